@@ -126,6 +126,7 @@ export interface Questions { checks: Array<Question> }
 export interface Quotas { burst?: number | null; concurrent_requests?: number | null; requests_per_minute?: number | null; storage_gb?: number | null }
 export interface QuotasPatch { burst?: number | null; concurrent_requests?: number | null; requests_per_minute?: number | null; storage_gb?: number | null }
 export interface Rate { limit: number; remaining: number; reset: number }
+export interface Readiness { shared_limits: boolean; status: string }
 export interface Receipt { amount: number; balance_after: number; created_at: string; id: string; kind: EntryKind; object: string; seq: number; space_id: string; storage_bytes: number; credits_balance: number; duplicate: boolean; is_delinquent: boolean }
 export interface RecoveryCodes { recovery_codes: Array<string> }
 export interface Refresh { refresh_token: string }

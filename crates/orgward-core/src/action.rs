@@ -125,6 +125,7 @@ actions! {
     TokenKeyRotated = "token_key.rotated",
     MasterKeyRotated = "master_key.rotated",
     BackupRestored = "backup.restored",
+    DatabaseMoved = "orgward.database_moved",
     AuditHeadRejected = "audit.head_rejected",
     AppEvent = "app.event",
 }

@@ -19,7 +19,7 @@ use crate::platform::data_dir::{DataDir, ServerLock};
 use crate::platform::db::Database;
 use crate::platform::error::Error;
 use crate::platform::keyring::{Keyring, MasterKey};
-use crate::platform::limits::{Limiter, LocalGate};
+use crate::platform::limits::{Gate, Limiter, Redis, RedisUrl};
 use crate::platform::mail::MailServer;
 use crate::platform::meter::Meter;
 use crate::platform::passwords::Hasher;
@@ -49,6 +49,7 @@ pub struct Settings {
     pub public_url: String,
     pub trusted_proxies: Vec<IpRange>,
     pub cache_mib: u64,
+    pub max_connections: u32,
     /// What the pages, mail and authenticator apps call the product.
     pub app_name: String,
     pub brand: Brand,
@@ -62,6 +63,10 @@ pub struct Settings {
     pub api_rate_limit: u32,
     /// When a concurrent slot that nobody frees is free again.
     pub lease_timeout: Span,
+    /// Where the nodes share their counts.
+    pub redis: Option<RedisUrl>,
+    /// Start even if running nodes have another model, which stops them from answering.
+    pub replace_model: bool,
 }
 
 impl Default for Settings {
@@ -69,7 +74,8 @@ impl Default for Settings {
         Settings {
             public_url: String::new(),
             trusted_proxies: Vec::new(),
-            cache_mib: 256,
+            cache_mib: 512,
+            max_connections: 4096,
             app_name: "Orgward".to_owned(),
             brand: Brand::default(),
             mail_server: None,
@@ -77,6 +83,8 @@ impl Default for Settings {
             dns_server: None,
             api_rate_limit: 1000,
             lease_timeout: Span::minutes(5),
+            redis: None,
+            replace_model: false,
         }
     }
 }
@@ -107,12 +115,20 @@ pub struct App {
     pub(crate) key_usage: KeyUsage,
     pub(crate) hasher: Hasher,
     pub(crate) limiter: Limiter,
-    pub(crate) gate: LocalGate,
+    pub(crate) gate: Gate,
+    pub(crate) redis: Option<Arc<Redis>>,
     pub(crate) meter: Meter,
     /// Rung when a letter has been queued.
     pub(crate) mail_bell: Notify,
     pub(crate) webhook_bell: Notify,
     _lock: Option<ServerLock>,
+}
+
+impl App {
+    /// Whether limits are being counted in Redis, and not by this node alone.
+    pub(crate) fn shares_limits(&self) -> bool {
+        self.redis.as_ref().is_some_and(|redis| redis.is_connected())
+    }
 }
 
 impl Store {
@@ -133,6 +149,7 @@ impl Store {
         let (db, writers, lock) = match &storage.database_url {
             Some(url) => (Database::postgres(url.expose()).await?, Writers::Anyone, None),
             None => {
+                folder.check_not_moved()?;
                 let (writers, lock) = match sharing {
                     Sharing::Exclusive => (Writers::OnlyCommands, Some(folder.lock().await?)),
                     Sharing::BesideServer => (Writers::MaybeServer(folder.clone()), None),
@@ -150,7 +167,10 @@ impl Store {
         let model = Arc::new(model);
         let index =
             Index::new(model.clone(), db.index_readers().clone(), writers, settings.cache_mib);
-        let (key_usage, hasher, limiter, gate, meter, mail_bell, webhook_bell) = Default::default();
+        let redis =
+            settings.redis.clone().map(|url| Arc::new(Redis::new(url, keyring.installation())));
+        let (limiter, gate) = (Limiter::new(redis.clone()), Gate::new(redis.clone()));
+        let (key_usage, hasher, meter, mail_bell, webhook_bell) = Default::default();
         Arc::new(App {
             model,
             settings,
@@ -162,6 +182,7 @@ impl Store {
             hasher,
             limiter,
             gate,
+            redis,
             meter,
             mail_bell,
             webhook_bell,

@@ -29,6 +29,9 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     let mut tasks = JoinSet::new();
     let [follower, mailer, flusher, cleaner, reviewer, provisioner] = [(); 6].map(|()| app.clone());
     tasks.spawn(async move { follower.index.follow(&follower.db).await });
+    if let Some(redis) = app.redis.clone() {
+        tasks.spawn(async move { redis.keep_connected().await });
+    }
     tasks.spawn(webhooks::sender::run(app.clone()));
     tasks.spawn(log_streams::pump::run(app.clone()));
     tasks.spawn(async move {
@@ -55,6 +58,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
             (settings.mail_server.as_ref(), &settings.allowed_targets);
         Courier { db, keyring, clock, platform, allowed_targets, bell }.run().await;
     });
+    tasks.spawn(warn_of_stale_master_key(app.clone()));
     tasks.spawn(async move {
         loop {
             if let Err(error) = approvals::record_expiries(&Call::operator(flusher.clone())).await {
@@ -77,6 +81,13 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
         }
     });
     tasks
+}
+
+async fn warn_of_stale_master_key(app: Arc<App>) {
+    while !app.keyring.is_master_stale(app.db.readers()).await.unwrap_or(false) {
+        sleep(FLUSH_EVERY).await;
+    }
+    tracing::warn!("the master key has been rotated: restart this node with the new one");
 }
 
 /// Stores what checks have only noted in memory.

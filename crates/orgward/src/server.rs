@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use anyhow::Context;
-use axum::Router;
 use orgward_core::action::Action;
 use orgward_core::model::Model;
 use tokio::net::TcpListener;
@@ -13,6 +12,7 @@ use tokio::task::{JoinHandle, JoinSet};
 use crate::access::Call;
 use crate::app::{App, Settings, Sharing, Storage, Store};
 use crate::features::{self, accounts, system_keys};
+use crate::http::Site;
 use crate::platform::audit;
 use crate::platform::clock::Clock;
 use crate::platform::fields::Name;
@@ -32,7 +32,7 @@ pub struct Config {
 pub struct Server {
     pub(crate) app: Arc<App>,
     url: String,
-    pub(crate) router: Router,
+    pub(crate) site: Arc<Site>,
     stop: oneshot::Sender<()>,
     connections: JoinHandle<()>,
     background: JoinSet<()>,
@@ -50,22 +50,22 @@ impl Server {
             settings.public_url.clone_from(&url);
         }
         let app = store.into_app(model, settings);
-        let (operator, mark) = (Call::operator(app.clone()), storage.data_dir.restoration_mark());
-        if storage.database_url.is_none() && mark.exists() {
-            operator
-                .change_system(Action::BackupRestored, async |_, by| {
-                    Ok(features::audit::record_restore(by))
-                })
-                .await?;
-            std::fs::remove_file(mark)?;
+        let operator = Call::operator(app.clone());
+        if storage.database_url.is_none() {
+            features::audit::record_restore(&operator, &storage.data_dir).await?;
         }
         features::model::adopt(&operator).await?;
+        if let Some(redis) = &app.redis {
+            redis.connect().await;
+        }
 
         let background = background::start(&app);
-        let router = http::router(app.clone(), pages::routes(features::routes(), &app));
+        // From here on, other nodes know of this one.
+        app.index.confirm().await?;
+        let site = Arc::new(Site::new(app.clone(), pages::routes(features::routes(), &app)));
         let (stop, stopped) = oneshot::channel();
-        let connections = tokio::spawn(http::serve(listener, router.clone(), stopped));
-        Ok(Server { app, url, router, stop, connections, background })
+        let connections = tokio::spawn(http::serve(listener, site.clone(), stopped));
+        Ok(Server { app, url, site, stop, connections, background })
     }
 
     /// The address that is listened on, as a URL.

@@ -771,6 +771,10 @@ class Rate(TypedDict):
     remaining: int
     reset: int
 
+class Readiness(TypedDict):
+    shared_limits: bool
+    status: str
+
 class Receipt(TypedDict):
     amount: int
     balance_after: int

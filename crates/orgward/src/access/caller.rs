@@ -15,7 +15,7 @@ use super::sign_in::{AccessToken, Person};
 use crate::app::App;
 use crate::platform::db::Conn;
 use crate::platform::error::{Code, Error, Result};
-use crate::platform::limits::{Admission, Claim, Gate};
+use crate::platform::limits::{Admission, Claim};
 
 const MAX_USER_AGENT_BYTES: usize = 512;
 

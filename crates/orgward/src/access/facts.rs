@@ -8,6 +8,7 @@ use orgward_core::ids::{ChainId, KeyId, SessionId, SpaceId, SystemKeyId, UserId,
 use orgward_core::keys::Restrictions;
 use orgward_core::model::{Level, Model, PermissionSet, Role};
 use orgward_core::time::Timestamp;
+use smallvec::SmallVec;
 use uuid::Uuid;
 
 use super::index::Index;
@@ -73,16 +74,24 @@ impl<'a> Facts<'a> {
     }
 }
 
+/// Laid out to be small, since an index may hold a million.
 #[derive(Clone, Debug, PartialEq)]
 pub struct UserFacts {
     pub id: UserId,
-    pub email: Box<str>,
-    pub external_id: Option<Box<str>>,
+    /// The email, and then the external id if there is one.
+    pub(super) names: Box<str>,
+    email_bytes: u32,
     pub suspended: bool,
     pub is_admin: bool,
     /// Direct roles, in the order of their spaces' ids.
-    pub roles: Box<[(SpaceId, Arc<Role>)]>,
-    /// The project roles of their groups, in the same order.
+    pub roles: SmallVec<[(SpaceId, Arc<Role>); 1]>,
+    pub(super) indirect: Option<Box<Indirect>>,
+}
+
+/// What most users lack.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Indirect {
+    /// The project roles of their groups, in the order of the projects' ids.
     pub group_roles: Box<[(SpaceId, GroupRole)]>,
     pub delegations: Box<[DelegationFacts]>,
 }
@@ -171,14 +180,26 @@ impl UserFacts {
         };
         Ok(rows.first().map(|((email, external_id, status, system_role, ..), _)| UserFacts {
             id,
-            email: email.as_str().into(),
-            external_id: external_id.as_deref().map(Into::into),
+            names: [email, external_id.as_deref().unwrap_or_default()].concat().into(),
+            email_bytes: email.len() as u32,
             suspended: *status == Status::Suspended,
             is_admin: *system_role == SystemRole::Admin,
             roles: roles.collect(),
-            group_roles,
-            delegations,
+            indirect: (!group_roles.is_empty() || !delegations.is_empty())
+                .then(|| Box::new(Indirect { group_roles, delegations })),
         }))
+    }
+
+    pub fn email(&self) -> &str {
+        &self.names[..self.email_bytes as usize]
+    }
+
+    pub fn external_id(&self) -> Option<&str> {
+        Some(&self.names[self.email_bytes as usize..]).filter(|id| !id.is_empty())
+    }
+
+    pub fn group_roles(&self) -> &[(SpaceId, GroupRole)] {
+        self.indirect.as_ref().map_or(&[], |indirect| &indirect.group_roles)
     }
 
     /// Looks a user up by UUID, external id or email, in that order.
@@ -193,15 +214,15 @@ impl UserFacts {
     }
 
     pub fn answers_to(&self, name: &str) -> bool {
-        self.external_id.as_deref() == Some(name)
-            || *self.email == *name
+        self.external_id() == Some(name)
+            || self.email() == name
             || parse_uuid(name) == Some(self.id.0)
-            || (name.contains('@') && *self.email == *fold_case(name))
+            || (name.contains('@') && *self.email() == *fold_case(name))
     }
 
     /// Whether they hold a delegation for a risk tier, given by its place in the model.
     pub fn is_delegate(&self, space: SpaceId, tier: usize, now: Timestamp) -> bool {
-        self.delegations.iter().any(|held| {
+        self.indirect.iter().flat_map(|indirect| &indirect.delegations).any(|held| {
             held.space == space
                 && held.tiers >> tier & 1 == 1
                 && held.expires_at.is_none_or(|expiry| now < expiry)
@@ -218,9 +239,9 @@ impl UserFacts {
     }
 
     pub fn grants_in(&self, model: &Model, space: SpaceId, org: Option<SpaceId>) -> Grants {
-        let from = self.group_roles.partition_point(|(project, _)| *project < space);
+        let from = self.group_roles().partition_point(|(project, _)| *project < space);
         let by_groups =
-            self.group_roles[from..].iter().take_while(|(project, _)| *project == space);
+            self.group_roles()[from..].iter().take_while(|(project, _)| *project == space);
         Grants {
             direct: self.role_in(space).cloned(),
             by_groups: by_groups.map(|(_, held)| held.clone()).collect(),

@@ -146,7 +146,9 @@ impl Person {
                 (is_beyond && !sso.confirmed).then_some(Reason::SignInLimited)
             }
             Some(sso) if !sso.confirmed => Some(Reason::SignInLimited),
-            _ if !self.is_admin && tenant.enforces_sso_on(&self.email) => Some(Reason::SsoRequired),
+            _ if !self.is_admin && tenant.enforces_sso_on(self.email()) => {
+                Some(Reason::SsoRequired)
+            }
             _ => (tenant.require_totp && self.has_skipped_totp(tenant.id))
                 .then_some(Reason::TotpRequired),
         }

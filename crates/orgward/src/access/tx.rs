@@ -241,6 +241,11 @@ impl Tx {
         self.notices.borrow_mut().push(Notice::Changed(id.into()));
     }
 
+    /// Says that this process's model is the one in force from now on.
+    pub fn announce_model(&self) {
+        self.notices.borrow_mut().push(Notice::Model);
+    }
+
     /// Says that something now answers to this name.
     pub fn announce(&self, name: Name<'_>) {
         self.notices.borrow_mut().push(Notice::Named(name.fingerprint()));
@@ -353,6 +358,7 @@ pub(super) async fn transact<T: Send + 'static>(
     operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
 ) -> Result<T> {
     let (Lock::Existing(chain) | Lock::New(chain)) = lock;
+    app.index.check_model()?;
     let turn = app.db.turn_for(chain.0).await;
     let (before, after) = (app.clone(), app.clone());
     let work = async move |conn: Conn| {

@@ -47,6 +47,7 @@ impl Visit {
         &self,
         operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
+        self.app.index.confirm().await?;
         transact(&self.app, Lock::Existing(ChainId::SYSTEM), self.origin.clone(), operation).await
     }
 }

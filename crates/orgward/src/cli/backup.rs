@@ -38,6 +38,7 @@ fn embedded(storage: Storage) -> Result<Storage, WrongCall> {
 
 pub fn back_up(Args { file, force, storage }: Args) -> anyhow::Result<()> {
     let data = embedded(storage.existing_storage()?)?.data_dir;
+    data.check_not_moved()?;
     let folder = file.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."));
     let write = || {
         ensure!(!file.is_dir(), "it is a folder: name a file");

@@ -7,6 +7,7 @@ mod demo;
 mod import;
 mod logging;
 mod model;
+mod move_to_postgres;
 mod options;
 mod output;
 mod rotate;
@@ -17,7 +18,8 @@ use std::fmt;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
 #[derive(Parser)]
 #[command(name = "orgward", version, about, max_term_width = 100)]
@@ -63,9 +65,19 @@ enum Command {
         after_help = "Example:\n  orgward restore /backups/orgward-2030-01-31.db --data /var/lib/orgward"
     )]
     Restore(backup::Args),
+    /// Copy a stopped server's SQLite data into an empty PostgreSQL database, and check the copy
+    #[command(
+        after_help = "Example:\n  orgward move-to-postgres --data /var/lib/orgward --database-url postgres://orgward@db/orgward"
+    )]
+    MoveToPostgres(options::StorageArgs),
     /// Replace the keys that sign audit logs or tokens, or the master key
     #[command(subcommand, after_help = "Example:\n  orgward rotate signing-key")]
     Rotate(rotate::Command),
+    /// Print the script that completes these commands in a shell
+    #[command(
+        after_help = "Example:\n  orgward completions bash > ~/.local/share/bash-completion/completions/orgward"
+    )]
+    Completions { shell: Shell },
 }
 
 /// A failure that is the call's own fault, which exits with 2.
@@ -92,6 +104,12 @@ impl fmt::Display for No {
 
 impl std::error::Error for No {}
 
+fn completions(shell: Shell) -> anyhow::Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "orgward", &mut script);
+    output::print(String::from_utf8(script)?.trim_end())
+}
+
 pub fn run() -> ExitCode {
     let command = Cli::parse().command;
     let outcome = tokio::runtime::Runtime::new().map_err(Into::into).and_then(|runtime| {
@@ -106,6 +124,8 @@ pub fn run() -> ExitCode {
                 Command::Audit(command) => audit::run(command),
                 Command::Backup(args) => backup::back_up(args),
                 Command::Restore(args) => backup::restore(args).await,
+                Command::MoveToPostgres(args) => move_to_postgres::run(args).await,
+                Command::Completions { shell } => completions(shell),
                 Command::Rotate(command) => rotate::run(command).await,
             }
         })

@@ -12,6 +12,7 @@ use super::logging::Logging;
 use super::options::{StorageArgs, base_url, load_model};
 use super::output::print;
 use crate::app::Settings;
+use crate::http::allow_all_open_files;
 use crate::platform::brand::{Brand, Color, Logo};
 use crate::platform::clock::Clock;
 use crate::platform::fields::Name;
@@ -35,6 +36,12 @@ pub struct Args {
     /// The role model: a preset's name or a file
     #[arg(long, env = "ORGWARD_MODEL", value_name = "NAME|FILE", default_value = presets::DEFAULT.name)]
     model: PathBuf,
+    /// Start although running nodes have another model. They answer 503 until they are restarted with this one
+    #[arg(long, env = "ORGWARD_REPLACE_MODEL", value_parser = clap::builder::FalseyValueParser::new())]
+    replace_model: bool,
+    /// Share rate limits, throttles and leases between nodes: redis://:password@host:6379 or rediss://…
+    #[arg(long, env = "ORGWARD_REDIS_URL", value_name = "URL", hide_env_values = true)]
+    redis_url: Option<String>,
     /// The address at which others reach this server [default: from --listen]
     #[arg(long, env = "ORGWARD_PUBLIC_URL", value_name = "URL", value_parser = base_url)]
     public_url: Option<String>,
@@ -73,6 +80,10 @@ pub struct Args {
     #[arg(long, env = "ORGWARD_CACHE_MIB", value_name = "MIB", default_value_t = Settings::default().cache_mib)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=1 << 20))]
     cache_mib: u64,
+    /// How many connections may be open. One more is answered with 503
+    #[arg(long, env = "ORGWARD_MAX_CONNECTIONS", value_name = "COUNT", default_value_t = Settings::default().max_connections)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
+    max_connections: u32,
     #[command(flatten)]
     logging: Logging,
 }
@@ -102,9 +113,13 @@ impl Mail {
 
 pub async fn run(args: Args) -> anyhow::Result<()> {
     args.logging.start();
+    allow_all_open_files();
     let stop = stop_signal()?;
     let storage = args.storage.storage();
     let database = if storage.database_url.is_some() { "postgresql" } else { "sqlite" };
+    // Parsed here, since clap would quote a bad URL with its password.
+    let redis = args.redis_url.map(|url| url.parse()).transpose();
+    let redis = redis.map_err(|problem| WrongCall(format!("--redis-url: {problem}")))?;
     let config = Config {
         model: load_model(&args.model)?,
         storage,
@@ -119,8 +134,11 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
             public_url: args.public_url.unwrap_or_default(),
             trusted_proxies: args.trusted_proxy,
             cache_mib: args.cache_mib,
+            max_connections: args.max_connections,
             api_rate_limit: args.api_rate_limit,
             lease_timeout: args.lease_timeout,
+            redis,
+            replace_model: args.replace_model,
         },
     };
     tokio::pin!(stop);

@@ -22,6 +22,14 @@ struct Health {
     status: &'static str,
 }
 
+#[derive(Serialize, ToSchema)]
+struct Readiness {
+    #[schema(example = "ok")]
+    status: &'static str,
+    /// False without Redis, and while it is away: this node then counts limits for itself.
+    shared_limits: bool,
+}
+
 /// Whether the process is alive
 #[utoipa::path(get, path = "/healthz", tag = "Server", security(()),
     responses((status = 200, description = "Alive", body = Health)))]
@@ -31,11 +39,12 @@ async fn health() -> Json<Health> {
 
 /// Whether the server can answer
 ///
-/// 503 while the database can't be reached.
+/// 503 while the database can't be reached, or once another node has replaced the role model.
 #[utoipa::path(get, path = "/readyz", tag = "Server", security(()),
-    responses((status = 200, description = "Ready", body = Health)))]
-async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Health>> {
+    responses((status = 200, description = "Ready", body = Readiness)))]
+async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Readiness>> {
     app.index.confirm().await?;
-    Keyring::exists(app.db.readers()).await?;
-    Ok(health().await)
+    // The index's own readers, so that slow lists don't take a node out of its balancer.
+    Keyring::exists(app.db.index_readers()).await?;
+    Ok(Json(Readiness { status: "ok", shared_limits: app.shares_limits() }))
 }

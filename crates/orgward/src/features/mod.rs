@@ -18,6 +18,7 @@ pub mod log_streams;
 pub mod mail;
 mod management;
 pub mod members;
+mod metrics;
 pub mod model;
 pub mod oidc;
 pub(crate) mod plans;
@@ -36,6 +37,7 @@ use crate::http::Routes;
 pub(crate) fn routes() -> Routes {
     let features = [
         health::routes,
+        metrics::routes,
         users::api::routes,
         accounts::api::routes,
         sessions::api::routes,

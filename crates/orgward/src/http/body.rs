@@ -4,11 +4,12 @@ use std::fmt::Display;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::body::{Body, Bytes};
+use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::{HeaderMap, header};
-use http_body_util::{BodyExt, LengthLimitError, Limited};
+use http_body_util::BodyExt;
 use serde::de::{DeserializeOwned, IgnoredAny};
+use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
 
 use super::extract::visit;
@@ -20,7 +21,10 @@ pub const MAX_BYTES: usize = 1 << 20;
 /// Their requests wait for a password hash, so a flood of them must stay small.
 pub const MAX_BYTES_OF_VISITORS: usize = 64 << 10;
 const MAX_DEPTH: usize = 64;
-const BODY_TIMEOUT: Duration = Duration::from_secs(30);
+/// What all bodies in memory may fill together, beside the first `SMALL_BYTES` of each.
+const MAX_BYTES_OF_ALL: usize = 128 << 20;
+const SMALL_BYTES: usize = 16 << 10;
+pub(super) const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_MESSAGE_CHARS: usize = 400;
 
 /// A caller, and the JSON that they sent. With `OPTIONAL`, no body counts as `{}`.
@@ -57,22 +61,60 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Brought<T> {
 }
 
 pub async fn read(body: Body, max_bytes: usize) -> Result<Bytes> {
-    match timeout(BODY_TIMEOUT, Limited::new(body, max_bytes).collect()).await {
-        Ok(Ok(collected)) => Ok(collected.to_bytes()),
-        Ok(Err(error)) if error.is::<LengthLimitError>() => {
-            let detail =
-                format!("The body is larger than {} KiB. Send less at a time.", max_bytes >> 10);
-            Err(Error::new(Code::TooLarge, detail))
+    let late = |_| Err(Error::new(Code::Timeout, "The body didn't arrive within 30 seconds."));
+    timeout(BODY_TIMEOUT, collect(body, max_bytes)).await.unwrap_or_else(late)
+}
+
+async fn collect(mut body: Body, max_bytes: usize) -> Result<Bytes> {
+    let cut_off = |_| Error::new(Code::BadRequest, "The body was cut off. Send it again.");
+    let mut held = Held::default();
+    while !body.is_end_stream() {
+        // A length that is declared is refused before its bytes come.
+        check_size(body.size_hint().lower().saturating_add(held.bytes.len() as u64), max_bytes)?;
+        let Some(frame) = body.frame().await else { break };
+        let Ok(part) = frame.map_err(cut_off)?.into_data() else { continue };
+        check_size((held.bytes.len() + part.len()) as u64, max_bytes)?;
+        if held.bytes.is_empty() && body.is_end_stream() {
+            return Ok(part);
         }
-        Ok(Err(_)) => Err(Error::new(Code::BadRequest, "The body was cut off. Send it again.")),
-        Err(_) => Err(Error::new(Code::Timeout, "The body didn't arrive within 30 seconds.")),
+        held.add(&part)?;
+    }
+    Ok(Bytes::from_owner(held))
+}
+
+fn check_size(bytes: u64, max_bytes: usize) -> Result<()> {
+    if bytes <= max_bytes as u64 {
+        return Ok(());
+    }
+    let detail = format!("The body is larger than {} KiB. Send less at a time.", max_bytes >> 10);
+    Err(Error::new(Code::TooLarge, detail))
+}
+
+/// A body, with its part of the memory that all large ones share.
+#[derive(Default)]
+struct Held {
+    bytes: Vec<u8>,
+    shares: Option<SemaphorePermit<'static>>,
+}
+
+impl Held {
+    fn add(&mut self, part: &[u8]) -> Result<()> {
+        static BYTES_LEFT: Semaphore = Semaphore::const_new(MAX_BYTES_OF_ALL);
+        let owed = (self.bytes.len() + part.len()).saturating_sub(SMALL_BYTES).min(part.len());
+        let busy =
+            |_| Error::new(Code::Busy, "Too many large requests are arriving. Try again shortly.");
+        let mut shares = BYTES_LEFT.try_acquire_many(owed as u32).map_err(busy)?;
+        self.shares.take().into_iter().for_each(|earlier| shares.merge(earlier));
+        self.shares = Some(shares);
+        self.bytes.extend_from_slice(part);
+        Ok(())
     }
 }
 
-/// With a body unread the connection would close, and its sender might never see the answer.
-pub async fn discard(body: Body, max_bytes: usize) {
-    let mut body = Limited::new(body, max_bytes);
-    _ = timeout(BODY_TIMEOUT, async { while let Some(Ok(_)) = body.frame().await {} }).await;
+impl AsRef<[u8]> for Held {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
 }
 
 fn check_content_type(headers: &HeaderMap) -> Result<()> {

@@ -1,38 +1,32 @@
-//! Accepts connections, and gives each request an id and a line in the log.
+//! Accepts connections, within limits on their number and their patience.
 
-use std::convert::Infallible;
 use std::net::IpAddr;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 use std::time::Duration;
 
-use axum::Router;
-use axum::extract::MatchedPath;
-use axum::http::{HeaderMap, HeaderName, HeaderValue, Request};
-use axum::response::Response;
-use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::GracefulShutdown;
 use parking_lot::Mutex;
-use tokio::net::TcpListener;
-use tokio::sync::oneshot;
-use tokio::time::{Instant, sleep, timeout};
-use tower::ServiceExt;
-use tracing::Level;
+use tokio::io::AsyncWriteExt;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::{Semaphore, oneshot};
+use tokio::time::{sleep, timeout};
 
-use super::respond::rate_headers;
-use super::routes::BUSY_PATHS;
-use crate::platform::error::Error;
+use super::Site;
+use super::exchange::answer;
 use crate::platform::limits::Rate;
-use crate::platform::secret::random;
+use crate::platform::metrics::METRICS;
 
 /// Also how long an idle connection is kept: longer than the 60 seconds of common load balancers.
 const HEADER_TIMEOUT: Duration = Duration::from_secs(75);
 const MAX_HEADER_BYTES: usize = 64 << 10;
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(20);
-const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+/// Past so many at once, a connection that is over the limit is closed without a word.
+const MAX_BEING_REFUSED: usize = 256;
+const REFUSAL_TIMEOUT: Duration = Duration::from_secs(1);
+const REFUSAL: &str = r#"{"status":503,"code":"busy","title":"The server is too busy","detail":"Too many connections are open. Try again shortly."}"#;
 
 /// The other end of a connection, which has one request at a time.
 pub struct Peer {
@@ -42,8 +36,10 @@ pub struct Peer {
 }
 
 /// Serves until told to stop, and then until the open requests are answered.
-pub async fn serve(listener: TcpListener, router: Router, mut stop: oneshot::Receiver<()>) {
+pub async fn serve(listener: TcpListener, site: Arc<Site>, mut stop: oneshot::Receiver<()>) {
     let open = GracefulShutdown::new();
+    let [places, refusals] = [site.app.settings.max_connections as usize, MAX_BEING_REFUSED]
+        .map(|most| Arc::new(Semaphore::new(most)));
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new())
         .header_read_timeout(HEADER_TIMEOUT)
@@ -61,13 +57,25 @@ pub async fn serve(listener: TcpListener, router: Router, mut stop: oneshot::Rec
             sleep(Duration::from_millis(100)).await;
             continue;
         };
+        let Ok(place) = places.clone().try_acquire_owned() else {
+            METRICS.connections_refused.inc();
+            if let Ok(turn) = refusals.clone().try_acquire_owned() {
+                tokio::spawn(async move {
+                    (timeout(REFUSAL_TIMEOUT, refuse(stream)).await.is_ok(), turn)
+                });
+            }
+            continue;
+        };
         _ = stream.set_nodelay(true);
-        let (router, peer) = (
-            router.clone(),
-            Arc::new(Peer { address: peer.ip().to_canonical(), rate: Mutex::default() }),
-        );
-        let service = service_fn(move |request| answer(router.clone(), peer.clone(), request));
-        tokio::spawn(open.watch(http.serve_connection(TokioIo::new(stream), service)));
+        drop_if_it_stops_reading(&stream);
+        let peer = Arc::new(Peer { address: peer.ip().to_canonical(), rate: Mutex::default() });
+        let site = site.clone();
+        let service = service_fn(move |request| answer(&site, peer.clone(), request));
+        let connection = open.watch(http.serve_connection(TokioIo::new(stream), service));
+        tokio::spawn(async move {
+            _ = connection.await;
+            drop(place);
+        });
     }
     drop(listener);
     if timeout(DRAIN_TIMEOUT, open.shutdown()).await.is_err() {
@@ -75,58 +83,34 @@ pub async fn serve(listener: TcpListener, router: Router, mut stop: oneshot::Rec
     }
 }
 
-async fn answer(
-    router: Router,
-    peer: Arc<Peer>,
-    mut request: Request<Incoming>,
-) -> Result<Response, Infallible> {
-    let started = Instant::now();
-    let id = request_id(request.headers());
-    let method = request.method().clone();
-    let busy_path = BUSY_PATHS.iter().find(|path| **path == request.uri().path());
-    request.extensions_mut().insert(peer.clone());
-    let mut response = router.oneshot(request).await?;
-
-    // The route and not the path, which may hold an email or a secret.
-    let matched = || response.extensions().get::<MatchedPath>().map(MatchedPath::as_str);
-    let error = || response.extensions().get::<Error>();
-    macro_rules! log {
-        ($level:expr) => {
-            tracing::event!(
-                target: "orgward::request",
-                $level,
-                request_id = id.to_str().ok(),
-                method = method.as_str(),
-                route = busy_path.copied().or_else(matched),
-                status = response.status().as_u16(),
-                code = error().map(|error| error.code.name()),
-                cause = error().and_then(|error| error.cause.as_deref()),
-                micros = started.elapsed().as_micros() as u64,
-                "request"
-            )
-        };
-    }
-    match response.status().as_u16() {
-        200 if busy_path.is_some() => log!(Level::DEBUG),
-        500.. => log!(Level::ERROR),
-        _ => log!(Level::INFO),
-    }
-    if let Some(rate) = peer.rate.lock().take() {
-        response.headers_mut().extend(rate_headers("api", rate));
-    }
-    response.headers_mut().insert(REQUEST_ID, id);
-    Ok(response)
+async fn refuse(mut stream: TcpStream) -> std::io::Result<()> {
+    let head = "HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\nretry-after: 1\r\ncontent-type: application/problem+json";
+    // A client takes an answer that comes before its request for a broken connection.
+    stream.readable().await?;
+    stream
+        .write_all(
+            format!("{head}\r\ncontent-length: {}\r\n\r\n{REFUSAL}", REFUSAL.len()).as_bytes(),
+        )
+        .await?;
+    stream.shutdown().await?;
+    // Closing with the request unread would reset the connection, and lose the answer.
+    tokio::io::copy(&mut stream, &mut tokio::io::sink()).await.map(drop)
 }
 
-/// The caller's own id if it is plain text, or else one that no other request has.
-fn request_id(headers: &HeaderMap) -> HeaderValue {
-    static NEXT: LazyLock<AtomicU64> =
-        LazyLock::new(|| AtomicU64::new(random().map_or(0, u64::from_ne_bytes)));
-    let given =
-        headers.get(REQUEST_ID).filter(|id| (1..=200).contains(&id.len()) && id.to_str().is_ok());
-    given.cloned().unwrap_or_else(|| {
-        let mut digits = [0; 16];
-        _ = hex::encode_to_slice(NEXT.fetch_add(1, Ordering::Relaxed).to_be_bytes(), &mut digits);
-        HeaderValue::from_bytes(&digits).unwrap_or(HeaderValue::from_static("unknown"))
-    })
+#[cfg(target_os = "linux")]
+fn drop_if_it_stops_reading(stream: &TcpStream) {
+    _ = rustix::net::sockopt::set_tcp_user_timeout(stream, HEADER_TIMEOUT.as_millis() as u32);
+}
+
+#[cfg(not(target_os = "linux"))]
+fn drop_if_it_stops_reading(_: &TcpStream) {}
+
+/// The usual soft limit of 1,024 would leave no file for the database long before the connections' limit.
+pub fn allow_all_open_files() {
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let Rlimit { maximum, .. } = getrlimit(Resource::Nofile);
+        _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
+    }
 }

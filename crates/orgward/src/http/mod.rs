@@ -3,13 +3,15 @@
 pub mod body;
 mod client_address;
 mod connections;
+mod drain;
+mod exchange;
 mod extract;
 mod openapi;
 mod respond;
 mod routes;
 
 pub use self::body::{Brought, Sent};
-pub use self::connections::serve;
+pub use self::connections::{allow_all_open_files, serve};
 pub use self::extract::{
     Item, Listing, MaybeCall, NoFilter, Query, SpaceOrSystem, SplitQuery, WholeListing, secret,
     single, visit,
@@ -17,4 +19,4 @@ pub use self::extract::{
 pub use self::respond::{
     AnyOrigin, Created, DONE, Done, Json, NoContent, Saved, WithSecret, rate_headers,
 };
-pub use self::routes::{Routes, no_route, router};
+pub use self::routes::{Routes, Site, no_route};

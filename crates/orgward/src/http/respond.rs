@@ -59,10 +59,11 @@ pub struct Problem<'a> {
 }
 
 fn json(status: StatusCode, content_type: &'static str, value: &impl Serialize) -> Response {
-    let body = match serde_json::to_vec(value) {
-        Ok(body) => body,
-        Err(error) => return Error::from(error).into_response(),
-    };
+    // Room for a key's verification, which would otherwise be moved twice as it grows.
+    let mut body = Vec::with_capacity(512);
+    if let Err(error) = serde_json::to_writer(&mut body, value) {
+        return Error::from(error).into_response();
+    }
     let mut response = Response::new(Body::from(body));
     *response.status_mut() = status;
     response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));

@@ -4,12 +4,15 @@ use std::sync::{Arc, OnceLock};
 
 use axum::extract::{MatchedPath, Request};
 use axum::handler::Handler;
-use axum::http::{HeaderValue, header};
+use axum::http::{HeaderValue, Method, header};
 use axum::middleware::{Next, from_fn};
 use axum::response::{IntoResponse, Response};
 use axum::routing::MethodRouter;
 use axum::{Extension, Router};
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 use orgward_core::model::Level;
+use tower::ServiceExt;
 use utoipa::openapi::OpenApi;
 use utoipa_axum::router::{UtoipaMethodRouter, UtoipaMethodRouterExt};
 use utoipa_axum::routes;
@@ -34,8 +37,12 @@ pub const BUSY_PATHS: [&str; 8] = [
 /// What `utoipa_axum::routes!` makes of the handlers of one path.
 type Declared = UtoipaMethodRouter<Arc<App>>;
 
+type Handling = BoxFuture<'static, Response>;
+type Shortcut = (&'static str, Box<dyn Fn(Request, Arc<App>) -> Handling + Send + Sync>);
+
 #[derive(Default)]
 pub struct Routes {
+    shortcuts: Vec<Shortcut>,
     router: Router<Arc<App>>,
     document: OpenApi,
     pub published: Published,
@@ -64,6 +71,18 @@ impl Routes {
                 self.document.paths.paths.insert(path, item);
             }
         }
+        self
+    }
+
+    /// Takes the posts to a busy path, which is declared like any other, past the router.
+    pub fn with_shortcut<T: 'static>(
+        mut self,
+        path: &'static str,
+        handler: impl Handler<T, Arc<App>>,
+    ) -> Routes {
+        debug_assert!(BUSY_PATHS.contains(&path) && self.document.paths.paths.contains_key(path));
+        self.shortcuts
+            .push((path, Box::new(move |request, app| handler.clone().call(request, app).boxed())));
         self
     }
 
@@ -122,12 +141,31 @@ impl Routes {
     }
 }
 
-pub fn router(app: Arc<App>, routes: Routes) -> Router {
-    let published = routes.published.clone();
-    let Routes { router, document, .. } =
-        routes.with(routes!(openapi_json).layer(Extension(published.clone())));
-    published.0.get_or_init(|| openapi::complete(document, &app.settings.public_url));
-    router.with_state(app)
+/// All that a server answers.
+pub struct Site {
+    pub(super) app: Arc<App>,
+    router: Router,
+    shortcuts: Vec<Shortcut>,
+}
+
+impl Site {
+    pub fn new(app: Arc<App>, routes: Routes) -> Site {
+        let published = routes.published.clone();
+        let Routes { router, document, shortcuts, .. } =
+            routes.with(routes!(openapi_json).layer(Extension(published.clone())));
+        published.0.get_or_init(|| openapi::complete(document, &app.settings.public_url));
+        Site { router: router.with_state(app.clone()), app, shortcuts }
+    }
+
+    pub fn handle(&self, request: Request) -> Handling {
+        let fits = |(path, _): &&Shortcut| {
+            request.method() == Method::POST && request.uri().path() == *path
+        };
+        match self.shortcuts.iter().find(fits) {
+            Some((_, handler)) => handler(request, self.app.clone()),
+            None => self.router.clone().oneshot(request).map(|Ok(response)| response).boxed(),
+        }
+    }
 }
 
 /// Filled in last, since the document describes its own route too.

@@ -35,6 +35,23 @@ impl DataDir {
         self.0.join("restored")
     }
 
+    /// It exists from the start of a move to PostgreSQL, unless that fails.
+    pub fn move_mark(&self) -> PathBuf {
+        self.0.join("moved-to-postgres")
+    }
+
+    /// What is left here after a move would answer from the past.
+    pub fn check_not_moved(&self) -> anyhow::Result<()> {
+        let mark = self.move_mark();
+        if mark.exists() {
+            bail!(
+                "this installation has moved to PostgreSQL: pass --database-url. To go back to its data from before the move, delete {}",
+                mark.display()
+            );
+        }
+        Ok(())
+    }
+
     /// Makes sure that the SQLite file exists, readable by its owner alone.
     pub fn create_database_file(&self) -> anyhow::Result<PathBuf> {
         let path = self.database_path();

@@ -85,6 +85,7 @@ codes! {
     WeakPassword = 422 "weak_password" "The password is too weak",
     RateLimited = 429 "rate_limited" "Too many requests",
     Internal = 500 "internal" "Internal error",
+    Busy = 503 "busy" "The server is too busy",
     Unavailable = 503 "unavailable" "The database can't be reached",
 }
 

@@ -13,6 +13,7 @@ pub mod keyring;
 pub mod limits;
 pub mod mail;
 pub mod meter;
+pub mod metrics;
 pub mod outbound;
 pub mod paging;
 pub mod passwords;

@@ -18,6 +18,7 @@ mod invitations;
 mod keys;
 mod management;
 mod members;
+mod metrics;
 mod model;
 mod nodes;
 mod oidc;

@@ -77,22 +77,22 @@ impl Weigh for AccessToken {}
 
 impl Weigh for UserFacts {
     fn heap_bytes(&self) -> usize {
-        let names = self.email.len() + self.external_id.as_deref().map_or(0, str::len);
+        let by_groups = self.group_roles().iter();
         let held = self
             .roles
             .iter()
             .map(|(_, role)| role)
-            .chain(self.group_roles.iter().map(|(_, held)| &held.role));
+            .chain(by_groups.clone().map(|(_, held)| &held.role));
         let custom =
             held.filter(|role| role.is_custom).map(|role| size_of::<Role>() + role.name.len());
-        let groups = self
-            .group_roles
-            .iter()
+        let groups = by_groups
             .map(|held| size_of_val(held) + size_of::<GroupName>() + held.1.group.name.len());
-        names
-            + size_of_val(&*self.roles)
-            + size_of_val(&*self.delegations)
-            + custom.chain(groups).sum::<usize>()
+        let indirect = self
+            .indirect
+            .as_deref()
+            .map(|held| size_of_val(held) + size_of_val(&*held.delegations));
+        let roles = self.roles.spilled().then(|| size_of_val(&*self.roles));
+        self.names.len() + custom.chain(groups).chain(indirect).chain(roles).sum::<usize>()
     }
 }
 

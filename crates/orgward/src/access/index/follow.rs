@@ -1,5 +1,6 @@
 //! How a write's notices reach the index of other processes.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use tokio::sync::{Mutex, mpsc, oneshot};
@@ -31,12 +32,21 @@ pub(super) struct Follower {
     writers: Writers,
     waiters: mpsc::UnboundedSender<Waiter>,
     queue: Mutex<mpsc::UnboundedReceiver<Waiter>>,
+    /// The model in force must be read again before the next answer.
+    pub doubts_model: AtomicBool,
+    /// Another node has put another model in force.
+    pub is_superseded: AtomicBool,
 }
 
 impl Follower {
     pub fn new(writers: Writers) -> Follower {
         let (waiters, queue) = mpsc::unbounded_channel();
-        Follower { writers, waiters, queue: Mutex::new(queue) }
+        let (doubts_model, is_superseded) = Default::default();
+        Follower { writers, waiters, queue: Mutex::new(queue), doubts_model, is_superseded }
+    }
+
+    pub fn doubt_model(&self) {
+        self.doubts_model.store(true, Ordering::SeqCst);
     }
 }
 
@@ -49,6 +59,21 @@ impl Index {
         let (waiter, confirmed) = oneshot::channel();
         _ = self.follower.waiters.send(waiter);
         confirmed.await.map_err(|_| Error::unavailable("the server is stopping"))?
+    }
+
+    /// Fails if this node is known to have a model that is no longer in force.
+    pub fn check_model(&self) -> Result<()> {
+        let detail = "Another node has put another role model in force. Ask that one, and restart this node with its model.";
+        match self.follower.is_superseded.load(Ordering::SeqCst) {
+            true => Err(Error::new(Code::Unavailable, detail)),
+            false => Ok(()),
+        }
+    }
+
+    /// Whether a server runs on this database. Ask before following it oneself.
+    pub async fn has_other_nodes(&self) -> Result<bool> {
+        Ok(matches!(self.follower.writers, Writers::Anyone)
+            && postgres::has_nodes(&self.conn).await?)
     }
 
     /// Stores a write's notices in its transaction, if another process may need them.
@@ -137,6 +162,7 @@ fn encode(notices: &[Notice]) -> Vec<u8> {
     let parts = notices.iter().map(|notice| match *notice {
         Notice::Changed(id) => (b'c', id.as_u128()),
         Notice::Named(fingerprint) => (b'n', fingerprint.into()),
+        Notice::Model => (b'm', 0),
     });
     parts.flat_map(|(kind, value)| [kind].into_iter().chain(value.to_be_bytes())).collect()
 }
@@ -148,6 +174,7 @@ fn decode(stored: &[u8]) -> Option<Vec<Notice>> {
         match kind {
             b'c' => Some(Notice::Changed(Uuid::from_u128(value))),
             b'n' => value.try_into().ok().map(Notice::Named),
+            b'm' => Some(Notice::Model),
             _ => None,
         }
     });

@@ -23,12 +23,14 @@ use self::follow::Follower;
 pub use self::follow::Writers;
 use self::names::KnownNames;
 pub use self::names::Name;
+pub use self::postgres::MODEL_IN_FORCE;
 use self::shelf::{Shelf, Weigh};
 use super::Provisions;
 use super::facts::{Credential, SpaceFacts, UserFacts};
 use super::sign_in::{AccessToken, SessionFacts};
 use crate::platform::db::Conn;
 use crate::platform::error::{Error, Result};
+use crate::platform::metrics::METRICS;
 
 const MIB: u64 = 1 << 20;
 
@@ -39,6 +41,8 @@ pub enum Notice {
     Changed(Uuid),
     /// Something now answers to the name of this fingerprint.
     Named(u64),
+    /// Another role model is in force.
+    Model,
 }
 
 type FactShelf<T> = Shelf<Uuid, Option<Arc<T>>>;
@@ -75,10 +79,10 @@ impl Index {
         Index {
             model,
             conn,
-            users: Shelf::new(share(38)),
-            spaces: Shelf::new(share(10)),
-            credentials: Shelf::new(share(14)),
-            provisions: Shelf::of_large_values(share(12)),
+            users: Shelf::new(share(45)),
+            spaces: Shelf::new(share(8)),
+            credentials: Shelf::new(share(12)),
+            provisions: Shelf::of_large_values(share(9)),
             sessions: Shelf::new(share(5)),
             tokens: Shelf::new(share(5)),
             hints: Shelf::new(share(15)),
@@ -128,6 +132,7 @@ impl Index {
         if let Some(facts) = shelf.get(&id) {
             return Ok(facts);
         }
+        METRICS.cache_misses.inc();
         let epoch = shelf.epoch(&id);
         let facts = Box::pin(T::read(self, id)).await?.map(Arc::new);
         shelf.put_unless_changed(id, facts.clone(), epoch);
@@ -163,6 +168,7 @@ impl Index {
         if self.known.rules_out(fingerprint) || self.absent.get(&fingerprint) == Some(hash) {
             return Ok(None);
         }
+        METRICS.cache_misses.inc();
         let epoch = self.absent.epoch(&fingerprint);
         let id = name.look_up(&self.conn).await?;
         if id.is_none() {
@@ -185,12 +191,29 @@ impl Index {
                     self.known.add([*fingerprint]);
                     self.absent.forget(fingerprint);
                 }
+                Notice::Model => self.follower.doubt_model(),
             }
         }
     }
 
+    /// Each cache's name, its entries, and the bytes that they fill and may fill.
+    pub fn usage(&self) -> [(&'static str, [u64; 3]); 8] {
+        [
+            ("users", self.users.usage()),
+            ("spaces", self.spaces.usage()),
+            ("keys", self.credentials.usage()),
+            ("sign_ins", self.sessions.usage()),
+            ("policies_and_secrets", self.provisions.usage()),
+            ("tokens", self.tokens.usage()),
+            ("names", self.hints.usage()),
+            ("unknown_names", self.absent.usage()),
+        ]
+    }
+
     /// For when notices may have been missed.
     fn forget_everything(&self) {
+        METRICS.cache_resets.inc();
+        self.follower.doubt_model();
         self.known.start_over();
         self.absent.clear();
         self.users.clear();

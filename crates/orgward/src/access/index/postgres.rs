@@ -4,6 +4,7 @@
 //! transactions that its snapshot sees and the one before did not. A sequence number couldn't do
 //! this, since transactions commit out of its order. All requests that wait share one query.
 
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use tokio::sync::mpsc::UnboundedReceiver;
@@ -13,48 +14,71 @@ use super::Index;
 use super::follow::Waiter;
 use crate::platform::db::{Conn, Database, params};
 use crate::platform::error::{Error, Result};
+use crate::platform::metrics::METRICS;
 
 /// An idle node catches up this often, so that it never falls behind the horizon.
 const IDLE_CATCH_UP: Duration = Duration::from_secs(10);
 const QUERY_TIMEOUT: Duration = Duration::from_secs(5);
 const KEEP_NOTICES: Duration = Duration::from_secs(600);
 
+/// The setting that holds the text of the role model.
+pub const MODEL_IN_FORCE: &str = "model";
+
+/// Each node holds this lock, shared. The first number spells "orgw", and the second tells schemas apart.
+const SHOW_PRESENCE: &str =
+    "SELECT 1 FROM pg_advisory_lock_shared(1869768567, 'settings'::regclass::oid::int)";
+const ANYONE_PRESENT: &str = "
+    SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND classid = 1869768567 AND objid = 'settings'::regclass
+    AND database = (SELECT oid FROM pg_database WHERE datname = current_database())";
+
 /// The first row describes the snapshot, and the others are notices.
 const CATCH_UP: &str = "
-    SELECT pg_current_snapshot()::text, pg_postmaster_start_time()::text, xid, NULL::bytea
-    FROM index_horizon
-    UNION ALL SELECT NULL, NULL, NULL, notices FROM index_notices
+    SELECT pg_current_snapshot()::text, xid, NULL::bytea FROM index_horizon
+    UNION ALL SELECT NULL, NULL, notices FROM index_notices
     WHERE xid >= $1 AND xid < pg_snapshot_xmax(pg_current_snapshot())::text::bigint
-    UNION ALL SELECT NULL, NULL, NULL, notices FROM index_notices
+    UNION ALL SELECT NULL, NULL, notices FROM index_notices
     WHERE xid = ANY (string_to_array($2, ',')::bigint[])";
+
+/// One plan for good, and by the index: the table's size swings too fast for statistics to follow.
+const PLAN_ONCE: [&str; 3] =
+    ["SET plan_cache_mode = force_generic_plan", "SET enable_seqscan = off", "SET jit = off"];
 
 /// Which transactions a snapshot saw: those below `xmax`, but for the `running` ones.
 struct Position {
     xmin: i64,
     xmax: i64,
     running: String,
-    server_started: String,
 }
 
 impl Position {
-    fn parse(snapshot: &str, server_started: String) -> Option<Position> {
+    fn parse(snapshot: &str) -> Option<Position> {
         let mut parts = snapshot.split(':');
         let (xmin, xmax) = (parts.next()?.parse().ok()?, parts.next()?.parse().ok()?);
-        Some(Position { xmin, xmax, running: parts.next()?.to_owned(), server_started })
+        Some(Position { xmin, xmax, running: parts.next()?.to_owned() })
     }
 
-    /// After a restart or a failover the database may have lost commits that the index has seen.
     fn leads_to(&self, next: &Position, horizon: i64) -> bool {
-        self.server_started == next.server_started && self.xmax <= next.xmax && self.xmin >= horizon
+        self.xmax <= next.xmax && self.xmin >= horizon
     }
+}
+
+pub async fn has_nodes(conn: &Conn) -> Result<bool> {
+    // The connection of a node that has just stopped lingers for a moment.
+    for _ in 0..20 {
+        if !conn.exists(ANYONE_PRESENT, params![]).await? {
+            return Ok(false);
+        }
+        sleep(Duration::from_millis(100)).await;
+    }
+    Ok(true)
 }
 
 pub async fn follow(index: &Index, db: &Database, waiters: &mut UnboundedReceiver<Waiter>) {
     let answer = async {
-        let mut reader = Reader { index, db, conn: None, position: None };
+        let mut reader = Reader { index, db, link: None };
         let mut waiting: Vec<Waiter> = Vec::new();
         loop {
-            let outcome = reader.catch_up().await;
+            let outcome = reader.catch_up().await.and_then(|()| index.check_model());
             waiting.drain(..).for_each(|waiter| _ = waiter.send(outcome.clone()));
             _ = timeout(IDLE_CATCH_UP, waiters.recv_many(&mut waiting, usize::MAX)).await;
         }
@@ -75,15 +99,17 @@ pub async fn follow(index: &Index, db: &Database, waiters: &mut UnboundedReceive
 struct Reader<'a> {
     index: &'a Index,
     db: &'a Database,
-    conn: Option<Conn>,
-    position: Option<Position>,
+    /// A position is good on its own connection alone. After a crash or a failover, the database may
+    /// have lost commits that the index has seen, and may give out their numbers again.
+    link: Option<(Conn, Position)>,
 }
 
 impl Reader<'_> {
     async fn catch_up(&mut self) -> Result<()> {
+        let _timer = METRICS.confirmation_seconds.start_timer();
         let attempts = async {
             // The kept connection may have died while it was idle.
-            if self.conn.is_some() && self.query().await.is_ok() {
+            if self.link.is_some() && self.query().await.is_ok() {
                 return Ok(());
             }
             self.query().await
@@ -93,27 +119,50 @@ impl Reader<'_> {
     }
 
     async fn query(&mut self) -> Result<()> {
-        let conn = match self.conn.take() {
-            Some(conn) => conn,
-            None => self.db.dedicated_reader().await?,
+        let (conn, seen) = match self.link.take() {
+            Some((conn, seen)) => (conn, Some(seen)),
+            None => (self.connect().await?, None),
         };
-        let seen = self.position.as_ref().map_or((i64::MAX, ""), |seen| (seen.xmax, &seen.running));
-        type Snapshot = (Option<String>, Option<String>, Option<i64>);
+        let (xmax, running) =
+            seen.as_ref().map_or((i64::MAX, ""), |seen| (seen.xmax, &seen.running));
+        type Snapshot = (Option<String>, Option<i64>);
         let rows: Vec<(Snapshot, Option<Vec<u8>>)> =
-            conn.all(CATCH_UP, params![seen.0, seen.1]).await?;
-        self.conn = Some(conn);
+            conn.all(CATCH_UP, params![xmax, running]).await?;
 
-        let now = rows.iter().find_map(|((snapshot, started, horizon), _)| {
-            Position::parse(snapshot.as_ref()?, started.clone()?).zip(*horizon)
-        });
+        let now = rows
+            .iter()
+            .find_map(|((snapshot, horizon), _)| Position::parse(snapshot.as_ref()?).zip(*horizon));
         let (position, horizon) = now.ok_or_else(|| Error::internal("no snapshot was returned"))?;
-        if self.position.as_ref().is_some_and(|seen| seen.leads_to(&position, horizon)) {
+        if seen.is_some_and(|seen| seen.leads_to(&position, horizon)) {
             let notices = rows.iter().filter_map(|(_, notices)| notices.as_deref());
             notices.for_each(|notices| self.index.apply_stored(notices));
         } else {
             self.index.forget_everything();
         }
-        self.position = Some(position);
+        if self.index.follower.doubts_model.swap(false, Ordering::SeqCst) {
+            self.compare_model(&conn).await?;
+        }
+        self.link = Some((conn, position));
+        Ok(())
+    }
+
+    async fn connect(&self) -> Result<Conn> {
+        let conn = self.db.dedicated_reader().await?;
+        for statement in PLAN_ONCE.into_iter().chain([SHOW_PRESENCE]) {
+            conn.execute(statement, params![]).await?;
+        }
+        Ok(conn)
+    }
+
+    async fn compare_model(&self, conn: &Conn) -> Result<()> {
+        let select = "SELECT 1 FROM settings WHERE name = $1 AND value <> $2";
+        let differs =
+            conn.exists(select, params![MODEL_IN_FORCE, self.index.model.source()]).await?;
+        if !self.index.follower.is_superseded.swap(differs, Ordering::SeqCst) && differs {
+            tracing::error!(
+                "another node has put another role model in force: this one answers 503 until it is restarted with that model"
+            );
+        }
         Ok(())
     }
 }

@@ -97,6 +97,10 @@ impl<K: Hash + Eq + Clone, V: Weigh + Clone> Shelf<K, V> {
         self.cache.clear();
     }
 
+    pub fn usage(&self) -> [u64; 3] {
+        [self.cache.len() as u64, self.cache.weight(), self.cache.capacity()]
+    }
+
     pub fn entries(&self) -> Vec<(K, V)> {
         self.cache.iter().collect()
     }

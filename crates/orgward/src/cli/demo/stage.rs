@@ -9,7 +9,6 @@ use axum::http::{Request, header};
 use orgward_core::ids::SpaceId;
 use orgward_core::time::{Span, Timestamp};
 use serde_json::Value;
-use tower::ServiceExt;
 
 use crate::platform::clock::Clock;
 use crate::platform::meter::{HOUR, Slot};
@@ -67,13 +66,8 @@ impl Stage<'_> {
             .header(header::CONTENT_TYPE, "application/json");
         let request =
             if user.is_empty() { request } else { request.header("Orgward-Acting-User", user) };
-        let (head, body) = self
-            .server
-            .router
-            .clone()
-            .oneshot(request.body(Body::from(body.to_string()))?)
-            .await?
-            .into_parts();
+        let (head, body) =
+            self.server.site.handle(request.body(Body::from(body.to_string()))?).await.into_parts();
         Ok((
             head.status.is_success(),
             serde_json::from_slice(&to_bytes(body, usize::MAX).await?).unwrap_or_default(),

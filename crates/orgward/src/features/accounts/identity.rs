@@ -50,9 +50,8 @@ impl Attempt {
     ) -> Result<Attempt> {
         let (limiter, client) = (&app.limiter, network_of(address));
         let now = app.clock.now();
-        if let Err(throttled) =
-            limiter.check(PER_CLIENT, client, now).and(limiter.check(PER_ACCOUNT, &**email, now))
-        {
+        let of_client = limiter.check(PER_CLIENT, client, now).await;
+        if let Err(throttled) = of_client.and(limiter.check(PER_ACCOUNT, &**email, now).await) {
             sleep(PAUSE_BEFORE_REFUSAL).await;
             return Err(throttled);
         }
@@ -60,10 +59,11 @@ impl Attempt {
         let (account, stored) = passwords::of_address(app.db.readers(), email).await?.unzip();
         let stored = stored.flatten();
         // Counted only now, or right passwords that wait for their turn would lock the account.
-        limiter.take(PER_ACCOUNT, &**email, app.clock.now())?;
-        limiter
-            .take(PER_CLIENT, client, app.clock.now())
-            .inspect_err(|_| limiter.give_back(PER_ACCOUNT, &**email))?;
+        limiter.take(PER_ACCOUNT, &**email, app.clock.now()).await?;
+        if let Err(throttled) = limiter.take(PER_CLIENT, client, app.clock.now()).await {
+            limiter.give_back(PER_ACCOUNT, &**email).await;
+            return Err(throttled);
+        }
         let (matched, replacement) = match turn.verify(password, stored.clone()).await? {
             Verdict::Right => (stored, None),
             Verdict::RightButForeign(ours) => (stored, Some(ours)),
@@ -80,9 +80,9 @@ impl Attempt {
             .filter(|_| both.is_some_and(|(stored, matched)| stored.expose() == matched.expose())))
     }
 
-    pub fn forgive(&self, app: &App) {
-        app.limiter.give_back(PER_ACCOUNT, &*self.email);
-        app.limiter.give_back(PER_CLIENT, self.client);
+    pub async fn forgive(&self, app: &App) {
+        app.limiter.give_back(PER_ACCOUNT, &*self.email).await;
+        app.limiter.give_back(PER_CLIENT, self.client).await;
     }
 }
 
@@ -100,7 +100,7 @@ pub async fn check_password(
             "That is not the account's password. Try again, or reset it.",
         ));
     }
-    attempt.forgive(app);
+    attempt.forgive(app).await;
     Ok(())
 }
 

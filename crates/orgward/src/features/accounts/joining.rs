@@ -50,20 +50,18 @@ pub async fn sign_up(visit: &Visit, signup: Signup) -> Result<Tokens> {
             ));
         }
     }
-    app.limiter.check(PER_CLIENT, client, now)?;
-    app.limiter.take(SIGNUPS_PER_CLIENT, client, now)?;
+    app.limiter.check(PER_CLIENT, client, now).await?;
+    app.limiter.take(SIGNUPS_PER_CLIENT, client, now).await?;
     let hash = app.hasher.hash_new("password", &signup.password, &signup.email).await?;
-    visit.change(async move |tx| register(tx, signup, &hash).await).await.map_err(|error| {
-        if error.code != Code::AlreadyExists {
-            return error;
+    match visit.change(async move |tx| register(tx, signup, &hash).await).await {
+        Err(error) if error.code == Code::AlreadyExists => {
+            // This answer can't hide that an address has an account, so asking is rationed.
+            _ = app.limiter.take(PER_CLIENT, client, now).await;
+            let detail = "`email` has an account already. Sign in, or reset its password.";
+            Err(Error::new(Code::AlreadyExists, detail))
         }
-        // This answer can't hide that an address has an account, so asking is rationed.
-        _ = app.limiter.take(PER_CLIENT, client, now);
-        Error::new(
-            Code::AlreadyExists,
-            "`email` has an account already. Sign in, or reset its password.",
-        )
-    })
+        outcome => outcome,
+    }
 }
 
 async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Tokens>> {

@@ -22,7 +22,7 @@ pub fn can_send(tx: &Tx) -> bool {
 /// Mails a one-time link.
 pub async fn send_link(tx: &Tx, purpose: Purpose, user: UserId, to: &Email) -> Result<()> {
     let kind = purpose == Purpose::ResetPassword;
-    tx.app().limiter.take(LINKS, (kind, &**to), tx.now())?;
+    tx.app().limiter.take(LINKS, (kind, &**to), tx.now()).await?;
     let link = links::issue(tx, purpose, Some(user), Some(to)).await?;
     let app = &tx.app().settings.app_name;
     let (label, body) = match purpose {

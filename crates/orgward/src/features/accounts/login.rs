@@ -50,10 +50,10 @@ pub async fn sign_in(visit: &Visit, Login { email, password, totp }: Login) -> R
     let outcome = outcome.await.flatten();
     match &outcome {
         Ok(_) => {
-            attempt.forgive(app);
-            app.limiter.clear(PER_ACCOUNT, &*email);
+            attempt.forgive(app).await;
+            app.limiter.clear(PER_ACCOUNT, &*email).await;
         }
-        Err(error) if error.code == Code::TotpRequired => attempt.forgive(app),
+        Err(error) if error.code == Code::TotpRequired => attempt.forgive(app).await,
         Err(_) => {}
     }
     outcome

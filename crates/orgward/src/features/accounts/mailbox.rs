@@ -139,7 +139,7 @@ pub(super) async fn request_change(
     _: Confirmed,
 ) -> Result<Changed<User>> {
     // A taken address is refused, which shows that it has an account.
-    tx.app().limiter.take(CHANGES, user.id, tx.now())?;
+    tx.app().limiter.take(CHANGES, user.id, tx.now()).await?;
     enforcement::check_may_leave_domain(tx, &user).await?;
     let moved = User {
         email: email.clone(),

@@ -76,7 +76,7 @@ pub async fn forgot(visit: &Visit, email: Email) -> Result<()> {
     if app.settings.mail_server.is_none() {
         tracing::warn!("someone asked for a reset link, and no mail server is set");
     }
-    app.limiter.take(RESETS_PER_CLIENT, network_of(visit.origin.address), app.clock.now())?;
+    app.limiter.take(RESETS_PER_CLIENT, network_of(visit.origin.address), app.clock.now()).await?;
     let visit = visit.clone();
     let asked = tokio::spawn(async move {
         visit.change(async move |tx| mail_reset_link(tx, &email).await).await
@@ -136,6 +136,6 @@ pub async fn reset(visit: &Visit, PasswordReset { token, password }: PasswordRes
             Ok(Changed::nothing(()).and(events))
         })
         .await?;
-    app.limiter.clear(PER_ACCOUNT, &*email);
+    app.limiter.clear(PER_ACCOUNT, &*email).await;
     Ok(())
 }

@@ -41,7 +41,7 @@ pub struct Edit {
 
 impl AccountPatch {
     pub async fn prepare(self, call: &Call, me: &Myself) -> Result<Edit> {
-        let email = match self.email.filter(|email| **email != *me.email) {
+        let email = match self.email.filter(|email| **email != *me.email()) {
             Some(email) => {
                 Some((email, identity::confirm(call, me, self.current_password.as_ref()).await?))
             }

@@ -92,7 +92,7 @@ pub async fn begin(tx: &Tx, me: Myself, _: Confirmed) -> Result<Changed<TotpSetu
     tx.execute(upsert, params![me.id, sealed]).await?;
     // In the URL a colon ends the issuer.
     let issuer = tx.app().settings.app_name.replace(':', "");
-    let totp = generator(secret).with_account_name(&*me.email).with_issuer(Some(issuer)).build();
+    let totp = generator(secret).with_account_name(me.email()).with_issuer(Some(issuer)).build();
     let totp = totp.map_err(Error::internal)?;
     let setup = TotpSetup {
         secret: totp.secret().to_base32().into(),
@@ -109,7 +109,7 @@ pub async fn confirm(tx: &Tx, me: Myself, code: &Secret) -> Result<Changed<Recov
     let begun = begun.ok_or_else(|| {
         Error::new(Code::NotFound, "No TOTP set-up is waiting. Begin one with POST /v1/me/totp.")
     })?;
-    tx.app().limiter.take(CONFIRMATIONS, me.id, tx.now())?;
+    tx.app().limiter.take(CONFIRMATIONS, me.id, tx.now()).await?;
     if !accept_once(tx, me.id, &begun.totp, &as_typed(code)).await? {
         return Err(Error::invalid("code", "is not the present one; check the device's clock"));
     }

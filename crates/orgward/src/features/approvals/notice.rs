@@ -44,6 +44,7 @@ pub async fn mail_deciders(tx: &Tx, space: &Place, approval: &Approval) -> Resul
                 .app()
                 .limiter
                 .take(PER_RECIPIENT, (user, space.tenant(), approval.requested_by), tx.now())
+                .await
                 .is_err()
         {
             continue;

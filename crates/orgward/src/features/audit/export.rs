@@ -60,7 +60,7 @@ pub async fn export(
     format: ExportFormat,
     filter: AuditFilter,
 ) -> Result<Download> {
-    log.count_long_read(call)?;
+    log.count_long_read(call).await?;
     let filter = log.narrowed(call, filter).await?;
     let shape = match format {
         ExportFormat::Csv => Shape::Csv,

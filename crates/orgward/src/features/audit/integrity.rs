@@ -13,6 +13,7 @@ use crate::access::need::{AuditRead, OfTenant};
 use crate::access::{Call, Changed, Privileged, Tx};
 use crate::app::App;
 use crate::platform::audit::{self, Event, Verdict};
+use crate::platform::data_dir::DataDir;
 use crate::platform::error::{Error, Result};
 use crate::platform::keyring::MasterKey;
 
@@ -56,7 +57,7 @@ pub async fn verify(
     {
         return Err(Error::invalid("since", "is not a head of this log"));
     }
-    log.count_long_read(call)?;
+    log.count_long_read(call).await?;
     let earlier = since.map(|head| (head.seq, head.hash));
     let Verdict { entries, outcome } =
         audit::verify(call.readers(), &call.app().keyring, log.chain, earlier).await?;
@@ -97,7 +98,21 @@ pub async fn rotate_master_key(tx: &Tx, _: Privileged, to: &MasterKey) -> Result
     Ok(Changed::new((), Event::new(Action::MasterKeyRotated, "system", ChainId::SYSTEM)))
 }
 
-/// Says in the system's log why every chain may be shorter than it once was.
-pub fn record_restore(_: Privileged) -> Changed<()> {
-    Changed::new((), Event::new(Action::BackupRestored, "system", ChainId::SYSTEM))
+/// After a restoration, says in the system's log why every chain may be shorter than it once was.
+pub async fn record_restore(call: &Call, folder: &DataDir) -> anyhow::Result<()> {
+    let mark = folder.restoration_mark();
+    if mark.exists() {
+        record(call, Action::BackupRestored).await?;
+        std::fs::remove_file(mark)?;
+    }
+    Ok(())
+}
+
+pub async fn record_move(call: &Call) -> Result<()> {
+    record(call, Action::DatabaseMoved).await
+}
+
+async fn record(call: &Call, action: Action) -> Result<()> {
+    let event = Event::new(action, "system", ChainId::SYSTEM);
+    call.change_system(action, async move |_, _| Ok(Changed::new((), event))).await
 }

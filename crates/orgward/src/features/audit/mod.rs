@@ -19,7 +19,7 @@ use uuid::Uuid;
 
 pub use self::export::{ExportFormat, export};
 pub use self::integrity::{
-    AuditVerification, EarlierHead, public_keys, record_restore, rotate_master_key,
+    AuditVerification, EarlierHead, public_keys, record_move, record_restore, rotate_master_key,
     rotate_signing_key, verify,
 };
 pub use self::outlets::{DisabledReason, Maker, Notice, reachable};
@@ -80,11 +80,11 @@ impl<N> Log<N> {
     }
 
     /// Each reads a whole chain, so one tenant's members get only so many.
-    fn count_long_read(&self, call: &Call) -> Result<()> {
+    async fn count_long_read(&self, call: &Call) -> Result<()> {
         if call.privileged().is_ok() {
             return Ok(());
         }
-        call.app().limiter.take(LONG_READS, self.chain, call.app().clock.now())
+        call.app().limiter.take(LONG_READS, self.chain, call.app().clock.now()).await
     }
 }
 

@@ -158,6 +158,7 @@ impl Notice<'_> {
                 .app()
                 .limiter
                 .take(NOTICES, (user, space.map(|space| space.tenant())), tx.now())
+                .await
                 .is_err()
             {
                 continue;

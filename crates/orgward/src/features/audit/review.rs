@@ -127,7 +127,7 @@ pub async fn review_as_csv(
 
 /// By space, the tenant first, and then by email.
 async fn holdings<N>(call: &Call, log: &Log<N>, at: Timestamp) -> Result<Vec<RoleHolding>> {
-    log.count_long_read(call)?;
+    log.count_long_read(call).await?;
     let (conn, keyring) = (call.readers(), &call.app().keyring);
     let until = Some(Timestamp::from_micros(at.micros() + 1));
     let filter = EntryFilter {

@@ -18,6 +18,7 @@ use crate::app::App;
 use crate::features::checks::{self, About, Subject, Who};
 use crate::http::{Json, Routes, Sent};
 use crate::platform::error::{Code, Result};
+use crate::platform::metrics::METRICS;
 use crate::platform::paging::List;
 
 pub fn routes(routes: Routes) -> Routes {
@@ -94,7 +95,9 @@ async fn evaluate(call: &Call, own: &Evaluation, defaults: &Evaluation) -> Resul
     let action = required("action", own.action.as_ref().or(defaults.action.as_ref()))?;
     let resource = required("resource", own.resource.as_ref().or(defaults.resource.as_ref()))?;
     let who = own.subject.as_ref().or(defaults.subject.as_ref());
-    decide(call, who, &action.name, resource).await.map(Into::into)
+    let decision = decide(call, who, &action.name, resource).await?;
+    METRICS.count_check(&decision);
+    Ok(decision.into())
 }
 
 /// Evaluate one request

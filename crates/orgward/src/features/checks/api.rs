@@ -10,12 +10,14 @@ use super::{About, HeldSpace, MemberPermissions, Subject, Who};
 use crate::access::{Call, Principal, SpaceName, SpaceRef, permission_named, risk_tier_named};
 use crate::http::{Item, Json, Listing, Routes, Sent};
 use crate::platform::error::{Code, Error, Result};
+use crate::platform::metrics::METRICS;
 use crate::platform::paging::{List, Paging};
 use crate::platform::secret::Secret;
 
 pub fn routes(routes: Routes) -> Routes {
     routes
         .with(routes!(check))
+        .with_shortcut("/v1/check", check)
         .with(routes!(check_batch))
         .with(routes!(get_member_permissions))
         .with(routes!(list_user_spaces))
@@ -104,7 +106,9 @@ async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
     let subject =
         Subject::find(call, About { who, space, risk_tier, owner: question.owner.as_deref() })
             .await?;
-    Ok(CheckResult { decision: subject.decide(permission), user_id: subject.bearer })
+    let decision = subject.decide(permission);
+    METRICS.count_check(&decision);
+    Ok(CheckResult { decision, user_id: subject.bearer })
 }
 
 /// May this user do this here?

@@ -13,6 +13,7 @@ use crate::access::Call;
 use crate::app::App;
 use crate::http::{Item, Json, NoContent, Routes, Sent, rate_headers, secret, single, visit};
 use crate::platform::error::{Error, Result};
+use crate::platform::metrics::METRICS;
 
 const FORWARD_AUTH: &str = "/v1/forward-auth";
 
@@ -28,6 +29,7 @@ const OVERRIDES: [&str; 5] = [
 pub fn routes(routes: Routes) -> Routes {
     routes
         .with(routes!(verify_key))
+        .with_shortcut("/v1/keys/verify", verify_key)
         .with(routes!(release_lease))
         .with_any_method_and_suffix(routes!(forward_auth), any(forward_auth))
 }
@@ -39,7 +41,9 @@ pub fn routes(routes: Routes) -> Routes {
 #[utoipa::path(post, path = "/v1/keys/verify", tag = "Checks", request_body = KeyQuestion,
     responses((status = 200, description = "The answer", body = Verification)))]
 async fn verify_key(Sent(call, question): Sent<KeyQuestion>) -> Result<Json<Verification>> {
-    verify::verify(&call, call.backend()?, question?).await.map(Json)
+    let answer = verify::verify(&call, call.backend()?, question?).await?;
+    METRICS.count_verification(answer.code);
+    Ok(Json(answer))
 }
 
 /// Free a concurrent slot

@@ -16,7 +16,7 @@ use crate::access::facts::{Credential, Facts};
 use crate::access::{Budget, Place, PresentedKey, SpaceName};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::platform::limits::{Gate, Rate, Stop};
+use crate::platform::limits::{Rate, Stop};
 use crate::platform::meter::Slot;
 
 struct KeyUse<'a> {

@@ -15,7 +15,7 @@ use super::{JudgedKey, KeyUse, enter, judge_key};
 use crate::access::{AppliedPolicy, Backend, Budget, Call, SpaceName, permission_named};
 use crate::features::{policies, secrets};
 use crate::platform::error::{Code, Error, Result};
-use crate::platform::limits::{Gate, Rate};
+use crate::platform::limits::Rate;
 use crate::platform::secret::Secret;
 
 #[derive(Deserialize, ToSchema)]
@@ -48,7 +48,7 @@ enum Extra {
 #[derive(Default, Serialize, ToSchema)]
 pub struct Verification {
     valid: bool,
-    code: Verdict,
+    pub code: Verdict,
     /// What the app should answer its own caller.
     status: u16,
     key_id: Option<KeyId>,
@@ -138,9 +138,8 @@ pub async fn release(call: &Call, _: Backend, lease: &str) -> Result<()> {
         .await
     {
         true => Ok(()),
-        false => Err(Error::new(
-            Code::NotFound,
-            "No such lease here. It has been freed, or has timed out.",
-        )),
+        false => {
+            Err(Error::new(Code::NotFound, "No such lease. It has been freed, or has timed out."))
+        }
     }
 }

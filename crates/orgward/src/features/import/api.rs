@@ -62,13 +62,7 @@ async fn export_members(call: Call, space: SpaceRef) -> Result<Download> {
 }
 
 async fn answer(importer: Result<Importer>, headers: &HeaderMap, file: Body) -> Result<Response> {
-    let importer = match importer {
-        Ok(importer) => importer,
-        Err(refusal) => {
-            body::discard(file, MAX_BYTES).await;
-            return Err(refusal);
-        }
-    };
+    let importer = importer?;
     let is = |name, start: &str| {
         headers.get(name).is_some_and(|value| value.as_bytes().starts_with(start.as_bytes()))
     };

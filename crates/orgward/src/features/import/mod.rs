@@ -79,7 +79,7 @@ impl Importer {
                     by.clone().demand::<MembersUpdate>()?;
                 }
                 if !by.is_privileged() {
-                    tx.app().limiter.take(IMPORTS, by.user().ok_or(place.id), tx.now())?;
+                    tx.app().limiter.take(IMPORTS, by.user().ok_or(place.id), tx.now()).await?;
                 }
                 options.default_role.take_if(|role| role.trim().is_empty());
                 Ok(Changed::nothing((place, options)))

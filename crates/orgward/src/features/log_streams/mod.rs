@@ -16,6 +16,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub use self::receiver::LogStreamKind;
+pub(crate) use self::store::count_waiting;
 use super::audit::{DisabledReason, Maker, reachable};
 use crate::access::need::{OfTenant, SiemManage};
 use crate::access::{Call, Changed, Granted, Tx};

@@ -148,3 +148,10 @@ pub async fn release(conn: &Conn, id: Uuid, progress: Progress, now: Timestamp) 
 pub async fn release_all(conn: &Conn) -> Result<()> {
     conn.execute("UPDATE log_streams SET lease_until = 0", params![]).await.map(drop)
 }
+
+/// The entries that enabled streams have yet to send.
+pub async fn count_waiting(conn: &Conn) -> Result<i64> {
+    let select = "SELECT CAST(COALESCE(SUM(c.seq - s.sent_seq), 0) AS BIGINT)
+        FROM log_streams s JOIN audit_chains c ON c.id = s.tenant_id WHERE s.disabled_reason IS NULL";
+    conn.one(select, params![]).await
+}

@@ -108,13 +108,13 @@ pub async fn test(
 ) -> Result<TestResult> {
     let app = call.app();
     let own = if let Principal::User(user) = call.principal() {
-        user.email.to_string().try_into().ok()
+        user.email().to_string().try_into().ok()
     } else {
         None
     };
     let to = to.or(own).ok_or_else(|| Error::invalid("to", "is required"))?;
     let TenantServer { server, .. } = find(call.readers(), app, &by).await?;
-    app.limiter.take(TESTS, by.space().id, app.clock.now())?;
+    app.limiter.take(TESTS, by.space().id, app.clock.now()).await?;
     let letter = Letter {
         to,
         subject: format!("A test message from {}", app.settings.app_name),

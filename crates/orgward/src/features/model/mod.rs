@@ -9,6 +9,7 @@ use orgward_core::ids::ChainId;
 use orgward_core::model::{Level, Model, Owners, RoleId, presets};
 use serde_json::json;
 
+use crate::access::index::MODEL_IN_FORCE;
 use crate::access::need::Sight;
 use crate::access::{Aim, Call, Changed, Granted, SpaceRef};
 use crate::features::{members, roles, sso};
@@ -16,30 +17,40 @@ use crate::platform::audit::Event;
 use crate::platform::db::Conn;
 use crate::platform::error::Result;
 
-/// The text of the model that a server last started with.
-const LAST_SERVED: &str = "model";
 /// The digest of a model that the data is known to fit, so that start-up needn't read all of it.
 const FITS: &str = "data_fits_model";
 
 /// For commands that take no model: the one that was last served, or the default.
 pub async fn last_served(conn: &Conn) -> anyhow::Result<Model> {
-    let source = store::setting(conn, LAST_SERVED).await?;
+    let source = store::setting(conn, MODEL_IN_FORCE).await?;
     Ok(Model::parse(source.as_deref().unwrap_or(presets::DEFAULT.source))?)
 }
 
-/// Makes this process's model the installation's, unless the data doesn't fit it.
+/// Makes this process's model the installation's, unless the data doesn't fit it, or running nodes
+/// have another.
 pub async fn adopt(call: &Call) -> anyhow::Result<()> {
     let model = call.facts().model();
     let digest = hex::encode(Digest::of(model.source()).0);
     if store::setting(call.readers(), FITS).await?.as_ref() == Some(&digest) {
         return Ok(());
     }
+    let in_force = store::setting(call.readers(), MODEL_IN_FORCE).await?;
+    let takes_over = in_force.is_some_and(|source| source != model.source())
+        && call.app().index.has_other_nodes().await?;
+    ensure!(
+        !takes_over || call.app().settings.replace_model,
+        "other nodes are running with another role model. Give this one the same --model, or pass \
+         --replace-model: they then answer 503 until they are restarted with the new one"
+    );
     verify(call.readers(), model).await?;
+    // The others write under their model until they hear of this one, so the next start looks again.
+    let digest = if takes_over { String::new() } else { digest };
     let recorded = call.change_system(Action::ModelChanged, async move |tx, _| {
-        let before = store::setting(tx, LAST_SERVED).await?.map(Digest::of);
+        let before = store::setting(tx, MODEL_IN_FORCE).await?.map(Digest::of);
         let after = Digest::of(tx.model().source());
         store::set(tx, FITS, &digest).await?;
-        store::set(tx, LAST_SERVED, tx.model().source()).await?;
+        store::set(tx, MODEL_IN_FORCE, tx.model().source()).await?;
+        tx.announce_model();
         let event = before.filter(|before| *before != after).map(|before| {
             let event = Event::new(Action::ModelChanged, "system", ChainId::SYSTEM);
             event.change(json!({"sha256": before}), json!({"sha256": after}))

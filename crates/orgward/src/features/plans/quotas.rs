@@ -13,7 +13,6 @@ use crate::access::{Changed, Granted, Place, Terms, Tx};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::fields::present;
-use crate::platform::limits::Gate;
 
 #[derive(Serialize, ToSchema)]
 pub struct SpaceQuotas {

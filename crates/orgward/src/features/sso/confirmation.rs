@@ -119,7 +119,7 @@ pub async fn mail_link(visit: &Visit, pending: Pending) -> Result<()> {
     app.settings.mail_server.as_ref().ok_or_else(|| {
         Error::new(Code::NoMailServer, "This installation sends no mail. Use your password.")
     })?;
-    app.limiter.take(MAILS, pending.user, app.clock.now())?;
+    app.limiter.take(MAILS, pending.user, app.clock.now()).await?;
     visit.change(async move |tx| {
         let (settings, expires_at) = (&tx.app().settings, pending.expires_at());
         let (team, token) = (spaces::find(tx, pending.tenant).await?.name, MailedToken { pending: pending.id, expires_at }.seal(tx.app())?);
@@ -205,7 +205,7 @@ async fn link(
     if is_mailed && !user.is_vouched_for() {
         events = mailbox::drop_credentials(tx, &user).await?;
     } else {
-        tx.app().limiter.take(TRIES, user.id, tx.now())?;
+        tx.app().limiter.take(TRIES, user.id, tx.now()).await?;
         totp::pass(tx, user.id, code.as_ref()).await?;
     }
     if is_mailed {

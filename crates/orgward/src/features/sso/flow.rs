@@ -204,7 +204,7 @@ pub async fn metadata(app: &App, tenant: SpaceId) -> Result<String> {
 /// Reads a SAML response. Its cross-site post carries no cookie, so [`finish`] is a request of its own.
 pub async fn read_saml(visit: &Visit, tenant: SpaceId, encoded: String) -> Result<Answer> {
     let (app, now) = (visit.app(), visit.app().clock.now());
-    app.limiter.take(ANSWERS, network_of(visit.origin.address), now)?;
+    app.limiter.take(ANSWERS, network_of(visit.origin.address), now).await?;
     let Provider::Saml(saml) = connection_of(app, tenant).await?.provider else {
         return Err(no_connection());
     };
@@ -231,7 +231,7 @@ pub async fn read_oidc(
     callback: Callback<'_>,
 ) -> Result<Answer> {
     let (app, now) = (visit.app(), visit.app().clock.now());
-    app.limiter.take(ANSWERS, network_of(visit.origin.address), now)?;
+    app.limiter.take(ANSWERS, network_of(visit.origin.address), now).await?;
     let connection = connection_of(app, tenant).await?;
     let oidc = connection.provider.oidc().ok_or_else(no_connection)?;
     let request = request.filter(|request| {
@@ -261,7 +261,7 @@ async fn noted(visit: &Visit, answer: Answer) -> Result<Answer> {
 }
 
 pub async fn note_failure(visit: &Visit, tenant: SpaceId, cause: &str) -> Result<()> {
-    if visit.app().limiter.take(LOGGED_FAILURES, tenant, visit.app().clock.now()).is_err() {
+    if visit.app().limiter.take(LOGGED_FAILURES, tenant, visit.app().clock.now()).await.is_err() {
         return Ok(());
     }
     let error = failure(cause);

@@ -227,3 +227,9 @@ pub(crate) async fn delete_some_older(conn: &Conn, before: Timestamp) -> Result<
         SELECT webhook_id, id FROM webhook_deliveries WHERE created_at < $1 LIMIT 1000 FOR UPDATE SKIP LOCKED)";
     Ok(conn.execute(delete, params![before]).await? > 0)
 }
+
+pub(crate) async fn count_waiting(conn: &Conn) -> Result<i64> {
+    let select = "SELECT COUNT(*) FROM webhook_deliveries WHERE next_attempt_at IS NOT NULL
+        AND webhook_id IN (SELECT id FROM webhooks WHERE disabled_reason IS NULL)";
+    conn.one(select, params![]).await
+}

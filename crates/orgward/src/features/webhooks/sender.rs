@@ -93,7 +93,7 @@ async fn post(
 /// Sends `webhook.test` now, once, and says how it went.
 pub async fn test(call: &Call, by: &Keeper, id: &str) -> Result<WebhookTest> {
     let (app, webhook) = (call.app(), super::get(call.readers(), by, id).await?);
-    app.limiter.take(TESTS, by.space.as_ref().map(|space| space.tenant()), app.clock.now())?;
+    app.limiter.take(TESTS, by.space.as_ref().map(|space| space.tenant()), app.clock.now()).await?;
     let message = Message {
         kind: "webhook.test",
         timestamp: app.clock.now(),

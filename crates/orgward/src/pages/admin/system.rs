@@ -92,6 +92,10 @@ pub async fn show_settings(admin: Admin) -> Result<Page> {
         (rows(html! {
             (fact("Version", env!("CARGO_PKG_VERSION")))
             (flag("Database", "database-url", if app.db.readers().is_postgres() { "PostgreSQL" } else { "SQLite" }.to_owned()))
+            (flag("Shared limits", "redis-url", or_none(settings.redis.as_ref().map(|url| match app.shares_limits() {
+                true => url.to_string(),
+                false => format!("{url} is away, so this node counts for itself"),
+            }))))
             (flag("Address", "public-url", settings.public_url.clone()))
             (flag("App", "app-name", settings.app_name.clone()))
             (flag("Link to the app", "app-url", or_none(settings.brand.app_url.clone())))

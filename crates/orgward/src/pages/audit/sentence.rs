@@ -137,6 +137,7 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         OidcClientRotated => ("rotated the secret of the app {name}", "rotate an app's secret"),
         OidcClientDeleted => ("deleted the app {name}", "delete an app"),
         MasterKeyRotated => ("rotated the master key", "rotate the master key"),
+        DatabaseMoved => ("moved the data to PostgreSQL", "move the data to PostgreSQL"),
         BackupRestored => ("restored a backup", "restore a backup"),
         AuditHeadRejected => {
             ("found that the log's end was not validly signed", "check the log's end")

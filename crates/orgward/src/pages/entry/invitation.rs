@@ -17,13 +17,13 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     };
     let panel = Panel::new(format!("Join {}", invited.space_name), intro);
     Ok(match browser.user_call.as_ref().and_then(|call| call.myself().ok()) {
-        Some(me) if *me.email == *email => {
+        Some(me) if *me.email() == *email => {
             panel.form(Form::new("Accept invitation")).link("Not now", "/app")
         }
         Some(me) => panel
             .notice(format!(
                 "This invitation is for {email}, and you are signed in as {}.",
-                me.email
+                me.email()
             ))
             .form(Form::new("Switch account").to(then("/logout", here))),
         None => {

@@ -61,11 +61,10 @@ pub async fn submit(here: InSpace) -> Result<Page> {
     .await?;
     let import = importer.read(upload::file(&here.form, "file")?).await?;
     if !import.summary.dry_run {
-        here.app().limiter.take(
-            super::invitations::hourly_limit(here.app()),
-            here.space.id,
-            here.now(),
-        )?;
+        here.app()
+            .limiter
+            .take(super::invitations::hourly_limit(here.app()), here.space.id, here.now())
+            .await?;
     }
     let ImportReport { summary, mut rows } = import.finish().await;
     let count = |outcome| rows.iter().filter(|row| row.outcome == outcome).count() as i64;

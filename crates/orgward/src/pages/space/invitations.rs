@@ -35,8 +35,12 @@ async fn rationed<T>(
     operation: impl Future<Output = Result<T>>,
 ) -> Result<T> {
     let limit = hourly_limit(tx.app());
-    tx.app().limiter.take(limit, space, tx.now())?;
-    operation.await.inspect_err(|_| tx.app().limiter.give_back(limit, space))
+    tx.app().limiter.take(limit, space, tx.now()).await?;
+    let outcome = operation.await;
+    if outcome.is_err() {
+        tx.app().limiter.give_back(limit, space).await;
+    }
+    outcome
 }
 
 /// Whether someone who may only add would ever succeed here.

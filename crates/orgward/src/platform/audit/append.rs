@@ -66,11 +66,11 @@ impl Tip {
             return Ok(self.signers.is_none());
         };
         // On PostgreSQL, a lock that had to wait sees a newer head than its count of keys.
-        if signers.public_keys().check(signed).is_ok() {
+        if signers.is_valid(signed) {
             return Ok(true);
         }
         signers.refresh(conn).await?;
-        Ok(signers.public_keys().check(signed).is_ok())
+        Ok(signers.is_valid(signed))
     }
 }
 

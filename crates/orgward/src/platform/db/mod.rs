@@ -4,6 +4,7 @@
 //! end in a row lock (`FOR UPDATE` and its kin), which SQLite's single writer has no need of.
 
 mod migrate;
+pub mod moving;
 mod postgres;
 mod select;
 pub mod snapshot;
@@ -24,6 +25,7 @@ pub use self::value::{Cell, FromRow, FromSql, Json, Row, ToSql, Value};
 pub(crate) use self::value::{from_row, params, stored_by_name};
 use self::writer::Writer;
 use super::error::{Code, Error, Result};
+use super::metrics::METRICS;
 
 /// Somewhere to run queries: a pool of readers, or one open transaction.
 #[derive(Clone)]
@@ -89,6 +91,7 @@ impl Conn {
         if params.iter().any(|value| matches!(value, Value::Text(Some(t)) if t.contains('\0'))) {
             return Err(Error::new(Code::Invalid, "Text can't hold the character U+0000."));
         }
+        METRICS.statements.inc();
         // Boxed, or every future that might touch the database would be as large as these.
         match &self.0 {
             Target::SqliteReaders(readers) => Box::pin(readers.run(sql, params)).await,
@@ -156,7 +159,7 @@ impl Database {
     pub async fn dedicated_reader(&self) -> Result<Conn> {
         match &self.index_readers.0 {
             Target::PostgresPool(pool) => {
-                let session = Session::acquire(pool).await?;
+                let session = Session::for_good(pool).await?;
                 Ok(Conn(Target::PostgresSession(Arc::new(session))))
             }
             _ => Ok(self.readers.clone()),
@@ -181,6 +184,14 @@ impl Database {
         settled: impl FnOnce(&T) + Send + 'static,
     ) -> Result<T> {
         self.writer.submit(work, settled).await
+    }
+
+    pub async fn size_in_bytes(&self) -> Result<i64> {
+        let select = match self.readers.is_postgres() {
+            true => "SELECT pg_database_size(current_database())",
+            false => "SELECT page_count * page_size FROM pragma_page_count(), pragma_page_size()",
+        };
+        self.readers.one(select, params![]).await
     }
 
     /// Lets waiting writes finish, and closes every connection.

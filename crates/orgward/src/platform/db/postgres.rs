@@ -7,8 +7,8 @@ use futures_util::TryStreamExt;
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions, PgRow};
 use sqlx::{
-    AssertSqlSafe, Column, ConnectOptions, Connection, Either, Executor, PgConnection, PgPool,
-    Postgres, Row as _, TypeInfo,
+    AssertSqlSafe, Column, ConnectOptions, Connection, Either, Executor, PgPool, Postgres,
+    Row as _, TypeInfo,
 };
 use tokio::sync::Mutex;
 use tokio::time::timeout;
@@ -62,7 +62,7 @@ pub async fn close(pool: &PgPool) {
 }
 
 pub async fn run_pooled(pool: &PgPool, sql: &str, params: Vec<Value>) -> Result<Outcome> {
-    run(&mut *pool.acquire().await?, sql, params).await
+    run(&mut pool.acquire().await?, sql, params).await
 }
 
 /// One connection, for a transaction or for a task of its own.
@@ -73,8 +73,15 @@ impl Session {
         Ok(Session(Mutex::new(pool.acquire().await?)))
     }
 
+    /// One that never goes back to the pool, so it may have settings and locks of its own.
+    pub async fn for_good(pool: &PgPool) -> Result<Session> {
+        let mut conn = pool.acquire().await?;
+        conn.close_on_drop();
+        Ok(Session(Mutex::new(conn)))
+    }
+
     pub async fn run(&self, sql: &str, params: Vec<Value>) -> Result<Outcome> {
-        run(&mut **self.0.lock().await, sql, params).await
+        run(&mut *self.0.lock().await, sql, params).await
     }
 
     /// Has no time limit, as a migration may take long.
@@ -94,7 +101,11 @@ impl Session {
     }
 }
 
-async fn run(conn: &mut PgConnection, sql: &str, params: Vec<Value>) -> Result<Outcome> {
+async fn run(
+    conn: &mut PoolConnection<Postgres>,
+    sql: &str,
+    params: Vec<Value>,
+) -> Result<Outcome> {
     let query = sqlx::query(AssertSqlSafe(sql));
     let query = params.into_iter().fold(query, |query, value| match value {
         Value::Bool(flag) => query.bind(flag),
@@ -105,7 +116,7 @@ async fn run(conn: &mut PgConnection, sql: &str, params: Vec<Value>) -> Result<O
     });
     let collect = async {
         let mut outcome = Outcome::default();
-        let mut results = conn.fetch_many(query);
+        let mut results = (&mut **conn).fetch_many(query);
         while let Some(result) = results.try_next().await? {
             match result {
                 Either::Left(done) => outcome.changed += done.rows_affected(),
@@ -114,7 +125,12 @@ async fn run(conn: &mut PgConnection, sql: &str, params: Vec<Value>) -> Result<O
         }
         Ok(outcome)
     };
-    timeout(STATEMENT_TIMEOUT, collect).await.unwrap_or_else(|_| Err(no_answer()))
+    let outcome = timeout(STATEMENT_TIMEOUT, collect).await;
+    // The pool would wait for a host that has vanished, and keep the connection's place meanwhile.
+    outcome.unwrap_or_else(|_| {
+        conn.close_on_drop();
+        Err(no_answer())
+    })
 }
 
 fn cells(row: &PgRow) -> Result<Row> {

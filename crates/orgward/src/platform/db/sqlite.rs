@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 use parking_lot::Mutex;
+use rusqlite::config::DbConfig;
 use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{Connection, ErrorCode, ffi, params_from_iter};
 use tokio::sync::Semaphore;
@@ -20,7 +21,9 @@ const ROW_LOCKS: [&str; 4] =
 fn connect(path: &Path, pragmas: &str) -> rusqlite::Result<Connection> {
     let conn = Connection::open(path)?;
     conn.busy_timeout(Duration::from_secs(15))?;
-    conn.set_prepared_statement_cache_capacity(200);
+    // Or a query with a `LIMIT ?` would be planned again at every use.
+    conn.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
+    conn.set_prepared_statement_cache_capacity(400);
     conn.execute_batch(pragmas)?;
     Ok(conn)
 }
@@ -30,8 +33,9 @@ pub struct WriterConn(Mutex<Connection>);
 impl WriterConn {
     pub fn open(path: &Path) -> anyhow::Result<WriterConn> {
         // FULL syncs the log at every commit. secure_delete overwrites what an erasure removes.
+        // What undoes a savepoint is of no use after a crash, so it stays in memory.
         let pragmas = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
-                       PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;
+                       PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY;
                        PRAGMA cache_size = -8000; PRAGMA journal_size_limit = 67108864;";
         // Two processes that switch a new file to WAL at once don't wait for each other.
         let mut conn = connect(path, pragmas);
@@ -99,7 +103,10 @@ impl Readers {
 }
 
 fn run(conn: &Connection, sql: &str, params: &[Value]) -> Result<Outcome> {
-    let sql = ROW_LOCKS.iter().fold(sql.replace('$', "?"), |sql, lock| sql.replace(lock, ""));
+    let mut sql = sql.replace('$', "?");
+    if sql.contains("FOR ") {
+        sql = ROW_LOCKS.iter().fold(sql, |sql, lock| sql.replace(lock, ""));
+    }
     let mut statement = conn.prepare_cached(&sql)?;
     let columns = statement.column_count();
     let mut found = statement.query(params_from_iter(params))?;

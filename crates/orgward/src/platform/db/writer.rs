@@ -18,6 +18,7 @@ use super::postgres::{self, Session};
 use super::sqlite::WriterConn;
 use super::{Conn, Target};
 use crate::platform::error::{Error, Result};
+use crate::platform::metrics::METRICS;
 
 const MAX_WAITING: usize = 4096;
 /// Unoptimized, the nested futures of an import need more than the usual 2 MiB. Only what is used is resident.
@@ -86,6 +87,7 @@ impl Writer {
         settled: impl FnOnce(&T) + Send + 'static,
     ) -> Result<T> {
         let (reply, answer) = oneshot::channel();
+        let timer = METRICS.write_seconds.start_timer();
         let job: Job = Box::new(move |conn| {
             let run = async move {
                 let guarded = AssertUnwindSafe(async move { work(conn?).await }).catch_unwind();
@@ -94,6 +96,7 @@ impl Writer {
                 let succeeded = outcome.is_ok();
                 let answer = move |committed: Result<()>| {
                     outcome.as_ref().ok().map(settled);
+                    timer.observe_duration();
                     _ = reply.send(committed.and(outcome));
                 };
                 Done { succeeded, answer: Box::new(answer) }
@@ -135,6 +138,7 @@ async fn commit_together(writer: &Arc<WriterConn>, jobs: Vec<Job>) {
     }
     // A refusal rests on the jobs before it, so it too waits for the commit and shares its fate.
     let committed = healthy.and_then(|()| writer.script("COMMIT"));
+    METRICS.count_commit(&committed);
     if writer.in_transaction()
         && let Err(error) = writer.script("ROLLBACK")
     {
@@ -158,5 +162,8 @@ async fn commit_alone(pool: PgPool, job: Job) {
         Ok(session) => session.control(if done.succeeded { "COMMIT" } else { "ROLLBACK" }).await,
         Err(error) => Err(error),
     };
+    if done.succeeded || ended.is_err() {
+        METRICS.count_commit(&ended);
+    }
     (done.answer)(ended);
 }

@@ -114,6 +114,16 @@ impl Keyring {
         Ok(Keyring { ciphers, signers: Signers::new(master.clone(), signers), tokens })
     }
 
+    /// An id that never changes, and that only the database's readers know.
+    pub fn installation(&self) -> Uuid {
+        self.ciphers.first().map(|(id, _)| *id).unwrap_or_default()
+    }
+
+    /// Whether another process has rotated the master key since this one read it.
+    pub async fn is_master_stale(&self, conn: &Conn) -> Result<bool> {
+        is_stale(conn, &self.signers.master).await
+    }
+
     /// Puts every key under another master key, with a lock that the caller holds.
     pub async fn reseal(&self, conn: &Conn, to: &MasterKey) -> Result<()> {
         for row in stored_keys(conn).await? {
@@ -166,6 +176,14 @@ async fn stored_keys(conn: &Conn) -> Result<Vec<StoredKey>> {
     .await
 }
 
+async fn is_stale(conn: &Conn, master: &MasterKey) -> Result<bool> {
+    Ok(stored_keys(conn).await?.iter().any(|row| row.open(master).is_none()))
+}
+
+fn stale() -> Error {
+    Error::unavailable("the master key has been rotated: restart with the new one")
+}
+
 /// Returns the key's id, and its public half if it signs audit heads.
 async fn add_key(
     conn: &Conn,
@@ -173,6 +191,10 @@ async fn add_key(
     purpose: &str,
     clock: &Clock,
 ) -> Result<(Uuid, Option<Vec<u8>>)> {
+    // Or a rotation of the master key in between would leave this key under the old one.
+    if is_stale(conn, master).await? {
+        return Err(stale());
+    }
     let key = match token_kind(purpose) {
         Some(kind) => kind.generate_key()?,
         None => random::<32>()?.into(),

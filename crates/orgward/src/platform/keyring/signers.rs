@@ -5,17 +5,22 @@ use orgward_core::chain::{Digest, FORMAT, Head, HeadType, PublicKey, PublicKeys,
 use orgward_core::ids::ChainId;
 use orgward_core::time::Timestamp;
 use parking_lot::RwLock;
+use quick_cache::sync::Cache;
 use uuid::Uuid;
 
-use super::{AUDIT_SIGNING, MasterKey, add_key, newest, stored_keys};
+use super::{AUDIT_SIGNING, MasterKey, add_key, newest, stale, stored_keys};
 use crate::platform::clock::Clock;
 use crate::platform::db::{Conn, params};
 use crate::platform::error::{Error, Result};
+
+const MAX_OWN_HEADS: usize = 4096;
 
 pub struct Signers {
     pub(super) master: MasterKey,
     /// Oldest first.
     keys: RwLock<Vec<(Uuid, Ed25519KeyPair)>>,
+    /// The head that this process last signed of each busy chain, which it needn't verify again.
+    own_heads: Cache<ChainId, SignedHead>,
 }
 
 pub(super) fn key_pair(seed: &[u8]) -> Result<Ed25519KeyPair> {
@@ -27,7 +32,7 @@ impl Signers {
     pub const COUNT: &str = "(SELECT COUNT(*) FROM keyring WHERE purpose = 'audit_signing')";
 
     pub(super) fn new(master: MasterKey, keys: Vec<(Uuid, Ed25519KeyPair)>) -> Signers {
-        Signers { master, keys: RwLock::new(keys) }
+        Signers { master, keys: RwLock::new(keys), own_heads: Cache::new(MAX_OWN_HEADS) }
     }
 
     /// Loads the keys that were added since, if the database holds more than this node.
@@ -39,9 +44,6 @@ impl Signers {
         let mut keys = self.keys.write();
         for row in rows.iter().filter(|row| row.purpose == AUDIT_SIGNING) {
             if keys.iter().all(|(id, _)| *id != row.id) {
-                let stale = || {
-                    Error::unavailable("the master key has been rotated: restart with the new one")
-                };
                 keys.push((row.id, key_pair(&row.open(&self.master).ok_or_else(stale)?)?));
             }
         }
@@ -54,10 +56,6 @@ impl Signers {
 
     /// Stores a new key, which signs from the next transaction on.
     pub async fn add(&self, conn: &Conn, clock: &Clock) -> Result<PublicKey> {
-        // Or a rotation of the master key in between would leave this one under the old.
-        if stored_keys(conn).await?.iter().any(|row| row.open(&self.master).is_none()) {
-            return Err(Error::unavailable("the master key has just been rotated: try again"));
-        }
         let (id, public_key) = add_key(conn, &self.master, AUDIT_SIGNING, clock).await?;
         Ok(PublicKey::new(id, &public_key.unwrap_or_default()))
     }
@@ -74,13 +72,20 @@ impl Signers {
         let head =
             Head { kind: HeadType::Head, v: FORMAT, chain, seq, hash, signed_at, key_id: *key_id };
         let signature = key.sign(&head.message());
-        Ok(head.signed(signature.as_ref()))
+        let signed = head.signed(signature.as_ref());
+        self.own_heads.insert(chain, signed.clone());
+        Ok(signed)
+    }
+
+    pub fn is_valid(&self, signed: &SignedHead) -> bool {
+        self.own_heads.get(&signed.head.chain).is_some_and(|own| own == *signed)
+            || self.public_keys().check(signed).is_ok()
     }
 
     /// A valid head of an older key, signed again with the newest. Any other stays as it is.
     pub fn renew(&self, signed: SignedHead, now: Timestamp) -> Result<SignedHead> {
         let is_old = newest(&self.keys.read())?.0 != signed.head.key_id;
-        match is_old && self.public_keys().check(&signed).is_ok() {
+        match is_old && self.is_valid(&signed) {
             true => self.sign(signed.head.chain, signed.head.seq, signed.head.hash, now),
             false => Ok(signed),
         }

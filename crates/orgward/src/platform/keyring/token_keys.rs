@@ -2,10 +2,10 @@
 
 use uuid::Uuid;
 
-use super::{ID_TOKEN_SIGNING, Keyring, TOKEN_SIGNING, add_key, stored_keys};
+use super::{ID_TOKEN_SIGNING, Keyring, TOKEN_SIGNING, add_key, stale, stored_keys};
 use crate::platform::clock::Clock;
 use crate::platform::db::Conn;
-use crate::platform::error::{Error, Result};
+use crate::platform::error::Result;
 use crate::platform::tokens::TokenKind;
 
 pub(super) fn token_kind(purpose: &str) -> Option<TokenKind> {
@@ -14,10 +14,6 @@ pub(super) fn token_kind(purpose: &str) -> Option<TokenKind> {
         ID_TOKEN_SIGNING => Some(TokenKind::Identity),
         _ => None,
     }
-}
-
-fn stale() -> Error {
-    Error::unavailable("the master key has been rotated: restart with the new one")
 }
 
 impl Keyring {
@@ -53,11 +49,7 @@ impl Keyring {
     }
 
     async fn add_token_key(&self, conn: &Conn, purpose: &str, clock: &Clock) -> Result<Uuid> {
-        let master = &self.signers.master;
-        if stored_keys(conn).await?.iter().any(|row| row.open(master).is_none()) {
-            return Err(stale());
-        }
-        Ok(add_key(conn, master, purpose, clock).await?.0)
+        Ok(add_key(conn, &self.signers.master, purpose, clock).await?.0)
     }
 }
 

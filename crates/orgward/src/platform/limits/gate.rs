@@ -1,19 +1,16 @@
 //! Requests a minute, and leases on concurrent ones.
 
-use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use foldhash::HashMap;
 use orgward_core::time::{Span, Timestamp};
-use parking_lot::Mutex;
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::window::Window;
+use super::local_gate::LocalGate;
+use super::redis::Redis;
 
-const MINUTE: Span = Span::minutes(1);
-/// Past this, a lease that no limit depends on is not remembered.
-const MAX_LEASES: usize = 200_000;
+pub(super) const MINUTE: Span = Span::minutes(1);
 
 /// One thing that a request counts against: a space, or a credential. With no limit, no count.
 #[derive(Clone, Copy)]
@@ -24,7 +21,7 @@ pub struct Claim {
 }
 
 /// The state of the tightest limit on requests a minute.
-#[derive(Clone, Copy, Debug, Serialize, ToSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
 pub struct Rate {
     /// With the burst.
     pub limit: u32,
@@ -33,86 +30,57 @@ pub struct Rate {
     pub reset: u32,
 }
 
+impl Rate {
+    pub(super) fn new(limit: u32, used: u32, grows_at: Option<Timestamp>, now: Timestamp) -> Rate {
+        let reset = grows_at.map_or(MINUTE, |time| now.until(time)).seconds();
+        Rate {
+            limit,
+            remaining: limit.saturating_sub(used),
+            reset: reset.try_into().unwrap_or(u32::MAX),
+        }
+    }
+
+    pub(super) fn tightest(rates: impl Iterator<Item = Rate>) -> Option<Rate> {
+        rates.min_by_key(|rate| (rate.remaining, u32::MAX - rate.reset))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
     Rate,
     Concurrency,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Admission {
     pub stop: Option<Stop>,
     pub rate: Option<Rate>,
 }
 
-/// Where requests are counted. Each call is one atomic step, so a shared store can serve it in one
-/// round trip.
-pub trait Gate {
+impl Admission {
+    /// From the rate as it was before the request.
+    pub(super) fn new(stop: Option<Stop>, before: Option<Rate>) -> Admission {
+        let taken = u32::from(stop.is_none());
+        let rate =
+            before.map(|rate| Rate { remaining: rate.remaining.saturating_sub(taken), ..rate });
+        Admission { stop, rate }
+    }
+}
+
+/// Where requests are counted. Each call is one atomic step, and with Redis one round trip.
+pub struct Gate {
+    local: LocalGate,
+    shared: Option<Arc<Redis>>,
+}
+
+impl Gate {
+    pub fn new(shared: Option<Arc<Redis>>) -> Gate {
+        Gate { local: LocalGate::default(), shared }
+    }
+
     /// Counts a request against every claim, or if one refuses it against none. With a lease and its
     /// expiry, the request also takes a slot of each.
-    fn admit(
-        &self,
-        claims: &[Claim],
-        lease: Option<(Uuid, Timestamp)>,
-        now: Timestamp,
-    ) -> impl Future<Output = Admission> + Send;
-
-    /// False if there is no such lease, or it has timed out.
-    fn release(&self, lease: Uuid, now: Timestamp) -> impl Future<Output = bool> + Send;
-
-    /// Whether a request was refused for its rate, and one would still be.
-    fn is_rate_limited(
-        &self,
-        claims: &[Claim],
-        now: Timestamp,
-    ) -> impl Future<Output = bool> + Send;
-}
-
-/// Counts in this node's memory.
-#[derive(Default)]
-pub struct LocalGate(Mutex<State>);
-
-#[derive(Default)]
-struct State {
-    uses: HashMap<Uuid, Use>,
-    /// Each lease's expiry, and what it holds a slot of.
-    leases: HashMap<Uuid, (Timestamp, Vec<Uuid>)>,
-}
-
-#[derive(Default)]
-struct Use {
-    window: Window,
-    refused_last: bool,
-    slots: BTreeSet<(Timestamp, Uuid)>,
-}
-
-impl Use {
-    fn rate(&mut self, limit: u32, now: Timestamp) -> Rate {
-        let remaining = limit.saturating_sub(self.window.count(now));
-        let reset = self.window.drops_below(limit).map_or(MINUTE, |time| now.until(time));
-        Rate { limit, remaining, reset: reset.seconds().try_into().unwrap_or(u32::MAX) }
-    }
-
-    fn slots_taken(&mut self, now: Timestamp) -> usize {
-        while self.slots.first().is_some_and(|(expiry, _)| *expiry <= now) {
-            self.slots.pop_first();
-        }
-        self.slots.len()
-    }
-}
-
-impl State {
-    fn tightest(&mut self, claims: &[Claim], now: Timestamp) -> Option<Rate> {
-        let rates = claims.iter().filter_map(|claim| {
-            let limit = claim.per_minute?;
-            Some(self.uses.entry(claim.on).or_default().rate(limit, now))
-        });
-        rates.min_by_key(|rate| (rate.remaining, u32::MAX - rate.reset))
-    }
-}
-
-impl Gate for LocalGate {
-    async fn admit(
+    pub async fn admit(
         &self,
         claims: &[Claim],
         lease: Option<(Uuid, Timestamp)>,
@@ -121,66 +89,39 @@ impl Gate for LocalGate {
         if lease.is_none() && claims.iter().all(|claim| claim.per_minute.is_none()) {
             return Admission::default();
         }
-        let state = &mut *self.0.lock();
-        let rate = state.tightest(claims, now);
-        let mut is_full = |claim: &Claim| {
-            let taken = state.uses.entry(claim.on).or_default().slots_taken(now);
-            claim.at_once.is_some_and(|most| taken >= most as usize)
-        };
-        let stop = match rate {
-            Some(Rate { remaining: 0, .. }) => Some(Stop::Rate),
-            _ => (lease.is_some() && claims.iter().any(&mut is_full)).then_some(Stop::Concurrency),
-        };
-        let matters =
-            state.leases.len() < MAX_LEASES || claims.iter().any(|claim| claim.at_once.is_some());
-        let lease = lease.filter(|_| stop.is_none() && matters);
-        for claim in claims {
-            let counted = state.uses.entry(claim.on).or_default();
-            if claim.per_minute.is_some() {
-                counted.refused_last = stop == Some(Stop::Rate);
-                if stop.is_none() {
-                    counted.window.add(MINUTE, now);
-                }
+        if let Some(redis) = &self.shared
+            && let Some(admission) = Box::pin(redis.admit(claims, lease, now)).await
+        {
+            // Counted here too, so that an outage doesn't start from nothing.
+            if admission.stop.is_none() {
+                self.local.admit(claims, None, now);
             }
-            counted
-                .slots
-                .extend(lease.filter(|_| claim.at_once.is_some()).map(|(id, expiry)| (expiry, id)));
+            return admission;
         }
-        if let Some((id, expiry)) = lease {
-            state.leases.insert(id, (expiry, claims.iter().map(|claim| claim.on).collect()));
-        }
-        let taken = u32::from(stop.is_none());
-        Admission {
-            stop,
-            rate: rate.map(|rate| Rate { remaining: rate.remaining - taken, ..rate }),
+        self.local.admit(claims, lease, now)
+    }
+
+    /// False if there is no such lease, or it has timed out.
+    pub async fn release(&self, lease: Uuid, now: Timestamp) -> bool {
+        let was_here = self.local.release(lease, now);
+        match &self.shared {
+            Some(redis) => redis.release(lease, now).await || was_here,
+            None => was_here,
         }
     }
 
-    async fn release(&self, lease: Uuid, now: Timestamp) -> bool {
-        let state = &mut *self.0.lock();
-        let Some((expiry, held)) = state.leases.remove(&lease) else { return false };
-        for on in held {
-            state.uses.get_mut(&on).map(|counted| counted.slots.remove(&(expiry, lease)));
+    /// Whether a request was refused for its rate, and one would still be.
+    pub async fn is_rate_limited(&self, claims: &[Claim], now: Timestamp) -> bool {
+        if let Some(redis) = &self.shared
+            && let Some(is_limited) = redis.is_rate_limited(claims, now).await
+        {
+            return is_limited;
         }
-        now < expiry
+        self.local.is_rate_limited(claims, now)
     }
 
-    async fn is_rate_limited(&self, claims: &[Claim], now: Timestamp) -> bool {
-        let state = &mut *self.0.lock();
-        state.tightest(claims, now).is_some_and(|rate| rate.remaining == 0)
-            && claims
-                .iter()
-                .any(|claim| state.uses.get(&claim.on).is_some_and(|counted| counted.refused_last))
-    }
-}
-
-impl LocalGate {
     /// Forgets what counts for nothing any more.
     pub fn sweep(&self, now: Timestamp) {
-        let state = &mut *self.0.lock();
-        state.leases.retain(|_, (expiry, _)| now < *expiry);
-        state
-            .uses
-            .retain(|_, counted| counted.window.count(now) > 0 || counted.slots_taken(now) > 0);
+        self.local.sweep(now);
     }
 }

@@ -136,3 +136,7 @@ pub(super) async fn settle(
 pub async fn delete_expired(conn: &Conn, before: Timestamp) -> Result<()> {
     conn.execute("DELETE FROM mail_outbox WHERE expires_at < $1", params![before]).await.map(drop)
 }
+
+pub async fn count_waiting(conn: &Conn) -> Result<i64> {
+    conn.one("SELECT COUNT(*) FROM mail_outbox WHERE next_attempt_at IS NOT NULL", params![]).await
+}

@@ -1,5 +1,9 @@
 //! A PostgreSQL database for one test.
 
+use std::io::{BufRead, BufReader, Lines, Write};
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::sync::Mutex;
+
 use sqlx::{AssertSqlSafe, Connection, Executor, PgConnection};
 
 use super::skip;
@@ -21,11 +25,7 @@ pub fn postgres_if_chosen() -> Option<Postgres> {
 impl Postgres {
     /// For a test that makes sense on PostgreSQL alone.
     pub fn or_skip() -> Option<Postgres> {
-        let available = std::env::var_os(SERVER).is_some();
-        if !available {
-            skip("it needs PostgreSQL, which scripts/test starts");
-        }
-        available.then(Postgres::create)
+        is_available().then(Postgres::create)
     }
 
     fn create() -> Postgres {
@@ -59,4 +59,50 @@ fn administer(sql: String) {
         conn.execute(AssertSqlSafe(sql)).await.unwrap();
         conn.close().await.unwrap();
     });
+}
+
+/// A whole server for one test, which it may stop and start.
+pub struct PostgresServer {
+    pub url: String,
+    script: Child,
+    printed: Mutex<Lines<BufReader<ChildStdout>>>,
+}
+
+impl PostgresServer {
+    pub fn or_skip() -> Option<PostgresServer> {
+        is_available().then_some(())?;
+        let obey = format!("echo ${SERVER}; while read -r order; do control $order; echo $?; done");
+        let mut script =
+            Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../scripts/with-postgres"));
+        script
+            .args(["bash", "-c", &obey])
+            .env_remove(SERVER)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
+        let mut script = script.spawn().unwrap();
+        let mut printed = BufReader::new(script.stdout.take().unwrap()).lines();
+        let url = printed.find_map(|line| line.ok().filter(|line| line.starts_with("postgres://")));
+        Some(PostgresServer { url: url.unwrap(), script, printed: Mutex::new(printed) })
+    }
+
+    /// Runs `pg_ctl` with these arguments.
+    pub fn control(&self, order: &str) {
+        writeln!(self.script.stdin.as_ref().unwrap(), "{order}").unwrap();
+        assert_eq!(self.printed.lock().unwrap().next().unwrap().unwrap(), "0", "pg_ctl {order}");
+    }
+}
+
+impl Drop for PostgresServer {
+    fn drop(&mut self) {
+        // Closes its input, at which it removes the server.
+        _ = self.script.wait();
+    }
+}
+
+fn is_available() -> bool {
+    let available = std::env::var_os(SERVER).is_some();
+    if !available {
+        skip("it needs PostgreSQL, which scripts/test starts");
+    }
+    available
 }

@@ -6,6 +6,7 @@ mod database;
 mod peers;
 mod people;
 mod process;
+mod redis;
 mod sink;
 
 use std::io::Write;
@@ -25,10 +26,11 @@ use tokio::runtime::Runtime;
 
 pub use self::browser::Visitor;
 pub use self::client::{Answer, Client, column, text};
-pub use self::database::{Postgres, postgres_if_chosen};
+pub use self::database::{Postgres, PostgresServer, postgres_if_chosen};
 pub use self::peers::{Mailbox, ask_python, eventually, has_curl, program, python};
 pub use self::people::{PASSWORD, email};
 pub use self::process::{Running, fails, orgward, succeeds};
+pub use self::redis::RedisServer;
 pub use self::sink::{Received, Sink};
 
 pub const ACME: &str = "/v1/orgs/acme";

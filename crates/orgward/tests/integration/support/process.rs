@@ -32,9 +32,15 @@ impl Running {
         let mut child = command.spawn().unwrap();
         let mut stderr = BufReader::new(child.stderr.take().unwrap());
         let mut log = String::new();
-        stderr.read_line(&mut log).unwrap();
-        let first: Value = serde_json::from_str(&log).unwrap_or_else(|_| panic!("{log}"));
-        let url = first["url"].as_str().unwrap().to_owned();
+        let url = loop {
+            let line = log.len();
+            stderr.read_line(&mut log).unwrap();
+            let line: Value =
+                serde_json::from_str(&log[line..]).unwrap_or_else(|_| panic!("{log}"));
+            if let Some(url) = line["url"].as_str() {
+                break url.to_owned();
+            }
+        };
         let log = std::thread::spawn(move || stderr.read_to_string(&mut log).map(|_| log).unwrap());
         Running { child, url, log: Some(log) }
     }

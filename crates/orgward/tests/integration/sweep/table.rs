@@ -56,6 +56,7 @@ const EVALUATION: &str = r#"{"subject": {"type": "user", "id": "{user}"},
 pub const ROUTES: &[(&str, Guard, &str)] = &[
     ("GET /healthz", Public, ""),
     ("GET /readyz", Public, ""),
+    ("GET /metrics", Backend, ""),
     ("GET /openapi.json", Public, ""),
     ("GET /.well-known/authzen-configuration", Public, ""),
     ("GET /.well-known/jwks.json", Public, ""),

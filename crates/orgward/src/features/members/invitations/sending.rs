@@ -43,17 +43,15 @@ pub async fn send(tx: &Tx, mut invitation: Invitation) -> Result<SentInvitation>
     invitation.delivery = None;
     if let Some(carrier) = carrier.filter(|_| !tx.is_rehearsal()) {
         if carrier == PLATFORM && !tx.is_from_backend() {
-            tx.app().limiter.take(
-                PER_INVITER,
-                invitation.invited_by.ok_or(invitation.tenant),
-                tx.now(),
-            )?;
+            tx.app()
+                .limiter
+                .take(PER_INVITER, invitation.invited_by.ok_or(invitation.tenant), tx.now())
+                .await?;
         }
-        tx.app().limiter.take(
-            PER_RECIPIENT,
-            (invitation.invited_by, &*invitation.email),
-            tx.now(),
-        )?;
+        tx.app()
+            .limiter
+            .take(PER_RECIPIENT, (invitation.invited_by, &*invitation.email), tx.now())
+            .await?;
         // A tenant can read what its own server carries.
         let (_, url) = new_token(tx, &invitation, carrier == PLATFORM).await?;
         let envelope =

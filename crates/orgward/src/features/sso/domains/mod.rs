@@ -119,7 +119,7 @@ pub async fn look_up(call: &Call, by: Manager, name: &str) -> Result<Proved> {
     if verified {
         return Ok(Proved(id));
     }
-    app.limiter.take(LOOKUPS, tenant, app.clock.now())?;
+    app.limiter.take(LOOKUPS, tenant, app.clock.now()).await?;
     let problem = match dns::texts(&txt_name, app.settings.dns_server).await {
         Some(texts) if texts.iter().any(|text| text.trim_ascii() == txt_value.as_bytes()) => {
             return Ok(Proved(id));

@@ -80,7 +80,7 @@ impl Client {
         let (app, now) = (visit.app(), visit.app().clock.now());
         app.index.confirm().await?;
         let token = Token::with(app.db.readers(), hash, now).await?;
-        app.limiter.take(REQUESTS, token.id, now)?;
+        app.limiter.take(REQUESTS, token.id, now).await?;
         token.authority(Facts::Index(&app.index)).await?;
         if token.last_used_at.is_none_or(|last| last.plus(Span::minutes(1)) <= now) {
             let update = "UPDATE scim_tokens SET last_used_at = $2 WHERE id = $1";

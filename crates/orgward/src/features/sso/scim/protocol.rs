@@ -40,9 +40,9 @@ impl Edit {
 
 pub async fn serve(State(app): State<Arc<App>>, request: Request) -> Result<Response, Fault> {
     let (parts, body) = request.into_parts();
-    // Read before any refusal, or the connection would close under the next request.
-    let bytes = body::read(body, body::MAX_BYTES).await;
-    let (hash, bytes) = (Digest::of(secret(&parts.headers)?), bytes?);
+    let hash = Digest::of(secret(&parts.headers)?);
+    // The body first: the caller is judged as of the request's last byte.
+    let bytes = body::read(body, body::MAX_BYTES).await?;
     let client = Client::authenticate(visit(&parts, &app), hash).await?;
     route(&client, &parts, || body::parse(&bytes)).await
 }

@@ -1,0 +1,53 @@
+//! A real Redis, or Valkey, for one test.
+
+use std::io::{BufRead, BufReader};
+use std::net::TcpListener;
+use std::process::{Command, Stdio};
+
+use super::{Running, skip};
+
+pub struct RedisServer {
+    program: &'static str,
+    port: u16,
+    pub process: Option<Running>,
+}
+
+impl RedisServer {
+    pub const PASSWORD: &str = "not-for-the-log";
+
+    pub fn or_skip() -> Option<RedisServer> {
+        let is_here = |program: &&str| Command::new(program).arg("--version").output().is_ok();
+        let Some(program) = ["valkey-server", "redis-server"].into_iter().find(is_here) else {
+            skip("it needs Redis or Valkey, which scripts/test installs");
+            return None;
+        };
+        // Below the ports that the system hands out, so that it is still free at a restart.
+        let mut ports = std::iter::repeat_with(|| fastrand::u16(10_000..20_000));
+        let port = ports.find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap();
+        let mut server = RedisServer { program, port, process: None };
+        server.start();
+        Some(server)
+    }
+
+    pub fn url(&self) -> String {
+        format!("redis://:{}@127.0.0.1:{}", RedisServer::PASSWORD, self.port)
+    }
+
+    /// It comes up empty.
+    pub fn start(&mut self) {
+        let mut command = Command::new(self.program);
+        command.args(["--bind", "127.0.0.1", "--save", "", "--requirepass", RedisServer::PASSWORD]);
+        let mut child = command
+            .args(["--port", &self.port.to_string()])
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut log = BufReader::new(child.stdout.take().unwrap()).lines();
+        self.process = Some(Running::adopt(child));
+        assert!(log.any(|line| line.unwrap().contains("Ready to accept connections")));
+    }
+
+    pub fn kill(&mut self) {
+        self.process = None;
+    }
+}
