@@ -6,6 +6,9 @@ use axum::{Json, Router};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use crate::process::{SERVER_CORE, pinned};
+use crate::server::Server;
+
 #[derive(Deserialize)]
 struct Question {
     user: String,
@@ -19,14 +22,46 @@ struct KeyQuestion {
     permission: String,
 }
 
+#[derive(Deserialize)]
+struct Questions {
+    checks: Vec<Question>,
+}
+
 #[derive(Serialize)]
 struct Answer {
     allowed: bool,
 }
 
+/// The fields of Orgward's own, since a batch's cost is counted beyond writing them.
+#[derive(Serialize)]
+struct Decision {
+    allowed: bool,
+    reason: &'static str,
+    role: Option<&'static str>,
+    via: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Decisions {
+    results: Vec<Decision>,
+}
+
+/// It is sent Orgward's key, so that both read the same bytes.
+pub fn start(key: &str) -> anyhow::Result<Server> {
+    Server::start(pinned(SERVER_CORE, std::env::current_exe()?).arg("floor"), key, None)
+}
+
 async fn check(Json(Question { user, permission, org }): Json<Question>) -> Json<Answer> {
     std::hint::black_box((user, permission, org));
     Json(Answer { allowed: true })
+}
+
+async fn check_batch(Json(Questions { checks }): Json<Questions>) -> Json<Decisions> {
+    let decide = |question| {
+        std::hint::black_box(question);
+        Decision { allowed: true, reason: "granted", role: Some("member"), via: Some("direct") }
+    };
+    Json(Decisions { results: checks.iter().map(decide).collect() })
 }
 
 async fn verify(Json(KeyQuestion { key, permission }): Json<KeyQuestion>) -> Json<Answer> {
@@ -39,9 +74,9 @@ pub async fn serve() -> anyhow::Result<()> {
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
     eprintln!("{}", json!({"url": format!("http://{}", listener.local_addr()?)}));
     let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
-    Ok(axum::serve(
-        listener,
-        Router::new().route("/v1/check", post(check)).route("/v1/keys/verify", post(verify)),
-    )
-    .await?)
+    let routes = Router::new()
+        .route("/v1/check", post(check))
+        .route("/v1/check/batch", post(check_batch))
+        .route("/v1/keys/verify", post(verify));
+    Ok(axum::serve(listener, routes).await?)
 }

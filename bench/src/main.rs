@@ -1,36 +1,53 @@
 //! Measures Orgward beside its peers in one run. `docs/benchmarks.md` has the method.
 
-mod audit;
-mod checks;
 mod floor;
-mod import;
 mod load;
-mod pages;
+mod orgward;
+mod parts;
+mod peers;
+mod process;
+mod report;
 mod sample;
+mod seed;
 mod server;
-mod sign_ins;
 
-use clap::{Parser, Subcommand};
+use std::path::PathBuf;
+
+use anyhow::Context;
+use clap::{Parser, Subcommand, value_parser};
+
+use crate::load::Pace;
+use crate::report::Row;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
+/// Measures Orgward beside its peers. With no command it runs the whole table: `checks` to `flood`.
 #[derive(Parser)]
 struct Cli {
     /// How long each measurement lasts
-    #[arg(long, default_value_t = 10)]
+    #[arg(long, global = true, default_value_t = 5, value_parser = value_parser!(u32).range(1..))]
     seconds: u32,
     /// How often each is repeated. The median is reported
-    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, global = true, default_value_t = 3, value_parser = value_parser!(u32).range(1..))]
     rounds: u32,
+    /// The organizations of 10 in `million`
+    #[arg(long, global = true, default_value_t = 100_000, value_parser = value_parser!(u32).range(2..))]
+    orgs: u32,
+    /// The members of the large tenant in `large-tenant`
+    #[arg(long, global = true, default_value_t = 100_000, value_parser = value_parser!(u32).range(2..))]
+    members: u32,
+    /// Write the table's chart to this file too, as SVG
+    #[arg(long, global = true, value_name = "FILE")]
+    chart: Option<PathBuf>,
     #[command(subcommand)]
     command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    /// Checks and key verifications against the bare-HTTP floor (the default)
-    Checks,
+    #[command(flatten)]
+    Part(Part),
     /// Checks with and without a flood of sign-ins
     SignIns,
     /// The members page in a tenant of 100,000, and in one of 10
@@ -44,14 +61,79 @@ enum Command {
     Floor,
 }
 
+/// Some rows of the table.
+#[derive(Clone, Copy, Debug, Subcommand)]
+enum Part {
+    /// Checks on SQLite, against the bare-HTTP floor and Cerbos
+    Checks,
+    /// Key verifications with a rate limit, against the floor and Better Auth
+    Keys,
+    /// Key verifications with the limit in Redis, against the limit in memory
+    Redis,
+    /// Batches of 100 checks, against a floor that reads and writes the same JSON
+    Batch,
+    /// Checks on PostgreSQL, against Cerbos
+    Postgres,
+    /// Role changes, against Better Auth
+    RoleChanges,
+    /// Checks among a million memberships, against 10,000
+    Million,
+    /// Writes in a tenant of 100,000, against one of 10
+    LargeTenant,
+    /// Checks with and without a flood of role changes
+    Flood,
+}
+
+const WHOLE_TABLE: [Part; 9] = [
+    Part::Checks,
+    Part::Keys,
+    Part::Redis,
+    Part::Batch,
+    Part::Postgres,
+    Part::RoleChanges,
+    Part::Million,
+    Part::LargeTenant,
+    Part::Flood,
+];
+
 fn main() -> anyhow::Result<()> {
-    let Cli { seconds, rounds, command } = Cli::parse();
-    match command.unwrap_or(Command::Checks) {
-        Command::Checks => checks::run(seconds, rounds),
-        Command::SignIns => sign_ins::run(seconds, rounds),
-        Command::Pages => pages::run(),
-        Command::Audit => audit::run(rounds),
-        Command::Import => import::run(rounds),
-        Command::Floor => floor::serve(),
+    let cli = Cli::parse();
+    match cli.command {
+        None => tabulate(&cli, &WHOLE_TABLE),
+        Some(Command::Part(part)) => tabulate(&cli, &[part]),
+        Some(Command::SignIns) => parts::sign_ins::run(cli.seconds, cli.rounds),
+        Some(Command::Pages) => parts::pages::run(),
+        Some(Command::Audit) => parts::audit::run(cli.rounds),
+        Some(Command::Import) => parts::import::run(cli.rounds),
+        Some(Command::Floor) => floor::serve(),
+    }
+}
+
+fn tabulate(cli: &Cli, parts: &[Part]) -> anyhow::Result<()> {
+    let (pace, mut rows) = (Pace { seconds: cli.seconds, rounds: cli.rounds }, Vec::new());
+    let outcome = parts.iter().try_for_each(|&part| {
+        eprintln!("Measuring: {part:?}");
+        rows.extend(measure(cli, part, pace).with_context(|| format!("{part:?} failed"))?);
+        anyhow::Ok(())
+    });
+    // A late failure shouldn't cost the minutes before it.
+    if !rows.is_empty() {
+        report::print(&rows, pace)?;
+    }
+    outcome?;
+    cli.chart.as_deref().map_or(Ok(()), |file| report::write_svg(&rows, file))
+}
+
+fn measure(cli: &Cli, part: Part, pace: Pace) -> anyhow::Result<Vec<Row>> {
+    match part {
+        Part::Checks => parts::checks::run(pace),
+        Part::Keys => parts::keys::run(pace),
+        Part::Redis => parts::keys::run_with_redis(pace),
+        Part::Batch => parts::batch::run(pace),
+        Part::Postgres => parts::checks::run_on_postgres(pace),
+        Part::RoleChanges => parts::role_changes::run(pace),
+        Part::Million => parts::million::run(pace, cli.orgs as usize),
+        Part::LargeTenant => parts::large_tenant::run(pace, cli.members as usize),
+        Part::Flood => parts::flood::run(pace),
     }
 }

@@ -1,118 +1,119 @@
-//! A server under measurement, pinned to the first core.
+//! An HTTP server under measurement, and requests to it.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
+use std::sync::Arc;
 
 use anyhow::{Context, ensure};
 use serde_json::Value;
 use tempfile::TempDir;
-use ureq::RequestBuilder;
-use ureq::typestate::WithBody;
 
 use crate::load::LOADERS;
+use crate::process::{Process, memory_of};
 
 pub struct Server {
-    child: Child,
+    pub process: Process,
     pub url: String,
+    /// Sent with every request, unless it is empty.
     pub key: String,
     pub agent: ureq::Agent,
-    _data: Option<TempDir>,
+    _data: Option<Arc<TempDir>>,
+}
+
+pub struct Request {
+    method: &'static str,
+    path: String,
+    headers: Vec<(&'static str, String)>,
+    body: String,
+}
+
+impl Request {
+    pub fn new(method: &'static str, path: impl Into<String>) -> Request {
+        Request { method, path: path.into(), headers: Vec::new(), body: String::new() }
+    }
+
+    pub fn post(path: impl Into<String>, body: &Value) -> Request {
+        Request::new("POST", path).json(body)
+    }
+
+    pub fn json(self, body: &Value) -> Request {
+        Request { body: body.to_string(), ..self.header("Content-Type", "application/json") }
+    }
+
+    pub fn header(mut self, name: &'static str, value: impl Into<String>) -> Request {
+        self.headers.push((name, value.into()));
+        self
+    }
 }
 
 impl Server {
-    /// With default settings, on SQLite in a new folder.
-    pub fn orgward() -> anyhow::Result<Server> {
-        let binary = binary()?;
-        let data = TempDir::new()?;
-        let mut create = Command::new(&binary);
-        create.args(["system-key", "create", "--name", "bench", "--data"]).arg(data.path());
-        let created = create.output().context("can't run orgward: use bench/run")?;
-        ensure!(created.status.success(), "{}", String::from_utf8_lossy(&created.stderr));
-        let key = String::from_utf8(created.stdout)?.trim().to_owned();
-        let mut serve = pinned(0);
-        serve.arg(binary).args(["serve", "--listen", "127.0.0.1:0", "--data"]).arg(data.path());
-        Server::start(serve, key, Some(data))
-    }
-
-    /// It is sent the same key, so that both read the same bytes.
-    pub fn floor(key: &str) -> anyhow::Result<Server> {
-        let mut serve = pinned(0);
-        serve.arg(std::env::current_exe()?).arg("floor");
-        Server::start(serve, key.to_owned(), None)
-    }
-
-    fn start(mut command: Command, key: String, data: Option<TempDir>) -> anyhow::Result<Server> {
-        let mut child = command
-            .stdout(Stdio::null())
-            .stderr(Stdio::piped())
-            .spawn()
-            .context("can't run taskset")?;
-        let mut log = BufReader::new(child.stderr.take().context("no log")?);
-        let mut first = String::new();
-        log.read_line(&mut first)?;
-        std::thread::spawn(move || std::io::copy(&mut log, &mut std::io::sink()));
-        let line: Value = serde_json::from_str(&first).unwrap_or_default();
-        let url = line["url"].as_str().with_context(|| format!("no start: {first}"))?.to_owned();
+    pub fn new(process: Process, url: String, key: &str, data: Option<Arc<TempDir>>) -> Server {
         let config = ureq::Agent::config_builder().proxy(None).max_redirects(0);
         let config = config.max_idle_connections(LOADERS).max_idle_connections_per_host(LOADERS);
-        Ok(Server { child, url, key, agent: config.build().into(), _data: data })
+        Server { process, url, key: key.to_owned(), agent: config.build().into(), _data: data }
+    }
+
+    /// Starts one that tells its address in a line of JSON on standard error.
+    pub fn start(
+        command: &mut Command,
+        key: &str,
+        data: Option<Arc<TempDir>>,
+    ) -> anyhow::Result<Server> {
+        let mut process = Process::spawn(command.stdout(Stdio::null()).stderr(Stdio::piped()))?;
+        let mut log = BufReader::new(process.0.stderr.take().context("no log")?);
+        let mut so_far = String::new();
+        let url = loop {
+            let start = so_far.len();
+            ensure!(log.read_line(&mut so_far)? > 0, "no start: {so_far}");
+            let line: Value = serde_json::from_str(&so_far[start..]).unwrap_or_default();
+            if let Some(url) = line["url"].as_str() {
+                break url.to_owned();
+            }
+        };
+        std::thread::spawn(move || std::io::copy(&mut log, &mut std::io::sink()));
+        Ok(Server::new(process, url, key, data))
+    }
+
+    pub fn get(&self, path: &str) -> anyhow::Result<Value> {
+        self.send(&Request::new("GET", path))
     }
 
     pub fn post(&self, path: &str, body: &Value) -> anyhow::Result<Value> {
-        self.send(self.agent.post(format!("{}{path}", self.url)), path, body)
+        self.send(&Request::post(path, body))
     }
 
-    pub fn patch(&self, path: &str, body: &Value) -> anyhow::Result<Value> {
-        self.send(self.agent.patch(format!("{}{path}", self.url)), path, body)
+    /// An error status is an error, and an empty answer is null.
+    pub fn send(&self, request: &Request) -> anyhow::Result<Value> {
+        let Request { method, path, body, .. } = request;
+        let mut builder =
+            ureq::http::Request::builder().method(*method).uri(format!("{}{path}", self.url));
+        for (name, value) in self.headers(request) {
+            builder = builder.header(name, value);
+        }
+        let answer = self.agent.run(builder.body(body.as_str())?);
+        let mut answer = answer.with_context(|| format!("at {method} {path}"))?;
+        let text = answer.body_mut().read_to_string()?;
+        Ok(if text.is_empty() { Value::Null } else { serde_json::from_str(&text)? })
     }
 
-    fn send(
-        &self,
-        request: RequestBuilder<WithBody>,
-        path: &str,
-        body: &Value,
-    ) -> anyhow::Result<Value> {
-        let request = request.header("Authorization", format!("Bearer {}", self.key));
-        let answer = request.content_type("application/json").send(body.to_string());
-        let text = answer.with_context(|| format!("at {path}"))?.body_mut().read_to_string()?;
-        Ok(serde_json::from_str(&text)?)
+    /// The request as it goes over the wire.
+    pub fn render(&self, request: &Request) -> String {
+        let Request { method, path, body, .. } = request;
+        let (host, length) = (self.url.trim_start_matches("http://"), body.len());
+        let headers: String =
+            self.headers(request).map(|(name, value)| format!("{name}: {value}\r\n")).collect();
+        format!(
+            "{method} {path} HTTP/1.1\r\nHost: {host}\r\n{headers}Content-Length: {length}\r\n\r\n{body}"
+        )
+    }
+
+    fn headers(&self, request: &Request) -> impl Iterator<Item = (&'static str, String)> {
+        let key = (!self.key.is_empty()).then(|| ("Authorization", format!("Bearer {}", self.key)));
+        request.headers.iter().cloned().chain(key)
     }
 
     /// Resident memory in MB: `VmRSS` now, or `VmHWM` at its peak.
     pub fn memory(&self, field: &str) -> anyhow::Result<f64> {
-        memory_of(&self.child, field)
+        memory_of(&self.process.0, field)
     }
-
-    /// User and system time so far.
-    pub fn cpu_seconds(&self) -> anyhow::Result<f64> {
-        const TICKS_PER_SECOND: f64 = 100.0;
-        let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.child.id()))?;
-        let after_name = stat.rsplit(')').next().unwrap_or_default().split_whitespace();
-        let ticks = after_name.skip(11).take(2).map(str::parse::<f64>);
-        Ok(ticks.sum::<Result<f64, _>>()? / TICKS_PER_SECOND)
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        _ = self.child.kill();
-        _ = self.child.wait();
-    }
-}
-
-pub fn pinned(core: u8) -> Command {
-    let mut command = Command::new("taskset");
-    command.args(["--cpu-list", &core.to_string()]);
-    command
-}
-
-pub fn binary() -> std::io::Result<std::path::PathBuf> {
-    Ok(std::env::current_exe()?.with_file_name("orgward"))
-}
-
-pub fn memory_of(process: &Child, field: &str) -> anyhow::Result<f64> {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", process.id()))?;
-    let line = status.lines().find(|line| line.starts_with(field));
-    let kib = line.and_then(|line| line.split_whitespace().nth(1)).context("no memory figure")?;
-    Ok(kib.parse::<f64>()? * 1024.0 / 1e6)
 }

@@ -6,6 +6,7 @@ use anyhow::{Context, ensure};
 use serde_json::json;
 
 use crate::load::{in_parallel, median};
+use crate::orgward;
 use crate::server::Server;
 
 const SIZES: [usize; 2] = [10, 100_000];
@@ -14,7 +15,7 @@ const REQUESTS: usize = 400;
 const PASSWORD: &str = "four plain small words";
 
 pub fn run() -> anyhow::Result<()> {
-    let server = Server::orgward()?;
+    let server = orgward::start()?;
     let owner = json!({"external_id": "owner", "email": "owner@example.com", "password": PASSWORD});
     server.post("/v1/users", &owner)?;
     eprintln!("Loading the tenants");

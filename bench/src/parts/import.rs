@@ -6,7 +6,8 @@ use anyhow::ensure;
 use serde_json::json;
 
 use crate::load::median;
-use crate::server::{Server, binary, pinned};
+use crate::orgward;
+use crate::process::CLIENT_CORE;
 
 const SIZES: [usize; 2] = [10_000, 100_000];
 
@@ -32,7 +33,7 @@ pub fn run(rounds: u32) -> anyhow::Result<()> {
 
 /// How long it takes, and the server's peak memory.
 fn import(size: usize) -> anyhow::Result<(f64, f64)> {
-    let (server, file) = (Server::orgward()?, tempfile::NamedTempFile::new()?);
+    let (server, file) = (orgward::start()?, tempfile::NamedTempFile::new()?);
     server.post("/v1/users", &json!({"external_id": "owner", "email": "owner@example.com"}))?;
     server.post("/v1/orgs", &json!({"name": "Acme", "external_id": "acme", "owner": "owner"}))?;
     let rows =
@@ -42,9 +43,8 @@ fn import(size: usize) -> anyhow::Result<(f64, f64)> {
         format!("email,name,role,external_id\n{}", rows.collect::<Vec<_>>().join("\n")),
     )?;
 
-    let mut command = pinned(1);
+    let mut command = orgward::command(CLIENT_CORE)?;
     command
-        .arg(binary()?)
         .args(["import", "--org", "acme", "--url", &server.url, "--key", &server.key])
         .arg(file.path());
     let (started, output) = (Instant::now(), command.output()?);

@@ -10,12 +10,14 @@ use anyhow::ensure;
 use serde_json::{Value, json};
 
 use crate::load::{in_parallel, median};
-use crate::server::{Server, binary, memory_of, pinned};
+use crate::orgward;
+use crate::process::{SERVER_CORE, memory_of};
+use crate::server::Server;
 
 const SIZES: [usize; 2] = [100_000, 1_000_000];
 
 pub fn run(rounds: u32) -> anyhow::Result<()> {
-    let (server, folder) = (Server::orgward()?, tempfile::tempdir()?);
+    let (server, folder) = (orgward::start()?, tempfile::tempdir()?);
     let keys = folder.path().join("keys");
     download(&server, "/v1/audit/keys", &mut File::create(&keys)?)?;
     server.post("/v1/users", &json!({"external_id": "owner", "email": "owner@example.com"}))?;
@@ -77,8 +79,8 @@ fn download(server: &Server, path: &str, to: &mut impl Write) -> anyhow::Result<
 
 /// Returns the verifier's peak memory in MB.
 fn verify(export: &Path, keys: &Path, entries: usize) -> anyhow::Result<f64> {
-    let mut command = pinned(0);
-    command.arg(binary()?).args(["audit", "verify", "--json"]).arg(export).arg("--keys").arg(keys);
+    let mut command = orgward::command(SERVER_CORE)?;
+    command.args(["audit", "verify", "--json"]).arg(export).arg("--keys").arg(keys);
     let (mut verifier, mut peak) = (command.stdout(Stdio::piped()).spawn()?, 0.0);
     while verifier.try_wait()?.is_none() {
         peak = memory_of(&verifier, "VmHWM").unwrap_or(peak);

@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use crate::load::{self, median};
-use crate::sample;
-use crate::server::Server;
+use crate::load::{Load, median};
+use crate::server::Request;
+use crate::{orgward, sample};
 
 const ACCOUNTS: usize = 50;
 
@@ -12,14 +12,16 @@ const ACCOUNTS: usize = 50;
 const FLOODS: [u32; 3] = [0, 100, 1000];
 
 pub fn run(seconds: u32, rounds: u32) -> anyhow::Result<()> {
-    let server = Server::orgward()?;
-    eprintln!("Loading the sample");
+    let server = orgward::start()?;
     sample::load(&server)?;
     // Right passwords, since wrong ones would soon be throttled without a hash.
     let login = |n| json!({"email": format!("flood-{n}@example.com"), "password": "four plain small words"});
     let logins: Vec<_> = (0..ACCOUNTS).map(login).collect();
     logins.iter().try_for_each(|login| server.post("/v1/users", login).map(drop))?;
     sample::verify_answers(&server)?;
+    let questions = Load::cycle(&server, sample::checks())?;
+    let logins = logins.iter().map(|login| Request::post("/v1/auth/login", login));
+    let logins = Load::cycle(&server, logins)?;
 
     println!(
         "| Connections signing in | Checks a second | Their p99 | Sign-ins a second | Refused a second | Peak memory |"
@@ -29,12 +31,9 @@ pub fn run(seconds: u32, rounds: u32) -> anyhow::Result<()> {
         let mut measured = Vec::new();
         for _ in 0..rounds {
             measured.push(std::thread::scope(|scope| -> anyhow::Result<_> {
-                let flood = (connections > 0).then(|| {
-                    scope.spawn(|| {
-                        load::run(&server, "/v1/auth/login", &logins, connections, seconds)
-                    })
-                });
-                let checks = load::checks(&server, seconds)?;
+                let flood =
+                    (connections > 0).then(|| scope.spawn(|| logins.run(connections, seconds)));
+                let checks = questions.measure(seconds)?;
                 let flood =
                     flood.map(|flood| flood.join().expect("the flood panicked")).transpose()?;
                 let [signed_in, refused] = flood.map_or([0.0; 2], |flood| {

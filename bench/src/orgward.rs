@@ -1,0 +1,71 @@
+//! Orgward itself, with default settings.
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::sync::Arc;
+
+use anyhow::Context;
+use tempfile::TempDir;
+
+use crate::process::{SERVER_CORE, data_folder, output_of, pinned};
+use crate::server::{Request, Server};
+
+/// A data folder and its system key, which can be served more than once.
+pub struct Installation {
+    data: Arc<TempDir>,
+    database_url: Option<String>,
+    key: String,
+}
+
+impl Installation {
+    /// On SQLite, unless a database is named.
+    pub fn new(database_url: Option<&str>) -> anyhow::Result<Installation> {
+        let (data, database_url) = (Arc::new(data_folder()?), database_url.map(str::to_owned));
+        let mut new = Installation { data, database_url, key: String::new() };
+        new.key = output_of(&mut new.command(&["system-key", "create", "--name", "bench"])?)?;
+        Ok(new)
+    }
+
+    pub fn serve(&self, options: &[&str]) -> anyhow::Result<Server> {
+        let mut serve = self.command(&["serve", "--listen", "127.0.0.1:0"])?;
+        Server::start(serve.args(options), &self.key, Some(self.data.clone()))
+    }
+
+    pub fn sqlite_file(&self) -> PathBuf {
+        self.data.path().join("orgward.db")
+    }
+
+    fn command(&self, arguments: &[&str]) -> anyhow::Result<Command> {
+        let mut command = command(SERVER_CORE)?;
+        command.args(arguments).arg("--data").arg(self.data.path());
+        command.envs(self.database_url.iter().map(|url| ("ORGWARD_DATABASE_URL", url)));
+        Ok(command)
+    }
+}
+
+/// On SQLite, in a new folder.
+pub fn start() -> anyhow::Result<Server> {
+    Installation::new(None)?.serve(&[])
+}
+
+/// The binary beside this one, without the shell's settings: they might name a real database.
+pub fn command(core: u8) -> anyhow::Result<Command> {
+    let mut command = pinned(core, std::env::current_exe()?.with_file_name("orgward"));
+    for (name, _) in std::env::vars_os() {
+        if name.to_string_lossy().starts_with("ORGWARD_") {
+            command.env_remove(name);
+        }
+    }
+    Ok(command)
+}
+
+pub fn role_change(org: &str, by: &str, user: &str, role: &str) -> Request {
+    Request::new("PATCH", format!("/v1/orgs/{org}/members/{user}"))
+        .json(&serde_json::json!({"role": role}))
+        .header("Orgward-Acting-User", by)
+}
+
+pub fn audit_length(server: &Server, org: &str) -> anyhow::Result<u64> {
+    let newest = server.get(&format!("/v1/orgs/{org}/audit?limit=1"))?;
+    newest["data"][0]["seq"].as_u64().context("an empty audit log")
+}

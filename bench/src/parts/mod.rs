@@ -1,0 +1,13 @@
+//! One module for each thing that is measured.
+
+pub mod audit;
+pub mod batch;
+pub mod checks;
+pub mod flood;
+pub mod import;
+pub mod keys;
+pub mod large_tenant;
+pub mod million;
+pub mod pages;
+pub mod role_changes;
+pub mod sign_ins;

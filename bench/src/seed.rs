@@ -1,0 +1,114 @@
+//! Writes rows like the API's straight into SQLite, for samples that the API would take too long
+//! to load. No server may run meanwhile, and the rows get no audit entries.
+
+use std::fs::File;
+
+use rusqlite::{Connection, params};
+use uuid::{Builder, Uuid};
+
+use crate::orgward::Installation;
+use crate::sample::{ROLES, Sample, org_name, user_name};
+
+/// When the first row was made. Each of the next is a millisecond younger, as is its id.
+const FIRST_MILLIS: i64 = 1_700_000_000_000;
+
+struct Seeder<'a> {
+    database: &'a Connection,
+    millis: i64,
+}
+
+/// Its organizations are for reading only: the server won't extend a chain that it hasn't signed.
+pub fn sample(installation: &Installation, sample: Sample) -> anyhow::Result<()> {
+    seed(installation, |seeder| {
+        for org in 0..sample.orgs {
+            let id = seeder.org(&org_name(org))?;
+            let members = ROLES.into_iter().enumerate();
+            seeder.members(id, members.map(|(seat, role)| (user_name(org, seat), role)))?;
+        }
+        Ok(())
+    })
+}
+
+/// Adds new users to an organization that the API has made.
+pub fn members(
+    installation: &Installation,
+    org: &str,
+    members: impl Iterator<Item = (String, &'static str)>,
+) -> anyhow::Result<()> {
+    seed(installation, |seeder| {
+        let select = "SELECT id FROM spaces WHERE level = 'org' AND external_id = ?1";
+        let id = seeder.database.query_row(select, [org], |row| row.get(0))?;
+        seeder.members(id, members)
+    })
+}
+
+fn seed(
+    installation: &Installation,
+    write: impl FnOnce(&mut Seeder) -> rusqlite::Result<()>,
+) -> anyhow::Result<()> {
+    let database = Connection::open(installation.sqlite_file())?;
+    database.execute_batch("PRAGMA journal_mode = OFF; PRAGMA cache_size = -262144; BEGIN")?;
+    write(&mut Seeder { database: &database, millis: FIRST_MILLIS })?;
+    database.execute_batch("COMMIT; PRAGMA journal_mode = WAL")?;
+    drop(database);
+    // So that the kernel isn't writing it out during a measurement.
+    Ok(File::open(installation.sqlite_file())?.sync_all()?)
+}
+
+type Id = [u8; 16];
+
+impl Seeder<'_> {
+    fn org(&mut self, name: &str) -> rusqlite::Result<Id> {
+        let (id, now) = self.next_row();
+        self.execute(
+            "INSERT INTO spaces (id, level, name, slug, external_id, metadata, status, created_at,
+                updated_at)
+            VALUES (?1, 'org', ?2, ?2, ?2, '{}', 'active', ?3, ?3)",
+            params![id, name, now],
+        )?;
+        self.execute("INSERT INTO audit_chains (id, seq) VALUES (?1, 0)", params![id])?;
+        Ok(id)
+    }
+
+    fn user(&mut self, name: &str) -> rusqlite::Result<Id> {
+        let (id, now) = self.next_row();
+        self.execute(
+            "INSERT INTO users (id, email, email_verified, external_id, status, system_role,
+                made_by_backend, search_text, created_at, updated_at)
+            VALUES (?1, ?2, FALSE, ?3, 'active', 'user', TRUE, ?2 || char(10), ?4, ?4)",
+            params![id, format!("{name}@example.com"), name, now],
+        )?;
+        Ok(id)
+    }
+
+    fn members(
+        &mut self,
+        org: Id,
+        members: impl Iterator<Item = (String, &'static str)>,
+    ) -> rusqlite::Result<()> {
+        let mut count = 0_i64;
+        for (name, role) in members {
+            let (user, (id, now)) = (self.user(&name)?, self.next_row());
+            self.execute(
+                "INSERT INTO memberships (space_id, user_id, id, tenant_id, level, role, joined_at)
+                VALUES (?1, ?2, ?3, ?1, 'org', ?4, ?5)",
+                params![org, user, id, role, now],
+            )?;
+            count += 1;
+        }
+        let update = "UPDATE spaces SET member_count = member_count + ?2 WHERE id = ?1";
+        self.execute(update, params![org, count])
+    }
+
+    /// Its id, and its time in microseconds.
+    fn next_row(&mut self) -> (Id, i64) {
+        self.millis += 1;
+        let [_, _, _, _, _, _, random @ ..] = Uuid::new_v4().into_bytes();
+        let id = Builder::from_unix_timestamp_millis(self.millis as u64, &random).into_uuid();
+        (id.into_bytes(), self.millis * 1000)
+    }
+
+    fn execute(&self, statement: &str, values: impl rusqlite::Params) -> rusqlite::Result<()> {
+        self.database.prepare_cached(statement)?.execute(values).map(drop)
+    }
+}
