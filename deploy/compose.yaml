@@ -8,6 +8,8 @@ x-node: &node
   environment:
     ORGWARD_DATABASE_URL: postgres://orgward:${POSTGRES_PASSWORD:?}@postgres/orgward
     ORGWARD_MASTER_KEY: ${ORGWARD_MASTER_KEY:?}
+    # A preset, or a file that you mount.
+    ORGWARD_MODEL: ${ORGWARD_MODEL:-standard}
     ORGWARD_PUBLIC_URL: ${ORGWARD_PUBLIC_URL:?}
     ORGWARD_REDIS_URL: redis://valkey
     ORGWARD_TRUSTED_PROXY: 172.29.80.0/24
@@ -28,7 +30,8 @@ services:
     image: caddy:2
     environment:
       ORGWARD_PUBLIC_URL: ${ORGWARD_PUBLIC_URL:?}
-    ports: ["80:80", "443:443"]
+    # On an IPv4 network, Docker would pass off every IPv6 client as one address.
+    ports: ["0.0.0.0:80:80", "0.0.0.0:443:443"]
     volumes:
       - ./Caddyfile:/etc/caddy/Caddyfile:ro
       - certificates:/data

@@ -1,5 +1,8 @@
 //! Verifying keys that have a rate limit.
 
+use std::cell::RefCell;
+use std::time::{Duration, Instant};
+
 use anyhow::{Context, ensure};
 use serde_json::json;
 
@@ -12,8 +15,8 @@ use crate::report::{CPU, Comparison, P99, RATE, Row};
 use crate::sample::{self, RATE_LIMIT, SMALL, org_name};
 use crate::server::{Request, Server};
 
-/// After a longer turn, its first requests may have left the limit's window of a minute.
-const LONGEST_COUNTED_SECONDS: u32 = 30;
+/// Requests count against a limit for this long.
+const WINDOW: Duration = Duration::from_secs(60);
 
 pub fn run(pace: Pace) -> anyhow::Result<Vec<Row>> {
     let (orgward, better_auth) = (orgward::start()?, BetterAuth::start()?);
@@ -50,9 +53,10 @@ pub fn run_with_redis(pace: Pace) -> anyhow::Result<Vec<Row>> {
     let (shared_keys, own_keys) = (Keys::load(&sharing)?, Keys::load(&alone)?);
 
     let mut through_redis = |seconds| {
+        let before = redis.scripts_run()?;
         let figures = shared_keys.measure(seconds)?;
         // A node that can't reach Redis counts for itself, and answers all the same.
-        ensure!(redis.key_count()? > 0, "nothing was counted in Redis");
+        ensure!(redis.scripts_run()? - before >= figures.requests, "not all was counted in Redis");
         Ok(figures)
     };
     let [shared, own] =
@@ -67,6 +71,8 @@ pub fn run_with_redis(pace: Pace) -> anyhow::Result<Vec<Row>> {
 struct Keys<'a> {
     server: &'a Server,
     secrets: Vec<String>,
+    /// When each turn began, and how many it sent.
+    turns: RefCell<Vec<(Instant, u64)>>,
 }
 
 impl<'a> Keys<'a> {
@@ -81,7 +87,8 @@ impl<'a> Keys<'a> {
             let key = server.post(&format!("/v1/orgs/{}/keys", org_name(org)), &key)?;
             Ok(key["secret"].as_str().context("a key with no secret")?.to_owned())
         };
-        Ok(Keys { server, secrets: (0..SMALL.orgs).map(create).collect::<anyhow::Result<_>>()? })
+        let secrets = (0..SMALL.orgs).map(create).collect::<anyhow::Result<_>>()?;
+        Ok(Keys { server, secrets, turns: RefCell::default() })
     }
 
     fn verifications(&self) -> impl Iterator<Item = Request> {
@@ -90,17 +97,21 @@ impl<'a> Keys<'a> {
 
     /// A refused key is a 200 too, but it isn't counted, so the counts vouch for the turn.
     fn measure(&self, seconds: u32) -> anyhow::Result<Figures> {
-        let figures = Load::cycle(self.server, self.verifications())?.measure(seconds)?;
-        let (counted, sent) = (self.counted()?, figures.requests);
-        let is_counted = counted >= sent || seconds > LONGEST_COUNTED_SECONDS;
-        ensure!(is_counted, "only {counted} of {sent} verifications were counted");
+        let (load, began) = (Load::cycle(self.server, self.verifications())?, Instant::now());
+        let (figures, mut turns) = (load.measure(seconds)?, self.turns.borrow_mut());
+        turns.push((began, figures.requests));
+        let counted = self.counted()?;
+        let sent: u64 =
+            turns.iter().filter(|(began, _)| began.elapsed() < WINDOW).map(|(_, sent)| sent).sum();
+        ensure!(counted >= sent, "only {counted} of {sent} verifications were counted");
         Ok(figures)
     }
 
     /// The requests that count against all the limits now. Each key must be valid.
     fn counted(&self) -> anyhow::Result<u64> {
-        sum_in_parallel(self.secrets.len(), |at| {
-            let answer = self.server.send(&verification(&self.secrets[at]))?;
+        let Keys { server, secrets, .. } = self;
+        sum_in_parallel(secrets.len(), |at| {
+            let answer = server.send(&verification(&secrets[at]))?;
             let left = answer["rate_limit"]["remaining"].as_u64();
             let left = left.filter(|&left| answer["valid"] == true && left < RATE_LIMIT);
             Ok(RATE_LIMIT - left.with_context(|| format!("a key is answered with {answer}"))?)

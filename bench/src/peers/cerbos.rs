@@ -41,7 +41,8 @@ impl Cerbos {
         std::fs::write(&config, settings.to_string())?;
         let mut serve = pinned(SERVER_CORE, binary);
         serve.args(["server", "--log-level=error", "--config"]).arg(config);
-        serve.env("CERBOS_NO_TELEMETRY", "1").stdout(Stdio::null());
+        // It logs an error for each request that the end of a turn cuts off.
+        serve.env("CERBOS_NO_TELEMETRY", "1").stdout(Stdio::null()).stderr(Stdio::null());
         let process = Process::listening(&mut serve, address)?;
         Ok(Cerbos(Server::new(process, format!("http://{address}"), "", Some(Arc::new(folder)))))
     }

@@ -1,6 +1,6 @@
 //! A Redis on loopback that keeps nothing on disk. It is not pinned, so it shares both cores.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::Write;
 use std::net::{SocketAddr, TcpStream};
 use std::process::{Command, Stdio};
 
@@ -33,11 +33,12 @@ impl Redis {
         format!("redis://{}", self.address)
     }
 
-    pub fn key_count(&self) -> anyhow::Result<usize> {
-        let (mut stream, mut answer) = (TcpStream::connect(self.address)?, String::new());
-        stream.write_all(b"DBSIZE\r\n")?;
-        BufReader::new(stream).read_line(&mut answer)?;
-        let count = answer.trim_start_matches(':').trim_end().parse();
-        count.with_context(|| format!("Redis answers {answer}"))
+    pub fn scripts_run(&self) -> anyhow::Result<u64> {
+        let mut stream = TcpStream::connect(self.address)?;
+        stream.write_all(b"INFO commandstats\r\nQUIT\r\n")?;
+        let answer = std::io::read_to_string(stream)?;
+        let calls =
+            answer.split("cmdstat_evalsha:calls=").nth(1).and_then(|rest| rest.split(',').next());
+        calls.unwrap_or_default().parse().with_context(|| format!("Redis answers {answer}"))
     }
 }

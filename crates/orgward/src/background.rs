@@ -3,17 +3,17 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use orgward_core::time::Span;
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 
 use crate::access::{Call, Origin, Visit};
 use crate::app::App;
+use crate::features::members::invitations;
 use crate::features::sso::scim;
 use crate::features::users::links;
 use crate::features::webhooks::{self, deliveries};
 use crate::features::{approvals, log_streams, oidc, sessions, sso};
-use crate::platform::error::Result;
+use crate::platform::db::expiry::Expiring;
 use crate::platform::mail::courier::Courier;
 use crate::platform::mail::outbox;
 use crate::platform::meter;
@@ -21,9 +21,17 @@ use crate::platform::meter;
 const FLUSH_EVERY: Duration = Duration::from_secs(15);
 const LOOK_EVERY: Duration = Duration::from_secs(3);
 const CLEAN_EVERY: Duration = Duration::from_secs(3600);
-/// So long, an expired link still says that it has expired, and a mail or a webhook's event how it fared.
-const KEEP_EXPIRED: Span = Span::days(30);
-const KEEP_USAGE: Span = Span::days(400);
+const EXPIRING: [Expiring; 9] = [
+    deliveries::EXPIRING,
+    sessions::EXPIRING,
+    oidc::EXPIRING,
+    sso::EXPIRING,
+    links::EXPIRING,
+    invitations::EXPIRING,
+    approvals::EXPIRING,
+    outbox::EXPIRING,
+    meter::EXPIRING,
+];
 
 pub fn start(app: &Arc<App>) -> JoinSet<()> {
     let mut tasks = JoinSet::new();
@@ -74,8 +82,10 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     });
     tasks.spawn(async move {
         loop {
-            if let Err(error) = delete_expired(&cleaner).await {
-                tracing::warn!(%error, "can't delete what has expired");
+            for rows in EXPIRING {
+                if let Err(error) = rows.delete(&cleaner.db, cleaner.clock.now()).await {
+                    tracing::warn!(%error, table = rows.table, "can't delete what has expired");
+                }
             }
             sleep(CLEAN_EVERY).await;
         }
@@ -98,21 +108,4 @@ pub async fn flush(app: &App) {
     if let Err(error) = app.meter.flush(&app.db, None).await {
         tracing::warn!(%error, "can't store the counts of requests");
     }
-}
-
-async fn delete_expired(app: &App) -> Result<()> {
-    let before = app.clock.now().minus(KEEP_EXPIRED);
-    let hours_before = app.clock.now().minus(KEEP_USAGE);
-    while app
-        .db
-        .transact(async move |conn| deliveries::delete_some_older(&conn, before).await)
-        .await?
-    {}
-    // One table each, so that none holds locks that a request takes in another order.
-    app.db.transact(async move |conn| sessions::delete_expired(&conn, before).await).await?;
-    app.db.transact(async move |conn| oidc::delete_expired(&conn, before).await).await?;
-    app.db.transact(async move |conn| sso::delete_expired(&conn, before).await).await?;
-    app.db.transact(async move |conn| meter::delete_older(&conn, hours_before).await).await?;
-    app.db.transact(async move |conn| links::delete_expired(&conn, before).await).await?;
-    app.db.transact(async move |conn| outbox::delete_expired(&conn, before).await).await
 }

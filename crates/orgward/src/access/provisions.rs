@@ -25,6 +25,8 @@ stored_by_name!(PolicyScope);
 /// A policy that applies, in its present version.
 #[derive(Debug, PartialEq, Serialize, ToSchema)]
 pub struct AppliedPolicy {
+    #[schema(example = "applied_policy")]
+    object: String,
     pub id: Uuid,
     pub name: String,
     pub version: i64,
@@ -35,7 +37,7 @@ pub struct AppliedPolicy {
     pub group: Option<String>,
 }
 
-from_row!(AppliedPolicy { id, name, version, document, via, group });
+from_row!(AppliedPolicy { object, id, name, version, document, via, group });
 
 #[derive(Debug, PartialEq)]
 pub struct Provisions {
@@ -55,7 +57,7 @@ impl Provisions {
     pub(super) async fn load(conn: &Conn, id: Uuid) -> Result<Provisions> {
         let space = Provisions::id_of(SpaceId(id));
         let policies =
-            "SELECT p.id, p.name, p.version, v.document, s.level, NULL FROM policy_assignments a
+            "SELECT 'applied_policy', p.id, p.name, p.version, v.document, s.level, NULL FROM policy_assignments a
             JOIN spaces s ON s.id = a.space_id JOIN policies p ON p.id = a.policy_id
             JOIN policy_versions v ON v.policy_id = p.id AND v.version = p.version
             WHERE a.space_id = $1 ORDER BY p.space_id = a.space_id, p.name";

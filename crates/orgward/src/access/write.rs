@@ -4,6 +4,7 @@
 use orgward_core::action::Action;
 use orgward_core::chain::Actor;
 use orgward_core::ids::{ChainId, SpaceId, UserId, parse_uuid};
+use orgward_core::time::Span;
 use uuid::Uuid;
 
 use super::authorize::no_such;
@@ -12,8 +13,13 @@ use super::facts::{Credential, UserFacts};
 use super::need::Need;
 use super::tx::{Changed, Lock, Tx, transact};
 use super::{Call, Founder, Granted, Myself, Place, Principal, Privileged, SpaceRef};
+use crate::app::App;
 use crate::platform::audit::Event;
 use crate::platform::error::{Error, Result};
+use crate::platform::limits::Limit;
+
+/// Each is an entry that can never be deleted. Past this, a caller's changes aren't even judged.
+const REFUSALS: Limit = Limit { of: "refused attempts", most: 1000, window: Span::minutes(60) };
 
 /// What a change in a space is aimed at, for its audit entry if it is refused.
 pub enum Aim {
@@ -29,6 +35,14 @@ enum Scope {
     System(Action),
     Account(Action, UserId),
     NewTenant(SpaceId),
+}
+
+impl Scope {
+    /// These stay open past [`REFUSALS`], which a thief of a sign-in could use up.
+    fn evicts_a_thief(&self) -> bool {
+        use Action::{PasswordChanged, SessionRevoked, UserSignedOut};
+        matches!(self, Scope::Account(PasswordChanged | SessionRevoked | UserSignedOut, _))
+    }
 }
 
 impl Call {
@@ -100,7 +114,20 @@ impl Call {
             Scope::System(_) | Scope::Account(..) => Lock::Existing(ChainId::SYSTEM),
             Scope::NewTenant(tenant) => Lock::New(ChainId::of_tenant(*tenant)),
         };
-        let call = self.clone();
+        let (call, App { limiter, clock, .. }) = (self.clone(), &*self.app);
+        // What a tenant's provider does in someone's name doesn't count against them elsewhere.
+        let answerable = match &self.principal {
+            Principal::Key(key) => Some((key.facts.id.0, None)),
+            Principal::User(user) => user.session.as_ref().map(|_| (user.id.0, user.confined_to())),
+            Principal::Backend => None,
+        };
+        let allowance = match answerable {
+            Some(caller) => limiter.check(REFUSALS, caller, clock.now()).await,
+            None => Ok(()),
+        };
+        if !scope.evicts_a_thief() {
+            allowance.clone()?;
+        }
         let work = async move |tx: &Tx| {
             let principal = call.readmit(tx.facts(), tx.now()).await?;
             let (actor, key) = call.actor(&principal, &scope);
@@ -112,13 +139,17 @@ impl Call {
             };
             match outcome {
                 Ok(changed) => Ok(changed.map(Ok)),
-                Err(error) => match refusal(tx, scope, &error).await? {
+                Err(error) => match allowance.and(refusal(tx, scope, &error).await)? {
                     Some(event) => Ok(Changed::new(Err(error), event)),
                     None => Err(error),
                 },
             }
         };
-        transact(&self.app, lock, self.origin.clone(), work).await?
+        let outcome = transact(&self.app, lock, self.origin.clone(), work).await?;
+        if let Some(caller) = answerable.filter(|_| outcome.is_err()) {
+            _ = limiter.take(REFUSALS, caller, clock.now()).await;
+        }
+        outcome
     }
 
     /// Who is behind the call, and the id and name of the key that they presented.

@@ -45,7 +45,7 @@ pub struct Args {
     #[arg(long, env = "ORGWARD_DRY_RUN", value_parser = clap::builder::FalseyValueParser::new())]
     dry_run: bool,
     /// Print the outcome of every row as JSON
-    #[arg(long)]
+    #[arg(long, env = "ORGWARD_JSON", value_parser = clap::builder::FalseyValueParser::new())]
     json: bool,
 }
 

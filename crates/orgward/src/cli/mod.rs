@@ -145,3 +145,27 @@ pub fn run() -> ExitCode {
     eprintln!("error: {}", message.strip_prefix("error: ").unwrap_or(&message));
     ExitCode::from(if error.is::<WrongCall>() { 2 } else { 1 })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_explained(command: &clap::Command, path: &str) {
+        let example = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        assert!(
+            example.starts_with("Example") && example.contains(path),
+            "`{path}` has no example"
+        );
+        for flag in command.get_arguments().filter(|argument| !argument.is_positional()) {
+            assert!(flag.get_env().is_some(), "`{path} --{}` has no variable", flag.get_id());
+        }
+        for inner in command.get_subcommands() {
+            assert_explained(inner, &format!("{path} {}", inner.get_name()));
+        }
+    }
+
+    #[test]
+    fn every_command_has_an_example_and_every_flag_a_variable() {
+        assert_explained(&Cli::command(), "orgward");
+    }
+}

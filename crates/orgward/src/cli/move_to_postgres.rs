@@ -1,6 +1,7 @@
 //! `orgward move-to-postgres`.
 
 use std::fs::{self, File};
+use std::io::Write;
 
 use anyhow::{Context, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -59,17 +60,22 @@ async fn copy(storage: &Storage, sqlite: &Database, url: &str) -> anyhow::Result
     Keyring::load(sqlite.readers(), &master).await.context("wrong master key")?;
     let postgres = Database::postgres(url).await?;
 
+    let rows = moving::count_rows(sqlite.readers()).await?;
+    let progress = progress(rows)?;
+
     // First, so that no command writes behind the copy.
     let (mark, was_marked) = (folder.move_mark(), folder.move_mark().exists());
-    File::create(&mark)?;
+    let mut file = File::options().create(true).append(true).open(&mark)?;
     sync_folder(&folder.0)?;
-    let rows = moving::count_rows(sqlite.readers()).await?;
-    let copied = moving::copy(sqlite.readers().clone(), &postgres, progress(rows)?).await;
+    let copied = moving::copy(sqlite.readers().clone(), &postgres, progress).await;
     postgres.close().await;
     if copied.is_err() && !was_marked {
         fs::remove_file(mark)?;
     }
-    Ok(copied.map(|()| rows)?)
+    copied?;
+    // Without this line it only reads as a move that may not have finished.
+    _ = writeln!(file, "This installation has moved to PostgreSQL.");
+    Ok(rows)
 }
 
 /// A bar on a terminal, and elsewhere a line for each table.

@@ -8,11 +8,14 @@ use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::{HeaderMap, header};
 use http_body_util::BodyExt;
+use memchr::{memchr_iter, memmem};
+use orgward_core::chain::Digest;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
 
-use super::extract::visit;
+use super::extract::{secret, visit};
+use crate::access::facts::Credential;
 use crate::access::{Call, Visit};
 use crate::app::App;
 use crate::platform::error::{Code, Error, Result};
@@ -36,7 +39,9 @@ impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for Sent<T
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (mut parts, body) = request.into_parts();
         // The body first: the answer must be as new as the request's last byte.
-        let bytes = read(body, MAX_BYTES).await;
+        let is_small = body.size_hint().upper().is_some_and(|bytes| bytes <= SMALL_BYTES as u64);
+        let is_exempt = !is_small && Box::pin(has_system_key(&parts.headers, app)).await;
+        let bytes = read_into(Held { is_exempt, ..Held::default() }, body, MAX_BYTES).await;
         let call = Call::from_request_parts(&mut parts, app).await?;
         let value = bytes.and_then(|bytes| match bytes.is_empty() && OPTIONAL {
             true => parse(b"{}"),
@@ -60,14 +65,24 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Brought<T> {
     }
 }
 
-pub async fn read(body: Body, max_bytes: usize) -> Result<Bytes> {
-    let late = |_| Err(Error::new(Code::Timeout, "The body didn't arrive within 30 seconds."));
-    timeout(BODY_TIMEOUT, collect(body, max_bytes)).await.unwrap_or_else(late)
+/// It admits nobody. Its bodies just don't count against the memory that anyone can fill.
+async fn has_system_key(headers: &HeaderMap, app: &App) -> bool {
+    let Ok(secret) = secret(headers) else { return false };
+    let found = app.index.credential_with(Digest::of(secret)).await.ok().flatten();
+    matches!(found.as_deref(), Some(Credential::System(key)) if !key.revoked)
 }
 
-async fn collect(mut body: Body, max_bytes: usize) -> Result<Bytes> {
+pub async fn read(body: Body, max_bytes: usize) -> Result<Bytes> {
+    read_into(Held::default(), body, max_bytes).await
+}
+
+async fn read_into(held: Held, body: Body, max_bytes: usize) -> Result<Bytes> {
+    let late = |_| Err(Error::new(Code::Timeout, "The body didn't arrive within 30 seconds."));
+    timeout(BODY_TIMEOUT, collect(held, body, max_bytes)).await.unwrap_or_else(late)
+}
+
+async fn collect(mut held: Held, mut body: Body, max_bytes: usize) -> Result<Bytes> {
     let cut_off = |_| Error::new(Code::BadRequest, "The body was cut off. Send it again.");
-    let mut held = Held::default();
     while !body.is_end_stream() {
         // A length that is declared is refused before its bytes come.
         check_size(body.size_hint().lower().saturating_add(held.bytes.len() as u64), max_bytes)?;
@@ -95,12 +110,14 @@ fn check_size(bytes: u64, max_bytes: usize) -> Result<()> {
 struct Held {
     bytes: Vec<u8>,
     shares: Option<SemaphorePermit<'static>>,
+    is_exempt: bool,
 }
 
 impl Held {
     fn add(&mut self, part: &[u8]) -> Result<()> {
         static BYTES_LEFT: Semaphore = Semaphore::const_new(MAX_BYTES_OF_ALL);
         let owed = (self.bytes.len() + part.len()).saturating_sub(SMALL_BYTES).min(part.len());
+        let owed = if self.is_exempt { 0 } else { owed };
         let busy =
             |_| Error::new(Code::Busy, "Too many large requests are arriving. Try again shortly.");
         let mut shares = BYTES_LEFT.try_acquire_many(owed as u32).map_err(busy)?;
@@ -153,7 +170,10 @@ pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
 }
 
 fn is_too_deep(json: &[u8]) -> bool {
-    if json.iter().filter(|byte| matches!(byte, b'{' | b'[')).count() <= MAX_DEPTH {
+    // An object that opens right after another has closed adds no depth, so a batch needs no scan.
+    let opened: usize = [b'{', b'['].map(|byte| memchr_iter(byte, json).count()).iter().sum();
+    let siblings = |between: &str| memmem::find_iter(json, between).count();
+    if opened <= MAX_DEPTH || opened - siblings("},{") - siblings("}, {") <= MAX_DEPTH {
         return false;
     }
     let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);

@@ -1,12 +1,14 @@
 //! What the OpenAPI document says of every route, so that handlers declare only what is their own.
 
 use orgward_core::model::Level;
+use orgward_core::quotas::Quotas;
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::openapi::security::{
     ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder, SecurityRequirement, SecurityScheme,
 };
 use utoipa::openapi::{
-    Content, InfoBuilder, License, OpenApi, PathItem, Ref, Required, ResponseBuilder, Server,
+    Content, InfoBuilder, License, OpenApi, PathItem, Ref, RefOr, Required, ResponseBuilder,
+    Schema, Server,
 };
 use utoipa::{PartialSchema, ToSchema};
 
@@ -83,6 +85,10 @@ pub fn complete(mut document: OpenApi, public_url: &str) -> OpenApi {
     let header = ApiKey::Header(ApiKeyValue::with_description("X-API-Key", "A space's key"));
     let components = document.components.get_or_insert_default();
     components.schemas.insert(Problem::name().into(), Problem::schema());
+    // The model file refuses other keys beside these, but answers have some.
+    if let Some(RefOr::T(Schema::Object(quotas))) = components.schemas.get_mut(&*Quotas::name()) {
+        quotas.additional_properties = None;
+    }
     components.add_security_scheme("bearer", SecurityScheme::Http(bearer));
     components.add_security_scheme("api_key", SecurityScheme::ApiKey(header));
     let either = ["bearer", "api_key"].map(|name| SecurityRequirement::new(name, [""; 0]));

@@ -35,7 +35,7 @@ impl DataDir {
         self.0.join("restored")
     }
 
-    /// It exists from the start of a move to PostgreSQL, unless that fails.
+    /// It exists from the start of a move to PostgreSQL, unless that fails, and is empty until its end.
     pub fn move_mark(&self) -> PathBuf {
         self.0.join("moved-to-postgres")
     }
@@ -43,13 +43,17 @@ impl DataDir {
     /// What is left here after a move would answer from the past.
     pub fn check_not_moved(&self) -> anyhow::Result<()> {
         let mark = self.move_mark();
-        if mark.exists() {
-            bail!(
+        match mark.metadata().map(|found| found.len()) {
+            Ok(0) => bail!(
+                "a move to PostgreSQL didn't finish: run it again. If it then finds an installation there, the copy is whole. To stay on SQLite, delete {}",
+                mark.display()
+            ),
+            Ok(_) => bail!(
                 "this installation has moved to PostgreSQL: pass --database-url. To go back to its data from before the move, delete {}",
                 mark.display()
-            );
+            ),
+            Err(_) => Ok(()),
         }
-        Ok(())
     }
 
     /// Makes sure that the SQLite file exists, readable by its owner alone.

@@ -1,5 +1,6 @@
 //! Values that callers send, checked once at the edge.
 
+use orgward_core::time::{Span, Timestamp};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
@@ -204,4 +205,13 @@ pub fn check_size(field: &str, bytes: usize, most_kib: usize) -> Result<()> {
             format!("`{field}` is {bytes} bytes; at most {most_kib} KiB fit."),
         )),
     }
+}
+
+/// Until when the secret that a rotation replaces goes on working. With no grace, it is dead at once.
+pub fn end_of_grace(grace: Span, now: Timestamp) -> Result<Option<Timestamp>> {
+    const LONGEST: Span = Span::days(30);
+    if grace > LONGEST {
+        return Err(Error::invalid("grace", format_args!("is longer than {LONGEST}")));
+    }
+    Ok((!grace.is_zero()).then(|| now.plus(grace)))
 }

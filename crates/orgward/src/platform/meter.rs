@@ -5,6 +5,7 @@ use orgward_core::ids::SpaceId;
 use orgward_core::time::{Span, Timestamp};
 use parking_lot::Mutex;
 
+use super::db::expiry::{Expiring, OVER_A_YEAR};
 use super::db::{Conn, Database, params};
 use super::error::Result;
 
@@ -89,6 +90,9 @@ impl Meter {
     }
 }
 
-pub async fn delete_older(conn: &Conn, before: Timestamp) -> Result<()> {
-    conn.execute("DELETE FROM usage_hours WHERE hour < $1", params![before]).await.map(drop)
-}
+pub const EXPIRING: Expiring = Expiring {
+    table: "usage_hours",
+    key: "space_id, hour",
+    is_old: "hour < $1",
+    kept: OVER_A_YEAR,
+};

@@ -59,6 +59,13 @@ impl<T> List<T> {
         List { object: "list", data, has_more: false, next_cursor: None }
     }
 
+    /// From a short list that is read as a whole. With no paging, all of it.
+    pub fn part_of(all: Vec<T>, paging: Option<Paging>) -> Result<List<T>> {
+        let Some(paging) = paging else { return Ok(List::whole(all)) };
+        let rest = (1_usize..).zip(all).skip(paging.after()?.unwrap_or(0));
+        Ok(List::new(rest.collect(), &paging, |(position, _)| *position).map(|(_, item)| item))
+    }
+
     pub fn empty() -> List<T> {
         List::whole(Vec::new())
     }

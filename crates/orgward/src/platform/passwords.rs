@@ -1,5 +1,6 @@
 //! Argon2id, a few hashes at a time, on threads that yield to the ones that answer checks.
 
+use std::net::IpAddr;
 use std::num::NonZero;
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,15 +12,20 @@ use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 use tokio::time::sleep;
 use unicode_normalization::UnicodeNormalization;
+use zxcvbn::matching::patterns::MatchPattern;
+use zxcvbn::zxcvbn;
 
 use super::error::{Code, Error, Result};
 use super::fields::Email;
+use super::limits::network_of;
 use super::secret::Secret;
 
 /// Each takes 19 MiB.
 const MAX_AT_ONCE: usize = 4;
 const MAX_WAITING: usize = 192;
 const MAX_WAITING_PER_CLIENT: usize = 128;
+/// More places, for a client's first: or two addresses could keep everyone else out.
+const SPARE_PLACES: usize = 128;
 /// A flood that is refused at once comes back at once, and takes the time of checks.
 const PAUSE_BEFORE_REFUSAL: Duration = Duration::from_secs(1);
 /// More than any password that is accepted, however it is composed.
@@ -64,21 +70,42 @@ impl Hasher {
     fn line_up(&self, client: Option<u128>) -> Option<Place<'_>> {
         let mut waiting = self.waiting.lock();
         let own = waiting.iter().filter(|other| **other == client).count();
-        (waiting.len() < MAX_WAITING && own < MAX_WAITING_PER_CLIENT).then(|| {
+        let places = MAX_WAITING + if own == 0 { SPARE_PLACES } else { 0 };
+        (waiting.len() < places && own < MAX_WAITING_PER_CLIENT).then(|| {
             waiting.push(client);
             Place(self, client)
         })
     }
 
     /// Hashes a new password, which a request has in `field`, unless it is weak.
-    pub async fn hash_new(&self, field: &str, password: &Secret, email: &Email) -> Result<Secret> {
-        if let Some(problem) = weakness(password.expose(), email) {
+    pub async fn hash_new(
+        &self,
+        from: Option<IpAddr>,
+        field: &'static str,
+        password: &Secret,
+        email: &Email,
+    ) -> Result<Secret> {
+        let weak = move |problem: &str| {
             let detail = format!("`{field}` {problem}. A few unrelated words make a good one.");
-            return Err(Error::new(Code::WeakPassword, detail));
+            Err(Error::new(Code::WeakPassword, detail))
+        };
+        if let Some(problem) = weakness(password.expose(), email) {
+            return weak(&problem);
         }
         let password = normal(password);
-        self.turn(None).await?.run(move || hash(&password)).await?
+        let judged = move || match is_common(&password) {
+            true => weak("is on the lists of common passwords and words"),
+            false => hash(&password),
+        };
+        self.turn(network_of(from)).await?.run(judged).await?
     }
+}
+
+/// Whether zxcvbn's lists have it as a whole, in any capitals, backwards, or with digits for letters.
+fn is_common(password: &str) -> bool {
+    const LONGEST_LISTED: usize = 32;
+    password.len() <= LONGEST_LISTED
+        && matches!(zxcvbn(password, &[]).sequence(), [only] if matches!(only.pattern, MatchPattern::Dictionary(_)))
 }
 
 impl Turn {
@@ -163,4 +190,18 @@ fn hash(password: &str) -> Result<Secret> {
 /// Keyboards compose the same letter in different ways.
 fn normal(password: &Secret) -> String {
     password.expose().chars().take(MAX_CHARS).nfkc().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_few_clients_cannot_fill_the_line() {
+        let hasher = Hasher::default();
+        let flood = (0..1000).filter_map(|at| hasher.line_up(Some(at % 2))).collect::<Vec<_>>();
+        assert_eq!(flood.len(), MAX_WAITING);
+        let newcomer = hasher.line_up(Some(2));
+        assert!(newcomer.is_some() && hasher.line_up(Some(2)).is_none());
+    }
 }

@@ -1,3 +1,4 @@
+use crate::groups::{give, group};
 use crate::support::*;
 
 fn request(by: &Client, tier: &str) -> String {
@@ -151,4 +152,47 @@ fn those_who_may_decide_are_mailed_and_nobody_else() {
     for name in ["olga", "lead", "dana"] {
         assert!(!text(&mail.message(name, "Drop <table>")["html"]).contains("<table>"));
     }
+}
+
+#[test]
+fn a_delegation_ends_with_the_last_role_in_the_project_however_that_was_held() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    app.member(ACME, "dana", "guest");
+    let by_group = |name| {
+        let (id, path) = group(&olga, name, &["dana"]);
+        give(&olga, &id, "viewer").created();
+        (id, path)
+    };
+    let ends = |lose: &dyn Fn()| {
+        delegate(&olga, "dana", json!({})).created();
+        lose();
+        assert_eq!(
+            app.log(ACME)
+                .iter()
+                .take(2)
+                .filter(|entry| entry["action"] == "delegation.revoked")
+                .count(),
+            1
+        );
+        assert!(olga.pages(&format!("{WEB}/delegations"), 9, "id").is_empty());
+    };
+    let (_, path) = by_group("Left");
+    ends(&|| olga.delete(format!("{path}/members/dana")).gone());
+    let (_, path) = by_group("Deleted");
+    ends(&|| olga.delete(&path).gone());
+    let (id, _) = by_group("Withdrawn");
+    ends(&|| olga.delete(format!("{WEB}/groups/{id}")).gone());
+    olga.set_role(ACME, "dana", "member").ok();
+    ends(&|| _ = olga.set_role(ACME, "dana", "guest").ok());
+    let role = json!({"name": "scout", "permissions": [], "in_projects": "viewer"});
+    olga.post(format!("{ACME}/roles"), role).created();
+    olga.set_role(ACME, "dana", "scout").ok();
+    ends(&|| _ = olga.patch(format!("{ACME}/roles/scout"), json!({"in_projects": null})).ok());
+
+    by_group("Kept");
+    olga.set_role(ACME, "dana", "member").ok();
+    delegate(&olga, "dana", json!({})).created();
+    olga.set_role(ACME, "dana", "guest").ok();
+    assert_eq!(may_decide(&app, "dana", Some("low"))["allowed"], true);
 }

@@ -18,6 +18,7 @@ fn an_unreadable_body_is_refused_and_changes_nothing() {
         b"name=x",
         nested(65).as_bytes(),
         nested(100_000).as_bytes(),
+        format!(r#"{{"metadata":{}0{}}}"#, r#"[{},{"a":"#.repeat(32), "}]".repeat(32)).as_bytes(),
     ] {
         send(body).problem(400, "bad_request");
     }

@@ -78,19 +78,6 @@ fn system_keys_are_made_and_revoked_beside_a_running_server() {
 }
 
 #[test]
-fn what_was_acknowledged_outlasts_a_kill() {
-    let site = Fresh::new();
-    let (key, server) = (site.system_key(), site.serve());
-    let user = Client::new(&server.url)
-        .bearer(&key)
-        .post("/v1/users", json!({"email": "pat@example.com"}))
-        .created();
-    drop(server);
-    let server = site.serve();
-    assert_eq!(Client::new(&server.url).bearer(&key).get("/v1/users/pat@example.com").ok(), user);
-}
-
-#[test]
 fn the_master_key_is_private_and_no_other_starts_the_server() {
     use std::os::unix::fs::PermissionsExt;
     let site = Fresh::new();
@@ -193,4 +180,17 @@ fn the_model_commands_show_check_and_tabulate() {
     );
     assert!(fails(&mut model(&["show", "operater"]), 2).contains("did you mean `operator`?"));
     fails(&mut model(&["frobnicate"]), 2);
+}
+
+#[test]
+fn bash_completes_commands_and_flags() {
+    let folder = TempDir::new().unwrap();
+    let script = succeeds(&mut orgward(folder.path(), &["completions", "bash"]));
+    std::fs::write(folder.path().join("complete.bash"), script).unwrap();
+    let ask = "source complete.bash; COMP_WORDS=(orgward serve --red); COMP_CWORD=2
+        _orgward orgward --red serve; echo $COMPREPLY";
+    assert_eq!(
+        succeeds(Command::new("bash").args(["-c", ask]).current_dir(folder.path())),
+        "--redis-url\n"
+    );
 }

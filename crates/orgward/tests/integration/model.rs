@@ -76,9 +76,28 @@ fn a_key_loses_a_scope_that_the_model_drops_and_gains_none() {
 }
 
 #[test]
-fn a_database_from_a_newer_release_is_refused() {
+fn a_database_from_a_newer_release_is_refused_untouched() {
     let mut app = TestApp::new();
+    app.stop();
     app.sql("INSERT INTO migrations SELECT 999, name, checksum FROM migrations WHERE version = 1")
         .unwrap();
+    let stored = |app: &TestApp| {
+        let (file, copy) =
+            (app.storage.data_dir.database_path(), app.storage.data_dir.0.join("dump"));
+        let Some(url) = &app.storage.database_url else { return std::fs::read(file).unwrap() };
+        dump(url.expose(), &copy);
+        // Without the commands for psql, which hold a random key.
+        std::fs::read_to_string(copy)
+            .unwrap()
+            .lines()
+            .filter(|line| !line.starts_with('\\'))
+            .collect::<String>()
+            .into_bytes()
+    };
+    let before = stored(&app);
     assert!(refusal(&mut app, "standard").contains("from a newer Orgward"));
+    for command in [&["system-key", "create", "--name", "x"][..], &["rotate", "signing-key"]] {
+        assert!(fails(&mut app.command(command), 1).contains("from a newer Orgward"));
+    }
+    assert!(stored(&app) == before);
 }

@@ -10,7 +10,7 @@ const BACK: &str = "https://app.example/back";
 const VERIFIER: &str = "dBjftJeZ4CVP-mB92K27uhbUJU1p1r_wW1gFWFOEjXk";
 const CHALLENGE: &str = "E9Melhoa2OwvFrEMTJguCHaoeK1t8URWbuGJSstw-cM";
 
-struct Registered<'a> {
+pub struct Registered<'a> {
     app: &'a TestApp,
     id: String,
     secret: String,
@@ -43,7 +43,7 @@ fn assert_error(answer: Answer, status: u16, error: &str) {
 }
 
 impl Registered<'_> {
-    fn new(app: &TestApp, mut more: Value) -> Registered<'_> {
+    pub fn new(app: &TestApp, mut more: Value) -> Registered<'_> {
         (more["name"], more["redirect_uris"]) = (json!("Notes"), json!([BACK]));
         more["post_logout_redirect_uris"] = json!(["https://app.example/bye"]);
         let made = app.backend.post(CLIENTS, more).created();
@@ -54,7 +54,8 @@ impl Registered<'_> {
         }
     }
 
-    fn authorize(&self, browser: &Visitor, changes: Fields) -> Answer {
+    /// The query of a request for a sign-in.
+    pub fn request(&self, changes: Fields) -> String {
         let fields = [
             ("client_id", &*self.id),
             ("redirect_uri", BACK),
@@ -65,7 +66,11 @@ impl Registered<'_> {
             ("code_challenge", CHALLENGE),
             ("code_challenge_method", "S256"),
         ];
-        browser.get(&format!("/oauth/authorize?{}", encoded(&fields, changes)))
+        encoded(&fields, changes)
+    }
+
+    fn authorize(&self, browser: &Visitor, changes: Fields) -> Answer {
+        browser.get(&format!("/oauth/authorize?{}", self.request(changes)))
     }
 
     fn post(&self, path: &str, fields: Fields, changes: Fields) -> Answer {
@@ -78,7 +83,7 @@ impl Registered<'_> {
         )
     }
 
-    fn redeem(&self, granted: &Answer, changes: Fields) -> Answer {
+    pub fn redeem(&self, granted: &Answer, changes: Fields) -> Answer {
         let code = parameter(granted, "code");
         self.post(
             "/oauth/token",
@@ -96,7 +101,7 @@ impl Registered<'_> {
         self.redeem(&self.authorize(browser, changes), &[]).ok()
     }
 
-    fn refresh(&self, tokens: &Value) -> Answer {
+    pub fn refresh(&self, tokens: &Value) -> Answer {
         self.post(
             "/oauth/token",
             &[("grant_type", "refresh_token"), ("refresh_token", text(&tokens["refresh_token"]))],
@@ -404,4 +409,17 @@ fn signing_in_again_keeps_ones_apps_and_another_user_ends_them() {
     assert_eq!(notes.reason(&tokens["access_token"]), "granted");
     again.sign_in("/login", "olga").location();
     assert_eq!(notes.reason(&tokens["access_token"]), "invalid_token");
+}
+
+#[test]
+fn an_app_that_names_a_user_never_gets_another() {
+    let app = TestApp::new();
+    let (notes, mia) = with_mia(&app);
+    let tokens = notes.sign_in(&mia, &[]);
+    let hint = [("prompt", "none"), ("id_token_hint", text(&tokens["id_token"]))];
+    notes.sign_in(&mia, &hint);
+    assert_eq!(
+        parameter(&notes.authorize(&app.browser_of("olga"), &hint), "error"),
+        "login_required"
+    );
 }

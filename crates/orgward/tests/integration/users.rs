@@ -116,3 +116,15 @@ fn only_a_system_key_acts_for_a_user_and_only_for_a_known_one() {
     app.acting("olga").header("Orgward-Acting-User", "olga").get(ACME).problem(401, "unauthorized");
     app.holding(&key).header("Orgward-Acting-User", "olga").get(ACME).problem(403, "forbidden");
 }
+
+#[test]
+fn an_administrator_changes_their_own_address_only_as_everyone_does() {
+    let app = TestApp::new();
+    let root = app.platform_admin("root");
+    app.user("pat");
+    for patch in [json!({"email": "thief@example.com"}), json!({"email_verified": true})] {
+        root.patch("/v1/users/root", patch.clone()).problem(403, "self_change");
+        root.patch("/v1/users/pat", patch).ok();
+    }
+    root.patch("/v1/users/root", json!({"display_name": "Root"})).ok();
+}

@@ -5,6 +5,7 @@
 
 mod entities;
 mod follow;
+mod hints;
 mod names;
 mod postgres;
 mod shelf;
@@ -21,6 +22,7 @@ use uuid::Uuid;
 
 use self::follow::Follower;
 pub use self::follow::Writers;
+use self::hints::Hints;
 use self::names::KnownNames;
 pub use self::names::Name;
 pub use self::postgres::MODEL_IN_FORCE;
@@ -57,8 +59,7 @@ pub struct Index {
     provisions: FactShelf<Provisions>,
     /// Access tokens whose signature has been verified, by their hash.
     tokens: Shelf<Digest, AccessToken>,
-    /// From a name's hash to what it last named. Only a guess: the facts must bear it out.
-    hints: Shelf<u64, Uuid>,
+    hints: Hints,
     /// From a fingerprint to the hash of a name that the database doesn't have.
     absent: Shelf<u64, u64>,
     known: KnownNames,
@@ -85,7 +86,7 @@ impl Index {
             provisions: Shelf::of_large_values(share(9)),
             sessions: Shelf::new(share(5)),
             tokens: Shelf::new(share(5)),
-            hints: Shelf::new(share(15)),
+            hints: Hints::new(share(15)),
             absent: Shelf::new(share(1)),
             known: KnownNames::default(),
             hasher: RandomState::default(),
@@ -150,7 +151,7 @@ impl Index {
             return Ok(Some(facts));
         }
         let hash = self.hasher.hash_one(name);
-        if let Some(id) = self.hints.get(&hash)
+        if let Some(id) = self.hints.get(hash)
             && let Some(facts) = fitting(self.get(id).await?)
         {
             return Ok(Some(facts));

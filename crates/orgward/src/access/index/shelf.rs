@@ -7,7 +7,6 @@ use foldhash::fast::RandomState;
 use parking_lot::Mutex;
 use quick_cache::Weighter;
 use quick_cache::sync::{Cache, DefaultLifecycle};
-use uuid::Uuid;
 
 const STRIPES: usize = 256;
 /// The cache's own links and table slot.
@@ -20,8 +19,6 @@ pub trait Weigh {
 }
 
 impl Weigh for u64 {}
-
-impl Weigh for Uuid {}
 
 impl<T: Weigh> Weigh for Option<Arc<T>> {
     fn heap_bytes(&self) -> usize {

@@ -44,7 +44,7 @@ pub async fn offer_admin_link(tx: &Tx, by: Privileged) -> Result<Changed<Option<
 pub async fn set_up(visit: &Visit, setup: AdminSetup) -> Result<Tokens> {
     let (app, AdminSetup { token, email, password, display_name }) = (visit.app(), setup);
     links::open(app.db.readers(), &token, MAKE_ADMIN, app.clock.now()).await?;
-    let hash = app.hasher.hash_new("password", &password, &email).await?;
+    let hash = app.hasher.hash_new(visit.origin.address, "password", &password, &email).await?;
     visit
         .change(async move |tx| {
             links::spend(tx, &token, MAKE_ADMIN).await?;

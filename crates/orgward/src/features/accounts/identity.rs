@@ -9,6 +9,7 @@ use tokio::time::sleep;
 
 use crate::access::{Call, Myself, Tx};
 use crate::app::App;
+use crate::features::sessions;
 use crate::features::users::{self, passwords};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::Email;
@@ -16,8 +17,9 @@ use crate::platform::limits::{Limit, network_of};
 use crate::platform::passwords::Verdict;
 use crate::platform::secret::Secret;
 
-/// By the address that was typed, so it shows nothing of whether that has an account.
-pub const PER_ACCOUNT: Limit =
+/// By the email that was typed, so it shows nothing of whether that has an account. Clients that it
+/// is signed in from are counted apart, so that a stranger's guesses don't lock its holder out.
+const PER_ACCOUNT: Limit =
     Limit { of: "failed sign-ins for this account", most: 10, window: Span::minutes(15) };
 pub const PER_CLIENT: Limit =
     Limit { of: "failed attempts from this address", most: 100, window: Span::minutes(15) };
@@ -33,6 +35,7 @@ const FRESH: Span = Span::minutes(10);
 pub struct Attempt {
     email: Email,
     client: Option<u128>,
+    is_familiar: bool,
     /// The account of that address, whether or not the password is right.
     pub account: Option<UserId>,
     /// The hash that the password matched.
@@ -50,8 +53,11 @@ impl Attempt {
     ) -> Result<Attempt> {
         let (limiter, client) = (&app.limiter, network_of(address));
         let now = app.clock.now();
+        let is_familiar =
+            sessions::is_signed_in_from(app.db.readers(), email, address, now).await?;
+        let of_account = (&**email, is_familiar);
         let of_client = limiter.check(PER_CLIENT, client, now).await;
-        if let Err(throttled) = of_client.and(limiter.check(PER_ACCOUNT, &**email, now).await) {
+        if let Err(throttled) = of_client.and(limiter.check(PER_ACCOUNT, of_account, now).await) {
             sleep(PAUSE_BEFORE_REFUSAL).await;
             return Err(throttled);
         }
@@ -59,9 +65,9 @@ impl Attempt {
         let (account, stored) = passwords::of_address(app.db.readers(), email).await?.unzip();
         let stored = stored.flatten();
         // Counted only now, or right passwords that wait for their turn would lock the account.
-        limiter.take(PER_ACCOUNT, &**email, app.clock.now()).await?;
+        limiter.take(PER_ACCOUNT, of_account, app.clock.now()).await?;
         if let Err(throttled) = limiter.take(PER_CLIENT, client, app.clock.now()).await {
-            limiter.give_back(PER_ACCOUNT, &**email).await;
+            limiter.give_back(PER_ACCOUNT, of_account).await;
             return Err(throttled);
         }
         let (matched, replacement) = match turn.verify(password, stored.clone()).await? {
@@ -69,7 +75,7 @@ impl Attempt {
             Verdict::RightButForeign(ours) => (stored, Some(ours)),
             Verdict::Wrong => (None, None),
         };
-        Ok(Attempt { email: email.clone(), client, account, matched, replacement })
+        Ok(Attempt { email: email.clone(), client, is_familiar, account, matched, replacement })
     }
 
     /// The user, if the password is right and has not been changed while it was being hashed.
@@ -81,8 +87,19 @@ impl Attempt {
     }
 
     pub async fn forgive(&self, app: &App) {
-        app.limiter.give_back(PER_ACCOUNT, &*self.email).await;
+        app.limiter.give_back(PER_ACCOUNT, (&*self.email, self.is_familiar)).await;
         app.limiter.give_back(PER_CLIENT, self.client).await;
+    }
+
+    /// After a sign-in, the mistakes before it no longer count.
+    pub async fn forgive_earlier(&self, app: &App) {
+        app.limiter.clear(PER_ACCOUNT, (&*self.email, self.is_familiar)).await;
+    }
+}
+
+pub async fn forget_guesses_at(app: &App, email: &Email) {
+    for is_familiar in [false, true] {
+        app.limiter.clear(PER_ACCOUNT, (&**email, is_familiar)).await;
     }
 }
 

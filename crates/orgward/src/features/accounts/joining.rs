@@ -52,7 +52,10 @@ pub async fn sign_up(visit: &Visit, signup: Signup) -> Result<Tokens> {
     }
     app.limiter.check(PER_CLIENT, client, now).await?;
     app.limiter.take(SIGNUPS_PER_CLIENT, client, now).await?;
-    let hash = app.hasher.hash_new("password", &signup.password, &signup.email).await?;
+    let hash = app
+        .hasher
+        .hash_new(visit.origin.address, "password", &signup.password, &signup.email)
+        .await?;
     match visit.change(async move |tx| register(tx, signup, &hash).await).await {
         Err(error) if error.code == Code::AlreadyExists => {
             // This answer can't hide that an address has an account, so asking is rationed.

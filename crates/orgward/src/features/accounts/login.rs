@@ -7,7 +7,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 
 use super::enforcement;
-use super::identity::{Attempt, PER_ACCOUNT};
+use super::identity::Attempt;
 use super::totp::{self, Factor};
 use crate::access::{Changed, Tx, Visit};
 use crate::features::sessions::{self, Tokens};
@@ -51,7 +51,7 @@ pub async fn sign_in(visit: &Visit, Login { email, password, totp }: Login) -> R
     match &outcome {
         Ok(_) => {
             attempt.forgive(app).await;
-            app.limiter.clear(PER_ACCOUNT, &*email).await;
+            attempt.forgive_earlier(app).await;
         }
         Err(error) if error.code == Code::TotpRequired => attempt.forgive(app).await,
         Err(_) => {}

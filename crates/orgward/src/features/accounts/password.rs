@@ -10,8 +10,7 @@ use serde_json::json;
 use tokio::time::{Instant, sleep_until};
 use utoipa::ToSchema;
 
-use super::identity::{self, PER_ACCOUNT};
-use super::{letters, mailbox, totp};
+use super::{identity, letters, mailbox, totp};
 use crate::access::{Call, Changed, Myself, Privileged, Tx, Visit};
 use crate::features::members::invitations::Waiting;
 use crate::features::users::links::{self, IssuedLink, Purpose};
@@ -53,7 +52,7 @@ impl PasswordChange {
             .await?;
         call.app()
             .hasher
-            .hash_new("new_password", &self.new_password, &email)
+            .hash_new(call.address(), "new_password", &self.new_password, &email)
             .await
             .map(NewPassword)
     }
@@ -61,6 +60,8 @@ impl PasswordChange {
 
 pub async fn change(tx: &Tx, me: Myself, NewPassword(hash): NewPassword) -> Result<Changed<()>> {
     let event = set(tx, &users::find(tx, me.id).await?, &hash, Action::PasswordChanged).await?;
+    // Not after a reset too, or whoever has the mailbox could guess codes without end.
+    tx.app().limiter.clear(totp::WRONG_CODES, me.id).await;
     Ok(Changed::new((), event))
 }
 
@@ -118,7 +119,7 @@ pub async fn reset(visit: &Visit, PasswordReset { token, password }: PasswordRes
     let (app, readers) = (visit.app(), visit.app().db.readers());
     let email =
         links::open(readers, &token, RESET, app.clock.now()).await?.user(readers).await?.email;
-    let hash = app.hasher.hash_new("password", &password, &email).await?;
+    let hash = app.hasher.hash_new(visit.origin.address, "password", &password, &email).await?;
     visit
         .change(async move |tx| {
             let link = links::spend(tx, &token, RESET).await?;
@@ -136,6 +137,6 @@ pub async fn reset(visit: &Visit, PasswordReset { token, password }: PasswordRes
             Ok(Changed::nothing(()).and(events))
         })
         .await?;
-    app.limiter.clear(PER_ACCOUNT, &*email).await;
+    identity::forget_guesses_at(app, &email).await;
     Ok(())
 }

@@ -9,6 +9,7 @@ use totp_rs::{Builder, Totp};
 use utoipa::ToSchema;
 
 use super::identity::Confirmed;
+use super::letters;
 use crate::access::{Changed, Myself, Privileged, Tx};
 use crate::features::users::links::{self, Purpose};
 use crate::features::{sessions, users};
@@ -19,6 +20,10 @@ use crate::platform::limits::Limit;
 use crate::platform::secret::{Secret, random, reveal};
 
 const CONFIRMATIONS: Limit = Limit { of: "tries at a code", most: 10, window: Span::minutes(15) };
+/// Apart from the limit on passwords, which a reset lifts. It leaves a guesser about 2% in a year.
+pub(super) const WRONG_CODES: Limit =
+    Limit { of: "wrong codes today; a recovery code still works", most: 20, window: Span::days(1) };
+const RECOVERY_CODE_BYTES: usize = 10;
 const RECOVERY_CODES: usize = 10;
 
 #[derive(Serialize, ToSchema)]
@@ -117,6 +122,8 @@ pub async fn confirm(tx: &Tx, me: Myself, code: &Secret) -> Result<Changed<Recov
         .await?;
     sessions::keep_only_as_passed(tx, me.id, me.session.as_ref().map(|session| session.id)).await?;
     links::revoke(tx, Some(me.id), &[Purpose::ChangeEmail]).await?;
+    tx.app().limiter.clear(WRONG_CODES, me.id).await;
+    warn(tx, me.id).await?;
     Ok(Changed::new(
         new_recovery_codes(tx, me.id).await?,
         Event::on_user(Action::TotpEnabled, me.id),
@@ -129,6 +136,7 @@ pub async fn renew_recovery_codes(
     _: Confirmed,
 ) -> Result<Changed<RecoveryCodes>> {
     check_is_on(tx, &me).await?;
+    warn(tx, me.id).await?;
     Ok(Changed::new(
         new_recovery_codes(tx, me.id).await?,
         Event::on_user(Action::RecoveryCodesRenewed, me.id),
@@ -137,13 +145,19 @@ pub async fn renew_recovery_codes(
 
 pub async fn turn_off(tx: &Tx, me: Myself, _: Confirmed) -> Result<Changed<()>> {
     check_is_on(tx, &me).await?;
+    warn(tx, me.id).await?;
     Ok(Changed::nothing(()).and(remove(tx, me.id).await?))
 }
 
 /// For a user who has lost their device and their recovery codes.
 pub async fn turn_off_for(tx: &Tx, by: Privileged, user: &str) -> Result<Changed<()>> {
     let user = users::get_another(tx, by, user).await?;
-    Ok(Changed::nothing(()).and(remove(tx, user.id).await?))
+    let Some(removed) = remove(tx, user.id).await? else { return Ok(Changed::nothing(())) };
+    warn(tx, user.id).await.map(|()| Changed::new((), removed))
+}
+
+async fn warn(tx: &Tx, user: UserId) -> Result<()> {
+    letters::warn_of_change(tx, &users::find(tx, user).await?, "two-step sign-in").await
 }
 
 pub(super) async fn remove(tx: &Tx, user: UserId) -> Result<Option<Event>> {
@@ -171,8 +185,12 @@ pub(crate) async fn pass(tx: &Tx, user: UserId, code: Option<&Secret>) -> Result
         )
     };
     let code = code.map(as_typed).filter(|code| !code.is_empty()).ok_or_else(needed)?;
-    if accept_once(tx, user, &totp, &code).await? {
-        return Ok(Some(Factor::Code));
+    if code.len() != RECOVERY_CODE_BYTES * 2 {
+        tx.app().limiter.take(WRONG_CODES, user, tx.now()).await?;
+        if accept_once(tx, user, &totp, &code).await? {
+            tx.app().limiter.give_back(WRONG_CODES, user).await;
+            return Ok(Some(Factor::Code));
+        }
     }
     let spend = "DELETE FROM recovery_codes WHERE user_id = $1 AND code_sha256 = $2";
     if tx.execute(spend, params![user, recovery_hash(user, &code)]).await? > 0 {
@@ -196,7 +214,7 @@ async fn new_recovery_codes(tx: &Tx, user: UserId) -> Result<RecoveryCodes> {
     tx.execute("DELETE FROM recovery_codes WHERE user_id = $1", params![user]).await?;
     let mut recovery_codes = Vec::new();
     for _ in 0..RECOVERY_CODES {
-        let groups: Vec<_> = random::<10>()?.chunks(2).map(hex::encode).collect();
+        let groups: Vec<_> = random::<RECOVERY_CODE_BYTES>()?.chunks(2).map(hex::encode).collect();
         let insert = "INSERT INTO recovery_codes (user_id, code_sha256) VALUES ($1, $2)";
         tx.execute(insert, params![user, recovery_hash(user, &groups.concat())]).await?;
         recovery_codes.push(groups.join("-"));

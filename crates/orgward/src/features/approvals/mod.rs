@@ -13,6 +13,7 @@ use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+pub(crate) use self::store::EXPIRING;
 use crate::access::facts::Facts;
 use crate::access::need::{ApprovalsRequest, Sight};
 use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx, risk_tier_named};

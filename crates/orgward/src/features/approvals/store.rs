@@ -5,6 +5,7 @@ use uuid::Uuid;
 
 use super::{Approval, ApprovalStatus, Reach};
 use crate::access::Tx;
+use crate::platform::db::expiry::{Expiring, OVER_A_YEAR};
 use crate::platform::db::{Conn, FromRow, Json, Row, Select, ToSql, params, stored_by_name};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
@@ -137,3 +138,10 @@ pub async fn settle(
     let update = "UPDATE approvals SET status = $2, decided_by = $3, comment = $4, decided_at = $5 WHERE id = $1";
     tx.execute(update, params![id, status, decided_by, comment, decided_at]).await.map(drop)
 }
+
+pub const EXPIRING: Expiring = Expiring {
+    table: "approvals",
+    key: "id",
+    is_old: "expires_at < $1 AND status <> 'pending'",
+    kept: OVER_A_YEAR,
+};

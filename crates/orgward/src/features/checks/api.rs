@@ -19,6 +19,7 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(check))
         .with_shortcut("/v1/check", check)
         .with(routes!(check_batch))
+        .with_shortcut("/v1/check/batch", check_batch)
         .with(routes!(get_member_permissions))
         .with(routes!(list_user_spaces))
 }

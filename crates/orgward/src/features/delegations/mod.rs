@@ -142,6 +142,26 @@ pub(crate) async fn end_for(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result
     end(tx, space, store::of_user(tx, space, user).await?).await
 }
 
+/// Ends the delegations, of one user or of all, in a tenant's projects where their holders have no
+/// role left. Otherwise they would come back with the next one.
+pub(crate) async fn end_stranded(
+    tx: &Tx,
+    tenant: SpaceId,
+    user: Option<UserId>,
+) -> Result<Vec<Event>> {
+    let mut events = Vec::new();
+    for held in store::in_projects(tx, tenant, user).await? {
+        let holder = tx.facts_in(tenant).user(held.user_id).await?;
+        if holder.is_none_or(|holder| {
+            holder.grants_in(tx.model(), held.space_id, Some(tenant)).is_empty()
+        }) {
+            store::delete(tx, &held).await?;
+            events.push(held.ended(tenant));
+        }
+    }
+    Ok(events)
+}
+
 /// Ends those of a space that is being deleted.
 pub(crate) async fn end_all(tx: &Tx, space: &SpaceFacts) -> Result<Vec<Event>> {
     end(tx, space, in_space(tx, space.id).await?).await

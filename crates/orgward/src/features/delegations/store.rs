@@ -48,6 +48,16 @@ pub async fn in_space(conn: &Conn, space: SpaceId) -> Result<Vec<Delegation>> {
     conn.all(&format!("{DELEGATIONS} WHERE space_id = $1 ORDER BY id"), params![space]).await
 }
 
+pub async fn in_projects(
+    conn: &Conn,
+    tenant: SpaceId,
+    user: Option<UserId>,
+) -> Result<Vec<Delegation>> {
+    let select = Select::new(DELEGATIONS, params![])
+        .filter("tenant_id = ? AND space_id <> tenant_id", params![tenant]);
+    select.filter_by("user_id = ?", user).fetch(conn, "id", u32::MAX).await
+}
+
 /// In the space, and for a tenant in its projects.
 pub async fn of_user(conn: &Conn, space: &SpaceFacts, user: UserId) -> Result<Vec<Delegation>> {
     let select =

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use axum::extract::{Request, State};
+use axum::http::header::CACHE_CONTROL;
 use axum::http::request::Parts;
 use axum::http::{HeaderName, HeaderValue};
 use axum::response::{IntoResponse, Response};
@@ -88,6 +89,8 @@ async fn forward_auth(State(app): State<Arc<App>>, request: Request) -> Response
             .headers_mut()
             .insert(name, HeaderValue::try_from(value).unwrap_or(HeaderValue::from_static("")));
     }
+    // A proxy that caches would give a stale yes, or one client's to another.
+    response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     response.headers_mut().extend(rate.into_iter().flat_map(|rate| rate_headers("space", rate)));
     response
 }

@@ -3,7 +3,7 @@
 pub(super) mod api;
 mod batch;
 pub mod export;
-mod file;
+pub mod file;
 mod plan;
 mod report;
 mod row;

@@ -23,9 +23,11 @@ use crate::app::App;
 use crate::platform::audit::Event;
 use crate::platform::db::Conn;
 use crate::platform::error::{Code, Error, Result};
-use crate::platform::fields::Name;
+use crate::platform::fields::{Name, end_of_grace};
 use crate::platform::paging::{List, Paging};
 use crate::platform::secret::Secret;
+
+const MAX_PER_SPACE: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -130,6 +132,11 @@ pub async fn create(
     new: NewKey,
 ) -> Result<Changed<(ApiKey, Option<Secret>)>> {
     refuse_keys(&by)?;
+    if !by.is_privileged()
+        && store::count_unrevoked(tx, by.space().id).await? as usize >= MAX_PER_SPACE
+    {
+        return Err(Error::limit_reached("keys that aren't revoked", MAX_PER_SPACE));
+    }
     let (secret, hash) = match new.imported_hash(by.is_privileged())? {
         Some(hash) if Credential::id_with(tx, hash).await?.is_some() => {
             return Err(Error::new(
@@ -198,7 +205,7 @@ pub async fn rotate(
     let key = ApiKey {
         hint: Some(secret.hint()),
         rotated_at: Some(tx.now()),
-        previous_secret_expires_at: (!grace.is_zero()).then(|| tx.now().plus(grace)),
+        previous_secret_expires_at: end_of_grace(grace, tx.now())?,
         ..adopt(tx, &by, old.clone()).await?
     };
     store::rotate(tx, &key, secret.hash()).await?;

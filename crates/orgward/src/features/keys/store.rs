@@ -80,6 +80,14 @@ pub async fn known_to(
     conn.all(&select, params![user, space, now]).await
 }
 
+pub async fn count_unrevoked(conn: &Conn, space: SpaceId) -> Result<u32> {
+    conn.one(
+        "SELECT COUNT(*) FROM api_keys WHERE space_id = $1 AND revoked_at IS NULL",
+        params![space],
+    )
+    .await
+}
+
 pub async fn end_grace(tx: &Tx, id: KeyId) -> Result<()> {
     tx.touch(id);
     let update = "UPDATE api_keys SET previous_until = NULL WHERE id = $1";

@@ -139,8 +139,10 @@ impl<'a> Receiver<'a> {
                     .and_then(url::Url::host_str)
                     .unwrap_or("-")
                     .trim_matches(['[', ']']);
-                let message =
-                    format!("<{SYSLOG_PRIORITY}>1 {time} {host} orgward - ocsf - {event}");
+                let message = format!(
+                    "<{SYSLOG_PRIORITY}>1 {time} {host} orgward - ocsf - {}",
+                    in_ascii(event)
+                );
                 format!("{} {message}", message.len())
             }
             Https => event.to_string(),
@@ -197,5 +199,26 @@ impl<'a> Receiver<'a> {
             ErrorKind::InvalidData => "it doesn't answer as a syslog server does".to_owned(),
             _ => "it closed the connection early".to_owned(),
         })
+    }
+}
+
+/// Syslog wants a byte-order mark before UTF-8, which readers of JSON would trip over.
+fn in_ascii(event: &Value) -> String {
+    let escaped = |unit: u16| match u8::try_from(unit) {
+        Ok(byte) if byte.is_ascii() => char::from(byte).to_string(),
+        _ => format!("\\u{unit:04x}"),
+    };
+    event.to_string().encode_utf16().map(escaped).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_event_in_ascii_is_the_same_json() {
+        let event = json!({"é": "株式会社 🎉\n\\u"});
+        assert!(in_ascii(&event).is_ascii());
+        assert_eq!(serde_json::from_str::<Value>(&in_ascii(&event)).unwrap(), event);
     }
 }

@@ -13,7 +13,7 @@ use crate::platform::outbound::lanes::{Due, LEASE};
 pub const HEAD_EVERY: Span = Span::minutes(5);
 
 /// Its parameter is the present time.
-const STREAMS: &str = "SELECT s.id, s.tenant_id, s.kind, s.url, s.disabled_reason, s.made_by, s.made_by_key, s.made_by_secret,
+const STREAMS: &str = "SELECT s.id, s.tenant_id, s.kind, s.url, s.disabled_reason, s.created_by, s.created_by_key, s.created_by_secret,
         s.sent_seq, c.seq - s.sent_seq, COALESCE(($1 - e.created_at) / 1000000, 0), s.last_sent_at, s.failures,
         s.last_error, s.last_error_at, s.created_at, s.sealed, s.head_sent_at
     FROM log_streams s JOIN audit_chains c ON c.id = s.tenant_id
@@ -64,7 +64,7 @@ pub async fn insert(
     maker: Maker,
     position: i64,
 ) -> Result<()> {
-    let insert = "INSERT INTO log_streams (id, tenant_id, kind, url, sealed, made_by, made_by_key, sent_seq, head_seq, created_at, made_by_secret)
+    let insert = "INSERT INTO log_streams (id, tenant_id, kind, url, sealed, created_by, created_by_key, sent_seq, head_seq, created_at, created_by_secret)
         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $8, $9, $10)";
     tx.execute(
         insert,
@@ -87,8 +87,9 @@ pub async fn insert(
 
 pub async fn update(tx: &Tx, stream: &LogStream) -> Result<()> {
     let LogStream { id, url, sealed_token, disabled_reason, maker, .. } = stream;
-    let update = "UPDATE log_streams SET url = $2, sealed = $3, disabled_reason = $4, made_by = $5,
-        made_by_key = $6, made_by_secret = $7, resume_at = 0 WHERE id = $1";
+    let update =
+        "UPDATE log_streams SET url = $2, sealed = $3, disabled_reason = $4, created_by = $5,
+        created_by_key = $6, created_by_secret = $7, resume_at = 0 WHERE id = $1";
     tx.execute(
         update,
         params![id, url, sealed_token, disabled_reason, maker.user, maker.key, maker.secret],

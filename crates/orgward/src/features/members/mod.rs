@@ -145,9 +145,9 @@ pub async fn change_role(
     if member.role == to.name {
         return Ok(Changed::nothing(member));
     }
-    let (member, event) = set_role(tx, by.space(), member, &to).await?;
+    let (member, events) = set_role(tx, by.space(), member, &to).await?;
     let revoked = invitations::revoke_needless(tx, by.space().id, &member.email).await?;
-    Ok(Changed::new(member, event).and(revoked))
+    Ok(Changed::nothing(member).and(events).and(revoked))
 }
 
 /// Removes a member, and on request revokes the keys that they made there.
@@ -209,7 +209,7 @@ pub async fn transfer(
         .naming(heir_id)
         .change(json!({"owner": owner_id}), json!({"owner": heir_id}));
     let revoked = invitations::revoke_needless(tx, space.id, &heir.email).await?;
-    Ok(Changed::nothing(heir).and([stepped_down, raised, transferred]).and(revoked))
+    Ok(Changed::nothing(heir).and(stepped_down).and(raised).and([transferred]).and(revoked))
 }
 
 /// The owner who is named, or else the caller, or else the only one.
@@ -273,10 +273,9 @@ pub(crate) async fn rename_role(
     Judge::new(tx, space)?.check_owner_count().await?;
     let event = Event::new(Action::RoleRenamed, space.level.name(), space.id)
         .within(space.tenant(), space.id);
-    Ok(Changed::new(
-        moved,
-        event.change(json!({"role": from}), json!({"role": to.name})).with("members", json!(moved)),
-    ))
+    let event =
+        event.change(json!({"role": from}), json!({"role": to.name})).with("members", json!(moved));
+    Ok(Changed::new(moved, event).and(delegations::end_stranded(tx, space.id, None).await?))
 }
 
 /// The one way into a space. Joining a project also joins its organization, at the lowest role.
@@ -332,12 +331,16 @@ async fn set_role(
     space: &SpaceFacts,
     member: Member,
     role: &Role,
-) -> Result<(Member, Event)> {
+) -> Result<(Member, Vec<Event>)> {
     store::set_role(tx, space.id, member.user_id, &role.name).await?;
     let event = Event::on_user(Action::MembershipRoleChanged, member.user_id)
         .within(space.tenant(), space.id)
         .change(json!({"role": member.role}), json!({"role": role.name}));
-    Ok((Member { role: role.name.clone(), ..member }, event))
+    let mut events = vec![event];
+    if space.is_tenant() && role.in_projects.is_none() {
+        events.extend(delegations::end_stranded(tx, space.id, Some(member.user_id)).await?);
+    }
+    Ok((Member { role: role.name.clone(), ..member }, events))
 }
 
 /// Ends a membership with its invitations and delegations, and with that of an organization every

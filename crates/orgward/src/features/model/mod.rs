@@ -19,6 +19,8 @@ use crate::platform::error::Result;
 
 /// The digest of a model that the data is known to fit, so that start-up needn't read all of it.
 const FITS: &str = "data_fits_model";
+/// The digest of the model that the one in force has taken over from, beside running nodes.
+const OUSTED: &str = "ousted_model";
 
 /// For commands that take no model: the one that was last served, or the default.
 pub async fn last_served(conn: &Conn) -> anyhow::Result<Model> {
@@ -42,6 +44,12 @@ pub async fn adopt(call: &Call) -> anyhow::Result<()> {
         "other nodes are running with another role model. Give this one the same --model, or pass \
          --replace-model: they then answer 503 until they are restarted with the new one"
     );
+    // A supervisor may keep restarting an old node, until it meets a moment with no other running.
+    ensure!(
+        call.app().settings.replace_model
+            || store::setting(call.readers(), OUSTED).await?.as_ref() != Some(&digest),
+        "this role model has been replaced. Give this node the new one, or pass --replace-model to go back"
+    );
     verify(call.readers(), model).await?;
     // The others write under their model until they hear of this one, so the next start looks again.
     let digest = if takes_over { String::new() } else { digest };
@@ -50,6 +58,10 @@ pub async fn adopt(call: &Call) -> anyhow::Result<()> {
         let after = Digest::of(tx.model().source());
         store::set(tx, FITS, &digest).await?;
         store::set(tx, MODEL_IN_FORCE, tx.model().source()).await?;
+        if let Some(before) = before.filter(|before| *before != after) {
+            let ousted = if takes_over { hex::encode(before.0) } else { String::new() };
+            store::set(tx, OUSTED, &ousted).await?;
+        }
         tx.announce_model();
         let event = before.filter(|before| *before != after).map(|before| {
             let event = Event::new(Action::ModelChanged, "system", ChainId::SYSTEM);

@@ -9,12 +9,13 @@ use sha2::{Digest as _, Sha256};
 use uuid::Uuid;
 
 use super::clients::OidcClient;
-use super::grants::Grant;
+use super::grants::{Grant, check_speaks_for_account};
 use super::{SCOPES, store, with_query};
 use crate::access::need::Sight;
 use crate::access::{Granted, Myself};
 use crate::app::App;
 use crate::platform::error::{Code, Error, Result};
+use crate::platform::tokens::{Signed, TokenKind};
 
 const CODE_LIFETIME: Span = Span::minutes(1);
 const MAX_NONCE_BYTES: usize = 512;
@@ -35,6 +36,7 @@ struct Parameters {
     code_challenge_method: String,
     prompt: String,
     max_age: String,
+    id_token_hint: String,
     request: String,
     request_uri: String,
 }
@@ -147,16 +149,30 @@ impl Request {
         self.prompts("login") || self.max_age().is_some_and(is_old)
     }
 
+    /// Whether the app has named another user than them, by an ID token.
+    pub fn wants_another(&self, app: &App, me: &Myself) -> bool {
+        let hint = &self.given.id_token_hint;
+        let named =
+            || app.keyring.tokens.verify::<Signed>(TokenKind::Identity, hint, app.clock.now());
+        !hint.is_empty() && named().is_none_or(|named| named.sub != me.id)
+    }
+
     /// The address that takes an error back to the app.
     pub fn refuse(&self, app: &App, error: &str, description: &str) -> String {
         self.answer(app, [("error", error), ("error_description", description)])
     }
 
     /// The address that takes a code back to the app.
-    pub fn grant(&self, app: &App, me: &Myself, tenant: Option<&Granted<Sight>>) -> Result<String> {
+    pub async fn grant(
+        &self,
+        app: &App,
+        me: &Myself,
+        tenant: Option<&Granted<Sight>>,
+    ) -> Result<String> {
         let parent =
             me.session.as_ref().ok_or_else(|| Error::new(Code::Unauthorized, "Sign in."))?;
         tenant.map_or(Ok(()), Granted::require_sign_in)?;
+        check_speaks_for_account(app, me).await?;
         let tenant: Option<SpaceId> = tenant.map(|by| by.space().id);
         let contents = CodeContents {
             session: SessionId(app.clock.new_id()),

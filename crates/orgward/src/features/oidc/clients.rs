@@ -15,13 +15,12 @@ use crate::features::sessions::of_apps;
 use crate::platform::audit::Event;
 use crate::platform::db::Conn;
 use crate::platform::error::{Error, Result};
-use crate::platform::fields::{Name, check_count};
+use crate::platform::fields::{Name, check_count, end_of_grace};
 use crate::platform::paging::{List, Paging};
 use crate::platform::secret::Secret;
 
 const MAX_URIS: usize = 50;
 const MAX_URI_BYTES: usize = 500;
-const LONGEST_GRACE: Span = Span::days(30);
 
 #[derive(Clone, PartialEq, Serialize, ToSchema)]
 pub struct OidcClient {
@@ -216,11 +215,7 @@ pub async fn rotate(
     if client.public {
         return Err(Error::invalid("client", "is public, and has no secret"));
     }
-    if grace > LONGEST_GRACE {
-        return Err(Error::invalid("grace", format_args!("is longer than {LONGEST_GRACE}")));
-    }
-    let client_secret =
-        Some(new_secret(tx, client.id, (!grace.is_zero()).then(|| tx.now().plus(grace))).await?);
+    let client_secret = Some(new_secret(tx, client.id, end_of_grace(grace, tx.now())?).await?);
     let event = client.event(Action::OidcClientRotated).with("name", json!(client.name));
     Ok(Changed::new(IssuedOidcClient { client, client_secret }, event))
 }

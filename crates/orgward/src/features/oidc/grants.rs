@@ -1,5 +1,6 @@
 //! Tokens for an app, in return for a code or a refresh token, and what they say of the user.
 
+use orgward_core::decide::Reason;
 use orgward_core::ids::SpaceId;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -11,7 +12,7 @@ use crate::access::facts::Facts;
 use crate::access::{Changed, Person, Visit, barred};
 use crate::app::App;
 use crate::features::sessions::{self, ACCESS_LIFETIME, Session, of_apps};
-use crate::features::users;
+use crate::features::{members, users};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::secret::Secret;
 use crate::platform::tokens::{Signed, TokenKind};
@@ -100,6 +101,7 @@ pub async fn user_info(app: &App, token: &str) -> Result<Value> {
 
 /// Fails once the sign-in no longer gives them a role in the tenant that they chose.
 async fn claims(app: &App, person: &Person, grant: &Grant) -> Result<Map<String, Value>> {
+    check_speaks_for_account(app, person).await?;
     let user = users::find(app.db.readers(), person.id).await?;
     let mut claims = joined(Map::new(), json!({"sub": user.id, "external_id": user.external_id}));
     for scope in grant.scope.split(' ') {
@@ -124,6 +126,18 @@ async fn claims(app: &App, person: &Person, grant: &Grant) -> Result<Map<String,
         claims,
         json!({"tenant_id": tenant, "tenant_external_id": place.external_id, "role": role.name}),
     ))
+}
+
+/// An app takes `sub` for the whole person. So a provider whose word counts in one tenant alone can't
+/// sign in to an app someone who has others, or whom it doesn't reach.
+pub async fn check_speaks_for_account(app: &App, person: &Person) -> Result<()> {
+    let Some(only) = person.confined_to() else { return Ok(()) };
+    let tenant = Facts::Index(&app.index).space(only).await?;
+    let is_reached = tenant.is_some_and(|tenant| person.bar(&app.model, &tenant).is_none());
+    match is_reached && members::tenants_of(app.db.readers(), person.id).await? == [only] {
+        true => Ok(()),
+        false => Err(barred(Reason::SignInLimited)),
+    }
 }
 
 /// A claim with no value is left out.

@@ -8,7 +8,7 @@ mod protocol;
 pub mod sign_out;
 mod store;
 
-pub(crate) use self::store::delete_expired;
+pub(crate) use self::store::EXPIRING;
 use crate::http::Routes;
 
 const SCOPES: [&str; 4] = ["openid", "email", "profile", "offline_access"];

@@ -91,6 +91,8 @@ impl IntoResponse for Fault {
         let Fault(name, error) = self;
         let (status, name, challenge) = match (error.code.status(), name) {
             (503, _) => (StatusCode::SERVICE_UNAVAILABLE, "temporarily_unavailable", None),
+            // `invalid_grant` would make the client throw a live token away.
+            (429, _) => (StatusCode::TOO_MANY_REQUESTS, "temporarily_unavailable", None),
             (500.., _) => (StatusCode::INTERNAL_SERVER_ERROR, "server_error", None),
             (_, "invalid_client") => {
                 (StatusCode::UNAUTHORIZED, name, Some("Basic realm=\"Orgward\""))
@@ -102,7 +104,8 @@ impl IntoResponse for Fault {
         };
         let body = Json(json!({"error": name, "error_description": error.detail}));
         let challenge = challenge.map(|challenge| [(header::WWW_AUTHENTICATE, challenge)]);
-        let mut response = (status, challenge, body).into_response();
+        let wait = error.retry_after.map(|seconds| [(header::RETRY_AFTER, seconds.to_string())]);
+        let mut response = (status, challenge, wait, body).into_response();
         response.extensions_mut().insert(error);
         response
     }

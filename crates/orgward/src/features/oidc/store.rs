@@ -6,6 +6,7 @@ use uuid::Uuid;
 use super::clients::OidcClient;
 use super::grants::Grant;
 use crate::access::Tx;
+use crate::platform::db::expiry::{A_MONTH, Expiring};
 use crate::platform::db::{Cell, Conn, FromSql, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::fields::Name;
@@ -122,7 +123,9 @@ pub async fn insert_grant(tx: &Tx, session: SessionId, grant: &Grant) -> Result<
     tx.execute(insert, params![session, grant.tenant, grant.scope, tx.now()]).await.map(drop)
 }
 
-pub async fn delete_expired(conn: &Conn, before: Timestamp) -> Result<()> {
-    let delete = "DELETE FROM oidc_grants WHERE created_at < $1 AND NOT EXISTS (SELECT 1 FROM sessions WHERE id = session_id)";
-    conn.execute(delete, params![before]).await.map(drop)
-}
+pub const EXPIRING: Expiring = Expiring {
+    table: "oidc_grants",
+    key: "session_id",
+    is_old: "created_at < $1 AND NOT EXISTS (SELECT 1 FROM sessions WHERE id = session_id)",
+    kept: A_MONTH,
+};

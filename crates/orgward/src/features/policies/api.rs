@@ -7,7 +7,9 @@ use utoipa_axum::routes;
 
 use super::{Assignee, Assignment, Policy};
 use crate::access::{Aim, AppliedPolicy, Call, SpaceRef};
-use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Saved, Sent};
+use crate::http::{
+    Created, Item, Json, Listing, NoContent, NoFilter, Routes, Saved, Sent, WholeListing,
+};
 use crate::platform::error::Result;
 use crate::platform::fields::{Document, Handle};
 use crate::platform::paging::{List, Paging};
@@ -170,12 +172,14 @@ async fn unassign_policy(
 /// The policies that apply to a member here
 ///
 /// Needs `policies:read`.
-#[utoipa::path(get, path = "/v1/{space}/members/{user}/policies", tag = "Policies",
+#[utoipa::path(get, path = "/v1/{space}/members/{user}/policies", tag = "Policies", params(Paging),
     responses((status = 200, description = "All of them, widest first", body = List<AppliedPolicy>)))]
 async fn list_member_policies(
     call: Call,
     space: SpaceRef,
     Item(user): Item,
+    WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<Arc<AppliedPolicy>>>> {
-    super::of_member(&call, call.may(&space).await?, &user).await.map(List::whole).map(Json)
+    List::part_of(super::of_member(&call, call.may(&space).await?, &user).await?, query?.1)
+        .map(Json)
 }

@@ -7,6 +7,8 @@ use crate::platform::db::{Conn, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
+const VERSIONS_KEPT: i64 = 100;
+
 const VERSIONS: &str =
     "SELECT 'policy', p.id, p.space_id, p.name, v.version, v.document, v.created_by,
     p.created_at, v.created_at FROM policies p JOIN policy_versions v ON v.policy_id = p.id";
@@ -61,6 +63,8 @@ pub async fn write(tx: &Tx, policy: &Policy) -> Result<()> {
         "INSERT INTO policies (id, space_id, name, version, created_at) VALUES ($1, $2, $3, $4, $5)
         ON CONFLICT (id) DO UPDATE SET version = $4";
     tx.execute(upsert, params![id, space_id, name, version, created_at]).await?;
+    let forget = "DELETE FROM policy_versions WHERE policy_id = $1 AND version <= $2";
+    tx.execute(forget, params![id, version - VERSIONS_KEPT]).await?;
     let insert = "INSERT INTO policy_versions (policy_id, version, document, created_by, created_at) VALUES ($1, $2, $3, $4, $5)";
     tx.execute(insert, params![id, version, document.text(), updated_by, updated_at])
         .await
@@ -121,7 +125,8 @@ pub async fn unassign_from_group(tx: &Tx, policy: Uuid, id: Option<Uuid>) -> Res
 }
 
 pub async fn of_groups(conn: &Conn, tenant: SpaceId, user: UserId) -> Result<Vec<AppliedPolicy>> {
-    let select = "SELECT p.id, p.name, p.version, v.document, 'group', of_user.name FROM (
+    let select =
+        "SELECT 'applied_policy', p.id, p.name, p.version, v.document, 'group', of_user.name FROM (
             SELECT a.policy_id, MIN(g.name) AS name FROM group_members m
             JOIN member_groups g ON g.id = m.group_id JOIN group_policies a ON a.group_id = g.id
             WHERE m.user_id = $1 AND m.tenant_id = $2 GROUP BY a.policy_id

@@ -5,9 +5,9 @@ use utoipa_axum::routes;
 
 use super::{NewRole, RolePatch, ShownRole};
 use crate::access::{Aim, Call, SpaceRef};
-use crate::http::{Created, Item, Json, NoContent, Query, Routes, Sent};
+use crate::http::{Created, Item, Json, NoContent, NoFilter, Query, Routes, Sent, WholeListing};
 use crate::platform::error::Result;
-use crate::platform::paging::List;
+use crate::platform::paging::{List, Paging};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(list_roles, create_role)).with(routes!(get_role, update_role, delete_role))
@@ -24,10 +24,14 @@ struct Deletion {
 /// List the tenant's roles
 ///
 /// The model's and its own, of both levels. Any member may.
-#[utoipa::path(get, path = "/v1/{space}/roles", tag = "Roles",
+#[utoipa::path(get, path = "/v1/{space}/roles", tag = "Roles", params(Paging),
     responses((status = 200, description = "All of them, by level and rank", body = List<ShownRole>)))]
-async fn list_roles(call: Call, space: SpaceRef) -> Result<Json<List<ShownRole>>> {
-    super::list(&call, call.may(&space).await?).await.map(List::whole).map(Json)
+async fn list_roles(
+    call: Call,
+    space: SpaceRef,
+    WholeListing(query): WholeListing<NoFilter>,
+) -> Result<Json<List<ShownRole>>> {
+    List::part_of(super::list(&call, call.may(&space).await?).await?, query?.1).map(Json)
 }
 
 /// Define a custom role

@@ -15,7 +15,7 @@ use uuid::Uuid;
 use self::store::Stored;
 use crate::access::need::{BackendOnly, OfTenant, RolesManage, Sight};
 use crate::access::{Call, Changed, Granted, RoleDefinition, Roles, Tx, permission_named};
-use crate::features::{members, sso};
+use crate::features::{delegations, members, sso};
 use crate::platform::audit::Event;
 use crate::platform::db::Conn;
 use crate::platform::error::{Code, Error, Result};
@@ -192,7 +192,8 @@ pub async fn update(
     }
     allow(tx, &by, role.level, Change::Define { role: &role }).await?;
     Ok(Changed::nothing(shown(model, &role, Some(old.id)))
-        .and(redefine(tx, tenant.id, &old, definition).await?))
+        .and(redefine(tx, tenant.id, &old, definition).await?)
+        .and(delegations::end_stranded(tx, tenant.id, None).await?))
 }
 
 async fn redefine(

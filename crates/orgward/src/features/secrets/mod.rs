@@ -44,6 +44,8 @@ from_row!(NamedSecret { object, id, space_id, name, created_at, updated_at });
 
 #[derive(Serialize, ToSchema)]
 pub struct SecretValue {
+    #[schema(example = "secret_value")]
+    object: &'static str,
     pub name: String,
     #[serde(serialize_with = "reveal")]
     pub value: Secret,
@@ -112,7 +114,7 @@ pub async fn show(tx: &Tx, by: Granted<SecretsManage>, name: &str) -> Result<Cha
         tx.one("SELECT sealed FROM secrets WHERE id = $1", params![secret.id]).await?;
     let value = open(tx.app(), secret.space_id, name, &sealed)?.into();
     Ok(Changed::new(
-        SecretValue { name: name.to_owned(), value },
+        SecretValue { object: "secret_value", name: name.to_owned(), value },
         secret.event(Action::SecretRevealed, by.space()),
     ))
 }
@@ -144,6 +146,7 @@ pub async fn fetch(call: &Call, by: Granted<SecretsUse>, name: &str) -> Result<S
         .find(|(known, _)| known == name)
         .ok_or_else(|| Error::not_found("secret"))?;
     Ok(SecretValue {
+        object: "secret_value",
         name: name.to_owned(),
         value: open(call.app(), by.space().id, name, sealed)?.into(),
     })

@@ -14,13 +14,14 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::store::{
-    delete_expired, end_all_through, end_of_domain, keep_only_as_passed, unmark_totp,
+    EXPIRING, end_all_through, end_of_domain, is_signed_in_from, keep_only_as_passed, unmark_totp,
 };
 use crate::access::{Call, Changed, Myself, Privileged, SsoSignIn, Tx, Visit};
 use crate::app::App;
 use crate::platform::audit::Event;
 use crate::platform::db::Conn;
 use crate::platform::error::{Code, Error, Result};
+use crate::platform::limits::Limit;
 use crate::platform::paging::{List, Paging};
 use crate::platform::secret::{Secret, random, reveal};
 use crate::platform::tokens::{Claims, PAGES, TokenKind};
@@ -33,6 +34,8 @@ const SSO_LIFETIME: Span = Span::days(1);
 /// How long a spent refresh token still works, for another tab that held it too.
 const GRACE: Span = Span::seconds_of(10);
 const MAX_PER_USER: u32 = 100;
+const REFRESHES: Limit =
+    Limit { of: "refreshes of this sign-in", most: 120, window: Span::minutes(1) };
 
 #[derive(Serialize, ToSchema)]
 pub struct Session {
@@ -223,6 +226,7 @@ pub(crate) async fn renew(
     let (app, hash, family) = (visit.shared_app(), token.hash(), family_of(&token).to_owned());
     let (id, user) =
         store::of_family(app.db.readers(), Digest::of(&family), client).await?.ok_or_else(ended)?;
+    let within_rate = app.limiter.take(REFRESHES, id, app.clock.now()).await;
     let rotated = visit.app().db.transact(async move |conn| {
         let session = store::lock(&conn, id).await?;
         let now = app.clock.now();
@@ -230,6 +234,8 @@ pub(crate) async fn renew(
         if !store::spend(&conn, id, hash, now, now.minus(GRACE)).await? {
             return Ok(None);
         }
+        // Only now, or a thief could use up the rate, and the reuse would never be seen.
+        within_rate?;
         store::extend(&conn, id, now, session.expiry_if_used_at(now)).await?;
         Ok(Some((session, new_refresh_token(&conn, &app, id, &family).await?)))
     });

@@ -1,3 +1,5 @@
+use std::net::IpAddr;
+
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SessionId, SpaceId, UserId};
 use orgward_core::time::Timestamp;
@@ -5,8 +7,11 @@ use uuid::Uuid;
 
 use super::Session;
 use crate::access::{SsoSignIn, Tx};
+use crate::platform::db::expiry::{A_MONTH, Expiring};
 use crate::platform::db::{Conn, Select, from_row, params};
 use crate::platform::error::Result;
+use crate::platform::fields::Email;
+use crate::platform::limits::network_of;
 use crate::platform::paging::{List, Paging};
 
 /// Each tab that refreshes within the grace gets a token of its own.
@@ -56,6 +61,20 @@ pub async fn of_family(
 
 pub async fn lock(conn: &Conn, id: SessionId) -> Result<Option<Session>> {
     conn.first(&format!("{SESSIONS} WHERE id = $1 FOR NO KEY UPDATE"), params![id]).await
+}
+
+pub async fn is_signed_in_from(
+    conn: &Conn,
+    email: &Email,
+    address: Option<IpAddr>,
+    now: Timestamp,
+) -> Result<bool> {
+    let select = "SELECT DISTINCT s.ip_address FROM users u JOIN sessions s ON s.user_id = u.id
+        WHERE u.email = $1 AND s.expires_at > $2 AND s.sso_tenant_id IS NULL
+        AND s.ip_address IS NOT NULL";
+    let known: Vec<String> = conn.all(select, params![email, now]).await?;
+    let mut networks = known.iter().filter_map(|known| network_of(known.parse().ok()));
+    Ok(networks.any(|network| Some(network) == network_of(address)))
 }
 
 pub async fn address_of(conn: &Conn, user: UserId) -> Result<Option<(String, bool)>> {
@@ -214,6 +233,5 @@ pub async fn end_of_domain(tx: &Tx, tenant: SpaceId, domain: &str) -> Result<()>
 }
 
 /// No index needs to hear of it: their access tokens have long expired.
-pub async fn delete_expired(conn: &Conn, before: Timestamp) -> Result<()> {
-    conn.execute("DELETE FROM sessions WHERE expires_at < $1", params![before]).await.map(drop)
-}
+pub const EXPIRING: Expiring =
+    Expiring { table: "sessions", key: "id", is_old: "expires_at < $1", kept: A_MONTH };

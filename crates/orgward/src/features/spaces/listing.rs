@@ -1,5 +1,6 @@
 //! Which spaces a caller sees in a list.
 
+use orgward_core::decide::Reason;
 use orgward_core::ids::SpaceId;
 use orgward_core::model::{Builtin, Level, Role};
 
@@ -36,7 +37,17 @@ pub async fn list(
             Among::OneAndItsProjects(own.space().id)
         }
     };
-    store::list(call.readers(), among, Some(level), org, call.confined_to(), paging).await
+    let mut listed =
+        store::list(call.readers(), among, Some(level), org, call.confined_to(), paging).await?;
+    if let Principal::User(user) = call.principal() {
+        for space in std::mem::take(&mut listed.data) {
+            let tenant = call.facts().space(space.org_id.unwrap_or(space.id)).await?;
+            let bar = tenant.and_then(|tenant| user.bar(call.facts().model(), &tenant));
+            // Who only lacks a second step still sees the space.
+            listed.data.extend(matches!(bar, None | Some(Reason::TotpRequired)).then_some(space));
+        }
+    }
+    Ok(listed)
 }
 
 /// Those of these spaces that the caller could find in a list.

@@ -28,6 +28,8 @@ use crate::platform::fields::{ExternalId, Name, Status};
 use crate::platform::secret::random;
 
 const MAX_SLUG_BYTES: usize = 48;
+const MAX_PROJECTS: usize = 1000;
+const MAX_TENANTS_OF_A_FOUNDER: usize = 1000;
 
 type Metadata = serde_json::Map<String, Value>;
 
@@ -113,6 +115,13 @@ pub async fn create_tenant(
         ));
     }
     new.check_privilege(by.is_privileged())?;
+    if let Some(user) = by.user().filter(|_| !by.is_privileged())
+        && members::tenants_of(tx, user).await?.len() >= MAX_TENANTS_OF_A_FOUNDER
+    {
+        let detail =
+            format!("You are in {MAX_TENANTS_OF_A_FOUNDER} teams. Leave or delete one first.");
+        return Err(Error::new(Code::LimitReached, detail));
+    }
     let owner = named_owner(tx, &new).await?.or(by.user());
     let owner =
         owner.ok_or_else(|| Error::invalid("owner", "is required: a tenant always has one"))?;
@@ -167,6 +176,9 @@ pub async fn create_project(
 ) -> Result<Changed<Space>> {
     let org = by.space().id;
     new.check_privilege(by.is_privileged())?;
+    if !by.is_privileged() && store::count_projects(tx, org).await? as usize >= MAX_PROJECTS {
+        return Err(Error::limit_reached("projects", MAX_PROJECTS));
+    }
     let creator = match by.user() {
         // A key's creator may be a platform administrator, who doesn't join by this.
         Some(user) => tx.facts().user(user).await?.filter(|user| user.role_in(org).is_some()),

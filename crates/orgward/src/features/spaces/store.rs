@@ -46,6 +46,10 @@ pub async fn projects_of(conn: &Conn, org: SpaceId) -> Result<Vec<Space>> {
     conn.all(&format!("{SPACES} WHERE parent_id = $1 ORDER BY id"), params![org]).await
 }
 
+pub async fn count_projects(conn: &Conn, org: SpaceId) -> Result<u32> {
+    conn.one("SELECT COUNT(*) FROM spaces WHERE parent_id = $1", params![org]).await
+}
+
 pub async fn list(
     conn: &Conn,
     among: Among<'_>,

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use uuid::Uuid;
 
-use super::flow::{self, Arrival, Outcome, PATIENCE, Sealed};
+use super::admission::{Arrival, arrive};
+use super::flow::{Outcome, PATIENCE, Sealed};
 use super::{Connection, no_connection, store};
 use crate::access::{Changed, Myself, Tx, Visit};
 use crate::app::App;
@@ -175,7 +176,7 @@ pub async fn confirm(
     linked.await.flatten()?;
     let outcome = visit.change(async move |tx| {
         let tenant = tx.turn_to(pending.tenant).await?;
-        flow::arrive(tx, &tenant, still_connected(tx, &pending).await?, Ok(pending.arrival)).await
+        arrive(tx, &tenant, still_connected(tx, &pending).await?, Ok(pending.arrival)).await
     });
     outcome.await.flatten()
 }

@@ -6,29 +6,21 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
-use orgward_core::membership::Standing;
 use orgward_core::time::{Span, Timestamp};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use tokio::sync::Semaphore;
 use uuid::Uuid;
 
+use super::admission::{Arrival, arrive, mark_tested};
 use super::confirmation::Pending;
 use super::web::{Web, quoted};
-use super::{
-    Connection, Manager, Provider, SsoAddresses, create_account, default_role, enrol,
-    no_connection, store,
-};
-use crate::access::facts::SpaceFacts;
-use crate::access::{Changed, Roles, SsoSignIn, Tx, Visit};
+use super::{Connection, Manager, Provider, SsoAddresses, domains, no_connection, store};
+use crate::access::{Changed, Tx, Visit};
 use crate::app::App;
-use crate::features::members;
-use crate::features::sessions::{self, Tokens};
-use crate::features::sso::domains;
-use crate::features::sso::scim;
-use crate::features::users::{self, User};
-use crate::platform::audit::Event;
+use crate::features::sessions::Tokens;
 use crate::platform::error::{Code, Error, Result};
-use crate::platform::fields::{Email, Name, Status, SystemRole};
+use crate::platform::fields::Email;
 use crate::platform::limits::{Limit, network_of};
 use crate::platform::secret::random;
 
@@ -41,6 +33,9 @@ const LOGGED_FAILURES: Limit =
     Limit { of: "failed sign-ins", most: 200, window: Span::minutes(60) };
 /// They travel in an address.
 const MAX_ATTRIBUTE_BYTES: usize = 1200;
+
+/// A response takes many times its size while it is read.
+static XML_READERS: Semaphore = Semaphore::const_new(4);
 
 /// What a browser carries for us, and can neither read nor alter.
 pub trait Sealed: Serialize + DeserializeOwned {
@@ -209,7 +204,8 @@ pub async fn read_saml(visit: &Visit, tenant: SpaceId, encoded: String) -> Resul
         return Err(no_connection());
     };
     let ours = SsoAddresses::of(app, tenant);
-    let read = tokio::task::spawn_blocking(move || saml.read(&ours, &encoded, now))
+    let turn = XML_READERS.acquire().await.map_err(Error::internal)?;
+    let (read, _) = tokio::task::spawn_blocking(move || (saml.read(&ours, &encoded, now), turn))
         .await
         .map_err(Error::internal)?;
     let request = read.as_ref().ok().and_then(|(request, _)| *request);
@@ -274,7 +270,7 @@ pub async fn note_failure(visit: &Visit, tenant: SpaceId, cause: &str) -> Result
         .await
 }
 
-fn failure(cause: impl Into<String>) -> Error {
+pub(super) fn failure(cause: impl Into<String>) -> Error {
     Error::new(Code::SsoFailed, cause.into())
 }
 
@@ -332,13 +328,6 @@ async fn address_of(tx: &Tx, tenant: SpaceId, identity: &Identity) -> Result<Ema
     }
 }
 
-async fn mark_tested(tx: &Tx, connection: Connection) -> Result<()> {
-    if connection.tested_at.is_some() {
-        return Ok(());
-    }
-    store::save(tx, &Connection { tested_at: Some(tx.now()), ..connection }).await
-}
-
 async fn record_test(
     tx: &Tx,
     connection: Connection,
@@ -358,109 +347,4 @@ async fn record_test(
             .await
             .map(|()| Changed::new(Outcome::Tested(Some(identity), None), event)),
     }
-}
-
-/// Someone in the tenant's domains for whom its provider has spoken.
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Arrival {
-    pub email: Email,
-    pub name: Option<Name>,
-    pub next: String,
-}
-
-/// Signs them in, or records why not.
-pub(super) async fn arrive(
-    tx: &Tx,
-    tenant: &SpaceFacts,
-    connection: Connection,
-    arrival: Result<Arrival>,
-) -> Result<Changed<Result<Outcome>>> {
-    let mut event = connection.event(Action::SsoSignedIn);
-    // Only an account's details can be erased from the log again.
-    if let Ok(arrival) = &arrival
-        && let Some(user) = users::with_email(tx, &arrival.email).await?
-    {
-        event = Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
-    }
-    match tx.attempt(async { admit(tx, tenant, connection, arrival?).await }).await? {
-        Ok(outcome) => Ok(outcome.map(Ok)),
-        Err(error) if error.code.status() >= 500 => Err(error),
-        Err(error) => Ok(Changed::new(Err(refusal()), event.refused(&error))),
-    }
-}
-
-async fn admit(
-    tx: &Tx,
-    tenant: &SpaceFacts,
-    connection: Connection,
-    arrival: Arrival,
-) -> Result<Changed<Outcome>> {
-    let mut events = Vec::new();
-    let user = match users::with_email(tx, &arrival.email).await? {
-        Some(user) if user.status == Status::Suspended => {
-            return Err(failure("The account is suspended."));
-        }
-        Some(user) => user,
-        None => create_account(tx, tenant.id, arrival.email.clone(), arrival.name.clone())
-            .await?
-            .within(&mut events),
-    };
-    let (member, confirmed) = (
-        members::find_in(tx, tenant.id, user.id).await?,
-        store::has_confirmed(tx, user.id, &connection).await?,
-    );
-    let is_within_reach = match &member {
-        Some(member) => connection.reaches(
-            tx.app(),
-            &*Roles::find(tx, tx.model(), tenant.id, tenant.level, &member.role).await?,
-        ),
-        None => true,
-    };
-    if !confirmed
-        && (!is_within_reach
-            || !user.is_known_to(tenant.id)
-            || user.system_role == SystemRole::Admin)
-    {
-        let asked = Event::on_user(Action::SsoLinkRequested, user.id)
-            .with("sso_tenant_id", serde_json::json!(tenant.id));
-        let pending = Pending::new(tx.app(), &connection, user.id, arrival)?;
-        return mark_tested(tx, connection)
-            .await
-            .map(|()| Changed::new(Outcome::Unconfirmed(pending), asked));
-    }
-    if member.is_none() {
-        events.extend(join(tx, tenant, &connection, &user).await?);
-    }
-    let sso = SsoSignIn { tenant: tenant.id, reach: connection.reach.clone(), confirmed };
-    let tokens = sessions::start_through(tx, user.id, sso).await?.within(&mut events);
-    events.push(Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id));
-    mark_tested(tx, connection).await?;
-    tx.attribute_to(user.id);
-    Ok(Changed::nothing(Outcome::SignedIn(tokens)).and(events))
-}
-
-async fn join(
-    tx: &Tx,
-    tenant: &SpaceFacts,
-    connection: &Connection,
-    user: &User,
-) -> Result<Vec<Event>> {
-    let is_wanted = match scim::retry(tx, tenant.id, user).await? {
-        Some(false) => return Err(failure("SCIM has deactivated this person.")),
-        is_active => is_active.is_some() || connection.auto_provision,
-    };
-    let role = if is_wanted { Some(default_role(tx, tenant).await?) } else { None };
-    if role.as_ref().is_some_and(|role| !connection.reaches(tx.app(), role)) {
-        return Err(failure("The default role ranks above the connection's reach."));
-    }
-    // The default role was judged when it was chosen, and an invitation is judged by its sender.
-    let ceiling =
-        tx.model().role_named(tenant.level, &connection.reach).map_or(i64::MIN, |role| role.rank);
-    let events = enrol(tx, tenant, &Standing::Unbounded, ceiling, user, role.as_deref()).await?;
-    if events.is_empty() {
-        return Err(failure(
-            "They are neither a member nor invited, and newcomers don't join by signing in.",
-        ));
-    }
-    Ok(events)
 }

@@ -1,5 +1,6 @@
 //! Single sign-on: a tenant's connection to its identity provider, by SAML 2.0 or OpenID Connect.
 
+mod admission;
 pub(super) mod api;
 pub mod confirmation;
 pub mod domains;
@@ -23,7 +24,7 @@ use uuid::Uuid;
 use self::enrolment::{create_account, default_role, enrol, knows};
 pub(crate) use self::review::review_due;
 pub use self::setup::{SsoSettings, remove, save};
-pub(crate) use self::store::{delete_expired, is_in_use, rename_role, tenant_for};
+pub(crate) use self::store::{EXPIRING, is_in_use, rename_role, tenant_for};
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{OfTenant, SsoManage};
 use crate::access::{Call, Granted, Roles};

@@ -6,6 +6,7 @@ use uuid::Uuid;
 use super::Connection;
 use crate::access::Tx;
 use crate::app::App;
+use crate::platform::db::expiry::{A_MONTH, Expiring};
 use crate::platform::db::{Conn, params};
 use crate::platform::error::Result;
 
@@ -117,11 +118,8 @@ pub async fn spend(tx: &Tx, id: Uuid, expires_at: Timestamp) -> Result<bool> {
     Ok(tx.execute(insert, params![id, expires_at]).await? > 0)
 }
 
-pub async fn delete_expired(conn: &Conn, before: Timestamp) -> Result<()> {
-    conn.execute("DELETE FROM sso_spent_requests WHERE expires_at < $1", params![before])
-        .await
-        .map(drop)
-}
+pub const EXPIRING: Expiring =
+    Expiring { table: "sso_spent_requests", key: "id", is_old: "expires_at < $1", kept: A_MONTH };
 
 pub(super) async fn has_confirmed(
     conn: &Conn,

@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 
 use super::User;
 use crate::access::Tx;
+use crate::platform::db::expiry::{A_MONTH, Expiring};
 use crate::platform::db::{Conn, from_row, params, stored_by_name};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::Email;
@@ -149,8 +150,9 @@ pub async fn pending_email(conn: &Conn, user: UserId, now: Timestamp) -> Result<
     conn.first(select, params![user, Purpose::ChangeEmail, State::Live, now]).await
 }
 
-pub async fn delete_expired(conn: &Conn, before: Timestamp) -> Result<()> {
-    conn.execute("DELETE FROM account_tokens WHERE expires_at < $1", params![before])
-        .await
-        .map(drop)
-}
+pub const EXPIRING: Expiring = Expiring {
+    table: "account_tokens",
+    key: "secret_sha256",
+    is_old: "expires_at < $1",
+    kept: A_MONTH,
+};

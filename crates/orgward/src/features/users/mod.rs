@@ -101,9 +101,12 @@ impl NewUser {
     /// Hashing is slow, so it comes before the lock.
     pub async fn hashed(self, call: &Call, _: Privileged) -> Result<HashedUser> {
         let hash = match &self.password {
-            Some(password) => {
-                Some(call.app().hasher.hash_new("password", password, &self.email).await?)
-            }
+            Some(password) => Some(
+                call.app()
+                    .hasher
+                    .hash_new(call.address(), "password", password, &self.email)
+                    .await?,
+            ),
             None => None,
         };
         Ok(HashedUser(self, hash))
@@ -153,15 +156,19 @@ pub async fn get(conn: &Conn, _: Privileged, name: &str) -> Result<User> {
     user.ok_or_else(|| Error::not_found("user"))
 }
 
-/// For what would spare administrators the proofs that their own account asks for.
 pub(crate) async fn get_another(tx: &Tx, by: Privileged, name: &str) -> Result<User> {
     let user = get(tx, by, name).await?;
+    check_is_another(tx, &user).map(|()| user)
+}
+
+/// For what would spare administrators the proofs that their own account asks for.
+fn check_is_another(tx: &Tx, user: &User) -> Result<()> {
     let detail =
         "Not on your own account. Use your account's settings, or ask another administrator.";
     if tx.calling_user() == Some(user.id) {
         Err(Error::new(Code::SelfChange, detail))
     } else {
-        Ok(user)
+        Ok(())
     }
 }
 
@@ -223,6 +230,9 @@ pub async fn update(
         system_role: patch.system_role.unwrap_or(old.system_role),
         ..old.clone()
     };
+    if (&user.email, user.email_verified) != (&old.email, old.email_verified) {
+        check_is_another(tx, &user)?;
+    }
     let action = match (old.status, user.status) {
         (Status::Active, Status::Suspended) => Action::UserSuspended,
         (Status::Suspended, Status::Active) => Action::UserReactivated,

@@ -12,6 +12,7 @@ use uuid::Uuid;
 
 use super::{Keeper, Webhook};
 use crate::access::{Changed, Tx};
+use crate::platform::db::expiry::{A_MONTH, Expiring};
 use crate::platform::db::{Conn, Select, from_row, params, stored_by_name};
 use crate::platform::error::{Error, Result};
 use crate::platform::paging::{List, Paging};
@@ -222,11 +223,12 @@ pub(super) async fn settle(conn: &Conn, webhook: Uuid, delivery: &WebhookDeliver
 }
 
 /// Deletes some at a time, so that no write waits long. Says whether there were any.
-pub(crate) async fn delete_some_older(conn: &Conn, before: Timestamp) -> Result<bool> {
-    let delete = "DELETE FROM webhook_deliveries WHERE (webhook_id, id) IN (
-        SELECT webhook_id, id FROM webhook_deliveries WHERE created_at < $1 LIMIT 1000 FOR UPDATE SKIP LOCKED)";
-    Ok(conn.execute(delete, params![before]).await? > 0)
-}
+pub(crate) const EXPIRING: Expiring = Expiring {
+    table: "webhook_deliveries",
+    key: "webhook_id, id",
+    is_old: "created_at < $1",
+    kept: A_MONTH,
+};
 
 pub(crate) async fn count_waiting(conn: &Conn) -> Result<i64> {
     let select = "SELECT COUNT(*) FROM webhook_deliveries WHERE next_attempt_at IS NOT NULL

@@ -24,13 +24,12 @@ use crate::access::{Aim, Call, Changed, Granted, Place, Privileged, SpaceRef, Tx
 use crate::platform::audit::Event;
 use crate::platform::db::Conn;
 use crate::platform::error::{Error, Result};
-use crate::platform::fields::Name;
+use crate::platform::fields::{Name, end_of_grace};
 use crate::platform::outbound::Target;
 use crate::platform::paging::{List, Paging};
 use crate::platform::secret::Secret;
 
 const MAX_IN_A_SPACE: usize = 20;
-const LONGEST_GRACE: Span = Span::days(30);
 
 #[derive(Clone, PartialEq, Serialize, ToSchema)]
 pub struct Webhook {
@@ -213,10 +212,7 @@ pub async fn rotate(
     grace: Span,
 ) -> Result<Changed<(Webhook, Secret)>> {
     let (maker, old) = (by.reader()?, get(tx, &by, id).await?);
-    if grace > LONGEST_GRACE {
-        return Err(Error::invalid("grace", format_args!("is at most {LONGEST_GRACE}")));
-    }
-    let until = (!grace.is_zero()).then(|| tx.now().plus(grace));
+    let until = end_of_grace(grace, tx.now())?;
     let (secrets, secret) = Secrets::new(&tx.app().keyring, old.id, until.map(|_| &old.secrets))?;
     let webhook = Webhook { maker, secrets, previous_secret_expires_at: until, ..old };
     store::save(tx, None, &webhook).await?;

@@ -10,7 +10,7 @@ use crate::platform::outbound::lanes::{Due, LEASE};
 use crate::platform::paging::{List, Paging};
 
 const COLUMNS: &str = "id, space_id, url, description, events, include_refused, disabled_reason,
-    failing_since, made_by, made_by_key, made_by_secret, previous_until, created_at, sealed, previous_sealed";
+    failing_since, created_by, created_by_key, created_by_secret, previous_until, created_at, sealed, previous_sealed";
 
 impl FromRow for Webhook {
     fn from_row(row: &mut Row) -> Result<Webhook> {
@@ -64,11 +64,11 @@ pub async fn save(tx: &Tx, tenant: Option<SpaceId>, webhook: &Webhook) -> Result
         ..
     } = webhook;
     let upsert = "INSERT INTO webhooks (id, space_id, tenant_id, created_at, url, description, events,
-            include_refused, disabled_reason, made_by, made_by_key, sealed, previous_sealed, previous_until, made_by_secret)
+            include_refused, disabled_reason, created_by, created_by_key, sealed, previous_sealed, previous_until, created_by_secret)
         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)
         ON CONFLICT (id) DO UPDATE SET url = $5, description = $6, events = $7, include_refused = $8,
-            disabled_reason = $9, made_by = $10, made_by_key = $11, sealed = $12, previous_sealed = $13,
-            previous_until = $14, made_by_secret = $15";
+            disabled_reason = $9, created_by = $10, created_by_key = $11, sealed = $12, previous_sealed = $13,
+            previous_until = $14, created_by_secret = $15";
     #[rustfmt::skip]
     let values = params![
         id, space_id, tenant, webhook.created_at, url, description, Json(events), include_refused,

@@ -39,6 +39,9 @@ pub async fn authorize(browser: Browser) -> Result<View> {
     }
 
     let me = SignedIn::new(browser.clone()).await?;
+    if request.wants_another(app, &me.myself()?) {
+        return refuse("login_required", "Another user than that of id_token_hint is signed in.");
+    }
     let is_asked = request.prompts("select_account");
     let named = match query.given("tenant") {
         Some(name) => Some(name.to_owned()),
@@ -63,7 +66,7 @@ pub async fn authorize(browser: Browser) -> Result<View> {
             Some(name) => Some(own_tenant(&me, &name).await?),
             None => None,
         };
-        request.grant(app, &me.myself()?, tenant.as_ref())
+        request.grant(app, &me.myself()?, tenant.as_ref()).await
     };
     match granted.await {
         Ok(address) => Ok(View::away(&address)),

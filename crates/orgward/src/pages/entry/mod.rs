@@ -45,5 +45,7 @@ async fn enter(browser: &Browser, tokens: Tokens, next: &str) -> Result<Go> {
             })
             .await;
     }
-    Ok(Go::to(next).signed_in(tokens.into_cookie(browser.app())?))
+    // One sign-in never leads on to another, which would replace it unasked.
+    let is_sign_in = next.split(['?', '#']).next().is_some_and(|path| path.ends_with("/login"));
+    Ok(Go::to(if is_sign_in { "/app" } else { next }).signed_in(tokens.into_cookie(browser.app())?))
 }

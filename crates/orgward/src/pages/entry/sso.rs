@@ -56,6 +56,9 @@ pub async fn start(browser: Browser) -> Result<View> {
         .await?;
         return Ok(refused(flow::refusal()));
     }
+    if let Some(question) = ask_before_switching(&browser).await? {
+        return Ok(question.into());
+    }
     let mut tester = None;
     if query.has("test") {
         let me = SignedIn::new(browser.clone()).await?;
@@ -86,6 +89,20 @@ pub async fn start(browser: Browser) -> Result<View> {
         }
     };
     Ok(view.carrying(request.seal(browser.app())?))
+}
+
+/// Otherwise another site could swap someone's account, unseen, for one at a provider of its own.
+async fn ask_before_switching(browser: &Browser) -> Result<Option<Panel>> {
+    let tenant = tenant(browser)?;
+    let me = browser.user_call.as_ref().and_then(|call| call.myself().ok());
+    let at_stake = me.filter(|me| me.sso().is_none_or(|sso| sso.tenant != tenant));
+    let Some(me) = at_stake.filter(|_| browser.is_from_another_site()) else { return Ok(None) };
+    let intro = html! {
+        "You are signed in as " strong { (me.email()) } ". Another site has sent you to the identity provider of "
+        strong { bdi { (&*spaces::find(browser.app().db.readers(), tenant).await?.name) } } "."
+    };
+    let onward = html! { div.buttons { a.button.primary href=(browser.address()) { "Continue" } } };
+    Ok(Some(Panel::new("Sign in again?", intro).body(onward).link("Stay signed in", "/app")))
 }
 
 pub async fn metadata(browser: Browser) -> Result<View> {
@@ -175,8 +192,10 @@ fn test_report(identity: Option<Identity>, problem: Option<String>) -> Panel {
 }
 
 async fn pending(browser: &Browser) -> Result<Pending> {
+    let next = browser.query.given("next").map(local_path);
+    let next = next.filter(|next| next.len() <= MAX_NEXT_BYTES).unwrap_or("/app/account/teams");
     let of_sign_in = match browser.user_call.as_ref().and_then(|call| call.myself().ok()) {
-        Some(me) => Pending::of_sign_in(browser.app(), &me, "/app/account/teams").await?,
+        Some(me) => Pending::of_sign_in(browser.app(), &me, next).await?,
         None => None,
     };
     carried(browser).or(of_sign_in).ok_or_else(confirmation::lapsed)
@@ -200,7 +219,9 @@ pub async fn confirm_form(browser: Browser) -> Result<Panel> {
         Form::new("Confirm").fields([Field::password("password", "Your password")]).fields(code),
     );
     Ok(match browser.app().settings.mail_server {
-        Some(_) => panel.form(Form::secondary("Mail me a link instead").to("/sso/confirm/mail")),
+        Some(_) => panel.form(
+            Form::secondary("Mail me a link instead").to(then("/sso/confirm/mail", pending.next())),
+        ),
         None => panel
             .notice("If the account has no password, ask the app's support for a link to set one."),
     })

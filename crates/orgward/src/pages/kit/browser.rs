@@ -142,16 +142,21 @@ impl Browser {
             .get("x-csrf-token")
             .map_or(form.get("csrf_token").as_bytes(), HeaderValue::as_bytes);
         // Without HTTPS a neighbouring subdomain can set our cookie, so the browser's word counts too.
-        let is_ours = self
-            .headers
-            .get("sec-fetch-site")
-            .is_none_or(|site| site == "same-origin" || site == "none");
-        if is_ours && verify_slices_are_equal(sent, self.csrf_token.as_bytes()).is_ok() {
+        if !self.is_from_another_site()
+            && verify_slices_are_equal(sent, self.csrf_token.as_bytes()).is_ok()
+        {
             return Ok(());
         }
         Err(Error::forbidden(
             "This form is out of date, or came from another site. Reload the page, and try again.",
         ))
+    }
+
+    /// As far as the browser tells.
+    pub fn is_from_another_site(&self) -> bool {
+        self.headers
+            .get("sec-fetch-site")
+            .is_some_and(|site| site != "same-origin" && site != "none")
     }
 
     pub fn app(&self) -> &App {

@@ -183,7 +183,8 @@ fn failed(browser: &Browser, error: Error) -> View {
         Code::SignInLimited
             if browser.user_call.as_ref().is_some_and(|call| call.confined_to().is_some()) =>
         {
-            Panel::dead_end(error).link("Confirm the link", "/sso/confirm").into()
+            let next = if browser.is_post { browser.came_from("/app") } else { browser.address() };
+            Panel::dead_end(error).link("Confirm the link", then("/sso/confirm", &next)).into()
         }
         _ => Panel::dead_end(error).into(),
     }

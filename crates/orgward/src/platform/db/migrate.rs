@@ -33,14 +33,7 @@ macro_rules! migration {
 
 pub(super) const KNOWN: usize = MIGRATIONS.len();
 
-const MIGRATIONS: &[Migration] = &[
-    migration!("0001_teams", and_by_engine),
-    migration!("0002_accounts"),
-    migration!("0003_plans"),
-    migration!("0004_events"),
-    migration!("0005_directory"),
-    migration!("0006_apps"),
-];
+const MIGRATIONS: &[Migration] = &[migration!("0001_schema", and_by_engine)];
 
 /// Nodes that start together take turns, however long a migration runs. The number spells "orgward".
 const POSTGRES_LOCK: &str =

@@ -3,6 +3,7 @@
 //! Queries are plain SQL with `$1` parameters, in the dialect that both engines share. A query may
 //! end in a row lock (`FOR UPDATE` and its kin), which SQLite's single writer has no need of.
 
+pub mod expiry;
 mod migrate;
 pub mod moving;
 mod postgres;

@@ -23,8 +23,12 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 const STATEMENT_TIMEOUT: Duration = Duration::from_secs(30);
 const OLDEST_VERSION: u32 = 130_000;
 
-/// Commits are durable whatever the server's default, and a stuck node can't hold a tenant for long.
+/// A standby would answer from the past, commits are durable whatever the server's default, and a
+/// stuck node can't hold a tenant for long.
 const SESSION_SETTINGS: &str = "
+    DO $$ BEGIN
+        IF pg_is_in_recovery() THEN RAISE EXCEPTION 'it is a standby, and Orgward needs the primary'; END IF;
+    END $$;
     SET lock_timeout = '15s';
     SET idle_in_transaction_session_timeout = '30s';
     SET client_min_messages = warning;
@@ -41,9 +45,10 @@ pub async fn options(url: &str) -> anyhow::Result<PgConnectOptions> {
     let place = format!("PostgreSQL at {}:{}", options.get_host(), options.get_port());
     let conn = timeout(CONNECT_TIMEOUT, options.connect()).await;
     let conn = conn.map_err(|_| anyhow!("no answer from {place}"))?;
-    let conn = conn.map_err(|error| anyhow!("can't connect to {place}: {error}"))?;
+    let mut conn = conn.map_err(|error| anyhow!("can't connect to {place}: {error}"))?;
     let recent = conn.server_version_num().is_none_or(|version| version >= OLDEST_VERSION);
     ensure!(recent, "{place} is too old: Orgward needs version 13 or later");
+    conn.execute(SESSION_SETTINGS).await.map_err(|error| anyhow!("can't use {place}: {error}"))?;
     conn.close().await.with_context(|| format!("lost {place}"))?;
     Ok(options)
 }

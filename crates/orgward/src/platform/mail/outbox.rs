@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{Failure, Letter};
+use crate::platform::db::expiry::{A_MONTH, Expiring};
 use crate::platform::db::{Conn, from_row, params, stored_by_name};
 use crate::platform::error::Result;
 use crate::platform::keyring::Keyring;
@@ -133,9 +134,8 @@ pub(super) async fn settle(
         .map(drop)
 }
 
-pub async fn delete_expired(conn: &Conn, before: Timestamp) -> Result<()> {
-    conn.execute("DELETE FROM mail_outbox WHERE expires_at < $1", params![before]).await.map(drop)
-}
+pub const EXPIRING: Expiring =
+    Expiring { table: "mail_outbox", key: "id", is_old: "expires_at < $1", kept: A_MONTH };
 
 pub async fn count_waiting(conn: &Conn) -> Result<i64> {
     conn.one("SELECT COUNT(*) FROM mail_outbox WHERE next_attempt_at IS NOT NULL", params![]).await

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use http_body_util::{BodyExt, Full, Limited};
-use hyper::body::Bytes;
+use hyper::body::{Bytes, Incoming};
 use hyper::client::conn::http1::{SendRequest, handshake};
 use hyper::{HeaderMap, Request, StatusCode, header};
 use hyper_util::rt::TokioIo;
@@ -107,8 +107,7 @@ impl<'a> Poster<'a> {
             timeout_at(deadline, exchange).await.map_err(|_| no_answer())??;
 
         let (head, body) = response.into_parts();
-        let body = timeout_at(deadline, Limited::new(body, max_reply_bytes).collect()).await;
-        let body = body.ok().and_then(Result::ok).map(|collected| collected.to_bytes());
+        let body = timeout_at(deadline, read(body, max_reply_bytes)).await.ok().flatten();
         self.open = body.is_some().then_some(connection);
         let seconds = head
             .headers
@@ -130,4 +129,13 @@ impl<'a> Poster<'a> {
         driver.spawn(connection);
         Ok(Connection { sender, _driver: driver })
     }
+}
+
+/// Into one buffer: kept apart, tiny chunks would each hold on to a large one.
+async fn read(body: Incoming, max_bytes: usize) -> Option<Bytes> {
+    let (mut body, mut bytes) = (Limited::new(body, max_bytes), Vec::new());
+    while let Some(frame) = body.frame().await {
+        bytes.extend(frame.ok()?.into_data().unwrap_or_default());
+    }
+    Some(bytes.into())
 }

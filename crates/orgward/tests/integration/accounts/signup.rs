@@ -38,6 +38,10 @@ fn a_bad_email_and_a_weak_password_each_get_their_error() {
     app.backend
         .post("/v1/users", json!({"email": email("pat"), "password": "password1"}))
         .problem(422, "weak_password");
+    for common in ["baseball", "Superman", "ba5eball", "1qaz2wsx"] {
+        app.auth("signup", json!({"email": email("pat"), "password": common}))
+            .problem(422, "weak_password");
+    }
     assert!(column(&app.backend.get("/v1/users").ok(), "id").is_empty());
     app.backend.post("/v1/users", json!({"email": email("pat"), "password": PASSWORD})).created();
     app.sign_in("pat");
@@ -93,18 +97,34 @@ fn guesses_are_throttled_per_account_even_in_parallel() {
     app.sign_in("pat");
 }
 
-#[test]
-fn guesses_are_throttled_per_client_address() {
+fn behind_a_proxy() -> TestApp {
     let settings = orgward::app::Settings {
         trusted_proxies: vec!["127.0.0.1".parse().unwrap()],
         ..Default::default()
     };
     let app = TestApp::start("standard", settings, postgres_if_chosen());
     app.sign_up("pat");
-    let login = |address: &str, name: &str| {
-        let client = app.backend.anonymous().header("X-Forwarded-For", address);
-        client.post("/v1/auth/login", json!({"email": email(name), "password": PASSWORD})).status
-    };
+    app
+}
+
+fn login_from(app: &TestApp, address: &str, name: &str, password: &str) -> u16 {
+    let client = app.backend.anonymous().header("X-Forwarded-For", address);
+    client.post("/v1/auth/login", json!({"email": email(name), "password": password})).status
+}
+
+#[test]
+fn strangers_guesses_do_not_lock_the_holder_out_where_they_are_signed_in() {
+    let app = behind_a_proxy();
+    assert_eq!(login_from(&app, "192.0.2.200", "pat", PASSWORD), 200);
+    assert!((0..10).all(|n| login_from(&app, &format!("192.0.2.{n}"), "pat", "a guess") == 401));
+    assert_eq!(login_from(&app, "192.0.2.200", "pat", PASSWORD), 200);
+    assert_eq!(login_from(&app, "192.0.2.99", "pat", PASSWORD), 429);
+}
+
+#[test]
+fn guesses_are_throttled_per_client_address() {
+    let app = behind_a_proxy();
+    let login = |address: &str, name: &str| login_from(&app, address, name, PASSWORD);
     assert!((0..100).all(|n| login(&format!("2001:db8::{n}"), &format!("guess{n}")) == 401));
     assert_eq!([login("2001:db8::ffff", "pat"), login("2001:db8:0:1::1", "pat")], [429, 200]);
 }

@@ -76,6 +76,16 @@ fn the_password_does_not_buy_more_guesses_at_the_code() {
         login(&app, "pat", "12345").problem(401, "invalid_totp");
     }
     login(&app, "pat", &device.code(&app, 30)).problem(429, "rate_limited");
+
+    let link = app.backend.send("POST", "/v1/users/pat@example.com/reset-link", None).created();
+    app.auth("reset-password", json!({"token": link["token"], "password": PASSWORD})).ok();
+    (0..10).for_each(|_| _ = login(&app, "pat", "12345").problem(401, "invalid_totp"));
+    app.advance("23h");
+    login(&app, "pat", &device.code(&app, 0)).problem_naming(429, "rate_limited", "wrong codes");
+    let pat = app.bearing(&login(&app, "pat", &device.recovery_codes[0]).ok());
+    pat.post("/v1/me/password", json!({"current_password": PASSWORD, "new_password": PASSWORD}))
+        .ok();
+    login(&app, "pat", &device.code(&app, 0)).ok();
 }
 
 #[test]
@@ -97,7 +107,9 @@ fn totp_ends_older_sign_ins_and_outlasts_a_reset_but_not_an_administrator() {
     }
     app.sign_in("squatted");
     app.login("pat", PASSWORD).problem(401, "totp_required");
+    mail.message("pat", "two-step sign-in was changed");
     app.backend.delete("/v1/users/pat@example.com/totp").gone();
+    mail.message("pat", "two-step sign-in was changed");
     app.sign_in("pat");
 }
 

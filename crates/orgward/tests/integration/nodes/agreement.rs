@@ -55,9 +55,13 @@ fn another_model_is_refused_beside_running_nodes_unless_it_is_to_replace_theirs(
     }
     let (_, log) = cluster.nodes.pop().unwrap().stop();
     assert!(log.contains("another role model in force"), "{log}");
-    // The new model needs no flag any more, and with nobody running neither does the old one.
+    // The new model needs no flag any more, and the old one does even with nobody running.
     drop(Running::serve(&mut cluster.command(&["serve", "--model", "stricter.toml"])));
     drop((newer, std::mem::take(&mut cluster.nodes)));
-    let alone = Running::serve(&mut cluster.command(&["serve"]));
+    assert!(
+        fails(&mut cluster.command(&["serve", "--listen", "127.0.0.1:0"]), 1)
+            .contains("has been replaced")
+    );
+    let alone = Running::serve(&mut cluster.command(&["serve", "--replace-model"]));
     assert!(cluster.at[0].at(&alone.url).allows("acme-guest", "checks:run", &org));
 }

@@ -199,7 +199,7 @@ fn plans(work: &Worker) {
 
 #[test]
 fn thousands_of_changes_hold_at_once_on_other_nodes_also_through_pauses_and_restarts() {
-    let Some(postgres) = PostgresServer::or_skip() else { return };
+    let Some(postgres) = PostgresServer::or_skip("/tmp".as_ref()) else { return };
     let (cluster, progress) = (&Cluster::start(&postgres.url), &Progress::default());
     let names = ["roles", "removals", "groups", "keys", "suspensions", "sign-ins", "plans"];
     let kinds = [roles, removals, groups, keys, suspensions, sign_ins, plans];
@@ -279,4 +279,19 @@ fn a_node_that_lost_its_connection_trusts_nothing_that_it_had() {
     switch(true);
     assert!(!app.backend.allows("pat", "data:write", ACME));
     app.backend.patch(ACME, json!({"name": "Back"})).ok();
+}
+
+#[test]
+fn a_standby_is_never_believed() {
+    let Some(postgres) = PostgresServer::or_skip("/tmp".as_ref()) else { return };
+    let mut app = TestApp::start("standard", Default::default(), None);
+    app.begin_again(|storage| storage.database_url = Some(postgres.url.clone().into()));
+    app.acme();
+    app.sql("COPY (SELECT) TO PROGRAM 'touch standby.signal'").unwrap();
+    postgres.control("restart -m fast");
+    let question = json!({"user": "olga", "permission": "data:write", "org": "acme"});
+    app.backend.post("/v1/check", question).problem(503, "unavailable");
+    assert!(fails(&mut app.command(&["system-key", "list"]), 1).contains("standby"));
+    postgres.control("promote");
+    assert!(app.backend.allows("olga", "data:write", ACME));
 }

@@ -98,5 +98,8 @@ fn a_move_that_fails_leaves_both_sides_as_they_were() {
     app.restart("standard").unwrap();
     assert!(app.backend.allows("olga", "data:write", WEB));
     app.stop();
+    // As a move leaves it that is killed.
+    std::fs::write(app.storage.data_dir.move_mark(), "").unwrap();
+    assert!(fails(&mut app.command(&["serve"]), 1).contains("didn't finish"));
     succeeds(&mut move_to(&app, &database));
 }

@@ -2,6 +2,7 @@
 
 use super::provider::{Connected, Key, metadata};
 use super::{SSO, Tab, assert_refused};
+use crate::oidc::Registered;
 use crate::support::*;
 
 const OTHER: &str = "/v1/orgs/other";
@@ -60,6 +61,7 @@ fn enforcement_needs_a_test_and_then_stops_every_password_at_once() {
         .problem(403, "sso_required");
     let tokens = app.login("otto", PASSWORD).ok();
     app.bearing(&tokens).get(OTHER).ok();
+    assert_eq!(column(&app.bearing(&tokens).get("/v1/orgs").ok(), "name"), ["other"]);
     let question =
         json!({"token": tokens["access_token"], "permission": "data:read", "org": "acme"});
     assert_eq!(app.backend.post("/v1/check", question).ok()["reason"], "sso_required");
@@ -174,4 +176,43 @@ fn the_login_form_finds_the_provider_and_a_sign_in_lasts_a_day() {
     let tab = idp.sign_in("pat");
     idp.app.backend.delete(format!("{ACME}/domains/example.com")).gone();
     assert!(!tab.is_signed_in());
+}
+
+#[test]
+fn a_provider_signs_in_to_an_app_only_whom_it_wholly_speaks_for() {
+    let Some(idp) = Connected::by("owner") else { return };
+    let app = &idp.app;
+    let notes = Registered::new(app, json!({}));
+    let authorize = format!("/oauth/authorize?{}", notes.request(&[]));
+    app.tenant(OTHER, "otto");
+    app.let_in("otto");
+    let mut otto = idp.sign_in("otto");
+    let confirm = format!(
+        "/sso/confirm?next={}",
+        String::from_iter(form_urlencoded::byte_serialize(authorize.as_bytes()))
+    );
+    otto.get(&authorize).shows(403, &confirm);
+    otto.post(&confirm, &format!("password={PASSWORD}")).shows(200, "Choose your organization");
+
+    let tokens = notes.redeem(&idp.sign_in("pat").get(&authorize), &[]).ok();
+    let tokens = notes.refresh(&tokens).ok();
+    app.backend.add(OTHER, "pat@example.com", "admin").created();
+    assert_eq!(notes.refresh(&tokens).expect(400)["error"], "invalid_grant");
+}
+
+#[test]
+fn another_site_cannot_swap_someones_sign_in_unasked() {
+    let Some(idp) = Connected::by("owner") else { return };
+    let start = idp.url("login_url").trim_start_matches(&idp.app.backend.url);
+    let from =
+        |site, browser: &Visitor| browser.with_cookies().header("Sec-Fetch-Site", site).get(start);
+    let olga = idp.app.browser_of("olga");
+    from("cross-site", &olga).shows(200, "Another site has sent you");
+    for goes_on in [from("same-origin", &olga), from("cross-site", &idp.app.visitor())] {
+        assert!(goes_on.location().starts_with("https://idp.example"));
+    }
+    assert_eq!(
+        idp.app.visitor().sign_in(&format!("/login?next={start}"), "olga").location(),
+        "/app"
+    );
 }

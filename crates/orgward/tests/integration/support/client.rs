@@ -8,7 +8,7 @@ use ureq::http::{HeaderMap, Request};
 pub struct Client {
     agent: Agent,
     pub url: String,
-    headers: Vec<(String, String)>,
+    pub headers: Vec<(String, String)>,
 }
 
 #[derive(Debug)]
@@ -79,7 +79,16 @@ impl Client {
         }
     }
 
+    pub fn authorization(&self) -> &str {
+        &self.headers.iter().find(|(name, _)| name == "Authorization").unwrap().1
+    }
+
     pub fn send_bytes(&self, method: &str, path: &str, body: &[u8]) -> Answer {
+        self.try_send(method, path, body).unwrap()
+    }
+
+    /// For a server that may be gone.
+    pub fn try_send(&self, method: &str, path: &str, body: &[u8]) -> Result<Answer, ureq::Error> {
         let request = Request::builder().method(method).uri(format!("{}{path}", self.url));
         let request =
             self.headers.iter().fold(request, |request, (name, value)| request.header(name, value));
@@ -87,14 +96,14 @@ impl Client {
             [] if method != "POST" => self.agent.run(request.body(()).unwrap()),
             _ => self.agent.run(request.body(body).unwrap()),
         };
-        let (head, mut body) = response.unwrap().into_parts();
-        let text = body.read_to_string().unwrap();
+        let (head, mut body) = response?.into_parts();
+        let text = body.read_to_string()?;
         let body = if text.is_empty() {
             Value::Null
         } else {
             serde_json::from_str(&text).unwrap_or(text.into())
         };
-        Answer { status: head.status.as_u16(), headers: head.headers, body }
+        Ok(Answer { status: head.status.as_u16(), headers: head.headers, body })
     }
 
     /// Asks a check about a space at a path like `/v1/orgs/acme`.

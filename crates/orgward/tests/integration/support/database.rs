@@ -1,12 +1,13 @@
 //! A PostgreSQL database for one test.
 
 use std::io::{BufRead, BufReader, Lines, Write};
+use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::Mutex;
 
 use sqlx::{AssertSqlSafe, Connection, Executor, PgConnection};
 
-use super::skip;
+use super::{skip, succeeds};
 
 const SERVER: &str = "ORGWARD_TEST_POSTGRES_URL";
 
@@ -18,8 +19,11 @@ pub struct Postgres {
 
 /// A database if the suite runs on PostgreSQL, and none if it runs on SQLite.
 pub fn postgres_if_chosen() -> Option<Postgres> {
-    let chosen = std::env::var("ORGWARD_TEST_ENGINE").is_ok_and(|engine| engine == "postgres");
-    chosen.then(Postgres::create)
+    is_on_postgres().then(Postgres::create)
+}
+
+pub fn is_on_postgres() -> bool {
+    std::env::var("ORGWARD_TEST_ENGINE").is_ok_and(|engine| engine == "postgres")
 }
 
 impl Postgres {
@@ -33,6 +37,14 @@ impl Postgres {
         administer(format!("CREATE DATABASE {name}"));
         let server = std::env::var(SERVER).unwrap();
         Postgres { url: format!("{}/{name}", server.rsplit_once('/').unwrap().0), name }
+    }
+
+    /// Fills it with what `pg_dump` wrote.
+    pub fn load(&self, dump: &Path) {
+        let mut psql = Command::new("psql");
+        succeeds(
+            psql.args(["--no-psqlrc", "--set=ON_ERROR_STOP=1", "--file"]).arg(dump).arg(&self.url),
+        );
     }
 
     /// Returns a switch that cuts every connection and refuses new ones, or lets them in again.
@@ -52,6 +64,10 @@ impl Drop for Postgres {
     }
 }
 
+pub fn dump(url: &str, to: &Path) {
+    succeeds(Command::new("pg_dump").args(["--no-owner", "--file"]).arg(to).arg(url));
+}
+
 fn administer(sql: String) {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
     runtime.block_on(async {
@@ -69,7 +85,8 @@ pub struct PostgresServer {
 }
 
 impl PostgresServer {
-    pub fn or_skip() -> Option<PostgresServer> {
+    /// With its data somewhere in this folder.
+    pub fn or_skip(within: &Path) -> Option<PostgresServer> {
         is_available().then_some(())?;
         let obey = format!("echo ${SERVER}; while read -r order; do control $order; echo $?; done");
         let mut script =
@@ -77,6 +94,7 @@ impl PostgresServer {
         script
             .args(["bash", "-c", &obey])
             .env_remove(SERVER)
+            .env("ORGWARD_TEST_DISK", within)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped());
         let mut script = script.spawn().unwrap();

@@ -26,7 +26,7 @@ use tokio::runtime::Runtime;
 
 pub use self::browser::Visitor;
 pub use self::client::{Answer, Client, column, text};
-pub use self::database::{Postgres, PostgresServer, postgres_if_chosen};
+pub use self::database::{Postgres, PostgresServer, dump, is_on_postgres, postgres_if_chosen};
 pub use self::peers::{Mailbox, ask_python, eventually, has_curl, program, python};
 pub use self::people::{PASSWORD, email};
 pub use self::process::{Running, fails, orgward, succeeds};
@@ -101,6 +101,17 @@ impl TestApp {
             _folder: folder,
             _postgres: postgres,
         }
+    }
+
+    /// Starts anew, with the same master key, on an empty PostgreSQL database or in another folder.
+    pub fn begin_again(&mut self, relocate: impl FnOnce(&mut Storage)) {
+        self.stop();
+        let key = std::fs::read_to_string(self.storage.data_dir.master_key_path()).unwrap();
+        relocate(&mut self.storage);
+        std::fs::write(self.storage.data_dir.master_key_path(), key).unwrap();
+        self.restart("standard").unwrap();
+        let key = self.block_on(self.server.as_ref().unwrap().create_system_key("tests")).unwrap();
+        self.backend = self.backend.anonymous().bearer(key.expose());
     }
 
     /// Stops the server, and starts it on the same data with this model.

@@ -204,6 +204,10 @@ impl Fixture<'_> {
         caller.send(method, &self.fill(path), body.as_ref())
     }
 
+    pub fn signed_in_owner(&self) -> Client {
+        self.app.let_in(&self.fill("{owner}"))
+    }
+
     pub fn key(&self, space: &str, lacking: &str) -> Client {
         self.app.holding(&self.owner.key(space, &all_but(lacking)))
     }

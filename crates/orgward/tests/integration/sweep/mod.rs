@@ -2,6 +2,7 @@
 
 mod fixture;
 mod pages;
+mod schemas;
 mod table;
 
 use std::collections::BTreeSet;

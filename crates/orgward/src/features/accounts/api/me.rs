@@ -9,9 +9,9 @@ use crate::features::accounts::password::{self, PasswordChange};
 use crate::features::accounts::profile::{self, Account, AccountPatch};
 use crate::features::accounts::{joining, mailbox};
 use crate::features::members::invitations::{Accepted, InvitationPreview, InvitationToken};
-use crate::http::{DONE, Done, Item, Json, NoContent, Routes, Sent};
+use crate::http::{DONE, Done, Item, Json, NoContent, NoFilter, Routes, Sent, WholeListing};
 use crate::platform::error::Result;
-use crate::platform::paging::List;
+use crate::platform::paging::{List, Paging};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -99,9 +99,12 @@ async fn accept_invitation(Sent(call, body): Sent<InvitationToken>) -> Result<Js
 /// List the invitations that wait for one's address
 ///
 /// The oldest 50. None, unless the address is verified or the backend gave it.
-#[utoipa::path(get, path = "/v1/me/invitations", tag = "Invitations", responses((status = 200, description = "Oldest first", body = List<InvitationPreview>)))]
-async fn list_my_invitations(call: Call) -> Result<Json<List<InvitationPreview>>> {
-    joining::invitations_waiting(&call, call.myself()?).await.map(List::whole).map(Json)
+#[utoipa::path(get, path = "/v1/me/invitations", tag = "Invitations", params(Paging), responses((status = 200, description = "Oldest first", body = List<InvitationPreview>)))]
+async fn list_my_invitations(
+    call: Call,
+    WholeListing(query): WholeListing<NoFilter>,
+) -> Result<Json<List<InvitationPreview>>> {
+    List::part_of(joining::invitations_waiting(&call, call.myself()?).await?, query?.1).map(Json)
 }
 
 /// Accept one of them, with no token

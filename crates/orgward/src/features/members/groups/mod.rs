@@ -20,6 +20,7 @@ pub(crate) use self::store::{
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::need::{GroupsManage, Sight};
 use crate::access::{Call, Changed, Granted, Roles, Tx};
+use crate::features::delegations;
 use crate::features::members::{self, Member};
 use crate::platform::audit::Event;
 use crate::platform::db::Conn;
@@ -136,7 +137,7 @@ pub async fn rename(
 
 pub async fn delete(tx: &Tx, by: Granted<GroupsManage>, id: &str) -> Result<Changed<()>> {
     let group = find(tx, by.space().id, id).await?;
-    Ok(Changed::new((), Keeper::new(tx, by.space(), by.standing()).dissolve(&group).await?))
+    Keeper::new(tx, by.space(), by.standing()).dissolve(&group).await
 }
 
 pub async fn add_member(
@@ -245,18 +246,18 @@ impl<'a> Keeper<'a> {
         for user in users {
             if store::remove_member(self.tx, group.id, *user).await? {
                 events.push(group.event_on(Action::GroupMemberRemoved, *user));
+                events.extend(delegations::end_stranded(self.tx, group.org_id, Some(*user)).await?);
             }
         }
         Ok(events)
     }
 
-    pub async fn dissolve(&self, group: &Group) -> Result<Event> {
+    pub async fn dissolve(&self, group: &Group) -> Result<Changed<()>> {
         self.allow(group, |role| Change::Withdraw { role }).await?;
         store::delete(self.tx, group.id).await?;
-        Ok(group
-            .event(Action::GroupDeleted)
-            .change(audited(group), Value::Null)
-            .with("members", json!(group.member_count)))
+        let event = group.event(Action::GroupDeleted).change(audited(group), Value::Null);
+        let deleted = Changed::new((), event.with("members", json!(group.member_count)));
+        Ok(deleted.and(delegations::end_stranded(self.tx, group.org_id, None).await?))
     }
 
     async fn allow(&self, group: &Group, change: for<'r> fn(&'r Role) -> Change<'r>) -> Result<()> {

@@ -13,6 +13,7 @@ use uuid::Uuid;
 use super::{Group, find, require_reader, store};
 use crate::access::need::Sight;
 use crate::access::{Call, Changed, Granted, Tx};
+use crate::features::delegations;
 use crate::features::members::Judge;
 use crate::platform::audit::Event;
 use crate::platform::error::{Code, Error, Result};
@@ -93,11 +94,9 @@ pub async fn take(tx: &Tx, by: Granted<Sight>, id: &str) -> Result<Changed<()>> 
     let held = held.ok_or_else(|| Error::not_found("group"))?;
     withdraw(tx, &by, &held).await?;
     store::set_role(tx, group.id, by.space().id, None).await?;
-    Ok(Changed::new(
-        (),
-        event(&group, &by, Action::GroupRoleRemoved)
-            .change(json!({"role": held.role}), json!(null)),
-    ))
+    let removed = event(&group, &by, Action::GroupRoleRemoved)
+        .change(json!({"role": held.role}), json!(null));
+    Ok(Changed::new((), removed).and(delegations::end_stranded(tx, group.org_id, None).await?))
 }
 
 async fn held_by(tx: &Tx, by: &Granted<Sight>, id: &str) -> Result<(Group, Option<GroupRole>)> {

@@ -33,6 +33,8 @@ pub struct InvitationToken {
 /// What the holder of a token is shown before they decide.
 #[derive(Serialize, ToSchema)]
 pub struct InvitationPreview {
+    #[schema(example = "invitation_preview")]
+    object: &'static str,
     pub id: InvitationId,
     pub space_id: SpaceId,
     pub email: Email,
@@ -118,6 +120,7 @@ async fn described(conn: &Conn, invitation: Invitation) -> Result<InvitationPrev
         store::names(conn, &invitation).await?;
     let Invitation { id, space_id, email, role, expires_at, .. } = invitation;
     Ok(InvitationPreview {
+        object: "invitation_preview",
         id,
         space_id,
         email,
@@ -208,7 +211,7 @@ async fn enter(
         // Joining a project first has put them into the organization, below the role that they were offered.
         Some(member) if space.level == Level::Org && member.role == judge.lowest_role().name => {
             judge.allow(by, Change::SetRole { user, from: judge.lowest_role(), to: role }).await?;
-            Ok(vec![members::set_role(tx, space, member, role).await?.1])
+            Ok(members::set_role(tx, space, member, role).await?.1)
         }
         _ => members::join(tx, by, space, user, role).await,
     }

@@ -1,6 +1,6 @@
 //! An invitation's two tokens: one for the inviter to pass on, and one for the mail.
 
-use orgward_core::ids::UserId;
+use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::membership::Change;
 use orgward_core::time::Span;
 use serde::Serialize;
@@ -20,8 +20,18 @@ use crate::platform::secret::{Secret, reveal};
 /// Anyone can sign up and make a space, and must not be able to send spam with it.
 const PER_INVITER: Limit =
     Limit { of: "invitations mailed by you", most: 500, window: Span::minutes(60) };
-const PER_RECIPIENT: Limit =
+const PER_UNVERIFIED_INVITER: Limit = Limit {
+    of: "invitations mailed before your own address is verified",
+    most: 20,
+    window: Span::days(1),
+};
+const PER_INVITER_AND_RECIPIENT: Limit =
     Limit { of: "invitations mailed to this address", most: 20, window: Span::minutes(60) };
+const PER_RECIPIENT: Limit =
+    Limit { of: "invitations that this address has been mailed", most: 100, window: Span::days(1) };
+/// Mailed or not. As many as the largest import has rows.
+const PER_TENANT: Limit =
+    Limit { of: "invitations to this team", most: 100_000, window: Span::days(1) };
 
 /// An invitation, in the one answer that shows the inviter's token.
 #[derive(Serialize, ToSchema)]
@@ -41,17 +51,8 @@ pub async fn send(tx: &Tx, mut invitation: Invitation) -> Result<SentInvitation>
         false => tx.app().settings.mail_server.as_ref().map(|_| PLATFORM),
     };
     invitation.delivery = None;
-    if let Some(carrier) = carrier.filter(|_| !tx.is_rehearsal()) {
-        if carrier == PLATFORM && !tx.is_from_backend() {
-            tx.app()
-                .limiter
-                .take(PER_INVITER, invitation.invited_by.ok_or(invitation.tenant), tx.now())
-                .await?;
-        }
-        tx.app()
-            .limiter
-            .take(PER_RECIPIENT, (invitation.invited_by, &*invitation.email), tx.now())
-            .await?;
+    let may_mail = !tx.is_rehearsal() && ration(tx, &invitation, carrier).await?;
+    if let Some(carrier) = carrier.filter(|_| may_mail) {
         // A tenant can read what its own server carries.
         let (_, url) = new_token(tx, &invitation, carrier == PLATFORM).await?;
         let envelope =
@@ -62,6 +63,29 @@ pub async fn send(tx: &Tx, mut invitation: Invitation) -> Result<SentInvitation>
     }
     let (token, accept_url) = new_token(tx, &invitation, false).await?;
     Ok(SentInvitation { invitation, token, accept_url })
+}
+
+/// Whether the invitation may be mailed. Anyone can use up an address's ration, so that one only
+/// holds back the mail, and the inviter still gets their link.
+async fn ration(tx: &Tx, invitation: &Invitation, carrier: Option<SpaceId>) -> Result<bool> {
+    let Invitation { tenant, invited_by, email, .. } = invitation;
+    let (limiter, now) = (&tx.app().limiter, tx.now());
+    if carrier.is_some() {
+        limiter.take(PER_INVITER_AND_RECIPIENT, (invited_by, &**email), now).await?;
+    }
+    if tx.is_from_backend() {
+        return Ok(true);
+    }
+    limiter.take(PER_TENANT, tenant, now).await?;
+    if carrier != Some(PLATFORM) {
+        return Ok(true);
+    }
+    let limit = match store::is_unverified(tx, *invited_by, *tenant).await? {
+        true => PER_UNVERIFIED_INVITER,
+        false => PER_INVITER,
+    };
+    limiter.take(limit, invited_by.ok_or(tenant), now).await?;
+    Ok(limiter.take(PER_RECIPIENT, &**email, now).await.is_ok())
 }
 
 /// Whoever set a tenant's server can read the token, so it carries only what they could grant now.

@@ -6,6 +6,7 @@ use uuid::Uuid;
 
 use super::{Delivery, Invitation, InvitationStatus};
 use crate::access::Tx;
+use crate::platform::db::expiry::{Expiring, OVER_A_YEAR};
 use crate::platform::db::{Conn, FromRow, Row, Select, Value, from_row, params, stored_by_name};
 use crate::platform::error::{Error, Result};
 use crate::platform::fields::Email;
@@ -114,6 +115,13 @@ pub async fn user_of(conn: &Conn, email: &Email) -> Result<Option<UserId>> {
     conn.first("SELECT id FROM users WHERE email = $1", params![email]).await
 }
 
+/// Whether nobody has vouched for an inviter's address, not even this tenant's identity provider.
+pub async fn is_unverified(conn: &Conn, inviter: Option<UserId>, tenant: SpaceId) -> Result<bool> {
+    let select = "SELECT 1 FROM users WHERE id = $1 AND NOT email_verified AND NOT made_by_backend
+        AND provisioned_by IS DISTINCT FROM $2";
+    conn.exists(select, params![inviter, tenant]).await
+}
+
 /// What an invitee is told of where and by whom they are invited.
 pub struct Names {
     pub level: Level,
@@ -203,3 +211,11 @@ pub async fn rename_role(tx: &Tx, space: SpaceId, from: &str, to: &str) -> Resul
 pub async fn delete(tx: &Tx, id: InvitationId) -> Result<()> {
     tx.execute("DELETE FROM invitations WHERE id = $1", params![id]).await.map(drop)
 }
+
+/// The invitation itself stays, since it leads an erasure to its audit entries.
+pub const EXPIRING: Expiring = Expiring {
+    table: "invitation_tokens",
+    key: "secret_sha256",
+    is_old: "(SELECT expires_at FROM invitations WHERE id = invitation_id) < $1",
+    kept: OVER_A_YEAR,
+};

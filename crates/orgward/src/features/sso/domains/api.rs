@@ -3,9 +3,9 @@ use utoipa_axum::routes;
 
 use super::{Domain, NewDomain};
 use crate::access::{Aim, Call, SpaceRef};
-use crate::http::{Created, Item, Json, NoContent, Routes, Sent};
+use crate::http::{Created, Item, Json, NoContent, NoFilter, Routes, Sent, WholeListing};
 use crate::platform::error::Result;
-use crate::platform::paging::List;
+use crate::platform::paging::{List, Paging};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -17,10 +17,14 @@ pub fn routes(routes: Routes) -> Routes {
 /// List the tenant's domains
 ///
 /// Needs `sso:manage`, as all routes of domains do.
-#[utoipa::path(get, path = "/v1/{space}/domains", tag = "Single sign-on",
+#[utoipa::path(get, path = "/v1/{space}/domains", tag = "Single sign-on", params(Paging),
     responses((status = 200, description = "All of them, oldest first", body = List<Domain>)))]
-async fn list_domains(call: Call, space: SpaceRef) -> Result<Json<List<Domain>>> {
-    super::list(&call, call.may(&space).await?).await.map(List::whole).map(Json)
+async fn list_domains(
+    call: Call,
+    space: SpaceRef,
+    WholeListing(query): WholeListing<NoFilter>,
+) -> Result<Json<List<Domain>>> {
+    List::part_of(super::list(&call, call.may(&space).await?).await?, query?.1).map(Json)
 }
 
 /// Add a domain

@@ -6,10 +6,10 @@ use utoipa_axum::routes;
 
 use super::tokens::{self, IssuedScimToken, ScimToken};
 use crate::access::{Aim, Call, SpaceRef};
-use crate::http::{Created, Item, Json, NoContent, Routes, Sent};
+use crate::http::{Created, Item, Json, NoContent, NoFilter, Routes, Sent, WholeListing};
 use crate::platform::error::Result;
 use crate::platform::fields::Name;
-use crate::platform::paging::List;
+use crate::platform::paging::{List, Paging};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -34,10 +34,14 @@ struct ScimTokenRotation {
 /// List SCIM tokens
 ///
 /// Needs `sso:manage`, as all routes of SCIM tokens do.
-#[utoipa::path(get, path = "/v1/{space}/scim-tokens", tag = "Single sign-on",
+#[utoipa::path(get, path = "/v1/{space}/scim-tokens", tag = "Single sign-on", params(Paging),
     responses((status = 200, description = "All of them, oldest first", body = List<ScimToken>)))]
-async fn list_scim_tokens(call: Call, space: SpaceRef) -> Result<Json<List<ScimToken>>> {
-    tokens::list(&call, call.may(&space).await?).await.map(List::whole).map(Json)
+async fn list_scim_tokens(
+    call: Call,
+    space: SpaceRef,
+    WholeListing(query): WholeListing<NoFilter>,
+) -> Result<Json<List<ScimToken>>> {
+    List::part_of(tokens::list(&call, call.may(&space).await?).await?, query?.1).map(Json)
 }
 
 /// Create a SCIM token

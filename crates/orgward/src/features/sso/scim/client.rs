@@ -33,7 +33,7 @@ impl Token {
     async fn with(conn: &Conn, hash: Digest, now: Timestamp) -> Result<Token> {
         let select = "SELECT id, tenant_id, COALESCE(name, hint), created_by, last_used_at FROM scim_tokens
                 WHERE secret_sha256 = $1
-            UNION ALL SELECT id, tenant_id, COALESCE(name, hint), previous_by, last_used_at FROM scim_tokens
+            UNION ALL SELECT id, tenant_id, COALESCE(name, hint), previous_created_by, last_used_at FROM scim_tokens
                 WHERE previous_sha256 = $1 AND previous_until > $2";
         conn.first(select, params![hash, now]).await?.ok_or_else(unknown)
     }

@@ -118,10 +118,7 @@ pub async fn update(writer: &Writer<'_>, id: Uuid, edit: Edit) -> Result<Changed
 
 pub async fn delete(writer: &Writer<'_>, id: Uuid) -> Result<Changed<()>> {
     let group = find(writer, id).await?;
-    Ok(Changed::new(
-        (),
-        Keeper::new(writer.tx, writer.by.space(), writer.by.standing()).dissolve(&group).await?,
-    ))
+    Keeper::new(writer.tx, writer.by.space(), writer.by.standing()).dissolve(&group).await
 }
 
 async fn find(writer: &Writer<'_>, id: Uuid) -> Result<Group> {

@@ -3,14 +3,14 @@
 mod api;
 mod client;
 mod discovery;
-mod fault;
-mod filter;
+pub mod fault;
+pub mod filter;
 mod groups;
 mod listing;
 mod membership;
-mod patch;
+pub mod patch;
 mod protocol;
-mod schema;
+pub mod schema;
 mod store;
 pub mod tokens;
 mod users;

@@ -13,11 +13,10 @@ use crate::features::sso::Manager;
 use crate::platform::audit::Event;
 use crate::platform::db::{Conn, from_row, params};
 use crate::platform::error::{Error, Result};
-use crate::platform::fields::Name;
+use crate::platform::fields::{Name, end_of_grace};
 use crate::platform::secret::{Secret, reveal};
 
 const MAX_PER_TENANT: usize = 10;
-const LONGEST_GRACE: Span = Span::days(30);
 
 #[derive(Serialize, ToSchema)]
 pub struct ScimToken {
@@ -100,13 +99,10 @@ pub async fn rotate(
 ) -> Result<Changed<IssuedScimToken>> {
     let (tenant, secret) = (by.space().id, new_secret(tx, &by).await?);
     let id = find(tx, tenant, id).await?.id;
-    if grace > LONGEST_GRACE {
-        return Err(Error::invalid("grace", format_args!("is longer than {LONGEST_GRACE}")));
-    }
-    let update = "UPDATE scim_tokens SET previous_sha256 = secret_sha256, previous_by = created_by, previous_until = $2,
+    let update = "UPDATE scim_tokens SET previous_sha256 = secret_sha256, previous_created_by = created_by, previous_until = $2,
             secret_sha256 = $3, hint = $4, created_by = $5, rotated_at = $6
         WHERE id = $1";
-    let until = (!grace.is_zero()).then(|| tx.now().plus(grace));
+    let until = end_of_grace(grace, tx.now())?;
     tx.execute(
         update,
         params![id, until, secret.hash(), secret.hint(), tx.calling_user(), tx.now()],

@@ -1,0 +1,83 @@
+//! Files of people.
+
+use std::io::{Cursor, Write};
+
+use orgward::features::import::file;
+use orgward::platform::fields::Email;
+use zip::write::SimpleFileOptions;
+
+use crate::{Target, bytes_of};
+
+const SCHEMAS: &str = "http://schemas.openxmlformats.org";
+
+pub const TEXT: Target = Target {
+    name: "import-text",
+    seeds: || {
+        let tabbed = "\u{feff}E-Mail\tFirst name\tLast name\r\nzoe@example.com\tZoë\tÅ\r\n";
+        let mut seeds = bytes_of(&[
+            "email,name,role\npat@example.com,\"Doe, Pat\",admin\nSam <sam@example.com>,,\n",
+            "sep=;\r\nTeam list\r\n\r\nEmail;Org;Project;External ID\r\na@example.com;acme;web;7\r\n",
+            tabbed,
+        ]);
+        seeds.push(tabbed.encode_utf16().flat_map(u16::to_le_bytes).collect());
+        seeds.push(b"email,name\nrene@example.com,Ren\xe9 M\xfcller\n".to_vec());
+        seeds
+    },
+    check,
+};
+
+/// The input is one sheet, since hardly any mutation of a whole workbook would still unpack.
+pub const SHEET: Target = Target {
+    name: "import-sheet",
+    seeds: || {
+        bytes_of(&[r#"<worksheet><dimension ref="A1:C2"/><sheetData>
+            <row r="1"><c r="A1" t="s"><v>0</v></c><c r="B1" t="inlineStr"><is><t>external_id</t></is></c></row>
+            <row r="2"><c r="A2" t="str"><f>A9</f><v>pat@example.com</v></c><c r="B2"><v>12</v></c></row>
+            </sheetData><mergeCells><mergeCell ref="D1:E1"/></mergeCells></worksheet>"#])
+    },
+    check: |sheet| check(&workbook_of(sheet)),
+};
+
+fn workbook_of(sheet: &[u8]) -> Vec<u8> {
+    let relation = |kind: &str, target: &str| {
+        format!(
+            r#"<Relationships><Relationship Id="rId1" Type="{SCHEMAS}/officeDocument/2006/relationships/{kind}" Target="{target}"/></Relationships>"#
+        )
+    };
+    let book = format!(
+        r#"<workbook xmlns:r="{SCHEMAS}/officeDocument/2006/relationships"><sheets><sheet name="People" sheetId="1" r:id="rId1"/></sheets></workbook>"#
+    );
+    let parts = [
+        ("_rels/.rels", relation("officeDocument", "xl/workbook.xml").into_bytes()),
+        ("xl/_rels/workbook.xml.rels", relation("worksheet", "worksheets/sheet1.xml").into_bytes()),
+        ("xl/workbook.xml", book.into_bytes()),
+        ("xl/sharedStrings.xml", b"<sst><si><t>Email</t></si></sst>".to_vec()),
+        ("xl/worksheets/sheet1.xml", sheet.to_vec()),
+    ];
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in parts {
+        archive
+            .start_file(
+                name,
+                SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored),
+            )
+            .unwrap();
+        archive.write_all(&content).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+fn check(bytes: &[u8]) -> bool {
+    let Ok(roster) = file::read(bytes).inspect_err(|error| assert!(error.code.status() < 500))
+    else {
+        return false;
+    };
+    for entry in &roster.entries {
+        assert_eq!(Email::try_from(entry.email.to_string()).as_ref(), Ok(&entry.email));
+        assert!(
+            entry.line > 0 && !entry.name.as_deref().unwrap_or_default().contains(char::is_control)
+        );
+    }
+    assert!(roster.unreadable.iter().all(|row| !row.problem.is_empty()));
+    !roster.entries.is_empty()
+}

@@ -1,0 +1,35 @@
+//! What must hold of each parser, whatever it is given. The tests try seeded mutations of good input,
+//! and `scripts/fuzz` lets libFuzzer steer.
+
+#![allow(clippy::unwrap_used, reason = "a target fails by panicking")]
+
+mod audit;
+mod import;
+#[cfg(test)]
+mod mutation;
+mod rules;
+mod scim;
+
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub name: &'static str,
+    /// Input that is accepted.
+    pub seeds: fn() -> Vec<Vec<u8>>,
+    /// Panics if something doesn't hold. Says whether the input was accepted.
+    pub check: fn(&[u8]) -> bool,
+}
+
+pub const TARGETS: [Target; 8] = [
+    rules::MODEL,
+    rules::KEY_FIELDS,
+    rules::ROUTES,
+    scim::FILTER,
+    scim::PATH,
+    import::TEXT,
+    import::SHEET,
+    audit::EXPORT,
+];
+
+fn bytes_of(texts: &[&str]) -> Vec<Vec<u8>> {
+    texts.iter().map(|text| text.as_bytes().to_vec()).collect()
+}

@@ -1,0 +1,62 @@
+//! From a name's hash to what it last named. Only a guess: the facts must bear it out.
+
+use foldhash::HashMap;
+use parking_lot::RwLock;
+use uuid::Uuid;
+
+const PARTS: usize = 256;
+/// Twice a slot and its share of the free ones, since a table grows by doubling.
+const BYTES_PER_HINT: u64 = 48;
+
+/// Plain tables, and no cache that tracks use: among a million names, each pointer that a
+/// look-up follows is a miss in the processor's caches. A part that is full starts over.
+pub struct Hints {
+    parts: Box<[RwLock<HashMap<u32, Uuid>>]>,
+    most_in_a_part: usize,
+}
+
+impl Hints {
+    pub fn new(max_bytes: u64) -> Hints {
+        let most = usize::try_from(max_bytes / BYTES_PER_HINT).unwrap_or(usize::MAX);
+        let parts = (0..PARTS).map(|_| RwLock::default()).collect();
+        Hints { parts, most_in_a_part: (most / PARTS).max(1) }
+    }
+
+    pub fn get(&self, hash: u64) -> Option<Uuid> {
+        self.part(hash).read().get(&(hash as u32)).copied()
+    }
+
+    pub fn put(&self, hash: u64, id: Uuid) {
+        let mut part = self.part(hash).write();
+        if part.len() >= self.most_in_a_part {
+            part.clear();
+        }
+        part.insert(hash as u32, id);
+    }
+
+    pub fn usage(&self) -> [u64; 3] {
+        let hints: u64 = self.parts.iter().map(|part| part.read().len() as u64).sum();
+        [hints, hints * BYTES_PER_HINT, (self.most_in_a_part * PARTS) as u64 * BYTES_PER_HINT]
+    }
+
+    fn part(&self, hash: u64) -> &RwLock<HashMap<u32, Uuid>> {
+        &self.parts[(hash >> 32) as usize % PARTS]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_latest_is_kept_within_the_bound() {
+        let hints = Hints::new(100_000);
+        for number in 0..100_000_u64 {
+            let (hash, id) = (number << 32 | number, Uuid::from_u128(number.into()));
+            hints.put(hash, id);
+            assert_eq!(hints.get(hash), Some(id));
+        }
+        let [_, filled, allowed] = hints.usage();
+        assert!(0 < filled && filled <= allowed && allowed <= 100_000);
+    }
+}

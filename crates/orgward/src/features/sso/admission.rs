@@ -1,0 +1,128 @@
+//! What becomes of someone for whom a provider has spoken: their account, membership and sign-in.
+
+use orgward_core::action::Action;
+use orgward_core::membership::Standing;
+use serde::{Deserialize, Serialize};
+
+use super::confirmation::Pending;
+use super::flow::{Outcome, failure, refusal};
+use super::{Connection, create_account, default_role, enrol, scim, store};
+use crate::access::facts::SpaceFacts;
+use crate::access::{Changed, Roles, SsoSignIn, Tx};
+use crate::features::users::{self, User};
+use crate::features::{members, sessions};
+use crate::platform::audit::Event;
+use crate::platform::error::Result;
+use crate::platform::fields::{Email, Name, Status, SystemRole};
+
+/// Someone in the tenant's domains for whom its provider has spoken.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Arrival {
+    pub email: Email,
+    pub name: Option<Name>,
+    pub next: String,
+}
+
+/// Signs them in, or records why not.
+pub(super) async fn arrive(
+    tx: &Tx,
+    tenant: &SpaceFacts,
+    connection: Connection,
+    arrival: Result<Arrival>,
+) -> Result<Changed<Result<Outcome>>> {
+    let mut event = connection.event(Action::SsoSignedIn);
+    // Only an account's details can be erased from the log again.
+    if let Ok(arrival) = &arrival
+        && let Some(user) = users::with_email(tx, &arrival.email).await?
+    {
+        event = Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
+    }
+    match tx.attempt(async { admit(tx, tenant, connection, arrival?).await }).await? {
+        Ok(outcome) => Ok(outcome.map(Ok)),
+        Err(error) if error.code.status() >= 500 => Err(error),
+        Err(error) => Ok(Changed::new(Err(refusal()), event.refused(&error))),
+    }
+}
+
+async fn admit(
+    tx: &Tx,
+    tenant: &SpaceFacts,
+    connection: Connection,
+    arrival: Arrival,
+) -> Result<Changed<Outcome>> {
+    let mut events = Vec::new();
+    let user = match users::with_email(tx, &arrival.email).await? {
+        Some(user) if user.status == Status::Suspended => {
+            return Err(failure("The account is suspended."));
+        }
+        Some(user) => user,
+        None => create_account(tx, tenant.id, arrival.email.clone(), arrival.name.clone())
+            .await?
+            .within(&mut events),
+    };
+    let (member, confirmed) = (
+        members::find_in(tx, tenant.id, user.id).await?,
+        store::has_confirmed(tx, user.id, &connection).await?,
+    );
+    let is_within_reach = match &member {
+        Some(member) => connection.reaches(
+            tx.app(),
+            &*Roles::find(tx, tx.model(), tenant.id, tenant.level, &member.role).await?,
+        ),
+        None => true,
+    };
+    if !confirmed
+        && (!is_within_reach
+            || !user.is_known_to(tenant.id)
+            || user.system_role == SystemRole::Admin)
+    {
+        let asked = Event::on_user(Action::SsoLinkRequested, user.id)
+            .with("sso_tenant_id", serde_json::json!(tenant.id));
+        let pending = Pending::new(tx.app(), &connection, user.id, arrival)?;
+        return mark_tested(tx, connection)
+            .await
+            .map(|()| Changed::new(Outcome::Unconfirmed(pending), asked));
+    }
+    if member.is_none() {
+        events.extend(join(tx, tenant, &connection, &user).await?);
+    }
+    let sso = SsoSignIn { tenant: tenant.id, reach: connection.reach.clone(), confirmed };
+    let tokens = sessions::start_through(tx, user.id, sso).await?.within(&mut events);
+    events.push(Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id));
+    mark_tested(tx, connection).await?;
+    tx.attribute_to(user.id);
+    Ok(Changed::nothing(Outcome::SignedIn(tokens)).and(events))
+}
+
+async fn join(
+    tx: &Tx,
+    tenant: &SpaceFacts,
+    connection: &Connection,
+    user: &User,
+) -> Result<Vec<Event>> {
+    let is_wanted = match scim::retry(tx, tenant.id, user).await? {
+        Some(false) => return Err(failure("SCIM has deactivated this person.")),
+        is_active => is_active.is_some() || connection.auto_provision,
+    };
+    let role = if is_wanted { Some(default_role(tx, tenant).await?) } else { None };
+    if role.as_ref().is_some_and(|role| !connection.reaches(tx.app(), role)) {
+        return Err(failure("The default role ranks above the connection's reach."));
+    }
+    // The default role was judged when it was chosen, and an invitation is judged by its sender.
+    let ceiling =
+        tx.model().role_named(tenant.level, &connection.reach).map_or(i64::MIN, |role| role.rank);
+    let events = enrol(tx, tenant, &Standing::Unbounded, ceiling, user, role.as_deref()).await?;
+    if events.is_empty() {
+        return Err(failure(
+            "They are neither a member nor invited, and newcomers don't join by signing in.",
+        ));
+    }
+    Ok(events)
+}
+
+pub(super) async fn mark_tested(tx: &Tx, connection: Connection) -> Result<()> {
+    if connection.tested_at.is_some() {
+        return Ok(());
+    }
+    store::save(tx, &Connection { tested_at: Some(tx.now()), ..connection }).await
+}
