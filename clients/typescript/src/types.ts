@@ -26,7 +26,7 @@ export interface Account { created_at: string; display_name?: string | null; ema
 export interface AccountPatch { current_password?: string | null; display_name?: string | null; email?: string | null }
 export interface AdminSetup { display_name?: string | null; email: string; password: string; token: string }
 export interface ApiKey { endpoints: Array<string>; expires_at?: string | null; ip_allow: Array<string>; ip_block: Array<string>; created_at: string; created_by?: string | null; hint?: string | null; id: string; last_used_at?: string | null; name: string; object: string; previous_secret_expires_at?: string | null; project_scopes: Array<string>; revoked_at?: string | null; rotated_at?: string | null; scopes: Array<string>; space_id: string; status: KeyStatus }
-export interface AppliedPolicy { document: unknown; group?: string | null; id: string; name: string; version: number; via: PolicyScope }
+export interface AppliedPolicy { document: unknown; group?: string | null; id: string; name: string; object: string; version: number; via: PolicyScope }
 export interface Approval { comment?: string | null; created_at: string; decided_at?: string | null; decided_by?: string | null; details: Record<string, unknown>; expires_at: string; id: string; object: string; operation: string; requested_by?: string | null; requested_by_key?: string | null; risk_tier: string; space_id: string; status: ApprovalStatus }
 export interface Assignee { group?: string | null; org?: string | null; project?: string | null }
 export interface Assignment { created_at: string; group_id?: string | null; id: string; level: PolicyScope; object: string; policy_id: string; space_id: string }
@@ -74,7 +74,7 @@ export interface ImportReport { dry_run: boolean; notes: Array<string>; total: n
 export interface ImportSummary { dry_run: boolean; notes: Array<string>; total: number }
 export interface ImportedRow { accept_url?: string | null; detail?: string | null; display_name?: string | null; email?: string | null; line: number; outcome: ImportOutcome; role?: string | null }
 export interface Invitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus }
-export interface InvitationPreview { email: string; expires_at: string; id: string; inviter_email?: string | null; inviter_name?: string | null; level: Level; role: string; space_id: string; space_name: string }
+export interface InvitationPreview { email: string; expires_at: string; id: string; inviter_email?: string | null; inviter_name?: string | null; level: Level; object: string; role: string; space_id: string; space_name: string }
 export interface InvitationToken { token: string }
 export interface IssuedLink { expires_at: string; token: string; url: string }
 export interface IssuedOidcClient { choose_tenant: boolean; client_id: string; created_at: string; id: string; name: string; object: string; post_logout_redirect_uris: Array<string>; public: boolean; redirect_uris: Array<string>; require_pkce: boolean; updated_at: string; client_secret?: string | null }
@@ -138,7 +138,7 @@ export interface Rotation { grace?: string | null }
 export interface Ruling { comment?: string | null }
 export interface ScimToken { created_at: string; created_by?: string | null; hint: string; id: string; last_used_at?: string | null; name?: string | null; object: string; rotated_at?: string | null; works: boolean }
 export interface ScimTokenRotation { grace?: string | null }
-export interface SecretValue { name: string; value: string }
+export interface SecretValue { name: string; object: string; value: string }
 export interface SentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string }
 export interface Session { client_id?: string | null; created_at: string; current: boolean; expires_at: string; id: string; ip_address?: string | null; object: string; parent_id?: string | null; passed_totp: boolean; refreshed_at: string; sso_tenant_id?: string | null; user_agent?: string | null; user_id: string }
 export interface SignedHead { chain: string; hash: string; key_id: string; seq: number; signed_at: string; type: HeadType; v: number; signature: string }

@@ -201,6 +201,7 @@ pub struct AppliedPolicy {
     pub group: Option<String>,
     pub id: String,
     pub name: String,
+    pub object: String,
     pub version: i64,
     pub via: PolicyScope,
 }

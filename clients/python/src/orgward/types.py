@@ -87,6 +87,7 @@ class AppliedPolicy(TypedDict):
     group: NotRequired[str | None]
     id: str
     name: str
+    object: str
     version: int
     via: PolicyScope
 
@@ -419,6 +420,7 @@ class InvitationPreview(TypedDict):
     inviter_email: NotRequired[str | None]
     inviter_name: NotRequired[str | None]
     level: Level
+    object: str
     role: str
     space_id: str
     space_name: str
@@ -854,6 +856,7 @@ class ScimTokenRotation(TypedDict):
 
 class SecretValue(TypedDict):
     name: str
+    object: str
     value: str
 
 class SentInvitation(TypedDict):
