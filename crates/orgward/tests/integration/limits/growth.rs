@@ -76,14 +76,16 @@ fn strangers_who_flood_an_address_keep_nobody_from_inviting_it() {
     let app = mail.app("standard");
     for name in ["a", "b", "c", "d", "e"] {
         let org = format!("/v1/orgs/{name}");
-        let stranger = app.tenant(&org, name);
+        app.tenant(&org, name);
+        let stranger = app.let_in(name);
         let id = stranger.invite(&org, "pat", "guest").created()["id"].clone();
         let resend = format!("{org}/invitations/{}/resend", text(&id));
         (1..20).for_each(|_| {
             assert!(stranger.send("POST", &resend, None).ok()["delivery"].is_object())
         });
     }
-    let sent = app.acme().invite(ACME, "pat", "guest").created();
+    app.acme();
+    let sent = app.let_in("olga").invite(ACME, "pat", "guest").created();
     assert!(sent["delivery"].is_null() && sent["accept_url"].is_string());
 }
 
