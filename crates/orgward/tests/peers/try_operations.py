@@ -88,7 +88,9 @@ def attempt(order):
                 case.validate_response(response, checks=CHECKS)
             except FailureGroup as group:
                 sent = f"{response.request.url} {response.request.body!r:.300}"
-                failures += [f"{order['route']}: {found!s:.600} after {sent}" for found in group.exceptions]
+                failures += [
+                    f"{order['route']}: {found!s:.600} after {sent}" for found in group.exceptions
+                ]
     return {"statuses": statuses, "failures": failures[:2]}
 
 
