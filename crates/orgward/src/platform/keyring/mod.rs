@@ -18,7 +18,7 @@ use self::signers::key_pair;
 use self::token_keys::token_kind;
 use super::clock::Clock;
 use super::db::{Conn, from_row, params};
-use super::error::{Error, Result};
+use super::error::{Code, Error, Result};
 use super::secret::{Secret, random};
 use super::tokens::TokenKeys;
 
@@ -181,7 +181,8 @@ async fn is_stale(conn: &Conn, master: &MasterKey) -> Result<bool> {
 }
 
 fn stale() -> Error {
-    Error::unavailable("the master key has been rotated: restart with the new one")
+    let detail = "The master key has been rotated. Restart this node with the new one.";
+    Error::new(Code::Unavailable, detail)
 }
 
 /// Returns the key's id, and its public half if it signs audit heads.

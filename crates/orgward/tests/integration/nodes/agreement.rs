@@ -17,6 +17,10 @@ fn a_node_with_another_master_key_is_refused_and_a_rotation_is_noticed() {
     succeeds(cluster.command(&["rotate", "master-key"]).env("ORGWARD_NEW_MASTER_KEY", OTHER_KEY));
     assert!(is_stale());
     cluster.tenant("still-served");
+
+    succeeds(cluster.command(&["rotate", "signing-key"]).env("ORGWARD_MASTER_KEY", OTHER_KEY));
+    let user = json!({"email": email("late")});
+    cluster.at[0].post("/v1/users", user).problem_naming(503, "unavailable", "master key");
 }
 
 #[test]
