@@ -86,7 +86,7 @@ codes! {
     RateLimited = 429 "rate_limited" "Too many requests",
     Internal = 500 "internal" "Internal error",
     Busy = 503 "busy" "The server is too busy",
-    Unavailable = 503 "unavailable" "Unavailable for now",
+    Unavailable = 503 "unavailable" "Service unavailable",
 }
 
 #[derive(Clone, Debug)]

@@ -18,7 +18,7 @@ use self::signers::key_pair;
 use self::token_keys::token_kind;
 use super::clock::Clock;
 use super::db::{Conn, from_row, params};
-use super::error::{Code, Error, Result};
+use super::error::{Error, Result};
 use super::secret::{Secret, random};
 use super::tokens::TokenKeys;
 
@@ -182,7 +182,7 @@ async fn is_stale(conn: &Conn, master: &MasterKey) -> Result<bool> {
 
 fn stale() -> Error {
     let detail = "The master key has been rotated. Restart this node with the new one.";
-    Error::new(Code::Unavailable, detail)
+    Error { detail: detail.into(), ..Error::unavailable("the master key has been rotated") }
 }
 
 /// Returns the key's id, and its public half if it signs audit heads.
