@@ -58,12 +58,13 @@ pub async fn adopt(call: &Call) -> anyhow::Result<()> {
         let after = Digest::of(tx.model().source());
         store::set(tx, FITS, &digest).await?;
         store::set(tx, MODEL_IN_FORCE, tx.model().source()).await?;
-        if let Some(before) = before.filter(|before| *before != after) {
+        let replaced = before.filter(|before| *before != after);
+        if let Some(before) = replaced {
             let ousted = if takes_over { hex::encode(before.0) } else { String::new() };
             store::set(tx, OUSTED, &ousted).await?;
         }
         tx.announce_model();
-        let event = before.filter(|before| *before != after).map(|before| {
+        let event = replaced.map(|before| {
             let event = Event::new(Action::ModelChanged, "system", ChainId::SYSTEM);
             event.change(json!({"sha256": before}), json!({"sha256": after}))
         });

@@ -222,7 +222,6 @@ pub(super) async fn settle(conn: &Conn, webhook: Uuid, delivery: &WebhookDeliver
     conn.execute(update, values).await.map(drop)
 }
 
-/// Deletes some at a time, so that no write waits long. Says whether there were any.
 pub(crate) const EXPIRING: Expiring = Expiring {
     table: "webhook_deliveries",
     key: "webhook_id, id",

@@ -172,18 +172,15 @@ impl<A: Area> Route<A> {
 }
 
 fn failed(browser: &Browser, error: Error) -> View {
+    let next = if browser.is_post { browser.came_from("/app") } else { browser.address() };
     match error.code {
-        Code::Unauthorized if browser.is_post => {
-            Go::to(then("/login", &browser.came_from("/app"))).into()
-        }
-        Code::Unauthorized => Go::to(then("/login", &browser.address())).into(),
+        Code::Unauthorized => Go::to(then("/login", &next)).into(),
         Code::SsoRequired => {
             Panel::dead_end(error).link("Sign in again", then("/login", &browser.address())).into()
         }
         Code::SignInLimited
             if browser.user_call.as_ref().is_some_and(|call| call.confined_to().is_some()) =>
         {
-            let next = if browser.is_post { browser.came_from("/app") } else { browser.address() };
             Panel::dead_end(error).link("Confirm the link", then("/sso/confirm", &next)).into()
         }
         _ => Panel::dead_end(error).into(),

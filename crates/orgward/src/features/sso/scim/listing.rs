@@ -32,6 +32,10 @@ impl Query {
         Query(body.clone())
     }
 
+    pub fn has_filter(&self) -> bool {
+        self.0.contains_key("filter")
+    }
+
     pub fn selects(&self) -> bool {
         !self.names("attributes").is_empty()
     }

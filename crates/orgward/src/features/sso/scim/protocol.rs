@@ -68,7 +68,7 @@ async fn route(
                 listing::list(client, &Kind::ALL, &Query::from_body(&sent()?)).await.map(ok)
             }
             // As the RFC asks, so that no client takes the whole list for what matches.
-            ("GET", "Schemas" | "ResourceTypes") if is_filtered(parts) => {
+            ("GET", "Schemas" | "ResourceTypes") if query.has_filter() => {
                 Err(Error::forbidden("This endpoint takes no filter.").into())
             }
             _ => {
@@ -111,11 +111,6 @@ async fn route(
         }
         _ => Err(wrong_method()),
     }
-}
-
-fn is_filtered(parts: &Parts) -> bool {
-    form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes())
-        .any(|(name, _)| name == "filter")
 }
 
 async fn create(client: &Client, kind: Kind, document: Document) -> Result<Uuid> {
