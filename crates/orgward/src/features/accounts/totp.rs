@@ -16,6 +16,7 @@ use crate::features::{sessions, users};
 use crate::platform::audit::Event;
 use crate::platform::db::{Conn, params};
 use crate::platform::error::{Code, Error, Result};
+use crate::platform::keyring::context;
 use crate::platform::limits::Limit;
 use crate::platform::secret::{Secret, random, reveal};
 
@@ -58,10 +59,6 @@ struct Enrolment {
     is_confirmed: bool,
 }
 
-fn context(user: UserId) -> String {
-    format!("totp/{user}")
-}
-
 /// Six digits every 30 seconds by SHA-1, as every app reads it, and one step of leeway each way.
 fn generator(secret: Vec<u8>) -> Builder {
     Builder::new().with_secret(secret).with_skew(1)
@@ -71,7 +68,8 @@ async fn enrolment(tx: &Tx, user: UserId) -> Result<Option<Enrolment>> {
     let select = "SELECT sealed, confirmed_at FROM totp WHERE user_id = $1";
     let row: Option<(Vec<u8>, Option<Timestamp>)> = tx.first(select, params![user]).await?;
     let Some((sealed, confirmed_at)) = row else { return Ok(None) };
-    let totp = generator(tx.app().keyring.open(&context(user), &sealed)?).build_noncompliant();
+    let totp =
+        generator(tx.app().keyring.open(&context::totp(user), &sealed)?).build_noncompliant();
     Ok(Some(Enrolment { totp, is_confirmed: confirmed_at.is_some() }))
 }
 
@@ -91,7 +89,7 @@ pub async fn begin(tx: &Tx, me: Myself, _: Confirmed) -> Result<Changed<TotpSetu
         ));
     }
     let secret = random::<20>()?.to_vec();
-    let sealed = tx.app().keyring.seal(&context(me.id), secret.clone())?;
+    let sealed = tx.app().keyring.seal(&context::totp(me.id), secret.clone())?;
     let upsert = "INSERT INTO totp (user_id, sealed, last_step) VALUES ($1, $2, 0)
                   ON CONFLICT (user_id) DO UPDATE SET sealed = $2";
     tx.execute(upsert, params![me.id, sealed]).await?;

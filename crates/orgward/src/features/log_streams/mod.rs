@@ -23,6 +23,7 @@ use crate::access::{Call, Changed, Granted, Tx};
 use crate::platform::audit::Event;
 use crate::platform::db::Conn;
 use crate::platform::error::{Error, Result};
+use crate::platform::keyring::context;
 use crate::platform::paging::{List, Paging};
 use crate::platform::secret::Secret;
 
@@ -82,10 +83,6 @@ impl LogStream {
     fn audited(&self) -> Value {
         json!({"kind": self.kind, "host": self.host(), "enabled": self.enabled})
     }
-}
-
-fn token_context(stream: Uuid) -> String {
-    format!("log_stream/{stream}")
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -236,7 +233,7 @@ fn seal_token(
             "must be up to 4096 visible ASCII characters, with no space"
         }
         (_, Some(token)) => {
-            return tx.app().keyring.seal(&token_context(stream), token.into()).map(Some);
+            return tx.app().keyring.seal(&context::log_stream(stream), token.into()).map(Some);
         }
     };
     Err(Error::invalid("token", problem))

@@ -11,11 +11,12 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::timeout;
 use utoipa::ToSchema;
 
+use super::LogStream;
 use super::ocsf::Record;
-use super::{LogStream, token_context};
 use crate::app::App;
 use crate::platform::db::stored_by_name;
 use crate::platform::error::{Error, Result};
+use crate::platform::keyring::context;
 use crate::platform::outbound::{PATIENCE, Poster, Reply, Target, no_answer};
 use crate::platform::secret::Secret;
 
@@ -75,7 +76,7 @@ pub struct Receiver<'a> {
 impl<'a> Receiver<'a> {
     pub fn new(app: &'a App, stream: &'a LogStream, target: &'a Target) -> Result<Receiver<'a>> {
         let open = |sealed| {
-            String::from_utf8(app.keyring.open(&token_context(stream.id), sealed)?)
+            String::from_utf8(app.keyring.open(&context::log_stream(stream.id), sealed)?)
                 .map_err(Error::internal)
         };
         let token = stream.sealed_token.as_deref().map(open).transpose()?.map(Secret::from);

@@ -15,6 +15,7 @@ use crate::access::need::Sight;
 use crate::access::{Granted, Myself};
 use crate::app::App;
 use crate::platform::error::{Code, Error, Result};
+use crate::platform::keyring::context;
 use crate::platform::tokens::{Signed, TokenKind};
 
 const CODE_LIFETIME: Span = Span::minutes(1);
@@ -184,7 +185,9 @@ impl Request {
             redirect_uri: Digest::of(&self.given.redirect_uri),
             expires_at: app.clock.now().plus(CODE_LIFETIME),
         };
-        let sealed = app.keyring.seal(&context(self.client.id), serde_json::to_vec(&contents)?)?;
+        let sealed = app
+            .keyring
+            .seal(&context::oidc_code(self.client.id), serde_json::to_vec(&contents)?)?;
         Ok(self.answer(app, [("code", &*BASE64_URL_SAFE_NO_PAD.encode(sealed))]))
     }
 
@@ -192,10 +195,6 @@ impl Request {
         let always = [("state", &*self.given.state), ("iss", &*app.settings.public_url)];
         with_query(&self.given.redirect_uri, &[&outcome[..], &always].concat())
     }
-}
-
-fn context(client: Uuid) -> String {
-    format!("oidc_code/{client}")
 }
 
 impl CodeContents {
@@ -210,7 +209,7 @@ impl CodeContents {
         let opened = BASE64_URL_SAFE_NO_PAD
             .decode(code)
             .ok()
-            .and_then(|sealed| app.keyring.open(&context(client), &sealed).ok());
+            .and_then(|sealed| app.keyring.open(&context::oidc_code(client), &sealed).ok());
         let contents: CodeContents = opened
             .and_then(|json| serde_json::from_slice(&json).ok())
             .ok_or("The code is not one that this client was given.")?;

@@ -21,6 +21,7 @@ use crate::platform::audit::Event;
 use crate::platform::db::{Select, from_row, params};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Handle, check_size};
+use crate::platform::keyring::context;
 use crate::platform::paging::{List, Paging};
 use crate::platform::secret::{Secret, reveal};
 
@@ -59,12 +60,8 @@ impl NamedSecret {
     }
 }
 
-fn context(space: SpaceId, name: &str) -> String {
-    format!("secret/{space}/{name}")
-}
-
 fn open(app: &App, space: SpaceId, name: &str, sealed: &[u8]) -> Result<String> {
-    String::from_utf8(app.keyring.open(&context(space, name), sealed)?)
+    String::from_utf8(app.keyring.open(&context::secret(space, name), sealed)?)
         .map_err(|_| Error::internal("a secret is not text"))
 }
 
@@ -89,7 +86,7 @@ pub async fn set(
     if value.expose().is_empty() {
         return Err(Error::invalid("value", "can't be empty"));
     }
-    let sealed = tx.app().keyring.seal(&context(space.id, &name), value.expose().into())?;
+    let sealed = tx.app().keyring.seal(&context::secret(space.id, &name), value.expose().into())?;
     let id = tx.new_id();
     let upsert = "INSERT INTO secrets (id, space_id, name, sealed, created_at, updated_at) VALUES ($1, $2, $3, $4, $5, $5)
         ON CONFLICT (space_id, name) DO UPDATE SET sealed = $4, updated_at = $5";

@@ -20,6 +20,7 @@ use crate::features::{spaces, users};
 use crate::platform::audit::Event;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::Email;
+use crate::platform::keyring::context;
 use crate::platform::limits::Limit;
 use crate::platform::mail::outbox::{Envelope, PLATFORM};
 use crate::platform::mail::{Letter, Link};
@@ -40,7 +41,7 @@ pub struct Pending {
 }
 
 impl Sealed for Pending {
-    const CONTEXT: &str = "sso/pending";
+    const CONTEXT: &str = context::SSO_PENDING;
 
     fn expires_at(&self) -> Timestamp {
         self.made_at.plus(PATIENCE)
@@ -56,7 +57,7 @@ struct MailedToken {
 }
 
 impl Sealed for MailedToken {
-    const CONTEXT: &str = "sso/mailed";
+    const CONTEXT: &str = context::SSO_MAILED;
 
     fn expires_at(&self) -> Timestamp {
         self.expires_at

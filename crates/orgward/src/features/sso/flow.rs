@@ -21,6 +21,7 @@ use crate::app::App;
 use crate::features::sessions::Tokens;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::Email;
+use crate::platform::keyring::context;
 use crate::platform::limits::{Limit, network_of};
 use crate::platform::secret::random;
 
@@ -74,7 +75,7 @@ pub struct Request {
 }
 
 impl Sealed for Request {
-    const CONTEXT: &str = "sso/request";
+    const CONTEXT: &str = context::SSO_REQUEST;
 
     fn expires_at(&self) -> Timestamp {
         self.made_at.plus(PATIENCE)
@@ -123,7 +124,7 @@ pub struct Answer {
 }
 
 impl Sealed for Answer {
-    const CONTEXT: &str = "sso/answer";
+    const CONTEXT: &str = context::SSO_ANSWER;
 
     fn expires_at(&self) -> Timestamp {
         self.read_at.plus(Span::minutes(2))

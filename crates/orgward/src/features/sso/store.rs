@@ -9,12 +9,9 @@ use crate::app::App;
 use crate::platform::db::expiry::{A_MONTH, Expiring};
 use crate::platform::db::{Conn, params};
 use crate::platform::error::Result;
+use crate::platform::keyring::context;
 
 const REVIEW_EVERY: Span = Span::days(1);
-
-fn context(tenant: SpaceId) -> String {
-    format!("sso/{tenant}")
-}
 
 pub(super) async fn get(conn: &Conn, app: &App, tenant: SpaceId) -> Result<Option<Connection>> {
     let select = "SELECT id, sealed, trust, reach, default_role, auto_provision,
@@ -23,7 +20,8 @@ pub(super) async fn get(conn: &Conn, app: &App, tenant: SpaceId) -> Result<Optio
     let Some((what, how)) = conn.first(select, params![tenant]).await? else { return Ok(None) };
     let (id, sealed, trust, reach, default_role, auto_provision): (_, Vec<u8>, _, _, _, _) = what;
     let (enforce, tested_at, warned_at, created_at, updated_at) = how;
-    let provider = serde_json::from_slice(&app.keyring.open(&context(tenant), &sealed)?)?;
+    let provider =
+        serde_json::from_slice(&app.keyring.open(&context::sso_connection(tenant), &sealed)?)?;
     Ok(Some(Connection {
         tenant,
         id,
@@ -55,7 +53,8 @@ pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
         created_at,
         updated_at,
     } = connection;
-    let sealed = tx.app().keyring.seal(&context(*tenant), serde_json::to_vec(provider)?)?;
+    let sealed =
+        tx.app().keyring.seal(&context::sso_connection(*tenant), serde_json::to_vec(provider)?)?;
     let upsert = "INSERT INTO sso_connections (tenant_id, id, sealed, trust, reach, default_role, auto_provision,
             enforce, tested_at, warned_at, created_at, updated_at, review_at)
         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)

@@ -9,6 +9,7 @@ use super::Webhook;
 use crate::platform::db::from_row;
 use crate::platform::error::Result;
 use crate::platform::keyring::Keyring;
+use crate::platform::keyring::context;
 use crate::platform::secret::{Secret, random};
 
 /// Encrypted.
@@ -20,10 +21,6 @@ pub struct Secrets {
 
 from_row!(Secrets { current, previous });
 
-fn context(webhook: Uuid) -> String {
-    format!("webhook/{webhook}")
-}
-
 impl Secrets {
     /// Also returns the new secret as it is shown.
     pub fn new(
@@ -32,7 +29,7 @@ impl Secrets {
         kept: Option<&Secrets>,
     ) -> Result<(Secrets, Secret)> {
         let key = random::<32>()?;
-        let current = keyring.seal(&context(webhook), key.into())?;
+        let current = keyring.seal(&context::webhook(webhook), key.into())?;
         let secrets = Secrets { current, previous: kept.map(|old| old.current.clone()) };
         Ok((secrets, format!("whsec_{}", BASE64_STANDARD.encode(key)).into()))
     }
@@ -51,7 +48,10 @@ pub fn headers(
         .filter(|_| webhook.previous_secret_expires_at.is_some_and(|until| now < until));
     let signed = [format!("{message}.{}.", now.seconds()).as_bytes(), body].concat();
     let signatures = [current].into_iter().chain(previous).map(|sealed| {
-        let key = hmac::Key::new(hmac::HMAC_SHA256, &keyring.open(&context(webhook.id), sealed)?);
+        let key = hmac::Key::new(
+            hmac::HMAC_SHA256,
+            &keyring.open(&context::webhook(webhook.id), sealed)?,
+        );
         Ok(format!("v1,{}", BASE64_STANDARD.encode(hmac::sign(&key, &signed))))
     });
     Ok([

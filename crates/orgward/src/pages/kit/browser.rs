@@ -16,6 +16,7 @@ use crate::app::App;
 use crate::features::sso::saml;
 use crate::http::{body, visit};
 use crate::platform::error::{Error, Result};
+use crate::platform::keyring::context;
 use crate::platform::secret::random;
 
 #[derive(Clone, Copy)]
@@ -203,7 +204,7 @@ impl Browser {
 
     /// Binds what a page carries in a hidden field to this browser.
     pub fn context(&self, purpose: &str) -> String {
-        format!("page/{purpose}/{}", self.csrf_token)
+        context::page(purpose, &self.csrf_token)
     }
 
     /// Whether the script asks, to fill a dialog.

@@ -11,10 +11,11 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use super::walk::StoredHead;
-use super::{Author, Event, SealedChanges, SealedPerson, changes_context, fan_out, person_context};
+use super::{Author, Event, SealedChanges, SealedPerson, fan_out};
 use crate::platform::clock::Clock;
 use crate::platform::db::{Conn, params};
 use crate::platform::error::Result;
+use crate::platform::keyring::context;
 use crate::platform::keyring::{Keyring, Signers};
 use crate::platform::secret::random;
 
@@ -194,7 +195,7 @@ impl Appender<'_> {
     async fn insert(&self, entry: Entry, hash: Digest) -> Result<()> {
         let Entry { chain, seq, actor, resource, salt, changes, .. } = entry;
         let changes = serde_json::to_vec(&SealedChanges { salt, changes })?;
-        let sealed = self.keyring.seal(&changes_context(chain, seq), changes)?;
+        let sealed = self.keyring.seal(&context::audit_changes(chain, seq), changes)?;
         let insert = "INSERT INTO audit_entries (
                 chain_id, seq, id, format, created_at, action, event, space_id,
                 actor_type, actor_id, actor_via, actor_platform_admin, resource_type, resource_id,
@@ -211,7 +212,7 @@ impl Appender<'_> {
         for Person { id, digest, details } in entry.people {
             let Details { salt, email, name, ip_address, user_agent } = details.unwrap_or_default();
             let person = serde_json::to_vec(&SealedPerson { salt, email, name })?;
-            let sealed = self.keyring.seal(&person_context(chain, seq, id), person)?;
+            let sealed = self.keyring.seal(&context::audit_person(chain, seq, id), person)?;
             let insert = "INSERT INTO audit_people
                     (chain_id, seq, person_id, digest, sealed, ip_address, user_agent)
                 VALUES ($1, $2, $3, $4, $5, $6, $7)";

@@ -135,11 +135,3 @@ struct SealedPerson {
     email: Option<String>,
     name: Option<String>,
 }
-
-fn changes_context(chain: ChainId, seq: i64) -> String {
-    format!("audit/{chain}/{seq}")
-}
-
-fn person_context(chain: ChainId, seq: i64, person: Uuid) -> String {
-    format!("audit/{chain}/{seq}/{person}")
-}

@@ -10,10 +10,11 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::{SealedChanges, SealedPerson, changes_context, person_context};
+use super::{SealedChanges, SealedPerson};
 use crate::platform::db::{Conn, FromRow, Row, Select, ToSql, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::keyring::Keyring;
+use crate::platform::keyring::context;
 use crate::platform::paging::{List, Paging};
 
 const ENTRIES: &str = "SELECT format, chain_id, seq, id, prev_hash, created_at, action, event,
@@ -186,12 +187,12 @@ async fn complete(
 
     let completed = entries.into_iter().map(|Stored { mut entry, sealed, hash }| {
         SealedChanges { salt: entry.salt, changes: entry.changes } =
-            open(keyring, &changes_context(chain, entry.seq), &sealed);
+            open(keyring, &context::audit_changes(chain, entry.seq), &sealed);
         let first = people.partition_point(|person| person.seq < entry.seq);
         for person in people[first..].iter().take_while(|person| person.seq == entry.seq) {
             let details = person.sealed.as_ref().map(|sealed| {
                 let SealedPerson { salt, email, name } =
-                    open(keyring, &person_context(chain, person.seq, person.id), sealed);
+                    open(keyring, &context::audit_person(chain, person.seq, person.id), sealed);
                 Details {
                     salt,
                     email,

@@ -1,6 +1,7 @@
 //! The installation's keys. The master key encrypts these alone, and they do all other work, so
 //! replacing it touches nothing else.
 
+pub mod context;
 mod signers;
 mod token_keys;
 
@@ -130,7 +131,7 @@ impl Keyring {
             let key = row
                 .open(&self.signers.master)
                 .ok_or_else(|| Error::internal("the master key has changed meanwhile"))?;
-            let sealed = to.0.seal(&context(&row.purpose, row.id), key)?;
+            let sealed = to.0.seal(&context::key(&row.purpose, row.id), key)?;
             conn.execute("UPDATE keyring SET sealed = $2 WHERE id = $1", params![row.id, sealed])
                 .await?;
         }
@@ -163,7 +164,7 @@ from_row!(StoredKey { id, purpose, sealed, created_at });
 
 impl StoredKey {
     fn open(&self, master: &MasterKey) -> Option<Vec<u8>> {
-        master.0.open(&context(&self.purpose, self.id), &self.sealed)
+        master.0.open(&context::key(&self.purpose, self.id), &self.sealed)
     }
 }
 
@@ -207,14 +208,10 @@ async fn add_key(
     // The newest is the one in use, even if this machine's clock is behind.
     let after = stored_keys(conn).await?.last().map_or(0, |last| last.created_at.micros() + 1);
     let (id, created_at) = (clock.new_id(), clock.now().max(Timestamp::from_micros(after)));
-    let sealed = master.0.seal(&context(purpose, id), key)?;
+    let sealed = master.0.seal(&context::key(purpose, id), key)?;
     let insert = "INSERT INTO keyring (id, purpose, sealed, public_key, created_at) VALUES ($1, $2, $3, $4, $5)";
     conn.execute(insert, params![id, purpose, sealed, public_key, created_at]).await?;
     Ok((id, public_key))
-}
-
-fn context(purpose: &str, id: Uuid) -> String {
-    format!("keyring/{purpose}/{id}")
 }
 
 fn newest<T>(keys: &[T]) -> Result<&T> {

@@ -11,6 +11,7 @@ use crate::platform::db::expiry::{A_MONTH, Expiring};
 use crate::platform::db::{Conn, from_row, params, stored_by_name};
 use crate::platform::error::Result;
 use crate::platform::keyring::Keyring;
+use crate::platform::keyring::context;
 
 /// Longer than an attempt can take. If its node dies, another sends the letter after this.
 const LEASE: Span = Span::minutes(1);
@@ -51,12 +52,8 @@ from_row!(Claimed { id, sealed, attempts, expires_at });
 
 impl Claimed {
     pub fn letter(&self, keyring: &Keyring) -> Result<Letter> {
-        Ok(serde_json::from_slice(&keyring.open(&context(self.id), &self.sealed)?)?)
+        Ok(serde_json::from_slice(&keyring.open(&context::mail(self.id), &self.sealed)?)?)
     }
-}
-
-fn context(id: Uuid) -> String {
-    format!("mail/{id}")
 }
 
 pub async fn queue(
@@ -67,7 +64,7 @@ pub async fn queue(
     letter: &Letter,
 ) -> Result<()> {
     let Envelope { carrier, about, expires_at } = envelope;
-    let sealed = keyring.seal(&context(id), serde_json::to_vec(letter)?)?;
+    let sealed = keyring.seal(&context::mail(id), serde_json::to_vec(letter)?)?;
     let insert = "INSERT INTO mail_outbox (id, carrier, about, status, sealed, next_attempt_at, attempts, expires_at)
                   VALUES ($1, $2, $3, $4, $5, 0, 0, $6)";
     conn.execute(insert, params![id, carrier, about, DeliveryStatus::Queued, sealed, expires_at])

@@ -7,6 +7,7 @@ use super::MailServer;
 use crate::platform::db::{Conn, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::keyring::Keyring;
+use crate::platform::keyring::context;
 use crate::platform::secret::Secret;
 
 pub struct TenantServer {
@@ -16,15 +17,12 @@ pub struct TenantServer {
     pub updated_at: Timestamp,
 }
 
-fn context(tenant: SpaceId) -> String {
-    format!("mail_server/{tenant}")
-}
-
 pub async fn get(conn: &Conn, keyring: &Keyring, tenant: SpaceId) -> Result<Option<TenantServer>> {
     let select = "SELECT sealed, sender, updated_at FROM mail_servers WHERE tenant_id = $1";
     let row: Option<(Vec<u8>, String, Timestamp)> = conn.first(select, params![tenant]).await?;
     let Some((sealed, from, updated_at)) = row else { return Ok(None) };
-    let url = String::from_utf8_lossy(&keyring.open(&context(tenant), &sealed)?).parse();
+    let url =
+        String::from_utf8_lossy(&keyring.open(&context::mail_server(tenant), &sealed)?).parse();
     let server = MailServer {
         url: url.map_err(Error::internal)?,
         from: from.parse().map_err(Error::internal)?,
@@ -46,7 +44,7 @@ pub async fn set(
     by: Option<UserId>,
     now: Timestamp,
 ) -> Result<()> {
-    let sealed = keyring.seal(&context(tenant), url.expose().into())?;
+    let sealed = keyring.seal(&context::mail_server(tenant), url.expose().into())?;
     let upsert =
         "INSERT INTO mail_servers (tenant_id, sealed, sender, updated_at, set_by)
                   VALUES ($1, $2, $3, $4, $5)
