@@ -119,6 +119,15 @@ mod tests {
     }
 
     #[test]
+    fn the_reserved_nouns_are_the_released_ones() {
+        let released = "admin_link api_key approval audit backup billing credits delegation domain email group \
+        invitation log_stream mail_server master_key membership model oidc_client orgward \
+        password person policy quotas recovery_codes role scim scim_token scim_user secret \
+        session signing_key space sso system_key token_key totp usage user webhook";
+        assert_eq!(RESERVED_NOUNS.join(" "), released);
+    }
+
+    #[test]
     fn a_star_stands_for_whole_words() {
         let patterns =
             ["*", "api_key.*", "api_key.created", "api*", "api_key", "api_key.created.*"];

@@ -180,3 +180,32 @@ fn decode(stored: &[u8]) -> Option<Vec<Notice>> {
     });
     notices.collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use orgward_core::chain::Digest;
+    use orgward_core::ids::SpaceId;
+    use orgward_core::model::Level;
+
+    use super::*;
+    use crate::access::Provisions;
+    use crate::access::index::Name;
+
+    /// Processes of different releases read each other's notices.
+    #[test]
+    fn the_stored_form_of_notices_is_unchanged() {
+        let id = Uuid::from_u128(0xab);
+        let named = |name: Name| Notice::Named(name.fingerprint());
+        for (notice, stored) in [
+            (Notice::Changed(id), "63000000000000000000000000000000ab"),
+            (Notice::Changed(Provisions::id_of(SpaceId(id))), "63ffffffffffffffffffffffffffffff54"),
+            (named(Name::User("Pat@Example.com")), "6e0000000000000000476ef2ca3269ec26"),
+            (named(Name::Space(Level::Org, "Acme")), "6e0000000000000000f7bfcc669c5ec0b6"),
+            (named(Name::Secret(Digest::ZERO)), "6e0000000000000000d4a1675b429854ce"),
+            (Notice::Model, "6d00000000000000000000000000000000"),
+        ] {
+            assert_eq!(hex::encode(encode(&[notice])), stored);
+            assert_eq!(decode(&encode(&[notice])), Some(vec![notice]));
+        }
+    }
+}

@@ -9,8 +9,8 @@ use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{ExternalId, Name, Status, check_size, present};
 
 /// First segments of Orgward's own addresses, present and planned. An external id may stand first
-/// in a path, so it can't be one of these.
-const RESERVED: &[&str] = &[
+/// in a path, so it can't be one of these. The list can't grow, since a space may have any other.
+const RESERVED: [&str; 27] = [
     ".well-known",
     "access",
     "admin",
@@ -165,4 +165,15 @@ pub(super) async fn check(tx: &Tx, space: &Space) -> Result<()> {
         return Err(Error::new(Code::AlreadyExists, detail));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_reserved_segments_are_the_released_ones() {
+        let released = ".well-known access admin app assets docs favicon.ico forgot-password healthz invitations \
+        login logout metrics oauth oidc openapi.json readyz reset-password robots.txt saml scim \
+        setup signup sso static v1 verify-email";
+        assert_eq!(super::RESERVED.join(" "), released);
+    }
 }

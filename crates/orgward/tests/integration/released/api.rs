@@ -2,7 +2,7 @@
 
 use serde_json::Map;
 
-use super::{releases, settings};
+use super::{openapi_of, releases, settings};
 use crate::support::*;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -183,8 +183,7 @@ fn todays() -> Value {
 fn no_release_has_been_broken() {
     let new = &todays();
     for release in releases() {
-        let old =
-            &serde_json::from_slice(&std::fs::read(release.join("openapi.json")).unwrap()).unwrap();
+        let old = &openapi_of(&release);
         assert_eq!(Comparison { old, new }.breaks(), [""; 0], "since {release:?}");
     }
 }

@@ -2,6 +2,7 @@
 //! in `tests/released`, which is never edited. Their keys and secrets protect nothing.
 
 mod api;
+mod names;
 mod record;
 
 use std::fs;
@@ -36,6 +37,10 @@ fn ask(app: &TestApp, Exchange { authorization, path, body, .. }: &Exchange) -> 
 fn releases() -> Vec<PathBuf> {
     let all = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released")).unwrap();
     all.map(|folder| folder.unwrap().path()).collect()
+}
+
+fn openapi_of(release: &Path) -> Value {
+    serde_json::from_slice(&fs::read(release.join("openapi.json")).unwrap()).unwrap()
 }
 
 /// A later release may add fields.
