@@ -89,9 +89,12 @@ impl Default for Settings {
     }
 }
 
-/// Whether a server may be running on the same SQLite folder.
+/// What else may be running on the same data.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sharing {
+    /// A server. On PostgreSQL it leaves the migration to its caller while older nodes run.
+    Serving,
+    /// A command that needs a SQLite folder to itself.
     Exclusive,
     BesideServer,
 }
@@ -147,15 +150,8 @@ impl Store {
         let given = storage.given_key()?;
         let folder = &storage.data_dir;
         let (db, writers, lock) = match &storage.database_url {
-            Some(url) => (Database::postgres(url.expose()).await?, Writers::Anyone, None),
-            None => {
-                folder.check_not_moved()?;
-                let (writers, lock) = match sharing {
-                    Sharing::Exclusive => (Writers::OnlyCommands, Some(folder.lock().await?)),
-                    Sharing::BesideServer => (Writers::MaybeServer(folder.clone()), None),
-                };
-                (Database::sqlite(&folder.create_database_file()?).await?, writers, lock)
-            }
+            Some(url) => (open_postgres(url.expose(), sharing).await?, Writers::Anyone, None),
+            None => open_sqlite(folder, sharing).await?,
         };
         let clock = Arc::new(clock);
         let keyring = unlock(&db, folder, given, spare_keys, clock.clone()).await?;
@@ -189,6 +185,40 @@ impl Store {
             _lock: lock,
         })
     }
+}
+
+async fn open_postgres(url: &str, sharing: Sharing) -> anyhow::Result<Database> {
+    if sharing != Sharing::Serving {
+        return Database::postgres(url).await;
+    }
+    let db = Database::unmigrated_postgres(url).await?;
+    if !db.has_older_nodes().await? {
+        db.migrate().await?;
+    }
+    Ok(db)
+}
+
+async fn open_sqlite(
+    folder: &DataDir,
+    sharing: Sharing,
+) -> anyhow::Result<(Database, Writers, Option<ServerLock>)> {
+    folder.check_not_moved()?;
+    if sharing != Sharing::BesideServer {
+        let lock = folder.lock().await?;
+        let db = Database::sqlite(&folder.create_database_file()?).await?;
+        return Ok((db, Writers::OnlyCommands, Some(lock)));
+    }
+    let db = Database::unmigrated_sqlite(&folder.create_database_file()?)?;
+    // An older server would go on answering from the migrated data, so none may run or start.
+    let lock = if db.is_outdated().await? { Some(folder.lock().await) } else { None };
+    if matches!(lock, Some(Err(_))) && db.is_outdated().await? {
+        bail!(
+            "an older Orgward is serving {}: upgrade it first, or use its release for this command",
+            folder.0.display()
+        );
+    }
+    db.migrate().await?;
+    Ok((db, Writers::MaybeServer(folder.clone()), None))
 }
 
 /// Holds where the key came from.

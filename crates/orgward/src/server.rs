@@ -42,7 +42,7 @@ impl Server {
     /// Returns once the server answers.
     pub async fn start(config: Config) -> anyhow::Result<Server> {
         let Config { storage, model, clock, listen, mut settings } = config;
-        let store = Store::open(&storage, Sharing::Exclusive, clock).await?;
+        let store = Store::open(&storage, Sharing::Serving, clock).await?;
         let listener = TcpListener::bind(&listen).await;
         let listener = listener.with_context(|| format!("can't listen on {listen}"))?;
         let url = format!("http://{}", listener.local_addr()?);
@@ -53,6 +53,11 @@ impl Server {
         let operator = Call::operator(app.clone());
         if storage.database_url.is_none() {
             features::audit::record_restore(&operator, &storage.data_dir).await?;
+        }
+        if app.db.is_outdated().await? {
+            // This fences out the older nodes, so it waits until little else can stop this one.
+            features::model::check_may_adopt(&operator).await?;
+            app.db.migrate().await?;
         }
         features::model::adopt(&operator).await?;
         if let Some(redis) = &app.redis {

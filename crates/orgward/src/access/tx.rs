@@ -358,7 +358,7 @@ pub(super) async fn transact<T: Send + 'static>(
     operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
 ) -> Result<T> {
     let (Lock::Existing(chain) | Lock::New(chain)) = lock;
-    app.index.check_model()?;
+    app.index.check_is_current()?;
     let turn = app.db.turn_for(chain.0).await;
     let (before, after) = (app.clone(), app.clone());
     let work = async move |conn: Conn| {

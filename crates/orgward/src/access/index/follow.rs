@@ -1,6 +1,5 @@
 //! How a write's notices reach the index of other processes.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use tokio::sync::{Mutex, mpsc, oneshot};
@@ -9,7 +8,7 @@ use uuid::Uuid;
 
 use super::{Index, Notice, postgres};
 use crate::platform::data_dir::DataDir;
-use crate::platform::db::{Conn, Database, params};
+use crate::platform::db::{Conn, Database, nodes, params};
 use crate::platform::error::{Code, Error, Result};
 
 const POLL_FOR_COMMANDS: Duration = Duration::from_millis(100);
@@ -32,21 +31,12 @@ pub(super) struct Follower {
     writers: Writers,
     waiters: mpsc::UnboundedSender<Waiter>,
     queue: Mutex<mpsc::UnboundedReceiver<Waiter>>,
-    /// The model in force must be read again before the next answer.
-    pub doubts_model: AtomicBool,
-    /// Another node has put another model in force.
-    pub is_superseded: AtomicBool,
 }
 
 impl Follower {
     pub fn new(writers: Writers) -> Follower {
         let (waiters, queue) = mpsc::unbounded_channel();
-        let (doubts_model, is_superseded) = Default::default();
-        Follower { writers, waiters, queue: Mutex::new(queue), doubts_model, is_superseded }
-    }
-
-    pub fn doubt_model(&self) {
-        self.doubts_model.store(true, Ordering::SeqCst);
+        Follower { writers, waiters, queue: Mutex::new(queue) }
     }
 }
 
@@ -54,26 +44,22 @@ impl Index {
     /// Returns once the index obeys every change that was acknowledged before this call.
     pub async fn confirm(&self) -> Result<()> {
         if !matches!(self.follower.writers, Writers::Anyone) {
-            return Ok(());
+            return self.check_is_current();
         }
         let (waiter, confirmed) = oneshot::channel();
         _ = self.follower.waiters.send(waiter);
         confirmed.await.map_err(|_| Error::unavailable("the server is stopping"))?
     }
 
-    /// Fails if this node is known to have a model that is no longer in force.
-    pub fn check_model(&self) -> Result<()> {
-        let detail = "Another node has put another role model in force. Ask that one, and restart this node with its model.";
-        match self.follower.is_superseded.load(Ordering::SeqCst) {
-            true => Err(Error::new(Code::Unavailable, detail)),
-            false => Ok(()),
-        }
+    /// Fails if this node is known to have a schema or a model that is no longer in force.
+    pub fn check_is_current(&self) -> Result<()> {
+        self.fence.check()
     }
 
     /// Whether a server runs on this database. Ask before following it oneself.
     pub async fn has_other_nodes(&self) -> Result<bool> {
         Ok(matches!(self.follower.writers, Writers::Anyone)
-            && postgres::has_nodes(&self.conn).await?)
+            && nodes::any_running(&self.conn).await?)
     }
 
     /// Stores a write's notices in its transaction, if another process may need them.
@@ -133,6 +119,7 @@ impl Index {
     }
 
     async fn obey_commands(&self, db: &Database) -> Result<()> {
+        self.fence.watch_schema(&self.conn).await?;
         let select = "SELECT id, notices FROM index_notices";
         let pending: Vec<(Uuid, Vec<u8>)> = self.conn.all(select, params![]).await?;
         if pending.is_empty() {
@@ -203,6 +190,7 @@ mod tests {
             (named(Name::Space(Level::Org, "Acme")), "6e0000000000000000f7bfcc669c5ec0b6"),
             (named(Name::Secret(Digest::ZERO)), "6e0000000000000000d4a1675b429854ce"),
             (Notice::Model, "6d00000000000000000000000000000000"),
+            (Notice::Model, &hex::encode(crate::platform::db::migrate::NOTICE)),
         ] {
             assert_eq!(hex::encode(encode(&[notice])), stored);
             assert_eq!(decode(&encode(&[notice])), Some(vec![notice]));

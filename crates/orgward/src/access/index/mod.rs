@@ -4,6 +4,7 @@
 //! it changed in notices, and each node drops those entries before it answers again.
 
 mod entities;
+mod fence;
 mod follow;
 mod hints;
 mod names;
@@ -20,12 +21,13 @@ use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::model::{Level, Model};
 use uuid::Uuid;
 
+use self::fence::Fence;
+pub use self::fence::StoredModel;
 use self::follow::Follower;
 pub use self::follow::Writers;
 use self::hints::Hints;
 use self::names::KnownNames;
 pub use self::names::Name;
-pub use self::postgres::MODEL_IN_FORCE;
 use self::shelf::{Shelf, Weigh};
 use super::Provisions;
 use super::facts::{Credential, SpaceFacts, UserFacts};
@@ -43,7 +45,7 @@ pub enum Notice {
     Changed(Uuid),
     /// Something now answers to the name of this fingerprint.
     Named(u64),
-    /// Another role model is in force.
+    /// Another role model is in force, or the schema has been migrated.
     Model,
 }
 
@@ -65,6 +67,7 @@ pub struct Index {
     known: KnownNames,
     hasher: RandomState,
     follower: Follower,
+    fence: Fence,
 }
 
 /// A kind of facts that the index holds.
@@ -91,6 +94,7 @@ impl Index {
             known: KnownNames::default(),
             hasher: RandomState::default(),
             follower: Follower::new(writers),
+            fence: Fence::default(),
         }
     }
 
@@ -192,7 +196,7 @@ impl Index {
                     self.known.add([*fingerprint]);
                     self.absent.forget(fingerprint);
                 }
-                Notice::Model => self.follower.doubt_model(),
+                Notice::Model => self.fence.doubt(),
             }
         }
     }
@@ -214,7 +218,7 @@ impl Index {
     /// For when notices may have been missed.
     fn forget_everything(&self) {
         METRICS.cache_resets.inc();
-        self.follower.doubt_model();
+        self.fence.doubt();
         self.known.start_over();
         self.absent.clear();
         self.users.clear();

@@ -4,7 +4,6 @@
 //! transactions that its snapshot sees and the one before did not. A sequence number couldn't do
 //! this, since transactions commit out of its order. All requests that wait share one query.
 
-use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use tokio::sync::mpsc::UnboundedReceiver;
@@ -12,7 +11,7 @@ use tokio::time::{sleep, timeout};
 
 use super::Index;
 use super::follow::Waiter;
-use crate::platform::db::{Conn, Database, params};
+use crate::platform::db::{Conn, Database, nodes, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::metrics::METRICS;
 
@@ -20,16 +19,6 @@ use crate::platform::metrics::METRICS;
 const IDLE_CATCH_UP: Duration = Duration::from_secs(10);
 const QUERY_TIMEOUT: Duration = Duration::from_secs(5);
 const KEEP_NOTICES: Duration = Duration::from_secs(600);
-
-/// The setting that holds the text of the role model.
-pub const MODEL_IN_FORCE: &str = "model";
-
-/// Each node holds this lock, shared. The first number spells "orgw", and the second tells schemas apart.
-const SHOW_PRESENCE: &str =
-    "SELECT 1 FROM pg_advisory_lock_shared(1869768567, 'settings'::regclass::oid::int)";
-const ANYONE_PRESENT: &str = "
-    SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND classid = 1869768567 AND objid = 'settings'::regclass
-    AND database = (SELECT oid FROM pg_database WHERE datname = current_database())";
 
 /// The first row describes the snapshot, and the others are notices.
 const CATCH_UP: &str = "
@@ -62,23 +51,12 @@ impl Position {
     }
 }
 
-pub async fn has_nodes(conn: &Conn) -> Result<bool> {
-    // The connection of a node that has just stopped lingers for a moment.
-    for _ in 0..20 {
-        if !conn.exists(ANYONE_PRESENT, params![]).await? {
-            return Ok(false);
-        }
-        sleep(Duration::from_millis(100)).await;
-    }
-    Ok(true)
-}
-
 pub async fn follow(index: &Index, db: &Database, waiters: &mut UnboundedReceiver<Waiter>) {
     let answer = async {
         let mut reader = Reader { index, db, link: None };
         let mut waiting: Vec<Waiter> = Vec::new();
         loop {
-            let outcome = reader.catch_up().await.and_then(|()| index.check_model());
+            let outcome = reader.catch_up().await.and_then(|()| index.check_is_current());
             waiting.drain(..).for_each(|waiter| _ = waiter.send(outcome.clone()));
             _ = timeout(IDLE_CATCH_UP, waiters.recv_many(&mut waiting, usize::MAX)).await;
         }
@@ -139,31 +117,18 @@ impl Reader<'_> {
         } else {
             self.index.forget_everything();
         }
-        if self.index.follower.doubts_model.swap(false, Ordering::SeqCst) {
-            self.compare_model(&conn).await?;
-        }
+        self.index.fence.settle(&conn, &self.index.model).await?;
         self.link = Some((conn, position));
         Ok(())
     }
 
     async fn connect(&self) -> Result<Conn> {
         let conn = self.db.dedicated_reader().await?;
-        for statement in PLAN_ONCE.into_iter().chain([SHOW_PRESENCE]) {
+        for statement in PLAN_ONCE {
             conn.execute(statement, params![]).await?;
         }
+        nodes::show_presence(&conn).await?;
         Ok(conn)
-    }
-
-    async fn compare_model(&self, conn: &Conn) -> Result<()> {
-        let select = "SELECT 1 FROM settings WHERE name = $1 AND value <> $2";
-        let differs =
-            conn.exists(select, params![MODEL_IN_FORCE, self.index.model.source()]).await?;
-        if !self.index.follower.is_superseded.swap(differs, Ordering::SeqCst) && differs {
-            tracing::error!(
-                "another node has put another role model in force: this one answers 503 until it is restarted with that model"
-            );
-        }
-        Ok(())
     }
 }
 

@@ -9,7 +9,7 @@ use orgward_core::ids::ChainId;
 use orgward_core::model::{Level, Model, Owners, RoleId, presets};
 use serde_json::json;
 
-use crate::access::index::MODEL_IN_FORCE;
+use crate::access::index::StoredModel;
 use crate::access::need::Sight;
 use crate::access::{Aim, Call, Changed, Granted, SpaceRef};
 use crate::features::{members, roles, sso};
@@ -24,19 +24,18 @@ const OUSTED: &str = "ousted_model";
 
 /// For commands that take no model: the one that was last served, or the default.
 pub async fn last_served(conn: &Conn) -> anyhow::Result<Model> {
-    let source = store::setting(conn, MODEL_IN_FORCE).await?;
+    let source = StoredModel::source(conn).await?;
     Ok(Model::parse(source.as_deref().unwrap_or(presets::DEFAULT.source))?)
 }
 
-/// Makes this process's model the installation's, unless the data doesn't fit it, or running nodes
-/// have another.
-pub async fn adopt(call: &Call) -> anyhow::Result<()> {
+/// Fails if running nodes have another model than this process, or the data doesn't fit it. Says
+/// whether adopting it takes over from running nodes.
+pub async fn check_may_adopt(call: &Call) -> anyhow::Result<bool> {
     let model = call.facts().model();
-    let digest = hex::encode(Digest::of(model.source()).0);
-    if store::setting(call.readers(), FITS).await?.as_ref() == Some(&digest) {
-        return Ok(());
+    if is_known_to_fit(call).await? {
+        return Ok(false);
     }
-    let in_force = store::setting(call.readers(), MODEL_IN_FORCE).await?;
+    let in_force = StoredModel::source(call.readers()).await?;
     let takes_over = in_force.is_some_and(|source| source != model.source())
         && call.app().index.has_other_nodes().await?;
     ensure!(
@@ -47,17 +46,34 @@ pub async fn adopt(call: &Call) -> anyhow::Result<()> {
     // A supervisor may keep restarting an old node, until it meets a moment with no other running.
     ensure!(
         call.app().settings.replace_model
-            || store::setting(call.readers(), OUSTED).await?.as_ref() != Some(&digest),
+            || store::setting(call.readers(), OUSTED).await? != Some(digest_of(model)),
         "this role model has been replaced. Give this node the new one, or pass --replace-model to go back"
     );
     verify(call.readers(), model).await?;
+    Ok(takes_over)
+}
+
+async fn is_known_to_fit(call: &Call) -> Result<bool> {
+    Ok(store::setting(call.readers(), FITS).await? == Some(digest_of(call.facts().model())))
+}
+
+fn digest_of(model: &Model) -> String {
+    hex::encode(Digest::of(model.source()).0)
+}
+
+/// Makes this process's model the installation's, if it may.
+pub async fn adopt(call: &Call) -> anyhow::Result<()> {
+    if is_known_to_fit(call).await? {
+        return Ok(());
+    }
+    let takes_over = check_may_adopt(call).await?;
     // The others write under their model until they hear of this one, so the next start looks again.
-    let digest = if takes_over { String::new() } else { digest };
+    let digest = if takes_over { String::new() } else { digest_of(call.facts().model()) };
     let recorded = call.change_system(Action::ModelChanged, async move |tx, _| {
-        let before = store::setting(tx, MODEL_IN_FORCE).await?.map(Digest::of);
+        let before = StoredModel::source(tx).await?.map(Digest::of);
         let after = Digest::of(tx.model().source());
         store::set(tx, FITS, &digest).await?;
-        store::set(tx, MODEL_IN_FORCE, tx.model().source()).await?;
+        store::set(tx, StoredModel::SETTING, &StoredModel::value_of(tx.model())).await?;
         let replaced = before.filter(|before| *before != after);
         if let Some(before) = replaced {
             let ousted = if takes_over { hex::encode(before.0) } else { String::new() };

@@ -1,4 +1,4 @@
-//! Versioned migrations, applied in one transaction when the database is opened.
+//! Versioned migrations, applied in one transaction.
 
 use orgward_core::chain::Digest;
 
@@ -31,9 +31,13 @@ macro_rules! migration {
     };
 }
 
-pub(super) const KNOWN: usize = MIGRATIONS.len();
+pub const KNOWN: usize = MIGRATIONS.len();
 
-const MIGRATIONS: &[Migration] = &[migration!("0001_schema", and_by_engine)];
+const MIGRATIONS: &[Migration] =
+    &[migration!("0001_schema", and_by_engine), migration!("0002_fence")];
+
+/// Has every running node read the schema and the model again, before it answers.
+pub const NOTICE: &[u8; 17] = b"m\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
 
 /// Nodes that start together take turns, however long a migration runs. The number spells "orgward".
 const POSTGRES_LOCK: &str =
@@ -42,7 +46,19 @@ const POSTGRES_LOCK: &str =
 const LEDGER: &str = "CREATE TABLE IF NOT EXISTS migrations (
     version BIGINT NOT NULL PRIMARY KEY, name TEXT NOT NULL, checksum BYTEA NOT NULL)";
 
-pub async fn run(conn: &Conn) -> Result<()> {
+/// How many migrations the database has had. A new one has had none.
+pub async fn applied(conn: &Conn) -> Result<usize> {
+    let has_ledger = match conn.is_postgres() {
+        true => "SELECT 1 WHERE to_regclass('migrations') IS NOT NULL",
+        false => "SELECT 1 FROM sqlite_schema WHERE name = 'migrations'",
+    };
+    if !conn.exists(has_ledger, params![]).await? {
+        return Ok(0);
+    }
+    Ok(conn.one::<u32>("SELECT COUNT(*) FROM migrations", params![]).await? as usize)
+}
+
+pub(super) async fn run(conn: &Conn) -> Result<()> {
     if conn.is_postgres() {
         conn.script(POSTGRES_LOCK).await?;
     }
@@ -75,6 +91,10 @@ pub async fn run(conn: &Conn) -> Result<()> {
                 conn.execute(insert, params![at as i64 + 1, migration.name, checksum]).await?;
             }
         }
+    }
+    if conn.is_postgres() && (1..KNOWN).contains(&applied.len()) {
+        let announce = "INSERT INTO index_notices (id, notices) VALUES (gen_random_uuid(), $1)";
+        conn.execute(announce, params![NOTICE.to_vec()]).await?;
     }
     Ok(())
 }

@@ -4,8 +4,9 @@
 //! end in a row lock (`FOR UPDATE` and its kin), which SQLite's single writer has no need of.
 
 pub mod expiry;
-mod migrate;
+pub mod migrate;
 pub mod moving;
+pub mod nodes;
 mod postgres;
 mod select;
 pub mod snapshot;
@@ -112,7 +113,7 @@ impl Conn {
     }
 }
 
-/// An open, migrated database.
+/// An open database.
 pub struct Database {
     readers: Conn,
     index_readers: Conn,
@@ -121,23 +122,56 @@ pub struct Database {
 }
 
 impl Database {
+    /// Opens and migrates a file that no server has open.
     pub async fn sqlite(path: &Path) -> anyhow::Result<Database> {
+        let db = Database::unmigrated_sqlite(path)?;
+        db.migrate().await?;
+        Ok(db)
+    }
+
+    /// Opens and migrates a database, unless that would stop running nodes from answering.
+    pub async fn postgres(url: &str) -> anyhow::Result<Database> {
+        let db = Database::unmigrated_postgres(url).await?;
+        anyhow::ensure!(
+            !db.has_older_nodes().await?,
+            "nodes of an older Orgward are running on this database: upgrade them first, or use their release for this command"
+        );
+        db.migrate().await?;
+        Ok(db)
+    }
+
+    pub fn unmigrated_sqlite(path: &Path) -> anyhow::Result<Database> {
         let writer = Writer::sqlite(sqlite::WriterConn::open(path)?)?;
         let readers = || Conn(Target::SqliteReaders(Arc::new(sqlite::Readers::new(path))));
-        Database::migrated(readers, writer).await
+        Ok(Database::new(readers, writer))
     }
 
-    pub async fn postgres(url: &str) -> anyhow::Result<Database> {
+    pub async fn unmigrated_postgres(url: &str) -> anyhow::Result<Database> {
         let options = postgres::options(url).await?;
         let readers = || Conn(Target::PostgresPool(postgres::pool(options.clone())));
-        Database::migrated(readers, Writer::postgres(options.clone())?).await
+        Ok(Database::new(readers, Writer::postgres(options.clone())?))
     }
 
-    async fn migrated(readers: impl Fn() -> Conn, writer: Writer) -> anyhow::Result<Database> {
-        let (readers, index_readers) = (readers(), readers());
-        let db = Database { readers, index_readers, writer, turns: Turns::default() };
-        db.transact(async |conn| migrate::run(&conn).await).await?;
-        Ok(db)
+    fn new(readers: impl Fn() -> Conn, writer: Writer) -> Database {
+        Database { readers: readers(), index_readers: readers(), writer, turns: Turns::default() }
+    }
+
+    /// Nodes of an older release answer 503 from here on.
+    pub async fn migrate(&self) -> Result<()> {
+        self.transact(async |conn| migrate::run(&conn).await).await
+    }
+
+    /// Whether an older release was the last to migrate it.
+    pub async fn is_outdated(&self) -> Result<bool> {
+        Ok((1..migrate::KNOWN).contains(&migrate::applied(&self.readers).await?))
+    }
+
+    /// On PostgreSQL: whether a migration would fence out running nodes.
+    pub async fn has_older_nodes(&self) -> Result<bool> {
+        // Asked twice, since a node of this release may have started meanwhile.
+        Ok(self.is_outdated().await?
+            && nodes::any_running(&self.readers).await?
+            && self.is_outdated().await?)
     }
 
     /// For reads outside a transaction. They see every commit that came before them.

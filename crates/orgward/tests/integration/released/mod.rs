@@ -2,6 +2,7 @@
 //! in `tests/released`, which is never edited. Their keys and secrets protect nothing.
 
 mod api;
+mod fencing;
 mod names;
 mod record;
 
