@@ -98,3 +98,33 @@ pub(super) async fn run(conn: &Conn) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::MIGRATIONS;
+
+    /// The names that follow a keyword.
+    fn named_after(keyword: &str, sql: &str) -> Vec<String> {
+        let words = sql.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
+        let words = words.replace("if exists ", "").replace('"', "");
+        let name = |rest: &str| rest.split([' ', '(', ';']).next().map(str::to_owned);
+        words.split(keyword).skip(1).filter_map(name).collect()
+    }
+
+    fn dropped_and_referred_to(sql: &str) -> Vec<String> {
+        let (mut dropped, referred) =
+            (named_after("drop table ", sql), named_after("references ", sql));
+        dropped.retain(|table| referred.contains(table));
+        dropped
+    }
+
+    /// Migrations run with foreign keys on, so on SQLite the rows that refer to it would go too.
+    #[test]
+    fn no_migration_drops_a_table_that_another_refers_to() {
+        let all = MIGRATIONS.iter().flat_map(|one| [one.shared, one.sqlite, one.postgres]);
+        let all = all.collect::<Vec<_>>().join("\n");
+        assert_eq!(dropped_and_referred_to(&all), [""; 0]);
+        let rebuild = format!("{all} DROP TABLE IF EXISTS spaces; DROP TABLE ledger;");
+        assert_eq!(dropped_and_referred_to(&rebuild), ["spaces"]);
+    }
+}

@@ -3,6 +3,7 @@
 
 mod api;
 mod fencing;
+mod migrations;
 mod names;
 mod record;
 
