@@ -36,10 +36,11 @@ pub async fn check_may_adopt(call: &Call) -> anyhow::Result<bool> {
         return Ok(false);
     }
     let in_force = StoredModel::source(call.readers()).await?;
-    let takes_over = in_force.is_some_and(|source| source != model.source())
+    let is_upgrade = in_force.as_ref().is_some_and(|old| presets::is_upgrade(old, model.source()));
+    let takes_over = in_force.as_ref().is_some_and(|source| source != model.source())
         && call.app().index.has_other_nodes().await?;
     ensure!(
-        !takes_over || call.app().settings.replace_model,
+        !takes_over || is_upgrade || call.app().settings.replace_model,
         "other nodes are running with another role model. Give this one the same --model, or pass \
          --replace-model: they then answer 503 until they are restarted with the new one"
     );

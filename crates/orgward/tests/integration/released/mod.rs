@@ -5,6 +5,7 @@ mod api;
 mod fencing;
 mod migrations;
 mod names;
+mod presets;
 mod record;
 
 use std::fs;

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use orgward_core::model::presets;
 use totp_rs::Totp;
 
 use super::{Exchange, ask, settings};
@@ -21,12 +22,15 @@ quotas = { requests_per_minute = 600, concurrent_requests = 5 }
 const ISSUING: [&str; 2] = ["/v1/auth/login", "/v1/auth/refresh"];
 
 pub fn record(folder: &Path, postgres: &Postgres) {
-    let model =
-        format!("default_plan = \"team\"\n{}{MODEL}", orgward_core::model::presets::DEFAULT.source);
+    let model = format!("default_plan = \"team\"\n{}{MODEL}", presets::DEFAULT.source);
     let mut app = TestApp::start(&model, settings(), None);
     let mut exchanges = furnish(&app);
     let save = |name: &str, content: String| fs::write(folder.join(name), content).unwrap();
     save("model.toml", model.clone());
+    fs::create_dir(folder.join("presets")).unwrap();
+    for preset in presets::ALL {
+        save(&format!("presets/{}.toml", preset.name), preset.source.to_owned());
+    }
     save("audit.jsonl", as_file(&export(&app.backend, ACME)));
     save("audit-keys.json", app.backend.get("/v1/audit/keys").ok().to_string());
     save("openapi.json", app.backend.get("/openapi.json").ok().to_string());
