@@ -128,12 +128,20 @@ impl<'r> Rules<'r> {
                 Refusal::OutOfReach(role),
             )
         };
+        // Through the organization or a group, the caller may hold more than their direct role.
+        let is_no_raise = |role: &Role| {
+            let holds_rank = grants.highest().is_some_and(|own| role.rank <= own.role.rank);
+            require(holds_rank, Refusal::RaisesOwnRole)
+        };
         match change {
-            Change::Add { user, .. } if by.is(user) => Err(Refusal::RaisesOwnRole),
+            Change::Add { user, to } if by.is(user) => {
+                is_no_raise(to).and_then(|()| self.holds_all_of(grants, to))
+            }
             Change::Add { to, .. } | Change::Share { role: to } => self.may_assign(grants, to),
             Change::SetRole { user, from, to } if by.is(user) => {
-                require(to.rank <= from.rank, Refusal::RaisesOwnRole)?;
-                require(self.level.self_demote || to == from, Refusal::SteppingDownForbidden)?;
+                is_no_raise(to)?;
+                let steps_down = to != from && to.rank <= from.rank;
+                require(self.level.self_demote || !steps_down, Refusal::SteppingDownForbidden)?;
                 // A lower rank may hold what a higher one lacks.
                 self.holds_all_of(grants, to)
             }
@@ -151,8 +159,10 @@ impl<'r> Rules<'r> {
                 outranks(role).and_then(|()| self.holds_all_of(grants, role))
             }
             Change::Undefine { role } => outranks(role),
-            Change::Transfer { owner, heir, from } => {
-                require(!by.is(heir) || from.id == top.id, Refusal::RaisesOwnRole)?;
+            Change::Transfer { owner, heir, .. } => {
+                if by.is(heir) {
+                    is_no_raise(top)?;
+                }
                 let is_top = grants.highest().is_some_and(|own| own.role.id == top.id);
                 require(is_top, Refusal::OutOfReach(top))?;
                 if self.level.owners == Owners::Many {

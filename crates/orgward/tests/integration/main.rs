@@ -26,6 +26,7 @@ mod nodes;
 mod oidc;
 mod pages;
 mod plans;
+mod presets;
 mod provisions;
 mod reference;
 mod released;

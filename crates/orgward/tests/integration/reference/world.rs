@@ -238,6 +238,7 @@ impl World {
         let own = by.map(|by| &by.roles[..]);
         let reaches = |role: &str| self.reaches(own, level, self.rules.role(level, role));
         let could_give = |role: &str| self.could_give(own, self.rules.role(level, role));
+        let ranks_with = |role: &str| own.into_iter().flatten().any(|own| own.rank >= rank(role));
         match act {
             Act::Add { user, role } => {
                 require(!members.contains_key(user), 409)?;
@@ -245,17 +246,20 @@ impl World {
                     by.is_none() || self.rules.setting("invitations", "add_existing_users") == true;
                 require(anyone || org.is_some(), 403)?;
                 require(anyone || self.spaces[org.unwrap()].members.contains_key(user), 404)?;
-                require(!is_self(user), 403)?;
-                reaches(role).and(could_give(role))?;
+                if is_self(user) {
+                    require(ranks_with(role), 403)?
+                } else {
+                    reaches(role)?
+                }
+                could_give(role)?;
                 Ok(vec![(user.clone(), Some(role.clone()))])
             }
             Act::SetRole { user, role } => {
                 let from = role_of(user)?;
                 if is_self(user) {
-                    require(
-                        role == from || rank(role) <= rank(from) && setting("self_demote") != false,
-                        403,
-                    )?;
+                    let steps_down = role != from && rank(role) <= rank(from);
+                    require(ranks_with(role), 403)?;
+                    require(!steps_down || setting("self_demote") != false, 403)?;
                 } else {
                     reaches(from).and(reaches(role))?;
                 }
@@ -274,7 +278,6 @@ impl World {
             Act::Transfer { from, heir } => {
                 let held = role_of(heir)?;
                 require(*role_of(from)? == top, 422)?;
-                require(!is_self(heir) || *held == top, 403)?;
                 require(
                     by.is_none_or(|by| by.roles.iter().any(|own| own.rank == rank(&top))),
                     403,

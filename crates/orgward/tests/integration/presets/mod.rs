@@ -1,0 +1,3 @@
+//! Each preset as the kind of product that it is for, and the model's options that the presets use.
+
+mod own_role;
