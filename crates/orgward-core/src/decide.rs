@@ -130,6 +130,8 @@ fn highest<'g>(roles: impl Iterator<Item = Held<'g>>) -> Option<Held<'g>> {
 pub struct Situation {
     pub grants: Grants,
     pub platform_admin: bool,
+    /// For a platform administrator: the permissions of the other level, which nobody holds here.
+    pub out_of_level: Option<Box<PermissionSet>>,
     pub user_suspended: bool,
     pub space_suspended: bool,
     /// Why the sign-in that was asked about doesn't count in this tenant.
@@ -201,6 +203,9 @@ pub fn decide(situation: &Situation, permission: PermissionId, is_owner: bool) -
         Some(source) if is_owner => Decision::new(Reason::Own, Some(source)),
         _ if situation.is_delegate && permission.builtin() == Some(Builtin::ApprovalsDecide) => {
             Decision { via: Some(Via::Delegation), ..Decision::new(Reason::Granted, None) }
+        }
+        _ if situation.out_of_level.as_ref().is_some_and(|set| set.contains(permission)) => {
+            refuse(Reason::MissingPermission)
         }
         _ if situation.platform_admin => {
             Decision { via: Some(Via::PlatformAdmin), ..Decision::new(Reason::Granted, None) }

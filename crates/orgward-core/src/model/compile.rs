@@ -6,7 +6,7 @@ use super::error::Mistakes;
 use super::file::{ModelFile, PermissionEntry, Table, Text, in_file_order};
 use super::graph::{Node, dependencies_first};
 use super::{
-    Builtin, MAX_PERMISSIONS, Model, ModelError, Permission, PermissionId, PermissionSet,
+    Builtin, Level, MAX_PERMISSIONS, Model, ModelError, Permission, PermissionId, PermissionSet,
     Permissions, levels, settings,
 };
 
@@ -25,6 +25,12 @@ pub fn compile(source: &str) -> Result<Model, ModelError> {
     if levels.is_empty() {
         let help = "add a table like [org.roles.owner] with rank = 1 and permissions = [\"*\"]";
         mistakes.add(&Spanned::new(0..0, ()), "the model has no roles", help);
+    }
+    for level in file.permissions.values().filter_map(|entry| entry.level.as_ref()) {
+        if levels.iter().all(|rules| rules.level != *level.get_ref()) {
+            let message = format!("the model has no {} level", level.get_ref());
+            mistakes.add(level, message, "remove `level`");
+        }
     }
     let model = Model {
         key_prefix: settings::key_prefix(&file, &mut mistakes),
@@ -48,7 +54,7 @@ impl Permissions {
         let mut permissions = Permissions::default();
         let mut includes: Vec<(&str, &[Text])> = Vec::new();
         for builtin in Builtin::ALL {
-            permissions.declare(builtin.name(), Some(builtin.description()));
+            permissions.declare(builtin.name(), Some(builtin.description()), None);
             includes.push((builtin.name(), &[]));
         }
         for (name, entry) in in_file_order(table) {
@@ -68,7 +74,8 @@ impl Permissions {
             } else {
                 mistakes.check_name("permission", name);
             }
-            permissions.declare(text, entry.description.as_deref());
+            let level = entry.level.as_ref().map(|level| *level.get_ref());
+            permissions.declare(text, entry.description.as_deref(), level);
             includes.push((text, &entry.includes));
         }
 
@@ -88,15 +95,19 @@ impl Permissions {
         permissions
     }
 
-    fn declare(&mut self, name: &str, description: Option<&str>) {
+    fn declare(&mut self, name: &str, description: Option<&str>, level: Option<Level>) {
         let id = PermissionId(self.list.len() as u16);
         self.list.push(Permission {
             name: name.to_owned(),
             description: description.map(str::to_owned),
             implies: PermissionSet::from_iter([id]),
+            level,
         });
         self.by_name.insert(name.to_owned(), id);
         self.all.insert(id);
+        for at in Level::ALL.into_iter().filter(|at| level.is_none_or(|only| only == *at)) {
+            self.at_level[at as usize].insert(id);
+        }
     }
 
     pub(super) fn find(&self, name: &Text, mistakes: &mut Mistakes) -> Option<PermissionId> {
@@ -109,16 +120,36 @@ impl Permissions {
         found
     }
 
-    /// All that a role's list of names grants.
-    pub(super) fn granted_by(&self, names: &[Text], mistakes: &mut Mistakes) -> PermissionSet {
+    /// The same, where it is to be held at this level.
+    pub(super) fn find_at(
+        &self,
+        level: Level,
+        name: &Text,
+        mistakes: &mut Mistakes,
+    ) -> Option<PermissionId> {
+        let found = self.find(name, mistakes)?;
+        if let Some(only) = self.list[found.index()].level.filter(|only| *only != level) {
+            let message = format!("`{name}` is held only at the {only} level");
+            mistakes.add(name, message, "remove it here, or remove its `level`");
+        }
+        Some(found)
+    }
+
+    /// All that a role's list of names grants at its level.
+    pub(super) fn granted_by(
+        &self,
+        level: Level,
+        names: &[Text],
+        mistakes: &mut Mistakes,
+    ) -> PermissionSet {
         let mut granted = PermissionSet::default();
         for name in names {
             if name.get_ref() == "*" {
                 granted |= self.all;
-            } else if let Some(permission) = self.find(name, mistakes) {
+            } else if let Some(permission) = self.find_at(level, name, mistakes) {
                 granted |= self.list[permission.index()].implies;
             }
         }
-        granted
+        granted & self.at_level[level as usize]
     }
 }

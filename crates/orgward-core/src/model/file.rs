@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Invitations, Manage, Owners, Signup};
+use super::{Invitations, Level, Manage, Owners, Signup};
 use crate::quotas::Quotas;
 
 pub type Text = Spanned<String>;
@@ -39,6 +39,7 @@ pub struct ModelFile {
 pub struct PermissionEntry {
     pub description: Option<String>,
     pub includes: Vec<Text>,
+    pub level: Option<Spanned<Level>>,
 }
 
 #[derive(Default, Deserialize)]

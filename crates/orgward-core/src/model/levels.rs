@@ -104,8 +104,8 @@ impl Compiler<'_> {
             description: entry.description.clone(),
             level,
             rank: *entry.rank.get_ref(),
-            permissions: self.permissions.granted_by(&entry.permissions, self.mistakes),
-            own: self.permissions.granted_by(&entry.own, self.mistakes),
+            permissions: self.permissions.granted_by(level, &entry.permissions, self.mistakes),
+            own: self.permissions.granted_by(level, &entry.own, self.mistakes),
             in_projects,
         }
     }

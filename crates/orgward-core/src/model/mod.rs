@@ -95,6 +95,8 @@ pub struct Permission {
     pub description: Option<String>,
     /// This permission and everything that it includes, however deeply.
     pub implies: PermissionSet,
+    /// The only level at which it is held, if it has one.
+    pub level: Option<Level>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -165,6 +167,8 @@ struct Permissions {
     list: Vec<Permission>,
     by_name: HashMap<String, PermissionId>,
     all: PermissionSet,
+    /// In the order of [`Level::ALL`].
+    at_level: [PermissionSet; 2],
 }
 
 impl Model {
@@ -214,6 +218,11 @@ impl Model {
 
     pub fn all_permissions(&self) -> PermissionSet {
         self.permissions.all
+    }
+
+    /// Those that can be held in a space of this level.
+    pub fn permissions_at(&self, level: Level) -> PermissionSet {
+        self.permissions.at_level[level as usize]
     }
 
     /// A set's names: the built-in ones, then the app's in the order of the file.

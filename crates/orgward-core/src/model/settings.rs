@@ -173,7 +173,12 @@ pub(super) fn routes(
                 }
             }
         }
-        if let Some(permission) = permissions.find(&entry.permission, mistakes) {
+        let is_named = |level: &Level| path.contains(&format!("{{{level}}}"));
+        let permission = match Level::ALL.into_iter().rfind(is_named) {
+            Some(level) => permissions.find_at(level, &entry.permission, mistakes),
+            None => permissions.find(&entry.permission, mistakes),
+        };
+        if let Some(permission) = permission {
             routes.push(Route { method: method.clone(), path: path.clone(), permission });
         }
     }

@@ -86,3 +86,30 @@ fn no_damage_to_a_file_panics() {
         }
     }
 }
+
+#[test]
+fn a_permission_with_a_level_is_held_at_that_level_alone() {
+    let model = |more: &str| {
+        let text = r#"
+            permissions.invite = { level = "org", includes = ["members:invite"] }
+            permissions.deploy = { level = "project" }
+            permissions.both = { includes = ["invite", "deploy"] }
+            org.roles.admin = { rank = 1, permissions = ["both"] }
+            project.roles.admin = { rank = 1, permissions = ["both"] }"#;
+        Model::parse(&format!("{text}\n{more}"))
+    };
+    let valid = model("").unwrap();
+    let held = Level::ALL.map(|level| {
+        Vec::from_iter(valid.names(valid.role_named(level, "admin").unwrap().permissions))
+    });
+    assert_eq!(held, [["members:invite", "invite", "both"], ["members:invite", "deploy", "both"]]);
+
+    for misplaced in [
+        "project.roles.low = { rank = 0, own = ['invite'] }",
+        "routes = [{ method = 'GET', path = '/{org}/{project}', permission = 'invite' }]",
+    ] {
+        assert!(model(misplaced).unwrap_err().to_string().contains("only at the org level"));
+    }
+    let lacking = Model::parse(&format!("permissions.a.level = 'project'\n{OWNER}")).unwrap_err();
+    assert!(lacking.to_string().contains("no project level"));
+}

@@ -15,7 +15,7 @@ mod tx;
 mod visit;
 mod write;
 
-use orgward_core::model::{Model, PermissionId};
+use orgward_core::model::{Level, Model, PermissionId};
 
 pub use self::authorize::{Backend, Founder, Granted, Myself, Privileged};
 pub use self::caller::{Call, Credentials, Origin, PresentedKey, Principal};
@@ -34,6 +34,18 @@ pub fn permission_named(model: &Model, field: &str, name: &str) -> Result<Permis
     let unknown =
         || Error::unknown(field, "permission", name, model.names(model.all_permissions()));
     model.permission_named(name).ok_or_else(unknown)
+}
+
+/// The same, for a permission that is to be held at this level.
+pub fn permission_at(model: &Model, level: Level, field: &str, name: &str) -> Result<PermissionId> {
+    let id = permission_named(model, field, name)?;
+    match model.permission(id).level.filter(|only| *only != level) {
+        Some(only) => Err(Error::invalid(
+            field,
+            format_args!("has `{name}`, which is held only at the {only} level"),
+        )),
+        None => Ok(id),
+    }
 }
 
 pub fn risk_tier_named(model: &Model, field: &str, name: &str) -> Result<usize> {

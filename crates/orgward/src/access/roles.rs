@@ -61,7 +61,8 @@ impl RoleDefinition {
     pub fn compile(&self, model: &Model) -> Option<Role> {
         let top = model.level(self.level)?.top_role();
         let peer = model.role_named(self.level, &self.rank_of).filter(|peer| peer.id != top)?;
-        let permissions = model.expand(&self.permissions);
+        let held = |names| model.expand(names) & model.permissions_at(self.level);
+        let permissions = held(&self.permissions);
         let in_projects =
             self.in_projects.as_ref().and_then(|name| model.role_named(Level::Project, name));
         Some(Role {
@@ -72,7 +73,7 @@ impl RoleDefinition {
             level: self.level,
             rank: peer.rank,
             permissions,
-            own: model.expand(&self.own) - permissions,
+            own: held(&self.own) - permissions,
             in_projects: in_projects.map(|role| role.id),
         })
     }

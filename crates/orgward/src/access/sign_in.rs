@@ -158,6 +158,9 @@ impl Person {
         Situation {
             grants: self.grants(model, place),
             platform_admin: self.is_admin,
+            out_of_level: self
+                .is_admin
+                .then(|| Box::new(model.all_permissions() - model.permissions_at(place.level))),
             user_suspended: self.suspended,
             space_suspended: place.is_suspended(),
             bar: self.bar(model, place.tenant_facts()),

@@ -126,7 +126,7 @@ fn matrix(model: &Model, rules: &LevelRules) -> String {
         [title].into_iter().chain(model.roles(rules.level).map(cell)).map(str::to_owned).collect()
     };
     let mut rows = vec![row(&rules.label, &|role| &role.name)];
-    rows.extend(model.all_permissions().iter().map(|id| {
+    rows.extend(model.permissions_at(rules.level).iter().map(|id| {
         row(&model.permission(id).name, &|role| match (
             role.permissions.contains(id),
             role.own.contains(id),

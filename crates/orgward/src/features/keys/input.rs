@@ -2,12 +2,13 @@
 
 use orgward_core::chain::Digest;
 use orgward_core::keys::{IpRange, Restrictions};
+use orgward_core::model::Level;
 use orgward_core::time::Timestamp;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::ApiKey;
-use crate::access::{Tx, permission_named};
+use crate::access::{Tx, permission_at, permission_named};
 use crate::platform::error::{Error, Result};
 use crate::platform::fields::{Name, check_count, present};
 
@@ -77,7 +78,7 @@ impl NewKey {
 }
 
 impl KeyPatch {
-    pub(super) fn applied_to(self, tx: &Tx, key: ApiKey) -> Result<ApiKey> {
+    pub(super) fn applied_to(self, tx: &Tx, level: Level, key: ApiKey) -> Result<ApiKey> {
         if self.expires_at.flatten().is_some_and(|expiry| expiry <= tx.now()) {
             return Err(Error::invalid("expires_at", "is in the past"));
         }
@@ -90,7 +91,7 @@ impl KeyPatch {
             ip_block: list("ip_block", self.ip_block)?.unwrap_or(old.ip_block),
             expires_at: self.expires_at.unwrap_or(old.expires_at),
         };
-        let given = self.scopes.map(|names| scopes(tx, names)).transpose()?;
+        let given = self.scopes.map(|names| scopes(tx, level, names, &key.scopes)).transpose()?;
         // Another order is no change.
         let differs = |given: &Vec<String>| {
             given.len() != key.scopes.len() || given.iter().any(|name| !key.scopes.contains(name))
@@ -106,13 +107,17 @@ fn list<T>(field: &str, given: Option<Option<Vec<T>>>) -> Result<Option<Vec<T>>>
     Ok(items)
 }
 
-fn scopes(tx: &Tx, names: Vec<String>) -> Result<Vec<String>> {
+fn scopes(tx: &Tx, level: Level, names: Vec<String>, old: &[String]) -> Result<Vec<String>> {
     if names.is_empty() {
         return Err(Error::invalid("scopes", "can't be empty: name what the key may do"));
     }
     let mut distinct = Vec::new();
     for name in names {
-        permission_named(tx.model(), "scopes", &name)?;
+        // An organization's key works in its projects too, and a scope that a key has blocks no edit.
+        match level == Level::Org || old.contains(&name) {
+            true => permission_named(tx.model(), "scopes", &name)?,
+            false => permission_at(tx.model(), level, "scopes", &name)?,
+        };
         if !distinct.contains(&name) {
             distinct.push(name);
         }

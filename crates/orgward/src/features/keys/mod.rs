@@ -9,7 +9,7 @@ use orgward_core::decide::Grants;
 use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
 use orgward_core::keys::Restrictions;
 use orgward_core::membership::Standing;
-use orgward_core::model::Level;
+use orgward_core::model::{Level, Model, PermissionId, PermissionSet};
 use orgward_core::time::{Span, Timestamp};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -167,7 +167,7 @@ pub async fn create(
         revoked_at: None,
         last_used_at: None,
     };
-    let key = adopt(tx, &by, settings.applied_to(tx, blank)?).await?;
+    let key = adopt(tx, &by, settings.applied_to(tx, by.space().level, blank)?).await?;
     store::insert(tx, &key, hash).await?;
     let event =
         key.event(Action::ApiKeyCreated, by.space().tenant()).change(Value::Null, key.audited());
@@ -181,7 +181,7 @@ pub async fn update(
     patch: KeyPatch,
 ) -> Result<Changed<ApiKey>> {
     let old = editable(tx, &by, id).await?;
-    let key = patch.applied_to(tx, old.clone())?;
+    let key = patch.applied_to(tx, by.space().level, old.clone())?;
     // Saving a key unchanged must not lend the caller's rights to whoever holds its secret.
     if key == old {
         return Ok(Changed::nothing(key.up_to_date(tx.app())));
@@ -282,9 +282,25 @@ async fn adopt(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) -> Result<ApiKey>
     Ok(ApiKey { created_by: tx.calling_user(), project_scopes, ..key })
 }
 
+/// The first permission that the caller would need for a key with these scopes, and lacks.
+pub fn lacking_for<N>(
+    model: &Model,
+    by: &Granted<N>,
+    scopes: PermissionSet,
+) -> Option<PermissionId> {
+    let Standing::Member { grants, .. } = by.standing() else { return None };
+    let held_here = model.permissions_at(by.space().level);
+    let mut lacking = (scopes & held_here) - grants.permissions();
+    if by.space().level == Level::Org {
+        let in_projects = Grants::brought_by(model, grants.direct.as_deref());
+        lacking |= scopes - held_here - in_projects.permissions();
+    }
+    lacking.iter().next()
+}
+
 fn check_holds_scopes(tx: &Tx, by: &Granted<KeysManage>, key: &ApiKey) -> Result<()> {
     let model = tx.model();
-    let Some(lacking) = by.standing().lacks(model.expand(&key.scopes)) else {
+    let Some(lacking) = lacking_for(model, by, model.expand(&key.scopes)) else {
         return Ok(());
     };
     Err(Error::forbidden(format!(

@@ -14,7 +14,9 @@ use uuid::Uuid;
 
 use self::store::Stored;
 use crate::access::need::{BackendOnly, OfTenant, RolesManage, Sight};
-use crate::access::{Call, Changed, Granted, RoleDefinition, Roles, Tx, permission_named};
+use crate::access::{
+    Call, Changed, Granted, RoleDefinition, Roles, Tx, permission_at, permission_named,
+};
 use crate::features::{delegations, members, sso};
 use crate::platform::audit::Event;
 use crate::platform::db::Conn;
@@ -136,7 +138,7 @@ pub async fn create(tx: &Tx, by: Manager, new: NewRole) -> Result<Changed<ShownR
         own: new.own,
         in_projects: new.in_projects,
     };
-    let role = checked(model, &definition)?;
+    let role = checked(model, &definition, None)?;
     allow(tx, &by, level, Change::Define { role: &role }).await?;
     let others = store::all(tx, tenant.id).await?;
     let built_in =
@@ -186,7 +188,7 @@ pub async fn update(
         in_projects: patch.in_projects.unwrap_or(was.in_projects),
         ..was
     };
-    let role = checked(model, &definition)?;
+    let role = checked(model, &definition, Some(&old.definition))?;
     if let Some(role) = &old.definition.compile(model) {
         allow(tx, &by, role.level, Change::Undefine { role }).await?;
     }
@@ -288,11 +290,21 @@ async fn allow(tx: &Tx, by: &Manager, level: Level, change: Change<'_>) -> Resul
     members::allow_at(tx.model(), by.space(), level, &standing, change)
 }
 
-fn checked(model: &Model, definition: &RoleDefinition) -> Result<Role> {
+fn checked(
+    model: &Model,
+    definition: &RoleDefinition,
+    old: Option<&RoleDefinition>,
+) -> Result<Role> {
     let RoleDefinition { level, rank_of, permissions, own, in_projects, .. } = definition;
     for (field, names) in [("permissions", permissions), ("own", own)] {
         check_count(field, names, MAX_PERMISSIONS)?;
-        names.iter().try_for_each(|name| permission_named(model, field, name).map(drop))?;
+        for name in names {
+            // The model may have given it a level since. It then grants nothing, and blocks no edit.
+            match old.is_some_and(|old| old.permissions.contains(name) || old.own.contains(name)) {
+                true => permission_named(model, field, name)?,
+                false => permission_at(model, *level, field, name)?,
+            };
+        }
     }
     let of_model = |field, level: Level, name: &str| {
         let choices = model.roles(level).map(|role| role.name.as_str());

@@ -1,6 +1,6 @@
 //! A space's API keys.
 
-use orgward_core::model::Builtin;
+use orgward_core::model::{Builtin, Level};
 use orgward_core::time::{Span, Timestamp};
 use serde_json::Value;
 
@@ -26,7 +26,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let href = |act| here.href(format_args!("keys/{}/{act}", key.id));
         let items = html! {
             @if manages && status != KeyStatus::Revoked {
-                @if here.by.standing().lacks(here.model().expand(&key.scopes)).is_none() {
+                @if keys::lacking_for(here.model(), &here.by, here.model().expand(&key.scopes)).is_none() {
                     (opener("", href("edit"), "Edit")) (opener("", href("rotate"), "Rotate"))
                 }
                 (opener("risky", href("revoke"), "Revoke"))
@@ -84,7 +84,11 @@ fn day_of(time: Timestamp) -> String {
 fn fields(here: &InSpace, key: Option<&ApiKey>) -> [Field; 6] {
     let model = here.model();
     let mut offered = roles::shown_permissions(here);
-    offered.retain(|id| here.by.standing().lacks(model.permission(*id).implies).is_none());
+    if here.has_projects() {
+        offered.extend((model.all_permissions() - model.permissions_at(Level::Org)).iter());
+    }
+    offered
+        .retain(|id| keys::lacking_for(model, &here.by, model.permission(*id).implies).is_none());
     let kept =
         key.iter().flat_map(|key| &key.scopes).filter_map(|name| model.permission_named(name));
     offered.extend(kept.filter(|id| !offered.contains(id)).collect::<Vec<_>>());

@@ -27,7 +27,7 @@ pub fn permissions_at(here: &InSpace, level: Level) -> Vec<PermissionId> {
         Some(RolesManage | SsoManage | SiemManage | MailManage) => is_tenant,
         _ => true,
     };
-    let mut all: Vec<_> = model.all_permissions().iter().filter(applies).collect();
+    let mut all: Vec<_> = model.permissions_at(level).iter().filter(applies).collect();
     all.sort_by_key(|id| id.builtin().is_some());
     all
 }

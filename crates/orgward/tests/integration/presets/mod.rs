@@ -1,3 +1,4 @@
 //! Each preset as the kind of product that it is for, and the model's options that the presets use.
 
+mod levels;
 mod own_role;

@@ -65,9 +65,11 @@ impl World {
         )?;
         match edit {
             Edit::Define { level, name, rank_of, permissions, own, in_projects } => {
-                let expand = |names: &[String]| {
-                    names.iter().flat_map(|name| self.rules.expand(name)).collect()
-                };
+                require(
+                    permissions.iter().chain(own).all(|name| self.rules.fits(level, name)),
+                    422,
+                )?;
+                let expand = |names: &[String]| self.rules.granted(level, names);
                 let role = Role {
                     rank: self.rules.role(level, rank_of).rank,
                     holds: expand(permissions),

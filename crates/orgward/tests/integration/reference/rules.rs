@@ -53,8 +53,8 @@ impl Rules {
         let entry = &self.file[level]["roles"][name];
         let mut role = Role {
             rank: entry["rank"].as_i64().unwrap(),
-            holds: list(&entry["permissions"]).flat_map(|name| self.expand(name)).collect(),
-            own: list(&entry["own"]).flat_map(|name| self.expand(name)).collect(),
+            holds: self.granted(level, list(&entry["permissions"])),
+            own: self.granted(level, list(&entry["own"])),
             in_projects: entry["in_projects"].as_str().map(str::to_owned),
         };
         for parent in list(&entry["extends"]).map(|parent| self.read_role(level, parent)) {
@@ -63,6 +63,16 @@ impl Rules {
             role.in_projects = role.in_projects.or(parent.in_projects);
         }
         role
+    }
+
+    /// Whether a permission can be held at a level.
+    pub fn fits(&self, level: &str, name: &str) -> bool {
+        self.file["permissions"][name]["level"].as_str().is_none_or(|only| only == level)
+    }
+
+    pub fn granted(&self, level: &str, names: impl IntoIterator<Item: AsRef<str>>) -> Names {
+        let all = names.into_iter().flat_map(|name| self.expand(name.as_ref()));
+        all.filter(|name| self.fits(level, name)).collect()
     }
 
     /// A permission and all that it includes.

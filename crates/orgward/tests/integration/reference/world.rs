@@ -141,7 +141,10 @@ impl World {
                 || OUTLASTING.contains(&&**name)
                 || held.contains(name)
         };
-        let may = scopes.iter().filter(|scope| self.rules.expand(scope).iter().all(lasts));
+        let may = scopes.iter().filter(|scope| {
+            self.rules.fits(self.spaces[at].level, scope)
+                && self.rules.expand(scope).iter().all(lasts)
+        });
         Ok(Some(Standing { user: key.creator.clone(), roles, may: may.cloned().collect() }))
     }
 
@@ -163,6 +166,9 @@ impl World {
         require(by.as_ref().zip(permission).is_none_or(|(by, name)| by.may.contains(name)), 403)?;
         match act {
             Act::CreateKey { scopes } => {
+                require(!matches!(caller, Caller::Key(_)), 403)?;
+                let fits = |name: &String| self.rules.fits("project", name);
+                require(self.spaces[at].level == "org" || scopes.iter().all(fits), 422)?;
                 let key = self.key_by(
                     caller,
                     at,
@@ -195,8 +201,12 @@ impl World {
             Caller::Backend => (None, self.owner_of(at)),
             Caller::User(user) => (Some(user.clone()), self.roles(user, at)),
         };
-        require(creator.is_none() || named.is_subset(&holds(&roles)), 403)?;
         let in_projects = &named & &holds(&self.brought_by(&roles));
+        let is_held = |name: &String| match self.rules.fits(self.spaces[at].level, name) {
+            true => holds(&roles).contains(name),
+            false => in_projects.contains(name),
+        };
+        require(creator.is_none() || named.iter().all(is_held), 403)?;
         Ok(Key { space: at, named, in_projects, creator, revoked: false })
     }
 
