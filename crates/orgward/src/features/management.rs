@@ -116,10 +116,10 @@ async fn manage_add_member(
         async move |tx, by: Granted<Sight>| {
             if by.holds(Builtin::MembersAdd) {
                 let NewInvitation { email, role } = new?;
-                return members::add(tx, by.demand()?, &email, &role).await;
+                return members::add(tx, by.demand()?, &email, role.as_deref()).await;
             }
             let (by, NewInvitation { email, role }) = (by.demand()?, new?);
-            Ok(invitations::create(tx, by, email, &role).await?.map(Added::Invited))
+            Ok(invitations::create(tx, by, email, role.as_deref()).await?.map(Added::Invited))
         },
     );
     Ok(Created(match added.await? {

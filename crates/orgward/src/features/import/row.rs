@@ -42,7 +42,7 @@ pub async fn invite(
     {
         return of_member(tx, by, entry, member, role, update_roles).await;
     }
-    match invitations::create(tx, by.clone(), entry.email.clone(), &role.name).await {
+    match invitations::create(tx, by.clone(), entry.email.clone(), Some(&role.name)).await {
         Ok(sent) => Ok(sent.map(|sent| invited(tx, entry, sent))),
         Err(error) => unless_invited(entry, error),
     }
@@ -67,13 +67,15 @@ pub async fn add(
                 _ => row,
             }
         }),
-        None => match members::add(tx, by.clone().demand()?, &entry.email, &role.name).await {
-            Ok(added) => added.map(|added| match added {
-                Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
-                Added::Invited(sent) => invited(tx, entry, sent).because(UNPROVED),
-            }),
-            Err(error) => unless_invited(entry, error)?,
-        },
+        None => {
+            match members::add(tx, by.clone().demand()?, &entry.email, Some(&role.name)).await {
+                Ok(added) => added.map(|added| match added {
+                    Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
+                    Added::Invited(sent) => invited(tx, entry, sent).because(UNPROVED),
+                }),
+                Err(error) => unless_invited(entry, error)?,
+            }
+        }
     };
     Ok(Changed::nothing(done.within(&mut events)).and(events))
 }

@@ -21,7 +21,8 @@ pub fn routes(routes: Routes) -> Routes {
 struct NewMember {
     /// A UUID, an external id or an email.
     user: String,
-    role: String,
+    /// Without it, the lowest, unless that is the only one.
+    role: Option<String>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -71,7 +72,7 @@ async fn list_members(
 async fn add_member(space: SpaceRef, Sent(call, new): Sent<NewMember>) -> Result<Created<Added>> {
     call.change(&space, Action::MembershipAdded, Aim::Space, async move |tx, by| {
         let NewMember { user, role } = new?;
-        super::add(tx, by, &user, &role).await
+        super::add(tx, by, &user, role.as_deref()).await
     })
     .await
     .map(Created)

@@ -41,6 +41,16 @@ impl<'a> Judge<'a> {
         Roles::find(self.tx, self.rules.model, self.space.tenant(), self.space.level, name).await
     }
 
+    /// The role for a newcomer: the one that is named, or else the lowest.
+    pub async fn role_to_give(&self, name: Option<&str>) -> Result<Arc<Role>> {
+        let lowest = self.lowest_role();
+        if name.is_none() && lowest.id == self.top_role().id {
+            let problem = format!("is required, since `{}` is the only one here", lowest.name);
+            return Err(Error::invalid("role", problem));
+        }
+        self.role_named(name.unwrap_or(&lowest.name)).await
+    }
+
     /// `None` for a role that no longer exists.
     pub async fn stored_role(&self, name: &str) -> Result<Option<Arc<Role>>> {
         match self.role_named(name).await {

@@ -68,10 +68,10 @@ pub async fn add(
     tx: &Tx,
     by: Granted<MembersAdd>,
     name: &str,
-    role: &str,
+    role: Option<&str>,
 ) -> Result<Changed<Added>> {
     let space = by.space();
-    let found_role = Judge::new(tx, space)?.role_named(role).await?;
+    let found_role = Judge::new(tx, space)?.role_to_give(role).await?;
     if let Some(user) = addable(tx, &by, name).await? {
         let joined = join(tx, by.standing(), space, user, &found_role).await?;
         let member = find(tx, space, user).await?;

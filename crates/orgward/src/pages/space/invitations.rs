@@ -206,12 +206,13 @@ pub async fn invite(here: InSpace) -> Result<Panel> {
                 let space = by.space().id;
                 match adds {
                     true => {
-                        rationed(tx, space, members::add(tx, by.demand()?, &address, &role)).await
+                        rationed(tx, space, members::add(tx, by.demand()?, &address, Some(&role)))
+                            .await
                     }
                     false => Ok(rationed(
                         tx,
                         space,
-                        invitations::create(tx, by.demand()?, address, &role),
+                        invitations::create(tx, by.demand()?, address, Some(&role)),
                     )
                     .await?
                     .map(Added::Invited)),

@@ -1,4 +1,5 @@
 //! Each preset as the kind of product that it is for, and the model's options that the presets use.
 
+mod defaults;
 mod levels;
 mod own_role;

@@ -23,7 +23,8 @@ pub fn routes(routes: Routes) -> Routes {
 #[serde(deny_unknown_fields)]
 pub struct NewInvitation {
     pub email: Email,
-    pub role: String,
+    /// Without it, the lowest, unless that is the only one.
+    pub role: Option<String>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -83,7 +84,7 @@ async fn create_invitation(
 ) -> Result<Created<SentInvitation>> {
     call.change(&space, Action::MembershipInvited, Aim::Space, async move |tx, by| {
         let NewInvitation { email, role } = new?;
-        super::create(tx, by, email, &role).await
+        super::create(tx, by, email, role.as_deref()).await
     })
     .await
     .map(Created)

@@ -113,11 +113,11 @@ pub async fn create(
     tx: &Tx,
     by: Granted<MembersInvite>,
     email: Email,
-    role: &str,
+    role: Option<&str>,
 ) -> Result<Changed<SentInvitation>> {
     let space = by.space();
     let judge = Judge::new(tx, space)?;
-    let role = judge.role_named(role).await?;
+    let role = judge.role_to_give(role).await?;
     let invitee = store::user_of(tx, &email).await?.unwrap_or(UserId(Uuid::nil()));
     if super::store::get(tx, space.id, invitee).await?.is_some() {
         return Err(super::already_member());
