@@ -176,6 +176,8 @@ pub enum Status {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum SystemRole {
+    /// Also taken as `operator`.
+    #[serde(alias = "operator")]
     User,
     Admin,
 }

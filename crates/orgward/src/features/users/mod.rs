@@ -92,6 +92,8 @@ pub struct NewUser {
     email_verified: bool,
     /// Lets them sign in.
     password: Option<Secret>,
+    /// `user`, unless given.
+    system_role: Option<SystemRole>,
 }
 
 /// A new user, with the hash of their password.
@@ -190,11 +192,12 @@ pub async fn create(
     _: Privileged,
     HashedUser(new, hash): HashedUser,
 ) -> Result<Changed<User>> {
-    let NewUser { email, display_name, external_id, email_verified, .. } = new;
+    let NewUser { email, display_name, external_id, email_verified, system_role, .. } = new;
     let user = User {
         display_name,
         external_id,
         email_verified,
+        system_role: system_role.unwrap_or(SystemRole::User),
         made_by_backend: true,
         ..User::new(tx, email)
     };

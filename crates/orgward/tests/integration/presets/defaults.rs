@@ -24,3 +24,16 @@ fn the_top_role_is_never_given_unnamed() {
     unnamed.problem_naming(422, "invalid", "`role`");
     olga.invite(ACME, "a", "owner").created();
 }
+
+#[test]
+fn the_system_role_operator_is_an_ordinary_user() {
+    let app = TestApp::with_model("owner-member");
+    let root = app.platform_admin("root");
+    let patched = app.backend.patch("/v1/users/root", json!({"system_role": "operator"})).ok();
+    assert_eq!(patched["system_role"], "user");
+    root.get("/v1/users").problem(403, "forbidden");
+    for (given, stored) in [("operator", "user"), ("admin", "admin")] {
+        let new = json!({"email": email(given), "system_role": given});
+        assert_eq!(app.backend.post("/v1/users", new).created()["system_role"], stored);
+    }
+}
