@@ -6,7 +6,7 @@ use super::releases;
 use crate::support::*;
 
 /// What the roles have gained on purpose. docs/upgrading.md lists each.
-const GAINS: [&str; 0] = [];
+const GAINS: [&str; 1] = ["workspace: org user secrets:use"];
 
 /// The name of each preset of each release, and its text then.
 fn released() -> Vec<(String, String)> {
