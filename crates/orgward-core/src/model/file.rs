@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Invitations, Level, Manage, Owners, Signup};
+use super::{Invitations, Keys, Level, Manage, Owners, Signup};
 use crate::quotas::Quotas;
 
 pub type Text = Spanned<String>;
@@ -53,6 +53,7 @@ pub struct LevelEntry {
     pub removal_ends_sessions: bool,
     pub transfer_to: Option<Text>,
     pub direct_members: Option<Spanned<bool>>,
+    pub keys: Keys,
     pub roles: Table<RoleEntry>,
 }
 

@@ -60,6 +60,7 @@ impl Compiler<'_> {
             label: entry.label.as_ref().map_or(default_label, |label| label.get_ref()).to_owned(),
             owners: entry.owners,
             manage: entry.manage,
+            keys: entry.keys,
             self_demote: entry.self_demote.unwrap_or(true),
             self_remove: entry.self_remove.unwrap_or(true),
             removal_ends_sessions: entry.removal_ends_sessions,

@@ -85,6 +85,30 @@ pub enum Manage {
     Below,
 }
 
+/// Where the API keys of a level's spaces can be made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub enum Keys {
+    #[default]
+    Anywhere,
+    /// The pages don't offer them.
+    ByApi,
+    Nowhere,
+}
+
+impl TryFrom<toml::Value> for Keys {
+    type Error = &'static str;
+
+    fn try_from(value: toml::Value) -> Result<Keys, Self::Error> {
+        match (value.as_bool(), value.as_str()) {
+            (Some(true), _) => Ok(Keys::Anywhere),
+            (Some(false), _) => Ok(Keys::Nowhere),
+            (_, Some("api")) => Ok(Keys::ByApi),
+            _ => Err("expected true, false or \"api\""),
+        }
+    }
+}
+
 /// A role's place in its model, unique across both levels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RoleId(u16);
@@ -125,6 +149,7 @@ pub struct LevelRules {
     pub self_remove: bool,
     pub removal_ends_sessions: bool,
     pub direct_members: bool,
+    pub keys: Keys,
     pub transfer_to: Option<RoleId>,
     /// From the lowest rank to the highest, and never empty.
     roles: Vec<RoleId>,

@@ -9,7 +9,7 @@ use orgward_core::decide::Grants;
 use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
 use orgward_core::keys::Restrictions;
 use orgward_core::membership::Standing;
-use orgward_core::model::{Level, Model, PermissionId, PermissionSet};
+use orgward_core::model::{Keys, Level, Model, PermissionId, PermissionSet};
 use orgward_core::time::{Span, Timestamp};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -132,6 +132,9 @@ pub async fn create(
     new: NewKey,
 ) -> Result<Changed<(ApiKey, Option<Secret>)>> {
     refuse_keys(&by)?;
+    if tx.model().level(by.space().level).is_some_and(|rules| rules.keys == Keys::Nowhere) {
+        return Err(none_made_at(tx.model(), by.space().level));
+    }
     if !by.is_privileged()
         && store::count_unrevoked(tx, by.space().id).await? as usize >= MAX_PER_SPACE
     {
@@ -172,6 +175,15 @@ pub async fn create(
     let event =
         key.event(Action::ApiKeyCreated, by.space().tenant()).change(Value::Null, key.audited());
     Ok(Changed::new((key, secret), event))
+}
+
+/// The refusal of a new key at a level that has none.
+pub fn none_made_at(model: &Model, level: Level) -> Error {
+    let other =
+        model.levels().iter().find(|rules| rules.level != level && rules.keys != Keys::Nowhere);
+    let advice =
+        other.map(|rules| format!(" Make it at the {} level.", rules.label.to_lowercase()));
+    Error::new(Code::Invalid, format!("No API key is made here.{}", advice.unwrap_or_default()))
 }
 
 pub async fn update(

@@ -1,6 +1,6 @@
 //! A space's API keys.
 
-use orgward_core::model::{Builtin, Level};
+use orgward_core::model::{Builtin, Keys, Level};
 use orgward_core::time::{Span, Timestamp};
 use serde_json::Value;
 
@@ -44,7 +44,18 @@ pub async fn show(here: InSpace) -> Result<Page> {
             menu(&key.name, items),
         ]
     });
+    let is_offered = check_is_offered(&here).is_ok();
     let none = match status {
+        KeyStatus::Active if !is_offered => empty(
+            Icon::Key,
+            "No API keys here",
+            html! {
+                @if here.has_projects() {
+                    @let projects = words::plural(&words::noun(here.model(), Level::Project));
+                    "Keys belong to " a href=(here.href("projects")) { (projects) } ". Open one to see its keys."
+                }
+            },
+        ),
         KeyStatus::Active if manages => {
             empty(Icon::Key, "No API keys yet", "Create one to let a program call the API.")
         }
@@ -55,7 +66,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         "API keys",
         format!("They let programs work in this {}, within their scopes.", here.noun()),
     );
-    Ok(page.actions(html! { @if manages { (adder(here.href("keys/new"), "New key")) } }).body(html! {
+    Ok(page.actions(html! { @if manages && is_offered { (adder(here.href("keys/new"), "New key")) } }).body(html! {
         (tabs(&here, "status", [("active", "Active"), ("expired", "Expired"), ("revoked", "Revoked")]))
         (table(["Key", "Scopes", "Made by", "Last used", ""], rows, none))
         (pager(&here, &list))
@@ -147,13 +158,21 @@ pub fn secret_panel(title: &str, secret: &Secret, next: String) -> Panel {
         .done(next)
 }
 
+fn check_is_offered(here: &InSpace) -> Result<()> {
+    match here.rules()?.keys {
+        Keys::Anywhere => Ok(()),
+        Keys::ByApi | Keys::Nowhere => Err(keys::none_made_at(here.model(), here.space.level)),
+    }
+}
+
 pub async fn new_form(here: InSpace) -> Result<Panel> {
     here.may::<KeysManage>()?;
+    check_is_offered(&here)?;
     Ok(Panel::new("New API key", "").form(Form::new("Create key").fields(fields(&here, None))))
 }
 
 pub async fn create(here: InSpace) -> Result<Panel> {
-    let new = settings(&here.form).and_then(input);
+    let new = check_is_offered(&here).and_then(|()| settings(&here.form)).and_then(input);
     let (_, secret) = here
         .change(Action::ApiKeyCreated, Aim::Space, async move |tx, by| {
             keys::create(tx, by, new?).await

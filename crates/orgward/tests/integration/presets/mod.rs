@@ -3,3 +3,4 @@
 mod defaults;
 mod levels;
 mod own_role;
+mod project_keys;
