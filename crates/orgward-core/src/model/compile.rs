@@ -3,7 +3,7 @@
 use toml::Spanned;
 
 use super::error::Mistakes;
-use super::file::{ModelFile, PermissionEntry, Table, Text, in_file_order};
+use super::file::{ModelFile, Text, in_file_order};
 use super::graph::{Node, dependencies_first};
 use super::{
     Builtin, Level, MAX_PERMISSIONS, Model, ModelError, Permission, PermissionId, PermissionSet,
@@ -20,7 +20,7 @@ pub fn compile(source: &str) -> Result<Model, ModelError> {
             return Err(mistakes.into_error(source));
         }
     };
-    let permissions = Permissions::compile(&file.permissions, &mut mistakes);
+    let permissions = Permissions::compile(&file, &mut mistakes);
     let (levels, roles) = levels::compile(&file, &permissions, &mut mistakes);
     if levels.is_empty() {
         let help = "add a table like [org.roles.owner] with rank = 1 and permissions = [\"*\"]";
@@ -50,16 +50,21 @@ pub fn compile(source: &str) -> Result<Model, ModelError> {
 }
 
 impl Permissions {
-    fn compile(table: &Table<PermissionEntry>, mistakes: &mut Mistakes) -> Permissions {
+    fn compile(file: &ModelFile, mistakes: &mut Mistakes) -> Permissions {
         let mut permissions = Permissions::default();
         let mut includes: Vec<(&str, &[Text])> = Vec::new();
-        for builtin in Builtin::ALL {
-            permissions.declare(builtin.name(), Some(builtin.description()), None);
+        for builtin in Builtin::BY_ID {
+            // One that is off keeps its id, but has no name and is in no set.
+            let id = permissions.declare(builtin.name(), Some(builtin.description()), None);
+            match file.setting_missing_for(*builtin) {
+                Some(setting) => permissions.off.push((*builtin, setting)),
+                None => permissions.enable(id),
+            }
             includes.push((builtin.name(), &[]));
         }
-        for (name, entry) in in_file_order(table) {
+        for (name, entry) in in_file_order(&file.permissions) {
             let text = name.get_ref();
-            if permissions.list.len() == MAX_PERMISSIONS {
+            if permissions.list.len() == MAX_PERMISSIONS + Builtin::OPTIONAL.len() {
                 let most = MAX_PERMISSIONS - Builtin::ALL.len();
                 mistakes.add(name, "too many permissions", format!("declare at most {most}"));
                 break;
@@ -75,7 +80,8 @@ impl Permissions {
                 mistakes.check_name("permission", name);
             }
             let level = entry.level.as_ref().map(|level| *level.get_ref());
-            permissions.declare(text, entry.description.as_deref(), level);
+            let id = permissions.declare(text, entry.description.as_deref(), level);
+            permissions.enable(id);
             includes.push((text, &entry.includes));
         }
 
@@ -95,7 +101,12 @@ impl Permissions {
         permissions
     }
 
-    fn declare(&mut self, name: &str, description: Option<&str>, level: Option<Level>) {
+    fn declare(
+        &mut self,
+        name: &str,
+        description: Option<&str>,
+        level: Option<Level>,
+    ) -> PermissionId {
         let id = PermissionId(self.list.len() as u16);
         self.list.push(Permission {
             name: name.to_owned(),
@@ -103,7 +114,12 @@ impl Permissions {
             implies: PermissionSet::from_iter([id]),
             level,
         });
-        self.by_name.insert(name.to_owned(), id);
+        id
+    }
+
+    fn enable(&mut self, id: PermissionId) {
+        let Permission { name, level, .. } = &self.list[id.index()];
+        self.by_name.insert(name.clone(), id);
         self.all.insert(id);
         for at in Level::ALL.into_iter().filter(|at| level.is_none_or(|only| only == *at)) {
             self.at_level[at as usize].insert(id);
@@ -112,12 +128,18 @@ impl Permissions {
 
     pub(super) fn find(&self, name: &Text, mistakes: &mut Mistakes) -> Option<PermissionId> {
         let found = self.by_name.get(name.get_ref()).copied();
-        if found.is_none() {
-            let choices = self.list.iter().map(|permission| permission.name.as_str());
+        if found.is_some() {
+            return found;
+        }
+        if let Some((_, setting)) = self.off.iter().find(|(off, _)| off.name() == name.get_ref()) {
+            let help = format!("put `{setting} = true` at the top of the file, or declare it");
+            mistakes.add(name, format!("unknown permission `{name}`"), help);
+        } else {
+            let choices = self.all.iter().map(|id| self.list[id.index()].name.as_str());
             let declare = format!("declare it with [permissions.{:?}]", name.get_ref());
             mistakes.unknown("permission", name, choices, &declare);
         }
-        found
+        None
     }
 
     /// The same, where it is to be held at this level.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Invitations, Keys, Level, Manage, Owners, Signup};
+use super::{Builtin, Invitations, Keys, Level, Manage, Owners, Signup};
 use crate::quotas::Quotas;
 
 pub type Text = Spanned<String>;
@@ -24,6 +24,7 @@ pub struct ModelFile {
     pub key_prefix: Option<Text>,
     pub risk_tiers: Option<Vec<Text>>,
     pub default_plan: Option<Text>,
+    pub gateway_keys: bool,
     pub signup: Signup,
     pub invitations: Invitations,
     pub permissions: Table<PermissionEntry>,
@@ -32,6 +33,13 @@ pub struct ModelFile {
     pub plans: Table<PlanEntry>,
     pub routes: Vec<RouteEntry>,
     pub audit: AuditEntry,
+}
+
+impl ModelFile {
+    /// The setting that a built-in permission needs, if this file has it off.
+    pub fn setting_missing_for(&self, builtin: Builtin) -> Option<&'static str> {
+        (builtin == Builtin::GatewayRun && !self.gateway_keys).then_some("gateway_keys")
+    }
 }
 
 #[derive(Default, Deserialize)]

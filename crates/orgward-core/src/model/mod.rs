@@ -192,6 +192,8 @@ struct Permissions {
     list: Vec<Permission>,
     by_name: HashMap<String, PermissionId>,
     all: PermissionSet,
+    /// The optional built-in ones that this model lacks, each with the setting that turns it on.
+    off: Vec<(Builtin, &'static str)>,
     /// In the order of [`Level::ALL`].
     at_level: [PermissionSet; 2],
 }
@@ -243,6 +245,11 @@ impl Model {
 
     pub fn all_permissions(&self) -> PermissionSet {
         self.permissions.all
+    }
+
+    /// False for an optional one whose feature is off.
+    pub fn has(&self, builtin: Builtin) -> bool {
+        self.permissions.all.contains(builtin.id())
     }
 
     /// Those that can be held in a space of this level.

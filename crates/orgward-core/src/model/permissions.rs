@@ -2,8 +2,10 @@
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
-/// How many permissions a model can have, the built-in ones included.
+/// How many permissions a model can have, with the built-in ones that every model has.
 pub const MAX_PERMISSIONS: usize = 1024;
+
+const WORDS: usize = (MAX_PERMISSIONS + Builtin::OPTIONAL.len()).div_ceil(64);
 
 /// A permission's place in its model. The built-in ones come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -12,7 +14,7 @@ pub struct PermissionId(pub(super) u16);
 impl PermissionId {
     /// The built-in permission that this is, or `None` for one of the app's own.
     pub fn builtin(self) -> Option<Builtin> {
-        Builtin::ALL.get(self.index()).copied()
+        Builtin::BY_ID.get(self.index()).copied()
     }
 
     pub(super) fn index(self) -> usize {
@@ -27,7 +29,7 @@ macro_rules! builtins {
         pub enum Builtin { $($variant),* }
 
         impl Builtin {
-            pub const ALL: &[Builtin] = &[$(Builtin::$variant),*];
+            pub(super) const BY_ID: &[Builtin] = &[$(Builtin::$variant),*];
 
             pub fn name(self) -> &'static str {
                 match self { $(Builtin::$variant => $name),* }
@@ -72,9 +74,16 @@ builtins! {
     WebhooksManage = "webhooks:manage": "Manage webhooks",
     MailManage = "mail:manage": "Set the mail server",
     ChecksRun = "checks:run": "Ask checks about other members",
+    // The optional ones follow.
+    GatewayRun = "gateway:run": "Run a gateway: verify keys, get their secrets and report usage",
 }
 
 impl Builtin {
+    /// Those that every model has.
+    pub const ALL: &[Builtin] = Builtin::BY_ID.split_at(Builtin::GatewayRun as usize).0;
+    /// Each exists only in a model that turns its feature on. In any other its name is the app's.
+    pub const OPTIONAL: &[Builtin] = Builtin::BY_ID.split_at(Builtin::ALL.len()).1;
+
     pub fn id(self) -> PermissionId {
         PermissionId(self as u16)
     }
@@ -82,7 +91,7 @@ impl Builtin {
 
 /// A set of one model's permissions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct PermissionSet([u64; MAX_PERMISSIONS / 64]);
+pub struct PermissionSet([u64; WORDS]);
 
 impl PermissionSet {
     pub fn contains(&self, permission: PermissionId) -> bool {

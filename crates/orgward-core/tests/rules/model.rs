@@ -1,4 +1,4 @@
-use orgward_core::model::{Level, Model};
+use orgward_core::model::{Builtin, Level, Model};
 
 const OWNER: &str = "[org.roles.owner]\nrank = 9\npermissions = [\"*\"]\n";
 
@@ -112,4 +112,22 @@ fn a_permission_with_a_level_is_held_at_that_level_alone() {
     }
     let lacking = Model::parse(&format!("permissions.a.level = 'project'\n{OWNER}")).unwrap_err();
     assert!(lacking.to_string().contains("no project level"));
+}
+
+#[test]
+fn an_optional_permission_is_built_in_only_where_its_feature_is_on() {
+    let builtin = |text: &str| {
+        let model = Model::parse(&format!("{text}\n{OWNER}")).unwrap();
+        let id = model.permission_named("gateway:run")?;
+        assert!(model.role_named(Level::Org, "owner").unwrap().permissions.contains(id));
+        Some(id.builtin())
+    };
+    assert_eq!(builtin(""), None);
+    assert_eq!(builtin("[permissions.'gateway:run']"), Some(None));
+    assert_eq!(builtin("gateway_keys = true"), Some(Some(Builtin::GatewayRun)));
+
+    let most = (0..993).map(|n| format!("[permissions.p{n}]\n")).collect::<String>();
+    assert!(builtin(&format!("gateway_keys = true\n{most}")).is_some());
+    let unknown = Model::parse("org.roles.a = { rank = 1, permissions = ['gateway:run'] }");
+    assert!(unknown.unwrap_err().render("roles.toml").contains("gateway_keys = true"));
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Subcommand;
-use orgward_core::model::{Builtin, Level, LevelRules, Model, Role, RoleId, presets};
+use orgward_core::model::{Level, LevelRules, Model, Role, RoleId, presets};
 use serde_json::{Value, json};
 
 use super::WrongCall;
@@ -116,7 +116,7 @@ fn summary(model: &Model) -> String {
         .levels()
         .iter()
         .map(|rules| format!("{} {} role(s)", rules.roles().len(), rules.level));
-    let declared = model.all_permissions().iter().count() - Builtin::ALL.len();
+    let declared = model.all_permissions().iter().filter(|id| id.builtin().is_none()).count();
     let rest = format!("{declared} permission(s) of the app, {} plan(s)", model.plans.len());
     roles.chain([rest]).collect::<Vec<_>>().join(", ")
 }

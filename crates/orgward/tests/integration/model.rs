@@ -101,3 +101,25 @@ fn a_database_from_a_newer_release_is_refused_untouched() {
     }
     assert!(stored(&app) == before);
 }
+
+#[test]
+fn a_feature_is_not_turned_on_while_a_key_or_a_role_names_its_permission() {
+    const ROLES: &str =
+        "org.roles = { low = { rank = 1 }, owner = { rank = 2, permissions = ['*'] } }";
+    let off = format!("permissions.'gateway:run' = {{}}\n{ROLES}");
+    let on = format!("gateway_keys = true\n{ROLES}");
+    let mut app = TestApp::with_model(&off);
+    let key = app.tenant(ACME, "olga").key(ACME, &["gateway:run"]);
+    app.holding(&key).post("/v1/keys/verify", json!({"key": "any"})).problem(403, "forbidden");
+    let role = json!({"name": "runner", "permissions": ["gateway:run"]});
+    let role = app.backend.post(format!("{ACME}/roles"), role).created();
+
+    for (holder, path) in [(&key, "keys"), (&role, "roles")] {
+        assert!(refusal(&mut app, &on).contains(text(&holder["id"])));
+        app.restart(&off).unwrap();
+        app.backend.delete(format!("{ACME}/{path}/{}", text(&holder["id"]))).gone();
+    }
+    app.restart(&on).unwrap();
+    app.backend.key(ACME, &["gateway:run"]);
+    app.restart(&format!("{on}\n# Edited")).unwrap();
+}

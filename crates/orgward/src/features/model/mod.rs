@@ -6,7 +6,7 @@ use anyhow::{Context, ensure};
 use orgward_core::action::Action;
 use orgward_core::chain::Digest;
 use orgward_core::ids::ChainId;
-use orgward_core::model::{Level, Model, Owners, RoleId, presets};
+use orgward_core::model::{Builtin, Level, Model, Owners, RoleId, presets};
 use serde_json::json;
 
 use crate::access::index::StoredModel;
@@ -51,7 +51,27 @@ pub async fn check_may_adopt(call: &Call) -> anyhow::Result<bool> {
         "this role model has been replaced. Give this node the new one, or pass --replace-model to go back"
     );
     verify(call.readers(), model).await?;
+    check_new_builtins(call.readers(), model, in_force.as_deref()).await?;
     Ok(takes_over)
+}
+
+/// A key or a custom role that names the app's own permission must not gain a built-in one by it.
+async fn check_new_builtins(conn: &Conn, model: &Model, old: Option<&str>) -> anyhow::Result<()> {
+    let old = old.and_then(|source| Model::parse(source).ok());
+    for builtin in Builtin::OPTIONAL.iter().copied().filter(|builtin| model.has(*builtin)) {
+        if old.as_ref().is_some_and(|old| old.has(builtin)) {
+            continue;
+        }
+        let holders = store::keys_and_roles_naming(conn, builtin.name()).await?;
+        ensure!(
+            holders.is_empty(),
+            "this role model makes `{}` a built-in permission, which these would gain. Under the \
+             present model, revoke each key and take it out of each role:\n  {}",
+            builtin.name(),
+            holders.join("\n  ")
+        );
+    }
+    Ok(())
 }
 
 async fn is_known_to_fit(call: &Call) -> Result<bool> {

@@ -1,5 +1,6 @@
 use orgward_core::ids::SpaceId;
 use orgward_core::model::Level;
+use uuid::Uuid;
 
 use crate::platform::db::{Conn, params};
 use crate::platform::error::Result;
@@ -94,4 +95,20 @@ pub async fn spaces_miscounted(conn: &Conn) -> Result<i64> {
     let select = "SELECT COUNT(*) FROM spaces s
         WHERE member_count <> (SELECT COUNT(*) FROM memberships WHERE space_id = s.id)";
     conn.one(select, params![]).await
+}
+
+/// The first few unrevoked keys and custom roles whose lists hold this name, in words.
+pub async fn keys_and_roles_naming(conn: &Conn, permission: &str) -> Result<Vec<String>> {
+    // Not LIKE, which ignores case on SQLite.
+    let select = "SELECT kind, id, space_id FROM (
+            SELECT 'key' AS kind, id, space_id, scopes || project_scopes AS names
+            FROM api_keys WHERE revoked_at IS NULL
+            UNION ALL SELECT 'custom role', id, tenant_id, permissions || own FROM custom_roles
+        ) AS lists WHERE REPLACE(names, $1, '') <> names ORDER BY id LIMIT 20";
+    let found: Vec<(String, Uuid, SpaceId)> =
+        conn.all(select, params![format!("\"{permission}\"")]).await?;
+    Ok(found
+        .iter()
+        .map(|(kind, id, space)| format!("the {kind} {id} of the space {space}"))
+        .collect())
 }
