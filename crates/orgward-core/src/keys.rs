@@ -50,6 +50,15 @@ pub fn outlasts_creator(scope: PermissionId) -> bool {
     matches!(scope.builtin(), None | Some(SecretsUse | PoliciesRead | ApprovalsRequest | ChecksRun))
 }
 
+/// Of what a member holds, what they can put on a key. A gateway key reads the space's secrets, so it
+/// takes a creator who can.
+pub fn lendable(holds: PermissionSet) -> PermissionSet {
+    match holds.contains(Builtin::SecretsManage.id()) {
+        true => holds,
+        false => holds - PermissionSet::from_iter([Builtin::GatewayRun.id()]),
+    }
+}
+
 /// The scopes that work, given what the key's creator holds now.
 ///
 /// A bundle lapses with anything that it includes: the app may guard a route by the bundle's name.
@@ -58,8 +67,10 @@ pub fn scopes_in_force(
     scopes: PermissionSet,
     creator_holds: PermissionSet,
 ) -> PermissionSet {
-    let lapsed: PermissionSet =
-        (scopes - creator_holds).iter().filter(|scope| !outlasts_creator(*scope)).collect();
+    let lapsed: PermissionSet = (scopes - lendable(creator_holds))
+        .iter()
+        .filter(|scope| !outlasts_creator(*scope))
+        .collect();
     if lapsed.is_empty() {
         return scopes;
     }

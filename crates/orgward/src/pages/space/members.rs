@@ -8,6 +8,7 @@ use super::InSpace;
 use crate::access::need::{KeysRead, MembersRemove, MembersUpdate};
 use crate::access::{Aim, SpaceRef};
 use crate::features::keys;
+use crate::features::keys::ApiKey;
 use crate::features::members::{self, Member, MemberFilter, Reach};
 use crate::pages::kit::prelude::*;
 
@@ -214,9 +215,14 @@ pub async fn keys_of(here: &InSpace, user: UserId) -> Result<(Markup, Option<Fie
             shown.push(key);
         }
     }
+    let runs_gateway =
+        |key: &&ApiKey| here.model().expand(&key.scopes).contains(Builtin::GatewayRun.id());
+    let gateways = keys.iter().filter(runs_gateway).count() as i64;
+    let others = keys.len() as i64 - gateways;
     let list = html! {
         @if !keys.is_empty() {
-            (banner(Tone::Warning, format!("{} made by {maker} will go on working, unless revoked.", words::count(keys.len() as i64, "API key"))))
+            @if others > 0 { (banner(Tone::Warning, format!("{} made by {maker} will go on working, unless revoked.", words::count(others, "API key")))) }
+            @if gateways > 0 { (banner(Tone::Warning, format!("{} made by {maker} will no longer run a gateway. To avoid an outage, have another admin rotate each first.", words::count(gateways, "gateway key")))) }
             @if !shown.is_empty() { ul.brief { @for key in shown { li { (titled(&key.name, key.hint.as_deref().unwrap_or("Imported"), None)) (super::keys::last_use(here, key.last_used_at)) } } } }
         }
     };

@@ -1,6 +1,7 @@
 //! Each preset as the kind of product that it is for, and the model's options that the presets use.
 
 mod defaults;
+mod gateway_keys;
 mod levels;
 mod own_role;
 mod project_keys;

@@ -6,7 +6,13 @@ use super::releases;
 use crate::support::*;
 
 /// What the roles have gained on purpose. docs/upgrading.md lists each.
-const GAINS: [&str; 1] = ["workspace: org user secrets:use"];
+const GAINS: [&str; 5] = [
+    "org-wide: org admin gateway:run",
+    "org-wide: org owner gateway:run",
+    "org-wide: project admin gateway:run",
+    "org-wide: project owner gateway:run",
+    "workspace: org user secrets:use",
+];
 
 /// The name of each preset of each release, and its text then.
 fn released() -> Vec<(String, String)> {
