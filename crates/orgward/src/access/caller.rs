@@ -7,6 +7,7 @@ use axum::http::HeaderValue;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::keys::{Use, Verdict};
+use orgward_core::model::Builtin;
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
@@ -18,6 +19,8 @@ use crate::platform::error::{Code, Error, Result};
 use crate::platform::limits::{Admission, Claim};
 
 const MAX_USER_AGENT_BYTES: usize = 512;
+/// A gateway makes several calls for each request that it serves, so its limit is this many times higher.
+const GATEWAY_RATE_FACTOR: u32 = 60;
 
 /// What a request presents.
 pub struct Credentials<'a> {
@@ -152,12 +155,16 @@ impl Call {
 
     /// Counts the request against its key's or its sign-in's limit. System keys have none.
     pub(crate) async fn count_request(&self) -> Admission {
-        let on = match &self.principal {
-            Principal::Key(key) => key.facts.id.0,
-            Principal::User(Person { session: Some(session), .. }) => session.id.0,
+        let (on, factor) = match &self.principal {
+            Principal::Key(key) if key.secret().scopes.contains(Builtin::GatewayRun.id()) => {
+                (key.facts.id.0, GATEWAY_RATE_FACTOR)
+            }
+            Principal::Key(key) => (key.facts.id.0, 1),
+            Principal::User(Person { session: Some(session), .. }) => (session.id.0, 1),
             _ => return Admission::default(),
         };
-        let per_minute = Some(self.app.settings.api_rate_limit).filter(|limit| *limit > 0);
+        let per_minute = Some(self.app.settings.api_rate_limit.saturating_mul(factor))
+            .filter(|limit| *limit > 0);
         self.app
             .gate
             .admit(&[Claim { on, per_minute, at_once: None }], None, self.app.clock.now())

@@ -3,6 +3,7 @@
 mod authorize;
 mod caller;
 pub mod facts;
+mod gateway;
 pub mod index;
 pub mod key_usage;
 pub mod need;
@@ -19,6 +20,7 @@ use orgward_core::model::{Level, Model, PermissionId};
 
 pub use self::authorize::{Backend, Founder, Granted, Myself, Privileged};
 pub use self::caller::{Call, Credentials, Origin, PresentedKey, Principal};
+pub use self::gateway::Gateway;
 pub use self::place::{Place, SpaceName, SpaceRef};
 pub use self::provisions::{AppliedPolicy, PolicyScope, Provisions};
 pub use self::roles::{RoleDefinition, Roles};

@@ -37,23 +37,24 @@ pub fn routes(routes: Routes) -> Routes {
 
 /// May this key do this here?
 ///
-/// For the backend. A key that is refused is a 200 too, with its `code` and the `status` to answer.
-/// A valid one counts against its space's rate.
+/// For the backend, and for a key with `gateway:run`, which finds only the keys of its own spaces. A
+/// key that is refused is a 200 too, with its `code` and the `status` to answer. A valid one counts
+/// against its space's rate.
 #[utoipa::path(post, path = "/v1/keys/verify", tag = "Checks", request_body = KeyQuestion,
     responses((status = 200, description = "The answer", body = Verification)))]
 async fn verify_key(Sent(call, question): Sent<KeyQuestion>) -> Result<Json<Verification>> {
-    let answer = verify::verify(&call, call.backend()?, question?).await?;
+    let answer = verify::verify(&call, call.gateway().await?, question?).await?;
     METRICS.count_verification(answer.code);
     Ok(Json(answer))
 }
 
 /// Free a concurrent slot
 ///
-/// For the backend.
+/// For the backend, and for a key with `gateway:run` in its own spaces.
 #[utoipa::path(delete, path = "/v1/leases/{lease}", tag = "Checks",
     responses((status = 204, description = "Freed")))]
 async fn release_lease(call: Call, Item(lease): Item) -> Result<NoContent> {
-    verify::release(&call, call.backend()?, &lease).await.map(|()| NoContent)
+    verify::release(&call, call.gateway().await?, &lease).await.map(|()| NoContent)
 }
 
 /// Should a proxy pass this request to the app?

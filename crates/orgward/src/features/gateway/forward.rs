@@ -102,6 +102,7 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
 
     let template = route.as_ref().map_or("", |route| &route.path);
     let asked = KeyUse {
+        asker: None,
         hash: Digest::of(request.secret),
         permission: route.as_ref().ok().map(|route| route.permission),
         endpoints: &[template, request.uri.split('?').next().unwrap_or_default()],

@@ -13,7 +13,7 @@ use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
 use crate::access::facts::{Credential, Facts};
-use crate::access::{Budget, Place, PresentedKey, SpaceName};
+use crate::access::{Budget, Gateway, Place, PresentedKey, SpaceName};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::platform::limits::{Rate, Stop};
@@ -27,6 +27,8 @@ struct KeyUse<'a> {
     address: Option<IpAddr>,
     /// With no name, the key's own.
     space: SpaceName<'a>,
+    /// Who asks, unless it is the key's own holder.
+    asker: Option<&'a Gateway>,
 }
 
 struct JudgedKey {
@@ -37,7 +39,7 @@ struct JudgedKey {
     scopes: PermissionSet,
 }
 
-/// `None` if no space's key has this secret.
+/// `None` if no space's key has this secret, or the asker must not learn of it.
 async fn judge_key(app: &App, asked: KeyUse<'_>, now: Timestamp) -> Result<Option<JudgedKey>> {
     let facts = Facts::Index(&app.index);
     let credential = app.index.credential_with(asked.hash).await?;
@@ -55,6 +57,11 @@ async fn judge_key(app: &App, asked: KeyUse<'_>, now: Timestamp) -> Result<Optio
         None => None,
     };
     let place = named.filter(|_| scopes.is_some()).unwrap_or(home);
+    if let Some(asker) = asked.asker
+        && !asker.serves(facts, &place).await?
+    {
+        return Ok(None);
+    }
     let restrictions = &key.facts.restrictions;
     let verdict = restrictions.judge(Use {
         now,

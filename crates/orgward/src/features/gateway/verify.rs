@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{JudgedKey, KeyUse, enter, judge_key};
-use crate::access::{AppliedPolicy, Backend, Budget, Call, SpaceName, permission_named};
+use crate::access::{AppliedPolicy, Budget, Call, Gateway, SpaceName, permission_named};
 use crate::features::{policies, secrets};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::limits::Rate;
@@ -80,7 +80,7 @@ impl Verification {
     }
 }
 
-pub async fn verify(call: &Call, _: Backend, question: KeyQuestion) -> Result<Verification> {
+pub async fn verify(call: &Call, by: Gateway, question: KeyQuestion) -> Result<Verification> {
     let (app, model) = (call.app(), call.facts().model());
     let permission = question.permission.map(|name| permission_named(model, "permission", &name));
     let (endpoint, now) = (question.endpoint.as_deref(), app.clock.now());
@@ -89,6 +89,7 @@ pub async fn verify(call: &Call, _: Backend, question: KeyQuestion) -> Result<Ve
         permission: permission.transpose()?,
         endpoints: endpoint.as_slice(),
         address: question.ip,
+        asker: Some(&by),
         space: SpaceName { org: question.org.as_deref(), project: question.project.as_deref() },
     };
     let Some(JudgedKey { verdict, key, place, scopes }) = judge_key(app, asked, now).await? else {
@@ -130,16 +131,10 @@ pub async fn verify(call: &Call, _: Backend, question: KeyQuestion) -> Result<Ve
     Ok(answer.ending_in(entry.verdict))
 }
 
-pub async fn release(call: &Call, _: Backend, lease: &str) -> Result<()> {
-    match call
-        .app()
-        .gate
-        .release(parse_uuid(lease).unwrap_or_default(), call.app().clock.now())
-        .await
-    {
-        true => Ok(()),
-        false => {
-            Err(Error::new(Code::NotFound, "No such lease. It has been freed, or has timed out."))
-        }
+pub async fn release(call: &Call, by: Gateway, lease: &str) -> Result<()> {
+    let (lease, now) = (parse_uuid(lease).unwrap_or_default(), call.app().clock.now());
+    if call.app().gate.release_within(lease, by.home().map(Into::into), now).await {
+        return Ok(());
     }
+    Err(Error::new(Code::NotFound, "No such lease. It has been freed, or has timed out."))
 }

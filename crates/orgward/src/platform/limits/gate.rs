@@ -103,9 +103,14 @@ impl Gate {
 
     /// False if there is no such lease, or it has timed out.
     pub async fn release(&self, lease: Uuid, now: Timestamp) -> bool {
-        let was_here = self.local.release(lease, now);
+        self.release_within(lease, None, now).await
+    }
+
+    /// The same, but it finds only a lease that was admitted with a claim on `within`.
+    pub async fn release_within(&self, lease: Uuid, within: Option<Uuid>, now: Timestamp) -> bool {
+        let was_here = self.local.release(lease, within, now);
         match &self.shared {
-            Some(redis) => redis.release(lease, now).await || was_here,
+            Some(redis) => redis.release(lease, within, now).await || was_here,
             None => was_here,
         }
     }

@@ -87,8 +87,12 @@ impl LocalGate {
         Admission::new(stop, rate)
     }
 
-    pub fn release(&self, lease: Uuid, now: Timestamp) -> bool {
+    pub fn release(&self, lease: Uuid, within: Option<Uuid>, now: Timestamp) -> bool {
         let state = &mut *self.0.lock();
+        let holds = |on| state.leases.get(&lease).is_some_and(|(_, held)| held.contains(&on));
+        if !within.is_none_or(holds) {
+            return false;
+        }
         let Some((expiry, held)) = state.leases.remove(&lease) else { return false };
         for on in held {
             state.uses.get_mut(&on).map(|counted| counted.slots.remove(&(expiry, lease)));

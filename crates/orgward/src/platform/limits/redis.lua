@@ -88,8 +88,8 @@ function operations.admit()
       redis.call('ZADD', claim.slots, expiry, lease)
       local latest = redis.call('ZRANGE', claim.slots, -1, -1, 'WITHSCORES')[2]
       redis.call('PEXPIRE', claim.slots, millis_to_keep(latest - now))
-      held[#held + 1] = claim.slots
     end
+    held[#held + 1] = claim.slots
   end
   if is_leased then
     redis.call('SET', prefix .. 'lease:' .. lease, cjson.encode(held), 'PX', millis_to_keep(expiry - now))
@@ -98,11 +98,15 @@ function operations.admit()
   return answer
 end
 
+-- With an id in ARGV[4], it finds only a lease that has a claim on that.
 function operations.release()
   local key = prefix .. 'lease:' .. ARGV[3]
   local stored = redis.call('GET', key)
   if not stored then return { 0 } end
   local held = cjson.decode(stored)
+  local is_found = ARGV[4] == ''
+  for at = 2, #held do is_found = is_found or held[at] == prefix .. 'slots:' .. ARGV[4] end
+  if not is_found then return { 0 } end
   redis.call('DEL', key)
   for at = 2, #held do redis.call('ZREM', held[at], ARGV[3]) end
   return { now < tonumber(held[1]) and 1 or 0 }

@@ -57,7 +57,7 @@ pub struct Redis {
     conn: Mutex<Option<MultiplexedConnection>>,
     has_warned: AtomicBool,
     /// Leases that were given back while it was away.
-    unfreed: Mutex<Vec<Uuid>>,
+    unfreed: Mutex<Vec<(Uuid, Option<Uuid>)>>,
 }
 
 /// How many events a window holds, and when it drops below its limit.
@@ -106,8 +106,8 @@ impl Redis {
                 self.connect().await;
             }
             let unfreed = std::mem::take(&mut *self.unfreed.lock());
-            for lease in unfreed {
-                self.release(lease, Timestamp::default()).await;
+            for (lease, within) in unfreed {
+                self.release(lease, within, Timestamp::default()).await;
             }
         }
     }
@@ -133,13 +133,14 @@ impl Redis {
     }
 
     /// While Redis is away any lease counts as freed, and is freed there once it is back.
-    pub(super) async fn release(&self, lease: Uuid, now: Timestamp) -> bool {
-        if let Some(answer) = self.run("release", now, lease.to_string()).await {
+    pub(super) async fn release(&self, lease: Uuid, within: Option<Uuid>, now: Timestamp) -> bool {
+        let arguments = (lease.to_string(), within.map(|id| id.to_string()).unwrap_or_default());
+        if let Some(answer) = self.run("release", now, arguments).await {
             return answer == [1];
         }
         let mut unfreed = self.unfreed.lock();
         if unfreed.len() < MAX_UNFREED {
-            unfreed.push(lease);
+            unfreed.push((lease, within));
         }
         true
     }
