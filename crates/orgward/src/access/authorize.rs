@@ -160,7 +160,8 @@ impl<Held> Granted<Held> {
         if self.is_key() && self.space().is_suspended() {
             return Err(suspended_space());
         }
-        if N::BACKEND_ONLY && !self.is_privileged() {
+        let is_gateway = N::OR_GATEWAY && self.is_key() && self.holds(Builtin::GatewayRun);
+        if N::BACKEND_ONLY && !self.is_privileged() && !is_gateway {
             return Err(not_privileged());
         }
         N::PERMISSION.map_or(Ok(()), |permission| self.require(permission))?;

@@ -8,6 +8,7 @@ use super::{Call, Place, PresentedKey, Principal};
 use crate::platform::error::Result;
 
 /// Proof that the caller is the backend, acting for nobody, or a key with `gateway:run`.
+#[derive(Clone)]
 pub struct Gateway(Option<PresentedKey>);
 
 impl Gateway {

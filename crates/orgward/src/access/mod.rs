@@ -26,7 +26,7 @@ pub use self::provisions::{AppliedPolicy, PolicyScope, Provisions};
 pub use self::roles::{RoleDefinition, Roles};
 pub use self::sign_in::{Person, SessionFacts, SsoSignIn, barred};
 pub use self::terms::{Budget, Terms};
-pub use self::tx::{Changed, Tx};
+pub use self::tx::{AppActor, Changed, Tx};
 pub use self::visit::Visit;
 pub use self::write::Aim;
 use crate::platform::error::{Error, Result};

@@ -7,6 +7,8 @@ pub trait Need: Send + 'static {
     /// On a project inside an organization there is no such thing, whatever one holds there.
     const OF_TENANTS: bool = false;
     const BACKEND_ONLY: bool = false;
+    /// A key with `gateway:run` will do in place of the backend.
+    const OR_GATEWAY: bool = false;
 }
 
 /// Any role in the space.
@@ -24,6 +26,15 @@ impl Need for BackendOnly {
     const BACKEND_ONLY: bool = true;
 }
 
+/// The same, or a key with `gateway:run` there.
+pub struct BackendOrGateway;
+
+impl Need for BackendOrGateway {
+    const PERMISSION: Option<Builtin> = None;
+    const BACKEND_ONLY: bool = true;
+    const OR_GATEWAY: bool = true;
+}
+
 /// `N`, for what only a tenant has.
 pub struct OfTenant<N>(N);
 
@@ -31,6 +42,7 @@ impl<N: Need> Need for OfTenant<N> {
     const PERMISSION: Option<Builtin> = N::PERMISSION;
     const OF_TENANTS: bool = true;
     const BACKEND_ONLY: bool = N::BACKEND_ONLY;
+    const OR_GATEWAY: bool = N::OR_GATEWAY;
 }
 
 macro_rules! needs {

@@ -12,9 +12,9 @@ use orgward_core::model::Model;
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
-use super::facts::Facts;
+use super::facts::{Facts, KeyFacts};
 use super::index::{Name, Notice};
-use super::{Backend, Granted, Origin, Place};
+use super::{Gateway, Granted, Origin, Place};
 use crate::app::App;
 use crate::platform::audit::{Appender, Author, Event, Tip, chains_naming};
 use crate::platform::db::{Conn, Value, params};
@@ -53,6 +53,12 @@ impl<T> Changed<T> {
         events.extend(self.events);
         self.value
     }
+}
+
+/// Who did what an entry of the app's own records.
+pub enum AppActor {
+    User(UserId),
+    Key(Arc<KeyFacts>),
 }
 
 /// An open transaction that holds a chain's lock.
@@ -145,18 +151,24 @@ impl Tx {
         self.set_actor(actor, Some((token, name)));
     }
 
-    /// Puts an entry of the app's own down to a user, with their address and user agent.
-    pub fn on_behalf(&self, _: Backend, user: UserId, client: (Option<String>, Option<String>)) {
+    /// Puts an entry of the app's own down to a user or a key, with their address and user agent.
+    pub fn on_behalf(&self, _: &Gateway, of: AppActor, client: (Option<String>, Option<String>)) {
         let mut author = self.author.borrow_mut();
+        let (kind, id) = match of {
+            AppActor::User(user) => ("user", user.0),
+            AppActor::Key(key) => {
+                author.keys.push((key.id.0, key.name.clone()));
+                ("api_key", key.id.0)
+            }
+        };
         let via = author.actor.id;
-        author.actor =
-            Actor { kind: "user".to_owned(), id: Some(user.0), via, platform_admin: false };
+        author.actor = Actor { kind: kind.to_owned(), id: Some(id), via, platform_admin: false };
         (author.ip_address, author.user_agent) = client;
     }
 
     pub(super) fn set_actor(&self, actor: Actor, key: Option<(Uuid, String)>) {
         let mut author = self.author.borrow_mut();
-        (author.actor, author.key) = (actor, key);
+        (author.actor, author.keys) = (actor, Vec::from_iter(key));
     }
 
     /// Where its first event will stand in the chain that it locked first.

@@ -90,18 +90,19 @@ async fn list_audit_entries(
 
 /// Add an entry of the app's own
 ///
-/// For the backend. Its `event` is `app.event`, whatever its `action`.
+/// For the backend and keys with `gateway:run`. Its `event` is `app.event`, whatever its `action`.
 #[utoipa::path(post, path = "/v1/{space}/audit", tag = "Audit", request_body = own_entries::NewAuditEntry,
     responses((status = 201, description = "The entry", body = AuditEntry)))]
 async fn create_audit_entry(
     space: SpaceRef,
     Sent(call, new): Sent<own_entries::NewAuditEntry>,
 ) -> Result<Created<AuditEntry>> {
-    let backend = call.backend()?;
+    let gateway = call.gateway().await?;
+    let writer = gateway.clone();
     let place = call.change(&space, Action::AppEvent, Aim::Space, async move |tx, by| {
-        own_entries::record(tx, by, backend, new?).await
+        own_entries::record(tx, by, writer, new?).await
     });
-    own_entries::recorded(&call, call.backend()?, place.await?).await.map(Created)
+    own_entries::recorded(&call, gateway, place.await?).await.map(Created)
 }
 
 /// Read the system's own log

@@ -173,9 +173,10 @@ impl From<Entry> for AuditEntry {
                 details.map(|known| (known.email.clone(), known.name.clone())).unwrap_or_default();
             AuditParty { kind: kind.to_owned(), id, email, name }
         };
+        let via = if own_entries::is_through_gateway(&entry) { "api_key" } else { "system_key" };
         let actor = AuditActor {
             party: party(&entry.actor.kind, entry.actor.id.map(|id| id.to_string())),
-            via: entry.actor.via.map(|id| party("system_key", Some(id.to_string()))),
+            via: entry.actor.via.map(|id| party(via, Some(id.to_string()))),
             platform_admin: entry.actor.platform_admin,
         };
         let resource = party(&entry.resource.kind, Some(entry.resource.id.clone()));

@@ -3,29 +3,33 @@
 use std::net::IpAddr;
 
 use orgward_core::action::Action;
-use orgward_core::chain::is_hashable;
+use orgward_core::chain::{Entry, is_hashable};
 use orgward_core::events::check_app_action;
-use orgward_core::ids::ChainId;
+use orgward_core::ids::{ChainId, UserId, parse_uuid};
 use serde::Deserialize;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
 use super::AuditEntry;
-use crate::access::facts::UserFacts;
-use crate::access::need::BackendOnly;
-use crate::access::{Backend, Call, Changed, Granted, Tx};
+use crate::access::facts::{Credential, UserFacts};
+use crate::access::need::BackendOrGateway;
+use crate::access::{AppActor, Call, Changed, Gateway, Granted, Place, Tx};
+use crate::features::members;
 use crate::platform::audit::{self, Event};
 use crate::platform::error::{Error, Result};
 use crate::platform::fields::{ExternalId, Name, check_size};
 
 const MAX_USER_AGENT_CHARS: usize = 512;
+/// The field of `changes` that names a gateway key, for which the hashed `actor` has no place.
+const ACTING: &str = "acting";
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewAuditEntry {
     /// Like `report.exported`. It can't start with the noun of a built-in action.
     action: String,
-    /// The user who did it, by UUID, external id or email. Without it, the system key.
+    /// Who did it: a user by UUID, external id or email, or one of the space's keys by its UUID.
+    /// Without it, the caller's own key.
     actor: Option<String>,
     /// Without it, the space.
     resource: Option<AuditResource>,
@@ -52,7 +56,7 @@ struct AuditResource {
 }
 
 impl NewAuditEntry {
-    fn check(&self, tx: &Tx) -> Result<()> {
+    fn check(&self, tx: &Tx, writer: &Gateway) -> Result<()> {
         check_app_action(tx.model(), &self.action)
             .map_err(|problem| Error::invalid("action", problem))?;
         let changes = Value::from(self.changes.clone());
@@ -73,6 +77,11 @@ impl NewAuditEntry {
                 "actor",
                 "is required beside `ip_address` or `user_agent`, which are erased with that user",
             ),
+            (
+                writer.key().is_some() && self.changes.contains_key(ACTING),
+                "changes",
+                "can't have `acting`, which names the gateway key",
+            ),
         ];
         let problem = problems.into_iter().find(|(applies, ..)| *applies);
         problem.map_or(Ok(()), |(_, field, problem)| Err(Error::invalid(field, problem)))
@@ -82,27 +91,26 @@ impl NewAuditEntry {
 /// Returns where the entry will stand.
 pub async fn record(
     tx: &Tx,
-    by: Granted<BackendOnly>,
-    backend: Backend,
-    new: NewAuditEntry,
+    by: Granted<BackendOrGateway>,
+    writer: Gateway,
+    mut new: NewAuditEntry,
 ) -> Result<Changed<(ChainId, i64)>> {
-    new.check(tx)?;
-    let user = async |field, name: &str| {
-        UserFacts::id_named(tx, name).await?.ok_or_else(|| Error::invalid(field, "names no user"))
-    };
+    new.check(tx, &writer)?;
+    let space = by.space();
     if let Some(name) = &new.actor {
+        let actor = actor_named(tx, &writer, space, name).await?;
         let user_agent =
             new.user_agent.map(|text| text.chars().take(MAX_USER_AGENT_CHARS).collect());
-        tx.on_behalf(
-            backend,
-            user("actor", name).await?,
-            (new.ip_address.map(|ip| ip.to_string()), user_agent),
-        );
+        tx.on_behalf(&writer, actor, (new.ip_address.map(|ip| ip.to_string()), user_agent));
     }
-    let space = by.space();
+    if let Some(key) = writer.key() {
+        new.changes.insert(ACTING.to_owned(), json!({"api_key": key.facts.id}));
+    }
     let event = match new.resource {
         Some(named) if &*named.kind == "user" => {
-            Event::on_user(Action::AppEvent, user("resource.id", &named.id).await?)
+            let user = user_named(tx, &writer, space, &named.id).await?;
+            let user = user.ok_or_else(|| Error::invalid("resource.id", "names no user"))?;
+            Event::on_user(Action::AppEvent, user)
         }
         Some(AuditResource { kind, id }) => Event::new(Action::AppEvent, &kind, &*id),
         None => Event::new(Action::AppEvent, space.level.name(), space.id),
@@ -118,8 +126,40 @@ pub async fn record(
     Ok(Changed::new((event.chain, tx.next_seq()), event))
 }
 
+/// A gateway finds only the tenant's members, so it can't learn who else has an account.
+async fn user_named(
+    tx: &Tx,
+    writer: &Gateway,
+    space: &Place,
+    name: &str,
+) -> Result<Option<UserId>> {
+    let Some(user) = UserFacts::id_named(tx, name).await? else { return Ok(None) };
+    let is_seen =
+        writer.key().is_none() || members::find_in(tx, space.tenant(), user).await?.is_some();
+    Ok(is_seen.then_some(user))
+}
+
+async fn actor_named(tx: &Tx, writer: &Gateway, space: &Place, name: &str) -> Result<AppActor> {
+    if let Some(user) = user_named(tx, writer, space, name).await? {
+        return Ok(AppActor::User(user));
+    }
+    if let Some(id) = parse_uuid(name)
+        && let Some(Credential::Space(key)) = tx.facts().credential(id).await?.as_deref()
+        && let Some(home) = tx.facts().space(key.space).await?
+        && (home.id == space.id || space.parent == Some(home.id) || home.parent == Some(space.id))
+    {
+        return Ok(AppActor::Key(key.clone()));
+    }
+    Err(Error::invalid("actor", "names no user, and no key of this space"))
+}
+
+/// Whether it was a gateway key, and not a system key, that wrote an entry for its actor.
+pub fn is_through_gateway(entry: &Entry) -> bool {
+    entry.actor.via.is_some_and(|via| entry.changes[ACTING]["api_key"] == via.to_string())
+}
+
 /// The entry that [`record`] has made.
-pub async fn recorded(call: &Call, _: Backend, (chain, seq): (ChainId, i64)) -> Result<AuditEntry> {
+pub async fn recorded(call: &Call, _: Gateway, (chain, seq): (ChainId, i64)) -> Result<AuditEntry> {
     // An entry about a rejected head may have come before it.
     let found =
         audit::entries_at(call.readers(), &call.app().keyring, chain, &[seq, seq + 1]).await?;

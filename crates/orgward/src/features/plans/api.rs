@@ -110,7 +110,8 @@ async fn list_usage(
 
 /// Report credits used, or a change in storage
 ///
-/// For the backend and platform administrators. Storage past the quota is a 402, and nothing counts.
+/// For the backend, platform administrators and keys with `gateway:run`. Storage past the quota is a
+/// 402, and nothing counts.
 #[utoipa::path(post, path = "/v1/{space}/usage", tag = "Plans", request_body = UsageReport, responses(
     (status = 201, description = "The entry", body = Receipt),
     (status = 200, description = "The earlier entry of this id", body = Receipt)))]

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::{MAX_AMOUNT, check_range, event, store};
 use crate::access::facts::SpaceFacts;
-use crate::access::need::{BackendOnly, BillingRead, OfTenant};
+use crate::access::need::{BackendOnly, BackendOrGateway, BillingRead, OfTenant};
 use crate::access::{Call, Changed, Granted, Place, Terms, Tx};
 use crate::platform::db::{Select, from_row, params, stored_by_name};
 use crate::platform::error::{Code, Error, Result};
@@ -109,7 +109,7 @@ pub async fn top_up(
 
 pub async fn report(
     tx: &Tx,
-    by: Granted<BackendOnly>,
+    by: Granted<BackendOrGateway>,
     report: UsageReport,
 ) -> Result<Changed<Receipt>> {
     let UsageReport { id, credits, storage_bytes } = report;
@@ -118,7 +118,19 @@ pub async fn report(
     }
     let credits = check_range("credits", credits.unwrap_or(0), 0)?;
     let bytes = check_range("storage_bytes", storage_bytes.unwrap_or(0), -MAX_AMOUNT)?;
+    if by.is_key() {
+        check_id_is_free_elsewhere(tx, by.space(), &id).await?;
+    }
     record(tx, by.space(), EntryKind::Usage, id, -credits, bytes).await
+}
+
+/// A repeated id is answered with the earlier entry, which may be of a space that a gateway can't see.
+async fn check_id_is_free_elsewhere(tx: &Tx, space: &Place, id: &ExternalId) -> Result<()> {
+    let select = "SELECT 1 FROM ledger WHERE tenant_id = $1 AND kind = $2 AND report_id = $3 AND space_id <> $4";
+    match tx.exists(select, params![space.tenant(), EntryKind::Usage, id, space.id]).await? {
+        true => Err(Error::new(Code::AlreadyExists, "`id`: was reported for another space.")),
+        false => Ok(()),
+    }
 }
 
 async fn record(

@@ -160,9 +160,9 @@ impl Appender<'_> {
         named: &[UserId],
         invitee: Option<(Uuid, String)>,
     ) -> Result<Vec<Person>> {
-        let Author { actor, key, ip_address, user_agent } = self.author;
+        let Author { actor, keys, ip_address, user_agent } = self.author;
         let mut people = BTreeMap::<Uuid, Details>::new();
-        if let Some((id, name)) = key {
+        for (id, name) in keys {
             people.entry(*id).or_default().name = Some(name.clone());
         }
         if let Some((id, email)) = invitee {

@@ -101,8 +101,8 @@ impl Event {
 #[derive(Clone)]
 pub struct Author {
     pub actor: Actor,
-    /// The key that was presented, and its name.
-    pub key: Option<(Uuid, String)>,
+    /// The key that was presented, and one that the app names as the actor, each with its name.
+    pub keys: Vec<(Uuid, String)>,
     pub ip_address: Option<String>,
     pub user_agent: Option<String>,
 }
@@ -117,7 +117,7 @@ impl Author {
     pub fn anonymous(ip_address: Option<String>, user_agent: Option<String>) -> Author {
         let actor =
             Actor { kind: "anonymous".to_owned(), id: None, via: None, platform_admin: false };
-        Author { actor, key: None, ip_address, user_agent }
+        Author { actor, keys: Vec::new(), ip_address, user_agent }
     }
 }
 
