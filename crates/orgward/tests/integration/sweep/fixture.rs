@@ -17,6 +17,7 @@ pub fn all_but(lacking: &str) -> Vec<&'static str> {
 /// For each permission there is a role that lacks it alone, so no other can be what refuses.
 pub fn model() -> String {
     let mut model = r#"
+        gateway_keys = true
         permissions.read = {}
         invitations.add_existing_users = true
         routes = [{ method = "GET", path = "/{project}", permission = "read" }]

@@ -1,6 +1,7 @@
 //! Tries every route with every kind of wrong caller, and then with a right one.
 
 mod fixture;
+mod gateway_keys;
 mod pages;
 mod schemas;
 mod table;
