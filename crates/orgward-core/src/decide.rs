@@ -48,6 +48,8 @@ pub enum Reason {
     UnknownSpace,
     /// Only from AuthZEN, where an undeclared action is a denial and not an error.
     UnknownPermission,
+    /// Their highest role there ranks below the `min_role` that was asked for.
+    RoleTooLow,
 }
 
 #[derive(Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
@@ -166,6 +168,11 @@ impl Decision {
         Decision::new(reason, None)
     }
 
+    /// A yes that no role has a part in.
+    fn granted_via(via: Via) -> Decision {
+        Decision { via: Some(via), ..Decision::new(Reason::Granted, None) }
+    }
+
     pub fn new(reason: Reason, source: Option<Held<'_>>) -> Decision {
         Decision {
             allowed: matches!(reason, Reason::Granted | Reason::Own),
@@ -177,22 +184,39 @@ impl Decision {
     }
 }
 
+impl Situation {
+    /// The reason that refuses a question before any role is looked at.
+    fn refusal(&self, is_of_the_app: bool) -> Option<Reason> {
+        if self.grants.is_empty() && !self.platform_admin {
+            return Some(Reason::NotAMember);
+        }
+        if self.user_suspended {
+            return Some(Reason::UserSuspended);
+        }
+        // The built-in permissions stay, so that members can see why and reach billing.
+        self.bar.or((self.space_suspended && is_of_the_app).then_some(Reason::SpaceSuspended))
+    }
+}
+
+/// Decides whether the user holds a role that ranks with `least`, or above it.
+pub fn decide_rank(situation: &Situation, least: &Role) -> Decision {
+    let highest = situation.grants.highest();
+    match situation.refusal(true) {
+        Some(reason) => Decision::new(reason, highest),
+        None if highest.is_some_and(|held| held.role.rank >= least.rank) => {
+            Decision::new(Reason::Granted, highest)
+        }
+        None if situation.platform_admin => Decision::granted_via(Via::PlatformAdmin),
+        None => Decision::new(Reason::RoleTooLow, highest),
+    }
+}
+
 /// Decides one question. `is_owner` says whether the question names this user as the owner.
 pub fn decide(situation: &Situation, permission: PermissionId, is_owner: bool) -> Decision {
     let grants = &situation.grants;
     let refuse = |reason| Decision::new(reason, grants.highest());
-    if grants.is_empty() && !situation.platform_admin {
-        return refuse(Reason::NotAMember);
-    }
-    if situation.user_suspended {
-        return refuse(Reason::UserSuspended);
-    }
-    if let Some(reason) = situation.bar {
+    if let Some(reason) = situation.refusal(permission.builtin().is_none()) {
         return refuse(reason);
-    }
-    // The built-in permissions stay, so that members can see why and reach billing.
-    if situation.space_suspended && permission.builtin().is_none() {
-        return refuse(Reason::SpaceSuspended);
     }
     let outright =
         highest(grants.roles().filter(|held| held.role.permissions.contains(permission)));
@@ -202,14 +226,12 @@ pub fn decide(situation: &Situation, permission: PermissionId, is_owner: bool) -
     match highest(grants.roles().filter(|held| held.role.own.contains(permission))) {
         Some(source) if is_owner => Decision::new(Reason::Own, Some(source)),
         _ if situation.is_delegate && permission.builtin() == Some(Builtin::ApprovalsDecide) => {
-            Decision { via: Some(Via::Delegation), ..Decision::new(Reason::Granted, None) }
+            Decision::granted_via(Via::Delegation)
         }
         _ if situation.out_of_level.as_ref().is_some_and(|set| set.contains(permission)) => {
             refuse(Reason::MissingPermission)
         }
-        _ if situation.platform_admin => {
-            Decision { via: Some(Via::PlatformAdmin), ..Decision::new(Reason::Granted, None) }
-        }
+        _ if situation.platform_admin => Decision::granted_via(Via::PlatformAdmin),
         Some(_) => refuse(Reason::NotOwner),
         None => refuse(Reason::MissingPermission),
     }

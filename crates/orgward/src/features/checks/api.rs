@@ -1,7 +1,7 @@
 use axum::response::{IntoResponse, Response};
 use orgward_core::decide::Decision;
 use orgward_core::ids::UserId;
-use orgward_core::model::Level;
+use orgward_core::model::{Level, PermissionId, Role};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -31,7 +31,10 @@ struct Question {
     user: Option<String>,
     /// In place of `user`: the access token that the app's own caller has shown.
     token: Option<Secret>,
-    permission: String,
+    /// Required, unless there is a `min_role`.
+    permission: Option<String>,
+    /// In place of `permission`: a role of the model. The user must hold one of its rank, or above.
+    min_role: Option<String>,
     /// The space, if it is an organization. A space's key may leave out its own.
     org: Option<String>,
     /// The space, if it is a project.
@@ -74,9 +77,35 @@ struct HeldSpaceFilter {
     level: Option<Level>,
 }
 
-async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
+enum Wanted<'m> {
+    Permission(PermissionId),
+    Rank(&'m Role),
+}
+
+async fn wanted<'c>(call: &'c Call, question: &Question) -> Result<Wanted<'c>> {
     let model = call.facts().model();
-    let permission = permission_named(model, "permission", &question.permission)?;
+    let name = match (&question.permission, &question.min_role) {
+        (Some(name), None) => {
+            return permission_named(model, "permission", name).map(Wanted::Permission);
+        }
+        (None, Some(name)) => name,
+        (None, None) => {
+            return Err(Error::invalid("permission", "is required, unless there is a `min_role`"));
+        }
+        _ => return Err(Error::invalid("min_role", "stands in place of `permission`: send one")),
+    };
+    let level = match (call.principal(), &question.org, &question.project) {
+        (Principal::Key(key), None, None) => Box::pin(call.own_space(key)).await?.space().level,
+        (_, Some(_), _) => Level::Org,
+        _ => Level::Project,
+    };
+    let choices = model.roles(level).map(|role| role.name.as_str());
+    let unknown = || Error::unknown("min_role", &format!("{level} role"), name, choices);
+    model.role_named(level, name).map(Wanted::Rank).ok_or_else(unknown)
+}
+
+async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
+    let (model, wanted) = (call.facts().model(), wanted(call, question).await?);
     let space = match (question.org.as_deref(), question.project.as_deref()) {
         (Some(org), None) => SpaceName::at(Level::Org, org),
         (None, Some(project)) => SpaceName::at(Level::Project, project),
@@ -107,14 +136,17 @@ async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
     let subject =
         Subject::find(call, About { who, space, risk_tier, owner: question.owner.as_deref() })
             .await?;
-    let decision = subject.decide(permission);
+    let decision = match wanted {
+        Wanted::Permission(permission) => subject.decide(permission),
+        Wanted::Rank(least) => subject.decide_rank(least),
+    };
     METRICS.count_check(&decision);
     Ok(CheckResult { decision, user_id: subject.bearer })
 }
 
 /// May this user do this here?
 ///
-/// A no is a 200, also for an unknown user or space. A permission that the model lacks is a 422.
+/// A no is a 200, also for an unknown user or space. A permission or role that the model lacks is a 422.
 /// Users may ask about themselves; asking about others needs `checks:run`.
 #[utoipa::path(post, path = "/v1/check", tag = "Checks", request_body = Question,
     responses((status = 200, description = "The answer", body = CheckResult)))]

@@ -5,9 +5,11 @@ mod search;
 
 use std::sync::Arc;
 
-use orgward_core::decide::{Decision, GroupName, Held, Reason, Situation, Via, decide};
+use orgward_core::decide::{
+    Decision, GroupName, Held, Reason, Situation, Via, decide, decide_rank,
+};
 use orgward_core::ids::UserId;
-use orgward_core::model::{Builtin, PermissionId, PermissionSet};
+use orgward_core::model::{Builtin, PermissionId, PermissionSet, Role};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -95,6 +97,13 @@ impl Subject {
     pub fn decide(&self, permission: PermissionId) -> Decision {
         match &self.situation {
             Ok((situation, is_owner)) => decide(situation, permission, *is_owner),
+            Err(reason) => Decision::no(*reason),
+        }
+    }
+
+    pub fn decide_rank(&self, least: &Role) -> Decision {
+        match &self.situation {
+            Ok((situation, _)) => decide_rank(situation, least),
             Err(reason) => Decision::no(*reason),
         }
     }

@@ -1,5 +1,6 @@
 //! Each preset as the kind of product that it is for, and the model's options that the presets use.
 
+mod checks;
 mod defaults;
 mod gateway_keys;
 mod levels;
