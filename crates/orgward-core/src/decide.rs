@@ -50,6 +50,10 @@ pub enum Reason {
     UnknownPermission,
     /// Their highest role there ranks below the `min_role` that was asked for.
     RoleTooLow,
+    /// Only with `count`: the space has used its requests for this minute.
+    RateLimited,
+    /// Only with `count`: the space has spent this month's budget.
+    Budget,
 }
 
 #[derive(Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]

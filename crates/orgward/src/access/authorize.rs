@@ -94,6 +94,10 @@ impl<N> Granted<N> {
         &self.sight.place
     }
 
+    pub fn into_space(self) -> Place {
+        self.sight.place
+    }
+
     pub fn standing(&self) -> &Standing {
         &self.sight.standing
     }

@@ -1,15 +1,20 @@
 use axum::response::{IntoResponse, Response};
-use orgward_core::decide::Decision;
+use orgward_core::decide::{Decision, Reason};
 use orgward_core::ids::UserId;
+use orgward_core::keys::Verdict;
 use orgward_core::model::{Level, PermissionId, Role};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::{About, HeldSpace, MemberPermissions, Subject, Who};
-use crate::access::{Call, Principal, SpaceName, SpaceRef, permission_named, risk_tier_named};
+use crate::access::{
+    Call, Place, Principal, SpaceName, SpaceRef, permission_named, risk_tier_named,
+};
+use crate::features::gateway;
 use crate::http::{Item, Json, Listing, Routes, Sent};
 use crate::platform::error::{Code, Error, Result};
+use crate::platform::limits::Rate;
 use crate::platform::metrics::METRICS;
 use crate::platform::paging::{List, Paging};
 use crate::platform::secret::Secret;
@@ -43,6 +48,8 @@ struct Question {
     owner: Option<String>,
     /// With `approvals:decide`: the tier of the operation, for which a delegation will do.
     risk_tier: Option<String>,
+    /// A yes counts against the space's rate, as a key's request does, and needs some budget left.
+    count: Option<bool>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -59,6 +66,32 @@ struct CheckResult {
     /// For a question with a valid `token`: whose it is.
     #[serde(skip_serializing_if = "Option::is_none")]
     user_id: Option<UserId>,
+    /// For a question that was counted, if the space has a rate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rate_limit: Option<Rate>,
+    /// With `rate_limited`: how many seconds to wait.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    retry_after: Option<u32>,
+    /// The space that a yes has yet to be counted in.
+    #[serde(skip)]
+    uncounted: Option<Place>,
+}
+
+impl CheckResult {
+    /// Counts it in its space, if it asked for that, and in the metrics.
+    async fn count(&mut self, call: &Call) {
+        if let Some(space) = self.uncounted.take() {
+            let entry =
+                Box::pin(gateway::enter(call.app(), &space, false, call.app().clock.now())).await;
+            (self.rate_limit, self.retry_after) = (entry.rate, entry.retry_after());
+            if entry.verdict != Verdict::Valid {
+                let is_spent = entry.verdict == Verdict::Budget;
+                self.decision.reason = if is_spent { Reason::Budget } else { Reason::RateLimited };
+                self.decision.allowed = false;
+            }
+        }
+        METRICS.count_check(&self.decision);
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -140,8 +173,14 @@ async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
         Wanted::Permission(permission) => subject.decide(permission),
         Wanted::Rank(least) => subject.decide_rank(least),
     };
-    METRICS.count_check(&decision);
-    Ok(CheckResult { decision, user_id: subject.bearer })
+    let uncounted = subject.space.filter(|_| decision.allowed && question.count == Some(true));
+    Ok(CheckResult {
+        decision,
+        user_id: subject.bearer,
+        rate_limit: None,
+        retry_after: None,
+        uncounted,
+    })
 }
 
 /// May this user do this here?
@@ -151,7 +190,9 @@ async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
 #[utoipa::path(post, path = "/v1/check", tag = "Checks", request_body = Question,
     responses((status = 200, description = "The answer", body = CheckResult)))]
 async fn check(Sent(call, question): Sent<Question>) -> Result<Response> {
-    Ok(Json(answer(&call, &question?).await?).into_response())
+    let mut result = answer(&call, &question?).await?;
+    result.count(&call).await;
+    Ok(Json(result).into_response())
 }
 
 /// Ask up to 1,000 checks at once
@@ -167,6 +208,10 @@ async fn check_batch(Sent(call, questions): Sent<Questions>) -> Result<Response>
             ..error
         };
         results.push(answer(&call, question).await.map_err(placed)?);
+    }
+    // Only now, so that a batch that is refused counts for nothing.
+    for result in &mut results {
+        result.count(&call).await;
     }
     Ok(Json(Decisions { results }).into_response())
 }

@@ -15,7 +15,7 @@ use utoipa::ToSchema;
 
 pub use self::search::{HeldSpace, Holder, holders, spaces_of};
 use crate::access::need::Sight;
-use crate::access::{Call, Granted, Person, Principal, SpaceName};
+use crate::access::{Call, Granted, Person, Place, Principal, SpaceName};
 use crate::platform::error::{Code, Error, Result};
 
 const MAX_BATCH: usize = 1000;
@@ -53,11 +53,13 @@ pub struct Subject {
     situation: Result<(Situation, bool), Reason>,
     /// Whose token it was, if the question had one.
     pub bearer: Option<UserId>,
+    /// `None` if the user or the space is unknown.
+    pub space: Option<Place>,
 }
 
 impl Subject {
     fn refused(reason: Reason) -> Subject {
-        Subject { situation: Err(reason), bearer: None }
+        Subject { situation: Err(reason), bearer: None, space: None }
     }
 
     /// Anyone may ask about themselves. Asking about others needs `checks:run` in the space.
@@ -91,7 +93,7 @@ impl Subject {
             Situation { is_delegate, ..user.situation(call.facts().model(), by.space()) },
             is_owner,
         ));
-        Ok(Subject { situation, bearer: by_token.then_some(user.id) })
+        Ok(Subject { situation, bearer: by_token.then_some(user.id), space: Some(by.into_space()) })
     }
 
     pub fn decide(&self, permission: PermissionId) -> Decision {

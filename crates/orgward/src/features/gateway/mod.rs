@@ -83,16 +83,16 @@ async fn judge_key(app: &App, asked: KeyUse<'_>, now: Timestamp) -> Result<Optio
 }
 
 /// How a request that may be made fares against its space's budget and quotas.
-struct Entry {
-    verdict: Verdict,
-    rate: Option<Rate>,
+pub(super) struct Entry {
+    pub verdict: Verdict,
+    pub rate: Option<Rate>,
     budget: Option<Budget>,
     lease: Option<Uuid>,
 }
 
 impl Entry {
     /// In seconds.
-    fn retry_after(&self) -> Option<u32> {
+    pub fn retry_after(&self) -> Option<u32> {
         match self.verdict {
             Verdict::RateLimited => self.rate.map(|rate| rate.reset),
             // Nobody knows when a slot is given back.
@@ -102,7 +102,7 @@ impl Entry {
     }
 }
 
-async fn enter(app: &App, place: &Place, hold: bool, now: Timestamp) -> Entry {
+pub(super) async fn enter(app: &App, place: &Place, hold: bool, now: Timestamp) -> Entry {
     let budget = place.budget(now);
     let entry = if budget.is_some_and(|budget| budget.remaining == 0) {
         Entry { verdict: Verdict::Budget, rate: None, budget, lease: None }

@@ -54,3 +54,37 @@ fn a_least_role_is_one_of_the_spaces_level_and_counts_what_the_organization_brin
         app.backend.post("/v1/check", question).problem_naming(422, "invalid", cause);
     }
 }
+
+#[test]
+fn a_counted_check_shares_the_quota_and_the_budget_of_the_spaces_keys() {
+    let app = TestApp::with_model("owner-member");
+    let olga = app.tenant(WEB, "olga");
+    app.member(WEB, "max", "member");
+    olga.patch(format!("{WEB}/quotas"), json!({"requests_per_minute": 3, "burst": 0})).ok();
+    let key = olga.key(WEB, &["inference"]);
+    let question = |permission, count| json!({"user": "max", "permission": permission, "project": "web", "count": count});
+    let counted = question("endpoints:use", true);
+
+    // Neither a no, a plain check nor a batch that is refused counts.
+    assert_eq!(reason(&app, question("endpoints:manage", true)), "missing_permission");
+    assert_eq!(reason(&app, question("endpoints:use", false)), "granted");
+    let batch =
+        |checks: [&Value; 2]| app.backend.post("/v1/check/batch", json!({"checks": checks}));
+    batch([&counted, &question("typo", true)]).problem(422, "invalid");
+
+    assert_eq!(app.verdict(&key, json!({})), "valid");
+    assert_eq!(app.backend.post("/v1/check", counted.clone()).ok()["rate_limit"]["remaining"], 1);
+    app.advance("20s");
+    let results = batch([&counted, &counted]).ok()["results"].take();
+    assert_eq!([&results[0]["allowed"], &results[1]["allowed"]], [true, false]);
+    assert_eq!(
+        json!([results[1]["reason"], results[1]["retry_after"]]),
+        json!(["rate_limited", 40])
+    );
+    assert_eq!(app.verdict(&key, json!({})), "rate_limited");
+
+    app.advance("41s");
+    assert_eq!(reason(&app, counted.clone()), "granted");
+    olga.patch(format!("{WEB}/billing"), json!({"budget": 0})).ok();
+    assert_eq!(reason(&app, counted), "budget");
+}
