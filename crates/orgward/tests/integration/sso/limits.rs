@@ -1,7 +1,7 @@
 //! Who joins, what enforcement stops, and how far a provider reaches.
 
 use super::provider::{Connected, Key, metadata};
-use super::{SSO, Tab, assert_refused};
+use super::{SSO, assert_refused};
 use crate::oidc::Registered;
 use crate::support::*;
 

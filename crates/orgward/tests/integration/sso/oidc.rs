@@ -4,7 +4,7 @@ use jsonwebtoken::jwk::Jwk;
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
 
 use super::provider::{Key, metadata};
-use super::{SSO, Tab, assert_refused, parameter};
+use super::{SSO, assert_refused, parameter};
 use crate::support::*;
 
 fn new_key() -> EncodingKey {

@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use rcgen::{CertificateParams, KeyPair, PKCS_RSA_SHA256};
 use tempfile::TempDir;
 
-use super::{SSO, Tab, parameter};
+use super::{SSO, parameter};
 use crate::support::*;
 
 const PROTOCOL: &str = "urn:oasis:names:tc:SAML:2.0:protocol";

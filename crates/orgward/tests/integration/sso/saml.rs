@@ -1,5 +1,5 @@
 use super::provider::{Connected, ENTITY, Key, metadata, request_id};
-use super::{SSO, Tab, assert_refused};
+use super::{SSO, assert_refused};
 use crate::support::*;
 
 const CBC: &str = "http://www.w3.org/2001/04/xmlenc#aes256-cbc";

@@ -8,6 +8,7 @@ mod people;
 mod process;
 mod redis;
 mod sink;
+mod tab;
 
 use std::io::Write;
 use std::sync::Arc;
@@ -32,6 +33,7 @@ pub use self::people::{PASSWORD, email};
 pub use self::process::{Running, fails, orgward, succeeds};
 pub use self::redis::RedisServer;
 pub use self::sink::{Received, Sink};
+pub use self::tab::Tab;
 
 pub const ACME: &str = "/v1/orgs/acme";
 pub const WEB: &str = "/v1/projects/web";

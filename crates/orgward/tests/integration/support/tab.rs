@@ -1,0 +1,55 @@
+//! A browser that keeps its cookies.
+
+use std::collections::BTreeMap;
+
+use super::{Answer, Client, TestApp, text};
+
+/// A browser with no script, which keeps its cookies and follows our redirects.
+#[derive(Clone)]
+pub struct Tab {
+    pub client: Client,
+    pub cookies: BTreeMap<String, String>,
+}
+
+impl Tab {
+    pub fn new(app: &TestApp) -> Tab {
+        Tab { client: app.backend.anonymous(), cookies: BTreeMap::new() }
+    }
+
+    pub fn send(&mut self, method: &str, path: &str, body: &str) -> Answer {
+        let cookies: Vec<_> =
+            self.cookies.iter().map(|(name, value)| format!("{name}={value}")).collect();
+        let answer = self.client.header("Cookie", &cookies.join("; ")).send_bytes(
+            method,
+            path.trim_start_matches(&self.client.url),
+            body.as_bytes(),
+        );
+        for line in answer.headers.get_all("set-cookie") {
+            let (name, value) =
+                line.to_str().unwrap().split(';').next().unwrap().split_once('=').unwrap();
+            self.cookies.insert(name.to_owned(), value.to_owned());
+        }
+        self.follow(answer)
+    }
+
+    pub fn follow(&mut self, answer: Answer) -> Answer {
+        if answer.status == 303 && answer.location().starts_with('/') {
+            self.get(answer.location())
+        } else {
+            answer
+        }
+    }
+
+    pub fn get(&mut self, path: &str) -> Answer {
+        self.send("GET", path, "")
+    }
+
+    pub fn post(&mut self, path: &str, fields: &str) -> Answer {
+        let fields = format!("{fields}&csrf_token={}", self.cookies["orgward_csrf"]);
+        self.send("POST", path, &fields)
+    }
+
+    pub fn is_signed_in(&self) -> bool {
+        !text(&self.clone().get("/app/account").body).contains("Forgot your password?")
+    }
+}
