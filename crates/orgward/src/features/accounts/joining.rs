@@ -9,9 +9,11 @@ use super::enforcement;
 use super::identity::PER_CLIENT;
 use super::{letters, mailbox};
 use crate::access::{Call, Changed, Myself, Tx, Visit};
-use crate::features::members::invitations::{self, Accepted, InvitationPreview};
+use crate::features::members::invitations::{
+    self, Accepted, Invitation, InvitationPreview, InvitationToken,
+};
 use crate::features::sessions::{self, Tokens};
-use crate::features::spaces;
+use crate::features::spaces::{self, Space};
 use crate::features::users::links::Purpose;
 use crate::features::users::{self, User};
 use crate::platform::audit::Event;
@@ -70,7 +72,7 @@ pub async fn sign_up(visit: &Visit, signup: Signup) -> Result<Tokens> {
 async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Tokens>> {
     let Signup { email, display_name, invitation_token, tenant_name, .. } = signup;
     let invited = match &invitation_token {
-        Some(token) => Some(invitations::lock(tx, token, &email).await?),
+        Some(token) => Some(invitations::lock(tx, token, &email, None).await?),
         None => None,
     };
     enforcement::check_may_sign_up(
@@ -104,15 +106,38 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
 }
 
 /// Accepts an invitation. A token that the platform mailed also verifies the caller's address.
-pub async fn accept(tx: &Tx, me: Myself, token: &Secret) -> Result<Changed<Accepted>> {
+pub async fn accept(tx: &Tx, me: Myself, given: InvitationToken) -> Result<Changed<Accepted>> {
     let user = users::find(tx, me.id).await?;
-    let (ticket, waiting) = invitations::lock(tx, token, &user.email).await?;
+    let unused = spaces::unused_tenant_of(tx, tx.model(), user.id).await?;
+    let also = unused.as_ref().map(|space| space.id);
+    let (ticket, waiting) = invitations::lock(tx, &given.token, &user.email, also).await?;
     me.require_reach(Some(ticket.invitation.tenant))?;
-    let accepted = invitations::accept(tx, ticket.invitation, user.id).await?;
+    let accepted = join(tx, &user, ticket.invitation, unused, given.replace_unused_tenant).await?;
     match ticket.proves_mailbox && mailbox::is_holder(&me, &user) {
         true => Ok(accepted.and(mailbox::mark_verified(tx, &user, waiting).await?)),
         false => Ok(accepted),
     }
+}
+
+async fn join(
+    tx: &Tx,
+    user: &User,
+    invitation: Invitation,
+    unused: Option<Space>,
+    may_replace: bool,
+) -> Result<Changed<Accepted>> {
+    let mut events = match unused {
+        Some(space) if may_replace => spaces::delete_unused(tx, user.id, &space).await?,
+        Some(_) => {
+            let refusal = invitations::one_tenant(tx);
+            let advice =
+                "Yours was never used, so `replace_unused_tenant: true` deletes it for you.";
+            return Err(Error { detail: format!("{} {advice}", refusal.detail).into(), ..refusal });
+        }
+        None => Vec::new(),
+    };
+    let accepted = invitations::accept(tx, invitation, user.id).await?.within(&mut events);
+    Ok(Changed::nothing(accepted).and(events))
 }
 
 /// Anyone can sign up with an address, so an unproved one has no invitations.
@@ -125,9 +150,17 @@ pub async fn invitations_waiting(call: &Call, me: Myself) -> Result<Vec<Invitati
 }
 
 /// Accepts one of them, with no token.
-pub async fn accept_waiting(tx: &Tx, me: Myself, id: &str) -> Result<Changed<Accepted>> {
+pub async fn accept_waiting(
+    tx: &Tx,
+    me: Myself,
+    id: &str,
+    may_replace: bool,
+) -> Result<Changed<Accepted>> {
     me.require_reach(None)?;
     let user = Some(users::find(tx, me.id).await?).filter(User::is_vouched_for);
     let user = user.ok_or_else(|| Error::not_found("invitation"))?;
-    invitations::accept(tx, invitations::lock_own(tx, id, &user.email).await?, user.id).await
+    let unused = spaces::unused_tenant_of(tx, tx.model(), user.id).await?;
+    let also = unused.as_ref().map(|space| space.id);
+    let invitation = invitations::lock_own(tx, id, &user.email, also).await?;
+    join(tx, &user, invitation, unused, may_replace).await
 }

@@ -4,6 +4,7 @@ pub(super) mod api;
 mod input;
 mod listing;
 mod store;
+mod unused;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
@@ -16,6 +17,8 @@ use utoipa::ToSchema;
 pub use self::input::{NewSpace, SpacePatch};
 pub(crate) use self::listing::{held_by, listed_among};
 pub use self::listing::{list, tenants, tenants_of};
+pub(crate) use self::unused::delete_unused;
+pub use self::unused::unused_tenant_of;
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{ProjectsCreate, Sight, SpaceDelete, SpaceUpdate};
 use crate::access::{Changed, Founder, Granted, Provisions, Terms, Tx};

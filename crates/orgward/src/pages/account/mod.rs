@@ -34,7 +34,7 @@ pub fn routes(routes: Routes) -> Routes {
         .action("/app/account/security/totp/off", two_step::off_form, two_step::turn_off)
         .page(TEAMS, teams::show)
         .action("/app/account/teams/new", teams::new_form, teams::create)
-        .button("/app/account/teams/invitations/{item}/accept", teams::accept)
+        .action("/app/account/teams/invitations/{item}/accept", teams::accept_form, teams::accept)
 }
 
 impl Area for SignedIn {

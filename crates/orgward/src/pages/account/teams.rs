@@ -5,6 +5,7 @@ use crate::access::SpaceRef;
 use crate::access::need::Sight;
 use crate::features::accounts::joining;
 use crate::features::spaces;
+use crate::pages::entry::with_acceptance;
 use crate::pages::kit::prelude::*;
 
 pub fn title(me: &SignedIn) -> String {
@@ -43,7 +44,9 @@ pub async fn show(me: SignedIn) -> Result<Page> {
         ]
     });
     let waiting = joining::invitations_waiting(&me.call, me.myself()?).await?;
+    let unused = spaces::unused_tenant_of(me.call.readers(), model, me.user.id).await?;
     let invitations = waiting.iter().map(|invited| {
+        let href = format!("{TEAMS}/invitations/{}/accept", invited.id);
         [
             identity(
                 &invited.space_name,
@@ -52,12 +55,10 @@ pub async fn show(me: SignedIn) -> Result<Page> {
             ),
             html! { (words::label(&invited.role)) },
             muted(words::relative(invited.expires_at, me.now())),
-            poster(
-                &me,
-                "button small primary",
-                format!("{TEAMS}/invitations/{}/accept", invited.id),
-                "Accept",
-            ),
+            match unused {
+                Some(_) => opener("button small primary", href, "Accept"),
+                None => poster(&me, "button small primary", href, "Accept"),
+            },
         ]
     });
     let none = empty(
@@ -79,12 +80,23 @@ pub async fn show(me: SignedIn) -> Result<Page> {
     }))
 }
 
+pub async fn accept_form(me: SignedIn) -> Result<Panel> {
+    let waiting = joining::invitations_waiting(&me.call, me.myself()?).await?;
+    match waiting.iter().find(|invited| invited.id.to_string() == me.item()) {
+        Some(invited) => {
+            with_acceptance(&me, me.user.id, Panel::new(format!("Join {}", invited.space_name), ""))
+                .await
+        }
+        None => Ok(Panel::new("This invitation is not waiting for you", "").done(TEAMS)),
+    }
+}
+
 pub async fn accept(me: SignedIn) -> Result<Go> {
-    let id = me.item();
+    let (id, may_replace) = (me.item(), me.form.has("replace_unused_tenant"));
     let accepted = me
         .call
         .change_account(Action::MembershipAccepted, async move |tx, me| {
-            joining::accept_waiting(tx, me, &id).await
+            joining::accept_waiting(tx, me, &id, may_replace).await
         })
         .await?;
     Ok(Go::to(home_of(accepted.level, accepted.space_id)).saying("You have joined."))

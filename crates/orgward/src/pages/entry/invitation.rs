@@ -1,8 +1,11 @@
 //! An invitation's link, for a visitor who is new, signed out, signed in, or in another account.
 
+use orgward_core::ids::UserId;
+
 use super::{enter, sign_up};
 use crate::features::accounts::joining;
-use crate::features::members::invitations;
+use crate::features::members::invitations::{self, InvitationToken};
+use crate::features::spaces::{self, Space};
 use crate::pages::kit::prelude::*;
 
 pub async fn form(browser: Browser) -> Result<Panel> {
@@ -18,7 +21,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     let panel = Panel::new(format!("Join {}", invited.space_name), intro);
     Ok(match browser.user_call.as_ref().and_then(|call| call.myself().ok()) {
         Some(me) if *me.email() == *email => {
-            panel.form(Form::new("Accept invitation")).link("Not now", "/app")
+            with_acceptance(&browser, me.id, panel).await?.link("Not now", "/app")
         }
         Some(me) => panel
             .notice(format!(
@@ -44,6 +47,24 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     })
 }
 
+/// The button that accepts, with the question whether the user's unused tenant may go for it.
+pub async fn with_acceptance(browser: &Browser, user: UserId, panel: Panel) -> Result<Panel> {
+    Ok(match spaces::unused_tenant_of(browser.app().db.readers(), browser.model(), user).await? {
+        Some(unused) => asking_to_replace(browser, panel, &unused),
+        None => panel.form(Form::new("Accept invitation")),
+    })
+}
+
+pub fn asking_to_replace(browser: &Browser, panel: Panel, unused: &Space) -> Panel {
+    let notice = html! {
+        "You can belong to only one " (words::tenant_noun(browser.model())) ". Yours, "
+        strong { bdi { (&*unused.name) } } ", has never been used, and joining deletes it."
+    };
+    panel
+        .notice(notice)
+        .form(Form::new("Delete it and join").hidden("replace_unused_tenant", "true"))
+}
+
 pub async fn accept(browser: Browser) -> Result<Go> {
     let token = browser.params.secret("token");
     let Some(call) = &browser.user_call else {
@@ -57,9 +78,11 @@ pub async fn accept(browser: Browser) -> Result<Go> {
         )
         .await;
     };
+    let given =
+        InvitationToken { token, replace_unused_tenant: browser.form.has("replace_unused_tenant") };
     let accepted = call
         .change_account(Action::MembershipAccepted, async move |tx, me| {
-            joining::accept(tx, me, &token).await
+            joining::accept(tx, me, given).await
         })
         .await?;
     Ok(Go::to(home_of(accepted.level, accepted.space_id)).saying("You have joined."))

@@ -7,6 +7,7 @@ mod sign_in;
 mod sign_up;
 mod sso;
 
+pub use self::invitation::with_acceptance;
 use super::kit::prelude::*;
 use crate::features::sessions::{self, Tokens};
 use crate::http::Routes;

@@ -6,3 +6,4 @@ mod gateway_keys;
 mod levels;
 mod own_role;
 mod project_keys;
+mod unused_tenant;

@@ -1,6 +1,8 @@
 //! One's own account.
 
 use orgward_core::action::Action;
+use serde::Deserialize;
+use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{Confirmation, confirmed};
@@ -90,7 +92,7 @@ async fn send_my_verification(call: Call) -> Result<Json<Done>> {
     responses((status = 200, description = "The new member", body = Accepted)))]
 async fn accept_invitation(Sent(call, body): Sent<InvitationToken>) -> Result<Json<Accepted>> {
     call.change_account(Action::MembershipAccepted, async move |tx, me| {
-        joining::accept(tx, me, &body?.token).await
+        joining::accept(tx, me, body?).await
     })
     .await
     .map(Json)
@@ -107,11 +109,24 @@ async fn list_my_invitations(
     List::part_of(joining::invitations_waiting(&call, call.myself()?).await?, query?.1).map(Json)
 }
 
+#[derive(Deserialize, ToSchema)]
+struct Acceptance {
+    /// Where a user has one tenant only: delete the caller's, if it was never used.
+    #[serde(default)]
+    replace_unused_tenant: bool,
+}
+
 /// Accept one of them, with no token
-#[utoipa::path(post, path = "/v1/me/invitations/{invitation}/accept", tag = "Invitations", responses((status = 200, description = "The new member", body = Accepted)))]
-async fn accept_my_invitation(call: Call, Item(id): Item) -> Result<Json<Accepted>> {
+#[utoipa::path(post, path = "/v1/me/invitations/{invitation}/accept", tag = "Invitations",
+    request_body = Option<Acceptance>, responses((status = 200, description = "The new member", body = Accepted)))]
+async fn accept_my_invitation(
+    Item(id): Item,
+    Sent(call, body): Sent<Acceptance, true>,
+) -> Result<Json<Accepted>> {
+    // Released callers may send any body, since it was not read.
+    let may_replace = body.is_ok_and(|body| body.replace_unused_tenant);
     call.change_account(Action::MembershipAccepted, async move |tx, me| {
-        joining::accept_waiting(tx, me, &id).await
+        joining::accept_waiting(tx, me, &id, may_replace).await
     })
     .await
     .map(Json)

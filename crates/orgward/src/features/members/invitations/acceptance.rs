@@ -28,6 +28,9 @@ use crate::platform::secret::Secret;
 #[serde(deny_unknown_fields)]
 pub struct InvitationToken {
     pub token: Secret,
+    /// When accepting, where a user has one tenant only: delete the caller's, if it was never used.
+    #[serde(default)]
+    pub replace_unused_tenant: bool,
 }
 
 /// What the holder of a token is shown before they decide.
@@ -134,8 +137,13 @@ async fn described(conn: &Conn, invitation: Invitation) -> Result<InvitationPrev
 }
 
 /// From the system's chain, locks the tenant of an invitation to an address that is known to be the
-/// caller's.
-pub async fn lock_own(tx: &Tx, id: &str, email: &Email) -> Result<Invitation> {
+/// caller's, and one more.
+pub async fn lock_own(
+    tx: &Tx,
+    id: &str,
+    email: &Email,
+    also: Option<SpaceId>,
+) -> Result<Invitation> {
     let find = async || {
         let found =
             store::get(tx, InvitationId(parse_uuid(id).unwrap_or_default()), tx.now()).await?;
@@ -144,15 +152,21 @@ pub async fn lock_own(tx: &Tx, id: &str, email: &Email) -> Result<Invitation> {
             .ok_or_else(|| Error::not_found("invitation"))?
             .if_pending()
     };
-    tx.enter([find().await?.tenant]).await?;
+    tx.enter(also.into_iter().chain([find().await?.tenant])).await?;
     find().await
 }
 
-/// From the system's chain, locks the tenant of a token that is for this address.
-pub async fn lock(tx: &Tx, token: &Secret, email: &Email) -> Result<(Ticket, Waiting)> {
+/// From the system's chain, locks the tenant of a token that is for this address, and one more.
+pub async fn lock(
+    tx: &Tx,
+    token: &Secret,
+    email: &Email,
+    also: Option<SpaceId>,
+) -> Result<(Ticket, Waiting)> {
     let seen = ticket(tx, token, tx.now()).await?;
     seen.check_is_for(email)?;
-    let waiting = Waiting::lock(tx, email, Some(seen.invitation.tenant)).await?;
+    let waiting =
+        Waiting::lock(tx, email, also.into_iter().chain([seen.invitation.tenant])).await?;
     Ok((ticket(tx, token, tx.now()).await?, waiting))
 }
 
@@ -217,7 +231,7 @@ async fn enter(
     }
 }
 
-fn one_tenant(tx: &Tx) -> Error {
+pub fn one_tenant(tx: &Tx) -> Error {
     let tenant = tx.model().levels()[0].label.to_lowercase();
     Error::new(
         Code::OneTenant,
@@ -235,8 +249,12 @@ pub struct Waiting {
 }
 
 impl Waiting {
-    /// Locks them, with one more, from the system's chain and before the user is written to.
-    pub async fn lock(tx: &Tx, email: &Email, also: Option<SpaceId>) -> Result<Waiting> {
+    /// Locks them, with these others, from the system's chain and before the user is written to.
+    pub async fn lock(
+        tx: &Tx,
+        email: &Email,
+        also: impl IntoIterator<Item = SpaceId>,
+    ) -> Result<Waiting> {
         let mut tenants = BTreeSet::new();
         if tx.model().invitations.join_on_signup {
             tenants.extend(

@@ -15,7 +15,9 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub use self::acceptance::{Accepted, InvitationPreview, InvitationToken};
-pub(crate) use self::acceptance::{Waiting, accept, lock, lock_own, preview, ticket, waiting_for};
+pub(crate) use self::acceptance::{
+    Waiting, accept, lock, lock_own, one_tenant, preview, ticket, waiting_for,
+};
 pub use self::sending::SentInvitation;
 pub(crate) use self::store::EXPIRING;
 pub(super) use self::store::rename_role;

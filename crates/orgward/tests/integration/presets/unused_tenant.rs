@@ -1,0 +1,114 @@
+//! Where a user has one tenant only, one that they have never used gives way.
+
+use crate::support::*;
+
+/// Signs up, and returns the path of the organization that this made.
+fn newcomer(app: &TestApp, name: &str) -> (Client, String) {
+    let user = app.sign_up(name);
+    let own = format!("/v1/orgs/{}", column(&user.get("/v1/orgs").ok(), "id")[0]);
+    (user, own)
+}
+
+fn token_for(app: &TestApp, name: &str) -> String {
+    text(&app.acting("olga").invite(ACME, name, "member").created()["token"]).to_owned()
+}
+
+fn accept_replacing(user: &Client, token: &str) -> Answer {
+    user.post("/v1/invitations/accept", json!({"token": token, "replace_unused_tenant": true}))
+}
+
+#[test]
+fn the_api_replaces_an_unused_tenant_only_when_asked_to() {
+    let app = TestApp::with_model("org-wide");
+    app.acme();
+    let ((sam, own), token) = (newcomer(&app, "sam"), token_for(&app, "sam"));
+    sam.patch(&own, json!({"name": "Renamed"})).ok();
+    sam.remove(&own, &email("sam")).problem(409, "last_owner");
+    sam.accept(&token).problem_naming(409, "one_tenant", "replace_unused_tenant");
+    sam.get(&own).ok();
+
+    assert_eq!(accept_replacing(&sam, &token).ok()["role"], "member");
+    app.backend.get(&own).problem(404, "not_found");
+    let log = app.backend.get(own.replace("/orgs/", "/audit/tenants/")).ok();
+    let deletion = &log["data"][0];
+    assert_eq!(
+        [&deletion["action"], &deletion["actor"]["email"]],
+        ["space.deleted", "sam@example.com"]
+    );
+
+    let kim = app.tenant("/v1/orgs/kims", "kim");
+    let sent = app.backend.invite(ACME, "kim", "viewer").created();
+    let path = format!("/v1/me/invitations/{}/accept", text(&sent["id"]));
+    kim.send("POST", &path, None).problem(409, "one_tenant");
+    kim.post(&path, json!({"replace_unused_tenant": true})).ok();
+    assert_eq!(app.team(ACME), ["olga=owner", "sam=member", "kim=viewer"]);
+}
+
+#[test]
+fn a_tenant_with_any_use_stays() {
+    let app = TestApp::with_model("org-wide");
+    app.acme();
+    let uses = [
+        ("POST", "/v1/projects", json!({"name": "First", "org": "{id}"})),
+        ("POST", "{own}/keys", json!({"name": "k", "scopes": ["proxy:use"]})),
+        ("POST", "{own}/invitations", json!({"email": email("friend")})),
+        ("PUT", "{own}/secrets/A", json!({"value": "v"})),
+        ("PUT", "{own}/policies/a", json!({"document": 1})),
+        ("POST", "{own}/credits", json!({"id": "paid", "amount": 5})),
+        ("POST", "{own}/audit", json!({"action": "report.exported"})),
+        ("PATCH", "{own}", json!({"metadata": {"notes": "kept"}})),
+        ("PATCH", "{own}", json!({"tier_id": "gold"})),
+        ("PATCH", "{own}", json!({"status": "suspended"})),
+    ];
+    for (at, (method, path, body)) in uses.into_iter().enumerate() {
+        let name = format!("user{at}");
+        let (own, user) = (format!("/v1/orgs/{name}"), name.as_str());
+        let user = app.tenant(&own, user);
+        let body = body.to_string().replace("{id}", &name).parse().unwrap();
+        assert!(app.backend.send(method, &path.replace("{own}", &own), Some(&body)).status < 300);
+        accept_replacing(&user, &token_for(&app, &name)).problem(409, "one_tenant");
+        user.get(&own).ok();
+    }
+}
+
+#[test]
+fn nothing_is_deleted_if_the_invitation_fails_or_a_user_may_have_two_tenants() {
+    let app = TestApp::with_model("org-wide");
+    let (olga, ada) = (app.acme(), app.member(ACME, "ada", "admin"));
+    let (sam, own) = newcomer(&app, "sam");
+    let sent = ada.invite(ACME, "sam", "member").created();
+    olga.set_role(ACME, "ada", "viewer").ok();
+    accept_replacing(&sam, text(&sent["token"])).problem(403, "role_out_of_reach");
+    sam.get(&own).ok();
+
+    let app = TestApp::new();
+    app.acme();
+    let kim = app.tenant("/v1/orgs/kims", "kim");
+    accept_replacing(&kim, &token_for(&app, "kim")).ok();
+    kim.get("/v1/orgs/kims").ok();
+}
+
+#[test]
+fn the_pages_ask_before_an_unused_tenant_goes() {
+    let app = TestApp::with_model("org-wide");
+    app.acme();
+    for name in ["link", "list"] {
+        let own = format!("/v1/orgs/own-{name}");
+        app.tenant(&own, name);
+        let (browser, sent) =
+            (app.browser_of(name), app.backend.invite(ACME, name, "viewer").created());
+        let page = match name {
+            "link" => format!("/invitations/{}", text(&sent["token"])),
+            _ => format!("/app/account/teams/invitations/{}/accept", text(&sent["id"])),
+        };
+        browser
+            .get("/app/account/teams")
+            .shows(200, &format!("href=\"/app/account/teams/invitations/{}", text(&sent["id"])));
+        browser.get(&page).shows(200, &format!("own-{name}</bdi></strong>, has never been used"));
+        browser.post(&page, "").shows(409, "Delete it and join");
+        assert!(
+            browser.post(&page, "replace_unused_tenant=true").location().starts_with("/app/orgs/")
+        );
+        app.backend.get(&own).problem(404, "not_found");
+    }
+}
