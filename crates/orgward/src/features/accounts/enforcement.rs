@@ -3,8 +3,8 @@
 use orgward_core::ids::SpaceId;
 
 use crate::access::Tx;
-use crate::features::members;
 use crate::features::users::User;
+use crate::features::{members, spaces};
 use crate::platform::db::params;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Email, SystemRole};
@@ -26,7 +26,8 @@ fn pointer(tx: &Tx, tenant: SpaceId) -> Error {
 
 pub async fn check_password_is_allowed(tx: &Tx, user: &User) -> Result<()> {
     let Some(tenant) = enforcer(tx, &user.email).await? else { return Ok(()) };
-    let has_another = members::tenants_of(tx, user.id).await?.iter().any(|other| *other != tenant);
+    let has_another = members::tenants_of(tx, user.id).await?.iter().any(|other| *other != tenant)
+        && spaces::unused_tenant_of(tx, tx.model(), user.id).await?.is_none();
     if has_another || user.system_role == SystemRole::Admin {
         Ok(())
     } else {

@@ -294,13 +294,7 @@ pub(crate) async fn join(
         return Err(already_member());
     }
     Judge::new(tx, space)?.allow(by, Change::Add { user, to: role }).await?;
-    if tx.model().signup.one_tenant_per_user
-        && store::tenants_of(tx, user).await?.iter().any(|tenant| *tenant != space.tenant())
-    {
-        let detail =
-            "A user can belong to only one tenant. They must leave their present one first.";
-        return Err(Error::new(Code::OneTenant, detail));
-    }
+    check_has_no_other_tenant(tx, user, space.tenant()).await?;
     let is_newcomer = space.is_tenant() || store::get(tx, space.tenant(), user).await?.is_none();
     if is_newcomer {
         seats::check_for_member(tx, space.tenant(), user).await?;
@@ -318,6 +312,22 @@ pub(crate) async fn join(
     }
     events.push(insert(tx, space, user, role).await?);
     Ok(events)
+}
+
+/// Where the model gives each user one tenant only.
+pub(crate) async fn check_has_no_other_tenant(
+    tx: &Tx,
+    user: UserId,
+    tenant: SpaceId,
+) -> Result<()> {
+    if tx.model().signup.one_tenant_per_user
+        && store::tenants_of(tx, user).await?.iter().any(|other| *other != tenant)
+    {
+        let detail =
+            "A user can belong to only one tenant. They must leave their present one first.";
+        return Err(Error::new(Code::OneTenant, detail));
+    }
+    Ok(())
 }
 
 async fn insert(tx: &Tx, space: &SpaceFacts, user: UserId, role: &Role) -> Result<Event> {

@@ -1,18 +1,24 @@
 //! What becomes of someone for whom a provider has spoken: their account, membership and sign-in.
 
+use std::sync::Arc;
+
 use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
 use orgward_core::membership::Standing;
+use orgward_core::model::Role;
 use serde::{Deserialize, Serialize};
 
 use super::confirmation::Pending;
 use super::flow::{Outcome, failure, refusal};
+use super::replacement::Replacement;
 use super::{Connection, create_account, default_role, enrol, scim, store};
 use crate::access::facts::SpaceFacts;
 use crate::access::{Changed, Roles, SsoSignIn, Tx};
+use crate::features::members::{self, invitations};
 use crate::features::users::{self, User};
-use crate::features::{members, sessions};
+use crate::features::{sessions, spaces};
 use crate::platform::audit::Event;
-use crate::platform::error::Result;
+use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Email, Name, Status, SystemRole};
 
 /// Someone in the tenant's domains for whom its provider has spoken.
@@ -21,6 +27,9 @@ pub(super) struct Arrival {
     pub email: Email,
     pub name: Option<Name>,
     pub next: String,
+    /// An unused tenant that they have agreed to give up, and that the transaction has locked.
+    #[serde(skip)]
+    pub replaces: Option<SpaceId>,
 }
 
 /// Signs them in, or records why not.
@@ -40,6 +49,14 @@ pub(super) async fn arrive(
     match tx.attempt(async { admit(tx, tenant, connection, arrival?).await }).await? {
         Ok(outcome) => Ok(outcome.map(Ok)),
         Err(error) if error.code.status() >= 500 => Err(error),
+        // The account is known to be theirs by now, and only they can mend this.
+        Err(error) if error.code == Code::OneTenant => {
+            let noun = tx.model().levels()[0].label.to_lowercase();
+            let advice = format!(
+                "You can belong to only one {noun}. Sign in with your password, leave or delete your present one, and try again."
+            );
+            Ok(Changed::new(Err(failure(advice)), event.refused(&error)))
+        }
         Err(error) => Ok(Changed::new(Err(refusal()), event.refused(&error))),
     }
 }
@@ -84,7 +101,22 @@ async fn admit(
             .map(|()| Changed::new(Outcome::Unconfirmed(pending), asked));
     }
     if member.is_none() {
-        events.extend(join(tx, tenant, &connection, &user).await?);
+        let role = newcomers_role(tx, tenant, &connection, &user).await?;
+        match spaces::unused_tenant_of(tx, tx.model(), user.id).await? {
+            Some(unused) if arrival.replaces == Some(unused.id) => {
+                events.extend(spaces::delete_unused(tx, user.id, &unused).await?);
+            }
+            Some(_) => {
+                let cause =
+                    failure("They were asked to give up an unused tenant of their own first.");
+                let asked =
+                    Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
+                let question = Replacement(Pending::new(tx.app(), &connection, user.id, arrival)?);
+                return Ok(Changed::new(Outcome::HasUnusedTenant(question), asked.refused(&cause)));
+            }
+            None => members::check_has_no_other_tenant(tx, user.id, tenant.id).await?,
+        }
+        events.extend(join(tx, tenant, &connection, &user, role.as_deref()).await?);
     }
     let sso = SsoSignIn { tenant: tenant.id, reach: connection.reach.clone(), confirmed };
     let tokens = sessions::start_through(tx, user.id, sso).await?.within(&mut events);
@@ -94,12 +126,13 @@ async fn admit(
     Ok(Changed::nothing(Outcome::SignedIn(tokens)).and(events))
 }
 
-async fn join(
+/// `None` for someone who may join only by their invitation.
+async fn newcomers_role(
     tx: &Tx,
     tenant: &SpaceFacts,
     connection: &Connection,
     user: &User,
-) -> Result<Vec<Event>> {
+) -> Result<Option<Arc<Role>>> {
     let is_wanted = match scim::retry(tx, tenant.id, user).await? {
         Some(false) => return Err(failure("SCIM has deactivated this person.")),
         is_active => is_active.is_some() || connection.auto_provision,
@@ -108,16 +141,28 @@ async fn join(
     if role.as_ref().is_some_and(|role| !connection.reaches(tx.app(), role)) {
         return Err(failure("The default role ranks above the connection's reach."));
     }
+    if role.is_none() && invitations::pending_within(tx, tenant.id, &user.email).await?.is_empty() {
+        return Err(not_invited());
+    }
+    Ok(role)
+}
+
+async fn join(
+    tx: &Tx,
+    tenant: &SpaceFacts,
+    connection: &Connection,
+    user: &User,
+    role: Option<&Role>,
+) -> Result<Vec<Event>> {
     // The default role was judged when it was chosen, and an invitation is judged by its sender.
     let ceiling =
         tx.model().role_named(tenant.level, &connection.reach).map_or(i64::MIN, |role| role.rank);
-    let events = enrol(tx, tenant, &Standing::Unbounded, ceiling, user, role.as_deref()).await?;
-    if events.is_empty() {
-        return Err(failure(
-            "They are neither a member nor invited, and newcomers don't join by signing in.",
-        ));
-    }
-    Ok(events)
+    let events = enrol(tx, tenant, &Standing::Unbounded, ceiling, user, role).await?;
+    if events.is_empty() { Err(not_invited()) } else { Ok(events) }
+}
+
+fn not_invited() -> Error {
+    failure("They are neither a member nor invited, and newcomers don't join by signing in.")
 }
 
 pub(super) async fn mark_tested(tx: &Tx, connection: Connection) -> Result<()> {

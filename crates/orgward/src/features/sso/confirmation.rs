@@ -32,11 +32,11 @@ const TRIES: Limit = Limit { of: "tries to confirm", most: 10, window: Span::min
 /// The provider has spoken for this user in this browser.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Pending {
-    id: Uuid,
+    pub(super) id: Uuid,
     pub tenant: SpaceId,
     trust: Uuid,
     pub user: UserId,
-    arrival: Arrival,
+    pub(super) arrival: Arrival,
     made_at: Timestamp,
 }
 
@@ -92,8 +92,13 @@ impl Pending {
         let connection =
             store::get(app.db.readers(), app, tenant).await?.ok_or_else(no_connection)?;
         let email = users::find(app.db.readers(), me.id).await?.email;
-        Pending::new(app, &connection, me.id, Arrival { email, name: None, next: next.to_owned() })
-            .map(Some)
+        Pending::new(
+            app,
+            &connection,
+            me.id,
+            Arrival { email, name: None, next: next.to_owned(), replaces: None },
+        )
+        .map(Some)
     }
 
     pub fn email(&self) -> &Email {
@@ -182,7 +187,7 @@ pub async fn confirm(
     outcome.await.flatten()
 }
 
-async fn still_connected(tx: &Tx, pending: &Pending) -> Result<Connection> {
+pub(super) async fn still_connected(tx: &Tx, pending: &Pending) -> Result<Connection> {
     let holds_domain = domains::holder(tx, pending.email().domain()).await? == Some(pending.tenant);
     let connection = store::get(tx, tx.app(), pending.tenant).await?;
     connection

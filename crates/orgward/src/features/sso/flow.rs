@@ -14,6 +14,7 @@ use uuid::Uuid;
 
 use super::admission::{Arrival, arrive, mark_tested};
 use super::confirmation::Pending;
+use super::replacement::Replacement;
 use super::web::{Web, quoted};
 use super::{Connection, Manager, Provider, SsoAddresses, domains, no_connection, store};
 use crate::access::{Changed, Tx, Visit};
@@ -147,6 +148,7 @@ pub enum Departure {
 pub enum Outcome {
     SignedIn(Tokens),
     Unconfirmed(Pending),
+    HasUnusedTenant(Replacement),
     /// What came back, and what stands in the way of a real sign-in.
     Tested(Option<Identity>, Option<String>),
 }
@@ -311,6 +313,7 @@ pub async fn finish(visit: &Visit, request: Option<Request>, answer: Answer) -> 
             email,
             name: identity.name.and_then(|name| name.try_into().ok()),
             next: request.next,
+            replaces: None,
         });
         arrive(tx, &tenant, connection, arrival).await
     });

@@ -7,6 +7,7 @@ pub mod domains;
 mod enrolment;
 pub mod flow;
 mod oidc;
+pub mod replacement;
 mod review;
 pub mod saml;
 pub mod scim;

@@ -23,6 +23,7 @@ pub fn routes(routes: Routes) -> Routes {
         .page("/sso/{tenant}/callback", sso::callback)
         .action("/sso/confirm", sso::confirm_form, sso::confirm)
         .button("/sso/confirm/mail", sso::mail_link)
+        .action("/sso/replace", sso::replace_form, sso::replace)
         .page_or_post("/oauth/authorize", apps::authorize, apps::as_link)
         .page_or_post("/oauth/logout", apps::sign_out, apps::as_link)
         .button("/oauth/logout/confirm", apps::confirm_sign_out)

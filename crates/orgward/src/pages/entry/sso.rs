@@ -13,6 +13,7 @@ use crate::features::sso::confirmation::{self, Pending, Proof};
 use crate::features::sso::flow::{
     self, Answer, Callback, Departure, Identity, Outcome, Request, Sealed, Start,
 };
+use crate::features::sso::replacement::{self, Replacement};
 use crate::features::{spaces, sso};
 use crate::pages::kit::prelude::*;
 use crate::platform::fields::Email;
@@ -159,6 +160,9 @@ async fn proceed(browser: &Browser, outcome: Result<Outcome>, next: &str) -> Res
         Ok(Outcome::Unconfirmed(pending)) => {
             View::from(Go::to("/sso/confirm")).carrying(pending.seal(browser.app())?)
         }
+        Ok(Outcome::HasUnusedTenant(question)) => {
+            View::from(Go::to("/sso/replace")).carrying(question.seal(browser.app())?)
+        }
         Ok(Outcome::Tested(identity, problem)) => {
             test_report(identity, problem).done(local_path(next)).into()
         }
@@ -248,4 +252,24 @@ pub async fn mail_link(browser: Browser) -> Result<View> {
     );
     Ok(View::from(panel.link("Use your password instead", "/sso/confirm"))
         .carrying(pending.seal(browser.app())?))
+}
+
+pub async fn replace_form(browser: Browser) -> Result<Panel> {
+    let Replacement(pending) = carried(&browser).ok_or_else(confirmation::lapsed)?;
+    let readers = browser.app().db.readers();
+    let title = format!("Join {}", &*spaces::find(readers, pending.tenant).await?.name);
+    let intro =
+        html! { "Its identity provider has signed you in as " strong { (&**pending.email()) } "." };
+    let panel = Panel::new(title, intro);
+    let panel = match spaces::unused_tenant_of(readers, browser.model(), pending.user).await? {
+        Some(unused) => super::invitation::asking_to_replace(&browser, panel, &unused),
+        None => panel.form(Form::new("Continue")),
+    };
+    Ok(panel.link("Not now", "/login"))
+}
+
+pub async fn replace(browser: Browser) -> Result<View> {
+    let question: Replacement = carried(&browser).ok_or_else(confirmation::lapsed)?;
+    let next = question.0.next().to_owned();
+    proceed(&browser, replacement::replace(&browser.visit, question).await, &next).await
 }

@@ -9,6 +9,7 @@ pub const SSO_REQUEST: &str = "sso/request";
 pub const SSO_ANSWER: &str = "sso/answer";
 pub const SSO_PENDING: &str = "sso/pending";
 pub const SSO_MAILED: &str = "sso/mailed";
+pub const SSO_REPLACEMENT: &str = "sso/replacement";
 
 pub fn key(purpose: &str, id: Uuid) -> String {
     format!("keyring/{purpose}/{id}")

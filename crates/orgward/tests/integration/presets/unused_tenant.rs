@@ -1,5 +1,6 @@
 //! Where a user has one tenant only, one that they have never used gives way.
 
+use crate::sso::oidc::TestIssuer;
 use crate::support::*;
 
 /// Signs up, and returns the path of the organization that this made.
@@ -111,4 +112,45 @@ fn the_pages_ask_before_an_unused_tenant_goes() {
         );
         app.backend.get(&own).problem(404, "not_found");
     }
+}
+
+#[test]
+fn an_unused_tenant_gives_way_to_single_sign_on_and_does_not_exempt_from_it() {
+    let (app, issuer) = (TestApp::with_loopback("org-wide"), TestIssuer::new());
+    app.acme();
+    let (_, own) = newcomer(&app, "sam");
+    issuer.connect(&app, json!({"auto_provision": true, "default_role": "member"}));
+    issuer.sign_in(&app, "first").1.shows(200, "Member");
+    app.backend.patch(format!("{ACME}/sso"), json!({"enforce": true})).ok();
+    app.login("sam", PASSWORD).problem(403, "sso_required");
+
+    let (mut tab, answer) = issuer.sign_in(&app, "sam");
+    answer.shows(200, "Confirm that it is you");
+    tab.clone().post("/sso/replace", "").shows(410, "Sign in again");
+    tab.post("/sso/confirm", &format!("password={PASSWORD}")).shows(200, "has never been used");
+    assert!(!tab.is_signed_in());
+    app.backend.get(&own).ok();
+
+    let mut replayed = tab.clone();
+    tab.post("/sso/replace", "replace_unused_tenant=true").shows(200, "Member");
+    app.backend.get(&own).problem(404, "not_found");
+    assert_eq!(app.team(ACME), ["olga=owner", "first=member", "sam=member"]);
+    replayed.post("/sso/replace", "").shows(410, "Sign in again");
+}
+
+#[test]
+fn single_sign_on_deletes_nothing_of_someone_who_would_not_join() {
+    let (app, issuer) = (TestApp::with_loopback("org-wide"), TestIssuer::new());
+    app.acme();
+    let kim = app.tenant("/v1/orgs/kims", "kim");
+    issuer.connect(&app, json!({"auto_provision": false}));
+    issuer.sign_in(&app, "kim").1.shows(403, "finds the cause in the audit log");
+
+    token_for(&app, "kim");
+    let (mut tab, answer) = issuer.sign_in(&app, "kim");
+    answer.shows(200, "has never been used");
+    kim.key("/v1/orgs/kims", &["proxy:use"]);
+    tab.post("/sso/replace", "replace_unused_tenant=true")
+        .shows(403, "leave or delete your present one");
+    kim.get("/v1/orgs/kims").ok();
 }

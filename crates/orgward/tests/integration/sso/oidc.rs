@@ -44,6 +44,30 @@ impl TestIssuer {
         });
         TestIssuer { sink, key, id_token }
     }
+
+    /// Makes this the provider of `acme` and of `example.com`, with more settings.
+    pub fn connect(&self, app: &TestApp, settings: Value) {
+        let provider = json!({"kind": "oidc", "issuer": self.sink.url, "client_id": "orgward", "client_secret": "hush"});
+        app.backend.post(SSO, provider).created();
+        app.backend.patch(SSO, settings).ok();
+        app.vouch(ACME, "example.com");
+    }
+
+    /// Comes back from the provider as `<name>@example.com`, in a new tab.
+    pub fn sign_in(&self, app: &TestApp, name: &str) -> (Tab, Answer) {
+        let (mut tab, connection) = (Tab::new(app), app.backend.get(SSO).ok());
+        let start = tab.get(text(&connection["login_url"]));
+        let claims = json!({
+            "iss": self.sink.url, "aud": "orgward", "sub": name, "email": email(name),
+            "iat": app.now().seconds(), "exp": app.after("5m").seconds(), "nonce": parameter(&start, "nonce"),
+        });
+        let token = jsonwebtoken::encode(&Header::new(Algorithm::ES256), &claims, &self.key);
+        *self.id_token.lock().unwrap() = token.unwrap();
+        let state = parameter(&start, "state");
+        let answer =
+            tab.get(&format!("{}?code=c&state={state}", text(&connection["redirect_uri"])));
+        (tab, answer)
+    }
 }
 
 #[test]

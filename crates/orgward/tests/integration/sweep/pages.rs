@@ -42,6 +42,7 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("/sso/{tenant}/callback", Anyone, ""),
     ("/sso/confirm", Anyone, ""),
     ("/sso/confirm/mail", Anyone, ""),
+    ("/sso/replace", Anyone, ""),
     ("/oauth/authorize", Anyone, ""),
     ("/oauth/logout", Anyone, ""),
     ("/oauth/logout/confirm", Anyone, ""),
