@@ -9,14 +9,16 @@ use super::enforcement;
 use super::identity::PER_CLIENT;
 use super::{letters, mailbox};
 use crate::access::{Call, Changed, Myself, Tx, Visit};
+use crate::app::App;
 use crate::features::members::invitations::{
     self, Accepted, Invitation, InvitationPreview, InvitationToken,
 };
-use crate::features::sessions::{self, Tokens};
+use crate::features::sessions::{self, NextStep, Tokens};
 use crate::features::spaces::{self, Space};
 use crate::features::users::links::Purpose;
 use crate::features::users::{self, User};
 use crate::platform::audit::Event;
+use crate::platform::db::Conn;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Email, Name};
 use crate::platform::limits::{Limit, network_of};
@@ -35,6 +37,9 @@ pub struct Signup {
     invitation_token: Option<Secret>,
     /// Where the model gives a new user a tenant: its name.
     tenant_name: Option<Name>,
+    /// If an invitation waits, make no tenant: the caller will offer the invitation first.
+    #[serde(skip)]
+    pub offers_invitation_first: bool,
 }
 
 pub async fn sign_up(visit: &Visit, signup: Signup) -> Result<Tokens> {
@@ -70,7 +75,9 @@ pub async fn sign_up(visit: &Visit, signup: Signup) -> Result<Tokens> {
 }
 
 async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Tokens>> {
-    let Signup { email, display_name, invitation_token, tenant_name, .. } = signup;
+    let Signup {
+        email, display_name, invitation_token, tenant_name, offers_invitation_first, ..
+    } = signup;
     let invited = match &invitation_token {
         Some(token) => Some(invitations::lock(tx, token, &email, None).await?),
         None => None,
@@ -85,12 +92,16 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
     let user = User { display_name, email_verified, ..User::new(tx, email) };
     tx.attribute_to(user.id);
     let mut events = vec![users::insert(tx, &user, Some(hash)).await?];
+    let is_invited = invited.is_some();
     if let Some((ticket, waiting)) = invited {
         invitations::accept(tx, ticket.invitation, user.id).await?.within(&mut events);
         if email_verified {
             events.extend(waiting.join(tx, user.id).await?);
         }
-    } else if tx.model().signup.creates_tenant {
+    }
+    let next_step = next_step(tx.app(), tx, &user).await?;
+    let defers_tenant = offers_invitation_first && next_step.is_some();
+    if tx.model().signup.creates_tenant && !is_invited && !defers_tenant {
         spaces::create_first_tenant(tx, user.id, tenant_name).await?.within(&mut events);
     }
     if !email_verified && letters::can_send(tx) {
@@ -101,8 +112,20 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
             Err(error) => return Err(error),
         }
     }
-    let tokens = sessions::start(tx, user.id, false).await?.within(&mut events);
+    let mut tokens = sessions::start(tx, user.id, false).await?.within(&mut events);
+    tokens.next_step = next_step;
     Ok(Changed::nothing(tokens).and(events))
+}
+
+/// Says that an invitation waits for an unproved address, but not whose: its holder may be a stranger.
+pub async fn next_step(app: &App, conn: &Conn, user: &User) -> Result<Option<NextStep>> {
+    if user.is_vouched_for()
+        || !invitations::any_pending_for(conn, &user.email, app.clock.now()).await?
+    {
+        return Ok(None);
+    }
+    let can_mail = app.settings.mail_server.is_some();
+    Ok(Some(if can_mail { NextStep::VerifyEmail } else { NextStep::OpenInvitation }))
 }
 
 /// Accepts an invitation. A token that the platform mailed also verifies the caller's address.

@@ -60,6 +60,16 @@ pub struct Session {
     pub expires_at: Timestamp,
 }
 
+/// How someone who has not proved their address gets at an invitation to it.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum NextStep {
+    /// Follow the verification link that was mailed, or the invitation's own.
+    VerifyEmail,
+    /// There is no mail server: get the invitation's link from whoever sent it.
+    OpenInvitation,
+}
+
 #[derive(Serialize, ToSchema)]
 pub struct Tokens {
     #[serde(serialize_with = "reveal")]
@@ -71,6 +81,9 @@ pub struct Tokens {
     token_type: &'static str,
     /// How many seconds the access token lasts.
     expires_in: i64,
+    /// Only from signing up, if an invitation waits for the address: what lets the user take it up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub next_step: Option<NextStep>,
     #[serde(skip)]
     claims: Claims,
     #[serde(skip)]
@@ -194,6 +207,7 @@ async fn issue(conn: &Conn, app: &App, session: &Session, refresh_token: Secret)
         refresh_token,
         token_type: "Bearer",
         expires_in: ACCESS_LIFETIME.seconds(),
+        next_step: None,
         claims,
         lifetime: session.longest_lifetime().min(IDLE_LIFETIME),
     })

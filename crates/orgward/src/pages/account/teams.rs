@@ -5,7 +5,7 @@ use crate::access::SpaceRef;
 use crate::access::need::Sight;
 use crate::features::accounts::joining;
 use crate::features::spaces;
-use crate::pages::entry::with_acceptance;
+use crate::pages::entry::{invitation_advice, with_acceptance};
 use crate::pages::kit::prelude::*;
 
 pub fn title(me: &SignedIn) -> String {
@@ -69,7 +69,9 @@ pub async fn show(me: SignedIn) -> Result<Page> {
     let page = Page::new(title(&me), "Where you belong, and where you are invited.");
     let page = page.actions(html! { @if me.may_found(&tenants.data) { (adder(format!("{TEAMS}/new"), format!("New {noun}"))) } });
     Ok(page.body(html! {
-        @if !me.user.is_vouched_for() && me.app().settings.mail_server.is_some() {
+        @if let Some(advice) = invitation_advice(&me).await? {
+            (banner(Tone::Plain, advice))
+        } @else if !me.user.is_vouched_for() && me.app().settings.mail_server.is_some() {
             (banner(Tone::Plain, html! { "Invitations show here once you " a href="/app/account" { "verify your address" } "." }))
         }
         (table(["Name", "Your role", ""], memberships, none))

@@ -2,12 +2,14 @@
 
 mod apps;
 mod invitation;
+mod invited;
 mod links;
 mod sign_in;
 mod sign_up;
 mod sso;
 
 pub use self::invitation::with_acceptance;
+pub use self::invited::advice as invitation_advice;
 use super::kit::prelude::*;
 use crate::features::sessions::{self, Tokens};
 use crate::http::Routes;
@@ -29,6 +31,7 @@ pub fn routes(routes: Routes) -> Routes {
         .button("/oauth/logout/confirm", apps::confirm_sign_out)
         .button("/logout", sign_in::sign_out)
         .action("/signup", sign_up::form, sign_up::submit)
+        .action(invited::PATH, invited::form, invited::create_tenant)
         .action("/setup", sign_up::setup_form, sign_up::set_up)
         .action("/forgot-password", links::forgot_form, links::forgot)
         .action("/reset-password", links::reset_form, links::reset)

@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::enter;
+use super::{enter, invited};
+use crate::features::accounts::joining::Signup;
 use crate::features::accounts::{admin_link, joining};
 use crate::features::users::links::{self, Purpose};
 use crate::pages::kit::prelude::*;
@@ -36,9 +37,15 @@ pub async fn form(browser: Browser) -> Result<Panel> {
 }
 
 pub async fn submit(browser: Browser) -> Result<Go> {
-    let signup = input(account(&browser.form, "tenant_name", browser.form.given("tenant_name")))?;
-    enter(&browser, joining::sign_up(&browser.visit, signup).await?, browser.query.get("next"))
-        .await
+    let (name, next) = (browser.form.given("tenant_name"), local_path(browser.query.get("next")));
+    let mut signup: Signup = input(account(&browser.form, "tenant_name", name))?;
+    signup.offers_invitation_first = true;
+    let tokens = joining::sign_up(&browser.visit, signup).await?;
+    if tokens.next_step.is_none() || next.starts_with("/invitations/") {
+        return enter(&browser, tokens, next).await;
+    }
+    let query = Values::default().with("name", name.unwrap_or_default()).with("next", next);
+    enter(&browser, tokens, &format!("{}?{}", invited::PATH, query.encoded())).await
 }
 
 pub async fn setup_form(browser: Browser) -> Result<Panel> {

@@ -272,7 +272,8 @@ fn answer(browser: &Browser, mut view: View, frame: Option<Frame>) -> Response {
 /// Whether a form on this page may end up at an identity provider or at an app.
 fn leads_away(browser: &Browser) -> bool {
     let path = browser.path.as_str();
-    ["/login", "/signup", "/sso/confirm", "/sso/replace", "/oauth/logout"].contains(&path)
+    ["/login", "/signup", "/signup/invited", "/sso/confirm", "/sso/replace", "/oauth/logout"]
+        .contains(&path)
         || (path.starts_with("/sso/") && path.ends_with("/login"))
 }
 

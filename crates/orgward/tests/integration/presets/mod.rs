@@ -7,3 +7,4 @@ mod levels;
 mod own_role;
 mod project_keys;
 mod unused_tenant;
+mod waiting_invitation;

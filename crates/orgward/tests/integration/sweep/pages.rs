@@ -30,6 +30,7 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("/login", Anyone, ""),
     ("/logout", Anyone, ""),
     ("/signup", Anyone, "email=new-{user}@example.com&password=four plain small words"),
+    ("/signup/invited", SignedIn, "name=New"),
     ("/setup", Anyone, ""),
     ("/forgot-password", Anyone, ""),
     ("/reset-password", Anyone, ""),

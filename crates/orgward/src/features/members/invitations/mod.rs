@@ -209,6 +209,10 @@ pub(super) async fn revoke_needless(tx: &Tx, space: SpaceId, email: &Email) -> R
         .await
 }
 
+pub(crate) async fn any_pending_for(conn: &Conn, email: &Email, now: Timestamp) -> Result<bool> {
+    Ok(!store::oldest_pending_for(conn, email, now).await?.is_empty())
+}
+
 /// The pending invitations of an address to a tenant and its projects, the tenant's first.
 pub(crate) async fn pending_within(
     tx: &Tx,
