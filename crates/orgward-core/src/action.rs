@@ -128,9 +128,17 @@ actions! {
     DatabaseMoved = "orgward.database_moved",
     AuditHeadRejected = "audit.head_rejected",
     AppEvent = "app.event",
+    // Those of later releases follow.
+    PlanRequested = "billing.plan_requested",
+    PlanRequestClosed = "billing.plan_request_closed",
 }
 
 impl Action {
+    /// A model could give any later action's name to one of its own, and must stay valid.
+    pub fn is_of_first_release(self) -> bool {
+        self as usize <= Action::AppEvent as usize
+    }
+
     pub fn named(name: &str) -> Option<Action> {
         Action::ALL.iter().copied().find(|action| action.name() == name)
     }

@@ -217,7 +217,9 @@ pub(super) fn audit_names(file: &ModelFile, mistakes: &mut Mistakes) -> HashMap<
         if action == Action::PersonErased {
             let help = "verifying a log depends on this name";
             mistakes.add(builtin, format!("`{builtin}` can't be renamed"), help);
-        } else if Action::named(name.get_ref()).is_some_and(|named| named != action) {
+        } else if Action::named(name.get_ref())
+            .is_some_and(|named| named != action && named.is_of_first_release())
+        {
             mistakes.add(
                 name,
                 format!("`{name}` is another built-in action"),

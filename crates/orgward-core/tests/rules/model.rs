@@ -1,3 +1,4 @@
+use orgward_core::action::Action;
 use orgward_core::model::{Builtin, Level, Model};
 
 const OWNER: &str = "[org.roles.owner]\nrank = 9\npermissions = [\"*\"]\n";
@@ -130,4 +131,11 @@ fn an_optional_permission_is_built_in_only_where_its_feature_is_on() {
     assert!(builtin(&format!("gateway_keys = true\n{most}")).is_some());
     let unknown = Model::parse("org.roles.a = { rank = 1, permissions = ['gateway:run'] }");
     assert!(unknown.unwrap_err().render("roles.toml").contains("gateway_keys = true"));
+}
+
+#[test]
+fn a_models_name_for_an_action_stays_valid_when_a_later_action_has_it() {
+    let renamed = |to| Model::parse(&format!("audit.names.'space.updated' = '{to}'\n{OWNER}"));
+    assert!(renamed("billing.plan_requested").is_ok() && renamed("billing.updated").is_err());
+    assert_eq!(Action::ALL.iter().filter(|action| action.is_of_first_release()).count(), 111);
 }

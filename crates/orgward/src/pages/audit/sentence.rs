@@ -100,6 +100,10 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         BillingUpdated => {
             ("changed the billing settings of {space}", "change the billing settings of {space}")
         }
+        PlanRequested => ("asked for the plan {plan}", "ask for another plan"),
+        PlanRequestClosed => {
+            ("closed the request for the plan {plan}", "close a request for a plan")
+        }
         DelinquencyChanged => ("moved the balance of {space} across zero", "move the balance"),
         CreditsAdded => ("added {credits}", "add credits"),
         UsageReported => ("reported {usage} for {space}", "report usage"),
