@@ -86,6 +86,7 @@ pub struct PlanEntry {
     pub quotas: Quotas,
     pub ceilings: Quotas,
     pub checkout_url: Option<Text>,
+    pub self_service: bool,
 }
 
 #[derive(Deserialize)]

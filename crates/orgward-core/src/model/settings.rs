@@ -65,6 +65,8 @@ pub struct Plan {
     pub quotas: Quotas,
     pub ceilings: Quotas,
     pub checkout_url: Option<String>,
+    /// Whoever manages a tenant's billing may move to it.
+    pub self_service: bool,
 }
 
 /// One of the app's own routes, and the permission that it needs.
@@ -148,6 +150,7 @@ fn plan(name: &Text, entry: &PlanEntry, mistakes: &mut Mistakes) -> Plan {
         quotas: entry.quotas,
         ceilings,
         checkout_url: entry.checkout_url.as_ref().map(|url| url.get_ref().clone()),
+        self_service: entry.self_service,
     }
 }
 

@@ -3,10 +3,12 @@ use utoipa_axum::routes;
 
 use super::billing::{self, Billing, BillingPatch};
 use super::ledger::{self, LedgerEntry, Receipt, TopUp, UsageReport};
+use super::offers::{self, PlanOffer};
 use super::quotas::{self, QuotasPatch, SpaceQuotas};
 use super::usage::{self, UsageFilter, UsageTotal};
-use crate::access::{Aim, Call, SpaceRef};
-use crate::http::{Json, Listing, NoFilter, Routes, Saved, Sent};
+use crate::access::need::{BillingRead, OfTenant};
+use crate::access::{Aim, Call, Granted, SpaceRef};
+use crate::http::{Json, Listing, NoFilter, Routes, Saved, Sent, WholeListing};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
@@ -14,6 +16,7 @@ pub fn routes(routes: Routes) -> Routes {
     routes
         .with(routes!(get_quotas, update_quotas))
         .with(routes!(get_billing, update_billing))
+        .with(routes!(list_plans))
         .with(routes!(list_ledger, add_credits))
         .with(routes!(list_usage, report_usage))
 }
@@ -48,6 +51,20 @@ async fn update_quotas(
     responses((status = 200, description = "The state of billing", body = Billing)))]
 async fn get_billing(call: Call, space: SpaceRef) -> Result<Json<Billing>> {
     billing::get(&call, call.may(&space).await?).await.map(Json)
+}
+
+/// Compare the plans
+///
+/// Needs `billing:read`. Each says how this tenant gets onto it.
+#[utoipa::path(get, path = "/v1/{space}/plans", tag = "Plans", params(Paging),
+    responses((status = 200, description = "In the model's order", body = List<PlanOffer>)))]
+async fn list_plans(
+    call: Call,
+    space: SpaceRef,
+    WholeListing(query): WholeListing<NoFilter>,
+) -> Result<Json<List<PlanOffer>>> {
+    let by: Granted<OfTenant<BillingRead>> = call.may(&space).await?;
+    List::part_of(offers::list(call.facts().model(), by.space()), query?.1).map(Json)
 }
 
 /// Set the budget, the contact or the plan

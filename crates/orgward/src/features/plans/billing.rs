@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
 
-use super::{check_range, event, store};
+use super::{check_range, event, offers, store};
 use crate::access::need::{BillingManage, BillingRead};
 use crate::access::{Call, Changed, Granted, Place, Terms, Tx};
 use crate::app::App;
@@ -51,7 +51,7 @@ pub struct BillingPatch {
     budget: Option<Option<i64>>,
     #[serde(deserialize_with = "present")]
     contact_email: Option<Option<Email>>,
-    /// Backend only.
+    /// Backend only, unless the plan is self-service.
     plan: Option<String>,
     /// Backend only.
     status: Option<Status>,
@@ -95,13 +95,16 @@ pub async fn update(
     by: Granted<BillingManage>,
     patch: BillingPatch,
 ) -> Result<Changed<Billing>> {
-    let BillingPatch { budget, contact_email, plan, status, tier_id } = patch;
+    let BillingPatch { budget, contact_email, mut plan, status, tier_id } = patch;
     let (space, mut events) = (by.space().clone(), Vec::new());
     if !space.is_tenant() && (contact_email.is_some() || plan.is_some() || tier_id.is_some()) {
         return Err(Error::new(
             Code::NotFound,
             "The plan and the contact belong to the project's organization. Set them there.",
         ));
+    }
+    if let Some(plan) = plan.take_if(|_| !by.is_privileged()) {
+        offers::move_to(tx, &by, &plan).await?.within(&mut events);
     }
     if plan.is_some() || status.is_some() || tier_id.is_some() {
         let patch = SpacePatch::of_billing(plan, status, tier_id, by.is_privileged())?;

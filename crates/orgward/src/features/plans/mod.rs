@@ -3,6 +3,7 @@
 pub(super) mod api;
 pub mod billing;
 pub mod ledger;
+pub mod offers;
 pub mod quotas;
 mod store;
 pub mod usage;

@@ -5,6 +5,7 @@ use utoipa::ToSchema;
 
 use super::{Metadata, Space, store};
 use crate::access::Tx;
+use crate::features::plans::offers;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{ExternalId, Name, Status, check_size, present};
 
@@ -145,15 +146,7 @@ pub(super) async fn check(tx: &Tx, space: &Space) -> Result<()> {
     if let Some((field, _)) = of_tenants.iter().find(|field| field.1 && space.org_id.is_some()) {
         return Err(Error::invalid(field, "belongs to the project's organization; set it there"));
     }
-    let model = tx.model();
-    if let Some(plan) = space.plan.as_ref().filter(|plan| model.plan_named(plan).is_none()) {
-        return Err(Error::unknown(
-            "plan",
-            "plan",
-            plan,
-            model.plans.iter().map(|plan| &*plan.name),
-        ));
-    }
+    space.plan.as_ref().map(|plan| offers::named(tx.model(), plan)).transpose()?;
     if RESERVED.contains(&space.external_id.as_str()) {
         return Err(Error::invalid(
             "external_id",

@@ -243,13 +243,23 @@ pub async fn update(
 ) -> Result<Changed<Space>> {
     patch.check_privilege(by.is_privileged())?;
     let old = store::get(tx, by.space().id).await?;
-    let mut space = patch.applied_to(old.clone());
-    if space == old {
-        return Ok(Changed::nothing(space));
-    }
-    if space.require_totp && by.has_skipped_totp() {
+    let space = patch.applied_to(old.clone());
+    if space != old && space.require_totp && by.has_skipped_totp() {
         let detail = "This would lock you out. Set up TOTP for yourself first.";
         return Err(Error::new(Code::TenantRequiresTotp, detail));
+    }
+    save(tx, &old, space).await
+}
+
+/// For a caller whose right to this plan has been judged.
+pub(crate) async fn set_plan(tx: &Tx, tenant: SpaceId, plan: &str) -> Result<Changed<Space>> {
+    let old = store::get(tx, tenant).await?;
+    save(tx, &old, Space { plan: Some(plan.to_owned()), ..old.clone() }).await
+}
+
+async fn save(tx: &Tx, old: &Space, mut space: Space) -> Result<Changed<Space>> {
+    if space == *old {
+        return Ok(Changed::nothing(space));
     }
     (space.slug, space.updated_at) = (slug(&space.name, space.level), tx.now());
     input::check(tx, &space).await?;

@@ -5,6 +5,7 @@ mod defaults;
 mod gateway_keys;
 mod levels;
 mod own_role;
+mod plan_changes;
 mod project_keys;
 mod unused_tenant;
 mod waiting_invitation;

@@ -220,6 +220,7 @@ pub const ROUTES: &[(&str, Guard, &str)] = &[
     ("PATCH /v1/{space}/quotas", Permission("quotas:manage"), r#"{"burst": 1}"#),
     ("GET /v1/{space}/billing", Permission("billing:read"), ""),
     ("PATCH /v1/{space}/billing", Permission("billing:manage"), r#"{"budget": 1}"#),
+    ("GET /v1/{space}/plans", OfTenant("billing:read"), ""),
     ("GET /v1/{space}/credits", OfTenant("billing:read"), ""),
     ("POST /v1/{space}/credits", BackendIn(true), r#"{"id": "a", "amount": 1}"#),
     ("GET /v1/{space}/usage", Permission("billing:read"), ""),
