@@ -5,10 +5,11 @@ use super::billing::{self, Billing, BillingPatch};
 use super::ledger::{self, LedgerEntry, Receipt, TopUp, UsageReport};
 use super::offers::{self, PlanOffer};
 use super::quotas::{self, QuotasPatch, SpaceQuotas};
+use super::requests::{self, NewPlanRequest, PlanRequest};
 use super::usage::{self, UsageFilter, UsageTotal};
 use crate::access::need::{BillingRead, OfTenant};
 use crate::access::{Aim, Call, Granted, SpaceRef};
-use crate::http::{Json, Listing, NoFilter, Routes, Saved, Sent, WholeListing};
+use crate::http::{Json, Listing, NoContent, NoFilter, Routes, Saved, Sent, WholeListing};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
@@ -17,6 +18,8 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(get_quotas, update_quotas))
         .with(routes!(get_billing, update_billing))
         .with(routes!(list_plans))
+        .with(routes!(request_plan, close_plan_request))
+        .with(routes!(list_plan_requests))
         .with(routes!(list_ledger, add_credits))
         .with(routes!(list_usage, report_usage))
 }
@@ -65,6 +68,47 @@ async fn list_plans(
 ) -> Result<Json<List<PlanOffer>>> {
     let by: Granted<OfTenant<BillingRead>> = call.may(&space).await?;
     List::part_of(offers::list(call.facts().model(), by.space()), query?.1).map(Json)
+}
+
+/// Ask the platform for another plan
+///
+/// Needs `billing:manage`. It replaces an earlier request, and ends when the plan changes.
+#[utoipa::path(post, path = "/v1/{space}/plan-request", tag = "Plans", request_body = NewPlanRequest, responses(
+    (status = 201, description = "The request", body = PlanRequest),
+    (status = 200, description = "The earlier request for this plan", body = PlanRequest)))]
+async fn request_plan(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewPlanRequest>,
+) -> Result<Saved<PlanRequest>> {
+    let asked = call.change(&space, Action::PlanRequested, Aim::Space, async move |tx, by| {
+        requests::ask(tx, by, &new?.plan).await
+    });
+    asked.await.map(|(value, is_new)| Saved { is_new, value })
+}
+
+/// Withdraw or decline a request for a plan
+///
+/// Needs `billing:manage`.
+#[utoipa::path(delete, path = "/v1/{space}/plan-request", tag = "Plans",
+    responses((status = 204, description = "Closed")))]
+async fn close_plan_request(call: Call, space: SpaceRef) -> Result<NoContent> {
+    call.change(&space, Action::PlanRequestClosed, Aim::Space, async |tx, by| {
+        requests::close(tx, by).await
+    })
+    .await?;
+    Ok(NoContent)
+}
+
+/// List the open requests for plans
+///
+/// For the backend and platform administrators.
+#[utoipa::path(get, path = "/v1/plan-requests", tag = "Plans", params(Paging),
+    responses((status = 200, description = "Oldest first", body = List<PlanRequest>)))]
+async fn list_plan_requests(
+    call: Call,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<PlanRequest>>> {
+    requests::list(call.readers(), call.privileged()?, &query?.1).await.map(Json)
 }
 
 /// Set the budget, the contact or the plan

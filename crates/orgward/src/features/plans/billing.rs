@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
 
-use super::{check_range, event, offers, store};
+use super::{check_range, event, offers, requests, store};
 use crate::access::need::{BillingManage, BillingRead};
 use crate::access::{Call, Changed, Granted, Place, Terms, Tx};
 use crate::app::App;
@@ -26,6 +26,8 @@ pub struct Billing {
     pub plan: Option<String>,
     pub tier_id: Option<ExternalId>,
     pub checkout_url: Option<String>,
+    /// The plan that the tenant has asked for, and waits for.
+    pub requested_plan: Option<String>,
     /// `null` is no limit.
     pub seats: Option<u32>,
     pub seats_used: Option<i64>,
@@ -78,6 +80,7 @@ async fn shown(app: &App, conn: &Conn, space: &Place) -> Result<Billing> {
         plan: space.plan.clone(),
         tier_id: spaces::find(conn, space.id).await?.tier_id,
         checkout_url: plan.and_then(|plan| plan.checkout_url.clone()),
+        requested_plan: requests::find(conn, space.id).await?.map(|request| request.plan),
         seats: plan.and_then(|plan| plan.seats),
         seats_used,
         credits_balance: space.is_tenant().then_some(terms.balance),

@@ -5,6 +5,7 @@ pub mod billing;
 pub mod ledger;
 pub mod offers;
 pub mod quotas;
+pub mod requests;
 mod store;
 pub mod usage;
 

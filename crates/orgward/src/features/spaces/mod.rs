@@ -23,7 +23,7 @@ use crate::access::facts::SpaceFacts;
 use crate::access::need::{ProjectsCreate, Sight, SpaceDelete, SpaceUpdate};
 use crate::access::{Changed, Founder, Granted, Provisions, Terms, Tx};
 use crate::features::members::groups;
-use crate::features::{delegations, keys, members, sessions};
+use crate::features::{delegations, keys, members, plans, sessions};
 use crate::platform::audit::Event;
 use crate::platform::db::Conn;
 use crate::platform::error::{Code, Error, Result};
@@ -264,6 +264,9 @@ async fn save(tx: &Tx, old: &Space, mut space: Space) -> Result<Changed<Space>> 
     (space.slug, space.updated_at) = (slug(&space.name, space.level), tx.now());
     input::check(tx, &space).await?;
     store::update(tx, &space).await?;
+    if space.plan != old.plan {
+        plans::requests::delete(tx, space.id).await?;
+    }
     let event = space.event(Action::SpaceUpdated).difference(&old.audited(), &space.audited());
     let event = event.withholding([("metadata", space.metadata != old.metadata)]);
     Ok(Changed::new(space, event))

@@ -33,8 +33,11 @@ macro_rules! migration {
 
 pub const KNOWN: usize = MIGRATIONS.len();
 
-const MIGRATIONS: &[Migration] =
-    &[migration!("0001_schema", and_by_engine), migration!("0002_fence")];
+const MIGRATIONS: &[Migration] = &[
+    migration!("0001_schema", and_by_engine),
+    migration!("0002_fence"),
+    migration!("0003_plan_requests"),
+];
 
 /// Has every running node read the schema and the model again, before it answers.
 pub const NOTICE: &[u8; 17] = b"m\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";

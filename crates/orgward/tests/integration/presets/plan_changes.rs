@@ -39,3 +39,37 @@ fn whoever_manages_billing_moves_to_a_self_service_plan_that_has_room() {
     move_to(&app.backend, "pro").ok();
     assert_eq!(move_to(&ada, "starter").ok()["plan"], "starter");
 }
+
+#[test]
+fn a_request_reaches_the_platform_once_and_ends_with_the_change_of_plan() {
+    let ((app, olga), sink) = (workspace(), Sink::answering(200));
+    let webhook = json!({"url": sink.url, "events": ["billing.plan_requested"]});
+    app.backend.post("/v1/webhooks", webhook).created();
+    let path = format!("{ACME}/plan-request");
+    let ask = |plan| olga.post(&path, json!({"plan": plan}));
+    let open = || column(&app.backend.get("/v1/plan-requests").ok(), "plan").join(" ");
+    ask("free").problem_naming(422, "invalid", "present");
+    ask("entreprise").problem_naming(422, "invalid", "`enterprise`");
+
+    let request = ask("enterprise").created();
+    assert_eq!(ask("enterprise").ok(), request);
+    let event = sink.wait_for(1)[0].json()["data"].take();
+    assert_eq!(event["changes"], json!({"plan": "enterprise", "present_plan": "free"}));
+    assert_eq!(
+        [&event["tenant_id"], &event["actor"]["id"]],
+        [&request["tenant_id"], &request["requested_by"]]
+    );
+    ask("pro").created();
+    assert_eq!(
+        (open(), olga.get(BILLING).ok()["requested_plan"].take()),
+        ("pro".into(), json!("pro"))
+    );
+
+    olga.delete(&path).gone();
+    olga.delete(&path).problem(404, "not_found");
+    ask("enterprise").created();
+    app.backend.patch(ACME, json!({"name": "Renamed"})).ok();
+    assert_eq!(open(), "enterprise");
+    app.backend.patch(ACME, json!({"plan": "enterprise"})).ok();
+    assert_eq!(open(), "");
+}

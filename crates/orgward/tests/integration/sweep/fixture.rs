@@ -19,6 +19,7 @@ pub fn model() -> String {
     let mut model = r#"
         gateway_keys = true
         permissions.read = {}
+        plans = { small = {}, large = {} }
         invitations.add_existing_users = true
         routes = [{ method = "GET", path = "/{project}", permission = "read" }]
     "#
@@ -115,6 +116,9 @@ impl Fixture<'_> {
         };
         if route.contains("/sso") {
             make("PUT /v1/orgs/{org}/sso", PROVIDER);
+        }
+        if route.contains("plan-request") {
+            make("POST /v1/orgs/{org}/plan-request", r#"{"plan": "small"}"#);
         }
         let (name, value) = if route.contains("/groups") {
             let [group, spare] = [r#"{"name": "One"}"#, r#"{"name": "Two"}"#]

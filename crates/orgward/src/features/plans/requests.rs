@@ -1,0 +1,91 @@
+//! A tenant asks the platform for another plan.
+
+use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::time::Timestamp;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{event, offers};
+use crate::access::need::{BillingManage, OfTenant};
+use crate::access::{Changed, Granted, Privileged, Tx};
+use crate::platform::db::{Conn, Select, from_row, params};
+use crate::platform::error::{Error, Result};
+use crate::platform::paging::{List, Paging};
+
+const REQUESTS: &str =
+    "SELECT 'plan_request', id, tenant_id, plan, requested_by, created_at FROM plan_requests";
+
+type Manager = Granted<OfTenant<BillingManage>>;
+
+#[derive(Serialize, ToSchema)]
+pub struct PlanRequest {
+    #[schema(example = "plan_request")]
+    object: String,
+    pub id: Uuid,
+    pub tenant_id: SpaceId,
+    pub plan: String,
+    /// For a key, its creator. `null` for the backend.
+    pub requested_by: Option<UserId>,
+    pub created_at: Timestamp,
+}
+
+from_row!(PlanRequest { object, id, tenant_id, plan, requested_by, created_at });
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewPlanRequest {
+    pub plan: String,
+}
+
+pub async fn list(conn: &Conn, _: Privileged, paging: &Paging) -> Result<List<PlanRequest>> {
+    Select::new(REQUESTS, params![])
+        .page(conn, "id", paging, |request: &PlanRequest| request.id)
+        .await
+}
+
+pub(crate) async fn find(conn: &Conn, tenant: SpaceId) -> Result<Option<PlanRequest>> {
+    conn.first(&format!("{REQUESTS} WHERE tenant_id = $1"), params![tenant]).await
+}
+
+/// Replaces the tenant's request for any other plan. Says whether it is new.
+pub async fn ask(tx: &Tx, by: Manager, plan: &str) -> Result<Changed<(PlanRequest, bool)>> {
+    let tenant = by.space();
+    offers::named(tx.model(), plan)?;
+    if tenant.plan(tx.model()).is_some_and(|own| own.name == plan) {
+        return Err(Error::invalid("plan", "is the present one"));
+    }
+    if let Some(same) = find(tx, tenant.id).await?.filter(|earlier| earlier.plan == plan) {
+        return Ok(Changed::nothing((same, false)));
+    }
+    let request = PlanRequest {
+        object: "plan_request".to_owned(),
+        id: tx.new_id(),
+        tenant_id: tenant.id,
+        plan: plan.to_owned(),
+        requested_by: tx.calling_user().or(by.user()),
+        created_at: tx.now(),
+    };
+    delete(tx, tenant.id).await?;
+    let insert = "INSERT INTO plan_requests (tenant_id, id, plan, requested_by, created_at) VALUES ($1, $2, $3, $4, $5)";
+    tx.execute(insert, params![tenant.id, request.id, plan, request.requested_by, tx.now()])
+        .await?;
+    let asked = event(Action::PlanRequested, tenant).with("plan", json!(plan));
+    Ok(Changed::new((request, true), asked.with("present_plan", json!(tenant.plan))))
+}
+
+/// The tenant withdraws its request, or the platform declines it.
+pub async fn close(tx: &Tx, by: Manager) -> Result<Changed<()>> {
+    let request = find(tx, by.space().id).await?.ok_or_else(|| Error::not_found("plan request"))?;
+    delete(tx, request.tenant_id).await?;
+    Ok(Changed::new(
+        (),
+        event(Action::PlanRequestClosed, by.space()).with("plan", json!(request.plan)),
+    ))
+}
+
+pub(crate) async fn delete(tx: &Tx, tenant: SpaceId) -> Result<()> {
+    tx.execute("DELETE FROM plan_requests WHERE tenant_id = $1", params![tenant]).await.map(drop)
+}
