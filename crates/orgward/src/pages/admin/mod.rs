@@ -27,6 +27,7 @@ pub fn routes(routes: Routes) -> Routes {
         .page("/admin/tenants", tenants::show)
         .page("/admin/tenants/{item}", tenants::show_one)
         .action("/admin/tenants/{item}/plan", tenants::plan_form, tenants::set_plan)
+        .button("/admin/tenants/{item}/plan-request/decline", tenants::decline)
         .action("/admin/tenants/{item}/status", tenants::status_form, tenants::set_status)
         .action("/admin/tenants/{item}/credits", tenants::credits_form, tenants::add_credits)
         .page("/admin/system-keys", system::show_keys)

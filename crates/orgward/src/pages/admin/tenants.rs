@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::{Admin, status_badge};
 use crate::access::{Aim, SpaceRef};
-use crate::features::plans::{billing, ledger};
+use crate::features::plans::{billing, ledger, requests};
 use crate::features::spaces::{self, Space};
 use crate::pages::kit::prelude::*;
 use crate::pages::space::ledger_table;
@@ -33,8 +33,60 @@ pub async fn show(admin: Admin) -> Result<Page> {
         empty(Icon::Box, "None here", "They show once your users, or your backend, create them.");
     let status = if admin.model().plans.is_empty() { "Status" } else { "Status and plan" };
     let results = html! { (table(["Name", status, "Created"], rows, none)) (pager(&admin, &list)) };
-    Ok(Page::new(title(&admin), "Your customers.")
-        .body(filtered(search_filter(&admin, "q", "Search by name or ID"), results)))
+    Ok(Page::new(title(&admin), "Your customers.").body(html! {
+        (plan_requests(&admin).await?)
+        (filtered(search_filter(&admin, "q", "Search by name or ID"), results))
+    }))
+}
+
+/// The oldest open ones. Each that is answered makes room for the next.
+async fn plan_requests(admin: &Admin) -> Result<Markup> {
+    let (conn, paging) = (admin.call.readers(), Paging { limit: 10, cursor: None });
+    let open = requests::list(conn, admin.proof()?, &paging).await?;
+    let ids: Vec<_> = open.data.iter().map(|request| request.tenant_id).collect();
+    let tenants = spaces::find_all(conn, &ids).await?;
+    let rows = open.data.iter().filter_map(|request| {
+        let tenant = tenants.iter().find(|tenant| tenant.id == request.tenant_id)?;
+        Some([
+            identity(
+                &tenant.name,
+                tenant.plan.as_deref().map(words::label).unwrap_or_default(),
+                Some(href(tenant)),
+            ),
+            html! { (words::label(&request.plan)) },
+            muted(words::relative(request.created_at, admin.now())),
+            answers(admin, tenant),
+        ])
+    });
+    let title = if open.next_cursor.is_some() {
+        "The oldest requests for a plan"
+    } else {
+        "Requests for a plan"
+    };
+    Ok(html! {
+        @if !open.data.is_empty() { (section(title, html! {}, table(["From", "Asks for", "Since", ""], rows, html! {}))) }
+    })
+}
+
+fn answers(admin: &Admin, tenant: &Space) -> Markup {
+    menu(
+        &format!("the request of {}", &*tenant.name),
+        html! {
+            (opener("", format!("{}/plan", href(tenant)), "Change plan"))
+            (poster(admin, "risky", format!("{}/plan-request/decline", href(tenant)), "Decline"))
+        },
+    )
+}
+
+pub async fn decline(admin: Admin) -> Result<Go> {
+    let (tenant, name) = named(&admin).await?;
+    admin
+        .call
+        .change(&name, Action::PlanRequestClosed, Aim::Space, async |tx, by| {
+            requests::close(tx, by).await
+        })
+        .await?;
+    Ok(Go::to(href(&tenant)).saying("The request is declined."))
 }
 
 async fn named(admin: &Admin) -> Result<(Space, SpaceRef)> {
@@ -60,6 +112,7 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
             @if !admin.model().plans.is_empty() {
                 (row("Plan", html! { (tenant.plan.as_deref().map_or("None".to_owned(), words::label)) small { (tenant.tier_id.as_deref().unwrap_or_default()) } }, act("button", "plan", "Change plan")))
             }
+            @if let Some(plan) = &billing.requested_plan { (row("Asks for", words::label(plan), answers(&admin, &tenant))) }
             (fact("Seats used", html! { (words::number(billing.seats_used.unwrap_or(0))) @if let Some(seats) = billing.seats { " of " (words::number(seats)) } }))
             (row("Credits", html! {
                 (words::number(billing.credits_balance.unwrap_or(0))) @if billing.is_delinquent == Some(true) { " " (badge(Tone::Bad, "Delinquent")) }
@@ -90,8 +143,13 @@ pub async fn plan_form(admin: Admin) -> Result<Panel> {
             .map_or("Any number of seats".to_owned(), |seats| words::count(seats.into(), "seat"));
         Choice { detail: Some(seats), ..Choice::named(&plan.name) }
     });
+    let asked = requests::find(admin.call.readers(), tenant.id).await?.map(|request| request.plan);
+    let plan = Field::one_of("plan", "Plan", plans).with_all(&tenant.plan);
     let fields = [
-        Field::one_of("plan", "Plan", plans).with_all(&tenant.plan),
+        match asked {
+            Some(asked) => plan.hint(format!("They have asked for {}.", words::label(&asked))),
+            None => plan,
+        },
         Field::text("tier_id", "Your own pricing ID")
             .optional()
             .with_all(tenant.tier_id.as_deref()),

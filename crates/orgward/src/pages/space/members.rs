@@ -69,9 +69,11 @@ pub async fn seats(here: &InSpace) -> Result<Option<Markup>> {
         return Ok(None);
     };
     let used = members::seats_used(here.call.readers(), here.space.id, here.now()).await?;
+    let has_choice = here.holds(Builtin::BillingManage) && here.model().plans.len() > 1;
+    let upgrade = plan.checkout_url.clone().or(has_choice.then(|| here.href("plan")));
     Ok(Some(html! {
         (words::number(used)) " of " (words::count(seats.into(), "seat")) " used, counting invitations."
-        @if let Some(url) = plan.checkout_url.as_ref().filter(|_| used >= seats.into()) { " " a href=(url) { "Upgrade for more" } }
+        @if let Some(url) = upgrade.filter(|_| used >= seats.into()) { " " a href=(url) { "Upgrade for more" } }
     }))
 }
 

@@ -16,6 +16,7 @@ mod member;
 mod members;
 mod overview;
 mod plan;
+mod plan_choice;
 mod policies;
 mod projects;
 mod roles;
@@ -116,6 +117,8 @@ pub fn routes(routes: Routes) -> Routes {
     .page("/app/{space}/plan/ledger", plan::show_ledger)
     .action("/app/{space}/plan/quotas", plan::quotas_form, plan::set_quotas)
     .action("/app/{space}/plan/budget", plan::budget_form, plan::set_budget)
+    .action("/app/{space}/plan/to/{item}", plan_choice::form, plan_choice::change)
+    .button("/app/{space}/plan-request/withdraw", plan_choice::withdraw)
     .page("/app/{space}/audit/review", audit::review::show)
     .page("/app/{space}/audit/review/file", audit::review::download)
     .page("/app/{space}/log-streams", log_streams::show)

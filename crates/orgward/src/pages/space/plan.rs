@@ -39,8 +39,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
         @if let Some(billing) = &billing {
             @if billing.is_delinquent == Some(true) { (banner(Tone::Warning, "The credits have run out, and the balance is below zero. Top it up.")) }
             div.tiles { (tiles(billing, quotas.limits)) }
-            (over_time(&here).await?)
         }
+        (super::plan_choice::comparison(&here).await?)
+        @if billing.is_some() { (over_time(&here).await?) }
         (section("Quotas", html! { @if sets_quotas { (opener("button", here.href("plan/quotas"), "Change quotas")) } }, rows(html! {
             @for ((label, limit), own) in limits {
                 (fact(label, html! { (limit.map_or(muted("No limit"), |limit| html! { (words::number(limit)) })) @if own.is_some() { " " (badge(Tone::Plain, "Set here")) } }))

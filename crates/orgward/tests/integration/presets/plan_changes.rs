@@ -73,3 +73,31 @@ fn a_request_reaches_the_platform_once_and_ends_with_the_change_of_plan() {
     app.backend.patch(ACME, json!({"plan": "enterprise"})).ok();
     assert_eq!(open(), "");
 }
+
+#[test]
+fn the_page_shows_each_way_and_the_back_office_answers_a_request() {
+    let (app, _) = workspace();
+    app.platform_admin("root");
+    let (mut olga, root) = (Tab::signed_in(&app, "olga"), app.browser_of("root"));
+    olga.get("/app/orgs/acme/members").shows(200, "href=\"/app/orgs/acme/plan\">Upgrade for more");
+    let page = olga.get("/app/orgs/acme/plan");
+    for way in
+        ["Your plan", "Move to Starter", "href=\"https://pay.example/pro\"", "Ask for Enterprise"]
+    {
+        page.shows(200, way);
+    }
+    olga.get("/app/orgs/acme/plan/to/starter").shows(200, "3 seats");
+    olga.post("/app/orgs/acme/plan/to/starter", "").shows(200, "Your plan is Starter now");
+
+    let tenant = format!("/admin/tenants/{}", text(&app.backend.get(ACME).ok()["id"]));
+    for (answer, fields, plan) in
+        [("plan-request/decline", "", "starter"), ("plan", "plan=enterprise", "enterprise")]
+    {
+        olga.post("/app/orgs/acme/plan/to/enterprise", "").shows(200, "Asked for");
+        root.get("/admin/tenants").shows(200, "Requests for a plan");
+        root.get(&tenant).shows(200, "Asks for");
+        assert_eq!(root.post(&format!("{tenant}/{answer}"), fields).location(), tenant);
+        assert!(!text(&root.get("/admin/tenants").body).contains("Requests for a plan"));
+        assert_eq!(app.backend.get(ACME).ok()["plan"], plan);
+    }
+}

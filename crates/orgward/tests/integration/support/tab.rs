@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Answer, Client, TestApp, text};
+use super::{Answer, Client, PASSWORD, TestApp, email, text};
 
 /// A browser with no script, which keeps its cookies and follows our redirects.
 #[derive(Clone)]
@@ -14,6 +14,15 @@ pub struct Tab {
 impl Tab {
     pub fn new(app: &TestApp) -> Tab {
         Tab { client: app.backend.anonymous(), cookies: BTreeMap::new() }
+    }
+
+    /// Gives a user a password, and signs them in.
+    pub fn signed_in(app: &TestApp, name: &str) -> Tab {
+        let mut tab = Tab::new(app);
+        app.let_in(name);
+        tab.get("/login");
+        tab.post("/login", &format!("email={}&password={PASSWORD}", email(name)));
+        tab
     }
 
     pub fn send(&mut self, method: &str, path: &str, body: &str) -> Answer {

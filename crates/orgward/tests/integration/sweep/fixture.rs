@@ -90,6 +90,7 @@ impl Fixture<'_> {
         owner.send("PUT", &format!("{org}/mail"), Some(&server)).ok();
         names.extend([
             ("listener", listener.to_owned()),
+            ("plan", "large".to_owned()),
             ("session", id(invitation.clone())),
             ("invitation_token", text(&invitation["token"]).to_owned()),
             ("reset_token", text(&reset["token"]).to_owned()),
