@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use crate::access::need::Sight;
-use crate::access::{Aim, Call, Granted, SpaceRef};
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
 use crate::features::delegations::{self, Delegation, NewDelegation};
 use crate::features::members::api::{MemberPatch, Removal};
 use crate::features::members::invitations::api::{InvitationFilter, NewInvitation};
@@ -32,14 +32,14 @@ pub fn routes(routes: Routes) -> Routes {
 }
 
 #[derive(Serialize, ToSchema)]
-struct ManagedInvitation {
+pub struct ManagedInvitation {
     invitation_id: InvitationId,
     #[serde(flatten)]
     invitation: Invitation,
 }
 
 #[derive(Serialize, ToSchema)]
-struct ManagedSentInvitation {
+pub struct ManagedSentInvitation {
     invitation_id: InvitationId,
     #[serde(flatten)]
     sent: SentInvitation,
@@ -53,7 +53,7 @@ impl From<SentInvitation> for ManagedSentInvitation {
 
 #[derive(Serialize, ToSchema)]
 #[serde(untagged)]
-enum ManagedAddition {
+pub enum ManagedAddition {
     Member(Member),
     Invited(ManagedSentInvitation),
 }
@@ -80,7 +80,7 @@ async fn read<T, F: Future<Output = Result<List<T>>>>(
 /// List members
 #[utoipa::path(get, path = "/{project}/v1/management/project/members", tag = "Project management",
     params(MemberFilter, Paging), responses((status = 200, description = "All, unless paged", body = List<Member>)))]
-async fn manage_list_members(
+pub async fn manage_list_members(
     call: Call,
     space: SpaceRef,
     WholeListing(query): WholeListing<MemberFilter>,
@@ -109,20 +109,30 @@ async fn manage_add_member(
     space: SpaceRef,
     Sent(call, new): Sent<NewInvitation>,
 ) -> Result<Created<ManagedAddition>> {
-    let added = call.change(
-        &space,
-        Action::MembershipAdded,
-        Aim::Space,
-        async move |tx, by: Granted<Sight>| {
-            if by.holds(Builtin::MembersAdd) {
-                let NewInvitation { email, role } = new?;
-                return members::add(tx, by.demand()?, &email, role.as_deref()).await;
-            }
-            let (by, NewInvitation { email, role }) = (by.demand()?, new?);
-            Ok(invitations::create(tx, by, email, role.as_deref()).await?.map(Added::Invited))
-        },
-    );
-    Ok(Created(match added.await? {
+    call.change(&space, Action::MembershipAdded, Aim::Space, async move |tx, by| {
+        check_may_add_or_invite(&by)?;
+        add_or_invite(tx, by, new?).await
+    })
+    .await
+    .map(Created)
+}
+
+pub fn check_may_add_or_invite(by: &Granted<Sight>) -> Result<()> {
+    if by.holds(Builtin::MembersAdd) { Ok(()) } else { by.require(Builtin::MembersInvite) }
+}
+
+pub async fn add_or_invite(
+    tx: &Tx,
+    by: Granted<Sight>,
+    NewInvitation { email, role }: NewInvitation,
+) -> Result<Changed<ManagedAddition>> {
+    let added = match by.holds(Builtin::MembersAdd) {
+        true => members::add(tx, by.demand()?, &email, role.as_deref()).await?,
+        false => {
+            invitations::create(tx, by.demand()?, email, role.as_deref()).await?.map(Added::Invited)
+        }
+    };
+    Ok(added.map(|added| match added {
         Added::Member(member) => ManagedAddition::Member(member),
         Added::Invited(sent) => ManagedAddition::Invited(sent.into()),
     }))
@@ -131,7 +141,7 @@ async fn manage_add_member(
 /// Change a member's role
 #[utoipa::path(patch, path = "/{project}/v1/management/project/members/{user}", tag = "Project management",
     request_body = MemberPatch, responses((status = 200, description = "The member", body = Member)))]
-async fn manage_update_member(
+pub async fn manage_update_member(
     space: SpaceRef,
     user: Item,
     sent: Sent<MemberPatch>,
@@ -142,7 +152,7 @@ async fn manage_update_member(
 /// Remove a member
 #[utoipa::path(delete, path = "/{project}/v1/management/project/members/{user}", tag = "Project management",
     params(Removal), responses((status = 204, description = "Removed")))]
-async fn manage_remove_member(
+pub async fn manage_remove_member(
     call: Call,
     space: SpaceRef,
     user: Item,
@@ -154,7 +164,7 @@ async fn manage_remove_member(
 /// List invitations
 #[utoipa::path(get, path = "/{project}/v1/management/project/invitations", tag = "Project management",
     params(InvitationFilter, Paging), responses((status = 200, description = "All, unless paged", body = List<ManagedInvitation>)))]
-async fn manage_list_invitations(
+pub async fn manage_list_invitations(
     call: Call,
     space: SpaceRef,
     WholeListing(query): WholeListing<InvitationFilter>,
@@ -184,14 +194,14 @@ async fn manage_resend_invitation(
 /// Revoke an invitation
 #[utoipa::path(delete, path = "/{project}/v1/management/project/invitations/{invitation}", tag = "Project management",
     responses((status = 204, description = "Revoked")))]
-async fn manage_revoke_invitation(call: Call, space: SpaceRef, id: Item) -> Result<NoContent> {
+pub async fn manage_revoke_invitation(call: Call, space: SpaceRef, id: Item) -> Result<NoContent> {
     invitations::api::revoke_invitation(call, space, id).await
 }
 
 /// List delegations
 #[utoipa::path(get, path = "/{project}/v1/management/project/delegations", tag = "Project management",
     params(Paging), responses((status = 200, description = "All, unless paged", body = List<Delegation>)))]
-async fn manage_list_delegations(
+pub async fn manage_list_delegations(
     call: Call,
     space: SpaceRef,
     WholeListing(query): WholeListing<NoFilter>,
@@ -203,7 +213,7 @@ async fn manage_list_delegations(
 /// Delegate the right to approve
 #[utoipa::path(post, path = "/{project}/v1/management/project/delegations", tag = "Project management",
     request_body = NewDelegation, responses((status = 201, description = "The delegation", body = Delegation)))]
-async fn manage_create_delegation(
+pub async fn manage_create_delegation(
     space: SpaceRef,
     sent: Sent<NewDelegation>,
 ) -> Result<Created<Delegation>> {
@@ -213,6 +223,6 @@ async fn manage_create_delegation(
 /// End a delegation
 #[utoipa::path(delete, path = "/{project}/v1/management/project/delegations/{delegation}",
     tag = "Project management", responses((status = 204, description = "Ended")))]
-async fn manage_revoke_delegation(call: Call, space: SpaceRef, id: Item) -> Result<NoContent> {
+pub async fn manage_revoke_delegation(call: Call, space: SpaceRef, id: Item) -> Result<NoContent> {
     delegations::api::revoke_delegation(call, space, id).await
 }

@@ -16,7 +16,7 @@ pub mod import;
 pub mod keys;
 pub mod log_streams;
 pub mod mail;
-mod management;
+pub(crate) mod management;
 pub mod members;
 mod metrics;
 pub mod model;

@@ -51,6 +51,19 @@ impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for Sent<T
     }
 }
 
+/// JSON from a caller whom another extractor has admitted.
+pub struct JsonBody<T>(pub Result<T>);
+
+impl<T: DeserializeOwned, S: Sync> FromRequest<S> for JsonBody<T> {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self> {
+        let (parts, body) = request.into_parts();
+        let bytes = read(body, MAX_BYTES).await?;
+        Ok(JsonBody(check_content_type(&parts.headers).and_then(|()| parse(&bytes))))
+    }
+}
+
 /// A visitor with no credential, and the JSON that they sent.
 pub struct Brought<T>(pub Visit, pub T);
 

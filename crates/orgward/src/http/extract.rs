@@ -33,14 +33,21 @@ impl FromRequestParts<Arc<App>> for Call {
         let credentials =
             Credentials { secret: secret(headers)?, acting_user: single(headers, ACTING_USER)? };
         let call = Call::authenticate(app.clone(), credentials, origin(parts, app)).await?;
-        let Admission { stop, rate: Some(rate) } = call.count_request().await else {
-            return Ok(call);
+        call.within_rate(parts).await
+    }
+}
+
+impl Call {
+    /// Counts the request against its credential's limit, and refuses it past that.
+    pub async fn within_rate(self, parts: &Parts) -> Result<Call> {
+        let Admission { stop, rate: Some(rate) } = self.count_request().await else {
+            return Ok(self);
         };
         if let Some(peer) = parts.extensions.get::<Arc<Peer>>() {
             *peer.rate.lock() = Some(rate);
         }
         match stop {
-            None => Ok(call),
+            None => Ok(self),
             Some(_) => {
                 Err(Error::too_many("requests with this credential", Span::seconds_of(rate.reset)))
             }

@@ -10,7 +10,7 @@ mod openapi;
 mod respond;
 mod routes;
 
-pub use self::body::{Brought, Sent};
+pub use self::body::{Brought, JsonBody, Sent};
 pub use self::connections::{allow_all_open_files, serve};
 pub use self::extract::{
     Item, Listing, MaybeCall, NoFilter, Query, SpaceOrSystem, SplitQuery, WholeListing, secret,

@@ -8,6 +8,7 @@ mod admin;
 mod audit;
 mod entry;
 mod kit;
+mod project_api;
 mod reference;
 mod space;
 mod webhooks;
@@ -22,10 +23,16 @@ fn pages(routes: Routes) -> Routes {
 }
 
 pub(crate) fn routes(routes: Routes, app: &App) -> Routes {
-    kit::assets::routes(pages(routes), &app.settings).with_fallback(kit::not_found)
+    kit::assets::routes(project_api::routes(pages(routes)), &app.settings)
+        .with_fallback(kit::not_found)
 }
 
 /// The method and path of every page, for the tests that try them all.
 pub fn all() -> Vec<String> {
     pages(features::routes()).pages
+}
+
+/// The same for the JSON routes that take the session's cookie.
+pub fn all_for_scripts() -> Vec<String> {
+    project_api::routes(Routes::default()).pages
 }

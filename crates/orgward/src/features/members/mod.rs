@@ -1,6 +1,6 @@
 //! Who belongs to a space, and in which role.
 
-pub(super) mod api;
+pub(crate) mod api;
 pub mod groups;
 pub mod invitations;
 mod judge;

@@ -1,7 +1,6 @@
 //! Where one belongs, the invitations that wait, and founding a tenant.
 
 use super::TEAMS;
-use crate::access::SpaceRef;
 use crate::access::need::Sight;
 use crate::features::accounts::joining;
 use crate::features::spaces;
@@ -14,11 +13,7 @@ pub fn title(me: &SignedIn) -> String {
 
 /// Leads to the space that they were last in, or else to their first.
 pub async fn land(me: SignedIn) -> Result<Go> {
-    let last = me.cookie(Cookie::LastSpace).and_then(|cookie| {
-        let (level, name) = cookie.split_once('/')?;
-        Some(SpaceRef { level: level.parse().ok()?, name: name.to_owned() })
-    });
-    if let Some(last) = last
+    if let Some(last) = me.last_space()
         && let Ok(by) = me.call.may::<Sight>(&last).await
         && !me.myself()?.grants(me.model(), by.space()).is_empty()
     {

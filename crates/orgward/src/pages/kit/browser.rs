@@ -4,20 +4,23 @@ use std::sync::Arc;
 
 use aws_lc_rs::constant_time::verify_slices_are_equal;
 use axum::extract::{FromRequestParts, RawPathParams, Request};
-use axum::http::{HeaderMap, HeaderValue, Method, Uri, header};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Uri, header};
 use axum::response::Response;
 use orgward_core::model::Model;
 use orgward_core::time::{Span, Timestamp};
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use super::{Values, upload};
-use crate::access::{Call, Visit};
+use crate::access::{Call, SpaceRef, Visit};
 use crate::app::App;
 use crate::features::sso::saml;
 use crate::http::{body, visit};
 use crate::platform::error::{Error, Result};
 use crate::platform::keyring::context;
 use crate::platform::secret::random;
+
+const CSRF_TOKEN: HeaderName = HeaderName::from_static("x-csrf-token");
 
 #[derive(Clone, Copy)]
 pub enum Cookie {
@@ -84,11 +87,36 @@ impl Browser {
     /// The browser, and whether its request can go on.
     pub(super) async fn read(app: &Arc<App>, request: Request) -> (Browser, Result<()>) {
         let (mut parts, body) = request.into_parts();
-        let params = RawPathParams::from_request_parts(&mut parts, &()).await.ok();
+        let mut browser = Browser::of(app, &mut parts).await;
+        let outcome = browser.admit(body).await;
+        (browser, outcome)
+    }
+
+    /// For a script's request, whose body is no form. A change needs the token in `X-CSRF-Token`.
+    pub async fn of_script(app: &Arc<App>, parts: &mut Parts) -> Result<Browser> {
+        let mut browser = Browser::of(app, parts).await;
+        browser.csrf_token = browser.known_or_new_csrf_token()?;
+        browser.user_call = browser.signed_in().await?;
+        if browser.user_call.is_some() && !parts.method.is_safe() {
+            let detail = "Send the X-CSRF-Token that a GET answers with, from a page of this site.";
+            browser.check_origin(&Values::default()).map_err(|_| Error::forbidden(detail))?;
+        }
+        Ok(browser)
+    }
+
+    /// Gives a script the token for its changes. No other site can read the header.
+    pub fn hand_out_csrf_token(&self, response: &mut Response) {
+        self.set_cookie(response, Cookie::Csrf, &self.csrf_token, None);
+        let token = HeaderValue::try_from(&self.csrf_token).ok();
+        response.headers_mut().extend(token.map(|token| (CSRF_TOKEN, token)));
+    }
+
+    async fn of(app: &Arc<App>, parts: &mut Parts) -> Browser {
+        let params = RawPathParams::from_request_parts(parts, &()).await.ok();
         let params =
             params.iter().flatten().map(|(name, value)| (name.to_owned(), value.to_owned()));
-        let mut browser = Browser {
-            visit: visit(&parts, app),
+        Browser {
+            visit: visit(parts, app),
             user_call: None,
             path: parts.uri.path().to_owned(),
             params: params.collect(),
@@ -96,20 +124,28 @@ impl Browser {
             form: Values::default(),
             is_post: parts.method == Method::POST,
             csrf_token: String::new(),
-            headers: parts.headers,
-        };
-        let outcome = browser.admit(body).await;
-        (browser, outcome)
+            headers: parts.headers.clone(),
+        }
     }
 
-    async fn admit(&mut self, body: axum::body::Body) -> Result<()> {
+    fn known_or_new_csrf_token(&self) -> Result<String> {
         let is_ours = |token: &String| {
             token.len() == 64 && token.bytes().all(|byte| byte.is_ascii_hexdigit())
         };
-        self.csrf_token = match self.cookie(Cookie::Csrf).filter(is_ours) {
-            Some(token) => token,
-            None => hex::encode(random::<32>()?),
-        };
+        self.cookie(Cookie::Csrf)
+            .filter(is_ours)
+            .map_or_else(|| random::<32>().map(hex::encode), Ok)
+    }
+
+    async fn signed_in(&self) -> Result<Option<Call>> {
+        match self.cookie(Cookie::Session) {
+            Some(cookie) => self.visit.signed_in_by(&cookie).await,
+            None => Ok(None),
+        }
+    }
+
+    async fn admit(&mut self, body: axum::body::Body) -> Result<()> {
+        self.csrf_token = self.known_or_new_csrf_token()?;
         // These come from other sites, and act for no cookie. What an identity provider sends is signed.
         let is_foreign = ["/oauth/authorize", "/oauth/logout"].contains(&self.path.as_str())
             || (self.path.starts_with("/sso/") && self.path.ends_with("/acs"));
@@ -117,14 +153,12 @@ impl Browser {
             self.form = Values::parse(&body::read(body, saml::MAX_POST_BYTES).await?);
             return Ok(());
         }
-        let signed_in = async || match self.cookie(Cookie::Session) {
-            Some(cookie) => self.visit.signed_in_by(&cookie).await,
-            None => Ok(None),
-        };
         let mut form = Values::default();
         if self.is_post {
             let most = match self.path.starts_with("/app/") {
-                true if self.path.ends_with("/members/import") && signed_in().await?.is_some() => {
+                true if self.path.ends_with("/members/import")
+                    && self.signed_in().await?.is_some() =>
+                {
                     upload::MAX_POST_BYTES
                 }
                 true => body::MAX_BYTES,
@@ -133,14 +167,14 @@ impl Browser {
             form = upload::form(&self.headers, body::read(body, most).await?).await?;
             self.check_origin(&form)?;
         }
-        (self.user_call, self.form) = (signed_in().await?, form);
+        (self.user_call, self.form) = (self.signed_in().await?, form);
         Ok(())
     }
 
     fn check_origin(&self, form: &Values) -> Result<()> {
         let sent = self
             .headers
-            .get("x-csrf-token")
+            .get(CSRF_TOKEN)
             .map_or(form.get("csrf_token").as_bytes(), HeaderValue::as_bytes);
         // Without HTTPS a neighbouring subdomain can set our cookie, so the browser's word counts too.
         if !self.is_from_another_site()
@@ -220,6 +254,13 @@ impl Browser {
             .filter_map(|pair| str::from_utf8(pair).ok());
         let value = pairs.find_map(|pair| pair.trim().strip_prefix(&name)?.strip_prefix('='))?;
         Some(percent_decode_str(value).decode_utf8_lossy().into_owned())
+    }
+
+    /// The space whose page this browser showed last.
+    pub fn last_space(&self) -> Option<SpaceRef> {
+        let cookie = self.cookie(Cookie::LastSpace)?;
+        let (level, name) = cookie.split_once('/')?;
+        Some(SpaceRef { level: level.parse().ok()?, name: name.to_owned() })
     }
 
     /// With no lifetime it lasts until the browser closes, and with one of zero it is deleted.

@@ -29,7 +29,7 @@ pub fn hourly_limit(app: &App) -> Limit {
 }
 
 /// Runs an operation within the space's hourly limit. One that is refused doesn't count.
-async fn rationed<T>(
+pub async fn rationed<T>(
     tx: &Tx,
     space: SpaceId,
     operation: impl Future<Output = Result<T>>,

@@ -6,6 +6,7 @@ mod gateway_keys;
 mod levels;
 mod own_role;
 mod plan_changes;
+mod project_api;
 mod project_keys;
 mod unused_tenant;
 mod waiting_invitation;

@@ -72,6 +72,11 @@ impl Visitor {
         self.client.header("Cookie", &cookies.join("; "))
     }
 
+    /// As a script on one of the pages calls, with the token in its header.
+    pub fn script(&self) -> Client {
+        self.with_cookies().header("X-CSRF-Token", &self.csrf_token)
+    }
+
     pub fn get(&self, path: &str) -> Answer {
         self.with_cookies().get(path)
     }

@@ -3,6 +3,7 @@
 mod fixture;
 mod gateway_keys;
 mod pages;
+mod project_api;
 mod schemas;
 mod table;
 

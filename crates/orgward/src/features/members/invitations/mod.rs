@@ -1,7 +1,7 @@
 //! Invitations: memberships that wait for a yes.
 
 mod acceptance;
-pub(in crate::features) mod api;
+pub(crate) mod api;
 mod sending;
 mod store;
 

@@ -1,0 +1,70 @@
+//! The management routes by cookie, for the project that the session has open.
+
+use crate::support::*;
+
+/// A script on the page that the tab shows.
+pub fn script_in(tab: &Tab) -> Client {
+    let cookies: Vec<_> =
+        tab.cookies.iter().map(|(name, value)| format!("{name}={value}")).collect();
+    let client = tab.client.header("Cookie", &cookies.join("; "));
+    let token = client.get("/projects/members").headers["x-csrf-token"].clone();
+    client.header("X-CSRF-Token", token.to_str().unwrap())
+}
+
+#[test]
+fn they_are_about_the_project_whose_page_was_opened_last() {
+    let app = TestApp::with_model("owner-member");
+    app.tenant(WEB, "olga");
+    // This one's management routes start with the same word.
+    let second = "/v1/projects/projects";
+    let kim = app.tenant(second, "kim");
+    kim.add(second, &email("olga"), "owner").created();
+    kim.get("/projects/v1/management/project/members").ok();
+    kim.get("/projects/v1/project-members/search").ok();
+    let members =
+        |script: Client| column(&script.get("/projects/api/members").ok(), "external_id").join(" ");
+    assert_eq!(members(app.browser_of("olga").script()), "olga");
+
+    let mut tab = Tab::signed_in(&app, "olga");
+    tab.get("/app/projects/projects");
+    assert_eq!(members(script_in(&tab)), "kim olga");
+    assert_eq!(members(script_in(&tab).header("Orgward-Project", "web")), "olga");
+    kim.remove(second, "olga").gone();
+    script_in(&tab)
+        .post("/projects/members", json!({"email": email("new")}))
+        .problem(404, "not_found");
+
+    app.user("alone");
+    app.browser_of("alone").script().get("/projects/members").problem_naming(
+        404,
+        "not_found",
+        "No project is open",
+    );
+}
+
+#[test]
+fn they_share_the_pages_limit_on_invitations() {
+    let app = TestApp::with_model("owner-member");
+    let key = app.holding(&app.tenant(WEB, "olga").key(WEB, &["management"]));
+    let mut tab = Tab::signed_in(&app, "olga");
+    let script = script_in(&tab);
+    let invite = |name: &str| script.post("/projects/members", json!({"email": email(name)}));
+    let sent = invite("first").created();
+    let path = format!("/projects/api/invitations/{}", text(&sent["invitation_id"]));
+    let many: Vec<_> = (0..18).map(|at| email(&format!("page{at}"))).collect();
+    tab.post(
+        "/app/projects/web/invitations/new",
+        &format!("role=member&emails={}", many.join(",")),
+    )
+    .ok();
+    script.send("POST", &format!("{path}/resend"), None).ok();
+
+    invite("late").problem(429, "rate_limited");
+    script.send("POST", &format!("{path}/resend"), None).problem(429, "rate_limited");
+    tab.post("/app/projects/web/invitations/new", "role=member&emails=late@example.com")
+        .expect(429);
+    script.delete(&path).gone();
+    key.post("/web/v1/management/project/members", json!({"email": email("by-key")})).created();
+    app.advance("61m");
+    invite("late").created();
+}
