@@ -13,14 +13,17 @@ export type InvitationStatus = "pending" | "accepted" | "revoked" | "expired";
 export type KeyStatus = "active" | "expired" | "revoked";
 export type Level = "org" | "project";
 export type LogStreamKind = "splunk" | "datadog" | "syslog" | "https";
+export type NextStep = "verify_email" | "open_invitation";
+export type PlanChange = "current" | "self_service" | "checkout" | "request";
 export type PolicyScope = "org" | "project" | "group";
-export type Reason = "granted" | "own" | "not_a_member" | "missing_permission" | "not_owner" | "user_suspended" | "space_suspended" | "totp_required" | "sso_required" | "sign_in_limited" | "invalid_token" | "unknown_user" | "unknown_space" | "unknown_permission";
+export type Reason = "granted" | "own" | "not_a_member" | "missing_permission" | "not_owner" | "user_suspended" | "space_suspended" | "totp_required" | "sso_required" | "sign_in_limited" | "invalid_token" | "unknown_user" | "unknown_space" | "unknown_permission" | "role_too_low" | "rate_limited" | "budget";
 export type SsoKind = "saml" | "oidc";
 export type Status = "active" | "suspended";
 export type SystemRole = "user" | "admin";
 export type Verdict = "not_found" | "revoked" | "expired" | "scope" | "endpoint" | "ip" | "suspended" | "budget" | "rate_limited" | "concurrency" | "valid";
 export type Via = "direct" | "org" | "group" | "delegation" | "platform_admin";
 export type WebhookDeliveryStatus = "pending" | "delivered" | "failed";
+export interface Acceptance { replace_unused_tenant?: boolean }
 export interface Accepted { display_name?: string | null; email: string; external_id?: string | null; id: string; joined_at: string; object: string; role: string; user_id: string; level: Level; space_id: string }
 export interface Account { created_at: string; display_name?: string | null; email: string; email_verified: boolean; external_id?: string | null; id: string; object: string; status: Status; system_role: SystemRole; updated_at: string; has_password: boolean; pending_email?: string | null; totp_enabled: boolean }
 export interface AccountPatch { current_password?: string | null; display_name?: string | null; email?: string | null }
@@ -48,10 +51,10 @@ export interface AuthzenFound { id: string; type: string }
 export interface AuthzenResults_AuthzenAction { page: Record<string, unknown>; results: Array<Record<string, unknown>> }
 export interface AuthzenResults_AuthzenFound { page: Record<string, unknown>; results: Array<Record<string, unknown>> }
 export interface AuthzenSearch { action?: AuthzenAction | null; context?: Record<string, unknown> | null; resource?: AuthzenEntity | null; subject?: AuthzenEntity | null; page?: Record<string, unknown> | null }
-export interface Billing { budget?: number | null; budget_spent: number; checkout_url?: string | null; contact_email?: string | null; credits_balance?: number | null; id: string; is_delinquent?: boolean | null; object: string; plan?: string | null; seats?: number | null; seats_used?: number | null; status: Status; storage_bytes: number; tier_id?: string | null }
+export interface Billing { budget?: number | null; budget_spent: number; checkout_url?: string | null; contact_email?: string | null; credits_balance?: number | null; id: string; is_delinquent?: boolean | null; object: string; plan?: string | null; requested_plan?: string | null; seats?: number | null; seats_used?: number | null; status: Status; storage_bytes: number; tier_id?: string | null }
 export interface BillingPatch { budget?: number | null; contact_email?: string | null; plan?: string | null; status?: Status | null; tier_id?: string | null }
 export interface Budget { limit: number; remaining: number; resets_at: string; spent: number }
-export interface CheckResult { allowed: boolean; group?: GroupName | null; reason: Reason; role?: string | null; via?: Via | null; user_id?: string | null }
+export interface CheckResult { allowed: boolean; group?: GroupName | null; reason: Reason; role?: string | null; via?: Via | null; rate_limit?: Rate | null; retry_after?: number | null; user_id?: string | null }
 export interface Confirmation { current_password?: string | null }
 export interface Decision { allowed: boolean; group?: GroupName | null; reason: Reason; role?: string | null; via?: Via | null }
 export interface Decisions { results: Array<CheckResult> }
@@ -75,7 +78,7 @@ export interface ImportSummary { dry_run: boolean; notes: Array<string>; total: 
 export interface ImportedRow { accept_url?: string | null; detail?: string | null; display_name?: string | null; email?: string | null; line: number; outcome: ImportOutcome; role?: string | null }
 export interface Invitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus }
 export interface InvitationPreview { email: string; expires_at: string; id: string; inviter_email?: string | null; inviter_name?: string | null; level: Level; object: string; role: string; space_id: string; space_name: string }
-export interface InvitationToken { token: string }
+export interface InvitationToken { replace_unused_tenant?: boolean; token: string }
 export interface IssuedLink { expires_at: string; token: string; url: string }
 export interface IssuedOidcClient { choose_tenant: boolean; client_id: string; created_at: string; id: string; name: string; object: string; post_logout_redirect_uris: Array<string>; public: boolean; redirect_uris: Array<string>; require_pkce: boolean; updated_at: string; client_secret?: string | null }
 export interface IssuedScimToken { created_at: string; created_by?: string | null; hint: string; id: string; last_used_at?: string | null; name?: string | null; object: string; rotated_at?: string | null; works: boolean; base_url: string; secret: string }
@@ -99,18 +102,19 @@ export interface NewDelegation { expires_at?: string | null; risk_tiers: Array<s
 export interface NewDomain { domain: string; verified?: boolean }
 export interface NewGroupMember { user: string }
 export interface NewGroupRole { group: string; role: string }
-export interface NewInvitation { email: string; role: string }
+export interface NewInvitation { email: string; role?: string | null }
 export interface NewKey { endpoints?: Array<string> | null; expires_at?: string | null; ip_allow?: Array<string> | null; ip_block?: Array<string> | null; name: string; scopes: Array<string>; secret_sha256?: string | null }
 export interface NewLogStream { backfill?: boolean; kind: LogStreamKind; token?: string | null; url: string }
 export interface NewMailSettings { from: string; url: string }
-export interface NewMember { role: string; user: string }
+export interface NewMember { role?: string | null; user: string }
 export interface NewOidcClient { choose_tenant?: boolean | null; name: string; post_logout_redirect_uris?: Array<string>; public?: boolean; redirect_uris: Array<string>; require_pkce?: boolean | null }
+export interface NewPlanRequest { plan: string }
 export interface NewPolicy { document: unknown; name: string }
 export interface NewRole { description?: string | null; in_projects?: string | null; level?: Level | null; name: string; own?: Array<string>; permissions: Array<string>; rank_of?: string | null }
 export interface NewScimToken { name?: string | null }
 export interface NewSpace { external_id?: string | null; metadata?: Record<string, unknown> | null; name: string; org?: string | null; owner?: string | null; plan?: string | null }
 export interface NewSystemKey { name: string }
-export interface NewUser { display_name?: string | null; email: string; email_verified?: boolean; external_id?: string | null; password?: string | null }
+export interface NewUser { display_name?: string | null; email: string; email_verified?: boolean; external_id?: string | null; password?: string | null; system_role?: SystemRole | null }
 export interface NewValue { value: string }
 export interface NewVersion { document: unknown }
 export interface NewWebhook { description?: string | null; events?: Array<string>; include_refused?: boolean; url: string }
@@ -119,9 +123,11 @@ export interface OidcClientPatch { choose_tenant?: boolean | null; name?: string
 export interface OidcClientRotation { grace?: string | null }
 export interface PasswordChange { current_password: string; new_password: string }
 export interface PasswordReset { password: string; token: string }
+export interface PlanOffer { change: PlanChange; checkout_url?: string | null; id: string; object: string; quotas: Quotas; seats?: number | null }
+export interface PlanRequest { created_at: string; id: string; object: string; plan: string; requested_by?: string | null; tenant_id: string }
 export interface Policy { created_at: string; document: unknown; id: string; name: string; object: string; space_id: string; updated_at: string; updated_by?: string | null; version: number }
 export interface Problem { code: string; detail: string; status: number; title: string }
-export interface Question { org?: string | null; owner?: string | null; permission: string; project?: string | null; risk_tier?: string | null; token?: string | null; user?: string | null }
+export interface Question { count?: boolean | null; min_role?: string | null; org?: string | null; owner?: string | null; permission?: string | null; project?: string | null; risk_tier?: string | null; token?: string | null; user?: string | null }
 export interface Questions { checks: Array<Question> }
 export interface Quotas { burst?: number | null; concurrent_requests?: number | null; requests_per_minute?: number | null; storage_gb?: number | null }
 export interface QuotasPatch { burst?: number | null; concurrent_requests?: number | null; requests_per_minute?: number | null; storage_gb?: number | null }
@@ -154,7 +160,7 @@ export interface SsoSettings { auto_provision?: boolean | null; client_id?: stri
 export interface SystemKey { created_at: string; hint: string; id: string; last_used_at?: string | null; name: string; object: string; revoked_at?: string | null }
 export interface TestMessage { to?: string | null }
 export interface TestResult { error?: string | null; sent: boolean }
-export interface Tokens { access_token: string; expires_in: number; refresh_token: string; token_type: string }
+export interface Tokens { access_token: string; expires_in: number; next_step?: NextStep | null; refresh_token: string; token_type: string }
 export interface TopUp { amount: number; id: string }
 export interface TotpCode { code: string }
 export interface TotpSetup { otpauth_url: string; secret: string }
@@ -202,7 +208,7 @@ export interface Routes {
   "GET /v1/me": [{ body?: never }, Account];
   "PATCH /v1/me": [{ body: AccountPatch }, Account];
   "GET /v1/me/invitations": [{ body?: never }, Page<InvitationPreview>];
-  "POST /v1/me/invitations/{invitation}/accept": [{ body?: never }, Accepted];
+  "POST /v1/me/invitations/{invitation}/accept": [{ body?: Acceptance | null }, Accepted];
   "POST /v1/me/password": [{ body: PasswordChange }, Done];
   "DELETE /v1/me/sessions": [{ body?: never }, undefined];
   "GET /v1/me/sessions": [{ body?: never }, Page<Session>];
@@ -282,6 +288,9 @@ export interface Routes {
   "PATCH /v1/orgs/{org}/members/{user}": [{ body: MemberPatch }, Member];
   "GET /v1/orgs/{org}/members/{user}/permissions": [{ body?: never }, MemberPermissions];
   "GET /v1/orgs/{org}/members/{user}/policies": [{ body?: never }, Page<AppliedPolicy>];
+  "DELETE /v1/orgs/{org}/plan-request": [{ body?: never }, undefined];
+  "POST /v1/orgs/{org}/plan-request": [{ body: NewPlanRequest }, PlanRequest];
+  "GET /v1/orgs/{org}/plans": [{ body?: never }, Page<PlanOffer>];
   "GET /v1/orgs/{org}/policies": [{ body?: never }, Page<Policy>];
   "POST /v1/orgs/{org}/policies": [{ body: NewPolicy }, Policy];
   "DELETE /v1/orgs/{org}/policies/{name}": [{ body?: never }, undefined];
@@ -325,6 +334,7 @@ export interface Routes {
   "POST /v1/orgs/{org}/webhooks/{webhook}/replay": [{ body?: never }, WebhookReplay];
   "POST /v1/orgs/{org}/webhooks/{webhook}/rotate": [{ body?: WebhookRotation | null }, WithSecret_Webhook];
   "POST /v1/orgs/{org}/webhooks/{webhook}/test": [{ body?: never }, WebhookTest];
+  "GET /v1/plan-requests": [{ body?: never }, Page<PlanRequest>];
   "GET /v1/projects": [{ body?: never }, Page<Space>];
   "POST /v1/projects": [{ body: NewSpace }, Space];
   "DELETE /v1/projects/{project}": [{ body?: never }, undefined];
@@ -383,6 +393,9 @@ export interface Routes {
   "PATCH /v1/projects/{project}/members/{user}": [{ body: MemberPatch }, Member];
   "GET /v1/projects/{project}/members/{user}/permissions": [{ body?: never }, MemberPermissions];
   "GET /v1/projects/{project}/members/{user}/policies": [{ body?: never }, Page<AppliedPolicy>];
+  "DELETE /v1/projects/{project}/plan-request": [{ body?: never }, undefined];
+  "POST /v1/projects/{project}/plan-request": [{ body: NewPlanRequest }, PlanRequest];
+  "GET /v1/projects/{project}/plans": [{ body?: never }, Page<PlanOffer>];
   "GET /v1/projects/{project}/policies": [{ body?: never }, Page<Policy>];
   "POST /v1/projects/{project}/policies": [{ body: NewPolicy }, Policy];
   "DELETE /v1/projects/{project}/policies/{name}": [{ body?: never }, undefined];

@@ -15,14 +15,19 @@ InvitationStatus = Literal['pending', 'accepted', 'revoked', 'expired']
 KeyStatus = Literal['active', 'expired', 'revoked']
 Level = Literal['org', 'project']
 LogStreamKind = Literal['splunk', 'datadog', 'syslog', 'https']
+NextStep = Literal['verify_email', 'open_invitation']
+PlanChange = Literal['current', 'self_service', 'checkout', 'request']
 PolicyScope = Literal['org', 'project', 'group']
-Reason = Literal['granted', 'own', 'not_a_member', 'missing_permission', 'not_owner', 'user_suspended', 'space_suspended', 'totp_required', 'sso_required', 'sign_in_limited', 'invalid_token', 'unknown_user', 'unknown_space', 'unknown_permission']
+Reason = Literal['granted', 'own', 'not_a_member', 'missing_permission', 'not_owner', 'user_suspended', 'space_suspended', 'totp_required', 'sso_required', 'sign_in_limited', 'invalid_token', 'unknown_user', 'unknown_space', 'unknown_permission', 'role_too_low', 'rate_limited', 'budget']
 SsoKind = Literal['saml', 'oidc']
 Status = Literal['active', 'suspended']
 SystemRole = Literal['user', 'admin']
 Verdict = Literal['not_found', 'revoked', 'expired', 'scope', 'endpoint', 'ip', 'suspended', 'budget', 'rate_limited', 'concurrency', 'valid']
 Via = Literal['direct', 'org', 'group', 'delegation', 'platform_admin']
 WebhookDeliveryStatus = Literal['pending', 'delivered', 'failed']
+
+class Acceptance(TypedDict):
+    replace_unused_tenant: NotRequired[bool]
 
 class Accepted(TypedDict):
     display_name: NotRequired[str | None]
@@ -242,6 +247,7 @@ class Billing(TypedDict):
     is_delinquent: NotRequired[bool | None]
     object: str
     plan: NotRequired[str | None]
+    requested_plan: NotRequired[str | None]
     seats: NotRequired[int | None]
     seats_used: NotRequired[int | None]
     status: Status
@@ -267,6 +273,8 @@ class CheckResult(TypedDict):
     reason: Reason
     role: NotRequired[str | None]
     via: NotRequired[Via | None]
+    rate_limit: NotRequired[Rate | None]
+    retry_after: NotRequired[int | None]
     user_id: NotRequired[str | None]
 
 class Confirmation(TypedDict):
@@ -426,6 +434,7 @@ class InvitationPreview(TypedDict):
     space_name: str
 
 class InvitationToken(TypedDict):
+    replace_unused_tenant: NotRequired[bool]
     token: str
 
 class IssuedLink(TypedDict):
@@ -619,7 +628,7 @@ class NewGroupRole(TypedDict):
 
 class NewInvitation(TypedDict):
     email: str
-    role: str
+    role: NotRequired[str | None]
 
 class NewKey(TypedDict):
     endpoints: NotRequired[list[str] | None]
@@ -639,7 +648,7 @@ class NewLogStream(TypedDict):
 NewMailSettings = TypedDict("NewMailSettings", {"from": "str", "url": "str"})
 
 class NewMember(TypedDict):
-    role: str
+    role: NotRequired[str | None]
     user: str
 
 class NewOidcClient(TypedDict):
@@ -649,6 +658,9 @@ class NewOidcClient(TypedDict):
     public: NotRequired[bool]
     redirect_uris: list[str]
     require_pkce: NotRequired[bool | None]
+
+class NewPlanRequest(TypedDict):
+    plan: str
 
 class NewPolicy(TypedDict):
     document: Any
@@ -683,6 +695,7 @@ class NewUser(TypedDict):
     email_verified: NotRequired[bool]
     external_id: NotRequired[str | None]
     password: NotRequired[str | None]
+    system_role: NotRequired[SystemRole | None]
 
 class NewValue(TypedDict):
     value: str
@@ -727,6 +740,22 @@ class PasswordReset(TypedDict):
     password: str
     token: str
 
+class PlanOffer(TypedDict):
+    change: PlanChange
+    checkout_url: NotRequired[str | None]
+    id: str
+    object: str
+    quotas: Quotas
+    seats: NotRequired[int | None]
+
+class PlanRequest(TypedDict):
+    created_at: str
+    id: str
+    object: str
+    plan: str
+    requested_by: NotRequired[str | None]
+    tenant_id: str
+
 class Policy(TypedDict):
     created_at: str
     document: Any
@@ -745,9 +774,11 @@ class Problem(TypedDict):
     title: str
 
 class Question(TypedDict):
+    count: NotRequired[bool | None]
+    min_role: NotRequired[str | None]
     org: NotRequired[str | None]
     owner: NotRequired[str | None]
-    permission: str
+    permission: NotRequired[str | None]
     project: NotRequired[str | None]
     risk_tier: NotRequired[str | None]
     token: NotRequired[str | None]
@@ -1011,6 +1042,7 @@ class TestResult(TypedDict):
 class Tokens(TypedDict):
     access_token: str
     expires_in: int
+    next_step: NotRequired[NextStep | None]
     refresh_token: str
     token_type: str
 
