@@ -30,6 +30,18 @@ async def add_note(caller: Annotated[Caller, guard.project("data:write")]) -> di
     return describe(caller)
 
 
+async def project_of_task(request: Request) -> str | None:
+    """Stands in for a query of the app's own: the task `web.7` is in the project `web`."""
+    return str(request.path_params["task"]).rpartition(".")[0] or None
+
+
+@app.post("/tasks/{task}/retry")
+async def retry_task(
+    caller: Annotated[Caller, guard.project(min_role="member", space=project_of_task, count=True)],
+) -> dict[str, str | None]:
+    return describe(caller)
+
+
 @app.get("/orgs/{org}/members")
 async def members(org: str, caller: Annotated[Caller, guard.org("members:read")]) -> list[str]:
     found = orgward.each("/v1/orgs/{}/members", org, of=Member, acting_user=caller.user)

@@ -33,23 +33,37 @@ class Denied(Exception):
         self.status, self.code, self.retry_after = status, code, retry_after
 
 
-async def authorize_user(orgward: Orgward, user: str, permission: str, space: Space) -> Caller:
+async def authorize_user(
+    orgward: Orgward,
+    user: str,
+    permission: str | None,
+    space: Space,
+    *,
+    min_role: str | None = None,
+    count: bool = False,
+) -> Caller:
     """For a user whom the app has signed in. Raises `Denied` or an `OrgwardError`."""
-    return await _check(orgward, {"user": user, "permission": permission}, space)
+    return await _check(orgward, {**need(permission, min_role, count), "user": user}, space)
 
 
 async def authorize_credential(
     orgward: Orgward,
     credential: str,
-    permission: str,
+    permission: str | None,
     space: Space,
     *,
     ip: str | None = None,
     endpoint: str | None = None,
+    min_role: str | None = None,
+    count: bool = False,
 ) -> Caller:
     """For an access token or a key. Raises `Denied` or an `OrgwardError`."""
+    asked = need(permission, min_role, count)
     if _JWT.fullmatch(credential):
-        return await _check(orgward, {"token": credential, "permission": permission}, space)
+        return await _check(orgward, {**asked, "token": credential}, space)
+    if permission is None:
+        # A key holds scopes, and no role.
+        raise Denied(403, "forbidden")
 
     question = KeyQuestion(key=credential, permission=permission, ip=ip, endpoint=endpoint)
     if space.level == "project":
@@ -70,6 +84,14 @@ async def authorize_credential(
     raise Unavailable("An unexpected answer about a key")
 
 
+def need(permission: str | None, min_role: str | None, count: bool) -> Question:
+    """The part of a question that says what is needed. An older server refuses a newer field."""
+    if (permission is None) == (min_role is None):
+        raise TypeError("Give one of `permission` and `min_role`.")
+    question = Question(permission=permission) if min_role is None else Question(min_role=min_role)
+    return {**question, "count": True} if count else question
+
+
 def _belongs_to_org(key: Verification, org: str) -> bool:
     # A project's key names its organization too, but has no rights there.
     named = org.lower() == key.get("org_id") or org == key.get("org_external_id")
@@ -85,6 +107,10 @@ async def _check(orgward: Orgward, question: Question, space: Space) -> Caller:
                 return Caller(user=user, decision=decision)
         case {"allowed": False, "reason": "invalid_token"}:
             raise Denied(401, "unauthorized")
+        case {"allowed": False, "reason": "rate_limited"}:
+            raise Denied(429, "rate_limited", decision.get("retry_after") or 1)
+        case {"allowed": False, "reason": "budget"}:
+            raise Denied(402, "budget_spent")
         case {"allowed": False, "reason": str(reason)}:
             raise Denied(403, reason if reason in _SHOWN_REASONS else "forbidden")
     raise Unavailable("An unexpected answer to a check")

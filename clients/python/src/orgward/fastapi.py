@@ -4,16 +4,38 @@ import inspect
 import ipaddress
 import logging
 from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
 from http import HTTPStatus
+from typing import Literal
 
 from fastapi import HTTPException, Request, params
 from fastapi.responses import JSONResponse
 
-from .access import Caller, Denied, Space, authorize_credential, authorize_user
+from .access import Caller, Denied, Space, authorize_credential, authorize_user, need
 from .client import Orgward
 from .errors import OrgwardError
 
 _log = logging.getLogger("orgward")
+
+# Gives a user's or a space's name for a request, or None if there is none.
+Finder = Callable[[Request], str | None | Awaitable[str | None]]
+
+
+class MissingParameter(KeyError):
+    """A guarded route's path lacks the parameter that should name its space."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+@dataclass(frozen=True)
+class _Route:
+    level: Literal["org", "project"]
+    space: Finder
+    permission: str | None
+    min_role: str | None
+    count: bool
+    endpoint: str | None
 
 
 class Refusal(HTTPException):
@@ -36,53 +58,94 @@ async def problem_response(_: Request, refusal: Refusal) -> JSONResponse:
 class Guard:
     """`user` names whom the app has signed in. If it gives None, the credential counts."""
 
-    def __init__(
-        self,
-        orgward: Orgward,
-        *,
-        user: Callable[[Request], str | None | Awaitable[str | None]] | None = None,
-    ) -> None:
+    def __init__(self, orgward: Orgward, *, user: Finder | None = None) -> None:
         self._orgward, self._user = orgward, user
 
     def org(
-        self, permission: str, param: str = "org", *, endpoint: str | None = None
+        self,
+        permission: str | None = None,
+        param: str = "org",
+        *,
+        min_role: str | None = None,
+        space: Finder | None = None,
+        count: bool = False,
+        endpoint: str | None = None,
     ) -> params.Depends:
-        """Needs the permission in the organization that the path parameter names."""
-        return self._needs(permission, lambda path: Space("org", str(path[param])), endpoint)
+        """Needs the permission or `min_role` in the organization that `space` or the path names."""
+        space = space or _in_path(param)
+        return self._needs(_Route("org", space, permission, min_role, count, endpoint))
 
     def project(
-        self, permission: str, param: str = "project", *, endpoint: str | None = None
+        self,
+        permission: str | None = None,
+        param: str = "project",
+        *,
+        min_role: str | None = None,
+        space: Finder | None = None,
+        count: bool = False,
+        endpoint: str | None = None,
     ) -> params.Depends:
-        """Needs the permission in the project that the path parameter names."""
-        return self._needs(permission, lambda path: Space("project", str(path[param])), endpoint)
+        """Needs the permission or `min_role` in the project that `space` or the path names."""
+        space = space or _in_path(param)
+        return self._needs(_Route("project", space, permission, min_role, count, endpoint))
 
-    def _needs(
-        self, permission: str, space_in: Callable[[dict[str, object]], Space], endpoint: str | None
-    ) -> params.Depends:
+    def _needs(self, route: _Route) -> params.Depends:
+        # Fails when the route is defined, and not at its first request.
+        asked = need(route.permission, route.min_role, route.count)
+
         async def admit(request: Request) -> Caller:
-            space = space_in(request.path_params)
-            named = self._user(request) if self._user else None
-            user = await named if inspect.isawaitable(named) else named
             try:
-                if user:
-                    return await authorize_user(self._orgward, user, permission, space)
-                if credential := _credential(request):
-                    return await authorize_credential(
-                        self._orgward,
-                        credential,
-                        permission,
-                        space,
-                        ip=_ip(request),
-                        endpoint=endpoint,
-                    )
+                return await self._admit(route, request)
             except Denied as denied:
                 raise Refusal(denied.status, denied.code, denied.retry_after) from None
             except OrgwardError as error:
-                _log.error("Refused a request that needs %s: %s", permission, error)
+                _log.error("Refused a request that needs %s: %s", asked, error)
                 raise Refusal(503, "unavailable") from error
-            raise Refusal(401, "unauthorized")
 
         return params.Depends(admit)
+
+    async def _admit(self, route: _Route, request: Request) -> Caller:
+        name = await _found(route.space, request)
+        user = await _found(self._user, request) if self._user else None
+        credential = _credential(request) or ""
+        if not user and not credential:
+            raise Denied(401, "unauthorized")
+        if not name:
+            raise Denied(403, "forbidden")
+        space, min_role, count = Space(route.level, name), route.min_role, route.count
+        if user:
+            return await authorize_user(
+                self._orgward, user, route.permission, space, min_role=min_role, count=count
+            )
+        return await authorize_credential(
+            self._orgward,
+            credential,
+            route.permission,
+            space,
+            ip=_ip(request),
+            endpoint=route.endpoint,
+            min_role=min_role,
+            count=count,
+        )
+
+
+async def _found(finder: Finder, request: Request) -> str | None:
+    found = finder(request)
+    found = await found if inspect.isawaitable(found) else found
+    # An app's own lookup may well give a UUID or a number.
+    return str(found) if found else None
+
+
+def _in_path(param: str) -> Finder:
+    def find(request: Request) -> str:
+        if param not in request.path_params:
+            raise MissingParameter(
+                f"The guarded route has no {{{param}}}. Name another parameter with `param`, "
+                "or pass `space`, a function that finds the space."
+            )
+        return str(request.path_params[param])
+
+    return find
 
 
 def _credential(request: Request) -> str | None:
