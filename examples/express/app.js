@@ -20,6 +20,17 @@ app.post("/projects/:project/notes", guard.project("data:write"), (req, res) => 
   res.json(describe(res.locals.caller));
 });
 
+/**
+ * Stands in for a query of the app's own: the task `web.7` is in the project `web`.
+ * @param {import("express").Request} req
+ */
+const projectOfTask = async (req) => /^(.+)\.\d+$/.exec(String(req.params.task))?.[1];
+const mayRetry = guard.project({ minRole: "member" }, { space: projectOfTask, count: true });
+
+app.post("/tasks/:task/retry", mayRetry, (req, res) => {
+  res.json(describe(res.locals.caller));
+});
+
 app.get("/orgs/:org/members", guard.org("members:read"), async (req, res) => {
   const options = { params: { org: req.params.org }, actingUser: res.locals.caller.user };
   const emails = [];

@@ -14,6 +14,14 @@ export interface Need {
   space: string;
   ip?: string;
   endpoint?: string;
+  /** Counts a user's request against the space's quota, as a key's always is. */
+  count?: boolean;
+}
+
+/** A role of the model in place of the permission. Any role of its rank or above will do. */
+export interface RoleNeed extends Omit<Need, "permission"> {
+  minRole: string;
+  permission?: undefined;
 }
 
 /** Who was let in. */
@@ -30,7 +38,7 @@ export class Denied extends Error {
 }
 
 /** For a user whom the app has signed in. Throws `Denied` or an `OrgwardError`. */
-export function authorizeUser(orgward: Orgward, user: string, need: Need): Promise<Caller> {
+export function authorizeUser(orgward: Orgward, user: string, need: Need | RoleNeed): Promise<Caller> {
   return check(orgward, { user }, need);
 }
 
@@ -38,13 +46,15 @@ export function authorizeUser(orgward: Orgward, user: string, need: Need): Promi
 export async function authorizeCredential(
   orgward: Orgward,
   credential: string,
-  need: Need,
+  need: Need | RoleNeed,
 ): Promise<Caller> {
   // Without a space, a key of any tenant would pass.
   if (!need.space) throw new TypeError("The space is empty.");
   if (JWT.test(credential)) return check(orgward, { token: credential }, need);
 
   const { permission, ip, endpoint } = need;
+  // A key holds scopes, and no role.
+  if ("minRole" in need) throw new Denied(403, "forbidden");
   const project = need.level === "project" ? need.space : undefined;
   const key = await orgward.verifyKey({ key: credential, permission, project, ip, endpoint });
   const valid = key?.valid === true && key.status === 200;
@@ -65,12 +75,17 @@ function belongsToOrg(key: Verification, org: string): boolean {
 async function check(
   orgward: Orgward,
   who: { user?: string; token?: string },
-  { permission, level, space }: Need,
+  need: Need | RoleNeed,
 ): Promise<Caller> {
-  const decision = await orgward.check({ ...who, permission, [level]: space });
+  const { permission, level, space } = need;
+  // What is undefined is not sent, and an older server refuses a newer field.
+  const newer = { min_role: "minRole" in need ? need.minRole : undefined, count: need.count || undefined };
+  const decision = await orgward.check({ ...who, permission, ...newer, [level]: space });
   const user = who.user ?? decision?.user_id;
   if (decision?.allowed === true && user) return { user, decision };
   if (decision?.allowed !== false) throw new Unavailable("An unexpected answer to a check");
   if (decision.reason === "invalid_token") throw new Denied(401, "unauthorized");
+  if (decision.reason === "rate_limited") throw new Denied(429, "rate_limited", decision.retry_after || 1);
+  if (decision.reason === "budget") throw new Denied(402, "budget_spent");
   throw new Denied(403, SHOWN_REASONS.includes(decision.reason) ? decision.reason : "forbidden");
 }

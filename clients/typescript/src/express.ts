@@ -2,13 +2,20 @@
 import { STATUS_CODES } from "node:http";
 import { isIP } from "node:net";
 import type { NextFunction, Request, Response } from "express";
-import { authorizeCredential, authorizeUser, Denied, type Caller, type Need } from "./access.js";
+import { authorizeCredential, authorizeUser, Denied } from "./access.js";
+import type { Caller, Need, RoleNeed } from "./access.js";
 import type { Orgward } from "./client.js";
 import { OrgwardError } from "./errors.js";
 
+/** Gives a user's or a space's name for a request, or nothing if there is none. */
+export type Finder = (request: Request) => string | null | undefined | Promise<string | null | undefined>;
+
+/** A permission, or a role of the model that the user's must rank with. */
+export type Requirement = string | { minRole: string };
+
 export interface GuardOptions {
   /** Names whom the app has signed in. If it gives nothing, the credential counts. */
-  user?: (request: Request) => string | null | undefined | Promise<string | null | undefined>;
+  user?: Finder;
   /** Hears the cause of each 503. The default is `console.error`. */
   onError?: (error: OrgwardError) => void;
 }
@@ -16,6 +23,10 @@ export interface GuardOptions {
 export interface RouteOptions {
   /** The path parameter that names the space. The default is "org" or "project". */
   param?: string;
+  /** Finds the space where the path doesn't name it. If it finds none, the answer is 403. */
+  space?: Finder;
+  /** Counts a user's request against the space's quota, as a key's always is. */
+  count?: boolean;
   /** This route's name among a key's `endpoints`. */
   endpoint?: string;
 }
@@ -37,24 +48,25 @@ export class Guard {
     this.#options = options;
   }
 
-  /** Needs the permission in the organization that the path names. */
-  org(permission: string, options: RouteOptions = {}): Middleware {
-    return this.#needs(permission, "org", options);
+  /** Needs this in the organization that the path names, or that `space` finds. */
+  org(required: Requirement, options: RouteOptions = {}): Middleware {
+    return this.#needs(required, "org", options);
   }
 
-  /** Needs the permission in the project that the path names. */
-  project(permission: string, options: RouteOptions = {}): Middleware {
-    return this.#needs(permission, "project", options);
+  /** Needs this in the project that the path names, or that `space` finds. */
+  project(required: Requirement, options: RouteOptions = {}): Middleware {
+    return this.#needs(required, "project", options);
   }
 
-  #needs(permission: string, level: Need["level"], options: RouteOptions): Middleware {
-    const { param = level, endpoint } = options;
+  #needs(required: Requirement, level: Need["level"], options: RouteOptions): Middleware {
+    const { param = level, space: find = inPath(param), endpoint, count } = options;
+    const what = typeof required === "string" ? { permission: required } : { minRole: required?.minRole };
+    if (!(what.permission ?? what.minRole)) throw new TypeError("Give a permission, or { minRole }.");
     return async (typed, response, next) => {
       const request = typed as unknown as Request;
       try {
-        const space = request.params[param];
-        if (typeof space !== "string") throw new TypeError(`The route has no :${param}.`);
-        const need = { permission, level, space, endpoint, ip: ipOf(request) };
+        const space = (await find(request)) ?? "";
+        const need = { ...what, level, space, endpoint, count, ip: ipOf(request) };
         response.locals.caller = await this.#admit(request, need);
       } catch (error) {
         if (error instanceof Denied) return refuse(response, error);
@@ -66,14 +78,24 @@ export class Guard {
     };
   }
 
-  async #admit(request: Request, need: Need): Promise<Caller> {
+  async #admit(request: Request, need: Need | RoleNeed): Promise<Caller> {
     const user = await this.#options.user?.(request);
-    if (user) return authorizeUser(this.#orgward, user, need);
     const bearer = /^bearer +(.+)$/i.exec(request.get("Authorization") ?? "")?.[1];
-    const credential = bearer ?? request.get("X-API-Key");
-    if (!credential) throw new Denied(401, "unauthorized");
+    const credential = bearer ?? request.get("X-API-Key") ?? "";
+    if (!user && !credential) throw new Denied(401, "unauthorized");
+    if (!need.space) throw new Denied(403, "forbidden");
+    if (user) return authorizeUser(this.#orgward, user, need);
     return authorizeCredential(this.#orgward, credential, need);
   }
+}
+
+function inPath(param: string): Finder {
+  return (request) => {
+    const space = request.params[param];
+    if (typeof space === "string") return space;
+    const advice = "Name another parameter with `param`, or pass `space`, a function that finds the space.";
+    throw new TypeError(`The route has no :${param}. ${advice}`);
+  };
 }
 
 function ipOf(request: Request): string | undefined {
