@@ -2,7 +2,8 @@
 
 use std::net::IpAddr;
 
-use crate::types::{CheckResult, KeyQuestion, Question, Reason, Verification};
+use crate::checks::{Check, Decision, Reason};
+use crate::types::{self, CheckResult, KeyQuestion, Verification};
 use crate::{Error, Orgward};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,10 @@ pub struct Need<'a> {
 impl Need<'_> {
     fn space_at(&self, level: Level) -> Option<String> {
         (self.level == level).then(|| self.space.to_owned())
+    }
+
+    fn check(&self) -> Check {
+        Check::permission(self.permission).space(self.level, self.space)
     }
 }
 
@@ -58,12 +63,12 @@ impl From<Error> for Refusal {
     }
 }
 
-const FORBIDDEN: Refusal = Refusal::Forbidden { code: "forbidden" };
+pub(crate) const FORBIDDEN: Refusal = Refusal::Forbidden { code: "forbidden" };
 
 impl Orgward {
     /// For a user whom the app has signed in.
     pub async fn authorize_user(&self, user: &str, need: Need<'_>) -> Result<Caller, Refusal> {
-        self.decide(Question { user: Some(user.into()), ..Question::default() }, need).await
+        self.admit_user(need.check().user(user), Some(user)).await
     }
 
     /// For an access token or a key.
@@ -72,9 +77,8 @@ impl Orgward {
         credential: &str,
         need: Need<'_>,
     ) -> Result<Caller, Refusal> {
-        if credential.starts_with("eyJ") && credential.split('.').count() == 3 {
-            let who = Question { token: Some(credential.into()), ..Question::default() };
-            return self.decide(who, need).await;
+        if is_access_token(credential) {
+            return self.admit_user(need.check().token(credential), None).await;
         }
         let question = KeyQuestion {
             key: credential.into(),
@@ -97,20 +101,30 @@ impl Orgward {
         }
     }
 
-    async fn decide(&self, who: Question, need: Need<'_>) -> Result<Caller, Refusal> {
-        let question = Question {
-            permission: need.permission.into(),
-            org: need.space_at(Level::Org),
-            project: need.space_at(Level::Project),
-            ..who
-        };
-        let decision = self.check(&question).await?;
-        if decision.allowed {
-            let user = question.user.or_else(|| decision.user_id.clone());
+    /// `user` is whom the check names, unless it has a token.
+    pub(crate) async fn admit_user(
+        &self,
+        check: Check,
+        user: Option<&str>,
+    ) -> Result<Caller, Refusal> {
+        let Decision { allowed, reason, role, via, group, user_id, retry_after, .. } =
+            self.decide(&check).await?;
+        if allowed {
+            let user = user.map(str::to_owned).or_else(|| user_id.clone());
             let user = user.ok_or_else(|| Error::Unexpected("a yes for nobody".into()))?;
-            return Ok(Caller::User { user, decision });
+            let reason = match reason {
+                Reason::Granted => types::Reason::Granted,
+                Reason::Own => types::Reason::Own,
+                _ => types::Reason::Unrecognized,
+            };
+            return Ok(Caller::User {
+                user,
+                decision: CheckResult { allowed, group, reason, role, via, user_id },
+            });
         }
-        Err(match decision.reason {
+        Err(match reason {
+            Reason::RateLimited => Refusal::RateLimited { retry_after: retry_after.unwrap_or(1) },
+            Reason::Budget => Refusal::BudgetSpent,
             Reason::InvalidToken => Refusal::Unauthorized,
             // A user can act on these. The other reasons would tell a stranger which spaces exist.
             Reason::TotpRequired => Refusal::Forbidden { code: "totp_required" },
@@ -119,6 +133,10 @@ impl Orgward {
             _ => FORBIDDEN,
         })
     }
+}
+
+pub(crate) fn is_access_token(credential: &str) -> bool {
+    credential.starts_with("eyJ") && credential.split('.').count() == 3
 }
 
 fn belongs_to_org(key: &Verification, org: &str) -> bool {

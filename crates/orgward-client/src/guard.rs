@@ -1,5 +1,6 @@
 //! Guards axum routes.
 
+use std::collections::HashMap;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::task::{Context, Poll};
@@ -9,14 +10,19 @@ use axum::extract::{ConnectInfo, FromRequestParts, RawPathParams};
 use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderValue, Request, StatusCode};
-use axum::response::{IntoResponse, Response};
+use axum::response::{ErrorResponse, IntoResponse, Response};
 use futures_util::future::BoxFuture;
 use serde_json::json;
 use tower::{Layer, Service};
 
+use crate::access::{FORBIDDEN, is_access_token};
+use crate::checks::Check;
 use crate::{Caller, Level, Need, Orgward, Refusal};
 
 type NameUser = dyn Fn(&Parts) -> Option<String> + Send + Sync;
+type PathParams = HashMap<String, String>;
+type Found = Result<Option<String>, ErrorResponse>;
+type FindSpace = dyn Fn(&Parts, PathParams) -> BoxFuture<'static, Found> + Send + Sync;
 
 /// Makes layers that refuse a request, or add its [`Caller`] as an extension.
 #[derive(Clone)]
@@ -40,29 +46,69 @@ impl Guard {
 
     /// Needs the permission in the organization that the path's `{org}` names.
     pub fn org(&self, permission: &'static str) -> GuardLayer {
-        let guard = self.clone();
-        GuardLayer { guard, permission, level: Level::Org, param: "org", endpoint: None }
+        self.layer(Required::Permission(permission), Level::Org)
     }
 
     /// Needs the permission in the project that the path's `{project}` names.
     pub fn project(&self, permission: &'static str) -> GuardLayer {
-        GuardLayer { level: Level::Project, param: "project", ..self.org(permission) }
+        self.layer(Required::Permission(permission), Level::Project)
     }
+
+    /// Like [`org`](Self::org), for a role of this one's rank or above. A key has none.
+    pub fn org_role(&self, min_role: &'static str) -> GuardLayer {
+        self.layer(Required::Role(min_role), Level::Org)
+    }
+
+    /// Like [`project`](Self::project), for a role of this one's rank or above. A key has none.
+    pub fn project_role(&self, min_role: &'static str) -> GuardLayer {
+        self.layer(Required::Role(min_role), Level::Project)
+    }
+
+    fn layer(&self, required: Required, level: Level) -> GuardLayer {
+        let space = SpaceIn::Param(if level == Level::Org { "org" } else { "project" });
+        GuardLayer { guard: self.clone(), required, level, space, endpoint: None, count: false }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Required {
+    Permission(&'static str),
+    Role(&'static str),
+}
+
+#[derive(Clone)]
+enum SpaceIn {
+    Param(&'static str),
+    Function(Arc<FindSpace>),
 }
 
 #[derive(Clone)]
 pub struct GuardLayer {
     guard: Guard,
-    permission: &'static str,
+    required: Required,
     level: Level,
-    param: &'static str,
+    space: SpaceIn,
     endpoint: Option<&'static str>,
+    count: bool,
 }
 
 impl GuardLayer {
     /// Takes the space from another path parameter.
     pub fn param(self, param: &'static str) -> GuardLayer {
-        GuardLayer { param, ..self }
+        GuardLayer { space: SpaceIn::Param(param), ..self }
+    }
+
+    /// Finds the space from the request and its path's parameters. `None` is a 403, and an error is
+    /// the answer.
+    pub fn space<F>(
+        self,
+        find: impl Fn(&Parts, PathParams) -> F + Send + Sync + 'static,
+    ) -> GuardLayer
+    where
+        F: Future<Output = Found> + Send + 'static,
+    {
+        let find: Arc<FindSpace> = Arc::new(move |parts, params| Box::pin(find(parts, params)));
+        GuardLayer { space: SpaceIn::Function(find), ..self }
     }
 
     /// This route's name among a key's `endpoints`.
@@ -70,34 +116,52 @@ impl GuardLayer {
         GuardLayer { endpoint: Some(endpoint), ..self }
     }
 
-    async fn refusal_of(&self, parts: &mut Parts) -> Option<Response> {
-        let params = match RawPathParams::from_request_parts(parts, &()).await {
-            Ok(params) => params,
-            Err(rejection) => return Some(rejection.into_response()),
-        };
-        let Some((_, space)) = params.iter().filter(|(name, _)| *name == self.param).last() else {
-            tracing::error!("a guarded route has no {{{}}}", self.param);
-            return Some(StatusCode::INTERNAL_SERVER_ERROR.into_response());
-        };
-        match self.admit(parts, space).await {
-            Ok(caller) => {
-                parts.extensions.insert(caller);
-                None
-            }
-            Err(refusal) => Some(refusal.into_response()),
-        }
+    /// Counts a user's request against the space's quota, as a key's always is.
+    pub fn count(self) -> GuardLayer {
+        GuardLayer { count: true, ..self }
     }
 
-    async fn admit(&self, parts: &Parts, space: &str) -> Result<Caller, Refusal> {
-        let GuardLayer { ref guard, permission, level, endpoint, .. } = *self;
-        let ip = parts.extensions.get::<ConnectInfo<SocketAddr>>().map(|peer| peer.ip());
-        let need = Need { permission, level, space, ip, endpoint };
-        if let Some(user) = (guard.user)(parts).filter(|user| !user.is_empty()) {
-            return guard.orgward.authorize_user(&user, need).await;
-        }
-        let credential = credential(&parts.headers).ok_or(Refusal::Unauthorized)?;
-        guard.orgward.authorize_credential(credential, need).await
+    async fn caller_of(&self, parts: &mut Parts) -> Result<Caller, ErrorResponse> {
+        let params = RawPathParams::from_request_parts(parts, &()).await?;
+        let mut params: PathParams =
+            params.iter().map(|(name, value)| (name.into(), value.into())).collect();
+        let space = match &self.space {
+            SpaceIn::Param(name) => Some(params.remove(*name).ok_or_else(|| missing(name))?),
+            SpaceIn::Function(find) => find(parts, params).await?,
+        };
+        Ok(self.admit(parts, space).await?)
     }
+
+    async fn admit(&self, parts: &Parts, space: Option<String>) -> Result<Caller, Refusal> {
+        let GuardLayer { ref guard, required, level, endpoint, count, .. } = *self;
+        let user = (guard.user)(parts).filter(|user| !user.is_empty());
+        let shown =
+            user.as_deref().or_else(|| credential(&parts.headers)).ok_or(Refusal::Unauthorized)?;
+        let space = &space.filter(|space| !space.is_empty()).ok_or(FORBIDDEN)?;
+        let check = match required {
+            Required::Permission(permission) => Check::permission(permission),
+            Required::Role(role) => Check::min_role(role),
+        };
+        let check = check.space(level, space).count(count);
+        match required {
+            _ if user.is_some() => guard.orgward.admit_user(check.user(shown), Some(shown)).await,
+            _ if is_access_token(shown) => guard.orgward.admit_user(check.token(shown), None).await,
+            Required::Role(_) => Err(FORBIDDEN),
+            Required::Permission(permission) => {
+                let ip = parts.extensions.get::<ConnectInfo<SocketAddr>>().map(|peer| peer.ip());
+                let need = Need { permission, level, space, ip, endpoint };
+                guard.orgward.authorize_credential(shown, need).await
+            }
+        }
+    }
+}
+
+fn missing(param: &str) -> (StatusCode, String) {
+    let advice =
+        "Name another parameter with `param`, or pass `space`, a function that finds the space.";
+    let message = format!("The guarded route has no {{{param}}}. {advice}");
+    tracing::error!("{message}");
+    (StatusCode::INTERNAL_SERVER_ERROR, message)
 }
 
 fn credential(headers: &HeaderMap) -> Option<&str> {
@@ -141,9 +205,12 @@ where
         let Guarded { layer, mut inner } = std::mem::replace(self, clone);
         Box::pin(async move {
             let (mut parts, body) = request.into_parts();
-            match layer.refusal_of(&mut parts).await {
-                Some(response) => Ok(response),
-                None => inner.call(Request::from_parts(parts, body)).await,
+            match layer.caller_of(&mut parts).await {
+                Ok(caller) => {
+                    parts.extensions.insert(caller);
+                    inner.call(Request::from_parts(parts, body)).await
+                }
+                Err(refusal) => Ok(Err::<(), _>(refusal).into_response()),
             }
         })
     }

@@ -1,6 +1,7 @@
 //! A client for Orgward: [`Orgward`] calls the API, and [`Guard`] protects axum routes.
 
 mod access;
+pub mod checks;
 mod client;
 mod error;
 mod guard;

@@ -25,9 +25,15 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
         sessions.get(request.headers.get("x-session")?.to_str().ok()?).cloned()
     });
 
+    // Stands in for a query of the app's own: the task `web.7` is in the project `web`.
+    let may_retry = guard.project_role("member").count().space(|_, params| async move {
+        Ok(params["task"].rsplit_once('.').map(|(project, _)| project.to_owned()))
+    });
+
     let app = Router::new()
         .route("/orgs/{org}/notes", get(notes).route_layer(guard.org("data:read")))
         .route("/projects/{project}/notes", post(notes).route_layer(guard.project("data:write")))
+        .route("/tasks/{task}/retry", post(notes).route_layer(may_retry))
         .route("/orgs/{org}/members", get(members).route_layer(guard.org("members:read")))
         .route("/webhooks", post(webhook))
         .with_state(orgward);

@@ -1,0 +1,110 @@
+//! Checks with every option that the server has. These types may gain fields and variants.
+
+use reqwest::Method;
+use serde::{Deserialize, Serialize};
+
+use crate::types::{GroupName, Rate, Via};
+use crate::{Error, Level, Orgward};
+
+/// A question about a user. It has no `Debug`, since it may hold a token.
+///
+/// ```
+/// use orgward_client::{Level, checks::Check};
+///
+/// let check = Check::min_role("operator").user("pat").space(Level::Project, "web").count(true);
+/// ```
+// What is not set is not sent, since an older server refuses a newer field.
+#[derive(Clone, Serialize)]
+#[must_use]
+pub struct Check(serde_json::Map<String, serde_json::Value>);
+
+impl Check {
+    pub fn permission(permission: &str) -> Check {
+        Check(Default::default()).with("permission", permission)
+    }
+
+    /// A role of the model. Any role of its rank or above will do.
+    pub fn min_role(role: &str) -> Check {
+        Check(Default::default()).with("min_role", role)
+    }
+
+    pub fn user(self, user: &str) -> Check {
+        self.with("user", user)
+    }
+
+    /// In place of the user: the access token that the app's own caller has shown.
+    pub fn token(self, token: &str) -> Check {
+        self.with("token", token)
+    }
+
+    pub fn space(self, level: Level, name: &str) -> Check {
+        self.with(if level == Level::Org { "org" } else { "project" }, name)
+    }
+
+    /// The user who owns the thing in question.
+    pub fn owner(self, user: &str) -> Check {
+        self.with("owner", user)
+    }
+
+    pub fn risk_tier(self, tier: &str) -> Check {
+        self.with("risk_tier", tier)
+    }
+
+    /// Has a yes count against the space's quota.
+    pub fn count(mut self, count: bool) -> Check {
+        self.0.remove("count");
+        if count { self.with("count", true) } else { self }
+    }
+
+    fn with(mut self, field: &str, value: impl Into<serde_json::Value>) -> Check {
+        self.0.insert(field.to_owned(), value.into());
+        self
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[non_exhaustive]
+pub struct Decision {
+    pub allowed: bool,
+    pub reason: Reason,
+    pub role: Option<String>,
+    pub via: Option<Via>,
+    pub group: Option<GroupName>,
+    /// Whose token it was.
+    pub user_id: Option<String>,
+    pub rate_limit: Option<Rate>,
+    /// In seconds.
+    pub retry_after: Option<i64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Reason {
+    Granted,
+    Own,
+    NotAMember,
+    MissingPermission,
+    NotOwner,
+    RoleTooLow,
+    UserSuspended,
+    SpaceSuspended,
+    TotpRequired,
+    SsoRequired,
+    SignInLimited,
+    InvalidToken,
+    UnknownUser,
+    UnknownSpace,
+    RateLimited,
+    Budget,
+    /// From a newer server.
+    #[serde(other)]
+    Unrecognized,
+}
+
+impl Orgward {
+    /// Like [`check`](Self::check), with every option.
+    pub async fn decide(&self, check: &Check) -> Result<Decision, Error> {
+        self.request(Method::POST, "/v1/check", &[])?.body(check).send().await
+    }
+}
