@@ -32,6 +32,7 @@ class Backend:
             project=f"projects/{project}",
             read=f"/orgs/{org}/notes",
             write=f"/projects/{project}/notes",
+            retry=f"/tasks/{project}.7/retry",
         )
 
     def member(self, tenant, role):

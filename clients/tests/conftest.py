@@ -1,3 +1,4 @@
+import functools
 import json
 import os
 import subprocess
@@ -30,11 +31,22 @@ def backend(tmp_path_factory):
         yield Backend(http, key)
 
 
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """Installs an example once, and gives its command and its folder."""
+
+    @functools.cache
+    def install(name):
+        folder = tmp_path_factory.mktemp(name)
+        return getattr(packages, name)(folder), folder
+
+    return install
+
+
 @pytest.fixture(scope="session", params=["fastapi", "express", "axum"])
-def start(request, tmp_path_factory, backend):
+def start(request, installed, backend):
     """Starts one of the examples, by default against the real server."""
-    folder = tmp_path_factory.mktemp(request.param)
-    command = getattr(packages, request.param)(folder)
+    command, folder = installed(request.param)
     real = {"ORGWARD_URL": str(backend.http.base_url), "ORGWARD_KEY": backend.system_key}
     return lambda port=None, **more: serving(command, port or free_port(), folder, **real | more)
 
