@@ -31,14 +31,15 @@ fn keys(value: &Value) -> impl Iterator<Item = String> {
 }
 
 pub fn is_builtin(permission: &str) -> bool {
-    Builtin::ALL.iter().any(|builtin| builtin.name() == permission)
+    Builtin::ALL.iter().chain(Builtin::OPTIONAL).any(|builtin| builtin.name() == permission)
 }
 
 impl Rules {
     pub fn read(source: &str) -> Rules {
         let file: Value = toml::from_str(source).unwrap();
         let builtin = Builtin::ALL.iter().map(|builtin| builtin.name().to_owned());
-        let permissions = builtin.chain(keys(&file["permissions"])).collect();
+        let optional = (file["gateway_keys"] == true).then(|| "gateway:run".to_owned());
+        let permissions = builtin.chain(optional).chain(keys(&file["permissions"])).collect();
         let mut rules = Rules { file, permissions, roles: BTreeMap::new() };
         for level in ["org", "project"] {
             for name in Vec::from_iter(keys(&rules.file[level]["roles"])) {

@@ -59,6 +59,15 @@ fn holds(roles: &[&Role]) -> Names {
     roles.iter().flat_map(|role| role.holds.clone()).collect()
 }
 
+/// What these roles can put on a key.
+fn lendable(roles: &[&Role]) -> Names {
+    let mut held = holds(roles);
+    if !held.contains("secrets:manage") {
+        held.remove("gateway:run");
+    }
+    held
+}
+
 /// Whom a caller counts as in a space. The backend has none.
 pub struct Standing<'a> {
     pub user: Option<String>,
@@ -134,7 +143,7 @@ impl World {
             None if at_home => self.owner_of(at),
             None => self.brought_by(&self.owner_of(key.space)),
         };
-        let held = holds(&roles);
+        let held = lendable(&roles);
         let lasts = |name: &String| {
             key.creator.is_none()
                 || !is_builtin(name)
@@ -201,9 +210,9 @@ impl World {
             Caller::Backend => (None, self.owner_of(at)),
             Caller::User(user) => (Some(user.clone()), self.roles(user, at)),
         };
-        let in_projects = &named & &holds(&self.brought_by(&roles));
+        let in_projects = &named & &lendable(&self.brought_by(&roles));
         let is_held = |name: &String| match self.rules.fits(self.spaces[at].level, name) {
-            true => holds(&roles).contains(name),
+            true => lendable(&roles).contains(name),
             false => in_projects.contains(name),
         };
         require(creator.is_none() || named.iter().all(is_held), 403)?;
