@@ -163,7 +163,12 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
     }
     let field = Field::one_of("role", "Role", roles.into_iter().map(Choice::role))
         .with(here.query.given("role").unwrap_or(&member.role));
+    let has_other_roles = here.myself()?.grants(here.model(), here.by.space()).roles().count() > 1;
     let panel = match member.user_id == here.user.id {
+        true if has_other_roles => Panel::new(
+            "Change your own role?",
+            "You keep the roles that you hold here in other ways.",
+        ),
         true => Panel::new("Change your own role?", "You can't raise it again yourself."),
         false => {
             Panel::new(format!("Change the role of {}?", member.name()), "It takes effect at once.")
