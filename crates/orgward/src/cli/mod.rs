@@ -35,7 +35,9 @@ enum Command {
     #[command(after_help = "Example:\n  orgward serve --model roles.toml --listen 0.0.0.0:8080")]
     Serve(Box<serve::Args>),
     /// Serve a throw-away sample company, and print a request to try
-    #[command(after_help = "Example:\n  orgward demo --listen 127.0.0.1:9000")]
+    #[command(
+        after_help = "Examples:\n  orgward demo --listen 127.0.0.1:9000\n  orgward demo --model workspace"
+    )]
     Demo(demo::Args),
     /// Create, list and revoke the keys of the app's backend
     #[command(subcommand, after_help = "Example:\n  orgward system-key create --name backend")]

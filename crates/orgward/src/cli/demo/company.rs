@@ -1,19 +1,33 @@
 //! Two months in the life of an invented company.
 
 use anyhow::Context;
+use orgward_core::model::{Model, presets};
 use orgward_core::time::{Span, Timestamp};
 use serde_json::{Value, json};
 
 use super::stage::Stage;
+use super::welcome::{ADMINISTRATOR, Tour, secret_of};
 
 pub const AGE_IN_DAYS: u32 = 60;
-pub const ADMINISTRATOR: &str = "admin@orgward.example";
+
+const PLANS: &str = "
+[plans.free]
+seats = 3
+quotas = { requests_per_minute = 60, burst = 10, concurrent_requests = 5, storage_gb = 1 }
+
+[plans.team]
+seats = 20
+quotas = { requests_per_minute = 600, burst = 100, concurrent_requests = 50, storage_gb = 100 }
+ceilings = { requests_per_minute = 1200, burst = 200 }
+
+[plans.enterprise]
+";
 
 /// An external id, a name, the role in the organization and a role in one project.
 type Person = (&'static str, &'static str, &'static str, Option<(&'static str, &'static str)>);
 
 /// Those who can sign in.
-pub const PEOPLE: [Person; 5] = [
+const PEOPLE: [Person; 5] = [
     ("olivia", "Olivia Owner", "owner", None),
     ("adam", "Adam Admin", "admin", None),
     ("maya", "Maya Member", "member", None),
@@ -29,8 +43,12 @@ const COLLEAGUES: [Person; 5] = [
     ("jonas", "Jonas Lindqvist", "member", None),
 ];
 
-/// Returns the secret of a project's key.
-pub async fn load(stage: &Stage<'_>, password: &str) -> anyhow::Result<String> {
+/// The default preset, with plans.
+pub fn model() -> anyhow::Result<Model> {
+    Ok(Model::parse(&format!("default_plan = \"free\"\n\n{}{PLANS}", presets::DEFAULT.source))?)
+}
+
+pub async fn load(stage: &Stage<'_>, password: &str) -> anyhow::Result<Tour> {
     found(stage, password).await?;
     let mut key = String::new();
     for day in (0..AGE_IN_DAYS - 1).rev() {
@@ -47,18 +65,25 @@ pub async fn load(stage: &Stage<'_>, password: &str) -> anyhow::Result<String> {
     connect(stage).await?;
     work(stage, &key).await?;
     stage.go_to(0);
-    let id = async |path| {
-        anyhow::Ok(serde_json::from_value(stage.call("", path, json!({})).await?["id"].take())?)
-    };
-    stage
-        .add_traffic(
-            id("GET orgs/acme").await?,
-            id("GET projects/website").await?,
-            50 * 24,
-            traffic,
-        )
-        .await?;
-    Ok(key)
+    stage.add_traffic("projects/website", 50 * 24, traffic).await?;
+    Ok(tour(key))
+}
+
+fn tour(key: String) -> Tour {
+    let mut people =
+        vec![["User", "Email", "In the organization", "In a project"].map(String::from).into()];
+    people.extend(PEOPLE.map(|(id, _, role, in_project)| {
+        let in_project = in_project.map(|(project, role)| format!("{role} of {project}"));
+        vec![id.into(), format!("{id}@acme.example"), role.into(), in_project.unwrap_or_default()]
+    }));
+    let check = r#"{"user":"maya","permission":"data:write","project":"website"}"#;
+    Tour {
+        about: "It has the organization `acme` with the projects `website`, `mobile` and `pipeline`, under the\n\
+                `standard` model with three plans.".to_owned(),
+        people,
+        key: Some(("website".to_owned(), key)),
+        question: ("May Maya write in the website project?".to_owned(), check.to_owned()),
+    }
 }
 
 async fn found(stage: &Stage<'_>, password: &str) -> anyhow::Result<()> {
@@ -67,13 +92,9 @@ async fn found(stage: &Stage<'_>, password: &str) -> anyhow::Result<()> {
         .map(|person| (person, Some(password)))
         .chain(COLLEAGUES.iter().map(|person| (person, None)));
     for ((id, name, ..), password) in people {
-        let user = json!({"external_id": id, "display_name": name, "email": format!("{id}@acme.example"), "email_verified": true, "password": password});
-        stage.call("", "POST users", user).await?;
+        stage.add_user(id, name, password).await?;
     }
-    stage.call("", "POST users", json!({"display_name": "Pat Platform", "email": ADMINISTRATOR, "email_verified": true, "password": password})).await?;
-    stage
-        .call("", &format!("PATCH users/{ADMINISTRATOR}"), json!({"system_role": "admin"}))
-        .await?;
+    stage.add_administrator(password).await?;
     stage
         .call(
             "",
@@ -152,7 +173,7 @@ async fn equip(stage: &Stage<'_>) -> anyhow::Result<String> {
     let key = stage
         .call("", "POST projects/website/keys", json!({"name": "Reader", "scopes": ["data:read"]}))
         .await?;
-    Ok(key["secret"].as_str().context("the new key has no secret")?.to_owned())
+    secret_of(&key).context("the new key has no secret")
 }
 
 /// Other customers, for the back office.
@@ -174,6 +195,9 @@ async fn add_neighbours(stage: &Stage<'_>) -> anyhow::Result<()> {
     }
     stage
         .call("", "POST orgs/juniper/members", json!({"user": "olivia", "role": "viewer"}))
+        .await?;
+    stage
+        .call("owner@juniper.example", "POST orgs/juniper/plan-request", json!({"plan": "team"}))
         .await?;
     stage.call(ADMINISTRATOR, "PATCH orgs/tidepool", json!({"status": "suspended"})).await.map(drop)
 }
@@ -220,7 +244,7 @@ async fn spend(stage: &Stage<'_>, day: u32) -> anyhow::Result<()> {
 }
 
 /// Busy by day and quiet at weekends, with a rush now and then.
-fn traffic(time: Timestamp) -> [i64; 2] {
+pub fn traffic(time: Timestamp) -> [i64; 2] {
     let (day, hour) = (time.seconds() / 86_400, time.seconds() / 3600 % 24);
     let weight = if matches!(day % 7, 2 | 3) { 4 } else { 9 + day * 7 % 5 };
     let served = weight * (110 - 7 * (hour - 13).abs() + (day + hour) * 13 % 17);

@@ -7,9 +7,11 @@ use anyhow::{Context, ensure};
 use axum::body::{Body, to_bytes};
 use axum::http::{Request, header};
 use orgward_core::ids::SpaceId;
+use orgward_core::model::Model;
 use orgward_core::time::{Span, Timestamp};
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use super::welcome::ADMINISTRATOR;
 use crate::platform::clock::Clock;
 use crate::platform::meter::{HOUR, Slot};
 use crate::platform::secret::Secret;
@@ -74,14 +76,67 @@ impl Stage<'_> {
         ))
     }
 
+    /// Their address is `<id>@acme.example`. With no password they can't sign in.
+    pub async fn add_user(
+        &self,
+        id: &str,
+        name: &str,
+        password: Option<&str>,
+    ) -> anyhow::Result<()> {
+        let user = json!({
+            "external_id": id, "display_name": name, "email": format!("{id}@acme.example"),
+            "email_verified": true, "password": password,
+        });
+        self.call("", "POST users", user).await.map(drop)
+    }
+
+    pub async fn add_administrator(&self, password: &str) -> anyhow::Result<()> {
+        let user = json!({
+            "display_name": "Pat Platform", "email": ADMINISTRATOR, "email_verified": true,
+            "password": password, "system_role": "admin",
+        });
+        self.call("", "POST users", user).await.map(drop)
+    }
+
+    /// These users with the roles that they have been given, under a row of headings.
+    pub async fn roster(
+        &self,
+        ids: impl IntoIterator<Item = &str>,
+    ) -> anyhow::Result<Vec<Vec<String>>> {
+        let mut rows = vec![["User", "Email", "Roles"].map(String::from).into()];
+        for id in ids {
+            let spaces = self.call("", &format!("GET users/{id}/spaces"), json!({})).await?;
+            let direct = spaces["data"]
+                .as_array()
+                .into_iter()
+                .flatten()
+                .filter(|held| held["via"] == "direct");
+            let roles = direct.filter_map(|held| {
+                Some(format!("{} of {}", held["role"].as_str()?, held["external_id"].as_str()?))
+            });
+            rows.push(vec![
+                id.to_owned(),
+                format!("{id}@acme.example"),
+                roles.collect::<Vec<_>>().join(", "),
+            ]);
+        }
+        Ok(rows)
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.server.app.model
+    }
+
     /// Counts requests that nobody made: served and refused, for each of the last hours.
     pub async fn add_traffic(
         &self,
-        tenant: SpaceId,
-        space: SpaceId,
+        space: &str,
         hours: u32,
         at: impl Fn(Timestamp) -> [i64; 2],
     ) -> anyhow::Result<()> {
+        let mut found = self.call("", &format!("GET {space}"), json!({})).await?;
+        let space: SpaceId = serde_json::from_value(found["id"].take())?;
+        let tenant = serde_json::from_value(found["org_id"].take()).unwrap_or(space);
         let times = std::iter::successors(Some(self.now()), |time| Some(time.minus(HOUR)))
             .take(hours as usize);
         let counts: Vec<_> = times.map(|time| (Slot::new(tenant, space, time), at(time))).collect();

@@ -1,0 +1,58 @@
+//! What the demo prints once it is serving.
+
+use serde_json::Value;
+
+use crate::cli::output::table;
+
+pub const ADMINISTRATOR: &str = "admin@orgward.example";
+
+/// What a sample has to show.
+pub struct Tour {
+    /// One or more sentences on what it holds.
+    pub about: String,
+    /// Those who can sign in, under a row of headings.
+    pub people: Vec<Vec<String>>,
+    /// A space's name, and the secret of one of its keys.
+    pub key: Option<(String, String)>,
+    /// A question whose answer is yes: in words, and as a check.
+    pub question: (String, String),
+}
+
+pub fn welcome(tour: &Tour, url: &str, system_key: &str, password: &str) -> String {
+    let Tour { about, people, key, question: (question, check) } = tour;
+    let mut secrets = vec![
+        vec!["Their password:".to_owned(), password.to_owned()],
+        vec!["System key:".to_owned(), system_key.to_owned()],
+    ];
+    secrets.extend(
+        key.iter().map(|(space, secret)| vec![format!("Key of `{space}`:"), secret.clone()]),
+    );
+    format!(
+        "Orgward is serving a sample company at {url}
+
+{about}
+Sign in there as one of these, or for the back office as {ADMINISTRATOR}:
+
+  {people}
+
+{secrets}
+
+{question}
+
+curl {url}/v1/check -H 'Authorization: Bearer {system_key}' -H 'Content-Type: application/json' -d '{check}'
+
+For the commands in the docs, paste this into another shell:
+
+export ORGWARD_URL={url} ORGWARD_KEY={system_key} DEMO_PASSWORD={password}
+
+Every route is in {url}/docs. Ctrl-C stops the server and deletes its data.",
+        people = table(people).replace('\n', "\n  "),
+        secrets = table(&secrets),
+        check = check.replace('\'', r"'\''"),
+    )
+}
+
+/// The secret of a key that a route has returned.
+pub fn secret_of(key: &Value) -> Option<String> {
+    key["secret"].as_str().map(str::to_owned)
+}
