@@ -2,6 +2,7 @@
 
 mod checks;
 mod defaults;
+mod demos;
 mod gateway_keys;
 mod levels;
 mod own_role;

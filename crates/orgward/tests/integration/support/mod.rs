@@ -28,7 +28,7 @@ use tokio::runtime::Runtime;
 pub use self::browser::Visitor;
 pub use self::client::{Answer, Client, column, text};
 pub use self::database::{Postgres, PostgresServer, dump, is_on_postgres, postgres_if_chosen};
-pub use self::peers::{Mailbox, ask_python, eventually, has_curl, program, python};
+pub use self::peers::{Mailbox, ask_python, eventually, has_curl, has_jq, program, python};
 pub use self::people::{PASSWORD, email};
 pub use self::process::{Running, fails, orgward, succeeds};
 pub use self::redis::RedisServer;

@@ -45,6 +45,10 @@ pub fn has_curl() -> bool {
     Command::new("curl").arg("--version").output().inspect_err(|_| skip("it needs curl")).is_ok()
 }
 
+pub fn has_jq() -> bool {
+    Command::new("jq").arg("--version").output().inspect_err(|_| skip("it needs jq")).is_ok()
+}
+
 /// Asks again until there is an answer, for what the server does in the background.
 #[track_caller]
 pub fn eventually<T>(mut ask: impl FnMut() -> Option<T>) -> T {
