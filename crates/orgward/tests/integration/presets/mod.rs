@@ -9,5 +9,6 @@ mod own_role;
 mod plan_changes;
 mod project_api;
 mod project_keys;
+mod scenarios;
 mod unused_tenant;
 mod waiting_invitation;

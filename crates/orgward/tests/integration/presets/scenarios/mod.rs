@@ -1,0 +1,37 @@
+//! Each preset, walked through as the product that it is for. Each comment in a scenario is one claim
+//! about that product, and the lines after it show that the claim holds.
+
+mod operator;
+mod workspace;
+
+use crate::support::*;
+
+/// Each row has permissions, and for each user a `y` if they hold them all or a `-` if they hold none.
+#[track_caller]
+fn assert_holders(app: &TestApp, space: &str, users: &[&str], rows: &[(&str, &str)]) {
+    for (permissions, expected) in rows {
+        for permission in permissions.split(' ') {
+            let mark =
+                |user: &&str| if app.backend.allows(user, permission, space) { 'y' } else { '-' };
+            assert_eq!(users.iter().map(mark).collect::<String>(), *expected, "{permission}");
+        }
+    }
+}
+
+/// The actions of what succeeded in a space.
+fn actions(app: &TestApp, space: &str) -> Vec<String> {
+    let log = app.log(space).into_iter().filter(|entry| entry["success"] == true);
+    log.map(|entry| text(&entry["action"]).to_owned()).collect()
+}
+
+fn item(collection: impl std::fmt::Display, object: &Value) -> String {
+    format!("{collection}/{}", text(&object["id"]))
+}
+
+/// Follows an invitation's link as someone new, and creates the account there.
+fn join_by_link(app: &TestApp, name: &str, token: &str) -> Tab {
+    let (mut tab, link) = (Tab::new(app), format!("/invitations/{token}"));
+    tab.get(&link).shows(200, "Create account and join");
+    tab.post(&link, &format!("email={}&password={PASSWORD}", email(name))).shows(200, "Overview");
+    tab
+}
