@@ -2,6 +2,8 @@
 //! about that product, and the lines after it show that the claim holds.
 
 mod operator;
+mod org_wide;
+mod two_level;
 mod workspace;
 
 use crate::support::*;
