@@ -3,6 +3,7 @@
 
 mod operator;
 mod org_wide;
+mod owner_member;
 mod two_level;
 mod workspace;
 
