@@ -1,6 +1,7 @@
 //! Each preset, walked through as the product that it is for. Each comment in a scenario is one claim
 //! about that product, and the lines after it show that the claim holds.
 
+mod moving_over;
 mod operator;
 mod org_wide;
 mod owner_member;
