@@ -47,8 +47,9 @@ class Site:
         return site
 
     @staticmethod
-    def demo(folder):
-        process = orgward(folder, "demo", "--listen", "127.0.0.1:0", "--log-level", "error")
+    def demo(folder, model="standard"):
+        options = ["--model", model, "--listen", "127.0.0.1:0", "--log-level", "error"]
+        process = orgward(folder, "demo", *options)
         said = ""
         while "Ctrl-C" not in said:
             line = process.stdout.readline()

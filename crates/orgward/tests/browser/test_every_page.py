@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 # They need a token, or a state that the demo isn't in, and are audited in their journeys.
 IN_JOURNEYS = re.compile(
     r"setup|password$|verify-email|\{token\}|totp[/-]|sign-ins/\{|mail/remove|file$|admin/webhooks/\{"
-    r"|^/sso/|^/oauth/|csv$|sso/(enforce|oidc)"
+    r"|^/sso/|^/oauth/|csv$|sso/(enforce|oidc)|signup/invited|teams/invitations/"
 )
 NAMES = [
     "<script>alert(1)</script>",
@@ -44,7 +44,7 @@ def test_no_link_leads_the_lowest_role_to_a_refusal(demo, visit):
         ("owner-member", "projects", "member", "Overview Approvals Members Roles Settings"),
         ("operator", "projects", "viewer", "Overview Members Roles Settings"),
         ("two-level", "orgs", "member", "Overview Projects Roles Settings"),
-        ("workspace", "orgs", "user", "Overview Members Groups Roles Settings"),
+        ("workspace", "orgs", "user", "Overview Members Groups Roles Secrets Settings"),
         (
             "org-wide",
             "orgs",
