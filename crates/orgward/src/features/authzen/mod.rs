@@ -76,7 +76,8 @@ async fn subject(
     let who = Who::Named(required("subject", subject)?.id("subject")?);
     let risk_tier =
         resource.risk_tier()?.and_then(|name| call.facts().model().risk_tier_named(name));
-    Subject::find(call, About { who, space, risk_tier, owner: resource.owner()? }).await
+    Subject::find(call, About { who, space, risk_tier, owner: resource.owner()?, counts: false })
+        .await
 }
 
 async fn decide(

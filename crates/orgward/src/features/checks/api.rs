@@ -166,14 +166,13 @@ async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
             ));
         }
     };
-    let subject =
-        Subject::find(call, About { who, space, risk_tier, owner: question.owner.as_deref() })
-            .await?;
+    let (owner, counts) = (question.owner.as_deref(), question.count == Some(true));
+    let subject = Subject::find(call, About { who, space, risk_tier, owner, counts }).await?;
     let decision = match wanted {
         Wanted::Permission(permission) => subject.decide(permission),
         Wanted::Rank(least) => subject.decide_rank(least),
     };
-    let uncounted = subject.space.filter(|_| decision.allowed && question.count == Some(true));
+    let uncounted = subject.space.filter(|_| decision.allowed && counts);
     Ok(CheckResult {
         decision,
         user_id: subject.bearer,
@@ -186,7 +185,7 @@ async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
 /// May this user do this here?
 ///
 /// A no is a 200, also for an unknown user or space. A permission or role that the model lacks is a 422.
-/// Users may ask about themselves; asking about others needs `checks:run`.
+/// Users may ask about themselves; asking about others, or counting, needs `checks:run`.
 #[utoipa::path(post, path = "/v1/check", tag = "Checks", request_body = Question,
     responses((status = 200, description = "The answer", body = CheckResult)))]
 async fn check(Sent(call, question): Sent<Question>) -> Result<Response> {

@@ -46,6 +46,8 @@ pub struct About<'a> {
     /// By its place in the model.
     pub risk_tier: Option<usize>,
     pub owner: Option<&'a str>,
+    /// A yes will use up some of the space's quota.
+    pub counts: bool,
 }
 
 /// A user in a space, ready to be asked about any permission.
@@ -62,7 +64,7 @@ impl Subject {
         Subject { situation: Err(reason), bearer: None, space: None }
     }
 
-    /// Anyone may ask about themselves. Asking about others needs `checks:run` in the space.
+    /// Anyone may ask about themselves. Asking about others, or counting, needs `checks:run` in the space.
     ///
     /// Only the backend learns whether a user or a space that is none of the caller's exists.
     pub async fn find(call: &Call, about: About<'_>) -> Result<Subject> {
@@ -74,7 +76,9 @@ impl Subject {
             Who::Named(name) => call.person_named(name).await?,
             Who::Bearer(token) => call.app().bearer_of(token).await?,
         };
-        if user.as_ref().is_none_or(|user| Some(user.id) != call.user()) {
+        // Or any member could spend a minute's quota in one batch, and stop the space's keys.
+        let counts_unaided = about.counts && !call.is_acting();
+        if counts_unaided || user.as_ref().is_none_or(|user| Some(user.id) != call.user()) {
             by.require(Builtin::ChecksRun)?;
         }
         let by_token = matches!(about.who, Who::Bearer(_));

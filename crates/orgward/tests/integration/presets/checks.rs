@@ -88,3 +88,17 @@ fn a_counted_check_shares_the_quota_and_the_budget_of_the_spaces_keys() {
     olga.patch(format!("{WEB}/billing"), json!({"budget": 0})).ok();
     assert_eq!(reason(&app, counted), "budget");
 }
+
+#[test]
+fn a_member_cannot_spend_the_quota_by_counting_their_own_checks() {
+    let app = TestApp::new();
+    app.acme();
+    let acting = app.member(ACME, "gus", "guest");
+    let question = json!({"min_role": "guest", "org": "acme", "count": true});
+    app.let_in("gus").post("/v1/check", question.clone()).problem_naming(
+        403,
+        "forbidden",
+        "checks:run",
+    );
+    assert_eq!(acting.post("/v1/check", question).ok()["allowed"], true);
+}
