@@ -51,9 +51,18 @@ impl Check {
     }
 
     /// Has a yes count against the space's quota.
-    pub fn count(mut self, count: bool) -> Check {
-        self.0.remove("count");
-        if count { self.with("count", true) } else { self }
+    pub fn count(self, count: bool) -> Check {
+        self.with_flag("count", count)
+    }
+
+    /// Has a yes count, and take a concurrent slot until its lease is deleted.
+    pub fn hold(self, hold: bool) -> Check {
+        self.with_flag("hold", hold)
+    }
+
+    fn with_flag(mut self, field: &str, is_set: bool) -> Check {
+        self.0.remove(field);
+        if is_set { self.with(field, true) } else { self }
     }
 
     fn with(mut self, field: &str, value: impl Into<serde_json::Value>) -> Check {
@@ -75,6 +84,7 @@ pub struct Decision {
     pub rate_limit: Option<Rate>,
     /// In seconds.
     pub retry_after: Option<i64>,
+    pub lease_id: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -97,6 +107,7 @@ pub enum Reason {
     UnknownSpace,
     RateLimited,
     Budget,
+    Concurrency,
     /// From a newer server.
     #[serde(other)]
     Unrecognized,

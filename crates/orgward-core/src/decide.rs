@@ -54,6 +54,8 @@ pub enum Reason {
     RateLimited,
     /// Only with `count`: the space has spent this month's budget.
     Budget,
+    /// Only with `hold`: all the space's concurrent slots are taken.
+    Concurrency,
 }
 
 #[derive(Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]

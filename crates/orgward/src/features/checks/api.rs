@@ -6,6 +6,7 @@ use orgward_core::model::{Level, PermissionId, Role};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
+use uuid::Uuid;
 
 use super::{About, HeldSpace, MemberPermissions, Subject, Who};
 use crate::access::{
@@ -50,6 +51,8 @@ struct Question {
     risk_tier: Option<String>,
     /// A yes counts against the space's rate, as a key's request does, and needs some budget left.
     count: Option<bool>,
+    /// Counts, and also takes one of the space's concurrent slots, until its lease is deleted or times out.
+    hold: Option<bool>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -69,26 +72,31 @@ struct CheckResult {
     /// For a question that was counted, if the space has a rate.
     #[serde(skip_serializing_if = "Option::is_none")]
     rate_limit: Option<Rate>,
-    /// With `rate_limited`: how many seconds to wait.
+    /// With `rate_limited` or `concurrency`: how many seconds to wait.
     #[serde(skip_serializing_if = "Option::is_none")]
     retry_after: Option<u32>,
-    /// The space that a yes has yet to be counted in.
+    /// For a yes with `hold`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lease_id: Option<Uuid>,
+    /// The space that a yes has yet to be counted in, and whether it takes a slot there.
     #[serde(skip)]
-    uncounted: Option<Place>,
+    uncounted: Option<(Place, bool)>,
 }
 
 impl CheckResult {
     /// Counts it in its space, if it asked for that, and in the metrics.
     async fn count(&mut self, call: &Call) {
-        if let Some(space) = self.uncounted.take() {
+        if let Some((space, hold)) = self.uncounted.take() {
             let entry =
-                Box::pin(gateway::enter(call.app(), &space, false, call.app().clock.now())).await;
+                Box::pin(gateway::enter(call.app(), &space, hold, call.app().clock.now())).await;
             (self.rate_limit, self.retry_after) = (entry.rate, entry.retry_after());
-            if entry.verdict != Verdict::Valid {
-                let is_spent = entry.verdict == Verdict::Budget;
-                self.decision.reason = if is_spent { Reason::Budget } else { Reason::RateLimited };
-                self.decision.allowed = false;
-            }
+            (self.lease_id, self.decision.allowed) = (entry.lease, entry.verdict == Verdict::Valid);
+            self.decision.reason = match entry.verdict {
+                Verdict::Valid => self.decision.reason,
+                Verdict::Budget => Reason::Budget,
+                Verdict::Concurrency => Reason::Concurrency,
+                _ => Reason::RateLimited,
+            };
         }
         METRICS.count_check(&self.decision);
     }
@@ -166,18 +174,20 @@ async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
             ));
         }
     };
-    let (owner, counts) = (question.owner.as_deref(), question.count == Some(true));
+    let hold = question.hold == Some(true);
+    let (owner, counts) = (question.owner.as_deref(), hold || question.count == Some(true));
     let subject = Subject::find(call, About { who, space, risk_tier, owner, counts }).await?;
     let decision = match wanted {
         Wanted::Permission(permission) => subject.decide(permission),
         Wanted::Rank(least) => subject.decide_rank(least),
     };
-    let uncounted = subject.space.filter(|_| decision.allowed && counts);
+    let uncounted = subject.space.filter(|_| decision.allowed && counts).map(|space| (space, hold));
     Ok(CheckResult {
         decision,
         user_id: subject.bearer,
         rate_limit: None,
         retry_after: None,
+        lease_id: None,
         uncounted,
     })
 }

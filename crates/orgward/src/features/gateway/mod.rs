@@ -87,7 +87,7 @@ pub(super) struct Entry {
     pub verdict: Verdict,
     pub rate: Option<Rate>,
     budget: Option<Budget>,
-    lease: Option<Uuid>,
+    pub lease: Option<Uuid>,
 }
 
 impl Entry {

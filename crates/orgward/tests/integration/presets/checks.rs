@@ -102,3 +102,21 @@ fn a_member_cannot_spend_the_quota_by_counting_their_own_checks() {
     );
     assert_eq!(acting.post("/v1/check", question).ok()["allowed"], true);
 }
+
+#[test]
+fn a_check_can_hold_one_of_the_slots_that_keys_use() {
+    let app = TestApp::with_model("owner-member");
+    let olga = app.tenant(WEB, "olga");
+    olga.patch(format!("{WEB}/quotas"), json!({"concurrent_requests": 1})).ok();
+    let key = olga.key(WEB, &["inference"]);
+    let question =
+        json!({"user": "olga", "permission": "endpoints:use", "project": "web", "hold": true});
+
+    let held = app.backend.post("/v1/check", question.clone()).ok();
+    assert_eq!(
+        [reason(&app, question.clone()), app.verdict(&key, json!({"hold": true}))],
+        ["concurrency"; 2]
+    );
+    app.backend.delete(format!("/v1/leases/{}", text(&held["lease_id"]))).gone();
+    assert_eq!(reason(&app, question), "granted");
+}
