@@ -92,7 +92,7 @@ impl Default for Settings {
 /// What else may be running on the same data.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sharing {
-    /// A server. On PostgreSQL it leaves the migration to its caller while older nodes run.
+    /// A server, which migrates an older release's data itself, once it knows that it can start.
     Serving,
     /// A command that needs a SQLite folder to itself.
     Exclusive,
@@ -150,11 +150,21 @@ impl Store {
         let given = storage.given_key()?;
         let folder = &storage.data_dir;
         let (db, writers, lock) = match &storage.database_url {
-            Some(url) => (open_postgres(url.expose(), sharing).await?, Writers::Anyone, None),
+            Some(url) => {
+                (Database::unmigrated_postgres(url.expose()).await?, Writers::Anyone, None)
+            }
             None => open_sqlite(folder, sharing).await?,
         };
+        // An older release's data is migrated last, so that after a refusal that release still opens it.
+        let is_outdated = db.is_outdated().await?;
+        if !is_outdated {
+            db.migrate().await?;
+        }
         let clock = Arc::new(clock);
         let keyring = unlock(&db, folder, given, spare_keys, clock.clone()).await?;
+        if is_outdated && sharing != Sharing::Serving {
+            migrate_for_command(&db, &writers).await?;
+        }
         Ok(Store { db, keyring, clock, writers, lock })
     }
 
@@ -187,38 +197,31 @@ impl Store {
     }
 }
 
-async fn open_postgres(url: &str, sharing: Sharing) -> anyhow::Result<Database> {
-    if sharing != Sharing::Serving {
-        return Database::postgres(url).await;
-    }
-    let db = Database::unmigrated_postgres(url).await?;
-    if !db.has_older_nodes().await? {
-        db.migrate().await?;
-    }
-    Ok(db)
-}
-
 async fn open_sqlite(
     folder: &DataDir,
     sharing: Sharing,
 ) -> anyhow::Result<(Database, Writers, Option<ServerLock>)> {
     folder.check_not_moved()?;
-    if sharing != Sharing::BesideServer {
-        let lock = folder.lock().await?;
-        let db = Database::sqlite(&folder.create_database_file()?).await?;
-        return Ok((db, Writers::OnlyCommands, Some(lock)));
-    }
-    let db = Database::unmigrated_sqlite(&folder.create_database_file()?)?;
-    // An older server would go on answering from the migrated data, so none may run or start.
-    let lock = if db.is_outdated().await? { Some(folder.lock().await) } else { None };
-    if matches!(lock, Some(Err(_))) && db.is_outdated().await? {
+    let (writers, lock) = match sharing {
+        Sharing::BesideServer => (Writers::MaybeServer(folder.clone()), None),
+        Sharing::Serving | Sharing::Exclusive => {
+            (Writers::OnlyCommands, Some(folder.lock().await?))
+        }
+    };
+    Ok((Database::unmigrated_sqlite(&folder.create_database_file()?)?, writers, lock))
+}
+
+/// An older server would go on answering from the migrated data, so none may run or start meanwhile.
+async fn migrate_for_command(db: &Database, writers: &Writers) -> anyhow::Result<()> {
+    let Writers::MaybeServer(folder) = writers else { return db.migrate_unless_served().await };
+    let lock = folder.lock().await;
+    if lock.is_err() && db.is_outdated().await? {
         bail!(
             "an older Orgward is serving {}: upgrade it first, or use its release for this command",
             folder.0.display()
         );
     }
-    db.migrate().await?;
-    Ok((db, Writers::MaybeServer(folder.clone()), None))
+    Ok(db.migrate().await?)
 }
 
 /// Holds where the key came from.

@@ -51,13 +51,14 @@ impl Server {
         }
         let app = store.into_app(model, settings);
         let operator = Call::operator(app.clone());
-        if storage.database_url.is_none() {
-            features::audit::record_restore(&operator, &storage.data_dir).await?;
-        }
         if app.db.is_outdated().await? {
-            // This fences out the older nodes, so it waits until little else can stop this one.
+            // No older release can serve after this, so it waits until little else can stop this one.
             features::model::check_may_adopt(&operator).await?;
             app.db.migrate().await?;
+            tracing::info!("migrated the database, which older releases refuse from now on");
+        }
+        if storage.database_url.is_none() {
+            features::audit::record_restore(&operator, &storage.data_dir).await?;
         }
         features::model::adopt(&operator).await?;
         if let Some(redis) = &app.redis {

@@ -132,12 +132,7 @@ impl Database {
     /// Opens and migrates a database, unless that would stop running nodes from answering.
     pub async fn postgres(url: &str) -> anyhow::Result<Database> {
         let db = Database::unmigrated_postgres(url).await?;
-        anyhow::ensure!(
-            !db.has_older_nodes().await?,
-            "nodes of an older Orgward are running on this database: upgrade them first, or use their release for this command"
-        );
-        db.migrate().await?;
-        Ok(db)
+        db.migrate_unless_served().await.map(|()| db)
     }
 
     pub fn unmigrated_sqlite(path: &Path) -> anyhow::Result<Database> {
@@ -166,12 +161,18 @@ impl Database {
         Ok((1..migrate::KNOWN).contains(&migrate::applied(&self.readers).await?))
     }
 
-    /// On PostgreSQL: whether a migration would fence out running nodes.
-    pub async fn has_older_nodes(&self) -> Result<bool> {
+    /// Migrates, unless older nodes are running on PostgreSQL.
+    pub async fn migrate_unless_served(&self) -> anyhow::Result<()> {
         // Asked twice, since a node of this release may have started meanwhile.
-        Ok(self.is_outdated().await?
+        let has_older_nodes = self.readers.is_postgres()
+            && self.is_outdated().await?
             && nodes::any_running(&self.readers).await?
-            && self.is_outdated().await?)
+            && self.is_outdated().await?;
+        anyhow::ensure!(
+            !has_older_nodes,
+            "nodes of an older Orgward are running on this database: upgrade them first, or use their release for this command"
+        );
+        Ok(self.migrate().await?)
     }
 
     /// For reads outside a transaction. They see every commit that came before them.

@@ -12,6 +12,7 @@ use tokio::runtime::Runtime;
 use crate::support::*;
 
 const CREATE_KEY: [&str; 4] = ["system-key", "create", "--name", "tests"];
+const OTHER_KEY: &str = "ZmVkY2JhOTg3NjU0MzIxMGZlZGNiYTk4NzY1NDMyMTA=";
 const SERVE: [&str; 3] = ["serve", "--listen", "127.0.0.1:0"];
 
 fn first_release() -> PathBuf {
@@ -69,9 +70,8 @@ impl OlderNode {
 fn only_a_node_that_will_serve_migrates_beside_older_ones_and_it_fences_them_out() {
     let Some(older) = OlderNode::or_skip() else { return };
     assert!(fails(&mut older.command(&CREATE_KEY), 1).contains("older Orgward"));
-    let other_key = "ZmVkY2JhOTg3NjU0MzIxMGZlZGNiYTk4NzY1NDMyMTA=";
     for (setting, value, cause) in [
-        ("ORGWARD_MASTER_KEY", other_key, "wrong master key"),
+        ("ORGWARD_MASTER_KEY", OTHER_KEY, "wrong master key"),
         ("ORGWARD_MODEL", "operator", "another role model"),
     ] {
         let refusal = fails(older.command(&SERVE).env(setting, value), 1);
@@ -130,4 +130,23 @@ fn a_running_node_that_meets_a_newer_schema_answers_503() {
         answer.problem_naming(503, "unavailable", "newer Orgward");
     }
     app.stop();
+}
+
+#[test]
+fn a_start_that_is_refused_leaves_the_data_to_the_older_release() {
+    let (folder, runtime) = (TempDir::new().unwrap(), Runtime::new().unwrap());
+    for name in ["orgward.db", "master.key", "model.toml"] {
+        fs::copy(first_release().join(name), folder.path().join(name)).unwrap();
+    }
+    for (args, setting, value, cause) in [
+        (&SERVE[..], "ORGWARD_MODEL", "operator", "doesn't fit the data"),
+        (&SERVE, "ORGWARD_MASTER_KEY", OTHER_KEY, "wrong master key"),
+        (&CREATE_KEY, "ORGWARD_MASTER_KEY", OTHER_KEY, "wrong master key"),
+    ] {
+        let mut command = orgward(folder.path(), args);
+        command.envs([("ORGWARD_DATA", "."), ("ORGWARD_MODEL", "model.toml"), (setting, value)]);
+        assert!(fails(&mut command, 1).contains(cause), "{cause}");
+    }
+    let db = Database::unmigrated_sqlite(&folder.path().join("orgward.db")).unwrap();
+    assert!(runtime.block_on(db.is_outdated()).unwrap());
 }
