@@ -94,8 +94,14 @@ impl Permissions {
         let nodes: Vec<_> = nodes.collect();
         for bundle in dependencies_first(&nodes, "includes", mistakes) {
             for &(included, _) in &nodes[bundle].builds_on {
-                let implied = permissions.list[included].implies;
-                permissions.list[bundle].implies |= implied;
+                let Permission { implies, grants_at, .. } = permissions.list[included];
+                let bundle = &mut permissions.list[bundle];
+                bundle.implies |= implies;
+                for (own, included) in bundle.grants_at.iter_mut().zip(grants_at) {
+                    if !own.is_empty() {
+                        *own |= included;
+                    }
+                }
             }
         }
         permissions
@@ -112,17 +118,19 @@ impl Permissions {
             name: name.to_owned(),
             description: description.map(str::to_owned),
             implies: PermissionSet::from_iter([id]),
+            grants_at: Default::default(),
             level,
         });
         id
     }
 
     fn enable(&mut self, id: PermissionId) {
-        let Permission { name, level, .. } = &self.list[id.index()];
+        let Permission { name, level, grants_at, .. } = &mut self.list[id.index()];
         self.by_name.insert(name.clone(), id);
         self.all.insert(id);
         for at in Level::ALL.into_iter().filter(|at| level.is_none_or(|only| only == *at)) {
             self.at_level[at as usize].insert(id);
+            grants_at[at as usize].insert(id);
         }
     }
 
@@ -167,11 +175,11 @@ impl Permissions {
         let mut granted = PermissionSet::default();
         for name in names {
             if name.get_ref() == "*" {
-                granted |= self.all;
+                granted |= self.at_level[level as usize];
             } else if let Some(permission) = self.find_at(level, name, mistakes) {
-                granted |= self.list[permission.index()].implies;
+                granted |= self.list[permission.index()].grants_at[level as usize];
             }
         }
-        granted & self.at_level[level as usize]
+        granted
     }
 }

@@ -119,6 +119,8 @@ pub struct Permission {
     pub description: Option<String>,
     /// This permission and everything that it includes, however deeply.
     pub implies: PermissionSet,
+    /// What it grants at each of [`Level::ALL`]. One of the other level grants nothing, not even what it includes.
+    grants_at: [PermissionSet; 2],
     /// The only level at which it is held, if it has one.
     pub level: Option<Level>,
 }
@@ -266,6 +268,14 @@ impl Model {
     pub fn expand(&self, names: &[impl AsRef<str>]) -> PermissionSet {
         let known = names.iter().filter_map(|name| self.permission_named(name.as_ref()));
         known.fold(PermissionSet::default(), |set, id| set | self.permission(id).implies)
+    }
+
+    /// The part of that which is held in a space of this level.
+    pub fn expand_at(&self, level: Level, names: &[impl AsRef<str>]) -> PermissionSet {
+        let known = names.iter().filter_map(|name| self.permission_named(name.as_ref()));
+        known.fold(PermissionSet::default(), |set, id| {
+            set | self.permission(id).grants_at[level as usize]
+        })
     }
 
     pub fn plan_named(&self, name: &str) -> Option<&Plan> {

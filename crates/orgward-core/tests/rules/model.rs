@@ -103,7 +103,7 @@ fn a_permission_with_a_level_is_held_at_that_level_alone() {
     let held = Level::ALL.map(|level| {
         Vec::from_iter(valid.names(valid.role_named(level, "admin").unwrap().permissions))
     });
-    assert_eq!(held, [["members:invite", "invite", "both"], ["members:invite", "deploy", "both"]]);
+    assert_eq!(held, [&["members:invite", "invite", "both"][..], &["deploy", "both"]]);
 
     for misplaced in [
         "project.roles.low = { rank = 0, own = ['invite'] }",

@@ -7,10 +7,10 @@ use orgward_core::decide::{Grants, Reason};
 use orgward_core::ids::{KeyId, SpaceId, UserId};
 use orgward_core::keys::{outlasts_creator, scopes_in_force};
 use orgward_core::membership::Standing;
-use orgward_core::model::{Builtin, Level, Model, PermissionSet};
+use orgward_core::model::{Builtin, Level, PermissionSet};
 
 use super::caller::{Call, PresentedKey, Principal, suspended_space};
-use super::facts::{Facts, KeySecret, SpaceFacts};
+use super::facts::{Facts, SpaceFacts};
 use super::need::{Need, Sight};
 use super::place::{Place, SpaceName, SpaceRef};
 use super::sign_in::{Person, barred};
@@ -257,7 +257,7 @@ impl Facts<'_> {
     ) -> Result<Option<Granted<Sight>>> {
         let model = self.model();
         let held = match of {
-            Principal::Key(key) => match key.scopes_in(model, &place) {
+            Principal::Key(key) => match key.scopes_in(&place) {
                 Some(scopes) => {
                     let (standing, holds) = self.creator(key, &place).await?;
                     Some((
@@ -313,7 +313,7 @@ impl Facts<'_> {
         key: &PresentedKey,
         place: &Place,
     ) -> Result<Option<PermissionSet>> {
-        let Some(scopes) = key.scopes_in(self.model(), place) else { return Ok(None) };
+        let Some(scopes) = key.scopes_in(place) else { return Ok(None) };
         if scopes.iter().all(outlasts_creator) {
             return Ok(Some(scopes));
         }
@@ -364,14 +364,12 @@ impl Facts<'_> {
 }
 
 impl PresentedKey {
-    fn scopes_in(&self, model: &Model, space: &SpaceFacts) -> Option<PermissionSet> {
-        let KeySecret { scopes, project_scopes, .. } = self.secret();
-        let scopes = match space.parent {
-            _ if space.id == self.facts.space => scopes,
-            Some(org) if org == self.facts.space && !project_scopes.is_empty() => project_scopes,
-            _ => return None,
-        };
-        Some(*scopes & model.permissions_at(space.level))
+    fn scopes_in(&self, space: &SpaceFacts) -> Option<PermissionSet> {
+        if space.id == self.facts.space {
+            return Some(self.secret().scopes);
+        }
+        let in_projects = self.secret().project_scopes;
+        (space.parent == Some(self.facts.space) && !in_projects.is_empty()).then_some(in_projects)
     }
 }
 

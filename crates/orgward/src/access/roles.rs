@@ -61,7 +61,7 @@ impl RoleDefinition {
     pub fn compile(&self, model: &Model) -> Option<Role> {
         let top = model.level(self.level)?.top_role();
         let peer = model.role_named(self.level, &self.rank_of).filter(|peer| peer.id != top)?;
-        let held = |names| model.expand(names) & model.permissions_at(self.level);
+        let held = |names| model.expand_at(self.level, names);
         let permissions = held(&self.permissions);
         let in_projects =
             self.in_projects.as_ref().and_then(|name| model.role_named(Level::Project, name));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{KeyId, SpaceId, SystemKeyId, UserId};
 use orgward_core::keys::Restrictions;
-use orgward_core::model::{Model, PermissionSet};
+use orgward_core::model::{Level, Model, PermissionSet};
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
@@ -48,7 +48,7 @@ pub struct KeyFacts {
 pub struct KeySecret {
     pub hash: Digest,
     pub creator: Option<UserId>,
-    /// With all that they include.
+    /// With all that they include, at the level of the key's space.
     pub scopes: PermissionSet,
     pub project_scopes: PermissionSet,
 }
@@ -104,19 +104,24 @@ impl KeyFacts {
     async fn load(conn: &Conn, model: &Model, id: KeyId) -> Result<Option<KeyFacts>> {
         type Names = Json<Vec<String>>;
         type StoredSecret = (Option<Digest>, Option<UserId>, Option<Names>, Option<Names>);
-        type Key = (SpaceId, String, Names, Restrictions, bool);
-        let select = "SELECT space_id, name, scopes, endpoints, ip_allow, ip_block, expires_at,
+        type Key = (SpaceId, Level, String, Names, Restrictions, bool);
+        let select = "SELECT space_id, (SELECT level FROM spaces s WHERE s.id = k.space_id),
+                name, scopes, endpoints, ip_allow, ip_block, expires_at,
                 revoked_at IS NOT NULL, secret_sha256, created_by, scopes, project_scopes,
                 previous_sha256, previous_created_by, previous_scopes, previous_project_scopes,
                 previous_until
-            FROM api_keys WHERE id = $1";
+            FROM api_keys k WHERE id = $1";
         let row: Option<(Key, StoredSecret, StoredSecret, Option<Timestamp>)> =
             conn.first(select, params![id]).await?;
         Ok(row.and_then(|(key, current, previous, previous_until)| {
-            let (space, name, Json(scope_names), restrictions, revoked) = key;
+            let (space, level, name, Json(scope_names), restrictions, revoked) = key;
             let secret = |(hash, creator, own_scopes, in_projects): StoredSecret| {
-                let scopes = model.expand(&own_scopes?.0) & model.expand(&scope_names);
-                let project_scopes = model.expand(&in_projects?.0) & scopes;
+                let Json(own_scopes) = own_scopes?;
+                let at = |level| {
+                    model.expand_at(level, &own_scopes) & model.expand_at(level, &scope_names)
+                };
+                let (scopes, project_scopes) =
+                    (at(level), model.expand(&in_projects?.0) & at(Level::Project));
                 Some(KeySecret { hash: hash?, creator, scopes, project_scopes })
             };
             let previous = secret(previous).map(|secret| Box::new((secret, previous_until)));

@@ -9,7 +9,7 @@ use orgward_core::decide::Grants;
 use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
 use orgward_core::keys::{Restrictions, lendable};
 use orgward_core::membership::Standing;
-use orgward_core::model::{Builtin, Keys, Level, Model, PermissionId, PermissionSet};
+use orgward_core::model::{Builtin, Keys, Level, Model, PermissionId};
 use orgward_core::time::{Span, Timestamp};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -289,8 +289,8 @@ async fn adopt(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) -> Result<ApiKey>
         Standing::Member { grants, .. } => grants.direct.as_deref(),
         Standing::Unbounded => model.level(Level::Org).map(|rules| model.role(rules.top_role())),
     };
-    let in_projects =
-        model.expand(&key.scopes) & lendable(Grants::brought_by(model, org_role).permissions());
+    let in_projects = model.expand_at(Level::Project, &key.scopes)
+        & lendable(Grants::brought_by(model, org_role).permissions());
     let project_scopes = model.names(in_projects).map(str::to_owned).collect();
     Ok(ApiKey { created_by: tx.calling_user(), project_scopes, ..key })
 }
@@ -299,21 +299,21 @@ async fn adopt(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) -> Result<ApiKey>
 pub fn lacking_for<N>(
     model: &Model,
     by: &Granted<N>,
-    scopes: PermissionSet,
+    scopes: &[impl AsRef<str>],
 ) -> Option<PermissionId> {
     let Standing::Member { grants, .. } = by.standing() else { return None };
-    let held_here = model.permissions_at(by.space().level);
-    let mut lacking = (scopes & held_here) - lendable(grants.permissions());
+    let here = model.expand_at(by.space().level, scopes);
+    let mut lacking = here - lendable(grants.permissions());
     if by.space().level == Level::Org {
-        let in_projects = Grants::brought_by(model, grants.direct.as_deref());
-        lacking |= scopes - held_here - in_projects.permissions();
+        let in_projects = Grants::brought_by(model, grants.direct.as_deref()).permissions();
+        lacking |= model.expand_at(Level::Project, scopes) - here - lendable(in_projects);
     }
     lacking.iter().next()
 }
 
 fn check_holds_scopes(tx: &Tx, by: &Granted<KeysManage>, key: &ApiKey) -> Result<()> {
     let model = tx.model();
-    let Some(lacking) = lacking_for(model, by, model.expand(&key.scopes)) else {
+    let Some(lacking) = lacking_for(model, by, &key.scopes) else {
         return Ok(());
     };
     if lacking == Builtin::GatewayRun.id() {

@@ -66,7 +66,7 @@ impl<'a> Means<'a> {
             if for_own { held.permissions_as_owner() } else { held.permissions() }
         });
         let offered = permissions_at(self.here, self.level).into_iter().filter(|id| {
-            (model.permission(*id).implies - held).is_empty()
+            (model.expand_at(self.level, &[&model.permission(*id).name]) - held).is_empty()
                 && !(for_own && id.builtin().is_some())
         });
         offered

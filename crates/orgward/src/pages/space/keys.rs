@@ -26,7 +26,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let href = |act| here.href(format_args!("keys/{}/{act}", key.id));
         let items = html! {
             @if manages && status != KeyStatus::Revoked {
-                @if keys::lacking_for(here.model(), &here.by, here.model().expand(&key.scopes)).is_none() {
+                @if keys::lacking_for(here.model(), &here.by, &key.scopes).is_none() {
                     (opener("", href("edit"), "Edit")) (opener("", href("rotate"), "Rotate"))
                 }
                 (opener("risky", href("revoke"), "Revoke"))
@@ -99,7 +99,7 @@ fn fields(here: &InSpace, key: Option<&ApiKey>) -> [Field; 6] {
         offered.extend((model.all_permissions() - model.permissions_at(Level::Org)).iter());
     }
     offered
-        .retain(|id| keys::lacking_for(model, &here.by, model.permission(*id).implies).is_none());
+        .retain(|id| keys::lacking_for(model, &here.by, &[&model.permission(*id).name]).is_none());
     let kept =
         key.iter().flat_map(|key| &key.scopes).filter_map(|name| model.permission_named(name));
     offered.extend(kept.filter(|id| !offered.contains(id)).collect::<Vec<_>>());

@@ -60,3 +60,22 @@ fn what_was_stored_before_a_level_was_declared_loses_that_permission_alone() {
     let edit = json!({"name": "Edited", "scopes": both});
     olga.patch(format!("{WEB}/keys/{}", text(&key["id"])), edit).ok();
 }
+
+#[test]
+fn what_a_permission_includes_stays_at_its_level() {
+    let mut app = TestApp::with_model(BEFORE_LEVELS);
+    let scopes = ["project.delete", "org.list_users"];
+    let older = app.acme().key(ACME, &scopes);
+    app.restart("two-level").unwrap();
+    for (key, project) in
+        [(older, "/v1/projects/one"), (app.acting("olga").key(ACME, &scopes), "/v1/projects/two")]
+    {
+        app.project(project, ACME);
+        let key = app.holding(&key);
+        assert_eq!(
+            [ACME, project].map(|space| key.get(format!("{space}/members")).status),
+            [200, 403]
+        );
+        assert_eq!([ACME, project].map(|space| key.delete(space).status), [403, 204]);
+    }
+}

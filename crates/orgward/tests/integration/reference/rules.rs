@@ -72,8 +72,21 @@ impl Rules {
     }
 
     pub fn granted(&self, level: &str, names: impl IntoIterator<Item: AsRef<str>>) -> Names {
-        let all = names.into_iter().flat_map(|name| self.expand(name.as_ref()));
-        all.filter(|name| self.fits(level, name)).collect()
+        names.into_iter().flat_map(|name| self.grants(level, name.as_ref())).collect()
+    }
+
+    fn grants(&self, level: &str, name: &str) -> Names {
+        match name {
+            "*" => self.permissions.iter().filter(|name| self.fits(level, name)).cloned().collect(),
+            _ if self.fits(level, name) => {
+                let included = list(&self.file["permissions"][name]["includes"]);
+                included
+                    .flat_map(|name| self.grants(level, name))
+                    .chain([name.to_owned()])
+                    .collect()
+            }
+            _ => Names::new(),
+        }
     }
 
     /// A permission and all that it includes.

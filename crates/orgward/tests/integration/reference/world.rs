@@ -34,7 +34,8 @@ pub struct Space {
 
 pub struct Key {
     pub space: usize,
-    named: Names,
+    scopes: Vec<String>,
+    at_home: Names,
     in_projects: Names,
     creator: Option<String>,
     revoked: bool,
@@ -135,7 +136,7 @@ impl World {
         };
         require(!key.revoked, 401)?;
         let at_home = key.space == at;
-        let scopes = if at_home { &key.named } else { &key.in_projects };
+        let scopes = if at_home { &key.at_home } else { &key.in_projects };
         require(at_home || self.spaces[at].org == Some(key.space) && !scopes.is_empty(), 404)?;
         let roles = match &key.creator {
             Some(user) if self.suspended.contains(user) => Vec::new(),
@@ -150,10 +151,7 @@ impl World {
                 || OUTLASTING.contains(&&**name)
                 || held.contains(name)
         };
-        let may = scopes.iter().filter(|scope| {
-            self.rules.fits(self.spaces[at].level, scope)
-                && self.rules.expand(scope).iter().all(lasts)
-        });
+        let may = scopes.iter().filter(|scope| self.rules.expand(scope).iter().all(lasts));
         Ok(Some(Standing { user: key.creator.clone(), roles, may: may.cloned().collect() }))
     }
 
@@ -178,17 +176,13 @@ impl World {
                 require(!matches!(caller, Caller::Key(_)), 403)?;
                 let fits = |name: &String| self.rules.fits("project", name);
                 require(self.spaces[at].level == "org" || scopes.iter().all(fits), 422)?;
-                let key = self.key_by(
-                    caller,
-                    at,
-                    scopes.iter().flat_map(|name| self.rules.expand(name)).collect(),
-                )?;
+                let key = self.key_by(caller, at, scopes.clone())?;
                 self.keys.push(key);
             }
             Act::RotateKey(key) => {
                 require(!matches!(caller, Caller::Key(_)), 403)?;
                 require(self.keys[*key].space == at, 404)?;
-                let rotated = self.key_by(caller, at, self.keys[*key].named.clone())?;
+                let rotated = self.key_by(caller, at, self.keys[*key].scopes.clone())?;
                 require(!self.keys[*key].revoked, 409)?;
                 self.keys[*key] = rotated;
             }
@@ -204,19 +198,19 @@ impl World {
         Ok(())
     }
 
-    fn key_by(&self, caller: &Caller, at: usize, named: Names) -> Outcome<Key> {
+    fn key_by(&self, caller: &Caller, at: usize, scopes: Vec<String>) -> Outcome<Key> {
         let (creator, roles) = match caller {
             Caller::Key(_) => return Err(403),
             Caller::Backend => (None, self.owner_of(at)),
             Caller::User(user) => (Some(user.clone()), self.roles(user, at)),
         };
-        let in_projects = &named & &lendable(&self.brought_by(&roles));
-        let is_held = |name: &String| match self.rules.fits(self.spaces[at].level, name) {
-            true => lendable(&roles).contains(name),
-            false => in_projects.contains(name),
-        };
-        require(creator.is_none() || named.iter().all(is_held), 403)?;
-        Ok(Key { space: at, named, in_projects, creator, revoked: false })
+        let [at_home, below] =
+            [self.spaces[at].level, "project"].map(|level| self.rules.granted(level, &scopes));
+        let in_projects = &below & &lendable(&self.brought_by(&roles));
+        let is_held =
+            at_home.is_subset(&lendable(&roles)) && (&below - &at_home).is_subset(&in_projects);
+        require(creator.is_none() || is_held, 403)?;
+        Ok(Key { space: at, scopes, at_home, in_projects, creator, revoked: false })
     }
 
     /// `own` is the caller's roles, or `None` for the backend.
