@@ -52,6 +52,13 @@ impl Meter {
         self.counts.lock().entry(slot).or_default()[usize::from(!was_served)] += 1;
     }
 
+    /// Whether this node has counted a request of the tenant's, or any node has stored one.
+    pub async fn has_counted(&self, conn: &Conn, tenant: SpaceId) -> Result<bool> {
+        let is_unstored = self.counts.lock().keys().any(|slot| slot.tenant == tenant);
+        let select = "SELECT 1 FROM usage_hours WHERE tenant_id = $1 LIMIT 1";
+        Ok(is_unstored || conn.exists(select, params![tenant]).await?)
+    }
+
     /// Stores the counts of one tenant, or of all. Those that can't be stored wait for the next time.
     pub async fn flush(&self, db: &Database, only: Option<SpaceId>) -> Result<()> {
         let _alone = self.flushing.lock().await;

@@ -15,7 +15,7 @@ def demo_of(tmp_path):
 def test_an_unused_organization_gives_way_after_a_question(demo_of, visit):
     demo = demo_of("org-wide")
     noor = visit(demo).sign_in("noor@acme.example", demo.password).go("/app/account/teams")
-    noor.click("Accept").sees("My organization", "has never been used").audit()
+    noor.click("Accept").sees("My organization", "looks unused").audit()
     noor.click("Delete it and join").sees("You have joined.", "Acme Labs")
     noor.open("API keys").sees("Keys belong to projects").lacks("New key").audit()
 

@@ -27,7 +27,7 @@ fn pointer(tx: &Tx, tenant: SpaceId) -> Error {
 pub async fn check_password_is_allowed(tx: &Tx, user: &User) -> Result<()> {
     let Some(tenant) = enforcer(tx, &user.email).await? else { return Ok(()) };
     let has_another = members::tenants_of(tx, user.id).await?.iter().any(|other| *other != tenant)
-        && spaces::unused_tenant_of(tx, tx.model(), user.id).await?.is_none();
+        && spaces::unused_tenant_of(tx.app(), tx, user.id).await?.is_none();
     if has_another || user.system_role == SystemRole::Admin {
         Ok(())
     } else {

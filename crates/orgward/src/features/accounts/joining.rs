@@ -131,7 +131,7 @@ pub async fn next_step(app: &App, conn: &Conn, user: &User) -> Result<Option<Nex
 /// Accepts an invitation. A token that the platform mailed also verifies the caller's address.
 pub async fn accept(tx: &Tx, me: Myself, given: InvitationToken) -> Result<Changed<Accepted>> {
     let user = users::find(tx, me.id).await?;
-    let unused = spaces::unused_tenant_of(tx, tx.model(), user.id).await?;
+    let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
     let also = unused.as_ref().map(|space| space.id);
     let (ticket, waiting) = invitations::lock(tx, &given.token, &user.email, also).await?;
     me.require_reach(Some(ticket.invitation.tenant))?;
@@ -153,8 +153,7 @@ async fn join(
         Some(space) if may_replace => spaces::delete_unused(tx, user.id, &space).await?,
         Some(_) => {
             let refusal = invitations::one_tenant(tx);
-            let advice =
-                "Yours was never used, so `replace_unused_tenant: true` deletes it for you.";
+            let advice = "Yours looks unused, so `replace_unused_tenant: true` deletes it for you.";
             return Err(Error { detail: format!("{} {advice}", refusal.detail).into(), ..refusal });
         }
         None => Vec::new(),
@@ -182,7 +181,7 @@ pub async fn accept_waiting(
     me.require_reach(None)?;
     let user = Some(users::find(tx, me.id).await?).filter(User::is_vouched_for);
     let user = user.ok_or_else(|| Error::not_found("invitation"))?;
-    let unused = spaces::unused_tenant_of(tx, tx.model(), user.id).await?;
+    let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
     let also = unused.as_ref().map(|space| space.id);
     let invitation = invitations::lock_own(tx, id, &user.email, also).await?;
     join(tx, &user, invitation, unused, may_replace).await

@@ -11,7 +11,7 @@ mod store;
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::membership::{Change, Refusal, Standing};
-use orgward_core::model::{Builtin, Role};
+use orgward_core::model::{Builtin, Model, Role};
 use orgward_core::time::Timestamp;
 use serde::Serialize;
 use serde_json::json;
@@ -30,6 +30,7 @@ use crate::access::need::{MembersAdd, MembersRemove, MembersUpdate, Sight, Space
 use crate::access::{Changed, Granted, Tx};
 use crate::features::{delegations, keys, sessions};
 use crate::platform::audit::Event;
+use crate::platform::db::Conn;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Email, ExternalId, Name};
 
@@ -314,15 +315,23 @@ pub(crate) async fn join(
     Ok(events)
 }
 
-/// Where the model gives each user one tenant only.
+/// Whether a model that gives each user one tenant only keeps them out of this one.
+pub(crate) async fn has_other_tenant(
+    conn: &Conn,
+    model: &Model,
+    user: UserId,
+    tenant: SpaceId,
+) -> Result<bool> {
+    Ok(model.signup.one_tenant_per_user
+        && store::tenants_of(conn, user).await?.iter().any(|other| *other != tenant))
+}
+
 pub(crate) async fn check_has_no_other_tenant(
     tx: &Tx,
     user: UserId,
     tenant: SpaceId,
 ) -> Result<()> {
-    if tx.model().signup.one_tenant_per_user
-        && store::tenants_of(tx, user).await?.iter().any(|other| *other != tenant)
-    {
+    if has_other_tenant(tx, tx.model(), user, tenant).await? {
         let detail =
             "A user can belong to only one tenant. They must leave their present one first.";
         return Err(Error::new(Code::OneTenant, detail));

@@ -2,10 +2,10 @@
 
 use orgward_core::action::Action;
 use orgward_core::ids::{ChainId, UserId};
-use orgward_core::model::Model;
 
 use super::{Space, delete_one, store};
 use crate::access::Tx;
+use crate::app::App;
 use crate::features::members;
 use crate::platform::audit::Event;
 use crate::platform::db::{Conn, params};
@@ -15,8 +15,9 @@ use crate::platform::fields::Status;
 /// A tenant's log begins with its creation and its founder's joining.
 const ENTRIES_OF_FOUNDING: i64 = 2;
 
-/// The user's only tenant, if it is as it was founded but for its names.
-pub async fn unused_tenant_of(conn: &Conn, model: &Model, user: UserId) -> Result<Option<Space>> {
+/// The user's only tenant, if it has served no request, and is as it was founded but for its names.
+pub async fn unused_tenant_of(app: &App, conn: &Conn, user: UserId) -> Result<Option<Space>> {
+    let model = &app.model;
     if !model.signup.one_tenant_per_user {
         return Ok(None);
     }
@@ -25,7 +26,7 @@ pub async fn unused_tenant_of(conn: &Conn, model: &Model, user: UserId) -> Resul
     let select = "SELECT 1 FROM audit_entries WHERE chain_id = $1 AND seq > $2 AND success AND event <> $3 LIMIT 1";
     let values =
         params![ChainId::of_tenant(tenant), ENTRIES_OF_FOUNDING, Action::SpaceUpdated.name()];
-    if conn.exists(select, values).await? {
+    if conn.exists(select, values).await? || app.meter.has_counted(conn, tenant).await? {
         return Ok(None);
     }
     let found = store::get_all(conn, &[tenant]).await?.pop();
@@ -40,7 +41,7 @@ pub async fn unused_tenant_of(conn: &Conn, model: &Model, user: UserId) -> Resul
 
 /// Deletes a user's tenant, unless it has come into use. The caller holds its lock.
 pub(crate) async fn delete_unused(tx: &Tx, user: UserId, seen: &Space) -> Result<Vec<Event>> {
-    match unused_tenant_of(tx, tx.model(), user).await?.filter(|space| space.id == seen.id) {
+    match unused_tenant_of(tx.app(), tx, user).await?.filter(|space| space.id == seen.id) {
         Some(space) => delete_one(tx, &space).await,
         None => Ok(Vec::new()),
     }

@@ -102,7 +102,7 @@ async fn admit(
     }
     if member.is_none() {
         let role = newcomers_role(tx, tenant, &connection, &user).await?;
-        match spaces::unused_tenant_of(tx, tx.model(), user.id).await? {
+        match spaces::unused_tenant_of(tx.app(), tx, user.id).await? {
             Some(unused) if arrival.replaces == Some(unused.id) => {
                 events.extend(spaces::delete_unused(tx, user.id, &unused).await?);
             }

@@ -28,7 +28,7 @@ impl Sealed for Replacement {
 pub async fn replace(visit: &Visit, Replacement(pending): Replacement) -> Result<Outcome> {
     let outcome = visit.change(async move |tx| {
         let unused =
-            spaces::unused_tenant_of(tx, tx.model(), pending.user).await?.map(|space| space.id);
+            spaces::unused_tenant_of(tx.app(), tx, pending.user).await?.map(|space| space.id);
         tx.enter(unused.into_iter().chain([pending.tenant])).await?;
         let tenant = tx.turn_to(pending.tenant).await?;
         let connection = still_connected(tx, &pending).await?;

@@ -39,7 +39,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
         ]
     });
     let waiting = joining::invitations_waiting(&me.call, me.myself()?).await?;
-    let unused = spaces::unused_tenant_of(me.call.readers(), model, me.user.id).await?;
+    let unused = spaces::unused_tenant_of(me.app(), me.call.readers(), me.user.id).await?;
     let invitations = waiting.iter().map(|invited| {
         let href = format!("{TEAMS}/invitations/{}/accept", invited.id);
         [
@@ -81,8 +81,13 @@ pub async fn accept_form(me: SignedIn) -> Result<Panel> {
     let waiting = joining::invitations_waiting(&me.call, me.myself()?).await?;
     match waiting.iter().find(|invited| invited.id.to_string() == me.item()) {
         Some(invited) => {
-            with_acceptance(&me, me.user.id, Panel::new(format!("Join {}", invited.space_name), ""))
-                .await
+            with_acceptance(
+                &me,
+                me.user.id,
+                invited,
+                Panel::new(format!("Join {}", invited.space_name), ""),
+            )
+            .await
         }
         None => Ok(Panel::new("This invitation is not waiting for you", "").done(TEAMS)),
     }

@@ -4,7 +4,8 @@ use orgward_core::ids::UserId;
 
 use super::{enter, sign_up};
 use crate::features::accounts::joining;
-use crate::features::members::invitations::{self, InvitationToken};
+use crate::features::members;
+use crate::features::members::invitations::{self, InvitationPreview, InvitationToken};
 use crate::features::spaces::{self, Space};
 use crate::pages::kit::prelude::*;
 
@@ -21,7 +22,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     let panel = Panel::new(format!("Join {}", invited.space_name), intro);
     Ok(match browser.user_call.as_ref().and_then(|call| call.myself().ok()) {
         Some(me) if *me.email() == *email => {
-            with_acceptance(&browser, me.id, panel).await?.link("Not now", "/app")
+            with_acceptance(&browser, me.id, &invited, panel).await?.link("Not now", "/app")
         }
         Some(me) => panel
             .notice(format!(
@@ -48,17 +49,33 @@ pub async fn form(browser: Browser) -> Result<Panel> {
 }
 
 /// The button that accepts, with the question whether the user's unused tenant may go for it.
-pub async fn with_acceptance(browser: &Browser, user: UserId, panel: Panel) -> Result<Panel> {
-    Ok(match spaces::unused_tenant_of(browser.app().db.readers(), browser.model(), user).await? {
-        Some(unused) => asking_to_replace(browser, panel, &unused),
-        None => panel.form(Form::new("Accept invitation")),
-    })
+pub async fn with_acceptance(
+    browser: &Browser,
+    user: UserId,
+    invited: &InvitationPreview,
+    panel: Panel,
+) -> Result<Panel> {
+    let (app, readers) = (browser.app(), browser.app().db.readers());
+    if let Some(unused) = spaces::unused_tenant_of(app, readers, user).await? {
+        return Ok(asking_to_replace(browser, panel, &unused));
+    }
+    let space = spaces::find(readers, invited.space_id).await?;
+    let tenant = space.org_id.unwrap_or(space.id);
+    let panel = match members::has_other_tenant(readers, browser.model(), user, tenant).await? {
+        true => panel.notice(format!(
+            "You can belong to only one {}, and yours is in use. Before you accept, leave it, or delete it if you own it.",
+            words::tenant_noun(browser.model())
+        )),
+        false => panel,
+    };
+    Ok(panel.form(Form::new("Accept invitation")))
 }
 
 pub fn asking_to_replace(browser: &Browser, panel: Panel, unused: &Space) -> Panel {
     let notice = html! {
         "You can belong to only one " (words::tenant_noun(browser.model())) ". Yours, "
-        strong { bdi { (&*unused.name) } } ", has never been used, and joining deletes it."
+        strong { bdi { (&*unused.name) } } ", looks unused: it has no projects, keys or other members. "
+        "Joining deletes it, and you lose anything that you have kept in it."
     };
     panel
         .notice(notice)

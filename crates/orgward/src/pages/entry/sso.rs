@@ -261,7 +261,7 @@ pub async fn replace_form(browser: Browser) -> Result<Panel> {
     let intro =
         html! { "Its identity provider has signed you in as " strong { (&**pending.email()) } "." };
     let panel = Panel::new(title, intro);
-    let panel = match spaces::unused_tenant_of(readers, browser.model(), pending.user).await? {
+    let panel = match spaces::unused_tenant_of(browser.app(), readers, pending.user).await? {
         Some(unused) => super::invitation::asking_to_replace(&browser, panel, &unused),
         None => panel.form(Form::new("Continue")),
     };

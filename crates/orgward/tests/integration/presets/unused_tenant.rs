@@ -57,6 +57,11 @@ fn a_tenant_with_any_use_stays() {
         ("PUT", "{own}/policies/a", json!({"document": 1})),
         ("POST", "{own}/credits", json!({"id": "paid", "amount": 5})),
         ("POST", "{own}/audit", json!({"action": "report.exported"})),
+        (
+            "POST",
+            "/v1/check",
+            json!({"user": "{id}", "permission": "proxy:use", "org": "{id}", "count": true}),
+        ),
         ("PATCH", "{own}", json!({"metadata": {"notes": "kept"}})),
         ("PATCH", "{own}", json!({"tier_id": "gold"})),
         ("PATCH", "{own}", json!({"status": "suspended"})),
@@ -70,6 +75,11 @@ fn a_tenant_with_any_use_stays() {
         accept_replacing(&user, &token_for(&app, &name)).problem(409, "one_tenant");
         user.get(&own).ok();
     }
+    // Reading the usage stores the counted request, which must still count then.
+    app.backend.get("/v1/orgs/user7/usage").ok();
+    let waiting = app.acting("user7").get("/v1/me/invitations").ok();
+    let page = format!("/app/account/teams/invitations/{}/accept", column(&waiting, "id")[0]);
+    app.browser_of("user7").get(&page).shows(200, "yours is in use");
 }
 
 #[test]
@@ -105,7 +115,7 @@ fn the_pages_ask_before_an_unused_tenant_goes() {
         browser
             .get("/app/account/teams")
             .shows(200, &format!("href=\"/app/account/teams/invitations/{}", text(&sent["id"])));
-        browser.get(&page).shows(200, &format!("own-{name}</bdi></strong>, has never been used"));
+        browser.get(&page).shows(200, &format!("own-{name}</bdi></strong>, looks unused"));
         browser.post(&page, "").shows(409, "Delete it and join");
         assert!(
             browser.post(&page, "replace_unused_tenant=true").location().starts_with("/app/orgs/")
@@ -127,7 +137,7 @@ fn an_unused_tenant_gives_way_to_single_sign_on_and_does_not_exempt_from_it() {
     let (mut tab, answer) = issuer.sign_in(&app, "sam");
     answer.shows(200, "Confirm that it is you");
     tab.clone().post("/sso/replace", "").shows(410, "Sign in again");
-    tab.post("/sso/confirm", &format!("password={PASSWORD}")).shows(200, "has never been used");
+    tab.post("/sso/confirm", &format!("password={PASSWORD}")).shows(200, "looks unused");
     assert!(!tab.is_signed_in());
     app.backend.get(&own).ok();
 
@@ -148,7 +158,7 @@ fn single_sign_on_deletes_nothing_of_someone_who_would_not_join() {
 
     token_for(&app, "kim");
     let (mut tab, answer) = issuer.sign_in(&app, "kim");
-    answer.shows(200, "has never been used");
+    answer.shows(200, "looks unused");
     kim.key("/v1/orgs/kims", &["proxy:use"]);
     tab.post("/sso/replace", "replace_unused_tenant=true")
         .shows(403, "leave or delete your present one");
