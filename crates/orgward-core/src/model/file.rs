@@ -87,6 +87,7 @@ pub struct PlanEntry {
     pub ceilings: Quotas,
     pub checkout_url: Option<Text>,
     pub self_service: bool,
+    pub listed: Option<bool>,
 }
 
 #[derive(Deserialize)]

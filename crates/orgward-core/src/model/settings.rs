@@ -67,6 +67,8 @@ pub struct Plan {
     pub checkout_url: Option<String>,
     /// Whoever manages a tenant's billing may move to it.
     pub self_service: bool,
+    /// Tenants on other plans see it.
+    pub listed: bool,
 }
 
 /// One of the app's own routes, and the permission that it needs.
@@ -151,6 +153,7 @@ fn plan(name: &Text, entry: &PlanEntry, mistakes: &mut Mistakes) -> Plan {
         ceilings,
         checkout_url: entry.checkout_url.as_ref().map(|url| url.get_ref().clone()),
         self_service: entry.self_service,
+        listed: entry.listed.unwrap_or(true),
     }
 }
 

@@ -38,8 +38,9 @@ pub struct PlanOffer {
     pub change: PlanChange,
 }
 
-/// In the order of the model file.
+/// The listed ones and the tenant's own, in the order of the model file.
 pub fn list(model: &Model, tenant: &SpaceFacts) -> Vec<PlanOffer> {
+    let is_own = |plan: &Plan| tenant.plan(model).is_some_and(|own| own.name == plan.name);
     let offer = |plan: &Plan| PlanOffer {
         object: "plan",
         id: plan.name.clone(),
@@ -47,16 +48,27 @@ pub fn list(model: &Model, tenant: &SpaceFacts) -> Vec<PlanOffer> {
         quotas: plan.quotas,
         checkout_url: plan.checkout_url.clone(),
         change: match plan {
-            _ if tenant.plan(model).is_some_and(|own| own.name == plan.name) => PlanChange::Current,
+            _ if is_own(plan) => PlanChange::Current,
             Plan { self_service: true, .. } => PlanChange::SelfService,
             Plan { checkout_url: Some(_), .. } => PlanChange::Checkout,
             _ => PlanChange::Request,
         },
     };
-    model.plans.iter().map(offer).collect()
+    model.plans.iter().filter(|plan| plan.listed || is_own(plan)).map(offer).collect()
 }
 
-/// The plan that a request names, or a 422 that suggests the nearest.
+/// One of those by its name, or a 422 that suggests the nearest.
+pub fn offered(model: &Model, tenant: &SpaceFacts, name: &str) -> Result<PlanOffer> {
+    let mut offers = list(model, tenant);
+    match offers.iter().position(|offer| offer.id == name) {
+        Some(at) => Ok(offers.swap_remove(at)),
+        None => {
+            Err(Error::unknown("plan", "plan", name, offers.iter().map(|offer| offer.id.as_str())))
+        }
+    }
+}
+
+/// The same among all plans, for the backend.
 pub fn named<'m>(model: &'m Model, name: &str) -> Result<&'m Plan> {
     let choices = model.plans.iter().map(|plan| plan.name.as_str());
     model.plan_named(name).ok_or_else(|| Error::unknown("plan", "plan", name, choices))
@@ -67,7 +79,7 @@ pub(super) async fn move_to(
     by: &Granted<BillingManage>,
     name: &str,
 ) -> Result<Changed<()>> {
-    let (plan, tenant) = (tx.model().plan_named(name), by.space().id);
+    let (plan, tenant) = (tx.model().plan_named(name).filter(|plan| plan.listed), by.space().id);
     let Some(plan) = plan.filter(|plan| plan.self_service) else {
         let way = match plan.and_then(|plan| plan.checkout_url.as_ref()) {
             Some(url) => format!("Go to {url}"),

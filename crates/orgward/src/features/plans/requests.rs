@@ -8,7 +8,8 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{event, offers};
+use super::event;
+use super::offers::{self, PlanChange};
 use crate::access::need::{BillingManage, OfTenant};
 use crate::access::{Changed, Granted, Privileged, Tx};
 use crate::platform::db::{Conn, Select, from_row, params};
@@ -53,10 +54,13 @@ pub(crate) async fn find(conn: &Conn, tenant: SpaceId) -> Result<Option<PlanRequ
 /// Replaces the tenant's request for any other plan. Says whether it is new.
 pub async fn ask(tx: &Tx, by: Manager, plan: &str) -> Result<Changed<(PlanRequest, bool)>> {
     let tenant = by.space();
-    offers::named(tx.model(), plan)?;
-    if tenant.plan(tx.model()).is_some_and(|own| own.name == plan) {
-        return Err(Error::invalid("plan", "is the present one"));
-    }
+    let problem = match offers::offered(tx.model(), tenant, plan)?.change {
+        PlanChange::Request => None,
+        PlanChange::Current => Some("is the present one"),
+        PlanChange::SelfService => Some("is self-service: set it in the billing"),
+        PlanChange::Checkout => Some("is bought at its `checkout_url`"),
+    };
+    problem.map_or(Ok(()), |problem| Err(Error::invalid("plan", problem)))?;
     if let Some(same) = find(tx, tenant.id).await?.filter(|earlier| earlier.plan == plan) {
         return Ok(Changed::nothing((same, false)));
     }

@@ -33,14 +33,18 @@ pub async fn show(admin: Admin) -> Result<Page> {
         empty(Icon::Box, "None here", "They show once your users, or your backend, create them.");
     let status = if admin.model().plans.is_empty() { "Status" } else { "Status and plan" };
     let results = html! { (table(["Name", status, "Created"], rows, none)) (pager(&admin, &list)) };
-    Ok(Page::new(title(&admin), "Your customers.").body(html! {
-        (plan_requests(&admin).await?)
-        (filtered(search_filter(&admin, "q", "Search by name or ID"), results))
-    }))
+    let all = filtered(search_filter(&admin, "q", "Search by name or ID"), results);
+    let body = match plan_requests(&admin).await? {
+        Some(open) => {
+            html! { (open) (section(format!("All {}", title(&admin).to_lowercase()), html! {}, all)) }
+        }
+        None => all,
+    };
+    Ok(Page::new(title(&admin), "Your customers.").body(body))
 }
 
 /// The oldest open ones. Each that is answered makes room for the next.
-async fn plan_requests(admin: &Admin) -> Result<Markup> {
+async fn plan_requests(admin: &Admin) -> Result<Option<Markup>> {
     let (conn, paging) = (admin.call.readers(), Paging { limit: 10, cursor: None });
     let open = requests::list(conn, admin.proof()?, &paging).await?;
     let ids: Vec<_> = open.data.iter().map(|request| request.tenant_id).collect();
@@ -63,9 +67,8 @@ async fn plan_requests(admin: &Admin) -> Result<Markup> {
     } else {
         "Requests for a plan"
     };
-    Ok(html! {
-        @if !open.data.is_empty() { (section(title, html! {}, table(["From", "Asks for", "Since", ""], rows, html! {}))) }
-    })
+    let requests = table(["From", "Asks for", "Since", ""], rows, html! {});
+    Ok((!open.data.is_empty()).then(|| section(title, html! {}, requests)))
 }
 
 fn answers(admin: &Admin, tenant: &Space) -> Markup {

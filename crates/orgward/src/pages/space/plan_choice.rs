@@ -54,13 +54,11 @@ fn quotas(quotas: Quotas) -> String {
     let limits: Vec<_> = limits
         .filter_map(|(limit, unit)| Some(format!("{} {unit}", words::number(limit?))))
         .collect();
-    if limits.is_empty() { "No limits".to_owned() } else { limits.join(", ") }
+    if limits.is_empty() { "No quotas".to_owned() } else { limits.join(", ") }
 }
 
 fn chosen(here: &InSpace) -> Result<PlanOffer> {
-    let name = here.item();
-    let offers = offers::list(here.model(), here.by.space());
-    offers.into_iter().find(|offer| offer.id == name).ok_or_else(|| Error::not_found("plan"))
+    offers::offered(here.model(), here.by.space(), &here.item())
 }
 
 pub async fn form(here: InSpace) -> Result<Panel> {
@@ -76,7 +74,10 @@ pub async fn form(here: InSpace) -> Result<Panel> {
             Panel::new(format!("Move to {name}?"), format!("{terms} It applies at once."))
                 .form(Form::new("Change plan"))
         }
-        PlanChange::Checkout | PlanChange::Request => {
+        PlanChange::Checkout => Panel::new(format!("Get {name}"), terms).body(html! {
+            div.buttons { a.button.primary href=[&offer.checkout_url] { "Continue" } }
+        }),
+        PlanChange::Request => {
             let intro = format!(
                 "{terms} Your plan stays as it is until {} changes it.",
                 here.app().settings.app_name

@@ -13,7 +13,8 @@ fn workspace() -> (TestApp, Client) {
         .replace("seats = 1 ", "seats = 1, self_service = true ")
         .replace("seats = 3 ", "seats = 3, self_service = true ")
         .replace("seats = 10 ", "seats = 10, checkout_url = 'https://pay.example/pro' ");
-    let app = TestApp::with_loopback(&model);
+    let app =
+        TestApp::with_loopback(&format!("{model}campus = {{}}\nbespoke = {{ listed = false }}"));
     let olga = app.tenant(ACME, "olga");
     (app, olga)
 }
@@ -22,8 +23,11 @@ fn workspace() -> (TestApp, Client) {
 fn whoever_manages_billing_moves_to_a_self_service_plan_that_has_room() {
     let (app, olga) = workspace();
     let offers = olga.get(format!("{ACME}/plans")).ok();
-    assert_eq!(column(&offers, "id"), ["free", "starter", "pro", "enterprise"]);
-    assert_eq!(column(&offers, "change"), ["current", "self_service", "checkout", "request"]);
+    assert_eq!(column(&offers, "id"), ["free", "starter", "pro", "enterprise", "campus"]);
+    assert_eq!(
+        column(&offers, "change"),
+        ["current", "self_service", "checkout", "request", "request"]
+    );
     let move_to = |caller: &Client, plan| caller.patch(BILLING, json!({"plan": plan}));
     move_to(&olga, "pro").problem_naming(403, "forbidden", "https://pay.example/pro");
     move_to(&olga, "enterprise").problem_naming(403, "forbidden", "plan request");
@@ -49,6 +53,8 @@ fn a_request_reaches_the_platform_once_and_ends_with_the_change_of_plan() {
     let ask = |plan| olga.post(&path, json!({"plan": plan}));
     let open = || column(&app.backend.get("/v1/plan-requests").ok(), "plan").join(" ");
     ask("free").problem_naming(422, "invalid", "present");
+    ask("starter").problem_naming(422, "invalid", "self-service");
+    ask("pro").problem_naming(422, "invalid", "checkout_url");
     ask("entreprise").problem_naming(422, "invalid", "`enterprise`");
 
     let request = ask("enterprise").created();
@@ -59,10 +65,10 @@ fn a_request_reaches_the_platform_once_and_ends_with_the_change_of_plan() {
         [&event["tenant_id"], &event["actor"]["id"]],
         [&request["tenant_id"], &request["requested_by"]]
     );
-    ask("pro").created();
+    ask("campus").created();
     assert_eq!(
         (open(), olga.get(BILLING).ok()["requested_plan"].take()),
-        ("pro".into(), json!("pro"))
+        ("campus".into(), json!("campus"))
     );
 
     olga.delete(&path).gone();
@@ -100,4 +106,20 @@ fn the_page_shows_each_way_and_the_back_office_answers_a_request() {
         assert!(!text(&root.get("/admin/tenants").body).contains("Requests for a plan"));
         assert_eq!(app.backend.get(ACME).ok()["plan"], plan);
     }
+}
+
+#[test]
+fn an_unlisted_plan_shows_only_to_the_tenants_on_it() {
+    let (app, olga) = workspace();
+    let ask = |plan| {
+        olga.post(format!("{ACME}/plan-request"), json!({"plan": plan})).problem(422, "invalid")
+    };
+    assert_eq!(ask("bespoke").replace("bespoke", "bespoxe"), ask("bespoxe"));
+    let is_shown =
+        || text(&app.browser_of("olga").get("/app/orgs/acme/plan").ok()).contains("Bespoke");
+    assert!(!is_shown());
+    app.backend.patch(BILLING, json!({"plan": "bespoke"})).ok();
+    assert!(
+        is_shown() && column(&olga.get(format!("{ACME}/plans")).ok(), "id").contains(&"bespoke")
+    );
 }
