@@ -18,7 +18,7 @@ use utoipa::{IntoParams, ToSchema};
 pub use self::input::{KeyPatch, NewKey};
 use crate::access::facts::{Credential, SpaceFacts};
 use crate::access::need::{KeysManage, KeysRead};
-use crate::access::{Call, Changed, Granted, Tx};
+use crate::access::{Call, Changed, Granted, PresentedKey, Tx};
 use crate::app::App;
 use crate::platform::audit::Event;
 use crate::platform::db::Conn;
@@ -117,6 +117,15 @@ pub async fn list(
 
 pub async fn get(call: &Call, by: Granted<KeysRead>, id: &str) -> Result<ApiKey> {
     Ok(find(call.readers(), by.space(), id).await?.up_to_date(call.app()))
+}
+
+/// Whether some of a key's scopes have stopped, since its creator no longer holds them.
+pub async fn has_lapsed_scopes(call: &Call, by: &Granted<KeysRead>, key: &ApiKey) -> Result<bool> {
+    let credential = call.facts().credential(key.id.0).await?;
+    let Some(Credential::Space(facts)) = credential.as_deref() else { return Ok(false) };
+    let key = PresentedKey { facts: facts.clone(), hash: facts.current.hash };
+    let in_force = call.facts().key_scopes(&key, by.space()).await?;
+    Ok(in_force.is_some_and(|scopes| scopes != facts.current.scopes))
 }
 
 /// What `revoke_keys` would end, if this user were removed.

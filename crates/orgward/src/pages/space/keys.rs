@@ -22,7 +22,14 @@ pub async fn show(here: InSpace) -> Result<Page> {
     )
     .await?;
     let names = here.authors(list.data.iter().map(|key| key.created_by).collect()).await?;
-    let rows = list.data.iter().map(|key| {
+    let mut lapsed = Vec::new();
+    for key in &list.data {
+        lapsed.push(
+            status == KeyStatus::Active
+                && keys::has_lapsed_scopes(&here.call, &here.may()?, key).await?,
+        );
+    }
+    let rows = list.data.iter().zip(lapsed).map(|(key, has_lapsed)| {
         let href = |act| here.href(format_args!("keys/{}/{act}", key.id));
         let items = html! {
             @if manages && status != KeyStatus::Revoked {
@@ -38,7 +45,8 @@ pub async fn show(here: InSpace) -> Result<Page> {
                 html! { code.bare { (key.hint.as_deref().unwrap_or("Imported")) } },
                 None,
             ),
-            html! { (chips(&key.scopes, 3)) small { (restrictions(&here, key)) } },
+            html! { (chips(&key.scopes, 3)) small { (restrictions(&here, key)) }
+                @if has_lapsed { small { (badge(Tone::Warning, "Scopes stopped")) " Its maker no longer holds them all. Rotate it." } } },
             html! { bdi { (names.get(key.created_by)) } small { (words::date(key.created_at)) } },
             last_use(&here, key.last_used_at),
             menu(&key.name, items),

@@ -68,7 +68,11 @@ fn a_gateway_key_lapses_with_its_makers_right_to_the_secrets() {
     let (key, client) = (ada.key(ACME, &["gateway:run"]), ada.key(WEB, &["proxy:use"]));
     assert_eq!(verified(&app.holding(&key), &client, json!({}))["code"], "valid");
 
+    let is_marked =
+        || text(&app.browser_of("olga").get("/app/orgs/acme/keys").ok()).contains("Scopes stopped");
+    assert!(!is_marked());
     olga.set_role(ACME, "ada", "runner").ok();
+    assert!(is_marked());
     let lapsed = app.holding(&key).post("/v1/keys/verify", json!({"key": client["secret"]}));
     lapsed.problem_naming(403, "forbidden", "rotate");
     let rotated = olga.post(format!("{ACME}/keys/{}/rotate", text(&key["id"])), json!({})).ok();
