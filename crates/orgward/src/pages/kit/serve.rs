@@ -287,6 +287,10 @@ fn redirect(browser: &Browser, Go { path, notice, session }: Go) -> Response {
     }
     if let Some((value, lifetime)) = session {
         browser.set_cookie(&mut response, Cookie::Session, value.expose(), Some(lifetime));
+        if lifetime.is_zero() {
+            // The next to sign in here may be someone else.
+            browser.set_cookie(&mut response, Cookie::LastSpace, "", Some(lifetime));
+        }
         // Whoever knew the token before has no hold on the new sign-in.
         browser.set_cookie(&mut response, Cookie::Csrf, "", Some(Span::default()));
     }

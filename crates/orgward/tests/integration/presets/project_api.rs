@@ -68,3 +68,15 @@ fn they_share_the_pages_limit_on_invitations() {
     app.advance("61m");
     invite("late").created();
 }
+
+#[test]
+fn the_next_user_of_a_browser_does_not_inherit_the_open_project() {
+    let app = TestApp::with_model("owner-member");
+    app.tenant(WEB, "olga");
+    app.tenant("/v1/projects/other", "kim");
+    app.let_in("kim");
+    let mut tab = Tab::signed_in(&app, "olga");
+    tab.post("/logout", "");
+    tab.post("/login?next=/app/account", &format!("email={}&password={PASSWORD}", email("kim")));
+    assert_eq!(column(&script_in(&tab).get("/projects/members").ok(), "external_id"), ["kim"]);
+}
