@@ -141,6 +141,7 @@ const SAMPLES: &[Sample] = &[
             ("", "POST projects", r#"{"name": "Assistant", "external_id": "assistant", "org": "acme"}"#),
             ("", "POST projects", r#"{"name": "Analytics", "external_id": "analytics", "org": "acme"}"#),
             ("adam", "PUT projects/assistant/secrets/MODEL_PROVIDER_KEY", r#"{"value": "sample-provider-0000"}"#),
+            ("", "POST orgs/acme/credits", r#"{"id": "invoice-1001", "amount": 20000}"#),
             ("adam", "PATCH projects/assistant/billing", r#"{"budget": 5000}"#),
             ("maya", "PUT orgs/acme/policies/data-loss", r#"{"document": {"block": ["card_number"]}}"#),
             ("maya", "POST orgs/acme/policies/data-loss/assignments", r#"{"project": "assistant"}"#),
