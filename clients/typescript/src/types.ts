@@ -16,7 +16,7 @@ export type LogStreamKind = "splunk" | "datadog" | "syslog" | "https";
 export type NextStep = "verify_email" | "open_invitation";
 export type PlanChange = "current" | "self_service" | "checkout" | "request";
 export type PolicyScope = "org" | "project" | "group";
-export type Reason = "granted" | "own" | "not_a_member" | "missing_permission" | "not_owner" | "user_suspended" | "space_suspended" | "totp_required" | "sso_required" | "sign_in_limited" | "invalid_token" | "unknown_user" | "unknown_space" | "unknown_permission" | "role_too_low" | "rate_limited" | "budget";
+export type Reason = "granted" | "own" | "not_a_member" | "missing_permission" | "not_owner" | "user_suspended" | "space_suspended" | "totp_required" | "sso_required" | "sign_in_limited" | "invalid_token" | "unknown_user" | "unknown_space" | "unknown_permission" | "role_too_low" | "rate_limited" | "budget" | "concurrency";
 export type SsoKind = "saml" | "oidc";
 export type Status = "active" | "suspended";
 export type SystemRole = "user" | "admin";
@@ -54,7 +54,7 @@ export interface AuthzenSearch { action?: AuthzenAction | null; context?: Record
 export interface Billing { budget?: number | null; budget_spent: number; checkout_url?: string | null; contact_email?: string | null; credits_balance?: number | null; id: string; is_delinquent?: boolean | null; object: string; plan?: string | null; requested_plan?: string | null; seats?: number | null; seats_used?: number | null; status: Status; storage_bytes: number; tier_id?: string | null }
 export interface BillingPatch { budget?: number | null; contact_email?: string | null; plan?: string | null; status?: Status | null; tier_id?: string | null }
 export interface Budget { limit: number; remaining: number; resets_at: string; spent: number }
-export interface CheckResult { allowed: boolean; group?: GroupName | null; reason: Reason; role?: string | null; via?: Via | null; rate_limit?: Rate | null; retry_after?: number | null; user_id?: string | null }
+export interface CheckResult { allowed: boolean; group?: GroupName | null; reason: Reason; role?: string | null; via?: Via | null; lease_id?: string | null; rate_limit?: Rate | null; retry_after?: number | null; user_id?: string | null }
 export interface Confirmation { current_password?: string | null }
 export interface Decision { allowed: boolean; group?: GroupName | null; reason: Reason; role?: string | null; via?: Via | null }
 export interface Decisions { results: Array<CheckResult> }
@@ -127,7 +127,7 @@ export interface PlanOffer { change: PlanChange; checkout_url?: string | null; i
 export interface PlanRequest { created_at: string; id: string; object: string; plan: string; requested_by?: string | null; tenant_id: string }
 export interface Policy { created_at: string; document: unknown; id: string; name: string; object: string; space_id: string; updated_at: string; updated_by?: string | null; version: number }
 export interface Problem { code: string; detail: string; status: number; title: string }
-export interface Question { count?: boolean | null; min_role?: string | null; org?: string | null; owner?: string | null; permission?: string | null; project?: string | null; risk_tier?: string | null; token?: string | null; user?: string | null }
+export interface Question { count?: boolean | null; hold?: boolean | null; min_role?: string | null; org?: string | null; owner?: string | null; permission?: string | null; project?: string | null; risk_tier?: string | null; token?: string | null; user?: string | null }
 export interface Questions { checks: Array<Question> }
 export interface Quotas { burst?: number | null; concurrent_requests?: number | null; requests_per_minute?: number | null; storage_gb?: number | null }
 export interface QuotasPatch { burst?: number | null; concurrent_requests?: number | null; requests_per_minute?: number | null; storage_gb?: number | null }

@@ -18,7 +18,7 @@ LogStreamKind = Literal['splunk', 'datadog', 'syslog', 'https']
 NextStep = Literal['verify_email', 'open_invitation']
 PlanChange = Literal['current', 'self_service', 'checkout', 'request']
 PolicyScope = Literal['org', 'project', 'group']
-Reason = Literal['granted', 'own', 'not_a_member', 'missing_permission', 'not_owner', 'user_suspended', 'space_suspended', 'totp_required', 'sso_required', 'sign_in_limited', 'invalid_token', 'unknown_user', 'unknown_space', 'unknown_permission', 'role_too_low', 'rate_limited', 'budget']
+Reason = Literal['granted', 'own', 'not_a_member', 'missing_permission', 'not_owner', 'user_suspended', 'space_suspended', 'totp_required', 'sso_required', 'sign_in_limited', 'invalid_token', 'unknown_user', 'unknown_space', 'unknown_permission', 'role_too_low', 'rate_limited', 'budget', 'concurrency']
 SsoKind = Literal['saml', 'oidc']
 Status = Literal['active', 'suspended']
 SystemRole = Literal['user', 'admin']
@@ -273,6 +273,7 @@ class CheckResult(TypedDict):
     reason: Reason
     role: NotRequired[str | None]
     via: NotRequired[Via | None]
+    lease_id: NotRequired[str | None]
     rate_limit: NotRequired[Rate | None]
     retry_after: NotRequired[int | None]
     user_id: NotRequired[str | None]
@@ -775,6 +776,7 @@ class Problem(TypedDict):
 
 class Question(TypedDict):
     count: NotRequired[bool | None]
+    hold: NotRequired[bool | None]
     min_role: NotRequired[str | None]
     org: NotRequired[str | None]
     owner: NotRequired[str | None]
