@@ -78,27 +78,26 @@ struct CheckResult {
     /// For a yes with `hold`.
     #[serde(skip_serializing_if = "Option::is_none")]
     lease_id: Option<Uuid>,
-    /// The space that a yes has yet to be counted in, and whether it takes a slot there.
-    #[serde(skip)]
-    uncounted: Option<(Place, bool)>,
 }
 
-impl CheckResult {
-    /// Counts it in its space, if it asked for that, and in the metrics.
-    async fn count(&mut self, call: &Call) {
-        if let Some((space, hold)) = self.uncounted.take() {
-            let entry =
-                Box::pin(gateway::enter(call.app(), &space, hold, call.app().clock.now())).await;
-            (self.rate_limit, self.retry_after) = (entry.rate, entry.retry_after());
-            (self.lease_id, self.decision.allowed) = (entry.lease, entry.verdict == Verdict::Valid);
-            self.decision.reason = match entry.verdict {
-                Verdict::Valid => self.decision.reason,
-                Verdict::Budget => Reason::Budget,
-                Verdict::Concurrency => Reason::Concurrency,
-                _ => Reason::RateLimited,
-            };
-        }
-        METRICS.count_check(&self.decision);
+/// A yes that has yet to be counted in its space.
+struct Uncounted {
+    space: Place,
+    hold: bool,
+}
+
+impl Uncounted {
+    async fn count(self, call: &Call, result: &mut CheckResult) {
+        let entry =
+            gateway::enter(call.app(), &self.space, self.hold, call.app().clock.now()).await;
+        (result.rate_limit, result.retry_after) = (entry.rate, entry.retry_after());
+        (result.lease_id, result.decision.allowed) = (entry.lease, entry.verdict == Verdict::Valid);
+        result.decision.reason = match entry.verdict {
+            Verdict::Valid => result.decision.reason,
+            Verdict::Budget => Reason::Budget,
+            Verdict::Concurrency => Reason::Concurrency,
+            _ => Reason::RateLimited,
+        };
     }
 }
 
@@ -123,30 +122,34 @@ enum Wanted<'m> {
     Rank(&'m Role),
 }
 
-async fn wanted<'c>(call: &'c Call, question: &Question) -> Result<Wanted<'c>> {
+async fn least_role<'c>(call: &'c Call, question: &Question, name: &str) -> Result<&'c Role> {
     let model = call.facts().model();
-    let name = match (&question.permission, &question.min_role) {
-        (Some(name), None) => {
-            return permission_named(model, "permission", name).map(Wanted::Permission);
-        }
-        (None, Some(name)) => name,
-        (None, None) => {
-            return Err(Error::invalid("permission", "is required, unless there is a `min_role`"));
-        }
-        _ => return Err(Error::invalid("min_role", "stands in place of `permission`: send one")),
-    };
     let level = match (call.principal(), &question.org, &question.project) {
-        (Principal::Key(key), None, None) => Box::pin(call.own_space(key)).await?.space().level,
+        (Principal::Key(key), None, None) => call.own_space(key).await?.space().level,
         (_, Some(_), _) => Level::Org,
         _ => Level::Project,
     };
     let choices = model.roles(level).map(|role| role.name.as_str());
     let unknown = || Error::unknown("min_role", &format!("{level} role"), name, choices);
-    model.role_named(level, name).map(Wanted::Rank).ok_or_else(unknown)
+    model.role_named(level, name).ok_or_else(unknown)
 }
 
-async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
-    let (model, wanted) = (call.facts().model(), wanted(call, question).await?);
+/// Decides a question. If its yes is to be counted, that is left in `uncounted`.
+async fn answer(
+    call: &Call,
+    question: &Question,
+    uncounted: &mut Option<Uncounted>,
+) -> Result<CheckResult> {
+    let model = call.facts().model();
+    let wanted = match (&question.permission, &question.min_role) {
+        (Some(name), None) => Wanted::Permission(permission_named(model, "permission", name)?),
+        // Boxed, like counting, so that a plain check's future stays small.
+        (None, Some(name)) => Wanted::Rank(Box::pin(least_role(call, question, name)).await?),
+        (None, None) => {
+            return Err(Error::invalid("permission", "is required, unless there is a `min_role`"));
+        }
+        _ => return Err(Error::invalid("min_role", "stands in place of `permission`: send one")),
+    };
     let space = match (question.org.as_deref(), question.project.as_deref()) {
         (Some(org), None) => SpaceName::at(Level::Org, org),
         (None, Some(project)) => SpaceName::at(Level::Project, project),
@@ -181,14 +184,15 @@ async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
         Wanted::Permission(permission) => subject.decide(permission),
         Wanted::Rank(least) => subject.decide_rank(least),
     };
-    let uncounted = subject.space.filter(|_| decision.allowed && counts).map(|space| (space, hold));
+    if counts && decision.allowed {
+        *uncounted = subject.space.map(|space| Uncounted { space, hold });
+    }
     Ok(CheckResult {
         decision,
         user_id: subject.bearer,
         rate_limit: None,
         retry_after: None,
         lease_id: None,
-        uncounted,
     })
 }
 
@@ -199,8 +203,12 @@ async fn answer(call: &Call, question: &Question) -> Result<CheckResult> {
 #[utoipa::path(post, path = "/v1/check", tag = "Checks", request_body = Question,
     responses((status = 200, description = "The answer", body = CheckResult)))]
 async fn check(Sent(call, question): Sent<Question>) -> Result<Response> {
-    let mut result = answer(&call, &question?).await?;
-    result.count(&call).await;
+    let mut uncounted = None;
+    let mut result = answer(&call, &question?, &mut uncounted).await?;
+    if let Some(yes) = uncounted {
+        Box::pin(yes.count(&call, &mut result)).await;
+    }
+    METRICS.count_check(&result.decision);
     Ok(Json(result).into_response())
 }
 
@@ -210,18 +218,23 @@ async fn check(Sent(call, question): Sent<Question>) -> Result<Response> {
 async fn check_batch(Sent(call, questions): Sent<Questions>) -> Result<Response> {
     let questions = questions?.checks;
     super::check_batch_size("checks", questions.len())?;
-    let mut results = Vec::with_capacity(questions.len());
+    let (mut results, mut to_count) = (Vec::with_capacity(questions.len()), Vec::new());
     for (at, question) in questions.iter().enumerate() {
         let placed = |error: Error| Error {
             detail: format!("checks[{at}]: {}", error.detail).into(),
             ..error
         };
-        results.push(answer(&call, question).await.map_err(placed)?);
+        let mut uncounted = None;
+        results.push(answer(&call, question, &mut uncounted).await.map_err(placed)?);
+        if let Some(yes) = uncounted {
+            to_count.push((at, yes));
+        }
     }
     // Only now, so that a batch that is refused counts for nothing.
-    for result in &mut results {
-        result.count(&call).await;
+    for (at, yes) in to_count {
+        Box::pin(yes.count(&call, &mut results[at])).await;
     }
+    results.iter().for_each(|result| METRICS.count_check(&result.decision));
     Ok(Json(Decisions { results }).into_response())
 }
 
