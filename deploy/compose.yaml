@@ -1,4 +1,4 @@
-# Two nodes behind Caddy, with PostgreSQL and Valkey. docs/production.md says what goes in .env.
+# Two nodes behind Caddy, with PostgreSQL and Valkey. docs/operations/production.md says what goes in .env.
 name: orgward
 
 x-node: &node

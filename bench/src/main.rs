@@ -1,4 +1,4 @@
-//! Measures Orgward beside its peers in one run. `docs/benchmarks.md` has the method.
+//! Measures Orgward beside its peers in one run. `docs/internals/benchmarks.md` has the method.
 
 mod floor;
 mod load;

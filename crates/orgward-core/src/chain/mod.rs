@@ -1,6 +1,6 @@
 //! The audit chain's format: what is hashed and signed, and how a chain is verified.
 //!
-//! Stored logs and exports depend on every byte of this. `docs/audit-format.md` specifies it.
+//! Stored logs and exports depend on every byte of this. `docs/reference/audit-format.md` specifies it.
 
 mod export;
 mod head;

@@ -1,4 +1,4 @@
-"""Verifies an audit export, from docs/audit-format.md alone: EXPORT KEYS [EARLIER_EXPORT]."""
+"""Verifies an audit export, from docs/reference/audit-format.md alone: EXPORT KEYS [EARLIER_EXPORT]."""
 
 import base64
 import hashlib

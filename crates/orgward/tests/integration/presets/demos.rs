@@ -81,7 +81,7 @@ fn each_preset_has_a_demo_that_works_and_a_page_whose_commands_print_what_it_say
         return;
     }
     for name in presets::ALL.iter().map(|preset| preset.name) {
-        let path = format!("docs/presets/{name}.md");
+        let path = format!("docs/start/presets/{name}.md");
         assert!(docs("README.md").contains(&format!("[`{name}`]({path})")), "{name}");
         let (page, demo) = (docs(&path), Demo::of(name));
         assert!(page.contains(&format!("orgward demo --model {name}\n")));

@@ -5,7 +5,7 @@ use orgward_core::model::{Level, Model, presets};
 use super::releases;
 use crate::support::*;
 
-/// What the roles have gained on purpose. docs/upgrading.md lists each.
+/// What the roles have gained on purpose. docs/operations/upgrading.md lists each.
 const GAINS: [&str; 5] = [
     "org-wide: org admin gateway:run",
     "org-wide: org owner gateway:run",

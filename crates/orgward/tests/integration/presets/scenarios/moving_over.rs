@@ -18,7 +18,7 @@ fn import(app: &TestApp, lines: &str, options: &[&str]) {
 
 #[test]
 fn the_guide_works_under_every_preset() {
-    let guide = docs("docs/import.md");
+    let guide = docs("docs/guides/import.md");
     for preset in presets::ALL {
         let row =
             guide.lines().find(|line| line.starts_with(&format!("| `{}` |", preset.name))).unwrap();
