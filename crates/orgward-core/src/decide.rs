@@ -1,11 +1,11 @@
-//! May this user do this here? The answer, with its reason.
+//! The roles that a user holds in a space, and the answer to a check with its reason.
 
 use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 use uuid::Uuid;
 
-use crate::model::{Builtin, Model, PermissionId, PermissionSet, Role};
+use crate::model::{Model, PermissionSet, Role};
 
 /// How a member comes to hold a role, or a right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
@@ -129,23 +129,8 @@ impl Grants {
     }
 }
 
-fn highest<'g>(roles: impl Iterator<Item = Held<'g>>) -> Option<Held<'g>> {
+pub(crate) fn highest<'g>(roles: impl Iterator<Item = Held<'g>>) -> Option<Held<'g>> {
     roles.reduce(|best, next| if next.role.rank > best.role.rank { next } else { best })
-}
-
-/// All that a decision about one user in one space rests on.
-#[derive(Clone, Debug, Default)]
-pub struct Situation {
-    pub grants: Grants,
-    pub platform_admin: bool,
-    /// For a platform administrator: the permissions of the other level, which nobody holds here.
-    pub out_of_level: Option<Box<PermissionSet>>,
-    pub user_suspended: bool,
-    pub space_suspended: bool,
-    /// Why the sign-in that was asked about doesn't count in this tenant.
-    pub bar: Option<Reason>,
-    /// They hold a delegation for the risk tier that is asked about.
-    pub is_delegate: bool,
 }
 
 /// The answer to a check.
@@ -175,7 +160,7 @@ impl Decision {
     }
 
     /// A yes that no role has a part in.
-    fn granted_via(via: Via) -> Decision {
+    pub(crate) fn granted_via(via: Via) -> Decision {
         Decision { via: Some(via), ..Decision::new(Reason::Granted, None) }
     }
 
@@ -187,58 +172,5 @@ impl Decision {
             via: source.map(|held| held.via),
             group: source.and_then(|held| held.group.cloned()),
         }
-    }
-}
-
-impl Situation {
-    /// The reason that refuses a question before any role is looked at.
-    fn refusal(&self, is_of_the_app: bool) -> Option<Reason> {
-        if self.grants.is_empty() && !self.platform_admin {
-            return Some(Reason::NotAMember);
-        }
-        if self.user_suspended {
-            return Some(Reason::UserSuspended);
-        }
-        // The built-in permissions stay, so that members can see why and reach billing.
-        self.bar.or((self.space_suspended && is_of_the_app).then_some(Reason::SpaceSuspended))
-    }
-}
-
-/// Decides whether the user holds a role that ranks with `least`, or above it.
-pub fn decide_rank(situation: &Situation, least: &Role) -> Decision {
-    let highest = situation.grants.highest();
-    match situation.refusal(true) {
-        Some(reason) => Decision::new(reason, highest),
-        None if highest.is_some_and(|held| held.role.rank >= least.rank) => {
-            Decision::new(Reason::Granted, highest)
-        }
-        None if situation.platform_admin => Decision::granted_via(Via::PlatformAdmin),
-        None => Decision::new(Reason::RoleTooLow, highest),
-    }
-}
-
-/// Decides one question. `is_owner` says whether the question names this user as the owner.
-pub fn decide(situation: &Situation, permission: PermissionId, is_owner: bool) -> Decision {
-    let grants = &situation.grants;
-    let refuse = |reason| Decision::new(reason, grants.highest());
-    if let Some(reason) = situation.refusal(permission.builtin().is_none()) {
-        return refuse(reason);
-    }
-    let outright =
-        highest(grants.roles().filter(|held| held.role.permissions.contains(permission)));
-    if outright.is_some() {
-        return Decision::new(Reason::Granted, outright);
-    }
-    match highest(grants.roles().filter(|held| held.role.own.contains(permission))) {
-        Some(source) if is_owner => Decision::new(Reason::Own, Some(source)),
-        _ if situation.is_delegate && permission.builtin() == Some(Builtin::ApprovalsDecide) => {
-            Decision::granted_via(Via::Delegation)
-        }
-        _ if situation.out_of_level.as_ref().is_some_and(|set| set.contains(permission)) => {
-            refuse(Reason::MissingPermission)
-        }
-        _ if situation.platform_admin => Decision::granted_via(Via::PlatformAdmin),
-        Some(_) => refuse(Reason::NotOwner),
-        None => refuse(Reason::MissingPermission),
     }
 }

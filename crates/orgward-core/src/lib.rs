@@ -6,6 +6,7 @@
 pub mod action;
 pub mod chain;
 pub mod decide;
+pub mod evaluator;
 pub mod events;
 pub mod ids;
 pub mod keys;
@@ -14,5 +15,6 @@ pub mod model;
 pub mod password;
 pub mod quotas;
 pub mod routes;
+pub mod session;
 pub mod targets;
 pub mod time;

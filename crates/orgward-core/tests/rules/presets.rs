@@ -2,10 +2,12 @@
 
 use std::fmt::Write;
 
-use orgward_core::decide::{Grants, Reason, Situation, decide};
+use orgward_core::decide::{Grants, Reason};
+use orgward_core::evaluator::{CredentialLimits, Evaluator, Question, Subject, UserRights};
 use orgward_core::ids::UserId;
 use orgward_core::membership::{Change, Refusal, Rules, Standing};
 use orgward_core::model::{Builtin, LevelRules, Model, Owners, Role, presets};
+use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
 const ME: UserId = UserId(Uuid::from_u128(1));
@@ -30,7 +32,13 @@ fn permissions(model: &Model) -> String {
         for id in model.all_permissions().iter() {
             row(&mut table, model, level, &model.permission(id).name, |role| {
                 let grants = Grants::of(model.shared_role(role.id));
-                match decide(&Situation { grants, ..Situation::default() }, id, true).reason {
+                let evaluator = Evaluator {
+                    subject: Subject::User(UserRights { grants, ..UserRights::default() }),
+                    limits: CredentialLimits::default(),
+                    space_suspended: false,
+                    now: Timestamp::default(),
+                };
+                match evaluator.decide(Question { is_owner: true, ..id.into() }).reason {
                     Reason::Granted => "yes",
                     Reason::Own => "own",
                     _ => "-",

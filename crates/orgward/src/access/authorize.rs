@@ -3,17 +3,19 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use orgward_core::decide::{Grants, Reason};
+use orgward_core::decide::Grants;
+use orgward_core::evaluator::{CredentialLimits, Evaluator, Question, Subject};
 use orgward_core::ids::{KeyId, SpaceId, UserId};
 use orgward_core::keys::{outlasts_creator, scopes_in_force};
 use orgward_core::membership::Standing;
 use orgward_core::model::{Builtin, Level, PermissionSet};
+use orgward_core::time::Timestamp;
 
+use super::Person;
 use super::caller::{Call, PresentedKey, Principal, suspended_space};
 use super::facts::{Facts, SpaceFacts};
 use super::need::{Need, Sight};
 use super::place::{Place, SpaceName, SpaceRef};
-use super::sign_in::{Person, barred};
 use crate::platform::error::{Code, Error, Result};
 
 /// Proof that the caller may do `N` in a space. Every operation on a space takes one.
@@ -70,13 +72,10 @@ pub struct Granted<N> {
 struct Access {
     place: Place,
     standing: Standing,
-    may: PermissionSet,
-    /// A key, and its scopes there, whether or not they are in force.
-    key: Option<(KeyId, PermissionSet)>,
-    /// They came by a sign-in with no second step.
+    evaluator: Evaluator,
+    key: Option<KeyId>,
+    /// The caller's session has not passed TOTP, whether or not the tenant requires it.
     skipped_totp: bool,
-    /// Why their sign-in doesn't count in this tenant.
-    bar: Option<Reason>,
 }
 
 impl<N> Clone for Granted<N> {
@@ -87,7 +86,7 @@ impl<N> Clone for Granted<N> {
 
 impl<N> Granted<N> {
     pub fn key(&self) -> Option<KeyId> {
-        self.sight.key.map(|(id, _)| id)
+        self.sight.key
     }
 
     pub fn space(&self) -> &Place {
@@ -116,8 +115,8 @@ impl<N> Granted<N> {
         if let Standing::Member { user, .. } = self.sight.standing { user } else { None }
     }
 
-    pub fn holds(&self, permission: Builtin) -> bool {
-        self.sight.may.contains(permission.id()) && self.sight.bar.is_none()
+    pub fn holds(&self, question: impl Into<Question>) -> bool {
+        self.sight.evaluator.allows(question)
     }
 
     pub fn has_skipped_totp(&self) -> bool {
@@ -126,7 +125,7 @@ impl<N> Granted<N> {
 
     /// For what needs no permission, but is more than seeing the space or leaving it.
     pub fn require_sign_in(&self) -> Result<()> {
-        self.sight.bar.map_or(Ok(()), |reason| Err(barred(reason)))
+        self.sight.evaluator.limits.session.map_or(Ok(()), |restriction| Err(restriction.into()))
     }
 
     /// Demands one more permission.
@@ -136,7 +135,7 @@ impl<N> Granted<N> {
         }
         self.require_sign_in()?;
         let name = permission.name();
-        Err(Error::forbidden(match self.sight.key.map(|(_, scopes)| scopes) {
+        Err(Error::forbidden(match self.sight.evaluator.limits.scopes {
             Some(scopes) if scopes.contains(permission.id()) => format!(
                 "The key's scope `{name}` works only while its creator holds that permission. \
                  Have a member who holds it rotate the key."
@@ -157,8 +156,8 @@ impl<Held> Granted<Held> {
             let detail = "This belongs to the project's organization. Ask for it there.";
             return Err(Error::new(Code::NotFound, detail));
         }
-        // Who only lacks a second step still sees the space.
-        if self.sight.bar != Some(Reason::TotpRequired) {
+        if self.sight.evaluator.limits.session.is_some_and(|restriction| restriction.hides_space())
+        {
             self.require_sign_in()?;
         }
         if self.is_key() && self.space().is_suspended() {
@@ -254,41 +253,46 @@ impl Facts<'_> {
         self,
         of: &Principal,
         place: Place,
+        now: Timestamp,
     ) -> Result<Option<Granted<Sight>>> {
-        let model = self.model();
-        let held = match of {
-            Principal::Key(key) => match key.scopes_in(&place) {
-                Some(scopes) => {
-                    let (standing, holds) = self.creator(key, &place).await?;
-                    Some((
-                        standing,
-                        scopes_in_force(model, scopes, holds),
-                        Some((key.facts.id, scopes)),
-                    ))
+        let (model, space_suspended) = (self.model(), place.is_suspended());
+        let access = match of {
+            Principal::Backend => {
+                let limits = CredentialLimits::default();
+                let evaluator =
+                    Evaluator { subject: Subject::Backend, limits, space_suspended, now };
+                Access {
+                    place,
+                    standing: Standing::Unbounded,
+                    evaluator,
+                    key: None,
+                    skipped_totp: false,
                 }
-                None => None,
-            },
-            Principal::User(user) if !user.is_admin => {
-                let grants = user.grants(model, &place);
-                let is_seen = !grants.is_empty()
-                    && user.confined_to().is_none_or(|only| only == place.tenant());
-                let may = grants.permissions();
-                is_seen.then(|| (Standing::Member { user: Some(user.id), grants }, may, None))
             }
-            Principal::User(_) | Principal::Backend => {
-                Some((Standing::Unbounded, model.all_permissions(), None))
+            Principal::Key(key) => {
+                let Some(scopes) = key.scopes_in(&place) else { return Ok(None) };
+                let (standing, creator_holds) = self.creator(key, &place).await?;
+                let subject = Subject::api_key(model, scopes, creator_holds);
+                let limits = CredentialLimits { scopes: Some(scopes), session: None };
+                let evaluator = Evaluator { subject, limits, space_suspended, now };
+                Access { place, standing, evaluator, key: Some(key.facts.id), skipped_totp: false }
             }
-        };
-        let (skipped_totp, bar) = match of {
             Principal::User(user) => {
-                (user.has_skipped_totp(place.tenant()), user.bar(model, place.tenant_facts()))
+                let evaluator = user.evaluator(model, &place, now);
+                let is_covered = user.confined_to().is_none_or(|only| only == place.tenant());
+                let standing = match evaluator.grants() {
+                    _ if user.is_admin => Standing::Unbounded,
+                    Some(grants) if !grants.is_empty() && is_covered => {
+                        Standing::Member { user: Some(user.id), grants: grants.clone() }
+                    }
+                    _ => return Ok(None),
+                };
+                let skipped_totp =
+                    user.session().is_some_and(|session| session.lacks_totp_for(place.tenant()));
+                Access { place, standing, evaluator, key: None, skipped_totp }
             }
-            _ => (false, None),
         };
-        Ok(held.map(|(standing, may, key)| Granted {
-            sight: Access { place, standing, may, key, skipped_totp, bar },
-            need: PhantomData,
-        }))
+        Ok(Some(Granted { sight: access, need: PhantomData }))
     }
 
     /// Authorizes again what a user, or with `None` the backend, set in motion earlier.
@@ -296,15 +300,16 @@ impl Facts<'_> {
         self,
         user: Option<UserId>,
         place: Place,
+        now: Timestamp,
     ) -> Result<Option<Granted<N>>> {
         let principal = match user {
             None => Principal::Backend,
             Some(id) => match self.user(id).await? {
-                Some(user) if !user.suspended => Principal::User(user.into()),
+                Some(user) if !user.suspended => Principal::User(Person::not_calling(user)),
                 _ => return Ok(None),
             },
         };
-        Ok(self.sight(&principal, place).await?.and_then(|sight| sight.demand().ok()))
+        Ok(self.sight(&principal, place, now).await?.and_then(|sight| sight.demand().ok()))
     }
 
     /// The scopes of a key that work in a space now. `None` if the key doesn't reach that space.
@@ -390,7 +395,7 @@ impl Call {
     }
 
     pub async fn sees(&self, place: Place) -> Result<Option<Granted<Sight>>> {
-        self.facts().sight(&self.principal, place).await
+        self.facts().sight(&self.principal, place, self.now).await
     }
 
     /// The calling key's own space.

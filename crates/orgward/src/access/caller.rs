@@ -12,7 +12,8 @@ use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
 use super::facts::{Credential, Facts, KeyFacts, KeySecret, UserFacts};
-use super::sign_in::{AccessToken, Person};
+use super::sign_in::AccessToken;
+use super::{Person, UserCredential};
 use crate::app::App;
 use crate::platform::db::Conn;
 use crate::platform::error::{Code, Error, Result};
@@ -94,6 +95,8 @@ pub struct Call {
     pub(super) principal: Principal,
     pub(super) presented: Presented,
     pub(super) origin: Origin,
+    /// When the request was authenticated. Reads are authorized as of this time.
+    pub(super) now: Timestamp,
 }
 
 impl Call {
@@ -116,7 +119,7 @@ impl Call {
             if acting_user.is_some() {
                 return Err(cannot_act());
             }
-            return Ok(Call { app, principal, presented: Presented::Token(token), origin });
+            return Ok(Call { app, principal, presented: Presented::Token(token), origin, now });
         }
         let credential = app.index.credential_with(secret_hash).await?.ok_or_else(bad_key)?;
         let acting = match acting_user {
@@ -125,12 +128,13 @@ impl Call {
         };
         let principal = admit(facts, &credential, secret_hash, acting, &origin, now).await?;
         app.key_usage.note(credential.id(), now);
-        Ok(Call { app, principal, presented: Presented::Key(credential, secret_hash), origin })
+        Ok(Call { app, principal, presented: Presented::Key(credential, secret_hash), origin, now })
     }
 
     /// The command line, whose authority is that it can open the database and the master key.
     pub(crate) fn operator(app: Arc<App>) -> Call {
         Call {
+            now: app.clock.now(),
             app,
             principal: Principal::Backend,
             presented: Presented::Nothing,
@@ -160,8 +164,13 @@ impl Call {
                 (key.facts.id.0, GATEWAY_RATE_FACTOR)
             }
             Principal::Key(key) => (key.facts.id.0, 1),
-            Principal::User(Person { session: Some(session), .. }) => (session.id.0, 1),
-            _ => return Admission::default(),
+            Principal::User(user) => match &user.credential {
+                UserCredential::Session(session) => (session.id.0, 1),
+                UserCredential::SystemKey | UserCredential::NotCalling => {
+                    return Admission::default();
+                }
+            },
+            Principal::Backend => return Admission::default(),
         };
         let per_minute = Some(self.app.settings.api_rate_limit.saturating_mul(factor))
             .filter(|limit| *limit > 0);
@@ -173,7 +182,15 @@ impl Call {
 
     /// Whether the backend is acting for a user.
     pub fn is_acting(&self) -> bool {
-        matches!(&self.principal, Principal::User(user) if user.session.is_none())
+        matches!(
+            &self.principal,
+            Principal::User(Person { credential: UserCredential::SystemKey, .. })
+        )
+    }
+
+    /// The time of the request.
+    pub fn now(&self) -> Timestamp {
+        self.now
     }
 
     pub fn app(&self) -> &App {
@@ -196,7 +213,7 @@ impl Call {
     pub async fn person_named(&self, name: &str) -> Result<Option<Person>> {
         match &self.principal {
             Principal::User(caller) if caller.answers_to(name) => Ok(Some(caller.clone())),
-            _ => Ok(self.user_named(name).await?.map(Person::from)),
+            _ => Ok(self.user_named(name).await?.map(Person::not_calling)),
         }
     }
 
@@ -250,7 +267,9 @@ async fn admit(
         (Credential::System(_), Some(Some(user))) if user.suspended => {
             unauthorized("Orgward-Acting-User names a suspended user.")
         }
-        (Credential::System(_), Some(Some(user))) => Ok(Principal::User(user.into())),
+        (Credential::System(_), Some(Some(facts))) => {
+            Ok(Principal::User(Person { facts, credential: UserCredential::SystemKey }))
+        }
         (Credential::Space(key), acting) => {
             let key = PresentedKey { facts: key.clone(), hash };
             admit_key(facts, &key, origin, now).await?;

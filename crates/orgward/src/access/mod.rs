@@ -13,6 +13,7 @@ mod roles;
 mod sign_in;
 mod terms;
 mod tx;
+mod user;
 mod visit;
 mod write;
 
@@ -24,9 +25,9 @@ pub use self::gateway::Gateway;
 pub use self::place::{Place, SpaceName, SpaceRef};
 pub use self::provisions::{AppliedPolicy, PolicyScope, Provisions};
 pub use self::roles::{RoleDefinition, Roles};
-pub use self::sign_in::{Person, SessionFacts, SsoSignIn, barred};
 pub use self::terms::{Budget, Terms};
 pub use self::tx::{AppActor, Changed, Tx};
+pub use self::user::{Person, UserCredential};
 pub use self::visit::Visit;
 pub use self::write::Aim;
 use crate::platform::error::{Error, Result};

@@ -35,6 +35,7 @@ impl Visit {
             principal: Principal::User(person),
             presented: Presented::Token(token),
             origin: self.origin.clone(),
+            now: self.app.clock.now(),
         }))
     }
 

@@ -12,7 +12,9 @@ use super::caller::Presented;
 use super::facts::{Credential, UserFacts};
 use super::need::Need;
 use super::tx::{Changed, Lock, Tx, transact};
-use super::{Call, Founder, Granted, Myself, Place, Principal, Privileged, SpaceRef};
+use super::{
+    Call, Founder, Granted, Myself, Place, Principal, Privileged, SpaceRef, UserCredential,
+};
 use crate::app::App;
 use crate::platform::audit::Event;
 use crate::platform::error::{Error, Result};
@@ -59,7 +61,11 @@ impl Call {
         let (id, level) = (place.id, place.level);
         self.write(Scope::Space(place, action, aim), async move |tx: &Tx, principal: &Principal| {
             let place = tx.facts().place(id).await?.ok_or_else(|| no_such(level))?;
-            let sight = tx.facts().sight(principal, place).await?.ok_or_else(|| no_such(level))?;
+            let sight = tx
+                .facts()
+                .sight(principal, place, tx.now())
+                .await?
+                .ok_or_else(|| no_such(level))?;
             operation(tx, sight.demand()?).await
         })
         .await
@@ -118,7 +124,10 @@ impl Call {
         // What a tenant's provider does in someone's name doesn't count against them elsewhere.
         let answerable = match &self.principal {
             Principal::Key(key) => Some((key.facts.id.0, None)),
-            Principal::User(user) => user.session.as_ref().map(|_| (user.id.0, user.confined_to())),
+            Principal::User(user) => match &user.credential {
+                UserCredential::Session(session) => Some((user.id.0, session.confined_to())),
+                UserCredential::SystemKey | UserCredential::NotCalling => None,
+            },
             Principal::Backend => None,
         };
         let allowance = match answerable {

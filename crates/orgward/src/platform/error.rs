@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use orgward_core::model::nearest;
+use orgward_core::session::SessionRestriction;
 use orgward_core::time::Span;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -174,5 +175,24 @@ impl std::error::Error for Error {}
 impl From<serde_json::Error> for Error {
     fn from(error: serde_json::Error) -> Error {
         Error::internal(format_args!("stored or generated JSON is not valid: {error}"))
+    }
+}
+
+impl From<SessionRestriction> for Error {
+    fn from(restriction: SessionRestriction) -> Error {
+        match restriction {
+            SessionRestriction::SsoRequired => Error::new(
+                Code::SsoRequired,
+                "This team requires single sign-on. Sign in again, with the password left empty.",
+            ),
+            SessionRestriction::SignInLimited => Error::new(
+                Code::SignInLimited,
+                "Your identity provider's word doesn't reach this far. Confirm the link to it at /sso/confirm, or sign in with your password.",
+            ),
+            SessionRestriction::TotpRequired => Error::new(
+                Code::TenantRequiresTotp,
+                "This team requires two-step sign-in. Set up TOTP, or sign in again with a code.",
+            ),
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! What decisions rest on: the little that must be known of a user, a space and a key.
 
 mod key;
+mod session;
 mod space;
 mod user;
 
@@ -8,12 +9,13 @@ use std::sync::Arc;
 
 use orgward_core::ids::{ChainId, SessionId, SpaceId, UserId};
 use orgward_core::model::Model;
+use orgward_core::session::SessionFacts;
 use uuid::Uuid;
 
 pub use self::key::{Credential, KeyFacts, KeySecret, SystemKeyFacts};
+pub(super) use self::session::load_session;
 pub use self::space::SpaceFacts;
 pub use self::user::UserFacts;
-use super::SessionFacts;
 use super::index::Index;
 use crate::platform::db::Conn;
 use crate::platform::error::Result;
@@ -58,9 +60,7 @@ impl<'a> Facts<'a> {
     pub async fn session(self, id: SessionId) -> Result<Option<Arc<SessionFacts>>> {
         match self {
             Facts::Index(index) => index.get(id.0).await,
-            Facts::Locked { conn, .. } => {
-                Ok(Box::pin(SessionFacts::load(conn, id)).await?.map(Arc::new))
-            }
+            Facts::Locked { conn, .. } => Ok(Box::pin(load_session(conn, id)).await?.map(Arc::new)),
         }
     }
 

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use orgward_core::decide::{Grants, GroupName, GroupRole};
+use orgward_core::evaluator::{Delegation, UserRights};
 use orgward_core::ids::{ChainId, SpaceId, UserId, parse_uuid};
 use orgward_core::model::{Level, Model, Role};
-use orgward_core::time::Timestamp;
 use smallvec::SmallVec;
 use uuid::Uuid;
 
@@ -35,27 +35,22 @@ pub struct UserFacts {
 pub(in crate::access) struct Indirect {
     /// The project roles of their groups, in the order of the projects' ids.
     pub group_roles: Box<[(SpaceId, GroupRole)]>,
-    pub delegations: Box<[DelegationFacts]>,
+    pub delegations: Box<[(SpaceId, Delegation)]>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct DelegationFacts {
-    space: SpaceId,
-    /// A bit for each of the model's risk tiers.
-    tiers: u64,
-    expires_at: Option<Timestamp>,
-}
-
-impl DelegationFacts {
-    async fn load(conn: &Conn, model: &Model, user: UserId) -> Result<Box<[DelegationFacts]>> {
-        let select = "SELECT space_id, risk_tiers, expires_at FROM delegations WHERE user_id = $1 ORDER BY id";
-        let rows: Vec<(_, Json<Vec<String>>, _)> = conn.all(select, params![user]).await?;
-        let all = rows.into_iter().map(|(space, Json(names), expires_at)| {
-            let tiers = names.iter().filter_map(|name| model.risk_tier_named(name));
-            DelegationFacts { space, tiers: tiers.fold(0, |set, tier| set | 1 << tier), expires_at }
-        });
-        Ok(all.collect())
-    }
+async fn load_delegations(
+    conn: &Conn,
+    model: &Model,
+    user: UserId,
+) -> Result<Box<[(SpaceId, Delegation)]>> {
+    let select =
+        "SELECT space_id, risk_tiers, expires_at FROM delegations WHERE user_id = $1 ORDER BY id";
+    let rows: Vec<(_, Json<Vec<String>>, _)> = conn.all(select, params![user]).await?;
+    let all = rows.into_iter().map(|(space, Json(names), expires_at)| {
+        let tiers = names.iter().filter_map(|name| model.risk_tier_named(name));
+        (space, Delegation { tiers: tiers.fold(0, |set, tier| set | 1 << tier), expires_at })
+    });
+    Ok(all.collect())
 }
 
 async fn load_group_roles(
@@ -115,11 +110,8 @@ impl UserFacts {
             Box::default()
         };
         let is_delegate = rows.first().is_some_and(|(user, _)| user.4);
-        let delegations = if is_delegate {
-            DelegationFacts::load(conn, model, id).await?
-        } else {
-            Box::default()
-        };
+        let delegations =
+            if is_delegate { load_delegations(conn, model, id).await? } else { Box::default() };
         Ok(rows.first().map(|((email, external_id, status, system_role, ..), _)| UserFacts {
             id,
             names: [email, external_id.as_deref().unwrap_or_default()].concat().into(),
@@ -162,13 +154,18 @@ impl UserFacts {
             || (name.contains('@') && *self.email() == *fold_case(name))
     }
 
-    /// Whether they hold a delegation for a risk tier, given by its place in the model.
-    pub fn is_delegate(&self, space: SpaceId, tier: usize, now: Timestamp) -> bool {
-        self.indirect.iter().flat_map(|indirect| &indirect.delegations).any(|held| {
-            held.space == space
-                && held.tiers >> tier & 1 == 1
-                && held.expires_at.is_none_or(|expiry| now < expiry)
-        })
+    /// What the user holds in a space, as the evaluator takes it.
+    pub fn rights(&self, model: &Model, space: &SpaceFacts) -> UserRights {
+        let delegations = self.indirect.iter().flat_map(|indirect| &indirect.delegations);
+        UserRights {
+            grants: self.grants(model, space),
+            delegations: delegations
+                .filter(|(of, _)| *of == space.id)
+                .map(|(_, held)| *held)
+                .collect(),
+            as_platform_admin: self.is_admin.then(|| Box::new(model.permissions_at(space.level))),
+            suspended: self.suspended,
+        }
     }
 
     pub fn role_in(&self, space: SpaceId) -> Option<&Arc<Role>> {

@@ -3,12 +3,13 @@
 use orgward_core::decide::GroupName;
 use orgward_core::ids::{SessionId, SpaceId, UserId};
 use orgward_core::model::Role;
+use orgward_core::session::SessionFacts;
 use uuid::Uuid;
 
 use super::shelf::Weigh;
 use super::{Entity, FactShelf, Index};
-use crate::access::facts::{Credential, KeyFacts, SpaceFacts, UserFacts};
-use crate::access::sign_in::{AccessToken, SessionFacts};
+use crate::access::facts::{Credential, KeyFacts, SpaceFacts, UserFacts, load_session};
+use crate::access::sign_in::AccessToken;
 use crate::access::{AppliedPolicy, Provisions};
 use crate::platform::error::Result;
 
@@ -48,7 +49,7 @@ impl Entity for SessionFacts {
     }
 
     async fn read(index: &Index, id: Uuid) -> Result<Option<SessionFacts>> {
-        SessionFacts::load(&index.conn, SessionId(id)).await
+        load_session(&index.conn, SessionId(id)).await
     }
 }
 

@@ -19,6 +19,7 @@ use foldhash::quality::RandomState;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::model::{Level, Model};
+use orgward_core::session::SessionFacts;
 use uuid::Uuid;
 
 use self::fence::Fence;
@@ -31,7 +32,7 @@ pub use self::names::Name;
 use self::shelf::{Shelf, Weigh};
 use super::Provisions;
 use super::facts::{Credential, SpaceFacts, UserFacts};
-use super::sign_in::{AccessToken, SessionFacts};
+use super::sign_in::AccessToken;
 use crate::platform::db::Conn;
 use crate::platform::error::{Error, Result};
 use crate::platform::metrics::METRICS;

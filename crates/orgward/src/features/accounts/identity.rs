@@ -138,5 +138,5 @@ pub async fn confirm(call: &Call, me: &Myself, password: Option<&Secret>) -> Res
 }
 
 pub fn needs_password(app: &App, me: &Myself) -> bool {
-    me.session.as_ref().is_some_and(|session| session.created_at.plus(FRESH) <= app.clock.now())
+    me.session().is_some_and(|session| session.created_at.plus(FRESH) <= app.clock.now())
 }

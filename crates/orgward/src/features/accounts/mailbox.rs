@@ -93,7 +93,7 @@ pub(crate) async fn drop_credentials(tx: &Tx, user: &User) -> Result<Vec<Event>>
 
 /// The backend's word counts for an account that it made. Any other may have a stranger's password.
 pub(super) fn is_holder(me: &Myself, user: &User) -> bool {
-    me.id == user.id && me.sso().is_none() && (me.session.is_some() || user.made_by_backend)
+    me.id == user.id && me.sso().is_none() && (me.session().is_some() || user.made_by_backend)
 }
 
 /// Makes the address that `waiting` is for the user's verified one, and joins what waited for it.

@@ -118,7 +118,7 @@ pub async fn confirm(tx: &Tx, me: Myself, code: &Secret) -> Result<Changed<Recov
     }
     tx.execute("UPDATE totp SET confirmed_at = $2 WHERE user_id = $1", params![me.id, tx.now()])
         .await?;
-    sessions::keep_only_as_passed(tx, me.id, me.session.as_ref().map(|session| session.id)).await?;
+    sessions::keep_only_as_passed(tx, me.id, me.session().map(|session| session.id)).await?;
     links::revoke(tx, Some(me.id), &[Purpose::ChangeEmail]).await?;
     tx.app().limiter.clear(WRONG_CODES, me.id).await;
     warn(tx, me.id).await?;

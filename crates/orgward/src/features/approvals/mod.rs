@@ -14,7 +14,6 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::store::EXPIRING;
-use crate::access::facts::Facts;
 use crate::access::need::{ApprovalsRequest, Sight};
 use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx, risk_tier_named};
 use crate::platform::audit::Event;
@@ -22,6 +21,8 @@ use crate::platform::db::Conn;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Name, check_size};
 use crate::platform::paging::{List, Paging};
+use orgward_core::evaluator::Question;
+use orgward_core::model::Model;
 
 const DEFAULT_LIFETIME: Span = Span::days(1);
 const LONGEST_LIFETIME: Span = Span::days(30);
@@ -89,31 +90,22 @@ struct Reach {
 }
 
 impl Reach {
-    async fn of(facts: Facts<'_>, by: &Granted<Sight>, now: Timestamp) -> Result<Reach> {
+    fn of(model: &Model, by: &Granted<Sight>) -> Result<Reach> {
         by.require_sign_in()?;
-        let (key, user) = (by.key(), by.user().filter(|_| !by.is_key()));
-        if by.holds(Builtin::ApprovalsDecide) {
-            return Ok(Reach { tiers: None, user, key });
-        }
-        let mut tiers = Vec::new();
-        if let Some(id) = user
-            && let Some(user) = facts.user(id).await?
-        {
-            let all = facts.model().risk_tiers.iter().enumerate();
-            tiers.extend(
-                all.filter(|(tier, _)| user.is_delegate(by.space().id, *tier, now))
-                    .map(|(_, name)| name.clone()),
-            );
-        }
-        Ok(Reach { tiers: Some(tiers), user, key })
+        let decides =
+            |risk_tier| by.holds(Question { risk_tier, ..Builtin::ApprovalsDecide.into() });
+        let delegated =
+            model.risk_tiers.iter().enumerate().filter(|(tier, _)| decides(Some(*tier)));
+        let tiers = (!decides(None)).then(|| delegated.map(|(_, name)| name.clone()).collect());
+        Ok(Reach { tiers, user: by.user().filter(|_| !by.is_key()), key: by.key() })
     }
 
     fn decides_nothing(&self) -> bool {
         self.tiers.as_ref().is_some_and(Vec::is_empty)
     }
 
-    async fn of_reader(call: &Call, by: &Granted<Sight>) -> Result<Reach> {
-        let reach = Reach::of(call.facts(), by, call.app().clock.now()).await?;
+    fn of_reader(call: &Call, by: &Granted<Sight>) -> Result<Reach> {
+        let reach = Reach::of(call.facts().model(), by)?;
         if reach.decides_nothing() {
             by.require(Builtin::ApprovalsRequest)?;
         }
@@ -137,25 +129,25 @@ pub async fn list(
     status: Option<ApprovalStatus>,
     paging: &Paging,
 ) -> Result<List<Approval>> {
-    let reach = Reach::of_reader(call, &by).await?;
+    let reach = Reach::of_reader(call, &by)?;
     store::list(call.readers(), by.space().id, reach, status, call.app().clock.now(), paging).await
 }
 
 pub async fn get(call: &Call, by: Granted<Sight>, id: &str) -> Result<Approval> {
-    let reach = Reach::of_reader(call, &by).await?;
+    let reach = Reach::of_reader(call, &by)?;
     let approval = find(call.readers(), by.space().id, id, call.app().clock.now()).await?;
     let is_seen = reach.decides(&approval) || reach.has_requested(&approval);
     is_seen.then_some(approval).ok_or_else(|| Error::not_found("approval"))
 }
 
 /// Whether the caller has anything to do with a space's approvals.
-pub async fn concern(call: &Call, by: &Granted<Sight>) -> bool {
-    Reach::of_reader(call, by).await.is_ok()
+pub fn concern(call: &Call, by: &Granted<Sight>) -> bool {
+    Reach::of_reader(call, by).is_ok()
 }
 
 /// Whether the caller could decide this one now.
-pub async fn may_decide(call: &Call, by: &Granted<Sight>, approval: &Approval) -> Result<bool> {
-    let reach = Reach::of(call.facts(), by, call.app().clock.now()).await?;
+pub fn may_decide(call: &Call, by: &Granted<Sight>, approval: &Approval) -> Result<bool> {
+    let reach = Reach::of(call.facts().model(), by)?;
     Ok(approval.status == ApprovalStatus::Pending
         && reach.decides(approval)
         && !reach.has_requested(approval))
@@ -207,7 +199,7 @@ pub async fn decide(
     approves: bool,
     comment: Result<Option<Name>>,
 ) -> Result<Changed<Approval>> {
-    let reach = Reach::of(tx.facts(), &by, tx.now()).await?;
+    let reach = Reach::of(tx.facts().model(), &by)?;
     if reach.decides_nothing() {
         by.require(Builtin::ApprovalsDecide)?;
     }

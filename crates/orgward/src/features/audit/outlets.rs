@@ -86,7 +86,7 @@ impl Maker {
         match (space, self.key.zip(self.secret), self.user) {
             (Some(space), Some(key), _) => key_reads(call, facts, key, space).await,
             (Some(space), None, user) => {
-                Ok(facts.still_may::<AuditRead>(user, space.clone()).await?.is_some())
+                Ok(facts.still_may::<AuditRead>(user, space.clone(), call.now()).await?.is_some())
             }
             (None, _, Some(user)) => {
                 Ok(facts.user(user).await?.is_some_and(|user| user.is_admin && !user.suspended))

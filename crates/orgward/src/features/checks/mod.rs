@@ -5,9 +5,8 @@ mod search;
 
 use std::sync::Arc;
 
-use orgward_core::decide::{
-    Decision, GroupName, Held, Reason, Situation, Via, decide, decide_rank,
-};
+use orgward_core::decide::{Decision, Grants, GroupName, Held, Reason, Via};
+use orgward_core::evaluator::{Evaluator, Question};
 use orgward_core::ids::UserId;
 use orgward_core::model::{Builtin, PermissionId, PermissionSet, Role};
 use serde::Serialize;
@@ -52,7 +51,9 @@ pub struct About<'a> {
 
 /// A user in a space, ready to be asked about any permission.
 pub struct Subject {
-    situation: Result<(Situation, bool), Reason>,
+    evaluator: Result<Evaluator, Reason>,
+    is_owner: bool,
+    risk_tier: Option<usize>,
     /// Whose token it was, if the question had one.
     pub bearer: Option<UserId>,
     /// `None` if the user or the space is unknown.
@@ -61,7 +62,13 @@ pub struct Subject {
 
 impl Subject {
     fn refused(reason: Reason) -> Subject {
-        Subject { situation: Err(reason), bearer: None, space: None }
+        Subject {
+            evaluator: Err(reason),
+            is_owner: false,
+            risk_tier: None,
+            bearer: None,
+            space: None,
+        }
     }
 
     /// Anyone may ask about themselves. Asking about others, or counting, needs `checks:run` in the space.
@@ -89,27 +96,26 @@ impl Subject {
                 _ => Reason::NotAMember,
             }));
         };
-        let is_owner = about.owner.is_some_and(|owner| user.answers_to(owner));
-        let is_delegate = about
-            .risk_tier
-            .is_some_and(|tier| user.is_delegate(by.space().id, tier, call.app().clock.now()));
-        let situation = Ok((
-            Situation { is_delegate, ..user.situation(call.facts().model(), by.space()) },
-            is_owner,
-        ));
-        Ok(Subject { situation, bearer: by_token.then_some(user.id), space: Some(by.into_space()) })
+        Ok(Subject {
+            evaluator: Ok(user.evaluator(call.facts().model(), by.space(), call.now())),
+            is_owner: about.owner.is_some_and(|owner| user.answers_to(owner)),
+            risk_tier: about.risk_tier,
+            bearer: by_token.then_some(user.id),
+            space: Some(by.into_space()),
+        })
     }
 
     pub fn decide(&self, permission: PermissionId) -> Decision {
-        match &self.situation {
-            Ok((situation, is_owner)) => decide(situation, permission, *is_owner),
+        let question = Question { permission, is_owner: self.is_owner, risk_tier: self.risk_tier };
+        match &self.evaluator {
+            Ok(evaluator) => evaluator.decide(question),
             Err(reason) => Decision::no(*reason),
         }
     }
 
     pub fn decide_rank(&self, least: &Role) -> Decision {
-        match &self.situation {
-            Ok((situation, _)) => decide_rank(situation, least),
+        match &self.evaluator {
+            Ok(evaluator) => evaluator.decide_rank(least),
             Err(reason) => Decision::no(*reason),
         }
     }
@@ -169,24 +175,27 @@ pub async fn permissions_of<'c>(
         .await?
         .filter(is_member)
         .ok_or_else(|| Error::not_found("member"))?;
-    let situation = user.situation(model, by.space());
+    let evaluator = user.evaluator(model, by.space(), call.now());
     let allowed = |is_owner| -> PermissionSet {
         let all = model.all_permissions().iter();
-        all.filter(|permission| decide(&situation, *permission, is_owner).allowed).collect()
+        all.filter(|id| evaluator.allows(Question { is_owner, ..(*id).into() })).collect()
     };
     let (outright, as_owner) = (allowed(false), allowed(true));
     let names = |set| model.names(set).collect();
-    let sources = situation.grants.roles().map(|Held { role, via, group }| Source {
-        role: role.name.clone(),
-        via,
-        group: group.cloned(),
-        permissions: names(role.permissions),
-        own: names(role.own),
-    });
+    let sources =
+        evaluator.grants().into_iter().flat_map(Grants::roles).map(|Held { role, via, group }| {
+            Source {
+                role: role.name.clone(),
+                via,
+                group: group.cloned(),
+                permissions: names(role.permissions),
+                own: names(role.own),
+            }
+        });
     Ok(MemberPermissions {
         object: "member_permissions",
         user_id: user.id,
-        role: situation.grants.highest().map(|held| held.role.name.clone()),
+        role: evaluator.grants().and_then(Grants::highest).map(|held| held.role.name.clone()),
         permissions: names(outright),
         own: names(as_owner - outright),
         sources: sources.collect(),

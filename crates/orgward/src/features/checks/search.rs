@@ -3,7 +3,8 @@
 //! The database names the candidates, and each is then decided as a check would be. Both searches
 //! find what roles give, and so leave out what a platform administrator may do everywhere.
 
-use orgward_core::decide::{Decision, Reason, Situation, Via, decide};
+use orgward_core::decide::{Decision, Grants, Reason, Via};
+use orgward_core::evaluator::{CredentialLimits, Evaluator, Question, Subject, UserRights};
 use orgward_core::ids::UserId;
 use orgward_core::model::{Builtin, Level, PermissionId};
 use serde::Serialize;
@@ -79,10 +80,13 @@ pub async fn spaces_of(
             if call.user() != Some(user.id) && !by.holds(Builtin::ChecksRun) {
                 continue;
             }
-            let situation =
-                Situation { platform_admin: false, ..user.situation(model, by.space()) };
-            let any_role = || Decision::new(Reason::Granted, situation.grants.highest());
-            let decision = permission.map_or_else(any_role, |id| decide(&situation, id, false));
+            let mut evaluator = user.evaluator(model, by.space(), call.now());
+            if let Subject::User(rights) = &mut evaluator.subject {
+                rights.as_platform_admin = None;
+            }
+            let any_role =
+                || Decision::new(Reason::Granted, evaluator.grants().and_then(Grants::highest));
+            let decision = permission.map_or_else(any_role, |id| evaluator.decide(id));
             let source = decision.role.zip(decision.via).filter(|_| decision.allowed);
             scan.found.extend(source.map(|(role, via)| HeldSpace {
                 space,
@@ -112,13 +116,20 @@ pub async fn holders(
     let mut scan = Scan::new(paging);
     while let Some(page) = scan.next_page() {
         for member in scan.read(members::candidates(call, space, &page).await?) {
-            let situation = Situation {
+            let rights = UserRights {
                 grants: member.grants,
-                user_suspended: member.suspended,
-                space_suspended: space.is_suspended(),
-                ..Situation::default()
+                suspended: member.suspended,
+                ..UserRights::default()
             };
-            if decide(&situation, permission, owner == Some(member.user)).allowed {
+            let evaluator = Evaluator {
+                subject: Subject::User(rights),
+                limits: CredentialLimits::default(),
+                space_suspended: space.is_suspended(),
+                now: call.now(),
+            };
+            if evaluator
+                .allows(Question { is_owner: owner == Some(member.user), ..permission.into() })
+            {
                 let (position, user) = (member.membership, member.user);
                 scan.found.push(Holder { position, user, external_id: member.external_id });
             }

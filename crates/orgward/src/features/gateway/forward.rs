@@ -1,14 +1,14 @@
 //! Forward authentication: a proxy asks about each request before it passes it to the app.
 
 use orgward_core::chain::Digest;
-use orgward_core::decide::{Reason, decide};
+use orgward_core::decide::{Grants, Reason};
 use orgward_core::keys::Verdict;
 use orgward_core::model::Level;
 use orgward_core::routes::{self, Unmatched};
 use orgward_core::time::Span;
 
 use super::{KeyUse, enter, judge_key};
-use crate::access::{Place, SpaceName, Visit, barred};
+use crate::access::{Place, SpaceName, Visit};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::limits::Rate;
 
@@ -80,11 +80,12 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
     if let Some(user) = app.bearer_of(request.secret).await? {
         let permission = route?.permission;
         let place = app.index.place_named(space).await?.ok_or_else(|| lacking(permission))?;
-        let situation = user.situation(model, &place);
-        let decision = decide(&situation, permission, false);
+        let evaluator = user.evaluator(model, &place, app.clock.now());
+        let decision = evaluator.decide(permission);
         return match decision.reason {
             _ if decision.allowed => {
-                let role = situation.grants.highest().map(|held| held.role.name.clone());
+                let role =
+                    evaluator.grants().and_then(Grants::highest).map(|held| held.role.name.clone());
                 Ok((
                     Identity {
                         user: user.id.to_string(),
@@ -95,8 +96,10 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
                 ))
             }
             Reason::SpaceSuspended => Err(suspended()),
-            reason if situation.bar == Some(reason) => Err(barred(reason)),
-            _ => Err(lacking(permission)),
+            reason => match evaluator.limits.session.filter(|session| session.reason() == reason) {
+                Some(restriction) => Err(restriction.into()),
+                None => Err(lacking(permission)),
+            },
         };
     }
 

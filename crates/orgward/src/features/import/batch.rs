@@ -180,7 +180,11 @@ impl Work {
             }
         }
         let gone = || Error::not_found("space");
-        let by = tx.facts().still_may(None, place.ok_or_else(gone)?).await?.ok_or_else(gone)?;
+        let by = tx
+            .facts()
+            .still_may(None, place.ok_or_else(gone)?, tx.now())
+            .await?
+            .ok_or_else(gone)?;
         let done = self.rows(tx, by, founded_by).await?.within(&mut events);
         Ok(Changed::nothing(done).and(events))
     }

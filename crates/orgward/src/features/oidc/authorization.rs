@@ -143,8 +143,7 @@ impl Request {
     /// Whether the app wants a newer sign-in than theirs.
     pub fn wants_newer(&self, me: &Myself, now: Timestamp) -> bool {
         let is_old = |most: u32| {
-            me.session
-                .as_ref()
+            me.session()
                 .is_none_or(|session| session.created_at.plus(Span::seconds_of(most)) <= now)
         };
         self.prompts("login") || self.max_age().is_some_and(is_old)
@@ -170,8 +169,7 @@ impl Request {
         me: &Myself,
         tenant: Option<&Granted<Sight>>,
     ) -> Result<String> {
-        let parent =
-            me.session.as_ref().ok_or_else(|| Error::new(Code::Unauthorized, "Sign in."))?;
+        let parent = me.session().ok_or_else(|| Error::new(Code::Unauthorized, "Sign in."))?;
         tenant.map_or(Ok(()), Granted::require_sign_in)?;
         check_speaks_for_account(app, me).await?;
         let tenant: Option<SpaceId> = tenant.map(|by| by.space().id);

@@ -1,7 +1,7 @@
 //! Tokens for an app, in return for a code or a refresh token, and what they say of the user.
 
-use orgward_core::decide::Reason;
 use orgward_core::ids::SpaceId;
+use orgward_core::session::SessionRestriction;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use uuid::Uuid;
@@ -9,7 +9,7 @@ use uuid::Uuid;
 use super::authorization::CodeContents;
 use super::store;
 use crate::access::facts::Facts;
-use crate::access::{Changed, Person, Visit, barred};
+use crate::access::{Changed, Person, Visit};
 use crate::app::App;
 use crate::features::sessions::{self, ACCESS_LIFETIME, Session, of_apps};
 use crate::features::{members, users};
@@ -94,8 +94,7 @@ pub async fn user_info(app: &App, token: &str) -> Result<Value> {
     app.index.confirm().await?;
     let unknown = || dead("This is not an access token of an app, or its sign-in has ended.");
     let person = app.bearer_of(token).await?.ok_or_else(unknown)?;
-    let grant =
-        store::grant(app.db.readers(), person.session.as_ref().ok_or_else(unknown)?.id).await?;
+    let grant = store::grant(app.db.readers(), person.session().ok_or_else(unknown)?.id).await?;
     claims(app, &person, &grant.ok_or_else(unknown)?).await.map(Value::Object)
 }
 
@@ -119,8 +118,8 @@ async fn claims(app: &App, person: &Person, grant: &Grant) -> Result<Map<String,
     let (place, role) = place
         .zip(person.role_in(tenant))
         .ok_or_else(|| dead("The user is no longer a member of the tenant. Sign in again."))?;
-    if let Some(reason) = person.bar(&app.model, &place) {
-        return Err(barred(reason));
+    if let Some(restriction) = person.restriction(&app.model, &place) {
+        return Err(restriction.into());
     }
     Ok(joined(
         claims,
@@ -133,10 +132,10 @@ async fn claims(app: &App, person: &Person, grant: &Grant) -> Result<Map<String,
 pub async fn check_speaks_for_account(app: &App, person: &Person) -> Result<()> {
     let Some(only) = person.confined_to() else { return Ok(()) };
     let tenant = Facts::Index(&app.index).space(only).await?;
-    let is_reached = tenant.is_some_and(|tenant| person.bar(&app.model, &tenant).is_none());
+    let is_reached = tenant.is_some_and(|tenant| person.restriction(&app.model, &tenant).is_none());
     match is_reached && members::tenants_of(app.db.readers(), person.id).await? == [only] {
         true => Ok(()),
-        false => Err(barred(Reason::SignInLimited)),
+        false => Err(SessionRestriction::SignInLimited.into()),
     }
 }
 

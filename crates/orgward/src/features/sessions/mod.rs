@@ -16,7 +16,7 @@ use uuid::Uuid;
 pub(crate) use self::store::{
     EXPIRING, end_all_through, end_of_domain, is_signed_in_from, keep_only_as_passed, unmark_totp,
 };
-use crate::access::{Call, Changed, Myself, Privileged, SsoSignIn, Tx, Visit};
+use crate::access::{Call, Changed, Myself, Privileged, Tx, Visit};
 use crate::app::App;
 use crate::platform::audit::Event;
 use crate::platform::db::Conn;
@@ -25,6 +25,7 @@ use crate::platform::limits::Limit;
 use crate::platform::paging::{List, Paging};
 use crate::platform::secret::{Secret, random, reveal};
 use crate::platform::tokens::{Claims, PAGES, TokenKind};
+use orgward_core::session::SsoSession;
 
 pub(crate) const ACCESS_LIFETIME: Span = Span::minutes(15);
 const IDLE_LIFETIME: Span = Span::days(30);
@@ -129,7 +130,7 @@ pub(crate) async fn start(tx: &Tx, user: UserId, passed_totp: bool) -> Result<Ch
 pub(crate) async fn start_through(
     tx: &Tx,
     user: UserId,
-    sso: SsoSignIn,
+    sso: SsoSession,
 ) -> Result<Changed<Tokens>> {
     begin(tx, user, false, Some(sso)).await
 }
@@ -138,7 +139,7 @@ async fn begin(
     tx: &Tx,
     user: UserId,
     passed_totp: bool,
-    sso: Option<SsoSignIn>,
+    sso: Option<SsoSession>,
 ) -> Result<Changed<Tokens>> {
     let (ip_address, user_agent) = tx.origin();
     let session = Session {
@@ -169,7 +170,7 @@ async fn begin(
 }
 
 /// Stores a new sign-in, and returns its first refresh token.
-async fn open(tx: &Tx, session: &Session, sso: Option<SsoSignIn>) -> Result<Secret> {
+async fn open(tx: &Tx, session: &Session, sso: Option<SsoSession>) -> Result<Secret> {
     let family = format!("owrt_{}", hex::encode(random::<16>()?));
     tx.lock_user(session.user_id).await?;
     store::make_room(tx, session, MAX_PER_USER - 1).await?;
@@ -272,16 +273,14 @@ pub async fn list(call: &Call, me: Myself, paging: &Paging) -> Result<List<Sessi
     let sessions =
         store::list(call.readers(), me.id, me.confined_to(), call.app().clock.now(), paging)
             .await?;
-    let current = me.session.as_ref().map(|session| session.id);
+    let current = me.session().map(|session| session.id);
     Ok(sessions.map(|session| Session { current: Some(session.id) == current, ..session }))
 }
 
 /// Ends the sign-in that the caller came by.
 pub async fn sign_out(tx: &Tx, me: Myself) -> Result<Changed<()>> {
-    let session = me
-        .session
-        .as_ref()
-        .ok_or_else(|| Error::forbidden("Signing out needs an access token."))?;
+    let session =
+        me.session().ok_or_else(|| Error::forbidden("Signing out needs an access token."))?;
     Ok(Changed::nothing(()).and(end_one(tx, me.id, session.id, Action::UserSignedOut).await?))
 }
 
@@ -291,7 +290,7 @@ pub(crate) async fn give_way(
     me: Myself,
     (user, new): (UserId, SessionId),
 ) -> Result<Changed<()>> {
-    if let Some(old) = me.session.as_ref().filter(|_| me.id == user) {
+    if let Some(old) = me.session().filter(|_| me.id == user) {
         tx.lock_user(user).await?;
         store::move_apps(tx, user, old.id, new).await?;
     }

@@ -6,13 +6,14 @@ use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
 use super::Session;
-use crate::access::{SsoSignIn, Tx};
+use crate::access::Tx;
 use crate::platform::db::expiry::{A_MONTH, Expiring};
 use crate::platform::db::{Conn, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::fields::Email;
 use crate::platform::limits::network_of;
 use crate::platform::paging::{List, Paging};
+use orgward_core::session::SsoSession;
 
 /// Each tab that refreshes within the grace gets a token of its own.
 const MAX_REFRESH_TOKENS: u32 = 64;
@@ -85,7 +86,7 @@ pub async fn insert(
     tx: &Tx,
     session: &Session,
     family: Digest,
-    sso: Option<SsoSignIn>,
+    sso: Option<SsoSession>,
 ) -> Result<()> {
     let Session {
         id,
@@ -98,7 +99,7 @@ pub async fn insert(
         expires_at,
         ..
     } = session;
-    let (reach, confirmed) = sso.map(|sso| (sso.reach, sso.confirmed)).unzip();
+    let (reach, confirmed) = sso.map(|sso| (sso.max_role, sso.confirmed)).unzip();
     let insert =
         "INSERT INTO sessions (id, user_id, family_sha256, passed_totp, ip_address, user_agent,
             created_at, expires_at, sso_tenant_id, sso_reach, sso_confirmed, refreshed_at, client_id, parent_id)

@@ -1,8 +1,8 @@
 //! Which spaces a caller sees in a list.
 
-use orgward_core::decide::Reason;
 use orgward_core::ids::SpaceId;
 use orgward_core::model::{Builtin, Level, Role};
+use orgward_core::session::SessionRestriction;
 
 use super::Space;
 use super::store::{self, Among};
@@ -42,9 +42,11 @@ pub async fn list(
     if let Principal::User(user) = call.principal() {
         for space in std::mem::take(&mut listed.data) {
             let tenant = call.facts().space(space.org_id.unwrap_or(space.id)).await?;
-            let bar = tenant.and_then(|tenant| user.bar(call.facts().model(), &tenant));
-            // Who only lacks a second step still sees the space.
-            listed.data.extend(matches!(bar, None | Some(Reason::TotpRequired)).then_some(space));
+            let restriction =
+                tenant.and_then(|tenant| user.restriction(call.facts().model(), &tenant));
+            listed.data.extend(
+                (!restriction.is_some_and(SessionRestriction::hides_space)).then_some(space),
+            );
         }
     }
     Ok(listed)

@@ -13,13 +13,14 @@ use super::flow::{Outcome, failure, refusal};
 use super::replacement::Replacement;
 use super::{Connection, create_account, default_role, enrol, scim, store};
 use crate::access::facts::SpaceFacts;
-use crate::access::{Changed, Roles, SsoSignIn, Tx};
+use crate::access::{Changed, Roles, Tx};
 use crate::features::members::{self, invitations};
 use crate::features::users::{self, User};
 use crate::features::{sessions, spaces};
 use crate::platform::audit::Event;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Email, Name, Status, SystemRole};
+use orgward_core::session::SsoSession;
 
 /// Someone in the tenant's domains for whom its provider has spoken.
 #[derive(Clone, Serialize, Deserialize)]
@@ -118,7 +119,7 @@ async fn admit(
         }
         events.extend(join(tx, tenant, &connection, &user, role.as_deref()).await?);
     }
-    let sso = SsoSignIn { tenant: tenant.id, reach: connection.reach.clone(), confirmed };
+    let sso = SsoSession { tenant: tenant.id, max_role: connection.reach.clone(), confirmed };
     let tokens = sessions::start_through(tx, user.id, sso).await?.within(&mut events);
     events.push(Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id));
     mark_tested(tx, connection).await?;

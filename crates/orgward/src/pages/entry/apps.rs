@@ -128,7 +128,7 @@ fn chooser(me: &SignedIn, request: &authorization::Request, tenants: &List<Space
 pub async fn sign_out(browser: Browser) -> Result<View> {
     let request = sign_out::Request::read(browser.app(), &browser.query.encoded()).await?;
     let present =
-        browser.user_call.as_ref().and_then(|call| Some(call.myself().ok()?.session.as_ref()?.id));
+        browser.user_call.as_ref().and_then(|call| Some(call.myself().ok()?.session()?.id));
     if present.is_some() && present != request.proven.map(|(_, session)| session) {
         let form =
             Form::new("Sign out").to(format!("/oauth/logout/confirm?{}", browser.query.encoded()));

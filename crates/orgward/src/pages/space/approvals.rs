@@ -25,7 +25,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         here.names(list.data.iter().map(|approval| approval.requested_by).collect()).await?;
     let mut rows = Vec::new();
     for approval in &list.data {
-        let decides = approvals::may_decide(&here.call, &here.by, approval).await?;
+        let decides = approvals::may_decide(&here.call, &here.by, approval)?;
         let href = here.href(format_args!("approvals/{}", approval.id));
         rows.push([
             titled(&approval.operation, html! { (requester(&names, approval)) " · " (words::relative(approval.created_at, here.now())) }, Some(href.clone())),
@@ -52,7 +52,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
     let page = Page::new(&*approval.operation, status(&approval))
         .under("Approvals", here.href("approvals"));
     let page = page.actions(html! {
-        @if approvals::may_decide(&here.call, &here.by, &approval).await? {
+        @if approvals::may_decide(&here.call, &here.by, &approval)? {
             (opener("button risky", href("reject"), "Reject")) (opener("button primary", href("approve"), "Approve"))
         }
     });
@@ -76,7 +76,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
 
 pub async fn form<const APPROVES: bool>(here: InSpace) -> Result<Panel> {
     let approval = approvals::get(&here.call, here.may()?, &here.item()).await?;
-    if !approvals::may_decide(&here.call, &here.by, &approval).await? {
+    if !approvals::may_decide(&here.call, &here.by, &approval)? {
         return Err(Error::forbidden("This request is not yours to decide, or no longer waits."));
     }
     let (verb, form) = if APPROVES {

@@ -139,7 +139,7 @@ impl InSpace {
     }
 
     pub async fn has_approvals(&self) -> bool {
-        !self.model().risk_tiers.is_empty() && approvals::concern(&self.call, &self.by).await
+        !self.model().risk_tiers.is_empty() && approvals::concern(&self.call, &self.by)
     }
 
     /// For a page that is about people, whether or not the caller may list them all.

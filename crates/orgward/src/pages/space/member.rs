@@ -66,9 +66,10 @@ async fn delegated_tiers(here: &InSpace, held: &MemberPermissions<'_>) -> Result
     let Some(user) = here.call.facts().user(held.user_id).await?.filter(|_| may_know) else {
         return Ok(Vec::new());
     };
+    let rights = user.rights(here.model(), here.by.space());
     let tiers = here.model().risk_tiers.iter().enumerate();
     Ok(tiers
-        .filter(|(at, _)| user.is_delegate(here.space.id, *at, here.now()))
+        .filter(|(at, _)| rights.is_delegate(*at, here.now()))
         .map(|(_, tier)| format!("{tier} risk"))
         .collect())
 }

@@ -188,7 +188,7 @@ pub async fn accept(tx: &Tx, invitation: Invitation, user: UserId) -> Result<Cha
         )
     };
     let inviter = facts
-        .still_may::<MembersInvite>(invitation.invited_by, place.clone())
+        .still_may::<MembersInvite>(invitation.invited_by, place.clone(), tx.now())
         .await?
         .ok_or_else(lapsed)?;
     let mut events = enter(tx, inviter.standing(), &place, user, role).await.map_err(|error| {

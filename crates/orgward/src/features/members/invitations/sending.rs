@@ -95,7 +95,7 @@ async fn may_use_own_server(tx: &Tx, invitation: &Invitation) -> Result<bool> {
     };
     let place =
         tx.facts().place(invitation.space_id).await?.ok_or_else(|| Error::not_found("space"))?;
-    let Some(setter) = tx.facts().still_may::<Sight>(setter, place.clone()).await? else {
+    let Some(setter) = tx.facts().still_may::<Sight>(setter, place.clone(), tx.now()).await? else {
         return Ok(false);
     };
     let judge = Judge::new(tx, &place)?;

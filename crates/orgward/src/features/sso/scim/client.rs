@@ -38,14 +38,14 @@ impl Token {
         conn.first(select, params![hash, now]).await?.ok_or_else(unknown)
     }
 
-    async fn authority(&self, facts: Facts<'_>) -> Result<Manager> {
+    async fn authority(&self, facts: Facts<'_>, now: Timestamp) -> Result<Manager> {
         let place = facts.place(self.tenant).await?.ok_or_else(unknown)?;
         let lapsed = || {
             Error::forbidden(
                 "This token has stopped, because whoever made it has lost `sso:manage`. Have an admin rotate it.",
             )
         };
-        facts.still_may(self.maker, place).await?.ok_or_else(lapsed)
+        facts.still_may(self.maker, place, now).await?.ok_or_else(lapsed)
     }
 }
 
@@ -81,7 +81,7 @@ impl Client {
         app.index.confirm().await?;
         let token = Token::with(app.db.readers(), hash, now).await?;
         app.limiter.take(REQUESTS, token.id, now).await?;
-        token.authority(Facts::Index(&app.index)).await?;
+        token.authority(Facts::Index(&app.index), now).await?;
         if token.last_used_at.is_none_or(|last| last.plus(Span::minutes(1)) <= now) {
             let update = "UPDATE scim_tokens SET last_used_at = $2 WHERE id = $1";
             app.db
@@ -116,7 +116,8 @@ impl Client {
         let outcome = self.visit.change(async move |tx| {
             let level = tx.turn_to(tenant).await?.level;
             let token = Token::with(tx, hash, tx.now()).await?;
-            let writer = Writer { tx, by: token.authority(tx.facts()).await?, token: token.id };
+            let writer =
+                Writer { tx, by: token.authority(tx.facts(), tx.now()).await?, token: token.id };
             tx.attribute_to_scim(token.id, token.name);
             match tx.attempt(operation(&writer)).await? {
                 Ok(changed) => Ok(changed.map(Ok)),

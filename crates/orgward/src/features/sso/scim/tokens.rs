@@ -61,7 +61,7 @@ pub async fn list(call: &Call, by: Manager) -> Result<Vec<ScimToken>> {
     let mut tokens = all(call.readers(), by.space().id).await?;
     for token in &mut tokens {
         let maker: Option<Manager> =
-            call.facts().still_may(token.created_by, by.space().clone()).await?;
+            call.facts().still_may(token.created_by, by.space().clone(), call.now()).await?;
         token.works = maker.is_some();
     }
     Ok(tokens)
