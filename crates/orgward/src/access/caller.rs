@@ -15,7 +15,7 @@ use super::facts::{Credential, Facts, KeyFacts, KeySecret, UserFacts};
 use super::sign_in::AccessToken;
 use super::{Person, UserCredential};
 use crate::app::App;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::limits::{Admission, Claim};
 
@@ -201,7 +201,7 @@ impl Call {
         Facts::Index(&self.app.index)
     }
 
-    pub fn readers(&self) -> &Conn {
+    pub fn readers(&self) -> &Reader {
         self.app.db.readers()
     }
 

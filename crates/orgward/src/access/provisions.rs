@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::platform::db::{Conn, from_row, params, stored_by_name};
+use crate::platform::db::{Reader, from_row, params, stored_by_name};
 use crate::platform::error::Result;
 use crate::platform::fields::Document;
 
@@ -54,7 +54,7 @@ impl Provisions {
         Uuid::from_u128(!space.0.as_u128())
     }
 
-    pub(super) async fn load(conn: &Conn, id: Uuid) -> Result<Provisions> {
+    pub(super) async fn load(conn: &Reader, id: Uuid) -> Result<Provisions> {
         let space = Provisions::id_of(SpaceId(id));
         let policies =
             "SELECT 'applied_policy', p.id, p.name, p.version, v.document, s.level, NULL FROM policy_assignments a

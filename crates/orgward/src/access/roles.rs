@@ -6,7 +6,7 @@ use orgward_core::ids::SpaceId;
 use orgward_core::model::{Level, Model, Role};
 use serde::Serialize;
 
-use crate::platform::db::{Conn, FromRow, Json, Row, params};
+use crate::platform::db::{FromRow, Json, Reader, Row, params};
 use crate::platform::error::{Error, Result};
 
 /// A custom role as it is stored, in the model's names.
@@ -93,7 +93,7 @@ impl MaybeDefinition {
 pub struct Roles(Vec<Arc<Role>>);
 
 impl Roles {
-    pub async fn of(conn: &Conn, model: &Model, tenant: SpaceId) -> Result<Roles> {
+    pub async fn of(conn: &Reader, model: &Model, tenant: SpaceId) -> Result<Roles> {
         let select = format!(
             "SELECT {} FROM custom_roles c WHERE tenant_id = $1 ORDER BY id",
             RoleDefinition::COLUMNS
@@ -110,7 +110,7 @@ impl Roles {
 
     /// One role, which costs no query unless it is a custom one.
     pub async fn find(
-        conn: &Conn,
+        conn: &Reader,
         model: &Model,
         tenant: SpaceId,
         level: Level,

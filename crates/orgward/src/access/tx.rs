@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
 use std::sync::Arc;
 
+use crate::platform::db::Writer;
 use orgward_core::chain::Actor;
 use orgward_core::ids::{ChainId, SpaceId, UserId};
 use orgward_core::model::Model;
@@ -17,7 +18,7 @@ use super::index::{Name, Notice};
 use super::{Gateway, Granted, Origin, Place};
 use crate::app::App;
 use crate::platform::audit::{Appender, Author, Event, Tip, chains_naming};
-use crate::platform::db::{Conn, Value, params};
+use crate::platform::db::{Value, params};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::mail::Letter;
 use crate::platform::mail::outbox::{self, Envelope};
@@ -64,21 +65,20 @@ pub enum AppActor {
 /// An open transaction that holds a chain's lock.
 pub struct Tx {
     app: Arc<App>,
-    conn: Conn,
+    conn: Writer,
     chain: Cell<ChainId>,
     now: Timestamp,
     author: RefCell<Author>,
     tips: RefCell<BTreeMap<ChainId, Tip>>,
     notices: RefCell<Vec<Notice>>,
-    has_written: Cell<bool>,
     has_mail: Cell<bool>,
     is_rehearsal: Cell<bool>,
 }
 
 impl Deref for Tx {
-    type Target = Conn;
+    type Target = Writer;
 
-    fn deref(&self) -> &Conn {
+    fn deref(&self) -> &Writer {
         &self.conn
     }
 }
@@ -205,25 +205,11 @@ impl Tx {
         outbox::queue(self, &self.app.keyring, id, envelope, letter).await.map(|()| id)
     }
 
-    /// Runs a statement, and says how many rows it changed. If any, the operation owes an event.
-    pub async fn execute(&self, sql: &str, params: Vec<Value>) -> Result<u64> {
-        let changed = self.conn.execute(sql, params).await?;
-        self.has_written.set(self.has_written.get() || changed > 0);
-        Ok(changed)
-    }
-
     /// Runs a statement that returns the ids of the users or keys whose facts it changed.
     pub async fn execute_touching(&self, sql: &str, params: Vec<Value>) -> Result<Vec<Uuid>> {
-        let ids: Vec<Uuid> = self.conn.all(sql, params).await?;
-        self.has_written.set(self.has_written.get() || !ids.is_empty());
+        let ids: Vec<Uuid> = self.execute_returning(sql, params).await?;
         ids.iter().for_each(|id| self.touch(*id));
         Ok(ids)
-    }
-
-    /// Runs one of several parts of an operation. If it fails, it is undone and owes no event.
-    pub async fn step<T>(&self, work: impl Future<Output = Result<T>>) -> Result<Result<T>> {
-        let had_written = self.has_written.get();
-        Ok(self.attempt(work).await?.inspect_err(|_| self.has_written.set(had_written)))
     }
 
     /// Runs a whole operation to see what would come of it, and undoes it.
@@ -237,8 +223,8 @@ impl Tx {
             outcome = work.await;
             Err::<(), _>(Error::internal("a rehearsal is always undone"))
         };
-        _ = self.attempt(undone).await?;
-        self.has_written.set(false);
+        _ = self.savepoint(undone).await?;
+
         self.notices.take();
         Ok(Changed::nothing(outcome?.value))
     }
@@ -309,7 +295,7 @@ impl Tx {
                 self.tips.borrow_mut().extend(tips);
                 Ok(chains)
             };
-            match self.attempt(try_once).await? {
+            match self.savepoint(try_once).await? {
                 Err(error) if error.code == Code::AlreadyExists => {}
                 outcome => return outcome,
             }
@@ -373,7 +359,7 @@ pub(super) async fn transact<T: Send + 'static>(
     app.index.check_is_current()?;
     let turn = app.db.turn_for(chain.0).await;
     let (before, after) = (app.clone(), app.clone());
-    let work = async move |conn: Conn| {
+    let work = async move |conn: Writer| {
         let (_turn, app) = (turn, before);
         let tip = match lock {
             Lock::Existing(_) => Tip::lock(&conn, chain).await?,
@@ -390,12 +376,11 @@ pub(super) async fn transact<T: Send + 'static>(
             )),
             tips: RefCell::new(BTreeMap::from([(chain, tip)])),
             notices: RefCell::default(),
-            has_written: Cell::new(false),
             has_mail: Cell::new(false),
             is_rehearsal: Cell::new(false),
         };
         let Changed { value, events } = operation(&tx).await?;
-        if events.is_empty() && tx.has_written.get() {
+        if events.is_empty() && tx.has_written() {
             return Err(Error::internal("an operation wrote without reporting an event"));
         }
         let has_deliveries = tx.append(events).await?;

@@ -144,7 +144,7 @@ impl Call {
             // What the backend is refused is a bug in the app, and no event in a customer's log.
             let outcome = match principal {
                 Principal::Backend => Ok(judged(tx, &principal).await?),
-                _ => tx.attempt(judged(tx, &principal)).await?,
+                _ => tx.savepoint(judged(tx, &principal)).await?,
             };
             match outcome {
                 Ok(changed) => Ok(changed.map(Ok)),

@@ -1,12 +1,13 @@
 //! Hourly totals. Requests are counted in memory, and stored in the background.
 
+use crate::platform::db::Writer;
 use foldhash::HashMap;
 use orgward_core::ids::SpaceId;
 use orgward_core::time::{Span, Timestamp};
 use parking_lot::Mutex;
 
 use super::db::expiry::{Expiring, OVER_A_YEAR};
-use super::db::{Conn, Database, params};
+use super::db::{Database, Reader, params};
 use super::error::Result;
 
 pub const HOUR: Span = Span::minutes(60);
@@ -25,7 +26,7 @@ impl Slot {
     }
 
     /// Adds to the stored totals: requests served, requests refused, credits.
-    pub async fn add(self, conn: &Conn, [requests, refused, credits]: [i64; 3]) -> Result<()> {
+    pub async fn add(self, conn: &Writer, [requests, refused, credits]: [i64; 3]) -> Result<()> {
         let upsert =
             "INSERT INTO usage_hours (space_id, hour, tenant_id, requests, refused, credits)
             VALUES ($1, $2, $3, $4, $5, $6)
@@ -53,7 +54,7 @@ impl Meter {
     }
 
     /// Whether this node has counted a request of the tenant's, or any node has stored one.
-    pub async fn has_counted(&self, conn: &Conn, tenant: SpaceId) -> Result<bool> {
+    pub async fn has_counted(&self, conn: &Reader, tenant: SpaceId) -> Result<bool> {
         let is_unstored = self.counts.lock().keys().any(|slot| slot.tenant == tenant);
         let select = "SELECT 1 FROM usage_hours WHERE tenant_id = $1 LIMIT 1";
         Ok(is_unstored || conn.exists(select, params![tenant]).await?)

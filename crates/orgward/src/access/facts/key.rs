@@ -9,7 +9,7 @@ use orgward_core::model::{Level, Model, PermissionSet};
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
-use crate::platform::db::{Conn, FromRow, Json, Row, from_row, params};
+use crate::platform::db::{FromRow, Json, Reader, Row, from_row, params};
 use crate::platform::error::Result;
 
 /// What a secret can belong to.
@@ -62,7 +62,7 @@ impl FromRow for Restrictions {
 
 impl Credential {
     pub(in crate::access) async fn load(
-        conn: &Conn,
+        conn: &Reader,
         model: &Model,
         id: Uuid,
     ) -> Result<Option<Credential>> {
@@ -75,7 +75,7 @@ impl Credential {
     }
 
     /// The key that has, or last had, a secret with this hash.
-    pub async fn id_with(conn: &Conn, hash: Digest) -> Result<Option<Uuid>> {
+    pub async fn id_with(conn: &Reader, hash: Digest) -> Result<Option<Uuid>> {
         let select = "SELECT id FROM system_keys WHERE secret_sha256 = $1
                       UNION ALL SELECT id FROM api_keys WHERE secret_sha256 = $1
                       UNION ALL SELECT id FROM api_keys WHERE previous_sha256 = $1";
@@ -101,7 +101,7 @@ impl Credential {
 }
 
 impl KeyFacts {
-    async fn load(conn: &Conn, model: &Model, id: KeyId) -> Result<Option<KeyFacts>> {
+    async fn load(conn: &Reader, model: &Model, id: KeyId) -> Result<Option<KeyFacts>> {
         type Names = Json<Vec<String>>;
         type StoredSecret = (Option<Digest>, Option<UserId>, Option<Names>, Option<Names>);
         type Key = (SpaceId, Level, String, Names, Restrictions, bool);

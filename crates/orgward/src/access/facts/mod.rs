@@ -17,7 +17,7 @@ pub(super) use self::session::load_session;
 pub use self::space::SpaceFacts;
 pub use self::user::UserFacts;
 use super::index::Index;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::Result;
 
 /// Where facts are read from. The rules that use them are the same either way.
@@ -27,7 +27,7 @@ pub enum Facts<'a> {
     Index(&'a Index),
     /// The database, for a write that holds this chain's lock. Users come with their roles in that
     /// tenant alone.
-    Locked { conn: &'a Conn, model: &'a Model, chain: ChainId },
+    Locked { conn: &'a Reader, model: &'a Model, chain: ChainId },
 }
 
 impl<'a> Facts<'a> {

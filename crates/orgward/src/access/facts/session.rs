@@ -3,11 +3,11 @@
 use orgward_core::ids::{SessionId, SpaceId};
 use orgward_core::session::{SessionFacts, SsoSession};
 
-use crate::platform::db::{Conn, params};
+use crate::platform::db::{Reader, params};
 use crate::platform::error::Result;
 
 pub(in crate::access) async fn load_session(
-    conn: &Conn,
+    conn: &Reader,
     id: SessionId,
 ) -> Result<Option<SessionFacts>> {
     type Sso = (Option<SpaceId>, Option<String>, Option<bool>);

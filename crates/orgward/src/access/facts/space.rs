@@ -4,7 +4,7 @@ use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::model::Level;
 
 use crate::access::Terms;
-use crate::platform::db::{Conn, params};
+use crate::platform::db::{Reader, params};
 use crate::platform::error::Result;
 use crate::platform::fields::{Status, domain_of};
 
@@ -25,7 +25,7 @@ pub struct SpaceFacts {
 }
 
 impl SpaceFacts {
-    pub(in crate::access) async fn load(conn: &Conn, id: SpaceId) -> Result<Option<SpaceFacts>> {
+    pub(in crate::access) async fn load(conn: &Reader, id: SpaceId) -> Result<Option<SpaceFacts>> {
         type Space = (Level, Option<SpaceId>, String, Status, bool, Option<String>);
         let select = "SELECT s.level, s.parent_id, s.external_id, s.status, s.require_totp, s.plan,
                 overrides, monthly_budget, spent_in, spent, balance, d.domain
@@ -55,7 +55,7 @@ impl SpaceFacts {
     }
 
     /// Looks a space up by UUID or external id, in that order.
-    pub async fn id_named(conn: &Conn, level: Level, name: &str) -> Result<Option<SpaceId>> {
+    pub async fn id_named(conn: &Reader, level: Level, name: &str) -> Result<Option<SpaceId>> {
         if name.contains('\0') {
             return Ok(None);
         }

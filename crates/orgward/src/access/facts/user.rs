@@ -12,7 +12,7 @@ use uuid::Uuid;
 use super::SpaceFacts;
 use crate::access::RoleDefinition;
 use crate::access::roles::MaybeDefinition;
-use crate::platform::db::{Conn, Json, Select, params};
+use crate::platform::db::{Json, Reader, Select, params};
 use crate::platform::error::Result;
 use crate::platform::fields::{Status, SystemRole, fold_case};
 
@@ -39,7 +39,7 @@ pub(in crate::access) struct Indirect {
 }
 
 async fn load_delegations(
-    conn: &Conn,
+    conn: &Reader,
     model: &Model,
     user: UserId,
 ) -> Result<Box<[(SpaceId, Delegation)]>> {
@@ -54,7 +54,7 @@ async fn load_delegations(
 }
 
 async fn load_group_roles(
-    conn: &Conn,
+    conn: &Reader,
     model: &Model,
     user: UserId,
     only_in: Option<ChainId>,
@@ -80,7 +80,7 @@ async fn load_group_roles(
 
 impl UserFacts {
     pub(in crate::access) async fn load(
-        conn: &Conn,
+        conn: &Reader,
         model: &Model,
         id: UserId,
         only_in: Option<ChainId>,
@@ -137,7 +137,7 @@ impl UserFacts {
     }
 
     /// Looks a user up by UUID, external id or email, in that order.
-    pub async fn id_named(conn: &Conn, name: &str) -> Result<Option<UserId>> {
+    pub async fn id_named(conn: &Reader, name: &str) -> Result<Option<UserId>> {
         if name.contains('\0') {
             return Ok(None);
         }

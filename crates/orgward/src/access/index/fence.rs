@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use orgward_core::model::Model;
 use parking_lot::Mutex;
 
-use crate::platform::db::{Conn, migrate, params};
+use crate::platform::db::{Reader, migrate, params};
 use crate::platform::error::{Code, Error, Result};
 
 /// A migration sends a notice. This catches a schema that was changed in any other way.
@@ -24,7 +24,7 @@ impl StoredModel {
         [Self::PREFIX, model.source()].concat()
     }
 
-    pub async fn source(conn: &Conn) -> Result<Option<String>> {
+    pub async fn source(conn: &Reader) -> Result<Option<String>> {
         let select = "SELECT value FROM settings WHERE name = $1";
         let value: Option<String> = conn.first(select, params![Self::SETTING]).await?;
         Ok(value.map(|value| value.strip_prefix(Self::PREFIX).unwrap_or(&value).to_owned()))
@@ -57,7 +57,7 @@ impl Fence {
     }
 
     /// Reads what is in doubt. After an error the caller must [`doubt`](Self::doubt) again.
-    pub async fn settle(&self, conn: &Conn, model: &Model) -> Result<()> {
+    pub async fn settle(&self, conn: &Reader, model: &Model) -> Result<()> {
         if !self.is_in_doubt.swap(false, Ordering::SeqCst) {
             return self.watch_schema(conn).await;
         }
@@ -72,12 +72,12 @@ impl Fence {
     }
 
     /// Reads the schema's version, unless that was done a moment ago.
-    pub async fn watch_schema(&self, conn: &Conn) -> Result<()> {
+    pub async fn watch_schema(&self, conn: &Reader) -> Result<()> {
         let is_due = self.schema_read_at.lock().is_none_or(|at| at.elapsed() >= REREAD_SCHEMA);
         if is_due { self.compare_schema(conn).await } else { Ok(()) }
     }
 
-    async fn compare_schema(&self, conn: &Conn) -> Result<()> {
+    async fn compare_schema(&self, conn: &Reader) -> Result<()> {
         let is_older = migrate::applied(conn).await? > migrate::KNOWN;
         *self.schema_read_at.lock() = Some(Instant::now());
         if !self.has_older_schema.swap(is_older, Ordering::SeqCst) && is_older {

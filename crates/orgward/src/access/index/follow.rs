@@ -8,7 +8,8 @@ use uuid::Uuid;
 
 use super::{Index, Notice, postgres};
 use crate::platform::data_dir::DataDir;
-use crate::platform::db::{Conn, Database, nodes, params};
+use crate::platform::db::Writer;
+use crate::platform::db::{Database, nodes, params};
 use crate::platform::error::{Code, Error, Result};
 
 const POLL_FOR_COMMANDS: Duration = Duration::from_millis(100);
@@ -63,7 +64,7 @@ impl Index {
     }
 
     /// Stores a write's notices in its transaction, if another process may need them.
-    pub async fn publish(&self, tx: &Conn, id: Uuid, notices: &[Notice]) -> Result<Option<Uuid>> {
+    pub async fn publish(&self, tx: &Writer, id: Uuid, notices: &[Notice]) -> Result<Option<Uuid>> {
         if notices.is_empty() || matches!(self.follower.writers, Writers::OnlyCommands) {
             return Ok(None);
         }

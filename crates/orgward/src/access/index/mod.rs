@@ -33,7 +33,7 @@ use self::shelf::{Shelf, Weigh};
 use super::Provisions;
 use super::facts::{Credential, SpaceFacts, UserFacts};
 use super::sign_in::AccessToken;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Error, Result};
 use crate::platform::metrics::METRICS;
 
@@ -54,7 +54,7 @@ type FactShelf<T> = Shelf<Uuid, Option<Arc<T>>>;
 
 pub struct Index {
     model: Arc<Model>,
-    conn: Conn,
+    conn: Reader,
     users: FactShelf<UserFacts>,
     spaces: FactShelf<SpaceFacts>,
     credentials: FactShelf<Credential>,
@@ -79,7 +79,7 @@ pub(super) trait Entity: Sized + PartialEq + std::fmt::Debug + Weigh {
 }
 
 impl Index {
-    pub fn new(model: Arc<Model>, conn: Conn, writers: Writers, cache_mib: u64) -> Index {
+    pub fn new(model: Arc<Model>, conn: Reader, writers: Writers, cache_mib: u64) -> Index {
         let share = |percent: u64| cache_mib * MIB * percent / 100;
         Index {
             model,

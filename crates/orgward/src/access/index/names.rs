@@ -9,7 +9,7 @@ use tokio::sync::Notify;
 use uuid::Uuid;
 
 use crate::access::facts::{Credential, SpaceFacts, UserFacts};
-use crate::platform::db::{Conn, FromRow, Select, params};
+use crate::platform::db::{FromRow, Reader, Select, params};
 use crate::platform::error::Result;
 use crate::platform::fields::fold_case;
 
@@ -36,7 +36,7 @@ impl Name<'_> {
         hasher.finalize().iter().take(8).fold(0, |print, byte| print << 8 | u64::from(*byte))
     }
 
-    pub(super) async fn look_up(self, conn: &Conn) -> Result<Option<Uuid>> {
+    pub(super) async fn look_up(self, conn: &Reader) -> Result<Option<Uuid>> {
         Ok(match self {
             Name::User(name) => UserFacts::id_named(conn, name).await?.map(Into::into),
             Name::Space(level, name) => {
@@ -80,7 +80,7 @@ impl KnownNames {
     }
 
     /// Waits until the set is emptied, and fills it.
-    pub async fn refill(&self, conn: &Conn) -> Result<()> {
+    pub async fn refill(&self, conn: &Reader) -> Result<()> {
         self.emptied.notified().await;
         let generation = self.state.read().generation;
         let scanned = scan(conn, |names| {
@@ -94,7 +94,7 @@ impl KnownNames {
 }
 
 /// Visits every name in the database.
-pub async fn scan(conn: &Conn, mut visit: impl FnMut(&[Name<'_>])) -> Result<()> {
+pub async fn scan(conn: &Reader, mut visit: impl FnMut(&[Name<'_>])) -> Result<()> {
     let users = "SELECT id, email, external_id FROM users";
     each_row(conn, users, |id, (email, external_id): (String, Option<String>)| {
         let external_id = external_id.as_deref().unwrap_or(&email);
@@ -114,7 +114,7 @@ pub async fn scan(conn: &Conn, mut visit: impl FnMut(&[Name<'_>])) -> Result<()>
 }
 
 async fn each_row<T: FromRow>(
-    conn: &Conn,
+    conn: &Reader,
     select: &str,
     mut visit: impl FnMut(Uuid, T),
 ) -> Result<()> {

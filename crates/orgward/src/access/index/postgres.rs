@@ -11,7 +11,7 @@ use tokio::time::{sleep, timeout};
 
 use super::Index;
 use super::follow::Waiter;
-use crate::platform::db::{Conn, Database, nodes, params};
+use crate::platform::db::{Database, Reader, nodes, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::metrics::METRICS;
 
@@ -29,8 +29,8 @@ const CATCH_UP: &str = "
     WHERE xid = ANY (string_to_array($2, ',')::bigint[])";
 
 /// One plan for good, and by the index: the table's size swings too fast for statistics to follow.
-const PLAN_ONCE: [&str; 3] =
-    ["SET plan_cache_mode = force_generic_plan", "SET enable_seqscan = off", "SET jit = off"];
+const PLAN_ONCE: &str =
+    "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET jit = off";
 
 /// Which transactions a snapshot saw: those below `xmax`, but for the `running` ones.
 struct Position {
@@ -53,7 +53,7 @@ impl Position {
 
 pub async fn follow(index: &Index, db: &Database, waiters: &mut UnboundedReceiver<Waiter>) {
     let answer = async {
-        let mut reader = Reader { index, db, link: None };
+        let mut reader = CatchUp { index, db, link: None };
         let mut waiting: Vec<Waiter> = Vec::new();
         loop {
             let outcome = reader.catch_up().await.and_then(|()| index.check_is_current());
@@ -74,15 +74,15 @@ pub async fn follow(index: &Index, db: &Database, waiters: &mut UnboundedReceive
     tokio::join!(answer, prune);
 }
 
-struct Reader<'a> {
+struct CatchUp<'a> {
     index: &'a Index,
     db: &'a Database,
     /// A position is good on its own connection alone. After a crash or a failover, the database may
     /// have lost commits that the index has seen, and may give out their numbers again.
-    link: Option<(Conn, Position)>,
+    link: Option<(Reader, Position)>,
 }
 
-impl Reader<'_> {
+impl CatchUp<'_> {
     async fn catch_up(&mut self) -> Result<()> {
         let _timer = METRICS.confirmation_seconds.start_timer();
         let attempts = async {
@@ -122,11 +122,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    async fn connect(&self) -> Result<Conn> {
-        let conn = self.db.dedicated_reader().await?;
-        for statement in PLAN_ONCE {
-            conn.execute(statement, params![]).await?;
-        }
+    async fn connect(&self) -> Result<Reader> {
+        let conn = self.db.dedicated_reader(PLAN_ONCE).await?;
         nodes::show_presence(&conn).await?;
         Ok(conn)
     }
@@ -143,7 +140,8 @@ async fn prune(db: &Database, horizon: i64) -> Result<i64> {
             deleted AS (DELETE FROM index_notices USING now
                         WHERE xid < LEAST($1, oldest) OR xid >= next)
             UPDATE index_horizon SET xid = LEAST(GREATEST(xid, $1), oldest) FROM now RETURNING oldest";
-        conn.one(prune, params![horizon]).await
+        let oldest = conn.execute_returning(prune, params![horizon]).await?.pop();
+oldest.ok_or_else(|| Error::internal("`index_horizon` is empty"))
     })
     .await
 }

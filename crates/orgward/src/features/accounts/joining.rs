@@ -18,7 +18,7 @@ use crate::features::spaces::{self, Space};
 use crate::features::users::links::Purpose;
 use crate::features::users::{self, User};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Email, Name};
 use crate::platform::limits::{Limit, network_of};
@@ -118,7 +118,7 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
 }
 
 /// Says that an invitation waits for an unproved address, but not whose: its holder may be a stranger.
-pub async fn next_step(app: &App, conn: &Conn, user: &User) -> Result<Option<NextStep>> {
+pub async fn next_step(app: &App, conn: &Reader, user: &User) -> Result<Option<NextStep>> {
     if user.is_vouched_for()
         || !invitations::any_pending_for(conn, &user.email, app.clock.now()).await?
     {

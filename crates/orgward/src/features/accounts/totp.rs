@@ -14,7 +14,7 @@ use crate::access::{Changed, Myself, Privileged, Tx};
 use crate::features::users::links::{self, Purpose};
 use crate::features::{sessions, users};
 use crate::platform::audit::Event;
-use crate::platform::db::{Conn, params};
+use crate::platform::db::{Reader, params};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::keyring::context;
 use crate::platform::limits::Limit;
@@ -73,7 +73,7 @@ async fn enrolment(tx: &Tx, user: UserId) -> Result<Option<Enrolment>> {
     Ok(Some(Enrolment { totp, is_confirmed: confirmed_at.is_some() }))
 }
 
-pub async fn status(conn: &Conn, user: UserId) -> Result<TotpStatus> {
+pub async fn status(conn: &Reader, user: UserId) -> Result<TotpStatus> {
     let select = "SELECT (SELECT COUNT(*) FROM recovery_codes WHERE user_id = $1) FROM totp
                   WHERE user_id = $1 AND confirmed_at IS NOT NULL";
     let left: Option<i64> = conn.first(select, params![user]).await?;

@@ -17,7 +17,7 @@ pub(crate) use self::store::EXPIRING;
 use crate::access::need::{ApprovalsRequest, Sight};
 use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx, risk_tier_named};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Name, check_size};
 use crate::platform::paging::{List, Paging};
@@ -260,6 +260,6 @@ pub(crate) async fn record_expiries(call: &Call) -> Result<()> {
     Ok(())
 }
 
-async fn find(conn: &Conn, space: SpaceId, id: &str, now: Timestamp) -> Result<Approval> {
+async fn find(conn: &Reader, space: SpaceId, id: &str, now: Timestamp) -> Result<Approval> {
     store::get(conn, space, parse_uuid(id), now).await?.ok_or_else(|| Error::not_found("approval"))
 }

@@ -6,7 +6,7 @@ use uuid::Uuid;
 use super::{Approval, ApprovalStatus, Reach};
 use crate::access::Tx;
 use crate::platform::db::expiry::{Expiring, OVER_A_YEAR};
-use crate::platform::db::{Conn, FromRow, Json, Row, Select, ToSql, params, stored_by_name};
+use crate::platform::db::{FromRow, Json, Reader, Row, Select, ToSql, params, stored_by_name};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
@@ -49,7 +49,7 @@ fn select(space: SpaceId, now: Timestamp) -> Select {
 }
 
 pub async fn get(
-    conn: &Conn,
+    conn: &Reader,
     space: SpaceId,
     id: Option<Uuid>,
     now: Timestamp,
@@ -58,7 +58,7 @@ pub async fn get(
 }
 
 pub async fn list(
-    conn: &Conn,
+    conn: &Reader,
     space: SpaceId,
     reach: Reach,
     status: Option<ApprovalStatus>,
@@ -89,7 +89,7 @@ pub async fn count_pending(tx: &Tx, space: SpaceId, by: Option<UserId>) -> Resul
     tx.one(select, params![space, tx.now(), by]).await
 }
 
-pub async fn spaces_with_overdue(conn: &Conn, now: Timestamp) -> Result<Vec<(SpaceId, Level)>> {
+pub async fn spaces_with_overdue(conn: &Reader, now: Timestamp) -> Result<Vec<(SpaceId, Level)>> {
     let select = "SELECT id, level FROM spaces
         WHERE id IN (SELECT space_id FROM approvals WHERE status = 'pending' AND expires_at <= $1)";
     conn.all(select, params![now]).await

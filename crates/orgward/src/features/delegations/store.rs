@@ -5,7 +5,7 @@ use uuid::Uuid;
 use super::Delegation;
 use crate::access::Tx;
 use crate::access::facts::SpaceFacts;
-use crate::platform::db::{Conn, FromRow, Json, Row, Select, params};
+use crate::platform::db::{FromRow, Json, Reader, Row, Select, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
@@ -29,12 +29,12 @@ impl FromRow for Delegation {
     }
 }
 
-pub async fn get(conn: &Conn, space: SpaceId, id: Option<Uuid>) -> Result<Option<Delegation>> {
+pub async fn get(conn: &Reader, space: SpaceId, id: Option<Uuid>) -> Result<Option<Delegation>> {
     conn.first(&format!("{DELEGATIONS} WHERE space_id = $1 AND id = $2"), params![space, id]).await
 }
 
 pub async fn list(
-    conn: &Conn,
+    conn: &Reader,
     space: SpaceId,
     now: Timestamp,
     paging: &Paging,
@@ -44,12 +44,12 @@ pub async fn list(
     select.page(conn, "id", paging, |delegation: &Delegation| delegation.id).await
 }
 
-pub async fn in_space(conn: &Conn, space: SpaceId) -> Result<Vec<Delegation>> {
+pub async fn in_space(conn: &Reader, space: SpaceId) -> Result<Vec<Delegation>> {
     conn.all(&format!("{DELEGATIONS} WHERE space_id = $1 ORDER BY id"), params![space]).await
 }
 
 pub async fn in_projects(
-    conn: &Conn,
+    conn: &Reader,
     tenant: SpaceId,
     user: Option<UserId>,
 ) -> Result<Vec<Delegation>> {
@@ -59,7 +59,7 @@ pub async fn in_projects(
 }
 
 /// In the space, and for a tenant in its projects.
-pub async fn of_user(conn: &Conn, space: &SpaceFacts, user: UserId) -> Result<Vec<Delegation>> {
+pub async fn of_user(conn: &Reader, space: &SpaceFacts, user: UserId) -> Result<Vec<Delegation>> {
     let select =
         format!("{DELEGATIONS} WHERE user_id = $1 AND $2 IN (space_id, tenant_id) ORDER BY id");
     conn.all(&select, params![user, space.id]).await

@@ -198,7 +198,7 @@ impl Work {
         let (space, mut rows, mut events, mut refusal) = (by.space(), Vec::new(), Vec::new(), None);
         let roles = Roles::of(tx, tx.model(), space.tenant()).await?;
         for entry in &self.batch.entries {
-            let tried = tx.step(Box::pin(async {
+            let tried = tx.savepoint(Box::pin(async {
                 let role = row::role_named(
                     &roles,
                     space.level,

@@ -21,7 +21,7 @@ use crate::access::need::{KeysManage, KeysRead};
 use crate::access::{Call, Changed, Granted, PresentedKey, Tx};
 use crate::app::App;
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Name, end_of_grace};
 use crate::platform::paging::{List, Paging};
@@ -274,7 +274,7 @@ async fn revoke_one(tx: &Tx, tenant: SpaceId, key: &ApiKey) -> Result<Event> {
     Ok(key.event(Action::ApiKeyRevoked, tenant).change(key.audited(), Value::Null))
 }
 
-async fn find(conn: &Conn, space: &SpaceFacts, id: &str) -> Result<ApiKey> {
+async fn find(conn: &Reader, space: &SpaceFacts, id: &str) -> Result<ApiKey> {
     store::get(conn, space.id, parse_uuid(id)).await?.ok_or_else(|| Error::not_found("key"))
 }
 

@@ -7,7 +7,7 @@ use uuid::Uuid;
 use super::{ApiKey, KeyStatus};
 use crate::access::Tx;
 use crate::access::index::Name;
-use crate::platform::db::{Conn, FromRow, Json, Row, Select, Value, params};
+use crate::platform::db::{FromRow, Json, Reader, Row, Select, Value, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
@@ -38,12 +38,12 @@ impl FromRow for ApiKey {
     }
 }
 
-pub async fn get(conn: &Conn, space: SpaceId, id: Option<Uuid>) -> Result<Option<ApiKey>> {
+pub async fn get(conn: &Reader, space: SpaceId, id: Option<Uuid>) -> Result<Option<ApiKey>> {
     conn.first(&format!("{KEYS} WHERE id = $1 AND space_id = $2"), params![id, space]).await
 }
 
 pub async fn list(
-    conn: &Conn,
+    conn: &Reader,
     space: SpaceId,
     creator: Option<Uuid>,
     status: Option<(KeyStatus, Timestamp)>,
@@ -66,7 +66,7 @@ pub async fn list(
 
 /// The keys of a space and its projects with a working secret that this user was the creator of.
 pub async fn known_to(
-    conn: &Conn,
+    conn: &Reader,
     space: SpaceId,
     user: UserId,
     now: Timestamp,
@@ -80,7 +80,7 @@ pub async fn known_to(
     conn.all(&select, params![user, space, now]).await
 }
 
-pub async fn count_unrevoked(conn: &Conn, space: SpaceId) -> Result<u32> {
+pub async fn count_unrevoked(conn: &Reader, space: SpaceId) -> Result<u32> {
     conn.one(
         "SELECT COUNT(*) FROM api_keys WHERE space_id = $1 AND revoked_at IS NULL",
         params![space],
@@ -94,7 +94,7 @@ pub async fn end_grace(tx: &Tx, id: KeyId) -> Result<()> {
     tx.execute(update, params![id]).await.map(drop)
 }
 
-pub async fn slug_of(conn: &Conn, space: SpaceId) -> Result<String> {
+pub async fn slug_of(conn: &Reader, space: SpaceId) -> Result<String> {
     conn.one("SELECT slug FROM spaces WHERE id = $1", params![space]).await
 }
 

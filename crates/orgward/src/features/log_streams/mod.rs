@@ -21,7 +21,7 @@ use super::audit::{DisabledReason, Maker, reachable};
 use crate::access::need::{OfTenant, SiemManage};
 use crate::access::{Call, Changed, Granted, Tx};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Error, Result};
 use crate::platform::keyring::context;
 use crate::platform::paging::{List, Paging};
@@ -204,7 +204,7 @@ pub async fn delete(tx: &Tx, by: Manager, id: &str) -> Result<Changed<()>> {
     ))
 }
 
-async fn find(conn: &Conn, by: &Manager, id: &str, now: Timestamp) -> Result<LogStream> {
+async fn find(conn: &Reader, by: &Manager, id: &str, now: Timestamp) -> Result<LogStream> {
     let found = store::get(conn, parse_uuid(id), now).await?;
     found
         .filter(|stream| stream.tenant_id == by.space().id)

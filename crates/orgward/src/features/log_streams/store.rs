@@ -1,3 +1,4 @@
+use crate::platform::db::Writer;
 use orgward_core::ids::SpaceId;
 use orgward_core::time::{Span, Timestamp};
 use uuid::Uuid;
@@ -5,7 +6,7 @@ use uuid::Uuid;
 use super::{LogStream, LogStreamKind};
 use crate::access::Tx;
 use crate::features::audit::Maker;
-use crate::platform::db::{Conn, FromRow, Row, params};
+use crate::platform::db::{FromRow, Reader, Row, params};
 use crate::platform::error::Result;
 use crate::platform::outbound::lanes::{Due, LEASE};
 
@@ -49,11 +50,11 @@ impl FromRow for LogStream {
     }
 }
 
-pub async fn get(conn: &Conn, id: Option<Uuid>, now: Timestamp) -> Result<Option<LogStream>> {
+pub async fn get(conn: &Reader, id: Option<Uuid>, now: Timestamp) -> Result<Option<LogStream>> {
     conn.first(&format!("{STREAMS} WHERE s.id = $2"), params![now, id]).await
 }
 
-pub async fn list(conn: &Conn, tenant: SpaceId, now: Timestamp) -> Result<Vec<LogStream>> {
+pub async fn list(conn: &Reader, tenant: SpaceId, now: Timestamp) -> Result<Vec<LogStream>> {
     conn.all(&format!("{STREAMS} WHERE s.tenant_id = $2 ORDER BY s.id"), params![now, tenant]).await
 }
 
@@ -102,7 +103,7 @@ pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
     tx.execute("DELETE FROM log_streams WHERE id = $1", params![id]).await.map(drop)
 }
 
-pub async fn due(conn: &Conn, now: Timestamp) -> Result<Vec<Due>> {
+pub async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<Due>> {
     let select = format!(
         "SELECT s.id, tenant_id, failures > 0 FROM log_streams s JOIN audit_chains c ON c.id = s.tenant_id
         WHERE {IS_FREE} AND (c.seq > sent_seq OR c.seq > head_seq AND head_sent_at <= $2) ORDER BY lease_until"
@@ -110,7 +111,7 @@ pub async fn due(conn: &Conn, now: Timestamp) -> Result<Vec<Due>> {
     conn.all(&select, params![now, now.minus(HEAD_EVERY)]).await
 }
 
-pub async fn claim(conn: &Conn, id: Uuid, now: Timestamp) -> Result<Option<LogStream>> {
+pub async fn claim(conn: &Writer, id: Uuid, now: Timestamp) -> Result<Option<LogStream>> {
     let claim = format!("UPDATE log_streams SET lease_until = $3 WHERE {IS_FREE} AND id = $2");
     let is_ours = conn.execute(&claim, params![now, id, now.plus(LEASE)]).await? > 0;
     get(conn, is_ours.then_some(id), now).await
@@ -125,7 +126,7 @@ pub struct Progress {
     pub failure: Option<(String, Timestamp)>,
 }
 
-pub async fn release(conn: &Conn, id: Uuid, progress: Progress, now: Timestamp) -> Result<()> {
+pub async fn release(conn: &Writer, id: Uuid, progress: Progress, now: Timestamp) -> Result<()> {
     let Progress { sent_seq, head_seq, failure } = progress;
     conn.execute("UPDATE log_streams SET lease_until = $2 WHERE id = $1", params![id, now]).await?;
     if let Some(seq) = sent_seq.or(head_seq) {
@@ -146,12 +147,12 @@ pub async fn release(conn: &Conn, id: Uuid, progress: Progress, now: Timestamp) 
     Ok(())
 }
 
-pub async fn release_all(conn: &Conn) -> Result<()> {
+pub async fn release_all(conn: &Writer) -> Result<()> {
     conn.execute("UPDATE log_streams SET lease_until = 0", params![]).await.map(drop)
 }
 
 /// The entries that enabled streams have yet to send.
-pub async fn count_waiting(conn: &Conn) -> Result<i64> {
+pub async fn count_waiting(conn: &Reader) -> Result<i64> {
     let select = "SELECT CAST(COALESCE(SUM(c.seq - s.sent_seq), 0) AS BIGINT)
         FROM log_streams s JOIN audit_chains c ON c.id = s.tenant_id WHERE s.disabled_reason IS NULL";
     conn.one(select, params![]).await

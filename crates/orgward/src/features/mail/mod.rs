@@ -13,7 +13,7 @@ use crate::access::need::{MailManage, OfTenant};
 use crate::access::{Call, Changed, Granted, Principal, Tx};
 use crate::app::App;
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::Email;
 use crate::platform::limits::Limit;
@@ -127,7 +127,11 @@ pub async fn test(
     Ok(TestResult { sent: sent.is_ok(), error: sent.err().map(|failure| failure.detail) })
 }
 
-async fn find(conn: &Conn, app: &App, by: &Granted<OfTenant<MailManage>>) -> Result<TenantServer> {
+async fn find(
+    conn: &Reader,
+    app: &App,
+    by: &Granted<OfTenant<MailManage>>,
+) -> Result<TenantServer> {
     let stored = tenant_servers::get(conn, &app.keyring, by.space().id).await?;
     stored
         .ok_or_else(|| Error::new(Code::NotFound, "No mail server is set here. Set one with PUT."))

@@ -30,7 +30,7 @@ use crate::access::need::{MembersAdd, MembersRemove, MembersUpdate, Sight, Space
 use crate::access::{Changed, Granted, Tx};
 use crate::features::{delegations, keys, sessions};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Email, ExternalId, Name};
 
@@ -317,7 +317,7 @@ pub(crate) async fn join(
 
 /// Whether a model that gives each user one tenant only keeps them out of this one.
 pub(crate) async fn has_other_tenant(
-    conn: &Conn,
+    conn: &Reader,
     model: &Model,
     user: UserId,
     tenant: SpaceId,

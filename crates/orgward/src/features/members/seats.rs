@@ -7,7 +7,7 @@ use orgward_core::model::Plan;
 use orgward_core::time::Timestamp;
 
 use crate::access::Tx;
-use crate::platform::db::{Conn, params};
+use crate::platform::db::{Reader, params};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::Email;
 
@@ -17,7 +17,7 @@ const INVITED: &str = "SELECT DISTINCT i.email FROM invitations i
     AND NOT EXISTS (SELECT 1 FROM users u JOIN memberships m ON m.user_id = u.id
                     WHERE u.email = i.email AND m.space_id = $1)";
 
-pub(crate) async fn seats_used(conn: &Conn, tenant: SpaceId, now: Timestamp) -> Result<i64> {
+pub(crate) async fn seats_used(conn: &Reader, tenant: SpaceId, now: Timestamp) -> Result<i64> {
     let select = format!(
         "SELECT member_count + (SELECT COUNT(*) FROM ({INVITED}) AS invited) FROM spaces WHERE id = $1"
     );

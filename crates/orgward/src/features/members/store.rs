@@ -5,7 +5,7 @@ use uuid::Uuid;
 use super::Member;
 use crate::access::Tx;
 use crate::access::facts::SpaceFacts;
-use crate::platform::db::{Conn, Select, ToSql, from_row, params};
+use crate::platform::db::{Reader, Select, ToSql, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::fields::fold_case;
 use crate::platform::paging::{List, Paging};
@@ -28,13 +28,13 @@ pub struct TenantMember {
 
 from_row!(TenantMember { id, user, external_id, suspended, tenant_role, role });
 
-pub async fn get(conn: &Conn, space: SpaceId, user: UserId) -> Result<Option<Member>> {
+pub async fn get(conn: &Reader, space: SpaceId, user: UserId) -> Result<Option<Member>> {
     conn.first(&format!("{MEMBERS} WHERE m.space_id = $1 AND m.user_id = $2"), params![space, user])
         .await
 }
 
 pub async fn list(
-    conn: &Conn,
+    conn: &Reader,
     space: SpaceId,
     search: Option<&str>,
     roles: Option<&[&str]>,
@@ -50,7 +50,7 @@ pub async fn list(
 }
 
 pub async fn of_tenant(
-    conn: &Conn,
+    conn: &Reader,
     space: &SpaceFacts,
     paging: &Paging,
 ) -> Result<List<TenantMember>> {
@@ -64,25 +64,25 @@ pub async fn of_tenant(
 }
 
 /// Up to two, so that the cost is the same in a space of any size.
-pub async fn two_holders(conn: &Conn, space: SpaceId, role: &str) -> Result<Vec<UserId>> {
+pub async fn two_holders(conn: &Reader, space: SpaceId, role: &str) -> Result<Vec<UserId>> {
     let select =
         "SELECT user_id FROM memberships WHERE space_id = $1 AND role = $2 ORDER BY id LIMIT 2";
     conn.all(select, params![space, role]).await
 }
 
-pub async fn tenants_of(conn: &Conn, user: UserId) -> Result<Vec<SpaceId>> {
+pub async fn tenants_of(conn: &Reader, user: UserId) -> Result<Vec<SpaceId>> {
     let select = "SELECT DISTINCT tenant_id FROM memberships WHERE user_id = $1 ORDER BY tenant_id";
     conn.all(select, params![user]).await
 }
 
 /// Whether the account's address was verified, or the backend made it.
-pub async fn is_vouched_for(conn: &Conn, user: UserId) -> Result<bool> {
+pub async fn is_vouched_for(conn: &Reader, user: UserId) -> Result<bool> {
     let select = "SELECT 1 FROM users WHERE id = $1 AND (email_verified OR made_by_backend)";
     conn.exists(select, params![user]).await
 }
 
 /// Whether this name is the user's email, which nobody has vouched for.
-pub async fn only_claims(conn: &Conn, user: UserId, name: &str) -> Result<bool> {
+pub async fn only_claims(conn: &Reader, user: UserId, name: &str) -> Result<bool> {
     let select = "SELECT 1 FROM users WHERE id = $1 AND email = $2 AND NOT (email_verified OR made_by_backend)
         AND provisioned_by IS NULL";
     conn.exists(select, params![user, fold_case(name)]).await
@@ -98,7 +98,7 @@ pub async fn insert(tx: &Tx, space: &SpaceFacts, user: UserId, role: &str) -> Re
     add_to_count(tx, space.id, 1).await
 }
 
-pub async fn count(conn: &Conn, space: SpaceId) -> Result<i64> {
+pub async fn count(conn: &Reader, space: SpaceId) -> Result<i64> {
     conn.one("SELECT member_count FROM spaces WHERE id = $1", params![space]).await
 }
 
@@ -142,7 +142,7 @@ pub async fn delete_all(tx: &Tx, space: SpaceId) -> Result<usize> {
     Ok(tx.execute_touching(delete, params![space]).await?.len())
 }
 
-pub async fn holders(conn: &Conn, space: SpaceId, role: &str, most: u32) -> Result<Vec<UserId>> {
+pub async fn holders(conn: &Reader, space: SpaceId, role: &str, most: u32) -> Result<Vec<UserId>> {
     let select =
         "SELECT user_id FROM memberships WHERE space_id = $1 AND role = $2 ORDER BY id LIMIT $3";
     conn.all(select, params![space, role, most]).await

@@ -14,7 +14,7 @@ use crate::access::need::Sight;
 use crate::access::{Aim, Call, Changed, Granted, SpaceRef};
 use crate::features::{members, roles, sso};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::Result;
 
 /// The digest of a model that the data is known to fit, so that start-up needn't read all of it.
@@ -23,7 +23,7 @@ const FITS: &str = "data_fits_model";
 const OUSTED: &str = "ousted_model";
 
 /// For commands that take no model: the one that was last served, or the default.
-pub async fn last_served(conn: &Conn) -> anyhow::Result<Model> {
+pub async fn last_served(conn: &Reader) -> anyhow::Result<Model> {
     let source = StoredModel::source(conn).await?;
     Ok(Model::parse(source.as_deref().unwrap_or(presets::DEFAULT.source))?)
 }
@@ -56,7 +56,7 @@ pub async fn check_may_adopt(call: &Call) -> anyhow::Result<bool> {
 }
 
 /// A key or a custom role that names the app's own permission must not gain a built-in one by it.
-async fn check_new_builtins(conn: &Conn, model: &Model, old: Option<&str>) -> anyhow::Result<()> {
+async fn check_new_builtins(conn: &Reader, model: &Model, old: Option<&str>) -> anyhow::Result<()> {
     let old = old.and_then(|source| Model::parse(source).ok());
     for builtin in Builtin::OPTIONAL.iter().copied().filter(|builtin| model.has(*builtin)) {
         if old.as_ref().is_some_and(|old| old.has(builtin)) {
@@ -93,8 +93,10 @@ pub async fn adopt(call: &Call) -> anyhow::Result<()> {
     let recorded = call.change_system(Action::ModelChanged, async move |tx, _| {
         let before = StoredModel::source(tx).await?.map(Digest::of);
         let after = Digest::of(tx.model().source());
-        store::set(tx, FITS, &digest).await?;
-        store::set(tx, StoredModel::SETTING, &StoredModel::value_of(tx.model())).await?;
+        // Only a replaced model gets an audit entry. The first start, and a restart, get none.
+        let stored = StoredModel::value_of(tx.model());
+        tx.bookkeeping(store::set(tx, FITS, &digest)).await?;
+        tx.bookkeeping(store::set(tx, StoredModel::SETTING, &stored)).await?;
         let replaced = before.filter(|before| *before != after);
         if let Some(before) = replaced {
             let ousted = if takes_over { hex::encode(before.0) } else { String::new() };
@@ -111,7 +113,7 @@ pub async fn adopt(call: &Call) -> anyhow::Result<()> {
 }
 
 /// Fails if the data holds what the model lacks, or breaks an invariant under it.
-pub async fn verify(conn: &Conn, model: &Model) -> anyhow::Result<()> {
+pub async fn verify(conn: &Reader, model: &Model) -> anyhow::Result<()> {
     let mut problems = Vec::new();
     for (level, count) in store::levels_in_use(conn).await? {
         if model.level(level).is_none() {
@@ -161,7 +163,7 @@ pub async fn verify(conn: &Conn, model: &Model) -> anyhow::Result<()> {
     Ok(())
 }
 
-async fn broken_invariants(conn: &Conn, model: &Model) -> Result<Vec<String>> {
+async fn broken_invariants(conn: &Reader, model: &Model) -> Result<Vec<String>> {
     let mut counted = Vec::new();
     for rules in model.levels() {
         let (level, top) = (rules.level, &model.role(rules.top_role()).name);

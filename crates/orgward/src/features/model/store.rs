@@ -1,26 +1,27 @@
+use crate::platform::db::Writer;
 use orgward_core::ids::SpaceId;
 use orgward_core::model::Level;
 use uuid::Uuid;
 
-use crate::platform::db::{Conn, params};
+use crate::platform::db::{Reader, params};
 use crate::platform::error::Result;
 
-pub async fn setting(conn: &Conn, name: &str) -> Result<Option<String>> {
+pub async fn setting(conn: &Reader, name: &str) -> Result<Option<String>> {
     conn.first("SELECT value FROM settings WHERE name = $1", params![name]).await
 }
 
-pub async fn set(conn: &Conn, name: &str, value: &str) -> Result<()> {
+pub async fn set(conn: &Writer, name: &str, value: &str) -> Result<()> {
     let upsert = "INSERT INTO settings (name, value) VALUES ($1, $2)
                   ON CONFLICT (name) DO UPDATE SET value = $2";
     conn.execute(upsert, params![name, value]).await.map(drop)
 }
 
-pub async fn levels_in_use(conn: &Conn) -> Result<Vec<(Level, i64)>> {
+pub async fn levels_in_use(conn: &Reader) -> Result<Vec<(Level, i64)>> {
     conn.all("SELECT level, COUNT(*) FROM spaces GROUP BY level ORDER BY level", params![]).await
 }
 
 /// Those that must be the model's, with how many members and groups hold each.
-pub async fn roles_in_use(conn: &Conn) -> Result<Vec<(Level, String, i64)>> {
+pub async fn roles_in_use(conn: &Reader) -> Result<Vec<(Level, String, i64)>> {
     let select = "SELECT level, role, COUNT(*) FROM (
             SELECT tenant_id, level, role FROM memberships
             UNION ALL SELECT s.parent_id, s.level, r.role FROM group_roles r JOIN spaces s ON s.id = r.space_id
@@ -32,19 +33,19 @@ pub async fn roles_in_use(conn: &Conn) -> Result<Vec<(Level, String, i64)>> {
 }
 
 /// Each one's level and name, and the role whose rank it has.
-pub async fn custom_roles(conn: &Conn) -> Result<Vec<(Level, String, String)>> {
+pub async fn custom_roles(conn: &Reader) -> Result<Vec<(Level, String, String)>> {
     conn.all("SELECT DISTINCT level, name, rank_of FROM custom_roles ORDER BY 1, 2, 3", params![])
         .await
 }
 
-pub async fn plans_in_use(conn: &Conn) -> Result<Vec<(String, i64)>> {
+pub async fn plans_in_use(conn: &Reader) -> Result<Vec<(String, i64)>> {
     let select =
         "SELECT plan, COUNT(*) FROM spaces WHERE plan IS NOT NULL GROUP BY plan ORDER BY plan";
     conn.all(select, params![]).await
 }
 
 /// Leaves out the tenants that have a custom role of this name.
-pub async fn spaces_with(conn: &Conn, level: Level, role: &str) -> Result<Vec<SpaceId>> {
+pub async fn spaces_with(conn: &Reader, level: Level, role: &str) -> Result<Vec<SpaceId>> {
     let select = "SELECT s.id FROM spaces s WHERE s.level = $1
         AND s.id IN (SELECT space_id FROM memberships WHERE level = $1 AND role = $2
             UNION SELECT space_id FROM invitations WHERE role = $2
@@ -58,7 +59,7 @@ pub async fn spaces_with(conn: &Conn, level: Level, role: &str) -> Result<Vec<Sp
 
 /// The tenants whose custom roles build on this role of the model.
 pub async fn tenants_building_on(
-    conn: &Conn,
+    conn: &Reader,
     level: Level,
     role: &str,
 ) -> Result<Vec<(SpaceId, Level)>> {
@@ -67,38 +68,38 @@ pub async fn tenants_building_on(
     conn.all(select, params![level, role]).await
 }
 
-pub async fn tenants_without(conn: &Conn, level: Level, role: &str) -> Result<i64> {
+pub async fn tenants_without(conn: &Reader, level: Level, role: &str) -> Result<i64> {
     let select = "SELECT COUNT(*) FROM spaces s WHERE level = $1 AND parent_id IS NULL
         AND NOT EXISTS (SELECT 1 FROM memberships WHERE space_id = s.id AND role = $2)";
     conn.one(select, params![level, role]).await
 }
 
-pub async fn spaces_with_several(conn: &Conn, level: Level, role: &str) -> Result<i64> {
+pub async fn spaces_with_several(conn: &Reader, level: Level, role: &str) -> Result<i64> {
     let select = "SELECT COUNT(*) FROM (SELECT 1 FROM memberships WHERE level = $1 AND role = $2
         GROUP BY space_id HAVING COUNT(*) > 1) AS crowded";
     conn.one(select, params![level, role]).await
 }
 
-pub async fn users_in_several_tenants(conn: &Conn) -> Result<i64> {
+pub async fn users_in_several_tenants(conn: &Reader) -> Result<i64> {
     let select = "SELECT COUNT(*) FROM (SELECT 1 FROM memberships
         GROUP BY user_id HAVING COUNT(DISTINCT tenant_id) > 1) AS roaming";
     conn.one(select, params![]).await
 }
 
-pub async fn project_members_outside_their_tenant(conn: &Conn) -> Result<i64> {
+pub async fn project_members_outside_their_tenant(conn: &Reader) -> Result<i64> {
     let select = "SELECT COUNT(*) FROM memberships m WHERE space_id <> tenant_id
         AND NOT EXISTS (SELECT 1 FROM memberships WHERE space_id = m.tenant_id AND user_id = m.user_id)";
     conn.one(select, params![]).await
 }
 
-pub async fn spaces_miscounted(conn: &Conn) -> Result<i64> {
+pub async fn spaces_miscounted(conn: &Reader) -> Result<i64> {
     let select = "SELECT COUNT(*) FROM spaces s
         WHERE member_count <> (SELECT COUNT(*) FROM memberships WHERE space_id = s.id)";
     conn.one(select, params![]).await
 }
 
 /// The first few unrevoked keys and custom roles whose lists hold this name, in words.
-pub async fn keys_and_roles_naming(conn: &Conn, permission: &str) -> Result<Vec<String>> {
+pub async fn keys_and_roles_naming(conn: &Reader, permission: &str) -> Result<Vec<String>> {
     // Not LIKE, which ignores case on SQLite.
     let select = "SELECT kind, id, space_id FROM (
             SELECT 'key' AS kind, id, space_id, scopes || project_scopes AS names

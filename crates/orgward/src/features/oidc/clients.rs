@@ -13,7 +13,7 @@ use super::store;
 use crate::access::{Changed, Privileged, Tx};
 use crate::features::sessions::of_apps;
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Error, Result};
 use crate::platform::fields::{Name, check_count, end_of_grace};
 use crate::platform::paging::{List, Paging};
@@ -138,11 +138,11 @@ fn check_uri(uri: &str) -> Result<(), &'static str> {
     }
 }
 
-pub async fn list(conn: &Conn, _: Privileged, paging: &Paging) -> Result<List<OidcClient>> {
+pub async fn list(conn: &Reader, _: Privileged, paging: &Paging) -> Result<List<OidcClient>> {
     store::list(conn, paging).await
 }
 
-pub async fn get(conn: &Conn, _: Privileged, id: &str) -> Result<OidcClient> {
+pub async fn get(conn: &Reader, _: Privileged, id: &str) -> Result<OidcClient> {
     store::get(conn, parse_uuid(id)).await?.ok_or_else(|| Error::not_found("client"))
 }
 

@@ -7,7 +7,7 @@ use super::clients::OidcClient;
 use super::grants::Grant;
 use crate::access::Tx;
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Cell, Conn, FromSql, Select, from_row, params};
+use crate::platform::db::{Cell, FromSql, Reader, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::fields::Name;
 use crate::platform::paging::{List, Paging};
@@ -65,11 +65,11 @@ fn client(row: Row) -> OidcClient {
     }
 }
 
-pub async fn get(conn: &Conn, id: Option<Uuid>) -> Result<Option<OidcClient>> {
+pub async fn get(conn: &Reader, id: Option<Uuid>) -> Result<Option<OidcClient>> {
     Ok(conn.first(&format!("{CLIENTS} WHERE id = $1"), params![id]).await?.map(client))
 }
 
-pub async fn list(conn: &Conn, paging: &Paging) -> Result<List<OidcClient>> {
+pub async fn list(conn: &Reader, paging: &Paging) -> Result<List<OidcClient>> {
     Ok(Select::new(CLIENTS, params![])
         .page(conn, "id", paging, |row: &Row| row.id)
         .await?
@@ -104,7 +104,7 @@ pub async fn set_secret(
     tx.execute(update, params![id, hash, old_until]).await.map(drop)
 }
 
-pub async fn has_secret(conn: &Conn, id: Uuid, hash: Digest, now: Timestamp) -> Result<bool> {
+pub async fn has_secret(conn: &Reader, id: Uuid, hash: Digest, now: Timestamp) -> Result<bool> {
     let select = "SELECT 1 FROM oidc_clients WHERE id = $1 AND (secret_sha256 = $2 OR previous_sha256 = $2 AND previous_until > $3)";
     conn.exists(select, params![id, hash, now]).await
 }
@@ -113,7 +113,7 @@ pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
     tx.execute("DELETE FROM oidc_clients WHERE id = $1", params![id]).await.map(drop)
 }
 
-pub async fn grant(conn: &Conn, session: SessionId) -> Result<Option<Grant>> {
+pub async fn grant(conn: &Reader, session: SessionId) -> Result<Option<Grant>> {
     conn.first("SELECT tenant_id, scope FROM oidc_grants WHERE session_id = $1", params![session])
         .await
 }

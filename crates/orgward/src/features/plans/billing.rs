@@ -12,7 +12,7 @@ use crate::access::{Call, Changed, Granted, Place, Terms, Tx};
 use crate::app::App;
 use crate::features::members;
 use crate::features::spaces::{self, SpacePatch};
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Email, ExternalId, Status, present};
 
@@ -66,7 +66,7 @@ pub async fn get(call: &Call, by: Granted<BillingRead>) -> Result<Billing> {
     shown(call.app(), call.readers(), by.space()).await
 }
 
-async fn shown(app: &App, conn: &Conn, space: &Place) -> Result<Billing> {
+async fn shown(app: &App, conn: &Reader, space: &Place) -> Result<Billing> {
     let (now, plan, terms) = (app.clock.now(), space.plan(&app.model), &space.terms);
     let (mut storage_bytes, contact_email) = store::details(conn, space.id).await?;
     let mut seats_used = None;

@@ -12,7 +12,7 @@ use super::event;
 use super::offers::{self, PlanChange};
 use crate::access::need::{BillingManage, OfTenant};
 use crate::access::{Changed, Granted, Privileged, Tx};
-use crate::platform::db::{Conn, Select, from_row, params};
+use crate::platform::db::{Reader, Select, from_row, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::paging::{List, Paging};
 
@@ -41,13 +41,13 @@ pub struct NewPlanRequest {
     pub plan: String,
 }
 
-pub async fn list(conn: &Conn, _: Privileged, paging: &Paging) -> Result<List<PlanRequest>> {
+pub async fn list(conn: &Reader, _: Privileged, paging: &Paging) -> Result<List<PlanRequest>> {
     Select::new(REQUESTS, params![])
         .page(conn, "id", paging, |request: &PlanRequest| request.id)
         .await
 }
 
-pub(crate) async fn find(conn: &Conn, tenant: SpaceId) -> Result<Option<PlanRequest>> {
+pub(crate) async fn find(conn: &Reader, tenant: SpaceId) -> Result<Option<PlanRequest>> {
     conn.first(&format!("{REQUESTS} WHERE tenant_id = $1"), params![tenant]).await
 }
 

@@ -2,7 +2,7 @@ use orgward_core::ids::SpaceId;
 
 use crate::access::facts::SpaceFacts;
 use crate::access::{Terms, Tx};
-use crate::platform::db::{Conn, Json, params};
+use crate::platform::db::{Json, Reader, params};
 use crate::platform::error::Result;
 use crate::platform::fields::Email;
 
@@ -39,13 +39,13 @@ pub async fn add_storage(tx: &Tx, space: SpaceId, bytes: i64) -> Result<()> {
 }
 
 /// The space's own stored bytes, and its billing contact.
-pub async fn details(conn: &Conn, space: SpaceId) -> Result<(i64, Option<Email>)> {
+pub async fn details(conn: &Reader, space: SpaceId) -> Result<(i64, Option<Email>)> {
     let select = "SELECT storage_bytes, contact_email FROM billing WHERE space_id = $1";
     Ok(conn.first(select, params![space]).await?.unwrap_or_default())
 }
 
 /// Of the tenant and all its projects.
-pub async fn total_storage(conn: &Conn, tenant: SpaceId) -> Result<i64> {
+pub async fn total_storage(conn: &Reader, tenant: SpaceId) -> Result<i64> {
     let select =
         "SELECT CAST(COALESCE(SUM(storage_bytes), 0) AS BIGINT) FROM billing WHERE tenant_id = $1";
     conn.one(select, params![tenant]).await

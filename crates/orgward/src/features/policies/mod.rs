@@ -21,7 +21,7 @@ use crate::access::{AppliedPolicy, Call, Changed, Granted, Place, PolicyScope, T
 use crate::app::App;
 use crate::features::members::groups;
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Document, Handle, check_size};
 use crate::platform::paging::{List, Paging};
@@ -290,6 +290,6 @@ pub(crate) async fn applying_in(app: &App, space: &Place) -> Result<Vec<Arc<Appl
     Ok(policies)
 }
 
-async fn find(conn: &Conn, space: &SpaceFacts, name: &str) -> Result<Policy> {
+async fn find(conn: &Reader, space: &SpaceFacts, name: &str) -> Result<Policy> {
     store::get(conn, space.id, name).await?.ok_or_else(|| Error::not_found("policy"))
 }

@@ -3,7 +3,7 @@ use uuid::Uuid;
 
 use super::{Assignment, Policy};
 use crate::access::{AppliedPolicy, Provisions, Tx};
-use crate::platform::db::{Conn, Select, from_row, params};
+use crate::platform::db::{Reader, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
@@ -31,15 +31,15 @@ fn in_force(space: SpaceId) -> Select {
         .filter("p.space_id = ? AND v.version = p.version", params![space])
 }
 
-pub async fn get(conn: &Conn, space: SpaceId, name: &str) -> Result<Option<Policy>> {
+pub async fn get(conn: &Reader, space: SpaceId, name: &str) -> Result<Option<Policy>> {
     Ok(in_force(space).filter("p.name = ?", params![name]).fetch(conn, "p.id", 1).await?.pop())
 }
 
-pub async fn list(conn: &Conn, space: SpaceId, paging: &Paging) -> Result<List<Policy>> {
+pub async fn list(conn: &Reader, space: SpaceId, paging: &Paging) -> Result<List<Policy>> {
     in_force(space).page(conn, "p.id", paging, |policy: &Policy| policy.id).await
 }
 
-pub async fn versions(conn: &Conn, id: Uuid, paging: &Paging) -> Result<List<Policy>> {
+pub async fn versions(conn: &Reader, id: Uuid, paging: &Paging) -> Result<List<Policy>> {
     let select = Select::new(VERSIONS, params![])
         .filter("p.id = ?", params![id])
         .filter_by("v.version < ?", paging.after::<i64>()?);
@@ -48,7 +48,7 @@ pub async fn versions(conn: &Conn, id: Uuid, paging: &Paging) -> Result<List<Pol
 }
 
 /// How many policies a space has, and the characters of those in force.
-pub async fn extent(conn: &Conn, space: SpaceId) -> Result<(u32, u32)> {
+pub async fn extent(conn: &Reader, space: SpaceId) -> Result<(u32, u32)> {
     let select = "SELECT COUNT(*), COALESCE(SUM(LENGTH(v.document)), 0) FROM policies p
         JOIN policy_versions v ON v.policy_id = p.id AND v.version = p.version WHERE p.space_id = $1";
     conn.one(select, params![space]).await
@@ -83,7 +83,7 @@ async fn touch_assignees(tx: &Tx, id: Uuid) -> Result<()> {
     Ok(())
 }
 
-pub async fn assignments(conn: &Conn, policy: Uuid, paging: &Paging) -> Result<List<Assignment>> {
+pub async fn assignments(conn: &Reader, policy: Uuid, paging: &Paging) -> Result<List<Assignment>> {
     let select = "SELECT 'policy_assignment', a.* FROM (
             SELECT a.id, a.policy_id, s.level, a.space_id, NULL AS group_id, a.created_at
             FROM policy_assignments a JOIN spaces s ON s.id = a.space_id
@@ -124,7 +124,7 @@ pub async fn unassign_from_group(tx: &Tx, policy: Uuid, id: Option<Uuid>) -> Res
     Ok(tx.execute_touching(delete, params![policy, id]).await?.pop())
 }
 
-pub async fn of_groups(conn: &Conn, tenant: SpaceId, user: UserId) -> Result<Vec<AppliedPolicy>> {
+pub async fn of_groups(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<Vec<AppliedPolicy>> {
     let select =
         "SELECT 'applied_policy', p.id, p.name, p.version, v.document, 'group', of_user.name FROM (
             SELECT a.policy_id, MIN(g.name) AS name FROM group_members m
@@ -135,7 +135,7 @@ pub async fn of_groups(conn: &Conn, tenant: SpaceId, user: UserId) -> Result<Vec
     conn.all(select, params![user, tenant]).await
 }
 
-pub async fn names_for_group(conn: &Conn, tenant: SpaceId, group: Uuid) -> Result<Vec<String>> {
+pub async fn names_for_group(conn: &Reader, tenant: SpaceId, group: Uuid) -> Result<Vec<String>> {
     let select = "SELECT p.name FROM group_policies a JOIN policies p ON p.id = a.policy_id
         WHERE a.group_id = $1 AND p.space_id = $2 ORDER BY p.name";
     conn.all(select, params![group, tenant]).await

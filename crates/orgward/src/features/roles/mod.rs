@@ -19,7 +19,7 @@ use crate::access::{
 };
 use crate::features::{delegations, members, sso};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Handle, Name, check_count, fold_case, present};
 
@@ -325,7 +325,7 @@ fn checked(
         .ok_or_else(|| Error::new(Code::RoleOutOfReach, "`rank_of`: must be below the top role."))
 }
 
-async fn find(conn: &Conn, tenant: SpaceId, name: &str) -> Result<Stored> {
+async fn find(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Stored> {
     let mut all = store::all(conn, tenant).await?.into_iter();
     let found = all.find(|stored| stored.definition.name == name || stored.id.to_string() == name);
     let detail = "No such custom role. The model's own roles can't be changed here.";

@@ -1,9 +1,10 @@
 use orgward_core::ids::SpaceId;
+use orgward_core::ids::UserId;
 use orgward_core::model::Level;
 use uuid::Uuid;
 
 use crate::access::{RoleDefinition, Tx};
-use crate::platform::db::{Conn, Json, from_row, params};
+use crate::platform::db::{Json, Reader, from_row, params};
 use crate::platform::error::Result;
 
 pub struct Stored {
@@ -13,7 +14,7 @@ pub struct Stored {
 
 from_row!(Stored { id, definition });
 
-pub async fn all(conn: &Conn, tenant: SpaceId) -> Result<Vec<Stored>> {
+pub async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<Stored>> {
     let select = format!(
         "SELECT id, {} FROM custom_roles c WHERE tenant_id = $1 ORDER BY id",
         RoleDefinition::COLUMNS
@@ -49,7 +50,9 @@ pub async fn save(tx: &Tx, tenant: SpaceId, Stored { id, definition }: &Stored) 
             WHERE s.id = $1 OR s.parent_id = $1
         UNION SELECT m.user_id FROM member_groups g JOIN group_roles r ON r.group_id = g.id AND r.role = $2
             JOIN group_members m ON m.group_id = g.id WHERE g.tenant_id = $1";
-    tx.execute_touching(holders, params![tenant, name]).await.map(drop)
+    let holders: Vec<UserId> = tx.all(holders, params![tenant, name]).await?;
+    holders.into_iter().for_each(|user| tx.touch(user));
+    Ok(())
 }
 
 pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {

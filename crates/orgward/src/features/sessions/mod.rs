@@ -4,6 +4,7 @@ pub(super) mod api;
 pub(crate) mod of_apps;
 mod store;
 
+use crate::platform::db::Writer;
 use orgward_core::action::Action;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SessionId, SpaceId, UserId, parse_uuid};
@@ -19,7 +20,7 @@ pub(crate) use self::store::{
 use crate::access::{Call, Changed, Myself, Privileged, Tx, Visit};
 use crate::app::App;
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::limits::Limit;
 use crate::platform::paging::{List, Paging};
@@ -179,7 +180,7 @@ async fn open(tx: &Tx, session: &Session, sso: Option<SsoSession>) -> Result<Sec
 }
 
 async fn new_refresh_token(
-    conn: &Conn,
+    conn: &Writer,
     app: &App,
     session: SessionId,
     family: &str,
@@ -188,7 +189,12 @@ async fn new_refresh_token(
     store::add_refresh_token(conn, session, app.clock.new_id(), token.hash()).await.map(|()| token)
 }
 
-async fn issue(conn: &Conn, app: &App, session: &Session, refresh_token: Secret) -> Result<Tokens> {
+async fn issue(
+    conn: &Reader,
+    app: &App,
+    session: &Session,
+    refresh_token: Secret,
+) -> Result<Tokens> {
     let (now, address) = (app.clock.now(), store::address_of(conn, session.user_id).await?);
     let (email, email_verified) = address.ok_or_else(ended)?;
     let claims = Claims {

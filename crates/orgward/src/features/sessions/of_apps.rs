@@ -10,7 +10,7 @@ pub use super::store::end_all_of_client;
 use super::{Session, end_one, ended, family_of, open, store};
 use crate::access::{Changed, Tx, Visit};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::Result;
 use crate::platform::secret::Secret;
 
@@ -46,7 +46,7 @@ pub async fn start(
 
 /// The sign-in and the user of one of this client's refresh tokens, spent or not.
 pub async fn of_refresh_token(
-    conn: &Conn,
+    conn: &Reader,
     token: &Secret,
     client: Uuid,
 ) -> Result<Option<(SessionId, UserId)>> {

@@ -1,5 +1,6 @@
 use std::net::IpAddr;
 
+use crate::platform::db::Writer;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SessionId, SpaceId, UserId};
 use orgward_core::time::Timestamp;
@@ -8,7 +9,7 @@ use uuid::Uuid;
 use super::Session;
 use crate::access::Tx;
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Conn, Select, from_row, params};
+use crate::platform::db::{Reader, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::fields::Email;
 use crate::platform::limits::network_of;
@@ -39,7 +40,7 @@ from_row!(Session {
 });
 
 pub async fn list(
-    conn: &Conn,
+    conn: &Reader,
     user: UserId,
     only_through: Option<SpaceId>,
     now: Timestamp,
@@ -52,7 +53,7 @@ pub async fn list(
 }
 
 pub async fn of_family(
-    conn: &Conn,
+    conn: &Reader,
     family: Digest,
     client: Option<Uuid>,
 ) -> Result<Option<(SessionId, UserId)>> {
@@ -60,12 +61,12 @@ pub async fn of_family(
     conn.first(select, params![family, client]).await
 }
 
-pub async fn lock(conn: &Conn, id: SessionId) -> Result<Option<Session>> {
+pub async fn lock(conn: &Writer, id: SessionId) -> Result<Option<Session>> {
     conn.first(&format!("{SESSIONS} WHERE id = $1 FOR NO KEY UPDATE"), params![id]).await
 }
 
 pub async fn is_signed_in_from(
-    conn: &Conn,
+    conn: &Reader,
     email: &Email,
     address: Option<IpAddr>,
     now: Timestamp,
@@ -78,7 +79,7 @@ pub async fn is_signed_in_from(
     Ok(networks.any(|network| Some(network) == network_of(address)))
 }
 
-pub async fn address_of(conn: &Conn, user: UserId) -> Result<Option<(String, bool)>> {
+pub async fn address_of(conn: &Reader, user: UserId) -> Result<Option<(String, bool)>> {
     conn.first("SELECT email, email_verified FROM users WHERE id = $1", params![user]).await
 }
 
@@ -124,7 +125,7 @@ pub async fn insert(
 }
 
 pub async fn extend(
-    conn: &Conn,
+    conn: &Writer,
     id: SessionId,
     now: Timestamp,
     expires_at: Timestamp,
@@ -150,7 +151,7 @@ pub async fn unmark_totp(tx: &Tx, user: UserId) -> Result<()> {
 }
 
 pub async fn add_refresh_token(
-    conn: &Conn,
+    conn: &Writer,
     session: SessionId,
     id: Uuid,
     hash: Digest,
@@ -164,7 +165,7 @@ pub async fn add_refresh_token(
 
 /// False if the token was spent by `graceless`, or never given out.
 pub async fn spend(
-    conn: &Conn,
+    conn: &Writer,
     session: SessionId,
     hash: Digest,
     now: Timestamp,

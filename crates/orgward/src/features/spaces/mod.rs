@@ -25,7 +25,7 @@ use crate::access::{Changed, Founder, Granted, Provisions, Terms, Tx};
 use crate::features::members::groups;
 use crate::features::{delegations, keys, members, plans, sessions};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{ExternalId, Name, Status};
 use crate::platform::secret::random;
@@ -91,16 +91,16 @@ impl Space {
     }
 }
 
-pub async fn get(conn: &Conn, by: Granted<Sight>) -> Result<Space> {
+pub async fn get(conn: &Reader, by: Granted<Sight>) -> Result<Space> {
     store::get(conn, by.space().id).await
 }
 
-pub(crate) async fn find(conn: &Conn, id: SpaceId) -> Result<Space> {
+pub(crate) async fn find(conn: &Reader, id: SpaceId) -> Result<Space> {
     store::get(conn, id).await
 }
 
 /// Those of them that still exist.
-pub(crate) async fn find_all(conn: &Conn, ids: &[SpaceId]) -> Result<Vec<Space>> {
+pub(crate) async fn find_all(conn: &Reader, ids: &[SpaceId]) -> Result<Vec<Space>> {
     store::get_all(conn, ids).await
 }
 

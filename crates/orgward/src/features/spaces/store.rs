@@ -4,7 +4,7 @@ use orgward_core::model::Level;
 use super::Space;
 use crate::access::Tx;
 use crate::access::index::Name;
-use crate::platform::db::{Conn, FromRow, Json, Row, Select, ToSql, Value, params};
+use crate::platform::db::{FromRow, Json, Reader, Row, Select, ToSql, Value, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::paging::{List, Paging};
 
@@ -37,21 +37,21 @@ pub enum Among<'a> {
     },
 }
 
-pub async fn get(conn: &Conn, id: SpaceId) -> Result<Space> {
+pub async fn get(conn: &Reader, id: SpaceId) -> Result<Space> {
     let space = conn.first(&format!("{SPACES} WHERE id = $1"), params![id]).await?;
     space.ok_or_else(|| Error::not_found("space"))
 }
 
-pub async fn projects_of(conn: &Conn, org: SpaceId) -> Result<Vec<Space>> {
+pub async fn projects_of(conn: &Reader, org: SpaceId) -> Result<Vec<Space>> {
     conn.all(&format!("{SPACES} WHERE parent_id = $1 ORDER BY id"), params![org]).await
 }
 
-pub async fn count_projects(conn: &Conn, org: SpaceId) -> Result<u32> {
+pub async fn count_projects(conn: &Reader, org: SpaceId) -> Result<u32> {
     conn.one("SELECT COUNT(*) FROM spaces WHERE parent_id = $1", params![org]).await
 }
 
 pub async fn list(
-    conn: &Conn,
+    conn: &Reader,
     among: Among<'_>,
     level: Option<Level>,
     org: Option<SpaceId>,
@@ -109,14 +109,14 @@ pub async fn list(
         .await
 }
 
-pub async fn get_all(conn: &Conn, ids: &[SpaceId]) -> Result<Vec<Space>> {
+pub async fn get_all(conn: &Reader, ids: &[SpaceId]) -> Result<Vec<Space>> {
     let among = format!("id IN ({})", Select::placeholders(ids.len()));
     let ids = ids.iter().map(ToSql::to_sql).collect();
     Select::new(SPACES, params![]).filter(&among, ids).fetch(conn, "id", u32::MAX).await
 }
 
 /// By its slug, since the engines fold the case of a name differently.
-pub async fn tenants(conn: &Conn, search: &str, paging: &Paging) -> Result<List<Space>> {
+pub async fn tenants(conn: &Reader, search: &str, paging: &Paging) -> Result<List<Space>> {
     let mut select = Select::new(SPACES, params![]).filter("parent_id IS NULL", params![]);
     if !search.is_empty() {
         let mut slug = slug::slugify(search);
@@ -128,7 +128,7 @@ pub async fn tenants(conn: &Conn, search: &str, paging: &Paging) -> Result<List<
     select.page(conn, "id", paging, |space: &Space| space.id.0).await
 }
 
-pub async fn is_name_of_another(conn: &Conn, space: &Space) -> Result<bool> {
+pub async fn is_name_of_another(conn: &Reader, space: &Space) -> Result<bool> {
     let select =
         "SELECT 1 FROM spaces WHERE (id = $1 OR (level = $2 AND external_id = $3)) AND id <> $4";
     let name = &space.external_id;

@@ -8,7 +8,7 @@ use crate::access::Tx;
 use crate::app::App;
 use crate::features::members;
 use crate::platform::audit::Event;
-use crate::platform::db::{Conn, params};
+use crate::platform::db::{Reader, params};
 use crate::platform::error::Result;
 use crate::platform::fields::Status;
 
@@ -16,7 +16,7 @@ use crate::platform::fields::Status;
 const ENTRIES_OF_FOUNDING: i64 = 2;
 
 /// The user's only tenant, if it has served no request, and is as it was founded but for its names.
-pub async fn unused_tenant_of(app: &App, conn: &Conn, user: UserId) -> Result<Option<Space>> {
+pub async fn unused_tenant_of(app: &App, conn: &Reader, user: UserId) -> Result<Option<Space>> {
     let model = &app.model;
     if !model.signup.one_tenant_per_user {
         return Ok(None);

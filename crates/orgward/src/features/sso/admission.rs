@@ -47,7 +47,7 @@ pub(super) async fn arrive(
     {
         event = Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
     }
-    match tx.attempt(async { admit(tx, tenant, connection, arrival?).await }).await? {
+    match tx.savepoint(async { admit(tx, tenant, connection, arrival?).await }).await? {
         Ok(outcome) => Ok(outcome.map(Ok)),
         Err(error) if error.code.status() >= 500 => Err(error),
         // The account is known to be theirs by now, and only they can mend this.

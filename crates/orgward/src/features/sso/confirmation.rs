@@ -163,7 +163,7 @@ pub async fn confirm(
     let linked = visit.change(async move |tx| {
         let waiting = Waiting::lock(tx, linking.email(), Some(linking.tenant)).await?;
         match tx
-            .attempt(async {
+            .savepoint(async {
                 shown?;
                 link(tx, &linking, waiting, is_mailed, code).await
             })

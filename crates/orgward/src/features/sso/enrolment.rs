@@ -93,7 +93,7 @@ pub async fn enrol(
 /// One that a rule refuses stays pending.
 async fn take_up(tx: &Tx, invitation: invitations::Invitation, user: &User) -> Result<Vec<Event>> {
     let mut events = Vec::new();
-    match tx.attempt(invitations::accept(tx, invitation, user.id)).await? {
+    match tx.savepoint(invitations::accept(tx, invitation, user.id)).await? {
         Ok(accepted) => _ = accepted.within(&mut events),
         Err(error) if error.code.status() >= 500 => return Err(error),
         Err(_) => {}

@@ -30,7 +30,7 @@ use crate::access::facts::SpaceFacts;
 use crate::access::need::{OfTenant, SsoManage};
 use crate::access::{Call, Granted, Roles};
 use crate::app::App;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 
 /// How long before its last certificate expires a connection warns of it.
@@ -189,7 +189,7 @@ fn no_connection() -> Error {
 }
 
 async fn shown(
-    conn: &Conn,
+    conn: &Reader,
     app: &App,
     tenant: &SpaceFacts,
     connection: Connection,
@@ -239,7 +239,7 @@ fn certificates(provider: &Provider) -> Vec<SsoCertificate> {
 }
 
 async fn warnings(
-    conn: &Conn,
+    conn: &Reader,
     app: &App,
     tenant: &SpaceFacts,
     connection: &Connection,

@@ -1,3 +1,4 @@
+use crate::platform::db::Writer;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Role;
 use orgward_core::time::{Span, Timestamp};
@@ -7,13 +8,13 @@ use super::Connection;
 use crate::access::Tx;
 use crate::app::App;
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Conn, params};
+use crate::platform::db::{Reader, params};
 use crate::platform::error::Result;
 use crate::platform::keyring::context;
 
 const REVIEW_EVERY: Span = Span::days(1);
 
-pub(super) async fn get(conn: &Conn, app: &App, tenant: SpaceId) -> Result<Option<Connection>> {
+pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Option<Connection>> {
     let select = "SELECT id, sealed, trust, reach, default_role, auto_provision,
             enforce, tested_at, warned_at, created_at, updated_at
         FROM sso_connections WHERE tenant_id = $1";
@@ -85,18 +86,18 @@ pub async fn rename_role(tx: &Tx, tenant: SpaceId, from: &str, to: &Role) -> Res
 }
 
 /// The tenant whose provider signs in this domain.
-pub async fn tenant_for(conn: &Conn, domain: &str) -> Result<Option<SpaceId>> {
+pub async fn tenant_for(conn: &Reader, domain: &str) -> Result<Option<SpaceId>> {
     let select =
         "SELECT c.tenant_id FROM domains d JOIN sso_connections c ON c.tenant_id = d.tenant_id
         WHERE d.domain = $1 AND d.verified_at IS NOT NULL";
     conn.first(select, params![domain]).await
 }
 
-pub async fn is_in_use(conn: &Conn) -> Result<bool> {
+pub async fn is_in_use(conn: &Reader) -> Result<bool> {
     conn.exists("SELECT 1 FROM sso_connections LIMIT 1", params![]).await
 }
 
-pub async fn due_for_review(conn: &Conn, now: Timestamp) -> Result<Vec<SpaceId>> {
+pub async fn due_for_review(conn: &Reader, now: Timestamp) -> Result<Vec<SpaceId>> {
     conn.all(
         "SELECT tenant_id FROM sso_connections WHERE review_at <= $1 ORDER BY review_at LIMIT 20",
         params![now],
@@ -105,7 +106,7 @@ pub async fn due_for_review(conn: &Conn, now: Timestamp) -> Result<Vec<SpaceId>>
 }
 
 /// False if another node has it.
-pub async fn claim_review(conn: &Conn, tenant: SpaceId, now: Timestamp) -> Result<bool> {
+pub async fn claim_review(conn: &Writer, tenant: SpaceId, now: Timestamp) -> Result<bool> {
     let update =
         "UPDATE sso_connections SET review_at = $3 WHERE tenant_id = $1 AND review_at <= $2";
     Ok(conn.execute(update, params![tenant, now, now.plus(REVIEW_EVERY)]).await? > 0)
@@ -121,7 +122,7 @@ pub const EXPIRING: Expiring =
     Expiring { table: "sso_spent_requests", key: "id", is_old: "expires_at < $1", kept: A_MONTH };
 
 pub(super) async fn has_confirmed(
-    conn: &Conn,
+    conn: &Reader,
     user: UserId,
     connection: &Connection,
 ) -> Result<bool> {

@@ -5,7 +5,7 @@ use uuid::Uuid;
 use super::SystemKey;
 use crate::access::Tx;
 use crate::access::index::Name;
-use crate::platform::db::{Conn, Select, from_row, params};
+use crate::platform::db::{Reader, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
@@ -14,11 +14,11 @@ const KEYS: &str =
 
 from_row!(SystemKey { object, id, name, hint, created_at, last_used_at, revoked_at });
 
-pub async fn get(conn: &Conn, id: Option<Uuid>) -> Result<Option<SystemKey>> {
+pub async fn get(conn: &Reader, id: Option<Uuid>) -> Result<Option<SystemKey>> {
     conn.first(&format!("{KEYS} WHERE id = $1"), params![id]).await
 }
 
-pub async fn list(conn: &Conn, paging: &Paging) -> Result<List<SystemKey>> {
+pub async fn list(conn: &Reader, paging: &Paging) -> Result<List<SystemKey>> {
     Select::new(KEYS, params![]).page(conn, "id", paging, |key: &SystemKey| key.id.0).await
 }
 

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::User;
 use crate::access::Tx;
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Conn, from_row, params, stored_by_name};
+use crate::platform::db::{Reader, from_row, params, stored_by_name};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::Email;
 use crate::platform::secret::{Secret, reveal};
@@ -69,7 +69,7 @@ pub struct Link {
 from_row!(Link { purpose, user, mailed_to, state, expires_at });
 
 impl Link {
-    pub async fn user(&self, conn: &Conn) -> Result<User> {
+    pub async fn user(&self, conn: &Reader) -> Result<User> {
         super::find(conn, self.user.ok_or_else(|| Error::not_found("user"))?).await
     }
 }
@@ -95,7 +95,7 @@ pub async fn issue(
 
 /// The link of a token, or why it doesn't work.
 pub async fn open(
-    conn: &Conn,
+    conn: &Reader,
     token: &Secret,
     purposes: &[Purpose],
     now: Timestamp,
@@ -144,7 +144,7 @@ pub async fn revoke(tx: &Tx, user: Option<UserId>, purposes: &[Purpose]) -> Resu
 }
 
 /// The address that a user has asked to change to.
-pub async fn pending_email(conn: &Conn, user: UserId, now: Timestamp) -> Result<Option<Email>> {
+pub async fn pending_email(conn: &Reader, user: UserId, now: Timestamp) -> Result<Option<Email>> {
     let select = "SELECT mailed_to FROM account_tokens
                   WHERE user_id = $1 AND purpose = $2 AND state = $3 AND expires_at > $4";
     conn.first(select, params![user, Purpose::ChangeEmail, State::Live, now]).await

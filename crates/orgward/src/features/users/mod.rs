@@ -19,7 +19,7 @@ use crate::access::{Call, Changed, Privileged, Tx};
 use crate::features::members::invitations::{self, Waiting};
 use crate::features::{members, sessions};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Email, ExternalId, Name, Status, SystemRole, present};
 use crate::platform::mail::outbox;
@@ -142,7 +142,7 @@ pub struct UserFilter {
 }
 
 pub async fn list(
-    conn: &Conn,
+    conn: &Reader,
     _: Privileged,
     filter: UserFilter,
     paging: &Paging,
@@ -150,7 +150,7 @@ pub async fn list(
     store::list(conn, filter, paging).await
 }
 
-pub async fn get(conn: &Conn, _: Privileged, name: &str) -> Result<User> {
+pub async fn get(conn: &Reader, _: Privileged, name: &str) -> Result<User> {
     let user = match UserFacts::id_named(conn, name).await? {
         Some(id) => store::get(conn, id).await?,
         None => None,
@@ -174,13 +174,13 @@ fn check_is_another(tx: &Tx, user: &User) -> Result<()> {
     }
 }
 
-pub(crate) async fn find(conn: &Conn, id: UserId) -> Result<User> {
+pub(crate) async fn find(conn: &Reader, id: UserId) -> Result<User> {
     store::get(conn, id).await?.ok_or_else(|| Error::not_found("user"))
 }
 
 /// Those of them who still exist. With a tenant, only its members and platform administrators.
 pub(crate) async fn find_all(
-    conn: &Conn,
+    conn: &Reader,
     ids: &[UserId],
     tenant: Option<SpaceId>,
 ) -> Result<Vec<User>> {

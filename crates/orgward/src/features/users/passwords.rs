@@ -5,13 +5,13 @@ use orgward_core::ids::UserId;
 use super::links::{self, Purpose};
 use crate::access::Tx;
 use crate::features::sessions;
-use crate::platform::db::{Conn, params};
+use crate::platform::db::{Reader, params};
 use crate::platform::error::Result;
 use crate::platform::fields::Email;
 use crate::platform::secret::Secret;
 
 /// The account of an address, and its hash if it has a password.
-pub async fn of_address(conn: &Conn, email: &Email) -> Result<Option<(UserId, Option<Secret>)>> {
+pub async fn of_address(conn: &Reader, email: &Email) -> Result<Option<(UserId, Option<Secret>)>> {
     let select = "SELECT u.id, p.hash FROM users u LEFT JOIN passwords p ON p.user_id = u.id WHERE u.email = $1";
     conn.first(select, params![email]).await
 }

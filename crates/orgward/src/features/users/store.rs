@@ -3,7 +3,7 @@ use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use super::{User, UserFilter};
 use crate::access::Tx;
 use crate::access::index::Name;
-use crate::platform::db::{Conn, Select, Value, from_row, params};
+use crate::platform::db::{Reader, Select, Value, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::fields::{Email, fold_case};
 use crate::platform::paging::{List, Paging};
@@ -26,15 +26,15 @@ from_row!(User {
     provisioned_by
 });
 
-pub async fn get(conn: &Conn, id: UserId) -> Result<Option<User>> {
+pub async fn get(conn: &Reader, id: UserId) -> Result<Option<User>> {
     conn.first(&format!("{USERS} WHERE id = $1"), params![id]).await
 }
 
-pub async fn with_email(conn: &Conn, email: &Email) -> Result<Option<User>> {
+pub async fn with_email(conn: &Reader, email: &Email) -> Result<Option<User>> {
     conn.first(&format!("{USERS} WHERE email = $1"), params![email]).await
 }
 
-pub async fn get_all(conn: &Conn, ids: &[UserId], tenant: Option<SpaceId>) -> Result<Vec<User>> {
+pub async fn get_all(conn: &Reader, ids: &[UserId], tenant: Option<SpaceId>) -> Result<Vec<User>> {
     let among = format!("id IN ({})", Select::placeholders(ids.len()));
     let ids = ids.iter().flat_map(|id| params![id]).collect();
     let is_known = "system_role = 'admin' OR EXISTS (SELECT 1 FROM memberships WHERE space_id = ? AND user_id = users.id)";
@@ -45,7 +45,7 @@ pub async fn get_all(conn: &Conn, ids: &[UserId], tenant: Option<SpaceId>) -> Re
         .await
 }
 
-pub async fn list(conn: &Conn, filter: UserFilter, paging: &Paging) -> Result<List<User>> {
+pub async fn list(conn: &Reader, filter: UserFilter, paging: &Paging) -> Result<List<User>> {
     Select::new(USERS, params![])
         .containing("search_text", filter.q.as_deref())
         .filter_by("status = ?", filter.status)
@@ -54,12 +54,12 @@ pub async fn list(conn: &Conn, filter: UserFilter, paging: &Paging) -> Result<Li
         .await
 }
 
-pub async fn is_email_of_another(conn: &Conn, email: &Email, user: UserId) -> Result<bool> {
+pub async fn is_email_of_another(conn: &Reader, email: &Email, user: UserId) -> Result<bool> {
     let select = "SELECT 1 FROM users WHERE (email = $1 OR external_id_as_email = $1) AND id <> $2";
     conn.exists(select, params![email, user]).await
 }
 
-pub async fn is_name_of_another(conn: &Conn, name: &str, user: UserId) -> Result<bool> {
+pub async fn is_name_of_another(conn: &Reader, name: &str, user: UserId) -> Result<bool> {
     let select =
         "SELECT 1 FROM users WHERE (id = $1 OR external_id = $2 OR email = $3) AND id <> $4";
     conn.exists(select, params![parse_uuid(name), name, fold_case(name), user]).await
@@ -118,13 +118,13 @@ pub async fn delete(tx: &Tx, id: UserId) -> Result<()> {
 }
 
 /// The address of an active user, if it is known to be theirs.
-pub async fn trusted_address(conn: &Conn, user: UserId) -> Result<Option<Email>> {
+pub async fn trusted_address(conn: &Reader, user: UserId) -> Result<Option<Email>> {
     let select = "SELECT email FROM users WHERE id = $1 AND status = 'active' 
         AND (email_verified OR made_by_backend OR provisioned_by IS NOT NULL)";
     conn.first(select, params![user]).await
 }
 
-pub async fn administrators(conn: &Conn, most: usize) -> Result<Vec<UserId>> {
+pub async fn administrators(conn: &Reader, most: usize) -> Result<Vec<UserId>> {
     conn.all(
         "SELECT id FROM users WHERE system_role = 'admin' ORDER BY id LIMIT $1",
         params![most as u32],

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::platform::db::Writer;
 use orgward_core::action::Action;
 use orgward_core::ids::{ChainId, parse_uuid};
 use orgward_core::time::{Span, Timestamp};
@@ -13,7 +14,7 @@ use uuid::Uuid;
 use super::{Keeper, Webhook};
 use crate::access::{Changed, Tx};
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Conn, Select, from_row, params, stored_by_name};
+use crate::platform::db::{Reader, Select, from_row, params, stored_by_name};
 use crate::platform::error::{Error, Result};
 use crate::platform::paging::{List, Paging};
 
@@ -126,7 +127,7 @@ fn of(webhook: &Webhook) -> Select {
 
 /// Newest first.
 pub async fn list(
-    conn: &Conn,
+    conn: &Reader,
     by: &Keeper,
     webhook: &str,
     filter: DeliveryFilter,
@@ -174,7 +175,7 @@ pub async fn replay_failed(tx: &Tx, by: Keeper, webhook: &str) -> Result<Changed
 /// The `most` that have waited longest, and then as many of other tenants, so that one tenant's
 /// burst doesn't hold up the rest at a webhook of the installation.
 pub(super) async fn due(
-    conn: &Conn,
+    conn: &Reader,
     webhook: &Webhook,
     now: Timestamp,
     most: u32,
@@ -196,7 +197,7 @@ pub(super) async fn due(
     Ok(due)
 }
 
-pub(super) async fn settle(conn: &Conn, webhook: Uuid, delivery: &WebhookDelivery) -> Result<()> {
+pub(super) async fn settle(conn: &Writer, webhook: Uuid, delivery: &WebhookDelivery) -> Result<()> {
     let WebhookDelivery {
         id,
         status,
@@ -229,7 +230,7 @@ pub(crate) const EXPIRING: Expiring = Expiring {
     kept: A_MONTH,
 };
 
-pub(crate) async fn count_waiting(conn: &Conn) -> Result<i64> {
+pub(crate) async fn count_waiting(conn: &Reader) -> Result<i64> {
     let select = "SELECT COUNT(*) FROM webhook_deliveries WHERE next_attempt_at IS NOT NULL
         AND webhook_id IN (SELECT id FROM webhooks WHERE disabled_reason IS NULL)";
     conn.one(select, params![]).await

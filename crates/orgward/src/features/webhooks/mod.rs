@@ -22,7 +22,7 @@ use super::audit::{DisabledReason, Maker};
 use crate::access::need::WebhooksManage;
 use crate::access::{Aim, Call, Changed, Granted, Place, Privileged, SpaceRef, Tx};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Error, Result};
 use crate::platform::fields::{Name, end_of_grace};
 use crate::platform::outbound::Target;
@@ -136,11 +136,11 @@ pub async fn change<T: Send + 'static>(
     }
 }
 
-pub async fn list(conn: &Conn, by: &Keeper, paging: &Paging) -> Result<List<Webhook>> {
+pub async fn list(conn: &Reader, by: &Keeper, paging: &Paging) -> Result<List<Webhook>> {
     store::list(conn, by.space_id(), paging).await
 }
 
-pub async fn get(conn: &Conn, by: &Keeper, id: &str) -> Result<Webhook> {
+pub async fn get(conn: &Reader, by: &Keeper, id: &str) -> Result<Webhook> {
     let found = store::get(conn, parse_uuid(id)).await?;
     found
         .filter(|webhook| webhook.space_id == by.space_id())

@@ -1,10 +1,11 @@
+use crate::platform::db::Writer;
 use orgward_core::ids::SpaceId;
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
 use super::Webhook;
 use crate::access::Tx;
-use crate::platform::db::{Conn, FromRow, Json, Row, Select, params};
+use crate::platform::db::{FromRow, Json, Reader, Row, Select, params};
 use crate::platform::error::Result;
 use crate::platform::outbound::lanes::{Due, LEASE};
 use crate::platform::paging::{List, Paging};
@@ -36,11 +37,11 @@ impl FromRow for Webhook {
     }
 }
 
-pub async fn get(conn: &Conn, id: Option<Uuid>) -> Result<Option<Webhook>> {
+pub async fn get(conn: &Reader, id: Option<Uuid>) -> Result<Option<Webhook>> {
     conn.first(&format!("SELECT {COLUMNS} FROM webhooks WHERE id = $1"), params![id]).await
 }
 
-pub async fn list(conn: &Conn, space: Option<SpaceId>, paging: &Paging) -> Result<List<Webhook>> {
+pub async fn list(conn: &Reader, space: Option<SpaceId>, paging: &Paging) -> Result<List<Webhook>> {
     let select = Select::new(&format!("SELECT {COLUMNS} FROM webhooks"), params![]);
     let select = match space {
         Some(space) => select.filter("space_id = ?", params![space]),
@@ -96,7 +97,7 @@ pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
 
 const IS_FREE: &str = "disabled_reason IS NULL AND resume_at <= $1 AND lease_until <= $1";
 
-pub async fn due(conn: &Conn, now: Timestamp) -> Result<Vec<Due>> {
+pub async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<Due>> {
     let select = format!(
         "SELECT id, tenant_id, failing_since IS NOT NULL FROM webhooks w WHERE {IS_FREE}
             AND (SELECT MIN(next_attempt_at) FROM webhook_deliveries d
@@ -106,16 +107,16 @@ pub async fn due(conn: &Conn, now: Timestamp) -> Result<Vec<Due>> {
     conn.all(&select, params![now]).await
 }
 
-pub async fn claim(conn: &Conn, id: Uuid, now: Timestamp) -> Result<Option<Webhook>> {
+pub async fn claim(conn: &Writer, id: Uuid, now: Timestamp) -> Result<Option<Webhook>> {
     let claim = format!(
         "UPDATE webhooks SET lease_until = $3 WHERE {IS_FREE} AND id = $2 RETURNING {COLUMNS}"
     );
-    conn.first(&claim, params![now, id, now.plus(LEASE)]).await
+    Ok(conn.execute_returning(&claim, params![now, id, now.plus(LEASE)]).await?.pop())
 }
 
 /// Ends a turn. What was learnt of the receiver counts only if its address is still the same.
 pub async fn release(
-    conn: &Conn,
+    conn: &Writer,
     webhook: &Webhook,
     now: Timestamp,
     resume_at: Timestamp,
@@ -129,6 +130,6 @@ pub async fn release(
         .map(drop)
 }
 
-pub async fn release_all(conn: &Conn) -> Result<()> {
+pub async fn release_all(conn: &Writer) -> Result<()> {
     conn.execute("UPDATE webhooks SET lease_until = 0", params![]).await.map(drop)
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::platform::db::Writer;
 use orgward_core::action::Action;
 use orgward_core::chain::{Details, Digest, Entry, FORMAT, Head, Person, SignedHead};
 use orgward_core::ids::{ChainId, SpaceId, UserId, parse_uuid};
@@ -13,7 +14,7 @@ use uuid::Uuid;
 use super::walk::StoredHead;
 use super::{Author, Event, SealedChanges, SealedPerson, fan_out};
 use crate::platform::clock::Clock;
-use crate::platform::db::{Conn, params};
+use crate::platform::db::{Reader, params};
 use crate::platform::error::Result;
 use crate::platform::keyring::context;
 use crate::platform::keyring::{Keyring, Signers};
@@ -31,7 +32,7 @@ pub struct Tip {
 }
 
 impl Tip {
-    pub async fn lock(conn: &Conn, chain: ChainId) -> Result<Tip> {
+    pub async fn lock(conn: &Writer, chain: ChainId) -> Result<Tip> {
         let lock = format!(
             "SELECT {} FROM audit_chains WHERE id = $1 FOR NO KEY UPDATE",
             StoredHead::columns()
@@ -40,12 +41,12 @@ impl Tip {
         Ok(Tip { chain, seq, hash, signed, signers: Some(signers) })
     }
 
-    pub async fn start(conn: &Conn, chain: ChainId) -> Result<Tip> {
+    pub async fn start(conn: &Writer, chain: ChainId) -> Result<Tip> {
         conn.execute("INSERT INTO audit_chains (id, seq) VALUES ($1, 0)", params![chain]).await?;
         Ok(Tip { chain, seq: 0, hash: Digest::ZERO, signed: None, signers: None })
     }
 
-    pub async fn sign(self, conn: &Conn, signers: &Signers, now: Timestamp) -> Result<()> {
+    pub async fn sign(self, conn: &Writer, signers: &Signers, now: Timestamp) -> Result<()> {
         let Tip { chain, seq, hash, .. } = self;
         let signed = signers.sign(chain, seq, hash, now)?;
         let Head { v, signed_at, key_id, .. } = signed.head;
@@ -57,7 +58,7 @@ impl Tip {
     }
 
     /// Whether it is an end that Orgward left. Signing over any other would hide a cut.
-    async fn is_genuine(&self, conn: &Conn, signers: &Signers) -> Result<bool> {
+    async fn is_genuine(&self, conn: &Reader, signers: &Signers) -> Result<bool> {
         match self.signers {
             Some(count) => signers.catch_up(conn, count).await?,
             None => signers.refresh(conn).await?,
@@ -76,14 +77,14 @@ impl Tip {
 }
 
 /// The chains that name a user, in the order in which they are locked.
-pub async fn chains_naming(conn: &Conn, user: UserId) -> Result<Vec<ChainId>> {
+pub async fn chains_naming(conn: &Reader, user: UserId) -> Result<Vec<ChainId>> {
     let select =
         "SELECT DISTINCT chain_id FROM audit_people WHERE person_id = $1 ORDER BY chain_id";
     conn.all(select, params![user]).await
 }
 
 pub struct Appender<'a> {
-    pub conn: &'a Conn,
+    pub conn: &'a Writer,
     pub keyring: &'a Keyring,
     pub model: &'a Model,
     pub clock: &'a Clock,

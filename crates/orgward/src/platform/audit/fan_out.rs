@@ -1,15 +1,16 @@
 //! Queues an entry for the webhooks that want it, in the entry's own transaction.
 
+use crate::platform::db::Writer;
 use orgward_core::chain::Entry;
 use orgward_core::events::{REFUSED_SUFFIX, matches};
 use uuid::Uuid;
 
 use crate::platform::clock::Clock;
-use crate::platform::db::{Conn, Json, params};
+use crate::platform::db::{Json, params};
 use crate::platform::error::Result;
 
 /// Says whether any does. The body is made when it is sent, so a delivery holds nothing to erase.
-pub async fn queue(conn: &Conn, clock: &Clock, entry: &Entry) -> Result<bool> {
+pub async fn queue(conn: &Writer, clock: &Clock, entry: &Entry) -> Result<bool> {
     let select = "SELECT id, events, include_refused FROM webhooks
         WHERE space_id IS NULL OR space_id = $1 OR space_id = $2";
     let mut webhooks: Vec<(Uuid, Json<Vec<String>>, bool)> =

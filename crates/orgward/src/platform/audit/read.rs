@@ -11,7 +11,7 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use super::{SealedChanges, SealedPerson};
-use crate::platform::db::{Conn, FromRow, Row, Select, ToSql, from_row, params};
+use crate::platform::db::{FromRow, Reader, Row, Select, ToSql, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::keyring::Keyring;
 use crate::platform::keyring::context;
@@ -123,7 +123,7 @@ impl EntryFilter {
 }
 
 pub async fn newest_first(
-    conn: &Conn,
+    conn: &Reader,
     keyring: &Keyring,
     filter: EntryFilter,
     paging: &Paging,
@@ -135,7 +135,7 @@ pub async fn newest_first(
 }
 
 pub async fn oldest_first(
-    conn: &Conn,
+    conn: &Reader,
     keyring: &Keyring,
     filter: &EntryFilter,
     seqs: RangeInclusive<i64>,
@@ -146,7 +146,7 @@ pub async fn oldest_first(
 }
 
 pub async fn entries_at(
-    conn: &Conn,
+    conn: &Reader,
     keyring: &Keyring,
     chain: ChainId,
     seqs: &[i64],
@@ -160,7 +160,7 @@ fn at(select: Select, seqs: impl Iterator<Item = i64>) -> Select {
     select.filter(&format!("seq IN ({})", Select::placeholders(seqs.len())), seqs)
 }
 
-pub async fn time_of(conn: &Conn, chain: ChainId, seq: i64) -> Result<Option<Timestamp>> {
+pub async fn time_of(conn: &Reader, chain: ChainId, seq: i64) -> Result<Option<Timestamp>> {
     conn.first(
         "SELECT created_at FROM audit_entries WHERE chain_id = $1 AND seq = $2",
         params![chain, seq],
@@ -168,14 +168,14 @@ pub async fn time_of(conn: &Conn, chain: ChainId, seq: i64) -> Result<Option<Tim
     .await
 }
 
-pub async fn has_happened(conn: &Conn, chain: ChainId, action: Action) -> Result<bool> {
+pub async fn has_happened(conn: &Reader, chain: ChainId, action: Action) -> Result<bool> {
     let select =
         "SELECT 1 FROM audit_entries WHERE chain_id = $1 AND event = $2 AND success LIMIT 1";
     conn.exists(select, params![chain, action.name()]).await
 }
 
 async fn complete(
-    conn: &Conn,
+    conn: &Reader,
     keyring: &Keyring,
     chain: ChainId,
     entries: Vec<Stored>,

@@ -6,7 +6,7 @@ use orgward_core::chain::{Digest, Fault, Head, HeadType, Link, SignedHead, Verif
 use orgward_core::ids::ChainId;
 
 use super::read::{EntryFilter, Recorded, oldest_first};
-use crate::platform::db::{Conn, FromRow, Row, params};
+use crate::platform::db::{FromRow, Reader, Row, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::keyring::{Keyring, Signers};
 
@@ -49,7 +49,7 @@ pub struct End {
 }
 
 impl End {
-    pub async fn of(conn: &Conn, keyring: &Keyring, chain: ChainId) -> Result<End> {
+    pub async fn of(conn: &Reader, keyring: &Keyring, chain: ChainId) -> Result<End> {
         let last = "(SELECT MAX(seq) FROM audit_entries WHERE chain_id = $1)";
         let select =
             format!("SELECT {}, {last} FROM audit_chains WHERE id = $1", StoredHead::columns());
@@ -68,14 +68,14 @@ pub struct Walk {
 }
 
 impl Walk {
-    pub async fn start(conn: &Conn, keyring: &Keyring, filter: EntryFilter) -> Result<Walk> {
+    pub async fn start(conn: &Reader, keyring: &Keyring, filter: EntryFilter) -> Result<Walk> {
         Ok(Walk { end: End::of(conn, keyring, filter.chain).await?, next: i64::MIN, filter })
     }
 
     /// `None` at the end.
     pub async fn next_page(
         &mut self,
-        conn: &Conn,
+        conn: &Reader,
         keyring: &Keyring,
     ) -> Result<Option<Vec<Recorded>>> {
         loop {
@@ -113,7 +113,7 @@ pub struct Verdict {
 
 /// `earlier` is the `seq` and `hash` of a head that the chain once had.
 pub async fn verify(
-    conn: &Conn,
+    conn: &Reader,
     keyring: &Keyring,
     chain: ChainId,
     earlier: Option<(i64, Digest)>,
@@ -133,7 +133,7 @@ pub async fn verify(
     Ok(Verdict { entries: verifier.count(), outcome })
 }
 
-pub async fn verify_all(conn: &Conn, keyring: &Keyring) -> anyhow::Result<()> {
+pub async fn verify_all(conn: &Reader, keyring: &Keyring) -> anyhow::Result<()> {
     for chain in conn.all("SELECT id FROM audit_chains WHERE seq > 0", params![]).await? {
         let verdict = verify(conn, keyring, chain, None).await?;
         verdict.outcome.with_context(|| format!("audit chain {chain}"))?;

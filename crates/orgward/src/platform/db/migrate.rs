@@ -1,8 +1,9 @@
 //! Versioned migrations, applied in one transaction.
 
+use crate::platform::db::Writer;
 use orgward_core::chain::Digest;
 
-use super::{Conn, params};
+use super::{Reader, params};
 use crate::platform::error::{Error, Result};
 
 /// SQL for both engines, then what each needs beside it. A released one is never edited.
@@ -50,7 +51,7 @@ const LEDGER: &str = "CREATE TABLE IF NOT EXISTS migrations (
     version BIGINT NOT NULL PRIMARY KEY, name TEXT NOT NULL, checksum BYTEA NOT NULL)";
 
 /// How many migrations the database has had. A new one has had none.
-pub async fn applied(conn: &Conn) -> Result<usize> {
+pub async fn applied(conn: &Reader) -> Result<usize> {
     let has_ledger = match conn.is_postgres() {
         true => "SELECT 1 WHERE to_regclass('migrations') IS NOT NULL",
         false => "SELECT 1 FROM sqlite_schema WHERE name = 'migrations'",
@@ -61,7 +62,7 @@ pub async fn applied(conn: &Conn) -> Result<usize> {
     Ok(conn.one::<u32>("SELECT COUNT(*) FROM migrations", params![]).await? as usize)
 }
 
-pub(super) async fn run(conn: &Conn) -> Result<()> {
+pub(super) async fn run(conn: &Writer) -> Result<()> {
     if conn.is_postgres() {
         conn.script(POSTGRES_LOCK).await?;
     }

@@ -5,7 +5,8 @@
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
-use super::{Cell, Conn, Database, FromRow, Row, Value, params};
+use super::{Cell, Database, FromRow, Reader, Row, Value, params};
+use crate::platform::db::Writer;
 use crate::platform::error::{Error, Result};
 
 const ROWS_PER_STATEMENT: u32 = 200;
@@ -44,7 +45,7 @@ impl FromRow for Cells {
     }
 }
 
-pub async fn count_rows(sqlite: &Conn) -> Result<u64> {
+pub async fn count_rows(sqlite: &Reader) -> Result<u64> {
     let mut total = 0;
     for table in sqlite.all::<String>(TABLES, params![]).await? {
         total += sqlite.one::<i64>(&format!("SELECT COUNT(*) FROM {table}"), params![]).await?;
@@ -55,11 +56,11 @@ pub async fn count_rows(sqlite: &Conn) -> Result<u64> {
 /// Commits only if what PostgreSQL gives back equals what was read. `progress` hears of each batch of
 /// rows twice. Nothing may write to SQLite meanwhile.
 pub async fn copy(
-    sqlite: Conn,
+    sqlite: Reader,
     postgres: &Database,
     progress: impl Fn(Step, &str, u64) + Send + 'static,
 ) -> Result<()> {
-    let work = async move |target: Conn| {
+    let work = async move |target: Writer| {
         // A server that starts meanwhile waits here, and makes no keys of its own.
         target.script("SET LOCAL idle_in_transaction_session_timeout = 0; SELECT 1 FROM audit_chains FOR UPDATE").await?;
         if target.exists("SELECT 1 FROM keyring LIMIT 1", params![]).await? {
@@ -84,7 +85,7 @@ pub async fn copy(
 }
 
 impl Table {
-    async fn read(target: &Conn, name: String) -> Result<Table> {
+    async fn read(target: &Writer, name: String) -> Result<Table> {
         let columns: Vec<(String, String)> = target.all(COLUMNS, params![name]).await?;
         let (names, types): (Vec<_>, _) = columns.into_iter().unzip();
         Ok(Table { name, columns: names.join(", "), types })
@@ -92,8 +93,8 @@ impl Table {
 
     async fn copy(
         &self,
-        sqlite: &Conn,
-        target: &Conn,
+        sqlite: &Reader,
+        target: &Writer,
         progress: &impl Fn(Step, &str, u64),
     ) -> Result<Checksum> {
         let Table { name, columns, .. } = self;
@@ -112,7 +113,7 @@ impl Table {
             let values: Option<Vec<Value>> = cells.map(|(cell, kind)| typed(cell, kind)).collect();
             let mistyped =
                 || Error::internal(format_args!("`{name}` holds a value of the wrong type"));
-            target.execute(&self.insert(count), values.ok_or_else(mistyped)?).await?;
+            target.run_unchecked(&self.insert(count), values.ok_or_else(mistyped)?).await?;
             progress(Step::Copying, name, count as u64);
         }
     }
@@ -136,12 +137,12 @@ impl Table {
 
     async fn checksum(
         &self,
-        target: &Conn,
+        target: &Writer,
         progress: &impl Fn(Step, &str, u64),
     ) -> Result<Checksum> {
         let Table { name, columns, .. } = self;
         target
-            .execute(
+            .run_unchecked(
                 &format!("DECLARE all_{name} CURSOR FOR SELECT {columns} FROM {name}"),
                 params![],
             )
@@ -149,10 +150,10 @@ impl Table {
         let (fetch, mut checksum) =
             (format!("FETCH {ROWS_PER_STATEMENT} FROM all_{name}"), Checksum::default());
         loop {
-            let rows: Vec<Cells> = target.all(&fetch, params![]).await?;
+            let rows: Vec<Cells> = target.run_unchecked(&fetch, params![]).await?.decode()?;
             if rows.is_empty() {
                 return target
-                    .execute(&format!("CLOSE all_{name}"), params![])
+                    .run_unchecked(&format!("CLOSE all_{name}"), params![])
                     .await
                     .map(|_| checksum);
             }

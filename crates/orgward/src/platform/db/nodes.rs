@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tokio::time::sleep;
 
-use super::{Conn, params};
+use super::{Reader, params};
 use crate::platform::error::Result;
 
 /// Each node holds this lock, shared. The first number spells "orgw", and the second tells schemas apart.
@@ -15,11 +15,11 @@ const ANYONE_PRESENT: &str = "
     AND database = (SELECT oid FROM pg_database WHERE datname = current_database())";
 
 /// Counts this process as a running node for as long as the connection lasts.
-pub async fn show_presence(conn: &Conn) -> Result<()> {
-    conn.execute(SHOW_PRESENCE, params![]).await.map(drop)
+pub async fn show_presence(conn: &Reader) -> Result<()> {
+    conn.exists(SHOW_PRESENCE, params![]).await.map(drop)
 }
 
-pub async fn any_running(conn: &Conn) -> Result<bool> {
+pub async fn any_running(conn: &Reader) -> Result<bool> {
     // The connection of a node that has just stopped lingers for a moment.
     for _ in 0..20 {
         if !conn.exists(ANYONE_PRESENT, params![]).await? {

@@ -54,11 +54,24 @@ pub async fn options(url: &str) -> anyhow::Result<PgConnectOptions> {
 }
 
 pub fn pool(options: PgConnectOptions) -> PgPool {
-    PgPoolOptions::new()
-        .max_connections(CONNECTIONS)
-        .acquire_timeout(CONNECT_TIMEOUT)
+    pool_options()
         .after_connect(|conn, _| Box::pin(async { conn.execute(SESSION_SETTINGS).await.map(drop) }))
         .connect_lazy_with(options)
+}
+
+/// A pool on whose connections PostgreSQL itself refuses every write.
+pub fn read_only_pool(options: PgConnectOptions) -> PgPool {
+    let pool = pool_options().after_connect(|conn, _| {
+        Box::pin(async {
+            conn.execute(SESSION_SETTINGS).await?;
+            conn.execute("SET default_transaction_read_only = on").await.map(drop)
+        })
+    });
+    pool.connect_lazy_with(options)
+}
+
+fn pool_options() -> PgPoolOptions {
+    PgPoolOptions::new().max_connections(CONNECTIONS).acquire_timeout(CONNECT_TIMEOUT)
 }
 
 pub async fn close(pool: &PgPool) {

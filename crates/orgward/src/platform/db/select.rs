@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use super::{Conn, FromRow, ToSql, Value, params};
+use super::{FromRow, Reader, ToSql, Value, params};
 use crate::platform::error::Result;
 use crate::platform::fields::fold_case;
 use crate::platform::paging::{List, Paging};
@@ -50,7 +50,7 @@ impl Select {
 
     pub async fn fetch<T: FromRow>(
         mut self,
-        conn: &Conn,
+        conn: &Reader,
         order_by: &'static str,
         limit: u32,
     ) -> Result<Vec<T>> {
@@ -65,7 +65,7 @@ impl Select {
     /// One page, in the order of the UUID `column`, which `position` reads from an item.
     pub async fn page<T: FromRow>(
         self,
-        conn: &Conn,
+        conn: &Reader,
         column: &'static str,
         paging: &Paging,
         position: impl Fn(&T) -> Uuid,

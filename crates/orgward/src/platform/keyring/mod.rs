@@ -7,6 +7,7 @@ mod token_keys;
 
 use std::sync::Arc;
 
+use crate::platform::db::Writer;
 use anyhow::{Context, anyhow};
 use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
 use aws_lc_rs::signature::KeyPair;
@@ -18,7 +19,7 @@ pub use self::signers::Signers;
 use self::signers::key_pair;
 use self::token_keys::token_kind;
 use super::clock::Clock;
-use super::db::{Conn, from_row, params};
+use super::db::{Reader, from_row, params};
 use super::error::{Error, Result};
 use super::secret::{Secret, random};
 use super::tokens::TokenKeys;
@@ -75,12 +76,12 @@ pub struct Keyring {
 }
 
 impl Keyring {
-    pub async fn exists(conn: &Conn) -> Result<bool> {
+    pub async fn exists(conn: &Reader) -> Result<bool> {
         conn.exists("SELECT 1 FROM keyring LIMIT 1", params![]).await
     }
 
     /// The purposes that have no key yet: all of them at first, and some after an upgrade.
-    pub async fn missing(conn: &Conn) -> Result<Vec<&'static str>> {
+    pub async fn missing(conn: &Reader) -> Result<Vec<&'static str>> {
         let present: Vec<String> = conn.all("SELECT purpose FROM keyring", params![]).await?;
         Ok(PURPOSES
             .into_iter()
@@ -89,7 +90,7 @@ impl Keyring {
     }
 
     /// Makes the missing keys, under a lock that the caller holds. A wrong master key makes none.
-    pub async fn complete(conn: &Conn, master: &MasterKey, clock: &Clock) -> Result<()> {
+    pub async fn complete(conn: &Writer, master: &MasterKey, clock: &Clock) -> Result<()> {
         if Keyring::load(conn, master).await.is_err() {
             return Ok(());
         }
@@ -99,7 +100,7 @@ impl Keyring {
         Ok(())
     }
 
-    pub async fn load(conn: &Conn, master: &MasterKey) -> anyhow::Result<Keyring> {
+    pub async fn load(conn: &Reader, master: &MasterKey) -> anyhow::Result<Keyring> {
         let (mut ciphers, mut signers, tokens) = (Vec::new(), Vec::new(), TokenKeys::default());
         for row in stored_keys(conn).await? {
             let key = row
@@ -121,12 +122,12 @@ impl Keyring {
     }
 
     /// Whether another process has rotated the master key since this one read it.
-    pub async fn is_master_stale(&self, conn: &Conn) -> Result<bool> {
+    pub async fn is_master_stale(&self, conn: &Reader) -> Result<bool> {
         is_stale(conn, &self.signers.master).await
     }
 
     /// Puts every key under another master key, with a lock that the caller holds.
-    pub async fn reseal(&self, conn: &Conn, to: &MasterKey) -> Result<()> {
+    pub async fn reseal(&self, conn: &Writer, to: &MasterKey) -> Result<()> {
         for row in stored_keys(conn).await? {
             let key = row
                 .open(&self.signers.master)
@@ -169,7 +170,7 @@ impl StoredKey {
 }
 
 /// Oldest first.
-async fn stored_keys(conn: &Conn) -> Result<Vec<StoredKey>> {
+async fn stored_keys(conn: &Reader) -> Result<Vec<StoredKey>> {
     conn.all(
         "SELECT id, purpose, sealed, created_at FROM keyring ORDER BY created_at, id",
         params![],
@@ -177,7 +178,7 @@ async fn stored_keys(conn: &Conn) -> Result<Vec<StoredKey>> {
     .await
 }
 
-async fn is_stale(conn: &Conn, master: &MasterKey) -> Result<bool> {
+async fn is_stale(conn: &Reader, master: &MasterKey) -> Result<bool> {
     Ok(stored_keys(conn).await?.iter().any(|row| row.open(master).is_none()))
 }
 
@@ -188,7 +189,7 @@ fn stale() -> Error {
 
 /// Returns the key's id, and its public half if it signs audit heads.
 async fn add_key(
-    conn: &Conn,
+    conn: &Writer,
     master: &MasterKey,
     purpose: &str,
     clock: &Clock,

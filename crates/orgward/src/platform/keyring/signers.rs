@@ -1,5 +1,6 @@
 //! The keys that sign the heads of audit chains. A running server learns of a new one.
 
+use crate::platform::db::Writer;
 use aws_lc_rs::signature::{Ed25519KeyPair, KeyPair};
 use orgward_core::chain::{Digest, FORMAT, Head, HeadType, PublicKey, PublicKeys, SignedHead};
 use orgward_core::ids::ChainId;
@@ -10,7 +11,7 @@ use uuid::Uuid;
 
 use super::{AUDIT_SIGNING, MasterKey, add_key, newest, stale, stored_keys};
 use crate::platform::clock::Clock;
-use crate::platform::db::{Conn, params};
+use crate::platform::db::{Reader, params};
 use crate::platform::error::{Error, Result};
 
 const MAX_OWN_HEADS: usize = 4096;
@@ -36,7 +37,7 @@ impl Signers {
     }
 
     /// Loads the keys that were added since, if the database holds more than this node.
-    pub async fn catch_up(&self, conn: &Conn, stored: u32) -> Result<()> {
+    pub async fn catch_up(&self, conn: &Reader, stored: u32) -> Result<()> {
         if stored as usize <= self.keys.read().len() {
             return Ok(());
         }
@@ -50,12 +51,12 @@ impl Signers {
         Ok(())
     }
 
-    pub async fn refresh(&self, conn: &Conn) -> Result<()> {
+    pub async fn refresh(&self, conn: &Reader) -> Result<()> {
         self.catch_up(conn, conn.one(&format!("SELECT {}", Signers::COUNT), params![]).await?).await
     }
 
     /// Stores a new key, which signs from the next transaction on.
-    pub async fn add(&self, conn: &Conn, clock: &Clock) -> Result<PublicKey> {
+    pub async fn add(&self, conn: &Writer, clock: &Clock) -> Result<PublicKey> {
         let (id, public_key) = add_key(conn, &self.master, AUDIT_SIGNING, clock).await?;
         Ok(PublicKey::new(id, &public_key.unwrap_or_default()))
     }

@@ -4,7 +4,8 @@ use uuid::Uuid;
 
 use super::{ID_TOKEN_SIGNING, Keyring, TOKEN_SIGNING, add_key, stale, stored_keys};
 use crate::platform::clock::Clock;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
+use crate::platform::db::Writer;
 use crate::platform::error::Result;
 use crate::platform::tokens::TokenKind;
 
@@ -17,7 +18,7 @@ pub(super) fn token_kind(purpose: &str) -> Option<TokenKind> {
 }
 
 impl Keyring {
-    pub async fn refresh_token_keys(&self, conn: &Conn) -> Result<()> {
+    pub async fn refresh_token_keys(&self, conn: &Reader) -> Result<()> {
         for row in stored_keys(conn).await?.iter().filter(|row| !self.tokens.has(row.id)) {
             if let Some(kind) = token_kind(&row.purpose) {
                 self.tokens.add(
@@ -32,7 +33,7 @@ impl Keyring {
     }
 
     /// Makes the first key for ID tokens, under a lock that the caller holds.
-    pub async fn prepare_for_apps(&self, conn: &Conn, clock: &Clock) -> Result<()> {
+    pub async fn prepare_for_apps(&self, conn: &Writer, clock: &Clock) -> Result<()> {
         if !has_id_token_key(conn).await? {
             self.add_token_key(conn, ID_TOKEN_SIGNING, clock).await?;
         }
@@ -40,7 +41,7 @@ impl Keyring {
     }
 
     /// Adds a key of each kind that is in use, under a lock that the caller holds. Returns their ids.
-    pub async fn rotate_token_keys(&self, conn: &Conn, clock: &Clock) -> Result<Vec<Uuid>> {
+    pub async fn rotate_token_keys(&self, conn: &Writer, clock: &Clock) -> Result<Vec<Uuid>> {
         let mut ids = vec![self.add_token_key(conn, TOKEN_SIGNING, clock).await?];
         if has_id_token_key(conn).await? {
             ids.push(self.add_token_key(conn, ID_TOKEN_SIGNING, clock).await?);
@@ -48,11 +49,11 @@ impl Keyring {
         Ok(ids)
     }
 
-    async fn add_token_key(&self, conn: &Conn, purpose: &str, clock: &Clock) -> Result<Uuid> {
+    async fn add_token_key(&self, conn: &Writer, purpose: &str, clock: &Clock) -> Result<Uuid> {
         Ok(add_key(conn, &self.signers.master, purpose, clock).await?.0)
     }
 }
 
-async fn has_id_token_key(conn: &Conn) -> Result<bool> {
+async fn has_id_token_key(conn: &Reader) -> Result<bool> {
     Ok(stored_keys(conn).await?.iter().any(|row| row.purpose == ID_TOKEN_SIGNING))
 }

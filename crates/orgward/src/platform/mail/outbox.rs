@@ -1,5 +1,6 @@
 //! Letters that wait in the database, encrypted, until a server takes them or they expire.
 
+use crate::platform::db::Writer;
 use orgward_core::ids::SpaceId;
 use orgward_core::time::{Span, Timestamp};
 use serde::{Deserialize, Serialize};
@@ -8,7 +9,7 @@ use uuid::Uuid;
 
 use super::{Failure, Letter};
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Conn, from_row, params, stored_by_name};
+use crate::platform::db::{Reader, from_row, params, stored_by_name};
 use crate::platform::error::Result;
 use crate::platform::keyring::Keyring;
 use crate::platform::keyring::context;
@@ -57,7 +58,7 @@ impl Claimed {
 }
 
 pub async fn queue(
-    conn: &Conn,
+    conn: &Writer,
     keyring: &Keyring,
     id: Uuid,
     envelope: Envelope,
@@ -73,14 +74,14 @@ pub async fn queue(
 }
 
 /// Drops the unsent letters about a user or an invitation.
-pub async fn cancel(conn: &Conn, about: Uuid) -> Result<()> {
+pub async fn cancel(conn: &Writer, about: Uuid) -> Result<()> {
     conn.execute("DELETE FROM mail_outbox WHERE about = $1 AND sealed IS NOT NULL", params![about])
         .await
         .map(drop)
 }
 
 /// Gives up the letters that wait for a carrier.
-pub async fn abandon(conn: &Conn, carrier: SpaceId, reason: &str) -> Result<()> {
+pub async fn abandon(conn: &Writer, carrier: SpaceId, reason: &str) -> Result<()> {
     let update =
         "UPDATE mail_outbox SET status = $2, error = $3, next_attempt_at = NULL, sealed = NULL
                   WHERE carrier = $1 AND next_attempt_at IS NOT NULL";
@@ -88,7 +89,7 @@ pub async fn abandon(conn: &Conn, carrier: SpaceId, reason: &str) -> Result<()> 
 }
 
 /// The carriers with letters that are due, and how many each has. Those that keep failing come last.
-pub(super) async fn due(conn: &Conn, now: Timestamp) -> Result<Vec<(SpaceId, u32)>> {
+pub(super) async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<(SpaceId, u32)>> {
     let select = "SELECT carrier, COUNT(*) FROM mail_outbox
                   WHERE next_attempt_at IS NOT NULL AND next_attempt_at <= $1
                   GROUP BY carrier ORDER BY MAX(attempts), COUNT(*)";
@@ -97,7 +98,7 @@ pub(super) async fn due(conn: &Conn, now: Timestamp) -> Result<Vec<(SpaceId, u32
 
 /// Takes the letter that expires first, so a reset link overtakes a pile of invitations.
 pub(super) async fn claim(
-    conn: &Conn,
+    conn: &Writer,
     carrier: SpaceId,
     now: Timestamp,
 ) -> Result<Option<Claimed>> {
@@ -105,12 +106,12 @@ pub(super) async fn claim(
             SELECT id FROM mail_outbox WHERE carrier = $1 AND next_attempt_at <= $2
             ORDER BY expires_at, id LIMIT 1 FOR UPDATE SKIP LOCKED)
         RETURNING id, sealed, attempts, expires_at";
-    conn.first(claim, params![carrier, now, now.plus(LEASE)]).await
+    Ok(conn.execute_returning(claim, params![carrier, now, now.plus(LEASE)]).await?.pop())
 }
 
 /// Records how an attempt went. The pause before the next one doubles each time.
 pub(super) async fn settle(
-    conn: &Conn,
+    conn: &Writer,
     mail: &Claimed,
     failure: Option<Failure>,
     now: Timestamp,
@@ -134,6 +135,6 @@ pub(super) async fn settle(
 pub const EXPIRING: Expiring =
     Expiring { table: "mail_outbox", key: "id", is_old: "expires_at < $1", kept: A_MONTH };
 
-pub async fn count_waiting(conn: &Conn) -> Result<i64> {
+pub async fn count_waiting(conn: &Reader) -> Result<i64> {
     conn.one("SELECT COUNT(*) FROM mail_outbox WHERE next_attempt_at IS NOT NULL", params![]).await
 }

@@ -1,10 +1,11 @@
 //! The mail servers that tenants have set for themselves.
 
+use crate::platform::db::Writer;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::time::Timestamp;
 
 use super::MailServer;
-use crate::platform::db::{Conn, params};
+use crate::platform::db::{Reader, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::keyring::Keyring;
 use crate::platform::keyring::context;
@@ -17,7 +18,11 @@ pub struct TenantServer {
     pub updated_at: Timestamp,
 }
 
-pub async fn get(conn: &Conn, keyring: &Keyring, tenant: SpaceId) -> Result<Option<TenantServer>> {
+pub async fn get(
+    conn: &Reader,
+    keyring: &Keyring,
+    tenant: SpaceId,
+) -> Result<Option<TenantServer>> {
     let select = "SELECT sealed, sender, updated_at FROM mail_servers WHERE tenant_id = $1";
     let row: Option<(Vec<u8>, String, Timestamp)> = conn.first(select, params![tenant]).await?;
     let Some((sealed, from, updated_at)) = row else { return Ok(None) };
@@ -31,12 +36,12 @@ pub async fn get(conn: &Conn, keyring: &Keyring, tenant: SpaceId) -> Result<Opti
 }
 
 /// Who set the tenant's server, if it has one. The inner `None` is the backend.
-pub async fn set_by(conn: &Conn, tenant: SpaceId) -> Result<Option<Option<UserId>>> {
+pub async fn set_by(conn: &Reader, tenant: SpaceId) -> Result<Option<Option<UserId>>> {
     conn.first("SELECT set_by FROM mail_servers WHERE tenant_id = $1", params![tenant]).await
 }
 
 pub async fn set(
-    conn: &Conn,
+    conn: &Writer,
     keyring: &Keyring,
     tenant: SpaceId,
     url: &Secret,
@@ -52,6 +57,6 @@ pub async fn set(
     conn.execute(upsert, params![tenant, sealed, from, now, by]).await.map(drop)
 }
 
-pub async fn delete(conn: &Conn, tenant: SpaceId) -> Result<()> {
+pub async fn delete(conn: &Writer, tenant: SpaceId) -> Result<()> {
     conn.execute("DELETE FROM mail_servers WHERE tenant_id = $1", params![tenant]).await.map(drop)
 }

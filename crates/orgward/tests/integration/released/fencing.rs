@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use orgward::platform::data_dir::DataDir;
-use orgward::platform::db::{Conn, Database, FromRow, migrate, nodes};
+use orgward::platform::db::{Database, FromRow, Reader, migrate, nodes};
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 
@@ -21,7 +21,7 @@ fn first_release() -> PathBuf {
 
 /// The database of 0.1.0, held open as a running node of that release holds it.
 struct OlderNode {
-    conn: Conn,
+    conn: Reader,
     folder: TempDir,
     runtime: Runtime,
     database: Postgres,
@@ -33,7 +33,7 @@ impl OlderNode {
         database.load(&first_release().join("postgres.sql"));
         let conn = runtime.block_on(async {
             let db = Database::unmigrated_postgres(&database.url).await.unwrap();
-            let conn = db.dedicated_reader().await.unwrap();
+            let conn = db.dedicated_reader("").await.unwrap();
             nodes::show_presence(&conn).await.map(|()| conn).unwrap()
         });
         Some(OlderNode { conn, folder: TempDir::new().unwrap(), runtime, database })

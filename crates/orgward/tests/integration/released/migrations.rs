@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use orgward::platform::db::{Conn, Database};
+use orgward::platform::db::{Database, Reader};
 use tokio::runtime::Runtime;
 
 use super::releases;
@@ -11,7 +11,7 @@ use crate::support::*;
 /// Migrating adds to these, and they hold nothing of the users'.
 const BOOKKEEPING: [&str; 2] = ["migrations", "index_notices"];
 
-async fn row_counts(conn: &Conn) -> BTreeMap<String, i64> {
+async fn row_counts(conn: &Reader) -> BTreeMap<String, i64> {
     let tables = match conn.is_postgres() {
         true => "SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()",
         false => "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'",

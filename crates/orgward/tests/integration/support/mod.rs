@@ -168,7 +168,7 @@ impl TestApp {
                 None => Database::sqlite(&self.storage.data_dir.database_path()).await,
             };
             let db = db.unwrap();
-            let rows = db.transact(async move |conn| conn.all(&sql, Vec::new()).await).await;
+            let rows = db.run_unchecked(sql).await;
             db.close().await;
             rows
         })

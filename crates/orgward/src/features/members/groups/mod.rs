@@ -23,7 +23,7 @@ use crate::access::{Call, Changed, Granted, Roles, Tx};
 use crate::features::delegations;
 use crate::features::members::{self, Member};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::Name;
 use crate::platform::paging::{List, Paging};
@@ -176,7 +176,7 @@ async fn member_named(tx: &Tx, tenant: SpaceId, name: &str) -> Result<Member> {
     members::find_in(tx, tenant, user).await?.ok_or_else(|| Error::not_found("member"))
 }
 
-pub(crate) async fn find(conn: &Conn, tenant: SpaceId, id: &str) -> Result<Group> {
+pub(crate) async fn find(conn: &Reader, tenant: SpaceId, id: &str) -> Result<Group> {
     let found = store::get_all(conn, tenant, parse_uuid(id).as_slice()).await?.pop();
     found.ok_or_else(|| Error::not_found("group"))
 }

@@ -10,7 +10,7 @@ use super::project_roles::GroupRole;
 use super::{Group, GroupSource};
 use crate::access::{Roles, Tx};
 use crate::features::members::{MEMBERS, Member};
-use crate::platform::db::{Conn, Select, ToSql, from_row, params, stored_by_name};
+use crate::platform::db::{Reader, Select, ToSql, from_row, params, stored_by_name};
 use crate::platform::error::Result;
 use crate::platform::fields::fold_case;
 use crate::platform::paging::{List, Paging};
@@ -40,7 +40,7 @@ fn of_tenant(tenant: SpaceId) -> Select {
 }
 
 pub async fn list(
-    conn: &Conn,
+    conn: &Reader,
     tenant: SpaceId,
     search: Option<&str>,
     paging: &Paging,
@@ -51,7 +51,7 @@ pub async fn list(
         .await
 }
 
-pub async fn get_all(conn: &Conn, tenant: SpaceId, ids: &[Uuid]) -> Result<Vec<Group>> {
+pub async fn get_all(conn: &Reader, tenant: SpaceId, ids: &[Uuid]) -> Result<Vec<Group>> {
     let among = format!("g.id IN ({})", Select::placeholders(ids.len()));
     of_tenant(tenant)
         .filter(&among, ids.iter().map(ToSql::to_sql).collect())
@@ -59,11 +59,11 @@ pub async fn get_all(conn: &Conn, tenant: SpaceId, ids: &[Uuid]) -> Result<Vec<G
         .await
 }
 
-pub async fn count(conn: &Conn, tenant: SpaceId) -> Result<u32> {
+pub async fn count(conn: &Reader, tenant: SpaceId) -> Result<u32> {
     conn.one("SELECT COUNT(*) FROM member_groups WHERE tenant_id = $1", params![tenant]).await
 }
 
-pub async fn is_name_of_another(conn: &Conn, group: &Group) -> Result<bool> {
+pub async fn is_name_of_another(conn: &Reader, group: &Group) -> Result<bool> {
     let select = "SELECT 1 FROM member_groups WHERE tenant_id = $1 AND source = $2 AND folded_name = $3 AND id <> $4";
     conn.exists(select, params![group.org_id, group.source, fold_case(&group.name), group.id]).await
 }
@@ -100,7 +100,7 @@ pub async fn touch_holders(tx: &Tx, project: SpaceId) -> Result<()> {
     Ok(())
 }
 
-pub async fn members(conn: &Conn, group: Uuid, paging: &Paging) -> Result<List<Member>> {
+pub async fn members(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List<Member>> {
     let select = format!(
         "{MEMBERS} JOIN group_members g ON g.user_id = m.user_id AND g.tenant_id = m.space_id"
     );
@@ -120,7 +120,7 @@ pub async fn remove_member(tx: &Tx, group: Uuid, user: UserId) -> Result<bool> {
     Ok(!tx.execute_touching(delete, params![group, user]).await?.is_empty())
 }
 
-pub async fn role(conn: &Conn, group: Uuid, project: SpaceId) -> Result<Option<GroupRole>> {
+pub async fn role(conn: &Reader, group: Uuid, project: SpaceId) -> Result<Option<GroupRole>> {
     conn.first(
         &format!("{ROLES} WHERE r.group_id = $1 AND r.space_id = $2"),
         params![group, project],
@@ -128,7 +128,7 @@ pub async fn role(conn: &Conn, group: Uuid, project: SpaceId) -> Result<Option<G
     .await
 }
 
-pub async fn roles_of(conn: &Conn, group: Uuid) -> Result<Vec<(SpaceId, String)>> {
+pub async fn roles_of(conn: &Reader, group: Uuid) -> Result<Vec<(SpaceId, String)>> {
     conn.all(
         "SELECT space_id, role FROM group_roles WHERE group_id = $1 ORDER BY space_id",
         params![group],
@@ -136,12 +136,12 @@ pub async fn roles_of(conn: &Conn, group: Uuid) -> Result<Vec<(SpaceId, String)>
     .await
 }
 
-pub async fn roles_in(conn: &Conn, project: SpaceId, paging: &Paging) -> Result<List<GroupRole>> {
+pub async fn roles_in(conn: &Reader, project: SpaceId, paging: &Paging) -> Result<List<GroupRole>> {
     let select = Select::new(ROLES, params![]).filter("r.space_id = ?", params![project]);
     select.page(conn, "r.group_id", paging, |held: &GroupRole| held.id).await
 }
 
-pub async fn projects_of(conn: &Conn, group: Uuid, paging: &Paging) -> Result<List<GroupRole>> {
+pub async fn projects_of(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List<GroupRole>> {
     let select = Select::new(ROLES, params![]).filter("r.group_id = ?", params![group]);
     select.page(conn, "r.space_id", paging, |held: &GroupRole| held.project_id.0).await
 }
@@ -169,7 +169,12 @@ pub async fn rename_role(tx: &Tx, project: SpaceId, from: &str, to: &str) -> Res
     .map(drop)
 }
 
-pub async fn holders(conn: &Conn, project: SpaceId, role: &str, most: u32) -> Result<Vec<UserId>> {
+pub async fn holders(
+    conn: &Reader,
+    project: SpaceId,
+    role: &str,
+    most: u32,
+) -> Result<Vec<UserId>> {
     let select =
         "SELECT m.user_id FROM group_roles r JOIN group_members m ON m.group_id = r.group_id
         WHERE r.space_id = $1 AND r.role = $2 LIMIT $3";
@@ -178,7 +183,7 @@ pub async fn holders(conn: &Conn, project: SpaceId, role: &str, most: u32) -> Re
 
 /// What each of these users holds in a project through groups.
 pub async fn roles_among(
-    conn: &Conn,
+    conn: &Reader,
     roles: &Roles,
     project: SpaceId,
     users: &[UserId],

@@ -18,7 +18,7 @@ use crate::access::{Changed, Roles, Tx, Visit};
 use crate::features::members::judge::Judge;
 use crate::features::members::{self, Member};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::Email;
 use crate::platform::mail::outbox;
@@ -81,7 +81,7 @@ impl Ticket {
 }
 
 /// The invitation of a token, or why the token doesn't work.
-pub async fn ticket(conn: &Conn, token: &Secret, now: Timestamp) -> Result<Ticket> {
+pub async fn ticket(conn: &Reader, token: &Secret, now: Timestamp) -> Result<Ticket> {
     let unknown = || {
         Error::new(
             Code::NotFound,
@@ -107,7 +107,7 @@ pub async fn preview(visit: &Visit, token: &Secret) -> Result<InvitationPreview>
 
 /// The oldest pending invitations to an address that is known to be the caller's.
 pub async fn waiting_for(
-    conn: &Conn,
+    conn: &Reader,
     email: &Email,
     now: Timestamp,
 ) -> Result<Vec<InvitationPreview>> {
@@ -118,7 +118,7 @@ pub async fn waiting_for(
     Ok(previews)
 }
 
-async fn described(conn: &Conn, invitation: Invitation) -> Result<InvitationPreview> {
+async fn described(conn: &Reader, invitation: Invitation) -> Result<InvitationPreview> {
     let store::Names { level, space, inviter_email, inviter_name } =
         store::names(conn, &invitation).await?;
     let Invitation { id, space_id, email, role, expires_at, .. } = invitation;
@@ -270,7 +270,7 @@ impl Waiting {
         let mut events = Vec::new();
         for invitation in store::pending_for(tx, &self.email).await? {
             if self.tenants.contains(&invitation.tenant) {
-                match tx.attempt(accept(tx, invitation, user)).await? {
+                match tx.savepoint(accept(tx, invitation, user)).await? {
                     Ok(accepted) => _ = accepted.within(&mut events),
                     Err(error) if error.code.status() >= 500 => return Err(error),
                     Err(_) => {}

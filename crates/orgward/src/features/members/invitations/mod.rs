@@ -26,7 +26,7 @@ use crate::access::facts::SpaceFacts;
 use crate::access::need::MembersInvite;
 use crate::access::{Call, Changed, Granted, Roles, Tx};
 use crate::platform::audit::Event;
-use crate::platform::db::Conn;
+use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::Email;
 use crate::platform::mail::outbox::{self, DeliveryStatus};
@@ -209,7 +209,7 @@ pub(super) async fn revoke_needless(tx: &Tx, space: SpaceId, email: &Email) -> R
         .await
 }
 
-pub(crate) async fn any_pending_for(conn: &Conn, email: &Email, now: Timestamp) -> Result<bool> {
+pub(crate) async fn any_pending_for(conn: &Reader, email: &Email, now: Timestamp) -> Result<bool> {
     Ok(!store::oldest_pending_for(conn, email, now).await?.is_empty())
 }
 
@@ -272,7 +272,7 @@ pub(crate) async fn erase(
     Ok(events)
 }
 
-async fn find(conn: &Conn, space: &SpaceFacts, id: &str, now: Timestamp) -> Result<Invitation> {
+async fn find(conn: &Reader, space: &SpaceFacts, id: &str, now: Timestamp) -> Result<Invitation> {
     let found = store::get(conn, InvitationId(parse_uuid(id).unwrap_or_default()), now).await?;
     found
         .filter(|invitation| invitation.space_id == space.id)

@@ -7,7 +7,7 @@ use uuid::Uuid;
 use super::{Delivery, Invitation, InvitationStatus};
 use crate::access::Tx;
 use crate::platform::db::expiry::{Expiring, OVER_A_YEAR};
-use crate::platform::db::{Conn, FromRow, Row, Select, Value, from_row, params, stored_by_name};
+use crate::platform::db::{FromRow, Reader, Row, Select, Value, from_row, params, stored_by_name};
 use crate::platform::error::{Error, Result};
 use crate::platform::fields::Email;
 use crate::platform::paging::{List, Paging};
@@ -62,12 +62,12 @@ async fn pending(tx: &Tx, condition: &str, values: Vec<Value>) -> Result<Vec<Inv
         .await
 }
 
-pub async fn get(conn: &Conn, id: InvitationId, now: Timestamp) -> Result<Option<Invitation>> {
+pub async fn get(conn: &Reader, id: InvitationId, now: Timestamp) -> Result<Option<Invitation>> {
     Ok(select(None, now).filter("i.id = ?", params![id]).fetch(conn, "i.id", 1).await?.pop())
 }
 
 pub async fn list(
-    conn: &Conn,
+    conn: &Reader,
     space: SpaceId,
     status: Option<InvitationStatus>,
     now: Timestamp,
@@ -82,7 +82,7 @@ pub async fn pending_for(tx: &Tx, email: &Email) -> Result<Vec<Invitation>> {
 }
 
 pub async fn oldest_pending_for(
-    conn: &Conn,
+    conn: &Reader,
     email: &Email,
     now: Timestamp,
 ) -> Result<Vec<Invitation>> {
@@ -102,7 +102,7 @@ pub async fn pending_from_or_to(tx: &Tx, tenant: SpaceId, user: UserId) -> Resul
 
 /// Those that they accepted, and those to their address that nobody else did.
 pub async fn naming(
-    conn: &Conn,
+    conn: &Reader,
     user: UserId,
     email: Option<&Email>,
 ) -> Result<Vec<(InvitationId, SpaceId)>> {
@@ -111,12 +111,16 @@ pub async fn naming(
     conn.all(select, params![user, email]).await
 }
 
-pub async fn user_of(conn: &Conn, email: &Email) -> Result<Option<UserId>> {
+pub async fn user_of(conn: &Reader, email: &Email) -> Result<Option<UserId>> {
     conn.first("SELECT id FROM users WHERE email = $1", params![email]).await
 }
 
 /// Whether nobody has vouched for an inviter's address, not even this tenant's identity provider.
-pub async fn is_unverified(conn: &Conn, inviter: Option<UserId>, tenant: SpaceId) -> Result<bool> {
+pub async fn is_unverified(
+    conn: &Reader,
+    inviter: Option<UserId>,
+    tenant: SpaceId,
+) -> Result<bool> {
     let select = "SELECT 1 FROM users WHERE id = $1 AND NOT email_verified AND NOT made_by_backend
         AND provisioned_by IS DISTINCT FROM $2";
     conn.exists(select, params![inviter, tenant]).await
@@ -132,7 +136,7 @@ pub struct Names {
 
 from_row!(Names { level, space, inviter_email, inviter_name });
 
-pub async fn names(conn: &Conn, invitation: &Invitation) -> Result<Names> {
+pub async fn names(conn: &Reader, invitation: &Invitation) -> Result<Names> {
     let select = "SELECT s.level, s.name, u.email, u.display_name
                   FROM spaces s LEFT JOIN users u ON u.id = $2 WHERE s.id = $1";
     let names = conn.first(select, params![invitation.space_id, invitation.invited_by]).await?;
@@ -140,7 +144,7 @@ pub async fn names(conn: &Conn, invitation: &Invitation) -> Result<Names> {
 }
 
 /// Its invitation, whether it proves the mailbox, and whether a resend has replaced it.
-pub async fn token(conn: &Conn, hash: Digest) -> Result<Option<(InvitationId, bool, bool)>> {
+pub async fn token(conn: &Reader, hash: Digest) -> Result<Option<(InvitationId, bool, bool)>> {
     let select = "SELECT invitation_id, proves_mailbox, replaced FROM invitation_tokens WHERE secret_sha256 = $1";
     conn.first(select, params![hash]).await
 }

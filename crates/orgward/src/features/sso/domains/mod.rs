@@ -15,7 +15,7 @@ use crate::features::sessions;
 use crate::features::sso::Manager;
 use crate::features::sso::scim;
 use crate::platform::audit::Event;
-use crate::platform::db::{Conn, FromRow, Row, params};
+use crate::platform::db::{FromRow, Reader, Row, params};
 use crate::platform::dns;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Email, fold_case};
@@ -163,7 +163,7 @@ pub async fn remove(tx: &Tx, by: Manager, name: &str) -> Result<Changed<()>> {
 }
 
 /// The tenant that has proved a domain.
-pub(crate) async fn holder(conn: &Conn, domain: &str) -> Result<Option<SpaceId>> {
+pub(crate) async fn holder(conn: &Reader, domain: &str) -> Result<Option<SpaceId>> {
     conn.first(
         "SELECT tenant_id FROM domains WHERE domain = $1 AND verified_at IS NOT NULL",
         params![domain],
@@ -171,12 +171,12 @@ pub(crate) async fn holder(conn: &Conn, domain: &str) -> Result<Option<SpaceId>>
     .await
 }
 
-pub(crate) async fn all(conn: &Conn, tenant: SpaceId) -> Result<Vec<Domain>> {
+pub(crate) async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<Domain>> {
     let select = "SELECT id, domain, challenge, created_at, verified_at FROM domains WHERE tenant_id = $1 ORDER BY id";
     conn.all(select, params![tenant]).await
 }
 
-async fn find(conn: &Conn, tenant: SpaceId, name: &str) -> Result<Domain> {
+async fn find(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Domain> {
     let found = all(conn, tenant)
         .await?
         .into_iter()

@@ -11,7 +11,7 @@ use crate::access::{Changed, Tx, Visit};
 use crate::app::App;
 use crate::features::sso::Manager;
 use crate::platform::audit::Event;
-use crate::platform::db::{Conn, from_row, params};
+use crate::platform::db::{Reader, from_row, params};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::limits::Limit;
 
@@ -30,7 +30,7 @@ struct Token {
 from_row!(Token { id, tenant, name, maker, last_used_at });
 
 impl Token {
-    async fn with(conn: &Conn, hash: Digest, now: Timestamp) -> Result<Token> {
+    async fn with(conn: &Reader, hash: Digest, now: Timestamp) -> Result<Token> {
         let select = "SELECT id, tenant_id, COALESCE(name, hint), created_by, last_used_at FROM scim_tokens
                 WHERE secret_sha256 = $1
             UNION ALL SELECT id, tenant_id, COALESCE(name, hint), previous_created_by, last_used_at FROM scim_tokens
@@ -102,7 +102,7 @@ impl Client {
         self.visit.app()
     }
 
-    pub fn readers(&self) -> &Conn {
+    pub fn readers(&self) -> &Reader {
         self.app().db.readers()
     }
 
@@ -119,7 +119,7 @@ impl Client {
             let writer =
                 Writer { tx, by: token.authority(tx.facts(), tx.now()).await?, token: token.id };
             tx.attribute_to_scim(token.id, token.name);
-            match tx.attempt(operation(&writer)).await? {
+            match tx.savepoint(operation(&writer)).await? {
                 Ok(changed) => Ok(changed.map(Ok)),
                 Err(error) if error.is_refusal() => {
                     let event = Event::new(action, level.name(), tenant)

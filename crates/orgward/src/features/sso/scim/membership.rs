@@ -203,7 +203,8 @@ pub async fn catch_up(visit: &Visit) -> Result<()> {
         let Some(client) = Client::resume(visit, tenant, token).await? else { continue };
         let tried = client.change(Action::ScimUserUpdated, async move |writer| {
             let record = records::find(writer, id).await?;
-            store::set_retry(writer.tx, id, retry_at(writer, &record).await?).await?;
+            let retry_at = retry_at(writer, &record).await?;
+            writer.tx.bookkeeping(store::set_retry(writer.tx, id, retry_at)).await?;
             records::write(writer, &record, record.clone()).await
         });
         if let Err(error) = tried.await

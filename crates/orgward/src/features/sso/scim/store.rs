@@ -1,3 +1,4 @@
+use crate::platform::db::Writer;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
@@ -7,7 +8,7 @@ use super::schema::Kind;
 use super::users::Record;
 use crate::access::Tx;
 use crate::features::members::groups::{GROUPS, Group};
-use crate::platform::db::{Conn, FromRow, Json, Row, Select, ToSql, params};
+use crate::platform::db::{FromRow, Json, Reader, Row, Select, ToSql, params};
 use crate::platform::error::Result;
 use crate::platform::fields::{Email, fold_case};
 
@@ -49,7 +50,7 @@ impl FromRow for Record {
     }
 }
 
-pub async fn records(conn: &Conn, tenant: SpaceId, wanted: Wanted<'_>) -> Result<Vec<Record>> {
+pub async fn records(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Result<Vec<Record>> {
     let select = format!(
         "SELECT id, document, user_id, {IS_MEMBER}, created_at, updated_at FROM scim_users r"
     );
@@ -65,7 +66,7 @@ pub async fn records(conn: &Conn, tenant: SpaceId, wanted: Wanted<'_>) -> Result
         .await
 }
 
-pub async fn groups(conn: &Conn, tenant: SpaceId, wanted: Wanted<'_>) -> Result<Vec<Group>> {
+pub async fn groups(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Result<Vec<Group>> {
     wanted
         .narrow(Select::new(GROUPS, params![]), tenant)
         .filter("source = 'scim'", params![])
@@ -76,7 +77,7 @@ pub async fn groups(conn: &Conn, tenant: SpaceId, wanted: Wanted<'_>) -> Result<
 
 /// How many there are, and the id of the last of the first `skip`.
 pub async fn position(
-    conn: &Conn,
+    conn: &Reader,
     tenant: SpaceId,
     kind: Kind,
     skip: usize,
@@ -94,12 +95,12 @@ pub async fn position(
     Ok((total as usize, last.filter(|_| skip > 0).unwrap_or_default()))
 }
 
-pub async fn is_name_of_another(conn: &Conn, tenant: SpaceId, record: &Record) -> Result<bool> {
+pub async fn is_name_of_another(conn: &Reader, tenant: SpaceId, record: &Record) -> Result<bool> {
     let select = "SELECT 1 FROM scim_users WHERE tenant_id = $1 AND user_name = $2 AND id <> $3";
     conn.exists(select, params![tenant, record.text("userName").map(fold_case), record.id]).await
 }
 
-pub async fn record_of(conn: &Conn, tenant: SpaceId, user: UserId) -> Result<Option<Uuid>> {
+pub async fn record_of(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<Option<Uuid>> {
     conn.first(
         "SELECT id FROM scim_users WHERE user_id = $1 AND tenant_id = $2",
         params![user, tenant],
@@ -133,7 +134,7 @@ pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
 
 /// The record that is about a user, and whether the provider has it active.
 pub async fn about(
-    conn: &Conn,
+    conn: &Reader,
     tenant: SpaceId,
     user: UserId,
     email: &Email,
@@ -148,14 +149,14 @@ pub async fn retry_domain(tx: &Tx, tenant: SpaceId, domain: &str) -> Result<()> 
     tx.execute(update, params![tenant, format!("%@{domain}"), tx.now()]).await.map(drop)
 }
 
-pub async fn set_retry(conn: &Conn, id: Uuid, at: Option<Timestamp>) -> Result<()> {
+pub async fn set_retry(conn: &Writer, id: Uuid, at: Option<Timestamp>) -> Result<()> {
     conn.execute("UPDATE scim_users SET retry_at = $2 WHERE id = $1", params![id, at])
         .await
         .map(drop)
 }
 
 /// Each with its tenant, and the token that last wrote it.
-pub async fn due(conn: &Conn, now: Timestamp) -> Result<Vec<(Uuid, SpaceId, Uuid)>> {
+pub async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<(Uuid, SpaceId, Uuid)>> {
     conn.all(
         "SELECT id, tenant_id, token_id FROM scim_users WHERE retry_at <= $1 ORDER BY retry_at LIMIT 200",
         params![now],
@@ -171,7 +172,7 @@ fn among(select: Select, column: &str, ids: &[Uuid]) -> Select {
 }
 
 /// A record, a group that it is in, and that group's name.
-pub async fn groups_of(conn: &Conn, records: &[Uuid]) -> Result<Vec<(Uuid, Uuid, String)>> {
+pub async fn groups_of(conn: &Reader, records: &[Uuid]) -> Result<Vec<(Uuid, Uuid, String)>> {
     let select = "SELECT s.record_id, g.id, g.name FROM scim_group_members s JOIN member_groups g ON g.id = s.group_id";
     among(Select::new(select, params![]), "s.record_id", records)
         .fetch(conn, "g.id", u32::MAX)
@@ -179,13 +180,13 @@ pub async fn groups_of(conn: &Conn, records: &[Uuid]) -> Result<Vec<(Uuid, Uuid,
 }
 
 /// The groups that a record is in, and its user isn't yet.
-pub async fn groups_lacking(conn: &Conn, record: Uuid, user: UserId) -> Result<Vec<Group>> {
+pub async fn groups_lacking(conn: &Reader, record: Uuid, user: UserId) -> Result<Vec<Group>> {
     let select = format!("{GROUPS} JOIN scim_group_members s ON s.group_id = g.id WHERE s.record_id = $1
         AND NOT EXISTS (SELECT 1 FROM group_members WHERE group_id = g.id AND user_id = $2) ORDER BY g.id");
     conn.all(&select, params![record, user]).await
 }
 
-pub async fn members(conn: &Conn, group: Uuid, only: Option<&[Uuid]>) -> Result<Vec<Uuid>> {
+pub async fn members(conn: &Reader, group: Uuid, only: Option<&[Uuid]>) -> Result<Vec<Uuid>> {
     let select = Select::new("SELECT record_id FROM scim_group_members", params![])
         .filter("group_id = ?", params![group]);
     let select = match only {
@@ -197,7 +198,7 @@ pub async fn members(conn: &Conn, group: Uuid, only: Option<&[Uuid]>) -> Result<
 
 /// `None` if the tenant has no such record, and `Some(None)` if it is no member.
 pub async fn member_behind(
-    conn: &Conn,
+    conn: &Reader,
     tenant: SpaceId,
     record: Uuid,
 ) -> Result<Option<Option<UserId>>> {

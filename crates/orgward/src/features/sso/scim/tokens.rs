@@ -11,7 +11,7 @@ use uuid::Uuid;
 use crate::access::{Call, Changed, Tx};
 use crate::features::sso::Manager;
 use crate::platform::audit::Event;
-use crate::platform::db::{Conn, from_row, params};
+use crate::platform::db::{Reader, from_row, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::fields::{Name, end_of_grace};
 use crate::platform::secret::{Secret, reveal};
@@ -140,12 +140,12 @@ async fn issued(
     Ok(Changed::new(IssuedScimToken { token, secret, base_url: super::base_url(tx.app()) }, event))
 }
 
-async fn all(conn: &Conn, tenant: SpaceId) -> Result<Vec<ScimToken>> {
+async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<ScimToken>> {
     let select = "SELECT 'scim_token', id, name, hint, created_by, TRUE, created_at, rotated_at, last_used_at FROM scim_tokens WHERE tenant_id = $1 ORDER BY id";
     conn.all(select, params![tenant]).await
 }
 
-async fn find(conn: &Conn, tenant: SpaceId, id: &str) -> Result<ScimToken> {
+async fn find(conn: &Reader, tenant: SpaceId, id: &str) -> Result<ScimToken> {
     all(conn, tenant)
         .await?
         .into_iter()

@@ -16,7 +16,7 @@ use tokio::task::{JoinSet, LocalSet};
 
 use super::postgres::{self, Session};
 use super::sqlite::WriterConn;
-use super::{Conn, Target};
+use super::{Backend, Writer};
 use crate::platform::error::{Error, Result};
 use crate::platform::metrics::METRICS;
 
@@ -26,7 +26,7 @@ const STACK_BYTES: usize = 16 << 20;
 const MAX_SHARING_A_COMMIT: usize = 128;
 
 /// A transaction's work. It is given an error if no transaction could begin.
-type Job = Box<dyn FnOnce(Result<Conn>) -> LocalBoxFuture<'static, Done> + Send>;
+type Job = Box<dyn FnOnce(Result<Writer>) -> LocalBoxFuture<'static, Done> + Send>;
 
 /// Work that has run, and waits to hear how its commit went.
 struct Done {
@@ -34,14 +34,14 @@ struct Done {
     answer: Box<dyn FnOnce(Result<()>)>,
 }
 
-pub struct Writer {
+pub struct WriteQueue {
     jobs: Mutex<Option<mpsc::Sender<Job>>>,
     stopped: Mutex<Option<oneshot::Receiver<()>>>,
 }
 
-impl Writer {
-    pub fn sqlite(conn: WriterConn) -> std::io::Result<Writer> {
-        Writer::spawn(async move |mut jobs| {
+impl WriteQueue {
+    pub fn sqlite(conn: WriterConn) -> std::io::Result<WriteQueue> {
+        WriteQueue::spawn(async move |mut jobs| {
             let (conn, mut waiting) = (Arc::new(conn), Vec::new());
             while jobs.recv_many(&mut waiting, MAX_SHARING_A_COMMIT).await > 0 {
                 commit_together(&conn, std::mem::take(&mut waiting)).await;
@@ -49,8 +49,8 @@ impl Writer {
         })
     }
 
-    pub fn postgres(options: PgConnectOptions) -> std::io::Result<Writer> {
-        Writer::spawn(async move |mut jobs| {
+    pub fn postgres(options: PgConnectOptions) -> std::io::Result<WriteQueue> {
+        WriteQueue::spawn(async move |mut jobs| {
             let (pool, mut running) = (postgres::pool(options), JoinSet::new());
             while let Some(job) = jobs.recv().await {
                 while running.try_join_next().is_some() {}
@@ -66,7 +66,7 @@ impl Writer {
 
     fn spawn(
         serve: impl AsyncFnOnce(mpsc::Receiver<Job>) + Send + 'static,
-    ) -> std::io::Result<Writer> {
+    ) -> std::io::Result<WriteQueue> {
         let (jobs, queue) = mpsc::channel(MAX_WAITING);
         let (running, stopped) = oneshot::channel::<()>();
         std::thread::Builder::new().name("writer".into()).stack_size(STACK_BYTES).spawn(
@@ -78,12 +78,12 @@ impl Writer {
                 drop(running);
             },
         )?;
-        Ok(Writer { jobs: Mutex::new(Some(jobs)), stopped: Mutex::new(Some(stopped)) })
+        Ok(WriteQueue { jobs: Mutex::new(Some(jobs)), stopped: Mutex::new(Some(stopped)) })
     }
 
     pub async fn submit<T: Send + 'static>(
         &self,
-        work: impl AsyncFnOnce(Conn) -> Result<T> + Send + 'static,
+        work: impl AsyncFnOnce(Writer) -> Result<T> + Send + 'static,
         settled: impl FnOnce(&T) + Send + 'static,
     ) -> Result<T> {
         let (reply, answer) = oneshot::channel();
@@ -123,12 +123,12 @@ impl Writer {
 
 /// Runs the jobs as one SQLite transaction with a savepoint each, so that they share one fsync.
 async fn commit_together(writer: &Arc<WriterConn>, jobs: Vec<Job>) {
-    let conn = Conn(Target::SqliteWriter(writer.clone()));
     let mut healthy = writer.script("BEGIN IMMEDIATE");
     let mut finished = Vec::with_capacity(jobs.len());
     for job in jobs {
         healthy = healthy.and_then(|()| writer.script("SAVEPOINT job"));
-        let done = job(healthy.clone().map(|()| conn.clone())).await;
+        let done =
+            job(healthy.clone().map(|()| Writer::new(Backend::SqliteWriter(writer.clone())))).await;
         let end = if done.succeeded { "RELEASE job" } else { "ROLLBACK TO job; RELEASE job" };
         healthy = healthy.and_then(|()| match writer.in_transaction() {
             true => writer.script(end),
@@ -157,7 +157,8 @@ async fn commit_alone(pool: PgPool, job: Job) {
         Ok(Arc::new(session))
     };
     let session: Result<Arc<Session>> = begin.await;
-    let done = job(session.clone().map(|session| Conn(Target::PostgresSession(session)))).await;
+    let done =
+        job(session.clone().map(|session| Writer::new(Backend::PostgresSession(session)))).await;
     let ended = match session {
         Ok(session) => session.control(if done.succeeded { "COMMIT" } else { "ROLLBACK" }).await,
         Err(error) => Err(error),
