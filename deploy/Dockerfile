@@ -1,4 +1,4 @@
-# From the repository's root: docker build --file deploy/Dockerfile --tag orgward .
+# Build from the repository's root: docker build --file deploy/Dockerfile --tag orgward .
 FROM rust:1.95-bookworm AS build
 WORKDIR /source
 COPY . .

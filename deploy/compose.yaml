@@ -1,4 +1,4 @@
-# Two nodes behind Caddy, with PostgreSQL and Valkey. docs/operations/production.md says what goes in .env.
+# Two nodes behind Caddy, with PostgreSQL and Valkey. See docs/operations/production.md for the contents of .env.
 name: orgward
 
 x-node: &node
@@ -8,7 +8,7 @@ x-node: &node
   environment:
     ORGWARD_DATABASE_URL: postgres://orgward:${POSTGRES_PASSWORD:?}@postgres/orgward
     ORGWARD_MASTER_KEY: ${ORGWARD_MASTER_KEY:?}
-    # A preset, or a file that you mount.
+    # The name of a preset, or the path of a model file that you mount into the container.
     ORGWARD_MODEL: ${ORGWARD_MODEL:-standard}
     ORGWARD_PUBLIC_URL: ${ORGWARD_PUBLIC_URL:?}
     ORGWARD_REDIS_URL: redis://valkey
@@ -18,7 +18,7 @@ x-node: &node
     valkey: { condition: service_started }
   read_only: true
   cap_drop: [ALL]
-  # Open requests get 20 seconds.
+  # Longer than the 20 seconds that Orgward gives open requests when it stops.
   stop_grace_period: 30s
   restart: unless-stopped
 
@@ -30,7 +30,7 @@ services:
     image: caddy:2
     environment:
       ORGWARD_PUBLIC_URL: ${ORGWARD_PUBLIC_URL:?}
-    # On an IPv4 network, Docker would pass off every IPv6 client as one address.
+    # IPv4 only. On an IPv4 network, Docker would make all IPv6 clients appear to come from one address.
     ports: ["0.0.0.0:80:80", "0.0.0.0:443:443"]
     volumes:
       - ./Caddyfile:/etc/caddy/Caddyfile:ro
@@ -44,7 +44,7 @@ services:
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?}
     volumes: ["database:/var/lib/postgresql/data"]
     healthcheck:
-      # Over TCP, which the server that sets up a new database doesn't listen on.
+      # Check over TCP, because the temporary server that initializes a new database doesn't listen on TCP.
       test: [CMD, pg_isready, --host=127.0.0.1, --username=orgward]
       interval: 2s
       retries: 30
