@@ -26,7 +26,7 @@ stored_by_name!(PolicyScope);
 #[derive(Debug, PartialEq, Serialize, ToSchema)]
 pub struct AppliedPolicy {
     #[schema(example = "applied_policy")]
-    object: String,
+    object: &'static str,
     pub id: Uuid,
     pub name: String,
     pub version: i64,
@@ -37,7 +37,11 @@ pub struct AppliedPolicy {
     pub group: Option<String>,
 }
 
-from_row!(AppliedPolicy { object, id, name, version, document, via, group });
+from_row!(AppliedPolicy, |row| {
+    object: "applied_policy",
+    id, name, version, document, via,
+    group: row.get("group_name")?,
+});
 
 #[derive(Debug, PartialEq)]
 pub struct Provisions {
@@ -57,14 +61,16 @@ impl Provisions {
     pub(super) async fn load(conn: &Reader, id: Uuid) -> Result<Provisions> {
         let space = Provisions::id_of(SpaceId(id));
         let policies =
-            "SELECT 'applied_policy', p.id, p.name, p.version, v.document, s.level, NULL FROM policy_assignments a
+            "SELECT p.id, p.name, p.version, v.document, s.level AS via, NULL AS group_name FROM policy_assignments a
             JOIN spaces s ON s.id = a.space_id JOIN policies p ON p.id = a.policy_id
             JOIN policy_versions v ON v.policy_id = p.id AND v.version = p.version
             WHERE a.space_id = $1 ORDER BY p.space_id = a.space_id, p.name";
         let secrets = "SELECT name, sealed FROM secrets WHERE space_id = $1 ORDER BY id";
         Ok(Provisions {
             policies: conn.all(policies, params![space]).await?.into_iter().map(Arc::new).collect(),
-            secrets: conn.all(secrets, params![space]).await?,
+            secrets: conn
+                .all_with(secrets, params![space], |row| Ok((row.get("name")?, row.get("sealed")?)))
+                .await?,
         })
     }
 }

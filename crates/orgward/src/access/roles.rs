@@ -6,7 +6,7 @@ use orgward_core::ids::SpaceId;
 use orgward_core::model::{Level, Model, Role};
 use serde::Serialize;
 
-use crate::platform::db::{FromRow, Json, Reader, Row, params};
+use crate::platform::db::{FromRow, Reader, Row, params};
 use crate::platform::error::{Error, Result};
 
 /// A custom role as it is stored, in the model's names.
@@ -26,27 +26,22 @@ pub(super) struct MaybeDefinition(pub Option<RoleDefinition>);
 
 impl FromRow for MaybeDefinition {
     fn from_row(row: &mut Row) -> Result<MaybeDefinition> {
-        let (name, level, description, rank_of): (Option<_>, Option<_>, _, Option<_>) =
-            row.read()?;
-        let (permissions, own, in_projects): (Option<Json<_>>, Option<Json<_>>, _) = row.read()?;
-        let whole = || {
-            Some(RoleDefinition {
-                name: name?,
-                level: level?,
-                description,
-                rank_of: rank_of?,
-                permissions: permissions?.0,
-                own: own?.0,
-                in_projects,
-            })
-        };
-        Ok(MaybeDefinition(whole()))
+        let Some(name) = row.get("name")? else { return Ok(MaybeDefinition(None)) };
+        Ok(MaybeDefinition(Some(RoleDefinition {
+            name,
+            level: row.get("level")?,
+            description: row.get("description")?,
+            rank_of: row.get("rank_of")?,
+            permissions: row.json("permissions")?,
+            own: row.json("own")?,
+            in_projects: row.get("in_projects")?,
+        })))
     }
 }
 
 impl FromRow for RoleDefinition {
     fn from_row(row: &mut Row) -> Result<RoleDefinition> {
-        row.read::<MaybeDefinition>()?
+        row.nested::<MaybeDefinition>()?
             .0
             .ok_or_else(|| Error::internal("a custom role is incomplete"))
     }

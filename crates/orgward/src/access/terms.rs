@@ -25,13 +25,13 @@ pub struct Terms {
 /// From columns that are all NULL if the space has no row in `billing`.
 impl FromRow for Terms {
     fn from_row(row: &mut Row) -> Result<Terms> {
-        let overrides = row.read::<Option<Json<_>>>()?.map(|Json(overrides)| overrides);
+        let overrides = row.get::<Option<Json<_>>>("overrides")?.map(|Json(overrides)| overrides);
         Ok(Terms {
             overrides: overrides.unwrap_or_default(),
-            monthly_budget: row.read()?,
-            spent_in: row.read::<Option<_>>()?.unwrap_or_default(),
-            spent: row.read::<Option<_>>()?.unwrap_or_default(),
-            balance: row.read::<Option<_>>()?.unwrap_or_default(),
+            monthly_budget: row.get("monthly_budget")?,
+            spent_in: row.get::<Option<_>>("spent_in")?.unwrap_or_default(),
+            spent: row.get::<Option<_>>("spent")?.unwrap_or_default(),
+            balance: row.get::<Option<_>>("balance")?.unwrap_or_default(),
         })
     }
 }

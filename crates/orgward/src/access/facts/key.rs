@@ -9,7 +9,7 @@ use orgward_core::model::{Level, Model, PermissionSet};
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
-use crate::platform::db::{FromRow, Json, Reader, Row, from_row, params};
+use crate::platform::db::{Reader, Row, from_row, params};
 use crate::platform::error::Result;
 
 /// What a secret can belong to.
@@ -27,7 +27,7 @@ pub struct SystemKeyFacts {
     pub revoked: bool,
 }
 
-from_row!(SystemKeyFacts { id, name, hash, revoked });
+from_row!(SystemKeyFacts, |row| { id, name, hash: row.get("secret_sha256")?, revoked });
 
 #[derive(Debug, PartialEq)]
 pub struct KeyFacts {
@@ -53,12 +53,12 @@ pub struct KeySecret {
     pub project_scopes: PermissionSet,
 }
 
-impl FromRow for Restrictions {
-    fn from_row(row: &mut Row) -> Result<Restrictions> {
-        let (Json(endpoints), Json(ip_allow), Json(ip_block), expires_at) = row.read()?;
-        Ok(Restrictions { endpoints, ip_allow, ip_block, expires_at })
-    }
-}
+from_row!(Restrictions, |row| {
+    endpoints: row.json("endpoints")?,
+    ip_allow: row.json("ip_allow")?,
+    ip_block: row.json("ip_block")?,
+    expires_at,
+});
 
 impl Credential {
     pub(in crate::access) async fn load(
@@ -66,8 +66,7 @@ impl Credential {
         model: &Model,
         id: Uuid,
     ) -> Result<Option<Credential>> {
-        let select = "SELECT id, name, secret_sha256, revoked_at IS NOT NULL
-                      FROM system_keys WHERE id = $1";
+        let select = "SELECT id, name, secret_sha256, revoked_at IS NOT NULL AS revoked FROM system_keys WHERE id = $1";
         if let Some(key) = conn.first(select, params![id]).await? {
             return Ok(Some(Credential::System(key)));
         }
@@ -102,40 +101,47 @@ impl Credential {
 
 impl KeyFacts {
     async fn load(conn: &Reader, model: &Model, id: KeyId) -> Result<Option<KeyFacts>> {
-        type Names = Json<Vec<String>>;
-        type StoredSecret = (Option<Digest>, Option<UserId>, Option<Names>, Option<Names>);
-        type Key = (SpaceId, Level, String, Names, Restrictions, bool);
-        let select = "SELECT space_id, (SELECT level FROM spaces s WHERE s.id = k.space_id),
-                name, scopes, endpoints, ip_allow, ip_block, expires_at,
-                revoked_at IS NOT NULL, secret_sha256, created_by, scopes, project_scopes,
-                previous_sha256, previous_created_by, previous_scopes, previous_project_scopes,
-                previous_until
-            FROM api_keys k WHERE id = $1";
-        let row: Option<(Key, StoredSecret, StoredSecret, Option<Timestamp>)> =
-            conn.first(select, params![id]).await?;
-        Ok(row.and_then(|(key, current, previous, previous_until)| {
-            let (space, level, name, Json(scope_names), restrictions, revoked) = key;
-            let secret = |(hash, creator, own_scopes, in_projects): StoredSecret| {
-                let Json(own_scopes) = own_scopes?;
-                let at = |level| {
-                    model.expand_at(level, &own_scopes) & model.expand_at(level, &scope_names)
-                };
-                let (scopes, project_scopes) =
-                    (at(level), model.expand(&in_projects?.0) & at(Level::Project));
-                Some(KeySecret { hash: hash?, creator, scopes, project_scopes })
-            };
-            let previous = secret(previous).map(|secret| Box::new((secret, previous_until)));
-            let current = secret(current)?;
-            Some(KeyFacts {
-                id,
-                space,
-                name,
-                scope_names,
-                restrictions,
-                revoked,
-                current,
-                previous,
-            })
-        }))
+        let select =
+            "SELECT space_id, (SELECT level FROM spaces s WHERE s.id = k.space_id) AS level,
+                             name, endpoints, ip_allow, ip_block, expires_at,
+                             revoked_at IS NOT NULL AS revoked,
+                             secret_sha256, created_by, scopes, project_scopes,
+                             previous_sha256, previous_created_by, previous_scopes,
+                             previous_project_scopes, previous_until
+                      FROM api_keys k WHERE id = $1";
+        conn.first_with(select, params![id], |row| KeyFacts::read(row, model, id)).await
+    }
+
+    fn read(row: &mut Row, model: &Model, id: KeyId) -> Result<KeyFacts> {
+        let level: Level = row.get("level")?;
+        let scope_names: Vec<String> = row.json("scopes")?;
+        // A replaced secret keeps the scopes that it had, as far as the key still has them.
+        let secret = |hash, creator, names: &[String], in_projects: &[String]| {
+            let at = |level| model.expand_at(level, names) & model.expand_at(level, &scope_names);
+            let project_scopes = model.expand(in_projects) & at(Level::Project);
+            KeySecret { hash, creator, scopes: at(level), project_scopes }
+        };
+        let in_projects: Vec<String> = row.json("project_scopes")?;
+        let current =
+            secret(row.get("secret_sha256")?, row.get("created_by")?, &scope_names, &in_projects);
+        let previous = match row.get("previous_sha256")? {
+            Some(hash) => {
+                let names: Vec<String> = row.json("previous_scopes")?;
+                let in_projects: Vec<String> = row.json("previous_project_scopes")?;
+                let previous = secret(hash, row.get("previous_created_by")?, &names, &in_projects);
+                Some(Box::new((previous, row.get("previous_until")?)))
+            }
+            None => None,
+        };
+        Ok(KeyFacts {
+            id,
+            space: row.get("space_id")?,
+            name: row.get("name")?,
+            scope_names,
+            restrictions: row.nested()?,
+            revoked: row.get("revoked")?,
+            current,
+            previous,
+        })
     }
 }

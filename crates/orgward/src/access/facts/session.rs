@@ -1,6 +1,6 @@
 //! Loads how a session's user signed in.
 
-use orgward_core::ids::{SessionId, SpaceId};
+use orgward_core::ids::SessionId;
 use orgward_core::session::{SessionFacts, SsoSession};
 
 use crate::platform::db::{Reader, params};
@@ -10,16 +10,24 @@ pub(in crate::access) async fn load_session(
     conn: &Reader,
     id: SessionId,
 ) -> Result<Option<SessionFacts>> {
-    type Sso = (Option<SpaceId>, Option<String>, Option<bool>);
     let select = "SELECT user_id, passed_totp, created_at, sso_tenant_id, sso_reach, sso_confirmed
-        FROM sessions WHERE id = $1";
-    let row: Option<(_, _, _, Sso)> = conn.first(select, params![id]).await?;
-    Ok(row.map(|(user, passed_totp, created_at, (tenant, max_role, confirmed))| {
-        let sso = tenant.map(|tenant| SsoSession {
-            tenant,
-            max_role: max_role.unwrap_or_default(),
-            confirmed: confirmed == Some(true),
-        });
-        SessionFacts { id, user, passed_totp, created_at, sso }
-    }))
+                  FROM sessions WHERE id = $1";
+    conn.first_with(select, params![id], |row| {
+        let sso = match row.get("sso_tenant_id")? {
+            Some(tenant) => Some(SsoSession {
+                tenant,
+                max_role: row.get::<Option<_>>("sso_reach")?.unwrap_or_default(),
+                confirmed: row.get::<Option<_>>("sso_confirmed")? == Some(true),
+            }),
+            None => None,
+        };
+        Ok(SessionFacts {
+            id,
+            user: row.get("user_id")?,
+            passed_totp: row.get("passed_totp")?,
+            created_at: row.get("created_at")?,
+            sso,
+        })
+    })
+    .await
 }

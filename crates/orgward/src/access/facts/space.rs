@@ -1,5 +1,6 @@
 //! A space's place, status, plan and demands on sign-ins.
 
+use crate::platform::db::from_row;
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::model::Level;
 
@@ -24,30 +25,30 @@ pub struct SpaceFacts {
     pub sso_domains: Box<[String]>,
 }
 
+from_row!(SpaceFacts, |row| {
+    id, level,
+    parent: row.get("parent_id")?,
+    external_id, status, require_totp, plan,
+    terms: row.nested()?,
+    sso_domains: Box::default(),
+});
+
 impl SpaceFacts {
     pub(in crate::access) async fn load(conn: &Reader, id: SpaceId) -> Result<Option<SpaceFacts>> {
-        type Space = (Level, Option<SpaceId>, String, Status, bool, Option<String>);
-        let select = "SELECT s.level, s.parent_id, s.external_id, s.status, s.require_totp, s.plan,
+        let select =
+            "SELECT s.id, s.level, s.parent_id, s.external_id, s.status, s.require_totp, s.plan,
                 overrides, monthly_budget, spent_in, spent, balance, d.domain
             FROM spaces s LEFT JOIN billing ON space_id = s.id
             LEFT JOIN sso_connections c ON c.tenant_id = s.id AND c.enforce
             LEFT JOIN domains d ON d.tenant_id = c.tenant_id AND d.verified_at IS NOT NULL
             WHERE s.id = $1 ORDER BY d.id";
-        let mut rows: Vec<(Space, Terms, Option<String>)> = conn.all(select, params![id]).await?;
-        let sso_domains = rows.iter_mut().filter_map(|(.., domain)| domain.take()).collect();
-        Ok(rows.pop().map(
-            |((level, parent, external_id, status, require_totp, plan), terms, _)| SpaceFacts {
-                id,
-                level,
-                parent,
-                external_id,
-                status,
-                require_totp,
-                plan,
-                terms,
-                sso_domains,
-            },
-        ))
+        // The query has a row for each enforced domain, and they differ in nothing else.
+        let rows: Vec<(SpaceFacts, Option<String>)> = conn
+            .all_with(select, params![id], |row| Ok((row.nested()?, row.get("domain")?)))
+            .await?;
+        let (mut spaces, domains): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        let sso_domains = domains.into_iter().flatten().collect();
+        Ok(spaces.pop().map(|space| SpaceFacts { sso_domains, ..space }))
     }
 
     pub fn enforces_sso_on(&self, email: &str) -> bool {
@@ -59,9 +60,10 @@ impl SpaceFacts {
         if name.contains('\0') {
             return Ok(None);
         }
-        let select = "SELECT id, 1 FROM spaces WHERE id = $1 AND level = $2
-                      UNION ALL SELECT id, 2 FROM spaces WHERE level = $2 AND external_id = $3
-                      ORDER BY 2";
+        let select = "SELECT id FROM (
+                          SELECT id, 1 AS preference FROM spaces WHERE id = $1 AND level = $2
+                          UNION ALL SELECT id, 2 FROM spaces WHERE level = $2 AND external_id = $3
+                      ) AS named ORDER BY preference";
         conn.first(select, params![parse_uuid(name), level, name]).await
     }
 

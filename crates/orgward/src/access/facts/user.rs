@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
+use crate::platform::db::from_row;
 use orgward_core::decide::{Grants, GroupName, GroupRole};
 use orgward_core::evaluator::{Delegation, UserRights};
 use orgward_core::ids::{ChainId, SpaceId, UserId, parse_uuid};
 use orgward_core::model::{Level, Model, Role};
 use smallvec::SmallVec;
-use uuid::Uuid;
 
 use super::SpaceFacts;
 use crate::access::RoleDefinition;
 use crate::access::roles::MaybeDefinition;
-use crate::platform::db::{Json, Reader, Select, params};
+use crate::platform::db::{Reader, Select, params};
 use crate::platform::error::Result;
 use crate::platform::fields::{Status, SystemRole, fold_case};
 
@@ -45,12 +45,13 @@ async fn load_delegations(
 ) -> Result<Box<[(SpaceId, Delegation)]>> {
     let select =
         "SELECT space_id, risk_tiers, expires_at FROM delegations WHERE user_id = $1 ORDER BY id";
-    let rows: Vec<(_, Json<Vec<String>>, _)> = conn.all(select, params![user]).await?;
-    let all = rows.into_iter().map(|(space, Json(names), expires_at)| {
+    let all = conn.all_with(select, params![user], |row| {
+        let names: Vec<String> = row.json("risk_tiers")?;
         let tiers = names.iter().filter_map(|name| model.risk_tier_named(name));
-        (space, Delegation { tiers: tiers.fold(0, |set, tier| set | 1 << tier), expires_at })
+        let tiers = tiers.fold(0, |set, tier| set | 1 << tier);
+        Ok((row.get("space_id")?, Delegation { tiers, expires_at: row.get("expires_at")? }))
     });
-    Ok(all.collect())
+    Ok(all.await?.into())
 }
 
 async fn load_group_roles(
@@ -60,7 +61,7 @@ async fn load_group_roles(
     only_in: Option<ChainId>,
 ) -> Result<Box<[(SpaceId, GroupRole)]>> {
     let select = format!(
-        "SELECT r.space_id, g.id, g.name, r.role, {}
+        "SELECT r.space_id, g.id AS group_id, g.name AS group_name, r.role, {}
         FROM group_members m JOIN group_roles r ON r.group_id = m.group_id
         JOIN member_groups g ON g.id = m.group_id
         LEFT JOIN custom_roles c ON c.tenant_id = m.tenant_id AND c.name = r.role",
@@ -69,14 +70,34 @@ async fn load_group_roles(
     let select = Select::new(&select, params![])
         .filter("m.user_id = ?", params![user])
         .filter_by("m.tenant_id = ?", only_in);
-    let rows: Vec<(SpaceId, Uuid, String, String, MaybeDefinition)> =
-        select.fetch(conn, "r.space_id, g.id", u32::MAX).await?;
-    let held = rows.into_iter().filter_map(|(project, id, name, role, custom)| {
-        let role = custom.or_of_model(model, Level::Project, &role)?;
-        Some((project, GroupRole { group: Arc::new(GroupName { id, name }), role }))
+    let held = select.fetch_with(conn, "r.space_id, g.id", u32::MAX, |row| {
+        let (project, name): (SpaceId, String) = (row.get("space_id")?, row.get("role")?);
+        let group = Arc::new(GroupName { id: row.get("group_id")?, name: row.get("group_name")? });
+        let role = row.nested::<MaybeDefinition>()?.or_of_model(model, Level::Project, &name);
+        Ok(role.map(|role| (project, GroupRole { group, role })))
     });
-    Ok(held.collect())
+    Ok(held.await?.into_iter().flatten().collect())
 }
+
+/// A user with one of their memberships. A user who has none gets one row without it.
+struct UserRow {
+    email: String,
+    external_id: Option<String>,
+    status: Status,
+    system_role: SystemRole,
+    has_delegations: bool,
+    has_groups: bool,
+    space_id: Option<SpaceId>,
+    space_level: Option<Level>,
+    role: Option<String>,
+    custom_role: MaybeDefinition,
+}
+
+from_row!(UserRow, |row| {
+    email, external_id, status, system_role, has_delegations, has_groups, space_id, space_level,
+    role,
+    custom_role: row.nested()?,
+});
 
 impl UserFacts {
     pub(in crate::access) async fn load(
@@ -85,39 +106,38 @@ impl UserFacts {
         id: UserId,
         only_in: Option<ChainId>,
     ) -> Result<Option<UserFacts>> {
-        type User = (String, Option<String>, Status, SystemRole, bool, bool);
-        type Membership = (Option<SpaceId>, Option<Level>, Option<String>, MaybeDefinition);
         let tenant = if only_in.is_some() { "AND m.tenant_id = ?" } else { "" };
         let select = format!(
             "SELECT u.email, u.external_id, u.status, u.system_role,
-                EXISTS (SELECT 1 FROM delegations d WHERE d.user_id = u.id),
-                EXISTS (SELECT 1 FROM group_members g WHERE g.user_id = u.id),
-                m.space_id, m.level, m.role, {}
+                EXISTS (SELECT 1 FROM delegations d WHERE d.user_id = u.id) AS has_delegations,
+                EXISTS (SELECT 1 FROM group_members g WHERE g.user_id = u.id) AS has_groups,
+                m.space_id, m.level AS space_level, m.role, {}
             FROM users u LEFT JOIN memberships m ON m.user_id = u.id {tenant}
             LEFT JOIN custom_roles c ON c.tenant_id = m.tenant_id AND c.name = m.role",
             RoleDefinition::COLUMNS
         );
         let select = Select::new(&select, only_in.map(|chain| params![chain]).unwrap_or_default());
-        let rows: Vec<(User, Membership)> =
+        let rows: Vec<UserRow> =
             select.filter("u.id = ?", params![id]).fetch(conn, "m.space_id", u32::MAX).await?;
-        let roles = rows.iter().filter_map(|(_, (space, level, role, custom))| {
-            Some(((*space)?, custom.or_of_model(model, (*level)?, role.as_deref()?)?))
+        let Some(user) = rows.first() else { return Ok(None) };
+        let roles = rows.iter().filter_map(|row| {
+            let role = row.custom_role.or_of_model(model, row.space_level?, row.role.as_deref()?);
+            row.space_id.zip(role)
         });
-        let is_in_groups = rows.first().is_some_and(|(user, _)| user.5);
-        let group_roles = if is_in_groups {
-            load_group_roles(conn, model, id, only_in).await?
-        } else {
-            Box::default()
+        let group_roles = match user.has_groups {
+            true => load_group_roles(conn, model, id, only_in).await?,
+            false => Box::default(),
         };
-        let is_delegate = rows.first().is_some_and(|(user, _)| user.4);
-        let delegations =
-            if is_delegate { load_delegations(conn, model, id).await? } else { Box::default() };
-        Ok(rows.first().map(|((email, external_id, status, system_role, ..), _)| UserFacts {
+        let delegations = match user.has_delegations {
+            true => load_delegations(conn, model, id).await?,
+            false => Box::default(),
+        };
+        Ok(Some(UserFacts {
             id,
-            names: [email, external_id.as_deref().unwrap_or_default()].concat().into(),
-            email_bytes: email.len() as u32,
-            suspended: *status == Status::Suspended,
-            is_admin: *system_role == SystemRole::Admin,
+            names: [&user.email, user.external_id.as_deref().unwrap_or_default()].concat().into(),
+            email_bytes: user.email.len() as u32,
+            suspended: user.status == Status::Suspended,
+            is_admin: user.system_role == SystemRole::Admin,
             roles: roles.collect(),
             indirect: (!group_roles.is_empty() || !delegations.is_empty())
                 .then(|| Box::new(Indirect { group_roles, delegations })),
@@ -141,9 +161,11 @@ impl UserFacts {
         if name.contains('\0') {
             return Ok(None);
         }
-        let select = "SELECT id, 1 FROM users WHERE id = $1
-                      UNION ALL SELECT id, 2 FROM users WHERE external_id = $2
-                      UNION ALL SELECT id, 3 FROM users WHERE email = $3 ORDER BY 2";
+        let select = "SELECT id FROM (
+                          SELECT id, 1 AS preference FROM users WHERE id = $1
+                          UNION ALL SELECT id, 2 FROM users WHERE external_id = $2
+                          UNION ALL SELECT id, 3 FROM users WHERE email = $3
+                      ) AS named ORDER BY preference";
         conn.first(select, params![parse_uuid(name), name, fold_case(name)]).await
     }
 

@@ -122,7 +122,10 @@ impl Index {
     async fn obey_commands(&self, db: &Database) -> Result<()> {
         self.fence.watch_schema(&self.conn).await?;
         let select = "SELECT id, notices FROM index_notices";
-        let pending: Vec<(Uuid, Vec<u8>)> = self.conn.all(select, params![]).await?;
+        let pending: Vec<(Uuid, Vec<u8>)> = self
+            .conn
+            .all_with(select, params![], |row| Ok((row.get("id")?, row.get("notices")?)))
+            .await?;
         if pending.is_empty() {
             return Ok(());
         }

@@ -1,5 +1,6 @@
 //! The names that callers look things up by, and a filter that answers guesses from memory.
 
+use crate::platform::db::Row;
 use foldhash::HashSet;
 use orgward_core::chain::Digest;
 use orgward_core::model::Level;
@@ -9,7 +10,7 @@ use tokio::sync::Notify;
 use uuid::Uuid;
 
 use crate::access::facts::{Credential, SpaceFacts, UserFacts};
-use crate::platform::db::{FromRow, Reader, Select, params};
+use crate::platform::db::{Reader, Select, params};
 use crate::platform::error::Result;
 use crate::platform::fields::fold_case;
 
@@ -96,32 +97,41 @@ impl KnownNames {
 /// Visits every name in the database.
 pub async fn scan(conn: &Reader, mut visit: impl FnMut(&[Name<'_>])) -> Result<()> {
     let users = "SELECT id, email, external_id FROM users";
-    each_row(conn, users, |id, (email, external_id): (String, Option<String>)| {
+    let read = |row: &mut Row| Ok((row.get("email")?, row.get("external_id")?));
+    each_row(conn, users, read, |id, (email, external_id): (String, Option<String>)| {
         let external_id = external_id.as_deref().unwrap_or(&email);
         visit(&[&id.to_string(), &email, external_id].map(Name::User));
     })
     .await?;
+
     let spaces = "SELECT id, level, external_id FROM spaces";
-    each_row(conn, spaces, |id, (level, external_id): (Level, String)| {
+    let read = |row: &mut Row| Ok((row.get("level")?, row.get("external_id")?));
+    each_row(conn, spaces, read, |id, (level, external_id): (Level, String)| {
         visit(&[Name::Space(level, &id.to_string()), Name::Space(level, &external_id)]);
     })
     .await?;
-    let keys = "SELECT id, secret_sha256, COALESCE(previous_sha256, secret_sha256) FROM api_keys";
-    each_row(conn, keys, |_, (current, previous)| visit(&[current, previous].map(Name::Secret)))
-        .await?;
+
+    let keys = "SELECT id, secret_sha256, COALESCE(previous_sha256, secret_sha256) AS previous FROM api_keys";
+    let read = |row: &mut Row| Ok([row.get("secret_sha256")?, row.get("previous")?]);
+    each_row(conn, keys, read, |_, hashes| visit(&hashes.map(Name::Secret))).await?;
+
     let system_keys = "SELECT id, secret_sha256 FROM system_keys";
-    each_row(conn, system_keys, |_, hash| visit(&[Name::Secret(hash)])).await
+    let read = |row: &mut Row| row.get("secret_sha256");
+    each_row(conn, system_keys, read, |_, hash| visit(&[Name::Secret(hash)])).await
 }
 
-async fn each_row<T: FromRow>(
+async fn each_row<T>(
     conn: &Reader,
     select: &str,
+    read: fn(&mut Row) -> Result<T>,
     mut visit: impl FnMut(Uuid, T),
 ) -> Result<()> {
     let mut after = Uuid::nil();
     loop {
         let page = Select::new(select, params![]).filter("id > ?", params![after]);
-        let rows: Vec<(Uuid, T)> = page.fetch(conn, "id", ROWS_PER_QUERY).await?;
+        let rows: Vec<(Uuid, T)> = page
+            .fetch_with(conn, "id", ROWS_PER_QUERY, |row| Ok((row.get("id")?, read(row)?)))
+            .await?;
         let Some((last, _)) = rows.last() else { return Ok(()) };
         after = *last;
         rows.into_iter().for_each(|(id, row)| visit(id, row));

@@ -11,6 +11,7 @@ use tokio::time::{sleep, timeout};
 
 use super::Index;
 use super::follow::Waiter;
+use crate::platform::db::from_row;
 use crate::platform::db::{Database, Reader, nodes, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::metrics::METRICS;
@@ -22,11 +23,19 @@ const KEEP_NOTICES: Duration = Duration::from_secs(600);
 
 /// The first row describes the snapshot, and the others are notices.
 const CATCH_UP: &str = "
-    SELECT pg_current_snapshot()::text, xid, NULL::bytea FROM index_horizon
+    SELECT pg_current_snapshot()::text AS snapshot, xid AS horizon, NULL::bytea AS notices FROM index_horizon
     UNION ALL SELECT NULL, NULL, notices FROM index_notices
     WHERE xid >= $1 AND xid < pg_snapshot_xmax(pg_current_snapshot())::text::bigint
     UNION ALL SELECT NULL, NULL, notices FROM index_notices
     WHERE xid = ANY (string_to_array($2, ',')::bigint[])";
+
+struct CatchUpRow {
+    snapshot: Option<String>,
+    horizon: Option<i64>,
+    notices: Option<Vec<u8>>,
+}
+
+from_row!(CatchUpRow { snapshot, horizon, notices });
 
 /// One plan for good, and by the index: the table's size swings too fast for statistics to follow.
 const PLAN_ONCE: &str =
@@ -103,16 +112,13 @@ impl CatchUp<'_> {
         };
         let (xmax, running) =
             seen.as_ref().map_or((i64::MAX, ""), |seen| (seen.xmax, &seen.running));
-        type Snapshot = (Option<String>, Option<i64>);
-        let rows: Vec<(Snapshot, Option<Vec<u8>>)> =
-            conn.all(CATCH_UP, params![xmax, running]).await?;
+        let rows: Vec<CatchUpRow> = conn.all(CATCH_UP, params![xmax, running]).await?;
 
-        let now = rows
-            .iter()
-            .find_map(|((snapshot, horizon), _)| Position::parse(snapshot.as_ref()?).zip(*horizon));
+        let now =
+            rows.iter().find_map(|row| Position::parse(row.snapshot.as_ref()?).zip(row.horizon));
         let (position, horizon) = now.ok_or_else(|| Error::internal("no snapshot was returned"))?;
         if seen.is_some_and(|seen| seen.leads_to(&position, horizon)) {
-            let notices = rows.iter().filter_map(|(_, notices)| notices.as_deref());
+            let notices = rows.iter().filter_map(|row| row.notices.as_deref());
             notices.for_each(|notices| self.index.apply_stored(notices));
         } else {
             self.index.forget_everything();

@@ -66,7 +66,9 @@ fn generator(secret: Vec<u8>) -> Builder {
 
 async fn enrolment(tx: &Tx, user: UserId) -> Result<Option<Enrolment>> {
     let select = "SELECT sealed, confirmed_at FROM totp WHERE user_id = $1";
-    let row: Option<(Vec<u8>, Option<Timestamp>)> = tx.first(select, params![user]).await?;
+    let row: Option<(Vec<u8>, Option<Timestamp>)> = tx
+        .first_with(select, params![user], |row| Ok((row.get("sealed")?, row.get("confirmed_at")?)))
+        .await?;
     let Some((sealed, confirmed_at)) = row else { return Ok(None) };
     let totp =
         generator(tx.app().keyring.open(&context::totp(user), &sealed)?).build_noncompliant();

@@ -1,3 +1,4 @@
+use crate::platform::db::from_row;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
 use orgward_core::time::Timestamp;
@@ -6,7 +7,7 @@ use uuid::Uuid;
 use super::{Approval, ApprovalStatus, Reach};
 use crate::access::Tx;
 use crate::platform::db::expiry::{Expiring, OVER_A_YEAR};
-use crate::platform::db::{FromRow, Json, Reader, Row, Select, ToSql, params, stored_by_name};
+use crate::platform::db::{Json, Reader, Select, ToSql, params, stored_by_name};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
@@ -16,33 +17,16 @@ const STATUS: &str =
 
 stored_by_name!(ApprovalStatus);
 
-impl FromRow for Approval {
-    fn from_row(row: &mut Row) -> Result<Approval> {
-        let (id, space_id, operation, risk_tier, Json(details), status) = row.read()?;
-        let (requested_by, requested_by_key, decided_by, comment) = row.read()?;
-        let (created_at, expires_at, decided_at) = row.read()?;
-        Ok(Approval {
-            object: "approval",
-            id,
-            space_id,
-            operation,
-            risk_tier,
-            details,
-            status,
-            requested_by,
-            requested_by_key,
-            decided_by,
-            comment,
-            created_at,
-            expires_at,
-            decided_at,
-        })
-    }
-}
+from_row!(Approval, |row| {
+    object: "approval",
+    id, space_id, operation, risk_tier,
+    details: row.json("details")?,
+    status, requested_by, requested_by_key, decided_by, comment, created_at, expires_at, decided_at,
+});
 
 fn select(space: SpaceId, now: Timestamp) -> Select {
     let select = format!(
-        "SELECT id, space_id, operation, risk_tier, details, {STATUS}, requested_by, requested_by_key,
+        "SELECT id, space_id, operation, risk_tier, details, {STATUS} AS status, requested_by, requested_by_key,
             decided_by, comment, created_at, expires_at, decided_at FROM approvals"
     );
     Select::new(&select, params![now]).filter("space_id = ?", params![space])
@@ -92,7 +76,7 @@ pub async fn count_pending(tx: &Tx, space: SpaceId, by: Option<UserId>) -> Resul
 pub async fn spaces_with_overdue(conn: &Reader, now: Timestamp) -> Result<Vec<(SpaceId, Level)>> {
     let select = "SELECT id, level FROM spaces
         WHERE id IN (SELECT space_id FROM approvals WHERE status = 'pending' AND expires_at <= $1)";
-    conn.all(select, params![now]).await
+    conn.all_with(select, params![now], |row| Ok((row.get("id")?, row.get("level")?))).await
 }
 
 pub async fn overdue(tx: &Tx, space: SpaceId) -> Result<Vec<Approval>> {

@@ -66,7 +66,11 @@ pub struct Maker {
     pub secret: Option<Digest>,
 }
 
-from_row!(Maker { user, key, secret });
+from_row!(Maker, |row| {
+    user: row.get("created_by")?,
+    key: row.get("created_by_key")?,
+    secret: row.get("created_by_secret")?,
+});
 
 impl Maker {
     pub fn of<N>(call: &Call, by: &Granted<N>) -> Result<Maker> {

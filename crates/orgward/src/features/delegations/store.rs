@@ -1,3 +1,4 @@
+use crate::platform::db::from_row;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
@@ -5,29 +6,19 @@ use uuid::Uuid;
 use super::Delegation;
 use crate::access::Tx;
 use crate::access::facts::SpaceFacts;
-use crate::platform::db::{FromRow, Json, Reader, Row, Select, params};
+use crate::platform::db::{Json, Reader, Select, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
 const DELEGATIONS: &str =
     "SELECT id, space_id, user_id, risk_tiers, created_by, created_at, expires_at FROM delegations";
 
-impl FromRow for Delegation {
-    fn from_row(row: &mut Row) -> Result<Delegation> {
-        let (id, space_id, user_id, Json(risk_tiers)) = row.read()?;
-        let (created_by, created_at, expires_at) = row.read()?;
-        Ok(Delegation {
-            object: "delegation",
-            id,
-            space_id,
-            user_id,
-            risk_tiers,
-            created_by,
-            created_at,
-            expires_at,
-        })
-    }
-}
+from_row!(Delegation, |row| {
+    object: "delegation",
+    id, space_id, user_id,
+    risk_tiers: row.json("risk_tiers")?,
+    created_by, created_at, expires_at,
+});
 
 pub async fn get(conn: &Reader, space: SpaceId, id: Option<Uuid>) -> Result<Option<Delegation>> {
     conn.first(&format!("{DELEGATIONS} WHERE space_id = $1 AND id = $2"), params![space, id]).await

@@ -1,3 +1,4 @@
+use crate::platform::db::from_row;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{KeyId, SpaceId, UserId};
 use orgward_core::keys::Restrictions;
@@ -7,7 +8,7 @@ use uuid::Uuid;
 use super::{ApiKey, KeyStatus};
 use crate::access::Tx;
 use crate::access::index::Name;
-use crate::platform::db::{FromRow, Json, Reader, Row, Select, Value, params};
+use crate::platform::db::{Json, Reader, Select, Value, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
@@ -16,27 +17,16 @@ const KEYS: &str = "SELECT id, space_id, name, hint, scopes, project_scopes,
         created_by, created_at, rotated_at, previous_until, revoked_at, last_used_at
     FROM api_keys";
 
-impl FromRow for ApiKey {
-    fn from_row(row: &mut Row) -> Result<ApiKey> {
-        Ok(ApiKey {
-            object: "api_key",
-            id: row.read()?,
-            space_id: row.read()?,
-            name: row.read()?,
-            hint: row.read()?,
-            scopes: row.read::<Json<_>>()?.0,
-            project_scopes: row.read::<Json<_>>()?.0,
-            restrictions: row.read()?,
-            status: KeyStatus::Active,
-            created_by: row.read()?,
-            created_at: row.read()?,
-            rotated_at: row.read()?,
-            previous_secret_expires_at: row.read()?,
-            revoked_at: row.read()?,
-            last_used_at: row.read()?,
-        })
-    }
-}
+from_row!(ApiKey, |row| {
+    object: "api_key",
+    id, space_id, name, hint,
+    scopes: row.json("scopes")?,
+    project_scopes: row.json("project_scopes")?,
+    restrictions: row.nested()?,
+    status: KeyStatus::Active,
+    previous_secret_expires_at: row.get("previous_until")?,
+    created_by, created_at, rotated_at, revoked_at, last_used_at,
+});
 
 pub async fn get(conn: &Reader, space: SpaceId, id: Option<Uuid>) -> Result<Option<ApiKey>> {
     conn.first(&format!("{KEYS} WHERE id = $1 AND space_id = $2"), params![id, space]).await

@@ -15,7 +15,7 @@ pub const HEAD_EVERY: Span = Span::minutes(5);
 
 /// Its parameter is the present time.
 const STREAMS: &str = "SELECT s.id, s.tenant_id, s.kind, s.url, s.disabled_reason, s.created_by, s.created_by_key, s.created_by_secret,
-        s.sent_seq, c.seq - s.sent_seq, COALESCE(($1 - e.created_at) / 1000000, 0), s.last_sent_at, s.failures,
+        s.sent_seq, c.seq - s.sent_seq AS lag_entries, COALESCE(($1 - e.created_at) / 1000000, 0) AS lag_seconds, s.last_sent_at, s.failures,
         s.last_error, s.last_error_at, s.created_at, s.sealed, s.head_sent_at
     FROM log_streams s JOIN audit_chains c ON c.id = s.tenant_id
     LEFT JOIN audit_entries e ON e.chain_id = s.tenant_id AND e.seq = s.sent_seq + 1";
@@ -23,29 +23,26 @@ const IS_FREE: &str = "disabled_reason IS NULL AND resume_at <= $1 AND lease_unt
 
 impl FromRow for LogStream {
     fn from_row(row: &mut Row) -> Result<LogStream> {
-        let (id, tenant_id, kind, url, disabled_reason, maker): (_, _, _, _, Option<_>, _) =
-            row.read()?;
-        let (position, lag_entries, lag_seconds, last_sent_at, failures) = row.read()?;
-        let (last_error, last_error_at, created_at, sealed_token, head_sent_at) = row.read()?;
+        let disabled_reason: Option<_> = row.get("disabled_reason")?;
         Ok(LogStream {
             object: "log_stream",
-            id,
-            tenant_id,
-            kind,
-            url,
+            id: row.get("id")?,
+            tenant_id: row.get("tenant_id")?,
+            kind: row.get("kind")?,
+            url: row.get("url")?,
             enabled: disabled_reason.is_none(),
             disabled_reason,
-            maker,
-            position,
-            lag_entries,
-            lag_seconds,
-            last_sent_at,
-            failures,
-            last_error,
-            last_error_at,
-            created_at,
-            sealed_token,
-            head_sent_at,
+            maker: row.nested()?,
+            position: row.get("sent_seq")?,
+            sealed_token: row.get("sealed")?,
+            lag_entries: row.get("lag_entries")?,
+            lag_seconds: row.get("lag_seconds")?,
+            last_sent_at: row.get("last_sent_at")?,
+            failures: row.get("failures")?,
+            last_error: row.get("last_error")?,
+            last_error_at: row.get("last_error_at")?,
+            created_at: row.get("created_at")?,
+            head_sent_at: row.get("head_sent_at")?,
         })
     }
 }
@@ -105,7 +102,7 @@ pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
 
 pub async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<Due>> {
     let select = format!(
-        "SELECT s.id, tenant_id, failures > 0 FROM log_streams s JOIN audit_chains c ON c.id = s.tenant_id
+        "SELECT s.id, tenant_id, failures > 0 AS is_failing FROM log_streams s JOIN audit_chains c ON c.id = s.tenant_id
         WHERE {IS_FREE} AND (c.seq > sent_seq OR c.seq > head_seq AND head_sent_at <= $2) ORDER BY lease_until"
     );
     conn.all(&select, params![now, now.minus(HEAD_EVERY)]).await

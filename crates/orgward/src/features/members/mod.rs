@@ -37,7 +37,7 @@ use crate::platform::fields::{Email, ExternalId, Name};
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Member {
     #[schema(example = "member")]
-    object: String,
+    object: &'static str,
     /// The membership's own id. Routes name a member by their user.
     pub id: Uuid,
     pub user_id: UserId,

@@ -10,11 +10,13 @@ use crate::platform::error::Result;
 use crate::platform::fields::fold_case;
 use crate::platform::paging::{List, Paging};
 
-pub const MEMBERS: &str =
-    "SELECT 'member', m.id, u.id, u.email, u.display_name, u.external_id, m.role,
+pub const MEMBERS: &str = "SELECT m.id, m.user_id, u.email, u.display_name, u.external_id, m.role,
     m.joined_at FROM memberships m JOIN users u ON u.id = m.user_id";
 
-from_row!(Member { object, id, user_id, email, display_name, external_id, role, joined_at });
+from_row!(Member, |row| {
+    object: "member",
+    id, user_id, email, display_name, external_id, role, joined_at,
+});
 
 pub struct TenantMember {
     pub id: Uuid,
@@ -26,7 +28,11 @@ pub struct TenantMember {
     pub role: Option<String>,
 }
 
-from_row!(TenantMember { id, user, external_id, suspended, tenant_role, role });
+from_row!(TenantMember, |row| {
+    id,
+    user: row.get("user_id")?,
+    external_id, suspended, tenant_role, role,
+});
 
 pub async fn get(conn: &Reader, space: SpaceId, user: UserId) -> Result<Option<Member>> {
     conn.first(&format!("{MEMBERS} WHERE m.space_id = $1 AND m.user_id = $2"), params![space, user])
@@ -54,7 +60,8 @@ pub async fn of_tenant(
     space: &SpaceFacts,
     paging: &Paging,
 ) -> Result<List<TenantMember>> {
-    let select = "SELECT t.id, u.id, u.external_id, u.status = 'suspended', t.role, m.role
+    let select = "SELECT t.id, t.user_id, u.external_id, u.status = 'suspended' AS suspended,
+                         t.role AS tenant_role, m.role
         FROM memberships t JOIN users u ON u.id = t.user_id
         LEFT JOIN memberships m ON m.space_id = ? AND m.user_id = t.user_id";
     Select::new(select, params![space.id])
@@ -129,7 +136,11 @@ pub async fn delete(
     let column = if space.is_tenant() { "tenant_id" } else { "space_id" };
     let rows = format!("FROM memberships WHERE user_id = $1 AND {column} = $2");
     let select = format!("SELECT space_id, level, role {rows} ORDER BY level DESC, space_id");
-    let ended: Vec<(SpaceId, _, _)> = tx.all(&select, params![user, space.id]).await?;
+    let ended: Vec<(SpaceId, _, _)> = tx
+        .all_with(&select, params![user, space.id], |row| {
+            Ok((row.get("space_id")?, row.get("level")?, row.get("role")?))
+        })
+        .await?;
     tx.execute(&format!("DELETE {rows}"), params![user, space.id]).await?;
     for (left, ..) in &ended {
         add_to_count(tx, *left, -1).await?;

@@ -17,31 +17,42 @@ pub async fn set(conn: &Writer, name: &str, value: &str) -> Result<()> {
 }
 
 pub async fn levels_in_use(conn: &Reader) -> Result<Vec<(Level, i64)>> {
-    conn.all("SELECT level, COUNT(*) FROM spaces GROUP BY level ORDER BY level", params![]).await
+    conn.all_with(
+        "SELECT level, COUNT(*) AS count FROM spaces GROUP BY level ORDER BY level",
+        params![],
+        |row| Ok((row.get("level")?, row.get("count")?)),
+    )
+    .await
 }
 
 /// Those that must be the model's, with how many members and groups hold each.
 pub async fn roles_in_use(conn: &Reader) -> Result<Vec<(Level, String, i64)>> {
-    let select = "SELECT level, role, COUNT(*) FROM (
+    let select = "SELECT level, role, COUNT(*) AS count FROM (
             SELECT tenant_id, level, role FROM memberships
             UNION ALL SELECT s.parent_id, s.level, r.role FROM group_roles r JOIN spaces s ON s.id = r.space_id
         ) AS held
         WHERE NOT EXISTS (SELECT 1 FROM custom_roles c
             WHERE c.tenant_id = held.tenant_id AND c.name = held.role AND c.level = held.level)
         GROUP BY level, role ORDER BY level, role";
-    conn.all(select, params![]).await
+    conn.all_with(select, params![], |row| {
+        Ok((row.get("level")?, row.get("role")?, row.get("count")?))
+    })
+    .await
 }
 
 /// Each one's level and name, and the role whose rank it has.
 pub async fn custom_roles(conn: &Reader) -> Result<Vec<(Level, String, String)>> {
-    conn.all("SELECT DISTINCT level, name, rank_of FROM custom_roles ORDER BY 1, 2, 3", params![])
-        .await
+    conn.all_with(
+        "SELECT DISTINCT level, name, rank_of FROM custom_roles ORDER BY 1, 2, 3",
+        params![],
+        |row| Ok((row.get("level")?, row.get("name")?, row.get("rank_of")?)),
+    )
+    .await
 }
 
 pub async fn plans_in_use(conn: &Reader) -> Result<Vec<(String, i64)>> {
-    let select =
-        "SELECT plan, COUNT(*) FROM spaces WHERE plan IS NOT NULL GROUP BY plan ORDER BY plan";
-    conn.all(select, params![]).await
+    let select = "SELECT plan, COUNT(*) AS count FROM spaces WHERE plan IS NOT NULL GROUP BY plan ORDER BY plan";
+    conn.all_with(select, params![], |row| Ok((row.get("plan")?, row.get("count")?))).await
 }
 
 /// Leaves out the tenants that have a custom role of this name.
@@ -65,7 +76,7 @@ pub async fn tenants_building_on(
 ) -> Result<Vec<(SpaceId, Level)>> {
     let select = "SELECT DISTINCT s.id, s.level FROM custom_roles c JOIN spaces s ON s.id = c.tenant_id
         WHERE (c.level = $1 AND c.rank_of = $2) OR ($1 = 'project' AND c.in_projects = $2) ORDER BY 1";
-    conn.all(select, params![level, role]).await
+    conn.all_with(select, params![level, role], |row| Ok((row.get("id")?, row.get("level")?))).await
 }
 
 pub async fn tenants_without(conn: &Reader, level: Level, role: &str) -> Result<i64> {
@@ -106,8 +117,11 @@ pub async fn keys_and_roles_naming(conn: &Reader, permission: &str) -> Result<Ve
             FROM api_keys WHERE revoked_at IS NULL
             UNION ALL SELECT 'custom role', id, tenant_id, permissions || own FROM custom_roles
         ) AS lists WHERE REPLACE(names, $1, '') <> names ORDER BY id LIMIT 20";
-    let found: Vec<(String, Uuid, SpaceId)> =
-        conn.all(select, params![format!("\"{permission}\"")]).await?;
+    let found: Vec<(String, Uuid, SpaceId)> = conn
+        .all_with(select, params![format!("\"{permission}\"")], |row| {
+            Ok((row.get("kind")?, row.get("id")?, row.get("space_id")?))
+        })
+        .await?;
     Ok(found
         .iter()
         .map(|(kind, id, space)| format!("the {kind} {id} of the space {space}"))

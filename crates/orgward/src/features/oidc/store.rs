@@ -1,3 +1,5 @@
+use crate::platform::db::FromRow;
+use crate::platform::db::Row;
 use orgward_core::chain::Digest;
 use orgward_core::ids::SessionId;
 use orgward_core::time::Timestamp;
@@ -7,73 +9,41 @@ use super::clients::OidcClient;
 use super::grants::Grant;
 use crate::access::Tx;
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Cell, FromSql, Reader, Select, from_row, params};
+use crate::platform::db::{Reader, Select, from_row, params};
 use crate::platform::error::Result;
-use crate::platform::fields::Name;
 use crate::platform::paging::{List, Paging};
 
 const CLIENTS: &str =
-    "SELECT id, name, redirect_uris, post_logout_redirect_uris, secret_sha256 IS NULL,
+    "SELECT id, name, redirect_uris, post_logout_redirect_uris, secret_sha256 IS NULL AS is_public,
     require_pkce, choose_tenant, created_at, updated_at FROM oidc_clients";
 
-struct Uris(Vec<String>);
-
-impl FromSql for Uris {
-    fn from_sql(cell: Cell) -> Result<Uris> {
-        Ok(Uris(serde_json::from_str(&String::from_sql(cell)?)?))
+impl FromRow for OidcClient {
+    fn from_row(row: &mut Row) -> Result<OidcClient> {
+        let id = row.get("id")?;
+        Ok(OidcClient {
+            object: "oidc_client",
+            id,
+            client_id: id,
+            name: row.get("name")?,
+            redirect_uris: row.json("redirect_uris")?,
+            post_logout_redirect_uris: row.json("post_logout_redirect_uris")?,
+            public: row.get("is_public")?,
+            require_pkce: row.get("require_pkce")?,
+            choose_tenant: row.get("choose_tenant")?,
+            created_at: row.get("created_at")?,
+            updated_at: row.get("updated_at")?,
+        })
     }
 }
 
-struct Row {
-    id: Uuid,
-    name: Name,
-    after_sign_in: Uris,
-    after_sign_out: Uris,
-    public: bool,
-    require_pkce: bool,
-    choose_tenant: bool,
-    created_at: Timestamp,
-    updated_at: Timestamp,
-}
-
-from_row!(Row {
-    id,
-    name,
-    after_sign_in,
-    after_sign_out,
-    public,
-    require_pkce,
-    choose_tenant,
-    created_at,
-    updated_at
-});
-from_row!(Grant { tenant, scope });
-
-fn client(row: Row) -> OidcClient {
-    OidcClient {
-        object: "oidc_client",
-        id: row.id,
-        client_id: row.id,
-        name: row.name,
-        redirect_uris: row.after_sign_in.0,
-        post_logout_redirect_uris: row.after_sign_out.0,
-        public: row.public,
-        require_pkce: row.require_pkce,
-        choose_tenant: row.choose_tenant,
-        created_at: row.created_at,
-        updated_at: row.updated_at,
-    }
-}
+from_row!(Grant, |row| { tenant: row.get("tenant_id")?, scope });
 
 pub async fn get(conn: &Reader, id: Option<Uuid>) -> Result<Option<OidcClient>> {
-    Ok(conn.first(&format!("{CLIENTS} WHERE id = $1"), params![id]).await?.map(client))
+    conn.first(&format!("{CLIENTS} WHERE id = $1"), params![id]).await
 }
 
 pub async fn list(conn: &Reader, paging: &Paging) -> Result<List<OidcClient>> {
-    Ok(Select::new(CLIENTS, params![])
-        .page(conn, "id", paging, |row: &Row| row.id)
-        .await?
-        .map(client))
+    Select::new(CLIENTS, params![]).page(conn, "id", paging, |client: &OidcClient| client.id).await
 }
 
 pub async fn save(tx: &Tx, client: &OidcClient) -> Result<()> {

@@ -17,8 +17,7 @@ use crate::platform::fields::ExternalId;
 use crate::platform::meter::Slot;
 use crate::platform::paging::{List, Paging};
 
-const ENTRIES: &str =
-    "SELECT 'ledger_entry', report_id, seq, space_id, kind, amount, storage_bytes,
+const ENTRIES: &str = "SELECT report_id, seq, space_id, kind, amount, storage_bytes,
     balance_after, created_at FROM ledger";
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -33,7 +32,7 @@ stored_by_name!(EntryKind);
 #[derive(Serialize, ToSchema)]
 pub struct LedgerEntry {
     #[schema(example = "ledger_entry")]
-    object: String,
+    object: &'static str,
     /// The app's id for the report.
     pub id: ExternalId,
     /// Its place in the tenant's ledger, from 1.
@@ -47,16 +46,10 @@ pub struct LedgerEntry {
     pub created_at: Timestamp,
 }
 
-from_row!(LedgerEntry {
-    object,
-    id,
-    seq,
-    space_id,
-    kind,
-    amount,
-    storage_bytes,
-    balance_after,
-    created_at
+from_row!(LedgerEntry, |row| {
+    object: "ledger_entry",
+    id: row.get("report_id")?,
+    seq, space_id, kind, amount, storage_bytes, balance_after, created_at,
 });
 
 #[derive(Serialize, ToSchema)]
@@ -198,7 +191,7 @@ async fn record(
         [&tenant.terms, &terms].map(|terms| json!({"is_delinquent": terms.is_delinquent()}));
     let turned = (was != is).then(|| event(Action::DelinquencyChanged, tenant).change(was, is));
     let entry = LedgerEntry {
-        object: "ledger_entry".to_owned(),
+        object: "ledger_entry",
         id,
         seq,
         space_id: space.id,

@@ -16,15 +16,14 @@ use crate::platform::db::{Reader, Select, from_row, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::paging::{List, Paging};
 
-const REQUESTS: &str =
-    "SELECT 'plan_request', id, tenant_id, plan, requested_by, created_at FROM plan_requests";
+const REQUESTS: &str = "SELECT id, tenant_id, plan, requested_by, created_at FROM plan_requests";
 
 type Manager = Granted<OfTenant<BillingManage>>;
 
 #[derive(Serialize, ToSchema)]
 pub struct PlanRequest {
     #[schema(example = "plan_request")]
-    object: String,
+    object: &'static str,
     pub id: Uuid,
     pub tenant_id: SpaceId,
     pub plan: String,
@@ -33,7 +32,10 @@ pub struct PlanRequest {
     pub created_at: Timestamp,
 }
 
-from_row!(PlanRequest { object, id, tenant_id, plan, requested_by, created_at });
+from_row!(PlanRequest, |row| {
+    object: "plan_request",
+    id, tenant_id, plan, requested_by, created_at,
+});
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -65,7 +67,7 @@ pub async fn ask(tx: &Tx, by: Manager, plan: &str) -> Result<Changed<(PlanReques
         return Ok(Changed::nothing((same, false)));
     }
     let request = PlanRequest {
-        object: "plan_request".to_owned(),
+        object: "plan_request",
         id: tx.new_id(),
         tenant_id: tenant.id,
         plan: plan.to_owned(),

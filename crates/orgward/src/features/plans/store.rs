@@ -41,7 +41,12 @@ pub async fn add_storage(tx: &Tx, space: SpaceId, bytes: i64) -> Result<()> {
 /// The space's own stored bytes, and its billing contact.
 pub async fn details(conn: &Reader, space: SpaceId) -> Result<(i64, Option<Email>)> {
     let select = "SELECT storage_bytes, contact_email FROM billing WHERE space_id = $1";
-    Ok(conn.first(select, params![space]).await?.unwrap_or_default())
+    Ok(conn
+        .first_with(select, params![space], |row| {
+            Ok((row.get("storage_bytes")?, row.get("contact_email")?))
+        })
+        .await?
+        .unwrap_or_default())
 }
 
 /// Of the tenant and all its projects.

@@ -14,7 +14,7 @@ use crate::platform::paging::{List, Paging};
 #[derive(Serialize, ToSchema)]
 pub struct UsageTotal {
     #[schema(example = "usage_total")]
-    object: String,
+    object: &'static str,
     /// The start of its hour or day.
     pub start: Timestamp,
     /// Verified keys and forwarded requests that were let through.
@@ -24,7 +24,7 @@ pub struct UsageTotal {
     pub credits: i64,
 }
 
-from_row!(UsageTotal { object, start, requests, refused, credits });
+from_row!(UsageTotal, |row| { object: "usage_total", start, requests, refused, credits });
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -65,9 +65,9 @@ pub async fn list(
         .map_or(i64::MAX, Timestamp::micros);
     let column = if space.is_tenant() { "tenant_id" } else { "space_id" };
     let select = format!(
-        "SELECT 'usage_total', hour - hour % $2, CAST(SUM(requests) AS BIGINT), CAST(SUM(refused) AS BIGINT),
-            CAST(SUM(credits) AS BIGINT)
-         FROM usage_hours WHERE {column} = $1 AND hour >= $3 AND hour < $4 GROUP BY 2 ORDER BY 2 DESC LIMIT $5"
+        "SELECT hour - hour % $2 AS start, CAST(SUM(requests) AS BIGINT) AS requests,
+                CAST(SUM(refused) AS BIGINT) AS refused, CAST(SUM(credits) AS BIGINT) AS credits
+         FROM usage_hours WHERE {column} = $1 AND hour >= $3 AND hour < $4 GROUP BY 1 ORDER BY 1 DESC LIMIT $5"
     );
     let since = filter.since.unwrap_or_default().floor(HOUR);
     let values =

@@ -35,7 +35,7 @@ const MAX_VERSIONS_PER_PAGE: u16 = 16;
 #[derive(Serialize, ToSchema)]
 pub struct Policy {
     #[schema(example = "policy")]
-    object: String,
+    object: &'static str,
     pub id: Uuid,
     pub space_id: SpaceId,
     pub name: Handle,
@@ -51,7 +51,7 @@ pub struct Policy {
 #[derive(Serialize, ToSchema)]
 pub struct Assignment {
     #[schema(example = "policy_assignment")]
-    object: String,
+    object: &'static str,
     pub id: Uuid,
     pub policy_id: Uuid,
     pub level: PolicyScope,
@@ -137,7 +137,7 @@ pub async fn write(
         .map_or((tx.new_id(), 1, tx.now()), |old| (old.id, old.version + 1, old.created_at));
     let updated_by = tx.calling_user().or(by.user());
     let policy = Policy {
-        object: "policy".to_owned(),
+        object: "policy",
         id,
         space_id: space.id,
         name,
@@ -210,7 +210,7 @@ pub async fn assign(
         )
     })?;
     let assignment = Assignment {
-        object: "policy_assignment".to_owned(),
+        object: "policy_assignment",
         id: tx.new_id(),
         policy_id: policy.id,
         level: match (&group, level) {

@@ -10,21 +10,18 @@ use crate::platform::paging::{List, Paging};
 const VERSIONS_KEPT: i64 = 100;
 
 const VERSIONS: &str =
-    "SELECT 'policy', p.id, p.space_id, p.name, v.version, v.document, v.created_by,
-    p.created_at, v.created_at FROM policies p JOIN policy_versions v ON v.policy_id = p.id";
+    "SELECT p.id, p.space_id, p.name, v.version, v.document, v.created_by,
+    p.created_at, v.created_at AS updated_at FROM policies p JOIN policy_versions v ON v.policy_id = p.id";
 
-from_row!(Policy {
-    object,
-    id,
-    space_id,
-    name,
-    version,
-    document,
-    updated_by,
-    created_at,
-    updated_at
+from_row!(Policy, |row| {
+    object: "policy",
+    updated_by: row.get("created_by")?,
+    id, space_id, name, version, document, created_at, updated_at,
 });
-from_row!(Assignment { object, id, policy_id, level, space_id, group_id, created_at });
+from_row!(Assignment, |row| {
+    object: "policy_assignment",
+    id, policy_id, level, space_id, group_id, created_at,
+});
 
 fn in_force(space: SpaceId) -> Select {
     Select::new(VERSIONS, params![])
@@ -49,9 +46,11 @@ pub async fn versions(conn: &Reader, id: Uuid, paging: &Paging) -> Result<List<P
 
 /// How many policies a space has, and the characters of those in force.
 pub async fn extent(conn: &Reader, space: SpaceId) -> Result<(u32, u32)> {
-    let select = "SELECT COUNT(*), COALESCE(SUM(LENGTH(v.document)), 0) FROM policies p
+    let select = "SELECT COUNT(*) AS count, COALESCE(SUM(LENGTH(v.document)), 0) AS size FROM policies p
         JOIN policy_versions v ON v.policy_id = p.id AND v.version = p.version WHERE p.space_id = $1";
-    conn.one(select, params![space]).await
+    let extent =
+        conn.first_with(select, params![space], |row| Ok((row.get("count")?, row.get("size")?)));
+    Ok(extent.await?.unwrap_or_default())
 }
 
 pub async fn write(tx: &Tx, policy: &Policy) -> Result<()> {
@@ -84,7 +83,7 @@ async fn touch_assignees(tx: &Tx, id: Uuid) -> Result<()> {
 }
 
 pub async fn assignments(conn: &Reader, policy: Uuid, paging: &Paging) -> Result<List<Assignment>> {
-    let select = "SELECT 'policy_assignment', a.* FROM (
+    let select = "SELECT a.* FROM (
             SELECT a.id, a.policy_id, s.level, a.space_id, NULL AS group_id, a.created_at
             FROM policy_assignments a JOIN spaces s ON s.id = a.space_id
             UNION ALL SELECT a.id, a.policy_id, 'group', g.tenant_id, g.id, a.created_at
@@ -125,8 +124,8 @@ pub async fn unassign_from_group(tx: &Tx, policy: Uuid, id: Option<Uuid>) -> Res
 }
 
 pub async fn of_groups(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<Vec<AppliedPolicy>> {
-    let select =
-        "SELECT 'applied_policy', p.id, p.name, p.version, v.document, 'group', of_user.name FROM (
+    let select = "SELECT p.id, p.name, p.version, v.document, 'group' AS via,
+                         of_user.name AS group_name FROM (
             SELECT a.policy_id, MIN(g.name) AS name FROM group_members m
             JOIN member_groups g ON g.id = m.group_id JOIN group_policies a ON a.group_id = g.id
             WHERE m.user_id = $1 AND m.tenant_id = $2 GROUP BY a.policy_id

@@ -12,7 +12,7 @@ pub struct Stored {
     pub definition: RoleDefinition,
 }
 
-from_row!(Stored { id, definition });
+from_row!(Stored, |row| { id, definition: row.nested()? });
 
 pub async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<Stored>> {
     let select = format!(

@@ -27,13 +27,13 @@ use crate::platform::secret::{Secret, reveal};
 
 const MAX_PER_SPACE: usize = 200;
 const MAX_TOTAL_BYTES: u32 = 2 << 20;
-const SECRETS: &str = "SELECT 'secret', id, space_id, name, created_at, updated_at FROM secrets";
+const SECRETS: &str = "SELECT id, space_id, name, created_at, updated_at FROM secrets";
 
 /// A secret, without its value.
 #[derive(Serialize, ToSchema)]
 pub struct NamedSecret {
     #[schema(example = "secret")]
-    object: String,
+    object: &'static str,
     pub id: Uuid,
     pub space_id: SpaceId,
     pub name: String,
@@ -41,7 +41,7 @@ pub struct NamedSecret {
     pub updated_at: Timestamp,
 }
 
-from_row!(NamedSecret { object, id, space_id, name, created_at, updated_at });
+from_row!(NamedSecret, |row| { object: "secret", id, space_id, name, created_at, updated_at });
 
 #[derive(Serialize, ToSchema)]
 pub struct SecretValue {
@@ -92,8 +92,11 @@ pub async fn set(
         ON CONFLICT (space_id, name) DO UPDATE SET sealed = $4, updated_at = $5";
     tx.execute(upsert, params![id, space.id, name, sealed, tx.now()]).await?;
     tx.touch(Provisions::id_of(space.id));
-    let extent = "SELECT COUNT(*), SUM(LENGTH(sealed)) FROM secrets WHERE space_id = $1";
-    let (count, bytes): (u32, u32) = tx.one(extent, params![space.id]).await?;
+    let extent =
+        "SELECT COUNT(*) AS count, SUM(LENGTH(sealed)) AS bytes FROM secrets WHERE space_id = $1";
+    let extent =
+        tx.first_with(extent, params![space.id], |row| Ok((row.get("count")?, row.get("bytes")?)));
+    let (count, bytes): (u32, u32) = extent.await?.unwrap_or_default();
     if count as usize > MAX_PER_SPACE || bytes > MAX_TOTAL_BYTES {
         return Err(Error::limit_reached("secrets, of 2 MiB together", MAX_PER_SPACE));
     }

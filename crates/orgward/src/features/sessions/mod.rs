@@ -42,7 +42,7 @@ const REFRESHES: Limit =
 #[derive(Serialize, ToSchema)]
 pub struct Session {
     #[schema(example = "session")]
-    object: String,
+    object: &'static str,
     pub id: SessionId,
     pub user_id: UserId,
     /// Whether this request came by it.
@@ -144,7 +144,7 @@ async fn begin(
 ) -> Result<Changed<Tokens>> {
     let (ip_address, user_agent) = tx.origin();
     let session = Session {
-        object: "session".to_owned(),
+        object: "session",
         id: SessionId(tx.new_id()),
         user_id: user,
         current: true,

@@ -19,24 +19,14 @@ use orgward_core::session::SsoSession;
 /// Each tab that refreshes within the grace gets a token of its own.
 const MAX_REFRESH_TOKENS: u32 = 64;
 
-const SESSIONS: &str =
-    "SELECT 'session', id, user_id, FALSE, passed_totp, sso_tenant_id, client_id, parent_id,
+const SESSIONS: &str = "SELECT id, user_id, passed_totp, sso_tenant_id, client_id, parent_id,
     ip_address, user_agent, created_at, refreshed_at, expires_at FROM sessions";
 
-from_row!(Session {
-    object,
-    id,
-    user_id,
-    current,
-    passed_totp,
-    sso_tenant_id,
-    client_id,
-    parent_id,
-    ip_address,
-    user_agent,
-    created_at,
-    refreshed_at,
-    expires_at
+from_row!(Session, |row| {
+    object: "session",
+    current: false,
+    id, user_id, passed_totp, sso_tenant_id, client_id, parent_id, ip_address, user_agent,
+    created_at, refreshed_at, expires_at,
 });
 
 pub async fn list(
@@ -58,7 +48,10 @@ pub async fn of_family(
     client: Option<Uuid>,
 ) -> Result<Option<(SessionId, UserId)>> {
     let select = "SELECT id, user_id FROM sessions WHERE family_sha256 = $1 AND client_id IS NOT DISTINCT FROM $2";
-    conn.first(select, params![family, client]).await
+    conn.first_with(select, params![family, client], |row| {
+        Ok((row.get("id")?, row.get("user_id")?))
+    })
+    .await
 }
 
 pub async fn lock(conn: &Writer, id: SessionId) -> Result<Option<Session>> {
@@ -80,7 +73,10 @@ pub async fn is_signed_in_from(
 }
 
 pub async fn address_of(conn: &Reader, user: UserId) -> Result<Option<(String, bool)>> {
-    conn.first("SELECT email, email_verified FROM users WHERE id = $1", params![user]).await
+    conn.first_with("SELECT email, email_verified FROM users WHERE id = $1", params![user], |row| {
+        Ok((row.get("email")?, row.get("email_verified")?))
+    })
+    .await
 }
 
 pub async fn insert(

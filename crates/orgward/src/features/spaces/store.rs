@@ -1,28 +1,22 @@
+use crate::platform::db::from_row;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::model::Level;
 
 use super::Space;
 use crate::access::Tx;
 use crate::access::index::Name;
-use crate::platform::db::{FromRow, Json, Reader, Row, Select, ToSql, Value, params};
+use crate::platform::db::{Json, Reader, Select, ToSql, Value, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::paging::{List, Paging};
 
 const SPACES: &str = "SELECT level, id, parent_id, name, slug, external_id, metadata, status, plan,
     tier_id, created_at, updated_at, require_totp FROM spaces";
 
-impl FromRow for Space {
-    fn from_row(row: &mut Row) -> Result<Space> {
-        let (level, id, org_id, name, slug, external_id) = row.read()?;
-        let (Json(metadata), status, plan, tier_id, created_at, updated_at) = row.read()?;
-        #[rustfmt::skip]
-        let space = Space {
-            level, id, org_id, name, slug, external_id, metadata, status, plan, tier_id, created_at,
-            updated_at, require_totp: row.read()?,
-        };
-        Ok(space)
-    }
-}
+from_row!(Space, |row| {
+    org_id: row.get("parent_id")?,
+    metadata: row.json("metadata")?,
+    level, id, name, slug, external_id, status, plan, tier_id, require_totp, created_at, updated_at,
+});
 
 pub enum Among<'a> {
     All,

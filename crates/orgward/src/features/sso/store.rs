@@ -18,25 +18,25 @@ pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Opt
     let select = "SELECT id, sealed, trust, reach, default_role, auto_provision,
             enforce, tested_at, warned_at, created_at, updated_at
         FROM sso_connections WHERE tenant_id = $1";
-    let Some((what, how)) = conn.first(select, params![tenant]).await? else { return Ok(None) };
-    let (id, sealed, trust, reach, default_role, auto_provision): (_, Vec<u8>, _, _, _, _) = what;
-    let (enforce, tested_at, warned_at, created_at, updated_at) = how;
-    let provider =
-        serde_json::from_slice(&app.keyring.open(&context::sso_connection(tenant), &sealed)?)?;
-    Ok(Some(Connection {
-        tenant,
-        id,
-        provider,
-        trust,
-        reach,
-        default_role,
-        auto_provision,
-        enforce,
-        tested_at,
-        warned_at,
-        created_at,
-        updated_at,
-    }))
+    conn.first_with(select, params![tenant], |row| {
+        let sealed: Vec<u8> = row.get("sealed")?;
+        let provider = app.keyring.open(&context::sso_connection(tenant), &sealed)?;
+        Ok(Connection {
+            tenant,
+            provider: serde_json::from_slice(&provider)?,
+            id: row.get("id")?,
+            trust: row.get("trust")?,
+            reach: row.get("reach")?,
+            default_role: row.get("default_role")?,
+            auto_provision: row.get("auto_provision")?,
+            enforce: row.get("enforce")?,
+            tested_at: row.get("tested_at")?,
+            warned_at: row.get("warned_at")?,
+            created_at: row.get("created_at")?,
+            updated_at: row.get("updated_at")?,
+        })
+    })
+    .await
 }
 
 pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {

@@ -21,7 +21,7 @@ use crate::platform::secret::Secret;
 #[derive(Debug, Serialize, ToSchema)]
 pub struct SystemKey {
     #[schema(example = "system_key")]
-    object: String,
+    object: &'static str,
     pub id: SystemKeyId,
     pub name: Name,
     /// The secret's prefix and its last four digits.
@@ -40,7 +40,7 @@ pub async fn list(call: &Call, _: Privileged, paging: &Paging) -> Result<List<Sy
 pub async fn create(tx: &Tx, _: Privileged, name: Name) -> Result<Changed<(SystemKey, Secret)>> {
     let secret = Secret::generate(SYSTEM_KEY_PREFIX)?;
     let key = SystemKey {
-        object: "system_key".to_owned(),
+        object: "system_key",
         id: SystemKeyId(tx.new_id()),
         name,
         hint: secret.hint(),

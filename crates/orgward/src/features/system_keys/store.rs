@@ -9,10 +9,12 @@ use crate::platform::db::{Reader, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 
-const KEYS: &str =
-    "SELECT 'system_key', id, name, hint, created_at, last_used_at, revoked_at FROM system_keys";
+const KEYS: &str = "SELECT id, name, hint, created_at, last_used_at, revoked_at FROM system_keys";
 
-from_row!(SystemKey { object, id, name, hint, created_at, last_used_at, revoked_at });
+from_row!(SystemKey, |row| {
+    object: "system_key",
+    id, name, hint, created_at, last_used_at, revoked_at,
+});
 
 pub async fn get(conn: &Reader, id: Option<Uuid>) -> Result<Option<SystemKey>> {
     conn.first(&format!("{KEYS} WHERE id = $1"), params![id]).await

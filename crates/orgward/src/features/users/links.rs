@@ -66,7 +66,7 @@ pub struct Link {
     expires_at: Timestamp,
 }
 
-from_row!(Link { purpose, user, mailed_to, state, expires_at });
+from_row!(Link, |row| { purpose, user: row.get("user_id")?, mailed_to, state, expires_at });
 
 impl Link {
     pub async fn user(&self, conn: &Reader) -> Result<User> {

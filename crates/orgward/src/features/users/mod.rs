@@ -29,7 +29,7 @@ use crate::platform::secret::Secret;
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct User {
     #[schema(example = "user")]
-    pub(crate) object: String,
+    pub(crate) object: &'static str,
     pub id: UserId,
     pub email: Email,
     pub email_verified: bool,
@@ -61,7 +61,7 @@ impl User {
     /// An account that nobody vouches for, not stored yet.
     pub(crate) fn new(tx: &Tx, email: Email) -> User {
         User {
-            object: "user".to_owned(),
+            object: "user",
             id: UserId(tx.new_id()),
             email,
             email_verified: false,

@@ -13,7 +13,7 @@ use crate::platform::secret::Secret;
 /// The account of an address, and its hash if it has a password.
 pub async fn of_address(conn: &Reader, email: &Email) -> Result<Option<(UserId, Option<Secret>)>> {
     let select = "SELECT u.id, p.hash FROM users u LEFT JOIN passwords p ON p.user_id = u.id WHERE u.email = $1";
-    conn.first(select, params![email]).await
+    conn.first_with(select, params![email], |row| Ok((row.get("id")?, row.get("hash")?))).await
 }
 
 /// Sets or drops a password, and ends what the old one could have begun: every sign-in, and the

@@ -8,22 +8,13 @@ use crate::platform::error::Result;
 use crate::platform::fields::{Email, fold_case};
 use crate::platform::paging::{List, Paging};
 
-const USERS: &str = "SELECT 'user', id, email, email_verified, display_name, external_id, status,
+const USERS: &str = "SELECT id, email, email_verified, display_name, external_id, status,
     system_role, created_at, updated_at, made_by_backend, provisioned_by FROM users";
 
-from_row!(User {
-    object,
-    id,
-    email,
-    email_verified,
-    display_name,
-    external_id,
-    status,
-    system_role,
-    created_at,
-    updated_at,
-    made_by_backend,
-    provisioned_by
+from_row!(User, |row| {
+    object: "user",
+    id, email, email_verified, display_name, external_id, status, system_role, created_at,
+    updated_at, made_by_backend, provisioned_by,
 });
 
 pub async fn get(conn: &Reader, id: UserId) -> Result<Option<User>> {

@@ -20,7 +20,7 @@ use crate::platform::paging::{List, Paging};
 
 /// After each failed attempt, in seconds: a little over three days in all.
 const PAUSES: [u32; 10] = [5, 60, 300, 1800, 7200, 18_000, 36_000, 50_400, 72_000, 86_400];
-const DELIVERIES: &str = "SELECT 'webhook_delivery', id, event_id, event_type, status, attempts,
+const DELIVERIES: &str = "SELECT id, event_id, event_type, status, attempts,
     next_attempt_at, last_attempt_at, response_status, error, created_at, chain_id, seq FROM webhook_deliveries";
 const AGAIN: &str =
     "UPDATE webhook_deliveries SET status = 'pending', attempts = 0, next_attempt_at = 0";
@@ -41,7 +41,7 @@ stored_by_name!(Status);
 #[derive(Clone, Serialize, ToSchema)]
 pub struct WebhookDelivery {
     #[schema(example = "webhook_delivery")]
-    object: String,
+    object: &'static str,
     pub id: Uuid,
     /// The audit entry's id, which is sent as `webhook-id`.
     pub event_id: Uuid,
@@ -61,20 +61,11 @@ pub struct WebhookDelivery {
     pub(super) seq: i64,
 }
 
-from_row!(WebhookDelivery {
-    object,
-    id,
-    event_id,
-    event_type,
-    status,
-    attempts,
-    next_attempt_at,
-    last_attempt_at,
-    response_status,
-    error,
-    created_at,
-    chain,
-    seq
+from_row!(WebhookDelivery, |row| {
+    object: "webhook_delivery",
+    chain: row.get("chain_id")?,
+    seq, id, event_id, event_type, status, attempts, next_attempt_at, last_attempt_at,
+    response_status, error, created_at,
 });
 
 impl WebhookDelivery {

@@ -19,7 +19,7 @@ pub struct Secrets {
     pub previous: Option<Vec<u8>>,
 }
 
-from_row!(Secrets { current, previous });
+from_row!(Secrets, |row| { current: row.get("sealed")?, previous: row.get("previous_sealed")? });
 
 impl Secrets {
     /// Also returns the new secret as it is shown.

@@ -15,24 +15,22 @@ const COLUMNS: &str = "id, space_id, url, description, events, include_refused, 
 
 impl FromRow for Webhook {
     fn from_row(row: &mut Row) -> Result<Webhook> {
-        let (id, space_id, url, description, Json(events), include_refused) = row.read()?;
-        let (disabled_reason, failing_since, maker): (Option<_>, _, _) = row.read()?;
-        let (previous_secret_expires_at, created_at, secrets) = row.read()?;
+        let disabled_reason: Option<_> = row.get("disabled_reason")?;
         Ok(Webhook {
             object: "webhook",
-            id,
-            space_id,
-            url,
-            description,
-            events,
-            include_refused,
+            id: row.get("id")?,
+            space_id: row.get("space_id")?,
+            url: row.get("url")?,
+            description: row.get("description")?,
+            events: row.json("events")?,
+            include_refused: row.get("include_refused")?,
             enabled: disabled_reason.is_none(),
             disabled_reason,
-            failing_since,
-            maker,
-            previous_secret_expires_at,
-            created_at,
-            secrets,
+            failing_since: row.get("failing_since")?,
+            maker: row.nested()?,
+            previous_secret_expires_at: row.get("previous_until")?,
+            created_at: row.get("created_at")?,
+            secrets: row.nested()?,
         })
     }
 }
@@ -99,7 +97,7 @@ const IS_FREE: &str = "disabled_reason IS NULL AND resume_at <= $1 AND lease_unt
 
 pub async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<Due>> {
     let select = format!(
-        "SELECT id, tenant_id, failing_since IS NOT NULL FROM webhooks w WHERE {IS_FREE}
+        "SELECT id, tenant_id, failing_since IS NOT NULL AS is_failing FROM webhooks w WHERE {IS_FREE}
             AND (SELECT MIN(next_attempt_at) FROM webhook_deliveries d
                 WHERE d.webhook_id = w.id AND next_attempt_at IS NOT NULL) <= $1
         ORDER BY lease_until"

@@ -177,7 +177,12 @@ impl Appender<'_> {
             // The lock keeps a deletion waiting, so that its erasure finds this entry.
             let select = "SELECT email, display_name FROM users WHERE id = $1 FOR KEY SHARE";
             if !people.contains_key(&id)
-                && let Some((email, name)) = self.conn.first(select, params![id]).await?
+                && let Some((email, name)) = self
+                    .conn
+                    .first_with(select, params![id], |row| {
+                        Ok((row.get("email")?, row.get("display_name")?))
+                    })
+                    .await?
             {
                 people.insert(id, Details { email, name, ..Details::default() });
             }

@@ -13,8 +13,11 @@ use crate::platform::error::Result;
 pub async fn queue(conn: &Writer, clock: &Clock, entry: &Entry) -> Result<bool> {
     let select = "SELECT id, events, include_refused FROM webhooks
         WHERE space_id IS NULL OR space_id = $1 OR space_id = $2";
-    let mut webhooks: Vec<(Uuid, Json<Vec<String>>, bool)> =
-        conn.all(select, params![entry.chain, entry.space_id]).await?;
+    let mut webhooks: Vec<(Uuid, Json<Vec<String>>, bool)> = conn
+        .all_with(select, params![entry.chain, entry.space_id], |row| {
+            Ok((row.get("id")?, row.get("events")?, row.get("include_refused")?))
+        })
+        .await?;
     webhooks.retain(|(_, Json(patterns), include_refused)| {
         let wants =
             |pattern: &String| matches(pattern, &entry.action) || matches(pattern, &entry.event);

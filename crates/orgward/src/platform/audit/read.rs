@@ -22,8 +22,13 @@ const ENTRIES: &str = "SELECT format, chain_id, seq, id, prev_hash, created_at, 
         success, error_message, sealed, hash
     FROM audit_entries";
 
-from_row!(Actor { kind, id, via, platform_admin });
-from_row!(Resource { kind, id });
+from_row!(Actor, |row| {
+    kind: row.get("actor_type")?,
+    id: row.get("actor_id")?,
+    via: row.get("actor_via")?,
+    platform_admin: row.get("actor_platform_admin")?,
+});
+from_row!(Resource, |row| { kind: row.get("resource_type")?, id: row.get("resource_id")? });
 
 /// An entry before its changes are decrypted and its people are read.
 struct Stored {
@@ -35,24 +40,24 @@ struct Stored {
 impl FromRow for Stored {
     fn from_row(row: &mut Row) -> Result<Stored> {
         let entry = Entry {
-            v: row.read()?,
-            chain: row.read()?,
-            seq: row.read()?,
-            id: row.read()?,
-            prev: row.read()?,
-            created_at: row.read()?,
-            action: row.read()?,
-            event: row.read()?,
-            space_id: row.read()?,
-            actor: row.read()?,
-            resource: row.read()?,
-            success: row.read()?,
-            error_message: row.read()?,
+            v: row.get("format")?,
+            chain: row.get("chain_id")?,
+            seq: row.get("seq")?,
+            id: row.get("id")?,
+            prev: row.get("prev_hash")?,
+            created_at: row.get("created_at")?,
+            action: row.get("action")?,
+            event: row.get("event")?,
+            space_id: row.get("space_id")?,
+            actor: row.nested()?,
+            resource: row.nested()?,
+            success: row.get("success")?,
+            error_message: row.get("error_message")?,
             changes: Value::Null,
             salt: String::new(),
             people: Vec::new(),
         };
-        Ok(Stored { entry, sealed: row.read()?, hash: row.read()? })
+        Ok(Stored { entry, sealed: row.get("sealed")?, hash: row.get("hash")? })
     }
 }
 
@@ -65,7 +70,11 @@ struct StoredPerson {
     user_agent: Option<String>,
 }
 
-from_row!(StoredPerson { seq, id, digest, sealed, ip_address, user_agent });
+from_row!(StoredPerson, |row| {
+    seq,
+    id: row.get("person_id")?,
+    digest, sealed, ip_address, user_agent,
+});
 
 /// An entry, and the hash that is stored with it.
 pub struct Recorded {

@@ -24,21 +24,32 @@ pub(super) struct StoredHead {
 
 impl StoredHead {
     pub fn columns() -> String {
-        format!("id, seq, hash, format, signed_at, key_id, signature, {}", Signers::COUNT)
+        format!(
+            "id, seq, hash, format, signed_at, key_id, signature, {} AS signers",
+            Signers::COUNT
+        )
     }
 }
 
 impl FromRow for StoredHead {
     fn from_row(row: &mut Row) -> Result<StoredHead> {
-        let (chain, seq, hash): (_, _, Option<Digest>) = row.read()?;
-        let signed = match row.read::<(_, _, _, Option<Vec<u8>>)>()? {
-            (Some(v), Some(signed_at), Some(key_id), Some(signature)) => hash.map(|hash| {
-                Head { kind: HeadType::Head, v, chain, seq, hash, signed_at, key_id }
-                    .signed(&signature)
-            }),
-            _ => None,
-        };
-        Ok(StoredHead { seq, hash: hash.unwrap_or(Digest::ZERO), signed, signers: row.read()? })
+        let (chain, seq, hash): (_, _, Option<Digest>) =
+            (row.get("id")?, row.get("seq")?, row.get("hash")?);
+        let signature: Option<Vec<u8>> = row.get("signature")?;
+        let signed =
+            match (row.get("format")?, row.get("signed_at")?, row.get("key_id")?, signature) {
+                (Some(v), Some(signed_at), Some(key_id), Some(signature)) => hash.map(|hash| {
+                    Head { kind: HeadType::Head, v, chain, seq, hash, signed_at, key_id }
+                        .signed(&signature)
+                }),
+                _ => None,
+            };
+        Ok(StoredHead {
+            seq,
+            hash: hash.unwrap_or(Digest::ZERO),
+            signed,
+            signers: row.get("signers")?,
+        })
     }
 }
 
@@ -51,9 +62,13 @@ pub struct End {
 impl End {
     pub async fn of(conn: &Reader, keyring: &Keyring, chain: ChainId) -> Result<End> {
         let last = "(SELECT MAX(seq) FROM audit_entries WHERE chain_id = $1)";
-        let select =
-            format!("SELECT {}, {last} FROM audit_chains WHERE id = $1", StoredHead::columns());
-        let found: Option<(StoredHead, Option<i64>)> = conn.first(&select, params![chain]).await?;
+        let select = format!(
+            "SELECT {}, {last} AS last_seq FROM audit_chains WHERE id = $1",
+            StoredHead::columns()
+        );
+        let found: Option<(StoredHead, Option<i64>)> = conn
+            .first_with(&select, params![chain], |row| Ok((row.nested()?, row.get("last_seq")?)))
+            .await?;
         let (stored, last) = found.ok_or_else(|| Error::not_found("tenant"))?;
         keyring.signers.catch_up(conn, stored.signers).await?;
         Ok(End { head: stored.signed, seq: last.unwrap_or(0) })

@@ -41,6 +41,25 @@ impl Reader {
         self.query(sql, params).await?.decode()
     }
 
+    /// Like [`all`](Self::all), for a query whose rows have no struct of their own.
+    pub async fn all_with<T>(
+        &self,
+        sql: &str,
+        params: Vec<Value>,
+        read: impl Fn(&mut Row) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        self.query(sql, params).await?.rows.iter_mut().map(read).collect()
+    }
+
+    pub async fn first_with<T>(
+        &self,
+        sql: &str,
+        params: Vec<Value>,
+        read: impl FnOnce(&mut Row) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.query(sql, params).await?.rows.first_mut().map(read).transpose()
+    }
+
     pub async fn first<T: FromRow>(&self, sql: &str, params: Vec<Value>) -> Result<Option<T>> {
         Ok(self.all(sql, params).await?.into_iter().next())
     }

@@ -15,7 +15,8 @@ const ROWS_PER_STATEMENT: u32 = 200;
 const TABLES: &str =
     "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'
     AND name NOT IN ('migrations', 'index_notices') ORDER BY rowid";
-const COLUMNS: &str = "SELECT attname::text, atttypid::regtype::text FROM pg_attribute
+const COLUMNS: &str =
+    "SELECT attname::text AS name, atttypid::regtype::text AS kind FROM pg_attribute
     WHERE attrelid = $1::text::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum";
 
 #[derive(Clone, Copy)]
@@ -41,7 +42,7 @@ struct Cells(Vec<Cell>);
 
 impl FromRow for Cells {
     fn from_row(row: &mut Row) -> Result<Cells> {
-        Ok(Cells(row.0.by_ref().collect()))
+        Ok(Cells(row.rest()))
     }
 }
 
@@ -86,7 +87,9 @@ pub async fn copy(
 
 impl Table {
     async fn read(target: &Writer, name: String) -> Result<Table> {
-        let columns: Vec<(String, String)> = target.all(COLUMNS, params![name]).await?;
+        let columns: Vec<(String, String)> = target
+            .all_with(COLUMNS, params![name], |row| Ok((row.get("name")?, row.get("kind")?)))
+            .await?;
         let (names, types): (Vec<_>, _) = columns.into_iter().unzip();
         Ok(Table { name, columns: names.join(", "), types })
     }
@@ -99,12 +102,16 @@ impl Table {
     ) -> Result<Checksum> {
         let Table { name, columns, .. } = self;
         // In the order of insertion, so an organization comes before its projects.
-        let select =
-            format!("SELECT rowid, {columns} FROM {name} WHERE rowid > $1 ORDER BY rowid LIMIT $2");
+        let select = format!(
+            "SELECT rowid AS row_number, {columns} FROM {name} WHERE rowid > $1 ORDER BY rowid LIMIT $2"
+        );
         let (mut after, mut checksum) = (i64::MIN, Checksum::default());
         loop {
-            let rows: Vec<(i64, Cells)> =
-                sqlite.all(&select, params![after, ROWS_PER_STATEMENT]).await?;
+            let rows: Vec<(i64, Cells)> = sqlite
+                .all_with(&select, params![after, ROWS_PER_STATEMENT], |row| {
+                    Ok((row.get("row_number")?, row.nested()?))
+                })
+                .await?;
             let (Some((last, _)), count) = (rows.last(), rows.len()) else { return Ok(checksum) };
             after = *last;
             rows.iter().for_each(|(_, cells)| checksum.add(cells));

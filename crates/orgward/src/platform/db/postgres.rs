@@ -14,6 +14,7 @@ use tokio::sync::Mutex;
 use tokio::time::timeout;
 use uuid::Uuid;
 
+use super::row::Columns;
 use super::{Cell, Outcome, Row, Value, duplicate};
 use crate::platform::error::{Error, Result};
 
@@ -133,12 +134,18 @@ async fn run(
         Value::Uuid(id) => query.bind(id),
     });
     let collect = async {
-        let mut outcome = Outcome::default();
+        let (mut outcome, mut columns) = (Outcome::default(), None::<Columns>);
         let mut results = (&mut **conn).fetch_many(query);
         while let Some(result) = results.try_next().await? {
             match result {
                 Either::Left(done) => outcome.changed += done.rows_affected(),
-                Either::Right(row) => outcome.rows.push(cells(&row)?),
+                Either::Right(row) => {
+                    let names =
+                        || row.columns().iter().map(|column| column.name().into()).collect();
+                    outcome
+                        .rows
+                        .push(Row::new(columns.get_or_insert_with(names).clone(), cells(&row))?);
+                }
             }
         }
         Ok(outcome)
@@ -151,8 +158,8 @@ async fn run(
     })
 }
 
-fn cells(row: &PgRow) -> Result<Row> {
-    let cells = row.columns().iter().map(|column| {
+fn cells(row: &PgRow) -> impl Iterator<Item = Result<Cell>> {
+    row.columns().iter().map(|column| {
         let at = column.ordinal();
         let cell = match column.type_info().name() {
             "BOOL" => row.try_get::<Option<bool>, _>(at)?.map(|flag| Cell::Int(flag.into())),
@@ -163,8 +170,7 @@ fn cells(row: &PgRow) -> Result<Row> {
             _ => row.try_get::<Option<String>, _>(at)?.map(Cell::Text),
         };
         Ok(cell.unwrap_or(Cell::Null))
-    });
-    Ok(Row(cells.collect::<Result<Vec<_>>>()?.into_iter()))
+    })
 }
 
 fn no_answer() -> Error {

@@ -2,6 +2,7 @@
 
 use uuid::Uuid;
 
+use super::Row;
 use super::{FromRow, Reader, ToSql, Value, params};
 use crate::platform::error::Result;
 use crate::platform::fields::fold_case;
@@ -49,17 +50,28 @@ impl Select {
     }
 
     pub async fn fetch<T: FromRow>(
+        self,
+        conn: &Reader,
+        order_by: &'static str,
+        limit: u32,
+    ) -> Result<Vec<T>> {
+        self.fetch_with(conn, order_by, limit, T::from_row).await
+    }
+
+    /// Like [`fetch`](Self::fetch), for a query whose rows have no struct of their own.
+    pub async fn fetch_with<T>(
         mut self,
         conn: &Reader,
         order_by: &'static str,
         limit: u32,
+        read: impl Fn(&mut Row) -> Result<T>,
     ) -> Result<Vec<T>> {
         self.params.push(limit.to_sql());
         let text = format!("{} ORDER BY {order_by} LIMIT ?", self.sql);
         let mut pieces = text.split('?');
         let mut sql = pieces.next().unwrap_or_default().to_owned();
         sql.extend(pieces.zip(1..).map(|(piece, number)| format!("${number}{piece}")));
-        conn.all(&sql, self.params).await
+        conn.all_with(&sql, self.params, read).await
     }
 
     /// One page, in the order of the UUID `column`, which `position` reads from an item.

@@ -1,5 +1,6 @@
 //! SQLite: one writing connection, and a few readers beside it.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,9 +9,10 @@ use anyhow::Context;
 use parking_lot::Mutex;
 use rusqlite::config::DbConfig;
 use rusqlite::types::{ToSqlOutput, ValueRef};
-use rusqlite::{Connection, ErrorCode, ffi, params_from_iter};
+use rusqlite::{Connection, ErrorCode, Statement, ffi};
 use tokio::sync::Semaphore;
 
+use super::row::Columns;
 use super::{Cell, Outcome, Row, Value, duplicate};
 use crate::platform::error::{Error, Result};
 
@@ -103,19 +105,37 @@ impl Readers {
 }
 
 fn run(conn: &Connection, sql: &str, params: &[Value]) -> Result<Outcome> {
-    let mut sql = sql.replace('$', "?");
-    if sql.contains("FOR ") {
-        sql = ROW_LOCKS.iter().fold(sql, |sql, lock| sql.replace(lock, ""));
-    }
-    let mut statement = conn.prepare_cached(&sql)?;
-    let columns = statement.column_count();
-    let mut found = statement.query(params_from_iter(params))?;
-    let mut rows = Vec::new();
+    let mut statement = conn.prepare_cached(&without_row_lock(sql))?;
+    bind(&mut statement, params)?;
+    let mut found = statement.raw_query();
+    let (mut rows, mut columns) = (Vec::new(), None::<Columns>);
     while let Some(row) = found.next()? {
-        let cells = (0..columns).map(|column| cell(row.get_ref(column)?));
-        rows.push(Row(cells.collect::<Result<Vec<_>>>()?.into_iter()));
+        let names = || row.as_ref().column_names().into_iter().map(Into::into).collect();
+        let columns = columns.get_or_insert_with(names);
+        let cells = (0..columns.len()).map(|column| cell(row.get_ref(column)?));
+        rows.push(Row::new(columns.clone(), cells)?);
     }
     Ok(Outcome { rows, changed: conn.changes() })
+}
+
+/// SQLite has no row locks, and with its single writer it needs none.
+fn without_row_lock(sql: &str) -> Cow<'_, str> {
+    let lock = sql.find("FOR ").and_then(|_| ROW_LOCKS.iter().find(|lock| sql.contains(**lock)));
+    lock.map_or(sql.into(), |lock| sql.replace(lock, "").into())
+}
+
+/// SQLite takes `$2` for a name, and numbers its parameters in the order in which they appear.
+fn bind(statement: &mut Statement<'_>, params: &[Value]) -> Result<()> {
+    if statement.parameter_count() != params.len() {
+        return Err(Error::internal("a statement was given the wrong number of parameters"));
+    }
+    for position in 1..=params.len() {
+        let number = statement.parameter_name(position).and_then(|name| name[1..].parse().ok());
+        let value = number.and_then(|number: usize| params.get(number.checked_sub(1)?));
+        let value = value.ok_or_else(|| Error::internal("parameters must run from $1 upwards"))?;
+        statement.raw_bind_parameter(position, value)?;
+    }
+    Ok(())
 }
 
 fn cell(value: ValueRef<'_>) -> Result<Cell> {

@@ -1,4 +1,4 @@
-//! Rust values to SQL parameters, and rows back to Rust values.
+//! Converts Rust values to SQL parameters, and the values of columns back to Rust.
 
 use orgward_core::chain::Digest;
 use orgward_core::ids::{ChainId, InvitationId, KeyId, SessionId, SpaceId, SystemKeyId, UserId};
@@ -39,42 +39,9 @@ pub trait FromSql: Sized {
     fn from_sql(cell: Cell) -> Result<Self>;
 }
 
-/// A row, read from left to right.
-pub struct Row(pub(super) std::vec::IntoIter<Cell>);
-
-impl Row {
-    pub fn read<T: FromRow>(&mut self) -> Result<T> {
-        T::from_row(self)
-    }
-}
-
-/// What can be read from the next columns of a row.
-pub trait FromRow: Sized {
-    fn from_row(row: &mut Row) -> Result<Self>;
-}
-
-impl<T: FromSql> FromRow for T {
-    fn from_row(row: &mut Row) -> Result<T> {
-        T::from_sql(row.0.next().ok_or_else(|| Error::internal("a row has too few columns"))?)
-    }
-}
-
 macro_rules! params {
     ($($value:expr),* $(,)?) => {
         vec![$($crate::platform::db::ToSql::to_sql(&$value)),*]
-    };
-}
-
-/// Reads a struct from columns in the order of the fields named.
-macro_rules! from_row {
-    ($name:ident { $($field:ident),* $(,)? }) => {
-        impl $crate::platform::db::FromRow for $name {
-            fn from_row(
-                row: &mut $crate::platform::db::Row,
-            ) -> $crate::platform::error::Result<Self> {
-                Ok($name { $($field: row.read()?),* })
-            }
-        }
     };
 }
 
@@ -98,19 +65,7 @@ macro_rules! stored_by_name {
     )*};
 }
 
-pub(crate) use {from_row, params, stored_by_name};
-
-macro_rules! tuple_rows {
-    ($(($($part:ident),+))*) => {$(
-        impl<$($part: FromRow),+> FromRow for ($($part,)+) {
-            fn from_row(row: &mut Row) -> Result<Self> {
-                Ok(($(row.read::<$part>()?,)+))
-            }
-        }
-    )*};
-}
-
-tuple_rows! { (A, B) (A, B, C) (A, B, C, D) (A, B, C, D, E) (A, B, C, D, E, F) }
+pub(crate) use {params, stored_by_name};
 
 macro_rules! columns {
     ($($name:ty: $value:ident($to:expr), $cell:ident($from:expr);)*) => {$(

@@ -90,10 +90,10 @@ pub async fn abandon(conn: &Writer, carrier: SpaceId, reason: &str) -> Result<()
 
 /// The carriers with letters that are due, and how many each has. Those that keep failing come last.
 pub(super) async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<(SpaceId, u32)>> {
-    let select = "SELECT carrier, COUNT(*) FROM mail_outbox
+    let select = "SELECT carrier, COUNT(*) AS count FROM mail_outbox
                   WHERE next_attempt_at IS NOT NULL AND next_attempt_at <= $1
                   GROUP BY carrier ORDER BY MAX(attempts), COUNT(*)";
-    conn.all(select, params![now]).await
+    conn.all_with(select, params![now], |row| Ok((row.get("carrier")?, row.get("count")?))).await
 }
 
 /// Takes the letter that expires first, so a reset link overtakes a pile of invitations.

@@ -24,7 +24,11 @@ pub async fn get(
     tenant: SpaceId,
 ) -> Result<Option<TenantServer>> {
     let select = "SELECT sealed, sender, updated_at FROM mail_servers WHERE tenant_id = $1";
-    let row: Option<(Vec<u8>, String, Timestamp)> = conn.first(select, params![tenant]).await?;
+    let row: Option<(Vec<u8>, String, Timestamp)> = conn
+        .first_with(select, params![tenant], |row| {
+            Ok((row.get("sealed")?, row.get("sender")?, row.get("updated_at")?))
+        })
+        .await?;
     let Some((sealed, from, updated_at)) = row else { return Ok(None) };
     let url =
         String::from_utf8_lossy(&keyring.open(&context::mail_server(tenant), &sealed)?).parse();

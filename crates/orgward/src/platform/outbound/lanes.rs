@@ -33,7 +33,7 @@ pub struct Due {
     is_failing: bool,
 }
 
-from_row!(Due { id, tenant, is_failing });
+from_row!(Due, |row| { id, tenant: row.get("tenant_id")?, is_failing });
 
 impl Due {
     fn fits_beside(&self, running: &HashMap<Id, Due>) -> bool {

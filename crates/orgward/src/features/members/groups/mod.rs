@@ -41,7 +41,7 @@ pub enum GroupSource {
 #[derive(Clone, PartialEq, Serialize, ToSchema)]
 pub struct Group {
     #[schema(example = "group")]
-    object: String,
+    object: &'static str,
     pub id: Uuid,
     pub org_id: SpaceId,
     pub name: Name,
@@ -56,7 +56,7 @@ pub struct Group {
 impl Group {
     pub(crate) fn new(tx: &Tx, tenant: SpaceId, name: Name, source: GroupSource) -> Group {
         Group {
-            object: "group".to_owned(),
+            object: "group",
             id: tx.new_id(),
             org_id: tenant,
             name,

@@ -25,7 +25,7 @@ const MAX_PER_GROUP: usize = 1000;
 #[derive(Serialize, ToSchema)]
 pub struct GroupRole {
     #[schema(example = "group_role")]
-    pub(super) object: String,
+    pub(super) object: &'static str,
     /// The group's.
     pub id: Uuid,
     pub name: String,

@@ -15,25 +15,24 @@ use crate::platform::error::Result;
 use crate::platform::fields::fold_case;
 use crate::platform::paging::{List, Paging};
 
-pub const GROUPS: &str = "SELECT 'group', g.id, g.tenant_id, g.name, g.source, g.external_id,
-        (SELECT COUNT(*) FROM group_members WHERE group_id = g.id), g.created_at, g.updated_at
+pub const GROUPS: &str = "SELECT g.id, g.tenant_id, g.name, g.source, g.external_id,
+        (SELECT COUNT(*) FROM group_members WHERE group_id = g.id) AS member_count, g.created_at, g.updated_at
     FROM member_groups g";
-const ROLES: &str = "SELECT 'group_role', g.id, g.name, r.space_id, r.role, r.created_at
+const ROLES: &str = "SELECT g.id, g.name, r.space_id, r.role, r.created_at
     FROM group_roles r JOIN member_groups g ON g.id = r.group_id";
 
 stored_by_name!(GroupSource);
-from_row!(Group {
-    object,
-    id,
-    org_id,
-    name,
-    source,
-    external_id,
-    member_count,
-    created_at,
-    updated_at
+from_row!(Group, |row| {
+    object: "group",
+    org_id: row.get("tenant_id")?,
+    id, name, source, external_id, member_count, created_at, updated_at,
 });
-from_row!(GroupRole { object, id, name, project_id, role, created_at });
+from_row!(GroupRole, |row| {
+    object: "group_role",
+    id, name,
+    project_id: row.get("space_id")?,
+    role, created_at,
+});
 
 fn of_tenant(tenant: SpaceId) -> Select {
     Select::new(GROUPS, params![]).filter("g.tenant_id = ?", params![tenant])
@@ -129,9 +128,10 @@ pub async fn role(conn: &Reader, group: Uuid, project: SpaceId) -> Result<Option
 }
 
 pub async fn roles_of(conn: &Reader, group: Uuid) -> Result<Vec<(SpaceId, String)>> {
-    conn.all(
+    conn.all_with(
         "SELECT space_id, role FROM group_roles WHERE group_id = $1 ORDER BY space_id",
         params![group],
+        |row| Ok((row.get("space_id")?, row.get("role")?)),
     )
     .await
 }
@@ -195,11 +195,15 @@ pub async fn roles_among(
         .filter("r.space_id = ?", params![project])
         .filter(&among, users.iter().map(ToSql::to_sql).collect());
     let mut held = HashMap::<_, Vec<_>>::new();
-    for (user, id, name, role) in select.fetch::<(_, _, _, String)>(conn, "g.id", u32::MAX).await? {
+    let rows = select.fetch_with(conn, "g.id", u32::MAX, |row| {
+        let group = GroupName { id: row.get("id")?, name: row.get("name")? };
+        Ok((row.get("user_id")?, group, row.get::<String>("role")?))
+    });
+    for (user, group, role) in rows.await? {
         let role = roles.named(Level::Project, &role).cloned();
-        held.entry(user).or_default().extend(
-            role.map(|role| decide::GroupRole { group: Arc::new(GroupName { id, name }), role }),
-        );
+        held.entry(user)
+            .or_default()
+            .extend(role.map(|role| decide::GroupRole { group: Arc::new(group), role }));
     }
     Ok(held)
 }

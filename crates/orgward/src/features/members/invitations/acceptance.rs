@@ -88,7 +88,7 @@ pub async fn ticket(conn: &Reader, token: &Secret, now: Timestamp) -> Result<Tic
             "No invitation has this token. Copy the whole link, or ask for a new one.",
         )
     };
-    let (id, proves_mailbox, replaced) =
+    let store::Token { invitation_id: id, proves_mailbox, replaced } =
         store::token(conn, token.hash()).await?.ok_or_else(unknown)?;
     let invitation = store::get(conn, id, now).await?.ok_or_else(unknown)?.if_pending()?;
     if replaced {

@@ -7,7 +7,7 @@ use uuid::Uuid;
 use super::{Delivery, Invitation, InvitationStatus};
 use crate::access::Tx;
 use crate::platform::db::expiry::{Expiring, OVER_A_YEAR};
-use crate::platform::db::{FromRow, Reader, Row, Select, Value, from_row, params, stored_by_name};
+use crate::platform::db::{Reader, Row, Select, Value, from_row, params, stored_by_name};
 use crate::platform::error::{Error, Result};
 use crate::platform::fields::Email;
 use crate::platform::paging::{List, Paging};
@@ -18,34 +18,22 @@ const STATUS: &str = "CASE WHEN i.accepted_at IS NOT NULL THEN 'accepted'
 
 stored_by_name!(InvitationStatus);
 
-impl FromRow for Invitation {
-    fn from_row(row: &mut Row) -> Result<Invitation> {
-        let (id, space_id, tenant, email, role, status) = row.read()?;
-        let (invited_by, created_at, expires_at, accepted_at, revoked_at) = row.read()?;
-        let (delivery, error): (Option<_>, _) = row.read()?;
-        let delivery = delivery.map(|status| Delivery { status, error });
-        Ok(Invitation {
-            object: "invitation",
-            id,
-            space_id,
-            tenant,
-            email,
-            role,
-            status,
-            invited_by,
-            created_at,
-            expires_at,
-            accepted_at,
-            revoked_at,
-            delivery,
-        })
-    }
+from_row!(Invitation, |row| {
+    object: "invitation",
+    tenant: row.get("tenant_id")?,
+    id, space_id, email, role, status, invited_by, created_at, expires_at, accepted_at, revoked_at,
+    delivery: delivery(row)?,
+});
+
+fn delivery(row: &mut Row) -> Result<Option<Delivery>> {
+    let Some(status) = row.get("mail_status")? else { return Ok(None) };
+    Ok(Some(Delivery { status, error: row.get("mail_error")? }))
 }
 
 fn select(status: Option<InvitationStatus>, now: Timestamp) -> Select {
     let select = format!(
-        "SELECT i.id, i.space_id, i.tenant_id, i.email, i.role, {STATUS},
-            i.invited_by, i.created_at, i.expires_at, i.accepted_at, i.revoked_at, m.status, m.error
+        "SELECT i.id, i.space_id, i.tenant_id, i.email, i.role, {STATUS} AS status,
+            i.invited_by, i.created_at, i.expires_at, i.accepted_at, i.revoked_at, m.status AS mail_status, m.error AS mail_error
          FROM invitations i LEFT JOIN mail_outbox m ON m.id = i.mail_id"
     );
     let select = Select::new(&select, params![now]);
@@ -108,7 +96,8 @@ pub async fn naming(
 ) -> Result<Vec<(InvitationId, SpaceId)>> {
     let select = "SELECT id, tenant_id FROM invitations WHERE accepted_by = $1
         UNION SELECT id, tenant_id FROM invitations WHERE email = $2 AND accepted_by IS NULL ORDER BY 1";
-    conn.all(select, params![user, email]).await
+    conn.all_with(select, params![user, email], |row| Ok((row.get("id")?, row.get("tenant_id")?)))
+        .await
 }
 
 pub async fn user_of(conn: &Reader, email: &Email) -> Result<Option<UserId>> {
@@ -134,7 +123,12 @@ pub struct Names {
     pub inviter_name: Option<String>,
 }
 
-from_row!(Names { level, space, inviter_email, inviter_name });
+from_row!(Names, |row| {
+    level,
+    space: row.get("name")?,
+    inviter_email: row.get("email")?,
+    inviter_name: row.get("display_name")?,
+});
 
 pub async fn names(conn: &Reader, invitation: &Invitation) -> Result<Names> {
     let select = "SELECT s.level, s.name, u.email, u.display_name
@@ -143,8 +137,17 @@ pub async fn names(conn: &Reader, invitation: &Invitation) -> Result<Names> {
     names.ok_or_else(|| Error::not_found("space"))
 }
 
-/// Its invitation, whether it proves the mailbox, and whether a resend has replaced it.
-pub async fn token(conn: &Reader, hash: Digest) -> Result<Option<(InvitationId, bool, bool)>> {
+/// What is stored about one of an invitation's tokens.
+pub struct Token {
+    pub invitation_id: InvitationId,
+    pub proves_mailbox: bool,
+    /// The invitation has been sent again since, with new tokens.
+    pub replaced: bool,
+}
+
+from_row!(Token { invitation_id, proves_mailbox, replaced });
+
+pub async fn token(conn: &Reader, hash: Digest) -> Result<Option<Token>> {
     let select = "SELECT invitation_id, proves_mailbox, replaced FROM invitation_tokens WHERE secret_sha256 = $1";
     conn.first(select, params![hash]).await
 }

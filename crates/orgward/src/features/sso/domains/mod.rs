@@ -41,19 +41,19 @@ pub struct Domain {
 
 impl FromRow for Domain {
     fn from_row(row: &mut Row) -> Result<Domain> {
-        let (id, domain, txt_value, created_at, verified_at): (_, String, _, _, Option<_>) =
-            row.read()?;
+        let (domain, verified_at): (String, Option<_>) =
+            (row.get("domain")?, row.get("verified_at")?);
         let in_dns =
             url::Host::parse(&domain).map_or_else(|_| domain.clone(), |host| host.to_string());
         let txt_name = format!("_orgward-challenge.{in_dns}");
         Ok(Domain {
             object: "domain",
-            id,
+            id: row.get("id")?,
             domain,
             verified: verified_at.is_some(),
             txt_name,
-            txt_value,
-            created_at,
+            txt_value: row.get("challenge")?,
+            created_at: row.get("created_at")?,
             verified_at,
         })
     }

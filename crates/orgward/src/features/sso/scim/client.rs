@@ -27,11 +27,17 @@ struct Token {
     last_used_at: Option<Timestamp>,
 }
 
-from_row!(Token { id, tenant, name, maker, last_used_at });
+from_row!(Token, |row| {
+    id,
+    tenant: row.get("tenant_id")?,
+    name,
+    maker: row.get("created_by")?,
+    last_used_at,
+});
 
 impl Token {
     async fn with(conn: &Reader, hash: Digest, now: Timestamp) -> Result<Token> {
-        let select = "SELECT id, tenant_id, COALESCE(name, hint), created_by, last_used_at FROM scim_tokens
+        let select = "SELECT id, tenant_id, COALESCE(name, hint) AS name, created_by, last_used_at FROM scim_tokens
                 WHERE secret_sha256 = $1
             UNION ALL SELECT id, tenant_id, COALESCE(name, hint), previous_created_by, last_used_at FROM scim_tokens
                 WHERE previous_sha256 = $1 AND previous_until > $2";

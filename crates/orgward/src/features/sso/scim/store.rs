@@ -45,14 +45,20 @@ impl Wanted<'_> {
 
 impl FromRow for Record {
     fn from_row(row: &mut Row) -> Result<Record> {
-        let (id, Json(document), user, is_member, created_at, updated_at) = row.read()?;
-        Ok(Record { id, document, user, created_at, updated_at }.with_membership(is_member))
+        let record = Record {
+            id: row.get("id")?,
+            document: row.json("document")?,
+            user: row.get("user_id")?,
+            created_at: row.get("created_at")?,
+            updated_at: row.get("updated_at")?,
+        };
+        Ok(record.with_membership(row.get("is_member")?))
     }
 }
 
 pub async fn records(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Result<Vec<Record>> {
     let select = format!(
-        "SELECT id, document, user_id, {IS_MEMBER}, created_at, updated_at FROM scim_users r"
+        "SELECT id, document, user_id, {IS_MEMBER} AS is_member, created_at, updated_at FROM scim_users r"
     );
     // The engines fold the case of other letters differently.
     let email = wanted.test.and_then(Test::wanted_email).filter(|email| {
@@ -88,10 +94,13 @@ pub async fn position(
         "member_groups WHERE tenant_id = $1 AND source = 'scim'"
     };
     let select = format!(
-        "SELECT (SELECT COUNT(*) FROM {rows}), (SELECT id FROM {rows} ORDER BY id LIMIT 1 OFFSET $2)"
+        "SELECT (SELECT COUNT(*) FROM {rows}) AS total,
+                (SELECT id FROM {rows} ORDER BY id LIMIT 1 OFFSET $2) AS last_skipped"
     );
-    let (total, last): (u32, Option<Uuid>) =
-        conn.one(&select, params![tenant, skip.saturating_sub(1) as i64]).await?;
+    let found = conn.first_with(&select, params![tenant, skip.saturating_sub(1) as i64], |row| {
+        Ok((row.get("total")?, row.get("last_skipped")?))
+    });
+    let (total, last): (u32, Option<Uuid>) = found.await?.unwrap_or_default();
     Ok((total as usize, last.filter(|_| skip > 0).unwrap_or_default()))
 }
 
@@ -141,7 +150,10 @@ pub async fn about(
 ) -> Result<Option<(Uuid, bool)>> {
     let select = "SELECT id, active FROM scim_users WHERE user_id = $2 AND tenant_id = $1
         UNION ALL SELECT id, active FROM scim_users WHERE tenant_id = $1 AND email = $3 AND user_id IS NULL ORDER BY 2 DESC";
-    conn.first(select, params![tenant, user, email]).await
+    conn.first_with(select, params![tenant, user, email], |row| {
+        Ok((row.get("id")?, row.get("active")?))
+    })
+    .await
 }
 
 pub async fn retry_domain(tx: &Tx, tenant: SpaceId, domain: &str) -> Result<()> {
@@ -157,10 +169,9 @@ pub async fn set_retry(conn: &Writer, id: Uuid, at: Option<Timestamp>) -> Result
 
 /// Each with its tenant, and the token that last wrote it.
 pub async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<(Uuid, SpaceId, Uuid)>> {
-    conn.all(
+    conn.all_with(
         "SELECT id, tenant_id, token_id FROM scim_users WHERE retry_at <= $1 ORDER BY retry_at LIMIT 200",
-        params![now],
-    )
+        params![now], |row| Ok((row.get("id")?, row.get("tenant_id")?, row.get("token_id")?)))
     .await
 }
 
@@ -175,7 +186,9 @@ fn among(select: Select, column: &str, ids: &[Uuid]) -> Select {
 pub async fn groups_of(conn: &Reader, records: &[Uuid]) -> Result<Vec<(Uuid, Uuid, String)>> {
     let select = "SELECT s.record_id, g.id, g.name FROM scim_group_members s JOIN member_groups g ON g.id = s.group_id";
     among(Select::new(select, params![]), "s.record_id", records)
-        .fetch(conn, "g.id", u32::MAX)
+        .fetch_with(conn, "g.id", u32::MAX, |row| {
+            Ok((row.get("record_id")?, row.get("id")?, row.get("name")?))
+        })
         .await
 }
 

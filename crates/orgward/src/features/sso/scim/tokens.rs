@@ -21,7 +21,7 @@ const MAX_PER_TENANT: usize = 10;
 #[derive(Serialize, ToSchema)]
 pub struct ScimToken {
     #[schema(example = "scim_token")]
-    object: String,
+    object: &'static str,
     pub id: Uuid,
     pub name: Option<Name>,
     pub hint: String,
@@ -35,16 +35,10 @@ pub struct ScimToken {
     pub last_used_at: Option<Timestamp>,
 }
 
-from_row!(ScimToken {
-    object,
-    id,
-    name,
-    hint,
-    created_by,
-    works,
-    created_at,
-    rotated_at,
-    last_used_at
+from_row!(ScimToken, |row| {
+    object: "scim_token",
+    works: true,
+    id, name, hint, created_by, created_at, rotated_at, last_used_at,
 });
 
 #[derive(Serialize, ToSchema)]
@@ -141,7 +135,7 @@ async fn issued(
 }
 
 async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<ScimToken>> {
-    let select = "SELECT 'scim_token', id, name, hint, created_by, TRUE, created_at, rotated_at, last_used_at FROM scim_tokens WHERE tenant_id = $1 ORDER BY id";
+    let select = "SELECT id, name, hint, created_by, created_at, rotated_at, last_used_at FROM scim_tokens WHERE tenant_id = $1 ORDER BY id";
     conn.all(select, params![tenant]).await
 }
 
