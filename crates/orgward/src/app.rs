@@ -258,13 +258,13 @@ async fn unlock(
     }
     if !Keyring::missing(db.readers()).await?.is_empty() {
         let create = db.transact(async move |conn| {
-            let tip = Tip::lock(&conn, ChainId::SYSTEM).await?;
-            let is_first = !Keyring::exists(&conn).await?;
-            Keyring::complete(&conn, &master, &clock).await?;
+            let tip = Tip::lock(conn, ChainId::SYSTEM).await?;
+            let is_first = !Keyring::exists(conn).await?;
+            Keyring::complete(conn, &master, &clock).await?;
             // Signed while empty, so that nobody can empty it later unnoticed.
             if is_first {
-                let keyring = Keyring::load(&conn, &master).await.map_err(Error::internal)?;
-                tip.sign(&conn, &keyring.signers, clock.now()).await?;
+                let keyring = Keyring::load(conn, &master).await.map_err(Error::internal)?;
+                tip.sign(conn, &keyring.signers, clock.now()).await?;
             }
             Ok(master)
         });

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::platform::db::Invalidation;
 use orgward_core::ids::SpaceId;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -56,6 +57,11 @@ impl Provisions {
     /// of usage.
     pub fn id_of(space: SpaceId) -> Uuid {
         Uuid::from_u128(!space.0.as_u128())
+    }
+
+    /// For a write that changes a space's policies or secrets.
+    pub fn invalidation(space: SpaceId) -> Invalidation {
+        Invalidation::Changed(Provisions::id_of(space))
     }
 
     pub(super) async fn load(conn: &Reader, id: Uuid) -> Result<Provisions> {

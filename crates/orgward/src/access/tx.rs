@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
 use std::sync::Arc;
 
+use crate::platform::db::Invalidation;
 use crate::platform::db::Writer;
 use orgward_core::chain::Actor;
 use orgward_core::ids::{ChainId, SpaceId, UserId};
@@ -14,11 +15,10 @@ use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
 use super::facts::{Facts, KeyFacts};
-use super::index::{Name, Notice};
 use super::{Gateway, Granted, Origin, Place};
 use crate::app::App;
 use crate::platform::audit::{Appender, Author, Event, Tip, chains_naming};
-use crate::platform::db::{Value, params};
+use crate::platform::db::params;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::mail::Letter;
 use crate::platform::mail::outbox::{self, Envelope};
@@ -70,7 +70,6 @@ pub struct Tx {
     now: Timestamp,
     author: RefCell<Author>,
     tips: RefCell<BTreeMap<ChainId, Tip>>,
-    notices: RefCell<Vec<Notice>>,
     has_mail: Cell<bool>,
     is_rehearsal: Cell<bool>,
 }
@@ -205,13 +204,6 @@ impl Tx {
         outbox::queue(self, &self.app.keyring, id, envelope, letter).await.map(|()| id)
     }
 
-    /// Runs a statement that returns the ids of the users or keys whose facts it changed.
-    pub async fn execute_touching(&self, sql: &str, params: Vec<Value>) -> Result<Vec<Uuid>> {
-        let ids: Vec<Uuid> = self.execute_returning(sql, params).await?;
-        ids.iter().for_each(|id| self.touch(*id));
-        Ok(ids)
-    }
-
     /// Runs a whole operation to see what would come of it, and undoes it.
     pub async fn rehearse<T>(
         &self,
@@ -225,28 +217,13 @@ impl Tx {
         };
         _ = self.savepoint(undone).await?;
 
-        self.notices.take();
+        self.take_invalidations();
         Ok(Changed::nothing(outcome?.value))
     }
 
     /// If so, nothing outside the database may change.
     pub fn is_rehearsal(&self) -> bool {
         self.is_rehearsal.get()
-    }
-
-    /// Says that the facts of this user, space or key have changed.
-    pub fn touch(&self, id: impl Into<Uuid>) {
-        self.notices.borrow_mut().push(Notice::Changed(id.into()));
-    }
-
-    /// Says that this process's model is the one in force from now on.
-    pub fn announce_model(&self) {
-        self.notices.borrow_mut().push(Notice::Model);
-    }
-
-    /// Says that something now answers to this name.
-    pub fn announce(&self, name: Name<'_>) {
-        self.notices.borrow_mut().push(Notice::Named(name.fingerprint()));
     }
 
     /// From the system's chain, also locks these tenants. Call it once, before writing to a user.
@@ -343,7 +320,7 @@ pub(super) enum Lock {
 
 struct Written<T> {
     value: T,
-    notices: Vec<Notice>,
+    notices: Vec<Invalidation>,
     published_as: Option<Uuid>,
     has_mail: bool,
     has_deliveries: bool,
@@ -375,7 +352,6 @@ pub(super) async fn transact<T: Send + 'static>(
                 origin.user_agent_text(),
             )),
             tips: RefCell::new(BTreeMap::from([(chain, tip)])),
-            notices: RefCell::default(),
             has_mail: Cell::new(false),
             is_rehearsal: Cell::new(false),
         };
@@ -384,7 +360,7 @@ pub(super) async fn transact<T: Send + 'static>(
             return Err(Error::internal("an operation wrote without reporting an event"));
         }
         let has_deliveries = tx.append(events).await?;
-        let notices = tx.notices.take();
+        let notices = tx.take_invalidations();
         let published_as = tx.app.index.publish(&tx, tx.new_id(), &notices).await?;
         Ok(Written { value, notices, published_as, has_mail: tx.has_mail.get(), has_deliveries })
     };

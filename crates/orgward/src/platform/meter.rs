@@ -76,7 +76,7 @@ impl Meter {
             if outcome.is_ok() {
                 let stored = db.transact(async move |conn| {
                     for (slot, counts) in batch {
-                        slot.add(&conn, counts).await?;
+                        slot.add(conn, counts).await?;
                     }
                     Ok(())
                 });

@@ -10,6 +10,7 @@ mod backups;
 mod bad_input;
 mod checks;
 mod cli;
+mod database;
 mod events;
 mod faults;
 mod gateway;

@@ -6,8 +6,9 @@ use tokio::sync::{Mutex, mpsc, oneshot};
 use tokio::time::sleep;
 use uuid::Uuid;
 
-use super::{Index, Notice, postgres};
+use super::{Index, postgres};
 use crate::platform::data_dir::DataDir;
+use crate::platform::db::Invalidation;
 use crate::platform::db::Writer;
 use crate::platform::db::{Database, nodes, params};
 use crate::platform::error::{Code, Error, Result};
@@ -64,7 +65,12 @@ impl Index {
     }
 
     /// Stores a write's notices in its transaction, if another process may need them.
-    pub async fn publish(&self, tx: &Writer, id: Uuid, notices: &[Notice]) -> Result<Option<Uuid>> {
+    pub async fn publish(
+        &self,
+        tx: &Writer,
+        id: Uuid,
+        notices: &[Invalidation],
+    ) -> Result<Option<Uuid>> {
         if notices.is_empty() || matches!(self.follower.writers, Writers::OnlyCommands) {
             return Ok(None);
         }
@@ -149,23 +155,23 @@ impl Index {
 }
 
 /// Each notice is a byte for its kind, and 16 for its value.
-fn encode(notices: &[Notice]) -> Vec<u8> {
+fn encode(notices: &[Invalidation]) -> Vec<u8> {
     let parts = notices.iter().map(|notice| match *notice {
-        Notice::Changed(id) => (b'c', id.as_u128()),
-        Notice::Named(fingerprint) => (b'n', fingerprint.into()),
-        Notice::Model => (b'm', 0),
+        Invalidation::Changed(id) => (b'c', id.as_u128()),
+        Invalidation::Named(fingerprint) => (b'n', fingerprint.into()),
+        Invalidation::Model => (b'm', 0),
     });
     parts.flat_map(|(kind, value)| [kind].into_iter().chain(value.to_be_bytes())).collect()
 }
 
-fn decode(stored: &[u8]) -> Option<Vec<Notice>> {
+fn decode(stored: &[u8]) -> Option<Vec<Invalidation>> {
     let notices = stored.chunks(17).map(|notice| {
         let (kind, value) = notice.split_first()?;
         let value = u128::from_be_bytes(value.try_into().ok()?);
         match kind {
-            b'c' => Some(Notice::Changed(Uuid::from_u128(value))),
-            b'n' => value.try_into().ok().map(Notice::Named),
-            b'm' => Some(Notice::Model),
+            b'c' => Some(Invalidation::Changed(Uuid::from_u128(value))),
+            b'n' => value.try_into().ok().map(Invalidation::Named),
+            b'm' => Some(Invalidation::Model),
             _ => None,
         }
     });
@@ -186,15 +192,18 @@ mod tests {
     #[test]
     fn the_stored_form_of_notices_is_unchanged() {
         let id = Uuid::from_u128(0xab);
-        let named = |name: Name| Notice::Named(name.fingerprint());
+        let named = |name: Name| Invalidation::Named(name.fingerprint());
         for (notice, stored) in [
-            (Notice::Changed(id), "63000000000000000000000000000000ab"),
-            (Notice::Changed(Provisions::id_of(SpaceId(id))), "63ffffffffffffffffffffffffffffff54"),
+            (Invalidation::Changed(id), "63000000000000000000000000000000ab"),
+            (
+                Invalidation::Changed(Provisions::id_of(SpaceId(id))),
+                "63ffffffffffffffffffffffffffffff54",
+            ),
             (named(Name::User("Pat@Example.com")), "6e0000000000000000476ef2ca3269ec26"),
             (named(Name::Space(Level::Org, "Acme")), "6e0000000000000000f7bfcc669c5ec0b6"),
             (named(Name::Secret(Digest::ZERO)), "6e0000000000000000d4a1675b429854ce"),
-            (Notice::Model, "6d00000000000000000000000000000000"),
-            (Notice::Model, &hex::encode(crate::platform::db::migrate::NOTICE)),
+            (Invalidation::Model, "6d00000000000000000000000000000000"),
+            (Invalidation::Model, &hex::encode(crate::platform::db::migrate::NOTICE)),
         ] {
             assert_eq!(hex::encode(encode(&[notice])), stored);
             assert_eq!(decode(&encode(&[notice])), Some(vec![notice]));

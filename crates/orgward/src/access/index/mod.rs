@@ -14,6 +14,7 @@ mod shelf;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use crate::platform::db::Invalidation;
 use anyhow::ensure;
 use foldhash::quality::RandomState;
 use orgward_core::chain::Digest;
@@ -38,17 +39,6 @@ use crate::platform::error::{Error, Result};
 use crate::platform::metrics::METRICS;
 
 const MIB: u64 = 1 << 20;
-
-/// What a write tells every index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Notice {
-    /// The facts of this user, space, key or sign-in have changed.
-    Changed(Uuid),
-    /// Something now answers to the name of this fingerprint.
-    Named(u64),
-    /// Another role model is in force, or the schema has been migrated.
-    Model,
-}
 
 type FactShelf<T> = Shelf<Uuid, Option<Arc<T>>>;
 
@@ -183,21 +173,21 @@ impl Index {
         Ok(id)
     }
 
-    pub fn apply(&self, notices: &[Notice]) {
+    pub fn apply(&self, notices: &[Invalidation]) {
         for notice in notices {
             match notice {
-                Notice::Changed(id) => {
+                Invalidation::Changed(id) => {
                     self.users.forget(id);
                     self.spaces.forget(id);
                     self.credentials.forget(id);
                     self.sessions.forget(id);
                     self.provisions.forget(id);
                 }
-                Notice::Named(fingerprint) => {
+                Invalidation::Named(fingerprint) => {
                     self.known.add([*fingerprint]);
                     self.absent.forget(fingerprint);
                 }
-                Notice::Model => self.fence.doubt(),
+                Invalidation::Model => self.fence.doubt(),
             }
         }
     }

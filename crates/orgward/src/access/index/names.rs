@@ -1,5 +1,6 @@
 //! The names that callers look things up by, and a filter that answers guesses from memory.
 
+use crate::platform::db::Invalidation;
 use crate::platform::db::Row;
 use foldhash::HashSet;
 use orgward_core::chain::Digest;
@@ -23,6 +24,12 @@ pub enum Name<'a> {
     /// A UUID or an external id.
     Space(Level, &'a str),
     Secret(Digest),
+}
+
+impl From<Name<'_>> for Invalidation {
+    fn from(name: Name<'_>) -> Invalidation {
+        Invalidation::Named(name.fingerprint())
+    }
 }
 
 impl Name<'_> {

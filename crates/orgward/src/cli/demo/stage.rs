@@ -142,7 +142,7 @@ impl Stage<'_> {
         let counts: Vec<_> = times.map(|time| (Slot::new(tenant, space, time), at(time))).collect();
         let stored = self.server.app.db.transact(async move |conn| {
             for (slot, [served, refused]) in counts {
-                slot.add(&conn, [served, refused, 0]).await?;
+                slot.add(conn, [served, refused, 0]).await?;
             }
             Ok(())
         });

@@ -60,10 +60,9 @@ pub async fn insert(tx: &Tx, tenant: SpaceId, delegation: &Delegation) -> Result
     let Delegation {
         id, space_id, user_id, risk_tiers, created_by, created_at, expires_at, ..
     } = delegation;
-    tx.touch(*user_id);
     let insert = "INSERT INTO delegations (id, space_id, tenant_id, user_id, risk_tiers, created_by, created_at, expires_at)
         VALUES ($1, $2, $3, $4, $5, $6, $7, $8)";
-    tx.execute(
+    tx.execute_invalidating(
         insert,
         params![
             id,
@@ -75,17 +74,23 @@ pub async fn insert(tx: &Tx, tenant: SpaceId, delegation: &Delegation) -> Result
             created_at,
             expires_at
         ],
+        [*user_id],
     )
     .await
     .map(drop)
 }
 
 pub async fn delete(tx: &Tx, delegation: &Delegation) -> Result<()> {
-    tx.touch(delegation.user_id);
-    tx.execute("DELETE FROM delegations WHERE id = $1", params![delegation.id]).await.map(drop)
+    tx.execute_invalidating(
+        "DELETE FROM delegations WHERE id = $1",
+        params![delegation.id],
+        [delegation.user_id],
+    )
+    .await
+    .map(drop)
 }
 
 pub async fn delete_expired(tx: &Tx, user: UserId, tenant: SpaceId) -> Result<()> {
     let delete = "DELETE FROM delegations WHERE user_id = $1 AND tenant_id = $2 AND expires_at <= $3 RETURNING user_id";
-    tx.execute_touching(delete, params![user, tenant, tx.now()]).await.map(drop)
+    tx.execute_invalidating_returned(delete, params![user, tenant, tx.now()]).await.map(drop)
 }

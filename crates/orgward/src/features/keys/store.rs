@@ -1,3 +1,4 @@
+use crate::platform::db::Invalidation;
 use crate::platform::db::from_row;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{KeyId, SpaceId, UserId};
@@ -79,9 +80,8 @@ pub async fn count_unrevoked(conn: &Reader, space: SpaceId) -> Result<u32> {
 }
 
 pub async fn end_grace(tx: &Tx, id: KeyId) -> Result<()> {
-    tx.touch(id);
     let update = "UPDATE api_keys SET previous_until = NULL WHERE id = $1";
-    tx.execute(update, params![id]).await.map(drop)
+    tx.execute_invalidating(update, params![id], [id]).await.map(drop)
 }
 
 pub async fn slug_of(conn: &Reader, space: SpaceId) -> Result<String> {
@@ -89,21 +89,21 @@ pub async fn slug_of(conn: &Reader, space: SpaceId) -> Result<String> {
 }
 
 pub async fn insert(tx: &Tx, key: &ApiKey, hash: Digest) -> Result<()> {
-    tx.announce(Name::Secret(hash));
     let insert =
         "INSERT INTO api_keys (id, name, scopes, project_scopes, endpoints, ip_allow, ip_block,
             expires_at, created_by, space_id, hint, secret_sha256, created_at)
         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)";
     let fixed = params![key.space_id, key.hint, hash, key.created_at];
-    tx.execute(insert, [settings(key), fixed].concat()).await.map(drop)
+    tx.execute_invalidating(insert, [settings(key), fixed].concat(), [Name::Secret(hash)])
+        .await
+        .map(drop)
 }
 
 pub async fn update(tx: &Tx, key: &ApiKey) -> Result<()> {
-    tx.touch(key.id);
     let update = "UPDATE api_keys SET name = $2, scopes = $3, project_scopes = $4, endpoints = $5,
             ip_allow = $6, ip_block = $7, expires_at = $8, created_by = $9
         WHERE id = $1";
-    tx.execute(update, settings(key)).await.map(drop)
+    tx.execute_invalidating(update, settings(key), [key.id]).await.map(drop)
 }
 
 fn settings(key: &ApiKey) -> Vec<Value> {
@@ -122,25 +122,32 @@ fn settings(key: &ApiKey) -> Vec<Value> {
 }
 
 pub async fn rotate(tx: &Tx, key: &ApiKey, hash: Digest) -> Result<()> {
-    tx.announce(Name::Secret(hash));
     let rotate =
         "UPDATE api_keys SET previous_sha256 = secret_sha256, previous_created_by = created_by,
             previous_scopes = scopes, previous_project_scopes = project_scopes, previous_until = $2,
             secret_sha256 = $3, hint = $4, rotated_at = $5
         WHERE id = $1";
     let values = params![key.id, key.previous_secret_expires_at, hash, key.hint, key.rotated_at];
-    tx.execute(rotate, values).await?;
+    tx.execute_invalidating(
+        rotate,
+        values,
+        [Invalidation::from(key.id), Name::Secret(hash).into()],
+    )
+    .await?;
     update(tx, key).await
 }
 
 pub async fn revoke(tx: &Tx, id: KeyId) -> Result<()> {
-    tx.touch(id);
-    tx.execute("UPDATE api_keys SET revoked_at = $2 WHERE id = $1", params![id, tx.now()])
-        .await
-        .map(drop)
+    tx.execute_invalidating(
+        "UPDATE api_keys SET revoked_at = $2 WHERE id = $1",
+        params![id, tx.now()],
+        [id],
+    )
+    .await
+    .map(drop)
 }
 
 pub async fn delete_all(tx: &Tx, space: SpaceId) -> Result<usize> {
     let delete = "DELETE FROM api_keys WHERE space_id = $1 RETURNING id";
-    Ok(tx.execute_touching(delete, params![space]).await?.len())
+    tx.execute_invalidating_returned(delete, params![space]).await
 }

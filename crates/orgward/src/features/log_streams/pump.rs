@@ -29,7 +29,7 @@ const LONGEST_PAUSE: Span = Span::minutes(5);
 pub async fn run(app: Arc<App>) {
     // On SQLite a lease can only be that of a server which has died.
     if !app.db.readers().is_postgres() {
-        _ = app.db.transact(async |conn| store::release_all(&conn).await).await;
+        _ = app.db.transact(async |conn| store::release_all(conn).await).await;
     }
     // No write rings for a stream: a second's entries make a better batch.
     let (bell, look) = (Notify::new(), || store::due(app.db.readers(), app.clock.now()));
@@ -38,8 +38,7 @@ pub async fn run(app: Arc<App>) {
 
 async fn take_turn(call: Call, id: Uuid) -> Result<()> {
     let (app, now) = (call.app(), call.app().clock.now());
-    let Some(stream) =
-        app.db.transact(async move |conn| store::claim(&conn, id, now).await).await?
+    let Some(stream) = app.db.transact(async move |conn| store::claim(conn, id, now).await).await?
     else {
         return Ok(());
     };
@@ -53,7 +52,7 @@ async fn take_turn(call: Call, id: Uuid) -> Result<()> {
         false => switch_off(&call, &tenant, stream).await.map(|()| Progress::default())?,
     };
     let now = app.clock.now();
-    app.db.transact(async move |conn| store::release(&conn, id, progress, now).await).await
+    app.db.transact(async move |conn| store::release(conn, id, progress, now).await).await
 }
 
 /// The next entries, and after them the signed head if they reach it and its time has come.

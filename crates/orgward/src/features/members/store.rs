@@ -96,12 +96,11 @@ pub async fn only_claims(conn: &Reader, user: UserId, name: &str) -> Result<bool
 }
 
 pub async fn insert(tx: &Tx, space: &SpaceFacts, user: UserId, role: &str) -> Result<()> {
-    tx.touch(user);
     let insert =
         "INSERT INTO memberships (space_id, user_id, id, tenant_id, level, role, joined_at)
                   VALUES ($1, $2, $3, $4, $5, $6, $7)";
     let values = params![space.id, user, tx.new_id(), space.tenant(), space.level, role, tx.now()];
-    tx.execute(insert, values).await?;
+    tx.execute_invalidating(insert, values, [user]).await?;
     add_to_count(tx, space.id, 1).await
 }
 
@@ -115,15 +114,14 @@ async fn add_to_count(tx: &Tx, space: SpaceId, change: i64) -> Result<()> {
 }
 
 pub async fn set_role(tx: &Tx, space: SpaceId, user: UserId, role: &str) -> Result<()> {
-    tx.touch(user);
     let update = "UPDATE memberships SET role = $3 WHERE space_id = $1 AND user_id = $2";
-    tx.execute(update, params![space, user, role]).await.map(drop)
+    tx.execute_invalidating(update, params![space, user, role], [user]).await.map(drop)
 }
 
 pub async fn rename_role(tx: &Tx, space: SpaceId, from: &str, to: &str) -> Result<usize> {
     let update =
         "UPDATE memberships SET role = $3 WHERE space_id = $1 AND role = $2 RETURNING user_id";
-    Ok(tx.execute_touching(update, params![space, from, to]).await?.len())
+    tx.execute_invalidating_returned(update, params![space, from, to]).await
 }
 
 /// Ends the user's memberships in the space and in its projects, and returns them, projects first.
@@ -132,7 +130,6 @@ pub async fn delete(
     space: &SpaceFacts,
     user: UserId,
 ) -> Result<Vec<(SpaceId, Level, String)>> {
-    tx.touch(user);
     let column = if space.is_tenant() { "tenant_id" } else { "space_id" };
     let rows = format!("FROM memberships WHERE user_id = $1 AND {column} = $2");
     let select = format!("SELECT space_id, level, role {rows} ORDER BY level DESC, space_id");
@@ -141,7 +138,7 @@ pub async fn delete(
             Ok((row.get("space_id")?, row.get("level")?, row.get("role")?))
         })
         .await?;
-    tx.execute(&format!("DELETE {rows}"), params![user, space.id]).await?;
+    tx.execute_invalidating(&format!("DELETE {rows}"), params![user, space.id], [user]).await?;
     for (left, ..) in &ended {
         add_to_count(tx, *left, -1).await?;
     }
@@ -150,7 +147,7 @@ pub async fn delete(
 
 pub async fn delete_all(tx: &Tx, space: SpaceId) -> Result<usize> {
     let delete = "DELETE FROM memberships WHERE space_id = $1 RETURNING user_id";
-    Ok(tx.execute_touching(delete, params![space]).await?.len())
+    tx.execute_invalidating_returned(delete, params![space]).await
 }
 
 pub async fn holders(conn: &Reader, space: SpaceId, role: &str, most: u32) -> Result<Vec<UserId>> {

@@ -94,15 +94,15 @@ pub async fn adopt(call: &Call) -> anyhow::Result<()> {
         let before = StoredModel::source(tx).await?.map(Digest::of);
         let after = Digest::of(tx.model().source());
         // Only a replaced model gets an audit entry. The first start, and a restart, get none.
-        let stored = StoredModel::value_of(tx.model());
+
         tx.bookkeeping(store::set(tx, FITS, &digest)).await?;
-        tx.bookkeeping(store::set(tx, StoredModel::SETTING, &stored)).await?;
+        tx.bookkeeping(store::set_model(tx, tx.model())).await?;
         let replaced = before.filter(|before| *before != after);
         if let Some(before) = replaced {
             let ousted = if takes_over { hex::encode(before.0) } else { String::new() };
             store::set(tx, OUSTED, &ousted).await?;
         }
-        tx.announce_model();
+
         let event = replaced.map(|before| {
             let event = Event::new(Action::ModelChanged, "system", ChainId::SYSTEM);
             event.change(json!({"sha256": before}), json!({"sha256": after}))
@@ -196,7 +196,7 @@ pub async fn rename_role(
     to: RoleId,
 ) -> anyhow::Result<usize> {
     call.privileged()?;
-    call.app().db.transact(async |conn| store::set(&conn, FITS, "").await).await?;
+    call.app().db.transact(async |conn| store::set(conn, FITS, "").await).await?;
     let spaces = store::spaces_with(call.readers(), level, from).await?;
     let tenants = store::tenants_building_on(call.readers(), level, from).await?;
     ensure!(!spaces.is_empty() || !tenants.is_empty(), "nobody holds the {level} role `{from}`");

@@ -1,6 +1,9 @@
+use crate::access::index::StoredModel;
+use crate::platform::db::Invalidation;
 use crate::platform::db::Writer;
 use orgward_core::ids::SpaceId;
 use orgward_core::model::Level;
+use orgward_core::model::Model;
 use uuid::Uuid;
 
 use crate::platform::db::{Reader, params};
@@ -10,10 +13,17 @@ pub async fn setting(conn: &Reader, name: &str) -> Result<Option<String>> {
     conn.first("SELECT value FROM settings WHERE name = $1", params![name]).await
 }
 
+const SET: &str = "INSERT INTO settings (name, value) VALUES ($1, $2)
+                   ON CONFLICT (name) DO UPDATE SET value = $2";
+
 pub async fn set(conn: &Writer, name: &str, value: &str) -> Result<()> {
-    let upsert = "INSERT INTO settings (name, value) VALUES ($1, $2)
-                  ON CONFLICT (name) DO UPDATE SET value = $2";
-    conn.execute(upsert, params![name, value]).await.map(drop)
+    conn.execute(SET, params![name, value]).await.map(drop)
+}
+
+/// Puts a model in force. Every node then compares it with its own.
+pub async fn set_model(conn: &Writer, model: &Model) -> Result<()> {
+    let values = params![StoredModel::SETTING, StoredModel::value_of(model)];
+    conn.execute_invalidating(SET, values, [Invalidation::Model]).await.map(drop)
 }
 
 pub async fn levels_in_use(conn: &Reader) -> Result<Vec<(Level, i64)>> {

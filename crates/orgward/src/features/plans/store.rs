@@ -7,7 +7,6 @@ use crate::platform::error::Result;
 use crate::platform::fields::Email;
 
 pub async fn set_terms(tx: &Tx, space: &SpaceFacts, terms: &Terms) -> Result<()> {
-    tx.touch(space.id);
     let Terms { overrides, monthly_budget, spent_in, spent, balance } = terms;
     let upsert = "INSERT INTO billing (space_id, tenant_id, overrides, monthly_budget, spent_in, spent, balance, storage_bytes)
         VALUES ($1, $2, $3, $4, $5, $6, $7, 0)
@@ -22,7 +21,7 @@ pub async fn set_terms(tx: &Tx, space: &SpaceFacts, terms: &Terms) -> Result<()>
         spent,
         balance
     ];
-    tx.execute(upsert, values).await.map(drop)
+    tx.execute_invalidating(upsert, values, [space.id]).await.map(drop)
 }
 
 /// The space has a row: its terms were set first.

@@ -1,3 +1,4 @@
+use crate::platform::db::Invalidation;
 use orgward_core::ids::{SpaceId, UserId};
 use uuid::Uuid;
 
@@ -57,29 +58,45 @@ pub async fn write(tx: &Tx, policy: &Policy) -> Result<()> {
     let Policy {
         id, space_id, name, version, document, updated_by, created_at, updated_at, ..
     } = policy;
-    touch_assignees(tx, *id).await?;
+
+    let stale = assignees(tx, *id).await?;
     let upsert =
         "INSERT INTO policies (id, space_id, name, version, created_at) VALUES ($1, $2, $3, $4, $5)
         ON CONFLICT (id) DO UPDATE SET version = $4";
-    tx.execute(upsert, params![id, space_id, name, version, created_at]).await?;
+    tx.execute_invalidating(
+        upsert,
+        params![id, space_id, name, version, created_at],
+        stale.clone(),
+    )
+    .await?;
     let forget = "DELETE FROM policy_versions WHERE policy_id = $1 AND version <= $2";
-    tx.execute(forget, params![id, version - VERSIONS_KEPT]).await?;
+    tx.execute_invalidating(forget, params![id, version - VERSIONS_KEPT], stale.clone()).await?;
     let insert = "INSERT INTO policy_versions (policy_id, version, document, created_by, created_at) VALUES ($1, $2, $3, $4, $5)";
-    tx.execute(insert, params![id, version, document.text(), updated_by, updated_at])
-        .await
-        .map(drop)
+    tx.execute_invalidating(
+        insert,
+        params![id, version, document.text(), updated_by, updated_at],
+        stale,
+    )
+    .await
+    .map(drop)
 }
 
 pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
-    touch_assignees(tx, id).await?;
-    tx.execute("DELETE FROM policies WHERE id = $1", params![id]).await.map(drop)
+    tx.execute_invalidating(
+        "DELETE FROM policies WHERE id = $1",
+        params![id],
+        assignees(tx, id).await?,
+    )
+    .await
+    .map(drop)
 }
 
-async fn touch_assignees(tx: &Tx, id: Uuid) -> Result<()> {
-    let spaces =
-        tx.all("SELECT space_id FROM policy_assignments WHERE policy_id = $1", params![id]).await?;
-    spaces.into_iter().for_each(|space| tx.touch(Provisions::id_of(space)));
-    Ok(())
+/// The cache entries that hold a policy: one for each space that it is assigned to.
+async fn assignees(conn: &Reader, id: Uuid) -> Result<Vec<Invalidation>> {
+    let spaces = conn
+        .all("SELECT space_id FROM policy_assignments WHERE policy_id = $1", params![id])
+        .await?;
+    Ok(spaces.into_iter().map(Provisions::invalidation).collect())
 }
 
 pub async fn assignments(conn: &Reader, policy: Uuid, paging: &Paging) -> Result<List<Assignment>> {
@@ -103,24 +120,31 @@ pub async fn assign(
             ON CONFLICT (policy_id, group_id) DO NOTHING";
         return Ok(tx.execute(insert, params![id, policy_id, group_id, created_at]).await? > 0);
     }
-    tx.touch(Provisions::id_of(*space_id));
     let insert = "INSERT INTO policy_assignments (id, policy_id, space_id, created_at) VALUES ($1, $2, $3, $4)
         ON CONFLICT (policy_id, space_id) DO NOTHING";
-    Ok(tx.execute(insert, params![id, policy_id, space_id, created_at]).await? > 0)
+    Ok(tx
+        .execute_invalidating(
+            insert,
+            params![id, policy_id, space_id, created_at],
+            [Provisions::invalidation(*space_id)],
+        )
+        .await?
+        > 0)
 }
 
 /// Returns the space that it was assigned to.
 pub async fn unassign(tx: &Tx, policy: Uuid, id: Option<Uuid>) -> Result<Option<SpaceId>> {
-    let delete =
-        "DELETE FROM policy_assignments WHERE policy_id = $1 AND id = $2 RETURNING space_id";
-    let space = tx.execute_touching(delete, params![policy, id]).await?.pop().map(SpaceId);
-    Ok(space.inspect(|space| tx.touch(Provisions::id_of(*space))))
+    let select = "SELECT space_id FROM policy_assignments WHERE policy_id = $1 AND id = $2";
+    let Some(space) = tx.first(select, params![policy, id]).await? else { return Ok(None) };
+    let delete = "DELETE FROM policy_assignments WHERE id = $1";
+    tx.execute_invalidating(delete, params![id], [Provisions::invalidation(space)]).await?;
+    Ok(Some(space))
 }
 
 /// Returns the group that it was assigned to.
 pub async fn unassign_from_group(tx: &Tx, policy: Uuid, id: Option<Uuid>) -> Result<Option<Uuid>> {
     let delete = "DELETE FROM group_policies WHERE policy_id = $1 AND id = $2 RETURNING group_id";
-    Ok(tx.execute_touching(delete, params![policy, id]).await?.pop())
+    Ok(tx.execute_returning(delete, params![policy, id]).await?.pop())
 }
 
 pub async fn of_groups(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<Vec<AppliedPolicy>> {

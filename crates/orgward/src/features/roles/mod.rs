@@ -253,7 +253,7 @@ pub async fn delete(
             "`replacement`: is required, since members, groups, invitations or single sign-on use this role.",
         ));
     }
-    store::delete(tx, old.id).await?;
+    store::delete(tx, tenant.id, &old).await?;
     events.push(
         event(Action::RoleDeleted, tenant.id, &old).change(json!(old.definition), Value::Null),
     );

@@ -30,7 +30,7 @@ pub async fn save(tx: &Tx, tenant: SpaceId, Stored { id, definition }: &Stored) 
         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $10)
         ON CONFLICT (id) DO UPDATE SET description = $5, rank_of = $6, permissions = $7, own = $8,
             in_projects = $9, updated_at = $10";
-    tx.execute(
+    tx.execute_invalidating(
         upsert,
         params![
             id,
@@ -44,19 +44,26 @@ pub async fn save(tx: &Tx, tenant: SpaceId, Stored { id, definition }: &Stored) 
             in_projects,
             tx.now()
         ],
+        holders(tx, tenant, name).await?,
     )
-    .await?;
-    let holders = "SELECT m.user_id FROM spaces s JOIN memberships m ON m.space_id = s.id AND m.role = $2
+    .await
+    .map(drop)
+}
+
+pub async fn delete(tx: &Tx, tenant: SpaceId, role: &Stored) -> Result<()> {
+    let stale = holders(tx, tenant, &role.definition.name).await?;
+    tx.execute_invalidating("DELETE FROM custom_roles WHERE id = $1", params![role.id], stale)
+        .await
+        .map(drop)
+}
+
+/// The users who hold a custom role, directly or through a group. Their cache entries contain it.
+async fn holders(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Vec<UserId>> {
+    let select = "SELECT m.user_id FROM spaces s JOIN memberships m ON m.space_id = s.id AND m.role = $2
             WHERE s.id = $1 OR s.parent_id = $1
         UNION SELECT m.user_id FROM member_groups g JOIN group_roles r ON r.group_id = g.id AND r.role = $2
             JOIN group_members m ON m.group_id = g.id WHERE g.tenant_id = $1";
-    let holders: Vec<UserId> = tx.all(holders, params![tenant, name]).await?;
-    holders.into_iter().for_each(|user| tx.touch(user));
-    Ok(())
-}
-
-pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
-    tx.execute("DELETE FROM custom_roles WHERE id = $1", params![id]).await.map(drop)
+    conn.all(select, params![tenant, name]).await
 }
 
 pub async fn spaces_using(

@@ -90,8 +90,12 @@ pub async fn set(
     let id = tx.new_id();
     let upsert = "INSERT INTO secrets (id, space_id, name, sealed, created_at, updated_at) VALUES ($1, $2, $3, $4, $5, $5)
         ON CONFLICT (space_id, name) DO UPDATE SET sealed = $4, updated_at = $5";
-    tx.execute(upsert, params![id, space.id, name, sealed, tx.now()]).await?;
-    tx.touch(Provisions::id_of(space.id));
+    tx.execute_invalidating(
+        upsert,
+        params![id, space.id, name, sealed, tx.now()],
+        [Provisions::invalidation(space.id)],
+    )
+    .await?;
     let extent =
         "SELECT COUNT(*) AS count, SUM(LENGTH(sealed)) AS bytes FROM secrets WHERE space_id = $1";
     let extent =
@@ -121,8 +125,12 @@ pub async fn show(tx: &Tx, by: Granted<SecretsManage>, name: &str) -> Result<Cha
 
 pub async fn delete(tx: &Tx, by: Granted<SecretsManage>, name: &str) -> Result<Changed<()>> {
     let secret = find(tx, by.space().id, name).await?;
-    tx.execute("DELETE FROM secrets WHERE id = $1", params![secret.id]).await?;
-    tx.touch(Provisions::id_of(secret.space_id));
+    tx.execute_invalidating(
+        "DELETE FROM secrets WHERE id = $1",
+        params![secret.id],
+        [Provisions::invalidation(secret.space_id)],
+    )
+    .await?;
     Ok(Changed::new((), secret.event(Action::SecretDeleted, by.space())))
 }
 

@@ -249,16 +249,16 @@ pub(crate) async fn renew(
         store::of_family(app.db.readers(), Digest::of(&family), client).await?.ok_or_else(ended)?;
     let within_rate = app.limiter.take(REFRESHES, id, app.clock.now()).await;
     let rotated = visit.app().db.transact(async move |conn| {
-        let session = store::lock(&conn, id).await?;
+        let session = store::lock(conn, id).await?;
         let now = app.clock.now();
         let session = session.filter(|session| now < session.expires_at).ok_or_else(ended)?;
-        if !store::spend(&conn, id, hash, now, now.minus(GRACE)).await? {
+        if !store::spend(conn, id, hash, now, now.minus(GRACE)).await? {
             return Ok(None);
         }
         // Only now, or a thief could use up the rate, and the reuse would never be seen.
         within_rate?;
-        store::extend(&conn, id, now, session.expiry_if_used_at(now)).await?;
-        Ok(Some((session, new_refresh_token(&conn, &app, id, &family).await?)))
+        store::extend(conn, id, now, session.expiry_if_used_at(now)).await?;
+        Ok(Some((session, new_refresh_token(conn, &app, id, &family).await?)))
     });
     if let Some(renewed) = rotated.await? {
         return Ok(renewed);

@@ -117,7 +117,7 @@ pub async fn insert(
         session.client_id,
         session.parent_id
     ];
-    tx.execute(insert, values).await.map(drop)
+    tx.execute_invalidating(insert, values, [*id]).await.map(drop)
 }
 
 pub async fn extend(
@@ -134,16 +134,15 @@ pub async fn extend(
 pub async fn keep_only_as_passed(tx: &Tx, user: UserId, only: Option<SessionId>) -> Result<()> {
     tx.lock_user(user).await?;
     let update = "UPDATE sessions SET passed_totp = COALESCE(id = $2, FALSE) WHERE user_id = $1 RETURNING id";
-    tx.execute_touching(update, params![user, only]).await?;
-    tx.execute("DELETE FROM sessions WHERE user_id = $1 AND NOT passed_totp", params![user])
-        .await
-        .map(drop)
+    tx.execute_invalidating_returned(update, params![user, only]).await?;
+    let delete = "DELETE FROM sessions WHERE user_id = $1 AND NOT passed_totp RETURNING id";
+    tx.execute_invalidating_returned(delete, params![user]).await.map(drop)
 }
 
 pub async fn unmark_totp(tx: &Tx, user: UserId) -> Result<()> {
     tx.lock_user(user).await?;
     let update = "UPDATE sessions SET passed_totp = FALSE WHERE user_id = $1 RETURNING id";
-    tx.execute_touching(update, params![user]).await.map(drop)
+    tx.execute_invalidating_returned(update, params![user]).await.map(drop)
 }
 
 pub async fn add_refresh_token(
@@ -178,7 +177,7 @@ pub async fn spend(
 pub async fn delete(tx: &Tx, user: UserId, id: SessionId) -> Result<bool> {
     let delete =
         "DELETE FROM sessions WHERE user_id = $1 AND (id = $2 OR parent_id = $2) RETURNING id";
-    Ok(!tx.execute_touching(delete, params![user, id]).await?.is_empty())
+    Ok(tx.execute_invalidating_returned(delete, params![user, id]).await? > 0)
 }
 
 /// Keeps the newest few of those that came the same way, so that no provider or app pushes out the others.
@@ -188,9 +187,12 @@ pub async fn make_room(tx: &Tx, new: &Session, count: u32) -> Result<()> {
     let delete = format!(
         "DELETE {alike} AND id NOT IN (SELECT id {alike} ORDER BY id DESC LIMIT $4) RETURNING id"
     );
-    tx.execute_touching(&delete, params![new.user_id, new.sso_tenant_id, new.client_id, count])
-        .await
-        .map(drop)
+    tx.execute_invalidating_returned(
+        &delete,
+        params![new.user_id, new.sso_tenant_id, new.client_id, count],
+    )
+    .await
+    .map(drop)
 }
 
 pub async fn move_apps(tx: &Tx, user: UserId, from: SessionId, to: SessionId) -> Result<()> {
@@ -204,30 +206,32 @@ pub async fn move_apps(tx: &Tx, user: UserId, from: SessionId, to: SessionId) ->
 
 /// Returns how many.
 pub async fn end_all_of_client(tx: &Tx, client: Uuid) -> Result<usize> {
-    Ok(tx
-        .execute_touching("DELETE FROM sessions WHERE client_id = $1 RETURNING id", params![client])
-        .await?
-        .len())
+    tx.execute_invalidating_returned(
+        "DELETE FROM sessions WHERE client_id = $1 RETURNING id",
+        params![client],
+    )
+    .await
 }
 
 pub async fn delete_all(tx: &Tx, user: UserId) -> Result<usize> {
-    Ok(tx
-        .execute_touching("DELETE FROM sessions WHERE user_id = $1 RETURNING id", params![user])
-        .await?
-        .len())
+    tx.execute_invalidating_returned(
+        "DELETE FROM sessions WHERE user_id = $1 RETURNING id",
+        params![user],
+    )
+    .await
 }
 
 /// Ends the sign-ins that came through a tenant's provider: everyone's, or one user's.
 pub async fn end_all_through(tx: &Tx, tenant: SpaceId, user: Option<UserId>) -> Result<()> {
     let delete = "DELETE FROM sessions WHERE sso_tenant_id = $1 AND ($2 IS NULL OR user_id = $2) RETURNING id";
-    tx.execute_touching(delete, params![tenant, user]).await.map(drop)
+    tx.execute_invalidating_returned(delete, params![tenant, user]).await.map(drop)
 }
 
 /// The same for the addresses of one domain.
 pub async fn end_of_domain(tx: &Tx, tenant: SpaceId, domain: &str) -> Result<()> {
     let delete = "DELETE FROM sessions WHERE sso_tenant_id = $1
         AND (SELECT email FROM users WHERE id = user_id) LIKE $2 RETURNING id";
-    tx.execute_touching(delete, params![tenant, format!("%@{domain}")]).await.map(drop)
+    tx.execute_invalidating_returned(delete, params![tenant, format!("%@{domain}")]).await.map(drop)
 }
 
 /// No index needs to hear of it: their access tokens have long expired.

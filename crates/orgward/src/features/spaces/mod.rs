@@ -21,8 +21,7 @@ pub(crate) use self::unused::delete_unused;
 pub use self::unused::unused_tenant_of;
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{ProjectsCreate, Sight, SpaceDelete, SpaceUpdate};
-use crate::access::{Changed, Founder, Granted, Provisions, Terms, Tx};
-use crate::features::members::groups;
+use crate::access::{Changed, Founder, Granted, Terms, Tx};
 use crate::features::{delegations, keys, members, plans, sessions};
 use crate::platform::audit::Event;
 use crate::platform::db::Reader;
@@ -285,8 +284,7 @@ pub async fn delete(tx: &Tx, by: Granted<SpaceDelete>) -> Result<Changed<()>> {
 async fn delete_one(tx: &Tx, space: &Space) -> Result<Vec<Event>> {
     let mut events = members::invitations::revoke_all(tx, space.id).await?;
     events.extend(delegations::end_all(tx, &space.facts()).await?);
-    tx.touch(Provisions::id_of(space.id));
-    groups::touch_holders(tx, space.id).await?;
+
     sessions::end_all_through(tx, space.id, None).await?;
     let keys = keys::delete_all(tx, space.id).await?;
     let members = members::delete_all(tx, space.id).await?;

@@ -1,3 +1,6 @@
+use crate::access::Provisions;
+use crate::features::members::groups;
+use crate::platform::db::Invalidation;
 use crate::platform::db::from_row;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::model::Level;
@@ -130,7 +133,6 @@ pub async fn is_name_of_another(conn: &Reader, space: &Space) -> Result<bool> {
 }
 
 pub async fn insert(tx: &Tx, space: &Space) -> Result<()> {
-    tx.announce(Name::Space(space.level, &space.id.to_string()));
     let insert = "INSERT INTO spaces (id, name, slug, external_id, metadata, status, plan, tier_id,
             updated_at, created_at, require_totp, level, parent_id)
         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $9, $10, $11, $12)";
@@ -145,10 +147,11 @@ pub async fn update(tx: &Tx, space: &Space) -> Result<()> {
 }
 
 async fn write(tx: &Tx, sql: &str, space: &Space, more: Vec<Value>) -> Result<()> {
+    let uuid = space.id.to_string();
+    let [by_id, by_external_id] =
+        [&uuid, &space.external_id].map(|name| Name::Space(space.level, name));
     let Space { id, name, slug, external_id, metadata, status, plan, tier_id, updated_at, .. } =
         space;
-    tx.touch(*id);
-    tx.announce(Name::Space(space.level, external_id));
     let values = params![
         id,
         name,
@@ -161,10 +164,18 @@ async fn write(tx: &Tx, sql: &str, space: &Space, more: Vec<Value>) -> Result<()
         updated_at,
         space.require_totp
     ];
-    tx.execute(sql, [values, more].concat()).await.map(drop)
+    tx.execute_invalidating(
+        sql,
+        [values, more].concat(),
+        [Invalidation::from(*id), by_id.into(), by_external_id.into()],
+    )
+    .await
+    .map(drop)
 }
 
+/// The delete cascades to the space's policies and secrets, and to the roles that groups hold in it.
 pub async fn delete(tx: &Tx, id: SpaceId) -> Result<()> {
-    tx.touch(id);
-    tx.execute("DELETE FROM spaces WHERE id = $1", params![id]).await.map(drop)
+    let holders = groups::members_holding_roles_in(tx, id).await?.into_iter().map(Into::into);
+    let stale = holders.chain([id.into(), Provisions::invalidation(id)]);
+    tx.execute_invalidating("DELETE FROM spaces WHERE id = $1", params![id], stale).await.map(drop)
 }

@@ -25,7 +25,7 @@ pub async fn review_due(call: &Call) -> Result<()> {
 
 async fn review(call: &Call, tenant: SpaceId) -> Result<()> {
     let (app, now) = (call.app(), call.app().clock.now());
-    if !app.db.transact(async move |conn| store::claim_review(&conn, tenant, now).await).await? {
+    if !app.db.transact(async move |conn| store::claim_review(conn, tenant, now).await).await? {
         return Ok(());
     }
     app.index.confirm().await?;

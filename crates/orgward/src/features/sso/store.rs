@@ -66,13 +66,17 @@ pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
         tenant, id, sealed, trust, reach, default_role, auto_provision, enforce,
         tested_at, warned_at, created_at, updated_at, tx.now().plus(REVIEW_EVERY),
     ];
-    tx.touch(*tenant);
-    tx.execute(upsert, values).await.map(drop)
+    tx.execute_invalidating(upsert, values, [*tenant]).await.map(drop)
 }
 
 pub async fn delete(tx: &Tx, tenant: SpaceId) -> Result<()> {
-    tx.touch(tenant);
-    tx.execute("DELETE FROM sso_connections WHERE tenant_id = $1", params![tenant]).await.map(drop)
+    tx.execute_invalidating(
+        "DELETE FROM sso_connections WHERE tenant_id = $1",
+        params![tenant],
+        [tenant],
+    )
+    .await
+    .map(drop)
 }
 
 pub async fn rename_role(tx: &Tx, tenant: SpaceId, from: &str, to: &Role) -> Result<()> {

@@ -25,14 +25,18 @@ pub async fn list(conn: &Reader, paging: &Paging) -> Result<List<SystemKey>> {
 }
 
 pub async fn insert(tx: &Tx, key: &SystemKey, hash: Digest) -> Result<()> {
-    tx.announce(Name::Secret(hash));
     let insert = "INSERT INTO system_keys (id, name, hint, secret_sha256, created_at)
                   VALUES ($1, $2, $3, $4, $5)";
-    tx.execute(insert, params![key.id, key.name, key.hint, hash, key.created_at]).await.map(drop)
+    tx.execute_invalidating(
+        insert,
+        params![key.id, key.name, key.hint, hash, key.created_at],
+        [Name::Secret(hash)],
+    )
+    .await
+    .map(drop)
 }
 
 pub async fn revoke(tx: &Tx, id: SystemKeyId) -> Result<()> {
-    tx.touch(id);
     let update = "UPDATE system_keys SET revoked_at = $2 WHERE id = $1";
-    tx.execute(update, params![id, tx.now()]).await.map(drop)
+    tx.execute_invalidating(update, params![id, tx.now()], [id]).await.map(drop)
 }

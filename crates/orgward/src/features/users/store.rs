@@ -1,3 +1,4 @@
+use crate::platform::db::Invalidation;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 
 use super::{User, UserFilter};
@@ -61,7 +62,7 @@ pub async fn insert(tx: &Tx, user: &User) -> Result<()> {
             external_id_as_email, status, system_role, search_text, updated_at, created_at, made_by_backend,
             provisioned_by)
         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $10, $11, $12)";
-    tx.announce(Name::User(&user.id.to_string()));
+
     write(tx, insert, user).await
 }
 
@@ -75,11 +76,10 @@ pub async fn update(tx: &Tx, user: &User) -> Result<()> {
 }
 
 async fn write(tx: &Tx, sql: &str, user: &User) -> Result<()> {
-    tx.touch(user.id);
-    for name in [Some(&*user.email), user.external_id.as_deref()].into_iter().flatten() {
-        tx.announce(Name::User(name));
-    }
-    tx.execute(sql, columns(user)).await.map(drop)
+    let uuid = user.id.to_string();
+    let names = [&*uuid, &*user.email].into_iter().chain(user.external_id.as_deref());
+    let stale = names.map(|name| Name::User(name).into()).chain([Invalidation::from(user.id)]);
+    tx.execute_invalidating(sql, columns(user), stale).await.map(drop)
 }
 
 fn columns(user: &User) -> Vec<Value> {
@@ -104,8 +104,7 @@ fn columns(user: &User) -> Vec<Value> {
 }
 
 pub async fn delete(tx: &Tx, id: UserId) -> Result<()> {
-    tx.touch(id);
-    tx.execute("DELETE FROM users WHERE id = $1", params![id]).await.map(drop)
+    tx.execute_invalidating("DELETE FROM users WHERE id = $1", params![id], [id]).await.map(drop)
 }
 
 /// The address of an active user, if it is known to be theirs.

@@ -112,7 +112,7 @@ pub async fn test(call: &Call, by: &Keeper, id: &str) -> Result<WebhookTest> {
 pub async fn run(app: Arc<App>) {
     // On SQLite a lease can only be that of a server which has died.
     if !app.db.readers().is_postgres() {
-        _ = app.db.transact(async |conn| store::release_all(&conn).await).await;
+        _ = app.db.transact(async |conn| store::release_all(conn).await).await;
     }
     let look = || store::due(app.db.readers(), app.clock.now());
     lanes::run("webhook events", &app.webhook_bell, look, |id| {
@@ -124,7 +124,7 @@ pub async fn run(app: Arc<App>) {
 async fn take_turn(call: Call, id: Uuid) -> Result<()> {
     let (app, now) = (call.app(), call.app().clock.now());
     let Some(mut webhook) =
-        app.db.transact(async move |conn| store::claim(&conn, id, now).await).await?
+        app.db.transact(async move |conn| store::claim(conn, id, now).await).await?
     else {
         return Ok(());
     };
@@ -158,9 +158,9 @@ async fn take_turn(call: Call, id: Uuid) -> Result<()> {
     let pause = sent.iter().filter_map(|(_, attempt)| attempt.pause).max();
     let resume_at = pause.map(|pause| now.plus(pause)).unwrap_or_default();
     let settled = app.db.transact(async move |conn| {
-        store::release(&conn, &webhook, now, resume_at).await?;
+        store::release(conn, &webhook, now, resume_at).await?;
         for (delivery, _) in &sent {
-            deliveries::settle(&conn, id, delivery).await?;
+            deliveries::settle(conn, id, delivery).await?;
         }
         Ok(())
     });

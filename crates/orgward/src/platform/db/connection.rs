@@ -1,13 +1,15 @@
 //! The two kinds of connection: a [`Reader`], and the [`Writer`] of a transaction.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 use std::sync::Arc;
 
+use super::invalidation::{Invalidation, check_leaves_cache_valid};
 use super::postgres::{self, Session};
 use super::{FromRow, Row, Value, sqlite, statement};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::metrics::METRICS;
+use uuid::Uuid;
 
 /// Runs queries, on a pool of connections or inside a transaction. It can't change anything.
 ///
@@ -91,6 +93,7 @@ impl Reader {
 pub struct Writer {
     reader: Reader,
     has_written: Cell<bool>,
+    invalidations: RefCell<Vec<Invalidation>>,
 }
 
 impl Deref for Writer {
@@ -103,21 +106,63 @@ impl Deref for Writer {
 
 impl Writer {
     pub(super) fn new(backend: Backend) -> Writer {
-        Writer { reader: Reader(backend), has_written: Cell::new(false) }
+        Writer {
+            reader: Reader(backend),
+            has_written: Cell::new(false),
+            invalidations: RefCell::default(),
+        }
     }
 
-    /// Runs a statement, and returns how many rows it changed.
+    /// Runs a statement, and returns how many rows it changed. It refuses to change cached data.
     pub async fn execute(&self, sql: &str, params: Vec<Value>) -> Result<u64> {
+        check_leaves_cache_valid(sql)?;
         Ok(self.run_unchecked(sql, params).await?.changed)
     }
 
-    /// Runs a statement that ends in `RETURNING`, and returns its rows.
+    /// Like [`execute`](Self::execute), for a statement that ends in `RETURNING`.
     pub async fn execute_returning<T: FromRow>(
         &self,
         sql: &str,
         params: Vec<Value>,
     ) -> Result<Vec<T>> {
+        check_leaves_cache_valid(sql)?;
         self.run_unchecked(sql, params).await?.decode()
+    }
+
+    /// Runs a statement that changes cached data. `stale` names the cache entries that it affects,
+    /// including those affected by a cascading delete.
+    pub async fn execute_invalidating(
+        &self,
+        sql: &str,
+        params: Vec<Value>,
+        stale: impl IntoIterator<Item = impl Into<Invalidation>>,
+    ) -> Result<u64> {
+        self.invalidations.borrow_mut().extend(stale.into_iter().map(Into::into));
+        Ok(self.run_unchecked(sql, params).await?.changed)
+    }
+
+    /// Like [`execute_invalidating`](Self::execute_invalidating), for a statement whose `RETURNING`
+    /// clause gives the ids of the stale entries. Returns how many rows it changed.
+    pub async fn execute_invalidating_returned(
+        &self,
+        sql: &str,
+        params: Vec<Value>,
+    ) -> Result<usize> {
+        let outcome = self.run_unchecked(sql, params).await?;
+        if outcome.changed != outcome.rows.len() as u64 {
+            return Err(Error::internal(format_args!("`RETURNING` is missing from: {sql}")));
+        }
+        let ids: Vec<Uuid> = outcome.decode()?;
+        self.invalidations.borrow_mut().extend(ids.iter().copied().map(Invalidation::Changed));
+        Ok(ids.len())
+    }
+
+    /// What the transaction has invalidated so far, for the write path to publish.
+    pub fn take_invalidations(&self) -> Vec<Invalidation> {
+        let mut invalidations = self.invalidations.take();
+        invalidations.sort_unstable();
+        invalidations.dedup();
+        invalidations
     }
 
     /// Runs `work` in a savepoint. If `work` fails, its writes are undone and its locks released,

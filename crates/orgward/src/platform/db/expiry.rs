@@ -28,8 +28,10 @@ impl Expiring {
                 "DELETE FROM {table} WHERE ({key}) IN (
                     SELECT {key} FROM {table} WHERE {is_old} LIMIT 1000 FOR UPDATE SKIP LOCKED)"
             );
-            let some = db
-                .transact(async move |conn| conn.execute(&delete, params![now.minus(kept)]).await);
+            // These rows stopped counting long ago, so no cached answer depends on them.
+            let some = db.transact(async move |conn| {
+                Ok(conn.run_unchecked(&delete, params![now.minus(kept)]).await?.changed)
+            });
             if some.await? == 0 {
                 return Ok(());
             }

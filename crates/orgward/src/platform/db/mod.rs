@@ -5,6 +5,7 @@
 
 mod connection;
 pub mod expiry;
+mod invalidation;
 pub mod migrate;
 pub mod moving;
 pub mod nodes;
@@ -25,6 +26,7 @@ use uuid::Uuid;
 
 use self::connection::{Backend, Outcome};
 pub use self::connection::{Reader, Writer};
+pub use self::invalidation::{CACHED_TABLES, Invalidation};
 use self::postgres::Session;
 pub(crate) use self::row::from_row;
 pub use self::row::{FromRow, Row};
@@ -75,7 +77,7 @@ impl Database {
 
     /// Nodes of an older release answer 503 from here on.
     pub async fn migrate(&self) -> Result<()> {
-        self.transact(async |conn| migrate::run(&conn).await).await
+        self.transact(async |conn| migrate::run(conn).await).await
     }
 
     /// Whether an older release was the last to migrate it.
@@ -126,11 +128,19 @@ impl Database {
 
     /// Runs `work` in a transaction, and commits durably if it succeeds.
     ///
-    /// Changes to what users see go through `access::write` instead, which judges and audits them.
+    /// This is for bookkeeping, such as a delivery's status. It writes no audit entry and can't change
+    /// cached data. Any change that users see goes through the server's write path instead.
     pub async fn transact<T: Send + 'static>(
         &self,
-        work: impl AsyncFnOnce(Writer) -> Result<T> + Send + 'static,
+        work: impl AsyncFnOnce(&Writer) -> Result<T> + Send + 'static,
     ) -> Result<T> {
+        let work = async move |conn: Writer| {
+            let value = work(&conn).await?;
+            match conn.take_invalidations().is_empty() {
+                true => Ok(value),
+                false => Err(Error::internal("cached data was changed outside the write path")),
+            }
+        };
         self.transact_then(work, |_| {}).await
     }
 
@@ -149,6 +159,17 @@ impl Database {
     #[doc(hidden)]
     pub async fn run_unchecked<T: FromRow + Send + 'static>(&self, sql: String) -> Result<Vec<T>> {
         self.transact(async move |conn| conn.run_unchecked(&sql, params![]).await?.decode()).await
+    }
+
+    /// Has the database check a statement against the schema, without running it. For tests.
+    #[doc(hidden)]
+    pub async fn prepare(&self, sql: String) -> Result<()> {
+        self.transact(async move |conn| match &conn.0 {
+            Backend::SqliteWriter(writer) => writer.prepare(&sql),
+            Backend::PostgresSession(session) => session.prepare(sql).await,
+            _ => Err(Error::internal("a transaction has no pool")),
+        })
+        .await
     }
 
     pub async fn size_in_bytes(&self) -> Result<i64> {

@@ -61,7 +61,7 @@ pub async fn copy(
     postgres: &Database,
     progress: impl Fn(Step, &str, u64) + Send + 'static,
 ) -> Result<()> {
-    let work = async move |target: Writer| {
+    let work = async move |target: &Writer| {
         // A server that starts meanwhile waits here, and makes no keys of its own.
         target.script("SET LOCAL idle_in_transaction_session_timeout = 0; SELECT 1 FROM audit_chains FOR UPDATE").await?;
         if target.exists("SELECT 1 FROM keyring LIMIT 1", params![]).await? {
@@ -70,9 +70,9 @@ pub async fn copy(
             ));
         }
         for name in sqlite.all(TABLES, params![]).await? {
-            let table = Table::read(&target, name).await?;
-            let copied = table.copy(&sqlite, &target, &progress).await?;
-            if table.checksum(&target, &progress).await? != copied {
+            let table = Table::read(target, name).await?;
+            let copied = table.copy(&sqlite, target, &progress).await?;
+            if table.checksum(target, &progress).await? != copied {
                 return Err(Error::internal(format_args!(
                     "the copy of `{}` differs from it",
                     table.name

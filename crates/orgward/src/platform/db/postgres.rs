@@ -17,6 +17,7 @@ use uuid::Uuid;
 use super::row::Columns;
 use super::{Cell, Outcome, Row, Value, duplicate};
 use crate::platform::error::{Error, Result};
+use sqlx::SqlSafeStr;
 
 /// Of each pool: a node has one for its index, one for other reads and one for writes.
 const CONNECTIONS: u32 = 8;
@@ -107,6 +108,19 @@ impl Session {
     pub async fn script(&self, sql: &'static str) -> Result<()> {
         self.0.lock().await.execute(sql).await?;
         Ok(())
+    }
+
+    pub async fn prepare(&self, sql: String) -> Result<()> {
+        // A statement that is run has typed parameters, so failing to infer a type is no fault.
+        const UNTYPED_PARAMETER: [&str; 3] = ["42P08", "42P18", "42725"];
+        match self.0.lock().await.prepare(AssertSqlSafe(sql).into_sql_str()).await {
+            Err(sqlx::Error::Database(error))
+                if error.code().is_some_and(|code| UNTYPED_PARAMETER.contains(&&*code)) =>
+            {
+                Ok(())
+            }
+            outcome => Ok(outcome.map(drop)?),
+        }
     }
 
     /// Begins or ends a transaction. If that fails, the connection is never used again.

@@ -67,6 +67,10 @@ impl WriterConn {
         Ok(self.0.lock().execute_batch(sql)?)
     }
 
+    pub fn prepare(&self, sql: &str) -> Result<()> {
+        Ok(self.0.lock().prepare(&without_row_lock(sql)).map(drop)?)
+    }
+
     pub fn in_transaction(&self) -> bool {
         !self.0.lock().is_autocommit()
     }

@@ -80,7 +80,7 @@ impl Courier<'_> {
         loop {
             let now = self.clock.now();
             let claimed =
-                self.db.transact(async move |conn| outbox::claim(&conn, carrier, now).await);
+                self.db.transact(async move |conn| outbox::claim(conn, carrier, now).await);
             let Some(mail) = claimed.await? else { return Ok(()) };
             let failure = self.send(carrier, &mail).await?.err();
             if let Some(Failure { summary, .. }) = &failure {
@@ -90,7 +90,7 @@ impl Courier<'_> {
             let (now, is_down) =
                 (self.clock.now(), failure.as_ref().is_some_and(|failure| !failure.is_final));
             self.db
-                .transact(async move |conn| outbox::settle(&conn, &mail, failure, now).await)
+                .transact(async move |conn| outbox::settle(conn, &mail, failure, now).await)
                 .await?;
             // A server that fails gives its lane up, to one that may not.
             if is_down {

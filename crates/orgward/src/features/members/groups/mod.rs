@@ -15,7 +15,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::store::{
-    GROUPS, get_all as find_all, holders, rename_role, roles_among, touch_holders,
+    GROUPS, get_all as find_all, holders, members_holding_roles_in, rename_role, roles_among,
 };
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::need::{GroupsManage, Sight};

@@ -72,31 +72,35 @@ pub async fn save(tx: &Tx, group: &Group) -> Result<()> {
     let upsert = "INSERT INTO member_groups (id, tenant_id, name, folded_name, source, external_id, created_at, updated_at)
         VALUES ($1, $2, $3, $4, $5, $6, $7, $7)
         ON CONFLICT (id) DO UPDATE SET name = $3, folded_name = $4, external_id = $6, updated_at = $7";
-    tx.execute(upsert, params![id, org_id, name, fold_case(name), source, external_id, updated_at])
-        .await?;
-    touch_members(tx, *id).await
+    tx.execute_invalidating(
+        upsert,
+        params![id, org_id, name, fold_case(name), source, external_id, updated_at],
+        member_ids(tx, *id).await?,
+    )
+    .await
+    .map(drop)
 }
 
 pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
-    touch_members(tx, id).await?;
-    tx.execute("DELETE FROM member_groups WHERE id = $1", params![id]).await.map(drop)
+    tx.execute_invalidating(
+        "DELETE FROM member_groups WHERE id = $1",
+        params![id],
+        member_ids(tx, id).await?,
+    )
+    .await
+    .map(drop)
 }
 
-async fn touch_members(tx: &Tx, group: Uuid) -> Result<()> {
-    let members: Vec<Uuid> =
-        tx.all("SELECT user_id FROM group_members WHERE group_id = $1", params![group]).await?;
-    members.into_iter().for_each(|user| tx.touch(user));
-    Ok(())
+/// A user's cache entry holds their groups' names and roles, so a change to a group affects these.
+async fn member_ids(conn: &Reader, group: Uuid) -> Result<Vec<UserId>> {
+    conn.all("SELECT user_id FROM group_members WHERE group_id = $1", params![group]).await
 }
 
-/// Says that the facts of all who hold a role in a project by a group have changed.
-pub async fn touch_holders(tx: &Tx, project: SpaceId) -> Result<()> {
-    for group in
-        tx.all("SELECT group_id FROM group_roles WHERE space_id = $1", params![project]).await?
-    {
-        touch_members(tx, group).await?;
-    }
-    Ok(())
+/// The users who hold a role in a project through a group.
+pub async fn members_holding_roles_in(conn: &Reader, project: SpaceId) -> Result<Vec<UserId>> {
+    let select = "SELECT DISTINCT m.user_id FROM group_roles r
+                  JOIN group_members m ON m.group_id = r.group_id WHERE r.space_id = $1";
+    conn.all(select, params![project]).await
 }
 
 pub async fn members(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List<Member>> {
@@ -111,12 +115,12 @@ pub async fn members(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List
 pub async fn add_member(tx: &Tx, group: &Group, user: UserId) -> Result<bool> {
     let insert = "INSERT INTO group_members (group_id, user_id, tenant_id) VALUES ($1, $2, $3)
         ON CONFLICT (group_id, user_id) DO NOTHING RETURNING user_id";
-    Ok(!tx.execute_touching(insert, params![group.id, user, group.org_id]).await?.is_empty())
+    Ok(tx.execute_invalidating_returned(insert, params![group.id, user, group.org_id]).await? > 0)
 }
 
 pub async fn remove_member(tx: &Tx, group: Uuid, user: UserId) -> Result<bool> {
     let delete = "DELETE FROM group_members WHERE group_id = $1 AND user_id = $2 RETURNING user_id";
-    Ok(!tx.execute_touching(delete, params![group, user]).await?.is_empty())
+    Ok(tx.execute_invalidating_returned(delete, params![group, user]).await? > 0)
 }
 
 pub async fn role(conn: &Reader, group: Uuid, project: SpaceId) -> Result<Option<GroupRole>> {
@@ -147,7 +151,6 @@ pub async fn projects_of(conn: &Reader, group: Uuid, paging: &Paging) -> Result<
 }
 
 pub async fn set_role(tx: &Tx, group: Uuid, project: SpaceId, role: Option<&str>) -> Result<()> {
-    touch_members(tx, group).await?;
     let upsert =
         "INSERT INTO group_roles (group_id, space_id, role, created_at) VALUES ($1, $2, $3, $4)
         ON CONFLICT (group_id, space_id) DO UPDATE SET role = $3";
@@ -156,14 +159,14 @@ pub async fn set_role(tx: &Tx, group: Uuid, project: SpaceId, role: Option<&str>
         Some(role) => (upsert, params![group, project, role, tx.now()]),
         None => (delete, params![group, project]),
     };
-    tx.execute(sql, values).await.map(drop)
+    tx.execute_invalidating(sql, values, member_ids(tx, group).await?).await.map(drop)
 }
 
 pub async fn rename_role(tx: &Tx, project: SpaceId, from: &str, to: &str) -> Result<()> {
-    touch_holders(tx, project).await?;
-    tx.execute(
+    tx.execute_invalidating(
         "UPDATE group_roles SET role = $3 WHERE space_id = $1 AND role = $2",
         params![project, from, to],
+        members_holding_roles_in(tx, project).await?,
     )
     .await
     .map(drop)

@@ -100,7 +100,12 @@ pub async fn add(tx: &Tx, by: Manager, new: NewDomain) -> Result<Changed<Domain>
         None => {
             let insert = "INSERT INTO domains (id, tenant_id, domain, challenge, created_at) VALUES ($1, $2, $3, $4, $5)";
             let challenge = format!("orgward-verification={}", hex::encode(random::<16>()?));
-            tx.execute(insert, params![tx.new_id(), tenant, name, challenge, tx.now()]).await?;
+            tx.execute_invalidating(
+                insert,
+                params![tx.new_id(), tenant, name, challenge, tx.now()],
+                [tenant],
+            )
+            .await?;
             events.push(event(Action::DomainAdded, tenant, &find(tx, tenant, &name).await?));
         }
     }
@@ -144,9 +149,12 @@ async fn mark_verified(tx: &Tx, tenant: SpaceId, domain: Domain) -> Result<Chang
         return Ok(Changed::nothing(domain));
     }
     check_is_free(tx, tenant, &domain.domain).await?;
-    tx.touch(tenant);
-    tx.execute("UPDATE domains SET verified_at = $2 WHERE id = $1", params![domain.id, tx.now()])
-        .await?;
+    tx.execute_invalidating(
+        "UPDATE domains SET verified_at = $2 WHERE id = $1",
+        params![domain.id, tx.now()],
+        [tenant],
+    )
+    .await?;
     scim::retry_domain(tx, tenant, &domain.domain).await?;
     let event = event(Action::DomainVerified, tenant, &domain);
     Ok(Changed::new(Domain { verified: true, verified_at: Some(tx.now()), ..domain }, event))
@@ -156,8 +164,8 @@ async fn mark_verified(tx: &Tx, tenant: SpaceId, domain: Domain) -> Result<Chang
 pub async fn remove(tx: &Tx, by: Manager, name: &str) -> Result<Changed<()>> {
     let tenant = by.space().id;
     let domain = find(tx, tenant, name).await?;
-    tx.touch(tenant);
-    tx.execute("DELETE FROM domains WHERE id = $1", params![domain.id]).await?;
+    tx.execute_invalidating("DELETE FROM domains WHERE id = $1", params![domain.id], [tenant])
+        .await?;
     sessions::end_of_domain(tx, tenant, &domain.domain).await?;
     Ok(Changed::new((), event(Action::DomainRemoved, tenant, &domain)))
 }

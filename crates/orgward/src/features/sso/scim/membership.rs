@@ -197,7 +197,7 @@ pub async fn catch_up(visit: &Visit) -> Result<()> {
     let (db, now) = (&visit.app().db, visit.app().clock.now());
     for (id, tenant, token) in store::due(db.readers(), now).await? {
         db.transact(async move |conn| {
-            store::set_retry(&conn, id, Some(now.plus(RETRY_AFTER))).await
+            store::set_retry(conn, id, Some(now.plus(RETRY_AFTER))).await
         })
         .await?;
         let Some(client) = Client::resume(visit, tenant, token).await? else { continue };
