@@ -138,7 +138,7 @@ fn an_approval_is_decided_once_or_it_expires() {
 
 #[test]
 fn those_who_may_decide_are_mailed_and_nobody_else() {
-    let Some(mut mail) = Mailbox::or_skip(&[]) else { return };
+    let mut mail = Mailbox::new();
     let app = mail.app("standard");
     let olga = app.acme();
     app.member(WEB, "lead", "admin");

@@ -34,11 +34,10 @@ const SCENARIO_PEOPLE: [(&str, &str, &str); 5] = [
 ];
 
 #[test]
+#[ignore = "needs ORGWARD_INTEROP_DATA"]
 fn the_working_groups_43_decisions_come_out_right() {
-    let Some(folder) = std::env::var_os("ORGWARD_INTEROP_DATA") else {
-        return skip("ORGWARD_INTEROP_DATA names no folder with authzen/todo.json");
-    };
-    let file = std::fs::read(std::path::Path::new(&folder).join("authzen/todo.json")).unwrap();
+    let folder = interop_data();
+    let file = std::fs::read(folder.join("authzen/todo.json")).unwrap();
     let published: Value = serde_json::from_slice(&file).unwrap();
     let [singles, batches] =
         ["evaluation", "evaluations"].map(|kind| published[kind].as_array().unwrap());

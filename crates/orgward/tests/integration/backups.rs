@@ -111,6 +111,7 @@ fn restoring_refuses_a_running_server_and_a_bad_file_and_sets_the_old_database_a
 }
 
 #[test]
+#[ignore = "needs Python"]
 fn a_running_server_signs_with_a_rotated_key_and_old_exports_stay_good() {
     let app = TestApp::new();
     app.acme();

@@ -34,10 +34,8 @@ impl Fresh {
 }
 
 #[test]
+#[ignore = "needs curl"]
 fn the_demo_prints_a_curl_line_that_works_and_leaves_nothing_behind() {
-    if !has_curl() {
-        return;
-    }
     let folder = TempDir::new().unwrap();
     let mut command = orgward(folder.path(), &["demo", "--listen", "127.0.0.1:0"]);
     let mut child = command

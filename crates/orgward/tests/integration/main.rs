@@ -1,4 +1,6 @@
 //! Tests against a real server over HTTP. `scripts/test` runs them on SQLite and on PostgreSQL.
+//!
+//! A test that needs more than Rust is marked `#[ignore = "needs …"]`, and fails if that is missing.
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 

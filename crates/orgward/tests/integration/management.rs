@@ -45,10 +45,8 @@ fn has_fields(object: &Value, fields: &str) -> bool {
 }
 
 #[test]
+#[ignore = "needs curl"]
 fn every_route_works_by_uuid_and_by_external_id() {
-    if !has_curl() {
-        return;
-    }
     let [members, invitations, delegations] =
         ["members", "invitations", "delegations"].map(|kind| format!("/management/project/{kind}"));
     for name in ["id", "external_id"] {

@@ -1,8 +1,9 @@
 use crate::support::*;
 
 #[test]
+#[ignore = "needs Python"]
 fn a_scrape_counts_decisions_requests_the_cache_the_outbox_and_the_database() {
-    let Some(mut parser) = python("read_metrics.py") else { return };
+    let mut parser = python("read_metrics.py");
     let mut app = TestApp::with_loopback("standard");
     let key = app.acme().key(ACME, &["data:read"]);
     app.stop();

@@ -5,8 +5,9 @@ use orgward::app::Settings;
 use crate::support::*;
 
 #[test]
+#[ignore = "needs Python and Chromium"]
 fn the_journeys_pass_in_chromium() {
-    let Some(mut pytest) = program("pytest") else { return };
+    let mut pytest = program("pytest");
     let mut pages = orgward::pages::all();
     pages.retain(|route| route.starts_with("GET"));
     pytest.args([

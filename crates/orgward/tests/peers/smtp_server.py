@@ -1,6 +1,6 @@
 """An SMTP listener on loopback. It prints its port, and then each message as a line of JSON.
 
-It refuses connections until it reads a line on standard input, and ends when that closes.
+It ends when its standard input closes.
 """
 
 import argparse
@@ -23,12 +23,6 @@ args = parser.parse_args()
 
 
 class Printer:
-    async def handle_RCPT(self, server, session, envelope, address, options):
-        if address.startswith("bounce@"):
-            return f"550 <{address}> has no mailbox"
-        envelope.rcpt_tos.append(address)
-        return "250 OK"
-
     async def handle_DATA(self, server, session, envelope):
         message = email.message_from_bytes(envelope.content, policy=email.policy.default)
         parts = {kind: message.get_body([kind]).get_content() for kind in ["plain", "html"]}
@@ -69,11 +63,9 @@ async def main():
 
     listener = socket.socket()
     listener.bind(("127.0.0.1", 0))
-    print(listener.getsockname()[1], flush=True)
-    await asyncio.to_thread(sys.stdin.readline)
     loop = asyncio.get_running_loop()
     await loop.create_server(session, sock=listener, ssl=None if starttls else context)
-    print("{}", flush=True)
+    print(listener.getsockname()[1], flush=True)
     await asyncio.to_thread(sys.stdin.read)
 
 

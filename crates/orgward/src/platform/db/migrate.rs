@@ -50,6 +50,12 @@ const POSTGRES_LOCK: &str =
 const LEDGER: &str = "CREATE TABLE IF NOT EXISTS migrations (
     version BIGINT NOT NULL PRIMARY KEY, name TEXT NOT NULL, checksum BYTEA NOT NULL)";
 
+/// Changes when any migration does. The tests name their template database by it.
+pub fn fingerprint() -> Digest {
+    let texts = MIGRATIONS.iter().flat_map(|one| [one.name, one.shared, one.sqlite, one.postgres]);
+    Digest::of(texts.collect::<Vec<_>>().join("\0"))
+}
+
 /// How many migrations the database has had. A new one has had none.
 pub async fn applied(conn: &Reader) -> Result<usize> {
     let has_ledger = match conn.is_postgres() {

@@ -4,7 +4,7 @@ use crate::support::*;
 
 #[test]
 fn verifying_keeps_credentials_only_for_someone_who_shows_them() {
-    let Some(mut mail) = Mailbox::or_skip(&[]) else { return };
+    let mut mail = Mailbox::new();
     let app = mail.app("standard");
     let [pat, sam, squatter] = ["pat", "sam", "victim"].map(|name| app.sign_up(name));
 
@@ -32,7 +32,7 @@ fn verifying_keeps_credentials_only_for_someone_who_shows_them() {
 
 #[test]
 fn a_reset_link_works_once_within_its_hour_and_only_the_newest() {
-    let Some(mut mail) = Mailbox::or_skip(&[]) else { return };
+    let mut mail = Mailbox::new();
     let app = mail.app("standard");
     app.sign_up("pat");
     let verification = mail.token("pat", "Verify");
@@ -70,7 +70,7 @@ fn a_link_that_an_administrator_hands_out_proves_no_mailbox() {
 
 #[test]
 fn a_new_address_counts_once_its_link_is_followed_by_the_accounts_holder() {
-    let Some(mut mail) = Mailbox::or_skip(&[]) else { return };
+    let mut mail = Mailbox::new();
     let app = mail.app("standard");
     app.user("taken");
     let pat = app.sign_up("pat");
@@ -98,7 +98,7 @@ fn a_new_address_counts_once_its_link_is_followed_by_the_accounts_holder() {
 
 #[test]
 fn a_password_change_ends_a_change_of_address_that_a_thief_began() {
-    let Some(mut mail) = Mailbox::or_skip(&[]) else { return };
+    let mut mail = Mailbox::new();
     let app = mail.app("standard");
     let pat = app.sign_up("pat");
     pat.patch("/v1/me", json!({"email": email("thief")})).ok();
@@ -113,7 +113,7 @@ fn a_password_change_ends_a_change_of_address_that_a_thief_began() {
 
 #[test]
 fn nobodys_mailbox_can_be_flooded() {
-    let Some(mail) = Mailbox::or_skip(&[]) else { return };
+    let mail = Mailbox::new();
     let app = mail.app("standard");
     let pat = app.sign_up("pat");
     let statuses: Vec<_> =

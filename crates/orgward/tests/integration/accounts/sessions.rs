@@ -12,8 +12,9 @@ fn signed_in_twice(app: &TestApp) -> (Client, Value) {
 }
 
 #[test]
+#[ignore = "needs Python"]
 fn an_outside_library_verifies_an_access_token_from_the_jwks() {
-    let Some(mut pyjwt) = python("verify_jwt.py") else { return };
+    let mut pyjwt = python("verify_jwt.py");
     let app = TestApp::new();
     let (pat, tokens) = signed_in_twice(&app);
     let claims = succeeds(pyjwt.args([&app.backend.url, text(&tokens["access_token"])]));

@@ -1,34 +1,66 @@
+use aws_lc_rs::hmac;
+
 use crate::support::*;
 
-/// An authenticator app, played by PyOTP.
+/// RFC 6238 with its defaults. The server has a library of its own for this.
+fn code_at(secret: &[u8], seconds: i64) -> String {
+    let key = hmac::Key::new(hmac::HMAC_SHA1_FOR_LEGACY_USE_ONLY, secret);
+    let tag = hmac::sign(&key, &(seconds / 30).to_be_bytes());
+    let at = usize::from(tag.as_ref()[19] & 0xf);
+    let number = u32::from_be_bytes(tag.as_ref()[at..at + 4].try_into().unwrap()) & 0x7fff_ffff;
+    format!("{:06}", number % 1_000_000)
+}
+
+/// An authenticator app.
 struct Device {
-    url: String,
+    secret: Vec<u8>,
     recovery_codes: Vec<String>,
 }
 
 impl Device {
-    fn enrol(app: &TestApp, user: &Client) -> Option<Device> {
-        python("totp_code.py")?;
+    fn enrol(app: &TestApp, user: &Client) -> Device {
         let setup = user.send("POST", "/v1/me/totp", None).created();
-        let mut device =
-            Device { url: text(&setup["otpauth_url"]).to_owned(), recovery_codes: Vec::new() };
+        let secret = data_encoding::BASE32_NOPAD.decode(text(&setup["secret"]).as_bytes()).unwrap();
+        let mut device = Device { secret, recovery_codes: Vec::new() };
         user.post("/v1/me/totp/confirm", json!({"code": device.code(app, 300)}))
             .problem_naming(422, "invalid", "code");
         let mut confirmed =
             user.post("/v1/me/totp/confirm", json!({"code": device.code(app, 0)})).ok();
         device.recovery_codes = serde_json::from_value(confirmed["recovery_codes"].take()).unwrap();
-        Some(device)
+        device
     }
 
     /// With its clock off by so many seconds.
     fn code(&self, app: &TestApp, off_by: i64) -> String {
-        let time = (app.now().seconds() + off_by).to_string();
-        succeeds(python("totp_code.py").unwrap().args([&self.url, &time])).trim().to_owned()
+        code_at(&self.secret, app.now().seconds() + off_by)
     }
 }
 
 fn login(app: &TestApp, name: &str, code: &str) -> Answer {
     app.auth("login", json!({"email": email(name), "password": PASSWORD, "totp": code}))
+}
+
+#[test]
+fn the_test_device_gives_the_codes_of_rfc_6238() {
+    // Appendix B has eight digits, of which these are the last six.
+    for (seconds, code) in [(59, "287082"), (1_111_111_109, "081804"), (20_000_000_000, "353130")] {
+        assert_eq!(code_at(b"12345678901234567890", seconds), code);
+    }
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn pyotp_reads_the_url_and_its_codes_are_accepted() {
+    let app = TestApp::new();
+    let pat = app.sign_up("pat");
+    let setup = pat.send("POST", "/v1/me/totp", None).created();
+    let code = || {
+        let time = app.now().seconds().to_string();
+        succeeds(python("totp_code.py").args([text(&setup["otpauth_url"]), &time]))
+    };
+    pat.post("/v1/me/totp/confirm", json!({"code": code().trim()})).ok();
+    app.advance("5m");
+    login(&app, "pat", code().trim()).ok();
 }
 
 #[test]
@@ -44,9 +76,9 @@ fn a_set_up_that_is_never_confirmed_changes_nothing() {
 }
 
 #[test]
-fn an_outside_apps_codes_and_recovery_codes_are_accepted_once_each() {
+fn an_apps_codes_and_recovery_codes_are_accepted_once_each() {
     let app = &TestApp::new();
-    let Some(device) = Device::enrol(app, &app.sign_up("pat")) else { return };
+    let device = Device::enrol(app, &app.sign_up("pat"));
     app.login("pat", PASSWORD).problem(401, "totp_required");
     login(app, "pat", &device.code(app, 0)).problem(401, "invalid_totp");
 
@@ -70,7 +102,7 @@ fn an_outside_apps_codes_and_recovery_codes_are_accepted_once_each() {
 #[test]
 fn the_password_does_not_buy_more_guesses_at_the_code() {
     let app = TestApp::new();
-    let Some(device) = Device::enrol(&app, &app.sign_up("pat")) else { return };
+    let device = Device::enrol(&app, &app.sign_up("pat"));
     for _ in 0..10 {
         app.login("pat", PASSWORD).problem(401, "totp_required");
         login(&app, "pat", "12345").problem(401, "invalid_totp");
@@ -90,12 +122,12 @@ fn the_password_does_not_buy_more_guesses_at_the_code() {
 
 #[test]
 fn totp_ends_older_sign_ins_and_outlasts_a_reset_but_not_an_administrator() {
-    let Some(mut mail) = Mailbox::or_skip(&[]) else { return };
+    let mut mail = Mailbox::new();
     let app = mail.app("standard");
     let older = app.sign_up("pat");
     older.post("/v1/auth/verify-email", json!({"token": mail.token("pat", "Verify")})).ok();
-    Device::enrol(&app, &app.sign_in("pat")).unwrap();
-    Device::enrol(&app, &app.sign_up("squatted")).unwrap();
+    Device::enrol(&app, &app.sign_in("pat"));
+    Device::enrol(&app, &app.sign_up("squatted"));
     older.is_signed_out();
     for name in ["pat", "squatted"] {
         app.auth("forgot-password", json!({"email": email(name)})).ok();
@@ -123,7 +155,7 @@ fn a_tenant_that_requires_totp_admits_only_sign_ins_that_passed_it() {
     let other = app.login("mia", PASSWORD).ok();
     let require = json!({"require_totp": true});
     olga.patch(ACME, require.clone()).problem_naming(403, "tenant_requires_totp", "lock you out");
-    let Some(_) = Device::enrol(&app, &olga) else { return };
+    Device::enrol(&app, &olga);
     olga.patch(WEB, require.clone()).problem_naming(422, "invalid", "require_totp");
     olga.patch(ACME, require).ok();
     olga.get(format!("{WEB}/members")).ok();

@@ -4,6 +4,7 @@ use super::{Auditor, as_file, export, note};
 use crate::support::*;
 
 #[test]
+#[ignore = "needs Python"]
 fn parallel_writers_on_every_node_leave_one_chain_that_exports_whole_meanwhile() {
     let app = TestApp::new();
     app.acme();
@@ -22,6 +23,7 @@ fn parallel_writers_on_every_node_leave_one_chain_that_exports_whole_meanwhile()
 }
 
 #[test]
+#[ignore = "needs Python"]
 fn a_deleted_tenants_log_and_the_systems_export_and_verify() {
     let app = TestApp::new();
     let id = app.acme().get(ACME).ok()["id"].take();

@@ -53,14 +53,10 @@ impl Auditor {
     /// The same, once the verifier in Python has agreed.
     pub fn agreed_verdict(&self, lines: &[Value], since: Option<&[Value]>) -> String {
         let ours = self.verdict(lines, since);
-        if let Some(mut python) = python("verify_export.py") {
-            python
-                .current_dir(self.0.path())
-                .args(["export", "keys"])
-                .args(since.map(|_| "earlier"));
-            let output = python.output().unwrap();
-            assert_eq!(String::from_utf8_lossy(&output.stdout).trim(), ours, "{output:?}");
-        }
+        let mut python = python("verify_export.py");
+        python.current_dir(self.0.path()).args(["export", "keys"]).args(since.map(|_| "earlier"));
+        let output = python.output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stdout).trim(), ours, "{output:?}");
         ours
     }
 }

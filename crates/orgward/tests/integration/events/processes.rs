@@ -62,8 +62,8 @@ fn a_server_that_is_killed_in_mid_delivery_loses_no_event() {
 
 /// Writes `authority.pem`, `certificate.pem` and `key.pem` in the data folder, and returns the URL
 /// of an HTTPS listener that has them.
-fn https_listener(app: &TestApp) -> Option<(Running, String)> {
-    let mut command = python("https_listener.py")?;
+fn https_listener(app: &TestApp) -> (Running, String) {
+    let mut command = python("https_listener.py");
     let mut child = command
         .current_dir(&app.storage.data_dir.0)
         .stdout(Stdio::piped())
@@ -71,13 +71,14 @@ fn https_listener(app: &TestApp) -> Option<(Running, String)> {
         .spawn()
         .unwrap();
     let url = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-    Some((Running::adopt(child), url))
+    (Running::adopt(child), url)
 }
 
 #[test]
+#[ignore = "needs Python"]
 fn https_needs_a_certificate_that_is_trusted() {
     let mut app = TestApp::with_loopback("standard");
-    let Some((_listener, url)) = https_listener(&app) else { return };
+    let (_listener, url) = https_listener(&app);
     let test = format!("{}/test", hook(&app.backend, "/v1", json!({"url": url})).0);
     assert!(text(&app.backend.post(&test, json!({})).ok()["error"]).starts_with("TLS failed"));
     let (_server, backend) = serve(&mut app);
@@ -85,15 +86,16 @@ fn https_needs_a_certificate_that_is_trusted() {
 }
 
 #[test]
+#[ignore = "needs Python and rsyslog"]
 fn rsyslog_parses_every_event_over_tcp_and_over_tls() {
     for (scheme, driver) in [
         ("tcp", ""),
         ("tls", r#"StreamDriver.Name="gtls" StreamDriver.Mode="1" StreamDriver.AuthMode="anon""#),
     ] {
         let mut app = TestApp::with_loopback("standard");
-        let (Some(_), Some(mut rsyslog)) = (https_listener(&app), program("rsyslogd")) else {
-            return;
-        };
+        // Only its certificates are needed.
+        drop(https_listener(&app));
+        let mut rsyslog = program("rsyslogd");
         let folder = app.storage.data_dir.0.clone();
         let config = r#"
             global(maxMessageSize="64k" workDirectory="{}" defaultNetstreamDriverCAFile="{}/authority.pem"

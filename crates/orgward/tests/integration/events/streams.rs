@@ -146,6 +146,7 @@ fn a_receiver_with_a_smaller_limit_gets_smaller_batches() {
 }
 
 #[test]
+#[ignore = "needs Python"]
 fn events_follow_the_ocsf_schema_and_the_head_among_them_verifies_an_export() {
     let (app, sink) = (TestApp::with_loopback("standard"), Sink::answering(200));
     let olga = app.acme().header("User-Agent", "browser/1");
@@ -182,13 +183,12 @@ fn events_follow_the_ocsf_schema_and_the_head_among_them_verifies_an_export() {
     for kind in [300_201, 300_601, 300_603, 300_605, 300_606] {
         assert!(events.iter().any(|event| event["type_uid"] == kind), "{kind}");
     }
-    if let Some(mut schema) = python("check_ocsf.py") {
-        let mut wrong = changed.clone();
-        wrong["activity_id"] = 77.into();
-        let complaints = ask_python(&mut schema, &json!([&events[..], &[wrong]].concat()));
-        assert_eq!(complaints.as_array().unwrap().len(), 1, "{complaints:#}");
-        assert!(text(&complaints[0]).contains("77"), "{complaints}");
-    }
+    let mut schema = python("check_ocsf.py");
+    let mut wrong = changed.clone();
+    wrong["activity_id"] = 77.into();
+    let complaints = ask_python(&mut schema, &json!([&events[..], &[wrong]].concat()));
+    assert_eq!(complaints.as_array().unwrap().len(), 1, "{complaints:#}");
+    assert!(text(&complaints[0]).contains("77"), "{complaints}");
 
     let heads = || {
         items(&sink)

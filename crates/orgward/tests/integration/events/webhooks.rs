@@ -38,8 +38,9 @@ fn the_app_hears_who_joined_by_invitation_and_of_a_decided_approval() {
 }
 
 #[test]
+#[ignore = "needs Python"]
 fn the_standard_library_verifies_deliveries_also_during_a_rotation() {
-    let Some(mut library) = python("verify_webhooks.py") else { return };
+    let mut library = python("verify_webhooks.py");
     let (app, sink) = (TestApp::with_loopback("standard"), Sink::answering(200));
     // The library refuses a timestamp that is five minutes off.
     app.set_time(Clock::system().now());
@@ -105,7 +106,7 @@ fn each_webhook_gets_the_events_of_its_own_place_and_refusals_only_if_it_asks() 
 
 #[test]
 fn retries_back_off_for_three_days_and_then_the_admins_hear_that_it_is_off() {
-    let Some(mut mailbox) = Mailbox::or_skip(&[]) else { return };
+    let mut mailbox = Mailbox::new();
     let (app, sink) = (mailbox.app("standard"), Sink::answering(500));
     let olga = app.acme();
     app.member(ACME, "adam", "admin");

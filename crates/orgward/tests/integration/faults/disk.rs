@@ -14,17 +14,11 @@ use crate::support::*;
 struct Disk(TempDir);
 
 impl Disk {
-    fn or_skip() -> Option<Disk> {
+    fn mount() -> Disk {
         let folder = TempDir::new_in("/tmp").unwrap();
-        let mounted = Command::new("mount")
-            .args(["-t", "tmpfs", "-o", "size=128m", "tmpfs"])
-            .arg(folder.path())
-            .output();
-        if !mounted.is_ok_and(|output| output.status.success()) {
-            skip("mounting a small disk needs Linux and root");
-            return None;
-        }
-        Some(Disk(folder))
+        let mut mount = Command::new("mount");
+        succeeds(mount.args(["-t", "tmpfs", "-o", "size=128m", "tmpfs"]).arg(folder.path()));
+        Disk(folder)
     }
 
     /// Returns the file that takes up all the room.
@@ -44,10 +38,11 @@ impl Drop for Disk {
 }
 
 #[test]
+#[ignore = "needs root, to mount a disk"]
 fn writes_are_refused_while_checks_go_on_and_all_recovers_with_room() {
-    let Some(disk) = Disk::or_skip() else { return };
-    let postgres = is_on_postgres().then(|| PostgresServer::or_skip(disk.0.path()).unwrap());
-    let (mut app, workload) = (TestApp::new(), Workload::default());
+    let disk = Disk::mount();
+    let postgres = is_on_postgres().then(|| PostgresServer::start(disk.0.path()));
+    let (mut app, workload) = (TestApp::on_sqlite(), Workload::default());
     app.begin_again(|storage| match &postgres {
         Some(postgres) => storage.database_url = Some(postgres.url.clone().into()),
         None => storage.data_dir = DataDir(disk.0.path().to_owned()),

@@ -65,13 +65,11 @@ fn the_database_is_lost_between_a_change_and_its_audit_entry() {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL"]
 fn postgres_crashes_under_writes() {
-    let Some(postgres) =
-        is_on_postgres().then(|| PostgresServer::or_skip("/tmp".as_ref())).flatten()
-    else {
-        return;
-    };
-    let (mut app, workload) = (TestApp::new(), Workload::default());
+    // The other tests sign in more cheaply, so this one shows that SCRAM works.
+    let postgres = PostgresServer::asking_for("scram-sha-256", "/tmp".as_ref());
+    let (mut app, workload) = (TestApp::on_sqlite(), Workload::default());
     app.begin_again(|storage| storage.database_url = Some(postgres.url.clone().into()));
     app.acme();
     workload.during(&app.backend, || {

@@ -26,7 +26,7 @@ impl Drop for Proxy {
 }
 
 fn guards_the_app(name: &str, args: &[&str]) {
-    let (Some(mut echo), Some(mut proxy)) = (python("echo_app.py"), program(name)) else { return };
+    let (mut echo, mut proxy) = (python("echo_app.py"), program(name));
     let mut child = echo.stdout(Stdio::piped()).spawn().unwrap();
     let app_port = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     let _echo = Running::adopt(child);
@@ -118,16 +118,19 @@ fn guards_the_app(name: &str, args: &[&str]) {
 }
 
 #[test]
+#[ignore = "needs Python and nginx"]
 fn nginx() {
     guards_the_app("nginx", &["-p", ".", "-c", "nginx.conf", "-e", "stderr"]);
 }
 
 #[test]
+#[ignore = "needs Python and Caddy"]
 fn caddy() {
     guards_the_app("caddy", &["run", "--config", "Caddyfile"]);
 }
 
 #[test]
+#[ignore = "needs Python and Traefik"]
 fn traefik() {
     guards_the_app("traefik", &["--configFile=traefik.yml"]);
 }

@@ -15,23 +15,17 @@ fn people(app: &TestApp, file: impl AsRef<[u8]>) -> Vec<String> {
     rows(app.backend.import(PREVIEW, file), &["email", "display_name", "role", "outcome"])
 }
 
-fn workbook(sheets: Value) -> Option<Vec<u8>> {
-    Some(hex::decode(text(&ask_python(&mut python("make_workbook.py")?, &sheets))).unwrap())
+fn workbook(sheets: Value) -> Vec<u8> {
+    hex::decode(text(&ask_python(&mut python("make_workbook.py"), &sheets))).unwrap()
 }
 
 #[test]
+#[ignore = "needs ORGWARD_INTEROP_DATA"]
 fn the_sample_rosters_import_alike() {
-    let Some(folder) = std::env::var_os("ORGWARD_INTEROP_DATA") else {
-        return skip("ORGWARD_INTEROP_DATA names no folder");
-    };
+    let folder = interop_data();
     let app = TestApp::new();
     app.acme();
-    let read = |name| {
-        people(
-            &app,
-            std::fs::read(std::path::Path::new(&folder).join("rosters").join(name)).unwrap(),
-        )
-    };
+    let read = |name| people(&app, std::fs::read(folder.join("rosters").join(name)).unwrap());
     let clean = read("clean.csv");
     assert_eq!((clean.len(), &*clean[1]), (4, "bjorn@example.com Björn Åkesson member added"));
     for name in ["excel-german.csv", "excel-unicode.txt", "titled.csv"] {
@@ -89,6 +83,7 @@ fn every_usual_saving_reads_as_the_clean_file() {
 }
 
 #[test]
+#[ignore = "needs Python"]
 fn a_workbook_reads_as_the_clean_file() {
     let list = json!([
         ["Our team"],
@@ -97,17 +92,19 @@ fn a_workbook_reads_as_the_clean_file() {
         [null, "Admin", " zoe@example.com", "Zoé Löw", 42],
         [null, "viewer", "sean@example.com", "O'Neill, Seán"]
     ]);
-    let Some(file) = workbook(json!([["Cover", [["Read me"]]], ["People", list]])) else { return };
+    let file = workbook(json!([["Cover", [["Read me"]]], ["People", list]]));
     let app = TestApp::new();
     app.acme();
     assert_eq!(people(&app, &file), PEOPLE);
     assert_eq!(rows(app.backend.import(ACME, &file), &["line"]), ["4", "5"]);
     assert_eq!(app.backend.get("/v1/users/42").ok()["email"], "zoe@example.com");
-    app.backend
-        .import(ACME, workbook(json!([["One", list], ["Two", list]])).unwrap())
-        .problem_naming(422, "invalid", "`One` and `Two`");
+    app.backend.import(ACME, workbook(json!([["One", list], ["Two", list]]))).problem_naming(
+        422,
+        "invalid",
+        "`One` and `Two`",
+    );
     app.backend.import(ACME, &file[..file.len() / 2]).problem_naming(422, "invalid", "XLSX");
-    app.backend.import(ACME, workbook(json!([["One", list, "B4:B5"]])).unwrap()).problem_naming(
+    app.backend.import(ACME, workbook(json!([["One", list, "B4:B5"]]))).problem_naming(
         422,
         "invalid",
         "line 4 is merged",
@@ -116,7 +113,7 @@ fn a_workbook_reads_as_the_clean_file() {
         "One",
         [["email", "role", "external_id"], ["a@example.com", "admin", 1234567890123456789_u64]]
     ]]));
-    assert!(rows(app.backend.import(ACME, rounded.unwrap()), &["detail"])[0].contains("mangled"));
+    assert!(rows(app.backend.import(ACME, rounded), &["detail"])[0].contains("mangled"));
 }
 
 #[test]

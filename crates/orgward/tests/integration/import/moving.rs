@@ -41,8 +41,9 @@ fn missing_spaces_are_made_and_the_preview_says_the_same() {
 }
 
 #[test]
+#[ignore = "needs Python"]
 fn hashes_of_other_libraries_sign_in_and_are_then_replaced() {
-    let Some(mut hasher) = python("hash_password.py") else { return };
+    let mut hasher = python("hash_password.py");
     // Not in the form that Orgward normalizes to.
     let password = "cafe\u{301} ²";
     let hashes: Vec<String> =

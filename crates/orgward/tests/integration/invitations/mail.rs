@@ -22,7 +22,7 @@ fn set_server(by: &Client, space: &str, url: &str) -> Answer {
 
 #[test]
 fn a_server_that_is_down_loses_nothing_and_the_inviter_sees_it() {
-    let Some(mut mail) = Mailbox::down(&[]) else { return };
+    let mut mail = Mailbox::down();
     let mut app = mail.app("standard");
     let olga = app.acme();
     let [kept, revoked] = ["pat", "sam"].map(|name| olga.invite(ACME, name, "viewer").created());
@@ -51,7 +51,7 @@ fn a_server_that_is_down_loses_nothing_and_the_inviter_sees_it() {
 
 #[test]
 fn a_refused_address_fails_for_good_and_its_link_still_works() {
-    let Some(mail) = Mailbox::or_skip(&[]) else { return };
+    let mail = Mailbox::new();
     let app = mail.app("standard");
     let olga = app.acme();
     let invitation = olga.invite(ACME, "bounce", "viewer").created();
@@ -61,7 +61,16 @@ fn a_refused_address_fails_for_good_and_its_link_still_works() {
 
 #[test]
 fn names_stay_text_in_mail() {
-    let Some(mut mail) = Mailbox::or_skip(&[]) else { return };
+    assert_names_stay_text(Mailbox::new());
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn names_stay_text_for_pythons_parser_too() {
+    assert_names_stay_text(Mailbox::aiosmtpd(&[]));
+}
+
+fn assert_names_stay_text(mut mail: Mailbox) {
     let app = mail.app("standard");
     let olga = app.acme();
     let name = "Ünï <a href=\"//evil.example\">x</a> =?utf-8?q?=0D=0ABcc:x?=";
@@ -76,6 +85,7 @@ fn names_stay_text_in_mail() {
 }
 
 #[test]
+#[ignore = "needs Python"]
 fn mail_goes_over_starttls_and_tls_with_a_password_to_a_trusted_server_alone() {
     for (tls, url) in [
         ("starttls", "smtp://app:p%40ss@localhost:PORT?tls=required"),
@@ -86,7 +96,7 @@ fn mail_goes_over_starttls_and_tls_with_a_password_to_a_trusted_server_alone() {
         let authority = app.storage.data_dir.0.join("authority.pem");
         let options =
             ["--tls", tls, "--login", "app:p@ss", "--authority", authority.to_str().unwrap()];
-        let Some(mut mail) = Mailbox::or_skip(&options) else { return };
+        let mut mail = Mailbox::aiosmtpd(&options);
         let url = url.replace("PORT", &mail.port.to_string());
         app.restart("standard").unwrap();
         app.acme();
@@ -119,11 +129,7 @@ fn mail_goes_over_starttls_and_tls_with_a_password_to_a_trusted_server_alone() {
 
 #[test]
 fn a_tenants_server_carries_its_invitations_and_proves_no_mailbox() {
-    let (Some(mut platform), Some(mut own)) =
-        (Mailbox::or_skip(&[]), Mailbox::or_skip(&["--login", "acme:hunter2"]))
-    else {
-        return;
-    };
+    let (mut platform, mut own) = (Mailbox::new(), Mailbox::with_login("acme", "hunter2"));
     let app = platform.app("standard");
     let olga = app.acme();
     let test = || olga.send("POST", &format!("{ACME}/mail/test"), None).ok();
@@ -148,7 +154,7 @@ fn a_tenants_server_carries_its_invitations_and_proves_no_mailbox() {
 
 #[test]
 fn a_tenants_private_address_is_refused_when_saved_and_at_each_connection() {
-    let Some(mut mail) = Mailbox::or_skip(&[]) else { return };
+    let mut mail = Mailbox::new();
     let mut app = mail.app("standard");
     let olga = app.acme();
     set_server(&olga, ACME, "smtp://user:hunter2/@host").problem_naming(422, "invalid", "url");
@@ -167,7 +173,7 @@ fn a_tenants_private_address_is_refused_when_saved_and_at_each_connection() {
 
 #[test]
 fn a_tenants_silent_server_holds_up_nobody_elses_mail() {
-    let Some(mut mail) = Mailbox::or_skip(&[]) else { return };
+    let mut mail = Mailbox::new();
     let app = mail.app("standard");
     let olga = app.acme();
     let silent = TcpListener::bind("127.0.0.1:0").unwrap();
@@ -181,9 +187,7 @@ fn a_tenants_silent_server_holds_up_nobody_elses_mail() {
 
 #[test]
 fn a_tenants_server_carries_no_role_beyond_the_reach_of_whoever_set_it() {
-    let (Some(mut platform), Some(mut own)) = (Mailbox::or_skip(&[]), Mailbox::or_skip(&[])) else {
-        return;
-    };
+    let (mut platform, mut own) = (Mailbox::new(), Mailbox::new());
     let app = platform.app("standard");
     let olga = app.acme();
     set_server(&app.member(ACME, "adam", "admin"), ACME, &own.url()).ok();

@@ -16,8 +16,8 @@ const PAT: &str = "pat@example.com";
 const OWNER: &str = "olga@example.com";
 
 impl Team {
-    fn new(preset: &str, collection: &str, role: &str) -> Option<Team> {
-        let mut mail = Mailbox::or_skip(&[])?;
+    fn new(preset: &str, collection: &str, role: &str) -> Team {
+        let mut mail = Mailbox::new();
         let app = mail.app(preset);
         let owner = app.sign_up("olga");
         owner.post("/v1/auth/verify-email", json!({"token": mail.token("olga", "Verify")})).ok();
@@ -37,7 +37,7 @@ impl Team {
         let pat = app.bearing(&app.sign_up_invited("pat", &token).created());
         assert_eq!(pat.me()["email_verified"], true);
         pat.accept(text(&invitation["token"])).problem(410, "token_spent");
-        Some(Team { app, mail, space, owner, pat, invitation })
+        Team { app, mail, space, owner, pat, invitation }
     }
 
     /// Gives `pat` a role that brings a permission.
@@ -62,7 +62,7 @@ impl Team {
 
 #[test]
 fn standard_shows_a_guest_no_project_and_a_member_all() {
-    let Some(team) = Team::new("standard", "/v1/orgs", "guest") else { return };
+    let team = Team::new("standard", "/v1/orgs", "guest");
     let project = team.project(&team.owner);
     team.pat.get(&project).problem(404, "not_found");
     team.promote("member", "data:write");
@@ -73,7 +73,7 @@ fn standard_shows_a_guest_no_project_and_a_member_all() {
 
 #[test]
 fn owner_member_adds_verified_users_at_once_and_joins_on_verification() {
-    let Some(mut team) = Team::new("owner-member", "/v1/projects", "member") else { return };
+    let mut team = Team::new("owner-member", "/v1/projects", "member");
     team.pat.remove(&team.space, PAT).problem(403, "self_change");
     team.promote("owner", "endpoints:manage");
     assert_eq!(team.remove(), 404);
@@ -105,7 +105,7 @@ fn owner_member_adds_verified_users_at_once_and_joins_on_verification() {
 
 #[test]
 fn operator_invites_for_72_hours_and_signs_a_removed_member_out() {
-    let Some(team) = Team::new("operator", "/v1/projects", "viewer") else { return };
+    let team = Team::new("operator", "/v1/projects", "viewer");
     assert_eq!(team.invitation["expires_at"], json!(team.app.after("72h")));
     team.promote("operator", "queues:purge");
     assert_eq!(team.remove(), 401);
@@ -114,7 +114,7 @@ fn operator_invites_for_72_hours_and_signs_a_removed_member_out() {
 
 #[test]
 fn two_level_lets_a_member_run_their_own_project_and_an_admin_all() {
-    let Some(team) = Team::new("two-level", "/v1/orgs", "member") else { return };
+    let team = Team::new("two-level", "/v1/orgs", "member");
     let (own, other) = (team.project(&team.pat), team.project(&team.owner));
     team.pat.invite(&own, "sam", "member").created();
     team.pat.invite(&team.space, "sam", "member").problem(403, "forbidden");
@@ -130,7 +130,7 @@ fn two_level_lets_a_member_run_their_own_project_and_an_admin_all() {
 
 #[test]
 fn workspace_has_one_owner_and_admins_who_manage_only_users() {
-    let Some(team) = Team::new("workspace", "/v1/orgs", "user") else { return };
+    let team = Team::new("workspace", "/v1/orgs", "user");
     team.promote("admin", "resources:manage");
     team.pat.invite(&team.space, "sam", "admin").problem(403, "role_out_of_reach");
     team.pat.invite(&team.space, "sam", "user").created();
@@ -141,7 +141,7 @@ fn workspace_has_one_owner_and_admins_who_manage_only_users() {
 
 #[test]
 fn org_wide_gives_each_user_one_tenant_and_says_how_to_move() {
-    let Some(mut team) = Team::new("org-wide", "/v1/orgs", "viewer") else { return };
+    let mut team = Team::new("org-wide", "/v1/orgs", "viewer");
     assert_eq!(column(&team.pat.get("/v1/orgs").ok(), "name"), ["My organization"]);
     team.promote("member", "proxy:use");
     assert!(team.pat.allows(PAT, "proxy:use", &team.project(&team.owner)));

@@ -38,7 +38,7 @@ impl Site {
     fn assert_is_well(&self) {
         assert!(self.backend.allows("olga", "data:write", ACME));
         let peak = self.server.peak_mib();
-        assert!(peak.is_none_or(|peak| peak < MEMORY_CAP_MIB), "{peak:?} MiB");
+        assert!(peak < MEMORY_CAP_MIB, "{peak} MiB");
     }
 }
 
@@ -50,6 +50,7 @@ fn status(stream: &TcpStream) -> String {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux, to read the use of memory")]
 fn one_connection_too_many_is_refused_until_another_closes() {
     let site = Site::serve(&["--max-connections", "8"]);
     let idle = [(); 8].map(|()| site.connect());
@@ -62,6 +63,7 @@ fn one_connection_too_many_is_refused_until_another_closes() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux, to read the use of memory")]
 fn what_is_too_large_is_refused_before_it_has_arrived() {
     let site = Site::serve(&[]);
     assert_eq!(status(&site.begin_post("Content-Length: 10000000000")), "413");
@@ -76,6 +78,7 @@ fn what_is_too_large_is_refused_before_it_has_arrived() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux, to read the use of memory")]
 fn six_hundred_megabytes_of_stalled_bodies_are_shed_or_timed_out() {
     let site = Site::serve(&[]);
     let nearly_all = vec![b' '; (1 << 20) - 1];

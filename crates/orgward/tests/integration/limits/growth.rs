@@ -57,7 +57,7 @@ fn a_guest_cannot_fill_the_log_with_refusals() {
 
 #[test]
 fn an_unverified_account_mails_few_invitations() {
-    let Some(mut mail) = Mailbox::or_skip(&[]) else { return };
+    let mut mail = Mailbox::new();
     let app = mail.app("standard");
     let pat = app.sign_up("pat");
     let org = format!(
@@ -72,7 +72,7 @@ fn an_unverified_account_mails_few_invitations() {
 
 #[test]
 fn strangers_who_flood_an_address_keep_nobody_from_inviting_it() {
-    let Some(mail) = Mailbox::or_skip(&[]) else { return };
+    let mail = Mailbox::new();
     let app = mail.app("standard");
     for name in ["a", "b", "c", "d", "e"] {
         let org = format!("/v1/orgs/{name}");

@@ -5,8 +5,9 @@ use super::*;
 const OTHER_KEY: &str = "ZmVkY2JhOTg3NjU0MzIxMGZlZGNiYTk4NzY1NDMyMTA=";
 
 #[test]
+#[ignore = "needs PostgreSQL"]
 fn a_node_with_another_master_key_is_refused_and_a_rotation_is_noticed() {
-    let Some(database) = Postgres::or_skip() else { return };
+    let database = Postgres::empty();
     let cluster = Cluster::start(&database.url);
     let mut stranger = cluster.command(&["serve", "--listen", "127.0.0.1:0"]);
     assert!(fails(stranger.env("ORGWARD_MASTER_KEY", OTHER_KEY), 1).contains("wrong master key"));
@@ -24,8 +25,9 @@ fn a_node_with_another_master_key_is_refused_and_a_rotation_is_noticed() {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL"]
 fn another_model_is_refused_beside_running_nodes_unless_it_is_to_replace_theirs() {
-    let Some(database) = Postgres::or_skip() else { return };
+    let database = Postgres::empty();
     let mut cluster = Cluster::start(&database.url);
     let org = cluster.tenant("acme");
     let stricter = model().replace(r#""checks:run","#, "");

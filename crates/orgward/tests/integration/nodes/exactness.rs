@@ -198,8 +198,9 @@ fn plans(work: &Worker) {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL"]
 fn thousands_of_changes_hold_at_once_on_other_nodes_also_through_pauses_and_restarts() {
-    let Some(postgres) = PostgresServer::or_skip("/tmp".as_ref()) else { return };
+    let postgres = PostgresServer::start("/tmp".as_ref());
     let (cluster, progress) = (&Cluster::start(&postgres.url), &Progress::default());
     let names = ["roles", "removals", "groups", "keys", "suspensions", "sign-ins", "plans"];
     let kinds = [roles, removals, groups, keys, suspensions, sign_ins, plans];
@@ -243,8 +244,9 @@ fn thousands_of_changes_hold_at_once_on_other_nodes_also_through_pauses_and_rest
 }
 
 #[test]
+#[ignore = "needs Python and PostgreSQL"]
 fn all_nodes_writing_to_one_tenant_leave_one_chain_that_verifies() {
-    let Some(database) = Postgres::or_skip() else { return };
+    let database = Postgres::empty();
     let cluster = Cluster::start(&database.url);
     let org = cluster.tenant("acme");
     let before = export(&cluster.at[0], &org).len() - 1;
@@ -266,8 +268,9 @@ fn all_nodes_writing_to_one_tenant_leave_one_chain_that_verifies() {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL"]
 fn a_node_that_lost_its_connection_trusts_nothing_that_it_had() {
-    let Some(database) = Postgres::or_skip() else { return };
+    let database = Postgres::empty();
     let switch = database.switch();
     let app = TestApp::start("standard", Default::default(), Some(database));
     app.acme();
@@ -282,9 +285,10 @@ fn a_node_that_lost_its_connection_trusts_nothing_that_it_had() {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL"]
 fn a_standby_is_never_believed() {
-    let Some(postgres) = PostgresServer::or_skip("/tmp".as_ref()) else { return };
-    let mut app = TestApp::start("standard", Default::default(), None);
+    let postgres = PostgresServer::start("/tmp".as_ref());
+    let mut app = TestApp::on_sqlite();
     app.begin_again(|storage| storage.database_url = Some(postgres.url.clone().into()));
     app.acme();
     app.sql("COPY (SELECT) TO PROGRAM 'touch standby.signal'").unwrap();

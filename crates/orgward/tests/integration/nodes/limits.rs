@@ -20,8 +20,8 @@ struct Pair {
 }
 
 impl Pair {
-    fn or_skip() -> Option<Pair> {
-        let (database, redis) = (Postgres::or_skip()?, RedisServer::or_skip()?);
+    fn new() -> Pair {
+        let (database, redis) = (Postgres::migrated(), RedisServer::new());
         let settings = Settings {
             redis: Some(redis.url().parse().unwrap()),
             api_rate_limit: 4,
@@ -36,13 +36,13 @@ impl Pair {
                 json!({"requests_per_minute": 30, "concurrent_requests": 2}),
             )
             .ok();
-        Some(Pair {
+        Pair {
             at: [app.backend.clone(), app.backend.at(second.url())],
             second: Some(second),
             key,
             app,
             redis,
-        })
+        }
     }
 
     fn verify(&self, node: usize, hold: bool) -> Value {
@@ -83,8 +83,9 @@ impl Drop for Pair {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL and Redis"]
 fn a_rate_holds_across_nodes_and_each_counts_for_itself_while_redis_is_away() {
-    let Some(mut pair) = Pair::or_skip() else { return };
+    let mut pair = Pair::new();
     assert_eq!(pair.passing(80), 30);
     assert!(
         pair.at
@@ -108,8 +109,9 @@ fn a_rate_holds_across_nodes_and_each_counts_for_itself_while_redis_is_away() {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL and Redis"]
 fn a_lease_from_one_node_is_freed_at_another_even_while_redis_hangs() {
-    let Some(pair) = Pair::or_skip() else { return };
+    let pair = Pair::new();
     let [first, second] = [0, 1].map(|node| pair.verify(node, true));
     assert!((0..2).all(|node| pair.verify(node, true)["code"] == "concurrency"));
     pair.free(1, &first).gone();
@@ -130,8 +132,9 @@ fn a_lease_from_one_node_is_freed_at_another_even_while_redis_hangs() {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL and Redis"]
 fn guesses_at_a_password_and_calls_to_the_api_count_across_nodes() {
-    let Some(pair) = Pair::or_skip() else { return };
+    let pair = Pair::new();
     let pat = pair.app.sign_up("pat");
     let statuses = |request: &dyn Fn(&str) -> Answer, count| -> Vec<u16> {
         pair.at.iter().cycle().take(count).map(|node| request(&node.url).status).collect()
@@ -144,8 +147,9 @@ fn guesses_at_a_password_and_calls_to_the_api_count_across_nodes() {
 }
 
 #[test]
+#[ignore = "needs Redis"]
 fn a_server_starts_without_its_redis_says_so_and_logs_no_password() {
-    let Some(mut redis) = RedisServer::or_skip() else { return };
+    let mut redis = RedisServer::new();
     redis.kill();
     let folder = TempDir::new().unwrap();
     let refusal = fails(
@@ -167,8 +171,9 @@ fn a_server_starts_without_its_redis_says_so_and_logs_no_password() {
 }
 
 #[tokio::test]
+#[ignore = "needs Redis"]
 async fn redis_and_memory_give_the_same_answers_to_random_requests() {
-    let Some(server) = RedisServer::or_skip() else { return };
+    let server = RedisServer::new();
     let redis = Arc::new(Redis::new(server.url().parse().unwrap(), Uuid::new_v4()));
     redis.connect().await;
     // Made anew for each request, so that only Redis can remember.

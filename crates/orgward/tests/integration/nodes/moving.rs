@@ -4,18 +4,15 @@ use super::*;
 use crate::audit::{Auditor, export, note};
 use crate::groups::{give, group};
 
-fn on_sqlite() -> TestApp {
-    TestApp::start("standard", Default::default(), None)
-}
-
 fn move_to(app: &TestApp, database: &Postgres) -> Command {
     app.command(&["move-to-postgres", "--database-url", &database.url])
 }
 
 #[test]
+#[ignore = "needs Python and PostgreSQL"]
 fn an_installation_moves_whole_and_its_old_folder_no_longer_serves() {
-    let Some(database) = Postgres::or_skip() else { return };
-    let mut app = on_sqlite();
+    let database = Postgres::empty();
+    let mut app = TestApp::on_sqlite();
     let olga = app.acme();
     app.member(ACME, "gus", "guest");
     give(&olga, &group(&olga, "Design 设计", &["gus"]).0, "member").created();
@@ -63,9 +60,10 @@ fn an_installation_moves_whole_and_its_old_folder_no_longer_serves() {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL"]
 fn a_move_that_fails_leaves_both_sides_as_they_were() {
-    let Some(database) = Postgres::or_skip() else { return };
-    let mut app = on_sqlite();
+    let database = Postgres::empty();
+    let mut app = TestApp::on_sqlite();
     app.acme();
     app.stop();
     assert!(fails(&mut app.command(&["move-to-postgres"]), 2).contains("--database-url"));

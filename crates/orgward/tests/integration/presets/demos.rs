@@ -76,10 +76,8 @@ fn commands_of(page: &str) -> String {
 }
 
 #[test]
+#[ignore = "needs curl and jq"]
 fn each_preset_has_a_demo_that_works_and_a_page_whose_commands_print_what_it_says() {
-    if !has_curl() || !has_jq() {
-        return;
-    }
     for name in presets::ALL.iter().map(|preset| preset.name) {
         let path = format!("docs/start/presets/{name}.md");
         assert!(docs("README.md").contains(&format!("[`{name}`]({path})")), "{name}");
@@ -96,10 +94,8 @@ fn each_preset_has_a_demo_that_works_and_a_page_whose_commands_print_what_it_say
 }
 
 #[test]
+#[ignore = "needs curl"]
 fn a_model_file_gets_a_small_company_from_its_roles() {
-    if !has_curl() {
-        return;
-    }
     let awkward = r#"
         plans = { small = { seats = 1 }, large = { seats = 4 } }
         permissions."what's:new" = {}

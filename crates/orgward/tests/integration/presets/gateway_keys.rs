@@ -80,8 +80,9 @@ fn a_gateway_key_lapses_with_its_makers_right_to_the_secrets() {
 }
 
 #[test]
+#[ignore = "needs Redis"]
 fn a_gateway_frees_only_its_own_spaces_leases_with_and_without_redis() {
-    let Some(redis) = RedisServer::or_skip() else { return };
+    let redis = RedisServer::new();
     for redis in [None, Some(redis.url().parse().unwrap())] {
         let settings = Settings { redis, ..Settings::default() };
         let app = TestApp::start("org-wide", settings, postgres_if_chosen());

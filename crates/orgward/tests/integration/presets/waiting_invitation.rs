@@ -36,7 +36,7 @@ fn with_no_mail_server_they_are_sent_to_the_invitations_link() {
 
 #[test]
 fn with_a_mail_server_they_join_by_verifying_the_address() {
-    let Some(mut mailbox) = Mailbox::or_skip(&[]) else { return };
+    let mut mailbox = Mailbox::new();
     let app = mailbox.app("owner-member");
     let olga = app.tenant(WEB, "olga");
     for name in ["sam", "kim"] {

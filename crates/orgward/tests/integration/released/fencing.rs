@@ -28,15 +28,15 @@ struct OlderNode {
 }
 
 impl OlderNode {
-    fn or_skip() -> Option<OlderNode> {
-        let (database, runtime) = (Postgres::or_skip()?, Runtime::new().unwrap());
+    fn start() -> OlderNode {
+        let (database, runtime) = (Postgres::empty(), Runtime::new().unwrap());
         database.load(&first_release().join("postgres.sql"));
         let conn = runtime.block_on(async {
             let db = Database::unmigrated_postgres(&database.url).await.unwrap();
             let conn = db.dedicated_reader("").await.unwrap();
             nodes::show_presence(&conn).await.map(|()| conn).unwrap()
         });
-        Some(OlderNode { conn, folder: TempDir::new().unwrap(), runtime, database })
+        OlderNode { conn, folder: TempDir::new().unwrap(), runtime, database }
     }
 
     fn read<T: FromRow>(&self, sql: &str) -> Vec<T> {
@@ -67,8 +67,9 @@ impl OlderNode {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL"]
 fn only_a_node_that_will_serve_migrates_beside_older_ones_and_it_fences_them_out() {
-    let Some(older) = OlderNode::or_skip() else { return };
+    let older = OlderNode::start();
     assert!(fails(&mut older.command(&CREATE_KEY), 1).contains("older Orgward"));
     for (setting, value, cause) in [
         ("ORGWARD_MASTER_KEY", OTHER_KEY, "wrong master key"),

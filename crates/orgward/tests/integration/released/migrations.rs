@@ -38,7 +38,7 @@ async fn assert_keeps_every_row(db: Database) {
 }
 
 #[test]
-fn every_table_of_every_release_keeps_its_rows() {
+fn every_table_of_every_release_keeps_its_rows_on_sqlite() {
     let runtime = Runtime::new().unwrap();
     for release in releases() {
         for store in ["orgward.db", "backup.db"] {
@@ -47,7 +47,15 @@ fn every_table_of_every_release_keeps_its_rows() {
             std::fs::copy(release.join(store), &copy).unwrap();
             runtime.block_on(assert_keeps_every_row(Database::unmigrated_sqlite(&copy).unwrap()));
         }
-        let Some(database) = Postgres::or_skip() else { continue };
+    }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn every_table_of_every_release_keeps_its_rows_on_postgres() {
+    let runtime = Runtime::new().unwrap();
+    for release in releases() {
+        let database = Postgres::empty();
         database.load(&release.join("postgres.sql"));
         let db = runtime.block_on(Database::unmigrated_postgres(&database.url)).unwrap();
         runtime.block_on(assert_keeps_every_row(db));

@@ -92,7 +92,7 @@ fn assert_opens(release: &Path, install: impl FnOnce(&mut TestApp)) {
     );
 }
 
-fn assert_all_open(release: &Path) {
+fn assert_files_open(release: &Path) {
     let verify = ["audit", "verify", "audit.jsonl", "--keys", "audit-keys.json"];
     succeeds(&mut orgward(release, &verify));
     assert_opens(release, |app| {
@@ -101,26 +101,35 @@ fn assert_all_open(release: &Path) {
     assert_opens(release, |app| {
         _ = succeeds(app.command(&["restore"]).arg(release.join("backup.db")))
     });
-    let Some(database) = Postgres::or_skip() else { return };
+}
+
+fn assert_dump_opens(release: &Path) {
+    let database = Postgres::empty();
     database.load(&release.join("postgres.sql"));
     assert_opens(release, |app| app.storage.database_url = Some(database.url.clone().into()));
 }
 
 #[test]
-fn the_databases_backup_and_export_of_every_release_open() {
+fn the_database_backup_and_export_of_every_release_open() {
     assert!(!releases().is_empty());
-    releases().iter().for_each(|release| assert_all_open(release));
+    releases().iter().for_each(|release| assert_files_open(release));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn the_postgres_dump_of_every_release_opens() {
+    releases().iter().for_each(|release| assert_dump_opens(release));
 }
 
 /// `ORGWARD_TEST_RECORD=FOLDER` keeps the files, for a release.
 #[test]
+#[ignore = "needs PostgreSQL"]
 fn what_this_build_records_opens() {
-    let (Some(database), scratch) = (Postgres::or_skip(), tempfile::tempdir().unwrap()) else {
-        return;
-    };
+    let (database, scratch) = (Postgres::empty(), tempfile::tempdir().unwrap());
     let folder =
         std::env::var_os("ORGWARD_TEST_RECORD").map_or(scratch.path().join("new"), PathBuf::from);
     fs::create_dir(&folder).unwrap();
     record::record(&folder, &database);
-    assert_all_open(&folder);
+    assert_files_open(&folder);
+    assert_dump_opens(&folder);
 }

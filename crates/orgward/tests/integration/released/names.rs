@@ -75,8 +75,9 @@ fn the_schemas_keep_their_names() {
 }
 
 #[test]
+#[ignore = "needs Redis"]
 fn the_metrics_keep_their_names_and_labels() {
-    let Some(redis) = RedisServer::or_skip() else { return };
+    let redis = RedisServer::new();
     let mut app = TestApp::new();
     app.stop();
     let server = Running::serve(&mut app.command(&["serve", "--redis-url", &redis.url()]));

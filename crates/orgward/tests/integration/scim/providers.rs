@@ -4,8 +4,9 @@ use super::{ENTERPRISE, TOKENS, assert_fault, connected, each, id_of, path_of};
 use crate::support::*;
 
 #[test]
+#[ignore = "needs Python"]
 fn scim2_tester_reports_no_error() {
-    let Some(mut scim2) = program("scim2") else { return };
+    let mut scim2 = program("scim2");
     let app = TestApp::new();
     let token = app.acme().post(TOKENS, json!({})).created();
     scim2

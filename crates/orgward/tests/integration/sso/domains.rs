@@ -8,8 +8,9 @@ use crate::support::*;
 const DOMAINS: &str = "/v1/orgs/acme/domains";
 
 #[test]
+#[ignore = "needs Python"]
 fn a_domain_is_proved_by_its_record_and_belongs_to_one_tenant() {
-    let Some(mut script) = python("dns_server.py") else { return };
+    let mut script = python("dns_server.py");
     let mut dns = script.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let mut said = BufReader::new(dns.stdout.take().unwrap()).lines();
     let dns_server = format!("127.0.0.1:{}", said.next().unwrap().unwrap()).parse().ok();

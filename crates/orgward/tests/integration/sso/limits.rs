@@ -8,8 +8,9 @@ use crate::support::*;
 const OTHER: &str = "/v1/orgs/other";
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn without_auto_provisioning_only_members_and_the_invited_get_in() {
-    let Some(idp) = Connected::by("owner") else { return };
+    let idp = Connected::by("owner");
     let (app, olga) = (&idp.app, idp.app.acting("olga"));
     olga.patch(SSO, json!({"auto_provision": false})).ok();
     let (tab, answer) = idp.arrive("eve");
@@ -27,19 +28,21 @@ fn without_auto_provisioning_only_members_and_the_invited_get_in() {
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn a_newcomer_needs_a_seat() {
     let model = format!(
         "default_plan = \"one\"\n{}\n[plans.one]\nseats = 1",
         orgward_core::model::presets::DEFAULT.source
     );
-    let Some(idp) = Connected::within(TestApp::with_model(&model), "owner") else { return };
+    let idp = Connected::within(TestApp::with_model(&model), "owner");
     let (tab, answer) = idp.arrive("pat");
     assert_refused(&idp.app, &tab, answer, "none is free");
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn enforcement_needs_a_test_and_then_stops_every_password_at_once() {
-    let Some(idp) = Connected::by("owner") else { return };
+    let idp = Connected::by("owner");
     let (app, olga) = (&idp.app, idp.app.acting("olga"));
     app.member(ACME, "mia", "member");
     app.tenant(OTHER, "otto");
@@ -73,8 +76,9 @@ fn enforcement_needs_a_test_and_then_stops_every_password_at_once() {
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn a_provider_reaches_its_own_tenant_until_the_user_confirms_and_never_their_credentials() {
-    let Some(idp) = Connected::by("owner") else { return };
+    let idp = Connected::by("owner");
     let app = &idp.app;
     app.tenant(OTHER, "otto");
     app.backend.patch(OTHER, json!({"name": "Hidden Ltd"})).ok();
@@ -111,8 +115,9 @@ fn a_provider_reaches_its_own_tenant_until_the_user_confirms_and_never_their_cre
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn a_provider_reaches_no_higher_than_whoever_set_it_up() {
-    let Some(idp) = Connected::by("admin") else { return };
+    let idp = Connected::by("admin");
     let app = &idp.app;
     app.platform_admin("root");
     app.sign_up("squatter");
@@ -141,9 +146,10 @@ fn a_provider_reaches_no_higher_than_whoever_set_it_up() {
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn confirming_by_mail_shuts_out_whoever_had_signed_up_with_the_address() {
-    let Some(mut mailbox) = Mailbox::or_skip(&[]) else { return };
-    let Some(idp) = Connected::within(mailbox.app("standard"), "owner") else { return };
+    let mut mailbox = Mailbox::new();
+    let idp = Connected::within(mailbox.app("standard"), "owner");
     let squatter = idp.app.sign_up("pat");
     let ((mut pat, _), (mut other, _)) = (idp.arrive("pat"), idp.arrive("pat"));
     pat.post("/sso/confirm/mail", "").shows(200, "Check your mail");
@@ -158,8 +164,9 @@ fn confirming_by_mail_shuts_out_whoever_had_signed_up_with_the_address() {
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn the_login_form_finds_the_provider_and_a_sign_in_lasts_a_day() {
-    let Some(idp) = Connected::by("owner") else { return };
+    let idp = Connected::by("owner");
     let mut tab = Tab::new(&idp.app);
     tab.get("/login");
     tab.post("/login", "email=pat@elsewhere.example&password=").shows(422, "no single sign-on");
@@ -179,8 +186,9 @@ fn the_login_form_finds_the_provider_and_a_sign_in_lasts_a_day() {
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn a_provider_signs_in_to_an_app_only_whom_it_wholly_speaks_for() {
-    let Some(idp) = Connected::by("owner") else { return };
+    let idp = Connected::by("owner");
     let app = &idp.app;
     let notes = Registered::new(app, json!({}));
     let authorize = format!("/oauth/authorize?{}", notes.request(&[]));
@@ -201,8 +209,9 @@ fn a_provider_signs_in_to_an_app_only_whom_it_wholly_speaks_for() {
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn another_site_cannot_swap_someones_sign_in_unasked() {
-    let Some(idp) = Connected::by("owner") else { return };
+    let idp = Connected::by("owner");
     let start = idp.url("login_url").trim_start_matches(&idp.app.backend.url);
     let from =
         |site, browser: &Visitor| browser.with_cookies().header("Sec-Fetch-Site", site).get(start);

@@ -37,7 +37,6 @@ impl Key {
             .iter()
             .for_each(|(name, text)| std::fs::write(self.folder.path().join(name), text).unwrap());
         let output = program("xmlsec1")
-            .unwrap()
             .current_dir(self.folder.path())
             .args(args.split(' '))
             .output()
@@ -90,18 +89,17 @@ pub struct Connected {
 
 impl Connected {
     /// `maker` is a role, whose holder sets the provider up.
-    pub fn by(maker: &str) -> Option<Connected> {
+    pub fn by(maker: &str) -> Connected {
         Connected::within(TestApp::with_loopback("standard"), maker)
     }
 
-    pub fn within(app: TestApp, maker: &str) -> Option<Connected> {
-        program("xmlsec1")?;
+    pub fn within(app: TestApp, maker: &str) -> Connected {
         let (olga, key) = (app.acme(), Key::until(2040, 1));
         let maker = if maker == "owner" { olga } else { app.member(ACME, "maker", maker) };
         app.vouch(ACME, "example.com");
         let connection =
             maker.post(SSO, json!({"kind": "saml", "metadata_xml": metadata(&[&key])})).created();
-        Some(Connected { app, key, connection })
+        Connected { app, key, connection }
     }
 
     pub fn url(&self, name: &str) -> &str {

@@ -8,8 +8,9 @@ const GCM: &str = "http://www.w3.org/2009/xmlenc11#aes256-gcm";
 type Making<'a> = &'a dyn Fn(&str) -> String;
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn the_assertion_or_the_response_or_both_may_be_signed_and_the_assertion_encrypted() {
-    let Some(idp) = Connected::by("owner") else { return };
+    let idp = Connected::by("owner");
     let sign = |xml: &str| idp.key.sign(xml);
     let ways: [Making; 7] = [
         &|it| idp.response(&sign(it)),
@@ -30,8 +31,9 @@ fn the_assertion_or_the_response_or_both_may_be_signed_and_the_assertion_encrypt
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn a_response_that_fails_any_check_signs_nobody_in() {
-    let Some(idp) = Connected::by("owner") else { return };
+    let idp = Connected::by("owner");
     let (stranger, sign) = (Key::until(2040, 1), |xml: &str| idp.key.sign(xml));
     let good = |it: &str| idp.response(&sign(it));
     let forged = |it: &str| it.replace("pat@", "olga@").replace(" ID=\"a", " ID=\"b");
@@ -79,8 +81,9 @@ fn a_response_that_fails_any_check_signs_nobody_in() {
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn a_response_works_once_and_only_in_the_browser_that_asked() {
-    let Some(idp) = Connected::by("owner") else { return };
+    let idp = Connected::by("owner");
     let (mut tab, mut other) = (Tab::new(&idp.app), Tab::new(&idp.app));
     let response =
         idp.response(&idp.key.sign(&idp.assertion(&idp.begin(&mut tab), "pat@example.com")));
@@ -95,8 +98,9 @@ fn a_response_works_once_and_only_in_the_browser_that_asked() {
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn a_sign_in_from_the_providers_tile_is_answered_by_our_own() {
-    let Some(idp) = Connected::by("owner") else { return };
+    let idp = Connected::by("owner");
     let mut tab = Tab::new(&idp.app);
     let unasked = idp.response(
         &idp.key.sign(&idp.assertion("_x", "eve@example.com").replace("InResponseTo=\"_x\"", "")),
@@ -113,8 +117,9 @@ fn a_sign_in_from_the_providers_tile_is_answered_by_our_own() {
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn the_address_may_come_as_an_attribute() {
-    let Some(idp) = Connected::by("owner") else { return };
+    let idp = Connected::by("owner");
     for name in [
         "email",
         "User.Email",
@@ -132,9 +137,10 @@ fn the_address_may_come_as_an_attribute() {
 }
 
 #[test]
+#[ignore = "needs xmlsec1"]
 fn a_certificate_rolls_over_with_a_warning_first() {
-    let Some(mut mailbox) = Mailbox::or_skip(&[]) else { return };
-    let Some(idp) = Connected::within(mailbox.app("standard"), "owner") else { return };
+    let mut mailbox = Mailbox::new();
+    let idp = Connected::within(mailbox.app("standard"), "owner");
     let (old, new, olga) = (Key::until(2030, 3), Key::until(2035, 1), idp.app.acting("olga"));
     let served = std::sync::Arc::new(std::sync::Mutex::new(metadata(&[&old])));
     let sink = Sink::with({

@@ -3,16 +3,13 @@ use super::provider::{Key, metadata};
 use crate::support::*;
 
 #[test]
+#[ignore = "needs ORGWARD_INTEROP_DATA"]
 fn metadata_is_accepted_as_real_providers_export_it() {
-    let Some(folder) = std::env::var_os("ORGWARD_INTEROP_DATA") else {
-        return skip("ORGWARD_INTEROP_DATA names no folder");
-    };
+    let folder = interop_data();
     let app = TestApp::new();
     let olga = app.acme();
     app.set_time("2040-01-01T00:00:00Z".parse().unwrap());
-    let files = std::fs::read_dir(std::path::Path::new(&folder).join("saml"))
-        .unwrap()
-        .map(|file| file.unwrap().path());
+    let files = std::fs::read_dir(folder.join("saml")).unwrap().map(|file| file.unwrap().path());
     let files: Vec<_> =
         files.filter(|path| path.extension().is_some_and(|extension| extension == "xml")).collect();
     assert!(files.len() >= 3);

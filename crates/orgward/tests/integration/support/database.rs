@@ -5,9 +5,10 @@ use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::Mutex;
 
+use orgward::platform::db::{Database, migrate};
 use sqlx::{AssertSqlSafe, Connection, Executor, PgConnection};
 
-use super::{skip, succeeds};
+use super::{required, succeeds};
 
 const SERVER: &str = "ORGWARD_TEST_POSTGRES_URL";
 
@@ -17,26 +18,38 @@ pub struct Postgres {
     name: String,
 }
 
-/// A database if the suite runs on PostgreSQL, and none if it runs on SQLite.
+/// A migrated database if the suite runs on PostgreSQL, and none if it runs on SQLite.
 pub fn postgres_if_chosen() -> Option<Postgres> {
-    is_on_postgres().then(Postgres::create)
+    is_on_postgres().then(Postgres::migrated)
 }
 
+/// Also notes the test's name in the folder `ORGWARD_TEST_ASKED_ENGINE`. A test that never asks
+/// does the same on both engines, so `scripts/test` runs only the noted ones again.
 pub fn is_on_postgres() -> bool {
+    if let Some(folder) = std::env::var_os("ORGWARD_TEST_ASKED_ENGINE") {
+        std::fs::write(Path::new(&folder).join(required("NEXTEST_TEST_NAME")), "").unwrap();
+    }
     std::env::var("ORGWARD_TEST_ENGINE").is_ok_and(|engine| engine == "postgres")
 }
 
 impl Postgres {
-    /// For a test that makes sense on PostgreSQL alone.
-    pub fn or_skip() -> Option<Postgres> {
-        is_available().then(Postgres::create)
+    /// With no tables, for a test that migrates it or loads a dump.
+    pub fn empty() -> Postgres {
+        as_administrator(async |conn| Postgres::copy_of(conn, "template0").await)
     }
 
-    fn create() -> Postgres {
+    /// A copy of a template, which is quicker than running the migrations.
+    pub fn migrated() -> Postgres {
+        as_administrator(async |conn| {
+            let template = template(conn).await;
+            Postgres::copy_of(conn, &template).await
+        })
+    }
+
+    async fn copy_of(conn: &mut PgConnection, template: &str) -> Postgres {
         let name = format!("test_{:016x}", fastrand::u64(..));
-        administer(format!("CREATE DATABASE {name}"));
-        let server = std::env::var(SERVER).unwrap();
-        Postgres { url: format!("{}/{name}", server.rsplit_once('/').unwrap().0), name }
+        run(conn, format!("CREATE DATABASE {name} TEMPLATE {template}")).await;
+        Postgres { url: url_of(&name), name }
     }
 
     /// Fills it with what `pg_dump` wrote.
@@ -68,13 +81,46 @@ pub fn dump(url: &str, to: &Path) {
     succeeds(Command::new("pg_dump").args(["--no-owner", "--file"]).arg(to).arg(url));
 }
 
+/// Names the template for this build's migrations, which the first test to ask makes.
+async fn template(conn: &mut PgConnection) -> String {
+    let name = format!("template_{}", hex::encode(&migrate::fingerprint().0[..16]));
+    // Each test is a process of its own, so the lock is the server's.
+    run(conn, format!("SELECT pg_advisory_lock(hashtext('{name}'))")).await;
+    if run(conn, format!("SELECT FROM pg_database WHERE datname = '{name}'")).await == 0 {
+        // It gets its name last, so that a test that is killed leaves no half-made template.
+        let draft = format!("{name}_draft");
+        run(conn, format!("DROP DATABASE IF EXISTS {draft} WITH (FORCE)")).await;
+        run(conn, format!("CREATE DATABASE {draft}")).await;
+        Database::postgres(&url_of(&draft)).await.unwrap().close().await;
+        // Nobody can copy a database while someone is connected to it.
+        run(conn, format!("ALTER DATABASE {draft} ALLOW_CONNECTIONS false")).await;
+        run(conn, format!("ALTER DATABASE {draft} RENAME TO {name}")).await;
+    }
+    run(conn, "SELECT pg_advisory_unlock_all()".to_owned()).await;
+    name
+}
+
+fn url_of(database: &str) -> String {
+    format!("{}/{database}", required(SERVER).rsplit_once('/').unwrap().0)
+}
+
+/// Says how many rows the statement returned or changed.
+async fn run(conn: &mut PgConnection, sql: String) -> u64 {
+    conn.execute(AssertSqlSafe(sql)).await.unwrap().rows_affected()
+}
+
 fn administer(sql: String) {
+    as_administrator(async |conn| run(conn, sql).await);
+}
+
+fn as_administrator<T>(work: impl AsyncFnOnce(&mut PgConnection) -> T) -> T {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
     runtime.block_on(async {
-        let mut conn = PgConnection::connect(&std::env::var(SERVER).unwrap()).await.unwrap();
-        conn.execute(AssertSqlSafe(sql)).await.unwrap();
+        let mut conn = PgConnection::connect(&required(SERVER)).await.unwrap();
+        let outcome = work(&mut conn).await;
         conn.close().await.unwrap();
-    });
+        outcome
+    })
 }
 
 /// A whole server for one test, which it may stop and start.
@@ -86,8 +132,14 @@ pub struct PostgresServer {
 
 impl PostgresServer {
     /// With its data somewhere in this folder.
-    pub fn or_skip(within: &Path) -> Option<PostgresServer> {
-        is_available().then_some(())?;
+    pub fn start(within: &Path) -> PostgresServer {
+        PostgresServer::asking_for("password", within)
+    }
+
+    /// With one of the methods of `pg_hba.conf`.
+    pub fn asking_for(authentication: &str, within: &Path) -> PostgresServer {
+        // The variable shows that PostgreSQL is installed, which the script would otherwise see to.
+        required(SERVER);
         let obey = format!("echo ${SERVER}; while read -r order; do control $order; echo $?; done");
         let mut script =
             Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../scripts/with-postgres"));
@@ -95,12 +147,13 @@ impl PostgresServer {
             .args(["bash", "-c", &obey])
             .env_remove(SERVER)
             .env("ORGWARD_TEST_DISK", within)
+            .env("ORGWARD_TEST_POSTGRES_AUTH", authentication)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped());
         let mut script = script.spawn().unwrap();
         let mut printed = BufReader::new(script.stdout.take().unwrap()).lines();
         let url = printed.find_map(|line| line.ok().filter(|line| line.starts_with("postgres://")));
-        Some(PostgresServer { url: url.unwrap(), script, printed: Mutex::new(printed) })
+        PostgresServer { url: url.unwrap(), script, printed: Mutex::new(printed) }
     }
 
     /// Runs `pg_ctl` with these arguments.
@@ -115,12 +168,4 @@ impl Drop for PostgresServer {
         // Closes its input, at which it removes the server.
         _ = self.script.wait();
     }
-}
-
-fn is_available() -> bool {
-    let available = std::env::var_os(SERVER).is_some();
-    if !available {
-        skip("it needs PostgreSQL, which scripts/test starts");
-    }
-    available
 }

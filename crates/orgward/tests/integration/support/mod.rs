@@ -3,6 +3,7 @@
 mod browser;
 mod client;
 mod database;
+mod mailbox;
 mod peers;
 mod people;
 mod process;
@@ -10,7 +11,6 @@ mod redis;
 mod sink;
 mod tab;
 
-use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
@@ -28,7 +28,8 @@ use tokio::runtime::Runtime;
 pub use self::browser::Visitor;
 pub use self::client::{Answer, Client, column, text};
 pub use self::database::{Postgres, PostgresServer, dump, is_on_postgres, postgres_if_chosen};
-pub use self::peers::{Mailbox, ask_python, eventually, has_curl, has_jq, program, python};
+pub use self::mailbox::Mailbox;
+pub use self::peers::{ask_python, eventually, interop_data, program, python};
 pub use self::people::{PASSWORD, email};
 pub use self::process::{Running, fails, orgward, succeeds};
 pub use self::redis::RedisServer;
@@ -40,12 +41,11 @@ pub const WEB: &str = "/v1/projects/web";
 
 const START: &str = "2030-01-01T00:00:00.123456Z";
 
-/// Says that a test is left out. Under `ORGWARD_TEST_NO_SKIPS`, as in CI, that is a failure.
-pub fn skip(reason: &str) {
-    assert!(std::env::var_os("ORGWARD_TEST_NO_SKIPS").is_none(), "can't be left out: {reason}");
-    let test = std::thread::current().name().unwrap_or_default().to_owned();
-    // Not `eprintln!`, whose output is hidden when a test passes.
-    std::io::stderr().write_all(format!("SKIPPED {test}: {reason}\n").as_bytes()).unwrap();
+/// A variable that a test can't run without. Such a test is marked `#[ignore = "needs …"]`.
+fn required(variable: &str) -> String {
+    std::env::var(variable).unwrap_or_else(|_| {
+        panic!("this test needs {variable}: see docs/internals/contributing.md")
+    })
 }
 
 /// When it is dropped, its index must equal its database and every audit chain must verify.
@@ -65,6 +65,11 @@ pub struct TestApp {
 impl TestApp {
     pub fn new() -> TestApp {
         TestApp::with_model("standard")
+    }
+
+    /// On SQLite, whichever engine the suite runs on.
+    pub fn on_sqlite() -> TestApp {
+        TestApp::start("standard", Settings::default(), None)
     }
 
     /// Takes a preset's name or a model's text.

@@ -54,13 +54,11 @@ impl Running {
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     }
 
-    /// The most memory that it has had resident.
-    pub fn peak_mib(&self) -> Option<u64> {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id()));
-        let status =
-            status.inspect_err(|_| super::skip("memory is read from Linux's /proc")).ok()?;
+    /// The most memory that it has had resident, as Linux's `/proc` tells.
+    pub fn peak_mib(&self) -> u64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
         let kib = status.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next());
-        Some(kib.unwrap().parse::<u64>().unwrap() >> 10)
+        kib.unwrap().parse::<u64>().unwrap() >> 10
     }
 
     /// Asks it to stop, and returns what it printed and what it logged.

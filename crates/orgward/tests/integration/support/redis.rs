@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::net::TcpListener;
 use std::process::{Command, Stdio};
 
-use super::{Running, skip};
+use super::Running;
 
 pub struct RedisServer {
     program: &'static str,
@@ -15,18 +15,16 @@ pub struct RedisServer {
 impl RedisServer {
     pub const PASSWORD: &str = "not-for-the-log";
 
-    pub fn or_skip() -> Option<RedisServer> {
+    pub fn new() -> RedisServer {
         let is_here = |program: &&str| Command::new(program).arg("--version").output().is_ok();
-        let Some(program) = ["valkey-server", "redis-server"].into_iter().find(is_here) else {
-            skip("it needs Redis or Valkey, which scripts/test installs");
-            return None;
-        };
+        let program = ["valkey-server", "redis-server"].into_iter().find(is_here);
+        let program = program.expect("this test needs Redis or Valkey: run scripts/test");
         // Below the ports that the system hands out, so that it is still free at a restart.
         let mut ports = std::iter::repeat_with(|| fastrand::u16(10_000..20_000));
         let port = ports.find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap();
         let mut server = RedisServer { program, port, process: None };
         server.start();
-        Some(server)
+        server
     }
 
     pub fn url(&self) -> String {

@@ -9,8 +9,9 @@ use super::{app_with_listener, mounted};
 use crate::support::*;
 
 #[test]
+#[ignore = "needs Python"]
 fn no_answer_is_a_500_or_outside_the_schema() {
-    let Some(mut script) = python("try_operations.py") else { return };
+    let mut script = python("try_operations.py");
     let (app, listener) = app_with_listener();
     let setting = |name, usual: &str| std::env::var(name).unwrap_or(usual.to_owned());
     script.args([

@@ -7,7 +7,7 @@ const STAGING: &str = "/v1/projects/staging";
 
 #[test]
 fn an_operations_console() {
-    let Some(mailbox) = Mailbox::or_skip(&[]) else { return };
+    let mailbox = Mailbox::new();
     let app = TestApp::with_loopback("operator");
     app.tenant(WEB, "olga");
     for (name, role) in [("ada", "admin"), ("oscar", "operator"), ("vera", "viewer")] {

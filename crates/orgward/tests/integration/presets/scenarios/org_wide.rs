@@ -9,7 +9,7 @@ const USERS: [&str; 4] = ["olga", "ada", "max", "vera"];
 
 #[test]
 fn a_proxy_for_whole_companies() {
-    let Some(mailbox) = Mailbox::or_skip(&[]) else { return };
+    let mailbox = Mailbox::new();
     let app = mailbox.app("org-wide");
     // Whoever signs up first owns a new organization.
     let made = item("/v1/orgs", &app.sign_up("olga").get("/v1/orgs").ok()["data"][0]);

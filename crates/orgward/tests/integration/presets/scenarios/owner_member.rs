@@ -14,7 +14,7 @@ const OTHER: &str = "/v1/projects/other";
 
 #[test]
 fn a_hosted_api() {
-    let Some(mut mailbox) = Mailbox::or_skip(&[]) else { return };
+    let mut mailbox = Mailbox::new();
     let app = mailbox.app("owner-member");
     let manager = app.holding(&app.tenant(WEB, "olga").key(WEB, &["management"]));
     app.member(WEB, "max", "member");

@@ -5,7 +5,7 @@ use crate::support::*;
 
 #[test]
 fn a_team_tool() {
-    let Some(mailbox) = Mailbox::or_skip(&[]) else { return };
+    let mailbox = Mailbox::new();
     let app = mailbox.app("workspace");
     // Whoever creates a workspace is its owner.
     let made = app.user("olga").post("/v1/orgs", json!({"name": "Acme"})).created();
