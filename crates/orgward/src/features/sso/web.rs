@@ -1,11 +1,7 @@
 //! Requests to an identity provider, under the rule for addresses that tenants supply.
 
-use std::io;
-
-use futures_util::future::BoxFuture;
 use hyper::Request;
 use hyper::body::Bytes;
-use openidconnect::{AsyncHttpClient, HttpRequest, HttpResponse};
 use orgward_core::keys::IpRange;
 
 use crate::app::App;
@@ -37,25 +33,8 @@ impl Web {
         }
     }
 
-    async fn send(&self, url: &str, request: Request<Bytes>) -> Result<Reply, String> {
+    pub async fn send(&self, url: &str, request: Request<Bytes>) -> Result<Reply, String> {
         Poster::new(&Target::web(url)?, &self.0).send(request, MAX_BYTES).await
-    }
-}
-
-impl<'c> AsyncHttpClient<'c> for Web {
-    type Error = io::Error;
-    type Future = BoxFuture<'c, io::Result<HttpResponse>>;
-
-    fn call(&'c self, request: HttpRequest) -> Self::Future {
-        Box::pin(async move {
-            let reply = self
-                .send(&request.uri().to_string(), request.map(Bytes::from))
-                .await
-                .map_err(io::Error::other)?;
-            let mut response = HttpResponse::new(reply.body.into());
-            (*response.status_mut(), *response.headers_mut()) = (reply.status, reply.headers);
-            Ok(response)
-        })
     }
 }
 

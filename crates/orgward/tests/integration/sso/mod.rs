@@ -1,6 +1,7 @@
 //! Single sign-on with providers of our own. `tests/browser` has other people's.
 
 mod domains;
+mod id_tokens;
 mod limits;
 pub mod oidc;
 mod provider;

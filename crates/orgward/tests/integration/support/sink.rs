@@ -31,6 +31,7 @@ type Rule = Box<dyn FnMut(&Received) -> (u16, Value) + Send>;
 pub struct Sink {
     pub url: String,
     state: Arc<Mutex<(Rule, Vec<Received>)>>,
+    text_type: Arc<Mutex<&'static str>>,
     _runtime: Runtime,
 }
 
@@ -41,7 +42,8 @@ impl Sink {
 
     pub fn with(rule: impl FnMut(&Received) -> (u16, Value) + Send + 'static) -> Sink {
         let state = Arc::new(Mutex::new((Box::new(rule) as Rule, Vec::new())));
-        let shared = state.clone();
+        let text_type = Arc::new(Mutex::new("application/json"));
+        let (shared, label) = (state.clone(), text_type.clone());
         let handler = async move |uri: Uri, headers: HeaderMap, body: String| {
             let headers = headers
                 .iter()
@@ -60,7 +62,10 @@ impl Sink {
             let advice = [
                 ("retry-after", "120"),
                 ("location", "/elsewhere"),
-                ("content-type", "application/json"),
+                (
+                    "content-type",
+                    if answer.is_string() { *label.lock().unwrap() } else { "application/json" },
+                ),
             ];
             (
                 StatusCode::from_u16(status).unwrap(),
@@ -76,11 +81,16 @@ impl Sink {
         let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
         let url = format!("http://{}", listener.local_addr().unwrap());
         runtime.spawn(axum::serve(listener, Router::new().fallback(handler)).into_future());
-        Sink { url, state, _runtime: runtime }
+        Sink { url, state, text_type, _runtime: runtime }
     }
 
     pub fn answer(&self, status: u16) {
         self.state.lock().unwrap().0 = Box::new(move |_| (status, Value::Null));
+    }
+
+    /// Sets the media type of the answers that are strings, which are sent without quotes.
+    pub fn label_text_as(&self, media_type: &'static str) {
+        *self.text_type.lock().unwrap() = media_type;
     }
 
     pub fn received(&self) -> Vec<Received> {

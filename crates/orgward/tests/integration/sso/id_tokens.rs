@@ -1,0 +1,385 @@
+//! What is asked of an OpenID provider, and which of its keys, tokens and answers are believed.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+
+use aws_lc_rs::signature::{Ed25519KeyPair, KeyPair};
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE, BASE64_URL_SAFE_NO_PAD, Engine};
+use jsonwebtoken::jwk::Jwk;
+use jsonwebtoken::{Algorithm, EncodingKey};
+use orgward_core::chain::Digest;
+use rcgen::{PKCS_ECDSA_P256_SHA256, PKCS_ECDSA_P384_SHA384, PKCS_ED25519, PKCS_RSA_SHA256};
+
+use super::{SSO, assert_refused, parameter};
+use crate::support::*;
+
+const SECRET: &str = "a secret: with + and %, long enough for HS256";
+const UNSIGNED: &str = "no valid signature";
+
+/// Sets the fields of an object, and removes those that are set to null.
+fn changed(object: &Value, changes: Value) -> Value {
+    let mut fields = object.as_object().unwrap().clone();
+    fields.extend(changes.as_object().unwrap().clone());
+    fields.retain(|_, value| !value.is_null());
+    fields.into()
+}
+
+struct Signer {
+    algorithm: Algorithm,
+    key: EncodingKey,
+    jwk: Value,
+}
+
+impl Signer {
+    fn new(algorithm: Algorithm) -> Signer {
+        let generate = |kind| rcgen::KeyPair::generate_for(kind).unwrap().serialize_der();
+        let key = match algorithm {
+            Algorithm::ES256 => EncodingKey::from_ec_der(&generate(&PKCS_ECDSA_P256_SHA256)),
+            Algorithm::ES384 => EncodingKey::from_ec_der(&generate(&PKCS_ECDSA_P384_SHA384)),
+            Algorithm::EdDSA => {
+                let der = generate(&PKCS_ED25519);
+                let pair = Ed25519KeyPair::from_pkcs8(&der).unwrap();
+                let x = BASE64_URL_SAFE_NO_PAD.encode(pair.public_key());
+                let jwk = json!({"kty": "OKP", "crv": "Ed25519", "x": x});
+                return Signer { algorithm, key: EncodingKey::from_ed_der(&der), jwk };
+            }
+            _ => {
+                let der = generate(&PKCS_RSA_SHA256);
+                EncodingKey::from_rsa_der(
+                    pkcs8::PrivateKeyInfo::try_from(&*der).unwrap().private_key,
+                )
+            }
+        };
+        let jwk = json!(Jwk::from_encoding_key(&key, algorithm).unwrap());
+        Signer { algorithm, key, jwk }
+    }
+
+    fn with_secret(secret: &[u8]) -> Signer {
+        let jwk = json!({"kty": "oct", "k": BASE64_URL_SAFE_NO_PAD.encode(secret)});
+        Signer { algorithm: Algorithm::HS256, key: EncodingKey::from_secret(secret).unwrap(), jwk }
+    }
+
+    fn sign(&self, header: &Value, claims: &Value) -> String {
+        let header = changed(&json!({"alg": self.algorithm}), header.clone());
+        let parts = [&header, claims].map(|part| BASE64_URL_SAFE_NO_PAD.encode(part.to_string()));
+        let message = parts.join(".");
+        let signature = jsonwebtoken::crypto::sign(message.as_bytes(), &self.key, self.algorithm);
+        format!("{message}.{}", signature.unwrap())
+    }
+}
+
+/// `acme`, and a provider that answers each path as it is told to.
+struct Scene {
+    app: TestApp,
+    provider: Sink,
+    answers: Arc<Mutex<BTreeMap<&'static str, (u16, Value)>>>,
+    /// Its key is the one that is published, until a test publishes others.
+    signer: Signer,
+}
+
+impl Scene {
+    fn unconnected() -> Scene {
+        let answers = Arc::new(Mutex::new(BTreeMap::<&str, (u16, Value)>::new()));
+        let provider = Sink::with({
+            let answers = answers.clone();
+            move |request| answers.lock().unwrap()[request.path.as_str()].clone()
+        });
+        let (app, signer) = (TestApp::with_loopback("standard"), Signer::new(Algorithm::ES256));
+        app.acme();
+        app.vouch(ACME, "example.com");
+        let scene = Scene { app, provider, answers, signer };
+        scene.publish(json!([scene.signer.jwk]));
+        scene
+    }
+
+    fn new(discovery: Value) -> Scene {
+        let scene = Scene::unconnected();
+        scene.connect(discovery).created();
+        scene
+    }
+
+    /// With these changes to a short discovery document.
+    fn connect(&self, changes: Value) -> Answer {
+        let url = &self.provider.url;
+        let document = json!({
+            "issuer": url, "authorization_endpoint": format!("{url}/authorize?policy=staff"),
+            "token_endpoint": format!("{url}/token"), "userinfo_endpoint": format!("{url}/userinfo"),
+            "jwks_uri": format!("{url}/keys"),
+            "id_token_signing_alg_values_supported": ["ES256", "ES384", "RS256", "PS256", "EdDSA", "ES256K", "none"],
+        });
+        self.answer("/.well-known/openid-configuration", 200, changed(&document, changes));
+        let provider =
+            json!({"kind": "oidc", "issuer": url, "client_id": "our:app", "client_secret": SECRET});
+        self.app.backend.post(SSO, provider)
+    }
+
+    fn answer(&self, path: &'static str, status: u16, body: Value) {
+        self.answers.lock().unwrap().insert(path, (status, body));
+    }
+
+    fn publish(&self, keys: Value) {
+        self.answer("/keys", 200, json!({"keys": keys}));
+    }
+
+    /// Goes through a sign-in. `respond` gets good claims, and gives the token endpoint's answer.
+    fn exchange(&self, respond: impl Fn(&Value) -> (u16, Value)) -> Attempt<'_> {
+        // Sign-ins are limited for each minute.
+        self.app.advance("1m");
+        let (mut tab, connection) = (Tab::new(&self.app), self.app.backend.get(SSO).ok());
+        let start = tab.get(text(&connection["login_url"]));
+        let (status, body) = respond(&json!({
+            "iss": self.provider.url, "aud": "our:app", "sub": "1", "email": "pat@example.com",
+            "iat": self.app.now().seconds(), "exp": self.app.after("5m").seconds(),
+            "nonce": parameter(&start, "nonce"),
+        }));
+        self.answer("/token", status, body);
+        let state = parameter(&start, "state");
+        let end = tab.get(&format!("{}?code=c&state={state}", text(&connection["redirect_uri"])));
+        Attempt { app: &self.app, tab, start, end }
+    }
+
+    fn with_token(&self, signer: &Signer, header: Value, changes: Value) -> Attempt<'_> {
+        self.exchange(|claims| {
+            let token = signer.sign(&header, &changed(claims, changes.clone()));
+            (200, json!({"access_token": "at", "token_type": "Bearer", "id_token": token}))
+        })
+    }
+
+    fn with_claims(&self, changes: Value) -> Attempt<'_> {
+        self.with_token(&self.signer, json!({}), changes)
+    }
+
+    fn with_header(&self, header: Value) -> Attempt<'_> {
+        self.with_token(&self.signer, header, json!({}))
+    }
+
+    fn signed_by(&self, signer: &Signer) -> Attempt<'_> {
+        self.with_token(signer, json!({}), json!({}))
+    }
+
+    fn last_request(&self, path: &str) -> Received {
+        self.provider.received().into_iter().rfind(|request| request.path == path).unwrap()
+    }
+}
+
+struct Attempt<'a> {
+    app: &'a TestApp,
+    tab: Tab,
+    start: Answer,
+    end: Answer,
+}
+
+impl Attempt<'_> {
+    #[track_caller]
+    fn is_accepted(&self) {
+        assert!(self.tab.is_signed_in(), "{} {}", self.end.status, self.app.log(ACME)[0]);
+    }
+
+    #[track_caller]
+    fn is_refused(self, cause: &str) {
+        assert_refused(self.app, &self.tab, self.end, cause);
+    }
+}
+
+#[test]
+fn discovery_must_name_the_issuer_and_the_code_flow_and_may_be_odd_otherwise() {
+    let scene = Scene::unconnected();
+    for (changes, cause) in [
+        (json!({"issuer": "https://other.example"}), "calls itself"),
+        (json!({"token_endpoint": null}), "code flow"),
+        (json!({"authorization_endpoint": "javascript:alert(1)"}), "code flow"),
+        (json!({"jwks_uri": null}), "jwks_uri"),
+        (json!({"userinfo_endpoint": "file:///userinfo"}), "can't be used"),
+    ] {
+        scene.connect(changes).problem_naming(422, "invalid", cause);
+    }
+    let odd = json!({
+        "service_documentation": "", "claims_parameter_supported": "no", "scopes_supported": "openid",
+        "id_token_signing_alg_values_supported": null,
+    });
+    scene.connect(odd).created();
+    // With no list of algorithms, only the default of RS256 is believed.
+    let rsa = Signer::new(Algorithm::RS256);
+    scene.publish(json!([scene.signer.jwk, rsa.jwk]));
+    scene.signed_by(&scene.signer).is_refused(UNSIGNED);
+    scene.signed_by(&rsa).is_accepted();
+}
+
+#[test]
+fn the_code_is_redeemed_with_its_verifier_and_the_secret_where_the_provider_takes_it() {
+    for (methods, is_basic) in [
+        (json!(null), true),
+        (json!(["client_secret_post", "client_secret_basic"]), true),
+        (json!(["private_key_jwt", "client_secret_post"]), false),
+    ] {
+        let scene = Scene::new(json!({"token_endpoint_auth_methods_supported": methods}));
+        let attempt = scene.with_claims(json!({}));
+        attempt.is_accepted();
+        let asked = |name| parameter(&attempt.start, name);
+        assert_eq!(
+            ["policy", "response_type", "client_id", "scope"].map(asked),
+            ["staff", "code", "our:app", "openid email profile"]
+        );
+        let request = scene.last_request("/token");
+        let mut form: BTreeMap<String, String> = serde_urlencoded::from_str(&request.body).unwrap();
+        let verifier = form.remove("code_verifier").unwrap();
+        assert_eq!(BASE64_URL_SAFE_NO_PAD.encode(Digest::of(verifier).0), asked("code_challenge"));
+        let mut expected = json!({"grant_type": "authorization_code", "code": "c", "redirect_uri": asked("redirect_uri")});
+        if !is_basic {
+            expected = changed(&expected, json!({"client_id": "our:app", "client_secret": SECRET}));
+        }
+        assert_eq!(json!(form), expected);
+        let basic = BASE64_STANDARD
+            .encode("our%3Aapp:a+secret%3A+with+%2B+and+%25%2C+long+enough+for+HS256");
+        assert_eq!(
+            request.headers.get("authorization"),
+            is_basic.then_some(&format!("Basic {basic}"))
+        );
+    }
+}
+
+#[test]
+fn a_failure_at_the_provider_is_explained() {
+    let scene = Scene::new(json!({}));
+    for (status, body, cause) in [
+        (400, json!({"error": "invalid_client"}), "refused the code with `invalid_client`"),
+        (200, json!("<html>"), "not OAuth's"),
+        (500, json!({"access_token": "at", "id_token": "a.b.c"}), "not OAuth's"),
+        (200, json!({"access_token": "at", "token_type": "Bearer"}), "no ID token"),
+        (200, json!({"access_token": "at", "id_token": "a.b.c"}), UNSIGNED),
+    ] {
+        scene.exchange(|_| (status, body.clone())).is_refused(cause);
+    }
+    scene.answer("/keys", 404, json!({}));
+    scene.with_claims(json!({})).is_refused("keys can't be read");
+}
+
+#[test]
+fn each_claim_is_checked() {
+    let scene = Scene::new(json!({}));
+    for (changes, cause) in [
+        (json!({"iss": null}), "another issuer"),
+        (json!({"iss": format!("{}/", scene.provider.url)}), "another issuer"),
+        (json!({"iss": [scene.provider.url]}), "another issuer"),
+        (json!({"aud": null}), "another audience"),
+        (json!({"aud": []}), "another audience"),
+        (json!({"aud": ["our:app", "another"], "azp": "our:app"}), "another audience"),
+        (json!({"azp": "another"}), "another party"),
+        (json!({"sub": null}), "not supported"),
+        (json!({"iat": null}), "not supported"),
+        (json!({"exp": null}), "not supported"),
+        (json!({"exp": "soon"}), "not supported"),
+        (json!({"exp": "2029-01-01T00:00:00Z"}), "expired"),
+        (json!({"nonce": null}), "nonce"),
+        (json!({"email_verified": "false"}), "not verified"),
+        (json!({"email_verified": 0}), "not verified"),
+    ] {
+        scene.with_claims(changes).is_refused(cause);
+    }
+    // The attempt comes a minute later, and two minutes are allowed for the provider's clock.
+    scene.with_claims(json!({"exp": scene.app.now().seconds() - 60})).is_refused("expired");
+    assert_eq!(scene.app.team(ACME), ["olga=owner"]);
+    scene.with_claims(json!({"exp": scene.app.now().seconds() - 59})).is_accepted();
+    for changes in [
+        json!({"aud": ["our:app"], "azp": "our:app"}),
+        json!({"email_verified": "true"}),
+        json!({"exp": "2031-01-01T00:00:00+02:00", "iat": 1.5}),
+        json!({"address": "1 Main Street", "updated_at": "", "picture": false}),
+    ] {
+        scene.with_claims(changes).is_accepted();
+    }
+}
+
+#[test]
+fn another_kind_of_token_is_no_id_token() {
+    let scene = Scene::new(json!({}));
+    for header in [
+        json!({"typ": "at+jwt"}),
+        json!({"cty": "JWT"}),
+        json!({"crit": ["b64"], "b64": true}),
+        json!({"enc": "A256GCM"}),
+    ] {
+        scene.with_header(header).is_refused("not supported");
+    }
+    for kind in ["JWT", "application/jwt", "JOSE"] {
+        scene.with_header(json!({"typ": kind})).is_accepted();
+    }
+}
+
+#[test]
+fn the_key_is_the_one_published_key_that_fits() {
+    let (scene, other) = (Scene::new(json!({})), Signer::new(Algorithm::ES256));
+    let ours = |changes| changed(&scene.signer.jwk, changes);
+    scene.with_token(&other, json!({"jwk": other.jwk}), json!({})).is_refused(UNSIGNED);
+    for unfit in [json!({"use": "enc"}), json!({"alg": "ES384"}), json!({"crv": "P-384"})] {
+        scene.publish(json!([ours(unfit)]));
+        scene.signed_by(&scene.signer).is_refused(UNSIGNED);
+    }
+
+    let second = changed(&other.jwk, json!({"kid": "2"}));
+    scene.publish(json!([ours(json!({"kid": "1", "use": "sig"})), second, {"kty": "new"}, 7]));
+    for header in [json!({}), json!({"kid": "2"}), json!({"kid": "3"})] {
+        scene.with_header(header).is_refused(UNSIGNED);
+    }
+    scene.with_header(json!({"kid": "1"})).is_accepted();
+}
+
+#[test]
+fn each_algorithm_works_if_the_provider_lists_it() {
+    let scene = Scene::new(json!({}));
+    for algorithm in [Algorithm::ES384, Algorithm::EdDSA, Algorithm::PS256, Algorithm::RS256] {
+        let signer = Signer::new(algorithm);
+        let mut jwk = changed(&signer.jwk, json!({"alg": null}));
+        if let Some(modulus) = jwk["n"].as_str() {
+            // As some Java libraries write it: with a sign byte, and padded.
+            let modulus = BASE64_URL_SAFE_NO_PAD.decode(modulus).unwrap();
+            jwk["n"] = BASE64_URL_SAFE.encode([&[0], &*modulus].concat()).into();
+        }
+        scene.publish(json!([scene.signer.jwk, jwk]));
+        scene.signed_by(&signer).is_accepted();
+    }
+    for unlisted in [Signer::new(Algorithm::RS512), Signer::with_secret(SECRET.as_bytes())] {
+        scene.publish(json!([unlisted.jwk]));
+        scene.signed_by(&unlisted).is_refused(UNSIGNED);
+    }
+}
+
+#[test]
+fn a_mac_is_checked_with_the_client_secret_and_never_with_a_published_key() {
+    let scene = Scene::new(json!({"id_token_signing_alg_values_supported": ["HS256", "ES256"]}));
+    let published = Signer::with_secret(scene.signer.jwk.to_string().as_bytes());
+    scene.publish(json!([scene.signer.jwk, published.jwk]));
+    scene.signed_by(&published).is_refused(UNSIGNED);
+    scene.signed_by(&Signer::with_secret(SECRET.as_bytes())).is_accepted();
+}
+
+#[test]
+fn userinfo_gives_the_address_only_for_the_same_subject() {
+    let scene = Scene::new(json!({}));
+    let info = json!({"sub": "1", "email": "sam@example.com"});
+    let with_info = |status, info| {
+        scene.answer("/userinfo", status, info);
+        scene.with_claims(json!({"email": null, "email_verified": true}))
+    };
+    for (status, changes, cause) in [
+        (200, json!({"sub": "2"}), "userinfo"),
+        (200, json!({"sub": null}), "userinfo"),
+        (401, json!({}), "userinfo"),
+        (200, json!({"email_verified": "false"}), "not verified"),
+    ] {
+        with_info(status, changed(&info, changes)).is_refused(cause);
+    }
+
+    let signed = changed(&info, json!({"iss": scene.provider.url, "aud": "our:app"}));
+    let jwt = |signer: &Signer, changes| json!(signer.sign(&json!({}), &changed(&signed, changes)));
+    scene.provider.label_text_as("application/jwt");
+    with_info(200, jwt(&Signer::new(Algorithm::ES256), json!({}))).is_refused("userinfo");
+    for changes in [json!({"sub": "2"}), json!({"aud": "another"}), json!({"iss": null})] {
+        with_info(200, jwt(&scene.signer, changes)).is_refused("userinfo");
+    }
+    assert_eq!(scene.app.team(ACME), ["olga=owner"]);
+    with_info(200, jwt(&scene.signer, json!({}))).is_accepted();
+    with_info(200, info).is_accepted();
+    assert_eq!(scene.app.team(ACME), ["olga=owner", "sam=guest"]);
+    assert_eq!(scene.last_request("/userinfo").headers["authorization"], "Bearer at");
+}
