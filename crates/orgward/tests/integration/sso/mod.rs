@@ -7,6 +7,7 @@ pub mod oidc;
 mod provider;
 mod saml;
 mod setup;
+mod signatures;
 
 use crate::support::*;
 

@@ -15,7 +15,7 @@ pub const ENTITY: &str = "https://idp.example";
 
 pub struct Key {
     folder: TempDir,
-    certificate: String,
+    pub certificate: String,
 }
 
 impl Key {
@@ -43,6 +43,23 @@ impl Key {
             .unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stdout).unwrap().split_once("?>").unwrap().1.trim().to_owned()
+    }
+
+    /// Whether `xmlsec1` finds the first signature to be this key's, and its content unchanged.
+    pub fn has_signed(&self, xml: &str) -> bool {
+        std::fs::write(self.folder.path().join("in.xml"), xml).unwrap();
+        // Only our key counts, and not one that the message brings along.
+        let args = format!(
+            "--verify --pubkey-cert-pem cert.pem --enabled-key-data key-name --enabled-reference-uris same-doc --id-attr:ID {ASSERTION}:Assertion --id-attr:ID {PROTOCOL}:Response in.xml"
+        );
+        let mut xmlsec = program("xmlsec1");
+        xmlsec
+            .current_dir(self.folder.path())
+            .args(args.split(' '))
+            .output()
+            .unwrap()
+            .status
+            .success()
     }
 
     /// Signs a response or an assertion as a whole.
