@@ -1,5 +1,8 @@
 //! What holds for the pages as a whole. Their journeys are in `tests/browser`.
 
+use std::io::Write;
+use std::net::TcpStream;
+
 use orgward::app::Settings;
 
 use crate::support::*;
@@ -49,6 +52,19 @@ fn cookies_are_closed_to_scripts_and_under_https_secure() {
             );
         }
     }
+}
+
+#[test]
+fn our_cookie_is_found_among_those_of_other_apps() {
+    let app = TestApp::new();
+    app.acme();
+    let olga = app.browser_of("olga");
+    let others = "flag; =x; name=Zoë; orgward_session_old=1; xorgward_session=2";
+    let line = format!("{others};orgward_session={}; orgward_session=later", olga.session);
+    let mut stream = TcpStream::connect(olga.client.url.trim_start_matches("http://")).unwrap();
+    let head = b"GET /app/account HTTP/1.1\r\nHost: a\r\nConnection: close\r\nCookie: latin=\xe9; ";
+    stream.write_all(&[head, line.as_bytes(), b"\r\n\r\n"].concat()).unwrap();
+    assert!(std::io::read_to_string(stream).unwrap().contains("olga@example.com"));
 }
 
 #[test]

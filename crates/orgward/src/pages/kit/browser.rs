@@ -249,11 +249,12 @@ impl Browser {
     pub fn cookie(&self, cookie: Cookie) -> Option<String> {
         let name = cookie.name(self.app());
         let lines = self.headers.get_all(header::COOKIE).into_iter().map(HeaderValue::as_bytes);
-        let mut pairs = lines
-            .flat_map(|line| line.split(|byte| *byte == b';'))
-            .filter_map(|pair| str::from_utf8(pair).ok());
-        let value = pairs.find_map(|pair| pair.trim().strip_prefix(&name)?.strip_prefix('='))?;
-        Some(percent_decode_str(value).decode_utf8_lossy().into_owned())
+        let mut cookies = lines.flat_map(|line| {
+            // Another app on this host may have set a cookie that is not UTF-8.
+            cookie::Cookie::split_parse(String::from_utf8_lossy(line)).flatten()
+        });
+        let found = cookies.find(|found| found.name() == name)?;
+        Some(percent_decode_str(found.value()).decode_utf8_lossy().into_owned())
     }
 
     /// The space whose page this browser showed last.
