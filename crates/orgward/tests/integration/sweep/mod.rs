@@ -71,7 +71,8 @@ fn reveals(answer: &Value, fixture: &Fixture) -> bool {
         r#""{org}""#,
         r#""{project}""#,
     ];
-    signs.iter().any(|sign| answer.to_string().contains(&fixture.fill(sign)))
+    let written = answer.to_string();
+    signs.iter().any(|sign| written.contains(&fixture.fill(sign)))
 }
 
 fn app_with_listener() -> (TestApp, String) {
