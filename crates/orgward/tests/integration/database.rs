@@ -142,7 +142,7 @@ fn statements() -> Vec<(PathBuf, String)> {
     for file in source_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src")) {
         let source = fs::read_to_string(&file).unwrap();
         let source = source.split("#[cfg(test)]").next().unwrap();
-        let literal = |from: usize| source[from..].split('"').nth(1).unwrap();
+        let literal = |from: usize| source[from..].split('"').nth(1).unwrap_or_default();
         let constants: BTreeMap<_, _> = source
             .match_indices("const ")
             .filter_map(|(at, _)| {
