@@ -83,19 +83,15 @@ impl Server {
     pub async fn create_system_key(&self, name: &str) -> anyhow::Result<Secret> {
         let name = Name::try_from(name.to_owned()).map_err(anyhow::Error::msg)?;
         let call = Call::operator(self.app.clone());
-        let created = call.change_system(Action::SystemKeyCreated, async move |tx, by| {
-            system_keys::create(tx, by, name).await
-        });
-        Ok(created.await?.1)
+        let created = system_keys::create(&call, Ok(name)).await?;
+        Ok(created.1)
     }
 
     /// The link that makes the first platform administrator, if this is the first time of asking.
     pub async fn first_admin_link(&self) -> anyhow::Result<Option<Secret>> {
         let call = Call::operator(self.app.clone());
-        let offered = call.change_system(Action::AdminLinkIssued, async |tx, by| {
-            accounts::offer_admin_link(tx, by).await
-        });
-        Ok(offered.await?.map(|link| link.url))
+        let offered = accounts::offer_admin_link(&call).await?;
+        Ok(offered.map(|link| link.url))
     }
 
     /// Fails unless the index equals the database, the invariants of membership hold, and every

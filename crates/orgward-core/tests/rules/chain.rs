@@ -1,7 +1,8 @@
 use aws_lc_rs::signature::{Ed25519KeyPair, KeyPair};
+use orgward_core::chain::FaultKind::*;
 use orgward_core::chain::{
-    Actor, Details, Digest, Entry, Fault, FaultKind::*, Head, HeadType, Link, Person, PublicKey,
-    PublicKeys, Resource, Verifier,
+    Actor, Details, Digest, Entry, Fault, Head, HeadType, Link, Person, PublicKey, PublicKeys,
+    Resource, Verifier,
 };
 use orgward_core::ids::ChainId;
 use orgward_core::time::Timestamp;

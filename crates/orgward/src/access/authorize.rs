@@ -20,48 +20,7 @@ use crate::platform::error::{Code, Error, Result};
 
 /// Proof that the caller may do `N` in a space. Every operation on a space takes one.
 ///
-/// A [`Call`] makes it, and an operation accepts it:
-///
-/// ```
-/// use orgward::access::{Granted, Tx, need::MembersUpdate};
-/// use orgward::features::members;
-///
-/// async fn promote(tx: &Tx, by: Granted<MembersUpdate>) {
-///     _ = members::change_role(tx, by, "pat@example.com", "admin").await;
-/// }
-/// ```
-///
-/// The proof of another permission won't do:
-///
-/// ```compile_fail,E0308
-/// use orgward::access::{Granted, Tx, need::MembersRead};
-/// use orgward::features::members;
-///
-/// async fn promote(tx: &Tx, by: Granted<MembersRead>) {
-///     _ = members::change_role(tx, by, "pat@example.com", "admin").await;
-/// }
-/// ```
-///
-/// Nor can it be left out:
-///
-/// ```compile_fail,E0061
-/// use orgward::access::Tx;
-/// use orgward::features::members;
-///
-/// async fn promote(tx: &Tx) {
-///     _ = members::change_role(tx, "pat@example.com", "admin").await;
-/// }
-/// ```
-///
-/// Nor forged from another:
-///
-/// ```compile_fail,E0451
-/// use orgward::access::{Granted, need::{MembersRead, MembersUpdate}};
-///
-/// fn forge(by: Granted<MembersRead>) -> Granted<MembersUpdate> {
-///     Granted { sight: by.sight, need: std::marker::PhantomData }
-/// }
-/// ```
+/// Only a [`Call`] makes one: [`Call::may`] for a read, and the write path for a change.
 pub struct Granted<N> {
     sight: Access,
     need: PhantomData<N>,

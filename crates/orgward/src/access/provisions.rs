@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::platform::db::Invalidation;
 use orgward_core::ids::SpaceId;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::platform::db::{Reader, from_row, params, stored_by_name};
+use crate::platform::db::{Invalidation, Reader, from_row, params, stored_by_name};
 use crate::platform::error::Result;
 use crate::platform::fields::Document;
 

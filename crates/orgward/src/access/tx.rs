@@ -6,8 +6,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
 use std::sync::Arc;
 
-use crate::platform::db::Invalidation;
-use crate::platform::db::Writer;
 use orgward_core::chain::Actor;
 use orgward_core::ids::{ChainId, SpaceId, UserId};
 use orgward_core::model::Model;
@@ -18,7 +16,7 @@ use super::facts::{Facts, KeyFacts};
 use super::{Gateway, Granted, Origin, Place};
 use crate::app::App;
 use crate::platform::audit::{Appender, Author, Event, Tip, chains_naming};
-use crate::platform::db::params;
+use crate::platform::db::{Invalidation, Writer, params};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::mail::Letter;
 use crate::platform::mail::outbox::{self, Envelope};

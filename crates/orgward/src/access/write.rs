@@ -31,6 +31,16 @@ pub enum Aim {
     Item(&'static str, String),
 }
 
+impl Aim {
+    pub fn member(name: &str) -> Aim {
+        Aim::Member(name.to_owned())
+    }
+
+    pub fn item(kind: &'static str, id: &str) -> Aim {
+        Aim::Item(kind, id.to_owned())
+    }
+}
+
 /// Whose lock a write takes, and what its entry says if it is refused.
 enum Scope {
     Space(Place, Action, Aim),

@@ -20,10 +20,8 @@ pub struct Args {
 pub async fn run(Args { public_url, storage }: Args) -> anyhow::Result<()> {
     let settings = Settings { public_url, ..Settings::default() };
     as_operator(storage.existing_storage()?, settings, async |call| {
-        let issued = call.change_system(Action::AdminLinkIssued, async |tx, by| {
-            accounts::issue_admin_link(tx, by).await
-        });
-        print(issued.await?.url.expose())
+        let issued = accounts::issue_admin_link(&call).await?;
+        print(issued.url.expose())
     })
     .await
 }

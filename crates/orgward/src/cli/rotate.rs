@@ -32,19 +32,14 @@ pub async fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::SigningKey(storage) => {
             as_operator(storage.existing_storage()?, Settings::default(), async |call| {
-                let rotated = call.change_system(Action::SigningKeyRotated, async |tx, by| {
-                    audit::rotate_signing_key(tx, by).await
-                });
-                print(rotated.await?)
+                let rotated = audit::rotate_signing_key(&call).await?;
+                print(rotated)
             })
             .await
         }
         Command::TokenKey(storage) => {
             as_operator(storage.existing_storage()?, Settings::default(), async |call| {
-                let rotated = call.change_system(Action::TokenKeyRotated, async |tx, by| {
-                    sessions::rotate_token_keys(tx, by).await
-                });
-                rotated.await?.iter().try_for_each(print)
+                sessions::rotate_token_keys(&call).await?.iter().try_for_each(print)
             })
             .await
         }
@@ -85,8 +80,6 @@ async fn rotate_master_key(storage: Storage) -> anyhow::Result<()> {
 }
 
 pub async fn put_under(call: &Call, key: MasterKey) -> anyhow::Result<()> {
-    let rotated = call.change_system(Action::MasterKeyRotated, async move |tx, by| {
-        audit::rotate_master_key(tx, by, &key).await
-    });
-    Ok(rotated.await?)
+    let rotated = audit::rotate_master_key(call, key).await?;
+    Ok(rotated)
 }

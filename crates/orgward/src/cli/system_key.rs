@@ -48,10 +48,8 @@ pub async fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Create { name, storage } => {
             as_operator(storage.storage(), Settings::default(), async |call| {
-                let created = call.change_system(Action::SystemKeyCreated, async move |tx, by| {
-                    system_keys::create(tx, by, name).await
-                });
-                print(created.await?.1.expose())
+                let created = system_keys::create(&call, Ok(name)).await?;
+                print(created.1.expose())
             })
             .await
         }
@@ -62,10 +60,8 @@ pub async fn run(command: Command) -> anyhow::Result<()> {
         }
         Command::Revoke { id, storage } => {
             as_operator(storage.existing_storage()?, Settings::default(), async |call| {
-                let revoked = call.change_system(Action::SystemKeyRevoked, async move |tx, by| {
-                    system_keys::revoke(tx, by, &id).await
-                });
-                Ok(revoked.await?)
+                let revoked = system_keys::revoke(&call, &id).await?;
+                Ok(revoked)
             })
             .await
         }

@@ -12,8 +12,8 @@ use crate::access::need::Sight;
 use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
 use crate::features::delegations::{self, Delegation, NewDelegation};
 use crate::features::members::api::{MemberPatch, Removal};
-use crate::features::members::invitations::api::{InvitationFilter, NewInvitation};
-use crate::features::members::invitations::{self, Invitation, SentInvitation};
+use crate::features::members::invitations::api::InvitationFilter;
+use crate::features::members::invitations::{self, Invitation, NewInvitation, SentInvitation};
 use crate::features::members::{self, Added, Member, MemberFilter};
 use crate::http::{Created, Item, Json, NoContent, NoFilter, Query, Routes, Sent, WholeListing};
 use crate::platform::error::Result;
@@ -109,28 +109,32 @@ async fn manage_add_member(
     space: SpaceRef,
     Sent(call, new): Sent<NewInvitation>,
 ) -> Result<Created<ManagedAddition>> {
-    call.change(&space, Action::MembershipAdded, Aim::Space, async move |tx, by| {
-        check_may_add_or_invite(&by)?;
-        add_or_invite(tx, by, new?).await
-    })
-    .await
-    .map(Created)
-}
-
-pub fn check_may_add_or_invite(by: &Granted<Sight>) -> Result<()> {
-    if by.holds(Builtin::MembersAdd) { Ok(()) } else { by.require(Builtin::MembersInvite) }
+    add_or_invite(&call, &space, new).await.map(Created)
 }
 
 pub async fn add_or_invite(
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewInvitation>,
+) -> Result<ManagedAddition> {
+    let operation = async move |tx: &Tx, by| {
+        require_add_or_invite(&by)?;
+        add_or_invite_in_tx(tx, by, new?).await
+    };
+    call.change(space, Action::MembershipAdded, Aim::Space, operation).await
+}
+
+/// [`add_or_invite`], as one step of a larger change.
+pub(crate) async fn add_or_invite_in_tx(
     tx: &Tx,
     by: Granted<Sight>,
     NewInvitation { email, role }: NewInvitation,
 ) -> Result<Changed<ManagedAddition>> {
     let added = match by.holds(Builtin::MembersAdd) {
-        true => members::add(tx, by.demand()?, &email, role.as_deref()).await?,
-        false => {
-            invitations::create(tx, by.demand()?, email, role.as_deref()).await?.map(Added::Invited)
-        }
+        true => members::add_in_tx(tx, by.demand()?, &email, role.as_deref()).await?,
+        false => invitations::create_in_tx(tx, by.demand()?, email, role.as_deref())
+            .await?
+            .map(Added::Invited),
     };
     Ok(added.map(|added| match added {
         Added::Member(member) => ManagedAddition::Member(member),
@@ -225,4 +229,8 @@ pub async fn manage_create_delegation(
     tag = "Project management", responses((status = 204, description = "Ended")))]
 pub async fn manage_revoke_delegation(call: Call, space: SpaceRef, id: Item) -> Result<NoContent> {
     delegations::api::revoke_delegation(call, space, id).await
+}
+
+pub(crate) fn require_add_or_invite(by: &Granted<Sight>) -> Result<()> {
+    if by.holds(Builtin::MembersAdd) { Ok(()) } else { by.require(Builtin::MembersInvite) }
 }

@@ -12,16 +12,15 @@ use orgward_core::action::Action;
 use orgward_core::model::Level;
 
 use super::kit::{Browser, SignedIn};
-use super::space::rationed;
 use crate::access::need::{MembersInvite, Sight};
 use crate::access::{Aim, Call, Granted, SpaceRef};
 use crate::app::App;
 use crate::features::delegations::NewDelegation;
 use crate::features::management::{self, ManagedSentInvitation};
-use crate::features::members::MemberFilter;
 use crate::features::members::api::{MemberPatch, Removal};
-use crate::features::members::invitations;
-use crate::features::members::invitations::api::{InvitationFilter, NewInvitation};
+use crate::features::members::invitations::api::InvitationFilter;
+use crate::features::members::invitations::{NewInvitation, page_limit};
+use crate::features::members::{MemberFilter, invitations};
 use crate::http::{
     Created, Item, Json, JsonBody, NoFilter, Query, Routes, Sent, WholeListing, single,
 };
@@ -104,17 +103,8 @@ async fn list_members(open: Open, query: WholeListing<MemberFilter>) -> Response
 }
 
 async fn add_member(open: Open, JsonBody(new): JsonBody<NewInvitation>) -> Response {
-    open.run(|call, project| async move {
-        let added = call.change(
-            &project,
-            Action::MembershipAdded,
-            Aim::Space,
-            async move |tx, by: Granted<Sight>| {
-                management::check_may_add_or_invite(&by)?;
-                rationed(tx, by.space().id, management::add_or_invite(tx, by, new?)).await
-            },
-        );
-        added.await.map(Created)
+    open.run(async |call, project| {
+        page_limit::add_or_invite(&call, &project, new).await.map(Created)
     })
     .await
 }
@@ -133,17 +123,9 @@ async fn list_invitations(open: Open, query: WholeListing<InvitationFilter>) -> 
 }
 
 async fn resend_invitation(open: Open, Item(id): Item) -> Response {
-    open.run(|call, project| async move {
-        let aim = Aim::Item("invitation", id.clone());
-        let sent = call.change(
-            &project,
-            Action::InvitationResent,
-            aim,
-            async move |tx, by: Granted<MembersInvite>| {
-                rationed(tx, by.space().id, invitations::resend(tx, by, &id)).await
-            },
-        );
-        sent.await.map(|sent| Json(ManagedSentInvitation::from(sent)))
+    open.run(async |call, project| {
+        let sent = page_limit::resend(&call, &project, &id).await;
+        sent.map(|sent| Json(ManagedSentInvitation::from(sent)))
     })
     .await
 }

@@ -1,6 +1,5 @@
 //! Hourly totals. Requests are counted in memory, and stored in the background.
 
-use crate::platform::db::Writer;
 use foldhash::HashMap;
 use orgward_core::ids::SpaceId;
 use orgward_core::time::{Span, Timestamp};
@@ -9,6 +8,7 @@ use parking_lot::Mutex;
 use super::db::expiry::{Expiring, OVER_A_YEAR};
 use super::db::{Database, Reader, params};
 use super::error::Result;
+use crate::platform::db::Writer;
 
 pub const HOUR: Span = Span::minutes(60);
 const ROWS_PER_TRANSACTION: usize = 200;

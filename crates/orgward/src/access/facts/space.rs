@@ -1,11 +1,10 @@
 //! A space's place, status, plan and demands on sign-ins.
 
-use crate::platform::db::from_row;
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::model::Level;
 
 use crate::access::Terms;
-use crate::platform::db::{Reader, params};
+use crate::platform::db::{Reader, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::fields::{Status, domain_of};
 

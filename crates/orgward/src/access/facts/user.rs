@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use crate::platform::db::from_row;
 use orgward_core::decide::{Grants, GroupName, GroupRole};
 use orgward_core::evaluator::{Delegation, UserRights};
 use orgward_core::ids::{ChainId, SpaceId, UserId, parse_uuid};
@@ -12,7 +11,7 @@ use smallvec::SmallVec;
 use super::SpaceFacts;
 use crate::access::RoleDefinition;
 use crate::access::roles::MaybeDefinition;
-use crate::platform::db::{Reader, Select, params};
+use crate::platform::db::{Reader, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::fields::{Status, SystemRole, fold_case};
 

@@ -8,9 +8,7 @@ use uuid::Uuid;
 
 use super::{Index, postgres};
 use crate::platform::data_dir::DataDir;
-use crate::platform::db::Invalidation;
-use crate::platform::db::Writer;
-use crate::platform::db::{Database, nodes, params};
+use crate::platform::db::{Database, Invalidation, Writer, nodes, params};
 use crate::platform::error::{Code, Error, Result};
 
 const POLL_FOR_COMMANDS: Duration = Duration::from_millis(100);

@@ -14,7 +14,6 @@ mod shelf;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use crate::platform::db::Invalidation;
 use anyhow::ensure;
 use foldhash::quality::RandomState;
 use orgward_core::chain::Digest;
@@ -34,7 +33,7 @@ use self::shelf::{Shelf, Weigh};
 use super::Provisions;
 use super::facts::{Credential, SpaceFacts, UserFacts};
 use super::sign_in::AccessToken;
-use crate::platform::db::Reader;
+use crate::platform::db::{Invalidation, Reader};
 use crate::platform::error::{Error, Result};
 use crate::platform::metrics::METRICS;
 

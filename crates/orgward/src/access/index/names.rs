@@ -1,7 +1,5 @@
 //! The names that callers look things up by, and a filter that answers guesses from memory.
 
-use crate::platform::db::Invalidation;
-use crate::platform::db::Row;
 use foldhash::HashSet;
 use orgward_core::chain::Digest;
 use orgward_core::model::Level;
@@ -11,7 +9,7 @@ use tokio::sync::Notify;
 use uuid::Uuid;
 
 use crate::access::facts::{Credential, SpaceFacts, UserFacts};
-use crate::platform::db::{Reader, Select, params};
+use crate::platform::db::{Invalidation, Reader, Row, Select, params};
 use crate::platform::error::Result;
 use crate::platform::fields::fold_case;
 

@@ -11,8 +11,7 @@ use tokio::time::{sleep, timeout};
 
 use super::Index;
 use super::follow::Waiter;
-use crate::platform::db::from_row;
-use crate::platform::db::{Database, Reader, nodes, params};
+use crate::platform::db::{Database, Reader, from_row, nodes, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::metrics::METRICS;
 

@@ -5,7 +5,7 @@ use orgward_core::ids::ChainId;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::access::{Changed, Privileged, Tx, Visit};
+use crate::access::{Call, Changed, Privileged, Tx, Visit};
 use crate::features::sessions::{self, Tokens};
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User};
@@ -27,17 +27,30 @@ pub struct AdminSetup {
 }
 
 /// Makes a link, and revokes the one before.
-pub async fn issue_admin_link(tx: &Tx, _: Privileged) -> Result<Changed<IssuedLink>> {
+pub async fn issue_admin_link(call: &Call) -> Result<IssuedLink> {
+    let operation = async move |tx: &Tx, by| issue_admin_link_in_tx(tx, by).await;
+    call.change_system(Action::AdminLinkIssued, operation).await
+}
+
+/// [`issue_admin_link`], as one step of a larger change.
+pub(crate) async fn issue_admin_link_in_tx(tx: &Tx, _: Privileged) -> Result<Changed<IssuedLink>> {
     let link = links::issue(tx, Purpose::MakeAdmin, None, None).await?;
     Ok(Changed::new(link, Event::new(Action::AdminLinkIssued, "system", ChainId::SYSTEM)))
 }
 
 /// Makes a link if the installation has never had one.
-pub async fn offer_admin_link(tx: &Tx, by: Privileged) -> Result<Changed<Option<IssuedLink>>> {
-    match audit::has_happened(tx, ChainId::SYSTEM, Action::AdminLinkIssued).await? {
+pub async fn offer_admin_link(call: &Call) -> Result<Option<IssuedLink>> {
+    let operation = async |tx: &Tx, by: Privileged| match audit::has_happened(
+        tx,
+        ChainId::SYSTEM,
+        Action::AdminLinkIssued,
+    )
+    .await?
+    {
         true => Ok(Changed::nothing(None)),
-        false => Ok(issue_admin_link(tx, by).await?.map(Some)),
-    }
+        false => Ok(issue_admin_link_in_tx(tx, by).await?.map(Some)),
+    };
+    call.change_system(Action::AdminLinkIssued, operation).await
 }
 
 /// Creates the administrator's account, and signs them in.

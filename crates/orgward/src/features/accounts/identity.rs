@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use orgward_core::ids::UserId;
 use orgward_core::time::Span;
+use serde::Deserialize;
 use tokio::time::sleep;
+use utoipa::ToSchema;
 
 use crate::access::{Call, Myself, Tx};
 use crate::app::App;
@@ -97,6 +99,13 @@ impl Attempt {
     }
 }
 
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Confirmation {
+    /// Needed unless the sign-in is less than 10 minutes old.
+    pub current_password: Option<Secret>,
+}
+
 pub async fn forget_guesses_at(app: &App, email: &Email) {
     for is_familiar in [false, true] {
         app.limiter.clear(PER_ACCOUNT, (&**email, is_familiar)).await;
@@ -124,13 +133,16 @@ pub async fn check_password(
 /// Proof that the caller is the account's holder, and not someone at an unlocked screen.
 pub struct Confirmed(());
 
-/// By the password, by a fresh sign-in, or on the word of the backend that acts for them.
-pub async fn confirm(call: &Call, me: &Myself, password: Option<&Secret>) -> Result<Confirmed> {
+/// Confirms by the password, by a fresh sign-in, or on the word of the backend that acts for the user.
+///
+/// An operation passes a failure into its write, so that a wrong password gets an audit entry.
+pub async fn confirm(call: &Call, confirmation: Result<Confirmation>) -> Result<Confirmed> {
+    let (me, confirmation) = (call.myself()?, confirmation?);
     me.require_own_sign_in()?;
-    if let Some(password) = password {
+    if let Some(password) = &confirmation.current_password {
         let email = users::find(call.readers(), me.id).await?.email;
         check_password(call.app(), call.address(), &email, password).await?;
-    } else if needs_password(call.app(), me) {
+    } else if needs_password(call.app(), &me) {
         let detail = "You signed in more than 10 minutes ago. Send `current_password` too.";
         return Err(Error::new(Code::ReauthenticationRequired, detail));
     }

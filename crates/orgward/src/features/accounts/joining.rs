@@ -5,9 +5,8 @@ use orgward_core::time::Span;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::enforcement;
 use super::identity::PER_CLIENT;
-use super::{letters, mailbox};
+use super::{enforcement, letters, mailbox};
 use crate::access::{Call, Changed, Myself, Tx, Visit};
 use crate::app::App;
 use crate::features::members::invitations::{
@@ -129,17 +128,22 @@ pub async fn next_step(app: &App, conn: &Reader, user: &User) -> Result<Option<N
 }
 
 /// Accepts an invitation. A token that the platform mailed also verifies the caller's address.
-pub async fn accept(tx: &Tx, me: Myself, given: InvitationToken) -> Result<Changed<Accepted>> {
-    let user = users::find(tx, me.id).await?;
-    let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
-    let also = unused.as_ref().map(|space| space.id);
-    let (ticket, waiting) = invitations::lock(tx, &given.token, &user.email, also).await?;
-    me.require_reach(Some(ticket.invitation.tenant))?;
-    let accepted = join(tx, &user, ticket.invitation, unused, given.replace_unused_tenant).await?;
-    match ticket.proves_mailbox && mailbox::is_holder(&me, &user) {
-        true => Ok(accepted.and(mailbox::mark_verified(tx, &user, waiting).await?)),
-        false => Ok(accepted),
-    }
+pub async fn accept(call: &Call, given: Result<InvitationToken>) -> Result<Accepted> {
+    let operation = async move |tx: &Tx, me: Myself| {
+        let given = given?;
+        let user = users::find(tx, me.id).await?;
+        let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
+        let also = unused.as_ref().map(|space| space.id);
+        let (ticket, waiting) = invitations::lock(tx, &given.token, &user.email, also).await?;
+        me.require_reach(Some(ticket.invitation.tenant))?;
+        let accepted =
+            join(tx, &user, ticket.invitation, unused, given.replace_unused_tenant).await?;
+        match ticket.proves_mailbox && mailbox::is_holder(&me, &user) {
+            true => Ok(accepted.and(mailbox::mark_verified(tx, &user, waiting).await?)),
+            false => Ok(accepted),
+        }
+    };
+    call.change_account(Action::MembershipAccepted, operation).await
 }
 
 async fn join(
@@ -172,17 +176,16 @@ pub async fn invitations_waiting(call: &Call, me: Myself) -> Result<Vec<Invitati
 }
 
 /// Accepts one of them, with no token.
-pub async fn accept_waiting(
-    tx: &Tx,
-    me: Myself,
-    id: &str,
-    may_replace: bool,
-) -> Result<Changed<Accepted>> {
-    me.require_reach(None)?;
-    let user = Some(users::find(tx, me.id).await?).filter(User::is_vouched_for);
-    let user = user.ok_or_else(|| Error::not_found("invitation"))?;
-    let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
-    let also = unused.as_ref().map(|space| space.id);
-    let invitation = invitations::lock_own(tx, id, &user.email, also).await?;
-    join(tx, &user, invitation, unused, may_replace).await
+pub async fn accept_waiting(call: &Call, id: &str, may_replace: bool) -> Result<Accepted> {
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, me: Myself| {
+        me.require_reach(None)?;
+        let user = Some(users::find(tx, me.id).await?).filter(User::is_vouched_for);
+        let user = user.ok_or_else(|| Error::not_found("invitation"))?;
+        let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
+        let also = unused.as_ref().map(|space| space.id);
+        let invitation = invitations::lock_own(tx, &id, &user.email, also).await?;
+        join(tx, &user, invitation, unused, may_replace).await
+    };
+    call.change_account(Action::MembershipAccepted, operation).await
 }

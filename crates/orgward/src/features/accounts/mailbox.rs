@@ -6,10 +6,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
 
-use super::enforcement;
 use super::identity::{self, Confirmed};
-use super::{letters, totp};
-use crate::access::{Changed, Myself, Tx, Visit};
+use super::{enforcement, letters, totp};
+use crate::access::{Call, Changed, Myself, Tx, Visit};
 use crate::features::members::invitations::Waiting;
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
@@ -116,19 +115,22 @@ pub(crate) async fn mark_verified(tx: &Tx, user: &User, waiting: Waiting) -> Res
     Ok(events)
 }
 
-pub async fn send_verification(tx: &Tx, me: Myself) -> Result<Changed<()>> {
-    let user = users::find(tx, me.id).await?;
-    if user.email_verified {
-        return Ok(Changed::nothing(()));
-    }
-    if !letters::can_send(tx) {
-        return Err(Error::new(
-            Code::NoMailServer,
-            "This installation sends no mail. Ask its operator to verify the address.",
-        ));
-    }
-    letters::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await?;
-    Ok(Changed::new((), Event::on_user(Action::EmailVerificationSent, user.id)))
+pub async fn send_verification(call: &Call) -> Result<()> {
+    let operation = async |tx: &Tx, me: Myself| {
+        let user = users::find(tx, me.id).await?;
+        if user.email_verified {
+            return Ok(Changed::nothing(()));
+        }
+        if !letters::can_send(tx) {
+            return Err(Error::new(
+                Code::NoMailServer,
+                "This installation sends no mail. Ask its operator to verify the address.",
+            ));
+        }
+        letters::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await?;
+        Ok(Changed::new((), Event::on_user(Action::EmailVerificationSent, user.id)))
+    };
+    call.change_account(Action::EmailVerificationSent, operation).await
 }
 
 /// Mails the new address a link. Where no mail is sent, changes to it at once, unverified.

@@ -41,28 +41,27 @@ pub struct PasswordReset {
     password: Secret,
 }
 
-/// The hash of a new password, for a caller who has shown the present one.
-pub struct NewPassword(Secret);
-
 impl PasswordChange {
-    pub async fn prepare(self, call: &Call, me: &Myself) -> Result<NewPassword> {
+    /// Checks the present password, and hashes the new one.
+    async fn hash_new(self, call: &Call, me: &Myself) -> Result<Secret> {
         me.require_own_sign_in()?;
         let email = users::find(call.readers(), me.id).await?.email;
         identity::check_password(call.app(), call.address(), &email, &self.current_password)
             .await?;
-        call.app()
-            .hasher
-            .hash_new(call.address(), "new_password", &self.new_password, &email)
-            .await
-            .map(NewPassword)
+        call.app().hasher.hash_new(call.address(), "new_password", &self.new_password, &email).await
     }
 }
 
-pub async fn change(tx: &Tx, me: Myself, NewPassword(hash): NewPassword) -> Result<Changed<()>> {
-    let event = set(tx, &users::find(tx, me.id).await?, &hash, Action::PasswordChanged).await?;
-    // Not after a reset too, or whoever has the mailbox could guess codes without end.
-    tx.app().limiter.clear(totp::WRONG_CODES, me.id).await;
-    Ok(Changed::new((), event))
+pub async fn change(call: &Call, change: PasswordChange) -> Result<()> {
+    let hash = change.hash_new(call, &call.myself()?).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        let hash = hash?;
+        let event = set(tx, &users::find(tx, me.id).await?, &hash, Action::PasswordChanged).await?;
+        // Not after a reset too, or whoever has the mailbox could guess codes without end.
+        tx.app().limiter.clear(totp::WRONG_CODES, me.id).await;
+        Ok(Changed::new((), event))
+    };
+    call.change_account(Action::PasswordChanged, operation).await
 }
 
 async fn set(tx: &Tx, user: &User, hash: &Secret, action: Action) -> Result<Event> {
@@ -108,10 +107,19 @@ async fn mail_reset_link(tx: &Tx, email: &Email) -> Result<Changed<()>> {
 }
 
 /// A link for the caller to pass on. Unlike a mailed one, it doesn't verify the address.
-pub async fn issue_reset_link(tx: &Tx, by: Privileged, user: &str) -> Result<Changed<IssuedLink>> {
-    let user = users::get_another(tx, by, user).await?;
-    let link = links::issue(tx, Purpose::ResetPassword, Some(user.id), None).await?;
-    Ok(Changed::new(link, Event::on_user(Action::PasswordResetRequested, user.id)))
+pub async fn issue_reset_link(
+    call: &Call,
+    user: &str,
+    confirmed: Result<()>,
+) -> Result<IssuedLink> {
+    let user = user.to_owned();
+    let operation = async move |tx: &Tx, by: Privileged| {
+        confirmed?;
+        let user = users::get_another(tx, by, &user).await?;
+        let link = links::issue(tx, Purpose::ResetPassword, Some(user.id), None).await?;
+        Ok(Changed::new(link, Event::on_user(Action::PasswordResetRequested, user.id)))
+    };
+    call.change_system(Action::PasswordResetRequested, operation).await
 }
 
 /// Sets a password by a link. TOTP stays, unless a stranger may have set it.

@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 use super::identity::{self, Confirmed};
 use super::{mailbox, totp};
 use crate::access::{Call, Changed, Myself, Tx};
+use crate::features::accounts::identity::Confirmation;
 use crate::features::users::{self, User, links, passwords};
 use crate::platform::error::Result;
 use crate::platform::fields::{Email, Name, present};
@@ -34,16 +35,17 @@ pub struct AccountPatch {
 }
 
 /// A patch whose change of address, if it has one, is confirmed.
-pub struct Edit {
+struct Edit {
     display_name: Option<Option<Name>>,
     email: Option<(Email, Confirmed)>,
 }
 
 impl AccountPatch {
-    pub async fn prepare(self, call: &Call, me: &Myself) -> Result<Edit> {
+    async fn prepare(self, call: &Call, me: &Myself) -> Result<Edit> {
         let email = match self.email.filter(|email| **email != *me.email()) {
             Some(email) => {
-                Some((email, identity::confirm(call, me, self.current_password.as_ref()).await?))
+                let confirmation = Confirmation { current_password: self.current_password };
+                Some((email, identity::confirm(call, Ok(confirmation)).await?))
             }
             None => None,
         };
@@ -64,17 +66,27 @@ pub async fn get(call: &Call, me: Myself) -> Result<Account> {
     })
 }
 
-pub async fn update(tx: &Tx, me: Myself, edit: Edit) -> Result<Changed<()>> {
-    let (old, mut events) = (users::find(tx, me.id).await?, Vec::new());
-    let display_name = edit.display_name.unwrap_or_else(|| old.display_name.clone());
-    let renamed = User { display_name, ..old.clone() };
-    let user = users::save(tx, &old, renamed, Action::UserUpdated).await?.within(&mut events);
-    if let Some((email, confirmed)) = edit.email {
-        mailbox::request_change(tx, user, email, confirmed).await?.within(&mut events);
-    }
-    Ok(Changed::nothing(()).and(events))
+pub async fn update(call: &Call, patch: AccountPatch) -> Result<()> {
+    let edit = patch.prepare(call, &call.myself()?).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        let edit = edit?;
+        let (old, mut events) = (users::find(tx, me.id).await?, Vec::new());
+        let display_name = edit.display_name.unwrap_or_else(|| old.display_name.clone());
+        let renamed = User { display_name, ..old.clone() };
+        let user = users::save(tx, &old, renamed, Action::UserUpdated).await?.within(&mut events);
+        if let Some((email, confirmed)) = edit.email {
+            mailbox::request_change(tx, user, email, confirmed).await?.within(&mut events);
+        }
+        Ok(Changed::nothing(()).and(events))
+    };
+    call.change_account(Action::UserUpdated, operation).await
 }
 
-pub async fn delete(tx: &Tx, me: Myself, _: Confirmed) -> Result<Changed<()>> {
-    users::erase(tx, users::find(tx, me.id).await?).await
+pub async fn delete(call: &Call, confirmation: Result<Confirmation>) -> Result<()> {
+    let confirmed = identity::confirm(call, confirmation).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        confirmed?;
+        users::erase(tx, users::find(tx, me.id).await?).await
+    };
+    call.change_account(Action::UserDeleted, operation).await
 }

@@ -10,7 +10,9 @@ use utoipa::ToSchema;
 
 use super::identity::Confirmed;
 use super::letters;
-use crate::access::{Changed, Myself, Privileged, Tx};
+use crate::access::{Call, Changed, Myself, Privileged, Tx};
+use crate::features::accounts::identity;
+use crate::features::accounts::identity::Confirmation;
 use crate::features::users::links::{self, Purpose};
 use crate::features::{sessions, users};
 use crate::platform::audit::Event;
@@ -83,77 +85,107 @@ pub async fn status(conn: &Reader, user: UserId) -> Result<TotpStatus> {
 }
 
 /// Makes a secret. Signing in stays as it is until a code confirms it.
-pub async fn begin(tx: &Tx, me: Myself, _: Confirmed) -> Result<Changed<TotpSetup>> {
-    if status(tx, me.id).await?.enabled {
-        return Err(Error::new(
-            Code::AlreadyExists,
-            "TOTP is on already. Turn it off to set up another device.",
-        ));
-    }
-    let secret = random::<20>()?.to_vec();
-    let sealed = tx.app().keyring.seal(&context::totp(me.id), secret.clone())?;
-    let upsert = "INSERT INTO totp (user_id, sealed, last_step) VALUES ($1, $2, 0)
+pub async fn begin(call: &Call, confirmation: Result<Confirmation>) -> Result<TotpSetup> {
+    let confirmed = identity::confirm(call, confirmation).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        confirmed?;
+        if status(tx, me.id).await?.enabled {
+            return Err(Error::new(
+                Code::AlreadyExists,
+                "TOTP is on already. Turn it off to set up another device.",
+            ));
+        }
+        let secret = random::<20>()?.to_vec();
+        let sealed = tx.app().keyring.seal(&context::totp(me.id), secret.clone())?;
+        let upsert = "INSERT INTO totp (user_id, sealed, last_step) VALUES ($1, $2, 0)
                   ON CONFLICT (user_id) DO UPDATE SET sealed = $2";
-    tx.execute(upsert, params![me.id, sealed]).await?;
-    // In the URL a colon ends the issuer.
-    let issuer = tx.app().settings.app_name.replace(':', "");
-    let totp = generator(secret).with_account_name(me.email()).with_issuer(Some(issuer)).build();
-    let totp = totp.map_err(Error::internal)?;
-    let setup = TotpSetup {
-        secret: totp.secret().to_base32().into(),
-        otpauth_url: totp.to_url().map_err(Error::internal)?.into(),
+        tx.execute(upsert, params![me.id, sealed]).await?;
+        // In the URL a colon ends the issuer.
+        let issuer = tx.app().settings.app_name.replace(':', "");
+        let totp =
+            generator(secret).with_account_name(me.email()).with_issuer(Some(issuer)).build();
+        let totp = totp.map_err(Error::internal)?;
+        let setup = TotpSetup {
+            secret: totp.secret().to_base32().into(),
+            otpauth_url: totp.to_url().map_err(Error::internal)?.into(),
+        };
+        Ok(Changed::new(setup, Event::on_user(Action::TotpSetupStarted, me.id)))
     };
-    Ok(Changed::new(setup, Event::on_user(Action::TotpSetupStarted, me.id)))
+    call.change_account(Action::TotpSetupStarted, operation).await
 }
 
 /// Turns TOTP on. The sign-in that does so counts as having passed it, and the others end, with any
 /// change of address that they began.
-pub async fn confirm(tx: &Tx, me: Myself, code: &Secret) -> Result<Changed<RecoveryCodes>> {
-    me.require_own_sign_in()?;
-    let begun = enrolment(tx, me.id).await?.filter(|enrolment| !enrolment.is_confirmed);
-    let begun = begun.ok_or_else(|| {
-        Error::new(Code::NotFound, "No TOTP set-up is waiting. Begin one with POST /v1/me/totp.")
-    })?;
-    tx.app().limiter.take(CONFIRMATIONS, me.id, tx.now()).await?;
-    if !accept_once(tx, me.id, &begun.totp, &as_typed(code)).await? {
-        return Err(Error::invalid("code", "is not the present one; check the device's clock"));
-    }
-    tx.execute("UPDATE totp SET confirmed_at = $2 WHERE user_id = $1", params![me.id, tx.now()])
+pub async fn confirm(call: &Call, code: Result<Secret>) -> Result<RecoveryCodes> {
+    let operation = async move |tx: &Tx, me: Myself| {
+        let code = &code?;
+        me.require_own_sign_in()?;
+        let begun = enrolment(tx, me.id).await?.filter(|enrolment| !enrolment.is_confirmed);
+        let begun = begun.ok_or_else(|| {
+            Error::new(
+                Code::NotFound,
+                "No TOTP set-up is waiting. Begin one with POST /v1/me/totp.",
+            )
+        })?;
+        tx.app().limiter.take(CONFIRMATIONS, me.id, tx.now()).await?;
+        if !accept_once(tx, me.id, &begun.totp, &as_typed(code)).await? {
+            return Err(Error::invalid("code", "is not the present one; check the device's clock"));
+        }
+        tx.execute(
+            "UPDATE totp SET confirmed_at = $2 WHERE user_id = $1",
+            params![me.id, tx.now()],
+        )
         .await?;
-    sessions::keep_only_as_passed(tx, me.id, me.session().map(|session| session.id)).await?;
-    links::revoke(tx, Some(me.id), &[Purpose::ChangeEmail]).await?;
-    tx.app().limiter.clear(WRONG_CODES, me.id).await;
-    warn(tx, me.id).await?;
-    Ok(Changed::new(
-        new_recovery_codes(tx, me.id).await?,
-        Event::on_user(Action::TotpEnabled, me.id),
-    ))
+        sessions::keep_only_as_passed(tx, me.id, me.session().map(|session| session.id)).await?;
+        links::revoke(tx, Some(me.id), &[Purpose::ChangeEmail]).await?;
+        tx.app().limiter.clear(WRONG_CODES, me.id).await;
+        warn(tx, me.id).await?;
+        Ok(Changed::new(
+            new_recovery_codes(tx, me.id).await?,
+            Event::on_user(Action::TotpEnabled, me.id),
+        ))
+    };
+    call.change_account(Action::TotpEnabled, operation).await
 }
 
 pub async fn renew_recovery_codes(
-    tx: &Tx,
-    me: Myself,
-    _: Confirmed,
-) -> Result<Changed<RecoveryCodes>> {
-    check_is_on(tx, &me).await?;
-    warn(tx, me.id).await?;
-    Ok(Changed::new(
-        new_recovery_codes(tx, me.id).await?,
-        Event::on_user(Action::RecoveryCodesRenewed, me.id),
-    ))
+    call: &Call,
+    confirmation: Result<Confirmation>,
+) -> Result<RecoveryCodes> {
+    let confirmed = identity::confirm(call, confirmation).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        confirmed?;
+        check_is_on(tx, &me).await?;
+        warn(tx, me.id).await?;
+        Ok(Changed::new(
+            new_recovery_codes(tx, me.id).await?,
+            Event::on_user(Action::RecoveryCodesRenewed, me.id),
+        ))
+    };
+    call.change_account(Action::RecoveryCodesRenewed, operation).await
 }
 
-pub async fn turn_off(tx: &Tx, me: Myself, _: Confirmed) -> Result<Changed<()>> {
-    check_is_on(tx, &me).await?;
-    warn(tx, me.id).await?;
-    Ok(Changed::nothing(()).and(remove(tx, me.id).await?))
+pub async fn turn_off(call: &Call, confirmation: Result<Confirmation>) -> Result<()> {
+    let confirmed = identity::confirm(call, confirmation).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        confirmed?;
+        check_is_on(tx, &me).await?;
+        warn(tx, me.id).await?;
+        Ok(Changed::nothing(()).and(remove(tx, me.id).await?))
+    };
+    call.change_account(Action::TotpDisabled, operation).await
 }
 
 /// For a user who has lost their device and their recovery codes.
-pub async fn turn_off_for(tx: &Tx, by: Privileged, user: &str) -> Result<Changed<()>> {
-    let user = users::get_another(tx, by, user).await?;
-    let Some(removed) = remove(tx, user.id).await? else { return Ok(Changed::nothing(())) };
-    warn(tx, user.id).await.map(|()| Changed::new((), removed))
+pub async fn turn_off_for(call: &Call, user: &str, confirmed: Result<()>) -> Result<()> {
+    let user = user.to_owned();
+    let operation = async move |tx: &Tx, by: Privileged| {
+        confirmed?;
+        let user = users::get_another(tx, by, &user).await?;
+        let Some(removed) = remove(tx, user.id).await? else { return Ok(Changed::nothing(())) };
+        warn(tx, user.id).await.map(|()| Changed::new((), removed))
+    };
+    call.change_system(Action::TotpDisabled, operation).await
 }
 
 async fn warn(tx: &Tx, user: UserId) -> Result<()> {

@@ -53,11 +53,7 @@ async fn request_approval(
     space: SpaceRef,
     Sent(call, new): Sent<NewApproval>,
 ) -> Result<Created<Approval>> {
-    call.change(&space, Action::ApprovalRequested, Aim::Space, async move |tx, by| {
-        super::request(tx, by, new?).await
-    })
-    .await
-    .map(Created)
+    super::request(&call, &space, new).await.map(Created)
 }
 
 /// Get an approval that the caller may decide, or has requested
@@ -77,7 +73,7 @@ async fn approve_approval(
     Item(id): Item,
     sent: Sent<Ruling, true>,
 ) -> Result<Json<Approval>> {
-    decide(space, id, sent, Action::ApprovalApproved).await
+    decide(space, id, sent, true).await
 }
 
 /// Reject
@@ -90,20 +86,15 @@ async fn reject_approval(
     Item(id): Item,
     sent: Sent<Ruling, true>,
 ) -> Result<Json<Approval>> {
-    decide(space, id, sent, Action::ApprovalRejected).await
+    decide(space, id, sent, false).await
 }
 
 async fn decide(
     space: SpaceRef,
     id: String,
     Sent(call, ruling): Sent<Ruling, true>,
-    action: Action,
+    approves: bool,
 ) -> Result<Json<Approval>> {
-    let (aim, comment) = (Aim::Item("approval", id.clone()), ruling.map(|ruling| ruling.comment));
-    let approves = action == Action::ApprovalApproved;
-    call.change(&space, action, aim, async move |tx, by| {
-        super::decide(tx, by, &id, approves, comment).await
-    })
-    .await
-    .map(Json)
+    let comment = ruling.map(|ruling| ruling.comment);
+    super::decide(&call, &space, &id, approves, comment).await.map(Json)
 }

@@ -5,8 +5,9 @@ mod notice;
 mod store;
 
 use orgward_core::action::Action;
+use orgward_core::evaluator::Question;
 use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
-use orgward_core::model::Builtin;
+use orgward_core::model::{Builtin, Model};
 use orgward_core::time::{Span, Timestamp};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -21,8 +22,6 @@ use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Name, check_size};
 use crate::platform::paging::{List, Paging};
-use orgward_core::evaluator::Question;
-use orgward_core::model::Model;
 
 const DEFAULT_LIFETIME: Span = Span::days(1);
 const LONGEST_LIFETIME: Span = Span::days(30);
@@ -153,89 +152,98 @@ pub fn may_decide(call: &Call, by: &Granted<Sight>, approval: &Approval) -> Resu
         && !reach.has_requested(approval))
 }
 
-pub async fn request(
-    tx: &Tx,
-    by: Granted<ApprovalsRequest>,
-    new: NewApproval,
-) -> Result<Changed<Approval>> {
-    risk_tier_named(tx.model(), "risk_tier", &new.risk_tier)?;
-    let details = new.details.unwrap_or_default();
-    check_size("details", serde_json::to_vec(&details)?.len(), 16)?;
-    let expires_at = new.expires_at.unwrap_or(tx.now().plus(DEFAULT_LIFETIME));
-    if expires_at <= tx.now() || expires_at > tx.now().plus(LONGEST_LIFETIME) {
-        return Err(Error::invalid("expires_at", "must be within the next 30 days"));
-    }
-    let requested_by = tx.calling_user().or(by.user());
-    if store::count_pending(tx, by.space().id, requested_by).await? as usize >= MAX_PENDING {
-        return Err(Error::limit_reached("pending approvals by one requester", MAX_PENDING));
-    }
-    let approval = Approval {
-        object: "approval",
-        id: tx.new_id(),
-        space_id: by.space().id,
-        operation: new.operation,
-        risk_tier: new.risk_tier,
-        details,
-        status: ApprovalStatus::Pending,
-        requested_by,
-        requested_by_key: by.key(),
-        decided_by: None,
-        comment: None,
-        created_at: tx.now(),
-        expires_at,
-        decided_at: None,
+pub async fn request(call: &Call, space: &SpaceRef, new: Result<NewApproval>) -> Result<Approval> {
+    let operation = async move |tx: &Tx, by: Granted<ApprovalsRequest>| {
+        let new = new?;
+        risk_tier_named(tx.model(), "risk_tier", &new.risk_tier)?;
+        let details = new.details.unwrap_or_default();
+        check_size("details", serde_json::to_vec(&details)?.len(), 16)?;
+        let expires_at = new.expires_at.unwrap_or(tx.now().plus(DEFAULT_LIFETIME));
+        if expires_at <= tx.now() || expires_at > tx.now().plus(LONGEST_LIFETIME) {
+            return Err(Error::invalid("expires_at", "must be within the next 30 days"));
+        }
+        let requested_by = tx.calling_user().or(by.user());
+        if store::count_pending(tx, by.space().id, requested_by).await? as usize >= MAX_PENDING {
+            return Err(Error::limit_reached("pending approvals by one requester", MAX_PENDING));
+        }
+        let approval = Approval {
+            object: "approval",
+            id: tx.new_id(),
+            space_id: by.space().id,
+            operation: new.operation,
+            risk_tier: new.risk_tier,
+            details,
+            status: ApprovalStatus::Pending,
+            requested_by,
+            requested_by_key: by.key(),
+            decided_by: None,
+            comment: None,
+            created_at: tx.now(),
+            expires_at,
+            decided_at: None,
+        };
+        store::insert(tx, &approval).await?;
+        notice::mail_deciders(tx, by.space(), &approval).await?;
+        let event = approval.event(Action::ApprovalRequested, by.space().tenant());
+        Ok(Changed::new(approval, event))
     };
-    store::insert(tx, &approval).await?;
-    notice::mail_deciders(tx, by.space(), &approval).await?;
-    let event = approval.event(Action::ApprovalRequested, by.space().tenant());
-    Ok(Changed::new(approval, event))
+    call.change(space, Action::ApprovalRequested, Aim::Space, operation).await
 }
 
 /// Approves or rejects, for a holder of `approvals:decide` or of a delegation for its tier.
 pub async fn decide(
-    tx: &Tx,
-    by: Granted<Sight>,
+    call: &Call,
+    space: &SpaceRef,
     id: &str,
     approves: bool,
     comment: Result<Option<Name>>,
-) -> Result<Changed<Approval>> {
-    let reach = Reach::of(tx.facts().model(), &by)?;
-    if reach.decides_nothing() {
-        by.require(Builtin::ApprovalsDecide)?;
-    }
-    let (comment, approval) = (comment?, find(tx, by.space().id, id, tx.now()).await?);
-    if !reach.decides(&approval) {
-        return Err(Error::forbidden(
-            "This needs `approvals:decide`, or a delegation for this approval's risk tier.",
-        ));
-    }
-    let decided_by = tx.calling_user().or(by.user());
-    if (Reach { user: decided_by, ..reach }).has_requested(&approval) {
-        return Err(Error::new(
-            Code::SelfChange,
-            "Nobody decides their own request, by a key or not. Ask another member.",
-        ));
-    }
-    let (status, action) = match approval.status {
-        ApprovalStatus::Pending if approves => (ApprovalStatus::Approved, Action::ApprovalApproved),
-        ApprovalStatus::Pending => (ApprovalStatus::Rejected, Action::ApprovalRejected),
-        ApprovalStatus::Expired => {
-            return Err(Error::new(
-                Code::ApprovalExpired,
-                "This approval has expired. Have it requested again.",
+) -> Result<Approval> {
+    let action = if approves { Action::ApprovalApproved } else { Action::ApprovalRejected };
+    let aim = Aim::item("approval", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        let reach = Reach::of(tx.facts().model(), &by)?;
+        if reach.decides_nothing() {
+            by.require(Builtin::ApprovalsDecide)?;
+        }
+        let (comment, approval) = (comment?, find(tx, by.space().id, &id, tx.now()).await?);
+        if !reach.decides(&approval) {
+            return Err(Error::forbidden(
+                "This needs `approvals:decide`, or a delegation for this approval's risk tier.",
             ));
         }
-        _ => {
+        let decided_by = tx.calling_user().or(by.user());
+        if (Reach { user: decided_by, ..reach }).has_requested(&approval) {
             return Err(Error::new(
-                Code::AlreadyDecided,
-                "This approval has been decided, and that is final.",
+                Code::SelfChange,
+                "Nobody decides their own request, by a key or not. Ask another member.",
             ));
         }
+        let (status, action) = match approval.status {
+            ApprovalStatus::Pending if approves => {
+                (ApprovalStatus::Approved, Action::ApprovalApproved)
+            }
+            ApprovalStatus::Pending => (ApprovalStatus::Rejected, Action::ApprovalRejected),
+            ApprovalStatus::Expired => {
+                return Err(Error::new(
+                    Code::ApprovalExpired,
+                    "This approval has expired. Have it requested again.",
+                ));
+            }
+            _ => {
+                return Err(Error::new(
+                    Code::AlreadyDecided,
+                    "This approval has been decided, and that is final.",
+                ));
+            }
+        };
+        let approval =
+            Approval { status, decided_by, comment, decided_at: Some(tx.now()), ..approval };
+        store::settle(tx, &approval).await?;
+        let event = approval.event(action, by.space().tenant());
+        Ok(Changed::new(approval, event))
     };
-    let approval = Approval { status, decided_by, comment, decided_at: Some(tx.now()), ..approval };
-    store::settle(tx, &approval).await?;
-    let event = approval.event(action, by.space().tenant());
-    Ok(Changed::new(approval, event))
+    call.change(space, action, aim, operation).await
 }
 
 /// Puts the approvals that have run out into their tenants' logs.

@@ -1,4 +1,3 @@
-use crate::platform::db::from_row;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
 use orgward_core::time::Timestamp;
@@ -7,7 +6,7 @@ use uuid::Uuid;
 use super::{Approval, ApprovalStatus, Reach};
 use crate::access::Tx;
 use crate::platform::db::expiry::{Expiring, OVER_A_YEAR};
-use crate::platform::db::{Json, Reader, Select, ToSql, params, stored_by_name};
+use crate::platform::db::{Json, Reader, Select, ToSql, from_row, params, stored_by_name};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 

@@ -97,12 +97,7 @@ async fn create_audit_entry(
     space: SpaceRef,
     Sent(call, new): Sent<own_entries::NewAuditEntry>,
 ) -> Result<Created<AuditEntry>> {
-    let gateway = call.gateway().await?;
-    let writer = gateway.clone();
-    let place = call.change(&space, Action::AppEvent, Aim::Space, async move |tx, by| {
-        own_entries::record(tx, by, writer, new?).await
-    });
-    own_entries::recorded(&call, gateway, place.await?).await.map(Created)
+    own_entries::create(&call, &space, new).await.map(Created)
 }
 
 /// Read the system's own log

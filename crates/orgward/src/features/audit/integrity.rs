@@ -87,15 +87,21 @@ pub async fn public_keys(app: &App) -> Result<PublicKeys> {
 }
 
 /// Returns the new key's id.
-pub async fn rotate_signing_key(tx: &Tx, _: Privileged) -> Result<Changed<Uuid>> {
-    let key = tx.app().keyring.signers.add(tx, &tx.app().clock).await?;
-    let event = Event::new(Action::SigningKeyRotated, "signing_key", key.kid);
-    Ok(Changed::new(key.kid, event.with("public_key", json!(key.x))))
+pub async fn rotate_signing_key(call: &Call) -> Result<Uuid> {
+    let operation = async |tx: &Tx, _: Privileged| {
+        let key = tx.app().keyring.signers.add(tx, &tx.app().clock).await?;
+        let event = Event::new(Action::SigningKeyRotated, "signing_key", key.kid);
+        Ok(Changed::new(key.kid, event.with("public_key", json!(key.x))))
+    };
+    call.change_system(Action::SigningKeyRotated, operation).await
 }
 
-pub async fn rotate_master_key(tx: &Tx, _: Privileged, to: &MasterKey) -> Result<Changed<()>> {
-    tx.app().keyring.reseal(tx, to).await?;
-    Ok(Changed::new((), Event::new(Action::MasterKeyRotated, "system", ChainId::SYSTEM)))
+pub async fn rotate_master_key(call: &Call, to: MasterKey) -> Result<()> {
+    let operation = async move |tx: &Tx, _: Privileged| {
+        tx.app().keyring.reseal(tx, &to).await?;
+        Ok(Changed::new((), Event::new(Action::MasterKeyRotated, "system", ChainId::SYSTEM)))
+    };
+    call.change_system(Action::MasterKeyRotated, operation).await
 }
 
 /// After a restoration, says in the system's log why every chain may be shorter than it once was.

@@ -13,7 +13,7 @@ use utoipa::ToSchema;
 use super::AuditEntry;
 use crate::access::facts::{Credential, UserFacts};
 use crate::access::need::BackendOrGateway;
-use crate::access::{AppActor, Call, Changed, Gateway, Granted, Place, Tx};
+use crate::access::{Aim, AppActor, Call, Changed, Gateway, Granted, Place, SpaceRef, Tx};
 use crate::features::members;
 use crate::platform::audit::{self, Event};
 use crate::platform::error::{Error, Result};
@@ -89,7 +89,7 @@ impl NewAuditEntry {
 }
 
 /// Returns where the entry will stand.
-pub async fn record(
+async fn record(
     tx: &Tx,
     by: Granted<BackendOrGateway>,
     writer: Gateway,
@@ -158,8 +158,15 @@ pub fn is_through_gateway(entry: &Entry) -> bool {
     entry.actor.via.is_some_and(|via| entry.changes[ACTING]["api_key"] == via.to_string())
 }
 
-/// The entry that [`record`] has made.
-pub async fn recorded(call: &Call, _: Gateway, (chain, seq): (ChainId, i64)) -> Result<AuditEntry> {
+/// Records an event of the app's own, and returns its entry.
+pub async fn create(
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewAuditEntry>,
+) -> Result<AuditEntry> {
+    let writer = call.gateway().await?;
+    let operation = async move |tx: &Tx, by| record(tx, by, writer, new?).await;
+    let (chain, seq) = call.change(space, Action::AppEvent, Aim::Space, operation).await?;
     // An entry about a rejected head may have come before it.
     let found =
         audit::entries_at(call.readers(), &call.app().keyring, chain, &[seq, seq + 1]).await?;

@@ -33,11 +33,7 @@ pub async fn create_delegation(
     space: SpaceRef,
     Sent(call, new): Sent<NewDelegation>,
 ) -> Result<Created<Delegation>> {
-    call.change(&space, Action::DelegationCreated, Aim::Space, async move |tx, by| {
-        super::create(tx, by, new?).await
-    })
-    .await
-    .map(Created)
+    super::create(&call, &space, new).await.map(Created)
 }
 
 /// End a delegation
@@ -46,10 +42,6 @@ pub async fn create_delegation(
 #[utoipa::path(delete, path = "/v1/{space}/delegations/{delegation}", tag = "Approvals",
     responses((status = 204, description = "Ended")))]
 pub async fn revoke_delegation(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    let aim = Aim::Item("delegation", id.clone());
-    call.change(&space, Action::DelegationRevoked, aim, async move |tx, by| {
-        super::revoke(tx, by, &id).await
-    })
-    .await?;
+    super::revoke(&call, &space, &id).await?;
     Ok(NoContent)
 }

@@ -14,7 +14,7 @@ use uuid::Uuid;
 
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::need::DelegationsManage;
-use crate::access::{Call, Changed, Granted, Tx, risk_tier_named};
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx, risk_tier_named};
 use crate::platform::audit::Event;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::paging::{List, Paging};
@@ -71,70 +71,82 @@ pub async fn list(
 }
 
 pub async fn create(
-    tx: &Tx,
-    by: Granted<DelegationsManage>,
-    new: NewDelegation,
-) -> Result<Changed<Delegation>> {
-    let (model, space) = (tx.model(), by.space());
-    if by.standing().lacks(PermissionSet::from_iter([Builtin::ApprovalsDecide.id()])).is_some() {
-        return Err(Error::forbidden("Only a holder of `approvals:decide` delegates it. Ask one."));
-    }
-    new.risk_tiers
-        .iter()
-        .try_for_each(|name| risk_tier_named(model, "risk_tiers", name).map(drop))?;
-    let risk_tiers: Vec<_> =
-        model.risk_tiers.iter().filter(|tier| new.risk_tiers.contains(tier)).cloned().collect();
-    if risk_tiers.is_empty() {
-        return Err(Error::invalid("risk_tiers", "can't be empty"));
-    }
-    if new.expires_at.is_some_and(|expiry| expiry <= tx.now()) {
-        return Err(Error::invalid("expires_at", "is in the past"));
-    }
-    let user = match UserFacts::id_named(tx, &new.user).await? {
-        Some(user) => tx.facts().user(user).await?,
-        None => None,
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewDelegation>,
+) -> Result<Delegation> {
+    let operation = async move |tx: &Tx, by: Granted<DelegationsManage>| {
+        let new = new?;
+        let (model, space) = (tx.model(), by.space());
+        if by.standing().lacks(PermissionSet::from_iter([Builtin::ApprovalsDecide.id()])).is_some()
+        {
+            return Err(Error::forbidden(
+                "Only a holder of `approvals:decide` delegates it. Ask one.",
+            ));
+        }
+        new.risk_tiers
+            .iter()
+            .try_for_each(|name| risk_tier_named(model, "risk_tiers", name).map(drop))?;
+        let risk_tiers: Vec<_> =
+            model.risk_tiers.iter().filter(|tier| new.risk_tiers.contains(tier)).cloned().collect();
+        if risk_tiers.is_empty() {
+            return Err(Error::invalid("risk_tiers", "can't be empty"));
+        }
+        if new.expires_at.is_some_and(|expiry| expiry <= tx.now()) {
+            return Err(Error::invalid("expires_at", "is in the past"));
+        }
+        let user = match UserFacts::id_named(tx, &new.user).await? {
+            Some(user) => tx.facts().user(user).await?,
+            None => None,
+        };
+        let user = user
+            .filter(|user| !user.grants(model, space).is_empty())
+            .ok_or_else(|| Error::not_found("member"))?;
+        if by.user() == Some(user.id) {
+            return Err(Error::new(
+                Code::SelfChange,
+                "Nobody delegates to themselves: it would outlast their role.",
+            ));
+        }
+        store::delete_expired(tx, user.id, space.tenant()).await?;
+        if store::of_user(tx, space, user.id)
+            .await?
+            .iter()
+            .filter(|held| held.space_id == space.id)
+            .count()
+            >= MAX_PER_MEMBER
+        {
+            return Err(Error::limit_reached("delegations for one member", MAX_PER_MEMBER));
+        }
+        let delegation = Delegation {
+            object: "delegation",
+            id: tx.new_id(),
+            space_id: space.id,
+            user_id: user.id,
+            risk_tiers,
+            created_by: tx.calling_user().or(by.user()),
+            created_at: tx.now(),
+            expires_at: new.expires_at,
+        };
+        store::insert(tx, space.tenant(), &delegation).await?;
+        let event = delegation
+            .event(Action::DelegationCreated, space.tenant())
+            .change(Value::Null, delegation.audited());
+        Ok(Changed::new(delegation, event))
     };
-    let user = user
-        .filter(|user| !user.grants(model, space).is_empty())
-        .ok_or_else(|| Error::not_found("member"))?;
-    if by.user() == Some(user.id) {
-        return Err(Error::new(
-            Code::SelfChange,
-            "Nobody delegates to themselves: it would outlast their role.",
-        ));
-    }
-    store::delete_expired(tx, user.id, space.tenant()).await?;
-    if store::of_user(tx, space, user.id)
-        .await?
-        .iter()
-        .filter(|held| held.space_id == space.id)
-        .count()
-        >= MAX_PER_MEMBER
-    {
-        return Err(Error::limit_reached("delegations for one member", MAX_PER_MEMBER));
-    }
-    let delegation = Delegation {
-        object: "delegation",
-        id: tx.new_id(),
-        space_id: space.id,
-        user_id: user.id,
-        risk_tiers,
-        created_by: tx.calling_user().or(by.user()),
-        created_at: tx.now(),
-        expires_at: new.expires_at,
-    };
-    store::insert(tx, space.tenant(), &delegation).await?;
-    let event = delegation
-        .event(Action::DelegationCreated, space.tenant())
-        .change(Value::Null, delegation.audited());
-    Ok(Changed::new(delegation, event))
+    call.change(space, Action::DelegationCreated, Aim::Space, operation).await
 }
 
-pub async fn revoke(tx: &Tx, by: Granted<DelegationsManage>, id: &str) -> Result<Changed<()>> {
-    let found = store::get(tx, by.space().id, parse_uuid(id))
-        .await?
-        .ok_or_else(|| Error::not_found("delegation"))?;
-    Ok(Changed::nothing(()).and(end(tx, by.space(), vec![found]).await?))
+pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("delegation", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<DelegationsManage>| {
+        let found = store::get(tx, by.space().id, parse_uuid(&id))
+            .await?
+            .ok_or_else(|| Error::not_found("delegation"))?;
+        Ok(Changed::nothing(()).and(end(tx, by.space(), vec![found]).await?))
+    };
+    call.change(space, Action::DelegationRevoked, aim, operation).await
 }
 
 /// Ends a departing member's delegations in the space, and for a tenant in its projects.

@@ -1,4 +1,3 @@
-use crate::platform::db::from_row;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
@@ -6,7 +5,7 @@ use uuid::Uuid;
 use super::Delegation;
 use crate::access::Tx;
 use crate::access::facts::SpaceFacts;
-use crate::platform::db::{Json, Reader, Select, params};
+use crate::platform::db::{Json, Reader, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 

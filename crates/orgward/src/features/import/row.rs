@@ -42,7 +42,7 @@ pub async fn invite(
     {
         return of_member(tx, by, entry, member, role, update_roles).await;
     }
-    match invitations::create(tx, by.clone(), entry.email.clone(), Some(&role.name)).await {
+    match invitations::create_in_tx(tx, by.clone(), entry.email.clone(), Some(&role.name)).await {
         Ok(sent) => Ok(sent.map(|sent| invited(tx, entry, sent))),
         Err(error) => unless_invited(entry, error),
     }
@@ -68,7 +68,8 @@ pub async fn add(
             }
         }),
         None => {
-            match members::add(tx, by.clone().demand()?, &entry.email, Some(&role.name)).await {
+            match members::add_in_tx(tx, by.clone().demand()?, &entry.email, Some(&role.name)).await
+            {
                 Ok(added) => added.map(|added| match added {
                     Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
                     Added::Invited(sent) => invited(tx, entry, sent).because(UNPROVED),
@@ -127,7 +128,7 @@ async fn of_member(
             members::candidate_named(tx, &entry.email)
                 .await?
                 .ok_or_else(|| Error::new(Code::Invalid, UNPROVED))?;
-            let changed = members::change_role(
+            let changed = members::change_role_in_tx(
                 tx,
                 by.clone().demand()?,
                 &member.user_id.to_string(),

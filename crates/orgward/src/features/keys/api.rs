@@ -47,10 +47,7 @@ async fn create_key(
     space: SpaceRef,
     Sent(call, new): Sent<NewKey>,
 ) -> Result<Created<WithSecret<ApiKey>>> {
-    let created = call.change(&space, Action::ApiKeyCreated, Aim::Space, async move |tx, by| {
-        super::create(tx, by, new?).await
-    });
-    let (key, secret) = created.await?;
+    let (key, secret) = super::create(&call, &space, new).await?;
     Ok(Created(WithSecret::new(key, secret)))
 }
 
@@ -73,14 +70,7 @@ async fn update_key(
     Item(key): Item,
     Sent(call, patch): Sent<KeyPatch>,
 ) -> Result<Json<ApiKey>> {
-    call.change(
-        &space,
-        Action::ApiKeyUpdated,
-        Aim::Item("api_key", key.clone()),
-        async move |tx, by| super::update(tx, by, &key, patch?).await,
-    )
-    .await
-    .map(Json)
+    super::update(&call, &space, &key, patch).await.map(Json)
 }
 
 /// Give a key a new secret
@@ -93,11 +83,13 @@ async fn rotate_key(
     Item(key): Item,
     Sent(call, rotation): Sent<Rotation, true>,
 ) -> Result<Json<WithSecret<ApiKey>>> {
-    let aim = Aim::Item("api_key", key.clone());
-    let rotated = call.change(&space, Action::ApiKeyRotated, aim, async move |tx, by| {
-        super::rotate(tx, by, &key, rotation?.grace.unwrap_or_default()).await
-    });
-    let (key, secret) = rotated.await?;
+    let (key, secret) = super::rotate(
+        &call,
+        &space,
+        &key,
+        rotation.map(|rotation| rotation.grace.unwrap_or_default()),
+    )
+    .await?;
     Ok(Json(WithSecret::new(key, Some(secret))))
 }
 
@@ -107,12 +99,6 @@ async fn rotate_key(
 #[utoipa::path(delete, path = "/v1/{space}/keys/{key}", tag = "Keys",
     responses((status = 204, description = "Revoked")))]
 async fn revoke_key(call: Call, space: SpaceRef, Item(key): Item) -> Result<NoContent> {
-    call.change(
-        &space,
-        Action::ApiKeyRevoked,
-        Aim::Item("api_key", key.clone()),
-        async move |tx, by| super::revoke(tx, by, &key).await,
-    )
-    .await?;
+    super::revoke(&call, &space, &key).await?;
     Ok(NoContent)
 }

@@ -18,7 +18,7 @@ use utoipa::{IntoParams, ToSchema};
 pub use self::input::{KeyPatch, NewKey};
 use crate::access::facts::{Credential, SpaceFacts};
 use crate::access::need::{KeysManage, KeysRead};
-use crate::access::{Call, Changed, Granted, PresentedKey, Tx};
+use crate::access::{Aim, Call, Changed, Granted, PresentedKey, SpaceRef, Tx};
 use crate::app::App;
 use crate::platform::audit::Event;
 use crate::platform::db::Reader;
@@ -136,54 +136,59 @@ pub async fn made_by(call: &Call, by: Granted<KeysRead>, user: UserId) -> Result
 
 /// Creates a key. One that is imported by its hash comes with no secret.
 pub async fn create(
-    tx: &Tx,
-    by: Granted<KeysManage>,
-    new: NewKey,
-) -> Result<Changed<(ApiKey, Option<Secret>)>> {
-    refuse_keys(&by)?;
-    if tx.model().level(by.space().level).is_some_and(|rules| rules.keys == Keys::Nowhere) {
-        return Err(none_made_at(tx.model(), by.space().level));
-    }
-    if !by.is_privileged()
-        && store::count_unrevoked(tx, by.space().id).await? as usize >= MAX_PER_SPACE
-    {
-        return Err(Error::limit_reached("keys that aren't revoked", MAX_PER_SPACE));
-    }
-    let (secret, hash) = match new.imported_hash(by.is_privileged())? {
-        Some(hash) if Credential::id_with(tx, hash).await?.is_some() => {
-            return Err(Error::new(
-                Code::AlreadyExists,
-                "`secret_sha256`: another key has this hash.",
-            ));
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewKey>,
+) -> Result<(ApiKey, Option<Secret>)> {
+    let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
+        let new = new?;
+        refuse_keys(&by)?;
+        if tx.model().level(by.space().level).is_some_and(|rules| rules.keys == Keys::Nowhere) {
+            return Err(none_made_at(tx.model(), by.space().level));
         }
-        Some(hash) => (None, hash),
-        None => {
-            new_secret(tx, by.space()).await.map(|secret| (Some(secret.clone()), secret.hash()))?
+        if !by.is_privileged()
+            && store::count_unrevoked(tx, by.space().id).await? as usize >= MAX_PER_SPACE
+        {
+            return Err(Error::limit_reached("keys that aren't revoked", MAX_PER_SPACE));
         }
+        let (secret, hash) = match new.imported_hash(by.is_privileged())? {
+            Some(hash) if Credential::id_with(tx, hash).await?.is_some() => {
+                return Err(Error::new(
+                    Code::AlreadyExists,
+                    "`secret_sha256`: another key has this hash.",
+                ));
+            }
+            Some(hash) => (None, hash),
+            None => new_secret(tx, by.space())
+                .await
+                .map(|secret| (Some(secret.clone()), secret.hash()))?,
+        };
+        let (name, settings) = new.into_settings();
+        let blank = ApiKey {
+            object: "api_key",
+            id: KeyId(tx.new_id()),
+            space_id: by.space().id,
+            name,
+            hint: secret.as_ref().map(Secret::hint),
+            scopes: Vec::new(),
+            project_scopes: Vec::new(),
+            restrictions: Restrictions::default(),
+            status: KeyStatus::Active,
+            created_by: None,
+            created_at: tx.now(),
+            rotated_at: None,
+            previous_secret_expires_at: None,
+            revoked_at: None,
+            last_used_at: None,
+        };
+        let key = adopt(tx, &by, settings.applied_to(tx, by.space().level, blank)?).await?;
+        store::insert(tx, &key, hash).await?;
+        let event = key
+            .event(Action::ApiKeyCreated, by.space().tenant())
+            .change(Value::Null, key.audited());
+        Ok(Changed::new((key, secret), event))
     };
-    let (name, settings) = new.into_settings();
-    let blank = ApiKey {
-        object: "api_key",
-        id: KeyId(tx.new_id()),
-        space_id: by.space().id,
-        name,
-        hint: secret.as_ref().map(Secret::hint),
-        scopes: Vec::new(),
-        project_scopes: Vec::new(),
-        restrictions: Restrictions::default(),
-        status: KeyStatus::Active,
-        created_by: None,
-        created_at: tx.now(),
-        rotated_at: None,
-        previous_secret_expires_at: None,
-        revoked_at: None,
-        last_used_at: None,
-    };
-    let key = adopt(tx, &by, settings.applied_to(tx, by.space().level, blank)?).await?;
-    store::insert(tx, &key, hash).await?;
-    let event =
-        key.event(Action::ApiKeyCreated, by.space().tenant()).change(Value::Null, key.audited());
-    Ok(Changed::new((key, secret), event))
+    call.change(space, Action::ApiKeyCreated, Aim::Space, operation).await
 }
 
 /// The refusal of a new key at a level that has none.
@@ -196,51 +201,68 @@ pub fn none_made_at(model: &Model, level: Level) -> Error {
 }
 
 pub async fn update(
-    tx: &Tx,
-    by: Granted<KeysManage>,
+    call: &Call,
+    space: &SpaceRef,
     id: &str,
-    patch: KeyPatch,
-) -> Result<Changed<ApiKey>> {
-    let old = editable(tx, &by, id).await?;
-    let key = patch.applied_to(tx, by.space().level, old.clone())?;
-    // Saving a key unchanged must not lend the caller's rights to whoever holds its secret.
-    if key == old {
-        return Ok(Changed::nothing(key.up_to_date(tx.app())));
-    }
-    let key = adopt(tx, &by, key).await?;
-    store::update(tx, &key).await?;
-    let event = key.event(Action::ApiKeyUpdated, by.space().tenant());
-    let event = event.difference(&old.audited(), &key.audited());
-    Ok(Changed::new(key.up_to_date(tx.app()), event))
+    patch: Result<KeyPatch>,
+) -> Result<ApiKey> {
+    let aim = Aim::item("api_key", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
+        let patch = patch?;
+        let old = editable(tx, &by, &id).await?;
+        let key = patch.applied_to(tx, by.space().level, old.clone())?;
+        // Saving a key unchanged must not lend the caller's rights to whoever holds its secret.
+        if key == old {
+            return Ok(Changed::nothing(key.up_to_date(tx.app())));
+        }
+        let key = adopt(tx, &by, key).await?;
+        store::update(tx, &key).await?;
+        let event = key.event(Action::ApiKeyUpdated, by.space().tenant());
+        let event = event.difference(&old.audited(), &key.audited());
+        Ok(Changed::new(key.up_to_date(tx.app()), event))
+    };
+    call.change(space, Action::ApiKeyUpdated, aim, operation).await
 }
 
 /// Gives a key a new secret. The old one works for `grace` more, and any before it ends now.
 pub async fn rotate(
-    tx: &Tx,
-    by: Granted<KeysManage>,
+    call: &Call,
+    space: &SpaceRef,
     id: &str,
-    grace: Span,
-) -> Result<Changed<(ApiKey, Secret)>> {
-    let old = editable(tx, &by, id).await?;
-    let secret = new_secret(tx, by.space()).await?;
-    let key = ApiKey {
-        hint: Some(secret.hint()),
-        rotated_at: Some(tx.now()),
-        previous_secret_expires_at: end_of_grace(grace, tx.now())?,
-        ..adopt(tx, &by, old.clone()).await?
+    grace: Result<Span>,
+) -> Result<(ApiKey, Secret)> {
+    let aim = Aim::item("api_key", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
+        let grace = grace?;
+        let old = editable(tx, &by, &id).await?;
+        let secret = new_secret(tx, by.space()).await?;
+        let key = ApiKey {
+            hint: Some(secret.hint()),
+            rotated_at: Some(tx.now()),
+            previous_secret_expires_at: end_of_grace(grace, tx.now())?,
+            ..adopt(tx, &by, old.clone()).await?
+        };
+        store::rotate(tx, &key, secret.hash()).await?;
+        let event = key.event(Action::ApiKeyRotated, by.space().tenant());
+        let event = event.difference(&old.audited(), &key.audited());
+        Ok(Changed::new((key.up_to_date(tx.app()), secret), event))
     };
-    store::rotate(tx, &key, secret.hash()).await?;
-    let event = key.event(Action::ApiKeyRotated, by.space().tenant());
-    let event = event.difference(&old.audited(), &key.audited());
-    Ok(Changed::new((key.up_to_date(tx.app()), secret), event))
+    call.change(space, Action::ApiKeyRotated, aim, operation).await
 }
 
-pub async fn revoke(tx: &Tx, by: Granted<KeysManage>, id: &str) -> Result<Changed<()>> {
-    let key = find(tx, by.space(), id).await?;
-    if key.revoked_at.is_some() {
-        return Ok(Changed::nothing(()));
-    }
-    Ok(Changed::new((), revoke_one(tx, by.space().tenant(), &key).await?))
+pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("api_key", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
+        let key = find(tx, by.space(), &id).await?;
+        if key.revoked_at.is_some() {
+            return Ok(Changed::nothing(()));
+        }
+        Ok(Changed::new((), revoke_one(tx, by.space().tenant(), &key).await?))
+    };
+    call.change(space, Action::ApiKeyRevoked, aim, operation).await
 }
 
 /// Revokes the keys that a user made in a space and in its projects. Of a key that another has

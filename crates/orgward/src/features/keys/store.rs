@@ -1,5 +1,3 @@
-use crate::platform::db::Invalidation;
-use crate::platform::db::from_row;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{KeyId, SpaceId, UserId};
 use orgward_core::keys::Restrictions;
@@ -9,7 +7,7 @@ use uuid::Uuid;
 use super::{ApiKey, KeyStatus};
 use crate::access::Tx;
 use crate::access::index::Name;
-use crate::platform::db::{Json, Reader, Select, Value, params};
+use crate::platform::db::{Invalidation, Json, Reader, Select, Value, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 

@@ -37,12 +37,7 @@ async fn create_log_stream(
     space: SpaceRef,
     Sent(call, new): Sent<NewLogStream>,
 ) -> Result<Created<LogStream>> {
-    let new = async { new?.check(&call, call.may(&space).await?).await }.await;
-    call.change(&space, Action::LogStreamCreated, Aim::Space, async move |tx, by| {
-        super::create(tx, by, new?).await
-    })
-    .await
-    .map(Created)
+    super::create(&call, &space, new).await.map(Created)
 }
 
 /// Get a log stream, with its lag and last error
@@ -64,13 +59,7 @@ async fn update_log_stream(
     Item(id): Item,
     Sent(call, patch): Sent<LogStreamPatch>,
 ) -> Result<Json<LogStream>> {
-    let patch = async { patch?.check(&call, call.may(&space).await?, &id).await }.await;
-    let aim = Aim::Item("log_stream", id.clone());
-    call.change(&space, Action::LogStreamUpdated, aim, async move |tx, by| {
-        super::update(tx, by, &id, patch?).await
-    })
-    .await
-    .map(Json)
+    super::update(&call, &space, &id, patch).await.map(Json)
 }
 
 /// Delete a log stream
@@ -79,10 +68,6 @@ async fn update_log_stream(
 #[utoipa::path(delete, path = "/v1/{space}/log-streams/{stream}", tag = "Log streams",
     responses((status = 204, description = "Deleted")))]
 async fn delete_log_stream(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    let aim = Aim::Item("log_stream", id.clone());
-    call.change(&space, Action::LogStreamDeleted, aim, async move |tx, by| {
-        super::delete(tx, by, &id).await
-    })
-    .await?;
+    super::delete(&call, &space, &id).await?;
     Ok(NoContent)
 }

@@ -19,7 +19,7 @@ pub use self::receiver::LogStreamKind;
 pub(crate) use self::store::count_waiting;
 use super::audit::{DisabledReason, Maker, reachable};
 use crate::access::need::{OfTenant, SiemManage};
-use crate::access::{Call, Changed, Granted, Tx};
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
 use crate::platform::audit::Event;
 use crate::platform::db::Reader;
 use crate::platform::error::{Error, Result};
@@ -108,29 +108,26 @@ pub struct LogStreamPatch {
     enabled: Option<bool>,
 }
 
-/// Input whose address may be connected to, and who gave it.
-pub struct Checked<T>(T, Maker);
-
 impl NewLogStream {
-    pub async fn check(self, call: &Call, by: Manager) -> Result<Checked<NewLogStream>> {
+    async fn check(self, call: &Call, by: Manager) -> Result<(NewLogStream, Maker)> {
         let maker = Maker::of(call, &by)?;
         let url = reachable(call, self.kind.target(&self.url)).await?.url().to_owned();
-        Ok(Checked(NewLogStream { url, ..self }, maker))
+        Ok((NewLogStream { url, ..self }, maker))
     }
 }
 
 impl LogStreamPatch {
-    pub async fn check(
+    async fn check(
         mut self,
         call: &Call,
         by: Manager,
         id: &str,
-    ) -> Result<Checked<LogStreamPatch>> {
+    ) -> Result<(LogStreamPatch, Maker)> {
         let (maker, stream) = (Maker::of(call, &by)?, get(call, by, id).await?);
         if let Some(url) = &mut self.url {
             *url = reachable(call, stream.kind.target(url)).await?.url().to_owned();
         }
-        Ok(Checked(self, maker))
+        Ok((self, maker))
     }
 }
 
@@ -147,61 +144,75 @@ pub async fn get(call: &Call, by: Manager, id: &str) -> Result<LogStream> {
     find(call.readers(), &by, id, call.app().clock.now()).await
 }
 
-pub async fn create(
-    tx: &Tx,
-    by: Manager,
-    Checked(new, maker): Checked<NewLogStream>,
-) -> Result<Changed<LogStream>> {
-    by.require(Builtin::AuditRead)?;
-    let (tenant, id) = (by.space().id, tx.new_id());
-    if store::list(tx, tenant, tx.now()).await?.len() >= MAX_OF_A_TENANT {
-        return Err(Error::limit_reached("log streams", MAX_OF_A_TENANT));
-    }
-    let sealed = seal_token(tx, id, new.kind, new.token)?;
-    let position = if new.backfill { 0 } else { tx.next_seq() - 1 };
-    store::insert(tx, (id, tenant), (new.kind, &new.url, sealed), maker, position).await?;
-    let stream = find(tx, &by, &id.to_string(), tx.now()).await?;
-    let event = stream.event(Action::LogStreamCreated).change(Value::Null, stream.audited());
-    Ok(Changed::new(stream, event))
+pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewLogStream>) -> Result<LogStream> {
+    let checked = async { new?.check(call, call.may(space).await?).await }.await;
+    let operation = async move |tx: &Tx, by: Manager| {
+        let (new, maker) = checked?;
+        by.require(Builtin::AuditRead)?;
+        let (tenant, id) = (by.space().id, tx.new_id());
+        if store::list(tx, tenant, tx.now()).await?.len() >= MAX_OF_A_TENANT {
+            return Err(Error::limit_reached("log streams", MAX_OF_A_TENANT));
+        }
+        let sealed = seal_token(tx, id, new.kind, new.token)?;
+        let position = if new.backfill { 0 } else { tx.next_seq() - 1 };
+        store::insert(tx, (id, tenant), (new.kind, &new.url, sealed), maker, position).await?;
+        let stream = find(tx, &by, &id.to_string(), tx.now()).await?;
+        let event = stream.event(Action::LogStreamCreated).change(Value::Null, stream.audited());
+        Ok(Changed::new(stream, event))
+    };
+    call.change(space, Action::LogStreamCreated, Aim::Space, operation).await
 }
 
 /// The caller becomes its maker, and the next attempt comes at once.
 pub async fn update(
-    tx: &Tx,
-    by: Manager,
+    call: &Call,
+    space: &SpaceRef,
     id: &str,
-    Checked(patch, maker): Checked<LogStreamPatch>,
-) -> Result<Changed<LogStream>> {
-    by.require(Builtin::AuditRead)?;
-    let old = find(tx, &by, id, tx.now()).await?;
-    let (url, has_token) = (patch.url.unwrap_or_else(|| old.url.clone()), patch.token.is_some());
-    let sealed_token = match has_token || url != old.url {
-        true => seal_token(tx, old.id, old.kind, patch.token)?,
-        false => old.sealed_token.clone(),
+    patch: Result<LogStreamPatch>,
+) -> Result<LogStream> {
+    let checked = async { patch?.check(call, call.may(space).await?, id).await }.await;
+    let aim = Aim::item("log_stream", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let (patch, maker) = checked?;
+        by.require(Builtin::AuditRead)?;
+        let old = find(tx, &by, &id, tx.now()).await?;
+        let (url, has_token) =
+            (patch.url.unwrap_or_else(|| old.url.clone()), patch.token.is_some());
+        let sealed_token = match has_token || url != old.url {
+            true => seal_token(tx, old.id, old.kind, patch.token)?,
+            false => old.sealed_token.clone(),
+        };
+        let disabled_reason = DisabledReason::after(old.disabled_reason, patch.enabled);
+        let stream = LogStream {
+            url,
+            sealed_token,
+            maker,
+            enabled: disabled_reason.is_none(),
+            disabled_reason,
+            ..old.clone()
+        };
+        store::update(tx, &stream).await?;
+        let event =
+            stream.event(Action::LogStreamUpdated).difference(&old.audited(), &stream.audited());
+        let event = event.withholding([("url", stream.url != old.url), ("token", has_token)]);
+        Ok(Changed::new(stream, event))
     };
-    let disabled_reason = DisabledReason::after(old.disabled_reason, patch.enabled);
-    let stream = LogStream {
-        url,
-        sealed_token,
-        maker,
-        enabled: disabled_reason.is_none(),
-        disabled_reason,
-        ..old.clone()
-    };
-    store::update(tx, &stream).await?;
-    let event =
-        stream.event(Action::LogStreamUpdated).difference(&old.audited(), &stream.audited());
-    let event = event.withholding([("url", stream.url != old.url), ("token", has_token)]);
-    Ok(Changed::new(stream, event))
+    call.change(space, Action::LogStreamUpdated, aim, operation).await
 }
 
-pub async fn delete(tx: &Tx, by: Manager, id: &str) -> Result<Changed<()>> {
-    let stream = find(tx, &by, id, tx.now()).await?;
-    store::delete(tx, stream.id).await?;
-    Ok(Changed::new(
-        (),
-        stream.event(Action::LogStreamDeleted).change(stream.audited(), Value::Null),
-    ))
+pub async fn delete(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("log_stream", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let stream = find(tx, &by, &id, tx.now()).await?;
+        store::delete(tx, stream.id).await?;
+        Ok(Changed::new(
+            (),
+            stream.event(Action::LogStreamDeleted).change(stream.audited(), Value::Null),
+        ))
+    };
+    call.change(space, Action::LogStreamDeleted, aim, operation).await
 }
 
 async fn find(conn: &Reader, by: &Manager, id: &str, now: Timestamp) -> Result<LogStream> {

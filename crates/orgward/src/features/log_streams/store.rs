@@ -1,4 +1,3 @@
-use crate::platform::db::Writer;
 use orgward_core::ids::SpaceId;
 use orgward_core::time::{Span, Timestamp};
 use uuid::Uuid;
@@ -6,7 +5,7 @@ use uuid::Uuid;
 use super::{LogStream, LogStreamKind};
 use crate::access::Tx;
 use crate::features::audit::Maker;
-use crate::platform::db::{FromRow, Reader, Row, params};
+use crate::platform::db::{FromRow, Reader, Row, Writer, params};
 use crate::platform::error::Result;
 use crate::platform::outbound::lanes::{Due, LEASE};
 

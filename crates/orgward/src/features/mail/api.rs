@@ -40,12 +40,7 @@ async fn set_mail_server(
     space: SpaceRef,
     Sent(call, new): Sent<NewMailSettings>,
 ) -> Result<Json<MailSettings>> {
-    let checked = async { new?.check(&call, call.may(&space).await?).await }.await;
-    call.change(&space, Action::MailServerSet, Aim::Space, async move |tx, by| {
-        super::set(tx, by, checked?).await
-    })
-    .await
-    .map(Json)
+    super::set(&call, &space, new).await.map(Json)
 }
 
 /// Go back to the platform's mail server
@@ -54,10 +49,7 @@ async fn set_mail_server(
 #[utoipa::path(delete, path = "/v1/{space}/mail", tag = "Mail",
     responses((status = 204, description = "Removed")))]
 async fn delete_mail_server(call: Call, space: SpaceRef) -> Result<NoContent> {
-    call.change(&space, Action::MailServerRemoved, Aim::Space, async |tx, by| {
-        super::remove(tx, by).await
-    })
-    .await?;
+    super::remove(&call, &space).await?;
     Ok(NoContent)
 }
 

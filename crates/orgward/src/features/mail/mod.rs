@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use utoipa::ToSchema;
 
 use crate::access::need::{MailManage, OfTenant};
-use crate::access::{Call, Changed, Granted, Principal, Tx};
+use crate::access::{Aim, Call, Changed, Granted, Principal, SpaceRef, Tx};
 use crate::app::App;
 use crate::platform::audit::Event;
 use crate::platform::db::Reader;
@@ -47,9 +47,6 @@ pub struct NewMailSettings {
     from: String,
 }
 
-/// Settings that are well-formed, for a server that may be connected to.
-pub struct Checked(NewMailSettings);
-
 #[derive(Serialize, ToSchema)]
 pub struct TestResult {
     /// Whether the mail server took the message.
@@ -59,12 +56,12 @@ pub struct TestResult {
 
 impl NewMailSettings {
     /// Asks DNS, so it comes before the tenant's lock.
-    pub async fn check(self, call: &Call, _: Granted<OfTenant<MailManage>>) -> Result<Checked> {
+    async fn check(self, call: &Call, _: Granted<OfTenant<MailManage>>) -> Result<Self> {
         let url: SmtpUrl =
             self.url.expose().parse().map_err(|problem| Error::invalid("url", problem))?;
         self.from.parse::<Sender>().map_err(|problem| Error::invalid("from", problem))?;
         let permitted = permitted_addresses(&url.host, &call.app().settings.allowed_targets).await;
-        permitted.map(|_| Checked(self)).map_err(|problem| Error::invalid("url", problem))
+        permitted.map(|_| self).map_err(|problem| Error::invalid("url", problem))
     }
 }
 
@@ -73,31 +70,39 @@ pub async fn get(call: &Call, by: Granted<OfTenant<MailManage>>) -> Result<MailS
 }
 
 pub async fn set(
-    tx: &Tx,
-    by: Granted<OfTenant<MailManage>>,
-    Checked(new): Checked,
-) -> Result<Changed<MailSettings>> {
-    let (tenant, keyring) = (by.space().id, &tx.app().keyring);
-    let before =
-        tenant_servers::get(tx, keyring, tenant).await?.as_ref().map_or(Value::Null, audited);
-    let user = tx.calling_user().or(by.user());
-    // What waits may be for roles beyond this caller's reach.
-    if !by.is_privileged() && tenant_servers::set_by(tx, tenant).await? != Some(user) {
-        outbox::abandon(tx, tenant, "another member has set the mail server since").await?;
-    }
-    tenant_servers::set(tx, keyring, tenant, &new.url, &new.from, user, tx.now()).await?;
-    let stored = find(tx, tx.app(), &by).await?;
-    let event = event(Action::MailServerSet, tenant).change(before, audited(&stored));
-    Ok(Changed::new(shown(tenant, stored), event))
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewMailSettings>,
+) -> Result<MailSettings> {
+    let checked = async { new?.check(call, call.may(space).await?).await }.await;
+    let operation = async move |tx: &Tx, by: Granted<OfTenant<MailManage>>| {
+        let new = checked?;
+        let (tenant, keyring) = (by.space().id, &tx.app().keyring);
+        let before =
+            tenant_servers::get(tx, keyring, tenant).await?.as_ref().map_or(Value::Null, audited);
+        let user = tx.calling_user().or(by.user());
+        // What waits may be for roles beyond this caller's reach.
+        if !by.is_privileged() && tenant_servers::set_by(tx, tenant).await? != Some(user) {
+            outbox::abandon(tx, tenant, "another member has set the mail server since").await?;
+        }
+        tenant_servers::set(tx, keyring, tenant, &new.url, &new.from, user, tx.now()).await?;
+        let stored = find(tx, tx.app(), &by).await?;
+        let event = event(Action::MailServerSet, tenant).change(before, audited(&stored));
+        Ok(Changed::new(shown(tenant, stored), event))
+    };
+    call.change(space, Action::MailServerSet, Aim::Space, operation).await
 }
 
-pub async fn remove(tx: &Tx, by: Granted<OfTenant<MailManage>>) -> Result<Changed<()>> {
-    let stored = find(tx, tx.app(), &by).await?;
-    tenant_servers::delete(tx, by.space().id).await?;
-    Ok(Changed::new(
-        (),
-        event(Action::MailServerRemoved, by.space().id).change(audited(&stored), Value::Null),
-    ))
+pub async fn remove(call: &Call, space: &SpaceRef) -> Result<()> {
+    let operation = async |tx: &Tx, by: Granted<OfTenant<MailManage>>| {
+        let stored = find(tx, tx.app(), &by).await?;
+        tenant_servers::delete(tx, by.space().id).await?;
+        Ok(Changed::new(
+            (),
+            event(Action::MailServerRemoved, by.space().id).change(audited(&stored), Value::Null),
+        ))
+    };
+    call.change(space, Action::MailServerRemoved, Aim::Space, operation).await
 }
 
 /// Sends a message now, past the outbox, and says how it went.

@@ -5,6 +5,7 @@ use utoipa_axum::routes;
 
 use super::{Added, Member, MemberFilter};
 use crate::access::{Aim, Call, SpaceRef};
+use crate::features::members::{NewMember, Transfer};
 use crate::http::{Created, Item, Json, Listing, NoContent, Query, Routes, Sent};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
@@ -14,15 +15,6 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(list_members, add_member))
         .with(routes!(get_member, update_member, remove_member))
         .with(routes!(transfer_space))
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct NewMember {
-    /// A UUID, an external id or an email.
-    user: String,
-    /// Without it, the lowest, unless that is the only one.
-    role: Option<String>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -38,15 +30,6 @@ pub struct Removal {
     /// Also revoke the keys that they made in the space and its projects. Needs `keys:manage`.
     #[serde(default)]
     revoke_keys: bool,
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct Transfer {
-    /// The member who becomes the owner.
-    user: String,
-    /// The owner who steps down, if there are several and the caller is not one of them.
-    from: Option<String>,
 }
 
 /// List and search members
@@ -70,12 +53,7 @@ async fn list_members(
 #[utoipa::path(post, path = "/v1/{space}/members", tag = "Members", request_body = NewMember,
     responses((status = 201, description = "The member, or an invitation", body = Added)))]
 async fn add_member(space: SpaceRef, Sent(call, new): Sent<NewMember>) -> Result<Created<Added>> {
-    call.change(&space, Action::MembershipAdded, Aim::Space, async move |tx, by| {
-        let NewMember { user, role } = new?;
-        super::add(tx, by, &user, role.as_deref()).await
-    })
-    .await
-    .map(Created)
+    super::add(&call, &space, new).await.map(Created)
 }
 
 /// Get a member
@@ -97,12 +75,7 @@ pub async fn update_member(
     Item(user): Item,
     Sent(call, patch): Sent<MemberPatch>,
 ) -> Result<Json<Member>> {
-    let aim = Aim::Member(user.clone());
-    call.change(&space, Action::MembershipRoleChanged, aim, async move |tx, by| {
-        super::change_role(tx, by, &user, &patch?.role).await
-    })
-    .await
-    .map(Json)
+    super::change_role(&call, &space, &user, patch.map(|patch| patch.role)).await.map(Json)
 }
 
 /// Remove a member, or leave
@@ -116,17 +89,11 @@ pub async fn remove_member(
     Item(user): Item,
     Query(removal): Query<Removal>,
 ) -> Result<NoContent> {
-    let (action, aim) = (Action::MembershipRemoved, Aim::Member(user.clone()));
+    let revoke_keys = removal.map(|removal| removal.revoke_keys);
     if call.is_user(&user) {
-        call.change(&space, action, aim, async move |tx, by| {
-            super::leave(tx, by, removal?.revoke_keys).await
-        })
-        .await?;
+        super::leave(&call, &space, revoke_keys).await?;
     } else {
-        call.change(&space, action, aim, async move |tx, by| {
-            super::remove(tx, by, &user, removal?.revoke_keys).await
-        })
-        .await?;
+        super::remove(&call, &space, &user, revoke_keys).await?;
     }
     Ok(NoContent)
 }
@@ -140,10 +107,5 @@ async fn transfer_space(
     space: SpaceRef,
     Sent(call, transfer): Sent<Transfer>,
 ) -> Result<Json<Member>> {
-    call.change(&space, Action::SpaceTransferred, Aim::Space, async move |tx, by| {
-        let Transfer { user, from } = transfer?;
-        super::transfer(tx, by, &user, from.as_deref()).await
-    })
-    .await
-    .map(Json)
+    super::transfer(&call, &space, transfer).await.map(Json)
 }

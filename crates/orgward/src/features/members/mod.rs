@@ -13,7 +13,7 @@ use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::membership::{Change, Refusal, Standing};
 use orgward_core::model::{Builtin, Model, Role};
 use orgward_core::time::Timestamp;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -27,7 +27,7 @@ pub(crate) use self::seats::{SeatForecast, seats_used};
 pub(crate) use self::store::{MEMBERS, get as find_in, tenants_of};
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::need::{MembersAdd, MembersRemove, MembersUpdate, Sight, SpaceTransfer};
-use crate::access::{Changed, Granted, Tx};
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
 use crate::features::{delegations, keys, sessions};
 use crate::platform::audit::Event;
 use crate::platform::db::Reader;
@@ -64,8 +64,35 @@ pub enum Added {
     Invited(SentInvitation),
 }
 
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewMember {
+    /// A UUID, an external id or an email.
+    pub user: String,
+    /// Without it, the lowest, unless that is the only one.
+    pub role: Option<String>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Transfer {
+    /// The member who becomes the owner.
+    pub user: String,
+    /// The owner who steps down, if there are several and the caller is not one of them.
+    pub from: Option<String>,
+}
+
 /// Adds an existing user at once if the caller may, and otherwise invites an email address.
-pub async fn add(
+pub async fn add(call: &Call, space: &SpaceRef, new: Result<NewMember>) -> Result<Added> {
+    let operation = async move |tx: &Tx, by| {
+        let NewMember { user, role } = new?;
+        add_in_tx(tx, by, &user, role.as_deref()).await
+    };
+    call.change(space, Action::MembershipAdded, Aim::Space, operation).await
+}
+
+/// [`add`], as one step of a larger change.
+pub(crate) async fn add_in_tx(
     tx: &Tx,
     by: Granted<MembersAdd>,
     name: &str,
@@ -82,7 +109,7 @@ pub async fn add(
     // Whether an outsider has an account is not for a tenant to learn.
     match Email::try_from(name.to_owned()) {
         Ok(email) => {
-            Ok(invitations::create(tx, by.demand()?, email, role).await?.map(Added::Invited))
+            Ok(invitations::create_in_tx(tx, by.demand()?, email, role).await?.map(Added::Invited))
         }
         Err(_)
             if by.is_privileged()
@@ -132,6 +159,19 @@ pub(crate) async fn candidate_named(tx: &Tx, name: &str) -> Result<Option<UserId
 
 /// Gives a member another role.
 pub async fn change_role(
+    call: &Call,
+    space: &SpaceRef,
+    user: &str,
+    role: Result<String>,
+) -> Result<Member> {
+    let aim = Aim::member(user);
+    let user = user.to_owned();
+    let operation = async move |tx: &Tx, by| change_role_in_tx(tx, by, &user, &role?).await;
+    call.change(space, Action::MembershipRoleChanged, aim, operation).await
+}
+
+/// [`change_role`], as one step of a larger change.
+pub(crate) async fn change_role_in_tx(
     tx: &Tx,
     by: Granted<MembersUpdate>,
     user: &str,
@@ -153,18 +193,29 @@ pub async fn change_role(
 
 /// Removes a member, and on request revokes the keys that they made there.
 pub async fn remove(
-    tx: &Tx,
-    by: Granted<MembersRemove>,
+    call: &Call,
+    space: &SpaceRef,
     user: &str,
-    revoke_keys: bool,
-) -> Result<Changed<()>> {
-    remove_as(tx, &by, user, revoke_keys).await
+    revoke_keys: Result<bool>,
+) -> Result<()> {
+    let aim = Aim::member(user);
+    let user = user.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<MembersRemove>| {
+        let revoke_keys = revoke_keys?;
+        remove_as(tx, &by, &user, revoke_keys).await
+    };
+    call.change(space, Action::MembershipRemoved, aim, operation).await
 }
 
 /// Removes the calling user, which needs no permission.
-pub async fn leave(tx: &Tx, by: Granted<Sight>, revoke_keys: bool) -> Result<Changed<()>> {
-    let user = tx.calling_user().ok_or_else(|| Error::forbidden("Only a user can leave."))?;
-    remove_as(tx, &by, &user.to_string(), revoke_keys).await
+pub async fn leave(call: &Call, space: &SpaceRef, revoke_keys: Result<bool>) -> Result<()> {
+    let aim = Aim::Member(call.myself()?.id.to_string());
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        let revoke_keys = revoke_keys?;
+        let user = tx.calling_user().ok_or_else(|| Error::forbidden("Only a user can leave."))?;
+        remove_as(tx, &by, &user.to_string(), revoke_keys).await
+    };
+    call.change(space, Action::MembershipRemoved, aim, operation).await
 }
 
 async fn remove_as<N>(
@@ -188,29 +239,28 @@ async fn remove_as<N>(
 }
 
 /// Hands the top role to `heir`, and moves its holder one role down. Returns the new owner.
-pub async fn transfer(
-    tx: &Tx,
-    by: Granted<SpaceTransfer>,
-    heir: &str,
-    from: Option<&str>,
-) -> Result<Changed<Member>> {
-    let space = by.space();
-    let judge = Judge::new(tx, space)?;
-    let heir = named(tx, space, heir).await?;
-    let owner = outgoing_owner(tx, &by, judge.top_role(), from).await?;
-    let (owner_id, heir_id) = (owner.user_id, heir.user_id);
-    let from = judge.role_of(&heir).await?;
-    let change = Change::Transfer { owner: owner_id, heir: heir_id, from: &from };
-    judge.allow(by.standing(), change).await?;
-    let (_, stepped_down) = set_role(tx, space, owner, judge.role_after_transfer()).await?;
-    let (heir, raised) = set_role(tx, space, heir, judge.top_role()).await?;
-    let transferred = Event::new(Action::SpaceTransferred, space.level.name(), space.id)
-        .within(space.tenant(), space.id)
-        .naming(owner_id)
-        .naming(heir_id)
-        .change(json!({"owner": owner_id}), json!({"owner": heir_id}));
-    let revoked = invitations::revoke_needless(tx, space.id, &heir.email).await?;
-    Ok(Changed::nothing(heir).and(stepped_down).and(raised).and([transferred]).and(revoked))
+pub async fn transfer(call: &Call, space: &SpaceRef, transfer: Result<Transfer>) -> Result<Member> {
+    let operation = async move |tx: &Tx, by: Granted<SpaceTransfer>| {
+        let Transfer { user: heir, from } = transfer?;
+        let space = by.space();
+        let judge = Judge::new(tx, space)?;
+        let heir = named(tx, space, &heir).await?;
+        let owner = outgoing_owner(tx, &by, judge.top_role(), from.as_deref()).await?;
+        let (owner_id, heir_id) = (owner.user_id, heir.user_id);
+        let from = judge.role_of(&heir).await?;
+        let change = Change::Transfer { owner: owner_id, heir: heir_id, from: &from };
+        judge.allow(by.standing(), change).await?;
+        let (_, stepped_down) = set_role(tx, space, owner, judge.role_after_transfer()).await?;
+        let (heir, raised) = set_role(tx, space, heir, judge.top_role()).await?;
+        let transferred = Event::new(Action::SpaceTransferred, space.level.name(), space.id)
+            .within(space.tenant(), space.id)
+            .naming(owner_id)
+            .naming(heir_id)
+            .change(json!({"owner": owner_id}), json!({"owner": heir_id}));
+        let revoked = invitations::revoke_needless(tx, space.id, &heir.email).await?;
+        Ok(Changed::nothing(heir).and(stepped_down).and(raised).and([transferred]).and(revoked))
+    };
+    call.change(space, Action::SpaceTransferred, Aim::Space, operation).await
 }
 
 /// The owner who is named, or else the caller, or else the only one.

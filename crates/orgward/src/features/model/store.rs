@@ -1,12 +1,9 @@
-use crate::access::index::StoredModel;
-use crate::platform::db::Invalidation;
-use crate::platform::db::Writer;
 use orgward_core::ids::SpaceId;
-use orgward_core::model::Level;
-use orgward_core::model::Model;
+use orgward_core::model::{Level, Model};
 use uuid::Uuid;
 
-use crate::platform::db::{Reader, params};
+use crate::access::index::StoredModel;
+use crate::platform::db::{Invalidation, Reader, Writer, params};
 use crate::platform::error::Result;
 
 pub async fn setting(conn: &Reader, name: &str) -> Result<Option<String>> {

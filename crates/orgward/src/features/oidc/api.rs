@@ -42,11 +42,7 @@ async fn list_oidc_clients(
 async fn create_oidc_client(
     Sent(call, new): Sent<NewOidcClient>,
 ) -> Result<Created<IssuedOidcClient>> {
-    call.change_system(Action::OidcClientCreated, async move |tx, by| {
-        clients::create(tx, by, new?).await
-    })
-    .await
-    .map(Created)
+    clients::create(&call, new).await.map(Created)
 }
 
 /// Get an app
@@ -63,11 +59,7 @@ async fn update_oidc_client(
     Item(id): Item,
     Sent(call, patch): Sent<OidcClientPatch>,
 ) -> Result<Json<OidcClient>> {
-    call.change_system(Action::OidcClientUpdated, async move |tx, by| {
-        clients::update(tx, by, &id, patch?).await
-    })
-    .await
-    .map(Json)
+    clients::update(&call, &id, patch).await.map(Json)
 }
 
 /// Rotate an app's secret
@@ -77,11 +69,9 @@ async fn rotate_oidc_client(
     Item(id): Item,
     Sent(call, rotation): Sent<OidcClientRotation, true>,
 ) -> Result<Json<IssuedOidcClient>> {
-    call.change_system(Action::OidcClientRotated, async move |tx, by| {
-        clients::rotate(tx, by, &id, rotation?.grace.unwrap_or_default()).await
-    })
-    .await
-    .map(Json)
+    clients::rotate(&call, &id, rotation.map(|rotation| rotation.grace.unwrap_or_default()))
+        .await
+        .map(Json)
 }
 
 /// Delete an app
@@ -90,9 +80,6 @@ async fn rotate_oidc_client(
 #[utoipa::path(delete, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps",
     responses((status = 204, description = "Deleted")))]
 async fn delete_oidc_client(call: Call, Item(id): Item) -> Result<NoContent> {
-    call.change_system(Action::OidcClientDeleted, async move |tx, by| {
-        clients::delete(tx, by, &id).await
-    })
-    .await?;
+    clients::delete(&call, &id).await?;
     Ok(NoContent)
 }

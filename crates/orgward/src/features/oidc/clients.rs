@@ -10,7 +10,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::store;
-use crate::access::{Changed, Privileged, Tx};
+use crate::access::{Call, Changed, Privileged, Tx};
 use crate::features::sessions::of_apps;
 use crate::platform::audit::Event;
 use crate::platform::db::Reader;
@@ -146,92 +146,97 @@ pub async fn get(conn: &Reader, _: Privileged, id: &str) -> Result<OidcClient> {
     store::get(conn, parse_uuid(id)).await?.ok_or_else(|| Error::not_found("client"))
 }
 
-pub async fn create(
-    tx: &Tx,
-    _: Privileged,
-    new: NewOidcClient,
-) -> Result<Changed<IssuedOidcClient>> {
-    let id = tx.new_id();
-    let client = OidcClient {
-        object: "oidc_client",
-        id,
-        client_id: id,
-        name: new.name,
-        redirect_uris: new.redirect_uris,
-        post_logout_redirect_uris: new.post_logout_redirect_uris,
-        public: new.public,
-        require_pkce: new.require_pkce.unwrap_or(true),
-        choose_tenant: new.choose_tenant.unwrap_or(true),
-        created_at: tx.now(),
-        updated_at: tx.now(),
+pub async fn create(call: &Call, new: Result<NewOidcClient>) -> Result<IssuedOidcClient> {
+    let operation = async move |tx: &Tx, _: Privileged| {
+        let new = new?;
+        let id = tx.new_id();
+        let client = OidcClient {
+            object: "oidc_client",
+            id,
+            client_id: id,
+            name: new.name,
+            redirect_uris: new.redirect_uris,
+            post_logout_redirect_uris: new.post_logout_redirect_uris,
+            public: new.public,
+            require_pkce: new.require_pkce.unwrap_or(true),
+            choose_tenant: new.choose_tenant.unwrap_or(true),
+            created_at: tx.now(),
+            updated_at: tx.now(),
+        };
+        client.check()?;
+        tx.app().keyring.prepare_for_apps(tx, &tx.app().clock).await?;
+        store::save(tx, &client).await?;
+        let client_secret =
+            if client.public { None } else { Some(new_secret(tx, id, None).await?) };
+        let event = client.event(Action::OidcClientCreated).change(Value::Null, client.audited());
+        Ok(Changed::new(IssuedOidcClient { client, client_secret }, event))
     };
-    client.check()?;
-    tx.app().keyring.prepare_for_apps(tx, &tx.app().clock).await?;
-    store::save(tx, &client).await?;
-    let client_secret = if client.public { None } else { Some(new_secret(tx, id, None).await?) };
-    let event = client.event(Action::OidcClientCreated).change(Value::Null, client.audited());
-    Ok(Changed::new(IssuedOidcClient { client, client_secret }, event))
+    call.change_system(Action::OidcClientCreated, operation).await
 }
 
-pub async fn update(
-    tx: &Tx,
-    by: Privileged,
-    id: &str,
-    patch: OidcClientPatch,
-) -> Result<Changed<OidcClient>> {
-    let old = get(tx, by, id).await?;
-    let kept = old.clone();
-    let mut client = OidcClient {
-        name: patch.name.unwrap_or(kept.name),
-        redirect_uris: patch.redirect_uris.unwrap_or(kept.redirect_uris),
-        post_logout_redirect_uris: patch
-            .post_logout_redirect_uris
-            .unwrap_or(kept.post_logout_redirect_uris),
-        require_pkce: patch.require_pkce.unwrap_or(kept.require_pkce),
-        choose_tenant: patch.choose_tenant.unwrap_or(kept.choose_tenant),
-        ..kept
+pub async fn update(call: &Call, id: &str, patch: Result<OidcClientPatch>) -> Result<OidcClient> {
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Privileged| {
+        let patch = patch?;
+        let old = get(tx, by, &id).await?;
+        let kept = old.clone();
+        let mut client = OidcClient {
+            name: patch.name.unwrap_or(kept.name),
+            redirect_uris: patch.redirect_uris.unwrap_or(kept.redirect_uris),
+            post_logout_redirect_uris: patch
+                .post_logout_redirect_uris
+                .unwrap_or(kept.post_logout_redirect_uris),
+            require_pkce: patch.require_pkce.unwrap_or(kept.require_pkce),
+            choose_tenant: patch.choose_tenant.unwrap_or(kept.choose_tenant),
+            ..kept
+        };
+        if client == old {
+            return Ok(Changed::nothing(client));
+        }
+        client.check()?;
+        client.updated_at = tx.now();
+        store::save(tx, &client).await?;
+        let event = client
+            .event(Action::OidcClientUpdated)
+            .difference(&old.audited(), &client.audited())
+            .with("name", json!(client.name));
+        Ok(Changed::new(client, event))
     };
-    if client == old {
-        return Ok(Changed::nothing(client));
-    }
-    client.check()?;
-    client.updated_at = tx.now();
-    store::save(tx, &client).await?;
-    let event = client
-        .event(Action::OidcClientUpdated)
-        .difference(&old.audited(), &client.audited())
-        .with("name", json!(client.name));
-    Ok(Changed::new(client, event))
+    call.change_system(Action::OidcClientUpdated, operation).await
 }
 
 /// The old secret works through the grace.
-pub async fn rotate(
-    tx: &Tx,
-    by: Privileged,
-    id: &str,
-    grace: Span,
-) -> Result<Changed<IssuedOidcClient>> {
-    let client = get(tx, by, id).await?;
-    if client.public {
-        return Err(Error::invalid("client", "is public, and has no secret"));
-    }
-    let client_secret = Some(new_secret(tx, client.id, end_of_grace(grace, tx.now())?).await?);
-    let event = client.event(Action::OidcClientRotated).with("name", json!(client.name));
-    Ok(Changed::new(IssuedOidcClient { client, client_secret }, event))
+pub async fn rotate(call: &Call, id: &str, grace: Result<Span>) -> Result<IssuedOidcClient> {
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Privileged| {
+        let grace = grace?;
+        let client = get(tx, by, &id).await?;
+        if client.public {
+            return Err(Error::invalid("client", "is public, and has no secret"));
+        }
+        let client_secret = Some(new_secret(tx, client.id, end_of_grace(grace, tx.now())?).await?);
+        let event = client.event(Action::OidcClientRotated).with("name", json!(client.name));
+        Ok(Changed::new(IssuedOidcClient { client, client_secret }, event))
+    };
+    call.change_system(Action::OidcClientRotated, operation).await
 }
 
 /// Every sign-in to it ends.
-pub async fn delete(tx: &Tx, by: Privileged, id: &str) -> Result<Changed<()>> {
-    let client = get(tx, by, id).await?;
-    let ended = of_apps::end_all_of_client(tx, client.id).await?;
-    store::delete(tx, client.id).await?;
-    Ok(Changed::new(
-        (),
-        client
-            .event(Action::OidcClientDeleted)
-            .change(client.audited(), Value::Null)
-            .with("sessions_ended", json!(ended)),
-    ))
+pub async fn delete(call: &Call, id: &str) -> Result<()> {
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Privileged| {
+        let client = get(tx, by, &id).await?;
+        let ended = of_apps::end_all_of_client(tx, client.id).await?;
+        store::delete(tx, client.id).await?;
+        Ok(Changed::new(
+            (),
+            client
+                .event(Action::OidcClientDeleted)
+                .change(client.audited(), Value::Null)
+                .with("sessions_ended", json!(ended)),
+        ))
+    };
+    call.change_system(Action::OidcClientDeleted, operation).await
 }
 
 async fn new_secret(tx: &Tx, id: Uuid, old_until: Option<Timestamp>) -> Result<String> {

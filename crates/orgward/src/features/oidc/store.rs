@@ -1,5 +1,3 @@
-use crate::platform::db::FromRow;
-use crate::platform::db::Row;
 use orgward_core::chain::Digest;
 use orgward_core::ids::SessionId;
 use orgward_core::time::Timestamp;
@@ -9,7 +7,7 @@ use super::clients::OidcClient;
 use super::grants::Grant;
 use crate::access::Tx;
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Reader, Select, from_row, params};
+use crate::platform::db::{FromRow, Reader, Row, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 

@@ -40,11 +40,7 @@ async fn update_quotas(
     space: SpaceRef,
     Sent(call, patch): Sent<QuotasPatch>,
 ) -> Result<Json<SpaceQuotas>> {
-    call.change(&space, Action::QuotasUpdated, Aim::Space, async move |tx, by| {
-        quotas::update(tx, by, patch?).await
-    })
-    .await
-    .map(Json)
+    quotas::update(&call, &space, patch).await.map(Json)
 }
 
 /// Get the plan, seats, balance and budget
@@ -80,10 +76,9 @@ async fn request_plan(
     space: SpaceRef,
     Sent(call, new): Sent<NewPlanRequest>,
 ) -> Result<Saved<PlanRequest>> {
-    let asked = call.change(&space, Action::PlanRequested, Aim::Space, async move |tx, by| {
-        requests::ask(tx, by, &new?.plan).await
-    });
-    asked.await.map(|(value, is_new)| Saved { is_new, value })
+    requests::ask(&call, &space, new.map(|new| new.plan))
+        .await
+        .map(|(value, is_new)| Saved { is_new, value })
 }
 
 /// Withdraw or decline a request for a plan
@@ -92,10 +87,7 @@ async fn request_plan(
 #[utoipa::path(delete, path = "/v1/{space}/plan-request", tag = "Plans",
     responses((status = 204, description = "Closed")))]
 async fn close_plan_request(call: Call, space: SpaceRef) -> Result<NoContent> {
-    call.change(&space, Action::PlanRequestClosed, Aim::Space, async |tx, by| {
-        requests::close(tx, by).await
-    })
-    .await?;
+    requests::close(&call, &space).await?;
     Ok(NoContent)
 }
 
@@ -120,11 +112,7 @@ async fn update_billing(
     space: SpaceRef,
     Sent(call, patch): Sent<BillingPatch>,
 ) -> Result<Json<Billing>> {
-    call.change(&space, Action::BillingUpdated, Aim::Space, async move |tx, by| {
-        billing::update(tx, by, patch?).await
-    })
-    .await
-    .map(Json)
+    billing::update(&call, &space, patch).await.map(Json)
 }
 
 /// Read the tenant's ledger
@@ -147,11 +135,7 @@ async fn list_ledger(
     (status = 201, description = "The entry", body = Receipt),
     (status = 200, description = "The earlier entry of this id", body = Receipt)))]
 async fn add_credits(space: SpaceRef, Sent(call, top_up): Sent<TopUp>) -> Result<Saved<Receipt>> {
-    let receipt = call
-        .change(&space, Action::CreditsAdded, Aim::Space, async move |tx, by| {
-            ledger::top_up(tx, by, top_up?).await
-        })
-        .await?;
+    let receipt = ledger::top_up(&call, &space, top_up).await?;
     Ok(Saved { is_new: !receipt.duplicate, value: receipt })
 }
 
@@ -180,10 +164,6 @@ async fn report_usage(
     space: SpaceRef,
     Sent(call, report): Sent<UsageReport>,
 ) -> Result<Saved<Receipt>> {
-    let receipt = call
-        .change(&space, Action::UsageReported, Aim::Space, async move |tx, by| {
-            ledger::report(tx, by, report?).await
-        })
-        .await?;
+    let receipt = ledger::report(&call, &space, report).await?;
     Ok(Saved { is_new: !receipt.duplicate, value: receipt })
 }

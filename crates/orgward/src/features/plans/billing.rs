@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use super::{check_range, event, offers, requests, store};
 use crate::access::need::{BillingManage, BillingRead};
-use crate::access::{Call, Changed, Granted, Place, Terms, Tx};
+use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef, Terms, Tx};
 use crate::app::App;
 use crate::features::members;
 use crate::features::spaces::{self, SpacePatch};
@@ -93,36 +93,36 @@ async fn shown(app: &App, conn: &Reader, space: &Place) -> Result<Billing> {
     })
 }
 
-pub async fn update(
-    tx: &Tx,
-    by: Granted<BillingManage>,
-    patch: BillingPatch,
-) -> Result<Changed<Billing>> {
-    let BillingPatch { budget, contact_email, mut plan, status, tier_id } = patch;
-    let (space, mut events) = (by.space().clone(), Vec::new());
-    if !space.is_tenant() && (contact_email.is_some() || plan.is_some() || tier_id.is_some()) {
-        return Err(Error::new(
-            Code::NotFound,
-            "The plan and the contact belong to the project's organization. Set them there.",
-        ));
-    }
-    if let Some(plan) = plan.take_if(|_| !by.is_privileged()) {
-        offers::move_to(tx, &by, &plan).await?.within(&mut events);
-    }
-    if plan.is_some() || status.is_some() || tier_id.is_some() {
-        let patch = SpacePatch::of_billing(plan, status, tier_id, by.is_privileged())?;
-        spaces::update(tx, by.demand()?, patch).await?.within(&mut events);
-    }
-    let old = (space.terms.monthly_budget, store::details(tx, space.id).await?.1);
-    budget.flatten().map(|budget| check_range("budget", budget, 0)).transpose()?;
-    let new = (budget.unwrap_or(old.0), contact_email.unwrap_or_else(|| old.1.clone()));
-    if new != old {
-        store::set_terms(tx, &space, &Terms { monthly_budget: new.0, ..space.terms.clone() })
-            .await?;
-        store::set_contact(tx, space.id, new.1.as_ref()).await?;
-        let changed = event(Action::BillingUpdated, &space)
-            .difference(&json!({"budget": old.0}), &json!({"budget": new.0}));
-        events.push(changed.withholding([("contact_email", new.1 != old.1)]));
-    }
-    Ok(Changed::nothing(shown(tx.app(), tx, &tx.reload(&space).await?).await?).and(events))
+pub async fn update(call: &Call, space: &SpaceRef, patch: Result<BillingPatch>) -> Result<Billing> {
+    let operation = async move |tx: &Tx, by: Granted<BillingManage>| {
+        let patch = patch?;
+        let BillingPatch { budget, contact_email, mut plan, status, tier_id } = patch;
+        let (space, mut events) = (by.space().clone(), Vec::new());
+        if !space.is_tenant() && (contact_email.is_some() || plan.is_some() || tier_id.is_some()) {
+            return Err(Error::new(
+                Code::NotFound,
+                "The plan and the contact belong to the project's organization. Set them there.",
+            ));
+        }
+        if let Some(plan) = plan.take_if(|_| !by.is_privileged()) {
+            offers::move_to(tx, &by, &plan).await?.within(&mut events);
+        }
+        if plan.is_some() || status.is_some() || tier_id.is_some() {
+            let patch = SpacePatch::of_billing(plan, status, tier_id, by.is_privileged())?;
+            spaces::update_in_tx(tx, by.demand()?, patch).await?.within(&mut events);
+        }
+        let old = (space.terms.monthly_budget, store::details(tx, space.id).await?.1);
+        budget.flatten().map(|budget| check_range("budget", budget, 0)).transpose()?;
+        let new = (budget.unwrap_or(old.0), contact_email.unwrap_or_else(|| old.1.clone()));
+        if new != old {
+            store::set_terms(tx, &space, &Terms { monthly_budget: new.0, ..space.terms.clone() })
+                .await?;
+            store::set_contact(tx, space.id, new.1.as_ref()).await?;
+            let changed = event(Action::BillingUpdated, &space)
+                .difference(&json!({"budget": old.0}), &json!({"budget": new.0}));
+            events.push(changed.withholding([("contact_email", new.1 != old.1)]));
+        }
+        Ok(Changed::nothing(shown(tx.app(), tx, &tx.reload(&space).await?).await?).and(events))
+    };
+    call.change(space, Action::BillingUpdated, Aim::Space, operation).await
 }

@@ -10,7 +10,7 @@ use utoipa::ToSchema;
 use super::{MAX_AMOUNT, check_range, event, store};
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{BackendOnly, BackendOrGateway, BillingRead, OfTenant};
-use crate::access::{Call, Changed, Granted, Place, Terms, Tx};
+use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef, Terms, Tx};
 use crate::platform::db::{Select, from_row, params, stored_by_name};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::ExternalId;
@@ -92,29 +92,29 @@ pub async fn list(
     Ok(List::new(entries, paging, |entry: &LedgerEntry| entry.seq))
 }
 
-pub async fn top_up(
-    tx: &Tx,
-    by: Granted<OfTenant<BackendOnly>>,
-    TopUp { id, amount }: TopUp,
-) -> Result<Changed<Receipt>> {
-    record(tx, by.space(), EntryKind::Credit, id, check_range("amount", amount, 1)?, 0).await
+pub async fn top_up(call: &Call, space: &SpaceRef, top_up: Result<TopUp>) -> Result<Receipt> {
+    let operation = async move |tx: &Tx, by: Granted<OfTenant<BackendOnly>>| {
+        let TopUp { id, amount } = top_up?;
+        record(tx, by.space(), EntryKind::Credit, id, check_range("amount", amount, 1)?, 0).await
+    };
+    call.change(space, Action::CreditsAdded, Aim::Space, operation).await
 }
 
-pub async fn report(
-    tx: &Tx,
-    by: Granted<BackendOrGateway>,
-    report: UsageReport,
-) -> Result<Changed<Receipt>> {
-    let UsageReport { id, credits, storage_bytes } = report;
-    if credits.is_none() && storage_bytes.is_none() {
-        return Err(Error::new(Code::Invalid, "Report `credits`, `storage_bytes` or both."));
-    }
-    let credits = check_range("credits", credits.unwrap_or(0), 0)?;
-    let bytes = check_range("storage_bytes", storage_bytes.unwrap_or(0), -MAX_AMOUNT)?;
-    if by.is_key() {
-        check_id_is_free_elsewhere(tx, by.space(), &id).await?;
-    }
-    record(tx, by.space(), EntryKind::Usage, id, -credits, bytes).await
+pub async fn report(call: &Call, space: &SpaceRef, report: Result<UsageReport>) -> Result<Receipt> {
+    let operation = async move |tx: &Tx, by: Granted<BackendOrGateway>| {
+        let report = report?;
+        let UsageReport { id, credits, storage_bytes } = report;
+        if credits.is_none() && storage_bytes.is_none() {
+            return Err(Error::new(Code::Invalid, "Report `credits`, `storage_bytes` or both."));
+        }
+        let credits = check_range("credits", credits.unwrap_or(0), 0)?;
+        let bytes = check_range("storage_bytes", storage_bytes.unwrap_or(0), -MAX_AMOUNT)?;
+        if by.is_key() {
+            check_id_is_free_elsewhere(tx, by.space(), &id).await?;
+        }
+        record(tx, by.space(), EntryKind::Usage, id, -credits, bytes).await
+    };
+    call.change(space, Action::UsageReported, Aim::Space, operation).await
 }
 
 /// A repeated id is answered with the earlier entry, which may be of a space that a gateway can't see.

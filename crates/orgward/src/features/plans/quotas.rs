@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::{event, store};
 use crate::access::need::{QuotasManage, Sight};
-use crate::access::{Changed, Granted, Place, Terms, Tx};
+use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef, Terms, Tx};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::fields::present;
@@ -63,37 +63,44 @@ async fn shown(app: &App, space: &Place) -> SpaceQuotas {
 }
 
 pub async fn update(
-    tx: &Tx,
-    by: Granted<QuotasManage>,
-    patch: QuotasPatch,
-) -> Result<Changed<SpaceQuotas>> {
-    let (space, old) = (by.space(), by.space().terms.overrides);
-    let given =
-        [patch.requests_per_minute, patch.burst, patch.concurrent_requests, patch.storage_gb];
-    for ((name, limit), ceiling) in
-        Quotas::NAMES.iter().zip(given).zip(space.ceilings(tx.model()).values())
-    {
-        if let Some((limit, ceiling)) = limit.flatten().zip(ceiling)
-            && limit > ceiling
-            && !by.is_privileged()
+    call: &Call,
+    space: &SpaceRef,
+    patch: Result<QuotasPatch>,
+) -> Result<SpaceQuotas> {
+    let operation = async move |tx: &Tx, by: Granted<QuotasManage>| {
+        let patch = patch?;
+        let (space, old) = (by.space(), by.space().terms.overrides);
+        let given =
+            [patch.requests_per_minute, patch.burst, patch.concurrent_requests, patch.storage_gb];
+        for ((name, limit), ceiling) in
+            Quotas::NAMES.iter().zip(given).zip(space.ceilings(tx.model()).values())
         {
-            return Err(Error::invalid(name, format_args!("is above the ceiling of {ceiling}")));
+            if let Some((limit, ceiling)) = limit.flatten().zip(ceiling)
+                && limit > ceiling
+                && !by.is_privileged()
+            {
+                return Err(Error::invalid(
+                    name,
+                    format_args!("is above the ceiling of {ceiling}"),
+                ));
+            }
         }
-    }
-    let patched = |old: Quotas, is_callers: bool| {
-        Quotas::from_fn(|at| {
-            given[at].map_or(old.values()[at], |limit| limit.filter(|_| is_callers))
-        })
+        let patched = |old: Quotas, is_callers: bool| {
+            Quotas::from_fn(|at| {
+                given[at].map_or(old.values()[at], |limit| limit.filter(|_| is_callers))
+            })
+        };
+        let overrides = Overrides {
+            chosen: patched(old.chosen, !by.is_privileged()),
+            granted: patched(old.granted, by.is_privileged()),
+        };
+        if overrides == old {
+            return Ok(Changed::nothing(shown(tx.app(), space).await));
+        }
+        store::set_terms(tx, space, &Terms { overrides, ..space.terms.clone() }).await?;
+        let changed = event(Action::QuotasUpdated, space)
+            .difference(&json!(old.all()), &json!(overrides.all()));
+        Ok(Changed::new(shown(tx.app(), &tx.reload(space).await?).await, changed))
     };
-    let overrides = Overrides {
-        chosen: patched(old.chosen, !by.is_privileged()),
-        granted: patched(old.granted, by.is_privileged()),
-    };
-    if overrides == old {
-        return Ok(Changed::nothing(shown(tx.app(), space).await));
-    }
-    store::set_terms(tx, space, &Terms { overrides, ..space.terms.clone() }).await?;
-    let changed =
-        event(Action::QuotasUpdated, space).difference(&json!(old.all()), &json!(overrides.all()));
-    Ok(Changed::new(shown(tx.app(), &tx.reload(space).await?).await, changed))
+    call.change(space, Action::QuotasUpdated, Aim::Space, operation).await
 }

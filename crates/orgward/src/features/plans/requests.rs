@@ -11,7 +11,7 @@ use uuid::Uuid;
 use super::event;
 use super::offers::{self, PlanChange};
 use crate::access::need::{BillingManage, OfTenant};
-use crate::access::{Changed, Granted, Privileged, Tx};
+use crate::access::{Aim, Call, Changed, Granted, Privileged, SpaceRef, Tx};
 use crate::platform::db::{Reader, Select, from_row, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::paging::{List, Paging};
@@ -54,42 +54,54 @@ pub(crate) async fn find(conn: &Reader, tenant: SpaceId) -> Result<Option<PlanRe
 }
 
 /// Replaces the tenant's request for any other plan. Says whether it is new.
-pub async fn ask(tx: &Tx, by: Manager, plan: &str) -> Result<Changed<(PlanRequest, bool)>> {
-    let tenant = by.space();
-    let problem = match offers::offered(tx.model(), tenant, plan)?.change {
-        PlanChange::Request => None,
-        PlanChange::Current => Some("is the present one"),
-        PlanChange::SelfService => Some("is self-service: set it in the billing"),
-        PlanChange::Checkout => Some("is bought at its `checkout_url`"),
+pub async fn ask(
+    call: &Call,
+    space: &SpaceRef,
+    plan: Result<String>,
+) -> Result<(PlanRequest, bool)> {
+    let operation = async move |tx: &Tx, by: Manager| {
+        let plan = plan?;
+        let tenant = by.space();
+        let problem = match offers::offered(tx.model(), tenant, &plan)?.change {
+            PlanChange::Request => None,
+            PlanChange::Current => Some("is the present one"),
+            PlanChange::SelfService => Some("is self-service: set it in the billing"),
+            PlanChange::Checkout => Some("is bought at its `checkout_url`"),
+        };
+        problem.map_or(Ok(()), |problem| Err(Error::invalid("plan", problem)))?;
+        if let Some(same) = find(tx, tenant.id).await?.filter(|earlier| earlier.plan == plan) {
+            return Ok(Changed::nothing((same, false)));
+        }
+        let request = PlanRequest {
+            object: "plan_request",
+            id: tx.new_id(),
+            tenant_id: tenant.id,
+            plan: plan.to_owned(),
+            requested_by: tx.calling_user().or(by.user()),
+            created_at: tx.now(),
+        };
+        delete(tx, tenant.id).await?;
+        let insert = "INSERT INTO plan_requests (tenant_id, id, plan, requested_by, created_at) VALUES ($1, $2, $3, $4, $5)";
+        tx.execute(insert, params![tenant.id, request.id, plan, request.requested_by, tx.now()])
+            .await?;
+        let asked = event(Action::PlanRequested, tenant).with("plan", json!(plan));
+        Ok(Changed::new((request, true), asked.with("present_plan", json!(tenant.plan))))
     };
-    problem.map_or(Ok(()), |problem| Err(Error::invalid("plan", problem)))?;
-    if let Some(same) = find(tx, tenant.id).await?.filter(|earlier| earlier.plan == plan) {
-        return Ok(Changed::nothing((same, false)));
-    }
-    let request = PlanRequest {
-        object: "plan_request",
-        id: tx.new_id(),
-        tenant_id: tenant.id,
-        plan: plan.to_owned(),
-        requested_by: tx.calling_user().or(by.user()),
-        created_at: tx.now(),
-    };
-    delete(tx, tenant.id).await?;
-    let insert = "INSERT INTO plan_requests (tenant_id, id, plan, requested_by, created_at) VALUES ($1, $2, $3, $4, $5)";
-    tx.execute(insert, params![tenant.id, request.id, plan, request.requested_by, tx.now()])
-        .await?;
-    let asked = event(Action::PlanRequested, tenant).with("plan", json!(plan));
-    Ok(Changed::new((request, true), asked.with("present_plan", json!(tenant.plan))))
+    call.change(space, Action::PlanRequested, Aim::Space, operation).await
 }
 
 /// The tenant withdraws its request, or the platform declines it.
-pub async fn close(tx: &Tx, by: Manager) -> Result<Changed<()>> {
-    let request = find(tx, by.space().id).await?.ok_or_else(|| Error::not_found("plan request"))?;
-    delete(tx, request.tenant_id).await?;
-    Ok(Changed::new(
-        (),
-        event(Action::PlanRequestClosed, by.space()).with("plan", json!(request.plan)),
-    ))
+pub async fn close(call: &Call, space: &SpaceRef) -> Result<()> {
+    let operation = async |tx: &Tx, by: Manager| {
+        let request =
+            find(tx, by.space().id).await?.ok_or_else(|| Error::not_found("plan request"))?;
+        delete(tx, request.tenant_id).await?;
+        Ok(Changed::new(
+            (),
+            event(Action::PlanRequestClosed, by.space()).with("plan", json!(request.plan)),
+        ))
+    };
+    call.change(space, Action::PlanRequestClosed, Aim::Space, operation).await
 }
 
 pub(crate) async fn delete(tx: &Tx, tenant: SpaceId) -> Result<()> {

@@ -7,6 +7,7 @@ use utoipa_axum::routes;
 
 use super::{Assignee, Assignment, Policy};
 use crate::access::{Aim, AppliedPolicy, Call, SpaceRef};
+use crate::features::policies::NewPolicy;
 use crate::http::{
     Created, Item, Json, Listing, NoContent, NoFilter, Routes, Saved, Sent, WholeListing,
 };
@@ -22,13 +23,6 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(list_policy_assignments, assign_policy))
         .with(routes!(unassign_policy))
         .with(routes!(list_member_policies))
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct NewPolicy {
-    name: Handle,
-    document: Document,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -59,12 +53,7 @@ async fn create_policy(
     space: SpaceRef,
     Sent(call, new): Sent<NewPolicy>,
 ) -> Result<Created<Policy>> {
-    call.change(&space, Action::PolicyCreated, Aim::Space, async move |tx, by| {
-        let NewPolicy { name, document } = new?;
-        super::create(tx, by, name, document).await
-    })
-    .await
-    .map(Created)
+    super::create(&call, &space, new).await.map(Created)
 }
 
 /// Get a policy
@@ -87,10 +76,9 @@ async fn write_policy(
     Item(name): Item,
     Sent(call, new): Sent<NewVersion>,
 ) -> Result<Saved<Policy>> {
-    let written = call.change(&space, Action::PolicyUpdated, Aim::Space, async move |tx, by| {
-        super::write(tx, by, Handle::from_path(name)?, new?.document).await
-    });
-    written.await.map(|(value, is_new)| Saved { value, is_new })
+    super::write(&call, &space, &name, new.map(|new| new.document))
+        .await
+        .map(|(value, is_new)| Saved { value, is_new })
 }
 
 /// Delete a policy, with its versions and assignments
@@ -99,10 +87,7 @@ async fn write_policy(
 #[utoipa::path(delete, path = "/v1/{space}/policies/{name}", tag = "Policies",
     responses((status = 204, description = "Deleted")))]
 async fn delete_policy(call: Call, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
-    call.change(&space, Action::PolicyDeleted, Aim::Space, async move |tx, by| {
-        super::delete(tx, by, &name).await
-    })
-    .await?;
+    super::delete(&call, &space, &name).await?;
     Ok(NoContent)
 }
 
@@ -144,11 +129,7 @@ async fn assign_policy(
     Item(name): Item,
     Sent(call, to): Sent<Assignee, true>,
 ) -> Result<Created<Assignment>> {
-    call.change(&space, Action::PolicyAssigned, Aim::Space, async move |tx, by| {
-        super::assign(tx, by, &name, to?).await
-    })
-    .await
-    .map(Created)
+    super::assign(&call, &space, &name, to).await.map(Created)
 }
 
 /// End an assignment
@@ -162,10 +143,7 @@ async fn unassign_policy(
     Item(name): Item,
     Item(id): Item<1>,
 ) -> Result<NoContent> {
-    call.change(&space, Action::PolicyUnassigned, Aim::Space, async move |tx, by| {
-        super::unassign(tx, by, &name, &id).await
-    })
-    .await?;
+    super::unassign(&call, &space, &name, &id).await?;
     Ok(NoContent)
 }
 

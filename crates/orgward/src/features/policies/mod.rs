@@ -17,7 +17,7 @@ use uuid::Uuid;
 
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{PoliciesManage, PoliciesRead};
-use crate::access::{AppliedPolicy, Call, Changed, Granted, Place, PolicyScope, Tx};
+use crate::access::{Aim, AppliedPolicy, Call, Changed, Granted, Place, PolicyScope, SpaceRef, Tx};
 use crate::app::App;
 use crate::features::members::groups;
 use crate::platform::audit::Event;
@@ -86,6 +86,13 @@ impl Policy {
     }
 }
 
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewPolicy {
+    pub name: Handle,
+    pub document: Document,
+}
+
 pub async fn list(call: &Call, by: Granted<PoliciesRead>, paging: &Paging) -> Result<List<Policy>> {
     store::list(call.readers(), by.space().id, paging).await
 }
@@ -104,23 +111,35 @@ pub async fn versions(
     store::versions(call.readers(), get(call, by, name).await?.id, paging).await
 }
 
-pub async fn create(
-    tx: &Tx,
-    by: Granted<PoliciesManage>,
-    name: Handle,
-    document: Document,
-) -> Result<Changed<Policy>> {
-    if store::get(tx, by.space().id, &name).await?.is_some() {
-        return Err(Error::new(
-            Code::AlreadyExists,
-            "`name`: belongs to another policy. Write a new version of that one, or choose another name.",
-        ));
-    }
-    Ok(write(tx, by, name, document).await?.map(|(policy, _)| policy))
+pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewPolicy>) -> Result<Policy> {
+    let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
+        let NewPolicy { name, document } = new?;
+        if store::get(tx, by.space().id, &name).await?.is_some() {
+            return Err(Error::new(
+                Code::AlreadyExists,
+                "`name`: belongs to another policy. Write a new version of that one, or choose another name.",
+            ));
+        }
+        Ok(write_in_tx(tx, by, name, document).await?.map(|(policy, _)| policy))
+    };
+    call.change(space, Action::PolicyCreated, Aim::Space, operation).await
 }
 
 /// Writes the first version or the next, and says whether the policy is new.
 pub async fn write(
+    call: &Call,
+    space: &SpaceRef,
+    name: &str,
+    document: Result<Document>,
+) -> Result<(Policy, bool)> {
+    let name = name.to_owned();
+    let operation =
+        async move |tx: &Tx, by| write_in_tx(tx, by, Handle::from_path(name)?, document?).await;
+    call.change(space, Action::PolicyUpdated, Aim::Space, operation).await
+}
+
+/// [`write`], as one step of a larger change.
+pub(crate) async fn write_in_tx(
     tx: &Tx,
     by: Granted<PoliciesManage>,
     name: Handle,
@@ -160,15 +179,19 @@ pub async fn write(
 }
 
 /// Deletes it with its versions and assignments.
-pub async fn delete(tx: &Tx, by: Granted<PoliciesManage>, name: &str) -> Result<Changed<()>> {
-    let policy = find(tx, by.space(), name).await?;
-    store::delete(tx, policy.id).await?;
-    Ok(Changed::new(
-        (),
-        policy
-            .event(Action::PolicyDeleted, by.space().tenant())
-            .change(policy.audited(), Value::Null),
-    ))
+pub async fn delete(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
+        let policy = find(tx, by.space(), &name).await?;
+        store::delete(tx, policy.id).await?;
+        Ok(Changed::new(
+            (),
+            policy
+                .event(Action::PolicyDeleted, by.space().tenant())
+                .change(policy.audited(), Value::Null),
+        ))
+    };
+    call.change(space, Action::PolicyDeleted, Aim::Space, operation).await
 }
 
 pub async fn assignments(
@@ -181,78 +204,86 @@ pub async fn assignments(
 }
 
 pub async fn assign(
-    tx: &Tx,
-    by: Granted<PoliciesManage>,
+    call: &Call,
+    space: &SpaceRef,
     name: &str,
-    to: Assignee,
-) -> Result<Changed<Assignment>> {
-    let home = by.space();
-    let policy = find(tx, home, name).await?;
-    let group = match &to.group {
-        Some(id) => Some(groups::find(tx, home.id, id).await?),
-        None => None,
+    to: Result<Assignee>,
+) -> Result<Assignment> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
+        let to = to?;
+        let home = by.space();
+        let policy = find(tx, home, &name).await?;
+        let group = match &to.group {
+            Some(id) => Some(groups::find(tx, home.id, id).await?),
+            None => None,
+        };
+        let (level, name) = match (to.org, to.project, &group) {
+            (None, None, _) => (home.level, home.id.to_string()),
+            (Some(org), None, None) => (Level::Org, org),
+            (None, Some(project), None) => (Level::Project, project),
+            _ => {
+                return Err(Error::new(Code::Invalid, "Name one of `org`, `project` and `group`."));
+            }
+        };
+        let target = tx
+            .facts()
+            .space(SpaceFacts::id_named(tx, level, &name).await?.unwrap_or(SpaceId(Uuid::nil())))
+            .await?;
+        let target = target.filter(|space| space.id == home.id || space.parent == Some(home.id));
+        let target = target.ok_or_else(|| {
+            Error::new(
+                Code::NotFound,
+                format!("`{level}` is neither this policy's space nor a project in it."),
+            )
+        })?;
+        let assignment = Assignment {
+            object: "policy_assignment",
+            id: tx.new_id(),
+            policy_id: policy.id,
+            level: match (&group, level) {
+                (Some(_), _) => PolicyScope::Group,
+                (_, Level::Org) => PolicyScope::Org,
+                (_, Level::Project) => PolicyScope::Project,
+            },
+            space_id: target.id,
+            group_id: group.as_ref().map(|group| group.id),
+            created_at: tx.now(),
+        };
+        if !store::assign(tx, &assignment).await? {
+            return Err(Error::new(Code::AlreadyExists, "The policy is assigned there already."));
+        }
+        let event =
+            policy.event(Action::PolicyAssigned, home.tenant()).within(home.tenant(), target.id);
+        Ok(Changed::new(
+            assignment,
+            match group {
+                Some(group) => {
+                    event.with("group_id", json!(group.id)).with("group", json!(group.name))
+                }
+                None => event,
+            },
+        ))
     };
-    let (level, name) = match (to.org, to.project, &group) {
-        (None, None, _) => (home.level, home.id.to_string()),
-        (Some(org), None, None) => (Level::Org, org),
-        (None, Some(project), None) => (Level::Project, project),
-        _ => return Err(Error::new(Code::Invalid, "Name one of `org`, `project` and `group`.")),
-    };
-    let target = tx
-        .facts()
-        .space(SpaceFacts::id_named(tx, level, &name).await?.unwrap_or(SpaceId(Uuid::nil())))
-        .await?;
-    let target = target.filter(|space| space.id == home.id || space.parent == Some(home.id));
-    let target = target.ok_or_else(|| {
-        Error::new(
-            Code::NotFound,
-            format!("`{level}` is neither this policy's space nor a project in it."),
-        )
-    })?;
-    let assignment = Assignment {
-        object: "policy_assignment",
-        id: tx.new_id(),
-        policy_id: policy.id,
-        level: match (&group, level) {
-            (Some(_), _) => PolicyScope::Group,
-            (_, Level::Org) => PolicyScope::Org,
-            (_, Level::Project) => PolicyScope::Project,
-        },
-        space_id: target.id,
-        group_id: group.as_ref().map(|group| group.id),
-        created_at: tx.now(),
-    };
-    if !store::assign(tx, &assignment).await? {
-        return Err(Error::new(Code::AlreadyExists, "The policy is assigned there already."));
-    }
-    let event =
-        policy.event(Action::PolicyAssigned, home.tenant()).within(home.tenant(), target.id);
-    Ok(Changed::new(
-        assignment,
-        match group {
-            Some(group) => event.with("group_id", json!(group.id)).with("group", json!(group.name)),
-            None => event,
-        },
-    ))
+    call.change(space, Action::PolicyAssigned, Aim::Space, operation).await
 }
 
-pub async fn unassign(
-    tx: &Tx,
-    by: Granted<PoliciesManage>,
-    name: &str,
-    id: &str,
-) -> Result<Changed<()>> {
-    let (policy, tenant) = (find(tx, by.space(), name).await?, by.space().tenant());
-    if let Some(group) = store::unassign_from_group(tx, policy.id, parse_uuid(id)).await? {
-        return Ok(Changed::new(
-            (),
-            policy.event(Action::PolicyUnassigned, tenant).with("group_id", json!(group)),
-        ));
-    }
-    let space = store::unassign(tx, policy.id, parse_uuid(id))
-        .await?
-        .ok_or_else(|| Error::not_found("assignment"))?;
-    Ok(Changed::new((), policy.event(Action::PolicyUnassigned, tenant).within(tenant, space)))
+pub async fn unassign(call: &Call, space: &SpaceRef, name: &str, id: &str) -> Result<()> {
+    let (name, id) = (name.to_owned(), id.to_owned());
+    let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
+        let (policy, tenant) = (find(tx, by.space(), &name).await?, by.space().tenant());
+        if let Some(group) = store::unassign_from_group(tx, policy.id, parse_uuid(&id)).await? {
+            return Ok(Changed::new(
+                (),
+                policy.event(Action::PolicyUnassigned, tenant).with("group_id", json!(group)),
+            ));
+        }
+        let space = store::unassign(tx, policy.id, parse_uuid(&id))
+            .await?
+            .ok_or_else(|| Error::not_found("assignment"))?;
+        Ok(Changed::new((), policy.event(Action::PolicyUnassigned, tenant).within(tenant, space)))
+    };
+    call.change(space, Action::PolicyUnassigned, Aim::Space, operation).await
 }
 
 pub async fn of_member(

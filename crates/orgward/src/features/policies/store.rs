@@ -1,10 +1,9 @@
-use crate::platform::db::Invalidation;
 use orgward_core::ids::{SpaceId, UserId};
 use uuid::Uuid;
 
 use super::{Assignment, Policy};
 use crate::access::{AppliedPolicy, Provisions, Tx};
-use crate::platform::db::{Reader, Select, from_row, params};
+use crate::platform::db::{Invalidation, Reader, Select, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};
 

@@ -43,11 +43,7 @@ async fn create_role(
     space: SpaceRef,
     Sent(call, new): Sent<NewRole>,
 ) -> Result<Created<ShownRole>> {
-    call.change(&space, Action::RoleCreated, Aim::Space, async move |tx, by| {
-        super::create(tx, by, new?).await
-    })
-    .await
-    .map(Created)
+    super::create(&call, &space, new).await.map(Created)
 }
 
 /// Get a role
@@ -67,11 +63,7 @@ async fn update_role(
     Item(name): Item,
     Sent(call, patch): Sent<RolePatch>,
 ) -> Result<Json<ShownRole>> {
-    call.change(&space, Action::RoleUpdated, Aim::Space, async move |tx, by| {
-        super::update(tx, by, &name, patch?).await
-    })
-    .await
-    .map(Json)
+    super::update(&call, &space, &name, patch).await.map(Json)
 }
 
 /// Delete a custom role
@@ -85,9 +77,6 @@ async fn delete_role(
     Item(name): Item,
     Query(deletion): Query<Deletion>,
 ) -> Result<NoContent> {
-    call.change(&space, Action::RoleDeleted, Aim::Space, async move |tx, by| {
-        super::delete(tx, by, &name, deletion?.replacement.as_deref()).await
-    })
-    .await?;
+    super::delete(&call, &space, &name, deletion.map(|deletion| deletion.replacement)).await?;
     Ok(NoContent)
 }

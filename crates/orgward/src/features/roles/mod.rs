@@ -15,7 +15,8 @@ use uuid::Uuid;
 use self::store::Stored;
 use crate::access::need::{BackendOnly, OfTenant, RolesManage, Sight};
 use crate::access::{
-    Call, Changed, Granted, RoleDefinition, Roles, Tx, permission_at, permission_named,
+    Aim, Call, Changed, Granted, RoleDefinition, Roles, SpaceRef, Tx, permission_at,
+    permission_named,
 };
 use crate::features::{delegations, members, sso};
 use crate::platform::audit::Event;
@@ -124,78 +125,89 @@ pub async fn definition(call: &Call, by: Manager, name: &str) -> Result<RoleDefi
     Ok(find(call.readers(), by.space().id, name).await?.definition)
 }
 
-pub async fn create(tx: &Tx, by: Manager, new: NewRole) -> Result<Changed<ShownRole>> {
-    let (model, tenant) = (tx.model(), by.space());
-    let level = new.level.unwrap_or(tenant.level);
-    let rules = model.level(level).filter(|rules| level >= tenant.level && rules.direct_members);
-    let rules = rules.ok_or_else(|| Error::invalid("level", "has no members of its own here"))?;
-    let definition = RoleDefinition {
-        name: new.name.to_string(),
-        level,
-        description: new.description.map(|text| text.to_string()),
-        rank_of: new.rank_of.unwrap_or_else(|| model.role(rules.lowest_role()).name.clone()),
-        permissions: new.permissions,
-        own: new.own,
-        in_projects: new.in_projects,
+pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewRole>) -> Result<ShownRole> {
+    let operation = async move |tx: &Tx, by: Manager| {
+        let new = new?;
+        let (model, tenant) = (tx.model(), by.space());
+        let level = new.level.unwrap_or(tenant.level);
+        let rules =
+            model.level(level).filter(|rules| level >= tenant.level && rules.direct_members);
+        let rules =
+            rules.ok_or_else(|| Error::invalid("level", "has no members of its own here"))?;
+        let definition = RoleDefinition {
+            name: new.name.to_string(),
+            level,
+            description: new.description.map(|text| text.to_string()),
+            rank_of: new.rank_of.unwrap_or_else(|| model.role(rules.lowest_role()).name.clone()),
+            permissions: new.permissions,
+            own: new.own,
+            in_projects: new.in_projects,
+        };
+        let role = checked(model, &definition, None)?;
+        allow(tx, &by, level, Change::Define { role: &role }).await?;
+        let others = store::all(tx, tenant.id).await?;
+        let built_in =
+            Level::ALL.into_iter().flat_map(|level| model.roles(level)).map(|role| &role.name);
+        // The pages show `billing_admin` and `Billing admin` alike.
+        let as_shown = |name: &str| fold_case(name).replace(['_', '-'], " ");
+        if built_in
+            .chain(others.iter().map(|other| &other.definition.name))
+            .any(|name| as_shown(name) == as_shown(&role.name))
+        {
+            return Err(Error::new(Code::AlreadyExists, "`name`: belongs to another role."));
+        }
+        if others.len() >= MAX_PER_TENANT {
+            return Err(Error::limit_reached("custom roles", MAX_PER_TENANT));
+        }
+        // Invitations may still name a role that the model once had.
+        if !store::spaces_using(tx, tenant.id, level, &role.name).await?.is_empty() {
+            return Err(Error::new(
+                Code::AlreadyExists,
+                "`name`: belongs to a former role that invitations still offer.",
+            ));
+        }
+        let stored = Stored { id: tx.new_id(), definition };
+        store::save(tx, tenant.id, &stored).await?;
+        let event = event(Action::RoleCreated, tenant.id, &stored)
+            .change(Value::Null, json!(stored.definition));
+        Ok(Changed::new(shown(model, &role, Some(stored.id)), event))
     };
-    let role = checked(model, &definition, None)?;
-    allow(tx, &by, level, Change::Define { role: &role }).await?;
-    let others = store::all(tx, tenant.id).await?;
-    let built_in =
-        Level::ALL.into_iter().flat_map(|level| model.roles(level)).map(|role| &role.name);
-    // The pages show `billing_admin` and `Billing admin` alike.
-    let as_shown = |name: &str| fold_case(name).replace(['_', '-'], " ");
-    if built_in
-        .chain(others.iter().map(|other| &other.definition.name))
-        .any(|name| as_shown(name) == as_shown(&role.name))
-    {
-        return Err(Error::new(Code::AlreadyExists, "`name`: belongs to another role."));
-    }
-    if others.len() >= MAX_PER_TENANT {
-        return Err(Error::limit_reached("custom roles", MAX_PER_TENANT));
-    }
-    // Invitations may still name a role that the model once had.
-    if !store::spaces_using(tx, tenant.id, level, &role.name).await?.is_empty() {
-        return Err(Error::new(
-            Code::AlreadyExists,
-            "`name`: belongs to a former role that invitations still offer.",
-        ));
-    }
-    let stored = Stored { id: tx.new_id(), definition };
-    store::save(tx, tenant.id, &stored).await?;
-    let event = event(Action::RoleCreated, tenant.id, &stored)
-        .change(Value::Null, json!(stored.definition));
-    Ok(Changed::new(shown(model, &role, Some(stored.id)), event))
+    call.change(space, Action::RoleCreated, Aim::Space, operation).await
 }
 
 /// Changes it for all who hold it, at once.
 pub async fn update(
-    tx: &Tx,
-    by: Manager,
+    call: &Call,
+    space: &SpaceRef,
     name: &str,
-    patch: RolePatch,
-) -> Result<Changed<ShownRole>> {
-    let (model, tenant) = (tx.model(), by.space());
-    let old = find(tx, tenant.id, name).await?;
-    let was = old.definition.clone();
-    let definition = RoleDefinition {
-        description: patch
-            .description
-            .map_or(was.description, |text| text.map(|text| text.to_string())),
-        rank_of: patch.rank_of.unwrap_or(was.rank_of),
-        permissions: patch.permissions.unwrap_or(was.permissions),
-        own: patch.own.unwrap_or(was.own),
-        in_projects: patch.in_projects.unwrap_or(was.in_projects),
-        ..was
+    patch: Result<RolePatch>,
+) -> Result<ShownRole> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let patch = patch?;
+        let (model, tenant) = (tx.model(), by.space());
+        let old = find(tx, tenant.id, &name).await?;
+        let was = old.definition.clone();
+        let definition = RoleDefinition {
+            description: patch
+                .description
+                .map_or(was.description, |text| text.map(|text| text.to_string())),
+            rank_of: patch.rank_of.unwrap_or(was.rank_of),
+            permissions: patch.permissions.unwrap_or(was.permissions),
+            own: patch.own.unwrap_or(was.own),
+            in_projects: patch.in_projects.unwrap_or(was.in_projects),
+            ..was
+        };
+        let role = checked(model, &definition, Some(&old.definition))?;
+        if let Some(role) = &old.definition.compile(model) {
+            allow(tx, &by, role.level, Change::Undefine { role }).await?;
+        }
+        allow(tx, &by, role.level, Change::Define { role: &role }).await?;
+        Ok(Changed::nothing(shown(model, &role, Some(old.id)))
+            .and(redefine(tx, tenant.id, &old, definition).await?)
+            .and(delegations::end_stranded(tx, tenant.id, None).await?))
     };
-    let role = checked(model, &definition, Some(&old.definition))?;
-    if let Some(role) = &old.definition.compile(model) {
-        allow(tx, &by, role.level, Change::Undefine { role }).await?;
-    }
-    allow(tx, &by, role.level, Change::Define { role: &role }).await?;
-    Ok(Changed::nothing(shown(model, &role, Some(old.id)))
-        .and(redefine(tx, tenant.id, &old, definition).await?)
-        .and(delegations::end_stranded(tx, tenant.id, None).await?))
+    call.change(space, Action::RoleUpdated, Aim::Space, operation).await
 }
 
 async fn redefine(
@@ -217,47 +229,53 @@ async fn redefine(
 
 /// Whatever holds it moves to `replacement`.
 pub async fn delete(
-    tx: &Tx,
-    by: Manager,
+    call: &Call,
+    space: &SpaceRef,
     name: &str,
-    replacement: Option<&str>,
-) -> Result<Changed<()>> {
-    let (model, tenant) = (tx.model(), by.space());
-    let old = find(tx, tenant.id, name).await?;
-    let RoleDefinition { name, level, .. } = &old.definition;
-    if let Some(role) = &old.definition.compile(model) {
-        allow(tx, &by, *level, Change::Undefine { role }).await?;
-    }
-    let (spaces, mut events) =
-        (store::spaces_using(tx, tenant.id, *level, name).await?, Vec::new());
-    if let Some(replacement) = replacement {
-        let roles = Roles::of(tx, model, tenant.id).await?;
-        let top = members::rules(model, *level)?.top_role();
-        let role =
-            roles.named(*level, replacement).filter(|role| role.name != *name && role.id != top);
-        let role = role.ok_or_else(|| {
-            Error::invalid(
-                "replacement",
-                format_args!("must be another {level} role, below the top one"),
-            )
-        })?;
-        allow(tx, &by, *level, Change::Share { role }).await?;
-        for id in spaces {
-            let space = tx.facts().space(id).await?.ok_or_else(|| Error::not_found("space"))?;
-            sso::rename_role(tx, id, name, role).await?;
-            members::rename_role(tx, &space, name, role).await?.within(&mut events);
+    replacement: Result<Option<String>>,
+) -> Result<()> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let replacement = replacement?;
+        let (model, tenant) = (tx.model(), by.space());
+        let old = find(tx, tenant.id, &name).await?;
+        let RoleDefinition { name, level, .. } = &old.definition;
+        if let Some(role) = &old.definition.compile(model) {
+            allow(tx, &by, *level, Change::Undefine { role }).await?;
         }
-    } else if !spaces.is_empty() {
-        return Err(Error::new(
-            Code::RoleInUse,
-            "`replacement`: is required, since members, groups, invitations or single sign-on use this role.",
-        ));
-    }
-    store::delete(tx, tenant.id, &old).await?;
-    events.push(
-        event(Action::RoleDeleted, tenant.id, &old).change(json!(old.definition), Value::Null),
-    );
-    Ok(Changed::nothing(()).and(events))
+        let (spaces, mut events) =
+            (store::spaces_using(tx, tenant.id, *level, name).await?, Vec::new());
+        if let Some(replacement) = replacement {
+            let roles = Roles::of(tx, model, tenant.id).await?;
+            let top = members::rules(model, *level)?.top_role();
+            let role = roles
+                .named(*level, &replacement)
+                .filter(|role| role.name != *name && role.id != top);
+            let role = role.ok_or_else(|| {
+                Error::invalid(
+                    "replacement",
+                    format_args!("must be another {level} role, below the top one"),
+                )
+            })?;
+            allow(tx, &by, *level, Change::Share { role }).await?;
+            for id in spaces {
+                let space = tx.facts().space(id).await?.ok_or_else(|| Error::not_found("space"))?;
+                sso::rename_role(tx, id, name, role).await?;
+                members::rename_role(tx, &space, name, role).await?.within(&mut events);
+            }
+        } else if !spaces.is_empty() {
+            return Err(Error::new(
+                Code::RoleInUse,
+                "`replacement`: is required, since members, groups, invitations or single sign-on use this role.",
+            ));
+        }
+        store::delete(tx, tenant.id, &old).await?;
+        events.push(
+            event(Action::RoleDeleted, tenant.id, &old).change(json!(old.definition), Value::Null),
+        );
+        Ok(Changed::nothing(()).and(events))
+    };
+    call.change(space, Action::RoleDeleted, Aim::Space, operation).await
 }
 
 /// Keeps a tenant's custom roles standing when the model renames a role that they build on.

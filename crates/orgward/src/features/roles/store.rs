@@ -1,5 +1,4 @@
-use orgward_core::ids::SpaceId;
-use orgward_core::ids::UserId;
+use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
 use uuid::Uuid;
 

@@ -44,11 +44,7 @@ async fn list_secrets(
 #[utoipa::path(get, path = "/v1/{space}/secrets/{name}", tag = "Secrets",
     responses((status = 200, description = "The value", body = SecretValue)))]
 async fn reveal_secret(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<SecretValue>> {
-    call.change(&space, Action::SecretRevealed, Aim::Space, async move |tx, by| {
-        super::show(tx, by, &name).await
-    })
-    .await
-    .map(Json)
+    super::show(&call, &space, &name).await.map(Json)
 }
 
 /// Create or replace a secret
@@ -62,10 +58,9 @@ async fn set_secret(
     Item(name): Item,
     Sent(call, new): Sent<NewValue>,
 ) -> Result<Saved<NamedSecret>> {
-    let set = call.change(&space, Action::SecretUpdated, Aim::Space, async move |tx, by| {
-        super::set(tx, by, Handle::from_path(name)?, new?.value).await
-    });
-    set.await.map(|(value, is_new)| Saved { value, is_new })
+    super::set(&call, &space, &name, new.map(|new| new.value))
+        .await
+        .map(|(value, is_new)| Saved { value, is_new })
 }
 
 /// Delete a secret
@@ -74,10 +69,7 @@ async fn set_secret(
 #[utoipa::path(delete, path = "/v1/{space}/secrets/{name}", tag = "Secrets",
     responses((status = 204, description = "Deleted")))]
 async fn delete_secret(call: Call, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
-    call.change(&space, Action::SecretDeleted, Aim::Space, async move |tx, by| {
-        super::delete(tx, by, &name).await
-    })
-    .await?;
+    super::delete(&call, &space, &name).await?;
     Ok(NoContent)
 }
 

@@ -15,7 +15,7 @@ use uuid::Uuid;
 
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{SecretsManage, SecretsUse, Sight};
-use crate::access::{Call, Changed, Granted, Provisions, Tx};
+use crate::access::{Aim, Call, Changed, Granted, Provisions, SpaceRef, Tx};
 use crate::app::App;
 use crate::platform::audit::Event;
 use crate::platform::db::{Select, from_row, params};
@@ -74,8 +74,42 @@ pub async fn list(call: &Call, by: Granted<Sight>, paging: &Paging) -> Result<Li
     select.page(call.readers(), "id", paging, |secret: &NamedSecret| secret.id).await
 }
 
+/// Like [`set`], but refuses to replace a secret.
+pub async fn create(
+    call: &Call,
+    space: &SpaceRef,
+    name: Result<Handle>,
+    value: Secret,
+) -> Result<NamedSecret> {
+    let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
+        let mut events = Vec::new();
+        let (secret, is_new) = set_in_tx(tx, by, name?, value).await?.within(&mut events);
+        if !is_new {
+            return Err(Error::new(
+                Code::AlreadyExists,
+                "`name`: is another secret's. Replace that one, or choose another.",
+            ));
+        }
+        Ok(Changed::nothing(secret).and(events))
+    };
+    call.change(space, Action::SecretUpdated, Aim::Space, operation).await
+}
+
 /// Creates or replaces a secret, and says whether it is new.
 pub async fn set(
+    call: &Call,
+    space: &SpaceRef,
+    name: &str,
+    value: Result<Secret>,
+) -> Result<(NamedSecret, bool)> {
+    let name = name.to_owned();
+    let operation =
+        async move |tx: &Tx, by| set_in_tx(tx, by, Handle::from_path(name)?, value?).await;
+    call.change(space, Action::SecretUpdated, Aim::Space, operation).await
+}
+
+/// [`set`], as one step of a larger change.
+pub(crate) async fn set_in_tx(
     tx: &Tx,
     by: Granted<SecretsManage>,
     name: Handle,
@@ -112,26 +146,34 @@ pub async fn set(
 }
 
 /// It is a change, so that nobody sees a value whose entry was not committed.
-pub async fn show(tx: &Tx, by: Granted<SecretsManage>, name: &str) -> Result<Changed<SecretValue>> {
-    let secret = find(tx, by.space().id, name).await?;
-    let sealed: Vec<u8> =
-        tx.one("SELECT sealed FROM secrets WHERE id = $1", params![secret.id]).await?;
-    let value = open(tx.app(), secret.space_id, name, &sealed)?.into();
-    Ok(Changed::new(
-        SecretValue { object: "secret_value", name: name.to_owned(), value },
-        secret.event(Action::SecretRevealed, by.space()),
-    ))
+pub async fn show(call: &Call, space: &SpaceRef, name: &str) -> Result<SecretValue> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
+        let secret = find(tx, by.space().id, &name).await?;
+        let sealed: Vec<u8> =
+            tx.one("SELECT sealed FROM secrets WHERE id = $1", params![secret.id]).await?;
+        let value = open(tx.app(), secret.space_id, &name, &sealed)?.into();
+        Ok(Changed::new(
+            SecretValue { object: "secret_value", name: name.to_owned(), value },
+            secret.event(Action::SecretRevealed, by.space()),
+        ))
+    };
+    call.change(space, Action::SecretRevealed, Aim::Space, operation).await
 }
 
-pub async fn delete(tx: &Tx, by: Granted<SecretsManage>, name: &str) -> Result<Changed<()>> {
-    let secret = find(tx, by.space().id, name).await?;
-    tx.execute_invalidating(
-        "DELETE FROM secrets WHERE id = $1",
-        params![secret.id],
-        [Provisions::invalidation(secret.space_id)],
-    )
-    .await?;
-    Ok(Changed::new((), secret.event(Action::SecretDeleted, by.space())))
+pub async fn delete(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
+        let secret = find(tx, by.space().id, &name).await?;
+        tx.execute_invalidating(
+            "DELETE FROM secrets WHERE id = $1",
+            params![secret.id],
+            [Provisions::invalidation(secret.space_id)],
+        )
+        .await?;
+        Ok(Changed::new((), secret.event(Action::SecretDeleted, by.space())))
+    };
+    call.change(space, Action::SecretDeleted, Aim::Space, operation).await
 }
 
 /// Gives the backend a value for the user whom it acts for, who never sees it.

@@ -45,8 +45,7 @@ async fn refresh_tokens(Brought(visit, body): Brought<Refresh>) -> Result<Json<T
 #[utoipa::path(post, path = "/v1/auth/logout", tag = "Accounts",
     responses((status = 200, description = "The sign-in has ended", body = Done)))]
 async fn sign_out(call: Call) -> Result<Json<Done>> {
-    call.change_account(Action::UserSignedOut, async |tx, me| super::sign_out(tx, me).await)
-        .await?;
+    super::sign_out(&call).await?;
     Ok(DONE)
 }
 
@@ -64,8 +63,7 @@ async fn list_my_sessions(
 #[utoipa::path(delete, path = "/v1/me/sessions", tag = "Accounts",
     responses((status = 204, description = "Ended")))]
 async fn revoke_my_sessions(call: Call) -> Result<NoContent> {
-    call.change_account(Action::SessionRevoked, async |tx, me| super::revoke_all(tx, me).await)
-        .await?;
+    super::revoke_all(&call).await?;
     Ok(NoContent)
 }
 
@@ -73,10 +71,7 @@ async fn revoke_my_sessions(call: Call) -> Result<NoContent> {
 #[utoipa::path(delete, path = "/v1/me/sessions/{session}", tag = "Accounts",
     responses((status = 204, description = "Ended")))]
 async fn revoke_my_session(call: Call, Item(id): Item) -> Result<NoContent> {
-    call.change_account(Action::SessionRevoked, async move |tx, me| {
-        super::revoke(tx, me, &id).await
-    })
-    .await?;
+    super::revoke(&call, &id).await?;
     Ok(NoContent)
 }
 

@@ -4,10 +4,10 @@ pub(super) mod api;
 pub(crate) mod of_apps;
 mod store;
 
-use crate::platform::db::Writer;
 use orgward_core::action::Action;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SessionId, SpaceId, UserId, parse_uuid};
+use orgward_core::session::SsoSession;
 use orgward_core::time::{Span, Timestamp};
 use serde::Serialize;
 use serde_json::json;
@@ -20,13 +20,12 @@ pub(crate) use self::store::{
 use crate::access::{Call, Changed, Myself, Privileged, Tx, Visit};
 use crate::app::App;
 use crate::platform::audit::Event;
-use crate::platform::db::Reader;
+use crate::platform::db::{Reader, Writer};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::limits::Limit;
 use crate::platform::paging::{List, Paging};
 use crate::platform::secret::{Secret, random, reveal};
 use crate::platform::tokens::{Claims, PAGES, TokenKind};
-use orgward_core::session::SsoSession;
 
 pub(crate) const ACCESS_LIFETIME: Span = Span::minutes(15);
 const IDLE_LIFETIME: Span = Span::days(30);
@@ -284,38 +283,52 @@ pub async fn list(call: &Call, me: Myself, paging: &Paging) -> Result<List<Sessi
 }
 
 /// Ends the sign-in that the caller came by.
-pub async fn sign_out(tx: &Tx, me: Myself) -> Result<Changed<()>> {
+pub async fn sign_out(call: &Call) -> Result<()> {
+    let operation = async move |tx: &Tx, me| sign_out_in_tx(tx, me).await;
+    call.change_account(Action::UserSignedOut, operation).await
+}
+
+/// [`sign_out`], as one step of a larger change.
+pub(crate) async fn sign_out_in_tx(tx: &Tx, me: Myself) -> Result<Changed<()>> {
     let session =
         me.session().ok_or_else(|| Error::forbidden("Signing out needs an access token."))?;
     Ok(Changed::nothing(()).and(end_one(tx, me.id, session.id, Action::UserSignedOut).await?))
 }
 
 /// The same, for one that a new sign-in replaces. If that is the same user's, their apps go on under it.
-pub(crate) async fn give_way(
-    tx: &Tx,
-    me: Myself,
-    (user, new): (UserId, SessionId),
-) -> Result<Changed<()>> {
-    if let Some(old) = me.session().filter(|_| me.id == user) {
-        tx.lock_user(user).await?;
-        store::move_apps(tx, user, old.id, new).await?;
-    }
-    sign_out(tx, me).await
+pub async fn give_way(call: &Call, tokens: &Tokens) -> Result<()> {
+    let (user, new) = tokens.sign_in();
+    let operation = async move |tx: &Tx, me: Myself| {
+        if let Some(old) = me.session().filter(|_| me.id == user) {
+            tx.lock_user(user).await?;
+            store::move_apps(tx, user, old.id, new).await?;
+        }
+        sign_out_in_tx(tx, me).await
+    };
+    call.change_account(Action::UserSignedOut, operation).await
 }
 
-pub async fn revoke(tx: &Tx, me: Myself, id: &str) -> Result<Changed<()>> {
-    me.require_reach(None)?;
-    let id = SessionId(parse_uuid(id).unwrap_or_default());
-    let event = end_one(tx, me.id, id, Action::SessionRevoked).await?;
-    Ok(Changed::new((), event.ok_or_else(|| Error::not_found("sign-in"))?))
+pub async fn revoke(call: &Call, id: &str) -> Result<()> {
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, me: Myself| {
+        me.require_reach(None)?;
+        let id = SessionId(parse_uuid(&id).unwrap_or_default());
+        let event = end_one(tx, me.id, id, Action::SessionRevoked).await?;
+        Ok(Changed::new((), event.ok_or_else(|| Error::not_found("sign-in"))?))
+    };
+    call.change_account(Action::SessionRevoked, operation).await
 }
 
 /// Signs the caller out everywhere.
-pub async fn revoke_all(tx: &Tx, me: Myself) -> Result<Changed<()>> {
-    me.require_reach(None)?;
-    let count = end_all(tx, me.id).await?;
-    let event = Event::on_user(Action::SessionRevoked, me.id).with("sessions_ended", json!(count));
-    Ok(Changed::nothing(()).and((count > 0).then_some(event)))
+pub async fn revoke_all(call: &Call) -> Result<()> {
+    let operation = async |tx: &Tx, me: Myself| {
+        me.require_reach(None)?;
+        let count = end_all(tx, me.id).await?;
+        let event =
+            Event::on_user(Action::SessionRevoked, me.id).with("sessions_ended", json!(count));
+        Ok(Changed::nothing(()).and((count > 0).then_some(event)))
+    };
+    call.change_account(Action::SessionRevoked, operation).await
 }
 
 /// Ends every sign-in of a user, and with them their access tokens. Returns how many.
@@ -330,8 +343,11 @@ async fn end_one(tx: &Tx, user: UserId, id: SessionId, action: Action) -> Result
 }
 
 /// Returns the new keys' ids.
-pub async fn rotate_token_keys(tx: &Tx, _: Privileged) -> Result<Changed<Vec<Uuid>>> {
-    let ids = tx.app().keyring.rotate_token_keys(tx, &tx.app().clock).await?;
-    let events = ids.iter().map(|id| Event::new(Action::TokenKeyRotated, "token_key", *id));
-    Ok(Changed::nothing(ids.clone()).and(events))
+pub async fn rotate_token_keys(call: &Call) -> Result<Vec<Uuid>> {
+    let operation = async |tx: &Tx, _: Privileged| {
+        let ids = tx.app().keyring.rotate_token_keys(tx, &tx.app().clock).await?;
+        let events = ids.iter().map(|id| Event::new(Action::TokenKeyRotated, "token_key", *id));
+        Ok(Changed::nothing(ids.clone()).and(events))
+    };
+    call.change_system(Action::TokenKeyRotated, operation).await
 }

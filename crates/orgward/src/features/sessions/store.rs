@@ -1,20 +1,19 @@
 use std::net::IpAddr;
 
-use crate::platform::db::Writer;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SessionId, SpaceId, UserId};
+use orgward_core::session::SsoSession;
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
 use super::Session;
 use crate::access::Tx;
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Reader, Select, from_row, params};
+use crate::platform::db::{Reader, Select, Writer, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::fields::Email;
 use crate::platform::limits::network_of;
 use crate::platform::paging::{List, Paging};
-use orgward_core::session::SsoSession;
 
 /// Each tab that refreshes within the grace gets a token of its own.
 const MAX_REFRESH_TOKENS: u32 = 64;

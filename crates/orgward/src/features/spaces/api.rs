@@ -50,12 +50,11 @@ async fn list_projects(
 #[utoipa::path(post, path = "/v1/orgs", tag = "Spaces", request_body = NewSpace,
     responses((status = 201, description = "The organization", body = Space)))]
 async fn create_org(Sent(call, new): Sent<NewSpace>) -> Result<Created<Space>> {
-    call.found(async move |tx, by| match new? {
-        NewSpace { org: Some(_), .. } => Err(Error::invalid("org", "is only for projects")),
-        new => super::create_tenant(tx, by, Level::Org, new).await,
-    })
-    .await
-    .map(Created)
+    let new = new.and_then(|new| match new.org {
+        Some(_) => Err(Error::invalid("org", "is only for projects")),
+        None => Ok(new),
+    });
+    super::create_tenant(&call, Level::Org, new).await.map(Created)
 }
 
 /// Create a project
@@ -66,16 +65,8 @@ async fn create_org(Sent(call, new): Sent<NewSpace>) -> Result<Created<Space>> {
 async fn create_project(Sent(call, new): Sent<NewSpace>) -> Result<Created<Space>> {
     let new = new?;
     let project = match new.org.clone().map(|name| SpaceRef { level: Level::Org, name }) {
-        Some(org) => {
-            call.change(&org, Action::SpaceCreated, Aim::Space, async move |tx, by| {
-                super::create_project(tx, by, new).await
-            })
-            .await
-        }
-        None => {
-            call.found(async move |tx, by| super::create_tenant(tx, by, Level::Project, new).await)
-                .await
-        }
+        Some(org) => super::create_project(&call, &org, Ok(new)).await,
+        None => super::create_tenant(&call, Level::Project, Ok(new)).await,
     };
     project.map(Created)
 }
@@ -93,11 +84,7 @@ async fn get_space(call: Call, space: SpaceRef) -> Result<Json<Space>> {
 #[utoipa::path(patch, path = "/v1/{space}", tag = "Spaces", request_body = SpacePatch,
     responses((status = 200, description = "The space", body = Space)))]
 async fn update_space(space: SpaceRef, Sent(call, patch): Sent<SpacePatch>) -> Result<Json<Space>> {
-    call.change(&space, Action::SpaceUpdated, Aim::Space, async move |tx, by| {
-        super::update(tx, by, patch?).await
-    })
-    .await
-    .map(Json)
+    super::update(&call, &space, patch).await.map(Json)
 }
 
 /// Delete the space
@@ -106,9 +93,6 @@ async fn update_space(space: SpaceRef, Sent(call, patch): Sent<SpacePatch>) -> R
 #[utoipa::path(delete, path = "/v1/{space}", tag = "Spaces",
     responses((status = 204, description = "Deleted")))]
 async fn delete_space(call: Call, space: SpaceRef) -> Result<NoContent> {
-    call.change(&space, Action::SpaceDeleted, Aim::Space, async move |tx, by| {
-        super::delete(tx, by).await
-    })
-    .await?;
+    super::delete(&call, &space, Ok(())).await?;
     Ok(NoContent)
 }

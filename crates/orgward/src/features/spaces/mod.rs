@@ -21,7 +21,7 @@ pub(crate) use self::unused::delete_unused;
 pub use self::unused::unused_tenant_of;
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{ProjectsCreate, Sight, SpaceDelete, SpaceUpdate};
-use crate::access::{Changed, Founder, Granted, Terms, Tx};
+use crate::access::{Aim, Call, Changed, Founder, Granted, SpaceRef, Terms, Tx};
 use crate::features::{delegations, keys, members, plans, sessions};
 use crate::platform::audit::Event;
 use crate::platform::db::Reader;
@@ -104,30 +104,29 @@ pub(crate) async fn find_all(conn: &Reader, ids: &[SpaceId]) -> Result<Vec<Space
 }
 
 /// Creates an organization, or a project that stands alone.
-pub async fn create_tenant(
-    tx: &Tx,
-    by: Founder,
-    level: Level,
-    new: NewSpace,
-) -> Result<Changed<Space>> {
-    if !members::rules(tx.model(), level)?.direct_members {
-        return Err(Error::invalid(
-            "org",
-            "is required: in this model a project's roles come from one",
-        ));
-    }
-    new.check_privilege(by.is_privileged())?;
-    if let Some(user) = by.user().filter(|_| !by.is_privileged())
-        && members::tenants_of(tx, user).await?.len() >= MAX_TENANTS_OF_A_FOUNDER
-    {
-        let detail =
-            format!("You are in {MAX_TENANTS_OF_A_FOUNDER} teams. Leave or delete one first.");
-        return Err(Error::new(Code::LimitReached, detail));
-    }
-    let owner = named_owner(tx, &new).await?.or(by.user());
-    let owner =
-        owner.ok_or_else(|| Error::invalid("owner", "is required: a tenant always has one"))?;
-    create(tx, (level, by.tenant()), None, Some(owner), new).await
+pub async fn create_tenant(call: &Call, level: Level, new: Result<NewSpace>) -> Result<Space> {
+    let operation = async move |tx: &Tx, by: Founder| {
+        let new = new?;
+        if !members::rules(tx.model(), level)?.direct_members {
+            return Err(Error::invalid(
+                "org",
+                "is required: in this model a project's roles come from one",
+            ));
+        }
+        new.check_privilege(by.is_privileged())?;
+        if let Some(user) = by.user().filter(|_| !by.is_privileged())
+            && members::tenants_of(tx, user).await?.len() >= MAX_TENANTS_OF_A_FOUNDER
+        {
+            let detail =
+                format!("You are in {MAX_TENANTS_OF_A_FOUNDER} teams. Leave or delete one first.");
+            return Err(Error::new(Code::LimitReached, detail));
+        }
+        let owner = named_owner(tx, &new).await?.or(by.user());
+        let owner =
+            owner.ok_or_else(|| Error::invalid("owner", "is required: a tenant always has one"))?;
+        create(tx, (level, by.tenant()), None, Some(owner), new).await
+    };
+    call.found(operation).await
 }
 
 /// Creates the tenant that a model gives to a user who signs up.
@@ -171,23 +170,23 @@ pub(crate) async fn create_imported(
 }
 
 /// Creates a project in an organization.
-pub async fn create_project(
-    tx: &Tx,
-    by: Granted<ProjectsCreate>,
-    new: NewSpace,
-) -> Result<Changed<Space>> {
-    let org = by.space().id;
-    new.check_privilege(by.is_privileged())?;
-    if !by.is_privileged() && store::count_projects(tx, org).await? as usize >= MAX_PROJECTS {
-        return Err(Error::limit_reached("projects", MAX_PROJECTS));
-    }
-    let creator = match by.user() {
-        // A key's creator may be a platform administrator, who doesn't join by this.
-        Some(user) => tx.facts().user(user).await?.filter(|user| user.role_in(org).is_some()),
-        None => None,
+pub async fn create_project(call: &Call, space: &SpaceRef, new: Result<NewSpace>) -> Result<Space> {
+    let operation = async move |tx: &Tx, by: Granted<ProjectsCreate>| {
+        let new = new?;
+        let org = by.space().id;
+        new.check_privilege(by.is_privileged())?;
+        if !by.is_privileged() && store::count_projects(tx, org).await? as usize >= MAX_PROJECTS {
+            return Err(Error::limit_reached("projects", MAX_PROJECTS));
+        }
+        let creator = match by.user() {
+            // A key's creator may be a platform administrator, who doesn't join by this.
+            Some(user) => tx.facts().user(user).await?.filter(|user| user.role_in(org).is_some()),
+            None => None,
+        };
+        let owner = named_owner(tx, &new).await?.or(creator.map(|user| user.id));
+        create(tx, (Level::Project, SpaceId(tx.new_id())), Some(org), owner, new).await
     };
-    let owner = named_owner(tx, &new).await?.or(creator.map(|user| user.id));
-    create(tx, (Level::Project, SpaceId(tx.new_id())), Some(org), owner, new).await
+    call.change(space, Action::SpaceCreated, Aim::Space, operation).await
 }
 
 async fn named_owner(tx: &Tx, new: &NewSpace) -> Result<Option<UserId>> {
@@ -235,7 +234,13 @@ async fn create(
     Ok(Changed::new(space, created).and(joined))
 }
 
-pub async fn update(
+pub async fn update(call: &Call, space: &SpaceRef, patch: Result<SpacePatch>) -> Result<Space> {
+    let operation = async move |tx: &Tx, by| update_in_tx(tx, by, patch?).await;
+    call.change(space, Action::SpaceUpdated, Aim::Space, operation).await
+}
+
+/// [`update`], as one step of a larger change.
+pub(crate) async fn update_in_tx(
     tx: &Tx,
     by: Granted<SpaceUpdate>,
     patch: SpacePatch,
@@ -272,13 +277,17 @@ async fn save(tx: &Tx, old: &Space, mut space: Space) -> Result<Changed<Space>> 
 }
 
 /// Deletes a space with its projects and all that is in them. Its audit log stays.
-pub async fn delete(tx: &Tx, by: Granted<SpaceDelete>) -> Result<Changed<()>> {
-    let mut events = Vec::new();
-    for project in store::projects_of(tx, by.space().id).await? {
-        events.extend(delete_one(tx, &project).await?);
-    }
-    events.extend(delete_one(tx, &store::get(tx, by.space().id).await?).await?);
-    Ok(Changed::nothing(()).and(events))
+pub async fn delete(call: &Call, space: &SpaceRef, confirmed: Result<()>) -> Result<()> {
+    let operation = async move |tx: &Tx, by: Granted<SpaceDelete>| {
+        confirmed?;
+        let mut events = Vec::new();
+        for project in store::projects_of(tx, by.space().id).await? {
+            events.extend(delete_one(tx, &project).await?);
+        }
+        events.extend(delete_one(tx, &store::get(tx, by.space().id).await?).await?);
+        Ok(Changed::nothing(()).and(events))
+    };
+    call.change(space, Action::SpaceDeleted, Aim::Space, operation).await
 }
 
 async fn delete_one(tx: &Tx, space: &Space) -> Result<Vec<Event>> {

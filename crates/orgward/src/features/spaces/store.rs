@@ -1,14 +1,11 @@
-use crate::access::Provisions;
-use crate::features::members::groups;
-use crate::platform::db::Invalidation;
-use crate::platform::db::from_row;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::model::Level;
 
 use super::Space;
-use crate::access::Tx;
 use crate::access::index::Name;
-use crate::platform::db::{Json, Reader, Select, ToSql, Value, params};
+use crate::access::{Provisions, Tx};
+use crate::features::members::groups;
+use crate::platform::db::{Invalidation, Json, Reader, Select, ToSql, Value, from_row, params};
 use crate::platform::error::{Error, Result};
 use crate::platform::paging::{List, Paging};
 

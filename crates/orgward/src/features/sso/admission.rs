@@ -6,6 +6,7 @@ use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
 use orgward_core::membership::Standing;
 use orgward_core::model::Role;
+use orgward_core::session::SsoSession;
 use serde::{Deserialize, Serialize};
 
 use super::confirmation::Pending;
@@ -20,7 +21,6 @@ use crate::features::{sessions, spaces};
 use crate::platform::audit::Event;
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::{Email, Name, Status, SystemRole};
-use orgward_core::session::SsoSession;
 
 /// Someone in the tenant's domains for whom its provider has spoken.
 #[derive(Clone, Serialize, Deserialize)]

@@ -15,12 +15,9 @@ async fn save(
     Sent(call, settings): Sent<SsoSettings>,
     is_patch: bool,
 ) -> Result<Saved<SsoConnection>> {
-    let prepared =
-        async { settings?.prepare(&call, call.may(&space).await?, is_patch).await }.await;
-    let saved = call.change(&space, Action::SsoConfigured, Aim::Space, async move |tx, by| {
-        super::save(tx, by, prepared?).await
-    });
-    saved.await.map(|(value, is_new)| Saved { value, is_new })
+    super::save(&call, &space, settings, is_patch)
+        .await
+        .map(|(value, is_new)| Saved { value, is_new })
 }
 
 /// Get the tenant's connection to its identity provider
@@ -69,7 +66,6 @@ async fn update_sso(space: SpaceRef, sent: Sent<SsoSettings>) -> Result<Saved<Ss
 #[utoipa::path(delete, path = "/v1/{space}/sso", tag = "Single sign-on",
     responses((status = 204, description = "Removed")))]
 async fn delete_sso(call: Call, space: SpaceRef) -> Result<NoContent> {
-    call.change(&space, Action::SsoRemoved, Aim::Space, async |tx, by| super::remove(tx, by).await)
-        .await?;
+    super::remove(&call, &space).await?;
     Ok(NoContent)
 }

@@ -13,7 +13,7 @@ use super::{
     Connection, Manager, Provider, SsoConnection, SsoKind, certificates, no_connection, oidc, saml,
     shown, store,
 };
-use crate::access::{Call, Changed, Tx};
+use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
 use crate::features::members::Judge;
 use crate::features::sessions;
 use crate::platform::audit::Event;
@@ -46,15 +46,14 @@ pub struct SsoSettings {
 }
 
 /// Settings whose provider, if they name one, has been read.
-pub struct Prepared {
+struct Prepared {
     provider: Option<Provider>,
     settings: SsoSettings,
-    is_patch: bool,
 }
 
 impl SsoSettings {
     /// Asks the provider, so it comes before the tenant's lock.
-    pub async fn prepare(self, call: &Call, by: Manager, is_patch: bool) -> Result<Prepared> {
+    async fn prepare(self, call: &Call, by: Manager, is_patch: bool) -> Result<Prepared> {
         let (app, tenant) = (call.app(), by.space().id);
         let old = store::get(call.readers(), app, tenant).await?.map(|old| old.provider);
         let is_saml = self.metadata_xml.is_some() || self.metadata_url.is_some();
@@ -65,7 +64,7 @@ impl SsoSettings {
             if is_patch { no_connection() } else { Error::invalid("kind", "is required") }
         })?;
         if !is_saml && !is_oidc && old_kind == Some(kind) {
-            return Ok(Prepared { provider: None, settings: self, is_patch });
+            return Ok(Prepared { provider: None, settings: self });
         }
         app.limiter.take(SETUPS, tenant, app.clock.now()).await?;
         let (web, old) = (Web::of(app), old.as_ref());
@@ -81,7 +80,7 @@ impl SsoSettings {
                 self.oidc(&web, old.and_then(Provider::oidc).filter(|_| is_patch)).await?,
             ),
         };
-        Ok(Prepared { provider: Some(provider), settings: self, is_patch })
+        Ok(Prepared { provider: Some(provider), settings: self })
     }
 
     async fn saml(&self, web: &Web, old: Option<&saml::Provider>) -> Result<saml::Provider> {
@@ -134,53 +133,60 @@ impl SsoSettings {
 
 /// Says whether the connection is new.
 pub async fn save(
-    tx: &Tx,
-    by: Manager,
-    Prepared { provider, settings, is_patch }: Prepared,
-) -> Result<Changed<(SsoConnection, bool)>> {
-    let (tenant, judge) = (by.space(), Judge::new(tx, by.space())?);
-    let old = store::get(tx, tx.app(), tenant.id).await?;
-    let kept = old.as_ref().filter(|_| is_patch);
-    let is_set_up_anew = provider.is_some();
-    let connection = match provider {
-        Some(provider) => set_up(tx, &by, &judge, old.as_ref(), provider).await?,
-        None => old.clone().ok_or_else(no_connection)?,
-    };
-    let mut connection = Connection {
-        default_role: settings
-            .default_role
-            .or(kept.map(|old| old.default_role.clone()))
-            .unwrap_or_else(|| judge.lowest_role().name.clone()),
-        auto_provision: settings
-            .auto_provision
-            .or(kept.map(|old| old.auto_provision))
-            .unwrap_or(true),
-        enforce: settings.enforce.or(kept.map(|old| old.enforce)).unwrap_or(false),
-        ..connection
-    };
-    let lets_in_more = |old: &Connection| {
-        old.default_role != connection.default_role
-            || (connection.auto_provision && !old.auto_provision)
-    };
-    if is_set_up_anew || old.as_ref().is_some_and(lets_in_more) {
-        check_default_role(tx, &by, &judge, &connection).await?;
-    }
-    if connection.enforce && connection.tested_at.is_none() {
-        return Err(Error::new(
-            Code::SsoUntested,
-            "`enforce`: needs a sign-in that has worked with this provider. Save without it, and test first.",
-        ));
-    }
-    let mut event = None;
-    if old.as_ref() != Some(&connection) {
-        connection.updated_at = tx.now();
-        store::save(tx, &connection).await?;
-        if old.as_ref().is_some_and(|old| old.trust != connection.trust) {
-            sessions::end_all_through(tx, tenant.id, None).await?;
+    call: &Call,
+    space: &SpaceRef,
+    settings: Result<SsoSettings>,
+    is_patch: bool,
+) -> Result<(SsoConnection, bool)> {
+    let prepared = async { settings?.prepare(call, call.may(space).await?, is_patch).await }.await;
+    let operation = async move |tx: &Tx, by: Manager| {
+        let Prepared { provider, settings } = prepared?;
+        let (tenant, judge) = (by.space(), Judge::new(tx, by.space())?);
+        let old = store::get(tx, tx.app(), tenant.id).await?;
+        let kept = old.as_ref().filter(|_| is_patch);
+        let is_set_up_anew = provider.is_some();
+        let connection = match provider {
+            Some(provider) => set_up(tx, &by, &judge, old.as_ref(), provider).await?,
+            None => old.clone().ok_or_else(no_connection)?,
+        };
+        let mut connection = Connection {
+            default_role: settings
+                .default_role
+                .or(kept.map(|old| old.default_role.clone()))
+                .unwrap_or_else(|| judge.lowest_role().name.clone()),
+            auto_provision: settings
+                .auto_provision
+                .or(kept.map(|old| old.auto_provision))
+                .unwrap_or(true),
+            enforce: settings.enforce.or(kept.map(|old| old.enforce)).unwrap_or(false),
+            ..connection
+        };
+        let lets_in_more = |old: &Connection| {
+            old.default_role != connection.default_role
+                || (connection.auto_provision && !old.auto_provision)
+        };
+        if is_set_up_anew || old.as_ref().is_some_and(lets_in_more) {
+            check_default_role(tx, &by, &judge, &connection).await?;
         }
-        event = Some(changed(old.as_ref(), &connection));
-    }
-    Ok(Changed::nothing((shown(tx, tx.app(), tenant, connection).await?, old.is_none())).and(event))
+        if connection.enforce && connection.tested_at.is_none() {
+            return Err(Error::new(
+                Code::SsoUntested,
+                "`enforce`: needs a sign-in that has worked with this provider. Save without it, and test first.",
+            ));
+        }
+        let mut event = None;
+        if old.as_ref() != Some(&connection) {
+            connection.updated_at = tx.now();
+            store::save(tx, &connection).await?;
+            if old.as_ref().is_some_and(|old| old.trust != connection.trust) {
+                sessions::end_all_through(tx, tenant.id, None).await?;
+            }
+            event = Some(changed(old.as_ref(), &connection));
+        }
+        Ok(Changed::nothing((shown(tx, tx.app(), tenant, connection).await?, old.is_none()))
+            .and(event))
+    };
+    call.change(space, Action::SsoConfigured, Aim::Space, operation).await
 }
 
 /// Whoever names the provider may be behind it, so it reaches as far as they do.
@@ -270,11 +276,14 @@ async fn check_default_role(
 }
 
 /// The sign-ins that came through it end. Members stay.
-pub async fn remove(tx: &Tx, by: Manager) -> Result<Changed<()>> {
-    let old = store::get(tx, tx.app(), by.space().id).await?.ok_or_else(no_connection)?;
-    store::delete(tx, old.tenant).await?;
-    sessions::end_all_through(tx, old.tenant, None).await?;
-    Ok(Changed::new((), old.event(Action::SsoRemoved).change(audited(&old), Value::Null)))
+pub async fn remove(call: &Call, space: &SpaceRef) -> Result<()> {
+    let operation = async |tx: &Tx, by: Manager| {
+        let old = store::get(tx, tx.app(), by.space().id).await?.ok_or_else(no_connection)?;
+        store::delete(tx, old.tenant).await?;
+        sessions::end_all_through(tx, old.tenant, None).await?;
+        Ok(Changed::new((), old.event(Action::SsoRemoved).change(audited(&old), Value::Null)))
+    };
+    call.change(space, Action::SsoRemoved, Aim::Space, operation).await
 }
 
 impl Connection {

@@ -1,4 +1,3 @@
-use crate::platform::db::Writer;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Role;
 use orgward_core::time::{Span, Timestamp};
@@ -8,7 +7,7 @@ use super::Connection;
 use crate::access::Tx;
 use crate::app::App;
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Reader, params};
+use crate::platform::db::{Reader, Writer, params};
 use crate::platform::error::Result;
 use crate::platform::keyring::context;
 

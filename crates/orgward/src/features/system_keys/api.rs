@@ -36,10 +36,7 @@ async fn list_system_keys(
 async fn create_system_key(
     Sent(call, new): Sent<NewSystemKey>,
 ) -> Result<Created<WithSecret<SystemKey>>> {
-    let created = call.change_system(Action::SystemKeyCreated, async move |tx, by| {
-        super::create(tx, by, new?.name).await
-    });
-    let (key, secret) = created.await?;
+    let (key, secret) = super::create(&call, new.map(|new| new.name)).await?;
     Ok(Created(WithSecret::new(key, Some(secret))))
 }
 
@@ -47,9 +44,6 @@ async fn create_system_key(
 #[utoipa::path(delete, path = "/v1/system-keys/{system_key}", tag = "System keys",
     responses((status = 204, description = "Revoked")))]
 async fn revoke_system_key(call: Call, Item(key): Item) -> Result<NoContent> {
-    call.change_system(Action::SystemKeyRevoked, async move |tx, by| {
-        super::revoke(tx, by, &key).await
-    })
-    .await?;
+    super::revoke(&call, &key).await?;
     Ok(NoContent)
 }

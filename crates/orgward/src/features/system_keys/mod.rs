@@ -37,31 +37,39 @@ pub async fn list(call: &Call, _: Privileged, paging: &Paging) -> Result<List<Sy
     Ok(keys.map(|key| SystemKey { last_used_at: usage.latest(key.id.0, key.last_used_at), ..key }))
 }
 
-pub async fn create(tx: &Tx, _: Privileged, name: Name) -> Result<Changed<(SystemKey, Secret)>> {
-    let secret = Secret::generate(SYSTEM_KEY_PREFIX)?;
-    let key = SystemKey {
-        object: "system_key",
-        id: SystemKeyId(tx.new_id()),
-        name,
-        hint: secret.hint(),
-        created_at: tx.now(),
-        last_used_at: None,
-        revoked_at: None,
+pub async fn create(call: &Call, name: Result<Name>) -> Result<(SystemKey, Secret)> {
+    let operation = async move |tx: &Tx, _: Privileged| {
+        let name = name?;
+        let secret = Secret::generate(SYSTEM_KEY_PREFIX)?;
+        let key = SystemKey {
+            object: "system_key",
+            id: SystemKeyId(tx.new_id()),
+            name,
+            hint: secret.hint(),
+            created_at: tx.now(),
+            last_used_at: None,
+            revoked_at: None,
+        };
+        store::insert(tx, &key, secret.hash()).await?;
+        let event = Event::new(Action::SystemKeyCreated, "system_key", key.id)
+            .change(json!(null), json!({"name": key.name}));
+        Ok(Changed::new((key, secret), event))
     };
-    store::insert(tx, &key, secret.hash()).await?;
-    let event = Event::new(Action::SystemKeyCreated, "system_key", key.id)
-        .change(json!(null), json!({"name": key.name}));
-    Ok(Changed::new((key, secret), event))
+    call.change_system(Action::SystemKeyCreated, operation).await
 }
 
-pub async fn revoke(tx: &Tx, _: Privileged, id: &str) -> Result<Changed<()>> {
-    let key =
-        store::get(tx, parse_uuid(id)).await?.ok_or_else(|| Error::not_found("system key"))?;
-    if key.revoked_at.is_some() {
-        return Ok(Changed::nothing(()));
-    }
-    store::revoke(tx, key.id).await?;
-    let event = Event::new(Action::SystemKeyRevoked, "system_key", key.id)
-        .change(json!({"name": key.name}), json!(null));
-    Ok(Changed::new((), event))
+pub async fn revoke(call: &Call, id: &str) -> Result<()> {
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, _: Privileged| {
+        let key =
+            store::get(tx, parse_uuid(&id)).await?.ok_or_else(|| Error::not_found("system key"))?;
+        if key.revoked_at.is_some() {
+            return Ok(Changed::nothing(()));
+        }
+        store::revoke(tx, key.id).await?;
+        let event = Event::new(Action::SystemKeyRevoked, "system_key", key.id)
+            .change(json!({"name": key.name}), json!(null));
+        Ok(Changed::new((), event))
+    };
+    call.change_system(Action::SystemKeyRevoked, operation).await
 }

@@ -23,11 +23,8 @@ async fn list_users(call: Call, Listing(query): Listing<UserFilter>) -> Result<J
 #[utoipa::path(post, path = "/v1/users", tag = "Users", request_body = NewUser,
     responses((status = 201, description = "The user", body = User)))]
 async fn create_user(Sent(call, new): Sent<NewUser>) -> Result<Created<User>> {
-    let by = call.privileged()?;
-    let new = new?.hashed(&call, by).await?;
-    call.change_system(Action::UserCreated, async move |tx, by| super::create(tx, by, new).await)
-        .await
-        .map(Created)
+    call.privileged()?;
+    super::create(&call, new?).await.map(Created)
 }
 
 /// Get a user
@@ -41,11 +38,7 @@ async fn get_user(call: Call, Item(user): Item) -> Result<Json<User>> {
 #[utoipa::path(patch, path = "/v1/users/{user}", tag = "Users", request_body = UserPatch,
     responses((status = 200, description = "The user", body = User)))]
 async fn update_user(Item(user): Item, Sent(call, patch): Sent<UserPatch>) -> Result<Json<User>> {
-    call.change_system(Action::UserUpdated, async move |tx, by| {
-        super::update(tx, by, &user, patch?).await
-    })
-    .await
-    .map(Json)
+    super::update(&call, &user, patch).await.map(Json)
 }
 
 /// Delete a user, and erase their personal data
@@ -54,7 +47,6 @@ async fn update_user(Item(user): Item, Sent(call, patch): Sent<UserPatch>) -> Re
 #[utoipa::path(delete, path = "/v1/users/{user}", tag = "Users",
     responses((status = 204, description = "Deleted")))]
 async fn delete_user(call: Call, Item(user): Item) -> Result<NoContent> {
-    call.change_system(Action::UserDeleted, async move |tx, by| super::delete(tx, by, &user).await)
-        .await?;
+    super::delete(&call, &user).await?;
     Ok(NoContent)
 }

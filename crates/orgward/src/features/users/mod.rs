@@ -97,11 +97,11 @@ pub struct NewUser {
 }
 
 /// A new user, with the hash of their password.
-pub struct HashedUser(NewUser, Option<Secret>);
+struct HashedUser(NewUser, Option<Secret>);
 
 impl NewUser {
     /// Hashing is slow, so it comes before the lock.
-    pub async fn hashed(self, call: &Call, _: Privileged) -> Result<HashedUser> {
+    async fn hashed(self, call: &Call, _: Privileged) -> Result<HashedUser> {
         let hash = match &self.password {
             Some(password) => Some(
                 call.app()
@@ -187,24 +187,24 @@ pub(crate) async fn find_all(
     store::get_all(conn, ids, tenant).await
 }
 
-pub async fn create(
-    tx: &Tx,
-    _: Privileged,
-    HashedUser(new, hash): HashedUser,
-) -> Result<Changed<User>> {
-    let NewUser { email, display_name, external_id, email_verified, system_role, .. } = new;
-    let user = User {
-        display_name,
-        external_id,
-        email_verified,
-        system_role: system_role.unwrap_or(SystemRole::User),
-        made_by_backend: true,
-        ..User::new(tx, email)
+pub async fn create(call: &Call, new: NewUser) -> Result<User> {
+    let HashedUser(new, hash) = new.hashed(call, call.privileged()?).await?;
+    let operation = async move |tx: &Tx, _: Privileged| {
+        let NewUser { email, display_name, external_id, email_verified, system_role, .. } = new;
+        let user = User {
+            display_name,
+            external_id,
+            email_verified,
+            system_role: system_role.unwrap_or(SystemRole::User),
+            made_by_backend: true,
+            ..User::new(tx, email)
+        };
+        let waiting = waiting_for(tx, &user).await?;
+        let created = insert(tx, &user, hash.as_ref()).await?;
+        let joined = join(tx, waiting, user.id).await?;
+        Ok(Changed::new(user, created).and(joined))
     };
-    let waiting = waiting_for(tx, &user).await?;
-    let created = insert(tx, &user, hash.as_ref()).await?;
-    let joined = join(tx, waiting, user.id).await?;
-    Ok(Changed::new(user, created).and(joined))
+    call.change_system(Action::UserCreated, operation).await
 }
 
 pub(crate) async fn insert(tx: &Tx, user: &User, password_hash: Option<&Secret>) -> Result<Event> {
@@ -216,35 +216,37 @@ pub(crate) async fn insert(tx: &Tx, user: &User, password_hash: Option<&Secret>)
     Ok(Event::on_user(Action::UserCreated, user.id).change(json!(null), audited(user)))
 }
 
-pub async fn update(
-    tx: &Tx,
-    by: Privileged,
-    name: &str,
-    patch: UserPatch,
-) -> Result<Changed<User>> {
-    let old = get(tx, by, name).await?;
-    let email = patch.email.unwrap_or_else(|| old.email.clone());
-    let user = User {
-        email_verified: patch.email_verified.unwrap_or(old.email_verified && email == old.email),
-        email,
-        display_name: patch.display_name.unwrap_or_else(|| old.display_name.clone()),
-        external_id: patch.external_id.unwrap_or_else(|| old.external_id.clone()),
-        status: patch.status.unwrap_or(old.status),
-        system_role: patch.system_role.unwrap_or(old.system_role),
-        ..old.clone()
+pub async fn update(call: &Call, name: &str, patch: Result<UserPatch>) -> Result<User> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Privileged| {
+        let patch = patch?;
+        let old = get(tx, by, &name).await?;
+        let email = patch.email.unwrap_or_else(|| old.email.clone());
+        let user = User {
+            email_verified: patch
+                .email_verified
+                .unwrap_or(old.email_verified && email == old.email),
+            email,
+            display_name: patch.display_name.unwrap_or_else(|| old.display_name.clone()),
+            external_id: patch.external_id.unwrap_or_else(|| old.external_id.clone()),
+            status: patch.status.unwrap_or(old.status),
+            system_role: patch.system_role.unwrap_or(old.system_role),
+            ..old.clone()
+        };
+        if (&user.email, user.email_verified) != (&old.email, old.email_verified) {
+            check_is_another(tx, &user)?;
+        }
+        let action = match (old.status, user.status) {
+            (Status::Active, Status::Suspended) => Action::UserSuspended,
+            (Status::Suspended, Status::Active) => Action::UserReactivated,
+            _ => Action::UserUpdated,
+        };
+        let was_verified = old.email_verified && old.email == user.email;
+        let waiting = if was_verified { None } else { waiting_for(tx, &user).await? };
+        let saved = save(tx, &old, user, action).await?;
+        Ok(saved.and(join(tx, waiting, old.id).await?))
     };
-    if (&user.email, user.email_verified) != (&old.email, old.email_verified) {
-        check_is_another(tx, &user)?;
-    }
-    let action = match (old.status, user.status) {
-        (Status::Active, Status::Suspended) => Action::UserSuspended,
-        (Status::Suspended, Status::Active) => Action::UserReactivated,
-        _ => Action::UserUpdated,
-    };
-    let was_verified = old.email_verified && old.email == user.email;
-    let waiting = if was_verified { None } else { waiting_for(tx, &user).await? };
-    let saved = save(tx, &old, user, action).await?;
-    Ok(saved.and(join(tx, waiting, old.id).await?))
+    call.change_system(Action::UserUpdated, operation).await
 }
 
 async fn waiting_for(tx: &Tx, user: &User) -> Result<Option<Waiting>> {
@@ -301,8 +303,10 @@ pub(crate) async fn save(
     Ok(Changed::new(user, event))
 }
 
-pub async fn delete(tx: &Tx, by: Privileged, name: &str) -> Result<Changed<()>> {
-    erase(tx, get(tx, by, name).await?).await
+pub async fn delete(call: &Call, name: &str) -> Result<()> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Privileged| erase(tx, get(tx, by, &name).await?).await;
+    call.change_system(Action::UserDeleted, operation).await
 }
 
 /// Deletes the account with all that hangs on it, and erases the person from every audit chain.

@@ -1,10 +1,9 @@
-use crate::platform::db::Invalidation;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 
 use super::{User, UserFilter};
 use crate::access::Tx;
 use crate::access::index::Name;
-use crate::platform::db::{Reader, Select, Value, from_row, params};
+use crate::platform::db::{Invalidation, Reader, Select, Value, from_row, params};
 use crate::platform::error::Result;
 use crate::platform::fields::{Email, fold_case};
 use crate::platform::paging::{List, Paging};

@@ -64,12 +64,9 @@ async fn create_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
     Sent(call, new): Sent<NewWebhook>,
 ) -> Result<Created<WithSecret<Webhook>>> {
-    let space = space.as_ref();
-    let new = async { new?.check(&call, &Keeper::of(&call, space).await?).await }.await;
-    let created = change(&call, space, (Action::WebhookCreated, ""), async move |tx, by| {
-        super::create(tx, by, new?).await
-    });
-    created.await.map(|(webhook, secret)| Created(WithSecret::new(webhook, Some(secret))))
+    super::create(&call, space.as_ref(), new)
+        .await
+        .map(|(webhook, secret)| Created(WithSecret::new(webhook, Some(secret))))
 }
 
 /// Get a webhook
@@ -95,13 +92,7 @@ async fn update_webhook(
     Item(id): Item,
     Sent(call, patch): Sent<WebhookPatch>,
 ) -> Result<Json<Webhook>> {
-    let space = space.as_ref();
-    let patch = async { patch?.check(&call, &Keeper::of(&call, space).await?).await }.await;
-    change(&call, space, (Action::WebhookUpdated, &id.clone()), async move |tx, by| {
-        super::update(tx, by, &id, patch?).await
-    })
-    .await
-    .map(Json)
+    super::update(&call, space.as_ref(), &id, patch).await.map(Json)
 }
 
 /// Delete a webhook
@@ -114,10 +105,7 @@ async fn delete_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
 ) -> Result<NoContent> {
-    change(&call, space.as_ref(), (Action::WebhookDeleted, &id.clone()), async move |tx, by| {
-        super::delete(tx, by, &id).await
-    })
-    .await?;
+    super::delete(&call, space.as_ref(), &id).await?;
     Ok(NoContent)
 }
 
@@ -131,11 +119,11 @@ async fn rotate_webhook(
     Item(id): Item,
     Sent(call, body): Sent<WebhookRotation, true>,
 ) -> Result<Json<WithSecret<Webhook>>> {
-    let (webhook, secret) = change(
+    let (webhook, secret) = super::rotate(
         &call,
         space.as_ref(),
-        (Action::WebhookRotated, &id.clone()),
-        async move |tx, by| super::rotate(tx, by, &id, body?.grace.unwrap_or(Span::days(1))).await,
+        &id,
+        body.map(|body| body.grace.unwrap_or(Span::days(1))),
     )
     .await?;
     Ok(Json(WithSecret::new(webhook, Some(secret))))
@@ -164,13 +152,7 @@ async fn replay_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
 ) -> Result<Json<WebhookReplay>> {
-    let deliveries = change(
-        &call,
-        space.as_ref(),
-        (Action::WebhookReplayed, &id.clone()),
-        async move |tx, by| deliveries::replay_failed(tx, by, &id).await,
-    )
-    .await?;
+    let deliveries = deliveries::replay_failed(&call, space.as_ref(), &id).await?;
     Ok(Json(WebhookReplay { deliveries }))
 }
 
@@ -200,9 +182,5 @@ async fn replay_webhook_delivery(
     Item(id): Item,
     Item(delivery): Item<1>,
 ) -> Result<Json<WebhookDelivery>> {
-    change(&call, space.as_ref(), (Action::WebhookReplayed, &id.clone()), async move |tx, by| {
-        deliveries::replay(tx, by, &id, &delivery).await
-    })
-    .await
-    .map(Json)
+    deliveries::replay(&call, space.as_ref(), &id, &delivery).await.map(Json)
 }

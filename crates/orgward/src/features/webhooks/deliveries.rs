@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use crate::platform::db::Writer;
 use orgward_core::action::Action;
 use orgward_core::ids::{ChainId, parse_uuid};
 use orgward_core::time::{Span, Timestamp};
@@ -12,9 +11,9 @@ use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
 
 use super::{Keeper, Webhook};
-use crate::access::{Changed, Tx};
+use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Reader, Select, from_row, params, stored_by_name};
+use crate::platform::db::{Reader, Select, Writer, from_row, params, stored_by_name};
 use crate::platform::error::{Error, Result};
 use crate::platform::paging::{List, Paging};
 
@@ -134,33 +133,44 @@ pub async fn list(
 
 /// Sends one again, whatever became of it.
 pub async fn replay(
-    tx: &Tx,
-    by: Keeper,
+    call: &Call,
+    space: Option<&SpaceRef>,
     webhook: &str,
     id: &str,
-) -> Result<Changed<WebhookDelivery>> {
-    let (_, webhook, id) = (by.reader()?, super::get(tx, &by, webhook).await?, parse_uuid(id));
-    tx.execute(&format!("{AGAIN} WHERE webhook_id = $1 AND id = $2"), params![webhook.id, id])
-        .await?;
-    let found = of(&webhook).filter("id = ?", params![id]).fetch(tx, "id", 1).await?.pop();
-    let delivery: WebhookDelivery = found.ok_or_else(|| Error::not_found("delivery"))?;
-    let event =
-        by.event(Action::WebhookReplayed, &webhook).with("event_id", json!(delivery.event_id));
-    Ok(Changed::new(delivery.shown(), event))
+) -> Result<WebhookDelivery> {
+    let aim = Aim::item("webhook", webhook);
+    let (webhook, id) = (webhook.to_owned(), id.to_owned());
+    let operation = async move |tx: &Tx, by: Keeper| {
+        let (_, webhook, id) =
+            (by.reader()?, super::get(tx, &by, &webhook).await?, parse_uuid(&id));
+        tx.execute(&format!("{AGAIN} WHERE webhook_id = $1 AND id = $2"), params![webhook.id, id])
+            .await?;
+        let found = of(&webhook).filter("id = ?", params![id]).fetch(tx, "id", 1).await?.pop();
+        let delivery: WebhookDelivery = found.ok_or_else(|| Error::not_found("delivery"))?;
+        let event =
+            by.event(Action::WebhookReplayed, &webhook).with("event_id", json!(delivery.event_id));
+        Ok(Changed::new(delivery.shown(), event))
+    };
+    super::change(call, space, Action::WebhookReplayed, aim, operation).await
 }
 
 /// Sends again at once all that an attempt has failed for, and says how many.
-pub async fn replay_failed(tx: &Tx, by: Keeper, webhook: &str) -> Result<Changed<u64>> {
-    let (_, webhook) = (by.reader()?, super::get(tx, &by, webhook).await?);
-    // The webhook's row first, as the sender takes them.
-    tx.execute("UPDATE webhooks SET resume_at = 0 WHERE id = $1", params![webhook.id]).await?;
-    let update =
-        format!("{AGAIN} WHERE webhook_id = $1 AND status <> 'delivered' AND attempts > 0");
-    let count = tx.execute(&update, params![webhook.id]).await?;
-    Ok(Changed::new(
-        count,
-        by.event(Action::WebhookReplayed, &webhook).with("deliveries", json!(count)),
-    ))
+pub async fn replay_failed(call: &Call, space: Option<&SpaceRef>, webhook: &str) -> Result<u64> {
+    let aim = Aim::item("webhook", webhook);
+    let webhook = webhook.to_owned();
+    let operation = async move |tx: &Tx, by: Keeper| {
+        let (_, webhook) = (by.reader()?, super::get(tx, &by, &webhook).await?);
+        // The webhook's row first, as the sender takes them.
+        tx.execute("UPDATE webhooks SET resume_at = 0 WHERE id = $1", params![webhook.id]).await?;
+        let update =
+            format!("{AGAIN} WHERE webhook_id = $1 AND status <> 'delivered' AND attempts > 0");
+        let count = tx.execute(&update, params![webhook.id]).await?;
+        Ok(Changed::new(
+            count,
+            by.event(Action::WebhookReplayed, &webhook).with("deliveries", json!(count)),
+        ))
+    };
+    super::change(call, space, Action::WebhookReplayed, aim, operation).await
 }
 
 /// The `most` that have waited longest, and then as many of other tenants, so that one tenant's

@@ -13,9 +13,6 @@ use crate::platform::outbound::Target;
 
 const MAX_PATTERNS: usize = 100;
 
-/// Input whose address may be connected to.
-pub struct Checked<T>(pub(super) T);
-
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewWebhook {
@@ -47,21 +44,21 @@ fn all_events() -> Vec<String> {
 }
 
 impl NewWebhook {
-    pub async fn check(self, call: &Call, by: &Keeper) -> Result<Checked<NewWebhook>> {
+    pub(super) async fn check(self, call: &Call, by: &Keeper) -> Result<NewWebhook> {
         by.reader()?;
         check_events(call, &self.events)?;
-        Ok(Checked(NewWebhook { url: checked_url(call, &self.url).await?, ..self }))
+        Ok(NewWebhook { url: checked_url(call, &self.url).await?, ..self })
     }
 }
 
 impl WebhookPatch {
-    pub async fn check(mut self, call: &Call, by: &Keeper) -> Result<Checked<WebhookPatch>> {
+    pub(super) async fn check(mut self, call: &Call, by: &Keeper) -> Result<WebhookPatch> {
         by.reader()?;
         self.events.as_deref().map(|events| check_events(call, events)).transpose()?;
         if let Some(url) = &mut self.url {
             *url = checked_url(call, url).await?;
         }
-        Ok(Checked(self))
+        Ok(self)
     }
 
     pub(super) fn applied_to(self, old: Webhook) -> Webhook {

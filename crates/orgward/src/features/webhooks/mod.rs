@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-pub use self::input::{Checked, NewWebhook, WebhookPatch};
+pub use self::input::{NewWebhook, WebhookPatch};
 pub use self::sender::{WebhookTest, test};
 use self::signing::Secrets;
 use super::audit::{DisabledReason, Maker};
@@ -112,16 +112,16 @@ impl Keeper {
 }
 
 /// Runs an operation on the webhooks of a space, or with `None` on those of the installation.
-pub async fn change<T: Send + 'static>(
+async fn change<T: Send + 'static>(
     call: &Call,
     space: Option<&SpaceRef>,
-    (action, id): (Action, &str),
+    action: Action,
+    aim: Aim,
     operation: impl AsyncFnOnce(&Tx, Keeper) -> Result<Changed<T>> + Send + 'static,
 ) -> Result<T> {
     let caller = call.clone();
     match space {
         Some(space) => {
-            let aim = Aim::Item("webhook", id.to_owned());
             call.change(space, action, aim, async move |tx, by| {
                 operation(tx, Keeper::in_space(&caller, by)).await
             })
@@ -148,83 +148,109 @@ pub async fn get(conn: &Reader, by: &Keeper, id: &str) -> Result<Webhook> {
 }
 
 pub async fn create(
-    tx: &Tx,
-    by: Keeper,
-    Checked(new): Checked<NewWebhook>,
-) -> Result<Changed<(Webhook, Secret)>> {
-    let (maker, id) = (by.reader()?, tx.new_id());
-    if list(tx, &by, &Paging::default()).await?.data.len() >= MAX_IN_A_SPACE {
-        return Err(Error::limit_reached("webhooks", MAX_IN_A_SPACE));
-    }
-    let (secrets, secret) = Secrets::new(&tx.app().keyring, id, None)?;
-    let webhook = Webhook {
-        object: "webhook",
-        id,
-        space_id: by.space_id(),
-        url: new.url,
-        description: new.description,
-        events: new.events,
-        include_refused: new.include_refused,
-        enabled: true,
-        disabled_reason: None,
-        failing_since: None,
-        maker,
-        previous_secret_expires_at: None,
-        created_at: tx.now(),
-        secrets,
+    call: &Call,
+    space: Option<&SpaceRef>,
+    new: Result<NewWebhook>,
+) -> Result<(Webhook, Secret)> {
+    let checked = async { new?.check(call, &Keeper::of(call, space).await?).await }.await;
+    let operation = async move |tx: &Tx, by: Keeper| {
+        let new = checked?;
+        let (maker, id) = (by.reader()?, tx.new_id());
+        if list(tx, &by, &Paging::default()).await?.data.len() >= MAX_IN_A_SPACE {
+            return Err(Error::limit_reached("webhooks", MAX_IN_A_SPACE));
+        }
+        let (secrets, secret) = Secrets::new(&tx.app().keyring, id, None)?;
+        let webhook = Webhook {
+            object: "webhook",
+            id,
+            space_id: by.space_id(),
+            url: new.url,
+            description: new.description,
+            events: new.events,
+            include_refused: new.include_refused,
+            enabled: true,
+            disabled_reason: None,
+            failing_since: None,
+            maker,
+            previous_secret_expires_at: None,
+            created_at: tx.now(),
+            secrets,
+        };
+        store::save(tx, by.space.as_ref().map(|space| space.tenant()), &webhook).await?;
+        let event =
+            by.event(Action::WebhookCreated, &webhook).change(Value::Null, webhook.audited());
+        Ok(Changed::new((webhook, secret), event))
     };
-    store::save(tx, by.space.as_ref().map(|space| space.tenant()), &webhook).await?;
-    let event = by.event(Action::WebhookCreated, &webhook).change(Value::Null, webhook.audited());
-    Ok(Changed::new((webhook, secret), event))
+    change(call, space, Action::WebhookCreated, Aim::Space, operation).await
 }
 
 /// The caller becomes its maker.
 pub async fn update(
-    tx: &Tx,
-    by: Keeper,
+    call: &Call,
+    space: Option<&SpaceRef>,
     id: &str,
-    Checked(patch): Checked<WebhookPatch>,
-) -> Result<Changed<Webhook>> {
-    let (maker, old) = (by.reader()?, get(tx, &by, id).await?);
-    let mut webhook = Webhook { maker, ..patch.applied_to(old.clone()) };
-    if webhook == old {
-        return Ok(Changed::nothing(webhook));
-    }
-    store::save(tx, None, &webhook).await?;
-    if webhook.url != old.url || webhook.enabled != old.enabled {
-        webhook.failing_since = None;
-        store::start_afresh(tx, webhook.id).await?;
-    }
-    let event =
-        by.event(Action::WebhookUpdated, &webhook).difference(&old.audited(), &webhook.audited());
-    let event = event.withholding([
-        ("url", webhook.url != old.url),
-        ("description", webhook.description != old.description),
-    ]);
-    Ok(Changed::new(webhook, event))
+    patch: Result<WebhookPatch>,
+) -> Result<Webhook> {
+    let checked = async { patch?.check(call, &Keeper::of(call, space).await?).await }.await;
+    let aim = Aim::item("webhook", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Keeper| {
+        let patch = checked?;
+        let (maker, old) = (by.reader()?, get(tx, &by, &id).await?);
+        let mut webhook = Webhook { maker, ..patch.applied_to(old.clone()) };
+        if webhook == old {
+            return Ok(Changed::nothing(webhook));
+        }
+        store::save(tx, None, &webhook).await?;
+        if webhook.url != old.url || webhook.enabled != old.enabled {
+            webhook.failing_since = None;
+            store::start_afresh(tx, webhook.id).await?;
+        }
+        let event = by
+            .event(Action::WebhookUpdated, &webhook)
+            .difference(&old.audited(), &webhook.audited());
+        let event = event.withholding([
+            ("url", webhook.url != old.url),
+            ("description", webhook.description != old.description),
+        ]);
+        Ok(Changed::new(webhook, event))
+    };
+    change(call, space, Action::WebhookUpdated, aim, operation).await
 }
 
 /// For `grace`, each delivery is signed with the old secret too.
 pub async fn rotate(
-    tx: &Tx,
-    by: Keeper,
+    call: &Call,
+    space: Option<&SpaceRef>,
     id: &str,
-    grace: Span,
-) -> Result<Changed<(Webhook, Secret)>> {
-    let (maker, old) = (by.reader()?, get(tx, &by, id).await?);
-    let until = end_of_grace(grace, tx.now())?;
-    let (secrets, secret) = Secrets::new(&tx.app().keyring, old.id, until.map(|_| &old.secrets))?;
-    let webhook = Webhook { maker, secrets, previous_secret_expires_at: until, ..old };
-    store::save(tx, None, &webhook).await?;
-    let event = by.event(Action::WebhookRotated, &webhook).with("grace", json!(grace));
-    Ok(Changed::new((webhook, secret), event))
+    grace: Result<Span>,
+) -> Result<(Webhook, Secret)> {
+    let aim = Aim::item("webhook", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Keeper| {
+        let grace = grace?;
+        let (maker, old) = (by.reader()?, get(tx, &by, &id).await?);
+        let until = end_of_grace(grace, tx.now())?;
+        let (secrets, secret) =
+            Secrets::new(&tx.app().keyring, old.id, until.map(|_| &old.secrets))?;
+        let webhook = Webhook { maker, secrets, previous_secret_expires_at: until, ..old };
+        store::save(tx, None, &webhook).await?;
+        let event = by.event(Action::WebhookRotated, &webhook).with("grace", json!(grace));
+        Ok(Changed::new((webhook, secret), event))
+    };
+    change(call, space, Action::WebhookRotated, aim, operation).await
 }
 
-pub async fn delete(tx: &Tx, by: Keeper, id: &str) -> Result<Changed<()>> {
-    let webhook = get(tx, &by, id).await?;
-    store::delete(tx, webhook.id).await?;
-    Ok(Changed::new(
-        (),
-        by.event(Action::WebhookDeleted, &webhook).change(webhook.audited(), Value::Null),
-    ))
+pub async fn delete(call: &Call, space: Option<&SpaceRef>, id: &str) -> Result<()> {
+    let aim = Aim::item("webhook", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Keeper| {
+        let webhook = get(tx, &by, &id).await?;
+        store::delete(tx, webhook.id).await?;
+        Ok(Changed::new(
+            (),
+            by.event(Action::WebhookDeleted, &webhook).change(webhook.audited(), Value::Null),
+        ))
+    };
+    change(call, space, Action::WebhookDeleted, aim, operation).await
 }

@@ -18,7 +18,7 @@ use uuid::Uuid;
 
 use super::deliveries::{self, Status, WebhookDelivery};
 use super::{Keeper, Webhook, signing, store};
-use crate::access::{Call, Changed, Place, SpaceRef};
+use crate::access::{Aim, Call, Changed, Place, SpaceRef};
 use crate::app::App;
 use crate::features::audit::{AuditEntry, DisabledReason, Notice};
 use crate::platform::audit::entries_at;
@@ -234,8 +234,12 @@ async fn switch_off(
 ) -> Result<()> {
     let (space, id) =
         (space.map(|space| SpaceRef::of(space.level, space.id)), tried.id.to_string());
-    let switched =
-        super::change(call, space.as_ref(), (Action::WebhookDisabled, &id), async move |tx, by| {
+    let switched = super::change(
+        call,
+        space.as_ref(),
+        Action::WebhookDisabled,
+        Aim::Item("webhook", id),
+        async move |tx, by| {
             let found = store::get(tx, Some(tried.id)).await?;
             let Some(webhook) = found
                 .filter(|now| now.enabled && (&now.url, now.maker) == (&tried.url, tried.maker))
@@ -257,6 +261,7 @@ async fn switch_off(
                 (),
                 by.event(Action::WebhookDisabled, &webhook).with("reason", json!(reason)),
             ))
-        });
+        },
+    );
     switched.await
 }

@@ -8,8 +8,7 @@ use uuid::Uuid;
 use super::Webhook;
 use crate::platform::db::from_row;
 use crate::platform::error::Result;
-use crate::platform::keyring::Keyring;
-use crate::platform::keyring::context;
+use crate::platform::keyring::{Keyring, context};
 use crate::platform::secret::{Secret, random};
 
 /// Encrypted.

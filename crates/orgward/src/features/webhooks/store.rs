@@ -1,11 +1,10 @@
-use crate::platform::db::Writer;
 use orgward_core::ids::SpaceId;
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
 use super::Webhook;
 use crate::access::Tx;
-use crate::platform::db::{FromRow, Json, Reader, Row, Select, params};
+use crate::platform::db::{FromRow, Json, Reader, Row, Select, Writer, params};
 use crate::platform::error::Result;
 use crate::platform::outbound::lanes::{Due, LEASE};
 use crate::platform::paging::{List, Paging};

@@ -32,12 +32,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
 }
 
 async fn update(me: &SignedIn, patch: Value) -> Result<()> {
-    let edit = input::<AccountPatch>(patch)?.prepare(&me.call, &me.myself()?).await;
-    me.call
-        .change_account(Action::UserUpdated, async move |tx, me| {
-            profile::update(tx, me, edit?).await
-        })
-        .await
+    profile::update(&me.call, input(patch)?).await
 }
 
 pub async fn name_form(me: SignedIn) -> Result<Panel> {
@@ -73,11 +68,7 @@ pub async fn change_email(me: SignedIn) -> Result<Go> {
 }
 
 pub async fn send_verification(me: SignedIn) -> Result<Go> {
-    me.call
-        .change_account(Action::EmailVerificationSent, async |tx, me| {
-            mailbox::send_verification(tx, me).await
-        })
-        .await?;
+    mailbox::send_verification(&me.call).await?;
     Ok(Go::to(PROFILE).saying("A link is on its way."))
 }
 
@@ -107,11 +98,6 @@ pub async fn delete_form(me: SignedIn) -> Result<Panel> {
 
 pub async fn delete(me: SignedIn) -> Result<Go> {
     me.form.repeats(&me.user.email)?;
-    let proof = me.confirmed().await;
-    me.call
-        .change_account(Action::UserDeleted, async move |tx, me| {
-            profile::delete(tx, me, proof?).await
-        })
-        .await?;
+    profile::delete(&me.call, me.confirmation()).await?;
     Ok(Go::to("/login?after=deletion").signed_out())
 }

@@ -75,12 +75,8 @@ pub async fn password_form(me: SignedIn) -> Result<Panel> {
 
 pub async fn change_password(me: SignedIn) -> Result<Go> {
     let change = json!({"current_password": me.form.get("current_password"), "new_password": me.form.get("new_password")});
-    let new = input::<PasswordChange>(change)?.prepare(&me.call, &me.myself()?).await;
-    me.call
-        .change_account(Action::PasswordChanged, async move |tx, me| {
-            password::change(tx, me, new?).await
-        })
-        .await?;
+
+    password::change(&me.call, input(change)?).await?;
     Ok(Go::to("/login?after=password").signed_out())
 }
 
@@ -90,12 +86,7 @@ pub async fn end_form(_: SignedIn) -> Result<Panel> {
 }
 
 pub async fn end(me: SignedIn) -> Result<Go> {
-    let id = me.item();
-    me.call
-        .change_account(Action::SessionRevoked, async move |tx, me| {
-            sessions::revoke(tx, me, &id).await
-        })
-        .await?;
+    sessions::revoke(&me.call, &me.item()).await?;
     Ok(Go::to(SECURITY).saying("That device is signed out."))
 }
 
@@ -105,8 +96,6 @@ pub async fn end_all_form(_: SignedIn) -> Result<Panel> {
 }
 
 pub async fn end_all(me: SignedIn) -> Result<Go> {
-    me.call
-        .change_account(Action::SessionRevoked, async |tx, me| sessions::revoke_all(tx, me).await)
-        .await?;
+    sessions::revoke_all(&me.call).await?;
     Ok(Go::to("/login").signed_out())
 }

@@ -95,12 +95,7 @@ pub async fn accept_form(me: SignedIn) -> Result<Panel> {
 
 pub async fn accept(me: SignedIn) -> Result<Go> {
     let (id, may_replace) = (me.item(), me.form.has("replace_unused_tenant"));
-    let accepted = me
-        .call
-        .change_account(Action::MembershipAccepted, async move |tx, me| {
-            joining::accept_waiting(tx, me, &id, may_replace).await
-        })
-        .await?;
+    let accepted = joining::accept_waiting(&me.call, &id, may_replace).await?;
     Ok(Go::to(home_of(accepted.level, accepted.space_id)).saying("You have joined."))
 }
 
@@ -112,7 +107,6 @@ pub async fn new_form(me: SignedIn) -> Result<Panel> {
 
 pub async fn create(me: SignedIn) -> Result<Go> {
     let (level, new) = (me.model().levels()[0].level, input(json!({"name": me.form.get("name")}))?);
-    let tenant =
-        me.call.found(async move |tx, by| spaces::create_tenant(tx, by, level, new).await).await?;
+    let tenant = spaces::create_tenant(&me.call, level, Ok(new)).await?;
     Ok(Go::to(home_of(level, tenant.id)).saying(format!("{} is ready.", &*tenant.name)))
 }

@@ -13,13 +13,7 @@ pub async fn begin_form(me: SignedIn) -> Result<Panel> {
 }
 
 pub async fn begin(me: SignedIn) -> Result<Panel> {
-    let proof = me.confirmed().await;
-    let setup = me
-        .call
-        .change_account(Action::TotpSetupStarted, async move |tx, me| {
-            totp::begin(tx, me, proof?).await
-        })
-        .await?;
+    let setup = totp::begin(&me.call, me.confirmation()).await?;
     scan_panel(setup.otpauth_url.expose(), setup.secret.expose())
 }
 
@@ -53,11 +47,7 @@ fn qr_code(text: &str) -> Result<Markup> {
 
 pub async fn confirm(me: SignedIn) -> Result<Panel> {
     let code = me.form.secret("code");
-    match me
-        .call
-        .change_account(Action::TotpEnabled, async move |tx, me| totp::confirm(tx, me, &code).await)
-        .await
-    {
+    match totp::confirm(&me.call, Ok(code)).await {
         Ok(codes) => Ok(codes_panel("Two-step sign-in is on", &codes)),
         Err(error) if error.code == Code::NotFound => {
             Err(Error::new(Code::NotFound, "No set-up is waiting. Begin again."))
@@ -81,11 +71,8 @@ pub async fn codes_form(me: SignedIn) -> Result<Panel> {
 }
 
 pub async fn renew_codes(me: SignedIn) -> Result<Panel> {
-    let proof = me.confirmed().await;
-    let renewed = me.call.change_account(Action::RecoveryCodesRenewed, async move |tx, me| {
-        totp::renew_recovery_codes(tx, me, proof?).await
-    });
-    Ok(codes_panel("Your new recovery codes", &renewed.await?))
+    let renewed = totp::renew_recovery_codes(&me.call, me.confirmation()).await?;
+    Ok(codes_panel("Your new recovery codes", &renewed))
 }
 
 pub async fn off_form(me: SignedIn) -> Result<Panel> {
@@ -96,11 +83,6 @@ pub async fn off_form(me: SignedIn) -> Result<Panel> {
 }
 
 pub async fn turn_off(me: SignedIn) -> Result<Go> {
-    let proof = me.confirmed().await;
-    me.call
-        .change_account(Action::TotpDisabled, async move |tx, me| {
-            totp::turn_off(tx, me, proof?).await
-        })
-        .await?;
+    totp::turn_off(&me.call, me.confirmation()).await?;
     Ok(Go::to(SECURITY).saying("Two-step sign-in is off."))
 }

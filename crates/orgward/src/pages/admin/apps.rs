@@ -85,11 +85,8 @@ pub async fn new_form(admin: Admin) -> Result<Panel> {
 pub async fn create(admin: Admin) -> Result<Panel> {
     let (mut new, proof) = (typed(&admin.form), admin.confirmed().await);
     new["public"] = (admin.form.get("kind") == "public").into();
-    let created = admin.call.change_system(Action::OidcClientCreated, async move |tx, by| {
-        proof?;
-        clients::create(tx, by, input(new)?).await
-    });
-    Ok(issued(&admin, created.await?))
+    let created = clients::create(&admin.call, proof.and(input(new))).await?;
+    Ok(issued(&admin, created))
 }
 
 pub async fn edit_form(admin: Admin) -> Result<Panel> {
@@ -100,13 +97,7 @@ pub async fn edit_form(admin: Admin) -> Result<Panel> {
 
 pub async fn edit(admin: Admin) -> Result<Go> {
     let (id, patch, proof) = (admin.item(), typed(&admin.form), admin.confirmed().await);
-    admin
-        .call
-        .change_system(Action::OidcClientUpdated, async move |tx, by| {
-            proof?;
-            clients::update(tx, by, &id, input(patch)?).await
-        })
-        .await?;
+    clients::update(&admin.call, &id, proof.and(input(patch))).await?;
     Ok(Go::to(APPS).saying("The app is saved."))
 }
 
@@ -122,11 +113,8 @@ pub async fn rotate(admin: Admin) -> Result<Panel> {
     let grace: Span =
         admin.form.get("grace").parse().map_err(|problem| Error::invalid("grace", problem))?;
     let (id, proof) = (admin.item(), admin.confirmed().await);
-    let rotated = admin.call.change_system(Action::OidcClientRotated, async move |tx, by| {
-        proof?;
-        clients::rotate(tx, by, &id, grace).await
-    });
-    Ok(issued(&admin, rotated.await?))
+    let rotated = clients::rotate(&admin.call, &id, proof.and(Ok(grace))).await?;
+    Ok(issued(&admin, rotated))
 }
 
 pub async fn delete_form(_: Admin) -> Result<Panel> {
@@ -138,12 +126,6 @@ pub async fn delete_form(_: Admin) -> Result<Panel> {
 }
 
 pub async fn delete(admin: Admin) -> Result<Go> {
-    let id = admin.item();
-    admin
-        .call
-        .change_system(Action::OidcClientDeleted, async move |tx, by| {
-            clients::delete(tx, by, &id).await
-        })
-        .await?;
+    clients::delete(&admin.call, &admin.item()).await?;
     Ok(Go::to(APPS).saying("The app is deleted."))
 }

@@ -59,7 +59,7 @@ impl Admin {
 }
 
 impl Home for Admin {
-    fn named_space(&self) -> Option<SpaceRef> {
+    fn space_ref(&self) -> Option<&SpaceRef> {
         None
     }
 

@@ -41,13 +41,7 @@ pub async fn key_form(admin: Admin) -> Result<Panel> {
 
 pub async fn create_key(admin: Admin) -> Result<Panel> {
     let (name, proof) = (admin.form.checked("name")?, admin.confirmed().await);
-    let (_, secret) = admin
-        .call
-        .change_system(Action::SystemKeyCreated, async move |tx, by| {
-            proof?;
-            system_keys::create(tx, by, name).await
-        })
-        .await?;
+    let (_, secret) = system_keys::create(&admin.call, proof.and(Ok(name))).await?;
     Ok(secret_panel("Your new system key", &secret, KEYS.to_owned()))
 }
 
@@ -60,13 +54,7 @@ pub async fn revoke_form(_: Admin) -> Result<Panel> {
 }
 
 pub async fn revoke_key(admin: Admin) -> Result<Go> {
-    let id = admin.item();
-    admin
-        .call
-        .change_system(Action::SystemKeyRevoked, async move |tx, by| {
-            system_keys::revoke(tx, by, &id).await
-        })
-        .await?;
+    system_keys::revoke(&admin.call, &admin.item()).await?;
     Ok(Go::to(KEYS).saying("The key is revoked."))
 }
 

@@ -83,12 +83,7 @@ fn answers(admin: &Admin, tenant: &Space) -> Markup {
 
 pub async fn decline(admin: Admin) -> Result<Go> {
     let (tenant, name) = named(&admin).await?;
-    admin
-        .call
-        .change(&name, Action::PlanRequestClosed, Aim::Space, async |tx, by| {
-            requests::close(tx, by).await
-        })
-        .await?;
+    requests::close(&admin.call, &name).await?;
     Ok(Go::to(href(&tenant)).saying("The request is declined."))
 }
 
@@ -129,12 +124,7 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
 
 async fn update(admin: &Admin, patch: Value) -> Result<Go> {
     let ((_, name), patch) = (named(admin).await?, input(patch)?);
-    let tenant = admin
-        .call
-        .change(&name, Action::SpaceUpdated, Aim::Space, async move |tx, by| {
-            spaces::update(tx, by, patch).await
-        })
-        .await?;
+    let tenant = spaces::update(&admin.call, &name, Ok(patch)).await?;
     Ok(Go::to(href(&tenant)).saying("Saved."))
 }
 
@@ -203,12 +193,7 @@ pub async fn add_credits(admin: Admin) -> Result<Go> {
     let top_up = input(
         json!({"id": admin.form.get("id").trim(), "amount": admin.form.number("amount")?.unwrap_or(0)}),
     )?;
-    let receipt = admin
-        .call
-        .change(&name, Action::CreditsAdded, Aim::Space, async move |tx, by| {
-            ledger::top_up(tx, by, top_up).await
-        })
-        .await?;
+    let receipt = ledger::top_up(&admin.call, &name, Ok(top_up)).await?;
     match receipt.duplicate {
         true => Err(Error::new(
             Code::AlreadyExists,

@@ -98,22 +98,14 @@ pub async fn create(admin: Admin) -> Result<Go> {
     let new: NewUser = input(
         json!({"email": form.get("email"), "display_name": form.given("display_name"), "external_id": form.given("external_id")}),
     )?;
-    let new = new.hashed(&admin.call, admin.proof()?).await?;
-    let user = admin
-        .call
-        .change_system(Action::UserCreated, async move |tx, by| users::create(tx, by, new).await)
-        .await?;
+
+    let user = users::create(&admin.call, new).await?;
     Ok(Go::to(href(&user)).saying("The user is created."))
 }
 
 async fn update(admin: &Admin, patch: Result<Value>) -> Result<Go> {
     let (name, patch) = (admin.item(), patch.and_then(input));
-    let user = admin
-        .call
-        .change_system(Action::UserUpdated, async move |tx, by| {
-            users::update(tx, by, &name, patch?).await
-        })
-        .await?;
+    let user = users::update(&admin.call, &name, patch).await?;
     Ok(Go::to(href(&user)).saying("Saved."))
 }
 
@@ -180,13 +172,7 @@ pub async fn reset_form(admin: Admin) -> Result<Panel> {
 
 pub async fn issue_reset_link(admin: Admin) -> Result<Panel> {
     let (user, name, proof) = (named(&admin).await?, admin.item(), admin.confirmed().await);
-    let link = admin
-        .call
-        .change_system(Action::PasswordResetRequested, async move |tx, by| {
-            proof?;
-            password::issue_reset_link(tx, by, &name).await
-        })
-        .await?;
+    let link = password::issue_reset_link(&admin.call, &name, proof).await?;
     Ok(Panel::new("Their reset link", "It works once, for an hour.")
         .body(copyable("the link", link.url.expose()))
         .done(href(&user)))
@@ -203,13 +189,7 @@ pub async fn totp_form(admin: Admin) -> Result<Panel> {
 
 pub async fn turn_off_totp(admin: Admin) -> Result<Go> {
     let (user, name, proof) = (named(&admin).await?, admin.item(), admin.confirmed().await);
-    admin
-        .call
-        .change_system(Action::TotpDisabled, async move |tx, by| {
-            proof?;
-            totp::turn_off_for(tx, by, &name).await
-        })
-        .await?;
+    totp::turn_off_for(&admin.call, &name, proof).await?;
     Ok(Go::to(href(&user)).saying("Their two-step sign-in is off."))
 }
 
@@ -226,10 +206,6 @@ pub async fn delete_form(admin: Admin) -> Result<Panel> {
 
 pub async fn delete(admin: Admin) -> Result<Go> {
     admin.form.repeats(&named(&admin).await?.email)?;
-    let name = admin.item();
-    admin
-        .call
-        .change_system(Action::UserDeleted, async move |tx, by| users::delete(tx, by, &name).await)
-        .await?;
+    users::delete(&admin.call, &admin.item()).await?;
     Ok(Go::to("/admin/users").saying("The account is deleted."))
 }

@@ -29,14 +29,14 @@ pub fn routes<H: Home>(routes: Routes, home: &str) -> Routes {
 }
 
 async fn log_of<N: Need>(home: &impl Home) -> Result<Log<N>> {
-    Log::of(&home.call, home.named_space().as_ref()).await
+    Log::of(&home.call, home.space_ref()).await
 }
 
 async fn show<H: Home>(home: H) -> Result<Page> {
     let list =
         audit::list(&home.call, log_of(&home).await?, filter(&home.query)?, &home.query.paging())
             .await?;
-    let space = home.named_space().and_then(|space| parse_uuid(&space.name)).map(SpaceId);
+    let space = home.space_ref().and_then(|space| parse_uuid(&space.name)).map(SpaceId);
     let is_whole = log_of::<OfTenant<AuditRead>>(&home).await.is_ok();
     let may_export = log_of::<AuditExport>(&home).await.is_ok();
     let intro = match space {

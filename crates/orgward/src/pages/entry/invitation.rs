@@ -97,10 +97,6 @@ pub async fn accept(browser: Browser) -> Result<Go> {
     };
     let given =
         InvitationToken { token, replace_unused_tenant: browser.form.has("replace_unused_tenant") };
-    let accepted = call
-        .change_account(Action::MembershipAccepted, async move |tx, me| {
-            joining::accept(tx, me, given).await
-        })
-        .await?;
+    let accepted = joining::accept(&call, Ok(given)).await?;
     Ok(Go::to(home_of(accepted.level, accepted.space_id)).saying("You have joined."))
 }

@@ -41,6 +41,6 @@ pub async fn form(browser: Browser) -> Result<Panel> {
 pub async fn create_tenant(browser: Browser) -> Result<Go> {
     let me = SignedIn::new(browser).await?;
     let (level, new) = (me.model().levels()[0].level, input(json!({"name": me.form.get("name")}))?);
-    me.call.found(async move |tx, by| spaces::create_tenant(tx, by, level, new).await).await?;
+    spaces::create_tenant(&me.call, level, Ok(new)).await?;
     Ok(Go::to(me.query.get("next")))
 }

@@ -100,8 +100,7 @@ fn open(browser: &Browser, sealed: &str) -> Result<(String, String)> {
 
 pub async fn end_present(browser: &Browser) -> Result<()> {
     if let Some(call) = &browser.user_call {
-        call.change_account(Action::UserSignedOut, async |tx, me| sessions::sign_out(tx, me).await)
-            .await?;
+        sessions::sign_out(&call).await?;
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use orgward_core::model::Level;
 use super::words::{capital, noun, plural, tenant_noun};
 use super::{Browser, Field, Frame, Icon, avatar, titled};
 use crate::access::{Call, Myself, SpaceRef};
-use crate::features::accounts::identity::{self, Confirmed};
+use crate::features::accounts::identity::{self, Confirmation, Confirmed};
 use crate::features::spaces::{self, Space};
 use crate::features::users::{self, User};
 use crate::platform::error::{Code, Error, Result};
@@ -36,7 +36,7 @@ impl Deref for SignedIn {
 /// A space, or the back office, for the pages that both have.
 pub trait Home: super::Area + Deref<Target = SignedIn> {
     /// `None` for the installation as a whole.
-    fn named_space(&self) -> Option<SpaceRef>;
+    fn space_ref(&self) -> Option<&SpaceRef>;
 
     fn address_of(&self, page: &str) -> String;
 }
@@ -78,11 +78,16 @@ impl SignedIn {
         Ok(identity::needs_password(self.app(), &self.myself()?).then_some(field))
     }
 
-    /// The outcome goes into the write, so that a wrong password becomes an entry.
-    pub async fn confirmed(&self) -> Result<Confirmed> {
-        let password =
+    /// What the user typed into [`Self::password_field`].
+    pub fn confirmation(&self) -> Result<Confirmation> {
+        let current_password =
             self.form.has("current_password").then(|| self.form.secret("current_password"));
-        identity::confirm(&self.call, &self.myself()?, password.as_ref()).await
+        Ok(Confirmation { current_password })
+    }
+
+    /// For an operation that needs no confirmation over the API, but gets one on a page.
+    pub async fn confirmed(&self) -> Result<()> {
+        identity::confirm(&self.call, self.confirmation()).await.map(drop)
     }
 
     /// The first of the tenants that they belong to.

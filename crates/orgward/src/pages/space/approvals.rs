@@ -94,14 +94,7 @@ pub async fn form<const APPROVES: bool>(here: InSpace) -> Result<Panel> {
 pub async fn decide<const APPROVES: bool>(here: InSpace) -> Result<Go> {
     let (id, comment) =
         (here.item(), here.form.has("comment").then(|| here.form.checked("comment")).transpose());
-    let (action, notice) = if APPROVES {
-        (Action::ApprovalApproved, "Approved.")
-    } else {
-        (Action::ApprovalRejected, "Rejected.")
-    };
-    here.change(action, Aim::Item("approval", id.clone()), async move |tx, by| {
-        approvals::decide(tx, by, &id, APPROVES, comment).await
-    })
-    .await?;
+    let notice = if APPROVES { "Approved." } else { "Rejected." };
+    approvals::decide(&here.call, &here.space_ref, &id, APPROVES, comment).await?;
     Ok(here.done("approvals", notice))
 }

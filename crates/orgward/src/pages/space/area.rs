@@ -19,6 +19,8 @@ pub struct InSpace {
     me: SignedIn,
     pub by: Granted<Sight>,
     pub space: Space,
+    /// How operations name the space.
+    pub space_ref: SpaceRef,
     pub roles: Arc<Roles>,
     /// As the request named it, by UUID or by external id.
     home: String,
@@ -41,7 +43,8 @@ impl Area for InSpace {
         let space = spaces::get(me.call.readers(), by.clone()).await?;
         let home = me.path.split('/').take(4).collect::<Vec<_>>().join("/");
         let roles = Roles::of(me.call.readers(), me.model(), by.space().tenant()).await?.into();
-        Ok(InSpace { me, by, space, roles, home })
+        let space_ref = SpaceRef::of(space.level, space.id);
+        Ok(InSpace { me, by, space, space_ref, roles, home })
     }
 
     async fn frame(&self) -> Result<Option<Frame>> {
@@ -55,8 +58,8 @@ impl Area for InSpace {
 }
 
 impl Home for InSpace {
-    fn named_space(&self) -> Option<SpaceRef> {
-        Some(SpaceRef::of(self.space.level, self.space.id))
+    fn space_ref(&self) -> Option<&SpaceRef> {
+        Some(&self.space_ref)
     }
 
     fn address_of(&self, page: &str) -> String {
@@ -71,17 +74,6 @@ impl InSpace {
 
     pub fn holds(&self, permission: Builtin) -> bool {
         self.by.holds(permission)
-    }
-
-    pub async fn change<N: Need, T: Send + 'static>(
-        &self,
-        action: Action,
-        aim: Aim,
-        operation: impl AsyncFnOnce(&Tx, Granted<N>) -> Result<Changed<T>> + Send + 'static,
-    ) -> Result<T> {
-        self.call
-            .change(&SpaceRef::of(self.space.level, self.space.id), action, aim, operation)
-            .await
     }
 
     pub fn href(&self, page: impl Display) -> String {

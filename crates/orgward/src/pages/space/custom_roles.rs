@@ -168,10 +168,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 pub async fn create(here: InSpace) -> Result<Go> {
     let mut new = typed(&here.form);
     (new["name"], new["level"]) = (json!(here.form.get("name").trim()), json!(level(&here)));
-    here.change(Action::RoleCreated, Aim::Space, async move |tx, by| {
-        roles::create(tx, by, input(new)?).await
-    })
-    .await?;
+    roles::create(&here.call, &here.space_ref, input(new)).await?;
     Ok(here.done("roles", "The role is ready to be given."))
 }
 
@@ -187,10 +184,7 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
 
 pub async fn edit(here: InSpace) -> Result<Go> {
     let (name, patch) = (here.item(), typed(&here.form));
-    here.change(Action::RoleUpdated, Aim::Space, async move |tx, by| {
-        roles::update(tx, by, &name, input(patch)?).await
-    })
-    .await?;
+    roles::update(&here.call, &here.space_ref, &name, input(patch)).await?;
     Ok(here.done("roles", "The role is saved."))
 }
 
@@ -212,9 +206,6 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 
 pub async fn delete(here: InSpace) -> Result<Go> {
     let (name, replacement) = (here.item(), here.form.given("replacement").map(str::to_owned));
-    here.change(Action::RoleDeleted, Aim::Space, async move |tx, by| {
-        roles::delete(tx, by, &name, replacement.as_deref()).await
-    })
-    .await?;
+    roles::delete(&here.call, &here.space_ref, &name, Ok(replacement)).await?;
     Ok(here.done("roles", "The role is deleted."))
 }

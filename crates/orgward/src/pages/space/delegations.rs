@@ -62,11 +62,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 pub async fn create(here: InSpace) -> Result<Go> {
     let form = &here.form;
     let new = form.day("expires_at").and_then(|day| input(json!({"user": form.get("user").trim(), "risk_tiers": form.all("risk_tiers"), "expires_at": day})));
-    here.change(Action::DelegationCreated, Aim::Space, async move |tx, by| {
-        delegations::create(tx, by, new?).await
-    })
-    .await
-    .map_err(blame_member)?;
+    delegations::create(&here.call, &here.space_ref, new).await.map_err(blame_member)?;
     Ok(here.done("delegations", "The delegation is in force."))
 }
 
@@ -80,12 +76,6 @@ pub async fn end_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn end(here: InSpace) -> Result<Go> {
-    let id = here.item();
-    here.change(
-        Action::DelegationRevoked,
-        Aim::Item("delegation", id.clone()),
-        async move |tx, by| delegations::revoke(tx, by, &id).await,
-    )
-    .await?;
+    delegations::revoke(&here.call, &here.space_ref, &here.item()).await?;
     Ok(here.done("delegations", "The delegation has ended."))
 }

@@ -4,6 +4,7 @@ use orgward_core::membership::Change;
 
 use super::InSpace;
 use crate::access::Aim;
+use crate::features::members::groups::project_roles::NewGroupRole;
 use crate::features::members::groups::{self, project_roles};
 use crate::pages::kit::prelude::*;
 
@@ -81,10 +82,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 
 pub async fn give(here: InSpace) -> Result<Go> {
     let [group, role] = ["group", "role"].map(|name| here.form.get(name).to_owned());
-    here.change(Action::GroupRoleSet, Aim::Space, async move |tx, by| {
-        project_roles::give(tx, by, &group, &role).await
-    })
-    .await?;
+    project_roles::give(&here.call, &here.space_ref, Ok(NewGroupRole { group, role })).await?;
     Ok(here.done("groups", "The group has its role."))
 }
 
@@ -95,10 +93,7 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
 
 pub async fn change(here: InSpace) -> Result<Go> {
     let (group, role) = (here.item(), here.form.get("role").to_owned());
-    here.change(Action::GroupRoleSet, Aim::Item("group", here.item()), async move |tx, by| {
-        project_roles::change(tx, by, &group, &role).await
-    })
-    .await?;
+    project_roles::change(&here.call, &here.space_ref, &group, Ok(role)).await?;
     Ok(here.done("groups", "The group's role is changed."))
 }
 
@@ -113,9 +108,6 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 
 pub async fn remove(here: InSpace) -> Result<Go> {
     let group = here.item();
-    here.change(Action::GroupRoleRemoved, Aim::Item("group", here.item()), async move |tx, by| {
-        project_roles::take(tx, by, &group).await
-    })
-    .await?;
+    project_roles::take(&here.call, &here.space_ref, &group).await?;
     Ok(here.done("groups", "The group is removed."))
 }

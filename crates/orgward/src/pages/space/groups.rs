@@ -118,10 +118,6 @@ async fn managed(here: &InSpace) -> Result<Group> {
     groups::get(&here.call, here.may()?, &here.item()).await
 }
 
-fn aim(here: &InSpace) -> (String, Aim) {
-    (here.item(), Aim::Item("group", here.item()))
-}
-
 fn done(here: &InSpace, notice: &str) -> Go {
     here.done(format_args!("groups/{}", words::segment(&here.item())), notice)
 }
@@ -134,11 +130,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 
 pub async fn create(here: InSpace) -> Result<Go> {
     let name = here.form.checked("name");
-    let group = here
-        .change(Action::GroupCreated, Aim::Space, async move |tx, by| {
-            groups::create(tx, by, name?).await
-        })
-        .await?;
+    let group = groups::create(&here.call, &here.space_ref, name).await?;
     Ok(here.done(format_args!("groups/{}", group.id), "The group is created."))
 }
 
@@ -148,11 +140,8 @@ pub async fn name_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn rename(here: InSpace) -> Result<Go> {
-    let ((id, aim), name) = (aim(&here), here.form.checked("name"));
-    here.change(Action::GroupUpdated, aim, async move |tx, by| {
-        groups::rename(tx, by, &id, name?).await
-    })
-    .await?;
+    let (id, name) = (here.item(), here.form.checked("name"));
+    groups::rename(&here.call, &here.space_ref, &id, name).await?;
     Ok(done(&here, "The group is renamed."))
 }
 
@@ -165,9 +154,7 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Go> {
-    let (id, aim) = aim(&here);
-    here.change(Action::GroupDeleted, aim, async move |tx, by| groups::delete(tx, by, &id).await)
-        .await?;
+    groups::delete(&here.call, &here.space_ref, &here.item()).await?;
     Ok(here.done("groups", "The group is deleted."))
 }
 
@@ -180,12 +167,8 @@ pub async fn add_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn add(here: InSpace) -> Result<Go> {
-    let ((id, aim), user) = (aim(&here), here.form.get("user").trim().to_owned());
-    here.change(Action::GroupMemberAdded, aim, async move |tx, by| {
-        groups::add_member(tx, by, &id, &user).await
-    })
-    .await
-    .map_err(blame_member)?;
+    let (id, user) = (here.item(), here.form.get("user").trim().to_owned());
+    groups::add_member(&here.call, &here.space_ref, &id, Ok(user)).await.map_err(blame_member)?;
     Ok(done(&here, "They are in the group."))
 }
 
@@ -198,10 +181,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn remove(here: InSpace) -> Result<Go> {
-    let ((id, aim), user) = (aim(&here), here.params.get("user").to_owned());
-    here.change(Action::GroupMemberRemoved, aim, async move |tx, by| {
-        groups::remove_member(tx, by, &id, &user).await
-    })
-    .await?;
+    let (id, user) = (here.item(), here.params.get("user").to_owned());
+    groups::remove_member(&here.call, &here.space_ref, &id, &user).await?;
     Ok(done(&here, "They are out of the group."))
 }

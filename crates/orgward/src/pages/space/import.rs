@@ -10,6 +10,7 @@ use crate::access::need::MembersInvite;
 use crate::features::import::{
     self, ImportOptions, ImportOutcome, ImportReport, ImportedRow, Importer,
 };
+use crate::features::members::invitations::page_limit;
 use crate::pages::kit::prelude::*;
 use crate::platform::download::Download;
 
@@ -53,18 +54,10 @@ pub async fn submit(here: InSpace) -> Result<Page> {
         default_role: here.form.given("default_role").map(str::to_owned),
         update_roles: false,
     };
-    let importer = Importer::to_space(
-        here.call.clone(),
-        &SpaceRef::of(here.space.level, here.space.id),
-        Ok(options),
-    )
-    .await?;
+    let importer = Importer::to_space(here.call.clone(), &here.space_ref, Ok(options)).await?;
     let import = importer.read(upload::file(&here.form, "file")?).await?;
     if !import.summary.dry_run {
-        here.app()
-            .limiter
-            .take(super::invitations::hourly_limit(here.app()), here.space.id, here.now())
-            .await?;
+        page_limit::count_import(&here.call, here.may()?).await?;
     }
     let ImportReport { summary, mut rows } = import.finish().await;
     let count = |outcome| rows.iter().filter(|row| row.outcome == outcome).count() as i64;

@@ -10,7 +10,9 @@ use super::InSpace;
 use crate::access::need::{MembersInvite, Sight};
 use crate::access::{Aim, Granted, Tx};
 use crate::app::App;
-use crate::features::members::invitations::{self, Invitation, InvitationStatus, SentInvitation};
+use crate::features::members::invitations::{
+    self, Invitation, InvitationStatus, NewInvitation, SentInvitation, page_limit,
+};
 use crate::features::members::{self, Added};
 use crate::pages::kit::prelude::*;
 use crate::platform::fields::Email;
@@ -19,29 +21,6 @@ use crate::platform::mail::outbox::DeliveryStatus;
 
 const MAX_ADDRESSES: usize = 50;
 const NEWCOMER: UserId = UserId(Uuid::nil());
-
-pub fn hourly_limit(app: &App) -> Limit {
-    Limit {
-        of: "invitations in this hour",
-        most: app.model.invitations.page_operations_per_hour,
-        window: Span::minutes(60),
-    }
-}
-
-/// Runs an operation within the space's hourly limit. One that is refused doesn't count.
-pub async fn rationed<T>(
-    tx: &Tx,
-    space: SpaceId,
-    operation: impl Future<Output = Result<T>>,
-) -> Result<T> {
-    let limit = hourly_limit(tx.app());
-    tx.app().limiter.take(limit, space, tx.now()).await?;
-    let outcome = operation.await;
-    if outcome.is_err() {
-        tx.app().limiter.give_back(limit, space).await;
-    }
-    outcome
-}
 
 /// Whether someone who may only add would ever succeed here.
 fn may_add(here: &InSpace) -> bool {
@@ -197,29 +176,10 @@ fn addresses(text: &str) -> Result<Vec<Email>> {
 pub async fn invite(here: InSpace) -> Result<Panel> {
     let mut outcomes = Vec::new();
     for email in addresses(here.form.given("emails").unwrap_or(here.form.get("email")))? {
-        let (address, role, adds) =
-            (email.clone(), here.form.get("role").to_owned(), may_add(&here));
-        let outcome = here.change(
-            Action::MembershipInvited,
-            Aim::Space,
-            async move |tx, by: Granted<Sight>| {
-                let space = by.space().id;
-                match adds {
-                    true => {
-                        rationed(tx, space, members::add(tx, by.demand()?, &address, Some(&role)))
-                            .await
-                    }
-                    false => Ok(rationed(
-                        tx,
-                        space,
-                        invitations::create(tx, by.demand()?, address, Some(&role)),
-                    )
-                    .await?
-                    .map(Added::Invited)),
-                }
-            },
-        );
-        match outcome.await {
+        let new =
+            NewInvitation { email: email.clone(), role: Some(here.form.get("role").to_owned()) };
+        let adds = may_add(&here);
+        match page_limit::invite(&here.call, &here.space_ref, new, adds).await {
             Err(error) if error.code == Code::Forbidden && !adds => return Err(error),
             outcome => outcomes.push((email, outcome)),
         }
@@ -244,7 +204,7 @@ pub async fn invite(here: InSpace) -> Result<Panel> {
     let results = html! {
         ul.results { @for (email, outcome) in &outcomes { li {
             @match outcome {
-                Ok(Added::Invited(sent)) => (link_of(sent)),
+                Ok(Added::Invited(sent)) => (link_of(&sent)),
                 Ok(Added::Member(_)) => p { strong { (&**email) } (badge(Tone::Good, "Added")) },
                 Err(error) => { p { strong { (&**email) } (badge(Tone::Bad, "Not invited")) } p.hint { (words::Complaint::of(error).alone()) } },
             }
@@ -275,13 +235,7 @@ fn link_of(sent: &SentInvitation) -> Markup {
 }
 
 pub async fn resend(here: InSpace) -> Result<Panel> {
-    let (id, space) = (here.item(), here.space.id);
-    let aim = Aim::Item("invitation", id.clone());
-    let sent = here
-        .change(Action::InvitationResent, aim, async move |tx, by| {
-            rationed(tx, space, invitations::resend(tx, by, &id)).await
-        })
-        .await?;
+    let sent = page_limit::resend(&here.call, &here.space_ref, &here.item()).await?;
     let body = html! { ul.results { li { (link_of(&sent)) } } };
     Ok(Panel::new("The invitation has a new link", "The old one no longer works.")
         .body(body)
@@ -299,13 +253,7 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
 
 /// The hourly limit never stands in the way of taking access back.
 pub async fn revoke(here: InSpace) -> Result<Go> {
-    let id = here.item();
-    here.change(
-        Action::InvitationRevoked,
-        Aim::Item("invitation", id.clone()),
-        async move |tx, by| invitations::revoke(tx, by, &id).await,
-    )
-    .await?;
+    invitations::revoke(&here.call, &here.space_ref, &here.item()).await?;
     Ok(here.done("invitations", "The invitation is revoked."))
 }
 

@@ -181,11 +181,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 
 pub async fn create(here: InSpace) -> Result<Panel> {
     let new = check_is_offered(&here).and_then(|()| settings(&here.form)).and_then(input);
-    let (_, secret) = here
-        .change(Action::ApiKeyCreated, Aim::Space, async move |tx, by| {
-            keys::create(tx, by, new?).await
-        })
-        .await?;
+    let (_, secret) = keys::create(&here.call, &here.space_ref, new).await?;
     Ok(secret_panel(
         "Your new key",
         &secret.ok_or_else(|| Error::internal("a new key has no secret"))?,
@@ -196,10 +192,6 @@ pub async fn create(here: InSpace) -> Result<Panel> {
 async fn managed(here: &InSpace) -> Result<ApiKey> {
     here.may::<KeysManage>()?;
     keys::get(&here.call, here.may()?, &here.item()).await
-}
-
-fn aim(here: &InSpace) -> Aim {
-    Aim::Item("api_key", here.item())
 }
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
@@ -213,10 +205,7 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
 
 pub async fn edit(here: InSpace) -> Result<Go> {
     let (id, patch) = (here.item(), settings(&here.form).and_then(input));
-    here.change(Action::ApiKeyUpdated, aim(&here), async move |tx, by| {
-        keys::update(tx, by, &id, patch?).await
-    })
-    .await?;
+    keys::update(&here.call, &here.space_ref, &id, patch).await?;
     Ok(here.done("keys", "The key is saved."))
 }
 
@@ -242,11 +231,7 @@ pub async fn rotate(here: InSpace) -> Result<Panel> {
         here.item(),
         here.form.get("grace").parse::<Span>().map_err(|problem| Error::invalid("grace", problem)),
     );
-    let (_, secret) = here
-        .change(Action::ApiKeyRotated, aim(&here), async move |tx, by| {
-            keys::rotate(tx, by, &id, grace?).await
-        })
-        .await?;
+    let (_, secret) = keys::rotate(&here.call, &here.space_ref, &id, grace).await?;
     Ok(secret_panel("The key's new secret", &secret, here.href("keys")))
 }
 
@@ -260,10 +245,6 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn revoke(here: InSpace) -> Result<Go> {
-    let id = here.item();
-    here.change(Action::ApiKeyRevoked, aim(&here), async move |tx, by| {
-        keys::revoke(tx, by, &id).await
-    })
-    .await?;
+    keys::revoke(&here.call, &here.space_ref, &here.item()).await?;
     Ok(here.done("keys", "The key is revoked."))
 }

@@ -148,27 +148,15 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn create(here: InSpace) -> Result<Go> {
-    let checked = async {
-        let new = json!({"kind": kind_asked(&here)?, "url": here.form.get("url"), "token": here.form.given("token"), "backfill": here.form.get("start") == "first"});
-        input::<NewLogStream>(new)?.check(&here.call, here.may()?).await
-    };
-    let new = checked.await;
-    here.change(Action::LogStreamCreated, Aim::Space, async move |tx, by| {
-        log_streams::create(tx, by, new?).await
-    })
-    .await?;
+    let new = kind_asked(&here).and_then(|kind| input(json!({"kind": kind, "url": here.form.get("url"), "token": here.form.given("token"), "backfill": here.form.get("start") == "first"})));
+    log_streams::create(&here.call, &here.space_ref, new).await?;
     Ok(here.done("log-streams", "The stream is added. Its status shows here in a moment."))
 }
 
 async fn update(here: &InSpace, patch: Value, notice: &str) -> Result<Go> {
     let id = here.item();
-    let patch =
-        async { input::<LogStreamPatch>(patch)?.check(&here.call, here.may()?, &id).await }.await;
-    let aim = Aim::Item("log_stream", here.item());
-    here.change(Action::LogStreamUpdated, aim, async move |tx, by| {
-        log_streams::update(tx, by, &id, patch?).await
-    })
-    .await?;
+    let patch = input(patch);
+    log_streams::update(&here.call, &here.space_ref, &id, patch).await?;
     Ok(here.done("log-streams", notice))
 }
 
@@ -208,10 +196,6 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Go> {
-    let (id, aim) = (here.item(), Aim::Item("log_stream", here.item()));
-    here.change(Action::LogStreamDeleted, aim, async move |tx, by| {
-        log_streams::delete(tx, by, &id).await
-    })
-    .await?;
+    log_streams::delete(&here.call, &here.space_ref, &here.item()).await?;
     Ok(here.done("log-streams", "The stream is deleted."))
 }

@@ -112,11 +112,7 @@ fn settings(form: &Values) -> Result<NewMailSettings> {
 }
 
 pub async fn set(here: InSpace) -> Result<Go> {
-    let checked = async { settings(&here.form)?.check(&here.call, here.may()?).await }.await;
-    here.change(Action::MailServerSet, Aim::Space, async move |tx, by| {
-        mail::set(tx, by, checked?).await
-    })
-    .await?;
+    mail::set(&here.call, &here.space_ref, settings(&here.form)).await?;
     Ok(here.done("settings", "Your mail server is saved. Send a test to try it."))
 }
 
@@ -140,7 +136,6 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn remove(here: InSpace) -> Result<Go> {
-    here.change(Action::MailServerRemoved, Aim::Space, async |tx, by| mail::remove(tx, by).await)
-        .await?;
+    mail::remove(&here.call, &here.space_ref).await?;
     Ok(here.done("settings", "Your mail server is removed."))
 }

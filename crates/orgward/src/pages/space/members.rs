@@ -179,12 +179,7 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
 
 pub async fn change_role(here: InSpace) -> Result<Go> {
     let (user, role) = (here.item(), here.form.get("role").to_owned());
-    let aim = Aim::Member(user.clone());
-    let member = here
-        .change(Action::MembershipRoleChanged, aim, async move |tx, by| {
-            members::change_role(tx, by, &user, &role).await
-        })
-        .await?;
+    let member = members::change_role(&here.call, &here.space_ref, &user, Ok(role)).await?;
     let notice = format!("{} is now {}.", member.name(), words::label(&member.role));
     // Their new role may not show the members.
     let next = if member.user_id == here.user.id {
@@ -250,11 +245,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 
 pub async fn remove(here: InSpace) -> Result<Go> {
     let (user, revoke_keys) = (here.item(), here.form.has("revoke_keys"));
-    let aim = Aim::Member(user.clone());
-    here.change(Action::MembershipRemoved, aim, async move |tx, by| {
-        members::remove(tx, by, &user, revoke_keys).await
-    })
-    .await?;
+    members::remove(&here.call, &here.space_ref, &user, Ok(revoke_keys)).await?;
     Ok(here.done(
         "members",
         if revoke_keys {

@@ -25,7 +25,6 @@ mod settings;
 mod sso;
 
 pub use self::area::InSpace;
-pub use self::invitations::rationed;
 pub use self::keys::{last_use, secret_panel};
 pub use self::plan::ledger_table;
 use super::kit::Mount;

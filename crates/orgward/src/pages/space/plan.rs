@@ -159,10 +159,7 @@ fn changed_quotas(here: &InSpace) -> Result<Value> {
 
 pub async fn set_quotas(here: InSpace) -> Result<Go> {
     let patch = changed_quotas(&here).and_then(input);
-    here.change(Action::QuotasUpdated, Aim::Space, async move |tx, by| {
-        quotas::update(tx, by, patch?).await
-    })
-    .await?;
+    quotas::update(&here.call, &here.space_ref, patch).await?;
     Ok(here.done("plan", "The quotas are saved."))
 }
 
@@ -192,9 +189,6 @@ pub async fn set_budget(here: InSpace) -> Result<Go> {
         true => input(json!({"budget": budget, "contact_email": here.form.given("contact_email")})),
         false => input(json!({"budget": budget})),
     });
-    here.change(Action::BillingUpdated, Aim::Space, async move |tx, by| {
-        billing::update(tx, by, patch?).await
-    })
-    .await?;
+    billing::update(&here.call, &here.space_ref, patch).await?;
     Ok(here.done("plan", "The budget is saved."))
 }

@@ -90,26 +90,20 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 pub async fn change(here: InSpace) -> Result<Go> {
     let offer = chosen(&here)?;
     if !offers::named(here.model(), &offer.id)?.self_service {
-        let asked = here.change(Action::PlanRequested, Aim::Space, async move |tx, by| {
-            requests::ask(tx, by, &offer.id).await
-        });
-        return Ok(here
-            .done("plan", format!("You have asked for {}.", words::label(&asked.await?.0.plan))));
+        let asked = requests::ask(&here.call, &here.space_ref, Ok(offer.id)).await?;
+        return Ok(
+            here.done("plan", format!("You have asked for {}.", words::label(&asked.0.plan)))
+        );
     }
     let patch = input(json!({"plan": offer.id}))?;
-    let moved = here.change(Action::BillingUpdated, Aim::Space, async move |tx, by| {
-        billing::update(tx, by, patch).await
-    });
+    let moved = billing::update(&here.call, &here.space_ref, Ok(patch)).await?;
     Ok(here.done(
         "plan",
-        format!("Your plan is {} now.", words::label(&moved.await?.plan.unwrap_or_default())),
+        format!("Your plan is {} now.", words::label(&moved.plan.unwrap_or_default())),
     ))
 }
 
 pub async fn withdraw(here: InSpace) -> Result<Go> {
-    here.change(Action::PlanRequestClosed, Aim::Space, async |tx, by| {
-        requests::close(tx, by).await
-    })
-    .await?;
+    requests::close(&here.call, &here.space_ref).await?;
     Ok(here.done("plan", "The request is withdrawn."))
 }

@@ -6,6 +6,7 @@ use super::InSpace;
 use crate::access::need::PoliciesManage;
 use crate::access::{Aim, SpaceRef};
 use crate::features::members::groups;
+use crate::features::policies::NewPolicy;
 use crate::features::{policies, spaces};
 use crate::pages::kit::prelude::*;
 use crate::platform::fields::{Document, Handle};
@@ -159,12 +160,11 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn create(here: InSpace) -> Result<Go> {
-    let (name, document) = (here.form.checked("name"), document(&here.form));
-    let policy = here
-        .change(Action::PolicyCreated, Aim::Space, async move |tx, by| {
-            policies::create(tx, by, name?, document?).await
-        })
-        .await?;
+    let new = here
+        .form
+        .checked("name")
+        .and_then(|name| Ok(NewPolicy { name, document: document(&here.form)? }));
+    let policy = policies::create(&here.call, &here.space_ref, new).await?;
     Ok(Go::to(href(&here, &policy.name, "document"))
         .saying("The policy is created. Assign it to put it in force."))
 }
@@ -186,12 +186,8 @@ fn done(here: &InSpace, notice: impl Into<String>) -> Go {
 }
 
 pub async fn edit(here: InSpace) -> Result<Go> {
-    let (name, document) = (Handle::from_path(here.item()), document(&here.form));
-    let (policy, _) = here
-        .change(Action::PolicyUpdated, Aim::Space, async move |tx, by| {
-            policies::write(tx, by, name?, document?).await
-        })
-        .await?;
+    let (name, document) = (here.item(), document(&here.form));
+    let (policy, _) = policies::write(&here.call, &here.space_ref, &name, document).await?;
     Ok(done(&here, format!("Version {} is saved.", policy.version)))
 }
 
@@ -226,10 +222,7 @@ pub async fn assign(here: InSpace) -> Result<Go> {
             None => json!({"project": here.form.given("project")}),
         }),
     );
-    here.change(Action::PolicyAssigned, Aim::Space, async move |tx, by| {
-        policies::assign(tx, by, &name, to?).await
-    })
-    .await?;
+    policies::assign(&here.call, &here.space_ref, &name, to).await?;
     Ok(done(&here, "The policy is assigned."))
 }
 
@@ -241,10 +234,7 @@ pub async fn unassign_form(here: InSpace) -> Result<Panel> {
 
 pub async fn unassign(here: InSpace) -> Result<Go> {
     let (name, id) = (here.item(), here.params.get("assignment").to_owned());
-    here.change(Action::PolicyUnassigned, Aim::Space, async move |tx, by| {
-        policies::unassign(tx, by, &name, &id).await
-    })
-    .await?;
+    policies::unassign(&here.call, &here.space_ref, &name, &id).await?;
     Ok(done(&here, "The policy is unassigned."))
 }
 
@@ -258,10 +248,6 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Go> {
-    let name = here.item();
-    here.change(Action::PolicyDeleted, Aim::Space, async move |tx, by| {
-        policies::delete(tx, by, &name).await
-    })
-    .await?;
+    policies::delete(&here.call, &here.space_ref, &here.item()).await?;
     Ok(here.done("policies", "The policy is deleted."))
 }

@@ -66,11 +66,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 
 pub async fn create(here: InSpace) -> Result<Go> {
     let new = input(json!({"name": here.form.get("name")}));
-    let project = here
-        .change(Action::SpaceCreated, Aim::Space, async move |tx, by| {
-            spaces::create_project(tx, by, new?).await
-        })
-        .await?;
+    let project = spaces::create_project(&here.call, &here.space_ref, new).await?;
     let is_seen = here
         .call
         .may::<crate::access::need::Sight>(&SpaceRef::of(project.level, project.id))

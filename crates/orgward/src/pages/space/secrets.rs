@@ -49,24 +49,10 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new("New secret", "").form(Form::new("Add secret").fields(fields)))
 }
 
-async fn set(here: &InSpace, name: Result<Handle>, must_be_new: bool) -> Result<Go> {
-    let value = here.form.secret("value");
-    here.change(Action::SecretUpdated, Aim::Space, async move |tx, by| {
-        let mut events = Vec::new();
-        match secrets::set(tx, by, name?, value).await?.within(&mut events) {
-            (_, false) if must_be_new => Err(Error::new(
-                Code::AlreadyExists,
-                "`name`: is another secret's. Replace that one, or choose another.",
-            )),
-            _ => Ok(crate::access::Changed::nothing(()).and(events)),
-        }
-    })
-    .await?;
-    Ok(here.done("secrets", "The secret is saved."))
-}
-
 pub async fn create(here: InSpace) -> Result<Go> {
-    set(&here, here.form.checked("name"), true).await
+    let (name, value) = (here.form.checked("name"), here.form.secret("value"));
+    secrets::create(&here.call, &here.space_ref, name, value).await?;
+    Ok(here.done("secrets", "The secret is saved."))
 }
 
 pub async fn replace_form(here: InSpace) -> Result<Panel> {
@@ -79,7 +65,8 @@ pub async fn replace_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn replace(here: InSpace) -> Result<Go> {
-    set(&here, Handle::from_path(here.item()), false).await
+    secrets::set(&here.call, &here.space_ref, &here.item(), Ok(here.form.secret("value"))).await?;
+    Ok(here.done("secrets", "The secret is saved."))
 }
 
 pub async fn reveal_form(here: InSpace) -> Result<Panel> {
@@ -88,11 +75,7 @@ pub async fn reveal_form(here: InSpace) -> Result<Panel> {
 
 pub async fn reveal(here: InSpace) -> Result<Panel> {
     let name = here.item();
-    let secret = here
-        .change(Action::SecretRevealed, Aim::Space, async move |tx, by| {
-            secrets::show(tx, by, &name).await
-        })
-        .await?;
+    let secret = secrets::show(&here.call, &here.space_ref, &name).await?;
     Ok(Panel::new(secret.name, "")
         .body(copyable("the value", secret.value.expose()))
         .done(here.href("secrets")))
@@ -108,10 +91,6 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Go> {
-    let name = here.item();
-    here.change(Action::SecretDeleted, Aim::Space, async move |tx, by| {
-        secrets::delete(tx, by, &name).await
-    })
-    .await?;
+    secrets::delete(&here.call, &here.space_ref, &here.item()).await?;
     Ok(here.done("secrets", "The secret is deleted."))
 }

@@ -9,7 +9,7 @@ use super::area::{blame_member, member_field};
 use super::{InSpace, mail};
 use crate::access::Aim;
 use crate::access::need::{OfTenant, SpaceDelete, SpaceTransfer, SpaceUpdate};
-use crate::features::members::{self, Member, Reach};
+use crate::features::members::{self, Member, Reach, Transfer};
 use crate::features::spaces;
 use crate::pages::kit::prelude::*;
 
@@ -47,10 +47,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 async fn update(here: &InSpace, patch: Value) -> Result<Go> {
-    here.change(Action::SpaceUpdated, Aim::Space, async move |tx, by| {
-        spaces::update(tx, by, input(patch)?).await
-    })
-    .await?;
+    spaces::update(&here.call, &here.space_ref, input(patch)).await?;
     Ok(here.done("settings", "Saved."))
 }
 
@@ -137,9 +134,8 @@ pub async fn transfer_form(here: InSpace) -> Result<Panel> {
 pub async fn transfer(here: InSpace) -> Result<Go> {
     let (heir, from) =
         (here.form.get("user").trim().to_owned(), here.form.given("from").map(str::to_owned));
-    let transferred = here.change(Action::SpaceTransferred, Aim::Space, async move |tx, by| {
-        members::transfer(tx, by, &heir, from.as_deref()).await
-    });
+    let transferred =
+        members::transfer(&here.call, &here.space_ref, Ok(Transfer { user: heir, from }));
     Ok(here.done(
         "settings",
         format!("{} is the owner now.", transferred.await.map_err(blame_member)?.name()),
@@ -159,11 +155,8 @@ pub async fn leave_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn leave(here: InSpace) -> Result<Go> {
-    let (aim, revoke_keys) = (Aim::Member(here.user.id.to_string()), here.form.has("revoke_keys"));
-    here.change(Action::MembershipRemoved, aim, async move |tx, by| {
-        members::leave(tx, by, revoke_keys).await
-    })
-    .await?;
+    let revoke_keys = here.form.has("revoke_keys");
+    members::leave(&here.call, &here.space_ref, Ok(revoke_keys)).await?;
     Ok(Go::to("/app").saying(format!("You have left {}.", &*here.space.name)))
 }
 
@@ -180,11 +173,7 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 
 pub async fn delete(here: InSpace) -> Result<Go> {
     let typed = here.form.repeats(&here.space.name);
-    here.change(Action::SpaceDeleted, Aim::Space, async move |tx, by| {
-        typed?;
-        spaces::delete(tx, by).await
-    })
-    .await?;
+    spaces::delete(&here.call, &here.space_ref, typed).await?;
     let next = here.space.org_id.map_or("/app".to_owned(), |org| home_of(Level::Org, org));
     Ok(Go::to(next).saying(format!("{} is deleted.", &*here.space.name)))
 }

@@ -3,7 +3,7 @@
 use orgward_core::time::Span;
 use serde_json::Value;
 
-use super::{change, href, keeper};
+use super::{href, keeper};
 use crate::features::webhooks::{self, NewWebhook, Webhook, WebhookPatch};
 use crate::pages::kit::prelude::*;
 use crate::platform::secret::Secret;
@@ -58,25 +58,14 @@ pub async fn new_form<H: Home>(home: H) -> Result<Panel> {
 }
 
 pub async fn create<H: Home>(home: H) -> Result<Panel> {
-    let new = async {
-        input::<NewWebhook>(settings(&home.form))?.check(&home.call, &keeper(&home).await?).await
-    }
-    .await;
-    let (webhook, secret) = change(&home, Action::WebhookCreated, async move |tx, by| {
-        webhooks::create(tx, by, new?).await
-    })
-    .await?;
+    let new = input(settings(&home.form));
+    let (webhook, secret) = webhooks::create(&home.call, home.space_ref(), new).await?;
     Ok(secret_panel("Your new webhook", &secret, href(&home, webhook.id, "deliveries")))
 }
 
 async fn update(home: &impl Home, patch: Value) -> Result<Go> {
-    let patch =
-        async { input::<WebhookPatch>(patch)?.check(&home.call, &keeper(home).await?).await }.await;
-    let id = home.item();
-    change(home, Action::WebhookUpdated, async move |tx, by| {
-        webhooks::update(tx, by, &id, patch?).await
-    })
-    .await?;
+    let patch = input(patch);
+    webhooks::update(&home.call, home.space_ref(), &home.item(), patch).await?;
     Ok(Go::to(home.came_from(&home.address_of("webhooks"))))
 }
 
@@ -117,10 +106,7 @@ pub async fn rotate<H: Home>(home: H) -> Result<Panel> {
         home.item(),
         home.form.get("grace").parse::<Span>().map_err(|problem| Error::invalid("grace", problem)),
     );
-    let (webhook, secret) = change(&home, Action::WebhookRotated, async move |tx, by| {
-        webhooks::rotate(tx, by, &id, grace?).await
-    })
-    .await?;
+    let (webhook, secret) = webhooks::rotate(&home.call, home.space_ref(), &id, grace).await?;
     Ok(secret_panel("The webhook's new secret", &secret, href(&home, webhook.id, "deliveries")))
 }
 
@@ -134,8 +120,6 @@ pub async fn delete_form<H: Home>(home: H) -> Result<Panel> {
 }
 
 pub async fn delete<H: Home>(home: H) -> Result<Go> {
-    let id = home.item();
-    change(&home, Action::WebhookDeleted, async move |tx, by| webhooks::delete(tx, by, &id).await)
-        .await?;
+    webhooks::delete(&home.call, home.space_ref(), &home.item()).await?;
     Ok(Go::to(home.address_of("webhooks")).saying("The webhook is deleted."))
 }

@@ -24,16 +24,7 @@ pub fn routes<H: Home>(routes: Routes, home: &str) -> Routes {
 }
 
 async fn keeper(home: &impl Home) -> Result<Keeper> {
-    Keeper::of(&home.call, home.named_space().as_ref()).await
-}
-
-async fn change<T: Send + 'static>(
-    home: &impl Home,
-    action: Action,
-    operation: impl AsyncFnOnce(&Tx, Keeper) -> Result<Changed<T>> + Send + 'static,
-) -> Result<T> {
-    webhooks::change(&home.call, home.named_space().as_ref(), (action, &home.item()), operation)
-        .await
+    Keeper::of(&home.call, home.space_ref()).await
 }
 
 fn href(home: &impl Home, id: impl std::fmt::Display, page: &str) -> String {
@@ -86,7 +77,7 @@ async fn show<H: Home>(home: H) -> Result<Page> {
     } else {
         "Adding one needs the right to read the audit log."
     };
-    let intro = match home.named_space() {
+    let intro = match home.space_ref() {
         Some(_) => "Each entry of the audit log, posted to your server as it happens.",
         None => "The events of every team and every account, posted to your app as they happen.",
     };
@@ -171,20 +162,13 @@ async fn test<H: Home>(home: H) -> Result<Panel> {
 }
 
 async fn replay_failed<H: Home>(home: H) -> Result<Go> {
-    let id = home.item();
-    let count = change(&home, Action::WebhookReplayed, async move |tx, by| {
-        deliveries::replay_failed(tx, by, &id).await
-    })
-    .await?;
+    let count = deliveries::replay_failed(&home.call, home.space_ref(), &home.item()).await?;
     Ok(Go::to(href(&home, home.item(), "deliveries"))
         .saying(format!("{} will be sent again.", words::count(count as i64, "event"))))
 }
 
 async fn replay<H: Home>(home: H) -> Result<Go> {
     let (id, delivery) = (home.item(), home.params.get("delivery").to_owned());
-    change(&home, Action::WebhookReplayed, async move |tx, by| {
-        deliveries::replay(tx, by, &id, &delivery).await
-    })
-    .await?;
+    deliveries::replay(&home.call, home.space_ref(), &id, &delivery).await?;
     Ok(Go::to(href(&home, home.item(), "deliveries")).saying("The event will be sent again."))
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use crate::platform::db::Writer;
 use orgward_core::action::Action;
 use orgward_core::chain::{Details, Digest, Entry, FORMAT, Head, Person, SignedHead};
 use orgward_core::ids::{ChainId, SpaceId, UserId, parse_uuid};
@@ -14,10 +13,9 @@ use uuid::Uuid;
 use super::walk::StoredHead;
 use super::{Author, Event, SealedChanges, SealedPerson, fan_out};
 use crate::platform::clock::Clock;
-use crate::platform::db::{Reader, params};
+use crate::platform::db::{Reader, Writer, params};
 use crate::platform::error::Result;
-use crate::platform::keyring::context;
-use crate::platform::keyring::{Keyring, Signers};
+use crate::platform::keyring::{Keyring, Signers, context};
 use crate::platform::secret::random;
 
 /// The end of a chain that this transaction has locked.

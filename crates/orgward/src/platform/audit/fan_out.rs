@@ -1,12 +1,11 @@
 //! Queues an entry for the webhooks that want it, in the entry's own transaction.
 
-use crate::platform::db::Writer;
 use orgward_core::chain::Entry;
 use orgward_core::events::{REFUSED_SUFFIX, matches};
 use uuid::Uuid;
 
 use crate::platform::clock::Clock;
-use crate::platform::db::{Json, params};
+use crate::platform::db::{Json, Writer, params};
 use crate::platform::error::Result;
 
 /// Says whether any does. The body is made when it is sent, so a delivery holds nothing to erase.

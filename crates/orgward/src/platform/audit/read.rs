@@ -13,8 +13,7 @@ use uuid::Uuid;
 use super::{SealedChanges, SealedPerson};
 use crate::platform::db::{FromRow, Reader, Row, Select, ToSql, from_row, params};
 use crate::platform::error::Result;
-use crate::platform::keyring::Keyring;
-use crate::platform::keyring::context;
+use crate::platform::keyring::{Keyring, context};
 use crate::platform::paging::{List, Paging};
 
 const ENTRIES: &str = "SELECT format, chain_id, seq, id, prev_hash, created_at, action, event,

@@ -4,12 +4,13 @@ use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 use std::sync::Arc;
 
+use uuid::Uuid;
+
 use super::invalidation::{Invalidation, check_leaves_cache_valid};
 use super::postgres::{self, Session};
 use super::{FromRow, Row, Value, sqlite, statement};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::metrics::METRICS;
-use uuid::Uuid;
 
 /// Runs queries, on a pool of connections or inside a transaction. It can't change anything.
 ///

@@ -1,9 +1,9 @@
 //! Versioned migrations, applied in one transaction.
 
-use crate::platform::db::Writer;
 use orgward_core::chain::Digest;
 
 use super::{Reader, params};
+use crate::platform::db::Writer;
 use crate::platform::error::{Error, Result};
 
 /// SQL for both engines, then what each needs beside it. A released one is never edited.

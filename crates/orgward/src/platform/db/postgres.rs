@@ -8,7 +8,7 @@ use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions, PgRow};
 use sqlx::{
     AssertSqlSafe, Column, ConnectOptions, Connection, Either, Executor, PgPool, Postgres,
-    Row as _, TypeInfo,
+    Row as _, SqlSafeStr, TypeInfo,
 };
 use tokio::sync::Mutex;
 use tokio::time::timeout;
@@ -17,7 +17,6 @@ use uuid::Uuid;
 use super::row::Columns;
 use super::{Cell, Outcome, Row, Value, duplicate};
 use crate::platform::error::{Error, Result};
-use sqlx::SqlSafeStr;
 
 /// Of each pool: a node has one for its index, one for other reads and one for writes.
 const CONNECTIONS: u32 = 8;

@@ -2,8 +2,7 @@
 
 use uuid::Uuid;
 
-use super::Row;
-use super::{FromRow, Reader, ToSql, Value, params};
+use super::{FromRow, Reader, Row, ToSql, Value, params};
 use crate::platform::error::Result;
 use crate::platform::fields::fold_case;
 use crate::platform::paging::{List, Paging};

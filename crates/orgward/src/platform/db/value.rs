@@ -65,7 +65,8 @@ macro_rules! stored_by_name {
     )*};
 }
 
-pub(crate) use {params, stored_by_name};
+pub(crate) use params;
+pub(crate) use stored_by_name;
 
 macro_rules! columns {
     ($($name:ty: $value:ident($to:expr), $cell:ident($from:expr);)*) => {$(

@@ -7,7 +7,6 @@ mod token_keys;
 
 use std::sync::Arc;
 
-use crate::platform::db::Writer;
 use anyhow::{Context, anyhow};
 use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
 use aws_lc_rs::signature::KeyPair;
@@ -23,6 +22,7 @@ use super::db::{Reader, from_row, params};
 use super::error::{Error, Result};
 use super::secret::{Secret, random};
 use super::tokens::TokenKeys;
+use crate::platform::db::Writer;
 
 const ENCRYPTION: &str = "data_encryption";
 const AUDIT_SIGNING: &str = "audit_signing";

@@ -1,6 +1,5 @@
 //! The keys that sign the heads of audit chains. A running server learns of a new one.
 
-use crate::platform::db::Writer;
 use aws_lc_rs::signature::{Ed25519KeyPair, KeyPair};
 use orgward_core::chain::{Digest, FORMAT, Head, HeadType, PublicKey, PublicKeys, SignedHead};
 use orgward_core::ids::ChainId;
@@ -11,7 +10,7 @@ use uuid::Uuid;
 
 use super::{AUDIT_SIGNING, MasterKey, add_key, newest, stale, stored_keys};
 use crate::platform::clock::Clock;
-use crate::platform::db::{Reader, params};
+use crate::platform::db::{Reader, Writer, params};
 use crate::platform::error::{Error, Result};
 
 const MAX_OWN_HEADS: usize = 4096;

@@ -4,8 +4,7 @@ use uuid::Uuid;
 
 use super::{ID_TOKEN_SIGNING, Keyring, TOKEN_SIGNING, add_key, stale, stored_keys};
 use crate::platform::clock::Clock;
-use crate::platform::db::Reader;
-use crate::platform::db::Writer;
+use crate::platform::db::{Reader, Writer};
 use crate::platform::error::Result;
 use crate::platform::tokens::TokenKind;
 

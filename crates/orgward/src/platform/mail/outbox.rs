@@ -1,6 +1,5 @@
 //! Letters that wait in the database, encrypted, until a server takes them or they expire.
 
-use crate::platform::db::Writer;
 use orgward_core::ids::SpaceId;
 use orgward_core::time::{Span, Timestamp};
 use serde::{Deserialize, Serialize};
@@ -9,10 +8,9 @@ use uuid::Uuid;
 
 use super::{Failure, Letter};
 use crate::platform::db::expiry::{A_MONTH, Expiring};
-use crate::platform::db::{Reader, from_row, params, stored_by_name};
+use crate::platform::db::{Reader, Writer, from_row, params, stored_by_name};
 use crate::platform::error::Result;
-use crate::platform::keyring::Keyring;
-use crate::platform::keyring::context;
+use crate::platform::keyring::{Keyring, context};
 
 /// Longer than an attempt can take. If its node dies, another sends the letter after this.
 const LEASE: Span = Span::minutes(1);

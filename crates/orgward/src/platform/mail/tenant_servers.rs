@@ -1,14 +1,12 @@
 //! The mail servers that tenants have set for themselves.
 
-use crate::platform::db::Writer;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::time::Timestamp;
 
 use super::MailServer;
-use crate::platform::db::{Reader, params};
+use crate::platform::db::{Reader, Writer, params};
 use crate::platform::error::{Error, Result};
-use crate::platform::keyring::Keyring;
-use crate::platform::keyring::context;
+use crate::platform::keyring::{Keyring, context};
 use crate::platform::secret::Secret;
 
 pub struct TenantServer {

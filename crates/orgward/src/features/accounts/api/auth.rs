@@ -94,9 +94,5 @@ async fn set_up_admin(Brought(visit, setup): Brought<AdminSetup>) -> Result<Crea
 #[utoipa::path(post, path = "/v1/users/{user}/reset-link", tag = "Users",
     responses((status = 201, description = "The link", body = IssuedLink)))]
 async fn create_reset_link(call: Call, Item(user): Item) -> Result<Created<IssuedLink>> {
-    call.change_system(Action::PasswordResetRequested, async move |tx, by| {
-        password::issue_reset_link(tx, by, &user).await
-    })
-    .await
-    .map(Created)
+    password::issue_reset_link(&call, &user, Ok(())).await.map(Created)
 }

@@ -5,8 +5,8 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{Confirmation, confirmed};
 use crate::access::Call;
+use crate::features::accounts::identity::Confirmation;
 use crate::features::accounts::password::{self, PasswordChange};
 use crate::features::accounts::profile::{self, Account, AccountPatch};
 use crate::features::accounts::{joining, mailbox};
@@ -37,11 +37,8 @@ async fn get_me(call: Call) -> Result<Json<Account>> {
     responses((status = 200, description = "The account", body = Account)))]
 async fn update_me(Sent(call, patch): Sent<AccountPatch>) -> Result<Json<Account>> {
     let me = call.myself()?;
-    let edit = patch?.prepare(&call, &me).await;
-    call.change_account(Action::UserUpdated, async move |tx, me| {
-        profile::update(tx, me, edit?).await
-    })
-    .await?;
+
+    profile::update(&call, patch?).await?;
     profile::get(&call, me).await.map(Json)
 }
 
@@ -51,11 +48,7 @@ async fn update_me(Sent(call, patch): Sent<AccountPatch>) -> Result<Json<Account
 #[utoipa::path(delete, path = "/v1/me", tag = "Accounts", request_body = Option<Confirmation>,
     responses((status = 204, description = "Deleted")))]
 async fn delete_me(Sent(call, body): Sent<Confirmation, true>) -> Result<NoContent> {
-    let proof = confirmed(&call, body).await;
-    call.change_account(Action::UserDeleted, async move |tx, me| {
-        profile::delete(tx, me, proof?).await
-    })
-    .await?;
+    profile::delete(&call, body).await?;
     Ok(NoContent)
 }
 
@@ -65,12 +58,8 @@ async fn delete_me(Sent(call, body): Sent<Confirmation, true>) -> Result<NoConte
 #[utoipa::path(post, path = "/v1/me/password", tag = "Accounts", request_body = PasswordChange,
     responses((status = 200, description = "Changed", body = Done)))]
 async fn change_my_password(Sent(call, change): Sent<PasswordChange>) -> Result<Json<Done>> {
-    let me = call.myself()?;
-    let new = change?.prepare(&call, &me).await;
-    call.change_account(Action::PasswordChanged, async move |tx, me| {
-        password::change(tx, me, new?).await
-    })
-    .await?;
+    call.myself()?;
+    password::change(&call, change?).await?;
     Ok(DONE)
 }
 
@@ -78,10 +67,7 @@ async fn change_my_password(Sent(call, change): Sent<PasswordChange>) -> Result<
 #[utoipa::path(post, path = "/v1/me/verify-email", tag = "Accounts",
     responses((status = 200, description = "Queued, unless the address is verified", body = Done)))]
 async fn send_my_verification(call: Call) -> Result<Json<Done>> {
-    call.change_account(Action::EmailVerificationSent, async |tx, me| {
-        mailbox::send_verification(tx, me).await
-    })
-    .await?;
+    mailbox::send_verification(&call).await?;
     Ok(DONE)
 }
 
@@ -91,11 +77,7 @@ async fn send_my_verification(call: Call) -> Result<Json<Done>> {
 #[utoipa::path(post, path = "/v1/invitations/accept", tag = "Invitations", request_body = InvitationToken,
     responses((status = 200, description = "The new member", body = Accepted)))]
 async fn accept_invitation(Sent(call, body): Sent<InvitationToken>) -> Result<Json<Accepted>> {
-    call.change_account(Action::MembershipAccepted, async move |tx, me| {
-        joining::accept(tx, me, body?).await
-    })
-    .await
-    .map(Json)
+    joining::accept(&call, body).await.map(Json)
 }
 
 /// List the invitations that wait for one's address
@@ -125,9 +107,5 @@ async fn accept_my_invitation(
 ) -> Result<Json<Accepted>> {
     // Released callers may send any body, since it was not read.
     let may_replace = body.is_ok_and(|body| body.replace_unused_tenant);
-    call.change_account(Action::MembershipAccepted, async move |tx, me| {
-        joining::accept_waiting(tx, me, &id, may_replace).await
-    })
-    .await
-    .map(Json)
+    joining::accept_waiting(&call, &id, may_replace).await.map(Json)
 }

@@ -5,8 +5,8 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{Confirmation, confirmed};
 use crate::access::Call;
+use crate::features::accounts::identity::Confirmation;
 use crate::features::accounts::totp::{self, RecoveryCodes, TotpSetup, TotpStatus};
 use crate::http::{Created, Item, Json, NoContent, Routes, Sent};
 use crate::platform::error::Result;
@@ -39,23 +39,14 @@ async fn get_my_totp(call: Call) -> Result<Json<TotpStatus>> {
 #[utoipa::path(post, path = "/v1/me/totp", tag = "Accounts", request_body = Option<Confirmation>,
     responses((status = 201, description = "The secret", body = TotpSetup)))]
 async fn begin_my_totp(Sent(call, body): Sent<Confirmation, true>) -> Result<Created<TotpSetup>> {
-    let proof = confirmed(&call, body).await;
-    call.change_account(Action::TotpSetupStarted, async move |tx, me| {
-        totp::begin(tx, me, proof?).await
-    })
-    .await
-    .map(Created)
+    totp::begin(&call, body).await.map(Created)
 }
 
 /// Turn TOTP on, with a first code
 #[utoipa::path(post, path = "/v1/me/totp/confirm", tag = "Accounts", request_body = TotpCode,
     responses((status = 200, description = "The recovery codes", body = RecoveryCodes)))]
 async fn confirm_my_totp(Sent(call, body): Sent<TotpCode>) -> Result<Json<RecoveryCodes>> {
-    call.change_account(Action::TotpEnabled, async move |tx, me| {
-        totp::confirm(tx, me, &body?.code).await
-    })
-    .await
-    .map(Json)
+    totp::confirm(&call, body.map(|body| body.code)).await.map(Json)
 }
 
 /// Replace one's recovery codes
@@ -64,23 +55,14 @@ async fn confirm_my_totp(Sent(call, body): Sent<TotpCode>) -> Result<Json<Recove
 async fn renew_my_recovery_codes(
     Sent(call, body): Sent<Confirmation, true>,
 ) -> Result<Json<RecoveryCodes>> {
-    let proof = confirmed(&call, body).await;
-    call.change_account(Action::RecoveryCodesRenewed, async move |tx, me| {
-        totp::renew_recovery_codes(tx, me, proof?).await
-    })
-    .await
-    .map(Json)
+    totp::renew_recovery_codes(&call, body).await.map(Json)
 }
 
 /// Turn TOTP off
 #[utoipa::path(delete, path = "/v1/me/totp", tag = "Accounts", request_body = Option<Confirmation>,
     responses((status = 204, description = "Off")))]
 async fn delete_my_totp(Sent(call, body): Sent<Confirmation, true>) -> Result<NoContent> {
-    let proof = confirmed(&call, body).await;
-    call.change_account(Action::TotpDisabled, async move |tx, me| {
-        totp::turn_off(tx, me, proof?).await
-    })
-    .await?;
+    totp::turn_off(&call, body).await?;
     Ok(NoContent)
 }
 
@@ -88,9 +70,6 @@ async fn delete_my_totp(Sent(call, body): Sent<Confirmation, true>) -> Result<No
 #[utoipa::path(delete, path = "/v1/users/{user}/totp", tag = "Users",
     responses((status = 204, description = "Off")))]
 async fn delete_user_totp(call: Call, Item(user): Item) -> Result<NoContent> {
-    call.change_system(Action::TotpDisabled, async move |tx, by| {
-        totp::turn_off_for(tx, by, &user).await
-    })
-    .await?;
+    totp::turn_off_for(&call, &user, Ok(())).await?;
     Ok(NoContent)
 }

@@ -7,6 +7,7 @@ use super::Group;
 use super::project_roles::{self, GroupRole};
 use crate::access::{Aim, Call, SpaceRef};
 use crate::features::members::Member;
+use crate::features::members::groups::project_roles::NewGroupRole;
 use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent};
 use crate::platform::error::Result;
 use crate::platform::fields::Name;
@@ -46,20 +47,8 @@ struct NewGroupMember {
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-struct NewGroupRole {
-    /// Its id.
-    group: String,
-    role: String,
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 struct GroupRolePatch {
     role: String,
-}
-
-fn aim(id: &str) -> Aim {
-    Aim::Item("group", id.to_owned())
 }
 
 /// List groups
@@ -85,11 +74,7 @@ async fn create_group(
     space: SpaceRef,
     Sent(call, new): Sent<GroupFields>,
 ) -> Result<Created<Group>> {
-    call.change(&space, Action::GroupCreated, Aim::Space, async move |tx, by| {
-        super::create(tx, by, new?.name).await
-    })
-    .await
-    .map(Created)
+    super::create(&call, &space, new.map(|new| new.name)).await.map(Created)
 }
 
 /// Get a group
@@ -109,11 +94,7 @@ async fn rename_group(
     Item(id): Item,
     Sent(call, patch): Sent<GroupFields>,
 ) -> Result<Json<Group>> {
-    call.change(&space, Action::GroupUpdated, aim(&id), async move |tx, by| {
-        super::rename(tx, by, &id, patch?.name).await
-    })
-    .await
-    .map(Json)
+    super::rename(&call, &space, &id, patch.map(|patch| patch.name)).await.map(Json)
 }
 
 /// Delete a group
@@ -122,10 +103,7 @@ async fn rename_group(
 #[utoipa::path(delete, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups",
     responses((status = 204, description = "Deleted")))]
 async fn delete_group(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    call.change(&space, Action::GroupDeleted, aim(&id), async move |tx, by| {
-        super::delete(tx, by, &id).await
-    })
-    .await?;
+    super::delete(&call, &space, &id).await?;
     Ok(NoContent)
 }
 
@@ -151,11 +129,7 @@ async fn add_group_member(
     Item(id): Item,
     Sent(call, new): Sent<NewGroupMember>,
 ) -> Result<Created<Member>> {
-    call.change(&space, Action::GroupMemberAdded, aim(&id), async move |tx, by| {
-        super::add_member(tx, by, &id, &new?.user).await
-    })
-    .await
-    .map(Created)
+    super::add_member(&call, &space, &id, new.map(|new| new.user)).await.map(Created)
 }
 
 /// Take a member out of a group
@@ -169,10 +143,7 @@ async fn remove_group_member(
     Item(id): Item,
     Item(user): Item<1>,
 ) -> Result<NoContent> {
-    call.change(&space, Action::GroupMemberRemoved, aim(&id), async move |tx, by| {
-        super::remove_member(tx, by, &id, &user).await
-    })
-    .await?;
+    super::remove_member(&call, &space, &id, &user).await?;
     Ok(NoContent)
 }
 
@@ -209,12 +180,7 @@ async fn add_project_group(
     space: SpaceRef,
     Sent(call, new): Sent<NewGroupRole>,
 ) -> Result<Created<GroupRole>> {
-    call.change(&space, Action::GroupRoleSet, Aim::Space, async move |tx, by| {
-        let NewGroupRole { group, role } = project_roles::require_manager(&by).and(new)?;
-        project_roles::give(tx, by, &group, &role).await
-    })
-    .await
-    .map(Created)
+    project_roles::give(&call, &space, new).await.map(Created)
 }
 
 /// Change a group's role in a project
@@ -225,21 +191,13 @@ async fn update_project_group(
     Item(id): Item,
     Sent(call, patch): Sent<GroupRolePatch>,
 ) -> Result<Json<GroupRole>> {
-    call.change(&space, Action::GroupRoleSet, aim(&id), async move |tx, by| {
-        let GroupRolePatch { role } = project_roles::require_manager(&by).and(patch)?;
-        project_roles::change(tx, by, &id, &role).await
-    })
-    .await
-    .map(Json)
+    project_roles::change(&call, &space, &id, patch.map(|patch| patch.role)).await.map(Json)
 }
 
 /// Take a group's role in a project away
 #[utoipa::path(delete, path = "/v1/projects/{project}/groups/{group}", tag = "Groups",
     responses((status = 204, description = "Removed")))]
 async fn remove_project_group(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    call.change(&space, Action::GroupRoleRemoved, aim(&id), async move |tx, by| {
-        project_roles::take(tx, by, &id).await
-    })
-    .await?;
+    project_roles::take(&call, &space, &id).await?;
     Ok(NoContent)
 }

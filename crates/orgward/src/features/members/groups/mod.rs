@@ -19,7 +19,7 @@ pub(crate) use self::store::{
 };
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::need::{GroupsManage, Sight};
-use crate::access::{Call, Changed, Granted, Roles, Tx};
+use crate::access::{Aim, Call, Changed, Granted, Roles, SpaceRef, Tx};
 use crate::features::delegations;
 use crate::features::members::{self, Member};
 use crate::platform::audit::Event;
@@ -121,54 +121,71 @@ pub async fn list_members(
     store::members(call.readers(), get(call, by, id).await?.id, paging).await
 }
 
-pub async fn create(tx: &Tx, by: Granted<GroupsManage>, name: Name) -> Result<Changed<Group>> {
-    insert(tx, Group::new(tx, by.space().id, name, GroupSource::Manual)).await
+pub async fn create(call: &Call, space: &SpaceRef, name: Result<Name>) -> Result<Group> {
+    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
+        let name = name?;
+        insert(tx, Group::new(tx, by.space().id, name, GroupSource::Manual)).await
+    };
+    call.change(space, Action::GroupCreated, Aim::Space, operation).await
 }
 
-pub async fn rename(
-    tx: &Tx,
-    by: Granted<GroupsManage>,
-    id: &str,
-    name: Name,
-) -> Result<Changed<Group>> {
-    let old = find(tx, by.space().id, id).await?.if_manual()?;
-    save(tx, &old, Group { name, ..old.clone() }).await
+pub async fn rename(call: &Call, space: &SpaceRef, id: &str, name: Result<Name>) -> Result<Group> {
+    let aim = Aim::item("group", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
+        let name = name?;
+        let old = find(tx, by.space().id, &id).await?.if_manual()?;
+        save(tx, &old, Group { name, ..old.clone() }).await
+    };
+    call.change(space, Action::GroupUpdated, aim, operation).await
 }
 
-pub async fn delete(tx: &Tx, by: Granted<GroupsManage>, id: &str) -> Result<Changed<()>> {
-    let group = find(tx, by.space().id, id).await?;
-    Keeper::new(tx, by.space(), by.standing()).dissolve(&group).await
+pub async fn delete(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("group", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
+        let group = find(tx, by.space().id, &id).await?;
+        Keeper::new(tx, by.space(), by.standing()).dissolve(&group).await
+    };
+    call.change(space, Action::GroupDeleted, aim, operation).await
 }
 
 pub async fn add_member(
-    tx: &Tx,
-    by: Granted<GroupsManage>,
+    call: &Call,
+    space: &SpaceRef,
     id: &str,
-    user: &str,
-) -> Result<Changed<Member>> {
-    let group = find(tx, by.space().id, id).await?.if_manual()?;
-    let member = member_named(tx, by.space().id, user).await?;
-    let events = Keeper::new(tx, by.space(), by.standing()).add(&group, &[member.user_id]).await?;
-    if events.is_empty() {
-        return Err(Error::new(Code::AlreadyMember, "`user`: is in this group already."));
-    }
-    Ok(Changed::nothing(member).and(events))
+    user: Result<String>,
+) -> Result<Member> {
+    let aim = Aim::item("group", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
+        let user = user?;
+        let group = find(tx, by.space().id, &id).await?.if_manual()?;
+        let member = member_named(tx, by.space().id, &user).await?;
+        let events =
+            Keeper::new(tx, by.space(), by.standing()).add(&group, &[member.user_id]).await?;
+        if events.is_empty() {
+            return Err(Error::new(Code::AlreadyMember, "`user`: is in this group already."));
+        }
+        Ok(Changed::nothing(member).and(events))
+    };
+    call.change(space, Action::GroupMemberAdded, aim, operation).await
 }
 
-pub async fn remove_member(
-    tx: &Tx,
-    by: Granted<GroupsManage>,
-    id: &str,
-    user: &str,
-) -> Result<Changed<()>> {
-    let group = find(tx, by.space().id, id).await?.if_manual()?;
-    let member = member_named(tx, by.space().id, user).await?;
-    let events =
-        Keeper::new(tx, by.space(), by.standing()).remove(&group, &[member.user_id]).await?;
-    if events.is_empty() {
-        return Err(Error::not_found("member"));
-    }
-    Ok(Changed::nothing(()).and(events))
+pub async fn remove_member(call: &Call, space: &SpaceRef, id: &str, user: &str) -> Result<()> {
+    let aim = Aim::item("group", id);
+    let (id, user) = (id.to_owned(), user.to_owned());
+    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
+        let group = find(tx, by.space().id, &id).await?.if_manual()?;
+        let member = member_named(tx, by.space().id, &user).await?;
+        let events =
+            Keeper::new(tx, by.space(), by.standing()).remove(&group, &[member.user_id]).await?;
+        if events.is_empty() {
+            return Err(Error::not_found("member"));
+        }
+        Ok(Changed::nothing(()).and(events))
+    };
+    call.change(space, Action::GroupMemberRemoved, aim, operation).await
 }
 
 async fn member_named(tx: &Tx, tenant: SpaceId, name: &str) -> Result<Member> {

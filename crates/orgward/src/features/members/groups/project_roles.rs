@@ -5,14 +5,14 @@ use orgward_core::ids::SpaceId;
 use orgward_core::membership::Change;
 use orgward_core::model::Builtin;
 use orgward_core::time::Timestamp;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{Group, find, require_reader, store};
 use crate::access::need::Sight;
-use crate::access::{Call, Changed, Granted, Tx};
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
 use crate::features::delegations;
 use crate::features::members::Judge;
 use crate::platform::audit::Event;
@@ -32,6 +32,14 @@ pub struct GroupRole {
     pub project_id: SpaceId,
     pub role: String,
     pub created_at: Timestamp,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewGroupRole {
+    /// Its id.
+    pub group: String,
+    pub role: String,
 }
 
 pub async fn in_project(
@@ -62,41 +70,56 @@ pub fn require_manager(by: &Granted<Sight>) -> Result<()> {
     }
 }
 
-pub async fn give(tx: &Tx, by: Granted<Sight>, id: &str, role: &str) -> Result<Changed<GroupRole>> {
-    let (group, held) = held_by(tx, &by, id).await?;
-    if held.is_some() {
-        return Err(Error::new(
-            Code::AlreadyMember,
-            "`group`: has a role here already. Change that one.",
-        ));
-    }
-    if store::roles_of(tx, group.id).await?.len() >= MAX_PER_GROUP {
-        return Err(Error::new(
-            Code::LimitReached,
-            format!("A group has roles in at most {MAX_PER_GROUP} projects."),
-        ));
-    }
-    set(tx, &by, &group, None, role).await
+pub async fn give(call: &Call, space: &SpaceRef, new: Result<NewGroupRole>) -> Result<GroupRole> {
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        let NewGroupRole { group: id, role } = require_manager(&by).and(new)?;
+        let (group, held) = held_by(tx, &by, &id).await?;
+        if held.is_some() {
+            return Err(Error::new(
+                Code::AlreadyMember,
+                "`group`: has a role here already. Change that one.",
+            ));
+        }
+        if store::roles_of(tx, group.id).await?.len() >= MAX_PER_GROUP {
+            return Err(Error::new(
+                Code::LimitReached,
+                format!("A group has roles in at most {MAX_PER_GROUP} projects."),
+            ));
+        }
+        set(tx, &by, &group, None, &role).await
+    };
+    call.change(space, Action::GroupRoleSet, Aim::Space, operation).await
 }
 
 pub async fn change(
-    tx: &Tx,
-    by: Granted<Sight>,
+    call: &Call,
+    space: &SpaceRef,
     id: &str,
-    role: &str,
-) -> Result<Changed<GroupRole>> {
-    let (group, held) = held_by(tx, &by, id).await?;
-    set(tx, &by, &group, Some(held.ok_or_else(|| Error::not_found("group"))?), role).await
+    role: Result<String>,
+) -> Result<GroupRole> {
+    let aim = Aim::item("group", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        let role = require_manager(&by).and(role)?;
+        let (group, held) = held_by(tx, &by, &id).await?;
+        set(tx, &by, &group, Some(held.ok_or_else(|| Error::not_found("group"))?), &role).await
+    };
+    call.change(space, Action::GroupRoleSet, aim, operation).await
 }
 
-pub async fn take(tx: &Tx, by: Granted<Sight>, id: &str) -> Result<Changed<()>> {
-    let (group, held) = held_by(tx, &by, id).await?;
-    let held = held.ok_or_else(|| Error::not_found("group"))?;
-    withdraw(tx, &by, &held).await?;
-    store::set_role(tx, group.id, by.space().id, None).await?;
-    let removed = event(&group, &by, Action::GroupRoleRemoved)
-        .change(json!({"role": held.role}), json!(null));
-    Ok(Changed::new((), removed).and(delegations::end_stranded(tx, group.org_id, None).await?))
+pub async fn take(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("group", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        let (group, held) = held_by(tx, &by, &id).await?;
+        let held = held.ok_or_else(|| Error::not_found("group"))?;
+        withdraw(tx, &by, &held).await?;
+        store::set_role(tx, group.id, by.space().id, None).await?;
+        let removed = event(&group, &by, Action::GroupRoleRemoved)
+            .change(json!({"role": held.role}), json!(null));
+        Ok(Changed::new((), removed).and(delegations::end_stranded(tx, group.org_id, None).await?))
+    };
+    call.change(space, Action::GroupRoleRemoved, aim, operation).await
 }
 
 async fn held_by(tx: &Tx, by: &Granted<Sight>, id: &str) -> Result<(Group, Option<GroupRole>)> {

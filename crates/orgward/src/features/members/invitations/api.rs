@@ -6,6 +6,7 @@ use utoipa_axum::routes;
 use super::acceptance::{self, InvitationPreview};
 use super::{Invitation, InvitationStatus, InvitationToken, SentInvitation};
 use crate::access::{Aim, Call, SpaceRef};
+use crate::features::members::invitations::NewInvitation;
 use crate::http::{Brought, Created, Item, Json, Listing, NoContent, Routes, Sent};
 use crate::platform::error::Result;
 use crate::platform::fields::Email;
@@ -17,14 +18,6 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(get_invitation, revoke_invitation))
         .with(routes!(resend_invitation))
         .with(routes!(preview_invitation))
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct NewInvitation {
-    pub email: Email,
-    /// Without it, the lowest, unless that is the only one.
-    pub role: Option<String>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -82,12 +75,7 @@ async fn create_invitation(
     space: SpaceRef,
     Sent(call, new): Sent<NewInvitation>,
 ) -> Result<Created<SentInvitation>> {
-    call.change(&space, Action::MembershipInvited, Aim::Space, async move |tx, by| {
-        let NewInvitation { email, role } = new?;
-        super::create(tx, by, email, role.as_deref()).await
-    })
-    .await
-    .map(Created)
+    super::create(&call, &space, new).await.map(Created)
 }
 
 /// Get an invitation
@@ -110,12 +98,7 @@ pub async fn resend_invitation(
     space: SpaceRef,
     Item(id): Item,
 ) -> Result<Json<SentInvitation>> {
-    let aim = Aim::Item("invitation", id.clone());
-    call.change(&space, Action::InvitationResent, aim, async move |tx, by| {
-        super::resend(tx, by, &id).await
-    })
-    .await
-    .map(Json)
+    super::resend(&call, &space, &id).await.map(Json)
 }
 
 /// Revoke an invitation
@@ -124,11 +107,7 @@ pub async fn resend_invitation(
 #[utoipa::path(delete, path = "/v1/{space}/invitations/{invitation}", tag = "Invitations",
     responses((status = 204, description = "Revoked")))]
 pub async fn revoke_invitation(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    let aim = Aim::Item("invitation", id.clone());
-    call.change(&space, Action::InvitationRevoked, aim, async move |tx, by| {
-        super::revoke(tx, by, &id).await
-    })
-    .await?;
+    super::revoke(&call, &space, &id).await?;
     Ok(NoContent)
 }
 

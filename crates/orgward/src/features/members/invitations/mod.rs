@@ -2,6 +2,7 @@
 
 mod acceptance;
 pub(crate) mod api;
+pub mod page_limit;
 mod sending;
 mod store;
 
@@ -24,7 +25,7 @@ pub(super) use self::store::rename_role;
 use super::judge::Judge;
 use crate::access::facts::SpaceFacts;
 use crate::access::need::MembersInvite;
-use crate::access::{Call, Changed, Granted, Roles, Tx};
+use crate::access::{Aim, Call, Changed, Granted, Roles, SpaceRef, Tx};
 use crate::platform::audit::Event;
 use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
@@ -97,6 +98,14 @@ impl Invitation {
     }
 }
 
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewInvitation {
+    pub email: Email,
+    /// Without it, the lowest, unless that is the only one.
+    pub role: Option<String>,
+}
+
 /// With no status, all of them.
 pub async fn list(
     call: &Call,
@@ -112,6 +121,19 @@ pub async fn get(call: &Call, by: Granted<MembersInvite>, id: &str) -> Result<In
 }
 
 pub async fn create(
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewInvitation>,
+) -> Result<SentInvitation> {
+    let operation = async move |tx: &Tx, by| {
+        let NewInvitation { email, role } = new?;
+        create_in_tx(tx, by, email, role.as_deref()).await
+    };
+    call.change(space, Action::MembershipInvited, Aim::Space, operation).await
+}
+
+/// [`create`], as one step of a larger change.
+pub(crate) async fn create_in_tx(
     tx: &Tx,
     by: Granted<MembersInvite>,
     email: Email,
@@ -154,7 +176,15 @@ pub async fn create(
 }
 
 /// Sends it with new tokens and a new expiry, and makes the caller its inviter.
-pub async fn resend(
+pub async fn resend(call: &Call, space: &SpaceRef, id: &str) -> Result<SentInvitation> {
+    let aim = Aim::item("invitation", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by| resend_in_tx(tx, by, &id).await;
+    call.change(space, Action::InvitationResent, aim, operation).await
+}
+
+/// [`resend`], as one step of a larger change.
+pub(crate) async fn resend_in_tx(
     tx: &Tx,
     by: Granted<MembersInvite>,
     id: &str,
@@ -180,14 +210,19 @@ pub async fn resend(
     Ok(Changed::new(sending::send(tx, invitation).await?, event))
 }
 
-pub async fn revoke(tx: &Tx, by: Granted<MembersInvite>, id: &str) -> Result<Changed<()>> {
-    let invitation = find(tx, by.space(), id, tx.now()).await?;
-    // A role that no longer exists is in anyone's reach.
-    let roles = Roles::of(tx, tx.model(), by.space().tenant()).await?;
-    if let Some(role) = roles.named(by.space().level, &invitation.role) {
-        Judge::new(tx, by.space())?.allow(by.standing(), Change::Withdraw { role }).await?;
-    }
-    Ok(Changed::nothing(()).and(revoke_each(tx, [invitation.if_pending()?], None).await?))
+pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("invitation", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<MembersInvite>| {
+        let invitation = find(tx, by.space(), &id, tx.now()).await?;
+        // A role that no longer exists is in anyone's reach.
+        let roles = Roles::of(tx, tx.model(), by.space().tenant()).await?;
+        if let Some(role) = roles.named(by.space().level, &invitation.role) {
+            Judge::new(tx, by.space())?.allow(by.standing(), Change::Withdraw { role }).await?;
+        }
+        Ok(Changed::nothing(()).and(revoke_each(tx, [invitation.if_pending()?], None).await?))
+    };
+    call.change(space, Action::InvitationRevoked, aim, operation).await
 }
 
 /// Revokes what a departing member sent, and what would let them back in: in the space, and for a

@@ -33,11 +33,7 @@ async fn list_domains(
 #[utoipa::path(post, path = "/v1/{space}/domains", tag = "Single sign-on", request_body = NewDomain,
     responses((status = 201, description = "The domain", body = Domain)))]
 async fn add_domain(space: SpaceRef, Sent(call, new): Sent<NewDomain>) -> Result<Created<Domain>> {
-    call.change(&space, Action::DomainAdded, Aim::Space, async move |tx, by| {
-        super::add(tx, by, new?).await
-    })
-    .await
-    .map(Created)
+    super::add(&call, &space, new).await.map(Created)
 }
 
 /// Get a domain
@@ -53,24 +49,13 @@ async fn get_domain(call: Call, space: SpaceRef, Item(name): Item) -> Result<Jso
 #[utoipa::path(post, path = "/v1/{space}/domains/{domain}/verify", tag = "Single sign-on",
     responses((status = 200, description = "The verified domain", body = Domain)))]
 async fn verify_domain(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<Domain>> {
-    let proved = async { super::look_up(&call, call.may(&space).await?, &name).await }.await;
-    call.change(&space, Action::DomainVerified, Aim::Item("domain", name), async move |tx, by| {
-        super::verify(tx, by, proved?).await
-    })
-    .await
-    .map(Json)
+    super::verify(&call, &space, &name).await.map(Json)
 }
 
 /// Remove a domain
 #[utoipa::path(delete, path = "/v1/{space}/domains/{domain}", tag = "Single sign-on",
     responses((status = 204, description = "Removed")))]
 async fn remove_domain(call: Call, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
-    call.change(
-        &space,
-        Action::DomainRemoved,
-        Aim::Item("domain", name.clone()),
-        async move |tx, by| super::remove(tx, by, &name).await,
-    )
-    .await?;
+    super::remove(&call, &space, &name).await?;
     Ok(NoContent)
 }

@@ -10,10 +10,9 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::access::{Call, Changed, Tx};
+use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
 use crate::features::sessions;
-use crate::features::sso::Manager;
-use crate::features::sso::scim;
+use crate::features::sso::{Manager, scim};
 use crate::platform::audit::Event;
 use crate::platform::db::{FromRow, Reader, Row, params};
 use crate::platform::dns;
@@ -69,9 +68,6 @@ pub struct NewDomain {
     verified: bool,
 }
 
-/// A domain whose record was found in DNS.
-pub struct Proved(Uuid);
-
 pub async fn list(call: &Call, by: Manager) -> Result<Vec<Domain>> {
     all(call.readers(), by.space().id).await
 }
@@ -80,54 +76,58 @@ pub async fn get(call: &Call, by: Manager, name: &str) -> Result<Domain> {
     find(call.readers(), by.space().id, name).await
 }
 
-pub async fn add(tx: &Tx, by: Manager, new: NewDomain) -> Result<Changed<Domain>> {
-    if new.verified && !by.is_privileged() {
-        return Err(Error::forbidden(
-            "Only the app's backend vouches for a domain. Leave out `verified`, and prove it in DNS.",
-        ));
-    }
-    let (tenant, name) = (by.space().id, checked(&new.domain)?);
-    check_is_free(tx, tenant, &name).await?;
-    let (others, mut events) = (all(tx, tenant).await?, Vec::new());
-    match others.iter().find(|other| other.domain == name) {
-        Some(claimed) if new.verified && !claimed.verified => {}
-        Some(_) => {
-            return Err(Error::new(Code::AlreadyExists, "`domain`: is in the list already."));
+pub async fn add(call: &Call, space: &SpaceRef, new: Result<NewDomain>) -> Result<Domain> {
+    let operation = async move |tx: &Tx, by: Manager| {
+        let new = new?;
+        if new.verified && !by.is_privileged() {
+            return Err(Error::forbidden(
+                "Only the app's backend vouches for a domain. Leave out `verified`, and prove it in DNS.",
+            ));
         }
-        None if others.len() >= MAX_PER_TENANT => {
-            return Err(Error::limit_reached("domains", MAX_PER_TENANT));
+        let (tenant, name) = (by.space().id, checked(&new.domain)?);
+        check_is_free(tx, tenant, &name).await?;
+        let (others, mut events) = (all(tx, tenant).await?, Vec::new());
+        match others.iter().find(|other| other.domain == name) {
+            Some(claimed) if new.verified && !claimed.verified => {}
+            Some(_) => {
+                return Err(Error::new(Code::AlreadyExists, "`domain`: is in the list already."));
+            }
+            None if others.len() >= MAX_PER_TENANT => {
+                return Err(Error::limit_reached("domains", MAX_PER_TENANT));
+            }
+            None => {
+                let insert = "INSERT INTO domains (id, tenant_id, domain, challenge, created_at) VALUES ($1, $2, $3, $4, $5)";
+                let challenge = format!("orgward-verification={}", hex::encode(random::<16>()?));
+                tx.execute_invalidating(
+                    insert,
+                    params![tx.new_id(), tenant, name, challenge, tx.now()],
+                    [tenant],
+                )
+                .await?;
+                events.push(event(Action::DomainAdded, tenant, &find(tx, tenant, &name).await?));
+            }
         }
-        None => {
-            let insert = "INSERT INTO domains (id, tenant_id, domain, challenge, created_at) VALUES ($1, $2, $3, $4, $5)";
-            let challenge = format!("orgward-verification={}", hex::encode(random::<16>()?));
-            tx.execute_invalidating(
-                insert,
-                params![tx.new_id(), tenant, name, challenge, tx.now()],
-                [tenant],
-            )
-            .await?;
-            events.push(event(Action::DomainAdded, tenant, &find(tx, tenant, &name).await?));
+        let mut domain = find(tx, tenant, &name).await?;
+        if new.verified {
+            domain = mark_verified(tx, tenant, domain).await?.within(&mut events);
         }
-    }
-    let mut domain = find(tx, tenant, &name).await?;
-    if new.verified {
-        domain = mark_verified(tx, tenant, domain).await?.within(&mut events);
-    }
-    Ok(Changed::nothing(domain).and(events))
+        Ok(Changed::nothing(domain).and(events))
+    };
+    call.change(space, Action::DomainAdded, Aim::Space, operation).await
 }
 
 /// Asks DNS, so it comes before the tenant's lock.
-pub async fn look_up(call: &Call, by: Manager, name: &str) -> Result<Proved> {
+async fn look_up(call: &Call, by: Manager, name: &str) -> Result<Uuid> {
     let (app, tenant) = (call.app(), by.space().id);
     let Domain { id, verified, txt_name, txt_value, .. } =
         find(call.readers(), tenant, name).await?;
     if verified {
-        return Ok(Proved(id));
+        return Ok(id);
     }
     app.limiter.take(LOOKUPS, tenant, app.clock.now()).await?;
     let problem = match dns::texts(&txt_name, app.settings.dns_server).await {
         Some(texts) if texts.iter().any(|text| text.trim_ascii() == txt_value.as_bytes()) => {
-            return Ok(Proved(id));
+            return Ok(id);
         }
         Some(texts) if texts.is_empty() => {
             format!("DNS has no TXT record at {txt_name} yet. A new one can take an hour to show.")
@@ -140,8 +140,14 @@ pub async fn look_up(call: &Call, by: Manager, name: &str) -> Result<Proved> {
     Err(Error::new(Code::DomainUnproven, problem))
 }
 
-pub async fn verify(tx: &Tx, by: Manager, Proved(id): Proved) -> Result<Changed<Domain>> {
-    mark_verified(tx, by.space().id, find(tx, by.space().id, &id.to_string()).await?).await
+pub async fn verify(call: &Call, space: &SpaceRef, name: &str) -> Result<Domain> {
+    let proved = async { look_up(call, call.may(space).await?, name).await }.await;
+    let aim = Aim::item("domain", name);
+    let operation = async move |tx: &Tx, by: Manager| {
+        let id = proved?;
+        mark_verified(tx, by.space().id, find(tx, by.space().id, &id.to_string()).await?).await
+    };
+    call.change(space, Action::DomainVerified, aim, operation).await
 }
 
 async fn mark_verified(tx: &Tx, tenant: SpaceId, domain: Domain) -> Result<Changed<Domain>> {
@@ -161,13 +167,18 @@ async fn mark_verified(tx: &Tx, tenant: SpaceId, domain: Domain) -> Result<Chang
 }
 
 /// Its addresses stay members, and their sign-ins through the provider end.
-pub async fn remove(tx: &Tx, by: Manager, name: &str) -> Result<Changed<()>> {
-    let tenant = by.space().id;
-    let domain = find(tx, tenant, name).await?;
-    tx.execute_invalidating("DELETE FROM domains WHERE id = $1", params![domain.id], [tenant])
-        .await?;
-    sessions::end_of_domain(tx, tenant, &domain.domain).await?;
-    Ok(Changed::new((), event(Action::DomainRemoved, tenant, &domain)))
+pub async fn remove(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
+    let aim = Aim::item("domain", name);
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let tenant = by.space().id;
+        let domain = find(tx, tenant, &name).await?;
+        tx.execute_invalidating("DELETE FROM domains WHERE id = $1", params![domain.id], [tenant])
+            .await?;
+        sessions::end_of_domain(tx, tenant, &domain.domain).await?;
+        Ok(Changed::new((), event(Action::DomainRemoved, tenant, &domain)))
+    };
+    call.change(space, Action::DomainRemoved, aim, operation).await
 }
 
 /// The tenant that has proved a domain.

@@ -53,11 +53,7 @@ async fn create_scim_token(
     space: SpaceRef,
     Sent(call, new): Sent<NewScimToken, true>,
 ) -> Result<Created<IssuedScimToken>> {
-    call.change(&space, Action::ScimTokenCreated, Aim::Space, async move |tx, by| {
-        tokens::create(tx, by, new?.name).await
-    })
-    .await
-    .map(Created)
+    tokens::create(&call, &space, new.map(|new| new.name)).await.map(Created)
 }
 
 /// Rotate a SCIM token
@@ -70,26 +66,15 @@ async fn rotate_scim_token(
     Item(id): Item,
     Sent(call, rotation): Sent<ScimTokenRotation, true>,
 ) -> Result<Json<IssuedScimToken>> {
-    call.change(
-        &space,
-        Action::ScimTokenRotated,
-        Aim::Item("scim_token", id.clone()),
-        async move |tx, by| tokens::rotate(tx, by, &id, rotation?.grace.unwrap_or_default()).await,
-    )
-    .await
-    .map(Json)
+    tokens::rotate(&call, &space, &id, rotation.map(|rotation| rotation.grace.unwrap_or_default()))
+        .await
+        .map(Json)
 }
 
 /// Revoke a SCIM token
 #[utoipa::path(delete, path = "/v1/{space}/scim-tokens/{token}", tag = "Single sign-on",
     responses((status = 204, description = "Revoked")))]
 async fn revoke_scim_token(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    call.change(
-        &space,
-        Action::ScimTokenRevoked,
-        Aim::Item("scim_token", id.clone()),
-        async move |tx, by| tokens::revoke(tx, by, &id).await,
-    )
-    .await?;
+    tokens::revoke(&call, &space, &id).await?;
     Ok(NoContent)
 }

@@ -1,4 +1,3 @@
-use crate::platform::db::Writer;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
@@ -8,7 +7,7 @@ use super::schema::Kind;
 use super::users::Record;
 use crate::access::Tx;
 use crate::features::members::groups::{GROUPS, Group};
-use crate::platform::db::{FromRow, Json, Reader, Row, Select, ToSql, params};
+use crate::platform::db::{FromRow, Json, Reader, Row, Select, ToSql, Writer, params};
 use crate::platform::error::Result;
 use crate::platform::fields::{Email, fold_case};
 

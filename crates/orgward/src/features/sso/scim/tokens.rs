@@ -8,7 +8,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::access::{Call, Changed, Tx};
+use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
 use crate::features::sso::Manager;
 use crate::platform::audit::Event;
 use crate::platform::db::{Reader, from_row, params};
@@ -68,48 +68,67 @@ pub async fn waiting(call: &Call, by: Manager) -> Result<i64> {
     call.readers().one(select, params![by.space().id]).await
 }
 
-pub async fn create(tx: &Tx, by: Manager, name: Option<Name>) -> Result<Changed<IssuedScimToken>> {
-    let (tenant, id, secret) = (by.space().id, tx.new_id(), new_secret(tx, &by).await?);
-    if all(tx, tenant).await?.len() >= MAX_PER_TENANT {
-        return Err(Error::limit_reached("SCIM tokens", MAX_PER_TENANT));
-    }
-    let insert =
+pub async fn create(
+    call: &Call,
+    space: &SpaceRef,
+    name: Result<Option<Name>>,
+) -> Result<IssuedScimToken> {
+    let operation = async move |tx: &Tx, by: Manager| {
+        let name = name?;
+        let (tenant, id, secret) = (by.space().id, tx.new_id(), new_secret(tx, &by).await?);
+        if all(tx, tenant).await?.len() >= MAX_PER_TENANT {
+            return Err(Error::limit_reached("SCIM tokens", MAX_PER_TENANT));
+        }
+        let insert =
         "INSERT INTO scim_tokens (id, tenant_id, name, hint, secret_sha256, created_by, created_at)
         VALUES ($1, $2, $3, $4, $5, $6, $7)";
-    tx.execute(
-        insert,
-        params![id, tenant, name, secret.hint(), secret.hash(), tx.calling_user(), tx.now()],
-    )
-    .await?;
-    issued(tx, tenant, id, secret, Action::ScimTokenCreated).await
+        tx.execute(
+            insert,
+            params![id, tenant, name, secret.hint(), secret.hash(), tx.calling_user(), tx.now()],
+        )
+        .await?;
+        issued(tx, tenant, id, secret, Action::ScimTokenCreated).await
+    };
+    call.change(space, Action::ScimTokenCreated, Aim::Space, operation).await
 }
 
 /// The old secret works through the grace, as whoever made it.
 pub async fn rotate(
-    tx: &Tx,
-    by: Manager,
+    call: &Call,
+    space: &SpaceRef,
     id: &str,
-    grace: Span,
-) -> Result<Changed<IssuedScimToken>> {
-    let (tenant, secret) = (by.space().id, new_secret(tx, &by).await?);
-    let id = find(tx, tenant, id).await?.id;
-    let update = "UPDATE scim_tokens SET previous_sha256 = secret_sha256, previous_created_by = created_by, previous_until = $2,
+    grace: Result<Span>,
+) -> Result<IssuedScimToken> {
+    let aim = Aim::item("scim_token", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let grace = grace?;
+        let (tenant, secret) = (by.space().id, new_secret(tx, &by).await?);
+        let id = find(tx, tenant, &id).await?.id;
+        let update = "UPDATE scim_tokens SET previous_sha256 = secret_sha256, previous_created_by = created_by, previous_until = $2,
             secret_sha256 = $3, hint = $4, created_by = $5, rotated_at = $6
         WHERE id = $1";
-    let until = end_of_grace(grace, tx.now())?;
-    tx.execute(
-        update,
-        params![id, until, secret.hash(), secret.hint(), tx.calling_user(), tx.now()],
-    )
-    .await?;
-    issued(tx, tenant, id, secret, Action::ScimTokenRotated).await
+        let until = end_of_grace(grace, tx.now())?;
+        tx.execute(
+            update,
+            params![id, until, secret.hash(), secret.hint(), tx.calling_user(), tx.now()],
+        )
+        .await?;
+        issued(tx, tenant, id, secret, Action::ScimTokenRotated).await
+    };
+    call.change(space, Action::ScimTokenRotated, aim, operation).await
 }
 
 /// What it has provisioned stays.
-pub async fn revoke(tx: &Tx, by: Manager, id: &str) -> Result<Changed<()>> {
-    let token = find(tx, by.space().id, id).await?;
-    tx.execute("DELETE FROM scim_tokens WHERE id = $1", params![token.id]).await?;
-    Ok(Changed::new((), event(Action::ScimTokenRevoked, by.space().id, &token)))
+pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("scim_token", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let token = find(tx, by.space().id, &id).await?;
+        tx.execute("DELETE FROM scim_tokens WHERE id = $1", params![token.id]).await?;
+        Ok(Changed::new((), event(Action::ScimTokenRevoked, by.space().id, &token)))
+    };
+    call.change(space, Action::ScimTokenRevoked, aim, operation).await
 }
 
 /// A token would outlast the key that made it, and do what its scopes don't allow.

@@ -38,14 +38,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 
 pub async fn add(here: InSpace) -> Result<Panel> {
     let new = input(json!({"domain": here.form.get("domain")}));
-    Ok(instructions(
-        &here,
-        &here
-            .change(Action::DomainAdded, Aim::Space, async move |tx, by| {
-                domains::add(tx, by, new?).await
-            })
-            .await?,
-    ))
+    Ok(instructions(&here, &domains::add(&here.call, &here.space_ref, new).await?))
 }
 
 fn instructions(here: &InSpace, domain: &Domain) -> Panel {
@@ -60,12 +53,7 @@ pub async fn verify_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn verify(here: InSpace) -> Result<Go> {
-    let proved = async { domains::look_up(&here.call, here.may()?, &here.item()).await }.await;
-    let domain = here
-        .change(Action::DomainVerified, Aim::Item("domain", here.item()), async move |tx, by| {
-            domains::verify(tx, by, proved?).await
-        })
-        .await?;
+    let domain = domains::verify(&here.call, &here.space_ref, &here.item()).await?;
     Ok(here.done("sso", format!("{} is verified.", domain.domain)))
 }
 
@@ -79,10 +67,6 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn remove(here: InSpace) -> Result<Go> {
-    let id = here.item();
-    here.change(Action::DomainRemoved, Aim::Item("domain", here.item()), async move |tx, by| {
-        domains::remove(tx, by, &id).await
-    })
-    .await?;
+    domains::remove(&here.call, &here.space_ref, &here.item()).await?;
     Ok(here.done("sso", "The domain is removed."))
 }

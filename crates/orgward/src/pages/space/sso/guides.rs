@@ -1,8 +1,7 @@
 //! What to do at each provider, with the values to paste under that provider's own names for them.
 
 use crate::access::need::{OfTenant, SsoManage};
-use crate::features::sso::SsoAddresses;
-use crate::features::sso::scim;
+use crate::features::sso::{SsoAddresses, scim};
 use crate::pages::kit::prelude::*;
 use crate::pages::space::InSpace;
 

@@ -18,13 +18,7 @@ async fn connected(here: &InSpace) -> Result<SsoConnection> {
 
 /// What isn't named stays as it is.
 async fn save(here: &InSpace, settings: Value, notice: &str) -> Result<Go> {
-    let prepared =
-        async { input::<SsoSettings>(settings)?.prepare(&here.call, here.may()?, true).await }
-            .await;
-    here.change(Action::SsoConfigured, Aim::Space, async move |tx, by| {
-        sso::save(tx, by, prepared?).await
-    })
-    .await?;
+    sso::save(&here.call, &here.space_ref, input(settings), true).await?;
     Ok(here.done("sso", notice))
 }
 
@@ -138,6 +132,6 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn remove(here: InSpace) -> Result<Go> {
-    here.change(Action::SsoRemoved, Aim::Space, async |tx, by| sso::remove(tx, by).await).await?;
+    sso::remove(&here.call, &here.space_ref).await?;
     Ok(here.done("sso", "The provider is disconnected."))
 }

@@ -66,13 +66,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 
 pub async fn create(here: InSpace) -> Result<Panel> {
     let name = here.form.has("name").then(|| here.form.checked("name")).transpose();
-    Ok(issued(
-        &here,
-        here.change(Action::ScimTokenCreated, Aim::Space, async move |tx, by| {
-            tokens::create(tx, by, name?).await
-        })
-        .await?,
-    ))
+    Ok(issued(&here, tokens::create(&here.call, &here.space_ref, name).await?))
 }
 
 pub async fn rotate_form(here: InSpace) -> Result<Panel> {
@@ -88,15 +82,7 @@ pub async fn rotate(here: InSpace) -> Result<Panel> {
         here.item(),
         here.form.get("grace").parse::<Span>().map_err(|problem| Error::invalid("grace", problem)),
     );
-    Ok(issued(
-        &here,
-        here.change(
-            Action::ScimTokenRotated,
-            Aim::Item("scim_token", here.item()),
-            async move |tx, by| tokens::rotate(tx, by, &id, grace?).await,
-        )
-        .await?,
-    ))
+    Ok(issued(&here, tokens::rotate(&here.call, &here.space_ref, &id, grace).await?))
 }
 
 pub async fn revoke_form(here: InSpace) -> Result<Panel> {
@@ -109,12 +95,6 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn revoke(here: InSpace) -> Result<Go> {
-    let id = here.item();
-    here.change(
-        Action::ScimTokenRevoked,
-        Aim::Item("scim_token", here.item()),
-        async move |tx, by| tokens::revoke(tx, by, &id).await,
-    )
-    .await?;
+    tokens::revoke(&here.call, &here.space_ref, &here.item()).await?;
     Ok(here.done("sso", "The token is revoked."))
 }
