@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use anyhow::Context;
-use orgward_core::action::Action;
 use orgward_core::model::Model;
 use tokio::net::TcpListener;
 use tokio::sync::oneshot;

@@ -4,7 +4,6 @@
 use orgward_core::action::Action;
 use orgward_core::chain::Actor;
 use orgward_core::ids::{ChainId, SpaceId, UserId, parse_uuid};
-use orgward_core::time::Span;
 use uuid::Uuid;
 
 use super::authorize::no_such;
@@ -15,13 +14,9 @@ use super::tx::{Changed, Lock, Tx, transact};
 use super::{
     Call, Founder, Granted, Myself, Place, Principal, Privileged, SpaceRef, UserCredential,
 };
-use crate::app::App;
+use crate::access::RefusalCap;
 use crate::platform::audit::Event;
 use crate::platform::error::{Error, Result};
-use crate::platform::limits::Limit;
-
-/// Each is an entry that can never be deleted. Past this, a caller's changes aren't even judged.
-const REFUSALS: Limit = Limit { of: "refused attempts", most: 1000, window: Span::minutes(60) };
 
 /// What a change in a space is aimed at, for its audit entry if it is refused.
 pub enum Aim {
@@ -50,7 +45,7 @@ enum Scope {
 }
 
 impl Scope {
-    /// These stay open past [`REFUSALS`], which a thief of a sign-in could use up.
+    /// These stay open past the cap on refusals, which a thief of a sign-in could use up.
     fn evicts_a_thief(&self) -> bool {
         use Action::{PasswordChanged, SessionRevoked, UserSignedOut};
         matches!(self, Scope::Account(PasswordChanged | SessionRevoked | UserSignedOut, _))
@@ -130,23 +125,21 @@ impl Call {
             Scope::System(_) | Scope::Account(..) => Lock::Existing(ChainId::SYSTEM),
             Scope::NewTenant(tenant) => Lock::New(ChainId::of_tenant(*tenant)),
         };
-        let (call, App { limiter, clock, .. }) = (self.clone(), &*self.app);
-        // What a tenant's provider does in someone's name doesn't count against them elsewhere.
-        let answerable = match &self.principal {
-            Principal::Key(key) => Some((key.facts.id.0, None)),
+        let cap = match &self.principal {
+            Principal::Key(key) => RefusalCap::Caller(key.facts.id.0, None),
             Principal::User(user) => match &user.credential {
-                UserCredential::Session(session) => Some((user.id.0, session.confined_to())),
-                UserCredential::SystemKey | UserCredential::NotCalling => None,
+                UserCredential::Session(session) => {
+                    RefusalCap::Caller(user.id.0, session.confined_to())
+                }
+                UserCredential::SystemKey | UserCredential::NotCalling => RefusalCap::Uncapped,
             },
-            Principal::Backend => None,
+            Principal::Backend => RefusalCap::Uncapped,
         };
-        let allowance = match answerable {
-            Some(caller) => limiter.check(REFUSALS, caller, clock.now()).await,
-            None => Ok(()),
-        };
+        // Past the cap a caller can't try any change, so none of their refusals goes unrecorded.
         if !scope.evicts_a_thief() {
-            allowance.clone()?;
+            cap.check(&self.app).await?;
         }
+        let call = self.clone();
         let work = async move |tx: &Tx| {
             let principal = call.readmit(tx.facts(), tx.now()).await?;
             let (actor, key) = call.actor(&principal, &scope);
@@ -156,19 +149,10 @@ impl Call {
                 Principal::Backend => Ok(judged(tx, &principal).await?),
                 _ => tx.savepoint(judged(tx, &principal)).await?,
             };
-            match outcome {
-                Ok(changed) => Ok(changed.map(Ok)),
-                Err(error) => match allowance.and(refusal(tx, scope, &error).await)? {
-                    Some(event) => Ok(Changed::new(Err(error), event)),
-                    None => Err(error),
-                },
-            }
+            tx.record_outcome(outcome, cap, async |error| refused_event(tx, scope, error).await)
+                .await
         };
-        let outcome = transact(&self.app, lock, self.origin.clone(), work).await?;
-        if let Some(caller) = answerable.filter(|_| outcome.is_err()) {
-            _ = limiter.take(REFUSALS, caller, clock.now()).await;
-        }
-        outcome
+        transact(&self.app, lock, self.origin.clone(), work).await?
     }
 
     /// Who is behind the call, and the id and name of the key that they presented.
@@ -194,7 +178,7 @@ impl Call {
 }
 
 /// The entry for a failed attempt, if it gets one. It names no one from outside the space.
-async fn refusal(tx: &Tx, scope: Scope, error: &Error) -> Result<Option<Event>> {
+async fn refused_event(tx: &Tx, scope: Scope, error: &Error) -> Result<Option<Event>> {
     if !error.is_refusal() {
         return Ok(None);
     }
@@ -217,5 +201,5 @@ async fn refusal(tx: &Tx, scope: Scope, error: &Error) -> Result<Option<Event>> 
             event.within(place.tenant(), place.id)
         }
     };
-    Ok(Some(event.refused(error)))
+    Ok(Some(event))
 }

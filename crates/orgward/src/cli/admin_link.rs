@@ -1,7 +1,5 @@
 //! `orgward admin-link`.
 
-use orgward_core::action::Action;
-
 use super::options::{StorageArgs, as_operator, base_url};
 use super::output::print;
 use crate::app::Settings;

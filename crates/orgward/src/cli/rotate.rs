@@ -2,7 +2,6 @@
 
 use anyhow::Context;
 use clap::Subcommand;
-use orgward_core::action::Action;
 
 use super::WrongCall;
 use super::options::{StorageArgs, as_operator, operate};

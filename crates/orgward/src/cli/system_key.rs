@@ -1,7 +1,6 @@
 //! `orgward system-key`.
 
 use clap::Subcommand;
-use orgward_core::action::Action;
 use orgward_core::time::Timestamp;
 
 use super::options::{StorageArgs, as_operator};

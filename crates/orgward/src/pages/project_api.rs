@@ -8,19 +8,17 @@ use axum::http::request::Parts;
 use axum::http::{HeaderName, HeaderValue};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{delete, get, patch, post};
-use orgward_core::action::Action;
 use orgward_core::model::Level;
 
 use super::kit::{Browser, SignedIn};
-use crate::access::need::{MembersInvite, Sight};
-use crate::access::{Aim, Call, Granted, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::app::App;
 use crate::features::delegations::NewDelegation;
 use crate::features::management::{self, ManagedSentInvitation};
+use crate::features::members::MemberFilter;
 use crate::features::members::api::{MemberPatch, Removal};
 use crate::features::members::invitations::api::InvitationFilter;
 use crate::features::members::invitations::{NewInvitation, page_limit};
-use crate::features::members::{MemberFilter, invitations};
 use crate::http::{
     Created, Item, Json, JsonBody, NoFilter, Query, Routes, Sent, WholeListing, single,
 };

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use super::enforcement;
 use super::identity::Attempt;
 use super::totp::{self, Factor};
-use crate::access::{Changed, Tx, Visit};
+use crate::access::{Changed, RefusalCap, Tx, Visit};
 use crate::features::sessions::{self, Tokens};
 use crate::features::users;
 use crate::platform::audit::Event;
@@ -33,19 +33,14 @@ pub async fn sign_in(visit: &Visit, Login { email, password, totp }: Login) -> R
     let judged = attempt.clone();
     let outcome = visit.change(async move |tx| {
         judged.account.inspect(|user| tx.attribute_to(*user));
-        match admit(tx, &judged, totp).await {
-            Ok(signed_in) => Ok(signed_in.map(Ok)),
-            Err(error) if error.code == Code::TotpRequired || error.code.status() >= 500 => {
-                Err(error)
-            }
-            Err(error) => {
-                let event = match judged.account {
-                    Some(user) => Event::on_user(Action::UserSignedIn, user),
-                    None => Event::new(Action::UserSignedIn, "system", ChainId::SYSTEM),
-                };
-                Ok(Changed::new(Err(error.clone()), event.refused(&error)))
-            }
-        }
+        let outcome = admit(tx, &judged, totp).await;
+        let event = match judged.account {
+            Some(user) => Event::on_user(Action::UserSignedIn, user),
+            None => Event::new(Action::UserSignedIn, "system", ChainId::SYSTEM),
+        };
+        // Being asked for a code is a step of signing in, and no refusal.
+        let event = async |error: &Error| Ok((error.code != Code::TotpRequired).then_some(event));
+        tx.record_outcome(outcome, RefusalCap::Uncapped, event).await
     });
     let outcome = outcome.await.flatten();
     match &outcome {

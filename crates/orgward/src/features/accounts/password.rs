@@ -11,7 +11,7 @@ use tokio::time::{Instant, sleep_until};
 use utoipa::ToSchema;
 
 use super::{identity, letters, mailbox, totp};
-use crate::access::{Call, Changed, Myself, Privileged, Tx, Visit};
+use crate::access::{Call, Changed, Myself, Privileged, RefusalCap, Tx, Visit};
 use crate::features::members::invitations::Waiting;
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
@@ -101,7 +101,9 @@ async fn mail_reset_link(tx: &Tx, email: &Email) -> Result<Changed<()>> {
     tx.attribute_to(user);
     match sent {
         Ok(()) => Ok(Changed::new((), event)),
-        Err(error) if error.code.status() < 500 => Ok(Changed::new((), event.refused(&error))),
+        Err(error) if error.code.status() < 500 => {
+            Ok(Changed::nothing(()).and(tx.refusal(event, &error, RefusalCap::Uncapped).await))
+        }
         Err(error) => Err(error),
     }
 }

@@ -8,7 +8,6 @@ use serde::Serialize;
 use totp_rs::{Builder, Totp};
 use utoipa::ToSchema;
 
-use super::identity::Confirmed;
 use super::letters;
 use crate::access::{Call, Changed, Myself, Privileged, Tx};
 use crate::features::accounts::identity;

@@ -1,10 +1,9 @@
-use orgward_core::action::Action;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::{Approval, ApprovalStatus, NewApproval};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::http::{Created, Item, Json, Listing, Routes, Sent};
 use crate::platform::error::Result;
 use crate::platform::fields::Name;

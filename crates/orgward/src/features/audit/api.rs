@@ -2,7 +2,6 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
-use orgward_core::action::Action;
 use orgward_core::chain::PublicKeys;
 use orgward_core::ids::{ChainId, parse_uuid};
 use serde::Deserialize;
@@ -14,7 +13,7 @@ use super::{
     own_entries,
 };
 use crate::access::need::{AuditExport, Need};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::app::App;
 use crate::http::{Created, Item, Json, Listing, Routes, Sent, SpaceOrSystem, SplitQuery};
 use crate::platform::download::Download;

@@ -8,7 +8,7 @@ use orgward_core::model::Level;
 use super::plan::{Batch, Wanted};
 use super::{ImportOptions, ImportOutcome, ImportedRow, Importer, row};
 use crate::access::need::{MembersInvite, Sight};
-use crate::access::{Aim, Call, Changed, Granted, Place, Roles, SpaceRef, Tx};
+use crate::access::{Aim, Call, Changed, Granted, Place, RefusalCap, Roles, SpaceRef, Tx};
 use crate::features::members::{self, SeatForecast};
 use crate::features::spaces;
 use crate::platform::audit::Event;
@@ -230,11 +230,11 @@ impl Work {
             });
         }
         // One entry stands for a batch's refusals, or a file could flood the log with them.
-        let refusal = refusal.map(|error| {
-            Event::new(Action::MembershipInvited, space.level.name(), space.id)
-                .within(space.tenant(), space.id)
-                .refused(&error)
-        });
-        Ok(Changed::nothing((rows, self.forecast)).and(events).and(refusal))
+        if let Some(error) = refusal {
+            let event = Event::new(Action::MembershipInvited, space.level.name(), space.id)
+                .within(space.tenant(), space.id);
+            events.extend(tx.refusal(event, &error, RefusalCap::Uncapped).await);
+        }
+        Ok(Changed::nothing((rows, self.forecast)).and(events))
     }
 }

@@ -1,11 +1,10 @@
-use orgward_core::action::Action;
 use orgward_core::time::Span;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{ApiKey, KeyFilter, KeyPatch, NewKey};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::http::{Created, Item, Json, Listing, NoContent, Routes, Sent, WithSecret};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};

@@ -1,8 +1,7 @@
-use orgward_core::action::Action;
 use utoipa_axum::routes;
 
 use super::{LogStream, LogStreamPatch, NewLogStream};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};

@@ -1,10 +1,9 @@
-use orgward_core::action::Action;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{MailSettings, NewMailSettings, TestResult};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::http::{Json, NoContent, Routes, Sent};
 use crate::platform::error::Result;
 use crate::platform::fields::Email;

@@ -1,10 +1,9 @@
-use orgward_core::action::Action;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::{Added, Member, MemberFilter};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::features::members::{NewMember, Transfer};
 use crate::http::{Created, Item, Json, Listing, NoContent, Query, Routes, Sent};
 use crate::platform::error::Result;

@@ -1,4 +1,3 @@
-use orgward_core::action::Action;
 use orgward_core::time::Span;
 use serde::Deserialize;
 use utoipa::ToSchema;

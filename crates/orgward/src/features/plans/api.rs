@@ -1,4 +1,3 @@
-use orgward_core::action::Action;
 use utoipa_axum::routes;
 
 use super::billing::{self, Billing, BillingPatch};
@@ -8,7 +7,7 @@ use super::quotas::{self, QuotasPatch, SpaceQuotas};
 use super::requests::{self, NewPlanRequest, PlanRequest};
 use super::usage::{self, UsageFilter, UsageTotal};
 use crate::access::need::{BillingRead, OfTenant};
-use crate::access::{Aim, Call, Granted, SpaceRef};
+use crate::access::{Call, Granted, SpaceRef};
 use crate::http::{Json, Listing, NoContent, NoFilter, Routes, Saved, Sent, WholeListing};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};

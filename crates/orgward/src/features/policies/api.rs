@@ -1,18 +1,17 @@
 use std::sync::Arc;
 
-use orgward_core::action::Action;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{Assignee, Assignment, Policy};
-use crate::access::{Aim, AppliedPolicy, Call, SpaceRef};
+use crate::access::{AppliedPolicy, Call, SpaceRef};
 use crate::features::policies::NewPolicy;
 use crate::http::{
     Created, Item, Json, Listing, NoContent, NoFilter, Routes, Saved, Sent, WholeListing,
 };
 use crate::platform::error::Result;
-use crate::platform::fields::{Document, Handle};
+use crate::platform::fields::Document;
 use crate::platform::paging::{List, Paging};
 
 pub fn routes(routes: Routes) -> Routes {

@@ -1,10 +1,9 @@
-use orgward_core::action::Action;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::{NewRole, RolePatch, ShownRole};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::http::{Created, Item, Json, NoContent, NoFilter, Query, Routes, Sent, WholeListing};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};

@@ -1,13 +1,11 @@
-use orgward_core::action::Action;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{NamedSecret, SecretValue};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::http::{Item, Json, Listing, NoContent, NoFilter, Routes, Saved, Sent};
 use crate::platform::error::Result;
-use crate::platform::fields::Handle;
 use crate::platform::paging::{List, Paging};
 use crate::platform::secret::Secret;
 

@@ -2,7 +2,6 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use jsonwebtoken::jwk::JwkSet;
-use orgward_core::action::Action;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;

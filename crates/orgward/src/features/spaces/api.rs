@@ -1,11 +1,10 @@
-use orgward_core::action::Action;
 use orgward_core::model::Level;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::{NewSpace, Space, SpacePatch};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::http::{Created, Json, Listing, NoContent, NoFilter, Routes, Sent};
 use crate::platform::error::{Error, Result};
 use crate::platform::paging::{List, Paging};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
 use orgward_core::membership::Standing;
-use orgward_core::model::Role;
+use orgward_core::model::{Model, Role};
 use orgward_core::session::SsoSession;
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +14,7 @@ use super::flow::{Outcome, failure, refusal};
 use super::replacement::Replacement;
 use super::{Connection, create_account, default_role, enrol, scim, store};
 use crate::access::facts::SpaceFacts;
-use crate::access::{Changed, Roles, Tx};
+use crate::access::{Changed, RefusalCap, Roles, Tx};
 use crate::features::members::{self, invitations};
 use crate::features::users::{self, User};
 use crate::features::{sessions, spaces};
@@ -47,19 +47,21 @@ pub(super) async fn arrive(
     {
         event = Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
     }
-    match tx.savepoint(async { admit(tx, tenant, connection, arrival?).await }).await? {
-        Ok(outcome) => Ok(outcome.map(Ok)),
-        Err(error) if error.code.status() >= 500 => Err(error),
-        // The account is known to be theirs by now, and only they can mend this.
-        Err(error) if error.code == Code::OneTenant => {
-            let noun = tx.model().levels()[0].label.to_lowercase();
-            let advice = format!(
-                "You can belong to only one {noun}. Sign in with your password, leave or delete your present one, and try again."
-            );
-            Ok(Changed::new(Err(failure(advice)), event.refused(&error)))
-        }
-        Err(error) => Ok(Changed::new(Err(refusal()), event.refused(&error))),
+    let outcome = tx.savepoint(async { admit(tx, tenant, connection, arrival?).await }).await?;
+    let recorded =
+        tx.record_outcome(outcome, RefusalCap::Uncapped, async |_| Ok(Some(event))).await?;
+    Ok(recorded.map(|outcome| outcome.map_err(|error| as_shown(tx.model(), &error))))
+}
+
+/// The cause of a refusal is for the tenant's audit log, unless only the user can put it right.
+fn as_shown(model: &Model, error: &Error) -> Error {
+    if error.code != Code::OneTenant {
+        return refusal();
     }
+    let noun = model.levels()[0].label.to_lowercase();
+    failure(format!(
+        "You can belong to only one {noun}. Sign in with your password, leave or delete your present one, and try again."
+    ))
 }
 
 async fn admit(
@@ -113,7 +115,8 @@ async fn admit(
                 let asked =
                     Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
                 let question = Replacement(Pending::new(tx.app(), &connection, user.id, arrival)?);
-                return Ok(Changed::new(Outcome::HasUnusedTenant(question), asked.refused(&cause)));
+                let entry = tx.refusal(asked, &cause, RefusalCap::Uncapped).await;
+                return Ok(Changed::nothing(Outcome::HasUnusedTenant(question)).and(entry));
             }
             None => members::check_has_no_other_tenant(tx, user.id, tenant.id).await?,
         }

@@ -1,8 +1,7 @@
-use orgward_core::action::Action;
 use utoipa_axum::routes;
 
 use super::{SsoConnection, SsoSettings};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::http::{Json, NoContent, Routes, Saved, Sent};
 use crate::platform::error::Result;
 

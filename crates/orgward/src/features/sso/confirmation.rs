@@ -10,7 +10,7 @@ use uuid::Uuid;
 use super::admission::{Arrival, arrive};
 use super::flow::{Outcome, PATIENCE, Sealed};
 use super::{Connection, no_connection, store};
-use crate::access::{Changed, Myself, Tx, Visit};
+use crate::access::{Changed, Myself, RefusalCap, Tx, Visit};
 use crate::app::App;
 use crate::features::accounts::{identity, mailbox, totp};
 use crate::features::members::invitations::Waiting;
@@ -161,22 +161,16 @@ pub async fn confirm(
     let linking = pending.clone();
     let linked = visit.change(async move |tx| {
         let waiting = Waiting::lock(tx, linking.email(), Some(linking.tenant)).await?;
-        match tx
-            .savepoint(async {
-                shown?;
-                link(tx, &linking, waiting, is_mailed, code).await
-            })
-            .await?
-        {
-            Ok(events) => Ok(Changed::nothing(Ok(())).and(events)),
-            Err(error) if matches!(error.code, Code::WrongPassword | Code::InvalidTotp) => {
-                Ok(Changed::new(
-                    Err(error.clone()),
-                    linking.event(Action::SsoLinkConfirmed).refused(&error),
-                ))
-            }
-            Err(error) => Err(error),
-        }
+        let linked = tx.savepoint(async {
+            shown?;
+            link(tx, &linking, waiting, is_mailed, code).await
+        });
+        let outcome = linked.await?.map(|events| Changed::nothing(()).and(events));
+        let event = async |error: &Error| {
+            let is_wrong_guess = matches!(error.code, Code::WrongPassword | Code::InvalidTotp);
+            Ok(is_wrong_guess.then(|| linking.event(Action::SsoLinkConfirmed)))
+        };
+        tx.record_outcome(outcome, RefusalCap::Uncapped, event).await
     });
     linked.await.flatten()?;
     let outcome = visit.change(async move |tx| {

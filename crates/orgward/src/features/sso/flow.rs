@@ -17,7 +17,7 @@ use super::confirmation::Pending;
 use super::replacement::Replacement;
 use super::web::{Web, quoted};
 use super::{Connection, Manager, Provider, SsoAddresses, domains, no_connection, store};
-use crate::access::{Changed, Tx, Visit};
+use crate::access::{Changed, RefusalCap, Tx, Visit};
 use crate::app::App;
 use crate::features::sessions::Tokens;
 use crate::platform::error::{Code, Error, Result};
@@ -30,9 +30,6 @@ use crate::platform::secret::random;
 pub const PATIENCE: Span = Span::minutes(30);
 const ANSWERS: Limit =
     Limit { of: "sign-ins from this address", most: 1200, window: Span::minutes(1) };
-/// Anyone can send a bad answer, and must not fill a tenant's log with them.
-const LOGGED_FAILURES: Limit =
-    Limit { of: "failed sign-ins", most: 200, window: Span::minutes(60) };
 /// They travel in an address.
 const MAX_ATTRIBUTE_BYTES: usize = 1200;
 
@@ -260,7 +257,8 @@ async fn noted(visit: &Visit, answer: Answer) -> Result<Answer> {
 }
 
 pub async fn note_failure(visit: &Visit, tenant: SpaceId, cause: &str) -> Result<()> {
-    if visit.app().limiter.take(LOGGED_FAILURES, tenant, visit.app().clock.now()).await.is_err() {
+    let cap = RefusalCap::SsoResponses(tenant);
+    if cap.check(visit.app()).await.is_err() {
         return Ok(());
     }
     let error = failure(cause);
@@ -268,7 +266,8 @@ pub async fn note_failure(visit: &Visit, tenant: SpaceId, cause: &str) -> Result
         .change(async move |tx| {
             tx.turn_to(tenant).await?;
             let connection = store::get(tx, tx.app(), tenant).await?.ok_or_else(no_connection)?;
-            Ok(Changed::new((), connection.event(Action::SsoSignedIn).refused(&error)))
+            let entry = tx.refusal(connection.event(Action::SsoSignedIn), &error, cap).await;
+            Ok(Changed::nothing(()).and(entry))
         })
         .await
 }
@@ -343,10 +342,11 @@ async fn record_test(
     let event = connection.event(Action::SsoTested);
     match error {
         Some(error) if error.code.status() >= 500 => Err(error),
-        Some(error) => Ok(Changed::new(
-            Outcome::Tested(Some(identity), Some(error.detail.to_string())),
-            event.refused(&error),
-        )),
+        Some(error) => {
+            let entry = tx.refusal(event, &error, RefusalCap::Uncapped).await;
+            Ok(Changed::nothing(Outcome::Tested(Some(identity), Some(error.detail.to_string())))
+                .and(entry))
+        }
         None => mark_tested(tx, connection)
             .await
             .map(|()| Changed::new(Outcome::Tested(Some(identity), None), event)),

@@ -1,4 +1,3 @@
-use orgward_core::action::Action;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;

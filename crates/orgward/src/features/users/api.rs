@@ -1,4 +1,3 @@
-use orgward_core::action::Action;
 use utoipa_axum::routes;
 
 use super::{NewUser, User, UserFilter, UserPatch};

@@ -1,13 +1,12 @@
 //! Each route is served for spaces, and without `{space}` for the whole installation.
 
-use orgward_core::action::Action;
 use orgward_core::time::Span;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::deliveries::{self, DeliveryFilter, WebhookDelivery};
-use super::{Keeper, NewWebhook, Webhook, WebhookPatch, WebhookTest, change};
+use super::{Keeper, NewWebhook, Webhook, WebhookPatch, WebhookTest};
 use crate::access::Call;
 use crate::http::{
     Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent, SpaceOrSystem, WithSecret,

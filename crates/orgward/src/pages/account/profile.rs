@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::PROFILE;
 use crate::features::accounts::mailbox;
-use crate::features::accounts::profile::{self, AccountPatch};
+use crate::features::accounts::profile::{self};
 use crate::pages::kit::prelude::*;
 
 pub async fn show(me: SignedIn) -> Result<Page> {

@@ -1,7 +1,7 @@
 //! One's password and sign-ins.
 
 use super::SECURITY;
-use crate::features::accounts::password::{self, PasswordChange};
+use crate::features::accounts::password::{self};
 use crate::features::accounts::totp;
 use crate::features::sessions;
 use crate::pages::kit::prelude::*;

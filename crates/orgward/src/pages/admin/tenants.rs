@@ -4,7 +4,7 @@ use orgward_core::ids::{SpaceId, parse_uuid};
 use serde_json::Value;
 
 use super::{Admin, status_badge};
-use crate::access::{Aim, SpaceRef};
+use crate::access::SpaceRef;
 use crate::features::plans::{billing, ledger, requests};
 use crate::features::spaces::{self, Space};
 use crate::pages::kit::prelude::*;

@@ -9,7 +9,7 @@ use orgward_core::model::Level;
 use super::words::{capital, noun, plural, tenant_noun};
 use super::{Browser, Field, Frame, Icon, avatar, titled};
 use crate::access::{Call, Myself, SpaceRef};
-use crate::features::accounts::identity::{self, Confirmation, Confirmed};
+use crate::features::accounts::identity::{self, Confirmation};
 use crate::features::spaces::{self, Space};
 use crate::features::users::{self, User};
 use crate::platform::error::{Code, Error, Result};

@@ -1,7 +1,6 @@
 //! The inbox of approvals.
 
 use super::InSpace;
-use crate::access::Aim;
 use crate::features::approvals::{self, Approval, ApprovalStatus};
 use crate::pages::kit::prelude::*;
 

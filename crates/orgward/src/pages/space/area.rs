@@ -8,7 +8,7 @@ use orgward_core::ids::UserId;
 use orgward_core::model::{Builtin, Level, LevelRules, Role};
 
 use crate::access::need::{Need, Sight};
-use crate::access::{Aim, Changed, Granted, Roles, SpaceRef, Tx};
+use crate::access::{Granted, Roles, SpaceRef};
 use crate::features::approvals;
 use crate::features::members::{self, Member, MemberFilter, Reach};
 use crate::features::spaces::{self, Space};

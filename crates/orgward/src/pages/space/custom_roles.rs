@@ -7,8 +7,8 @@ use serde_json::Value;
 
 use super::InSpace;
 use super::roles::{describe_at, permissions_at};
+use crate::access::RoleDefinition;
 use crate::access::need::{OfTenant, RolesManage};
-use crate::access::{Aim, RoleDefinition};
 use crate::features::roles;
 use crate::pages::kit::prelude::*;
 

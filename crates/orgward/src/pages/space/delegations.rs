@@ -4,7 +4,6 @@ use orgward_core::model::Builtin;
 
 use super::InSpace;
 use super::area::{blame_member, member_field};
-use crate::access::Aim;
 use crate::access::need::DelegationsManage;
 use crate::features::delegations;
 use crate::pages::kit::prelude::*;

@@ -3,7 +3,6 @@
 use orgward_core::membership::Change;
 
 use super::InSpace;
-use crate::access::Aim;
 use crate::features::members::groups::project_roles::NewGroupRole;
 use crate::features::members::groups::{self, project_roles};
 use crate::pages::kit::prelude::*;

@@ -4,7 +4,6 @@ use orgward_core::model::{Builtin, Level};
 
 use super::InSpace;
 use super::area::{blame_member, member_field};
-use crate::access::Aim;
 use crate::access::need::GroupsManage;
 use crate::features::members::groups::{self, Group, GroupSource, project_roles};
 use crate::features::{policies, spaces};

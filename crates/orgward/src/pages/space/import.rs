@@ -5,7 +5,6 @@ use orgward_core::membership::Change;
 use orgward_core::model::Builtin;
 
 use super::InSpace;
-use crate::access::SpaceRef;
 use crate::access::need::MembersInvite;
 use crate::features::import::{
     self, ImportOptions, ImportOutcome, ImportReport, ImportedRow, Importer,

@@ -1,22 +1,18 @@
 //! Inviting people, and the invitations that are out.
 
-use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::ids::UserId;
 use orgward_core::membership::Change;
 use orgward_core::model::Builtin;
-use orgward_core::time::Span;
 use uuid::Uuid;
 
 use super::InSpace;
-use crate::access::need::{MembersInvite, Sight};
-use crate::access::{Aim, Granted, Tx};
-use crate::app::App;
+use crate::access::need::MembersInvite;
+use crate::features::members::Added;
 use crate::features::members::invitations::{
     self, Invitation, InvitationStatus, NewInvitation, SentInvitation, page_limit,
 };
-use crate::features::members::{self, Added};
 use crate::pages::kit::prelude::*;
 use crate::platform::fields::Email;
-use crate::platform::limits::Limit;
 use crate::platform::mail::outbox::DeliveryStatus;
 
 const MAX_ADDRESSES: usize = 50;

@@ -5,7 +5,6 @@ use orgward_core::time::{Span, Timestamp};
 use serde_json::Value;
 
 use super::{InSpace, roles};
-use crate::access::Aim;
 use crate::access::need::KeysManage;
 use crate::features::keys::{self, ApiKey, KeyFilter, KeyStatus};
 use crate::pages::kit::prelude::*;

@@ -5,9 +5,8 @@ use orgward_core::time::Span;
 use serde_json::Value;
 
 use super::InSpace;
-use crate::access::Aim;
 use crate::features::log_streams::LogStreamKind::{self, Datadog, Https, Splunk, Syslog};
-use crate::features::log_streams::{self, LogStream, LogStreamPatch, Manager, NewLogStream};
+use crate::features::log_streams::{self, LogStream, Manager};
 use crate::pages::kit::prelude::*;
 
 /// How the forms speak of a kind of receiver.

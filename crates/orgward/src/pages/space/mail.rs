@@ -3,7 +3,6 @@
 use url::Url;
 
 use super::InSpace;
-use crate::access::Aim;
 use crate::access::need::{MailManage, OfTenant};
 use crate::features::mail::{self, MailSettings, NewMailSettings};
 use crate::pages::kit::prelude::*;

@@ -5,8 +5,8 @@ use orgward_core::membership::Change;
 use orgward_core::model::{Builtin, Level, Role};
 
 use super::InSpace;
+use crate::access::SpaceRef;
 use crate::access::need::{KeysRead, MembersRemove, MembersUpdate};
-use crate::access::{Aim, SpaceRef};
 use crate::features::keys;
 use crate::features::keys::ApiKey;
 use crate::features::members::{self, Member, MemberFilter, Reach};

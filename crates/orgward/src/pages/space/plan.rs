@@ -6,8 +6,8 @@ use serde_json::{Map, Value};
 
 use super::InSpace;
 use super::chart::{self, Usage};
+use crate::access::Call;
 use crate::access::need::{BillingManage, BillingRead, QuotasManage};
-use crate::access::{Aim, Call};
 use crate::features::plans::billing::{self, Billing};
 use crate::features::plans::ledger::{self, EntryKind, LedgerEntry};
 use crate::features::plans::quotas;

@@ -4,7 +4,6 @@ use orgward_core::model::Builtin;
 use orgward_core::quotas::Quotas;
 
 use super::InSpace;
-use crate::access::Aim;
 use crate::access::need::{BillingManage, OfTenant};
 use crate::features::plans::offers::{self, PlanChange, PlanOffer};
 use crate::features::plans::{billing, requests};

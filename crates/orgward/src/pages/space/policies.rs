@@ -3,13 +3,13 @@
 use orgward_core::model::{Builtin, Level};
 
 use super::InSpace;
+use crate::access::SpaceRef;
 use crate::access::need::PoliciesManage;
-use crate::access::{Aim, SpaceRef};
 use crate::features::members::groups;
 use crate::features::policies::NewPolicy;
 use crate::features::{policies, spaces};
 use crate::pages::kit::prelude::*;
-use crate::platform::fields::{Document, Handle};
+use crate::platform::fields::Document;
 
 const ALL: Paging = Paging { limit: Paging::MAX_LIMIT, cursor: None };
 

@@ -3,8 +3,8 @@
 use orgward_core::model::{Builtin, Level};
 
 use super::InSpace;
+use crate::access::SpaceRef;
 use crate::access::need::ProjectsCreate;
-use crate::access::{Aim, SpaceRef};
 use crate::features::spaces::{self, Space};
 use crate::pages::kit::prelude::*;
 use crate::platform::fields::Status;

@@ -3,11 +3,9 @@
 use orgward_core::model::Builtin;
 
 use super::InSpace;
-use crate::access::Aim;
 use crate::access::need::SecretsManage;
 use crate::features::secrets;
 use crate::pages::kit::prelude::*;
-use crate::platform::fields::Handle;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (list, manages) = (

@@ -7,7 +7,6 @@ use serde_json::Value;
 
 use super::area::{blame_member, member_field};
 use super::{InSpace, mail};
-use crate::access::Aim;
 use crate::access::need::{OfTenant, SpaceDelete, SpaceTransfer, SpaceUpdate};
 use crate::features::members::{self, Member, Reach, Transfer};
 use crate::features::spaces;

@@ -4,7 +4,7 @@ use orgward_core::time::Span;
 use serde_json::Value;
 
 use super::{href, keeper};
-use crate::features::webhooks::{self, NewWebhook, Webhook, WebhookPatch};
+use crate::features::webhooks::{self, Webhook};
 use crate::pages::kit::prelude::*;
 use crate::platform::secret::Secret;
 

@@ -3,7 +3,6 @@
 mod forms;
 
 use super::kit::prelude::*;
-use crate::access::{Changed, Tx};
 use crate::features::webhooks::deliveries::{self, DeliveryFilter, Status, WebhookDelivery};
 use crate::features::webhooks::{self, Keeper, Webhook};
 use crate::http::Routes;

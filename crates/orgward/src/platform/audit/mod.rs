@@ -17,7 +17,6 @@ pub use self::read::{
     EntryFilter, Recorded, entries_at, has_happened, newest_first, oldest_first, time_of,
 };
 pub use self::walk::{End, Verdict, Walk, verify, verify_all};
-use super::error::Error;
 
 /// Something that happened, as an operation reports it.
 #[derive(Clone, Debug)]
@@ -65,10 +64,6 @@ impl Event {
     pub fn naming(mut self, user: UserId) -> Event {
         self.people.push(user);
         self
-    }
-
-    pub fn refused(self, error: &Error) -> Event {
-        Event { error: Some(error.detail.to_string()), ..self }
     }
 
     pub fn change(self, before: Value, after: Value) -> Event {

@@ -1,6 +1,5 @@
 //! One's own account.
 
-use orgward_core::action::Action;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;

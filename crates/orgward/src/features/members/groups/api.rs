@@ -1,11 +1,10 @@
-use orgward_core::action::Action;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::Group;
 use super::project_roles::{self, GroupRole};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::features::members::Member;
 use crate::features::members::groups::project_roles::NewGroupRole;
 use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent};

@@ -1,15 +1,13 @@
-use orgward_core::action::Action;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::acceptance::{self, InvitationPreview};
 use super::{Invitation, InvitationStatus, InvitationToken, SentInvitation};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::features::members::invitations::NewInvitation;
 use crate::http::{Brought, Created, Item, Json, Listing, NoContent, Routes, Sent};
 use crate::platform::error::Result;
-use crate::platform::fields::Email;
 use crate::platform::paging::{List, Paging};
 
 pub fn routes(routes: Routes) -> Routes {

@@ -1,8 +1,7 @@
-use orgward_core::action::Action;
 use utoipa_axum::routes;
 
 use super::{Domain, NewDomain};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::http::{Created, Item, Json, NoContent, NoFilter, Routes, Sent, WholeListing};
 use crate::platform::error::Result;
 use crate::platform::paging::{List, Paging};

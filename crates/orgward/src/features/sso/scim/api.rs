@@ -1,11 +1,10 @@
-use orgward_core::action::Action;
 use orgward_core::time::Span;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::tokens::{self, IssuedScimToken, ScimToken};
-use crate::access::{Aim, Call, SpaceRef};
+use crate::access::{Call, SpaceRef};
 use crate::http::{Created, Item, Json, NoContent, NoFilter, Routes, Sent, WholeListing};
 use crate::platform::error::Result;
 use crate::platform::fields::Name;

@@ -7,7 +7,7 @@ use orgward_core::time::{Span, Timestamp};
 use uuid::Uuid;
 
 use crate::access::facts::Facts;
-use crate::access::{Changed, Tx, Visit};
+use crate::access::{Changed, RefusalCap, Tx, Visit};
 use crate::app::App;
 use crate::features::sso::Manager;
 use crate::platform::audit::Event;
@@ -125,16 +125,11 @@ impl Client {
             let writer =
                 Writer { tx, by: token.authority(tx.facts(), tx.now()).await?, token: token.id };
             tx.attribute_to_scim(token.id, token.name);
-            match tx.savepoint(operation(&writer)).await? {
-                Ok(changed) => Ok(changed.map(Ok)),
-                Err(error) if error.is_refusal() => {
-                    let event = Event::new(action, level.name(), tenant)
-                        .within(tenant, tenant)
-                        .refused(&error);
-                    Ok(Changed::new(Err(error), event))
-                }
-                Err(error) => Err(error),
-            }
+            let outcome = tx.savepoint(operation(&writer)).await?;
+            let event = Event::new(action, level.name(), tenant).within(tenant, tenant);
+            let cap = RefusalCap::Caller(token.id, None);
+            tx.record_outcome(outcome, cap, async |error| Ok(error.is_refusal().then_some(event)))
+                .await
         });
         outcome.await.flatten()
     }

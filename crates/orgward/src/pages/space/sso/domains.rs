@@ -1,6 +1,5 @@
 //! Adding a domain, and proving it in DNS.
 
-use crate::access::Aim;
 use crate::access::need::{OfTenant, SsoManage};
 use crate::features::sso::domains::{self, Domain};
 use crate::pages::kit::prelude::*;

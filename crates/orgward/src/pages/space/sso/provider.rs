@@ -3,8 +3,7 @@
 use orgward_core::membership::Change;
 use serde_json::Value;
 
-use crate::access::Aim;
-use crate::features::sso::{self, SsoConnection, SsoSettings};
+use crate::features::sso::{self, SsoConnection};
 use crate::pages::kit::prelude::*;
 use crate::pages::space::InSpace;
 

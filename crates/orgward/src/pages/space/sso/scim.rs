@@ -2,7 +2,6 @@
 
 use orgward_core::time::Span;
 
-use crate::access::Aim;
 use crate::access::need::{OfTenant, SsoManage};
 use crate::features::sso::scim::tokens::{self, IssuedScimToken};
 use crate::pages::kit::prelude::*;
