@@ -7,7 +7,7 @@ use anyhow::{Context, bail};
 use orgward_core::ids::ChainId;
 use orgward_core::keys::IpRange;
 use orgward_core::model::Model;
-use orgward_core::time::Span;
+use orgward_core::time::{Span, Timestamp};
 use tokio::sync::Notify;
 
 use crate::access::index::{Index, Writers};
@@ -109,8 +109,8 @@ pub struct Store {
 }
 
 pub struct App {
-    pub(crate) model: Arc<Model>,
-    pub(crate) settings: Settings,
+    pub model: Arc<Model>,
+    pub settings: Settings,
     pub(crate) db: Database,
     pub(crate) keyring: Keyring,
     pub(crate) clock: Arc<Clock>,
@@ -128,8 +128,16 @@ pub struct App {
 }
 
 impl App {
+    pub fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
+    pub fn is_on_postgres(&self) -> bool {
+        self.db.readers().is_postgres()
+    }
+
     /// Whether limits are being counted in Redis, and not by this node alone.
-    pub(crate) fn shares_limits(&self) -> bool {
+    pub fn shares_limits(&self) -> bool {
         self.redis.as_ref().is_some_and(|redis| redis.is_connected())
     }
 }
@@ -168,7 +176,7 @@ impl Store {
         Ok(Store { db, keyring, clock, writers, lock })
     }
 
-    pub fn into_app(self, model: Model, settings: Settings) -> Arc<App> {
+    pub(crate) fn into_app(self, model: Model, settings: Settings) -> Arc<App> {
         let Store { db, keyring, clock, writers, lock } = self;
         let model = Arc::new(model);
         let index =

@@ -9,6 +9,12 @@ mod background;
 pub mod cli;
 pub mod features;
 mod http;
+pub mod operator;
 pub mod pages;
 pub mod platform;
 pub mod server;
+
+/// Starts a server with the API and the pages.
+pub async fn start_server(config: server::Config) -> anyhow::Result<server::Server> {
+    server::Server::start(config, pages::routes).await
+}

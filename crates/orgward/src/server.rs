@@ -3,20 +3,22 @@
 use std::sync::Arc;
 
 use anyhow::Context;
+use axum::extract::Request;
+use axum::response::Response;
 use orgward_core::model::Model;
 use tokio::net::TcpListener;
 use tokio::sync::oneshot;
 use tokio::task::{JoinHandle, JoinSet};
 
-use crate::access::Call;
 use crate::app::{App, Settings, Sharing, Storage, Store};
 use crate::features::{self, accounts, system_keys};
-use crate::http::Site;
+use crate::http::{Routes, Site};
+use crate::operator::Operator;
 use crate::platform::audit;
 use crate::platform::clock::Clock;
 use crate::platform::fields::Name;
 use crate::platform::secret::Secret;
-use crate::{background, http, pages};
+use crate::{background, http};
 
 pub struct Config {
     pub storage: Storage,
@@ -29,17 +31,21 @@ pub struct Config {
 }
 
 pub struct Server {
-    pub(crate) app: Arc<App>,
+    operator: Operator,
+    app: Arc<App>,
     url: String,
-    pub(crate) site: Arc<Site>,
+    site: Arc<Site>,
     stop: oneshot::Sender<()>,
     connections: JoinHandle<()>,
     background: JoinSet<()>,
 }
 
 impl Server {
-    /// Returns once the server answers.
-    pub async fn start(config: Config) -> anyhow::Result<Server> {
+    /// Returns once the server answers. `add_routes` adds the pages to the API.
+    pub async fn start(
+        config: Config,
+        add_routes: fn(Routes, &App) -> Routes,
+    ) -> anyhow::Result<Server> {
         let Config { storage, model, clock, listen, mut settings } = config;
         let store = Store::open(&storage, Sharing::Serving, clock).await?;
         let listener = TcpListener::bind(&listen).await;
@@ -49,7 +55,7 @@ impl Server {
             settings.public_url.clone_from(&url);
         }
         let app = store.into_app(model, settings);
-        let operator = Call::operator(app.clone());
+        let operator = Operator::of(app.clone());
         if app.db.is_outdated().await? {
             // No older release can serve after this, so it waits until little else can stop this one.
             features::model::check_may_adopt(&operator).await?;
@@ -67,10 +73,10 @@ impl Server {
         let background = background::start(&app);
         // From here on, other nodes know of this one.
         app.index.confirm().await?;
-        let site = Arc::new(Site::new(app.clone(), pages::routes(features::routes(), &app)));
+        let site = Arc::new(Site::new(app.clone(), add_routes(features::routes(), &app)));
         let (stop, stopped) = oneshot::channel();
         let connections = tokio::spawn(http::serve(listener, site.clone(), stopped));
-        Ok(Server { app, url, site, stop, connections, background })
+        Ok(Server { operator, app, url, site, stop, connections, background })
     }
 
     /// The address that is listened on, as a URL.
@@ -78,18 +84,26 @@ impl Server {
         &self.url
     }
 
+    pub fn operator(&self) -> &Operator {
+        &self.operator
+    }
+
+    /// Answers a request without going through the network.
+    pub async fn handle(&self, request: Request) -> Response {
+        self.site.handle(request).await
+    }
+
     /// Does what `orgward system-key create` does.
     pub async fn create_system_key(&self, name: &str) -> anyhow::Result<Secret> {
         let name = Name::try_from(name.to_owned()).map_err(anyhow::Error::msg)?;
-        let call = Call::operator(self.app.clone());
-        let created = system_keys::create(&call, Ok(name)).await?;
+
+        let created = system_keys::create(&self.operator, Ok(name)).await?;
         Ok(created.1)
     }
 
     /// The link that makes the first platform administrator, if this is the first time of asking.
     pub async fn first_admin_link(&self) -> anyhow::Result<Option<Secret>> {
-        let call = Call::operator(self.app.clone());
-        let offered = accounts::offer_admin_link(&call).await?;
+        let offered = accounts::offer_admin_link(&self.operator).await?;
         Ok(offered.map(|link| link.url))
     }
 

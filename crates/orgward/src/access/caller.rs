@@ -107,7 +107,7 @@ impl Call {
         origin: Origin,
     ) -> Result<Call> {
         app.index.confirm().await?;
-        let (secret_hash, now) = (Digest::of(secret), app.clock.now());
+        let (secret_hash, now) = (Digest::of(secret), app.now());
         let facts = Facts::Index(&app.index);
         if let Some(token) = AccessToken::read(&app, secret, secret_hash) {
             let principal = Principal::User(token.admit(facts, now).await?);
@@ -134,7 +134,7 @@ impl Call {
     /// The command line, whose authority is that it can open the database and the master key.
     pub(crate) fn operator(app: Arc<App>) -> Call {
         Call {
-            now: app.clock.now(),
+            now: app.now(),
             app,
             principal: Principal::Backend,
             presented: Presented::Nothing,
@@ -174,10 +174,7 @@ impl Call {
         };
         let per_minute = Some(self.app.settings.api_rate_limit.saturating_mul(factor))
             .filter(|limit| *limit > 0);
-        self.app
-            .gate
-            .admit(&[Claim { on, per_minute, at_once: None }], None, self.app.clock.now())
-            .await
+        self.app.gate.admit(&[Claim { on, per_minute, at_once: None }], None, self.app.now()).await
     }
 
     /// Whether the backend is acting for a user.

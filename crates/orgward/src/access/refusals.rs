@@ -29,7 +29,7 @@ pub enum RefusalCap {
 impl RefusalCap {
     /// Fails with a 429 if the cap has been reached. It takes no lock.
     pub async fn check(self, app: &App) -> Result<()> {
-        let now = app.clock.now();
+        let now = app.now();
         match self {
             RefusalCap::Caller(id, tenant) => {
                 app.limiter.check(PER_CALLER, (id, tenant), now).await
@@ -40,7 +40,7 @@ impl RefusalCap {
     }
 
     async fn take(self, app: &App) -> Result<()> {
-        let now = app.clock.now();
+        let now = app.now();
         match self {
             RefusalCap::Caller(id, tenant) => app.limiter.take(PER_CALLER, (id, tenant), now).await,
             RefusalCap::SsoResponses(tenant) => app.limiter.take(SSO_RESPONSES, tenant, now).await,

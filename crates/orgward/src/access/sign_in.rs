@@ -51,8 +51,7 @@ impl AccessToken {
             return None;
         }
         app.index.token(hash, || {
-            let claims: Signed =
-                app.keyring.tokens.verify(TokenKind::Access, text, app.clock.now())?;
+            let claims: Signed = app.keyring.tokens.verify(TokenKind::Access, text, app.now())?;
             Some(AccessToken {
                 session: claims.sid,
                 expires_at: Timestamp::from_seconds(claims.exp),

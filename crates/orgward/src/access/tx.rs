@@ -341,7 +341,7 @@ pub(super) async fn transact<T: Send + 'static>(
             Lock::New(_) => Tip::start(&conn, chain).await?,
         };
         let tx = Tx {
-            now: app.clock.now(),
+            now: app.now(),
             app,
             conn,
             chain: Cell::new(chain),

@@ -10,6 +10,7 @@ use super::tx::{Changed, Lock, Tx, transact};
 use super::{Call, Origin, Principal};
 use crate::app::App;
 use crate::platform::error::Result;
+use crate::platform::keyring::context;
 
 #[derive(Clone)]
 pub struct Visit {
@@ -35,8 +36,17 @@ impl Visit {
             principal: Principal::User(person),
             presented: Presented::Token(token),
             origin: self.origin.clone(),
-            now: self.app.clock.now(),
+            now: self.app.now(),
         }))
+    }
+
+    /// Encrypts a value for a hidden field. Only the same `purpose` and `browser` open it again.
+    pub fn seal_form_field(&self, purpose: &str, browser: &str, value: Vec<u8>) -> Result<Vec<u8>> {
+        self.app.keyring.seal(&context::page(purpose, browser), value)
+    }
+
+    pub fn open_form_field(&self, purpose: &str, browser: &str, sealed: &[u8]) -> Result<Vec<u8>> {
+        self.app.keyring.open(&context::page(purpose, browser), sealed)
     }
 
     pub(crate) fn shared_app(&self) -> Arc<App> {

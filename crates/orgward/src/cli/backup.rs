@@ -8,8 +8,8 @@ use anyhow::{Context, ensure};
 use super::WrongCall;
 use super::options::{StorageArgs, operate};
 use super::output::print;
-use super::rotate::put_under;
 use crate::app::{Settings, Sharing, Storage, Store, WrongMasterKey};
+use crate::features::audit;
 use crate::platform::clock::Clock;
 use crate::platform::data_dir::{DataDir, stamp, sync_folder};
 use crate::platform::db::snapshot;
@@ -124,8 +124,8 @@ async fn adopt(folder: &Path, key: Secret, retired: Vec<MasterKey>) -> anyhow::R
             opened => opened?,
         };
     operate(store, Settings::default(), async |call| {
-        if Keyring::load(call.readers(), &master).await.is_err() {
-            put_under(call, master).await?;
+        if Keyring::load(call.database().readers(), &master).await.is_err() {
+            audit::rotate_master_key(call, master).await?;
         }
         Ok(())
     })

@@ -9,9 +9,9 @@ use serde_json::{Value, json};
 use super::WrongCall;
 use super::options::{StorageArgs, load_model};
 use super::output::{print, print_json, table};
-use crate::access::Call;
 use crate::app::{Settings, Sharing, Store};
 use crate::features;
+use crate::operator::Operator;
 use crate::platform::clock::Clock;
 
 #[derive(Subcommand)]
@@ -162,9 +162,9 @@ async fn rename_role(rename: Rename) -> anyhow::Result<()> {
     let Rename { from, to: name, storage, .. } = rename;
     let store =
         Store::open(&storage.existing_storage()?, Sharing::Exclusive, Clock::system()).await?;
-    let app = store.into_app(model, Settings::default());
-    let moved = features::model::rename_role(&Call::operator(app.clone()), level, &from, to).await;
-    app.db.close().await;
+    let operator = Operator::new(store, model, Settings::default());
+    let moved = features::model::rename_role(&operator, level, &from, to).await;
+    operator.close().await;
     print(format_args!("Moved {} {level} member(s) from `{from}` to `{name}`.", moved?))
 }
 

@@ -39,7 +39,7 @@ pub async fn run(args: StorageArgs) -> anyhow::Result<()> {
     as_operator(storage.clone(), Settings::default(), async |call| {
         record_restore(call, folder).await?;
         record_move(call).await?;
-        let verified = audit::verify_all(call.readers(), &call.app().keyring).await;
+        let verified = audit::verify_all(call.database().readers(), call.keyring()).await;
         verified.context("the move is complete and the copy exact, but an audit log doesn't verify")
     })
     .await?;

@@ -8,9 +8,8 @@ use axum::http::Uri;
 use orgward_core::model::{Model, nearest, presets};
 
 use super::WrongCall;
-use crate::access::Call;
 use crate::app::{Settings, Sharing, Storage, Store};
-use crate::features::model;
+use crate::operator::Operator;
 use crate::platform::clock::Clock;
 use crate::platform::data_dir::DataDir;
 use crate::platform::secret::Secret;
@@ -97,7 +96,7 @@ pub fn base_url(text: &str) -> Result<String, &'static str> {
 pub async fn as_operator<T>(
     storage: Storage,
     settings: Settings,
-    work: impl AsyncFnOnce(&Call) -> anyhow::Result<T>,
+    work: impl AsyncFnOnce(&Operator) -> anyhow::Result<T>,
 ) -> anyhow::Result<T> {
     operate(Store::open(&storage, Sharing::BesideServer, Clock::system()).await?, settings, work)
         .await
@@ -106,11 +105,10 @@ pub async fn as_operator<T>(
 pub async fn operate<T>(
     store: Store,
     settings: Settings,
-    work: impl AsyncFnOnce(&Call) -> anyhow::Result<T>,
+    work: impl AsyncFnOnce(&Operator) -> anyhow::Result<T>,
 ) -> anyhow::Result<T> {
-    let model = model::last_served(store.db.readers()).await?;
-    let app = store.into_app(model, settings);
-    let outcome = work(&Call::operator(app.clone())).await;
-    app.db.close().await;
+    let operator = Operator::with_last_model(store, settings).await?;
+    let outcome = work(&operator).await;
+    operator.close().await;
     outcome
 }

@@ -6,7 +6,6 @@ use clap::Subcommand;
 use super::WrongCall;
 use super::options::{StorageArgs, as_operator, operate};
 use super::output::print;
-use crate::access::Call;
 use crate::app::{Settings, Sharing, Storage, Store};
 use crate::features::{audit, sessions};
 use crate::platform::clock::Clock;
@@ -63,8 +62,8 @@ async fn rotate_master_key(storage: Storage) -> anyhow::Result<()> {
             .await?;
     operate(store, Settings::default(), async |call| {
         // The new key is on disk before anything depends on it.
-        let retired = is_in_file.then(|| folder.replace_master_key(&text, call.app().clock.now())).transpose()?;
-        put_under(call, new).await.context("the rotation is not complete: run it again")?;
+        let retired = is_in_file.then(|| folder.replace_master_key(&text, call.app().now())).transpose()?;
+        audit::rotate_master_key(call, new).await.context("the rotation is not complete: run it again")?;
         match retired {
             Some(retired) => print(format_args!(
                 "The new master key is in {}. Start every server with it, and keep a copy away from the backups.\n\
@@ -76,9 +75,4 @@ async fn rotate_master_key(storage: Storage) -> anyhow::Result<()> {
         }
     })
     .await
-}
-
-pub async fn put_under(call: &Call, key: MasterKey) -> anyhow::Result<()> {
-    let rotated = audit::rotate_master_key(call, key).await?;
-    Ok(rotated)
 }

@@ -17,7 +17,7 @@ use crate::platform::brand::{Brand, Color, Logo};
 use crate::platform::clock::Clock;
 use crate::platform::fields::Name;
 use crate::platform::mail::{MailServer, Sender};
-use crate::server::{Config, Server};
+use crate::server::Config;
 
 #[derive(clap::Args)]
 pub struct Listen {
@@ -143,7 +143,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
     };
     tokio::pin!(stop);
     let server = tokio::select! {
-        server = Server::start(config) => server?,
+        server = crate::start_server(config) => server?,
         () = &mut stop => return Ok(()),
     };
     let (model, version) = (args.model.to_string_lossy(), env!("CARGO_PKG_VERSION"));

@@ -5,9 +5,9 @@ use orgward_core::time::Timestamp;
 
 use super::options::{StorageArgs, as_operator};
 use super::output::{print, print_json, table};
-use crate::access::Call;
 use crate::app::Settings;
 use crate::features::system_keys::{self, SystemKey};
+use crate::operator::Operator;
 use crate::platform::fields::Name;
 use crate::platform::paging::Paging;
 
@@ -67,7 +67,7 @@ pub async fn run(command: Command) -> anyhow::Result<()> {
     }
 }
 
-async fn all_keys(call: &Call) -> anyhow::Result<Vec<SystemKey>> {
+async fn all_keys(call: &Operator) -> anyhow::Result<Vec<SystemKey>> {
     let (mut keys, mut paging) = (Vec::new(), Paging::default());
     loop {
         let page = system_keys::list(call, call.privileged()?, &paging).await?;

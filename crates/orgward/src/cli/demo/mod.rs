@@ -21,7 +21,7 @@ use super::serve::{Listen, stop_signal};
 use crate::app::{Settings, Storage};
 use crate::platform::data_dir::DataDir;
 use crate::platform::secret::random;
-use crate::server::{Config, Server};
+use crate::server::Config;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -57,7 +57,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
             ..Settings::default()
         },
     };
-    let server = Server::start(config).await?;
+    let server = crate::start_server(config).await?;
     let system_key = server.create_system_key("Backend").await?;
     let password = format!("demo-{}", hex::encode(random::<6>()?));
     let stage =

@@ -45,7 +45,7 @@ impl Stage<'_> {
     }
 
     pub fn now(&self) -> Timestamp {
-        self.server.app.clock.now()
+        self.server.operator().app().now()
     }
 
     /// `user` is whom the backend acts for, or "" for nobody. `route` is a method and a path.
@@ -69,7 +69,7 @@ impl Stage<'_> {
         let request =
             if user.is_empty() { request } else { request.header("Orgward-Acting-User", user) };
         let (head, body) =
-            self.server.site.handle(request.body(Body::from(body.to_string()))?).await.into_parts();
+            self.server.handle(request.body(Body::from(body.to_string()))?).await.into_parts();
         Ok((
             head.status.is_success(),
             serde_json::from_slice(&to_bytes(body, usize::MAX).await?).unwrap_or_default(),
@@ -124,7 +124,7 @@ impl Stage<'_> {
     }
 
     pub fn model(&self) -> &Model {
-        &self.server.app.model
+        &self.server.operator().app().model
     }
 
     /// Counts requests that nobody made: served and refused, for each of the last hours.
@@ -140,7 +140,7 @@ impl Stage<'_> {
         let times = std::iter::successors(Some(self.now()), |time| Some(time.minus(HOUR)))
             .take(hours as usize);
         let counts: Vec<_> = times.map(|time| (Slot::new(tenant, space, time), at(time))).collect();
-        let stored = self.server.app.db.transact(async move |conn| {
+        let stored = self.server.operator().database().transact(async move |conn| {
             for (slot, [served, refused]) in counts {
                 slot.add(conn, [served, refused, 0]).await?;
             }

@@ -56,7 +56,7 @@ pub async fn offer_admin_link(call: &Call) -> Result<Option<IssuedLink>> {
 /// Creates the administrator's account, and signs them in.
 pub async fn set_up(visit: &Visit, setup: AdminSetup) -> Result<Tokens> {
     let (app, AdminSetup { token, email, password, display_name }) = (visit.app(), setup);
-    links::open(app.db.readers(), &token, MAKE_ADMIN, app.clock.now()).await?;
+    links::open(app.db.readers(), &token, MAKE_ADMIN, app.now()).await?;
     let hash = app.hasher.hash_new(visit.origin.address, "password", &password, &email).await?;
     visit
         .change(async move |tx| {

@@ -54,7 +54,7 @@ impl Attempt {
         password: &Secret,
     ) -> Result<Attempt> {
         let (limiter, client) = (&app.limiter, network_of(address));
-        let now = app.clock.now();
+        let now = app.now();
         let is_familiar =
             sessions::is_signed_in_from(app.db.readers(), email, address, now).await?;
         let of_account = (&**email, is_familiar);
@@ -67,8 +67,8 @@ impl Attempt {
         let (account, stored) = passwords::of_address(app.db.readers(), email).await?.unzip();
         let stored = stored.flatten();
         // Counted only now, or right passwords that wait for their turn would lock the account.
-        limiter.take(PER_ACCOUNT, of_account, app.clock.now()).await?;
-        if let Err(throttled) = limiter.take(PER_CLIENT, client, app.clock.now()).await {
+        limiter.take(PER_ACCOUNT, of_account, app.now()).await?;
+        if let Err(throttled) = limiter.take(PER_CLIENT, client, app.now()).await {
             limiter.give_back(PER_ACCOUNT, of_account).await;
             return Err(throttled);
         }
@@ -150,5 +150,5 @@ pub async fn confirm(call: &Call, confirmation: Result<Confirmation>) -> Result<
 }
 
 pub fn needs_password(app: &App, me: &Myself) -> bool {
-    me.session().is_some_and(|session| session.created_at.plus(FRESH) <= app.clock.now())
+    me.session().is_some_and(|session| session.created_at.plus(FRESH) <= app.now())
 }

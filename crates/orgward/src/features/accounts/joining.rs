@@ -9,6 +9,7 @@ use super::identity::PER_CLIENT;
 use super::{enforcement, letters, mailbox};
 use crate::access::{Call, Changed, Myself, Tx, Visit};
 use crate::app::App;
+use crate::features::members;
 use crate::features::members::invitations::{
     self, Accepted, Invitation, InvitationPreview, InvitationToken,
 };
@@ -43,7 +44,7 @@ pub struct Signup {
 
 pub async fn sign_up(visit: &Visit, signup: Signup) -> Result<Tokens> {
     let (app, client) = (visit.app(), network_of(visit.origin.address));
-    let now = app.clock.now();
+    let now = app.now();
     match &signup.invitation_token {
         Some(token) => {
             invitations::ticket(app.db.readers(), token, now).await?.check_is_for(&signup.email)?
@@ -117,10 +118,8 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
 }
 
 /// Says that an invitation waits for an unproved address, but not whose: its holder may be a stranger.
-pub async fn next_step(app: &App, conn: &Reader, user: &User) -> Result<Option<NextStep>> {
-    if user.is_vouched_for()
-        || !invitations::any_pending_for(conn, &user.email, app.clock.now()).await?
-    {
+pub(crate) async fn next_step(app: &App, conn: &Reader, user: &User) -> Result<Option<NextStep>> {
+    if user.is_vouched_for() || !invitations::any_pending_for(conn, &user.email, app.now()).await? {
         return Ok(None);
     }
     let can_mail = app.settings.mail_server.is_some();
@@ -170,7 +169,7 @@ async fn join(
 pub async fn invitations_waiting(call: &Call, me: Myself) -> Result<Vec<InvitationPreview>> {
     let user = users::find(call.readers(), me.id).await?;
     match user.is_vouched_for() && me.confined_to().is_none() {
-        true => invitations::waiting_for(call.readers(), &user.email, call.app().clock.now()).await,
+        true => invitations::waiting_for(call.readers(), &user.email, call.app().now()).await,
         false => Ok(Vec::new()),
     }
 }
@@ -188,4 +187,30 @@ pub async fn accept_waiting(call: &Call, id: &str, may_replace: bool) -> Result<
         join(tx, &user, invitation, unused, may_replace).await
     };
     call.change_account(Action::MembershipAccepted, operation).await
+}
+
+pub async fn own_next_step(call: &Call, me: Myself) -> Result<Option<NextStep>> {
+    next_step(call.app(), call.readers(), &users::get_own(call, me).await?).await
+}
+
+/// What stands in the way of joining, where a user can belong to only one tenant.
+pub enum Obstacle {
+    /// The user may have it deleted.
+    UnusedTenant(Box<Space>),
+    TenantInUse,
+}
+
+pub async fn obstacle(
+    call: &Call,
+    me: Myself,
+    invited: &InvitationPreview,
+) -> Result<Option<Obstacle>> {
+    let (app, readers) = (call.app(), call.readers());
+    if let Some(unused) = spaces::unused_tenant_of(app, readers, me.id).await? {
+        return Ok(Some(Obstacle::UnusedTenant(unused.into())));
+    }
+    let space = spaces::find(readers, invited.space_id).await?;
+    let tenant = space.org_id.unwrap_or(space.id);
+    let is_in_use = members::has_other_tenant(readers, &app.model, me.id, tenant).await?;
+    Ok(is_in_use.then_some(Obstacle::TenantInUse))
 }

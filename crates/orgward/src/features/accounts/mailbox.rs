@@ -45,7 +45,7 @@ pub async fn verify(
     proof: EmailProof,
 ) -> Result<VerifiedEmail> {
     let (app, EmailProof { token, password }) = (visit.app(), proof);
-    let link = links::open(app.db.readers(), &token, PURPOSES, app.clock.now()).await?;
+    let link = links::open(app.db.readers(), &token, PURPOSES, app.now()).await?;
     let user = link.user(app.db.readers()).await?;
     if let Some(password) = &password {
         identity::check_password(app, visit.origin.address, &user.email, password).await?;

@@ -76,7 +76,7 @@ pub async fn forgot(visit: &Visit, email: Email) -> Result<()> {
     if app.settings.mail_server.is_none() {
         tracing::warn!("someone asked for a reset link, and no mail server is set");
     }
-    app.limiter.take(RESETS_PER_CLIENT, network_of(visit.origin.address), app.clock.now()).await?;
+    app.limiter.take(RESETS_PER_CLIENT, network_of(visit.origin.address), app.now()).await?;
     let visit = visit.clone();
     let asked = tokio::spawn(async move {
         visit.change(async move |tx| mail_reset_link(tx, &email).await).await
@@ -127,8 +127,7 @@ pub async fn issue_reset_link(
 /// Sets a password by a link. TOTP stays, unless a stranger may have set it.
 pub async fn reset(visit: &Visit, PasswordReset { token, password }: PasswordReset) -> Result<()> {
     let (app, readers) = (visit.app(), visit.app().db.readers());
-    let email =
-        links::open(readers, &token, RESET, app.clock.now()).await?.user(readers).await?.email;
+    let email = links::open(readers, &token, RESET, app.now()).await?.user(readers).await?.email;
     let hash = app.hasher.hash_new(visit.origin.address, "password", &password, &email).await?;
     visit
         .change(async move |tx| {

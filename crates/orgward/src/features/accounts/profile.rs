@@ -61,7 +61,7 @@ pub async fn get(call: &Call, me: Myself) -> Result<Account> {
             .await?
             .is_some_and(|(_, hash)| hash.is_some()),
         totp_enabled: totp::status(conn, me.id).await?.enabled,
-        pending_email: links::pending_email(conn, me.id, call.app().clock.now()).await?,
+        pending_email: links::pending_email(conn, me.id, call.app().now()).await?,
         user,
     })
 }

@@ -76,7 +76,15 @@ async fn enrolment(tx: &Tx, user: UserId) -> Result<Option<Enrolment>> {
     Ok(Some(Enrolment { totp, is_confirmed: confirmed_at.is_some() }))
 }
 
-pub async fn status(conn: &Reader, user: UserId) -> Result<TotpStatus> {
+pub async fn own_status(call: &Call, me: Myself) -> Result<TotpStatus> {
+    status(call.readers(), me.id).await
+}
+
+pub async fn status_of(call: &Call, _: Privileged, user: UserId) -> Result<TotpStatus> {
+    status(call.readers(), user).await
+}
+
+pub(crate) async fn status(conn: &Reader, user: UserId) -> Result<TotpStatus> {
     let select = "SELECT (SELECT COUNT(*) FROM recovery_codes WHERE user_id = $1) FROM totp
                   WHERE user_id = $1 AND confirmed_at IS NOT NULL";
     let left: Option<i64> = conn.first(select, params![user]).await?;

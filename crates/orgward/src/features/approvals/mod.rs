@@ -129,12 +129,12 @@ pub async fn list(
     paging: &Paging,
 ) -> Result<List<Approval>> {
     let reach = Reach::of_reader(call, &by)?;
-    store::list(call.readers(), by.space().id, reach, status, call.app().clock.now(), paging).await
+    store::list(call.readers(), by.space().id, reach, status, call.app().now(), paging).await
 }
 
 pub async fn get(call: &Call, by: Granted<Sight>, id: &str) -> Result<Approval> {
     let reach = Reach::of_reader(call, &by)?;
-    let approval = find(call.readers(), by.space().id, id, call.app().clock.now()).await?;
+    let approval = find(call.readers(), by.space().id, id, call.app().now()).await?;
     let is_seen = reach.decides(&approval) || reach.has_requested(&approval);
     is_seen.then_some(approval).ok_or_else(|| Error::not_found("approval"))
 }
@@ -248,7 +248,7 @@ pub async fn decide(
 
 /// Puts the approvals that have run out into their tenants' logs.
 pub(crate) async fn record_expiries(call: &Call) -> Result<()> {
-    for (id, level) in store::spaces_with_overdue(call.readers(), call.app().clock.now()).await? {
+    for (id, level) in store::spaces_with_overdue(call.readers(), call.app().now()).await? {
         let space = SpaceRef::of(level, id);
         let recorded = call.change(
             &space,

@@ -82,7 +82,7 @@ pub async fn export(
         (None, tenant) => tenant.to_string(),
     };
     let (name, chunks) =
-        (format!("audit-{whose}-{}", call.app().clock.now().format("%Y-%m-%d")), chunks.boxed());
+        (format!("audit-{whose}-{}", call.app().now().format("%Y-%m-%d")), chunks.boxed());
     Ok(match format {
         ExportFormat::Jsonl => Download { name: name + ".jsonl", media_type: JSON_LINES, chunks },
         ExportFormat::Csv => {
@@ -93,7 +93,7 @@ pub async fn export(
 
 /// Hands the walk back, unless this is the last chunk.
 async fn next_chunk(call: &Call, mut walk: Walk, shape: Shape) -> Result<(Vec<u8>, Option<Walk>)> {
-    let (keyring, now) = (&call.app().keyring, call.app().clock.now());
+    let (keyring, now) = (&call.app().keyring, call.app().now());
     let Some(page) = walk.next_page(call.readers(), keyring).await? else {
         let head = walk.end.head.filter(|_| shape == Shape::Verifiable);
         return Ok((lines(head.map(|head| keyring.signers.renew(head, now)).transpose()?)?, None));

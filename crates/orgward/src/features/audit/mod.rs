@@ -3,6 +3,7 @@
 pub(super) mod api;
 mod export;
 mod integrity;
+pub mod mentions;
 mod outlets;
 mod own_entries;
 mod review;
@@ -84,7 +85,7 @@ impl<N> Log<N> {
         if call.privileged().is_ok() {
             return Ok(());
         }
-        call.app().limiter.take(LONG_READS, self.chain, call.app().clock.now()).await
+        call.app().limiter.take(LONG_READS, self.chain, call.app().now()).await
     }
 }
 

@@ -106,7 +106,7 @@ async fn key_reads(
     (id, hash): (KeyId, Digest),
     space: &Place,
 ) -> Result<bool> {
-    let (credential, now) = (facts.credential(id.0).await?, call.app().clock.now());
+    let (credential, now) = (facts.credential(id.0).await?, call.app().now());
     let Some(Credential::Space(key)) = credential.as_deref() else { return Ok(false) };
     let is_expired = key.restrictions.expires_at.is_some_and(|expiry| expiry <= now);
     let key = PresentedKey { facts: key.clone(), hash };

@@ -74,7 +74,7 @@ pub struct RoleHolding {
 
 /// Reads an RFC 3339 time, or a date as the end of that day in UTC. Without one it is now.
 pub fn review_time(call: &Call, at: Option<&str>) -> Result<Timestamp> {
-    let Some(at) = at else { return Ok(call.app().clock.now()) };
+    let Some(at) = at else { return Ok(call.app().now()) };
     let time = at.parse().or_else(|_| format!("{at}T23:59:59.999999Z").parse());
     time.map_err(|_| Error::invalid("at", "must be a date like 2030-01-31, or an RFC 3339 time"))
 }

@@ -88,8 +88,7 @@ struct Uncounted {
 
 impl Uncounted {
     async fn count(self, call: &Call, result: &mut CheckResult) {
-        let entry =
-            gateway::enter(call.app(), &self.space, self.hold, call.app().clock.now()).await;
+        let entry = gateway::enter(call.app(), &self.space, self.hold, call.app().now()).await;
         (result.rate_limit, result.retry_after) = (entry.rate, entry.retry_after());
         (result.lease_id, result.decision.allowed) = (entry.lease, entry.verdict == Verdict::Valid);
         result.decision.reason = match entry.verdict {

@@ -13,7 +13,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::access::facts::{SpaceFacts, UserFacts};
-use crate::access::need::DelegationsManage;
+use crate::access::need::{DelegationsManage, Sight};
 use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx, risk_tier_named};
 use crate::platform::audit::Event;
 use crate::platform::error::{Code, Error, Result};
@@ -67,7 +67,7 @@ pub async fn list(
     by: Granted<DelegationsManage>,
     paging: &Paging,
 ) -> Result<List<Delegation>> {
-    store::list(call.readers(), by.space().id, call.app().clock.now(), paging).await
+    store::list(call.readers(), by.space().id, call.app().now(), paging).await
 }
 
 pub async fn create(
@@ -189,4 +189,23 @@ async fn end(tx: &Tx, space: &SpaceFacts, delegations: Vec<Delegation>) -> Resul
         store::delete(tx, delegation).await?;
     }
     Ok(delegations.iter().map(|delegation| delegation.ended(space.tenant())).collect())
+}
+
+/// The risk tiers that a member may decide by delegation. Empty if the caller may not know.
+pub async fn tiers_of<'c>(
+    call: &'c Call,
+    by: &Granted<Sight>,
+    user: UserId,
+) -> Result<Vec<&'c str>> {
+    let may_know = call.user() == Some(user) || by.holds(Builtin::DelegationsManage);
+    let Some(user) = call.facts().user(user).await?.filter(|_| may_know) else {
+        return Ok(Vec::new());
+    };
+    let model = &call.app().model;
+    let rights = user.rights(model, by.space());
+    let tiers = model.risk_tiers.iter().enumerate();
+    Ok(tiers
+        .filter(|(at, _)| rights.is_delegate(*at, call.now()))
+        .map(|(_, tier)| &**tier)
+        .collect())
 }

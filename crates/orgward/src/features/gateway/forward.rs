@@ -44,7 +44,7 @@ pub async fn judge(visit: &Visit, request: Forwarded<'_>) -> (Result<Identity>, 
         Ok(authorized) => authorized,
         Err(error) => return (Err(error), None),
     };
-    let entry = enter(visit.app(), &place, false, visit.app().clock.now()).await;
+    let entry = enter(visit.app(), &place, false, visit.app().now()).await;
     let outcome = match entry.verdict {
         Verdict::Valid => Ok(identity),
         Verdict::Budget => Err(Error::new(
@@ -80,7 +80,7 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
     if let Some(user) = app.bearer_of(request.secret).await? {
         let permission = route?.permission;
         let place = app.index.place_named(space).await?.ok_or_else(|| lacking(permission))?;
-        let evaluator = user.evaluator(model, &place, app.clock.now());
+        let evaluator = user.evaluator(model, &place, app.now());
         let decision = evaluator.decide(permission);
         return match decision.reason {
             _ if decision.allowed => {
@@ -112,9 +112,8 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
         address: visit.origin.address,
         space,
     };
-    let judged = judge_key(app, asked, app.clock.now())
-        .await?
-        .filter(|judged| judged.verdict.status() != 401);
+    let judged =
+        judge_key(app, asked, app.now()).await?.filter(|judged| judged.verdict.status() != 401);
     let judged = judged.ok_or_else(|| {
         Error::new(Code::Unauthorized, "This key or token is unknown, expired or revoked.")
     })?;

@@ -83,7 +83,7 @@ impl Verification {
 pub async fn verify(call: &Call, by: Gateway, question: KeyQuestion) -> Result<Verification> {
     let (app, model) = (call.app(), call.facts().model());
     let permission = question.permission.map(|name| permission_named(model, "permission", &name));
-    let (endpoint, now) = (question.endpoint.as_deref(), app.clock.now());
+    let (endpoint, now) = (question.endpoint.as_deref(), app.now());
     let asked = KeyUse {
         hash: question.key.hash(),
         permission: permission.transpose()?,
@@ -132,7 +132,7 @@ pub async fn verify(call: &Call, by: Gateway, question: KeyQuestion) -> Result<V
 }
 
 pub async fn release(call: &Call, by: Gateway, lease: &str) -> Result<()> {
-    let (lease, now) = (parse_uuid(lease).unwrap_or_default(), call.app().clock.now());
+    let (lease, now) = (parse_uuid(lease).unwrap_or_default(), call.app().now());
     if call.app().gate.release_within(lease, by.home().map(Into::into), now).await {
         return Ok(());
     }

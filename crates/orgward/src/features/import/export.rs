@@ -12,7 +12,7 @@ use crate::platform::paging::Paging;
 pub fn members(call: &Call, by: Granted<MembersRead>) -> Result<Download> {
     let (call, name) = (
         call.clone(),
-        format!("members-{}-{}.csv", by.space().id, call.app().clock.now().format("%Y-%m-%d")),
+        format!("members-{}-{}.csv", by.space().id, call.app().now().format("%Y-%m-%d")),
     );
     let page = |cursor| Paging { limit: Paging::MAX_LIMIT, cursor };
     let chunks = stream::try_unfold(Some(page(None)), move |paging| {

@@ -77,7 +77,7 @@ impl ApiKey {
     fn up_to_date(self, app: &App) -> ApiKey {
         let status = match self.revoked_at {
             Some(_) => KeyStatus::Revoked,
-            None if self.restrictions.is_expired(app.clock.now()) => KeyStatus::Expired,
+            None if self.restrictions.is_expired(app.now()) => KeyStatus::Expired,
             None => KeyStatus::Active,
         };
         ApiKey { status, last_used_at: app.key_usage.latest(self.id.0, self.last_used_at), ..self }
@@ -110,7 +110,7 @@ pub async fn list(
         Some(name) => Some(call.id_for_filter(name).await?),
         None => None,
     };
-    let status = filter.status.map(|status| (status, call.app().clock.now()));
+    let status = filter.status.map(|status| (status, call.app().now()));
     let keys = store::list(call.readers(), by.space().id, creator, status, paging).await?;
     Ok(keys.map(|key| key.up_to_date(call.app())))
 }
@@ -130,7 +130,7 @@ pub async fn has_lapsed_scopes(call: &Call, by: &Granted<KeysRead>, key: &ApiKey
 
 /// What `revoke_keys` would end, if this user were removed.
 pub async fn made_by(call: &Call, by: Granted<KeysRead>, user: UserId) -> Result<Vec<ApiKey>> {
-    let keys = store::known_to(call.readers(), by.space().id, user, call.app().clock.now()).await?;
+    let keys = store::known_to(call.readers(), by.space().id, user, call.app().now()).await?;
     Ok(keys.into_iter().map(|key| key.up_to_date(call.app())).collect())
 }
 

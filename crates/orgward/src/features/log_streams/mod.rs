@@ -134,14 +134,14 @@ impl LogStreamPatch {
 pub async fn list(call: &Call, by: Manager, paging: &Paging) -> Result<List<LogStream>> {
     let (after, mut all) = (
         paging.after::<Uuid>()?,
-        store::list(call.readers(), by.space().id, call.app().clock.now()).await?,
+        store::list(call.readers(), by.space().id, call.app().now()).await?,
     );
     all.retain(|stream| Some(stream.id) > after);
     Ok(List::new(all, paging, |stream| stream.id))
 }
 
 pub async fn get(call: &Call, by: Manager, id: &str) -> Result<LogStream> {
-    find(call.readers(), &by, id, call.app().clock.now()).await
+    find(call.readers(), &by, id, call.app().now()).await
 }
 
 pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewLogStream>) -> Result<LogStream> {

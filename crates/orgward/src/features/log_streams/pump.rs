@@ -32,12 +32,12 @@ pub async fn run(app: Arc<App>) {
         _ = app.db.transact(async |conn| store::release_all(conn).await).await;
     }
     // No write rings for a stream: a second's entries make a better batch.
-    let (bell, look) = (Notify::new(), || store::due(app.db.readers(), app.clock.now()));
+    let (bell, look) = (Notify::new(), || store::due(app.db.readers(), app.now()));
     lanes::run("log streams", &bell, look, |id| take_turn(Call::operator(app.clone()), id)).await;
 }
 
 async fn take_turn(call: Call, id: Uuid) -> Result<()> {
-    let (app, now) = (call.app(), call.app().clock.now());
+    let (app, now) = (call.app(), call.app().now());
     let Some(stream) = app.db.transact(async move |conn| store::claim(conn, id, now).await).await?
     else {
         return Ok(());
@@ -51,7 +51,7 @@ async fn take_turn(call: Call, id: Uuid) -> Result<()> {
         true => send(app, &stream, &records).await?,
         false => switch_off(&call, &tenant, stream).await.map(|()| Progress::default())?,
     };
-    let now = app.clock.now();
+    let now = app.now();
     app.db.transact(async move |conn| store::release(conn, id, progress, now).await).await
 }
 
@@ -66,7 +66,7 @@ async fn waiting(app: &App, stream: &LogStream) -> Result<Vec<Record>> {
     let mut records: Vec<_> =
         entries.into_iter().map(|recorded| ocsf::of_entry(&app.settings, recorded)).collect();
     let reached = records.last().map_or(stream.position, |record| record.seq);
-    let is_time = stream.head_sent_at.plus(HEAD_EVERY) <= app.clock.now();
+    let is_time = stream.head_sent_at.plus(HEAD_EVERY) <= app.now();
     let head = end.head.filter(|signed| is_time && signed.head.seq == reached);
     records.extend(head.map(|signed| ocsf::of_head(&app.settings, &signed)));
     Ok(records)
@@ -79,7 +79,7 @@ async fn send(app: &App, stream: &LogStream, mut records: &[Record]) -> Result<P
     let pause = Span::seconds_of(2 << stream.failures.min(16)).min(LONGEST_PAUSE);
     if records.is_empty() {
         let cause = "entries are missing from the audit log: verify it".to_owned();
-        progress.failure = Some((cause, app.clock.now().plus(pause)));
+        progress.failure = Some((cause, app.now().plus(pause)));
     }
     while !records.is_empty() && progress.failure.is_none() && Instant::now() < deadline {
         match receiver.offer(records).await {
@@ -97,7 +97,7 @@ async fn send(app: &App, stream: &LogStream, mut records: &[Record]) -> Result<P
             Err(refusal) => {
                 tracing::warn!(stream = %stream.id, cause = refusal.cause, "can't send a log stream");
                 let pause = pause.max(refusal.retry_after.unwrap_or_default());
-                progress.failure = Some((refusal.cause, app.clock.now().plus(pause)));
+                progress.failure = Some((refusal.cause, app.now().plus(pause)));
             }
         }
     }

@@ -127,7 +127,7 @@ impl<'a> Receiver<'a> {
             }
             Datadog => {
                 // An older one is filed under the present, and keeps its own time in the event.
-                let now = self.app.clock.now();
+                let now = self.app.now();
                 let filed = if time.plus(DATADOG_MAX_AGE) < now { now } else { *time };
                 let (service, timestamp) = (&self.app.settings.app_name, filed.micros() / 1000);
                 json!({"ddsource": "orgward", "service": service, "timestamp": timestamp, "message": event["message"], "ocsf": event}).to_string()

@@ -119,7 +119,7 @@ pub async fn test(
     };
     let to = to.or(own).ok_or_else(|| Error::invalid("to", "is required"))?;
     let TenantServer { server, .. } = find(call.readers(), app, &by).await?;
-    app.limiter.take(TESTS, by.space().id, app.clock.now()).await?;
+    app.limiter.take(TESTS, by.space().id, app.now()).await?;
     let letter = Letter {
         to,
         subject: format!("A test message from {}", app.settings.app_name),

@@ -23,6 +23,7 @@ pub use self::judge::Reach;
 pub(crate) use self::judge::{Judge, allow_at, rules};
 pub use self::listing::{MemberFilter, count, get, list};
 pub(crate) use self::listing::{candidates, holders_of};
+pub use self::seats::count_seats;
 pub(crate) use self::seats::{SeatForecast, seats_used};
 pub(crate) use self::store::{MEMBERS, get as find_in, tenants_of};
 use crate::access::facts::{SpaceFacts, UserFacts};

@@ -6,7 +6,8 @@ use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Plan;
 use orgward_core::time::Timestamp;
 
-use crate::access::Tx;
+use crate::access::need::Sight;
+use crate::access::{Call, Granted, Tx};
 use crate::platform::db::{Reader, params};
 use crate::platform::error::{Code, Error, Result};
 use crate::platform::fields::Email;
@@ -16,6 +17,11 @@ const INVITED: &str = "SELECT DISTINCT i.email FROM invitations i
     WHERE i.tenant_id = $1 AND i.expires_at > $2 AND i.accepted_at IS NULL AND i.revoked_at IS NULL
     AND NOT EXISTS (SELECT 1 FROM users u JOIN memberships m ON m.user_id = u.id
                     WHERE u.email = i.email AND m.space_id = $1)";
+
+/// The seats that the tenant uses: its members, and the addresses that it has invited.
+pub async fn count_seats(call: &Call, by: &Granted<Sight>) -> Result<i64> {
+    seats_used(call.readers(), by.space().tenant(), call.now()).await
+}
 
 pub(crate) async fn seats_used(conn: &Reader, tenant: SpaceId, now: Timestamp) -> Result<i64> {
     let select = format!(

@@ -30,7 +30,7 @@ async fn list_oidc_clients(
     call: Call,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<OidcClient>>> {
-    clients::list(call.readers(), call.privileged()?, &query?.1).await.map(Json)
+    clients::list(&call, call.privileged()?, &query?.1).await.map(Json)
 }
 
 /// Register an app
@@ -48,7 +48,7 @@ async fn create_oidc_client(
 #[utoipa::path(get, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps",
     responses((status = 200, description = "The client", body = OidcClient)))]
 async fn get_oidc_client(call: Call, Item(id): Item) -> Result<Json<OidcClient>> {
-    clients::get(call.readers(), call.privileged()?, &id).await.map(Json)
+    clients::get(&call, call.privileged()?, &id).await.map(Json)
 }
 
 /// Change an app

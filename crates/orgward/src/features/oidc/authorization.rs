@@ -152,8 +152,7 @@ impl Request {
     /// Whether the app has named another user than them, by an ID token.
     pub fn wants_another(&self, app: &App, me: &Myself) -> bool {
         let hint = &self.given.id_token_hint;
-        let named =
-            || app.keyring.tokens.verify::<Signed>(TokenKind::Identity, hint, app.clock.now());
+        let named = || app.keyring.tokens.verify::<Signed>(TokenKind::Identity, hint, app.now());
         !hint.is_empty() && named().is_none_or(|named| named.sub != me.id)
     }
 
@@ -181,7 +180,7 @@ impl Request {
             nonce: self.given.nonce.clone(),
             challenge: self.given.code_challenge.clone(),
             redirect_uri: Digest::of(&self.given.redirect_uri),
-            expires_at: app.clock.now().plus(CODE_LIFETIME),
+            expires_at: app.now().plus(CODE_LIFETIME),
         };
         let sealed = app
             .keyring
@@ -216,7 +215,7 @@ impl CodeContents {
             "" => String::new(),
             verifier => BASE64_URL_SAFE_NO_PAD.encode(Sha256::digest(verifier)),
         };
-        if contents.expires_at <= app.clock.now() {
+        if contents.expires_at <= app.now() {
             Err("The code has expired. It lasts a minute.")
         } else if contents.redirect_uri != Digest::of(redirect_uri) {
             Err("redirect_uri differs from that of the request.")

@@ -138,11 +138,15 @@ fn check_uri(uri: &str) -> Result<(), &'static str> {
     }
 }
 
-pub async fn list(conn: &Reader, _: Privileged, paging: &Paging) -> Result<List<OidcClient>> {
-    store::list(conn, paging).await
+pub async fn list(call: &Call, _: Privileged, paging: &Paging) -> Result<List<OidcClient>> {
+    store::list(call.readers(), paging).await
 }
 
-pub async fn get(conn: &Reader, _: Privileged, id: &str) -> Result<OidcClient> {
+pub async fn get(call: &Call, _: Privileged, id: &str) -> Result<OidcClient> {
+    find(call.readers(), id).await
+}
+
+async fn find(conn: &Reader, id: &str) -> Result<OidcClient> {
     store::get(conn, parse_uuid(id)).await?.ok_or_else(|| Error::not_found("client"))
 }
 
@@ -176,9 +180,9 @@ pub async fn create(call: &Call, new: Result<NewOidcClient>) -> Result<IssuedOid
 
 pub async fn update(call: &Call, id: &str, patch: Result<OidcClientPatch>) -> Result<OidcClient> {
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Privileged| {
+    let operation = async move |tx: &Tx, _: Privileged| {
         let patch = patch?;
-        let old = get(tx, by, &id).await?;
+        let old = find(tx, &id).await?;
         let kept = old.clone();
         let mut client = OidcClient {
             name: patch.name.unwrap_or(kept.name),
@@ -208,9 +212,9 @@ pub async fn update(call: &Call, id: &str, patch: Result<OidcClientPatch>) -> Re
 /// The old secret works through the grace.
 pub async fn rotate(call: &Call, id: &str, grace: Result<Span>) -> Result<IssuedOidcClient> {
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Privileged| {
+    let operation = async move |tx: &Tx, _: Privileged| {
         let grace = grace?;
-        let client = get(tx, by, &id).await?;
+        let client = find(tx, &id).await?;
         if client.public {
             return Err(Error::invalid("client", "is public, and has no secret"));
         }
@@ -224,8 +228,8 @@ pub async fn rotate(call: &Call, id: &str, grace: Result<Span>) -> Result<Issued
 /// Every sign-in to it ends.
 pub async fn delete(call: &Call, id: &str) -> Result<()> {
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Privileged| {
-        let client = get(tx, by, &id).await?;
+    let operation = async move |tx: &Tx, _: Privileged| {
+        let client = find(tx, &id).await?;
         let ended = of_apps::end_all_of_client(tx, client.id).await?;
         store::delete(tx, client.id).await?;
         Ok(Changed::new(

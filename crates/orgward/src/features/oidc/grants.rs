@@ -68,7 +68,7 @@ async fn issue(
 ) -> Result<Value> {
     app.index.confirm().await?;
     app.keyring.refresh_token_keys(app.db.readers()).await?;
-    let (now, person) = (app.clock.now(), Facts::Index(&app.index).signed_in(session.id).await?);
+    let (now, person) = (app.now(), Facts::Index(&app.index).signed_in(session.id).await?);
     let common = json!({
         "iss": app.settings.public_url, "aud": session.client_id, "iat": now.seconds(), "exp": now.plus(ACCESS_LIFETIME).seconds(),
         "auth_time": session.created_at.seconds(), "amr": session.methods(),
@@ -150,16 +150,13 @@ fn joined(mut claims: Map<String, Value>, more: Value) -> Map<String, Value> {
 /// Ends the sign-in of one of this client's tokens. Any other token is left alone, as RFC 7009 asks.
 pub async fn revoke(visit: &Visit, client: Uuid, token: Secret) -> Result<()> {
     let app = visit.app();
-    let found = match app.keyring.tokens.verify::<Signed>(
-        TokenKind::Access,
-        token.expose(),
-        app.clock.now(),
-    ) {
-        Some(claims) => {
-            (claims.aud == Some(client.to_string())).then_some((claims.sid, claims.sub))
-        }
-        None => of_apps::of_refresh_token(app.db.readers(), &token, client).await?,
-    };
+    let found =
+        match app.keyring.tokens.verify::<Signed>(TokenKind::Access, token.expose(), app.now()) {
+            Some(claims) => {
+                (claims.aud == Some(client.to_string())).then_some((claims.sid, claims.sub))
+            }
+            None => of_apps::of_refresh_token(app.db.readers(), &token, client).await?,
+        };
     match found {
         Some((session, user)) => of_apps::end(visit, user, session).await,
         None => Ok(()),

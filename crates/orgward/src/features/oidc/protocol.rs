@@ -187,7 +187,7 @@ async fn authenticate(app: &App, headers: &HeaderMap, form: &Form) -> Result<Uui
     match store::get(readers, parse_uuid(&id)).await? {
         Some(client)
             if client.public
-                || store::has_secret(readers, client.id, Digest::of(&secret), app.clock.now())
+                || store::has_secret(readers, client.id, Digest::of(&secret), app.now())
                     .await? =>
         {
             Ok(client.id)

@@ -38,7 +38,7 @@ impl Request {
         let hint = app.keyring.tokens.verify::<Signed>(
             TokenKind::Identity,
             &given.id_token_hint,
-            app.clock.now(),
+            app.now(),
         );
         let client_id =
             hint.as_ref().and_then(|hint| hint.aud.as_deref()).unwrap_or(&given.client_id);

@@ -99,7 +99,7 @@ async fn list_plan_requests(
     call: Call,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<PlanRequest>>> {
-    requests::list(call.readers(), call.privileged()?, &query?.1).await.map(Json)
+    requests::list(&call, call.privileged()?, &query?.1).await.map(Json)
 }
 
 /// Set the budget, the contact or the plan

@@ -67,7 +67,7 @@ pub async fn get(call: &Call, by: Granted<BillingRead>) -> Result<Billing> {
 }
 
 async fn shown(app: &App, conn: &Reader, space: &Place) -> Result<Billing> {
-    let (now, plan, terms) = (app.clock.now(), space.plan(&app.model), &space.terms);
+    let (now, plan, terms) = (app.now(), space.plan(&app.model), &space.terms);
     let (mut storage_bytes, contact_email) = store::details(conn, space.id).await?;
     let mut seats_used = None;
     if space.is_tenant() {

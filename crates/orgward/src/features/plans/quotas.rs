@@ -56,7 +56,7 @@ async fn shown(app: &App, space: &Place) -> SpaceQuotas {
         object: "quotas",
         id: space.id,
         limits: space.quotas(&app.model).0,
-        is_rate_limited: app.gate.is_rate_limited(&space.claims(&app.model), app.clock.now()).await,
+        is_rate_limited: app.gate.is_rate_limited(&space.claims(&app.model), app.now()).await,
         overrides: space.terms.overrides.all(),
         ceilings: space.ceilings(&app.model),
     }

@@ -2,6 +2,7 @@
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::model::Builtin;
 use orgward_core::time::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -10,7 +11,7 @@ use uuid::Uuid;
 
 use super::event;
 use super::offers::{self, PlanChange};
-use crate::access::need::{BillingManage, OfTenant};
+use crate::access::need::{BillingManage, OfTenant, Sight};
 use crate::access::{Aim, Call, Changed, Granted, Privileged, SpaceRef, Tx};
 use crate::platform::db::{Reader, Select, from_row, params};
 use crate::platform::error::{Error, Result};
@@ -43,10 +44,19 @@ pub struct NewPlanRequest {
     pub plan: String,
 }
 
-pub async fn list(conn: &Reader, _: Privileged, paging: &Paging) -> Result<List<PlanRequest>> {
+pub async fn list(call: &Call, _: Privileged, paging: &Paging) -> Result<List<PlanRequest>> {
     Select::new(REQUESTS, params![])
-        .page(conn, "id", paging, |request: &PlanRequest| request.id)
+        .page(call.readers(), "id", paging, |request: &PlanRequest| request.id)
         .await
+}
+
+/// The plan that the tenant has asked for, if the caller may see its plan.
+pub async fn pending_plan(call: &Call, by: &Granted<Sight>) -> Result<Option<String>> {
+    let permissions = [Builtin::BillingRead, Builtin::BillingManage, Builtin::QuotasManage];
+    if !permissions.into_iter().any(|permission| by.holds(permission)) {
+        return Ok(None);
+    }
+    Ok(find(call.readers(), by.space().id).await?.map(|request| request.plan))
 }
 
 pub(crate) async fn find(conn: &Reader, tenant: SpaceId) -> Result<Option<PlanRequest>> {

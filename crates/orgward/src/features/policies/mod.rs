@@ -20,6 +20,7 @@ use crate::access::need::{PoliciesManage, PoliciesRead};
 use crate::access::{Aim, AppliedPolicy, Call, Changed, Granted, Place, PolicyScope, SpaceRef, Tx};
 use crate::app::App;
 use crate::features::members::groups;
+use crate::features::members::groups::Group;
 use crate::platform::audit::Event;
 use crate::platform::db::Reader;
 use crate::platform::error::{Code, Error, Result};
@@ -323,4 +324,14 @@ pub(crate) async fn applying_in(app: &App, space: &Place) -> Result<Vec<Arc<Appl
 
 async fn find(conn: &Reader, space: &SpaceFacts, name: &str) -> Result<Policy> {
     store::get(conn, space.id, name).await?.ok_or_else(|| Error::not_found("policy"))
+}
+
+/// The groups that these assignments of the space's policies name.
+pub async fn assigned_groups(
+    call: &Call,
+    by: Granted<PoliciesRead>,
+    assignments: &[Assignment],
+) -> Result<Vec<Group>> {
+    let ids: Vec<_> = assignments.iter().filter_map(|to| to.group_id).collect();
+    groups::find_all(call.readers(), by.space().id, &ids).await
 }

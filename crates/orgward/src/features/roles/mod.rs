@@ -355,3 +355,8 @@ fn event(action: Action, tenant: SpaceId, role: &Stored) -> Event {
         .within(tenant, tenant)
         .with("name", json!(role.definition.name))
 }
+
+/// The model's roles and the tenant's custom ones, which every member may see.
+pub async fn of_tenant(call: &Call, by: &Granted<Sight>) -> Result<Roles> {
+    Roles::of(call.readers(), &call.app().model, by.space().tenant()).await
+}

@@ -79,5 +79,5 @@ async fn revoke_my_session(call: Call, Item(id): Item) -> Result<NoContent> {
     responses((status = 200, description = "A JSON Web Key Set", body = Object)))]
 async fn get_token_keys(State(app): State<Arc<App>>) -> Result<AnyOrigin<Json<JwkSet>>> {
     app.keyring.refresh_token_keys(app.db.readers()).await?;
-    Ok(AnyOrigin(Json(app.keyring.tokens.public(app.clock.now()))))
+    Ok(AnyOrigin(Json(app.keyring.tokens.public(app.now()))))
 }

@@ -116,7 +116,7 @@ impl Tokens {
     pub(crate) fn into_cookie(self, app: &App) -> Result<(Secret, Span)> {
         let exp = self.claims.iat + self.lifetime.seconds();
         let claims = Claims { aud: Some(PAGES.to_owned()), exp, ..self.claims };
-        let cookie = app.keyring.tokens.sign(TokenKind::Access, &claims, app.clock.now())?;
+        let cookie = app.keyring.tokens.sign(TokenKind::Access, &claims, app.now())?;
         Ok((cookie, self.lifetime))
     }
 }
@@ -194,7 +194,7 @@ async fn issue(
     session: &Session,
     refresh_token: Secret,
 ) -> Result<Tokens> {
-    let (now, address) = (app.clock.now(), store::address_of(conn, session.user_id).await?);
+    let (now, address) = (app.now(), store::address_of(conn, session.user_id).await?);
     let (email, email_verified) = address.ok_or_else(ended)?;
     let claims = Claims {
         aud: None,
@@ -246,10 +246,10 @@ pub(crate) async fn renew(
     let (app, hash, family) = (visit.shared_app(), token.hash(), family_of(&token).to_owned());
     let (id, user) =
         store::of_family(app.db.readers(), Digest::of(&family), client).await?.ok_or_else(ended)?;
-    let within_rate = app.limiter.take(REFRESHES, id, app.clock.now()).await;
+    let within_rate = app.limiter.take(REFRESHES, id, app.now()).await;
     let rotated = visit.app().db.transact(async move |conn| {
         let session = store::lock(conn, id).await?;
-        let now = app.clock.now();
+        let now = app.now();
         let session = session.filter(|session| now < session.expires_at).ok_or_else(ended)?;
         if !store::spend(conn, id, hash, now, now.minus(GRACE)).await? {
             return Ok(None);
@@ -276,8 +276,7 @@ pub(crate) async fn renew(
 
 pub async fn list(call: &Call, me: Myself, paging: &Paging) -> Result<List<Session>> {
     let sessions =
-        store::list(call.readers(), me.id, me.confined_to(), call.app().clock.now(), paging)
-            .await?;
+        store::list(call.readers(), me.id, me.confined_to(), call.app().now(), paging).await?;
     let current = me.session().map(|session| session.id);
     Ok(sessions.map(|session| Session { current: Some(session.id) == current, ..session }))
 }

@@ -74,7 +74,7 @@ async fn create_project(Sent(call, new): Sent<NewSpace>) -> Result<Created<Space
 #[utoipa::path(get, path = "/v1/{space}", tag = "Spaces",
     responses((status = 200, description = "The space", body = Space)))]
 async fn get_space(call: Call, space: SpaceRef) -> Result<Json<Space>> {
-    super::get(call.readers(), call.may(&space).await?).await.map(Json)
+    super::get(&call, call.may(&space).await?).await.map(Json)
 }
 
 /// Change the space

@@ -53,7 +53,7 @@ pub async fn list(
 }
 
 /// Those of these spaces that the caller could find in a list.
-pub(crate) async fn listed_among(call: &Call, ids: &[SpaceId]) -> Result<Vec<Space>> {
+pub async fn listed_among(call: &Call, ids: &[SpaceId]) -> Result<Vec<Space>> {
     let mut listed = Vec::new();
     for space in store::get_all(call.readers(), ids).await? {
         let sight = async |level, id| call.may::<Sight>(&SpaceRef::of(level, id)).await.ok();

@@ -15,13 +15,13 @@ use serde_json::{Value, json};
 use utoipa::ToSchema;
 
 pub use self::input::{NewSpace, SpacePatch};
-pub(crate) use self::listing::{held_by, listed_among};
-pub use self::listing::{list, tenants, tenants_of};
-pub(crate) use self::unused::delete_unused;
-pub use self::unused::unused_tenant_of;
+pub(crate) use self::listing::held_by;
+pub use self::listing::{list, listed_among, tenants, tenants_of};
+pub use self::unused::own_unused_tenant;
+pub(crate) use self::unused::{delete_unused, unused_tenant_of};
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{ProjectsCreate, Sight, SpaceDelete, SpaceUpdate};
-use crate::access::{Aim, Call, Changed, Founder, Granted, SpaceRef, Terms, Tx};
+use crate::access::{Aim, Call, Changed, Founder, Granted, Privileged, SpaceRef, Terms, Tx};
 use crate::features::{delegations, keys, members, plans, sessions};
 use crate::platform::audit::Event;
 use crate::platform::db::Reader;
@@ -90,8 +90,13 @@ impl Space {
     }
 }
 
-pub async fn get(conn: &Reader, by: Granted<Sight>) -> Result<Space> {
-    store::get(conn, by.space().id).await
+pub async fn get(call: &Call, by: Granted<Sight>) -> Result<Space> {
+    store::get(call.readers(), by.space().id).await
+}
+
+/// Those of these spaces that exist, at either level.
+pub async fn get_many(call: &Call, _: Privileged, ids: &[SpaceId]) -> Result<Vec<Space>> {
+    store::get_all(call.readers(), ids).await
 }
 
 pub(crate) async fn find(conn: &Reader, id: SpaceId) -> Result<Space> {

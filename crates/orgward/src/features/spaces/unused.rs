@@ -4,7 +4,7 @@ use orgward_core::action::Action;
 use orgward_core::ids::{ChainId, UserId};
 
 use super::{Space, delete_one, store};
-use crate::access::Tx;
+use crate::access::{Call, Myself, Tx};
 use crate::app::App;
 use crate::features::members;
 use crate::platform::audit::Event;
@@ -16,7 +16,11 @@ use crate::platform::fields::Status;
 const ENTRIES_OF_FOUNDING: i64 = 2;
 
 /// The user's only tenant, if it has served no request, and is as it was founded but for its names.
-pub async fn unused_tenant_of(app: &App, conn: &Reader, user: UserId) -> Result<Option<Space>> {
+pub(crate) async fn unused_tenant_of(
+    app: &App,
+    conn: &Reader,
+    user: UserId,
+) -> Result<Option<Space>> {
     let model = &app.model;
     if !model.signup.one_tenant_per_user {
         return Ok(None);
@@ -37,6 +41,11 @@ pub async fn unused_tenant_of(app: &App, conn: &Reader, user: UserId) -> Result<
             && space.status == Status::Active
             && !space.require_totp
     }))
+}
+
+/// The caller's tenant, if they could give it up to join another.
+pub async fn own_unused_tenant(call: &Call, me: Myself) -> Result<Option<Space>> {
+    unused_tenant_of(call.app(), call.readers(), me.id).await
 }
 
 /// Deletes a user's tenant, unless it has come into use. The caller holds its lock.

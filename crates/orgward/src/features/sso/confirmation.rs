@@ -81,7 +81,7 @@ impl Pending {
             trust: connection.trust,
             user,
             arrival,
-            made_at: app.clock.now(),
+            made_at: app.now(),
         })
     }
 
@@ -125,7 +125,7 @@ pub async fn mail_link(visit: &Visit, pending: Pending) -> Result<()> {
     app.settings.mail_server.as_ref().ok_or_else(|| {
         Error::new(Code::NoMailServer, "This installation sends no mail. Use your password.")
     })?;
-    app.limiter.take(MAILS, pending.user, app.clock.now()).await?;
+    app.limiter.take(MAILS, pending.user, app.now()).await?;
     visit.change(async move |tx| {
         let (settings, expires_at) = (&tx.app().settings, pending.expires_at());
         let (team, token) = (spaces::find(tx, pending.tenant).await?.name, MailedToken { pending: pending.id, expires_at }.seal(tx.app())?);
@@ -220,4 +220,9 @@ async fn link(
             .with("by", json!(if is_mailed { "mail" } else { "password" })),
     );
     Ok(events)
+}
+
+/// Whether the user must also give a one-time code to confirm.
+pub async fn needs_code(visit: &Visit, pending: &Pending) -> Result<bool> {
+    Ok(totp::status(visit.app().db.readers(), pending.user).await?.enabled)
 }

@@ -51,9 +51,7 @@ pub trait Sealed: Serialize + DeserializeOwned {
     fn open(app: &App, sealed: &str) -> Option<Self> {
         let json =
             app.keyring.open(Self::CONTEXT, &BASE64_URL_SAFE_NO_PAD.decode(sealed).ok()?).ok()?;
-        serde_json::from_slice::<Self>(&json)
-            .ok()
-            .filter(|value| app.clock.now() < value.expires_at())
+        serde_json::from_slice::<Self>(&json).ok().filter(|value| app.now() < value.expires_at())
     }
 }
 
@@ -177,7 +175,7 @@ pub async fn start(
         is_restart,
         nonce: hex::encode(random::<16>()?),
         verifier: hex::encode(random::<32>()?),
-        made_at: app.clock.now(),
+        made_at: app.now(),
     };
     let ours = SsoAddresses::of(app, tenant);
     let departure = match &connection.provider {
@@ -198,7 +196,7 @@ pub async fn metadata(app: &App, tenant: SpaceId) -> Result<String> {
 
 /// Reads a SAML response. Its cross-site post carries no cookie, so [`finish`] is a request of its own.
 pub async fn read_saml(visit: &Visit, tenant: SpaceId, encoded: String) -> Result<Answer> {
-    let (app, now) = (visit.app(), visit.app().clock.now());
+    let (app, now) = (visit.app(), visit.app().now());
     app.limiter.take(ANSWERS, network_of(visit.origin.address), now).await?;
     let Provider::Saml(saml) = connection_of(app, tenant).await?.provider else {
         return Err(no_connection());
@@ -226,7 +224,7 @@ pub async fn read_oidc(
     request: Option<&Request>,
     callback: Callback<'_>,
 ) -> Result<Answer> {
-    let (app, now) = (visit.app(), visit.app().clock.now());
+    let (app, now) = (visit.app(), visit.app().now());
     app.limiter.take(ANSWERS, network_of(visit.origin.address), now).await?;
     let connection = connection_of(app, tenant).await?;
     let oidc = connection.provider.oidc().ok_or_else(no_connection)?;

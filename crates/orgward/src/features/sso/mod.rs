@@ -6,6 +6,7 @@ pub mod confirmation;
 pub mod domains;
 mod enrolment;
 pub mod flow;
+pub mod lookup;
 mod oidc;
 pub mod replacement;
 mod review;
@@ -25,7 +26,7 @@ use uuid::Uuid;
 use self::enrolment::{create_account, default_role, enrol, knows};
 pub(crate) use self::review::review_due;
 pub use self::setup::{SsoSettings, remove, save};
-pub(crate) use self::store::{EXPIRING, is_in_use, rename_role, tenant_for};
+pub(crate) use self::store::{EXPIRING, rename_role};
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{OfTenant, SsoManage};
 use crate::access::{Call, Granted, Roles};
@@ -245,7 +246,7 @@ async fn warnings(
     connection: &Connection,
 ) -> Result<Vec<String>> {
     use Builtin::*;
-    let (mut warnings, now, name) = (Vec::new(), app.clock.now(), &connection.default_role);
+    let (mut warnings, now, name) = (Vec::new(), app.now(), &connection.default_role);
     let roles = Roles::of(conn, &app.model, tenant.id).await?;
     let manages = |role: &Role| {
         [MembersInvite, MembersAdd, MembersUpdate, MembersRemove]

@@ -9,6 +9,7 @@ use super::flow::{Outcome, Sealed};
 use super::store;
 use crate::access::Visit;
 use crate::features::spaces;
+use crate::features::spaces::Space;
 use crate::platform::error::Result;
 use crate::platform::keyring::context;
 
@@ -38,4 +39,12 @@ pub async fn replace(visit: &Visit, Replacement(pending): Replacement) -> Result
         arrive(tx, &tenant, connection, Ok(Arrival { replaces: unused, ..pending.arrival })).await
     });
     outcome.await.flatten()
+}
+
+/// The tenant that the user would give up, if it is still unused.
+pub async fn unused_tenant(
+    visit: &Visit,
+    Replacement(pending): &Replacement,
+) -> Result<Option<Space>> {
+    spaces::unused_tenant_of(visit.app(), visit.app().db.readers(), pending.user).await
 }

@@ -19,12 +19,12 @@ const WARN_EVERY: Span = Span::days(7);
 const MAX_RECIPIENTS: usize = 20;
 
 pub async fn review_due(call: &Call) -> Result<()> {
-    let due = store::due_for_review(call.readers(), call.app().clock.now()).await?;
+    let due = store::due_for_review(call.readers(), call.app().now()).await?;
     join_all(due.into_iter().map(|tenant| review(call, tenant))).await.into_iter().collect()
 }
 
 async fn review(call: &Call, tenant: SpaceId) -> Result<()> {
-    let (app, now) = (call.app(), call.app().clock.now());
+    let (app, now) = (call.app(), call.app().now());
     if !app.db.transact(async move |conn| store::claim_review(conn, tenant, now).await).await? {
         return Ok(());
     }

@@ -66,7 +66,7 @@ impl SsoSettings {
         if !is_saml && !is_oidc && old_kind == Some(kind) {
             return Ok(Prepared { provider: None, settings: self });
         }
-        app.limiter.take(SETUPS, tenant, app.clock.now()).await?;
+        app.limiter.take(SETUPS, tenant, app.now()).await?;
         let (web, old) = (Web::of(app), old.as_ref());
         let provider = match kind {
             SsoKind::Saml if is_oidc => {

@@ -15,7 +15,7 @@ pub fn routes(routes: Routes) -> Routes {
     responses((status = 200, description = "Oldest first", body = List<User>)))]
 async fn list_users(call: Call, Listing(query): Listing<UserFilter>) -> Result<Json<List<User>>> {
     let (by, (filter, paging)) = (call.privileged()?, query?);
-    super::list(call.readers(), by, filter, &paging).await.map(Json)
+    super::list(&call, by, filter, &paging).await.map(Json)
 }
 
 /// Create a user
@@ -30,7 +30,7 @@ async fn create_user(Sent(call, new): Sent<NewUser>) -> Result<Created<User>> {
 #[utoipa::path(get, path = "/v1/users/{user}", tag = "Users",
     responses((status = 200, description = "The user", body = User)))]
 async fn get_user(call: Call, Item(user): Item) -> Result<Json<User>> {
-    super::get(call.readers(), call.privileged()?, &user).await.map(Json)
+    super::get(&call, call.privileged()?, &user).await.map(Json)
 }
 
 /// Change or suspend a user

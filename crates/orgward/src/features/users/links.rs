@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::User;
-use crate::access::Tx;
+use crate::access::{Tx, Visit};
 use crate::platform::db::expiry::{A_MONTH, Expiring};
 use crate::platform::db::{Reader, from_row, params, stored_by_name};
 use crate::platform::error::{Code, Error, Result};
@@ -93,8 +93,23 @@ pub async fn issue(
     Ok(IssuedLink { token, url: url.into(), expires_at })
 }
 
+/// Looks at a link without using it up. The user is `None` for a link that creates an administrator.
+pub async fn preview(
+    visit: &Visit,
+    token: &Secret,
+    purposes: &[Purpose],
+) -> Result<(Link, Option<User>)> {
+    let (readers, now) = (visit.app().db.readers(), visit.app().now());
+    let link = open(readers, token, purposes, now).await?;
+    let user = match link.purpose {
+        Purpose::MakeAdmin => None,
+        _ => Some(link.user(readers).await?),
+    };
+    Ok((link, user))
+}
+
 /// The link of a token, or why it doesn't work.
-pub async fn open(
+pub(crate) async fn open(
     conn: &Reader,
     token: &Secret,
     purposes: &[Purpose],

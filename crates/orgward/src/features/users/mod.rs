@@ -15,7 +15,8 @@ use utoipa::{IntoParams, ToSchema};
 use self::links::Purpose;
 pub(crate) use self::store::{administrators, trusted_address, with_email};
 use crate::access::facts::UserFacts;
-use crate::access::{Call, Changed, Privileged, Tx};
+use crate::access::need::Sight;
+use crate::access::{Call, Changed, Granted, Myself, Privileged, Tx};
 use crate::features::members::invitations::{self, Waiting};
 use crate::features::{members, sessions};
 use crate::platform::audit::Event;
@@ -142,15 +143,28 @@ pub struct UserFilter {
 }
 
 pub async fn list(
-    conn: &Reader,
+    call: &Call,
     _: Privileged,
     filter: UserFilter,
     paging: &Paging,
 ) -> Result<List<User>> {
-    store::list(conn, filter, paging).await
+    store::list(call.readers(), filter, paging).await
 }
 
-pub async fn get(conn: &Reader, _: Privileged, name: &str) -> Result<User> {
+pub async fn get(call: &Call, by: Privileged, name: &str) -> Result<User> {
+    named(call.readers(), by, name).await
+}
+
+pub async fn get_own(call: &Call, me: Myself) -> Result<User> {
+    find(call.readers(), me.id).await
+}
+
+/// Those of these users who belong to the space's tenant or are platform administrators.
+pub async fn known_in(call: &Call, by: &Granted<Sight>, ids: &[UserId]) -> Result<Vec<User>> {
+    find_all(call.readers(), ids, Some(by.space().tenant())).await
+}
+
+async fn named(conn: &Reader, _: Privileged, name: &str) -> Result<User> {
     let user = match UserFacts::id_named(conn, name).await? {
         Some(id) => store::get(conn, id).await?,
         None => None,
@@ -159,7 +173,7 @@ pub async fn get(conn: &Reader, _: Privileged, name: &str) -> Result<User> {
 }
 
 pub(crate) async fn get_another(tx: &Tx, by: Privileged, name: &str) -> Result<User> {
-    let user = get(tx, by, name).await?;
+    let user = named(tx, by, name).await?;
     check_is_another(tx, &user).map(|()| user)
 }
 
@@ -220,7 +234,7 @@ pub async fn update(call: &Call, name: &str, patch: Result<UserPatch>) -> Result
     let name = name.to_owned();
     let operation = async move |tx: &Tx, by: Privileged| {
         let patch = patch?;
-        let old = get(tx, by, &name).await?;
+        let old = named(tx, by, &name).await?;
         let email = patch.email.unwrap_or_else(|| old.email.clone());
         let user = User {
             email_verified: patch
@@ -305,7 +319,8 @@ pub(crate) async fn save(
 
 pub async fn delete(call: &Call, name: &str) -> Result<()> {
     let name = name.to_owned();
-    let operation = async move |tx: &Tx, by: Privileged| erase(tx, get(tx, by, &name).await?).await;
+    let operation =
+        async move |tx: &Tx, by: Privileged| erase(tx, named(tx, by, &name).await?).await;
     call.change_system(Action::UserDeleted, operation).await
 }
 

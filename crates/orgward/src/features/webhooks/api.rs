@@ -48,9 +48,7 @@ async fn list_webhooks(
     SpaceOrSystem(space): SpaceOrSystem,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<Webhook>>> {
-    super::list(call.readers(), &Keeper::of(&call, space.as_ref()).await?, &query?.1)
-        .await
-        .map(Json)
+    super::list(&call, &Keeper::of(&call, space.as_ref()).await?, &query?.1).await.map(Json)
 }
 
 /// Create a webhook
@@ -78,7 +76,7 @@ async fn get_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
 ) -> Result<Json<Webhook>> {
-    super::get(call.readers(), &Keeper::of(&call, space.as_ref()).await?, &id).await.map(Json)
+    super::get(&call, &Keeper::of(&call, space.as_ref()).await?, &id).await.map(Json)
 }
 
 /// Change a webhook, or switch it on or off
@@ -167,7 +165,7 @@ async fn list_webhook_deliveries(
     Listing(query): Listing<DeliveryFilter>,
 ) -> Result<Json<List<WebhookDelivery>>> {
     let (by, (filter, paging)) = (Keeper::of(&call, space.as_ref()).await?, query?);
-    deliveries::list(call.readers(), &by, &id, filter, &paging).await.map(Json)
+    deliveries::list(&call, &by, &id, filter, &paging).await.map(Json)
 }
 
 /// Send a delivery again

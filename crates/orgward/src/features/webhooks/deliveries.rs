@@ -117,16 +117,16 @@ fn of(webhook: &Webhook) -> Select {
 
 /// Newest first.
 pub async fn list(
-    conn: &Reader,
+    call: &Call,
     by: &Keeper,
     webhook: &str,
     filter: DeliveryFilter,
     paging: &Paging,
 ) -> Result<List<WebhookDelivery>> {
     by.reader()?;
-    let select = of(&super::get(conn, by, webhook).await?).filter_by("status = ?", filter.status);
+    let select = of(&super::get(call, by, webhook).await?).filter_by("status = ?", filter.status);
     let select = select.filter_by("id < ?", paging.after::<Uuid>()?);
-    let found = select.fetch(conn, "id DESC", u32::from(paging.limit) + 1).await?;
+    let found = select.fetch(call.readers(), "id DESC", u32::from(paging.limit) + 1).await?;
     Ok(List::new(found, paging, |delivery: &WebhookDelivery| delivery.id)
         .map(WebhookDelivery::shown))
 }
@@ -142,7 +142,7 @@ pub async fn replay(
     let (webhook, id) = (webhook.to_owned(), id.to_owned());
     let operation = async move |tx: &Tx, by: Keeper| {
         let (_, webhook, id) =
-            (by.reader()?, super::get(tx, &by, &webhook).await?, parse_uuid(&id));
+            (by.reader()?, super::find(tx, &by, &webhook).await?, parse_uuid(&id));
         tx.execute(&format!("{AGAIN} WHERE webhook_id = $1 AND id = $2"), params![webhook.id, id])
             .await?;
         let found = of(&webhook).filter("id = ?", params![id]).fetch(tx, "id", 1).await?.pop();
@@ -159,7 +159,7 @@ pub async fn replay_failed(call: &Call, space: Option<&SpaceRef>, webhook: &str)
     let aim = Aim::item("webhook", webhook);
     let webhook = webhook.to_owned();
     let operation = async move |tx: &Tx, by: Keeper| {
-        let (_, webhook) = (by.reader()?, super::get(tx, &by, &webhook).await?);
+        let (_, webhook) = (by.reader()?, super::find(tx, &by, &webhook).await?);
         // The webhook's row first, as the sender takes them.
         tx.execute("UPDATE webhooks SET resume_at = 0 WHERE id = $1", params![webhook.id]).await?;
         let update =

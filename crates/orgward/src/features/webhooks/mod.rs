@@ -136,11 +136,15 @@ async fn change<T: Send + 'static>(
     }
 }
 
-pub async fn list(conn: &Reader, by: &Keeper, paging: &Paging) -> Result<List<Webhook>> {
-    store::list(conn, by.space_id(), paging).await
+pub async fn list(call: &Call, by: &Keeper, paging: &Paging) -> Result<List<Webhook>> {
+    store::list(call.readers(), by.space_id(), paging).await
 }
 
-pub async fn get(conn: &Reader, by: &Keeper, id: &str) -> Result<Webhook> {
+pub async fn get(call: &Call, by: &Keeper, id: &str) -> Result<Webhook> {
+    find(call.readers(), by, id).await
+}
+
+async fn find(conn: &Reader, by: &Keeper, id: &str) -> Result<Webhook> {
     let found = store::get(conn, parse_uuid(id)).await?;
     found
         .filter(|webhook| webhook.space_id == by.space_id())
@@ -156,7 +160,7 @@ pub async fn create(
     let operation = async move |tx: &Tx, by: Keeper| {
         let new = checked?;
         let (maker, id) = (by.reader()?, tx.new_id());
-        if list(tx, &by, &Paging::default()).await?.data.len() >= MAX_IN_A_SPACE {
+        if store::list(tx, by.space_id(), &Paging::default()).await?.data.len() >= MAX_IN_A_SPACE {
             return Err(Error::limit_reached("webhooks", MAX_IN_A_SPACE));
         }
         let (secrets, secret) = Secrets::new(&tx.app().keyring, id, None)?;
@@ -196,7 +200,7 @@ pub async fn update(
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Keeper| {
         let patch = checked?;
-        let (maker, old) = (by.reader()?, get(tx, &by, &id).await?);
+        let (maker, old) = (by.reader()?, find(tx, &by, &id).await?);
         let mut webhook = Webhook { maker, ..patch.applied_to(old.clone()) };
         if webhook == old {
             return Ok(Changed::nothing(webhook));
@@ -229,7 +233,7 @@ pub async fn rotate(
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Keeper| {
         let grace = grace?;
-        let (maker, old) = (by.reader()?, get(tx, &by, &id).await?);
+        let (maker, old) = (by.reader()?, find(tx, &by, &id).await?);
         let until = end_of_grace(grace, tx.now())?;
         let (secrets, secret) =
             Secrets::new(&tx.app().keyring, old.id, until.map(|_| &old.secrets))?;
@@ -245,7 +249,7 @@ pub async fn delete(call: &Call, space: Option<&SpaceRef>, id: &str) -> Result<(
     let aim = Aim::item("webhook", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Keeper| {
-        let webhook = get(tx, &by, &id).await?;
+        let webhook = find(tx, &by, &id).await?;
         store::delete(tx, webhook.id).await?;
         Ok(Changed::new(
             (),

@@ -86,17 +86,17 @@ async fn post(
     message: Message<'_, impl Serialize>,
 ) -> Result<Attempt> {
     let body = serde_json::to_vec(&message)?;
-    let headers = signing::headers(&app.keyring, webhook, id, app.clock.now(), &body)?;
+    let headers = signing::headers(&app.keyring, webhook, id, app.now(), &body)?;
     Ok(Attempt::of(poster.post_json(&headers, body.into()).await))
 }
 
 /// Sends `webhook.test` now, once, and says how it went.
 pub async fn test(call: &Call, by: &Keeper, id: &str) -> Result<WebhookTest> {
-    let (app, webhook) = (call.app(), super::get(call.readers(), by, id).await?);
-    app.limiter.take(TESTS, by.space.as_ref().map(|space| space.tenant()), app.clock.now()).await?;
+    let (app, webhook) = (call.app(), super::get(&call, by, id).await?);
+    app.limiter.take(TESTS, by.space.as_ref().map(|space| space.tenant()), app.now()).await?;
     let message = Message {
         kind: "webhook.test",
-        timestamp: app.clock.now(),
+        timestamp: app.now(),
         data: json!({"webhook_id": webhook.id}),
     };
     let target = webhook.target()?;
@@ -114,7 +114,7 @@ pub async fn run(app: Arc<App>) {
     if !app.db.readers().is_postgres() {
         _ = app.db.transact(async |conn| store::release_all(conn).await).await;
     }
-    let look = || store::due(app.db.readers(), app.clock.now());
+    let look = || store::due(app.db.readers(), app.now());
     lanes::run("webhook events", &app.webhook_bell, look, |id| {
         take_turn(Call::operator(app.clone()), id)
     })
@@ -122,7 +122,7 @@ pub async fn run(app: Arc<App>) {
 }
 
 async fn take_turn(call: Call, id: Uuid) -> Result<()> {
-    let (app, now) = (call.app(), call.app().clock.now());
+    let (app, now) = (call.app(), call.app().now());
     let Some(mut webhook) =
         app.db.transact(async move |conn| store::claim(conn, id, now).await).await?
     else {
@@ -138,7 +138,7 @@ async fn take_turn(call: Call, id: Uuid) -> Result<()> {
     let may_send = webhook.maker.still_reads(&call, space.as_ref()).await?;
     let sent = if may_send { send_all(app, &webhook, due).await? } else { Vec::new() };
 
-    let now = app.clock.now();
+    let now = app.now();
     if sent.iter().any(|(delivery, _)| delivery.status == Status::Delivered) {
         webhook.failing_since = None;
     } else if !sent.is_empty() {
@@ -219,7 +219,7 @@ async fn send_in_order(
                 },
             };
         sent.push((
-            delivery.attempted(app.clock.now(), attempt.response_status(), attempt.error.clone()),
+            delivery.attempted(app.now(), attempt.response_status(), attempt.error.clone()),
             attempt,
         ));
     }

@@ -7,7 +7,7 @@ use crate::features::sessions;
 use crate::pages::kit::prelude::*;
 
 pub async fn show(me: SignedIn) -> Result<Page> {
-    let totp = totp::status(me.call.readers(), me.user.id).await?;
+    let totp = totp::own_status(&me.call, me.myself()?).await?;
     let all = Paging { limit: Paging::MAX_LIMIT, cursor: None };
     let mut sessions = sessions::list(&me.call, me.myself()?, &all).await?.data;
     sessions.sort_by_key(|session| std::cmp::Reverse((session.current, session.created_at)));

@@ -39,7 +39,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
         ]
     });
     let waiting = joining::invitations_waiting(&me.call, me.myself()?).await?;
-    let unused = spaces::unused_tenant_of(me.app(), me.call.readers(), me.user.id).await?;
+    let unused = spaces::own_unused_tenant(&me.call, me.myself()?).await?;
     let invitations = waiting.iter().map(|invited| {
         let href = format!("{TEAMS}/invitations/{}/accept", invited.id);
         [
@@ -83,7 +83,7 @@ pub async fn accept_form(me: SignedIn) -> Result<Panel> {
         Some(invited) => {
             with_acceptance(
                 &me,
-                me.user.id,
+                &me.call,
                 invited,
                 Panel::new(format!("Join {}", invited.space_name), ""),
             )

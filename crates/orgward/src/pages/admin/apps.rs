@@ -10,7 +10,7 @@ use crate::pages::kit::prelude::*;
 const APPS: &str = "/admin/apps";
 
 pub async fn show(admin: Admin) -> Result<Page> {
-    let list = clients::list(admin.call.readers(), admin.proof()?, &admin.query.paging()).await?;
+    let list = clients::list(&admin.call, admin.proof()?, &admin.query.paging()).await?;
     let rows = list.data.iter().map(|client| {
         let href = |page| format!("{APPS}/{}/{page}", client.id);
         let items = html! {
@@ -90,7 +90,7 @@ pub async fn create(admin: Admin) -> Result<Panel> {
 }
 
 pub async fn edit_form(admin: Admin) -> Result<Panel> {
-    let client = clients::get(admin.call.readers(), admin.proof()?, &admin.item()).await?;
+    let client = clients::get(&admin.call, admin.proof()?, &admin.item()).await?;
     Ok(Panel::new("Edit the app", "")
         .form(Form::new("Save").fields(fields(Some(&client))).fields(admin.password_field()?)))
 }

@@ -79,7 +79,7 @@ pub async fn show_settings(admin: Admin) -> Result<Page> {
     Ok(Page::new("Settings", "What is in force on this node. To change it, restart with another flag or model.").body(html! {
         (rows(html! {
             (fact("Version", env!("CARGO_PKG_VERSION")))
-            (flag("Database", "database-url", if app.db.readers().is_postgres() { "PostgreSQL" } else { "SQLite" }.to_owned()))
+            (flag("Database", "database-url", if app.is_on_postgres() { "PostgreSQL" } else { "SQLite" }.to_owned()))
             (flag("Shared limits", "redis-url", or_none(settings.redis.as_ref().map(|url| match app.shares_limits() {
                 true => url.to_string(),
                 false => format!("{url} is away, so this node counts for itself"),

@@ -45,10 +45,10 @@ pub async fn show(admin: Admin) -> Result<Page> {
 
 /// The oldest open ones. Each that is answered makes room for the next.
 async fn plan_requests(admin: &Admin) -> Result<Option<Markup>> {
-    let (conn, paging) = (admin.call.readers(), Paging { limit: 10, cursor: None });
-    let open = requests::list(conn, admin.proof()?, &paging).await?;
+    let paging = Paging { limit: 10, cursor: None };
+    let open = requests::list(&admin.call, admin.proof()?, &paging).await?;
     let ids: Vec<_> = open.data.iter().map(|request| request.tenant_id).collect();
-    let tenants = spaces::find_all(conn, &ids).await?;
+    let tenants = spaces::get_many(&admin.call, admin.proof()?, &ids).await?;
     let rows = open.data.iter().filter_map(|request| {
         let tenant = tenants.iter().find(|tenant| tenant.id == request.tenant_id)?;
         Some([
@@ -88,9 +88,9 @@ pub async fn decline(admin: Admin) -> Result<Go> {
 }
 
 async fn named(admin: &Admin) -> Result<(Space, SpaceRef)> {
-    let space =
-        spaces::find(admin.call.readers(), SpaceId(parse_uuid(&admin.item()).unwrap_or_default()))
-            .await?;
+    let id = SpaceId(parse_uuid(&admin.item()).unwrap_or_default());
+    let found = spaces::get_many(&admin.call, admin.proof()?, &[id]).await?.pop();
+    let space = found.ok_or_else(|| Error::not_found("space"))?;
     let name = SpaceRef::of(space.level, space.id);
     space.org_id.is_none().then_some((space, name)).ok_or_else(|| Error::not_found("tenant"))
 }
@@ -129,14 +129,14 @@ async fn update(admin: &Admin, patch: Value) -> Result<Go> {
 }
 
 pub async fn plan_form(admin: Admin) -> Result<Panel> {
-    let (tenant, _) = named(&admin).await?;
+    let (tenant, name) = named(&admin).await?;
     let plans = admin.model().plans.iter().map(|plan| {
         let seats = plan
             .seats
             .map_or("Any number of seats".to_owned(), |seats| words::count(seats.into(), "seat"));
         Choice { detail: Some(seats), ..Choice::named(&plan.name) }
     });
-    let asked = requests::find(admin.call.readers(), tenant.id).await?.map(|request| request.plan);
+    let asked = requests::pending_plan(&admin.call, &admin.call.may(&name).await?).await?;
     let plan = Field::one_of("plan", "Plan", plans).with_all(&tenant.plan);
     let fields = [
         match asked {

@@ -18,7 +18,7 @@ pub async fn show(admin: Admin) -> Result<Page> {
     let filter = input(
         json!({"q": query.given("q"), "status": query.given("status"), "system_role": query.given("role")}),
     )?;
-    let list = users::list(admin.call.readers(), admin.proof()?, filter, &query.paging()).await?;
+    let list = users::list(&admin.call, admin.proof()?, filter, &query.paging()).await?;
     let rows = list.data.iter().map(|user| [
         identity(user.name(), html! { @if user.display_name.is_some() { (&*user.email) } }, Some(href(user))),
         html! { (status_badge(user.status)) @if user.system_role == SystemRole::Admin { " " (badge(Tone::Plain, "Administrator")) } },
@@ -39,12 +39,12 @@ pub async fn show(admin: Admin) -> Result<Page> {
 }
 
 async fn named(admin: &Admin) -> Result<User> {
-    users::get(admin.call.readers(), admin.proof()?, &admin.item()).await
+    users::get(&admin.call, admin.proof()?, &admin.item()).await
 }
 
 pub async fn show_one(admin: Admin) -> Result<Page> {
     let (call, user) = (&admin.call, named(&admin).await?);
-    let has_totp = totp::status(call.readers(), user.id).await?.enabled;
+    let has_totp = totp::status_of(call, admin.proof()?, user.id).await?.enabled;
     let person =
         call.person_named(&user.id.to_string()).await?.ok_or_else(|| Error::not_found("user"))?;
     let held = checks::spaces_of(call, &person, None, None, &admin.query.paging()).await?;

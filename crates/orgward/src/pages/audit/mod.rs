@@ -4,7 +4,7 @@ mod proof;
 pub mod review;
 mod sentence;
 
-use orgward_core::ids::{SpaceId, UserId, parse_uuid};
+use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::time::Span;
 use serde_json::Value;
 
@@ -12,13 +12,10 @@ use super::account::security::device;
 use super::kit::prelude::*;
 use crate::access::Call;
 use crate::access::need::{AuditExport, AuditRead, Need, OfTenant};
-use crate::features::audit::{self, AuditEntry, AuditFilter, Log};
-use crate::features::spaces;
+use crate::features::audit::mentions::{USER_FIELDS, user_in};
+use crate::features::audit::{self, AuditEntry, AuditFilter, Log, mentions};
 use crate::http::Routes;
 use crate::platform::paging::List;
-
-/// The fields of `changes` that hold a user's id.
-const USER_FIELDS: [&str; 4] = ["created_by", "invited_by", "owner", "requested_by"];
 
 pub fn routes<H: Home>(routes: Routes, home: &str) -> Routes {
     routes
@@ -100,19 +97,10 @@ pub async fn entries(
     if entries.is_empty() {
         return Ok(empty(Icon::List, "No entry matches", "Widen the filters."));
     }
-    let elsewhere: Vec<_> =
-        entries.iter().filter_map(|entry| entry.space_id).filter(|id| Some(*id) != space).collect();
-    let spaces = spaces::find_all(call.readers(), &elsewhere).await?;
-    let sides = entries
-        .iter()
-        .flat_map(|entry| [&entry.changes, &entry.changes["before"], &entry.changes["after"]]);
-    let names = Names::of(
-        call,
-        entries[0].tenant_id,
-        sides.flat_map(|side| USER_FIELDS.map(|field| user_in(&side[field]))).collect(),
-    )
-    .await?;
-    let (model, now) = (call.facts().model(), call.app().clock.now());
+    let mut spaces = mentions::spaces(call, entries).await?;
+    spaces.retain(|other| Some(other.id) != space);
+    let names = Names::in_entries(call, entries).await?;
+    let (model, now) = (&*call.app().model, call.app().now());
     Ok(html! {
         div.folds.log { @for entry in entries {
             @let place = spaces.iter().find(|space| Some(space.id) == entry.space_id && entry.resource.id != Some(space.id.to_string()));
@@ -132,10 +120,6 @@ pub async fn entries(
             }
         } }
     })
-}
-
-fn user_in(value: &Value) -> Option<UserId> {
-    value.as_str().and_then(parse_uuid).map(UserId)
 }
 
 fn shown(field: &str, value: &Value, names: &Names) -> Markup {

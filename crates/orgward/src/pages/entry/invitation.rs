@@ -1,12 +1,11 @@
 //! An invitation's link, for a visitor who is new, signed out, signed in, or in another account.
 
-use orgward_core::ids::UserId;
-
 use super::{enter, sign_up};
+use crate::access::Call;
 use crate::features::accounts::joining;
-use crate::features::members;
+use crate::features::accounts::joining::Obstacle;
 use crate::features::members::invitations::{self, InvitationPreview, InvitationToken};
-use crate::features::spaces::{self, Space};
+use crate::features::spaces::Space;
 use crate::pages::kit::prelude::*;
 
 pub async fn form(browser: Browser) -> Result<Panel> {
@@ -20,11 +19,11 @@ pub async fn form(browser: Browser) -> Result<Panel> {
         " to join this " (words::noun(browser.model(), invited.level)) " as " strong { (words::label(&invited.role)) } "."
     };
     let panel = Panel::new(format!("Join {}", invited.space_name), intro);
-    Ok(match browser.user_call.as_ref().and_then(|call| call.myself().ok()) {
-        Some(me) if *me.email() == *email => {
-            with_acceptance(&browser, me.id, &invited, panel).await?.link("Not now", "/app")
+    Ok(match browser.user_call.as_ref().and_then(|call| Some((call, call.myself().ok()?))) {
+        Some((call, me)) if *me.email() == *email => {
+            with_acceptance(&browser, call, &invited, panel).await?.link("Not now", "/app")
         }
-        Some(me) => panel
+        Some((_, me)) => panel
             .notice(format!(
                 "This invitation is for {email}, and you are signed in as {}.",
                 me.email()
@@ -51,22 +50,17 @@ pub async fn form(browser: Browser) -> Result<Panel> {
 /// The button that accepts, with the question whether the user's unused tenant may go for it.
 pub async fn with_acceptance(
     browser: &Browser,
-    user: UserId,
+    call: &Call,
     invited: &InvitationPreview,
     panel: Panel,
 ) -> Result<Panel> {
-    let (app, readers) = (browser.app(), browser.app().db.readers());
-    if let Some(unused) = spaces::unused_tenant_of(app, readers, user).await? {
-        return Ok(asking_to_replace(browser, panel, &unused));
-    }
-    let space = spaces::find(readers, invited.space_id).await?;
-    let tenant = space.org_id.unwrap_or(space.id);
-    let panel = match members::has_other_tenant(readers, browser.model(), user, tenant).await? {
-        true => panel.notice(format!(
+    let panel = match joining::obstacle(call, call.myself()?, invited).await? {
+Some(Obstacle::UnusedTenant(unused)) => return Ok(asking_to_replace(browser, panel, &unused)),
+Some(Obstacle::TenantInUse) => panel.notice(format!(
             "You can belong to only one {}, and yours is in use. Before you accept, leave it, or delete it if you own it.",
             words::tenant_noun(browser.model())
         )),
-        false => panel,
+        None => panel,
     };
     Ok(panel.form(Form::new("Accept invitation")))
 }

@@ -9,7 +9,7 @@ pub const PATH: &str = "/signup/invited";
 
 /// How to take up the invitation, if one waits.
 pub async fn advice(me: &SignedIn) -> Result<Option<Markup>> {
-    let step = joining::next_step(me.app(), me.call.readers(), &me.user).await?;
+    let step = joining::own_next_step(&me.call, me.myself()?).await?;
     Ok(step.map(|step| html! {
         "An invitation is waiting for " strong { (&*me.user.email) } ". "
         @match step {

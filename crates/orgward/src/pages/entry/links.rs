@@ -6,9 +6,9 @@ use crate::features::users::links::{self, Link, Purpose};
 use crate::pages::kit::prelude::*;
 
 async fn open(browser: &Browser, purposes: &[Purpose]) -> Result<(Link, User)> {
-    let conn = browser.app().db.readers();
-    let link = links::open(conn, &browser.query.secret("token"), purposes, browser.now()).await?;
-    link.user(conn).await.map(|user| (link, user))
+    let (link, user) =
+        links::preview(&browser.visit, &browser.query.secret("token"), purposes).await?;
+    Ok((link, user.ok_or_else(|| Error::not_found("user"))?))
 }
 
 pub async fn forgot_form(browser: Browser) -> Result<Panel> {

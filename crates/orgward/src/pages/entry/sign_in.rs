@@ -4,7 +4,8 @@ use orgward_core::time::{Span, Timestamp};
 
 use super::enter;
 use crate::features::accounts::login;
-use crate::features::{sessions, sso};
+use crate::features::sessions;
+use crate::features::sso::lookup;
 use crate::pages::kit::prelude::*;
 
 /// How long the second step waits for its code.
@@ -13,7 +14,7 @@ const PATIENCE: Span = Span::minutes(5);
 pub async fn form(browser: Browser) -> Result<Panel> {
     let next = browser.query.get("next");
     let password = Field::password("password", "Password");
-    let password = match sso::is_in_use(browser.app().db.readers()).await? {
+    let password = match lookup::is_in_use(&browser.visit).await? {
         true => password.seldom_empty().hint("Leave it empty if your team uses single sign-on."),
         false => password,
     };
@@ -84,13 +85,12 @@ pub async fn submit(browser: Browser) -> Result<View> {
 /// The second step's form carries the email and the password, encrypted, so the server keeps nothing.
 fn seal(browser: &Browser, email: &str, password: &str) -> Result<String> {
     let carried = serde_json::to_vec(&(email, password, browser.now().plus(PATIENCE)))?;
-    browser.app().keyring.seal(&browser.context("sign_in"), carried).map(hex::encode)
+    browser.seal("sign_in", carried).map(hex::encode)
 }
 
 fn open(browser: &Browser, sealed: &str) -> Result<(String, String)> {
-    let opened = hex::decode(sealed)
-        .ok()
-        .and_then(|sealed| browser.app().keyring.open(&browser.context("sign_in"), &sealed).ok());
+    let opened =
+        hex::decode(sealed).ok().and_then(|sealed| browser.unseal("sign_in", &sealed).ok());
     match opened.and_then(|json| serde_json::from_slice::<(String, String, Timestamp)>(&json).ok())
     {
         Some((email, password, until)) if browser.now() < until => Ok((email, password)),

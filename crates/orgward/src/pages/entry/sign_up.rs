@@ -49,13 +49,7 @@ pub async fn submit(browser: Browser) -> Result<Go> {
 }
 
 pub async fn setup_form(browser: Browser) -> Result<Panel> {
-    links::open(
-        browser.app().db.readers(),
-        &browser.query.secret("token"),
-        &[Purpose::MakeAdmin],
-        browser.now(),
-    )
-    .await?;
+    links::preview(&browser.visit, &browser.query.secret("token"), &[Purpose::MakeAdmin]).await?;
     let panel =
         Panel::new("Create an administrator", "This account can manage every user and every team.");
     Ok(panel.form(Form::new("Create administrator").fields(fields())))

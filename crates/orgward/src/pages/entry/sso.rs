@@ -7,14 +7,12 @@ use orgward_core::time::Span;
 
 use super::enter;
 use crate::access::SpaceRef;
-use crate::access::facts::Facts;
-use crate::features::accounts::totp;
 use crate::features::sso::confirmation::{self, Pending, Proof};
 use crate::features::sso::flow::{
     self, Answer, Callback, Departure, Identity, Outcome, Request, Sealed, Start,
 };
+use crate::features::sso::lookup;
 use crate::features::sso::replacement::{self, Replacement};
-use crate::features::{spaces, sso};
 use crate::pages::kit::prelude::*;
 use crate::platform::fields::Email;
 
@@ -32,14 +30,13 @@ fn carried<T: Sealed>(browser: &Browser) -> Option<T> {
 }
 
 async fn space_of(browser: &Browser) -> Result<SpaceRef> {
-    let place = Facts::Index(&browser.app().index).place(tenant(browser)?).await?;
-    place.map(|place| SpaceRef::of(place.level, place.id)).ok_or_else(|| Error::not_found("page"))
+    lookup::tenant_ref(&browser.visit, tenant(browser)?).await
 }
 
 /// Where this address signs in, if its domain has a provider.
 pub async fn start_for(browser: &Browser, email: &Email, next: &str) -> Result<Option<String>> {
     let query = Values::default().with("email", email).with("next", next).encoded();
-    let found = sso::tenant_for(browser.app().db.readers(), email.domain()).await?;
+    let found = lookup::tenant_for(&browser.visit, email.domain()).await?;
     Ok(found.map(|tenant| format!("/sso/{tenant}/login?{query}")))
 }
 
@@ -100,7 +97,7 @@ async fn ask_before_switching(browser: &Browser) -> Result<Option<Panel>> {
     let Some(me) = at_stake.filter(|_| browser.is_from_another_site()) else { return Ok(None) };
     let intro = html! {
         "You are signed in as " strong { (me.email()) } ". Another site has sent you to the identity provider of "
-        strong { bdi { (&*spaces::find(browser.app().db.readers(), tenant).await?.name) } } "."
+        strong { bdi { (&*lookup::tenant_name(&browser.visit, tenant).await?) } } "."
     };
     let onward = html! { div.buttons { a.button.primary href=(browser.address()) { "Continue" } } };
     Ok(Some(Panel::new("Sign in again?", intro).body(onward).link("Stay signed in", "/app")))
@@ -206,14 +203,13 @@ async fn pending(browser: &Browser) -> Result<Pending> {
 }
 
 pub async fn confirm_form(browser: Browser) -> Result<Panel> {
-    let (pending, readers) = (pending(&browser).await?, browser.app().db.readers());
+    let pending = pending(&browser).await?;
     let intro = html! {
-        "Let the identity provider of " strong { bdi { (&*spaces::find(readers, pending.tenant).await?.name) } } " sign you in as "
+        "Let the identity provider of " strong { bdi { (&*lookup::tenant_name(&browser.visit, pending.tenant).await?) } } " sign you in as "
         strong { (&**pending.email()) } "? Whoever runs it can then act as you, in all your teams. You are asked once."
     };
-    let code = totp::status(readers, pending.user)
+    let code = confirmation::needs_code(&browser.visit, &pending)
         .await?
-        .enabled
         .then(|| Field::code("totp").seldom_empty().hint("From your authenticator app."));
     let panel = Panel::new("Confirm that it is you", intro);
     if browser.query.has("token") {
@@ -255,13 +251,13 @@ pub async fn mail_link(browser: Browser) -> Result<View> {
 }
 
 pub async fn replace_form(browser: Browser) -> Result<Panel> {
-    let Replacement(pending) = carried(&browser).ok_or_else(confirmation::lapsed)?;
-    let readers = browser.app().db.readers();
-    let title = format!("Join {}", &*spaces::find(readers, pending.tenant).await?.name);
+    let question: Replacement = carried(&browser).ok_or_else(confirmation::lapsed)?;
+    let pending = &question.0;
+    let title = format!("Join {}", &*lookup::tenant_name(&browser.visit, pending.tenant).await?);
     let intro =
         html! { "Its identity provider has signed you in as " strong { (&**pending.email()) } "." };
     let panel = Panel::new(title, intro);
-    let panel = match spaces::unused_tenant_of(browser.app(), readers, pending.user).await? {
+    let panel = match replacement::unused_tenant(&browser.visit, &question).await? {
         Some(unused) => super::invitation::asking_to_replace(&browser, panel, &unused),
         None => panel.form(Form::new("Continue")),
     };

@@ -17,7 +17,6 @@ use crate::app::App;
 use crate::features::sso::saml;
 use crate::http::{body, visit};
 use crate::platform::error::{Error, Result};
-use crate::platform::keyring::context;
 use crate::platform::secret::random;
 
 const CSRF_TOKEN: HeaderName = HeaderName::from_static("x-csrf-token");
@@ -207,7 +206,7 @@ impl Browser {
     }
 
     pub fn now(&self) -> Timestamp {
-        self.app().clock.now()
+        self.app().now()
     }
 
     /// What the path names after its space: a user, a key and so on.
@@ -236,9 +235,13 @@ impl Browser {
         page.unwrap_or_else(|| otherwise.to_owned())
     }
 
-    /// Binds what a page carries in a hidden field to this browser.
-    pub fn context(&self, purpose: &str) -> String {
-        context::page(purpose, &self.csrf_token)
+    /// Encrypts what a page carries in a hidden field, and binds it to this browser.
+    pub fn seal(&self, purpose: &str, value: Vec<u8>) -> Result<Vec<u8>> {
+        self.visit.seal_form_field(purpose, &self.csrf_token, value)
+    }
+
+    pub fn unseal(&self, purpose: &str, sealed: &[u8]) -> Result<Vec<u8>> {
+        self.visit.open_form_field(purpose, &self.csrf_token, sealed)
     }
 
     /// Whether the script asks, to fill a dialog.

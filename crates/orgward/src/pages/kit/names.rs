@@ -1,8 +1,10 @@
 //! The names behind the ids in a list, read in one query.
 
-use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::ids::UserId;
 
-use crate::access::Call;
+use crate::access::need::Sight;
+use crate::access::{Call, Granted};
+use crate::features::audit::{AuditEntry, mentions};
 use crate::features::users::{self, User};
 use crate::platform::error::Result;
 
@@ -12,20 +14,18 @@ pub struct Names {
 }
 
 impl Names {
-    /// A tenant learns nothing more of those who have left it.
-    pub async fn of(
-        call: &Call,
-        tenant: Option<SpaceId>,
-        users: Vec<Option<UserId>>,
-    ) -> Result<Names> {
+    /// A tenant learns nothing more about those who have left it.
+    pub async fn of(call: &Call, by: &Granted<Sight>, users: Vec<Option<UserId>>) -> Result<Names> {
         let mut ids: Vec<_> = users.into_iter().flatten().collect();
         ids.sort_unstable();
         ids.dedup();
-        let users = users::find_all(call.readers(), &ids, tenant).await?;
-        Ok(Names {
-            users,
-            unknown: if tenant.is_some() { "A former member" } else { "A deleted user" },
-        })
+        Ok(Names { users: users::known_in(call, by, &ids).await?, unknown: "A former member" })
+    }
+
+    pub async fn in_entries(call: &Call, entries: &[AuditEntry]) -> Result<Names> {
+        let is_of_tenant = entries.iter().any(|entry| entry.tenant_id.is_some());
+        let unknown = if is_of_tenant { "A former member" } else { "A deleted user" };
+        Ok(Names { users: mentions::users(call, entries).await?, unknown })
     }
 
     /// For someone who may not list the members.

@@ -59,7 +59,7 @@ impl SignedIn {
                 orgward_core::time::Span::seconds_of(rate.reset),
             ));
         }
-        let user = users::find(call.readers(), call.myself()?.id).await?;
+        let user = users::get_own(&call, call.myself()?).await?;
         Ok(SignedIn { browser, call, user })
     }
 
@@ -114,7 +114,10 @@ impl SignedIn {
     async fn switcher(&self, name: &str, space: Option<&Space>) -> Result<Markup> {
         let (model, tenants) = (self.model(), self.tenants().await?);
         let org = match space.and_then(|space| space.org_id) {
-            Some(id) => Some(spaces::find(self.call.readers(), id).await?),
+            Some(id) => {
+                let by = self.call.may(&SpaceRef::of(Level::Org, id)).await?;
+                Some(spaces::get(&self.call, by).await?)
+            }
             None => None,
         };
         let holder = org

@@ -9,9 +9,9 @@ use orgward_core::model::{Builtin, Level, LevelRules, Role};
 
 use crate::access::need::{Need, Sight};
 use crate::access::{Granted, Roles, SpaceRef};
-use crate::features::approvals;
 use crate::features::members::{self, Member, MemberFilter, Reach};
 use crate::features::spaces::{self, Space};
+use crate::features::{approvals, roles};
 use crate::pages::kit::prelude::*;
 
 #[derive(Clone)]
@@ -40,9 +40,9 @@ impl Area for InSpace {
         let level = if me.params.has("org") { Level::Org } else { Level::Project };
         let by: Granted<Sight> =
             me.call.may(&SpaceRef { level, name: me.params.get(level.name()).to_owned() }).await?;
-        let space = spaces::get(me.call.readers(), by.clone()).await?;
+        let space = spaces::get(&me.call, by.clone()).await?;
         let home = me.path.split('/').take(4).collect::<Vec<_>>().join("/");
-        let roles = Roles::of(me.call.readers(), me.model(), by.space().tenant()).await?.into();
+        let roles = roles::of_tenant(&me.call, &by).await?.into();
         let space_ref = SpaceRef::of(space.level, space.id);
         Ok(InSpace { me, by, space, space_ref, roles, home })
     }
@@ -136,7 +136,7 @@ impl InSpace {
 
     /// For a page that is about people, whether or not the caller may list them all.
     pub async fn names(&self, users: Vec<Option<UserId>>) -> Result<Names> {
-        Names::of(&self.call, Some(self.by.space().tenant()), users).await
+        Names::of(&self.call, &self.by, users).await
     }
 
     /// For a page that only mentions who made something.

@@ -5,13 +5,14 @@ use orgward_core::model::{Builtin, Level, PermissionId};
 
 use super::{InSpace, members, roles};
 use crate::features::checks::{self, MemberPermissions};
-use crate::features::{members as membership, users};
+use crate::features::{delegations, members as membership, users};
 use crate::pages::kit::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (model, call) = (here.model(), &here.call);
     let held = checks::permissions_of(call, here.may()?, &here.item()).await?;
-    let user = users::find(call.readers(), held.user_id).await?;
+    let found = users::known_in(call, &here.by, &[held.user_id]).await?.pop();
+    let user = found.ok_or_else(|| Error::not_found("member"))?;
     let direct = match here.may() {
         Ok(by) if here.rules()?.direct_members => {
             membership::get(call, by, &here.item()).await.ok()
@@ -62,16 +63,8 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 async fn delegated_tiers(here: &InSpace, held: &MemberPermissions<'_>) -> Result<Vec<String>> {
-    let may_know = held.user_id == here.user.id || here.holds(Builtin::DelegationsManage);
-    let Some(user) = here.call.facts().user(held.user_id).await?.filter(|_| may_know) else {
-        return Ok(Vec::new());
-    };
-    let rights = user.rights(here.model(), here.by.space());
-    let tiers = here.model().risk_tiers.iter().enumerate();
-    Ok(tiers
-        .filter(|(at, _)| rights.is_delegate(*at, here.now()))
-        .map(|(_, tier)| format!("{tier} risk"))
-        .collect())
+    let tiers = delegations::tiers_of(&here.call, &here.by, held.user_id).await?;
+    Ok(tiers.into_iter().map(|tier| format!("{tier} risk")).collect())
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

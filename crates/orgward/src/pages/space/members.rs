@@ -68,7 +68,7 @@ pub async fn seats(here: &InSpace) -> Result<Option<Markup>> {
     else {
         return Ok(None);
     };
-    let used = members::seats_used(here.call.readers(), here.space.id, here.now()).await?;
+    let used = members::count_seats(&here.call, &here.by).await?;
     let has_choice = here.holds(Builtin::BillingManage) && here.model().plans.len() > 1;
     let upgrade = plan.checkout_url.clone().or(has_choice.then(|| here.href("plan")));
     Ok(Some(html! {

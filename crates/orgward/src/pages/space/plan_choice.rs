@@ -18,8 +18,7 @@ pub async fn comparison(here: &InSpace) -> Result<Markup> {
     {
         return Ok(html! {});
     }
-    let asked =
-        requests::find(here.call.readers(), here.space.id).await?.map(|request| request.plan);
+    let asked = requests::pending_plan(&here.call, &here.by).await?;
     let rows = offers.iter().map(|offer| {
         let (name, is_asked) = (words::label(&offer.id), asked.as_ref() == Some(&offer.id));
         let href = here.href(format_args!("plan/to/{}", words::segment(&offer.id)));

@@ -102,12 +102,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
     let spaces =
         spaces::listed_among(call, &assignments.iter().map(|to| to.space_id).collect::<Vec<_>>())
             .await?;
-    let groups = groups::find_all(
-        call.readers(),
-        here.space.id,
-        &assignments.iter().filter_map(|to| to.group_id).collect::<Vec<_>>(),
-    )
-    .await?;
+    let groups = policies::assigned_groups(call, here.may()?, &assignments).await?;
     let assigned = assignments.iter().map(|to| {
         let (space, group) = (
             spaces.iter().find(|space| space.id == to.space_id),

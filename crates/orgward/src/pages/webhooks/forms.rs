@@ -12,7 +12,7 @@ use crate::platform::secret::Secret;
 async fn editable(home: &impl Home) -> Result<Webhook> {
     let by = keeper(home).await?;
     by.reader()?;
-    webhooks::get(home.call.readers(), &by, &home.item()).await
+    webhooks::get(&home.call, &by, &home.item()).await
 }
 
 fn fields(webhook: Option<&Webhook>) -> [Field; 4] {
@@ -111,7 +111,7 @@ pub async fn rotate<H: Home>(home: H) -> Result<Panel> {
 }
 
 pub async fn delete_form<H: Home>(home: H) -> Result<Panel> {
-    let webhook = webhooks::get(home.call.readers(), &keeper(&home).await?, &home.item()).await?;
+    let webhook = webhooks::get(&home.call, &keeper(&home).await?, &home.item()).await?;
     Ok(Panel::new(
         format!("Delete the webhook to {}?", webhook.host()),
         "Events that wait for it are never sent.",

@@ -52,7 +52,7 @@ fn events(webhook: &Webhook, most: usize) -> Markup {
 async fn show<H: Home>(home: H) -> Result<Page> {
     let by = keeper(&home).await?;
     let (list, reads) =
-        (webhooks::list(home.call.readers(), &by, &Paging::default()).await?, by.reader().is_ok());
+        (webhooks::list(&home.call, &by, &Paging::default()).await?, by.reader().is_ok());
     let rows = list.data.iter().map(|webhook| {
         let at = |page| href(&home, webhook.id, page);
         let items = html! {
@@ -90,12 +90,17 @@ async fn show<H: Home>(home: H) -> Result<Page> {
 }
 
 async fn show_one<H: Home>(home: H) -> Result<Page> {
-    let (by, conn, now) = (keeper(&home).await?, home.call.readers(), home.now());
-    let webhook = webhooks::get(conn, &by, &home.item()).await?;
+    let (by, now) = (keeper(&home).await?, home.now());
+    let webhook = webhooks::get(&home.call, &by, &home.item()).await?;
     let status = input(json!(home.query.given("status").filter(|status| *status != "all")))?;
-    let list =
-        deliveries::list(conn, &by, &home.item(), DeliveryFilter { status }, &home.query.paging())
-            .await?;
+    let list = deliveries::list(
+        &home.call,
+        &by,
+        &home.item(),
+        DeliveryFilter { status },
+        &home.query.paging(),
+    )
+    .await?;
     let at = |page: &str| href(&home, webhook.id, page);
     let lines = list.data.iter().map(|delivery| [
         html! { code.bare { (delivery.event_type) } small { (words::relative(delivery.created_at, now)) } },

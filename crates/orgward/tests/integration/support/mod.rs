@@ -94,7 +94,7 @@ impl TestApp {
         let micros = Arc::new(AtomicI64::new(START.parse::<Timestamp>().unwrap().micros()));
         let runtime = Runtime::new().unwrap();
         let server = runtime
-            .block_on(Server::start(config(&storage, model, settings.clone(), &micros)))
+            .block_on(orgward::start_server(config(&storage, model, settings.clone(), &micros)))
             .unwrap();
         let key = runtime.block_on(server.create_system_key("tests")).unwrap();
         let backend = Client::new(server.url()).bearer(key.expose());
@@ -131,7 +131,7 @@ impl TestApp {
     }
 
     pub fn another_server(&self, model: &str) -> anyhow::Result<Server> {
-        self.block_on(Server::start(config(
+        self.block_on(orgward::start_server(config(
             &self.storage,
             model,
             self.settings.clone(),

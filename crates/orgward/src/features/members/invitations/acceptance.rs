@@ -102,7 +102,7 @@ pub async fn ticket(conn: &Reader, token: &Secret, now: Timestamp) -> Result<Tic
 
 pub async fn preview(visit: &Visit, token: &Secret) -> Result<InvitationPreview> {
     let conn = visit.app().db.readers();
-    described(conn, ticket(conn, token, visit.app().clock.now()).await?.invitation).await
+    described(conn, ticket(conn, token, visit.app().now()).await?.invitation).await
 }
 
 /// The oldest pending invitations to an address that is known to be the caller's.

@@ -113,11 +113,11 @@ pub async fn list(
     status: Option<InvitationStatus>,
     paging: &Paging,
 ) -> Result<List<Invitation>> {
-    store::list(call.readers(), by.space().id, status, call.app().clock.now(), paging).await
+    store::list(call.readers(), by.space().id, status, call.app().now(), paging).await
 }
 
 pub async fn get(call: &Call, by: Granted<MembersInvite>, id: &str) -> Result<Invitation> {
-    find(call.readers(), by.space(), id, call.app().clock.now()).await
+    find(call.readers(), by.space(), id, call.app().now()).await
 }
 
 pub async fn create(

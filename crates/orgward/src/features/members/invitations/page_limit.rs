@@ -55,7 +55,7 @@ pub async fn resend(call: &Call, space: &SpaceRef, id: &str) -> Result<SentInvit
 /// A whole file counts as one operation.
 pub async fn count_import(call: &Call, by: Granted<MembersInvite>) -> Result<()> {
     let app = call.app();
-    app.limiter.take(hourly_limit(app), by.space().id, app.clock.now()).await
+    app.limiter.take(hourly_limit(app), by.space().id, app.now()).await
 }
 
 /// Runs an operation within the space's hourly limit. One that is refused doesn't count.

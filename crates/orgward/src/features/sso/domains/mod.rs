@@ -124,7 +124,7 @@ async fn look_up(call: &Call, by: Manager, name: &str) -> Result<Uuid> {
     if verified {
         return Ok(id);
     }
-    app.limiter.take(LOOKUPS, tenant, app.clock.now()).await?;
+    app.limiter.take(LOOKUPS, tenant, app.now()).await?;
     let problem = match dns::texts(&txt_name, app.settings.dns_server).await {
         Some(texts) if texts.iter().any(|text| text.trim_ascii() == txt_value.as_bytes()) => {
             return Ok(id);

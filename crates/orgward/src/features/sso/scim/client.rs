@@ -83,7 +83,7 @@ pub struct Client {
 
 impl Client {
     pub async fn authenticate(visit: Visit, hash: Digest) -> Result<Client> {
-        let (app, now) = (visit.app(), visit.app().clock.now());
+        let (app, now) = (visit.app(), visit.app().now());
         app.index.confirm().await?;
         let token = Token::with(app.db.readers(), hash, now).await?;
         app.limiter.take(REQUESTS, token.id, now).await?;

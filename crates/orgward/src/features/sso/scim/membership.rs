@@ -194,7 +194,7 @@ pub async fn retry(tx: &Tx, tenant: SpaceId, user: &User) -> Result<Option<bool>
 
 /// Tries again the records that have waited for their domain, a seat or their account.
 pub async fn catch_up(visit: &Visit) -> Result<()> {
-    let (db, now) = (&visit.app().db, visit.app().clock.now());
+    let (db, now) = (&visit.app().db, visit.app().now());
     for (id, tenant, token) in store::due(db.readers(), now).await? {
         db.transact(async move |conn| {
             store::set_retry(conn, id, Some(now.plus(RETRY_AFTER))).await
