@@ -2,8 +2,8 @@
 
 use std::io::{Cursor, Write};
 
-use orgward::features::import::file;
-use orgward::platform::fields::Email;
+use orgward_platform::fields::Email;
+use orgward_server::features::import::file;
 use zip::write::SimpleFileOptions;
 
 use crate::{Target, bytes_of};

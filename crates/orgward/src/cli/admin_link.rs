@@ -1,9 +1,10 @@
 //! `orgward admin-link`.
 
+use orgward_server::app::Settings;
+use orgward_server::features::accounts;
+
 use super::options::{StorageArgs, as_operator, base_url};
 use super::output::print;
-use crate::app::Settings;
-use crate::features::accounts;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -4,17 +4,17 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
+use orgward_platform::clock::Clock;
+use orgward_platform::data_dir::{DataDir, stamp, sync_folder};
+use orgward_platform::db::snapshot;
+use orgward_platform::keyring::{Keyring, MasterKey};
+use orgward_platform::secret::Secret;
+use orgward_server::app::{Settings, Sharing, Storage, Store, WrongMasterKey};
+use orgward_server::features::audit;
 
 use super::WrongCall;
 use super::options::{StorageArgs, operate};
 use super::output::print;
-use crate::app::{Settings, Sharing, Storage, Store, WrongMasterKey};
-use crate::features::audit;
-use crate::platform::clock::Clock;
-use crate::platform::data_dir::{DataDir, stamp, sync_folder};
-use crate::platform::db::snapshot;
-use crate::platform::keyring::{Keyring, MasterKey};
-use crate::platform::secret::Secret;
 
 #[derive(clap::Args)]
 pub struct Args {

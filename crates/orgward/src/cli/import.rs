@@ -9,15 +9,15 @@ use hyper::body::{Bytes, Incoming};
 use hyper::{Request, header};
 use hyper_util::rt::TokioIo;
 use indicatif::{ProgressBar, ProgressStyle};
+use orgward_platform::download::JSON_LINES;
+use orgward_platform::outbound::Target;
+use orgward_server::features::import::{ImportOutcome, ImportSummary, ImportedRow, MAX_BYTES};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::No;
 use super::options::base_url;
 use super::output::{print, print_json};
-use crate::features::import::{ImportOutcome, ImportSummary, ImportedRow, MAX_BYTES};
-use crate::platform::download::JSON_LINES;
-use crate::platform::outbound::Target;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use clap::Subcommand;
 use orgward_core::model::{Level, LevelRules, Model, Role, RoleId, presets};
+use orgward_platform::clock::Clock;
+use orgward_server::app::{Settings, Sharing, Store};
+use orgward_server::features;
+use orgward_server::operator::Operator;
 use serde_json::{Value, json};
 
 use super::WrongCall;
 use super::options::{StorageArgs, load_model};
 use super::output::{print, print_json, table};
-use crate::app::{Settings, Sharing, Store};
-use crate::features;
-use crate::operator::Operator;
-use crate::platform::clock::Clock;
 
 #[derive(Subcommand)]
 pub enum Command {

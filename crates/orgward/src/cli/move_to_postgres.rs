@@ -5,18 +5,18 @@ use std::io::Write;
 
 use anyhow::{Context, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
+use orgward_platform::audit;
+use orgward_platform::data_dir::sync_folder;
+use orgward_platform::db::Database;
+use orgward_platform::db::moving::{self, Step};
+use orgward_platform::keyring::Keyring;
+use orgward_server::app::{Settings, Storage};
+use orgward_server::features::audit::{record_move, record_restore};
 use parking_lot::Mutex;
 
 use super::WrongCall;
 use super::options::{StorageArgs, as_operator};
 use super::output::print;
-use crate::app::{Settings, Storage};
-use crate::features::audit::{record_move, record_restore};
-use crate::platform::audit;
-use crate::platform::data_dir::sync_folder;
-use crate::platform::db::Database;
-use crate::platform::db::moving::{self, Step};
-use crate::platform::keyring::Keyring;
 
 pub async fn run(args: StorageArgs) -> anyhow::Result<()> {
     let storage = args.storage();

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, anyhow, ensure};
 use axum::http::Uri;
 use orgward_core::model::{Model, nearest, presets};
+use orgward_platform::clock::Clock;
+use orgward_platform::data_dir::DataDir;
+use orgward_platform::secret::Secret;
+use orgward_server::app::{Settings, Sharing, Storage, Store};
+use orgward_server::operator::Operator;
 
 use super::WrongCall;
-use crate::app::{Settings, Sharing, Storage, Store};
-use crate::operator::Operator;
-use crate::platform::clock::Clock;
-use crate::platform::data_dir::DataDir;
-use crate::platform::secret::Secret;
 
 const MAX_MODEL_BYTES: u64 = 1 << 20;
 

@@ -2,15 +2,15 @@
 
 use anyhow::Context;
 use clap::Subcommand;
+use orgward_platform::clock::Clock;
+use orgward_platform::keyring::MasterKey;
+use orgward_platform::secret::Secret;
+use orgward_server::app::{Settings, Sharing, Storage, Store};
+use orgward_server::features::{audit, sessions};
 
 use super::WrongCall;
 use super::options::{StorageArgs, as_operator, operate};
 use super::output::print;
-use crate::app::{Settings, Sharing, Storage, Store};
-use crate::features::{audit, sessions};
-use crate::platform::clock::Clock;
-use crate::platform::keyring::MasterKey;
-use crate::platform::secret::Secret;
 
 #[derive(Subcommand)]
 #[allow(clippy::enum_variant_names, reason = "they are the subcommands' names")]

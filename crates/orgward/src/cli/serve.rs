@@ -6,18 +6,18 @@ use std::path::PathBuf;
 use orgward_core::keys::IpRange;
 use orgward_core::model::presets;
 use orgward_core::time::Span;
+use orgward_platform::brand::{Brand, Color, Logo};
+use orgward_platform::clock::Clock;
+use orgward_platform::fields::Name;
+use orgward_platform::mail::{MailServer, Sender};
+use orgward_server::app::Settings;
+use orgward_server::http::allow_all_open_files;
+use orgward_server::server::Config;
 
 use super::WrongCall;
 use super::logging::Logging;
 use super::options::{StorageArgs, base_url, load_model};
 use super::output::print;
-use crate::app::Settings;
-use crate::http::allow_all_open_files;
-use crate::platform::brand::{Brand, Color, Logo};
-use crate::platform::clock::Clock;
-use crate::platform::fields::Name;
-use crate::platform::mail::{MailServer, Sender};
-use crate::server::Config;
 
 #[derive(clap::Args)]
 pub struct Listen {

@@ -2,14 +2,14 @@
 
 use clap::Subcommand;
 use orgward_core::time::Timestamp;
+use orgward_platform::fields::Name;
+use orgward_platform::paging::Paging;
+use orgward_server::app::Settings;
+use orgward_server::features::system_keys::{self, SystemKey};
+use orgward_server::operator::Operator;
 
 use super::options::{StorageArgs, as_operator};
 use super::output::{print, print_json, table};
-use crate::app::Settings;
-use crate::features::system_keys::{self, SystemKey};
-use crate::operator::Operator;
-use crate::platform::fields::Name;
-use crate::platform::paging::Paging;
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use orgward::platform::db::{CACHED_TABLES, Database, Invalidation, statement};
-use orgward::platform::error::Result;
+use orgward_platform::db::{CACHED_TABLES, Database, Invalidation, statement};
+use orgward_platform::error::Result;
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 
@@ -139,7 +139,9 @@ fn numbered(sql: &str) -> String {
 /// Every string literal of the server that is SQL, with its file's constants filled in.
 fn statements() -> Vec<(PathBuf, String)> {
     let mut found = Vec::new();
-    for file in source_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src")) {
+    let crates = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let folders = ["orgward-platform/src", "orgward-server/src"];
+    for file in folders.iter().flat_map(|folder| source_files(&crates.join(folder))) {
         let source = fs::read_to_string(&file).unwrap();
         let source = source.split("#[cfg(test)]").next().unwrap();
         let literal = |from: usize| source[from..].split('"').nth(1).unwrap_or_default();

@@ -1,5 +1,5 @@
-use orgward::app::Settings;
 use orgward_core::chain::Digest;
+use orgward_server::app::Settings;
 
 use crate::support::*;
 

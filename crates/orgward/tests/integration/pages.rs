@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::net::TcpStream;
 
-use orgward::app::Settings;
+use orgward_server::app::Settings;
 
 use crate::support::*;
 
@@ -11,7 +11,7 @@ use crate::support::*;
 #[ignore = "needs Python and Chromium"]
 fn the_journeys_pass_in_chromium() {
     let mut pytest = program("pytest");
-    let mut pages = orgward::pages::all();
+    let mut pages = orgward_pages::all();
     pages.retain(|route| route.starts_with("GET"));
     pytest.args([
         "--quiet",

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use clap::Subcommand;
 use orgward_core::chain::{Fault, FaultKind, Head, Line, PublicKeys, SignedHead, Verifier};
+use orgward_server::features::audit::AuditVerification;
 
 use self::files::{Export, Found, read_head, read_keys};
 use super::No;
 use super::output::{print, print_json};
-use crate::features::audit::AuditVerification;
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -12,16 +12,16 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use orgward_core::model::presets;
+use orgward_platform::data_dir::DataDir;
+use orgward_platform::secret::random;
+use orgward_server::app::{Settings, Storage};
+use orgward_server::server::Config;
 
 use self::stage::{Calendar, Stage};
 use super::logging::Logging;
 use super::options::load_model;
 use super::output::print;
 use super::serve::{Listen, stop_signal};
-use crate::app::{Settings, Storage};
-use crate::platform::data_dir::DataDir;
-use crate::platform::secret::random;
-use crate::server::Config;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -9,13 +9,13 @@ use axum::http::{Request, header};
 use orgward_core::ids::SpaceId;
 use orgward_core::model::Model;
 use orgward_core::time::{Span, Timestamp};
+use orgward_platform::clock::Clock;
+use orgward_platform::meter::{HOUR, Slot};
+use orgward_platform::secret::Secret;
+use orgward_server::server::Server;
 use serde_json::{Value, json};
 
 use super::welcome::ADMINISTRATOR;
-use crate::platform::clock::Clock;
-use crate::platform::meter::{HOUR, Slot};
-use crate::platform::secret::Secret;
-use crate::server::Server;
 
 /// How many seconds the server's clock is behind.
 pub struct Calendar(Arc<AtomicU32>);

@@ -98,7 +98,7 @@ fn guesses_are_throttled_per_account_even_in_parallel() {
 }
 
 fn behind_a_proxy() -> TestApp {
-    let settings = orgward::app::Settings {
+    let settings = orgward_server::app::Settings {
         trusted_proxies: vec!["127.0.0.1".parse().unwrap()],
         ..Default::default()
     };

@@ -1,4 +1,4 @@
-use orgward::platform::clock::Clock;
+use orgward_platform::clock::Clock;
 
 use super::{hook, once};
 use crate::audit::note;

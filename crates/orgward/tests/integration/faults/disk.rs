@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 use std::process::Command;
 
-use orgward::platform::data_dir::DataDir;
+use orgward_platform::data_dir::DataDir;
 use tempfile::TempDir;
 
 use super::workload::Workload;
@@ -41,7 +41,7 @@ impl Drop for Disk {
 #[ignore = "needs root, to mount a disk"]
 fn writes_are_refused_while_checks_go_on_and_all_recovers_with_room() {
     let disk = Disk::mount();
-    let postgres = is_on_postgres().then(|| Postgresorgward::start_server(disk.0.path()));
+    let postgres = is_on_postgres().then(|| PostgresServer::start(disk.0.path()));
     let (mut app, workload) = (TestApp::on_sqlite(), Workload::default());
     app.begin_again(|storage| match &postgres {
         Some(postgres) => storage.database_url = Some(postgres.url.clone().into()),

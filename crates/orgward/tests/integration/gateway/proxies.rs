@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::net::{TcpListener, TcpStream};
 use std::process::Stdio;
 
-use orgward::app::Settings;
+use orgward_server::app::Settings;
 use tempfile::TempDir;
 
 use super::EXAMPLES;

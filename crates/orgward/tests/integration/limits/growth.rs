@@ -1,6 +1,6 @@
 //! Lists that a tenant can grow.
 
-use orgward::app::Settings;
+use orgward_server::app::Settings;
 
 use crate::support::*;
 

@@ -200,7 +200,7 @@ fn plans(work: &Worker) {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn thousands_of_changes_hold_at_once_on_other_nodes_also_through_pauses_and_restarts() {
-    let postgres = Postgresorgward::start_server("/tmp".as_ref());
+    let postgres = PostgresServer::start("/tmp".as_ref());
     let (cluster, progress) = (&Cluster::start(&postgres.url), &Progress::default());
     let names = ["roles", "removals", "groups", "keys", "suspensions", "sign-ins", "plans"];
     let kinds = [roles, removals, groups, keys, suspensions, sign_ins, plans];
@@ -287,7 +287,7 @@ fn a_node_that_lost_its_connection_trusts_nothing_that_it_had() {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_standby_is_never_believed() {
-    let postgres = Postgresorgward::start_server("/tmp".as_ref());
+    let postgres = PostgresServer::start("/tmp".as_ref());
     let mut app = TestApp::on_sqlite();
     app.begin_again(|storage| storage.database_url = Some(postgres.url.clone().into()));
     app.acme();

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use orgward::app::Settings;
-use orgward::platform::limits::{Claim, Gate, Limit, Limiter, Redis};
-use orgward::server::Server;
 use orgward_core::time::{Span, Timestamp};
+use orgward_platform::limits::{Claim, Gate, Limit, Limiter, Redis};
+use orgward_server::app::Settings;
+use orgward_server::server::Server;
 use uuid::Uuid;
 
 use super::*;
@@ -195,7 +195,7 @@ async fn redis_and_memory_give_the_same_answers_to_random_requests() {
             Limit { of: "tries", most: random.u32(3..6), window: Span::minutes(1) },
             random.u8(..2),
         );
-        let wait = |outcome: orgward::platform::error::Result<()>| {
+        let wait = |outcome: orgward_platform::error::Result<()>| {
             outcome.map_err(|error| error.retry_after)
         };
         match random.u8(..20) {

@@ -81,7 +81,7 @@ fn a_move_that_fails_leaves_both_sides_as_they_were() {
     // A target that quietly changes what it is given.
     let on_target = |sql: &'static str| {
         app.block_on(async {
-            let db = orgward::platform::db::Database::postgres(&database.url).await.unwrap();
+            let db = orgward_platform::db::Database::postgres(&database.url).await.unwrap();
             db.run_unchecked::<String>(sql.to_owned()).await.unwrap();
             db.close().await;
         });

@@ -1,4 +1,4 @@
-use orgward::app::Settings;
+use orgward_server::app::Settings;
 
 use super::*;
 

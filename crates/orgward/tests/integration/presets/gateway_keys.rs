@@ -1,6 +1,6 @@
 //! Keys with `gateway:run`, for a proxy in a customer's own network.
 
-use orgward::app::Settings;
+use orgward_server::app::Settings;
 
 use crate::support::*;
 

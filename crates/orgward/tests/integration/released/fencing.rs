@@ -4,8 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use orgward::platform::data_dir::DataDir;
-use orgward::platform::db::{Database, FromRow, Reader, migrate, nodes};
+use orgward_platform::data_dir::DataDir;
+use orgward_platform::db::{Database, FromRow, Reader, migrate, nodes};
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 

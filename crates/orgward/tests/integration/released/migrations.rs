@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use orgward::platform::db::{Database, Reader};
+use orgward_platform::db::{Database, Reader};
 use tokio::runtime::Runtime;
 
 use super::releases;

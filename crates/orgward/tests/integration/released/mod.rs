@@ -11,7 +11,7 @@ mod record;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use orgward::app::Settings;
+use orgward_server::app::Settings;
 use serde::{Deserialize, Serialize};
 
 use crate::audit::{Auditor, export};

@@ -1,7 +1,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-use orgward::app::Settings;
+use orgward_server::app::Settings;
 
 use crate::support::*;
 

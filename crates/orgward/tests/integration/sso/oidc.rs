@@ -8,7 +8,7 @@ use super::{SSO, assert_refused, parameter};
 use crate::support::*;
 
 fn new_key() -> EncodingKey {
-    EncodingKey::from_ec_der(&orgward::platform::tokens::TokenKind::Access.generate_key().unwrap())
+    EncodingKey::from_ec_der(&orgward_platform::tokens::TokenKind::Access.generate_key().unwrap())
 }
 
 /// An OpenID provider that answers with whatever ID token a test gives it. `/saml` is SAML metadata.

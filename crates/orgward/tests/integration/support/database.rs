@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::Mutex;
 
-use orgward::platform::db::{Database, migrate};
+use orgward_platform::db::{Database, migrate};
 use sqlx::{AssertSqlSafe, Connection, Executor, PgConnection};
 
 use super::{required, succeeds};

@@ -5,8 +5,8 @@ use std::process::Stdio;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use orgward::app::Settings;
-use orgward::platform::mail::MailServer;
+use orgward_platform::mail::MailServer;
+use orgward_server::app::Settings;
 use serde_json::{Value, json};
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpSocket, TcpStream};

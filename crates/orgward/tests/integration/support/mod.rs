@@ -14,13 +14,13 @@ mod tab;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use orgward::app::{Settings, Storage};
-use orgward::platform::clock::Clock;
-use orgward::platform::data_dir::DataDir;
-use orgward::platform::db::Database;
-use orgward::server::{Config, Server};
 use orgward_core::model::{Model, presets};
 use orgward_core::time::{Span, Timestamp};
+use orgward_platform::clock::Clock;
+use orgward_platform::data_dir::DataDir;
+use orgward_platform::db::Database;
+use orgward_server::app::{Settings, Storage};
+use orgward_server::server::{Config, Server};
 pub use serde_json::{Value, json};
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
@@ -165,7 +165,7 @@ impl TestApp {
     }
 
     /// Runs a statement behind the server's back, and returns the text in its first column.
-    pub fn sql(&self, sql: &str) -> orgward::platform::error::Result<Vec<String>> {
+    pub fn sql(&self, sql: &str) -> orgward_platform::error::Result<Vec<String>> {
         let sql = sql.to_owned();
         self.block_on(async {
             let db = match &self.storage.database_url {

@@ -10,7 +10,7 @@ mod table;
 use std::collections::BTreeSet;
 use std::net::TcpListener;
 
-use orgward::app::Settings;
+use orgward_server::app::Settings;
 
 use self::fixture::{Fixture, all_but, model};
 use self::table::{Guard, ROUTES};

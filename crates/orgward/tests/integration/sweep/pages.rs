@@ -239,7 +239,7 @@ fn shape(path: &str) -> String {
 #[test]
 fn every_page_is_in_the_sweep() {
     let served: BTreeSet<_> =
-        orgward::pages::all().iter().map(|route| shape(route.split_once(' ').unwrap().1)).collect();
+        orgward_pages::all().iter().map(|route| shape(route.split_once(' ').unwrap().1)).collect();
     let swept = mounted().map(|(path, ..)| shape(&path)).collect();
     let differing: Vec<_> = served.symmetric_difference(&swept).collect();
     assert!(differing.is_empty(), "served or swept, but not both: {differing:?}");
@@ -256,7 +256,7 @@ fn every_page_refuses_every_wrong_visitor() {
         ["stranger", "admin", "boss", "lacking"].map(|name| app.browser_of(name));
     let bearers = [app.backend.clone(), app.acting("admin"), app.sign_in("admin")]
         .map(|client| Visitor { client, ..app.visitor() });
-    let served: Vec<_> = orgward::pages::all().iter().map(|route| shape(route)).collect();
+    let served: Vec<_> = orgward_pages::all().iter().map(|route| shape(route)).collect();
 
     for (number, (route, level, guard, fields)) in mounted().enumerate() {
         let fixture = Fixture::new(&app, number, level, &listener, &route);

@@ -25,7 +25,7 @@ fn twins() -> impl Iterator<Item = (String, String, &'static str)> {
 #[test]
 fn every_management_route_has_its_twins_and_no_other_takes_the_cookie() {
     let twins: BTreeSet<_> = twins().map(|(route, ..)| route).collect();
-    assert_eq!(BTreeSet::from_iter(orgward::pages::all_for_scripts()), twins);
+    assert_eq!(BTreeSet::from_iter(orgward_pages::all_for_scripts()), twins);
 }
 
 #[test]

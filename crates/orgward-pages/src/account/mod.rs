@@ -1,0 +1,69 @@
+//! One's own account.
+
+mod profile;
+pub(super) mod security;
+mod teams;
+mod two_step;
+
+use orgward_server::http::Routes;
+
+use super::kit::prelude::*;
+
+const PROFILE: &str = "/app/account";
+const SECURITY: &str = "/app/account/security";
+const TEAMS: &str = "/app/account/teams";
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .page("/app", teams::land)
+        .page(PROFILE, profile::show)
+        .action("/app/account/name", profile::name_form, profile::rename)
+        .action("/app/account/email", profile::email_form, profile::change_email)
+        .button("/app/account/verify", profile::send_verification)
+        .action("/app/account/delete", profile::delete_form, profile::delete)
+        .page(SECURITY, security::show)
+        .action(
+            "/app/account/security/password",
+            security::password_form,
+            security::change_password,
+        )
+        .action("/app/account/security/sign-ins/end", security::end_all_form, security::end_all)
+        .action("/app/account/security/sign-ins/{item}/end", security::end_form, security::end)
+        .action("/app/account/security/totp", two_step::begin_form, two_step::begin)
+        .button("/app/account/security/totp/confirm", two_step::confirm)
+        .action("/app/account/security/totp/codes", two_step::codes_form, two_step::renew_codes)
+        .action("/app/account/security/totp/off", two_step::off_form, two_step::turn_off)
+        .page(TEAMS, teams::show)
+        .action("/app/account/teams/new", teams::new_form, teams::create)
+        .action("/app/account/teams/invitations/{item}/accept", teams::accept_form, teams::accept)
+}
+
+impl Area for SignedIn {
+    async fn enter(browser: Browser) -> Result<SignedIn> {
+        SignedIn::new(browser).await
+    }
+
+    async fn frame(&self) -> Result<Option<Frame>> {
+        let items = vec![
+            NavItem::new(Icon::Person, "Profile", PROFILE),
+            NavItem::new(Icon::Shield, "Security", SECURITY),
+            NavItem::new(Icon::People, teams::title(self), TEAMS),
+        ];
+        Ok(Some(Frame {
+            nav: vec![Section("", items)],
+            banners: sso_banner(self)?,
+            ..self.top_bar("Your account", None).await?
+        }))
+    }
+}
+
+fn sso_banner(me: &SignedIn) -> Result<Markup> {
+    Ok(html! {
+        @if let Some(sso) = me.myself()?.sso() {
+            (banner(Tone::Plain, html! {
+                "You signed in through an identity provider, so you can't change your address, password or two-step sign-in now."
+                @if !sso.confirmed { " To reach other teams this way, " a href="/sso/confirm" { "confirm the link" } "." }
+            }))
+        }
+    })
+}

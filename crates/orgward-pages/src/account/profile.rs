@@ -1,0 +1,103 @@
+//! One's name and address, and deleting the account.
+
+use orgward_server::features::accounts::mailbox;
+use orgward_server::features::accounts::profile::{self};
+use serde_json::Value;
+
+use super::PROFILE;
+use crate::kit::prelude::*;
+
+pub async fn show(me: SignedIn) -> Result<Page> {
+    let (account, user) = (profile::get(&me.call, me.myself()?).await?, &me.user);
+    let email = html! {
+        (&*user.email) " "
+        @if user.email_verified { (badge(Tone::Good, "Verified")) } @else { (badge(Tone::Warning, "Not verified")) }
+        @if let Some(pending) = &account.pending_email { small { "Changes to " (&**pending) " when you follow the link that we mailed there." } }
+    };
+    let may_verify = !user.email_verified && me.app().settings.mail_server.is_some();
+    Ok(Page::new("Profile", "How others on your teams see you.").body(html! {
+        (rows(html! {
+            (row("Name", user.display_name.as_deref().map_or(muted("Not set"), |name| html! { bdi { (name) } }), opener("button", "/app/account/name", "Change name")))
+            (row("Email", email, html! {
+                @if may_verify { (poster(&me, "button", "/app/account/verify", "Mail me a link")) }
+                (opener("button", "/app/account/email", "Change email"))
+            }))
+        }))
+        (section("Danger zone", html! {}, rows(row(
+            "Delete account",
+            muted("You leave every team, and your personal data is erased."),
+            opener("button risky", "/app/account/delete", "Delete account"),
+        ))))
+    }))
+}
+
+async fn update(me: &SignedIn, patch: Value) -> Result<()> {
+    profile::update(&me.call, input(patch)?).await
+}
+
+pub async fn name_form(me: SignedIn) -> Result<Panel> {
+    let field = Field::display_name().with_all(me.user.display_name.as_deref());
+    Ok(Panel::new("Change your name", "").form(Form::new("Save").fields([field])))
+}
+
+pub async fn rename(me: SignedIn) -> Result<Go> {
+    update(&me, json!({"display_name": me.form.given("display_name")})).await?;
+    Ok(Go::to(PROFILE).saying("Your name is saved."))
+}
+
+pub async fn email_form(me: SignedIn) -> Result<Panel> {
+    let intro = me.app().settings.mail_server.as_ref().map_or(
+        "You sign in with it from now on.",
+        |_| "It changes when you follow the link that we mail there.",
+    );
+    let form = Form::new("Change email")
+        .fields([Field::input("email", "email", "New address")])
+        .fields(me.password_field()?);
+    Ok(Panel::new("Change your email", intro).form(form))
+}
+
+pub async fn change_email(me: SignedIn) -> Result<Go> {
+    let password = me.form.has("current_password").then(|| me.form.get("current_password"));
+    update(&me, json!({"email": me.form.get("email"), "current_password": password})).await?;
+    let is_pending = profile::get(&me.call, me.myself()?).await?.pending_email.is_some();
+    Ok(Go::to(PROFILE).saying(if is_pending {
+        "A link is on its way to the new address."
+    } else {
+        "Your address is saved."
+    }))
+}
+
+pub async fn send_verification(me: SignedIn) -> Result<Go> {
+    mailbox::send_verification(&me.call).await?;
+    Ok(Go::to(PROFILE).saying("A link is on its way."))
+}
+
+pub async fn delete_form(me: SignedIn) -> Result<Panel> {
+    let (model, myself) = (me.model(), me.myself()?);
+    let mut owned = me.tenants().await?;
+    owned.retain(|tenant| {
+        myself.role_in(tenant.id).map(|role| role.id)
+            == model.level(tenant.level).map(|rules| rules.top_role())
+    });
+    let owned: Vec<_> = owned.iter().map(|tenant| &*tenant.name).collect();
+    let typed = Field::text("confirm", format!("Type {} to confirm", &*me.user.email));
+    let panel = Panel::new(
+        "Delete your account?",
+        "You leave every team, and your name and address are erased, from audit logs too. This can't be undone.",
+    );
+    let panel =
+        panel.form(Form::danger("Delete account").fields([typed]).fields(me.password_field()?));
+    Ok(match owned.is_empty() {
+        true => panel,
+        false => panel.notice(format!(
+            "You own {}. Where you are the only owner, hand over ownership or delete it first.",
+            owned.join(", ")
+        )),
+    })
+}
+
+pub async fn delete(me: SignedIn) -> Result<Go> {
+    me.form.repeats(&me.user.email)?;
+    profile::delete(&me.call, me.confirmation()).await?;
+    Ok(Go::to("/login?after=deletion").signed_out())
+}

@@ -1,0 +1,102 @@
+//! One's password and sign-ins.
+
+use orgward_server::features::accounts::password::{self};
+use orgward_server::features::accounts::totp;
+use orgward_server::features::sessions;
+
+use super::SECURITY;
+use crate::kit::prelude::*;
+
+pub async fn show(me: SignedIn) -> Result<Page> {
+    let totp = totp::own_status(&me.call, me.myself()?).await?;
+    let all = Paging { limit: Paging::MAX_LIMIT, cursor: None };
+    let mut sessions = sessions::list(&me.call, me.myself()?, &all).await?.data;
+    sessions.sort_by_key(|session| std::cmp::Reverse((session.current, session.created_at)));
+    let sign_ins = sessions.iter().map(|session| [
+        html! { (device(session.user_agent.as_deref())) " " @if session.current { (badge(Tone::Good, "This one")) } @else if session.client_id.is_some() { (badge(Tone::Plain, "In an app")) } },
+        muted(session.ip_address.as_deref().unwrap_or("Unknown")),
+        muted(words::relative(session.created_at, me.now())),
+        html! { @if !session.current { (opener("button small", format!("{SECURITY}/sign-ins/{}/end", session.id), "Sign out")) } },
+    ]);
+    Ok(Page::new("Security", "How you sign in, and where you are signed in.").body(html! {
+        (rows(html! {
+            (row("Password", muted("Changing it signs you out everywhere."), opener("button", format!("{SECURITY}/password"), "Change password")))
+            @if totp.enabled {
+                (row("Two-step sign-in", badge(Tone::Good, "On"), opener("button risky", format!("{SECURITY}/totp/off"), "Turn off")))
+                (row("Recovery codes", format!("{} left", totp.recovery_codes_left), opener("button", format!("{SECURITY}/totp/codes"), "Replace codes")))
+            } @else {
+                (row("Two-step sign-in", muted("Off. With it, signing in also takes a code from an app on your phone."), opener("button", format!("{SECURITY}/totp"), "Set up")))
+            }
+        }))
+        (section(
+            "Sign-ins",
+            opener("button", format!("{SECURITY}/sign-ins/end"), "Sign out everywhere"),
+            table(["Device", "Address", "Signed in", ""], sign_ins, html! {}),
+        ))
+    }))
+}
+
+/// Only a hint: a user agent says what it likes. Each names those that it descends from.
+pub fn device(user_agent: Option<&str>) -> String {
+    let agent = user_agent.unwrap_or("Unknown");
+    let find = |known: &[(&str, &'static str)]| {
+        known.iter().find(|(sign, _)| agent.contains(sign)).map(|(_, name)| *name)
+    };
+    let browser = find(&[
+        ("Edg", "Edge"),
+        ("OPR/", "Opera"),
+        ("Firefox/", "Firefox"),
+        ("Chrome/", "Chrome"),
+        ("Safari/", "Safari"),
+    ]);
+    let system = find(&[
+        ("iPhone", "iPhone"),
+        ("iPad", "iPad"),
+        ("Android", "Android"),
+        ("Windows", "Windows"),
+        ("Mac OS", "macOS"),
+        ("CrOS", "ChromeOS"),
+        ("Linux", "Linux"),
+    ]);
+    match browser.zip(system) {
+        Some((browser, system)) => format!("{browser} on {system}"),
+        None => agent.chars().take(40).collect(),
+    }
+}
+
+pub async fn password_form(me: SignedIn) -> Result<Panel> {
+    let fields = [
+        Field::email().fixed(&me.user.email),
+        Field::password("current_password", "Current password"),
+        Field::new_password("new_password"),
+    ];
+    Ok(Panel::new("Change your password", "You'll be signed out everywhere, here too.")
+        .form(Form::new("Change password").fields(fields)))
+}
+
+pub async fn change_password(me: SignedIn) -> Result<Go> {
+    let change = json!({"current_password": me.form.get("current_password"), "new_password": me.form.get("new_password")});
+
+    password::change(&me.call, input(change)?).await?;
+    Ok(Go::to("/login?after=password").signed_out())
+}
+
+pub async fn end_form(_: SignedIn) -> Result<Panel> {
+    Ok(Panel::new("Sign out that device?", "It will need your password to get in again.")
+        .form(Form::danger("Sign it out")))
+}
+
+pub async fn end(me: SignedIn) -> Result<Go> {
+    sessions::revoke(&me.call, &me.item()).await?;
+    Ok(Go::to(SECURITY).saying("That device is signed out."))
+}
+
+pub async fn end_all_form(_: SignedIn) -> Result<Panel> {
+    Ok(Panel::new("Sign out everywhere?", "Every sign-in ends, this one too.")
+        .form(Form::danger("Sign out everywhere")))
+}
+
+pub async fn end_all(me: SignedIn) -> Result<Go> {
+    sessions::revoke_all(&me.call).await?;
+    Ok(Go::to("/login").signed_out())
+}

@@ -1,0 +1,88 @@
+//! Setting up TOTP, and its recovery codes.
+
+use orgward_server::features::accounts::totp::{self, RecoveryCodes};
+use qrcode::{Color, QrCode};
+
+use super::SECURITY;
+use crate::kit::prelude::*;
+
+pub async fn begin_form(me: SignedIn) -> Result<Panel> {
+    let intro = "You need an authenticator app, such as the one in your password manager. Nothing changes until you enter its first code.";
+    Ok(Panel::new("Set up two-step sign-in", intro)
+        .form(Form::new("Continue").fields(me.password_field()?)))
+}
+
+pub async fn begin(me: SignedIn) -> Result<Panel> {
+    let setup = totp::begin(&me.call, me.confirmation()).await?;
+    scan_panel(setup.otpauth_url.expose(), setup.secret.expose())
+}
+
+/// The form carries the secret, so that a mistyped code doesn't lose it.
+fn scan_panel(url: &str, secret: &str) -> Result<Panel> {
+    let form = Form::new("Turn on")
+        .to(format!("{SECURITY}/totp/confirm"))
+        .hidden("url", url)
+        .hidden("secret", secret);
+    let panel = Panel::new(
+        "Scan this with your app",
+        "Then enter the code that it shows. Your other sign-ins will end.",
+    );
+    let body = html! { (qr_code(url)?) p.hint { "Or type this key into the app:" } (copyable("the key", secret)) };
+    Ok(panel.body(body).form(form.fields([Field::code("code")])))
+}
+
+fn qr_code(text: &str) -> Result<Markup> {
+    const QUIET_ZONE: usize = 4;
+    let code = QrCode::new(text).map_err(|_| Error::invalid("url", "is too long for a QR code"))?;
+    let (width, modules) = (code.width(), code.into_colors());
+    let dark = modules.iter().enumerate().filter(|(_, module)| **module == Color::Dark);
+    let path: String = dark
+        .map(|(at, _)| format!("M{} {}h1v1h-1z", at % width + QUIET_ZONE, at / width + QUIET_ZONE))
+        .collect();
+    let side = width + 2 * QUIET_ZONE;
+    Ok(
+        html! { svg.qr viewBox={ "0 0 " (side) " " (side) } role="img" aria-label="QR code" { path d=(path) {} } },
+    )
+}
+
+pub async fn confirm(me: SignedIn) -> Result<Panel> {
+    let code = me.form.secret("code");
+    match totp::confirm(&me.call, Ok(code)).await {
+        Ok(codes) => Ok(codes_panel("Two-step sign-in is on", &codes)),
+        Err(error) if error.code == Code::NotFound => {
+            Err(Error::new(Code::NotFound, "No set-up is waiting. Begin again."))
+        }
+        Err(error) => {
+            Ok(scan_panel(me.form.get("url"), me.form.get("secret"))?.refused(&me.form, error))
+        }
+    }
+}
+
+fn codes_panel(title: &str, codes: &RecoveryCodes) -> Panel {
+    let intro = "Keep these recovery codes somewhere safe. Each signs you in once without your phone, and they aren't shown again.";
+    Panel::new(title, intro)
+        .body(copyable("the codes", &codes.recovery_codes.join("\n")))
+        .done(SECURITY)
+}
+
+pub async fn codes_form(me: SignedIn) -> Result<Panel> {
+    let form = Form::danger("Replace codes").fields(me.password_field()?);
+    Ok(Panel::new("Replace your recovery codes?", "The old ones stop working.").form(form))
+}
+
+pub async fn renew_codes(me: SignedIn) -> Result<Panel> {
+    let renewed = totp::renew_recovery_codes(&me.call, me.confirmation()).await?;
+    Ok(codes_panel("Your new recovery codes", &renewed))
+}
+
+pub async fn off_form(me: SignedIn) -> Result<Panel> {
+    let intro =
+        "Your password alone will sign you in. Teams that require two steps will be closed to you.";
+    Ok(Panel::new("Turn off two-step sign-in?", intro)
+        .form(Form::danger("Turn off").fields(me.password_field()?)))
+}
+
+pub async fn turn_off(me: SignedIn) -> Result<Go> {
+    totp::turn_off(&me.call, me.confirmation()).await?;
+    Ok(Go::to(SECURITY).saying("Two-step sign-in is off."))
+}

@@ -1,0 +1,109 @@
+//! The back office, for platform administrators.
+
+mod apps;
+mod system;
+mod tenants;
+mod users;
+
+use std::ops::Deref;
+
+use orgward_server::access::{Privileged, SpaceRef};
+use orgward_server::fields::Status;
+use orgward_server::http::Routes;
+
+use super::kit::prelude::*;
+use super::{audit, webhooks};
+
+pub fn routes(routes: Routes) -> Routes {
+    webhooks::routes::<Admin>(audit::routes::<Admin>(routes, "/admin"), "/admin")
+        .page("/admin", async |_: Admin| Ok(Go::to("/admin/users")))
+        .page("/admin/users", users::show)
+        .action("/admin/users/new", users::new_form, users::create)
+        .page("/admin/users/{item}", users::show_one)
+        .action("/admin/users/{item}/status", users::status_form, users::set_status)
+        .action("/admin/users/{item}/role", users::role_form, users::set_role)
+        .action("/admin/users/{item}/reset-link", users::reset_form, users::issue_reset_link)
+        .action("/admin/users/{item}/totp-off", users::totp_form, users::turn_off_totp)
+        .action("/admin/users/{item}/delete", users::delete_form, users::delete)
+        .page("/admin/tenants", tenants::show)
+        .page("/admin/tenants/{item}", tenants::show_one)
+        .action("/admin/tenants/{item}/plan", tenants::plan_form, tenants::set_plan)
+        .button("/admin/tenants/{item}/plan-request/decline", tenants::decline)
+        .action("/admin/tenants/{item}/status", tenants::status_form, tenants::set_status)
+        .action("/admin/tenants/{item}/credits", tenants::credits_form, tenants::add_credits)
+        .page("/admin/system-keys", system::show_keys)
+        .action("/admin/system-keys/new", system::key_form, system::create_key)
+        .action("/admin/system-keys/{item}/revoke", system::revoke_form, system::revoke_key)
+        .page("/admin/apps", apps::show)
+        .action("/admin/apps/new", apps::new_form, apps::create)
+        .action("/admin/apps/{item}/edit", apps::edit_form, apps::edit)
+        .action("/admin/apps/{item}/rotate", apps::rotate_form, apps::rotate)
+        .action("/admin/apps/{item}/delete", apps::delete_form, apps::delete)
+        .page("/admin/settings", system::show_settings)
+}
+
+#[derive(Clone)]
+pub struct Admin(SignedIn);
+
+impl Deref for Admin {
+    type Target = SignedIn;
+
+    fn deref(&self) -> &SignedIn {
+        &self.0
+    }
+}
+
+impl Admin {
+    fn proof(&self) -> Result<Privileged> {
+        self.call.privileged()
+    }
+}
+
+impl Home for Admin {
+    fn space_ref(&self) -> Option<&SpaceRef> {
+        None
+    }
+
+    fn address_of(&self, page: &str) -> String {
+        format!("/admin/{page}")
+    }
+}
+
+impl Area for Admin {
+    async fn enter(browser: Browser) -> Result<Admin> {
+        let me = Some(SignedIn::new(browser).await?).filter(SignedIn::is_admin);
+        me.map(Admin)
+            .ok_or_else(|| Error::forbidden("The back office is for platform administrators."))
+    }
+
+    async fn frame(&self) -> Result<Option<Frame>> {
+        let nav = vec![
+            Section(
+                "Customers",
+                vec![
+                    NavItem::new(Icon::People, "Users", "/admin/users"),
+                    NavItem::new(Icon::Box, tenants::title(self), "/admin/tenants"),
+                ],
+            ),
+            Section(
+                "System",
+                vec![
+                    NavItem::new(Icon::Key, "System keys", "/admin/system-keys"),
+                    NavItem::new(Icon::Door, "Apps", "/admin/apps"),
+                    NavItem::new(Icon::Send, "Webhooks", "/admin/webhooks"),
+                    NavItem::new(Icon::List, "Audit log", "/admin/audit"),
+                    NavItem::new(Icon::Sliders, "Settings", "/admin/settings"),
+                    NavItem::new(Icon::Book, "API reference", "/docs"),
+                ],
+            ),
+        ];
+        Ok(Some(Frame { nav, ..self.top_bar("Back office", None).await? }))
+    }
+}
+
+fn status_badge(status: Status) -> Markup {
+    match status {
+        Status::Active => badge(Tone::Good, "Active"),
+        Status::Suspended => badge(Tone::Bad, "Suspended"),
+    }
+}

@@ -1,0 +1,204 @@
+//! Every tenant, with its plan, credits and status.
+
+use orgward_core::ids::{SpaceId, parse_uuid};
+use orgward_server::access::SpaceRef;
+use orgward_server::features::plans::{billing, ledger, requests};
+use orgward_server::features::spaces::{self, Space};
+use orgward_server::fields::Status;
+use orgward_server::secret::random;
+use serde_json::Value;
+
+use super::{Admin, status_badge};
+use crate::kit::prelude::*;
+use crate::space::ledger_table;
+
+pub fn title(admin: &Admin) -> String {
+    words::capital(&words::plural(&words::tenant_noun(admin.model())))
+}
+
+fn href(tenant: &Space) -> String {
+    format!("/admin/tenants/{}", tenant.id)
+}
+
+pub async fn show(admin: Admin) -> Result<Page> {
+    let list =
+        spaces::tenants(&admin.call, admin.proof()?, admin.query.get("q"), &admin.query.paging())
+            .await?;
+    let rows = list.data.iter().map(|tenant| [
+        identity(&tenant.name, &tenant.external_id, Some(href(tenant))),
+        html! { (status_badge(tenant.status)) @if let Some(plan) = &tenant.plan { " " (badge(Tone::Plain, words::label(plan))) } },
+        muted(words::date(tenant.created_at)),
+    ]);
+    let none =
+        empty(Icon::Box, "None here", "They show once your users, or your backend, create them.");
+    let status = if admin.model().plans.is_empty() { "Status" } else { "Status and plan" };
+    let results = html! { (table(["Name", status, "Created"], rows, none)) (pager(&admin, &list)) };
+    let all = filtered(search_filter(&admin, "q", "Search by name or ID"), results);
+    let body = match plan_requests(&admin).await? {
+        Some(open) => {
+            html! { (open) (section(format!("All {}", title(&admin).to_lowercase()), html! {}, all)) }
+        }
+        None => all,
+    };
+    Ok(Page::new(title(&admin), "Your customers.").body(body))
+}
+
+/// The oldest open ones. Each that is answered makes room for the next.
+async fn plan_requests(admin: &Admin) -> Result<Option<Markup>> {
+    let paging = Paging { limit: 10, cursor: None };
+    let open = requests::list(&admin.call, admin.proof()?, &paging).await?;
+    let ids: Vec<_> = open.data.iter().map(|request| request.tenant_id).collect();
+    let tenants = spaces::get_many(&admin.call, admin.proof()?, &ids).await?;
+    let rows = open.data.iter().filter_map(|request| {
+        let tenant = tenants.iter().find(|tenant| tenant.id == request.tenant_id)?;
+        Some([
+            identity(
+                &tenant.name,
+                tenant.plan.as_deref().map(words::label).unwrap_or_default(),
+                Some(href(tenant)),
+            ),
+            html! { (words::label(&request.plan)) },
+            muted(words::relative(request.created_at, admin.now())),
+            answers(admin, tenant),
+        ])
+    });
+    let title = if open.next_cursor.is_some() {
+        "The oldest requests for a plan"
+    } else {
+        "Requests for a plan"
+    };
+    let requests = table(["From", "Asks for", "Since", ""], rows, html! {});
+    Ok((!open.data.is_empty()).then(|| section(title, html! {}, requests)))
+}
+
+fn answers(admin: &Admin, tenant: &Space) -> Markup {
+    menu(
+        &format!("the request of {}", &*tenant.name),
+        html! {
+            (opener("", format!("{}/plan", href(tenant)), "Change plan"))
+            (poster(admin, "risky", format!("{}/plan-request/decline", href(tenant)), "Decline"))
+        },
+    )
+}
+
+pub async fn decline(admin: Admin) -> Result<Go> {
+    let (tenant, name) = named(&admin).await?;
+    requests::close(&admin.call, &name).await?;
+    Ok(Go::to(href(&tenant)).saying("The request is declined."))
+}
+
+async fn named(admin: &Admin) -> Result<(Space, SpaceRef)> {
+    let id = SpaceId(parse_uuid(&admin.item()).unwrap_or_default());
+    let found = spaces::get_many(&admin.call, admin.proof()?, &[id]).await?.pop();
+    let space = found.ok_or_else(|| Error::not_found("space"))?;
+    let name = SpaceRef::of(space.level, space.id);
+    space.org_id.is_none().then_some((space, name)).ok_or_else(|| Error::not_found("tenant"))
+}
+
+pub async fn show_one(admin: Admin) -> Result<Page> {
+    let (call, (tenant, name)) = (&admin.call, named(&admin).await?);
+    let billing = billing::get(call, call.may(&name).await?).await?;
+    let entries = ledger::list(call, call.may(&name).await?, &admin.query.paging()).await?;
+    let act = |class, page, label| opener(class, format!("{}/{page}", href(&tenant)), label);
+    let home = home_of(tenant.level, tenant.id);
+    let page = Page::new(&*tenant.name, html! { "Since " (words::date(tenant.created_at)) })
+        .under(title(&admin), "/admin/tenants");
+    Ok(page.actions(html! { a.button href=(home) { "Open its pages" } }).body(html! {
+        (rows(html! {
+            (fact("External ID", copyable("the external ID", &tenant.external_id)))
+            (row("Status", status_badge(tenant.status), if tenant.status == Status::Active { act("button risky", "status", "Suspend") } else { act("button", "status", "Reactivate") }))
+            @if !admin.model().plans.is_empty() {
+                (row("Plan", html! { (tenant.plan.as_deref().map_or("None".to_owned(), words::label)) small { (tenant.tier_id.as_deref().unwrap_or_default()) } }, act("button", "plan", "Change plan")))
+            }
+            @if let Some(plan) = &billing.requested_plan { (row("Asks for", words::label(plan), answers(&admin, &tenant))) }
+            (fact("Seats used", html! { (words::number(billing.seats_used.unwrap_or(0))) @if let Some(seats) = billing.seats { " of " (words::number(seats)) } }))
+            (row("Credits", html! {
+                (words::number(billing.credits_balance.unwrap_or(0))) @if billing.is_delinquent == Some(true) { " " (badge(Tone::Bad, "Delinquent")) }
+            }, act("button", "credits", "Add credits")))
+            (row("Quotas", muted("You may set them above the ceilings."), html! { a.button href={ (home) "/plan" } { "See quotas" } }))
+            @if let Some(email) = &billing.contact_email { (fact("Billing contact", &**email)) }
+        }))
+        (section("Ledger", html! {}, html! { (ledger_table(call, &entries.data).await?) (pager(&admin, &entries)) }))
+    }))
+}
+
+async fn update(admin: &Admin, patch: Value) -> Result<Go> {
+    let ((_, name), patch) = (named(admin).await?, input(patch)?);
+    let tenant = spaces::update(&admin.call, &name, Ok(patch)).await?;
+    Ok(Go::to(href(&tenant)).saying("Saved."))
+}
+
+pub async fn plan_form(admin: Admin) -> Result<Panel> {
+    let (tenant, name) = named(&admin).await?;
+    let plans = admin.model().plans.iter().map(|plan| {
+        let seats = plan
+            .seats
+            .map_or("Any number of seats".to_owned(), |seats| words::count(seats.into(), "seat"));
+        Choice { detail: Some(seats), ..Choice::named(&plan.name) }
+    });
+    let asked = requests::pending_plan(&admin.call, &admin.call.may(&name).await?).await?;
+    let plan = Field::one_of("plan", "Plan", plans).with_all(&tenant.plan);
+    let fields = [
+        match asked {
+            Some(asked) => plan.hint(format!("They have asked for {}.", words::label(&asked))),
+            None => plan,
+        },
+        Field::text("tier_id", "Your own pricing ID")
+            .optional()
+            .with_all(tenant.tier_id.as_deref()),
+    ];
+    Ok(Panel::new(
+        format!("Change the plan of {}", &*tenant.name),
+        "A smaller plan removes nobody.",
+    )
+    .form(Form::new("Save").fields(fields)))
+}
+
+pub async fn set_plan(admin: Admin) -> Result<Go> {
+    update(
+        &admin,
+        json!({"plan": admin.form.given("plan"), "tier_id": admin.form.given("tier_id")}),
+    )
+    .await
+}
+
+pub async fn status_form(admin: Admin) -> Result<Panel> {
+    let (tenant, _) = named(&admin).await?;
+    Ok(match tenant.status {
+        Status::Active => Panel::new(format!("Suspend {}?", &*tenant.name), "Its keys and your app's permissions stop working. Its members can still sign in and reach billing.")
+            .form(Form::danger("Suspend").hidden("status", "suspended")),
+        Status::Suspended => Panel::new(format!("Reactivate {}?", &*tenant.name), "Its keys and permissions work again.")
+            .form(Form::new("Reactivate").hidden("status", "active")),
+    })
+}
+
+pub async fn set_status(admin: Admin) -> Result<Go> {
+    update(&admin, json!({"status": admin.form.get("status")})).await
+}
+
+pub async fn credits_form(admin: Admin) -> Result<Panel> {
+    let (tenant, _) = named(&admin).await?;
+    let reference =
+        Field::text("id", "Reference").with(format!("manual-{}", hex::encode(random::<4>()?)));
+    let fields = [
+        Field::input("number", "amount", "Credits"),
+        reference.hint("Shown in their ledger. The same reference counts once."),
+    ];
+    Ok(Panel::new(format!("Add credits to {}", &*tenant.name), "")
+        .form(Form::new("Add credits").fields(fields)))
+}
+
+pub async fn add_credits(admin: Admin) -> Result<Go> {
+    let (tenant, name) = named(&admin).await?;
+    let top_up = input(
+        json!({"id": admin.form.get("id").trim(), "amount": admin.form.number("amount")?.unwrap_or(0)}),
+    )?;
+    let receipt = ledger::top_up(&admin.call, &name, Ok(top_up)).await?;
+    match receipt.duplicate {
+        true => Err(Error::new(
+            Code::AlreadyExists,
+            "`id`: is in the ledger already, so nothing was added.",
+        )),
+        false => Ok(Go::to(href(&tenant)).saying("The credits are added.")),
+    }
+}

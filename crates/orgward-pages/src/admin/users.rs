@@ -1,0 +1,211 @@
+//! Every user's account.
+
+use orgward_server::features::accounts::{password, totp};
+use orgward_server::features::checks;
+use orgward_server::features::users::{self, NewUser, User};
+use orgward_server::fields::{Status, SystemRole};
+use serde_json::Value;
+
+use super::{Admin, status_badge};
+use crate::kit::prelude::*;
+
+fn href(user: &User) -> String {
+    format!("/admin/users/{}", user.id)
+}
+
+pub async fn show(admin: Admin) -> Result<Page> {
+    let query = &admin.query;
+    let filter = input(
+        json!({"q": query.given("q"), "status": query.given("status"), "system_role": query.given("role")}),
+    )?;
+    let list = users::list(&admin.call, admin.proof()?, filter, &query.paging()).await?;
+    let rows = list.data.iter().map(|user| [
+        identity(user.name(), html! { @if user.display_name.is_some() { (&*user.email) } }, Some(href(user))),
+        html! { (status_badge(user.status)) @if user.system_role == SystemRole::Admin { " " (badge(Tone::Plain, "Administrator")) } },
+        muted(words::date(user.created_at)),
+    ]);
+    let filters = html! {
+        (search_filter(&admin, "q", "Search by name or email"))
+        (select_filter(&admin, "status", "Any status", ["active", "suspended"].map(Choice::named)))
+        (select_filter(&admin, "role", "Everyone", [Choice::new("admin", "Administrators")]))
+    };
+    let none = empty(Icon::People, "Nobody matches", "Try another part of a name or an address.");
+    let page = Page::new("Users", "Every account of this installation.")
+        .actions(adder("/admin/users/new", "New user"));
+    Ok(page.body(filtered(
+        filters,
+        html! { (table(["User", "Status", "Created"], rows, none)) (pager(&admin, &list)) },
+    )))
+}
+
+async fn named(admin: &Admin) -> Result<User> {
+    users::get(&admin.call, admin.proof()?, &admin.item()).await
+}
+
+pub async fn show_one(admin: Admin) -> Result<Page> {
+    let (call, user) = (&admin.call, named(&admin).await?);
+    let has_totp = totp::status_of(call, admin.proof()?, user.id).await?.enabled;
+    let person =
+        call.person_named(&user.id.to_string()).await?.ok_or_else(|| Error::not_found("user"))?;
+    let held = checks::spaces_of(call, &person, None, None, &admin.query.paging()).await?;
+    let spaces = held.data.iter().map(|held| {
+        let (space, noun) = (&held.space, words::noun(admin.model(), held.space.level));
+        [
+            identity(&space.name, words::capital(&noun), Some(home_of(space.level, space.id))),
+            html! { (words::label(&held.role)) },
+        ]
+    });
+    // Locking oneself out is left to the API.
+    let act = |class, page, label| html! { @if user.id != admin.user.id { (opener(class, format!("{}/{page}", href(&user)), label)) } };
+    let (is_active, is_admin) =
+        (user.status == Status::Active, user.system_role == SystemRole::Admin);
+    let log = html! { a.button href={ "/admin/audit?actor=" (words::segment(&user.email)) } { "See their activity" } };
+    Ok(Page::new(user.name(), html! { "Since " (words::date(user.created_at)) }).under("Users", "/admin/users").actions(log).body(html! {
+        (rows(html! {
+            (fact("Email", html! { (&*user.email) " " @if user.email_verified { (badge(Tone::Good, "Verified")) } @else { (badge(Tone::Warning, "Not verified")) } }))
+            (fact("ID", copyable("the ID", &user.id.to_string())))
+            @if let Some(id) = &user.external_id { (fact("External ID", copyable("the external ID", id))) }
+            (row("Status", status_badge(user.status), if is_active { act("button risky", "status", "Suspend") } else { act("button", "status", "Reactivate") }))
+            (row("System role", if is_admin { "Platform administrator" } else { "User" }, act("button", "role", if is_admin { "Make a user" } else { "Make an administrator" })))
+            (row("Password", muted("A reset link lets its holder set one."), act("button", "reset-link", "Issue a reset link")))
+            (row("Two-step sign-in", if has_totp { "On" } else { "Off" }, html! { @if has_totp { (act("button risky", "totp-off", "Turn off")) } }))
+        }))
+        (section("Belongs to", html! {}, html! {
+            (table(["Name", "Role"], spaces, empty(Icon::Box, "Nothing yet", "A member of a team can invite them.")))
+            (pager(&admin, &held))
+        }))
+        @if user.id != admin.user.id {
+            (section("Danger zone", html! {}, rows(row("Delete account", muted("Their personal data is erased."), act("button risky", "delete", "Delete account")))))
+        }
+    }))
+}
+
+pub async fn new_form(_: Admin) -> Result<Panel> {
+    let fields = [
+        Field::input("email", "email", "Email"),
+        Field::text("display_name", "Name").optional(),
+        Field::text("external_id", "External ID").optional(),
+    ];
+    Ok(Panel::new(
+        "New user",
+        "They have no password until they reset it, or you issue them a link.",
+    )
+    .form(Form::new("Create user").fields(fields)))
+}
+
+pub async fn create(admin: Admin) -> Result<Go> {
+    let form = &admin.form;
+    let new: NewUser = input(
+        json!({"email": form.get("email"), "display_name": form.given("display_name"), "external_id": form.given("external_id")}),
+    )?;
+
+    let user = users::create(&admin.call, new).await?;
+    Ok(Go::to(href(&user)).saying("The user is created."))
+}
+
+async fn update(admin: &Admin, patch: Result<Value>) -> Result<Go> {
+    let (name, patch) = (admin.item(), patch.and_then(input));
+    let user = users::update(&admin.call, &name, patch).await?;
+    Ok(Go::to(href(&user)).saying("Saved."))
+}
+
+pub async fn status_form(admin: Admin) -> Result<Panel> {
+    let user = named(&admin).await?;
+    Ok(match user.status {
+        Status::Active => Panel::new(
+            format!("Suspend {}?", user.name()),
+            "They are signed out, can't sign in, and may do nothing anywhere. Their roles stay.",
+        )
+        .form(Form::danger("Suspend").hidden("status", "suspended")),
+        Status::Suspended => Panel::new(
+            format!("Reactivate {}?", user.name()),
+            "They can sign in again, with the roles that they had.",
+        )
+        .form(Form::new("Reactivate").hidden("status", "active")),
+    })
+}
+
+pub async fn set_status(admin: Admin) -> Result<Go> {
+    update(&admin, Ok(json!({"status": admin.form.get("status")}))).await
+}
+
+pub async fn role_form(admin: Admin) -> Result<Panel> {
+    let user = named(&admin).await?;
+    let unproved = if user.is_vouched_for() {
+        ""
+    } else {
+        " Their address is not verified, so anyone may have signed up with it."
+    };
+    Ok(match user.system_role {
+        SystemRole::User => Panel::new(
+            format!("Make {} an administrator?", user.name()),
+            format!("They get the back office, and can do everything in every team.{unproved}"),
+        )
+        .form(
+            Form::danger("Make an administrator")
+                .hidden("system_role", "admin")
+                .fields(admin.password_field()?),
+        ),
+        SystemRole::Admin => Panel::new(
+            format!("Make {} an ordinary user?", user.name()),
+            "They lose the back office, and keep their own roles.",
+        )
+        .form(
+            Form::new("Make a user").hidden("system_role", "user").fields(admin.password_field()?),
+        ),
+    })
+}
+
+pub async fn set_role(admin: Admin) -> Result<Go> {
+    let patch = json!({"system_role": admin.form.get("system_role")});
+    update(&admin, admin.confirmed().await.map(|_| patch)).await
+}
+
+pub async fn reset_form(admin: Admin) -> Result<Panel> {
+    let title = format!("Issue a reset link for {}?", named(&admin).await?.name());
+    Ok(Panel::new(
+        title,
+        "Whoever holds it can set their password, so be sure of whom you give it to.",
+    )
+    .form(Form::new("Issue link").fields(admin.password_field()?)))
+}
+
+pub async fn issue_reset_link(admin: Admin) -> Result<Panel> {
+    let (user, name, proof) = (named(&admin).await?, admin.item(), admin.confirmed().await);
+    let link = password::issue_reset_link(&admin.call, &name, proof).await?;
+    Ok(Panel::new("Their reset link", "It works once, for an hour.")
+        .body(copyable("the link", link.url.expose()))
+        .done(href(&user)))
+}
+
+pub async fn totp_form(admin: Admin) -> Result<Panel> {
+    let title = format!("Turn off two-step sign-in for {}?", named(&admin).await?.name());
+    Ok(Panel::new(
+        title,
+        "For someone who has lost their device and their recovery codes. Be sure that it is them.",
+    )
+    .form(Form::danger("Turn off").fields(admin.password_field()?)))
+}
+
+pub async fn turn_off_totp(admin: Admin) -> Result<Go> {
+    let (user, name, proof) = (named(&admin).await?, admin.item(), admin.confirmed().await);
+    totp::turn_off_for(&admin.call, &name, proof).await?;
+    Ok(Go::to(href(&user)).saying("Their two-step sign-in is off."))
+}
+
+pub async fn delete_form(admin: Admin) -> Result<Panel> {
+    let user = named(&admin).await?;
+    let form = Form::danger("Delete account")
+        .fields([Field::text("confirm", format!("Type {} to confirm", &*user.email))]);
+    Ok(Panel::new(
+        format!("Delete {}?", user.name()),
+        "They leave every team, and are erased from every audit log. This can't be undone.",
+    )
+    .form(form))
+}
+
+pub async fn delete(admin: Admin) -> Result<Go> {
+    admin.form.repeats(&named(&admin).await?.email)?;
+    users::delete(&admin.call, &admin.item()).await?;
+    Ok(Go::to("/admin/users").saying("The account is deleted."))
+}

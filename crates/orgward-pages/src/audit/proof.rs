@@ -1,0 +1,54 @@
+//! Exporting a log, and verifying it.
+
+use orgward_server::access::need::{AuditExport, OfTenant};
+use orgward_server::download::Download;
+use orgward_server::features::audit;
+
+use super::{filter, log_of};
+use crate::kit::prelude::*;
+
+pub async fn offer_exports<H: Home>(home: H) -> Result<Panel> {
+    log_of::<AuditExport>(&home).await?;
+    let is_whole = log_of::<OfTenant<AuditExport>>(&home).await.is_ok();
+    let file = |format: &str| format!("{}?format={format}", home.address_of("audit/export/file"));
+    let offer = |name: &str, detail: &str, href: String, saved_as: &str| {
+        html! {
+            li { (titled(name, detail, None)) a.button.small href=(href) download=(saved_as) aria-label={ "Download: " (name) } { "Download" } }
+        }
+    };
+    Ok(Panel::new("Export the audit log", "A file holds every entry, with people's names and addresses.").body(html! {
+        ul.brief.whole {
+            (offer("Spreadsheet", "CSV, for reading and sorting", file("csv"), ""))
+            @if is_whole {
+                (offer("Signed log", "JSON Lines, for an auditor to verify", file("jsonl"), ""))
+                (offer("Public keys", "What the signature is checked with", "/v1/audit/keys".to_owned(), "keys.json"))
+            } @else {
+                (offer("For programs", "JSON Lines", file("jsonl"), ""))
+            }
+        }
+        @if is_whole {
+            p.hint { "Anyone can verify the signed log offline. Keep it: it will also show whether a later one was rolled back." }
+            (copyable("the command", "orgward audit verify FILE.jsonl --keys keys.json"))
+        }
+    }).done(home.address_of("audit")))
+}
+
+pub async fn download<H: Home>(home: H) -> Result<Download> {
+    let log = log_of(&home).await?;
+    let format = input(json!(home.query.given("format").unwrap_or("jsonl")))?;
+    audit::export(&home.call, log, format, filter(&home.query)?).await
+}
+
+pub async fn verify<H: Home>(home: H) -> Result<Panel> {
+    let found = audit::verify(&home.call, log_of(&home).await?, None).await?;
+    let panel = match (&found.head, &found.fault) {
+        (Some(signed), _) => Panel::new(
+            "The log is whole",
+            html! { "Entries 1 to " (words::number(found.entries)) " follow one another unaltered, up to the end that was signed on " (words::moment(signed.head.signed_at)) "." },
+        )
+        .body(html! { p.hint { "This is the server's own word, and can't show a return to an earlier state. For proof, export the log now and then, and verify each export against the one before." } }),
+        (None, fault) => Panel::new("The log is not whole", "Tell whoever runs this service, and keep your earlier exports.")
+            .body(banner(Tone::Bad, html! { @if let Some(fault) = fault { (words::capital(&fault.detail)) "." } })),
+    };
+    Ok(panel.done(home.address_of("audit")))
+}

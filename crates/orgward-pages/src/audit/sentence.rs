@@ -1,0 +1,235 @@
+//! An audit entry in words.
+
+use orgward_core::model::Model;
+use orgward_server::features::audit::{AuditEntry, AuditParty};
+use serde_json::Value;
+
+use crate::kit::prelude::*;
+
+/// What was done, and what was tried. `{…}` stands for a part of the entry.
+fn phrases(action: Action) -> (&'static str, &'static str) {
+    use Action::*;
+    match action {
+        UserCreated => ("created the account of {who}", "create an account"),
+        UserUpdated => ("changed the account of {who}", "change an account"),
+        UserSuspended => ("suspended {who}", "suspend an account"),
+        UserReactivated => ("reactivated {who}", "reactivate an account"),
+        UserDeleted => ("deleted an account", "delete an account"),
+        UserSignedIn => ("signed in", "sign in"),
+        UserSignedOut => ("signed out", "sign out"),
+        SessionRevoked => ("ended a sign-in of {who}", "end a sign-in"),
+        EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),
+        EmailVerified => ("verified their address", "verify an address"),
+        EmailChangeRequested => ("asked to change their address", "change their address"),
+        EmailChanged => ("changed their address", "change their address"),
+        PasswordChanged => ("changed their password", "change their password"),
+        PasswordDropped => {
+            ("claimed their account, which dropped its password", "claim an account")
+        }
+        PasswordResetRequested => ("asked for a reset link for {who}", "get a reset link"),
+        PasswordReset => ("reset their password", "reset a password"),
+        TotpSetupStarted => ("began to set up two-step sign-in", "set up two-step sign-in"),
+        TotpEnabled => ("turned on two-step sign-in", "turn on two-step sign-in"),
+        TotpDisabled => ("turned off two-step sign-in for {who}", "turn off two-step sign-in"),
+        RecoveryCodesRenewed => ("replaced their recovery codes", "replace their recovery codes"),
+        RecoveryCodeUsed => ("used a recovery code", "use a recovery code"),
+        AdminLinkIssued => {
+            ("issued a link that makes an administrator", "issue an administrator's link")
+        }
+        MailServerSet => ("set the mail server to {host}", "set the mail server"),
+        MailServerRemoved => ("removed the mail server {host}", "remove the mail server"),
+        PersonErased => ("erased a person's details", "erase a person's details"),
+        SystemKeyCreated => ("created the system key {name}", "create a system key"),
+        SystemKeyRevoked => ("revoked the system key {name}", "revoke a system key"),
+        ModelChanged => ("loaded a role model", "load a role model"),
+        SpaceCreated => ("created {space}", "create something in {space}"),
+        SpaceUpdated => ("changed the settings of {space}", "change the settings of {space}"),
+        SpaceDeleted => ("deleted {space}", "delete {space}"),
+        SpaceTransferred => {
+            ("transferred the ownership of {space}", "transfer the ownership of {space}")
+        }
+        MembershipAdded => ("added {who} as {role}", "add a member"),
+        MembershipInvited => ("invited {who} as {role}", "invite someone"),
+        MembershipAccepted => ("accepted an invitation as {role}", "accept an invitation"),
+        MembershipRoleChanged => {
+            ("changed the role of {who} from {old role} to {role}", "change the role of {who}")
+        }
+        MembershipRemoved => ("removed {who}", "remove {who}"),
+        InvitationResent => ("resent the invitation of {who}", "resend an invitation"),
+        InvitationRevoked => ("revoked the invitation of {who}", "revoke an invitation"),
+        RoleRenamed => ("moved everyone from the role {old role} to {role}", "rename a role"),
+        RoleCreated => ("created the role {name}", "create a role"),
+        RoleUpdated => ("changed the role {name}", "change a role"),
+        RoleDeleted => ("deleted the role {name}", "delete a role"),
+        GroupCreated => ("created the group {name}", "create a group"),
+        GroupUpdated => ("changed the group {name}", "change a group"),
+        GroupDeleted => ("deleted the group {name}", "delete a group"),
+        GroupMemberAdded => ("added {who} to the group {name}", "add someone to a group"),
+        GroupMemberRemoved => {
+            ("removed {who} from the group {name}", "remove someone from a group")
+        }
+        GroupRoleSet => ("gave the group {name} the role {role}", "give a group a role"),
+        GroupRoleRemoved => ("took the role {role} from the group {name}", "take a group's role"),
+        DomainAdded => ("added the domain {domain}", "add a domain"),
+        DomainVerified => ("verified the domain {domain}", "verify a domain"),
+        DomainRemoved => ("removed the domain {domain}", "remove a domain"),
+        SsoConfigured => ("changed the settings of single sign-on", "change single sign-on"),
+        SsoRemoved => ("disconnected the identity provider", "disconnect the identity provider"),
+        SsoTested => ("tested single sign-on", "test single sign-on"),
+        SsoSignedIn => {
+            ("signed in through the identity provider", "sign in through the identity provider")
+        }
+        SsoLinkRequested => {
+            ("asked {who} to confirm their identity provider", "ask for a confirmation")
+        }
+        SsoLinkConfirmed => ("confirmed their identity provider", "confirm an identity provider"),
+        SsoCertificateExpiring => {
+            ("warned that the identity provider's certificate runs out", "warn of a certificate")
+        }
+        ScimTokenCreated => ("created the SCIM token {name}", "create a SCIM token"),
+        ScimTokenRotated => ("rotated the SCIM token {name}", "rotate a SCIM token"),
+        ScimTokenRevoked => ("revoked the SCIM token {name}", "revoke a SCIM token"),
+        ScimUserCreated => ("recorded a person", "provision a person"),
+        ScimUserUpdated => ("changed a person's record", "change a person's record"),
+        ScimUserDeleted => ("deleted a person's record", "delete a person's record"),
+        ApiKeyCreated => ("created the API key {name}", "create an API key"),
+        ApiKeyUpdated => ("edited the API key {name}", "edit an API key"),
+        ApiKeyRotated => ("rotated the API key {name}", "rotate an API key"),
+        ApiKeyRevoked => ("revoked the API key {name}", "revoke an API key"),
+        QuotasUpdated => ("changed the quotas of {space}", "change the quotas of {space}"),
+        BillingUpdated => {
+            ("changed the billing settings of {space}", "change the billing settings of {space}")
+        }
+        PlanRequested => ("asked for the plan {plan}", "ask for another plan"),
+        PlanRequestClosed => {
+            ("closed the request for the plan {plan}", "close a request for a plan")
+        }
+        DelinquencyChanged => ("moved the balance of {space} across zero", "move the balance"),
+        CreditsAdded => ("added {credits}", "add credits"),
+        UsageReported => ("reported {usage} for {space}", "report usage"),
+        DelegationCreated => ("delegated approvals to {who}", "delegate approvals"),
+        DelegationRevoked => ("ended a delegation of {who}", "end a delegation"),
+        ApprovalRequested => ("asked for approval of {operation}", "ask for an approval"),
+        ApprovalApproved => ("approved {operation}", "approve a request"),
+        ApprovalRejected => ("rejected {operation}", "reject a request"),
+        ApprovalExpired => ("recorded that nobody decided {operation} in time", "expire a request"),
+        SecretCreated => ("added the secret {name}", "add a secret"),
+        SecretUpdated => ("replaced the secret {name}", "set a secret"),
+        SecretRevealed => ("revealed the secret {name}", "reveal a secret"),
+        SecretDeleted => ("deleted the secret {name}", "delete a secret"),
+        PolicyCreated => ("created the policy {name}", "create a policy"),
+        PolicyUpdated => ("wrote a new version of the policy {name}", "change a policy"),
+        PolicyDeleted => ("deleted the policy {name}", "delete a policy"),
+        PolicyAssigned => ("assigned the policy {name}", "assign a policy"),
+        PolicyUnassigned => ("unassigned the policy {name}", "unassign a policy"),
+        WebhookCreated => ("added a webhook to {host}", "add a webhook"),
+        WebhookUpdated => ("changed the webhook to {host}", "change a webhook"),
+        WebhookRotated => {
+            ("rotated the secret of the webhook to {host}", "rotate a webhook's secret")
+        }
+        WebhookReplayed => ("sent events to {host} again", "send a webhook's events again"),
+        WebhookDisabled => ("switched off the webhook to {host}", "switch off a webhook"),
+        WebhookDeleted => ("deleted the webhook to {host}", "delete a webhook"),
+        LogStreamCreated => ("added a log stream to {host}", "add a log stream"),
+        LogStreamUpdated => ("changed the log stream to {host}", "change a log stream"),
+        LogStreamDisabled => ("switched off the log stream to {host}", "switch off a log stream"),
+        LogStreamDeleted => ("deleted the log stream to {host}", "delete a log stream"),
+        SigningKeyRotated => ("rotated the key that signs audit logs", "rotate the signing key"),
+        TokenKeyRotated => ("rotated the keys that sign tokens", "rotate the token keys"),
+        OidcClientCreated => ("registered the app {name}", "register an app"),
+        OidcClientUpdated => ("changed the app {name}", "change an app"),
+        OidcClientRotated => ("rotated the secret of the app {name}", "rotate an app's secret"),
+        OidcClientDeleted => ("deleted the app {name}", "delete an app"),
+        MasterKeyRotated => ("rotated the master key", "rotate the master key"),
+        DatabaseMoved => ("moved the data to PostgreSQL", "move the data to PostgreSQL"),
+        BackupRestored => ("restored a backup", "restore a backup"),
+        AuditHeadRejected => {
+            ("found that the log's end was not validly signed", "check the log's end")
+        }
+        AppEvent => ("did {action}", "do {action}"),
+    }
+}
+
+/// Whether it can come up in the system's own chain, or else in a tenant's.
+pub fn can_be_in(action: Action, is_system: bool) -> bool {
+    const OF_SYSTEM: [&str; 12] = [
+        "user",
+        "session",
+        "email",
+        "password",
+        "totp",
+        "recovery_codes",
+        "admin_link",
+        "system_key",
+        "model",
+        "signing_key",
+        "master_key",
+        "backup",
+    ];
+    let noun = action.name().split('.').next().unwrap_or_default();
+    let is_of_account = OF_SYSTEM.contains(&noun) || action.name().starts_with("sso.link_");
+    ["webhook", "audit"].contains(&noun) || is_of_account == is_system
+}
+
+pub fn name_of(party: &AuditParty) -> String {
+    match (party.kind.as_str(), party.name.as_deref().or(party.email.as_deref())) {
+        ("api_key", Some(name)) => format!("The API key {name}"),
+        ("scim_token", Some(name)) => format!("SCIM ({name})"),
+        ("system_key", Some(name)) => format!("The app ({name})"),
+        (_, Some(name)) => name.to_owned(),
+        ("user" | "invitation", None) => "An erased person".to_owned(),
+        ("operator", None) => "The system".to_owned(),
+        _ => "Someone".to_owned(),
+    }
+}
+
+/// `space` is the name of the space that it is about, unless that is the one being looked at.
+pub fn of(model: &Model, entry: &AuditEntry, space: Option<&str>) -> Markup {
+    let is_on_self = entry.actor.party.id == entry.resource.id;
+    let phrase = match (Action::named(&entry.event), entry.success) {
+        (Some(Action::MembershipRemoved), true) if is_on_self => "left".to_owned(),
+        (Some(Action::MembershipAdded), true) if is_on_self => "joined as {role}".to_owned(),
+        (Some(Action::UserCreated), true) if is_on_self => "signed up".to_owned(),
+        (Some(action), true) => phrases(action).0.to_owned(),
+        (Some(action), false) => format!("tried to {}", phrases(action).1),
+        (None, _) => "did {action}".to_owned(),
+    };
+    html! {
+        strong { bdi { (name_of(&entry.actor.party)) } } " "
+        @for (at, piece) in phrase.split(['{', '}']).enumerate() {
+            @if at % 2 == 0 { (piece) } @else { (part(model, entry, piece, space)) }
+        }
+    }
+}
+
+fn part(model: &Model, entry: &AuditEntry, name: &str, space: Option<&str>) -> Markup {
+    let (changes, resource) = (&entry.changes, &entry.resource);
+    let field = |name| {
+        [changes, &changes["after"], &changes["before"]]
+            .into_iter()
+            .find_map(|side: &Value| side[name].as_str())
+    };
+    let amount = |name| changes[name].as_i64().unwrap_or(0);
+    let strong = |text: &str| html! { strong { bdi { (text) } } };
+    match name {
+        "who" if !["user", "invitation"].contains(&resource.kind.as_str()) => html! { "someone" },
+        "who" if resource.email.is_none() => html! { "an erased person" },
+        "who" => strong(&name_of(resource)),
+        "role" => html! { (words::label(field("role").unwrap_or_default())) },
+        "old role" => {
+            html! { (words::label(changes["before"]["role"].as_str().unwrap_or_default())) }
+        }
+        "space" => match (space.or(field("name")), resource.kind.parse()) {
+            (Some(name), _) => strong(name),
+            (None, level) => {
+                html! { "the " (level.map_or("space".to_owned(), |level| words::noun(model, level))) }
+            }
+        },
+        "usage" if amount("amount") == 0 => {
+            html! { (words::bytes(amount("storage_bytes"))) " of storage" }
+        }
+        "credits" | "usage" => html! { (words::count(amount("amount").abs(), "credit")) },
+        "action" => html! { code { (entry.action) } },
+        other => strong(field(other).unwrap_or_default()),
+    }
+}

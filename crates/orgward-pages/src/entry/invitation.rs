@@ -1,0 +1,97 @@
+//! An invitation's link, for a visitor who is new, signed out, signed in, or in another account.
+
+use orgward_server::access::Call;
+use orgward_server::features::accounts::joining;
+use orgward_server::features::accounts::joining::Obstacle;
+use orgward_server::features::members::invitations::{self, InvitationPreview, InvitationToken};
+use orgward_server::features::spaces::Space;
+
+use super::{enter, sign_up};
+use crate::kit::prelude::*;
+
+pub async fn form(browser: Browser) -> Result<Panel> {
+    let invited = invitations::preview(&browser.visit, &browser.params.secret("token")).await?;
+    let (here, email) = (&browser.path, &*invited.email);
+    let intro = html! {
+        @match invited.inviter() {
+            Some(name) => { bdi { (name) } " has invited you" },
+            None => "You are invited",
+        }
+        " to join this " (words::noun(browser.model(), invited.level)) " as " strong { (words::label(&invited.role)) } "."
+    };
+    let panel = Panel::new(format!("Join {}", invited.space_name), intro);
+    Ok(match browser.user_call.as_ref().and_then(|call| Some((call, call.myself().ok()?))) {
+        Some((call, me)) if *me.email() == *email => {
+            with_acceptance(&browser, call, &invited, panel).await?.link("Not now", "/app")
+        }
+        Some((_, me)) => panel
+            .notice(format!(
+                "This invitation is for {email}, and you are signed in as {}.",
+                me.email()
+            ))
+            .form(Form::new("Switch account").to(then("/logout", here))),
+        None => {
+            let fields = [
+                Field::email().fixed(email),
+                Field::display_name(),
+                Field::new_password("password"),
+            ];
+            let panel = panel
+                .form(Form::new("Create account and join").fields(fields))
+                .link("Have an account? Sign in", then("/login", here));
+            // Signing in takes up the invitations of the provider's own tenant.
+            match super::sso::start_for(&browser, &invited.email, "/app").await? {
+                Some(start) => panel.link("Use single sign-on", start),
+                None => panel,
+            }
+        }
+    })
+}
+
+/// The button that accepts, with the question whether the user's unused tenant may go for it.
+pub async fn with_acceptance(
+    browser: &Browser,
+    call: &Call,
+    invited: &InvitationPreview,
+    panel: Panel,
+) -> Result<Panel> {
+    let panel = match joining::obstacle(call, call.myself()?, invited).await? {
+Some(Obstacle::UnusedTenant(unused)) => return Ok(asking_to_replace(browser, panel, &unused)),
+Some(Obstacle::TenantInUse) => panel.notice(format!(
+            "You can belong to only one {}, and yours is in use. Before you accept, leave it, or delete it if you own it.",
+            words::tenant_noun(browser.model())
+        )),
+        None => panel,
+    };
+    Ok(panel.form(Form::new("Accept invitation")))
+}
+
+pub fn asking_to_replace(browser: &Browser, panel: Panel, unused: &Space) -> Panel {
+    let notice = html! {
+        "You can belong to only one " (words::tenant_noun(browser.model())) ". Yours, "
+        strong { bdi { (&*unused.name) } } ", looks unused: it has no projects, keys or other members. "
+        "Joining deletes it, and you lose anything that you have kept in it."
+    };
+    panel
+        .notice(notice)
+        .form(Form::new("Delete it and join").hidden("replace_unused_tenant", "true"))
+}
+
+pub async fn accept(browser: Browser) -> Result<Go> {
+    let token = browser.params.secret("token");
+    let Some(call) = &browser.user_call else {
+        let invited = invitations::preview(&browser.visit, &token).await?;
+        let signup =
+            input(sign_up::account(&browser.form, "invitation_token", Some(token.expose())))?;
+        return enter(
+            &browser,
+            joining::sign_up(&browser.visit, signup).await?,
+            &home_of(invited.level, invited.space_id),
+        )
+        .await;
+    };
+    let given =
+        InvitationToken { token, replace_unused_tenant: browser.form.has("replace_unused_tenant") };
+    let accepted = joining::accept(&call, Ok(given)).await?;
+    Ok(Go::to(home_of(accepted.level, accepted.space_id)).saying("You have joined."))
+}

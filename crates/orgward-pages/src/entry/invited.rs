@@ -1,0 +1,47 @@
+//! What a new user is told when an invitation waits for an address that they have yet to prove.
+
+use orgward_server::features::accounts::joining;
+use orgward_server::features::sessions::NextStep;
+use orgward_server::features::spaces;
+
+use crate::kit::prelude::*;
+
+pub const PATH: &str = "/signup/invited";
+
+/// How to take up the invitation, if one waits.
+pub async fn advice(me: &SignedIn) -> Result<Option<Markup>> {
+    let step = joining::own_next_step(&me.call, me.myself()?).await?;
+    Ok(step.map(|step| html! {
+        "An invitation is waiting for " strong { (&*me.user.email) } ". "
+        @match step {
+            NextStep::VerifyEmail => {
+                "Open its link, or " a href="/app/account" { "verify your address" } " with the link that we mail you. "
+                @if me.model().invitations.join_on_signup { "You then join at once." } @else { "You can then accept it." }
+            }
+            NextStep::OpenInvitation => "To join, open its link. If you don't have that, ask whoever invited you.",
+        }
+    }))
+}
+
+pub async fn form(browser: Browser) -> Result<Panel> {
+    let me = SignedIn::new(browser).await?;
+    let (noun, next) = (words::tenant_noun(me.model()), local_path(me.query.get("next")));
+    let Some(advice) = advice(&me).await? else {
+        return Ok(Panel::new("Your account is ready", "").done(next));
+    };
+    let mut panel = Panel::new("You are invited", advice);
+    if me.model().signup.creates_tenant && me.tenants().await?.is_empty() {
+        let name =
+            Field::text("name", format!("Or name your own {noun}")).with(me.query.get("name"));
+        panel = panel.form(Form::secondary("Create it instead").fields([name]));
+    }
+    Ok(panel.link("Continue for now", next))
+}
+
+/// Makes the tenant that signing up would have made.
+pub async fn create_tenant(browser: Browser) -> Result<Go> {
+    let me = SignedIn::new(browser).await?;
+    let (level, new) = (me.model().levels()[0].level, input(json!({"name": me.form.get("name")}))?);
+    spaces::create_tenant(&me.call, level, Ok(new)).await?;
+    Ok(Go::to(me.query.get("next")))
+}

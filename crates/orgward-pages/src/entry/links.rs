@@ -1,0 +1,92 @@
+//! Resetting a password, and verifying an address. Opening a link changes nothing.
+
+use orgward_server::features::accounts::{mailbox, password};
+use orgward_server::features::users::User;
+use orgward_server::features::users::links::{self, Link, Purpose};
+
+use crate::kit::prelude::*;
+
+async fn open(browser: &Browser, purposes: &[Purpose]) -> Result<(Link, User)> {
+    let (link, user) =
+        links::preview(&browser.visit, &browser.query.secret("token"), purposes).await?;
+    Ok((link, user.ok_or_else(|| Error::not_found("user"))?))
+}
+
+pub async fn forgot_form(browser: Browser) -> Result<Panel> {
+    let panel = match browser.app().settings.mail_server {
+        Some(_) => Panel::new("Reset your password", "We'll mail you a link to choose a new one.")
+            .form(Form::new("Send the link").fields([Field::email()])),
+        None => Panel::new(
+            "Reset your password",
+            "This site sends no mail. Ask its administrator for a reset link.",
+        ),
+    };
+    Ok(panel.link("Back to signing in", "/login"))
+}
+
+pub async fn forgot(browser: Browser) -> Result<Panel> {
+    password::forgot(&browser.visit, browser.form.checked("email")?).await?;
+    let intro = format!(
+        "If {} has an account, a link is on its way. It works for an hour.",
+        browser.form.get("email")
+    );
+    Ok(Panel::new("Check your mail", intro).link("Back to signing in", "/login"))
+}
+
+pub async fn reset_form(browser: Browser) -> Result<Panel> {
+    Ok(match open(&browser, &[Purpose::ResetPassword]).await {
+        Ok((_, user)) => {
+            // The address is there so that a password manager knows whose password it is.
+            let form = Form::new("Set password")
+                .fields([Field::email().fixed(&user.email), Field::new_password("password")]);
+            Panel::new("Choose a new password", "You'll be signed out everywhere.").form(form)
+        }
+        Err(error) => Panel::dead_end(error).link("Get a new link", "/forgot-password"),
+    })
+}
+
+pub async fn reset(browser: Browser) -> Result<Go> {
+    let reset = input(
+        json!({"token": browser.query.get("token"), "password": browser.form.get("password")}),
+    )?;
+    password::reset(&browser.visit, reset).await?;
+    Ok(Go::to("/login?after=password"))
+}
+
+fn is_signed_in_as(browser: &Browser, user: &User) -> bool {
+    browser.user_call.as_ref().is_some_and(|call| call.user() == Some(user.id))
+}
+
+pub async fn verify_form(browser: Browser) -> Result<Panel> {
+    let (link, user) = open(&browser, mailbox::PURPOSES).await?;
+    let (address, form) =
+        (link.mailed_to.as_deref().unwrap_or_default(), Form::new("Verify address"));
+    if is_signed_in_as(&browser, &user) {
+        return Ok(Panel::new("Verify your address", format!("Confirm that {address} is yours."))
+            .form(form));
+    }
+    let panel = Panel::new(
+        "Verify your address",
+        format!("Enter the account's password to confirm that {address} is yours."),
+    );
+    let panel = panel.form(form.fields([Field::password("password", "Password")]));
+    Ok(match link.purpose {
+        Purpose::VerifyEmail => {
+            panel.form(Form::secondary("I don't have it: set a new one").hidden("claim", "yes"))
+        }
+        _ => panel,
+    })
+}
+
+pub async fn verify(browser: Browser) -> Result<Go> {
+    let is_holder = is_signed_in_as(&browser, &open(&browser, mailbox::PURPOSES).await?.1);
+    // Credentials are dropped only by the button that says so, and never for a lapsed cookie.
+    let password = (!is_holder && !browser.form.has("claim")).then(|| browser.form.get("password"));
+    let proof = input(json!({"token": browser.query.get("token"), "password": password}))?;
+    let me = browser.user_call.as_ref().and_then(|call| call.myself().ok());
+    Ok(match mailbox::verify(&browser.visit, me, proof).await?.password_reset {
+        Some(link) => Go::to(format!("/reset-password?token={}", link.token.expose())),
+        None if is_holder => Go::to("/app").saying("Your address is verified."),
+        None => Go::to("/login?after=verification"),
+    })
+}

@@ -1,0 +1,52 @@
+//! The pages that get people in: signing in and up, and where the links in mail lead.
+
+mod apps;
+mod invitation;
+mod invited;
+mod links;
+mod sign_in;
+mod sign_up;
+mod sso;
+
+use orgward_server::features::sessions::{self, Tokens};
+use orgward_server::http::Routes;
+
+pub use self::invitation::with_acceptance;
+pub use self::invited::advice as invitation_advice;
+use super::kit::prelude::*;
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .page("/", async |_: Browser| Ok(Go::to("/app")))
+        .action("/login", sign_in::form, sign_in::submit)
+        .page("/sso/{tenant}/login", sso::start)
+        .page("/sso/{tenant}/metadata", sso::metadata)
+        .button("/sso/{tenant}/acs", sso::consume)
+        .page("/sso/{tenant}/finish", sso::finish)
+        .page("/sso/{tenant}/callback", sso::callback)
+        .action("/sso/confirm", sso::confirm_form, sso::confirm)
+        .button("/sso/confirm/mail", sso::mail_link)
+        .action("/sso/replace", sso::replace_form, sso::replace)
+        .page_or_post("/oauth/authorize", apps::authorize, apps::as_link)
+        .page_or_post("/oauth/logout", apps::sign_out, apps::as_link)
+        .button("/oauth/logout/confirm", apps::confirm_sign_out)
+        .button("/logout", sign_in::sign_out)
+        .action("/signup", sign_up::form, sign_up::submit)
+        .action(invited::PATH, invited::form, invited::create_tenant)
+        .action("/setup", sign_up::setup_form, sign_up::set_up)
+        .action("/forgot-password", links::forgot_form, links::forgot)
+        .action("/reset-password", links::reset_form, links::reset)
+        .action("/verify-email", links::verify_form, links::verify)
+        .action("/invitations/{token}", invitation::form, invitation::accept)
+}
+
+/// Sets the cookie of a new sign-in, ends the one that it replaces, and goes on.
+async fn enter(browser: &Browser, tokens: Tokens, next: &str) -> Result<Go> {
+    if let Some(call) = &browser.user_call {
+        // It may have ended just now, by this very sign-in.
+        _ = sessions::give_way(call, &tokens).await;
+    }
+    // One sign-in never leads on to another, which would replace it unasked.
+    let is_sign_in = next.split(['?', '#']).next().is_some_and(|path| path.ends_with("/login"));
+    Ok(Go::to(if is_sign_in { "/app" } else { next }).signed_in(tokens.into_cookie(browser.app())?))
+}

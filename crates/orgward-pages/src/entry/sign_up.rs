@@ -1,0 +1,61 @@
+//! A new account: one's own, or an administrator's by the one-time link.
+
+use orgward_server::features::accounts::joining::Signup;
+use orgward_server::features::accounts::{admin_link, joining};
+use orgward_server::features::users::links::{self, Purpose};
+use serde_json::Value;
+
+use super::{enter, invited};
+use crate::kit::prelude::*;
+
+fn fields() -> [Field; 3] {
+    [Field::display_name(), Field::email(), Field::new_password("password")]
+}
+
+/// What those fields hold, and one thing more.
+pub fn account(form: &Values, name: &str, value: Option<&str>) -> Value {
+    json!({
+        "display_name": form.given("display_name"), "email": form.get("email"), "password": form.get("password"),
+        name: value,
+    })
+}
+
+pub async fn form(browser: Browser) -> Result<Panel> {
+    let (signup, noun) = (&browser.model().signup, words::tenant_noun(browser.model()));
+    let tenant = signup
+        .creates_tenant
+        .then(|| Field::text("tenant_name", format!("Name of your {noun}")).optional());
+    let panel = match signup.open {
+        true => Panel::new("Create your account", "")
+            .form(Form::new("Create account").fields(fields()).fields(tenant)),
+        false => Panel::new(
+            "Sign-up is by invitation",
+            "Ask a member of your team to invite you, and follow the link that you get.",
+        ),
+    };
+    Ok(panel.link("Sign in instead", then("/login", browser.query.get("next"))))
+}
+
+pub async fn submit(browser: Browser) -> Result<Go> {
+    let (name, next) = (browser.form.given("tenant_name"), local_path(browser.query.get("next")));
+    let mut signup: Signup = input(account(&browser.form, "tenant_name", name))?;
+    signup.offers_invitation_first = true;
+    let tokens = joining::sign_up(&browser.visit, signup).await?;
+    if tokens.next_step.is_none() || next.starts_with("/invitations/") {
+        return enter(&browser, tokens, next).await;
+    }
+    let query = Values::default().with("name", name.unwrap_or_default()).with("next", next);
+    enter(&browser, tokens, &format!("{}?{}", invited::PATH, query.encoded())).await
+}
+
+pub async fn setup_form(browser: Browser) -> Result<Panel> {
+    links::preview(&browser.visit, &browser.query.secret("token"), &[Purpose::MakeAdmin]).await?;
+    let panel =
+        Panel::new("Create an administrator", "This account can manage every user and every team.");
+    Ok(panel.form(Form::new("Create administrator").fields(fields())))
+}
+
+pub async fn set_up(browser: Browser) -> Result<Go> {
+    let setup = input(account(&browser.form, "token", Some(browser.query.get("token"))))?;
+    enter(&browser, admin_link::set_up(&browser.visit, setup).await?, "/admin").await
+}

@@ -1,0 +1,271 @@
+//! The way to an identity provider and back, and confirming the link to one.
+
+use axum::http::header;
+use axum::response::IntoResponse;
+use orgward_core::ids::{SpaceId, parse_uuid};
+use orgward_core::time::Span;
+use orgward_server::access::SpaceRef;
+use orgward_server::features::sso::confirmation::{self, Pending, Proof};
+use orgward_server::features::sso::flow::{
+    self, Answer, Callback, Departure, Identity, Outcome, Request, Sealed, Start,
+};
+use orgward_server::features::sso::lookup;
+use orgward_server::features::sso::replacement::{self, Replacement};
+use orgward_server::fields::Email;
+
+use super::enter;
+use crate::kit::prelude::*;
+
+/// It travels in a cookie.
+const MAX_NEXT_BYTES: usize = 1500;
+/// A provider that ignores our request would otherwise send the browser round for ever.
+const RESTART_ONCE_IN: Span = Span::seconds_of(10);
+
+fn tenant(browser: &Browser) -> Result<SpaceId> {
+    parse_uuid(browser.params.get("tenant")).map(SpaceId).ok_or_else(|| Error::not_found("page"))
+}
+
+fn carried<T: Sealed>(browser: &Browser) -> Option<T> {
+    T::open(browser.app(), &browser.cookie(Cookie::Sso)?)
+}
+
+async fn space_of(browser: &Browser) -> Result<SpaceRef> {
+    lookup::tenant_ref(&browser.visit, tenant(browser)?).await
+}
+
+/// Where this address signs in, if its domain has a provider.
+pub async fn start_for(browser: &Browser, email: &Email, next: &str) -> Result<Option<String>> {
+    let query = Values::default().with("email", email).with("next", next).encoded();
+    let found = lookup::tenant_for(&browser.visit, email.domain()).await?;
+    Ok(found.map(|tenant| format!("/sso/{tenant}/login?{query}")))
+}
+
+pub async fn start(browser: Browser) -> Result<View> {
+    let (query, is_restart) = (&browser.query, browser.query.has("restart"));
+    let is_just_begun = |earlier: Request| {
+        earlier.is_restart && browser.now() < earlier.made_at.plus(RESTART_ONCE_IN)
+    };
+    if is_restart && carried(&browser).is_some_and(is_just_begun) {
+        flow::note_failure(
+            &browser.visit,
+            tenant(&browser)?,
+            "The provider's responses don't name our request in `InResponseTo`.",
+        )
+        .await?;
+        return Ok(refused(flow::refusal()));
+    }
+    if let Some(question) = ask_before_switching(&browser).await? {
+        return Ok(question.into());
+    }
+    let mut tester = None;
+    if query.has("test") {
+        let me = SignedIn::new(browser.clone()).await?;
+        tester = Some((me.user.id, me.call.may(&space_of(&browser).await?).await?));
+    }
+    let next = Some(local_path(query.get("next")))
+        .filter(|next| next.len() <= MAX_NEXT_BYTES)
+        .unwrap_or("/app");
+    let (request, departure) = flow::start(
+        browser.app(),
+        tenant(&browser)?,
+        Start { next, hint: query.given("email"), tester, is_restart },
+    )
+    .await?;
+    let view = match departure {
+        Departure::Redirect(url) => View::away(&url),
+        Departure::Post { url, request } => {
+            let form = html! {
+                form.stack method="post" action=(url) data-submits-itself {
+                    input type="hidden" name="SAMLRequest" value=(request);
+                    div.buttons { button.button.primary { "Continue" } }
+                }
+            };
+            Panel::new("Signing in", "Your identity provider is next.")
+                .body(form)
+                .link("Sign in another way", "/login")
+                .into()
+        }
+    };
+    Ok(view.carrying(request.seal(browser.app())?))
+}
+
+/// Otherwise another site could swap someone's account, unseen, for one at a provider of its own.
+async fn ask_before_switching(browser: &Browser) -> Result<Option<Panel>> {
+    let tenant = tenant(browser)?;
+    let me = browser.user_call.as_ref().and_then(|call| call.myself().ok());
+    let at_stake = me.filter(|me| me.sso().is_none_or(|sso| sso.tenant != tenant));
+    let Some(me) = at_stake.filter(|_| browser.is_from_another_site()) else { return Ok(None) };
+    let intro = html! {
+        "You are signed in as " strong { (me.email()) } ". Another site has sent you to the identity provider of "
+        strong { bdi { (&*lookup::tenant_name(&browser.visit, tenant).await?) } } "."
+    };
+    let onward = html! { div.buttons { a.button.primary href=(browser.address()) { "Continue" } } };
+    Ok(Some(Panel::new("Sign in again?", intro).body(onward).link("Stay signed in", "/app")))
+}
+
+pub async fn metadata(browser: Browser) -> Result<View> {
+    let xml = flow::metadata(browser.app(), tenant(&browser)?).await?;
+    Ok(View::Raw(([(header::CONTENT_TYPE, "application/samlmetadata+xml")], xml).into_response()))
+}
+
+pub async fn consume(browser: Browser) -> Result<Go> {
+    let tenant = tenant(&browser)?;
+    let answer =
+        flow::read_saml(&browser.visit, tenant, browser.form.get("SAMLResponse").to_owned())
+            .await?;
+    Ok(Go::to(match answer.is_unasked_for() {
+        true => format!("/sso/{tenant}/login?restart=1"),
+        false => format!("/sso/{tenant}/finish?answer={}", answer.seal(browser.app())?),
+    }))
+}
+
+pub async fn finish(browser: Browser) -> Result<View> {
+    match Answer::open(browser.app(), browser.query.get("answer")) {
+        Some(answer) => conclude(&browser, answer).await,
+        None => Ok(refused(flow::refusal())),
+    }
+}
+
+pub async fn callback(browser: Browser) -> Result<View> {
+    let query = &browser.query;
+    let callback = Callback {
+        state: query.get("state"),
+        code: query.get("code"),
+        error: query.given("error"),
+    };
+    conclude(
+        &browser,
+        flow::read_oidc(&browser.visit, tenant(&browser)?, carried(&browser).as_ref(), callback)
+            .await?,
+    )
+    .await
+}
+
+async fn conclude(browser: &Browser, answer: Answer) -> Result<View> {
+    let caller = browser.user_call.as_ref().and_then(|call| call.user());
+    let request = carried(browser)
+        .filter(|request: &Request| request.tester.is_none_or(|tester| Some(tester) == caller));
+    let next = request.as_ref().map(|request| request.next.clone()).unwrap_or_default();
+    proceed(browser, flow::finish(&browser.visit, request, answer).await, &next).await
+}
+
+async fn proceed(browser: &Browser, outcome: Result<Outcome>, next: &str) -> Result<View> {
+    Ok(match outcome {
+        Ok(Outcome::SignedIn(tokens)) => {
+            View::from(enter(browser, tokens, next).await?).carrying(String::new())
+        }
+        Ok(Outcome::Unconfirmed(pending)) => {
+            View::from(Go::to("/sso/confirm")).carrying(pending.seal(browser.app())?)
+        }
+        Ok(Outcome::HasUnusedTenant(question)) => {
+            View::from(Go::to("/sso/replace")).carrying(question.seal(browser.app())?)
+        }
+        Ok(Outcome::Tested(identity, problem)) => {
+            test_report(identity, problem).done(local_path(next)).into()
+        }
+        Err(error) if error.code == Code::SsoFailed => refused(error),
+        Err(error) => return Err(error),
+    })
+}
+
+fn refused(error: Error) -> View {
+    Panel::dead_end(error).link("Back to signing in", "/login").into()
+}
+
+fn test_report(identity: Option<Identity>, problem: Option<String>) -> Panel {
+    let panel = match problem {
+        None => Panel::new(
+            "The test worked",
+            "Your provider's answer passed every check. A test signs nobody in.",
+        ),
+        Some(_) => Panel::new("The test failed", ""),
+    };
+    panel.body(html! {
+        @if let Some(problem) = &problem { (banner(Tone::Bad, words::with_code(problem))) }
+        @if let Some(Identity { email, name, attributes }) = &identity {
+            ul.brief { @for (label, value) in [("Email", email), ("Name", name)] { li { (titled(value.as_deref().unwrap_or("None"), label, None)) } } }
+            details.fold open[problem.is_some()] {
+                summary { "What your provider sent" }
+                ul.brief { @for (name, value) in attributes { li { (titled(value, name, None)) } } }
+            }
+        }
+    })
+}
+
+async fn pending(browser: &Browser) -> Result<Pending> {
+    let next = browser.query.given("next").map(local_path);
+    let next = next.filter(|next| next.len() <= MAX_NEXT_BYTES).unwrap_or("/app/account/teams");
+    let of_sign_in = match browser.user_call.as_ref().and_then(|call| call.myself().ok()) {
+        Some(me) => Pending::of_sign_in(browser.app(), &me, next).await?,
+        None => None,
+    };
+    carried(browser).or(of_sign_in).ok_or_else(confirmation::lapsed)
+}
+
+pub async fn confirm_form(browser: Browser) -> Result<Panel> {
+    let pending = pending(&browser).await?;
+    let intro = html! {
+        "Let the identity provider of " strong { bdi { (&*lookup::tenant_name(&browser.visit, pending.tenant).await?) } } " sign you in as "
+        strong { (&**pending.email()) } "? Whoever runs it can then act as you, in all your teams. You are asked once."
+    };
+    let code = confirmation::needs_code(&browser.visit, &pending)
+        .await?
+        .then(|| Field::code("totp").seldom_empty().hint("From your authenticator app."));
+    let panel = Panel::new("Confirm that it is you", intro);
+    if browser.query.has("token") {
+        return Ok(panel.form(Form::new("Confirm").fields(code)));
+    }
+    let panel = panel.form(
+        Form::new("Confirm").fields([Field::password("password", "Your password")]).fields(code),
+    );
+    Ok(match browser.app().settings.mail_server {
+        Some(_) => panel.form(
+            Form::secondary("Mail me a link instead").to(then("/sso/confirm/mail", pending.next())),
+        ),
+        None => panel
+            .notice("If the account has no password, ask the app's support for a link to set one."),
+    })
+}
+
+pub async fn confirm(browser: Browser) -> Result<View> {
+    let (pending, form) = (pending(&browser).await?, &browser.form);
+    let proof = if browser.query.has("token") {
+        Proof::Mailed(browser.query.secret("token"))
+    } else {
+        Proof::Password(form.secret("password"))
+    };
+    let (next, code) = (pending.next().to_owned(), form.has("totp").then(|| form.secret("totp")));
+    proceed(&browser, confirmation::confirm(&browser.visit, pending, proof, code).await, &next)
+        .await
+}
+
+pub async fn mail_link(browser: Browser) -> Result<View> {
+    let pending = pending(&browser).await?;
+    confirmation::mail_link(&browser.visit, pending.clone()).await?;
+    let panel = Panel::new(
+        "Check your mail",
+        format!("A link is on its way to {}. Open it in this browser.", &**pending.email()),
+    );
+    Ok(View::from(panel.link("Use your password instead", "/sso/confirm"))
+        .carrying(pending.seal(browser.app())?))
+}
+
+pub async fn replace_form(browser: Browser) -> Result<Panel> {
+    let question: Replacement = carried(&browser).ok_or_else(confirmation::lapsed)?;
+    let pending = &question.0;
+    let title = format!("Join {}", &*lookup::tenant_name(&browser.visit, pending.tenant).await?);
+    let intro =
+        html! { "Its identity provider has signed you in as " strong { (&**pending.email()) } "." };
+    let panel = Panel::new(title, intro);
+    let panel = match replacement::unused_tenant(&browser.visit, &question).await? {
+        Some(unused) => super::invitation::asking_to_replace(&browser, panel, &unused),
+        None => panel.form(Form::new("Continue")),
+    };
+    Ok(panel.link("Not now", "/login"))
+}
+
+pub async fn replace(browser: Browser) -> Result<View> {
+    let question: Replacement = carried(&browser).ok_or_else(confirmation::lapsed)?;
+    let next = question.0.next().to_owned();
+    proceed(&browser, replacement::replace(&browser.visit, question).await, &next).await
+}

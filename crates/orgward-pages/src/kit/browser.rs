@@ -1,0 +1,289 @@
+//! A request from a browser: its cookies, its form, and the defence against forged posts.
+
+use std::sync::Arc;
+
+use aws_lc_rs::constant_time::verify_slices_are_equal;
+use axum::extract::{FromRequestParts, RawPathParams, Request};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Uri, header};
+use axum::response::Response;
+use orgward_core::model::Model;
+use orgward_core::time::{Span, Timestamp};
+use orgward_server::access::{Call, SpaceRef, Visit};
+use orgward_server::app::App;
+use orgward_server::error::{Error, Result};
+use orgward_server::features::sso::saml;
+use orgward_server::http::{body, visit};
+use orgward_server::secret::random;
+use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+
+use super::{Values, upload};
+
+const CSRF_TOKEN: HeaderName = HeaderName::from_static("x-csrf-token");
+
+#[derive(Clone, Copy)]
+pub enum Cookie {
+    Session,
+    Csrf,
+    /// What the page after a change says of it.
+    Notice,
+    /// Where `/app` leads.
+    LastSpace,
+    /// A sign-in through an identity provider that is under way.
+    Sso,
+}
+
+impl Cookie {
+    /// Under HTTPS the prefix keeps a neighbouring subdomain from setting it.
+    fn name(self, app: &App) -> String {
+        let name = match self {
+            Cookie::Session => "session",
+            Cookie::Csrf => "csrf",
+            Cookie::Notice => "notice",
+            Cookie::LastSpace => "space",
+            Cookie::Sso => "sso",
+        };
+        format!("{}orgward_{name}", if is_https(app) { "__Host-" } else { "" })
+    }
+}
+
+fn is_https(app: &App) -> bool {
+    app.settings.public_url.starts_with("https://")
+}
+
+/// The pages know a user by cookie alone, and never by a Bearer token.
+#[derive(Clone)]
+pub struct Browser {
+    pub visit: Visit,
+    pub user_call: Option<Call>,
+    pub path: String,
+    pub params: Values,
+    pub query: Values,
+    /// Empty, unless it was posted from one of our own pages.
+    pub form: Values,
+    pub(super) is_post: bool,
+    /// Every form sends it back. Another site can't read it.
+    pub(super) csrf_token: String,
+    headers: HeaderMap,
+}
+
+/// Where to go on to, if that is on this site, and otherwise `/app`.
+pub fn local_path(wanted: &str) -> &str {
+    // Browsers read a backslash as a slash, and drop tabs and line breaks.
+    let is_plain = wanted.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
+    if is_plain && wanted.starts_with('/') && !wanted.contains("//") { wanted } else { "/app" }
+}
+
+/// A page's address, with where to go after it.
+pub fn then(page: &str, next: &str) -> String {
+    match local_path(next) {
+        "/app" => page.to_owned(),
+        next => format!("{page}?{}", Values::default().with("next", next).encoded()),
+    }
+}
+
+impl Browser {
+    /// The browser, and whether its request can go on.
+    pub(super) async fn read(app: &Arc<App>, request: Request) -> (Browser, Result<()>) {
+        let (mut parts, body) = request.into_parts();
+        let mut browser = Browser::of(app, &mut parts).await;
+        let outcome = browser.admit(body).await;
+        (browser, outcome)
+    }
+
+    /// For a script's request, whose body is no form. A change needs the token in `X-CSRF-Token`.
+    pub async fn of_script(app: &Arc<App>, parts: &mut Parts) -> Result<Browser> {
+        let mut browser = Browser::of(app, parts).await;
+        browser.csrf_token = browser.known_or_new_csrf_token()?;
+        browser.user_call = browser.signed_in().await?;
+        if browser.user_call.is_some() && !parts.method.is_safe() {
+            let detail = "Send the X-CSRF-Token that a GET answers with, from a page of this site.";
+            browser.check_origin(&Values::default()).map_err(|_| Error::forbidden(detail))?;
+        }
+        Ok(browser)
+    }
+
+    /// Gives a script the token for its changes. No other site can read the header.
+    pub fn hand_out_csrf_token(&self, response: &mut Response) {
+        self.set_cookie(response, Cookie::Csrf, &self.csrf_token, None);
+        let token = HeaderValue::try_from(&self.csrf_token).ok();
+        response.headers_mut().extend(token.map(|token| (CSRF_TOKEN, token)));
+    }
+
+    async fn of(app: &Arc<App>, parts: &mut Parts) -> Browser {
+        let params = RawPathParams::from_request_parts(parts, &()).await.ok();
+        let params =
+            params.iter().flatten().map(|(name, value)| (name.to_owned(), value.to_owned()));
+        Browser {
+            visit: visit(parts, app),
+            user_call: None,
+            path: parts.uri.path().to_owned(),
+            params: params.collect(),
+            query: Values::parse(parts.uri.query().unwrap_or_default().as_bytes()),
+            form: Values::default(),
+            is_post: parts.method == Method::POST,
+            csrf_token: String::new(),
+            headers: parts.headers.clone(),
+        }
+    }
+
+    fn known_or_new_csrf_token(&self) -> Result<String> {
+        let is_ours = |token: &String| {
+            token.len() == 64 && token.bytes().all(|byte| byte.is_ascii_hexdigit())
+        };
+        self.cookie(Cookie::Csrf)
+            .filter(is_ours)
+            .map_or_else(|| random::<32>().map(hex::encode), Ok)
+    }
+
+    async fn signed_in(&self) -> Result<Option<Call>> {
+        match self.cookie(Cookie::Session) {
+            Some(cookie) => self.visit.signed_in_by(&cookie).await,
+            None => Ok(None),
+        }
+    }
+
+    async fn admit(&mut self, body: axum::body::Body) -> Result<()> {
+        self.csrf_token = self.known_or_new_csrf_token()?;
+        // These come from other sites, and act for no cookie. What an identity provider sends is signed.
+        let is_foreign = ["/oauth/authorize", "/oauth/logout"].contains(&self.path.as_str())
+            || (self.path.starts_with("/sso/") && self.path.ends_with("/acs"));
+        if self.is_post && is_foreign {
+            self.form = Values::parse(&body::read(body, saml::MAX_POST_BYTES).await?);
+            return Ok(());
+        }
+        let mut form = Values::default();
+        if self.is_post {
+            let most = match self.path.starts_with("/app/") {
+                true if self.path.ends_with("/members/import")
+                    && self.signed_in().await?.is_some() =>
+                {
+                    upload::MAX_POST_BYTES
+                }
+                true => body::MAX_BYTES,
+                false => body::MAX_BYTES_OF_VISITORS,
+            };
+            form = upload::form(&self.headers, body::read(body, most).await?).await?;
+            self.check_origin(&form)?;
+        }
+        (self.user_call, self.form) = (self.signed_in().await?, form);
+        Ok(())
+    }
+
+    fn check_origin(&self, form: &Values) -> Result<()> {
+        let sent = self
+            .headers
+            .get(CSRF_TOKEN)
+            .map_or(form.get("csrf_token").as_bytes(), HeaderValue::as_bytes);
+        // Without HTTPS a neighbouring subdomain can set our cookie, so the browser's word counts too.
+        if !self.is_from_another_site()
+            && verify_slices_are_equal(sent, self.csrf_token.as_bytes()).is_ok()
+        {
+            return Ok(());
+        }
+        Err(Error::forbidden(
+            "This form is out of date, or came from another site. Reload the page, and try again.",
+        ))
+    }
+
+    /// As far as the browser tells.
+    pub fn is_from_another_site(&self) -> bool {
+        self.headers
+            .get("sec-fetch-site")
+            .is_some_and(|site| site != "same-origin" && site != "none")
+    }
+
+    pub fn app(&self) -> &App {
+        self.visit.app()
+    }
+
+    pub(super) fn is_https(&self) -> bool {
+        is_https(self.app())
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.app().model
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.app().now()
+    }
+
+    /// What the path names after its space: a user, a key and so on.
+    pub fn item(&self) -> String {
+        self.params.get("item").to_owned()
+    }
+
+    /// This page's path and query.
+    pub fn address(&self) -> String {
+        self.address_with(&self.query)
+    }
+
+    pub fn address_with(&self, query: &Values) -> String {
+        format!("{}?{}", self.path, query.encoded()).trim_end_matches('?').to_owned()
+    }
+
+    /// The page of ours that a dialog or a menu was opened on, with its filters.
+    pub fn came_from(&self, otherwise: &str) -> String {
+        let referrer = self
+            .headers
+            .get(header::REFERER)
+            .and_then(|value| value.to_str().ok()?.parse::<Uri>().ok());
+        let page = referrer
+            .filter(|referrer| referrer.path() != self.path)
+            .and_then(|referrer| Some(referrer.path_and_query()?.to_string()));
+        page.unwrap_or_else(|| otherwise.to_owned())
+    }
+
+    /// Encrypts what a page carries in a hidden field, and binds it to this browser.
+    pub fn seal(&self, purpose: &str, value: Vec<u8>) -> Result<Vec<u8>> {
+        self.visit.seal_form_field(purpose, &self.csrf_token, value)
+    }
+
+    pub fn unseal(&self, purpose: &str, sealed: &[u8]) -> Result<Vec<u8>> {
+        self.visit.open_form_field(purpose, &self.csrf_token, sealed)
+    }
+
+    /// Whether the script asks, to fill a dialog.
+    pub(super) fn wants_dialog(&self) -> bool {
+        self.headers.contains_key("orgward-dialog")
+    }
+
+    pub fn cookie(&self, cookie: Cookie) -> Option<String> {
+        let name = cookie.name(self.app());
+        let lines = self.headers.get_all(header::COOKIE).into_iter().map(HeaderValue::as_bytes);
+        let mut cookies = lines.flat_map(|line| {
+            // Another app on this host may have set a cookie that is not UTF-8.
+            cookie::Cookie::split_parse(String::from_utf8_lossy(line)).flatten()
+        });
+        let found = cookies.find(|found| found.name() == name)?;
+        Some(percent_decode_str(found.value()).decode_utf8_lossy().into_owned())
+    }
+
+    /// The space whose page this browser showed last.
+    pub fn last_space(&self) -> Option<SpaceRef> {
+        let cookie = self.cookie(Cookie::LastSpace)?;
+        let (level, name) = cookie.split_once('/')?;
+        Some(SpaceRef { level: level.parse().ok()?, name: name.to_owned() })
+    }
+
+    /// With no lifetime it lasts until the browser closes, and with one of zero it is deleted.
+    pub(super) fn set_cookie(
+        &self,
+        response: &mut Response,
+        cookie: Cookie,
+        value: &str,
+        lifetime: Option<Span>,
+    ) {
+        const UNSAFE: &percent_encoding::AsciiSet =
+            &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_').remove(b'/');
+        let (name, value) = (cookie.name(self.app()), utf8_percent_encode(value, UNSAFE));
+        let secure = if is_https(self.app()) { "; Secure" } else { "" };
+        let age = lifetime.map(|span| format!("; Max-Age={}", span.seconds())).unwrap_or_default();
+        if let Ok(line) =
+            format!("{name}={value}; Path=/; HttpOnly; SameSite=Lax{secure}{age}").try_into()
+        {
+            response.headers_mut().append(header::SET_COOKIE, line);
+        }
+    }
+}

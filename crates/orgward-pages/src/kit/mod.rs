@@ -1,0 +1,37 @@
+//! What pages are made of.
+
+pub mod assets;
+mod browser;
+mod form;
+mod frame;
+mod icons;
+mod names;
+mod serve;
+mod signed_in;
+pub mod upload;
+mod values;
+mod view;
+mod widgets;
+pub mod words;
+
+pub use self::browser::{Browser, Cookie, local_path, then};
+pub use self::form::{Choice, Field, Form};
+pub use self::frame::{Frame, NavItem, Section};
+pub use self::icons::Icon;
+pub use self::names::Names;
+pub use self::serve::{Area, Mount, not_found};
+pub use self::signed_in::{Home, SignedIn, home_of};
+pub use self::values::{Values, input};
+pub use self::view::{Go, Page, Panel, View};
+pub use self::widgets::*;
+
+/// What nearly every page uses.
+pub mod prelude {
+    pub use maud::{Markup, html};
+    pub use orgward_core::action::Action;
+    pub use orgward_server::error::{Code, Error, Result};
+    pub use orgward_server::paging::Paging;
+    pub use serde_json::json;
+
+    pub use super::*;
+}

@@ -1,0 +1,43 @@
+//! The names behind the ids in a list, read in one query.
+
+use orgward_core::ids::UserId;
+use orgward_server::access::need::Sight;
+use orgward_server::access::{Call, Granted};
+use orgward_server::error::Result;
+use orgward_server::features::audit::{AuditEntry, mentions};
+use orgward_server::features::users::{self, User};
+
+pub struct Names {
+    users: Vec<User>,
+    unknown: &'static str,
+}
+
+impl Names {
+    /// A tenant learns nothing more about those who have left it.
+    pub async fn of(call: &Call, by: &Granted<Sight>, users: Vec<Option<UserId>>) -> Result<Names> {
+        let mut ids: Vec<_> = users.into_iter().flatten().collect();
+        ids.sort_unstable();
+        ids.dedup();
+        Ok(Names { users: users::known_in(call, by, &ids).await?, unknown: "A former member" })
+    }
+
+    pub async fn in_entries(call: &Call, entries: &[AuditEntry]) -> Result<Names> {
+        let is_of_tenant = entries.iter().any(|entry| entry.tenant_id.is_some());
+        let unknown = if is_of_tenant { "A former member" } else { "A deleted user" };
+        Ok(Names { users: mentions::users(call, entries).await?, unknown })
+    }
+
+    /// For someone who may not list the members.
+    pub fn only(user: &User) -> Names {
+        Names { users: vec![user.clone()], unknown: "Someone else" }
+    }
+
+    pub fn user(&self, id: UserId) -> Option<&User> {
+        self.users.iter().find(|user| user.id == id)
+    }
+
+    /// Where no user is behind something, the app's backend is.
+    pub fn get(&self, id: Option<UserId>) -> &str {
+        id.map_or("The app", |id| self.user(id).map_or(self.unknown, User::name))
+    }
+}

@@ -1,0 +1,298 @@
+//! Mounts pages and actions, and turns what they return into answers.
+
+use std::sync::Arc;
+
+use axum::extract::{Request, State};
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{Html, IntoResponse, Response};
+use axum::routing::{MethodFilter, on};
+use futures_util::future::BoxFuture;
+use orgward_core::time::Span;
+use orgward_server::app::App;
+use orgward_server::error::{Code, Error, Result};
+use orgward_server::features::sso::flow::PATIENCE;
+use orgward_server::http::{Routes, no_route};
+
+use super::frame::{bare, framed};
+use super::{Browser, Cookie, Frame, Go, Panel, View, local_path, then};
+
+/// Nothing inline, and nothing from elsewhere.
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
+    connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+/// For the forms that lead to another site. Browsers apply `form-action` to every redirect.
+const POLICY_OF_SIGN_IN: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
+    connect-src 'self'; base-uri 'none'; frame-ancestors 'none'";
+
+/// A part of the site: whom it lets in, and what stands around its pages.
+pub trait Area: Clone + Send + Sync + 'static {
+    fn enter(browser: Browser) -> impl Future<Output = Result<Self>> + Send;
+
+    fn frame(&self) -> impl Future<Output = Result<Option<Frame>>> + Send;
+}
+
+impl Area for Browser {
+    async fn enter(browser: Browser) -> Result<Browser> {
+        Ok(browser)
+    }
+
+    async fn frame(&self) -> Result<Option<Frame>> {
+        Ok(None)
+    }
+}
+
+type Handler<A, T> = Arc<dyn Fn(A) -> BoxFuture<'static, Result<T>> + Send + Sync>;
+
+/// An `async fn` of a page.
+pub trait Step<A, T>: Send + Sync + 'static {
+    fn boxed(self) -> Handler<A, T>;
+}
+
+impl<A, T, F, Done, Given> Step<A, T> for F
+where
+    F: Fn(A) -> Done + Send + Sync + 'static,
+    Done: Future<Output = Result<Given>> + Send + 'static,
+    Given: Into<T>,
+{
+    fn boxed(self) -> Handler<A, T> {
+        Arc::new(move |area| {
+            let done = self(area);
+            Box::pin(async move { done.await.map(Into::into) })
+        })
+    }
+}
+
+#[derive(Clone)]
+enum Route<A> {
+    Page(Handler<A, View>),
+    Action { form: Handler<A, Panel>, submit: Handler<A, View> },
+    Button(Handler<A, View>),
+    Either { show: Handler<A, View>, post: Handler<A, View> },
+}
+
+pub trait Mount: Sized {
+    fn page<A: Area>(self, path: &str, show: impl Step<A, View>) -> Self;
+
+    /// A form, and what posting it does. A refusal shows the form again.
+    fn action<A: Area>(
+        self,
+        path: &str,
+        form: impl Step<A, Panel>,
+        submit: impl Step<A, View>,
+    ) -> Self;
+
+    /// What a button on some page posts to.
+    fn button<A: Area>(self, path: &str, submit: impl Step<A, View>) -> Self;
+
+    /// A page that another site may also post to.
+    fn page_or_post<A: Area>(
+        self,
+        path: &str,
+        show: impl Step<A, View>,
+        post: impl Step<A, View>,
+    ) -> Self;
+}
+
+impl Mount for Routes {
+    fn page<A: Area>(self, path: &str, show: impl Step<A, View>) -> Routes {
+        mount(self, path, Route::Page(show.boxed()))
+    }
+
+    fn action<A: Area>(
+        self,
+        path: &str,
+        form: impl Step<A, Panel>,
+        submit: impl Step<A, View>,
+    ) -> Routes {
+        mount(self, path, Route::Action { form: form.boxed(), submit: submit.boxed() })
+    }
+
+    fn button<A: Area>(self, path: &str, submit: impl Step<A, View>) -> Routes {
+        mount(self, path, Route::Button(submit.boxed()))
+    }
+
+    fn page_or_post<A: Area>(
+        self,
+        path: &str,
+        show: impl Step<A, View>,
+        post: impl Step<A, View>,
+    ) -> Routes {
+        mount(self, path, Route::Either { show: show.boxed(), post: post.boxed() })
+    }
+}
+
+/// A path with `{space}` in it is served for organizations and for projects.
+fn mount<A: Area>(routes: Routes, path: &str, route: Route<A>) -> Routes {
+    let (filter, methods): (_, &[_]) = match route {
+        Route::Page(_) => (MethodFilter::GET, &["GET"]),
+        Route::Action { .. } | Route::Either { .. } => {
+            (MethodFilter::GET.or(MethodFilter::POST), &["GET", "POST"])
+        }
+        Route::Button(_) => (MethodFilter::POST, &["POST"]),
+    };
+    let handler =
+        move |State(app): State<Arc<App>>, request: Request| serve(route.clone(), app, request);
+    let mut paths =
+        Vec::from(["orgs/{org}", "projects/{project}"].map(|space| path.replace("{space}", space)));
+    paths.dedup();
+    paths
+        .iter()
+        .fold(routes, |routes, path| routes.with_page(path, methods, on(filter, handler.clone())))
+}
+
+async fn serve<A: Area>(route: Route<A>, app: Arc<App>, request: Request) -> Response {
+    let (browser, admitted) = Browser::read(&app, request).await;
+    let shown = async {
+        admitted?;
+        let area = A::enter(browser.clone()).await?;
+        let view =
+            route.run(&browser, area.clone()).await.unwrap_or_else(|error| failed(&browser, error));
+        let needs_frame = !matches!(view, View::Go(_) | View::Raw(_)) && !browser.wants_dialog();
+        Ok((view, if needs_frame { area.frame().await? } else { None }))
+    };
+    let (view, frame) = shown.await.unwrap_or_else(|error| (failed(&browser, error), None));
+    answer(&browser, view, frame)
+}
+
+impl<A: Area> Route<A> {
+    async fn run(&self, browser: &Browser, area: A) -> Result<View> {
+        match self {
+            Route::Page(handler) | Route::Button(handler) => handler(area).await,
+            Route::Either { show, post } => (if browser.is_post { post } else { show })(area).await,
+            Route::Action { form, .. } if !browser.is_post => form(area).await.map(View::from),
+            // The operation comes first, so that it is what refuses, and the refusal is audited.
+            Route::Action { form, submit } => match submit(area.clone()).await {
+                Err(error) => match form(area).await {
+                    Ok(panel) => Ok(panel.refused(&browser.form, error).into()),
+                    Err(_) => Err(error),
+                },
+                done => done,
+            },
+        }
+    }
+}
+
+fn failed(browser: &Browser, error: Error) -> View {
+    let next = if browser.is_post { browser.came_from("/app") } else { browser.address() };
+    match error.code {
+        Code::Unauthorized => Go::to(then("/login", &next)).into(),
+        Code::SsoRequired => {
+            Panel::dead_end(error).link("Sign in again", then("/login", &browser.address())).into()
+        }
+        Code::SignInLimited
+            if browser.user_call.as_ref().is_some_and(|call| call.confined_to().is_some()) =>
+        {
+            Panel::dead_end(error).link("Confirm the link", then("/sso/confirm", &next)).into()
+        }
+        _ => Panel::dead_end(error).into(),
+    }
+}
+
+/// A page for a browser, and a problem document for a program.
+pub async fn not_found(State(app): State<Arc<App>>, request: Request) -> Response {
+    let accepted = request.headers().get(header::ACCEPT).and_then(|accept| accept.to_str().ok());
+    if !accepted.is_some_and(|accept| accept.starts_with("text/html")) {
+        return no_route().into_response();
+    }
+    let (browser, _) = Browser::read(&app, request).await;
+    answer(&browser, Panel::dead_end(Error::not_found("page")).into(), None)
+}
+
+fn answer(browser: &Browser, mut view: View, frame: Option<Frame>) -> Response {
+    let failure = view.take_failure();
+    let last_space = frame.as_ref().and_then(|frame| frame.space.clone());
+    let notice = browser.cookie(Cookie::Notice).filter(|_| frame.is_some());
+    let html = |markup: maud::Markup| {
+        let mut response = Html(markup.into_string()).into_response();
+        // Another site's post comes with no cookie, and must not spoil the forms that are open.
+        if !browser.is_post {
+            browser.set_cookie(&mut response, Cookie::Csrf, &browser.csrf_token, None);
+        }
+        response
+    };
+    let mut response = match (view, frame) {
+        (View::Go(go), _) => redirect(browser, go),
+        (View::Raw(response), _) => response,
+        (View::Carrying(sealed, view), frame) => {
+            let mut response = answer(browser, *view, frame);
+            browser.set_cookie(&mut response, Cookie::Sso, &sealed, Some(PATIENCE));
+            return response;
+        }
+        (View::Panel(panel), _) if browser.wants_dialog() => html(panel.render(browser, None)),
+        (View::Panel(panel), Some(frame)) => {
+            let content = panel.render(browser, Some(frame.section_of(&browser.path)));
+            html(framed(browser, &frame, &panel.title, notice.as_deref(), content))
+        }
+        (View::Page(page), Some(frame)) => {
+            html(framed(browser, &frame, &page.title, notice.as_deref(), page.render()))
+        }
+        (View::Panel(panel), None) => {
+            html(bare(browser, &panel.title, panel.render(browser, None)))
+        }
+        (View::Page(page), None) => html(bare(browser, &page.title, page.render())),
+    };
+    if notice.is_some() {
+        browser.set_cookie(&mut response, Cookie::Notice, "", Some(Span::default()));
+    }
+    if let Some(space) =
+        last_space.filter(|space| browser.cookie(Cookie::LastSpace).as_ref() != Some(space))
+    {
+        browser.set_cookie(&mut response, Cookie::LastSpace, &space, Some(Span::days(90)));
+    }
+    if let Some(error) = failure {
+        // A 401 must name a way to authenticate, and a form is none.
+        let status = Some(error.code.status()).filter(|status| *status != 401).unwrap_or(403);
+        *response.status_mut() = StatusCode::from_u16(status).unwrap_or(StatusCode::BAD_REQUEST);
+        response
+            .headers_mut()
+            .extend(error.retry_after.map(|wait| (header::RETRY_AFTER, wait.into())));
+        response.extensions_mut().insert(error);
+    }
+    response.headers_mut().extend([
+        (
+            header::CONTENT_SECURITY_POLICY,
+            HeaderValue::from_static(if leads_away(browser) { POLICY_OF_SIGN_IN } else { POLICY }),
+        ),
+        // An address may hold a token.
+        (header::REFERRER_POLICY, HeaderValue::from_static("same-origin")),
+        (header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff")),
+    ]);
+    response
+        .headers_mut()
+        .entry(header::CACHE_CONTROL)
+        .or_insert(HeaderValue::from_static("no-store"));
+    if browser.is_https() {
+        response.headers_mut().insert(
+            header::STRICT_TRANSPORT_SECURITY,
+            HeaderValue::from_static("max-age=31536000"),
+        );
+    }
+    response
+}
+
+/// Whether a form on this page may end up at an identity provider or at an app.
+fn leads_away(browser: &Browser) -> bool {
+    let path = browser.path.as_str();
+    ["/login", "/signup", "/signup/invited", "/sso/confirm", "/sso/replace", "/oauth/logout"]
+        .contains(&path)
+        || (path.starts_with("/sso/") && path.ends_with("/login"))
+}
+
+fn redirect(browser: &Browser, Go { path, notice, session }: Go) -> Response {
+    // `fetch` would follow a redirect unseen, and use up the notice.
+    let status = if browser.wants_dialog() { StatusCode::OK } else { StatusCode::SEE_OTHER };
+    let mut response = (status, [(header::LOCATION, local_path(&path))]).into_response();
+    if let Some(notice) = notice {
+        let notice: String = notice.chars().take(300).collect();
+        browser.set_cookie(&mut response, Cookie::Notice, &notice, Some(Span::minutes(1)));
+    }
+    if let Some((value, lifetime)) = session {
+        browser.set_cookie(&mut response, Cookie::Session, value.expose(), Some(lifetime));
+        if lifetime.is_zero() {
+            // The next to sign in here may be someone else.
+            browser.set_cookie(&mut response, Cookie::LastSpace, "", Some(lifetime));
+        }
+        // Whoever knew the token before has no hold on the new sign-in.
+        browser.set_cookie(&mut response, Cookie::Csrf, "", Some(Span::default()));
+    }
+    response
+}

@@ -1,0 +1,181 @@
+//! A browser with a user behind it, and their top bar.
+
+use std::ops::Deref;
+
+use maud::{Markup, html};
+use orgward_core::ids::SpaceId;
+use orgward_core::model::Level;
+use orgward_server::access::{Call, Myself, SpaceRef};
+use orgward_server::error::{Code, Error, Result};
+use orgward_server::features::accounts::identity::{self, Confirmation};
+use orgward_server::features::spaces::{self, Space};
+use orgward_server::features::users::{self, User};
+use orgward_server::paging::Paging;
+
+use super::words::{capital, noun, plural, tenant_noun};
+use super::{Browser, Field, Frame, Icon, avatar, titled};
+
+/// Of each level. The rest are a link away.
+const SPACES_IN_SWITCHER: u16 = 12;
+
+#[derive(Clone)]
+pub struct SignedIn {
+    browser: Browser,
+    pub call: Call,
+    pub user: User,
+}
+
+impl Deref for SignedIn {
+    type Target = Browser;
+
+    fn deref(&self) -> &Browser {
+        &self.browser
+    }
+}
+
+/// A space, or the back office, for the pages that both have.
+pub trait Home: super::Area + Deref<Target = SignedIn> {
+    /// `None` for the installation as a whole.
+    fn space_ref(&self) -> Option<&SpaceRef>;
+
+    fn address_of(&self, page: &str) -> String;
+}
+
+/// Where a space's pages are.
+pub fn home_of(level: Level, id: SpaceId) -> String {
+    format!("/app/{level}s/{id}")
+}
+
+impl SignedIn {
+    pub async fn new(browser: Browser) -> Result<SignedIn> {
+        let call =
+            browser.user_call.clone().ok_or_else(|| Error::new(Code::Unauthorized, "Sign in."))?;
+        if let Some(rate) = Some(call.count_request().await)
+            .filter(|admission| admission.stop.is_some())
+            .and_then(|admission| admission.rate)
+        {
+            return Err(Error::too_many(
+                "requests",
+                orgward_core::time::Span::seconds_of(rate.reset),
+            ));
+        }
+        let user = users::get_own(&call, call.myself()?).await?;
+        Ok(SignedIn { browser, call, user })
+    }
+
+    pub fn myself(&self) -> Result<Myself> {
+        self.call.myself()
+    }
+
+    pub fn is_admin(&self) -> bool {
+        self.call.privileged().is_ok()
+    }
+
+    /// The field that a sensitive act needs once the sign-in is no longer fresh.
+    pub fn password_field(&self) -> Result<Option<Field>> {
+        let field =
+            Field::password("current_password", "Your password").hint("To confirm that it is you.");
+        Ok(identity::needs_password(self.app(), &self.myself()?).then_some(field))
+    }
+
+    /// What the user typed into [`Self::password_field`].
+    pub fn confirmation(&self) -> Result<Confirmation> {
+        let current_password =
+            self.form.has("current_password").then(|| self.form.secret("current_password"));
+        Ok(Confirmation { current_password })
+    }
+
+    /// For an operation that needs no confirmation over the API, but gets one on a page.
+    pub async fn confirmed(&self) -> Result<()> {
+        identity::confirm(&self.call, self.confirmation()).await.map(drop)
+    }
+
+    /// The first of the tenants that they belong to.
+    pub async fn tenants(&self) -> Result<Vec<Space>> {
+        let paging = Paging { limit: SPACES_IN_SWITCHER, cursor: None };
+        Ok(spaces::tenants_of(&self.call, self.myself()?, &paging).await?.data)
+    }
+
+    pub fn may_found(&self, tenants: &[Space]) -> bool {
+        tenants.is_empty() || !self.model().signup.one_tenant_per_user
+    }
+
+    /// The top bar, for the pages of a space or of something else by that name.
+    pub async fn top_bar(&self, name: &str, space: Option<&Space>) -> Result<Frame> {
+        let switcher = self.switcher(name, space).await?;
+        Ok(Frame {
+            name: name.to_owned(),
+            switcher,
+            user_menu: self.user_menu(),
+            ..Frame::default()
+        })
+    }
+
+    async fn switcher(&self, name: &str, space: Option<&Space>) -> Result<Markup> {
+        let (model, tenants) = (self.model(), self.tenants().await?);
+        let org = match space.and_then(|space| space.org_id) {
+            Some(id) => {
+                let by = self.call.may(&SpaceRef::of(Level::Org, id)).await?;
+                Some(spaces::get(&self.call, by).await?)
+            }
+            None => None,
+        };
+        let holder = org
+            .as_ref()
+            .or(space)
+            .filter(|space| space.level == Level::Org && model.level(Level::Project).is_some());
+        let mut projects = Vec::new();
+        if let Some(holder) = holder {
+            let (org, paging) = (
+                SpaceRef::of(Level::Org, holder.id),
+                Paging { limit: SPACES_IN_SWITCHER, cursor: None },
+            );
+            projects = spaces::list(&self.call, Level::Project, Some(&org), &paging).await?.data;
+        }
+        let link = |to: &Space| {
+            html! {
+                @let is_here = space.is_some_and(|space| space.id == to.id);
+                a href=(home_of(to.level, to.id)) aria-current=[is_here.then_some("true")] {
+                    (avatar(&to.name)) bdi { (&*to.name) } @if is_here { (Icon::Check) }
+                }
+            }
+        };
+        let [tenants_label, projects_label] =
+            [tenant_noun(model), noun(model, Level::Project)].map(|noun| plural(&noun));
+        Ok(html! {
+            @if let Some(org) = &org { a.crumb href=(home_of(org.level, org.id)) { bdi { (&*org.name) } } }
+            details.menu.switcher {
+                summary.button.quiet { span.unseen { "Switch from " } bdi { (name) } (Icon::Switch) }
+                div.popup {
+                    @if let Some(holder) = holder.filter(|_| !projects.is_empty()) {
+                        p { (capital(&projects_label)) }
+                        @for project in &projects { (link(project)) }
+                        @if projects.len() == usize::from(SPACES_IN_SWITCHER) {
+                            a href={ (home_of(holder.level, holder.id)) "/projects" } { (Icon::List) "All " (projects_label) }
+                        }
+                    }
+                    @if !tenants.is_empty() { p { (capital(&tenants_label)) } }
+                    @for tenant in &tenants { (link(tenant)) }
+                    a href="/app/account/teams" { (Icon::List) "Your " (tenants_label) }
+                    @if self.may_found(&tenants) {
+                        a href="/app/account/teams/new" data-dialog { (Icon::Plus) "New " (tenant_noun(model)) }
+                    }
+                }
+            }
+        })
+    }
+
+    fn user_menu(&self) -> Markup {
+        html! {
+            details.menu.end.user {
+                summary aria-label="Your account" { (avatar(self.user.name())) }
+                div.popup {
+                    (titled(self.user.name(), self.user.display_name.as_ref().map_or("", |_| &self.user.email), None))
+                    a href="/app/account" { (Icon::Person) "Your account" }
+                    @if self.is_admin() { a href="/admin" { (Icon::Shield) "Back office" } }
+                    form method="post" action="/logout" { (self.csrf_field()) button { (Icon::Back) "Sign out" } }
+                }
+            }
+        }
+    }
+}

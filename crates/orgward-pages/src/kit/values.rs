@@ -1,0 +1,100 @@
+//! From the fields of a form or a query to an operation's input.
+
+use orgward_core::time::Timestamp;
+use orgward_server::error::{Error, Result};
+use orgward_server::fields::fold_case;
+use orgward_server::http::body::invalid_field;
+use orgward_server::paging::Paging;
+use orgward_server::secret::Secret;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+/// More than any form has. Each costs many times the two bytes that it can be sent in.
+const MAX_FIELDS: usize = 10_000;
+const PAGE_SIZE: u16 = 25;
+
+#[derive(Clone, Default)]
+pub struct Values(Vec<(String, String)>);
+
+/// Reads an operation's input with the checks of the API.
+pub fn input<T: DeserializeOwned>(fields: Value) -> Result<T> {
+    serde_path_to_error::deserialize(fields).map_err(invalid_field)
+}
+
+impl Values {
+    pub fn parse(encoded: &[u8]) -> Values {
+        // Browsers send every line break as CR LF, whatever was pasted.
+        let pairs = form_urlencoded::parse(encoded).take(MAX_FIELDS);
+        pairs.map(|(name, value)| (name.into_owned(), value.replace("\r\n", "\n"))).collect()
+    }
+
+    /// Empty if there is none.
+    pub fn get(&self, name: &str) -> &str {
+        self.0.iter().find(|(known, _)| known == name).map_or("", |(_, value)| value)
+    }
+
+    pub fn all(&self, name: &str) -> Vec<&str> {
+        self.0.iter().filter(|(known, _)| known == name).map(|(_, value)| &**value).collect()
+    }
+
+    /// Trimmed, and `None` if blank.
+    pub fn given(&self, name: &str) -> Option<&str> {
+        Some(self.get(name).trim()).filter(|value| !value.is_empty())
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.given(name).is_some()
+    }
+
+    pub fn secret(&self, name: &str) -> Secret {
+        self.get(name).to_owned().into()
+    }
+
+    /// One of the checked kinds of text, such as an email.
+    pub fn checked<T: TryFrom<String, Error = String>>(&self, name: &str) -> Result<T> {
+        self.get(name).to_owned().try_into().map_err(|problem| Error::invalid(name, problem))
+    }
+
+    pub fn lines(&self, name: &str) -> Vec<&str> {
+        self.get(name).lines().map(str::trim).filter(|line| !line.is_empty()).collect()
+    }
+
+    pub fn number(&self, name: &str) -> Result<Option<i64>> {
+        let number = self.given(name).map(str::parse).transpose();
+        number.map_err(|_| Error::invalid(name, "must be a whole number"))
+    }
+
+    /// The start of a day, in UTC.
+    pub fn day(&self, name: &str) -> Result<Option<Timestamp>> {
+        let start = self.given(name).map(|day| format!("{day}T00:00:00Z").parse()).transpose();
+        start.map_err(|_| Error::invalid(name, "must be a date like 2030-01-31"))
+    }
+
+    /// Fails unless the name of what is to be deleted was typed into `confirm`.
+    pub fn repeats(&self, name: &str) -> Result<()> {
+        let differs = || Error::invalid("confirm", "doesn't match, so nothing was deleted");
+        (fold_case(self.get("confirm")) == fold_case(name)).then_some(()).ok_or_else(differs)
+    }
+
+    pub fn paging(&self) -> Paging {
+        Paging { limit: PAGE_SIZE, cursor: self.given("cursor").map(str::to_owned) }
+    }
+
+    /// In place of any field of that name which was sent.
+    pub fn with(&self, name: &str, value: &str) -> Values {
+        let others = self.0.iter().filter(|(known, _)| known != name).cloned();
+        others.chain([(name.to_owned(), value.to_owned())]).collect()
+    }
+
+    /// Without the blank ones.
+    pub fn encoded(&self) -> String {
+        let given = self.0.iter().filter(|(_, value)| !value.is_empty());
+        form_urlencoded::Serializer::new(String::new()).extend_pairs(given).finish()
+    }
+}
+
+impl FromIterator<(String, String)> for Values {
+    fn from_iter<I: IntoIterator<Item = (String, String)>>(pairs: I) -> Values {
+        Values(pairs.into_iter().collect())
+    }
+}

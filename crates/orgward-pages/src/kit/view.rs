@@ -1,0 +1,216 @@
+//! What a handler returns: a page, a panel, or somewhere else to go.
+
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use maud::{Markup, Render, html};
+use orgward_core::time::Span;
+use orgward_server::download::Download;
+use orgward_server::error::Error;
+use orgward_server::secret::Secret;
+
+use super::words::Complaint;
+use super::{Browser, Form, Icon, Tone, Values, banner};
+
+pub enum View {
+    Page(Page),
+    Panel(Panel),
+    Go(Go),
+    Raw(Response),
+    /// Also sets the cookie of a sign-in through an identity provider.
+    Carrying(String, Box<View>),
+}
+
+macro_rules! views {
+    ($($kind:ident),*) => {$(
+        impl From<$kind> for View {
+            fn from(view: $kind) -> View {
+                View::$kind(view)
+            }
+        }
+    )*};
+}
+
+views!(Page, Panel, Go);
+
+impl From<Download> for View {
+    fn from(download: Download) -> View {
+        View::Raw(download.for_people().into_response())
+    }
+}
+
+impl View {
+    pub fn carrying(self, sealed: String) -> View {
+        View::Carrying(sealed, self.into())
+    }
+
+    /// To an identity provider.
+    pub fn away(url: &str) -> View {
+        View::Raw((StatusCode::SEE_OTHER, [(header::LOCATION, url)]).into_response())
+    }
+
+    pub(super) fn take_failure(&mut self) -> Option<Error> {
+        if let View::Panel(panel) = self { panel.failure.take() } else { None }
+    }
+}
+
+pub struct Go {
+    pub(super) path: String,
+    pub(super) notice: Option<String>,
+    pub(super) session: Option<(Secret, Span)>,
+}
+
+impl Go {
+    pub fn to(path: impl Into<String>) -> Go {
+        Go { path: path.into(), notice: None, session: None }
+    }
+
+    pub fn saying(self, notice: impl Into<String>) -> Go {
+        Go { notice: Some(notice.into()), ..self }
+    }
+
+    pub fn signed_in(self, cookie: (Secret, Span)) -> Go {
+        Go { session: Some(cookie), ..self }
+    }
+
+    pub fn signed_out(self) -> Go {
+        self.signed_in((String::new().into(), Span::default()))
+    }
+}
+
+#[derive(Default)]
+pub struct Page {
+    pub(super) title: String,
+    intro: Markup,
+    above: Option<(String, String)>,
+    actions: Markup,
+    body: Markup,
+}
+
+impl Page {
+    pub fn new(title: impl Into<String>, intro: impl Render) -> Page {
+        Page { title: title.into(), intro: intro.render(), ..Page::default() }
+    }
+
+    /// The list that it is an item of.
+    pub fn under(self, label: impl Into<String>, href: impl Into<String>) -> Page {
+        Page { above: Some((label.into(), href.into())), ..self }
+    }
+
+    pub fn actions(self, actions: Markup) -> Page {
+        Page { actions, ..self }
+    }
+
+    pub fn body(self, body: Markup) -> Page {
+        Page { body, ..self }
+    }
+
+    pub(super) fn render(&self) -> Markup {
+        html! {
+            @if let Some((label, href)) = &self.above { a.above href=(href) { (Icon::Back) (label) } }
+            div.heading {
+                div { h1 { bdi { (self.title) } } p { (self.intro) } }
+                div.actions { (self.actions) }
+            }
+            (self.body)
+        }
+    }
+}
+
+/// A heading, a few words and forms: a page by itself, or a dialog over one.
+#[derive(Default)]
+pub struct Panel {
+    pub(super) title: String,
+    intro: Markup,
+    body: Markup,
+    forms: Vec<Form>,
+    links: Vec<(&'static str, String)>,
+    /// Where its one button leads, once there is nothing left to fill in.
+    done: Option<String>,
+    /// Where closing it leads, if it has changed the page behind it.
+    leaving_to: Option<String>,
+    /// What went wrong, where no field is to blame.
+    error: Option<Markup>,
+    failure: Option<Error>,
+}
+
+impl Panel {
+    pub fn new(title: impl Into<String>, intro: impl Render) -> Panel {
+        Panel { title: title.into(), intro: intro.render(), ..Panel::default() }
+    }
+
+    /// For an error that leaves nothing to fill in.
+    pub fn dead_end(error: Error) -> Panel {
+        let panel = Panel::new(error.code.title(), Complaint::of(&error).alone());
+        Panel { failure: Some(error), ..panel }
+    }
+
+    pub fn body(self, body: Markup) -> Panel {
+        Panel { body, ..self }
+    }
+
+    pub fn notice(self, notice: impl Render) -> Panel {
+        self.body(banner(Tone::Plain, notice))
+    }
+
+    pub fn form(mut self, form: Form) -> Panel {
+        self.forms.push(form);
+        self
+    }
+
+    pub fn link(mut self, label: &'static str, href: impl Into<String>) -> Panel {
+        self.links.push((label, href.into()));
+        self
+    }
+
+    pub fn done(self, href: impl Into<String>) -> Panel {
+        Panel { done: Some(href.into()), ..self }
+    }
+
+    pub fn leaving_to(self, href: impl Into<String>) -> Panel {
+        Panel { leaving_to: Some(href.into()), ..self }
+    }
+
+    /// Keeps what was typed, and puts the error beside its field.
+    pub fn refused(mut self, typed: &Values, error: Error) -> Panel {
+        if self.failure.is_some() {
+            return self;
+        }
+        let complaint = Complaint::of(&error);
+        let is_placed = self
+            .forms
+            .iter_mut()
+            .fold(false, |is_placed, form| form.refill(typed, &complaint) | is_placed);
+        Panel { error: (!is_placed).then(|| complaint.alone()), failure: Some(error), ..self }
+    }
+
+    /// `section` is where to go back to, in a frame.
+    pub(super) fn render(&self, browser: &Browser, section: Option<&str>) -> Markup {
+        let back = section.or(browser.wants_dialog().then_some("/app"));
+        let is_dead_end = self.forms.is_empty() && self.links.is_empty() && self.done.is_none();
+        html! {
+            section.panel aria-labelledby="panel-title" data-done=[self.done.as_ref().or(self.leaving_to.as_ref())] {
+                @if browser.wants_dialog() {
+                    h2 #panel-title { (self.title) }
+                } @else {
+                    h1 #panel-title { (self.title) }
+                }
+                @if !self.intro.0.is_empty() { p.intro { (self.intro) } }
+                @if let Some(error) = &self.error { (banner(Tone::Bad, error)) }
+                (self.body)
+                @for (at, form) in self.forms.iter().enumerate() {
+                    (form.render(browser, back.filter(|_| at == 0)))
+                }
+                @if let Some(href) = &self.done {
+                    div.buttons { a.button.primary href=(href) { "Done" } }
+                } @else if is_dead_end {
+                    div.buttons { a.button href=(back.filter(|back| *back != browser.path).unwrap_or("/app")) data-close {
+                        @if back.is_some() { "Go back" } @else { "Go to the start page" }
+                    } }
+                }
+            }
+            @if !self.links.is_empty() {
+                nav.ways aria-label="Other ways" { @for (label, href) in &self.links { a href=(href) { (label) } } }
+            }
+        }
+    }
+}

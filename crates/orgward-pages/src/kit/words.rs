@@ -1,0 +1,174 @@
+//! Names, numbers, times and errors, as people read them.
+
+use maud::{Markup, html};
+use orgward_core::model::{Level, Model};
+use orgward_core::time::{Span, Timestamp};
+use orgward_server::error::{Code, Error};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+/// `billing_admin` as "Billing admin".
+pub fn label(name: &str) -> String {
+    capital(&name.replace('_', " "))
+}
+
+pub fn capital(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// What the model calls a level, for the middle of a sentence.
+pub fn noun(model: &Model, level: Level) -> String {
+    model.level(level).map_or(level.name(), |rules| &rules.label).to_lowercase()
+}
+
+/// What the model calls its outermost level.
+pub fn tenant_noun(model: &Model) -> String {
+    noun(model, model.levels()[0].level)
+}
+
+pub fn plural(noun: &str) -> String {
+    match noun.strip_suffix('y') {
+        Some(stem) if !stem.ends_with(['a', 'e', 'o', 'u']) => format!("{stem}ies"),
+        _ if ["s", "x", "ch", "sh"].iter().any(|end| noun.ends_with(end)) => format!("{noun}es"),
+        _ => format!("{noun}s"),
+    }
+}
+
+pub fn count(how_many: i64, noun: &str) -> String {
+    format!("{} {}", number(how_many), if how_many == 1 { noun.to_owned() } else { plural(noun) })
+}
+
+pub fn number(value: impl Into<i64>) -> String {
+    let value = value.into();
+    let digits = value.unsigned_abs().to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{}{}", if value < 0 { "\u{2212}" } else { "" }, groups.join(","))
+}
+
+/// In powers of a thousand, as quotas count them.
+pub fn bytes(size: i64) -> String {
+    let units = [("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)];
+    match units.into_iter().find(|(_, unit)| size.abs() as f64 >= *unit) {
+        Some((name, unit)) => format!("{:.1} {name}", size as f64 / unit).replace(".0 ", " "),
+        None => count(size, "byte"),
+    }
+}
+
+/// Text as one segment of a path.
+pub fn segment(text: &str) -> String {
+    const UNSAFE: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+    utf8_percent_encode(text, UNSAFE).to_string()
+}
+
+/// The script puts this, and [`date`], into the reader's time zone.
+pub fn moment(time: Timestamp) -> Markup {
+    html! { time datetime=(time) data-local="moment" { (time.format("%b %-d, %Y, %H:%M UTC")) } }
+}
+
+pub fn date(time: Timestamp) -> Markup {
+    html! { time datetime=(time) data-local="date" { (time.format("%b %-d, %Y")) } }
+}
+
+/// "3 hours ago" or "in 2 days". Beyond a month, the date.
+pub fn relative(time: Timestamp, now: Timestamp) -> Markup {
+    let gap = time.min(now).until(time.max(now));
+    let words = match gap.seconds() {
+        ..60 if time <= now => "just now".to_owned(),
+        2_592_000.. => return date(time),
+        _ if time < now => format!("{} ago", roughly(gap)),
+        _ => format!("in {}", roughly(gap)),
+    };
+    html! { time datetime=(time) title=(time.format("%b %-d, %Y, %H:%M UTC")) { (words) } }
+}
+
+fn roughly(span: Span) -> String {
+    let units = [("day", 86_400), ("hour", 3600), ("minute", 60)];
+    let (name, size) =
+        units.into_iter().find(|(_, size)| span.seconds() >= *size).unwrap_or(("second", 1));
+    count((span.seconds() + size / 2) / size, name)
+}
+
+/// Text in which backticks mark names.
+pub fn with_code(text: &str) -> Markup {
+    html! { @for (at, piece) in text.split('`').enumerate() { @if at % 2 == 1 { code { (piece) } } @else { (piece) } } }
+}
+
+/// An operation's error, for someone who has a form before them and no API.
+pub struct Complaint {
+    fields: Vec<String>,
+    /// What an error of the form "`field`: …" is about.
+    subject: Option<String>,
+    text: String,
+}
+
+impl Complaint {
+    pub fn of(error: &Error) -> Complaint {
+        let reworded = |fields: &[&str], text: &str| Complaint {
+            fields: fields.iter().map(|field| field.to_string()).collect(),
+            subject: None,
+            text: text.to_owned(),
+        };
+        let named = error.detail.strip_prefix('`').and_then(|rest| rest.split_once('`'));
+        match (error.code, named) {
+            (Code::WrongPassword, _) => reworded(&["password", "current_password"], &error.detail),
+            (Code::InvalidTotp, _) => reworded(&["totp"], &error.detail),
+            (Code::ReauthenticationRequired, _) => {
+                reworded(&["current_password"], "Enter your password to go on.")
+            }
+            (Code::SsoRequired, None) => reworded(
+                &[],
+                "Your team requires single sign-on (SSO). Sign in with your email, and leave the password empty.",
+            ),
+            (Code::SignInLimited, _) if error.detail.contains("/sso/confirm") => reworded(
+                &[],
+                "You signed in through an identity provider. To go further, confirm once that it speaks for you.",
+            ),
+            (Code::LastOwner, _) => reworded(
+                &[],
+                "A team always has an owner, and this would leave one without. Hand over ownership first.",
+            ),
+            (Code::NotFound, _) if error.detail.starts_with("No such") => {
+                reworded(&[], "It doesn't exist, or you have no access to it.")
+            }
+            (Code::RateLimited, _) if let Some((what, _)) = error.detail.split_once(". ") => {
+                let wait = Span::seconds_of(error.retry_after.unwrap_or(1));
+                reworded(&[], &format!("{what}. Try again in {}.", roughly(wait)))
+            }
+            (_, Some((path, problem))) => {
+                let (field, place) = path.split_once('[').unwrap_or((path, ""));
+                let line = place.trim_end_matches(']').parse::<usize>().ok();
+                Complaint {
+                    subject: Some(line.map_or("This".to_owned(), |at| format!("Line {}", at + 1))),
+                    ..reworded(&[field], problem.trim_start_matches(':').trim_start())
+                }
+            }
+            _ => reworded(&[], &error.detail),
+        }
+    }
+
+    pub fn blames(&self, field: &str) -> bool {
+        self.fields.iter().any(|blamed| blamed == field)
+    }
+
+    pub fn beside_field(&self) -> Markup {
+        self.about(self.subject.as_deref())
+    }
+
+    pub fn alone(&self) -> Markup {
+        self.about(
+            self.subject.as_ref().and(self.fields.first()).map(|field| label(field)).as_deref(),
+        )
+    }
+
+    fn about(&self, subject: Option<&str>) -> Markup {
+        const VERBS: [&str; 10] = [
+            "needs", "calls", "is", "can't", "has", "must", "belongs", "names", "would", "doesn't",
+        ];
+        let is_predicate = VERBS.contains(&self.text.split(' ').next().unwrap_or_default());
+        with_code(&match subject {
+            Some(subject) if is_predicate => format!("{subject} {}", self.text),
+            Some(subject) if subject != "This" => format!("{subject}: {}", self.text),
+            _ => capital(&self.text),
+        })
+    }
+}

@@ -1,0 +1,145 @@
+//! The project management routes for a script on this site: JSON, by the session's cookie, for the
+//! project that the session has open.
+
+use std::sync::Arc;
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::http::{HeaderName, HeaderValue};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{delete, get, patch, post};
+use orgward_core::model::Level;
+use orgward_server::access::{Call, SpaceRef};
+use orgward_server::app::App;
+use orgward_server::error::{Code, Error, Result};
+use orgward_server::features::delegations::NewDelegation;
+use orgward_server::features::management::{self, ManagedSentInvitation};
+use orgward_server::features::members::MemberFilter;
+use orgward_server::features::members::api::{MemberPatch, Removal};
+use orgward_server::features::members::invitations::api::InvitationFilter;
+use orgward_server::features::members::invitations::{NewInvitation, page_limit};
+use orgward_server::http::{
+    Created, Item, Json, JsonBody, NoFilter, Query, Routes, Sent, WholeListing, single,
+};
+
+use super::kit::{Browser, SignedIn};
+
+/// In a request it names the project, since another tab may open another. An answer says which it was.
+const PROJECT: HeaderName = HeaderName::from_static("orgward-project");
+
+pub fn routes(mut routes: Routes) -> Routes {
+    let all: [(_, &[_], _); _] = [
+        ("members", &["GET", "POST"], get(list_members).post(add_member)),
+        ("members/{user}", &["PATCH", "DELETE"], patch(update_member).delete(remove_member)),
+        ("project-members/search", &["GET"], get(list_members)),
+        ("invitations", &["GET"], get(list_invitations)),
+        ("invitations/{invitation}", &["DELETE"], delete(revoke_invitation)),
+        ("invitations/{invitation}/resend", &["POST"], post(resend_invitation)),
+        ("delegations", &["GET", "POST"], get(list_delegations).post(create_delegation)),
+        ("delegations/{delegation}", &["DELETE"], delete(revoke_delegation)),
+    ];
+    // None goes on with `v1`, so a project whose external id is `projects` keeps its own routes.
+    for (path, methods, handlers) in all {
+        for prefix in ["/projects", "/projects/api"] {
+            routes = routes.with_page(&format!("{prefix}/{path}"), methods, handlers.clone());
+        }
+    }
+    routes
+}
+
+/// A signed-in user, and the project that they have open.
+struct Open {
+    browser: Browser,
+    call: Call,
+    project: SpaceRef,
+}
+
+impl FromRequestParts<Arc<App>> for Open {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Open> {
+        let browser = Browser::of_script(app, parts).await?;
+        let detail = "Sign in. These routes take the session's cookie, and no key or token.";
+        let call =
+            browser.user_call.clone().ok_or_else(|| Error::new(Code::Unauthorized, detail))?;
+        let call = call.within_rate(parts).await?;
+        let space = match (single(&parts.headers, PROJECT)?, browser.last_space()) {
+            (Some(name), _) => Some(SpaceRef { level: Level::Project, name: name.to_owned() }),
+            (None, Some(last)) => Some(last),
+            // Where signing in leads.
+            (None, None) => {
+                let tenants = SignedIn::new(browser.clone()).await?.tenants().await?;
+                tenants.first().map(|tenant| SpaceRef::of(tenant.level, tenant.id))
+            }
+        };
+        let detail =
+            "No project is open. Open one's page, or name it in the header Orgward-Project.";
+        let project = space.filter(|space| space.level == Level::Project);
+        Ok(Open {
+            browser,
+            call,
+            project: project.ok_or_else(|| Error::new(Code::NotFound, detail))?,
+        })
+    }
+}
+
+impl Open {
+    async fn run<F: Future<Output: IntoResponse>>(
+        self,
+        route: impl FnOnce(Call, SpaceRef) -> F,
+    ) -> Response {
+        let name = HeaderValue::try_from(&self.project.name).ok();
+        let mut response = route(self.call, self.project).await.into_response();
+        response.headers_mut().extend(name.map(|name| (PROJECT, name)));
+        self.browser.hand_out_csrf_token(&mut response);
+        response
+    }
+}
+
+async fn list_members(open: Open, query: WholeListing<MemberFilter>) -> Response {
+    open.run(|call, project| management::manage_list_members(call, project, query)).await
+}
+
+async fn add_member(open: Open, JsonBody(new): JsonBody<NewInvitation>) -> Response {
+    open.run(async |call, project| {
+        page_limit::add_or_invite(&call, &project, new).await.map(Created)
+    })
+    .await
+}
+
+async fn update_member(open: Open, user: Item, JsonBody(patch): JsonBody<MemberPatch>) -> Response {
+    open.run(|call, project| management::manage_update_member(project, user, Sent(call, patch)))
+        .await
+}
+
+async fn remove_member(open: Open, user: Item, removal: Query<Removal>) -> Response {
+    open.run(|call, project| management::manage_remove_member(call, project, user, removal)).await
+}
+
+async fn list_invitations(open: Open, query: WholeListing<InvitationFilter>) -> Response {
+    open.run(|call, project| management::manage_list_invitations(call, project, query)).await
+}
+
+async fn resend_invitation(open: Open, Item(id): Item) -> Response {
+    open.run(async |call, project| {
+        let sent = page_limit::resend(&call, &project, &id).await;
+        sent.map(|sent| Json(ManagedSentInvitation::from(sent)))
+    })
+    .await
+}
+
+async fn revoke_invitation(open: Open, id: Item) -> Response {
+    open.run(|call, project| management::manage_revoke_invitation(call, project, id)).await
+}
+
+async fn list_delegations(open: Open, query: WholeListing<NoFilter>) -> Response {
+    open.run(|call, project| management::manage_list_delegations(call, project, query)).await
+}
+
+async fn create_delegation(open: Open, JsonBody(new): JsonBody<NewDelegation>) -> Response {
+    open.run(|call, project| management::manage_create_delegation(project, Sent(call, new))).await
+}
+
+async fn revoke_delegation(open: Open, id: Item) -> Response {
+    open.run(|call, project| management::manage_revoke_delegation(call, project, id)).await
+}

@@ -1,0 +1,164 @@
+//! `/docs`: the OpenAPI document, for people.
+
+mod schema;
+
+use std::sync::{Arc, OnceLock};
+
+use axum::response::{Html, IntoResponse};
+use orgward_server::http::Routes;
+use serde_json::Value;
+
+use self::schema::Schemas;
+use super::kit::prelude::*;
+
+/// The order in which a newcomer needs them. Any other follows.
+const FIRST_TAGS: [&str; 7] =
+    ["Checks", "Keys", "Users", "Spaces", "Members", "Invitations", "Accounts"];
+
+pub fn routes(routes: Routes) -> Routes {
+    let (published, rendered) = (routes.published.clone(), Arc::new(OnceLock::new()));
+    routes.page("/docs", move |browser: Browser| {
+        let render = || reference(&browser, &json!(published.0.get())).into_string();
+        std::future::ready(Ok(View::Raw(
+            Html(rendered.get_or_init(render).clone()).into_response(),
+        )))
+    })
+}
+
+struct Operation<'a> {
+    method: &'a str,
+    path: String,
+    about: &'a Value,
+}
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}
+
+/// A route that both kinds of space have stands once, with `{space}`.
+fn operations(document: &Value) -> Vec<Operation<'_>> {
+    const MOUNTS: [&str; 2] = ["/v1/orgs/{org}", "/v1/projects/{project}"];
+    let mut all = Vec::new();
+    for (path, methods) in document["paths"]
+        .as_object()
+        .into_iter()
+        .flatten()
+        .filter(|(path, _)| !path.starts_with(MOUNTS[1]))
+    {
+        let operations = methods.as_object().into_iter().flatten();
+        all.extend(operations.map(|(method, about)| Operation {
+            method,
+            path: path.replace(MOUNTS[0], "/v1/{space}"),
+            about,
+        }));
+    }
+    let rank = |method| {
+        ["get", "post", "put", "patch"].iter().position(|known| *known == method).unwrap_or(4)
+    };
+    all.sort_by_key(|operation| (operation.path.clone(), rank(operation.method)));
+    all
+}
+
+fn reference(browser: &Browser, document: &Value) -> Markup {
+    let (operations, url) = (operations(document), &browser.app().settings.public_url);
+    let mut tags: Vec<_> =
+        operations.iter().map(|operation| text(&operation.about["tags"][0])).collect();
+    tags.sort_by_key(|tag| {
+        (FIRST_TAGS.iter().position(|first| first == tag).unwrap_or(FIRST_TAGS.len()), *tag)
+    });
+    tags.dedup();
+    let schemas = Schemas(document);
+    browser.document("API reference", "framed", html! {
+        header.top { (browser.brand()) span.crumb { "API reference" } a.button.small.user href="/openapi.json" { "openapi.json" } }
+        div.shell {
+            nav.side aria-label="Sections" { a href="#main" { "Basics" } @for tag in &tags { a href={ "#" (slug::slugify(tag)) } { (tag) } } }
+            main #main {
+                div.heading { div { h1 { "API reference" } p { "Orgward " (env!("CARGO_PKG_VERSION")) ". Open a route for its fields and an example." } } }
+                (basics(url))
+                @for tag in &tags {
+                    section.part id=(slug::slugify(tag)) {
+                        div.part-heading { h2 { (tag) } }
+                        div.folds { @for operation in operations.iter().filter(|operation| operation.about["tags"][0] == *tag) { (route(&schemas, operation, url)) } }
+                    }
+                }
+            }
+        }
+    })
+}
+
+fn basics(url: &str) -> Markup {
+    let facts = [
+        (
+            "Your backend",
+            "`Authorization: Bearer <system key>`. Add `Orgward-Acting-User: <user>` to be judged as that user.",
+        ),
+        ("A user", "`Authorization: Bearer <access token>`, from signing in."),
+        ("A space's key", "`Authorization: Bearer <key>`, or `X-API-Key: <key>`."),
+        (
+            "Names",
+            "`{space}` is `orgs/{id}` or `projects/{id}`. A space or a user goes by its UUID or its external id, and a user also by email.",
+        ),
+        (
+            "Lists",
+            "Items are in `data`. While `has_more` is true, send `next_cursor` as `?cursor=`.",
+        ),
+        (
+            "Errors",
+            "`application/problem+json`, with a stable `code` and a `detail` that says what to do next.",
+        ),
+    ];
+    rows(
+        html! { (fact("Address", html! { code { (url) } })) @for (name, about) in facts { (fact(name, words::with_code(about))) } },
+    )
+}
+
+fn route(schemas: &Schemas, Operation { method, path, about }: &Operation, url: &str) -> Markup {
+    let query = about["parameters"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .filter(|parameter| parameter["in"] == "query");
+    let query: Vec<_> = query
+        .map(|field| {
+            schemas.field(
+                text(&field["name"]),
+                &field["schema"],
+                field["required"] == true,
+                text(&field["description"]),
+                0,
+            )
+        })
+        .collect();
+    let body = &about["requestBody"]["content"]["application/json"]["schema"];
+    let answers = about["responses"]
+        .as_object()
+        .into_iter()
+        .flatten()
+        .filter(|(status, _)| *status != "default");
+    let mut curl = format!(
+        "curl -X {} '{url}{}'",
+        method.to_uppercase(),
+        path.replace("{space}", "orgs/{org}")
+    );
+    if about.get("security").is_none() {
+        curl += " \\\n  -H \"Authorization: Bearer $KEY\"";
+    }
+    if !body.is_null() {
+        curl += &format!(" \\\n  --json '{}'", schemas.example(body, 0));
+    }
+    html! {
+        details.route id=(text(&about["operationId"])) {
+            summary { span.method.(method) { (method.to_uppercase()) } code.bare { (path) } (muted(text(&about["summary"]))) }
+            div.particulars {
+                @if let Some(description) = about["description"].as_str() { p { (words::with_code(description)) } }
+                @if !query.is_empty() { h3 { "Query" } ul.fields { @for field in query { (field) } } }
+                @if !body.is_null() { h3 { "Body" } (schemas.fields(body, true, 0)) }
+                @for (status, answer) in answers {
+                    h3 { (status) " " (muted(words::with_code(text(&answer["description"])))) }
+                    (schemas.fields(&answer["content"]["application/json"]["schema"], false, 0))
+                }
+                (code_block(&curl))
+            }
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The inbox of approvals.
+
+use orgward_server::features::approvals::{self, Approval, ApprovalStatus};
+
+use super::InSpace;
+use crate::kit::prelude::*;
+
+fn status(approval: &Approval) -> Markup {
+    match approval.status {
+        ApprovalStatus::Pending => badge(Tone::Warning, "Waiting"),
+        ApprovalStatus::Approved => badge(Tone::Good, "Approved"),
+        ApprovalStatus::Rejected => badge(Tone::Bad, "Rejected"),
+        ApprovalStatus::Expired => badge(Tone::Plain, "Expired"),
+    }
+}
+
+fn requester(names: &Names, approval: &Approval) -> Markup {
+    html! { bdi { (names.get(approval.requested_by)) } @if approval.requested_by_key.is_some() { ", by an API key" } }
+}
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let wanted = Some(ApprovalStatus::Pending).filter(|_| here.query.get("show") != "all");
+    let list = approvals::list(&here.call, here.may()?, wanted, &here.query.paging()).await?;
+    let names =
+        here.names(list.data.iter().map(|approval| approval.requested_by).collect()).await?;
+    let mut rows = Vec::new();
+    for approval in &list.data {
+        let decides = approvals::may_decide(&here.call, &here.by, approval)?;
+        let href = here.href(format_args!("approvals/{}", approval.id));
+        rows.push([
+            titled(&approval.operation, html! { (requester(&names, approval)) " · " (words::relative(approval.created_at, here.now())) }, Some(href.clone())),
+            html! { (words::label(&approval.risk_tier)) },
+            status(approval),
+            html! { @if decides { a.button.small href=(href) { "Review" } } },
+        ]);
+    }
+    let advice = format!(
+        "When something in {} needs a second person's yes, it shows here.",
+        here.app().settings.app_name
+    );
+    Ok(Page::new("Approvals", "Requests that you may decide, and your own.").body(html! {
+        (tabs(&here, "show", [("waiting", "Waiting"), ("all", "All")]))
+        (table(["Request", "Risk", "Status", ""], rows, empty(Icon::Inbox, "Nothing is waiting", advice)))
+        (pager(&here, &list))
+    }))
+}
+
+pub async fn show_one(here: InSpace) -> Result<Page> {
+    let approval = approvals::get(&here.call, here.may()?, &here.item()).await?;
+    let names = here.names(vec![approval.requested_by, approval.decided_by]).await?;
+    let href = |act| here.href(format_args!("approvals/{}/{act}", approval.id));
+    let page = Page::new(&*approval.operation, status(&approval))
+        .under("Approvals", here.href("approvals"));
+    let page = page.actions(html! {
+        @if approvals::may_decide(&here.call, &here.by, &approval)? {
+            (opener("button risky", href("reject"), "Reject")) (opener("button primary", href("approve"), "Approve"))
+        }
+    });
+    let details = approval.details.iter().map(|(name, value)| match value.as_str() {
+        Some(text) => fact(name, text),
+        None => fact(name, html! { code.bare { (value.to_string()) } }),
+    });
+    Ok(page.body(html! {
+        (rows(html! {
+            (fact("Risk", words::label(&approval.risk_tier)))
+            (fact("Asked by", html! { (requester(&names, &approval)) small { (words::moment(approval.created_at)) } }))
+            @match approval.decided_at {
+                Some(time) => (fact("Decided by", html! { bdi { (names.get(approval.decided_by)) } small { (words::moment(time)) } })),
+                None => (fact(if here.now() < approval.expires_at { "Expires" } else { "Expired" }, words::relative(approval.expires_at, here.now()))),
+            }
+            @if let Some(comment) = &approval.comment { (fact("Comment", &**comment)) }
+        }))
+        @if !approval.details.is_empty() { (section("Details", html! {}, rows(html! { @for detail in details { (detail) } }))) }
+    }))
+}
+
+pub async fn form<const APPROVES: bool>(here: InSpace) -> Result<Panel> {
+    let approval = approvals::get(&here.call, here.may()?, &here.item()).await?;
+    if !approvals::may_decide(&here.call, &here.by, &approval)? {
+        return Err(Error::forbidden("This request is not yours to decide, or no longer waits."));
+    }
+    let (verb, form) = if APPROVES {
+        ("Approve", Form::new("Approve"))
+    } else {
+        ("Reject", Form::danger("Reject"))
+    };
+    let panel = Panel::new(
+        format!("{verb} this request?"),
+        html! { strong { (&*approval.operation) } ". The decision is final." },
+    );
+    Ok(panel.form(form.fields([Field::text("comment", "Comment").optional()])))
+}
+
+pub async fn decide<const APPROVES: bool>(here: InSpace) -> Result<Go> {
+    let (id, comment) =
+        (here.item(), here.form.has("comment").then(|| here.form.checked("comment")).transpose());
+    let notice = if APPROVES { "Approved." } else { "Rejected." };
+    approvals::decide(&here.call, &here.space_ref, &id, APPROVES, comment).await?;
+    Ok(here.done("approvals", notice))
+}

@@ -1,0 +1,280 @@
+//! A user in a space, and the navigation that their role gives them.
+
+use std::fmt::Display;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use orgward_core::ids::UserId;
+use orgward_core::model::{Builtin, Level, LevelRules, Role};
+use orgward_server::access::need::{Need, Sight};
+use orgward_server::access::{Granted, Roles, SpaceRef};
+use orgward_server::features::members::{self, Member, MemberFilter, Reach};
+use orgward_server::features::spaces::{self, Space};
+use orgward_server::features::{approvals, roles};
+
+use crate::kit::prelude::*;
+
+#[derive(Clone)]
+pub struct InSpace {
+    me: SignedIn,
+    pub by: Granted<Sight>,
+    pub space: Space,
+    /// How operations name the space.
+    pub space_ref: SpaceRef,
+    pub roles: Arc<Roles>,
+    /// As the request named it, by UUID or by external id.
+    home: String,
+}
+
+impl Deref for InSpace {
+    type Target = SignedIn;
+
+    fn deref(&self) -> &SignedIn {
+        &self.me
+    }
+}
+
+impl Area for InSpace {
+    async fn enter(browser: Browser) -> Result<InSpace> {
+        let me = SignedIn::new(browser).await?;
+        let level = if me.params.has("org") { Level::Org } else { Level::Project };
+        let by: Granted<Sight> =
+            me.call.may(&SpaceRef { level, name: me.params.get(level.name()).to_owned() }).await?;
+        let space = spaces::get(&me.call, by.clone()).await?;
+        let home = me.path.split('/').take(4).collect::<Vec<_>>().join("/");
+        let roles = roles::of_tenant(&me.call, &by).await?.into();
+        let space_ref = SpaceRef::of(space.level, space.id);
+        Ok(InSpace { me, by, space, space_ref, roles, home })
+    }
+
+    async fn frame(&self) -> Result<Option<Frame>> {
+        Ok(Some(Frame {
+            nav: self.navigation().await,
+            banners: self.banners()?,
+            space: Some(format!("{}/{}", self.space.level, self.space.id)),
+            ..self.top_bar(&self.space.name, Some(&self.space)).await?
+        }))
+    }
+}
+
+impl Home for InSpace {
+    fn space_ref(&self) -> Option<&SpaceRef> {
+        Some(&self.space_ref)
+    }
+
+    fn address_of(&self, page: &str) -> String {
+        self.href(page)
+    }
+}
+
+impl InSpace {
+    pub fn may<N: Need>(&self) -> Result<Granted<N>> {
+        self.by.clone().demand()
+    }
+
+    pub fn holds(&self, permission: Builtin) -> bool {
+        self.by.holds(permission)
+    }
+
+    pub fn href(&self, page: impl Display) -> String {
+        format!("{}/{page}", self.home)
+    }
+
+    /// Goes to one of the space's pages, which says what was done.
+    pub fn done(&self, page: impl Display, notice: impl Into<String>) -> Go {
+        Go::to(self.href(page)).saying(notice)
+    }
+
+    /// What the model calls this kind of space.
+    pub fn noun(&self) -> String {
+        words::noun(self.model(), self.space.level)
+    }
+
+    pub fn name(&self) -> Markup {
+        html! { bdi { (&*self.space.name) } }
+    }
+
+    pub fn rules(&self) -> Result<&LevelRules> {
+        members::rules(self.model(), self.space.level)
+    }
+
+    pub async fn reach(&self) -> Result<Reach<'_>> {
+        Reach::of(&self.call, &self.by, &self.roles).await
+    }
+
+    pub fn role_named(&self, name: &str) -> Option<&Role> {
+        self.roles.named(self.space.level, name).map(Arc::as_ref)
+    }
+
+    /// Their highest. A platform administrator may have none.
+    pub fn own_role(&self) -> Result<Option<Arc<Role>>> {
+        Ok(self
+            .myself()?
+            .grants(self.model(), self.by.space())
+            .highest()
+            .map(|held| held.role.clone()))
+    }
+
+    pub fn has_projects(&self) -> bool {
+        self.space.level == Level::Org && self.model().level(Level::Project).is_some()
+    }
+
+    /// An organization has them, and a project in one can give them roles.
+    pub fn has_groups(&self) -> bool {
+        self.space.level == Level::Org
+            || (self.space.org_id.is_some() && self.rules().is_ok_and(|rules| rules.direct_members))
+    }
+
+    pub fn is_owner(&self) -> Result<bool> {
+        Ok(self.myself()?.role_in(self.space.id).map(|role| role.id)
+            == Some(self.rules()?.top_role()))
+    }
+
+    pub async fn has_approvals(&self) -> bool {
+        !self.model().risk_tiers.is_empty() && approvals::concern(&self.call, &self.by)
+    }
+
+    /// For a page that is about people, whether or not the caller may list them all.
+    pub async fn names(&self, users: Vec<Option<UserId>>) -> Result<Names> {
+        Names::of(&self.call, &self.by, users).await
+    }
+
+    /// For a page that only mentions who made something.
+    pub async fn authors(&self, users: Vec<Option<UserId>>) -> Result<Names> {
+        if self.holds(Builtin::MembersRead) {
+            self.names(users).await
+        } else {
+            Ok(Names::only(&self.user))
+        }
+    }
+
+    /// The first members that the caller may list, for a field to suggest.
+    pub async fn some_members(&self) -> Result<Vec<Member>> {
+        let Ok(by) = self.may() else { return Ok(Vec::new()) };
+        let paging = Paging { limit: 200, cursor: None };
+        Ok(members::list(&self.call, by, MemberFilter { q: None, role: None }, &paging).await?.data)
+    }
+
+    async fn navigation(&self) -> Vec<Section> {
+        use Builtin::*;
+        let (model, has_members) =
+            (self.model(), self.rules().is_ok_and(|rules| rules.direct_members));
+        let any =
+            |permissions: &[Builtin]| permissions.iter().any(|permission| self.holds(*permission));
+        let item = |is_shown: bool, icon, label: &str, page| {
+            is_shown.then(|| NavItem::new(icon, label, self.href(page)))
+        };
+        let section = |heading, items: Vec<Option<NavItem>>| {
+            Section(heading, items.into_iter().flatten().collect())
+        };
+        let projects = words::capital(&words::plural(&words::noun(model, Level::Project)));
+        let has_approvals = self.has_approvals().await;
+        vec![
+            section(
+                "",
+                vec![
+                    Some(NavItem::new(Icon::Home, "Overview", &self.home)),
+                    item(self.has_projects(), Icon::Box, &projects, "projects"),
+                    item(has_approvals, Icon::Inbox, "Approvals", "approvals"),
+                ],
+            ),
+            section(
+                "People",
+                vec![
+                    item(any(&[MembersRead]), Icon::People, "Members", "members"),
+                    item(
+                        has_members && any(&[MembersInvite]),
+                        Icon::Mail,
+                        "Invitations",
+                        "invitations",
+                    ),
+                    item(
+                        self.has_groups() && any(&[MembersRead, GroupsManage]),
+                        Icon::Group,
+                        "Groups",
+                        "groups",
+                    ),
+                    item(true, Icon::Shield, "Roles", "roles"),
+                    item(
+                        !model.risk_tiers.is_empty() && any(&[DelegationsManage]),
+                        Icon::Relay,
+                        "Delegations",
+                        "delegations",
+                    ),
+                ],
+            ),
+            section(
+                "Developers",
+                vec![
+                    item(any(&[KeysRead]), Icon::Key, "API keys", "keys"),
+                    item(any(&[SecretsUse, SecretsManage]), Icon::Lock, "Secrets", "secrets"),
+                    item(any(&[PoliciesRead]), Icon::Page, "Policies", "policies"),
+                    item(any(&[WebhooksManage]), Icon::Send, "Webhooks", "webhooks"),
+                ],
+            ),
+            section(
+                "Manage",
+                vec![
+                    item(
+                        any(&[BillingRead, BillingManage, QuotasManage]),
+                        Icon::Chart,
+                        super::plan::title(self),
+                        "plan",
+                    ),
+                    item(
+                        self.space.org_id.is_none() && any(&[SsoManage]),
+                        Icon::Door,
+                        "Single sign-on",
+                        "sso",
+                    ),
+                    item(any(&[AuditRead]), Icon::List, "Audit log", "audit"),
+                    item(
+                        self.space.org_id.is_none() && any(&[SiemManage]),
+                        Icon::Pulse,
+                        "Log streams",
+                        "log-streams",
+                    ),
+                    item(true, Icon::Sliders, "Settings", "settings"),
+                ],
+            ),
+        ]
+    }
+
+    fn banners(&self) -> Result<Markup> {
+        let (place, noun) = (self.by.space(), self.noun());
+        Ok(html! {
+            @if self.own_role()?.is_none() {
+                (banner(Tone::Plain, html! {
+                    "You are here as a platform administrator, and the audit log marks what you change. "
+                    a href={ "/admin/tenants/" (place.tenant()) } { "Back office" }
+                }))
+            }
+            @if self.by.require_sign_in().is_err() {
+                (banner(Tone::Warning, html! {
+                    "This " (noun) " requires two-step sign-in. " a href="/app/account/security" { "Set it up" } " to go on."
+                }))
+            }
+            @if place.is_suspended() {
+                (banner(Tone::Warning, html! {
+                    "This " (noun) " is suspended: its API keys don't work, and neither does " (self.app().settings.app_name) " in it. "
+                    @if self.holds(Builtin::BillingRead) { a href=(self.href("plan")) { "See billing" } ", or contact support." } @else { "Ask an owner." }
+                }))
+            }
+        })
+    }
+}
+
+/// A field for a member's address.
+pub fn member_field<'a>(label: &str, suggested: impl IntoIterator<Item = &'a Member>) -> Field {
+    let choices = suggested.into_iter().map(|member| Choice::new(&*member.email, member.name()));
+    Field::text("user", label).like("Their email").suggesting(choices)
+}
+
+/// The operations say "no such member" without naming a field.
+pub fn blame_member(error: Error) -> Error {
+    if error.code == Code::NotFound {
+        Error { detail: "`user`: is not a member's address.".into(), ..error }
+    } else {
+        error
+    }
+}

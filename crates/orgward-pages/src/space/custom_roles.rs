@@ -1,0 +1,211 @@
+//! The editor of a tenant's own roles.
+
+use orgward_core::decide::Grants;
+use orgward_core::membership::Standing;
+use orgward_core::model::{Level, Role};
+use orgward_server::access::RoleDefinition;
+use orgward_server::access::need::{OfTenant, RolesManage};
+use orgward_server::features::roles;
+use serde_json::Value;
+
+use super::InSpace;
+use super::roles::{describe_at, permissions_at};
+use crate::kit::prelude::*;
+
+/// What the caller may put into a role of one level.
+struct Means<'a> {
+    here: &'a InSpace,
+    level: Level,
+    held: Option<Grants>,
+}
+
+impl<'a> Means<'a> {
+    fn of(here: &'a InSpace, level: Level) -> Means<'a> {
+        let held = match here.by.standing() {
+            Standing::Unbounded => None,
+            Standing::Member { grants, .. } if level == here.space.level => Some(grants.clone()),
+            Standing::Member { grants, .. } => {
+                Some(Grants::brought_by(here.model(), grants.direct.as_deref()))
+            }
+        };
+        Means { here, level, held }
+    }
+
+    fn outranks(&self, role: &Role) -> bool {
+        let has_members = self
+            .here
+            .model()
+            .level(self.level)
+            .is_some_and(|rules| rules.direct_members && rules.top_role() != role.id);
+        has_members
+            && self
+                .held
+                .as_ref()
+                .is_none_or(|held| held.highest().is_some_and(|own| role.rank < own.role.rank))
+    }
+
+    fn holds_all_of(&self, role: &Role) -> bool {
+        self.held.as_ref().is_none_or(|held| {
+            ((role.permissions - held.permissions()) | (role.own - held.permissions_as_owner()))
+                .is_empty()
+        })
+    }
+
+    fn ranks(&self) -> Vec<Choice> {
+        self.here
+            .model()
+            .roles(self.level)
+            .filter(|role| self.outranks(role))
+            .map(|role| Choice::named(&role.name))
+            .collect()
+    }
+
+    fn permissions(&self, for_own: bool) -> Vec<Choice> {
+        let model = self.here.model();
+        let held = self.held.as_ref().map_or(model.all_permissions(), |held| {
+            if for_own { held.permissions_as_owner() } else { held.permissions() }
+        });
+        let offered = permissions_at(self.here, self.level).into_iter().filter(|id| {
+            (model.expand_at(self.level, &[&model.permission(*id).name]) - held).is_empty()
+                && !(for_own && id.builtin().is_some())
+        });
+        offered
+            .map(|id| match (describe_at(self.here, self.level, id), &model.permission(id).name) {
+                (about, name) if about.is_empty() => Choice::new(name, name),
+                (about, name) => Choice { detail: Some(name.clone()), ..Choice::new(name, about) },
+            })
+            .collect()
+    }
+
+    fn fields(&self, old: Option<&RoleDefinition>) -> Vec<Field> {
+        let (model, own) = (self.here.model(), self.permissions(true));
+        let mut fields = vec![
+            Field::text("description", "Description")
+                .optional()
+                .with_all(old.and_then(|old| old.description.as_ref())),
+            Field::select("rank_of", "Same rank as", self.ranks())
+                .with_all(old.map(|old| &old.rank_of))
+                .hint("Rank decides who can manage whom, and gives no permission."),
+            Field::some_of("permissions", "Permissions", self.permissions(false))
+                .with_all(old.into_iter().flat_map(|old| &old.permissions)),
+        ];
+        if self.level == Level::Org && self.here.has_projects() {
+            let below = Means::of(self.here, Level::Project);
+            let choices = model
+                .roles(Level::Project)
+                .filter(|role| below.holds_all_of(role))
+                .map(|role| Choice::named(&role.name));
+            let field = Field::select(
+                "in_projects",
+                &format!("Role in every {}", words::noun(model, Level::Project)),
+                [Choice::new("", "None")].into_iter().chain(choices),
+            );
+            fields.insert(2, field.with_all(old.and_then(|old| old.in_projects.as_ref())));
+        }
+        fields.extend((!own.is_empty()).then(|| {
+            Field::some_of("own", "Only for what they own", own)
+                .folded()
+                .with_all(old.into_iter().flat_map(|old| &old.own))
+        }));
+        fields
+    }
+}
+
+/// The part of the page of roles that is about custom ones.
+pub fn list(here: &InSpace) -> Markup {
+    if here.may::<OfTenant<RolesManage>>().is_err() {
+        return html! {};
+    }
+    let (model, levels) =
+        (here.model(), Level::ALL.into_iter().filter(|level| *level >= here.space.level));
+    let custom = levels.clone().flat_map(|level| here.roles.at(level)).filter(|role| role.is_custom).map(|role| {
+        let href = |page| here.href(format_args!("roles/{}/{page}", words::segment(&role.name)));
+        let items = html! { @if Means::of(here, role.level).outranks(role) { (opener("", href("edit"), "Edit")) (opener("risky", href("delete"), "Delete")) } };
+        [
+            titled(&words::label(&role.name), role.description.as_deref().unwrap_or_default(), None),
+            html! { (words::capital(&words::noun(model, role.level))) },
+            html! { (words::label(&model.role(role.id).name)) },
+            menu(&role.name, items),
+        ]
+    });
+    let adders = html! {
+        @for level in levels.filter(|level| !Means::of(here, *level).ranks().is_empty()) {
+            @let label = if here.has_projects() { format!("New {} role", words::noun(model, level)) } else { "New role".to_owned() };
+            (opener("button", here.href(format_args!("roles/new?level={level}")), label))
+        }
+    };
+    let none = empty(
+        Icon::Shield,
+        "No custom roles",
+        "Make one where none of the roles above fits a job.",
+    );
+    section("Custom roles", adders, table(["Role", "For", "Rank of", ""], custom, none))
+}
+
+fn level(here: &InSpace) -> Level {
+    here.query.get("level").parse().unwrap_or(here.space.level)
+}
+
+fn typed(form: &Values) -> Value {
+    json!({
+        "description": form.given("description"), "rank_of": form.given("rank_of"), "in_projects": form.given("in_projects"),
+        "permissions": form.all("permissions"), "own": form.all("own"),
+    })
+}
+
+pub async fn new_form(here: InSpace) -> Result<Panel> {
+    here.may::<OfTenant<RolesManage>>()?;
+    let form = Form::new("Create role")
+        .fields([Field::text("name", "Name")])
+        .fields(Means::of(&here, level(&here)).fields(None));
+    Ok(Panel::new(
+        format!("New {} role", words::noun(here.model(), level(&here))),
+        "You can give it what you hold yourself.",
+    )
+    .form(form))
+}
+
+pub async fn create(here: InSpace) -> Result<Go> {
+    let mut new = typed(&here.form);
+    (new["name"], new["level"]) = (json!(here.form.get("name").trim()), json!(level(&here)));
+    roles::create(&here.call, &here.space_ref, input(new)).await?;
+    Ok(here.done("roles", "The role is ready to be given."))
+}
+
+pub async fn edit_form(here: InSpace) -> Result<Panel> {
+    let old = roles::definition(&here.call, here.may()?, &here.item()).await?;
+    let form = Form::new("Save").fields(Means::of(&here, old.level).fields(Some(&old)));
+    Ok(Panel::new(
+        format!("Edit {}", words::label(&old.name)),
+        "It changes at once for everyone who has it.",
+    )
+    .form(form))
+}
+
+pub async fn edit(here: InSpace) -> Result<Go> {
+    let (name, patch) = (here.item(), typed(&here.form));
+    roles::update(&here.call, &here.space_ref, &name, input(patch)).await?;
+    Ok(here.done("roles", "The role is saved."))
+}
+
+pub async fn delete_form(here: InSpace) -> Result<Panel> {
+    let old = roles::definition(&here.call, here.may()?, &here.item()).await?;
+    let means = Means::of(&here, old.level);
+    let others = here
+        .roles
+        .at(old.level)
+        .filter(|role| role.name != old.name && means.outranks(role) && means.holds_all_of(role));
+    let field = Field::select(
+        "replacement",
+        "Whoever has it becomes",
+        others.map(|role| Choice::named(&role.name)),
+    );
+    Ok(Panel::new(format!("Delete {}?", words::label(&old.name)), "This can't be undone.")
+        .form(Form::danger("Delete").fields([field])))
+}
+
+pub async fn delete(here: InSpace) -> Result<Go> {
+    let (name, replacement) = (here.item(), here.form.given("replacement").map(str::to_owned));
+    roles::delete(&here.call, &here.space_ref, &name, Ok(replacement)).await?;
+    Ok(here.done("roles", "The role is deleted."))
+}

@@ -1,0 +1,80 @@
+//! Who decides approvals by delegation.
+
+use orgward_core::model::Builtin;
+use orgward_server::access::need::DelegationsManage;
+use orgward_server::features::delegations;
+
+use super::InSpace;
+use super::area::{blame_member, member_field};
+use crate::kit::prelude::*;
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let list = delegations::list(&here.call, here.may()?, &here.query.paging()).await?;
+    let names = here
+        .names(list.data.iter().flat_map(|given| [Some(given.user_id), given.created_by]).collect())
+        .await?;
+    let rows = list.data.iter().map(|given| {
+        [
+            identity(
+                names.get(Some(given.user_id)),
+                html! { "From " bdi { (names.get(given.created_by)) } },
+                None,
+            ),
+            html! { (words::capital(&given.risk_tiers.join(", "))) },
+            given
+                .expires_at
+                .map_or(muted("Never"), |time| muted(words::relative(time, here.now()))),
+            opener("button small", here.href(format_args!("delegations/{}/end", given.id)), "End"),
+        ]
+    });
+    let none = empty(
+        Icon::Relay,
+        "No delegations",
+        "Let a member decide low-risk approvals, say, without giving them a higher role.",
+    );
+    let page = Page::new("Delegations", "The right to decide some approvals, and nothing else.");
+    let page = page.actions(html! { @if here.holds(Builtin::ApprovalsDecide) { (adder(here.href("delegations/new"), "Delegate")) } });
+    Ok(page.body(
+        html! { (table(["Member", "Risk", "Expires", ""], rows, none)) (pager(&here, &list)) },
+    ))
+}
+
+pub async fn form(here: InSpace) -> Result<Panel> {
+    here.may::<DelegationsManage>()?;
+    let fields = [
+        member_field(
+            "Member",
+            here.some_members().await?.iter().filter(|member| member.user_id != here.user.id),
+        ),
+        Field::some_of(
+            "risk_tiers",
+            "May decide requests of this risk",
+            here.model().risk_tiers.iter().map(|tier| Choice::named(tier)),
+        ),
+        Field::input("date", "expires_at", "Expires on")
+            .hint("At the start of that day, in UTC.")
+            .optional(),
+    ];
+    Ok(Panel::new("Delegate approvals", "").form(Form::new("Delegate").fields(fields)))
+}
+
+pub async fn create(here: InSpace) -> Result<Go> {
+    let form = &here.form;
+    let new = form.day("expires_at").and_then(|day| input(json!({"user": form.get("user").trim(), "risk_tiers": form.all("risk_tiers"), "expires_at": day})));
+    delegations::create(&here.call, &here.space_ref, new).await.map_err(blame_member)?;
+    Ok(here.done("delegations", "The delegation is in force."))
+}
+
+pub async fn end_form(here: InSpace) -> Result<Panel> {
+    here.may::<DelegationsManage>()?;
+    Ok(Panel::new(
+        "End this delegation?",
+        "They lose the right that it gave them at once. What they have decided stands.",
+    )
+    .form(Form::danger("End delegation")))
+}
+
+pub async fn end(here: InSpace) -> Result<Go> {
+    delegations::revoke(&here.call, &here.space_ref, &here.item()).await?;
+    Ok(here.done("delegations", "The delegation has ended."))
+}

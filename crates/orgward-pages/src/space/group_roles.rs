@@ -1,0 +1,112 @@
+//! The groups that have a role in a project.
+
+use orgward_core::membership::Change;
+use orgward_server::features::members::groups::project_roles::NewGroupRole;
+use orgward_server::features::members::groups::{self, project_roles};
+
+use super::InSpace;
+use crate::kit::prelude::*;
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let list = project_roles::in_project(&here.call, here.may()?, &here.query.paging()).await?;
+    let (manages, reach) = (
+        here.has_groups() && project_roles::require_manager(&here.by).is_ok(),
+        here.reach().await?,
+    );
+    let rows = list.data.iter().map(|held| {
+        let href = |page| here.href(format_args!("groups/{}/{page}", held.id));
+        let items = html! {
+            @if manages && here.role_named(&held.role).is_none_or(|role| reach.allows(Change::Withdraw { role })) {
+                (opener("", format!("{}?role={}", href("role"), words::segment(&held.role)), "Change role"))
+                (opener("risky", href("remove"), "Remove"))
+            }
+        };
+        [identity(&held.name, "", None), html! { (words::label(&held.role)) }, muted(words::date(held.created_at)), menu(&held.name, items)]
+    });
+    let none = empty(
+        Icon::Group,
+        "No group has a role here",
+        if manages {
+            "Add one to let all its members in at once."
+        } else {
+            "An admin can add one."
+        },
+    );
+    let page = Page::new(
+        "Groups",
+        format!("Everyone in these groups has the group's role in this {}.", here.noun()),
+    );
+    Ok(page
+        .actions(html! { @if manages { (adder(here.href("groups/new"), "Add a group")) } })
+        .body(html! { (table(["Group", "Role", "Since", ""], rows, none)) (pager(&here, &list)) }))
+}
+
+async fn role_field(here: &InSpace) -> Result<Field> {
+    project_roles::require_manager(&here.by)?;
+    let roles = here.reach().await?.roles_for(|role| Change::Share { role });
+    let lowest = roles.last().ok_or_else(|| {
+        Error::new(Code::RoleOutOfReach, "There is no role that you can give here.")
+    })?;
+    Ok(Field::one_of("role", "Role", roles.iter().map(|role| Choice::role(role)))
+        .with(here.query.given("role").unwrap_or(&lowest.name)))
+}
+
+pub async fn new_form(here: InSpace) -> Result<Panel> {
+    let role = role_field(&here).await?;
+    let all = groups::list(
+        &here.call,
+        here.may()?,
+        None,
+        &Paging { limit: Paging::MAX_LIMIT, cursor: None },
+    )
+    .await?
+    .data;
+    if all.is_empty() {
+        return Ok(Panel::new(
+            "There are no groups yet",
+            format!("Create one in the {} first.", words::tenant_noun(here.model())),
+        ));
+    }
+    let group = Field::select(
+        "group",
+        "Group",
+        all.iter().map(|group| Choice::new(group.id, &*group.name)),
+    );
+    Ok(Panel::new(
+        "Add a group",
+        "Its members get the role at once, and so does whoever joins it later.",
+    )
+    .form(Form::new("Add").fields([group, role])))
+}
+
+pub async fn give(here: InSpace) -> Result<Go> {
+    let [group, role] = ["group", "role"].map(|name| here.form.get(name).to_owned());
+    project_roles::give(&here.call, &here.space_ref, Ok(NewGroupRole { group, role })).await?;
+    Ok(here.done("groups", "The group has its role."))
+}
+
+pub async fn role_form(here: InSpace) -> Result<Panel> {
+    Ok(Panel::new("Change the group's role", "It takes effect at once.")
+        .form(Form::new("Change role").fields([role_field(&here).await?])))
+}
+
+pub async fn change(here: InSpace) -> Result<Go> {
+    let (group, role) = (here.item(), here.form.get("role").to_owned());
+    project_roles::change(&here.call, &here.space_ref, &group, Ok(role)).await?;
+    Ok(here.done("groups", "The group's role is changed."))
+}
+
+pub async fn remove_form(here: InSpace) -> Result<Panel> {
+    project_roles::require_manager(&here.by)?;
+    Ok(Panel::new(
+        "Remove this group?",
+        "Its members lose the role that it gave them here, at once.",
+    )
+    .form(Form::danger("Remove")))
+}
+
+pub async fn remove(here: InSpace) -> Result<Go> {
+    let group = here.item();
+    project_roles::take(&here.call, &here.space_ref, &group).await?;
+    Ok(here.done("groups", "The group is removed."))
+}

@@ -1,0 +1,186 @@
+//! An organization's groups, and who is in each.
+
+use orgward_core::model::{Builtin, Level};
+use orgward_server::access::need::GroupsManage;
+use orgward_server::features::members::groups::{self, Group, GroupSource, project_roles};
+use orgward_server::features::{policies, spaces};
+
+use super::InSpace;
+use super::area::{blame_member, member_field};
+use crate::kit::prelude::*;
+
+fn origin(group: &Group) -> &'static str {
+    if group.source == GroupSource::Scim { "From your identity provider" } else { "" }
+}
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let list =
+        groups::list(&here.call, here.may()?, here.query.given("q"), &here.query.paging()).await?;
+    let rows = list.data.iter().map(|group| {
+        [
+            identity(
+                &group.name,
+                origin(group),
+                Some(here.href(format_args!("groups/{}", group.id))),
+            ),
+            muted(words::date(group.created_at)),
+            html! { (words::number(group.member_count)) },
+        ]
+    });
+    let manages = here.holds(Builtin::GroupsManage);
+    let none = match here.query.has("q") {
+        true => empty(Icon::Group, "No group matches", "Try another part of a name."),
+        false => empty(
+            Icon::Group,
+            "No groups",
+            if manages {
+                "Create one, or let your identity provider send them."
+            } else {
+                "An admin can create one."
+            },
+        ),
+    };
+    let page = Page::new("Groups", "Give roles and policies to many members at once.")
+        .actions(html! { @if manages { (adder(here.href("groups/new"), "New group")) } });
+    Ok(page.body(filtered(
+        search_filter(&here, "q", "Search by name"),
+        html! { (table(["Group", "Created", "Members#"], rows, none)) (pager(&here, &list)) },
+    )))
+}
+
+pub async fn show_one(here: InSpace) -> Result<Page> {
+    let group = groups::get(&here.call, here.may()?, &here.item()).await?;
+    let members =
+        groups::list_members(&here.call, here.may()?, &here.item(), &here.query.paging()).await?;
+    let (manages, href) = (here.holds(Builtin::GroupsManage), |page: &str| {
+        here.href(format_args!("groups/{}/{page}", group.id))
+    });
+    let edits = manages && group.source == GroupSource::Manual;
+    let rows = members.data.iter().map(|member| [
+        identity(member.name(), html! { @if member.display_name.is_some() { (&*member.email) } }, None),
+        html! { @if edits { (opener("button small", href(&format!("members/{}/remove", member.user_id)), "Remove")) } },
+    ]);
+    let none = empty(
+        Icon::People,
+        "Nobody is in this group",
+        if edits { "Add a member." } else { "Its members will show here." },
+    );
+    let assigned = match here.may() {
+        Ok(by) => policies::of_group(&here.call, by, group.id).await?,
+        Err(_) => Vec::new(),
+    };
+    let actions = html! { @if manages { (opener("button risky", href("delete"), "Delete")) } @if edits { (opener("button", href("name"), "Rename")) } };
+    let page = Page::new(
+        &*group.name,
+        html! { (words::count(group.member_count, "member")) @if group.source == GroupSource::Scim { ", kept by your identity provider" } },
+    )
+    .under("Groups", here.href("groups"));
+    Ok(page.actions(actions).body(html! {
+        (section("Members", html! { @if edits { (opener("button", href("members/new"), "Add a member")) } }, html! { (table(["Member", ""], rows, none)) (pager(&here, &members)) }))
+        @if here.has_projects() { (roles(&here).await?) }
+        @if !assigned.is_empty() { (section("Policies", html! {}, chips(&assigned, 100))) }
+    }))
+}
+
+async fn roles(here: &InSpace) -> Result<Markup> {
+    let held = project_roles::of_group(
+        &here.call,
+        here.may()?,
+        &here.item(),
+        &Paging { limit: 100, cursor: None },
+    )
+    .await?
+    .data;
+    let projects = spaces::listed_among(
+        &here.call,
+        &held.iter().map(|held| held.project_id).collect::<Vec<_>>(),
+    )
+    .await?;
+    let rows = held.iter().map(|held| {
+        let name = projects
+            .iter()
+            .find(|project| project.id == held.project_id)
+            .map_or("One that you can't see", |project| &project.name);
+        [identity(name, "", None), html! { (words::label(&held.role)) }]
+    });
+    let noun = words::noun(here.model(), Level::Project);
+    let none = empty(
+        Icon::Box,
+        "No roles yet",
+        format!("Give this group a role on the Groups page of a {noun}."),
+    );
+    Ok(section("Roles", html! {}, table([&words::capital(&noun), "Role"], rows, none)))
+}
+
+async fn managed(here: &InSpace) -> Result<Group> {
+    here.may::<GroupsManage>()?;
+    groups::get(&here.call, here.may()?, &here.item()).await
+}
+
+fn done(here: &InSpace, notice: &str) -> Go {
+    here.done(format_args!("groups/{}", words::segment(&here.item())), notice)
+}
+
+pub async fn new_form(here: InSpace) -> Result<Panel> {
+    here.may::<GroupsManage>()?;
+    Ok(Panel::new("New group", "")
+        .form(Form::new("Create group").fields([Field::text("name", "Name")])))
+}
+
+pub async fn create(here: InSpace) -> Result<Go> {
+    let name = here.form.checked("name");
+    let group = groups::create(&here.call, &here.space_ref, name).await?;
+    Ok(here.done(format_args!("groups/{}", group.id), "The group is created."))
+}
+
+pub async fn name_form(here: InSpace) -> Result<Panel> {
+    let field = Field::text("name", "Name").with(&*managed(&here).await?.name);
+    Ok(Panel::new("Rename the group", "").form(Form::new("Save").fields([field])))
+}
+
+pub async fn rename(here: InSpace) -> Result<Go> {
+    let (id, name) = (here.item(), here.form.checked("name"));
+    groups::rename(&here.call, &here.space_ref, &id, name).await?;
+    Ok(done(&here, "The group is renamed."))
+}
+
+pub async fn delete_form(here: InSpace) -> Result<Panel> {
+    let panel = Panel::new(
+        format!("Delete {}?", &*managed(&here).await?.name),
+        "Its members stay, and lose the roles and policies that it gave them.",
+    );
+    Ok(panel.form(Form::danger("Delete")))
+}
+
+pub async fn delete(here: InSpace) -> Result<Go> {
+    groups::delete(&here.call, &here.space_ref, &here.item()).await?;
+    Ok(here.done("groups", "The group is deleted."))
+}
+
+pub async fn add_form(here: InSpace) -> Result<Panel> {
+    let panel = Panel::new(
+        format!("Add to {}", &*managed(&here).await?.name),
+        "They get the group's roles and policies at once.",
+    );
+    Ok(panel.form(Form::new("Add").fields([member_field("Member", &here.some_members().await?)])))
+}
+
+pub async fn add(here: InSpace) -> Result<Go> {
+    let (id, user) = (here.item(), here.form.get("user").trim().to_owned());
+    groups::add_member(&here.call, &here.space_ref, &id, Ok(user)).await.map_err(blame_member)?;
+    Ok(done(&here, "They are in the group."))
+}
+
+pub async fn remove_form(here: InSpace) -> Result<Panel> {
+    let panel = Panel::new(
+        format!("Remove them from {}?", &*managed(&here).await?.name),
+        "They stay a member, and lose what the group gave them.",
+    );
+    Ok(panel.form(Form::danger("Remove")))
+}
+
+pub async fn remove(here: InSpace) -> Result<Go> {
+    let (id, user) = (here.item(), here.params.get("user").to_owned());
+    groups::remove_member(&here.call, &here.space_ref, &id, &user).await?;
+    Ok(done(&here, "They are out of the group."))
+}

@@ -1,0 +1,121 @@
+//! Inviting the people in a file, after a preview, and the members as a file.
+
+use orgward_core::ids::UserId;
+use orgward_core::membership::Change;
+use orgward_core::model::Builtin;
+use orgward_server::access::need::MembersInvite;
+use orgward_server::download::Download;
+use orgward_server::features::import::{
+    self, ImportOptions, ImportOutcome, ImportReport, ImportedRow, Importer,
+};
+use orgward_server::features::members::invitations::page_limit;
+
+use super::InSpace;
+use crate::kit::prelude::*;
+
+const ROWS_SHOWN: usize = 500;
+
+pub fn buttons(here: &InSpace) -> Result<Markup> {
+    Ok(html! {
+        a.button href=(here.href("members.csv")) download { "Export" }
+        @if here.rules()?.direct_members && here.holds(Builtin::MembersInvite) { a.button href=(here.href("members/import")) { "Import" } }
+    })
+}
+
+pub async fn export(here: InSpace) -> Result<Download> {
+    import::export::members(&here.call, here.may()?)
+}
+
+pub async fn form(here: InSpace) -> Result<Panel> {
+    here.may::<MembersInvite>()?;
+    let roles =
+        here.reach().await?.roles_for(|to| Change::Add { user: UserId(uuid::Uuid::nil()), to });
+    let lowest = roles.last().ok_or_else(|| {
+        Error::new(Code::RoleOutOfReach, "There is no role that you can give here.")
+    })?;
+    let fields = [
+        Field::input("file", "file", "File")
+            .hint("CSV or XLSX, with a column for email and, if you like, one for role."),
+        Field::select(
+            "default_role",
+            "Role for rows that have none",
+            roles.iter().map(|role| Choice::named(&role.name)),
+        )
+        .with(&lowest.name),
+    ];
+    Ok(Panel::new("Import people", "You see a preview before anyone is invited.")
+        .form(Form::new("Preview").fields(fields)))
+}
+
+pub async fn submit(here: InSpace) -> Result<Page> {
+    let options = ImportOptions {
+        dry_run: !here.form.has("confirmed"),
+        default_role: here.form.given("default_role").map(str::to_owned),
+        update_roles: false,
+    };
+    let importer = Importer::to_space(here.call.clone(), &here.space_ref, Ok(options)).await?;
+    let import = importer.read(upload::file(&here.form, "file")?).await?;
+    if !import.summary.dry_run {
+        page_limit::count_import(&here.call, here.may()?).await?;
+    }
+    let ImportReport { summary, mut rows } = import.finish().await;
+    let count = |outcome| rows.iter().filter(|row| row.outcome == outcome).count() as i64;
+    let [invited, unchanged, failed] =
+        [ImportOutcome::Invited, ImportOutcome::Unchanged, ImportOutcome::Error].map(count);
+    let intro = html! {
+        (words::number(invited)) @if summary.dry_run { " to invite, " } @else { " invited, " }
+        (words::number(unchanged)) " here already, " (words::number(failed)) " with a problem."
+        @if summary.dry_run { " Nothing has changed yet." }
+    };
+    let actions = html! {
+        @if summary.dry_run { a.button href=(here.path) { "Choose another file" } } @else { a.button.primary href=(here.href("invitations")) { "Done" } }
+        @if summary.dry_run && invited > 0 {
+            form method="post" action=(here.path) {
+                (here.csrf_field())
+                @for name in ["file", "default_role"] { input type="hidden" name=(name) value=(here.form.get(name)); }
+                button.button.primary name="confirmed" value="yes" { "Send " (words::count(invited, "invitation")) }
+            }
+        }
+    };
+    // With mail on its way, the links are only clutter.
+    if here.app().settings.mail_server.is_some() {
+        rows.iter_mut().for_each(|row| row.accept_url = None);
+    }
+    rows.sort_by_key(|row| row.outcome != ImportOutcome::Error);
+    let none = empty(
+        Icon::People,
+        "The file lists nobody",
+        "Put one person on each row, below the header.",
+    );
+    let shown = rows.iter().take(ROWS_SHOWN).map(|row| cells(row, summary.dry_run));
+    let page = Page::new(if summary.dry_run { "Preview" } else { "Imported" }, intro)
+        .under("Members", here.href("members"))
+        .actions(actions);
+    Ok(page.body(html! { div.stack {
+        @for note in &summary.notes { (banner(Tone::Plain, words::with_code(note))) }
+        (table(["Person", "Line", "Role", "Outcome"], shown, none))
+        @if rows.len() > ROWS_SHOWN { p { (muted(format!("These are the first {ROWS_SHOWN} rows, with problems first."))) } }
+    } }))
+}
+
+fn cells(row: &ImportedRow, is_preview: bool) -> [Markup; 4] {
+    let email = row.email.as_deref().unwrap_or("No address");
+    let state = match row.outcome {
+        ImportOutcome::Error => badge(Tone::Bad, "Problem"),
+        ImportOutcome::Invited => {
+            badge(Tone::Good, if is_preview { "To invite" } else { "Invited" })
+        }
+        _ => badge(Tone::Plain, "No change"),
+    };
+    let outcome = html! {
+        (state)
+        @if let Some(detail) = &row.detail { " " (words::with_code(detail)) }
+        @if let Some(link) = &row.accept_url { (copyable(&format!("the link for {email}"), link)) }
+    };
+    [
+        titled(email, row.display_name.as_deref().unwrap_or_default(), None),
+        muted(row.line),
+        html! { (words::label(row.role.as_deref().unwrap_or_default())) },
+        outcome,
+    ]
+}

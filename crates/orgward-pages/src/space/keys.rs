@@ -1,0 +1,249 @@
+//! A space's API keys.
+
+use orgward_core::model::{Builtin, Keys, Level};
+use orgward_core::time::{Span, Timestamp};
+use orgward_server::access::need::KeysManage;
+use orgward_server::features::keys::{self, ApiKey, KeyFilter, KeyStatus};
+use orgward_server::secret::Secret;
+use serde_json::Value;
+
+use super::{InSpace, roles};
+use crate::kit::prelude::*;
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let (by, manages) = (here.may()?, here.holds(Builtin::KeysManage));
+    let status: KeyStatus = input(json!(here.query.given("status").unwrap_or("active")))?;
+    let list = keys::list(
+        &here.call,
+        by,
+        KeyFilter { created_by: None, status: Some(status) },
+        &here.query.paging(),
+    )
+    .await?;
+    let names = here.authors(list.data.iter().map(|key| key.created_by).collect()).await?;
+    let mut lapsed = Vec::new();
+    for key in &list.data {
+        lapsed.push(
+            status == KeyStatus::Active
+                && keys::has_lapsed_scopes(&here.call, &here.may()?, key).await?,
+        );
+    }
+    let rows = list.data.iter().zip(lapsed).map(|(key, has_lapsed)| {
+        let href = |act| here.href(format_args!("keys/{}/{act}", key.id));
+        let items = html! {
+            @if manages && status != KeyStatus::Revoked {
+                @if keys::lacking_for(here.model(), &here.by, &key.scopes).is_none() {
+                    (opener("", href("edit"), "Edit")) (opener("", href("rotate"), "Rotate"))
+                }
+                (opener("risky", href("revoke"), "Revoke"))
+            }
+        };
+        [
+            titled(
+                &key.name,
+                html! { code.bare { (key.hint.as_deref().unwrap_or("Imported")) } },
+                None,
+            ),
+            html! { (chips(&key.scopes, 3)) small { (restrictions(&here, key)) }
+                @if has_lapsed { small { (badge(Tone::Warning, "Scopes stopped")) " Its maker no longer holds them all. Rotate it." } } },
+            html! { bdi { (names.get(key.created_by)) } small { (words::date(key.created_at)) } },
+            last_use(&here, key.last_used_at),
+            menu(&key.name, items),
+        ]
+    });
+    let is_offered = check_is_offered(&here).is_ok();
+    let none = match status {
+        KeyStatus::Active if !is_offered => empty(
+            Icon::Key,
+            "No API keys here",
+            html! {
+                @if here.has_projects() {
+                    @let projects = words::plural(&words::noun(here.model(), Level::Project));
+                    "Keys belong to " a href=(here.href("projects")) { (projects) } ". Open one to see its keys."
+                }
+            },
+        ),
+        KeyStatus::Active if manages => {
+            empty(Icon::Key, "No API keys yet", "Create one to let a program call the API.")
+        }
+        KeyStatus::Active => empty(Icon::Key, "No API keys yet", "Ask an admin to create one."),
+        _ => empty(Icon::Key, "None here", "Keys show here once they expire or are revoked."),
+    };
+    let page = Page::new(
+        "API keys",
+        format!("They let programs work in this {}, within their scopes.", here.noun()),
+    );
+    Ok(page.actions(html! { @if manages && is_offered { (adder(here.href("keys/new"), "New key")) } }).body(html! {
+        (tabs(&here, "status", [("active", "Active"), ("expired", "Expired"), ("revoked", "Revoked")]))
+        (table(["Key", "Scopes", "Made by", "Last used", ""], rows, none))
+        (pager(&here, &list))
+    }))
+}
+
+pub fn last_use(browser: &Browser, time: Option<Timestamp>) -> Markup {
+    time.map_or(muted("Never used"), |time| muted(words::relative(time, browser.now())))
+}
+
+fn restrictions(here: &InSpace, key: &ApiKey) -> Markup {
+    let (limits, now) = (&key.restrictions, here.now());
+    let notes = [
+        limits.expires_at.map(|time| html! { @if now < time { "Expires " } @else { "Expired " } (words::relative(time, now)) }),
+        key.previous_secret_expires_at.filter(|time| now < *time && key.revoked_at.is_none()).map(|time| html! { "Old secret ends " (words::relative(time, now)) }),
+        (!limits.endpoints.is_empty()).then(|| html! { "Only " (words::count(limits.endpoints.len() as i64, "endpoint")) }),
+        (!limits.ip_allow.is_empty() || !limits.ip_block.is_empty()).then(|| html! { "Limited by IP" }),
+    ];
+    html! { @for (at, note) in notes.into_iter().flatten().enumerate() { @if at > 0 { " · " } (note) } }
+}
+
+fn day_of(time: Timestamp) -> String {
+    time.format("%Y-%m-%d")
+}
+
+fn fields(here: &InSpace, key: Option<&ApiKey>) -> [Field; 6] {
+    let model = here.model();
+    let mut offered = roles::shown_permissions(here);
+    if here.has_projects() {
+        offered.extend((model.all_permissions() - model.permissions_at(Level::Org)).iter());
+    }
+    offered
+        .retain(|id| keys::lacking_for(model, &here.by, &[&model.permission(*id).name]).is_none());
+    let kept =
+        key.iter().flat_map(|key| &key.scopes).filter_map(|name| model.permission_named(name));
+    offered.extend(kept.filter(|id| !offered.contains(id)).collect::<Vec<_>>());
+    let scopes = offered.into_iter().map(|id| {
+        let name = &model.permission(id).name;
+        Choice {
+            detail: Some(roles::describe(here, id)).filter(|text| !text.is_empty()),
+            ..Choice::new(name, name)
+        }
+    });
+    let limits = key.map(|key| key.restrictions.clone()).unwrap_or_default();
+    let list = |name, label, lines: Vec<String>| {
+        Field::lines(name, label, 2).with(lines.join("\n")).folded()
+    };
+    [
+        Field::text("name", "Name").like("What uses it").with_all(key.map(|key| &*key.name)),
+        Field::some_of("scopes", "Scopes", scopes)
+            .with_all(key.iter().flat_map(|key| &key.scopes))
+            .hint("Choose only what it needs."),
+        Field::input("date", "expires_at", "Expires on")
+            .with_all(limits.expires_at.map(day_of))
+            .hint("At the start of that day, in UTC.")
+            .folded(),
+        list("endpoints", "Only these endpoints", limits.endpoints).hint("One a line."),
+        list(
+            "ip_allow",
+            "Only from these addresses",
+            limits.ip_allow.iter().map(ToString::to_string).collect(),
+        )
+        .like("203.0.113.0/24"),
+        list(
+            "ip_block",
+            "Never from these addresses",
+            limits.ip_block.iter().map(ToString::to_string).collect(),
+        ),
+    ]
+}
+
+fn settings(form: &Values) -> Result<Value> {
+    let mut settings = json!({
+        "name": form.get("name"), "scopes": form.all("scopes"), "expires_at": form.day("expires_at")?,
+        "endpoints": form.lines("endpoints"), "ip_allow": form.lines("ip_allow"), "ip_block": form.lines("ip_block"),
+    });
+    // The field holds only the day, and must not move an exact time that nobody touched.
+    if let Some(fields) =
+        settings.as_object_mut().filter(|_| form.get("expires_at") == form.get("expired_before"))
+    {
+        fields.remove("expires_at");
+    }
+    Ok(settings)
+}
+
+pub fn secret_panel(title: &str, secret: &Secret, next: String) -> Panel {
+    Panel::new(title, "Copy it now and keep it safe. It isn't shown again.")
+        .body(copyable("the key", secret.expose()))
+        .done(next)
+}
+
+fn check_is_offered(here: &InSpace) -> Result<()> {
+    match here.rules()?.keys {
+        Keys::Anywhere => Ok(()),
+        Keys::ByApi | Keys::Nowhere => Err(keys::none_made_at(here.model(), here.space.level)),
+    }
+}
+
+pub async fn new_form(here: InSpace) -> Result<Panel> {
+    here.may::<KeysManage>()?;
+    check_is_offered(&here)?;
+    Ok(Panel::new("New API key", "").form(Form::new("Create key").fields(fields(&here, None))))
+}
+
+pub async fn create(here: InSpace) -> Result<Panel> {
+    let new = check_is_offered(&here).and_then(|()| settings(&here.form)).and_then(input);
+    let (_, secret) = keys::create(&here.call, &here.space_ref, new).await?;
+    Ok(secret_panel(
+        "Your new key",
+        &secret.ok_or_else(|| Error::internal("a new key has no secret"))?,
+        here.href("keys"),
+    ))
+}
+
+async fn managed(here: &InSpace) -> Result<ApiKey> {
+    here.may::<KeysManage>()?;
+    keys::get(&here.call, here.may()?, &here.item()).await
+}
+
+pub async fn edit_form(here: InSpace) -> Result<Panel> {
+    let key = managed(&here).await?;
+    let form = Form::new("Save")
+        .hidden("expired_before", key.restrictions.expires_at.map(day_of).unwrap_or_default());
+    let intro = "Its secret stays. You become its maker, so whoever holds the secret acts with your rights.";
+    Ok(Panel::new(format!("Edit {}", &*key.name), intro)
+        .form(form.fields(fields(&here, Some(&key)))))
+}
+
+pub async fn edit(here: InSpace) -> Result<Go> {
+    let (id, patch) = (here.item(), settings(&here.form).and_then(input));
+    keys::update(&here.call, &here.space_ref, &id, patch).await?;
+    Ok(here.done("keys", "The key is saved."))
+}
+
+pub async fn rotate_form(here: InSpace) -> Result<Panel> {
+    let key = managed(&here).await?;
+    let choices =
+        [("0s", "At once"), ("1h", "In an hour"), ("1d", "In a day"), ("7d", "In a week")];
+    let grace = Field::one_of(
+        "grace",
+        "The old secret stops working",
+        choices.map(|(span, label)| Choice::new(span, label)),
+    )
+    .with("0s");
+    Ok(Panel::new(
+        format!("Rotate {}?", &*key.name),
+        "It gets a new secret, and you become its maker.",
+    )
+    .form(Form::danger("Rotate").fields([grace])))
+}
+
+pub async fn rotate(here: InSpace) -> Result<Panel> {
+    let (id, grace) = (
+        here.item(),
+        here.form.get("grace").parse::<Span>().map_err(|problem| Error::invalid("grace", problem)),
+    );
+    let (_, secret) = keys::rotate(&here.call, &here.space_ref, &id, grace).await?;
+    Ok(secret_panel("The key's new secret", &secret, here.href("keys")))
+}
+
+pub async fn revoke_form(here: InSpace) -> Result<Panel> {
+    let key = managed(&here).await?;
+    Ok(Panel::new(
+        format!("Revoke {}?", &*key.name),
+        "Whatever uses it stops working at once. This can't be undone.",
+    )
+    .form(Form::danger("Revoke")))
+}
+
+pub async fn revoke(here: InSpace) -> Result<Go> {
+    keys::revoke(&here.call, &here.space_ref, &here.item()).await?;
+    Ok(here.done("keys", "The key is revoked."))
+}

@@ -1,0 +1,200 @@
+//! A tenant's streams to its SIEM.
+
+use orgward_core::model::Builtin;
+use orgward_core::time::Span;
+use orgward_server::features::log_streams::LogStreamKind::{self, Datadog, Https, Splunk, Syslog};
+use orgward_server::features::log_streams::{self, LogStream, Manager};
+use serde_json::Value;
+
+use super::InSpace;
+use crate::kit::prelude::*;
+
+/// How the forms speak of a kind of receiver.
+struct Guide {
+    name: &'static str,
+    about: &'static str,
+    example: &'static str,
+    /// What it calls its token, if it takes one.
+    token: Option<&'static str>,
+}
+
+fn guide(kind: LogStreamKind) -> Guide {
+    let (name, about, example, token) = match kind {
+        Splunk => (
+            "Splunk",
+            "To an HTTP Event Collector",
+            "https://splunk.example.com:8088",
+            Some("HEC token"),
+        ),
+        Datadog => (
+            "Datadog",
+            "To the log intake of your Datadog site",
+            "https://http-intake.logs.datadoghq.com",
+            Some("API key"),
+        ),
+        Syslog => ("Syslog", "RFC 5424, over TLS or TCP", "tls://logs.example.com:6514", None),
+        Https => (
+            "HTTPS",
+            "Arrays of JSON, posted to any address",
+            "https://example.com/logs",
+            Some("Bearer token"),
+        ),
+    };
+    Guide { name, about, example, token }
+}
+
+fn standing(here: &InSpace, stream: &LogStream) -> Markup {
+    let error = stream.last_error.as_deref().zip(stream.last_error_at);
+    html! {
+        @match (stream.disabled_reason, stream.failures) {
+            (Some(reason), _) => { (badge(Tone::Plain, "Off")) small { (words::capital(reason.in_words())) } },
+            (None, 0) => (badge(Tone::Good, "On")),
+            (None, _) => (badge(Tone::Bad, "Failing")),
+        }
+        @if let Some((error, time)) = error { small { "Last error " (words::relative(time, here.now())) ": " (error) } }
+    }
+}
+
+fn lag(here: &InSpace, stream: &LogStream) -> Markup {
+    let oldest = here.now().minus(Span::seconds_of(stream.lag_seconds.try_into().unwrap_or(0)));
+    match (stream.lag_entries, stream.last_sent_at) {
+        (..=0, sent) => {
+            html! { "Up to date" @if let Some(time) = sent { small { "Last sent " (words::relative(time, here.now())) } } }
+        }
+        (count, _) => {
+            html! { (words::count(count, "event")) " behind" small { "The oldest is from " (words::relative(oldest, here.now())) } }
+        }
+    }
+}
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let (list, reads) = (
+        log_streams::list(&here.call, here.may()?, &Paging::default()).await?,
+        here.holds(Builtin::AuditRead),
+    );
+    let rows = list.data.iter().map(|stream| {
+        let (name, href) = (guide(stream.kind).name, |act| here.href(format_args!("log-streams/{}/{act}", stream.id)));
+        let items = html! {
+            @if reads {
+                (opener("", href("edit"), "Edit"))
+                @if stream.enabled && stream.failures > 0 { (poster(&here, "", href("switch?on=true"), "Try again now")) }
+                @if stream.enabled { (poster(&here, "", href("switch?on=false"), "Switch off")) } @else { (poster(&here, "", href("switch?on=true"), "Switch on")) }
+            }
+            (opener("risky", href("delete"), "Delete"))
+        };
+        [titled(name, stream.host(), None), standing(&here, stream), lag(&here, stream), menu(name, items)]
+    });
+    let advice = if reads {
+        "Add one to keep a copy of the audit log in your SIEM."
+    } else {
+        "Adding one needs the right to read the audit log."
+    };
+    let page =
+        Page::new("Log streams", "The audit log, sent in order to your SIEM as OCSF events.");
+    Ok(page
+        .actions(html! { @if reads { (adder(here.href("log-streams/kinds"), "New stream")) } })
+        .body(table(
+            ["Receiver", "Status", "Lag", ""],
+            rows,
+            empty(Icon::Pulse, "No log streams yet", advice),
+        )))
+}
+
+fn manager(here: &InSpace) -> Result<Manager> {
+    let by: Manager = here.may()?;
+    by.require(Builtin::AuditRead).map(|()| by)
+}
+
+pub async fn choose(here: InSpace) -> Result<Panel> {
+    manager(&here)?;
+    Ok(Panel::new("New log stream", "Where should it go?").body(html! { ul.brief.whole { @for kind in [Splunk, Datadog, Syslog, Https] {
+        @let Guide { name, about, .. } = guide(kind);
+        li {
+            (titled(name, about, None))
+            a.button.small href={ (here.href("log-streams/new")) "?kind=" (name.to_lowercase()) } data-dialog aria-label={ "Choose " (name) } { "Choose" }
+        }
+    } } }))
+}
+
+fn kind_asked(here: &InSpace) -> Result<LogStreamKind> {
+    input(json!(here.query.given("kind").unwrap_or("https")))
+}
+
+fn fields(kind: LogStreamKind, stream: Option<&LogStream>) -> impl Iterator<Item = Field> {
+    let Guide { example, token, .. } = guide(kind);
+    let url =
+        Field::text("url", "Address").like(example).with_all(stream.map(|stream| &stream.url));
+    let token =
+        token.map(|name| Field::input("password", "token", name).completing("new-password"));
+    let token = token.map(|field| match (stream, kind) {
+        (Some(_), _) => {
+            field.optional().hint("Leave it empty to keep it. A new address needs it again.")
+        }
+        (None, Https) => field.optional(),
+        (None, _) => field,
+    });
+    [url].into_iter().chain(token)
+}
+
+pub async fn new_form(here: InSpace) -> Result<Panel> {
+    let (_, kind) = (manager(&here)?, kind_asked(&here)?);
+    let choices =
+        [Choice::new("now", "From now on"), Choice::new("first", "From the log's first entry")];
+    let fields = fields(kind, None).chain([Field::one_of("start", "Send", choices).with("now")]);
+    let intro = "It runs on your authority, and stops if you may no longer read the audit log.";
+    Ok(Panel::new(format!("Stream to {}", guide(kind).name), intro)
+        .form(Form::new("Add stream").fields(fields)))
+}
+
+pub async fn create(here: InSpace) -> Result<Go> {
+    let new = kind_asked(&here).and_then(|kind| input(json!({"kind": kind, "url": here.form.get("url"), "token": here.form.given("token"), "backfill": here.form.get("start") == "first"})));
+    log_streams::create(&here.call, &here.space_ref, new).await?;
+    Ok(here.done("log-streams", "The stream is added. Its status shows here in a moment."))
+}
+
+async fn update(here: &InSpace, patch: Value, notice: &str) -> Result<Go> {
+    let id = here.item();
+    let patch = input(patch);
+    log_streams::update(&here.call, &here.space_ref, &id, patch).await?;
+    Ok(here.done("log-streams", notice))
+}
+
+pub async fn edit_form(here: InSpace) -> Result<Panel> {
+    let stream = log_streams::get(&here.call, manager(&here)?, &here.item()).await?;
+    let intro = "It goes on where it stands, on your authority.";
+    Ok(Panel::new(format!("Edit the stream to {}", guide(stream.kind).name), intro)
+        .form(Form::new("Save").fields(fields(stream.kind, Some(&stream)))))
+}
+
+pub async fn edit(here: InSpace) -> Result<Go> {
+    update(
+        &here,
+        json!({"url": here.form.get("url"), "token": here.form.given("token")}),
+        "The stream is saved.",
+    )
+    .await
+}
+
+pub async fn switch(here: InSpace) -> Result<Go> {
+    let is_on = here.query.get("on") == "true";
+    let notice = if is_on {
+        "The stream goes on where it stands."
+    } else {
+        "The stream is off, and keeps its place."
+    };
+    update(&here, json!({"enabled": is_on}), notice).await
+}
+
+pub async fn delete_form(here: InSpace) -> Result<Panel> {
+    let stream = log_streams::get(&here.call, here.may()?, &here.item()).await?;
+    Ok(Panel::new(
+        format!("Delete the stream to {}?", stream.host()),
+        "What it hasn't sent yet stays only in the audit log.",
+    )
+    .form(Form::danger("Delete")))
+}
+
+pub async fn delete(here: InSpace) -> Result<Go> {
+    log_streams::delete(&here.call, &here.space_ref, &here.item()).await?;
+    Ok(here.done("log-streams", "The stream is deleted."))
+}

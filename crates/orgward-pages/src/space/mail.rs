@@ -1,0 +1,140 @@
+//! A tenant's own mail server.
+
+use orgward_server::access::need::{MailManage, OfTenant};
+use orgward_server::features::mail::{self, MailSettings, NewMailSettings};
+use url::Url;
+
+use super::InSpace;
+use crate::kit::prelude::*;
+
+async fn stored(here: &InSpace) -> Result<Option<MailSettings>> {
+    match mail::get(&here.call, here.may()?).await {
+        Err(error) if error.code == Code::NotFound => Ok(None),
+        found => found.map(Some),
+    }
+}
+
+/// The part of the settings page that is about mail.
+pub async fn summary(here: &InSpace) -> Result<Markup> {
+    if here.may::<OfTenant<MailManage>>().is_err() {
+        return Ok(html! {});
+    }
+    let (href, settings) = (here.href("settings/mail"), &here.app().settings);
+    Ok(section(
+        "Mail",
+        html! {},
+        rows(match stored(here).await? {
+            Some(server) => row(
+                "Your mail server",
+                html! { (server.from) small { (server.url) } },
+                html! {
+                    (poster(here, "button", format!("{href}/test"), "Send a test"))
+                    (opener("button", &href, "Change"))
+                    (opener("button risky", format!("{href}/remove"), "Remove"))
+                },
+            ),
+            None => row(
+                "Mail server",
+                muted(match settings.mail_server {
+                    Some(_) => format!("{} mails your invitations.", settings.app_name),
+                    None => "Invitations aren't mailed: you pass their links on.".to_owned(),
+                }),
+                opener("button", &href, "Use your own"),
+            ),
+        }),
+    ))
+}
+
+pub async fn form(here: InSpace) -> Result<Panel> {
+    let stored = stored(&here).await?;
+    let url = stored.as_ref().and_then(|server| Url::parse(&server.url).ok());
+    let security = match url.as_ref().map(|url| (url.scheme(), url.query(), url.username())) {
+        Some(("smtps", ..)) => "tls",
+        Some((_, Some("tls=none" | "tls=opportunistic"), _) | (_, None, "")) => "offered",
+        _ => "starttls",
+    };
+    let choices =
+        [("starttls", "STARTTLS"), ("tls", "TLS"), ("offered", "STARTTLS if the server offers it")];
+    let user = url
+        .as_ref()
+        .map(|url| percent_encoding::percent_decode_str(url.username()).decode_utf8_lossy());
+    let fields = [
+        Field::text("from", "Sender")
+            .like("Acme <team@acme.example>")
+            .with_all(stored.as_ref().map(|server| &server.from)),
+        Field::text("host", "Host")
+            .known_as("url")
+            .like("smtp.acme.example")
+            .with_all(url.as_ref().and_then(Url::host_str)),
+        Field::input("number", "port", "Port")
+            .with(stored.as_ref().map_or(587, |server| server.port)),
+        Field::select(
+            "security",
+            "Encryption",
+            choices.map(|(value, label)| Choice::new(value, label)),
+        )
+        .with(security),
+        Field::text("username", "User name").optional().with_all(user),
+        Field::input("password", "password", "Password")
+            .completing("new-password")
+            .optional()
+            .hint("It is never shown again, so enter it with every change."),
+    ];
+    Ok(Panel::new("Your mail server", "Invitations go out through it, from your own address.")
+        .form(Form::new("Save").fields(fields)))
+}
+
+fn settings(form: &Values) -> Result<NewMailSettings> {
+    let port = form
+        .get("port")
+        .trim()
+        .parse::<u16>()
+        .map_err(|_| Error::invalid("port", "must be from 1 to 65535"))?;
+    let host = url::Host::parse(form.get("host").trim())
+        .map_err(|_| Error::invalid("host", "is not a host name"))?;
+    let login = match (form.given("username"), form.get("password")) {
+        (None, _) => String::new(),
+        (Some(_), "") => {
+            return Err(Error::invalid("password", "can't be empty, with a user name"));
+        }
+        (Some(user), password) => format!("{}:{}@", words::segment(user), words::segment(password)),
+    };
+    let (scheme, option) = match form.get("security") {
+        "tls" => ("smtps", ""),
+        // With a password, the default insists on encryption.
+        "offered" => ("smtp", ""),
+        _ => ("smtp", "?tls=required"),
+    };
+    input(
+        json!({"url": format!("{scheme}://{login}{host}:{port}{option}"), "from": form.get("from").trim()}),
+    )
+}
+
+pub async fn set(here: InSpace) -> Result<Go> {
+    mail::set(&here.call, &here.space_ref, settings(&here.form)).await?;
+    Ok(here.done("settings", "Your mail server is saved. Send a test to try it."))
+}
+
+pub async fn test(here: InSpace) -> Result<Panel> {
+    let panel = match mail::test(&here.call, here.may()?, None).await?.error {
+        None => Panel::new(
+            "The test is sent",
+            format!("Your server took a message to {}.", &*here.user.email),
+        ),
+        Some(error) => {
+            Panel::new("The test failed", "").body(banner(Tone::Bad, words::capital(&error)))
+        }
+    };
+    Ok(panel.done(here.href("settings")))
+}
+
+pub async fn remove_form(here: InSpace) -> Result<Panel> {
+    here.may::<OfTenant<MailManage>>()?;
+    Ok(Panel::new("Remove your mail server?", "Invitations no longer go through it.")
+        .form(Form::danger("Remove")))
+}
+
+pub async fn remove(here: InSpace) -> Result<Go> {
+    mail::remove(&here.call, &here.space_ref).await?;
+    Ok(here.done("settings", "Your mail server is removed."))
+}

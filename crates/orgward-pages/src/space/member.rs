@@ -1,0 +1,135 @@
+//! One person in a space: what they can do, and why.
+
+use orgward_core::decide::Via;
+use orgward_core::model::{Builtin, Level, PermissionId};
+use orgward_server::features::checks::{self, MemberPermissions};
+use orgward_server::features::{delegations, members as membership, users};
+
+use super::{InSpace, members, roles};
+use crate::kit::prelude::*;
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let (model, call) = (here.model(), &here.call);
+    let held = checks::permissions_of(call, here.may()?, &here.item()).await?;
+    let found = users::known_in(call, &here.by, &[held.user_id]).await?.pop();
+    let user = found.ok_or_else(|| Error::not_found("member"))?;
+    let direct = match here.may() {
+        Ok(by) if here.rules()?.direct_members => {
+            membership::get(call, by, &here.item()).await.ok()
+        }
+        _ => None,
+    };
+    let reach = here.reach().await?;
+    let tiers = delegated_tiers(&here, &held).await?;
+    let mut permissions: Vec<_> = roles::shown_permissions(&here)
+        .into_iter()
+        .map(|id| (verdict(&here, &held, id, &tiers), id))
+        .collect();
+    permissions.sort_by_key(|((answer, _), _)| *answer);
+    let sought = here.query.get("q").trim().to_lowercase();
+    permissions.retain(|(_, id)| {
+        format!("{} {}", model.permission(*id).name, roles::describe(&here, *id))
+            .to_lowercase()
+            .contains(&sought)
+    });
+    let answers = permissions
+        .into_iter()
+        .map(|((answer, why), id)| [roles::permission(&here, id), answer.badge(), muted(why)]);
+    let page = Page::new(user.name(), html! { @if user.display_name.is_some() { (&*user.email) } });
+    let page = if here.holds(Builtin::MembersRead) {
+        page.under("Members", here.href("members"))
+    } else {
+        page
+    };
+    let page = page.actions(html! { @if let Some(member) = &direct { (members::actions(&here, &reach, member, "button")) } });
+    Ok(page.body(html! {
+        (rows(html! {
+            @for source in &held.sources {
+                @match (source.via, &direct) {
+                    (Via::Direct, Some(member)) => (fact("Role", members::role_menu(&here, &reach, member))),
+                    (Via::Direct, None) => (fact("Role", words::label(&source.role))),
+                    _ if let Some(group) = &source.group => (fact(html! { "Through the group " bdi { (group.name) } }, words::label(&source.role))),
+                    _ => (fact(format!("Through the {}", words::noun(model, Level::Org)), words::label(&source.role))),
+                }
+            }
+            @if let Some(member) = &direct { (fact("Joined", words::date(member.joined_at))) }
+            @if !tiers.is_empty() { (fact("Decides approvals of", tiers.join(", "))) }
+        }))
+        (section("What they can do, and why", html! {}, filtered(
+            search_filter(&here, "q", "Find a permission"),
+            table(["Permission", "Allowed", "Why"], answers, empty(Icon::Shield, "No permission matches", "Try another word.")),
+        )))
+    }))
+}
+
+async fn delegated_tiers(here: &InSpace, held: &MemberPermissions<'_>) -> Result<Vec<String>> {
+    let tiers = delegations::tiers_of(&here.call, &here.by, held.user_id).await?;
+    Ok(tiers.into_iter().map(|tier| format!("{tier} risk")).collect())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Answer {
+    Yes,
+    Own,
+    Partly,
+    No,
+}
+
+impl Answer {
+    fn badge(self) -> Markup {
+        match self {
+            Answer::Yes => badge(Tone::Good, "Yes"),
+            Answer::Own => badge(Tone::Warning, "Their own"),
+            Answer::Partly => badge(Tone::Warning, "In part"),
+            Answer::No => badge(Tone::Plain, "No"),
+        }
+    }
+}
+
+fn verdict(
+    here: &InSpace,
+    held: &MemberPermissions,
+    id: PermissionId,
+    tiers: &[String],
+) -> (Answer, String) {
+    let (model, name) = (here.model(), &here.model().permission(id).name.as_str());
+    let giving = held
+        .sources
+        .iter()
+        .filter(|source| source.permissions.contains(name) || source.own.contains(name));
+    let giving: Vec<_> = giving
+        .map(|source| match source.via {
+            Via::Org => format!(
+                "{}, through their role in the {}",
+                words::label(&source.role),
+                words::noun(model, Level::Org)
+            ),
+            _ if let Some(group) = &source.group => {
+                format!("{}, through the group {}", words::label(&source.role), group.name)
+            }
+            _ => format!("{} here", words::label(&source.role)),
+        })
+        .collect();
+    match (held.permissions.contains(name), held.own.contains(name), giving.is_empty()) {
+        (true, _, true) => (Answer::Yes, "As a platform administrator".to_owned()),
+        (true, ..) => (Answer::Yes, format!("As {}", giving.join("; as "))),
+        (_, true, _) => (Answer::Own, format!("As {}, for what they own", giving.join("; as "))),
+        (_, _, false) if here.by.space().is_suspended() => {
+            (Answer::No, format!("The {} is suspended", here.noun()))
+        }
+        (_, _, false) => (
+            Answer::No,
+            "Their role has it, but their account is suspended or lacks two-step sign-in"
+                .to_owned(),
+        ),
+        _ if id == Builtin::ApprovalsDecide.id() && !tiers.is_empty() => {
+            (Answer::Partly, format!("By delegation, for {}", tiers.join(", ")))
+        }
+        _ => match here.roles.at(here.space.level).find(|role| role.permissions.contains(id)) {
+            Some(role) => {
+                (Answer::No, format!("The lowest role with it is {}", words::label(&role.name)))
+            }
+            None => (Answer::No, "No role here has it".to_owned()),
+        },
+    }
+}

@@ -1,0 +1,257 @@
+//! The list of members, changing a role, and removal.
+
+use orgward_core::ids::UserId;
+use orgward_core::membership::Change;
+use orgward_core::model::{Builtin, Level, Role};
+use orgward_server::access::SpaceRef;
+use orgward_server::access::need::{KeysRead, MembersRemove, MembersUpdate};
+use orgward_server::features::keys;
+use orgward_server::features::keys::ApiKey;
+use orgward_server::features::members::{self, Member, MemberFilter, Reach};
+
+use super::InSpace;
+use crate::kit::prelude::*;
+
+const KEYS_SHOWN: usize = 50;
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let [q, role] = ["q", "role"].map(|name| here.query.given(name).map(str::to_owned));
+    let is_filtered = q.is_some() || role.is_some();
+    let list =
+        members::list(&here.call, here.may()?, MemberFilter { q, role }, &here.query.paging())
+            .await?;
+    let reach = here.reach().await?;
+    let rows = list.data.iter().map(|member| {
+        let detail = html! { @if member.display_name.is_some() { (&*member.email) } @if member.user_id == here.user.id { " " (badge(Tone::Plain, "You")) } };
+        let href = here.href(format_args!("members/{}", member.user_id));
+        let items = html! { a href=(href) { "See their access" } (actions(&here, &reach, member, "")) };
+        [identity(member.name(), detail, Some(href)), role_menu(&here, &reach, member), muted(words::date(member.joined_at)), menu(member.name(), items)]
+    });
+    let none = match is_filtered {
+        true => empty(Icon::People, "Nobody matches", "Try another part of a name or an address."),
+        false => empty(
+            Icon::People,
+            "Nobody has a role of their own here",
+            "Invite someone to give them one.",
+        ),
+    };
+    let roles: Vec<_> =
+        here.roles.at(here.space.level).map(|role| Choice::named(&role.name)).collect();
+    let filters = html! { (search_filter(&here, "q", "Search by name or email")) (select_filter(&here, "role", "All roles", roles.into_iter().rev())) };
+    let page = Page::new("Members", headcount(&here).await?).actions(
+        html! { (super::import::buttons(&here)?) (super::invitations::opener_for(&here)?) },
+    );
+    Ok(page.body(html! {
+        (through_the_org(&here))
+        (filtered(filters, html! { (table(["Member", "Role", "Joined", ""], rows, none)) (pager(&here, &list)) }))
+    }))
+}
+
+async fn headcount(here: &InSpace) -> Result<Markup> {
+    if !here.rules()?.direct_members {
+        return Ok(html! { "Everyone with a role in " (here.name()) "." });
+    }
+    let count = members::count(&here.call, here.may()?).await?;
+    Ok(
+        html! { (words::count(count, "member")) "." @if let Some(seats) = seats(here).await? { " " (seats) } },
+    )
+}
+
+/// How full the plan is, for those who fill it.
+pub async fn seats(here: &InSpace) -> Result<Option<Markup>> {
+    let plan = here.by.space().plan(here.model());
+    let is_concerned = [Builtin::MembersInvite, Builtin::MembersAdd, Builtin::BillingRead]
+        .into_iter()
+        .any(|permission| here.holds(permission));
+    let Some((plan, seats)) =
+        plan.and_then(|plan| Some((plan, plan.seats?))).filter(|_| is_concerned)
+    else {
+        return Ok(None);
+    };
+    let used = members::count_seats(&here.call, &here.by).await?;
+    let has_choice = here.holds(Builtin::BillingManage) && here.model().plans.len() > 1;
+    let upgrade = plan.checkout_url.clone().or(has_choice.then(|| here.href("plan")));
+    Ok(Some(html! {
+        (words::number(used)) " of " (words::count(seats.into(), "seat")) " used, counting invitations."
+        @if let Some(url) = upgrade.filter(|_| used >= seats.into()) { " " a href=(url) { "Upgrade for more" } }
+    }))
+}
+
+fn through_the_org(here: &InSpace) -> Markup {
+    let model = here.model();
+    let reaching: Vec<_> = here
+        .roles
+        .at(Level::Org)
+        .filter(|role| role.in_projects.is_some())
+        .map(|role| words::label(&role.name))
+        .collect();
+    let Some(org) = here.space.org_id.filter(|_| !reaching.is_empty()) else { return html! {} };
+    let (org_noun, is_direct) =
+        (words::noun(model, Level::Org), here.rules().is_ok_and(|rules| rules.direct_members));
+    banner(
+        Tone::Plain,
+        html! {
+            @if is_direct { "These roles in the " (org_noun) " bring access here too: " (reaching.join(", ")) ". " } @else { "Roles here come from the " (org_noun) ". " }
+            a href=(home_of(Level::Org, org)) { "Go to the " (org_noun) }
+        },
+    )
+}
+
+/// The roles that the caller could give a member, with the present one. Empty if there is no other.
+fn roles_for<'a>(here: &'a InSpace, reach: &Reach<'a>, member: &Member) -> Vec<&'a Role> {
+    let Some(from) = here.role_named(&member.role).filter(|_| here.holds(Builtin::MembersUpdate))
+    else {
+        return Vec::new();
+    };
+    let roles = reach.roles_for(|to| Change::SetRole { user: member.user_id, from, to });
+    if roles.iter().any(|role| *role != from) { roles } else { Vec::new() }
+}
+
+pub fn role_menu(here: &InSpace, reach: &Reach, member: &Member) -> Markup {
+    let (roles, present) = (roles_for(here, reach, member), words::label(&member.role));
+    let action = here.href(format_args!("members/{}/role", member.user_id));
+    // What the caller may be unable to take back asks first.
+    let is_weighty = |role: &Role| {
+        member.user_id == here.user.id
+            || here.rules().is_ok_and(|rules| rules.top_role() == role.id)
+    };
+    html! {
+        @if roles.is_empty() { span.fixed-role { (present) } } @else {
+            details.menu {
+                summary.button.quiet aria-label={ (present) ": change the role of " (member.name()) } { (present) (Icon::Down) }
+                form.popup.wide method="post" action=(action) data-dialog {
+                    (here.csrf_field())
+                    @for role in roles {
+                        @let text = html! { span { (words::label(&role.name)) @if let Some(about) = &role.description { small { (about) } } } };
+                        @if role.name == member.role {
+                            div aria-current="true" { (text) (Icon::Check) }
+                        } @else if is_weighty(role) {
+                            (opener("", format!("{action}?role={}", words::segment(&role.name)), text))
+                        } @else {
+                            button name="role" value=(role.name) { (text) }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Links to what the caller may do with a member, beside changing their role.
+pub fn actions(here: &InSpace, reach: &Reach, member: &Member, class: &str) -> Markup {
+    let Some(from) = here.role_named(&member.role) else { return html! {} };
+    let (user, risky) = (member.user_id, format!("{class} risky"));
+    let may_remove = reach.allows(Change::Remove { user, from });
+    html! {
+        @if super::settings::may_inherit(here, reach, member) {
+            (opener(class, here.href(format_args!("settings/transfer?user={}", words::segment(&member.email))), "Transfer ownership"))
+        }
+        @if may_remove && user == here.user.id {
+            (opener(&risky, here.href("settings/leave"), "Leave"))
+        } @else if may_remove && here.holds(Builtin::MembersRemove) {
+            (opener(&risky, here.href(format_args!("members/{user}/remove")), "Remove"))
+        }
+    }
+}
+
+pub async fn role_form(here: InSpace) -> Result<Panel> {
+    here.may::<MembersUpdate>()?;
+    let member = members::get(&here.call, here.may()?, &here.item()).await?;
+    let roles = roles_for(&here, &here.reach().await?, &member);
+    if roles.is_empty() {
+        return Err(Error::new(Code::RoleOutOfReach, "You can't give this member another role."));
+    }
+    let field = Field::one_of("role", "Role", roles.into_iter().map(Choice::role))
+        .with(here.query.given("role").unwrap_or(&member.role));
+    let has_other_roles = here.myself()?.grants(here.model(), here.by.space()).roles().count() > 1;
+    let panel = match member.user_id == here.user.id {
+        true if has_other_roles => Panel::new(
+            "Change your own role?",
+            "You keep the roles that you hold here in other ways.",
+        ),
+        true => Panel::new("Change your own role?", "You can't raise it again yourself."),
+        false => {
+            Panel::new(format!("Change the role of {}?", member.name()), "It takes effect at once.")
+        }
+    };
+    Ok(panel.form(Form::new("Change role").fields([field])))
+}
+
+pub async fn change_role(here: InSpace) -> Result<Go> {
+    let (user, role) = (here.item(), here.form.get("role").to_owned());
+    let member = members::change_role(&here.call, &here.space_ref, &user, Ok(role)).await?;
+    let notice = format!("{} is now {}.", member.name(), words::label(&member.role));
+    // Their new role may not show the members.
+    let next = if member.user_id == here.user.id {
+        home_of(here.space.level, here.space.id)
+    } else {
+        here.came_from(&here.href("members"))
+    };
+    Ok(Go::to(next).saying(notice))
+}
+
+/// The keys that outlast a member, and the offer to revoke them.
+pub async fn keys_of(here: &InSpace, user: UserId) -> Result<(Markup, Option<Field>)> {
+    let (maker, legend) = match user == here.user.id {
+        true => ("you", "Your API keys"),
+        false => ("this member", "Their API keys"),
+    };
+    let offer = here.holds(Builtin::KeysManage).then(|| {
+        let choice = Choice {
+            detail: Some("Whatever uses them stops working at once.".to_owned()),
+            ..Choice::new("yes", "Revoke these keys too")
+        };
+        Field::some_of("revoke_keys", legend, [choice])
+    });
+    let Ok(by) = here.may() else {
+        return Ok((
+            banner(Tone::Plain, format!("Any API keys made by {maker} go on working.")),
+            offer,
+        ));
+    };
+    let keys = keys::made_by(&here.call, by, user).await?;
+    let mut shown = Vec::new();
+    for key in keys.iter().take(KEYS_SHOWN) {
+        let project = SpaceRef::of(Level::Project, key.space_id);
+        if key.space_id == here.space.id || here.call.may::<KeysRead>(&project).await.is_ok() {
+            shown.push(key);
+        }
+    }
+    let runs_gateway =
+        |key: &&ApiKey| here.model().expand(&key.scopes).contains(Builtin::GatewayRun.id());
+    let gateways = keys.iter().filter(runs_gateway).count() as i64;
+    let others = keys.len() as i64 - gateways;
+    let list = html! {
+        @if !keys.is_empty() {
+            @if others > 0 { (banner(Tone::Warning, format!("{} made by {maker} will go on working, unless revoked.", words::count(others, "API key")))) }
+            @if gateways > 0 { (banner(Tone::Warning, format!("{} made by {maker} will no longer run a gateway. To avoid an outage, have another admin rotate each first.", words::count(gateways, "gateway key")))) }
+            @if !shown.is_empty() { ul.brief { @for key in shown { li { (titled(&key.name, key.hint.as_deref().unwrap_or("Imported"), None)) (super::keys::last_use(here, key.last_used_at)) } } } }
+        }
+    };
+    Ok((list, offer.filter(|_| !keys.is_empty())))
+}
+
+pub async fn remove_form(here: InSpace) -> Result<Panel> {
+    here.may::<MembersRemove>()?;
+    let member = members::get(&here.call, here.may()?, &here.item()).await?;
+    let (keys, offer) = keys_of(&here, member.user_id).await?;
+    let intro = html! {
+        "They lose their access to " (here.name()) @if here.has_projects() { " and all that is in it" } " at once. The invitations that they sent are revoked."
+    };
+    Ok(Panel::new(format!("Remove {}?", member.name()), intro)
+        .body(keys)
+        .form(Form::danger("Remove").fields(offer)))
+}
+
+pub async fn remove(here: InSpace) -> Result<Go> {
+    let (user, revoke_keys) = (here.item(), here.form.has("revoke_keys"));
+    members::remove(&here.call, &here.space_ref, &user, Ok(revoke_keys)).await?;
+    Ok(here.done(
+        "members",
+        if revoke_keys {
+            "The member is removed, and their keys are revoked."
+        } else {
+            "The member is removed."
+        },
+    ))
+}

@@ -1,0 +1,111 @@
+//! A space at a glance.
+
+use orgward_core::model::{Builtin, Level};
+use orgward_server::features::approvals::{self, ApprovalStatus};
+use orgward_server::features::plans::billing;
+use orgward_server::features::{audit, members};
+
+use super::{InSpace, chart, projects, roles};
+use crate::audit::entries;
+use crate::kit::prelude::*;
+
+const GLIMPSE: Paging = Paging { limit: 5, cursor: None };
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let (model, call) = (here.model(), &here.call);
+    let projects =
+        if here.has_projects() { Some(projects::list(&here, &GLIMPSE).await?) } else { None };
+    let usage = if here.holds(Builtin::BillingRead) {
+        chart::Usage::read(&here, chart::MONTH).await.map(Some)?
+    } else {
+        None
+    };
+    let activity = match here.may() {
+        Ok(by) => Some(
+            entries(
+                call,
+                &audit::list(call, audit::Log::from(by), audit::AuditFilter::default(), &GLIMPSE)
+                    .await?
+                    .data,
+                Some(here.space.id),
+            )
+            .await?,
+        ),
+        Err(_) => None,
+    };
+    let all = |page| html! { a.button.small href=(here.href(page)) { "See all" } };
+    let invites = here.holds(Builtin::MembersInvite) && here.rules()?.direct_members;
+    let page = Page::new(&*here.space.name, &here.rules()?.label);
+    let page = page
+        .actions(html! { @if invites { (adder(here.href("invitations/new"), "Invite people")) } });
+    Ok(page.body(html! {
+        div.tiles { (tiles(&here).await?) }
+        @if let Some(usage) = usage.filter(|usage| !usage.is_empty()) {
+            (section("Last 30 days", all("plan"), usage.charts()))
+        }
+        @if let Some((list, projects)) = projects {
+            @let more = html! { @if !list.data.is_empty() { (all("projects")) } };
+            (section(words::capital(&words::plural(&words::noun(model, Level::Project))), more, projects))
+        }
+        @if let Some(activity) = activity {
+            (section("Recent activity", all("audit"), activity))
+        } @else if let Some(abilities) = roles::own_abilities(&here)? {
+            (section("What you can do here", html! {}, abilities))
+        }
+    }))
+}
+
+async fn tiles(here: &InSpace) -> Result<Markup> {
+    let mut tiles = Vec::new();
+    if let Some(role) = here.own_role()? {
+        let href = here.href(format_args!("members/{}", here.user.id));
+        tiles.push(tile(
+            "Your role",
+            words::label(&role.name),
+            role.description.as_deref().unwrap_or_default(),
+            Some(href),
+        ));
+    }
+    if let Some(by) =
+        here.may().ok().filter(|_| here.rules().is_ok_and(|rules| rules.direct_members))
+    {
+        let detail = if here.space.org_id.is_some() { "With a role of their own here" } else { "" };
+        tiles.push(tile(
+            "Members",
+            words::number(members::count(&here.call, by).await?),
+            detail,
+            Some(here.href("members")),
+        ));
+    }
+    if here.has_approvals().await {
+        let pending = approvals::list(
+            &here.call,
+            here.may()?,
+            Some(ApprovalStatus::Pending),
+            &Paging::default(),
+        )
+        .await?;
+        let figure = format!(
+            "{}{}",
+            pending.data.len(),
+            if pending.next_cursor.is_some() { "+" } else { "" }
+        );
+        tiles.push(tile(
+            "Approvals",
+            figure,
+            "Waiting for a decision",
+            Some(here.href("approvals")),
+        ));
+    }
+    if let Ok(by) = here.may() {
+        let billing = billing::get(&here.call, by).await?;
+        let seats = billing
+            .seats
+            .zip(billing.seats_used)
+            .map(|(seats, used)| format!("{used} of {} used", words::count(seats.into(), "seat")));
+        tiles.extend(billing.plan.map(|plan| {
+            tile("Plan", words::label(&plan), seats.unwrap_or_default(), Some(here.href("plan")))
+        }));
+    }
+    Ok(html! { @for tile in tiles { (tile) } })
+}

@@ -1,0 +1,194 @@
+//! The plan, quotas, budget and ledger.
+
+use orgward_core::model::Builtin;
+use orgward_core::quotas::Quotas;
+use orgward_server::access::Call;
+use orgward_server::access::need::{BillingManage, BillingRead, QuotasManage};
+use orgward_server::features::plans::billing::{self, Billing};
+use orgward_server::features::plans::ledger::{self, EntryKind, LedgerEntry};
+use orgward_server::features::plans::quotas;
+use orgward_server::features::spaces;
+use serde_json::{Map, Value};
+
+use super::InSpace;
+use super::chart::{self, Usage};
+use crate::kit::prelude::*;
+
+/// In the order of [`Quotas::NAMES`].
+const QUOTA_LABELS: [&str; 4] =
+    ["Requests a minute", "Burst above that", "Requests at once", "Storage in GB"];
+
+pub fn title(here: &InSpace) -> &'static str {
+    if here.space.plan.is_some() { "Plan and usage" } else { "Usage" }
+}
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let (sets_quotas, sets_budget) =
+        (here.holds(Builtin::QuotasManage), here.holds(Builtin::BillingManage));
+    if !sets_quotas && !sets_budget {
+        here.may::<BillingRead>()?;
+    }
+    let quotas = quotas::get(here.app(), here.may()?).await?;
+    let billing =
+        if let Ok(by) = here.may() { Some(billing::get(&here.call, by).await?) } else { None };
+    let limits = QUOTA_LABELS.iter().zip(quotas.limits.values()).zip(quotas.overrides.values());
+    let upgrade = billing.as_ref().and_then(|billing| billing.checkout_url.as_ref());
+    let page = Page::new(title(&here), html! { "What " (here.name()) " may use, and has used." });
+    Ok(page.actions(html! { @if let Some(url) = upgrade { a.button.primary href=(url) { "Change plan" } } }).body(html! {
+        @if quotas.is_rate_limited { (banner(Tone::Warning, "Requests are coming faster than the quota allows, and some are being refused.")) }
+        @if let Some(billing) = &billing {
+            @if billing.is_delinquent == Some(true) { (banner(Tone::Warning, "The credits have run out, and the balance is below zero. Top it up.")) }
+            div.tiles { (tiles(billing, quotas.limits)) }
+        }
+        (super::plan_choice::comparison(&here).await?)
+        @if billing.is_some() { (over_time(&here).await?) }
+        (section("Quotas", html! { @if sets_quotas { (opener("button", here.href("plan/quotas"), "Change quotas")) } }, rows(html! {
+            @for ((label, limit), own) in limits {
+                (fact(label, html! { (limit.map_or(muted("No limit"), |limit| html! { (words::number(limit)) })) @if own.is_some() { " " (badge(Tone::Plain, "Set here")) } }))
+            }
+        })))
+        @if sets_budget || billing.is_some() { (section("Budget", html! { @if sets_budget { (opener("button", here.href("plan/budget"), "Change budget")) } }, rows(html! {
+            (fact("Credits a month", here.by.space().terms.monthly_budget.map_or(muted("No limit"), |budget| html! { (words::number(budget)) })))
+            @if let Some(billing) = billing.as_ref().filter(|_| here.space.org_id.is_none()) {
+                (fact("Billing contact", billing.contact_email.as_deref().map_or(muted("Not set"), |email| html! { (email) })))
+            }
+        }))) }
+        @if let Ok(by) = here.may() {
+            @let latest = ledger::list(&here.call, by, &Paging { limit: 5, cursor: None }).await?;
+            (section("Ledger", html! { a.button.small href=(here.href("plan/ledger")) { "See all" } }, ledger_table(&here.call, &latest.data).await?))
+        }
+    }))
+}
+
+fn tiles(billing: &Billing, limits: Quotas) -> Markup {
+    let of = |name, used, limit: Option<i64>, show: fn(i64) -> String| {
+        html! {
+            @if let Some(limit) = limit { "of " (show(limit)) (gauge(name, used, limit)) } @else { "No limit" }
+        }
+    };
+    html! {
+        @if let Some(plan) = &billing.plan { (tile("Plan", words::label(plan), "", None)) }
+        @if let Some(used) = billing.seats_used { (tile("Seats", words::number(used), of("Seats", used, billing.seats.map(i64::from), words::number), None)) }
+        @if let Some(balance) = billing.credits_balance { (tile("Credits left", words::number(balance), "", None)) }
+        (tile("Spent this month", words::number(billing.budget_spent), of("Budget", billing.budget_spent, billing.budget, words::number), None))
+        (tile("Storage", words::bytes(billing.storage_bytes), of("Storage", billing.storage_bytes, limits.storage_bytes(), words::bytes), None))
+    }
+}
+
+async fn over_time(here: &InSpace) -> Result<Markup> {
+    let range = chart::RANGES
+        .into_iter()
+        .find(|range| range.name == here.query.get("range"))
+        .unwrap_or(chart::MONTH);
+    let usage = Usage::read(here, range).await?;
+    Ok(section(
+        "Over time",
+        tabs(here, "range", chart::RANGES.map(|range| (range.name, range.label))),
+        match usage.is_empty() {
+            true => empty(
+                Icon::Chart,
+                "No use in this time",
+                "Requests made with your API keys show here.",
+            ),
+            false => html! { (usage.charts()) (usage.figures()) },
+        },
+    ))
+}
+
+pub async fn ledger_table(call: &Call, entries: &[LedgerEntry]) -> Result<Markup> {
+    let spaces =
+        spaces::listed_among(call, &entries.iter().map(|entry| entry.space_id).collect::<Vec<_>>())
+            .await?;
+    let rows = entries.iter().map(|entry| {
+        let space = spaces.iter().find(|space| space.id == entry.space_id).filter(|space| space.org_id.is_some());
+        let title = match (entry.kind, space) {
+            (EntryKind::Credit, _) => "Top-up".to_owned(),
+            (EntryKind::Usage, Some(project)) => format!("Usage in {}", &*project.name),
+            (EntryKind::Usage, None) => "Usage".to_owned(),
+        };
+        let detail = html! { (&*entry.id) @if entry.storage_bytes != 0 { " · " (words::bytes(entry.storage_bytes)) " of storage" } };
+        [
+            titled(&title, detail, None),
+            muted(words::moment(entry.created_at)),
+            html! { @if entry.amount > 0 { "+" } (words::number(entry.amount)) },
+            muted(words::number(entry.balance_after)),
+        ]
+    });
+    Ok(table(
+        ["Entry", "When", "Credits#", "Balance#"],
+        rows,
+        empty(Icon::List, "The ledger is empty", "Top-ups and usage show here."),
+    ))
+}
+
+pub async fn show_ledger(here: InSpace) -> Result<Page> {
+    let list = ledger::list(&here.call, here.may()?, &here.query.paging()).await?;
+    let page = Page::new("Ledger", "Every top-up and every report of usage.")
+        .under(title(&here), here.href("plan"));
+    Ok(page.body(html! { (ledger_table(&here.call, &list.data).await?) (pager(&here, &list)) }))
+}
+
+pub async fn quotas_form(here: InSpace) -> Result<Panel> {
+    here.may::<QuotasManage>()?;
+    let quotas = quotas::get(here.app(), here.may()?).await?;
+    let fields = (0..QUOTA_LABELS.len()).map(|at| {
+        let field = Field::input("number", Quotas::NAMES[at], QUOTA_LABELS[at])
+            .optional()
+            .with_all(quotas.overrides.values()[at]);
+        match quotas.ceilings.values()[at] {
+            Some(most) if !here.is_admin() => {
+                field.hint(format!("At most {}.", words::number(most)))
+            }
+            _ => field,
+        }
+    });
+    Ok(Panel::new("Change quotas", "Leave a field empty for the default.")
+        .form(Form::new("Save").fields(fields)))
+}
+
+/// Only what was changed: saving what the backend has granted would make it the member's own choice.
+fn changed_quotas(here: &InSpace) -> Result<Value> {
+    let mut patch = Map::new();
+    for (name, old) in Quotas::NAMES.into_iter().zip(here.by.space().terms.overrides.all().values())
+    {
+        let new = here.form.number(name)?;
+        patch.extend((new != old.map(i64::from)).then(|| (name.to_owned(), json!(new))));
+    }
+    Ok(patch.into())
+}
+
+pub async fn set_quotas(here: InSpace) -> Result<Go> {
+    let patch = changed_quotas(&here).and_then(input);
+    quotas::update(&here.call, &here.space_ref, patch).await?;
+    Ok(here.done("plan", "The quotas are saved."))
+}
+
+/// Whether the form has the contact, which the caller must be able to read.
+fn edits_contact(here: &InSpace) -> bool {
+    here.space.org_id.is_none() && here.holds(Builtin::BillingRead)
+}
+
+pub async fn budget_form(here: InSpace) -> Result<Panel> {
+    here.may::<BillingManage>()?;
+    let budget = Field::input("number", "budget", "Credits a month")
+        .optional()
+        .with_all(here.by.space().terms.monthly_budget);
+    let mut form = Form::new("Save")
+        .fields([budget.hint("Once they are spent, requests are refused until the next month.")]);
+    if edits_contact(&here) {
+        let contact = billing::get(&here.call, here.may()?).await?.contact_email;
+        form = form.fields([Field::input("email", "contact_email", "Billing contact")
+            .optional()
+            .with_all(contact.as_deref())]);
+    }
+    Ok(Panel::new("Change budget", "").form(form))
+}
+
+pub async fn set_budget(here: InSpace) -> Result<Go> {
+    let patch = here.form.number("budget").and_then(|budget| match edits_contact(&here) {
+        true => input(json!({"budget": budget, "contact_email": here.form.given("contact_email")})),
+        false => input(json!({"budget": budget})),
+    });
+    billing::update(&here.call, &here.space_ref, patch).await?;
+    Ok(here.done("plan", "The budget is saved."))
+}

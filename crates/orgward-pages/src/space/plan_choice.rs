@@ -1,0 +1,107 @@
+//! Comparing the plans, and moving to another or asking for it.
+
+use orgward_core::model::Builtin;
+use orgward_core::quotas::Quotas;
+use orgward_server::access::need::{BillingManage, OfTenant};
+use orgward_server::features::plans::offers::{self, PlanChange, PlanOffer};
+use orgward_server::features::plans::{billing, requests};
+
+use super::InSpace;
+use crate::kit::prelude::*;
+
+/// Nothing for a project in an organization, or where there is no other plan.
+pub async fn comparison(here: &InSpace) -> Result<Markup> {
+    let (offers, manages) =
+        (offers::list(here.model(), here.by.space()), here.holds(Builtin::BillingManage));
+    if !here.by.space().is_tenant()
+        || offers.iter().all(|offer| offer.change == PlanChange::Current)
+    {
+        return Ok(html! {});
+    }
+    let asked = requests::pending_plan(&here.call, &here.by).await?;
+    let rows = offers.iter().map(|offer| {
+        let (name, is_asked) = (words::label(&offer.id), asked.as_ref() == Some(&offer.id));
+        let href = here.href(format_args!("plan/to/{}", words::segment(&offer.id)));
+        let way = html! {
+            @match (offer.change, &offer.checkout_url) {
+                (PlanChange::Current, _) => {},
+                _ if !manages => {},
+                _ if is_asked => (poster(here, "button small", here.href("plan-request/withdraw"), "Withdraw")),
+                (PlanChange::SelfService, _) => (opener("button small", href, format!("Move to {name}"))),
+                (PlanChange::Checkout, Some(url)) => a.button.small href=(url) { "Get " (name) },
+                _ => (opener("button small", href, format!("Ask for {name}"))),
+            }
+        };
+        let title = html! {
+            strong { (name) }
+            @if offer.change == PlanChange::Current { " " (badge(Tone::Good, "Your plan")) }
+            @if is_asked { " " (badge(Tone::Plain, "Asked for")) }
+        };
+        [title, html! { (seats(offer)) }, muted(quotas(offer.quotas)), way]
+    });
+    Ok(section("Plans", html! {}, table(["Plan", "Seats", "Quotas", ""], rows, html! {})))
+}
+
+fn seats(offer: &PlanOffer) -> String {
+    offer.seats.map_or("Any number of seats".to_owned(), |seats| words::count(seats.into(), "seat"))
+}
+
+fn quotas(quotas: Quotas) -> String {
+    let units = ["requests a minute", "more in a burst", "at once", "GB"];
+    let limits = quotas.values().into_iter().zip(units);
+    let limits: Vec<_> = limits
+        .filter_map(|(limit, unit)| Some(format!("{} {unit}", words::number(limit?))))
+        .collect();
+    if limits.is_empty() { "No quotas".to_owned() } else { limits.join(", ") }
+}
+
+fn chosen(here: &InSpace) -> Result<PlanOffer> {
+    offers::offered(here.model(), here.by.space(), &here.item())
+}
+
+pub async fn form(here: InSpace) -> Result<Panel> {
+    here.may::<OfTenant<BillingManage>>()?;
+    let offer = chosen(&here)?;
+    let (name, terms) =
+        (words::label(&offer.id), format!("{}. {}.", seats(&offer), quotas(offer.quotas)));
+    Ok(match offer.change {
+        PlanChange::Current => {
+            Panel::new(format!("{name} is your plan"), terms).done(here.href("plan"))
+        }
+        PlanChange::SelfService => {
+            Panel::new(format!("Move to {name}?"), format!("{terms} It applies at once."))
+                .form(Form::new("Change plan"))
+        }
+        PlanChange::Checkout => Panel::new(format!("Get {name}"), terms).body(html! {
+            div.buttons { a.button.primary href=[&offer.checkout_url] { "Continue" } }
+        }),
+        PlanChange::Request => {
+            let intro = format!(
+                "{terms} Your plan stays as it is until {} changes it.",
+                here.app().settings.app_name
+            );
+            Panel::new(format!("Ask for {name}?"), intro).form(Form::new("Send request"))
+        }
+    })
+}
+
+pub async fn change(here: InSpace) -> Result<Go> {
+    let offer = chosen(&here)?;
+    if !offers::named(here.model(), &offer.id)?.self_service {
+        let asked = requests::ask(&here.call, &here.space_ref, Ok(offer.id)).await?;
+        return Ok(
+            here.done("plan", format!("You have asked for {}.", words::label(&asked.0.plan)))
+        );
+    }
+    let patch = input(json!({"plan": offer.id}))?;
+    let moved = billing::update(&here.call, &here.space_ref, Ok(patch)).await?;
+    Ok(here.done(
+        "plan",
+        format!("Your plan is {} now.", words::label(&moved.plan.unwrap_or_default())),
+    ))
+}
+
+pub async fn withdraw(here: InSpace) -> Result<Go> {
+    requests::close(&here.call, &here.space_ref).await?;
+    Ok(here.done("plan", "The request is withdrawn."))
+}

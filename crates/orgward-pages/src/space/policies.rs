@@ -1,0 +1,248 @@
+//! A space's policies, their versions, and where they apply.
+
+use orgward_core::model::{Builtin, Level};
+use orgward_server::access::SpaceRef;
+use orgward_server::access::need::PoliciesManage;
+use orgward_server::features::members::groups;
+use orgward_server::features::policies::NewPolicy;
+use orgward_server::features::{policies, spaces};
+use orgward_server::fields::Document;
+
+use super::InSpace;
+use crate::kit::prelude::*;
+
+const ALL: Paging = Paging { limit: Paging::MAX_LIMIT, cursor: None };
+
+/// Tells a group from a project, among the places to assign to.
+const GROUP: &str = "group:";
+
+fn href(here: &InSpace, name: &str, page: &str) -> String {
+    here.href(format_args!("policies/{}/{page}", words::segment(name)))
+}
+
+/// A document of one line, laid out to be read. Parsing it would reorder keys and round numbers.
+fn indented(document: &Document) -> String {
+    const DEEPEST_INDENT: usize = 12;
+    let text = document.text();
+    if text.contains('\n') {
+        return text.to_owned();
+    }
+    let line = |depth: usize| format!("\n{}", "  ".repeat(depth.min(DEEPEST_INDENT)));
+    let (mut shown, mut depth, mut last) = (String::new(), 0, ' ');
+    let mut letters = text.chars();
+    while let Some(letter) = letters.next() {
+        if letter.is_whitespace() {
+            continue;
+        }
+        let (opened, closes) = (matches!(last, '{' | '['), matches!(letter, '}' | ']'));
+        depth = depth + usize::from(opened) - usize::from(closes);
+        if opened != closes || last == ',' {
+            shown.push_str(&line(depth));
+        } else if last == ':' {
+            shown.push(' ');
+        }
+        shown.push(letter);
+        last = letter;
+        while letter == '"'
+            && let Some(quoted) = letters.next()
+        {
+            shown.push(quoted);
+            match quoted {
+                '\\' => shown.extend(letters.next()),
+                '"' => break,
+                _ => {}
+            }
+        }
+    }
+    shown
+}
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let (list, manages) = (
+        policies::list(&here.call, here.may()?, &here.query.paging()).await?,
+        here.holds(Builtin::PoliciesManage),
+    );
+    let names = here.authors(list.data.iter().map(|policy| policy.updated_by).collect()).await?;
+    let applying = policies::applying(&here.call, here.may()?).await?;
+    let own = list.data.iter().map(|policy| [
+        titled(&policy.name, format!("Version {}", policy.version), Some(href(&here, &policy.name, "document"))),
+        if applying.iter().any(|applied| applied.id == policy.id) { badge(Tone::Good, "Yes") } else { badge(Tone::Plain, "No") },
+        html! { bdi { (names.get(policy.updated_by)) } small { (words::relative(policy.updated_at, here.now())) } },
+    ]);
+    let every_own = policies::list(&here.call, here.may()?, &ALL).await?.data;
+    let inherited: Vec<_> = applying
+        .iter()
+        .filter(|applied| every_own.iter().all(|own| own.id != applied.id))
+        .collect();
+    let advice = if manages { "Write one, and then assign it." } else { "An admin can write one." };
+    let page = Page::new(
+        "Policies",
+        format!("Rules that {} enforces where they are assigned.", here.app().settings.app_name),
+    );
+    Ok(page.actions(html! { @if manages { (adder(here.href("policies/new"), "New policy")) } }).body(html! {
+        (table(["Policy", "Applies here", "Changed by"], own, empty(Icon::Page, format!("This {} has no policies of its own", here.noun()), advice)))
+        (pager(&here, &list))
+        @if !inherited.is_empty() {
+            (section(format!("From the {}", words::noun(here.model(), Level::Org)), html! {}, html! {
+                div.folds { @for policy in inherited {
+                    details { summary { (titled(&policy.name, format!("Version {}", policy.version), None)) } (code_block(&indented(&policy.document))) }
+                } }
+            }))
+        }
+    }))
+}
+
+pub async fn show_one(here: InSpace) -> Result<Page> {
+    let (call, name, manages) = (&here.call, here.item(), here.holds(Builtin::PoliciesManage));
+    let policy = policies::get(call, here.may()?, &name).await?;
+    let versions = policies::versions(call, here.may()?, &name, &here.query.paging()).await?;
+    let names =
+        here.authors(versions.data.iter().map(|version| version.updated_by).collect()).await?;
+    let assignments = policies::assignments(call, here.may()?, &name, &ALL).await?.data;
+    let spaces =
+        spaces::listed_among(call, &assignments.iter().map(|to| to.space_id).collect::<Vec<_>>())
+            .await?;
+    let groups = policies::assigned_groups(call, here.may()?, &assignments).await?;
+    let assigned = assignments.iter().map(|to| {
+        let (space, group) = (
+            spaces.iter().find(|space| space.id == to.space_id),
+            groups.iter().find(|group| Some(group.id) == to.group_id),
+        );
+        let end = href(&here, &name, &format!("assignments/{}/end", to.id));
+        [
+            match (group, space) {
+                (Some(group), _) => identity(&group.name, "Group", None),
+                (_, Some(space)) => identity(
+                    &space.name,
+                    words::capital(&words::noun(here.model(), space.level)),
+                    None,
+                ),
+                _ => identity("One that you can't see", "", None),
+            },
+            muted(words::date(to.created_at)),
+            html! { @if manages { (opener("button small", end, "Unassign")) } },
+        ]
+    });
+    let act = |class, page, label| html! { @if manages { (opener(class, href(&here, &name, page), label)) } };
+    let page = Page::new(&*policy.name, format!("Version {}", policy.version))
+        .under("Policies", here.href("policies"));
+    Ok(page.actions(html! { (act("button risky", "delete", "Delete")) (act("button primary", "edit", "Edit")) }).body(html! {
+        (code_block(&indented(&policy.document)))
+        (section("Applies in", act("button", "assign", "Assign"), table(["Where", "Since", ""], assigned, empty(Icon::Page, "Nowhere yet", "A policy does nothing until it is assigned."))))
+        (section("Versions", html! {}, html! {
+            div.folds { @for version in &versions.data {
+                @let detail = html! { bdi { (names.get(version.updated_by)) } ", " (words::moment(version.updated_at)) };
+                details { summary { (titled(&format!("Version {}", version.version), detail, None)) } (code_block(&indented(&version.document))) }
+            } }
+            (pager(&here, &versions))
+        }))
+    }))
+}
+
+fn document_field() -> Field {
+    Field::lines("document", "Document, in JSON", 12)
+}
+
+fn document(form: &Values) -> Result<Document> {
+    serde_json::from_str(form.get("document"))
+        .map_err(|problem| Error::invalid("document", format_args!("is not JSON: {problem}")))
+}
+
+pub async fn new_form(here: InSpace) -> Result<Panel> {
+    here.may::<PoliciesManage>()?;
+    Ok(Panel::new("New policy", "")
+        .form(Form::new("Create policy").fields([Field::text("name", "Name"), document_field()])))
+}
+
+pub async fn create(here: InSpace) -> Result<Go> {
+    let new = here
+        .form
+        .checked("name")
+        .and_then(|name| Ok(NewPolicy { name, document: document(&here.form)? }));
+    let policy = policies::create(&here.call, &here.space_ref, new).await?;
+    Ok(Go::to(href(&here, &policy.name, "document"))
+        .saying("The policy is created. Assign it to put it in force."))
+}
+
+pub async fn edit_form(here: InSpace) -> Result<Panel> {
+    here.may::<PoliciesManage>()?;
+    let policy = policies::get(&here.call, here.may()?, &here.item()).await?;
+    let form =
+        Form::new("Save as a new version").fields([document_field().with(policy.document.text())]);
+    Ok(Panel::new(
+        format!("Edit {}", &*policy.name),
+        "It is in force at once, wherever it is assigned.",
+    )
+    .form(form))
+}
+
+fn done(here: &InSpace, notice: impl Into<String>) -> Go {
+    Go::to(href(here, &here.item(), "document")).saying(notice)
+}
+
+pub async fn edit(here: InSpace) -> Result<Go> {
+    let (name, document) = (here.item(), document(&here.form));
+    let (policy, _) = policies::write(&here.call, &here.space_ref, &name, document).await?;
+    Ok(done(&here, format!("Version {} is saved.", policy.version)))
+}
+
+pub async fn assign_form(here: InSpace) -> Result<Panel> {
+    here.may::<PoliciesManage>()?;
+    let mut choices = vec![Choice::new("", format!("All of {}", &*here.space.name))];
+    if here.has_projects() {
+        let projects = spaces::list(
+            &here.call,
+            Level::Project,
+            Some(&SpaceRef::of(Level::Org, here.space.id)),
+            &ALL,
+        )
+        .await?;
+        choices.extend(projects.data.iter().map(|project| Choice::new(project.id, &*project.name)));
+    }
+    if here.space.org_id.is_none() && groups::require_reader(&here.by).is_ok() {
+        let groups = groups::list(&here.call, here.may()?, None, &ALL).await?.data;
+        choices.extend(groups.iter().map(|group| {
+            Choice::new(format!("{GROUP}{}", group.id), format!("The group {}", &*group.name))
+        }));
+    }
+    let form = Form::new("Assign").fields([Field::select("project", "Where", choices)]);
+    Ok(Panel::new(format!("Assign {}", here.item()), "It is in force there at once.").form(form))
+}
+
+pub async fn assign(here: InSpace) -> Result<Go> {
+    let (name, to) = (
+        here.item(),
+        input(match here.form.get("project").strip_prefix(GROUP) {
+            Some(group) => json!({"group": group}),
+            None => json!({"project": here.form.given("project")}),
+        }),
+    );
+    policies::assign(&here.call, &here.space_ref, &name, to).await?;
+    Ok(done(&here, "The policy is assigned."))
+}
+
+pub async fn unassign_form(here: InSpace) -> Result<Panel> {
+    here.may::<PoliciesManage>()?;
+    Ok(Panel::new(format!("Unassign {}?", here.item()), "It stops applying there at once.")
+        .form(Form::danger("Unassign")))
+}
+
+pub async fn unassign(here: InSpace) -> Result<Go> {
+    let (name, id) = (here.item(), here.params.get("assignment").to_owned());
+    policies::unassign(&here.call, &here.space_ref, &name, &id).await?;
+    Ok(done(&here, "The policy is unassigned."))
+}
+
+pub async fn delete_form(here: InSpace) -> Result<Panel> {
+    here.may::<PoliciesManage>()?;
+    Ok(Panel::new(
+        format!("Delete {}?", here.item()),
+        "Its versions and assignments go with it. This can't be undone.",
+    )
+    .form(Form::danger("Delete")))
+}
+
+pub async fn delete(here: InSpace) -> Result<Go> {
+    policies::delete(&here.call, &here.space_ref, &here.item()).await?;
+    Ok(here.done("policies", "The policy is deleted."))
+}

@@ -1,0 +1,77 @@
+//! An organization's projects.
+
+use orgward_core::model::{Builtin, Level};
+use orgward_server::access::SpaceRef;
+use orgward_server::access::need::ProjectsCreate;
+use orgward_server::features::spaces::{self, Space};
+use orgward_server::fields::Status;
+use orgward_server::paging::List;
+
+use super::InSpace;
+use crate::kit::prelude::*;
+
+fn noun(here: &InSpace) -> Result<String> {
+    here.has_projects()
+        .then(|| words::noun(here.model(), Level::Project))
+        .ok_or_else(|| Error::not_found("page"))
+}
+
+pub async fn list(here: &InSpace, paging: &Paging) -> Result<(List<Space>, Markup)> {
+    let (model, myself, noun) = (here.model(), here.myself()?, noun(here)?);
+    let projects = spaces::list(
+        &here.call,
+        Level::Project,
+        Some(&SpaceRef::of(Level::Org, here.space.id)),
+        paging,
+    )
+    .await?;
+    let rows = projects.data.iter().map(|project| {
+        let grants = myself.grants_in(model, project.id, project.org_id);
+        let href = (!grants.is_empty() || here.is_admin()).then(|| home_of(project.level, project.id));
+        [
+            identity(&project.name, html! { @if project.status == Status::Suspended { (badge(Tone::Warning, "Suspended")) } }, href),
+            grants.highest().map_or(muted("None"), |held| html! { (words::label(&held.role.name)) }),
+            muted(words::date(project.created_at)),
+        ]
+    });
+    let advice = match here.holds(Builtin::ProjectsCreate) {
+        true => {
+            html! { (opener("", here.href("projects/new"), format!("Create the first {noun}"))) " to keep its keys and settings apart." }
+        }
+        false => html! { "Ask an admin to add you to one." },
+    };
+    let shown = table(
+        ["Name", "Your role", "Created"],
+        rows,
+        empty(Icon::Box, format!("No {} yet", words::plural(&noun)), advice),
+    );
+    Ok((projects, shown))
+}
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let (noun, (projects, shown)) = (noun(&here)?, list(&here, &here.query.paging()).await?);
+    let page = Page::new(
+        words::capital(&words::plural(&noun)),
+        html! { "The " (words::plural(&noun)) " that you can see in " (here.name()) "." },
+    );
+    let page = page.actions(html! { @if here.holds(Builtin::ProjectsCreate) { (adder(here.href("projects/new"), format!("New {noun}"))) } });
+    Ok(page.body(html! { (shown) (pager(&here, &projects)) }))
+}
+
+pub async fn form(here: InSpace) -> Result<Panel> {
+    let (noun, _) = (noun(&here)?, here.may::<ProjectsCreate>()?);
+    let form = Form::new(format!("Create {noun}")).fields([Field::text("name", "Name")]);
+    Ok(Panel::new(format!("New {noun}"), html! { "In " (here.name()) "." }).form(form))
+}
+
+pub async fn create(here: InSpace) -> Result<Go> {
+    let new = input(json!({"name": here.form.get("name")}));
+    let project = spaces::create_project(&here.call, &here.space_ref, new).await?;
+    let is_seen = here
+        .call
+        .may::<orgward_server::access::need::Sight>(&SpaceRef::of(project.level, project.id))
+        .await
+        .is_ok();
+    let next = if is_seen { home_of(project.level, project.id) } else { here.href("projects") };
+    Ok(Go::to(next).saying(format!("{} is ready.", &*project.name)))
+}

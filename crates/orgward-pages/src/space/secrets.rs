@@ -1,0 +1,94 @@
+//! A space's secrets.
+
+use orgward_core::model::Builtin;
+use orgward_server::access::need::SecretsManage;
+use orgward_server::features::secrets;
+
+use super::InSpace;
+use crate::kit::prelude::*;
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let (list, manages) = (
+        secrets::list(&here.call, here.may()?, &here.query.paging()).await?,
+        here.holds(Builtin::SecretsManage),
+    );
+    let rows = list.data.iter().map(|secret| {
+        let href = |act| here.href(format_args!("secrets/{}/{act}", words::segment(&secret.name)));
+        let items = html! { @if manages { (opener("", href("reveal"), "Reveal")) (opener("", href("replace"), "Replace")) (opener("risky", href("delete"), "Delete")) } };
+        [html! { code.bare { (secret.name) } }, muted(words::date(secret.created_at)), muted(words::relative(secret.updated_at, here.now())), menu(&secret.name, items)]
+    });
+    let advice = if manages {
+        "Add one, such as your key for a provider."
+    } else {
+        "Ask an admin to add one."
+    };
+    let page = Page::new(
+        "Secrets",
+        format!(
+            "Values that {} uses on your behalf. They are stored encrypted.",
+            here.app().settings.app_name
+        ),
+    );
+    Ok(page.actions(html! { @if manages { (adder(here.href("secrets/new"), "New secret")) } }).body(html! {
+        (table(["Name", "Added", "Changed", ""], rows, empty(Icon::Lock, "No secrets yet", advice)))
+        (pager(&here, &list))
+    }))
+}
+
+fn ask(here: &InSpace, verb: &str, intro: &str, form: Form) -> Result<Panel> {
+    here.may::<SecretsManage>()?;
+    Ok(Panel::new(format!("{verb} {}?", here.item()), intro).form(form))
+}
+
+pub async fn new_form(here: InSpace) -> Result<Panel> {
+    here.may::<SecretsManage>()?;
+    let fields =
+        [Field::text("name", "Name").like("PROVIDER_API_KEY"), Field::lines("value", "Value", 3)];
+    Ok(Panel::new("New secret", "").form(Form::new("Add secret").fields(fields)))
+}
+
+pub async fn create(here: InSpace) -> Result<Go> {
+    let (name, value) = (here.form.checked("name"), here.form.secret("value"));
+    secrets::create(&here.call, &here.space_ref, name, value).await?;
+    Ok(here.done("secrets", "The secret is saved."))
+}
+
+pub async fn replace_form(here: InSpace) -> Result<Panel> {
+    ask(
+        &here,
+        "Replace",
+        "The old value is lost.",
+        Form::new("Replace").fields([Field::lines("value", "New value", 3)]),
+    )
+}
+
+pub async fn replace(here: InSpace) -> Result<Go> {
+    secrets::set(&here.call, &here.space_ref, &here.item(), Ok(here.form.secret("value"))).await?;
+    Ok(here.done("secrets", "The secret is saved."))
+}
+
+pub async fn reveal_form(here: InSpace) -> Result<Panel> {
+    ask(&here, "Reveal", "The audit log records that you saw it.", Form::new("Reveal"))
+}
+
+pub async fn reveal(here: InSpace) -> Result<Panel> {
+    let name = here.item();
+    let secret = secrets::show(&here.call, &here.space_ref, &name).await?;
+    Ok(Panel::new(secret.name, "")
+        .body(copyable("the value", secret.value.expose()))
+        .done(here.href("secrets")))
+}
+
+pub async fn delete_form(here: InSpace) -> Result<Panel> {
+    ask(
+        &here,
+        "Delete",
+        "Whatever needs it stops working. This can't be undone.",
+        Form::danger("Delete"),
+    )
+}
+
+pub async fn delete(here: InSpace) -> Result<Go> {
+    secrets::delete(&here.call, &here.space_ref, &here.item()).await?;
+    Ok(here.done("secrets", "The secret is deleted."))
+}

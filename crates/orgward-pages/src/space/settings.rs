@@ -1,0 +1,178 @@
+//! A space's name and rules; handing it over, leaving it and deleting it.
+
+use orgward_core::ids::UserId;
+use orgward_core::membership::Change;
+use orgward_core::model::{Builtin, Level};
+use orgward_server::access::need::{OfTenant, SpaceDelete, SpaceTransfer, SpaceUpdate};
+use orgward_server::features::members::{self, Member, Reach, Transfer};
+use orgward_server::features::spaces;
+use serde_json::Value;
+
+use super::area::{blame_member, member_field};
+use super::{InSpace, mail};
+use crate::kit::prelude::*;
+
+pub async fn show(here: InSpace) -> Result<Page> {
+    let (space, noun, rules) = (&here.space, here.noun(), here.rules()?);
+    let edit = |page, label| html! { @if here.holds(Builtin::SpaceUpdate) { (opener("button", here.href(page), label)) } };
+    let risk = |name: &str, about: &str, page| {
+        row(name, muted(about), opener("button risky", here.href(page), name))
+    };
+    let danger = html! {
+        @if here.holds(Builtin::SpaceTransfer) && rules.direct_members && hands_over(&here).await? {
+            (risk("Transfer ownership", "Make another member the owner, and step down.", "settings/transfer"))
+        }
+        @if rules.self_remove && here.myself()?.role_in(space.id).is_some() {
+            (risk(&format!("Leave {noun}"), "You will need an invitation to come back.", "settings/leave"))
+        }
+        @if here.holds(Builtin::SpaceDelete) { (risk(&format!("Delete {noun}"), "With its members, keys and secrets.", "settings/delete")) }
+    };
+    Ok(Page::new("Settings", html! { "How " (here.name()) " is set up." }).body(html! {
+        (rows(html! {
+            (row("Name", here.name(), edit("settings/name", "Rename")))
+            (fact("ID", copyable("the ID", &space.external_id)))
+            @if space.org_id.is_none() {
+                (row(
+                    "Two-step sign-in",
+                    if space.require_totp { badge(Tone::Good, "Required") } else { muted("Each member decides for themselves.") },
+                    edit("settings/totp", if space.require_totp { "Make optional" } else { "Require" }),
+                ))
+            }
+            (fact("Created", words::date(space.created_at)))
+        }))
+        (mail::summary(&here).await?)
+        @if !danger.0.is_empty() { (section("Danger zone", html! {}, rows(danger))) }
+    }))
+}
+
+async fn update(here: &InSpace, patch: Value) -> Result<Go> {
+    spaces::update(&here.call, &here.space_ref, input(patch)).await?;
+    Ok(here.done("settings", "Saved."))
+}
+
+pub async fn name_form(here: InSpace) -> Result<Panel> {
+    here.may::<SpaceUpdate>()?;
+    let form = Form::new("Save").fields([Field::text("name", "Name").with(&*here.space.name)]);
+    Ok(Panel::new(format!("Rename the {}", here.noun()), "").form(form))
+}
+
+pub async fn rename(here: InSpace) -> Result<Go> {
+    update(&here, json!({"name": here.form.get("name")})).await
+}
+
+pub async fn totp_form(here: InSpace) -> Result<Panel> {
+    here.may::<OfTenant<SpaceUpdate>>()?;
+    Ok(match here.space.require_totp {
+        true => {
+            Panel::new("Make two-step sign-in optional?", "A password alone will let members in.")
+                .form(Form::danger("Make optional"))
+        }
+        false => Panel::new(
+            "Require two-step sign-in?",
+            "Members who haven't set it up can do nothing here until they do.",
+        )
+        .form(Form::new("Require").hidden("require", "yes")),
+    })
+}
+
+pub async fn require_totp(here: InSpace) -> Result<Go> {
+    here.may::<OfTenant<orgward_server::access::need::Sight>>()?;
+    update(&here, json!({"require_totp": here.form.has("require")})).await
+}
+
+fn transfer_to<'r>(
+    here: &InSpace,
+    heir: UserId,
+    from: &'r orgward_core::model::Role,
+) -> Change<'r> {
+    Change::Transfer { owner: here.user.id, heir, from }
+}
+
+/// Whether the rules let the caller hand over to anyone.
+async fn hands_over(here: &InSpace) -> Result<bool> {
+    let is_owner = here.is_admin() || here.is_owner()?;
+    Ok(is_owner
+        && !here
+            .reach()
+            .await?
+            .roles_for(|from| transfer_to(here, UserId(uuid::Uuid::nil()), from))
+            .is_empty())
+}
+
+pub fn may_inherit(here: &InSpace, reach: &Reach, member: &Member) -> bool {
+    let is_owner = here.is_admin() || here.is_owner().unwrap_or(false);
+    let is_allowed = here
+        .role_named(&member.role)
+        .is_some_and(|from| reach.allows(transfer_to(here, member.user_id, from)));
+    here.holds(Builtin::SpaceTransfer) && is_owner && is_allowed
+}
+
+pub async fn transfer_form(here: InSpace) -> Result<Panel> {
+    here.may::<SpaceTransfer>()?;
+    let (reach, members) = (here.reach().await?, here.some_members().await?);
+    let [top, next] = [here.model().role(here.rules()?.top_role()), reach.role_after_transfer()]
+        .map(|role| words::label(&role.name));
+    let heir = member_field(
+        "New owner",
+        members.iter().filter(|member| may_inherit(&here, &reach, member)),
+    )
+    .with(here.query.get("user"));
+    let is_owner = here.is_owner()?;
+    let owner = if is_owner { "you become" } else { "the current one becomes" };
+    let owners = members.iter().filter(|member| words::label(&member.role) == top);
+    let from = Field::text("from", "Owner who steps down")
+        .like("Their email, if there are several")
+        .optional()
+        .suggesting(owners.map(|member| Choice::new(&*member.email, member.name())));
+    let intro = format!("They become {top}, and {owner} {next}. Only they can hand it back.");
+    Ok(Panel::new("Transfer ownership?", intro).form(
+        Form::danger("Transfer ownership").fields([heir]).fields((!is_owner).then_some(from)),
+    ))
+}
+
+pub async fn transfer(here: InSpace) -> Result<Go> {
+    let (heir, from) =
+        (here.form.get("user").trim().to_owned(), here.form.given("from").map(str::to_owned));
+    let transferred =
+        members::transfer(&here.call, &here.space_ref, Ok(Transfer { user: heir, from }));
+    Ok(here.done(
+        "settings",
+        format!("{} is the owner now.", transferred.await.map_err(blame_member)?.name()),
+    ))
+}
+
+pub async fn leave_form(here: InSpace) -> Result<Panel> {
+    let (keys, offer) = if here.holds(Builtin::KeysRead) {
+        super::members::keys_of(&here, here.user.id).await?
+    } else {
+        Default::default()
+    };
+    let intro = html! { "You lose your role there" @if here.has_projects() { ", and your access to all that is in it" } "." };
+    Ok(Panel::new(format!("Leave {}?", &*here.space.name), intro)
+        .body(keys)
+        .form(Form::danger("Leave").fields(offer)))
+}
+
+pub async fn leave(here: InSpace) -> Result<Go> {
+    let revoke_keys = here.form.has("revoke_keys");
+    members::leave(&here.call, &here.space_ref, Ok(revoke_keys)).await?;
+    Ok(Go::to("/app").saying(format!("You have left {}.", &*here.space.name)))
+}
+
+pub async fn delete_form(here: InSpace) -> Result<Panel> {
+    here.may::<SpaceDelete>()?;
+    let intro = html! {
+        "Its " @if here.has_projects() { (words::plural(&words::noun(here.model(), Level::Project))) ", " }
+        "members, API keys, secrets and policies go with it. This can't be undone."
+    };
+    let form = Form::danger(format!("Delete {}", here.noun()))
+        .fields([Field::text("confirm", "Type its name to confirm")]);
+    Ok(Panel::new(format!("Delete {}?", &*here.space.name), intro).form(form))
+}
+
+pub async fn delete(here: InSpace) -> Result<Go> {
+    let typed = here.form.repeats(&here.space.name);
+    spaces::delete(&here.call, &here.space_ref, typed).await?;
+    let next = here.space.org_id.map_or("/app".to_owned(), |org| home_of(Level::Org, org));
+    Ok(Go::to(next).saying(format!("{} is deleted.", &*here.space.name)))
+}

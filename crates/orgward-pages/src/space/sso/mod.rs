@@ -1,0 +1,92 @@
+//! Single sign-on as a tenant's admin sets it up: domains, the provider, a test, and SCIM.
+
+mod domains;
+mod guides;
+mod provider;
+mod scim;
+
+use orgward_server::features::sso::{self, SsoConnection, SsoKind};
+use orgward_server::http::Routes;
+
+use super::InSpace;
+use crate::kit::prelude::*;
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .page("/app/{space}/sso", show)
+        .page("/app/{space}/sso/guide", guides::show)
+        .action("/app/{space}/sso/domains/new", domains::form, domains::add)
+        .action("/app/{space}/sso/domains/{item}/verify", domains::verify_form, domains::verify)
+        .action("/app/{space}/sso/domains/{item}/remove", domains::remove_form, domains::remove)
+        .action("/app/{space}/sso/saml", provider::saml_form, provider::set_saml)
+        .action("/app/{space}/sso/oidc", provider::oidc_form, provider::set_oidc)
+        .action("/app/{space}/sso/newcomers", provider::newcomers_form, provider::set_newcomers)
+        .action("/app/{space}/sso/enforce", provider::enforce_form, provider::enforce)
+        .action("/app/{space}/sso/remove", provider::remove_form, provider::remove)
+        .action("/app/{space}/sso/tokens/new", scim::form, scim::create)
+        .action("/app/{space}/sso/tokens/{item}/rotate", scim::rotate_form, scim::rotate)
+        .action("/app/{space}/sso/tokens/{item}/revoke", scim::revoke_form, scim::revoke)
+}
+
+async fn show(here: InSpace) -> Result<Page> {
+    let connection = sso::get(&here.call, here.may()?).await?;
+    let guide = |class, label| html! { a class=(class) href=(here.href("sso/guide")) { (label) } };
+    let provider = match &connection {
+        Some(connection) => section(
+            "Identity provider",
+            guide("button", "Set-up guide"),
+            summary(&here, connection),
+        ),
+        None => section(
+            "Identity provider",
+            guide("button primary", "Connect a provider"),
+            empty(
+                Icon::Door,
+                "No provider is connected",
+                "Okta, Entra ID, Google Workspace, or any other that speaks SAML or OpenID Connect.",
+            ),
+        ),
+    };
+    Ok(Page::new("Single sign-on", "Let your identity provider decide who signs in, and who is in the team.").body(html! {
+        @for warning in connection.iter().flat_map(|connection| &connection.warnings) { (banner(Tone::Warning, words::with_code(warning))) }
+        (domains::list(&here).await?)
+        (provider)
+        (scim::list(&here).await?)
+    }))
+}
+
+fn summary(here: &InSpace, connection: &SsoConnection) -> Markup {
+    let (protocol, page) = if connection.kind == SsoKind::Saml {
+        ("SAML 2.0", "sso/saml")
+    } else {
+        ("OpenID Connect", "sso/oidc")
+    };
+    let (is_tested, test) = (
+        connection.tested_at.is_some(),
+        Values::default().with("test", "1").with("next", &here.href("sso")).encoded(),
+    );
+    rows(html! {
+        (row(protocol, html! { bdi { (connection.idp_entity_id) } }, html! { (opener("button", here.href(page), "Update")) (opener("button risky", here.href("sso/remove"), "Disconnect")) }))
+        @if !connection.certificates.is_empty() {
+            (fact("Certificates", html! {
+                @for certificate in &connection.certificates { div { code { (certificate.sha256[..16]) } " until " (words::date(certificate.expires_at)) } }
+                @if connection.metadata_url.is_some() { small { "Read again from the metadata's address every day." } }
+            }))
+        }
+        (row("Test", if is_tested { badge(Tone::Good, "It has worked") } else { badge(Tone::Warning, "Not tested yet") }, html! {
+            a.button.primary[!is_tested] href={ "/sso/" (here.space.id) "/login?" (test) } { "Test sign-in" }
+        }))
+        (row("Newcomers", html! {
+            @if connection.auto_provision { "Join as " (words::label(&connection.default_role)) " when they first sign in" } @else { "Need an invitation, or SCIM" }
+        }, opener("button", here.href("sso/newcomers"), "Change")))
+        (row("Passwords", html! {
+            @if connection.enforce { "Don't work here, for addresses in your domains" } @else { "Still work" @if !is_tested { small { "Test first, and then you can require single sign-on." } } }
+        }, html! {
+            @if is_tested { (opener("button", here.href("sso/enforce"), if connection.enforce { "Allow passwords" } else { "Require single sign-on" })) }
+        }))
+        (fact("Reach", html! {
+            "Up to " (words::label(&connection.reach))
+            small { "The role of whoever set it up. Members above it confirm once before it signs them in." }
+        }))
+    })
+}

@@ -1,0 +1,136 @@
+//! The forms that connect a provider, and say what follows from it.
+
+use orgward_core::membership::Change;
+use orgward_server::features::sso::{self, SsoConnection};
+use serde_json::Value;
+
+use crate::kit::prelude::*;
+use crate::space::InSpace;
+
+async fn stored(here: &InSpace) -> Result<Option<SsoConnection>> {
+    sso::get(&here.call, here.may()?).await
+}
+
+async fn connected(here: &InSpace) -> Result<SsoConnection> {
+    stored(here).await?.ok_or_else(|| Error::not_found("connection"))
+}
+
+/// What isn't named stays as it is.
+async fn save(here: &InSpace, settings: Value, notice: &str) -> Result<Go> {
+    sso::save(&here.call, &here.space_ref, input(settings), true).await?;
+    Ok(here.done("sso", notice))
+}
+
+const CONNECTED: &str = "The provider is saved. Test a sign-in.";
+
+pub async fn saml_form(here: InSpace) -> Result<Panel> {
+    let fields = [
+        Field::input("url", "metadata_url", "Metadata address")
+            .seldom_empty()
+            .like("https://…")
+            .with_all(stored(&here).await?.and_then(|old| old.metadata_url))
+            .hint("The better way: new certificates are picked up every day."),
+        Field::lines("metadata_xml", "Or the metadata itself", 5).seldom_empty().or_from_file(),
+    ];
+    let is_update = stored(&here).await?.is_some();
+    let intro = if is_update {
+        "With a new address or an uploaded new certificate, everyone signs in again."
+    } else {
+        ""
+    };
+    Ok(Panel::new("Your provider's SAML metadata", intro).form(Form::new("Save").fields(fields)))
+}
+
+pub async fn set_saml(here: InSpace) -> Result<Go> {
+    let xml = here.form.given("metadata_xml");
+    let url = here.form.given("metadata_url").filter(|_| xml.is_none());
+    save(&here, json!({"kind": "saml", "metadata_xml": xml.or(url.is_none().then_some("")), "metadata_url": url}), CONNECTED).await
+}
+
+pub async fn oidc_form(here: InSpace) -> Result<Panel> {
+    let (issuer, client_id) =
+        stored(&here).await?.map(|old| (old.issuer, old.client_id)).unwrap_or_default();
+    let secret =
+        Field::input("password", "client_secret", "Client secret").completing("new-password");
+    let secret = if issuer.is_some() {
+        secret.seldom_empty().hint("Leave it empty to keep the present one.")
+    } else {
+        secret
+    };
+    let fields = [
+        Field::input("url", "issuer", "Issuer").like("https://acme.okta.com").with_all(issuer),
+        Field::text("client_id", "Client ID").with_all(client_id),
+        secret,
+    ];
+    Ok(Panel::new("Your OpenID Connect provider", "").form(Form::new("Save").fields(fields)))
+}
+
+pub async fn set_oidc(here: InSpace) -> Result<Go> {
+    let [issuer, id, secret] =
+        ["issuer", "client_id", "client_secret"].map(|name| here.form.given(name));
+    save(
+        &here,
+        json!({"kind": "oidc", "issuer": issuer, "client_id": id, "client_secret": secret}),
+        CONNECTED,
+    )
+    .await
+}
+
+pub async fn newcomers_form(here: InSpace) -> Result<Panel> {
+    let (connection, top) = (connected(&here).await?, here.rules()?.top_role());
+    let roles = here
+        .reach()
+        .await?
+        .roles_for(|role| Change::Share { role })
+        .into_iter()
+        .filter(|role| role.id != top)
+        .map(Choice::role)
+        .collect::<Vec<_>>();
+    let ways = [
+        Choice::new("yes", "Anyone whom the provider signs in"),
+        Choice::new("no", "Only those who are invited, or sent by SCIM"),
+    ];
+    let fields = [
+        Field::one_of("auto_provision", "Who joins", ways).with(if connection.auto_provision {
+            "yes"
+        } else {
+            "no"
+        }),
+        Field::one_of("default_role", "Their role", roles).with(connection.default_role),
+    ];
+    Ok(Panel::new("Newcomers", "Members keep the role that they have.")
+        .form(Form::new("Save").fields(fields)))
+}
+
+pub async fn set_newcomers(here: InSpace) -> Result<Go> {
+    save(&here, json!({"auto_provision": here.form.get("auto_provision") == "yes", "default_role": here.form.given("default_role")}), "The settings are saved.").await
+}
+
+pub async fn enforce_form(here: InSpace) -> Result<Panel> {
+    Ok(match connected(&here).await?.enforce {
+        true => Panel::new("Allow passwords again?", "Members can then sign in without your provider.").form(Form::danger("Allow passwords")),
+        false => Panel::new("Require single sign-on?", "Passwords stop working here at once for every address in your domains, yours included. Addresses elsewhere and API keys work as before.")
+            .form(Form::new("Require single sign-on").hidden("enforce", "yes")),
+    })
+}
+
+pub async fn enforce(here: InSpace) -> Result<Go> {
+    let is_on = here.form.has("enforce");
+    save(
+        &here,
+        json!({"enforce": is_on}),
+        if is_on { "Single sign-on is required." } else { "Passwords work again." },
+    )
+    .await
+}
+
+pub async fn remove_form(here: InSpace) -> Result<Panel> {
+    connected(&here).await?;
+    let intro = "Everyone who came through it is signed out. They stay members, and need a password from then on.";
+    Ok(Panel::new("Disconnect your provider?", intro).form(Form::danger("Disconnect")))
+}
+
+pub async fn remove(here: InSpace) -> Result<Go> {
+    sso::remove(&here.call, &here.space_ref).await?;
+    Ok(here.done("sso", "The provider is disconnected."))
+}

@@ -1,0 +1,99 @@
+//! The tokens that a provider provisions with.
+
+use orgward_core::time::Span;
+use orgward_server::access::need::{OfTenant, SsoManage};
+use orgward_server::features::sso::scim::tokens::{self, IssuedScimToken};
+
+use crate::kit::prelude::*;
+use crate::space::{InSpace, last_use};
+
+pub async fn list(here: &InSpace) -> Result<Markup> {
+    let all = tokens::list(&here.call, here.may()?).await?;
+    let names = here.authors(all.iter().map(|token| token.created_by).collect()).await?;
+    let rows = all.iter().map(|token| {
+        let (name, href) = (token.name.as_deref().unwrap_or("SCIM token"), |page| here.href(format_args!("sso/tokens/{}/{page}", token.id)));
+        [
+            titled(name, &token.hint, None),
+            html! { bdi { (names.get(token.created_by)) } @if !token.works { " " (badge(Tone::Bad, "Stopped")) } },
+            last_use(here, token.last_used_at),
+            menu(name, html! { (opener("", href("rotate"), "Rotate")) (opener("risky", href("revoke"), "Revoke")) }),
+        ]
+    });
+    let none = empty(
+        Icon::Relay,
+        "No SCIM tokens",
+        "With one, your provider adds and removes people and groups here as you change them there.",
+    );
+    let waiting = tokens::waiting(&here.call, here.may()?).await?;
+    Ok(section(
+        "Provisioning (SCIM)",
+        opener("button", here.href("sso/tokens/new"), "New token"),
+        html! { div.stack {
+            @if all.iter().any(|token| !token.works) {
+                (banner(Tone::Warning, "A token has stopped, because whoever made it no longer manages single sign-on. Until you rotate it, your provider can't add or remove anyone."))
+            }
+            @if waiting > 0 {
+                (banner(Tone::Warning, html! { (words::count(waiting, "user")) " from your provider can't join yet. Each needs an address in a verified domain, and must verify any account that they made themselves." }))
+            }
+            (table(["Token", "Acts as", "Last used", ""], rows, none))
+        } },
+    ))
+}
+
+fn issued(here: &InSpace, token: IssuedScimToken) -> Panel {
+    let values = html! {
+        div.stack {
+            div.field { strong { "Base URL" } (copyable("the base URL", &token.base_url)) }
+            div.field { strong { "Token" } (copyable("the token", token.secret.expose())) }
+        }
+    };
+    Panel::new("Give these to your provider", "The token is shown this once.")
+        .body(values)
+        .done(here.href("sso"))
+}
+
+pub async fn form(here: InSpace) -> Result<Panel> {
+    here.may::<OfTenant<SsoManage>>()?;
+    let panel = Panel::new(
+        "New SCIM token",
+        "It reaches as far as your role, and stops working if you leave. Someone else can take it over by rotating it.",
+    );
+    Ok(panel.form(
+        Form::new("Create token").fields([Field::text("name", "Name").like("Okta").optional()]),
+    ))
+}
+
+pub async fn create(here: InSpace) -> Result<Panel> {
+    let name = here.form.has("name").then(|| here.form.checked("name")).transpose();
+    Ok(issued(&here, tokens::create(&here.call, &here.space_ref, name).await?))
+}
+
+pub async fn rotate_form(here: InSpace) -> Result<Panel> {
+    here.may::<OfTenant<SsoManage>>()?;
+    let choices = [Choice::new("1d", "In a day"), Choice::new("0s", "At once")];
+    Ok(Panel::new("Rotate this token?", "The new one acts as you.").form(
+        Form::new("Rotate").fields([Field::select("grace", "The old one stops working", choices)]),
+    ))
+}
+
+pub async fn rotate(here: InSpace) -> Result<Panel> {
+    let (id, grace) = (
+        here.item(),
+        here.form.get("grace").parse::<Span>().map_err(|problem| Error::invalid("grace", problem)),
+    );
+    Ok(issued(&here, tokens::rotate(&here.call, &here.space_ref, &id, grace).await?))
+}
+
+pub async fn revoke_form(here: InSpace) -> Result<Panel> {
+    here.may::<OfTenant<SsoManage>>()?;
+    Ok(Panel::new(
+        "Revoke this token?",
+        "Your provider can no longer add or remove anyone with it. Members and groups stay.",
+    )
+    .form(Form::danger("Revoke")))
+}
+
+pub async fn revoke(here: InSpace) -> Result<Go> {
+    tokens::revoke(&here.call, &here.space_ref, &here.item()).await?;
+    Ok(here.done("sso", "The token is revoked."))
+}

@@ -1,0 +1,125 @@
+//! Adding, changing and deleting a webhook.
+
+use orgward_core::time::Span;
+use orgward_server::features::webhooks::{self, Webhook};
+use orgward_server::secret::Secret;
+use serde_json::Value;
+
+use super::{href, keeper};
+use crate::kit::prelude::*;
+
+/// For a form that only those who may read the log can send.
+async fn editable(home: &impl Home) -> Result<Webhook> {
+    let by = keeper(home).await?;
+    by.reader()?;
+    webhooks::get(&home.call, &by, &home.item()).await
+}
+
+fn fields(webhook: Option<&Webhook>) -> [Field; 4] {
+    let events =
+        webhook.filter(|webhook| webhook.events != ["*"]).map(|webhook| webhook.events.join("\n"));
+    [
+        Field::input("url", "url", "Address")
+            .like("https://example.com/events")
+            .with_all(webhook.map(|webhook| &webhook.url)),
+        Field::text("description", "Description")
+            .optional()
+            .with_all(webhook.and_then(|webhook| webhook.description.as_deref())),
+        Field::lines("events", "Only these events", 3)
+            .optional()
+            .like("membership.*\napi_key.revoked")
+            .with_all(events)
+            .hint("One a line, named as in the audit log. Leave it empty for all."),
+        Field::some_of(
+            "include_refused",
+            "Refusals",
+            [Choice::new("yes", "Send refused attempts too")],
+        )
+        .with_all(webhook.filter(|webhook| webhook.include_refused).map(|_| "yes"))
+        .folded(),
+    ]
+}
+
+fn settings(form: &Values) -> Value {
+    let events =
+        Some(form.lines("events")).filter(|events| !events.is_empty()).unwrap_or(vec!["*"]);
+    json!({"url": form.get("url"), "description": form.given("description"), "events": events, "include_refused": form.has("include_refused")})
+}
+
+fn secret_panel(title: &str, secret: &Secret, next: String) -> Panel {
+    let intro = "Your server checks each delivery with this secret, through any Standard Webhooks library. It isn't shown again.";
+    Panel::new(title, intro).body(copyable("the secret", secret.expose())).done(next)
+}
+
+pub async fn new_form<H: Home>(home: H) -> Result<Panel> {
+    keeper(&home).await?.reader()?;
+    let intro = "It runs on your authority, and stops if you may no longer read the audit log.";
+    Ok(Panel::new("New webhook", intro).form(Form::new("Add webhook").fields(fields(None))))
+}
+
+pub async fn create<H: Home>(home: H) -> Result<Panel> {
+    let new = input(settings(&home.form));
+    let (webhook, secret) = webhooks::create(&home.call, home.space_ref(), new).await?;
+    Ok(secret_panel("Your new webhook", &secret, href(&home, webhook.id, "deliveries")))
+}
+
+async fn update(home: &impl Home, patch: Value) -> Result<Go> {
+    let patch = input(patch);
+    webhooks::update(&home.call, home.space_ref(), &home.item(), patch).await?;
+    Ok(Go::to(home.came_from(&home.address_of("webhooks"))))
+}
+
+pub async fn edit_form<H: Home>(home: H) -> Result<Panel> {
+    let webhook = editable(&home).await?;
+    Ok(Panel::new("Edit the webhook", "Its secret stays. It then runs on your authority.")
+        .form(Form::new("Save").fields(fields(Some(&webhook)))))
+}
+
+pub async fn edit<H: Home>(home: H) -> Result<Go> {
+    Ok(update(&home, settings(&home.form)).await?.saying("The webhook is saved."))
+}
+
+pub async fn switch<H: Home>(home: H) -> Result<Go> {
+    let is_on = home.query.get("on") == "true";
+    let notice = if is_on {
+        "The webhook is on, and gets what has waited."
+    } else {
+        "The webhook is off. Its events wait."
+    };
+    Ok(update(&home, json!({"enabled": is_on})).await?.saying(notice))
+}
+
+pub async fn rotate_form<H: Home>(home: H) -> Result<Panel> {
+    editable(&home).await?;
+    let choices = [("0s", "At once"), ("1d", "In a day"), ("7d", "In a week")]
+        .map(|(span, label)| Choice::new(span, label));
+    let grace = Field::one_of("grace", "The old secret stops signing", choices).with("1d");
+    Ok(Panel::new(
+        "Rotate the secret?",
+        "Until the old one stops, each delivery carries both signatures.",
+    )
+    .form(Form::new("Rotate").fields([grace])))
+}
+
+pub async fn rotate<H: Home>(home: H) -> Result<Panel> {
+    let (id, grace) = (
+        home.item(),
+        home.form.get("grace").parse::<Span>().map_err(|problem| Error::invalid("grace", problem)),
+    );
+    let (webhook, secret) = webhooks::rotate(&home.call, home.space_ref(), &id, grace).await?;
+    Ok(secret_panel("The webhook's new secret", &secret, href(&home, webhook.id, "deliveries")))
+}
+
+pub async fn delete_form<H: Home>(home: H) -> Result<Panel> {
+    let webhook = webhooks::get(&home.call, &keeper(&home).await?, &home.item()).await?;
+    Ok(Panel::new(
+        format!("Delete the webhook to {}?", webhook.host()),
+        "Events that wait for it are never sent.",
+    )
+    .form(Form::danger("Delete")))
+}
+
+pub async fn delete<H: Home>(home: H) -> Result<Go> {
+    webhooks::delete(&home.call, home.space_ref(), &home.item()).await?;
+    Ok(Go::to(home.address_of("webhooks")).saying("The webhook is deleted."))
+}

@@ -1,0 +1,140 @@
+//! Versioned migrations, applied in one transaction.
+
+use orgward_core::chain::Digest;
+
+use super::{Reader, params};
+use crate::db::Writer;
+use crate::error::{Error, Result};
+
+/// SQL for both engines, then what each needs beside it. A released one is never edited.
+struct Migration {
+    name: &'static str,
+    shared: &'static str,
+    sqlite: &'static str,
+    postgres: &'static str,
+}
+
+macro_rules! migration {
+    ($name:literal) => {
+        Migration {
+            name: $name,
+            shared: include_str!(concat!("../../migrations/", $name, ".sql")),
+            sqlite: "",
+            postgres: "",
+        }
+    };
+    ($name:literal, and_by_engine) => {
+        Migration {
+            sqlite: include_str!(concat!("../../migrations/", $name, ".sqlite.sql")),
+            postgres: include_str!(concat!("../../migrations/", $name, ".postgres.sql")),
+            ..migration!($name)
+        }
+    };
+}
+
+pub const KNOWN: usize = MIGRATIONS.len();
+
+const MIGRATIONS: &[Migration] = &[
+    migration!("0001_schema", and_by_engine),
+    migration!("0002_fence"),
+    migration!("0003_plan_requests"),
+];
+
+/// Has every running node read the schema and the model again, before it answers.
+pub const NOTICE: &[u8; 17] = b"m\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
+
+/// Nodes that start together take turns, however long a migration runs. The number spells "orgward".
+const POSTGRES_LOCK: &str =
+    "SET LOCAL lock_timeout = 0; SELECT pg_advisory_xact_lock(31369511124955748)";
+
+const LEDGER: &str = "CREATE TABLE IF NOT EXISTS migrations (
+    version BIGINT NOT NULL PRIMARY KEY, name TEXT NOT NULL, checksum BYTEA NOT NULL)";
+
+/// Changes when any migration does. The tests name their template database by it.
+pub fn fingerprint() -> Digest {
+    let texts = MIGRATIONS.iter().flat_map(|one| [one.name, one.shared, one.sqlite, one.postgres]);
+    Digest::of(texts.collect::<Vec<_>>().join("\0"))
+}
+
+/// How many migrations the database has had. A new one has had none.
+pub async fn applied(conn: &Reader) -> Result<usize> {
+    let has_ledger = match conn.is_postgres() {
+        true => "SELECT 1 WHERE to_regclass('migrations') IS NOT NULL",
+        false => "SELECT 1 FROM sqlite_schema WHERE name = 'migrations'",
+    };
+    if !conn.exists(has_ledger, params![]).await? {
+        return Ok(0);
+    }
+    Ok(conn.one::<u32>("SELECT COUNT(*) FROM migrations", params![]).await? as usize)
+}
+
+pub(super) async fn run(conn: &Writer) -> Result<()> {
+    if conn.is_postgres() {
+        conn.script(POSTGRES_LOCK).await?;
+    }
+    conn.script(LEDGER).await?;
+    let select = "SELECT checksum FROM migrations ORDER BY version";
+    let applied: Vec<Digest> = conn.all(select, params![]).await?;
+    if applied.len() > MIGRATIONS.len() {
+        return Err(Error::internal(format_args!(
+            "the database is from a newer Orgward (schema {}; this one knows {}): upgrade Orgward",
+            applied.len(),
+            MIGRATIONS.len()
+        )));
+    }
+    for (at, migration) in MIGRATIONS.iter().enumerate() {
+        let own = if conn.is_postgres() { migration.postgres } else { migration.sqlite };
+        // A checkout on Windows may have changed the line ends.
+        let checksum = Digest::of([migration.shared, own].concat().replace('\r', ""));
+        match applied.get(at) {
+            Some(recorded) if *recorded == checksum => {}
+            Some(_) => {
+                let name = migration.name;
+                let cause =
+                    format!("the database was made by a build with another migration {name}");
+                return Err(Error::internal(cause));
+            }
+            None => {
+                conn.script(migration.shared).await?;
+                conn.script(own).await?;
+                let insert = "INSERT INTO migrations (version, name, checksum) VALUES ($1, $2, $3)";
+                conn.execute(insert, params![at as i64 + 1, migration.name, checksum]).await?;
+            }
+        }
+    }
+    if conn.is_postgres() && (1..KNOWN).contains(&applied.len()) {
+        let announce = "INSERT INTO index_notices (id, notices) VALUES (gen_random_uuid(), $1)";
+        conn.execute(announce, params![NOTICE.to_vec()]).await?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::MIGRATIONS;
+
+    /// The names that follow a keyword.
+    fn named_after(keyword: &str, sql: &str) -> Vec<String> {
+        let words = sql.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
+        let words = words.replace("if exists ", "").replace('"', "");
+        let name = |rest: &str| rest.split([' ', '(', ';']).next().map(str::to_owned);
+        words.split(keyword).skip(1).filter_map(name).collect()
+    }
+
+    fn dropped_and_referred_to(sql: &str) -> Vec<String> {
+        let (mut dropped, referred) =
+            (named_after("drop table ", sql), named_after("references ", sql));
+        dropped.retain(|table| referred.contains(table));
+        dropped
+    }
+
+    /// Migrations run with foreign keys on, so on SQLite the rows that refer to it would go too.
+    #[test]
+    fn no_migration_drops_a_table_that_another_refers_to() {
+        let all = MIGRATIONS.iter().flat_map(|one| [one.shared, one.sqlite, one.postgres]);
+        let all = all.collect::<Vec<_>>().join("\n");
+        assert_eq!(dropped_and_referred_to(&all), [""; 0]);
+        let rebuild = format!("{all} DROP TABLE IF EXISTS spaces; DROP TABLE ledger;");
+        assert_eq!(dropped_and_referred_to(&rebuild), ["spaces"]);
+    }
+}

@@ -1,0 +1,196 @@
+//! One set of queries for SQLite and PostgreSQL.
+//!
+//! Queries are plain SQL with `$1` parameters, in the dialect that both engines share. A query may
+//! end in a row lock (`FOR UPDATE` and its kin), which SQLite's single writer has no need of.
+
+mod connection;
+pub mod expiry;
+mod invalidation;
+pub mod migrate;
+pub mod moving;
+pub mod nodes;
+mod postgres;
+mod row;
+mod select;
+pub mod snapshot;
+mod sqlite;
+pub mod statement;
+mod turns;
+mod value;
+mod write_queue;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use uuid::Uuid;
+
+use self::connection::{Backend, Outcome};
+pub use self::connection::{Reader, Writer};
+pub use self::invalidation::{CACHED_TABLES, Invalidation};
+use self::postgres::Session;
+pub use self::row::{FromRow, Row, from_row};
+pub use self::select::Select;
+use self::turns::{Turn, Turns};
+pub use self::value::{Cell, FromSql, Json, ToSql, Value, params, stored_by_name};
+use self::write_queue::WriteQueue;
+use super::error::{Code, Error, Result};
+
+/// An open database.
+pub struct Database {
+    readers: Reader,
+    index_readers: Reader,
+    writer: WriteQueue,
+    turns: Turns,
+}
+
+impl Database {
+    /// Opens and migrates a file that no server has open.
+    pub async fn sqlite(path: &Path) -> anyhow::Result<Database> {
+        let db = Database::unmigrated_sqlite(path)?;
+        db.migrate().await?;
+        Ok(db)
+    }
+
+    /// Opens and migrates a database, unless that would stop running nodes from answering.
+    pub async fn postgres(url: &str) -> anyhow::Result<Database> {
+        let db = Database::unmigrated_postgres(url).await?;
+        db.migrate_unless_served().await.map(|()| db)
+    }
+
+    pub fn unmigrated_sqlite(path: &Path) -> anyhow::Result<Database> {
+        let writer = WriteQueue::sqlite(sqlite::WriterConn::open(path)?)?;
+        let readers = || Reader(Backend::SqliteReaders(Arc::new(sqlite::Readers::new(path))));
+        Ok(Database::new(readers, writer))
+    }
+
+    pub async fn unmigrated_postgres(url: &str) -> anyhow::Result<Database> {
+        let options = postgres::options(url).await?;
+        let readers = || Reader(Backend::PostgresPool(postgres::read_only_pool(options.clone())));
+        Ok(Database::new(readers, WriteQueue::postgres(options.clone())?))
+    }
+
+    fn new(readers: impl Fn() -> Reader, writer: WriteQueue) -> Database {
+        Database { readers: readers(), index_readers: readers(), writer, turns: Turns::default() }
+    }
+
+    /// Nodes of an older release answer 503 from here on.
+    pub async fn migrate(&self) -> Result<()> {
+        self.transact(async |conn| migrate::run(conn).await).await
+    }
+
+    /// Whether an older release was the last to migrate it.
+    pub async fn is_outdated(&self) -> Result<bool> {
+        Ok((1..migrate::KNOWN).contains(&migrate::applied(&self.readers).await?))
+    }
+
+    /// Migrates, unless older nodes are running on PostgreSQL.
+    pub async fn migrate_unless_served(&self) -> anyhow::Result<()> {
+        // Asked twice, since a node of this release may have started meanwhile.
+        let has_older_nodes = self.readers.is_postgres()
+            && self.is_outdated().await?
+            && nodes::any_running(&self.readers).await?
+            && self.is_outdated().await?;
+        anyhow::ensure!(
+            !has_older_nodes,
+            "nodes of an older Orgward are running on this database: upgrade them first, or use their release for this command"
+        );
+        Ok(self.migrate().await?)
+    }
+
+    /// For reads outside a transaction. They see every commit that came before them.
+    pub fn readers(&self) -> &Reader {
+        &self.readers
+    }
+
+    /// Readers of the index's own, so that no slow list holds up a check.
+    pub fn index_readers(&self) -> &Reader {
+        &self.index_readers
+    }
+
+    /// On PostgreSQL, waits for this node's other writes under the same lock, so that one busy
+    /// tenant can't take every connection. On SQLite they should meet, and share a commit.
+    pub async fn turn_for(&self, lock: Uuid) -> Option<Turn> {
+        if self.readers.is_postgres() { Some(self.turns.wait(lock).await) } else { None }
+    }
+
+    /// One PostgreSQL connection to keep, which spares each query the pool's round trips.
+    /// `settings` are `SET` statements for that connection.
+    pub async fn dedicated_reader(&self, settings: &'static str) -> Result<Reader> {
+        let Backend::PostgresPool(pool) = &self.index_readers.0 else {
+            return Ok(self.readers.clone());
+        };
+        let session = Session::for_good(pool).await?;
+        session.script(settings).await?;
+        Ok(Reader(Backend::PostgresSession(Arc::new(session))))
+    }
+
+    /// Runs `work` in a transaction, and commits durably if it succeeds.
+    ///
+    /// This is for bookkeeping, such as a delivery's status. It writes no audit entry and can't change
+    /// cached data. Any change that users see goes through the server's write path instead.
+    pub async fn transact<T: Send + 'static>(
+        &self,
+        work: impl AsyncFnOnce(&Writer) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let work = async move |conn: Writer| {
+            let value = work(&conn).await?;
+            match conn.take_invalidations().is_empty() {
+                true => Ok(value),
+                false => Err(Error::internal("cached data was changed outside the write path")),
+            }
+        };
+        self.transact_then(work, |_| {}).await
+    }
+
+    /// Like [`transact`](Self::transact). `settled` runs after the commit was tried and before the
+    /// answer, even if the caller has gone away.
+    pub async fn transact_then<T: Send + 'static>(
+        &self,
+        work: impl AsyncFnOnce(Writer) -> Result<T> + Send + 'static,
+        settled: impl FnOnce(&T) + Send + 'static,
+    ) -> Result<T> {
+        self.writer.submit(work, settled).await
+    }
+
+    /// Runs any statement, with none of a [`Writer`]'s checks. Tests use it to change data behind a
+    /// server's back.
+    #[doc(hidden)]
+    pub async fn run_unchecked<T: FromRow + Send + 'static>(&self, sql: String) -> Result<Vec<T>> {
+        self.transact(async move |conn| conn.run_unchecked(&sql, params![]).await?.decode()).await
+    }
+
+    /// Has the database check a statement against the schema, without running it. For tests.
+    #[doc(hidden)]
+    pub async fn prepare(&self, sql: String) -> Result<()> {
+        self.transact(async move |conn| match &conn.0 {
+            Backend::SqliteWriter(writer) => writer.prepare(&sql),
+            Backend::PostgresSession(session) => session.prepare(sql).await,
+            _ => Err(Error::internal("a transaction has no pool")),
+        })
+        .await
+    }
+
+    pub async fn size_in_bytes(&self) -> Result<i64> {
+        let select = match self.readers.is_postgres() {
+            true => "SELECT pg_database_size(current_database())",
+            false => "SELECT page_count * page_size FROM pragma_page_count(), pragma_page_size()",
+        };
+        self.readers.one(select, params![]).await
+    }
+
+    /// Lets waiting writes finish, and closes every connection.
+    pub async fn close(&self) {
+        for readers in [&self.readers, &self.index_readers] {
+            match &readers.0 {
+                Backend::SqliteReaders(readers) => readers.close(),
+                Backend::PostgresPool(pool) => postgres::close(pool).await,
+                _ => {}
+            }
+        }
+        self.writer.close().await;
+    }
+}
+
+fn duplicate() -> Error {
+    Error::new(Code::AlreadyExists, "Another request has just taken this id or value. Use another.")
+}

@@ -1,0 +1,89 @@
+//! Puts together a query whose conditions depend on the request.
+
+use uuid::Uuid;
+
+use super::{FromRow, Reader, Row, ToSql, Value, params};
+use crate::error::Result;
+use crate::fields::fold_case;
+use crate::paging::{List, Paging};
+
+const MAX_SEARCH_CHARS: usize = 1000;
+
+/// A `SELECT` with no `WHERE` yet. Its text writes each parameter as `?`.
+pub struct Select {
+    sql: String,
+    params: Vec<Value>,
+    has_conditions: bool,
+}
+
+impl Select {
+    pub fn new(select: &str, params: Vec<Value>) -> Select {
+        Select { sql: select.to_owned(), params, has_conditions: false }
+    }
+
+    pub fn filter(mut self, condition: &str, params: Vec<Value>) -> Select {
+        let joiner = if self.has_conditions { "AND" } else { "WHERE" };
+        self.sql = format!("{} {joiner} ({condition})", self.sql);
+        self.params.extend(params);
+        Select { has_conditions: true, ..self }
+    }
+
+    /// Applies a condition if there is a value for it, which fills each of its parameters.
+    pub fn filter_by(self, condition: &'static str, value: Option<impl ToSql>) -> Select {
+        let Some(value) = value else { return self };
+        self.filter(condition, vec![value.to_sql(); condition.matches('?').count()])
+    }
+
+    /// Keeps the rows whose lower-case `column` holds the text, taken literally.
+    pub fn containing(self, column: &'static str, text: Option<&str>) -> Select {
+        let Some(text) = text else { return self };
+        // SQLite refuses a very long pattern, and no email with its name is as long as this.
+        let text: String = text.trim().chars().take(MAX_SEARCH_CHARS).collect();
+        let literal = fold_case(&text).replace('!', "!!").replace('%', "!%").replace('_', "!_");
+        self.filter(&format!("{column} LIKE ? ESCAPE '!'"), params![format!("%{literal}%")])
+    }
+
+    /// The parameters of an `IN (…)` list. An empty list matches nothing.
+    pub fn placeholders(count: usize) -> String {
+        if count == 0 { "NULL".to_owned() } else { vec!["?"; count].join(", ") }
+    }
+
+    pub async fn fetch<T: FromRow>(
+        self,
+        conn: &Reader,
+        order_by: &'static str,
+        limit: u32,
+    ) -> Result<Vec<T>> {
+        self.fetch_with(conn, order_by, limit, T::from_row).await
+    }
+
+    /// Like [`fetch`](Self::fetch), for a query whose rows have no struct of their own.
+    pub async fn fetch_with<T>(
+        mut self,
+        conn: &Reader,
+        order_by: &'static str,
+        limit: u32,
+        read: impl Fn(&mut Row) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        self.params.push(limit.to_sql());
+        let text = format!("{} ORDER BY {order_by} LIMIT ?", self.sql);
+        let mut pieces = text.split('?');
+        let mut sql = pieces.next().unwrap_or_default().to_owned();
+        sql.extend(pieces.zip(1..).map(|(piece, number)| format!("${number}{piece}")));
+        conn.all_with(&sql, self.params, read).await
+    }
+
+    /// One page, in the order of the UUID `column`, which `position` reads from an item.
+    pub async fn page<T: FromRow>(
+        self,
+        conn: &Reader,
+        column: &'static str,
+        paging: &Paging,
+        position: impl Fn(&T) -> Uuid,
+    ) -> Result<List<T>> {
+        let after = paging.after::<Uuid>()?.unwrap_or_default();
+        let select = self.filter(&format!("{column} > ?"), params![after]);
+        let items = select.fetch(conn, column, u32::from(paging.limit) + 1).await?;
+        Ok(List::new(items, paging, position))
+    }
+}

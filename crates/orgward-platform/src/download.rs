@@ -1,0 +1,91 @@
+//! Files that are made as they are sent, and CSV that a spreadsheet won't run.
+
+use axum::body::Body;
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
+use futures_util::stream::{self, BoxStream, StreamExt};
+
+use super::error::{Error, Result};
+
+pub const CSV: &str = "text/csv; charset=utf-8";
+pub const JSON_LINES: &str = "application/x-ndjson";
+
+const FORMULA_STARTS: &str = "=+-@\u{ff1d}\u{ff0b}\u{ff0d}\u{ff20}";
+
+pub struct Download {
+    /// In plain ASCII, with no text of a user's.
+    pub name: String,
+    pub media_type: &'static str,
+    pub chunks: BoxStream<'static, Result<Vec<u8>>>,
+}
+
+impl Download {
+    pub fn after(self, start: Vec<u8>) -> Download {
+        Download { chunks: stream::iter([Ok(start)]).chain(self.chunks).boxed(), ..self }
+    }
+
+    /// Excel takes CSV for UTF-8 only after a byte-order mark, which trips programs up.
+    pub fn for_people(self) -> Download {
+        if self.media_type == CSV { self.after("\u{feff}".into()) } else { self }
+    }
+}
+
+pub fn csv<Row: IntoIterator<Item = impl AsRef<str>>>(
+    rows: impl IntoIterator<Item = Row>,
+) -> Result<Vec<u8>> {
+    let mut writer =
+        csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
+    for row in rows {
+        writer
+            .write_record(row.into_iter().map(|cell| defused(cell.as_ref())))
+            .map_err(Error::internal)?;
+    }
+    writer.into_inner().map_err(Error::internal)
+}
+
+/// A cell of ours as it was before it was made safe.
+pub fn as_written(cell: &str) -> String {
+    if !cell.contains('\'') {
+        return cell.to_owned();
+    }
+    let plain = FORMULA_STARTS.chars().fold(cell.to_owned(), |cell, start| {
+        cell.replace(&format!("'{start}"), &start.to_string())
+    });
+    if defused(&plain) == cell { plain } else { cell.to_owned() }
+}
+
+/// Puts an apostrophe before what would start a formula. A spreadsheet that is set to another
+/// separator starts a cell after a semicolon, a tab or a line break too.
+fn defused(cell: &str) -> String {
+    let (mut safe, mut is_start) = (String::with_capacity(cell.len()), true);
+    for letter in cell.chars() {
+        if is_start && FORMULA_STARTS.contains(letter) {
+            safe.push('\'');
+        }
+        safe.push(letter);
+        is_start =
+            ";\t\r\n".contains(letter) || is_start && (letter.is_whitespace() || letter == '"');
+    }
+    safe
+}
+
+impl IntoResponse for Download {
+    fn into_response(self) -> Response {
+        let disposition = format!("attachment; filename=\"{}\"", self.name);
+        let headers = [
+            (header::CONTENT_TYPE, self.media_type.to_owned()),
+            (header::CONTENT_DISPOSITION, disposition),
+        ];
+        (headers, Body::from_stream(self.chunks)).into_response()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn no_cell_starts_a_formula() {
+        let cells = ["=1+1", " @SUM(A1)", "a;\"-2", "a\n+b", "a-b=c", "pat@example.com"];
+        let safe = ["'=1+1", " '@SUM(A1)", "a;\"'-2", "a\n'+b", "a-b=c", "pat@example.com"];
+        assert_eq!(cells.map(super::defused), safe);
+    }
+}

@@ -1,0 +1,143 @@
+//! Throttles on what can be abused, such as guessing passwords and sending mail.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use orgward_core::chain::Digest;
+use orgward_core::time::{Span, Timestamp};
+use parking_lot::Mutex;
+use quick_cache::sync::Cache;
+use serde::Serialize;
+
+use super::redis::{Count, Redis};
+use super::window::Window;
+use crate::error::{Error, Result};
+
+const MAX_COUNTERS: usize = 200_000;
+
+/// At most `most` events in any span of `window`.
+#[derive(Clone, Copy)]
+pub struct Limit {
+    /// What is counted, in the plural.
+    pub of: &'static str,
+    pub most: u32,
+    pub window: Span,
+}
+
+impl Limit {
+    fn judge(self, (used, drops_at): Count, now: Timestamp) -> Result<()> {
+        if used < self.most {
+            return Ok(());
+        }
+        Err(Error::too_many(self.of, drops_at.map_or(self.window, |time| now.until(time))))
+    }
+
+    /// The same on every node.
+    fn id(self, key: impl Serialize) -> Digest {
+        Digest::of(serde_json::to_vec(&(self.of, key)).unwrap_or_default())
+    }
+}
+
+pub struct Limiter {
+    counters: Cache<[u8; 32], Arc<Mutex<Window>>>,
+    shared: Option<Arc<Redis>>,
+}
+
+impl Limiter {
+    pub fn new(shared: Option<Arc<Redis>>) -> Limiter {
+        Limiter { counters: Cache::new(MAX_COUNTERS), shared }
+    }
+
+    /// Counts an event, or refuses it. A refusal doesn't count.
+    pub async fn take(&self, limit: Limit, key: impl Serialize, now: Timestamp) -> Result<()> {
+        self.count(limit, limit.id(key), true, now).await
+    }
+
+    /// Fails as [`take`](Self::take) would, and counts nothing.
+    pub async fn check(&self, limit: Limit, key: impl Serialize, now: Timestamp) -> Result<()> {
+        self.count(limit, limit.id(key), false, now).await
+    }
+
+    /// Takes back the latest event.
+    pub async fn give_back(&self, limit: Limit, key: impl Serialize) {
+        let id = limit.id(key);
+        if let Some(counter) = self.counters.get(&id.0) {
+            counter.lock().undo_latest();
+        }
+        if let Some(redis) = &self.shared {
+            Box::pin(redis.give_back(id)).await;
+        }
+    }
+
+    pub async fn clear(&self, limit: Limit, key: impl Serialize) {
+        let id = limit.id(key);
+        self.counters.remove(&id.0);
+        if let Some(redis) = &self.shared {
+            Box::pin(redis.clear(id)).await;
+        }
+    }
+
+    async fn count(&self, limit: Limit, id: Digest, take: bool, now: Timestamp) -> Result<()> {
+        if let Some(redis) = &self.shared
+            && let Some(count) = Box::pin(redis.throttle(id, limit, take, now)).await
+        {
+            limit.judge(count, now)?;
+            // Counted here too, so that an outage doesn't start from nothing.
+            _ = self.count_here(limit, id, take, now);
+            return Ok(());
+        }
+        self.count_here(limit, id, take, now)
+    }
+
+    fn count_here(&self, limit: Limit, id: Digest, take: bool, now: Timestamp) -> Result<()> {
+        let counter = match take {
+            true => self.counters.get_or_insert_with(&id.0, || Result::<_>::Ok(Arc::default()))?,
+            false => self.counters.get(&id.0).unwrap_or_default(),
+        };
+        let mut window = counter.lock();
+        limit.judge((window.count(now), window.drops_below(limit.most)), now)?;
+        if take {
+            window.add(limit.window, now);
+        }
+        Ok(())
+    }
+}
+
+/// What one client can have: an IPv4 address, or a whole IPv6 /64.
+pub fn network_of(address: Option<IpAddr>) -> Option<u128> {
+    address.map(|address| match address {
+        IpAddr::V4(address) => address.to_bits().into(),
+        IpAddr::V6(address) => address.to_bits() >> 64 << 64,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LIMIT: Limit = Limit { of: "tries", most: 60, window: Span::minutes(1) };
+
+    #[tokio::test]
+    async fn a_client_over_its_rate_keeps_getting_its_share_and_never_more() {
+        let (limiter, mut passed) = (Limiter::new(None), Vec::new());
+        for at in (0..60_000).map(|tick| tick * 10_000) {
+            passed.extend(limiter.take(LIMIT, 1, Timestamp::from_micros(at)).await.map(|()| at));
+        }
+        assert_eq!(passed.len(), 600);
+        assert!(passed.windows(61).all(|run| run[60] - run[0] >= 60_000_000));
+    }
+
+    #[tokio::test]
+    async fn a_refusal_says_how_long_to_wait() {
+        let (limiter, start) = (Limiter::new(None), Timestamp::from_micros(0));
+        for _ in 0..60 {
+            limiter.take(LIMIT, 1, start).await.unwrap();
+        }
+        let later = Timestamp::from_micros(20_500_000);
+        assert_eq!(limiter.check(LIMIT, 1, later).await.unwrap_err().retry_after, Some(40));
+        limiter.take(LIMIT, 2, later).await.unwrap();
+        limiter.give_back(LIMIT, 1).await;
+        limiter.take(LIMIT, 1, later).await.unwrap();
+        limiter.take(LIMIT, 1, later).await.unwrap_err();
+    }
+}

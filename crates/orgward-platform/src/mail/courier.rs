@@ -1,0 +1,121 @@
+//! The task that empties the outbox. Any node may run it; a letter is sent at least once.
+
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use futures_util::stream::FuturesUnordered;
+use orgward_core::ids::SpaceId;
+use orgward_core::keys::IpRange;
+use tokio::sync::Notify;
+use tokio::time::sleep;
+
+use super::outbox::{self, Claimed, PLATFORM};
+use super::{Failure, MailServer, tenant_servers};
+use crate::clock::Clock;
+use crate::db::Database;
+use crate::error::Result;
+use crate::keyring::Keyring;
+
+const POLL: Duration = Duration::from_secs(1);
+/// So that a slow server holds up nobody's mail but its own.
+const PLATFORM_LANES: usize = 4;
+/// One each.
+const LANES_FOR_TENANTS: usize = 256;
+
+pub struct Courier<'a> {
+    pub db: &'a Database,
+    pub keyring: &'a Keyring,
+    pub clock: &'a Clock,
+    pub platform: Option<&'a MailServer>,
+    pub allowed_targets: &'a [IpRange],
+    /// Rung when this node has queued a letter.
+    pub bell: &'a Notify,
+}
+
+impl Courier<'_> {
+    pub async fn run(&self) {
+        let (mut lanes, mut open) = (FuturesUnordered::new(), Vec::new());
+        loop {
+            // The lanes go on meanwhile, since one may hold the connection that this waits for.
+            let mut looking = std::pin::pin!(self.wait_for_due());
+            let due = loop {
+                tokio::select! {
+                    due = &mut looking => break due,
+                    Some(carrier) = lanes.next() => {
+                        open.iter().position(|of| *of == carrier).map(|at| open.swap_remove(at));
+                    }
+                }
+            };
+            for (carrier, count) in due {
+                let most = match carrier {
+                    PLATFORM => self.platform.map_or(0, |_| PLATFORM_LANES),
+                    _ => usize::from(open.len() < LANES_FOR_TENANTS),
+                };
+                let running = open.iter().filter(|of| **of == carrier).count();
+                for _ in (running..most).take(count as usize) {
+                    open.push(carrier);
+                    lanes.push(self.lane(carrier));
+                }
+            }
+        }
+    }
+
+    async fn wait_for_due(&self) -> Vec<(SpaceId, u32)> {
+        tokio::select! {
+            () = sleep(POLL) => {}
+            () = self.bell.notified() => {}
+        }
+        let due = outbox::due(self.db.readers(), self.clock.now()).await;
+        due.inspect_err(|error| tracing::warn!(%error, "can't read the outbox")).unwrap_or_default()
+    }
+
+    async fn lane(&self, carrier: SpaceId) -> SpaceId {
+        if let Err(error) = self.send_all(carrier).await {
+            tracing::warn!(%error, "can't work through the outbox");
+        }
+        carrier
+    }
+
+    async fn send_all(&self, carrier: SpaceId) -> Result<()> {
+        loop {
+            let now = self.clock.now();
+            let claimed =
+                self.db.transact(async move |conn| outbox::claim(conn, carrier, now).await);
+            let Some(mail) = claimed.await? else { return Ok(()) };
+            let failure = self.send(carrier, &mail).await?.err();
+            if let Some(Failure { summary, .. }) = &failure {
+                let tenant = (carrier != PLATFORM).then(|| carrier.to_string());
+                tracing::warn!(mail = %mail.id, tenant, cause = summary, "can't send mail");
+            }
+            let (now, is_down) =
+                (self.clock.now(), failure.as_ref().is_some_and(|failure| !failure.is_final));
+            self.db
+                .transact(async move |conn| outbox::settle(conn, &mail, failure, now).await)
+                .await?;
+            // A server that fails gives its lane up, to one that may not.
+            if is_down {
+                return Ok(());
+            }
+        }
+    }
+
+    async fn send(&self, carrier: SpaceId, mail: &Claimed) -> Result<Result<(), Failure>> {
+        if mail.expires_at <= self.clock.now() {
+            return Ok(Err(Failure::new(true, "the message expired before it could be sent")));
+        }
+        let letter = mail.letter(self.keyring)?;
+        // A tenant that has dropped its server falls back on the platform's, never the reverse.
+        Ok(
+            match (
+                tenant_servers::get(self.db.readers(), self.keyring, carrier).await?,
+                self.platform,
+            ) {
+                (Some(own), _) => {
+                    own.server.send_guarded(mail.id, &letter, self.allowed_targets).await
+                }
+                (None, Some(platform)) => platform.send(mail.id, &letter).await,
+                (None, None) => Err(Failure::new(true, "no mail server is set")),
+            },
+        )
+    }
+}

@@ -1,0 +1,138 @@
+//! Letters that wait in the database, encrypted, until a server takes them or they expire.
+
+use orgward_core::ids::SpaceId;
+use orgward_core::time::{Span, Timestamp};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{Failure, Letter};
+use crate::db::expiry::{A_MONTH, Expiring};
+use crate::db::{Reader, Writer, from_row, params, stored_by_name};
+use crate::error::Result;
+use crate::keyring::{Keyring, context};
+
+/// Longer than an attempt can take. If its node dies, another sends the letter after this.
+const LEASE: Span = Span::minutes(1);
+const LONGEST_PAUSE: Span = Span::minutes(5);
+
+/// The carrier of what goes through the platform's own server. Any other is a tenant.
+pub const PLATFORM: SpaceId = SpaceId(Uuid::nil());
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum DeliveryStatus {
+    Queued,
+    /// The mail server has taken it.
+    Sent,
+    /// An attempt has failed, and more follow.
+    Retrying,
+    Failed,
+}
+
+stored_by_name!(DeliveryStatus);
+
+pub struct Envelope {
+    pub carrier: SpaceId,
+    /// The user or the invitation that the letter is about.
+    pub about: Uuid,
+    /// When the letter is no longer worth sending.
+    pub expires_at: Timestamp,
+}
+
+pub(super) struct Claimed {
+    pub id: Uuid,
+    sealed: Vec<u8>,
+    attempts: u32,
+    pub expires_at: Timestamp,
+}
+
+from_row!(Claimed { id, sealed, attempts, expires_at });
+
+impl Claimed {
+    pub fn letter(&self, keyring: &Keyring) -> Result<Letter> {
+        Ok(serde_json::from_slice(&keyring.open(&context::mail(self.id), &self.sealed)?)?)
+    }
+}
+
+pub async fn queue(
+    conn: &Writer,
+    keyring: &Keyring,
+    id: Uuid,
+    envelope: Envelope,
+    letter: &Letter,
+) -> Result<()> {
+    let Envelope { carrier, about, expires_at } = envelope;
+    let sealed = keyring.seal(&context::mail(id), serde_json::to_vec(letter)?)?;
+    let insert = "INSERT INTO mail_outbox (id, carrier, about, status, sealed, next_attempt_at, attempts, expires_at)
+                  VALUES ($1, $2, $3, $4, $5, 0, 0, $6)";
+    conn.execute(insert, params![id, carrier, about, DeliveryStatus::Queued, sealed, expires_at])
+        .await
+        .map(drop)
+}
+
+/// Drops the unsent letters about a user or an invitation.
+pub async fn cancel(conn: &Writer, about: Uuid) -> Result<()> {
+    conn.execute("DELETE FROM mail_outbox WHERE about = $1 AND sealed IS NOT NULL", params![about])
+        .await
+        .map(drop)
+}
+
+/// Gives up the letters that wait for a carrier.
+pub async fn abandon(conn: &Writer, carrier: SpaceId, reason: &str) -> Result<()> {
+    let update =
+        "UPDATE mail_outbox SET status = $2, error = $3, next_attempt_at = NULL, sealed = NULL
+                  WHERE carrier = $1 AND next_attempt_at IS NOT NULL";
+    conn.execute(update, params![carrier, DeliveryStatus::Failed, reason]).await.map(drop)
+}
+
+/// The carriers with letters that are due, and how many each has. Those that keep failing come last.
+pub(super) async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<(SpaceId, u32)>> {
+    let select = "SELECT carrier, COUNT(*) AS count FROM mail_outbox
+                  WHERE next_attempt_at IS NOT NULL AND next_attempt_at <= $1
+                  GROUP BY carrier ORDER BY MAX(attempts), COUNT(*)";
+    conn.all_with(select, params![now], |row| Ok((row.get("carrier")?, row.get("count")?))).await
+}
+
+/// Takes the letter that expires first, so a reset link overtakes a pile of invitations.
+pub(super) async fn claim(
+    conn: &Writer,
+    carrier: SpaceId,
+    now: Timestamp,
+) -> Result<Option<Claimed>> {
+    let claim = "UPDATE mail_outbox SET next_attempt_at = $3, attempts = attempts + 1 WHERE id = (
+            SELECT id FROM mail_outbox WHERE carrier = $1 AND next_attempt_at <= $2
+            ORDER BY expires_at, id LIMIT 1 FOR UPDATE SKIP LOCKED)
+        RETURNING id, sealed, attempts, expires_at";
+    Ok(conn.execute_returning(claim, params![carrier, now, now.plus(LEASE)]).await?.pop())
+}
+
+/// Records how an attempt went. The pause before the next one doubles each time.
+pub(super) async fn settle(
+    conn: &Writer,
+    mail: &Claimed,
+    failure: Option<Failure>,
+    now: Timestamp,
+) -> Result<()> {
+    let again_at = now.plus(Span::seconds_of(1 << mail.attempts.min(16)).min(LONGEST_PAUSE));
+    let (status, again_at) = match &failure {
+        None => (DeliveryStatus::Sent, None),
+        Some(failure) if failure.is_final || again_at >= mail.expires_at => {
+            (DeliveryStatus::Failed, None)
+        }
+        Some(_) => (DeliveryStatus::Retrying, Some(again_at)),
+    };
+    let update = "UPDATE mail_outbox SET status = $2, error = $3, next_attempt_at = $4,
+            sealed = CASE WHEN $4 IS NULL THEN NULL ELSE sealed END
+        WHERE id = $1 AND sealed IS NOT NULL";
+    conn.execute(update, params![mail.id, status, failure.map(|failure| failure.summary), again_at])
+        .await
+        .map(drop)
+}
+
+pub const EXPIRING: Expiring =
+    Expiring { table: "mail_outbox", key: "id", is_old: "expires_at < $1", kept: A_MONTH };
+
+pub async fn count_waiting(conn: &Reader) -> Result<i64> {
+    conn.one("SELECT COUNT(*) FROM mail_outbox WHERE next_attempt_at IS NOT NULL", params![]).await
+}

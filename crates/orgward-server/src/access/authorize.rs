@@ -1,0 +1,388 @@
+//! The authorizer, and the proofs that only it can make.
+
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+use orgward_core::decide::Grants;
+use orgward_core::evaluator::{CredentialLimits, Evaluator, Question, Subject};
+use orgward_core::ids::{KeyId, SpaceId, UserId};
+use orgward_core::keys::{outlasts_creator, scopes_in_force};
+use orgward_core::membership::Standing;
+use orgward_core::model::{Builtin, Level, PermissionSet};
+use orgward_core::time::Timestamp;
+use orgward_platform::error::{Code, Error, Result};
+
+use super::Person;
+use super::caller::{Call, PresentedKey, Principal, suspended_space};
+use super::facts::{Facts, SpaceFacts};
+use super::need::{Need, Sight};
+use super::place::{Place, SpaceName, SpaceRef};
+
+/// Proof that the caller may do `N` in a space. Every operation on a space takes one.
+///
+/// Only a [`Call`] makes one: [`Call::may`] for a read, and the write path for a change.
+pub struct Granted<N> {
+    sight: Access,
+    need: PhantomData<N>,
+}
+
+/// What a caller has in a space that they can see.
+#[derive(Clone)]
+struct Access {
+    place: Place,
+    standing: Standing,
+    evaluator: Evaluator,
+    key: Option<KeyId>,
+    /// The caller's session has not passed TOTP, whether or not the tenant requires it.
+    skipped_totp: bool,
+}
+
+impl<N> Clone for Granted<N> {
+    fn clone(&self) -> Granted<N> {
+        Granted { sight: self.sight.clone(), need: PhantomData }
+    }
+}
+
+impl<N> Granted<N> {
+    pub fn key(&self) -> Option<KeyId> {
+        self.sight.key
+    }
+
+    pub fn space(&self) -> &Place {
+        &self.sight.place
+    }
+
+    pub fn into_space(self) -> Place {
+        self.sight.place
+    }
+
+    pub fn standing(&self) -> &Standing {
+        &self.sight.standing
+    }
+
+    pub fn is_key(&self) -> bool {
+        self.sight.key.is_some()
+    }
+
+    /// Whether the caller is the backend or a platform administrator.
+    pub fn is_privileged(&self) -> bool {
+        self.sight.standing == Standing::Unbounded
+    }
+
+    /// The user whom the caller counts as: themselves, or a key's creator.
+    pub fn user(&self) -> Option<UserId> {
+        if let Standing::Member { user, .. } = self.sight.standing { user } else { None }
+    }
+
+    pub fn holds(&self, question: impl Into<Question>) -> bool {
+        self.sight.evaluator.allows(question)
+    }
+
+    pub fn has_skipped_totp(&self) -> bool {
+        self.sight.skipped_totp
+    }
+
+    /// For what needs no permission, but is more than seeing the space or leaving it.
+    pub fn require_sign_in(&self) -> Result<()> {
+        self.sight.evaluator.limits.session.map_or(Ok(()), |restriction| Err(restriction.into()))
+    }
+
+    /// Demands one more permission.
+    pub fn require(&self, permission: Builtin) -> Result<()> {
+        if self.holds(permission) {
+            return Ok(());
+        }
+        self.require_sign_in()?;
+        let name = permission.name();
+        Err(Error::forbidden(match self.sight.evaluator.limits.scopes {
+            Some(scopes) if scopes.contains(permission.id()) => format!(
+                "The key's scope `{name}` works only while its creator holds that permission. \
+                 Have a member who holds it rotate the key."
+            ),
+            Some(_) if permission == Builtin::KeysManage => format!(
+                "This needs `{name}`. With that scope a key only revokes keys; a member does the rest."
+            ),
+            Some(_) => format!("This needs a key with the scope `{name}`."),
+            None => format!("This needs the permission `{name}`. Ask for a role that has it."),
+        }))
+    }
+}
+
+impl<Held> Granted<Held> {
+    /// Trades the proof for that of another need, if the caller meets it.
+    pub fn demand<N: Need>(self) -> Result<Granted<N>> {
+        if N::OF_TENANTS && !self.space().is_tenant() {
+            let detail = "This belongs to the project's organization. Ask for it there.";
+            return Err(Error::new(Code::NotFound, detail));
+        }
+        if self.sight.evaluator.limits.session.is_some_and(|restriction| restriction.hides_space())
+        {
+            self.require_sign_in()?;
+        }
+        if self.is_key() && self.space().is_suspended() {
+            return Err(suspended_space());
+        }
+        let is_gateway = N::OR_GATEWAY && self.is_key() && self.holds(Builtin::GatewayRun);
+        if N::BACKEND_ONLY && !self.is_privileged() && !is_gateway {
+            return Err(not_privileged());
+        }
+        N::PERMISSION.map_or(Ok(()), |permission| self.require(permission))?;
+        Ok(Granted { sight: self.sight, need: PhantomData })
+    }
+}
+
+/// Proof that the caller is the backend or a platform administrator.
+pub struct Privileged(());
+
+/// Proof that the caller is the backend, acting for nobody.
+pub struct Backend(());
+
+/// Proof that the caller is this user, or the backend acting for them.
+pub struct Myself(Person);
+
+impl Deref for Myself {
+    type Target = Person;
+
+    fn deref(&self) -> &Person {
+        &self.0
+    }
+}
+
+/// Proof that the caller may create a tenant.
+pub struct Founder {
+    tenant: SpaceId,
+    user: Option<UserId>,
+    privileged: bool,
+}
+
+impl Founder {
+    /// The id that the new tenant gets.
+    pub fn tenant(&self) -> SpaceId {
+        self.tenant
+    }
+
+    pub fn user(&self) -> Option<UserId> {
+        self.user
+    }
+
+    pub fn is_privileged(&self) -> bool {
+        self.privileged
+    }
+}
+
+impl Principal {
+    pub fn is_privileged(&self) -> bool {
+        match self {
+            Principal::Backend => true,
+            Principal::User(user) => user.is_admin,
+            Principal::Key(_) => false,
+        }
+    }
+
+    pub(super) fn privileged(&self) -> Result<Privileged> {
+        self.is_privileged().then_some(Privileged(())).ok_or_else(not_privileged)
+    }
+
+    pub(super) fn myself(&self) -> Result<Myself> {
+        match self {
+            Principal::User(user) => Ok(Myself(user.clone())),
+            _ => Err(Error::forbidden(
+                "Only a user has an account: send an access token, or act for one.",
+            )),
+        }
+    }
+
+    pub(super) fn founder(&self, tenant: SpaceId) -> Result<Founder> {
+        let user = match self {
+            Principal::Backend => None,
+            Principal::User(user) => user.require_reach(None).map(|()| Some(user.id))?,
+            Principal::Key(_) => {
+                return Err(Error::forbidden(
+                    "A space's key can't create a space outside its own.",
+                ));
+            }
+        };
+        Ok(Founder { tenant, user, privileged: self.is_privileged() })
+    }
+}
+
+impl Facts<'_> {
+    /// `None` if the space is hidden from the caller.
+    pub(super) async fn sight(
+        self,
+        of: &Principal,
+        place: Place,
+        now: Timestamp,
+    ) -> Result<Option<Granted<Sight>>> {
+        let (model, space_suspended) = (self.model(), place.is_suspended());
+        let access = match of {
+            Principal::Backend => {
+                let limits = CredentialLimits::default();
+                let evaluator =
+                    Evaluator { subject: Subject::Backend, limits, space_suspended, now };
+                Access {
+                    place,
+                    standing: Standing::Unbounded,
+                    evaluator,
+                    key: None,
+                    skipped_totp: false,
+                }
+            }
+            Principal::Key(key) => {
+                let Some(scopes) = key.scopes_in(&place) else { return Ok(None) };
+                let (standing, creator_holds) = self.creator(key, &place).await?;
+                let subject = Subject::api_key(model, scopes, creator_holds);
+                let limits = CredentialLimits { scopes: Some(scopes), session: None };
+                let evaluator = Evaluator { subject, limits, space_suspended, now };
+                Access { place, standing, evaluator, key: Some(key.facts.id), skipped_totp: false }
+            }
+            Principal::User(user) => {
+                let evaluator = user.evaluator(model, &place, now);
+                let is_covered = user.confined_to().is_none_or(|only| only == place.tenant());
+                let standing = match evaluator.grants() {
+                    _ if user.is_admin => Standing::Unbounded,
+                    Some(grants) if !grants.is_empty() && is_covered => {
+                        Standing::Member { user: Some(user.id), grants: grants.clone() }
+                    }
+                    _ => return Ok(None),
+                };
+                let skipped_totp =
+                    user.session().is_some_and(|session| session.lacks_totp_for(place.tenant()));
+                Access { place, standing, evaluator, key: None, skipped_totp }
+            }
+        };
+        Ok(Some(Granted { sight: access, need: PhantomData }))
+    }
+
+    /// Authorizes again what a user, or with `None` the backend, set in motion earlier.
+    pub(crate) async fn still_may<N: Need>(
+        self,
+        user: Option<UserId>,
+        place: Place,
+        now: Timestamp,
+    ) -> Result<Option<Granted<N>>> {
+        let principal = match user {
+            None => Principal::Backend,
+            Some(id) => match self.user(id).await? {
+                Some(user) if !user.suspended => Principal::User(Person::not_calling(user)),
+                _ => return Ok(None),
+            },
+        };
+        Ok(self.sight(&principal, place, now).await?.and_then(|sight| sight.demand().ok()))
+    }
+
+    /// The scopes of a key that work in a space now. `None` if the key doesn't reach that space.
+    pub async fn key_scopes(
+        self,
+        key: &PresentedKey,
+        place: &Place,
+    ) -> Result<Option<PermissionSet>> {
+        let Some(scopes) = key.scopes_in(place) else { return Ok(None) };
+        if scopes.iter().all(outlasts_creator) {
+            return Ok(Some(scopes));
+        }
+        Ok(Some(scopes_in_force(self.model(), scopes, self.creator(key, place).await?.1)))
+    }
+
+    /// How a key's creator stands in a space now, and what they hold there.
+    async fn creator(self, key: &PresentedKey, place: &Place) -> Result<(Standing, PermissionSet)> {
+        let model = self.model();
+        let user = key.secret().creator;
+        if let Some(id) = user {
+            let creator = self.user(id).await?.filter(|creator| !creator.suspended);
+            if !creator.as_ref().is_some_and(|creator| creator.is_admin) {
+                let grants =
+                    creator.map(|creator| creator.grants(model, place)).unwrap_or_default();
+                let holds = grants.permissions();
+                return Ok((Standing::Member { user, grants }, holds));
+            }
+        }
+        // A key of the backend or of a platform administrator counts as an owner of its space.
+        let top = |level| model.level(level).map(|rules| model.shared_role(rules.top_role()));
+        let grants = match key.facts.space == place.id {
+            true => Grants { direct: top(place.level), ..Grants::default() },
+            false => Grants::brought_by(model, top(Level::Org).as_deref()),
+        };
+        Ok((Standing::Member { user, grants }, model.all_permissions()))
+    }
+
+    /// How someone who stands so in an organization stands in one of its projects. With `None`, in all of them.
+    pub async fn standing_below(
+        self,
+        in_org: &Standing,
+        project: Option<SpaceId>,
+    ) -> Result<Standing> {
+        let Standing::Member { user, grants } = in_org else { return Ok(Standing::Unbounded) };
+        let own = match user.zip(project).filter(|_| !grants.is_empty()) {
+            Some((user, project)) => {
+                self.user(user).await?.map(|user| user.grants_in(self.model(), project, None))
+            }
+            None => None,
+        };
+        let inherited = Grants::brought_by(self.model(), grants.direct.as_deref()).inherited;
+        Ok(Standing::Member {
+            user: *user,
+            grants: Grants { inherited, ..own.unwrap_or_default() },
+        })
+    }
+}
+
+impl PresentedKey {
+    fn scopes_in(&self, space: &SpaceFacts) -> Option<PermissionSet> {
+        if space.id == self.facts.space {
+            return Some(self.secret().scopes);
+        }
+        let in_projects = self.secret().project_scopes;
+        (space.parent == Some(self.facts.space) && !in_projects.is_empty()).then_some(in_projects)
+    }
+}
+
+impl Call {
+    /// Authorizes a read. Writes are authorized by [`Call::change`], under the tenant's lock.
+    pub async fn may<N: Need>(&self, space: &SpaceRef) -> Result<Granted<N>> {
+        self.find(space).await?.demand()
+    }
+
+    /// The space, or the same 404 whether it doesn't exist or is hidden from the caller.
+    pub(super) async fn find(&self, space: &SpaceRef) -> Result<Granted<Sight>> {
+        let sight =
+            match self.app.index.place_named(SpaceName::at(space.level, &space.name)).await? {
+                Some(place) => self.sees(place).await?,
+                None => None,
+            };
+        sight.ok_or_else(|| no_such(space.level))
+    }
+
+    pub async fn sees(&self, place: Place) -> Result<Option<Granted<Sight>>> {
+        self.facts().sight(&self.principal, place, self.now).await
+    }
+
+    /// The calling key's own space.
+    pub async fn own_space(&self, key: &PresentedKey) -> Result<Granted<Sight>> {
+        let gone = || Error::not_found("space");
+        let place = self.facts().place(key.facts.space).await?.ok_or_else(gone)?;
+        self.sees(place).await?.ok_or_else(gone)
+    }
+
+    pub fn privileged(&self) -> Result<Privileged> {
+        self.principal.privileged()
+    }
+
+    pub fn myself(&self) -> Result<Myself> {
+        self.principal.myself()
+    }
+
+    pub fn backend(&self) -> Result<Backend> {
+        let detail = "Only the app's backend may do this: send a system key and no acting user.";
+        let is_backend = matches!(self.principal, Principal::Backend);
+        is_backend.then_some(Backend(())).ok_or_else(|| Error::forbidden(detail))
+    }
+}
+
+pub(super) fn no_such(level: Level) -> Error {
+    Error::not_found(if level == Level::Org { "organization" } else { "project" })
+}
+
+fn not_privileged() -> Error {
+    Error::forbidden("Only the app's backend or a platform administrator may do this.")
+}

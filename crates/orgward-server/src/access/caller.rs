@@ -1,0 +1,322 @@
+//! From a presented secret to a caller.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use axum::http::HeaderValue;
+use orgward_core::chain::Digest;
+use orgward_core::ids::{SpaceId, UserId, parse_uuid};
+use orgward_core::keys::{Use, Verdict};
+use orgward_core::model::Builtin;
+use orgward_core::time::Timestamp;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::limits::{Admission, Claim};
+use uuid::Uuid;
+
+use super::facts::{Credential, Facts, KeyFacts, KeySecret, UserFacts};
+use super::sign_in::AccessToken;
+use super::{Person, UserCredential};
+use crate::app::App;
+
+const MAX_USER_AGENT_BYTES: usize = 512;
+/// A gateway makes several calls for each request that it serves, so its limit is this many times higher.
+const GATEWAY_RATE_FACTOR: u32 = 60;
+
+/// What a request presents.
+pub struct Credentials<'a> {
+    /// A key or an access token.
+    pub secret: &'a str,
+    pub acting_user: Option<&'a str>,
+}
+
+/// Where a request comes from.
+#[derive(Clone, Default)]
+pub struct Origin {
+    pub address: Option<IpAddr>,
+    pub user_agent: Option<HeaderValue>,
+}
+
+impl Origin {
+    pub(super) fn address_text(&self) -> Option<String> {
+        self.address.map(|address| address.to_string())
+    }
+
+    pub(super) fn user_agent_text(&self) -> Option<String> {
+        let bytes = self.user_agent.as_ref()?.as_bytes();
+        Some(String::from_utf8_lossy(&bytes[..bytes.len().min(MAX_USER_AGENT_BYTES)]).into_owned())
+    }
+}
+
+/// Whom a call is judged as.
+#[derive(Clone)]
+pub enum Principal {
+    /// The app's backend, or the command line.
+    Backend,
+    User(Person),
+    Key(PresentedKey),
+}
+
+/// A space's key, and which of its secrets was shown.
+#[derive(Clone)]
+pub struct PresentedKey {
+    pub facts: Arc<KeyFacts>,
+    pub hash: Digest,
+}
+
+impl PresentedKey {
+    pub fn secret(&self) -> &KeySecret {
+        let previous = self.facts.previous.as_ref().filter(|old| old.0.hash == self.hash);
+        previous.map_or(&self.facts.current, |old| &old.0)
+    }
+
+    pub fn is_revoked(&self, now: Timestamp) -> bool {
+        let in_grace = |(old, until): &(KeySecret, Option<Timestamp>)| {
+            old.hash == self.hash && until.is_some_and(|until| now < until)
+        };
+        let live = self.facts.current.hash == self.hash
+            || self.facts.previous.as_deref().is_some_and(in_grace);
+        self.facts.revoked || !live
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Presented {
+    /// On the command line.
+    Nothing,
+    Key(Arc<Credential>, Digest),
+    Token(AccessToken),
+}
+
+/// An authenticated request. Proofs of permission come from here and from nowhere else.
+#[derive(Clone)]
+pub struct Call {
+    pub(super) app: Arc<App>,
+    pub(super) principal: Principal,
+    pub(super) presented: Presented,
+    pub(super) origin: Origin,
+    /// When the request was authenticated. Reads are authorized as of this time.
+    pub(super) now: Timestamp,
+}
+
+impl Call {
+    /// From here on, the index is at least as new as the request.
+    pub(crate) async fn authenticate(
+        app: Arc<App>,
+        Credentials { secret, acting_user }: Credentials<'_>,
+        origin: Origin,
+    ) -> Result<Call> {
+        app.index.confirm().await?;
+        let (secret_hash, now) = (Digest::of(secret), app.now());
+        let facts = Facts::Index(&app.index);
+        if let Some(token) = AccessToken::read(&app, secret, secret_hash) {
+            let principal = Principal::User(token.admit(facts, now).await?);
+            if token.is_for_an_app() {
+                return Err(Error::forbidden(
+                    "This token was issued to an app, and only says who the user is. Pass it as `token` in a check, or act for the user with a system key.",
+                ));
+            }
+            if acting_user.is_some() {
+                return Err(cannot_act());
+            }
+            return Ok(Call { app, principal, presented: Presented::Token(token), origin, now });
+        }
+        let credential = app.index.credential_with(secret_hash).await?.ok_or_else(bad_key)?;
+        let acting = match acting_user {
+            Some(name) => Some(app.index.user_named(name).await?),
+            None => None,
+        };
+        let principal = admit(facts, &credential, secret_hash, acting, &origin, now).await?;
+        app.key_usage.note(credential.id(), now);
+        Ok(Call { app, principal, presented: Presented::Key(credential, secret_hash), origin, now })
+    }
+
+    /// The command line, whose authority is that it can open the database and the master key.
+    pub(crate) fn operator(app: Arc<App>) -> Call {
+        Call {
+            now: app.now(),
+            app,
+            principal: Principal::Backend,
+            presented: Presented::Nothing,
+            origin: Origin::default(),
+        }
+    }
+
+    /// The same caller, admitted again under a write's lock.
+    pub(super) async fn readmit(&self, facts: Facts<'_>, now: Timestamp) -> Result<Principal> {
+        let (credential, hash) = match &self.presented {
+            Presented::Nothing => return Ok(self.principal.clone()),
+            Presented::Token(token) => return token.admit(facts, now).await.map(Principal::User),
+            Presented::Key(credential, hash) => (credential, hash),
+        };
+        let credential = facts.credential(credential.id()).await?.ok_or_else(bad_key)?;
+        let acting = match self.user() {
+            Some(user) => Some(facts.user(user).await?),
+            None => None,
+        };
+        admit(facts, &credential, *hash, acting, &self.origin, now).await
+    }
+
+    /// Counts the request against its key's or its sign-in's limit. System keys have none.
+    pub async fn count_request(&self) -> Admission {
+        let (on, factor) = match &self.principal {
+            Principal::Key(key) if key.secret().scopes.contains(Builtin::GatewayRun.id()) => {
+                (key.facts.id.0, GATEWAY_RATE_FACTOR)
+            }
+            Principal::Key(key) => (key.facts.id.0, 1),
+            Principal::User(user) => match &user.credential {
+                UserCredential::Session(session) => (session.id.0, 1),
+                UserCredential::SystemKey | UserCredential::NotCalling => {
+                    return Admission::default();
+                }
+            },
+            Principal::Backend => return Admission::default(),
+        };
+        let per_minute = Some(self.app.settings.api_rate_limit.saturating_mul(factor))
+            .filter(|limit| *limit > 0);
+        self.app.gate.admit(&[Claim { on, per_minute, at_once: None }], None, self.app.now()).await
+    }
+
+    /// Whether the backend is acting for a user.
+    pub fn is_acting(&self) -> bool {
+        matches!(
+            &self.principal,
+            Principal::User(Person { credential: UserCredential::SystemKey, .. })
+        )
+    }
+
+    /// The time of the request.
+    pub fn now(&self) -> Timestamp {
+        self.now
+    }
+
+    pub fn app(&self) -> &App {
+        &self.app
+    }
+
+    pub(crate) fn facts(&self) -> Facts<'_> {
+        Facts::Index(&self.app.index)
+    }
+
+    pub(crate) fn readers(&self) -> &Reader {
+        self.app.db.readers()
+    }
+
+    pub(crate) async fn user_named(&self, name: &str) -> Result<Option<Arc<UserFacts>>> {
+        self.app.index.user_named(name).await
+    }
+
+    /// A user by name. The caller comes with their own sign-in.
+    pub(crate) async fn person_named(&self, name: &str) -> Result<Option<Person>> {
+        match &self.principal {
+            Principal::User(caller) if caller.answers_to(name) => Ok(Some(caller.clone())),
+            _ => Ok(self.user_named(name).await?.map(Person::not_calling)),
+        }
+    }
+
+    pub fn address(&self) -> Option<IpAddr> {
+        self.origin.address
+    }
+
+    /// The id to filter a list by: a user's, or the name itself if it is the UUID of a key or of a
+    /// deleted user. Any other name matches nothing, just as a stranger's does.
+    pub(crate) async fn id_for_filter(&self, name: &str) -> Result<Uuid> {
+        let user = self.user_named(name).await?.map(|user| user.id.0);
+        Ok(user.or(parse_uuid(name)).unwrap_or_default())
+    }
+
+    pub fn principal(&self) -> &Principal {
+        &self.principal
+    }
+
+    /// The user who calls, or whom the backend acts for.
+    pub fn user(&self) -> Option<UserId> {
+        if let Principal::User(user) = &self.principal { Some(user.id) } else { None }
+    }
+
+    /// The only tenant that the caller's sign-in reaches, if it is so limited.
+    pub fn confined_to(&self) -> Option<SpaceId> {
+        if let Principal::User(user) = &self.principal { user.confined_to() } else { None }
+    }
+
+    /// Whether the caller is the user of this UUID, external id or email.
+    pub fn is_user(&self, name: &str) -> bool {
+        matches!(&self.principal, Principal::User(user) if user.answers_to(name))
+    }
+}
+
+/// `acting` is `Some(None)` if the request names a user who doesn't exist.
+async fn admit(
+    facts: Facts<'_>,
+    credential: &Credential,
+    hash: Digest,
+    acting: Option<Option<Arc<UserFacts>>>,
+    origin: &Origin,
+    now: Timestamp,
+) -> Result<Principal> {
+    let unauthorized = |detail| Err(Error::new(Code::Unauthorized, detail));
+    match (credential, acting) {
+        (Credential::System(key), _) if key.revoked => Err(bad_key()),
+        (Credential::System(_), None) => Ok(Principal::Backend),
+        (Credential::System(_), Some(None)) => {
+            unauthorized("Orgward-Acting-User names no user. Create the user first.")
+        }
+        (Credential::System(_), Some(Some(user))) if user.suspended => {
+            unauthorized("Orgward-Acting-User names a suspended user.")
+        }
+        (Credential::System(_), Some(Some(facts))) => {
+            Ok(Principal::User(Person { facts, credential: UserCredential::SystemKey }))
+        }
+        (Credential::Space(key), acting) => {
+            let key = PresentedKey { facts: key.clone(), hash };
+            admit_key(facts, &key, origin, now).await?;
+            match acting {
+                Some(_) => Err(cannot_act()),
+                None => Ok(Principal::Key(key)),
+            }
+        }
+    }
+}
+
+async fn admit_key(
+    facts: Facts<'_>,
+    key: &PresentedKey,
+    origin: &Origin,
+    now: Timestamp,
+) -> Result<()> {
+    let place = facts.place(key.facts.space).await?.ok_or_else(bad_key)?;
+    let verdict = key.facts.restrictions.judge(Use {
+        now,
+        revoked: key.is_revoked(now),
+        in_scope: true,
+        endpoint: None,
+        address: origin.address,
+        space_suspended: place.is_suspended(),
+    });
+    let restricted = |detail| Err(Error::new(Code::KeyRestricted, detail));
+    match verdict {
+        Verdict::Valid => Ok(()),
+        Verdict::Expired => {
+            Err(Error::new(Code::Unauthorized, "This key has expired. Use another."))
+        }
+        Verdict::Endpoint => restricted("This key is locked to endpoints of the app. Use another."),
+        Verdict::Ip => restricted("This key's IP lists refuse your address."),
+        Verdict::Suspended => Err(suspended_space()),
+        _ => Err(bad_key()),
+    }
+}
+
+fn cannot_act() -> Error {
+    Error::forbidden("Only a system key can act for a user.")
+}
+
+fn bad_key() -> Error {
+    Error::new(
+        Code::Unauthorized,
+        "This key or token is unknown or revoked. Check it, or get another.",
+    )
+}
+
+pub(super) fn suspended_space() -> Error {
+    Error::new(Code::SpaceSuspended, "The space is suspended, so no key works in it.")
+}

@@ -1,0 +1,75 @@
+//! What decisions rest on: the little that must be known of a user, a space and a key.
+
+mod key;
+mod session;
+mod space;
+mod user;
+
+use std::sync::Arc;
+
+use orgward_core::ids::{ChainId, SessionId, SpaceId, UserId};
+use orgward_core::model::Model;
+use orgward_core::session::SessionFacts;
+use orgward_platform::db::Reader;
+use orgward_platform::error::Result;
+use uuid::Uuid;
+
+pub use self::key::{Credential, KeyFacts, KeySecret, SystemKeyFacts};
+pub(super) use self::session::load_session;
+pub use self::space::SpaceFacts;
+pub use self::user::UserFacts;
+use super::index::Index;
+
+/// Where facts are read from. The rules that use them are the same either way.
+#[derive(Clone, Copy)]
+pub enum Facts<'a> {
+    /// Memory, for checks and reads.
+    Index(&'a Index),
+    /// The database, for a write that holds this chain's lock. Users come with their roles in that
+    /// tenant alone.
+    Locked { conn: &'a Reader, model: &'a Model, chain: ChainId },
+}
+
+impl<'a> Facts<'a> {
+    pub fn model(self) -> &'a Model {
+        match self {
+            Facts::Index(index) => index.model(),
+            Facts::Locked { model, .. } => model,
+        }
+    }
+
+    pub async fn user(self, id: UserId) -> Result<Option<Arc<UserFacts>>> {
+        match self {
+            Facts::Index(index) => index.get(id.0).await,
+            Facts::Locked { conn, model, chain } => {
+                let load = UserFacts::load(conn, model, id, Some(chain));
+                Ok(Box::pin(load).await?.map(Arc::new))
+            }
+        }
+    }
+
+    pub async fn space(self, id: SpaceId) -> Result<Option<Arc<SpaceFacts>>> {
+        match self {
+            Facts::Index(index) => index.get(id.0).await,
+            Facts::Locked { conn, .. } => {
+                Ok(Box::pin(SpaceFacts::load(conn, id)).await?.map(Arc::new))
+            }
+        }
+    }
+
+    pub async fn session(self, id: SessionId) -> Result<Option<Arc<SessionFacts>>> {
+        match self {
+            Facts::Index(index) => index.get(id.0).await,
+            Facts::Locked { conn, .. } => Ok(Box::pin(load_session(conn, id)).await?.map(Arc::new)),
+        }
+    }
+
+    pub async fn credential(self, id: Uuid) -> Result<Option<Arc<Credential>>> {
+        match self {
+            Facts::Index(index) => index.get(id).await,
+            Facts::Locked { conn, model, .. } => {
+                Ok(Box::pin(Credential::load(conn, model, id)).await?.map(Arc::new))
+            }
+        }
+    }
+}

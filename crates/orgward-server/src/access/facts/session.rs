@@ -1,0 +1,32 @@
+//! Loads how a session's user signed in.
+
+use orgward_core::ids::SessionId;
+use orgward_core::session::{SessionFacts, SsoSession};
+use orgward_platform::db::{Reader, params};
+use orgward_platform::error::Result;
+
+pub(in crate::access) async fn load_session(
+    conn: &Reader,
+    id: SessionId,
+) -> Result<Option<SessionFacts>> {
+    let select = "SELECT user_id, passed_totp, created_at, sso_tenant_id, sso_reach, sso_confirmed
+                  FROM sessions WHERE id = $1";
+    conn.first_with(select, params![id], |row| {
+        let sso = match row.get("sso_tenant_id")? {
+            Some(tenant) => Some(SsoSession {
+                tenant,
+                max_role: row.get::<Option<_>>("sso_reach")?.unwrap_or_default(),
+                confirmed: row.get::<Option<_>>("sso_confirmed")? == Some(true),
+            }),
+            None => None,
+        };
+        Ok(SessionFacts {
+            id,
+            user: row.get("user_id")?,
+            passed_totp: row.get("passed_totp")?,
+            created_at: row.get("created_at")?,
+            sso,
+        })
+    })
+    .await
+}

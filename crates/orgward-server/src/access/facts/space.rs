@@ -1,0 +1,80 @@
+//! A space's place, status, plan and demands on sign-ins.
+
+use orgward_core::ids::{SpaceId, parse_uuid};
+use orgward_core::model::Level;
+use orgward_platform::db::{Reader, from_row, params};
+use orgward_platform::error::Result;
+use orgward_platform::fields::{Status, domain_of};
+
+use crate::access::Terms;
+
+#[derive(Debug, PartialEq)]
+pub struct SpaceFacts {
+    pub id: SpaceId,
+    pub level: Level,
+    pub parent: Option<SpaceId>,
+    pub external_id: String,
+    /// Its own. [`crate::access::Place::is_suspended`] also counts its organization's.
+    pub status: Status,
+    pub require_totp: bool,
+    /// A tenant's.
+    pub plan: Option<String>,
+    pub terms: Terms,
+    /// The domains on which a tenant enforces single sign-on.
+    pub sso_domains: Box<[String]>,
+}
+
+from_row!(SpaceFacts, |row| {
+    id, level,
+    parent: row.get("parent_id")?,
+    external_id, status, require_totp, plan,
+    terms: row.nested()?,
+    sso_domains: Box::default(),
+});
+
+impl SpaceFacts {
+    pub(in crate::access) async fn load(conn: &Reader, id: SpaceId) -> Result<Option<SpaceFacts>> {
+        let select =
+            "SELECT s.id, s.level, s.parent_id, s.external_id, s.status, s.require_totp, s.plan,
+                overrides, monthly_budget, spent_in, spent, balance, d.domain
+            FROM spaces s LEFT JOIN billing ON space_id = s.id
+            LEFT JOIN sso_connections c ON c.tenant_id = s.id AND c.enforce
+            LEFT JOIN domains d ON d.tenant_id = c.tenant_id AND d.verified_at IS NOT NULL
+            WHERE s.id = $1 ORDER BY d.id";
+        // The query has a row for each enforced domain, and they differ in nothing else.
+        let rows: Vec<(SpaceFacts, Option<String>)> = conn
+            .all_with(select, params![id], |row| Ok((row.nested()?, row.get("domain")?)))
+            .await?;
+        let (mut spaces, domains): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        let sso_domains = domains.into_iter().flatten().collect();
+        Ok(spaces.pop().map(|space| SpaceFacts { sso_domains, ..space }))
+    }
+
+    pub fn enforces_sso_on(&self, email: &str) -> bool {
+        self.sso_domains.iter().any(|domain| domain == domain_of(email))
+    }
+
+    /// Looks a space up by UUID or external id, in that order.
+    pub(crate) async fn id_named(
+        conn: &Reader,
+        level: Level,
+        name: &str,
+    ) -> Result<Option<SpaceId>> {
+        if name.contains('\0') {
+            return Ok(None);
+        }
+        let select = "SELECT id FROM (
+                          SELECT id, 1 AS preference FROM spaces WHERE id = $1 AND level = $2
+                          UNION ALL SELECT id, 2 FROM spaces WHERE level = $2 AND external_id = $3
+                      ) AS named ORDER BY preference";
+        conn.first(select, params![parse_uuid(name), level, name]).await
+    }
+
+    pub fn tenant(&self) -> SpaceId {
+        self.parent.unwrap_or(self.id)
+    }
+
+    pub fn is_tenant(&self) -> bool {
+        self.parent.is_none()
+    }
+}

@@ -1,0 +1,211 @@
+//! A user's names, status, roles and delegations.
+
+use std::sync::Arc;
+
+use orgward_core::decide::{Grants, GroupName, GroupRole};
+use orgward_core::evaluator::{Delegation, UserRights};
+use orgward_core::ids::{ChainId, SpaceId, UserId, parse_uuid};
+use orgward_core::model::{Level, Model, Role};
+use orgward_platform::db::{Reader, Select, from_row, params};
+use orgward_platform::error::Result;
+use orgward_platform::fields::{Status, SystemRole, fold_case};
+use smallvec::SmallVec;
+
+use super::SpaceFacts;
+use crate::access::RoleDefinition;
+use crate::access::roles::MaybeDefinition;
+
+/// Laid out to be small, since an index may hold a million.
+#[derive(Clone, Debug, PartialEq)]
+pub struct UserFacts {
+    pub id: UserId,
+    /// The email, and then the external id if there is one.
+    pub(in crate::access) names: Box<str>,
+    email_bytes: u32,
+    pub suspended: bool,
+    pub is_admin: bool,
+    /// Direct roles, in the order of their spaces' ids.
+    pub roles: SmallVec<[(SpaceId, Arc<Role>); 1]>,
+    pub(in crate::access) indirect: Option<Box<Indirect>>,
+}
+
+/// What most users lack.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::access) struct Indirect {
+    /// The project roles of their groups, in the order of the projects' ids.
+    pub group_roles: Box<[(SpaceId, GroupRole)]>,
+    pub delegations: Box<[(SpaceId, Delegation)]>,
+}
+
+async fn load_delegations(
+    conn: &Reader,
+    model: &Model,
+    user: UserId,
+) -> Result<Box<[(SpaceId, Delegation)]>> {
+    let select =
+        "SELECT space_id, risk_tiers, expires_at FROM delegations WHERE user_id = $1 ORDER BY id";
+    let all = conn.all_with(select, params![user], |row| {
+        let names: Vec<String> = row.json("risk_tiers")?;
+        let tiers = names.iter().filter_map(|name| model.risk_tier_named(name));
+        let tiers = tiers.fold(0, |set, tier| set | 1 << tier);
+        Ok((row.get("space_id")?, Delegation { tiers, expires_at: row.get("expires_at")? }))
+    });
+    Ok(all.await?.into())
+}
+
+async fn load_group_roles(
+    conn: &Reader,
+    model: &Model,
+    user: UserId,
+    only_in: Option<ChainId>,
+) -> Result<Box<[(SpaceId, GroupRole)]>> {
+    let select = format!(
+        "SELECT r.space_id, g.id AS group_id, g.name AS group_name, r.role, {}
+        FROM group_members m JOIN group_roles r ON r.group_id = m.group_id
+        JOIN member_groups g ON g.id = m.group_id
+        LEFT JOIN custom_roles c ON c.tenant_id = m.tenant_id AND c.name = r.role",
+        RoleDefinition::COLUMNS
+    );
+    let select = Select::new(&select, params![])
+        .filter("m.user_id = ?", params![user])
+        .filter_by("m.tenant_id = ?", only_in);
+    let held = select.fetch_with(conn, "r.space_id, g.id", u32::MAX, |row| {
+        let (project, name): (SpaceId, String) = (row.get("space_id")?, row.get("role")?);
+        let group = Arc::new(GroupName { id: row.get("group_id")?, name: row.get("group_name")? });
+        let role = row.nested::<MaybeDefinition>()?.or_of_model(model, Level::Project, &name);
+        Ok(role.map(|role| (project, GroupRole { group, role })))
+    });
+    Ok(held.await?.into_iter().flatten().collect())
+}
+
+/// A user with one of their memberships. A user who has none gets one row without it.
+struct UserRow {
+    email: String,
+    external_id: Option<String>,
+    status: Status,
+    system_role: SystemRole,
+    has_delegations: bool,
+    has_groups: bool,
+    space_id: Option<SpaceId>,
+    space_level: Option<Level>,
+    role: Option<String>,
+    custom_role: MaybeDefinition,
+}
+
+from_row!(UserRow, |row| {
+    email, external_id, status, system_role, has_delegations, has_groups, space_id, space_level,
+    role,
+    custom_role: row.nested()?,
+});
+
+impl UserFacts {
+    pub(in crate::access) async fn load(
+        conn: &Reader,
+        model: &Model,
+        id: UserId,
+        only_in: Option<ChainId>,
+    ) -> Result<Option<UserFacts>> {
+        let tenant = if only_in.is_some() { "AND m.tenant_id = ?" } else { "" };
+        let select = format!(
+            "SELECT u.email, u.external_id, u.status, u.system_role,
+                EXISTS (SELECT 1 FROM delegations d WHERE d.user_id = u.id) AS has_delegations,
+                EXISTS (SELECT 1 FROM group_members g WHERE g.user_id = u.id) AS has_groups,
+                m.space_id, m.level AS space_level, m.role, {}
+            FROM users u LEFT JOIN memberships m ON m.user_id = u.id {tenant}
+            LEFT JOIN custom_roles c ON c.tenant_id = m.tenant_id AND c.name = m.role",
+            RoleDefinition::COLUMNS
+        );
+        let select = Select::new(&select, only_in.map(|chain| params![chain]).unwrap_or_default());
+        let rows: Vec<UserRow> =
+            select.filter("u.id = ?", params![id]).fetch(conn, "m.space_id", u32::MAX).await?;
+        let Some(user) = rows.first() else { return Ok(None) };
+        let roles = rows.iter().filter_map(|row| {
+            let role = row.custom_role.or_of_model(model, row.space_level?, row.role.as_deref()?);
+            row.space_id.zip(role)
+        });
+        let group_roles = match user.has_groups {
+            true => load_group_roles(conn, model, id, only_in).await?,
+            false => Box::default(),
+        };
+        let delegations = match user.has_delegations {
+            true => load_delegations(conn, model, id).await?,
+            false => Box::default(),
+        };
+        Ok(Some(UserFacts {
+            id,
+            names: [&user.email, user.external_id.as_deref().unwrap_or_default()].concat().into(),
+            email_bytes: user.email.len() as u32,
+            suspended: user.status == Status::Suspended,
+            is_admin: user.system_role == SystemRole::Admin,
+            roles: roles.collect(),
+            indirect: (!group_roles.is_empty() || !delegations.is_empty())
+                .then(|| Box::new(Indirect { group_roles, delegations })),
+        }))
+    }
+
+    pub fn email(&self) -> &str {
+        &self.names[..self.email_bytes as usize]
+    }
+
+    pub fn external_id(&self) -> Option<&str> {
+        Some(&self.names[self.email_bytes as usize..]).filter(|id| !id.is_empty())
+    }
+
+    pub fn group_roles(&self) -> &[(SpaceId, GroupRole)] {
+        self.indirect.as_ref().map_or(&[], |indirect| &indirect.group_roles)
+    }
+
+    /// Looks a user up by UUID, external id or email, in that order.
+    pub(crate) async fn id_named(conn: &Reader, name: &str) -> Result<Option<UserId>> {
+        if name.contains('\0') {
+            return Ok(None);
+        }
+        let select = "SELECT id FROM (
+                          SELECT id, 1 AS preference FROM users WHERE id = $1
+                          UNION ALL SELECT id, 2 FROM users WHERE external_id = $2
+                          UNION ALL SELECT id, 3 FROM users WHERE email = $3
+                      ) AS named ORDER BY preference";
+        conn.first(select, params![parse_uuid(name), name, fold_case(name)]).await
+    }
+
+    pub fn answers_to(&self, name: &str) -> bool {
+        self.external_id() == Some(name)
+            || self.email() == name
+            || parse_uuid(name) == Some(self.id.0)
+            || (name.contains('@') && *self.email() == *fold_case(name))
+    }
+
+    /// What the user holds in a space, as the evaluator takes it.
+    pub fn rights(&self, model: &Model, space: &SpaceFacts) -> UserRights {
+        let delegations = self.indirect.iter().flat_map(|indirect| &indirect.delegations);
+        UserRights {
+            grants: self.grants(model, space),
+            delegations: delegations
+                .filter(|(of, _)| *of == space.id)
+                .map(|(_, held)| *held)
+                .collect(),
+            as_platform_admin: self.is_admin.then(|| Box::new(model.permissions_at(space.level))),
+            suspended: self.suspended,
+        }
+    }
+
+    pub fn role_in(&self, space: SpaceId) -> Option<&Arc<Role>> {
+        let at = self.roles.binary_search_by_key(&space, |(space, _)| *space).ok()?;
+        Some(&self.roles[at].1)
+    }
+
+    pub fn grants(&self, model: &Model, space: &SpaceFacts) -> Grants {
+        self.grants_in(model, space.id, space.parent)
+    }
+
+    pub fn grants_in(&self, model: &Model, space: SpaceId, org: Option<SpaceId>) -> Grants {
+        let from = self.group_roles().partition_point(|(project, _)| *project < space);
+        let by_groups =
+            self.group_roles()[from..].iter().take_while(|(project, _)| *project == space);
+        Grants {
+            direct: self.role_in(space).cloned(),
+            by_groups: by_groups.map(|(_, held)| held.clone()).collect(),
+            ..Grants::brought_by(model, org.and_then(|org| self.role_in(org)).map(Arc::as_ref))
+        }
+    }
+}

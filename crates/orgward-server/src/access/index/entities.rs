@@ -1,0 +1,116 @@
+//! Each kind of facts: where the index keeps it, how it is read, and what it weighs.
+
+use orgward_core::decide::GroupName;
+use orgward_core::ids::{SessionId, SpaceId, UserId};
+use orgward_core::model::Role;
+use orgward_core::session::SessionFacts;
+use orgward_platform::error::Result;
+use uuid::Uuid;
+
+use super::shelf::Weigh;
+use super::{Entity, FactShelf, Index};
+use crate::access::facts::{Credential, KeyFacts, SpaceFacts, UserFacts, load_session};
+use crate::access::sign_in::AccessToken;
+use crate::access::{AppliedPolicy, Provisions};
+
+impl Entity for UserFacts {
+    fn shelf(index: &Index) -> &FactShelf<UserFacts> {
+        &index.users
+    }
+
+    async fn read(index: &Index, id: Uuid) -> Result<Option<UserFacts>> {
+        UserFacts::load(&index.conn, &index.model, UserId(id), None).await
+    }
+}
+
+impl Entity for SpaceFacts {
+    fn shelf(index: &Index) -> &FactShelf<SpaceFacts> {
+        &index.spaces
+    }
+
+    async fn read(index: &Index, id: Uuid) -> Result<Option<SpaceFacts>> {
+        SpaceFacts::load(&index.conn, SpaceId(id)).await
+    }
+}
+
+impl Entity for Credential {
+    fn shelf(index: &Index) -> &FactShelf<Credential> {
+        &index.credentials
+    }
+
+    async fn read(index: &Index, id: Uuid) -> Result<Option<Credential>> {
+        Credential::load(&index.conn, &index.model, id).await
+    }
+}
+
+impl Entity for SessionFacts {
+    fn shelf(index: &Index) -> &FactShelf<SessionFacts> {
+        &index.sessions
+    }
+
+    async fn read(index: &Index, id: Uuid) -> Result<Option<SessionFacts>> {
+        load_session(&index.conn, SessionId(id)).await
+    }
+}
+
+impl Entity for Provisions {
+    fn shelf(index: &Index) -> &FactShelf<Provisions> {
+        &index.provisions
+    }
+
+    async fn read(index: &Index, id: Uuid) -> Result<Option<Provisions>> {
+        Provisions::load(&index.conn, id).await.map(Some)
+    }
+}
+
+impl Weigh for Provisions {
+    fn heap_bytes(&self) -> usize {
+        let policies = self.policies.iter().map(|policy| {
+            size_of::<AppliedPolicy>() + policy.name.len() + policy.document.text().len()
+        });
+        policies.chain(self.secrets.iter().map(|(name, sealed)| name.len() + sealed.len())).sum()
+    }
+}
+
+impl Weigh for SessionFacts {}
+
+impl Weigh for AccessToken {}
+
+impl Weigh for UserFacts {
+    fn heap_bytes(&self) -> usize {
+        let by_groups = self.group_roles().iter();
+        let held = self
+            .roles
+            .iter()
+            .map(|(_, role)| role)
+            .chain(by_groups.clone().map(|(_, held)| &held.role));
+        let custom =
+            held.filter(|role| role.is_custom).map(|role| size_of::<Role>() + role.name.len());
+        let groups = by_groups
+            .map(|held| size_of_val(held) + size_of::<GroupName>() + held.1.group.name.len());
+        let indirect = self
+            .indirect
+            .as_deref()
+            .map(|held| size_of_val(held) + size_of_val(&*held.delegations));
+        let roles = self.roles.spilled().then(|| size_of_val(&*self.roles));
+        self.names.len() + custom.chain(groups).chain(indirect).chain(roles).sum::<usize>()
+    }
+}
+
+impl Weigh for SpaceFacts {
+    fn heap_bytes(&self) -> usize {
+        self.external_id.len() + self.sso_domains.iter().map(String::len).sum::<usize>()
+    }
+}
+
+impl Weigh for Credential {
+    fn heap_bytes(&self) -> usize {
+        let Credential::Space(key) = self else { return 0 };
+        let lists = &key.restrictions;
+        let texts = key.scope_names.iter().chain(&lists.endpoints).chain([&key.name]);
+        size_of::<KeyFacts>()
+            + texts.map(|text| size_of::<String>() + text.len()).sum::<usize>()
+            + size_of_val(&*lists.ip_allow)
+            + size_of_val(&*lists.ip_block)
+    }
+}

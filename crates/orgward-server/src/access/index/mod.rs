@@ -1,0 +1,250 @@
+//! The in-memory index that checks are answered from.
+//!
+//! Users, spaces and keys load one at a time, on first use, into bounded caches. A write names what
+//! it changed in notices, and each node drops those entries before it answers again.
+
+mod entities;
+mod fence;
+mod follow;
+mod hints;
+mod names;
+mod postgres;
+mod shelf;
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use anyhow::ensure;
+use foldhash::quality::RandomState;
+use orgward_core::chain::Digest;
+use orgward_core::ids::{SpaceId, parse_uuid};
+use orgward_core::model::{Level, Model};
+use orgward_core::session::SessionFacts;
+use orgward_platform::db::{Invalidation, Reader};
+use orgward_platform::error::{Error, Result};
+use orgward_platform::metrics::METRICS;
+use uuid::Uuid;
+
+use self::fence::Fence;
+pub use self::fence::StoredModel;
+use self::follow::Follower;
+pub use self::follow::Writers;
+use self::hints::Hints;
+use self::names::KnownNames;
+pub use self::names::Name;
+use self::shelf::{Shelf, Weigh};
+use super::Provisions;
+use super::facts::{Credential, SpaceFacts, UserFacts};
+use super::sign_in::AccessToken;
+
+const MIB: u64 = 1 << 20;
+
+type FactShelf<T> = Shelf<Uuid, Option<Arc<T>>>;
+
+pub struct Index {
+    model: Arc<Model>,
+    conn: Reader,
+    users: FactShelf<UserFacts>,
+    spaces: FactShelf<SpaceFacts>,
+    credentials: FactShelf<Credential>,
+    sessions: FactShelf<SessionFacts>,
+    provisions: FactShelf<Provisions>,
+    /// Access tokens whose signature has been verified, by their hash.
+    tokens: Shelf<Digest, AccessToken>,
+    hints: Hints,
+    /// From a fingerprint to the hash of a name that the database doesn't have.
+    absent: Shelf<u64, u64>,
+    known: KnownNames,
+    hasher: RandomState,
+    follower: Follower,
+    fence: Fence,
+}
+
+/// A kind of facts that the index holds.
+pub(super) trait Entity: Sized + PartialEq + std::fmt::Debug + Weigh {
+    fn shelf(index: &Index) -> &FactShelf<Self>;
+
+    fn read(index: &Index, id: Uuid) -> impl Future<Output = Result<Option<Self>>> + Send;
+}
+
+impl Index {
+    pub(crate) fn new(model: Arc<Model>, conn: Reader, writers: Writers, cache_mib: u64) -> Index {
+        let share = |percent: u64| cache_mib * MIB * percent / 100;
+        Index {
+            model,
+            conn,
+            users: Shelf::new(share(45)),
+            spaces: Shelf::new(share(8)),
+            credentials: Shelf::new(share(12)),
+            provisions: Shelf::of_large_values(share(9)),
+            sessions: Shelf::new(share(5)),
+            tokens: Shelf::new(share(5)),
+            hints: Hints::new(share(15)),
+            absent: Shelf::new(share(1)),
+            known: KnownNames::default(),
+            hasher: RandomState::default(),
+            follower: Follower::new(writers),
+            fence: Fence::default(),
+        }
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    pub async fn user_named(&self, name: &str) -> Result<Option<Arc<UserFacts>>> {
+        self.named(Name::User(name), parse_uuid(name), |user: &UserFacts| user.answers_to(name))
+            .await
+    }
+
+    pub async fn space_named(&self, level: Level, name: &str) -> Result<Option<Arc<SpaceFacts>>> {
+        let id = parse_uuid(name);
+        let fits = |space: &SpaceFacts| {
+            space.level == level && (Some(space.id.0) == id || space.external_id == name)
+        };
+        self.named(Name::Space(level, name), id, fits).await
+    }
+
+    pub async fn credential_with(&self, hash: Digest) -> Result<Option<Arc<Credential>>> {
+        self.named(Name::Secret(hash), None, |key: &Credential| key.has(hash)).await
+    }
+
+    pub async fn provisions(&self, space: SpaceId) -> Result<Arc<Provisions>> {
+        self.get(Provisions::id_of(space)).await?.ok_or_else(|| Error::not_found("space"))
+    }
+
+    pub(super) fn token(
+        &self,
+        hash: Digest,
+        verify: impl FnOnce() -> Option<AccessToken>,
+    ) -> Option<AccessToken> {
+        self.tokens.get(&hash).or_else(|| verify().inspect(|token| self.tokens.put(hash, *token)))
+    }
+
+    /// By an id that was read from the database. One from a caller goes through [`Self::named`].
+    pub(super) async fn get<T: Entity>(&self, id: Uuid) -> Result<Option<Arc<T>>> {
+        let shelf = T::shelf(self);
+        if let Some(facts) = shelf.get(&id) {
+            return Ok(facts);
+        }
+        METRICS.cache_misses.inc();
+        let epoch = shelf.epoch(&id);
+        let facts = Box::pin(T::read(self, id)).await?.map(Arc::new);
+        shelf.put_unless_changed(id, facts.clone(), epoch);
+        Ok(facts)
+    }
+
+    async fn named<T: Entity>(
+        &self,
+        name: Name<'_>,
+        as_id: Option<Uuid>,
+        fits: impl Fn(&T) -> bool,
+    ) -> Result<Option<Arc<T>>> {
+        let fitting = |facts: Option<Arc<T>>| facts.filter(|facts| fits(facts));
+        if let Some(facts) = fitting(as_id.and_then(|id| T::shelf(self).get(&id)?)) {
+            return Ok(Some(facts));
+        }
+        let hash = self.hasher.hash_one(name);
+        if let Some(id) = self.hints.get(hash)
+            && let Some(facts) = fitting(self.get(id).await?)
+        {
+            return Ok(Some(facts));
+        }
+        let Some(id) = Box::pin(self.look_up(name, hash)).await? else { return Ok(None) };
+        if as_id != Some(id) {
+            self.hints.put(hash, id);
+        }
+        Ok(fitting(self.get(id).await?))
+    }
+
+    /// Asks the database, unless the name is known not to be there.
+    async fn look_up(&self, name: Name<'_>, hash: u64) -> Result<Option<Uuid>> {
+        let fingerprint = name.fingerprint();
+        if self.known.rules_out(fingerprint) || self.absent.get(&fingerprint) == Some(hash) {
+            return Ok(None);
+        }
+        METRICS.cache_misses.inc();
+        let epoch = self.absent.epoch(&fingerprint);
+        let id = name.look_up(&self.conn).await?;
+        if id.is_none() {
+            self.absent.put_unless_changed(fingerprint, hash, epoch);
+        }
+        Ok(id)
+    }
+
+    pub fn apply(&self, notices: &[Invalidation]) {
+        for notice in notices {
+            match notice {
+                Invalidation::Changed(id) => {
+                    self.users.forget(id);
+                    self.spaces.forget(id);
+                    self.credentials.forget(id);
+                    self.sessions.forget(id);
+                    self.provisions.forget(id);
+                }
+                Invalidation::Named(fingerprint) => {
+                    self.known.add([*fingerprint]);
+                    self.absent.forget(fingerprint);
+                }
+                Invalidation::Model => self.fence.doubt(),
+            }
+        }
+    }
+
+    /// Each cache's name, its entries, and the bytes that they fill and may fill.
+    pub fn usage(&self) -> [(&'static str, [u64; 3]); 8] {
+        [
+            ("users", self.users.usage()),
+            ("spaces", self.spaces.usage()),
+            ("keys", self.credentials.usage()),
+            ("sign_ins", self.sessions.usage()),
+            ("policies_and_secrets", self.provisions.usage()),
+            ("tokens", self.tokens.usage()),
+            ("names", self.hints.usage()),
+            ("unknown_names", self.absent.usage()),
+        ]
+    }
+
+    /// For when notices may have been missed.
+    fn forget_everything(&self) {
+        METRICS.cache_resets.inc();
+        self.fence.doubt();
+        self.known.start_over();
+        self.absent.clear();
+        self.users.clear();
+        self.spaces.clear();
+        self.credentials.clear();
+        self.sessions.clear();
+        self.provisions.clear();
+    }
+
+    /// Fails unless all that is in memory equals the database. Nothing may be written meanwhile.
+    pub async fn verify(&self) -> anyhow::Result<()> {
+        self.confirm().await?;
+        self.verify_shelf::<UserFacts>().await?;
+        self.verify_shelf::<SpaceFacts>().await?;
+        self.verify_shelf::<Credential>().await?;
+        self.verify_shelf::<SessionFacts>().await?;
+        self.verify_shelf::<Provisions>().await?;
+        let mut missing = 0;
+        names::scan(&self.conn, |names| {
+            let unfindable = |name: &&Name<'_>| {
+                self.known.rules_out(name.fingerprint())
+                    || self.absent.get(&name.fingerprint()) == Some(self.hasher.hash_one(**name))
+            };
+            missing += names.iter().filter(unfindable).count();
+        })
+        .await?;
+        ensure!(missing == 0, "the index rules out {missing} names that the database has");
+        Ok(())
+    }
+
+    async fn verify_shelf<T: Entity>(&self) -> anyhow::Result<()> {
+        for (id, cached) in T::shelf(self).entries() {
+            let stored = T::read(self, id).await?;
+            let equal = cached.as_deref() == stored.as_ref();
+            ensure!(equal, "the index has {cached:?} where the database has {stored:?}");
+        }
+        Ok(())
+    }
+}

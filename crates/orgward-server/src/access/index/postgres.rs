@@ -1,0 +1,152 @@
+//! Keeps an index exact on PostgreSQL, with any number of nodes.
+//!
+//! Before a request is answered, a query that started after it arrived fetches the notices of all
+//! transactions that its snapshot sees and the one before did not. A sequence number couldn't do
+//! this, since transactions commit out of its order. All requests that wait share one query.
+
+use std::time::Duration;
+
+use orgward_platform::db::{Database, Reader, from_row, nodes, params};
+use orgward_platform::error::{Error, Result};
+use orgward_platform::metrics::METRICS;
+use tokio::sync::mpsc::UnboundedReceiver;
+use tokio::time::{sleep, timeout};
+
+use super::Index;
+use super::follow::Waiter;
+
+/// An idle node catches up this often, so that it never falls behind the horizon.
+const IDLE_CATCH_UP: Duration = Duration::from_secs(10);
+const QUERY_TIMEOUT: Duration = Duration::from_secs(5);
+const KEEP_NOTICES: Duration = Duration::from_secs(600);
+
+/// The first row describes the snapshot, and the others are notices.
+const CATCH_UP: &str = "
+    SELECT pg_current_snapshot()::text AS snapshot, xid AS horizon, NULL::bytea AS notices FROM index_horizon
+    UNION ALL SELECT NULL, NULL, notices FROM index_notices
+    WHERE xid >= $1 AND xid < pg_snapshot_xmax(pg_current_snapshot())::text::bigint
+    UNION ALL SELECT NULL, NULL, notices FROM index_notices
+    WHERE xid = ANY (string_to_array($2, ',')::bigint[])";
+
+struct CatchUpRow {
+    snapshot: Option<String>,
+    horizon: Option<i64>,
+    notices: Option<Vec<u8>>,
+}
+
+from_row!(CatchUpRow { snapshot, horizon, notices });
+
+/// One plan for good, and by the index: the table's size swings too fast for statistics to follow.
+const PLAN_ONCE: &str =
+    "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET jit = off";
+
+/// Which transactions a snapshot saw: those below `xmax`, but for the `running` ones.
+struct Position {
+    xmin: i64,
+    xmax: i64,
+    running: String,
+}
+
+impl Position {
+    fn parse(snapshot: &str) -> Option<Position> {
+        let mut parts = snapshot.split(':');
+        let (xmin, xmax) = (parts.next()?.parse().ok()?, parts.next()?.parse().ok()?);
+        Some(Position { xmin, xmax, running: parts.next()?.to_owned() })
+    }
+
+    fn leads_to(&self, next: &Position, horizon: i64) -> bool {
+        self.xmax <= next.xmax && self.xmin >= horizon
+    }
+}
+
+pub async fn follow(index: &Index, db: &Database, waiters: &mut UnboundedReceiver<Waiter>) {
+    let answer = async {
+        let mut reader = CatchUp { index, db, link: None };
+        let mut waiting: Vec<Waiter> = Vec::new();
+        loop {
+            let outcome = reader.catch_up().await.and_then(|()| index.check_is_current());
+            waiting.drain(..).for_each(|waiter| _ = waiter.send(outcome.clone()));
+            _ = timeout(IDLE_CATCH_UP, waiters.recv_many(&mut waiting, usize::MAX)).await;
+        }
+    };
+    let prune = async {
+        let mut old_enough = 0;
+        loop {
+            match prune(db, old_enough).await {
+                Ok(oldest_running) => old_enough = oldest_running,
+                Err(error) => tracing::warn!(%error, "can't delete old notices"),
+            }
+            sleep(KEEP_NOTICES).await;
+        }
+    };
+    tokio::join!(answer, prune);
+}
+
+struct CatchUp<'a> {
+    index: &'a Index,
+    db: &'a Database,
+    /// A position is good on its own connection alone. After a crash or a failover, the database may
+    /// have lost commits that the index has seen, and may give out their numbers again.
+    link: Option<(Reader, Position)>,
+}
+
+impl CatchUp<'_> {
+    async fn catch_up(&mut self) -> Result<()> {
+        let _timer = METRICS.confirmation_seconds.start_timer();
+        let attempts = async {
+            // The kept connection may have died while it was idle.
+            if self.link.is_some() && self.query().await.is_ok() {
+                return Ok(());
+            }
+            self.query().await
+        };
+        let outcome = timeout(QUERY_TIMEOUT, attempts).await;
+        outcome.unwrap_or_else(|_| Err(Error::unavailable("PostgreSQL doesn't answer")))
+    }
+
+    async fn query(&mut self) -> Result<()> {
+        let (conn, seen) = match self.link.take() {
+            Some((conn, seen)) => (conn, Some(seen)),
+            None => (self.connect().await?, None),
+        };
+        let (xmax, running) =
+            seen.as_ref().map_or((i64::MAX, ""), |seen| (seen.xmax, &seen.running));
+        let rows: Vec<CatchUpRow> = conn.all(CATCH_UP, params![xmax, running]).await?;
+
+        let now =
+            rows.iter().find_map(|row| Position::parse(row.snapshot.as_ref()?).zip(row.horizon));
+        let (position, horizon) = now.ok_or_else(|| Error::internal("no snapshot was returned"))?;
+        if seen.is_some_and(|seen| seen.leads_to(&position, horizon)) {
+            let notices = rows.iter().filter_map(|row| row.notices.as_deref());
+            notices.for_each(|notices| self.index.apply_stored(notices));
+        } else {
+            self.index.forget_everything();
+        }
+        self.index.fence.settle(&conn, &self.index.model).await?;
+        self.link = Some((conn, position));
+        Ok(())
+    }
+
+    async fn connect(&self) -> Result<Reader> {
+        let conn = self.db.dedicated_reader(PLAN_ONCE).await?;
+        nodes::show_presence(&conn).await?;
+        Ok(conn)
+    }
+}
+
+/// Deletes the notices of transactions below `horizon`, and returns the oldest one still running.
+async fn prune(db: &Database, horizon: i64) -> Result<i64> {
+    db.transact(async move |conn| {
+        conn.exists("SELECT 1 FROM index_horizon FOR UPDATE", params![]).await?;
+        // Numbers from the future are left by a dump that was restored into another cluster.
+        let prune = "
+            WITH now AS (SELECT pg_snapshot_xmin(pg_current_snapshot())::text::bigint AS oldest,
+                                pg_snapshot_xmax(pg_current_snapshot())::text::bigint AS next),
+            deleted AS (DELETE FROM index_notices USING now
+                        WHERE xid < LEAST($1, oldest) OR xid >= next)
+            UPDATE index_horizon SET xid = LEAST(GREATEST(xid, $1), oldest) FROM now RETURNING oldest";
+        let oldest = conn.execute_returning(prune, params![horizon]).await?.pop();
+oldest.ok_or_else(|| Error::internal("`index_horizon` is empty"))
+    })
+    .await
+}

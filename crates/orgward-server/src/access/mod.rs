@@ -1,0 +1,60 @@
+//! Who is calling, what they may do, and the one path that every change takes.
+
+mod authorize;
+mod caller;
+pub(crate) mod facts;
+mod gateway;
+pub(crate) mod index;
+pub(crate) mod key_usage;
+pub mod need;
+mod place;
+mod provisions;
+mod refusals;
+mod roles;
+mod sign_in;
+mod terms;
+mod tx;
+mod user;
+mod visit;
+mod write;
+
+use orgward_core::model::{Level, Model, PermissionId};
+use orgward_platform::error::{Error, Result};
+
+pub use self::authorize::{Backend, Founder, Granted, Myself, Privileged};
+pub use self::caller::{Call, Credentials, Origin, PresentedKey, Principal};
+pub use self::gateway::Gateway;
+pub use self::place::{Place, SpaceName, SpaceRef};
+pub use self::provisions::{AppliedPolicy, PolicyScope, Provisions};
+pub(crate) use self::refusals::RefusalCap;
+pub use self::roles::{RoleDefinition, Roles};
+pub use self::terms::{Budget, Terms};
+pub(crate) use self::tx::{AppActor, Changed, Tx};
+pub use self::user::{Person, UserCredential};
+pub use self::visit::Visit;
+pub(crate) use self::write::Aim;
+
+/// The permission that a request names in `field`, or a 422 that suggests the nearest.
+pub fn permission_named(model: &Model, field: &str, name: &str) -> Result<PermissionId> {
+    let unknown =
+        || Error::unknown(field, "permission", name, model.names(model.all_permissions()));
+    model.permission_named(name).ok_or_else(unknown)
+}
+
+/// The same, for a permission that is to be held at this level.
+pub fn permission_at(model: &Model, level: Level, field: &str, name: &str) -> Result<PermissionId> {
+    let id = permission_named(model, field, name)?;
+    match model.permission(id).level.filter(|only| *only != level) {
+        Some(only) => Err(Error::invalid(
+            field,
+            format_args!("has `{name}`, which is held only at the {only} level"),
+        )),
+        None => Ok(id),
+    }
+}
+
+pub fn risk_tier_named(model: &Model, field: &str, name: &str) -> Result<usize> {
+    let unknown =
+        || Error::unknown(field, "risk tier", name, model.risk_tiers.iter().map(String::as_str));
+    model.risk_tier_named(name).ok_or_else(unknown)
+}

@@ -1,0 +1,80 @@
+//! Records refused attempts in the audit log. Entries are never deleted, so each caller of this
+//! module says what stops an attacker from filling a log with them.
+
+use orgward_core::ids::SpaceId;
+use orgward_core::time::Span;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Error, Result};
+use orgward_platform::limits::Limit;
+use uuid::Uuid;
+
+use super::{Changed, Tx};
+use crate::app::App;
+
+const PER_CALLER: Limit = Limit { of: "refused attempts", most: 1000, window: Span::minutes(60) };
+const SSO_RESPONSES: Limit = Limit { of: "failed sign-ins", most: 200, window: Span::minutes(60) };
+
+/// What limits the number of entries. Past a cap, a refusal is answered and not recorded.
+#[derive(Clone, Copy)]
+pub enum RefusalCap {
+    /// A user, an API key or a SCIM token. A session that only one tenant accepts is counted under
+    /// that tenant, so that its identity provider can't use up the user's allowance elsewhere.
+    Caller(Uuid, Option<SpaceId>),
+    /// Bad responses to a tenant's single sign-on, which anyone can send.
+    SsoResponses(SpaceId),
+    /// The attempts themselves have a rate limit, or come from the app's backend.
+    Uncapped,
+}
+
+impl RefusalCap {
+    /// Fails with a 429 if the cap has been reached. It takes no lock.
+    pub async fn check(self, app: &App) -> Result<()> {
+        let now = app.now();
+        match self {
+            RefusalCap::Caller(id, tenant) => {
+                app.limiter.check(PER_CALLER, (id, tenant), now).await
+            }
+            RefusalCap::SsoResponses(tenant) => app.limiter.check(SSO_RESPONSES, tenant, now).await,
+            RefusalCap::Uncapped => Ok(()),
+        }
+    }
+
+    async fn take(self, app: &App) -> Result<()> {
+        let now = app.now();
+        match self {
+            RefusalCap::Caller(id, tenant) => app.limiter.take(PER_CALLER, (id, tenant), now).await,
+            RefusalCap::SsoResponses(tenant) => app.limiter.take(SSO_RESPONSES, tenant, now).await,
+            RefusalCap::Uncapped => Ok(()),
+        }
+    }
+}
+
+impl Tx {
+    /// The entry which says that `event` was refused. `None` past the cap.
+    pub async fn refusal(&self, event: Event, error: &Error, cap: RefusalCap) -> Option<Event> {
+        cap.take(self.app()).await.ok()?;
+        Some(Event { error: Some(error.detail.to_string()), ..event })
+    }
+
+    /// Turns the outcome of an attempt into a change that commits even if the attempt was refused.
+    ///
+    /// `event` describes a failed attempt, or is `None` for a failure that gets no entry. Run the
+    /// attempt in a savepoint, unless its writes should also be kept when it is refused.
+    pub(crate) async fn record_outcome<T>(
+        &self,
+        outcome: Result<Changed<T>>,
+        cap: RefusalCap,
+        event: impl AsyncFnOnce(&Error) -> Result<Option<Event>>,
+    ) -> Result<Changed<Result<T>>> {
+        let error = match outcome {
+            Ok(changed) => return Ok(changed.map(Ok)),
+            Err(error) if error.code.status() >= 500 => return Err(error),
+            Err(error) => error,
+        };
+        let Some(event) = event(&error).await? else { return Err(error) };
+        match self.refusal(event, &error, cap).await {
+            Some(entry) => Ok(Changed::new(Err(error), entry)),
+            None => Err(error),
+        }
+    }
+}

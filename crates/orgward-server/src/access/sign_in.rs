@@ -1,0 +1,109 @@
+//! From an access token to a user and their session.
+
+use std::sync::Arc;
+
+use orgward_core::chain::Digest;
+use orgward_core::ids::SessionId;
+use orgward_core::session::AdminSession;
+use orgward_core::time::Timestamp;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::tokens::{PAGES, Signed, TokenKind};
+
+use super::facts::Facts;
+use super::{Person, UserCredential};
+use crate::app::App;
+
+/// What an access token says, once its signature is verified.
+#[derive(Clone, Copy)]
+pub struct AccessToken {
+    session: SessionId,
+    expires_at: Timestamp,
+    audience: Audience,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Audience {
+    Api,
+    Pages,
+    /// It says who the user is, and lets the app do nothing as them.
+    App,
+}
+
+impl AccessToken {
+    /// `None` unless we signed it as an access token.
+    pub(super) fn read(app: &App, text: &str, hash: Digest) -> Option<AccessToken> {
+        AccessToken::verified(app, text, hash).filter(|token| token.audience != Audience::Pages)
+    }
+
+    /// `None` unless we signed it as a cookie of the pages.
+    pub(super) fn read_cookie(app: &App, text: &str) -> Option<AccessToken> {
+        AccessToken::verified(app, text, Digest::of(text))
+            .filter(|token| token.audience == Audience::Pages)
+    }
+
+    pub(super) fn is_for_an_app(self) -> bool {
+        self.audience == Audience::App
+    }
+
+    /// A signature costs several checks, so it is verified once.
+    fn verified(app: &App, text: &str, hash: Digest) -> Option<AccessToken> {
+        if !text.starts_with("eyJ") {
+            return None;
+        }
+        app.index.token(hash, || {
+            let claims: Signed = app.keyring.tokens.verify(TokenKind::Access, text, app.now())?;
+            Some(AccessToken {
+                session: claims.sid,
+                expires_at: Timestamp::from_seconds(claims.exp),
+                audience: match claims.aud.as_deref() {
+                    None => Audience::Api,
+                    Some(PAGES) => Audience::Pages,
+                    Some(_) => Audience::App,
+                },
+            })
+        })
+    }
+
+    pub(super) async fn admit(self, facts: Facts<'_>, now: Timestamp) -> Result<Person> {
+        if self.expires_at <= now {
+            return Err(Error::new(
+                Code::Unauthorized,
+                "This access token has expired. Refresh it.",
+            ));
+        }
+        facts.signed_in(self.session).await
+    }
+}
+
+impl Facts<'_> {
+    /// The user of a sign-in, unless it has ended.
+    pub(crate) async fn signed_in(self, session: SessionId) -> Result<Person> {
+        let ended = || Error::new(Code::Unauthorized, "This sign-in has ended. Sign in again.");
+        let session = self.session(session).await?.ok_or_else(ended)?;
+        let user = self.user(session.user).await?.filter(|user| !user.suspended);
+        let mut user = user.ok_or_else(ended)?;
+        if user.is_admin {
+            match session.for_platform_admin() {
+                AdminSession::Full => {}
+                AdminSession::AsOrdinaryUser => Arc::make_mut(&mut user).is_admin = false,
+                AdminSession::Refused => return Err(ended()),
+            }
+        }
+        Ok(Person { facts: user, credential: UserCredential::Session(session) })
+    }
+}
+
+impl App {
+    /// Whose access token this is. `None` unless it is good, for the API or for an app.
+    pub(crate) async fn bearer_of(&self, token: &str) -> Result<Option<Person>> {
+        self.person_of(AccessToken::read(self, token, Digest::of(token))).await
+    }
+
+    pub(super) async fn person_of(&self, token: Option<AccessToken>) -> Result<Option<Person>> {
+        let Some(token) = token else { return Ok(None) };
+        match token.admit(Facts::Index(&self.index), self.clock.now()).await {
+            Err(error) if error.code == Code::Unauthorized => Ok(None),
+            person => person.map(Some),
+        }
+    }
+}

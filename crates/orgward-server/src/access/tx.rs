@@ -1,0 +1,379 @@
+//! The transaction that every change runs in. It commits together with its audit entries, its mail
+//! and the notices for every node's index.
+
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Deref;
+use std::sync::Arc;
+
+use orgward_core::chain::Actor;
+use orgward_core::ids::{ChainId, SpaceId, UserId};
+use orgward_core::model::Model;
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::{Appender, Author, Event, Tip, chains_naming};
+use orgward_platform::db::{Invalidation, Writer, params};
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::mail::Letter;
+use orgward_platform::mail::outbox::{self, Envelope};
+use uuid::Uuid;
+
+use super::facts::{Facts, KeyFacts};
+use super::{Gateway, Granted, Origin, Place};
+use crate::app::App;
+
+/// An operation's result with the events that account for it. With no event, nothing is committed.
+pub(crate) struct Changed<T> {
+    value: T,
+    events: Vec<Event>,
+}
+
+impl<T> Changed<T> {
+    pub fn new(value: T, event: Event) -> Changed<T> {
+        Changed { value, events: vec![event] }
+    }
+
+    /// With no event yet. Alone, it answers a request that asks for what is already so.
+    pub fn nothing(value: T) -> Changed<T> {
+        Changed { value, events: Vec::new() }
+    }
+
+    /// Adds what the change brought with it.
+    pub fn and(mut self, events: impl IntoIterator<Item = Event>) -> Changed<T> {
+        self.events.extend(events);
+        self
+    }
+
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Changed<U> {
+        Changed { value: convert(self.value), events: self.events }
+    }
+
+    /// Moves the events to those of a larger change.
+    pub fn within(self, events: &mut Vec<Event>) -> T {
+        events.extend(self.events);
+        self.value
+    }
+}
+
+/// Who did what an entry of the app's own records.
+pub(crate) enum AppActor {
+    User(UserId),
+    Key(Arc<KeyFacts>),
+}
+
+/// An open transaction that holds a chain's lock.
+pub(crate) struct Tx {
+    app: Arc<App>,
+    conn: Writer,
+    chain: Cell<ChainId>,
+    now: Timestamp,
+    author: RefCell<Author>,
+    tips: RefCell<BTreeMap<ChainId, Tip>>,
+    has_mail: Cell<bool>,
+    is_rehearsal: Cell<bool>,
+}
+
+impl Deref for Tx {
+    type Target = Writer;
+
+    fn deref(&self) -> &Writer {
+        &self.conn
+    }
+}
+
+impl Tx {
+    pub fn app(&self) -> &App {
+        &self.app
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.app.model
+    }
+
+    /// The time at which the lock was granted.
+    pub fn now(&self) -> Timestamp {
+        self.now
+    }
+
+    /// The user who calls, or whom the backend acts for.
+    pub fn calling_user(&self) -> Option<UserId> {
+        let actor = &self.author.borrow().actor;
+        actor.id.filter(|_| actor.kind == "user").map(UserId)
+    }
+
+    /// Whether the request came with a system key, acting for a user or not.
+    pub fn is_from_backend(&self) -> bool {
+        let actor = &self.author.borrow().actor;
+        actor.via.is_some() || actor.kind == "system_key"
+    }
+
+    pub fn is_from_scim(&self) -> bool {
+        self.author.borrow().actor.kind == "scim_token"
+    }
+
+    /// A key or a token counts as its maker's account, and a platform administrator who came through an
+    /// identity provider stands lower than theirs.
+    pub async fn check_may_lend_account<N>(&self, by: &Granted<N>) -> Result<()> {
+        let Some(user) = self.calling_user().filter(|_| !by.is_privileged()) else { return Ok(()) };
+        let detail =
+            "This would carry your rights as a platform administrator. Sign in with your password.";
+        if self.facts().user(user).await?.is_some_and(|user| user.is_admin) {
+            Err(Error::new(Code::SignInLimited, detail))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Where the request comes from: its address and user agent.
+    pub fn origin(&self) -> (Option<String>, Option<String>) {
+        let author = self.author.borrow();
+        (author.ip_address.clone(), author.user_agent.clone())
+    }
+
+    /// Puts a visitor's change down to the user whose password or token they brought.
+    pub fn attribute_to(&self, user: UserId) {
+        self.set_actor(
+            Actor { kind: "user".to_owned(), id: Some(user.0), via: None, platform_admin: false },
+            None,
+        );
+    }
+
+    /// Puts a visitor's change down to the SCIM token that they brought.
+    pub fn attribute_to_scim(&self, token: Uuid, name: String) {
+        let actor = Actor {
+            kind: "scim_token".to_owned(),
+            id: Some(token),
+            via: None,
+            platform_admin: false,
+        };
+        self.set_actor(actor, Some((token, name)));
+    }
+
+    /// Puts an entry of the app's own down to a user or a key, with their address and user agent.
+    pub fn on_behalf(&self, _: &Gateway, of: AppActor, client: (Option<String>, Option<String>)) {
+        let mut author = self.author.borrow_mut();
+        let (kind, id) = match of {
+            AppActor::User(user) => ("user", user.0),
+            AppActor::Key(key) => {
+                author.keys.push((key.id.0, key.name.clone()));
+                ("api_key", key.id.0)
+            }
+        };
+        let via = author.actor.id;
+        author.actor = Actor { kind: kind.to_owned(), id: Some(id), via, platform_admin: false };
+        (author.ip_address, author.user_agent) = client;
+    }
+
+    pub(super) fn set_actor(&self, actor: Actor, key: Option<(Uuid, String)>) {
+        let mut author = self.author.borrow_mut();
+        (author.actor, author.keys) = (actor, Vec::from_iter(key));
+    }
+
+    /// Where its first event will stand in the chain that it locked first.
+    pub fn next_seq(&self) -> i64 {
+        self.tips.borrow().get(&self.chain.get()).map_or(0, |tip| tip.seq) + 1
+    }
+
+    pub fn new_id(&self) -> Uuid {
+        self.app.clock.new_id()
+    }
+
+    pub fn facts(&self) -> Facts<'_> {
+        Facts::Locked { conn: &self.conn, model: &self.app.model, chain: self.chain.get() }
+    }
+
+    /// The facts of a tenant that this transaction has entered.
+    pub fn facts_in(&self, tenant: SpaceId) -> Facts<'_> {
+        Facts::Locked {
+            conn: &self.conn,
+            model: &self.app.model,
+            chain: ChainId::of_tenant(tenant),
+        }
+    }
+
+    /// A space's facts after this transaction has changed them.
+    pub async fn reload(&self, space: &Place) -> Result<Place> {
+        self.facts().place(space.id).await?.ok_or_else(|| Error::not_found("space"))
+    }
+
+    /// Queues a letter, and returns its id.
+    pub async fn mail(&self, envelope: Envelope, letter: &Letter) -> Result<Uuid> {
+        let id = self.new_id();
+        self.has_mail.set(true);
+        outbox::queue(self, &self.app.keyring, id, envelope, letter).await.map(|()| id)
+    }
+
+    /// Runs a whole operation to see what would come of it, and undoes it.
+    pub async fn rehearse<T>(
+        &self,
+        work: impl Future<Output = Result<Changed<T>>>,
+    ) -> Result<Changed<T>> {
+        self.is_rehearsal.set(true);
+        let mut outcome = Err(Error::internal("the rehearsal didn't run"));
+        let undone = async {
+            outcome = work.await;
+            Err::<(), _>(Error::internal("a rehearsal is always undone"))
+        };
+        _ = self.savepoint(undone).await?;
+
+        self.take_invalidations();
+        Ok(Changed::nothing(outcome?.value))
+    }
+
+    /// If so, nothing outside the database may change.
+    pub fn is_rehearsal(&self) -> bool {
+        self.is_rehearsal.get()
+    }
+
+    /// From the system's chain, also locks these tenants. Call it once, before writing to a user.
+    ///
+    /// Locks are always taken in one order: the system's chain, tenants' chains by id, users.
+    pub async fn enter(&self, tenants: impl IntoIterator<Item = SpaceId>) -> Result<()> {
+        let chains = tenants.into_iter().map(ChainId::of_tenant).collect();
+        let tips = self.lock(&chains).await?;
+        self.tips.borrow_mut().extend(tips);
+        Ok(())
+    }
+
+    /// Enters one tenant, and from here on reads its facts.
+    pub async fn turn_to(&self, tenant: SpaceId) -> Result<Place> {
+        let gone = || Error::not_found("space");
+        self.facts().space(tenant).await?.filter(|space| space.is_tenant()).ok_or_else(gone)?;
+        self.enter([tenant]).await?;
+        self.chain.set(ChainId::of_tenant(tenant));
+        self.facts().place(tenant).await?.ok_or_else(gone)
+    }
+
+    /// Starts the chain of a tenant that comes with another change, and returns the tenant's id.
+    pub async fn start_tenant(&self) -> Result<SpaceId> {
+        let tenant = SpaceId(self.new_id());
+        let tip = Tip::start(self, ChainId::of_tenant(tenant)).await?;
+        self.tips.borrow_mut().insert(tip.chain, tip);
+        Ok(tenant)
+    }
+
+    /// Locks these tenants and every chain that names a user, and then the user, so that no other
+    /// can come to. Returns the chains that name them.
+    pub async fn lock_everything_naming(
+        &self,
+        user: UserId,
+        also: &[SpaceId],
+    ) -> Result<Vec<ChainId>> {
+        loop {
+            let try_once = async {
+                let chains = chains_naming(self, user).await?;
+                let all = also.iter().copied().map(ChainId::of_tenant).chain(chains.clone());
+                let tips = self.lock(&all.collect()).await?;
+                self.exists("SELECT 1 FROM users WHERE id = $1 FOR UPDATE", params![user]).await?;
+                if chains_naming(self, user).await? != chains {
+                    return Err(Error::new(Code::AlreadyExists, "another chain came to name them"));
+                }
+                self.tips.borrow_mut().extend(tips);
+                Ok(chains)
+            };
+            match self.savepoint(try_once).await? {
+                Err(error) if error.code == Code::AlreadyExists => {}
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// Keeps a user from being deleted, or changed by another tenant. False if there is none.
+    pub async fn lock_user(&self, user: UserId) -> Result<bool> {
+        self.exists("SELECT 1 FROM users WHERE id = $1 FOR NO KEY UPDATE", params![user]).await
+    }
+
+    async fn lock(&self, chains: &BTreeSet<ChainId>) -> Result<Vec<(ChainId, Tip)>> {
+        let mut tips = Vec::new();
+        for chain in chains.iter().filter(|chain| !self.tips.borrow().contains_key(chain)) {
+            tips.push((*chain, Tip::lock(self, *chain).await?));
+        }
+        Ok(tips)
+    }
+
+    /// Says whether a webhook wants any of them.
+    async fn append(&self, events: Vec<Event>) -> Result<bool> {
+        let author = &self.author.borrow().clone();
+        let mut by_chain = BTreeMap::<ChainId, Vec<Event>>::new();
+        for event in events {
+            by_chain.entry(event.chain).or_default().push(event);
+        }
+        let App { keyring, model, clock, .. } = &*self.app;
+        let appender = Appender { conn: &self.conn, keyring, model, clock, author, now: self.now };
+        let mut is_wanted = false;
+        for (chain, events) in by_chain {
+            let tip = self.tips.borrow().get(&chain).cloned();
+            let tip = tip.ok_or_else(|| Error::internal("an event's chain is not locked"))?;
+            is_wanted |= appender.append(tip, events).await?;
+        }
+        Ok(is_wanted)
+    }
+}
+
+/// The chain that a transaction locks first.
+#[derive(Clone, Copy)]
+pub(super) enum Lock {
+    Existing(ChainId),
+    New(ChainId),
+}
+
+struct Written<T> {
+    value: T,
+    notices: Vec<Invalidation>,
+    published_as: Option<Uuid>,
+    has_mail: bool,
+    has_deliveries: bool,
+}
+
+pub(super) async fn transact<T: Send + 'static>(
+    app: &Arc<App>,
+    lock: Lock,
+    origin: Origin,
+    operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
+) -> Result<T> {
+    let (Lock::Existing(chain) | Lock::New(chain)) = lock;
+    app.index.check_is_current()?;
+    let turn = app.db.turn_for(chain.0).await;
+    let (before, after) = (app.clone(), app.clone());
+    let work = async move |conn: Writer| {
+        let (_turn, app) = (turn, before);
+        let tip = match lock {
+            Lock::Existing(_) => Tip::lock(&conn, chain).await?,
+            Lock::New(_) => Tip::start(&conn, chain).await?,
+        };
+        let tx = Tx {
+            now: app.now(),
+            app,
+            conn,
+            chain: Cell::new(chain),
+            author: RefCell::new(Author::anonymous(
+                origin.address_text(),
+                origin.user_agent_text(),
+            )),
+            tips: RefCell::new(BTreeMap::from([(chain, tip)])),
+            has_mail: Cell::new(false),
+            is_rehearsal: Cell::new(false),
+        };
+        let Changed { value, events } = operation(&tx).await?;
+        if events.is_empty() && tx.has_written() {
+            return Err(Error::internal("an operation wrote without reporting an event"));
+        }
+        let has_deliveries = tx.append(events).await?;
+        let notices = tx.take_invalidations();
+        let published_as = tx.app.index.publish(&tx, tx.new_id(), &notices).await?;
+        Ok(Written { value, notices, published_as, has_mail: tx.has_mail.get(), has_deliveries })
+    };
+    let settled = move |written: &Written<T>| {
+        after.index.apply(&written.notices);
+        if written.has_mail {
+            after.mail_bell.notify_one();
+        }
+        if written.has_deliveries {
+            after.webhook_bell.notify_one();
+        }
+    };
+    let written = app.db.transact_then(work, settled).await?;
+    if let Some(id) = written.published_as {
+        app.index.wait_until_obeyed(id).await?;
+    }
+    Ok(written.value)
+}

@@ -1,0 +1,103 @@
+//! A user together with the credential that they came with.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use orgward_core::evaluator::{CredentialLimits, Evaluator, Subject};
+use orgward_core::ids::SpaceId;
+use orgward_core::model::Model;
+use orgward_core::session::{SessionFacts, SessionPolicy, SessionRestriction, SsoSession};
+use orgward_core::time::Timestamp;
+use orgward_platform::error::{Code, Error, Result};
+
+use super::Place;
+use super::facts::{SpaceFacts, UserFacts};
+
+#[derive(Clone)]
+pub struct Person {
+    pub facts: Arc<UserFacts>,
+    pub credential: UserCredential,
+}
+
+/// Match on this without a wildcard, so that a new kind of credential has to be given its limits
+/// everywhere and is never taken for one that the backend vouches for.
+#[derive(Clone)]
+pub enum UserCredential {
+    /// An access token, or the cookie of the pages.
+    Session(Arc<SessionFacts>),
+    /// A system key with `Orgward-Acting-User`. The app has authenticated the user, so no rule about
+    /// sessions applies.
+    SystemKey,
+    /// The user is not calling. A check asks about them, or something that they set up earlier is
+    /// being authorized again.
+    NotCalling,
+}
+
+impl Deref for Person {
+    type Target = UserFacts;
+
+    fn deref(&self) -> &UserFacts {
+        &self.facts
+    }
+}
+
+impl Person {
+    pub fn not_calling(facts: Arc<UserFacts>) -> Person {
+        Person { facts, credential: UserCredential::NotCalling }
+    }
+
+    pub fn session(&self) -> Option<&SessionFacts> {
+        match &self.credential {
+            UserCredential::Session(session) => Some(session),
+            UserCredential::SystemKey | UserCredential::NotCalling => None,
+        }
+    }
+
+    pub fn sso(&self) -> Option<&SsoSession> {
+        self.session()?.sso.as_ref()
+    }
+
+    /// The only tenant that accepts the user's session, if it is limited to one.
+    pub fn confined_to(&self) -> Option<SpaceId> {
+        self.session()?.confined_to()
+    }
+
+    /// Fails if the session is limited to another tenant. With `None`, it must not be limited at all.
+    pub fn require_reach(&self, tenant: Option<SpaceId>) -> Result<()> {
+        let is_covered = self.confined_to().is_none_or(|only| Some(only) == tenant);
+        is_covered.then_some(()).ok_or_else(|| SessionRestriction::SignInLimited.into())
+    }
+
+    /// For changing the account's credentials, which no identity provider may do.
+    pub fn require_own_sign_in(&self) -> Result<()> {
+        let detail =
+            "A sign-in through an identity provider can't change this. Sign in with your password.";
+        self.sso().map_or(Ok(()), |_| Err(Error::new(Code::SignInLimited, detail)))
+    }
+
+    /// Why a tenant doesn't accept the user's session. `None` if it does, or if there is no session.
+    pub fn restriction(&self, model: &Model, tenant: &SpaceFacts) -> Option<SessionRestriction> {
+        let session = self.session()?;
+        let policy = SessionPolicy {
+            tenant: tenant.id,
+            level: tenant.level,
+            requires_totp: tenant.require_totp,
+            enforces_sso: tenant.enforces_sso_on(self.email()),
+            role: self.role_in(tenant.id).map(Arc::as_ref),
+            is_platform_admin: self.is_admin,
+        };
+        session.restriction(model, policy)
+    }
+
+    pub fn evaluator(&self, model: &Model, space: &Place, now: Timestamp) -> Evaluator {
+        let limits = match &self.credential {
+            UserCredential::Session(_) => CredentialLimits {
+                scopes: None,
+                session: self.restriction(model, space.tenant_facts()),
+            },
+            UserCredential::SystemKey | UserCredential::NotCalling => CredentialLimits::default(),
+        };
+        let subject = Subject::User(self.rights(model, space));
+        Evaluator { subject, limits, space_suspended: space.is_suspended(), now }
+    }
+}

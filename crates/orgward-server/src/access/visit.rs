@@ -1,0 +1,64 @@
+//! A request that comes with no credential, to sign up, sign in or follow a link.
+
+use std::sync::Arc;
+
+use orgward_core::ids::ChainId;
+use orgward_platform::error::Result;
+use orgward_platform::keyring::context;
+
+use super::caller::Presented;
+use super::sign_in::AccessToken;
+use super::tx::{Changed, Lock, Tx, transact};
+use super::{Call, Origin, Principal};
+use crate::app::App;
+
+#[derive(Clone)]
+pub struct Visit {
+    app: Arc<App>,
+    pub origin: Origin,
+}
+
+impl Visit {
+    pub(crate) fn new(app: Arc<App>, origin: Origin) -> Visit {
+        Visit { app, origin }
+    }
+
+    pub fn app(&self) -> &App {
+        &self.app
+    }
+
+    /// The same request as a call of the user whose cookie this is, if their sign-in goes on.
+    pub async fn signed_in_by(&self, cookie: &str) -> Result<Option<Call>> {
+        self.app.index.confirm().await?;
+        let token = AccessToken::read_cookie(&self.app, cookie);
+        Ok(self.app.person_of(token).await?.zip(token).map(|(person, token)| Call {
+            app: self.app.clone(),
+            principal: Principal::User(person),
+            presented: Presented::Token(token),
+            origin: self.origin.clone(),
+            now: self.app.now(),
+        }))
+    }
+
+    /// Encrypts a value for a hidden field. Only the same `purpose` and `browser` open it again.
+    pub fn seal_form_field(&self, purpose: &str, browser: &str, value: Vec<u8>) -> Result<Vec<u8>> {
+        self.app.keyring.seal(&context::page(purpose, browser), value)
+    }
+
+    pub fn open_form_field(&self, purpose: &str, browser: &str, sealed: &[u8]) -> Result<Vec<u8>> {
+        self.app.keyring.open(&context::page(purpose, browser), sealed)
+    }
+
+    pub(crate) fn shared_app(&self) -> Arc<App> {
+        self.app.clone()
+    }
+
+    /// Runs an operation that judges a password or a token itself, under the system's lock.
+    pub(crate) async fn change<T: Send + 'static>(
+        &self,
+        operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        self.app.index.confirm().await?;
+        transact(&self.app, Lock::Existing(ChainId::SYSTEM), self.origin.clone(), operation).await
+    }
+}

@@ -1,0 +1,205 @@
+//! The write path of an authenticated call: lock, judge the caller under that lock, run, and record
+//! the change or its refusal.
+
+use orgward_core::action::Action;
+use orgward_core::chain::Actor;
+use orgward_core::ids::{ChainId, SpaceId, UserId, parse_uuid};
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Error, Result};
+use uuid::Uuid;
+
+use super::authorize::no_such;
+use super::caller::Presented;
+use super::facts::{Credential, UserFacts};
+use super::need::Need;
+use super::tx::{Changed, Lock, Tx, transact};
+use super::{
+    Call, Founder, Granted, Myself, Place, Principal, Privileged, SpaceRef, UserCredential,
+};
+use crate::access::RefusalCap;
+
+/// What a change in a space is aimed at, for its audit entry if it is refused.
+pub(crate) enum Aim {
+    Space,
+    Member(String),
+    /// A resource type, and the id that the request gave.
+    Item(&'static str, String),
+}
+
+impl Aim {
+    pub(crate) fn member(name: &str) -> Aim {
+        Aim::Member(name.to_owned())
+    }
+
+    pub(crate) fn item(kind: &'static str, id: &str) -> Aim {
+        Aim::Item(kind, id.to_owned())
+    }
+}
+
+/// Whose lock a write takes, and what its entry says if it is refused.
+enum Scope {
+    Space(Place, Action, Aim),
+    System(Action),
+    Account(Action, UserId),
+    NewTenant(SpaceId),
+}
+
+impl Scope {
+    /// These stay open past the cap on refusals, which a thief of a sign-in could use up.
+    fn evicts_a_thief(&self) -> bool {
+        use Action::{PasswordChanged, SessionRevoked, UserSignedOut};
+        matches!(self, Scope::Account(PasswordChanged | SessionRevoked | UserSignedOut, _))
+    }
+}
+
+impl Call {
+    /// Runs an operation on a space, for a caller who holds `N` there.
+    pub(crate) async fn change<N: Need, T: Send + 'static>(
+        &self,
+        space: &SpaceRef,
+        action: Action,
+        aim: Aim,
+        operation: impl AsyncFnOnce(&Tx, Granted<N>) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        // Strangers are turned away from memory, without taking the tenant's lock.
+        let place = self.find(space).await?.space().clone();
+        let (id, level) = (place.id, place.level);
+        self.write(Scope::Space(place, action, aim), async move |tx: &Tx, principal: &Principal| {
+            let place = tx.facts().place(id).await?.ok_or_else(|| no_such(level))?;
+            let sight = tx
+                .facts()
+                .sight(principal, place, tx.now())
+                .await?
+                .ok_or_else(|| no_such(level))?;
+            operation(tx, sight.demand()?).await
+        })
+        .await
+    }
+
+    /// Runs an operation on users or system keys.
+    pub(crate) async fn change_system<T: Send + 'static>(
+        &self,
+        action: Action,
+        operation: impl AsyncFnOnce(&Tx, Privileged) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        // Or any key could fill the system's chain with refusals, and hold its lock.
+        self.privileged()?;
+        self.write(Scope::System(action), async move |tx: &Tx, principal: &Principal| {
+            operation(tx, principal.privileged()?).await
+        })
+        .await
+    }
+
+    /// Runs the operation that creates a tenant, and starts its chain.
+    pub(crate) async fn found<T: Send + 'static>(
+        &self,
+        operation: impl AsyncFnOnce(&Tx, Founder) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        let tenant = SpaceId(self.app.clock.new_id());
+        self.write(Scope::NewTenant(tenant), async move |tx: &Tx, principal: &Principal| {
+            operation(tx, principal.founder(tenant)?).await
+        })
+        .await
+    }
+
+    /// Runs an operation on the caller's own account.
+    pub(crate) async fn change_account<T: Send + 'static>(
+        &self,
+        action: Action,
+        operation: impl AsyncFnOnce(&Tx, Myself) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        let scope = Scope::Account(action, self.myself()?.id);
+        self.write(scope, async move |tx: &Tx, principal: &Principal| {
+            operation(tx, principal.myself()?).await
+        })
+        .await
+    }
+
+    async fn write<T: Send + 'static>(
+        &self,
+        scope: Scope,
+        judged: impl AsyncFnOnce(&Tx, &Principal) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        let lock = match &scope {
+            Scope::Space(place, ..) => Lock::Existing(ChainId::of_tenant(place.tenant())),
+            Scope::System(_) | Scope::Account(..) => Lock::Existing(ChainId::SYSTEM),
+            Scope::NewTenant(tenant) => Lock::New(ChainId::of_tenant(*tenant)),
+        };
+        let cap = match &self.principal {
+            Principal::Key(key) => RefusalCap::Caller(key.facts.id.0, None),
+            Principal::User(user) => match &user.credential {
+                UserCredential::Session(session) => {
+                    RefusalCap::Caller(user.id.0, session.confined_to())
+                }
+                UserCredential::SystemKey | UserCredential::NotCalling => RefusalCap::Uncapped,
+            },
+            Principal::Backend => RefusalCap::Uncapped,
+        };
+        // Past the cap a caller can't try any change, so none of their refusals goes unrecorded.
+        if !scope.evicts_a_thief() {
+            cap.check(&self.app).await?;
+        }
+        let call = self.clone();
+        let work = async move |tx: &Tx| {
+            let principal = call.readmit(tx.facts(), tx.now()).await?;
+            let (actor, key) = call.actor(&principal, &scope);
+            tx.set_actor(actor, key);
+            // What the backend is refused is a bug in the app, and no event in a customer's log.
+            let outcome = match principal {
+                Principal::Backend => Ok(judged(tx, &principal).await?),
+                _ => tx.savepoint(judged(tx, &principal)).await?,
+            };
+            tx.record_outcome(outcome, cap, async |error| refused_event(tx, scope, error).await)
+                .await
+        };
+        transact(&self.app, lock, self.origin.clone(), work).await?
+    }
+
+    /// Who is behind the call, and the id and name of the key that they presented.
+    fn actor(&self, principal: &Principal, scope: &Scope) -> (Actor, Option<(Uuid, String)>) {
+        let key = match &self.presented {
+            Presented::Key(credential, _) => Some(match &**credential {
+                Credential::System(key) => (key.id.0, key.name.clone()),
+                Credential::Space(key) => (key.id.0, key.name.clone()),
+            }),
+            Presented::Token(_) | Presented::Nothing => None,
+        };
+        let key_id = key.as_ref().map(|(id, _)| *id);
+        let (kind, id, via) = match principal {
+            Principal::Backend if key.is_none() => ("operator", None, None),
+            Principal::Backend => ("system_key", key_id, None),
+            Principal::User(user) => ("user", Some(user.id.0), key_id),
+            Principal::Key(_) => ("api_key", key_id, None),
+        };
+        let is_admin = matches!(principal, Principal::User(user) if user.is_admin);
+        let platform_admin = is_admin && !matches!(scope, Scope::Account(..));
+        (Actor { kind: kind.to_owned(), id, via, platform_admin }, key)
+    }
+}
+
+/// The entry for a failed attempt, if it gets one. It names no one from outside the space.
+async fn refused_event(tx: &Tx, scope: Scope, error: &Error) -> Result<Option<Event>> {
+    if !error.is_refusal() {
+        return Ok(None);
+    }
+    let event = match scope {
+        Scope::NewTenant(_) => return Ok(None),
+        Scope::System(action) => Event::new(action, "system", ChainId::SYSTEM),
+        Scope::Account(action, user) => Event::on_user(action, user),
+        Scope::Space(place, action, aim) => {
+            let aimed = match aim {
+                Aim::Space => None,
+                Aim::Item(kind, id) => parse_uuid(&id).map(|id| Event::new(action, kind, id)),
+                Aim::Member(name) => match UserFacts::id_named(tx, &name).await? {
+                    Some(user) => tx.facts().user(user).await?,
+                    None => None,
+                }
+                .filter(|user| user.role_in(place.id).is_some())
+                .map(|user| Event::on_user(action, user.id)),
+            };
+            let event = aimed.unwrap_or_else(|| Event::new(action, place.level.name(), place.id));
+            event.within(place.tenant(), place.id)
+        }
+    };
+    Ok(Some(event))
+}

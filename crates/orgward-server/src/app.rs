@@ -1,0 +1,282 @@
+//! One process's view of an installation: its model, database, keys and index.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use anyhow::{Context, bail};
+use orgward_core::ids::ChainId;
+use orgward_core::keys::IpRange;
+use orgward_core::model::Model;
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::Tip;
+use orgward_platform::brand::Brand;
+use orgward_platform::clock::Clock;
+use orgward_platform::data_dir::{DataDir, ServerLock};
+use orgward_platform::db::Database;
+use orgward_platform::error::Error;
+use orgward_platform::keyring::{Keyring, MasterKey};
+use orgward_platform::limits::{Gate, Limiter, Redis, RedisUrl};
+use orgward_platform::mail::MailServer;
+use orgward_platform::meter::Meter;
+use orgward_platform::passwords::Hasher;
+use orgward_platform::secret::Secret;
+use tokio::sync::Notify;
+
+use crate::access::index::{Index, Writers};
+use crate::access::key_usage::KeyUsage;
+
+/// Where an installation keeps its data.
+#[derive(Clone, Debug)]
+pub struct Storage {
+    pub data_dir: DataDir,
+    /// PostgreSQL. Without it, SQLite in the data folder.
+    pub database_url: Option<Secret>,
+    /// Without it, `master.key` in the data folder.
+    pub master_key: Option<Secret>,
+}
+
+impl Storage {
+    pub fn given_key(&self) -> anyhow::Result<Option<MasterKey>> {
+        let given = self.master_key.as_ref().map(|key| MasterKey::parse(key.expose()));
+        given.transpose().context("can't read ORGWARD_MASTER_KEY")
+    }
+}
+
+/// How a server meets the network, and how much it keeps in memory.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// With no slash at its end.
+    pub public_url: String,
+    pub trusted_proxies: Vec<IpRange>,
+    pub cache_mib: u64,
+    pub max_connections: u32,
+    /// What the pages, mail and authenticator apps call the product.
+    pub app_name: String,
+    pub brand: Brand,
+    /// The platform's own.
+    pub mail_server: Option<MailServer>,
+    /// Private networks that tenants' servers may be in.
+    pub allowed_targets: Vec<IpRange>,
+    /// Asked for the records that prove domains, in place of the system's resolver.
+    pub dns_server: Option<SocketAddr>,
+    /// Requests a minute to Orgward's own API, for each key and each sign-in. Zero is no limit.
+    pub api_rate_limit: u32,
+    /// When a concurrent slot that nobody frees is free again.
+    pub lease_timeout: Span,
+    /// Where the nodes share their counts.
+    pub redis: Option<RedisUrl>,
+    /// Start even if running nodes have another model, which stops them from answering.
+    pub replace_model: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            public_url: String::new(),
+            trusted_proxies: Vec::new(),
+            cache_mib: 512,
+            max_connections: 4096,
+            app_name: "Orgward".to_owned(),
+            brand: Brand::default(),
+            mail_server: None,
+            allowed_targets: Vec::new(),
+            dns_server: None,
+            api_rate_limit: 1000,
+            lease_timeout: Span::minutes(5),
+            redis: None,
+            replace_model: false,
+        }
+    }
+}
+
+/// What else may be running on the same data.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sharing {
+    /// A server, which migrates an older release's data itself, once it knows that it can start.
+    Serving,
+    /// A command that needs a SQLite folder to itself.
+    Exclusive,
+    BesideServer,
+}
+
+/// An open database with its keys, before a model is chosen.
+pub struct Store {
+    pub(crate) db: Database,
+    keyring: Keyring,
+    clock: Arc<Clock>,
+    writers: Writers,
+    lock: Option<ServerLock>,
+}
+
+pub struct App {
+    pub model: Arc<Model>,
+    pub settings: Settings,
+    pub(crate) db: Database,
+    pub(crate) keyring: Keyring,
+    pub(crate) clock: Arc<Clock>,
+    pub(crate) index: Index,
+    pub(crate) key_usage: KeyUsage,
+    pub(crate) hasher: Hasher,
+    pub(crate) limiter: Limiter,
+    pub(crate) gate: Gate,
+    pub(crate) redis: Option<Arc<Redis>>,
+    pub(crate) meter: Meter,
+    /// Rung when a letter has been queued.
+    pub(crate) mail_bell: Notify,
+    pub(crate) webhook_bell: Notify,
+    _lock: Option<ServerLock>,
+}
+
+impl App {
+    pub fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
+    pub fn is_on_postgres(&self) -> bool {
+        self.db.readers().is_postgres()
+    }
+
+    /// Whether limits are being counted in Redis, and not by this node alone.
+    pub fn shares_limits(&self) -> bool {
+        self.redis.as_ref().is_some_and(|redis| redis.is_connected())
+    }
+}
+
+impl Store {
+    /// Opens and migrates the database. A new one gets its keys.
+    pub async fn open(storage: &Storage, sharing: Sharing, clock: Clock) -> anyhow::Result<Store> {
+        Store::open_or_try(storage, sharing, clock, Vec::new()).await
+    }
+
+    /// If the master key is the wrong one, tries the spare ones.
+    pub async fn open_or_try(
+        storage: &Storage,
+        sharing: Sharing,
+        clock: Clock,
+        spare_keys: Vec<MasterKey>,
+    ) -> anyhow::Result<Store> {
+        let given = storage.given_key()?;
+        let folder = &storage.data_dir;
+        let (db, writers, lock) = match &storage.database_url {
+            Some(url) => {
+                (Database::unmigrated_postgres(url.expose()).await?, Writers::Anyone, None)
+            }
+            None => open_sqlite(folder, sharing).await?,
+        };
+        // An older release's data is migrated last, so that after a refusal that release still opens it.
+        let is_outdated = db.is_outdated().await?;
+        if !is_outdated {
+            db.migrate().await?;
+        }
+        let clock = Arc::new(clock);
+        let keyring = unlock(&db, folder, given, spare_keys, clock.clone()).await?;
+        if is_outdated && sharing != Sharing::Serving {
+            migrate_for_command(&db, &writers).await?;
+        }
+        Ok(Store { db, keyring, clock, writers, lock })
+    }
+
+    pub(crate) fn into_app(self, model: Model, settings: Settings) -> Arc<App> {
+        let Store { db, keyring, clock, writers, lock } = self;
+        let model = Arc::new(model);
+        let index =
+            Index::new(model.clone(), db.index_readers().clone(), writers, settings.cache_mib);
+        let redis =
+            settings.redis.clone().map(|url| Arc::new(Redis::new(url, keyring.installation())));
+        let (limiter, gate) = (Limiter::new(redis.clone()), Gate::new(redis.clone()));
+        let (key_usage, hasher, meter, mail_bell, webhook_bell) = Default::default();
+        Arc::new(App {
+            model,
+            settings,
+            db,
+            keyring,
+            clock,
+            index,
+            key_usage,
+            hasher,
+            limiter,
+            gate,
+            redis,
+            meter,
+            mail_bell,
+            webhook_bell,
+            _lock: lock,
+        })
+    }
+}
+
+async fn open_sqlite(
+    folder: &DataDir,
+    sharing: Sharing,
+) -> anyhow::Result<(Database, Writers, Option<ServerLock>)> {
+    folder.check_not_moved()?;
+    let (writers, lock) = match sharing {
+        Sharing::BesideServer => (Writers::MaybeServer(folder.clone()), None),
+        Sharing::Serving | Sharing::Exclusive => {
+            (Writers::OnlyCommands, Some(folder.lock().await?))
+        }
+    };
+    Ok((Database::unmigrated_sqlite(&folder.create_database_file()?)?, writers, lock))
+}
+
+/// An older server would go on answering from the migrated data, so none may run or start meanwhile.
+async fn migrate_for_command(db: &Database, writers: &Writers) -> anyhow::Result<()> {
+    let Writers::MaybeServer(folder) = writers else { return db.migrate_unless_served().await };
+    let lock = folder.lock().await;
+    if lock.is_err() && db.is_outdated().await? {
+        bail!(
+            "an older Orgward is serving {}: upgrade it first, or use its release for this command",
+            folder.0.display()
+        );
+    }
+    Ok(db.migrate().await?)
+}
+
+/// Holds where the key came from.
+#[derive(Debug)]
+pub struct WrongMasterKey(String);
+
+impl std::fmt::Display for WrongMasterKey {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "wrong master key in {}", self.0)
+    }
+}
+
+async fn unlock(
+    db: &Database,
+    folder: &DataDir,
+    given: Option<MasterKey>,
+    spare_keys: Vec<MasterKey>,
+    clock: Arc<Clock>,
+) -> anyhow::Result<Keyring> {
+    let file = folder.master_key_path().display().to_string();
+    let source = if given.is_some() { "ORGWARD_MASTER_KEY" } else { &file };
+    let is_new = !Keyring::exists(db.readers()).await?;
+    let mut master = match given.map_or_else(|| folder.read_master_key(), |key| Ok(Some(key)))? {
+        Some(key) => key,
+        None if is_new => folder.create_master_key()?,
+        None => bail!(
+            "this database needs its master key: set ORGWARD_MASTER_KEY, or put it back in {file}"
+        ),
+    };
+    for spare in spare_keys {
+        if Keyring::load(db.readers(), &master).await.is_err() {
+            master = spare;
+        }
+    }
+    if !Keyring::missing(db.readers()).await?.is_empty() {
+        let create = db.transact(async move |conn| {
+            let tip = Tip::lock(conn, ChainId::SYSTEM).await?;
+            let is_first = !Keyring::exists(conn).await?;
+            Keyring::complete(conn, &master, &clock).await?;
+            // Signed while empty, so that nobody can empty it later unnoticed.
+            if is_first {
+                let keyring = Keyring::load(conn, &master).await.map_err(Error::internal)?;
+                tip.sign(conn, &keyring.signers, clock.now()).await?;
+            }
+            Ok(master)
+        });
+        master = create.await?;
+    }
+    Keyring::load(db.readers(), &master).await.with_context(|| WrongMasterKey(source.to_owned()))
+}

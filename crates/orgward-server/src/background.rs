@@ -1,0 +1,111 @@
+//! What a server does beside answering requests.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use orgward_platform::db::expiry::Expiring;
+use orgward_platform::mail::courier::Courier;
+use orgward_platform::mail::outbox;
+use orgward_platform::meter;
+use tokio::task::JoinSet;
+use tokio::time::sleep;
+
+use crate::access::{Call, Origin, Visit};
+use crate::app::App;
+use crate::features::members::invitations;
+use crate::features::sso::scim;
+use crate::features::users::links;
+use crate::features::webhooks::{self, deliveries};
+use crate::features::{approvals, log_streams, oidc, sessions, sso};
+
+const FLUSH_EVERY: Duration = Duration::from_secs(15);
+const LOOK_EVERY: Duration = Duration::from_secs(3);
+const CLEAN_EVERY: Duration = Duration::from_secs(3600);
+const EXPIRING: [Expiring; 9] = [
+    deliveries::EXPIRING,
+    sessions::EXPIRING,
+    oidc::EXPIRING,
+    sso::EXPIRING,
+    links::EXPIRING,
+    invitations::EXPIRING,
+    approvals::EXPIRING,
+    outbox::EXPIRING,
+    meter::EXPIRING,
+];
+
+pub fn start(app: &Arc<App>) -> JoinSet<()> {
+    let mut tasks = JoinSet::new();
+    let [follower, mailer, flusher, cleaner, reviewer, provisioner] = [(); 6].map(|()| app.clone());
+    tasks.spawn(async move { follower.index.follow(&follower.db).await });
+    if let Some(redis) = app.redis.clone() {
+        tasks.spawn(async move { redis.keep_connected().await });
+    }
+    tasks.spawn(webhooks::sender::run(app.clone()));
+    tasks.spawn(log_streams::pump::run(app.clone()));
+    tasks.spawn(async move {
+        loop {
+            sleep(LOOK_EVERY).await;
+            if let Err(error) = sso::review_due(&Call::operator(reviewer.clone())).await {
+                tracing::warn!(%error, "can't review identity providers");
+            }
+        }
+    });
+    tasks.spawn(async move {
+        loop {
+            sleep(LOOK_EVERY).await;
+            if let Err(error) =
+                scim::catch_up(&Visit::new(provisioner.clone(), Origin::default())).await
+            {
+                tracing::warn!(%error, "can't provision those who wait");
+            }
+        }
+    });
+    tasks.spawn(async move {
+        let App { db, keyring, clock, settings, mail_bell: bell, .. } = &*mailer;
+        let (platform, allowed_targets) =
+            (settings.mail_server.as_ref(), &settings.allowed_targets);
+        Courier { db, keyring, clock, platform, allowed_targets, bell }.run().await;
+    });
+    tasks.spawn(warn_of_stale_master_key(app.clone()));
+    tasks.spawn(async move {
+        loop {
+            if let Err(error) = approvals::record_expiries(&Call::operator(flusher.clone())).await {
+                tracing::warn!(%error, "can't record which approvals have expired");
+            }
+            sleep(FLUSH_EVERY).await;
+            if let Err(error) = flusher.keyring.refresh_token_keys(flusher.db.readers()).await {
+                tracing::warn!(%error, "can't look for new token keys");
+            }
+            flusher.gate.sweep(flusher.clock.now());
+            flush(&flusher).await;
+        }
+    });
+    tasks.spawn(async move {
+        loop {
+            for rows in EXPIRING {
+                if let Err(error) = rows.delete(&cleaner.db, cleaner.clock.now()).await {
+                    tracing::warn!(%error, table = rows.table, "can't delete what has expired");
+                }
+            }
+            sleep(CLEAN_EVERY).await;
+        }
+    });
+    tasks
+}
+
+async fn warn_of_stale_master_key(app: Arc<App>) {
+    while !app.keyring.is_master_stale(app.db.readers()).await.unwrap_or(false) {
+        sleep(FLUSH_EVERY).await;
+    }
+    tracing::warn!("the master key has been rotated: restart this node with the new one");
+}
+
+/// Stores what checks have only noted in memory.
+pub async fn flush(app: &App) {
+    if let Err(error) = app.key_usage.flush(&app.db).await {
+        tracing::warn!(%error, "can't store when keys were last used");
+    }
+    if let Err(error) = app.meter.flush(&app.db, None).await {
+        tracing::warn!(%error, "can't store the counts of requests");
+    }
+}

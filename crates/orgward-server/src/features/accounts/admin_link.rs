@@ -1,0 +1,76 @@
+//! The one-time link that makes a platform administrator.
+
+use orgward_core::action::Action;
+use orgward_core::ids::ChainId;
+use orgward_platform::audit::{self, Event};
+use orgward_platform::error::Result;
+use orgward_platform::fields::{Email, Name, SystemRole};
+use orgward_platform::secret::Secret;
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use crate::access::{Call, Changed, Privileged, Tx, Visit};
+use crate::features::sessions::{self, Tokens};
+use crate::features::users::links::{self, IssuedLink, Purpose};
+use crate::features::users::{self, User};
+
+const MAKE_ADMIN: &[Purpose] = &[Purpose::MakeAdmin];
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct AdminSetup {
+    token: Secret,
+    /// An address that has no account yet.
+    email: Email,
+    password: Secret,
+    display_name: Option<Name>,
+}
+
+/// Makes a link, and revokes the one before.
+pub async fn issue_admin_link(call: &Call) -> Result<IssuedLink> {
+    let operation = async move |tx: &Tx, by| issue_admin_link_in_tx(tx, by).await;
+    call.change_system(Action::AdminLinkIssued, operation).await
+}
+
+/// [`issue_admin_link`], as one step of a larger change.
+pub(crate) async fn issue_admin_link_in_tx(tx: &Tx, _: Privileged) -> Result<Changed<IssuedLink>> {
+    let link = links::issue(tx, Purpose::MakeAdmin, None, None).await?;
+    Ok(Changed::new(link, Event::new(Action::AdminLinkIssued, "system", ChainId::SYSTEM)))
+}
+
+/// Makes a link if the installation has never had one.
+pub async fn offer_admin_link(call: &Call) -> Result<Option<IssuedLink>> {
+    let operation = async |tx: &Tx, by: Privileged| match audit::has_happened(
+        tx,
+        ChainId::SYSTEM,
+        Action::AdminLinkIssued,
+    )
+    .await?
+    {
+        true => Ok(Changed::nothing(None)),
+        false => Ok(issue_admin_link_in_tx(tx, by).await?.map(Some)),
+    };
+    call.change_system(Action::AdminLinkIssued, operation).await
+}
+
+/// Creates the administrator's account, and signs them in.
+pub async fn set_up(visit: &Visit, setup: AdminSetup) -> Result<Tokens> {
+    let (app, AdminSetup { token, email, password, display_name }) = (visit.app(), setup);
+    links::open(app.db.readers(), &token, MAKE_ADMIN, app.now()).await?;
+    let hash = app.hasher.hash_new(visit.origin.address, "password", &password, &email).await?;
+    visit
+        .change(async move |tx| {
+            links::spend(tx, &token, MAKE_ADMIN).await?;
+            let user = User {
+                display_name,
+                system_role: SystemRole::Admin,
+                made_by_backend: true,
+                ..User::new(tx, email)
+            };
+            tx.attribute_to(user.id);
+            let mut events = vec![users::insert(tx, &user, Some(&hash)).await?];
+            let tokens = sessions::start(tx, user.id, false).await?.within(&mut events);
+            Ok(Changed::nothing(tokens).and(events))
+        })
+        .await
+}

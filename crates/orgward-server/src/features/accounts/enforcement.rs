@@ -1,0 +1,58 @@
+//! What a tenant's enforcement of single sign-on refuses outright. `Person::bar` does the rest.
+
+use orgward_core::ids::SpaceId;
+use orgward_platform::db::params;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, SystemRole};
+
+use crate::access::Tx;
+use crate::features::users::User;
+use crate::features::{members, spaces};
+
+async fn enforcer(tx: &Tx, email: &Email) -> Result<Option<SpaceId>> {
+    let select =
+        "SELECT c.tenant_id FROM domains d JOIN sso_connections c ON c.tenant_id = d.tenant_id
+        WHERE d.domain = $1 AND d.verified_at IS NOT NULL AND c.enforce";
+    tx.first(select, params![email.domain()]).await
+}
+
+fn pointer(tx: &Tx, tenant: SpaceId) -> Error {
+    let url = format!("{}/sso/{tenant}/login", tx.app().settings.public_url);
+    Error::new(
+        Code::SsoRequired,
+        format!("Your team signs in with single sign-on (SSO), and no password. Go to {url}"),
+    )
+}
+
+pub(crate) async fn check_password_is_allowed(tx: &Tx, user: &User) -> Result<()> {
+    let Some(tenant) = enforcer(tx, &user.email).await? else { return Ok(()) };
+    let has_another = members::tenants_of(tx, user.id).await?.iter().any(|other| *other != tenant)
+        && spaces::unused_tenant_of(tx.app(), tx, user.id).await?.is_none();
+    if has_another || user.system_role == SystemRole::Admin {
+        Ok(())
+    } else {
+        Err(pointer(tx, tenant))
+    }
+}
+
+pub(crate) async fn check_may_sign_up(
+    tx: &Tx,
+    email: &Email,
+    invited_to: Option<SpaceId>,
+) -> Result<()> {
+    let tenant = enforcer(tx, email)
+        .await?
+        .filter(|tenant| invited_to.is_none_or(|inviter| inviter == *tenant));
+    tenant.map_or(Ok(()), |tenant| Err(pointer(tx, tenant)))
+}
+
+/// Under another address, a member's password would reach the tenant again.
+pub(crate) async fn check_may_leave_domain(tx: &Tx, user: &User) -> Result<()> {
+    match enforcer(tx, &user.email).await? {
+        Some(tenant) if members::find_in(tx, tenant, user.id).await?.is_some() => Err(Error::new(
+            Code::SsoRequired,
+            "`email`: belongs to a team that requires single sign-on, so it can't be changed here.",
+        )),
+        _ => Ok(()),
+    }
+}

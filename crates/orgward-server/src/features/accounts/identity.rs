@@ -1,0 +1,154 @@
+//! Tries a password, within the limits on guessing.
+
+use std::net::IpAddr;
+use std::time::Duration;
+
+use orgward_core::ids::UserId;
+use orgward_core::time::Span;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::Email;
+use orgward_platform::limits::{Limit, network_of};
+use orgward_platform::passwords::Verdict;
+use orgward_platform::secret::Secret;
+use serde::Deserialize;
+use tokio::time::sleep;
+use utoipa::ToSchema;
+
+use crate::access::{Call, Myself, Tx};
+use crate::app::App;
+use crate::features::sessions;
+use crate::features::users::{self, passwords};
+
+/// By the email that was typed, so it shows nothing of whether that has an account. Clients that it
+/// is signed in from are counted apart, so that a stranger's guesses don't lock its holder out.
+const PER_ACCOUNT: Limit =
+    Limit { of: "failed sign-ins for this account", most: 10, window: Span::minutes(15) };
+pub(crate) const PER_CLIENT: Limit =
+    Limit { of: "failed attempts from this address", most: 100, window: Span::minutes(15) };
+
+/// Slows a client that ignores `Retry-After`.
+const PAUSE_BEFORE_REFUSAL: Duration = Duration::from_millis(250);
+
+/// A sign-in younger than this needs no password for a sensitive act.
+const FRESH: Span = Span::minutes(10);
+
+/// A try at a password. It counts as a failure until it is forgiven, so parallel guesses count too.
+#[derive(Clone)]
+pub(crate) struct Attempt {
+    email: Email,
+    client: Option<u128>,
+    is_familiar: bool,
+    /// The account of that address, whether or not the password is right.
+    pub account: Option<UserId>,
+    /// The hash that the password matched.
+    matched: Option<Secret>,
+    /// A hash of ours, if that one was imported.
+    pub replacement: Option<Secret>,
+}
+
+impl Attempt {
+    pub(crate) async fn make(
+        app: &App,
+        address: Option<IpAddr>,
+        email: &Email,
+        password: &Secret,
+    ) -> Result<Attempt> {
+        let (limiter, client) = (&app.limiter, network_of(address));
+        let now = app.now();
+        let is_familiar =
+            sessions::is_signed_in_from(app.db.readers(), email, address, now).await?;
+        let of_account = (&**email, is_familiar);
+        let of_client = limiter.check(PER_CLIENT, client, now).await;
+        if let Err(throttled) = of_client.and(limiter.check(PER_ACCOUNT, of_account, now).await) {
+            sleep(PAUSE_BEFORE_REFUSAL).await;
+            return Err(throttled);
+        }
+        let turn = app.hasher.turn(client).await?;
+        let (account, stored) = passwords::of_address(app.db.readers(), email).await?.unzip();
+        let stored = stored.flatten();
+        // Counted only now, or right passwords that wait for their turn would lock the account.
+        limiter.take(PER_ACCOUNT, of_account, app.now()).await?;
+        if let Err(throttled) = limiter.take(PER_CLIENT, client, app.now()).await {
+            limiter.give_back(PER_ACCOUNT, of_account).await;
+            return Err(throttled);
+        }
+        let (matched, replacement) = match turn.verify(password, stored.clone()).await? {
+            Verdict::Right => (stored, None),
+            Verdict::RightButForeign(ours) => (stored, Some(ours)),
+            Verdict::Wrong => (None, None),
+        };
+        Ok(Attempt { email: email.clone(), client, is_familiar, account, matched, replacement })
+    }
+
+    /// The user, if the password is right and has not been changed while it was being hashed.
+    pub(crate) async fn proven_user(&self, tx: &Tx) -> Result<Option<UserId>> {
+        let (user, stored) = passwords::of_address(tx, &self.email).await?.unzip();
+        let both = stored.flatten().zip(self.matched.as_ref());
+        Ok(user
+            .filter(|_| both.is_some_and(|(stored, matched)| stored.expose() == matched.expose())))
+    }
+
+    pub(crate) async fn forgive(&self, app: &App) {
+        app.limiter.give_back(PER_ACCOUNT, (&*self.email, self.is_familiar)).await;
+        app.limiter.give_back(PER_CLIENT, self.client).await;
+    }
+
+    /// After a sign-in, the mistakes before it no longer count.
+    pub(crate) async fn forgive_earlier(&self, app: &App) {
+        app.limiter.clear(PER_ACCOUNT, (&*self.email, self.is_familiar)).await;
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Confirmation {
+    /// Needed unless the sign-in is less than 10 minutes old.
+    pub current_password: Option<Secret>,
+}
+
+pub(crate) async fn forget_guesses_at(app: &App, email: &Email) {
+    for is_familiar in [false, true] {
+        app.limiter.clear(PER_ACCOUNT, (&**email, is_familiar)).await;
+    }
+}
+
+/// Fails unless this is the password of the account, which the request has shown a way into already.
+pub(crate) async fn check_password(
+    app: &App,
+    address: Option<IpAddr>,
+    email: &Email,
+    password: &Secret,
+) -> Result<()> {
+    let attempt = Attempt::make(app, address, email, password).await?;
+    if attempt.matched.is_none() {
+        return Err(Error::new(
+            Code::WrongPassword,
+            "That is not the account's password. Try again, or reset it.",
+        ));
+    }
+    attempt.forgive(app).await;
+    Ok(())
+}
+
+/// Proof that the caller is the account's holder, and not someone at an unlocked screen.
+pub struct Confirmed(());
+
+/// Confirms by the password, by a fresh sign-in, or on the word of the backend that acts for the user.
+///
+/// An operation passes a failure into its write, so that a wrong password gets an audit entry.
+pub async fn confirm(call: &Call, confirmation: Result<Confirmation>) -> Result<Confirmed> {
+    let (me, confirmation) = (call.myself()?, confirmation?);
+    me.require_own_sign_in()?;
+    if let Some(password) = &confirmation.current_password {
+        let email = users::find(call.readers(), me.id).await?.email;
+        check_password(call.app(), call.address(), &email, password).await?;
+    } else if needs_password(call.app(), &me) {
+        let detail = "You signed in more than 10 minutes ago. Send `current_password` too.";
+        return Err(Error::new(Code::ReauthenticationRequired, detail));
+    }
+    Ok(Confirmed(()))
+}
+
+pub fn needs_password(app: &App, me: &Myself) -> bool {
+    me.session().is_some_and(|session| session.created_at.plus(FRESH) <= app.now())
+}

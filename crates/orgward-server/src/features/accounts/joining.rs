@@ -1,0 +1,216 @@
+//! Signing up, and taking up an invitation.
+
+use orgward_core::action::Action;
+use orgward_core::time::Span;
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, Name};
+use orgward_platform::limits::{Limit, network_of};
+use orgward_platform::secret::Secret;
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::identity::PER_CLIENT;
+use super::{enforcement, letters, mailbox};
+use crate::access::{Call, Changed, Myself, Tx, Visit};
+use crate::app::App;
+use crate::features::members;
+use crate::features::members::invitations::{
+    self, Accepted, Invitation, InvitationPreview, InvitationToken,
+};
+use crate::features::sessions::{self, NextStep, Tokens};
+use crate::features::spaces::{self, Space};
+use crate::features::users::links::Purpose;
+use crate::features::users::{self, User};
+
+const SIGNUPS_PER_CLIENT: Limit =
+    Limit { of: "sign-ups from this address", most: 1000, window: Span::minutes(60) };
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Signup {
+    email: Email,
+    password: Secret,
+    display_name: Option<Name>,
+    /// Joins the space of this invitation, which must be for `email`.
+    invitation_token: Option<Secret>,
+    /// Where the model gives a new user a tenant: its name.
+    tenant_name: Option<Name>,
+    /// If an invitation waits, make no tenant: the caller will offer the invitation first.
+    #[serde(skip)]
+    pub offers_invitation_first: bool,
+}
+
+pub async fn sign_up(visit: &Visit, signup: Signup) -> Result<Tokens> {
+    let (app, client) = (visit.app(), network_of(visit.origin.address));
+    let now = app.now();
+    match &signup.invitation_token {
+        Some(token) => {
+            invitations::ticket(app.db.readers(), token, now).await?.check_is_for(&signup.email)?
+        }
+        None if app.model.signup.open => {}
+        None => {
+            return Err(Error::new(
+                Code::SignupClosed,
+                "Sign-up is by invitation. Send its `invitation_token`.",
+            ));
+        }
+    }
+    app.limiter.check(PER_CLIENT, client, now).await?;
+    app.limiter.take(SIGNUPS_PER_CLIENT, client, now).await?;
+    let hash = app
+        .hasher
+        .hash_new(visit.origin.address, "password", &signup.password, &signup.email)
+        .await?;
+    match visit.change(async move |tx| register(tx, signup, &hash).await).await {
+        Err(error) if error.code == Code::AlreadyExists => {
+            // This answer can't hide that an address has an account, so asking is rationed.
+            _ = app.limiter.take(PER_CLIENT, client, now).await;
+            let detail = "`email` has an account already. Sign in, or reset its password.";
+            Err(Error::new(Code::AlreadyExists, detail))
+        }
+        outcome => outcome,
+    }
+}
+
+async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Tokens>> {
+    let Signup {
+        email, display_name, invitation_token, tenant_name, offers_invitation_first, ..
+    } = signup;
+    let invited = match &invitation_token {
+        Some(token) => Some(invitations::lock(tx, token, &email, None).await?),
+        None => None,
+    };
+    enforcement::check_may_sign_up(
+        tx,
+        &email,
+        invited.as_ref().map(|(ticket, _)| ticket.invitation.tenant),
+    )
+    .await?;
+    let email_verified = invited.as_ref().is_some_and(|(ticket, _)| ticket.proves_mailbox);
+    let user = User { display_name, email_verified, ..User::new(tx, email) };
+    tx.attribute_to(user.id);
+    let mut events = vec![users::insert(tx, &user, Some(hash)).await?];
+    let is_invited = invited.is_some();
+    if let Some((ticket, waiting)) = invited {
+        invitations::accept(tx, ticket.invitation, user.id).await?.within(&mut events);
+        if email_verified {
+            events.extend(waiting.join(tx, user.id).await?);
+        }
+    }
+    let next_step = next_step(tx.app(), tx, &user).await?;
+    let defers_tenant = offers_invitation_first && next_step.is_some();
+    if tx.model().signup.creates_tenant && !is_invited && !defers_tenant {
+        spaces::create_first_tenant(tx, user.id, tenant_name).await?.within(&mut events);
+    }
+    if !email_verified && letters::can_send(tx) {
+        match letters::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await {
+            Ok(()) => events.push(Event::on_user(Action::EmailVerificationSent, user.id)),
+            // They can ask for it later.
+            Err(error) if error.code == Code::RateLimited => {}
+            Err(error) => return Err(error),
+        }
+    }
+    let mut tokens = sessions::start(tx, user.id, false).await?.within(&mut events);
+    tokens.next_step = next_step;
+    Ok(Changed::nothing(tokens).and(events))
+}
+
+/// Says that an invitation waits for an unproved address, but not whose: its holder may be a stranger.
+pub(crate) async fn next_step(app: &App, conn: &Reader, user: &User) -> Result<Option<NextStep>> {
+    if user.is_vouched_for() || !invitations::any_pending_for(conn, &user.email, app.now()).await? {
+        return Ok(None);
+    }
+    let can_mail = app.settings.mail_server.is_some();
+    Ok(Some(if can_mail { NextStep::VerifyEmail } else { NextStep::OpenInvitation }))
+}
+
+/// Accepts an invitation. A token that the platform mailed also verifies the caller's address.
+pub async fn accept(call: &Call, given: Result<InvitationToken>) -> Result<Accepted> {
+    let operation = async move |tx: &Tx, me: Myself| {
+        let given = given?;
+        let user = users::find(tx, me.id).await?;
+        let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
+        let also = unused.as_ref().map(|space| space.id);
+        let (ticket, waiting) = invitations::lock(tx, &given.token, &user.email, also).await?;
+        me.require_reach(Some(ticket.invitation.tenant))?;
+        let accepted =
+            join(tx, &user, ticket.invitation, unused, given.replace_unused_tenant).await?;
+        match ticket.proves_mailbox && mailbox::is_holder(&me, &user) {
+            true => Ok(accepted.and(mailbox::mark_verified(tx, &user, waiting).await?)),
+            false => Ok(accepted),
+        }
+    };
+    call.change_account(Action::MembershipAccepted, operation).await
+}
+
+async fn join(
+    tx: &Tx,
+    user: &User,
+    invitation: Invitation,
+    unused: Option<Space>,
+    may_replace: bool,
+) -> Result<Changed<Accepted>> {
+    let mut events = match unused {
+        Some(space) if may_replace => spaces::delete_unused(tx, user.id, &space).await?,
+        Some(_) => {
+            let refusal = invitations::one_tenant(tx);
+            let advice = "Yours looks unused, so `replace_unused_tenant: true` deletes it for you.";
+            return Err(Error { detail: format!("{} {advice}", refusal.detail).into(), ..refusal });
+        }
+        None => Vec::new(),
+    };
+    let accepted = invitations::accept(tx, invitation, user.id).await?.within(&mut events);
+    Ok(Changed::nothing(accepted).and(events))
+}
+
+/// Anyone can sign up with an address, so an unproved one has no invitations.
+pub async fn invitations_waiting(call: &Call, me: Myself) -> Result<Vec<InvitationPreview>> {
+    let user = users::find(call.readers(), me.id).await?;
+    match user.is_vouched_for() && me.confined_to().is_none() {
+        true => invitations::waiting_for(call.readers(), &user.email, call.app().now()).await,
+        false => Ok(Vec::new()),
+    }
+}
+
+/// Accepts one of them, with no token.
+pub async fn accept_waiting(call: &Call, id: &str, may_replace: bool) -> Result<Accepted> {
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, me: Myself| {
+        me.require_reach(None)?;
+        let user = Some(users::find(tx, me.id).await?).filter(User::is_vouched_for);
+        let user = user.ok_or_else(|| Error::not_found("invitation"))?;
+        let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
+        let also = unused.as_ref().map(|space| space.id);
+        let invitation = invitations::lock_own(tx, &id, &user.email, also).await?;
+        join(tx, &user, invitation, unused, may_replace).await
+    };
+    call.change_account(Action::MembershipAccepted, operation).await
+}
+
+pub async fn own_next_step(call: &Call, me: Myself) -> Result<Option<NextStep>> {
+    next_step(call.app(), call.readers(), &users::get_own(call, me).await?).await
+}
+
+/// What stands in the way of joining, where a user can belong to only one tenant.
+pub enum Obstacle {
+    /// The user may have it deleted.
+    UnusedTenant(Box<Space>),
+    TenantInUse,
+}
+
+pub async fn obstacle(
+    call: &Call,
+    me: Myself,
+    invited: &InvitationPreview,
+) -> Result<Option<Obstacle>> {
+    let (app, readers) = (call.app(), call.readers());
+    if let Some(unused) = spaces::unused_tenant_of(app, readers, me.id).await? {
+        return Ok(Some(Obstacle::UnusedTenant(unused.into())));
+    }
+    let space = spaces::find(readers, invited.space_id).await?;
+    let tenant = space.org_id.unwrap_or(space.id);
+    let is_in_use = members::has_other_tenant(readers, &app.model, me.id, tenant).await?;
+    Ok(is_in_use.then_some(Obstacle::TenantInUse))
+}

@@ -1,0 +1,72 @@
+//! Mail about an account. It never goes through a tenant's server, which could read it.
+
+use orgward_core::ids::UserId;
+use orgward_core::time::Span;
+use orgward_platform::error::Result;
+use orgward_platform::fields::Email;
+use orgward_platform::limits::Limit;
+use orgward_platform::mail::outbox::{Envelope, PLATFORM};
+use orgward_platform::mail::{Letter, Link};
+
+use crate::access::Tx;
+use crate::features::users::User;
+use crate::features::users::links::{self, Purpose};
+
+/// By recipient, so that nobody's mailbox can be flooded from here.
+const LINKS: Limit = Limit { of: "mails to this address", most: 6, window: Span::minutes(60) };
+
+pub(crate) fn can_send(tx: &Tx) -> bool {
+    tx.app().settings.mail_server.is_some()
+}
+
+/// Mails a one-time link.
+pub(crate) async fn send_link(tx: &Tx, purpose: Purpose, user: UserId, to: &Email) -> Result<()> {
+    let kind = purpose == Purpose::ResetPassword;
+    tx.app().limiter.take(LINKS, (kind, &**to), tx.now()).await?;
+    let link = links::issue(tx, purpose, Some(user), Some(to)).await?;
+    let app = &tx.app().settings.app_name;
+    let (label, body) = match purpose {
+        Purpose::ResetPassword => (
+            "Reset your password",
+            format!("Someone asked to reset the password of your {app} account."),
+        ),
+        Purpose::ChangeEmail => (
+            "Confirm your new address",
+            format!("Someone asked to move their {app} account to this address."),
+        ),
+        _ => (
+            "Verify your address",
+            format!("Confirm that this address belongs to your {app} account."),
+        ),
+    };
+    let letter = Letter {
+        to: to.clone(),
+        subject: format!("{label} for {app}"),
+        body,
+        link: Some(Link { label: label.to_owned(), url: link.url.expose().to_owned() }),
+        note: format!(
+            "The link works once, for {}. If this wasn't you, ignore this message.",
+            purpose.lifetime().in_words()
+        ),
+    };
+    let envelope = Envelope { carrier: PLATFORM, about: user.0, expires_at: link.expires_at };
+    tx.mail(envelope, &letter).await.map(drop)
+}
+
+/// Tells a verified address that the account's `part` was changed.
+pub(crate) async fn warn_of_change(tx: &Tx, user: &User, part: &str) -> Result<()> {
+    if !can_send(tx) || !user.email_verified {
+        return Ok(());
+    }
+    let app = &tx.app().settings.app_name;
+    let letter = Letter {
+        to: user.email.clone(),
+        subject: format!("Your {app} {part} was changed"),
+        body: format!("The {part} of your {app} account was changed."),
+        link: None,
+        note: format!("If this wasn't you, contact the support of {app} at once."),
+    };
+    let envelope =
+        Envelope { carrier: PLATFORM, about: user.id.0, expires_at: tx.now().plus(Span::days(3)) };
+    tx.mail(envelope, &letter).await.map(drop)
+}

@@ -1,0 +1,80 @@
+//! Signing in with a password.
+
+use orgward_core::action::Action;
+use orgward_core::ids::ChainId;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, Status};
+use orgward_platform::secret::Secret;
+use serde::Deserialize;
+use serde_json::json;
+use utoipa::ToSchema;
+
+use super::enforcement;
+use super::identity::Attempt;
+use super::totp::{self, Factor};
+use crate::access::{Changed, RefusalCap, Tx, Visit};
+use crate::features::sessions::{self, Tokens};
+use crate::features::users;
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Login {
+    email: Email,
+    password: Secret,
+    /// A code from the authenticator app, or a recovery code. Needed once TOTP is on.
+    totp: Option<Secret>,
+}
+
+/// A failure costs one hash and one entry, whether or not the address has an account.
+pub async fn sign_in(visit: &Visit, Login { email, password, totp }: Login) -> Result<Tokens> {
+    let app = visit.app();
+    let attempt = Attempt::make(app, visit.origin.address, &email, &password).await?;
+    let judged = attempt.clone();
+    let outcome = visit.change(async move |tx| {
+        judged.account.inspect(|user| tx.attribute_to(*user));
+        let outcome = admit(tx, &judged, totp).await;
+        let event = match judged.account {
+            Some(user) => Event::on_user(Action::UserSignedIn, user),
+            None => Event::new(Action::UserSignedIn, "system", ChainId::SYSTEM),
+        };
+        // Being asked for a code is a step of signing in, and no refusal.
+        let event = async |error: &Error| Ok((error.code != Code::TotpRequired).then_some(event));
+        tx.record_outcome(outcome, RefusalCap::Uncapped, event).await
+    });
+    let outcome = outcome.await.flatten();
+    match &outcome {
+        Ok(_) => {
+            attempt.forgive(app).await;
+            attempt.forgive_earlier(app).await;
+        }
+        Err(error) if error.code == Code::TotpRequired => attempt.forgive(app).await,
+        Err(_) => {}
+    }
+    outcome
+}
+
+async fn admit(tx: &Tx, attempt: &Attempt, code: Option<Secret>) -> Result<Changed<Tokens>> {
+    let wrong = || {
+        Error::new(
+            Code::InvalidCredentials,
+            "The email or the password is wrong. Try again, or reset the password.",
+        )
+    };
+    let user = attempt.proven_user(tx).await?.ok_or_else(wrong)?;
+    let account = users::find(tx, user).await?;
+    if account.status == Status::Suspended {
+        return Err(Error::new(
+            Code::UserSuspended,
+            "This account is suspended. Ask the app's support.",
+        ));
+    }
+    enforcement::check_password_is_allowed(tx, &account).await?;
+    let factor = totp::pass(tx, user, code.as_ref()).await?;
+    if let Some(hash) = &attempt.replacement {
+        users::passwords::rehash(tx, user, hash).await?;
+    }
+    let signed_in = sessions::start(tx, user, factor.is_some()).await?;
+    let Some(Factor::RecoveryCode { left }) = factor else { return Ok(signed_in) };
+    Ok(signed_in.and([Event::on_user(Action::RecoveryCodeUsed, user).with("left", json!(left))]))
+}

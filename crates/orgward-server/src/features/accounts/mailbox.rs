@@ -1,0 +1,159 @@
+//! Proving an address, and moving to another.
+
+use orgward_core::action::Action;
+use orgward_core::time::Span;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::Email;
+use orgward_platform::limits::Limit;
+use orgward_platform::secret::Secret;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+
+use super::identity::{self, Confirmed};
+use super::{enforcement, letters, totp};
+use crate::access::{Call, Changed, Myself, Tx, Visit};
+use crate::features::members::invitations::Waiting;
+use crate::features::users::links::{self, IssuedLink, Purpose};
+use crate::features::users::{self, User, passwords};
+
+const CHANGES: Limit = Limit { of: "changes of address", most: 10, window: Span::minutes(60) };
+pub const PURPOSES: &[Purpose] = &[Purpose::VerifyEmail, Purpose::ChangeEmail];
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct EmailProof {
+    token: Secret,
+    /// The account's password, if the request has no access token of that account.
+    password: Option<Secret>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct VerifiedEmail {
+    email: Email,
+    /// The request showed neither a sign-in nor the password, so a stranger may have set them.
+    credentials_dropped: bool,
+    /// If so, the link to choose a password with.
+    pub password_reset: Option<IssuedLink>,
+}
+
+/// Follows a link that was mailed to verify an address, or to change to one.
+pub async fn verify(
+    visit: &Visit,
+    caller: Option<Myself>,
+    proof: EmailProof,
+) -> Result<VerifiedEmail> {
+    let (app, EmailProof { token, password }) = (visit.app(), proof);
+    let link = links::open(app.db.readers(), &token, PURPOSES, app.now()).await?;
+    let user = link.user(app.db.readers()).await?;
+    if let Some(password) = &password {
+        identity::check_password(app, visit.origin.address, &user.email, password).await?;
+    }
+    let is_holder = password.is_some() || caller.is_some_and(|me| is_holder(&me, &user));
+    // Or a mistyped new address would hand the account to whoever reads it.
+    if link.purpose == Purpose::ChangeEmail && !is_holder {
+        let detail =
+            "To change the address, send this signed in to the account, or with its `password`.";
+        return Err(Error::new(Code::Unauthorized, detail));
+    }
+    visit
+        .change(async move |tx| {
+            let link = links::spend(tx, &token, PURPOSES).await?;
+            let user = link.user(tx).await?;
+            let email = link.mailed_to.ok_or_else(|| Error::internal("the link has no address"))?;
+            tx.attribute_to(user.id);
+            let waiting = Waiting::lock(tx, &email, None).await?;
+            let mut events = mark_verified(tx, &user, waiting).await?;
+            let credentials_dropped = !is_holder && !user.email_verified;
+            let mut password_reset = None;
+            if credentials_dropped {
+                events.extend(drop_credentials(tx, &user).await?);
+                password_reset =
+                    Some(links::issue(tx, Purpose::ResetPassword, Some(user.id), None).await?);
+            }
+            // The link is spent even if there was nothing left to verify.
+            if events.is_empty() {
+                events.push(Event::on_user(Action::EmailVerified, user.id));
+            }
+            Ok(Changed::nothing(VerifiedEmail { email, credentials_dropped, password_reset })
+                .and(events))
+        })
+        .await
+}
+
+/// For an account whose address is proved by someone who hasn't shown that they made it.
+pub(crate) async fn drop_credentials(tx: &Tx, user: &User) -> Result<Vec<Event>> {
+    let ended = passwords::replace(tx, user.id, None).await?;
+    let dropped =
+        Event::on_user(Action::PasswordDropped, user.id).with("sessions_ended", json!(ended));
+    Ok([dropped].into_iter().chain(totp::remove(tx, user.id).await?).collect())
+}
+
+/// The backend's word counts for an account that it made. Any other may have a stranger's password.
+pub(super) fn is_holder(me: &Myself, user: &User) -> bool {
+    me.id == user.id && me.sso().is_none() && (me.session().is_some() || user.made_by_backend)
+}
+
+/// Makes the address that `waiting` is for the user's verified one, and joins what waited for it.
+pub(crate) async fn mark_verified(tx: &Tx, user: &User, waiting: Waiting) -> Result<Vec<Event>> {
+    let is_new = user.email != waiting.email;
+    if user.email_verified && !is_new {
+        return Ok(Vec::new());
+    }
+    if is_new {
+        enforcement::check_may_leave_domain(tx, user).await?;
+    }
+    let verified = User { email: waiting.email.clone(), email_verified: true, ..user.clone() };
+    let mut events = Vec::new();
+    let action = if is_new { Action::EmailChanged } else { Action::EmailVerified };
+    users::save(tx, user, verified, action).await?.within(&mut events);
+    if is_new {
+        letters::warn_of_change(tx, user, "email address").await?;
+    }
+    events.extend(waiting.join(tx, user.id).await?);
+    Ok(events)
+}
+
+pub async fn send_verification(call: &Call) -> Result<()> {
+    let operation = async |tx: &Tx, me: Myself| {
+        let user = users::find(tx, me.id).await?;
+        if user.email_verified {
+            return Ok(Changed::nothing(()));
+        }
+        if !letters::can_send(tx) {
+            return Err(Error::new(
+                Code::NoMailServer,
+                "This installation sends no mail. Ask its operator to verify the address.",
+            ));
+        }
+        letters::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await?;
+        Ok(Changed::new((), Event::on_user(Action::EmailVerificationSent, user.id)))
+    };
+    call.change_account(Action::EmailVerificationSent, operation).await
+}
+
+/// Mails the new address a link. Where no mail is sent, changes to it at once, unverified.
+pub(super) async fn request_change(
+    tx: &Tx,
+    user: User,
+    email: Email,
+    _: Confirmed,
+) -> Result<Changed<User>> {
+    // A taken address is refused, which shows that it has an account.
+    tx.app().limiter.take(CHANGES, user.id, tx.now()).await?;
+    enforcement::check_may_leave_domain(tx, &user).await?;
+    let moved = User {
+        email: email.clone(),
+        email_verified: false,
+        made_by_backend: false,
+        ..user.clone()
+    };
+    if !letters::can_send(tx) {
+        return users::save(tx, &user, moved, Action::EmailChanged).await;
+    }
+    users::check_names_are_free(tx, &moved).await?;
+    letters::send_link(tx, Purpose::ChangeEmail, user.id, &email).await?;
+    let event = Event::on_user(Action::EmailChangeRequested, user.id);
+    Ok(Changed::new(user, event))
+}

@@ -1,0 +1,151 @@
+//! Changing a password, and resetting a forgotten one.
+
+use std::time::Duration;
+
+use futures_util::FutureExt;
+use orgward_core::action::Action;
+use orgward_core::time::Span;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, Status};
+use orgward_platform::limits::{Limit, network_of};
+use orgward_platform::secret::Secret;
+use serde::Deserialize;
+use serde_json::json;
+use tokio::time::{Instant, sleep_until};
+use utoipa::ToSchema;
+
+use super::{identity, letters, mailbox, totp};
+use crate::access::{Call, Changed, Myself, Privileged, RefusalCap, Tx, Visit};
+use crate::features::members::invitations::Waiting;
+use crate::features::users::links::{self, IssuedLink, Purpose};
+use crate::features::users::{self, User, passwords};
+
+const RESETS_PER_CLIENT: Limit =
+    Limit { of: "reset requests from this address", most: 100, window: Span::minutes(15) };
+/// Every request for a reset is answered after this long, whatever there is to do for it.
+const EVEN_TIME: Duration = Duration::from_millis(200);
+const RESET: &[Purpose] = &[Purpose::ResetPassword];
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PasswordChange {
+    current_password: Secret,
+    new_password: Secret,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PasswordReset {
+    token: Secret,
+    password: Secret,
+}
+
+impl PasswordChange {
+    /// Checks the present password, and hashes the new one.
+    async fn hash_new(self, call: &Call, me: &Myself) -> Result<Secret> {
+        me.require_own_sign_in()?;
+        let email = users::find(call.readers(), me.id).await?.email;
+        identity::check_password(call.app(), call.address(), &email, &self.current_password)
+            .await?;
+        call.app().hasher.hash_new(call.address(), "new_password", &self.new_password, &email).await
+    }
+}
+
+pub async fn change(call: &Call, change: PasswordChange) -> Result<()> {
+    let hash = change.hash_new(call, &call.myself()?).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        let hash = hash?;
+        let event = set(tx, &users::find(tx, me.id).await?, &hash, Action::PasswordChanged).await?;
+        // Not after a reset too, or whoever has the mailbox could guess codes without end.
+        tx.app().limiter.clear(totp::WRONG_CODES, me.id).await;
+        Ok(Changed::new((), event))
+    };
+    call.change_account(Action::PasswordChanged, operation).await
+}
+
+async fn set(tx: &Tx, user: &User, hash: &Secret, action: Action) -> Result<Event> {
+    let ended = passwords::replace(tx, user.id, Some(hash)).await?;
+    letters::warn_of_change(tx, user, "password").await?;
+    Ok(Event::on_user(action, user.id).with("sessions_ended", json!(ended)))
+}
+
+/// Mails a reset link if the address has an account. Neither the answer nor its time says so.
+pub async fn forgot(visit: &Visit, email: Email) -> Result<()> {
+    let (app, answer_at) = (visit.app(), Instant::now() + EVEN_TIME);
+    if app.settings.mail_server.is_none() {
+        tracing::warn!("someone asked for a reset link, and no mail server is set");
+    }
+    app.limiter.take(RESETS_PER_CLIENT, network_of(visit.origin.address), app.now()).await?;
+    let visit = visit.clone();
+    let asked = tokio::spawn(async move {
+        visit.change(async move |tx| mail_reset_link(tx, &email).await).await
+    });
+    sleep_until(answer_at).await;
+    // Work that takes longer goes on without the request.
+    asked.now_or_never().and_then(Result::ok).unwrap_or(Ok(()))
+}
+
+async fn mail_reset_link(tx: &Tx, email: &Email) -> Result<Changed<()>> {
+    let Some((user, _)) = passwords::of_address(tx, email).await? else {
+        return Ok(Changed::nothing(()));
+    };
+    let event = Event::on_user(Action::PasswordResetRequested, user);
+    let sent = if users::find(tx, user).await?.status == Status::Suspended {
+        Err(Error::new(Code::UserSuspended, "The account is suspended."))
+    } else if !letters::can_send(tx) {
+        Err(Error::new(Code::NoMailServer, "No mail server is set. Issue a reset link instead."))
+    } else {
+        letters::send_link(tx, Purpose::ResetPassword, user, email).await
+    };
+    tx.attribute_to(user);
+    match sent {
+        Ok(()) => Ok(Changed::new((), event)),
+        Err(error) if error.code.status() < 500 => {
+            Ok(Changed::nothing(()).and(tx.refusal(event, &error, RefusalCap::Uncapped).await))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// A link for the caller to pass on. Unlike a mailed one, it doesn't verify the address.
+pub async fn issue_reset_link(
+    call: &Call,
+    user: &str,
+    confirmed: Result<()>,
+) -> Result<IssuedLink> {
+    let user = user.to_owned();
+    let operation = async move |tx: &Tx, by: Privileged| {
+        confirmed?;
+        let user = users::get_another(tx, by, &user).await?;
+        let link = links::issue(tx, Purpose::ResetPassword, Some(user.id), None).await?;
+        Ok(Changed::new(link, Event::on_user(Action::PasswordResetRequested, user.id)))
+    };
+    call.change_system(Action::PasswordResetRequested, operation).await
+}
+
+/// Sets a password by a link. TOTP stays, unless a stranger may have set it.
+pub async fn reset(visit: &Visit, PasswordReset { token, password }: PasswordReset) -> Result<()> {
+    let (app, readers) = (visit.app(), visit.app().db.readers());
+    let email = links::open(readers, &token, RESET, app.now()).await?.user(readers).await?.email;
+    let hash = app.hasher.hash_new(visit.origin.address, "password", &password, &email).await?;
+    visit
+        .change(async move |tx| {
+            let link = links::spend(tx, &token, RESET).await?;
+            let user = link.user(tx).await?;
+            tx.attribute_to(user.id);
+            let mut events = Vec::new();
+            if link.mailed_to.as_ref() == Some(&user.email) && !user.email_verified {
+                let waiting = Waiting::lock(tx, &user.email, None).await?;
+                events = mailbox::mark_verified(tx, &user, waiting).await?;
+                if !user.made_by_backend {
+                    events.extend(totp::remove(tx, user.id).await?);
+                }
+            }
+            events.push(set(tx, &user, &hash, Action::PasswordReset).await?);
+            Ok(Changed::nothing(()).and(events))
+        })
+        .await?;
+    identity::forget_guesses_at(app, &email).await;
+    Ok(())
+}

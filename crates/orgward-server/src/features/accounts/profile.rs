@@ -1,0 +1,92 @@
+//! One's own account: reading, editing and deleting it.
+
+use orgward_core::action::Action;
+use orgward_platform::error::Result;
+use orgward_platform::fields::{Email, Name, present};
+use orgward_platform::secret::Secret;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::identity::{self, Confirmed};
+use super::{mailbox, totp};
+use crate::access::{Call, Changed, Myself, Tx};
+use crate::features::accounts::identity::Confirmation;
+use crate::features::users::{self, User, links, passwords};
+
+#[derive(Serialize, ToSchema)]
+pub struct Account {
+    #[serde(flatten)]
+    pub user: User,
+    pub has_password: bool,
+    pub totp_enabled: bool,
+    /// The address that a change waits to have confirmed.
+    pub pending_email: Option<Email>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct AccountPatch {
+    #[serde(default, deserialize_with = "present")]
+    display_name: Option<Option<Name>>,
+    /// Takes effect when the link that is mailed to it is followed.
+    email: Option<Email>,
+    /// For `email`, unless the sign-in is less than 10 minutes old.
+    current_password: Option<Secret>,
+}
+
+/// A patch whose change of address, if it has one, is confirmed.
+struct Edit {
+    display_name: Option<Option<Name>>,
+    email: Option<(Email, Confirmed)>,
+}
+
+impl AccountPatch {
+    async fn prepare(self, call: &Call, me: &Myself) -> Result<Edit> {
+        let email = match self.email.filter(|email| **email != *me.email()) {
+            Some(email) => {
+                let confirmation = Confirmation { current_password: self.current_password };
+                Some((email, identity::confirm(call, Ok(confirmation)).await?))
+            }
+            None => None,
+        };
+        Ok(Edit { display_name: self.display_name, email })
+    }
+}
+
+pub async fn get(call: &Call, me: Myself) -> Result<Account> {
+    let conn = call.readers();
+    let user = users::find(conn, me.id).await?;
+    Ok(Account {
+        has_password: passwords::of_address(conn, &user.email)
+            .await?
+            .is_some_and(|(_, hash)| hash.is_some()),
+        totp_enabled: totp::status(conn, me.id).await?.enabled,
+        pending_email: links::pending_email(conn, me.id, call.app().now()).await?,
+        user,
+    })
+}
+
+pub async fn update(call: &Call, patch: AccountPatch) -> Result<()> {
+    let edit = patch.prepare(call, &call.myself()?).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        let edit = edit?;
+        let (old, mut events) = (users::find(tx, me.id).await?, Vec::new());
+        let display_name = edit.display_name.unwrap_or_else(|| old.display_name.clone());
+        let renamed = User { display_name, ..old.clone() };
+        let user = users::save(tx, &old, renamed, Action::UserUpdated).await?.within(&mut events);
+        if let Some((email, confirmed)) = edit.email {
+            mailbox::request_change(tx, user, email, confirmed).await?.within(&mut events);
+        }
+        Ok(Changed::nothing(()).and(events))
+    };
+    call.change_account(Action::UserUpdated, operation).await
+}
+
+pub async fn delete(call: &Call, confirmation: Result<Confirmation>) -> Result<()> {
+    let confirmed = identity::confirm(call, confirmation).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        confirmed?;
+        users::erase(tx, users::find(tx, me.id).await?).await
+    };
+    call.change_account(Action::UserDeleted, operation).await
+}

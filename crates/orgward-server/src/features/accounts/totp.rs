@@ -1,0 +1,272 @@
+//! The second step of signing in: time-based codes (RFC 6238), and recovery codes.
+
+use orgward_core::action::Action;
+use orgward_core::chain::Digest;
+use orgward_core::ids::UserId;
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::Event;
+use orgward_platform::db::{Reader, params};
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::keyring::context;
+use orgward_platform::limits::Limit;
+use orgward_platform::secret::{Secret, random, reveal};
+use serde::Serialize;
+use totp_rs::{Builder, Totp};
+use utoipa::ToSchema;
+
+use super::letters;
+use crate::access::{Call, Changed, Myself, Privileged, Tx};
+use crate::features::accounts::identity;
+use crate::features::accounts::identity::Confirmation;
+use crate::features::users::links::{self, Purpose};
+use crate::features::{sessions, users};
+
+const CONFIRMATIONS: Limit = Limit { of: "tries at a code", most: 10, window: Span::minutes(15) };
+/// Apart from the limit on passwords, which a reset lifts. It leaves a guesser about 2% in a year.
+pub(super) const WRONG_CODES: Limit =
+    Limit { of: "wrong codes today; a recovery code still works", most: 20, window: Span::days(1) };
+const RECOVERY_CODE_BYTES: usize = 10;
+const RECOVERY_CODES: usize = 10;
+
+#[derive(Serialize, ToSchema)]
+pub struct TotpStatus {
+    pub enabled: bool,
+    pub recovery_codes_left: i64,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct TotpSetup {
+    /// In base32, for typing into an authenticator app.
+    #[serde(serialize_with = "reveal")]
+    pub secret: Secret,
+    /// The same, for a QR code.
+    #[serde(serialize_with = "reveal")]
+    pub otpauth_url: Secret,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct RecoveryCodes {
+    /// Each signs in once in place of a code. Shown this once.
+    pub recovery_codes: Vec<String>,
+}
+
+pub enum Factor {
+    Code,
+    RecoveryCode { left: i64 },
+}
+
+struct Enrolment {
+    totp: Totp,
+    is_confirmed: bool,
+}
+
+/// Six digits every 30 seconds by SHA-1, as every app reads it, and one step of leeway each way.
+fn generator(secret: Vec<u8>) -> Builder {
+    Builder::new().with_secret(secret).with_skew(1)
+}
+
+async fn enrolment(tx: &Tx, user: UserId) -> Result<Option<Enrolment>> {
+    let select = "SELECT sealed, confirmed_at FROM totp WHERE user_id = $1";
+    let row: Option<(Vec<u8>, Option<Timestamp>)> = tx
+        .first_with(select, params![user], |row| Ok((row.get("sealed")?, row.get("confirmed_at")?)))
+        .await?;
+    let Some((sealed, confirmed_at)) = row else { return Ok(None) };
+    let totp =
+        generator(tx.app().keyring.open(&context::totp(user), &sealed)?).build_noncompliant();
+    Ok(Some(Enrolment { totp, is_confirmed: confirmed_at.is_some() }))
+}
+
+pub async fn own_status(call: &Call, me: Myself) -> Result<TotpStatus> {
+    status(call.readers(), me.id).await
+}
+
+pub async fn status_of(call: &Call, _: Privileged, user: UserId) -> Result<TotpStatus> {
+    status(call.readers(), user).await
+}
+
+pub(crate) async fn status(conn: &Reader, user: UserId) -> Result<TotpStatus> {
+    let select = "SELECT (SELECT COUNT(*) FROM recovery_codes WHERE user_id = $1) FROM totp
+                  WHERE user_id = $1 AND confirmed_at IS NOT NULL";
+    let left: Option<i64> = conn.first(select, params![user]).await?;
+    Ok(TotpStatus { enabled: left.is_some(), recovery_codes_left: left.unwrap_or(0) })
+}
+
+/// Makes a secret. Signing in stays as it is until a code confirms it.
+pub async fn begin(call: &Call, confirmation: Result<Confirmation>) -> Result<TotpSetup> {
+    let confirmed = identity::confirm(call, confirmation).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        confirmed?;
+        if status(tx, me.id).await?.enabled {
+            return Err(Error::new(
+                Code::AlreadyExists,
+                "TOTP is on already. Turn it off to set up another device.",
+            ));
+        }
+        let secret = random::<20>()?.to_vec();
+        let sealed = tx.app().keyring.seal(&context::totp(me.id), secret.clone())?;
+        let upsert = "INSERT INTO totp (user_id, sealed, last_step) VALUES ($1, $2, 0)
+                  ON CONFLICT (user_id) DO UPDATE SET sealed = $2";
+        tx.execute(upsert, params![me.id, sealed]).await?;
+        // In the URL a colon ends the issuer.
+        let issuer = tx.app().settings.app_name.replace(':', "");
+        let totp =
+            generator(secret).with_account_name(me.email()).with_issuer(Some(issuer)).build();
+        let totp = totp.map_err(Error::internal)?;
+        let setup = TotpSetup {
+            secret: totp.secret().to_base32().into(),
+            otpauth_url: totp.to_url().map_err(Error::internal)?.into(),
+        };
+        Ok(Changed::new(setup, Event::on_user(Action::TotpSetupStarted, me.id)))
+    };
+    call.change_account(Action::TotpSetupStarted, operation).await
+}
+
+/// Turns TOTP on. The sign-in that does so counts as having passed it, and the others end, with any
+/// change of address that they began.
+pub async fn confirm(call: &Call, code: Result<Secret>) -> Result<RecoveryCodes> {
+    let operation = async move |tx: &Tx, me: Myself| {
+        let code = &code?;
+        me.require_own_sign_in()?;
+        let begun = enrolment(tx, me.id).await?.filter(|enrolment| !enrolment.is_confirmed);
+        let begun = begun.ok_or_else(|| {
+            Error::new(
+                Code::NotFound,
+                "No TOTP set-up is waiting. Begin one with POST /v1/me/totp.",
+            )
+        })?;
+        tx.app().limiter.take(CONFIRMATIONS, me.id, tx.now()).await?;
+        if !accept_once(tx, me.id, &begun.totp, &as_typed(code)).await? {
+            return Err(Error::invalid("code", "is not the present one; check the device's clock"));
+        }
+        tx.execute(
+            "UPDATE totp SET confirmed_at = $2 WHERE user_id = $1",
+            params![me.id, tx.now()],
+        )
+        .await?;
+        sessions::keep_only_as_passed(tx, me.id, me.session().map(|session| session.id)).await?;
+        links::revoke(tx, Some(me.id), &[Purpose::ChangeEmail]).await?;
+        tx.app().limiter.clear(WRONG_CODES, me.id).await;
+        warn(tx, me.id).await?;
+        Ok(Changed::new(
+            new_recovery_codes(tx, me.id).await?,
+            Event::on_user(Action::TotpEnabled, me.id),
+        ))
+    };
+    call.change_account(Action::TotpEnabled, operation).await
+}
+
+pub async fn renew_recovery_codes(
+    call: &Call,
+    confirmation: Result<Confirmation>,
+) -> Result<RecoveryCodes> {
+    let confirmed = identity::confirm(call, confirmation).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        confirmed?;
+        check_is_on(tx, &me).await?;
+        warn(tx, me.id).await?;
+        Ok(Changed::new(
+            new_recovery_codes(tx, me.id).await?,
+            Event::on_user(Action::RecoveryCodesRenewed, me.id),
+        ))
+    };
+    call.change_account(Action::RecoveryCodesRenewed, operation).await
+}
+
+pub async fn turn_off(call: &Call, confirmation: Result<Confirmation>) -> Result<()> {
+    let confirmed = identity::confirm(call, confirmation).await;
+    let operation = async move |tx: &Tx, me: Myself| {
+        confirmed?;
+        check_is_on(tx, &me).await?;
+        warn(tx, me.id).await?;
+        Ok(Changed::nothing(()).and(remove(tx, me.id).await?))
+    };
+    call.change_account(Action::TotpDisabled, operation).await
+}
+
+/// For a user who has lost their device and their recovery codes.
+pub async fn turn_off_for(call: &Call, user: &str, confirmed: Result<()>) -> Result<()> {
+    let user = user.to_owned();
+    let operation = async move |tx: &Tx, by: Privileged| {
+        confirmed?;
+        let user = users::get_another(tx, by, &user).await?;
+        let Some(removed) = remove(tx, user.id).await? else { return Ok(Changed::nothing(())) };
+        warn(tx, user.id).await.map(|()| Changed::new((), removed))
+    };
+    call.change_system(Action::TotpDisabled, operation).await
+}
+
+async fn warn(tx: &Tx, user: UserId) -> Result<()> {
+    letters::warn_of_change(tx, &users::find(tx, user).await?, "two-step sign-in").await
+}
+
+pub(super) async fn remove(tx: &Tx, user: UserId) -> Result<Option<Event>> {
+    if tx.execute("DELETE FROM totp WHERE user_id = $1", params![user]).await? == 0 {
+        return Ok(None);
+    }
+    sessions::unmark_totp(tx, user).await?;
+    Ok(Some(Event::on_user(Action::TotpDisabled, user)))
+}
+
+async fn check_is_on(tx: &Tx, me: &Myself) -> Result<()> {
+    let off = || Error::new(Code::NotFound, "TOTP is not on. Set it up with POST /v1/me/totp.");
+    status(tx, me.id).await?.enabled.then_some(()).ok_or_else(off)
+}
+
+/// Uses up the code that a sign-in brings. `None` if the user needs none.
+pub(crate) async fn pass(tx: &Tx, user: UserId, code: Option<&Secret>) -> Result<Option<Factor>> {
+    let Some(Enrolment { totp, is_confirmed: true }) = enrolment(tx, user).await? else {
+        return Ok(None);
+    };
+    let needed = || {
+        Error::new(
+            Code::TotpRequired,
+            "Send `totp` too: a code from the authenticator app, or a recovery code.",
+        )
+    };
+    let code = code.map(as_typed).filter(|code| !code.is_empty()).ok_or_else(needed)?;
+    if code.len() != RECOVERY_CODE_BYTES * 2 {
+        tx.app().limiter.take(WRONG_CODES, user, tx.now()).await?;
+        if accept_once(tx, user, &totp, &code).await? {
+            tx.app().limiter.give_back(WRONG_CODES, user).await;
+            return Ok(Some(Factor::Code));
+        }
+    }
+    let spend = "DELETE FROM recovery_codes WHERE user_id = $1 AND code_sha256 = $2";
+    if tx.execute(spend, params![user, recovery_hash(user, &code)]).await? > 0 {
+        return Ok(Some(Factor::RecoveryCode {
+            left: status(tx, user).await?.recovery_codes_left,
+        }));
+    }
+    Err(Error::new(
+        Code::InvalidTotp,
+        "The code is wrong or has been used. Try the app's next one, or another recovery code.",
+    ))
+}
+
+async fn accept_once(tx: &Tx, user: UserId, totp: &Totp, code: &str) -> Result<bool> {
+    let Some(step) = totp.check(code, tx.now().seconds().unsigned_abs()) else { return Ok(false) };
+    let update = "UPDATE totp SET last_step = $2 WHERE user_id = $1 AND last_step < $2";
+    Ok(tx.execute(update, params![user, step.cast_signed()]).await? > 0)
+}
+
+async fn new_recovery_codes(tx: &Tx, user: UserId) -> Result<RecoveryCodes> {
+    tx.execute("DELETE FROM recovery_codes WHERE user_id = $1", params![user]).await?;
+    let mut recovery_codes = Vec::new();
+    for _ in 0..RECOVERY_CODES {
+        let groups: Vec<_> = random::<RECOVERY_CODE_BYTES>()?.chunks(2).map(hex::encode).collect();
+        let insert = "INSERT INTO recovery_codes (user_id, code_sha256) VALUES ($1, $2)";
+        tx.execute(insert, params![user, recovery_hash(user, &groups.concat())]).await?;
+        recovery_codes.push(groups.join("-"));
+    }
+    Ok(RecoveryCodes { recovery_codes })
+}
+
+/// The id is a salt, so that a guess tests one user's codes and not everyone's.
+fn recovery_hash(user: UserId, code: &str) -> Digest {
+    Digest::of(format!("{user}/{code}"))
+}
+
+/// Without the spaces, dashes and capitals that people add.
+fn as_typed(code: &Secret) -> String {
+    code.expose().replace(|c: char| c == '-' || c.is_whitespace(), "").to_lowercase()
+}

@@ -1,0 +1,99 @@
+use orgward_platform::error::Result;
+use orgward_platform::fields::Name;
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::{Approval, ApprovalStatus, NewApproval};
+use crate::access::{Call, SpaceRef};
+use crate::http::{Created, Item, Json, Listing, Routes, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(list_approvals, request_approval))
+        .with(routes!(get_approval))
+        .with(routes!(approve_approval))
+        .with(routes!(reject_approval))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct ApprovalFilter {
+    #[param(inline)]
+    status: Option<ApprovalStatus>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Ruling {
+    comment: Option<Name>,
+}
+
+/// List the approvals that the caller may decide, or has requested
+#[utoipa::path(get, path = "/v1/{space}/approvals", tag = "Approvals", params(ApprovalFilter, Paging),
+    responses((status = 200, description = "Newest first", body = List<Approval>)))]
+async fn list_approvals(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<ApprovalFilter>,
+) -> Result<Json<List<Approval>>> {
+    let (by, (filter, paging)) = (call.may(&space).await?, query?);
+    super::list(&call, by, filter.status, &paging).await.map(Json)
+}
+
+/// Ask for an approval
+///
+/// Needs `approvals:request`. Those who may decide it are mailed.
+#[utoipa::path(post, path = "/v1/{space}/approvals", tag = "Approvals", request_body = NewApproval,
+    responses((status = 201, description = "The approval", body = Approval)))]
+async fn request_approval(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewApproval>,
+) -> Result<Created<Approval>> {
+    super::request(&call, &space, new).await.map(Created)
+}
+
+/// Get an approval that the caller may decide, or has requested
+#[utoipa::path(get, path = "/v1/{space}/approvals/{approval}", tag = "Approvals",
+    responses((status = 200, description = "The approval", body = Approval)))]
+async fn get_approval(call: Call, space: SpaceRef, Item(id): Item) -> Result<Json<Approval>> {
+    super::get(&call, call.may(&space).await?, &id).await.map(Json)
+}
+
+/// Approve
+///
+/// Needs `approvals:decide`, or a delegation for its risk tier. Never by its requester.
+#[utoipa::path(post, path = "/v1/{space}/approvals/{approval}/approve", tag = "Approvals",
+    request_body = Option<Ruling>, responses((status = 200, description = "The approval", body = Approval)))]
+async fn approve_approval(
+    space: SpaceRef,
+    Item(id): Item,
+    sent: Sent<Ruling, true>,
+) -> Result<Json<Approval>> {
+    decide(space, id, sent, true).await
+}
+
+/// Reject
+///
+/// Needs what approving does.
+#[utoipa::path(post, path = "/v1/{space}/approvals/{approval}/reject", tag = "Approvals",
+    request_body = Option<Ruling>, responses((status = 200, description = "The approval", body = Approval)))]
+async fn reject_approval(
+    space: SpaceRef,
+    Item(id): Item,
+    sent: Sent<Ruling, true>,
+) -> Result<Json<Approval>> {
+    decide(space, id, sent, false).await
+}
+
+async fn decide(
+    space: SpaceRef,
+    id: String,
+    Sent(call, ruling): Sent<Ruling, true>,
+    approves: bool,
+) -> Result<Json<Approval>> {
+    let comment = ruling.map(|ruling| ruling.comment);
+    super::decide(&call, &space, &id, approves, comment).await.map(Json)
+}

@@ -1,0 +1,273 @@
+//! Approvals: an operation of the app that waits for a second person's yes.
+
+pub(super) mod api;
+mod notice;
+mod store;
+
+use orgward_core::action::Action;
+use orgward_core::evaluator::Question;
+use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
+use orgward_core::model::{Builtin, Model};
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Name, check_size};
+use orgward_platform::paging::{List, Paging};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+pub(crate) use self::store::EXPIRING;
+use crate::access::need::{ApprovalsRequest, Sight};
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx, risk_tier_named};
+
+const DEFAULT_LIFETIME: Span = Span::days(1);
+const LONGEST_LIFETIME: Span = Span::days(30);
+/// For each requester, so that none can use up another's room.
+const MAX_PENDING: usize = 200;
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ApprovalStatus {
+    Pending,
+    Approved,
+    Rejected,
+    Expired,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Approval {
+    #[schema(example = "approval")]
+    object: &'static str,
+    pub id: Uuid,
+    pub space_id: SpaceId,
+    pub operation: Name,
+    pub risk_tier: String,
+    #[schema(value_type = Object)]
+    pub details: Map<String, Value>,
+    pub status: ApprovalStatus,
+    /// The user; for a key, its creator. `null` for the backend.
+    pub requested_by: Option<UserId>,
+    pub requested_by_key: Option<KeyId>,
+    pub decided_by: Option<UserId>,
+    pub comment: Option<Name>,
+    pub created_at: Timestamp,
+    pub expires_at: Timestamp,
+    pub decided_at: Option<Timestamp>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewApproval {
+    operation: Name,
+    risk_tier: String,
+    /// Any JSON object of up to 16 KiB, for those who decide.
+    #[schema(value_type = Option<Object>)]
+    details: Option<Map<String, Value>>,
+    /// In a day if left out, and in 30 at most.
+    expires_at: Option<Timestamp>,
+}
+
+impl Approval {
+    fn event(&self, action: Action, tenant: SpaceId) -> Event {
+        let event = Event::new(action, "approval", self.id).within(tenant, self.space_id);
+        let event =
+            event.with("operation", json!(self.operation)).with("risk_tier", json!(self.risk_tier));
+        event.with("requested_by", json!(self.requested_by)).with("status", json!(self.status))
+    }
+}
+
+/// What a caller has to do with a space's approvals.
+struct Reach {
+    /// The tiers that they may decide. `None` is all.
+    tiers: Option<Vec<String>>,
+    /// The user or the key whose requests are their own.
+    user: Option<UserId>,
+    key: Option<KeyId>,
+}
+
+impl Reach {
+    fn of(model: &Model, by: &Granted<Sight>) -> Result<Reach> {
+        by.require_sign_in()?;
+        let decides =
+            |risk_tier| by.holds(Question { risk_tier, ..Builtin::ApprovalsDecide.into() });
+        let delegated =
+            model.risk_tiers.iter().enumerate().filter(|(tier, _)| decides(Some(*tier)));
+        let tiers = (!decides(None)).then(|| delegated.map(|(_, name)| name.clone()).collect());
+        Ok(Reach { tiers, user: by.user().filter(|_| !by.is_key()), key: by.key() })
+    }
+
+    fn decides_nothing(&self) -> bool {
+        self.tiers.as_ref().is_some_and(Vec::is_empty)
+    }
+
+    fn of_reader(call: &Call, by: &Granted<Sight>) -> Result<Reach> {
+        let reach = Reach::of(call.facts().model(), by)?;
+        if reach.decides_nothing() {
+            by.require(Builtin::ApprovalsRequest)?;
+        }
+        Ok(reach)
+    }
+
+    fn decides(&self, approval: &Approval) -> bool {
+        self.tiers.as_ref().is_none_or(|tiers| tiers.contains(&approval.risk_tier))
+    }
+
+    fn has_requested(&self, approval: &Approval) -> bool {
+        self.user.is_some_and(|user| approval.requested_by == Some(user))
+            || self.key.is_some_and(|key| approval.requested_by_key == Some(key))
+    }
+}
+
+/// Those that the caller may decide, or has requested.
+pub async fn list(
+    call: &Call,
+    by: Granted<Sight>,
+    status: Option<ApprovalStatus>,
+    paging: &Paging,
+) -> Result<List<Approval>> {
+    let reach = Reach::of_reader(call, &by)?;
+    store::list(call.readers(), by.space().id, reach, status, call.app().now(), paging).await
+}
+
+pub async fn get(call: &Call, by: Granted<Sight>, id: &str) -> Result<Approval> {
+    let reach = Reach::of_reader(call, &by)?;
+    let approval = find(call.readers(), by.space().id, id, call.app().now()).await?;
+    let is_seen = reach.decides(&approval) || reach.has_requested(&approval);
+    is_seen.then_some(approval).ok_or_else(|| Error::not_found("approval"))
+}
+
+/// Whether the caller has anything to do with a space's approvals.
+pub fn concern(call: &Call, by: &Granted<Sight>) -> bool {
+    Reach::of_reader(call, by).is_ok()
+}
+
+/// Whether the caller could decide this one now.
+pub fn may_decide(call: &Call, by: &Granted<Sight>, approval: &Approval) -> Result<bool> {
+    let reach = Reach::of(call.facts().model(), by)?;
+    Ok(approval.status == ApprovalStatus::Pending
+        && reach.decides(approval)
+        && !reach.has_requested(approval))
+}
+
+pub async fn request(call: &Call, space: &SpaceRef, new: Result<NewApproval>) -> Result<Approval> {
+    let operation = async move |tx: &Tx, by: Granted<ApprovalsRequest>| {
+        let new = new?;
+        risk_tier_named(tx.model(), "risk_tier", &new.risk_tier)?;
+        let details = new.details.unwrap_or_default();
+        check_size("details", serde_json::to_vec(&details)?.len(), 16)?;
+        let expires_at = new.expires_at.unwrap_or(tx.now().plus(DEFAULT_LIFETIME));
+        if expires_at <= tx.now() || expires_at > tx.now().plus(LONGEST_LIFETIME) {
+            return Err(Error::invalid("expires_at", "must be within the next 30 days"));
+        }
+        let requested_by = tx.calling_user().or(by.user());
+        if store::count_pending(tx, by.space().id, requested_by).await? as usize >= MAX_PENDING {
+            return Err(Error::limit_reached("pending approvals by one requester", MAX_PENDING));
+        }
+        let approval = Approval {
+            object: "approval",
+            id: tx.new_id(),
+            space_id: by.space().id,
+            operation: new.operation,
+            risk_tier: new.risk_tier,
+            details,
+            status: ApprovalStatus::Pending,
+            requested_by,
+            requested_by_key: by.key(),
+            decided_by: None,
+            comment: None,
+            created_at: tx.now(),
+            expires_at,
+            decided_at: None,
+        };
+        store::insert(tx, &approval).await?;
+        notice::mail_deciders(tx, by.space(), &approval).await?;
+        let event = approval.event(Action::ApprovalRequested, by.space().tenant());
+        Ok(Changed::new(approval, event))
+    };
+    call.change(space, Action::ApprovalRequested, Aim::Space, operation).await
+}
+
+/// Approves or rejects, for a holder of `approvals:decide` or of a delegation for its tier.
+pub async fn decide(
+    call: &Call,
+    space: &SpaceRef,
+    id: &str,
+    approves: bool,
+    comment: Result<Option<Name>>,
+) -> Result<Approval> {
+    let action = if approves { Action::ApprovalApproved } else { Action::ApprovalRejected };
+    let aim = Aim::item("approval", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        let reach = Reach::of(tx.facts().model(), &by)?;
+        if reach.decides_nothing() {
+            by.require(Builtin::ApprovalsDecide)?;
+        }
+        let (comment, approval) = (comment?, find(tx, by.space().id, &id, tx.now()).await?);
+        if !reach.decides(&approval) {
+            return Err(Error::forbidden(
+                "This needs `approvals:decide`, or a delegation for this approval's risk tier.",
+            ));
+        }
+        let decided_by = tx.calling_user().or(by.user());
+        if (Reach { user: decided_by, ..reach }).has_requested(&approval) {
+            return Err(Error::new(
+                Code::SelfChange,
+                "Nobody decides their own request, by a key or not. Ask another member.",
+            ));
+        }
+        let (status, action) = match approval.status {
+            ApprovalStatus::Pending if approves => {
+                (ApprovalStatus::Approved, Action::ApprovalApproved)
+            }
+            ApprovalStatus::Pending => (ApprovalStatus::Rejected, Action::ApprovalRejected),
+            ApprovalStatus::Expired => {
+                return Err(Error::new(
+                    Code::ApprovalExpired,
+                    "This approval has expired. Have it requested again.",
+                ));
+            }
+            _ => {
+                return Err(Error::new(
+                    Code::AlreadyDecided,
+                    "This approval has been decided, and that is final.",
+                ));
+            }
+        };
+        let approval =
+            Approval { status, decided_by, comment, decided_at: Some(tx.now()), ..approval };
+        store::settle(tx, &approval).await?;
+        let event = approval.event(action, by.space().tenant());
+        Ok(Changed::new(approval, event))
+    };
+    call.change(space, action, aim, operation).await
+}
+
+/// Puts the approvals that have run out into their tenants' logs.
+pub(crate) async fn record_expiries(call: &Call) -> Result<()> {
+    for (id, level) in store::spaces_with_overdue(call.readers(), call.app().now()).await? {
+        let space = SpaceRef::of(level, id);
+        let recorded = call.change(
+            &space,
+            Action::ApprovalExpired,
+            Aim::Space,
+            async move |tx, by: Granted<Sight>| {
+                let mut events = Vec::new();
+                for approval in store::overdue(tx, id).await? {
+                    store::settle(tx, &approval).await?;
+                    events.push(approval.event(Action::ApprovalExpired, by.space().tenant()));
+                }
+                Ok(Changed::nothing(()).and(events))
+            },
+        );
+        recorded.await?;
+    }
+    Ok(())
+}
+
+async fn find(conn: &Reader, space: SpaceId, id: &str, now: Timestamp) -> Result<Approval> {
+    store::get(conn, space, parse_uuid(id), now).await?.ok_or_else(|| Error::not_found("approval"))
+}

@@ -1,0 +1,76 @@
+//! Tells those who may decide an approval that it waits.
+
+use orgward_core::model::Builtin;
+use orgward_core::time::Span;
+use orgward_platform::error::Result;
+use orgward_platform::limits::Limit;
+use orgward_platform::mail::outbox::{Envelope, PLATFORM};
+use orgward_platform::mail::{Letter, Link};
+
+use super::Approval;
+use crate::access::{Place, Tx};
+use crate::features::{delegations, members, spaces, users};
+
+const MAX_RECIPIENTS: usize = 100;
+const PER_RECIPIENT: Limit = Limit { of: "approval mails", most: 30, window: Span::minutes(60) };
+
+pub(crate) async fn mail_deciders(tx: &Tx, space: &Place, approval: &Approval) -> Result<()> {
+    let (model, settings) = (tx.model(), &tx.app().settings);
+    if settings.mail_server.is_none() {
+        return Ok(());
+    }
+    let mut users =
+        members::holders_of(tx, space, Builtin::ApprovalsDecide, MAX_RECIPIENTS).await?;
+    for delegation in delegations::in_space(tx, space.id).await? {
+        if delegation.risk_tiers.contains(&approval.risk_tier)
+            && delegation.expires_at.is_none_or(|expiry| tx.now() < expiry)
+        {
+            users.push(delegation.user_id);
+        }
+    }
+    users.sort_unstable();
+    users.dedup();
+
+    let (name, Approval { operation, risk_tier, .. }) =
+        (spaces::find(tx, space.id).await?.name, approval);
+    for user in
+        users.into_iter().filter(|user| Some(*user) != approval.requested_by).take(MAX_RECIPIENTS)
+    {
+        let Some(to) = users::trusted_address(tx, user).await? else { continue };
+        let is_member =
+            tx.facts().user(user).await?.is_some_and(|user| !user.grants(model, space).is_empty());
+        if !is_member
+            || tx
+                .app()
+                .limiter
+                .take(PER_RECIPIENT, (user, space.tenant(), approval.requested_by), tx.now())
+                .await
+                .is_err()
+        {
+            continue;
+        }
+        let url = format!(
+            "{}/app/{}s/{}/approvals/{}",
+            settings.public_url, space.level, space.id, approval.id
+        );
+        let letter = Letter {
+            to,
+            subject: format!("Approval needed in {}: {}", &*name, &**operation),
+            body: format!(
+                "\u{201c}{}\u{201d} waits for a decision in {}. Its risk tier is {risk_tier}.",
+                &**operation, &*name
+            ),
+            link: Some(Link { label: "Review the request".to_owned(), url }),
+            note: format!(
+                "You get this because you may decide such requests in {}.",
+                settings.app_name
+            ),
+        };
+        tx.mail(
+            Envelope { carrier: PLATFORM, about: user.0, expires_at: approval.expires_at },
+            &letter,
+        )
+        .await?;
+    }
+    Ok(())
+}

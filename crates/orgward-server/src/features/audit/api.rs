@@ -1,0 +1,198 @@
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::response::{IntoResponse, Response};
+use orgward_core::chain::PublicKeys;
+use orgward_core::ids::{ChainId, parse_uuid};
+use orgward_platform::download::Download;
+use orgward_platform::error::{Error, Result};
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::{
+    AuditEntry, AuditFilter, AuditVerification, EarlierHead, ExportFormat, Log, RoleHolding,
+    own_entries,
+};
+use crate::access::need::{AuditExport, Need};
+use crate::access::{Call, SpaceRef};
+use crate::app::App;
+use crate::http::{Created, Item, Json, Listing, Routes, Sent, SpaceOrSystem, SplitQuery};
+
+type Entries = Result<Json<List<AuditEntry>>>;
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(list_audit_entries, create_audit_entry))
+        .with(routes!(list_system_audit_entries))
+        .with(routes!(list_tenant_audit_entries))
+        .with_system_too(routes!(export_audit_log))
+        .with(routes!(export_tenant_audit_log))
+        .with_system_too(routes!(verify_audit_log))
+        .with(routes!(list_audit_keys))
+        .with(routes!(get_access_review))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct ExportQuery {
+    #[serde(default)]
+    #[param(inline)]
+    format: ExportFormat,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct VerifyAuditLog {
+    /// With it, a rollback is found too.
+    since: Option<EarlierHead>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct ReviewQuery {
+    /// A time, or a date for the end of that day in UTC. Now, if left out.
+    at: Option<String>,
+    #[serde(default)]
+    #[param(inline)]
+    format: ReviewFormat,
+}
+
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum ReviewFormat {
+    #[default]
+    Json,
+    Csv,
+}
+
+fn tenant_log<N: Need>(call: &Call, tenant: &str) -> Result<Log<N>> {
+    let by = call.privileged()?;
+    Ok(Log::any(by, parse_uuid(tenant).map(ChainId).ok_or_else(|| Error::not_found("tenant"))?))
+}
+
+/// Read the audit log
+///
+/// Needs `audit:read`. An organization's log includes its projects' entries.
+#[utoipa::path(get, path = "/v1/{space}/audit", tag = "Audit", params(AuditFilter, Paging),
+    responses((status = 200, description = "Newest first", body = List<AuditEntry>)))]
+async fn list_audit_entries(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<AuditFilter>,
+) -> Entries {
+    let (log, (filter, paging)) = (call.may(&space).await?.into(), query?);
+    super::list(&call, log, filter, &paging).await.map(Json)
+}
+
+/// Add an entry of the app's own
+///
+/// For the backend and keys with `gateway:run`. Its `event` is `app.event`, whatever its `action`.
+#[utoipa::path(post, path = "/v1/{space}/audit", tag = "Audit", request_body = own_entries::NewAuditEntry,
+    responses((status = 201, description = "The entry", body = AuditEntry)))]
+async fn create_audit_entry(
+    space: SpaceRef,
+    Sent(call, new): Sent<own_entries::NewAuditEntry>,
+) -> Result<Created<AuditEntry>> {
+    own_entries::create(&call, &space, new).await.map(Created)
+}
+
+/// Read the system's own log
+///
+/// Users, system keys and the role model. For the backend and platform administrators.
+#[utoipa::path(get, path = "/v1/audit", tag = "Audit", params(AuditFilter, Paging),
+    responses((status = 200, description = "Newest first", body = List<AuditEntry>)))]
+async fn list_system_audit_entries(call: Call, Listing(query): Listing<AuditFilter>) -> Entries {
+    let (log, (filter, paging)) = (Log::of(&call, None).await?, query?);
+    super::list(&call, log, filter, &paging).await.map(Json)
+}
+
+/// Read a tenant's log, also after its deletion
+///
+/// For the backend and platform administrators.
+#[utoipa::path(get, path = "/v1/audit/tenants/{tenant}", tag = "Audit", params(AuditFilter, Paging),
+    responses((status = 200, description = "Newest first", body = List<AuditEntry>)))]
+async fn list_tenant_audit_entries(
+    call: Call,
+    Item(tenant): Item,
+    Listing(query): Listing<AuditFilter>,
+) -> Entries {
+    let (log, (filter, paging)) = (tenant_log(&call, &tenant)?, query?);
+    super::list(&call, log, filter, &paging).await.map(Json)
+}
+
+/// Export the audit log
+///
+/// Needs `audit:export`; the system's own log is for the backend and platform administrators. A
+/// tenant's JSON Lines with no filter are the verifiable form, which ends in the signed head.
+#[utoipa::path(get, path = "/v1/{space}/audit/export", tag = "Audit", params(ExportQuery, AuditFilter),
+    responses((status = 200, description = "Oldest first", content((String = "application/x-ndjson"), (String = "text/csv")))))]
+async fn export_audit_log(
+    call: Call,
+    SpaceOrSystem(space): SpaceOrSystem,
+    query: SplitQuery,
+) -> Result<Download> {
+    export(&call, Log::of(&call, space.as_ref()).await?, query).await
+}
+
+/// Export a tenant's log, also after its deletion
+///
+/// For the backend and platform administrators.
+#[utoipa::path(get, path = "/v1/audit/tenants/{tenant}/export", tag = "Audit", params(ExportQuery, AuditFilter),
+    responses((status = 200, description = "Oldest first", content((String = "application/x-ndjson"), (String = "text/csv")))))]
+async fn export_tenant_audit_log(
+    call: Call,
+    Item(tenant): Item,
+    query: SplitQuery,
+) -> Result<Download> {
+    export(&call, tenant_log(&call, &tenant)?, query).await
+}
+
+async fn export(call: &Call, log: Log<AuditExport>, query: SplitQuery) -> Result<Download> {
+    let (ExportQuery { format }, filter) = query.at("format")?;
+    super::export(call, log, format, filter).await
+}
+
+/// Verify the stored log
+///
+/// Needs `audit:read` in a tenant; the system's own log is for the backend and platform
+/// administrators. A fault is a 200 too. This takes the server's word: verify an export for proof.
+#[utoipa::path(post, path = "/v1/{space}/audit/verify", tag = "Audit", request_body = Option<VerifyAuditLog>,
+    responses((status = 200, description = "What was found", body = AuditVerification)))]
+async fn verify_audit_log(
+    SpaceOrSystem(space): SpaceOrSystem,
+    Sent(call, body): Sent<VerifyAuditLog, true>,
+) -> Result<Json<AuditVerification>> {
+    super::verify(&call, Log::of(&call, space.as_ref()).await?, body?.since).await.map(Json)
+}
+
+/// The public keys that sign audit logs
+#[utoipa::path(get, path = "/v1/audit/keys", tag = "Audit", security(()),
+    responses((status = 200, description = "A JWKS, with retired keys too", body = PublicKeys)))]
+async fn list_audit_keys(State(app): State<Arc<App>>) -> Result<Json<PublicKeys>> {
+    super::public_keys(&app).await.map(Json)
+}
+
+/// Who held which role at some time, and who granted it
+///
+/// Needs `audit:read` in a tenant, and covers its projects. The CSV is whole, and needs `audit:export`.
+#[utoipa::path(get, path = "/v1/{space}/access-review", tag = "Audit", params(ReviewQuery, Paging),
+    responses((status = 200, description = "By space and email", content((List<RoleHolding> = "application/json"), (String = "text/csv")))))]
+async fn get_access_review(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<ReviewQuery>,
+) -> Result<Response> {
+    let (by, (ReviewQuery { at, format }, paging)) = (call.may(&space).await?, query?);
+    let at = super::review_time(&call, at.as_deref())?;
+    Ok(match format {
+        ReviewFormat::Json => {
+            Json(super::review(&call, Log::from(by), at, &paging).await?).into_response()
+        }
+        ReviewFormat::Csv => {
+            super::review_as_csv(&call, by.demand()?.into(), at).await?.into_response()
+        }
+    })
+}

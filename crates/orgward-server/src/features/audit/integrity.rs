@@ -1,0 +1,124 @@
+//! Verifying a stored log, and the keys that sign it.
+
+use orgward_core::action::Action;
+use orgward_core::chain::{Digest, Fault, FaultKind, PublicKeys, SignedHead};
+use orgward_core::ids::ChainId;
+use orgward_platform::audit::{self, Event, Verdict};
+use orgward_platform::data_dir::DataDir;
+use orgward_platform::error::{Error, Result};
+use orgward_platform::keyring::MasterKey;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::Log;
+use crate::access::need::{AuditRead, OfTenant};
+use crate::access::{Call, Changed, Privileged, Tx};
+use crate::app::App;
+
+/// A head that was kept: the last line of an export will do.
+#[derive(Deserialize, ToSchema)]
+pub struct EarlierHead {
+    chain: Option<ChainId>,
+    seq: i64,
+    #[schema(value_type = String)]
+    hash: Digest,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct AuditVerification {
+    #[schema(example = "audit_verification")]
+    object: &'static str,
+    pub valid: bool,
+    /// How many entries passed.
+    pub entries: i64,
+    /// If it is valid. Keep it, to find a rollback later.
+    pub head: Option<SignedHead>,
+    pub fault: Option<AuditFault>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct AuditFault {
+    #[schema(inline)]
+    code: FaultKind,
+    seq: i64,
+    pub detail: String,
+}
+
+pub async fn verify(
+    call: &Call,
+    log: Log<OfTenant<AuditRead>>,
+    since: Option<EarlierHead>,
+) -> Result<AuditVerification> {
+    if since
+        .as_ref()
+        .is_some_and(|head| head.seq < 1 || head.chain.is_some_and(|chain| chain != log.chain))
+    {
+        return Err(Error::invalid("since", "is not a head of this log"));
+    }
+    log.count_long_read(call).await?;
+    let earlier = since.map(|head| (head.seq, head.hash));
+    let Verdict { entries, outcome } =
+        audit::verify(call.readers(), &call.app().keyring, log.chain, earlier).await?;
+    Ok(AuditVerification::new(entries, outcome))
+}
+
+impl AuditVerification {
+    pub fn new(entries: i64, outcome: Result<SignedHead, Fault>) -> AuditVerification {
+        let fault = outcome.as_ref().err().map(|fault| AuditFault {
+            code: fault.0,
+            seq: fault.1,
+            detail: fault.to_string(),
+        });
+        AuditVerification {
+            object: "audit_verification",
+            valid: fault.is_none(),
+            entries,
+            head: outcome.ok(),
+            fault,
+        }
+    }
+}
+
+pub async fn public_keys(app: &App) -> Result<PublicKeys> {
+    app.keyring.signers.refresh(app.db.readers()).await?;
+    Ok(app.keyring.signers.public_keys())
+}
+
+/// Returns the new key's id.
+pub async fn rotate_signing_key(call: &Call) -> Result<Uuid> {
+    let operation = async |tx: &Tx, _: Privileged| {
+        let key = tx.app().keyring.signers.add(tx, &tx.app().clock).await?;
+        let event = Event::new(Action::SigningKeyRotated, "signing_key", key.kid);
+        Ok(Changed::new(key.kid, event.with("public_key", json!(key.x))))
+    };
+    call.change_system(Action::SigningKeyRotated, operation).await
+}
+
+pub async fn rotate_master_key(call: &Call, to: MasterKey) -> Result<()> {
+    let operation = async move |tx: &Tx, _: Privileged| {
+        tx.app().keyring.reseal(tx, &to).await?;
+        Ok(Changed::new((), Event::new(Action::MasterKeyRotated, "system", ChainId::SYSTEM)))
+    };
+    call.change_system(Action::MasterKeyRotated, operation).await
+}
+
+/// After a restoration, says in the system's log why every chain may be shorter than it once was.
+pub async fn record_restore(call: &Call, folder: &DataDir) -> anyhow::Result<()> {
+    let mark = folder.restoration_mark();
+    if mark.exists() {
+        record(call, Action::BackupRestored).await?;
+        std::fs::remove_file(mark)?;
+    }
+    Ok(())
+}
+
+pub async fn record_move(call: &Call) -> Result<()> {
+    record(call, Action::DatabaseMoved).await
+}
+
+async fn record(call: &Call, action: Action) -> Result<()> {
+    let event = Event::new(action, "system", ChainId::SYSTEM);
+    call.change_system(action, async move |_, _| Ok(Changed::new((), event))).await
+}

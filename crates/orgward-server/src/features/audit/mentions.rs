@@ -1,0 +1,37 @@
+//! The spaces and users that audit entries refer to by id. Whoever has been given the entries may
+//! know their names.
+
+use orgward_core::ids::{UserId, parse_uuid};
+use orgward_platform::error::Result;
+use serde_json::Value;
+
+use super::AuditEntry;
+use crate::access::Call;
+use crate::features::spaces::Space;
+use crate::features::users::User;
+use crate::features::{spaces, users};
+
+/// The fields of an entry's `changes` that hold a user's id.
+pub const USER_FIELDS: [&str; 4] = ["created_by", "invited_by", "owner", "requested_by"];
+
+pub fn user_in(value: &Value) -> Option<UserId> {
+    value.as_str().and_then(parse_uuid).map(UserId)
+}
+
+/// The spaces in which the entries happened, if they still exist.
+pub async fn spaces(call: &Call, entries: &[AuditEntry]) -> Result<Vec<Space>> {
+    let ids: Vec<_> = entries.iter().filter_map(|entry| entry.space_id).collect();
+    spaces::find_all(call.readers(), &ids).await
+}
+
+/// The users in the `changes` of one log's entries. A tenant's log leaves out those who have left.
+pub async fn users(call: &Call, entries: &[AuditEntry]) -> Result<Vec<User>> {
+    let sides = entries
+        .iter()
+        .flat_map(|entry| [&entry.changes, &entry.changes["before"], &entry.changes["after"]]);
+    let mut ids: Vec<_> =
+        sides.flat_map(|side| USER_FIELDS.map(|field| user_in(&side[field]))).flatten().collect();
+    ids.sort_unstable();
+    ids.dedup();
+    users::find_all(call.readers(), &ids, entries.first().and_then(|entry| entry.tenant_id)).await
+}

@@ -1,0 +1,204 @@
+//! The audit log as its readers have it: listed, exported, verified and reviewed.
+
+pub(super) mod api;
+mod export;
+mod integrity;
+pub mod mentions;
+mod outlets;
+mod own_entries;
+mod review;
+
+use std::marker::PhantomData;
+
+use orgward_core::chain::Entry;
+use orgward_core::ids::{ChainId, SpaceId, parse_uuid};
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::{self, EntryFilter};
+use orgward_platform::error::{Error, Result};
+use orgward_platform::limits::Limit;
+use orgward_platform::paging::{List, Paging};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::{IntoParams, ToSchema};
+use uuid::Uuid;
+
+pub use self::export::{ExportFormat, export};
+pub use self::integrity::{
+    AuditVerification, EarlierHead, public_keys, record_move, record_restore, rotate_master_key,
+    rotate_signing_key, verify,
+};
+pub use self::outlets::{DisabledReason, Maker, Notice, reachable};
+pub use self::review::{RoleHolding, review, review_as_csv, review_time};
+use crate::access::need::{AuditRead, Need};
+use crate::access::{Call, Granted, Privileged, SpaceRef};
+
+const LONG_READS: Limit =
+    Limit { of: "exports, verifications and reviews", most: 300, window: Span::minutes(60) };
+
+/// Proof that the caller may do `N` with a chain, or with the part of it that is about a project.
+pub struct Log<N> {
+    chain: ChainId,
+    project: Option<SpaceId>,
+    need: PhantomData<fn() -> N>,
+}
+
+impl<N> From<Granted<N>> for Log<N> {
+    fn from(by: Granted<N>) -> Log<N> {
+        let space = by.space();
+        let project = (!space.is_tenant()).then_some(space.id);
+        Log { chain: ChainId::of_tenant(space.tenant()), project, need: PhantomData }
+    }
+}
+
+impl<N> Log<N> {
+    /// The system's chain, or that of a tenant, deleted or not.
+    pub fn any(_: Privileged, chain: ChainId) -> Log<N> {
+        Log { chain, project: None, need: PhantomData }
+    }
+
+    /// A space's log, or with `None` the system's.
+    pub async fn of(call: &Call, space: Option<&SpaceRef>) -> Result<Log<N>>
+    where
+        N: Need,
+    {
+        Ok(match space {
+            Some(space) => call.may(space).await?.into(),
+            None => Log::any(call.privileged()?, ChainId::SYSTEM),
+        })
+    }
+
+    async fn narrowed(&self, call: &Call, filter: AuditFilter) -> Result<EntryFilter> {
+        let AuditFilter { action, actor, success, since, until } = filter;
+        if action.as_ref().is_some_and(|name| name.contains('*')) {
+            return Err(Error::invalid("action", "is one action's name, and no pattern"));
+        }
+        let actor = match actor {
+            Some(name) => Some(call.id_for_filter(&name).await?),
+            None => None,
+        };
+        let whole = EntryFilter::whole(self.chain);
+        Ok(EntryFilter { space: self.project, action, actor, success, since, until, ..whole })
+    }
+
+    /// Each reads a whole chain, so one tenant's members get only so many.
+    async fn count_long_read(&self, call: &Call) -> Result<()> {
+        if call.privileged().is_ok() {
+            return Ok(());
+        }
+        call.app().limiter.take(LONG_READS, self.chain, call.app().now()).await
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct AuditEntry {
+    #[schema(example = "audit_entry")]
+    object: &'static str,
+    pub id: Uuid,
+    /// Its place in the tenant's chain, from 1.
+    pub seq: i64,
+    /// As the model named it at the time.
+    pub action: String,
+    /// The action's built-in name.
+    pub event: String,
+    /// `null` in the system's own log.
+    pub tenant_id: Option<SpaceId>,
+    pub space_id: Option<SpaceId>,
+    pub actor: AuditActor,
+    pub resource: AuditParty,
+    /// `before` and `after`, and under `also_changed` the fields whose values stay out of the log.
+    #[schema(value_type = Option<Object>)]
+    pub changes: Value,
+    pub ip_address: Option<String>,
+    pub user_agent: Option<String>,
+    pub success: bool,
+    pub error_message: Option<String>,
+    pub created_at: Timestamp,
+}
+
+/// Someone or something that an entry names. Email and name are as they were then, until erased.
+#[derive(Clone, Serialize, ToSchema)]
+pub struct AuditParty {
+    /// Such as `user`, `api_key`, `system_key`, `operator` (the command line), `anonymous` or `org`.
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub id: Option<String>,
+    pub email: Option<String>,
+    pub name: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct AuditActor {
+    #[serde(flatten)]
+    pub party: AuditParty,
+    /// The system key that acted for this user.
+    pub via: Option<AuditParty>,
+    pub platform_admin: bool,
+}
+
+#[derive(Default, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct AuditFilter {
+    /// The model's name for an action, or its built-in one.
+    pub action: Option<String>,
+    /// A user's UUID, external id or email, or a key's id.
+    pub actor: Option<String>,
+    /// `false` for refused attempts.
+    pub success: Option<bool>,
+    /// From this time on.
+    #[param(inline)]
+    pub since: Option<Timestamp>,
+    /// Before this time.
+    #[param(inline)]
+    pub until: Option<Timestamp>,
+}
+
+/// Newest first.
+pub async fn list(
+    call: &Call,
+    log: Log<AuditRead>,
+    filter: AuditFilter,
+    paging: &Paging,
+) -> Result<List<AuditEntry>> {
+    let filter = log.narrowed(call, filter).await?;
+    Ok(audit::newest_first(call.readers(), &call.app().keyring, filter, paging)
+        .await?
+        .map(Into::into))
+}
+
+impl From<Entry> for AuditEntry {
+    fn from(entry: Entry) -> AuditEntry {
+        let party = |kind: &str, id: Option<String>| {
+            let details = id.as_deref().and_then(parse_uuid).and_then(|id| entry.details_of(id));
+            let (email, name) =
+                details.map(|known| (known.email.clone(), known.name.clone())).unwrap_or_default();
+            AuditParty { kind: kind.to_owned(), id, email, name }
+        };
+        let via = if own_entries::is_through_gateway(&entry) { "api_key" } else { "system_key" };
+        let actor = AuditActor {
+            party: party(&entry.actor.kind, entry.actor.id.map(|id| id.to_string())),
+            via: entry.actor.via.map(|id| party(via, Some(id.to_string()))),
+            platform_admin: entry.actor.platform_admin,
+        };
+        let resource = party(&entry.resource.kind, Some(entry.resource.id.clone()));
+        let origin =
+            entry.details_of(entry.actor.id.unwrap_or_default()).cloned().unwrap_or_default();
+        AuditEntry {
+            object: "audit_entry",
+            id: entry.id,
+            seq: entry.seq,
+            action: entry.action,
+            event: entry.event,
+            tenant_id: (entry.chain != ChainId::SYSTEM).then_some(SpaceId(entry.chain.0)),
+            space_id: entry.space_id,
+            actor,
+            resource,
+            changes: entry.changes,
+            ip_address: origin.ip_address,
+            user_agent: origin.user_agent,
+            success: entry.success,
+            error_message: entry.error_message,
+            created_at: entry.created_at,
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Entries that the app adds for what happens in it.
+
+use std::net::IpAddr;
+
+use orgward_core::action::Action;
+use orgward_core::chain::{Entry, is_hashable};
+use orgward_core::events::check_app_action;
+use orgward_core::ids::{ChainId, UserId, parse_uuid};
+use orgward_platform::audit::{self, Event};
+use orgward_platform::error::{Error, Result};
+use orgward_platform::fields::{ExternalId, Name, check_size};
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+use utoipa::ToSchema;
+
+use super::AuditEntry;
+use crate::access::facts::{Credential, UserFacts};
+use crate::access::need::BackendOrGateway;
+use crate::access::{Aim, AppActor, Call, Changed, Gateway, Granted, Place, SpaceRef, Tx};
+use crate::features::members;
+
+const MAX_USER_AGENT_CHARS: usize = 512;
+/// The field of `changes` that names a gateway key, for which the hashed `actor` has no place.
+const ACTING: &str = "acting";
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewAuditEntry {
+    /// Like `report.exported`. It can't start with the noun of a built-in action.
+    action: String,
+    /// Who did it: a user by UUID, external id or email, or one of the space's keys by its UUID.
+    /// Without it, the caller's own key.
+    actor: Option<String>,
+    /// Without it, the space.
+    resource: Option<AuditResource>,
+    /// Up to 16 KiB. It can never be erased, so keep personal data out of it.
+    #[serde(default)]
+    #[schema(value_type = Object)]
+    changes: Map<String, Value>,
+    /// `true` by default, unless there is an `error_message`.
+    success: Option<bool>,
+    error_message: Option<Name>,
+    /// The actor's. It is erased with them.
+    #[schema(value_type = Option<String>)]
+    ip_address: Option<IpAddr>,
+    user_agent: Option<String>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct AuditResource {
+    /// Your own word, or `user` for a user of Orgward's.
+    #[serde(rename = "type")]
+    kind: Name,
+    id: ExternalId,
+}
+
+impl NewAuditEntry {
+    fn check(&self, tx: &Tx, writer: &Gateway) -> Result<()> {
+        check_app_action(tx.model(), &self.action)
+            .map_err(|problem| Error::invalid("action", problem))?;
+        let changes = Value::from(self.changes.clone());
+        check_size("changes", changes.to_string().len(), 16)?;
+        let problems = [
+            (
+                !is_hashable(&changes),
+                "changes",
+                "has a number of 2^53 or more, which must be sent as text, or a name that starts with `$serde_json::`",
+            ),
+            (
+                self.success == Some(true) && self.error_message.is_some(),
+                "success",
+                "can't be true beside an `error_message`",
+            ),
+            (
+                self.actor.is_none() && (self.ip_address.is_some() || self.user_agent.is_some()),
+                "actor",
+                "is required beside `ip_address` or `user_agent`, which are erased with that user",
+            ),
+            (
+                writer.key().is_some() && self.changes.contains_key(ACTING),
+                "changes",
+                "can't have `acting`, which names the gateway key",
+            ),
+        ];
+        let problem = problems.into_iter().find(|(applies, ..)| *applies);
+        problem.map_or(Ok(()), |(_, field, problem)| Err(Error::invalid(field, problem)))
+    }
+}
+
+/// Returns where the entry will stand.
+async fn record(
+    tx: &Tx,
+    by: Granted<BackendOrGateway>,
+    writer: Gateway,
+    mut new: NewAuditEntry,
+) -> Result<Changed<(ChainId, i64)>> {
+    new.check(tx, &writer)?;
+    let space = by.space();
+    if let Some(name) = &new.actor {
+        let actor = actor_named(tx, &writer, space, name).await?;
+        let user_agent =
+            new.user_agent.map(|text| text.chars().take(MAX_USER_AGENT_CHARS).collect());
+        tx.on_behalf(&writer, actor, (new.ip_address.map(|ip| ip.to_string()), user_agent));
+    }
+    if let Some(key) = writer.key() {
+        new.changes.insert(ACTING.to_owned(), json!({"api_key": key.facts.id}));
+    }
+    let event = match new.resource {
+        Some(named) if &*named.kind == "user" => {
+            let user = user_named(tx, &writer, space, &named.id).await?;
+            let user = user.ok_or_else(|| Error::invalid("resource.id", "names no user"))?;
+            Event::on_user(Action::AppEvent, user)
+        }
+        Some(AuditResource { kind, id }) => Event::new(Action::AppEvent, &kind, &*id),
+        None => Event::new(Action::AppEvent, space.level.name(), space.id),
+    };
+    let error = new.error_message.map(|message| message.to_string());
+    let error = error.or((new.success == Some(false)).then(|| "It failed.".to_owned()));
+    let event = Event {
+        own_name: Some(new.action),
+        changes: new.changes,
+        error,
+        ..event.within(space.tenant(), space.id)
+    };
+    Ok(Changed::new((event.chain, tx.next_seq()), event))
+}
+
+/// A gateway finds only the tenant's members, so it can't learn who else has an account.
+async fn user_named(
+    tx: &Tx,
+    writer: &Gateway,
+    space: &Place,
+    name: &str,
+) -> Result<Option<UserId>> {
+    let Some(user) = UserFacts::id_named(tx, name).await? else { return Ok(None) };
+    let is_seen =
+        writer.key().is_none() || members::find_in(tx, space.tenant(), user).await?.is_some();
+    Ok(is_seen.then_some(user))
+}
+
+async fn actor_named(tx: &Tx, writer: &Gateway, space: &Place, name: &str) -> Result<AppActor> {
+    if let Some(user) = user_named(tx, writer, space, name).await? {
+        return Ok(AppActor::User(user));
+    }
+    if let Some(id) = parse_uuid(name)
+        && let Some(Credential::Space(key)) = tx.facts().credential(id).await?.as_deref()
+        && let Some(home) = tx.facts().space(key.space).await?
+        && (home.id == space.id || space.parent == Some(home.id) || home.parent == Some(space.id))
+    {
+        return Ok(AppActor::Key(key.clone()));
+    }
+    Err(Error::invalid("actor", "names no user, and no key of this space"))
+}
+
+/// Whether it was a gateway key, and not a system key, that wrote an entry for its actor.
+pub fn is_through_gateway(entry: &Entry) -> bool {
+    entry.actor.via.is_some_and(|via| entry.changes[ACTING]["api_key"] == via.to_string())
+}
+
+/// Records an event of the app's own, and returns its entry.
+pub async fn create(
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewAuditEntry>,
+) -> Result<AuditEntry> {
+    let writer = call.gateway().await?;
+    let operation = async move |tx: &Tx, by| record(tx, by, writer, new?).await;
+    let (chain, seq) = call.change(space, Action::AppEvent, Aim::Space, operation).await?;
+    // An entry about a rejected head may have come before it.
+    let found =
+        audit::entries_at(call.readers(), &call.app().keyring, chain, &[seq, seq + 1]).await?;
+    let own = found.into_iter().find(|found| found.entry.event == Action::AppEvent.name());
+    own.map(|found| found.entry.into()).ok_or_else(|| Error::internal("a new entry is missing"))
+}

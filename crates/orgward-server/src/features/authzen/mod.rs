@@ -1,0 +1,233 @@
+//! OpenID AuthZEN 1.0: the same checks, in the standard's words.
+
+mod wire;
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use orgward_core::decide::{Decision, Reason};
+use orgward_core::model::{Level, METHODS, Model, PermissionId};
+use orgward_platform::error::{Code, Result};
+use orgward_platform::metrics::METRICS;
+use orgward_platform::paging::List;
+use utoipa_axum::routes;
+
+use self::wire::{
+    Action, Answer, Answers, Configuration, Entity, Evaluation, Evaluations, Found, Results,
+    Search, Semantic, malformed, required,
+};
+use crate::access::{Call, SpaceName};
+use crate::app::App;
+use crate::features::checks::{self, About, Subject, Who};
+use crate::http::{Json, Routes, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(authzen_evaluate))
+        .with(routes!(authzen_evaluate_batch))
+        .with(routes!(authzen_search_subjects))
+        .with(routes!(authzen_search_resources))
+        .with(routes!(authzen_search_actions))
+        .with(routes!(authzen_configuration))
+}
+
+/// What an action on a resource needs, and where.
+struct Demand {
+    permission: Option<PermissionId>,
+    org: Option<String>,
+    project: Option<String>,
+}
+
+impl Demand {
+    /// A route is named by its template, or by a path, whose spaces then come before the properties.
+    fn of(model: &Model, action: &str, resource: &Entity) -> Result<Demand> {
+        let (given, id) = (resource.space()?, resource.id("resource")?);
+        let (org, project) = (given.org.map(str::to_owned), given.project.map(str::to_owned));
+        let template =
+            || model.routes.iter().find(|route| route.method == action && route.path == id);
+        let permission = if resource.is_route() {
+            template().map(|route| route.permission)
+        } else {
+            model.permission_named(action)
+        };
+        if resource.is_route()
+            && permission.is_none()
+            && let Ok(found) = orgward_core::routes::find(model, action, id)
+        {
+            let names_space = found.org.is_some() || found.project.is_some();
+            let (org, project) =
+                if names_space { (found.org, found.project) } else { (org, project) };
+            return Ok(Demand { permission: Some(found.route.permission), org, project });
+        }
+        Ok(Demand { permission, org, project })
+    }
+
+    fn space(&self) -> SpaceName<'_> {
+        SpaceName { org: self.org.as_deref(), project: self.project.as_deref() }
+    }
+}
+
+async fn subject(
+    call: &Call,
+    subject: Option<&Entity>,
+    resource: &Entity,
+    space: SpaceName<'_>,
+) -> Result<Subject> {
+    let who = Who::Named(required("subject", subject)?.id("subject")?);
+    let risk_tier =
+        resource.risk_tier()?.and_then(|name| call.facts().model().risk_tier_named(name));
+    Subject::find(call, About { who, space, risk_tier, owner: resource.owner()?, counts: false })
+        .await
+}
+
+async fn decide(
+    call: &Call,
+    who: Option<&Entity>,
+    action: &str,
+    resource: &Entity,
+) -> Result<Decision> {
+    let model = call.facts().model();
+    let demand = Demand::of(model, action, resource)?;
+    let subject = subject(call, who, resource, demand.space()).await?;
+    Ok(demand.permission.map_or(Decision::no(Reason::UnknownPermission), |id| subject.decide(id)))
+}
+
+async fn evaluate(call: &Call, own: &Evaluation, defaults: &Evaluation) -> Result<Answer> {
+    let action = required("action", own.action.as_ref().or(defaults.action.as_ref()))?;
+    let resource = required("resource", own.resource.as_ref().or(defaults.resource.as_ref()))?;
+    let who = own.subject.as_ref().or(defaults.subject.as_ref());
+    let decision = decide(call, who, &action.name, resource).await?;
+    METRICS.count_check(&decision);
+    Ok(decision.into())
+}
+
+/// Evaluate one request
+///
+/// The subject's id names a user, and the action's name a permission. A resource of type `org` or
+/// `project` is that space. Any other is in `properties.project`, `properties.org`, or else the
+/// space of the calling key. For the type `route`, the model's routes give the permission.
+#[utoipa::path(post, path = "/access/v1/evaluation", tag = "AuthZEN", request_body = Evaluation,
+    responses((status = 200, description = "The decision", body = Answer)))]
+async fn authzen_evaluate(Sent(call, request): Sent<Evaluation>) -> Result<Json<Answer>> {
+    let request = request.map_err(malformed)?;
+    evaluate(&call, &request, &request).await.map(Json)
+}
+
+/// Evaluate up to 1,000 requests
+#[utoipa::path(post, path = "/access/v1/evaluations", tag = "AuthZEN", request_body = Evaluations,
+    responses((status = 200, description = "The decisions", body = Answers)))]
+async fn authzen_evaluate_batch(Sent(call, request): Sent<Evaluations>) -> Result<Json<Answers>> {
+    let Evaluations { defaults, evaluations, options } = request.map_err(malformed)?;
+    let Some(requests) = evaluations.filter(|requests| !requests.is_empty()) else {
+        return Ok(Json(Answers::One(evaluate(&call, &defaults, &defaults).await?)));
+    };
+    checks::check_batch_size("evaluations", requests.len())?;
+    let stop_at = match options.and_then(|options| options.evaluations_semantic) {
+        None | Some(Semantic::ExecuteAll) => None,
+        Some(Semantic::DenyOnFirstDeny) => Some(false),
+        Some(Semantic::PermitOnFirstPermit) => Some(true),
+    };
+    let mut evaluations = Vec::with_capacity(requests.len());
+    for request in &requests {
+        let answer = match evaluate(&call, request, &defaults).await {
+            Err(error) if error.code == Code::BadRequest => Answer::from(error),
+            answer => answer?,
+        };
+        let stops = stop_at == Some(answer.decision);
+        evaluations.push(answer);
+        if stops {
+            break;
+        }
+    }
+    Ok(Json(Answers::Many { evaluations }))
+}
+
+/// Who may do this to this resource?
+#[utoipa::path(post, path = "/access/v1/search/subject", tag = "AuthZEN", request_body = Search,
+    responses((status = 200, description = "The members who may", body = Results<Found>)))]
+async fn authzen_search_subjects(Sent(call, search): Sent<Search>) -> Result<Json<Results<Found>>> {
+    let search = search.map_err(malformed)?;
+    let Evaluation { subject, action, resource, .. } = &search.question;
+    let kind = &required("subject", subject.as_ref())?.kind;
+    let resource = required("resource", resource.as_ref())?;
+    let demand =
+        Demand::of(call.facts().model(), &required("action", action.as_ref())?.name, resource)?;
+    let holders = match demand.permission {
+        Some(id) => checks::holders(&call, demand.space(), id, resource.owner()?, &search.paging())
+            .await
+            .map_err(malformed)?,
+        None => List::empty(),
+    };
+    let found = holders.map(|holder| Found {
+        kind: kind.clone(),
+        id: holder.external_id.unwrap_or_else(|| holder.user.to_string()),
+    });
+    Ok(Json(found.into()))
+}
+
+/// In which spaces may this subject do this?
+///
+/// The resource's type is `org` or `project`. Orgward knows no resources of other types.
+#[utoipa::path(post, path = "/access/v1/search/resource", tag = "AuthZEN", request_body = Search,
+    responses((status = 200, description = "The spaces", body = Results<Found>)))]
+async fn authzen_search_resources(
+    Sent(call, search): Sent<Search>,
+) -> Result<Json<Results<Found>>> {
+    let search = search.map_err(malformed)?;
+    let Evaluation { subject, action, resource, .. } = &search.question;
+    let user = call.person_named(required("subject", subject.as_ref())?.id("subject")?).await?;
+    let permission =
+        call.facts().model().permission_named(&required("action", action.as_ref())?.name);
+    let level = required("resource", resource.as_ref())?.kind.parse::<Level>().ok();
+    let paging = search.paging();
+    // Checked here too, or a bad token would show whether the user exists.
+    paging.after::<uuid::Uuid>().map_err(malformed)?;
+    let spaces = match user.filter(|_| permission.is_some() && level.is_some()) {
+        Some(user) => checks::spaces_of(&call, &user, level, permission, &paging).await?,
+        None => List::empty(),
+    };
+    let found =
+        spaces.map(|held| Found { kind: held.space.level.to_string(), id: held.space.external_id });
+    Ok(Json(found.into()))
+}
+
+/// What may this subject do to this resource?
+#[utoipa::path(post, path = "/access/v1/search/action", tag = "AuthZEN", request_body = Search,
+    responses((status = 200, description = "The permissions", body = Results<Action>)))]
+async fn authzen_search_actions(Sent(call, search): Sent<Search>) -> Result<Json<Results<Action>>> {
+    let search = search.map_err(malformed)?;
+    let (who, resource) = (
+        search.question.subject.as_ref(),
+        required("resource", search.question.resource.as_ref())?,
+    );
+    let (model, paging) = (call.facts().model(), search.paging());
+    let after = paging.after::<usize>().map_err(malformed)?.unwrap_or(0);
+    let actions: Vec<_> = if resource.is_route() {
+        METHODS.into()
+    } else {
+        model.names(model.all_permissions()).collect()
+    };
+    let mut allowed = Vec::new();
+    for (number, name) in (1_usize..).zip(actions).skip(after) {
+        if decide(&call, who, name, resource).await?.allowed {
+            allowed.push((number, name));
+        }
+    }
+    let page = List::new(allowed, &paging, |(number, _)| *number);
+    Ok(Json(page.map(|(_, name)| Action { name: name.to_owned() }).into()))
+}
+
+/// Where the AuthZEN routes are
+#[utoipa::path(get, path = "/.well-known/authzen-configuration", tag = "AuthZEN", security(()),
+    responses((status = 200, description = "The decision point's metadata", body = Configuration)))]
+async fn authzen_configuration(State(app): State<Arc<App>>) -> Json<Configuration> {
+    let base = &app.settings.public_url;
+    Json(Configuration {
+        policy_decision_point: base.clone(),
+        access_evaluation_endpoint: format!("{base}/access/v1/evaluation"),
+        access_evaluations_endpoint: format!("{base}/access/v1/evaluations"),
+        search_subject_endpoint: format!("{base}/access/v1/search/subject"),
+        search_resource_endpoint: format!("{base}/access/v1/search/resource"),
+        search_action_endpoint: format!("{base}/access/v1/search/action"),
+    })
+}

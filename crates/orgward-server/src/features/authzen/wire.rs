@@ -1,0 +1,268 @@
+//! The JSON of OpenID AuthZEN 1.0. Unknown fields are ignored, as it demands.
+
+use orgward_core::decide::{Decision, Reason, Via};
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::paging::{List, Paging};
+use serde::de::{self, DeserializeOwned};
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::{Map, Value};
+use utoipa::ToSchema;
+
+use crate::access::SpaceName;
+
+/// A subject or a resource.
+#[derive(Deserialize, ToSchema)]
+#[serde(expecting = "an object")]
+#[schema(as = AuthzenEntity)]
+pub struct Entity {
+    #[serde(rename = "type")]
+    pub kind: String,
+    /// Required, except on the entity that is searched for.
+    id: Option<String>,
+    /// Of a resource: `project` or `org` names its space, and `ownerID` or `owner` its owner.
+    #[schema(value_type = Option<Object>)]
+    properties: Option<Map<String, Value>>,
+}
+
+impl Entity {
+    pub fn id(&self, field: &str) -> Result<&str> {
+        self.id.as_deref().ok_or_else(|| bad_request(&format!("`{field}.id` is required.")))
+    }
+
+    /// The space that this resource is, or is in.
+    pub fn space(&self) -> Result<SpaceName<'_>> {
+        let id = self.id("resource")?;
+        Ok(match self.kind.parse() {
+            Ok(level) => SpaceName::at(level, id),
+            Err(_) => SpaceName { org: self.property("org")?, project: self.property("project")? },
+        })
+    }
+
+    pub fn is_route(&self) -> bool {
+        self.kind == "route"
+    }
+
+    pub fn risk_tier(&self) -> Result<Option<&str>> {
+        self.property("risk_tier")
+    }
+
+    pub fn owner(&self) -> Result<Option<&str>> {
+        Ok(self.property("ownerID")?.or(self.property("owner")?))
+    }
+
+    /// A space that was given as a number must not fall back to another, so only text is taken.
+    fn property(&self, name: &str) -> Result<Option<&str>> {
+        match self.properties.as_ref().and_then(|properties| properties.get(name)) {
+            None | Some(Value::Null) => Ok(None),
+            Some(Value::String(text)) => Ok(Some(text)),
+            Some(_) => Err(bad_request(&format!("`resource.properties.{name}` must be a string."))),
+        }
+    }
+}
+
+#[derive(Deserialize, Serialize, ToSchema)]
+#[serde(expecting = "an object")]
+#[schema(as = AuthzenAction)]
+pub struct Action {
+    /// A permission. For a resource of type `route`, an HTTP method.
+    pub name: String,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(expecting = "an object")]
+#[schema(as = AuthzenEvaluation)]
+pub struct Evaluation {
+    #[serde(default, deserialize_with = "object")]
+    pub subject: Option<Entity>,
+    #[serde(default, deserialize_with = "object")]
+    pub action: Option<Action>,
+    #[serde(default, deserialize_with = "object")]
+    pub resource: Option<Entity>,
+    /// Accepted, and not used.
+    #[serde(rename = "context")]
+    #[schema(value_type = Option<Object>)]
+    _context: Option<Map<String, Value>>,
+}
+
+/// Left to itself, serde would also read a struct from an array.
+fn object<'de, T: DeserializeOwned, D: Deserializer<'de>>(from: D) -> Result<Option<T>, D::Error> {
+    let fields = Option::<Map<String, Value>>::deserialize(from)?;
+    fields.map(|fields| T::deserialize(fields).map_err(de::Error::custom)).transpose()
+}
+
+/// The top-level fields are defaults for each of `evaluations`.
+#[derive(Deserialize, ToSchema)]
+#[schema(as = AuthzenEvaluations)]
+pub struct Evaluations {
+    #[serde(flatten)]
+    pub defaults: Evaluation,
+    pub evaluations: Option<Vec<Evaluation>>,
+    #[schema(inline)]
+    pub options: Option<Options>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(expecting = "an object")]
+pub struct Options {
+    #[schema(inline)]
+    pub evaluations_semantic: Option<Semantic>,
+}
+
+#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Semantic {
+    ExecuteAll,
+    DenyOnFirstDeny,
+    PermitOnFirstPermit,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[schema(as = AuthzenSearch)]
+pub struct Search {
+    #[serde(flatten)]
+    pub question: Evaluation,
+    #[schema(inline)]
+    page: Option<PageRequest>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(expecting = "an object")]
+struct PageRequest {
+    token: Option<String>,
+    limit: Option<u64>,
+}
+
+impl Search {
+    /// A limit is an upper bound, so one that is too high gets a full page.
+    pub fn paging(&self) -> Paging {
+        let limit = self.page.as_ref().and_then(|page| page.limit).filter(|limit| *limit > 0);
+        let limit = limit.and_then(|limit| u16::try_from(limit).ok()).unwrap_or(u16::MAX);
+        let cursor = self.page.as_ref().and_then(|page| page.token.clone());
+        Paging {
+            limit: limit.min(Paging::MAX_LIMIT),
+            cursor: cursor.filter(|token| !token.is_empty()),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = AuthzenDecision)]
+pub struct Answer {
+    pub decision: bool,
+    #[schema(inline)]
+    context: Context,
+}
+
+#[derive(Default, Serialize, ToSchema)]
+struct Context {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<Reason>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    role: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    via: Option<Via>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    group: Option<String>,
+    /// For one evaluation of a batch that is incomplete.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(inline)]
+    error: Option<Failure>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Failure {
+    status: u16,
+    message: String,
+}
+
+impl From<Decision> for Answer {
+    fn from(Decision { allowed, reason, role, via, group }: Decision) -> Answer {
+        let context = Context {
+            reason: Some(reason),
+            role: role.map(|role| role.name.clone()),
+            via,
+            group: group.map(|group| group.name.clone()),
+            error: None,
+        };
+        Answer { decision: allowed, context }
+    }
+}
+
+impl From<Error> for Answer {
+    fn from(error: Error) -> Answer {
+        let failure = Failure { status: error.code.status(), message: error.detail.into() };
+        Answer { decision: false, context: Context { error: Some(failure), ..Context::default() } }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+#[schema(as = AuthzenDecisions)]
+pub enum Answers {
+    Many {
+        evaluations: Vec<Answer>,
+    },
+    /// For a request with no `evaluations`.
+    One(Answer),
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = AuthzenFound)]
+pub struct Found {
+    #[serde(rename = "type")]
+    pub kind: String,
+    /// The external id, where there is one.
+    pub id: String,
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = AuthzenResults)]
+pub struct Results<T> {
+    #[schema(inline)]
+    page: Page,
+    results: Vec<T>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Page {
+    /// Empty on the last page.
+    next_token: String,
+}
+
+impl<T> From<List<T>> for Results<T> {
+    fn from(list: List<T>) -> Results<T> {
+        Results {
+            page: Page { next_token: list.next_cursor.unwrap_or_default() },
+            results: list.data,
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = AuthzenConfiguration)]
+pub struct Configuration {
+    pub policy_decision_point: String,
+    pub access_evaluation_endpoint: String,
+    pub access_evaluations_endpoint: String,
+    pub search_subject_endpoint: String,
+    pub search_resource_endpoint: String,
+    pub search_action_endpoint: String,
+}
+
+pub fn required<'a, T>(field: &str, value: Option<&'a T>) -> Result<&'a T> {
+    value.ok_or_else(|| bad_request(&format!("`{field}` is required.")))
+}
+
+fn bad_request(detail: &str) -> Error {
+    Error::new(Code::BadRequest, detail.to_owned())
+}
+
+/// AuthZEN has one status for every malformed request.
+pub fn malformed(error: Error) -> Error {
+    match error.code {
+        Code::Invalid | Code::UnsupportedMediaType => {
+            bad_request(&error.detail.replace("`cursor`", "`page.token`"))
+        }
+        _ => error,
+    }
+}

@@ -1,0 +1,203 @@
+//! Checks, answered from the index: may this user do this here?
+
+pub(super) mod api;
+mod search;
+
+use std::sync::Arc;
+
+use orgward_core::decide::{Decision, Grants, GroupName, Held, Reason, Via};
+use orgward_core::evaluator::{Evaluator, Question};
+use orgward_core::ids::UserId;
+use orgward_core::model::{Builtin, PermissionId, PermissionSet, Role};
+use orgward_platform::error::{Code, Error, Result};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+pub use self::search::{HeldSpace, Holder, holders, spaces_of};
+use crate::access::need::Sight;
+use crate::access::{Call, Granted, Person, Place, Principal, SpaceName};
+
+const MAX_BATCH: usize = 1000;
+
+pub(crate) fn check_batch_size(field: &str, count: usize) -> Result<()> {
+    if count <= MAX_BATCH {
+        return Ok(());
+    }
+    let detail =
+        format!("`{field}` has {count} questions; at most {MAX_BATCH} fit. Split the batch.");
+    Err(Error::new(Code::TooLarge, detail))
+}
+
+#[derive(Clone, Copy)]
+pub enum Who<'a> {
+    Caller,
+    Named(&'a str),
+    /// The bearer of this access token, within the limits of their sign-in.
+    Bearer(&'a str),
+}
+
+/// Whom and where a question is about.
+#[derive(Clone, Copy)]
+pub struct About<'a> {
+    pub who: Who<'a>,
+    /// With no name, the space of the calling key.
+    pub space: SpaceName<'a>,
+    /// By its place in the model.
+    pub risk_tier: Option<usize>,
+    pub owner: Option<&'a str>,
+    /// A yes will use up some of the space's quota.
+    pub counts: bool,
+}
+
+/// A user in a space, ready to be asked about any permission.
+pub struct Subject {
+    evaluator: Result<Evaluator, Reason>,
+    is_owner: bool,
+    risk_tier: Option<usize>,
+    /// Whose token it was, if the question had one.
+    pub bearer: Option<UserId>,
+    /// `None` if the user or the space is unknown.
+    pub space: Option<Place>,
+}
+
+impl Subject {
+    fn refused(reason: Reason) -> Subject {
+        Subject {
+            evaluator: Err(reason),
+            is_owner: false,
+            risk_tier: None,
+            bearer: None,
+            space: None,
+        }
+    }
+
+    /// Anyone may ask about themselves. Asking about others, or counting, needs `checks:run` in the space.
+    ///
+    /// Only the backend learns whether a user or a space that is none of the caller's exists.
+    pub async fn find(call: &Call, about: About<'_>) -> Result<Subject> {
+        let Some(by) = sight(call, about.space).await? else {
+            return Ok(Subject::refused(Reason::UnknownSpace));
+        };
+        let user = match about.who {
+            Who::Caller => Some(Person::clone(&*call.myself()?)),
+            Who::Named(name) => call.person_named(name).await?,
+            Who::Bearer(token) => call.app().bearer_of(token).await?,
+        };
+        // Or any member could spend a minute's quota in one batch, and stop the space's keys.
+        let counts_unaided = about.counts && !call.is_acting();
+        if counts_unaided || user.as_ref().is_none_or(|user| Some(user.id) != call.user()) {
+            by.require(Builtin::ChecksRun)?;
+        }
+        let by_token = matches!(about.who, Who::Bearer(_));
+        let Some(user) = user else {
+            return Ok(Subject::refused(match (by_token, by.is_privileged()) {
+                (true, _) => Reason::InvalidToken,
+                (_, true) => Reason::UnknownUser,
+                _ => Reason::NotAMember,
+            }));
+        };
+        Ok(Subject {
+            evaluator: Ok(user.evaluator(call.facts().model(), by.space(), call.now())),
+            is_owner: about.owner.is_some_and(|owner| user.answers_to(owner)),
+            risk_tier: about.risk_tier,
+            bearer: by_token.then_some(user.id),
+            space: Some(by.into_space()),
+        })
+    }
+
+    pub fn decide(&self, permission: PermissionId) -> Decision {
+        let question = Question { permission, is_owner: self.is_owner, risk_tier: self.risk_tier };
+        match &self.evaluator {
+            Ok(evaluator) => evaluator.decide(question),
+            Err(reason) => Decision::no(*reason),
+        }
+    }
+
+    pub fn decide_rank(&self, least: &Role) -> Decision {
+        match &self.evaluator {
+            Ok(evaluator) => evaluator.decide_rank(least),
+            Err(reason) => Decision::no(*reason),
+        }
+    }
+}
+
+async fn sight(call: &Call, space: SpaceName<'_>) -> Result<Option<Granted<Sight>>> {
+    if let Principal::Key(key) = call.principal()
+        && space.is_empty()
+    {
+        return call.own_space(key).await.map(Some);
+    }
+    match call.app().index.place_named(space).await? {
+        Some(place) => call.sees(place).await,
+        None => Ok(None),
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct MemberPermissions<'m> {
+    #[schema(example = "member_permissions")]
+    object: &'static str,
+    pub user_id: UserId,
+    /// The highest role that they hold here.
+    pub role: Option<String>,
+    /// Each permission for which a check says yes. A suspension shortens this list.
+    pub permissions: Vec<&'m str>,
+    /// Each further permission for which it says yes if they are the owner.
+    pub own: Vec<&'m str>,
+    /// What each of their roles brings.
+    pub sources: Vec<Source<'m>>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Source<'m> {
+    pub role: String,
+    pub via: Via,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<GroupName>)]
+    pub group: Option<Arc<GroupName>>,
+    pub permissions: Vec<&'m str>,
+    pub own: Vec<&'m str>,
+}
+
+/// What a member holds in a space, and through what. Of another, it needs `members:read`.
+pub async fn permissions_of<'c>(
+    call: &'c Call,
+    by: Granted<Sight>,
+    user: &str,
+) -> Result<MemberPermissions<'c>> {
+    if !call.is_user(user) {
+        by.require(Builtin::MembersRead)?;
+    }
+    let model = call.facts().model();
+    let is_member = |user: &Person| !user.grants(model, by.space()).is_empty();
+    let user = call
+        .person_named(user)
+        .await?
+        .filter(is_member)
+        .ok_or_else(|| Error::not_found("member"))?;
+    let evaluator = user.evaluator(model, by.space(), call.now());
+    let allowed = |is_owner| -> PermissionSet {
+        let all = model.all_permissions().iter();
+        all.filter(|id| evaluator.allows(Question { is_owner, ..(*id).into() })).collect()
+    };
+    let (outright, as_owner) = (allowed(false), allowed(true));
+    let names = |set| model.names(set).collect();
+    let sources =
+        evaluator.grants().into_iter().flat_map(Grants::roles).map(|Held { role, via, group }| {
+            Source {
+                role: role.name.clone(),
+                via,
+                group: group.cloned(),
+                permissions: names(role.permissions),
+                own: names(role.own),
+            }
+        });
+    Ok(MemberPermissions {
+        object: "member_permissions",
+        user_id: user.id,
+        role: evaluator.grants().and_then(Grants::highest).map(|held| held.role.name.clone()),
+        permissions: names(outright),
+        own: names(as_owner - outright),
+        sources: sources.collect(),
+    })
+}

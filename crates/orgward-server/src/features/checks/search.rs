@@ -1,0 +1,139 @@
+//! Checks in reverse: where a user holds a permission, and who holds it in a space.
+//!
+//! The database names the candidates, and each is then decided as a check would be. Both searches
+//! find what roles give, and so leave out what a platform administrator may do everywhere.
+
+use orgward_core::decide::{Decision, Grants, Reason, Via};
+use orgward_core::evaluator::{CredentialLimits, Evaluator, Question, Subject, UserRights};
+use orgward_core::ids::UserId;
+use orgward_core::model::{Builtin, Level, PermissionId};
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::access::{Call, Person, SpaceName};
+use crate::features::members;
+use crate::features::spaces::{self, Space};
+
+#[derive(Serialize, ToSchema)]
+pub struct HeldSpace {
+    #[serde(flatten)]
+    pub space: Space,
+    /// The role that gives the permission, or their highest if none was asked about.
+    pub role: String,
+    pub via: Via,
+}
+
+pub struct Holder {
+    position: Uuid,
+    pub user: UserId,
+    pub external_id: Option<String>,
+}
+
+/// Reads pages of candidates until one more than a page of them has passed.
+struct Scan<T> {
+    found: Vec<T>,
+    wanted: usize,
+    next: Option<Paging>,
+}
+
+impl<T> Scan<T> {
+    fn new(paging: &Paging) -> Scan<T> {
+        let first = Paging { limit: Paging::MAX_LIMIT, cursor: paging.cursor.clone() };
+        Scan { found: Vec::new(), wanted: usize::from(paging.limit) + 1, next: Some(first) }
+    }
+
+    fn next_page(&mut self) -> Option<Paging> {
+        self.next.take().filter(|_| !self.is_full())
+    }
+
+    fn read<C>(&mut self, page: List<C>) -> Vec<C> {
+        self.next =
+            page.next_cursor.map(|at| Paging { limit: Paging::MAX_LIMIT, cursor: Some(at) });
+        page.data
+    }
+
+    fn is_full(&self) -> bool {
+        self.found.len() >= self.wanted
+    }
+}
+
+/// The spaces where a user holds a permission, or any role, among those the caller may ask about.
+pub async fn spaces_of(
+    call: &Call,
+    user: &Person,
+    level: Option<Level>,
+    permission: Option<PermissionId>,
+    paging: &Paging,
+) -> Result<List<HeldSpace>> {
+    let model = call.facts().model();
+    let mut scan = Scan::new(paging);
+    while let Some(page) = scan.next_page() {
+        for space in scan.read(spaces::held_by(call, user, level, &page).await?) {
+            if scan.is_full() {
+                break;
+            }
+            let Some(place) = call.facts().place(space.id).await? else { continue };
+            let Some(by) = call.sees(place).await? else { continue };
+            if call.user() != Some(user.id) && !by.holds(Builtin::ChecksRun) {
+                continue;
+            }
+            let mut evaluator = user.evaluator(model, by.space(), call.now());
+            if let Subject::User(rights) = &mut evaluator.subject {
+                rights.as_platform_admin = None;
+            }
+            let any_role =
+                || Decision::new(Reason::Granted, evaluator.grants().and_then(Grants::highest));
+            let decision = permission.map_or_else(any_role, |id| evaluator.decide(id));
+            let source = decision.role.zip(decision.via).filter(|_| decision.allowed);
+            scan.found.extend(source.map(|(role, via)| HeldSpace {
+                space,
+                role: role.name.clone(),
+                via,
+            }));
+        }
+    }
+    Ok(List::new(scan.found, paging, |held| held.space.id))
+}
+
+/// The members who hold a permission in a space. Needs `checks:run` there.
+pub async fn holders(
+    call: &Call,
+    space: SpaceName<'_>,
+    permission: PermissionId,
+    owner: Option<&str>,
+    paging: &Paging,
+) -> Result<List<Holder>> {
+    let Some(by) = super::sight(call, space).await? else { return Ok(List::empty()) };
+    by.require(Builtin::ChecksRun)?;
+    let space = by.space();
+    let owner = match owner {
+        Some(name) => call.user_named(name).await?.map(|owner| owner.id),
+        None => None,
+    };
+    let mut scan = Scan::new(paging);
+    while let Some(page) = scan.next_page() {
+        for member in scan.read(members::candidates(call, space, &page).await?) {
+            let rights = UserRights {
+                grants: member.grants,
+                suspended: member.suspended,
+                ..UserRights::default()
+            };
+            let evaluator = Evaluator {
+                subject: Subject::User(rights),
+                limits: CredentialLimits::default(),
+                space_suspended: space.is_suspended(),
+                now: call.now(),
+            };
+            if evaluator
+                .allows(Question { is_owner: owner == Some(member.user), ..permission.into() })
+            {
+                let (position, user) = (member.membership, member.user);
+                scan.found.push(Holder { position, user, external_id: member.external_id });
+            }
+        }
+    }
+    Ok(List::new(scan.found, paging, |holder| holder.position))
+}

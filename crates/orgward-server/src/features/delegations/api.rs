@@ -1,0 +1,46 @@
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use utoipa_axum::routes;
+
+use super::{Delegation, NewDelegation};
+use crate::access::{Call, SpaceRef};
+use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes.with(routes!(list_delegations, create_delegation)).with(routes!(revoke_delegation))
+}
+
+/// List the delegations in force
+///
+/// Needs `delegations:manage`.
+#[utoipa::path(get, path = "/v1/{space}/delegations", tag = "Approvals", params(Paging),
+    responses((status = 200, description = "Oldest first", body = List<Delegation>)))]
+async fn list_delegations(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<Delegation>>> {
+    super::list(&call, call.may(&space).await?, &query?.1).await.map(Json)
+}
+
+/// Let a member decide the approvals of some risk tiers
+///
+/// Needs `delegations:manage`. The caller, or a key's creator, must hold `approvals:decide`.
+#[utoipa::path(post, path = "/v1/{space}/delegations", tag = "Approvals", request_body = NewDelegation,
+    responses((status = 201, description = "The delegation", body = Delegation)))]
+pub async fn create_delegation(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewDelegation>,
+) -> Result<Created<Delegation>> {
+    super::create(&call, &space, new).await.map(Created)
+}
+
+/// End a delegation
+///
+/// Needs `delegations:manage`.
+#[utoipa::path(delete, path = "/v1/{space}/delegations/{delegation}", tag = "Approvals",
+    responses((status = 204, description = "Ended")))]
+pub async fn revoke_delegation(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
+    super::revoke(&call, &space, &id).await?;
+    Ok(NoContent)
+}

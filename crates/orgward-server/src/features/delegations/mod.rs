@@ -1,0 +1,211 @@
+//! Delegations: a member's right to decide the approvals of some risk tiers, and nothing else.
+
+pub mod api;
+mod store;
+
+use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, UserId, parse_uuid};
+use orgward_core::model::{Builtin, PermissionSet};
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::paging::{List, Paging};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::access::facts::{SpaceFacts, UserFacts};
+use crate::access::need::{DelegationsManage, Sight};
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx, risk_tier_named};
+
+const MAX_PER_MEMBER: usize = 20;
+
+#[derive(Serialize, ToSchema)]
+pub struct Delegation {
+    #[schema(example = "delegation")]
+    object: &'static str,
+    pub id: Uuid,
+    pub space_id: SpaceId,
+    pub user_id: UserId,
+    pub risk_tiers: Vec<String>,
+    /// `null` for the backend.
+    pub created_by: Option<UserId>,
+    pub created_at: Timestamp,
+    pub expires_at: Option<Timestamp>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewDelegation {
+    /// A member, by UUID, external id or email. `user_id` is taken too.
+    #[serde(alias = "user_id")]
+    user: String,
+    risk_tiers: Vec<String>,
+    expires_at: Option<Timestamp>,
+}
+
+impl Delegation {
+    fn event(&self, action: Action, tenant: SpaceId) -> Event {
+        Event::on_user(action, self.user_id)
+            .within(tenant, self.space_id)
+            .with("delegation_id", json!(self.id))
+    }
+
+    fn audited(&self) -> Value {
+        json!({"risk_tiers": self.risk_tiers, "expires_at": self.expires_at})
+    }
+
+    fn ended(&self, tenant: SpaceId) -> Event {
+        self.event(Action::DelegationRevoked, tenant).change(self.audited(), Value::Null)
+    }
+}
+
+/// Those that have not expired.
+pub async fn list(
+    call: &Call,
+    by: Granted<DelegationsManage>,
+    paging: &Paging,
+) -> Result<List<Delegation>> {
+    store::list(call.readers(), by.space().id, call.app().now(), paging).await
+}
+
+pub async fn create(
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewDelegation>,
+) -> Result<Delegation> {
+    let operation = async move |tx: &Tx, by: Granted<DelegationsManage>| {
+        let new = new?;
+        let (model, space) = (tx.model(), by.space());
+        if by.standing().lacks(PermissionSet::from_iter([Builtin::ApprovalsDecide.id()])).is_some()
+        {
+            return Err(Error::forbidden(
+                "Only a holder of `approvals:decide` delegates it. Ask one.",
+            ));
+        }
+        new.risk_tiers
+            .iter()
+            .try_for_each(|name| risk_tier_named(model, "risk_tiers", name).map(drop))?;
+        let risk_tiers: Vec<_> =
+            model.risk_tiers.iter().filter(|tier| new.risk_tiers.contains(tier)).cloned().collect();
+        if risk_tiers.is_empty() {
+            return Err(Error::invalid("risk_tiers", "can't be empty"));
+        }
+        if new.expires_at.is_some_and(|expiry| expiry <= tx.now()) {
+            return Err(Error::invalid("expires_at", "is in the past"));
+        }
+        let user = match UserFacts::id_named(tx, &new.user).await? {
+            Some(user) => tx.facts().user(user).await?,
+            None => None,
+        };
+        let user = user
+            .filter(|user| !user.grants(model, space).is_empty())
+            .ok_or_else(|| Error::not_found("member"))?;
+        if by.user() == Some(user.id) {
+            return Err(Error::new(
+                Code::SelfChange,
+                "Nobody delegates to themselves: it would outlast their role.",
+            ));
+        }
+        store::delete_expired(tx, user.id, space.tenant()).await?;
+        if store::of_user(tx, space, user.id)
+            .await?
+            .iter()
+            .filter(|held| held.space_id == space.id)
+            .count()
+            >= MAX_PER_MEMBER
+        {
+            return Err(Error::limit_reached("delegations for one member", MAX_PER_MEMBER));
+        }
+        let delegation = Delegation {
+            object: "delegation",
+            id: tx.new_id(),
+            space_id: space.id,
+            user_id: user.id,
+            risk_tiers,
+            created_by: tx.calling_user().or(by.user()),
+            created_at: tx.now(),
+            expires_at: new.expires_at,
+        };
+        store::insert(tx, space.tenant(), &delegation).await?;
+        let event = delegation
+            .event(Action::DelegationCreated, space.tenant())
+            .change(Value::Null, delegation.audited());
+        Ok(Changed::new(delegation, event))
+    };
+    call.change(space, Action::DelegationCreated, Aim::Space, operation).await
+}
+
+pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("delegation", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<DelegationsManage>| {
+        let found = store::get(tx, by.space().id, parse_uuid(&id))
+            .await?
+            .ok_or_else(|| Error::not_found("delegation"))?;
+        Ok(Changed::nothing(()).and(end(tx, by.space(), vec![found]).await?))
+    };
+    call.change(space, Action::DelegationRevoked, aim, operation).await
+}
+
+/// Ends a departing member's delegations in the space, and for a tenant in its projects.
+pub(crate) async fn end_for(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Vec<Event>> {
+    end(tx, space, store::of_user(tx, space, user).await?).await
+}
+
+/// Ends the delegations, of one user or of all, in a tenant's projects where their holders have no
+/// role left. Otherwise they would come back with the next one.
+pub(crate) async fn end_stranded(
+    tx: &Tx,
+    tenant: SpaceId,
+    user: Option<UserId>,
+) -> Result<Vec<Event>> {
+    let mut events = Vec::new();
+    for held in store::in_projects(tx, tenant, user).await? {
+        let holder = tx.facts_in(tenant).user(held.user_id).await?;
+        if holder.is_none_or(|holder| {
+            holder.grants_in(tx.model(), held.space_id, Some(tenant)).is_empty()
+        }) {
+            store::delete(tx, &held).await?;
+            events.push(held.ended(tenant));
+        }
+    }
+    Ok(events)
+}
+
+/// Ends those of a space that is being deleted.
+pub(crate) async fn end_all(tx: &Tx, space: &SpaceFacts) -> Result<Vec<Event>> {
+    end(tx, space, in_space(tx, space.id).await?).await
+}
+
+/// Expired ones too.
+pub(crate) async fn in_space(tx: &Tx, space: SpaceId) -> Result<Vec<Delegation>> {
+    store::in_space(tx, space).await
+}
+
+async fn end(tx: &Tx, space: &SpaceFacts, delegations: Vec<Delegation>) -> Result<Vec<Event>> {
+    for delegation in &delegations {
+        store::delete(tx, delegation).await?;
+    }
+    Ok(delegations.iter().map(|delegation| delegation.ended(space.tenant())).collect())
+}
+
+/// The risk tiers that a member may decide by delegation. Empty if the caller may not know.
+pub async fn tiers_of<'c>(
+    call: &'c Call,
+    by: &Granted<Sight>,
+    user: UserId,
+) -> Result<Vec<&'c str>> {
+    let may_know = call.user() == Some(user) || by.holds(Builtin::DelegationsManage);
+    let Some(user) = call.facts().user(user).await?.filter(|_| may_know) else {
+        return Ok(Vec::new());
+    };
+    let model = &call.app().model;
+    let rights = user.rights(model, by.space());
+    let tiers = model.risk_tiers.iter().enumerate();
+    Ok(tiers
+        .filter(|(at, _)| rights.is_delegate(*at, call.now()))
+        .map(|(_, tier)| &**tier)
+        .collect())
+}

@@ -1,0 +1,135 @@
+//! Forward authentication: a proxy asks about each request before it passes it to the app.
+
+use orgward_core::chain::Digest;
+use orgward_core::decide::{Grants, Reason};
+use orgward_core::keys::Verdict;
+use orgward_core::model::Level;
+use orgward_core::routes::{self, Unmatched};
+use orgward_core::time::Span;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::limits::Rate;
+
+use super::{KeyUse, enter, judge_key};
+use crate::access::{Place, SpaceName, Visit};
+
+/// The client's request, as the proxy reports it.
+pub struct Forwarded<'a> {
+    pub method: &'a str,
+    pub uri: &'a str,
+    /// A space's key or an access token.
+    pub secret: &'a str,
+}
+
+/// Who the app is told the request is from. What doesn't apply is empty.
+#[derive(Default)]
+pub struct Identity {
+    pub user: String,
+    pub key: String,
+    pub org: String,
+    pub project: String,
+    pub role: String,
+}
+
+impl Identity {
+    fn within(place: &Place) -> Identity {
+        let [org, project] = Level::ALL
+            .map(|level| place.at(level).map(|space| space.id.to_string()).unwrap_or_default());
+        Identity { org, project, ..Identity::default() }
+    }
+}
+
+/// The answer, and the state of the rate limit if the request got that far.
+pub async fn judge(visit: &Visit, request: Forwarded<'_>) -> (Result<Identity>, Option<Rate>) {
+    let (identity, place) = match authorize(visit, request).await {
+        Ok(authorized) => authorized,
+        Err(error) => return (Err(error), None),
+    };
+    let entry = enter(visit.app(), &place, false, visit.app().now()).await;
+    let outcome = match entry.verdict {
+        Verdict::Valid => Ok(identity),
+        Verdict::Budget => Err(Error::new(
+            Code::BudgetSpent,
+            "This month's budget is spent. Raise it, or wait for the next month.",
+        )),
+        _ => Err(Error::too_many("requests", Span::seconds_of(entry.retry_after().unwrap_or(1)))),
+    };
+    (outcome, entry.rate)
+}
+
+async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, Place)> {
+    let (app, model) = (visit.app(), &*visit.app().model);
+    app.index.confirm().await?;
+    let matched = routes::find(model, request.method, request.uri);
+    let route = matched.as_ref().map(|matched| matched.route).map_err(|unmatched| {
+        Error::forbidden(match unmatched {
+            Unmatched::NoRoute => "No route has this method and path.",
+            Unmatched::Ambiguous => {
+                "This path could mean more than one route. Send it in its plain form."
+            }
+        })
+    });
+    let named = matched
+        .as_ref()
+        .map(|found| SpaceName { org: found.org.as_deref(), project: found.project.as_deref() });
+    let space = named.unwrap_or_default();
+    // The same words whether the space is missing or hidden.
+    let lacking =
+        |id| Error::forbidden(format!("This needs `{}` in that space.", model.permission(id).name));
+    let suspended = || Error::new(Code::SpaceSuspended, "The space is suspended.");
+
+    if let Some(user) = app.bearer_of(request.secret).await? {
+        let permission = route?.permission;
+        let place = app.index.place_named(space).await?.ok_or_else(|| lacking(permission))?;
+        let evaluator = user.evaluator(model, &place, app.now());
+        let decision = evaluator.decide(permission);
+        return match decision.reason {
+            _ if decision.allowed => {
+                let role =
+                    evaluator.grants().and_then(Grants::highest).map(|held| held.role.name.clone());
+                Ok((
+                    Identity {
+                        user: user.id.to_string(),
+                        role: role.unwrap_or_default(),
+                        ..Identity::within(&place)
+                    },
+                    place,
+                ))
+            }
+            Reason::SpaceSuspended => Err(suspended()),
+            reason => match evaluator.limits.session.filter(|session| session.reason() == reason) {
+                Some(restriction) => Err(restriction.into()),
+                None => Err(lacking(permission)),
+            },
+        };
+    }
+
+    let template = route.as_ref().map_or("", |route| &route.path);
+    let asked = KeyUse {
+        asker: None,
+        hash: Digest::of(request.secret),
+        permission: route.as_ref().ok().map(|route| route.permission),
+        endpoints: &[template, request.uri.split('?').next().unwrap_or_default()],
+        address: visit.origin.address,
+        space,
+    };
+    let judged =
+        judge_key(app, asked, app.now()).await?.filter(|judged| judged.verdict.status() != 401);
+    let judged = judged.ok_or_else(|| {
+        Error::new(Code::Unauthorized, "This key or token is unknown, expired or revoked.")
+    })?;
+    let permission = route?.permission;
+    match judged.verdict {
+        Verdict::Valid => Ok((
+            Identity { key: judged.key.facts.id.to_string(), ..Identity::within(&judged.place) },
+            judged.place,
+        )),
+        Verdict::Endpoint => {
+            Err(Error::new(Code::KeyRestricted, "This key is locked to other endpoints."))
+        }
+        Verdict::Ip => {
+            Err(Error::new(Code::KeyRestricted, "This key's IP lists refuse your address."))
+        }
+        Verdict::Suspended => Err(suspended()),
+        _ => Err(lacking(permission)),
+    }
+}

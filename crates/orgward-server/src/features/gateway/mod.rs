@@ -1,0 +1,121 @@
+//! Decides everything about one request of the app: its key or user, its budget and its quotas.
+
+pub(super) mod api;
+mod forward;
+mod verify;
+
+use std::net::IpAddr;
+
+use orgward_core::chain::Digest;
+use orgward_core::keys::{Use, Verdict};
+use orgward_core::model::{PermissionId, PermissionSet};
+use orgward_core::time::Timestamp;
+use orgward_platform::error::Result;
+use orgward_platform::limits::{Rate, Stop};
+use orgward_platform::meter::Slot;
+use uuid::Uuid;
+
+use crate::access::facts::{Credential, Facts};
+use crate::access::{Budget, Gateway, Place, PresentedKey, SpaceName};
+use crate::app::App;
+
+struct KeyUse<'a> {
+    hash: Digest,
+    permission: Option<PermissionId>,
+    /// The names that the endpoint goes by. A lock may list any.
+    endpoints: &'a [&'a str],
+    address: Option<IpAddr>,
+    /// With no name, the key's own.
+    space: SpaceName<'a>,
+    /// Who asks, unless it is the key's own holder.
+    asker: Option<&'a Gateway>,
+}
+
+struct JudgedKey {
+    verdict: Verdict,
+    key: PresentedKey,
+    /// The space that was asked about if the key reaches it, and otherwise the key's own.
+    place: Place,
+    scopes: PermissionSet,
+}
+
+/// `None` if no space's key has this secret, or the asker must not learn of it.
+async fn judge_key(app: &App, asked: KeyUse<'_>, now: Timestamp) -> Result<Option<JudgedKey>> {
+    let facts = Facts::Index(&app.index);
+    let credential = app.index.credential_with(asked.hash).await?;
+    let Some(Credential::Space(key)) = credential.as_deref() else { return Ok(None) };
+    let key = PresentedKey { facts: key.clone(), hash: asked.hash };
+    let Some(home) = facts.place(key.facts.space).await? else { return Ok(None) };
+
+    let named = if asked.space.is_empty() {
+        Some(home.clone())
+    } else {
+        app.index.place_named(asked.space).await?
+    };
+    let scopes = match &named {
+        Some(place) => facts.key_scopes(&key, place).await?,
+        None => None,
+    };
+    let place = named.filter(|_| scopes.is_some()).unwrap_or(home);
+    if let Some(asker) = asked.asker
+        && !asker.serves(facts, &place).await?
+    {
+        return Ok(None);
+    }
+    let restrictions = &key.facts.restrictions;
+    let verdict = restrictions.judge(Use {
+        now,
+        revoked: key.is_revoked(now),
+        in_scope: scopes
+            .is_some_and(|scopes| asked.permission.is_none_or(|id| scopes.contains(id))),
+        endpoint: asked
+            .endpoints
+            .iter()
+            .copied()
+            .find(|name| restrictions.endpoints.iter().any(|listed| listed == name)),
+        address: asked.address,
+        space_suspended: place.is_suspended(),
+    });
+    if verdict == Verdict::Valid {
+        app.key_usage.note(key.facts.id.0, now);
+    }
+    Ok(Some(JudgedKey { verdict, key, place, scopes: scopes.unwrap_or_default() }))
+}
+
+/// How a request that may be made fares against its space's budget and quotas.
+pub(super) struct Entry {
+    pub verdict: Verdict,
+    pub rate: Option<Rate>,
+    budget: Option<Budget>,
+    pub lease: Option<Uuid>,
+}
+
+impl Entry {
+    /// In seconds.
+    pub fn retry_after(&self) -> Option<u32> {
+        match self.verdict {
+            Verdict::RateLimited => self.rate.map(|rate| rate.reset),
+            // Nobody knows when a slot is given back.
+            Verdict::Concurrency => Some(1),
+            _ => None,
+        }
+    }
+}
+
+pub(super) async fn enter(app: &App, place: &Place, hold: bool, now: Timestamp) -> Entry {
+    let budget = place.budget(now);
+    let entry = if budget.is_some_and(|budget| budget.remaining == 0) {
+        Entry { verdict: Verdict::Budget, rate: None, budget, lease: None }
+    } else {
+        let lease = hold.then(|| (app.clock.new_id(), now.plus(app.settings.lease_timeout)));
+        let admission = app.gate.admit(&place.claims(&app.model), lease, now).await;
+        let (verdict, lease) = match admission.stop {
+            Some(Stop::Rate) => (Verdict::RateLimited, None),
+            Some(Stop::Concurrency) => (Verdict::Concurrency, None),
+            None => (Verdict::Valid, lease.map(|(id, _)| id)),
+        };
+        Entry { verdict, rate: admission.rate, budget, lease }
+    };
+    app.meter.count(Slot::new(place.tenant(), place.id, now), entry.verdict == Verdict::Valid);
+    entry
+}

@@ -1,0 +1,140 @@
+//! Answers the app's question about a key that its own caller has shown it.
+
+use std::collections::BTreeMap;
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use orgward_core::ids::{KeyId, SpaceId, parse_uuid};
+use orgward_core::keys::Verdict;
+use orgward_core::model::{Builtin, Level};
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::limits::Rate;
+use orgward_platform::secret::Secret;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{JudgedKey, KeyUse, enter, judge_key};
+use crate::access::{AppliedPolicy, Budget, Call, Gateway, SpaceName, permission_named};
+use crate::features::{policies, secrets};
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct KeyQuestion {
+    key: Secret,
+    /// A permission that the key must have.
+    permission: Option<String>,
+    /// The app's endpoint that is being called. A key with a lock needs it.
+    endpoint: Option<String>,
+    /// The address of the app's caller. A key with an IP list needs it.
+    #[schema(value_type = Option<String>)]
+    ip: Option<IpAddr>,
+    /// An organization that the key must work in, by UUID or external id. A project's key works in none.
+    org: Option<String>,
+    /// A project that the key must work in, by UUID or external id.
+    project: Option<String>,
+    /// Take one of the space's concurrent slots, until its lease is deleted or times out.
+    hold: Option<bool>,
+    include: Option<Vec<Extra>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum Extra {
+    Policies,
+    Secrets,
+}
+
+#[derive(Default, Serialize, ToSchema)]
+pub struct Verification {
+    valid: bool,
+    pub code: Verdict,
+    /// What the app should answer its own caller.
+    status: u16,
+    key_id: Option<KeyId>,
+    org_id: Option<SpaceId>,
+    org_external_id: Option<String>,
+    /// The key's own project, or the one that an organization's key was asked about.
+    project_id: Option<SpaceId>,
+    project_external_id: Option<String>,
+    /// Those of the key's scopes that work in that space. Empty unless the key is valid.
+    scopes: Vec<String>,
+    rate_limit: Option<Rate>,
+    /// With a 429: how many seconds to wait.
+    retry_after: Option<u32>,
+    budget: Option<Budget>,
+    /// The tenant's balance is below zero. That alone refuses nothing.
+    is_delinquent: bool,
+    lease_id: Option<Uuid>,
+    /// On request, for a valid key: widest first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    policies: Option<Vec<Arc<AppliedPolicy>>>,
+    /// On request, for a valid key with `secrets:use`: the space's values by name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    secrets: Option<BTreeMap<String, String>>,
+}
+
+impl Verification {
+    fn ending_in(self, code: Verdict) -> Verification {
+        Verification { valid: code == Verdict::Valid, code, status: code.status(), ..self }
+    }
+}
+
+pub async fn verify(call: &Call, by: Gateway, question: KeyQuestion) -> Result<Verification> {
+    let (app, model) = (call.app(), call.facts().model());
+    let permission = question.permission.map(|name| permission_named(model, "permission", &name));
+    let (endpoint, now) = (question.endpoint.as_deref(), app.now());
+    let asked = KeyUse {
+        hash: question.key.hash(),
+        permission: permission.transpose()?,
+        endpoints: endpoint.as_slice(),
+        address: question.ip,
+        asker: Some(&by),
+        space: SpaceName { org: question.org.as_deref(), project: question.project.as_deref() },
+    };
+    let Some(JudgedKey { verdict, key, place, scopes }) = judge_key(app, asked, now).await? else {
+        return Ok(Verification::default().ending_in(Verdict::NotFound));
+    };
+    let [(org_id, org_external_id), (project_id, project_external_id)] = Level::ALL
+        .map(|level| place.at(level).map(|space| (space.id, space.external_id.clone())).unzip());
+    let (key_id, is_delinquent) = (Some(key.facts.id), place.tenant_facts().terms.is_delinquent());
+    let mut answer = Verification {
+        key_id,
+        org_id,
+        org_external_id,
+        project_id,
+        project_external_id,
+        is_delinquent,
+        ..Verification::default()
+    };
+    if verdict != Verdict::Valid {
+        return Ok(answer.ending_in(verdict));
+    }
+
+    // Read first: an error after the lease is taken would leave nobody to free it.
+    let (wanted, mut policies, mut secrets) = (question.include.unwrap_or_default(), None, None);
+    if wanted.contains(&Extra::Policies) {
+        policies = Some(policies::applying_in(app, &place).await?);
+    }
+    if wanted.contains(&Extra::Secrets) && scopes.contains(Builtin::SecretsUse.id()) {
+        secrets = Some(secrets::values(app, place.id).await?);
+    }
+    let entry = enter(app, &place, question.hold == Some(true), now).await;
+    (answer.rate_limit, answer.budget) = (entry.rate, entry.budget);
+    (answer.lease_id, answer.retry_after) = (entry.lease, entry.retry_after());
+    if entry.verdict == Verdict::Valid {
+        let works =
+            |name: &&String| model.permission_named(name).is_some_and(|id| scopes.contains(id));
+        answer.scopes.extend(key.facts.scope_names.iter().filter(works).cloned());
+        (answer.policies, answer.secrets) = (policies, secrets);
+    }
+    Ok(answer.ending_in(entry.verdict))
+}
+
+pub async fn release(call: &Call, by: Gateway, lease: &str) -> Result<()> {
+    let (lease, now) = (parse_uuid(lease).unwrap_or_default(), call.app().now());
+    if call.app().gate.release_within(lease, by.home().map(Into::into), now).await {
+        return Ok(());
+    }
+    Err(Error::new(Code::NotFound, "No such lease. It has been freed, or has timed out."))
+}

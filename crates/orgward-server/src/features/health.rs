@@ -1,0 +1,50 @@
+//! Probes for load balancers and supervisors.
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use orgward_platform::error::Result;
+use orgward_platform::keyring::Keyring;
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use crate::app::App;
+use crate::http::{Json, Routes};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes.with(routes!(health)).with(routes!(readiness))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Health {
+    #[schema(example = "ok")]
+    status: &'static str,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Readiness {
+    #[schema(example = "ok")]
+    status: &'static str,
+    /// False without Redis, and while it is away: this node then counts limits for itself.
+    shared_limits: bool,
+}
+
+/// Whether the process is alive
+#[utoipa::path(get, path = "/healthz", tag = "Server", security(()),
+    responses((status = 200, description = "Alive", body = Health)))]
+async fn health() -> Json<Health> {
+    Json(Health { status: "ok" })
+}
+
+/// Whether the server can answer
+///
+/// 503 while the database can't be reached, or once another node has replaced the role model.
+#[utoipa::path(get, path = "/readyz", tag = "Server", security(()),
+    responses((status = 200, description = "Ready", body = Readiness)))]
+async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Readiness>> {
+    app.index.confirm().await?;
+    // The index's own readers, so that slow lists don't take a node out of its balancer.
+    Keyring::exists(app.db.index_readers()).await?;
+    Ok(Json(Readiness { status: "ok", shared_limits: app.shares_limits() }))
+}

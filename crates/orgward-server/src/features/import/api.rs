@@ -1,0 +1,92 @@
+use axum::body::Body;
+use axum::http::{HeaderMap, header};
+use axum::response::{IntoResponse, Response};
+use futures_util::stream::{self, StreamExt};
+use orgward_platform::download::{Download, JSON_LINES};
+use orgward_platform::error::{Code, Error, Result};
+use serde::Serialize;
+use utoipa_axum::routes;
+
+use super::{ImportOptions, ImportReport, Importer, MAX_BYTES, export};
+use crate::access::{Call, SpaceRef};
+use crate::http::{Json, Query, Routes, body};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(import_members))
+        .with(routes!(import_everything))
+        .with(routes!(export_members))
+}
+
+/// Import members from CSV or XLSX
+///
+/// Needs `members:invite`. The backend's import adds people, and makes their accounts. Anyone else's
+/// invites them. With `Accept: application/x-ndjson` the answer comes as it is made: first the report
+/// without its rows, and then a row on each line.
+#[utoipa::path(post, path = "/v1/{space}/members/import", tag = "Members", params(ImportOptions),
+    request_body(content = String, content_type = "application/octet-stream", description = "The file itself, of up to 20 MiB"),
+    responses((status = 200, description = "What came of each row", body = ImportReport)))]
+async fn import_members(
+    call: Result<Call>,
+    space: SpaceRef,
+    Query(options): Query<ImportOptions>,
+    headers: HeaderMap,
+    file: Body,
+) -> Result<Response> {
+    let importer = async { Importer::to_space(call?, &space, options).await };
+    answer(importer.await, &headers, file).await
+}
+
+/// Import the members of many spaces
+///
+/// For the backend. Each row names its `org` or `project` by external id, and those that are missing are made.
+#[utoipa::path(post, path = "/v1/import", tag = "Members", params(ImportOptions),
+    request_body(content = String, content_type = "application/octet-stream", description = "The file itself, of up to 20 MiB"),
+    responses((status = 200, description = "What came of each row", body = ImportReport)))]
+async fn import_everything(
+    call: Result<Call>,
+    Query(options): Query<ImportOptions>,
+    headers: HeaderMap,
+    file: Body,
+) -> Result<Response> {
+    answer(call.and_then(|call| Importer::anywhere(call, options)), &headers, file).await
+}
+
+/// Export members as CSV
+///
+/// Needs `members:read`.
+#[utoipa::path(get, path = "/v1/{space}/members.csv", tag = "Members",
+    responses((status = 200, description = "In the order of joining", body = String, content_type = "text/csv")))]
+async fn export_members(call: Call, space: SpaceRef) -> Result<Download> {
+    export::members(&call, call.may(&space).await?)
+}
+
+async fn answer(importer: Result<Importer>, headers: &HeaderMap, file: Body) -> Result<Response> {
+    let importer = importer?;
+    let is = |name, start: &str| {
+        headers.get(name).is_some_and(|value| value.as_bytes().starts_with(start.as_bytes()))
+    };
+    let bytes = body::read(file, MAX_BYTES).await?;
+    if is(header::CONTENT_TYPE, "multipart/") {
+        return Err(Error::new(
+            Code::UnsupportedMediaType,
+            "Send the file itself as the body, as `curl --data-binary @FILE` does.",
+        ));
+    }
+    let import = importer.read(bytes).await?;
+    if !is(header::ACCEPT, JSON_LINES) {
+        return Ok(Json(import.finish().await).into_response());
+    }
+    let summary = lines(&[&import.summary]);
+    let rows =
+        stream::unfold(import, |mut import| async { Some((lines(&import.next().await?), import)) });
+    Ok((
+        [(header::CONTENT_TYPE, JSON_LINES)],
+        Body::from_stream(stream::iter([summary]).chain(rows)),
+    )
+        .into_response())
+}
+
+fn lines(items: &[impl Serialize]) -> Result<String> {
+    items.iter().map(|item| Ok(serde_json::to_string(item)? + "\n")).collect()
+}

@@ -1,0 +1,240 @@
+//! One transaction of an import: finds or makes the space, and tries each row by itself.
+
+use std::collections::HashMap;
+
+use orgward_core::action::Action;
+use orgward_core::model::Level;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::Name;
+
+use super::plan::{Batch, Wanted};
+use super::{ImportOptions, ImportOutcome, ImportedRow, Importer, row};
+use crate::access::need::{MembersInvite, Sight};
+use crate::access::{Aim, Call, Changed, Granted, Place, RefusalCap, Roles, SpaceRef, Tx};
+use crate::features::members::{self, SeatForecast};
+use crate::features::spaces;
+
+struct Work {
+    batch: Batch,
+    options: ImportOptions,
+    is_backend: bool,
+    forecast: SeatForecast,
+}
+
+type Done = (Vec<ImportedRow>, SeatForecast);
+
+pub async fn run(
+    importer: &Importer,
+    batch: Batch,
+    forecasts: &mut HashMap<String, SeatForecast>,
+) -> Result<Vec<ImportedRow>> {
+    let call = &importer.call;
+    let (org, project) = match importer.space.clone() {
+        Some(space) if space.level == Level::Project => (None, Some(space)),
+        Some(org) => (Some(org), existing(call, Level::Project, &batch.project).await?),
+        None => (
+            existing(call, Level::Org, &batch.org).await?,
+            existing(call, Level::Project, &batch.project).await?,
+        ),
+    };
+    let is_elsewhere = |project: &Place| {
+        project.parent.is_none() || project.parent != org.as_ref().map(|org| org.id)
+    };
+    if (org.is_some() || batch.org.is_some()) && project.as_ref().is_some_and(is_elsewhere) {
+        return Err(Error::invalid(
+            "project",
+            "is not in that organization. No two projects share an external id",
+        ));
+    }
+    let tenant = match project.as_ref().or(org.as_ref()) {
+        Some(space) => space.tenant().to_string(),
+        None => batch
+            .org
+            .iter()
+            .chain(&batch.project)
+            .next()
+            .map(|new| new.named.id.to_string())
+            .unwrap_or_default(),
+    };
+    let forecast = forecasts.remove(&tenant).unwrap_or_default();
+    let work = Work {
+        batch,
+        options: importer.options.clone(),
+        is_backend: importer.is_backend(),
+        forecast,
+    };
+
+    let (rows, forecast) = match importer.space.as_ref().filter(|_| !work.is_backend) {
+        Some(space) => {
+            call.change(
+                &SpaceRef::of(space.level, space.id),
+                Action::MembershipInvited,
+                Aim::Space,
+                async move |tx, by| {
+                    if work.options.dry_run {
+                        tx.rehearse(work.rows(tx, by, None)).await
+                    } else {
+                        work.rows(tx, by, None).await
+                    }
+                },
+            )
+            .await?
+        }
+        // It makes accounts, so it takes the system's lock before the tenant's.
+        None => {
+            call.change_system(Action::MembershipAdded, async move |tx, _| {
+                if work.options.dry_run {
+                    tx.rehearse(work.for_backend(tx, org, project)).await
+                } else {
+                    work.for_backend(tx, org, project).await
+                }
+            })
+            .await?
+        }
+    };
+    forecasts.insert(tenant, forecast);
+    Ok(rows)
+}
+
+async fn existing(call: &Call, level: Level, wanted: &Option<Wanted>) -> Result<Option<Place>> {
+    let Some(wanted) = wanted else { return Ok(None) };
+    match call.may::<Sight>(&SpaceRef { level, name: wanted.named.id.to_string() }).await {
+        Err(error) if error.code == Code::NotFound => Ok(None),
+        found => Ok(Some(found?.space().clone())),
+    }
+}
+
+/// Makes a space, and says which row has become its owner by that.
+async fn found(
+    tx: &Tx,
+    level: Level,
+    org: Option<&Place>,
+    wanted: &Wanted,
+    events: &mut Vec<Event>,
+) -> Result<(Place, Option<u32>)> {
+    let (rules, id) = (
+        members::rules(tx.model(), level).map_err(|_| {
+            Error::invalid(level.name(), "names a kind of space that the model lacks")
+        })?,
+        &wanted.named.id,
+    );
+    if !rules.direct_members {
+        return Err(Error::invalid(
+            level.name(),
+            "has no members of its own in this model. Give them a role in the organization",
+        ));
+    }
+    let founder = wanted.founder.as_ref().filter(|_| org.is_none());
+    let owner = match founder {
+        Some(entry) => Some(row::founder(tx, entry).await?.within(events)),
+        None if org.is_some() => None,
+        None => {
+            let top = &tx.model().role(rules.top_role()).name;
+            return Err(Error::invalid(
+                level.name(),
+                format_args!(
+                    "`{}` doesn't exist, and making it needs a row that gives someone the role `{top}` there",
+                    &**id
+                ),
+            ));
+        }
+    };
+    let name = wanted
+        .named
+        .name
+        .clone()
+        .map_or_else(|| Name::try_from(id.to_string()), Ok)
+        .map_err(|problem| Error::invalid(level.name(), problem))?;
+    let space =
+        spaces::create_imported(tx, (level, org.map(|org| org.id)), id.clone(), name, owner)
+            .await?
+            .within(events);
+    let place = match org {
+        Some(_) => tx.facts().place(space.id).await?.ok_or_else(|| Error::not_found("space"))?,
+        None => tx.turn_to(space.id).await?,
+    };
+    Ok((place, founder.map(|entry| entry.line)))
+}
+
+impl Work {
+    async fn for_backend(
+        self,
+        tx: &Tx,
+        org: Option<Place>,
+        project: Option<Place>,
+    ) -> Result<Changed<Done>> {
+        let (mut events, mut founded_by, mut place) = (Vec::new(), None, None);
+        if let Some(known) = project.as_ref().or(org.as_ref()) {
+            tx.turn_to(known.tenant()).await?;
+            place = Some(tx.reload(known).await?);
+        }
+        let missing = [
+            (Level::Org, org.is_none(), &self.batch.org),
+            (Level::Project, project.is_none(), &self.batch.project),
+        ];
+        for (level, is_missing, wanted) in missing {
+            if let Some(wanted) = wanted.as_ref().filter(|_| is_missing) {
+                let made = found(tx, level, place.as_ref(), wanted, &mut events).await?;
+                (place, founded_by) = (Some(made.0), made.1);
+            }
+        }
+        let gone = || Error::not_found("space");
+        let by = tx
+            .facts()
+            .still_may(None, place.ok_or_else(gone)?, tx.now())
+            .await?
+            .ok_or_else(gone)?;
+        let done = self.rows(tx, by, founded_by).await?.within(&mut events);
+        Ok(Changed::nothing(done).and(events))
+    }
+
+    async fn rows(
+        mut self,
+        tx: &Tx,
+        by: Granted<MembersInvite>,
+        founded_by: Option<u32>,
+    ) -> Result<Changed<Done>> {
+        let (space, mut rows, mut events, mut refusal) = (by.space(), Vec::new(), Vec::new(), None);
+        let roles = Roles::of(tx, tx.model(), space.tenant()).await?;
+        for entry in &self.batch.entries {
+            let tried = tx.savepoint(Box::pin(async {
+                let role = row::role_named(
+                    &roles,
+                    space.level,
+                    entry.role.as_deref().unwrap_or_default(),
+                )?;
+                let takes_seat = tx.is_rehearsal()
+                    && self.forecast.needs_seat(tx, space.tenant(), &entry.email).await?;
+                let done = match self.is_backend {
+                    _ if founded_by == Some(entry.line) => {
+                        Changed::nothing(ImportedRow::new(entry, ImportOutcome::Added))
+                    }
+                    true => row::add(tx, &by, entry, role, self.options.update_roles).await?,
+                    false => row::invite(tx, &by, entry, role, self.options.update_roles).await?,
+                };
+                if takes_seat {
+                    self.forecast.seat(&entry.email);
+                }
+                Ok(done.map(|row| ImportedRow { role: Some(role.name.clone()), ..row }))
+            }));
+            rows.push(match tried.await? {
+                Ok(done) => done.within(&mut events),
+                Err(error) if error.code.status() >= 500 => return Err(error),
+                Err(error) => {
+                    let row = ImportedRow::failed(entry, &*error.detail);
+                    refusal = refusal
+                        .or(Some(error).filter(|error| error.is_refusal() && !self.is_backend));
+                    row
+                }
+            });
+        }
+        // One entry stands for a batch's refusals, or a file could flood the log with them.
+        if let Some(error) = refusal {
+            let event = Event::new(Action::MembershipInvited, space.level.name(), space.id)
+                .within(space.tenant(), space.id);
+            events.extend(tx.refusal(event, &error, RefusalCap::Uncapped).await);
+        }
+        Ok(Changed::nothing((rows, self.forecast)).and(events))
+    }
+}

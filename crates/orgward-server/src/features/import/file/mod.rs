@@ -1,0 +1,119 @@
+//! From the bytes of a file, as people really save it, to the people in it.
+
+mod cells;
+mod columns;
+mod delimited;
+mod encoding;
+mod workbook;
+
+use orgward_platform::error::{Code, Error, Result};
+
+pub use self::cells::{Entry, Named, Unreadable};
+use self::columns::Header;
+pub use self::columns::loosely;
+
+pub const MAX_BYTES: usize = 20 << 20;
+const MAX_ROWS: usize = 100_000;
+/// How far down the header may stand, not counting blank rows.
+const MAX_TITLE_ROWS: usize = 50;
+
+/// A row that is not blank, with its cells trimmed.
+struct Line {
+    number: u32,
+    /// Without the blank ones at its end.
+    cells: Vec<String>,
+    /// With them.
+    width: usize,
+}
+
+impl Line {
+    fn new<'a>(number: u32, cells: impl Iterator<Item = &'a str>) -> Option<Line> {
+        let is_blank = |c: char| {
+            c.is_whitespace() || matches!(c, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{1a}')
+        };
+        let mut cells: Vec<_> = cells.map(|cell| cell.trim_matches(is_blank).to_owned()).collect();
+        let width = cells.len();
+        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
+        Some(Line { number, cells, width })
+    }
+}
+
+#[derive(Default)]
+pub struct Roster {
+    pub entries: Vec<Entry>,
+    pub unreadable: Vec<Unreadable>,
+    /// What was guessed or left out.
+    pub notes: Vec<String>,
+}
+
+fn unusable(detail: impl Into<String>) -> Error {
+    Error::new(Code::Invalid, detail.into())
+}
+
+fn no_header() -> Error {
+    unusable(
+        "The file has no header row with a column for addresses. Put a row like `email,name,role` above the people.",
+    )
+}
+
+pub fn read(bytes: &[u8]) -> Result<Roster> {
+    if bytes.starts_with(b"PK\x03\x04") {
+        return workbook::read(bytes);
+    }
+    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(unusable(
+            "This is an old Excel file, or one with a password. Save it as XLSX or CSV, with no password.",
+        ));
+    }
+    let (text, guess) = encoding::decode(bytes)?;
+    if text.trim().is_empty() {
+        return Err(unusable("The file is empty."));
+    }
+    let mut roster = delimited::read(text)?;
+    roster.notes.extend(guess.map(|name| format!("The file is not in Unicode, and was read as {name}. If a name looks wrong, save it as CSV UTF-8.")));
+    Ok(roster)
+}
+
+fn gather(header: &Header, lines: impl Iterator<Item = Result<Line>>) -> Result<Roster> {
+    let mut roster = Roster { notes: header.check()?, ..Roster::default() };
+    let (mut above, mut usual_width) = (None, None);
+    for line in lines {
+        let line = line?;
+        if line.number < header.line && line.cells.iter().any(|cell| cells::mailbox(cell).is_ok()) {
+            if let Some(first) = above.replace(line.number) {
+                return Err(unusable(format!(
+                    "Line {first} has an address, and stands above the header on line {}. Keep one header, at the top.",
+                    header.line
+                )));
+            }
+            roster
+                .notes
+                .push(format!("Line {} stands above the header, and was left out.", line.number));
+        }
+        // Lists that were joined may each have brought their header.
+        if line.number <= header.line || header.is_repeated_in(&line) {
+            continue;
+        }
+        if roster.entries.len() + roster.unreadable.len() == MAX_ROWS {
+            return Err(Error::new(
+                Code::TooLarge,
+                "The file has more than 100,000 rows. Split it.",
+            ));
+        }
+        // Some programs end every row with a separator.
+        let width = *usual_width.get_or_insert(if line.cells.len() > header.width() {
+            0
+        } else {
+            line.width
+        });
+        let entry = match line.cells.len() > header.width() || line.width > width.max(header.full_width) {
+            true => Err("The row has more cells than the header. Put quotation marks around a cell with a comma in it.".to_owned()),
+            false => Entry::read(header, &line),
+        };
+        match entry {
+            Ok(entry) => roster.entries.push(entry),
+            Err(problem) => roster.unreadable.push(Unreadable::new(header, &line, problem)),
+        }
+    }
+    Ok(roster)
+}

@@ -1,0 +1,138 @@
+//! Reads an XLSX workbook, a cell at a time.
+
+use std::io::{self, Cursor, Read};
+
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use orgward_platform::error::{Code, Error, Result};
+
+use super::columns::Header;
+use super::{Line, MAX_TITLE_ROWS, Roster, gather, no_header, unusable};
+
+const MAX_UNPACKED_BYTES: u64 = 200 << 20;
+/// These are held in memory, at several times their size.
+const MAX_SHARED_TEXT_BYTES: u64 = 50 << 20;
+const MAX_COLUMNS: usize = 500;
+const MAX_SHEETS: usize = 30;
+/// Many cells can stand for one long text, so no more of it is read than any column takes.
+const MAX_CELL_BYTES: usize = 1024;
+
+type Workbook = Xlsx<Cursor<Vec<u8>>>;
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    unusable(format!(
+        "The file can't be read as an XLSX workbook ({cause}). Save it as XLSX or CSV."
+    ))
+}
+
+pub fn read(bytes: &[u8]) -> Result<Roster> {
+    let mut workbook = Xlsx::new(Cursor::new(repacked(bytes)?)).map_err(damaged)?;
+    let shown = workbook.sheets_metadata().iter().filter(|sheet| {
+        sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
+    });
+    let names: Vec<_> = shown.map(|sheet| sheet.name.clone()).collect();
+    if names.len() > MAX_SHEETS {
+        return Err(unusable(
+            "The workbook has more than 30 sheets. Keep the one with the people.",
+        ));
+    }
+    let mut found = None;
+    for name in &names {
+        let first = lines(&mut workbook, name)?.take(MAX_TITLE_ROWS).collect::<Result<Vec<_>>>()?;
+        if let Some((other, _)) =
+            Header::find(&first).and_then(|header| found.replace((name, header)))
+        {
+            return Err(unusable(format!(
+                "The sheets `{other}` and `{name}` both list people. Keep one, or join them."
+            )));
+        }
+    }
+    let (name, header) = found.ok_or_else(no_header)?;
+    // Only the first cell of a merged range has the value, so the others would get the defaults.
+    let merged = workbook.merge_cells_by_sheet_name(name).map_err(damaged)?;
+    if let Some(range) = merged.iter().find(|range| {
+        range.start.0 >= header.line
+            && range.end.0 > range.start.0
+            && header.reads(range.start.1 as usize)
+    }) {
+        return Err(unusable(format!(
+            "A cell on line {} is merged with those below. Unmerge them, and fill in each.",
+            range.start.0 + 1
+        )));
+    }
+    let mut roster = gather(&header, lines(&mut workbook, name)?)?;
+    roster.notes.extend((names.len() > 1).then(|| format!("Only the sheet `{name}` was read.")));
+    Ok(roster)
+}
+
+/// The archive without its styles, a few of which the reader can copy into gigabytes. Its size is
+/// measured by unpacking it, since the sizes that it states may be lies.
+fn repacked(bytes: &[u8]) -> Result<Vec<u8>> {
+    let (mut archive, mut total) = (zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, 0);
+    let mut plain = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
+        let name = String::from_utf8_lossy(part.name_raw()).to_lowercase();
+        let size = io::copy(&mut part.take(MAX_UNPACKED_BYTES + 1 - total), &mut io::sink())
+            .map_err(damaged)?;
+        total += size;
+        if total > MAX_UNPACKED_BYTES
+            || name.contains("sharedstrings") && size > MAX_SHARED_TEXT_BYTES
+        {
+            return Err(Error::new(
+                Code::TooLarge,
+                "The workbook is larger than 200 MiB unpacked, or has over 50 MiB of text. Split it.",
+            ));
+        }
+        if !name.contains("styles") && !name.contains("theme") {
+            plain.raw_copy_file(archive.by_index_raw(index).map_err(damaged)?).map_err(damaged)?;
+        }
+    }
+    Ok(plain.finish().map_err(damaged)?.into_inner())
+}
+
+fn lines<'a>(
+    workbook: &'a mut Workbook,
+    sheet: &str,
+) -> Result<impl Iterator<Item = Result<Line>> + 'a> {
+    let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
+    let (mut row, mut cells, mut has_ended) = (0, Vec::<String>::new(), false);
+    let mut next = move || loop {
+        let cell = if has_ended { None } else { reader.next_cell().map_err(damaged)? };
+        has_ended = cell.is_none();
+        let at = cell.as_ref().map(|cell| cell.get_position());
+        let mut line = None;
+        if at.is_none_or(|(next, _)| next != row) {
+            line = Line::new(row.saturating_add(1), cells.iter().map(String::as_str));
+            cells.clear();
+        }
+        let Some((cell, (next, column))) = cell.zip(at) else { return Ok(line) };
+        let (text, column) = (text_of(cell.get_value()), column as usize);
+        row = next;
+        if column < MAX_COLUMNS && !text.trim().is_empty() {
+            cells.resize(cells.len().max(column + 1), String::new());
+            cells[column] = text;
+        }
+        if line.is_some() {
+            return Ok(line);
+        }
+    };
+    Ok(std::iter::from_fn(move || next().transpose()))
+}
+
+fn text_of(value: &DataRef) -> String {
+    let start = |text: &str| text[..text.floor_char_boundary(MAX_CELL_BYTES)].to_owned();
+    match value {
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            start(text)
+        }
+        DataRef::SharedString(text) => start(text),
+        DataRef::Int(number) => number.to_string(),
+        // A spreadsheet keeps 15 digits, so a longer id is no longer what was typed.
+        DataRef::Float(number) if number.abs() >= 1e15 => format!("{number:E}").replace('E', "E+"),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::Bool(value) => value.to_string(),
+        DataRef::DateTime(time) => time.as_f64().to_string(),
+        DataRef::Error(error) => error.to_string(),
+        DataRef::Empty => String::new(),
+    }
+}

@@ -1,0 +1,158 @@
+//! Members from a file, a batch of rows to a transaction, so that no lock is held for long.
+
+pub(super) mod api;
+mod batch;
+pub mod export;
+pub mod file;
+mod plan;
+mod report;
+mod row;
+
+use std::collections::{HashMap, VecDeque};
+
+use axum::body::Bytes;
+use orgward_core::action::Action;
+use orgward_core::time::Span;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::limits::Limit;
+use serde::Deserialize;
+use tokio::sync::Semaphore;
+use utoipa::IntoParams;
+
+pub use self::file::MAX_BYTES;
+use self::plan::{Batch, Plan};
+pub use self::report::{ImportOutcome, ImportReport, ImportSummary, ImportedRow};
+use crate::access::need::{MembersInvite, MembersUpdate};
+use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef};
+use crate::features::members::{Judge, SeatForecast};
+
+const IMPORTS: Limit = Limit { of: "imports", most: 30, window: Span::minutes(10) };
+/// Reading a workbook can take hundreds of megabytes.
+static READERS: Semaphore = Semaphore::const_new(2);
+
+#[derive(Clone, Default, Deserialize, IntoParams)]
+#[serde(default, deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct ImportOptions {
+    /// Say what would happen, and change nothing.
+    #[param(required = false)]
+    pub dry_run: bool,
+    /// For the rows that name none.
+    pub default_role: Option<String>,
+    /// Give members the role in their row, if they hold another. Needs `members:update`.
+    #[param(required = false)]
+    pub update_roles: bool,
+}
+
+/// Proof that the caller may import, before their file is read.
+pub struct Importer {
+    call: Call,
+    /// Without one, the file names the spaces.
+    space: Option<Place>,
+    options: ImportOptions,
+}
+
+pub struct Import {
+    importer: Importer,
+    pub summary: ImportSummary,
+    settled: Vec<ImportedRow>,
+    batches: VecDeque<Batch>,
+    forecasts: HashMap<String, SeatForecast>,
+    /// What has ended it early.
+    failure: Option<Error>,
+}
+
+impl Importer {
+    pub async fn to_space(
+        call: Call,
+        space: &SpaceRef,
+        options: Result<ImportOptions>,
+    ) -> Result<Importer> {
+        let admitted = call.change(
+            space,
+            Action::MembershipInvited,
+            Aim::Space,
+            async move |tx, by: Granted<MembersInvite>| {
+                let (mut options, place) = (options?, by.space().clone());
+                Judge::new(tx, &place)?;
+                if options.update_roles {
+                    by.clone().demand::<MembersUpdate>()?;
+                }
+                if !by.is_privileged() {
+                    tx.app().limiter.take(IMPORTS, by.user().ok_or(place.id), tx.now()).await?;
+                }
+                options.default_role.take_if(|role| role.trim().is_empty());
+                Ok(Changed::nothing((place, options)))
+            },
+        );
+        let (space, options) = admitted.await?;
+        Ok(Importer { call, space: Some(space), options })
+    }
+
+    pub fn anywhere(call: Call, options: Result<ImportOptions>) -> Result<Importer> {
+        call.backend()?;
+        let mut options = options?;
+        options.default_role.take_if(|role| role.trim().is_empty());
+        Ok(Importer { call, space: None, options })
+    }
+
+    /// Whether it adds at once, where others invite.
+    fn is_backend(&self) -> bool {
+        self.call.backend().is_ok()
+    }
+
+    /// Reads the whole file first, so that one that can't be read changes nothing.
+    pub async fn read(self, bytes: Bytes) -> Result<Import> {
+        if bytes.len() > MAX_BYTES {
+            return Err(Error::new(Code::TooLarge, "The file is larger than 20 MiB. Split it."));
+        }
+        let turn = READERS.acquire().await.map_err(Error::internal)?;
+        let roster = tokio::task::spawn_blocking(move || (file::read(&bytes), turn).0)
+            .await
+            .map_err(Error::internal)??;
+        let total = roster.entries.len() + roster.unreadable.len();
+        let Plan { batches, settled, notes } = plan::make(&self, roster).await?;
+        let summary = ImportSummary { dry_run: self.options.dry_run, total, notes };
+        Ok(Import {
+            importer: self,
+            summary,
+            settled,
+            batches,
+            forecasts: HashMap::new(),
+            failure: None,
+        })
+    }
+}
+
+impl Import {
+    /// Does the next batch. Every row is reported once, whatever goes wrong.
+    pub async fn next(&mut self) -> Option<Vec<ImportedRow>> {
+        if !self.settled.is_empty() {
+            return Some(std::mem::take(&mut self.settled));
+        }
+        let batch = self.batches.pop_front()?;
+        let error = match &self.failure {
+            Some(error) => error.clone(),
+            None => match batch::run(&self.importer, batch.clone(), &mut self.forecasts).await {
+                Ok(rows) => return Some(rows),
+                Err(error) => error,
+            },
+        };
+        if self.failure.is_none()
+            && (error.code.status() >= 500 || error.code == Code::Unauthorized)
+        {
+            tracing::error!(%error, "an import broke off");
+            self.failure = Some(error.clone());
+        }
+        Some(batch.entries.iter().map(|entry| ImportedRow::failed(entry, &*error.detail)).collect())
+    }
+
+    pub async fn finish(mut self) -> ImportReport {
+        let mut rows = Vec::with_capacity(self.summary.total);
+        while let Some(done) = self.next().await {
+            rows.extend(done);
+        }
+        rows.sort_unstable_by_key(|row| row.line);
+        ImportReport { summary: self.summary, rows }
+    }
+}

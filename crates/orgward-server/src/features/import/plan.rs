@@ -1,0 +1,194 @@
+//! Sorts a file's rows into batches, each for one space.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
+
+use orgward_core::model::{Level, Model};
+use orgward_platform::error::{Code, Error, Result};
+
+use super::file::{Entry, Named, Roster, loosely};
+use super::{ImportOutcome, ImportedRow, Importer, row};
+use crate::access::Roles;
+
+const ROWS_PER_BATCH: usize = 200;
+
+/// A space that the file names, with the row of its first owner, who founds it if it is missing.
+#[derive(Clone)]
+pub struct Wanted {
+    pub named: Named,
+    pub founder: Option<Entry>,
+}
+
+#[derive(Clone)]
+pub struct Batch {
+    pub org: Option<Wanted>,
+    pub project: Option<Wanted>,
+    pub entries: Vec<Entry>,
+}
+
+pub struct Plan {
+    pub batches: VecDeque<Batch>,
+    /// The rows whose outcome the file alone decides.
+    pub settled: Vec<ImportedRow>,
+    pub notes: Vec<String>,
+}
+
+fn refused(detail: impl Into<String>) -> Error {
+    Error::new(Code::Invalid, detail.into())
+}
+
+pub async fn make(
+    importer: &Importer,
+    Roster { mut entries, unreadable, mut notes }: Roster,
+) -> Result<Plan> {
+    let model = importer.call.facts().model();
+    confine(importer, &mut entries, &mut notes).await?;
+    let mut settled: Vec<ImportedRow> = unreadable.into_iter().map(Into::into).collect();
+    // An organization's own rows sort before its projects', whose members would join it in the lowest role.
+    let mut by_space = BTreeMap::<[Option<String>; 2], Vec<Entry>>::new();
+    for mut entry in entries {
+        entry.role = entry.role.or_else(|| importer.options.default_role.clone());
+        let key = [&entry.org, &entry.project]
+            .map(|space| space.as_ref().map(|space| space.id.to_string()));
+        match &entry.role {
+            None => settled.push(ImportedRow::failed(
+                &entry,
+                "The row has no role, and no default role is given.",
+            )),
+            _ if importer.space.is_none() && key == [None, None] => settled
+                .push(ImportedRow::failed(&entry, "The row names no `org` and no `project`.")),
+            _ => by_space.entry(key).or_default().push(entry),
+        }
+    }
+
+    let (mut batches, mut last_org) = (VecDeque::new(), None::<Wanted>);
+    for entries in by_space.into_values() {
+        let mut entries = without_repeats(entries, &mut settled);
+        let Some(first) = entries.first() else { continue };
+        let level = if first.project.is_some() {
+            Level::Project
+        } else {
+            importer.space.as_ref().map_or(Level::Org, |space| space.level)
+        };
+        // Owners first, so that a change of roles never leaves a space without one.
+        entries.sort_by_key(|entry| !is_owner(model, level, entry));
+        let founder = entries.first().filter(|entry| is_owner(model, level, entry));
+        let wanted = |of: fn(&Entry) -> Option<&Named>, founder: Option<&Entry>| {
+            let named = entries.iter().filter_map(of).min_by_key(|named| named.name.is_none())?;
+            Some(Wanted { named: named.clone(), founder: founder.cloned() })
+        };
+        let project = wanted(|entry| entry.project.as_ref(), founder);
+        let org = wanted(|entry| entry.org.as_ref(), founder.filter(|_| project.is_none()));
+        last_org = org
+            .map(|org| last_org.take().filter(|last| last.named.id == org.named.id).unwrap_or(org));
+        let mut entries = entries.into_iter().peekable();
+        while entries.peek().is_some() {
+            batches.push_back(Batch {
+                org: last_org.clone(),
+                project: project.clone(),
+                entries: entries.by_ref().take(ROWS_PER_BATCH).collect(),
+            });
+        }
+    }
+    Ok(Plan { batches, settled, notes })
+}
+
+fn is_owner(model: &Model, level: Level, entry: &Entry) -> bool {
+    let top = model.level(level).map(|rules| loosely(&model.role(rules.top_role()).name));
+    top == entry.role.as_deref().map(loosely)
+}
+
+/// Takes from the rows what this caller, in this space, may not say, or refuses the file.
+async fn confine(
+    importer: &Importer,
+    entries: &mut [Entry],
+    notes: &mut Vec<String>,
+) -> Result<()> {
+    let (call, default_role) = (&importer.call, &importer.options.default_role);
+    if default_role.is_none()
+        && !entries.is_empty()
+        && entries.iter().all(|entry| entry.role.is_none())
+    {
+        return Err(refused(
+            "The file gives no roles. Add a column `role`, or give a default role.",
+        ));
+    }
+    let distinct = |of: fn(&Entry) -> &Option<Named>| {
+        entries
+            .iter()
+            .filter_map(|entry| Some(&*of(entry).as_ref()?.id))
+            .collect::<BTreeSet<_>>()
+            .len()
+    };
+    let (orgs, projects) = (distinct(|entry| &entry.org), distinct(|entry| &entry.project));
+    let Some(space) = &importer.space else {
+        let is_aimless = orgs + projects == 0 && !entries.is_empty();
+        return if is_aimless {
+            Err(refused(
+                "The file has no column `org` or `project`. Add one, or import it into one space.",
+            ))
+        } else {
+            Ok(())
+        };
+    };
+
+    let keeps_projects = importer.is_backend() && space.level == Level::Org;
+    // In a customer's file it is a company's name, and in the backend's an id.
+    let is_another = |level, of: fn(&Entry) -> &Option<Named>| {
+        let is_here = |named: &Named| {
+            space.at(level).is_some_and(|here| {
+                here.external_id == *named.id || here.id.to_string() == *named.id
+            })
+        };
+        importer.is_backend() && !entries.iter().flat_map(of).all(is_here)
+    };
+    let has_other_orgs = orgs > 1 || is_another(Level::Org, |entry| &entry.org);
+    let has_other_projects = projects > usize::from(space.level == Level::Project)
+        || is_another(Level::Project, |entry| &entry.project);
+    if has_other_orgs || has_other_projects && !keeps_projects {
+        let column = if has_other_orgs { "org" } else { "project" };
+        return Err(refused(format!(
+            "The file's column `{column}` names other spaces than this one. Remove the column, or the rows that don't belong here."
+        )));
+    }
+    if let Some(role) = default_role.as_ref().filter(|_| projects == 0) {
+        let roles = Roles::of(call.readers(), call.facts().model(), space.tenant()).await?;
+        row::role_named(&roles, space.level, role)
+            .map_err(|error| refused(error.detail.replacen("`role`", "`default_role`", 1)))?;
+    }
+    if !importer.is_backend() && entries.iter().any(|entry| entry.password_hash.is_some()) {
+        return Err(refused("Only the app's backend imports password hashes. Remove that column."));
+    }
+    if !importer.is_backend() && orgs + projects > 0 {
+        notes.push(
+            "The space that the file names was left out: its rows are imported here.".to_owned(),
+        );
+    }
+    for entry in entries {
+        entry.org = None;
+        entry.project.take_if(|_| !keeps_projects);
+    }
+    Ok(())
+}
+
+/// The first row of each address counts.
+fn without_repeats(mut entries: Vec<Entry>, settled: &mut Vec<ImportedRow>) -> Vec<Entry> {
+    let mut seen = HashMap::new();
+    entries.retain(|entry| {
+        let says = (entry.role.as_deref().map(str::to_lowercase), entry.external_id.clone());
+        let (line, said) =
+            seen.entry(entry.email.to_string()).or_insert_with(|| (entry.line, says.clone()));
+        if *line == entry.line {
+            return true;
+        }
+        settled.push(match *said == says {
+            true => ImportedRow::new(entry, ImportOutcome::Unchanged)
+                .because(format!("It repeats line {line}.")),
+            false => ImportedRow::failed(
+                entry,
+                format!("Line {line} gives this address another role or external id."),
+            ),
+        });
+        false
+    });
+    entries
+}

@@ -1,0 +1,190 @@
+//! What one row does, through the same operations as any other way in.
+
+use orgward_core::action::Action;
+use orgward_core::ids::UserId;
+use orgward_core::model::{Builtin, Level, Role};
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+
+use super::file::{Entry, loosely};
+use super::{ImportOutcome, ImportedRow};
+use crate::access::need::MembersInvite;
+use crate::access::{Changed, Granted, Roles, Tx};
+use crate::features::members::invitations::{self, SentInvitation};
+use crate::features::members::{self, Added, Member};
+use crate::features::users::{self, User, passwords};
+
+/// By its name, or in another case or spacing if only one role fits.
+pub fn role_named<'r>(roles: &'r Roles, level: Level, name: &str) -> Result<&'r Role> {
+    if let Some(role) = roles.named(level, name) {
+        return Ok(role);
+    }
+    let wanted = loosely(name);
+    match roles
+        .at(level)
+        .filter(|role| !wanted.is_empty() && loosely(&role.name) == wanted)
+        .collect::<Vec<_>>()[..]
+    {
+        [only] => Ok(only),
+        _ => Ok(roles.require(level, name)?),
+    }
+}
+
+pub(crate) async fn invite(
+    tx: &Tx,
+    by: &Granted<MembersInvite>,
+    entry: &Entry,
+    role: &Role,
+    update_roles: bool,
+) -> Result<Changed<ImportedRow>> {
+    if let Some(user) = users::with_email(tx, &entry.email).await?
+        && let Some(member) = members::find_in(tx, by.space().id, user.id).await?
+    {
+        return of_member(tx, by, entry, member, role, update_roles).await;
+    }
+    match invitations::create_in_tx(tx, by.clone(), entry.email.clone(), Some(&role.name)).await {
+        Ok(sent) => Ok(sent.map(|sent| invited(tx, entry, sent))),
+        Err(error) => unless_invited(entry, error),
+    }
+}
+
+pub(crate) async fn add(
+    tx: &Tx,
+    by: &Granted<MembersInvite>,
+    entry: &Entry,
+    role: &Role,
+    update_roles: bool,
+) -> Result<Changed<ImportedRow>> {
+    let mut events = Vec::new();
+    let user = account(tx, entry).await?.within(&mut events);
+    let done = match members::find_in(tx, by.space().id, user.id).await? {
+        Some(member) => of_member(tx, by, entry, member, role, update_roles).await?.map(|row| {
+            match row.outcome {
+                ImportOutcome::Unchanged if !events.is_empty() => {
+                    ImportedRow::new(entry, ImportOutcome::Updated)
+                        .because("Their account was completed.")
+                }
+                _ => row,
+            }
+        }),
+        None => {
+            match members::add_in_tx(tx, by.clone().demand()?, &entry.email, Some(&role.name)).await
+            {
+                Ok(added) => added.map(|added| match added {
+                    Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
+                    Added::Invited(sent) => invited(tx, entry, sent).because(UNPROVED),
+                }),
+                Err(error) => unless_invited(entry, error)?,
+            }
+        }
+    };
+    Ok(Changed::nothing(done.within(&mut events)).and(events))
+}
+
+const UNPROVED: &str = "Someone has signed up with this address, and hasn't verified it.";
+
+/// The account that is to own a new tenant.
+pub(crate) async fn founder(tx: &Tx, entry: &Entry) -> Result<Changed<UserId>> {
+    let blame = |detail: &str| {
+        Error::new(
+            Code::Invalid,
+            format!("The owner on line {} can't be added. {detail}", entry.line),
+        )
+    };
+    let found = account(tx, entry)
+        .await
+        .map_err(|error| if error.code.status() < 500 { blame(&error.detail) } else { error })?;
+    members::candidate_named(tx, &entry.email).await?.ok_or_else(|| blame(UNPROVED))?;
+    Ok(found.map(|user| user.id))
+}
+
+fn invited(tx: &Tx, entry: &Entry, sent: SentInvitation) -> ImportedRow {
+    let accept_url = (!tx.is_rehearsal()).then(|| sent.accept_url.expose().to_owned());
+    ImportedRow { accept_url, ..ImportedRow::new(entry, ImportOutcome::Invited) }
+}
+
+fn unless_invited(entry: &Entry, error: Error) -> Result<Changed<ImportedRow>> {
+    match error.code {
+        Code::AlreadyInvited => Ok(Changed::nothing(
+            ImportedRow::new(entry, ImportOutcome::Unchanged).because("Already invited."),
+        )),
+        _ => Err(error),
+    }
+}
+
+async fn of_member(
+    tx: &Tx,
+    by: &Granted<MembersInvite>,
+    entry: &Entry,
+    member: Member,
+    role: &Role,
+    update_roles: bool,
+) -> Result<Changed<ImportedRow>> {
+    let unchanged = |detail: String| {
+        Ok(Changed::nothing(ImportedRow::new(entry, ImportOutcome::Unchanged).because(detail)))
+    };
+    match member.role == role.name {
+        false if update_roles => {
+            members::candidate_named(tx, &entry.email)
+                .await?
+                .ok_or_else(|| Error::new(Code::Invalid, UNPROVED))?;
+            let changed = members::change_role_in_tx(
+                tx,
+                by.clone().demand()?,
+                &member.user_id.to_string(),
+                &role.name,
+            )
+            .await?;
+            Ok(changed.map(|_| {
+                ImportedRow::new(entry, ImportOutcome::Updated)
+                    .because(format!("Was `{}`.", member.role))
+            }))
+        }
+        false if by.holds(Builtin::MembersRead) => {
+            unchanged(format!("Already a member, and stays `{}`.", member.role))
+        }
+        _ => unchanged("Already a member.".to_owned()),
+    }
+}
+
+/// Makes the account, or fills in what it lacks. Nothing that it has is replaced.
+async fn account(tx: &Tx, entry: &Entry) -> Result<Changed<User>> {
+    let (display_name, external_id) = (entry.name.clone(), entry.external_id.clone());
+    let Some(old) = users::with_email(tx, &entry.email).await? else {
+        let user = User {
+            display_name,
+            external_id,
+            made_by_backend: true,
+            ..User::new(tx, entry.email.clone())
+        };
+        let created = users::insert(tx, &user, entry.password_hash.as_ref()).await?;
+        return Ok(Changed::new(user, created));
+    };
+    // Whoever has only claimed the address must not get the app's id of its owner.
+    if members::candidate_named(tx, &entry.email).await?.is_none() {
+        return Ok(Changed::nothing(old));
+    }
+    if old.external_id.is_some() && external_id.is_some() && old.external_id != external_id {
+        return Err(Error::invalid(
+            "external_id",
+            "differs from the one that this address's account has",
+        ));
+    }
+    let user = User {
+        display_name: old.display_name.clone().or(display_name),
+        external_id: old.external_id.clone().or(external_id),
+        ..old.clone()
+    };
+    let saved = users::save(tx, &old, user, Action::UserUpdated).await?;
+    // A provider's account is that provider's to let in, and whoever proved the mailbox may have dropped this password.
+    let Some(hash) =
+        entry.password_hash.as_ref().filter(|_| old.made_by_backend && !old.email_verified)
+    else {
+        return Ok(saved);
+    };
+    if passwords::of_address(tx, &old.email).await?.is_some_and(|(_, hash)| hash.is_some()) {
+        return Ok(saved);
+    }
+    passwords::insert(tx, old.id, hash).await?;
+    Ok(saved.and([Event::on_user(Action::UserUpdated, old.id).withholding([("password", true)])]))
+}

@@ -1,0 +1,103 @@
+use orgward_core::time::Span;
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{ApiKey, KeyFilter, KeyPatch, NewKey};
+use crate::access::{Call, SpaceRef};
+use crate::http::{Created, Item, Json, Listing, NoContent, Routes, Sent, WithSecret};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(list_keys, create_key))
+        .with(routes!(get_key, update_key, revoke_key))
+        .with(routes!(rotate_key))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Rotation {
+    /// How long the old secret goes on working. Without it, it stops at once.
+    grace: Option<Span>,
+}
+
+/// List keys
+///
+/// Needs `keys:read`.
+#[utoipa::path(get, path = "/v1/{space}/keys", tag = "Keys", params(KeyFilter, Paging),
+    responses((status = 200, description = "Oldest first", body = List<ApiKey>)))]
+async fn list_keys(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<KeyFilter>,
+) -> Result<Json<List<ApiKey>>> {
+    let (by, (filter, paging)) = (call.may(&space).await?, query?);
+    super::list(&call, by, filter, &paging).await.map(Json)
+}
+
+/// Create or import a key
+///
+/// Needs `keys:manage` and each of the key's scopes.
+#[utoipa::path(post, path = "/v1/{space}/keys", tag = "Keys", request_body = NewKey,
+    responses((status = 201, description = "The key and its secret", body = WithSecret<ApiKey>)))]
+async fn create_key(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewKey>,
+) -> Result<Created<WithSecret<ApiKey>>> {
+    let (key, secret) = super::create(&call, &space, new).await?;
+    Ok(Created(WithSecret::new(key, secret)))
+}
+
+/// Get a key
+///
+/// Needs `keys:read`.
+#[utoipa::path(get, path = "/v1/{space}/keys/{key}", tag = "Keys",
+    responses((status = 200, description = "The key", body = ApiKey)))]
+async fn get_key(call: Call, space: SpaceRef, Item(key): Item) -> Result<Json<ApiKey>> {
+    super::get(&call, call.may(&space).await?, &key).await.map(Json)
+}
+
+/// Edit a key
+///
+/// Needs `keys:manage` and each of the key's scopes, old and new. The caller becomes its creator.
+#[utoipa::path(patch, path = "/v1/{space}/keys/{key}", tag = "Keys", request_body = KeyPatch,
+    responses((status = 200, description = "The key", body = ApiKey)))]
+async fn update_key(
+    space: SpaceRef,
+    Item(key): Item,
+    Sent(call, patch): Sent<KeyPatch>,
+) -> Result<Json<ApiKey>> {
+    super::update(&call, &space, &key, patch).await.map(Json)
+}
+
+/// Give a key a new secret
+///
+/// Needs `keys:manage` and each of the key's scopes. The caller becomes its creator.
+#[utoipa::path(post, path = "/v1/{space}/keys/{key}/rotate", tag = "Keys", request_body = Option<Rotation>,
+    responses((status = 200, description = "The key and its new secret", body = WithSecret<ApiKey>)))]
+async fn rotate_key(
+    space: SpaceRef,
+    Item(key): Item,
+    Sent(call, rotation): Sent<Rotation, true>,
+) -> Result<Json<WithSecret<ApiKey>>> {
+    let (key, secret) = super::rotate(
+        &call,
+        &space,
+        &key,
+        rotation.map(|rotation| rotation.grace.unwrap_or_default()),
+    )
+    .await?;
+    Ok(Json(WithSecret::new(key, Some(secret))))
+}
+
+/// Revoke a key, for good
+///
+/// Needs `keys:manage`.
+#[utoipa::path(delete, path = "/v1/{space}/keys/{key}", tag = "Keys",
+    responses((status = 204, description = "Revoked")))]
+async fn revoke_key(call: Call, space: SpaceRef, Item(key): Item) -> Result<NoContent> {
+    super::revoke(&call, &space, &key).await?;
+    Ok(NoContent)
+}

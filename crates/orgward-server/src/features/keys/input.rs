@@ -1,0 +1,126 @@
+//! What callers may say about a key.
+
+use orgward_core::chain::Digest;
+use orgward_core::keys::{IpRange, Restrictions};
+use orgward_core::model::Level;
+use orgward_core::time::Timestamp;
+use orgward_platform::error::{Error, Result};
+use orgward_platform::fields::{Name, check_count, present};
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::ApiKey;
+use crate::access::{Tx, permission_at, permission_named};
+
+const MAX_LIST_ITEMS: usize = 100;
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewKey {
+    name: Name,
+    /// Permissions of the model that the caller holds. At least one.
+    scopes: Vec<String>,
+    /// The only endpoints of the app that the key works on, compared exactly.
+    endpoints: Option<Vec<Name>>,
+    /// The only addresses that the key works from.
+    ip_allow: Option<Vec<IpRange>>,
+    /// Addresses that the key never works from.
+    ip_block: Option<Vec<IpRange>>,
+    expires_at: Option<Timestamp>,
+    /// Backend only: imports an existing key by the SHA-256 of its secret, in hex.
+    secret_sha256: Option<String>,
+}
+
+/// Each field that is given replaces the key's. `null` lifts a restriction.
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct KeyPatch {
+    name: Option<Name>,
+    scopes: Option<Vec<String>>,
+    #[serde(deserialize_with = "present")]
+    endpoints: Option<Option<Vec<Name>>>,
+    #[serde(deserialize_with = "present")]
+    ip_allow: Option<Option<Vec<IpRange>>>,
+    #[serde(deserialize_with = "present")]
+    ip_block: Option<Option<Vec<IpRange>>>,
+    #[serde(deserialize_with = "present")]
+    expires_at: Option<Option<Timestamp>>,
+}
+
+impl NewKey {
+    pub(super) fn imported_hash(&self, is_privileged: bool) -> Result<Option<Digest>> {
+        let Some(digits) = &self.secret_sha256 else { return Ok(None) };
+        if !is_privileged {
+            return Err(Error::forbidden(
+                "Only the app's backend imports a key by `secret_sha256`.",
+            ));
+        }
+        let mut hash = Digest::ZERO;
+        hex::decode_to_slice(digits, &mut hash.0)
+            .map_err(|_| Error::invalid("secret_sha256", "must be 64 hex digits"))?;
+        if hash == Digest::of("") {
+            return Err(Error::invalid("secret_sha256", "is the hash of an empty secret"));
+        }
+        Ok(Some(hash))
+    }
+
+    pub(super) fn into_settings(self) -> (Name, KeyPatch) {
+        let settings = KeyPatch {
+            name: None,
+            scopes: Some(self.scopes),
+            endpoints: Some(self.endpoints),
+            ip_allow: Some(self.ip_allow),
+            ip_block: Some(self.ip_block),
+            expires_at: Some(self.expires_at),
+        };
+        (self.name, settings)
+    }
+}
+
+impl KeyPatch {
+    pub(super) fn applied_to(self, tx: &Tx, level: Level, key: ApiKey) -> Result<ApiKey> {
+        if self.expires_at.flatten().is_some_and(|expiry| expiry <= tx.now()) {
+            return Err(Error::invalid("expires_at", "is in the past"));
+        }
+        let old = key.restrictions;
+        let endpoints = list("endpoints", self.endpoints)?;
+        let restrictions = Restrictions {
+            endpoints: endpoints
+                .map_or(old.endpoints, |names| names.iter().map(|name| name.to_string()).collect()),
+            ip_allow: list("ip_allow", self.ip_allow)?.unwrap_or(old.ip_allow),
+            ip_block: list("ip_block", self.ip_block)?.unwrap_or(old.ip_block),
+            expires_at: self.expires_at.unwrap_or(old.expires_at),
+        };
+        let given = self.scopes.map(|names| scopes(tx, level, names, &key.scopes)).transpose()?;
+        // Another order is no change.
+        let differs = |given: &Vec<String>| {
+            given.len() != key.scopes.len() || given.iter().any(|name| !key.scopes.contains(name))
+        };
+        let scopes = given.filter(differs).unwrap_or(key.scopes);
+        Ok(ApiKey { name: self.name.unwrap_or(key.name), scopes, restrictions, ..key })
+    }
+}
+
+fn list<T>(field: &str, given: Option<Option<Vec<T>>>) -> Result<Option<Vec<T>>> {
+    let items = given.map(Option::unwrap_or_default);
+    check_count(field, items.as_deref().unwrap_or_default(), MAX_LIST_ITEMS)?;
+    Ok(items)
+}
+
+fn scopes(tx: &Tx, level: Level, names: Vec<String>, old: &[String]) -> Result<Vec<String>> {
+    if names.is_empty() {
+        return Err(Error::invalid("scopes", "can't be empty: name what the key may do"));
+    }
+    let mut distinct = Vec::new();
+    for name in names {
+        // An organization's key works in its projects too, and a scope that a key has blocks no edit.
+        match level == Level::Org || old.contains(&name) {
+            true => permission_named(tx.model(), "scopes", &name)?,
+            false => permission_at(tx.model(), level, "scopes", &name)?,
+        };
+        if !distinct.contains(&name) {
+            distinct.push(name);
+        }
+    }
+    Ok(distinct)
+}

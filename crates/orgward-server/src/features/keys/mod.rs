@@ -1,0 +1,371 @@
+//! A space's API keys.
+
+pub(super) mod api;
+mod input;
+mod store;
+
+use orgward_core::action::Action;
+use orgward_core::decide::Grants;
+use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
+use orgward_core::keys::{Restrictions, lendable};
+use orgward_core::membership::Standing;
+use orgward_core::model::{Builtin, Keys, Level, Model, PermissionId};
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Name, end_of_grace};
+use orgward_platform::paging::{List, Paging};
+use orgward_platform::secret::Secret;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use utoipa::{IntoParams, ToSchema};
+
+pub use self::input::{KeyPatch, NewKey};
+use crate::access::facts::{Credential, SpaceFacts};
+use crate::access::need::{KeysManage, KeysRead};
+use crate::access::{Aim, Call, Changed, Granted, PresentedKey, SpaceRef, Tx};
+use crate::app::App;
+
+const MAX_PER_SPACE: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum KeyStatus {
+    Active,
+    Expired,
+    Revoked,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct ApiKey {
+    #[schema(example = "api_key")]
+    object: &'static str,
+    pub id: KeyId,
+    pub space_id: SpaceId,
+    pub name: Name,
+    /// The secret's prefix and its last four digits. `null` for a key imported by its hash.
+    pub hint: Option<String>,
+    pub scopes: Vec<String>,
+    /// For an organization's key: the permissions that it has in the organization's projects.
+    pub project_scopes: Vec<String>,
+    #[serde(flatten)]
+    pub restrictions: Restrictions,
+    pub status: KeyStatus,
+    /// Who last created, edited or rotated it. `null` for the backend.
+    pub created_by: Option<UserId>,
+    pub created_at: Timestamp,
+    pub rotated_at: Option<Timestamp>,
+    /// The end of the last rotation's grace.
+    pub previous_secret_expires_at: Option<Timestamp>,
+    pub revoked_at: Option<Timestamp>,
+    pub last_used_at: Option<Timestamp>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct KeyFilter {
+    /// Only this user's keys, by UUID, external id or email.
+    pub created_by: Option<String>,
+    #[param(inline)]
+    pub status: Option<KeyStatus>,
+}
+
+impl ApiKey {
+    /// Fills in what isn't stored, or not yet.
+    fn up_to_date(self, app: &App) -> ApiKey {
+        let status = match self.revoked_at {
+            Some(_) => KeyStatus::Revoked,
+            None if self.restrictions.is_expired(app.now()) => KeyStatus::Expired,
+            None => KeyStatus::Active,
+        };
+        ApiKey { status, last_used_at: app.key_usage.latest(self.id.0, self.last_used_at), ..self }
+    }
+
+    fn event(&self, action: Action, tenant: SpaceId) -> Event {
+        Event::new(action, "api_key", self.id)
+            .within(tenant, self.space_id)
+            .with("name", json!(self.name))
+    }
+
+    fn audited(&self) -> Value {
+        let Restrictions { endpoints, ip_allow, ip_block, expires_at } = &self.restrictions;
+        json!({
+            "name": self.name, "hint": self.hint, "created_by": self.created_by,
+            "scopes": self.scopes, "project_scopes": self.project_scopes,
+            "endpoints": endpoints, "ip_allow": ip_allow, "ip_block": ip_block, "expires_at": expires_at,
+            "previous_secret_expires_at": self.previous_secret_expires_at,
+        })
+    }
+}
+
+pub async fn list(
+    call: &Call,
+    by: Granted<KeysRead>,
+    filter: KeyFilter,
+    paging: &Paging,
+) -> Result<List<ApiKey>> {
+    let creator = match &filter.created_by {
+        Some(name) => Some(call.id_for_filter(name).await?),
+        None => None,
+    };
+    let status = filter.status.map(|status| (status, call.app().now()));
+    let keys = store::list(call.readers(), by.space().id, creator, status, paging).await?;
+    Ok(keys.map(|key| key.up_to_date(call.app())))
+}
+
+pub async fn get(call: &Call, by: Granted<KeysRead>, id: &str) -> Result<ApiKey> {
+    Ok(find(call.readers(), by.space(), id).await?.up_to_date(call.app()))
+}
+
+/// Whether some of a key's scopes have stopped, since its creator no longer holds them.
+pub async fn has_lapsed_scopes(call: &Call, by: &Granted<KeysRead>, key: &ApiKey) -> Result<bool> {
+    let credential = call.facts().credential(key.id.0).await?;
+    let Some(Credential::Space(facts)) = credential.as_deref() else { return Ok(false) };
+    let key = PresentedKey { facts: facts.clone(), hash: facts.current.hash };
+    let in_force = call.facts().key_scopes(&key, by.space()).await?;
+    Ok(in_force.is_some_and(|scopes| scopes != facts.current.scopes))
+}
+
+/// What `revoke_keys` would end, if this user were removed.
+pub async fn made_by(call: &Call, by: Granted<KeysRead>, user: UserId) -> Result<Vec<ApiKey>> {
+    let keys = store::known_to(call.readers(), by.space().id, user, call.app().now()).await?;
+    Ok(keys.into_iter().map(|key| key.up_to_date(call.app())).collect())
+}
+
+/// Creates a key. One that is imported by its hash comes with no secret.
+pub async fn create(
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewKey>,
+) -> Result<(ApiKey, Option<Secret>)> {
+    let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
+        let new = new?;
+        refuse_keys(&by)?;
+        if tx.model().level(by.space().level).is_some_and(|rules| rules.keys == Keys::Nowhere) {
+            return Err(none_made_at(tx.model(), by.space().level));
+        }
+        if !by.is_privileged()
+            && store::count_unrevoked(tx, by.space().id).await? as usize >= MAX_PER_SPACE
+        {
+            return Err(Error::limit_reached("keys that aren't revoked", MAX_PER_SPACE));
+        }
+        let (secret, hash) = match new.imported_hash(by.is_privileged())? {
+            Some(hash) if Credential::id_with(tx, hash).await?.is_some() => {
+                return Err(Error::new(
+                    Code::AlreadyExists,
+                    "`secret_sha256`: another key has this hash.",
+                ));
+            }
+            Some(hash) => (None, hash),
+            None => new_secret(tx, by.space())
+                .await
+                .map(|secret| (Some(secret.clone()), secret.hash()))?,
+        };
+        let (name, settings) = new.into_settings();
+        let blank = ApiKey {
+            object: "api_key",
+            id: KeyId(tx.new_id()),
+            space_id: by.space().id,
+            name,
+            hint: secret.as_ref().map(Secret::hint),
+            scopes: Vec::new(),
+            project_scopes: Vec::new(),
+            restrictions: Restrictions::default(),
+            status: KeyStatus::Active,
+            created_by: None,
+            created_at: tx.now(),
+            rotated_at: None,
+            previous_secret_expires_at: None,
+            revoked_at: None,
+            last_used_at: None,
+        };
+        let key = adopt(tx, &by, settings.applied_to(tx, by.space().level, blank)?).await?;
+        store::insert(tx, &key, hash).await?;
+        let event = key
+            .event(Action::ApiKeyCreated, by.space().tenant())
+            .change(Value::Null, key.audited());
+        Ok(Changed::new((key, secret), event))
+    };
+    call.change(space, Action::ApiKeyCreated, Aim::Space, operation).await
+}
+
+/// The refusal of a new key at a level that has none.
+pub fn none_made_at(model: &Model, level: Level) -> Error {
+    let other =
+        model.levels().iter().find(|rules| rules.level != level && rules.keys != Keys::Nowhere);
+    let advice =
+        other.map(|rules| format!(" Make it at the {} level.", rules.label.to_lowercase()));
+    Error::new(Code::Invalid, format!("No API key is made here.{}", advice.unwrap_or_default()))
+}
+
+pub async fn update(
+    call: &Call,
+    space: &SpaceRef,
+    id: &str,
+    patch: Result<KeyPatch>,
+) -> Result<ApiKey> {
+    let aim = Aim::item("api_key", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
+        let patch = patch?;
+        let old = editable(tx, &by, &id).await?;
+        let key = patch.applied_to(tx, by.space().level, old.clone())?;
+        // Saving a key unchanged must not lend the caller's rights to whoever holds its secret.
+        if key == old {
+            return Ok(Changed::nothing(key.up_to_date(tx.app())));
+        }
+        let key = adopt(tx, &by, key).await?;
+        store::update(tx, &key).await?;
+        let event = key.event(Action::ApiKeyUpdated, by.space().tenant());
+        let event = event.difference(&old.audited(), &key.audited());
+        Ok(Changed::new(key.up_to_date(tx.app()), event))
+    };
+    call.change(space, Action::ApiKeyUpdated, aim, operation).await
+}
+
+/// Gives a key a new secret. The old one works for `grace` more, and any before it ends now.
+pub async fn rotate(
+    call: &Call,
+    space: &SpaceRef,
+    id: &str,
+    grace: Result<Span>,
+) -> Result<(ApiKey, Secret)> {
+    let aim = Aim::item("api_key", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
+        let grace = grace?;
+        let old = editable(tx, &by, &id).await?;
+        let secret = new_secret(tx, by.space()).await?;
+        let key = ApiKey {
+            hint: Some(secret.hint()),
+            rotated_at: Some(tx.now()),
+            previous_secret_expires_at: end_of_grace(grace, tx.now())?,
+            ..adopt(tx, &by, old.clone()).await?
+        };
+        store::rotate(tx, &key, secret.hash()).await?;
+        let event = key.event(Action::ApiKeyRotated, by.space().tenant());
+        let event = event.difference(&old.audited(), &key.audited());
+        Ok(Changed::new((key.up_to_date(tx.app()), secret), event))
+    };
+    call.change(space, Action::ApiKeyRotated, aim, operation).await
+}
+
+pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("api_key", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
+        let key = find(tx, by.space(), &id).await?;
+        if key.revoked_at.is_some() {
+            return Ok(Changed::nothing(()));
+        }
+        Ok(Changed::new((), revoke_one(tx, by.space().tenant(), &key).await?))
+    };
+    call.change(space, Action::ApiKeyRevoked, aim, operation).await
+}
+
+/// Revokes the keys that a user made in a space and in its projects. Of a key that another has
+/// rotated since, it ends the grace of the user's secret.
+pub(crate) async fn revoke_made_by(
+    tx: &Tx,
+    space: &SpaceFacts,
+    user: UserId,
+) -> Result<Vec<Event>> {
+    let mut events = Vec::new();
+    for key in store::known_to(tx, space.id, user, tx.now()).await? {
+        if key.created_by == Some(user) {
+            events.push(revoke_one(tx, space.tenant(), &key).await?);
+        } else {
+            store::end_grace(tx, key.id).await?;
+            let ended = ApiKey { previous_secret_expires_at: None, ..key.clone() };
+            let event = key.event(Action::ApiKeyUpdated, space.tenant());
+            events.push(event.difference(&key.audited(), &ended.audited()));
+        }
+    }
+    Ok(events)
+}
+
+/// Deletes the keys of a space that is being deleted. Returns how many.
+pub(crate) async fn delete_all(tx: &Tx, space: SpaceId) -> Result<usize> {
+    store::delete_all(tx, space).await
+}
+
+async fn revoke_one(tx: &Tx, tenant: SpaceId, key: &ApiKey) -> Result<Event> {
+    store::revoke(tx, key.id).await?;
+    Ok(key.event(Action::ApiKeyRevoked, tenant).change(key.audited(), Value::Null))
+}
+
+async fn find(conn: &Reader, space: &SpaceFacts, id: &str) -> Result<ApiKey> {
+    store::get(conn, space.id, parse_uuid(id)).await?.ok_or_else(|| Error::not_found("key"))
+}
+
+async fn editable(tx: &Tx, by: &Granted<KeysManage>, id: &str) -> Result<ApiKey> {
+    refuse_keys(by)?;
+    let key = find(tx, by.space(), id).await?;
+    check_holds_scopes(tx, by, &key)?;
+    match key.revoked_at {
+        Some(_) => Err(Error::new(Code::KeyRevoked, "Revocation is final. Create a new key.")),
+        None => Ok(key),
+    }
+}
+
+/// Makes the caller the key's creator, which also settles what it may do in projects.
+async fn adopt(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) -> Result<ApiKey> {
+    tx.check_may_lend_account(by).await?;
+    check_holds_scopes(tx, by, &key)?;
+    let model = tx.model();
+    let org_role = match by.standing() {
+        _ if by.space().level != Level::Org => None,
+        Standing::Member { grants, .. } => grants.direct.as_deref(),
+        Standing::Unbounded => model.level(Level::Org).map(|rules| model.role(rules.top_role())),
+    };
+    let in_projects = model.expand_at(Level::Project, &key.scopes)
+        & lendable(Grants::brought_by(model, org_role).permissions());
+    let project_scopes = model.names(in_projects).map(str::to_owned).collect();
+    Ok(ApiKey { created_by: tx.calling_user(), project_scopes, ..key })
+}
+
+/// The first permission that the caller would need for a key with these scopes, and lacks.
+pub fn lacking_for<N>(
+    model: &Model,
+    by: &Granted<N>,
+    scopes: &[impl AsRef<str>],
+) -> Option<PermissionId> {
+    let Standing::Member { grants, .. } = by.standing() else { return None };
+    let here = model.expand_at(by.space().level, scopes);
+    let mut lacking = here - lendable(grants.permissions());
+    if by.space().level == Level::Org {
+        let in_projects = Grants::brought_by(model, grants.direct.as_deref()).permissions();
+        lacking |= model.expand_at(Level::Project, scopes) - here - lendable(in_projects);
+    }
+    lacking.iter().next()
+}
+
+fn check_holds_scopes(tx: &Tx, by: &Granted<KeysManage>, key: &ApiKey) -> Result<()> {
+    let model = tx.model();
+    let Some(lacking) = lacking_for(model, by, &key.scopes) else {
+        return Ok(());
+    };
+    if lacking == Builtin::GatewayRun.id() {
+        return Err(Error::forbidden(
+            "A key with `gateway:run` reads secrets, so it takes a member who holds both that and `secrets:manage`.",
+        ));
+    }
+    Err(Error::forbidden(format!(
+        "The key's scopes include `{}`, which you lack. Ask a member who holds all of them.",
+        model.permission(lacking).name
+    )))
+}
+
+/// A key that could make keys would outlive its own revocation.
+fn refuse_keys(by: &Granted<KeysManage>) -> Result<()> {
+    match by.is_key() {
+        true => Err(Error::forbidden("A space's key never creates, edits or rotates keys.")),
+        false => Ok(()),
+    }
+}
+
+async fn new_secret(tx: &Tx, space: &SpaceFacts) -> Result<Secret> {
+    Secret::generate(&format!("{}_{}", tx.model().key_prefix, store::slug_of(tx, space.id).await?))
+}

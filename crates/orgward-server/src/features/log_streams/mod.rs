@@ -1,0 +1,251 @@
+//! Log streams: a tenant's audit log, sent in order to its SIEM as OCSF events.
+
+pub(super) mod api;
+mod ocsf;
+pub(crate) mod pump;
+mod receiver;
+mod store;
+
+use orgward_core::action::Action;
+use orgward_core::ids::{ChainId, SpaceId, parse_uuid};
+use orgward_core::model::Builtin;
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Error, Result};
+use orgward_platform::keyring::context;
+use orgward_platform::paging::{List, Paging};
+use orgward_platform::secret::Secret;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+pub use self::receiver::LogStreamKind;
+pub(crate) use self::store::count_waiting;
+use super::audit::{DisabledReason, Maker, reachable};
+use crate::access::need::{OfTenant, SiemManage};
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
+
+const MAX_OF_A_TENANT: usize = 5;
+const MAX_TOKEN_BYTES: usize = 4096;
+
+pub type Manager = Granted<OfTenant<SiemManage>>;
+
+#[derive(Clone, Serialize, ToSchema)]
+pub struct LogStream {
+    #[schema(example = "log_stream")]
+    object: &'static str,
+    pub id: Uuid,
+    pub tenant_id: SpaceId,
+    pub kind: LogStreamKind,
+    pub url: String,
+    pub enabled: bool,
+    pub disabled_reason: Option<DisabledReason>,
+    #[serde(flatten)]
+    pub maker: Maker,
+    /// The `seq` of the last entry that the receiver has taken.
+    pub position: i64,
+    /// How many entries wait.
+    pub lag_entries: i64,
+    /// How long the oldest of them has waited.
+    pub lag_seconds: i64,
+    pub last_sent_at: Option<Timestamp>,
+    /// How many attempts have failed since the last success.
+    pub failures: u32,
+    /// It stays after a success.
+    pub last_error: Option<String>,
+    pub last_error_at: Option<Timestamp>,
+    pub created_at: Timestamp,
+    #[serde(skip)]
+    sealed_token: Option<Vec<u8>>,
+    /// When a signed head was last sent.
+    #[serde(skip)]
+    head_sent_at: Timestamp,
+}
+
+impl LogStream {
+    pub fn host(&self) -> String {
+        self.kind.target(&self.url).map(|target| target.host().to_owned()).unwrap_or_default()
+    }
+
+    fn chain(&self) -> ChainId {
+        ChainId::of_tenant(self.tenant_id)
+    }
+
+    fn event(&self, action: Action) -> Event {
+        Event::new(action, "log_stream", self.id)
+            .within(self.tenant_id, self.tenant_id)
+            .with("host", json!(self.host()))
+    }
+
+    /// The rest of a URL may be a secret.
+    fn audited(&self) -> Value {
+        json!({"kind": self.kind, "host": self.host(), "enabled": self.enabled})
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewLogStream {
+    kind: LogStreamKind,
+    /// `https://…`, or for syslog `tls://host:6514` or `tcp://host:514`.
+    url: String,
+    /// Splunk's HEC token, Datadog's API key, or for `https` an optional Bearer token.
+    token: Option<Secret>,
+    /// Start with the log's first entry, and not from now.
+    #[serde(default)]
+    backfill: bool,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct LogStreamPatch {
+    /// A new address never gets the old token: send one along.
+    url: Option<String>,
+    token: Option<Secret>,
+    /// While it is off, it keeps its position.
+    enabled: Option<bool>,
+}
+
+impl NewLogStream {
+    async fn check(self, call: &Call, by: Manager) -> Result<(NewLogStream, Maker)> {
+        let maker = Maker::of(call, &by)?;
+        let url = reachable(call, self.kind.target(&self.url)).await?.url().to_owned();
+        Ok((NewLogStream { url, ..self }, maker))
+    }
+}
+
+impl LogStreamPatch {
+    async fn check(
+        mut self,
+        call: &Call,
+        by: Manager,
+        id: &str,
+    ) -> Result<(LogStreamPatch, Maker)> {
+        let (maker, stream) = (Maker::of(call, &by)?, get(call, by, id).await?);
+        if let Some(url) = &mut self.url {
+            *url = reachable(call, stream.kind.target(url)).await?.url().to_owned();
+        }
+        Ok((self, maker))
+    }
+}
+
+pub async fn list(call: &Call, by: Manager, paging: &Paging) -> Result<List<LogStream>> {
+    let (after, mut all) = (
+        paging.after::<Uuid>()?,
+        store::list(call.readers(), by.space().id, call.app().now()).await?,
+    );
+    all.retain(|stream| Some(stream.id) > after);
+    Ok(List::new(all, paging, |stream| stream.id))
+}
+
+pub async fn get(call: &Call, by: Manager, id: &str) -> Result<LogStream> {
+    find(call.readers(), &by, id, call.app().now()).await
+}
+
+pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewLogStream>) -> Result<LogStream> {
+    let checked = async { new?.check(call, call.may(space).await?).await }.await;
+    let operation = async move |tx: &Tx, by: Manager| {
+        let (new, maker) = checked?;
+        by.require(Builtin::AuditRead)?;
+        let (tenant, id) = (by.space().id, tx.new_id());
+        if store::list(tx, tenant, tx.now()).await?.len() >= MAX_OF_A_TENANT {
+            return Err(Error::limit_reached("log streams", MAX_OF_A_TENANT));
+        }
+        let sealed = seal_token(tx, id, new.kind, new.token)?;
+        let position = if new.backfill { 0 } else { tx.next_seq() - 1 };
+        store::insert(tx, (id, tenant), (new.kind, &new.url, sealed), maker, position).await?;
+        let stream = find(tx, &by, &id.to_string(), tx.now()).await?;
+        let event = stream.event(Action::LogStreamCreated).change(Value::Null, stream.audited());
+        Ok(Changed::new(stream, event))
+    };
+    call.change(space, Action::LogStreamCreated, Aim::Space, operation).await
+}
+
+/// The caller becomes its maker, and the next attempt comes at once.
+pub async fn update(
+    call: &Call,
+    space: &SpaceRef,
+    id: &str,
+    patch: Result<LogStreamPatch>,
+) -> Result<LogStream> {
+    let checked = async { patch?.check(call, call.may(space).await?, id).await }.await;
+    let aim = Aim::item("log_stream", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let (patch, maker) = checked?;
+        by.require(Builtin::AuditRead)?;
+        let old = find(tx, &by, &id, tx.now()).await?;
+        let (url, has_token) =
+            (patch.url.unwrap_or_else(|| old.url.clone()), patch.token.is_some());
+        let sealed_token = match has_token || url != old.url {
+            true => seal_token(tx, old.id, old.kind, patch.token)?,
+            false => old.sealed_token.clone(),
+        };
+        let disabled_reason = DisabledReason::after(old.disabled_reason, patch.enabled);
+        let stream = LogStream {
+            url,
+            sealed_token,
+            maker,
+            enabled: disabled_reason.is_none(),
+            disabled_reason,
+            ..old.clone()
+        };
+        store::update(tx, &stream).await?;
+        let event =
+            stream.event(Action::LogStreamUpdated).difference(&old.audited(), &stream.audited());
+        let event = event.withholding([("url", stream.url != old.url), ("token", has_token)]);
+        Ok(Changed::new(stream, event))
+    };
+    call.change(space, Action::LogStreamUpdated, aim, operation).await
+}
+
+pub async fn delete(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("log_stream", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let stream = find(tx, &by, &id, tx.now()).await?;
+        store::delete(tx, stream.id).await?;
+        Ok(Changed::new(
+            (),
+            stream.event(Action::LogStreamDeleted).change(stream.audited(), Value::Null),
+        ))
+    };
+    call.change(space, Action::LogStreamDeleted, aim, operation).await
+}
+
+async fn find(conn: &Reader, by: &Manager, id: &str, now: Timestamp) -> Result<LogStream> {
+    let found = store::get(conn, parse_uuid(id), now).await?;
+    found
+        .filter(|stream| stream.tenant_id == by.space().id)
+        .ok_or_else(|| Error::not_found("log stream"))
+}
+
+fn seal_token(
+    tx: &Tx,
+    stream: Uuid,
+    kind: LogStreamKind,
+    token: Option<Secret>,
+) -> Result<Option<Vec<u8>>> {
+    let fits_a_header = |token: &str| {
+        token.len() <= MAX_TOKEN_BYTES && token.bytes().all(|byte| byte.is_ascii_graphic())
+    };
+    let problem = match (
+        kind,
+        token.as_ref().map(|token| token.expose().trim()).filter(|token| !token.is_empty()),
+    ) {
+        (LogStreamKind::Splunk | LogStreamKind::Datadog, None) => {
+            "is required, and again with each new address"
+        }
+        (_, None) => return Ok(None),
+        (LogStreamKind::Syslog, Some(_)) => "has no use with syslog. Leave it out",
+        (_, Some(token)) if !fits_a_header(token) => {
+            "must be up to 4096 visible ASCII characters, with no space"
+        }
+        (_, Some(token)) => {
+            return tx.app().keyring.seal(&context::log_stream(stream), token.into()).map(Some);
+        }
+    };
+    Err(Error::invalid("token", problem))
+}

@@ -1,0 +1,65 @@
+use orgward_platform::error::Result;
+use orgward_platform::fields::Email;
+use serde::Deserialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{MailSettings, NewMailSettings, TestResult};
+use crate::access::{Call, SpaceRef};
+use crate::http::{Json, NoContent, Routes, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(get_mail_server, set_mail_server, delete_mail_server))
+        .with(routes!(test_mail_server))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct TestMessage {
+    /// The caller's own address, if left out.
+    to: Option<Email>,
+}
+
+/// Get the tenant's mail server
+///
+/// Needs `mail:manage`.
+#[utoipa::path(get, path = "/v1/{space}/mail", tag = "Mail",
+    responses((status = 200, description = "Its settings", body = MailSettings)))]
+async fn get_mail_server(call: Call, space: SpaceRef) -> Result<Json<MailSettings>> {
+    super::get(&call, call.may(&space).await?).await.map(Json)
+}
+
+/// Set the tenant's mail server
+///
+/// Needs `mail:manage`. Its host must resolve to public addresses.
+#[utoipa::path(put, path = "/v1/{space}/mail", tag = "Mail", request_body = NewMailSettings,
+    responses((status = 200, description = "Its settings", body = MailSettings)))]
+async fn set_mail_server(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewMailSettings>,
+) -> Result<Json<MailSettings>> {
+    super::set(&call, &space, new).await.map(Json)
+}
+
+/// Go back to the platform's mail server
+///
+/// Needs `mail:manage`.
+#[utoipa::path(delete, path = "/v1/{space}/mail", tag = "Mail",
+    responses((status = 204, description = "Removed")))]
+async fn delete_mail_server(call: Call, space: SpaceRef) -> Result<NoContent> {
+    super::remove(&call, &space).await?;
+    Ok(NoContent)
+}
+
+/// Send a test message through the tenant's mail server
+///
+/// Needs `mail:manage`. A failure is a 200 too, with its cause.
+#[utoipa::path(post, path = "/v1/{space}/mail/test", tag = "Mail", request_body = Option<TestMessage>,
+    responses((status = 200, description = "How it went", body = TestResult)))]
+async fn test_mail_server(
+    space: SpaceRef,
+    Sent(call, body): Sent<TestMessage, true>,
+) -> Result<Json<TestResult>> {
+    super::test(&call, call.may(&space).await?, body?.to).await.map(Json)
+}

@@ -1,0 +1,163 @@
+//! A tenant's own mail server, which carries its invitations.
+
+pub(super) mod api;
+
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::Email;
+use orgward_platform::limits::Limit;
+use orgward_platform::mail::tenant_servers::{self, TenantServer};
+use orgward_platform::mail::{Letter, Sender, SmtpUrl, outbox};
+use orgward_platform::outbound::permitted_addresses;
+use orgward_platform::secret::Secret;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+
+use crate::access::need::{MailManage, OfTenant};
+use crate::access::{Aim, Call, Changed, Granted, Principal, SpaceRef, Tx};
+use crate::app::App;
+
+const TESTS: Limit = Limit { of: "test messages", most: 20, window: Span::minutes(60) };
+
+#[derive(Serialize, ToSchema)]
+pub struct MailSettings {
+    #[schema(example = "mail_server")]
+    object: &'static str,
+    /// The tenant's.
+    pub id: SpaceId,
+    /// Without its password.
+    pub url: String,
+    #[serde(skip)]
+    pub port: u16,
+    pub from: String,
+    pub updated_at: Timestamp,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewMailSettings {
+    /// Like `smtp://user:password@mail.example.com:587`, or `smtps://…`.
+    url: Secret,
+    /// Like `Acme <team@acme.example>`.
+    from: String,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct TestResult {
+    /// Whether the mail server took the message.
+    pub sent: bool,
+    pub error: Option<String>,
+}
+
+impl NewMailSettings {
+    /// Asks DNS, so it comes before the tenant's lock.
+    async fn check(self, call: &Call, _: Granted<OfTenant<MailManage>>) -> Result<Self> {
+        let url: SmtpUrl =
+            self.url.expose().parse().map_err(|problem| Error::invalid("url", problem))?;
+        self.from.parse::<Sender>().map_err(|problem| Error::invalid("from", problem))?;
+        let permitted = permitted_addresses(&url.host, &call.app().settings.allowed_targets).await;
+        permitted.map(|_| self).map_err(|problem| Error::invalid("url", problem))
+    }
+}
+
+pub async fn get(call: &Call, by: Granted<OfTenant<MailManage>>) -> Result<MailSettings> {
+    Ok(shown(by.space().id, find(call.readers(), call.app(), &by).await?))
+}
+
+pub async fn set(
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewMailSettings>,
+) -> Result<MailSettings> {
+    let checked = async { new?.check(call, call.may(space).await?).await }.await;
+    let operation = async move |tx: &Tx, by: Granted<OfTenant<MailManage>>| {
+        let new = checked?;
+        let (tenant, keyring) = (by.space().id, &tx.app().keyring);
+        let before =
+            tenant_servers::get(tx, keyring, tenant).await?.as_ref().map_or(Value::Null, audited);
+        let user = tx.calling_user().or(by.user());
+        // What waits may be for roles beyond this caller's reach.
+        if !by.is_privileged() && tenant_servers::set_by(tx, tenant).await? != Some(user) {
+            outbox::abandon(tx, tenant, "another member has set the mail server since").await?;
+        }
+        tenant_servers::set(tx, keyring, tenant, &new.url, &new.from, user, tx.now()).await?;
+        let stored = find(tx, tx.app(), &by).await?;
+        let event = event(Action::MailServerSet, tenant).change(before, audited(&stored));
+        Ok(Changed::new(shown(tenant, stored), event))
+    };
+    call.change(space, Action::MailServerSet, Aim::Space, operation).await
+}
+
+pub async fn remove(call: &Call, space: &SpaceRef) -> Result<()> {
+    let operation = async |tx: &Tx, by: Granted<OfTenant<MailManage>>| {
+        let stored = find(tx, tx.app(), &by).await?;
+        tenant_servers::delete(tx, by.space().id).await?;
+        Ok(Changed::new(
+            (),
+            event(Action::MailServerRemoved, by.space().id).change(audited(&stored), Value::Null),
+        ))
+    };
+    call.change(space, Action::MailServerRemoved, Aim::Space, operation).await
+}
+
+/// Sends a message now, past the outbox, and says how it went.
+pub async fn test(
+    call: &Call,
+    by: Granted<OfTenant<MailManage>>,
+    to: Option<Email>,
+) -> Result<TestResult> {
+    let app = call.app();
+    let own = if let Principal::User(user) = call.principal() {
+        user.email().to_string().try_into().ok()
+    } else {
+        None
+    };
+    let to = to.or(own).ok_or_else(|| Error::invalid("to", "is required"))?;
+    let TenantServer { server, .. } = find(call.readers(), app, &by).await?;
+    app.limiter.take(TESTS, by.space().id, app.now()).await?;
+    let letter = Letter {
+        to,
+        subject: format!("A test message from {}", app.settings.app_name),
+        body: "Your mail server works. Your team's invitations go through it.".to_owned(),
+        link: None,
+        note: "Someone asked for this message in your team's mail settings.".to_owned(),
+    };
+    let sent =
+        server.send_guarded(app.clock.new_id(), &letter, &app.settings.allowed_targets).await;
+    Ok(TestResult { sent: sent.is_ok(), error: sent.err().map(|failure| failure.detail) })
+}
+
+async fn find(
+    conn: &Reader,
+    app: &App,
+    by: &Granted<OfTenant<MailManage>>,
+) -> Result<TenantServer> {
+    let stored = tenant_servers::get(conn, &app.keyring, by.space().id).await?;
+    stored
+        .ok_or_else(|| Error::new(Code::NotFound, "No mail server is set here. Set one with PUT."))
+}
+
+fn shown(id: SpaceId, TenantServer { server, from, updated_at }: TenantServer) -> MailSettings {
+    MailSettings {
+        object: "mail_server",
+        id,
+        url: server.url.to_string(),
+        port: server.url.port,
+        from,
+        updated_at,
+    }
+}
+
+/// The user and the sender may be people's addresses, and so stay out of the log.
+fn audited(stored: &TenantServer) -> Value {
+    json!({"host": stored.server.url.host})
+}
+
+fn event(action: Action, tenant: SpaceId) -> Event {
+    Event::new(action, "mail_server", tenant).within(tenant, tenant)
+}

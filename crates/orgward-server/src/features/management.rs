@@ -1,0 +1,236 @@
+//! The project management routes: the same operations, under the addresses and in the shapes that
+//! some apps already publish to their customers.
+
+use orgward_core::action::Action;
+use orgward_core::ids::InvitationId;
+use orgward_core::model::Builtin;
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use crate::access::need::Sight;
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
+use crate::features::delegations::{self, Delegation, NewDelegation};
+use crate::features::members::api::{MemberPatch, Removal};
+use crate::features::members::invitations::api::InvitationFilter;
+use crate::features::members::invitations::{self, Invitation, NewInvitation, SentInvitation};
+use crate::features::members::{self, Added, Member, MemberFilter};
+use crate::http::{Created, Item, Json, NoContent, NoFilter, Query, Routes, Sent, WholeListing};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(manage_list_members, manage_add_member))
+        .with(routes!(manage_update_member, manage_remove_member))
+        .with(routes!(manage_list_invitations))
+        .with(routes!(manage_resend_invitation))
+        .with(routes!(manage_revoke_invitation))
+        .with(routes!(manage_list_delegations, manage_create_delegation))
+        .with(routes!(manage_revoke_delegation))
+        .with(routes!(manage_search_members))
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ManagedInvitation {
+    invitation_id: InvitationId,
+    #[serde(flatten)]
+    invitation: Invitation,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ManagedSentInvitation {
+    invitation_id: InvitationId,
+    #[serde(flatten)]
+    sent: SentInvitation,
+}
+
+impl From<SentInvitation> for ManagedSentInvitation {
+    fn from(sent: SentInvitation) -> ManagedSentInvitation {
+        ManagedSentInvitation { invitation_id: sent.invitation.id, sent }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+pub enum ManagedAddition {
+    Member(Member),
+    Invited(ManagedSentInvitation),
+}
+
+/// The page that was asked for, or with no `limit` and no `cursor` all of them.
+async fn read<T, F: Future<Output = Result<List<T>>>>(
+    paging: Option<Paging>,
+    page: impl Fn(Paging) -> F,
+) -> Result<Json<List<T>>> {
+    if let Some(paging) = paging {
+        return page(paging).await.map(Json);
+    }
+    let (mut all, mut cursor) = (Vec::new(), None);
+    loop {
+        let list = page(Paging { limit: Paging::MAX_LIMIT, cursor }).await?;
+        all.extend(list.data);
+        cursor = list.next_cursor;
+        if cursor.is_none() {
+            return Ok(Json(List::whole(all)));
+        }
+    }
+}
+
+/// List members
+#[utoipa::path(get, path = "/{project}/v1/management/project/members", tag = "Project management",
+    params(MemberFilter, Paging), responses((status = 200, description = "All, unless paged", body = List<Member>)))]
+pub async fn manage_list_members(
+    call: Call,
+    space: SpaceRef,
+    WholeListing(query): WholeListing<MemberFilter>,
+) -> Result<Json<List<Member>>> {
+    let (by, (filter, paging)) = (call.may(&space).await?, query?);
+    let (call, by, filter) = (&call, &by, &filter);
+    read(paging, |page| async move { members::list(call, by.clone(), filter.clone(), &page).await })
+        .await
+}
+
+/// Search members by name and email
+#[utoipa::path(get, path = "/{project}/v1/project-members/search", tag = "Project management",
+    params(MemberFilter, Paging), responses((status = 200, description = "All, unless paged", body = List<Member>)))]
+async fn manage_search_members(
+    call: Call,
+    space: SpaceRef,
+    query: WholeListing<MemberFilter>,
+) -> Result<Json<List<Member>>> {
+    manage_list_members(call, space, query).await
+}
+
+/// Add a member at once, or else invite them
+#[utoipa::path(post, path = "/{project}/v1/management/project/members", tag = "Project management",
+    request_body = NewInvitation, responses((status = 201, description = "The member, or an invitation", body = ManagedAddition)))]
+async fn manage_add_member(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewInvitation>,
+) -> Result<Created<ManagedAddition>> {
+    add_or_invite(&call, &space, new).await.map(Created)
+}
+
+pub async fn add_or_invite(
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewInvitation>,
+) -> Result<ManagedAddition> {
+    let operation = async move |tx: &Tx, by| {
+        require_add_or_invite(&by)?;
+        add_or_invite_in_tx(tx, by, new?).await
+    };
+    call.change(space, Action::MembershipAdded, Aim::Space, operation).await
+}
+
+/// [`add_or_invite`], as one step of a larger change.
+pub(crate) async fn add_or_invite_in_tx(
+    tx: &Tx,
+    by: Granted<Sight>,
+    NewInvitation { email, role }: NewInvitation,
+) -> Result<Changed<ManagedAddition>> {
+    let added = match by.holds(Builtin::MembersAdd) {
+        true => members::add_in_tx(tx, by.demand()?, &email, role.as_deref()).await?,
+        false => invitations::create_in_tx(tx, by.demand()?, email, role.as_deref())
+            .await?
+            .map(Added::Invited),
+    };
+    Ok(added.map(|added| match added {
+        Added::Member(member) => ManagedAddition::Member(member),
+        Added::Invited(sent) => ManagedAddition::Invited(sent.into()),
+    }))
+}
+
+/// Change a member's role
+#[utoipa::path(patch, path = "/{project}/v1/management/project/members/{user}", tag = "Project management",
+    request_body = MemberPatch, responses((status = 200, description = "The member", body = Member)))]
+pub async fn manage_update_member(
+    space: SpaceRef,
+    user: Item,
+    sent: Sent<MemberPatch>,
+) -> Result<Json<Member>> {
+    members::api::update_member(space, user, sent).await
+}
+
+/// Remove a member
+#[utoipa::path(delete, path = "/{project}/v1/management/project/members/{user}", tag = "Project management",
+    params(Removal), responses((status = 204, description = "Removed")))]
+pub async fn manage_remove_member(
+    call: Call,
+    space: SpaceRef,
+    user: Item,
+    removal: Query<Removal>,
+) -> Result<NoContent> {
+    members::api::remove_member(call, space, user, removal).await
+}
+
+/// List invitations
+#[utoipa::path(get, path = "/{project}/v1/management/project/invitations", tag = "Project management",
+    params(InvitationFilter, Paging), responses((status = 200, description = "All, unless paged", body = List<ManagedInvitation>)))]
+pub async fn manage_list_invitations(
+    call: Call,
+    space: SpaceRef,
+    WholeListing(query): WholeListing<InvitationFilter>,
+) -> Result<Json<List<ManagedInvitation>>> {
+    let (by, (filter, paging)) = (call.may(&space).await?, query?);
+    let (call, by, status) = (&call, &by, filter.status());
+    let Json(list) =
+        read(
+            paging,
+            |page| async move { invitations::list(call, by.clone(), status, &page).await },
+        )
+        .await?;
+    Ok(Json(list.map(|invitation| ManagedInvitation { invitation_id: invitation.id, invitation })))
+}
+
+/// Send an invitation again
+#[utoipa::path(post, path = "/{project}/v1/management/project/invitations/{invitation}/resend", tag = "Project management",
+    responses((status = 200, description = "The invitation and a new link", body = ManagedSentInvitation)))]
+async fn manage_resend_invitation(
+    call: Call,
+    space: SpaceRef,
+    id: Item,
+) -> Result<Json<ManagedSentInvitation>> {
+    invitations::api::resend_invitation(call, space, id).await.map(|Json(sent)| Json(sent.into()))
+}
+
+/// Revoke an invitation
+#[utoipa::path(delete, path = "/{project}/v1/management/project/invitations/{invitation}", tag = "Project management",
+    responses((status = 204, description = "Revoked")))]
+pub async fn manage_revoke_invitation(call: Call, space: SpaceRef, id: Item) -> Result<NoContent> {
+    invitations::api::revoke_invitation(call, space, id).await
+}
+
+/// List delegations
+#[utoipa::path(get, path = "/{project}/v1/management/project/delegations", tag = "Project management",
+    params(Paging), responses((status = 200, description = "All, unless paged", body = List<Delegation>)))]
+pub async fn manage_list_delegations(
+    call: Call,
+    space: SpaceRef,
+    WholeListing(query): WholeListing<NoFilter>,
+) -> Result<Json<List<Delegation>>> {
+    let (call, by) = (&call, &call.may(&space).await?);
+    read(query?.1, |page| async move { delegations::list(call, by.clone(), &page).await }).await
+}
+
+/// Delegate the right to approve
+#[utoipa::path(post, path = "/{project}/v1/management/project/delegations", tag = "Project management",
+    request_body = NewDelegation, responses((status = 201, description = "The delegation", body = Delegation)))]
+pub async fn manage_create_delegation(
+    space: SpaceRef,
+    sent: Sent<NewDelegation>,
+) -> Result<Created<Delegation>> {
+    delegations::api::create_delegation(space, sent).await
+}
+
+/// End a delegation
+#[utoipa::path(delete, path = "/{project}/v1/management/project/delegations/{delegation}",
+    tag = "Project management", responses((status = 204, description = "Ended")))]
+pub async fn manage_revoke_delegation(call: Call, space: SpaceRef, id: Item) -> Result<NoContent> {
+    delegations::api::revoke_delegation(call, space, id).await
+}
+
+pub(crate) fn require_add_or_invite(by: &Granted<Sight>) -> Result<()> {
+    if by.holds(Builtin::MembersAdd) { Ok(()) } else { by.require(Builtin::MembersInvite) }
+}

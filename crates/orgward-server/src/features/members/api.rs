@@ -1,0 +1,110 @@
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::{Added, Member, MemberFilter};
+use crate::access::{Call, SpaceRef};
+use crate::features::members::{NewMember, Transfer};
+use crate::http::{Created, Item, Json, Listing, NoContent, Query, Routes, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(list_members, add_member))
+        .with(routes!(get_member, update_member, remove_member))
+        .with(routes!(transfer_space))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct MemberPatch {
+    role: String,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct Removal {
+    /// Also revoke the keys that they made in the space and its projects. Needs `keys:manage`.
+    #[serde(default)]
+    revoke_keys: bool,
+}
+
+/// List and search members
+///
+/// Needs `members:read`.
+#[utoipa::path(get, path = "/v1/{space}/members", tag = "Members", params(MemberFilter, Paging),
+    responses((status = 200, description = "In the order of joining", body = List<Member>)))]
+async fn list_members(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<MemberFilter>,
+) -> Result<Json<List<Member>>> {
+    let (by, (filter, paging)) = (call.may(&space).await?, query?);
+    super::list(&call, by, filter, &paging).await.map(Json)
+}
+
+/// Add a member
+///
+/// Needs `members:add`. An email address that can't be added at once is invited, which needs
+/// `members:invite`; the answer's `object` says which happened.
+#[utoipa::path(post, path = "/v1/{space}/members", tag = "Members", request_body = NewMember,
+    responses((status = 201, description = "The member, or an invitation", body = Added)))]
+async fn add_member(space: SpaceRef, Sent(call, new): Sent<NewMember>) -> Result<Created<Added>> {
+    super::add(&call, &space, new).await.map(Created)
+}
+
+/// Get a member
+///
+/// Needs `members:read`.
+#[utoipa::path(get, path = "/v1/{space}/members/{user}", tag = "Members",
+    responses((status = 200, description = "The member", body = Member)))]
+async fn get_member(call: Call, space: SpaceRef, Item(user): Item) -> Result<Json<Member>> {
+    super::get(&call, call.may(&space).await?, &user).await.map(Json)
+}
+
+/// Change a member's role
+///
+/// Needs `members:update`, and both roles within the caller's reach.
+#[utoipa::path(patch, path = "/v1/{space}/members/{user}", tag = "Members", request_body = MemberPatch,
+    responses((status = 200, description = "The member", body = Member)))]
+pub async fn update_member(
+    space: SpaceRef,
+    Item(user): Item,
+    Sent(call, patch): Sent<MemberPatch>,
+) -> Result<Json<Member>> {
+    super::change_role(&call, &space, &user, patch.map(|patch| patch.role)).await.map(Json)
+}
+
+/// Remove a member, or leave
+///
+/// Removing another needs `members:remove`. Leaving an organization ends every role in its projects.
+#[utoipa::path(delete, path = "/v1/{space}/members/{user}", tag = "Members", params(Removal),
+    responses((status = 204, description = "Removed")))]
+pub async fn remove_member(
+    call: Call,
+    space: SpaceRef,
+    Item(user): Item,
+    Query(removal): Query<Removal>,
+) -> Result<NoContent> {
+    let revoke_keys = removal.map(|removal| removal.revoke_keys);
+    if call.is_user(&user) {
+        super::leave(&call, &space, revoke_keys).await?;
+    } else {
+        super::remove(&call, &space, &user, revoke_keys).await?;
+    }
+    Ok(NoContent)
+}
+
+/// Hand over ownership
+///
+/// Needs `space:transfer`. The old owner moves to the next role down, in the same step.
+#[utoipa::path(post, path = "/v1/{space}/transfer", tag = "Members", request_body = Transfer,
+    responses((status = 200, description = "The new owner", body = Member)))]
+async fn transfer_space(
+    space: SpaceRef,
+    Sent(call, transfer): Sent<Transfer>,
+) -> Result<Json<Member>> {
+    super::transfer(&call, &space, transfer).await.map(Json)
+}

@@ -1,0 +1,202 @@
+use orgward_platform::error::Result;
+use orgward_platform::fields::Name;
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::Group;
+use super::project_roles::{self, GroupRole};
+use crate::access::{Call, SpaceRef};
+use crate::features::members::Member;
+use crate::features::members::groups::project_roles::NewGroupRole;
+use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(list_groups, create_group))
+        .with(routes!(get_group, rename_group, delete_group))
+        .with(routes!(list_group_members, add_group_member))
+        .with(routes!(remove_group_member))
+        .with(routes!(list_group_projects))
+        .with(routes!(list_project_groups, add_project_group))
+        .with(routes!(update_project_group, remove_project_group))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct GroupFilter {
+    /// Part of a name, in any case.
+    q: Option<String>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct GroupFields {
+    name: Name,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewGroupMember {
+    /// A member of the organization, by UUID, external id or email.
+    user: String,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct GroupRolePatch {
+    role: String,
+}
+
+/// List groups
+///
+/// Needs `members:read` or `groups:manage`, as all reading of groups does.
+#[utoipa::path(get, path = "/v1/orgs/{org}/groups", tag = "Groups", params(GroupFilter, Paging),
+    responses((status = 200, description = "Oldest first", body = List<Group>)))]
+async fn list_groups(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<GroupFilter>,
+) -> Result<Json<List<Group>>> {
+    let (by, (filter, paging)) = (call.may(&space).await?, query?);
+    super::list(&call, by, filter.q.as_deref(), &paging).await.map(Json)
+}
+
+/// Create a group
+///
+/// Needs `groups:manage`.
+#[utoipa::path(post, path = "/v1/orgs/{org}/groups", tag = "Groups", request_body = GroupFields,
+    responses((status = 201, description = "The group", body = Group)))]
+async fn create_group(
+    space: SpaceRef,
+    Sent(call, new): Sent<GroupFields>,
+) -> Result<Created<Group>> {
+    super::create(&call, &space, new.map(|new| new.name)).await.map(Created)
+}
+
+/// Get a group
+#[utoipa::path(get, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups",
+    responses((status = 200, description = "The group", body = Group)))]
+async fn get_group(call: Call, space: SpaceRef, Item(id): Item) -> Result<Json<Group>> {
+    super::get(&call, call.may(&space).await?, &id).await.map(Json)
+}
+
+/// Rename a group
+///
+/// Needs `groups:manage`.
+#[utoipa::path(patch, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups", request_body = GroupFields,
+    responses((status = 200, description = "The group", body = Group)))]
+async fn rename_group(
+    space: SpaceRef,
+    Item(id): Item,
+    Sent(call, patch): Sent<GroupFields>,
+) -> Result<Json<Group>> {
+    super::rename(&call, &space, &id, patch.map(|patch| patch.name)).await.map(Json)
+}
+
+/// Delete a group
+///
+/// Needs `groups:manage`, and each of its roles within the caller's reach.
+#[utoipa::path(delete, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups",
+    responses((status = 204, description = "Deleted")))]
+async fn delete_group(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
+    super::delete(&call, &space, &id).await?;
+    Ok(NoContent)
+}
+
+/// List a group's members
+#[utoipa::path(get, path = "/v1/orgs/{org}/groups/{group}/members", tag = "Groups", params(Paging),
+    responses((status = 200, description = "With their roles in the organization", body = List<Member>)))]
+async fn list_group_members(
+    call: Call,
+    space: SpaceRef,
+    Item(id): Item,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<Member>>> {
+    super::list_members(&call, call.may(&space).await?, &id, &query?.1).await.map(Json)
+}
+
+/// Add a member to a group
+///
+/// Needs `groups:manage`, and the right to give each of the group's roles in its project.
+#[utoipa::path(post, path = "/v1/orgs/{org}/groups/{group}/members", tag = "Groups", request_body = NewGroupMember,
+    responses((status = 201, description = "The member", body = Member)))]
+async fn add_group_member(
+    space: SpaceRef,
+    Item(id): Item,
+    Sent(call, new): Sent<NewGroupMember>,
+) -> Result<Created<Member>> {
+    super::add_member(&call, &space, &id, new.map(|new| new.user)).await.map(Created)
+}
+
+/// Take a member out of a group
+///
+/// Needs `groups:manage`, and each of the group's roles within the caller's reach.
+#[utoipa::path(delete, path = "/v1/orgs/{org}/groups/{group}/members/{user}", tag = "Groups",
+    responses((status = 204, description = "Removed")))]
+async fn remove_group_member(
+    call: Call,
+    space: SpaceRef,
+    Item(id): Item,
+    Item(user): Item<1>,
+) -> Result<NoContent> {
+    super::remove_member(&call, &space, &id, &user).await?;
+    Ok(NoContent)
+}
+
+/// List a group's roles in projects
+#[utoipa::path(get, path = "/v1/orgs/{org}/groups/{group}/projects", tag = "Groups", params(Paging),
+    responses((status = 200, description = "Oldest project first", body = List<GroupRole>)))]
+async fn list_group_projects(
+    call: Call,
+    space: SpaceRef,
+    Item(id): Item,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<GroupRole>>> {
+    project_roles::of_group(&call, call.may(&space).await?, &id, &query?.1).await.map(Json)
+}
+
+/// List the groups that have a role in a project
+#[utoipa::path(get, path = "/v1/projects/{project}/groups", tag = "Groups", params(Paging),
+    responses((status = 200, description = "Oldest group first", body = List<GroupRole>)))]
+async fn list_project_groups(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<GroupRole>>> {
+    project_roles::in_project(&call, call.may(&space).await?, &query?.1).await.map(Json)
+}
+
+/// Give a group a role in a project
+///
+/// Needs `groups:manage` in the project, or all of `members:add`, `members:update` and
+/// `members:remove`; and the role within the caller's reach. So do changing and removing it.
+#[utoipa::path(post, path = "/v1/projects/{project}/groups", tag = "Groups", request_body = NewGroupRole,
+    responses((status = 201, description = "The group's role", body = GroupRole)))]
+async fn add_project_group(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewGroupRole>,
+) -> Result<Created<GroupRole>> {
+    project_roles::give(&call, &space, new).await.map(Created)
+}
+
+/// Change a group's role in a project
+#[utoipa::path(patch, path = "/v1/projects/{project}/groups/{group}", tag = "Groups", request_body = GroupRolePatch,
+    responses((status = 200, description = "The group's role", body = GroupRole)))]
+async fn update_project_group(
+    space: SpaceRef,
+    Item(id): Item,
+    Sent(call, patch): Sent<GroupRolePatch>,
+) -> Result<Json<GroupRole>> {
+    project_roles::change(&call, &space, &id, patch.map(|patch| patch.role)).await.map(Json)
+}
+
+/// Take a group's role in a project away
+#[utoipa::path(delete, path = "/v1/projects/{project}/groups/{group}", tag = "Groups",
+    responses((status = 204, description = "Removed")))]
+async fn remove_project_group(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
+    project_roles::take(&call, &space, &id).await?;
+    Ok(NoContent)
+}

@@ -1,0 +1,290 @@
+//! Groups: named sets of an organization's members, which hold project roles and policies.
+
+pub(in crate::features) mod api;
+pub mod project_roles;
+mod store;
+
+use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, UserId, parse_uuid};
+use orgward_core::membership::{Change, Standing};
+use orgward_core::model::{Builtin, Level, Role};
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::Name;
+use orgward_platform::paging::{List, Paging};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+pub(crate) use self::store::{
+    GROUPS, get_all as find_all, holders, members_holding_roles_in, rename_role, roles_among,
+};
+use crate::access::facts::{SpaceFacts, UserFacts};
+use crate::access::need::{GroupsManage, Sight};
+use crate::access::{Aim, Call, Changed, Granted, Roles, SpaceRef, Tx};
+use crate::features::delegations;
+use crate::features::members::{self, Member};
+
+const MAX_PER_TENANT: usize = 5000;
+
+/// Who keeps a group's name and members.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum GroupSource {
+    Manual,
+    Scim,
+}
+
+#[derive(Clone, PartialEq, Serialize, ToSchema)]
+pub struct Group {
+    #[schema(example = "group")]
+    object: &'static str,
+    pub id: Uuid,
+    pub org_id: SpaceId,
+    pub name: Name,
+    pub source: GroupSource,
+    /// The identity provider's id for it.
+    pub external_id: Option<String>,
+    pub member_count: i64,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+impl Group {
+    pub(crate) fn new(tx: &Tx, tenant: SpaceId, name: Name, source: GroupSource) -> Group {
+        Group {
+            object: "group",
+            id: tx.new_id(),
+            org_id: tenant,
+            name,
+            source,
+            external_id: None,
+            member_count: 0,
+            created_at: tx.now(),
+            updated_at: tx.now(),
+        }
+    }
+
+    pub(crate) fn event(&self, action: Action) -> Event {
+        Event::new(action, "group", self.id)
+            .within(self.org_id, self.org_id)
+            .with("name", json!(self.name))
+    }
+
+    fn event_on(&self, action: Action, user: UserId) -> Event {
+        Event::on_user(action, user)
+            .within(self.org_id, self.org_id)
+            .with("group_id", json!(self.id))
+            .with("name", json!(self.name))
+    }
+
+    fn if_manual(self) -> Result<Group> {
+        let detail =
+            "This group comes from the identity provider. Change its name and members there.";
+        if self.source == GroupSource::Manual {
+            Ok(self)
+        } else {
+            Err(Error::new(Code::ManagedByScim, detail))
+        }
+    }
+}
+
+/// Whoever may list members or manage groups may read them.
+pub fn require_reader(by: &Granted<Sight>) -> Result<()> {
+    if by.holds(Builtin::GroupsManage) { Ok(()) } else { by.require(Builtin::MembersRead) }
+}
+
+pub async fn list(
+    call: &Call,
+    by: Granted<Sight>,
+    search: Option<&str>,
+    paging: &Paging,
+) -> Result<List<Group>> {
+    require_reader(&by)?;
+    store::list(call.readers(), by.space().tenant(), search, paging).await
+}
+
+pub async fn get(call: &Call, by: Granted<Sight>, id: &str) -> Result<Group> {
+    require_reader(&by)?;
+    find(call.readers(), by.space().id, id).await
+}
+
+pub async fn list_members(
+    call: &Call,
+    by: Granted<Sight>,
+    id: &str,
+    paging: &Paging,
+) -> Result<List<Member>> {
+    store::members(call.readers(), get(call, by, id).await?.id, paging).await
+}
+
+pub async fn create(call: &Call, space: &SpaceRef, name: Result<Name>) -> Result<Group> {
+    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
+        let name = name?;
+        insert(tx, Group::new(tx, by.space().id, name, GroupSource::Manual)).await
+    };
+    call.change(space, Action::GroupCreated, Aim::Space, operation).await
+}
+
+pub async fn rename(call: &Call, space: &SpaceRef, id: &str, name: Result<Name>) -> Result<Group> {
+    let aim = Aim::item("group", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
+        let name = name?;
+        let old = find(tx, by.space().id, &id).await?.if_manual()?;
+        save(tx, &old, Group { name, ..old.clone() }).await
+    };
+    call.change(space, Action::GroupUpdated, aim, operation).await
+}
+
+pub async fn delete(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("group", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
+        let group = find(tx, by.space().id, &id).await?;
+        Keeper::new(tx, by.space(), by.standing()).dissolve(&group).await
+    };
+    call.change(space, Action::GroupDeleted, aim, operation).await
+}
+
+pub async fn add_member(
+    call: &Call,
+    space: &SpaceRef,
+    id: &str,
+    user: Result<String>,
+) -> Result<Member> {
+    let aim = Aim::item("group", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
+        let user = user?;
+        let group = find(tx, by.space().id, &id).await?.if_manual()?;
+        let member = member_named(tx, by.space().id, &user).await?;
+        let events =
+            Keeper::new(tx, by.space(), by.standing()).add(&group, &[member.user_id]).await?;
+        if events.is_empty() {
+            return Err(Error::new(Code::AlreadyMember, "`user`: is in this group already."));
+        }
+        Ok(Changed::nothing(member).and(events))
+    };
+    call.change(space, Action::GroupMemberAdded, aim, operation).await
+}
+
+pub async fn remove_member(call: &Call, space: &SpaceRef, id: &str, user: &str) -> Result<()> {
+    let aim = Aim::item("group", id);
+    let (id, user) = (id.to_owned(), user.to_owned());
+    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
+        let group = find(tx, by.space().id, &id).await?.if_manual()?;
+        let member = member_named(tx, by.space().id, &user).await?;
+        let events =
+            Keeper::new(tx, by.space(), by.standing()).remove(&group, &[member.user_id]).await?;
+        if events.is_empty() {
+            return Err(Error::not_found("member"));
+        }
+        Ok(Changed::nothing(()).and(events))
+    };
+    call.change(space, Action::GroupMemberRemoved, aim, operation).await
+}
+
+async fn member_named(tx: &Tx, tenant: SpaceId, name: &str) -> Result<Member> {
+    let user = UserFacts::id_named(tx, name).await?.unwrap_or(UserId(Uuid::nil()));
+    members::find_in(tx, tenant, user).await?.ok_or_else(|| Error::not_found("member"))
+}
+
+pub(crate) async fn find(conn: &Reader, tenant: SpaceId, id: &str) -> Result<Group> {
+    let found = store::get_all(conn, tenant, parse_uuid(id).as_slice()).await?.pop();
+    found.ok_or_else(|| Error::not_found("group"))
+}
+
+pub(crate) async fn insert(tx: &Tx, group: Group) -> Result<Changed<Group>> {
+    if store::count(tx, group.org_id).await? as usize >= MAX_PER_TENANT {
+        return Err(Error::limit_reached("groups", MAX_PER_TENANT));
+    }
+    write(tx, &group).await?;
+    let event = group.event(Action::GroupCreated).change(Value::Null, audited(&group));
+    Ok(Changed::new(group, event))
+}
+
+pub(crate) async fn save(tx: &Tx, old: &Group, group: Group) -> Result<Changed<Group>> {
+    if group == *old {
+        return Ok(Changed::nothing(group));
+    }
+    let group = Group { updated_at: tx.now(), ..group };
+    write(tx, &group).await?;
+    let event = group.event(Action::GroupUpdated).difference(&audited(old), &audited(&group));
+    Ok(Changed::new(group, event))
+}
+
+async fn write(tx: &Tx, group: &Group) -> Result<()> {
+    if store::is_name_of_another(tx, group).await? {
+        return Err(Error::new(Code::AlreadyExists, "`name`: belongs to another group."));
+    }
+    store::save(tx, group).await
+}
+
+fn audited(group: &Group) -> Value {
+    json!({"name": group.name, "source": group.source, "external_id": group.external_id})
+}
+
+/// Changes who is in a group. That hands out or takes away each of its roles, and is judged so.
+pub(crate) struct Keeper<'a> {
+    tx: &'a Tx,
+    tenant: &'a SpaceFacts,
+    by: &'a Standing,
+}
+
+impl<'a> Keeper<'a> {
+    pub(crate) fn new(tx: &'a Tx, tenant: &'a SpaceFacts, by: &'a Standing) -> Keeper<'a> {
+        Keeper { tx, tenant, by }
+    }
+
+    /// Has an event for each who was not in it.
+    pub async fn add(&self, group: &Group, users: &[UserId]) -> Result<Vec<Event>> {
+        let mut events = Vec::new();
+        if !users.is_empty() {
+            self.allow(group, |role| Change::Share { role }).await?;
+        }
+        for user in users {
+            if store::add_member(self.tx, group, *user).await? {
+                events.push(group.event_on(Action::GroupMemberAdded, *user));
+            }
+        }
+        Ok(events)
+    }
+
+    /// Has an event for each who was in it.
+    pub async fn remove(&self, group: &Group, users: &[UserId]) -> Result<Vec<Event>> {
+        let mut events = Vec::new();
+        if !users.is_empty() {
+            self.allow(group, |role| Change::Withdraw { role }).await?;
+        }
+        for user in users {
+            if store::remove_member(self.tx, group.id, *user).await? {
+                events.push(group.event_on(Action::GroupMemberRemoved, *user));
+                events.extend(delegations::end_stranded(self.tx, group.org_id, Some(*user)).await?);
+            }
+        }
+        Ok(events)
+    }
+
+    pub(crate) async fn dissolve(&self, group: &Group) -> Result<Changed<()>> {
+        self.allow(group, |role| Change::Withdraw { role }).await?;
+        store::delete(self.tx, group.id).await?;
+        let event = group.event(Action::GroupDeleted).change(audited(group), Value::Null);
+        let deleted = Changed::new((), event.with("members", json!(group.member_count)));
+        Ok(deleted.and(delegations::end_stranded(self.tx, group.org_id, None).await?))
+    }
+
+    async fn allow(&self, group: &Group, change: for<'r> fn(&'r Role) -> Change<'r>) -> Result<()> {
+        let Keeper { tx, tenant, by } = *self;
+        let roles = Roles::of(tx, tx.model(), tenant.id).await?;
+        for (project, name) in store::roles_of(tx, group.id).await? {
+            let Some(role) = roles.named(Level::Project, &name) else { continue };
+            let standing = tx.facts().standing_below(by, Some(project)).await?;
+            members::allow_at(tx.model(), tenant, Level::Project, &standing, change(role))?;
+        }
+        Ok(())
+    }
+}

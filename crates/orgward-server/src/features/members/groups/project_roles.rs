@@ -1,0 +1,164 @@
+//! The roles that groups hold in projects.
+
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_core::membership::Change;
+use orgward_core::model::Builtin;
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::paging::{List, Paging};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{Group, find, require_reader, store};
+use crate::access::need::Sight;
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
+use crate::features::delegations;
+use crate::features::members::Judge;
+
+/// A member's roles are all kept in memory together.
+const MAX_PER_GROUP: usize = 1000;
+
+#[derive(Serialize, ToSchema)]
+pub struct GroupRole {
+    #[schema(example = "group_role")]
+    pub(super) object: &'static str,
+    /// The group's.
+    pub id: Uuid,
+    pub name: String,
+    pub project_id: SpaceId,
+    pub role: String,
+    pub created_at: Timestamp,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewGroupRole {
+    /// Its id.
+    pub group: String,
+    pub role: String,
+}
+
+pub async fn in_project(
+    call: &Call,
+    by: Granted<Sight>,
+    paging: &Paging,
+) -> Result<List<GroupRole>> {
+    require_reader(&by)?;
+    store::roles_in(call.readers(), by.space().id, paging).await
+}
+
+pub async fn of_group(
+    call: &Call,
+    by: Granted<Sight>,
+    id: &str,
+    paging: &Paging,
+) -> Result<List<GroupRole>> {
+    store::projects_of(call.readers(), super::get(call, by, id).await?.id, paging).await
+}
+
+/// Giving a group a role is adding its members, so whoever can do that one by one may.
+pub fn require_manager(by: &Granted<Sight>) -> Result<()> {
+    let one_by_one = [Builtin::MembersAdd, Builtin::MembersUpdate, Builtin::MembersRemove];
+    if one_by_one.into_iter().all(|permission| by.holds(permission)) {
+        Ok(())
+    } else {
+        by.require(Builtin::GroupsManage)
+    }
+}
+
+pub async fn give(call: &Call, space: &SpaceRef, new: Result<NewGroupRole>) -> Result<GroupRole> {
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        let NewGroupRole { group: id, role } = require_manager(&by).and(new)?;
+        let (group, held) = held_by(tx, &by, &id).await?;
+        if held.is_some() {
+            return Err(Error::new(
+                Code::AlreadyMember,
+                "`group`: has a role here already. Change that one.",
+            ));
+        }
+        if store::roles_of(tx, group.id).await?.len() >= MAX_PER_GROUP {
+            return Err(Error::new(
+                Code::LimitReached,
+                format!("A group has roles in at most {MAX_PER_GROUP} projects."),
+            ));
+        }
+        set(tx, &by, &group, None, &role).await
+    };
+    call.change(space, Action::GroupRoleSet, Aim::Space, operation).await
+}
+
+pub async fn change(
+    call: &Call,
+    space: &SpaceRef,
+    id: &str,
+    role: Result<String>,
+) -> Result<GroupRole> {
+    let aim = Aim::item("group", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        let role = require_manager(&by).and(role)?;
+        let (group, held) = held_by(tx, &by, &id).await?;
+        set(tx, &by, &group, Some(held.ok_or_else(|| Error::not_found("group"))?), &role).await
+    };
+    call.change(space, Action::GroupRoleSet, aim, operation).await
+}
+
+pub async fn take(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("group", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        let (group, held) = held_by(tx, &by, &id).await?;
+        let held = held.ok_or_else(|| Error::not_found("group"))?;
+        withdraw(tx, &by, &held).await?;
+        store::set_role(tx, group.id, by.space().id, None).await?;
+        let removed = event(&group, &by, Action::GroupRoleRemoved)
+            .change(json!({"role": held.role}), json!(null));
+        Ok(Changed::new((), removed).and(delegations::end_stranded(tx, group.org_id, None).await?))
+    };
+    call.change(space, Action::GroupRoleRemoved, aim, operation).await
+}
+
+async fn held_by(tx: &Tx, by: &Granted<Sight>, id: &str) -> Result<(Group, Option<GroupRole>)> {
+    require_manager(by)?;
+    let group = find(tx, by.space().parent.ok_or_else(|| Error::not_found("group"))?, id).await?;
+    let held = store::role(tx, group.id, by.space().id).await?;
+    Ok((group, held))
+}
+
+async fn withdraw(tx: &Tx, by: &Granted<Sight>, held: &GroupRole) -> Result<()> {
+    let judge = Judge::new(tx, by.space())?;
+    let Some(role) = &judge.stored_role(&held.role).await? else { return Ok(()) };
+    judge.allow(by.standing(), Change::Withdraw { role }).await
+}
+
+async fn set(
+    tx: &Tx,
+    by: &Granted<Sight>,
+    group: &Group,
+    held: Option<GroupRole>,
+    role: &str,
+) -> Result<Changed<GroupRole>> {
+    let judge = Judge::new(tx, by.space())?;
+    let role = &judge.role_named(role).await?;
+    judge.allow(by.standing(), Change::Share { role }).await?;
+    let before = match held {
+        Some(held) if held.role == role.name => return Ok(Changed::nothing(held)),
+        Some(held) => withdraw(tx, by, &held).await.map(|()| json!({"role": held.role}))?,
+        None => json!(null),
+    };
+    store::set_role(tx, group.id, by.space().id, Some(&role.name)).await?;
+    let held =
+        store::role(tx, group.id, by.space().id).await?.ok_or_else(|| Error::not_found("group"))?;
+    Ok(Changed::new(
+        held,
+        event(group, by, Action::GroupRoleSet).change(before, json!({"role": role.name})),
+    ))
+}
+
+fn event(group: &Group, by: &Granted<Sight>, action: Action) -> Event {
+    group.event(action).within(group.org_id, by.space().id)
+}

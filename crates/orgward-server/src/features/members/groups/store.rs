@@ -1,0 +1,212 @@
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use orgward_core::decide::{self, GroupName};
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::model::Level;
+use orgward_platform::db::{Reader, Select, ToSql, from_row, params, stored_by_name};
+use orgward_platform::error::Result;
+use orgward_platform::fields::fold_case;
+use orgward_platform::paging::{List, Paging};
+use uuid::Uuid;
+
+use super::project_roles::GroupRole;
+use super::{Group, GroupSource};
+use crate::access::{Roles, Tx};
+use crate::features::members::{MEMBERS, Member};
+
+pub const GROUPS: &str = "SELECT g.id, g.tenant_id, g.name, g.source, g.external_id,
+        (SELECT COUNT(*) FROM group_members WHERE group_id = g.id) AS member_count, g.created_at, g.updated_at
+    FROM member_groups g";
+const ROLES: &str = "SELECT g.id, g.name, r.space_id, r.role, r.created_at
+    FROM group_roles r JOIN member_groups g ON g.id = r.group_id";
+
+stored_by_name!(GroupSource);
+from_row!(Group, |row| {
+    object: "group",
+    org_id: row.get("tenant_id")?,
+    id, name, source, external_id, member_count, created_at, updated_at,
+});
+from_row!(GroupRole, |row| {
+    object: "group_role",
+    id, name,
+    project_id: row.get("space_id")?,
+    role, created_at,
+});
+
+fn of_tenant(tenant: SpaceId) -> Select {
+    Select::new(GROUPS, params![]).filter("g.tenant_id = ?", params![tenant])
+}
+
+pub async fn list(
+    conn: &Reader,
+    tenant: SpaceId,
+    search: Option<&str>,
+    paging: &Paging,
+) -> Result<List<Group>> {
+    of_tenant(tenant)
+        .containing("g.folded_name", search)
+        .page(conn, "g.id", paging, |group: &Group| group.id)
+        .await
+}
+
+pub async fn get_all(conn: &Reader, tenant: SpaceId, ids: &[Uuid]) -> Result<Vec<Group>> {
+    let among = format!("g.id IN ({})", Select::placeholders(ids.len()));
+    of_tenant(tenant)
+        .filter(&among, ids.iter().map(ToSql::to_sql).collect())
+        .fetch(conn, "g.id", u32::MAX)
+        .await
+}
+
+pub async fn count(conn: &Reader, tenant: SpaceId) -> Result<u32> {
+    conn.one("SELECT COUNT(*) FROM member_groups WHERE tenant_id = $1", params![tenant]).await
+}
+
+pub async fn is_name_of_another(conn: &Reader, group: &Group) -> Result<bool> {
+    let select = "SELECT 1 FROM member_groups WHERE tenant_id = $1 AND source = $2 AND folded_name = $3 AND id <> $4";
+    conn.exists(select, params![group.org_id, group.source, fold_case(&group.name), group.id]).await
+}
+
+pub async fn save(tx: &Tx, group: &Group) -> Result<()> {
+    let Group { id, org_id, name, source, external_id, updated_at, .. } = group;
+    let upsert = "INSERT INTO member_groups (id, tenant_id, name, folded_name, source, external_id, created_at, updated_at)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $7)
+        ON CONFLICT (id) DO UPDATE SET name = $3, folded_name = $4, external_id = $6, updated_at = $7";
+    tx.execute_invalidating(
+        upsert,
+        params![id, org_id, name, fold_case(name), source, external_id, updated_at],
+        member_ids(tx, *id).await?,
+    )
+    .await
+    .map(drop)
+}
+
+pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
+    tx.execute_invalidating(
+        "DELETE FROM member_groups WHERE id = $1",
+        params![id],
+        member_ids(tx, id).await?,
+    )
+    .await
+    .map(drop)
+}
+
+/// A user's cache entry holds their groups' names and roles, so a change to a group affects these.
+async fn member_ids(conn: &Reader, group: Uuid) -> Result<Vec<UserId>> {
+    conn.all("SELECT user_id FROM group_members WHERE group_id = $1", params![group]).await
+}
+
+/// The users who hold a role in a project through a group.
+pub async fn members_holding_roles_in(conn: &Reader, project: SpaceId) -> Result<Vec<UserId>> {
+    let select = "SELECT DISTINCT m.user_id FROM group_roles r
+                  JOIN group_members m ON m.group_id = r.group_id WHERE r.space_id = $1";
+    conn.all(select, params![project]).await
+}
+
+pub async fn members(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List<Member>> {
+    let select = format!(
+        "{MEMBERS} JOIN group_members g ON g.user_id = m.user_id AND g.tenant_id = m.space_id"
+    );
+    let select = Select::new(&select, params![]).filter("g.group_id = ?", params![group]);
+    select.page(conn, "g.user_id", paging, |member: &Member| member.user_id.0).await
+}
+
+/// False if they are in it already.
+pub async fn add_member(tx: &Tx, group: &Group, user: UserId) -> Result<bool> {
+    let insert = "INSERT INTO group_members (group_id, user_id, tenant_id) VALUES ($1, $2, $3)
+        ON CONFLICT (group_id, user_id) DO NOTHING RETURNING user_id";
+    Ok(tx.execute_invalidating_returned(insert, params![group.id, user, group.org_id]).await? > 0)
+}
+
+pub async fn remove_member(tx: &Tx, group: Uuid, user: UserId) -> Result<bool> {
+    let delete = "DELETE FROM group_members WHERE group_id = $1 AND user_id = $2 RETURNING user_id";
+    Ok(tx.execute_invalidating_returned(delete, params![group, user]).await? > 0)
+}
+
+pub async fn role(conn: &Reader, group: Uuid, project: SpaceId) -> Result<Option<GroupRole>> {
+    conn.first(
+        &format!("{ROLES} WHERE r.group_id = $1 AND r.space_id = $2"),
+        params![group, project],
+    )
+    .await
+}
+
+pub async fn roles_of(conn: &Reader, group: Uuid) -> Result<Vec<(SpaceId, String)>> {
+    conn.all_with(
+        "SELECT space_id, role FROM group_roles WHERE group_id = $1 ORDER BY space_id",
+        params![group],
+        |row| Ok((row.get("space_id")?, row.get("role")?)),
+    )
+    .await
+}
+
+pub async fn roles_in(conn: &Reader, project: SpaceId, paging: &Paging) -> Result<List<GroupRole>> {
+    let select = Select::new(ROLES, params![]).filter("r.space_id = ?", params![project]);
+    select.page(conn, "r.group_id", paging, |held: &GroupRole| held.id).await
+}
+
+pub async fn projects_of(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List<GroupRole>> {
+    let select = Select::new(ROLES, params![]).filter("r.group_id = ?", params![group]);
+    select.page(conn, "r.space_id", paging, |held: &GroupRole| held.project_id.0).await
+}
+
+pub async fn set_role(tx: &Tx, group: Uuid, project: SpaceId, role: Option<&str>) -> Result<()> {
+    let upsert =
+        "INSERT INTO group_roles (group_id, space_id, role, created_at) VALUES ($1, $2, $3, $4)
+        ON CONFLICT (group_id, space_id) DO UPDATE SET role = $3";
+    let delete = "DELETE FROM group_roles WHERE group_id = $1 AND space_id = $2";
+    let (sql, values) = match role {
+        Some(role) => (upsert, params![group, project, role, tx.now()]),
+        None => (delete, params![group, project]),
+    };
+    tx.execute_invalidating(sql, values, member_ids(tx, group).await?).await.map(drop)
+}
+
+pub async fn rename_role(tx: &Tx, project: SpaceId, from: &str, to: &str) -> Result<()> {
+    tx.execute_invalidating(
+        "UPDATE group_roles SET role = $3 WHERE space_id = $1 AND role = $2",
+        params![project, from, to],
+        members_holding_roles_in(tx, project).await?,
+    )
+    .await
+    .map(drop)
+}
+
+pub async fn holders(
+    conn: &Reader,
+    project: SpaceId,
+    role: &str,
+    most: u32,
+) -> Result<Vec<UserId>> {
+    let select =
+        "SELECT m.user_id FROM group_roles r JOIN group_members m ON m.group_id = r.group_id
+        WHERE r.space_id = $1 AND r.role = $2 LIMIT $3";
+    conn.all(select, params![project, role, most]).await
+}
+
+/// What each of these users holds in a project through groups.
+pub async fn roles_among(
+    conn: &Reader,
+    roles: &Roles,
+    project: SpaceId,
+    users: &[UserId],
+) -> Result<HashMap<UserId, Vec<decide::GroupRole>>> {
+    let select = "SELECT m.user_id, g.id, g.name, r.role FROM group_roles r
+        JOIN member_groups g ON g.id = r.group_id JOIN group_members m ON m.group_id = g.id";
+    let among = format!("m.user_id IN ({})", Select::placeholders(users.len()));
+    let select = Select::new(select, params![])
+        .filter("r.space_id = ?", params![project])
+        .filter(&among, users.iter().map(ToSql::to_sql).collect());
+    let mut held = HashMap::<_, Vec<_>>::new();
+    let rows = select.fetch_with(conn, "g.id", u32::MAX, |row| {
+        let group = GroupName { id: row.get("id")?, name: row.get("name")? };
+        Ok((row.get("user_id")?, group, row.get::<String>("role")?))
+    });
+    for (user, group, role) in rows.await? {
+        let role = roles.named(Level::Project, &role).cloned();
+        held.entry(user)
+            .or_default()
+            .extend(role.map(|role| decide::GroupRole { group: Arc::new(group), role }));
+    }
+    Ok(held)
+}

@@ -1,0 +1,286 @@
+//! From an invitation to a membership.
+
+use std::collections::BTreeSet;
+
+use orgward_core::action::Action;
+use orgward_core::ids::{InvitationId, SpaceId, UserId, parse_uuid};
+use orgward_core::membership::{Change, Standing};
+use orgward_core::model::{Level, Role};
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::Email;
+use orgward_platform::mail::outbox;
+use orgward_platform::secret::Secret;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+
+use super::{Invitation, store};
+use crate::access::facts::SpaceFacts;
+use crate::access::need::MembersInvite;
+use crate::access::{Changed, Roles, Tx, Visit};
+use crate::features::members::judge::Judge;
+use crate::features::members::{self, Member};
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct InvitationToken {
+    pub token: Secret,
+    /// When accepting, where a user has one tenant only: delete the caller's, if it was never used.
+    #[serde(default)]
+    pub replace_unused_tenant: bool,
+}
+
+/// What the holder of a token is shown before they decide.
+#[derive(Serialize, ToSchema)]
+pub struct InvitationPreview {
+    #[schema(example = "invitation_preview")]
+    object: &'static str,
+    pub id: InvitationId,
+    pub space_id: SpaceId,
+    pub email: Email,
+    pub role: String,
+    pub level: Level,
+    pub space_name: String,
+    pub inviter_name: Option<String>,
+    pub inviter_email: Option<String>,
+    pub expires_at: Timestamp,
+}
+
+impl InvitationPreview {
+    pub fn inviter(&self) -> Option<&str> {
+        self.inviter_name.as_deref().or(self.inviter_email.as_deref())
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Accepted {
+    #[serde(flatten)]
+    pub member: Member,
+    pub level: Level,
+    pub space_id: SpaceId,
+}
+
+/// A pending invitation, as one of its tokens shows it.
+pub struct Ticket {
+    pub invitation: Invitation,
+    pub proves_mailbox: bool,
+}
+
+impl Ticket {
+    pub fn check_is_for(&self, email: &Email) -> Result<()> {
+        let detail = "This invitation is for another address. Sign in or sign up with that one.";
+        if self.invitation.email == *email {
+            Ok(())
+        } else {
+            Err(Error::new(Code::WrongAccount, detail))
+        }
+    }
+}
+
+/// The invitation of a token, or why the token doesn't work.
+pub(crate) async fn ticket(conn: &Reader, token: &Secret, now: Timestamp) -> Result<Ticket> {
+    let unknown = || {
+        Error::new(
+            Code::NotFound,
+            "No invitation has this token. Copy the whole link, or ask for a new one.",
+        )
+    };
+    let store::Token { invitation_id: id, proves_mailbox, replaced } =
+        store::token(conn, token.hash()).await?.ok_or_else(unknown)?;
+    let invitation = store::get(conn, id, now).await?.ok_or_else(unknown)?.if_pending()?;
+    if replaced {
+        return Err(Error::new(
+            Code::TokenRevoked,
+            "This invitation was sent again. Use the newest link.",
+        ));
+    }
+    Ok(Ticket { invitation, proves_mailbox })
+}
+
+pub async fn preview(visit: &Visit, token: &Secret) -> Result<InvitationPreview> {
+    let conn = visit.app().db.readers();
+    described(conn, ticket(conn, token, visit.app().now()).await?.invitation).await
+}
+
+/// The oldest pending invitations to an address that is known to be the caller's.
+pub(crate) async fn waiting_for(
+    conn: &Reader,
+    email: &Email,
+    now: Timestamp,
+) -> Result<Vec<InvitationPreview>> {
+    let mut previews = Vec::new();
+    for invitation in store::oldest_pending_for(conn, email, now).await? {
+        previews.push(described(conn, invitation).await?);
+    }
+    Ok(previews)
+}
+
+async fn described(conn: &Reader, invitation: Invitation) -> Result<InvitationPreview> {
+    let store::Names { level, space, inviter_email, inviter_name } =
+        store::names(conn, &invitation).await?;
+    let Invitation { id, space_id, email, role, expires_at, .. } = invitation;
+    Ok(InvitationPreview {
+        object: "invitation_preview",
+        id,
+        space_id,
+        email,
+        role,
+        level,
+        space_name: space,
+        inviter_name,
+        inviter_email,
+        expires_at,
+    })
+}
+
+/// From the system's chain, locks the tenant of an invitation to an address that is known to be the
+/// caller's, and one more.
+pub(crate) async fn lock_own(
+    tx: &Tx,
+    id: &str,
+    email: &Email,
+    also: Option<SpaceId>,
+) -> Result<Invitation> {
+    let find = async || {
+        let found =
+            store::get(tx, InvitationId(parse_uuid(id).unwrap_or_default()), tx.now()).await?;
+        found
+            .filter(|found| found.email == *email)
+            .ok_or_else(|| Error::not_found("invitation"))?
+            .if_pending()
+    };
+    tx.enter(also.into_iter().chain([find().await?.tenant])).await?;
+    find().await
+}
+
+/// From the system's chain, locks the tenant of a token that is for this address, and one more.
+pub(crate) async fn lock(
+    tx: &Tx,
+    token: &Secret,
+    email: &Email,
+    also: Option<SpaceId>,
+) -> Result<(Ticket, Waiting)> {
+    let seen = ticket(tx, token, tx.now()).await?;
+    seen.check_is_for(email)?;
+    let waiting =
+        Waiting::lock(tx, email, also.into_iter().chain([seen.invitation.tenant])).await?;
+    Ok((ticket(tx, token, tx.now()).await?, waiting))
+}
+
+/// Judges an invitation again as if it were sent now, and makes the member. Its tenant is locked.
+pub(crate) async fn accept(
+    tx: &Tx,
+    invitation: Invitation,
+    user: UserId,
+) -> Result<Changed<Accepted>> {
+    let facts = tx.facts_in(invitation.tenant);
+    let place = facts.place(invitation.space_id).await?.ok_or_else(|| Error::not_found("space"))?;
+    let roles = Roles::of(tx, tx.model(), invitation.tenant).await?;
+    let role = roles.named(place.level, &invitation.role).ok_or_else(|| {
+        Error::new(
+            Code::TokenRevoked,
+            "The role of this invitation no longer exists. A new one is needed.",
+        )
+    })?;
+    let lapsed = || {
+        Error::new(
+            Code::RoleOutOfReach,
+            "Whoever sent this invitation can no longer grant its role. Ask another member to resend it.",
+        )
+    };
+    let inviter = facts
+        .still_may::<MembersInvite>(invitation.invited_by, place.clone(), tx.now())
+        .await?
+        .ok_or_else(lapsed)?;
+    let mut events = enter(tx, inviter.standing(), &place, user, role).await.map_err(|error| {
+        match error.code {
+            Code::RoleOutOfReach => lapsed(),
+            Code::OneTenant => one_tenant(tx),
+            _ => error,
+        }
+    })?;
+    store::accept(tx, invitation.id, user).await?;
+    outbox::cancel(tx, invitation.id.0).await?;
+    let joined = events.pop().map(|event| {
+        let event = Event { action: Action::MembershipAccepted, ..event };
+        event
+            .with("invitation_id", json!(invitation.id))
+            .with("invited_by", json!(invitation.invited_by))
+    });
+    let member = members::find(tx, &place, user).await?;
+    Ok(Changed::nothing(Accepted { member, level: place.level, space_id: place.id })
+        .and(events)
+        .and(joined))
+}
+
+/// The last event is the one about this space.
+async fn enter(
+    tx: &Tx,
+    by: &Standing,
+    space: &SpaceFacts,
+    user: UserId,
+    role: &Role,
+) -> Result<Vec<Event>> {
+    let judge = Judge::new(tx, space)?;
+    match members::store::get(tx, space.id, user).await? {
+        // Joining a project first has put them into the organization, below the role that they were offered.
+        Some(member) if space.level == Level::Org && member.role == judge.lowest_role().name => {
+            judge.allow(by, Change::SetRole { user, from: judge.lowest_role(), to: role }).await?;
+            Ok(members::set_role(tx, space, member, role).await?.1)
+        }
+        _ => members::join(tx, by, space, user, role).await,
+    }
+}
+
+pub(crate) fn one_tenant(tx: &Tx) -> Error {
+    let tenant = tx.model().levels()[0].label.to_lowercase();
+    Error::new(
+        Code::OneTenant,
+        format!(
+            "You can belong to only one {tenant}. Leave your present one, or delete or transfer it if you \
+         own it, and then accept this invitation again."
+        ),
+    )
+}
+
+/// The tenants whose invitations an address takes up by being verified, locked.
+pub struct Waiting {
+    pub email: Email,
+    tenants: BTreeSet<SpaceId>,
+}
+
+impl Waiting {
+    /// Locks them, with these others, from the system's chain and before the user is written to.
+    pub(crate) async fn lock(
+        tx: &Tx,
+        email: &Email,
+        also: impl IntoIterator<Item = SpaceId>,
+    ) -> Result<Waiting> {
+        let mut tenants = BTreeSet::new();
+        if tx.model().invitations.join_on_signup {
+            tenants.extend(
+                store::pending_for(tx, email).await?.iter().map(|invitation| invitation.tenant),
+            );
+        }
+        tx.enter(tenants.iter().copied().chain(also)).await?;
+        Ok(Waiting { email: email.clone(), tenants })
+    }
+
+    /// An invitation that a rule refuses stays pending.
+    pub(crate) async fn join(self, tx: &Tx, user: UserId) -> Result<Vec<Event>> {
+        let mut events = Vec::new();
+        for invitation in store::pending_for(tx, &self.email).await? {
+            if self.tenants.contains(&invitation.tenant) {
+                match tx.savepoint(accept(tx, invitation, user)).await? {
+                    Ok(accepted) => _ = accepted.within(&mut events),
+                    Err(error) if error.code.status() >= 500 => return Err(error),
+                    Err(_) => {}
+                }
+            }
+        }
+        Ok(events)
+    }
+}

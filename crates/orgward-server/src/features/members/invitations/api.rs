@@ -1,0 +1,121 @@
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::acceptance::{self, InvitationPreview};
+use super::{Invitation, InvitationStatus, InvitationToken, SentInvitation};
+use crate::access::{Call, SpaceRef};
+use crate::features::members::invitations::NewInvitation;
+use crate::http::{Brought, Created, Item, Json, Listing, NoContent, Routes, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(list_invitations, create_invitation))
+        .with(routes!(get_invitation, revoke_invitation))
+        .with(routes!(resend_invitation))
+        .with(routes!(preview_invitation))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct InvitationFilter {
+    #[serde(default)]
+    #[param(inline)]
+    status: Wanted,
+}
+
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum Wanted {
+    #[default]
+    Pending,
+    Accepted,
+    Revoked,
+    Expired,
+    All,
+}
+
+impl InvitationFilter {
+    pub fn status(&self) -> Option<InvitationStatus> {
+        match self.status {
+            Wanted::Pending => Some(InvitationStatus::Pending),
+            Wanted::Accepted => Some(InvitationStatus::Accepted),
+            Wanted::Revoked => Some(InvitationStatus::Revoked),
+            Wanted::Expired => Some(InvitationStatus::Expired),
+            Wanted::All => None,
+        }
+    }
+}
+
+/// List invitations
+///
+/// Needs `members:invite`.
+#[utoipa::path(get, path = "/v1/{space}/invitations", tag = "Invitations", params(InvitationFilter, Paging),
+    responses((status = 200, description = "Oldest first", body = List<Invitation>)))]
+async fn list_invitations(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<InvitationFilter>,
+) -> Result<Json<List<Invitation>>> {
+    let (by, (filter, paging)) = (call.may(&space).await?, query?);
+    super::list(&call, by, filter.status(), &paging).await.map(Json)
+}
+
+/// Invite someone
+///
+/// Needs `members:invite`, and the role within the caller's reach.
+#[utoipa::path(post, path = "/v1/{space}/invitations", tag = "Invitations", request_body = NewInvitation,
+    responses((status = 201, description = "The invitation and a link to pass on", body = SentInvitation)))]
+async fn create_invitation(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewInvitation>,
+) -> Result<Created<SentInvitation>> {
+    super::create(&call, &space, new).await.map(Created)
+}
+
+/// Get an invitation
+///
+/// Needs `members:invite`.
+#[utoipa::path(get, path = "/v1/{space}/invitations/{invitation}", tag = "Invitations",
+    responses((status = 200, description = "The invitation", body = Invitation)))]
+async fn get_invitation(call: Call, space: SpaceRef, Item(id): Item) -> Result<Json<Invitation>> {
+    super::get(&call, call.may(&space).await?, &id).await.map(Json)
+}
+
+/// Send an invitation again
+///
+/// Needs what creating it would. The old links end, the expiry starts over, and the caller becomes
+/// its inviter.
+#[utoipa::path(post, path = "/v1/{space}/invitations/{invitation}/resend", tag = "Invitations",
+    responses((status = 200, description = "The invitation and a new link", body = SentInvitation)))]
+pub async fn resend_invitation(
+    call: Call,
+    space: SpaceRef,
+    Item(id): Item,
+) -> Result<Json<SentInvitation>> {
+    super::resend(&call, &space, &id).await.map(Json)
+}
+
+/// Revoke an invitation
+///
+/// Needs `members:invite`, and its role within the caller's reach.
+#[utoipa::path(delete, path = "/v1/{space}/invitations/{invitation}", tag = "Invitations",
+    responses((status = 204, description = "Revoked")))]
+pub async fn revoke_invitation(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
+    super::revoke(&call, &space, &id).await?;
+    Ok(NoContent)
+}
+
+/// See what a token invites to
+///
+/// It changes nothing. It is a POST so that the token stays out of addresses and their logs.
+#[utoipa::path(post, path = "/v1/invitations/preview", tag = "Invitations", security(()), request_body = InvitationToken,
+    responses((status = 200, description = "The invitation", body = InvitationPreview)))]
+async fn preview_invitation(
+    Brought(visit, body): Brought<InvitationToken>,
+) -> Result<Json<InvitationPreview>> {
+    acceptance::preview(&visit, &body.token).await.map(Json)
+}

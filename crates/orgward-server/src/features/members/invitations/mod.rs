@@ -1,0 +1,316 @@
+//! Invitations: memberships that wait for a yes.
+
+mod acceptance;
+pub mod api;
+pub mod page_limit;
+mod sending;
+mod store;
+
+use orgward_core::action::Action;
+use orgward_core::ids::{ChainId, InvitationId, SpaceId, UserId, parse_uuid};
+use orgward_core::membership::Change;
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::Email;
+pub use orgward_platform::mail::outbox::DeliveryStatus;
+use orgward_platform::mail::outbox::{self};
+use orgward_platform::paging::{List, Paging};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+pub use self::acceptance::{Accepted, InvitationPreview, InvitationToken, preview};
+pub(crate) use self::acceptance::{
+    Waiting, accept, lock, lock_own, one_tenant, ticket, waiting_for,
+};
+pub use self::sending::SentInvitation;
+pub(crate) use self::store::EXPIRING;
+pub(super) use self::store::rename_role;
+use super::judge::Judge;
+use crate::access::facts::SpaceFacts;
+use crate::access::need::MembersInvite;
+use crate::access::{Aim, Call, Changed, Granted, Roles, SpaceRef, Tx};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum InvitationStatus {
+    #[default]
+    Pending,
+    Accepted,
+    Revoked,
+    Expired,
+}
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Invitation {
+    #[schema(example = "invitation")]
+    object: &'static str,
+    pub id: InvitationId,
+    pub space_id: SpaceId,
+    #[serde(skip)]
+    pub tenant: SpaceId,
+    pub email: Email,
+    pub role: String,
+    pub status: InvitationStatus,
+    /// Who last sent it; for a key, its creator. `null` for the backend.
+    pub invited_by: Option<UserId>,
+    pub created_at: Timestamp,
+    pub expires_at: Timestamp,
+    pub accepted_at: Option<Timestamp>,
+    pub revoked_at: Option<Timestamp>,
+    /// How its latest mail fares. `null` if there is none.
+    pub delivery: Option<Delivery>,
+}
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Delivery {
+    pub status: DeliveryStatus,
+    /// Why the last attempt failed.
+    pub error: Option<String>,
+}
+
+impl Invitation {
+    fn event(&self, action: Action) -> Event {
+        let event = Event::new(action, "invitation", self.id).within(self.tenant, self.space_id);
+        Event { invitee: Some((self.id.0, self.email.to_string())), ..event }
+    }
+
+    fn audited(&self) -> serde_json::Value {
+        json!({"role": self.role, "invited_by": self.invited_by, "expires_at": self.expires_at})
+    }
+
+    fn if_pending(self) -> Result<Invitation> {
+        let (code, detail) = match self.status {
+            InvitationStatus::Pending => return Ok(self),
+            InvitationStatus::Accepted => {
+                (Code::TokenSpent, "This invitation has been accepted. Its member can sign in.")
+            }
+            InvitationStatus::Revoked => {
+                (Code::TokenRevoked, "This invitation was revoked. A new one is needed.")
+            }
+            InvitationStatus::Expired => {
+                (Code::TokenExpired, "This invitation has expired. A new one is needed.")
+            }
+        };
+        Err(Error::new(code, detail))
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewInvitation {
+    pub email: Email,
+    /// Without it, the lowest, unless that is the only one.
+    pub role: Option<String>,
+}
+
+/// With no status, all of them.
+pub async fn list(
+    call: &Call,
+    by: Granted<MembersInvite>,
+    status: Option<InvitationStatus>,
+    paging: &Paging,
+) -> Result<List<Invitation>> {
+    store::list(call.readers(), by.space().id, status, call.app().now(), paging).await
+}
+
+pub async fn get(call: &Call, by: Granted<MembersInvite>, id: &str) -> Result<Invitation> {
+    find(call.readers(), by.space(), id, call.app().now()).await
+}
+
+pub async fn create(
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewInvitation>,
+) -> Result<SentInvitation> {
+    let operation = async move |tx: &Tx, by| {
+        let NewInvitation { email, role } = new?;
+        create_in_tx(tx, by, email, role.as_deref()).await
+    };
+    call.change(space, Action::MembershipInvited, Aim::Space, operation).await
+}
+
+/// [`create`], as one step of a larger change.
+pub(crate) async fn create_in_tx(
+    tx: &Tx,
+    by: Granted<MembersInvite>,
+    email: Email,
+    role: Option<&str>,
+) -> Result<Changed<SentInvitation>> {
+    let space = by.space();
+    let judge = Judge::new(tx, space)?;
+    let role = judge.role_to_give(role).await?;
+    let invitee = store::user_of(tx, &email).await?.unwrap_or(UserId(Uuid::nil()));
+    if super::store::get(tx, space.id, invitee).await?.is_some() {
+        return Err(super::already_member());
+    }
+    judge.allow(by.standing(), Change::Add { user: invitee, to: &role }).await?;
+    if store::pending_for(tx, &email).await?.iter().any(|other| other.space_id == space.id) {
+        return Err(Error::new(
+            Code::AlreadyInvited,
+            "This address has a pending invitation. Resend or revoke that one.",
+        ));
+    }
+    super::seats::check_for_invitation(tx, space.tenant(), &email).await?;
+    let invitation = Invitation {
+        object: "invitation",
+        id: InvitationId(tx.new_id()),
+        space_id: space.id,
+        tenant: space.tenant(),
+        email,
+        role: role.name.clone(),
+        status: InvitationStatus::Pending,
+        invited_by: tx.calling_user().or(by.user()),
+        created_at: tx.now(),
+        expires_at: tx.now().plus(tx.model().invitations.expire_after),
+        accepted_at: None,
+        revoked_at: None,
+        delivery: None,
+    };
+    store::insert(tx, &invitation).await?;
+    let event =
+        invitation.event(Action::MembershipInvited).change(json!(null), invitation.audited());
+    Ok(Changed::new(sending::send(tx, invitation).await?, event))
+}
+
+/// Sends it with new tokens and a new expiry, and makes the caller its inviter.
+pub async fn resend(call: &Call, space: &SpaceRef, id: &str) -> Result<SentInvitation> {
+    let aim = Aim::item("invitation", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by| resend_in_tx(tx, by, &id).await;
+    call.change(space, Action::InvitationResent, aim, operation).await
+}
+
+/// [`resend`], as one step of a larger change.
+pub(crate) async fn resend_in_tx(
+    tx: &Tx,
+    by: Granted<MembersInvite>,
+    id: &str,
+) -> Result<Changed<SentInvitation>> {
+    let old = find(tx, by.space(), id, tx.now()).await?;
+    let judge = Judge::new(tx, by.space())?;
+    judge
+        .allow(
+            by.standing(),
+            Change::Add { user: UserId(Uuid::nil()), to: &*judge.role_named(&old.role).await? },
+        )
+        .await?;
+    let old = old.if_pending()?;
+    let invitation = Invitation {
+        invited_by: tx.calling_user().or(by.user()),
+        expires_at: tx.now().plus(tx.model().invitations.expire_after),
+        ..old.clone()
+    };
+    store::renew(tx, &invitation).await?;
+    outbox::cancel(tx, invitation.id.0).await?;
+    let event =
+        invitation.event(Action::InvitationResent).change(old.audited(), invitation.audited());
+    Ok(Changed::new(sending::send(tx, invitation).await?, event))
+}
+
+pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("invitation", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<MembersInvite>| {
+        let invitation = find(tx, by.space(), &id, tx.now()).await?;
+        // A role that no longer exists is in anyone's reach.
+        let roles = Roles::of(tx, tx.model(), by.space().tenant()).await?;
+        if let Some(role) = roles.named(by.space().level, &invitation.role) {
+            Judge::new(tx, by.space())?.allow(by.standing(), Change::Withdraw { role }).await?;
+        }
+        Ok(Changed::nothing(()).and(revoke_each(tx, [invitation.if_pending()?], None).await?))
+    };
+    call.change(space, Action::InvitationRevoked, aim, operation).await
+}
+
+/// Revokes what a departing member sent, and what would let them back in: in the space, and for a
+/// tenant in its projects.
+pub(super) async fn revoke_on_departure(
+    tx: &Tx,
+    space: &SpaceFacts,
+    user: UserId,
+) -> Result<Vec<Event>> {
+    let mut theirs = store::pending_from_or_to(tx, space.tenant(), user).await?;
+    theirs.retain(|invitation| space.is_tenant() || invitation.space_id == space.id);
+    revoke_each(tx, theirs, Some("member_removed")).await
+}
+
+/// Revokes the invitation of someone who has been given a role without it.
+pub(super) async fn revoke_needless(tx: &Tx, space: SpaceId, email: &Email) -> Result<Vec<Event>> {
+    let pending = store::pending_for(tx, email).await?.into_iter();
+    revoke_each(tx, pending.filter(|invitation| invitation.space_id == space), Some("role_given"))
+        .await
+}
+
+pub(crate) async fn any_pending_for(conn: &Reader, email: &Email, now: Timestamp) -> Result<bool> {
+    Ok(!store::oldest_pending_for(conn, email, now).await?.is_empty())
+}
+
+/// The pending invitations of an address to a tenant and its projects, the tenant's first.
+pub(crate) async fn pending_within(
+    tx: &Tx,
+    tenant: SpaceId,
+    email: &Email,
+) -> Result<Vec<Invitation>> {
+    let mut pending = store::pending_for(tx, email).await?;
+    pending.retain(|invitation| invitation.tenant == tenant);
+    pending.sort_by_key(|invitation| invitation.space_id != tenant);
+    Ok(pending)
+}
+
+/// Revokes the invitations to a space that is being deleted.
+pub(crate) async fn revoke_all(tx: &Tx, space: SpaceId) -> Result<Vec<Event>> {
+    revoke_each(tx, store::pending_in(tx, space).await?, Some("space_deleted")).await
+}
+
+async fn revoke_each(
+    tx: &Tx,
+    pending: impl IntoIterator<Item = Invitation>,
+    reason: Option<&str>,
+) -> Result<Vec<Event>> {
+    let mut events = Vec::new();
+    for invitation in pending {
+        store::revoke(tx, invitation.id).await?;
+        outbox::cancel(tx, invitation.id.0).await?;
+        let event =
+            invitation.event(Action::InvitationRevoked).change(invitation.audited(), json!(null));
+        events.push(event.with("reason", json!(reason)));
+    }
+    Ok(events)
+}
+
+/// The invitations that name a person, each with its tenant.
+pub(crate) async fn naming(
+    tx: &Tx,
+    user: UserId,
+    email: Option<&Email>,
+) -> Result<Vec<(InvitationId, SpaceId)>> {
+    store::naming(tx, user, email).await
+}
+
+/// Deletes invitations, and erases their address from the log. The caller holds their tenants' locks.
+pub(crate) async fn erase(
+    tx: &Tx,
+    invitations: Vec<(InvitationId, SpaceId)>,
+) -> Result<Vec<Event>> {
+    let mut events = Vec::new();
+    for (id, tenant) in invitations {
+        store::delete(tx, id).await?;
+        outbox::cancel(tx, id.0).await?;
+        events.push(Event {
+            chain: ChainId::of_tenant(tenant),
+            ..Event::new(Action::PersonErased, "invitation", id)
+        });
+    }
+    Ok(events)
+}
+
+async fn find(conn: &Reader, space: &SpaceFacts, id: &str, now: Timestamp) -> Result<Invitation> {
+    let found = store::get(conn, InvitationId(parse_uuid(id).unwrap_or_default()), now).await?;
+    found
+        .filter(|invitation| invitation.space_id == space.id)
+        .ok_or_else(|| Error::not_found("invitation"))
+}

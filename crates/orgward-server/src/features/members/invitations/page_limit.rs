@@ -1,0 +1,82 @@
+//! Invitations that are sent from the pages, where `page_operations_per_hour` limits each space.
+
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_core::time::Span;
+use orgward_platform::error::Result;
+use orgward_platform::limits::Limit;
+
+use super::{NewInvitation, SentInvitation};
+use crate::access::need::{MembersInvite, Sight};
+use crate::access::{Aim, Call, Granted, SpaceRef, Tx};
+use crate::app::App;
+use crate::features::management::{self, ManagedAddition};
+use crate::features::members::{self, Added};
+/// With `may_add`, an existing user is added at once.
+pub async fn invite(
+    call: &Call,
+    space: &SpaceRef,
+    new: NewInvitation,
+    may_add: bool,
+) -> Result<Added> {
+    let NewInvitation { email, role } = new;
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        let (space, role) = (by.space().id, role.as_deref());
+        if may_add {
+            return within_limit(tx, space, members::add_in_tx(tx, by.demand()?, &email, role))
+                .await;
+        }
+        let sent = within_limit(tx, space, super::create_in_tx(tx, by.demand()?, email, role));
+        Ok(sent.await?.map(Added::Invited))
+    };
+    call.change(space, Action::MembershipInvited, Aim::Space, operation).await
+}
+
+pub async fn add_or_invite(
+    call: &Call,
+    space: &SpaceRef,
+    new: Result<NewInvitation>,
+) -> Result<ManagedAddition> {
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        management::require_add_or_invite(&by)?;
+        within_limit(tx, by.space().id, management::add_or_invite_in_tx(tx, by, new?)).await
+    };
+    call.change(space, Action::MembershipAdded, Aim::Space, operation).await
+}
+
+pub async fn resend(call: &Call, space: &SpaceRef, id: &str) -> Result<SentInvitation> {
+    let (aim, id) = (Aim::item("invitation", id), id.to_owned());
+    let operation = async move |tx: &Tx, by: Granted<MembersInvite>| {
+        within_limit(tx, by.space().id, super::resend_in_tx(tx, by, &id)).await
+    };
+    call.change(space, Action::InvitationResent, aim, operation).await
+}
+
+/// A whole file counts as one operation.
+pub async fn count_import(call: &Call, by: Granted<MembersInvite>) -> Result<()> {
+    let app = call.app();
+    app.limiter.take(hourly_limit(app), by.space().id, app.now()).await
+}
+
+/// Runs an operation within the space's hourly limit. One that is refused doesn't count.
+async fn within_limit<T>(
+    tx: &Tx,
+    space: SpaceId,
+    operation: impl Future<Output = Result<T>>,
+) -> Result<T> {
+    let limit = hourly_limit(tx.app());
+    tx.app().limiter.take(limit, space, tx.now()).await?;
+    let outcome = operation.await;
+    if outcome.is_err() {
+        tx.app().limiter.give_back(limit, space).await;
+    }
+    outcome
+}
+
+fn hourly_limit(app: &App) -> Limit {
+    Limit {
+        of: "invitations in this hour",
+        most: app.model.invitations.page_operations_per_hour,
+        window: Span::minutes(60),
+    }
+}

@@ -1,0 +1,141 @@
+//! An invitation's two tokens: one for the inviter to pass on, and one for the mail.
+
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::membership::Change;
+use orgward_core::time::Span;
+use orgward_platform::error::{Error, Result};
+use orgward_platform::limits::Limit;
+use orgward_platform::mail::outbox::{DeliveryStatus, Envelope, PLATFORM};
+use orgward_platform::mail::{Letter, Link, tenant_servers};
+use orgward_platform::secret::{Secret, reveal};
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{Delivery, Invitation, store};
+use crate::access::Tx;
+use crate::access::need::Sight;
+use crate::features::members::judge::Judge;
+
+/// Anyone can sign up and make a space, and must not be able to send spam with it.
+const PER_INVITER: Limit =
+    Limit { of: "invitations mailed by you", most: 500, window: Span::minutes(60) };
+const PER_UNVERIFIED_INVITER: Limit = Limit {
+    of: "invitations mailed before your own address is verified",
+    most: 20,
+    window: Span::days(1),
+};
+const PER_INVITER_AND_RECIPIENT: Limit =
+    Limit { of: "invitations mailed to this address", most: 20, window: Span::minutes(60) };
+const PER_RECIPIENT: Limit =
+    Limit { of: "invitations that this address has been mailed", most: 100, window: Span::days(1) };
+/// Mailed or not. As many as the largest import has rows.
+const PER_TENANT: Limit =
+    Limit { of: "invitations to this team", most: 100_000, window: Span::days(1) };
+
+/// An invitation, in the one answer that shows the inviter's token.
+#[derive(Serialize, ToSchema)]
+pub struct SentInvitation {
+    #[serde(flatten)]
+    pub invitation: Invitation,
+    /// Not the token that is mailed: an account made with this one is unverified.
+    #[serde(serialize_with = "reveal")]
+    pub token: Secret,
+    #[serde(serialize_with = "reveal")]
+    pub accept_url: Secret,
+}
+
+pub(crate) async fn send(tx: &Tx, mut invitation: Invitation) -> Result<SentInvitation> {
+    let carrier = match may_use_own_server(tx, &invitation).await? {
+        true => Some(invitation.tenant),
+        false => tx.app().settings.mail_server.as_ref().map(|_| PLATFORM),
+    };
+    invitation.delivery = None;
+    let may_mail = !tx.is_rehearsal() && ration(tx, &invitation, carrier).await?;
+    if let Some(carrier) = carrier.filter(|_| may_mail) {
+        // A tenant can read what its own server carries.
+        let (_, url) = new_token(tx, &invitation, carrier == PLATFORM).await?;
+        let envelope =
+            Envelope { carrier, about: invitation.id.0, expires_at: invitation.expires_at };
+        let mail = tx.mail(envelope, &letter(tx, &invitation, &url).await?).await?;
+        store::set_mail(tx, invitation.id, mail).await?;
+        invitation.delivery = Some(Delivery { status: DeliveryStatus::Queued, error: None });
+    }
+    let (token, accept_url) = new_token(tx, &invitation, false).await?;
+    Ok(SentInvitation { invitation, token, accept_url })
+}
+
+/// Whether the invitation may be mailed. Anyone can use up an address's ration, so that one only
+/// holds back the mail, and the inviter still gets their link.
+async fn ration(tx: &Tx, invitation: &Invitation, carrier: Option<SpaceId>) -> Result<bool> {
+    let Invitation { tenant, invited_by, email, .. } = invitation;
+    let (limiter, now) = (&tx.app().limiter, tx.now());
+    if carrier.is_some() {
+        limiter.take(PER_INVITER_AND_RECIPIENT, (invited_by, &**email), now).await?;
+    }
+    if tx.is_from_backend() {
+        return Ok(true);
+    }
+    limiter.take(PER_TENANT, tenant, now).await?;
+    if carrier != Some(PLATFORM) {
+        return Ok(true);
+    }
+    let limit = match store::is_unverified(tx, *invited_by, *tenant).await? {
+        true => PER_UNVERIFIED_INVITER,
+        false => PER_INVITER,
+    };
+    limiter.take(limit, invited_by.ok_or(tenant), now).await?;
+    Ok(limiter.take(PER_RECIPIENT, &**email, now).await.is_ok())
+}
+
+/// Whoever set a tenant's server can read the token, so it carries only what they could grant now.
+async fn may_use_own_server(tx: &Tx, invitation: &Invitation) -> Result<bool> {
+    let Some(setter) = tenant_servers::set_by(tx, invitation.tenant).await? else {
+        return Ok(false);
+    };
+    let place =
+        tx.facts().place(invitation.space_id).await?.ok_or_else(|| Error::not_found("space"))?;
+    let Some(setter) = tx.facts().still_may::<Sight>(setter, place.clone(), tx.now()).await? else {
+        return Ok(false);
+    };
+    let judge = Judge::new(tx, &place)?;
+    let change =
+        Change::Add { user: UserId(Uuid::nil()), to: &*judge.role_named(&invitation.role).await? };
+    match judge.allow(setter.standing(), change).await {
+        Err(error) if error.is_refusal() => Ok(false),
+        outcome => outcome.map(|()| true),
+    }
+}
+
+/// The token and its link.
+async fn new_token(
+    tx: &Tx,
+    invitation: &Invitation,
+    proves_mailbox: bool,
+) -> Result<(Secret, Secret)> {
+    let token = Secret::generate("owinv")?;
+    store::add_token(tx, invitation.id, token.hash(), proves_mailbox).await?;
+    let url = format!("{}/invitations/{}", tx.app().settings.public_url, token.expose());
+    Ok((token, url.into()))
+}
+
+async fn letter(tx: &Tx, invitation: &Invitation, url: &Secret) -> Result<Letter> {
+    let store::Names { space, inviter_email, inviter_name, .. } =
+        store::names(tx, invitation).await?;
+    let invited = match (inviter_name, inviter_email) {
+        (Some(name), Some(email)) => format!("{name} ({email}) has invited you"),
+        (_, Some(email)) => format!("{email} has invited you"),
+        _ => "You are invited".to_owned(),
+    };
+    let (app, lifetime) = (&tx.app().settings.app_name, tx.model().invitations.expire_after);
+    Ok(Letter {
+        to: invitation.email.clone(),
+        subject: format!("Join {space} on {app}"),
+        body: format!("{invited} to join {space} on {app}, as {}.", invitation.role),
+        link: Some(Link { label: "See the invitation".to_owned(), url: url.expose().to_owned() }),
+        note: format!(
+            "The invitation lasts {}. If you don't know the sender, ignore this message.",
+            lifetime.in_words()
+        ),
+    })
+}

@@ -1,0 +1,191 @@
+//! Puts a change of membership to the rules, and words their refusals.
+
+use std::sync::Arc;
+
+use orgward_core::ids::SpaceId;
+use orgward_core::membership::{Change, Refusal, Rules, Standing};
+use orgward_core::model::{Level, LevelRules, Model, Owners, Role};
+use orgward_platform::error::{Code, Error, Result};
+
+use super::{Member, store};
+use crate::access::facts::SpaceFacts;
+use crate::access::need::Sight;
+use crate::access::{Call, Granted, Roles, Tx};
+
+/// A level's rules, or a 404 if the model has no such level.
+pub fn rules(model: &Model, level: Level) -> Result<&LevelRules> {
+    let missing = || Error::new(Code::NotFound, format!("This role model has no {level} level."));
+    model.level(level).ok_or_else(missing)
+}
+
+/// The rules of a space that has members of its own.
+pub struct Judge<'a> {
+    tx: &'a Tx,
+    space: &'a SpaceFacts,
+    rules: Rules<'a>,
+}
+
+impl<'a> Judge<'a> {
+    pub(crate) fn new(tx: &'a Tx, space: &'a SpaceFacts) -> Result<Judge<'a>> {
+        let model = tx.model();
+        let level = rules(model, space.level)?;
+        if !level.direct_members {
+            let detail =
+                "In this model a project's roles come from its organization. Change them there.";
+            return Err(Error::new(Code::Invalid, detail));
+        }
+        Ok(Judge { tx, space, rules: Rules { model, level, is_tenant: space.is_tenant() } })
+    }
+
+    pub async fn role_named(&self, name: &str) -> Result<Arc<Role>> {
+        Roles::find(self.tx, self.rules.model, self.space.tenant(), self.space.level, name).await
+    }
+
+    /// The role for a newcomer: the one that is named, or else the lowest.
+    pub async fn role_to_give(&self, name: Option<&str>) -> Result<Arc<Role>> {
+        let lowest = self.lowest_role();
+        if name.is_none() && lowest.id == self.top_role().id {
+            let problem = format!("is required, since `{}` is the only one here", lowest.name);
+            return Err(Error::invalid("role", problem));
+        }
+        self.role_named(name.unwrap_or(&lowest.name)).await
+    }
+
+    /// `None` for a role that no longer exists.
+    pub async fn stored_role(&self, name: &str) -> Result<Option<Arc<Role>>> {
+        match self.role_named(name).await {
+            Err(error) if error.code == Code::Invalid => Ok(None),
+            found => found.map(Some),
+        }
+    }
+
+    pub async fn role_of(&self, member: &Member) -> Result<Arc<Role>> {
+        let lacking =
+            || Error::internal(format_args!("the model lacks the role `{}`", member.role));
+        self.stored_role(&member.role).await?.ok_or_else(lacking)
+    }
+
+    pub fn top_role(&self) -> &'a Role {
+        self.rules.top_role()
+    }
+
+    pub fn lowest_role(&self) -> &'a Role {
+        self.rules.model.role(self.rules.level.lowest_role())
+    }
+
+    pub fn role_after_transfer(&self) -> &'a Role {
+        self.rules.role_after_transfer()
+    }
+
+    pub async fn allow(&self, by: &Standing, change: Change<'_>) -> Result<()> {
+        self.rules.judge(by, change, self.owners().await?).map_err(|refusal| self.explain(refusal))
+    }
+
+    /// For a change that was made to many members at once.
+    pub async fn check_owner_count(&self) -> Result<()> {
+        match self.owners().await? {
+            2.. if self.rules.level.owners == Owners::One => Err(self.explain(Refusal::OneOwner)),
+            _ => Ok(()),
+        }
+    }
+
+    async fn owners(&self) -> Result<u32> {
+        Ok(store::two_holders(self.tx, self.space.id, &self.top_role().name).await?.len() as u32)
+    }
+
+    pub fn explain(&self, refusal: Refusal) -> Error {
+        explain(self.rules, self.space.id, refusal)
+    }
+}
+
+/// Judges a change that involves no owner, at any level of a tenant.
+pub(crate) fn allow_at(
+    model: &Model,
+    tenant: &SpaceFacts,
+    level: Level,
+    by: &Standing,
+    change: Change,
+) -> Result<()> {
+    let rules = Rules { model, level: rules(model, level)?, is_tenant: level == tenant.level };
+    rules.judge(by, change, 2).map_err(|refusal| explain(rules, tenant.id, refusal))
+}
+
+fn explain(rules: Rules, space: SpaceId, refusal: Refusal) -> Error {
+    let (model, top) = (rules.model, &rules.top_role().name);
+    let (code, detail) = match refusal {
+        Refusal::OutOfReach(role) => (
+            Code::RoleOutOfReach,
+            format!("The role `{}` is beyond your reach. Ask someone of a higher rank.", role.name),
+        ),
+        Refusal::Escalation(role, permission) => (
+            Code::RoleOutOfReach,
+            format!(
+                "The role `{}` brings `{}`, which you lack and so can't hand out.",
+                role.name,
+                model.permission(permission).name
+            ),
+        ),
+        Refusal::RaisesOwnRole => {
+            (Code::SelfChange, "Nobody raises their own role. Ask another member.".to_owned())
+        }
+        Refusal::SteppingDownForbidden => {
+            (Code::SelfChange, "You can't lower your own role here. Ask another member.".to_owned())
+        }
+        Refusal::LeavingForbidden => {
+            (Code::SelfChange, "You can't remove yourself here. Ask another member.".to_owned())
+        }
+        Refusal::LastOwner => (
+            Code::LastOwner,
+            format!(
+                "The {} {} would be left with no `{top}`. Hand that role to another member first.",
+                rules.level.level, space
+            ),
+        ),
+        Refusal::OneOwner => {
+            (Code::OneOwner, format!("There is only one `{top}` here. Transfer that role instead."))
+        }
+        Refusal::AlreadyOwner => (Code::AlreadyOwner, format!("That member is `{top}` already.")),
+        Refusal::HeirTooLow(least) => (
+            Code::RoleTooLow,
+            format!("The new `{top}` must hold at least `{}`. Raise their role first.", least.name),
+        ),
+    };
+    Error::new(code, detail)
+}
+
+/// What the rules would let a caller do now, so that a page offers nothing else.
+pub struct Reach<'a> {
+    rules: Rules<'a>,
+    roles: &'a Roles,
+    by: &'a Standing,
+    owners: u32,
+}
+
+impl<'a> Reach<'a> {
+    pub async fn of(call: &'a Call, by: &'a Granted<Sight>, roles: &'a Roles) -> Result<Reach<'a>> {
+        let (model, space) = (call.facts().model(), by.space());
+        let level = rules(model, space.level)?;
+        let top = &model.role(level.top_role()).name;
+        let owners = store::two_holders(call.readers(), space.id, top).await?.len() as u32;
+        Ok(Reach {
+            rules: Rules { model, level, is_tenant: space.is_tenant() },
+            roles,
+            by: by.standing(),
+            owners,
+        })
+    }
+
+    pub fn allows(&self, change: Change) -> bool {
+        self.rules.level.direct_members && self.rules.judge(self.by, change, self.owners).is_ok()
+    }
+
+    /// The roles for which the rules allow this change, highest first.
+    pub fn roles_for(&self, change: impl Fn(&'a Role) -> Change<'a>) -> Vec<&'a Role> {
+        let roles = self.roles.at(self.rules.level.level).rev().map(Arc::as_ref);
+        roles.filter(|role| self.allows(change(role))).collect()
+    }
+
+    pub fn role_after_transfer(&self) -> &'a Role {
+        self.rules.role_after_transfer()
+    }
+}

@@ -1,0 +1,149 @@
+//! Reads members.
+
+use orgward_core::decide::Grants;
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::model::{Builtin, Level, Model, Role};
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+use super::judge::rules;
+use super::{Member, no_such_member, store};
+use crate::access::facts::SpaceFacts;
+use crate::access::need::MembersRead;
+use crate::access::{Call, Granted, Place, Roles, Tx};
+use crate::features::members::groups;
+
+#[derive(Clone, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct MemberFilter {
+    /// Part of an email or a name, in any case.
+    pub q: Option<String>,
+    pub role: Option<String>,
+}
+
+/// Where a space's members are stored, and as which role each stored role is shown. A project with
+/// no members of its own shows those of its organization who have a role in it.
+struct Source<'m> {
+    space: SpaceId,
+    roles: Vec<(&'m str, &'m Role)>,
+}
+
+impl<'m> Source<'m> {
+    fn of(model: &'m Model, all: &'m Roles, space: &SpaceFacts) -> Result<Source<'m>> {
+        if rules(model, space.level)?.direct_members {
+            let roles = all.at(space.level).map(|role| (role.name.as_str(), &**role));
+            return Ok(Source { space: space.id, roles: roles.collect() });
+        }
+        let roles = all.at(Level::Org);
+        let roles =
+            roles.filter_map(|role| Some((role.name.as_str(), model.role(role.in_projects?))));
+        Ok(Source { space: space.tenant(), roles: roles.collect() })
+    }
+
+    fn shown(&self, member: &Member) -> Option<&'m Role> {
+        self.roles.iter().find(|(stored, _)| *stored == member.role).map(|(_, shown)| *shown)
+    }
+
+    fn show(&self, member: Member) -> Member {
+        Member { role: self.shown(&member).map_or(member.role, |role| role.name.clone()), ..member }
+    }
+}
+
+pub async fn list(
+    call: &Call,
+    by: Granted<MembersRead>,
+    filter: MemberFilter,
+    paging: &Paging,
+) -> Result<List<Member>> {
+    let (model, space) = (call.facts().model(), by.space());
+    let all = Roles::of(call.readers(), model, space.tenant()).await?;
+    let source = Source::of(model, &all, space)?;
+    let wanted = filter.role.map(|name| all.require(space.level, &name)).transpose()?;
+    let stored =
+        source.roles.iter().filter(|(_, shown)| wanted.is_none_or(|role| role.name == shown.name));
+    let roles: Vec<_> = stored.map(|(stored, _)| *stored).collect();
+    let roles = (wanted.is_some() || source.space != space.id).then_some(&roles[..]);
+    let members = store::list(call.readers(), source.space, filter.q.as_deref(), roles, paging);
+    Ok(members.await?.map(|member| source.show(member)))
+}
+
+/// How many hold a direct role.
+pub async fn count(call: &Call, by: Granted<MembersRead>) -> Result<i64> {
+    store::count(call.readers(), by.space().id).await
+}
+
+pub async fn get(call: &Call, by: Granted<MembersRead>, user: &str) -> Result<Member> {
+    let model = call.facts().model();
+    let all = Roles::of(call.readers(), model, by.space().tenant()).await?;
+    let source = Source::of(model, &all, by.space())?;
+    let user = call.user_named(user).await?.ok_or_else(no_such_member)?;
+    let member = store::get(call.readers(), source.space, user.id).await?;
+    let member = member.filter(|member| source.shown(member).is_some());
+    member.map(|member| source.show(member)).ok_or_else(no_such_member)
+}
+
+/// A member of a space's tenant, with the roles that they hold in the space, if any.
+pub(crate) struct Candidate {
+    pub membership: uuid::Uuid,
+    pub user: UserId,
+    pub external_id: Option<String>,
+    pub suspended: bool,
+    pub grants: Grants,
+}
+
+/// Everyone who might hold a permission in a space through a role.
+pub(crate) async fn candidates(
+    call: &Call,
+    space: &SpaceFacts,
+    paging: &Paging,
+) -> Result<List<Candidate>> {
+    let model = call.facts().model();
+    let all = Roles::of(call.readers(), model, space.tenant()).await?;
+    let rows = store::of_tenant(call.readers(), space, paging).await?;
+    let users: Vec<_> = rows.data.iter().map(|row| row.user).collect();
+    let mut by_groups = groups::roles_among(call.readers(), &all, space.id, &users).await?;
+    Ok(rows.map(|row| {
+        let org_role = space.parent.and_then(|_| all.named(Level::Org, &row.tenant_role));
+        let grants = Grants {
+            direct: row.role.and_then(|name| all.named(space.level, &name).cloned()),
+            by_groups: by_groups.remove(&row.user).unwrap_or_default(),
+            ..Grants::brought_by(model, org_role.map(AsRef::as_ref))
+        };
+        Candidate {
+            membership: row.id,
+            user: row.user,
+            external_id: row.external_id,
+            suspended: row.suspended,
+            grants,
+        }
+    }))
+}
+
+/// The longest-standing members whose role gives them a permission in a space.
+pub(crate) async fn holders_of(
+    tx: &Tx,
+    space: &Place,
+    permission: Builtin,
+    most: usize,
+) -> Result<Vec<UserId>> {
+    let model = tx.model();
+    let all = Roles::of(tx, model, space.tenant()).await?;
+    let holds = |role: &Role| role.permissions.contains(permission.id());
+    let mut users = Vec::new();
+    for role in all.at(space.level).filter(|role| holds(role)) {
+        users.extend(store::holders(tx, space.id, &role.name, most as u32).await?);
+        users.extend(groups::holders(tx, space.id, &role.name, most as u32).await?);
+    }
+    for role in all.at(Level::Org).filter(|_| !space.is_tenant()) {
+        if role.in_projects.is_some_and(|id| holds(model.role(id))) {
+            users.extend(store::holders(tx, space.tenant(), &role.name, most as u32).await?);
+        }
+    }
+    users.sort_unstable();
+    users.dedup();
+    users.truncate(most);
+    Ok(users)
+}

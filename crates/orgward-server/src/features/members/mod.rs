@@ -1,0 +1,446 @@
+//! Who belongs to a space, and in which role.
+
+pub mod api;
+pub mod groups;
+pub mod invitations;
+mod judge;
+mod listing;
+mod seats;
+mod store;
+
+use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, UserId, parse_uuid};
+use orgward_core::membership::{Change, Refusal, Standing};
+use orgward_core::model::{Builtin, Model, Role};
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, ExternalId, Name};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use self::invitations::SentInvitation;
+pub(crate) use self::judge::{Judge, allow_at};
+pub use self::judge::{Reach, rules};
+pub use self::listing::{MemberFilter, count, get, list};
+pub(crate) use self::listing::{candidates, holders_of};
+pub use self::seats::count_seats;
+pub(crate) use self::seats::{SeatForecast, seats_used};
+pub(crate) use self::store::{MEMBERS, get as find_in, tenants_of};
+use crate::access::facts::{SpaceFacts, UserFacts};
+use crate::access::need::{MembersAdd, MembersRemove, MembersUpdate, Sight, SpaceTransfer};
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
+use crate::features::{delegations, keys, sessions};
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Member {
+    #[schema(example = "member")]
+    object: &'static str,
+    /// The membership's own id. Routes name a member by their user.
+    pub id: Uuid,
+    pub user_id: UserId,
+    pub email: Email,
+    pub display_name: Option<Name>,
+    /// The user's.
+    pub external_id: Option<ExternalId>,
+    pub role: String,
+    pub joined_at: Timestamp,
+}
+
+impl Member {
+    /// What to call them.
+    pub fn name(&self) -> &str {
+        self.display_name.as_deref().unwrap_or(&self.email)
+    }
+}
+
+/// What came of adding someone.
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+pub enum Added {
+    Member(Member),
+    Invited(SentInvitation),
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewMember {
+    /// A UUID, an external id or an email.
+    pub user: String,
+    /// Without it, the lowest, unless that is the only one.
+    pub role: Option<String>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Transfer {
+    /// The member who becomes the owner.
+    pub user: String,
+    /// The owner who steps down, if there are several and the caller is not one of them.
+    pub from: Option<String>,
+}
+
+/// Adds an existing user at once if the caller may, and otherwise invites an email address.
+pub async fn add(call: &Call, space: &SpaceRef, new: Result<NewMember>) -> Result<Added> {
+    let operation = async move |tx: &Tx, by| {
+        let NewMember { user, role } = new?;
+        add_in_tx(tx, by, &user, role.as_deref()).await
+    };
+    call.change(space, Action::MembershipAdded, Aim::Space, operation).await
+}
+
+/// [`add`], as one step of a larger change.
+pub(crate) async fn add_in_tx(
+    tx: &Tx,
+    by: Granted<MembersAdd>,
+    name: &str,
+    role: Option<&str>,
+) -> Result<Changed<Added>> {
+    let space = by.space();
+    let found_role = Judge::new(tx, space)?.role_to_give(role).await?;
+    if let Some(user) = addable(tx, &by, name).await? {
+        let joined = join(tx, by.standing(), space, user, &found_role).await?;
+        let member = find(tx, space, user).await?;
+        let revoked = invitations::revoke_needless(tx, space.id, &member.email).await?;
+        return Ok(Changed::nothing(Added::Member(member)).and(joined).and(revoked));
+    }
+    // Whether an outsider has an account is not for a tenant to learn.
+    match Email::try_from(name.to_owned()) {
+        Ok(email) => {
+            Ok(invitations::create_in_tx(tx, by.demand()?, email, role).await?.map(Added::Invited))
+        }
+        Err(_)
+            if by.is_privileged()
+                || !space.is_tenant()
+                || tx.model().invitations.add_existing_users =>
+        {
+            Err(Error::not_found("user"))
+        }
+        Err(_) => Err(Error::forbidden(
+            "Without the model's `add_existing_users`, only the backend adds someone from outside. \
+             Name them by email to invite them.",
+        )),
+    }
+}
+
+/// Removes a member, if the rules let this caller.
+pub(crate) async fn dismiss(
+    tx: &Tx,
+    by: &Standing,
+    space: &SpaceFacts,
+    member: &Member,
+) -> Result<Vec<Event>> {
+    let (judge, user) = (Judge::new(tx, space)?, member.user_id);
+    judge.allow(by, Change::Remove { user, from: &*judge.role_of(member).await? }).await?;
+    depart(tx, space, user).await
+}
+
+async fn addable(tx: &Tx, by: &Granted<MembersAdd>, name: &str) -> Result<Option<UserId>> {
+    let Some(user) = candidate_named(tx, name).await? else { return Ok(None) };
+    if by.is_privileged() || store::get(tx, by.space().tenant(), user).await?.is_some() {
+        return Ok(Some(user));
+    }
+    // An app's ids may be a count, and a tenant that tried them all would collect every email.
+    let is_guess = !tx.is_from_backend() && !name.contains('@') && parse_uuid(name).is_none();
+    let is_open = tx.model().invitations.add_existing_users && !is_guess;
+    Ok((is_open && store::is_vouched_for(tx, user).await?).then_some(user))
+}
+
+/// A user who is to be given a role. Anyone can sign up with an address, so an email finds only an
+/// account that has proved it, or that the backend or an identity provider made.
+pub(crate) async fn candidate_named(tx: &Tx, name: &str) -> Result<Option<UserId>> {
+    match UserFacts::id_named(tx, name).await? {
+        Some(user) if store::only_claims(tx, user, name).await? => Ok(None),
+        found => Ok(found),
+    }
+}
+
+/// Gives a member another role.
+pub async fn change_role(
+    call: &Call,
+    space: &SpaceRef,
+    user: &str,
+    role: Result<String>,
+) -> Result<Member> {
+    let aim = Aim::member(user);
+    let user = user.to_owned();
+    let operation = async move |tx: &Tx, by| change_role_in_tx(tx, by, &user, &role?).await;
+    call.change(space, Action::MembershipRoleChanged, aim, operation).await
+}
+
+/// [`change_role`], as one step of a larger change.
+pub(crate) async fn change_role_in_tx(
+    tx: &Tx,
+    by: Granted<MembersUpdate>,
+    user: &str,
+    role: &str,
+) -> Result<Changed<Member>> {
+    let judge = Judge::new(tx, by.space())?;
+    let to = judge.role_named(role).await?;
+    let member = named(tx, by.space(), user).await?;
+    let from = judge.role_of(&member).await?;
+    let change = Change::SetRole { user: member.user_id, from: &from, to: &to };
+    judge.allow(by.standing(), change).await?;
+    if member.role == to.name {
+        return Ok(Changed::nothing(member));
+    }
+    let (member, events) = set_role(tx, by.space(), member, &to).await?;
+    let revoked = invitations::revoke_needless(tx, by.space().id, &member.email).await?;
+    Ok(Changed::nothing(member).and(events).and(revoked))
+}
+
+/// Removes a member, and on request revokes the keys that they made there.
+pub async fn remove(
+    call: &Call,
+    space: &SpaceRef,
+    user: &str,
+    revoke_keys: Result<bool>,
+) -> Result<()> {
+    let aim = Aim::member(user);
+    let user = user.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<MembersRemove>| {
+        let revoke_keys = revoke_keys?;
+        remove_as(tx, &by, &user, revoke_keys).await
+    };
+    call.change(space, Action::MembershipRemoved, aim, operation).await
+}
+
+/// Removes the calling user, which needs no permission.
+pub async fn leave(call: &Call, space: &SpaceRef, revoke_keys: Result<bool>) -> Result<()> {
+    let aim = Aim::Member(call.myself()?.id.to_string());
+    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+        let revoke_keys = revoke_keys?;
+        let user = tx.calling_user().ok_or_else(|| Error::forbidden("Only a user can leave."))?;
+        remove_as(tx, &by, &user.to_string(), revoke_keys).await
+    };
+    call.change(space, Action::MembershipRemoved, aim, operation).await
+}
+
+async fn remove_as<N>(
+    tx: &Tx,
+    by: &Granted<N>,
+    user: &str,
+    revoke_keys: bool,
+) -> Result<Changed<()>> {
+    Judge::new(tx, by.space())?;
+    let member = named(tx, by.space(), user).await?;
+    let user = member.user_id;
+    if revoke_keys {
+        by.require(Builtin::KeysManage)?;
+    }
+    let removed = Changed::nothing(()).and(dismiss(tx, by.standing(), by.space(), &member).await?);
+    Ok(if revoke_keys {
+        removed.and(keys::revoke_made_by(tx, by.space(), user).await?)
+    } else {
+        removed
+    })
+}
+
+/// Hands the top role to `heir`, and moves its holder one role down. Returns the new owner.
+pub async fn transfer(call: &Call, space: &SpaceRef, transfer: Result<Transfer>) -> Result<Member> {
+    let operation = async move |tx: &Tx, by: Granted<SpaceTransfer>| {
+        let Transfer { user: heir, from } = transfer?;
+        let space = by.space();
+        let judge = Judge::new(tx, space)?;
+        let heir = named(tx, space, &heir).await?;
+        let owner = outgoing_owner(tx, &by, judge.top_role(), from.as_deref()).await?;
+        let (owner_id, heir_id) = (owner.user_id, heir.user_id);
+        let from = judge.role_of(&heir).await?;
+        let change = Change::Transfer { owner: owner_id, heir: heir_id, from: &from };
+        judge.allow(by.standing(), change).await?;
+        let (_, stepped_down) = set_role(tx, space, owner, judge.role_after_transfer()).await?;
+        let (heir, raised) = set_role(tx, space, heir, judge.top_role()).await?;
+        let transferred = Event::new(Action::SpaceTransferred, space.level.name(), space.id)
+            .within(space.tenant(), space.id)
+            .naming(owner_id)
+            .naming(heir_id)
+            .change(json!({"owner": owner_id}), json!({"owner": heir_id}));
+        let revoked = invitations::revoke_needless(tx, space.id, &heir.email).await?;
+        Ok(Changed::nothing(heir).and(stepped_down).and(raised).and([transferred]).and(revoked))
+    };
+    call.change(space, Action::SpaceTransferred, Aim::Space, operation).await
+}
+
+/// The owner who is named, or else the caller, or else the only one.
+async fn outgoing_owner(
+    tx: &Tx,
+    by: &Granted<SpaceTransfer>,
+    top: &Role,
+    from: Option<&str>,
+) -> Result<Member> {
+    let space = by.space();
+    if let Some(from) = from {
+        let owner = Some(named(tx, space, from).await?).filter(|member| member.role == top.name);
+        return owner.ok_or_else(|| Error::invalid("from", "names a member who is not an owner"));
+    }
+    if let Some(caller) = tx.calling_user().or(by.user())
+        && let Some(member) = store::get(tx, space.id, caller).await?
+        && member.role == top.name
+    {
+        return Ok(member);
+    }
+    match store::two_holders(tx, space.id, &top.name).await?[..] {
+        [only] => find(tx, space, only).await,
+        [] => Err(Error::new(Code::NoOwner, "Nobody holds the top role here. Assign it instead.")),
+        _ => Err(Error::invalid("from", "is required, since there are several owners")),
+    }
+}
+
+/// Gives a new space's top role to its creator.
+pub(crate) async fn add_founder(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Vec<Event>> {
+    join(tx, &Standing::Unbounded, space, user, Judge::new(tx, space)?.top_role()).await
+}
+
+/// Takes a user out of every tenant. The caller holds all their locks.
+pub(crate) async fn remove_everywhere(tx: &Tx, user: UserId) -> Result<Vec<Event>> {
+    let mut events = Vec::new();
+    for tenant in store::tenants_of(tx, user).await? {
+        let space = tx.facts().space(tenant).await?.ok_or_else(|| Error::not_found("space"))?;
+        events.extend(
+            dismiss(tx, &Standing::Unbounded, &space, &find(tx, &space, user).await?).await?,
+        );
+    }
+    Ok(events)
+}
+
+/// Ends every membership of a space that is being deleted. Returns how many.
+pub(crate) async fn delete_all(tx: &Tx, space: SpaceId) -> Result<usize> {
+    store::delete_all(tx, space).await
+}
+
+/// Moves all that holds a role in a space to another, and says how many members that is.
+pub(crate) async fn rename_role(
+    tx: &Tx,
+    space: &SpaceFacts,
+    from: &str,
+    to: &Role,
+) -> Result<Changed<usize>> {
+    let moved = store::rename_role(tx, space.id, from, &to.name).await?;
+    invitations::rename_role(tx, space.id, from, &to.name).await?;
+    groups::rename_role(tx, space.id, from, &to.name).await?;
+
+    Judge::new(tx, space)?.check_owner_count().await?;
+    let event = Event::new(Action::RoleRenamed, space.level.name(), space.id)
+        .within(space.tenant(), space.id);
+    let event =
+        event.change(json!({"role": from}), json!({"role": to.name})).with("members", json!(moved));
+    Ok(Changed::new(moved, event).and(delegations::end_stranded(tx, space.id, None).await?))
+}
+
+/// The one way into a space. Joining a project also joins its organization, at the lowest role.
+pub(crate) async fn join(
+    tx: &Tx,
+    by: &Standing,
+    space: &SpaceFacts,
+    user: UserId,
+    role: &Role,
+) -> Result<Vec<Event>> {
+    // Locked, so that the user can't be deleted or join another tenant meanwhile.
+    if !tx.lock_user(user).await? {
+        return Err(Error::not_found("user"));
+    }
+    if store::get(tx, space.id, user).await?.is_some() {
+        return Err(already_member());
+    }
+    Judge::new(tx, space)?.allow(by, Change::Add { user, to: role }).await?;
+    check_has_no_other_tenant(tx, user, space.tenant()).await?;
+    let is_newcomer = space.is_tenant() || store::get(tx, space.tenant(), user).await?.is_none();
+    if is_newcomer {
+        seats::check_for_member(tx, space.tenant(), user).await?;
+    }
+    let mut events = Vec::new();
+    if let Some(org) = space.parent.filter(|_| is_newcomer) {
+        let org = tx.facts().space(org).await?.ok_or_else(|| Error::not_found("organization"))?;
+        let judge = Judge::new(tx, &org)?;
+        let lowest = judge.lowest_role();
+        if *by != Standing::Unbounded && lowest.id == judge.top_role().id {
+            return Err(judge.explain(Refusal::OutOfReach(lowest)));
+        }
+        judge.allow(&Standing::Unbounded, Change::Add { user, to: lowest }).await?;
+        events.push(insert(tx, &org, user, lowest).await?);
+    }
+    events.push(insert(tx, space, user, role).await?);
+    Ok(events)
+}
+
+/// Whether a model that gives each user one tenant only keeps them out of this one.
+pub(crate) async fn has_other_tenant(
+    conn: &Reader,
+    model: &Model,
+    user: UserId,
+    tenant: SpaceId,
+) -> Result<bool> {
+    Ok(model.signup.one_tenant_per_user
+        && store::tenants_of(conn, user).await?.iter().any(|other| *other != tenant))
+}
+
+pub(crate) async fn check_has_no_other_tenant(
+    tx: &Tx,
+    user: UserId,
+    tenant: SpaceId,
+) -> Result<()> {
+    if has_other_tenant(tx, tx.model(), user, tenant).await? {
+        let detail =
+            "A user can belong to only one tenant. They must leave their present one first.";
+        return Err(Error::new(Code::OneTenant, detail));
+    }
+    Ok(())
+}
+
+async fn insert(tx: &Tx, space: &SpaceFacts, user: UserId, role: &Role) -> Result<Event> {
+    store::insert(tx, space, user, &role.name).await?;
+    let event = Event::on_user(Action::MembershipAdded, user).within(space.tenant(), space.id);
+    Ok(event.change(json!(null), json!({"role": role.name})))
+}
+
+async fn set_role(
+    tx: &Tx,
+    space: &SpaceFacts,
+    member: Member,
+    role: &Role,
+) -> Result<(Member, Vec<Event>)> {
+    store::set_role(tx, space.id, member.user_id, &role.name).await?;
+    let event = Event::on_user(Action::MembershipRoleChanged, member.user_id)
+        .within(space.tenant(), space.id)
+        .change(json!({"role": member.role}), json!({"role": role.name}));
+    let mut events = vec![event];
+    if space.is_tenant() && role.in_projects.is_none() {
+        events.extend(delegations::end_stranded(tx, space.id, Some(member.user_id)).await?);
+    }
+    Ok((Member { role: role.name.clone(), ..member }, events))
+}
+
+/// Ends a membership with its invitations and delegations, and with that of an organization every
+/// role in its projects.
+async fn depart(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Vec<Event>> {
+    let mut events = invitations::revoke_on_departure(tx, space, user).await?;
+    events.extend(delegations::end_for(tx, space, user).await?);
+    sessions::end_all_through(tx, space.id, Some(user)).await?;
+    for (left, level, role) in store::delete(tx, space, user).await? {
+        let event = Event::on_user(Action::MembershipRemoved, user).within(space.tenant(), left);
+        if rules(tx.model(), level)?.removal_ends_sessions {
+            sessions::end_all(tx, user).await?;
+        }
+        events.push(event.change(json!({"role": role}), json!(null)));
+    }
+    Ok(events)
+}
+
+async fn named(tx: &Tx, space: &SpaceFacts, name: &str) -> Result<Member> {
+    find(tx, space, UserFacts::id_named(tx, name).await?.ok_or_else(no_such_member)?).await
+}
+
+async fn find(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Member> {
+    store::get(tx, space.id, user).await?.ok_or_else(no_such_member)
+}
+
+fn already_member() -> Error {
+    Error::new(Code::AlreadyMember, "They are a member already. Change their role.")
+}
+
+fn no_such_member() -> Error {
+    Error::not_found("member")
+}

@@ -1,0 +1,71 @@
+//! The product, a folder for each feature: operations in `mod.rs`, queries in `store.rs`, JSON in
+//! `api.rs`.
+//!
+//! An operation is public and takes a proof. What is `pub(crate)` and takes none is a step inside
+//! another feature's operation, which has been authorized.
+
+pub mod accounts;
+pub mod approvals;
+pub mod audit;
+mod authzen;
+pub mod checks;
+pub mod delegations;
+mod gateway;
+mod health;
+pub mod import;
+pub mod keys;
+pub mod log_streams;
+pub mod mail;
+pub mod management;
+pub mod members;
+mod metrics;
+pub mod model;
+pub mod oidc;
+pub mod plans;
+pub mod policies;
+pub mod roles;
+pub mod secrets;
+pub mod sessions;
+pub mod spaces;
+pub mod sso;
+pub mod system_keys;
+pub mod users;
+pub mod webhooks;
+
+use crate::http::Routes;
+
+pub fn routes() -> Routes {
+    let features = [
+        health::routes,
+        metrics::routes,
+        users::api::routes,
+        accounts::api::routes,
+        sessions::api::routes,
+        oidc::routes,
+        system_keys::api::routes,
+        spaces::api::routes,
+        members::api::routes,
+        members::invitations::api::routes,
+        members::groups::api::routes,
+        import::api::routes,
+        roles::api::routes,
+        sso::domains::api::routes,
+        sso::api::routes,
+        sso::scim::routes,
+        mail::api::routes,
+        keys::api::routes,
+        checks::api::routes,
+        gateway::api::routes,
+        plans::api::routes,
+        delegations::api::routes,
+        approvals::api::routes,
+        secrets::api::routes,
+        policies::api::routes,
+        management::routes,
+        authzen::routes,
+        audit::api::routes,
+        webhooks::api::routes,
+        log_streams::api::routes,
+    ];
+    features.into_iter().fold(Routes::default(), |routes, add| add(routes))
+}

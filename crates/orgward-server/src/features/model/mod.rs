@@ -1,0 +1,229 @@
+//! Keeps the role model and the stored data in agreement.
+
+mod store;
+
+use anyhow::{Context, ensure};
+use orgward_core::action::Action;
+use orgward_core::chain::Digest;
+use orgward_core::ids::ChainId;
+use orgward_core::model::{Builtin, Level, Model, Owners, RoleId, presets};
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::Result;
+use serde_json::json;
+
+use crate::access::index::StoredModel;
+use crate::access::need::Sight;
+use crate::access::{Aim, Call, Changed, Granted, SpaceRef};
+use crate::features::{members, roles, sso};
+
+/// The digest of a model that the data is known to fit, so that start-up needn't read all of it.
+const FITS: &str = "data_fits_model";
+/// The digest of the model that the one in force has taken over from, beside running nodes.
+const OUSTED: &str = "ousted_model";
+
+/// For commands that take no model: the one that was last served, or the default.
+pub async fn last_served(conn: &Reader) -> anyhow::Result<Model> {
+    let source = StoredModel::source(conn).await?;
+    Ok(Model::parse(source.as_deref().unwrap_or(presets::DEFAULT.source))?)
+}
+
+/// Fails if running nodes have another model than this process, or the data doesn't fit it. Says
+/// whether adopting it takes over from running nodes.
+pub async fn check_may_adopt(call: &Call) -> anyhow::Result<bool> {
+    let model = call.facts().model();
+    if is_known_to_fit(call).await? {
+        return Ok(false);
+    }
+    let in_force = StoredModel::source(call.readers()).await?;
+    let is_upgrade = in_force.as_ref().is_some_and(|old| presets::is_upgrade(old, model.source()));
+    let takes_over = in_force.as_ref().is_some_and(|source| source != model.source())
+        && call.app().index.has_other_nodes().await?;
+    ensure!(
+        !takes_over || is_upgrade || call.app().settings.replace_model,
+        "other nodes are running with another role model. Give this one the same --model, or pass \
+         --replace-model: they then answer 503 until they are restarted with the new one"
+    );
+    // A supervisor may keep restarting an old node, until it meets a moment with no other running.
+    ensure!(
+        call.app().settings.replace_model
+            || store::setting(call.readers(), OUSTED).await? != Some(digest_of(model)),
+        "this role model has been replaced. Give this node the new one, or pass --replace-model to go back"
+    );
+    verify(call.readers(), model).await?;
+    check_new_builtins(call.readers(), model, in_force.as_deref()).await?;
+    Ok(takes_over)
+}
+
+/// A key or a custom role that names the app's own permission must not gain a built-in one by it.
+async fn check_new_builtins(conn: &Reader, model: &Model, old: Option<&str>) -> anyhow::Result<()> {
+    let old = old.and_then(|source| Model::parse(source).ok());
+    for builtin in Builtin::OPTIONAL.iter().copied().filter(|builtin| model.has(*builtin)) {
+        if old.as_ref().is_some_and(|old| old.has(builtin)) {
+            continue;
+        }
+        let holders = store::keys_and_roles_naming(conn, builtin.name()).await?;
+        ensure!(
+            holders.is_empty(),
+            "this role model makes `{}` a built-in permission, which these would gain. Under the \
+             present model, revoke each key and take it out of each role:\n  {}",
+            builtin.name(),
+            holders.join("\n  ")
+        );
+    }
+    Ok(())
+}
+
+async fn is_known_to_fit(call: &Call) -> Result<bool> {
+    Ok(store::setting(call.readers(), FITS).await? == Some(digest_of(call.facts().model())))
+}
+
+fn digest_of(model: &Model) -> String {
+    hex::encode(Digest::of(model.source()).0)
+}
+
+/// Makes this process's model the installation's, if it may.
+pub async fn adopt(call: &Call) -> anyhow::Result<()> {
+    if is_known_to_fit(call).await? {
+        return Ok(());
+    }
+    let takes_over = check_may_adopt(call).await?;
+    // The others write under their model until they hear of this one, so the next start looks again.
+    let digest = if takes_over { String::new() } else { digest_of(call.facts().model()) };
+    let recorded = call.change_system(Action::ModelChanged, async move |tx, _| {
+        let before = StoredModel::source(tx).await?.map(Digest::of);
+        let after = Digest::of(tx.model().source());
+        // Only a replaced model gets an audit entry. The first start, and a restart, get none.
+
+        tx.bookkeeping(store::set(tx, FITS, &digest)).await?;
+        tx.bookkeeping(store::set_model(tx, tx.model())).await?;
+        let replaced = before.filter(|before| *before != after);
+        if let Some(before) = replaced {
+            let ousted = if takes_over { hex::encode(before.0) } else { String::new() };
+            store::set(tx, OUSTED, &ousted).await?;
+        }
+
+        let event = replaced.map(|before| {
+            let event = Event::new(Action::ModelChanged, "system", ChainId::SYSTEM);
+            event.change(json!({"sha256": before}), json!({"sha256": after}))
+        });
+        Ok(Changed::nothing(()).and(event))
+    });
+    Ok(recorded.await?)
+}
+
+/// Fails if the data holds what the model lacks, or breaks an invariant under it.
+pub(crate) async fn verify(conn: &Reader, model: &Model) -> anyhow::Result<()> {
+    let mut problems = Vec::new();
+    for (level, count) in store::levels_in_use(conn).await? {
+        if model.level(level).is_none() {
+            problems.push(format!("it has no {level} level, but {count} such space(s) exist"));
+        }
+    }
+    for (level, role, count) in store::roles_in_use(conn).await? {
+        let Some(rules) = model.level(level) else { continue };
+        if !rules.direct_members {
+            problems.push(format!("it has no direct project members, but {count} hold `{role}`"));
+        } else if model.role_named(level, &role).is_none() {
+            problems.push(format!(
+                "it lacks the {level} role `{role}`, which {count} member(s) hold: move them with \
+                 `orgward model rename-role`"
+            ));
+        }
+    }
+    for (level, name, rank_of) in store::custom_roles(conn).await? {
+        let top = model.level(level).map(|rules| rules.top_role());
+        if model.role_named(level, &name).is_some() {
+            problems.push(format!(
+                "a tenant has a custom {level} role `{name}`: call the model's role otherwise"
+            ));
+        } else if model.role_named(level, &rank_of).is_none_or(|peer| Some(peer.id) == top) {
+            problems.push(format!(
+                "the custom role `{name}` has the rank of `{rank_of}`, which must be a {level} role below \
+                 the top one: keep it so, or use `orgward model rename-role`"
+            ));
+        }
+    }
+    for (plan, count) in store::plans_in_use(conn).await? {
+        if model.plan_named(&plan).is_none() {
+            problems.push(format!(
+                "it lacks the plan `{plan}`, which {count} tenant(s) are on: keep it until they are moved"
+            ));
+        }
+    }
+    // A missing role would show up again as missing owners.
+    if problems.is_empty() {
+        problems = broken_invariants(conn, model).await?;
+    }
+    ensure!(
+        problems.is_empty(),
+        "the role model doesn't fit the data (is --model the one that you meant?):\n  {}",
+        problems.join("\n  ")
+    );
+    Ok(())
+}
+
+async fn broken_invariants(conn: &Reader, model: &Model) -> Result<Vec<String>> {
+    let mut counted = Vec::new();
+    for rules in model.levels() {
+        let (level, top) = (rules.level, &model.role(rules.top_role()).name);
+        let ownerless = store::tenants_without(conn, level, top).await?;
+        counted.push((ownerless, format!("{level}(s) would have no `{top}`")));
+        if rules.owners == Owners::One {
+            let crowded = store::spaces_with_several(conn, level, top).await?;
+            counted.push((crowded, format!("{level}(s) would have more than one `{top}`")));
+        }
+    }
+    if model.signup.one_tenant_per_user {
+        let roaming = store::users_in_several_tenants(conn).await?;
+        counted.push((roaming, "user(s) belong to more than one tenant".to_owned()));
+    }
+    let strays = store::project_members_outside_their_tenant(conn).await?;
+    counted.push((strays, "project member(s) are not in the project's organization".to_owned()));
+    counted.push((
+        store::spaces_miscounted(conn).await?,
+        "space(s) have a wrong count of members".to_owned(),
+    ));
+    let broken = counted.into_iter().filter(|(count, _)| *count > 0);
+    Ok(broken.map(|(count, problem)| format!("{count} {problem}")).collect())
+}
+
+/// Gives every holder of `from` at a level the role `to`, a space at a time. Returns how many.
+pub async fn rename_role(
+    call: &Call,
+    level: Level,
+    from: &str,
+    to: RoleId,
+) -> anyhow::Result<usize> {
+    call.privileged()?;
+    call.app().db.transact(async |conn| store::set(conn, FITS, "").await).await?;
+    let spaces = store::spaces_with(call.readers(), level, from).await?;
+    let tenants = store::tenants_building_on(call.readers(), level, from).await?;
+    ensure!(!spaces.is_empty() || !tenants.is_empty(), "nobody holds the {level} role `{from}`");
+    for (id, tenant_level) in tenants {
+        let (tenant, from) = (SpaceRef::of(tenant_level, id), from.to_owned());
+        let rebuilt = call.change(&tenant, Action::RoleUpdated, Aim::Space, async move |tx, by| {
+            roles::follow_rename(tx, by, &from, tx.model().role(to)).await
+        });
+        rebuilt.await.with_context(|| format!("stopped at the custom roles of {id}"))?;
+    }
+    let mut total = 0;
+    for id in spaces {
+        let (space, from) = (SpaceRef { level, name: id.to_string() }, from.to_owned());
+        let moved = call.change(
+            &space,
+            Action::RoleRenamed,
+            Aim::Space,
+            async move |tx, by: Granted<Sight>| {
+                let to = tx.model().role(to);
+
+                sso::rename_role(tx, id, &from, to).await?;
+                members::rename_role(tx, by.space(), &from, to).await
+            },
+        );
+        total += moved
+            .await
+            .with_context(|| format!("stopped at {level} {id}, after {total} member(s)"))?;
+    }
+    Ok(total)
+}

@@ -1,0 +1,84 @@
+use orgward_core::time::Span;
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::clients::{self, IssuedOidcClient, NewOidcClient, OidcClient, OidcClientPatch};
+use crate::access::Call;
+use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(list_oidc_clients, create_oidc_client))
+        .with(routes!(get_oidc_client, update_oidc_client, delete_oidc_client))
+        .with(routes!(rotate_oidc_client))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct OidcClientRotation {
+    /// How long the old secret still works, up to 30 days.
+    grace: Option<Span>,
+}
+
+/// List the apps that sign users in here
+#[utoipa::path(get, path = "/v1/oidc-clients", tag = "Sign-in for apps", params(Paging),
+    responses((status = 200, description = "Oldest first", body = List<OidcClient>)))]
+async fn list_oidc_clients(
+    call: Call,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<OidcClient>>> {
+    clients::list(&call, call.privileged()?, &query?.1).await.map(Json)
+}
+
+/// Register an app
+///
+/// Users aren't asked for their consent, so register only apps of your own.
+#[utoipa::path(post, path = "/v1/oidc-clients", tag = "Sign-in for apps", request_body = NewOidcClient,
+    responses((status = 201, description = "The client, and this once its secret", body = IssuedOidcClient)))]
+async fn create_oidc_client(
+    Sent(call, new): Sent<NewOidcClient>,
+) -> Result<Created<IssuedOidcClient>> {
+    clients::create(&call, new).await.map(Created)
+}
+
+/// Get an app
+#[utoipa::path(get, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps",
+    responses((status = 200, description = "The client", body = OidcClient)))]
+async fn get_oidc_client(call: Call, Item(id): Item) -> Result<Json<OidcClient>> {
+    clients::get(&call, call.privileged()?, &id).await.map(Json)
+}
+
+/// Change an app
+#[utoipa::path(patch, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps", request_body = OidcClientPatch,
+    responses((status = 200, description = "The client", body = OidcClient)))]
+async fn update_oidc_client(
+    Item(id): Item,
+    Sent(call, patch): Sent<OidcClientPatch>,
+) -> Result<Json<OidcClient>> {
+    clients::update(&call, &id, patch).await.map(Json)
+}
+
+/// Rotate an app's secret
+#[utoipa::path(post, path = "/v1/oidc-clients/{client}/rotate", tag = "Sign-in for apps", request_body = Option<OidcClientRotation>,
+    responses((status = 200, description = "The client, and this once its secret", body = IssuedOidcClient)))]
+async fn rotate_oidc_client(
+    Item(id): Item,
+    Sent(call, rotation): Sent<OidcClientRotation, true>,
+) -> Result<Json<IssuedOidcClient>> {
+    clients::rotate(&call, &id, rotation.map(|rotation| rotation.grace.unwrap_or_default()))
+        .await
+        .map(Json)
+}
+
+/// Delete an app
+///
+/// Every sign-in to it ends.
+#[utoipa::path(delete, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps",
+    responses((status = 204, description = "Deleted")))]
+async fn delete_oidc_client(call: Call, Item(id): Item) -> Result<NoContent> {
+    clients::delete(&call, &id).await?;
+    Ok(NoContent)
+}

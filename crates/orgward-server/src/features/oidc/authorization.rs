@@ -1,0 +1,228 @@
+//! An app's request for a sign-in, and the code that answers it.
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use orgward_core::chain::Digest;
+use orgward_core::ids::{SessionId, SpaceId, UserId, parse_uuid};
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::keyring::context;
+use orgward_platform::tokens::{Signed, TokenKind};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest as _, Sha256};
+use uuid::Uuid;
+
+use super::clients::OidcClient;
+use super::grants::{Grant, check_speaks_for_account};
+use super::{SCOPES, store, with_query};
+use crate::access::need::Sight;
+use crate::access::{Granted, Myself};
+use crate::app::App;
+
+const CODE_LIFETIME: Span = Span::minutes(1);
+const MAX_NONCE_BYTES: usize = 512;
+const MAX_STATE_BYTES: usize = 1500;
+
+/// The parameters that we read. Others are ignored, as OAuth asks.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Parameters {
+    client_id: String,
+    redirect_uri: String,
+    response_type: String,
+    response_mode: String,
+    scope: String,
+    state: String,
+    nonce: String,
+    code_challenge: String,
+    code_challenge_method: String,
+    prompt: String,
+    max_age: String,
+    id_token_hint: String,
+    request: String,
+    request_uri: String,
+}
+
+/// A request of a known client, which can be answered at one of its addresses.
+pub struct Request {
+    pub client: OidcClient,
+    given: Parameters,
+}
+
+/// What a code carries, encrypted, so that asking for one stores nothing.
+#[derive(Serialize, Deserialize)]
+pub(super) struct CodeContents {
+    /// The id that the sign-in to the app gets.
+    pub session: SessionId,
+    pub parent: SessionId,
+    pub user: UserId,
+    pub grant: Grant,
+    pub nonce: String,
+    challenge: String,
+    redirect_uri: Digest,
+    expires_at: Timestamp,
+}
+
+impl Request {
+    /// An error here is for the user's eyes: there is no address that it can safely be sent to.
+    pub async fn read(app: &App, query: &str) -> Result<Request> {
+        let refused = |problem: &str| {
+            Error::new(
+                Code::BadRequest,
+                format!("The app's request for a sign-in is wrong: {problem}. Tell its developer."),
+            )
+        };
+        let given: Parameters =
+            serde_urlencoded::from_str(query).map_err(|error| refused(&error.to_string()))?;
+        let client = store::get(app.db.readers(), parse_uuid(&given.client_id)).await?;
+        let client = client.ok_or_else(|| refused("its `client_id` is unknown"))?;
+        if !client.redirect_uris.contains(&given.redirect_uri) {
+            return Err(refused("its `redirect_uri` is not exactly one of those registered"));
+        }
+        Ok(Request { client, given })
+    }
+
+    /// What is wrong with it, as OAuth's error and a description.
+    pub fn fault(&self) -> Option<(&'static str, &'static str)> {
+        let given = &self.given;
+        let has_pkce = given.code_challenge_method == "S256" && given.code_challenge.len() == 43;
+        let needs_pkce = self.client.require_pkce || !given.code_challenge.is_empty();
+        let faults = [
+            (!given.request.is_empty(), "request_not_supported", "Send plain parameters."),
+            (!given.request_uri.is_empty(), "request_uri_not_supported", "Send plain parameters."),
+            (
+                given.response_type != "code",
+                "unsupported_response_type",
+                "response_type must be code.",
+            ),
+            (
+                !["", "query"].contains(&&*given.response_mode),
+                "invalid_request",
+                "response_mode must be query.",
+            ),
+            (
+                !self.scopes().any(|scope| scope == "openid"),
+                "invalid_scope",
+                "scope must include openid.",
+            ),
+            (
+                needs_pkce && !has_pkce,
+                "invalid_request",
+                "Send a code_challenge, with the code_challenge_method S256.",
+            ),
+            (
+                self.prompts("none") && given.prompt != "none",
+                "invalid_request",
+                "prompt none must stand alone.",
+            ),
+            (
+                !given.max_age.is_empty() && self.max_age().is_none(),
+                "invalid_request",
+                "max_age must be in seconds.",
+            ),
+            (
+                given.nonce.len() > MAX_NONCE_BYTES || given.state.len() > MAX_STATE_BYTES,
+                "invalid_request",
+                "nonce has at most 512 bytes, and state 1500.",
+            ),
+        ];
+        faults.into_iter().find(|fault| fault.0).map(|(_, error, description)| (error, description))
+    }
+
+    fn scopes(&self) -> impl Iterator<Item = &'static str> {
+        SCOPES.into_iter().filter(|known| self.given.scope.split(' ').any(|scope| scope == *known))
+    }
+
+    fn max_age(&self) -> Option<u32> {
+        self.given.max_age.parse().ok()
+    }
+
+    pub fn prompts(&self, prompt: &str) -> bool {
+        self.given.prompt.split(' ').any(|given| given == prompt)
+    }
+
+    /// Whether the app wants a newer sign-in than theirs.
+    pub fn wants_newer(&self, me: &Myself, now: Timestamp) -> bool {
+        let is_old = |most: u32| {
+            me.session()
+                .is_none_or(|session| session.created_at.plus(Span::seconds_of(most)) <= now)
+        };
+        self.prompts("login") || self.max_age().is_some_and(is_old)
+    }
+
+    /// Whether the app has named another user than them, by an ID token.
+    pub fn wants_another(&self, app: &App, me: &Myself) -> bool {
+        let hint = &self.given.id_token_hint;
+        let named = || app.keyring.tokens.verify::<Signed>(TokenKind::Identity, hint, app.now());
+        !hint.is_empty() && named().is_none_or(|named| named.sub != me.id)
+    }
+
+    /// The address that takes an error back to the app.
+    pub fn refuse(&self, app: &App, error: &str, description: &str) -> String {
+        self.answer(app, [("error", error), ("error_description", description)])
+    }
+
+    /// The address that takes a code back to the app.
+    pub async fn grant(
+        &self,
+        app: &App,
+        me: &Myself,
+        tenant: Option<&Granted<Sight>>,
+    ) -> Result<String> {
+        let parent = me.session().ok_or_else(|| Error::new(Code::Unauthorized, "Sign in."))?;
+        tenant.map_or(Ok(()), Granted::require_sign_in)?;
+        check_speaks_for_account(app, me).await?;
+        let tenant: Option<SpaceId> = tenant.map(|by| by.space().id);
+        let contents = CodeContents {
+            session: SessionId(app.clock.new_id()),
+            parent: parent.id,
+            user: me.id,
+            grant: Grant { tenant, scope: self.scopes().collect::<Vec<_>>().join(" ") },
+            nonce: self.given.nonce.clone(),
+            challenge: self.given.code_challenge.clone(),
+            redirect_uri: Digest::of(&self.given.redirect_uri),
+            expires_at: app.now().plus(CODE_LIFETIME),
+        };
+        let sealed = app
+            .keyring
+            .seal(&context::oidc_code(self.client.id), serde_json::to_vec(&contents)?)?;
+        Ok(self.answer(app, [("code", &*BASE64_URL_SAFE_NO_PAD.encode(sealed))]))
+    }
+
+    fn answer<const N: usize>(&self, app: &App, outcome: [(&str, &str); N]) -> String {
+        let always = [("state", &*self.given.state), ("iss", &*app.settings.public_url)];
+        with_query(&self.given.redirect_uri, &[&outcome[..], &always].concat())
+    }
+}
+
+impl CodeContents {
+    /// Fails with the reason, unless the client, the address and the verifier are those of the request.
+    pub fn open(
+        app: &App,
+        code: &str,
+        client: Uuid,
+        redirect_uri: &str,
+        verifier: &str,
+    ) -> Result<CodeContents, &'static str> {
+        let opened = BASE64_URL_SAFE_NO_PAD
+            .decode(code)
+            .ok()
+            .and_then(|sealed| app.keyring.open(&context::oidc_code(client), &sealed).ok());
+        let contents: CodeContents = opened
+            .and_then(|json| serde_json::from_slice(&json).ok())
+            .ok_or("The code is not one that this client was given.")?;
+        // With no challenge a verifier is refused too: someone has taken PKCE out of the request.
+        let challenge = match verifier {
+            "" => String::new(),
+            verifier => BASE64_URL_SAFE_NO_PAD.encode(Sha256::digest(verifier)),
+        };
+        if contents.expires_at <= app.now() {
+            Err("The code has expired. It lasts a minute.")
+        } else if contents.redirect_uri != Digest::of(redirect_uri) {
+            Err("redirect_uri differs from that of the request.")
+        } else if contents.challenge != challenge {
+            Err("code_verifier doesn't match the code_challenge.")
+        } else {
+            Ok(contents)
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Tokens for an app, in return for a code or a refresh token, and what they say of the user.
+
+use orgward_core::ids::SpaceId;
+use orgward_core::session::SessionRestriction;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::secret::Secret;
+use orgward_platform::tokens::{Signed, TokenKind};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+use uuid::Uuid;
+
+use super::authorization::CodeContents;
+use super::store;
+use crate::access::facts::Facts;
+use crate::access::{Changed, Person, Visit};
+use crate::app::App;
+use crate::features::sessions::{self, ACCESS_LIFETIME, Session, of_apps};
+use crate::features::{members, users};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Grant {
+    pub tenant: Option<SpaceId>,
+    pub scope: String,
+}
+
+fn dead(detail: &'static str) -> Error {
+    Error::new(Code::Unauthorized, detail)
+}
+
+/// A code that comes a second time may have been stolen, so it ends the sign-in that it began.
+pub async fn redeem(visit: &Visit, client: Uuid, code: CodeContents) -> Result<Value> {
+    let CodeContents { session, parent, user, grant, nonce, .. } = code;
+    let granted = grant.clone();
+    let started = visit.change(async move |tx| {
+        store::get(tx, Some(client)).await?.ok_or_else(|| dead("The client has been deleted."))?;
+        if store::grant(tx, session).await?.is_some() {
+            return Ok(Changed::nothing(None));
+        }
+        store::insert_grant(tx, session, &granted).await?;
+        Ok(of_apps::start(tx, parent, session, client).await?.map(Some))
+    });
+    let Some((session, refresh_token)) = started.await? else {
+        of_apps::end(visit, user, session).await?;
+        return Err(dead("The code was used before, so its sign-in has been ended."));
+    };
+    issue(visit.app(), &session, &grant, refresh_token, &nonce).await
+}
+
+pub async fn refresh(visit: &Visit, client: Uuid, token: Secret) -> Result<Value> {
+    let (session, refresh_token) = sessions::renew(visit, token, Some(client)).await?;
+    let grant = store::grant(visit.app().db.readers(), session.id).await?;
+    issue(
+        visit.app(),
+        &session,
+        &grant.ok_or_else(|| dead("This sign-in has ended."))?,
+        refresh_token,
+        "",
+    )
+    .await
+}
+
+async fn issue(
+    app: &App,
+    session: &Session,
+    grant: &Grant,
+    refresh_token: Secret,
+    nonce: &str,
+) -> Result<Value> {
+    app.index.confirm().await?;
+    app.keyring.refresh_token_keys(app.db.readers()).await?;
+    let (now, person) = (app.now(), Facts::Index(&app.index).signed_in(session.id).await?);
+    let common = json!({
+        "iss": app.settings.public_url, "aud": session.client_id, "iat": now.seconds(), "exp": now.plus(ACCESS_LIFETIME).seconds(),
+        "auth_time": session.created_at.seconds(), "amr": session.methods(),
+    });
+    let common = joined(claims(app, &person, grant).await?, common);
+    let access = json!({"sid": session.id, "jti": app.clock.new_id(), "client_id": session.client_id, "scope": grant.scope});
+    // An ID token names the sign-in to Orgward, which is the one that signing out ends.
+    let identity =
+        json!({"sid": session.parent_id, "nonce": Some(nonce).filter(|nonce| !nonce.is_empty())});
+    let sign = |kind, own| app.keyring.tokens.sign(kind, &joined(common.clone(), own), now);
+    Ok(json!({
+        "access_token": sign(TokenKind::Access, access)?.expose(),
+        "id_token": sign(TokenKind::Identity, identity)?.expose(),
+        "refresh_token": refresh_token.expose(),
+        "token_type": "Bearer",
+        "expires_in": ACCESS_LIFETIME.seconds(),
+        "scope": grant.scope,
+    }))
+}
+
+/// What the bearer of an app's access token may know of its user, as things are now.
+pub async fn user_info(app: &App, token: &str) -> Result<Value> {
+    app.index.confirm().await?;
+    let unknown = || dead("This is not an access token of an app, or its sign-in has ended.");
+    let person = app.bearer_of(token).await?.ok_or_else(unknown)?;
+    let grant = store::grant(app.db.readers(), person.session().ok_or_else(unknown)?.id).await?;
+    claims(app, &person, &grant.ok_or_else(unknown)?).await.map(Value::Object)
+}
+
+/// Fails once the sign-in no longer gives them a role in the tenant that they chose.
+async fn claims(app: &App, person: &Person, grant: &Grant) -> Result<Map<String, Value>> {
+    check_speaks_for_account(app, person).await?;
+    let user = users::find(app.db.readers(), person.id).await?;
+    let mut claims = joined(Map::new(), json!({"sub": user.id, "external_id": user.external_id}));
+    for scope in grant.scope.split(' ') {
+        claims = joined(
+            claims,
+            match scope {
+                "email" => json!({"email": user.email, "email_verified": user.email_verified}),
+                "profile" => json!({"name": user.display_name}),
+                _ => Value::Null,
+            },
+        );
+    }
+    let Some(tenant) = grant.tenant else { return Ok(claims) };
+    let place = Facts::Index(&app.index).place(tenant).await?;
+    let (place, role) = place
+        .zip(person.role_in(tenant))
+        .ok_or_else(|| dead("The user is no longer a member of the tenant. Sign in again."))?;
+    if let Some(restriction) = person.restriction(&app.model, &place) {
+        return Err(restriction.into());
+    }
+    Ok(joined(
+        claims,
+        json!({"tenant_id": tenant, "tenant_external_id": place.external_id, "role": role.name}),
+    ))
+}
+
+/// An app takes `sub` for the whole person. So a provider whose word counts in one tenant alone can't
+/// sign in to an app someone who has others, or whom it doesn't reach.
+pub async fn check_speaks_for_account(app: &App, person: &Person) -> Result<()> {
+    let Some(only) = person.confined_to() else { return Ok(()) };
+    let tenant = Facts::Index(&app.index).space(only).await?;
+    let is_reached = tenant.is_some_and(|tenant| person.restriction(&app.model, &tenant).is_none());
+    match is_reached && members::tenants_of(app.db.readers(), person.id).await? == [only] {
+        true => Ok(()),
+        false => Err(SessionRestriction::SignInLimited.into()),
+    }
+}
+
+/// A claim with no value is left out.
+fn joined(mut claims: Map<String, Value>, more: Value) -> Map<String, Value> {
+    if let Value::Object(more) = more {
+        claims.extend(more.into_iter().filter(|(_, value)| !value.is_null()));
+    }
+    claims
+}
+
+/// Ends the sign-in of one of this client's tokens. Any other token is left alone, as RFC 7009 asks.
+pub async fn revoke(visit: &Visit, client: Uuid, token: Secret) -> Result<()> {
+    let app = visit.app();
+    let found =
+        match app.keyring.tokens.verify::<Signed>(TokenKind::Access, token.expose(), app.now()) {
+            Some(claims) => {
+                (claims.aud == Some(client.to_string())).then_some((claims.sid, claims.sub))
+            }
+            None => of_apps::of_refresh_token(app.db.readers(), &token, client).await?,
+        };
+    match found {
+        Some((session, user)) => of_apps::end(visit, user, session).await,
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,79 @@
+//! An app's request to sign its user out.
+
+use orgward_core::ids::{SessionId, UserId, parse_uuid};
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::tokens::{Signed, TokenKind};
+use serde::Deserialize;
+
+use super::{store, with_query};
+use crate::access::Visit;
+use crate::app::App;
+use crate::features::sessions::of_apps;
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Parameters {
+    id_token_hint: String,
+    client_id: String,
+    post_logout_redirect_uri: String,
+    state: String,
+}
+
+pub struct Request {
+    /// The sign-in that the app has shown an ID token of, expired or not.
+    proven: Option<(UserId, SessionId)>,
+    /// Where the app wants them afterwards.
+    pub then: Option<String>,
+}
+
+impl Request {
+    pub fn proven(&self) -> Option<(UserId, SessionId)> {
+        self.proven
+    }
+
+    /// Ends the session that the app has shown an ID token of, if any.
+    pub async fn end_session(&self, visit: &Visit) -> Result<()> {
+        match self.proven {
+            Some((user, session)) => of_apps::end(visit, user, session).await,
+            None => Ok(()),
+        }
+    }
+
+    pub async fn read(app: &App, query: &str) -> Result<Request> {
+        let refused = |problem: &str| {
+            Error::new(
+                Code::BadRequest,
+                format!("The app's request to sign out is wrong: {problem}. Tell its developer."),
+            )
+        };
+        let given: Parameters =
+            serde_urlencoded::from_str(query).map_err(|error| refused(&error.to_string()))?;
+        app.keyring.refresh_token_keys(app.db.readers()).await?;
+        let hint = app.keyring.tokens.verify::<Signed>(
+            TokenKind::Identity,
+            &given.id_token_hint,
+            app.now(),
+        );
+        let client_id =
+            hint.as_ref().and_then(|hint| hint.aud.as_deref()).unwrap_or(&given.client_id);
+        if !given.client_id.is_empty() && given.client_id != client_id {
+            return Err(refused("its `id_token_hint` is another client's"));
+        }
+        let then = match &given.post_logout_redirect_uri {
+            uri if uri.is_empty() => None,
+            uri => {
+                let client = store::get(app.db.readers(), parse_uuid(client_id)).await?;
+                let client = client.ok_or_else(|| {
+                    refused("it has no known `client_id` and no good `id_token_hint`")
+                })?;
+                if !client.post_logout_redirect_uris.contains(uri) {
+                    return Err(refused(
+                        "its `post_logout_redirect_uri` is not exactly one of those registered",
+                    ));
+                }
+                Some(with_query(uri, &[("state", &given.state)]))
+            }
+        };
+        Ok(Request { proven: hint.map(|hint| (hint.sub, hint.sid)), then })
+    }
+}

@@ -1,0 +1,168 @@
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use utoipa_axum::routes;
+
+use super::billing::{self, Billing, BillingPatch};
+use super::ledger::{self, LedgerEntry, Receipt, TopUp, UsageReport};
+use super::offers::{self, PlanOffer};
+use super::quotas::{self, QuotasPatch, SpaceQuotas};
+use super::requests::{self, NewPlanRequest, PlanRequest};
+use super::usage::{self, UsageFilter, UsageTotal};
+use crate::access::need::{BillingRead, OfTenant};
+use crate::access::{Call, Granted, SpaceRef};
+use crate::http::{Json, Listing, NoContent, NoFilter, Routes, Saved, Sent, WholeListing};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(get_quotas, update_quotas))
+        .with(routes!(get_billing, update_billing))
+        .with(routes!(list_plans))
+        .with(routes!(request_plan, close_plan_request))
+        .with(routes!(list_plan_requests))
+        .with(routes!(list_ledger, add_credits))
+        .with(routes!(list_usage, report_usage))
+}
+
+/// Get the quotas in force
+#[utoipa::path(get, path = "/v1/{space}/quotas", tag = "Plans",
+    responses((status = 200, description = "The quotas", body = SpaceQuotas)))]
+async fn get_quotas(call: Call, space: SpaceRef) -> Result<Json<SpaceQuotas>> {
+    quotas::get(call.app(), call.may(&space).await?).await.map(Json)
+}
+
+/// Override quotas
+///
+/// Needs `quotas:manage`. The plan's ceilings bind all but the backend.
+#[utoipa::path(patch, path = "/v1/{space}/quotas", tag = "Plans", request_body = QuotasPatch,
+    responses((status = 200, description = "The quotas", body = SpaceQuotas)))]
+async fn update_quotas(
+    space: SpaceRef,
+    Sent(call, patch): Sent<QuotasPatch>,
+) -> Result<Json<SpaceQuotas>> {
+    quotas::update(&call, &space, patch).await.map(Json)
+}
+
+/// Get the plan, seats, balance and budget
+///
+/// Needs `billing:read`.
+#[utoipa::path(get, path = "/v1/{space}/billing", tag = "Plans",
+    responses((status = 200, description = "The state of billing", body = Billing)))]
+async fn get_billing(call: Call, space: SpaceRef) -> Result<Json<Billing>> {
+    billing::get(&call, call.may(&space).await?).await.map(Json)
+}
+
+/// Compare the plans
+///
+/// Needs `billing:read`. Each says how this tenant gets onto it.
+#[utoipa::path(get, path = "/v1/{space}/plans", tag = "Plans", params(Paging),
+    responses((status = 200, description = "In the model's order", body = List<PlanOffer>)))]
+async fn list_plans(
+    call: Call,
+    space: SpaceRef,
+    WholeListing(query): WholeListing<NoFilter>,
+) -> Result<Json<List<PlanOffer>>> {
+    let by: Granted<OfTenant<BillingRead>> = call.may(&space).await?;
+    List::part_of(offers::list(call.facts().model(), by.space()), query?.1).map(Json)
+}
+
+/// Ask the platform for another plan
+///
+/// Needs `billing:manage`. It replaces an earlier request, and ends when the plan changes.
+#[utoipa::path(post, path = "/v1/{space}/plan-request", tag = "Plans", request_body = NewPlanRequest, responses(
+    (status = 201, description = "The request", body = PlanRequest),
+    (status = 200, description = "The earlier request for this plan", body = PlanRequest)))]
+async fn request_plan(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewPlanRequest>,
+) -> Result<Saved<PlanRequest>> {
+    requests::ask(&call, &space, new.map(|new| new.plan))
+        .await
+        .map(|(value, is_new)| Saved { is_new, value })
+}
+
+/// Withdraw or decline a request for a plan
+///
+/// Needs `billing:manage`.
+#[utoipa::path(delete, path = "/v1/{space}/plan-request", tag = "Plans",
+    responses((status = 204, description = "Closed")))]
+async fn close_plan_request(call: Call, space: SpaceRef) -> Result<NoContent> {
+    requests::close(&call, &space).await?;
+    Ok(NoContent)
+}
+
+/// List the open requests for plans
+///
+/// For the backend and platform administrators.
+#[utoipa::path(get, path = "/v1/plan-requests", tag = "Plans", params(Paging),
+    responses((status = 200, description = "Oldest first", body = List<PlanRequest>)))]
+async fn list_plan_requests(
+    call: Call,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<PlanRequest>>> {
+    requests::list(&call, call.privileged()?, &query?.1).await.map(Json)
+}
+
+/// Set the budget, the contact or the plan
+///
+/// Needs `billing:manage`.
+#[utoipa::path(patch, path = "/v1/{space}/billing", tag = "Plans", request_body = BillingPatch,
+    responses((status = 200, description = "The state of billing", body = Billing)))]
+async fn update_billing(
+    space: SpaceRef,
+    Sent(call, patch): Sent<BillingPatch>,
+) -> Result<Json<Billing>> {
+    billing::update(&call, &space, patch).await.map(Json)
+}
+
+/// Read the tenant's ledger
+///
+/// Needs `billing:read`.
+#[utoipa::path(get, path = "/v1/{space}/credits", tag = "Plans", params(Paging),
+    responses((status = 200, description = "Newest first", body = List<LedgerEntry>)))]
+async fn list_ledger(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<LedgerEntry>>> {
+    ledger::list(&call, call.may(&space).await?, &query?.1).await.map(Json)
+}
+
+/// Add credits to the tenant's balance
+///
+/// For the backend and platform administrators.
+#[utoipa::path(post, path = "/v1/{space}/credits", tag = "Plans", request_body = TopUp, responses(
+    (status = 201, description = "The entry", body = Receipt),
+    (status = 200, description = "The earlier entry of this id", body = Receipt)))]
+async fn add_credits(space: SpaceRef, Sent(call, top_up): Sent<TopUp>) -> Result<Saved<Receipt>> {
+    let receipt = ledger::top_up(&call, &space, top_up).await?;
+    Ok(Saved { is_new: !receipt.duplicate, value: receipt })
+}
+
+/// Read requests and spending by the hour or day
+///
+/// Needs `billing:read`. Those with no use are left out.
+#[utoipa::path(get, path = "/v1/{space}/usage", tag = "Plans", params(UsageFilter, Paging),
+    responses((status = 200, description = "Newest first", body = List<UsageTotal>)))]
+async fn list_usage(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<UsageFilter>,
+) -> Result<Json<List<UsageTotal>>> {
+    let (by, (filter, paging)) = (call.may(&space).await?, query?);
+    usage::list(&call, by, filter, &paging).await.map(Json)
+}
+
+/// Report credits used, or a change in storage
+///
+/// For the backend, platform administrators and keys with `gateway:run`. Storage past the quota is a
+/// 402, and nothing counts.
+#[utoipa::path(post, path = "/v1/{space}/usage", tag = "Plans", request_body = UsageReport, responses(
+    (status = 201, description = "The entry", body = Receipt),
+    (status = 200, description = "The earlier entry of this id", body = Receipt)))]
+async fn report_usage(
+    space: SpaceRef,
+    Sent(call, report): Sent<UsageReport>,
+) -> Result<Saved<Receipt>> {
+    let receipt = ledger::report(&call, &space, report).await?;
+    Ok(Saved { is_new: !receipt.duplicate, value: receipt })
+}

@@ -1,0 +1,128 @@
+//! A space's plan, seats, balance and budget at a glance.
+
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, ExternalId, Status, present};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+
+use super::{check_range, event, offers, requests, store};
+use crate::access::need::{BillingManage, BillingRead};
+use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef, Terms, Tx};
+use crate::app::App;
+use crate::features::members;
+use crate::features::spaces::{self, SpacePatch};
+
+/// A project in an organization has only its status, budget and storage. The rest is `null` there.
+#[derive(Serialize, ToSchema)]
+pub struct Billing {
+    #[schema(example = "billing")]
+    object: &'static str,
+    /// The space's.
+    pub id: SpaceId,
+    pub plan: Option<String>,
+    pub tier_id: Option<ExternalId>,
+    pub checkout_url: Option<String>,
+    /// The plan that the tenant has asked for, and waits for.
+    pub requested_plan: Option<String>,
+    /// `null` is no limit.
+    pub seats: Option<u32>,
+    pub seats_used: Option<i64>,
+    pub credits_balance: Option<i64>,
+    /// The balance is below zero.
+    pub is_delinquent: Option<bool>,
+    /// A project is suspended with its organization.
+    pub status: Status,
+    /// Credits a month.
+    pub budget: Option<i64>,
+    /// Credits used this month, in UTC. An organization's includes its projects'.
+    pub budget_spent: i64,
+    /// An organization's includes its projects'.
+    pub storage_bytes: i64,
+    pub contact_email: Option<Email>,
+}
+
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct BillingPatch {
+    /// Credits a month. Once they are used, requests are refused until the next month.
+    #[serde(deserialize_with = "present")]
+    budget: Option<Option<i64>>,
+    #[serde(deserialize_with = "present")]
+    contact_email: Option<Option<Email>>,
+    /// Backend only, unless the plan is self-service.
+    plan: Option<String>,
+    /// Backend only.
+    status: Option<Status>,
+    /// Backend only.
+    #[serde(deserialize_with = "present")]
+    tier_id: Option<Option<ExternalId>>,
+}
+
+pub async fn get(call: &Call, by: Granted<BillingRead>) -> Result<Billing> {
+    shown(call.app(), call.readers(), by.space()).await
+}
+
+async fn shown(app: &App, conn: &Reader, space: &Place) -> Result<Billing> {
+    let (now, plan, terms) = (app.now(), space.plan(&app.model), &space.terms);
+    let (mut storage_bytes, contact_email) = store::details(conn, space.id).await?;
+    let mut seats_used = None;
+    if space.is_tenant() {
+        storage_bytes = store::total_storage(conn, space.id).await?;
+        seats_used = Some(members::seats_used(conn, space.id, now).await?);
+    }
+    Ok(Billing {
+        object: "billing",
+        id: space.id,
+        plan: space.plan.clone(),
+        tier_id: spaces::find(conn, space.id).await?.tier_id,
+        checkout_url: plan.and_then(|plan| plan.checkout_url.clone()),
+        requested_plan: requests::find(conn, space.id).await?.map(|request| request.plan),
+        seats: plan.and_then(|plan| plan.seats),
+        seats_used,
+        credits_balance: space.is_tenant().then_some(terms.balance),
+        is_delinquent: space.is_tenant().then(|| terms.is_delinquent()),
+        status: if space.is_suspended() { Status::Suspended } else { Status::Active },
+        budget: terms.monthly_budget,
+        budget_spent: terms.spent_this_month(now),
+        storage_bytes,
+        contact_email,
+    })
+}
+
+pub async fn update(call: &Call, space: &SpaceRef, patch: Result<BillingPatch>) -> Result<Billing> {
+    let operation = async move |tx: &Tx, by: Granted<BillingManage>| {
+        let patch = patch?;
+        let BillingPatch { budget, contact_email, mut plan, status, tier_id } = patch;
+        let (space, mut events) = (by.space().clone(), Vec::new());
+        if !space.is_tenant() && (contact_email.is_some() || plan.is_some() || tier_id.is_some()) {
+            return Err(Error::new(
+                Code::NotFound,
+                "The plan and the contact belong to the project's organization. Set them there.",
+            ));
+        }
+        if let Some(plan) = plan.take_if(|_| !by.is_privileged()) {
+            offers::move_to(tx, &by, &plan).await?.within(&mut events);
+        }
+        if plan.is_some() || status.is_some() || tier_id.is_some() {
+            let patch = SpacePatch::of_billing(plan, status, tier_id, by.is_privileged())?;
+            spaces::update_in_tx(tx, by.demand()?, patch).await?.within(&mut events);
+        }
+        let old = (space.terms.monthly_budget, store::details(tx, space.id).await?.1);
+        budget.flatten().map(|budget| check_range("budget", budget, 0)).transpose()?;
+        let new = (budget.unwrap_or(old.0), contact_email.unwrap_or_else(|| old.1.clone()));
+        if new != old {
+            store::set_terms(tx, &space, &Terms { monthly_budget: new.0, ..space.terms.clone() })
+                .await?;
+            store::set_contact(tx, space.id, new.1.as_ref()).await?;
+            let changed = event(Action::BillingUpdated, &space)
+                .difference(&json!({"budget": old.0}), &json!({"budget": new.0}));
+            events.push(changed.withholding([("contact_email", new.1 != old.1)]));
+        }
+        Ok(Changed::nothing(shown(tx.app(), tx, &tx.reload(&space).await?).await?).and(events))
+    };
+    call.change(space, Action::BillingUpdated, Aim::Space, operation).await
+}

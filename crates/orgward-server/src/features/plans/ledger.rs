@@ -1,0 +1,238 @@
+//! Credits and usage as the app reports them, each report once.
+
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_core::time::Timestamp;
+use orgward_platform::db::{Select, from_row, params, stored_by_name};
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::ExternalId;
+use orgward_platform::meter::Slot;
+use orgward_platform::paging::{List, Paging};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+
+use super::{MAX_AMOUNT, check_range, event, store};
+use crate::access::facts::SpaceFacts;
+use crate::access::need::{BackendOnly, BackendOrGateway, BillingRead, OfTenant};
+use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef, Terms, Tx};
+
+const ENTRIES: &str = "SELECT report_id, seq, space_id, kind, amount, storage_bytes,
+    balance_after, created_at FROM ledger";
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum EntryKind {
+    Credit,
+    Usage,
+}
+
+stored_by_name!(EntryKind);
+
+#[derive(Serialize, ToSchema)]
+pub struct LedgerEntry {
+    #[schema(example = "ledger_entry")]
+    object: &'static str,
+    /// The app's id for the report.
+    pub id: ExternalId,
+    /// Its place in the tenant's ledger, from 1.
+    pub seq: i64,
+    pub space_id: SpaceId,
+    pub kind: EntryKind,
+    /// What it adds to the balance: negative for usage.
+    pub amount: i64,
+    pub storage_bytes: i64,
+    pub balance_after: i64,
+    pub created_at: Timestamp,
+}
+
+from_row!(LedgerEntry, |row| {
+    object: "ledger_entry",
+    id: row.get("report_id")?,
+    seq, space_id, kind, amount, storage_bytes, balance_after, created_at,
+});
+
+#[derive(Serialize, ToSchema)]
+pub struct Receipt {
+    #[serde(flatten)]
+    entry: LedgerEntry,
+    /// The tenant had this id reported before. The entry is that one, and nothing has moved.
+    pub duplicate: bool,
+    /// The tenant's, now.
+    credits_balance: i64,
+    is_delinquent: bool,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct TopUp {
+    /// The app's id for it, such as the payment's. The same id counts once.
+    id: ExternalId,
+    amount: i64,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct UsageReport {
+    /// The app's id for it, such as the request's. The same id counts once.
+    id: ExternalId,
+    credits: Option<i64>,
+    /// How many bytes more the space stores. Negative for what it has freed.
+    storage_bytes: Option<i64>,
+}
+
+pub async fn list(
+    call: &Call,
+    by: Granted<OfTenant<BillingRead>>,
+    paging: &Paging,
+) -> Result<List<LedgerEntry>> {
+    let select = Select::new(ENTRIES, params![]).filter("tenant_id = ?", params![by.space().id]);
+    let select = select.filter_by("seq < ?", paging.after::<i64>()?);
+    let entries = select.fetch(call.readers(), "seq DESC", u32::from(paging.limit) + 1).await?;
+    Ok(List::new(entries, paging, |entry: &LedgerEntry| entry.seq))
+}
+
+pub async fn top_up(call: &Call, space: &SpaceRef, top_up: Result<TopUp>) -> Result<Receipt> {
+    let operation = async move |tx: &Tx, by: Granted<OfTenant<BackendOnly>>| {
+        let TopUp { id, amount } = top_up?;
+        record(tx, by.space(), EntryKind::Credit, id, check_range("amount", amount, 1)?, 0).await
+    };
+    call.change(space, Action::CreditsAdded, Aim::Space, operation).await
+}
+
+pub async fn report(call: &Call, space: &SpaceRef, report: Result<UsageReport>) -> Result<Receipt> {
+    let operation = async move |tx: &Tx, by: Granted<BackendOrGateway>| {
+        let report = report?;
+        let UsageReport { id, credits, storage_bytes } = report;
+        if credits.is_none() && storage_bytes.is_none() {
+            return Err(Error::new(Code::Invalid, "Report `credits`, `storage_bytes` or both."));
+        }
+        let credits = check_range("credits", credits.unwrap_or(0), 0)?;
+        let bytes = check_range("storage_bytes", storage_bytes.unwrap_or(0), -MAX_AMOUNT)?;
+        if by.is_key() {
+            check_id_is_free_elsewhere(tx, by.space(), &id).await?;
+        }
+        record(tx, by.space(), EntryKind::Usage, id, -credits, bytes).await
+    };
+    call.change(space, Action::UsageReported, Aim::Space, operation).await
+}
+
+/// A repeated id is answered with the earlier entry, which may be of a space that a gateway can't see.
+async fn check_id_is_free_elsewhere(tx: &Tx, space: &Place, id: &ExternalId) -> Result<()> {
+    let select = "SELECT 1 FROM ledger WHERE tenant_id = $1 AND kind = $2 AND report_id = $3 AND space_id <> $4";
+    match tx.exists(select, params![space.tenant(), EntryKind::Usage, id, space.id]).await? {
+        true => Err(Error::new(Code::AlreadyExists, "`id`: was reported for another space.")),
+        false => Ok(()),
+    }
+}
+
+async fn record(
+    tx: &Tx,
+    space: &Place,
+    kind: EntryKind,
+    id: ExternalId,
+    amount: i64,
+    storage_bytes: i64,
+) -> Result<Changed<Receipt>> {
+    let tenant = space.tenant_facts();
+    let receipt = |entry, duplicate, terms: &Terms| Receipt {
+        entry,
+        duplicate,
+        credits_balance: terms.balance,
+        is_delinquent: terms.is_delinquent(),
+    };
+    let earlier = format!("{ENTRIES} WHERE tenant_id = $1 AND kind = $2 AND report_id = $3");
+    if let Some(entry) = tx.first(&earlier, params![tenant.id, kind, id]).await? {
+        return Ok(Changed::nothing(receipt(entry, true, &tenant.terms)));
+    }
+    let credits = (-amount).max(0);
+    let terms =
+        Terms { balance: tenant.terms.balance + amount, ..after_spending(tx, tenant, credits) };
+    if terms.balance.abs().max(terms.spent) > MAX_AMOUNT {
+        let field = if kind == EntryKind::Credit { "amount" } else { "credits" };
+        return Err(Error::invalid(
+            field,
+            format_args!("would take the balance or the month's total past {MAX_AMOUNT}"),
+        ));
+    }
+    store::set_terms(tx, tenant, &terms).await?;
+    if !space.is_tenant() {
+        store::set_terms(tx, space, &after_spending(tx, space, credits)).await?;
+    }
+    if storage_bytes != 0 {
+        store_more(tx, space, storage_bytes).await?;
+    }
+    if credits > 0 {
+        Slot::new(tenant.id, space.id, tx.now()).add(tx, [0, 0, credits]).await?;
+    }
+
+    let seq = tx
+        .one(
+            "SELECT COALESCE(MAX(seq), 0) + 1 FROM ledger WHERE tenant_id = $1",
+            params![tenant.id],
+        )
+        .await?;
+    let insert = "INSERT INTO ledger (tenant_id, seq, space_id, kind, report_id, amount, storage_bytes, balance_after, created_at)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)";
+    tx.execute(
+        insert,
+        params![tenant.id, seq, space.id, kind, id, amount, storage_bytes, terms.balance, tx.now()],
+    )
+    .await?;
+
+    let action =
+        if kind == EntryKind::Credit { Action::CreditsAdded } else { Action::UsageReported };
+    // A project's members read its entries, and the balance is the organization's business.
+    let reported = event(action, space)
+        .with("ledger_seq", json!(seq))
+        .with("amount", json!(amount))
+        .with("storage_bytes", json!(storage_bytes));
+    let [was, is] =
+        [&tenant.terms, &terms].map(|terms| json!({"is_delinquent": terms.is_delinquent()}));
+    let turned = (was != is).then(|| event(Action::DelinquencyChanged, tenant).change(was, is));
+    let entry = LedgerEntry {
+        object: "ledger_entry",
+        id,
+        seq,
+        space_id: space.id,
+        kind,
+        amount,
+        storage_bytes,
+        balance_after: terms.balance,
+        created_at: tx.now(),
+    };
+    Ok(Changed::new(receipt(entry, false, &terms), reported).and(turned))
+}
+
+fn after_spending(tx: &Tx, space: &SpaceFacts, credits: i64) -> Terms {
+    let old = &space.terms;
+    Terms {
+        spent: old.spent_this_month(tx.now()) + credits,
+        spent_in: old.spent_in.max(tx.now().month().0),
+        ..old.clone()
+    }
+}
+
+/// Freeing storage is always allowed, also over the quota after a downgrade.
+async fn store_more(tx: &Tx, space: &Place, bytes: i64) -> Result<()> {
+    store::add_storage(tx, space.id, bytes).await?;
+    let (own, total) =
+        (store::details(tx, space.id).await?.0, store::total_storage(tx, space.tenant()).await?);
+    let (quotas, on_total) = space.quotas(tx.model());
+    for (stored, quotas) in [(own, quotas), (total, on_total.unwrap_or(quotas))] {
+        if bytes > 0 && quotas.storage_bytes().is_some_and(|most| stored > most) {
+            let detail = format!(
+                "This would pass the storage quota of {} GB. Free some, or upgrade.",
+                quotas.storage_gb.unwrap_or(0)
+            );
+            return Err(Error::new(Code::StorageLimit, detail));
+        }
+    }
+    if own < 0 || total > MAX_AMOUNT {
+        return Err(Error::invalid(
+            "storage_bytes",
+            format_args!("would leave the space with {own} bytes"),
+        ));
+    }
+    Ok(())
+}

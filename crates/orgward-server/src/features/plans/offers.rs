@@ -1,0 +1,102 @@
+//! The model's plans as a tenant sees them, and moving to one without the platform's help.
+
+use orgward_core::model::{Model, Plan};
+use orgward_core::quotas::Quotas;
+use orgward_platform::error::{Code, Error, Result};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::access::facts::SpaceFacts;
+use crate::access::need::BillingManage;
+use crate::access::{Changed, Granted, Tx};
+use crate::features::{members, spaces};
+
+/// How a tenant gets onto a plan.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum PlanChange {
+    /// It is on it.
+    Current,
+    /// By setting `plan` in its billing.
+    SelfService,
+    /// By following `checkout_url`.
+    Checkout,
+    /// By asking the platform.
+    Request,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct PlanOffer {
+    #[schema(example = "plan")]
+    object: &'static str,
+    /// The plan's name.
+    pub id: String,
+    /// `null` is no limit.
+    pub seats: Option<u32>,
+    pub quotas: Quotas,
+    pub checkout_url: Option<String>,
+    pub change: PlanChange,
+}
+
+/// The listed ones and the tenant's own, in the order of the model file.
+pub fn list(model: &Model, tenant: &SpaceFacts) -> Vec<PlanOffer> {
+    let is_own = |plan: &Plan| tenant.plan(model).is_some_and(|own| own.name == plan.name);
+    let offer = |plan: &Plan| PlanOffer {
+        object: "plan",
+        id: plan.name.clone(),
+        seats: plan.seats,
+        quotas: plan.quotas,
+        checkout_url: plan.checkout_url.clone(),
+        change: match plan {
+            _ if is_own(plan) => PlanChange::Current,
+            Plan { self_service: true, .. } => PlanChange::SelfService,
+            Plan { checkout_url: Some(_), .. } => PlanChange::Checkout,
+            _ => PlanChange::Request,
+        },
+    };
+    model.plans.iter().filter(|plan| plan.listed || is_own(plan)).map(offer).collect()
+}
+
+/// One of those by its name, or a 422 that suggests the nearest.
+pub fn offered(model: &Model, tenant: &SpaceFacts, name: &str) -> Result<PlanOffer> {
+    let mut offers = list(model, tenant);
+    match offers.iter().position(|offer| offer.id == name) {
+        Some(at) => Ok(offers.swap_remove(at)),
+        None => {
+            Err(Error::unknown("plan", "plan", name, offers.iter().map(|offer| offer.id.as_str())))
+        }
+    }
+}
+
+/// The same among all plans, for the backend.
+pub fn named<'m>(model: &'m Model, name: &str) -> Result<&'m Plan> {
+    let choices = model.plans.iter().map(|plan| plan.name.as_str());
+    model.plan_named(name).ok_or_else(|| Error::unknown("plan", "plan", name, choices))
+}
+
+pub(super) async fn move_to(
+    tx: &Tx,
+    by: &Granted<BillingManage>,
+    name: &str,
+) -> Result<Changed<()>> {
+    let (plan, tenant) = (tx.model().plan_named(name).filter(|plan| plan.listed), by.space().id);
+    let Some(plan) = plan.filter(|plan| plan.self_service) else {
+        let way = match plan.and_then(|plan| plan.checkout_url.as_ref()) {
+            Some(url) => format!("Go to {url}"),
+            None => "Ask for it with a plan request.".to_owned(),
+        };
+        return Err(Error::forbidden(format!(
+            "Only the backend or a platform administrator sets a `plan` that is not self-service. {way}"
+        )));
+    };
+    // Or a tenant could move up, fill the seats, and move down again.
+    let used = members::seats_used(tx, tenant, tx.now()).await?;
+    let is_move = by.space().plan.as_deref() != Some(name);
+    if let Some(seats) = plan.seats.filter(|seats| is_move && used > i64::from(*seats)) {
+        let detail = format!(
+            "{used} seats are used, and the plan `{name}` has {seats}. Remove members or revoke invitations first."
+        );
+        return Err(Error::new(Code::SeatLimit, detail));
+    }
+    Ok(spaces::set_plan(tx, tenant, name).await?.map(drop))
+}

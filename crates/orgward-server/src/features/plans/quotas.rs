@@ -1,0 +1,106 @@
+//! Reading a space's quotas, and overriding them.
+
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_core::quotas::{Overrides, Quotas};
+use orgward_platform::error::{Error, Result};
+use orgward_platform::fields::present;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+
+use super::{event, store};
+use crate::access::need::{QuotasManage, Sight};
+use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef, Terms, Tx};
+use crate::app::App;
+
+#[derive(Serialize, ToSchema)]
+pub struct SpaceQuotas {
+    #[schema(example = "quotas")]
+    object: &'static str,
+    /// The space's.
+    pub id: SpaceId,
+    /// The limits in force. `null` is none.
+    #[serde(flatten)]
+    pub limits: Quotas,
+    /// A request was refused for its rate, and the rate has not dropped since.
+    pub is_rate_limited: bool,
+    /// What was set for this space.
+    pub overrides: Quotas,
+    /// How high its members may set them.
+    pub ceilings: Quotas,
+}
+
+/// `null` goes back to the plan's limit, or in a project to its organization's.
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct QuotasPatch {
+    #[serde(deserialize_with = "present")]
+    requests_per_minute: Option<Option<u32>>,
+    #[serde(deserialize_with = "present")]
+    burst: Option<Option<u32>>,
+    #[serde(deserialize_with = "present")]
+    concurrent_requests: Option<Option<u32>>,
+    #[serde(deserialize_with = "present")]
+    storage_gb: Option<Option<u32>>,
+}
+
+/// Any member may see the limits that they work under.
+pub async fn get(app: &App, by: Granted<Sight>) -> Result<SpaceQuotas> {
+    by.require_sign_in()?;
+    Ok(shown(app, by.space()).await)
+}
+
+async fn shown(app: &App, space: &Place) -> SpaceQuotas {
+    SpaceQuotas {
+        object: "quotas",
+        id: space.id,
+        limits: space.quotas(&app.model).0,
+        is_rate_limited: app.gate.is_rate_limited(&space.claims(&app.model), app.now()).await,
+        overrides: space.terms.overrides.all(),
+        ceilings: space.ceilings(&app.model),
+    }
+}
+
+pub async fn update(
+    call: &Call,
+    space: &SpaceRef,
+    patch: Result<QuotasPatch>,
+) -> Result<SpaceQuotas> {
+    let operation = async move |tx: &Tx, by: Granted<QuotasManage>| {
+        let patch = patch?;
+        let (space, old) = (by.space(), by.space().terms.overrides);
+        let given =
+            [patch.requests_per_minute, patch.burst, patch.concurrent_requests, patch.storage_gb];
+        for ((name, limit), ceiling) in
+            Quotas::NAMES.iter().zip(given).zip(space.ceilings(tx.model()).values())
+        {
+            if let Some((limit, ceiling)) = limit.flatten().zip(ceiling)
+                && limit > ceiling
+                && !by.is_privileged()
+            {
+                return Err(Error::invalid(
+                    name,
+                    format_args!("is above the ceiling of {ceiling}"),
+                ));
+            }
+        }
+        let patched = |old: Quotas, is_callers: bool| {
+            Quotas::from_fn(|at| {
+                given[at].map_or(old.values()[at], |limit| limit.filter(|_| is_callers))
+            })
+        };
+        let overrides = Overrides {
+            chosen: patched(old.chosen, !by.is_privileged()),
+            granted: patched(old.granted, by.is_privileged()),
+        };
+        if overrides == old {
+            return Ok(Changed::nothing(shown(tx.app(), space).await));
+        }
+        store::set_terms(tx, space, &Terms { overrides, ..space.terms.clone() }).await?;
+        let changed = event(Action::QuotasUpdated, space)
+            .difference(&json!(old.all()), &json!(overrides.all()));
+        Ok(Changed::new(shown(tx.app(), &tx.reload(space).await?).await, changed))
+    };
+    call.change(space, Action::QuotasUpdated, Aim::Space, operation).await
+}

@@ -1,0 +1,119 @@
+//! A tenant asks the platform for another plan.
+
+use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::model::Builtin;
+use orgward_core::time::Timestamp;
+use orgward_platform::db::{Reader, Select, from_row, params};
+use orgward_platform::error::{Error, Result};
+use orgward_platform::paging::{List, Paging};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::event;
+use super::offers::{self, PlanChange};
+use crate::access::need::{BillingManage, OfTenant, Sight};
+use crate::access::{Aim, Call, Changed, Granted, Privileged, SpaceRef, Tx};
+
+const REQUESTS: &str = "SELECT id, tenant_id, plan, requested_by, created_at FROM plan_requests";
+
+type Manager = Granted<OfTenant<BillingManage>>;
+
+#[derive(Serialize, ToSchema)]
+pub struct PlanRequest {
+    #[schema(example = "plan_request")]
+    object: &'static str,
+    pub id: Uuid,
+    pub tenant_id: SpaceId,
+    pub plan: String,
+    /// For a key, its creator. `null` for the backend.
+    pub requested_by: Option<UserId>,
+    pub created_at: Timestamp,
+}
+
+from_row!(PlanRequest, |row| {
+    object: "plan_request",
+    id, tenant_id, plan, requested_by, created_at,
+});
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewPlanRequest {
+    pub plan: String,
+}
+
+pub async fn list(call: &Call, _: Privileged, paging: &Paging) -> Result<List<PlanRequest>> {
+    Select::new(REQUESTS, params![])
+        .page(call.readers(), "id", paging, |request: &PlanRequest| request.id)
+        .await
+}
+
+/// The plan that the tenant has asked for, if the caller may see its plan.
+pub async fn pending_plan(call: &Call, by: &Granted<Sight>) -> Result<Option<String>> {
+    let permissions = [Builtin::BillingRead, Builtin::BillingManage, Builtin::QuotasManage];
+    if !permissions.into_iter().any(|permission| by.holds(permission)) {
+        return Ok(None);
+    }
+    Ok(find(call.readers(), by.space().id).await?.map(|request| request.plan))
+}
+
+pub(crate) async fn find(conn: &Reader, tenant: SpaceId) -> Result<Option<PlanRequest>> {
+    conn.first(&format!("{REQUESTS} WHERE tenant_id = $1"), params![tenant]).await
+}
+
+/// Replaces the tenant's request for any other plan. Says whether it is new.
+pub async fn ask(
+    call: &Call,
+    space: &SpaceRef,
+    plan: Result<String>,
+) -> Result<(PlanRequest, bool)> {
+    let operation = async move |tx: &Tx, by: Manager| {
+        let plan = plan?;
+        let tenant = by.space();
+        let problem = match offers::offered(tx.model(), tenant, &plan)?.change {
+            PlanChange::Request => None,
+            PlanChange::Current => Some("is the present one"),
+            PlanChange::SelfService => Some("is self-service: set it in the billing"),
+            PlanChange::Checkout => Some("is bought at its `checkout_url`"),
+        };
+        problem.map_or(Ok(()), |problem| Err(Error::invalid("plan", problem)))?;
+        if let Some(same) = find(tx, tenant.id).await?.filter(|earlier| earlier.plan == plan) {
+            return Ok(Changed::nothing((same, false)));
+        }
+        let request = PlanRequest {
+            object: "plan_request",
+            id: tx.new_id(),
+            tenant_id: tenant.id,
+            plan: plan.to_owned(),
+            requested_by: tx.calling_user().or(by.user()),
+            created_at: tx.now(),
+        };
+        delete(tx, tenant.id).await?;
+        let insert = "INSERT INTO plan_requests (tenant_id, id, plan, requested_by, created_at) VALUES ($1, $2, $3, $4, $5)";
+        tx.execute(insert, params![tenant.id, request.id, plan, request.requested_by, tx.now()])
+            .await?;
+        let asked = event(Action::PlanRequested, tenant).with("plan", json!(plan));
+        Ok(Changed::new((request, true), asked.with("present_plan", json!(tenant.plan))))
+    };
+    call.change(space, Action::PlanRequested, Aim::Space, operation).await
+}
+
+/// The tenant withdraws its request, or the platform declines it.
+pub async fn close(call: &Call, space: &SpaceRef) -> Result<()> {
+    let operation = async |tx: &Tx, by: Manager| {
+        let request =
+            find(tx, by.space().id).await?.ok_or_else(|| Error::not_found("plan request"))?;
+        delete(tx, request.tenant_id).await?;
+        Ok(Changed::new(
+            (),
+            event(Action::PlanRequestClosed, by.space()).with("plan", json!(request.plan)),
+        ))
+    };
+    call.change(space, Action::PlanRequestClosed, Aim::Space, operation).await
+}
+
+pub(crate) async fn delete(tx: &Tx, tenant: SpaceId) -> Result<()> {
+    tx.execute("DELETE FROM plan_requests WHERE tenant_id = $1", params![tenant]).await.map(drop)
+}

@@ -1,0 +1,78 @@
+//! Requests and spending over time.
+
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::db::{from_row, params};
+use orgward_platform::error::Result;
+use orgward_platform::meter::HOUR;
+use orgward_platform::paging::{List, Paging};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::access::need::BillingRead;
+use crate::access::{Call, Granted};
+
+#[derive(Serialize, ToSchema)]
+pub struct UsageTotal {
+    #[schema(example = "usage_total")]
+    object: &'static str,
+    /// The start of its hour or day.
+    pub start: Timestamp,
+    /// Verified keys and forwarded requests that were let through.
+    pub requests: i64,
+    /// Those that a quota or the budget stopped.
+    pub refused: i64,
+    pub credits: i64,
+}
+
+from_row!(UsageTotal, |row| { object: "usage_total", start, requests, refused, credits });
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct UsageFilter {
+    #[param(inline)]
+    interval: Option<Interval>,
+    /// From the hour of this time on.
+    #[param(inline)]
+    since: Option<Timestamp>,
+    /// The hours that start before this time.
+    #[param(inline)]
+    until: Option<Timestamp>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum Interval {
+    Hour,
+    /// In UTC.
+    Day,
+}
+
+/// An organization's totals include its projects'. Other nodes' last few seconds are missing.
+pub async fn list(
+    call: &Call,
+    by: Granted<BillingRead>,
+    filter: UsageFilter,
+    paging: &Paging,
+) -> Result<List<UsageTotal>> {
+    let (app, space) = (call.app(), by.space());
+    app.meter.flush(&app.db, Some(space.tenant())).await?;
+    let width = if filter.interval == Some(Interval::Day) { Span::days(1) } else { HOUR };
+    let until = [filter.until, paging.after()?]
+        .into_iter()
+        .flatten()
+        .min()
+        .map_or(i64::MAX, Timestamp::micros);
+    let column = if space.is_tenant() { "tenant_id" } else { "space_id" };
+    let select = format!(
+        "SELECT hour - hour % $2 AS start, CAST(SUM(requests) AS BIGINT) AS requests,
+                CAST(SUM(refused) AS BIGINT) AS refused, CAST(SUM(credits) AS BIGINT) AS credits
+         FROM usage_hours WHERE {column} = $1 AND hour >= $3 AND hour < $4 GROUP BY 1 ORDER BY 1 DESC LIMIT $5"
+    );
+    let since = filter.since.unwrap_or_default().floor(HOUR);
+    let values =
+        params![space.id, width.seconds() * 1_000_000, since, until, u32::from(paging.limit) + 1];
+    Ok(List::new(call.readers().all(&select, values).await?, paging, |total: &UsageTotal| {
+        total.start
+    }))
+}

@@ -1,0 +1,162 @@
+use std::sync::Arc;
+
+use orgward_platform::error::Result;
+use orgward_platform::fields::Document;
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{Assignee, Assignment, Policy};
+use crate::access::{AppliedPolicy, Call, SpaceRef};
+use crate::features::policies::NewPolicy;
+use crate::http::{
+    Created, Item, Json, Listing, NoContent, NoFilter, Routes, Saved, Sent, WholeListing,
+};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(list_policies, create_policy))
+        .with(routes!(get_policy, write_policy, delete_policy))
+        .with(routes!(list_policy_versions))
+        .with(routes!(list_policy_assignments, assign_policy))
+        .with(routes!(unassign_policy))
+        .with(routes!(list_member_policies))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewVersion {
+    document: Document,
+}
+
+/// List the space's own policies
+///
+/// Needs `policies:read`.
+#[utoipa::path(get, path = "/v1/{space}/policies", tag = "Policies", params(Paging),
+    responses((status = 200, description = "Oldest first", body = List<Policy>)))]
+async fn list_policies(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<Policy>>> {
+    super::list(&call, call.may(&space).await?, &query?.1).await.map(Json)
+}
+
+/// Create a policy
+///
+/// Needs `policies:manage`. It applies nowhere until it is assigned.
+#[utoipa::path(post, path = "/v1/{space}/policies", tag = "Policies", request_body = NewPolicy,
+    responses((status = 201, description = "The policy", body = Policy)))]
+async fn create_policy(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewPolicy>,
+) -> Result<Created<Policy>> {
+    super::create(&call, &space, new).await.map(Created)
+}
+
+/// Get a policy
+///
+/// Needs `policies:read`.
+#[utoipa::path(get, path = "/v1/{space}/policies/{name}", tag = "Policies",
+    responses((status = 200, description = "The version in force", body = Policy)))]
+async fn get_policy(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<Policy>> {
+    super::get(&call, call.may(&space).await?, &name).await.map(Json)
+}
+
+/// Write a policy's next version, or its first
+///
+/// Needs `policies:manage`. It is in force at once, wherever the policy is assigned.
+#[utoipa::path(put, path = "/v1/{space}/policies/{name}", tag = "Policies", request_body = NewVersion, responses(
+    (status = 201, description = "The new policy", body = Policy),
+    (status = 200, description = "The version in force", body = Policy)))]
+async fn write_policy(
+    space: SpaceRef,
+    Item(name): Item,
+    Sent(call, new): Sent<NewVersion>,
+) -> Result<Saved<Policy>> {
+    super::write(&call, &space, &name, new.map(|new| new.document))
+        .await
+        .map(|(value, is_new)| Saved { value, is_new })
+}
+
+/// Delete a policy, with its versions and assignments
+///
+/// Needs `policies:manage`.
+#[utoipa::path(delete, path = "/v1/{space}/policies/{name}", tag = "Policies",
+    responses((status = 204, description = "Deleted")))]
+async fn delete_policy(call: Call, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
+    super::delete(&call, &space, &name).await?;
+    Ok(NoContent)
+}
+
+/// List a policy's versions
+///
+/// Needs `policies:read`.
+#[utoipa::path(get, path = "/v1/{space}/policies/{name}/versions", tag = "Policies", params(Paging),
+    responses((status = 200, description = "Newest first", body = List<Policy>)))]
+async fn list_policy_versions(
+    call: Call,
+    space: SpaceRef,
+    Item(name): Item,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<Policy>>> {
+    super::versions(&call, call.may(&space).await?, &name, &query?.1).await.map(Json)
+}
+
+/// List where a policy is assigned
+///
+/// Needs `policies:read`.
+#[utoipa::path(get, path = "/v1/{space}/policies/{name}/assignments", tag = "Policies", params(Paging),
+    responses((status = 200, description = "Oldest first", body = List<Assignment>)))]
+async fn list_policy_assignments(
+    call: Call,
+    space: SpaceRef,
+    Item(name): Item,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<Assignment>>> {
+    super::assignments(&call, call.may(&space).await?, &name, &query?.1).await.map(Json)
+}
+
+/// Assign a policy to its space, or to a project or a group in it
+///
+/// Needs `policies:manage`.
+#[utoipa::path(post, path = "/v1/{space}/policies/{name}/assignments", tag = "Policies", request_body = Option<Assignee>,
+    responses((status = 201, description = "The assignment", body = Assignment)))]
+async fn assign_policy(
+    space: SpaceRef,
+    Item(name): Item,
+    Sent(call, to): Sent<Assignee, true>,
+) -> Result<Created<Assignment>> {
+    super::assign(&call, &space, &name, to).await.map(Created)
+}
+
+/// End an assignment
+///
+/// Needs `policies:manage` in the policy's space.
+#[utoipa::path(delete, path = "/v1/{space}/policies/{name}/assignments/{assignment}", tag = "Policies",
+    responses((status = 204, description = "Ended")))]
+async fn unassign_policy(
+    call: Call,
+    space: SpaceRef,
+    Item(name): Item,
+    Item(id): Item<1>,
+) -> Result<NoContent> {
+    super::unassign(&call, &space, &name, &id).await?;
+    Ok(NoContent)
+}
+
+/// The policies that apply to a member here
+///
+/// Needs `policies:read`.
+#[utoipa::path(get, path = "/v1/{space}/members/{user}/policies", tag = "Policies", params(Paging),
+    responses((status = 200, description = "All of them, widest first", body = List<AppliedPolicy>)))]
+async fn list_member_policies(
+    call: Call,
+    space: SpaceRef,
+    Item(user): Item,
+    WholeListing(query): WholeListing<NoFilter>,
+) -> Result<Json<List<Arc<AppliedPolicy>>>> {
+    List::part_of(super::of_member(&call, call.may(&space).await?, &user).await?, query?.1)
+        .map(Json)
+}

@@ -1,0 +1,342 @@
+//! Policies: the app's own versioned documents, and the spaces that they apply to.
+
+pub(super) mod api;
+mod store;
+
+use std::sync::Arc;
+
+use orgward_core::action::Action;
+use orgward_core::chain::Digest;
+use orgward_core::ids::{SpaceId, UserId, parse_uuid};
+use orgward_core::model::Level;
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Document, Handle, check_size};
+use orgward_platform::paging::{List, Paging};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::access::facts::SpaceFacts;
+use crate::access::need::{PoliciesManage, PoliciesRead};
+use crate::access::{Aim, AppliedPolicy, Call, Changed, Granted, Place, PolicyScope, SpaceRef, Tx};
+use crate::app::App;
+use crate::features::members::groups;
+use crate::features::members::groups::Group;
+
+const MAX_PER_SPACE: usize = 100;
+/// A space's policies are one entry of the index, and one page of a list.
+const MAX_TOTAL_SIZE: u32 = 4 << 20;
+const MAX_VERSIONS_PER_PAGE: u16 = 16;
+
+/// One version of a policy.
+#[derive(Serialize, ToSchema)]
+pub struct Policy {
+    #[schema(example = "policy")]
+    object: &'static str,
+    pub id: Uuid,
+    pub space_id: SpaceId,
+    pub name: Handle,
+    /// From 1.
+    pub version: i64,
+    pub document: Document,
+    /// Who wrote this version. `null` for the backend.
+    pub updated_by: Option<UserId>,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Assignment {
+    #[schema(example = "policy_assignment")]
+    object: &'static str,
+    pub id: Uuid,
+    pub policy_id: Uuid,
+    pub level: PolicyScope,
+    /// For a group, its organization's.
+    pub space_id: SpaceId,
+    pub group_id: Option<Uuid>,
+    pub created_at: Timestamp,
+}
+
+/// With no field, the policy's own space.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Assignee {
+    /// The policy's own organization, which takes in all its projects.
+    org: Option<String>,
+    /// The policy's own project, or one in its organization.
+    project: Option<String>,
+    /// The id of a group of the policy's own organization.
+    group: Option<String>,
+}
+
+impl Policy {
+    fn event(&self, action: Action, tenant: SpaceId) -> Event {
+        Event::new(action, "policy", self.id)
+            .within(tenant, self.space_id)
+            .with("name", json!(self.name))
+    }
+
+    /// The document may be large, and hold personal data.
+    fn audited(&self) -> Value {
+        json!({"version": self.version, "sha256": Digest::of(self.document.text())})
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewPolicy {
+    pub name: Handle,
+    pub document: Document,
+}
+
+pub async fn list(call: &Call, by: Granted<PoliciesRead>, paging: &Paging) -> Result<List<Policy>> {
+    store::list(call.readers(), by.space().id, paging).await
+}
+
+pub async fn get(call: &Call, by: Granted<PoliciesRead>, name: &str) -> Result<Policy> {
+    find(call.readers(), by.space(), name).await
+}
+
+pub async fn versions(
+    call: &Call,
+    by: Granted<PoliciesRead>,
+    name: &str,
+    paging: &Paging,
+) -> Result<List<Policy>> {
+    let paging = &Paging { limit: paging.limit.min(MAX_VERSIONS_PER_PAGE), ..paging.clone() };
+    store::versions(call.readers(), get(call, by, name).await?.id, paging).await
+}
+
+pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewPolicy>) -> Result<Policy> {
+    let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
+        let NewPolicy { name, document } = new?;
+        if store::get(tx, by.space().id, &name).await?.is_some() {
+            return Err(Error::new(
+                Code::AlreadyExists,
+                "`name`: belongs to another policy. Write a new version of that one, or choose another name.",
+            ));
+        }
+        Ok(write_in_tx(tx, by, name, document).await?.map(|(policy, _)| policy))
+    };
+    call.change(space, Action::PolicyCreated, Aim::Space, operation).await
+}
+
+/// Writes the first version or the next, and says whether the policy is new.
+pub async fn write(
+    call: &Call,
+    space: &SpaceRef,
+    name: &str,
+    document: Result<Document>,
+) -> Result<(Policy, bool)> {
+    let name = name.to_owned();
+    let operation =
+        async move |tx: &Tx, by| write_in_tx(tx, by, Handle::from_path(name)?, document?).await;
+    call.change(space, Action::PolicyUpdated, Aim::Space, operation).await
+}
+
+/// [`write`], as one step of a larger change.
+pub(crate) async fn write_in_tx(
+    tx: &Tx,
+    by: Granted<PoliciesManage>,
+    name: Handle,
+    document: Document,
+) -> Result<Changed<(Policy, bool)>> {
+    check_size("document", document.text().len(), 256)?;
+    let space = by.space();
+    let old = match store::get(tx, space.id, &name).await? {
+        Some(old) if old.document == document => return Ok(Changed::nothing((old, false))),
+        old => old,
+    };
+    let (id, version, created_at) = old
+        .as_ref()
+        .map_or((tx.new_id(), 1, tx.now()), |old| (old.id, old.version + 1, old.created_at));
+    let updated_by = tx.calling_user().or(by.user());
+    let policy = Policy {
+        object: "policy",
+        id,
+        space_id: space.id,
+        name,
+        version,
+        document,
+        updated_by,
+        created_at,
+        updated_at: tx.now(),
+    };
+    store::write(tx, &policy).await?;
+    let (count, size) = store::extent(tx, space.id).await?;
+    if count as usize > MAX_PER_SPACE || size > MAX_TOTAL_SIZE {
+        return Err(Error::limit_reached("policies, of 4 MiB together", MAX_PER_SPACE));
+    }
+    let action = if old.is_some() { Action::PolicyUpdated } else { Action::PolicyCreated };
+    let event = policy
+        .event(action, space.tenant())
+        .change(json!(old.as_ref().map(Policy::audited)), policy.audited());
+    Ok(Changed::new((policy, old.is_none()), event))
+}
+
+/// Deletes it with its versions and assignments.
+pub async fn delete(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
+        let policy = find(tx, by.space(), &name).await?;
+        store::delete(tx, policy.id).await?;
+        Ok(Changed::new(
+            (),
+            policy
+                .event(Action::PolicyDeleted, by.space().tenant())
+                .change(policy.audited(), Value::Null),
+        ))
+    };
+    call.change(space, Action::PolicyDeleted, Aim::Space, operation).await
+}
+
+pub async fn assignments(
+    call: &Call,
+    by: Granted<PoliciesRead>,
+    name: &str,
+    paging: &Paging,
+) -> Result<List<Assignment>> {
+    store::assignments(call.readers(), get(call, by, name).await?.id, paging).await
+}
+
+pub async fn assign(
+    call: &Call,
+    space: &SpaceRef,
+    name: &str,
+    to: Result<Assignee>,
+) -> Result<Assignment> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
+        let to = to?;
+        let home = by.space();
+        let policy = find(tx, home, &name).await?;
+        let group = match &to.group {
+            Some(id) => Some(groups::find(tx, home.id, id).await?),
+            None => None,
+        };
+        let (level, name) = match (to.org, to.project, &group) {
+            (None, None, _) => (home.level, home.id.to_string()),
+            (Some(org), None, None) => (Level::Org, org),
+            (None, Some(project), None) => (Level::Project, project),
+            _ => {
+                return Err(Error::new(Code::Invalid, "Name one of `org`, `project` and `group`."));
+            }
+        };
+        let target = tx
+            .facts()
+            .space(SpaceFacts::id_named(tx, level, &name).await?.unwrap_or(SpaceId(Uuid::nil())))
+            .await?;
+        let target = target.filter(|space| space.id == home.id || space.parent == Some(home.id));
+        let target = target.ok_or_else(|| {
+            Error::new(
+                Code::NotFound,
+                format!("`{level}` is neither this policy's space nor a project in it."),
+            )
+        })?;
+        let assignment = Assignment {
+            object: "policy_assignment",
+            id: tx.new_id(),
+            policy_id: policy.id,
+            level: match (&group, level) {
+                (Some(_), _) => PolicyScope::Group,
+                (_, Level::Org) => PolicyScope::Org,
+                (_, Level::Project) => PolicyScope::Project,
+            },
+            space_id: target.id,
+            group_id: group.as_ref().map(|group| group.id),
+            created_at: tx.now(),
+        };
+        if !store::assign(tx, &assignment).await? {
+            return Err(Error::new(Code::AlreadyExists, "The policy is assigned there already."));
+        }
+        let event =
+            policy.event(Action::PolicyAssigned, home.tenant()).within(home.tenant(), target.id);
+        Ok(Changed::new(
+            assignment,
+            match group {
+                Some(group) => {
+                    event.with("group_id", json!(group.id)).with("group", json!(group.name))
+                }
+                None => event,
+            },
+        ))
+    };
+    call.change(space, Action::PolicyAssigned, Aim::Space, operation).await
+}
+
+pub async fn unassign(call: &Call, space: &SpaceRef, name: &str, id: &str) -> Result<()> {
+    let (name, id) = (name.to_owned(), id.to_owned());
+    let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
+        let (policy, tenant) = (find(tx, by.space(), &name).await?, by.space().tenant());
+        if let Some(group) = store::unassign_from_group(tx, policy.id, parse_uuid(&id)).await? {
+            return Ok(Changed::new(
+                (),
+                policy.event(Action::PolicyUnassigned, tenant).with("group_id", json!(group)),
+            ));
+        }
+        let space = store::unassign(tx, policy.id, parse_uuid(&id))
+            .await?
+            .ok_or_else(|| Error::not_found("assignment"))?;
+        Ok(Changed::new((), policy.event(Action::PolicyUnassigned, tenant).within(tenant, space)))
+    };
+    call.change(space, Action::PolicyUnassigned, Aim::Space, operation).await
+}
+
+pub async fn of_member(
+    call: &Call,
+    by: Granted<PoliciesRead>,
+    user: &str,
+) -> Result<Vec<Arc<AppliedPolicy>>> {
+    let user = call.user_named(user).await?;
+    let user = user.filter(|user| !user.grants(call.facts().model(), by.space()).is_empty());
+    let user = user.ok_or_else(|| Error::not_found("member"))?;
+    let mut policies = applying_in(call.app(), by.space()).await?;
+    for policy in store::of_groups(call.readers(), by.space().tenant(), user.id).await? {
+        if policies.iter().all(|wider| wider.id != policy.id) {
+            policies.push(policy.into());
+        }
+    }
+    Ok(policies)
+}
+
+/// The names of those that are assigned to a group.
+pub async fn of_group(call: &Call, by: Granted<PoliciesRead>, group: Uuid) -> Result<Vec<String>> {
+    store::names_for_group(call.readers(), by.space().id, group).await
+}
+
+/// Widest first, and each once.
+pub(crate) async fn applying_in(app: &App, space: &Place) -> Result<Vec<Arc<AppliedPolicy>>> {
+    let mut policies: Vec<Arc<AppliedPolicy>> = Vec::new();
+    for id in space.parent.into_iter().chain([space.id]) {
+        for policy in &app.index.provisions(id).await?.policies {
+            if policies.iter().all(|wider| wider.id != policy.id) {
+                policies.push(policy.clone());
+            }
+        }
+    }
+    Ok(policies)
+}
+
+async fn find(conn: &Reader, space: &SpaceFacts, name: &str) -> Result<Policy> {
+    store::get(conn, space.id, name).await?.ok_or_else(|| Error::not_found("policy"))
+}
+
+/// The groups that these assignments of the space's policies name.
+pub async fn assigned_groups(
+    call: &Call,
+    by: Granted<PoliciesRead>,
+    assignments: &[Assignment],
+) -> Result<Vec<Group>> {
+    let ids: Vec<_> = assignments.iter().filter_map(|to| to.group_id).collect();
+    groups::find_all(call.readers(), by.space().id, &ids).await
+}
+
+/// The policies that apply in the space, including those that its organization has assigned.
+pub async fn applying(call: &Call, by: Granted<PoliciesRead>) -> Result<Vec<Arc<AppliedPolicy>>> {
+    applying_in(call.app(), by.space()).await
+}

@@ -1,0 +1,81 @@
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::{NewRole, RolePatch, ShownRole};
+use crate::access::{Call, SpaceRef};
+use crate::http::{Created, Item, Json, NoContent, NoFilter, Query, Routes, Sent, WholeListing};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes.with(routes!(list_roles, create_role)).with(routes!(get_role, update_role, delete_role))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Deletion {
+    /// The role that its holders get. Required if it is in use.
+    replacement: Option<String>,
+}
+
+/// List the tenant's roles
+///
+/// The model's and its own, of both levels. Any member may.
+#[utoipa::path(get, path = "/v1/{space}/roles", tag = "Roles", params(Paging),
+    responses((status = 200, description = "All of them, by level and rank", body = List<ShownRole>)))]
+async fn list_roles(
+    call: Call,
+    space: SpaceRef,
+    WholeListing(query): WholeListing<NoFilter>,
+) -> Result<Json<List<ShownRole>>> {
+    List::part_of(super::list(&call, call.may(&space).await?).await?, query?.1).map(Json)
+}
+
+/// Define a custom role
+///
+/// Needs `roles:manage`, a rank above the role's, and every permission that it has.
+#[utoipa::path(post, path = "/v1/{space}/roles", tag = "Roles", request_body = NewRole,
+    responses((status = 201, description = "The role", body = ShownRole)))]
+async fn create_role(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewRole>,
+) -> Result<Created<ShownRole>> {
+    super::create(&call, &space, new).await.map(Created)
+}
+
+/// Get a role
+#[utoipa::path(get, path = "/v1/{space}/roles/{name}", tag = "Roles",
+    responses((status = 200, description = "The role", body = ShownRole)))]
+async fn get_role(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<ShownRole>> {
+    super::get(&call, call.may(&space).await?, &name).await.map(Json)
+}
+
+/// Change a custom role
+///
+/// Needs what defining it does. The change holds at once for all who have the role.
+#[utoipa::path(patch, path = "/v1/{space}/roles/{name}", tag = "Roles", request_body = RolePatch,
+    responses((status = 200, description = "The role", body = ShownRole)))]
+async fn update_role(
+    space: SpaceRef,
+    Item(name): Item,
+    Sent(call, patch): Sent<RolePatch>,
+) -> Result<Json<ShownRole>> {
+    super::update(&call, &space, &name, patch).await.map(Json)
+}
+
+/// Delete a custom role
+///
+/// Needs `roles:manage`, and a rank above the role's.
+#[utoipa::path(delete, path = "/v1/{space}/roles/{name}", tag = "Roles", params(Deletion),
+    responses((status = 204, description = "Deleted")))]
+async fn delete_role(
+    call: Call,
+    space: SpaceRef,
+    Item(name): Item,
+    Query(deletion): Query<Deletion>,
+) -> Result<NoContent> {
+    super::delete(&call, &space, &name, deletion.map(|deletion| deletion.replacement)).await?;
+    Ok(NoContent)
+}

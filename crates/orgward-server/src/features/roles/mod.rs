@@ -1,0 +1,362 @@
+//! Custom roles: a tenant's own sets of permissions, each at the rank of one of the model's roles.
+
+pub(super) mod api;
+mod store;
+
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_core::membership::Change;
+use orgward_core::model::{Level, MAX_PERMISSIONS, Model, Role};
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Handle, Name, check_count, fold_case, present};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use self::store::Stored;
+use crate::access::need::{BackendOnly, OfTenant, RolesManage, Sight};
+use crate::access::{
+    Aim, Call, Changed, Granted, RoleDefinition, Roles, SpaceRef, Tx, permission_at,
+    permission_named,
+};
+use crate::features::{delegations, members, sso};
+
+const MAX_PER_TENANT: usize = 50;
+
+type Manager = Granted<OfTenant<RolesManage>>;
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Role)]
+pub struct ShownRole {
+    #[schema(example = "role")]
+    object: &'static str,
+    /// A custom role's UUID, or the name of one of the model's.
+    id: String,
+    pub name: String,
+    level: Level,
+    custom: bool,
+    description: Option<String>,
+    rank: i64,
+    /// The model's role that has this rank.
+    rank_of: String,
+    /// With all that they include.
+    permissions: Vec<String>,
+    /// Held only for what the member owns.
+    own: Vec<String>,
+    in_projects: Option<String>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewRole {
+    /// It can't be changed later.
+    name: Handle,
+    /// The tenant's own, if left out.
+    level: Option<Level>,
+    description: Option<Name>,
+    /// The model's role whose rank it shares. The lowest, if left out.
+    rank_of: Option<String>,
+    permissions: Vec<String>,
+    #[serde(default)]
+    own: Vec<String>,
+    /// For an organization role: the model's project role that it brings in every project.
+    in_projects: Option<String>,
+}
+
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct RolePatch {
+    #[serde(deserialize_with = "present")]
+    description: Option<Option<Name>>,
+    rank_of: Option<String>,
+    permissions: Option<Vec<String>>,
+    own: Option<Vec<String>>,
+    #[serde(deserialize_with = "present")]
+    in_projects: Option<Option<String>>,
+}
+
+fn shown(model: &Model, role: &Role, id: Option<Uuid>) -> ShownRole {
+    let names = |set| model.names(set).map(str::to_owned).collect();
+    ShownRole {
+        object: "role",
+        id: id.map_or_else(|| role.name.clone(), |id| id.to_string()),
+        name: role.name.clone(),
+        level: role.level,
+        custom: role.is_custom,
+        description: role.description.clone(),
+        rank: role.rank,
+        rank_of: model.role(role.id).name.clone(),
+        permissions: names(role.permissions),
+        own: names(role.own),
+        in_projects: role.in_projects.map(|id| model.role(id).name.clone()),
+    }
+}
+
+/// The model's and the tenant's own, from the lowest rank to the highest within a level.
+pub async fn list(call: &Call, by: Granted<OfTenant<Sight>>) -> Result<Vec<ShownRole>> {
+    let (model, tenant) = (call.facts().model(), by.space());
+    let (roles, stored) = (
+        Roles::of(call.readers(), model, tenant.id).await?,
+        store::all(call.readers(), tenant.id).await?,
+    );
+    let id_of = |role: &Role| {
+        stored
+            .iter()
+            .find(|stored| role.is_custom && stored.definition.name == role.name)
+            .map(|stored| stored.id)
+    };
+    let levels = Level::ALL.into_iter().filter(|level| *level >= tenant.level);
+    Ok(levels
+        .flat_map(|level| roles.at(level))
+        .map(|role| shown(model, role, id_of(role)))
+        .collect())
+}
+
+pub async fn get(call: &Call, by: Granted<OfTenant<Sight>>, name: &str) -> Result<ShownRole> {
+    let found = list(call, by).await?.into_iter().find(|role| role.name == name || role.id == name);
+    found.ok_or_else(|| Error::not_found("role"))
+}
+
+/// A custom role as it was written.
+pub async fn definition(call: &Call, by: Manager, name: &str) -> Result<RoleDefinition> {
+    Ok(find(call.readers(), by.space().id, name).await?.definition)
+}
+
+pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewRole>) -> Result<ShownRole> {
+    let operation = async move |tx: &Tx, by: Manager| {
+        let new = new?;
+        let (model, tenant) = (tx.model(), by.space());
+        let level = new.level.unwrap_or(tenant.level);
+        let rules =
+            model.level(level).filter(|rules| level >= tenant.level && rules.direct_members);
+        let rules =
+            rules.ok_or_else(|| Error::invalid("level", "has no members of its own here"))?;
+        let definition = RoleDefinition {
+            name: new.name.to_string(),
+            level,
+            description: new.description.map(|text| text.to_string()),
+            rank_of: new.rank_of.unwrap_or_else(|| model.role(rules.lowest_role()).name.clone()),
+            permissions: new.permissions,
+            own: new.own,
+            in_projects: new.in_projects,
+        };
+        let role = checked(model, &definition, None)?;
+        allow(tx, &by, level, Change::Define { role: &role }).await?;
+        let others = store::all(tx, tenant.id).await?;
+        let built_in =
+            Level::ALL.into_iter().flat_map(|level| model.roles(level)).map(|role| &role.name);
+        // The pages show `billing_admin` and `Billing admin` alike.
+        let as_shown = |name: &str| fold_case(name).replace(['_', '-'], " ");
+        if built_in
+            .chain(others.iter().map(|other| &other.definition.name))
+            .any(|name| as_shown(name) == as_shown(&role.name))
+        {
+            return Err(Error::new(Code::AlreadyExists, "`name`: belongs to another role."));
+        }
+        if others.len() >= MAX_PER_TENANT {
+            return Err(Error::limit_reached("custom roles", MAX_PER_TENANT));
+        }
+        // Invitations may still name a role that the model once had.
+        if !store::spaces_using(tx, tenant.id, level, &role.name).await?.is_empty() {
+            return Err(Error::new(
+                Code::AlreadyExists,
+                "`name`: belongs to a former role that invitations still offer.",
+            ));
+        }
+        let stored = Stored { id: tx.new_id(), definition };
+        store::save(tx, tenant.id, &stored).await?;
+        let event = event(Action::RoleCreated, tenant.id, &stored)
+            .change(Value::Null, json!(stored.definition));
+        Ok(Changed::new(shown(model, &role, Some(stored.id)), event))
+    };
+    call.change(space, Action::RoleCreated, Aim::Space, operation).await
+}
+
+/// Changes it for all who hold it, at once.
+pub async fn update(
+    call: &Call,
+    space: &SpaceRef,
+    name: &str,
+    patch: Result<RolePatch>,
+) -> Result<ShownRole> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let patch = patch?;
+        let (model, tenant) = (tx.model(), by.space());
+        let old = find(tx, tenant.id, &name).await?;
+        let was = old.definition.clone();
+        let definition = RoleDefinition {
+            description: patch
+                .description
+                .map_or(was.description, |text| text.map(|text| text.to_string())),
+            rank_of: patch.rank_of.unwrap_or(was.rank_of),
+            permissions: patch.permissions.unwrap_or(was.permissions),
+            own: patch.own.unwrap_or(was.own),
+            in_projects: patch.in_projects.unwrap_or(was.in_projects),
+            ..was
+        };
+        let role = checked(model, &definition, Some(&old.definition))?;
+        if let Some(role) = &old.definition.compile(model) {
+            allow(tx, &by, role.level, Change::Undefine { role }).await?;
+        }
+        allow(tx, &by, role.level, Change::Define { role: &role }).await?;
+        Ok(Changed::nothing(shown(model, &role, Some(old.id)))
+            .and(redefine(tx, tenant.id, &old, definition).await?)
+            .and(delegations::end_stranded(tx, tenant.id, None).await?))
+    };
+    call.change(space, Action::RoleUpdated, Aim::Space, operation).await
+}
+
+async fn redefine(
+    tx: &Tx,
+    tenant: SpaceId,
+    old: &Stored,
+    definition: RoleDefinition,
+) -> Result<Option<Event>> {
+    if definition == old.definition {
+        return Ok(None);
+    }
+    let new = Stored { id: old.id, definition };
+    store::save(tx, tenant, &new).await?;
+    Ok(Some(
+        event(Action::RoleUpdated, tenant, old)
+            .difference(&json!(old.definition), &json!(new.definition)),
+    ))
+}
+
+/// Whatever holds it moves to `replacement`.
+pub async fn delete(
+    call: &Call,
+    space: &SpaceRef,
+    name: &str,
+    replacement: Result<Option<String>>,
+) -> Result<()> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let replacement = replacement?;
+        let (model, tenant) = (tx.model(), by.space());
+        let old = find(tx, tenant.id, &name).await?;
+        let RoleDefinition { name, level, .. } = &old.definition;
+        if let Some(role) = &old.definition.compile(model) {
+            allow(tx, &by, *level, Change::Undefine { role }).await?;
+        }
+        let (spaces, mut events) =
+            (store::spaces_using(tx, tenant.id, *level, name).await?, Vec::new());
+        if let Some(replacement) = replacement {
+            let roles = Roles::of(tx, model, tenant.id).await?;
+            let top = members::rules(model, *level)?.top_role();
+            let role = roles
+                .named(*level, &replacement)
+                .filter(|role| role.name != *name && role.id != top);
+            let role = role.ok_or_else(|| {
+                Error::invalid(
+                    "replacement",
+                    format_args!("must be another {level} role, below the top one"),
+                )
+            })?;
+            allow(tx, &by, *level, Change::Share { role }).await?;
+            for id in spaces {
+                let space = tx.facts().space(id).await?.ok_or_else(|| Error::not_found("space"))?;
+                sso::rename_role(tx, id, name, role).await?;
+                members::rename_role(tx, &space, name, role).await?.within(&mut events);
+            }
+        } else if !spaces.is_empty() {
+            return Err(Error::new(
+                Code::RoleInUse,
+                "`replacement`: is required, since members, groups, invitations or single sign-on use this role.",
+            ));
+        }
+        store::delete(tx, tenant.id, &old).await?;
+        events.push(
+            event(Action::RoleDeleted, tenant.id, &old).change(json!(old.definition), Value::Null),
+        );
+        Ok(Changed::nothing(()).and(events))
+    };
+    call.change(space, Action::RoleDeleted, Aim::Space, operation).await
+}
+
+/// Keeps a tenant's custom roles standing when the model renames a role that they build on.
+pub(crate) async fn follow_rename(
+    tx: &Tx,
+    by: Granted<BackendOnly>,
+    from: &str,
+    to: &Role,
+) -> Result<Changed<()>> {
+    let mut events = Vec::new();
+    for old in store::all(tx, by.space().id).await? {
+        let mut new = old.definition.clone();
+        if new.level == to.level && new.rank_of == from {
+            new.rank_of.clone_from(&to.name);
+        }
+        if to.level == Level::Project && new.in_projects.as_deref() == Some(from) {
+            new.in_projects = Some(to.name.clone());
+        }
+        events.extend(redefine(tx, by.space().id, &old, new).await?);
+    }
+    Ok(Changed::nothing(()).and(events))
+}
+
+/// A project role is for any project, so only what the caller holds in every one counts.
+async fn allow(tx: &Tx, by: &Manager, level: Level, change: Change<'_>) -> Result<()> {
+    let standing = match level == by.space().level {
+        true => by.standing().clone(),
+        false => tx.facts().standing_below(by.standing(), None).await?,
+    };
+    members::allow_at(tx.model(), by.space(), level, &standing, change)
+}
+
+fn checked(
+    model: &Model,
+    definition: &RoleDefinition,
+    old: Option<&RoleDefinition>,
+) -> Result<Role> {
+    let RoleDefinition { level, rank_of, permissions, own, in_projects, .. } = definition;
+    for (field, names) in [("permissions", permissions), ("own", own)] {
+        check_count(field, names, MAX_PERMISSIONS)?;
+        for name in names {
+            // The model may have given it a level since. It then grants nothing, and blocks no edit.
+            match old.is_some_and(|old| old.permissions.contains(name) || old.own.contains(name)) {
+                true => permission_named(model, field, name)?,
+                false => permission_at(model, *level, field, name)?,
+            };
+        }
+    }
+    let of_model = |field, level: Level, name: &str| {
+        let choices = model.roles(level).map(|role| role.name.as_str());
+        model
+            .role_named(level, name)
+            .ok_or_else(|| Error::unknown(field, &format!("{level} role"), name, choices))
+    };
+    of_model("rank_of", *level, rank_of)?;
+    match in_projects {
+        Some(_) if *level == Level::Project => {
+            return Err(Error::invalid("in_projects", "is for organization roles"));
+        }
+        Some(name) => _ = of_model("in_projects", Level::Project, name)?,
+        None => {}
+    }
+    definition
+        .compile(model)
+        .ok_or_else(|| Error::new(Code::RoleOutOfReach, "`rank_of`: must be below the top role."))
+}
+
+async fn find(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Stored> {
+    let mut all = store::all(conn, tenant).await?.into_iter();
+    let found = all.find(|stored| stored.definition.name == name || stored.id.to_string() == name);
+    let detail = "No such custom role. The model's own roles can't be changed here.";
+    found.ok_or_else(|| Error::new(Code::NotFound, detail))
+}
+
+fn event(action: Action, tenant: SpaceId, role: &Stored) -> Event {
+    Event::new(action, "role", role.id)
+        .within(tenant, tenant)
+        .with("name", json!(role.definition.name))
+}
+
+/// The model's roles and the tenant's custom ones, which every member may see.
+pub async fn of_tenant(call: &Call, by: &Granted<Sight>) -> Result<Roles> {
+    Roles::of(call.readers(), &call.app().model, by.space().tenant()).await
+}

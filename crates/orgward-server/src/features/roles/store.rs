@@ -1,0 +1,83 @@
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::model::Level;
+use orgward_platform::db::{Json, Reader, from_row, params};
+use orgward_platform::error::Result;
+use uuid::Uuid;
+
+use crate::access::{RoleDefinition, Tx};
+
+pub struct Stored {
+    pub id: Uuid,
+    pub definition: RoleDefinition,
+}
+
+from_row!(Stored, |row| { id, definition: row.nested()? });
+
+pub async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<Stored>> {
+    let select = format!(
+        "SELECT id, {} FROM custom_roles c WHERE tenant_id = $1 ORDER BY id",
+        RoleDefinition::COLUMNS
+    );
+    conn.all(&select, params![tenant]).await
+}
+
+pub async fn save(tx: &Tx, tenant: SpaceId, Stored { id, definition }: &Stored) -> Result<()> {
+    let RoleDefinition { name, level, description, rank_of, permissions, own, in_projects } =
+        definition;
+    let upsert = "INSERT INTO custom_roles (id, tenant_id, name, level, description, rank_of, permissions, own,
+            in_projects, created_at, updated_at)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $10)
+        ON CONFLICT (id) DO UPDATE SET description = $5, rank_of = $6, permissions = $7, own = $8,
+            in_projects = $9, updated_at = $10";
+    tx.execute_invalidating(
+        upsert,
+        params![
+            id,
+            tenant,
+            name,
+            level,
+            description,
+            rank_of,
+            Json(permissions),
+            Json(own),
+            in_projects,
+            tx.now()
+        ],
+        holders(tx, tenant, name).await?,
+    )
+    .await
+    .map(drop)
+}
+
+pub async fn delete(tx: &Tx, tenant: SpaceId, role: &Stored) -> Result<()> {
+    let stale = holders(tx, tenant, &role.definition.name).await?;
+    tx.execute_invalidating("DELETE FROM custom_roles WHERE id = $1", params![role.id], stale)
+        .await
+        .map(drop)
+}
+
+/// The users who hold a custom role, directly or through a group. Their cache entries contain it.
+async fn holders(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Vec<UserId>> {
+    let select = "SELECT m.user_id FROM spaces s JOIN memberships m ON m.space_id = s.id AND m.role = $2
+            WHERE s.id = $1 OR s.parent_id = $1
+        UNION SELECT m.user_id FROM member_groups g JOIN group_roles r ON r.group_id = g.id AND r.role = $2
+            JOIN group_members m ON m.group_id = g.id WHERE g.tenant_id = $1";
+    conn.all(select, params![tenant, name]).await
+}
+
+pub async fn spaces_using(
+    tx: &Tx,
+    tenant: SpaceId,
+    level: Level,
+    role: &str,
+) -> Result<Vec<SpaceId>> {
+    let select =
+        "SELECT s.id FROM spaces s WHERE (s.id = $1 OR s.parent_id = $1) AND s.level = $2 AND (
+            EXISTS (SELECT 1 FROM memberships WHERE space_id = s.id AND role = $3)
+            OR EXISTS (SELECT 1 FROM group_roles WHERE space_id = s.id AND role = $3)
+            OR EXISTS (SELECT 1 FROM sso_connections WHERE tenant_id = s.id AND default_role = $3)
+            OR EXISTS (SELECT 1 FROM invitations WHERE space_id = s.id AND role = $3
+                AND accepted_at IS NULL AND revoked_at IS NULL AND expires_at > $4))
+        ORDER BY s.id";
+    tx.all(select, params![tenant, level, role, tx.now()]).await
+}

@@ -1,0 +1,81 @@
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use orgward_platform::secret::Secret;
+use serde::Deserialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{NamedSecret, SecretValue};
+use crate::access::{Call, SpaceRef};
+use crate::http::{Item, Json, Listing, NoContent, NoFilter, Routes, Saved, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(list_secrets))
+        .with(routes!(reveal_secret, set_secret, delete_secret))
+        .with(routes!(use_secret))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewValue {
+    /// Up to 64 KiB.
+    value: Secret,
+}
+
+/// List secrets, without their values
+///
+/// Needs `secrets:use` or `secrets:manage`.
+#[utoipa::path(get, path = "/v1/{space}/secrets", tag = "Secrets", params(Paging),
+    responses((status = 200, description = "Oldest first", body = List<NamedSecret>)))]
+async fn list_secrets(
+    call: Call,
+    space: SpaceRef,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<NamedSecret>>> {
+    super::list(&call, call.may(&space).await?, &query?.1).await.map(Json)
+}
+
+/// Reveal a secret
+///
+/// Needs `secrets:manage`, and is an entry in the audit log.
+#[utoipa::path(get, path = "/v1/{space}/secrets/{name}", tag = "Secrets",
+    responses((status = 200, description = "The value", body = SecretValue)))]
+async fn reveal_secret(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<SecretValue>> {
+    super::show(&call, &space, &name).await.map(Json)
+}
+
+/// Create or replace a secret
+///
+/// Needs `secrets:manage`.
+#[utoipa::path(put, path = "/v1/{space}/secrets/{name}", tag = "Secrets", request_body = NewValue, responses(
+    (status = 201, description = "Created", body = NamedSecret),
+    (status = 200, description = "Replaced", body = NamedSecret)))]
+async fn set_secret(
+    space: SpaceRef,
+    Item(name): Item,
+    Sent(call, new): Sent<NewValue>,
+) -> Result<Saved<NamedSecret>> {
+    super::set(&call, &space, &name, new.map(|new| new.value))
+        .await
+        .map(|(value, is_new)| Saved { value, is_new })
+}
+
+/// Delete a secret
+///
+/// Needs `secrets:manage`.
+#[utoipa::path(delete, path = "/v1/{space}/secrets/{name}", tag = "Secrets",
+    responses((status = 204, description = "Deleted")))]
+async fn delete_secret(call: Call, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
+    super::delete(&call, &space, &name).await?;
+    Ok(NoContent)
+}
+
+/// Fetch a secret on a user's behalf
+///
+/// Only for the backend, acting for a user who holds `secrets:use`.
+#[utoipa::path(post, path = "/v1/{space}/secrets/{name}/use", tag = "Secrets",
+    responses((status = 200, description = "The value", body = SecretValue)))]
+async fn use_secret(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<SecretValue>> {
+    super::fetch(&call, call.may(&space).await?, &name).await.map(Json)
+}

@@ -1,0 +1,220 @@
+//! A space's named secrets, such as its keys for a provider.
+
+pub(super) mod api;
+
+use std::collections::BTreeMap;
+
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_core::model::Builtin;
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::db::{Select, from_row, params};
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Handle, check_size};
+use orgward_platform::keyring::context;
+use orgward_platform::paging::{List, Paging};
+use orgward_platform::secret::{Secret, reveal};
+use serde::Serialize;
+use serde_json::json;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::access::facts::SpaceFacts;
+use crate::access::need::{SecretsManage, SecretsUse, Sight};
+use crate::access::{Aim, Call, Changed, Granted, Provisions, SpaceRef, Tx};
+use crate::app::App;
+
+const MAX_PER_SPACE: usize = 200;
+const MAX_TOTAL_BYTES: u32 = 2 << 20;
+const SECRETS: &str = "SELECT id, space_id, name, created_at, updated_at FROM secrets";
+
+/// A secret, without its value.
+#[derive(Serialize, ToSchema)]
+pub struct NamedSecret {
+    #[schema(example = "secret")]
+    object: &'static str,
+    pub id: Uuid,
+    pub space_id: SpaceId,
+    pub name: String,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+from_row!(NamedSecret, |row| { object: "secret", id, space_id, name, created_at, updated_at });
+
+#[derive(Serialize, ToSchema)]
+pub struct SecretValue {
+    #[schema(example = "secret_value")]
+    object: &'static str,
+    pub name: String,
+    #[serde(serialize_with = "reveal")]
+    pub value: Secret,
+}
+
+impl NamedSecret {
+    fn event(&self, action: Action, space: &SpaceFacts) -> Event {
+        Event::new(action, "secret", self.id)
+            .within(space.tenant(), space.id)
+            .with("name", json!(self.name))
+    }
+}
+
+fn open(app: &App, space: SpaceId, name: &str, sealed: &[u8]) -> Result<String> {
+    String::from_utf8(app.keyring.open(&context::secret(space, name), sealed)?)
+        .map_err(|_| Error::internal("a secret is not text"))
+}
+
+/// The names are for those who use secrets, and those who manage them.
+pub async fn list(call: &Call, by: Granted<Sight>, paging: &Paging) -> Result<List<NamedSecret>> {
+    if !by.holds(Builtin::SecretsUse) {
+        by.require(Builtin::SecretsManage)?;
+    }
+    let select = Select::new(SECRETS, params![]).filter("space_id = ?", params![by.space().id]);
+    select.page(call.readers(), "id", paging, |secret: &NamedSecret| secret.id).await
+}
+
+/// Like [`set`], but refuses to replace a secret.
+pub async fn create(
+    call: &Call,
+    space: &SpaceRef,
+    name: Result<Handle>,
+    value: Secret,
+) -> Result<NamedSecret> {
+    let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
+        let mut events = Vec::new();
+        let (secret, is_new) = set_in_tx(tx, by, name?, value).await?.within(&mut events);
+        if !is_new {
+            return Err(Error::new(
+                Code::AlreadyExists,
+                "`name`: is another secret's. Replace that one, or choose another.",
+            ));
+        }
+        Ok(Changed::nothing(secret).and(events))
+    };
+    call.change(space, Action::SecretUpdated, Aim::Space, operation).await
+}
+
+/// Creates or replaces a secret, and says whether it is new.
+pub async fn set(
+    call: &Call,
+    space: &SpaceRef,
+    name: &str,
+    value: Result<Secret>,
+) -> Result<(NamedSecret, bool)> {
+    let name = name.to_owned();
+    let operation =
+        async move |tx: &Tx, by| set_in_tx(tx, by, Handle::from_path(name)?, value?).await;
+    call.change(space, Action::SecretUpdated, Aim::Space, operation).await
+}
+
+/// [`set`], as one step of a larger change.
+pub(crate) async fn set_in_tx(
+    tx: &Tx,
+    by: Granted<SecretsManage>,
+    name: Handle,
+    value: Secret,
+) -> Result<Changed<(NamedSecret, bool)>> {
+    let space = by.space();
+    check_size("value", value.expose().len(), 64)?;
+    if value.expose().is_empty() {
+        return Err(Error::invalid("value", "can't be empty"));
+    }
+    let sealed = tx.app().keyring.seal(&context::secret(space.id, &name), value.expose().into())?;
+    let id = tx.new_id();
+    let upsert = "INSERT INTO secrets (id, space_id, name, sealed, created_at, updated_at) VALUES ($1, $2, $3, $4, $5, $5)
+        ON CONFLICT (space_id, name) DO UPDATE SET sealed = $4, updated_at = $5";
+    tx.execute_invalidating(
+        upsert,
+        params![id, space.id, name, sealed, tx.now()],
+        [Provisions::invalidation(space.id)],
+    )
+    .await?;
+    let extent =
+        "SELECT COUNT(*) AS count, SUM(LENGTH(sealed)) AS bytes FROM secrets WHERE space_id = $1";
+    let extent =
+        tx.first_with(extent, params![space.id], |row| Ok((row.get("count")?, row.get("bytes")?)));
+    let (count, bytes): (u32, u32) = extent.await?.unwrap_or_default();
+    if count as usize > MAX_PER_SPACE || bytes > MAX_TOTAL_BYTES {
+        return Err(Error::limit_reached("secrets, of 2 MiB together", MAX_PER_SPACE));
+    }
+    let secret = find(tx, space.id, &name).await?;
+    let is_new = secret.id == id;
+    let event =
+        secret.event(if is_new { Action::SecretCreated } else { Action::SecretUpdated }, space);
+    Ok(Changed::new((secret, is_new), event))
+}
+
+/// It is a change, so that nobody sees a value whose entry was not committed.
+pub async fn show(call: &Call, space: &SpaceRef, name: &str) -> Result<SecretValue> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
+        let secret = find(tx, by.space().id, &name).await?;
+        let sealed: Vec<u8> =
+            tx.one("SELECT sealed FROM secrets WHERE id = $1", params![secret.id]).await?;
+        let value = open(tx.app(), secret.space_id, &name, &sealed)?.into();
+        Ok(Changed::new(
+            SecretValue { object: "secret_value", name: name.to_owned(), value },
+            secret.event(Action::SecretRevealed, by.space()),
+        ))
+    };
+    call.change(space, Action::SecretRevealed, Aim::Space, operation).await
+}
+
+pub async fn delete(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
+        let secret = find(tx, by.space().id, &name).await?;
+        tx.execute_invalidating(
+            "DELETE FROM secrets WHERE id = $1",
+            params![secret.id],
+            [Provisions::invalidation(secret.space_id)],
+        )
+        .await?;
+        Ok(Changed::new((), secret.event(Action::SecretDeleted, by.space())))
+    };
+    call.change(space, Action::SecretDeleted, Aim::Space, operation).await
+}
+
+/// Gives the backend a value for the user whom it acts for, who never sees it.
+pub async fn fetch(call: &Call, by: Granted<SecretsUse>, name: &str) -> Result<SecretValue> {
+    if !call.is_acting() {
+        return Err(Error::forbidden(
+            "Only the app's backend uses a secret, with Orgward-Acting-User.",
+        ));
+    }
+    if by.space().is_suspended() {
+        return Err(Error::new(
+            Code::SpaceSuspended,
+            "The space is suspended, so its secrets are not used.",
+        ));
+    }
+    let provisions = call.app().index.provisions(by.space().id).await?;
+    let (_, sealed) = provisions
+        .secrets
+        .iter()
+        .find(|(known, _)| known == name)
+        .ok_or_else(|| Error::not_found("secret"))?;
+    Ok(SecretValue {
+        object: "secret_value",
+        name: name.to_owned(),
+        value: open(call.app(), by.space().id, name, sealed)?.into(),
+    })
+}
+
+/// Every value of a space, for a verified key that has `secrets:use` there.
+pub(crate) async fn values(app: &App, space: SpaceId) -> Result<BTreeMap<String, String>> {
+    let provisions = app.index.provisions(space).await?;
+    provisions
+        .secrets
+        .iter()
+        .map(|(name, sealed)| Ok((name.clone(), open(app, space, name, sealed)?)))
+        .collect()
+}
+
+async fn find(tx: &Tx, space: SpaceId, name: &str) -> Result<NamedSecret> {
+    let found = tx
+        .first(&format!("{SECRETS} WHERE space_id = $1 AND name = $2"), params![space, name])
+        .await?;
+    found.ok_or_else(|| Error::not_found("secret"))
+}

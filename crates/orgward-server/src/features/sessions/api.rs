@@ -1,0 +1,83 @@
+use std::sync::Arc;
+
+use axum::extract::State;
+use jsonwebtoken::jwk::JwkSet;
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use orgward_platform::secret::Secret;
+use serde::Deserialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{Session, Tokens};
+use crate::access::Call;
+use crate::app::App;
+use crate::http::{
+    AnyOrigin, Brought, DONE, Done, Item, Json, Listing, NoContent, NoFilter, Routes,
+};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(refresh_tokens))
+        .with(routes!(sign_out))
+        .with(routes!(list_my_sessions, revoke_my_sessions))
+        .with(routes!(revoke_my_session))
+        .with(routes!(get_token_keys))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Refresh {
+    refresh_token: Secret,
+}
+
+/// Get new tokens
+///
+/// A refresh token works once. Using it again after 10 seconds ends its sign-in.
+#[utoipa::path(post, path = "/v1/auth/refresh", tag = "Accounts", security(()), request_body = Refresh,
+    responses((status = 200, description = "New tokens", body = Tokens)))]
+async fn refresh_tokens(Brought(visit, body): Brought<Refresh>) -> Result<Json<Tokens>> {
+    super::refresh(&visit, body.refresh_token).await.map(Json)
+}
+
+/// Sign out
+#[utoipa::path(post, path = "/v1/auth/logout", tag = "Accounts",
+    responses((status = 200, description = "The sign-in has ended", body = Done)))]
+async fn sign_out(call: Call) -> Result<Json<Done>> {
+    super::sign_out(&call).await?;
+    Ok(DONE)
+}
+
+/// List one's sign-ins
+#[utoipa::path(get, path = "/v1/me/sessions", tag = "Accounts", params(Paging),
+    responses((status = 200, description = "Oldest first", body = List<Session>)))]
+async fn list_my_sessions(
+    call: Call,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<Session>>> {
+    super::list(&call, call.myself()?, &query?.1).await.map(Json)
+}
+
+/// End all of one's sign-ins
+#[utoipa::path(delete, path = "/v1/me/sessions", tag = "Accounts",
+    responses((status = 204, description = "Ended")))]
+async fn revoke_my_sessions(call: Call) -> Result<NoContent> {
+    super::revoke_all(&call).await?;
+    Ok(NoContent)
+}
+
+/// End one of one's sign-ins
+#[utoipa::path(delete, path = "/v1/me/sessions/{session}", tag = "Accounts",
+    responses((status = 204, description = "Ended")))]
+async fn revoke_my_session(call: Call, Item(id): Item) -> Result<NoContent> {
+    super::revoke(&call, &id).await?;
+    Ok(NoContent)
+}
+
+/// The public keys that verify access tokens and ID tokens
+#[utoipa::path(get, path = "/.well-known/jwks.json", tag = "Accounts", security(()),
+    responses((status = 200, description = "A JSON Web Key Set", body = Object)))]
+async fn get_token_keys(State(app): State<Arc<App>>) -> Result<AnyOrigin<Json<JwkSet>>> {
+    app.keyring.refresh_token_keys(app.db.readers()).await?;
+    Ok(AnyOrigin(Json(app.keyring.tokens.public(app.now()))))
+}

@@ -1,0 +1,64 @@
+//! Sign-ins to apps. Each branches off a sign-in to Orgward, and ends when that is ended.
+
+use orgward_core::action::Action;
+use orgward_core::chain::Digest;
+use orgward_core::ids::{SessionId, UserId};
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::Result;
+use orgward_platform::secret::Secret;
+use serde_json::json;
+use uuid::Uuid;
+
+pub use super::store::end_all_of_client;
+use super::{Session, end_one, ended, family_of, open, store};
+use crate::access::{Changed, Tx, Visit};
+
+/// Returns it with its first refresh token. It proves no more than its parent, and is as old.
+pub(crate) async fn start(
+    tx: &Tx,
+    parent: SessionId,
+    id: SessionId,
+    client: Uuid,
+) -> Result<Changed<(Session, Secret)>> {
+    let person = tx.facts().signed_in(parent).await?;
+    tx.attribute_to(person.id);
+    // So that whatever ends the parent meanwhile either comes first, or finds this one too.
+    if let Some(sso) = person.sso() {
+        tx.enter([sso.tenant]).await?;
+    }
+    tx.lock_user(person.id).await?;
+    let from = store::lock(tx, parent).await?.ok_or_else(ended)?;
+    let session = Session {
+        id,
+        client_id: Some(client),
+        parent_id: Some(parent),
+        refreshed_at: tx.now(),
+        expires_at: from.expiry_if_used_at(tx.now()),
+        ..from
+    };
+    let refresh_token = open(tx, &session, person.sso().cloned()).await?;
+    let event = Event::on_user(Action::UserSignedIn, person.id)
+        .with("session_id", json!(id))
+        .with("client_id", json!(client));
+    Ok(Changed::new((session, refresh_token), event))
+}
+
+/// The sign-in and the user of one of this client's refresh tokens, spent or not.
+pub(crate) async fn of_refresh_token(
+    conn: &Reader,
+    token: &Secret,
+    client: Uuid,
+) -> Result<Option<(SessionId, UserId)>> {
+    store::of_family(conn, Digest::of(family_of(token)), Some(client)).await
+}
+
+/// Ends a sign-in, and those that branch off it, on the word of an app that has shown a token of it.
+pub async fn end(visit: &Visit, user: UserId, session: SessionId) -> Result<()> {
+    visit
+        .change(async move |tx| {
+            tx.attribute_to(user);
+            Ok(Changed::nothing(()).and(end_one(tx, user, session, Action::UserSignedOut).await?))
+        })
+        .await
+}

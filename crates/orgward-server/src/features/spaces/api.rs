@@ -1,0 +1,97 @@
+use orgward_core::model::Level;
+use orgward_platform::error::{Error, Result};
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::{NewSpace, Space, SpacePatch};
+use crate::access::{Call, SpaceRef};
+use crate::http::{Created, Json, Listing, NoContent, NoFilter, Routes, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(list_orgs, create_org))
+        .with(routes!(list_projects, create_project))
+        .with(routes!(get_space, update_space, delete_space))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct ProjectFilter {
+    /// Only this organization's projects.
+    org: Option<String>,
+}
+
+/// List the organizations that the caller sees
+#[utoipa::path(get, path = "/v1/orgs", tag = "Spaces", params(Paging),
+    responses((status = 200, description = "Oldest first", body = List<Space>)))]
+async fn list_orgs(call: Call, Listing(query): Listing<NoFilter>) -> Result<Json<List<Space>>> {
+    super::list(&call, Level::Org, None, &query?.1).await.map(Json)
+}
+
+/// List the projects that the caller sees
+///
+/// With `projects:list` in an organization, all of its projects.
+#[utoipa::path(get, path = "/v1/projects", tag = "Spaces", params(ProjectFilter, Paging),
+    responses((status = 200, description = "Oldest first", body = List<Space>)))]
+async fn list_projects(
+    call: Call,
+    Listing(query): Listing<ProjectFilter>,
+) -> Result<Json<List<Space>>> {
+    let (filter, paging) = query?;
+    let org = filter.org.map(|name| SpaceRef { level: Level::Org, name });
+    super::list(&call, Level::Project, org.as_ref(), &paging).await.map(Json)
+}
+
+/// Create an organization
+#[utoipa::path(post, path = "/v1/orgs", tag = "Spaces", request_body = NewSpace,
+    responses((status = 201, description = "The organization", body = Space)))]
+async fn create_org(Sent(call, new): Sent<NewSpace>) -> Result<Created<Space>> {
+    let new = new.and_then(|new| match new.org {
+        Some(_) => Err(Error::invalid("org", "is only for projects")),
+        None => Ok(new),
+    });
+    super::create_tenant(&call, Level::Org, new).await.map(Created)
+}
+
+/// Create a project
+///
+/// In an organization it needs `projects:create` there.
+#[utoipa::path(post, path = "/v1/projects", tag = "Spaces", request_body = NewSpace,
+    responses((status = 201, description = "The project", body = Space)))]
+async fn create_project(Sent(call, new): Sent<NewSpace>) -> Result<Created<Space>> {
+    let new = new?;
+    let project = match new.org.clone().map(|name| SpaceRef { level: Level::Org, name }) {
+        Some(org) => super::create_project(&call, &org, Ok(new)).await,
+        None => super::create_tenant(&call, Level::Project, Ok(new)).await,
+    };
+    project.map(Created)
+}
+
+/// Get the space
+#[utoipa::path(get, path = "/v1/{space}", tag = "Spaces",
+    responses((status = 200, description = "The space", body = Space)))]
+async fn get_space(call: Call, space: SpaceRef) -> Result<Json<Space>> {
+    super::get(&call, call.may(&space).await?).await.map(Json)
+}
+
+/// Change the space
+///
+/// Needs `space:update`.
+#[utoipa::path(patch, path = "/v1/{space}", tag = "Spaces", request_body = SpacePatch,
+    responses((status = 200, description = "The space", body = Space)))]
+async fn update_space(space: SpaceRef, Sent(call, patch): Sent<SpacePatch>) -> Result<Json<Space>> {
+    super::update(&call, &space, patch).await.map(Json)
+}
+
+/// Delete the space
+///
+/// Needs `space:delete`. Its projects, members and keys go with it; its audit log stays.
+#[utoipa::path(delete, path = "/v1/{space}", tag = "Spaces",
+    responses((status = 204, description = "Deleted")))]
+async fn delete_space(call: Call, space: SpaceRef) -> Result<NoContent> {
+    super::delete(&call, &space, Ok(())).await?;
+    Ok(NoContent)
+}

@@ -1,0 +1,172 @@
+//! What callers may say about a space, and who may say it.
+
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{ExternalId, Name, Status, check_size, present};
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::{Metadata, Space, store};
+use crate::access::Tx;
+use crate::features::plans::offers;
+
+/// First segments of Orgward's own addresses, present and planned. An external id may stand first
+/// in a path, so it can't be one of these. The list can't grow, since a space may have any other.
+const RESERVED: [&str; 27] = [
+    ".well-known",
+    "access",
+    "admin",
+    "app",
+    "assets",
+    "docs",
+    "favicon.ico",
+    "forgot-password",
+    "healthz",
+    "invitations",
+    "login",
+    "logout",
+    "metrics",
+    "oauth",
+    "oidc",
+    "openapi.json",
+    "readyz",
+    "reset-password",
+    "robots.txt",
+    "saml",
+    "scim",
+    "setup",
+    "signup",
+    "sso",
+    "static",
+    "v1",
+    "verify-email",
+];
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewSpace {
+    pub(super) name: Name,
+    /// For a project: its organization, by UUID or external id. Without it the project is a tenant.
+    pub(super) org: Option<String>,
+    /// Any JSON object of up to 16 KiB.
+    #[schema(value_type = Option<Object>)]
+    pub(super) metadata: Option<Metadata>,
+    /// Backend only, and required for a tenant: the user who gets the top role.
+    pub(super) owner: Option<String>,
+    /// Backend only.
+    pub(super) external_id: Option<ExternalId>,
+    /// Backend only.
+    pub(super) plan: Option<String>,
+}
+
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct SpacePatch {
+    name: Option<Name>,
+    /// Replaces the whole object.
+    #[serde(deserialize_with = "present")]
+    #[schema(value_type = Option<Object>)]
+    metadata: Option<Option<Metadata>>,
+    /// Of a tenant: admit only sign-ins that have passed TOTP.
+    require_totp: Option<bool>,
+    /// Backend only.
+    external_id: Option<ExternalId>,
+    /// Backend only.
+    plan: Option<String>,
+    /// Backend only.
+    status: Option<Status>,
+    /// Backend only.
+    #[serde(deserialize_with = "present")]
+    tier_id: Option<Option<ExternalId>>,
+}
+
+impl NewSpace {
+    pub(super) fn check_privilege(&self, is_privileged: bool) -> Result<()> {
+        let given = [
+            ("owner", self.owner.is_some()),
+            ("external_id", self.external_id.is_some()),
+            ("plan", self.plan.is_some()),
+        ];
+        only_if(is_privileged, &given)
+    }
+}
+
+impl SpacePatch {
+    /// The fields that a change of billing shares with it.
+    pub(crate) fn of_billing(
+        plan: Option<String>,
+        status: Option<Status>,
+        tier_id: Option<Option<ExternalId>>,
+        is_privileged: bool,
+    ) -> Result<SpacePatch> {
+        let patch = SpacePatch { plan, status, tier_id, ..SpacePatch::default() };
+        patch.check_privilege(is_privileged).map(|()| patch)
+    }
+
+    pub(super) fn check_privilege(&self, is_privileged: bool) -> Result<()> {
+        let given = [
+            ("external_id", self.external_id.is_some()),
+            ("plan", self.plan.is_some()),
+            ("status", self.status.is_some()),
+            ("tier_id", self.tier_id.is_some()),
+        ];
+        only_if(is_privileged, &given)
+    }
+
+    pub(super) fn applied_to(self, old: Space) -> Space {
+        Space {
+            name: self.name.unwrap_or(old.name),
+            metadata: self.metadata.map_or(old.metadata, Option::unwrap_or_default),
+            external_id: self.external_id.map_or(old.external_id, |id| id.to_string()),
+            plan: self.plan.or(old.plan),
+            status: self.status.unwrap_or(old.status),
+            tier_id: self.tier_id.unwrap_or(old.tier_id),
+            require_totp: self.require_totp.unwrap_or(old.require_totp),
+            ..old
+        }
+    }
+}
+
+fn only_if(is_privileged: bool, given: &[(&str, bool)]) -> Result<()> {
+    match given.iter().find(|(_, is_given)| *is_given && !is_privileged) {
+        Some((field, _)) => Err(Error::forbidden(format!(
+            "Only the backend, acting for nobody, or a platform administrator sets `{field}`."
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Checks a space that is about to be stored.
+pub(super) async fn check(tx: &Tx, space: &Space) -> Result<()> {
+    check_size("metadata", serde_json::to_vec(&space.metadata)?.len(), 16)?;
+    let of_tenants = [
+        ("plan", space.plan.is_some()),
+        ("tier_id", space.tier_id.is_some()),
+        ("require_totp", space.require_totp),
+    ];
+    if let Some((field, _)) = of_tenants.iter().find(|field| field.1 && space.org_id.is_some()) {
+        return Err(Error::invalid(field, "belongs to the project's organization; set it there"));
+    }
+    space.plan.as_ref().map(|plan| offers::named(tx.model(), plan)).transpose()?;
+    if RESERVED.contains(&space.external_id.as_str()) {
+        return Err(Error::invalid(
+            "external_id",
+            "is the first segment of one of Orgward's routes",
+        ));
+    }
+    if store::is_name_of_another(tx, space).await? {
+        let detail = format!("`external_id`: it is another {}'s external id or UUID.", space.level);
+        return Err(Error::new(Code::AlreadyExists, detail));
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_reserved_segments_are_the_released_ones() {
+        let released = ".well-known access admin app assets docs favicon.ico forgot-password healthz invitations \
+        login logout metrics oauth oidc openapi.json readyz reset-password robots.txt saml scim \
+        setup signup sso static v1 verify-email";
+        assert_eq!(super::RESERVED.join(" "), released);
+    }
+}

@@ -1,0 +1,318 @@
+//! Organizations and projects.
+
+pub(super) mod api;
+mod input;
+mod listing;
+mod store;
+mod unused;
+
+use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::model::Level;
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{ExternalId, Name, Status};
+use orgward_platform::secret::random;
+use serde::Serialize;
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+
+pub use self::input::{NewSpace, SpacePatch};
+pub(crate) use self::listing::held_by;
+pub use self::listing::{list, listed_among, tenants, tenants_of};
+pub use self::unused::own_unused_tenant;
+pub(crate) use self::unused::{delete_unused, unused_tenant_of};
+use crate::access::facts::SpaceFacts;
+use crate::access::need::{ProjectsCreate, Sight, SpaceDelete, SpaceUpdate};
+use crate::access::{Aim, Call, Changed, Founder, Granted, Privileged, SpaceRef, Terms, Tx};
+use crate::features::{delegations, keys, members, plans, sessions};
+
+const MAX_SLUG_BYTES: usize = 48;
+const MAX_PROJECTS: usize = 1000;
+const MAX_TENANTS_OF_A_FOUNDER: usize = 1000;
+
+type Metadata = serde_json::Map<String, Value>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct Space {
+    #[serde(rename = "object")]
+    pub level: Level,
+    pub id: SpaceId,
+    /// The organization that a project is in. `null` for a tenant.
+    pub org_id: Option<SpaceId>,
+    pub name: Name,
+    /// Made from the name, only for show, and not unique.
+    pub slug: String,
+    pub external_id: String,
+    #[schema(value_type = Object)]
+    pub metadata: Metadata,
+    pub status: Status,
+    /// A tenant's plan, if the model has plans.
+    pub plan: Option<String>,
+    /// The app's own pricing id.
+    pub tier_id: Option<ExternalId>,
+    /// Whether a tenant admits only sign-ins that have passed TOTP, in its projects too.
+    pub require_totp: bool,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+impl Space {
+    fn facts(&self) -> SpaceFacts {
+        let Space { id, level, org_id: parent, status, require_totp, .. } = *self;
+        SpaceFacts {
+            id,
+            level,
+            parent,
+            external_id: self.external_id.clone(),
+            status,
+            require_totp,
+            plan: self.plan.clone(),
+            terms: Terms::default(),
+            sso_domains: Box::default(),
+        }
+    }
+
+    fn event(&self, action: Action) -> Event {
+        Event::new(action, self.level.name(), self.id)
+            .within(self.org_id.unwrap_or(self.id), self.id)
+    }
+
+    /// Without `metadata`, which may hold personal data.
+    fn audited(&self) -> Value {
+        let Space { name, external_id, status, plan, tier_id, require_totp, .. } = self;
+        json!({
+            "name": name, "external_id": external_id, "status": status, "plan": plan,
+            "tier_id": tier_id, "require_totp": require_totp,
+        })
+    }
+}
+
+pub async fn get(call: &Call, by: Granted<Sight>) -> Result<Space> {
+    store::get(call.readers(), by.space().id).await
+}
+
+/// Those of these spaces that exist, at either level.
+pub async fn get_many(call: &Call, _: Privileged, ids: &[SpaceId]) -> Result<Vec<Space>> {
+    store::get_all(call.readers(), ids).await
+}
+
+pub(crate) async fn find(conn: &Reader, id: SpaceId) -> Result<Space> {
+    store::get(conn, id).await
+}
+
+/// Those of them that still exist.
+pub(crate) async fn find_all(conn: &Reader, ids: &[SpaceId]) -> Result<Vec<Space>> {
+    store::get_all(conn, ids).await
+}
+
+/// Creates an organization, or a project that stands alone.
+pub async fn create_tenant(call: &Call, level: Level, new: Result<NewSpace>) -> Result<Space> {
+    let operation = async move |tx: &Tx, by: Founder| {
+        let new = new?;
+        if !members::rules(tx.model(), level)?.direct_members {
+            return Err(Error::invalid(
+                "org",
+                "is required: in this model a project's roles come from one",
+            ));
+        }
+        new.check_privilege(by.is_privileged())?;
+        if let Some(user) = by.user().filter(|_| !by.is_privileged())
+            && members::tenants_of(tx, user).await?.len() >= MAX_TENANTS_OF_A_FOUNDER
+        {
+            let detail =
+                format!("You are in {MAX_TENANTS_OF_A_FOUNDER} teams. Leave or delete one first.");
+            return Err(Error::new(Code::LimitReached, detail));
+        }
+        let owner = named_owner(tx, &new).await?.or(by.user());
+        let owner =
+            owner.ok_or_else(|| Error::invalid("owner", "is required: a tenant always has one"))?;
+        create(tx, (level, by.tenant()), None, Some(owner), new).await
+    };
+    call.found(operation).await
+}
+
+/// Creates the tenant that a model gives to a user who signs up.
+pub(crate) async fn create_first_tenant(
+    tx: &Tx,
+    owner: UserId,
+    name: Option<Name>,
+) -> Result<Changed<Space>> {
+    let rules = &tx.model().levels()[0];
+    // Not the user's name: a space's name stays in the audit log when they are erased.
+    let name = name.map_or_else(|| format!("My {}", rules.label.to_lowercase()).try_into(), Ok);
+    let new = NewSpace {
+        name: name.map_err(Error::internal)?,
+        org: None,
+        metadata: None,
+        owner: None,
+        external_id: None,
+        plan: None,
+    };
+    create(tx, (rules.level, tx.start_tenant().await?), None, Some(owner), new).await
+}
+
+/// Creates a space that an import names. With no organization it is a tenant.
+pub(crate) async fn create_imported(
+    tx: &Tx,
+    (level, org): (Level, Option<SpaceId>),
+    external_id: ExternalId,
+    name: Name,
+    owner: Option<UserId>,
+) -> Result<Changed<Space>> {
+    let id = if org.is_some() { SpaceId(tx.new_id()) } else { tx.start_tenant().await? };
+    let new = NewSpace {
+        name,
+        org: None,
+        metadata: None,
+        owner: None,
+        external_id: Some(external_id),
+        plan: None,
+    };
+    create(tx, (level, id), org, owner, new).await
+}
+
+/// Creates a project in an organization.
+pub async fn create_project(call: &Call, space: &SpaceRef, new: Result<NewSpace>) -> Result<Space> {
+    let operation = async move |tx: &Tx, by: Granted<ProjectsCreate>| {
+        let new = new?;
+        let org = by.space().id;
+        new.check_privilege(by.is_privileged())?;
+        if !by.is_privileged() && store::count_projects(tx, org).await? as usize >= MAX_PROJECTS {
+            return Err(Error::limit_reached("projects", MAX_PROJECTS));
+        }
+        let creator = match by.user() {
+            // A key's creator may be a platform administrator, who doesn't join by this.
+            Some(user) => tx.facts().user(user).await?.filter(|user| user.role_in(org).is_some()),
+            None => None,
+        };
+        let owner = named_owner(tx, &new).await?.or(creator.map(|user| user.id));
+        create(tx, (Level::Project, SpaceId(tx.new_id())), Some(org), owner, new).await
+    };
+    call.change(space, Action::SpaceCreated, Aim::Space, operation).await
+}
+
+async fn named_owner(tx: &Tx, new: &NewSpace) -> Result<Option<UserId>> {
+    let Some(name) = &new.owner else { return Ok(None) };
+    let owner = members::candidate_named(tx, name).await?;
+    owner.map(Some).ok_or_else(|| {
+        Error::invalid("owner", "names no user, or an unverified address; create the user first")
+    })
+}
+
+async fn create(
+    tx: &Tx,
+    (level, id): (Level, SpaceId),
+    org_id: Option<SpaceId>,
+    owner: Option<UserId>,
+    new: NewSpace,
+) -> Result<Changed<Space>> {
+    let rules = members::rules(tx.model(), level)?;
+    let external_id = match new.external_id {
+        Some(chosen) => chosen.to_string(),
+        None => format!("{level}_{}", hex::encode(random::<10>()?)),
+    };
+    let space = Space {
+        level,
+        id,
+        org_id,
+        slug: slug(&new.name, level),
+        name: new.name,
+        external_id,
+        metadata: new.metadata.unwrap_or_default(),
+        status: Status::Active,
+        plan: new.plan.or_else(|| tx.model().default_plan.clone().filter(|_| org_id.is_none())),
+        tier_id: None,
+        require_totp: false,
+        created_at: tx.now(),
+        updated_at: tx.now(),
+    };
+    input::check(tx, &space).await?;
+    store::insert(tx, &space).await?;
+    let joined = match owner.filter(|_| rules.direct_members) {
+        Some(owner) => members::add_founder(tx, &space.facts(), owner).await?,
+        None => Vec::new(),
+    };
+    let created = space.event(Action::SpaceCreated).change(Value::Null, space.audited());
+    Ok(Changed::new(space, created).and(joined))
+}
+
+pub async fn update(call: &Call, space: &SpaceRef, patch: Result<SpacePatch>) -> Result<Space> {
+    let operation = async move |tx: &Tx, by| update_in_tx(tx, by, patch?).await;
+    call.change(space, Action::SpaceUpdated, Aim::Space, operation).await
+}
+
+/// [`update`], as one step of a larger change.
+pub(crate) async fn update_in_tx(
+    tx: &Tx,
+    by: Granted<SpaceUpdate>,
+    patch: SpacePatch,
+) -> Result<Changed<Space>> {
+    patch.check_privilege(by.is_privileged())?;
+    let old = store::get(tx, by.space().id).await?;
+    let space = patch.applied_to(old.clone());
+    if space != old && space.require_totp && by.has_skipped_totp() {
+        let detail = "This would lock you out. Set up TOTP for yourself first.";
+        return Err(Error::new(Code::TenantRequiresTotp, detail));
+    }
+    save(tx, &old, space).await
+}
+
+/// For a caller whose right to this plan has been judged.
+pub(crate) async fn set_plan(tx: &Tx, tenant: SpaceId, plan: &str) -> Result<Changed<Space>> {
+    let old = store::get(tx, tenant).await?;
+    save(tx, &old, Space { plan: Some(plan.to_owned()), ..old.clone() }).await
+}
+
+async fn save(tx: &Tx, old: &Space, mut space: Space) -> Result<Changed<Space>> {
+    if space == *old {
+        return Ok(Changed::nothing(space));
+    }
+    (space.slug, space.updated_at) = (slug(&space.name, space.level), tx.now());
+    input::check(tx, &space).await?;
+    store::update(tx, &space).await?;
+    if space.plan != old.plan {
+        plans::requests::delete(tx, space.id).await?;
+    }
+    let event = space.event(Action::SpaceUpdated).difference(&old.audited(), &space.audited());
+    let event = event.withholding([("metadata", space.metadata != old.metadata)]);
+    Ok(Changed::new(space, event))
+}
+
+/// Deletes a space with its projects and all that is in them. Its audit log stays.
+pub async fn delete(call: &Call, space: &SpaceRef, confirmed: Result<()>) -> Result<()> {
+    let operation = async move |tx: &Tx, by: Granted<SpaceDelete>| {
+        confirmed?;
+        let mut events = Vec::new();
+        for project in store::projects_of(tx, by.space().id).await? {
+            events.extend(delete_one(tx, &project).await?);
+        }
+        events.extend(delete_one(tx, &store::get(tx, by.space().id).await?).await?);
+        Ok(Changed::nothing(()).and(events))
+    };
+    call.change(space, Action::SpaceDeleted, Aim::Space, operation).await
+}
+
+async fn delete_one(tx: &Tx, space: &Space) -> Result<Vec<Event>> {
+    let mut events = members::invitations::revoke_all(tx, space.id).await?;
+    events.extend(delegations::end_all(tx, &space.facts()).await?);
+
+    sessions::end_all_through(tx, space.id, None).await?;
+    let keys = keys::delete_all(tx, space.id).await?;
+    let members = members::delete_all(tx, space.id).await?;
+    store::delete(tx, space.id).await?;
+    let event = space.event(Action::SpaceDeleted).change(space.audited(), Value::Null);
+    events.push(event.with("members", json!(members)).with("keys", json!(keys)));
+    Ok(events)
+}
+
+fn slug(name: &str, level: Level) -> String {
+    let mut slug = slug::slugify(name);
+    slug.truncate(MAX_SLUG_BYTES);
+    match slug.trim_end_matches('-') {
+        "" => level.name().to_owned(),
+        slug => slug.to_owned(),
+    }
+}

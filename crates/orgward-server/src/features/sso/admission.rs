@@ -1,0 +1,177 @@
+//! What becomes of someone for whom a provider has spoken: their account, membership and sign-in.
+
+use std::sync::Arc;
+
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_core::membership::Standing;
+use orgward_core::model::{Model, Role};
+use orgward_core::session::SsoSession;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, Name, Status, SystemRole};
+use serde::{Deserialize, Serialize};
+
+use super::confirmation::Pending;
+use super::flow::{Outcome, failure, refusal};
+use super::replacement::Replacement;
+use super::{Connection, create_account, default_role, enrol, scim, store};
+use crate::access::facts::SpaceFacts;
+use crate::access::{Changed, RefusalCap, Roles, Tx};
+use crate::features::members::{self, invitations};
+use crate::features::users::{self, User};
+use crate::features::{sessions, spaces};
+
+/// Someone in the tenant's domains for whom its provider has spoken.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Arrival {
+    pub email: Email,
+    pub name: Option<Name>,
+    pub next: String,
+    /// An unused tenant that they have agreed to give up, and that the transaction has locked.
+    #[serde(skip)]
+    pub replaces: Option<SpaceId>,
+}
+
+/// Signs them in, or records why not.
+pub(super) async fn arrive(
+    tx: &Tx,
+    tenant: &SpaceFacts,
+    connection: Connection,
+    arrival: Result<Arrival>,
+) -> Result<Changed<Result<Outcome>>> {
+    let mut event = connection.event(Action::SsoSignedIn);
+    // Only an account's details can be erased from the log again.
+    if let Ok(arrival) = &arrival
+        && let Some(user) = users::with_email(tx, &arrival.email).await?
+    {
+        event = Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
+    }
+    let outcome = tx.savepoint(async { admit(tx, tenant, connection, arrival?).await }).await?;
+    let recorded =
+        tx.record_outcome(outcome, RefusalCap::Uncapped, async |_| Ok(Some(event))).await?;
+    Ok(recorded.map(|outcome| outcome.map_err(|error| as_shown(tx.model(), &error))))
+}
+
+/// The cause of a refusal is for the tenant's audit log, unless only the user can put it right.
+fn as_shown(model: &Model, error: &Error) -> Error {
+    if error.code != Code::OneTenant {
+        return refusal();
+    }
+    let noun = model.levels()[0].label.to_lowercase();
+    failure(format!(
+        "You can belong to only one {noun}. Sign in with your password, leave or delete your present one, and try again."
+    ))
+}
+
+async fn admit(
+    tx: &Tx,
+    tenant: &SpaceFacts,
+    connection: Connection,
+    arrival: Arrival,
+) -> Result<Changed<Outcome>> {
+    let mut events = Vec::new();
+    let user = match users::with_email(tx, &arrival.email).await? {
+        Some(user) if user.status == Status::Suspended => {
+            return Err(failure("The account is suspended."));
+        }
+        Some(user) => user,
+        None => create_account(tx, tenant.id, arrival.email.clone(), arrival.name.clone())
+            .await?
+            .within(&mut events),
+    };
+    let (member, confirmed) = (
+        members::find_in(tx, tenant.id, user.id).await?,
+        store::has_confirmed(tx, user.id, &connection).await?,
+    );
+    let is_within_reach = match &member {
+        Some(member) => connection.reaches(
+            tx.app(),
+            &*Roles::find(tx, tx.model(), tenant.id, tenant.level, &member.role).await?,
+        ),
+        None => true,
+    };
+    if !confirmed
+        && (!is_within_reach
+            || !user.is_known_to(tenant.id)
+            || user.system_role == SystemRole::Admin)
+    {
+        let asked = Event::on_user(Action::SsoLinkRequested, user.id)
+            .with("sso_tenant_id", serde_json::json!(tenant.id));
+        let pending = Pending::new(tx.app(), &connection, user.id, arrival)?;
+        return mark_tested(tx, connection)
+            .await
+            .map(|()| Changed::new(Outcome::Unconfirmed(pending), asked));
+    }
+    if member.is_none() {
+        let role = newcomers_role(tx, tenant, &connection, &user).await?;
+        match spaces::unused_tenant_of(tx.app(), tx, user.id).await? {
+            Some(unused) if arrival.replaces == Some(unused.id) => {
+                events.extend(spaces::delete_unused(tx, user.id, &unused).await?);
+            }
+            Some(_) => {
+                let cause =
+                    failure("They were asked to give up an unused tenant of their own first.");
+                let asked =
+                    Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
+                let question = Replacement(Pending::new(tx.app(), &connection, user.id, arrival)?);
+                let entry = tx.refusal(asked, &cause, RefusalCap::Uncapped).await;
+                return Ok(Changed::nothing(Outcome::HasUnusedTenant(question)).and(entry));
+            }
+            None => members::check_has_no_other_tenant(tx, user.id, tenant.id).await?,
+        }
+        events.extend(join(tx, tenant, &connection, &user, role.as_deref()).await?);
+    }
+    let sso = SsoSession { tenant: tenant.id, max_role: connection.reach.clone(), confirmed };
+    let tokens = sessions::start_through(tx, user.id, sso).await?.within(&mut events);
+    events.push(Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id));
+    mark_tested(tx, connection).await?;
+    tx.attribute_to(user.id);
+    Ok(Changed::nothing(Outcome::SignedIn(tokens)).and(events))
+}
+
+/// `None` for someone who may join only by their invitation.
+async fn newcomers_role(
+    tx: &Tx,
+    tenant: &SpaceFacts,
+    connection: &Connection,
+    user: &User,
+) -> Result<Option<Arc<Role>>> {
+    let is_wanted = match scim::retry(tx, tenant.id, user).await? {
+        Some(false) => return Err(failure("SCIM has deactivated this person.")),
+        is_active => is_active.is_some() || connection.auto_provision,
+    };
+    let role = if is_wanted { Some(default_role(tx, tenant).await?) } else { None };
+    if role.as_ref().is_some_and(|role| !connection.reaches(tx.app(), role)) {
+        return Err(failure("The default role ranks above the connection's reach."));
+    }
+    if role.is_none() && invitations::pending_within(tx, tenant.id, &user.email).await?.is_empty() {
+        return Err(not_invited());
+    }
+    Ok(role)
+}
+
+async fn join(
+    tx: &Tx,
+    tenant: &SpaceFacts,
+    connection: &Connection,
+    user: &User,
+    role: Option<&Role>,
+) -> Result<Vec<Event>> {
+    // The default role was judged when it was chosen, and an invitation is judged by its sender.
+    let ceiling =
+        tx.model().role_named(tenant.level, &connection.reach).map_or(i64::MIN, |role| role.rank);
+    let events = enrol(tx, tenant, &Standing::Unbounded, ceiling, user, role).await?;
+    if events.is_empty() { Err(not_invited()) } else { Ok(events) }
+}
+
+fn not_invited() -> Error {
+    failure("They are neither a member nor invited, and newcomers don't join by signing in.")
+}
+
+pub(super) async fn mark_tested(tx: &Tx, connection: Connection) -> Result<()> {
+    if connection.tested_at.is_some() {
+        return Ok(());
+    }
+    store::save(tx, &Connection { tested_at: Some(tx.now()), ..connection }).await
+}

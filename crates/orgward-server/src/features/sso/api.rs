@@ -1,0 +1,70 @@
+use orgward_platform::error::Result;
+use utoipa_axum::routes;
+
+use super::{SsoConnection, SsoSettings};
+use crate::access::{Call, SpaceRef};
+use crate::http::{Json, NoContent, Routes, Saved, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes.with(routes!(get_sso, create_sso, set_sso, update_sso, delete_sso))
+}
+
+async fn save(
+    space: SpaceRef,
+    Sent(call, settings): Sent<SsoSettings>,
+    is_patch: bool,
+) -> Result<Saved<SsoConnection>> {
+    super::save(&call, &space, settings, is_patch)
+        .await
+        .map(|(value, is_new)| Saved { value, is_new })
+}
+
+/// Get the tenant's connection to its identity provider
+///
+/// Needs `sso:manage`, as all routes of single sign-on do.
+#[utoipa::path(get, path = "/v1/{space}/sso", tag = "Single sign-on",
+    responses((status = 200, description = "The connection", body = SsoConnection)))]
+async fn get_sso(call: Call, space: SpaceRef) -> Result<Json<SsoConnection>> {
+    super::get(&call, call.may(&space).await?).await?.ok_or_else(super::no_connection).map(Json)
+}
+
+/// Connect an identity provider
+///
+/// A tenant has one, so this does what PUT does.
+#[utoipa::path(post, path = "/v1/{space}/sso", tag = "Single sign-on", request_body = SsoSettings,
+    responses(
+        (status = 201, description = "The new connection", body = SsoConnection),
+        (status = 200, description = "The connection", body = SsoConnection)))]
+async fn create_sso(space: SpaceRef, sent: Sent<SsoSettings>) -> Result<Saved<SsoConnection>> {
+    save(space, sent, false).await
+}
+
+/// Connect an identity provider, in place of any other
+///
+/// What is left out goes back to its default. The provider reaches as high as the caller's role.
+#[utoipa::path(put, path = "/v1/{space}/sso", tag = "Single sign-on", request_body = SsoSettings,
+    responses(
+        (status = 201, description = "The new connection", body = SsoConnection),
+        (status = 200, description = "The connection", body = SsoConnection)))]
+async fn set_sso(space: SpaceRef, sent: Sent<SsoSettings>) -> Result<Saved<SsoConnection>> {
+    save(space, sent, false).await
+}
+
+/// Change the connection
+///
+/// What is left out stays. A platform administrator lifts enforcement with `{"enforce": false}`.
+#[utoipa::path(patch, path = "/v1/{space}/sso", tag = "Single sign-on", request_body = SsoSettings,
+    responses((status = 200, description = "The connection", body = SsoConnection)))]
+async fn update_sso(space: SpaceRef, sent: Sent<SsoSettings>) -> Result<Saved<SsoConnection>> {
+    save(space, sent, true).await
+}
+
+/// Remove the connection
+///
+/// The sign-ins that came through it end. Members stay.
+#[utoipa::path(delete, path = "/v1/{space}/sso", tag = "Single sign-on",
+    responses((status = 204, description = "Removed")))]
+async fn delete_sso(call: Call, space: SpaceRef) -> Result<NoContent> {
+    super::remove(&call, &space).await?;
+    Ok(NoContent)
+}

@@ -1,0 +1,228 @@
+//! An account's holder agrees, once, that a tenant's provider speaks for them.
+
+use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::Email;
+use orgward_platform::keyring::context;
+use orgward_platform::limits::Limit;
+use orgward_platform::mail::outbox::{Envelope, PLATFORM};
+use orgward_platform::mail::{Letter, Link};
+use orgward_platform::secret::{Secret, random};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use uuid::Uuid;
+
+use super::admission::{Arrival, arrive};
+use super::flow::{Outcome, PATIENCE, Sealed};
+use super::{Connection, no_connection, store};
+use crate::access::{Changed, Myself, RefusalCap, Tx, Visit};
+use crate::app::App;
+use crate::features::accounts::{identity, mailbox, totp};
+use crate::features::members::invitations::Waiting;
+use crate::features::sso::{domains, scim};
+use crate::features::{spaces, users};
+
+const MAILS: Limit = Limit { of: "confirmation mails", most: 6, window: Span::minutes(60) };
+const TRIES: Limit = Limit { of: "tries to confirm", most: 10, window: Span::minutes(15) };
+
+/// The provider has spoken for this user in this browser.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Pending {
+    pub(super) id: Uuid,
+    pub tenant: SpaceId,
+    trust: Uuid,
+    pub user: UserId,
+    pub(super) arrival: Arrival,
+    made_at: Timestamp,
+}
+
+impl Sealed for Pending {
+    const CONTEXT: &str = context::SSO_PENDING;
+
+    fn expires_at(&self) -> Timestamp {
+        self.made_at.plus(PATIENCE)
+    }
+}
+
+/// It works only beside its [`Pending`]. So whoever runs the provider gains nothing if the holder
+/// follows a link that they never asked for.
+#[derive(Serialize, Deserialize)]
+struct MailedToken {
+    pending: Uuid,
+    expires_at: Timestamp,
+}
+
+impl Sealed for MailedToken {
+    const CONTEXT: &str = context::SSO_MAILED;
+
+    fn expires_at(&self) -> Timestamp {
+        self.expires_at
+    }
+}
+
+pub enum Proof {
+    Password(Secret),
+    Mailed(Secret),
+}
+
+impl Pending {
+    pub(super) fn new(
+        app: &App,
+        connection: &Connection,
+        user: UserId,
+        arrival: Arrival,
+    ) -> Result<Pending> {
+        Ok(Pending {
+            id: Uuid::from_bytes(random()?),
+            tenant: connection.tenant,
+            trust: connection.trust,
+            user,
+            arrival,
+            made_at: app.now(),
+        })
+    }
+
+    /// For someone whose sign-in reaches one tenant, and who wants it to reach their others.
+    pub async fn of_sign_in(app: &App, me: &Myself, next: &str) -> Result<Option<Pending>> {
+        let Some(tenant) = me.confined_to() else { return Ok(None) };
+        let connection =
+            store::get(app.db.readers(), app, tenant).await?.ok_or_else(no_connection)?;
+        let email = users::find(app.db.readers(), me.id).await?.email;
+        Pending::new(
+            app,
+            &connection,
+            me.id,
+            Arrival { email, name: None, next: next.to_owned(), replaces: None },
+        )
+        .map(Some)
+    }
+
+    pub fn email(&self) -> &Email {
+        &self.arrival.email
+    }
+
+    pub fn next(&self) -> &str {
+        &self.arrival.next
+    }
+
+    fn event(&self, action: Action) -> Event {
+        Event::on_user(action, self.user).with("sso_tenant_id", json!(self.tenant))
+    }
+}
+
+pub fn lapsed() -> Error {
+    Error::new(
+        Code::TokenExpired,
+        "This works for half an hour, and only in the browser that you signed in with. Sign in again.",
+    )
+}
+
+pub async fn mail_link(visit: &Visit, pending: Pending) -> Result<()> {
+    let app = visit.app();
+    app.settings.mail_server.as_ref().ok_or_else(|| {
+        Error::new(Code::NoMailServer, "This installation sends no mail. Use your password.")
+    })?;
+    app.limiter.take(MAILS, pending.user, app.now()).await?;
+    visit.change(async move |tx| {
+        let (settings, expires_at) = (&tx.app().settings, pending.expires_at());
+        let (team, token) = (spaces::find(tx, pending.tenant).await?.name, MailedToken { pending: pending.id, expires_at }.seal(tx.app())?);
+        let letter = Letter {
+            to: pending.email().clone(),
+            subject: format!("Confirm single sign-on for {}", settings.app_name),
+            body: format!("Someone signed in to your {} account through the identity provider of {}. If you confirm, it can sign you in to all your teams.", settings.app_name, &*team),
+            link: Some(Link { label: "Confirm".to_owned(), url: format!("{}/sso/confirm?token={token}", settings.public_url) }),
+            note: "The link works for half an hour, in the browser that asked for it. If this wasn't you, pass it on to nobody.".to_owned(),
+        };
+        tx.mail(Envelope { carrier: PLATFORM, about: pending.user.0, expires_at }, &letter).await?;
+        Ok(Changed::new((), pending.event(Action::SsoLinkRequested).with("mailed", json!(true))))
+    }).await
+}
+
+/// Records the link, and signs them in with it. `code` is needed where TOTP is on.
+pub async fn confirm(
+    visit: &Visit,
+    pending: Pending,
+    proof: Proof,
+    code: Option<Secret>,
+) -> Result<Outcome> {
+    let (app, is_mailed) = (visit.app(), matches!(proof, Proof::Mailed(_)));
+    let shown = match &proof {
+        Proof::Password(password) => {
+            identity::check_password(app, visit.origin.address, pending.email(), password).await
+        }
+        Proof::Mailed(token) => MailedToken::open(app, token.expose())
+            .filter(|token| token.pending == pending.id)
+            .map(drop)
+            .ok_or_else(lapsed),
+    };
+    let linking = pending.clone();
+    let linked = visit.change(async move |tx| {
+        let waiting = Waiting::lock(tx, linking.email(), Some(linking.tenant)).await?;
+        let linked = tx.savepoint(async {
+            shown?;
+            link(tx, &linking, waiting, is_mailed, code).await
+        });
+        let outcome = linked.await?.map(|events| Changed::nothing(()).and(events));
+        let event = async |error: &Error| {
+            let is_wrong_guess = matches!(error.code, Code::WrongPassword | Code::InvalidTotp);
+            Ok(is_wrong_guess.then(|| linking.event(Action::SsoLinkConfirmed)))
+        };
+        tx.record_outcome(outcome, RefusalCap::Uncapped, event).await
+    });
+    linked.await.flatten()?;
+    let outcome = visit.change(async move |tx| {
+        let tenant = tx.turn_to(pending.tenant).await?;
+        arrive(tx, &tenant, still_connected(tx, &pending).await?, Ok(pending.arrival)).await
+    });
+    outcome.await.flatten()
+}
+
+pub(super) async fn still_connected(tx: &Tx, pending: &Pending) -> Result<Connection> {
+    let holds_domain = domains::holder(tx, pending.email().domain()).await? == Some(pending.tenant);
+    let connection = store::get(tx, tx.app(), pending.tenant).await?;
+    connection
+        .filter(|connection| holds_domain && connection.trust == pending.trust)
+        .ok_or_else(lapsed)
+}
+
+async fn link(
+    tx: &Tx,
+    pending: &Pending,
+    waiting: Waiting,
+    is_mailed: bool,
+    code: Option<Secret>,
+) -> Result<Vec<Event>> {
+    let (connection, user) =
+        (still_connected(tx, pending).await?, users::find(tx, pending.user).await?);
+    if user.email != *pending.email() || !store::spend(tx, pending.id, pending.expires_at()).await?
+    {
+        return Err(lapsed());
+    }
+    let mut events = Vec::new();
+    if is_mailed && !user.is_vouched_for() {
+        events = mailbox::drop_credentials(tx, &user).await?;
+    } else {
+        tx.app().limiter.take(TRIES, user.id, tx.now()).await?;
+        totp::pass(tx, user.id, code.as_ref()).await?;
+    }
+    if is_mailed {
+        events.extend(mailbox::mark_verified(tx, &user, waiting).await?);
+    }
+    store::confirm(tx, user.id, &connection).await?;
+    scim::retry(tx, pending.tenant, &user).await?;
+    tx.attribute_to(user.id);
+    events.push(
+        pending
+            .event(Action::SsoLinkConfirmed)
+            .with("by", json!(if is_mailed { "mail" } else { "password" })),
+    );
+    Ok(events)
+}
+
+/// Whether the user must also give a one-time code to confirm.
+pub async fn needs_code(visit: &Visit, pending: &Pending) -> Result<bool> {
+    Ok(totp::status(visit.app().db.readers(), pending.user).await?.enabled)
+}

@@ -1,0 +1,236 @@
+//! A tenant's email domains. Its identity provider speaks only for addresses in those that it has proved.
+
+pub(in crate::features) mod api;
+
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::Event;
+use orgward_platform::db::{FromRow, Reader, Row, params};
+use orgward_platform::dns;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, fold_case};
+use orgward_platform::limits::Limit;
+use orgward_platform::secret::random;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
+use crate::features::sessions;
+use crate::features::sso::{Manager, scim};
+
+const MAX_PER_TENANT: usize = 100;
+const LOOKUPS: Limit = Limit { of: "lookups in DNS", most: 30, window: Span::minutes(1) };
+
+#[derive(Serialize, ToSchema)]
+pub struct Domain {
+    #[schema(example = "domain")]
+    object: &'static str,
+    pub id: Uuid,
+    pub domain: String,
+    pub verified: bool,
+    /// The name of the TXT record that proves it.
+    pub txt_name: String,
+    pub txt_value: String,
+    pub created_at: Timestamp,
+    pub verified_at: Option<Timestamp>,
+}
+
+impl FromRow for Domain {
+    fn from_row(row: &mut Row) -> Result<Domain> {
+        let (domain, verified_at): (String, Option<_>) =
+            (row.get("domain")?, row.get("verified_at")?);
+        let in_dns =
+            url::Host::parse(&domain).map_or_else(|_| domain.clone(), |host| host.to_string());
+        let txt_name = format!("_orgward-challenge.{in_dns}");
+        Ok(Domain {
+            object: "domain",
+            id: row.get("id")?,
+            domain,
+            verified: verified_at.is_some(),
+            txt_name,
+            txt_value: row.get("challenge")?,
+            created_at: row.get("created_at")?,
+            verified_at,
+        })
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewDomain {
+    /// Like `acme.com`. It doesn't take in its subdomains.
+    domain: String,
+    /// For the backend: vouch for it, with no record in DNS.
+    #[serde(default)]
+    verified: bool,
+}
+
+pub async fn list(call: &Call, by: Manager) -> Result<Vec<Domain>> {
+    all(call.readers(), by.space().id).await
+}
+
+pub async fn get(call: &Call, by: Manager, name: &str) -> Result<Domain> {
+    find(call.readers(), by.space().id, name).await
+}
+
+pub async fn add(call: &Call, space: &SpaceRef, new: Result<NewDomain>) -> Result<Domain> {
+    let operation = async move |tx: &Tx, by: Manager| {
+        let new = new?;
+        if new.verified && !by.is_privileged() {
+            return Err(Error::forbidden(
+                "Only the app's backend vouches for a domain. Leave out `verified`, and prove it in DNS.",
+            ));
+        }
+        let (tenant, name) = (by.space().id, checked(&new.domain)?);
+        check_is_free(tx, tenant, &name).await?;
+        let (others, mut events) = (all(tx, tenant).await?, Vec::new());
+        match others.iter().find(|other| other.domain == name) {
+            Some(claimed) if new.verified && !claimed.verified => {}
+            Some(_) => {
+                return Err(Error::new(Code::AlreadyExists, "`domain`: is in the list already."));
+            }
+            None if others.len() >= MAX_PER_TENANT => {
+                return Err(Error::limit_reached("domains", MAX_PER_TENANT));
+            }
+            None => {
+                let insert = "INSERT INTO domains (id, tenant_id, domain, challenge, created_at) VALUES ($1, $2, $3, $4, $5)";
+                let challenge = format!("orgward-verification={}", hex::encode(random::<16>()?));
+                tx.execute_invalidating(
+                    insert,
+                    params![tx.new_id(), tenant, name, challenge, tx.now()],
+                    [tenant],
+                )
+                .await?;
+                events.push(event(Action::DomainAdded, tenant, &find(tx, tenant, &name).await?));
+            }
+        }
+        let mut domain = find(tx, tenant, &name).await?;
+        if new.verified {
+            domain = mark_verified(tx, tenant, domain).await?.within(&mut events);
+        }
+        Ok(Changed::nothing(domain).and(events))
+    };
+    call.change(space, Action::DomainAdded, Aim::Space, operation).await
+}
+
+/// Asks DNS, so it comes before the tenant's lock.
+async fn look_up(call: &Call, by: Manager, name: &str) -> Result<Uuid> {
+    let (app, tenant) = (call.app(), by.space().id);
+    let Domain { id, verified, txt_name, txt_value, .. } =
+        find(call.readers(), tenant, name).await?;
+    if verified {
+        return Ok(id);
+    }
+    app.limiter.take(LOOKUPS, tenant, app.now()).await?;
+    let problem = match dns::texts(&txt_name, app.settings.dns_server).await {
+        Some(texts) if texts.iter().any(|text| text.trim_ascii() == txt_value.as_bytes()) => {
+            return Ok(id);
+        }
+        Some(texts) if texts.is_empty() => {
+            format!("DNS has no TXT record at {txt_name} yet. A new one can take an hour to show.")
+        }
+        Some(_) => format!(
+            "The TXT record at {txt_name} has another value. Set it to the one that is shown here."
+        ),
+        None => format!("DNS gave no answer for {txt_name}. Try again shortly."),
+    };
+    Err(Error::new(Code::DomainUnproven, problem))
+}
+
+pub async fn verify(call: &Call, space: &SpaceRef, name: &str) -> Result<Domain> {
+    let proved = async { look_up(call, call.may(space).await?, name).await }.await;
+    let aim = Aim::item("domain", name);
+    let operation = async move |tx: &Tx, by: Manager| {
+        let id = proved?;
+        mark_verified(tx, by.space().id, find(tx, by.space().id, &id.to_string()).await?).await
+    };
+    call.change(space, Action::DomainVerified, aim, operation).await
+}
+
+async fn mark_verified(tx: &Tx, tenant: SpaceId, domain: Domain) -> Result<Changed<Domain>> {
+    if domain.verified {
+        return Ok(Changed::nothing(domain));
+    }
+    check_is_free(tx, tenant, &domain.domain).await?;
+    tx.execute_invalidating(
+        "UPDATE domains SET verified_at = $2 WHERE id = $1",
+        params![domain.id, tx.now()],
+        [tenant],
+    )
+    .await?;
+    scim::retry_domain(tx, tenant, &domain.domain).await?;
+    let event = event(Action::DomainVerified, tenant, &domain);
+    Ok(Changed::new(Domain { verified: true, verified_at: Some(tx.now()), ..domain }, event))
+}
+
+/// Its addresses stay members, and their sign-ins through the provider end.
+pub async fn remove(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
+    let aim = Aim::item("domain", name);
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let tenant = by.space().id;
+        let domain = find(tx, tenant, &name).await?;
+        tx.execute_invalidating("DELETE FROM domains WHERE id = $1", params![domain.id], [tenant])
+            .await?;
+        sessions::end_of_domain(tx, tenant, &domain.domain).await?;
+        Ok(Changed::new((), event(Action::DomainRemoved, tenant, &domain)))
+    };
+    call.change(space, Action::DomainRemoved, aim, operation).await
+}
+
+/// The tenant that has proved a domain.
+pub(crate) async fn holder(conn: &Reader, domain: &str) -> Result<Option<SpaceId>> {
+    conn.first(
+        "SELECT tenant_id FROM domains WHERE domain = $1 AND verified_at IS NOT NULL",
+        params![domain],
+    )
+    .await
+}
+
+pub(crate) async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<Domain>> {
+    let select = "SELECT id, domain, challenge, created_at, verified_at FROM domains WHERE tenant_id = $1 ORDER BY id";
+    conn.all(select, params![tenant]).await
+}
+
+async fn find(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Domain> {
+    let found = all(conn, tenant)
+        .await?
+        .into_iter()
+        .find(|domain| domain.domain == fold_case(name) || domain.id.to_string() == name);
+    found.ok_or_else(|| Error::not_found("domain"))
+}
+
+async fn check_is_free(tx: &Tx, tenant: SpaceId, domain: &str) -> Result<()> {
+    match holder(tx, domain).await? {
+        Some(other) if other != tenant => Err(Error::new(
+            Code::DomainTaken,
+            "`domain`: belongs to another team, which has proved it.",
+        )),
+        _ => Ok(()),
+    }
+}
+
+fn checked(typed: &str) -> Result<String> {
+    let email = Email::try_from(format!(
+        "a@{}",
+        typed.trim().trim_start_matches('@').trim_end_matches('.')
+    ))
+    .ok();
+    let is_name = |domain: &&str| {
+        domain.contains('.')
+            && matches!(url::Host::parse(domain), Ok(url::Host::Domain(name)) if name.split('.').all(|label| label.len() < 64))
+    };
+    let domain = email.as_ref().map(Email::domain).filter(is_name);
+    domain
+        .map(str::to_owned)
+        .ok_or_else(|| Error::invalid("domain", "is not a domain like acme.com"))
+}
+
+fn event(action: Action, tenant: SpaceId, domain: &Domain) -> Event {
+    Event::new(action, "domain", domain.id)
+        .within(tenant, tenant)
+        .with("domain", json!(domain.domain))
+}

@@ -1,0 +1,102 @@
+//! How someone for whom a provider speaks gets an account and joins, at sign-in or by SCIM.
+
+use std::sync::Arc;
+
+use orgward_core::ids::SpaceId;
+use orgward_core::membership::{Change, Standing};
+use orgward_core::model::Role;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, Name};
+
+use super::store;
+use crate::access::facts::SpaceFacts;
+use crate::access::{Changed, Tx};
+use crate::features::members::{self, Judge, invitations};
+use crate::features::users::{self, User};
+
+/// Its address is not verified: the provider's word counts in its own tenant alone.
+pub(crate) async fn create_account(
+    tx: &Tx,
+    tenant: SpaceId,
+    email: Email,
+    display_name: Option<Name>,
+) -> Result<Changed<User>> {
+    let user = User { display_name, provisioned_by: Some(tenant), ..User::new(tx, email) };
+    let event = users::insert(tx, &user, None).await?;
+    Ok(Changed::new(user, event))
+}
+
+/// Whether an account is known to belong to whoever a tenant's provider means by its address. Anyone
+/// can sign up with an address, and wait for its holder's roles.
+pub(crate) async fn knows(tx: &Tx, tenant: SpaceId, user: &User) -> Result<bool> {
+    if user.is_known_to(tenant) {
+        return Ok(true);
+    }
+    let Some(connection) = store::get(tx, tx.app(), tenant).await? else { return Ok(false) };
+    store::has_confirmed(tx, user.id, &connection).await
+}
+
+/// The connection's, or with none the lowest.
+pub(crate) async fn default_role(tx: &Tx, tenant: &SpaceFacts) -> Result<Arc<Role>> {
+    let (judge, connection) = (Judge::new(tx, tenant)?, store::get(tx, tx.app(), tenant.id).await?);
+    let role = judge
+        .stored_role(
+            connection
+                .as_ref()
+                .map_or(&judge.lowest_role().name, |connection| &connection.default_role),
+        )
+        .await?;
+    let unusable = || {
+        Error::new(
+            Code::RoleOutOfReach,
+            "The default role no longer exists, or is the top one. Choose another.",
+        )
+    };
+    role.filter(|role| role.id != judge.top_role().id).ok_or_else(unusable)
+}
+
+/// Takes up the invitations of someone who is not a member yet, and otherwise adds them as `role`.
+/// An invitation that is beyond `by` or ranks above `ceiling` stays pending. There are no events if
+/// they didn't join.
+pub(crate) async fn enrol(
+    tx: &Tx,
+    tenant: &SpaceFacts,
+    by: &Standing,
+    ceiling: i64,
+    user: &User,
+    role: Option<&Role>,
+) -> Result<Vec<Event>> {
+    let (judge, mut events) = (Judge::new(tx, tenant)?, Vec::new());
+    let (to_tenant, to_projects): (Vec<_>, Vec<_>) =
+        invitations::pending_within(tx, tenant.id, &user.email)
+            .await?
+            .into_iter()
+            .partition(|invitation| invitation.space_id == tenant.id);
+    for invitation in to_tenant {
+        if let Some(role) = &judge.stored_role(&invitation.role).await?
+            && role.rank <= ceiling
+            && judge.allow(by, Change::Share { role }).await.is_ok()
+        {
+            events.extend(take_up(tx, invitation, user).await?);
+        }
+    }
+    if let Some(role) = role.filter(|_| events.is_empty()) {
+        events = members::join(tx, by, tenant, user.id, role).await?;
+    }
+    for invitation in to_projects {
+        events.extend(take_up(tx, invitation, user).await?);
+    }
+    Ok(events)
+}
+
+/// One that a rule refuses stays pending.
+async fn take_up(tx: &Tx, invitation: invitations::Invitation, user: &User) -> Result<Vec<Event>> {
+    let mut events = Vec::new();
+    match tx.savepoint(invitations::accept(tx, invitation, user.id)).await? {
+        Ok(accepted) => _ = accepted.within(&mut events),
+        Err(error) if error.code.status() >= 500 => return Err(error),
+        Err(_) => {}
+    }
+    Ok(events)
+}

@@ -1,0 +1,352 @@
+//! A sign-in through a provider, from our request to its answer.
+//!
+//! The server keeps nothing meanwhile: the browser carries the request, encrypted, in a cookie, and
+//! an answer counts only beside the request that it is for, and only once.
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::Email;
+use orgward_platform::keyring::context;
+use orgward_platform::limits::{Limit, network_of};
+use orgward_platform::secret::random;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use tokio::sync::Semaphore;
+use uuid::Uuid;
+
+use super::admission::{Arrival, arrive, mark_tested};
+use super::confirmation::Pending;
+use super::replacement::Replacement;
+use super::web::{Web, quoted};
+use super::{Connection, Manager, Provider, SsoAddresses, domains, no_connection, store};
+use crate::access::{Changed, RefusalCap, Tx, Visit};
+use crate::app::App;
+use crate::features::sessions::Tokens;
+
+/// How long someone may take at their provider.
+pub const PATIENCE: Span = Span::minutes(30);
+const ANSWERS: Limit =
+    Limit { of: "sign-ins from this address", most: 1200, window: Span::minutes(1) };
+/// They travel in an address.
+const MAX_ATTRIBUTE_BYTES: usize = 1200;
+
+/// A response takes many times its size while it is read.
+static XML_READERS: Semaphore = Semaphore::const_new(4);
+
+/// What a browser carries for us, and can neither read nor alter.
+pub trait Sealed: Serialize + DeserializeOwned {
+    const CONTEXT: &str;
+
+    fn expires_at(&self) -> Timestamp;
+
+    fn seal(&self, app: &App) -> Result<String> {
+        app.keyring
+            .seal(Self::CONTEXT, serde_json::to_vec(self)?)
+            .map(|sealed| BASE64_URL_SAFE_NO_PAD.encode(sealed))
+    }
+
+    fn open(app: &App, sealed: &str) -> Option<Self> {
+        let json =
+            app.keyring.open(Self::CONTEXT, &BASE64_URL_SAFE_NO_PAD.decode(sealed).ok()?).ok()?;
+        serde_json::from_slice::<Self>(&json).ok().filter(|value| app.now() < value.expires_at())
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Request {
+    pub(super) id: Uuid,
+    pub tenant: SpaceId,
+    trust: Uuid,
+    pub next: String,
+    /// A test signs nobody in.
+    pub tester: Option<UserId>,
+    /// It stands in for a sign-in that began at the provider.
+    pub is_restart: bool,
+    pub(super) nonce: String,
+    pub(super) verifier: String,
+    pub made_at: Timestamp,
+}
+
+impl Sealed for Request {
+    const CONTEXT: &str = context::SSO_REQUEST;
+
+    fn expires_at(&self) -> Timestamp {
+        self.made_at.plus(PATIENCE)
+    }
+}
+
+/// What a provider says of someone.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Identity {
+    pub email: Option<String>,
+    pub name: Option<String>,
+    /// The first few of all that it sent, for a test to show.
+    pub attributes: Vec<(String, String)>,
+}
+
+impl Identity {
+    pub(super) fn new(
+        email: Option<&str>,
+        name: Option<String>,
+        attributes: impl IntoIterator<Item = (String, String)>,
+    ) -> Identity {
+        let (cut, mut bytes) = (|text: &str, most| text.chars().take(most).collect::<String>(), 0);
+        let attributes = attributes
+            .into_iter()
+            .map(|(name, value)| (cut(&name, 100), cut(&value, 80)))
+            .take_while(|(name, value)| {
+                bytes += name.len() + value.len() + 8;
+                bytes <= MAX_ATTRIBUTE_BYTES
+            });
+        Identity {
+            email: email.map(|email| cut(email, 300)),
+            name: name.map(|name| cut(&name, 200)),
+            attributes: attributes.collect(),
+        }
+    }
+}
+
+/// An answer that has been read. If it failed a check, the cause, which holds no personal data.
+#[derive(Serialize, Deserialize)]
+pub struct Answer {
+    tenant: SpaceId,
+    /// The request that it is for.
+    request: Option<Uuid>,
+    said: Result<Identity, String>,
+    read_at: Timestamp,
+}
+
+impl Sealed for Answer {
+    const CONTEXT: &str = context::SSO_ANSWER;
+
+    fn expires_at(&self) -> Timestamp {
+        self.read_at.plus(Span::minutes(2))
+    }
+}
+
+impl Answer {
+    /// Such an answer could be anyone's, put into this browser.
+    pub fn is_unasked_for(&self) -> bool {
+        self.said.is_ok() && self.request.is_none()
+    }
+}
+
+/// How the browser gets to the provider.
+pub enum Departure {
+    Redirect(String),
+    Post { url: String, request: String },
+}
+
+pub enum Outcome {
+    SignedIn(Tokens),
+    Unconfirmed(Pending),
+    HasUnusedTenant(Replacement),
+    /// What came back, and what stands in the way of a real sign-in.
+    Tested(Option<Identity>, Option<String>),
+}
+
+pub struct Start<'a> {
+    pub next: &'a str,
+    /// The address that they typed.
+    pub hint: Option<&'a str>,
+    pub tester: Option<(UserId, Manager)>,
+    pub is_restart: bool,
+}
+
+async fn connection_of(app: &App, tenant: SpaceId) -> Result<Connection> {
+    store::get(app.db.readers(), app, tenant).await?.ok_or_else(no_connection)
+}
+
+pub async fn start(
+    app: &App,
+    tenant: SpaceId,
+    Start { next, hint, tester, is_restart }: Start<'_>,
+) -> Result<(Request, Departure)> {
+    let connection = connection_of(app, tenant).await?;
+    let request = Request {
+        id: Uuid::from_bytes(random()?),
+        tenant,
+        trust: connection.trust,
+        next: next.to_owned(),
+        tester: tester.filter(|(_, by)| by.space().id == tenant).map(|(user, _)| user),
+        is_restart,
+        nonce: hex::encode(random::<16>()?),
+        verifier: hex::encode(random::<32>()?),
+        made_at: app.now(),
+    };
+    let ours = SsoAddresses::of(app, tenant);
+    let departure = match &connection.provider {
+        Provider::Saml(saml) => saml.departure(&ours, &request)?,
+        Provider::Oidc(oidc) => oidc.departure(&ours, &request, hint)?,
+    };
+    Ok((request, departure))
+}
+
+/// Our SAML metadata. It has our certificate once a provider is saved.
+pub async fn metadata(app: &App, tenant: SpaceId) -> Result<String> {
+    let connection = store::get(app.db.readers(), app, tenant).await?;
+    Ok(super::saml::own_metadata(
+        &SsoAddresses::of(app, tenant),
+        connection.as_ref().and_then(|connection| connection.provider.saml()),
+    ))
+}
+
+/// Reads a SAML response. Its cross-site post carries no cookie, so [`finish`] is a request of its own.
+pub async fn read_saml(visit: &Visit, tenant: SpaceId, encoded: String) -> Result<Answer> {
+    let (app, now) = (visit.app(), visit.app().now());
+    app.limiter.take(ANSWERS, network_of(visit.origin.address), now).await?;
+    let Provider::Saml(saml) = connection_of(app, tenant).await?.provider else {
+        return Err(no_connection());
+    };
+    let ours = SsoAddresses::of(app, tenant);
+    let turn = XML_READERS.acquire().await.map_err(Error::internal)?;
+    let (read, _) = tokio::task::spawn_blocking(move || (saml.read(&ours, &encoded, now), turn))
+        .await
+        .map_err(Error::internal)?;
+    let request = read.as_ref().ok().and_then(|(request, _)| *request);
+    noted(visit, Answer { tenant, request, said: read.map(|(_, identity)| identity), read_at: now })
+        .await
+}
+
+/// What an OpenID provider sends the browser back with.
+pub struct Callback<'a> {
+    pub state: &'a str,
+    pub code: &'a str,
+    pub error: Option<&'a str>,
+}
+
+pub async fn read_oidc(
+    visit: &Visit,
+    tenant: SpaceId,
+    request: Option<&Request>,
+    callback: Callback<'_>,
+) -> Result<Answer> {
+    let (app, now) = (visit.app(), visit.app().now());
+    app.limiter.take(ANSWERS, network_of(visit.origin.address), now).await?;
+    let connection = connection_of(app, tenant).await?;
+    let oidc = connection.provider.oidc().ok_or_else(no_connection)?;
+    let request = request.filter(|request| {
+        request.trust == connection.trust && request.id.to_string() == callback.state
+    });
+    let said = match (request, callback.error) {
+        (None, _) => Err(STRAY.to_owned()),
+        (_, Some(error)) => {
+            Err(format!("The provider refused the sign-in with {}.", quoted(error)))
+        }
+        (Some(request), None) => {
+            oidc.redeem(&Web::of(app), &SsoAddresses::of(app, tenant), request, callback.code, now)
+                .await
+        }
+    };
+    noted(visit, Answer { tenant, request: request.map(|request| request.id), said, read_at: now })
+        .await
+}
+
+const STRAY: &str = "The answer is not for a sign-in that this browser has open: it was used before, took too long, or was begun elsewhere.";
+
+async fn noted(visit: &Visit, answer: Answer) -> Result<Answer> {
+    if let Err(cause) = &answer.said {
+        note_failure(visit, answer.tenant, cause).await?;
+    }
+    Ok(answer)
+}
+
+pub async fn note_failure(visit: &Visit, tenant: SpaceId, cause: &str) -> Result<()> {
+    let cap = RefusalCap::SsoResponses(tenant);
+    if cap.check(visit.app()).await.is_err() {
+        return Ok(());
+    }
+    let error = failure(cause);
+    visit
+        .change(async move |tx| {
+            tx.turn_to(tenant).await?;
+            let connection = store::get(tx, tx.app(), tenant).await?.ok_or_else(no_connection)?;
+            let entry = tx.refusal(connection.event(Action::SsoSignedIn), &error, cap).await;
+            Ok(Changed::nothing(()).and(entry))
+        })
+        .await
+}
+
+pub(super) fn failure(cause: impl Into<String>) -> Error {
+    Error::new(Code::SsoFailed, cause.into())
+}
+
+/// All that someone who isn't signed in is told.
+pub fn refusal() -> Error {
+    failure(
+        "You are not signed in. Try again, or ask your team's admin, who finds the cause in the audit log.",
+    )
+}
+
+pub async fn finish(visit: &Visit, request: Option<Request>, answer: Answer) -> Result<Outcome> {
+    let request = request.filter(|request| request.tenant == answer.tenant);
+    let is_test = request.as_ref().is_some_and(|request| request.tester.is_some());
+    let (request, identity) =
+        match (request.filter(|request| Some(request.id) == answer.request), answer.said) {
+            (Some(request), Ok(identity)) => (request, identity),
+            (_, said) => {
+                if said.is_ok() {
+                    note_failure(visit, answer.tenant, STRAY).await?;
+                }
+                return is_test
+                    .then(|| Outcome::Tested(None, said.err().or(Some(STRAY.to_owned()))))
+                    .ok_or_else(refusal);
+            }
+        };
+    let outcome = visit.change(async move |tx| {
+        let tenant = tx.turn_to(request.tenant).await?;
+        let connection = store::get(tx, tx.app(), tenant.id).await?.ok_or_else(no_connection)?;
+        let is_fresh = store::spend(tx, request.id, request.expires_at()).await?
+            && request.trust == connection.trust;
+        let email =
+            if is_fresh { address_of(tx, tenant.id, &identity).await } else { Err(failure(STRAY)) };
+        if let Some(tester) = request.tester {
+            return Ok(record_test(tx, connection, tester, identity, email.err()).await?.map(Ok));
+        }
+        let arrival = email.map(|email| Arrival {
+            email,
+            name: identity.name.and_then(|name| name.try_into().ok()),
+            next: request.next,
+            replaces: None,
+        });
+        arrive(tx, &tenant, connection, arrival).await
+    });
+    outcome.await.flatten()
+}
+
+async fn address_of(tx: &Tx, tenant: SpaceId, identity: &Identity) -> Result<Email> {
+    let email = identity.email.clone().and_then(|email| Email::try_from(email).ok());
+    let email = email.ok_or_else(|| failure("The provider sent no email address. Have it send one as the Name ID, or as the attribute or claim `email`."))?;
+    match domains::holder(tx, email.domain()).await? == Some(tenant) {
+        true => Ok(email),
+        false => Err(failure(format!(
+            "The address is at {}, which is not one of your verified domains.",
+            quoted(email.domain())
+        ))),
+    }
+}
+
+async fn record_test(
+    tx: &Tx,
+    connection: Connection,
+    tester: UserId,
+    identity: Identity,
+    error: Option<Error>,
+) -> Result<Changed<Outcome>> {
+    tx.attribute_to(tester);
+    let event = connection.event(Action::SsoTested);
+    match error {
+        Some(error) if error.code.status() >= 500 => Err(error),
+        Some(error) => {
+            let entry = tx.refusal(event, &error, RefusalCap::Uncapped).await;
+            Ok(Changed::nothing(Outcome::Tested(Some(identity), Some(error.detail.to_string())))
+                .and(entry))
+        }
+        None => mark_tested(tx, connection)
+            .await
+            .map(|()| Changed::new(Outcome::Tested(Some(identity), None), event)),
+    }
+}

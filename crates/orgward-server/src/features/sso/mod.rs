@@ -1,0 +1,277 @@
+//! Single sign-on: a tenant's connection to its identity provider, by SAML 2.0 or OpenID Connect.
+
+mod admission;
+pub(super) mod api;
+pub mod confirmation;
+pub mod domains;
+mod enrolment;
+pub mod flow;
+pub mod lookup;
+mod oidc;
+pub mod replacement;
+mod review;
+pub mod saml;
+pub mod scim;
+mod setup;
+mod store;
+mod web;
+
+use orgward_core::ids::SpaceId;
+use orgward_core::model::{Builtin, Role};
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use self::enrolment::{create_account, default_role, enrol, knows};
+pub(crate) use self::review::review_due;
+pub use self::setup::{SsoSettings, remove, save};
+pub(crate) use self::store::{EXPIRING, rename_role};
+use crate::access::facts::SpaceFacts;
+use crate::access::need::{OfTenant, SsoManage};
+use crate::access::{Call, Granted, Roles};
+use crate::app::App;
+
+/// How long before its last certificate expires a connection warns of it.
+const NOTICE: Span = Span::days(30);
+
+pub type Manager = Granted<OfTenant<SsoManage>>;
+
+/// It holds secrets, so it has no `Debug`.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+enum Provider {
+    Saml(saml::Provider),
+    Oidc(oidc::Provider),
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum SsoKind {
+    Saml,
+    Oidc,
+}
+
+impl Provider {
+    /// Its protocol, and its entity id or issuer.
+    fn identity(&self) -> (SsoKind, &str) {
+        match self {
+            Provider::Saml(saml) => (SsoKind::Saml, &saml.metadata.entity_id),
+            Provider::Oidc(oidc) => (SsoKind::Oidc, &oidc.issuer),
+        }
+    }
+
+    /// Whether nobody can speak through it who couldn't through `old`, of the same identity.
+    fn trusts_no_more_than(&self, old: &Provider) -> bool {
+        match (self, old) {
+            (Provider::Saml(new), Provider::Saml(old)) => {
+                let is_known = |certificate| old.metadata.certificates.contains(certificate);
+                if new.metadata_url.is_some() {
+                    new.metadata_url == old.metadata_url
+                } else {
+                    new.metadata.certificates.iter().all(is_known)
+                }
+            }
+            (Provider::Oidc(new), Provider::Oidc(old)) => new.client_id == old.client_id,
+            _ => false,
+        }
+    }
+
+    fn saml(&self) -> Option<&saml::Provider> {
+        if let Provider::Saml(saml) = self { Some(saml) } else { None }
+    }
+
+    fn oidc(&self) -> Option<&oidc::Provider> {
+        if let Provider::Oidc(oidc) = self { Some(oidc) } else { None }
+    }
+
+    /// When it has no valid certificate left, if that is soon or past.
+    fn runs_out(&self, now: Timestamp) -> Option<Timestamp> {
+        let last = self
+            .saml()?
+            .metadata
+            .certificates
+            .iter()
+            .map(|certificate| certificate.expires_at)
+            .max();
+        last.filter(|expiry| *expiry <= now.plus(NOTICE))
+    }
+}
+
+/// The columns of `sso_connections` say what each field is.
+#[derive(Clone, PartialEq)]
+struct Connection {
+    tenant: SpaceId,
+    id: Uuid,
+    provider: Provider,
+    trust: Uuid,
+    reach: String,
+    default_role: String,
+    auto_provision: bool,
+    enforce: bool,
+
+    tested_at: Option<Timestamp>,
+    warned_at: Option<Timestamp>,
+    created_at: Timestamp,
+    updated_at: Timestamp,
+}
+
+impl Connection {
+    fn reaches(&self, app: &App, role: &Role) -> bool {
+        app.model.role_named(role.level, &self.reach).is_some_and(|reach| role.rank <= reach.rank)
+    }
+}
+
+/// What an identity provider is told of us. It is known before there is a connection.
+#[derive(Serialize, ToSchema)]
+pub struct SsoAddresses {
+    /// SAML's audience. Our metadata is served at this address.
+    pub sp_entity_id: String,
+    pub acs_url: String,
+    /// For OpenID Connect.
+    pub redirect_uri: String,
+    /// Starts a sign-in. It takes `next`, a path on this server.
+    pub login_url: String,
+}
+
+impl SsoAddresses {
+    pub fn of(app: &App, tenant: SpaceId) -> SsoAddresses {
+        let [sp_entity_id, acs_url, redirect_uri, login_url] =
+            ["metadata", "acs", "callback", "login"]
+                .map(|page| format!("{}/sso/{tenant}/{page}", app.settings.public_url));
+        SsoAddresses { sp_entity_id, acs_url, redirect_uri, login_url }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct SsoConnection {
+    #[schema(example = "sso_connection")]
+    object: &'static str,
+    pub id: Uuid,
+    pub kind: SsoKind,
+    /// For OpenID Connect, the issuer.
+    pub idp_entity_id: String,
+    pub metadata_url: Option<String>,
+    pub certificates: Vec<SsoCertificate>,
+    pub issuer: Option<String>,
+    pub client_id: Option<String>,
+    #[serde(flatten)]
+    pub addresses: SsoAddresses,
+    pub default_role: String,
+    pub auto_provision: bool,
+    pub enforce: bool,
+    /// Members who rank above this role must confirm the link before the provider signs them in.
+    pub reach: String,
+    /// When a sign-in through this provider first worked.
+    pub tested_at: Option<Timestamp>,
+    /// For people to read.
+    pub warnings: Vec<String>,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct SsoCertificate {
+    pub sha256: String,
+    pub expires_at: Timestamp,
+}
+
+pub async fn get(call: &Call, by: Manager) -> Result<Option<SsoConnection>> {
+    let Some(connection) = store::get(call.readers(), call.app(), by.space().id).await? else {
+        return Ok(None);
+    };
+    shown(call.readers(), call.app(), by.space(), connection).await.map(Some)
+}
+
+fn no_connection() -> Error {
+    Error::new(Code::NotFound, "Single sign-on is not set up here.")
+}
+
+async fn shown(
+    conn: &Reader,
+    app: &App,
+    tenant: &SpaceFacts,
+    connection: Connection,
+) -> Result<SsoConnection> {
+    let warnings = warnings(conn, app, tenant, &connection).await?;
+    let Connection {
+        id,
+        provider,
+        reach,
+        default_role,
+        auto_provision,
+        enforce,
+        tested_at,
+        created_at,
+        updated_at,
+        ..
+    } = connection;
+    let (kind, entity_id) = provider.identity();
+    Ok(SsoConnection {
+        object: "sso_connection",
+        id,
+        kind,
+        idp_entity_id: entity_id.to_owned(),
+        metadata_url: provider.saml().and_then(|saml| saml.metadata_url.clone()),
+        certificates: certificates(&provider),
+        issuer: provider.oidc().map(|oidc| oidc.issuer.clone()),
+        client_id: provider.oidc().map(|oidc| oidc.client_id.clone()),
+        addresses: SsoAddresses::of(app, tenant.id),
+        default_role,
+        auto_provision,
+        enforce,
+        reach,
+        tested_at,
+        warnings,
+        created_at,
+        updated_at,
+    })
+}
+
+fn certificates(provider: &Provider) -> Vec<SsoCertificate> {
+    let all = provider.saml().into_iter().flat_map(|saml| &saml.metadata.certificates);
+    all.map(|certificate| SsoCertificate {
+        sha256: certificate.sha256.clone(),
+        expires_at: certificate.expires_at,
+    })
+    .collect()
+}
+
+async fn warnings(
+    conn: &Reader,
+    app: &App,
+    tenant: &SpaceFacts,
+    connection: &Connection,
+) -> Result<Vec<String>> {
+    use Builtin::*;
+    let (mut warnings, now, name) = (Vec::new(), app.now(), &connection.default_role);
+    let roles = Roles::of(conn, &app.model, tenant.id).await?;
+    let manages = |role: &Role| {
+        [MembersInvite, MembersAdd, MembersUpdate, MembersRemove]
+            .iter()
+            .any(|permission| role.permissions.contains(permission.id()))
+    };
+    match roles.named(tenant.level, name) {
+        Some(role) if manages(role) => warnings.push(format!("The default role `{name}` can manage members, so everyone whom your provider lets in can too.")),
+        Some(_) => {}
+        None => warnings.push(format!("The default role `{name}` no longer exists. Choose another.")),
+    }
+    warnings.extend(connection.provider.runs_out(now).map(|expiry| expiry_warning(expiry, now)));
+    let unread = connection.provider.saml().and_then(|saml| saml.refresh_error.as_ref());
+    warnings.extend(unread.map(|cause| format!("The metadata's address can't be read again, so a new certificate would be missed: {cause}.")));
+    if !domains::all(conn, tenant.id).await?.iter().any(|domain| domain.verified) {
+        warnings
+            .push("Nobody can sign in this way until one of your domains is verified.".to_owned());
+    }
+    Ok(warnings)
+}
+
+fn expiry_warning(expiry: Timestamp, now: Timestamp) -> String {
+    let (verb, day) =
+        (if expiry <= now { "expired" } else { "expires" }, expiry.format("%b %-d, %Y"));
+    format!(
+        "Your provider's certificate {verb} on {day}. Make a new one there, and load its metadata here before you switch to it."
+    )
+}

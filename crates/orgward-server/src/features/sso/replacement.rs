@@ -1,0 +1,50 @@
+//! Someone who comes through a provider agrees that their unused tenant makes way for the provider's.
+
+use orgward_core::time::Timestamp;
+use orgward_platform::error::Result;
+use orgward_platform::keyring::context;
+use serde::{Deserialize, Serialize};
+
+use super::admission::{Arrival, arrive};
+use super::confirmation::{Pending, lapsed, still_connected};
+use super::flow::{Outcome, Sealed};
+use super::store;
+use crate::access::Visit;
+use crate::features::spaces;
+use crate::features::spaces::Space;
+
+/// The provider has spoken for this user in this browser, and only their tenant is in the way.
+#[derive(Serialize, Deserialize)]
+pub struct Replacement(pub Pending);
+
+impl Sealed for Replacement {
+    const CONTEXT: &str = context::SSO_REPLACEMENT;
+
+    fn expires_at(&self) -> Timestamp {
+        self.0.expires_at()
+    }
+}
+
+/// Deletes the unused tenant and signs them in, or does neither.
+pub async fn replace(visit: &Visit, Replacement(pending): Replacement) -> Result<Outcome> {
+    let outcome = visit.change(async move |tx| {
+        let unused =
+            spaces::unused_tenant_of(tx.app(), tx, pending.user).await?.map(|space| space.id);
+        tx.enter(unused.into_iter().chain([pending.tenant])).await?;
+        let tenant = tx.turn_to(pending.tenant).await?;
+        let connection = still_connected(tx, &pending).await?;
+        if !store::spend(tx, pending.id, pending.expires_at()).await? {
+            return Err(lapsed());
+        }
+        arrive(tx, &tenant, connection, Ok(Arrival { replaces: unused, ..pending.arrival })).await
+    });
+    outcome.await.flatten()
+}
+
+/// The tenant that the user would give up, if it is still unused.
+pub async fn unused_tenant(
+    visit: &Visit,
+    Replacement(pending): &Replacement,
+) -> Result<Option<Space>> {
+    spaces::unused_tenant_of(visit.app(), visit.app().db.readers(), pending.user).await
+}

@@ -1,0 +1,128 @@
+//! Once a day, reads each provider's settings again, and warns of a certificate that runs out.
+
+use futures_util::future::join_all;
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_core::model::Builtin;
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::error::Result;
+use orgward_platform::mail::outbox::{Envelope, PLATFORM};
+use orgward_platform::mail::{Letter, Link};
+use serde_json::json;
+
+use super::web::Web;
+use super::{Connection, Manager, Provider, expiry_warning, oidc, saml, setup, store};
+use crate::access::{Aim, Call, Changed, Place, SpaceRef, Tx};
+use crate::features::{members, spaces, users};
+
+const WARN_EVERY: Span = Span::days(7);
+const MAX_RECIPIENTS: usize = 20;
+
+pub async fn review_due(call: &Call) -> Result<()> {
+    let due = store::due_for_review(call.readers(), call.app().now()).await?;
+    join_all(due.into_iter().map(|tenant| review(call, tenant))).await.into_iter().collect()
+}
+
+async fn review(call: &Call, tenant: SpaceId) -> Result<()> {
+    let (app, now) = (call.app(), call.app().now());
+    if !app.db.transact(async move |conn| store::claim_review(conn, tenant, now).await).await? {
+        return Ok(());
+    }
+    app.index.confirm().await?;
+    let Some((seen, place)) =
+        store::get(call.readers(), app, tenant).await?.zip(call.facts().place(tenant).await?)
+    else {
+        return Ok(());
+    };
+    let provider = refreshed(&Web::of(app), seen.provider.clone()).await;
+    call.change(
+        &SpaceRef::of(place.level, tenant),
+        Action::SsoConfigured,
+        Aim::Space,
+        async move |tx, by: Manager| {
+            let Some(old) =
+                store::get(tx, tx.app(), tenant).await?.filter(|old| old.provider == seen.provider)
+            else {
+                return Ok(Changed::nothing(()));
+            };
+            let mut new = Connection { provider, ..old.clone() };
+            let mut events = Vec::from_iter((new != old).then(|| setup::changed(Some(&old), &new)));
+            // Once it has expired, one warning is enough.
+            let is_due = |expiry: &Timestamp| {
+                old.warned_at.is_none_or(|last| last < *expiry && last.plus(WARN_EVERY) <= now)
+            };
+            if let Some(expiry) = new.provider.runs_out(now).filter(is_due) {
+                new.warned_at = Some(now);
+                events.push(
+                    new.event(Action::SsoCertificateExpiring).with("expires_at", json!(expiry)),
+                );
+                warn(tx, by.space(), expiry).await?;
+            }
+            if new != old {
+                store::save(tx, &new).await?;
+            }
+            Ok(Changed::nothing(()).and(events))
+        },
+    )
+    .await
+}
+
+/// What can't be read stays as it was.
+async fn refreshed(web: &Web, provider: Provider) -> Provider {
+    match provider {
+        Provider::Saml(old) if let Some(url) = old.metadata_url.clone() => {
+            Provider::Saml(match saml::Metadata::fetch(web, &url).await {
+                Ok(metadata) if metadata.entity_id == old.metadata.entity_id => {
+                    saml::Provider { metadata, refresh_error: None, ..old }
+                }
+                read => saml::Provider {
+                    refresh_error: read
+                        .err()
+                        .or(Some("it describes another provider now".to_owned())),
+                    ..old
+                },
+            })
+        }
+        Provider::Oidc(old) => Provider::Oidc(
+            oidc::Provider::discover(
+                web,
+                &old.issuer,
+                old.client_id.clone(),
+                old.client_secret.clone(),
+            )
+            .await
+            .unwrap_or(old),
+        ),
+        uploaded => uploaded,
+    }
+}
+
+async fn warn(tx: &Tx, tenant: &Place, expiry: Timestamp) -> Result<()> {
+    let settings = &tx.app().settings;
+    if settings.mail_server.is_none() {
+        return Ok(());
+    }
+    let name = spaces::find(tx, tenant.id).await?.name;
+    for user in members::holders_of(tx, tenant, Builtin::SsoManage, MAX_RECIPIENTS).await? {
+        let Some(to) = users::trusted_address(tx, user).await? else { continue };
+        let letter = Letter {
+            to,
+            subject: format!("Single sign-on for {} needs a new certificate", &*name),
+            body: expiry_warning(expiry, tx.now()),
+            link: Some(Link {
+                label: "Review single sign-on".to_owned(),
+                url: format!("{}/app/{}s/{}/sso", settings.public_url, tenant.level, tenant.id),
+            }),
+            note: format!(
+                "You get this because you manage single sign-on in {}.",
+                settings.app_name
+            ),
+        };
+        tx.mail(
+            Envelope { carrier: PLATFORM, about: user.0, expires_at: tx.now().plus(WARN_EVERY) },
+            &letter,
+        )
+        .await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,132 @@
+//! SAML 2.0, as a service provider. `saml-rs` does all that concerns signatures and encryption.
+
+mod decrypt;
+mod metadata;
+mod response;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use orgward_platform::error::{Error, Result};
+use rcgen::{CertificateParams, DistinguishedName, DnType, KeyPair, PKCS_RSA_SHA256};
+use saml_rs::binding::{append_signature, build_redirect_octet, build_redirect_url, xml_escape};
+use saml_rs::constants::ParserType;
+use saml_rs::constants::signature_algorithm::RSA_SHA256;
+use saml_rs::crypto::keys::load_private_key;
+use saml_rs::crypto::{construct_message_signature, construct_saml_signature};
+use saml_rs::error::SamlError;
+use saml_rs::xml::XmlLimits;
+use saml_rs::xml::dom::Node;
+use serde::{Deserialize, Serialize};
+
+pub(super) use self::metadata::{Metadata, own_metadata};
+use super::SsoAddresses;
+use super::flow::{Departure, Request};
+
+/// The most that a posted response may have, as a form.
+pub const MAX_POST_BYTES: usize = 512 << 10;
+const POST: &str = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST";
+const REDIRECT: &str = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect";
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Provider {
+    pub metadata: Metadata,
+    pub metadata_url: Option<String>,
+    /// Why that address last couldn't be read.
+    pub refresh_error: Option<String>,
+    pub own: OwnKey,
+}
+
+/// What assertions are encrypted to, and requests signed with. Each tenant has its own.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct OwnKey {
+    pem: String,
+    certificate: String,
+}
+
+impl OwnKey {
+    pub async fn generate() -> Result<OwnKey> {
+        let generate = || {
+            let (key, mut params) =
+                (KeyPair::generate_for(&PKCS_RSA_SHA256)?, CertificateParams::default());
+            params.distinguished_name = DistinguishedName::new();
+            params.distinguished_name.push(DnType::CommonName, "Orgward service provider");
+            (params.not_before, params.not_after) =
+                (rcgen::date_time_ymd(2020, 1, 1), rcgen::date_time_ymd(2099, 1, 1));
+            let certificate = BASE64_STANDARD.encode(params.self_signed(&key)?.der());
+            Ok::<_, rcgen::Error>(OwnKey { pem: key.serialize_pem(), certificate })
+        };
+        tokio::task::spawn_blocking(generate)
+            .await
+            .map_err(Error::internal)?
+            .map_err(Error::internal)
+    }
+}
+
+impl Provider {
+    /// It asks for no particular way of signing in, and no particular kind of Name ID.
+    pub fn departure(&self, ours: &SsoAddresses, request: &Request) -> Result<Departure> {
+        let [destination, acs, issuer] =
+            [&self.metadata.sign_in_url, &ours.acs_url, &ours.sp_entity_id]
+                .map(|text| xml_escape(text));
+        let xml = format!(
+            "<samlp:AuthnRequest xmlns:samlp=\"urn:oasis:names:tc:SAML:2.0:protocol\" \
+             xmlns:saml=\"urn:oasis:names:tc:SAML:2.0:assertion\" ID=\"_{}\" Version=\"2.0\" IssueInstant=\"{}\" \
+             Destination=\"{destination}\" AssertionConsumerServiceURL=\"{acs}\" ProtocolBinding=\"{POST}\">\
+             <saml:Issuer>{issuer}</saml:Issuer></samlp:AuthnRequest>",
+            request.id,
+            request.made_at.format("%Y-%m-%dT%H:%M:%SZ"),
+        );
+        self.bind(&xml).map_err(Error::internal)
+    }
+
+    fn bind(&self, xml: &str) -> Result<Departure, SamlError> {
+        let Metadata { sign_in_url: url, takes_only_posts, wants_signed_requests, .. } =
+            &self.metadata;
+        let key =
+            wants_signed_requests.then(|| load_private_key(&self.own.pem, None)).transpose()?;
+        Ok(match (takes_only_posts, key) {
+            (false, None) => {
+                Departure::Redirect(build_redirect_url(url, ParserType::SamlRequest, xml, None)?)
+            }
+            (false, Some(key)) => {
+                let query = build_redirect_octet(ParserType::SamlRequest, xml, None, RSA_SHA256)?;
+                Departure::Redirect(append_signature(
+                    url,
+                    &query,
+                    &construct_message_signature(&query, &key, RSA_SHA256)?,
+                ))
+            }
+            (true, None) => {
+                Departure::Post { url: url.clone(), request: BASE64_STANDARD.encode(xml) }
+            }
+            (true, Some(key)) => {
+                let signed = construct_saml_signature(
+                    xml,
+                    true,
+                    &key,
+                    &self.own.certificate,
+                    RSA_SHA256,
+                    &[],
+                    None,
+                )?;
+                Departure::Post { url: url.clone(), request: BASE64_STANDARD.encode(signed) }
+            }
+        })
+    }
+}
+
+fn limits() -> XmlLimits {
+    XmlLimits { max_depth: 32, max_nodes: 10_000, ..XmlLimits::default() }
+}
+
+fn children<'a>(node: &'a Node, name: &'static str) -> impl Iterator<Item = &'a Node> {
+    node.children.iter().filter(move |child| child.local_name == name)
+}
+
+/// The first element at this path.
+fn at<'a>(node: &'a Node, path: &[&'static str]) -> Option<&'a Node> {
+    path.iter().try_fold(node, |node, name| children(node, name).next())
+}
+
+fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    items.next().filter(|_| items.next().is_none())
+}

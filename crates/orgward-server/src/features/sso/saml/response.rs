@@ -1,0 +1,261 @@
+//! Checks a provider's response, and reads who it is about from the one signed assertion.
+
+use std::time::{Duration, SystemTime};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use orgward_core::ids::parse_uuid;
+use orgward_core::time::Timestamp;
+use orgward_platform::fields::Email;
+use saml_rs::binding::base64_decode;
+use saml_rs::constants::{Binding, ParserType};
+use saml_rs::crypto::verify_signature_with_limits;
+use saml_rs::error::{SamlError, SubjectConfirmationReason};
+use saml_rs::raw::{FlowOptions, HttpRequest, flow};
+use saml_rs::xml::dom::{self, Node};
+use uuid::Uuid;
+
+use super::{Provider, at, children, decrypt, limits, only};
+use crate::features::sso::SsoAddresses;
+use crate::features::sso::flow::Identity;
+use crate::features::sso::web::quoted;
+
+const SKEW_MS: i64 = 120_000;
+const BEARER: &str = "urn:oasis:names:tc:SAML:2.0:cm:bearer";
+const MALFORMED: &str = "The response is not well-formed SAML 2.0 with one assertion.";
+const ALTERED: &str = "The signature is not valid: the response was altered, or signed with a certificate that is not in the metadata.";
+const WEAK: &str =
+    "The signature's algorithm is not accepted. Have the provider sign with RSA and SHA-256.";
+
+/// Attributes by the last part of their name, in lower case and without separators.
+const EMAIL: [&str; 5] =
+    ["email", "emailaddress", "mail", "useremail", "0.9.2342.19200300.100.1.3"];
+const FULL_NAME: [&str; 4] = ["displayname", "2.16.840.1.113730.3.1.241", "fullname", "name"];
+const GIVEN_NAME: [&str; 3] = ["givenname", "firstname", "2.5.4.42"];
+const FAMILY_NAME: [&str; 5] = ["surname", "lastname", "familyname", "sn", "2.5.4.4"];
+
+fn parse(xml: &str) -> Result<Node, String> {
+    dom::parse_with_limits(xml, limits())
+        .map(|document| document.root)
+        .map_err(|_| MALFORMED.to_owned())
+}
+
+impl Provider {
+    /// The request that it answers, if any, and what it says.
+    pub fn read(
+        &self,
+        ours: &SsoAddresses,
+        encoded: &str,
+        now: Timestamp,
+    ) -> Result<(Option<Uuid>, Identity), String> {
+        let xml = base64_decode(encoded)
+            .ok()
+            .and_then(|bytes| String::from_utf8(bytes).ok())
+            .ok_or(MALFORMED)?;
+        let xml = xml.trim_start_matches('\u{feff}');
+        let root = parse(xml)?;
+        let response = match at(&root, &["EncryptedAssertion"]) {
+            Some(encrypted) => self.check_encrypted(ours, xml, &root, encrypted, now)?,
+            None => self.check(ours, xml, true, now)?,
+        };
+        let assertion =
+            only(response.children.iter().filter(|child| child.local_name.ends_with("Assertion")))
+                .ok_or(MALFORMED)?;
+        let subject = at(assertion, &["Subject"]).ok_or(MALFORMED)?;
+        let bearer = only(
+            children(subject, "SubjectConfirmation")
+                .filter(|confirmation| confirmation.attr("Method") == Some(BEARER)),
+        );
+        let terms =
+            bearer.and_then(|bearer| at(bearer, &["SubjectConfirmationData"])).ok_or(MALFORMED)?;
+        let mut recipients =
+            [Some(terms.attr("Recipient").unwrap_or_default()), response.attr("Destination")]
+                .into_iter()
+                .flatten();
+        if let Some(other) = recipients.find(|recipient| *recipient != ours.acs_url) {
+            return Err(format!(
+                "The response is for the recipient {}. Set the provider's reply address (ACS URL) to {}.",
+                quoted(other),
+                quoted(&ours.acs_url)
+            ));
+        }
+        // The one on the response itself may be unsigned.
+        let request = terms
+            .attr("InResponseTo")
+            .map(|id| id.strip_prefix('_').and_then(parse_uuid).unwrap_or_default());
+        Ok((request, identity(assertion, subject)))
+    }
+
+    fn certificates(&self) -> Vec<String> {
+        self.metadata.certificates.iter().map(|certificate| certificate.base64.clone()).collect()
+    }
+
+    /// The signature, the status, the issuer, the audience and the times.
+    fn check(
+        &self,
+        ours: &SsoAddresses,
+        xml: &str,
+        needs_signature: bool,
+        now: Timestamp,
+    ) -> Result<Node, String> {
+        let (certificates, mut options) = (self.certificates(), FlowOptions::default());
+        (options.binding, options.parser_type, options.xml_limits) =
+            (Some(Binding::Post), Some(ParserType::SamlResponse), limits());
+        (options.check_signature, options.strict_xml_signature_profile, options.signing_certs) =
+            (needs_signature, true, &certificates);
+        (options.from_issuer, options.expected_audience) =
+            (Some(self.metadata.entity_id.as_str()), Some(ours.sp_entity_id.as_str()));
+        (options.now, options.clock_drifts) = (
+            Some(SystemTime::UNIX_EPOCH + Duration::from_micros(now.micros().unsigned_abs())),
+            (-SKEW_MS, SKEW_MS),
+        );
+        let post =
+            HttpRequest::post(vec![("SAMLResponse".to_owned(), BASE64_STANDARD.encode(xml))]);
+        parse(
+            &flow(&options, &post)
+                .map_err(|error| if uses_sha1(xml) { WEAK.to_owned() } else { explain(error) })?
+                .saml_content,
+        )
+    }
+
+    fn check_encrypted(
+        &self,
+        ours: &SsoAddresses,
+        xml: &str,
+        root: &Node,
+        encrypted: &Node,
+        now: Timestamp,
+    ) -> Result<Node, String> {
+        const UNREADABLE: &str = "The assertion can't be decrypted, or has no valid signature. Encrypt it to the certificate in our metadata with RSA-OAEP and AES, and sign it with SHA-256.";
+        only(root.children.iter().filter(|child| child.local_name.ends_with("Assertion")))
+            .ok_or(MALFORMED)?;
+        let is_signed = at(root, &["Signature"]).is_some();
+        if is_signed && !has_plain_signature(root) {
+            return Err(WEAK.to_owned());
+        }
+        if is_signed && !self.is_signed(xml) {
+            return Err(ALTERED.to_owned());
+        }
+        let assertion = decrypt::assertion(encrypted, &self.own).ok_or(UNREADABLE)?;
+        let xml = [&xml[..encrypted.start], &assertion, &xml[encrypted.end..]].concat();
+        // Until a signature holds, every failure reads alike, or the differences would decrypt it for anyone.
+        if !is_signed && !self.is_signed(&xml) {
+            return Err(UNREADABLE.to_owned());
+        }
+        self.check(ours, &xml, !is_signed, now)
+    }
+
+    fn is_signed(&self, xml: &str) -> bool {
+        matches!(
+            verify_signature_with_limits(xml, &self.certificates(), limits()),
+            Ok((true, Some(_)))
+        )
+    }
+}
+
+fn uses_sha1(xml: &str) -> bool {
+    xml.contains("xmldsig#rsa-sha1")
+}
+
+/// What the library's strict profile asks, which it doesn't apply to a signature checked by itself:
+/// SHA-2, and no transform that could leave a part of the response unsigned.
+fn has_plain_signature(root: &Node) -> bool {
+    fn is_plain(node: &Node) -> bool {
+        const ENDINGS: [&str; 5] =
+            ["sha256", "sha384", "sha512", "/xml-exc-c14n#", "#enveloped-signature"];
+        node.attr("Algorithm").is_none_or(|name| {
+            !name.contains("hmac") && ENDINGS.iter().any(|ending| name.ends_with(ending))
+        }) && node.children.iter().all(is_plain)
+    }
+    only(children(root, "Signature"))
+        .and_then(|signature| only(children(signature, "SignedInfo")))
+        .is_some_and(is_plain)
+}
+
+fn is_email(text: &str) -> bool {
+    Email::try_from(text.to_owned()).is_ok()
+}
+
+/// Entra ID sends the address under `name`.
+fn is_name(text: &str) -> bool {
+    !text.is_empty() && !text.contains('@')
+}
+
+fn identity(assertion: &Node, subject: &Node) -> Identity {
+    let attributes = children(assertion, "AttributeStatement")
+        .flat_map(|statement| children(statement, "Attribute"));
+    let attributes: Vec<_> = attributes
+        .filter_map(|attribute| {
+            Some((attribute.attr("Name")?, at(attribute, &["AttributeValue"])?.text.trim()))
+        })
+        .collect();
+    let short = |name: &str| {
+        let last = name.rsplit(['/', ':']).next().unwrap_or_default().to_lowercase();
+        if name.starts_with("urn:oid:") { last } else { last.replace(['_', '-', ' ', '.'], "") }
+    };
+    let find = |names: &[&str], fits: fn(&str) -> bool| {
+        names
+            .iter()
+            .find_map(|wanted| {
+                attributes.iter().find(|(name, value)| short(name) == *wanted && fits(value))
+            })
+            .map(|(_, value)| *value)
+    };
+    let name_id = at(subject, &["NameID"]);
+    let (id, format) = (
+        name_id.map(|id| id.text.trim()),
+        name_id.and_then(|id| id.attr("Format")).unwrap_or_default(),
+    );
+    let id_as_email = id.filter(|id| is_email(id));
+    let email = id_as_email
+        .filter(|_| format.ends_with(":emailAddress"))
+        .or(find(&EMAIL, is_email))
+        .or(id_as_email);
+    let joined =
+        || Some(format!("{} {}", find(&GIVEN_NAME, is_name)?, find(&FAMILY_NAME, is_name)?));
+    let shown = id.map(|id| ("Name ID", id)).into_iter().chain(attributes.iter().copied());
+    Identity::new(
+        email,
+        find(&FULL_NAME, is_name).map(str::to_owned).or_else(joined),
+        shown.map(|(name, value)| (name.to_owned(), value.to_owned())),
+    )
+}
+
+fn explain(error: SamlError) -> String {
+    use SamlError::*;
+    match error {
+        SignatureMissing => "Neither the response nor its assertion is signed.".to_owned(),
+        SignatureVerification { .. }
+        | SignedReferenceMismatch
+        | ReferenceResolution { .. }
+        | PotentialWrappingAttack
+        | NoTrustedCertificate
+        | CertificateMismatch
+        | Crypto(_) => ALTERED.to_owned(),
+        AlgorithmUnsupported => WEAK.to_owned(),
+        IssuerMismatch { expected, actual } => format!(
+            "The response is from the issuer {}, and the metadata is of {}.",
+            quoted(&actual.unwrap_or_default()),
+            quoted(&expected)
+        ),
+        AudienceMismatch { expected } => format!(
+            "The response is for another audience. Set the provider's audience (entity ID) to {}.",
+            quoted(&expected)
+        ),
+        StatusNotSuccess { top, second } => format!(
+            "The provider refused the sign-in with {}. Is the person assigned to the app there?",
+            quoted(second.unwrap_or(top).rsplit(':').next().unwrap_or_default())
+        ),
+        TimeWindowInvalid { .. }
+        | ExpiredSession
+        | SubjectConfirmationInvalid { reason: SubjectConfirmationReason::TimeWindowInvalid } => {
+            "The response has expired, or is not valid yet. Check the provider's clock.".to_owned()
+        }
+        SubjectConfirmationInvalid { .. } => {
+            "The assertion has no bearer confirmation with an expiry.".to_owned()
+        }
+        UnrecognizedCondition { element } => {
+            format!("The assertion has the condition {}, which is not supported.", quoted(&element))
+        }
+        _ => MALFORMED.to_owned(),
+    }
+}

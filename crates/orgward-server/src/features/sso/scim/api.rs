@@ -1,0 +1,79 @@
+use orgward_core::time::Span;
+use orgward_platform::error::Result;
+use orgward_platform::fields::Name;
+use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::tokens::{self, IssuedScimToken, ScimToken};
+use crate::access::{Call, SpaceRef};
+use crate::http::{Created, Item, Json, NoContent, NoFilter, Routes, Sent, WholeListing};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with(routes!(list_scim_tokens, create_scim_token))
+        .with(routes!(rotate_scim_token))
+        .with(routes!(revoke_scim_token))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewScimToken {
+    name: Option<Name>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct ScimTokenRotation {
+    /// How long the old secret still works, up to 30 days.
+    grace: Option<Span>,
+}
+
+/// List SCIM tokens
+///
+/// Needs `sso:manage`, as all routes of SCIM tokens do.
+#[utoipa::path(get, path = "/v1/{space}/scim-tokens", tag = "Single sign-on", params(Paging),
+    responses((status = 200, description = "All of them, oldest first", body = List<ScimToken>)))]
+async fn list_scim_tokens(
+    call: Call,
+    space: SpaceRef,
+    WholeListing(query): WholeListing<NoFilter>,
+) -> Result<Json<List<ScimToken>>> {
+    List::part_of(tokens::list(&call, call.may(&space).await?).await?, query?.1).map(Json)
+}
+
+/// Create a SCIM token
+///
+/// It works at `/scim/v2`, reaches as far as the caller's role, and stops when they lose `sso:manage`.
+#[utoipa::path(post, path = "/v1/{space}/scim-tokens", tag = "Single sign-on", request_body = Option<NewScimToken>,
+    responses((status = 201, description = "The token, and this once its secret", body = IssuedScimToken)))]
+async fn create_scim_token(
+    space: SpaceRef,
+    Sent(call, new): Sent<NewScimToken, true>,
+) -> Result<Created<IssuedScimToken>> {
+    tokens::create(&call, &space, new.map(|new| new.name)).await.map(Created)
+}
+
+/// Rotate a SCIM token
+///
+/// The new secret counts as the caller.
+#[utoipa::path(post, path = "/v1/{space}/scim-tokens/{token}/rotate", tag = "Single sign-on", request_body = Option<ScimTokenRotation>,
+    responses((status = 200, description = "The token, and this once its secret", body = IssuedScimToken)))]
+async fn rotate_scim_token(
+    space: SpaceRef,
+    Item(id): Item,
+    Sent(call, rotation): Sent<ScimTokenRotation, true>,
+) -> Result<Json<IssuedScimToken>> {
+    tokens::rotate(&call, &space, &id, rotation.map(|rotation| rotation.grace.unwrap_or_default()))
+        .await
+        .map(Json)
+}
+
+/// Revoke a SCIM token
+#[utoipa::path(delete, path = "/v1/{space}/scim-tokens/{token}", tag = "Single sign-on",
+    responses((status = 204, description = "Revoked")))]
+async fn revoke_scim_token(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
+    tokens::revoke(&call, &space, &id).await?;
+    Ok(NoContent)
+}

@@ -1,0 +1,136 @@
+//! An identity provider that has shown a token, and the write path of its changes.
+
+use orgward_core::action::Action;
+use orgward_core::chain::Digest;
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::Event;
+use orgward_platform::db::{Reader, from_row, params};
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::limits::Limit;
+use uuid::Uuid;
+
+use crate::access::facts::Facts;
+use crate::access::{Changed, RefusalCap, Tx, Visit};
+use crate::app::App;
+use crate::features::sso::Manager;
+
+/// Entra ID asks for 25 a second.
+const REQUESTS: Limit =
+    Limit { of: "requests with this token", most: 3000, window: Span::minutes(1) };
+
+struct Token {
+    id: Uuid,
+    tenant: SpaceId,
+    name: String,
+    maker: Option<UserId>,
+    last_used_at: Option<Timestamp>,
+}
+
+from_row!(Token, |row| {
+    id,
+    tenant: row.get("tenant_id")?,
+    name,
+    maker: row.get("created_by")?,
+    last_used_at,
+});
+
+impl Token {
+    async fn with(conn: &Reader, hash: Digest, now: Timestamp) -> Result<Token> {
+        let select = "SELECT id, tenant_id, COALESCE(name, hint) AS name, created_by, last_used_at FROM scim_tokens
+                WHERE secret_sha256 = $1
+            UNION ALL SELECT id, tenant_id, COALESCE(name, hint), previous_created_by, last_used_at FROM scim_tokens
+                WHERE previous_sha256 = $1 AND previous_until > $2";
+        conn.first(select, params![hash, now]).await?.ok_or_else(unknown)
+    }
+
+    async fn authority(&self, facts: Facts<'_>, now: Timestamp) -> Result<Manager> {
+        let place = facts.place(self.tenant).await?.ok_or_else(unknown)?;
+        let lapsed = || {
+            Error::forbidden(
+                "This token has stopped, because whoever made it has lost `sso:manage`. Have an admin rotate it.",
+            )
+        };
+        facts.still_may(self.maker, place, now).await?.ok_or_else(lapsed)
+    }
+}
+
+fn unknown() -> Error {
+    Error::new(
+        Code::Unauthorized,
+        "This SCIM token is unknown or revoked. Check it, or make another.",
+    )
+}
+
+/// A change in the making, under the tenant's lock.
+pub struct Writer<'t> {
+    pub tx: &'t Tx,
+    pub by: Manager,
+    pub token: Uuid,
+}
+
+impl Writer<'_> {
+    pub fn tenant(&self) -> SpaceId {
+        self.by.space().id
+    }
+}
+
+pub struct Client {
+    visit: Visit,
+    hash: Digest,
+    pub tenant: SpaceId,
+}
+
+impl Client {
+    pub async fn authenticate(visit: Visit, hash: Digest) -> Result<Client> {
+        let (app, now) = (visit.app(), visit.app().now());
+        app.index.confirm().await?;
+        let token = Token::with(app.db.readers(), hash, now).await?;
+        app.limiter.take(REQUESTS, token.id, now).await?;
+        token.authority(Facts::Index(&app.index), now).await?;
+        if token.last_used_at.is_none_or(|last| last.plus(Span::minutes(1)) <= now) {
+            let update = "UPDATE scim_tokens SET last_used_at = $2 WHERE id = $1";
+            app.db
+                .transact(async move |conn| conn.execute(update, params![token.id, now]).await)
+                .await?;
+        }
+        Ok(Client { visit, hash, tenant: token.tenant })
+    }
+
+    /// For going on with what a token began: that one, or if it is revoked the tenant's newest.
+    pub async fn resume(visit: &Visit, tenant: SpaceId, token: Uuid) -> Result<Option<Client>> {
+        let select = "SELECT secret_sha256 FROM scim_tokens WHERE tenant_id = $1 ORDER BY id = $2 DESC, id DESC";
+        let found = visit.app().db.readers().first(select, params![tenant, token]).await?;
+        Ok(found.map(|hash| Client { visit: visit.clone(), hash, tenant }))
+    }
+
+    pub fn app(&self) -> &App {
+        self.visit.app()
+    }
+
+    pub(crate) fn readers(&self) -> &Reader {
+        self.app().db.readers()
+    }
+
+    /// It may make accounts, so it takes the system's lock before the tenant's.
+    pub(crate) async fn change<T: Send + 'static>(
+        &self,
+        action: Action,
+        operation: impl AsyncFnOnce(&Writer<'_>) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        let (hash, tenant) = (self.hash, self.tenant);
+        let outcome = self.visit.change(async move |tx| {
+            let level = tx.turn_to(tenant).await?.level;
+            let token = Token::with(tx, hash, tx.now()).await?;
+            let writer =
+                Writer { tx, by: token.authority(tx.facts(), tx.now()).await?, token: token.id };
+            tx.attribute_to_scim(token.id, token.name);
+            let outcome = tx.savepoint(operation(&writer)).await?;
+            let event = Event::new(action, level.name(), tenant).within(tenant, tenant);
+            let cap = RefusalCap::Caller(token.id, None);
+            tx.record_outcome(outcome, cap, async |error| Ok(error.is_refusal().then_some(event)))
+                .await
+        });
+        outcome.await.flatten()
+    }
+}

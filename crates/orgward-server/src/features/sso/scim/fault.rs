@@ -1,0 +1,50 @@
+//! Answers and errors in SCIM's own form.
+
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use orgward_platform::error::{Code, Error};
+use scim_v2::schema_urns::ERROR;
+use serde_json::{Value, json};
+
+const MEDIA_TYPE: HeaderValue = HeaderValue::from_static("application/scim+json");
+
+pub fn answer(status: StatusCode, body: Value) -> Response {
+    (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], body.to_string()).into_response()
+}
+
+/// An error, with its `scimType`.
+pub struct Fault(Error, Option<&'static str>);
+
+impl Fault {
+    pub fn bad(kind: &'static str, detail: impl Into<String>) -> Fault {
+        Fault(
+            Error::new(Code::BadRequest, detail.into().chars().take(400).collect::<String>()),
+            Some(kind),
+        )
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Fault {
+        match error.code {
+            Code::AlreadyExists => Fault(error, Some("uniqueness")),
+            Code::BadRequest => Fault(error, Some("invalidSyntax")),
+            Code::NoTarget => Fault(error, Some("noTarget")),
+            Code::Invalid => Fault::bad("invalidValue", error.detail),
+            _ => Fault(error, None),
+        }
+    }
+}
+
+impl IntoResponse for Fault {
+    fn into_response(self) -> Response {
+        let Fault(error, kind) = self;
+        let mut body = json!({"schemas": [ERROR], "status": error.code.status().to_string(), "detail": error.detail});
+        if let Some(kind) = kind {
+            body["scimType"] = kind.into();
+        }
+        let mut response = error.into_response();
+        response.headers_mut().insert(header::CONTENT_TYPE, MEDIA_TYPE);
+        response.map(|_| body.to_string().into())
+    }
+}

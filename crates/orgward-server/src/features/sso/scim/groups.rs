@@ -1,0 +1,151 @@
+//! The groups that a provider keeps. It doesn't see those that were made by hand.
+
+use std::collections::BTreeSet;
+
+use orgward_core::action::Action;
+use orgward_core::ids::{UserId, parse_uuid};
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Error, Result};
+use orgward_platform::fields::{ExternalId, Name};
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::client::{Client, Writer};
+use super::protocol::Edit;
+use super::schema::Kind;
+use super::store::{self, Wanted};
+use super::{Document, membership};
+use crate::access::Changed;
+use crate::features::members::groups::{self, Group, GroupSource, Keeper};
+
+fn document(group: &Group, members: impl IntoIterator<Item = Value>) -> Document {
+    let members = Some(Value::from_iter(members)).filter(|members| *members != json!([]));
+    let fields = [
+        ("displayName", Some(json!(group.name))),
+        ("externalId", group.external_id.clone().map(Value::from)),
+        ("members", members),
+    ];
+    fields.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
+}
+
+pub async fn read(
+    client: &Client,
+    wanted: Wanted<'_>,
+    with_members: bool,
+) -> Result<Vec<(Uuid, Document)>> {
+    let (app, mut resources) = (client.app(), Vec::new());
+    for group in store::groups(client.readers(), client.tenant, wanted).await? {
+        let members = if with_members {
+            store::members(client.readers(), group.id, None).await?
+        } else {
+            Vec::new()
+        };
+        let members = members
+            .into_iter()
+            .map(|id| json!({"value": id, "type": "User", "$ref": Kind::User.location(app, id)}));
+        resources.push((
+            group.id,
+            Kind::Group.resource(
+                app,
+                group.id,
+                document(&group, members),
+                [group.created_at, group.updated_at],
+            ),
+        ));
+    }
+    Ok(resources)
+}
+
+struct Fields {
+    name: Name,
+    external_id: Option<String>,
+    members: BTreeSet<Uuid>,
+}
+
+impl Fields {
+    fn of(document: &Document) -> Result<Fields> {
+        let text = |name| document.get(name).and_then(Value::as_str).map(str::to_owned);
+        let name = text("displayName")
+            .unwrap_or_default()
+            .try_into()
+            .map_err(|problem| Error::invalid("displayName", problem))?;
+        text("externalId")
+            .map(ExternalId::try_from)
+            .transpose()
+            .map_err(|problem| Error::invalid("externalId", problem))?;
+        let members = document.get("members").and_then(Value::as_array).into_iter().flatten();
+        let members: Option<_> =
+            members.map(|member| parse_uuid(member["value"].as_str()?)).collect();
+        Ok(Fields {
+            name,
+            external_id: text("externalId"),
+            members: members.ok_or_else(no_such_member)?,
+        })
+    }
+}
+
+fn no_such_member() -> Error {
+    Error::invalid("members", "holds a `value` that is not the `id` of one of this tenant's Users")
+}
+
+pub(crate) async fn create(writer: &Writer<'_>, document: Document) -> Result<Changed<Uuid>> {
+    let (Fields { name, external_id, members }, mut events) = (Fields::of(&document)?, Vec::new());
+    let mut group = Group::new(writer.tx, writer.tenant(), name, GroupSource::Scim);
+    group.external_id = external_id;
+    let group = groups::insert(writer.tx, group).await?.within(&mut events);
+    events.extend(move_members(writer, &group, &BTreeSet::new(), &members).await?);
+    Ok(Changed::nothing(group.id).and(events))
+}
+
+pub(crate) async fn update(writer: &Writer<'_>, id: Uuid, edit: Edit) -> Result<Changed<()>> {
+    let (old, mut events) = (find(writer, id).await?, Vec::new());
+    // So that adding one member costs the same in a group of any size.
+    let named = if let Edit::Patch(patch) = &edit { patch.members_named() } else { None };
+    let named: Option<Vec<_>> =
+        named.map(|ids| ids.iter().filter_map(|id| parse_uuid(id)).collect());
+    let before = BTreeSet::from_iter(store::members(writer.tx, id, named.as_deref()).await?);
+    let edited =
+        edit.applied_to(Kind::Group, document(&old, before.iter().map(|id| json!({"value": id}))))?;
+    let (Fields { name, external_id, members }, mut group) = (Fields::of(&edited)?, old.clone());
+    (group.name, group.external_id) = (name, external_id);
+    let group = groups::save(writer.tx, &old, group).await?.within(&mut events);
+    events.extend(move_members(writer, &group, &before, &members).await?);
+    if events.is_empty() && members != before {
+        events.push(group.event(Action::GroupUpdated).with("also_changed", json!(["members"])));
+    }
+    Ok(Changed::nothing(()).and(events))
+}
+
+pub(crate) async fn delete(writer: &Writer<'_>, id: Uuid) -> Result<Changed<()>> {
+    let group = find(writer, id).await?;
+    Keeper::new(writer.tx, writer.by.space(), writer.by.standing()).dissolve(&group).await
+}
+
+async fn find(writer: &Writer<'_>, id: Uuid) -> Result<Group> {
+    store::groups(writer.tx, writer.tenant(), Wanted::one(id))
+        .await?
+        .pop()
+        .ok_or_else(|| Error::not_found("Group"))
+}
+
+async fn move_members(
+    writer: &Writer<'_>,
+    group: &Group,
+    before: &BTreeSet<Uuid>,
+    after: &BTreeSet<Uuid>,
+) -> Result<Vec<Event>> {
+    let [mut leaving, mut joining]: [Vec<UserId>; 2] = Default::default();
+    for record in before.symmetric_difference(after) {
+        let member = store::member_behind(writer.tx, writer.tenant(), *record)
+            .await?
+            .ok_or_else(no_such_member)?;
+        store::set_member(writer.tx, group.id, *record, after.contains(record)).await?;
+        match member {
+            Some(user) if !after.contains(record) => leaving.push(user),
+            Some(user) if membership::is_known(writer, user).await? => joining.push(user),
+            _ => {}
+        }
+    }
+    let keeper = Keeper::new(writer.tx, writer.by.space(), writer.by.standing());
+    Ok([keeper.remove(group, &leaving).await?, keeper.add(group, &joining).await?].concat())
+}

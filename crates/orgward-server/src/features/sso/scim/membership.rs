@@ -1,0 +1,217 @@
+//! Keeps the members in step with the records: an active one with an address in a verified domain
+//! is a member.
+
+use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::membership::Change;
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, SystemRole};
+
+use super::client::{Client, Writer};
+use super::store;
+use super::users::{self as records, Record};
+use crate::access::{Tx, Visit};
+use crate::features::accounts::mailbox;
+use crate::features::members::groups::Keeper;
+use crate::features::members::{self, Judge};
+use crate::features::sso;
+use crate::features::sso::domains;
+use crate::features::users::{self, User, passwords};
+
+const RETRY_AFTER: Span = Span::days(1);
+
+async fn is_ours(writer: &Writer<'_>, email: Option<&Email>) -> Result<bool> {
+    let Some(email) = email else { return Ok(false) };
+    Ok(domains::holder(writer.tx, email.domain()).await? == Some(writer.tenant()))
+}
+
+/// One that is active, and has no account that is known to be its person's, is tried again later.
+async fn retry_at(writer: &Writer<'_>, record: &Record) -> Result<Option<Timestamp>> {
+    let waits = match record.user {
+        Some(user) => !is_known(writer, user).await?,
+        None => is_ours(writer, record.email().as_ref()).await?,
+    };
+    Ok((waits && record.is_active()).then(|| writer.tx.now().plus(RETRY_AFTER)))
+}
+
+pub async fn is_known(writer: &Writer<'_>, user: UserId) -> Result<bool> {
+    sso::knows(writer.tx, writer.tenant(), &users::find(writer.tx, user).await?).await
+}
+
+pub async fn save(writer: &Writer<'_>, record: &Record) -> Result<()> {
+    store::save(writer.tx, writer.tenant(), writer.token, record, retry_at(writer, record).await?)
+        .await
+}
+
+/// Finds or makes the record's account, and has it join or leave.
+pub async fn settle(
+    writer: &Writer<'_>,
+    old: Option<&Record>,
+    record: &mut Record,
+) -> Result<Vec<Event>> {
+    let (tx, tenant, mut events) = (writer.tx, writer.by.space(), Vec::new());
+    if let Some((old, user)) = old.zip(record.user)
+        && !follow(writer, old, record, user, &mut events).await?
+    {
+        events.extend(end(writer, record.user.take()).await?);
+    }
+    let is_wanted = record.is_active() && is_ours(writer, record.email().as_ref()).await?;
+    let found = match (record.user, record.email()) {
+        (Some(user), _) => Some(users::find(tx, user).await?),
+        (None, Some(email)) => match users::with_email(tx, &email).await? {
+            None if is_wanted => Some(
+                sso::create_account(tx, tenant.id, email, record.name()).await?.within(&mut events),
+            ),
+            found => found,
+        },
+        (None, None) => None,
+    };
+    let Some(user) = found else { return Ok(events) };
+    let is_member = members::find_in(tx, tenant.id, user.id).await?.is_some();
+    let is_known = sso::knows(tx, tenant.id, &user).await?;
+    let joins = !is_member && is_wanted && is_known && is_ours(writer, Some(&user.email)).await?;
+    if !is_member && !joins {
+        record.user.take_if(|_| record.document.get("active").is_none_or(|active| *active == true));
+        return Ok(events);
+    }
+    if store::record_of(tx, tenant.id, user.id).await?.is_some_and(|other| other != record.id) {
+        return if record.is_active() {
+            Err(Error::new(Code::AlreadyExists, "`emails`: belongs to another User."))
+        } else {
+            Ok(events)
+        };
+    }
+    record.user = Some(user.id);
+    if !record.is_active() {
+        events.extend(end(writer, record.user).await?);
+        return Ok(events);
+    }
+    if joins {
+        events.extend(
+            sso::enrol(
+                tx,
+                tenant,
+                writer.by.standing(),
+                i64::MAX,
+                &user,
+                Some(&*sso::default_role(tx, tenant).await?),
+            )
+            .await?,
+        );
+    }
+    for group in
+        store::groups_lacking(tx, record.id, user.id).await?.into_iter().filter(|_| is_known)
+    {
+        events.extend(Keeper::new(tx, tenant, writer.by.standing()).add(&group, &[user.id]).await?);
+    }
+    Ok(events)
+}
+
+/// Passes a new name or address on to an account that is the tenant's to change. False if the
+/// record has moved to an address that the account can't follow to.
+async fn follow(
+    writer: &Writer<'_>,
+    old: &Record,
+    record: &Record,
+    user: UserId,
+    events: &mut Vec<Event>,
+) -> Result<bool> {
+    let (tx, account) = (writer.tx, users::find(writer.tx, user).await?);
+    let moves = record.email() != old.email() && record.email().as_ref() != Some(&account.email);
+    // A change of domain that comes too early must not remove everyone, and report success.
+    if moves
+        && record.is_active()
+        && old.is_active()
+        && !is_ours(writer, record.email().as_ref()).await?
+    {
+        let detail = "`emails`: the new address is not in a verified domain. Verify that first.";
+        return Err(Error::new(Code::DomainUnproven, detail));
+    }
+    if !is_tenants_own(writer, &account).await? {
+        return Ok(!moves);
+    }
+    let mut changed = User {
+        display_name: if record.name() == old.name() {
+            account.display_name.clone()
+        } else {
+            record.name()
+        },
+        ..account.clone()
+    };
+    if moves {
+        // Whoever reads the new mailbox could take the account, with all its other tenants.
+        let is_only_here =
+            members::tenants_of(tx, user).await?.iter().all(|tenant| *tenant == writer.tenant());
+        let Some(email) = record.email().filter(|_| is_only_here) else { return Ok(false) };
+        if !is_ours(writer, Some(&email)).await? || users::with_email(tx, &email).await?.is_some() {
+            return Ok(false);
+        }
+        // Or whoever had the old address would hold the new one, unproved.
+        if passwords::of_address(tx, &account.email).await?.is_some_and(|(_, hash)| hash.is_some())
+        {
+            events.extend(mailbox::drop_credentials(tx, &account).await?);
+        }
+        changed = User { email, email_verified: false, ..changed };
+    }
+    users::save(tx, &account, changed, Action::UserUpdated).await?.within(events);
+    Ok(true)
+}
+
+/// The tenant provisioned it, and it hasn't risen beyond the token's reach since.
+async fn is_tenants_own(writer: &Writer<'_>, account: &User) -> Result<bool> {
+    if account.provisioned_by != Some(writer.tenant()) || account.system_role == SystemRole::Admin {
+        return Ok(false);
+    }
+    let Some(member) = members::find_in(writer.tx, writer.tenant(), account.id).await? else {
+        return Ok(true);
+    };
+    let judge = Judge::new(writer.tx, writer.by.space())?;
+    Ok(judge
+        .allow(writer.by.standing(), Change::Withdraw { role: &*judge.role_of(&member).await? })
+        .await
+        .is_ok())
+}
+
+pub async fn end(writer: &Writer<'_>, user: Option<UserId>) -> Result<Vec<Event>> {
+    let Some(user) = user else { return Ok(Vec::new()) };
+    match members::find_in(writer.tx, writer.tenant(), user).await? {
+        Some(member) => {
+            members::dismiss(writer.tx, writer.by.standing(), writer.by.space(), &member).await
+        }
+        None => Ok(Vec::new()),
+    }
+}
+
+/// Has the record about a user, if there is one, looked at again shortly. Says whether it is active.
+pub(crate) async fn retry(tx: &Tx, tenant: SpaceId, user: &User) -> Result<Option<bool>> {
+    let Some((record, is_active)) = store::about(tx, tenant, user.id, &user.email).await? else {
+        return Ok(None);
+    };
+    store::set_retry(tx, record, Some(tx.now())).await.map(|()| Some(is_active))
+}
+
+/// Tries again the records that have waited for their domain, a seat or their account.
+pub async fn catch_up(visit: &Visit) -> Result<()> {
+    let (db, now) = (&visit.app().db, visit.app().now());
+    for (id, tenant, token) in store::due(db.readers(), now).await? {
+        db.transact(async move |conn| {
+            store::set_retry(conn, id, Some(now.plus(RETRY_AFTER))).await
+        })
+        .await?;
+        let Some(client) = Client::resume(visit, tenant, token).await? else { continue };
+        let tried = client.change(Action::ScimUserUpdated, async move |writer| {
+            let record = records::find(writer, id).await?;
+            let retry_at = retry_at(writer, &record).await?;
+            writer.tx.bookkeeping(store::set_retry(writer.tx, id, retry_at)).await?;
+            records::write(writer, &record, record.clone()).await
+        });
+        if let Err(error) = tried.await
+            && error.code.status() >= 500
+        {
+            return Err(error);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,293 @@
+//! PATCH, as the RFC has it and as Entra ID and Okta send it.
+
+use std::collections::HashSet;
+
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::check_size;
+use scim_v2::filter::PatchPath;
+use serde_json::{Value, json};
+
+use super::Document;
+use super::fault::Fault;
+use super::filter::Test;
+use super::schema::{Attribute, Kind, field};
+
+const MAX_OPERATIONS: usize = 1000;
+/// Each operation goes through its list, under a lock.
+const MAX_ITEMS_VISITED: usize = 1_100_000;
+/// Such a value is copied into every item that it is for.
+const MAX_ITEM_KIB: usize = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Op {
+    Add,
+    Replace,
+    Remove,
+}
+
+struct Step {
+    op: Op,
+    /// Down to the attribute that changes, or to the list whose items do.
+    path: Vec<&'static Attribute>,
+    filter: Option<Test>,
+    /// The part of those items.
+    part: Option<&'static Attribute>,
+    value: Value,
+}
+
+pub struct Patch(Vec<Step>);
+
+impl Patch {
+    pub fn read(kind: Kind, body: &Document) -> Result<Patch, Fault> {
+        let operations = field(body, "Operations")
+            .and_then(Value::as_array)
+            .filter(|all| (1..=MAX_OPERATIONS).contains(&all.len()));
+        let operations = operations.ok_or_else(|| {
+            Fault::bad(
+                "invalidSyntax",
+                format!("`Operations` must be a list of 1 to {MAX_OPERATIONS}."),
+            )
+        })?;
+        let mut steps = Vec::new();
+        for operation in operations {
+            let get = |name| operation.as_object().and_then(|fields| field(fields, name));
+            let op = match get("op").and_then(Value::as_str).map(str::to_lowercase).as_deref() {
+                Some("add") => Op::Add,
+                Some("replace") => Op::Replace,
+                Some("remove") => Op::Remove,
+                _ => {
+                    return Err(Fault::bad(
+                        "invalidSyntax",
+                        "`op` must be add, replace or remove.",
+                    ));
+                }
+            };
+            match (
+                get("path").and_then(Value::as_str).filter(|path| !path.is_empty()),
+                get("value"),
+            ) {
+                (Some(_), None) if op != Op::Remove => {
+                    return Err(Fault::bad("invalidValue", "`value` is required."));
+                }
+                (Some(path), value) => {
+                    steps.extend(Step::at(kind, op, path, value.cloned().unwrap_or_default())?)
+                }
+                (None, _) if op == Op::Remove => {
+                    return Err(Fault::bad("noTarget", "`path` is required to remove something."));
+                }
+                // As in a PUT, what can't be written is passed over: Okta sends the `id` along.
+                (None, Some(Value::Object(fields))) => {
+                    steps.extend(fields.iter().filter_map(|(path, value)| {
+                        Step::at(kind, op, path, value.clone()).ok().flatten()
+                    }))
+                }
+                (None, _) => {
+                    return Err(Fault::bad(
+                        "invalidValue",
+                        "With no `path`, `value` must be an object.",
+                    ));
+                }
+            }
+        }
+        if steps.len() > MAX_OPERATIONS {
+            return Err(Fault::bad(
+                "tooMany",
+                format!("A PATCH makes at most {MAX_OPERATIONS} changes."),
+            ));
+        }
+        Ok(Patch(steps))
+    }
+
+    pub fn applied_to(self, document: Document) -> Result<Document> {
+        let (mut document, mut visited) = (Value::Object(document), 0);
+        for step in self.0 {
+            let slot = step
+                .path
+                .iter()
+                .fold(&mut document, |value, attribute| &mut value[&attribute.name]);
+            visited += slot.as_array().map_or(0, Vec::len);
+            if visited > MAX_ITEMS_VISITED {
+                return Err(Error::new(
+                    Code::TooLarge,
+                    "These are too many operations for so long a list. Send fewer at a time.",
+                ));
+            }
+            step.apply(slot)?;
+        }
+        Ok(if let Value::Object(document) = document { document } else { Document::new() })
+    }
+
+    /// The members that it adds or removes, unless it may touch others too.
+    pub fn members_named(&self) -> Option<Vec<String>> {
+        let mut named = Vec::new();
+        for step in self.0.iter().filter(|step| step.path[0].name == "members") {
+            match (step.op, &step.filter, step.part) {
+                (Op::Remove, Some(test), None) => named.push(
+                    test.equalities()
+                        .iter()
+                        .find(|(name, _)| name == "value")?
+                        .1
+                        .as_str()?
+                        .to_owned(),
+                ),
+                (Op::Add | Op::Remove, None, None) if !step.value.is_null() => {
+                    let members = step.path[0].clean(step.value.clone()).ok()?;
+                    named.extend(
+                        items(members)
+                            .iter()
+                            .filter_map(|member| member["value"].as_str())
+                            .map(str::to_owned),
+                    );
+                }
+                _ => return None,
+            }
+        }
+        Some(named)
+    }
+}
+
+fn items(list: Value) -> Vec<Value> {
+    if let Value::Array(items) = list { items } else { Vec::new() }
+}
+
+impl Step {
+    /// `None` for what is accepted and not kept: a password, or an extension that isn't known.
+    fn at(kind: Kind, op: Op, text: &str, value: Value) -> Result<Option<Step>, Fault> {
+        let invalid =
+            |problem: &str| Fault::bad("invalidPath", format!("The path `{text}` {problem}."));
+        let (named, filter, part) = match text.parse().map_err(|_| invalid("can't be read"))? {
+            PatchPath::Attr(named) => (named, None, None),
+            PatchPath::Value(list) => (list.attr, Some(list.filter), list.sub_attr),
+        };
+        let Some(mut path) = kind.root().resolve(&named) else {
+            let is_foreign = named.uri.is_some_and(|uri| {
+                !uri.eq_ignore_ascii_case(kind.urn()) && kind.root().part(&uri).is_none()
+            });
+            return if is_foreign || named.name.eq_ignore_ascii_case("password") {
+                Ok(None)
+            } else {
+                Err(invalid("names no attribute"))
+            };
+        };
+        if path.iter().any(|attribute| attribute.is_read_only()) {
+            return Err(Fault::bad("mutability", format!("`{text}` is read-only.")));
+        }
+        if op == Op::Remove && matches!(path[..], [attribute] if attribute.required) {
+            return Err(Fault::bad("mutability", format!("`{text}` is required.")));
+        }
+        let of_every_item =
+            if path.len() > 1 && path[path.len() - 2].multi_valued { path.pop() } else { None };
+        let last = path[path.len() - 1];
+        if filter.is_some() && !last.multi_valued {
+            return Err(invalid("filters what is no list"));
+        }
+        let filter = filter
+            .map(|filter| Test::of_items(last, &filter))
+            .transpose()
+            .map_err(|problem| Fault::bad("invalidPath", problem))?;
+        if op != Op::Remove && (filter.is_some() || of_every_item.is_some()) {
+            if last.name == "members" {
+                return Err(Fault::bad(
+                    "mutability",
+                    "A member is added or removed, and never changed.",
+                ));
+            }
+            check_size("value", value.to_string().len(), MAX_ITEM_KIB)?;
+        }
+        let part = part
+            .map(|name| last.part(&name).ok_or_else(|| invalid("names no attribute")))
+            .transpose()?;
+        Ok(Some(Step { op, path, filter, part: part.or(of_every_item), value }))
+    }
+
+    fn apply(self, slot: &mut Value) -> Result<()> {
+        let attribute = self.path[self.path.len() - 1];
+        if !attribute.multi_valued {
+            return set(
+                attribute,
+                slot,
+                if self.op == Op::Remove { Value::Null } else { self.value },
+            );
+        }
+        let mut list = items(slot.take());
+        let was_primary: Vec<_> =
+            list.iter().filter(|item| item["primary"] == true).cloned().collect();
+        if self.filter.is_some() || self.part.is_some() {
+            self.change_items(attribute, &mut list)?
+        } else {
+            self.change_list(attribute, &mut list)?
+        }
+        if list.iter().filter(|item| item["primary"] == true).count() > 1 {
+            list.iter_mut()
+                .filter(|item| was_primary.contains(item))
+                .for_each(|item| item["primary"] = false.into());
+        }
+        attribute.check_length(&list)?;
+        *slot = list.into();
+        Ok(())
+    }
+
+    fn change_list(self, attribute: &Attribute, list: &mut Vec<Value>) -> Result<()> {
+        let (names_none, given) = (self.value.is_null(), items(attribute.clean(self.value)?));
+        match self.op {
+            Op::Replace => *list = given,
+            Op::Add => {
+                let mut present: HashSet<_> = list.iter().cloned().collect();
+                list.extend(given.into_iter().filter(|item| present.insert(item.clone())));
+            }
+            Op::Remove if names_none => list.clear(),
+            // Entra ID lists in `value` those that are to go. By the RFC, all would.
+            Op::Remove => {
+                let key = |item: &Value| item.get("value").unwrap_or(item).clone();
+                let going: HashSet<_> = given.iter().map(key).collect();
+                list.retain(|item| !going.contains(&key(item)));
+            }
+        }
+        Ok(())
+    }
+
+    fn change_items(self, attribute: &Attribute, list: &mut Vec<Value>) -> Result<()> {
+        let matches = |item: &Value| self.filter.as_ref().is_none_or(|test| test.passes(item));
+        // Entra ID sets `emails[type eq "work"].value` whether or not there is such an address yet.
+        if self.op != Op::Remove && !list.iter().any(matches) {
+            let described: Document = self
+                .filter
+                .iter()
+                .flat_map(Test::equalities)
+                .map(|(name, value)| (name, value.clone()))
+                .collect();
+            let new =
+                Some(Value::Object(described)).filter(|new| self.part.is_some() && matches(new));
+            list.push(
+                new.ok_or_else(|| {
+                    Error::new(Code::NoTarget, "The path's filter matches nothing.")
+                })?,
+            );
+        }
+        let value = if self.op == Op::Remove { Value::Null } else { self.value };
+        for item in list.iter_mut().filter(|item| matches(item)) {
+            match self.part {
+                Some(part) => set(part, &mut item[&part.name], value.clone())?,
+                None if self.op == Op::Add => set(attribute, item, value.clone())?,
+                None => *item = attribute.clean_one(value.clone())?,
+            }
+        }
+        list.retain(|item| !item.is_null() && *item != json!({}));
+        Ok(())
+    }
+}
+
+/// The parts of a complex attribute that aren't named stay as they are.
+fn set(attribute: &Attribute, slot: &mut Value, value: Value) -> Result<()> {
+    match value {
+        Value::Object(fields) if attribute.is_complex() => {
+            for (name, value) in fields {
+                if let Some(part) = attribute.part(&name) {
+                    set(part, &mut slot[&part.name], value)?;
+                }
+            }
+        }
+        value => *slot = attribute.clean_one(value)?,
+    }
+    Ok(())
+}

@@ -1,0 +1,229 @@
+use orgward_core::ids::{SpaceId, UserId, parse_uuid};
+use orgward_core::time::Timestamp;
+use orgward_platform::db::{FromRow, Json, Reader, Row, Select, ToSql, Writer, params};
+use orgward_platform::error::Result;
+use orgward_platform::fields::{Email, fold_case};
+use uuid::Uuid;
+
+use super::filter::Test;
+use super::schema::Kind;
+use super::users::Record;
+use crate::access::Tx;
+use crate::features::members::groups::{GROUPS, Group};
+
+const IS_MEMBER: &str =
+    "EXISTS (SELECT 1 FROM memberships m WHERE m.space_id = r.tenant_id AND m.user_id = r.user_id)";
+
+/// Which resources to read. Those that come back may still fail the test.
+pub struct Wanted<'a> {
+    pub id: Option<Uuid>,
+    pub test: Option<&'a Test>,
+    pub after: Uuid,
+    pub limit: usize,
+}
+
+impl Wanted<'_> {
+    pub fn one(id: Uuid) -> Wanted<'static> {
+        Wanted { id: Some(id), test: None, after: Uuid::nil(), limit: 1 }
+    }
+
+    fn equal(&self, name: &str) -> Option<&str> {
+        self.test?.equalities().into_iter().find(|(path, _)| path == name)?.1.as_str()
+    }
+
+    fn narrow(&self, select: Select, tenant: SpaceId) -> Select {
+        select
+            .filter("tenant_id = ? AND id > ?", params![tenant, self.after])
+            .filter_by(
+                "id = ?",
+                self.id.or(self.equal("id").map(|id| parse_uuid(id).unwrap_or_default())),
+            )
+            .filter_by("external_id = ?", self.equal("externalId"))
+    }
+}
+
+impl FromRow for Record {
+    fn from_row(row: &mut Row) -> Result<Record> {
+        let record = Record {
+            id: row.get("id")?,
+            document: row.json("document")?,
+            user: row.get("user_id")?,
+            created_at: row.get("created_at")?,
+            updated_at: row.get("updated_at")?,
+        };
+        Ok(record.with_membership(row.get("is_member")?))
+    }
+}
+
+pub async fn records(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Result<Vec<Record>> {
+    let select = format!(
+        "SELECT id, document, user_id, {IS_MEMBER} AS is_member, created_at, updated_at FROM scim_users r"
+    );
+    // The engines fold the case of other letters differently.
+    let email = wanted.test.and_then(Test::wanted_email).filter(|email| {
+        email.bytes().all(|byte| byte.is_ascii_graphic() && !b"\"\\".contains(&byte))
+    });
+    wanted
+        .narrow(Select::new(&select, params![]), tenant)
+        .filter_by("user_name = ?", wanted.equal("userName").map(fold_case))
+        .containing("LOWER(document)", email)
+        .fetch(conn, "id", wanted.limit as u32)
+        .await
+}
+
+pub async fn groups(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Result<Vec<Group>> {
+    wanted
+        .narrow(Select::new(GROUPS, params![]), tenant)
+        .filter("source = 'scim'", params![])
+        .filter_by("folded_name = ?", wanted.equal("displayName").map(fold_case))
+        .fetch(conn, "id", wanted.limit as u32)
+        .await
+}
+
+/// How many there are, and the id of the last of the first `skip`.
+pub async fn position(
+    conn: &Reader,
+    tenant: SpaceId,
+    kind: Kind,
+    skip: usize,
+) -> Result<(usize, Uuid)> {
+    let rows = if kind == Kind::User {
+        "scim_users WHERE tenant_id = $1"
+    } else {
+        "member_groups WHERE tenant_id = $1 AND source = 'scim'"
+    };
+    let select = format!(
+        "SELECT (SELECT COUNT(*) FROM {rows}) AS total,
+                (SELECT id FROM {rows} ORDER BY id LIMIT 1 OFFSET $2) AS last_skipped"
+    );
+    let found = conn.first_with(&select, params![tenant, skip.saturating_sub(1) as i64], |row| {
+        Ok((row.get("total")?, row.get("last_skipped")?))
+    });
+    let (total, last): (u32, Option<Uuid>) = found.await?.unwrap_or_default();
+    Ok((total as usize, last.filter(|_| skip > 0).unwrap_or_default()))
+}
+
+pub async fn is_name_of_another(conn: &Reader, tenant: SpaceId, record: &Record) -> Result<bool> {
+    let select = "SELECT 1 FROM scim_users WHERE tenant_id = $1 AND user_name = $2 AND id <> $3";
+    conn.exists(select, params![tenant, record.text("userName").map(fold_case), record.id]).await
+}
+
+pub async fn record_of(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<Option<Uuid>> {
+    conn.first(
+        "SELECT id FROM scim_users WHERE user_id = $1 AND tenant_id = $2",
+        params![user, tenant],
+    )
+    .await
+}
+
+pub async fn save(
+    tx: &Tx,
+    tenant: SpaceId,
+    token: Uuid,
+    record: &Record,
+    retry_at: Option<Timestamp>,
+) -> Result<()> {
+    let upsert = "INSERT INTO scim_users (id, tenant_id, document, user_name, external_id, email, active, user_id,
+            token_id, retry_at, created_at, updated_at)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $11)
+        ON CONFLICT (id) DO UPDATE SET document = $3, user_name = $4, external_id = $5, email = $6, active = $7,
+            user_id = $8, token_id = $9, retry_at = $10, updated_at = $11";
+    #[rustfmt::skip]
+    let values = params![
+        record.id, tenant, Json(&record.document), record.text("userName").map(fold_case), record.text("externalId"),
+        record.email(), record.is_active(), record.user, token, retry_at, tx.now(),
+    ];
+    tx.execute(upsert, values).await.map(drop)
+}
+
+pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
+    tx.execute("DELETE FROM scim_users WHERE id = $1", params![id]).await.map(drop)
+}
+
+/// The record that is about a user, and whether the provider has it active.
+pub async fn about(
+    conn: &Reader,
+    tenant: SpaceId,
+    user: UserId,
+    email: &Email,
+) -> Result<Option<(Uuid, bool)>> {
+    let select = "SELECT id, active FROM scim_users WHERE user_id = $2 AND tenant_id = $1
+        UNION ALL SELECT id, active FROM scim_users WHERE tenant_id = $1 AND email = $3 AND user_id IS NULL ORDER BY 2 DESC";
+    conn.first_with(select, params![tenant, user, email], |row| {
+        Ok((row.get("id")?, row.get("active")?))
+    })
+    .await
+}
+
+pub async fn retry_domain(tx: &Tx, tenant: SpaceId, domain: &str) -> Result<()> {
+    let update = "UPDATE scim_users SET retry_at = $3 WHERE tenant_id = $1 AND active AND user_id IS NULL AND email LIKE $2";
+    tx.execute(update, params![tenant, format!("%@{domain}"), tx.now()]).await.map(drop)
+}
+
+pub async fn set_retry(conn: &Writer, id: Uuid, at: Option<Timestamp>) -> Result<()> {
+    conn.execute("UPDATE scim_users SET retry_at = $2 WHERE id = $1", params![id, at])
+        .await
+        .map(drop)
+}
+
+/// Each with its tenant, and the token that last wrote it.
+pub async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<(Uuid, SpaceId, Uuid)>> {
+    conn.all_with(
+        "SELECT id, tenant_id, token_id FROM scim_users WHERE retry_at <= $1 ORDER BY retry_at LIMIT 200",
+        params![now], |row| Ok((row.get("id")?, row.get("tenant_id")?, row.get("token_id")?)))
+    .await
+}
+
+fn among(select: Select, column: &str, ids: &[Uuid]) -> Select {
+    select.filter(
+        &format!("{column} IN ({})", Select::placeholders(ids.len())),
+        ids.iter().map(ToSql::to_sql).collect(),
+    )
+}
+
+/// A record, a group that it is in, and that group's name.
+pub async fn groups_of(conn: &Reader, records: &[Uuid]) -> Result<Vec<(Uuid, Uuid, String)>> {
+    let select = "SELECT s.record_id, g.id, g.name FROM scim_group_members s JOIN member_groups g ON g.id = s.group_id";
+    among(Select::new(select, params![]), "s.record_id", records)
+        .fetch_with(conn, "g.id", u32::MAX, |row| {
+            Ok((row.get("record_id")?, row.get("id")?, row.get("name")?))
+        })
+        .await
+}
+
+/// The groups that a record is in, and its user isn't yet.
+pub async fn groups_lacking(conn: &Reader, record: Uuid, user: UserId) -> Result<Vec<Group>> {
+    let select = format!("{GROUPS} JOIN scim_group_members s ON s.group_id = g.id WHERE s.record_id = $1
+        AND NOT EXISTS (SELECT 1 FROM group_members WHERE group_id = g.id AND user_id = $2) ORDER BY g.id");
+    conn.all(&select, params![record, user]).await
+}
+
+pub async fn members(conn: &Reader, group: Uuid, only: Option<&[Uuid]>) -> Result<Vec<Uuid>> {
+    let select = Select::new("SELECT record_id FROM scim_group_members", params![])
+        .filter("group_id = ?", params![group]);
+    let select = match only {
+        Some(ids) => among(select, "record_id", ids),
+        None => select,
+    };
+    select.fetch(conn, "record_id", u32::MAX).await
+}
+
+/// `None` if the tenant has no such record, and `Some(None)` if it is no member.
+pub async fn member_behind(
+    conn: &Reader,
+    tenant: SpaceId,
+    record: Uuid,
+) -> Result<Option<Option<UserId>>> {
+    let select = format!(
+        "SELECT CASE WHEN {IS_MEMBER} THEN user_id END FROM scim_users r WHERE id = $1 AND tenant_id = $2"
+    );
+    conn.first(&select, params![record, tenant]).await
+}
+
+pub async fn set_member(tx: &Tx, group: Uuid, record: Uuid, is_in: bool) -> Result<()> {
+    let sql = match is_in {
+        true => "INSERT INTO scim_group_members (group_id, record_id) VALUES ($1, $2)",
+        false => "DELETE FROM scim_group_members WHERE group_id = $1 AND record_id = $2",
+    };
+    tx.execute(sql, params![group, record]).await.map(drop)
+}

@@ -1,0 +1,173 @@
+//! The tokens that identity providers call with. Each counts as whoever made it, as they are now.
+
+use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::Event;
+use orgward_platform::db::{Reader, from_row, params};
+use orgward_platform::error::{Error, Result};
+use orgward_platform::fields::{Name, end_of_grace};
+use orgward_platform::secret::{Secret, reveal};
+use serde::Serialize;
+use serde_json::json;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
+use crate::features::sso::Manager;
+
+const MAX_PER_TENANT: usize = 10;
+
+#[derive(Serialize, ToSchema)]
+pub struct ScimToken {
+    #[schema(example = "scim_token")]
+    object: &'static str,
+    pub id: Uuid,
+    pub name: Option<Name>,
+    pub hint: String,
+    /// Who made or last rotated it. `null` for the backend.
+    pub created_by: Option<UserId>,
+    /// False while its maker lacks `sso:manage`. Whoever rotates it takes it over.
+    pub works: bool,
+    pub created_at: Timestamp,
+    pub rotated_at: Option<Timestamp>,
+    /// To the minute.
+    pub last_used_at: Option<Timestamp>,
+}
+
+from_row!(ScimToken, |row| {
+    object: "scim_token",
+    works: true,
+    id, name, hint, created_by, created_at, rotated_at, last_used_at,
+});
+
+#[derive(Serialize, ToSchema)]
+pub struct IssuedScimToken {
+    #[serde(flatten)]
+    token: ScimToken,
+    /// Shown this once.
+    #[serde(serialize_with = "reveal")]
+    pub secret: Secret,
+    pub base_url: String,
+}
+
+pub async fn list(call: &Call, by: Manager) -> Result<Vec<ScimToken>> {
+    let mut tokens = all(call.readers(), by.space().id).await?;
+    for token in &mut tokens {
+        let maker: Option<Manager> =
+            call.facts().still_may(token.created_by, by.space().clone(), call.now()).await?;
+        token.works = maker.is_some();
+    }
+    Ok(tokens)
+}
+
+/// How many people the provider has sent as active who aren't members yet.
+pub async fn waiting(call: &Call, by: Manager) -> Result<i64> {
+    let select =
+        "SELECT COUNT(*) FROM scim_users WHERE tenant_id = $1 AND active AND user_id IS NULL";
+    call.readers().one(select, params![by.space().id]).await
+}
+
+pub async fn create(
+    call: &Call,
+    space: &SpaceRef,
+    name: Result<Option<Name>>,
+) -> Result<IssuedScimToken> {
+    let operation = async move |tx: &Tx, by: Manager| {
+        let name = name?;
+        let (tenant, id, secret) = (by.space().id, tx.new_id(), new_secret(tx, &by).await?);
+        if all(tx, tenant).await?.len() >= MAX_PER_TENANT {
+            return Err(Error::limit_reached("SCIM tokens", MAX_PER_TENANT));
+        }
+        let insert =
+        "INSERT INTO scim_tokens (id, tenant_id, name, hint, secret_sha256, created_by, created_at)
+        VALUES ($1, $2, $3, $4, $5, $6, $7)";
+        tx.execute(
+            insert,
+            params![id, tenant, name, secret.hint(), secret.hash(), tx.calling_user(), tx.now()],
+        )
+        .await?;
+        issued(tx, tenant, id, secret, Action::ScimTokenCreated).await
+    };
+    call.change(space, Action::ScimTokenCreated, Aim::Space, operation).await
+}
+
+/// The old secret works through the grace, as whoever made it.
+pub async fn rotate(
+    call: &Call,
+    space: &SpaceRef,
+    id: &str,
+    grace: Result<Span>,
+) -> Result<IssuedScimToken> {
+    let aim = Aim::item("scim_token", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let grace = grace?;
+        let (tenant, secret) = (by.space().id, new_secret(tx, &by).await?);
+        let id = find(tx, tenant, &id).await?.id;
+        let update = "UPDATE scim_tokens SET previous_sha256 = secret_sha256, previous_created_by = created_by, previous_until = $2,
+            secret_sha256 = $3, hint = $4, created_by = $5, rotated_at = $6
+        WHERE id = $1";
+        let until = end_of_grace(grace, tx.now())?;
+        tx.execute(
+            update,
+            params![id, until, secret.hash(), secret.hint(), tx.calling_user(), tx.now()],
+        )
+        .await?;
+        issued(tx, tenant, id, secret, Action::ScimTokenRotated).await
+    };
+    call.change(space, Action::ScimTokenRotated, aim, operation).await
+}
+
+/// What it has provisioned stays.
+pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
+    let aim = Aim::item("scim_token", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Manager| {
+        let token = find(tx, by.space().id, &id).await?;
+        tx.execute("DELETE FROM scim_tokens WHERE id = $1", params![token.id]).await?;
+        Ok(Changed::new((), event(Action::ScimTokenRevoked, by.space().id, &token)))
+    };
+    call.change(space, Action::ScimTokenRevoked, aim, operation).await
+}
+
+/// A token would outlast the key that made it, and do what its scopes don't allow.
+async fn new_secret(tx: &Tx, by: &Manager) -> Result<Secret> {
+    tx.check_may_lend_account(by).await?;
+    if by.is_key() {
+        Err(Error::forbidden("A space's key doesn't make SCIM tokens. A member does."))
+    } else {
+        Secret::generate("owscim")
+    }
+}
+
+async fn issued(
+    tx: &Tx,
+    tenant: SpaceId,
+    id: Uuid,
+    secret: Secret,
+    action: Action,
+) -> Result<Changed<IssuedScimToken>> {
+    let token = find(tx, tenant, &id.to_string()).await?;
+    let event = event(action, tenant, &token);
+    Ok(Changed::new(IssuedScimToken { token, secret, base_url: super::base_url(tx.app()) }, event))
+}
+
+async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<ScimToken>> {
+    let select = "SELECT id, name, hint, created_by, created_at, rotated_at, last_used_at FROM scim_tokens WHERE tenant_id = $1 ORDER BY id";
+    conn.all(select, params![tenant]).await
+}
+
+async fn find(conn: &Reader, tenant: SpaceId, id: &str) -> Result<ScimToken> {
+    all(conn, tenant)
+        .await?
+        .into_iter()
+        .find(|token| token.id.to_string() == id)
+        .ok_or_else(|| Error::not_found("SCIM token"))
+}
+
+fn event(action: Action, tenant: SpaceId, token: &ScimToken) -> Event {
+    Event::new(action, "scim_token", token.id)
+        .within(tenant, tenant)
+        .with("name", json!(token.name.as_deref().unwrap_or(&token.hint)))
+}

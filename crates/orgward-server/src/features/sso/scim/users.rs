@@ -1,0 +1,187 @@
+//! A tenant's records of people.
+
+use orgward_core::action::Action;
+use orgward_core::ids::UserId;
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, ExternalId, Name, check_size};
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::client::{Client, Writer};
+use super::protocol::Edit;
+use super::schema::Kind;
+use super::store::{self, Wanted};
+use super::{Document, membership};
+use crate::access::Changed;
+
+const MAX_KIB: usize = 64;
+
+#[derive(Clone, PartialEq)]
+pub struct Record {
+    pub id: Uuid,
+    pub document: Document,
+    /// The account that it has made a member, or found as one.
+    pub user: Option<UserId>,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+impl Record {
+    /// Someone may have been removed or added by hand since, and the provider should see that.
+    pub fn with_membership(mut self, is_member: bool) -> Record {
+        if self.user.is_some() && self.is_active() != is_member {
+            self.document.insert("active".to_owned(), is_member.into());
+        }
+        self
+    }
+
+    pub fn text(&self, name: &str) -> Option<&str> {
+        self.document.get(name)?.as_str()
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.document.get("active") != Some(&Value::Bool(false))
+    }
+
+    /// The primary address, or else that at work, the user name, or the first.
+    pub fn email(&self) -> Option<Email> {
+        let emails =
+            self.document.get("emails").and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
+        let with = |name: &str, value: Value| {
+            emails.iter().find(|email| email[name] == value)?["value"].as_str()
+        };
+        let candidates = [
+            with("primary", true.into()),
+            with("type", "work".into()),
+            self.text("userName"),
+            emails.first().and_then(|first| first["value"].as_str()),
+        ];
+        candidates.into_iter().flatten().find_map(|text| text.to_owned().try_into().ok())
+    }
+
+    pub fn name(&self) -> Option<Name> {
+        let part = |name| self.document.get("name")?.get(name)?.as_str();
+        let joined = Some(
+            [part("givenName"), part("familyName")]
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>()
+                .join(" "),
+        );
+        [self.text("displayName").map(str::to_owned), joined, part("formatted").map(str::to_owned)]
+            .into_iter()
+            .flatten()
+            .find_map(|name| name.try_into().ok())
+    }
+
+    /// The document is personal data, so the log only says which attributes changed.
+    fn event(&self, writer: &Writer, action: Action) -> Event {
+        let event =
+            Event::new(action, "scim_user", self.id).within(writer.tenant(), writer.tenant());
+        self.user
+            .into_iter()
+            .fold(event, |event, user| event.naming(user).with("user_id", json!(user)))
+    }
+}
+
+pub async fn read(client: &Client, wanted: Wanted<'_>) -> Result<Vec<(Uuid, Document)>> {
+    let (app, records) =
+        (client.app(), store::records(client.readers(), client.tenant, wanted).await?);
+    let groups = store::groups_of(
+        client.readers(),
+        &records.iter().map(|record| record.id).collect::<Vec<_>>(),
+    )
+    .await?;
+    let resources = records.into_iter().map(|Record { id, mut document, created_at, updated_at, .. }| {
+        let own = groups.iter().filter(|(record, ..)| *record == id);
+        let own: Vec<_> = own.map(|(_, group, name)| json!({"value": group, "display": name, "$ref": Kind::Group.location(app, *group)})).collect();
+        document.extend((!own.is_empty()).then(|| ("groups".to_owned(), own.into())));
+        (id, Kind::User.resource(app, id, document, [created_at, updated_at]))
+    });
+    Ok(resources.collect())
+}
+
+pub(crate) async fn create(writer: &Writer<'_>, document: Document) -> Result<Changed<Uuid>> {
+    let now = writer.tx.now();
+    let mut record =
+        Record { id: writer.tx.new_id(), document, user: None, created_at: now, updated_at: now };
+    check(writer, &record).await?;
+    let events = membership::settle(writer, None, &mut record).await?;
+    membership::save(writer, &record).await?;
+    let event = record
+        .event(writer, Action::ScimUserCreated)
+        .change(Value::Null, json!({"active": record.is_active()}));
+    Ok(Changed::new(record.id, event).and(events))
+}
+
+pub(crate) async fn update(writer: &Writer<'_>, id: Uuid, edit: Edit) -> Result<Changed<()>> {
+    let old = find(writer, id).await?;
+    let mut document = edit.applied_to(Kind::User, old.document.clone())?;
+    // Saying nothing of it lets nobody back in.
+    if !old.is_active() && old.user.is_some() {
+        document.entry("active").or_insert(false.into());
+    }
+    let record = Record { document, ..old.clone() };
+    check(writer, &record).await?;
+    write(writer, &old, record).await
+}
+
+/// Does what the record asks for, whether or not it has changed.
+pub(crate) async fn write(
+    writer: &Writer<'_>,
+    old: &Record,
+    mut record: Record,
+) -> Result<Changed<()>> {
+    let events = membership::settle(writer, Some(old), &mut record).await?;
+    if record == *old && events.is_empty() {
+        return Ok(Changed::nothing(()));
+    }
+    membership::save(writer, &record).await?;
+    let mut changed: Vec<_> = old
+        .document
+        .keys()
+        .chain(record.document.keys())
+        .filter(|name| *name != "active" && old.document.get(*name) != record.document.get(*name))
+        .collect();
+    changed.sort();
+    changed.dedup();
+    let event = record
+        .event(writer, Action::ScimUserUpdated)
+        .difference(&json!({"active": old.is_active()}), &json!({"active": record.is_active()}));
+    Ok(Changed::new(
+        (),
+        if changed.is_empty() { event } else { event.with("also_changed", json!(changed)) },
+    )
+    .and(events))
+}
+
+/// They leave the tenant. Their account stays.
+pub(crate) async fn delete(writer: &Writer<'_>, id: Uuid) -> Result<Changed<()>> {
+    let record = find(writer, id).await?;
+    let events = membership::end(writer, record.user).await?;
+    store::delete(writer.tx, id).await?;
+    Ok(Changed::new((), record.event(writer, Action::ScimUserDeleted)).and(events))
+}
+
+pub async fn find(writer: &Writer<'_>, id: Uuid) -> Result<Record> {
+    store::records(writer.tx, writer.tenant(), Wanted::one(id))
+        .await?
+        .pop()
+        .ok_or_else(|| Error::not_found("User"))
+}
+
+async fn check(writer: &Writer<'_>, record: &Record) -> Result<()> {
+    let name = record.text("userName").ok_or_else(|| Error::invalid("userName", "is required"))?;
+    for (field, text) in [("userName", Some(name)), ("externalId", record.text("externalId"))] {
+        text.map(|text| ExternalId::try_from(text.trim().to_owned()))
+            .transpose()
+            .map_err(|problem| Error::invalid(field, problem))?;
+    }
+    check_size("User", serde_json::to_string(&record.document)?.len(), MAX_KIB)?;
+    match store::is_name_of_another(writer.tx, writer.tenant(), record).await? {
+        true => Err(Error::new(Code::AlreadyExists, "`userName`: belongs to another User.")),
+        false => Ok(()),
+    }
+}

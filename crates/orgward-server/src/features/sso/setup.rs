@@ -1,0 +1,317 @@
+//! Saving and removing a connection.
+
+use orgward_core::action::Action;
+use orgward_core::membership::{Change, Standing};
+use orgward_core::model::Role;
+use orgward_core::time::Span;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::ExternalId;
+use orgward_platform::limits::Limit;
+use orgward_platform::secret::Secret;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+
+use super::web::Web;
+use super::{
+    Connection, Manager, Provider, SsoConnection, SsoKind, certificates, no_connection, oidc, saml,
+    shown, store,
+};
+use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
+use crate::features::members::Judge;
+use crate::features::sessions;
+
+const SETUPS: Limit = Limit { of: "changes of provider", most: 30, window: Span::minutes(1) };
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SsoSettings {
+    /// Required, except in a PATCH.
+    kind: Option<SsoKind>,
+    /// For SAML: the provider's metadata.
+    metadata_xml: Option<String>,
+    /// In place of `metadata_xml`. It is read again every day.
+    metadata_url: Option<String>,
+    /// For OpenID Connect, with `client_id` and `client_secret`.
+    issuer: Option<String>,
+    client_id: Option<ExternalId>,
+    client_secret: Option<Secret>,
+    /// What newcomers join as. At first the lowest role, and never the top one.
+    default_role: Option<String>,
+    /// Whether anyone whom the provider signs in joins. At first true.
+    auto_provision: Option<bool>,
+    /// Whether passwords stop reaching the tenant, for its domains. At first false.
+    enforce: Option<bool>,
+}
+
+/// Settings whose provider, if they name one, has been read.
+struct Prepared {
+    provider: Option<Provider>,
+    settings: SsoSettings,
+}
+
+impl SsoSettings {
+    /// Asks the provider, so it comes before the tenant's lock.
+    async fn prepare(self, call: &Call, by: Manager, is_patch: bool) -> Result<Prepared> {
+        let (app, tenant) = (call.app(), by.space().id);
+        let old = store::get(call.readers(), app, tenant).await?.map(|old| old.provider);
+        let is_saml = self.metadata_xml.is_some() || self.metadata_url.is_some();
+        let is_oidc =
+            self.issuer.is_some() || self.client_id.is_some() || self.client_secret.is_some();
+        let old_kind = old.as_ref().filter(|_| is_patch).map(|old| old.identity().0);
+        let kind = self.kind.or(old_kind).ok_or_else(|| {
+            if is_patch { no_connection() } else { Error::invalid("kind", "is required") }
+        })?;
+        if !is_saml && !is_oidc && old_kind == Some(kind) {
+            return Ok(Prepared { provider: None, settings: self });
+        }
+        app.limiter.take(SETUPS, tenant, app.now()).await?;
+        let (web, old) = (Web::of(app), old.as_ref());
+        let provider = match kind {
+            SsoKind::Saml if is_oidc => {
+                return Err(Error::invalid("kind", "is `saml`, which takes no issuer or client"));
+            }
+            SsoKind::Oidc if is_saml => {
+                return Err(Error::invalid("kind", "is `oidc`, which takes no metadata"));
+            }
+            SsoKind::Saml => Provider::Saml(self.saml(&web, old.and_then(Provider::saml)).await?),
+            SsoKind::Oidc => Provider::Oidc(
+                self.oidc(&web, old.and_then(Provider::oidc).filter(|_| is_patch)).await?,
+            ),
+        };
+        Ok(Prepared { provider: Some(provider), settings: self })
+    }
+
+    async fn saml(&self, web: &Web, old: Option<&saml::Provider>) -> Result<saml::Provider> {
+        let metadata_url = self.metadata_url.as_ref().map(|url| url.trim().to_owned());
+        let metadata = match (&self.metadata_xml, &metadata_url) {
+            (Some(xml), None) => saml::Metadata::read(xml)
+                .map_err(|problem| Error::invalid("metadata_xml", problem))?,
+            (None, Some(url)) => saml::Metadata::fetch(web, url)
+                .await
+                .map_err(|problem| Error::invalid("metadata_url", problem))?,
+            _ => {
+                return Err(Error::invalid(
+                    "metadata_xml",
+                    "is required, or else the metadata's address, and not both",
+                ));
+            }
+        };
+        let own = match old {
+            Some(old) => old.own.clone(),
+            None => saml::OwnKey::generate().await?,
+        };
+        Ok(saml::Provider { metadata, metadata_url, refresh_error: None, own })
+    }
+
+    async fn oidc(&self, web: &Web, old: Option<&oidc::Provider>) -> Result<oidc::Provider> {
+        let given = |field, value: Option<&str>, kept: Option<&String>| {
+            let value = value
+                .or(kept.map(String::as_str))
+                .map(str::trim)
+                .filter(|value| (1..=2000).contains(&value.len()));
+            value
+                .map(str::to_owned)
+                .ok_or_else(|| Error::invalid(field, "is required, with at most 2,000 characters"))
+        };
+        let issuer = given("issuer", self.issuer.as_deref(), old.map(|old| &old.issuer))?;
+        // Or whoever names another issuer would be sent the secret.
+        let old = old.filter(|old| old.issuer == issuer);
+        let client_id =
+            given("client_id", self.client_id.as_deref(), old.map(|old| &old.client_id))?;
+        let secret = given(
+            "client_secret",
+            self.client_secret.as_ref().map(Secret::expose),
+            old.map(|old| &old.client_secret),
+        )?;
+        oidc::Provider::discover(web, &issuer, client_id, secret)
+            .await
+            .map_err(|problem| Error::invalid("issuer", problem))
+    }
+}
+
+/// Says whether the connection is new.
+pub async fn save(
+    call: &Call,
+    space: &SpaceRef,
+    settings: Result<SsoSettings>,
+    is_patch: bool,
+) -> Result<(SsoConnection, bool)> {
+    let prepared = async { settings?.prepare(call, call.may(space).await?, is_patch).await }.await;
+    let operation = async move |tx: &Tx, by: Manager| {
+        let Prepared { provider, settings } = prepared?;
+        let (tenant, judge) = (by.space(), Judge::new(tx, by.space())?);
+        let old = store::get(tx, tx.app(), tenant.id).await?;
+        let kept = old.as_ref().filter(|_| is_patch);
+        let is_set_up_anew = provider.is_some();
+        let connection = match provider {
+            Some(provider) => set_up(tx, &by, &judge, old.as_ref(), provider).await?,
+            None => old.clone().ok_or_else(no_connection)?,
+        };
+        let mut connection = Connection {
+            default_role: settings
+                .default_role
+                .or(kept.map(|old| old.default_role.clone()))
+                .unwrap_or_else(|| judge.lowest_role().name.clone()),
+            auto_provision: settings
+                .auto_provision
+                .or(kept.map(|old| old.auto_provision))
+                .unwrap_or(true),
+            enforce: settings.enforce.or(kept.map(|old| old.enforce)).unwrap_or(false),
+            ..connection
+        };
+        let lets_in_more = |old: &Connection| {
+            old.default_role != connection.default_role
+                || (connection.auto_provision && !old.auto_provision)
+        };
+        if is_set_up_anew || old.as_ref().is_some_and(lets_in_more) {
+            check_default_role(tx, &by, &judge, &connection).await?;
+        }
+        if connection.enforce && connection.tested_at.is_none() {
+            return Err(Error::new(
+                Code::SsoUntested,
+                "`enforce`: needs a sign-in that has worked with this provider. Save without it, and test first.",
+            ));
+        }
+        let mut event = None;
+        if old.as_ref() != Some(&connection) {
+            connection.updated_at = tx.now();
+            store::save(tx, &connection).await?;
+            if old.as_ref().is_some_and(|old| old.trust != connection.trust) {
+                sessions::end_all_through(tx, tenant.id, None).await?;
+            }
+            event = Some(changed(old.as_ref(), &connection));
+        }
+        Ok(Changed::nothing((shown(tx, tx.app(), tenant, connection).await?, old.is_none()))
+            .and(event))
+    };
+    call.change(space, Action::SsoConfigured, Aim::Space, operation).await
+}
+
+/// Whoever names the provider may be behind it, so it reaches as far as they do.
+async fn reach_of<'m>(tx: &'m Tx, by: &Manager, judge: &Judge<'m>) -> Result<&'m Role> {
+    if by.is_key() {
+        return Err(Error::forbidden(
+            "A space's key doesn't name an identity provider. A member does.",
+        ));
+    }
+    let Standing::Member { grants, .. } = by.standing() else { return Ok(judge.top_role()) };
+    if let Some(own) = grants.direct.as_ref().filter(|own| !own.is_custom) {
+        return Ok(tx.model().role(own.id));
+    }
+    // A custom role may lack much of what its rank has.
+    let mut reach = None;
+    for role in tx.model().roles(by.space().level) {
+        reach =
+            judge.allow(by.standing(), Change::Share { role }).await.ok().map(|()| role).or(reach);
+    }
+    reach.ok_or_else(|| {
+        Error::new(
+            Code::RoleOutOfReach,
+            "You could give none of the model's roles, so your provider would reach nobody.",
+        )
+    })
+}
+
+async fn set_up(
+    tx: &Tx,
+    by: &Manager,
+    judge: &Judge<'_>,
+    old: Option<&Connection>,
+    provider: Provider,
+) -> Result<Connection> {
+    let (reach, same) = (
+        reach_of(tx, by, judge).await?,
+        old.filter(|old| old.provider.identity() == provider.identity()),
+    );
+    let client_of = |of: &Provider| of.oidc().map(|oidc| oidc.client_id.clone());
+    let client = client_of(&provider);
+    Ok(Connection {
+        tenant: by.space().id,
+        id: old.map_or_else(|| tx.new_id(), |old| old.id),
+        trust: same
+            .filter(|old| provider.trusts_no_more_than(&old.provider))
+            .map_or_else(|| tx.new_id(), |old| old.trust),
+        provider,
+        reach: reach.name.clone(),
+        default_role: judge.lowest_role().name.clone(),
+        auto_provision: true,
+        enforce: false,
+        // A typo in another client would end every sign-in, and let no new one begin.
+        tested_at: same
+            .filter(|old| client_of(&old.provider) == client)
+            .and_then(|old| old.tested_at),
+        warned_at: None,
+        created_at: old.map_or(tx.now(), |old| old.created_at),
+        updated_at: old.map_or(tx.now(), |old| old.updated_at),
+    })
+}
+
+async fn check_default_role(
+    tx: &Tx,
+    by: &Manager,
+    judge: &Judge<'_>,
+    connection: &Connection,
+) -> Result<()> {
+    let renamed = |error: Error| Error {
+        detail: error.detail.replacen("`role`", "`default_role`", 1).into(),
+        ..error
+    };
+    let role = &judge.role_named(&connection.default_role).await.map_err(renamed)?;
+    if role.id == judge.top_role().id {
+        let is_unused = !connection.auto_provision && role.id == judge.lowest_role().id;
+        return is_unused
+            .then_some(())
+            .ok_or_else(|| Error::invalid("default_role", "can't be the top role"));
+    }
+    judge.allow(by.standing(), Change::Share { role }).await?;
+    let beyond = || {
+        Error::new(
+            Code::RoleOutOfReach,
+            "`default_role`: is above whoever set up the provider. Set it up again yourself first.",
+        )
+    };
+    connection.reaches(tx.app(), role).then_some(()).ok_or_else(beyond)
+}
+
+/// The sign-ins that came through it end. Members stay.
+pub async fn remove(call: &Call, space: &SpaceRef) -> Result<()> {
+    let operation = async |tx: &Tx, by: Manager| {
+        let old = store::get(tx, tx.app(), by.space().id).await?.ok_or_else(no_connection)?;
+        store::delete(tx, old.tenant).await?;
+        sessions::end_all_through(tx, old.tenant, None).await?;
+        Ok(Changed::new((), old.event(Action::SsoRemoved).change(audited(&old), Value::Null)))
+    };
+    call.change(space, Action::SsoRemoved, Aim::Space, operation).await
+}
+
+impl Connection {
+    pub(super) fn event(&self, action: Action) -> Event {
+        Event::new(action, "sso_connection", self.id).within(self.tenant, self.tenant)
+    }
+}
+
+pub(super) fn changed(old: Option<&Connection>, new: &Connection) -> Event {
+    let (event, secret) = (new.event(Action::SsoConfigured), |of: &Connection| {
+        of.provider.oidc().map(|oidc| oidc.client_secret.clone())
+    });
+    match old {
+        Some(old) => event
+            .difference(&audited(old), &audited(new))
+            .withholding([("client_secret", secret(old) != secret(new))]),
+        None => event.change(Value::Null, audited(new)),
+    }
+}
+
+fn audited(
+    Connection { provider, reach, default_role, auto_provision, enforce, .. }: &Connection,
+) -> Value {
+    let ((kind, entity_id), saml) = (provider.identity(), provider.saml());
+    json!({
+        "kind": kind, "idp_entity_id": entity_id, "client_id": provider.oidc().map(|oidc| &oidc.client_id),
+        "certificates": certificates(provider).iter().map(|certificate| &certificate.sha256).collect::<Vec<_>>(),
+        "sign_in_url": saml.map(|saml| &saml.metadata.sign_in_url), "metadata_error": saml.and_then(|saml| saml.refresh_error.as_ref()),
+        "reach": reach, "default_role": default_role, "auto_provision": auto_provision, "enforce": enforce,
+    })
+}

@@ -1,0 +1,141 @@
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::model::Role;
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::db::expiry::{A_MONTH, Expiring};
+use orgward_platform::db::{Reader, Writer, params};
+use orgward_platform::error::Result;
+use orgward_platform::keyring::context;
+use uuid::Uuid;
+
+use super::Connection;
+use crate::access::Tx;
+use crate::app::App;
+
+const REVIEW_EVERY: Span = Span::days(1);
+
+pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Option<Connection>> {
+    let select = "SELECT id, sealed, trust, reach, default_role, auto_provision,
+            enforce, tested_at, warned_at, created_at, updated_at
+        FROM sso_connections WHERE tenant_id = $1";
+    conn.first_with(select, params![tenant], |row| {
+        let sealed: Vec<u8> = row.get("sealed")?;
+        let provider = app.keyring.open(&context::sso_connection(tenant), &sealed)?;
+        Ok(Connection {
+            tenant,
+            provider: serde_json::from_slice(&provider)?,
+            id: row.get("id")?,
+            trust: row.get("trust")?,
+            reach: row.get("reach")?,
+            default_role: row.get("default_role")?,
+            auto_provision: row.get("auto_provision")?,
+            enforce: row.get("enforce")?,
+            tested_at: row.get("tested_at")?,
+            warned_at: row.get("warned_at")?,
+            created_at: row.get("created_at")?,
+            updated_at: row.get("updated_at")?,
+        })
+    })
+    .await
+}
+
+pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
+    let Connection {
+        tenant,
+        id,
+        provider,
+        trust,
+        reach,
+        default_role,
+        auto_provision,
+        enforce,
+        tested_at,
+        warned_at,
+        created_at,
+        updated_at,
+    } = connection;
+    let sealed =
+        tx.app().keyring.seal(&context::sso_connection(*tenant), serde_json::to_vec(provider)?)?;
+    let upsert = "INSERT INTO sso_connections (tenant_id, id, sealed, trust, reach, default_role, auto_provision,
+            enforce, tested_at, warned_at, created_at, updated_at, review_at)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
+        ON CONFLICT (tenant_id) DO UPDATE SET sealed = $3, trust = $4, reach = $5, default_role = $6,
+            auto_provision = $7, enforce = $8, tested_at = $9, warned_at = $10, updated_at = $12";
+    #[rustfmt::skip]
+    let values = params![
+        tenant, id, sealed, trust, reach, default_role, auto_provision, enforce,
+        tested_at, warned_at, created_at, updated_at, tx.now().plus(REVIEW_EVERY),
+    ];
+    tx.execute_invalidating(upsert, values, [*tenant]).await.map(drop)
+}
+
+pub async fn delete(tx: &Tx, tenant: SpaceId) -> Result<()> {
+    tx.execute_invalidating(
+        "DELETE FROM sso_connections WHERE tenant_id = $1",
+        params![tenant],
+        [tenant],
+    )
+    .await
+    .map(drop)
+}
+
+pub async fn rename_role(tx: &Tx, tenant: SpaceId, from: &str, to: &Role) -> Result<()> {
+    for column in ["default_role", "reach"] {
+        let update = format!(
+            "UPDATE sso_connections SET {column} = $3 WHERE tenant_id = $1 AND {column} = $2"
+        );
+        tx.execute(&update, params![tenant, from, to.name]).await?;
+    }
+    Ok(())
+}
+
+/// The tenant whose provider signs in this domain.
+pub async fn tenant_for(conn: &Reader, domain: &str) -> Result<Option<SpaceId>> {
+    let select =
+        "SELECT c.tenant_id FROM domains d JOIN sso_connections c ON c.tenant_id = d.tenant_id
+        WHERE d.domain = $1 AND d.verified_at IS NOT NULL";
+    conn.first(select, params![domain]).await
+}
+
+pub async fn is_in_use(conn: &Reader) -> Result<bool> {
+    conn.exists("SELECT 1 FROM sso_connections LIMIT 1", params![]).await
+}
+
+pub async fn due_for_review(conn: &Reader, now: Timestamp) -> Result<Vec<SpaceId>> {
+    conn.all(
+        "SELECT tenant_id FROM sso_connections WHERE review_at <= $1 ORDER BY review_at LIMIT 20",
+        params![now],
+    )
+    .await
+}
+
+/// False if another node has it.
+pub async fn claim_review(conn: &Writer, tenant: SpaceId, now: Timestamp) -> Result<bool> {
+    let update =
+        "UPDATE sso_connections SET review_at = $3 WHERE tenant_id = $1 AND review_at <= $2";
+    Ok(conn.execute(update, params![tenant, now, now.plus(REVIEW_EVERY)]).await? > 0)
+}
+
+/// False if it was spent before.
+pub async fn spend(tx: &Tx, id: Uuid, expires_at: Timestamp) -> Result<bool> {
+    let insert = "INSERT INTO sso_spent_requests (id, expires_at) VALUES ($1, $2) ON CONFLICT (id) DO NOTHING";
+    Ok(tx.execute(insert, params![id, expires_at]).await? > 0)
+}
+
+pub const EXPIRING: Expiring =
+    Expiring { table: "sso_spent_requests", key: "id", is_old: "expires_at < $1", kept: A_MONTH };
+
+pub(super) async fn has_confirmed(
+    conn: &Reader,
+    user: UserId,
+    connection: &Connection,
+) -> Result<bool> {
+    let select =
+        "SELECT 1 FROM sso_confirmations WHERE user_id = $1 AND tenant_id = $2 AND trust = $3";
+    conn.exists(select, params![user, connection.tenant, connection.trust]).await
+}
+
+pub(super) async fn confirm(tx: &Tx, user: UserId, connection: &Connection) -> Result<()> {
+    let upsert = "INSERT INTO sso_confirmations (user_id, tenant_id, trust, created_at) VALUES ($1, $2, $3, $4)
+        ON CONFLICT (user_id, tenant_id) DO UPDATE SET trust = $3, created_at = $4";
+    tx.execute(upsert, params![user, connection.tenant, connection.trust, tx.now()]).await.map(drop)
+}

@@ -1,0 +1,53 @@
+//! Requests to an identity provider, under the rule for addresses that tenants supply.
+
+use hyper::Request;
+use hyper::body::Bytes;
+use orgward_core::keys::IpRange;
+use orgward_platform::outbound::{Poster, Reply, Target};
+
+use crate::app::App;
+
+const MAX_BYTES: usize = 1 << 20;
+
+pub struct Web(Vec<IpRange>);
+
+impl Web {
+    pub fn of(app: &App) -> Web {
+        Web(app.settings.allowed_targets.clone())
+    }
+
+    pub async fn permits(&self, url: &str) -> Result<Target, String> {
+        let target = Target::web(url)?;
+        target.addresses(&self.0).await.map(|_| target)
+    }
+
+    pub async fn text_at(&self, url: &str) -> Result<String, String> {
+        let reply = self.send(url, Request::default()).await?;
+        match reply.complaint() {
+            Some(complaint) => Err(complaint),
+            None if reply.body.is_empty() => {
+                Err("its answer was empty, too slow or larger than 1 MiB".to_owned())
+            }
+            None => String::from_utf8(reply.body.into())
+                .map_err(|_| "its answer is not UTF-8 text".to_owned()),
+        }
+    }
+
+    pub async fn send(&self, url: &str, request: Request<Bytes>) -> Result<Reply, String> {
+        Poster::new(&Target::web(url)?, &self.0).send(request, MAX_BYTES).await
+    }
+}
+
+/// Where a browser may be sent to sign in.
+pub fn is_page(url: &str) -> bool {
+    url::Url::parse(url)
+        .is_ok_and(|url| matches!(url.scheme(), "https" | "http") && url.fragment().is_none())
+}
+
+/// What a provider said, cut to fit in a message.
+pub fn quoted(text: &str) -> String {
+    format!(
+        "`{}`",
+        text.chars().filter(|c| !c.is_control() && *c != '`').take(200).collect::<String>()
+    )
+}

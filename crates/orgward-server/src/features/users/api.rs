@@ -1,0 +1,51 @@
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use utoipa_axum::routes;
+
+use super::{NewUser, User, UserFilter, UserPatch};
+use crate::access::Call;
+use crate::http::{Created, Item, Json, Listing, NoContent, Routes, Sent};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes.with(routes!(list_users, create_user)).with(routes!(get_user, update_user, delete_user))
+}
+
+/// List and search users
+#[utoipa::path(get, path = "/v1/users", tag = "Users", params(UserFilter, Paging),
+    responses((status = 200, description = "Oldest first", body = List<User>)))]
+async fn list_users(call: Call, Listing(query): Listing<UserFilter>) -> Result<Json<List<User>>> {
+    let (by, (filter, paging)) = (call.privileged()?, query?);
+    super::list(&call, by, filter, &paging).await.map(Json)
+}
+
+/// Create a user
+#[utoipa::path(post, path = "/v1/users", tag = "Users", request_body = NewUser,
+    responses((status = 201, description = "The user", body = User)))]
+async fn create_user(Sent(call, new): Sent<NewUser>) -> Result<Created<User>> {
+    call.privileged()?;
+    super::create(&call, new?).await.map(Created)
+}
+
+/// Get a user
+#[utoipa::path(get, path = "/v1/users/{user}", tag = "Users",
+    responses((status = 200, description = "The user", body = User)))]
+async fn get_user(call: Call, Item(user): Item) -> Result<Json<User>> {
+    super::get(&call, call.privileged()?, &user).await.map(Json)
+}
+
+/// Change or suspend a user
+#[utoipa::path(patch, path = "/v1/users/{user}", tag = "Users", request_body = UserPatch,
+    responses((status = 200, description = "The user", body = User)))]
+async fn update_user(Item(user): Item, Sent(call, patch): Sent<UserPatch>) -> Result<Json<User>> {
+    super::update(&call, &user, patch).await.map(Json)
+}
+
+/// Delete a user, and erase their personal data
+///
+/// 409 `last_owner` while they are a tenant's last owner.
+#[utoipa::path(delete, path = "/v1/users/{user}", tag = "Users",
+    responses((status = 204, description = "Deleted")))]
+async fn delete_user(call: Call, Item(user): Item) -> Result<NoContent> {
+    super::delete(&call, &user).await?;
+    Ok(NoContent)
+}

@@ -1,0 +1,177 @@
+//! One-time links: to verify or change an address, reset a password, or make an administrator.
+
+use orgward_core::ids::UserId;
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::db::expiry::{A_MONTH, Expiring};
+use orgward_platform::db::{Reader, from_row, params, stored_by_name};
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::Email;
+use orgward_platform::secret::{Secret, reveal};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::User;
+use crate::access::{Tx, Visit};
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Purpose {
+    VerifyEmail,
+    ChangeEmail,
+    ResetPassword,
+    MakeAdmin,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum State {
+    Live,
+    Spent,
+    Revoked,
+}
+
+stored_by_name!(Purpose, State);
+
+impl Purpose {
+    pub fn lifetime(self) -> Span {
+        if self == Purpose::ResetPassword { Span::minutes(60) } else { Span::days(1) }
+    }
+
+    fn page(self) -> &'static str {
+        match self {
+            Purpose::VerifyEmail | Purpose::ChangeEmail => "verify-email",
+            Purpose::ResetPassword => "reset-password",
+            Purpose::MakeAdmin => "setup",
+        }
+    }
+}
+
+/// A link, in the one answer that shows it.
+#[derive(Serialize, ToSchema)]
+pub struct IssuedLink {
+    #[serde(serialize_with = "reveal")]
+    pub token: Secret,
+    #[serde(serialize_with = "reveal")]
+    pub url: Secret,
+    pub expires_at: Timestamp,
+}
+
+/// A link that still works.
+pub struct Link {
+    pub purpose: Purpose,
+    user: Option<UserId>,
+    /// The address that it was mailed to, and so proves.
+    pub mailed_to: Option<Email>,
+    state: State,
+    expires_at: Timestamp,
+}
+
+from_row!(Link, |row| { purpose, user: row.get("user_id")?, mailed_to, state, expires_at });
+
+impl Link {
+    pub(crate) async fn user(&self, conn: &Reader) -> Result<User> {
+        super::find(conn, self.user.ok_or_else(|| Error::not_found("user"))?).await
+    }
+}
+
+/// Makes a link, and revokes the user's earlier ones for that purpose.
+pub(crate) async fn issue(
+    tx: &Tx,
+    purpose: Purpose,
+    user: Option<UserId>,
+    mailed_to: Option<&Email>,
+) -> Result<IssuedLink> {
+    revoke(tx, user, &[purpose]).await?;
+    let (token, expires_at) = (Secret::generate("owlnk")?, tx.now().plus(purpose.lifetime()));
+    let insert =
+        "INSERT INTO account_tokens (secret_sha256, purpose, user_id, mailed_to, state, expires_at)
+                  VALUES ($1, $2, $3, $4, $5, $6)";
+    tx.execute(insert, params![token.hash(), purpose, user, mailed_to, State::Live, expires_at])
+        .await?;
+    let url =
+        format!("{}/{}?token={}", tx.app().settings.public_url, purpose.page(), token.expose());
+    Ok(IssuedLink { token, url: url.into(), expires_at })
+}
+
+/// Looks at a link without using it up. The user is `None` for a link that creates an administrator.
+pub async fn preview(
+    visit: &Visit,
+    token: &Secret,
+    purposes: &[Purpose],
+) -> Result<(Link, Option<User>)> {
+    let (readers, now) = (visit.app().db.readers(), visit.app().now());
+    let link = open(readers, token, purposes, now).await?;
+    let user = match link.purpose {
+        Purpose::MakeAdmin => None,
+        _ => Some(link.user(readers).await?),
+    };
+    Ok((link, user))
+}
+
+/// The link of a token, or why it doesn't work.
+pub(crate) async fn open(
+    conn: &Reader,
+    token: &Secret,
+    purposes: &[Purpose],
+    now: Timestamp,
+) -> Result<Link> {
+    let select = "SELECT purpose, user_id, mailed_to, state, expires_at FROM account_tokens WHERE secret_sha256 = $1";
+    let link: Option<Link> = conn.first(select, params![token.hash()]).await?;
+    let unknown = || {
+        Error::new(
+            Code::NotFound,
+            "No link has this token. Copy the whole link, or ask for a new one.",
+        )
+    };
+    let link = link.filter(|link| purposes.contains(&link.purpose)).ok_or_else(unknown)?;
+    match link.state {
+        State::Spent => Err(Error::new(
+            Code::TokenSpent,
+            "This link has been used. Ask for a new one if you need it.",
+        )),
+        State::Revoked => Err(Error::new(
+            Code::TokenRevoked,
+            "A newer link or a change to the account has ended this one. Use the newest, or ask for another.",
+        )),
+        State::Live if link.expires_at <= now => {
+            Err(Error::new(Code::TokenExpired, "This link has expired. Ask for a new one."))
+        }
+        State::Live => Ok(link),
+    }
+}
+
+/// Opens a link and uses it up.
+pub(crate) async fn spend(tx: &Tx, token: &Secret, purposes: &[Purpose]) -> Result<Link> {
+    let link = open(tx, token, purposes, tx.now()).await?;
+    let update = "UPDATE account_tokens SET state = $2 WHERE secret_sha256 = $1";
+    tx.execute(update, params![token.hash(), State::Spent]).await.map(|_| link)
+}
+
+pub(crate) async fn revoke(tx: &Tx, user: Option<UserId>, purposes: &[Purpose]) -> Result<()> {
+    let whose = if user.is_some() { "user_id = $1" } else { "user_id IS NULL AND $1 IS NULL" };
+    let update = format!(
+        "UPDATE account_tokens SET state = $3 WHERE {whose} AND purpose = $2 AND state = $4"
+    );
+    for purpose in purposes {
+        tx.execute(&update, params![user, purpose, State::Revoked, State::Live]).await?;
+    }
+    Ok(())
+}
+
+/// The address that a user has asked to change to.
+pub(crate) async fn pending_email(
+    conn: &Reader,
+    user: UserId,
+    now: Timestamp,
+) -> Result<Option<Email>> {
+    let select = "SELECT mailed_to FROM account_tokens
+                  WHERE user_id = $1 AND purpose = $2 AND state = $3 AND expires_at > $4";
+    conn.first(select, params![user, Purpose::ChangeEmail, State::Live, now]).await
+}
+
+pub const EXPIRING: Expiring = Expiring {
+    table: "account_tokens",
+    key: "secret_sha256",
+    is_old: "expires_at < $1",
+    kept: A_MONTH,
+};

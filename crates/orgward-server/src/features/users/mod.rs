@@ -1,0 +1,361 @@
+//! Users, as the app's backend and platform administrators manage them.
+
+pub(super) mod api;
+pub mod links;
+pub(crate) mod passwords;
+mod store;
+
+use orgward_core::action::Action;
+use orgward_core::ids::{ChainId, SpaceId, UserId};
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::{Email, ExternalId, Name, Status, SystemRole, present};
+use orgward_platform::mail::outbox;
+use orgward_platform::paging::{List, Paging};
+use orgward_platform::secret::Secret;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::{IntoParams, ToSchema};
+
+use self::links::Purpose;
+pub(crate) use self::store::{administrators, trusted_address, with_email};
+use crate::access::facts::UserFacts;
+use crate::access::need::Sight;
+use crate::access::{Call, Changed, Granted, Myself, Privileged, Tx};
+use crate::features::members::invitations::{self, Waiting};
+use crate::features::{members, sessions};
+
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct User {
+    #[schema(example = "user")]
+    pub(crate) object: &'static str,
+    pub id: UserId,
+    pub email: Email,
+    pub email_verified: bool,
+    pub display_name: Option<Name>,
+    pub external_id: Option<ExternalId>,
+    pub status: Status,
+    pub system_role: SystemRole,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+    /// The backend or the operator gave its address, which counts like a verified one.
+    #[serde(skip)]
+    pub made_by_backend: bool,
+    /// The tenant whose identity provider gave its address. That counts in that tenant alone.
+    #[serde(skip)]
+    pub provisioned_by: Option<SpaceId>,
+}
+
+impl User {
+    /// What to call them.
+    pub fn name(&self) -> &str {
+        self.display_name.as_deref().unwrap_or(&self.email)
+    }
+
+    /// Whether the address is known to be theirs.
+    pub fn is_vouched_for(&self) -> bool {
+        self.email_verified || self.made_by_backend
+    }
+
+    /// An account that nobody vouches for, not stored yet.
+    pub(crate) fn new(tx: &Tx, email: Email) -> User {
+        User {
+            object: "user",
+            id: UserId(tx.new_id()),
+            email,
+            email_verified: false,
+            display_name: None,
+            external_id: None,
+            status: Status::Active,
+            system_role: SystemRole::User,
+            created_at: tx.now(),
+            updated_at: tx.now(),
+            made_by_backend: false,
+            provisioned_by: None,
+        }
+    }
+
+    /// Whether the address is known to be theirs, as far as this tenant is concerned.
+    pub fn is_known_to(&self, tenant: SpaceId) -> bool {
+        self.is_vouched_for() || self.provisioned_by == Some(tenant)
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewUser {
+    email: Email,
+    display_name: Option<Name>,
+    external_id: Option<ExternalId>,
+    #[serde(default)]
+    email_verified: bool,
+    /// Lets them sign in.
+    password: Option<Secret>,
+    /// `user`, unless given.
+    system_role: Option<SystemRole>,
+}
+
+/// A new user, with the hash of their password.
+struct HashedUser(NewUser, Option<Secret>);
+
+impl NewUser {
+    /// Hashing is slow, so it comes before the lock.
+    async fn hashed(self, call: &Call, _: Privileged) -> Result<HashedUser> {
+        let hash = match &self.password {
+            Some(password) => Some(
+                call.app()
+                    .hasher
+                    .hash_new(call.address(), "password", password, &self.email)
+                    .await?,
+            ),
+            None => None,
+        };
+        Ok(HashedUser(self, hash))
+    }
+}
+
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct UserPatch {
+    /// A new address is unverified, unless `email_verified` comes with it.
+    email: Option<Email>,
+    email_verified: Option<bool>,
+    #[serde(deserialize_with = "present")]
+    display_name: Option<Option<Name>>,
+    #[serde(deserialize_with = "present")]
+    external_id: Option<Option<ExternalId>>,
+    status: Option<Status>,
+    system_role: Option<SystemRole>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct UserFilter {
+    /// Part of an email or a name, in any case.
+    q: Option<String>,
+    #[param(inline)]
+    status: Option<Status>,
+    #[param(inline)]
+    system_role: Option<SystemRole>,
+}
+
+pub async fn list(
+    call: &Call,
+    _: Privileged,
+    filter: UserFilter,
+    paging: &Paging,
+) -> Result<List<User>> {
+    store::list(call.readers(), filter, paging).await
+}
+
+pub async fn get(call: &Call, by: Privileged, name: &str) -> Result<User> {
+    named(call.readers(), by, name).await
+}
+
+pub async fn get_own(call: &Call, me: Myself) -> Result<User> {
+    find(call.readers(), me.id).await
+}
+
+/// Those of these users who belong to the space's tenant or are platform administrators.
+pub async fn known_in(call: &Call, by: &Granted<Sight>, ids: &[UserId]) -> Result<Vec<User>> {
+    find_all(call.readers(), ids, Some(by.space().tenant())).await
+}
+
+async fn named(conn: &Reader, _: Privileged, name: &str) -> Result<User> {
+    let user = match UserFacts::id_named(conn, name).await? {
+        Some(id) => store::get(conn, id).await?,
+        None => None,
+    };
+    user.ok_or_else(|| Error::not_found("user"))
+}
+
+pub(crate) async fn get_another(tx: &Tx, by: Privileged, name: &str) -> Result<User> {
+    let user = named(tx, by, name).await?;
+    check_is_another(tx, &user).map(|()| user)
+}
+
+/// For what would spare administrators the proofs that their own account asks for.
+fn check_is_another(tx: &Tx, user: &User) -> Result<()> {
+    let detail =
+        "Not on your own account. Use your account's settings, or ask another administrator.";
+    if tx.calling_user() == Some(user.id) {
+        Err(Error::new(Code::SelfChange, detail))
+    } else {
+        Ok(())
+    }
+}
+
+pub(crate) async fn find(conn: &Reader, id: UserId) -> Result<User> {
+    store::get(conn, id).await?.ok_or_else(|| Error::not_found("user"))
+}
+
+/// Those of them who still exist. With a tenant, only its members and platform administrators.
+pub(crate) async fn find_all(
+    conn: &Reader,
+    ids: &[UserId],
+    tenant: Option<SpaceId>,
+) -> Result<Vec<User>> {
+    store::get_all(conn, ids, tenant).await
+}
+
+pub async fn create(call: &Call, new: NewUser) -> Result<User> {
+    let HashedUser(new, hash) = new.hashed(call, call.privileged()?).await?;
+    let operation = async move |tx: &Tx, _: Privileged| {
+        let NewUser { email, display_name, external_id, email_verified, system_role, .. } = new;
+        let user = User {
+            display_name,
+            external_id,
+            email_verified,
+            system_role: system_role.unwrap_or(SystemRole::User),
+            made_by_backend: true,
+            ..User::new(tx, email)
+        };
+        let waiting = waiting_for(tx, &user).await?;
+        let created = insert(tx, &user, hash.as_ref()).await?;
+        let joined = join(tx, waiting, user.id).await?;
+        Ok(Changed::new(user, created).and(joined))
+    };
+    call.change_system(Action::UserCreated, operation).await
+}
+
+pub(crate) async fn insert(tx: &Tx, user: &User, password_hash: Option<&Secret>) -> Result<Event> {
+    check_names_are_free(tx, user).await?;
+    store::insert(tx, user).await?;
+    if let Some(hash) = password_hash {
+        passwords::insert(tx, user.id, hash).await?;
+    }
+    Ok(Event::on_user(Action::UserCreated, user.id).change(json!(null), audited(user)))
+}
+
+pub async fn update(call: &Call, name: &str, patch: Result<UserPatch>) -> Result<User> {
+    let name = name.to_owned();
+    let operation = async move |tx: &Tx, by: Privileged| {
+        let patch = patch?;
+        let old = named(tx, by, &name).await?;
+        let email = patch.email.unwrap_or_else(|| old.email.clone());
+        let user = User {
+            email_verified: patch
+                .email_verified
+                .unwrap_or(old.email_verified && email == old.email),
+            email,
+            display_name: patch.display_name.unwrap_or_else(|| old.display_name.clone()),
+            external_id: patch.external_id.unwrap_or_else(|| old.external_id.clone()),
+            status: patch.status.unwrap_or(old.status),
+            system_role: patch.system_role.unwrap_or(old.system_role),
+            ..old.clone()
+        };
+        if (&user.email, user.email_verified) != (&old.email, old.email_verified) {
+            check_is_another(tx, &user)?;
+        }
+        let action = match (old.status, user.status) {
+            (Status::Active, Status::Suspended) => Action::UserSuspended,
+            (Status::Suspended, Status::Active) => Action::UserReactivated,
+            _ => Action::UserUpdated,
+        };
+        let was_verified = old.email_verified && old.email == user.email;
+        let waiting = if was_verified { None } else { waiting_for(tx, &user).await? };
+        let saved = save(tx, &old, user, action).await?;
+        Ok(saved.and(join(tx, waiting, old.id).await?))
+    };
+    call.change_system(Action::UserUpdated, operation).await
+}
+
+async fn waiting_for(tx: &Tx, user: &User) -> Result<Option<Waiting>> {
+    if user.email_verified {
+        Waiting::lock(tx, &user.email, None).await.map(Some)
+    } else {
+        Ok(None)
+    }
+}
+
+async fn join(tx: &Tx, waiting: Option<Waiting>, user: UserId) -> Result<Vec<Event>> {
+    match waiting {
+        Some(waiting) => waiting.join(tx, user).await,
+        None => Ok(Vec::new()),
+    }
+}
+
+/// Stores a changed user. A new address ends their links, and a suspension their sign-ins too.
+pub(crate) async fn save(
+    tx: &Tx,
+    old: &User,
+    mut user: User,
+    action: Action,
+) -> Result<Changed<User>> {
+    if user == *old {
+        return Ok(Changed::nothing(user));
+    }
+    check_names_are_free(tx, &user).await?;
+    user.updated_at = tx.now();
+    if user.email != old.email && !tx.is_from_scim() {
+        user.provisioned_by = None;
+    }
+    store::update(tx, &user).await?;
+    if user.email != old.email {
+        store::forget_confirmations(tx, user.id).await?;
+    }
+    if user.status == Status::Suspended {
+        sessions::end_all(tx, user.id).await?;
+    }
+    if user.email != old.email || user.status == Status::Suspended {
+        links::revoke(
+            tx,
+            Some(user.id),
+            &[Purpose::VerifyEmail, Purpose::ChangeEmail, Purpose::ResetPassword],
+        )
+        .await?;
+    }
+    let event = Event::on_user(action, user.id).difference(&audited(old), &audited(&user));
+    let event = event.withholding([
+        ("email", user.email != old.email),
+        ("display_name", user.display_name != old.display_name),
+        ("external_id", user.external_id != old.external_id),
+    ]);
+    Ok(Changed::new(user, event))
+}
+
+pub async fn delete(call: &Call, name: &str) -> Result<()> {
+    let name = name.to_owned();
+    let operation =
+        async move |tx: &Tx, by: Privileged| erase(tx, named(tx, by, &name).await?).await;
+    call.change_system(Action::UserDeleted, operation).await
+}
+
+/// Deletes the account with all that hangs on it, and erases the person from every audit chain.
+pub(crate) async fn erase(tx: &Tx, user: User) -> Result<Changed<()>> {
+    // Anyone can sign up with an address, and must not wipe out its invitations by leaving.
+    let address = user.is_vouched_for().then_some(&user.email);
+    let invited = invitations::naming(tx, user.id, address).await?;
+    let tenants: Vec<_> = invited.iter().map(|(_, tenant)| *tenant).collect();
+    let chains = tx.lock_everything_naming(user.id, &tenants).await?;
+    let removals = members::remove_everywhere(tx, user.id).await?;
+    let uninvited = invitations::erase(tx, invited).await?;
+    sessions::end_all(tx, user.id).await?;
+    outbox::cancel(tx, user.id.0).await?;
+    store::delete(tx, user.id).await?;
+    let deleted = Event::on_user(Action::UserDeleted, user.id).change(audited(&user), json!(null));
+    let erased = |chain: ChainId| Event { chain, ..Event::on_user(Action::PersonErased, user.id) };
+    Ok(Changed::new((), deleted).and(removals).and(uninvited).and(chains.into_iter().map(erased)))
+}
+
+/// One name must never mean two users, whichever of its three forms it is read as.
+pub(crate) async fn check_names_are_free(tx: &Tx, user: &User) -> Result<()> {
+    let taken = |detail| Err(Error::new(Code::AlreadyExists, detail));
+    if store::is_email_of_another(tx, &user.email, user.id).await? {
+        return taken("`email`: belongs to another user, as their address or their external id.");
+    }
+    if let Some(external_id) = &user.external_id
+        && store::is_name_of_another(tx, external_id, user.id).await?
+    {
+        return taken("`external_id`: it is another user's external id, UUID or email.");
+    }
+    Ok(())
+}
+
+fn audited(user: &User) -> serde_json::Value {
+    let User { status, system_role, email_verified, .. } = user;
+    json!({"status": status, "system_role": system_role, "email_verified": email_verified})
+}

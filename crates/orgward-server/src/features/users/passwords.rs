@@ -1,0 +1,45 @@
+//! Users' password hashes.
+
+use orgward_core::ids::UserId;
+use orgward_platform::db::{Reader, params};
+use orgward_platform::error::Result;
+use orgward_platform::fields::Email;
+use orgward_platform::secret::Secret;
+
+use super::links::{self, Purpose};
+use crate::access::Tx;
+use crate::features::sessions;
+
+/// The account of an address, and its hash if it has a password.
+pub(crate) async fn of_address(
+    conn: &Reader,
+    email: &Email,
+) -> Result<Option<(UserId, Option<Secret>)>> {
+    let select = "SELECT u.id, p.hash FROM users u LEFT JOIN passwords p ON p.user_id = u.id WHERE u.email = $1";
+    conn.first_with(select, params![email], |row| Ok((row.get("id")?, row.get("hash")?))).await
+}
+
+/// Sets or drops a password, and ends what the old one could have begun: every sign-in, and the
+/// links that would take the account over. Returns how many sign-ins.
+pub(crate) async fn replace(tx: &Tx, user: UserId, hash: Option<&Secret>) -> Result<usize> {
+    tx.execute("DELETE FROM passwords WHERE user_id = $1", params![user]).await?;
+    if let Some(hash) = hash {
+        insert(tx, user, hash).await?;
+    }
+    links::revoke(tx, Some(user), &[Purpose::ResetPassword, Purpose::ChangeEmail]).await?;
+    super::store::forget_confirmations(tx, user).await?;
+    sessions::end_all(tx, user).await
+}
+
+/// Stores another hash of the same password.
+pub(crate) async fn rehash(tx: &Tx, user: UserId, hash: &Secret) -> Result<()> {
+    tx.execute("UPDATE passwords SET hash = $2 WHERE user_id = $1", params![user, hash])
+        .await
+        .map(drop)
+}
+
+pub(crate) async fn insert(tx: &Tx, user: UserId, hash: &Secret) -> Result<()> {
+    tx.execute("INSERT INTO passwords (user_id, hash) VALUES ($1, $2)", params![user, hash])
+        .await
+        .map(drop)
+}

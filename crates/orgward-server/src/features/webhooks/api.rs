@@ -1,0 +1,183 @@
+//! Each route is served for spaces, and without `{space}` for the whole installation.
+
+use orgward_core::time::Span;
+use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::deliveries::{self, DeliveryFilter, WebhookDelivery};
+use super::{Keeper, NewWebhook, Webhook, WebhookPatch, WebhookTest};
+use crate::access::Call;
+use crate::http::{
+    Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent, SpaceOrSystem, WithSecret,
+};
+
+pub fn routes(routes: Routes) -> Routes {
+    routes
+        .with_system_too(routes!(list_webhooks, create_webhook))
+        .with_system_too(routes!(get_webhook, update_webhook, delete_webhook))
+        .with_system_too(routes!(rotate_webhook))
+        .with_system_too(routes!(test_webhook))
+        .with_system_too(routes!(replay_webhook))
+        .with_system_too(routes!(list_webhook_deliveries))
+        .with_system_too(routes!(replay_webhook_delivery))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct WebhookRotation {
+    /// How long the old secret signs too: `"24h"` by default, and at most `"30d"`.
+    grace: Option<Span>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct WebhookReplay {
+    /// How many are sent again.
+    deliveries: u64,
+}
+
+/// List webhooks
+///
+/// Needs `webhooks:manage`. Those of the installation are for the backend and platform administrators.
+#[utoipa::path(get, path = "/v1/{space}/webhooks", tag = "Webhooks", params(Paging),
+    responses((status = 200, description = "Oldest first", body = List<Webhook>)))]
+async fn list_webhooks(
+    call: Call,
+    SpaceOrSystem(space): SpaceOrSystem,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<Webhook>>> {
+    super::list(&call, &Keeper::of(&call, space.as_ref()).await?, &query?.1).await.map(Json)
+}
+
+/// Create a webhook
+///
+/// Needs `webhooks:manage` and `audit:read`. An organization's gets its projects' events too, and one
+/// of the installation those of all tenants and accounts.
+#[utoipa::path(post, path = "/v1/{space}/webhooks", tag = "Webhooks", request_body = NewWebhook,
+    responses((status = 201, description = "The webhook, and this once its secret", body = WithSecret<Webhook>)))]
+async fn create_webhook(
+    SpaceOrSystem(space): SpaceOrSystem,
+    Sent(call, new): Sent<NewWebhook>,
+) -> Result<Created<WithSecret<Webhook>>> {
+    super::create(&call, space.as_ref(), new)
+        .await
+        .map(|(webhook, secret)| Created(WithSecret::new(webhook, Some(secret))))
+}
+
+/// Get a webhook
+///
+/// Needs `webhooks:manage`.
+#[utoipa::path(get, path = "/v1/{space}/webhooks/{webhook}", tag = "Webhooks",
+    responses((status = 200, description = "The webhook", body = Webhook)))]
+async fn get_webhook(
+    call: Call,
+    SpaceOrSystem(space): SpaceOrSystem,
+    Item(id): Item,
+) -> Result<Json<Webhook>> {
+    super::get(&call, &Keeper::of(&call, space.as_ref()).await?, &id).await.map(Json)
+}
+
+/// Change a webhook, or switch it on or off
+///
+/// Needs `webhooks:manage` and `audit:read`. It then runs on the caller's authority.
+#[utoipa::path(patch, path = "/v1/{space}/webhooks/{webhook}", tag = "Webhooks", request_body = WebhookPatch,
+    responses((status = 200, description = "The webhook", body = Webhook)))]
+async fn update_webhook(
+    SpaceOrSystem(space): SpaceOrSystem,
+    Item(id): Item,
+    Sent(call, patch): Sent<WebhookPatch>,
+) -> Result<Json<Webhook>> {
+    super::update(&call, space.as_ref(), &id, patch).await.map(Json)
+}
+
+/// Delete a webhook
+///
+/// Needs `webhooks:manage`.
+#[utoipa::path(delete, path = "/v1/{space}/webhooks/{webhook}", tag = "Webhooks",
+    responses((status = 204, description = "Deleted")))]
+async fn delete_webhook(
+    call: Call,
+    SpaceOrSystem(space): SpaceOrSystem,
+    Item(id): Item,
+) -> Result<NoContent> {
+    super::delete(&call, space.as_ref(), &id).await?;
+    Ok(NoContent)
+}
+
+/// Give a webhook a new secret
+///
+/// Needs `webhooks:manage` and `audit:read`.
+#[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/rotate", tag = "Webhooks", request_body = Option<WebhookRotation>,
+    responses((status = 200, description = "The webhook, and this once its secret", body = WithSecret<Webhook>)))]
+async fn rotate_webhook(
+    SpaceOrSystem(space): SpaceOrSystem,
+    Item(id): Item,
+    Sent(call, body): Sent<WebhookRotation, true>,
+) -> Result<Json<WithSecret<Webhook>>> {
+    let (webhook, secret) = super::rotate(
+        &call,
+        space.as_ref(),
+        &id,
+        body.map(|body| body.grace.unwrap_or(Span::days(1))),
+    )
+    .await?;
+    Ok(Json(WithSecret::new(webhook, Some(secret))))
+}
+
+/// Send a test event
+///
+/// Needs `webhooks:manage`. A failure is a 200 too, with its cause.
+#[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/test", tag = "Webhooks",
+    responses((status = 200, description = "How it went", body = WebhookTest)))]
+async fn test_webhook(
+    call: Call,
+    SpaceOrSystem(space): SpaceOrSystem,
+    Item(id): Item,
+) -> Result<Json<WebhookTest>> {
+    super::test(&call, &Keeper::of(&call, space.as_ref()).await?, &id).await.map(Json)
+}
+
+/// Send again what has failed
+///
+/// Needs `webhooks:manage` and `audit:read`. It includes what waits for a retry.
+#[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/replay", tag = "Webhooks",
+    responses((status = 200, description = "Queued", body = WebhookReplay)))]
+async fn replay_webhook(
+    call: Call,
+    SpaceOrSystem(space): SpaceOrSystem,
+    Item(id): Item,
+) -> Result<Json<WebhookReplay>> {
+    let deliveries = deliveries::replay_failed(&call, space.as_ref(), &id).await?;
+    Ok(Json(WebhookReplay { deliveries }))
+}
+
+/// List a webhook's deliveries
+///
+/// Needs `webhooks:manage` and `audit:read`. They are kept for 30 days.
+#[utoipa::path(get, path = "/v1/{space}/webhooks/{webhook}/deliveries", tag = "Webhooks", params(DeliveryFilter, Paging),
+    responses((status = 200, description = "Newest first", body = List<WebhookDelivery>)))]
+async fn list_webhook_deliveries(
+    call: Call,
+    SpaceOrSystem(space): SpaceOrSystem,
+    Item(id): Item,
+    Listing(query): Listing<DeliveryFilter>,
+) -> Result<Json<List<WebhookDelivery>>> {
+    let (by, (filter, paging)) = (Keeper::of(&call, space.as_ref()).await?, query?);
+    deliveries::list(&call, &by, &id, filter, &paging).await.map(Json)
+}
+
+/// Send a delivery again
+///
+/// Needs `webhooks:manage` and `audit:read`. It keeps its `webhook-id`.
+#[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/deliveries/{delivery}/replay", tag = "Webhooks",
+    responses((status = 200, description = "Queued", body = WebhookDelivery)))]
+async fn replay_webhook_delivery(
+    call: Call,
+    SpaceOrSystem(space): SpaceOrSystem,
+    Item(id): Item,
+    Item(delivery): Item<1>,
+) -> Result<Json<WebhookDelivery>> {
+    deliveries::replay(&call, space.as_ref(), &id, &delivery).await.map(Json)
+}

@@ -1,0 +1,91 @@
+//! What callers say of a webhook, and the checks that need no lock.
+
+use orgward_core::events::check_pattern;
+use orgward_platform::error::{Error, Result};
+use orgward_platform::fields::{Name, check_count, present};
+use orgward_platform::outbound::Target;
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::{Keeper, Webhook};
+use crate::access::Call;
+use crate::features::audit::{DisabledReason, reachable};
+
+const MAX_PATTERNS: usize = 100;
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewWebhook {
+    /// `https://`, and public.
+    pub(super) url: String,
+    pub(super) description: Option<Name>,
+    /// Actions, or patterns like `membership.*`. All, if left out.
+    #[serde(default = "all_events")]
+    pub(super) events: Vec<String>,
+    /// Also send refused attempts, as `<action>.refused`.
+    #[serde(default)]
+    pub(super) include_refused: bool,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct WebhookPatch {
+    url: Option<String>,
+    #[serde(default, deserialize_with = "present")]
+    description: Option<Option<Name>>,
+    events: Option<Vec<String>>,
+    include_refused: Option<bool>,
+    /// While it is off, its events wait.
+    enabled: Option<bool>,
+}
+
+fn all_events() -> Vec<String> {
+    vec!["*".to_owned()]
+}
+
+impl NewWebhook {
+    pub(super) async fn check(self, call: &Call, by: &Keeper) -> Result<NewWebhook> {
+        by.reader()?;
+        check_events(call, &self.events)?;
+        Ok(NewWebhook { url: checked_url(call, &self.url).await?, ..self })
+    }
+}
+
+impl WebhookPatch {
+    pub(super) async fn check(mut self, call: &Call, by: &Keeper) -> Result<WebhookPatch> {
+        by.reader()?;
+        self.events.as_deref().map(|events| check_events(call, events)).transpose()?;
+        if let Some(url) = &mut self.url {
+            *url = checked_url(call, url).await?;
+        }
+        Ok(self)
+    }
+
+    pub(super) fn applied_to(self, old: Webhook) -> Webhook {
+        let disabled_reason = DisabledReason::after(old.disabled_reason, self.enabled);
+        Webhook {
+            url: self.url.unwrap_or(old.url),
+            description: self.description.unwrap_or(old.description),
+            events: self.events.unwrap_or(old.events),
+            include_refused: self.include_refused.unwrap_or(old.include_refused),
+            enabled: disabled_reason.is_none(),
+            disabled_reason,
+            ..old
+        }
+    }
+}
+
+async fn checked_url(call: &Call, url: &str) -> Result<String> {
+    Ok(reachable(call, Target::web(url)).await?.url().to_owned())
+}
+
+fn check_events(call: &Call, patterns: &[String]) -> Result<()> {
+    if patterns.is_empty() {
+        return Err(Error::invalid("events", "can't be empty. For all of them, use `*`"));
+    }
+    check_count("events", patterns, MAX_PATTERNS)?;
+    patterns.iter().enumerate().try_for_each(|(at, pattern)| {
+        check_pattern(&call.app().model, pattern)
+            .map_err(|problem| Error::invalid(&format!("events[{at}]"), problem))
+    })
+}

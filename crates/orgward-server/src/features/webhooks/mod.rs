@@ -1,0 +1,260 @@
+//! Webhooks: a space's audit entries, or the whole installation's, posted in the Standard Webhooks form.
+
+pub(super) mod api;
+pub mod deliveries;
+mod input;
+pub(crate) mod sender;
+mod signing;
+mod store;
+
+use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, parse_uuid};
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::Event;
+use orgward_platform::db::Reader;
+use orgward_platform::error::{Error, Result};
+use orgward_platform::fields::{Name, end_of_grace};
+use orgward_platform::outbound::Target;
+use orgward_platform::paging::{List, Paging};
+use orgward_platform::secret::Secret;
+use serde::Serialize;
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+pub use self::input::{NewWebhook, WebhookPatch};
+pub use self::sender::{WebhookTest, test};
+use self::signing::Secrets;
+use super::audit::{DisabledReason, Maker};
+use crate::access::need::WebhooksManage;
+use crate::access::{Aim, Call, Changed, Granted, Place, Privileged, SpaceRef, Tx};
+
+const MAX_IN_A_SPACE: usize = 20;
+
+#[derive(Clone, PartialEq, Serialize, ToSchema)]
+pub struct Webhook {
+    #[schema(example = "webhook")]
+    object: &'static str,
+    pub id: Uuid,
+    /// `null` for one of the whole installation.
+    pub space_id: Option<SpaceId>,
+    pub url: String,
+    pub description: Option<Name>,
+    pub events: Vec<String>,
+    pub include_refused: bool,
+    pub enabled: bool,
+    pub disabled_reason: Option<DisabledReason>,
+    /// Since when every attempt has failed.
+    pub failing_since: Option<Timestamp>,
+    #[serde(flatten)]
+    pub maker: Maker,
+    pub previous_secret_expires_at: Option<Timestamp>,
+    pub created_at: Timestamp,
+    #[serde(skip)]
+    secrets: Secrets,
+}
+
+impl Webhook {
+    fn target(&self) -> Result<Target> {
+        Target::web(&self.url).map_err(Error::internal)
+    }
+
+    pub fn host(&self) -> String {
+        self.target().map(|target| target.host().to_owned()).unwrap_or_default()
+    }
+
+    /// The rest of a URL may be a secret.
+    fn audited(&self) -> Value {
+        json!({"events": self.events, "include_refused": self.include_refused, "enabled": self.enabled, "host": self.host()})
+    }
+}
+
+/// Proof that the caller manages the webhooks of a space, or those of the installation.
+#[derive(Clone)]
+pub struct Keeper {
+    space: Option<Place>,
+    /// An error if they may not read the log there.
+    maker: Result<Maker>,
+}
+
+impl Keeper {
+    pub async fn of(call: &Call, space: Option<&SpaceRef>) -> Result<Keeper> {
+        Ok(match space {
+            Some(space) => Keeper::in_space(call, call.may(space).await?),
+            None => Keeper::of_installation(call, call.privileged()?),
+        })
+    }
+
+    fn in_space(call: &Call, by: Granted<WebhooksManage>) -> Keeper {
+        Keeper { maker: Maker::of(call, &by), space: Some(by.space().clone()) }
+    }
+
+    fn of_installation(call: &Call, by: Privileged) -> Keeper {
+        Keeper { space: None, maker: Ok(Maker::of_installation(call, by)) }
+    }
+
+    /// For whatever shows entries, or decides where they go.
+    pub fn reader(&self) -> Result<Maker> {
+        self.maker.clone()
+    }
+
+    fn space_id(&self) -> Option<SpaceId> {
+        self.space.as_ref().map(|space| space.id)
+    }
+
+    fn event(&self, action: Action, webhook: &Webhook) -> Event {
+        let event = Event::new(action, "webhook", webhook.id).with("host", json!(webhook.host()));
+        match &self.space {
+            Some(space) => event.within(space.tenant(), space.id),
+            None => event,
+        }
+    }
+}
+
+/// Runs an operation on the webhooks of a space, or with `None` on those of the installation.
+async fn change<T: Send + 'static>(
+    call: &Call,
+    space: Option<&SpaceRef>,
+    action: Action,
+    aim: Aim,
+    operation: impl AsyncFnOnce(&Tx, Keeper) -> Result<Changed<T>> + Send + 'static,
+) -> Result<T> {
+    let caller = call.clone();
+    match space {
+        Some(space) => {
+            call.change(space, action, aim, async move |tx, by| {
+                operation(tx, Keeper::in_space(&caller, by)).await
+            })
+            .await
+        }
+        None => {
+            call.change_system(action, async move |tx, by| {
+                operation(tx, Keeper::of_installation(&caller, by)).await
+            })
+            .await
+        }
+    }
+}
+
+pub async fn list(call: &Call, by: &Keeper, paging: &Paging) -> Result<List<Webhook>> {
+    store::list(call.readers(), by.space_id(), paging).await
+}
+
+pub async fn get(call: &Call, by: &Keeper, id: &str) -> Result<Webhook> {
+    find(call.readers(), by, id).await
+}
+
+async fn find(conn: &Reader, by: &Keeper, id: &str) -> Result<Webhook> {
+    let found = store::get(conn, parse_uuid(id)).await?;
+    found
+        .filter(|webhook| webhook.space_id == by.space_id())
+        .ok_or_else(|| Error::not_found("webhook"))
+}
+
+pub async fn create(
+    call: &Call,
+    space: Option<&SpaceRef>,
+    new: Result<NewWebhook>,
+) -> Result<(Webhook, Secret)> {
+    let checked = async { new?.check(call, &Keeper::of(call, space).await?).await }.await;
+    let operation = async move |tx: &Tx, by: Keeper| {
+        let new = checked?;
+        let (maker, id) = (by.reader()?, tx.new_id());
+        if store::list(tx, by.space_id(), &Paging::default()).await?.data.len() >= MAX_IN_A_SPACE {
+            return Err(Error::limit_reached("webhooks", MAX_IN_A_SPACE));
+        }
+        let (secrets, secret) = Secrets::new(&tx.app().keyring, id, None)?;
+        let webhook = Webhook {
+            object: "webhook",
+            id,
+            space_id: by.space_id(),
+            url: new.url,
+            description: new.description,
+            events: new.events,
+            include_refused: new.include_refused,
+            enabled: true,
+            disabled_reason: None,
+            failing_since: None,
+            maker,
+            previous_secret_expires_at: None,
+            created_at: tx.now(),
+            secrets,
+        };
+        store::save(tx, by.space.as_ref().map(|space| space.tenant()), &webhook).await?;
+        let event =
+            by.event(Action::WebhookCreated, &webhook).change(Value::Null, webhook.audited());
+        Ok(Changed::new((webhook, secret), event))
+    };
+    change(call, space, Action::WebhookCreated, Aim::Space, operation).await
+}
+
+/// The caller becomes its maker.
+pub async fn update(
+    call: &Call,
+    space: Option<&SpaceRef>,
+    id: &str,
+    patch: Result<WebhookPatch>,
+) -> Result<Webhook> {
+    let checked = async { patch?.check(call, &Keeper::of(call, space).await?).await }.await;
+    let aim = Aim::item("webhook", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Keeper| {
+        let patch = checked?;
+        let (maker, old) = (by.reader()?, find(tx, &by, &id).await?);
+        let mut webhook = Webhook { maker, ..patch.applied_to(old.clone()) };
+        if webhook == old {
+            return Ok(Changed::nothing(webhook));
+        }
+        store::save(tx, None, &webhook).await?;
+        if webhook.url != old.url || webhook.enabled != old.enabled {
+            webhook.failing_since = None;
+            store::start_afresh(tx, webhook.id).await?;
+        }
+        let event = by
+            .event(Action::WebhookUpdated, &webhook)
+            .difference(&old.audited(), &webhook.audited());
+        let event = event.withholding([
+            ("url", webhook.url != old.url),
+            ("description", webhook.description != old.description),
+        ]);
+        Ok(Changed::new(webhook, event))
+    };
+    change(call, space, Action::WebhookUpdated, aim, operation).await
+}
+
+/// For `grace`, each delivery is signed with the old secret too.
+pub async fn rotate(
+    call: &Call,
+    space: Option<&SpaceRef>,
+    id: &str,
+    grace: Result<Span>,
+) -> Result<(Webhook, Secret)> {
+    let aim = Aim::item("webhook", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Keeper| {
+        let grace = grace?;
+        let (maker, old) = (by.reader()?, find(tx, &by, &id).await?);
+        let until = end_of_grace(grace, tx.now())?;
+        let (secrets, secret) =
+            Secrets::new(&tx.app().keyring, old.id, until.map(|_| &old.secrets))?;
+        let webhook = Webhook { maker, secrets, previous_secret_expires_at: until, ..old };
+        store::save(tx, None, &webhook).await?;
+        let event = by.event(Action::WebhookRotated, &webhook).with("grace", json!(grace));
+        Ok(Changed::new((webhook, secret), event))
+    };
+    change(call, space, Action::WebhookRotated, aim, operation).await
+}
+
+pub async fn delete(call: &Call, space: Option<&SpaceRef>, id: &str) -> Result<()> {
+    let aim = Aim::item("webhook", id);
+    let id = id.to_owned();
+    let operation = async move |tx: &Tx, by: Keeper| {
+        let webhook = find(tx, &by, &id).await?;
+        store::delete(tx, webhook.id).await?;
+        Ok(Changed::new(
+            (),
+            by.event(Action::WebhookDeleted, &webhook).change(webhook.audited(), Value::Null),
+        ))
+    };
+    change(call, space, Action::WebhookDeleted, aim, operation).await
+}

@@ -1,0 +1,267 @@
+//! Posts what waits for each webhook, at least once. Any node may run it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use futures_util::stream::{self, StreamExt, TryStreamExt};
+use hyper::StatusCode;
+use orgward_core::action::Action;
+use orgward_core::chain::Entry;
+use orgward_core::ids::ChainId;
+use orgward_core::model::Builtin;
+use orgward_core::time::{Span, Timestamp};
+use orgward_platform::audit::entries_at;
+use orgward_platform::error::{Error, Result};
+use orgward_platform::limits::Limit;
+use orgward_platform::outbound::lanes::{self, TURN};
+use orgward_platform::outbound::{Poster, Reply, Target};
+use serde::Serialize;
+use serde_json::json;
+use tokio::time::Instant;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::deliveries::{self, Status, WebhookDelivery};
+use super::{Keeper, Webhook, signing, store};
+use crate::access::{Aim, Call, Changed, Place, SpaceRef};
+use crate::app::App;
+use crate::features::audit::{AuditEntry, DisabledReason, Notice};
+
+const DELIVERIES_A_TURN: u32 = 100;
+/// One tenant's events go out one after the other, and those of so many tenants side by side.
+const TENANTS_AT_ONCE: usize = 8;
+const DEAD_AFTER: Span = Span::days(3);
+/// Of all deliveries, after a receiver was out of reach or overloaded.
+const BREATHER: Span = Span::seconds_of(5);
+const TESTS: Limit = Limit { of: "test events", most: 60, window: Span::minutes(60) };
+
+#[derive(Serialize)]
+struct Message<'a, T> {
+    #[serde(rename = "type")]
+    kind: &'a str,
+    timestamp: Timestamp,
+    data: T,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct WebhookTest {
+    pub delivered: bool,
+    pub response_status: Option<u32>,
+    pub error: Option<String>,
+}
+
+struct Attempt {
+    status: Option<StatusCode>,
+    error: Option<String>,
+    /// How long to leave the receiver alone.
+    pause: Option<Span>,
+}
+
+impl Attempt {
+    fn of(outcome: Result<Reply, String>) -> Attempt {
+        match outcome {
+            Err(error) => Attempt { status: None, error: Some(error), pause: Some(BREATHER) },
+            Ok(reply) => {
+                let is_overloaded = matches!(reply.status.as_u16(), 429 | 502..=504);
+                let pause = is_overloaded.then(|| reply.retry_after.unwrap_or(BREATHER));
+                Attempt { status: Some(reply.status), error: reply.complaint(), pause }
+            }
+        }
+    }
+
+    fn response_status(&self) -> Option<u32> {
+        self.status.map(|status| status.as_u16().into())
+    }
+
+    fn is_gone(&self) -> bool {
+        self.status == Some(StatusCode::GONE)
+    }
+}
+
+async fn post(
+    app: &App,
+    poster: &mut Poster<'_>,
+    webhook: &Webhook,
+    id: Uuid,
+    message: Message<'_, impl Serialize>,
+) -> Result<Attempt> {
+    let body = serde_json::to_vec(&message)?;
+    let headers = signing::headers(&app.keyring, webhook, id, app.now(), &body)?;
+    Ok(Attempt::of(poster.post_json(&headers, body.into()).await))
+}
+
+/// Sends `webhook.test` now, once, and says how it went.
+pub async fn test(call: &Call, by: &Keeper, id: &str) -> Result<WebhookTest> {
+    let (app, webhook) = (call.app(), super::get(&call, by, id).await?);
+    app.limiter.take(TESTS, by.space.as_ref().map(|space| space.tenant()), app.now()).await?;
+    let message = Message {
+        kind: "webhook.test",
+        timestamp: app.now(),
+        data: json!({"webhook_id": webhook.id}),
+    };
+    let target = webhook.target()?;
+    let mut poster = Poster::new(&target, &app.settings.allowed_targets);
+    let attempt = post(app, &mut poster, &webhook, app.clock.new_id(), message).await?;
+    Ok(WebhookTest {
+        delivered: attempt.error.is_none(),
+        response_status: attempt.response_status(),
+        error: attempt.error,
+    })
+}
+
+pub async fn run(app: Arc<App>) {
+    // On SQLite a lease can only be that of a server which has died.
+    if !app.db.readers().is_postgres() {
+        _ = app.db.transact(async |conn| store::release_all(conn).await).await;
+    }
+    let look = || store::due(app.db.readers(), app.now());
+    lanes::run("webhook events", &app.webhook_bell, look, |id| {
+        take_turn(Call::operator(app.clone()), id)
+    })
+    .await;
+}
+
+async fn take_turn(call: Call, id: Uuid) -> Result<()> {
+    let (app, now) = (call.app(), call.app().now());
+    let Some(mut webhook) =
+        app.db.transact(async move |conn| store::claim(conn, id, now).await).await?
+    else {
+        return Ok(());
+    };
+    let due = deliveries::due(call.readers(), &webhook, now, DELIVERIES_A_TURN).await?;
+
+    app.index.confirm().await?;
+    let space = match webhook.space_id {
+        Some(id) => Some(call.facts().place(id).await?.ok_or_else(|| Error::not_found("space"))?),
+        None => None,
+    };
+    let may_send = webhook.maker.still_reads(&call, space.as_ref()).await?;
+    let sent = if may_send { send_all(app, &webhook, due).await? } else { Vec::new() };
+
+    let now = app.now();
+    if sent.iter().any(|(delivery, _)| delivery.status == Status::Delivered) {
+        webhook.failing_since = None;
+    } else if !sent.is_empty() {
+        webhook.failing_since.get_or_insert(now);
+    }
+    let reasons = [
+        (!may_send, DisabledReason::MakerLostAccess),
+        (sent.iter().any(|(_, attempt)| attempt.is_gone()), DisabledReason::Gone),
+        (
+            webhook.failing_since.is_some_and(|since| since.plus(DEAD_AFTER) <= now),
+            DisabledReason::Failing,
+        ),
+    ];
+    if let Some((_, reason)) = reasons.into_iter().find(|(applies, _)| *applies) {
+        switch_off(&call, space, webhook.clone(), reason).await?;
+    }
+    let pause = sent.iter().filter_map(|(_, attempt)| attempt.pause).max();
+    let resume_at = pause.map(|pause| now.plus(pause)).unwrap_or_default();
+    let settled = app.db.transact(async move |conn| {
+        store::release(conn, &webhook, now, resume_at).await?;
+        for (delivery, _) in &sent {
+            deliveries::settle(conn, id, delivery).await?;
+        }
+        Ok(())
+    });
+    settled.await
+}
+
+type Sent = Vec<(WebhookDelivery, Attempt)>;
+
+async fn send_all(app: &App, webhook: &Webhook, due: Vec<WebhookDelivery>) -> Result<Sent> {
+    let (target, deadline) = (webhook.target()?, Instant::now() + TURN);
+    let mut by_chain = BTreeMap::<ChainId, Vec<_>>::new();
+    for delivery in due {
+        by_chain.entry(delivery.chain).or_default().push(delivery);
+    }
+    let runs: Vec<_> = by_chain
+        .into_iter()
+        .map(|(chain, due)| send_in_order(app, (webhook, &target), chain, due, deadline))
+        .collect();
+    stream::iter(runs).buffer_unordered(TENANTS_AT_ONCE).try_concat().await
+}
+
+async fn send_in_order(
+    app: &App,
+    (webhook, target): (&Webhook, &Target),
+    chain: ChainId,
+    mut due: Vec<WebhookDelivery>,
+    deadline: Instant,
+) -> Result<Sent> {
+    due.sort_by_key(|delivery| delivery.seq);
+    let seqs: Vec<_> = due.iter().map(|delivery| delivery.seq).collect();
+    let entries = entries_at(app.db.readers(), &app.keyring, chain, &seqs).await?;
+    let mut entries: BTreeMap<i64, Entry> =
+        entries.into_iter().map(|found| (found.entry.seq, found.entry)).collect();
+
+    let (mut poster, mut sent) = (Poster::new(target, &app.settings.allowed_targets), Sent::new());
+    for delivery in due {
+        if Instant::now() >= deadline
+            || sent.last().is_some_and(|(_, last)| last.pause.is_some() || last.is_gone())
+        {
+            break;
+        }
+        let attempt =
+            match entries.remove(&delivery.seq).filter(|entry| entry.id == delivery.event_id) {
+                Some(entry) => {
+                    let message = Message {
+                        kind: &delivery.event_type,
+                        timestamp: entry.created_at,
+                        data: AuditEntry::from(entry),
+                    };
+                    post(app, &mut poster, webhook, delivery.event_id, message).await?
+                }
+                None => Attempt {
+                    status: None,
+                    error: Some("its entry is missing from the audit log".to_owned()),
+                    pause: None,
+                },
+            };
+        sent.push((
+            delivery.attempted(app.now(), attempt.response_status(), attempt.error.clone()),
+            attempt,
+        ));
+    }
+    Ok(sent)
+}
+
+async fn switch_off(
+    call: &Call,
+    space: Option<Place>,
+    tried: Webhook,
+    reason: DisabledReason,
+) -> Result<()> {
+    let (space, id) =
+        (space.map(|space| SpaceRef::of(space.level, space.id)), tried.id.to_string());
+    let switched = super::change(
+        call,
+        space.as_ref(),
+        Action::WebhookDisabled,
+        Aim::Item("webhook", id),
+        async move |tx, by| {
+            let found = store::get(tx, Some(tried.id)).await?;
+            let Some(webhook) = found
+                .filter(|now| now.enabled && (&now.url, now.maker) == (&tried.url, tried.maker))
+            else {
+                return Ok(Changed::nothing(()));
+            };
+            let webhook = Webhook { disabled_reason: Some(reason), ..webhook };
+            store::save(tx, None, &webhook).await?;
+            let (host, page) = (webhook.host(), format!("webhooks/{}/deliveries", webhook.id));
+            let notice = Notice {
+                noun: "webhook",
+                host: &host,
+                reason,
+                page,
+                permission: Builtin::WebhooksManage,
+            };
+            notice.mail(tx, by.space.as_ref()).await?;
+            Ok(Changed::new(
+                (),
+                by.event(Action::WebhookDisabled, &webhook).with("reason", json!(reason)),
+            ))
+        },
+    );
+    switched.await
+}

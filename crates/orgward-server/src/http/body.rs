@@ -1,0 +1,216 @@
+//! Reads a JSON body within its limits, and says exactly what is wrong with a bad one.
+
+use std::fmt::Display;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::http::{HeaderMap, header};
+use http_body_util::BodyExt;
+use memchr::{memchr_iter, memmem};
+use orgward_core::chain::Digest;
+use orgward_platform::error::{Code, Error, Result};
+use serde::de::{DeserializeOwned, IgnoredAny};
+use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::time::timeout;
+
+use super::extract::{secret, visit};
+use crate::access::facts::Credential;
+use crate::access::{Call, Visit};
+use crate::app::App;
+
+pub const MAX_BYTES: usize = 1 << 20;
+/// Their requests wait for a password hash, so a flood of them must stay small.
+pub const MAX_BYTES_OF_VISITORS: usize = 64 << 10;
+const MAX_DEPTH: usize = 64;
+/// What all bodies in memory may fill together, beside the first `SMALL_BYTES` of each.
+const MAX_BYTES_OF_ALL: usize = 128 << 20;
+const SMALL_BYTES: usize = 16 << 10;
+pub(super) const BODY_TIMEOUT: Duration = Duration::from_secs(30);
+const MAX_MESSAGE_CHARS: usize = 400;
+
+/// A caller, and the JSON that they sent. With `OPTIONAL`, no body counts as `{}`.
+pub struct Sent<T, const OPTIONAL: bool = false>(pub Call, pub Result<T>);
+
+impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for Sent<T, OPTIONAL> {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        let (mut parts, body) = request.into_parts();
+        // The body first: the answer must be as new as the request's last byte.
+        let is_small = body.size_hint().upper().is_some_and(|bytes| bytes <= SMALL_BYTES as u64);
+        let is_exempt = !is_small && Box::pin(has_system_key(&parts.headers, app)).await;
+        let bytes = read_into(Held { is_exempt, ..Held::default() }, body, MAX_BYTES).await;
+        let call = Call::from_request_parts(&mut parts, app).await?;
+        let value = bytes.and_then(|bytes| match bytes.is_empty() && OPTIONAL {
+            true => parse(b"{}"),
+            false => check_content_type(&parts.headers).and_then(|()| parse(&bytes)),
+        });
+        Ok(Sent(call, value))
+    }
+}
+
+/// JSON from a caller whom another extractor has admitted.
+pub struct JsonBody<T>(pub Result<T>);
+
+impl<T: DeserializeOwned, S: Sync> FromRequest<S> for JsonBody<T> {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self> {
+        let (parts, body) = request.into_parts();
+        let bytes = read(body, MAX_BYTES).await?;
+        Ok(JsonBody(check_content_type(&parts.headers).and_then(|()| parse(&bytes))))
+    }
+}
+
+/// A visitor with no credential, and the JSON that they sent.
+pub struct Brought<T>(pub Visit, pub T);
+
+impl<T: DeserializeOwned> FromRequest<Arc<App>> for Brought<T> {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        let (parts, body) = request.into_parts();
+        let bytes = read(body, MAX_BYTES_OF_VISITORS).await?;
+        check_content_type(&parts.headers)?;
+        Ok(Brought(visit(&parts, app), parse(&bytes)?))
+    }
+}
+
+/// It admits nobody. Its bodies just don't count against the memory that anyone can fill.
+async fn has_system_key(headers: &HeaderMap, app: &App) -> bool {
+    let Ok(secret) = secret(headers) else { return false };
+    let found = app.index.credential_with(Digest::of(secret)).await.ok().flatten();
+    matches!(found.as_deref(), Some(Credential::System(key)) if !key.revoked)
+}
+
+pub async fn read(body: Body, max_bytes: usize) -> Result<Bytes> {
+    read_into(Held::default(), body, max_bytes).await
+}
+
+async fn read_into(held: Held, body: Body, max_bytes: usize) -> Result<Bytes> {
+    let late = |_| Err(Error::new(Code::Timeout, "The body didn't arrive within 30 seconds."));
+    timeout(BODY_TIMEOUT, collect(held, body, max_bytes)).await.unwrap_or_else(late)
+}
+
+async fn collect(mut held: Held, mut body: Body, max_bytes: usize) -> Result<Bytes> {
+    let cut_off = |_| Error::new(Code::BadRequest, "The body was cut off. Send it again.");
+    while !body.is_end_stream() {
+        // A length that is declared is refused before its bytes come.
+        check_size(body.size_hint().lower().saturating_add(held.bytes.len() as u64), max_bytes)?;
+        let Some(frame) = body.frame().await else { break };
+        let Ok(part) = frame.map_err(cut_off)?.into_data() else { continue };
+        check_size((held.bytes.len() + part.len()) as u64, max_bytes)?;
+        if held.bytes.is_empty() && body.is_end_stream() {
+            return Ok(part);
+        }
+        held.add(&part)?;
+    }
+    Ok(Bytes::from_owner(held))
+}
+
+fn check_size(bytes: u64, max_bytes: usize) -> Result<()> {
+    if bytes <= max_bytes as u64 {
+        return Ok(());
+    }
+    let detail = format!("The body is larger than {} KiB. Send less at a time.", max_bytes >> 10);
+    Err(Error::new(Code::TooLarge, detail))
+}
+
+/// A body, with its part of the memory that all large ones share.
+#[derive(Default)]
+struct Held {
+    bytes: Vec<u8>,
+    shares: Option<SemaphorePermit<'static>>,
+    is_exempt: bool,
+}
+
+impl Held {
+    fn add(&mut self, part: &[u8]) -> Result<()> {
+        static BYTES_LEFT: Semaphore = Semaphore::const_new(MAX_BYTES_OF_ALL);
+        let owed = (self.bytes.len() + part.len()).saturating_sub(SMALL_BYTES).min(part.len());
+        let owed = if self.is_exempt { 0 } else { owed };
+        let busy =
+            |_| Error::new(Code::Busy, "Too many large requests are arriving. Try again shortly.");
+        let mut shares = BYTES_LEFT.try_acquire_many(owed as u32).map_err(busy)?;
+        self.shares.take().into_iter().for_each(|earlier| shares.merge(earlier));
+        self.shares = Some(shares);
+        self.bytes.extend_from_slice(part);
+        Ok(())
+    }
+}
+
+impl AsRef<[u8]> for Held {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+fn check_content_type(headers: &HeaderMap) -> Result<()> {
+    let content_type = headers.get(header::CONTENT_TYPE).map(|value| value.as_bytes());
+    let essence = content_type.and_then(|value| value.split(|byte| *byte == b';').next());
+    let is = |name: &[u8]| {
+        essence.is_some_and(|essence| essence.trim_ascii().eq_ignore_ascii_case(name))
+    };
+    if is(b"application/json") || is(b"application/merge-patch+json") {
+        return Ok(());
+    }
+    let detail = "Send a JSON body, with the header `Content-Type: application/json`.";
+    Err(Error::new(Code::UnsupportedMediaType, detail))
+}
+
+pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    let unreadable = |problem: &dyn Display| {
+        Error::new(Code::BadRequest, format!("The body can't be read as JSON: {problem}."))
+    };
+    let text = str::from_utf8(bytes).map_err(|error| unreadable(&error))?;
+    let text = text.trim_start_matches('\u{feff}');
+    if is_too_deep(bytes) {
+        return Err(unreadable(&format_args!("it is nested deeper than {MAX_DEPTH} levels")));
+    }
+    // serde would also read a struct from an array.
+    let is_object = text.trim_ascii_start().starts_with('{');
+    if is_object && let Ok(value) = serde_json::from_str(text) {
+        return Ok(value);
+    }
+    serde_json::from_str::<IgnoredAny>(text).map_err(|error| unreadable(&error))?;
+    if !is_object {
+        return Err(Error::new(Code::Invalid, "The body must be a JSON object."));
+    }
+    let mut json = serde_json::Deserializer::from_str(text);
+    serde_path_to_error::deserialize(&mut json).map_err(invalid_field)
+}
+
+fn is_too_deep(json: &[u8]) -> bool {
+    // An object that opens right after another has closed adds no depth, so a batch needs no scan.
+    let opened: usize = [b'{', b'['].map(|byte| memchr_iter(byte, json).count()).iter().sum();
+    let siblings = |between: &str| memmem::find_iter(json, between).count();
+    if opened <= MAX_DEPTH || opened - siblings("},{") - siblings("}, {") <= MAX_DEPTH {
+        return false;
+    }
+    let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
+    json.iter().any(|byte| {
+        match byte {
+            _ if escaped => escaped = false,
+            b'\\' => escaped = true,
+            b'"' => in_string = !in_string,
+            b'{' | b'[' if !in_string => depth += 1,
+            b'}' | b']' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        depth > MAX_DEPTH
+    })
+}
+
+pub fn invalid_field<E: Display>(error: serde_path_to_error::Error<E>) -> Error {
+    let cut = |text: &str| text.chars().take(MAX_MESSAGE_CHARS).collect::<String>();
+    let (path, message) = (cut(&error.path().to_string()), error.inner().to_string());
+    let problem = cut(message.rsplit_once(" at line ").map_or(&message, |(problem, _)| problem));
+    let problem = problem.replace("expected u32", "expected a whole number from 0 to 4294967295");
+    let problem = problem.replace("expected i64", "expected a whole number");
+    match path.as_str() {
+        "." => Error::new(Code::Invalid, format!("The request has a problem: {problem}.")),
+        _ => Error::invalid(&path, problem),
+    }
+}

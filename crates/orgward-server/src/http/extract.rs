@@ -1,0 +1,244 @@
+//! Reads the caller, the path and the query of a request.
+//!
+//! A bad query or body is handed on as a `Result`, so that a handler authorizes first: a caller who
+//! may not do a thing hears that, whatever they sent.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use axum::extract::{FromRequestParts, RawPathParams};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, HeaderName, header};
+use orgward_core::model::Level;
+use orgward_core::time::Span;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::limits::Admission;
+use orgward_platform::paging::Paging;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::client_address::client_address;
+use super::connections::Peer;
+use crate::access::{Call, Credentials, Origin, SpaceRef, Visit};
+use crate::app::App;
+
+const API_KEY: HeaderName = HeaderName::from_static("x-api-key");
+const ACTING_USER: HeaderName = HeaderName::from_static("orgward-acting-user");
+
+impl FromRequestParts<Arc<App>> for Call {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Call> {
+        let headers = &parts.headers;
+        let credentials =
+            Credentials { secret: secret(headers)?, acting_user: single(headers, ACTING_USER)? };
+        let call = Call::authenticate(app.clone(), credentials, origin(parts, app)).await?;
+        call.within_rate(parts).await
+    }
+}
+
+impl Call {
+    /// Counts the request against its credential's limit, and refuses it past that.
+    pub async fn within_rate(self, parts: &Parts) -> Result<Call> {
+        let Admission { stop, rate: Some(rate) } = self.count_request().await else {
+            return Ok(self);
+        };
+        if let Some(peer) = parts.extensions.get::<Arc<Peer>>() {
+            *peer.rate.lock() = Some(rate);
+        }
+        match stop {
+            None => Ok(self),
+            Some(_) => {
+                Err(Error::too_many("requests with this credential", Span::seconds_of(rate.reset)))
+            }
+        }
+    }
+}
+
+/// The caller, if the request has a credential. A bad one is still refused.
+pub struct MaybeCall(pub Option<Call>);
+
+impl FromRequestParts<Arc<App>> for MaybeCall {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<MaybeCall> {
+        if secret(&parts.headers).is_err() {
+            return Ok(MaybeCall(None));
+        }
+        Call::from_request_parts(parts, app).await.map(|call| MaybeCall(Some(call)))
+    }
+}
+
+pub fn visit(parts: &Parts, app: &Arc<App>) -> Visit {
+    Visit::new(app.clone(), origin(parts, app))
+}
+
+fn origin(parts: &Parts, app: &App) -> Origin {
+    let (peer, trusted) = (parts.extensions.get::<Arc<Peer>>(), &app.settings.trusted_proxies);
+    Origin {
+        address: peer.and_then(|peer| client_address(peer.address, &parts.headers, trusted)),
+        user_agent: parts.headers.get(header::USER_AGENT).cloned(),
+    }
+}
+
+pub fn secret(headers: &HeaderMap) -> Result<&str> {
+    let unauthorized = |detail| Err(Error::new(Code::Unauthorized, detail));
+    let bearer = single(headers, header::AUTHORIZATION)?.and_then(|value| {
+        let (scheme, token) = value.split_once(' ')?;
+        scheme.eq_ignore_ascii_case("bearer").then(|| token.trim_start())
+    });
+    match (bearer, single(headers, API_KEY)?.filter(|key| !key.is_empty())) {
+        (Some(one), Some(other)) if one != other => {
+            unauthorized("Authorization and X-API-Key hold different keys. Send one.")
+        }
+        (Some(secret), _) | (None, Some(secret)) => Ok(secret),
+        (None, None) => {
+            unauthorized("Send a key or an access token, as `Authorization: Bearer …`.")
+        }
+    }
+}
+
+/// A header that says who is calling. Sent twice, a proxy and we might each read another.
+pub fn single(headers: &HeaderMap, name: HeaderName) -> Result<Option<&str>> {
+    let mut values =
+        headers.get_all(&name).into_iter().map(|value| str::from_utf8(value.as_bytes()));
+    match (values.next(), values.next()) {
+        (None, _) => Ok(None),
+        (Some(Ok(value)), None) => Ok(Some(value)),
+        _ => Err(Error::new(Code::Unauthorized, format!("Send the header {name} once, in UTF-8."))),
+    }
+}
+
+async fn path_parameter(
+    parts: &mut Parts,
+    wanted: impl Fn(&str) -> bool,
+    nth: usize,
+) -> Result<String> {
+    let all = RawPathParams::from_request_parts(parts, &()).await.ok();
+    let found = all.iter().flatten().filter(|(name, _)| wanted(name)).nth(nth);
+    found.map(|(_, value)| value.to_owned()).ok_or_else(|| Error::not_found("address"))
+}
+
+impl<S: Sync> FromRequestParts<S> for SpaceRef {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<SpaceRef> {
+        let level =
+            if parts.uri.path().starts_with("/v1/orgs/") { Level::Org } else { Level::Project };
+        Ok(SpaceRef { level, name: path_parameter(parts, |name| name == level.name(), 0).await? })
+    }
+}
+
+/// The space of a route that is also served with none, for the installation as a whole.
+pub struct SpaceOrSystem(pub Option<SpaceRef>);
+
+impl<S: Sync> FromRequestParts<S> for SpaceOrSystem {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<SpaceOrSystem> {
+        if !["/v1/orgs/", "/v1/projects/"].iter().any(|start| parts.uri.path().starts_with(start)) {
+            return Ok(SpaceOrSystem(None));
+        }
+        SpaceRef::from_request_parts(parts, state).await.map(|space| SpaceOrSystem(Some(space)))
+    }
+}
+
+/// The path's first parameter, or its `N`th from 0, that is not its space: a user, a key and so on.
+pub struct Item<const N: usize = 0>(pub String);
+
+impl<S: Sync, const N: usize> FromRequestParts<S> for Item<N> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Item<N>> {
+        path_parameter(parts, |name| name.parse::<Level>().is_err(), N).await.map(Item)
+    }
+}
+
+pub struct Query<T>(pub Result<T>);
+
+impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Query<T>, Infallible> {
+        Ok(Query(parse_query(parts.uri.query().unwrap_or_default())))
+    }
+}
+
+/// A query that is read as two, since serde can't flatten one that holds more than text.
+pub struct SplitQuery(String);
+
+impl<S: Sync> FromRequestParts<S> for SplitQuery {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<SplitQuery, Infallible> {
+        Ok(SplitQuery(parts.uri.query().unwrap_or_default().to_owned()))
+    }
+}
+
+impl SplitQuery {
+    /// The field of this name, and the rest.
+    pub fn at<One: DeserializeOwned, Rest: DeserializeOwned>(
+        &self,
+        name: &str,
+    ) -> Result<(One, Rest)> {
+        let (one, rest): (Vec<_>, Vec<_>) =
+            self.0.split('&').partition(|pair| pair.split('=').next() == Some(name));
+        Ok((parse_query(&one.join("&"))?, parse_query(&rest.join("&"))?))
+    }
+}
+
+/// A list's `limit` and `cursor`, and the rest of the query as its filter.
+pub struct Listing<F>(pub Result<(F, Paging)>);
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NoFilter {}
+
+impl<F: DeserializeOwned, S: Sync> FromRequestParts<S> for Listing<F> {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Listing<F>, Infallible> {
+        Ok(Listing(parse_listing(parts.uri.query().unwrap_or_default())))
+    }
+}
+
+/// The same, with no paging unless the query asks for it.
+pub struct WholeListing<F>(pub Result<(F, Option<Paging>)>);
+
+impl<F: DeserializeOwned, S: Sync> FromRequestParts<S> for WholeListing<F> {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<WholeListing<F>, Infallible> {
+        let query = parts.uri.query().unwrap_or_default();
+        let pages = form_urlencoded::parse(query.as_bytes())
+            .any(|(name, _)| name == "limit" || name == "cursor");
+        Ok(WholeListing(
+            parse_listing(query).map(|(filter, paging)| (filter, pages.then_some(paging))),
+        ))
+    }
+}
+
+fn parse_listing<F: DeserializeOwned>(query: &str) -> Result<(F, Paging)> {
+    let mut paging = Paging::default();
+    let mut rest = form_urlencoded::Serializer::new(String::new());
+    for (name, value) in form_urlencoded::parse(query.as_bytes()) {
+        match &*name {
+            "limit" => {
+                let limit =
+                    value.parse().ok().filter(|limit| (1..=Paging::MAX_LIMIT).contains(limit));
+                paging.limit =
+                    limit.ok_or_else(|| Error::invalid("limit", "must be from 1 to 500"))?;
+            }
+            "cursor" => {
+                paging.cursor = Some(value.into_owned()).filter(|cursor| !cursor.is_empty())
+            }
+            _ => _ = rest.append_pair(&name, &value),
+        }
+    }
+    Ok((parse_query(&rest.finish())?, paging))
+}
+
+fn parse_query<T: DeserializeOwned>(query: &str) -> Result<T> {
+    let pairs = serde_urlencoded::Deserializer::new(form_urlencoded::parse(query.as_bytes()));
+    serde_path_to_error::deserialize(pairs).map_err(super::body::invalid_field)
+}

@@ -1,0 +1,98 @@
+//! What the OpenAPI document says of every route, so that handlers declare only what is their own.
+
+use orgward_core::model::Level;
+use orgward_core::quotas::Quotas;
+use orgward_platform::problem::Problem;
+use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
+use utoipa::openapi::security::{
+    ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder, SecurityRequirement, SecurityScheme,
+};
+use utoipa::openapi::{
+    Content, InfoBuilder, License, OpenApi, PathItem, Ref, RefOr, Required, ResponseBuilder,
+    Schema, Server,
+};
+use utoipa::{PartialSchema, ToSchema};
+
+/// Adds the path's parameters, the acting user and the problem document to each operation.
+pub fn complete_path(path: &str, mut item: PathItem, level: Option<Level>) -> PathItem {
+    let names = path.split('/').filter_map(|segment| segment.strip_prefix('{')?.strip_suffix('}'));
+    let in_path: Vec<_> = names.map(path_parameter).collect();
+    let PathItem { get, post, put, patch, delete, .. } = &mut item;
+    for operation in [get, post, put, patch, delete].into_iter().flatten() {
+        if let (Some(level), Some(id)) = (level, &mut operation.operation_id) {
+            *id = match id.split_once('_') {
+                Some((verb, "space")) => format!("{verb}_{level}"),
+                Some((verb, noun)) => format!("{verb}_{level}_{noun}"),
+                None => format!("{id}_{level}"),
+            };
+        }
+        let is_public = operation.security.is_some();
+        let acting_user = (!is_public).then(|| {
+            let about =
+                "With a system key: the user to be judged as, by UUID, external id or email.";
+            parameter("Orgward-Acting-User", ParameterIn::Header, Required::False, about)
+        });
+        let parameters = in_path.iter().cloned().chain(acting_user);
+        operation.parameters.get_or_insert_default().extend(parameters.map(Into::into));
+
+        let content = Content::new(Some(Ref::from_schema_name(Problem::name())));
+        let problem = ResponseBuilder::new()
+            .description("An error, told apart by its `code`")
+            .content("application/problem+json", content);
+        operation.responses.responses.insert("default".to_owned(), problem.into());
+    }
+    item
+}
+
+/// Names the operations of a path that is served with no space.
+pub fn of_system(mut item: PathItem) -> PathItem {
+    let PathItem { get, post, put, patch, delete, .. } = &mut item;
+    for operation in [get, post, put, patch, delete].into_iter().flatten() {
+        operation.operation_id =
+            operation.operation_id.take().map(|id| id.replacen('_', "_system_", 1));
+    }
+    item
+}
+
+fn path_parameter(name: &str) -> Parameter {
+    let about = match name {
+        "org" | "project" => "Its UUID or external id.",
+        "user" => "The user's UUID, external id or email.",
+        "name" => "Its name in the space.",
+        "domain" => "Its UUID, or the domain itself.",
+        _ => "Its UUID.",
+    };
+    parameter(name, ParameterIn::Path, Required::True, about)
+}
+
+fn parameter(name: &str, place: ParameterIn, required: Required, about: &str) -> Parameter {
+    let parameter = ParameterBuilder::new().name(name).parameter_in(place).required(required);
+    parameter.description(Some(about)).schema(Some(String::schema())).build()
+}
+
+pub fn complete(mut document: OpenApi, public_url: &str) -> OpenApi {
+    document.info = InfoBuilder::new()
+        .title("Orgward")
+        .version(env!("CARGO_PKG_VERSION"))
+        .description(Some(
+            "Teams, roles, API keys, permission checks and an audit log as one self-hosted binary",
+        ))
+        .license(Some(License::new(env!("CARGO_PKG_LICENSE"))))
+        .build();
+    document.servers = Some(vec![Server::new(public_url)]);
+
+    let bearer = HttpBuilder::new().scheme(HttpAuthScheme::Bearer);
+    let bearer = bearer.description(Some("A system key, an access token or a space's key")).build();
+    let header = ApiKey::Header(ApiKeyValue::with_description("X-API-Key", "A space's key"));
+    let components = document.components.get_or_insert_default();
+    components.schemas.insert(Problem::name().into(), Problem::schema());
+    // The model file refuses other keys beside these, but answers have some.
+    if let Some(RefOr::T(Schema::Object(quotas))) = components.schemas.get_mut(&*Quotas::name()) {
+        quotas.additional_properties = None;
+    }
+    components.add_security_scheme("bearer", SecurityScheme::Http(bearer));
+    components.add_security_scheme("api_key", SecurityScheme::ApiKey(header));
+    let either = ["bearer", "api_key"].map(|name| SecurityRequirement::new(name, [""; 0]));
+    document.security = Some(either.into());
+    document
+}

@@ -1,0 +1,108 @@
+//! The responses of the API.
+
+use axum::body::Body;
+use axum::http::{HeaderName, HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use orgward_platform::download::Download;
+use orgward_platform::error::Error;
+use orgward_platform::limits::Rate;
+use orgward_platform::secret::Secret;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+pub struct Json<T>(pub T);
+
+pub struct Created<T>(pub T);
+
+pub struct NoContent;
+
+/// 201 if the request made it, and 200 if it was there.
+pub struct Saved<T> {
+    pub value: T,
+    pub is_new: bool,
+}
+
+/// The answer to an act that has nothing to show.
+#[derive(Serialize, ToSchema)]
+pub struct Done {
+    ok: bool,
+}
+
+pub const DONE: Json<Done> = Json(Done { ok: true });
+
+/// A key, in the one answer that shows its secret.
+#[derive(Serialize, ToSchema)]
+pub struct WithSecret<T> {
+    #[serde(flatten)]
+    key: T,
+    /// Shown this once. Left out for a key that was imported by its hash.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    secret: Option<String>,
+}
+
+impl<T> WithSecret<T> {
+    pub fn new(key: T, secret: Option<Secret>) -> WithSecret<T> {
+        WithSecret { key, secret: secret.map(|secret| secret.expose().to_owned()) }
+    }
+}
+
+fn json(status: StatusCode, value: &impl Serialize) -> Response {
+    // Room for a key's verification, which would otherwise be moved twice as it grows.
+    let mut body = Vec::with_capacity(512);
+    if let Err(error) = serde_json::to_writer(&mut body, value) {
+        return Error::from(error).into_response();
+    }
+    let mut response = Response::new(Body::from(body));
+    *response.status_mut() = status;
+    response
+        .headers_mut()
+        .insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    response
+}
+
+impl<T: Serialize> IntoResponse for Json<T> {
+    fn into_response(self) -> Response {
+        json(StatusCode::OK, &self.0)
+    }
+}
+
+impl<T: Serialize> IntoResponse for Created<T> {
+    fn into_response(self) -> Response {
+        json(StatusCode::CREATED, &self.0)
+    }
+}
+
+impl<T: Serialize> IntoResponse for Saved<T> {
+    fn into_response(self) -> Response {
+        json(if self.is_new { StatusCode::CREATED } else { StatusCode::OK }, &self.value)
+    }
+}
+
+/// `RateLimit` and `RateLimit-Policy`, as the IETF's draft on them has it.
+pub fn rate_headers(
+    policy: &str,
+    Rate { limit, remaining, reset }: Rate,
+) -> impl Iterator<Item = (HeaderName, HeaderValue)> + use<> {
+    let headers = [
+        ("ratelimit", format!("\"{policy}\";r={remaining};t={reset}")),
+        ("ratelimit-policy", format!("\"{policy}\";q={limit};w=60")),
+    ];
+    headers
+        .into_iter()
+        .filter_map(|(name, value)| Some((HeaderName::from_static(name), value.try_into().ok()?)))
+}
+
+/// An answer that a script on any site may read. It must not depend on a cookie.
+pub struct AnyOrigin<T>(pub T);
+
+impl<T: IntoResponse> IntoResponse for AnyOrigin<T> {
+    fn into_response(self) -> Response {
+        ([(header::ACCESS_CONTROL_ALLOW_ORIGIN, "*")], self.0).into_response()
+    }
+}
+
+impl IntoResponse for NoContent {
+    fn into_response(self) -> Response {
+        StatusCode::NO_CONTENT.into_response()
+    }
+}

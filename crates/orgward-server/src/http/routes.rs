@@ -1,0 +1,197 @@
+//! Builds the router and the OpenAPI document from the same declarations, so no route is in one alone.
+
+use std::sync::{Arc, OnceLock};
+
+use axum::extract::{MatchedPath, Request};
+use axum::handler::Handler;
+use axum::http::{HeaderValue, Method, header};
+use axum::middleware::{Next, from_fn};
+use axum::response::{IntoResponse, Response};
+use axum::routing::MethodRouter;
+use axum::{Extension, Router};
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
+use orgward_core::model::Level;
+use orgward_platform::error::{Code, Error};
+use tower::ServiceExt;
+use utoipa::openapi::OpenApi;
+use utoipa_axum::router::{UtoipaMethodRouter, UtoipaMethodRouterExt};
+use utoipa_axum::routes;
+
+use super::openapi;
+use crate::app::App;
+
+/// Asked for at every request of the app, or by probes. They pass no middleware, and their
+/// successes are logged at the debug level.
+pub const BUSY_PATHS: [&str; 8] = [
+    "/v1/check",
+    "/v1/keys/verify",
+    "/v1/forward-auth",
+    "/v1/check/batch",
+    "/access/v1/evaluation",
+    "/access/v1/evaluations",
+    "/healthz",
+    "/readyz",
+];
+
+/// What `utoipa_axum::routes!` makes of the handlers of one path.
+type Declared = UtoipaMethodRouter<Arc<App>>;
+
+type Handling = BoxFuture<'static, Response>;
+type Shortcut = (&'static str, Box<dyn Fn(Request, Arc<App>) -> Handling + Send + Sync>);
+
+#[derive(Default)]
+pub struct Routes {
+    shortcuts: Vec<Shortcut>,
+    router: Router<Arc<App>>,
+    document: OpenApi,
+    pub published: Published,
+    /// The method and path of each page, which the document leaves out.
+    pub pages: Vec<String>,
+}
+
+impl Routes {
+    /// A path that starts with `/v1/{space}` is served for organizations and for projects.
+    pub fn with(mut self, (schemas, paths, handlers): Declared) -> Routes {
+        self.document.components.get_or_insert_default().schemas.extend(schemas);
+        for (path, item) in paths.paths {
+            let mounts = match path.strip_prefix("/v1/{space}") {
+                Some(rest) => {
+                    Level::ALL.map(|at| (format!("/v1/{at}s/{{{at}}}{rest}"), Some(at))).into()
+                }
+                None => vec![(path, None)],
+            };
+            for (path, level) in mounts {
+                let handlers = match BUSY_PATHS.contains(&path.as_str()) {
+                    true => handlers.clone().fallback(wrong_method),
+                    false => handlers.clone().fallback(wrong_method).layer(from_fn(finish)),
+                };
+                self.router = self.router.route(&path, handlers);
+                let item = openapi::complete_path(&path, item.clone(), level);
+                self.document.paths.paths.insert(path, item);
+            }
+        }
+        self
+    }
+
+    /// Takes the posts to a busy path, which is declared like any other, past the router.
+    pub fn with_shortcut<T: 'static>(
+        mut self,
+        path: &'static str,
+        handler: impl Handler<T, Arc<App>>,
+    ) -> Routes {
+        debug_assert!(BUSY_PATHS.contains(&path) && self.document.paths.paths.contains_key(path));
+        self.shortcuts
+            .push((path, Box::new(move |request, app| handler.clone().call(request, app).boxed())));
+        self
+    }
+
+    /// Like [`with`](Self::with), and also with no space, for the installation as a whole.
+    pub fn with_system_too(self, declared: Declared) -> Routes {
+        let (schemas, mut paths, handlers) = declared.clone();
+        let without_space = std::mem::take(&mut paths.paths).into_iter();
+        paths.paths.extend(
+            without_space
+                .map(|(path, item)| (path.replace("/{space}", ""), openapi::of_system(item))),
+        );
+        self.with(declared).with((schemas, paths, handlers))
+    }
+
+    pub fn with_page(
+        mut self,
+        path: &str,
+        methods: &[&str],
+        handlers: MethodRouter<Arc<App>>,
+    ) -> Routes {
+        self.pages.extend(methods.iter().map(|method| format!("{method} {path}")));
+        let handlers = handlers.fallback(wrong_method).layer(from_fn(finish));
+        Routes { router: self.router.route(path, handlers), ..self }
+    }
+
+    /// For a protocol that describes itself, at this path and all below it.
+    pub fn with_protocol(self, path: &str, handler: MethodRouter<Arc<App>>) -> Routes {
+        let handler = handler.layer(from_fn(finish));
+        let paths = ["", "/", "/{*rest}"].map(|suffix| format!("{path}{suffix}"));
+        Routes {
+            router: paths
+                .iter()
+                .fold(self.router, |router, path| router.route(path, handler.clone())),
+            ..self
+        }
+    }
+
+    pub fn with_fallback<T: 'static>(self, handler: impl Handler<T, Arc<App>>) -> Routes {
+        Routes { router: self.router.fallback(handler), ..self }
+    }
+
+    /// Documents a route as it is declared, and serves all that starts with its path.
+    pub fn with_any_method_and_suffix(
+        mut self,
+        (_, paths, _): Declared,
+        handler: MethodRouter<Arc<App>>,
+    ) -> Routes {
+        for (path, item) in paths.paths {
+            for suffix in ["", "/", "/{*suffix}"] {
+                self.router = self.router.route(&format!("{path}{suffix}"), handler.clone());
+            }
+            let item = openapi::complete_path(&path, item, None);
+            self.document.paths.paths.insert(path, item);
+        }
+        self
+    }
+}
+
+/// All that a server answers.
+pub struct Site {
+    pub(super) app: Arc<App>,
+    router: Router,
+    shortcuts: Vec<Shortcut>,
+}
+
+impl Site {
+    pub fn new(app: Arc<App>, routes: Routes) -> Site {
+        let published = routes.published.clone();
+        let Routes { router, document, shortcuts, .. } =
+            routes.with(routes!(openapi_json).layer(Extension(published.clone())));
+        published.0.get_or_init(|| openapi::complete(document, &app.settings.public_url));
+        Site { router: router.with_state(app.clone()), app, shortcuts }
+    }
+
+    pub fn handle(&self, request: Request) -> Handling {
+        let fits = |(path, _): &&Shortcut| {
+            request.method() == Method::POST && request.uri().path() == *path
+        };
+        match self.shortcuts.iter().find(fits) {
+            Some((_, handler)) => handler(request, self.app.clone()),
+            None => self.router.clone().oneshot(request).map(|Ok(response)| response).boxed(),
+        }
+    }
+}
+
+/// Filled in last, since the document describes its own route too.
+#[derive(Clone, Default)]
+pub struct Published(pub Arc<OnceLock<OpenApi>>);
+
+/// This document
+#[utoipa::path(get, path = "/openapi.json", tag = "Server", security(()),
+    responses((status = 200, description = "OpenAPI 3.1", body = Object)))]
+async fn openapi_json(Extension(published): Extension<Published>) -> Response {
+    super::Json(published.0.get()).into_response()
+}
+
+async fn finish(route: MatchedPath, request: Request, next: Next) -> Response {
+    let mut response = next.run(request).await;
+    response.extensions_mut().insert(route);
+    let headers = response.headers_mut();
+    headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
+}
+
+pub fn no_route() -> Error {
+    Error::new(Code::NotFound, "No such route. /docs lists them all.")
+}
+
+async fn wrong_method() -> Error {
+    Error::new(Code::MethodNotAllowed, "This route doesn't take that method. See the Allow header.")
+}
