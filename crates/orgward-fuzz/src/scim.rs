@@ -1,8 +1,9 @@
 //! SCIM's filters, and the paths of its PATCH.
 
-use orgward_server::features::sso::scim::filter::{self, Test};
-use orgward_server::features::sso::scim::patch::Patch;
-use orgward_server::features::sso::scim::schema::Kind;
+use orgward_server::features::scim::filter;
+use orgward_server::features::scim::filter::Test;
+use orgward_server::features::scim::patch::Patch;
+use orgward_server::features::scim::schema::Kind;
 use serde_json::{Map, Value, json};
 
 use crate::{Target, bytes_of};

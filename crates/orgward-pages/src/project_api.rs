@@ -13,11 +13,11 @@ use orgward_server::access::{Call, SpaceRef};
 use orgward_server::app::App;
 use orgward_server::error::{Code, Error, Result};
 use orgward_server::features::delegations::NewDelegation;
+use orgward_server::features::invitations::api::InvitationFilter;
+use orgward_server::features::invitations::{NewInvitation, page_limit};
 use orgward_server::features::management::{self, ManagedSentInvitation};
 use orgward_server::features::members::MemberFilter;
 use orgward_server::features::members::api::{MemberPatch, Removal};
-use orgward_server::features::members::invitations::api::InvitationFilter;
-use orgward_server::features::members::invitations::{NewInvitation, page_limit};
 use orgward_server::http::{
     Created, Item, Json, JsonBody, NoFilter, Query, Routes, Sent, WholeListing, single,
 };

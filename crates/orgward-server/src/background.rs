@@ -12,11 +12,9 @@ use tokio::time::sleep;
 
 use crate::access::{Call, Origin, Visit};
 use crate::app::App;
-use crate::features::members::invitations;
-use crate::features::sso::scim;
 use crate::features::users::links;
 use crate::features::webhooks::{self, deliveries};
-use crate::features::{approvals, log_streams, oidc, sessions, sso};
+use crate::features::{approvals, invitations, log_streams, oidc, scim, sessions, sso};
 
 const FLUSH_EVERY: Duration = Duration::from_secs(15);
 const LOOK_EVERY: Duration = Duration::from_secs(3);

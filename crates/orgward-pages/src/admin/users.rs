@@ -45,9 +45,7 @@ async fn named(admin: &Admin) -> Result<User> {
 pub async fn show_one(admin: Admin) -> Result<Page> {
     let (call, user) = (&admin.call, named(&admin).await?);
     let has_totp = totp::status_of(call, admin.proof()?, user.id).await?.enabled;
-    let person =
-        call.person_named(&user.id.to_string()).await?.ok_or_else(|| Error::not_found("user"))?;
-    let held = checks::spaces_of(call, &person, None, None, &admin.query.paging()).await?;
+    let held = checks::spaces_of_user(call, admin.proof()?, user.id, &admin.query.paging()).await?;
     let spaces = held.data.iter().map(|held| {
         let (space, noun) = (&held.space, words::noun(admin.model(), held.space.level));
         [

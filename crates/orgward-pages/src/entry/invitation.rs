@@ -3,7 +3,8 @@
 use orgward_server::access::Call;
 use orgward_server::features::accounts::joining;
 use orgward_server::features::accounts::joining::Obstacle;
-use orgward_server::features::members::invitations::{self, InvitationPreview, InvitationToken};
+use orgward_server::features::invitations;
+use orgward_server::features::invitations::{InvitationPreview, InvitationToken};
 use orgward_server::features::spaces::Space;
 
 use super::{enter, sign_up};

@@ -1,8 +1,9 @@
 //! The groups that have a role in a project.
 
 use orgward_core::membership::Change;
-use orgward_server::features::members::groups::project_roles::NewGroupRole;
-use orgward_server::features::members::groups::{self, project_roles};
+use orgward_server::features::groups;
+use orgward_server::features::groups::project_roles;
+use orgward_server::features::groups::project_roles::NewGroupRole;
 
 use super::InSpace;
 use crate::kit::prelude::*;

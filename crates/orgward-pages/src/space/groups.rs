@@ -2,8 +2,8 @@
 
 use orgward_core::model::{Builtin, Level};
 use orgward_server::access::need::GroupsManage;
-use orgward_server::features::members::groups::{self, Group, GroupSource, project_roles};
-use orgward_server::features::{policies, spaces};
+use orgward_server::features::groups::{Group, GroupSource, project_roles};
+use orgward_server::features::{groups, policies, spaces};
 
 use super::InSpace;
 use super::area::{blame_member, member_field};

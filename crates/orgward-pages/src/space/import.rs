@@ -8,7 +8,7 @@ use orgward_server::download::Download;
 use orgward_server::features::import::{
     self, ImportOptions, ImportOutcome, ImportReport, ImportedRow, Importer,
 };
-use orgward_server::features::members::invitations::page_limit;
+use orgward_server::features::invitations::page_limit;
 
 use super::InSpace;
 use crate::kit::prelude::*;

@@ -4,10 +4,11 @@ use orgward_core::ids::UserId;
 use orgward_core::membership::Change;
 use orgward_core::model::Builtin;
 use orgward_server::access::need::MembersInvite;
-use orgward_server::features::members::Added;
-use orgward_server::features::members::invitations::{
-    self, DeliveryStatus, Invitation, InvitationStatus, NewInvitation, SentInvitation, page_limit,
+use orgward_server::features::invitations;
+use orgward_server::features::invitations::{
+    DeliveryStatus, Invitation, InvitationStatus, NewInvitation, SentInvitation, page_limit,
 };
+use orgward_server::features::members::Added;
 use orgward_server::fields::Email;
 use uuid::Uuid;
 

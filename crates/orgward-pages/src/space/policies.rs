@@ -3,9 +3,8 @@
 use orgward_core::model::{Builtin, Level};
 use orgward_server::access::SpaceRef;
 use orgward_server::access::need::PoliciesManage;
-use orgward_server::features::members::groups;
 use orgward_server::features::policies::NewPolicy;
-use orgward_server::features::{policies, spaces};
+use orgward_server::features::{groups, policies, spaces};
 use orgward_server::fields::Document;
 
 use super::InSpace;

@@ -13,9 +13,10 @@ use utoipa_axum::routes;
 use crate::access::need::Sight;
 use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
 use crate::features::delegations::{self, Delegation, NewDelegation};
+use crate::features::invitations;
+use crate::features::invitations::api::InvitationFilter;
+use crate::features::invitations::{Invitation, NewInvitation, SentInvitation};
 use crate::features::members::api::{MemberPatch, Removal};
-use crate::features::members::invitations::api::InvitationFilter;
-use crate::features::members::invitations::{self, Invitation, NewInvitation, SentInvitation};
 use crate::features::members::{self, Added, Member, MemberFilter};
 use crate::http::{Created, Item, Json, NoContent, NoFilter, Query, Routes, Sent, WholeListing};
 

@@ -2,7 +2,7 @@
 
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
-use orgward_platform::error::{Error, Result};
+use orgward_platform::error::Result;
 use orgward_platform::mail::outbox;
 use orgward_platform::metrics::{METRICS, listed};
 use prometheus::proto::MetricFamily;

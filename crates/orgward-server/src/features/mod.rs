@@ -11,8 +11,10 @@ mod authzen;
 pub mod checks;
 pub mod delegations;
 mod gateway;
+pub mod groups;
 mod health;
 pub mod import;
+pub mod invitations;
 pub mod keys;
 pub mod log_streams;
 pub mod mail;
@@ -24,6 +26,7 @@ pub mod oidc;
 pub mod plans;
 pub mod policies;
 pub mod roles;
+pub mod scim;
 pub mod secrets;
 pub mod sessions;
 pub mod spaces;
@@ -45,13 +48,13 @@ pub fn routes() -> Routes {
         system_keys::api::routes,
         spaces::api::routes,
         members::api::routes,
-        members::invitations::api::routes,
-        members::groups::api::routes,
+        invitations::api::routes,
+        groups::api::routes,
         import::api::routes,
         roles::api::routes,
         sso::domains::api::routes,
         sso::api::routes,
-        sso::scim::routes,
+        scim::routes,
         mail::api::routes,
         keys::api::routes,
         checks::api::routes,

@@ -3,7 +3,6 @@
 use axum::body::Body;
 use axum::http::{HeaderName, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use orgward_platform::download::Download;
 use orgward_platform::error::Error;
 use orgward_platform::limits::Rate;
 use orgward_platform::secret::Secret;

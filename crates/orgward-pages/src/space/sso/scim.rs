@@ -2,7 +2,8 @@
 
 use orgward_core::time::Span;
 use orgward_server::access::need::{OfTenant, SsoManage};
-use orgward_server::features::sso::scim::tokens::{self, IssuedScimToken};
+use orgward_server::features::scim::tokens;
+use orgward_server::features::scim::tokens::IssuedScimToken;
 
 use crate::kit::prelude::*;
 use crate::space::{InSpace, last_use};

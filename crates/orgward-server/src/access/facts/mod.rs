@@ -14,7 +14,7 @@ use orgward_platform::db::Reader;
 use orgward_platform::error::Result;
 use uuid::Uuid;
 
-pub use self::key::{Credential, KeyFacts, KeySecret, SystemKeyFacts};
+pub use self::key::{Credential, KeyFacts, KeySecret};
 pub(super) use self::session::load_session;
 pub use self::space::SpaceFacts;
 pub use self::user::UserFacts;

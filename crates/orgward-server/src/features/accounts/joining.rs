@@ -15,14 +15,12 @@ use super::identity::PER_CLIENT;
 use super::{enforcement, letters, mailbox};
 use crate::access::{Call, Changed, Myself, Tx, Visit};
 use crate::app::App;
-use crate::features::members;
-use crate::features::members::invitations::{
-    self, Accepted, Invitation, InvitationPreview, InvitationToken,
-};
+use crate::features::invitations::{Accepted, Invitation, InvitationPreview, InvitationToken};
 use crate::features::sessions::{self, NextStep, Tokens};
 use crate::features::spaces::{self, Space};
 use crate::features::users::links::Purpose;
 use crate::features::users::{self, User};
+use crate::features::{invitations, members};
 
 const SIGNUPS_PER_CLIENT: Limit =
     Limit { of: "sign-ups from this address", most: 1000, window: Span::minutes(60) };

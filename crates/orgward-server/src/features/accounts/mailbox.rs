@@ -14,7 +14,7 @@ use utoipa::ToSchema;
 use super::identity::{self, Confirmed};
 use super::{enforcement, letters, totp};
 use crate::access::{Call, Changed, Myself, Tx, Visit};
-use crate::features::members::invitations::Waiting;
+use crate::features::invitations::Waiting;
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
 

@@ -17,7 +17,7 @@ use utoipa::ToSchema;
 
 use super::{identity, letters, mailbox, totp};
 use crate::access::{Call, Changed, Myself, Privileged, RefusalCap, Tx, Visit};
-use crate::features::members::invitations::Waiting;
+use crate::features::invitations::Waiting;
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
 

@@ -13,7 +13,8 @@ use orgward_platform::error::{Code, Error, Result};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-pub use self::search::{HeldSpace, Holder, holders, spaces_of};
+pub(crate) use self::search::spaces_of;
+pub use self::search::{HeldSpace, Holder, holders, spaces_of_user};
 use crate::access::need::Sight;
 use crate::access::{Call, Granted, Person, Place, Principal, SpaceName};
 

@@ -7,13 +7,13 @@ use orgward_core::decide::{Decision, Grants, Reason, Via};
 use orgward_core::evaluator::{CredentialLimits, Evaluator, Question, Subject, UserRights};
 use orgward_core::ids::UserId;
 use orgward_core::model::{Builtin, Level, PermissionId};
-use orgward_platform::error::Result;
+use orgward_platform::error::{Error, Result};
 use orgward_platform::paging::{List, Paging};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::access::{Call, Person, SpaceName};
+use crate::access::{Call, Person, Privileged, SpaceName};
 use crate::features::members;
 use crate::features::spaces::{self, Space};
 
@@ -61,7 +61,7 @@ impl<T> Scan<T> {
 }
 
 /// The spaces where a user holds a permission, or any role, among those the caller may ask about.
-pub async fn spaces_of(
+pub(crate) async fn spaces_of(
     call: &Call,
     user: &Person,
     level: Option<Level>,
@@ -136,4 +136,16 @@ pub async fn holders(
         }
     }
     Ok(List::new(scan.found, paging, |holder| holder.position))
+}
+
+/// Every space that a user belongs to, for the back office.
+pub async fn spaces_of_user(
+    call: &Call,
+    _: Privileged,
+    user: UserId,
+    paging: &Paging,
+) -> Result<List<HeldSpace>> {
+    let user =
+        call.person_named(&user.to_string()).await?.ok_or_else(|| Error::not_found("user"))?;
+    spaces_of(call, &user, None, None, paging).await
 }

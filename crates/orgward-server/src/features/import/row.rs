@@ -10,7 +10,8 @@ use super::file::{Entry, loosely};
 use super::{ImportOutcome, ImportedRow};
 use crate::access::need::MembersInvite;
 use crate::access::{Changed, Granted, Roles, Tx};
-use crate::features::members::invitations::{self, SentInvitation};
+use crate::features::invitations;
+use crate::features::invitations::SentInvitation;
 use crate::features::members::{self, Added, Member};
 use crate::features::users::{self, User, passwords};
 

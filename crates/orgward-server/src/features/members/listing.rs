@@ -13,7 +13,7 @@ use super::{Member, no_such_member, store};
 use crate::access::facts::SpaceFacts;
 use crate::access::need::MembersRead;
 use crate::access::{Call, Granted, Place, Roles, Tx};
-use crate::features::members::groups;
+use crate::features::groups;
 
 #[derive(Clone, Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]

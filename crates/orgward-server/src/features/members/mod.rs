@@ -1,8 +1,6 @@
 //! Who belongs to a space, and in which role.
 
 pub mod api;
-pub mod groups;
-pub mod invitations;
 mod judge;
 mod listing;
 mod seats;
@@ -22,18 +20,18 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use self::invitations::SentInvitation;
 pub(crate) use self::judge::{Judge, allow_at};
 pub use self::judge::{Reach, rules};
 pub use self::listing::{MemberFilter, count, get, list};
 pub(crate) use self::listing::{candidates, holders_of};
 pub use self::seats::count_seats;
-pub(crate) use self::seats::{SeatForecast, seats_used};
+pub(crate) use self::seats::{SeatForecast, check_seat_for_invitation, seats_used};
 pub(crate) use self::store::{MEMBERS, get as find_in, tenants_of};
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::need::{MembersAdd, MembersRemove, MembersUpdate, Sight, SpaceTransfer};
 use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
-use crate::features::{delegations, keys, sessions};
+use crate::features::invitations::SentInvitation;
+use crate::features::{delegations, groups, invitations, keys, sessions};
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Member {
@@ -396,7 +394,7 @@ async fn insert(tx: &Tx, space: &SpaceFacts, user: UserId, role: &Role) -> Resul
     Ok(event.change(json!(null), json!({"role": role.name})))
 }
 
-async fn set_role(
+pub(crate) async fn set_role(
     tx: &Tx,
     space: &SpaceFacts,
     member: Member,
@@ -433,11 +431,11 @@ async fn named(tx: &Tx, space: &SpaceFacts, name: &str) -> Result<Member> {
     find(tx, space, UserFacts::id_named(tx, name).await?.ok_or_else(no_such_member)?).await
 }
 
-async fn find(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Member> {
+pub(crate) async fn find(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Member> {
     store::get(tx, space.id, user).await?.ok_or_else(no_such_member)
 }
 
-fn already_member() -> Error {
+pub(crate) fn already_member() -> Error {
     Error::new(Code::AlreadyMember, "They are a member already. Change their role.")
 }
 

@@ -31,7 +31,11 @@ pub(crate) async fn seats_used(conn: &Reader, tenant: SpaceId, now: Timestamp) -
 }
 
 /// Fails unless the address has a seat, or one is free.
-pub(super) async fn check_for_invitation(tx: &Tx, tenant: SpaceId, email: &Email) -> Result<()> {
+pub(crate) async fn check_seat_for_invitation(
+    tx: &Tx,
+    tenant: SpaceId,
+    email: &Email,
+) -> Result<()> {
     let Some(limit) = Limit::of(tx, tenant).await? else { return Ok(()) };
     if has_seat(tx, tenant, email).await? {
         return Ok(());

@@ -24,8 +24,8 @@ use crate::access::facts::SpaceFacts;
 use crate::access::need::{PoliciesManage, PoliciesRead};
 use crate::access::{Aim, AppliedPolicy, Call, Changed, Granted, Place, PolicyScope, SpaceRef, Tx};
 use crate::app::App;
-use crate::features::members::groups;
-use crate::features::members::groups::Group;
+use crate::features::groups;
+use crate::features::groups::Group;
 
 const MAX_PER_SPACE: usize = 100;
 /// A space's policies are one entry of the index, and one page of a list.

@@ -27,7 +27,7 @@ pub(crate) use self::unused::{delete_unused, unused_tenant_of};
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{ProjectsCreate, Sight, SpaceDelete, SpaceUpdate};
 use crate::access::{Aim, Call, Changed, Founder, Granted, Privileged, SpaceRef, Terms, Tx};
-use crate::features::{delegations, keys, members, plans, sessions};
+use crate::features::{delegations, invitations, keys, members, plans, sessions};
 
 const MAX_SLUG_BYTES: usize = 48;
 const MAX_PROJECTS: usize = 1000;
@@ -296,7 +296,7 @@ pub async fn delete(call: &Call, space: &SpaceRef, confirmed: Result<()>) -> Res
 }
 
 async fn delete_one(tx: &Tx, space: &Space) -> Result<Vec<Event>> {
-    let mut events = members::invitations::revoke_all(tx, space.id).await?;
+    let mut events = invitations::revoke_all(tx, space.id).await?;
     events.extend(delegations::end_all(tx, &space.facts()).await?);
 
     sessions::end_all_through(tx, space.id, None).await?;

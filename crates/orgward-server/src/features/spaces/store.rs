@@ -7,7 +7,7 @@ use orgward_platform::paging::{List, Paging};
 use super::Space;
 use crate::access::index::Name;
 use crate::access::{Provisions, Tx};
-use crate::features::members::groups;
+use crate::features::groups;
 
 const SPACES: &str = "SELECT level, id, parent_id, name, slug, external_id, metadata, status, plan,
     tier_id, created_at, updated_at, require_totp FROM spaces";

@@ -15,12 +15,11 @@ use serde::{Deserialize, Serialize};
 use super::confirmation::Pending;
 use super::flow::{Outcome, failure, refusal};
 use super::replacement::Replacement;
-use super::{Connection, create_account, default_role, enrol, scim, store};
+use super::{Connection, create_account, default_role, enrol, store};
 use crate::access::facts::SpaceFacts;
 use crate::access::{Changed, RefusalCap, Roles, Tx};
-use crate::features::members::{self, invitations};
 use crate::features::users::{self, User};
-use crate::features::{sessions, spaces};
+use crate::features::{invitations, members, scim, sessions, spaces};
 
 /// Someone in the tenant's domains for whom its provider has spoken.
 #[derive(Clone, Serialize, Deserialize)]

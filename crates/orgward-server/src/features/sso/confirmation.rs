@@ -21,9 +21,9 @@ use super::{Connection, no_connection, store};
 use crate::access::{Changed, Myself, RefusalCap, Tx, Visit};
 use crate::app::App;
 use crate::features::accounts::{identity, mailbox, totp};
-use crate::features::members::invitations::Waiting;
-use crate::features::sso::{domains, scim};
-use crate::features::{spaces, users};
+use crate::features::invitations::Waiting;
+use crate::features::sso::domains;
+use crate::features::{scim, spaces, users};
 
 const MAILS: Limit = Limit { of: "confirmation mails", most: 6, window: Span::minutes(60) };
 const TRIES: Limit = Limit { of: "tries to confirm", most: 10, window: Span::minutes(15) };

@@ -12,8 +12,9 @@ use orgward_platform::fields::{Email, Name};
 use super::store;
 use crate::access::facts::SpaceFacts;
 use crate::access::{Changed, Tx};
-use crate::features::members::{self, Judge, invitations};
+use crate::features::members::Judge;
 use crate::features::users::{self, User};
+use crate::features::{invitations, members};
 
 /// Its address is not verified: the provider's word counts in its own tenant alone.
 pub(crate) async fn create_account(

@@ -11,7 +11,7 @@ mod oidc;
 pub mod replacement;
 mod review;
 pub mod saml;
-pub mod scim;
+
 mod setup;
 mod store;
 mod web;
@@ -25,7 +25,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use self::enrolment::{create_account, default_role, enrol, knows};
+pub(crate) use self::enrolment::{create_account, default_role, enrol, knows};
 pub(crate) use self::review::review_due;
 pub use self::setup::{SsoSettings, remove, save};
 pub(crate) use self::store::{EXPIRING, rename_role};

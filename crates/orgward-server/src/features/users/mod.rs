@@ -24,8 +24,8 @@ pub(crate) use self::store::{administrators, trusted_address, with_email};
 use crate::access::facts::UserFacts;
 use crate::access::need::Sight;
 use crate::access::{Call, Changed, Granted, Myself, Privileged, Tx};
-use crate::features::members::invitations::{self, Waiting};
-use crate::features::{members, sessions};
+use crate::features::invitations::Waiting;
+use crate::features::{invitations, members, sessions};
 
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct User {

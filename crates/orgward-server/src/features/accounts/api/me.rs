@@ -11,7 +11,7 @@ use crate::features::accounts::identity::Confirmation;
 use crate::features::accounts::password::{self, PasswordChange};
 use crate::features::accounts::profile::{self, Account, AccountPatch};
 use crate::features::accounts::{joining, mailbox};
-use crate::features::members::invitations::{Accepted, InvitationPreview, InvitationToken};
+use crate::features::invitations::{Accepted, InvitationPreview, InvitationToken};
 use crate::http::{DONE, Done, Item, Json, NoContent, NoFilter, Routes, Sent, WholeListing};
 
 pub fn routes(routes: Routes) -> Routes {

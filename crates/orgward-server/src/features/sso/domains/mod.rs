@@ -18,8 +18,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
-use crate::features::sessions;
-use crate::features::sso::{Manager, scim};
+use crate::features::sso::Manager;
+use crate::features::{scim, sessions};
 
 const MAX_PER_TENANT: usize = 100;
 const LOOKUPS: Limit = Limit { of: "lookups in DNS", most: 30, window: Span::minutes(1) };

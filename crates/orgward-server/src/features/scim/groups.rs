@@ -16,7 +16,8 @@ use super::schema::Kind;
 use super::store::{self, Wanted};
 use super::{Document, membership};
 use crate::access::Changed;
-use crate::features::members::groups::{self, Group, GroupSource, Keeper};
+use crate::features::groups;
+use crate::features::groups::{Group, GroupSource, Keeper};
 
 fn document(group: &Group, members: impl IntoIterator<Item = Value>) -> Document {
     let members = Some(Value::from_iter(members)).filter(|members| *members != json!([]));

@@ -14,7 +14,7 @@ use super::store;
 use super::users::{self as records, Record};
 use crate::access::{Tx, Visit};
 use crate::features::accounts::mailbox;
-use crate::features::members::groups::Keeper;
+use crate::features::groups::Keeper;
 use crate::features::members::{self, Judge};
 use crate::features::sso;
 use crate::features::sso::domains;

@@ -7,7 +7,7 @@ use utoipa_axum::routes;
 use super::acceptance::{self, InvitationPreview};
 use super::{Invitation, InvitationStatus, InvitationToken, SentInvitation};
 use crate::access::{Call, SpaceRef};
-use crate::features::members::invitations::NewInvitation;
+use crate::features::invitations::NewInvitation;
 use crate::http::{Brought, Created, Item, Json, Listing, NoContent, Routes, Sent};
 
 pub fn routes(routes: Routes) -> Routes {

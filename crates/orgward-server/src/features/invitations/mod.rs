@@ -29,10 +29,10 @@ pub(crate) use self::acceptance::{
 pub use self::sending::SentInvitation;
 pub(crate) use self::store::EXPIRING;
 pub(super) use self::store::rename_role;
-use super::judge::Judge;
 use crate::access::facts::SpaceFacts;
 use crate::access::need::MembersInvite;
 use crate::access::{Aim, Call, Changed, Granted, Roles, SpaceRef, Tx};
+use crate::features::members::{self, Judge};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -144,8 +144,8 @@ pub(crate) async fn create_in_tx(
     let judge = Judge::new(tx, space)?;
     let role = judge.role_to_give(role).await?;
     let invitee = store::user_of(tx, &email).await?.unwrap_or(UserId(Uuid::nil()));
-    if super::store::get(tx, space.id, invitee).await?.is_some() {
-        return Err(super::already_member());
+    if members::find_in(tx, space.id, invitee).await?.is_some() {
+        return Err(members::already_member());
     }
     judge.allow(by.standing(), Change::Add { user: invitee, to: &role }).await?;
     if store::pending_for(tx, &email).await?.iter().any(|other| other.space_id == space.id) {
@@ -154,7 +154,7 @@ pub(crate) async fn create_in_tx(
             "This address has a pending invitation. Resend or revoke that one.",
         ));
     }
-    super::seats::check_for_invitation(tx, space.tenant(), &email).await?;
+    members::check_seat_for_invitation(tx, space.tenant(), &email).await?;
     let invitation = Invitation {
         object: "invitation",
         id: InvitationId(tx.new_id()),

@@ -9,7 +9,7 @@ use super::filter::Test;
 use super::schema::Kind;
 use super::users::Record;
 use crate::access::Tx;
-use crate::features::members::groups::{GROUPS, Group};
+use crate::features::groups::{GROUPS, Group};
 
 const IS_MEMBER: &str =
     "EXISTS (SELECT 1 FROM memberships m WHERE m.space_id = r.tenant_id AND m.user_id = r.user_id)";

@@ -15,7 +15,7 @@ use uuid::Uuid;
 use super::{Delivery, Invitation, store};
 use crate::access::Tx;
 use crate::access::need::Sight;
-use crate::features::members::judge::Judge;
+use crate::features::members::Judge;
 
 /// Anyone can sign up and make a space, and must not be able to send spam with it.
 const PER_INVITER: Limit =

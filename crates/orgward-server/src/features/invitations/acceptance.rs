@@ -21,8 +21,7 @@ use super::{Invitation, store};
 use crate::access::facts::SpaceFacts;
 use crate::access::need::MembersInvite;
 use crate::access::{Changed, Roles, Tx, Visit};
-use crate::features::members::judge::Judge;
-use crate::features::members::{self, Member};
+use crate::features::members::{self, Judge, Member};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -225,7 +224,7 @@ async fn enter(
     role: &Role,
 ) -> Result<Vec<Event>> {
     let judge = Judge::new(tx, space)?;
-    match members::store::get(tx, space.id, user).await? {
+    match members::find_in(tx, space.id, user).await? {
         // Joining a project first has put them into the organization, below the role that they were offered.
         Some(member) if space.level == Level::Org && member.role == judge.lowest_role().name => {
             judge.allow(by, Change::SetRole { user, from: judge.lowest_role(), to: role }).await?;

@@ -8,8 +8,8 @@ use utoipa_axum::routes;
 use super::Group;
 use super::project_roles::{self, GroupRole};
 use crate::access::{Call, SpaceRef};
+use crate::features::groups::project_roles::NewGroupRole;
 use crate::features::members::Member;
-use crate::features::members::groups::project_roles::NewGroupRole;
 use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent};
 
 pub fn routes(routes: Routes) -> Routes {

@@ -1,6 +1,6 @@
 //! Groups: named sets of an organization's members, which hold project roles and policies.
 
-pub(in crate::features) mod api;
+pub(super) mod api;
 pub mod project_roles;
 mod store;
 
