@@ -2,6 +2,76 @@
 //!
 //! A page only reads. Every change is an action with an address of its own, whose GET shows a form
 //! and whose POST runs it. The script shows that form as a dialog, and all works without it.
+//!
+//! # What a page can call
+//!
+//! A page calls operations. A read takes a proof of the permission that it needs:
+//!
+//! ```
+//! use orgward_server::access::{Call, Granted, need::KeysRead};
+//! use orgward_server::features::keys;
+//!
+//! async fn page(call: &Call, by: Granted<KeysRead>) {
+//!     _ = keys::get(call, by, "id").await;
+//! }
+//! ```
+//!
+//! The proof of another permission won't do:
+//!
+//! ```compile_fail,E0308
+//! # use orgward_server::access::{Call, Granted, need::MembersRead};
+//! # use orgward_server::features::keys;
+//! async fn page(call: &Call, by: Granted<MembersRead>) {
+//!     _ = keys::get(call, by, "id").await;
+//! }
+//! ```
+//!
+//! A proof can't be forged from another:
+//!
+//! ```compile_fail,E0451
+//! # use orgward_server::access::{Granted, need::{KeysRead, MembersRead}};
+//! fn forge(by: Granted<MembersRead>) -> Granted<KeysRead> {
+//!     Granted { sight: by.sight, need: std::marker::PhantomData }
+//! }
+//! ```
+//!
+//! A step that takes no proof is private to the server, whether it reads or writes:
+//!
+//! ```compile_fail,E0603
+//! use orgward_server::features::users::find;
+//! ```
+//!
+//! ```compile_fail,E0603
+//! use orgward_server::features::members::join;
+//! ```
+//!
+//! So are connections, transactions and the rights of the command line:
+//!
+//! ```compile_fail,E0624
+//! fn page(call: &orgward_server::access::Call) {
+//!     call.readers();
+//! }
+//! ```
+//!
+//! ```compile_fail,E0616
+//! fn page(app: &orgward_server::app::App) {
+//!     _ = &app.db;
+//! }
+//! ```
+//!
+//! ```compile_fail,E0603
+//! use orgward_server::access::Tx;
+//! ```
+//!
+//! ```compile_fail,E0624
+//! let _ = orgward_server::access::Call::operator;
+//! ```
+//!
+//! A page can't open the database itself either, since this crate doesn't depend on the platform:
+//!
+//! ```compile_fail,E0433
+//! use orgward_platform::db::Database;
+//! ```
 
 mod account;
 mod admin;

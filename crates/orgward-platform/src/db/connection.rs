@@ -14,7 +14,29 @@ use crate::metrics::METRICS;
 
 /// Runs queries, on a pool of connections or inside a transaction. It can't change anything.
 ///
-/// It has no method that writes, and its query methods refuse a statement that does.
+/// Its query methods refuse a statement that writes. Only a [`Writer`] has `execute`:
+///
+/// ```
+/// async fn clear(conn: &orgward_platform::db::Writer) {
+///     _ = conn.execute("DELETE FROM outbox", Vec::new()).await;
+/// }
+/// ```
+///
+/// ```compile_fail,E0599
+/// async fn clear(conn: &orgward_platform::db::Reader) {
+///     _ = conn.execute("DELETE FROM outbox", Vec::new()).await;
+/// }
+/// ```
+///
+/// A reader can't be turned into a writer:
+///
+/// ```compile_fail,E0308
+/// use orgward_platform::db::{Reader, Writer};
+///
+/// fn upgrade(conn: &Reader) -> &Writer {
+///     conn
+/// }
+/// ```
 #[derive(Clone)]
 pub struct Reader(pub(super) Backend);
 
