@@ -60,43 +60,48 @@ fn known_names(model: &Model) -> impl Iterator<Item = &str> {
     Action::ALL.iter().flat_map(|action| [action.name(), model.action_name(*action)])
 }
 
-fn check_shape(name: &str) -> Result<(), String> {
+/// Why a name can't be that of an app's own action, or a pattern can't match any action.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum BadActionName {
+    Malformed,
+    EndsInRefused,
+    LooksBuiltIn(String),
+    NoSuchBuiltIn { nearest: Option<String> },
+}
+
+fn check_shape(name: &str) -> Result<(), BadActionName> {
     let is_word = |word: &str| {
         !word.is_empty()
             && word.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_' | b'-'))
     };
     match name.len() <= MAX_NAME_CHARS && name.split('.').all(is_word) {
         true => Ok(()),
-        false => {
-            Err("must be like `report.exported`: up to 100 of a-z, 0-9, `_`, `-` and dots"
-                .to_owned())
-        }
+        false => Err(BadActionName::Malformed),
     }
 }
 
 /// Refuses a name for an entry of the app's that could pass for a built-in one.
-pub fn check_app_action(model: &Model, name: &str) -> Result<(), String> {
+pub fn check_app_action(model: &Model, name: &str) -> Result<(), BadActionName> {
     check_shape(name)?;
     if name.ends_with(REFUSED_SUFFIX) {
-        return Err(format!("can't end in `{REFUSED_SUFFIX}`. Send `success: false` instead"));
+        return Err(BadActionName::EndsInRefused);
     }
     if RESERVED_NOUNS.contains(&noun_of(name))
         || known_names(model).any(|known| known.eq_ignore_ascii_case(name))
     {
-        return Err(format!("could pass for a built-in action. Call it `app.{name}`"));
+        return Err(BadActionName::LooksBuiltIn(name.to_owned()));
     }
     Ok(())
 }
 
 /// A pattern is `*`, `noun.*` or a name. One that no entry could ever match is refused.
-pub fn check_pattern(model: &Model, pattern: &str) -> Result<(), String> {
+pub fn check_pattern(model: &Model, pattern: &str) -> Result<(), BadActionName> {
     if known_names(model).any(|name| matches(pattern, name)) {
         return Ok(());
     }
     if RESERVED_NOUNS.contains(&noun_of(pattern)) {
-        let hint =
-            nearest(pattern, known_names(model)).map(|name| format!(". The nearest is `{name}`"));
-        return Err(format!("is no built-in action{}", hint.unwrap_or_default()));
+        let nearest = nearest(pattern, known_names(model)).map(str::to_owned);
+        return Err(BadActionName::NoSuchBuiltIn { nearest });
     }
     check_app_action(model, pattern.strip_suffix(".*").unwrap_or(pattern))
 }

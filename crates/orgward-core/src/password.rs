@@ -19,11 +19,20 @@ const WORDS: [&str; 16] = [
     "iloveyou", "changeme", "secret", "football", "sunshine", "abc", "test", "orgward",
 ];
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Weakness {
+    Length { has: usize, least: usize, most: usize },
+    Repetitive,
+    KeyboardRun,
+    FirstGuess,
+    FromEmail,
+}
+
 /// What is wrong with a password for the account of this lower-case email, if anything.
-pub fn weakness(password: &str, email: &str) -> Option<String> {
-    let length = password.chars().count();
-    if !(MIN_CHARS..=MAX_CHARS).contains(&length) {
-        return Some(format!("has {length} characters; it needs {MIN_CHARS} to {MAX_CHARS}"));
+pub fn weakness(password: &str, email: &str) -> Option<Weakness> {
+    let has = password.chars().count();
+    if !(MIN_CHARS..=MAX_CHARS).contains(&has) {
+        return Some(Weakness::Length { has, least: MIN_CHARS, most: MAX_CHARS });
     }
     let lower = password.to_lowercase();
     let mut distinct: Vec<_> = lower.chars().collect();
@@ -31,18 +40,17 @@ pub fn weakness(password: &str, email: &str) -> Option<String> {
     distinct.dedup();
     let backwards: String = lower.chars().rev().collect();
     let word = lower.trim_matches(|c: char| !c.is_alphabetic());
-    let problem = if distinct.len() < MIN_DISTINCT_CHARS {
-        "repeats a few characters"
+    if distinct.len() < MIN_DISTINCT_CHARS {
+        Some(Weakness::Repetitive)
     } else if RUNS.iter().any(|run| run.contains(&lower) || run.contains(&backwards)) {
-        "is a run of keys"
+        Some(Weakness::KeyboardRun)
     } else if WORDS.contains(&word) {
-        "is among the first that anyone guesses"
+        Some(Weakness::FirstGuess)
     } else if lower == email || email.split('@').next() == Some(word) {
-        "is made from the email address"
+        Some(Weakness::FromEmail)
     } else {
-        return None;
-    };
-    Some(problem.to_owned())
+        None
+    }
 }
 
 #[cfg(test)]

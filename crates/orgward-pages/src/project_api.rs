@@ -21,6 +21,7 @@ use orgward_server::features::members::api::{MemberPatch, Removal};
 use orgward_server::http::{
     Created, Item, Json, JsonBody, NoFilter, Query, Routes, Sent, WholeListing, single,
 };
+use orgward_server::message;
 
 use super::kit::{Browser, SignedIn};
 
@@ -59,9 +60,10 @@ impl FromRequestParts<Arc<App>> for Open {
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Open> {
         let browser = Browser::of_script(app, parts).await?;
-        let detail = "Sign in. These routes take the session's cookie, and no key or token.";
-        let call =
-            browser.user_call.clone().ok_or_else(|| Error::new(Code::Unauthorized, detail))?;
+        let call = browser
+            .user_call
+            .clone()
+            .ok_or_else(|| Error::new(Code::Unauthorized, message!("page-needs-cookie")))?;
         let call = call.within_rate(parts).await?;
         let space = match (single(&parts.headers, PROJECT)?, browser.last_space()) {
             (Some(name), _) => Some(SpaceRef { level: Level::Project, name: name.to_owned() }),
@@ -72,13 +74,12 @@ impl FromRequestParts<Arc<App>> for Open {
                 tenants.first().map(|tenant| SpaceRef::of(tenant.level, tenant.id))
             }
         };
-        let detail =
-            "No project is open. Open one's page, or name it in the header Orgward-Project.";
         let project = space.filter(|space| space.level == Level::Project);
         Ok(Open {
             browser,
             call,
-            project: project.ok_or_else(|| Error::new(Code::NotFound, detail))?,
+            project: project
+                .ok_or_else(|| Error::new(Code::NotFound, message!("page-no-project")))?,
         })
     }
 }

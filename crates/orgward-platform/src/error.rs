@@ -1,11 +1,14 @@
-//! The one error type of operations: a stable code, and words that say what to do next.
+//! The one error type of operations: a stable code, a field and a message.
 
-use std::borrow::Cow;
 use std::fmt;
 
+use orgward_core::events::BadActionName;
 use orgward_core::model::nearest;
 use orgward_core::session::SessionRestriction;
 use orgward_core::time::Span;
+
+use crate::message;
+use crate::message::Message;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -93,9 +96,11 @@ codes! {
 #[derive(Clone, Debug)]
 pub struct Error {
     pub code: Code,
-    /// For the caller. That of a refusal also goes into the audit log, where it can't be erased, so
-    /// it holds no personal data.
-    pub detail: Cow<'static, str>,
+    /// The field of the request that is at fault, as a path like `events[2]`.
+    pub field: Option<Box<str>>,
+    /// The message of a refusal also goes into the audit log, where it can't be erased. Put no
+    /// personal data into one.
+    pub message: Message,
     /// For the server's log alone.
     pub cause: Option<Box<str>>,
     /// In seconds.
@@ -103,59 +108,79 @@ pub struct Error {
 }
 
 impl Error {
-    pub fn new(code: Code, detail: impl Into<Cow<'static, str>>) -> Error {
-        Error { code, detail: detail.into(), cause: None, retry_after: None }
+    pub fn new(code: Code, message: Message) -> Error {
+        Error { code, field: None, message, cause: None, retry_after: None }
     }
 
-    pub fn invalid(field: &str, problem: impl fmt::Display) -> Error {
-        Error::new(Code::Invalid, format!("`{field}`: {problem}."))
+    /// Names the field that is at fault, in place of any that was named before.
+    pub fn about(self, field: &str) -> Error {
+        Error { field: Some(field.into()), ..self }
+    }
+
+    /// For a step whose input the request calls by another name.
+    pub fn rename_field(self, from: &str, to: &str) -> Error {
+        if self.field.as_deref() == Some(from) { self.about(to) } else { self }
+    }
+
+    pub fn invalid(field: &str, message: Message) -> Error {
+        Error::new(Code::Invalid, message).about(field)
     }
 
     /// A name that the model lacks, with the one that was most likely meant.
     pub fn unknown<'a>(
         field: &str,
-        kind: &str,
+        kind: Message,
         name: &str,
         choices: impl IntoIterator<Item = &'a str>,
     ) -> Error {
         let choices: Vec<_> = choices.into_iter().collect();
         let hint = match nearest(name, choices.iter().copied()) {
-            Some(choice) => format!("Did you mean `{choice}`?"),
-            None if choices.is_empty() => "It has none.".to_owned(),
-            None if choices.len() <= 12 => format!("It has `{}`.", choices.join("`, `")),
-            None => "Declare it there, or use one that it has.".to_owned(),
+            Some(choice) => message!("hint-did-you-mean", choice),
+            None if choices.is_empty() => message!("hint-no-choices"),
+            None if choices.len() <= 12 => message!("hint-choices", choices = choices.join("`, `")),
+            None => message!("hint-many-choices"),
         };
         let name: String = name.chars().take(200).collect();
-        Error::new(Code::Invalid, format!("`{field}`: the model has no {kind} `{name}`. {hint}"))
+        Error::invalid(field, message!("not-in-model", kind, name, hint))
     }
 
-    /// The same words whether the thing doesn't exist or the caller may not know of it.
+    /// The same error whether the thing doesn't exist or the caller may not know of it.
     pub fn not_found(kind: &str) -> Error {
-        Error::new(Code::NotFound, format!("No such {kind}. Check the id, and who is asking."))
+        Error::new(Code::NotFound, message!("not-found", kind))
     }
 
-    pub fn forbidden(detail: impl Into<Cow<'static, str>>) -> Error {
-        Error::new(Code::Forbidden, detail)
+    pub fn forbidden(message: Message) -> Error {
+        Error::new(Code::Forbidden, message)
     }
 
-    pub fn limit_reached(of: &str, most: usize) -> Error {
-        Error::new(Code::LimitReached, format!("A space has at most {most} {of}. Make room first."))
-    }
-
-    pub fn too_many(of: &str, wait: Span) -> Error {
+    pub fn rate_limited(reason: Message, wait: Span) -> Error {
         let seconds = u32::try_from(wait.seconds().max(1)).unwrap_or(u32::MAX);
-        let detail = format!("Too many {of}. Try again in {seconds} s.");
-        Error { retry_after: Some(seconds), ..Error::new(Code::RateLimited, detail) }
+        let (minutes, hours) = (seconds.div_ceil(60), seconds.div_ceil(3600));
+        let wait = match seconds {
+            ..120 => message!("seconds", seconds),
+            120..7200 => message!("minutes", minutes),
+            _ => message!("hours", hours),
+        };
+        let message = message!("rate-limited", reason, wait);
+        Error { retry_after: Some(seconds), ..Error::new(Code::RateLimited, message) }
     }
 
     pub fn internal(cause: impl fmt::Display) -> Error {
-        let detail = "Something went wrong here. The server's log has it under this request's id.";
-        Error { cause: Some(cause.to_string().into()), ..Error::new(Code::Internal, detail) }
+        let error = Error::new(Code::Internal, message!("internal"));
+        Error { cause: Some(cause.to_string().into()), ..error }
     }
 
     pub fn unavailable(cause: impl fmt::Display) -> Error {
-        let detail = "The database can't be reached or is too busy. Try again shortly.";
-        Error { cause: Some(cause.to_string().into()), ..Error::new(Code::Unavailable, detail) }
+        let error = Error::new(Code::Unavailable, message!("database-unavailable"));
+        Error { cause: Some(cause.to_string().into()), ..error }
+    }
+
+    /// The message, preceded by the field. In English it is the `detail` of the API's problem document.
+    pub fn detail(&self) -> Message {
+        match &self.field {
+            Some(field) => message!("about-field", field = &**field, problem = self.message),
+            None => self.message.clone(),
+        }
     }
 
     /// Whether a rule refused a well-formed attempt.
@@ -166,7 +191,10 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.cause.as_deref().unwrap_or(&self.detail))
+        match &self.cause {
+            Some(cause) => f.write_str(cause),
+            None => self.detail().fmt(f),
+        }
     }
 }
 
@@ -181,18 +209,29 @@ impl From<serde_json::Error> for Error {
 impl From<SessionRestriction> for Error {
     fn from(restriction: SessionRestriction) -> Error {
         match restriction {
-            SessionRestriction::SsoRequired => Error::new(
-                Code::SsoRequired,
-                "This team requires single sign-on. Sign in again, with the password left empty.",
-            ),
-            SessionRestriction::SignInLimited => Error::new(
-                Code::SignInLimited,
-                "Your identity provider's word doesn't reach this far. Confirm the link to it at /sso/confirm, or sign in with your password.",
-            ),
-            SessionRestriction::TotpRequired => Error::new(
-                Code::TenantRequiresTotp,
-                "This team requires two-step sign-in. Set up TOTP, or sign in again with a code.",
-            ),
+            SessionRestriction::SsoRequired => {
+                Error::new(Code::SsoRequired, message!("session-needs-sso"))
+            }
+            SessionRestriction::SignInLimited => {
+                Error::new(Code::SignInLimited, message!("session-limited-to-tenant"))
+            }
+            SessionRestriction::TotpRequired => {
+                Error::new(Code::TenantRequiresTotp, message!("session-needs-totp"))
+            }
+        }
+    }
+}
+
+impl From<BadActionName> for Message {
+    fn from(problem: BadActionName) -> Message {
+        match problem {
+            BadActionName::Malformed => message!("action-malformed"),
+            BadActionName::EndsInRefused => message!("action-ends-in-refused"),
+            BadActionName::LooksBuiltIn(name) => message!("action-looks-built-in", name),
+            BadActionName::NoSuchBuiltIn { nearest: None } => message!("action-unknown"),
+            BadActionName::NoSuchBuiltIn { nearest: Some(nearest) } => {
+                message!("action-misspelled", nearest)
+            }
         }
     }
 }

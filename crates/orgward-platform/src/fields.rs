@@ -7,18 +7,31 @@ use utoipa::ToSchema;
 
 use super::db::{Cell, FromSql, ToSql, Value};
 use super::error::{Code, Error, Result};
+use crate::message;
+use crate::message::{Argument, Message, ToArgument};
 
 macro_rules! checked_text {
     ($(#[$doc:meta])* $name:ident, $check:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-        #[serde(try_from = "String")]
+        #[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
         pub struct $name(String);
 
-        impl TryFrom<String> for $name {
-            type Error = String;
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(text: D) -> Result<$name, D::Error> {
+                $check(&String::deserialize(text)?).map($name).map_err(Message::into_serde)
+            }
+        }
 
-            fn try_from(text: String) -> Result<$name, String> {
+        impl ToArgument for $name {
+            fn to_argument(&self) -> Argument {
+                self.0.to_argument()
+            }
+        }
+
+        impl TryFrom<String> for $name {
+            type Error = Message;
+
+            fn try_from(text: String) -> Result<$name, Message> {
                 $check(&text).map($name)
             }
         }
@@ -105,43 +118,41 @@ impl FromSql for Document {
     }
 }
 
-fn check_handle(text: &str) -> Result<String, String> {
+fn check_handle(text: &str) -> Result<String, Message> {
     check_name(text).and_then(|_| check_external_id(text))
 }
 
-fn check_text(text: &str, max_chars: usize) -> Result<String, String> {
+fn check_text(text: &str, max_chars: usize) -> Result<String, Message> {
     // Line separators and direction overrides disguise text as control characters do.
     let is_control =
         |c: &char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if let Some(control) = text.chars().find(is_control) {
-        return Err(format!("can't hold the control character U+{:04X}", u32::from(control)));
+        return Err(message!("text-has-control", control = format!("{:04X}", u32::from(control))));
     }
     let text = text.trim();
     match text.chars().count() {
-        0 => Err("can't be empty".to_owned()),
-        count if count > max_chars => {
-            Err(format!("has {count} characters; at most {max_chars} fit"))
-        }
+        0 => Err(message!("empty")),
+        count if count > max_chars => Err(message!("text-too-long", count, most = max_chars)),
         _ => Ok(text.to_owned()),
     }
 }
 
-fn check_name(text: &str) -> Result<String, String> {
+fn check_name(text: &str) -> Result<String, Message> {
     check_text(text, 200)
 }
 
-fn check_external_id(text: &str) -> Result<String, String> {
+fn check_external_id(text: &str) -> Result<String, Message> {
     let id = check_text(text, 255)?;
     if id != text {
-        return Err("can't start or end with a space".to_owned());
+        return Err(message!("text-padded"));
     }
     if id == "." || id == ".." {
-        return Err("can't be `.` or `..`, which no URL can hold".to_owned());
+        return Err(message!("text-is-dots"));
     }
     Ok(id)
 }
 
-fn check_email(text: &str) -> Result<String, String> {
+fn check_email(text: &str) -> Result<String, Message> {
     let email = check_text(&fold_case(text), 254)?;
     let is_dotted = |part: &str, allowed: &str| {
         let is_allowed = |c: char| c.is_alphanumeric() || allowed.contains(c);
@@ -155,7 +166,7 @@ fn check_email(text: &str) -> Result<String, String> {
         {
             Ok(email)
         }
-        _ => Err("is not an email address like pat@example.com".to_owned()),
+        _ => Err(message!("not-an-email")),
     }
 }
 
@@ -196,16 +207,16 @@ pub fn check_count<T>(field: &str, items: &[T], most: usize) -> Result<()> {
     if items.len() <= most {
         return Ok(());
     }
-    Err(Error::invalid(field, format_args!("has {} items; at most {most} fit", items.len())))
+    Err(Error::invalid(field, message!("too-many-items", count = items.len(), most)))
 }
 
 pub fn check_size(field: &str, bytes: usize, most_kib: usize) -> Result<()> {
     match bytes <= most_kib << 10 {
         true => Ok(()),
-        false => Err(Error::new(
-            Code::TooLarge,
-            format!("`{field}` is {bytes} bytes; at most {most_kib} KiB fit."),
-        )),
+        false => {
+            Err(Error::new(Code::TooLarge, message!("too-many-bytes", bytes, most_kib))
+                .about(field))
+        }
     }
 }
 
@@ -213,7 +224,7 @@ pub fn check_size(field: &str, bytes: usize, most_kib: usize) -> Result<()> {
 pub fn end_of_grace(grace: Span, now: Timestamp) -> Result<Option<Timestamp>> {
     const LONGEST: Span = Span::days(30);
     if grace > LONGEST {
-        return Err(Error::invalid("grace", format_args!("is longer than {LONGEST}")));
+        return Err(Error::invalid("grace", message!("grace-too-long", longest = LONGEST)));
     }
     Ok((!grace.is_zero()).then(|| now.plus(grace)))
 }

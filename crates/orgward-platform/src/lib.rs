@@ -12,6 +12,7 @@ pub mod fields;
 pub mod keyring;
 pub mod limits;
 pub mod mail;
+pub mod message;
 pub mod meter;
 pub mod metrics;
 pub mod outbound;

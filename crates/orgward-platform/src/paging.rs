@@ -6,6 +6,7 @@ use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
 use super::error::{Error, Result};
+use crate::message;
 
 /// Which page a caller wants.
 #[derive(Clone, Debug, IntoParams)]
@@ -24,7 +25,7 @@ impl Paging {
 
     /// The position after which the page starts.
     pub fn after<T: FromStr>(&self) -> Result<Option<T>> {
-        let invalid = |_| Error::invalid("cursor", "is not one that this list gave out");
+        let invalid = |_| Error::invalid("cursor", message!("cursor-unknown"));
         self.cursor.as_deref().map(str::parse).transpose().map_err(invalid)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use argon2::{Argon2, Params, PasswordHash, PasswordHasher, PasswordVerifier};
-use orgward_core::password::weakness;
+use orgward_core::password::{Weakness, weakness};
 use orgward_core::time::Span;
 use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
@@ -19,6 +19,8 @@ use super::error::{Code, Error, Result};
 use super::fields::Email;
 use super::limits::network_of;
 use super::secret::Secret;
+use crate::message;
+use crate::message::Message;
 
 /// Each takes 19 MiB.
 const MAX_AT_ONCE: usize = 4;
@@ -62,7 +64,10 @@ impl Hasher {
     pub async fn turn(&self, client: Option<u128>) -> Result<Turn> {
         let Some(_place) = self.line_up(client) else {
             sleep(PAUSE_BEFORE_REFUSAL).await;
-            return Err(Error::too_many("passwords waiting to be checked", Span::seconds_of(2)));
+            return Err(Error::rate_limited(
+                message!("too-many-passwords-waiting"),
+                Span::seconds_of(2),
+            ));
         };
         self.turns.clone().acquire_owned().await.map(Turn).map_err(Error::internal)
     }
@@ -85,16 +90,23 @@ impl Hasher {
         password: &Secret,
         email: &Email,
     ) -> Result<Secret> {
-        let weak = move |problem: &str| {
-            let detail = format!("`{field}` {problem}. A few unrelated words make a good one.");
-            Err(Error::new(Code::WeakPassword, detail))
+        let weak = move |problem: Message| {
+            Err(Error::new(Code::WeakPassword, message!("password-weak", problem)).about(field))
         };
         if let Some(problem) = weakness(password.expose(), email) {
-            return weak(&problem);
+            return weak(match problem {
+                Weakness::Length { has, least, most } => {
+                    message!("password-length", has, least, most)
+                }
+                Weakness::Repetitive => message!("password-repetitive"),
+                Weakness::KeyboardRun => message!("password-keyboard-run"),
+                Weakness::FirstGuess => message!("password-first-guess"),
+                Weakness::FromEmail => message!("password-from-email"),
+            });
         }
         let password = normal(password);
         let judged = move || match is_common(&password) {
-            true => weak("is on the lists of common passwords and words"),
+            true => weak(message!("password-common")),
             false => hash(&password),
         };
         self.turn(network_of(from)).await?.run(judged).await?
@@ -150,15 +162,13 @@ pub enum Verdict {
 }
 
 /// Why a hash from another system can't be taken over. A costly one would let anyone tie up the server.
-pub fn check_foreign(hash: &str) -> Result<(), &'static str> {
+pub fn check_foreign(hash: &str) -> Result<(), Message> {
     let is_affordable = match (hash.parse::<bcrypt::HashParts>(), argon2_cost(hash)) {
         (Ok(parts), _) => (4..=14).contains(&parts.get_cost()),
         (_, Some(cost)) => cost.m_cost() <= 128 << 10 && cost.t_cost() <= 10,
-        _ => return Err("is not a bcrypt or Argon2 hash, like `$2b$…` or `$argon2id$…`"),
+        _ => return Err(message!("hash-unknown")),
     };
-    is_affordable
-        .then_some(())
-        .ok_or("costs too much: bcrypt up to 14, and Argon2 up to 128 MiB and 10 passes")
+    is_affordable.then_some(()).ok_or(message!("hash-too-costly"))
 }
 
 fn argon2_cost(hash: &str) -> Option<Params> {

@@ -25,7 +25,7 @@ impl IntoResponse for Error {
             status: code.status(),
             code: code.name(),
             title: code.title(),
-            detail: &self.detail,
+            detail: &self.detail().to_string(),
         };
         let status =
             StatusCode::from_u16(code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);

@@ -13,4 +13,4 @@ pub mod server;
 
 // The plain types that operations take and return, so that the pages need not depend on the
 // platform crate, where the database is.
-pub use orgward_platform::{brand, download, error, fields, paging, secret};
+pub use orgward_platform::{brand, download, error, fields, message, paging, secret};

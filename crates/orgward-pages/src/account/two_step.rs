@@ -1,6 +1,7 @@
 //! Setting up TOTP, and its recovery codes.
 
 use orgward_server::features::accounts::totp::{self, RecoveryCodes};
+use orgward_server::message;
 use qrcode::{Color, QrCode};
 
 use super::SECURITY;
@@ -33,7 +34,8 @@ fn scan_panel(url: &str, secret: &str) -> Result<Panel> {
 
 fn qr_code(text: &str) -> Result<Markup> {
     const QUIET_ZONE: usize = 4;
-    let code = QrCode::new(text).map_err(|_| Error::invalid("url", "is too long for a QR code"))?;
+    let code =
+        QrCode::new(text).map_err(|_| Error::invalid("url", message!("too-long-for-qr-code")))?;
     let (width, modules) = (code.width(), code.into_colors());
     let dark = modules.iter().enumerate().filter(|(_, module)| **module == Color::Dark);
     let path: String = dark
@@ -50,7 +52,7 @@ pub async fn confirm(me: SignedIn) -> Result<Panel> {
     match totp::confirm(&me.call, Ok(code)).await {
         Ok(codes) => Ok(codes_panel("Two-step sign-in is on", &codes)),
         Err(error) if error.code == Code::NotFound => {
-            Err(Error::new(Code::NotFound, "No set-up is waiting. Begin again."))
+            Err(Error::new(Code::NotFound, message!("totp-begin-again")))
         }
         Err(error) => {
             Ok(scan_panel(me.form.get("url"), me.form.get("secret"))?.refused(&me.form, error))

@@ -110,8 +110,7 @@ pub async fn rotate_form(admin: Admin) -> Result<Panel> {
 }
 
 pub async fn rotate(admin: Admin) -> Result<Panel> {
-    let grace: Span =
-        admin.form.get("grace").parse().map_err(|problem| Error::invalid("grace", problem))?;
+    let grace: Span = admin.form.duration("grace")?;
     let (id, proof) = (admin.item(), admin.confirmed().await);
     let rotated = clients::rotate(&admin.call, &id, proof.and(Ok(grace))).await?;
     Ok(issued(&admin, rotated))

@@ -10,6 +10,7 @@ use std::ops::Deref;
 use orgward_server::access::{Privileged, SpaceRef};
 use orgward_server::fields::Status;
 use orgward_server::http::Routes;
+use orgward_server::message;
 
 use super::kit::prelude::*;
 use super::{audit, webhooks};
@@ -72,8 +73,7 @@ impl Home for Admin {
 impl Area for Admin {
     async fn enter(browser: Browser) -> Result<Admin> {
         let me = Some(SignedIn::new(browser).await?).filter(SignedIn::is_admin);
-        me.map(Admin)
-            .ok_or_else(|| Error::forbidden("The back office is for platform administrators."))
+        me.map(Admin).ok_or_else(|| Error::forbidden(message!("page-admins-only")))
     }
 
     async fn frame(&self) -> Result<Option<Frame>> {

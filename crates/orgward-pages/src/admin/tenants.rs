@@ -5,6 +5,7 @@ use orgward_server::access::SpaceRef;
 use orgward_server::features::plans::{billing, ledger, requests};
 use orgward_server::features::spaces::{self, Space};
 use orgward_server::fields::Status;
+use orgward_server::message;
 use orgward_server::secret::random;
 use serde_json::Value;
 
@@ -195,10 +196,7 @@ pub async fn add_credits(admin: Admin) -> Result<Go> {
     )?;
     let receipt = ledger::top_up(&admin.call, &name, Ok(top_up)).await?;
     match receipt.duplicate {
-        true => Err(Error::new(
-            Code::AlreadyExists,
-            "`id`: is in the ledger already, so nothing was added.",
-        )),
+        true => Err(Error::new(Code::AlreadyExists, message!("credits-already-added")).about("id")),
         false => Ok(Go::to(href(&tenant)).saying("The credits are added.")),
     }
 }

@@ -73,7 +73,7 @@ pub async fn authorize(browser: Browser) -> Result<View> {
             refuse("access_denied", "The user is not a member of that tenant.")
         }
         Err(error) if error.is_refusal() && is_silent => {
-            refuse("interaction_required", &error.detail)
+            refuse("interaction_required", &error.detail().to_string())
         }
         Err(error) if error.code == Code::TenantRequiresTotp => Ok(Panel::dead_end(error)
             .link("Set up two-step sign-in", "/app/account/security")

@@ -93,6 +93,6 @@ pub async fn accept(browser: Browser) -> Result<Go> {
     };
     let given =
         InvitationToken { token, replace_unused_tenant: browser.form.has("replace_unused_tenant") };
-    let accepted = joining::accept(&call, Ok(given)).await?;
+    let accepted = joining::accept(call, Ok(given)).await?;
     Ok(Go::to(home_of(accepted.level, accepted.space_id)).saying("You have joined."))
 }

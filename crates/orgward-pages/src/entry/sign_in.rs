@@ -4,6 +4,7 @@ use orgward_core::time::{Span, Timestamp};
 use orgward_server::features::accounts::login;
 use orgward_server::features::sessions;
 use orgward_server::features::sso::lookup;
+use orgward_server::message;
 
 use super::enter;
 use crate::kit::prelude::*;
@@ -54,9 +55,9 @@ pub async fn submit(browser: Browser) -> Result<View> {
     };
     if password.is_empty() {
         let start = super::sso::start_for(&browser, &form.checked("email")?, next).await?;
-        return Ok(Go::to(start.ok_or_else(|| {
-            Error::invalid("password", "is required, since this address has no single sign-on")
-        })?)
+        return Ok(Go::to(
+            start.ok_or_else(|| Error::invalid("password", message!("page-password-required")))?,
+        )
         .into());
     }
     let login = input(json!({"email": email, "password": password, "totp": form.given("totp")}))?;
@@ -94,13 +95,13 @@ fn open(browser: &Browser, sealed: &str) -> Result<(String, String)> {
     match opened.and_then(|json| serde_json::from_slice::<(String, String, Timestamp)>(&json).ok())
     {
         Some((email, password, until)) if browser.now() < until => Ok((email, password)),
-        _ => Err(Error::forbidden("That took too long. Sign in again.")),
+        _ => Err(Error::forbidden(message!("page-sign-in-timeout"))),
     }
 }
 
 pub async fn end_present(browser: &Browser) -> Result<()> {
     if let Some(call) = &browser.user_call {
-        sessions::sign_out(&call).await?;
+        sessions::sign_out(call).await?;
     }
     Ok(())
 }

@@ -12,6 +12,8 @@ use orgward_server::features::sso::flow::{
 use orgward_server::features::sso::lookup;
 use orgward_server::features::sso::replacement::{self, Replacement};
 use orgward_server::fields::Email;
+use orgward_server::message;
+use orgward_server::message::Message;
 
 use super::enter;
 use crate::kit::prelude::*;
@@ -46,12 +48,8 @@ pub async fn start(browser: Browser) -> Result<View> {
         earlier.is_restart && browser.now() < earlier.made_at.plus(RESTART_ONCE_IN)
     };
     if is_restart && carried(&browser).is_some_and(is_just_begun) {
-        flow::note_failure(
-            &browser.visit,
-            tenant(&browser)?,
-            "The provider's responses don't name our request in `InResponseTo`.",
-        )
-        .await?;
+        flow::note_failure(&browser.visit, tenant(&browser)?, message!("saml-no-in-response-to"))
+            .await?;
         return Ok(refused(flow::refusal()));
     }
     if let Some(question) = ask_before_switching(&browser).await? {
@@ -172,7 +170,7 @@ fn refused(error: Error) -> View {
     Panel::dead_end(error).link("Back to signing in", "/login").into()
 }
 
-fn test_report(identity: Option<Identity>, problem: Option<String>) -> Panel {
+fn test_report(identity: Option<Identity>, problem: Option<Message>) -> Panel {
     let panel = match problem {
         None => Panel::new(
             "The test worked",
@@ -181,7 +179,7 @@ fn test_report(identity: Option<Identity>, problem: Option<String>) -> Panel {
         Some(_) => Panel::new("The test failed", ""),
     };
     panel.body(html! {
-        @if let Some(problem) = &problem { (banner(Tone::Bad, words::with_code(problem))) }
+        @if let Some(problem) = &problem { (banner(Tone::Bad, words::with_code(&problem.for_page()))) }
         @if let Some(Identity { email, name, attributes }) = &identity {
             ul.brief { @for (label, value) in [("Email", email), ("Name", name)] { li { (titled(value.as_deref().unwrap_or("None"), label, None)) } } }
             details.fold open[problem.is_some()] {

@@ -14,6 +14,7 @@ use orgward_server::app::App;
 use orgward_server::error::{Error, Result};
 use orgward_server::features::sso::saml;
 use orgward_server::http::{body, visit};
+use orgward_server::message;
 use orgward_server::secret::random;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
@@ -97,8 +98,9 @@ impl Browser {
         browser.csrf_token = browser.known_or_new_csrf_token()?;
         browser.user_call = browser.signed_in().await?;
         if browser.user_call.is_some() && !parts.method.is_safe() {
-            let detail = "Send the X-CSRF-Token that a GET answers with, from a page of this site.";
-            browser.check_origin(&Values::default()).map_err(|_| Error::forbidden(detail))?;
+            browser
+                .check_origin(&Values::default())
+                .map_err(|_| Error::forbidden(message!("page-csrf-header")))?;
         }
         Ok(browser)
     }
@@ -181,9 +183,7 @@ impl Browser {
         {
             return Ok(());
         }
-        Err(Error::forbidden(
-            "This form is out of date, or came from another site. Reload the page, and try again.",
-        ))
+        Err(Error::forbidden(message!("page-csrf-form")))
     }
 
     /// As far as the browser tells.

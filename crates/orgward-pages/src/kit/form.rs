@@ -3,8 +3,8 @@
 use maud::{Markup, html};
 use orgward_core::model::Role;
 
-use super::words::{Complaint, label};
-use super::{Browser, Values};
+use super::words::label;
+use super::{Browser, FormError, Values};
 
 #[derive(Default)]
 pub struct Form {
@@ -95,8 +95,8 @@ impl Form {
         self
     }
 
-    /// Says whether a field has taken the complaint. Passwords and codes are not sent back.
-    pub(super) fn refill(&mut self, typed: &Values, complaint: &Complaint) -> bool {
+    /// Says whether a field shows the error. Passwords and codes are not sent back.
+    pub(super) fn refill(&mut self, typed: &Values, shown: &FormError) -> bool {
         for field in self.fields.iter_mut().filter(|field| !field.is_fixed) {
             let is_kept = !matches!(field.kind, Kind::Input("password" | "file"))
                 && field.autocomplete != Some("one-time-code");
@@ -106,8 +106,8 @@ impl Form {
         let blamed = self
             .fields
             .iter_mut()
-            .find(|field| complaint.blames(field.name) || complaint.blames(field.alias));
-        blamed.map(|field| field.error = Some(complaint.beside_field())).is_some()
+            .find(|field| shown.is_about(field.name) || shown.is_about(field.alias));
+        blamed.map(|field| field.error = Some(shown.beside_field())).is_some()
     }
 
     pub(super) fn render(&self, browser: &Browser, cancel: Option<&str>) -> Markup {

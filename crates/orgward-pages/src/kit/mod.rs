@@ -3,6 +3,7 @@
 pub mod assets;
 mod browser;
 mod form;
+mod form_error;
 mod frame;
 mod icons;
 mod names;
@@ -16,6 +17,7 @@ pub mod words;
 
 pub use self::browser::{Browser, Cookie, local_path, then};
 pub use self::form::{Choice, Field, Form};
+pub use self::form_error::FormError;
 pub use self::frame::{Frame, NavItem, Section};
 pub use self::icons::Icon;
 pub use self::names::Names;

@@ -10,6 +10,7 @@ use orgward_server::error::{Code, Error, Result};
 use orgward_server::features::accounts::identity::{self, Confirmation};
 use orgward_server::features::spaces::{self, Space};
 use orgward_server::features::users::{self, User};
+use orgward_server::message;
 use orgward_server::paging::Paging;
 
 use super::words::{capital, noun, plural, tenant_noun};
@@ -48,14 +49,16 @@ pub fn home_of(level: Level, id: SpaceId) -> String {
 
 impl SignedIn {
     pub async fn new(browser: Browser) -> Result<SignedIn> {
-        let call =
-            browser.user_call.clone().ok_or_else(|| Error::new(Code::Unauthorized, "Sign in."))?;
+        let call = browser
+            .user_call
+            .clone()
+            .ok_or_else(|| Error::new(Code::Unauthorized, message!("page-sign-in")))?;
         if let Some(rate) = Some(call.count_request().await)
             .filter(|admission| admission.stop.is_some())
             .and_then(|admission| admission.rate)
         {
-            return Err(Error::too_many(
-                "requests",
+            return Err(Error::rate_limited(
+                message!("too-many-requests"),
                 orgward_core::time::Span::seconds_of(rate.reset),
             ));
         }

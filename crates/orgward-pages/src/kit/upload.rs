@@ -6,6 +6,7 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use futures_util::stream;
 use orgward_server::error::{Code, Error, Result};
 use orgward_server::features::import;
+use orgward_server::message;
 
 use super::Values;
 
@@ -18,7 +19,7 @@ pub(super) async fn form(headers: &HeaderMap, bytes: Bytes) -> Result<Values> {
         .get(header::CONTENT_TYPE)
         .and_then(|value| multer::parse_boundary(value.to_str().ok()?).ok());
     let Some(boundary) = boundary else { return Ok(Values::parse(&bytes)) };
-    let cut_off = |_| Error::new(Code::BadRequest, "The upload was cut off. Send it again.");
+    let cut_off = |_| Error::new(Code::BadRequest, message!("page-upload-cut-off"));
     let (mut parts, mut fields) =
         (multer::Multipart::new(stream::iter([Ok::<_, Error>(bytes)]), boundary), Vec::new());
     while fields.len() < MAX_FIELDS
@@ -43,5 +44,5 @@ pub fn file(form: &Values, name: &str) -> Result<Bytes> {
     BASE64_URL_SAFE_NO_PAD
         .decode(form.get(name))
         .map(Into::into)
-        .map_err(|_| Error::invalid(name, "is not a file"))
+        .map_err(|_| Error::invalid(name, message!("page-not-a-file")))
 }

@@ -1,9 +1,11 @@
 //! From the fields of a form or a query to an operation's input.
 
-use orgward_core::time::Timestamp;
+use orgward_core::time::{Span, Timestamp};
 use orgward_server::error::{Error, Result};
 use orgward_server::fields::fold_case;
 use orgward_server::http::body::invalid_field;
+use orgward_server::message;
+use orgward_server::message::Message;
 use orgward_server::paging::Paging;
 use orgward_server::secret::Secret;
 use serde::de::DeserializeOwned;
@@ -50,8 +52,12 @@ impl Values {
         self.get(name).to_owned().into()
     }
 
+    pub fn duration(&self, name: &str) -> Result<Span> {
+        self.get(name).parse().map_err(|_| Error::invalid(name, message!("not-a-duration")))
+    }
+
     /// One of the checked kinds of text, such as an email.
-    pub fn checked<T: TryFrom<String, Error = String>>(&self, name: &str) -> Result<T> {
+    pub fn checked<T: TryFrom<String, Error = Message>>(&self, name: &str) -> Result<T> {
         self.get(name).to_owned().try_into().map_err(|problem| Error::invalid(name, problem))
     }
 
@@ -61,18 +67,18 @@ impl Values {
 
     pub fn number(&self, name: &str) -> Result<Option<i64>> {
         let number = self.given(name).map(str::parse).transpose();
-        number.map_err(|_| Error::invalid(name, "must be a whole number"))
+        number.map_err(|_| Error::invalid(name, message!("not-a-whole-number")))
     }
 
     /// The start of a day, in UTC.
     pub fn day(&self, name: &str) -> Result<Option<Timestamp>> {
         let start = self.given(name).map(|day| format!("{day}T00:00:00Z").parse()).transpose();
-        start.map_err(|_| Error::invalid(name, "must be a date like 2030-01-31"))
+        start.map_err(|_| Error::invalid(name, message!("not-a-date")))
     }
 
     /// Fails unless the name of what is to be deleted was typed into `confirm`.
     pub fn repeats(&self, name: &str) -> Result<()> {
-        let differs = || Error::invalid("confirm", "doesn't match, so nothing was deleted");
+        let differs = || Error::invalid("confirm", message!("page-confirmation-differs"));
         (fold_case(self.get("confirm")) == fold_case(name)).then_some(()).ok_or_else(differs)
     }
 

@@ -8,8 +8,7 @@ use orgward_server::download::Download;
 use orgward_server::error::Error;
 use orgward_server::secret::Secret;
 
-use super::words::Complaint;
-use super::{Browser, Form, Icon, Tone, Values, banner};
+use super::{Browser, Form, FormError, Icon, Tone, Values, banner};
 
 pub enum View {
     Page(Page),
@@ -140,7 +139,7 @@ impl Panel {
 
     /// For an error that leaves nothing to fill in.
     pub fn dead_end(error: Error) -> Panel {
-        let panel = Panel::new(error.code.title(), Complaint::of(&error).alone());
+        let panel = Panel::new(error.code.title(), FormError::of(&error).alone());
         Panel { failure: Some(error), ..panel }
     }
 
@@ -175,12 +174,12 @@ impl Panel {
         if self.failure.is_some() {
             return self;
         }
-        let complaint = Complaint::of(&error);
+        let shown = FormError::of(&error);
         let is_placed = self
             .forms
             .iter_mut()
-            .fold(false, |is_placed, form| form.refill(typed, &complaint) | is_placed);
-        Panel { error: (!is_placed).then(|| complaint.alone()), failure: Some(error), ..self }
+            .fold(false, |is_placed, form| form.refill(typed, &shown) | is_placed);
+        Panel { error: (!is_placed).then(|| shown.alone()), failure: Some(error), ..self }
     }
 
     /// `section` is where to go back to, in a frame.

@@ -3,7 +3,6 @@
 use maud::{Markup, html};
 use orgward_core::model::{Level, Model};
 use orgward_core::time::{Span, Timestamp};
-use orgward_server::error::{Code, Error};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 /// `billing_admin` as "Billing admin".
@@ -91,84 +90,4 @@ fn roughly(span: Span) -> String {
 /// Text in which backticks mark names.
 pub fn with_code(text: &str) -> Markup {
     html! { @for (at, piece) in text.split('`').enumerate() { @if at % 2 == 1 { code { (piece) } } @else { (piece) } } }
-}
-
-/// An operation's error, for someone who has a form before them and no API.
-pub struct Complaint {
-    fields: Vec<String>,
-    /// What an error of the form "`field`: …" is about.
-    subject: Option<String>,
-    text: String,
-}
-
-impl Complaint {
-    pub fn of(error: &Error) -> Complaint {
-        let reworded = |fields: &[&str], text: &str| Complaint {
-            fields: fields.iter().map(|field| field.to_string()).collect(),
-            subject: None,
-            text: text.to_owned(),
-        };
-        let named = error.detail.strip_prefix('`').and_then(|rest| rest.split_once('`'));
-        match (error.code, named) {
-            (Code::WrongPassword, _) => reworded(&["password", "current_password"], &error.detail),
-            (Code::InvalidTotp, _) => reworded(&["totp"], &error.detail),
-            (Code::ReauthenticationRequired, _) => {
-                reworded(&["current_password"], "Enter your password to go on.")
-            }
-            (Code::SsoRequired, None) => reworded(
-                &[],
-                "Your team requires single sign-on (SSO). Sign in with your email, and leave the password empty.",
-            ),
-            (Code::SignInLimited, _) if error.detail.contains("/sso/confirm") => reworded(
-                &[],
-                "You signed in through an identity provider. To go further, confirm once that it speaks for you.",
-            ),
-            (Code::LastOwner, _) => reworded(
-                &[],
-                "A team always has an owner, and this would leave one without. Hand over ownership first.",
-            ),
-            (Code::NotFound, _) if error.detail.starts_with("No such") => {
-                reworded(&[], "It doesn't exist, or you have no access to it.")
-            }
-            (Code::RateLimited, _) if let Some((what, _)) = error.detail.split_once(". ") => {
-                let wait = Span::seconds_of(error.retry_after.unwrap_or(1));
-                reworded(&[], &format!("{what}. Try again in {}.", roughly(wait)))
-            }
-            (_, Some((path, problem))) => {
-                let (field, place) = path.split_once('[').unwrap_or((path, ""));
-                let line = place.trim_end_matches(']').parse::<usize>().ok();
-                Complaint {
-                    subject: Some(line.map_or("This".to_owned(), |at| format!("Line {}", at + 1))),
-                    ..reworded(&[field], problem.trim_start_matches(':').trim_start())
-                }
-            }
-            _ => reworded(&[], &error.detail),
-        }
-    }
-
-    pub fn blames(&self, field: &str) -> bool {
-        self.fields.iter().any(|blamed| blamed == field)
-    }
-
-    pub fn beside_field(&self) -> Markup {
-        self.about(self.subject.as_deref())
-    }
-
-    pub fn alone(&self) -> Markup {
-        self.about(
-            self.subject.as_ref().and(self.fields.first()).map(|field| label(field)).as_deref(),
-        )
-    }
-
-    fn about(&self, subject: Option<&str>) -> Markup {
-        const VERBS: [&str; 10] = [
-            "needs", "calls", "is", "can't", "has", "must", "belongs", "names", "would", "doesn't",
-        ];
-        let is_predicate = VERBS.contains(&self.text.split(' ').next().unwrap_or_default());
-        with_code(&match subject {
-            Some(subject) if is_predicate => format!("{subject} {}", self.text),
-            Some(subject) if subject != "This" => format!("{subject}: {}", self.text),
-            _ => capital(&self.text),
-        })
-    }
 }

@@ -1,6 +1,7 @@
 //! The inbox of approvals.
 
 use orgward_server::features::approvals::{self, Approval, ApprovalStatus};
+use orgward_server::message;
 
 use super::InSpace;
 use crate::kit::prelude::*;
@@ -77,7 +78,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
 pub async fn form<const APPROVES: bool>(here: InSpace) -> Result<Panel> {
     let approval = approvals::get(&here.call, here.may()?, &here.item()).await?;
     if !approvals::may_decide(&here.call, &here.by, &approval)? {
-        return Err(Error::forbidden("This request is not yours to decide, or no longer waits."));
+        return Err(Error::forbidden(message!("approval-not-yours")));
     }
     let (verb, form) = if APPROVES {
         ("Approve", Form::new("Approve"))

@@ -11,6 +11,7 @@ use orgward_server::access::{Granted, Roles, SpaceRef};
 use orgward_server::features::members::{self, Member, MemberFilter, Reach};
 use orgward_server::features::spaces::{self, Space};
 use orgward_server::features::{approvals, roles};
+use orgward_server::message;
 
 use crate::kit::prelude::*;
 
@@ -273,7 +274,7 @@ pub fn member_field<'a>(label: &str, suggested: impl IntoIterator<Item = &'a Mem
 /// The operations say "no such member" without naming a field.
 pub fn blame_member(error: Error) -> Error {
     if error.code == Code::NotFound {
-        Error { detail: "`user`: is not a member's address.".into(), ..error }
+        Error::new(error.code, message!("not-a-member")).about("user")
     } else {
         error
     }

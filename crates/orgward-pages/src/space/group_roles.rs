@@ -4,6 +4,7 @@ use orgward_core::membership::Change;
 use orgward_server::features::groups;
 use orgward_server::features::groups::project_roles;
 use orgward_server::features::groups::project_roles::NewGroupRole;
+use orgward_server::message;
 
 use super::InSpace;
 use crate::kit::prelude::*;
@@ -45,9 +46,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
 async fn role_field(here: &InSpace) -> Result<Field> {
     project_roles::require_manager(&here.by)?;
     let roles = here.reach().await?.roles_for(|role| Change::Share { role });
-    let lowest = roles.last().ok_or_else(|| {
-        Error::new(Code::RoleOutOfReach, "There is no role that you can give here.")
-    })?;
+    let lowest = roles
+        .last()
+        .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
     Ok(Field::one_of("role", "Role", roles.iter().map(|role| Choice::role(role)))
         .with(here.query.given("role").unwrap_or(&lowest.name)))
 }

@@ -9,6 +9,7 @@ use orgward_server::features::import::{
     self, ImportOptions, ImportOutcome, ImportReport, ImportedRow, Importer,
 };
 use orgward_server::features::invitations::page_limit;
+use orgward_server::message;
 
 use super::InSpace;
 use crate::kit::prelude::*;
@@ -30,9 +31,9 @@ pub async fn form(here: InSpace) -> Result<Panel> {
     here.may::<MembersInvite>()?;
     let roles =
         here.reach().await?.roles_for(|to| Change::Add { user: UserId(uuid::Uuid::nil()), to });
-    let lowest = roles.last().ok_or_else(|| {
-        Error::new(Code::RoleOutOfReach, "There is no role that you can give here.")
-    })?;
+    let lowest = roles
+        .last()
+        .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
     let fields = [
         Field::input("file", "file", "File")
             .hint("CSV or XLSX, with a column for email and, if you like, one for role."),

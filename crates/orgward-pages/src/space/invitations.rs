@@ -10,6 +10,7 @@ use orgward_server::features::invitations::{
 };
 use orgward_server::features::members::Added;
 use orgward_server::fields::Email;
+use orgward_server::message;
 use uuid::Uuid;
 
 use super::InSpace;
@@ -112,9 +113,9 @@ pub async fn form(here: InSpace) -> Result<Panel> {
         here.may::<MembersInvite>().map(|_| "Invite")?
     };
     let roles = here.reach().await?.roles_for(|to| Change::Add { user: NEWCOMER, to });
-    let lowest = roles.last().ok_or_else(|| {
-        Error::new(Code::RoleOutOfReach, "There is no role that you can give here.")
-    })?;
+    let lowest = roles
+        .last()
+        .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
     let role = Field::one_of("role", "Role", roles.iter().map(|role| Choice::role(role)))
         .with(&lowest.name);
     let emails = Field::lines("emails", "Email addresses", 3)
@@ -152,7 +153,7 @@ fn addresses(text: &str) -> Result<Vec<Email>> {
         for word in words.filter(|word| !word.is_empty()) {
             let quoted: String = word.chars().take(80).collect();
             let email = Email::try_from(word.to_owned()).map_err(|problem| {
-                Error::invalid("emails", format_args!("\u{201c}{quoted}\u{201d} {problem}"))
+                Error::invalid("emails", message!("address-invalid", text = quoted, problem))
             })?;
             if !emails.contains(&email) {
                 emails.push(email);
@@ -160,12 +161,12 @@ fn addresses(text: &str) -> Result<Vec<Email>> {
             if emails.len() > MAX_ADDRESSES {
                 return Err(Error::invalid(
                     "emails",
-                    format_args!("has more than {MAX_ADDRESSES} addresses"),
+                    message!("too-many-addresses", most = MAX_ADDRESSES),
                 ));
             }
         }
     }
-    if emails.is_empty() { Err(Error::invalid("emails", "can't be empty")) } else { Ok(emails) }
+    if emails.is_empty() { Err(Error::invalid("emails", message!("empty"))) } else { Ok(emails) }
 }
 
 /// Each address is a change of its own, so one refusal stops no other.
@@ -188,8 +189,13 @@ pub async fn invite(here: InSpace) -> Result<Panel> {
         let error = failures[0].clone();
         let is_about_them = matches!(error.code, Code::AlreadyMember | Code::AlreadyInvited);
         let addresses: Vec<_> = outcomes.iter().map(|(email, _)| &**email).collect();
-        let detail = format!("`emails`: not invited: {}. {}", addresses.join(", "), error.detail);
-        return Err(if is_about_them { Error { detail: detail.into(), ..error } } else { error });
+        let message =
+            message!("not-invited", addresses = addresses.join(", "), problem = error.message);
+        return Err(if is_about_them {
+            Error::new(error.code, message).about("emails")
+        } else {
+            error
+        });
     }
     let is_invited = outcomes.iter().any(|(_, outcome)| matches!(outcome, Ok(Added::Invited(_))));
     let title = match (failures.len(), is_invited) {
@@ -200,9 +206,9 @@ pub async fn invite(here: InSpace) -> Result<Panel> {
     let results = html! {
         ul.results { @for (email, outcome) in &outcomes { li {
             @match outcome {
-                Ok(Added::Invited(sent)) => (link_of(&sent)),
+                Ok(Added::Invited(sent)) => (link_of(sent)),
                 Ok(Added::Member(_)) => p { strong { (&**email) } (badge(Tone::Good, "Added")) },
-                Err(error) => { p { strong { (&**email) } (badge(Tone::Bad, "Not invited")) } p.hint { (words::Complaint::of(error).alone()) } },
+                Err(error) => { p { strong { (&**email) } (badge(Tone::Bad, "Not invited")) } p.hint { (crate::kit::FormError::of(error).alone()) } },
             }
         } } }
     };

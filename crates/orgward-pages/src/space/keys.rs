@@ -1,7 +1,7 @@
 //! A space's API keys.
 
 use orgward_core::model::{Builtin, Keys, Level};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::Timestamp;
 use orgward_server::access::need::KeysManage;
 use orgward_server::features::keys::{self, ApiKey, KeyFilter, KeyStatus};
 use orgward_server::secret::Secret;
@@ -226,10 +226,7 @@ pub async fn rotate_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn rotate(here: InSpace) -> Result<Panel> {
-    let (id, grace) = (
-        here.item(),
-        here.form.get("grace").parse::<Span>().map_err(|problem| Error::invalid("grace", problem)),
-    );
+    let (id, grace) = (here.item(), here.form.duration("grace"));
     let (_, secret) = keys::rotate(&here.call, &here.space_ref, &id, grace).await?;
     Ok(secret_panel("The key's new secret", &secret, here.href("keys")))
 }

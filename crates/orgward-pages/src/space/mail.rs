@@ -2,6 +2,7 @@
 
 use orgward_server::access::need::{MailManage, OfTenant};
 use orgward_server::features::mail::{self, MailSettings, NewMailSettings};
+use orgward_server::message;
 use url::Url;
 
 use super::InSpace;
@@ -89,13 +90,13 @@ fn settings(form: &Values) -> Result<NewMailSettings> {
         .get("port")
         .trim()
         .parse::<u16>()
-        .map_err(|_| Error::invalid("port", "must be from 1 to 65535"))?;
+        .map_err(|_| Error::invalid("port", message!("port-out-of-range")))?;
     let host = url::Host::parse(form.get("host").trim())
-        .map_err(|_| Error::invalid("host", "is not a host name"))?;
+        .map_err(|_| Error::invalid("host", message!("not-a-host-name")))?;
     let login = match (form.given("username"), form.get("password")) {
         (None, _) => String::new(),
         (Some(_), "") => {
-            return Err(Error::invalid("password", "can't be empty, with a user name"));
+            return Err(Error::invalid("password", message!("smtp-password-required")));
         }
         (Some(user), password) => format!("{}:{}@", words::segment(user), words::segment(password)),
     };

@@ -8,6 +8,7 @@ use orgward_server::access::need::{KeysRead, MembersRemove, MembersUpdate};
 use orgward_server::features::keys;
 use orgward_server::features::keys::ApiKey;
 use orgward_server::features::members::{self, Member, MemberFilter, Reach};
+use orgward_server::message;
 
 use super::InSpace;
 use crate::kit::prelude::*;
@@ -159,7 +160,7 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
     let member = members::get(&here.call, here.may()?, &here.item()).await?;
     let roles = roles_for(&here, &here.reach().await?, &member);
     if roles.is_empty() {
-        return Err(Error::new(Code::RoleOutOfReach, "You can't give this member another role."));
+        return Err(Error::new(Code::RoleOutOfReach, message!("no-other-role-to-give")));
     }
     let field = Field::one_of("role", "Role", roles.into_iter().map(Choice::role))
         .with(here.query.given("role").unwrap_or(&member.role));

@@ -6,6 +6,7 @@ use orgward_server::access::need::PoliciesManage;
 use orgward_server::features::policies::NewPolicy;
 use orgward_server::features::{groups, policies, spaces};
 use orgward_server::fields::Document;
+use orgward_server::message;
 
 use super::InSpace;
 use crate::kit::prelude::*;
@@ -143,8 +144,9 @@ fn document_field() -> Field {
 }
 
 fn document(form: &Values) -> Result<Document> {
-    serde_json::from_str(form.get("document"))
-        .map_err(|problem| Error::invalid("document", format_args!("is not JSON: {problem}")))
+    serde_json::from_str(form.get("document")).map_err(|problem| {
+        Error::invalid("document", message!("not-json", problem = problem.to_string()))
+    })
 }
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {

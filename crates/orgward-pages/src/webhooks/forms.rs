@@ -1,6 +1,5 @@
 //! Adding, changing and deleting a webhook.
 
-use orgward_core::time::Span;
 use orgward_server::features::webhooks::{self, Webhook};
 use orgward_server::secret::Secret;
 use serde_json::Value;
@@ -102,10 +101,7 @@ pub async fn rotate_form<H: Home>(home: H) -> Result<Panel> {
 }
 
 pub async fn rotate<H: Home>(home: H) -> Result<Panel> {
-    let (id, grace) = (
-        home.item(),
-        home.form.get("grace").parse::<Span>().map_err(|problem| Error::invalid("grace", problem)),
-    );
+    let (id, grace) = (home.item(), home.form.duration("grace"));
     let (webhook, secret) = webhooks::rotate(&home.call, home.space_ref(), &id, grace).await?;
     Ok(secret_panel("The webhook's new secret", &secret, href(&home, webhook.id, "deliveries")))
 }

@@ -10,6 +10,7 @@ use super::invalidation::{Invalidation, check_leaves_cache_valid};
 use super::postgres::{self, Session};
 use super::{FromRow, Row, Value, sqlite, statement};
 use crate::error::{Code, Error, Result};
+use crate::message;
 use crate::metrics::METRICS;
 
 /// Runs queries, on a pool of connections or inside a transaction. It can't change anything.
@@ -236,7 +237,7 @@ impl Backend {
     async fn run(&self, sql: &str, params: Vec<Value>) -> Result<Outcome> {
         // PostgreSQL can't store this character, and SQLite would cut the text there.
         if params.iter().any(|value| matches!(value, Value::Text(Some(t)) if t.contains('\0'))) {
-            return Err(Error::new(Code::Invalid, "Text can't hold the character U+0000."));
+            return Err(Error::new(Code::Invalid, message!("text-has-nul")));
         }
         METRICS.statements.inc();
         // Boxed, or every future that might use the database would be as large as these.

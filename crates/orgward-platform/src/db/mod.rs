@@ -34,6 +34,7 @@ use self::turns::{Turn, Turns};
 pub use self::value::{Cell, FromSql, Json, ToSql, Value, params, stored_by_name};
 use self::write_queue::WriteQueue;
 use super::error::{Code, Error, Result};
+use crate::message;
 
 /// An open database.
 pub struct Database {
@@ -192,5 +193,5 @@ impl Database {
 }
 
 fn duplicate() -> Error {
-    Error::new(Code::AlreadyExists, "Another request has just taken this id or value. Use another.")
+    Error::new(Code::AlreadyExists, message!("value-just-taken"))
 }

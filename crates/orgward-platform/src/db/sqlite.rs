@@ -114,7 +114,7 @@ fn run(conn: &Connection, sql: &str, params: &[Value]) -> Result<Outcome> {
     let mut found = statement.raw_query();
     let (mut rows, mut columns) = (Vec::new(), None::<Columns>);
     while let Some(row) = found.next()? {
-        let names = || row.as_ref().column_names().into_iter().map(Into::into).collect();
+        let names = || row.as_ref().column_names().map(Into::into).collect();
         let columns = columns.get_or_insert_with(names);
         let cells = (0..columns.len()).map(|column| cell(row.get_ref(column)?));
         rows.push(Row::new(columns.clone(), cells)?);

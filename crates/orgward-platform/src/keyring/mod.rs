@@ -23,6 +23,7 @@ use super::error::{Error, Result};
 use super::secret::{Secret, random};
 use super::tokens::TokenKeys;
 use crate::db::Writer;
+use crate::message;
 
 const ENCRYPTION: &str = "data_encryption";
 const AUDIT_SIGNING: &str = "audit_signing";
@@ -183,8 +184,8 @@ async fn is_stale(conn: &Reader, master: &MasterKey) -> Result<bool> {
 }
 
 fn stale() -> Error {
-    let detail = "The master key has been rotated. Restart this node with the new one.";
-    Error { detail: detail.into(), ..Error::unavailable("the master key has been rotated") }
+    let message = message!("master-key-rotated");
+    Error { message, ..Error::unavailable("the master key has been rotated") }
 }
 
 /// Returns the key's id, and its public half if it signs audit heads.

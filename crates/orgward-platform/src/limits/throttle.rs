@@ -12,14 +12,15 @@ use serde::Serialize;
 use super::redis::{Count, Redis};
 use super::window::Window;
 use crate::error::{Error, Result};
+use crate::message::Message;
 
 const MAX_COUNTERS: usize = 200_000;
 
 /// At most `most` events in any span of `window`.
 #[derive(Clone, Copy)]
 pub struct Limit {
-    /// What is counted, in the plural.
-    pub of: &'static str,
+    /// The message that says what there was too much of. It also tells this limit's counters from others'.
+    pub message_key: &'static str,
     pub most: u32,
     pub window: Span,
 }
@@ -29,12 +30,15 @@ impl Limit {
         if used < self.most {
             return Ok(());
         }
-        Err(Error::too_many(self.of, drops_at.map_or(self.window, |time| now.until(time))))
+        Err(Error::rate_limited(
+            Message::new(self.message_key),
+            drops_at.map_or(self.window, |time| now.until(time)),
+        ))
     }
 
     /// The same on every node.
     fn id(self, key: impl Serialize) -> Digest {
-        Digest::of(serde_json::to_vec(&(self.of, key)).unwrap_or_default())
+        Digest::of(serde_json::to_vec(&(self.message_key, key)).unwrap_or_default())
     }
 }
 
@@ -115,7 +119,8 @@ pub fn network_of(address: Option<IpAddr>) -> Option<u128> {
 mod tests {
     use super::*;
 
-    const LIMIT: Limit = Limit { of: "tries", most: 60, window: Span::minutes(1) };
+    const LIMIT: Limit =
+        Limit { message_key: "too-many-imports", most: 60, window: Span::minutes(1) };
 
     #[tokio::test]
     async fn a_client_over_its_rate_keeps_getting_its_share_and_never_more() {

@@ -9,7 +9,7 @@ use lettre::message::{Mailbox, MultiPart};
 use lettre::transport::smtp::authentication::Credentials;
 use lettre::transport::smtp::client::{Tls, TlsParameters};
 use lettre::transport::smtp::extension::ClientId;
-use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
+use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
 use orgward_core::keys::IpRange;
 use percent_encoding::percent_decode_str;
 use tokio::time::timeout;
@@ -17,6 +17,8 @@ use url::Url;
 use uuid::Uuid;
 
 use super::Letter;
+use crate::message;
+use crate::message::Message;
 use crate::outbound::permitted_addresses;
 use crate::secret::Secret;
 
@@ -43,12 +45,11 @@ pub struct SmtpUrl {
 }
 
 impl FromStr for SmtpUrl {
-    type Err = &'static str;
+    type Err = Message;
 
     /// No message quotes the text, which may hold a password.
     fn from_str(text: &str) -> Result<SmtpUrl, Self::Err> {
-        const EXPECTED: &str = "expected a URL like smtp://user:password@host:587 or smtps://host, \
-            with special characters in the user and password percent-encoded";
+        const EXPECTED: Message = message!("smtp-url-malformed");
         let mut url = Url::parse(text).map_err(|_| EXPECTED)?;
         let host = url.host_str().ok_or(EXPECTED)?.trim_matches(['[', ']']).to_owned();
         if url.path().len() > 1 || url.fragment().is_some() || text.len() > 2000 {
@@ -68,9 +69,7 @@ impl FromStr for SmtpUrl {
             ("smtp", None | Some("tls=opportunistic")) => Security::StartTlsIfOffered,
             ("smtp", Some("tls=none")) => Security::None,
             ("smtp" | "smtps", _) => {
-                return Err(
-                    "the only option is `tls`, on smtp://: required, opportunistic or none",
-                );
+                return Err(message!("smtp-option-unknown"));
             }
             _ => return Err(EXPECTED),
         };
@@ -95,14 +94,12 @@ impl fmt::Display for SmtpUrl {
 pub struct Sender(Mailbox);
 
 impl FromStr for Sender {
-    type Err = &'static str;
+    type Err = Message;
 
     fn from_str(text: &str) -> Result<Sender, Self::Err> {
         let is_plain = text.len() <= 500 && !text.contains(char::is_control);
         let mailbox = is_plain.then(|| text.parse().ok()).flatten();
-        mailbox
-            .map(Sender)
-            .ok_or("expected an address like team@example.com or Acme <team@example.com>")
+        mailbox.map(Sender).ok_or(message!("sender-malformed"))
     }
 }
 
@@ -168,7 +165,7 @@ impl MailServer {
         allowed: &[IpRange],
     ) -> Result<(), Failure> {
         let addresses = permitted_addresses(&self.url.host, allowed).await;
-        let addresses = addresses.map_err(|problem| Failure::new(false, problem))?;
+        let addresses = addresses.map_err(|problem| Failure::new(false, problem.to_string()))?;
         self.send_to(&Vec::from_iter(addresses.iter().map(IpAddr::to_string)), id, letter).await
     }
 
@@ -216,9 +213,9 @@ impl MailServer {
         Ok(builder.build())
     }
 
-    fn compose(&self, id: Uuid, letter: &Letter) -> anyhow::Result<Message> {
+    fn compose(&self, id: Uuid, letter: &Letter) -> anyhow::Result<lettre::Message> {
         // The same id at every attempt lets the receiver drop a repeat.
-        let head = Message::builder()
+        let head = lettre::Message::builder()
             .message_id(Some(format!("<{id}@{}>", self.from.0.email.domain())))
             .from(self.from.0.clone())
             .to(Mailbox::new(None, letter.to.parse()?))

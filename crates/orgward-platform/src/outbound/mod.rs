@@ -11,17 +11,17 @@ use orgward_core::targets::may_connect;
 
 pub use self::post::{PATIENCE, Poster, Reply, no_answer};
 pub use self::target::Target;
+use crate::message;
+use crate::message::Message;
 
 /// Connect to these and not to the name, which could resolve to others the next time.
-pub async fn permitted_addresses(host: &str, allowed: &[IpRange]) -> Result<Vec<IpAddr>, String> {
+pub async fn permitted_addresses(host: &str, allowed: &[IpRange]) -> Result<Vec<IpAddr>, Message> {
     let addresses = super::dns::addresses(host).await;
     if addresses.is_empty() {
-        return Err(format!("{host} has no address in DNS"));
+        return Err(message!("host-unknown", host));
     }
     if !addresses.iter().all(|address| may_connect(*address, allowed)) {
-        return Err(format!(
-            "{host} is a private address. Use a public one, or have the operator pass --allow-private-target"
-        ));
+        return Err(message!("host-private", host));
     }
     Ok(addresses)
 }

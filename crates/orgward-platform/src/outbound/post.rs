@@ -13,6 +13,8 @@ use tokio::task::JoinSet;
 use tokio::time::{Instant, timeout_at};
 
 use super::Target;
+use crate::message;
+use crate::message::Message;
 
 /// For an exchange as a whole, from the lookup to the answer.
 pub const PATIENCE: Duration = Duration::from_secs(15);
@@ -28,14 +30,15 @@ pub struct Reply {
 }
 
 impl Reply {
-    /// Why it is no success.
-    pub fn complaint(&self) -> Option<String> {
-        let advice =
-            if self.status.is_redirection() { ", and redirects are not followed" } else { "" };
-        let reason =
-            self.status.canonical_reason().map(|reason| format!(" {reason}")).unwrap_or_default();
-        (!self.status.is_success())
-            .then(|| format!("it answered {}{reason}{advice}", self.status.as_u16()))
+    /// `None` for a success.
+    pub fn failure(&self) -> Option<Message> {
+        let reason = self.status.canonical_reason().map(|reason| format!(" {reason}"));
+        let status = format!("{}{}", self.status.as_u16(), reason.unwrap_or_default());
+        match self.status {
+            code if code.is_success() => None,
+            code if code.is_redirection() => Some(message!("remote-redirected", status)),
+            _ => Some(message!("remote-answered", status)),
+        }
     }
 }
 
@@ -51,8 +54,8 @@ struct Connection {
     _driver: JoinSet<hyper::Result<()>>,
 }
 
-pub fn no_answer() -> String {
-    format!("it didn't answer within {} seconds", PATIENCE.as_secs())
+pub fn no_answer() -> Message {
+    message!("remote-timeout", seconds = PATIENCE.as_secs())
 }
 
 impl<'a> Poster<'a> {
@@ -64,11 +67,11 @@ impl<'a> Poster<'a> {
         &mut self,
         headers: &[(&str, String)],
         body: Bytes,
-    ) -> Result<Reply, String> {
+    ) -> Result<Reply, Message> {
         let request = Request::post("/").header(header::CONTENT_TYPE, "application/json");
         let request =
             headers.iter().fold(request, |request, (name, value)| request.header(*name, value));
-        self.send(request.body(body).map_err(|error| error.to_string())?, MAX_REPLY_BYTES).await
+        self.send(request.body(body).map_err(Message::verbatim)?, MAX_REPLY_BYTES).await
     }
 
     /// Sends a request to the target, whatever address it has.
@@ -76,10 +79,10 @@ impl<'a> Poster<'a> {
         &mut self,
         request: Request<Bytes>,
         max_reply_bytes: usize,
-    ) -> Result<Reply, String> {
+    ) -> Result<Reply, Message> {
         let ((host, path), mut request) =
             (self.target.authority_and_path(), request.map(Full::new));
-        let malformed = || "the address is malformed".to_owned();
+        let malformed = || message!("url-malformed");
         *request.uri_mut() = path.parse().map_err(|_| malformed())?;
         request.headers_mut().extend([
             (header::HOST, host.parse().map_err(|_| malformed())?),
@@ -101,7 +104,7 @@ impl<'a> Poster<'a> {
             let response = fresh.sender.send_request(request).await;
             response
                 .map(|response| (fresh, response))
-                .map_err(|error| format!("the request failed: {error}"))
+                .map_err(|error| message!("request-failed", error = error.to_string()))
         };
         let (connection, response) =
             timeout_at(deadline, exchange).await.map_err(|_| no_answer())??;
@@ -122,9 +125,9 @@ impl<'a> Poster<'a> {
         })
     }
 
-    async fn connect(&self) -> Result<Connection, String> {
+    async fn connect(&self) -> Result<Connection, Message> {
         let socket = TokioIo::new(self.target.connect(self.allowed).await?);
-        let (sender, connection) = handshake(socket).await.map_err(|error| error.to_string())?;
+        let (sender, connection) = handshake(socket).await.map_err(Message::verbatim)?;
         let mut driver = JoinSet::new();
         driver.spawn(connection);
         Ok(Connection { sender, _driver: driver })

@@ -14,6 +14,8 @@ use tokio_rustls::rustls::{self, ClientConfig, RootCertStore};
 use url::{Position, Url};
 
 use super::permitted_addresses;
+use crate::message;
+use crate::message::Message;
 
 const MAX_URL_BYTES: usize = 2000;
 /// For each of a host's addresses.
@@ -41,11 +43,11 @@ pub struct Target {
 }
 
 impl Target {
-    pub fn web(url: &str) -> Result<Target, String> {
+    pub fn web(url: &str) -> Result<Target, Message> {
         Target::parse(url, [("https", 443), ("http", 80)], "https://example.com/events")
     }
 
-    pub fn syslog(url: &str) -> Result<Target, String> {
+    pub fn syslog(url: &str) -> Result<Target, Message> {
         let url = url.trim().strip_prefix("syslog+").unwrap_or(url);
         let url =
             url.strip_prefix("syslog://").map_or(url.to_owned(), |rest| format!("tcp://{rest}"));
@@ -57,11 +59,11 @@ impl Target {
     }
 
     /// `schemes` are the one with TLS and the one without, each with its usual port.
-    fn parse(text: &str, schemes: [(&str, u16); 2], example: &str) -> Result<Target, String> {
-        let malformed = || format!("is not a URL like {example}");
+    fn parse(text: &str, schemes: [(&str, u16); 2], example: &str) -> Result<Target, Message> {
+        let malformed = || message!("not-a-url", example);
         // The parser would drop some of these silently.
         if text.trim().contains(|c: char| c.is_whitespace() || c.is_control()) {
-            return Err("can't hold a space or a control character".to_owned());
+            return Err(message!("url-has-space"));
         }
         let url = Url::parse(text).map_err(|_| malformed())?;
         let at =
@@ -73,10 +75,10 @@ impl Target {
             return Err(malformed());
         }
         if !url.username().is_empty() || url.password().is_some() {
-            return Err("can't hold a user or a password".to_owned());
+            return Err(message!("url-has-credentials"));
         }
         if url.as_str().len() > MAX_URL_BYTES {
-            return Err(format!("is longer than {MAX_URL_BYTES} characters"));
+            return Err(message!("url-too-long", most = MAX_URL_BYTES));
         }
         Ok(Target { port: url.port().unwrap_or(schemes[at].1), is_tls: at == 0, url })
     }
@@ -102,33 +104,31 @@ impl Target {
     }
 
     /// Its addresses, if each of them may be connected to.
-    pub async fn addresses(&self, allowed: &[IpRange]) -> Result<Vec<IpAddr>, String> {
+    pub async fn addresses(&self, allowed: &[IpRange]) -> Result<Vec<IpAddr>, Message> {
         let addresses = permitted_addresses(self.host(), allowed).await?;
         let is_nearby = |address: &IpAddr| allowed.iter().any(|range| range.contains(*address));
         if self.url.scheme() == "http" && !addresses.iter().all(is_nearby) {
-            return Err(
-                "must start with https://, or anyone on the way could read or alter what is sent"
-                    .to_owned(),
-            );
+            return Err(message!("url-needs-https"));
         }
         Ok(addresses)
     }
 
-    pub async fn connect(&self, allowed: &[IpRange]) -> Result<Box<dyn Socket>, String> {
+    pub async fn connect(&self, allowed: &[IpRange]) -> Result<Box<dyn Socket>, Message> {
         let socket = self.dial(self.addresses(allowed).await?).await?;
         _ = socket.set_nodelay(true);
         if !self.is_tls {
             return Ok(Box::new(socket));
         }
-        let name =
-            ServerName::try_from(self.host().to_owned()).map_err(|error| error.to_string())?;
-        let tls = TLS.as_ref().map_err(ToString::to_string)?;
+        let name = ServerName::try_from(self.host().to_owned()).map_err(Message::verbatim)?;
+        let tls = TLS.as_ref().map_err(Message::verbatim)?;
         Ok(Box::new(
-            tls.connect(name, socket).await.map_err(|error| format!("TLS failed: {error}"))?,
+            tls.connect(name, socket)
+                .await
+                .map_err(|error| message!("tls-failed", error = error.to_string()))?,
         ))
     }
 
-    async fn dial(&self, addresses: Vec<IpAddr>) -> Result<TcpStream, String> {
+    async fn dial(&self, addresses: Vec<IpAddr>) -> Result<TcpStream, Message> {
         let mut cause = std::io::ErrorKind::TimedOut;
         for address in addresses {
             match timeout(CONNECT_TIMEOUT, TcpStream::connect((address, self.port))).await {
@@ -137,6 +137,11 @@ impl Target {
                 Err(_) => {}
             }
         }
-        Err(format!("can't connect to {} on port {}: {cause}", self.host(), self.port))
+        Err(message!(
+            "connection-failed",
+            host = self.host(),
+            port = self.port,
+            cause = cause.to_string()
+        ))
     }
 }

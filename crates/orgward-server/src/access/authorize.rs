@@ -11,6 +11,7 @@ use orgward_core::membership::Standing;
 use orgward_core::model::{Builtin, Level, PermissionSet};
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 
 use super::Person;
 use super::caller::{Call, PresentedKey, Principal, suspended_space};
@@ -95,15 +96,10 @@ impl<N> Granted<N> {
         self.require_sign_in()?;
         let name = permission.name();
         Err(Error::forbidden(match self.sight.evaluator.limits.scopes {
-            Some(scopes) if scopes.contains(permission.id()) => format!(
-                "The key's scope `{name}` works only while its creator holds that permission. \
-                 Have a member who holds it rotate the key."
-            ),
-            Some(_) if permission == Builtin::KeysManage => format!(
-                "This needs `{name}`. With that scope a key only revokes keys; a member does the rest."
-            ),
-            Some(_) => format!("This needs a key with the scope `{name}`."),
-            None => format!("This needs the permission `{name}`. Ask for a role that has it."),
+            Some(scopes) if scopes.contains(permission.id()) => message!("scope-lapsed", name),
+            Some(_) if permission == Builtin::KeysManage => message!("needs-keys-manage", name),
+            Some(_) => message!("needs-scope", name),
+            None => message!("needs-permission", name),
         }))
     }
 }
@@ -112,8 +108,7 @@ impl<Held> Granted<Held> {
     /// Trades the proof for that of another need, if the caller meets it.
     pub fn demand<N: Need>(self) -> Result<Granted<N>> {
         if N::OF_TENANTS && !self.space().is_tenant() {
-            let detail = "This belongs to the project's organization. Ask for it there.";
-            return Err(Error::new(Code::NotFound, detail));
+            return Err(Error::new(Code::NotFound, message!("belongs-to-organization")));
         }
         if self.sight.evaluator.limits.session.is_some_and(|restriction| restriction.hides_space())
         {
@@ -186,9 +181,7 @@ impl Principal {
     pub(super) fn myself(&self) -> Result<Myself> {
         match self {
             Principal::User(user) => Ok(Myself(user.clone())),
-            _ => Err(Error::forbidden(
-                "Only a user has an account: send an access token, or act for one.",
-            )),
+            _ => Err(Error::forbidden(message!("needs-user"))),
         }
     }
 
@@ -197,9 +190,7 @@ impl Principal {
             Principal::Backend => None,
             Principal::User(user) => user.require_reach(None).map(|()| Some(user.id))?,
             Principal::Key(_) => {
-                return Err(Error::forbidden(
-                    "A space's key can't create a space outside its own.",
-                ));
+                return Err(Error::forbidden(message!("key-cannot-create-tenant")));
             }
         };
         Ok(Founder { tenant, user, privileged: self.is_privileged() })
@@ -373,9 +364,8 @@ impl Call {
     }
 
     pub fn backend(&self) -> Result<Backend> {
-        let detail = "Only the app's backend may do this: send a system key and no acting user.";
         let is_backend = matches!(self.principal, Principal::Backend);
-        is_backend.then_some(Backend(())).ok_or_else(|| Error::forbidden(detail))
+        is_backend.then_some(Backend(())).ok_or_else(|| Error::forbidden(message!("needs-backend")))
     }
 }
 
@@ -384,5 +374,5 @@ pub(super) fn no_such(level: Level) -> Error {
 }
 
 fn not_privileged() -> Error {
-    Error::forbidden("Only the app's backend or a platform administrator may do this.")
+    Error::forbidden(message!("needs-backend-or-admin"))
 }

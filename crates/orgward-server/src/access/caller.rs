@@ -12,6 +12,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::{Admission, Claim};
+use orgward_platform::message;
 use uuid::Uuid;
 
 use super::facts::{Credential, Facts, KeyFacts, KeySecret, UserFacts};
@@ -112,9 +113,7 @@ impl Call {
         if let Some(token) = AccessToken::read(&app, secret, secret_hash) {
             let principal = Principal::User(token.admit(facts, now).await?);
             if token.is_for_an_app() {
-                return Err(Error::forbidden(
-                    "This token was issued to an app, and only says who the user is. Pass it as `token` in a check, or act for the user with a system key.",
-                ));
+                return Err(Error::forbidden(message!("token-of-app")));
             }
             if acting_user.is_some() {
                 return Err(cannot_act());
@@ -258,11 +257,9 @@ async fn admit(
     match (credential, acting) {
         (Credential::System(key), _) if key.revoked => Err(bad_key()),
         (Credential::System(_), None) => Ok(Principal::Backend),
-        (Credential::System(_), Some(None)) => {
-            unauthorized("Orgward-Acting-User names no user. Create the user first.")
-        }
+        (Credential::System(_), Some(None)) => unauthorized(message!("acting-user-unknown")),
         (Credential::System(_), Some(Some(user))) if user.suspended => {
-            unauthorized("Orgward-Acting-User names a suspended user.")
+            unauthorized(message!("acting-user-suspended"))
         }
         (Credential::System(_), Some(Some(facts))) => {
             Ok(Principal::User(Person { facts, credential: UserCredential::SystemKey }))
@@ -296,27 +293,22 @@ async fn admit_key(
     let restricted = |detail| Err(Error::new(Code::KeyRestricted, detail));
     match verdict {
         Verdict::Valid => Ok(()),
-        Verdict::Expired => {
-            Err(Error::new(Code::Unauthorized, "This key has expired. Use another."))
-        }
-        Verdict::Endpoint => restricted("This key is locked to endpoints of the app. Use another."),
-        Verdict::Ip => restricted("This key's IP lists refuse your address."),
+        Verdict::Expired => Err(Error::new(Code::Unauthorized, message!("key-expired"))),
+        Verdict::Endpoint => restricted(message!("key-locked-to-app")),
+        Verdict::Ip => restricted(message!("key-ip-refused")),
         Verdict::Suspended => Err(suspended_space()),
         _ => Err(bad_key()),
     }
 }
 
 fn cannot_act() -> Error {
-    Error::forbidden("Only a system key can act for a user.")
+    Error::forbidden(message!("acting-needs-system-key"))
 }
 
 fn bad_key() -> Error {
-    Error::new(
-        Code::Unauthorized,
-        "This key or token is unknown or revoked. Check it, or get another.",
-    )
+    Error::new(Code::Unauthorized, message!("credential-unknown"))
 }
 
 pub(super) fn suspended_space() -> Error {
-    Error::new(Code::SpaceSuspended, "The space is suspended, so no key works in it.")
+    Error::new(Code::SpaceSuspended, message!("key-space-suspended"))
 }

@@ -20,6 +20,7 @@ mod write;
 
 use orgward_core::model::{Level, Model, PermissionId};
 use orgward_platform::error::{Error, Result};
+use orgward_platform::message;
 
 pub use self::authorize::{Backend, Founder, Granted, Myself, Privileged};
 pub use self::caller::{Call, Credentials, Origin, PresentedKey, Principal};
@@ -36,8 +37,14 @@ pub(crate) use self::write::Aim;
 
 /// The permission that a request names in `field`, or a 422 that suggests the nearest.
 pub fn permission_named(model: &Model, field: &str, name: &str) -> Result<PermissionId> {
-    let unknown =
-        || Error::unknown(field, "permission", name, model.names(model.all_permissions()));
+    let unknown = || {
+        Error::unknown(
+            field,
+            message!("kind-permission"),
+            name,
+            model.names(model.all_permissions()),
+        )
+    };
     model.permission_named(name).ok_or_else(unknown)
 }
 
@@ -45,16 +52,19 @@ pub fn permission_named(model: &Model, field: &str, name: &str) -> Result<Permis
 pub fn permission_at(model: &Model, level: Level, field: &str, name: &str) -> Result<PermissionId> {
     let id = permission_named(model, field, name)?;
     match model.permission(id).level.filter(|only| *only != level) {
-        Some(only) => Err(Error::invalid(
-            field,
-            format_args!("has `{name}`, which is held only at the {only} level"),
-        )),
+        Some(only) => Err(Error::invalid(field, message!("permission-of-other-level", name, only))),
         None => Ok(id),
     }
 }
 
 pub fn risk_tier_named(model: &Model, field: &str, name: &str) -> Result<usize> {
-    let unknown =
-        || Error::unknown(field, "risk tier", name, model.risk_tiers.iter().map(String::as_str));
+    let unknown = || {
+        Error::unknown(
+            field,
+            message!("kind-risk-tier"),
+            name,
+            model.risk_tiers.iter().map(String::as_str),
+        )
+    };
     model.risk_tier_named(name).ok_or_else(unknown)
 }

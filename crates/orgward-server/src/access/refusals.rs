@@ -11,8 +11,10 @@ use uuid::Uuid;
 use super::{Changed, Tx};
 use crate::app::App;
 
-const PER_CALLER: Limit = Limit { of: "refused attempts", most: 1000, window: Span::minutes(60) };
-const SSO_RESPONSES: Limit = Limit { of: "failed sign-ins", most: 200, window: Span::minutes(60) };
+const PER_CALLER: Limit =
+    Limit { message_key: "too-many-refusals", most: 1000, window: Span::minutes(60) };
+const SSO_RESPONSES: Limit =
+    Limit { message_key: "too-many-sso-failures", most: 200, window: Span::minutes(60) };
 
 /// What limits the number of entries. Past a cap, a refusal is answered and not recorded.
 #[derive(Clone, Copy)]
@@ -53,7 +55,7 @@ impl Tx {
     /// The entry which says that `event` was refused. `None` past the cap.
     pub async fn refusal(&self, event: Event, error: &Error, cap: RefusalCap) -> Option<Event> {
         cap.take(self.app()).await.ok()?;
-        Some(Event { error: Some(error.detail.to_string()), ..event })
+        Some(Event { error: Some(error.detail().to_string()), ..event })
     }
 
     /// Turns the outcome of an attempt into a change that commits even if the attempt was refused.

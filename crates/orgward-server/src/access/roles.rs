@@ -6,6 +6,7 @@ use orgward_core::ids::SpaceId;
 use orgward_core::model::{Level, Model, Role};
 use orgward_platform::db::{FromRow, Reader, Row, params};
 use orgward_platform::error::{Error, Result};
+use orgward_platform::message;
 use serde::Serialize;
 
 /// A custom role as it is stored, in the model's names.
@@ -128,6 +129,6 @@ impl Roles {
     pub fn require(&self, level: Level, name: &str) -> Result<&Arc<Role>> {
         let choices = self.at(level).map(|role| role.name.as_str());
         self.named(level, name)
-            .ok_or_else(|| Error::unknown("role", &format!("{level} role"), name, choices))
+            .ok_or_else(|| Error::unknown("role", message!("kind-role", level), name, choices))
     }
 }

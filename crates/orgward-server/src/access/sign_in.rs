@@ -7,6 +7,7 @@ use orgward_core::ids::SessionId;
 use orgward_core::session::AdminSession;
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 use orgward_platform::tokens::{PAGES, Signed, TokenKind};
 
 use super::facts::Facts;
@@ -66,10 +67,7 @@ impl AccessToken {
 
     pub(super) async fn admit(self, facts: Facts<'_>, now: Timestamp) -> Result<Person> {
         if self.expires_at <= now {
-            return Err(Error::new(
-                Code::Unauthorized,
-                "This access token has expired. Refresh it.",
-            ));
+            return Err(Error::new(Code::Unauthorized, message!("access-token-expired")));
         }
         facts.signed_in(self.session).await
     }
@@ -78,7 +76,7 @@ impl AccessToken {
 impl Facts<'_> {
     /// The user of a sign-in, unless it has ended.
     pub(crate) async fn signed_in(self, session: SessionId) -> Result<Person> {
-        let ended = || Error::new(Code::Unauthorized, "This sign-in has ended. Sign in again.");
+        let ended = || Error::new(Code::Unauthorized, message!("session-ended"));
         let session = self.session(session).await?.ok_or_else(ended)?;
         let user = self.user(session.user).await?.filter(|user| !user.suspended);
         let mut user = user.ok_or_else(ended)?;

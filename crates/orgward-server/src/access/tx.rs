@@ -15,6 +15,7 @@ use orgward_platform::db::{Invalidation, Writer, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::mail::Letter;
 use orgward_platform::mail::outbox::{self, Envelope};
+use orgward_platform::message;
 use uuid::Uuid;
 
 use super::facts::{Facts, KeyFacts};
@@ -114,10 +115,8 @@ impl Tx {
     /// identity provider stands lower than theirs.
     pub async fn check_may_lend_account<N>(&self, by: &Granted<N>) -> Result<()> {
         let Some(user) = self.calling_user().filter(|_| !by.is_privileged()) else { return Ok(()) };
-        let detail =
-            "This would carry your rights as a platform administrator. Sign in with your password.";
         if self.facts().user(user).await?.is_some_and(|user| user.is_admin) {
-            Err(Error::new(Code::SignInLimited, detail))
+            Err(Error::new(Code::SignInLimited, message!("session-cannot-delegate-admin")))
         } else {
             Ok(())
         }
@@ -265,7 +264,7 @@ impl Tx {
                 let tips = self.lock(&all.collect()).await?;
                 self.exists("SELECT 1 FROM users WHERE id = $1 FOR UPDATE", params![user]).await?;
                 if chains_naming(self, user).await? != chains {
-                    return Err(Error::new(Code::AlreadyExists, "another chain came to name them"));
+                    return Err(Error::new(Code::AlreadyExists, message!("audit-logs-changed")));
                 }
                 self.tips.borrow_mut().extend(tips);
                 Ok(chains)

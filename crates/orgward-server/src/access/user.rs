@@ -9,6 +9,7 @@ use orgward_core::model::Model;
 use orgward_core::session::{SessionFacts, SessionPolicy, SessionRestriction, SsoSession};
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 
 use super::Place;
 use super::facts::{SpaceFacts, UserFacts};
@@ -70,9 +71,9 @@ impl Person {
 
     /// For changing the account's credentials, which no identity provider may do.
     pub fn require_own_sign_in(&self) -> Result<()> {
-        let detail =
-            "A sign-in through an identity provider can't change this. Sign in with your password.";
-        self.sso().map_or(Ok(()), |_| Err(Error::new(Code::SignInLimited, detail)))
+        self.sso().map_or(Ok(()), |_| {
+            Err(Error::new(Code::SignInLimited, message!("session-cannot-change-credentials")))
+        })
     }
 
     /// Why a tenant doesn't accept the user's session. `None` if it does, or if there is no session.

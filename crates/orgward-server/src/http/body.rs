@@ -11,6 +11,8 @@ use http_body_util::BodyExt;
 use memchr::{memchr_iter, memmem};
 use orgward_core::chain::Digest;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
@@ -90,12 +92,12 @@ pub async fn read(body: Body, max_bytes: usize) -> Result<Bytes> {
 }
 
 async fn read_into(held: Held, body: Body, max_bytes: usize) -> Result<Bytes> {
-    let late = |_| Err(Error::new(Code::Timeout, "The body didn't arrive within 30 seconds."));
+    let late = |_| Err(Error::new(Code::Timeout, message!("body-timeout")));
     timeout(BODY_TIMEOUT, collect(held, body, max_bytes)).await.unwrap_or_else(late)
 }
 
 async fn collect(mut held: Held, mut body: Body, max_bytes: usize) -> Result<Bytes> {
-    let cut_off = |_| Error::new(Code::BadRequest, "The body was cut off. Send it again.");
+    let cut_off = |_| Error::new(Code::BadRequest, message!("body-cut-off"));
     while !body.is_end_stream() {
         // A length that is declared is refused before its bytes come.
         check_size(body.size_hint().lower().saturating_add(held.bytes.len() as u64), max_bytes)?;
@@ -114,8 +116,7 @@ fn check_size(bytes: u64, max_bytes: usize) -> Result<()> {
     if bytes <= max_bytes as u64 {
         return Ok(());
     }
-    let detail = format!("The body is larger than {} KiB. Send less at a time.", max_bytes >> 10);
-    Err(Error::new(Code::TooLarge, detail))
+    Err(Error::new(Code::TooLarge, message!("body-too-large", max_kib = max_bytes >> 10)))
 }
 
 /// A body, with its part of the memory that all large ones share.
@@ -131,8 +132,7 @@ impl Held {
         static BYTES_LEFT: Semaphore = Semaphore::const_new(MAX_BYTES_OF_ALL);
         let owed = (self.bytes.len() + part.len()).saturating_sub(SMALL_BYTES).min(part.len());
         let owed = if self.is_exempt { 0 } else { owed };
-        let busy =
-            |_| Error::new(Code::Busy, "Too many large requests are arriving. Try again shortly.");
+        let busy = |_| Error::new(Code::Busy, message!("bodies-too-many"));
         let mut shares = BYTES_LEFT.try_acquire_many(owed as u32).map_err(busy)?;
         self.shares.take().into_iter().for_each(|earlier| shares.merge(earlier));
         self.shares = Some(shares);
@@ -156,13 +156,12 @@ fn check_content_type(headers: &HeaderMap) -> Result<()> {
     if is(b"application/json") || is(b"application/merge-patch+json") {
         return Ok(());
     }
-    let detail = "Send a JSON body, with the header `Content-Type: application/json`.";
-    Err(Error::new(Code::UnsupportedMediaType, detail))
+    Err(Error::new(Code::UnsupportedMediaType, message!("body-not-json-type")))
 }
 
 pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     let unreadable = |problem: &dyn Display| {
-        Error::new(Code::BadRequest, format!("The body can't be read as JSON: {problem}."))
+        Error::new(Code::BadRequest, message!("body-not-json", problem = problem.to_string()))
     };
     let text = str::from_utf8(bytes).map_err(|error| unreadable(&error))?;
     let text = text.trim_start_matches('\u{feff}');
@@ -176,7 +175,7 @@ pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     }
     serde_json::from_str::<IgnoredAny>(text).map_err(|error| unreadable(&error))?;
     if !is_object {
-        return Err(Error::new(Code::Invalid, "The body must be a JSON object."));
+        return Err(Error::new(Code::Invalid, message!("body-not-object")));
     }
     let mut json = serde_json::Deserializer::from_str(text);
     serde_path_to_error::deserialize(&mut json).map_err(invalid_field)
@@ -206,11 +205,18 @@ fn is_too_deep(json: &[u8]) -> bool {
 pub fn invalid_field<E: Display>(error: serde_path_to_error::Error<E>) -> Error {
     let cut = |text: &str| text.chars().take(MAX_MESSAGE_CHARS).collect::<String>();
     let (path, message) = (cut(&error.path().to_string()), error.inner().to_string());
-    let problem = cut(message.rsplit_once(" at line ").map_or(&message, |(problem, _)| problem));
-    let problem = problem.replace("expected u32", "expected a whole number from 0 to 4294967295");
-    let problem = problem.replace("expected i64", "expected a whole number");
+    let text = message.rsplit_once(" at line ").map_or(&*message, |(text, _)| text);
+    let problem = Message::from_serde(text).unwrap_or_else(|| {
+        // Serde names Rust's types, which mean nothing to a caller.
+        let text =
+            cut(text).replace("expected u32", "expected a whole number from 0 to 4294967295");
+        message!(
+            "value-unreadable",
+            problem = text.replace("expected i64", "expected a whole number")
+        )
+    });
     match path.as_str() {
-        "." => Error::new(Code::Invalid, format!("The request has a problem: {problem}.")),
+        "." => Error::new(Code::Invalid, message!("request-invalid", problem)),
         _ => Error::invalid(&path, problem),
     }
 }

@@ -13,6 +13,7 @@ use orgward_core::model::Level;
 use orgward_core::time::Span;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Admission;
+use orgward_platform::message;
 use orgward_platform::paging::Paging;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -48,9 +49,10 @@ impl Call {
         }
         match stop {
             None => Ok(self),
-            Some(_) => {
-                Err(Error::too_many("requests with this credential", Span::seconds_of(rate.reset)))
-            }
+            Some(_) => Err(Error::rate_limited(
+                message!("too-many-requests-by-credential"),
+                Span::seconds_of(rate.reset),
+            )),
         }
     }
 }
@@ -88,13 +90,9 @@ pub fn secret(headers: &HeaderMap) -> Result<&str> {
         scheme.eq_ignore_ascii_case("bearer").then(|| token.trim_start())
     });
     match (bearer, single(headers, API_KEY)?.filter(|key| !key.is_empty())) {
-        (Some(one), Some(other)) if one != other => {
-            unauthorized("Authorization and X-API-Key hold different keys. Send one.")
-        }
+        (Some(one), Some(other)) if one != other => unauthorized(message!("credentials-differ")),
         (Some(secret), _) | (None, Some(secret)) => Ok(secret),
-        (None, None) => {
-            unauthorized("Send a key or an access token, as `Authorization: Bearer …`.")
-        }
+        (None, None) => unauthorized(message!("credential-missing")),
     }
 }
 
@@ -105,7 +103,7 @@ pub fn single(headers: &HeaderMap, name: HeaderName) -> Result<Option<&str>> {
     match (values.next(), values.next()) {
         (None, _) => Ok(None),
         (Some(Ok(value)), None) => Ok(Some(value)),
-        _ => Err(Error::new(Code::Unauthorized, format!("Send the header {name} once, in UTF-8."))),
+        _ => Err(Error::new(Code::Unauthorized, message!("header-repeated", name = name.as_str()))),
     }
 }
 
@@ -227,7 +225,7 @@ fn parse_listing<F: DeserializeOwned>(query: &str) -> Result<(F, Paging)> {
                 let limit =
                     value.parse().ok().filter(|limit| (1..=Paging::MAX_LIMIT).contains(limit));
                 paging.limit =
-                    limit.ok_or_else(|| Error::invalid("limit", "must be from 1 to 500"))?;
+                    limit.ok_or_else(|| Error::invalid("limit", message!("page-limit-range")))?;
             }
             "cursor" => {
                 paging.cursor = Some(value.into_owned()).filter(|cursor| !cursor.is_empty())

@@ -13,6 +13,7 @@ use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use orgward_core::model::Level;
 use orgward_platform::error::{Code, Error};
+use orgward_platform::message;
 use tower::ServiceExt;
 use utoipa::openapi::OpenApi;
 use utoipa_axum::router::{UtoipaMethodRouter, UtoipaMethodRouterExt};
@@ -189,9 +190,9 @@ async fn finish(route: MatchedPath, request: Request, next: Next) -> Response {
 }
 
 pub fn no_route() -> Error {
-    Error::new(Code::NotFound, "No such route. /docs lists them all.")
+    Error::new(Code::NotFound, message!("no-such-route"))
 }
 
 async fn wrong_method() -> Error {
-    Error::new(Code::MethodNotAllowed, "This route doesn't take that method. See the Allow header.")
+    Error::new(Code::MethodNotAllowed, message!("method-not-allowed"))
 }

@@ -19,7 +19,7 @@ pub struct Args {
 pub async fn run(Args { public_url, storage }: Args) -> anyhow::Result<()> {
     let settings = Settings { public_url, ..Settings::default() };
     as_operator(storage.existing_storage()?, settings, async |call| {
-        let issued = accounts::issue_admin_link(&call).await?;
+        let issued = accounts::issue_admin_link(call).await?;
         print(issued.url.expose())
     })
     .await

@@ -30,14 +30,14 @@ pub async fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::SigningKey(storage) => {
             as_operator(storage.existing_storage()?, Settings::default(), async |call| {
-                let rotated = audit::rotate_signing_key(&call).await?;
+                let rotated = audit::rotate_signing_key(call).await?;
                 print(rotated)
             })
             .await
         }
         Command::TokenKey(storage) => {
             as_operator(storage.existing_storage()?, Settings::default(), async |call| {
-                sessions::rotate_token_keys(&call).await?.iter().try_for_each(print)
+                sessions::rotate_token_keys(call).await?.iter().try_for_each(print)
             })
             .await
         }

@@ -47,7 +47,7 @@ pub async fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Create { name, storage } => {
             as_operator(storage.storage(), Settings::default(), async |call| {
-                let created = system_keys::create(&call, Ok(name)).await?;
+                let created = system_keys::create(call, Ok(name)).await?;
                 print(created.1.expose())
             })
             .await
@@ -59,8 +59,7 @@ pub async fn run(command: Command) -> anyhow::Result<()> {
         }
         Command::Revoke { id, storage } => {
             as_operator(storage.existing_storage()?, Settings::default(), async |call| {
-                let revoked = system_keys::revoke(&call, &id).await?;
-                Ok(revoked)
+                Ok(system_keys::revoke(call, &id).await?)
             })
             .await
         }

@@ -1,7 +1,6 @@
 //! The rules of the database layer, and every static SQL statement in the source.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use orgward_platform::db::{CACHED_TABLES, Database, Invalidation, statement};
@@ -9,7 +8,7 @@ use orgward_platform::error::Result;
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 
-use crate::support::postgres_if_chosen;
+use crate::support::{postgres_if_chosen, source};
 
 /// Runs a test on a migrated database of the engine under test.
 fn with_database(test: impl AsyncFnOnce(&Database)) {
@@ -139,11 +138,7 @@ fn numbered(sql: &str) -> String {
 /// Every string literal of the server that is SQL, with its file's constants filled in.
 fn statements() -> Vec<(PathBuf, String)> {
     let mut found = Vec::new();
-    let crates = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let folders = ["orgward-platform/src", "orgward-server/src"];
-    for file in folders.iter().flat_map(|folder| source_files(&crates.join(folder))) {
-        let source = fs::read_to_string(&file).unwrap();
-        let source = source.split("#[cfg(test)]").next().unwrap();
+    for (file, source) in source::of_crates(&["orgward-platform", "orgward-server"]) {
         let literal = |from: usize| source[from..].split('"').nth(1).unwrap_or_default();
         let constants: BTreeMap<_, _> = source
             .match_indices("const ")
@@ -169,10 +164,4 @@ fn statements() -> Vec<(PathBuf, String)> {
         }
     }
     found
-}
-
-fn source_files(folder: &Path) -> Vec<PathBuf> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let files = paths.flat_map(|path| if path.is_dir() { source_files(&path) } else { vec![path] });
-    files.filter(|file| file.extension().is_some_and(|extension| extension == "rs")).collect()
 }

@@ -23,6 +23,7 @@ mod keys;
 mod limits;
 mod management;
 mod members;
+mod messages;
 mod metrics;
 mod model;
 mod nodes;

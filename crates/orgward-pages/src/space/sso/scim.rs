@@ -1,6 +1,5 @@
 //! The tokens that a provider provisions with.
 
-use orgward_core::time::Span;
 use orgward_server::access::need::{OfTenant, SsoManage};
 use orgward_server::features::scim::tokens;
 use orgward_server::features::scim::tokens::IssuedScimToken;
@@ -78,10 +77,7 @@ pub async fn rotate_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn rotate(here: InSpace) -> Result<Panel> {
-    let (id, grace) = (
-        here.item(),
-        here.form.get("grace").parse::<Span>().map_err(|problem| Error::invalid("grace", problem)),
-    );
+    let (id, grace) = (here.item(), here.form.duration("grace"));
     Ok(issued(&here, tokens::rotate(&here.call, &here.space_ref, &id, grace).await?))
 }
 

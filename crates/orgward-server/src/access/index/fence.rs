@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use orgward_core::model::Model;
 use orgward_platform::db::{Reader, migrate, params};
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 use parking_lot::Mutex;
 
 /// A migration sends a notice. This catches a schema that was changed in any other way.
@@ -45,14 +46,14 @@ impl Fence {
     }
 
     pub fn check(&self) -> Result<()> {
-        let detail = if self.has_older_schema.load(Ordering::SeqCst) {
-            "A newer Orgward has migrated the database. Ask a node of that release, and upgrade this one."
+        let message = if self.has_older_schema.load(Ordering::SeqCst) {
+            message!("node-outdated")
         } else if self.has_another_model.load(Ordering::SeqCst) {
-            "Another node has put another role model in force. Ask that one, and restart this node with its model."
+            message!("node-model-replaced")
         } else {
             return Ok(());
         };
-        Err(Error::new(Code::Unavailable, detail))
+        Err(Error::new(Code::Unavailable, message))
     }
 
     /// Reads what is in doubt. After an error the caller must [`doubt`](Self::doubt) again.

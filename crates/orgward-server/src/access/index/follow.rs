@@ -5,6 +5,7 @@ use std::time::Duration;
 use orgward_platform::data_dir::DataDir;
 use orgward_platform::db::{Database, Invalidation, Writer, nodes, params};
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 use tokio::sync::{Mutex, mpsc, oneshot};
 use tokio::time::sleep;
 use uuid::Uuid;
@@ -87,8 +88,7 @@ impl Index {
             }
             sleep(POLL_FOR_SERVER).await;
         }
-        let detail = "the change is stored, but the running server has not taken it up: restart it";
-        Err(Error::new(Code::Unavailable, detail))
+        Err(Error::new(Code::Unavailable, message!("change-not-applied")))
     }
 
     /// A server's task: applies other writers' notices, and keeps the filter of names filled.

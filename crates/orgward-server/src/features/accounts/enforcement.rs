@@ -4,6 +4,7 @@ use orgward_core::ids::SpaceId;
 use orgward_platform::db::params;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, SystemRole};
+use orgward_platform::message;
 
 use crate::access::Tx;
 use crate::features::users::User;
@@ -18,10 +19,7 @@ async fn enforcer(tx: &Tx, email: &Email) -> Result<Option<SpaceId>> {
 
 fn pointer(tx: &Tx, tenant: SpaceId) -> Error {
     let url = format!("{}/sso/{tenant}/login", tx.app().settings.public_url);
-    Error::new(
-        Code::SsoRequired,
-        format!("Your team signs in with single sign-on (SSO), and no password. Go to {url}"),
-    )
+    Error::new(Code::SsoRequired, message!("sign-in-needs-sso", url))
 }
 
 pub(crate) async fn check_password_is_allowed(tx: &Tx, user: &User) -> Result<()> {
@@ -49,10 +47,9 @@ pub(crate) async fn check_may_sign_up(
 /// Under another address, a member's password would reach the tenant again.
 pub(crate) async fn check_may_leave_domain(tx: &Tx, user: &User) -> Result<()> {
     match enforcer(tx, &user.email).await? {
-        Some(tenant) if members::find_in(tx, tenant, user.id).await?.is_some() => Err(Error::new(
-            Code::SsoRequired,
-            "`email`: belongs to a team that requires single sign-on, so it can't be changed here.",
-        )),
+        Some(tenant) if members::find_in(tx, tenant, user.id).await?.is_some() => {
+            Err(Error::new(Code::SsoRequired, message!("email-under-sso")).about("email"))
+        }
         _ => Ok(()),
     }
 }

@@ -8,6 +8,7 @@ use orgward_core::time::Span;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::limits::{Limit, network_of};
+use orgward_platform::message;
 use orgward_platform::passwords::Verdict;
 use orgward_platform::secret::Secret;
 use serde::Deserialize;
@@ -22,9 +23,9 @@ use crate::features::users::{self, passwords};
 /// By the email that was typed, so it shows nothing of whether that has an account. Clients that it
 /// is signed in from are counted apart, so that a stranger's guesses don't lock its holder out.
 const PER_ACCOUNT: Limit =
-    Limit { of: "failed sign-ins for this account", most: 10, window: Span::minutes(15) };
+    Limit { message_key: "too-many-failed-sign-ins", most: 10, window: Span::minutes(15) };
 pub(crate) const PER_CLIENT: Limit =
-    Limit { of: "failed attempts from this address", most: 100, window: Span::minutes(15) };
+    Limit { message_key: "too-many-failures-by-client", most: 100, window: Span::minutes(15) };
 
 /// Slows a client that ignores `Retry-After`.
 const PAUSE_BEFORE_REFUSAL: Duration = Duration::from_millis(250);
@@ -121,10 +122,7 @@ pub(crate) async fn check_password(
 ) -> Result<()> {
     let attempt = Attempt::make(app, address, email, password).await?;
     if attempt.matched.is_none() {
-        return Err(Error::new(
-            Code::WrongPassword,
-            "That is not the account's password. Try again, or reset it.",
-        ));
+        return Err(Error::new(Code::WrongPassword, message!("password-wrong")));
     }
     attempt.forgive(app).await;
     Ok(())
@@ -143,8 +141,7 @@ pub async fn confirm(call: &Call, confirmation: Result<Confirmation>) -> Result<
         let email = users::find(call.readers(), me.id).await?.email;
         check_password(call.app(), call.address(), &email, password).await?;
     } else if needs_password(call.app(), &me) {
-        let detail = "You signed in more than 10 minutes ago. Send `current_password` too.";
-        return Err(Error::new(Code::ReauthenticationRequired, detail));
+        return Err(Error::new(Code::ReauthenticationRequired, message!("password-needed-again")));
     }
     Ok(Confirmed(()))
 }

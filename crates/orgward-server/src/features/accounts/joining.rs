@@ -7,6 +7,7 @@ use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, Name};
 use orgward_platform::limits::{Limit, network_of};
+use orgward_platform::message;
 use orgward_platform::secret::Secret;
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -23,7 +24,7 @@ use crate::features::users::{self, User};
 use crate::features::{invitations, members};
 
 const SIGNUPS_PER_CLIENT: Limit =
-    Limit { of: "sign-ups from this address", most: 1000, window: Span::minutes(60) };
+    Limit { message_key: "too-many-sign-ups", most: 1000, window: Span::minutes(60) };
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -49,10 +50,7 @@ pub async fn sign_up(visit: &Visit, signup: Signup) -> Result<Tokens> {
         }
         None if app.model.signup.open => {}
         None => {
-            return Err(Error::new(
-                Code::SignupClosed,
-                "Sign-up is by invitation. Send its `invitation_token`.",
-            ));
+            return Err(Error::new(Code::SignupClosed, message!("sign-up-closed")));
         }
     }
     app.limiter.check(PER_CLIENT, client, now).await?;
@@ -65,8 +63,7 @@ pub async fn sign_up(visit: &Visit, signup: Signup) -> Result<Tokens> {
         Err(error) if error.code == Code::AlreadyExists => {
             // This answer can't hide that an address has an account, so asking is rationed.
             _ = app.limiter.take(PER_CLIENT, client, now).await;
-            let detail = "`email` has an account already. Sign in, or reset its password.";
-            Err(Error::new(Code::AlreadyExists, detail))
+            Err(Error::new(Code::AlreadyExists, message!("email-has-account")).about("email"))
         }
         outcome => outcome,
     }
@@ -154,8 +151,8 @@ async fn join(
         Some(space) if may_replace => spaces::delete_unused(tx, user.id, &space).await?,
         Some(_) => {
             let refusal = invitations::one_tenant(tx);
-            let advice = "Yours looks unused, so `replace_unused_tenant: true` deletes it for you.";
-            return Err(Error { detail: format!("{} {advice}", refusal.detail).into(), ..refusal });
+            let message = message!("one-tenant-unused", refusal = refusal.message);
+            return Err(Error { message, ..refusal });
         }
         None => Vec::new(),
     };

@@ -13,7 +13,8 @@ use crate::features::users::User;
 use crate::features::users::links::{self, Purpose};
 
 /// By recipient, so that nobody's mailbox can be flooded from here.
-const LINKS: Limit = Limit { of: "mails to this address", most: 6, window: Span::minutes(60) };
+const LINKS: Limit =
+    Limit { message_key: "too-many-account-mails", most: 6, window: Span::minutes(60) };
 
 pub(crate) fn can_send(tx: &Tx) -> bool {
     tx.app().settings.mail_server.is_some()

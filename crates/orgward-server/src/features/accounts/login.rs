@@ -5,6 +5,7 @@ use orgward_core::ids::ChainId;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, Status};
+use orgward_platform::message;
 use orgward_platform::secret::Secret;
 use serde::Deserialize;
 use serde_json::json;
@@ -55,19 +56,11 @@ pub async fn sign_in(visit: &Visit, Login { email, password, totp }: Login) -> R
 }
 
 async fn admit(tx: &Tx, attempt: &Attempt, code: Option<Secret>) -> Result<Changed<Tokens>> {
-    let wrong = || {
-        Error::new(
-            Code::InvalidCredentials,
-            "The email or the password is wrong. Try again, or reset the password.",
-        )
-    };
+    let wrong = || Error::new(Code::InvalidCredentials, message!("sign-in-wrong"));
     let user = attempt.proven_user(tx).await?.ok_or_else(wrong)?;
     let account = users::find(tx, user).await?;
     if account.status == Status::Suspended {
-        return Err(Error::new(
-            Code::UserSuspended,
-            "This account is suspended. Ask the app's support.",
-        ));
+        return Err(Error::new(Code::UserSuspended, message!("sign-in-suspended")));
     }
     enforcement::check_password_is_allowed(tx, &account).await?;
     let factor = totp::pass(tx, user, code.as_ref()).await?;

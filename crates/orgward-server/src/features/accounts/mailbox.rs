@@ -6,6 +6,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::limits::Limit;
+use orgward_platform::message;
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -18,7 +19,8 @@ use crate::features::invitations::Waiting;
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
 
-const CHANGES: Limit = Limit { of: "changes of address", most: 10, window: Span::minutes(60) };
+const CHANGES: Limit =
+    Limit { message_key: "too-many-email-changes", most: 10, window: Span::minutes(60) };
 pub const PURPOSES: &[Purpose] = &[Purpose::VerifyEmail, Purpose::ChangeEmail];
 
 #[derive(Deserialize, ToSchema)]
@@ -53,9 +55,7 @@ pub async fn verify(
     let is_holder = password.is_some() || caller.is_some_and(|me| is_holder(&me, &user));
     // Or a mistyped new address would hand the account to whoever reads it.
     if link.purpose == Purpose::ChangeEmail && !is_holder {
-        let detail =
-            "To change the address, send this signed in to the account, or with its `password`.";
-        return Err(Error::new(Code::Unauthorized, detail));
+        return Err(Error::new(Code::Unauthorized, message!("email-change-needs-holder")));
     }
     visit
         .change(async move |tx| {
@@ -122,10 +122,7 @@ pub async fn send_verification(call: &Call) -> Result<()> {
             return Ok(Changed::nothing(()));
         }
         if !letters::can_send(tx) {
-            return Err(Error::new(
-                Code::NoMailServer,
-                "This installation sends no mail. Ask its operator to verify the address.",
-            ));
+            return Err(Error::new(Code::NoMailServer, message!("verification-needs-mail")));
         }
         letters::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await?;
         Ok(Changed::new((), Event::on_user(Action::EmailVerificationSent, user.id)))

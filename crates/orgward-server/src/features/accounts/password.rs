@@ -9,6 +9,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, Status};
 use orgward_platform::limits::{Limit, network_of};
+use orgward_platform::message;
 use orgward_platform::secret::Secret;
 use serde::Deserialize;
 use serde_json::json;
@@ -22,7 +23,7 @@ use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
 
 const RESETS_PER_CLIENT: Limit =
-    Limit { of: "reset requests from this address", most: 100, window: Span::minutes(15) };
+    Limit { message_key: "too-many-reset-requests", most: 100, window: Span::minutes(15) };
 /// Every request for a reset is answered after this long, whatever there is to do for it.
 const EVEN_TIME: Duration = Duration::from_millis(200);
 const RESET: &[Purpose] = &[Purpose::ResetPassword];
@@ -92,9 +93,9 @@ async fn mail_reset_link(tx: &Tx, email: &Email) -> Result<Changed<()>> {
     };
     let event = Event::on_user(Action::PasswordResetRequested, user);
     let sent = if users::find(tx, user).await?.status == Status::Suspended {
-        Err(Error::new(Code::UserSuspended, "The account is suspended."))
+        Err(Error::new(Code::UserSuspended, message!("account-suspended")))
     } else if !letters::can_send(tx) {
-        Err(Error::new(Code::NoMailServer, "No mail server is set. Issue a reset link instead."))
+        Err(Error::new(Code::NoMailServer, message!("reset-needs-mail")))
     } else {
         letters::send_link(tx, Purpose::ResetPassword, user, email).await
     };

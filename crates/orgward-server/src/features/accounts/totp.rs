@@ -9,6 +9,7 @@ use orgward_platform::db::{Reader, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::keyring::context;
 use orgward_platform::limits::Limit;
+use orgward_platform::message;
 use orgward_platform::secret::{Secret, random, reveal};
 use serde::Serialize;
 use totp_rs::{Builder, Totp};
@@ -21,10 +22,11 @@ use crate::features::accounts::identity::Confirmation;
 use crate::features::users::links::{self, Purpose};
 use crate::features::{sessions, users};
 
-const CONFIRMATIONS: Limit = Limit { of: "tries at a code", most: 10, window: Span::minutes(15) };
+const CONFIRMATIONS: Limit =
+    Limit { message_key: "too-many-totp-tries", most: 10, window: Span::minutes(15) };
 /// Apart from the limit on passwords, which a reset lifts. It leaves a guesser about 2% in a year.
 pub(super) const WRONG_CODES: Limit =
-    Limit { of: "wrong codes today; a recovery code still works", most: 20, window: Span::days(1) };
+    Limit { message_key: "too-many-wrong-codes", most: 20, window: Span::days(1) };
 const RECOVERY_CODE_BYTES: usize = 10;
 const RECOVERY_CODES: usize = 10;
 
@@ -97,10 +99,7 @@ pub async fn begin(call: &Call, confirmation: Result<Confirmation>) -> Result<To
     let operation = async move |tx: &Tx, me: Myself| {
         confirmed?;
         if status(tx, me.id).await?.enabled {
-            return Err(Error::new(
-                Code::AlreadyExists,
-                "TOTP is on already. Turn it off to set up another device.",
-            ));
+            return Err(Error::new(Code::AlreadyExists, message!("totp-already-on")));
         }
         let secret = random::<20>()?.to_vec();
         let sealed = tx.app().keyring.seal(&context::totp(me.id), secret.clone())?;
@@ -128,15 +127,10 @@ pub async fn confirm(call: &Call, code: Result<Secret>) -> Result<RecoveryCodes>
         let code = &code?;
         me.require_own_sign_in()?;
         let begun = enrolment(tx, me.id).await?.filter(|enrolment| !enrolment.is_confirmed);
-        let begun = begun.ok_or_else(|| {
-            Error::new(
-                Code::NotFound,
-                "No TOTP set-up is waiting. Begin one with POST /v1/me/totp.",
-            )
-        })?;
+        let begun = begun.ok_or_else(|| Error::new(Code::NotFound, message!("totp-not-begun")))?;
         tx.app().limiter.take(CONFIRMATIONS, me.id, tx.now()).await?;
         if !accept_once(tx, me.id, &begun.totp, &as_typed(code)).await? {
-            return Err(Error::invalid("code", "is not the present one; check the device's clock"));
+            return Err(Error::invalid("code", message!("totp-code-not-current")));
         }
         tx.execute(
             "UPDATE totp SET confirmed_at = $2 WHERE user_id = $1",
@@ -208,7 +202,7 @@ pub(super) async fn remove(tx: &Tx, user: UserId) -> Result<Option<Event>> {
 }
 
 async fn check_is_on(tx: &Tx, me: &Myself) -> Result<()> {
-    let off = || Error::new(Code::NotFound, "TOTP is not on. Set it up with POST /v1/me/totp.");
+    let off = || Error::new(Code::NotFound, message!("totp-not-on"));
     status(tx, me.id).await?.enabled.then_some(()).ok_or_else(off)
 }
 
@@ -217,12 +211,7 @@ pub(crate) async fn pass(tx: &Tx, user: UserId, code: Option<&Secret>) -> Result
     let Some(Enrolment { totp, is_confirmed: true }) = enrolment(tx, user).await? else {
         return Ok(None);
     };
-    let needed = || {
-        Error::new(
-            Code::TotpRequired,
-            "Send `totp` too: a code from the authenticator app, or a recovery code.",
-        )
-    };
+    let needed = || Error::new(Code::TotpRequired, message!("totp-code-required"));
     let code = code.map(as_typed).filter(|code| !code.is_empty()).ok_or_else(needed)?;
     if code.len() != RECOVERY_CODE_BYTES * 2 {
         tx.app().limiter.take(WRONG_CODES, user, tx.now()).await?;
@@ -237,10 +226,7 @@ pub(crate) async fn pass(tx: &Tx, user: UserId, code: Option<&Secret>) -> Result
             left: status(tx, user).await?.recovery_codes_left,
         }));
     }
-    Err(Error::new(
-        Code::InvalidTotp,
-        "The code is wrong or has been used. Try the app's next one, or another recovery code.",
-    ))
+    Err(Error::new(Code::InvalidTotp, message!("totp-code-wrong")))
 }
 
 async fn accept_once(tx: &Tx, user: UserId, totp: &Totp, code: &str) -> Result<bool> {

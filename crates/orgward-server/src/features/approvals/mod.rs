@@ -13,6 +13,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Name, check_size};
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -160,11 +161,14 @@ pub async fn request(call: &Call, space: &SpaceRef, new: Result<NewApproval>) ->
         check_size("details", serde_json::to_vec(&details)?.len(), 16)?;
         let expires_at = new.expires_at.unwrap_or(tx.now().plus(DEFAULT_LIFETIME));
         if expires_at <= tx.now() || expires_at > tx.now().plus(LONGEST_LIFETIME) {
-            return Err(Error::invalid("expires_at", "must be within the next 30 days"));
+            return Err(Error::invalid("expires_at", message!("approval-expiry-range")));
         }
         let requested_by = tx.calling_user().or(by.user());
         if store::count_pending(tx, by.space().id, requested_by).await? as usize >= MAX_PENDING {
-            return Err(Error::limit_reached("pending approvals by one requester", MAX_PENDING));
+            return Err(Error::new(
+                Code::LimitReached,
+                message!("too-many-approvals", most = MAX_PENDING),
+            ));
         }
         let approval = Approval {
             object: "approval",
@@ -208,16 +212,11 @@ pub async fn decide(
         }
         let (comment, approval) = (comment?, find(tx, by.space().id, &id, tx.now()).await?);
         if !reach.decides(&approval) {
-            return Err(Error::forbidden(
-                "This needs `approvals:decide`, or a delegation for this approval's risk tier.",
-            ));
+            return Err(Error::forbidden(message!("needs-decide-permission")));
         }
         let decided_by = tx.calling_user().or(by.user());
         if (Reach { user: decided_by, ..reach }).has_requested(&approval) {
-            return Err(Error::new(
-                Code::SelfChange,
-                "Nobody decides their own request, by a key or not. Ask another member.",
-            ));
+            return Err(Error::new(Code::SelfChange, message!("cannot-decide-own-request")));
         }
         let (status, action) = match approval.status {
             ApprovalStatus::Pending if approves => {
@@ -225,16 +224,10 @@ pub async fn decide(
             }
             ApprovalStatus::Pending => (ApprovalStatus::Rejected, Action::ApprovalRejected),
             ApprovalStatus::Expired => {
-                return Err(Error::new(
-                    Code::ApprovalExpired,
-                    "This approval has expired. Have it requested again.",
-                ));
+                return Err(Error::new(Code::ApprovalExpired, message!("approval-expired")));
             }
             _ => {
-                return Err(Error::new(
-                    Code::AlreadyDecided,
-                    "This approval has been decided, and that is final.",
-                ));
+                return Err(Error::new(Code::AlreadyDecided, message!("approval-decided")));
             }
         };
         let approval =

@@ -12,7 +12,8 @@ use crate::access::{Place, Tx};
 use crate::features::{delegations, members, spaces, users};
 
 const MAX_RECIPIENTS: usize = 100;
-const PER_RECIPIENT: Limit = Limit { of: "approval mails", most: 30, window: Span::minutes(60) };
+const PER_RECIPIENT: Limit =
+    Limit { message_key: "too-many-approval-mails", most: 30, window: Span::minutes(60) };
 
 pub(crate) async fn mail_deciders(tx: &Tx, space: &Place, approval: &Approval) -> Result<()> {
     let (model, settings) = (tx.model(), &tx.app().settings);

@@ -7,6 +7,7 @@ use orgward_platform::audit::{self, Event, Verdict};
 use orgward_platform::data_dir::DataDir;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::keyring::MasterKey;
+use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
@@ -55,7 +56,7 @@ pub async fn verify(
         .as_ref()
         .is_some_and(|head| head.seq < 1 || head.chain.is_some_and(|chain| chain != log.chain))
     {
-        return Err(Error::invalid("since", "is not a head of this log"));
+        return Err(Error::invalid("since", message!("head-of-other-log")));
     }
     log.count_long_read(call).await?;
     let earlier = since.map(|head| (head.seq, head.hash));

@@ -16,6 +16,7 @@ use orgward_core::time::{Span, Timestamp};
 use orgward_platform::audit::{self, EntryFilter};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::limits::Limit;
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -33,7 +34,7 @@ use crate::access::need::{AuditRead, Need};
 use crate::access::{Call, Granted, Privileged, SpaceRef};
 
 const LONG_READS: Limit =
-    Limit { of: "exports, verifications and reviews", most: 300, window: Span::minutes(60) };
+    Limit { message_key: "too-many-long-reads", most: 300, window: Span::minutes(60) };
 
 /// Proof that the caller may do `N` with a chain, or with the part of it that is about a project.
 pub struct Log<N> {
@@ -70,7 +71,7 @@ impl<N> Log<N> {
     async fn narrowed(&self, call: &Call, filter: AuditFilter) -> Result<EntryFilter> {
         let AuditFilter { action, actor, success, since, until } = filter;
         if action.as_ref().is_some_and(|name| name.contains('*')) {
-            return Err(Error::invalid("action", "is one action's name, and no pattern"));
+            return Err(Error::invalid("action", message!("action-is-pattern")));
         }
         let actor = match actor {
             Some(name) => Some(call.id_for_filter(&name).await?),

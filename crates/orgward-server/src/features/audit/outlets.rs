@@ -10,6 +10,7 @@ use orgward_platform::error::{Error, Result};
 use orgward_platform::limits::Limit;
 use orgward_platform::mail::outbox::{Envelope, PLATFORM};
 use orgward_platform::mail::{Letter, Link};
+use orgward_platform::message::Message;
 use orgward_platform::outbound::Target;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -20,7 +21,8 @@ use crate::access::{Call, Granted, Place, PresentedKey, Principal, Privileged, T
 use crate::features::{members, spaces, users};
 
 const MAX_RECIPIENTS: usize = 20;
-const NOTICES: Limit = Limit { of: "notices", most: 10, window: Span::days(1) };
+const NOTICES: Limit =
+    Limit { message_key: "too-many-disabled-mails", most: 10, window: Span::days(1) };
 
 /// Why nothing is sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -117,7 +119,7 @@ async fn key_reads(
 }
 
 /// Asks DNS, so it comes before any lock.
-pub async fn reachable(call: &Call, target: Result<Target, String>) -> Result<Target> {
+pub async fn reachable(call: &Call, target: Result<Target, Message>) -> Result<Target> {
     let invalid = |problem| Error::invalid("url", problem);
     let target = target.map_err(invalid)?;
     target.addresses(&call.app().settings.allowed_targets).await.map_err(invalid)?;

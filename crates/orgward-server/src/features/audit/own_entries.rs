@@ -9,6 +9,7 @@ use orgward_core::ids::{ChainId, UserId, parse_uuid};
 use orgward_platform::audit::{self, Event};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::{ExternalId, Name, check_size};
+use orgward_platform::message;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
@@ -58,29 +59,25 @@ struct AuditResource {
 impl NewAuditEntry {
     fn check(&self, tx: &Tx, writer: &Gateway) -> Result<()> {
         check_app_action(tx.model(), &self.action)
-            .map_err(|problem| Error::invalid("action", problem))?;
+            .map_err(|problem| Error::invalid("action", problem.into()))?;
         let changes = Value::from(self.changes.clone());
         check_size("changes", changes.to_string().len(), 16)?;
         let problems = [
-            (
-                !is_hashable(&changes),
-                "changes",
-                "has a number of 2^53 or more, which must be sent as text, or a name that starts with `$serde_json::`",
-            ),
+            (!is_hashable(&changes), "changes", message!("changes-not-hashable")),
             (
                 self.success == Some(true) && self.error_message.is_some(),
                 "success",
-                "can't be true beside an `error_message`",
+                message!("success-with-error"),
             ),
             (
                 self.actor.is_none() && (self.ip_address.is_some() || self.user_agent.is_some()),
                 "actor",
-                "is required beside `ip_address` or `user_agent`, which are erased with that user",
+                message!("actor-required"),
             ),
             (
                 writer.key().is_some() && self.changes.contains_key(ACTING),
                 "changes",
-                "can't have `acting`, which names the gateway key",
+                message!("changes-have-acting"),
             ),
         ];
         let problem = problems.into_iter().find(|(applies, ..)| *applies);
@@ -109,7 +106,8 @@ async fn record(
     let event = match new.resource {
         Some(named) if &*named.kind == "user" => {
             let user = user_named(tx, &writer, space, &named.id).await?;
-            let user = user.ok_or_else(|| Error::invalid("resource.id", "names no user"))?;
+            let user =
+                user.ok_or_else(|| Error::invalid("resource.id", message!("no-such-user")))?;
             Event::on_user(Action::AppEvent, user)
         }
         Some(AuditResource { kind, id }) => Event::new(Action::AppEvent, &kind, &*id),
@@ -150,7 +148,7 @@ async fn actor_named(tx: &Tx, writer: &Gateway, space: &Place, name: &str) -> Re
     {
         return Ok(AppActor::Key(key.clone()));
     }
-    Err(Error::invalid("actor", "names no user, and no key of this space"))
+    Err(Error::invalid("actor", message!("no-such-actor")))
 }
 
 /// Whether it was a gateway key, and not a system key, that wrote an entry for its actor.

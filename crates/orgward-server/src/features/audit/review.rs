@@ -9,6 +9,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::audit::{EntryFilter, Walk};
 use orgward_platform::download::{CSV, Download, csv};
 use orgward_platform::error::{Error, Result};
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -76,7 +77,7 @@ pub struct RoleHolding {
 pub fn review_time(call: &Call, at: Option<&str>) -> Result<Timestamp> {
     let Some(at) = at else { return Ok(call.app().now()) };
     let time = at.parse().or_else(|_| format!("{at}T23:59:59.999999Z").parse());
-    time.map_err(|_| Error::invalid("at", "must be a date like 2030-01-31, or an RFC 3339 time"))
+    time.map_err(|_| Error::invalid("at", message!("not-a-date-or-time")))
 }
 
 pub async fn review(

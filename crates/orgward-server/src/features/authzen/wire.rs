@@ -2,6 +2,8 @@
 
 use orgward_core::decide::{Decision, Reason, Via};
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use orgward_platform::paging::{List, Paging};
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -26,7 +28,7 @@ pub struct Entity {
 
 impl Entity {
     pub fn id(&self, field: &str) -> Result<&str> {
-        self.id.as_deref().ok_or_else(|| bad_request(&format!("`{field}.id` is required.")))
+        self.id.as_deref().ok_or_else(|| bad_request(&format!("{field}.id"), message!("required")))
     }
 
     /// The space that this resource is, or is in.
@@ -55,7 +57,9 @@ impl Entity {
         match self.properties.as_ref().and_then(|properties| properties.get(name)) {
             None | Some(Value::Null) => Ok(None),
             Some(Value::String(text)) => Ok(Some(text)),
-            Some(_) => Err(bad_request(&format!("`resource.properties.{name}` must be a string."))),
+            Some(_) => {
+                Err(bad_request(&format!("resource.properties.{name}"), message!("not-a-string")))
+            }
         }
     }
 }
@@ -190,7 +194,7 @@ impl From<Decision> for Answer {
 
 impl From<Error> for Answer {
     fn from(error: Error) -> Answer {
-        let failure = Failure { status: error.code.status(), message: error.detail.into() };
+        let failure = Failure { status: error.code.status(), message: error.detail().to_string() };
         Answer { decision: false, context: Context { error: Some(failure), ..Context::default() } }
     }
 }
@@ -250,18 +254,18 @@ pub struct Configuration {
 }
 
 pub fn required<'a, T>(field: &str, value: Option<&'a T>) -> Result<&'a T> {
-    value.ok_or_else(|| bad_request(&format!("`{field}` is required.")))
+    value.ok_or_else(|| bad_request(field, message!("required")))
 }
 
-fn bad_request(detail: &str) -> Error {
-    Error::new(Code::BadRequest, detail.to_owned())
+fn bad_request(field: &str, message: Message) -> Error {
+    Error::new(Code::BadRequest, message).about(field)
 }
 
 /// AuthZEN has one status for every malformed request.
 pub fn malformed(error: Error) -> Error {
     match error.code {
         Code::Invalid | Code::UnsupportedMediaType => {
-            bad_request(&error.detail.replace("`cursor`", "`page.token`"))
+            Error { code: Code::BadRequest, ..error.rename_field("cursor", "page.token") }
         }
         _ => error,
     }

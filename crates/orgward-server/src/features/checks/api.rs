@@ -5,6 +5,7 @@ use orgward_core::keys::Verdict;
 use orgward_core::model::{Level, PermissionId, Role};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Rate;
+use orgward_platform::message;
 use orgward_platform::metrics::METRICS;
 use orgward_platform::paging::{List, Paging};
 use orgward_platform::secret::Secret;
@@ -129,7 +130,7 @@ async fn least_role<'c>(call: &'c Call, question: &Question, name: &str) -> Resu
         _ => Level::Project,
     };
     let choices = model.roles(level).map(|role| role.name.as_str());
-    let unknown = || Error::unknown("min_role", &format!("{level} role"), name, choices);
+    let unknown = || Error::unknown("min_role", message!("kind-role", level), name, choices);
     model.role_named(level, name).ok_or_else(unknown)
 }
 
@@ -145,19 +146,16 @@ async fn answer(
         // Boxed, like counting, so that a plain check's future stays small.
         (None, Some(name)) => Wanted::Rank(Box::pin(least_role(call, question, name)).await?),
         (None, None) => {
-            return Err(Error::invalid("permission", "is required, unless there is a `min_role`"));
+            return Err(Error::invalid("permission", message!("permission-required")));
         }
-        _ => return Err(Error::invalid("min_role", "stands in place of `permission`: send one")),
+        _ => return Err(Error::invalid("min_role", message!("permission-and-min-role"))),
     };
     let space = match (question.org.as_deref(), question.project.as_deref()) {
         (Some(org), None) => SpaceName::at(Level::Org, org),
         (None, Some(project)) => SpaceName::at(Level::Project, project),
         (None, None) if matches!(call.principal(), Principal::Key(_)) => SpaceName::default(),
         _ => {
-            return Err(Error::new(
-                Code::Invalid,
-                "Name the space with one of `org` and `project`.",
-            ));
+            return Err(Error::new(Code::Invalid, message!("space-required")));
         }
     };
     let risk_tier = question
@@ -170,10 +168,7 @@ async fn answer(
         (None, Some(token)) => Who::Bearer(token.expose()),
         (None, None) if call.user().is_some() => Who::Caller,
         _ => {
-            return Err(Error::new(
-                Code::Invalid,
-                "Say who it is about with one of `user` and `token`.",
-            ));
+            return Err(Error::new(Code::Invalid, message!("subject-required")));
         }
     };
     let hold = question.hold == Some(true);
@@ -220,7 +215,8 @@ async fn check_batch(Sent(call, questions): Sent<Questions>) -> Result<Response>
     let (mut results, mut to_count) = (Vec::with_capacity(questions.len()), Vec::new());
     for (at, question) in questions.iter().enumerate() {
         let placed = |error: Error| Error {
-            detail: format!("checks[{at}]: {}", error.detail).into(),
+            message: message!("in-batch", index = at, problem = error.detail()),
+            field: None,
             ..error
         };
         let mut uncounted = None;

@@ -10,6 +10,7 @@ use orgward_core::evaluator::{Evaluator, Question};
 use orgward_core::ids::UserId;
 use orgward_core::model::{Builtin, PermissionId, PermissionSet, Role};
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -24,9 +25,8 @@ pub(crate) fn check_batch_size(field: &str, count: usize) -> Result<()> {
     if count <= MAX_BATCH {
         return Ok(());
     }
-    let detail =
-        format!("`{field}` has {count} questions; at most {MAX_BATCH} fit. Split the batch.");
-    Err(Error::new(Code::TooLarge, detail))
+    Err(Error::new(Code::TooLarge, message!("batch-too-large", count, most = MAX_BATCH))
+        .about(field))
 }
 
 #[derive(Clone, Copy)]

@@ -9,6 +9,7 @@ use orgward_core::model::{Builtin, PermissionSet};
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -80,9 +81,7 @@ pub async fn create(
         let (model, space) = (tx.model(), by.space());
         if by.standing().lacks(PermissionSet::from_iter([Builtin::ApprovalsDecide.id()])).is_some()
         {
-            return Err(Error::forbidden(
-                "Only a holder of `approvals:decide` delegates it. Ask one.",
-            ));
+            return Err(Error::forbidden(message!("delegation-needs-permission")));
         }
         new.risk_tiers
             .iter()
@@ -90,10 +89,10 @@ pub async fn create(
         let risk_tiers: Vec<_> =
             model.risk_tiers.iter().filter(|tier| new.risk_tiers.contains(tier)).cloned().collect();
         if risk_tiers.is_empty() {
-            return Err(Error::invalid("risk_tiers", "can't be empty"));
+            return Err(Error::invalid("risk_tiers", message!("empty")));
         }
         if new.expires_at.is_some_and(|expiry| expiry <= tx.now()) {
-            return Err(Error::invalid("expires_at", "is in the past"));
+            return Err(Error::invalid("expires_at", message!("time-in-past")));
         }
         let user = match UserFacts::id_named(tx, &new.user).await? {
             Some(user) => tx.facts().user(user).await?,
@@ -103,10 +102,7 @@ pub async fn create(
             .filter(|user| !user.grants(model, space).is_empty())
             .ok_or_else(|| Error::not_found("member"))?;
         if by.user() == Some(user.id) {
-            return Err(Error::new(
-                Code::SelfChange,
-                "Nobody delegates to themselves: it would outlast their role.",
-            ));
+            return Err(Error::new(Code::SelfChange, message!("cannot-delegate-to-self")));
         }
         store::delete_expired(tx, user.id, space.tenant()).await?;
         if store::of_user(tx, space, user.id)
@@ -116,7 +112,10 @@ pub async fn create(
             .count()
             >= MAX_PER_MEMBER
         {
-            return Err(Error::limit_reached("delegations for one member", MAX_PER_MEMBER));
+            return Err(Error::new(
+                Code::LimitReached,
+                message!("too-many-delegations", most = MAX_PER_MEMBER),
+            ));
         }
         let delegation = Delegation {
             object: "delegation",

@@ -7,6 +7,7 @@ use axum::http::{HeaderName, HeaderValue};
 use axum::response::{IntoResponse, Response};
 use axum::routing::any;
 use orgward_platform::error::{Error, Result};
+use orgward_platform::message;
 use orgward_platform::metrics::METRICS;
 use utoipa_axum::routes;
 
@@ -99,9 +100,7 @@ async fn forward_auth(State(app): State<Arc<App>>, request: Request) -> Response
 fn forwarded(parts: &Parts) -> Result<Forwarded<'_>> {
     let secret = secret(&parts.headers)?;
     if parts.headers.keys().any(|name| OVERRIDES.contains(&&*name.as_str().replace('_', "-"))) {
-        return Err(Error::forbidden(
-            "Send the request with its real method and path, and no header that overrides them.",
-        ));
+        return Err(Error::forbidden(message!("method-overridden")));
     }
     let header = |name| single(&parts.headers, HeaderName::from_static(name));
     let suffix = parts.uri.path().strip_prefix(FORWARD_AUTH).unwrap_or_default();
@@ -111,8 +110,6 @@ fn forwarded(parts: &Parts) -> Result<Forwarded<'_>> {
         (None, None) if !suffix.is_empty() => {
             Ok(Forwarded { method: parts.method.as_str(), uri: suffix, secret })
         }
-        _ => Err(Error::forbidden(
-            "The proxy must send both X-Forwarded-Method and X-Forwarded-Uri.",
-        )),
+        _ => Err(Error::forbidden(message!("forwarded-headers-missing"))),
     }
 }

@@ -8,6 +8,7 @@ use orgward_core::routes::{self, Unmatched};
 use orgward_core::time::Span;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Rate;
+use orgward_platform::message;
 
 use super::{KeyUse, enter, judge_key};
 use crate::access::{Place, SpaceName, Visit};
@@ -47,11 +48,11 @@ pub async fn judge(visit: &Visit, request: Forwarded<'_>) -> (Result<Identity>, 
     let entry = enter(visit.app(), &place, false, visit.app().now()).await;
     let outcome = match entry.verdict {
         Verdict::Valid => Ok(identity),
-        Verdict::Budget => Err(Error::new(
-            Code::BudgetSpent,
-            "This month's budget is spent. Raise it, or wait for the next month.",
+        Verdict::Budget => Err(Error::new(Code::BudgetSpent, message!("budget-spent"))),
+        _ => Err(Error::rate_limited(
+            message!("too-many-requests"),
+            Span::seconds_of(entry.retry_after().unwrap_or(1)),
         )),
-        _ => Err(Error::too_many("requests", Span::seconds_of(entry.retry_after().unwrap_or(1)))),
     };
     (outcome, entry.rate)
 }
@@ -62,9 +63,9 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
     let matched = routes::find(model, request.method, request.uri);
     let route = matched.as_ref().map(|matched| matched.route).map_err(|unmatched| {
         Error::forbidden(match unmatched {
-            Unmatched::NoRoute => "No route has this method and path.",
+            Unmatched::NoRoute => message!("forward-no-route"),
             Unmatched::Ambiguous => {
-                "This path could mean more than one route. Send it in its plain form."
+                message!("forward-ambiguous-path")
             }
         })
     });
@@ -73,9 +74,10 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
         .map(|found| SpaceName { org: found.org.as_deref(), project: found.project.as_deref() });
     let space = named.unwrap_or_default();
     // The same words whether the space is missing or hidden.
-    let lacking =
-        |id| Error::forbidden(format!("This needs `{}` in that space.", model.permission(id).name));
-    let suspended = || Error::new(Code::SpaceSuspended, "The space is suspended.");
+    let lacking = |id| {
+        Error::forbidden(message!("forward-needs-permission", name = model.permission(id).name))
+    };
+    let suspended = || Error::new(Code::SpaceSuspended, message!("space-suspended"));
 
     if let Some(user) = app.bearer_of(request.secret).await? {
         let permission = route?.permission;
@@ -114,9 +116,8 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
     };
     let judged =
         judge_key(app, asked, app.now()).await?.filter(|judged| judged.verdict.status() != 401);
-    let judged = judged.ok_or_else(|| {
-        Error::new(Code::Unauthorized, "This key or token is unknown, expired or revoked.")
-    })?;
+    let judged = judged
+        .ok_or_else(|| Error::new(Code::Unauthorized, message!("forward-credential-invalid")))?;
     let permission = route?.permission;
     match judged.verdict {
         Verdict::Valid => Ok((
@@ -124,11 +125,9 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
             judged.place,
         )),
         Verdict::Endpoint => {
-            Err(Error::new(Code::KeyRestricted, "This key is locked to other endpoints."))
+            Err(Error::new(Code::KeyRestricted, message!("key-locked-to-endpoints")))
         }
-        Verdict::Ip => {
-            Err(Error::new(Code::KeyRestricted, "This key's IP lists refuse your address."))
-        }
+        Verdict::Ip => Err(Error::new(Code::KeyRestricted, message!("key-ip-refused"))),
         Verdict::Suspended => Err(suspended()),
         _ => Err(lacking(permission)),
     }

@@ -9,6 +9,7 @@ use orgward_core::keys::Verdict;
 use orgward_core::model::{Builtin, Level};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Rate;
+use orgward_platform::message;
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -136,5 +137,5 @@ pub async fn release(call: &Call, by: Gateway, lease: &str) -> Result<()> {
     if call.app().gate.release_within(lease, by.home().map(Into::into), now).await {
         return Ok(());
     }
-    Err(Error::new(Code::NotFound, "No such lease. It has been freed, or has timed out."))
+    Err(Error::new(Code::NotFound, message!("no-such-lease")))
 }

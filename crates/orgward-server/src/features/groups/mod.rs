@@ -13,6 +13,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Name;
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -82,12 +83,10 @@ impl Group {
     }
 
     fn if_manual(self) -> Result<Group> {
-        let detail =
-            "This group comes from the identity provider. Change its name and members there.";
         if self.source == GroupSource::Manual {
             Ok(self)
         } else {
-            Err(Error::new(Code::ManagedByScim, detail))
+            Err(Error::new(Code::ManagedByScim, message!("group-managed-by-scim")))
         }
     }
 }
@@ -165,7 +164,7 @@ pub async fn add_member(
         let events =
             Keeper::new(tx, by.space(), by.standing()).add(&group, &[member.user_id]).await?;
         if events.is_empty() {
-            return Err(Error::new(Code::AlreadyMember, "`user`: is in this group already."));
+            return Err(Error::new(Code::AlreadyMember, message!("already-in-group")).about("user"));
         }
         Ok(Changed::nothing(member).and(events))
     };
@@ -200,7 +199,10 @@ pub(crate) async fn find(conn: &Reader, tenant: SpaceId, id: &str) -> Result<Gro
 
 pub(crate) async fn insert(tx: &Tx, group: Group) -> Result<Changed<Group>> {
     if store::count(tx, group.org_id).await? as usize >= MAX_PER_TENANT {
-        return Err(Error::limit_reached("groups", MAX_PER_TENANT));
+        return Err(Error::new(
+            Code::LimitReached,
+            message!("too-many-groups", most = MAX_PER_TENANT),
+        ));
     }
     write(tx, &group).await?;
     let event = group.event(Action::GroupCreated).change(Value::Null, audited(&group));
@@ -219,7 +221,7 @@ pub(crate) async fn save(tx: &Tx, old: &Group, group: Group) -> Result<Changed<G
 
 async fn write(tx: &Tx, group: &Group) -> Result<()> {
     if store::is_name_of_another(tx, group).await? {
-        return Err(Error::new(Code::AlreadyExists, "`name`: belongs to another group."));
+        return Err(Error::new(Code::AlreadyExists, message!("group-name-taken")).about("name"));
     }
     store::save(tx, group).await
 }

@@ -7,6 +7,7 @@ use orgward_core::model::Builtin;
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -75,15 +76,12 @@ pub async fn give(call: &Call, space: &SpaceRef, new: Result<NewGroupRole>) -> R
         let NewGroupRole { group: id, role } = require_manager(&by).and(new)?;
         let (group, held) = held_by(tx, &by, &id).await?;
         if held.is_some() {
-            return Err(Error::new(
-                Code::AlreadyMember,
-                "`group`: has a role here already. Change that one.",
-            ));
+            return Err(Error::new(Code::AlreadyMember, message!("group-has-role")).about("group"));
         }
         if store::roles_of(tx, group.id).await?.len() >= MAX_PER_GROUP {
             return Err(Error::new(
                 Code::LimitReached,
-                format!("A group has roles in at most {MAX_PER_GROUP} projects."),
+                message!("too-many-group-roles", most = MAX_PER_GROUP),
             ));
         }
         set(tx, &by, &group, None, &role).await

@@ -4,6 +4,7 @@ use axum::response::{IntoResponse, Response};
 use futures_util::stream::{self, StreamExt};
 use orgward_platform::download::{Download, JSON_LINES};
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 use serde::Serialize;
 use utoipa_axum::routes;
 
@@ -68,10 +69,7 @@ async fn answer(importer: Result<Importer>, headers: &HeaderMap, file: Body) -> 
     };
     let bytes = body::read(file, MAX_BYTES).await?;
     if is(header::CONTENT_TYPE, "multipart/") {
-        return Err(Error::new(
-            Code::UnsupportedMediaType,
-            "Send the file itself as the body, as `curl --data-binary @FILE` does.",
-        ));
+        return Err(Error::new(Code::UnsupportedMediaType, message!("import-not-raw-body")));
     }
     let import = importer.read(bytes).await?;
     if !is(header::ACCEPT, JSON_LINES) {

@@ -7,6 +7,7 @@ use orgward_core::model::Level;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Name;
+use orgward_platform::message;
 
 use super::plan::{Batch, Wanted};
 use super::{ImportOptions, ImportOutcome, ImportedRow, Importer, row};
@@ -42,10 +43,7 @@ pub async fn run(
         project.parent.is_none() || project.parent != org.as_ref().map(|org| org.id)
     };
     if (org.is_some() || batch.org.is_some()) && project.as_ref().is_some_and(is_elsewhere) {
-        return Err(Error::invalid(
-            "project",
-            "is not in that organization. No two projects share an external id",
-        ));
+        return Err(Error::invalid("project", message!("import-project-elsewhere")));
     }
     let tenant = match project.as_ref().or(org.as_ref()) {
         Some(space) => space.tenant().to_string(),
@@ -114,16 +112,12 @@ async fn found(
     events: &mut Vec<Event>,
 ) -> Result<(Place, Option<u32>)> {
     let (rules, id) = (
-        members::rules(tx.model(), level).map_err(|_| {
-            Error::invalid(level.name(), "names a kind of space that the model lacks")
-        })?,
+        members::rules(tx.model(), level)
+            .map_err(|_| Error::invalid(level.name(), message!("import-level-missing")))?,
         &wanted.named.id,
     );
     if !rules.direct_members {
-        return Err(Error::invalid(
-            level.name(),
-            "has no members of its own in this model. Give them a role in the organization",
-        ));
+        return Err(Error::invalid(level.name(), message!("import-project-no-members")));
     }
     let founder = wanted.founder.as_ref().filter(|_| org.is_none());
     let owner = match founder {
@@ -133,10 +127,7 @@ async fn found(
             let top = &tx.model().role(rules.top_role()).name;
             return Err(Error::invalid(
                 level.name(),
-                format_args!(
-                    "`{}` doesn't exist, and making it needs a row that gives someone the role `{top}` there",
-                    &**id
-                ),
+                message!("import-space-no-owner", id = &**id, top),
             ));
         }
     };
@@ -222,7 +213,7 @@ impl Work {
                 Ok(done) => done.within(&mut events),
                 Err(error) if error.code.status() >= 500 => return Err(error),
                 Err(error) => {
-                    let row = ImportedRow::failed(entry, &*error.detail);
+                    let row = ImportedRow::failed(entry, error.detail().to_string());
                     refusal = refusal
                         .or(Some(error).filter(|error| error.is_refusal() && !self.is_backend));
                     row

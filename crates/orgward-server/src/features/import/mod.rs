@@ -15,6 +15,7 @@ use orgward_core::action::Action;
 use orgward_core::time::Span;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Limit;
+use orgward_platform::message;
 use serde::Deserialize;
 use tokio::sync::Semaphore;
 use utoipa::IntoParams;
@@ -26,7 +27,8 @@ use crate::access::need::{MembersInvite, MembersUpdate};
 use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef};
 use crate::features::members::{Judge, SeatForecast};
 
-const IMPORTS: Limit = Limit { of: "imports", most: 30, window: Span::minutes(10) };
+const IMPORTS: Limit =
+    Limit { message_key: "too-many-imports", most: 30, window: Span::minutes(10) };
 /// Reading a workbook can take hundreds of megabytes.
 static READERS: Semaphore = Semaphore::const_new(2);
 
@@ -104,7 +106,7 @@ impl Importer {
     /// Reads the whole file first, so that one that can't be read changes nothing.
     pub async fn read(self, bytes: Bytes) -> Result<Import> {
         if bytes.len() > MAX_BYTES {
-            return Err(Error::new(Code::TooLarge, "The file is larger than 20 MiB. Split it."));
+            return Err(Error::new(Code::TooLarge, message!("import-too-large")));
         }
         let turn = READERS.acquire().await.map_err(Error::internal)?;
         let roster = tokio::task::spawn_blocking(move || (file::read(&bytes), turn).0)
@@ -144,7 +146,13 @@ impl Import {
             tracing::error!(%error, "an import broke off");
             self.failure = Some(error.clone());
         }
-        Some(batch.entries.iter().map(|entry| ImportedRow::failed(entry, &*error.detail)).collect())
+        Some(
+            batch
+                .entries
+                .iter()
+                .map(|entry| ImportedRow::failed(entry, error.detail().to_string()))
+                .collect(),
+        )
     }
 
     pub async fn finish(mut self) -> ImportReport {

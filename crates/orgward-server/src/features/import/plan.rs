@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use orgward_core::model::{Level, Model};
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
+use orgward_platform::message::Message;
 
 use super::file::{Entry, Named, Roster, loosely};
 use super::{ImportOutcome, ImportedRow, Importer, row};
@@ -32,8 +34,8 @@ pub struct Plan {
     pub notes: Vec<String>,
 }
 
-fn refused(detail: impl Into<String>) -> Error {
-    Error::new(Code::Invalid, detail.into())
+fn refused(message: Message) -> Error {
+    Error::new(Code::Invalid, message)
 }
 
 pub async fn make(
@@ -108,9 +110,7 @@ async fn confine(
         && !entries.is_empty()
         && entries.iter().all(|entry| entry.role.is_none())
     {
-        return Err(refused(
-            "The file gives no roles. Add a column `role`, or give a default role.",
-        ));
+        return Err(refused(message!("import-no-roles")));
     }
     let distinct = |of: fn(&Entry) -> &Option<Named>| {
         entries
@@ -122,13 +122,7 @@ async fn confine(
     let (orgs, projects) = (distinct(|entry| &entry.org), distinct(|entry| &entry.project));
     let Some(space) = &importer.space else {
         let is_aimless = orgs + projects == 0 && !entries.is_empty();
-        return if is_aimless {
-            Err(refused(
-                "The file has no column `org` or `project`. Add one, or import it into one space.",
-            ))
-        } else {
-            Ok(())
-        };
+        return if is_aimless { Err(refused(message!("import-no-spaces"))) } else { Ok(()) };
     };
 
     let keeps_projects = importer.is_backend() && space.level == Level::Org;
@@ -146,17 +140,15 @@ async fn confine(
         || is_another(Level::Project, |entry| &entry.project);
     if has_other_orgs || has_other_projects && !keeps_projects {
         let column = if has_other_orgs { "org" } else { "project" };
-        return Err(refused(format!(
-            "The file's column `{column}` names other spaces than this one. Remove the column, or the rows that don't belong here."
-        )));
+        return Err(refused(message!("import-other-spaces", column)));
     }
     if let Some(role) = default_role.as_ref().filter(|_| projects == 0) {
         let roles = Roles::of(call.readers(), call.facts().model(), space.tenant()).await?;
         row::role_named(&roles, space.level, role)
-            .map_err(|error| refused(error.detail.replacen("`role`", "`default_role`", 1)))?;
+            .map_err(|error| error.rename_field("role", "default_role"))?;
     }
     if !importer.is_backend() && entries.iter().any(|entry| entry.password_hash.is_some()) {
-        return Err(refused("Only the app's backend imports password hashes. Remove that column."));
+        return Err(refused(message!("import-hashes-need-backend")));
     }
     if !importer.is_backend() && orgs + projects > 0 {
         notes.push(

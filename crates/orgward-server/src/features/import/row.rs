@@ -5,6 +5,8 @@ use orgward_core::ids::UserId;
 use orgward_core::model::{Builtin, Level, Role};
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
+use orgward_platform::message::Message;
 
 use super::file::{Entry, loosely};
 use super::{ImportOutcome, ImportedRow};
@@ -73,7 +75,7 @@ pub(crate) async fn add(
             {
                 Ok(added) => added.map(|added| match added {
                     Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
-                    Added::Invited(sent) => invited(tx, entry, sent).because(UNPROVED),
+                    Added::Invited(sent) => invited(tx, entry, sent).because(UNPROVED.to_string()),
                 }),
                 Err(error) => unless_invited(entry, error)?,
             }
@@ -82,19 +84,16 @@ pub(crate) async fn add(
     Ok(Changed::nothing(done.within(&mut events)).and(events))
 }
 
-const UNPROVED: &str = "Someone has signed up with this address, and hasn't verified it.";
+const UNPROVED: Message = message!("import-address-unverified");
 
 /// The account that is to own a new tenant.
 pub(crate) async fn founder(tx: &Tx, entry: &Entry) -> Result<Changed<UserId>> {
-    let blame = |detail: &str| {
-        Error::new(
-            Code::Invalid,
-            format!("The owner on line {} can't be added. {detail}", entry.line),
-        )
+    let blame = |detail: Message| {
+        Error::new(Code::Invalid, message!("import-owner-failed", line = entry.line, detail))
     };
     let found = account(tx, entry)
         .await
-        .map_err(|error| if error.code.status() < 500 { blame(&error.detail) } else { error })?;
+        .map_err(|error| if error.code.status() < 500 { blame(error.detail()) } else { error })?;
     members::candidate_named(tx, &entry.email).await?.ok_or_else(|| blame(UNPROVED))?;
     Ok(found.map(|user| user.id))
 }
@@ -166,10 +165,7 @@ async fn account(tx: &Tx, entry: &Entry) -> Result<Changed<User>> {
         return Ok(Changed::nothing(old));
     }
     if old.external_id.is_some() && external_id.is_some() && old.external_id != external_id {
-        return Err(Error::invalid(
-            "external_id",
-            "differs from the one that this address's account has",
-        ));
+        return Err(Error::invalid("external_id", message!("import-external-id-differs")));
     }
     let user = User {
         display_name: old.display_name.clone().or(display_name),

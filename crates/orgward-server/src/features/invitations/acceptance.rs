@@ -12,6 +12,7 @@ use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::mail::outbox;
+use orgward_platform::message;
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -70,31 +71,22 @@ pub struct Ticket {
 
 impl Ticket {
     pub fn check_is_for(&self, email: &Email) -> Result<()> {
-        let detail = "This invitation is for another address. Sign in or sign up with that one.";
         if self.invitation.email == *email {
             Ok(())
         } else {
-            Err(Error::new(Code::WrongAccount, detail))
+            Err(Error::new(Code::WrongAccount, message!("invitation-for-other-address")))
         }
     }
 }
 
 /// The invitation of a token, or why the token doesn't work.
 pub(crate) async fn ticket(conn: &Reader, token: &Secret, now: Timestamp) -> Result<Ticket> {
-    let unknown = || {
-        Error::new(
-            Code::NotFound,
-            "No invitation has this token. Copy the whole link, or ask for a new one.",
-        )
-    };
+    let unknown = || Error::new(Code::NotFound, message!("invitation-unknown"));
     let store::Token { invitation_id: id, proves_mailbox, replaced } =
         store::token(conn, token.hash()).await?.ok_or_else(unknown)?;
     let invitation = store::get(conn, id, now).await?.ok_or_else(unknown)?.if_pending()?;
     if replaced {
-        return Err(Error::new(
-            Code::TokenRevoked,
-            "This invitation was sent again. Use the newest link.",
-        ));
+        return Err(Error::new(Code::TokenRevoked, message!("invitation-resent")));
     }
     Ok(Ticket { invitation, proves_mailbox })
 }
@@ -178,18 +170,10 @@ pub(crate) async fn accept(
     let facts = tx.facts_in(invitation.tenant);
     let place = facts.place(invitation.space_id).await?.ok_or_else(|| Error::not_found("space"))?;
     let roles = Roles::of(tx, tx.model(), invitation.tenant).await?;
-    let role = roles.named(place.level, &invitation.role).ok_or_else(|| {
-        Error::new(
-            Code::TokenRevoked,
-            "The role of this invitation no longer exists. A new one is needed.",
-        )
-    })?;
-    let lapsed = || {
-        Error::new(
-            Code::RoleOutOfReach,
-            "Whoever sent this invitation can no longer grant its role. Ask another member to resend it.",
-        )
-    };
+    let role = roles
+        .named(place.level, &invitation.role)
+        .ok_or_else(|| Error::new(Code::TokenRevoked, message!("invitation-role-gone")))?;
+    let lapsed = || Error::new(Code::RoleOutOfReach, message!("inviter-lost-rights"));
     let inviter = facts
         .still_may::<MembersInvite>(invitation.invited_by, place.clone(), tx.now())
         .await?
@@ -236,13 +220,7 @@ async fn enter(
 
 pub(crate) fn one_tenant(tx: &Tx) -> Error {
     let tenant = tx.model().levels()[0].label.to_lowercase();
-    Error::new(
-        Code::OneTenant,
-        format!(
-            "You can belong to only one {tenant}. Leave your present one, or delete or transfer it if you \
-         own it, and then accept this invitation again."
-        ),
-    )
+    Error::new(Code::OneTenant, message!("one-tenant", tenant))
 }
 
 /// The tenants whose invitations an address takes up by being verified, locked.

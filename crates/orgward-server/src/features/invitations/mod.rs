@@ -16,6 +16,7 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 pub use orgward_platform::mail::outbox::DeliveryStatus;
 use orgward_platform::mail::outbox::{self};
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -83,19 +84,13 @@ impl Invitation {
     }
 
     fn if_pending(self) -> Result<Invitation> {
-        let (code, detail) = match self.status {
+        let (code, message) = match self.status {
             InvitationStatus::Pending => return Ok(self),
-            InvitationStatus::Accepted => {
-                (Code::TokenSpent, "This invitation has been accepted. Its member can sign in.")
-            }
-            InvitationStatus::Revoked => {
-                (Code::TokenRevoked, "This invitation was revoked. A new one is needed.")
-            }
-            InvitationStatus::Expired => {
-                (Code::TokenExpired, "This invitation has expired. A new one is needed.")
-            }
+            InvitationStatus::Accepted => (Code::TokenSpent, message!("invitation-accepted")),
+            InvitationStatus::Revoked => (Code::TokenRevoked, message!("invitation-revoked")),
+            InvitationStatus::Expired => (Code::TokenExpired, message!("invitation-expired")),
         };
-        Err(Error::new(code, detail))
+        Err(Error::new(code, message))
     }
 }
 
@@ -149,10 +144,7 @@ pub(crate) async fn create_in_tx(
     }
     judge.allow(by.standing(), Change::Add { user: invitee, to: &role }).await?;
     if store::pending_for(tx, &email).await?.iter().any(|other| other.space_id == space.id) {
-        return Err(Error::new(
-            Code::AlreadyInvited,
-            "This address has a pending invitation. Resend or revoke that one.",
-        ));
+        return Err(Error::new(Code::AlreadyInvited, message!("already-invited")));
     }
     members::check_seat_for_invitation(tx, space.tenant(), &email).await?;
     let invitation = Invitation {

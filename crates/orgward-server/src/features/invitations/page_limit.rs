@@ -75,7 +75,7 @@ async fn within_limit<T>(
 
 fn hourly_limit(app: &App) -> Limit {
     Limit {
-        of: "invitations in this hour",
+        message_key: "too-many-page-invitations",
         most: app.model.invitations.page_operations_per_hour,
         window: Span::minutes(60),
     }

@@ -19,19 +19,16 @@ use crate::features::members::Judge;
 
 /// Anyone can sign up and make a space, and must not be able to send spam with it.
 const PER_INVITER: Limit =
-    Limit { of: "invitations mailed by you", most: 500, window: Span::minutes(60) };
-const PER_UNVERIFIED_INVITER: Limit = Limit {
-    of: "invitations mailed before your own address is verified",
-    most: 20,
-    window: Span::days(1),
-};
+    Limit { message_key: "too-many-invitations-by-sender", most: 500, window: Span::minutes(60) };
+const PER_UNVERIFIED_INVITER: Limit =
+    Limit { message_key: "too-many-invitations-by-unverified", most: 20, window: Span::days(1) };
 const PER_INVITER_AND_RECIPIENT: Limit =
-    Limit { of: "invitations mailed to this address", most: 20, window: Span::minutes(60) };
+    Limit { message_key: "too-many-invitations-to-address", most: 20, window: Span::minutes(60) };
 const PER_RECIPIENT: Limit =
-    Limit { of: "invitations that this address has been mailed", most: 100, window: Span::days(1) };
+    Limit { message_key: "too-many-invitations-received", most: 100, window: Span::days(1) };
 /// Mailed or not. As many as the largest import has rows.
 const PER_TENANT: Limit =
-    Limit { of: "invitations to this team", most: 100_000, window: Span::days(1) };
+    Limit { message_key: "too-many-invitations-to-tenant", most: 100_000, window: Span::days(1) };
 
 /// An invitation, in the one answer that shows the inviter's token.
 #[derive(Serialize, ToSchema)]

@@ -6,6 +6,7 @@ use orgward_core::model::Level;
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::{Name, check_count, present};
+use orgward_platform::message;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
@@ -51,15 +52,13 @@ impl NewKey {
     pub(super) fn imported_hash(&self, is_privileged: bool) -> Result<Option<Digest>> {
         let Some(digits) = &self.secret_sha256 else { return Ok(None) };
         if !is_privileged {
-            return Err(Error::forbidden(
-                "Only the app's backend imports a key by `secret_sha256`.",
-            ));
+            return Err(Error::forbidden(message!("key-import-needs-backend")));
         }
         let mut hash = Digest::ZERO;
         hex::decode_to_slice(digits, &mut hash.0)
-            .map_err(|_| Error::invalid("secret_sha256", "must be 64 hex digits"))?;
+            .map_err(|_| Error::invalid("secret_sha256", message!("not-a-sha256")))?;
         if hash == Digest::of("") {
-            return Err(Error::invalid("secret_sha256", "is the hash of an empty secret"));
+            return Err(Error::invalid("secret_sha256", message!("hash-of-nothing")));
         }
         Ok(Some(hash))
     }
@@ -80,7 +79,7 @@ impl NewKey {
 impl KeyPatch {
     pub(super) fn applied_to(self, tx: &Tx, level: Level, key: ApiKey) -> Result<ApiKey> {
         if self.expires_at.flatten().is_some_and(|expiry| expiry <= tx.now()) {
-            return Err(Error::invalid("expires_at", "is in the past"));
+            return Err(Error::invalid("expires_at", message!("time-in-past")));
         }
         let old = key.restrictions;
         let endpoints = list("endpoints", self.endpoints)?;
@@ -109,7 +108,7 @@ fn list<T>(field: &str, given: Option<Option<Vec<T>>>) -> Result<Option<Vec<T>>>
 
 fn scopes(tx: &Tx, level: Level, names: Vec<String>, old: &[String]) -> Result<Vec<String>> {
     if names.is_empty() {
-        return Err(Error::invalid("scopes", "can't be empty: name what the key may do"));
+        return Err(Error::invalid("scopes", message!("scopes-empty")));
     }
     let mut distinct = Vec::new();
     for name in names {

@@ -15,6 +15,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Name, end_of_grace};
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
@@ -149,14 +150,15 @@ pub async fn create(
         if !by.is_privileged()
             && store::count_unrevoked(tx, by.space().id).await? as usize >= MAX_PER_SPACE
         {
-            return Err(Error::limit_reached("keys that aren't revoked", MAX_PER_SPACE));
+            return Err(Error::new(
+                Code::LimitReached,
+                message!("too-many-keys", most = MAX_PER_SPACE),
+            ));
         }
         let (secret, hash) = match new.imported_hash(by.is_privileged())? {
             Some(hash) if Credential::id_with(tx, hash).await?.is_some() => {
-                return Err(Error::new(
-                    Code::AlreadyExists,
-                    "`secret_sha256`: another key has this hash.",
-                ));
+                return Err(Error::new(Code::AlreadyExists, message!("key-hash-taken"))
+                    .about("secret_sha256"));
             }
             Some(hash) => (None, hash),
             None => new_secret(tx, by.space())
@@ -195,9 +197,11 @@ pub async fn create(
 pub fn none_made_at(model: &Model, level: Level) -> Error {
     let other =
         model.levels().iter().find(|rules| rules.level != level && rules.keys != Keys::Nowhere);
-    let advice =
-        other.map(|rules| format!(" Make it at the {} level.", rules.label.to_lowercase()));
-    Error::new(Code::Invalid, format!("No API key is made here.{}", advice.unwrap_or_default()))
+    let message = match other {
+        Some(rules) => message!("keys-at-other-level", level = rules.label.to_lowercase()),
+        None => message!("no-keys-here"),
+    };
+    Error::new(Code::Invalid, message)
 }
 
 pub async fn update(
@@ -305,7 +309,7 @@ async fn editable(tx: &Tx, by: &Granted<KeysManage>, id: &str) -> Result<ApiKey>
     let key = find(tx, by.space(), id).await?;
     check_holds_scopes(tx, by, &key)?;
     match key.revoked_at {
-        Some(_) => Err(Error::new(Code::KeyRevoked, "Revocation is final. Create a new key.")),
+        Some(_) => Err(Error::new(Code::KeyRevoked, message!("key-revoked"))),
         None => Ok(key),
     }
 }
@@ -348,20 +352,18 @@ fn check_holds_scopes(tx: &Tx, by: &Granted<KeysManage>, key: &ApiKey) -> Result
         return Ok(());
     };
     if lacking == Builtin::GatewayRun.id() {
-        return Err(Error::forbidden(
-            "A key with `gateway:run` reads secrets, so it takes a member who holds both that and `secrets:manage`.",
-        ));
+        return Err(Error::forbidden(message!("gateway-key-needs-secrets")));
     }
-    Err(Error::forbidden(format!(
-        "The key's scopes include `{}`, which you lack. Ask a member who holds all of them.",
-        model.permission(lacking).name
+    Err(Error::forbidden(message!(
+        "key-exceeds-own-permissions",
+        name = model.permission(lacking).name
     )))
 }
 
 /// A key that could make keys would outlive its own revocation.
 fn refuse_keys(by: &Granted<KeysManage>) -> Result<()> {
     match by.is_key() {
-        true => Err(Error::forbidden("A space's key never creates, edits or rotates keys.")),
+        true => Err(Error::forbidden(message!("key-cannot-manage-keys"))),
         false => Ok(()),
     }
 }

@@ -12,8 +12,9 @@ use orgward_core::model::Builtin;
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
-use orgward_platform::error::{Error, Result};
+use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::keyring::context;
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
@@ -151,7 +152,10 @@ pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewLogStream>) ->
         by.require(Builtin::AuditRead)?;
         let (tenant, id) = (by.space().id, tx.new_id());
         if store::list(tx, tenant, tx.now()).await?.len() >= MAX_OF_A_TENANT {
-            return Err(Error::limit_reached("log streams", MAX_OF_A_TENANT));
+            return Err(Error::new(
+                Code::LimitReached,
+                message!("too-many-log-streams", most = MAX_OF_A_TENANT),
+            ));
         }
         let sealed = seal_token(tx, id, new.kind, new.token)?;
         let position = if new.backfill { 0 } else { tx.next_seq() - 1 };
@@ -236,12 +240,12 @@ fn seal_token(
         token.as_ref().map(|token| token.expose().trim()).filter(|token| !token.is_empty()),
     ) {
         (LogStreamKind::Splunk | LogStreamKind::Datadog, None) => {
-            "is required, and again with each new address"
+            message!("stream-token-required")
         }
         (_, None) => return Ok(None),
-        (LogStreamKind::Syslog, Some(_)) => "has no use with syslog. Leave it out",
+        (LogStreamKind::Syslog, Some(_)) => message!("stream-token-unused"),
         (_, Some(token)) if !fits_a_header(token) => {
-            "must be up to 4096 visible ASCII characters, with no space"
+            message!("stream-token-malformed")
         }
         (_, Some(token)) => {
             return tx.app().keyring.seal(&context::log_stream(stream), token.into()).map(Some);

@@ -8,6 +8,8 @@ use orgward_core::time::Span;
 use orgward_platform::db::stored_by_name;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::keyring::context;
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use orgward_platform::outbound::{PATIENCE, Poster, Reply, Target, no_answer};
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
@@ -43,7 +45,7 @@ stored_by_name!(LogStreamKind);
 use LogStreamKind::*;
 
 impl LogStreamKind {
-    pub(super) fn target(self, url: &str) -> Result<Target, String> {
+    pub(super) fn target(self, url: &str) -> Result<Target, Message> {
         match self {
             Splunk => Ok(Target::web(url)?.or_at("/services/collector/event")),
             Datadog => Ok(Target::web(url)?.or_at("/api/v2/logs")),
@@ -58,9 +60,9 @@ pub struct Refusal {
     pub retry_after: Option<Span>,
 }
 
-impl From<String> for Refusal {
-    fn from(cause: String) -> Refusal {
-        Refusal { cause, retry_after: None }
+impl From<Message> for Refusal {
+    fn from(cause: Message) -> Refusal {
+        Refusal { cause: cause.to_string(), retry_after: None }
     }
 }
 
@@ -106,14 +108,14 @@ impl<'a> Receiver<'a> {
             Datadog | Https => format!("[{}]", items.join(",")),
         };
         let reply = self.poster.post_json(&self.headers(), body.into()).await?;
-        match reply.complaint() {
+        match reply.failure() {
             None => Ok(items.len()),
             Some(_) if reply.status == StatusCode::PAYLOAD_TOO_LARGE && items.len() > 1 => {
                 self.max_bytes = size / 2;
                 Ok(0)
             }
-            Some(complaint) => Err(Refusal {
-                cause: complaint + &self.explanation(&reply),
+            Some(failure) => Err(Refusal {
+                cause: format!("{failure}{}", self.explanation(&reply)),
                 retry_after: reply.retry_after,
             }),
         }
@@ -177,12 +179,12 @@ impl<'a> Receiver<'a> {
         let shown = |text: &str| {
             text.chars().filter(|letter| !letter.is_control()).take(200).collect::<String>()
         };
-        text.map(|text| format!(": {}", shown(text))).unwrap_or_default()
+        text.map(|text| format!(" It said: {}", shown(text))).unwrap_or_default()
     }
 
     /// Syslog has no acknowledgement. The nearest thing is a receiver that keeps the connection open
     /// until we end it, and then closes it cleanly, which it can do only after reading everything.
-    async fn write_syslog(&self, frames: String) -> Result<(), String> {
+    async fn write_syslog(&self, frames: String) -> Result<(), Message> {
         let mut socket = self.target.connect(&self.app.settings.allowed_targets).await?;
         let exchange = async {
             socket.write_all(frames.as_bytes()).await?;
@@ -197,8 +199,8 @@ impl<'a> Receiver<'a> {
             }
         };
         exchange.await.map_err(|error: std::io::Error| match error.kind() {
-            ErrorKind::InvalidData => "it doesn't answer as a syslog server does".to_owned(),
-            _ => "it closed the connection early".to_owned(),
+            ErrorKind::InvalidData => message!("remote-not-syslog"),
+            _ => message!("remote-closed"),
         })
     }
 }

@@ -12,6 +12,7 @@ use orgward_platform::fields::Email;
 use orgward_platform::limits::Limit;
 use orgward_platform::mail::tenant_servers::{self, TenantServer};
 use orgward_platform::mail::{Letter, Sender, SmtpUrl, outbox};
+use orgward_platform::message;
 use orgward_platform::outbound::permitted_addresses;
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
@@ -22,7 +23,8 @@ use crate::access::need::{MailManage, OfTenant};
 use crate::access::{Aim, Call, Changed, Granted, Principal, SpaceRef, Tx};
 use crate::app::App;
 
-const TESTS: Limit = Limit { of: "test messages", most: 20, window: Span::minutes(60) };
+const TESTS: Limit =
+    Limit { message_key: "too-many-test-mails", most: 20, window: Span::minutes(60) };
 
 #[derive(Serialize, ToSchema)]
 pub struct MailSettings {
@@ -117,7 +119,7 @@ pub async fn test(
     } else {
         None
     };
-    let to = to.or(own).ok_or_else(|| Error::invalid("to", "is required"))?;
+    let to = to.or(own).ok_or_else(|| Error::invalid("to", message!("required")))?;
     let TenantServer { server, .. } = find(call.readers(), app, &by).await?;
     app.limiter.take(TESTS, by.space().id, app.now()).await?;
     let letter = Letter {
@@ -138,8 +140,7 @@ async fn find(
     by: &Granted<OfTenant<MailManage>>,
 ) -> Result<TenantServer> {
     let stored = tenant_servers::get(conn, &app.keyring, by.space().id).await?;
-    stored
-        .ok_or_else(|| Error::new(Code::NotFound, "No mail server is set here. Set one with PUT."))
+    stored.ok_or_else(|| Error::new(Code::NotFound, message!("no-mail-server")))
 }
 
 fn shown(id: SpaceId, TenantServer { server, from, updated_at }: TenantServer) -> MailSettings {

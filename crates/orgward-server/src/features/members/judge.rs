@@ -6,6 +6,7 @@ use orgward_core::ids::SpaceId;
 use orgward_core::membership::{Change, Refusal, Rules, Standing};
 use orgward_core::model::{Level, LevelRules, Model, Owners, Role};
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 
 use super::{Member, store};
 use crate::access::facts::SpaceFacts;
@@ -14,7 +15,7 @@ use crate::access::{Call, Granted, Roles, Tx};
 
 /// A level's rules, or a 404 if the model has no such level.
 pub fn rules(model: &Model, level: Level) -> Result<&LevelRules> {
-    let missing = || Error::new(Code::NotFound, format!("This role model has no {level} level."));
+    let missing = || Error::new(Code::NotFound, message!("level-not-in-model", level));
     model.level(level).ok_or_else(missing)
 }
 
@@ -30,9 +31,7 @@ impl<'a> Judge<'a> {
         let model = tx.model();
         let level = rules(model, space.level)?;
         if !level.direct_members {
-            let detail =
-                "In this model a project's roles come from its organization. Change them there.";
-            return Err(Error::new(Code::Invalid, detail));
+            return Err(Error::new(Code::Invalid, message!("roles-come-from-organization")));
         }
         Ok(Judge { tx, space, rules: Rules { model, level, is_tenant: space.is_tenant() } })
     }
@@ -45,7 +44,7 @@ impl<'a> Judge<'a> {
     pub async fn role_to_give(&self, name: Option<&str>) -> Result<Arc<Role>> {
         let lowest = self.lowest_role();
         if name.is_none() && lowest.id == self.top_role().id {
-            let problem = format!("is required, since `{}` is the only one here", lowest.name);
+            let problem = message!("role-required", name = lowest.name);
             return Err(Error::invalid("role", problem));
         }
         self.role_named(name.unwrap_or(&lowest.name)).await
@@ -112,45 +111,31 @@ pub(crate) fn allow_at(
 
 fn explain(rules: Rules, space: SpaceId, refusal: Refusal) -> Error {
     let (model, top) = (rules.model, &rules.top_role().name);
-    let (code, detail) = match refusal {
-        Refusal::OutOfReach(role) => (
-            Code::RoleOutOfReach,
-            format!("The role `{}` is beyond your reach. Ask someone of a higher rank.", role.name),
-        ),
+    let (code, message) = match refusal {
+        Refusal::OutOfReach(role) => {
+            (Code::RoleOutOfReach, message!("role-out-of-reach", name = role.name))
+        }
         Refusal::Escalation(role, permission) => (
             Code::RoleOutOfReach,
-            format!(
-                "The role `{}` brings `{}`, which you lack and so can't hand out.",
-                role.name,
-                model.permission(permission).name
+            message!(
+                "role-has-more-permissions",
+                name = role.name,
+                permission = model.permission(permission).name
             ),
         ),
-        Refusal::RaisesOwnRole => {
-            (Code::SelfChange, "Nobody raises their own role. Ask another member.".to_owned())
+        Refusal::RaisesOwnRole => (Code::SelfChange, message!("cannot-raise-own-role")),
+        Refusal::SteppingDownForbidden => (Code::SelfChange, message!("cannot-lower-own-role")),
+        Refusal::LeavingForbidden => (Code::SelfChange, message!("cannot-leave")),
+        Refusal::LastOwner => {
+            (Code::LastOwner, message!("last-owner", level = rules.level.level, space, top))
         }
-        Refusal::SteppingDownForbidden => {
-            (Code::SelfChange, "You can't lower your own role here. Ask another member.".to_owned())
+        Refusal::OneOwner => (Code::OneOwner, message!("one-owner", top)),
+        Refusal::AlreadyOwner => (Code::AlreadyOwner, message!("already-owner", top)),
+        Refusal::HeirTooLow(least) => {
+            (Code::RoleTooLow, message!("new-owner-too-low", top, name = least.name))
         }
-        Refusal::LeavingForbidden => {
-            (Code::SelfChange, "You can't remove yourself here. Ask another member.".to_owned())
-        }
-        Refusal::LastOwner => (
-            Code::LastOwner,
-            format!(
-                "The {} {} would be left with no `{top}`. Hand that role to another member first.",
-                rules.level.level, space
-            ),
-        ),
-        Refusal::OneOwner => {
-            (Code::OneOwner, format!("There is only one `{top}` here. Transfer that role instead."))
-        }
-        Refusal::AlreadyOwner => (Code::AlreadyOwner, format!("That member is `{top}` already.")),
-        Refusal::HeirTooLow(least) => (
-            Code::RoleTooLow,
-            format!("The new `{top}` must hold at least `{}`. Raise their role first.", least.name),
-        ),
     };
-    Error::new(code, detail)
+    Error::new(code, message)
 }
 
 /// What the rules would let a caller do now, so that a page offers nothing else.

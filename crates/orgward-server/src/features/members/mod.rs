@@ -15,6 +15,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, ExternalId, Name};
+use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
@@ -117,10 +118,7 @@ pub(crate) async fn add_in_tx(
         {
             Err(Error::not_found("user"))
         }
-        Err(_) => Err(Error::forbidden(
-            "Without the model's `add_existing_users`, only the backend adds someone from outside. \
-             Name them by email to invite them.",
-        )),
+        Err(_) => Err(Error::forbidden(message!("cannot-add-outsider"))),
     }
 }
 
@@ -211,7 +209,8 @@ pub async fn leave(call: &Call, space: &SpaceRef, revoke_keys: Result<bool>) -> 
     let aim = Aim::Member(call.myself()?.id.to_string());
     let operation = async move |tx: &Tx, by: Granted<Sight>| {
         let revoke_keys = revoke_keys?;
-        let user = tx.calling_user().ok_or_else(|| Error::forbidden("Only a user can leave."))?;
+        let user =
+            tx.calling_user().ok_or_else(|| Error::forbidden(message!("only-user-can-leave")))?;
         remove_as(tx, &by, &user.to_string(), revoke_keys).await
     };
     call.change(space, Action::MembershipRemoved, aim, operation).await
@@ -272,7 +271,7 @@ async fn outgoing_owner(
     let space = by.space();
     if let Some(from) = from {
         let owner = Some(named(tx, space, from).await?).filter(|member| member.role == top.name);
-        return owner.ok_or_else(|| Error::invalid("from", "names a member who is not an owner"));
+        return owner.ok_or_else(|| Error::invalid("from", message!("not-an-owner")));
     }
     if let Some(caller) = tx.calling_user().or(by.user())
         && let Some(member) = store::get(tx, space.id, caller).await?
@@ -282,8 +281,8 @@ async fn outgoing_owner(
     }
     match store::two_holders(tx, space.id, &top.name).await?[..] {
         [only] => find(tx, space, only).await,
-        [] => Err(Error::new(Code::NoOwner, "Nobody holds the top role here. Assign it instead.")),
-        _ => Err(Error::invalid("from", "is required, since there are several owners")),
+        [] => Err(Error::new(Code::NoOwner, message!("no-owner-to-transfer"))),
+        _ => Err(Error::invalid("from", message!("from-required"))),
     }
 }
 
@@ -381,9 +380,7 @@ pub(crate) async fn check_has_no_other_tenant(
     tenant: SpaceId,
 ) -> Result<()> {
     if has_other_tenant(tx, tx.model(), user, tenant).await? {
-        let detail =
-            "A user can belong to only one tenant. They must leave their present one first.";
-        return Err(Error::new(Code::OneTenant, detail));
+        return Err(Error::new(Code::OneTenant, message!("user-has-other-tenant")));
     }
     Ok(())
 }
@@ -436,7 +433,7 @@ pub(crate) async fn find(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Me
 }
 
 pub(crate) fn already_member() -> Error {
-    Error::new(Code::AlreadyMember, "They are a member already. Change their role.")
+    Error::new(Code::AlreadyMember, message!("already-member"))
 }
 
 fn no_such_member() -> Error {

@@ -8,6 +8,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::db::{Reader, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
+use orgward_platform::message;
 
 use crate::access::need::Sight;
 use crate::access::{Call, Granted, Tx};
@@ -113,14 +114,10 @@ impl<'m> Limit<'m> {
         if taken < seats.into() {
             return Ok(());
         }
-        let upgrade = plan.checkout_url.as_ref().map_or(".".to_owned(), |url| format!(" at {url}"));
-        Err(Error::new(
-            Code::SeatLimit,
-            format!(
-                "The plan `{}` has {seats} {}, and none is free. Remove a member or revoke an invitation, or upgrade{upgrade}",
-                plan.name,
-                if seats == 1 { "seat" } else { "seats" }
-            ),
-        ))
+        let message = match &plan.checkout_url {
+            Some(url) => message!("no-seat-with-checkout", name = plan.name, seats, url),
+            None => message!("no-seat", name = plan.name, seats),
+        };
+        Err(Error::new(Code::SeatLimit, message))
     }
 }

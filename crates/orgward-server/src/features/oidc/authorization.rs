@@ -6,6 +6,8 @@ use orgward_core::ids::{SessionId, SpaceId, UserId, parse_uuid};
 use orgward_core::time::{Span, Timestamp};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::keyring::context;
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use orgward_platform::tokens::{Signed, TokenKind};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
@@ -65,18 +67,15 @@ pub(super) struct CodeContents {
 impl Request {
     /// An error here is for the user's eyes: there is no address that it can safely be sent to.
     pub async fn read(app: &App, query: &str) -> Result<Request> {
-        let refused = |problem: &str| {
-            Error::new(
-                Code::BadRequest,
-                format!("The app's request for a sign-in is wrong: {problem}. Tell its developer."),
-            )
+        let refused = |problem: Message| {
+            Error::new(Code::BadRequest, message!("app-sign-in-request-wrong", problem))
         };
         let given: Parameters =
-            serde_urlencoded::from_str(query).map_err(|error| refused(&error.to_string()))?;
+            serde_urlencoded::from_str(query).map_err(|error| refused(Message::verbatim(error)))?;
         let client = store::get(app.db.readers(), parse_uuid(&given.client_id)).await?;
-        let client = client.ok_or_else(|| refused("its `client_id` is unknown"))?;
+        let client = client.ok_or_else(|| refused(message!("app-client-unknown")))?;
         if !client.redirect_uris.contains(&given.redirect_uri) {
-            return Err(refused("its `redirect_uri` is not exactly one of those registered"));
+            return Err(refused(message!("app-redirect-uri-unregistered", name = "redirect_uri")));
         }
         Ok(Request { client, given })
     }
@@ -168,7 +167,8 @@ impl Request {
         me: &Myself,
         tenant: Option<&Granted<Sight>>,
     ) -> Result<String> {
-        let parent = me.session().ok_or_else(|| Error::new(Code::Unauthorized, "Sign in."))?;
+        let parent =
+            me.session().ok_or_else(|| Error::new(Code::Unauthorized, message!("page-sign-in")))?;
         tenant.map_or(Ok(()), Granted::require_sign_in)?;
         check_speaks_for_account(app, me).await?;
         let tenant: Option<SpaceId> = tenant.map(|by| by.space().id);

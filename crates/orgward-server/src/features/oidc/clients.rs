@@ -7,6 +7,8 @@ use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::{Name, check_count, end_of_grace};
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use orgward_platform::paging::{List, Paging};
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
@@ -98,10 +100,10 @@ impl OidcClient {
 
     fn check(&self) -> Result<()> {
         if self.redirect_uris.is_empty() {
-            return Err(Error::invalid("redirect_uris", "needs at least one address"));
+            return Err(Error::invalid("redirect_uris", message!("redirect-uris-empty")));
         }
         if self.public && !self.require_pkce {
-            return Err(Error::invalid("require_pkce", "can't be off for a public client"));
+            return Err(Error::invalid("require_pkce", message!("pkce-required")));
         }
         for (field, uris) in [
             ("redirect_uris", &self.redirect_uris),
@@ -116,12 +118,11 @@ impl OidcClient {
     }
 }
 
-fn check_uri(uri: &str) -> Result<(), &'static str> {
+fn check_uri(uri: &str) -> Result<(), Message> {
     if uri.len() > MAX_URI_BYTES || !uri.bytes().all(|byte| byte.is_ascii_graphic()) {
-        return Err("takes addresses of up to 500 ASCII characters, with no spaces");
+        return Err(message!("redirect-uri-too-long"));
     }
-    let url = Url::parse(uri)
-        .map_err(|_| "takes whole addresses, like https://app.example.com/callback")?;
+    let url = Url::parse(uri).map_err(|_| message!("redirect-uri-relative"))?;
     let is_loopback = match url.host() {
         Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
         Some(Host::Ipv4(address)) => address.is_loopback(),
@@ -129,12 +130,12 @@ fn check_uri(uri: &str) -> Result<(), &'static str> {
         None => false,
     };
     match url.scheme() {
-        _ if uri.contains(['#', '*']) => Err("is compared exactly, and takes no `*` or `#`"),
+        _ if uri.contains(['#', '*']) => Err(message!("redirect-uri-pattern")),
         "https" => Ok(()),
         "http" if is_loopback => Ok(()),
         // A native app's own, as RFC 8252 names them.
         scheme if scheme.contains('.') => Ok(()),
-        _ => Err("takes https, http on localhost, or an app's own scheme like com.example.app"),
+        _ => Err(message!("redirect-uri-scheme")),
     }
 }
 
@@ -216,7 +217,7 @@ pub async fn rotate(call: &Call, id: &str, grace: Result<Span>) -> Result<Issued
         let grace = grace?;
         let client = find(tx, &id).await?;
         if client.public {
-            return Err(Error::invalid("client", "is public, and has no secret"));
+            return Err(Error::invalid("client", message!("client-is-public")));
         }
         let client_secret = Some(new_secret(tx, client.id, end_of_grace(grace, tx.now())?).await?);
         let event = client.event(Action::OidcClientRotated).with("name", json!(client.name));

@@ -3,6 +3,8 @@
 use orgward_core::ids::SpaceId;
 use orgward_core::session::SessionRestriction;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use orgward_platform::secret::Secret;
 use orgward_platform::tokens::{Signed, TokenKind};
 use serde::{Deserialize, Serialize};
@@ -23,8 +25,8 @@ pub struct Grant {
     pub scope: String,
 }
 
-fn dead(detail: &'static str) -> Error {
-    Error::new(Code::Unauthorized, detail)
+fn dead(message: Message) -> Error {
+    Error::new(Code::Unauthorized, message)
 }
 
 /// A code that comes a second time may have been stolen, so it ends the sign-in that it began.
@@ -32,7 +34,9 @@ pub async fn redeem(visit: &Visit, client: Uuid, code: CodeContents) -> Result<V
     let CodeContents { session, parent, user, grant, nonce, .. } = code;
     let granted = grant.clone();
     let started = visit.change(async move |tx| {
-        store::get(tx, Some(client)).await?.ok_or_else(|| dead("The client has been deleted."))?;
+        store::get(tx, Some(client))
+            .await?
+            .ok_or_else(|| dead(message!("oauth-client-deleted")))?;
         if store::grant(tx, session).await?.is_some() {
             return Ok(Changed::nothing(None));
         }
@@ -41,7 +45,7 @@ pub async fn redeem(visit: &Visit, client: Uuid, code: CodeContents) -> Result<V
     });
     let Some((session, refresh_token)) = started.await? else {
         of_apps::end(visit, user, session).await?;
-        return Err(dead("The code was used before, so its sign-in has been ended."));
+        return Err(dead(message!("oauth-code-reused")));
     };
     issue(visit.app(), &session, &grant, refresh_token, &nonce).await
 }
@@ -52,7 +56,7 @@ pub async fn refresh(visit: &Visit, client: Uuid, token: Secret) -> Result<Value
     issue(
         visit.app(),
         &session,
-        &grant.ok_or_else(|| dead("This sign-in has ended."))?,
+        &grant.ok_or_else(|| dead(message!("oauth-session-ended")))?,
         refresh_token,
         "",
     )
@@ -92,7 +96,7 @@ async fn issue(
 /// What the bearer of an app's access token may know of its user, as things are now.
 pub async fn user_info(app: &App, token: &str) -> Result<Value> {
     app.index.confirm().await?;
-    let unknown = || dead("This is not an access token of an app, or its sign-in has ended.");
+    let unknown = || dead(message!("oauth-not-app-token"));
     let person = app.bearer_of(token).await?.ok_or_else(unknown)?;
     let grant = store::grant(app.db.readers(), person.session().ok_or_else(unknown)?.id).await?;
     claims(app, &person, &grant.ok_or_else(unknown)?).await.map(Value::Object)
@@ -115,9 +119,8 @@ async fn claims(app: &App, person: &Person, grant: &Grant) -> Result<Map<String,
     }
     let Some(tenant) = grant.tenant else { return Ok(claims) };
     let place = Facts::Index(&app.index).place(tenant).await?;
-    let (place, role) = place
-        .zip(person.role_in(tenant))
-        .ok_or_else(|| dead("The user is no longer a member of the tenant. Sign in again."))?;
+    let (place, role) =
+        place.zip(person.role_in(tenant)).ok_or_else(|| dead(message!("oauth-left-tenant")))?;
     if let Some(restriction) = person.restriction(&app.model, &place) {
         return Err(restriction.into());
     }

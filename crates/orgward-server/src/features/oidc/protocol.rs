@@ -10,6 +10,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use orgward_core::chain::Digest;
 use orgward_core::ids::parse_uuid;
 use orgward_platform::error::{Code, Error};
+use orgward_platform::message::Message;
 use percent_encoding::percent_decode_str;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -76,7 +77,7 @@ struct Fault(&'static str, Error);
 
 impl Fault {
     fn new(name: &'static str, description: impl Into<String>) -> Fault {
-        Fault(name, Error::new(Code::BadRequest, description.into()))
+        Fault(name, Error::new(Code::BadRequest, Message::verbatim(description.into())))
     }
 }
 
@@ -102,7 +103,7 @@ impl IntoResponse for Fault {
             }
             _ => (StatusCode::BAD_REQUEST, name, None),
         };
-        let body = Json(json!({"error": name, "error_description": error.detail}));
+        let body = Json(json!({"error": name, "error_description": error.detail().to_string()}));
         let challenge = challenge.map(|challenge| [(header::WWW_AUTHENTICATE, challenge)]);
         let wait = error.retry_after.map(|seconds| [(header::RETRY_AFTER, seconds.to_string())]);
         let mut response = (status, challenge, wait, body).into_response();

@@ -2,6 +2,8 @@
 
 use orgward_core::ids::{SessionId, UserId, parse_uuid};
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use orgward_platform::tokens::{Signed, TokenKind};
 use serde::Deserialize;
 
@@ -40,14 +42,11 @@ impl Request {
     }
 
     pub async fn read(app: &App, query: &str) -> Result<Request> {
-        let refused = |problem: &str| {
-            Error::new(
-                Code::BadRequest,
-                format!("The app's request to sign out is wrong: {problem}. Tell its developer."),
-            )
+        let refused = |problem: Message| {
+            Error::new(Code::BadRequest, message!("app-sign-out-request-wrong", problem))
         };
         let given: Parameters =
-            serde_urlencoded::from_str(query).map_err(|error| refused(&error.to_string()))?;
+            serde_urlencoded::from_str(query).map_err(|error| refused(Message::verbatim(error)))?;
         app.keyring.refresh_token_keys(app.db.readers()).await?;
         let hint = app.keyring.tokens.verify::<Signed>(
             TokenKind::Identity,
@@ -57,19 +56,19 @@ impl Request {
         let client_id =
             hint.as_ref().and_then(|hint| hint.aud.as_deref()).unwrap_or(&given.client_id);
         if !given.client_id.is_empty() && given.client_id != client_id {
-            return Err(refused("its `id_token_hint` is another client's"));
+            return Err(refused(message!("app-hint-of-other-client")));
         }
         let then = match &given.post_logout_redirect_uri {
             uri if uri.is_empty() => None,
             uri => {
                 let client = store::get(app.db.readers(), parse_uuid(client_id)).await?;
-                let client = client.ok_or_else(|| {
-                    refused("it has no known `client_id` and no good `id_token_hint`")
-                })?;
+                let client =
+                    client.ok_or_else(|| refused(message!("app-client-and-hint-missing")))?;
                 if !client.post_logout_redirect_uris.contains(uri) {
-                    return Err(refused(
-                        "its `post_logout_redirect_uri` is not exactly one of those registered",
-                    ));
+                    return Err(refused(message!(
+                        "app-redirect-uri-unregistered",
+                        name = "post_logout_redirect_uri"
+                    )));
                 }
                 Some(with_query(uri, &[("state", &given.state)]))
             }

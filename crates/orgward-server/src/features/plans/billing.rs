@@ -5,6 +5,7 @@ use orgward_core::ids::SpaceId;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, ExternalId, Status, present};
+use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
@@ -99,10 +100,7 @@ pub async fn update(call: &Call, space: &SpaceRef, patch: Result<BillingPatch>) 
         let BillingPatch { budget, contact_email, mut plan, status, tier_id } = patch;
         let (space, mut events) = (by.space().clone(), Vec::new());
         if !space.is_tenant() && (contact_email.is_some() || plan.is_some() || tier_id.is_some()) {
-            return Err(Error::new(
-                Code::NotFound,
-                "The plan and the contact belong to the project's organization. Set them there.",
-            ));
+            return Err(Error::new(Code::NotFound, message!("billing-of-organization")));
         }
         if let Some(plan) = plan.take_if(|_| !by.is_privileged()) {
             offers::move_to(tx, &by, &plan).await?.within(&mut events);

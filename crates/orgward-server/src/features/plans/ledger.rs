@@ -6,6 +6,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::db::{Select, from_row, params, stored_by_name};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::ExternalId;
+use orgward_platform::message;
 use orgward_platform::meter::Slot;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
@@ -105,7 +106,7 @@ pub async fn report(call: &Call, space: &SpaceRef, report: Result<UsageReport>) 
         let report = report?;
         let UsageReport { id, credits, storage_bytes } = report;
         if credits.is_none() && storage_bytes.is_none() {
-            return Err(Error::new(Code::Invalid, "Report `credits`, `storage_bytes` or both."));
+            return Err(Error::new(Code::Invalid, message!("usage-empty")));
         }
         let credits = check_range("credits", credits.unwrap_or(0), 0)?;
         let bytes = check_range("storage_bytes", storage_bytes.unwrap_or(0), -MAX_AMOUNT)?;
@@ -121,7 +122,7 @@ pub async fn report(call: &Call, space: &SpaceRef, report: Result<UsageReport>) 
 async fn check_id_is_free_elsewhere(tx: &Tx, space: &Place, id: &ExternalId) -> Result<()> {
     let select = "SELECT 1 FROM ledger WHERE tenant_id = $1 AND kind = $2 AND report_id = $3 AND space_id <> $4";
     match tx.exists(select, params![space.tenant(), EntryKind::Usage, id, space.id]).await? {
-        true => Err(Error::new(Code::AlreadyExists, "`id`: was reported for another space.")),
+        true => Err(Error::new(Code::AlreadyExists, message!("usage-id-taken")).about("id")),
         false => Ok(()),
     }
 }
@@ -150,10 +151,7 @@ async fn record(
         Terms { balance: tenant.terms.balance + amount, ..after_spending(tx, tenant, credits) };
     if terms.balance.abs().max(terms.spent) > MAX_AMOUNT {
         let field = if kind == EntryKind::Credit { "amount" } else { "credits" };
-        return Err(Error::invalid(
-            field,
-            format_args!("would take the balance or the month's total past {MAX_AMOUNT}"),
-        ));
+        return Err(Error::invalid(field, message!("amount-too-large", most = MAX_AMOUNT)));
     }
     store::set_terms(tx, tenant, &terms).await?;
     if !space.is_tenant() {
@@ -221,18 +219,14 @@ async fn store_more(tx: &Tx, space: &Place, bytes: i64) -> Result<()> {
     let (quotas, on_total) = space.quotas(tx.model());
     for (stored, quotas) in [(own, quotas), (total, on_total.unwrap_or(quotas))] {
         if bytes > 0 && quotas.storage_bytes().is_some_and(|most| stored > most) {
-            let detail = format!(
-                "This would pass the storage quota of {} GB. Free some, or upgrade.",
-                quotas.storage_gb.unwrap_or(0)
-            );
-            return Err(Error::new(Code::StorageLimit, detail));
+            return Err(Error::new(
+                Code::StorageLimit,
+                message!("storage-full", quota = quotas.storage_gb.unwrap_or(0)),
+            ));
         }
     }
     if own < 0 || total > MAX_AMOUNT {
-        return Err(Error::invalid(
-            "storage_bytes",
-            format_args!("would leave the space with {own} bytes"),
-        ));
+        return Err(Error::invalid("storage_bytes", message!("storage-negative", own)));
     }
     Ok(())
 }

@@ -12,6 +12,7 @@ pub mod usage;
 use orgward_core::action::Action;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Error, Result};
+use orgward_platform::message;
 
 use crate::access::facts::SpaceFacts;
 
@@ -21,10 +22,9 @@ const MAX_AMOUNT: i64 = (1 << 53) - 1;
 fn check_range(field: &str, value: i64, least: i64) -> Result<i64> {
     match (least..=MAX_AMOUNT).contains(&value) {
         true => Ok(value),
-        false => Err(Error::invalid(
-            field,
-            format_args!("must be a whole number from {least} to {MAX_AMOUNT}"),
-        )),
+        false => {
+            Err(Error::invalid(field, message!("number-out-of-range", least, most = MAX_AMOUNT)))
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use orgward_core::model::{Model, Plan};
 use orgward_core::quotas::Quotas;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -62,16 +63,21 @@ pub fn offered(model: &Model, tenant: &SpaceFacts, name: &str) -> Result<PlanOff
     let mut offers = list(model, tenant);
     match offers.iter().position(|offer| offer.id == name) {
         Some(at) => Ok(offers.swap_remove(at)),
-        None => {
-            Err(Error::unknown("plan", "plan", name, offers.iter().map(|offer| offer.id.as_str())))
-        }
+        None => Err(Error::unknown(
+            "plan",
+            message!("kind-plan"),
+            name,
+            offers.iter().map(|offer| offer.id.as_str()),
+        )),
     }
 }
 
 /// The same among all plans, for the backend.
 pub fn named<'m>(model: &'m Model, name: &str) -> Result<&'m Plan> {
     let choices = model.plans.iter().map(|plan| plan.name.as_str());
-    model.plan_named(name).ok_or_else(|| Error::unknown("plan", "plan", name, choices))
+    model
+        .plan_named(name)
+        .ok_or_else(|| Error::unknown("plan", message!("kind-plan"), name, choices))
 }
 
 pub(super) async fn move_to(
@@ -81,22 +87,17 @@ pub(super) async fn move_to(
 ) -> Result<Changed<()>> {
     let (plan, tenant) = (tx.model().plan_named(name).filter(|plan| plan.listed), by.space().id);
     let Some(plan) = plan.filter(|plan| plan.self_service) else {
-        let way = match plan.and_then(|plan| plan.checkout_url.as_ref()) {
-            Some(url) => format!("Go to {url}"),
-            None => "Ask for it with a plan request.".to_owned(),
+        let message = match plan.and_then(|plan| plan.checkout_url.as_ref()) {
+            Some(url) => message!("plan-needs-checkout", url),
+            None => message!("plan-needs-request"),
         };
-        return Err(Error::forbidden(format!(
-            "Only the backend or a platform administrator sets a `plan` that is not self-service. {way}"
-        )));
+        return Err(Error::forbidden(message));
     };
     // Or a tenant could move up, fill the seats, and move down again.
     let used = members::seats_used(tx, tenant, tx.now()).await?;
     let is_move = by.space().plan.as_deref() != Some(name);
     if let Some(seats) = plan.seats.filter(|seats| is_move && used > i64::from(*seats)) {
-        let detail = format!(
-            "{used} seats are used, and the plan `{name}` has {seats}. Remove members or revoke invitations first."
-        );
-        return Err(Error::new(Code::SeatLimit, detail));
+        return Err(Error::new(Code::SeatLimit, message!("plan-too-small", used, name, seats)));
     }
     Ok(spaces::set_plan(tx, tenant, name).await?.map(drop))
 }

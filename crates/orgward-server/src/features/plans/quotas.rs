@@ -5,6 +5,7 @@ use orgward_core::ids::SpaceId;
 use orgward_core::quotas::{Overrides, Quotas};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::present;
+use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
@@ -79,10 +80,7 @@ pub async fn update(
                 && limit > ceiling
                 && !by.is_privileged()
             {
-                return Err(Error::invalid(
-                    name,
-                    format_args!("is above the ceiling of {ceiling}"),
-                ));
+                return Err(Error::invalid(name, message!("quota-above-ceiling", ceiling)));
             }
         }
         let patched = |old: Quotas, is_callers: bool| {

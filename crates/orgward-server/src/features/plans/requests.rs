@@ -6,6 +6,7 @@ use orgward_core::model::Builtin;
 use orgward_core::time::Timestamp;
 use orgward_platform::db::{Reader, Select, from_row, params};
 use orgward_platform::error::{Error, Result};
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -74,9 +75,9 @@ pub async fn ask(
         let tenant = by.space();
         let problem = match offers::offered(tx.model(), tenant, &plan)?.change {
             PlanChange::Request => None,
-            PlanChange::Current => Some("is the present one"),
-            PlanChange::SelfService => Some("is self-service: set it in the billing"),
-            PlanChange::Checkout => Some("is bought at its `checkout_url`"),
+            PlanChange::Current => Some(message!("plan-is-current")),
+            PlanChange::SelfService => Some(message!("plan-is-self-service")),
+            PlanChange::Checkout => Some(message!("plan-has-checkout")),
         };
         problem.map_or(Ok(()), |problem| Err(Error::invalid("plan", problem)))?;
         if let Some(same) = find(tx, tenant.id).await?.filter(|earlier| earlier.plan == plan) {

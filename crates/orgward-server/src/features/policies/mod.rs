@@ -14,6 +14,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Document, Handle, check_size};
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -116,10 +117,9 @@ pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewPolicy>) -> Re
     let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
         let NewPolicy { name, document } = new?;
         if store::get(tx, by.space().id, &name).await?.is_some() {
-            return Err(Error::new(
-                Code::AlreadyExists,
-                "`name`: belongs to another policy. Write a new version of that one, or choose another name.",
-            ));
+            return Err(
+                Error::new(Code::AlreadyExists, message!("policy-name-taken")).about("name")
+            );
         }
         Ok(write_in_tx(tx, by, name, document).await?.map(|(policy, _)| policy))
     };
@@ -170,7 +170,10 @@ pub(crate) async fn write_in_tx(
     store::write(tx, &policy).await?;
     let (count, size) = store::extent(tx, space.id).await?;
     if count as usize > MAX_PER_SPACE || size > MAX_TOTAL_SIZE {
-        return Err(Error::limit_reached("policies, of 4 MiB together", MAX_PER_SPACE));
+        return Err(Error::new(
+            Code::LimitReached,
+            message!("too-many-policies", most = MAX_PER_SPACE),
+        ));
     }
     let action = if old.is_some() { Action::PolicyUpdated } else { Action::PolicyCreated };
     let event = policy
@@ -224,7 +227,7 @@ pub async fn assign(
             (Some(org), None, None) => (Level::Org, org),
             (None, Some(project), None) => (Level::Project, project),
             _ => {
-                return Err(Error::new(Code::Invalid, "Name one of `org`, `project` and `group`."));
+                return Err(Error::new(Code::Invalid, message!("assignee-required")));
             }
         };
         let target = tx
@@ -233,10 +236,7 @@ pub async fn assign(
             .await?;
         let target = target.filter(|space| space.id == home.id || space.parent == Some(home.id));
         let target = target.ok_or_else(|| {
-            Error::new(
-                Code::NotFound,
-                format!("`{level}` is neither this policy's space nor a project in it."),
-            )
+            Error::new(Code::NotFound, message!("assignee-outside-space")).about(level.name())
         })?;
         let assignment = Assignment {
             object: "policy_assignment",
@@ -252,7 +252,7 @@ pub async fn assign(
             created_at: tx.now(),
         };
         if !store::assign(tx, &assignment).await? {
-            return Err(Error::new(Code::AlreadyExists, "The policy is assigned there already."));
+            return Err(Error::new(Code::AlreadyExists, message!("policy-already-assigned")));
         }
         let event =
             policy.event(Action::PolicyAssigned, home.tenant()).within(home.tenant(), target.id);

@@ -11,6 +11,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Handle, Name, check_count, fold_case, present};
+use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use utoipa::ToSchema;
@@ -133,7 +134,7 @@ pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewRole>) -> Resu
         let rules =
             model.level(level).filter(|rules| level >= tenant.level && rules.direct_members);
         let rules =
-            rules.ok_or_else(|| Error::invalid("level", "has no members of its own here"))?;
+            rules.ok_or_else(|| Error::invalid("level", message!("level-has-no-members")))?;
         let definition = RoleDefinition {
             name: new.name.to_string(),
             level,
@@ -154,17 +155,19 @@ pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewRole>) -> Resu
             .chain(others.iter().map(|other| &other.definition.name))
             .any(|name| as_shown(name) == as_shown(&role.name))
         {
-            return Err(Error::new(Code::AlreadyExists, "`name`: belongs to another role."));
+            return Err(Error::new(Code::AlreadyExists, message!("role-name-taken")).about("name"));
         }
         if others.len() >= MAX_PER_TENANT {
-            return Err(Error::limit_reached("custom roles", MAX_PER_TENANT));
+            return Err(Error::new(
+                Code::LimitReached,
+                message!("too-many-roles", most = MAX_PER_TENANT),
+            ));
         }
         // Invitations may still name a role that the model once had.
         if !store::spaces_using(tx, tenant.id, level, &role.name).await?.is_empty() {
-            return Err(Error::new(
-                Code::AlreadyExists,
-                "`name`: belongs to a former role that invitations still offer.",
-            ));
+            return Err(
+                Error::new(Code::AlreadyExists, message!("role-name-in-invitations")).about("name")
+            );
         }
         let stored = Stored { id: tx.new_id(), definition };
         store::save(tx, tenant.id, &stored).await?;
@@ -252,10 +255,7 @@ pub async fn delete(
                 .named(*level, &replacement)
                 .filter(|role| role.name != *name && role.id != top);
             let role = role.ok_or_else(|| {
-                Error::invalid(
-                    "replacement",
-                    format_args!("must be another {level} role, below the top one"),
-                )
+                Error::invalid("replacement", message!("replacement-unsuitable", level))
             })?;
             allow(tx, &by, *level, Change::Share { role }).await?;
             for id in spaces {
@@ -264,10 +264,9 @@ pub async fn delete(
                 members::rename_role(tx, &space, name, role).await?.within(&mut events);
             }
         } else if !spaces.is_empty() {
-            return Err(Error::new(
-                Code::RoleInUse,
-                "`replacement`: is required, since members, groups, invitations or single sign-on use this role.",
-            ));
+            return Err(
+                Error::new(Code::RoleInUse, message!("replacement-required")).about("replacement")
+            );
         }
         store::delete(tx, tenant.id, &old).await?;
         events.push(
@@ -328,26 +327,25 @@ fn checked(
         let choices = model.roles(level).map(|role| role.name.as_str());
         model
             .role_named(level, name)
-            .ok_or_else(|| Error::unknown(field, &format!("{level} role"), name, choices))
+            .ok_or_else(|| Error::unknown(field, message!("kind-role", level), name, choices))
     };
     of_model("rank_of", *level, rank_of)?;
     match in_projects {
         Some(_) if *level == Level::Project => {
-            return Err(Error::invalid("in_projects", "is for organization roles"));
+            return Err(Error::invalid("in_projects", message!("only-for-org-roles")));
         }
         Some(name) => _ = of_model("in_projects", Level::Project, name)?,
         None => {}
     }
     definition
         .compile(model)
-        .ok_or_else(|| Error::new(Code::RoleOutOfReach, "`rank_of`: must be below the top role."))
+        .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("rank-too-high")).about("rank_of"))
 }
 
 async fn find(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Stored> {
     let mut all = store::all(conn, tenant).await?.into_iter();
     let found = all.find(|stored| stored.definition.name == name || stored.id.to_string() == name);
-    let detail = "No such custom role. The model's own roles can't be changed here.";
-    found.ok_or_else(|| Error::new(Code::NotFound, detail))
+    found.ok_or_else(|| Error::new(Code::NotFound, message!("no-such-custom-role")))
 }
 
 fn event(action: Action, tenant: SpaceId, role: &Stored) -> Event {

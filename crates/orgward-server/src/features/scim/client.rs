@@ -8,6 +8,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, from_row, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Limit;
+use orgward_platform::message;
 use uuid::Uuid;
 
 use crate::access::facts::Facts;
@@ -17,7 +18,7 @@ use crate::features::sso::Manager;
 
 /// Entra ID asks for 25 a second.
 const REQUESTS: Limit =
-    Limit { of: "requests with this token", most: 3000, window: Span::minutes(1) };
+    Limit { message_key: "too-many-scim-requests", most: 3000, window: Span::minutes(1) };
 
 struct Token {
     id: Uuid,
@@ -46,20 +47,13 @@ impl Token {
 
     async fn authority(&self, facts: Facts<'_>, now: Timestamp) -> Result<Manager> {
         let place = facts.place(self.tenant).await?.ok_or_else(unknown)?;
-        let lapsed = || {
-            Error::forbidden(
-                "This token has stopped, because whoever made it has lost `sso:manage`. Have an admin rotate it.",
-            )
-        };
+        let lapsed = || Error::forbidden(message!("scim-token-lapsed"));
         facts.still_may(self.maker, place, now).await?.ok_or_else(lapsed)
     }
 }
 
 fn unknown() -> Error {
-    Error::new(
-        Code::Unauthorized,
-        "This SCIM token is unknown or revoked. Check it, or make another.",
-    )
+    Error::new(Code::Unauthorized, message!("scim-token-unknown"))
 }
 
 /// A change in the making, under the tenant's lock.

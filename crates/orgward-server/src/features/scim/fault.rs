@@ -3,6 +3,7 @@
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use orgward_platform::error::{Code, Error};
+use orgward_platform::message::Message;
 use scim_v2::schema_urns::ERROR;
 use serde_json::{Value, json};
 
@@ -18,7 +19,10 @@ pub struct Fault(Error, Option<&'static str>);
 impl Fault {
     pub fn bad(kind: &'static str, detail: impl Into<String>) -> Fault {
         Fault(
-            Error::new(Code::BadRequest, detail.into().chars().take(400).collect::<String>()),
+            Error::new(
+                Code::BadRequest,
+                Message::verbatim(detail.into().chars().take(400).collect::<String>()),
+            ),
             Some(kind),
         )
     }
@@ -30,7 +34,7 @@ impl From<Error> for Fault {
             Code::AlreadyExists => Fault(error, Some("uniqueness")),
             Code::BadRequest => Fault(error, Some("invalidSyntax")),
             Code::NoTarget => Fault(error, Some("noTarget")),
-            Code::Invalid => Fault::bad("invalidValue", error.detail),
+            Code::Invalid => Fault::bad("invalidValue", error.detail().to_string()),
             _ => Fault(error, None),
         }
     }
@@ -39,7 +43,7 @@ impl From<Error> for Fault {
 impl IntoResponse for Fault {
     fn into_response(self) -> Response {
         let Fault(error, kind) = self;
-        let mut body = json!({"schemas": [ERROR], "status": error.code.status().to_string(), "detail": error.detail});
+        let mut body = json!({"schemas": [ERROR], "status": error.code.status().to_string(), "detail": error.detail().to_string()});
         if let Some(kind) = kind {
             body["scimType"] = kind.into();
         }

@@ -7,6 +7,7 @@ use orgward_core::ids::{UserId, parse_uuid};
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::{ExternalId, Name};
+use orgward_platform::message;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
@@ -86,7 +87,7 @@ impl Fields {
 }
 
 fn no_such_member() -> Error {
-    Error::invalid("members", "holds a `value` that is not the `id` of one of this tenant's Users")
+    Error::invalid("members", message!("scim-member-unknown"))
 }
 
 pub(crate) async fn create(writer: &Writer<'_>, document: Document) -> Result<Changed<Uuid>> {

@@ -1,6 +1,7 @@
 //! Reading resources: filters, paging, and the choice of attributes.
 
 use orgward_platform::error::{Error, Result};
+use orgward_platform::message;
 use scim_v2::filter::PatchPath;
 use scim_v2::schema_urns::LIST_RESPONSE;
 use serde_json::{Value, json};
@@ -61,7 +62,7 @@ impl Query {
         let number = given
             .as_i64()
             .or_else(|| given.as_str()?.parse().ok())
-            .ok_or_else(|| Error::invalid(parameter, "must be a whole number"))?;
+            .ok_or_else(|| Error::invalid(parameter, message!("not-a-whole-number")))?;
         Ok(Some(number.clamp(0, u32::MAX.into()) as usize))
     }
 

@@ -8,6 +8,7 @@ use orgward_core::time::{Span, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, SystemRole};
+use orgward_platform::message;
 
 use super::client::{Client, Writer};
 use super::store;
@@ -78,7 +79,7 @@ pub async fn settle(
     }
     if store::record_of(tx, tenant.id, user.id).await?.is_some_and(|other| other != record.id) {
         return if record.is_active() {
-            Err(Error::new(Code::AlreadyExists, "`emails`: belongs to another User."))
+            Err(Error::new(Code::AlreadyExists, message!("scim-value-taken")).about("emails"))
         } else {
             Ok(events)
         };
@@ -126,8 +127,9 @@ async fn follow(
         && old.is_active()
         && !is_ours(writer, record.email().as_ref()).await?
     {
-        let detail = "`emails`: the new address is not in a verified domain. Verify that first.";
-        return Err(Error::new(Code::DomainUnproven, detail));
+        return Err(
+            Error::new(Code::DomainUnproven, message!("scim-domain-unverified")).about("emails")
+        );
     }
     if !is_tenants_own(writer, &account).await? {
         return Ok(!moves);

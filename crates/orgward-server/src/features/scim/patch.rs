@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::check_size;
+use orgward_platform::message;
 use scim_v2::filter::PatchPath;
 use serde_json::{Value, json};
 
@@ -107,10 +108,7 @@ impl Patch {
                 .fold(&mut document, |value, attribute| &mut value[&attribute.name]);
             visited += slot.as_array().map_or(0, Vec::len);
             if visited > MAX_ITEMS_VISITED {
-                return Err(Error::new(
-                    Code::TooLarge,
-                    "These are too many operations for so long a list. Send fewer at a time.",
-                ));
+                return Err(Error::new(Code::TooLarge, message!("scim-patch-too-costly")));
             }
             step.apply(slot)?;
         }
@@ -258,11 +256,7 @@ impl Step {
                 .collect();
             let new =
                 Some(Value::Object(described)).filter(|new| self.part.is_some() && matches(new));
-            list.push(
-                new.ok_or_else(|| {
-                    Error::new(Code::NoTarget, "The path's filter matches nothing.")
-                })?,
-            );
+            list.push(new.ok_or_else(|| Error::new(Code::NoTarget, message!("scim-no-target")))?);
         }
         let value = if self.op == Op::Remove { Value::Null } else { self.value };
         for item in list.iter_mut().filter(|item| matches(item)) {

@@ -10,6 +10,7 @@ use orgward_core::action::Action;
 use orgward_core::chain::Digest;
 use orgward_core::ids::parse_uuid;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 use uuid::Uuid;
@@ -58,7 +59,7 @@ async fn route(
         path.trim_matches('/').split_once('/').unwrap_or((path.trim_matches('/'), ""));
     let (method, ok) = (parts.method.as_str(), |body| answer(StatusCode::OK, body));
     let wrong_method =
-        || Error::new(Code::MethodNotAllowed, "This endpoint doesn't take that method.").into();
+        || Error::new(Code::MethodNotAllowed, message!("scim-method-not-allowed")).into();
     let query = Query::from_url(parts.uri.query().unwrap_or_default());
     let Some(kind) =
         Kind::ALL.into_iter().find(|kind| kind.endpoint().eq_ignore_ascii_case(collection))
@@ -69,7 +70,7 @@ async fn route(
             }
             // As the RFC asks, so that no client takes the whole list for what matches.
             ("GET", "Schemas" | "ResourceTypes") if query.has_filter() => {
-                Err(Error::forbidden("This endpoint takes no filter.").into())
+                Err(Error::forbidden(message!("scim-no-filter")).into())
             }
             _ => {
                 let described = discovery::describe(client.app(), collection, item)

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::check_count;
+use orgward_platform::message;
 use scim_v2::filter::AttrPath;
 use scim_v2::models::scim_schema::get_schemas;
 use scim_v2::schema_urns::{ENTERPRISE_USER, GROUP, USER};
@@ -237,11 +238,11 @@ impl Attribute {
                 Ok(flag.into())
             }
             ("boolean", flag @ Value::Bool(_)) => Ok(flag),
-            ("boolean", _) => Err(Error::invalid(&self.name, "must be true or false")),
-            ("complex", _) => Err(Error::invalid(&self.name, "must be an object")),
+            ("boolean", _) => Err(Error::invalid(&self.name, message!("not-a-boolean"))),
+            ("complex", _) => Err(Error::invalid(&self.name, message!("not-an-object"))),
             (_, Value::Number(number)) => Ok(number.to_string().into()),
             (_, text @ Value::String(_)) => Ok(text),
-            _ => Err(Error::invalid(&self.name, "must be text")),
+            _ => Err(Error::invalid(&self.name, message!("not-text"))),
         }
     }
 }

@@ -5,8 +5,9 @@ use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::time::{Span, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, from_row, params};
-use orgward_platform::error::{Error, Result};
+use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Name, end_of_grace};
+use orgward_platform::message;
 use orgward_platform::secret::{Secret, reveal};
 use serde::Serialize;
 use serde_json::json;
@@ -77,7 +78,10 @@ pub async fn create(
         let name = name?;
         let (tenant, id, secret) = (by.space().id, tx.new_id(), new_secret(tx, &by).await?);
         if all(tx, tenant).await?.len() >= MAX_PER_TENANT {
-            return Err(Error::limit_reached("SCIM tokens", MAX_PER_TENANT));
+            return Err(Error::new(
+                Code::LimitReached,
+                message!("too-many-scim-tokens", most = MAX_PER_TENANT),
+            ));
         }
         let insert =
         "INSERT INTO scim_tokens (id, tenant_id, name, hint, secret_sha256, created_by, created_at)
@@ -135,7 +139,7 @@ pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
 async fn new_secret(tx: &Tx, by: &Manager) -> Result<Secret> {
     tx.check_may_lend_account(by).await?;
     if by.is_key() {
-        Err(Error::forbidden("A space's key doesn't make SCIM tokens. A member does."))
+        Err(Error::forbidden(message!("scim-token-needs-member")))
     } else {
         Secret::generate("owscim")
     }

@@ -6,6 +6,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, ExternalId, Name, check_size};
+use orgward_platform::message;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
@@ -173,7 +174,8 @@ pub async fn find(writer: &Writer<'_>, id: Uuid) -> Result<Record> {
 }
 
 async fn check(writer: &Writer<'_>, record: &Record) -> Result<()> {
-    let name = record.text("userName").ok_or_else(|| Error::invalid("userName", "is required"))?;
+    let name =
+        record.text("userName").ok_or_else(|| Error::invalid("userName", message!("required")))?;
     for (field, text) in [("userName", Some(name)), ("externalId", record.text("externalId"))] {
         text.map(|text| ExternalId::try_from(text.trim().to_owned()))
             .transpose()
@@ -181,7 +183,9 @@ async fn check(writer: &Writer<'_>, record: &Record) -> Result<()> {
     }
     check_size("User", serde_json::to_string(&record.document)?.len(), MAX_KIB)?;
     match store::is_name_of_another(writer.tx, writer.tenant(), record).await? {
-        true => Err(Error::new(Code::AlreadyExists, "`userName`: belongs to another User.")),
+        true => {
+            Err(Error::new(Code::AlreadyExists, message!("scim-value-taken")).about("userName"))
+        }
         false => Ok(()),
     }
 }

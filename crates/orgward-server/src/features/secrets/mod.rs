@@ -13,6 +13,7 @@ use orgward_platform::db::{Select, from_row, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Handle, check_size};
 use orgward_platform::keyring::context;
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use orgward_platform::secret::{Secret, reveal};
 use serde::Serialize;
@@ -85,10 +86,9 @@ pub async fn create(
         let mut events = Vec::new();
         let (secret, is_new) = set_in_tx(tx, by, name?, value).await?.within(&mut events);
         if !is_new {
-            return Err(Error::new(
-                Code::AlreadyExists,
-                "`name`: is another secret's. Replace that one, or choose another.",
-            ));
+            return Err(
+                Error::new(Code::AlreadyExists, message!("secret-name-taken")).about("name")
+            );
         }
         Ok(Changed::nothing(secret).and(events))
     };
@@ -118,7 +118,7 @@ pub(crate) async fn set_in_tx(
     let space = by.space();
     check_size("value", value.expose().len(), 64)?;
     if value.expose().is_empty() {
-        return Err(Error::invalid("value", "can't be empty"));
+        return Err(Error::invalid("value", message!("empty")));
     }
     let sealed = tx.app().keyring.seal(&context::secret(space.id, &name), value.expose().into())?;
     let id = tx.new_id();
@@ -136,7 +136,10 @@ pub(crate) async fn set_in_tx(
         tx.first_with(extent, params![space.id], |row| Ok((row.get("count")?, row.get("bytes")?)));
     let (count, bytes): (u32, u32) = extent.await?.unwrap_or_default();
     if count as usize > MAX_PER_SPACE || bytes > MAX_TOTAL_BYTES {
-        return Err(Error::limit_reached("secrets, of 2 MiB together", MAX_PER_SPACE));
+        return Err(Error::new(
+            Code::LimitReached,
+            message!("too-many-secrets", most = MAX_PER_SPACE),
+        ));
     }
     let secret = find(tx, space.id, &name).await?;
     let is_new = secret.id == id;
@@ -179,15 +182,10 @@ pub async fn delete(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
 /// Gives the backend a value for the user whom it acts for, who never sees it.
 pub async fn fetch(call: &Call, by: Granted<SecretsUse>, name: &str) -> Result<SecretValue> {
     if !call.is_acting() {
-        return Err(Error::forbidden(
-            "Only the app's backend uses a secret, with Orgward-Acting-User.",
-        ));
+        return Err(Error::forbidden(message!("secret-use-needs-backend")));
     }
     if by.space().is_suspended() {
-        return Err(Error::new(
-            Code::SpaceSuspended,
-            "The space is suspended, so its secrets are not used.",
-        ));
+        return Err(Error::new(Code::SpaceSuspended, message!("secrets-suspended")));
     }
     let provisions = call.app().index.provisions(by.space().id).await?;
     let (_, sealed) = provisions

@@ -13,6 +13,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, Writer};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Limit;
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use orgward_platform::secret::{Secret, random, reveal};
 use orgward_platform::tokens::{Claims, PAGES, TokenKind};
@@ -36,7 +37,7 @@ const SSO_LIFETIME: Span = Span::days(1);
 const GRACE: Span = Span::seconds_of(10);
 const MAX_PER_USER: u32 = 100;
 const REFRESHES: Limit =
-    Limit { of: "refreshes of this sign-in", most: 120, window: Span::minutes(1) };
+    Limit { message_key: "too-many-refreshes", most: 120, window: Span::minutes(1) };
 
 #[derive(Serialize, ToSchema)]
 pub struct Session {
@@ -220,10 +221,7 @@ async fn issue(
 }
 
 fn ended() -> Error {
-    Error::new(
-        Code::Unauthorized,
-        "This refresh token is unknown, or its sign-in has ended. Sign in again.",
-    )
+    Error::new(Code::Unauthorized, message!("refresh-token-unknown"))
 }
 
 fn family_of(refresh_token: &Secret) -> &str {
@@ -268,10 +266,7 @@ pub(crate) async fn renew(
             .and(event.map(|event| event.with("reason", json!("refresh_token_reused")))))
     });
     revoked.await?;
-    Err(Error::new(
-        Code::Unauthorized,
-        "This refresh token was used before, so its sign-in has been ended. Sign in again.",
-    ))
+    Err(Error::new(Code::Unauthorized, message!("refresh-token-reused")))
 }
 
 pub async fn list(call: &Call, me: Myself, paging: &Paging) -> Result<List<Session>> {
@@ -289,8 +284,7 @@ pub async fn sign_out(call: &Call) -> Result<()> {
 
 /// [`sign_out`], as one step of a larger change.
 pub(crate) async fn sign_out_in_tx(tx: &Tx, me: Myself) -> Result<Changed<()>> {
-    let session =
-        me.session().ok_or_else(|| Error::forbidden("Signing out needs an access token."))?;
+    let session = me.session().ok_or_else(|| Error::forbidden(message!("sign-out-needs-token")))?;
     Ok(Changed::nothing(()).and(end_one(tx, me.id, session.id, Action::UserSignedOut).await?))
 }
 

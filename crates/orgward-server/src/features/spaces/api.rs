@@ -1,5 +1,6 @@
 use orgward_core::model::Level;
 use orgward_platform::error::{Error, Result};
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -50,7 +51,7 @@ async fn list_projects(
     responses((status = 201, description = "The organization", body = Space)))]
 async fn create_org(Sent(call, new): Sent<NewSpace>) -> Result<Created<Space>> {
     let new = new.and_then(|new| match new.org {
-        Some(_) => Err(Error::invalid("org", "is only for projects")),
+        Some(_) => Err(Error::invalid("org", message!("org-only-for-projects"))),
         None => Ok(new),
     });
     super::create_tenant(&call, Level::Org, new).await.map(Created)

@@ -2,6 +2,7 @@
 
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{ExternalId, Name, Status, check_size, present};
+use orgward_platform::message;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
@@ -128,9 +129,7 @@ impl SpacePatch {
 
 fn only_if(is_privileged: bool, given: &[(&str, bool)]) -> Result<()> {
     match given.iter().find(|(_, is_given)| *is_given && !is_privileged) {
-        Some((field, _)) => Err(Error::forbidden(format!(
-            "Only the backend, acting for nobody, or a platform administrator sets `{field}`."
-        ))),
+        Some((field, _)) => Err(Error::forbidden(message!("field-needs-backend", field))),
         None => Ok(()),
     }
 }
@@ -144,18 +143,18 @@ pub(super) async fn check(tx: &Tx, space: &Space) -> Result<()> {
         ("require_totp", space.require_totp),
     ];
     if let Some((field, _)) = of_tenants.iter().find(|field| field.1 && space.org_id.is_some()) {
-        return Err(Error::invalid(field, "belongs to the project's organization; set it there"));
+        return Err(Error::invalid(field, message!("field-of-organization")));
     }
     space.plan.as_ref().map(|plan| offers::named(tx.model(), plan)).transpose()?;
     if RESERVED.contains(&space.external_id.as_str()) {
-        return Err(Error::invalid(
-            "external_id",
-            "is the first segment of one of Orgward's routes",
-        ));
+        return Err(Error::invalid("external_id", message!("external-id-reserved")));
     }
     if store::is_name_of_another(tx, space).await? {
-        let detail = format!("`external_id`: it is another {}'s external id or UUID.", space.level);
-        return Err(Error::new(Code::AlreadyExists, detail));
+        return Err(Error::new(
+            Code::AlreadyExists,
+            message!("space-external-id-taken", level = space.level),
+        )
+        .about("external_id"));
     }
     Ok(())
 }

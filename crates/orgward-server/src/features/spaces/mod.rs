@@ -14,6 +14,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{ExternalId, Name, Status};
+use orgward_platform::message;
 use orgward_platform::secret::random;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -113,22 +114,19 @@ pub async fn create_tenant(call: &Call, level: Level, new: Result<NewSpace>) -> 
     let operation = async move |tx: &Tx, by: Founder| {
         let new = new?;
         if !members::rules(tx.model(), level)?.direct_members {
-            return Err(Error::invalid(
-                "org",
-                "is required: in this model a project's roles come from one",
-            ));
+            return Err(Error::invalid("org", message!("org-required")));
         }
         new.check_privilege(by.is_privileged())?;
         if let Some(user) = by.user().filter(|_| !by.is_privileged())
             && members::tenants_of(tx, user).await?.len() >= MAX_TENANTS_OF_A_FOUNDER
         {
-            let detail =
-                format!("You are in {MAX_TENANTS_OF_A_FOUNDER} teams. Leave or delete one first.");
-            return Err(Error::new(Code::LimitReached, detail));
+            return Err(Error::new(
+                Code::LimitReached,
+                message!("too-many-tenants", most = MAX_TENANTS_OF_A_FOUNDER),
+            ));
         }
         let owner = named_owner(tx, &new).await?.or(by.user());
-        let owner =
-            owner.ok_or_else(|| Error::invalid("owner", "is required: a tenant always has one"))?;
+        let owner = owner.ok_or_else(|| Error::invalid("owner", message!("owner-required")))?;
         create(tx, (level, by.tenant()), None, Some(owner), new).await
     };
     call.found(operation).await
@@ -181,7 +179,10 @@ pub async fn create_project(call: &Call, space: &SpaceRef, new: Result<NewSpace>
         let org = by.space().id;
         new.check_privilege(by.is_privileged())?;
         if !by.is_privileged() && store::count_projects(tx, org).await? as usize >= MAX_PROJECTS {
-            return Err(Error::limit_reached("projects", MAX_PROJECTS));
+            return Err(Error::new(
+                Code::LimitReached,
+                message!("too-many-projects", most = MAX_PROJECTS),
+            ));
         }
         let creator = match by.user() {
             // A key's creator may be a platform administrator, who doesn't join by this.
@@ -197,9 +198,7 @@ pub async fn create_project(call: &Call, space: &SpaceRef, new: Result<NewSpace>
 async fn named_owner(tx: &Tx, new: &NewSpace) -> Result<Option<UserId>> {
     let Some(name) = &new.owner else { return Ok(None) };
     let owner = members::candidate_named(tx, name).await?;
-    owner.map(Some).ok_or_else(|| {
-        Error::invalid("owner", "names no user, or an unverified address; create the user first")
-    })
+    owner.map(Some).ok_or_else(|| Error::invalid("owner", message!("owner-unknown")))
 }
 
 async fn create(
@@ -254,8 +253,7 @@ pub(crate) async fn update_in_tx(
     let old = store::get(tx, by.space().id).await?;
     let space = patch.applied_to(old.clone());
     if space != old && space.require_totp && by.has_skipped_totp() {
-        let detail = "This would lock you out. Set up TOTP for yourself first.";
-        return Err(Error::new(Code::TenantRequiresTotp, detail));
+        return Err(Error::new(Code::TenantRequiresTotp, message!("totp-rule-locks-out")));
     }
     save(tx, &old, space).await
 }

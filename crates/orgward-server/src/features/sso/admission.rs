@@ -10,6 +10,7 @@ use orgward_core::session::SsoSession;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, Name, Status, SystemRole};
+use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 
 use super::confirmation::Pending;
@@ -58,9 +59,7 @@ fn as_shown(model: &Model, error: &Error) -> Error {
         return refusal();
     }
     let noun = model.levels()[0].label.to_lowercase();
-    failure(format!(
-        "You can belong to only one {noun}. Sign in with your password, leave or delete your present one, and try again."
-    ))
+    failure(message!("sso-one-tenant", noun))
 }
 
 async fn admit(
@@ -72,7 +71,7 @@ async fn admit(
     let mut events = Vec::new();
     let user = match users::with_email(tx, &arrival.email).await? {
         Some(user) if user.status == Status::Suspended => {
-            return Err(failure("The account is suspended."));
+            return Err(failure(message!("account-suspended")));
         }
         Some(user) => user,
         None => create_account(tx, tenant.id, arrival.email.clone(), arrival.name.clone())
@@ -109,8 +108,7 @@ async fn admit(
                 events.extend(spaces::delete_unused(tx, user.id, &unused).await?);
             }
             Some(_) => {
-                let cause =
-                    failure("They were asked to give up an unused tenant of their own first.");
+                let cause = failure(message!("sso-asked-to-replace-tenant"));
                 let asked =
                     Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
                 let question = Replacement(Pending::new(tx.app(), &connection, user.id, arrival)?);
@@ -137,12 +135,12 @@ async fn newcomers_role(
     user: &User,
 ) -> Result<Option<Arc<Role>>> {
     let is_wanted = match scim::retry(tx, tenant.id, user).await? {
-        Some(false) => return Err(failure("SCIM has deactivated this person.")),
+        Some(false) => return Err(failure(message!("sso-deactivated"))),
         is_active => is_active.is_some() || connection.auto_provision,
     };
     let role = if is_wanted { Some(default_role(tx, tenant).await?) } else { None };
     if role.as_ref().is_some_and(|role| !connection.reaches(tx.app(), role)) {
-        return Err(failure("The default role ranks above the connection's reach."));
+        return Err(failure(message!("sso-default-role-too-high")));
     }
     if role.is_none() && invitations::pending_within(tx, tenant.id, &user.email).await?.is_empty() {
         return Err(not_invited());
@@ -165,7 +163,7 @@ async fn join(
 }
 
 fn not_invited() -> Error {
-    failure("They are neither a member nor invited, and newcomers don't join by signing in.")
+    failure(message!("sso-not-invited"))
 }
 
 pub(super) async fn mark_tested(tx: &Tx, connection: Connection) -> Result<()> {

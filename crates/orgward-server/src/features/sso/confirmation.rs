@@ -10,6 +10,7 @@ use orgward_platform::keyring::context;
 use orgward_platform::limits::Limit;
 use orgward_platform::mail::outbox::{Envelope, PLATFORM};
 use orgward_platform::mail::{Letter, Link};
+use orgward_platform::message;
 use orgward_platform::secret::{Secret, random};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -25,8 +26,10 @@ use crate::features::invitations::Waiting;
 use crate::features::sso::domains;
 use crate::features::{scim, spaces, users};
 
-const MAILS: Limit = Limit { of: "confirmation mails", most: 6, window: Span::minutes(60) };
-const TRIES: Limit = Limit { of: "tries to confirm", most: 10, window: Span::minutes(15) };
+const MAILS: Limit =
+    Limit { message_key: "too-many-confirmation-mails", most: 6, window: Span::minutes(60) };
+const TRIES: Limit =
+    Limit { message_key: "too-many-confirmation-tries", most: 10, window: Span::minutes(15) };
 
 /// The provider has spoken for this user in this browser.
 #[derive(Clone, Serialize, Deserialize)]
@@ -114,17 +117,15 @@ impl Pending {
 }
 
 pub fn lapsed() -> Error {
-    Error::new(
-        Code::TokenExpired,
-        "This works for half an hour, and only in the browser that you signed in with. Sign in again.",
-    )
+    Error::new(Code::TokenExpired, message!("sso-confirmation-lapsed"))
 }
 
 pub async fn mail_link(visit: &Visit, pending: Pending) -> Result<()> {
     let app = visit.app();
-    app.settings.mail_server.as_ref().ok_or_else(|| {
-        Error::new(Code::NoMailServer, "This installation sends no mail. Use your password.")
-    })?;
+    app.settings
+        .mail_server
+        .as_ref()
+        .ok_or_else(|| Error::new(Code::NoMailServer, message!("sso-confirmation-needs-mail")))?;
     app.limiter.take(MAILS, pending.user, app.now()).await?;
     visit.change(async move |tx| {
         let (settings, expires_at) = (&tx.app().settings, pending.expires_at());

@@ -8,6 +8,7 @@ use orgward_core::model::Role;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, Name};
+use orgward_platform::message;
 
 use super::store;
 use crate::access::facts::SpaceFacts;
@@ -48,12 +49,7 @@ pub(crate) async fn default_role(tx: &Tx, tenant: &SpaceFacts) -> Result<Arc<Rol
                 .map_or(&judge.lowest_role().name, |connection| &connection.default_role),
         )
         .await?;
-    let unusable = || {
-        Error::new(
-            Code::RoleOutOfReach,
-            "The default role no longer exists, or is the top one. Choose another.",
-        )
-    };
+    let unusable = || Error::new(Code::RoleOutOfReach, message!("default-role-unusable"));
     role.filter(|role| role.id != judge.top_role().id).ok_or_else(unusable)
 }
 

@@ -11,6 +11,8 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::keyring::context;
 use orgward_platform::limits::{Limit, network_of};
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use orgward_platform::secret::random;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -29,7 +31,7 @@ use crate::features::sessions::Tokens;
 /// How long someone may take at their provider.
 pub const PATIENCE: Span = Span::minutes(30);
 const ANSWERS: Limit =
-    Limit { of: "sign-ins from this address", most: 1200, window: Span::minutes(1) };
+    Limit { message_key: "too-many-sso-sign-ins", most: 1200, window: Span::minutes(1) };
 /// They travel in an address.
 const MAX_ATTRIBUTE_BYTES: usize = 1200;
 
@@ -109,7 +111,7 @@ impl Identity {
     }
 }
 
-/// An answer that has been read. If it failed a check, the cause, which holds no personal data.
+/// An answer that has been read. If it failed a check, the cause as the audit log has it, with no personal data.
 #[derive(Serialize, Deserialize)]
 pub struct Answer {
     tenant: SpaceId,
@@ -145,7 +147,7 @@ pub enum Outcome {
     Unconfirmed(Pending),
     HasUnusedTenant(Replacement),
     /// What came back, and what stands in the way of a real sign-in.
-    Tested(Option<Identity>, Option<String>),
+    Tested(Option<Identity>, Option<Message>),
 }
 
 pub struct Start<'a> {
@@ -207,8 +209,7 @@ pub async fn read_saml(visit: &Visit, tenant: SpaceId, encoded: String) -> Resul
         .await
         .map_err(Error::internal)?;
     let request = read.as_ref().ok().and_then(|(request, _)| *request);
-    noted(visit, Answer { tenant, request, said: read.map(|(_, identity)| identity), read_at: now })
-        .await
+    noted(visit, tenant, request, read.map(|(_, identity)| identity)).await
 }
 
 /// What an OpenID provider sends the browser back with.
@@ -232,29 +233,32 @@ pub async fn read_oidc(
         request.trust == connection.trust && request.id.to_string() == callback.state
     });
     let said = match (request, callback.error) {
-        (None, _) => Err(STRAY.to_owned()),
-        (_, Some(error)) => {
-            Err(format!("The provider refused the sign-in with {}.", quoted(error)))
-        }
+        (None, _) => Err(STRAY),
+        (_, Some(error)) => Err(message!("sso-provider-refused", error = quoted(error))),
         (Some(request), None) => {
             oidc.redeem(&Web::of(app), &SsoAddresses::of(app, tenant), request, callback.code, now)
                 .await
         }
     };
-    noted(visit, Answer { tenant, request: request.map(|request| request.id), said, read_at: now })
-        .await
+    noted(visit, tenant, request.map(|request| request.id), said).await
 }
 
-const STRAY: &str = "The answer is not for a sign-in that this browser has open: it was used before, took too long, or was begun elsewhere.";
+const STRAY: Message = message!("sso-response-unexpected");
 
-async fn noted(visit: &Visit, answer: Answer) -> Result<Answer> {
-    if let Err(cause) = &answer.said {
-        note_failure(visit, answer.tenant, cause).await?;
+async fn noted(
+    visit: &Visit,
+    tenant: SpaceId,
+    request: Option<Uuid>,
+    said: Result<Identity, Message>,
+) -> Result<Answer> {
+    if let Err(cause) = &said {
+        note_failure(visit, tenant, cause.clone()).await?;
     }
-    Ok(answer)
+    let said = said.map_err(|cause| cause.to_string());
+    Ok(Answer { tenant, request, said, read_at: visit.app().now() })
 }
 
-pub async fn note_failure(visit: &Visit, tenant: SpaceId, cause: &str) -> Result<()> {
+pub async fn note_failure(visit: &Visit, tenant: SpaceId, cause: Message) -> Result<()> {
     let cap = RefusalCap::SsoResponses(tenant);
     if cap.check(visit.app()).await.is_err() {
         return Ok(());
@@ -270,15 +274,13 @@ pub async fn note_failure(visit: &Visit, tenant: SpaceId, cause: &str) -> Result
         .await
 }
 
-pub(super) fn failure(cause: impl Into<String>) -> Error {
-    Error::new(Code::SsoFailed, cause.into())
+pub(super) fn failure(message: Message) -> Error {
+    Error::new(Code::SsoFailed, message)
 }
 
 /// All that someone who isn't signed in is told.
 pub fn refusal() -> Error {
-    failure(
-        "You are not signed in. Try again, or ask your team's admin, who finds the cause in the audit log.",
-    )
+    failure(message!("sso-failed"))
 }
 
 pub async fn finish(visit: &Visit, request: Option<Request>, answer: Answer) -> Result<Outcome> {
@@ -292,7 +294,9 @@ pub async fn finish(visit: &Visit, request: Option<Request>, answer: Answer) -> 
                     note_failure(visit, answer.tenant, STRAY).await?;
                 }
                 return is_test
-                    .then(|| Outcome::Tested(None, said.err().or(Some(STRAY.to_owned()))))
+                    .then(|| {
+                        Outcome::Tested(None, Some(said.err().map_or(STRAY, Message::verbatim)))
+                    })
                     .ok_or_else(refusal);
             }
         };
@@ -319,13 +323,10 @@ pub async fn finish(visit: &Visit, request: Option<Request>, answer: Answer) -> 
 
 async fn address_of(tx: &Tx, tenant: SpaceId, identity: &Identity) -> Result<Email> {
     let email = identity.email.clone().and_then(|email| Email::try_from(email).ok());
-    let email = email.ok_or_else(|| failure("The provider sent no email address. Have it send one as the Name ID, or as the attribute or claim `email`."))?;
+    let email = email.ok_or_else(|| failure(message!("sso-no-email")))?;
     match domains::holder(tx, email.domain()).await? == Some(tenant) {
         true => Ok(email),
-        false => Err(failure(format!(
-            "The address is at {}, which is not one of your verified domains.",
-            quoted(email.domain())
-        ))),
+        false => Err(failure(message!("sso-other-domain", domain = quoted(email.domain())))),
     }
 }
 
@@ -342,8 +343,7 @@ async fn record_test(
         Some(error) if error.code.status() >= 500 => Err(error),
         Some(error) => {
             let entry = tx.refusal(event, &error, RefusalCap::Uncapped).await;
-            Ok(Changed::nothing(Outcome::Tested(Some(identity), Some(error.detail.to_string())))
-                .and(entry))
+            Ok(Changed::nothing(Outcome::Tested(Some(identity), Some(error.detail()))).and(entry))
         }
         None => mark_tested(tx, connection)
             .await

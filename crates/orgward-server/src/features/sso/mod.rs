@@ -21,6 +21,7 @@ use orgward_core::model::{Builtin, Role};
 use orgward_core::time::{Span, Timestamp};
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -186,7 +187,7 @@ pub async fn get(call: &Call, by: Manager) -> Result<Option<SsoConnection>> {
 }
 
 fn no_connection() -> Error {
-    Error::new(Code::NotFound, "Single sign-on is not set up here.")
+    Error::new(Code::NotFound, message!("sso-not-set-up"))
 }
 
 async fn shown(

@@ -7,6 +7,8 @@ use jsonwebtoken::{Algorithm, AlgorithmFamily, DecodingKey, Header, Validation};
 use orgward_core::chain::Digest;
 use orgward_core::time::{Span, Timestamp};
 use orgward_platform::error::{Error, Result};
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Map, Value};
 use url::Url;
@@ -19,8 +21,8 @@ const SKEW: Span = Span::minutes(2);
 const GOOGLE: &str = "https://accounts.google.com";
 const JSON: &str = "application/json";
 
-const UNSIGNED: &str = "has no valid signature by one of the provider's keys";
-const UNSUPPORTED: &str = "is in a form that is not supported";
+const UNSIGNED: Message = message!("id-token-unsigned");
+const UNSUPPORTED: Message = message!("id-token-unsupported");
 
 /// A claim that is null counts as missing, and is not in here.
 type Claims = Map<String, Value>;
@@ -80,31 +82,31 @@ impl Provider {
         issuer: &str,
         client_id: String,
         client_secret: String,
-    ) -> Result<Provider, String> {
+    ) -> Result<Provider, Message> {
         let issuer = issuer.strip_suffix("/.well-known/openid-configuration").unwrap_or(issuer);
         web.permits(issuer).await?;
         let url = format!("{}/.well-known/openid-configuration", issuer.trim_end_matches('/'));
         let text = web
             .text_at(&url)
             .await
-            .map_err(|problem| format!("has no discovery document at {url}: {problem}"))?;
+            .map_err(|problem| message!("discovery-missing", url, problem))?;
         let discovered: Discovered = serde_json::from_str(&text).map_err(|error| {
-            format!("has a discovery document that can't be read: {}", quoted(&error.to_string()))
+            message!("discovery-unreadable", error = quoted(&error.to_string()))
         })?;
         let named = &discovered.issuer;
         if named.trim_end_matches('/') != issuer.trim_end_matches('/') {
-            return Err(format!("calls itself {}. Use that", quoted(named)));
+            return Err(message!("discovery-other-issuer", named = quoted(named)));
         }
         let token_endpoint = discovered
             .token_endpoint
             .as_ref()
             .filter(|_| is_page(&discovered.authorization_endpoint))
-            .ok_or("doesn't offer the code flow")?;
+            .ok_or(message!("discovery-no-code-flow"))?;
         let userinfo_endpoint = &discovered.userinfo_endpoint;
         for url in [token_endpoint, &discovered.jwks_uri].into_iter().chain(userinfo_endpoint) {
             web.permits(url)
                 .await
-                .map_err(|problem| format!("names an endpoint that can't be used: {problem}"))?;
+                .map_err(|problem| message!("discovery-bad-endpoint", problem))?;
         }
         Ok(Provider { issuer: named.clone(), client_id, client_secret, discovered })
     }
@@ -140,23 +142,19 @@ impl Provider {
         request: &Request,
         code: &str,
         now: Timestamp,
-    ) -> Result<Identity, String> {
-        let keys = self.keys(web).await.map_err(|problem| {
-            format!("The provider's keys can't be read: {}.", quoted(&problem))
-        })?;
+    ) -> Result<Identity, Message> {
+        let keys =
+            self.keys(web).await.map_err(|problem| message!("oidc-keys-unreadable", problem))?;
         let tokens = self.exchange(web, ours, request, code).await?;
-        let id_token =
-            tokens.id_token.ok_or("The provider sent no ID token. Allow the scope `openid`.")?;
-        let mut claims = self
-            .verify_id_token(&id_token, &keys, &request.nonce, now)
-            .map_err(|problem| format!("The ID token {problem}."))?;
+        let id_token = tokens.id_token.ok_or(message!("oidc-no-id-token"))?;
+        let mut claims = self.verify_id_token(&id_token, &keys, &request.nonce, now)?;
         if !claims.contains_key("email")
             && let Some(url) = &self.discovered.userinfo_endpoint
         {
             let info = self.userinfo(web, url, &tokens.access_token, &keys).await;
-            let mut info = info.filter(|info| info.get("sub") == claims.get("sub")).ok_or(
-                "The ID token has no email address, and the provider's userinfo can't be read.",
-            )?;
+            let mut info = info
+                .filter(|info| info.get("sub") == claims.get("sub"))
+                .ok_or(message!("oidc-no-email"))?;
             // Only the ID token may say that a Google account belongs to a Workspace.
             info.remove("hd");
             claims.extend(info);
@@ -164,9 +162,9 @@ impl Provider {
         self.identity(&claims)
     }
 
-    async fn keys(&self, web: &Web) -> Result<Keys, String> {
+    async fn keys(&self, web: &Web) -> Result<Keys, Message> {
         let text = web.text_at(&self.discovered.jwks_uri).await?;
-        serde_json::from_str(&text).map_err(|error| error.to_string())
+        serde_json::from_str(&text).map_err(Message::verbatim)
     }
 
     async fn exchange(
@@ -175,7 +173,7 @@ impl Provider {
         ours: &SsoAddresses,
         request: &Request,
         code: &str,
-    ) -> Result<Tokens, String> {
+    ) -> Result<Tokens, Message> {
         let url = self.discovered.token_endpoint.as_deref().unwrap_or_default();
         let mut post = hyper::Request::post("/")
             .header(header::ACCEPT, JSON)
@@ -197,19 +195,17 @@ impl Provider {
             form.extend([("client_id", &*self.client_id), ("client_secret", &self.client_secret)]);
         }
         let form = form_urlencoded::Serializer::new(String::new()).extend_pairs(form).finish();
-        let post = post.body(form.into()).map_err(|error| error.to_string())?;
-        let reply = web.send(url, post).await.map_err(|problem| {
-            format!("The provider's token endpoint can't be reached: {}.", quoted(&problem))
-        })?;
+        let post = post.body(form.into()).map_err(Message::verbatim)?;
+        let reply = web
+            .send(url, post)
+            .await
+            .map_err(|problem| message!("oidc-token-endpoint-unreachable", problem))?;
         let said: Value = serde_json::from_slice(&reply.body).unwrap_or_default();
         if let Some(error) = said["error"].as_str() {
-            return Err(format!(
-                "The provider refused the code with {}. Check the client ID and secret, and the redirect URI.",
-                quoted(error)
-            ));
+            return Err(message!("oidc-code-refused", error = quoted(error)));
         }
         let tokens = serde_json::from_value(said).ok().filter(|_| reply.status == StatusCode::OK);
-        Ok(tokens.ok_or("The provider's token endpoint gave an answer that is not OAuth's.")?)
+        tokens.ok_or(message!("oidc-token-response-malformed"))
     }
 
     /// The caller must check that it is about the ID token's subject.
@@ -235,7 +231,7 @@ impl Provider {
         keys: &Keys,
         nonce: &str,
         now: Timestamp,
-    ) -> Result<Claims, &'static str> {
+    ) -> Result<Claims, Message> {
         let claims = self.verify(token, keys)?;
         let text = |name| claims.get(name).and_then(Value::as_str);
         let time = |name| claims.get(name).and_then(seconds);
@@ -243,21 +239,21 @@ impl Provider {
             return Err(UNSUPPORTED);
         };
         if claims.get("azp").is_some_and(|party| *party != self.client_id) {
-            return Err("was issued to another party than this client ID");
+            return Err(message!("id-token-other-party"));
         }
         if expiry <= now.minus(SKEW).seconds() {
-            return Err("has expired. Check the provider's clock");
+            return Err(message!("id-token-expired"));
         }
         let is_ours =
             |theirs: &str| verify_slices_are_equal(theirs.as_bytes(), nonce.as_bytes()).is_ok();
         if !text("nonce").is_some_and(is_ours) {
-            return Err("is for another sign-in: its nonce is not ours");
+            return Err(message!("id-token-other-nonce"));
         }
         Ok(claims)
     }
 
     /// The claims of a JWT that the provider has signed for this client and nobody else.
-    fn verify(&self, token: &str, keys: &Keys) -> Result<Claims, &'static str> {
+    fn verify(&self, token: &str, keys: &Keys) -> Result<Claims, Message> {
         // This also fails for the algorithm `none`.
         let header = jsonwebtoken::decode_header(token).map_err(|_| UNSIGNED)?;
         if !is_plain(&header) {
@@ -271,14 +267,14 @@ impl Provider {
         let verified = jsonwebtoken::decode(token, &key, &rules).map_err(|_| UNSIGNED)?;
         let claims = without_nulls(verified.claims);
         if claims.get("iss").is_none_or(|issuer| *issuer != self.issuer) {
-            return Err("is from another issuer");
+            return Err(message!("id-token-other-issuer"));
         }
         let audiences = match claims.get("aud") {
             Some(Value::Array(all)) => all.as_slice(),
             one => one.map(std::slice::from_ref).unwrap_or_default(),
         };
         if audiences.is_empty() || audiences.iter().any(|audience| *audience != self.client_id) {
-            return Err("is for another audience than this client ID");
+            return Err(message!("id-token-other-audience"));
         }
         Ok(claims)
     }
@@ -300,15 +296,15 @@ impl Provider {
         fitting.next().filter(|_| fitting.next().is_none())
     }
 
-    fn identity(&self, claims: &Claims) -> Result<Identity, String> {
+    fn identity(&self, claims: &Claims) -> Result<Identity, Message> {
         let text = |name| claims.get(name).and_then(Value::as_str);
         // Some providers write the boolean as a string.
         if claims.get("email_verified").is_some_and(|said| *said != true && *said != "true") {
-            return Err("The provider says that it has not verified the address.".to_owned());
+            return Err(message!("oidc-email-unverified"));
         }
         // Anyone who once had a mailbox in the domain can keep a personal Google account under it.
         if self.issuer == GOOGLE && text("hd").is_none() {
-            return Err("This is a personal Google account, and not one of a Workspace.".to_owned());
+            return Err(message!("oidc-personal-google-account"));
         }
         let name = text("name")
             .map(str::to_owned)

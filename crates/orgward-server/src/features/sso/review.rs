@@ -8,6 +8,7 @@ use orgward_core::time::{Span, Timestamp};
 use orgward_platform::error::Result;
 use orgward_platform::mail::outbox::{Envelope, PLATFORM};
 use orgward_platform::mail::{Letter, Link};
+use orgward_platform::message;
 use serde_json::json;
 
 use super::web::Web;
@@ -76,9 +77,9 @@ async fn refreshed(web: &Web, provider: Provider) -> Provider {
                     saml::Provider { metadata, refresh_error: None, ..old }
                 }
                 read => saml::Provider {
-                    refresh_error: read
-                        .err()
-                        .or(Some("it describes another provider now".to_owned())),
+                    refresh_error: Some(
+                        read.err().unwrap_or(message!("metadata-other-provider")).to_string(),
+                    ),
                     ..old
                 },
             })

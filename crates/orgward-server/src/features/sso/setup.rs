@@ -8,6 +8,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::ExternalId;
 use orgward_platform::limits::Limit;
+use orgward_platform::message;
 use orgward_platform::secret::Secret;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -22,7 +23,8 @@ use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
 use crate::features::members::Judge;
 use crate::features::sessions;
 
-const SETUPS: Limit = Limit { of: "changes of provider", most: 30, window: Span::minutes(1) };
+const SETUPS: Limit =
+    Limit { message_key: "too-many-sso-changes", most: 30, window: Span::minutes(1) };
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -61,7 +63,7 @@ impl SsoSettings {
             self.issuer.is_some() || self.client_id.is_some() || self.client_secret.is_some();
         let old_kind = old.as_ref().filter(|_| is_patch).map(|old| old.identity().0);
         let kind = self.kind.or(old_kind).ok_or_else(|| {
-            if is_patch { no_connection() } else { Error::invalid("kind", "is required") }
+            if is_patch { no_connection() } else { Error::invalid("kind", message!("required")) }
         })?;
         if !is_saml && !is_oidc && old_kind == Some(kind) {
             return Ok(Prepared { provider: None, settings: self });
@@ -70,10 +72,10 @@ impl SsoSettings {
         let (web, old) = (Web::of(app), old.as_ref());
         let provider = match kind {
             SsoKind::Saml if is_oidc => {
-                return Err(Error::invalid("kind", "is `saml`, which takes no issuer or client"));
+                return Err(Error::invalid("kind", message!("sso-saml-with-client")));
             }
             SsoKind::Oidc if is_saml => {
-                return Err(Error::invalid("kind", "is `oidc`, which takes no metadata"));
+                return Err(Error::invalid("kind", message!("sso-oidc-with-metadata")));
             }
             SsoKind::Saml => Provider::Saml(self.saml(&web, old.and_then(Provider::saml)).await?),
             SsoKind::Oidc => Provider::Oidc(
@@ -92,10 +94,7 @@ impl SsoSettings {
                 .await
                 .map_err(|problem| Error::invalid("metadata_url", problem))?,
             _ => {
-                return Err(Error::invalid(
-                    "metadata_xml",
-                    "is required, or else the metadata's address, and not both",
-                ));
+                return Err(Error::invalid("metadata_xml", message!("sso-metadata-required")));
             }
         };
         let own = match old {
@@ -113,7 +112,7 @@ impl SsoSettings {
                 .filter(|value| (1..=2000).contains(&value.len()));
             value
                 .map(str::to_owned)
-                .ok_or_else(|| Error::invalid(field, "is required, with at most 2,000 characters"))
+                .ok_or_else(|| Error::invalid(field, message!("sso-setting-required")))
         };
         let issuer = given("issuer", self.issuer.as_deref(), old.map(|old| &old.issuer))?;
         // Or whoever names another issuer would be sent the secret.
@@ -169,10 +168,7 @@ pub async fn save(
             check_default_role(tx, &by, &judge, &connection).await?;
         }
         if connection.enforce && connection.tested_at.is_none() {
-            return Err(Error::new(
-                Code::SsoUntested,
-                "`enforce`: needs a sign-in that has worked with this provider. Save without it, and test first.",
-            ));
+            return Err(Error::new(Code::SsoUntested, message!("sso-untested")).about("enforce"));
         }
         let mut event = None;
         if old.as_ref() != Some(&connection) {
@@ -192,9 +188,7 @@ pub async fn save(
 /// Whoever names the provider may be behind it, so it reaches as far as they do.
 async fn reach_of<'m>(tx: &'m Tx, by: &Manager, judge: &Judge<'m>) -> Result<&'m Role> {
     if by.is_key() {
-        return Err(Error::forbidden(
-            "A space's key doesn't name an identity provider. A member does.",
-        ));
+        return Err(Error::forbidden(message!("sso-needs-member")));
     }
     let Standing::Member { grants, .. } = by.standing() else { return Ok(judge.top_role()) };
     if let Some(own) = grants.direct.as_ref().filter(|own| !own.is_custom) {
@@ -206,12 +200,7 @@ async fn reach_of<'m>(tx: &'m Tx, by: &Manager, judge: &Judge<'m>) -> Result<&'m
         reach =
             judge.allow(by.standing(), Change::Share { role }).await.ok().map(|()| role).or(reach);
     }
-    reach.ok_or_else(|| {
-        Error::new(
-            Code::RoleOutOfReach,
-            "You could give none of the model's roles, so your provider would reach nobody.",
-        )
-    })
+    reach.ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("sso-no-role-to-give")))
 }
 
 async fn set_up(
@@ -254,23 +243,17 @@ async fn check_default_role(
     judge: &Judge<'_>,
     connection: &Connection,
 ) -> Result<()> {
-    let renamed = |error: Error| Error {
-        detail: error.detail.replacen("`role`", "`default_role`", 1).into(),
-        ..error
-    };
+    let renamed = |error: Error| error.rename_field("role", "default_role");
     let role = &judge.role_named(&connection.default_role).await.map_err(renamed)?;
     if role.id == judge.top_role().id {
         let is_unused = !connection.auto_provision && role.id == judge.lowest_role().id;
         return is_unused
             .then_some(())
-            .ok_or_else(|| Error::invalid("default_role", "can't be the top role"));
+            .ok_or_else(|| Error::invalid("default_role", message!("default-role-is-top")));
     }
     judge.allow(by.standing(), Change::Share { role }).await?;
     let beyond = || {
-        Error::new(
-            Code::RoleOutOfReach,
-            "`default_role`: is above whoever set up the provider. Set it up again yourself first.",
-        )
+        Error::new(Code::RoleOutOfReach, message!("default-role-too-high")).about("default_role")
     };
     connection.reaches(tx.app(), role).then_some(()).ok_or_else(beyond)
 }

@@ -3,6 +3,8 @@
 use hyper::Request;
 use hyper::body::Bytes;
 use orgward_core::keys::IpRange;
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use orgward_platform::outbound::{Poster, Reply, Target};
 
 use crate::app::App;
@@ -16,24 +18,23 @@ impl Web {
         Web(app.settings.allowed_targets.clone())
     }
 
-    pub async fn permits(&self, url: &str) -> Result<Target, String> {
+    pub async fn permits(&self, url: &str) -> Result<Target, Message> {
         let target = Target::web(url)?;
         target.addresses(&self.0).await.map(|_| target)
     }
 
-    pub async fn text_at(&self, url: &str) -> Result<String, String> {
+    pub async fn text_at(&self, url: &str) -> Result<String, Message> {
         let reply = self.send(url, Request::default()).await?;
-        match reply.complaint() {
+        match reply.failure() {
             Some(complaint) => Err(complaint),
-            None if reply.body.is_empty() => {
-                Err("its answer was empty, too slow or larger than 1 MiB".to_owned())
+            None if reply.body.is_empty() => Err(message!("remote-answer-unusable")),
+            None => {
+                String::from_utf8(reply.body.into()).map_err(|_| message!("remote-answer-not-text"))
             }
-            None => String::from_utf8(reply.body.into())
-                .map_err(|_| "its answer is not UTF-8 text".to_owned()),
         }
     }
 
-    pub async fn send(&self, url: &str, request: Request<Bytes>) -> Result<Reply, String> {
+    pub async fn send(&self, url: &str, request: Request<Bytes>) -> Result<Reply, Message> {
         Poster::new(&Target::web(url)?, &self.0).send(request, MAX_BYTES).await
     }
 }

@@ -6,6 +6,7 @@ use orgward_platform::db::expiry::{A_MONTH, Expiring};
 use orgward_platform::db::{Reader, from_row, params, stored_by_name};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
+use orgward_platform::message;
 use orgward_platform::secret::{Secret, reveal};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -117,24 +118,13 @@ pub(crate) async fn open(
 ) -> Result<Link> {
     let select = "SELECT purpose, user_id, mailed_to, state, expires_at FROM account_tokens WHERE secret_sha256 = $1";
     let link: Option<Link> = conn.first(select, params![token.hash()]).await?;
-    let unknown = || {
-        Error::new(
-            Code::NotFound,
-            "No link has this token. Copy the whole link, or ask for a new one.",
-        )
-    };
+    let unknown = || Error::new(Code::NotFound, message!("link-unknown"));
     let link = link.filter(|link| purposes.contains(&link.purpose)).ok_or_else(unknown)?;
     match link.state {
-        State::Spent => Err(Error::new(
-            Code::TokenSpent,
-            "This link has been used. Ask for a new one if you need it.",
-        )),
-        State::Revoked => Err(Error::new(
-            Code::TokenRevoked,
-            "A newer link or a change to the account has ended this one. Use the newest, or ask for another.",
-        )),
+        State::Spent => Err(Error::new(Code::TokenSpent, message!("link-used"))),
+        State::Revoked => Err(Error::new(Code::TokenRevoked, message!("link-replaced"))),
         State::Live if link.expires_at <= now => {
-            Err(Error::new(Code::TokenExpired, "This link has expired. Ask for a new one."))
+            Err(Error::new(Code::TokenExpired, message!("link-expired")))
         }
         State::Live => Ok(link),
     }

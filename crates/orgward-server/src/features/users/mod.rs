@@ -13,6 +13,7 @@ use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, ExternalId, Name, Status, SystemRole, present};
 use orgward_platform::mail::outbox;
+use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
@@ -179,10 +180,8 @@ pub(crate) async fn get_another(tx: &Tx, by: Privileged, name: &str) -> Result<U
 
 /// For what would spare administrators the proofs that their own account asks for.
 fn check_is_another(tx: &Tx, user: &User) -> Result<()> {
-    let detail =
-        "Not on your own account. Use your account's settings, or ask another administrator.";
     if tx.calling_user() == Some(user.id) {
-        Err(Error::new(Code::SelfChange, detail))
+        Err(Error::new(Code::SelfChange, message!("not-on-own-account")))
     } else {
         Ok(())
     }
@@ -343,14 +342,14 @@ pub(crate) async fn erase(tx: &Tx, user: User) -> Result<Changed<()>> {
 
 /// One name must never mean two users, whichever of its three forms it is read as.
 pub(crate) async fn check_names_are_free(tx: &Tx, user: &User) -> Result<()> {
-    let taken = |detail| Err(Error::new(Code::AlreadyExists, detail));
+    let taken = |field, message| Err(Error::new(Code::AlreadyExists, message).about(field));
     if store::is_email_of_another(tx, &user.email, user.id).await? {
-        return taken("`email`: belongs to another user, as their address or their external id.");
+        return taken("email", message!("email-taken"));
     }
     if let Some(external_id) = &user.external_id
         && store::is_name_of_another(tx, external_id, user.id).await?
     {
-        return taken("`external_id`: it is another user's external id, UUID or email.");
+        return taken("external_id", message!("user-external-id-taken"));
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 use orgward_core::events::check_pattern;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::{Name, check_count, present};
+use orgward_platform::message;
 use orgward_platform::outbound::Target;
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -81,11 +82,11 @@ async fn checked_url(call: &Call, url: &str) -> Result<String> {
 
 fn check_events(call: &Call, patterns: &[String]) -> Result<()> {
     if patterns.is_empty() {
-        return Err(Error::invalid("events", "can't be empty. For all of them, use `*`"));
+        return Err(Error::invalid("events", message!("events-empty")));
     }
     check_count("events", patterns, MAX_PATTERNS)?;
     patterns.iter().enumerate().try_for_each(|(at, pattern)| {
         check_pattern(&call.app().model, pattern)
-            .map_err(|problem| Error::invalid(&format!("events[{at}]"), problem))
+            .map_err(|problem| Error::invalid(&format!("events[{at}]"), problem.into()))
     })
 }

@@ -12,8 +12,9 @@ use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::time::{Span, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
-use orgward_platform::error::{Error, Result};
+use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Name, end_of_grace};
+use orgward_platform::message;
 use orgward_platform::outbound::Target;
 use orgward_platform::paging::{List, Paging};
 use orgward_platform::secret::Secret;
@@ -161,7 +162,10 @@ pub async fn create(
         let new = checked?;
         let (maker, id) = (by.reader()?, tx.new_id());
         if store::list(tx, by.space_id(), &Paging::default()).await?.data.len() >= MAX_IN_A_SPACE {
-            return Err(Error::limit_reached("webhooks", MAX_IN_A_SPACE));
+            return Err(Error::new(
+                Code::LimitReached,
+                message!("too-many-webhooks", most = MAX_IN_A_SPACE),
+            ));
         }
         let (secrets, secret) = Secrets::new(&tx.app().keyring, id, None)?;
         let webhook = Webhook {

@@ -13,6 +13,7 @@ use orgward_core::time::{Span, Timestamp};
 use orgward_platform::audit::entries_at;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::limits::Limit;
+use orgward_platform::message::Message;
 use orgward_platform::outbound::lanes::{self, TURN};
 use orgward_platform::outbound::{Poster, Reply, Target};
 use serde::Serialize;
@@ -33,10 +34,11 @@ const TENANTS_AT_ONCE: usize = 8;
 const DEAD_AFTER: Span = Span::days(3);
 /// Of all deliveries, after a receiver was out of reach or overloaded.
 const BREATHER: Span = Span::seconds_of(5);
-const TESTS: Limit = Limit { of: "test events", most: 60, window: Span::minutes(60) };
+const TESTS: Limit =
+    Limit { message_key: "too-many-test-events", most: 60, window: Span::minutes(60) };
 
 #[derive(Serialize)]
-struct Message<'a, T> {
+struct Payload<'a, T> {
     #[serde(rename = "type")]
     kind: &'a str,
     timestamp: Timestamp,
@@ -58,13 +60,19 @@ struct Attempt {
 }
 
 impl Attempt {
-    fn of(outcome: Result<Reply, String>) -> Attempt {
+    fn of(outcome: Result<Reply, Message>) -> Attempt {
         match outcome {
-            Err(error) => Attempt { status: None, error: Some(error), pause: Some(BREATHER) },
+            Err(error) => {
+                Attempt { status: None, error: Some(error.to_string()), pause: Some(BREATHER) }
+            }
             Ok(reply) => {
                 let is_overloaded = matches!(reply.status.as_u16(), 429 | 502..=504);
                 let pause = is_overloaded.then(|| reply.retry_after.unwrap_or(BREATHER));
-                Attempt { status: Some(reply.status), error: reply.complaint(), pause }
+                Attempt {
+                    status: Some(reply.status),
+                    error: reply.failure().map(|failure| failure.to_string()),
+                    pause,
+                }
             }
         }
     }
@@ -83,7 +91,7 @@ async fn post(
     poster: &mut Poster<'_>,
     webhook: &Webhook,
     id: Uuid,
-    message: Message<'_, impl Serialize>,
+    message: Payload<'_, impl Serialize>,
 ) -> Result<Attempt> {
     let body = serde_json::to_vec(&message)?;
     let headers = signing::headers(&app.keyring, webhook, id, app.now(), &body)?;
@@ -92,9 +100,9 @@ async fn post(
 
 /// Sends `webhook.test` now, once, and says how it went.
 pub async fn test(call: &Call, by: &Keeper, id: &str) -> Result<WebhookTest> {
-    let (app, webhook) = (call.app(), super::get(&call, by, id).await?);
+    let (app, webhook) = (call.app(), super::get(call, by, id).await?);
     app.limiter.take(TESTS, by.space.as_ref().map(|space| space.tenant()), app.now()).await?;
-    let message = Message {
+    let message = Payload {
         kind: "webhook.test",
         timestamp: app.now(),
         data: json!({"webhook_id": webhook.id}),
@@ -205,7 +213,7 @@ async fn send_in_order(
         let attempt =
             match entries.remove(&delivery.seq).filter(|entry| entry.id == delivery.event_id) {
                 Some(entry) => {
-                    let message = Message {
+                    let message = Payload {
                         kind: &delivery.event_type,
                         timestamp: entry.created_at,
                         data: AuditEntry::from(entry),

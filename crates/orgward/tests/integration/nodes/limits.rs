@@ -192,7 +192,7 @@ async fn redis_and_memory_give_the_same_answers_to_random_requests() {
             at_once: random.choice([None, Some(1), Some(3)]).unwrap(),
         });
         let (limit, key) = (
-            Limit { of: "tries", most: random.u32(3..6), window: Span::minutes(1) },
+            Limit { message_key: "tries", most: random.u32(3..6), window: Span::minutes(1) },
             random.u8(..2),
         );
         let wait = |outcome: orgward_platform::error::Result<()>| {

@@ -171,12 +171,12 @@ struct Attempt<'a> {
 
 impl Attempt<'_> {
     #[track_caller]
-    fn is_accepted(&self) {
+    fn assert_accepted(&self) {
         assert!(self.tab.is_signed_in(), "{} {}", self.end.status, self.app.log(ACME)[0]);
     }
 
     #[track_caller]
-    fn is_refused(self, cause: &str) {
+    fn assert_refused(self, cause: &str) {
         assert_refused(self.app, &self.tab, self.end, cause);
     }
 }
@@ -201,8 +201,8 @@ fn discovery_must_name_the_issuer_and_the_code_flow_and_may_be_odd_otherwise() {
     // With no list of algorithms, only the default of RS256 is believed.
     let rsa = Signer::new(Algorithm::RS256);
     scene.publish(json!([scene.signer.jwk, rsa.jwk]));
-    scene.signed_by(&scene.signer).is_refused(UNSIGNED);
-    scene.signed_by(&rsa).is_accepted();
+    scene.signed_by(&scene.signer).assert_refused(UNSIGNED);
+    scene.signed_by(&rsa).assert_accepted();
 }
 
 #[test]
@@ -214,7 +214,7 @@ fn the_code_is_redeemed_with_its_verifier_and_the_secret_where_the_provider_take
     ] {
         let scene = Scene::new(json!({"token_endpoint_auth_methods_supported": methods}));
         let attempt = scene.with_claims(json!({}));
-        attempt.is_accepted();
+        attempt.assert_accepted();
         let asked = |name| parameter(&attempt.start, name);
         assert_eq!(
             ["policy", "response_type", "client_id", "scope"].map(asked),
@@ -248,10 +248,10 @@ fn a_failure_at_the_provider_is_explained() {
         (200, json!({"access_token": "at", "token_type": "Bearer"}), "no ID token"),
         (200, json!({"access_token": "at", "id_token": "a.b.c"}), UNSIGNED),
     ] {
-        scene.exchange(|_| (status, body.clone())).is_refused(cause);
+        scene.exchange(|_| (status, body.clone())).assert_refused(cause);
     }
     scene.answer("/keys", 404, json!({}));
-    scene.with_claims(json!({})).is_refused("keys can't be read");
+    scene.with_claims(json!({})).assert_refused("keys can't be read");
 }
 
 #[test]
@@ -274,19 +274,19 @@ fn each_claim_is_checked() {
         (json!({"email_verified": "false"}), "not verified"),
         (json!({"email_verified": 0}), "not verified"),
     ] {
-        scene.with_claims(changes).is_refused(cause);
+        scene.with_claims(changes).assert_refused(cause);
     }
     // The attempt comes a minute later, and two minutes are allowed for the provider's clock.
-    scene.with_claims(json!({"exp": scene.app.now().seconds() - 60})).is_refused("expired");
+    scene.with_claims(json!({"exp": scene.app.now().seconds() - 60})).assert_refused("expired");
     assert_eq!(scene.app.team(ACME), ["olga=owner"]);
-    scene.with_claims(json!({"exp": scene.app.now().seconds() - 59})).is_accepted();
+    scene.with_claims(json!({"exp": scene.app.now().seconds() - 59})).assert_accepted();
     for changes in [
         json!({"aud": ["our:app"], "azp": "our:app"}),
         json!({"email_verified": "true"}),
         json!({"exp": "2031-01-01T00:00:00+02:00", "iat": 1.5}),
         json!({"address": "1 Main Street", "updated_at": "", "picture": false}),
     ] {
-        scene.with_claims(changes).is_accepted();
+        scene.with_claims(changes).assert_accepted();
     }
 }
 
@@ -299,10 +299,10 @@ fn another_kind_of_token_is_no_id_token() {
         json!({"crit": ["b64"], "b64": true}),
         json!({"enc": "A256GCM"}),
     ] {
-        scene.with_header(header).is_refused("not supported");
+        scene.with_header(header).assert_refused("not supported");
     }
     for kind in ["JWT", "application/jwt", "JOSE"] {
-        scene.with_header(json!({"typ": kind})).is_accepted();
+        scene.with_header(json!({"typ": kind})).assert_accepted();
     }
 }
 
@@ -310,18 +310,18 @@ fn another_kind_of_token_is_no_id_token() {
 fn the_key_is_the_one_published_key_that_fits() {
     let (scene, other) = (Scene::new(json!({})), Signer::new(Algorithm::ES256));
     let ours = |changes| changed(&scene.signer.jwk, changes);
-    scene.with_token(&other, json!({"jwk": other.jwk}), json!({})).is_refused(UNSIGNED);
+    scene.with_token(&other, json!({"jwk": other.jwk}), json!({})).assert_refused(UNSIGNED);
     for unfit in [json!({"use": "enc"}), json!({"alg": "ES384"}), json!({"crv": "P-384"})] {
         scene.publish(json!([ours(unfit)]));
-        scene.signed_by(&scene.signer).is_refused(UNSIGNED);
+        scene.signed_by(&scene.signer).assert_refused(UNSIGNED);
     }
 
     let second = changed(&other.jwk, json!({"kid": "2"}));
     scene.publish(json!([ours(json!({"kid": "1", "use": "sig"})), second, {"kty": "new"}, 7]));
     for header in [json!({}), json!({"kid": "2"}), json!({"kid": "3"})] {
-        scene.with_header(header).is_refused(UNSIGNED);
+        scene.with_header(header).assert_refused(UNSIGNED);
     }
-    scene.with_header(json!({"kid": "1"})).is_accepted();
+    scene.with_header(json!({"kid": "1"})).assert_accepted();
 }
 
 #[test]
@@ -336,11 +336,11 @@ fn each_algorithm_works_if_the_provider_lists_it() {
             jwk["n"] = BASE64_URL_SAFE.encode([&[0], &*modulus].concat()).into();
         }
         scene.publish(json!([scene.signer.jwk, jwk]));
-        scene.signed_by(&signer).is_accepted();
+        scene.signed_by(&signer).assert_accepted();
     }
     for unlisted in [Signer::new(Algorithm::RS512), Signer::with_secret(SECRET.as_bytes())] {
         scene.publish(json!([unlisted.jwk]));
-        scene.signed_by(&unlisted).is_refused(UNSIGNED);
+        scene.signed_by(&unlisted).assert_refused(UNSIGNED);
     }
 }
 
@@ -349,8 +349,8 @@ fn a_mac_is_checked_with_the_client_secret_and_never_with_a_published_key() {
     let scene = Scene::new(json!({"id_token_signing_alg_values_supported": ["HS256", "ES256"]}));
     let published = Signer::with_secret(scene.signer.jwk.to_string().as_bytes());
     scene.publish(json!([scene.signer.jwk, published.jwk]));
-    scene.signed_by(&published).is_refused(UNSIGNED);
-    scene.signed_by(&Signer::with_secret(SECRET.as_bytes())).is_accepted();
+    scene.signed_by(&published).assert_refused(UNSIGNED);
+    scene.signed_by(&Signer::with_secret(SECRET.as_bytes())).assert_accepted();
 }
 
 #[test]
@@ -367,19 +367,19 @@ fn userinfo_gives_the_address_only_for_the_same_subject() {
         (401, json!({}), "userinfo"),
         (200, json!({"email_verified": "false"}), "not verified"),
     ] {
-        with_info(status, changed(&info, changes)).is_refused(cause);
+        with_info(status, changed(&info, changes)).assert_refused(cause);
     }
 
     let signed = changed(&info, json!({"iss": scene.provider.url, "aud": "our:app"}));
     let jwt = |signer: &Signer, changes| json!(signer.sign(&json!({}), &changed(&signed, changes)));
     scene.provider.label_text_as("application/jwt");
-    with_info(200, jwt(&Signer::new(Algorithm::ES256), json!({}))).is_refused("userinfo");
+    with_info(200, jwt(&Signer::new(Algorithm::ES256), json!({}))).assert_refused("userinfo");
     for changes in [json!({"sub": "2"}), json!({"aud": "another"}), json!({"iss": null})] {
-        with_info(200, jwt(&scene.signer, changes)).is_refused("userinfo");
+        with_info(200, jwt(&scene.signer, changes)).assert_refused("userinfo");
     }
     assert_eq!(scene.app.team(ACME), ["olga=owner"]);
-    with_info(200, jwt(&scene.signer, json!({}))).is_accepted();
-    with_info(200, info).is_accepted();
+    with_info(200, jwt(&scene.signer, json!({}))).assert_accepted();
+    with_info(200, info).assert_accepted();
     assert_eq!(scene.app.team(ACME), ["olga=owner", "sam=guest"]);
     assert_eq!(scene.last_request("/userinfo").headers["authorization"], "Bearer at");
 }

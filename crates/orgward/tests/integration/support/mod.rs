@@ -9,6 +9,7 @@ mod people;
 mod process;
 mod redis;
 mod sink;
+pub mod source;
 mod tab;
 
 use std::sync::Arc;

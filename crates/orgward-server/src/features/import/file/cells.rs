@@ -1,9 +1,11 @@
 //! What one row says of one person.
 
 use orgward_platform::download::as_written;
+use orgward_platform::error::Error;
 use orgward_platform::fields::{Email, ExternalId, Name};
-use orgward_platform::passwords;
+use orgward_platform::message::Message;
 use orgward_platform::secret::Secret;
+use orgward_platform::{message, passwords};
 use unicode_normalization::UnicodeNormalization;
 
 use super::Line;
@@ -42,10 +44,11 @@ impl Unreadable {
 }
 
 impl Entry {
-    pub(super) fn read(header: &Header, line: &Line) -> Result<Entry, String> {
+    pub(super) fn read(header: &Header, line: &Line) -> Result<Entry, Message> {
         let cell = |column| header.cell(line, column).map(as_written);
-        let (email, named) = mailbox(&cell(Column::Email).ok_or("The row has no address.")?)
-            .map_err(blame("email"))?;
+        let (email, named) =
+            mailbox(&cell(Column::Email).ok_or(message!("import-row-no-address"))?)
+                .map_err(blame("email"))?;
         let name =
             match [Column::FullName, Column::FirstName, Column::LastName, Column::Name].map(cell) {
                 [Some(full), ..] => Some(full),
@@ -59,7 +62,7 @@ impl Entry {
             let name: Option<Name> = checked(field, cell(name).map(spaced))?;
             match checked(field, cell(id))? {
                 None if name.is_some() && header.position(id).is_some() => {
-                    Err(format!("`{field}`: is empty, though the row has its name."))
+                    Err(blame(field)(message!("import-row-no-id")))
                 }
                 id => Ok(id
                     .or_else(|| name.as_deref()?.to_owned().try_into().ok())
@@ -81,18 +84,16 @@ impl Entry {
     }
 }
 
-fn blame<P: std::fmt::Display>(field: &str) -> impl Fn(P) -> String {
-    move |problem| format!("`{field}`: {problem}.")
+fn blame(field: &str) -> impl Fn(Message) -> Message {
+    move |problem| Error::invalid(field, problem).detail()
 }
 
-fn checked<T: TryFrom<String, Error = String>>(
+fn checked<T: TryFrom<String, Error = Message>>(
     field: &str,
     text: Option<String>,
-) -> Result<Option<T>, String> {
+) -> Result<Option<T>, Message> {
     if text.as_deref().is_some_and(is_mangled) {
-        return Err(blame(field)(
-            "was mangled by a spreadsheet or a wrong encoding. Format the column as text, and fill it in again",
-        ));
+        return Err(blame(field)(message!("import-cell-mangled")));
     }
     text.map(T::try_from).transpose().map_err(blame(field))
 }
@@ -110,13 +111,13 @@ fn spaced(text: String) -> String {
 }
 
 /// An address, alone or as `Name <address>`, with that name.
-pub(super) fn mailbox(cell: &str) -> Result<(Email, Option<String>), String> {
+pub(super) fn mailbox(cell: &str) -> Result<(Email, Option<String>), Message> {
     let (name, address) =
         cell.trim().strip_suffix('>').and_then(|cell| cell.rsplit_once('<')).unwrap_or(("", cell));
     if address.split([' ', ',', ';']).filter(|word| word.contains('@')).count() > 1
         || name.contains('<')
     {
-        return Err("holds several addresses. Give each a row".to_owned());
+        return Err(message!("import-several-addresses"));
     }
     let address = address.trim().to_lowercase();
     let name = name.trim().trim_matches('"');

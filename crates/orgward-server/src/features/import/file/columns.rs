@@ -1,6 +1,7 @@
 //! Finds the header, and what each column holds.
 
 use orgward_platform::error::Result;
+use orgward_platform::message;
 
 use super::{Line, cells, unusable};
 
@@ -134,9 +135,7 @@ impl Header {
             match column.and_then(|column| self.position(column)) {
                 Some(first) if first < at => {
                     let (other, line) = (&self.columns[first].0, self.line);
-                    return Err(unusable(format!(
-                        "On line {line}, the columns `{other}` and `{title}` mean the same. Remove or rename one."
-                    )));
+                    return Err(unusable(message!("import-duplicate-columns", line, other, title)));
                 }
                 None if !title.is_empty() => {
                     ignored.push(title.chars().take(50).collect::<String>())

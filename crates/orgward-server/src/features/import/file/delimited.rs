@@ -1,6 +1,7 @@
 //! Reads text whose cells are separated by commas, semicolons, tabs or bars.
 
 use orgward_platform::error::{Error, Result};
+use orgward_platform::message;
 
 use super::columns::{Column, Header};
 use super::{Line, MAX_TITLE_ROWS, Roster, cells, gather, no_header, unusable};
@@ -48,7 +49,7 @@ fn tidy(text: &str, separator: u8) -> (String, Option<Error>) {
             let problem = if is_quoted {
                 open_quote(row_line)
             } else {
-                unusable(format!("Line {row_line} is longer than 64 KiB."))
+                unusable(message!("import-line-too-long", line = row_line))
             };
             return (tidy, Some(problem));
         }
@@ -57,9 +58,7 @@ fn tidy(text: &str, separator: u8) -> (String, Option<Error>) {
 }
 
 fn open_quote(line: impl std::fmt::Display) -> Error {
-    unusable(format!(
-        "A quotation mark on line {line} is not closed in its row. Close it or remove it."
-    ))
+    unusable(message!("import-open-quote", line = line.to_string()))
 }
 
 fn lines(text: &str, separator: u8) -> impl Iterator<Item = Line> {

@@ -3,6 +3,7 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use orgward_platform::error::{Error, Result};
+use orgward_platform::message;
 
 use super::unusable;
 
@@ -27,9 +28,7 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<&'static str>)> {
 }
 
 fn not_text() -> Error {
-    unusable(
-        "The file is neither text nor an XLSX workbook, or it is damaged. Save it as CSV or XLSX.",
-    )
+    unusable(message!("import-unknown-format"))
 }
 
 fn exactly(encoding: &'static Encoding, bytes: &[u8]) -> Option<String> {
@@ -67,9 +66,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 fn utf8(bytes: &[u8]) -> Result<String> {
     str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
         let line = bytes[..error.valid_up_to()].iter().filter(|byte| **byte == b'\n').count() + 1;
-        unusable(format!(
-            "The file mixes encodings: line {line} is not UTF-8. Save it as CSV UTF-8."
-        ))
+        unusable(message!("import-mixed-encodings", line))
     })
 }
 
@@ -86,9 +83,7 @@ fn guess(bytes: &[u8]) -> Result<(String, Option<&'static str>)> {
     let mut readings = candidates.into_iter().flatten().filter_map(|encoding| {
         Some((exactly(encoding, bytes).filter(|text| reads_as_words(text))?, Some(encoding.name())))
     });
-    readings.next().ok_or_else(|| {
-        unusable("The file's encoding can't be told for sure. Save it as CSV UTF-8.")
-    })
+    readings.next().ok_or_else(|| unusable(message!("import-unknown-encoding")))
 }
 
 /// A wrong encoding puts control characters, signs and capitals in the middle of words.

@@ -7,6 +7,8 @@ mod encoding;
 mod workbook;
 
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
+use orgward_platform::message::Message;
 
 pub use self::cells::{Entry, Named, Unreadable};
 use self::columns::Header;
@@ -46,14 +48,12 @@ pub struct Roster {
     pub notes: Vec<String>,
 }
 
-fn unusable(detail: impl Into<String>) -> Error {
-    Error::new(Code::Invalid, detail.into())
+fn unusable(message: Message) -> Error {
+    Error::new(Code::Invalid, message)
 }
 
 fn no_header() -> Error {
-    unusable(
-        "The file has no header row with a column for addresses. Put a row like `email,name,role` above the people.",
-    )
+    unusable(message!("import-no-header"))
 }
 
 pub fn read(bytes: &[u8]) -> Result<Roster> {
@@ -61,13 +61,11 @@ pub fn read(bytes: &[u8]) -> Result<Roster> {
         return workbook::read(bytes);
     }
     if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(unusable(
-            "This is an old Excel file, or one with a password. Save it as XLSX or CSV, with no password.",
-        ));
+        return Err(unusable(message!("import-old-excel")));
     }
     let (text, guess) = encoding::decode(bytes)?;
     if text.trim().is_empty() {
-        return Err(unusable("The file is empty."));
+        return Err(unusable(message!("import-empty")));
     }
     let mut roster = delimited::read(text)?;
     roster.notes.extend(guess.map(|name| format!("The file is not in Unicode, and was read as {name}. If a name looks wrong, save it as CSV UTF-8.")));
@@ -81,9 +79,10 @@ fn gather(header: &Header, lines: impl Iterator<Item = Result<Line>>) -> Result<
         let line = line?;
         if line.number < header.line && line.cells.iter().any(|cell| cells::mailbox(cell).is_ok()) {
             if let Some(first) = above.replace(line.number) {
-                return Err(unusable(format!(
-                    "Line {first} has an address, and stands above the header on line {}. Keep one header, at the top.",
-                    header.line
+                return Err(unusable(message!(
+                    "import-row-above-header",
+                    first,
+                    line = header.line
                 )));
             }
             roster
@@ -95,10 +94,7 @@ fn gather(header: &Header, lines: impl Iterator<Item = Result<Line>>) -> Result<
             continue;
         }
         if roster.entries.len() + roster.unreadable.len() == MAX_ROWS {
-            return Err(Error::new(
-                Code::TooLarge,
-                "The file has more than 100,000 rows. Split it.",
-            ));
+            return Err(Error::new(Code::TooLarge, message!("import-too-many-rows")));
         }
         // Some programs end every row with a separator.
         let width = *usual_width.get_or_insert(if line.cells.len() > header.width() {
@@ -106,13 +102,16 @@ fn gather(header: &Header, lines: impl Iterator<Item = Result<Line>>) -> Result<
         } else {
             line.width
         });
-        let entry = match line.cells.len() > header.width() || line.width > width.max(header.full_width) {
-            true => Err("The row has more cells than the header. Put quotation marks around a cell with a comma in it.".to_owned()),
-            false => Entry::read(header, &line),
-        };
+        let entry =
+            match line.cells.len() > header.width() || line.width > width.max(header.full_width) {
+                true => Err(message!("import-row-too-wide")),
+                false => Entry::read(header, &line),
+            };
         match entry {
             Ok(entry) => roster.entries.push(entry),
-            Err(problem) => roster.unreadable.push(Unreadable::new(header, &line, problem)),
+            Err(problem) => {
+                roster.unreadable.push(Unreadable::new(header, &line, problem.to_string()))
+            }
         }
     }
     Ok(roster)

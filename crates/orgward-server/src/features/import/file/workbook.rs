@@ -4,6 +4,7 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 
 use super::columns::Header;
 use super::{Line, MAX_TITLE_ROWS, Roster, gather, no_header, unusable};
@@ -19,9 +20,7 @@ const MAX_CELL_BYTES: usize = 1024;
 type Workbook = Xlsx<Cursor<Vec<u8>>>;
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
-    unusable(format!(
-        "The file can't be read as an XLSX workbook ({cause}). Save it as XLSX or CSV."
-    ))
+    unusable(message!("import-workbook-damaged", cause = cause.to_string()))
 }
 
 pub fn read(bytes: &[u8]) -> Result<Roster> {
@@ -31,9 +30,7 @@ pub fn read(bytes: &[u8]) -> Result<Roster> {
     });
     let names: Vec<_> = shown.map(|sheet| sheet.name.clone()).collect();
     if names.len() > MAX_SHEETS {
-        return Err(unusable(
-            "The workbook has more than 30 sheets. Keep the one with the people.",
-        ));
+        return Err(unusable(message!("import-too-many-sheets")));
     }
     let mut found = None;
     for name in &names {
@@ -41,9 +38,7 @@ pub fn read(bytes: &[u8]) -> Result<Roster> {
         if let Some((other, _)) =
             Header::find(&first).and_then(|header| found.replace((name, header)))
         {
-            return Err(unusable(format!(
-                "The sheets `{other}` and `{name}` both list people. Keep one, or join them."
-            )));
+            return Err(unusable(message!("import-several-sheets", other, name)));
         }
     }
     let (name, header) = found.ok_or_else(no_header)?;
@@ -54,10 +49,7 @@ pub fn read(bytes: &[u8]) -> Result<Roster> {
             && range.end.0 > range.start.0
             && header.reads(range.start.1 as usize)
     }) {
-        return Err(unusable(format!(
-            "A cell on line {} is merged with those below. Unmerge them, and fill in each.",
-            range.start.0 + 1
-        )));
+        return Err(unusable(message!("import-merged-cells", line = range.start.0 + 1)));
     }
     let mut roster = gather(&header, lines(&mut workbook, name)?)?;
     roster.notes.extend((names.len() > 1).then(|| format!("Only the sheet `{name}` was read.")));
@@ -78,10 +70,7 @@ fn repacked(bytes: &[u8]) -> Result<Vec<u8>> {
         if total > MAX_UNPACKED_BYTES
             || name.contains("sharedstrings") && size > MAX_SHARED_TEXT_BYTES
         {
-            return Err(Error::new(
-                Code::TooLarge,
-                "The workbook is larger than 200 MiB unpacked, or has over 50 MiB of text. Split it.",
-            ));
+            return Err(Error::new(Code::TooLarge, message!("import-workbook-too-large")));
         }
         if !name.contains("styles") && !name.contains("theme") {
             plain.raw_copy_file(archive.by_index_raw(index).map_err(damaged)?).map_err(damaged)?;

@@ -7,11 +7,11 @@ use orgward_core::ids::SpaceId;
 use orgward_core::time::{Span, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{FromRow, Reader, Row, params};
-use orgward_platform::dns;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, fold_case};
 use orgward_platform::limits::Limit;
 use orgward_platform::secret::random;
+use orgward_platform::{dns, message};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
@@ -22,7 +22,8 @@ use crate::features::sso::Manager;
 use crate::features::{scim, sessions};
 
 const MAX_PER_TENANT: usize = 100;
-const LOOKUPS: Limit = Limit { of: "lookups in DNS", most: 30, window: Span::minutes(1) };
+const LOOKUPS: Limit =
+    Limit { message_key: "too-many-dns-lookups", most: 30, window: Span::minutes(1) };
 
 #[derive(Serialize, ToSchema)]
 pub struct Domain {
@@ -80,9 +81,7 @@ pub async fn add(call: &Call, space: &SpaceRef, new: Result<NewDomain>) -> Resul
     let operation = async move |tx: &Tx, by: Manager| {
         let new = new?;
         if new.verified && !by.is_privileged() {
-            return Err(Error::forbidden(
-                "Only the app's backend vouches for a domain. Leave out `verified`, and prove it in DNS.",
-            ));
+            return Err(Error::forbidden(message!("domain-needs-proof")));
         }
         let (tenant, name) = (by.space().id, checked(&new.domain)?);
         check_is_free(tx, tenant, &name).await?;
@@ -90,10 +89,14 @@ pub async fn add(call: &Call, space: &SpaceRef, new: Result<NewDomain>) -> Resul
         match others.iter().find(|other| other.domain == name) {
             Some(claimed) if new.verified && !claimed.verified => {}
             Some(_) => {
-                return Err(Error::new(Code::AlreadyExists, "`domain`: is in the list already."));
+                return Err(Error::new(Code::AlreadyExists, message!("domain-already-listed"))
+                    .about("domain"));
             }
             None if others.len() >= MAX_PER_TENANT => {
-                return Err(Error::limit_reached("domains", MAX_PER_TENANT));
+                return Err(Error::new(
+                    Code::LimitReached,
+                    message!("too-many-domains", most = MAX_PER_TENANT),
+                ));
             }
             None => {
                 let insert = "INSERT INTO domains (id, tenant_id, domain, challenge, created_at) VALUES ($1, $2, $3, $4, $5)";
@@ -130,12 +133,10 @@ async fn look_up(call: &Call, by: Manager, name: &str) -> Result<Uuid> {
             return Ok(id);
         }
         Some(texts) if texts.is_empty() => {
-            format!("DNS has no TXT record at {txt_name} yet. A new one can take an hour to show.")
+            message!("domain-record-missing", txt_name)
         }
-        Some(_) => format!(
-            "The TXT record at {txt_name} has another value. Set it to the one that is shown here."
-        ),
-        None => format!("DNS gave no answer for {txt_name}. Try again shortly."),
+        Some(_) => message!("domain-record-differs", txt_name),
+        None => message!("domain-no-answer", txt_name),
     };
     Err(Error::new(Code::DomainUnproven, problem))
 }
@@ -205,10 +206,9 @@ async fn find(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Domain> {
 
 async fn check_is_free(tx: &Tx, tenant: SpaceId, domain: &str) -> Result<()> {
     match holder(tx, domain).await? {
-        Some(other) if other != tenant => Err(Error::new(
-            Code::DomainTaken,
-            "`domain`: belongs to another team, which has proved it.",
-        )),
+        Some(other) if other != tenant => {
+            Err(Error::new(Code::DomainTaken, message!("domain-taken")).about("domain"))
+        }
         _ => Ok(()),
     }
 }
@@ -224,9 +224,7 @@ fn checked(typed: &str) -> Result<String> {
             && matches!(url::Host::parse(domain), Ok(url::Host::Domain(name)) if name.split('.').all(|label| label.len() < 64))
     };
     let domain = email.as_ref().map(Email::domain).filter(is_name);
-    domain
-        .map(str::to_owned)
-        .ok_or_else(|| Error::invalid("domain", "is not a domain like acme.com"))
+    domain.map(str::to_owned).ok_or_else(|| Error::invalid("domain", message!("not-a-domain")))
 }
 
 fn event(action: Action, tenant: SpaceId, domain: &Domain) -> Event {

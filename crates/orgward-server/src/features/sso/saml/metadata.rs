@@ -3,6 +3,8 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use orgward_core::chain::Digest;
 use orgward_core::time::Timestamp;
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use saml_rs::binding::xml_escape;
 use saml_rs::crypto::keys::load_certificate;
 use saml_rs::xml::dom::{self, Node};
@@ -33,47 +35,39 @@ pub struct Certificate {
 }
 
 impl Metadata {
-    pub async fn fetch(web: &Web, url: &str) -> Result<Metadata, String> {
+    pub async fn fetch(web: &Web, url: &str) -> Result<Metadata, Message> {
         web.permits(url).await?;
         Metadata::read(
-            &web.text_at(url).await.map_err(|problem| format!("can't be read: {problem}"))?,
+            &web.text_at(url).await.map_err(|problem| message!("metadata-unreachable", problem))?,
         )
     }
 
-    pub fn read(xml: &str) -> Result<Metadata, String> {
+    pub fn read(xml: &str) -> Result<Metadata, Message> {
         let xml = xml.trim_start_matches(|c: char| c == '\u{feff}' || c.is_whitespace());
         let root = dom::parse_with_limits(xml, limits())
-            .map_err(|error| {
-                format!("is not SAML metadata in XML ({})", quoted(&error.to_string()))
-            })?
+            .map_err(|error| message!("metadata-not-xml", error = quoted(&error.to_string())))?
             .root;
         let (entity, role) = match providers_in(&root)[..] {
             [only] => only,
             [] if at(&root, &["SPSSODescriptor"]).is_some() => {
-                return Err(
-                    "is a service provider's metadata. Use your identity provider's".to_owned()
-                );
+                return Err(message!("metadata-of-service-provider"));
             }
             [] => {
-                return Err(
-                    "is not an identity provider's SAML metadata: it has no IDPSSODescriptor"
-                        .to_owned(),
-                );
+                return Err(message!("metadata-no-provider"));
             }
-            _ => return Err("has several identity providers. Use the metadata of one".to_owned()),
+            _ => return Err(message!("metadata-several-providers")),
         };
         let entity_id = entity
             .attr("entityID")
             .filter(|id| (1..=1024).contains(&id.len()))
-            .ok_or("has no entityID")?;
+            .ok_or(message!("metadata-no-entity-id"))?;
         let service = |binding| {
             children(role, "SingleSignOnService")
                 .find(|service| service.attr("Binding") == Some(binding))?
                 .attr("Location")
         };
         let url = service(REDIRECT).or(service(POST)).map(str::trim).filter(|url| is_page(url));
-        let url =
-            url.ok_or("has no address to sign in at, for the HTTP-Redirect or HTTP-POST binding")?;
+        let url = url.ok_or(message!("metadata-no-sign-in-url"))?;
         let signing =
             children(role, "KeyDescriptor").filter(|key| key.attr("use") != Some("encryption"));
         let texts = signing
@@ -82,11 +76,10 @@ impl Metadata {
             .filter_map(|data| at(data, &["X509Certificate"]));
         let certificates: Option<Vec<_>> =
             texts.take(MAX_CERTIFICATES + 1).map(|node| Certificate::read(&node.text)).collect();
-        let mut certificates =
-            certificates.ok_or("has a certificate that can't be read. Is the file whole?")?;
+        let mut certificates = certificates.ok_or(message!("metadata-bad-certificate"))?;
         certificates.dedup();
         if !(1..=MAX_CERTIFICATES).contains(&certificates.len()) {
-            return Err(format!("must have from 1 to {MAX_CERTIFICATES} signing certificates"));
+            return Err(message!("metadata-certificate-count", most = MAX_CERTIFICATES));
         }
         Ok(Metadata {
             entity_id: entity_id.to_owned(),

@@ -6,6 +6,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use orgward_core::ids::parse_uuid;
 use orgward_core::time::Timestamp;
 use orgward_platform::fields::Email;
+use orgward_platform::message;
+use orgward_platform::message::Message;
 use saml_rs::binding::base64_decode;
 use saml_rs::constants::{Binding, ParserType};
 use saml_rs::crypto::verify_signature_with_limits;
@@ -21,10 +23,9 @@ use crate::features::sso::web::quoted;
 
 const SKEW_MS: i64 = 120_000;
 const BEARER: &str = "urn:oasis:names:tc:SAML:2.0:cm:bearer";
-const MALFORMED: &str = "The response is not well-formed SAML 2.0 with one assertion.";
-const ALTERED: &str = "The signature is not valid: the response was altered, or signed with a certificate that is not in the metadata.";
-const WEAK: &str =
-    "The signature's algorithm is not accepted. Have the provider sign with RSA and SHA-256.";
+const MALFORMED: Message = message!("saml-malformed");
+const ALTERED: Message = message!("saml-bad-signature");
+const WEAK: Message = message!("saml-weak-algorithm");
 
 /// Attributes by the last part of their name, in lower case and without separators.
 const EMAIL: [&str; 5] =
@@ -33,10 +34,8 @@ const FULL_NAME: [&str; 4] = ["displayname", "2.16.840.1.113730.3.1.241", "fulln
 const GIVEN_NAME: [&str; 3] = ["givenname", "firstname", "2.5.4.42"];
 const FAMILY_NAME: [&str; 5] = ["surname", "lastname", "familyname", "sn", "2.5.4.4"];
 
-fn parse(xml: &str) -> Result<Node, String> {
-    dom::parse_with_limits(xml, limits())
-        .map(|document| document.root)
-        .map_err(|_| MALFORMED.to_owned())
+fn parse(xml: &str) -> Result<Node, Message> {
+    dom::parse_with_limits(xml, limits()).map(|document| document.root).map_err(|_| MALFORMED)
 }
 
 impl Provider {
@@ -46,7 +45,7 @@ impl Provider {
         ours: &SsoAddresses,
         encoded: &str,
         now: Timestamp,
-    ) -> Result<(Option<Uuid>, Identity), String> {
+    ) -> Result<(Option<Uuid>, Identity), Message> {
         let xml = base64_decode(encoded)
             .ok()
             .and_then(|bytes| String::from_utf8(bytes).ok())
@@ -72,10 +71,10 @@ impl Provider {
                 .into_iter()
                 .flatten();
         if let Some(other) = recipients.find(|recipient| *recipient != ours.acs_url) {
-            return Err(format!(
-                "The response is for the recipient {}. Set the provider's reply address (ACS URL) to {}.",
-                quoted(other),
-                quoted(&ours.acs_url)
+            return Err(message!(
+                "saml-other-recipient",
+                other = quoted(other),
+                acs_url = quoted(&ours.acs_url)
             ));
         }
         // The one on the response itself may be unsigned.
@@ -96,7 +95,7 @@ impl Provider {
         xml: &str,
         needs_signature: bool,
         now: Timestamp,
-    ) -> Result<Node, String> {
+    ) -> Result<Node, Message> {
         let (certificates, mut options) = (self.certificates(), FlowOptions::default());
         (options.binding, options.parser_type, options.xml_limits) =
             (Some(Binding::Post), Some(ParserType::SamlResponse), limits());
@@ -112,7 +111,7 @@ impl Provider {
             HttpRequest::post(vec![("SAMLResponse".to_owned(), BASE64_STANDARD.encode(xml))]);
         parse(
             &flow(&options, &post)
-                .map_err(|error| if uses_sha1(xml) { WEAK.to_owned() } else { explain(error) })?
+                .map_err(|error| if uses_sha1(xml) { WEAK } else { explain(error) })?
                 .saml_content,
         )
     }
@@ -124,22 +123,22 @@ impl Provider {
         root: &Node,
         encrypted: &Node,
         now: Timestamp,
-    ) -> Result<Node, String> {
-        const UNREADABLE: &str = "The assertion can't be decrypted, or has no valid signature. Encrypt it to the certificate in our metadata with RSA-OAEP and AES, and sign it with SHA-256.";
+    ) -> Result<Node, Message> {
+        const UNREADABLE: Message = message!("saml-undecryptable");
         only(root.children.iter().filter(|child| child.local_name.ends_with("Assertion")))
             .ok_or(MALFORMED)?;
         let is_signed = at(root, &["Signature"]).is_some();
         if is_signed && !has_plain_signature(root) {
-            return Err(WEAK.to_owned());
+            return Err(WEAK);
         }
         if is_signed && !self.is_signed(xml) {
-            return Err(ALTERED.to_owned());
+            return Err(ALTERED);
         }
         let assertion = decrypt::assertion(encrypted, &self.own).ok_or(UNREADABLE)?;
         let xml = [&xml[..encrypted.start], &assertion, &xml[encrypted.end..]].concat();
         // Until a signature holds, every failure reads alike, or the differences would decrypt it for anyone.
         if !is_signed && !self.is_signed(&xml) {
-            return Err(UNREADABLE.to_owned());
+            return Err(UNREADABLE);
         }
         self.check(ours, &xml, !is_signed, now)
     }
@@ -220,42 +219,41 @@ fn identity(assertion: &Node, subject: &Node) -> Identity {
     )
 }
 
-fn explain(error: SamlError) -> String {
+fn explain(error: SamlError) -> Message {
     use SamlError::*;
     match error {
-        SignatureMissing => "Neither the response nor its assertion is signed.".to_owned(),
+        SignatureMissing => message!("saml-unsigned"),
         SignatureVerification { .. }
         | SignedReferenceMismatch
         | ReferenceResolution { .. }
         | PotentialWrappingAttack
         | NoTrustedCertificate
         | CertificateMismatch
-        | Crypto(_) => ALTERED.to_owned(),
-        AlgorithmUnsupported => WEAK.to_owned(),
-        IssuerMismatch { expected, actual } => format!(
-            "The response is from the issuer {}, and the metadata is of {}.",
-            quoted(&actual.unwrap_or_default()),
-            quoted(&expected)
+        | Crypto(_) => ALTERED,
+        AlgorithmUnsupported => WEAK,
+        IssuerMismatch { expected, actual } => message!(
+            "saml-other-issuer",
+            actual = quoted(&actual.unwrap_or_default()),
+            expected = quoted(&expected)
         ),
-        AudienceMismatch { expected } => format!(
-            "The response is for another audience. Set the provider's audience (entity ID) to {}.",
-            quoted(&expected)
-        ),
-        StatusNotSuccess { top, second } => format!(
-            "The provider refused the sign-in with {}. Is the person assigned to the app there?",
-            quoted(second.unwrap_or(top).rsplit(':').next().unwrap_or_default())
+        AudienceMismatch { expected } => {
+            message!("saml-other-audience", expected = quoted(&expected))
+        }
+        StatusNotSuccess { top, second } => message!(
+            "saml-refused",
+            status = quoted(second.unwrap_or(top).rsplit(':').next().unwrap_or_default())
         ),
         TimeWindowInvalid { .. }
         | ExpiredSession
         | SubjectConfirmationInvalid { reason: SubjectConfirmationReason::TimeWindowInvalid } => {
-            "The response has expired, or is not valid yet. Check the provider's clock.".to_owned()
+            message!("saml-expired")
         }
         SubjectConfirmationInvalid { .. } => {
-            "The assertion has no bearer confirmation with an expiry.".to_owned()
+            message!("saml-no-bearer")
         }
         UnrecognizedCondition { element } => {
-            format!("The assertion has the condition {}, which is not supported.", quoted(&element))
+            message!("saml-unknown-condition", element = quoted(&element))
         }
-        _ => MALFORMED.to_owned(),
+        _ => MALFORMED,
     }
 }
