@@ -22,7 +22,7 @@ use orgward_platform::passwords::Hasher;
 use orgward_platform::secret::Secret;
 use tokio::sync::Notify;
 
-use crate::access::index::{Index, Writers};
+use crate::access::cache::{AuthzCache, OtherWriters};
 use crate::access::key_usage::KeyUsage;
 
 /// Where an installation keeps its data.
@@ -104,7 +104,7 @@ pub struct Store {
     pub(crate) db: Database,
     keyring: Keyring,
     clock: Arc<Clock>,
-    writers: Writers,
+    writers: OtherWriters,
     lock: Option<ServerLock>,
 }
 
@@ -114,7 +114,7 @@ pub struct App {
     pub(crate) db: Database,
     pub(crate) keyring: Keyring,
     pub(crate) clock: Arc<Clock>,
-    pub(crate) index: Index,
+    pub(crate) cache: AuthzCache,
     pub(crate) key_usage: KeyUsage,
     pub(crate) hasher: Hasher,
     pub(crate) limiter: Limiter,
@@ -159,7 +159,7 @@ impl Store {
         let folder = &storage.data_dir;
         let (db, writers, lock) = match &storage.database_url {
             Some(url) => {
-                (Database::unmigrated_postgres(url.expose()).await?, Writers::Anyone, None)
+                (Database::unmigrated_postgres(url.expose()).await?, OtherWriters::Anyone, None)
             }
             None => open_sqlite(folder, sharing).await?,
         };
@@ -179,8 +179,8 @@ impl Store {
     pub(crate) fn into_app(self, model: Model, settings: Settings) -> Arc<App> {
         let Store { db, keyring, clock, writers, lock } = self;
         let model = Arc::new(model);
-        let index =
-            Index::new(model.clone(), db.index_readers().clone(), writers, settings.cache_mib);
+        let cache =
+            AuthzCache::new(model.clone(), db.cache_readers().clone(), writers, settings.cache_mib);
         let redis =
             settings.redis.clone().map(|url| Arc::new(Redis::new(url, keyring.installation())));
         let (limiter, gate) = (Limiter::new(redis.clone()), Gate::new(redis.clone()));
@@ -191,7 +191,7 @@ impl Store {
             db,
             keyring,
             clock,
-            index,
+            cache,
             key_usage,
             hasher,
             limiter,
@@ -208,20 +208,22 @@ impl Store {
 async fn open_sqlite(
     folder: &DataDir,
     sharing: Sharing,
-) -> anyhow::Result<(Database, Writers, Option<ServerLock>)> {
+) -> anyhow::Result<(Database, OtherWriters, Option<ServerLock>)> {
     folder.check_not_moved()?;
     let (writers, lock) = match sharing {
-        Sharing::BesideServer => (Writers::MaybeServer(folder.clone()), None),
+        Sharing::BesideServer => (OtherWriters::MaybeServer(folder.clone()), None),
         Sharing::Serving | Sharing::Exclusive => {
-            (Writers::OnlyCommands, Some(folder.lock().await?))
+            (OtherWriters::OnlyCommands, Some(folder.lock().await?))
         }
     };
     Ok((Database::unmigrated_sqlite(&folder.create_database_file()?)?, writers, lock))
 }
 
 /// An older server would go on answering from the migrated data, so none may run or start meanwhile.
-async fn migrate_for_command(db: &Database, writers: &Writers) -> anyhow::Result<()> {
-    let Writers::MaybeServer(folder) = writers else { return db.migrate_unless_served().await };
+async fn migrate_for_command(db: &Database, writers: &OtherWriters) -> anyhow::Result<()> {
+    let OtherWriters::MaybeServer(folder) = writers else {
+        return db.migrate_unless_served().await;
+    };
     let lock = folder.lock().await;
     if lock.is_err() && db.is_outdated().await? {
         bail!(

@@ -34,7 +34,7 @@ const EXPIRING: [Expiring; 9] = [
 pub fn start(app: &Arc<App>) -> JoinSet<()> {
     let mut tasks = JoinSet::new();
     let [follower, mailer, flusher, cleaner, reviewer, provisioner] = [(); 6].map(|()| app.clone());
-    tasks.spawn(async move { follower.index.follow(&follower.db).await });
+    tasks.spawn(async move { follower.cache.follow(&follower.db).await });
     if let Some(redis) = app.redis.clone() {
         tasks.spawn(async move { redis.keep_connected().await });
     }

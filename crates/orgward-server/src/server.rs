@@ -72,7 +72,7 @@ impl Server {
 
         let background = background::start(&app);
         // From here on, other nodes know of this one.
-        app.index.confirm().await?;
+        app.cache.sync().await?;
         let site = Arc::new(Site::new(app.clone(), add_routes(features::routes(), &app)));
         let (stop, stopped) = oneshot::channel();
         let connections = tokio::spawn(http::serve(listener, site.clone(), stopped));
@@ -110,8 +110,8 @@ impl Server {
     /// Fails unless the index equals the database, the invariants of membership hold, and every
     /// audit chain verifies. Nothing may be written meanwhile.
     pub async fn verify(&self) -> anyhow::Result<()> {
-        let App { db, index, keyring, model, .. } = &*self.app;
-        index.verify().await?;
+        let App { db, cache, keyring, model, .. } = &*self.app;
+        cache.verify().await?;
         features::model::verify(db.readers(), model).await?;
         audit::verify_all(db.readers(), keyring).await
     }

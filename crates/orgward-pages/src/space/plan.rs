@@ -48,7 +48,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             }
         })))
         @if sets_budget || billing.is_some() { (section("Budget", html! { @if sets_budget { (opener("button", here.href("plan/budget"), "Change budget")) } }, rows(html! {
-            (fact("Credits a month", here.by.space().terms.monthly_budget.map_or(muted("No limit"), |budget| html! { (words::number(budget)) })))
+            (fact("Credits a month", here.by.space().entitlements.monthly_budget.map_or(muted("No limit"), |budget| html! { (words::number(budget)) })))
             @if let Some(billing) = billing.as_ref().filter(|_| here.space.org_id.is_none()) {
                 (fact("Billing contact", billing.contact_email.as_deref().map_or(muted("Not set"), |email| html! { (email) })))
             }
@@ -149,7 +149,8 @@ pub async fn quotas_form(here: InSpace) -> Result<Panel> {
 /// Only what was changed: saving what the backend has granted would make it the member's own choice.
 fn changed_quotas(here: &InSpace) -> Result<Value> {
     let mut patch = Map::new();
-    for (name, old) in Quotas::NAMES.into_iter().zip(here.by.space().terms.overrides.all().values())
+    for (name, old) in
+        Quotas::NAMES.into_iter().zip(here.by.space().entitlements.overrides.all().values())
     {
         let new = here.form.number(name)?;
         patch.extend((new != old.map(i64::from)).then(|| (name.to_owned(), json!(new))));
@@ -172,7 +173,7 @@ pub async fn budget_form(here: InSpace) -> Result<Panel> {
     here.may::<BillingManage>()?;
     let budget = Field::input("number", "budget", "Credits a month")
         .optional()
-        .with_all(here.by.space().terms.monthly_budget);
+        .with_all(here.by.space().entitlements.monthly_budget);
     let mut form = Form::new("Save")
         .fields([budget.hint("Once they are spent, requests are refused until the next month.")]);
     if edits_contact(&here) {

@@ -62,22 +62,22 @@ fn chosen(here: &InSpace) -> Result<PlanOffer> {
 pub async fn form(here: InSpace) -> Result<Panel> {
     here.may::<OfTenant<BillingManage>>()?;
     let offer = chosen(&here)?;
-    let (name, terms) =
+    let (name, entitlements) =
         (words::label(&offer.id), format!("{}. {}.", seats(&offer), quotas(offer.quotas)));
     Ok(match offer.change {
         PlanChange::Current => {
-            Panel::new(format!("{name} is your plan"), terms).done(here.href("plan"))
+            Panel::new(format!("{name} is your plan"), entitlements).done(here.href("plan"))
         }
         PlanChange::SelfService => {
-            Panel::new(format!("Move to {name}?"), format!("{terms} It applies at once."))
+            Panel::new(format!("Move to {name}?"), format!("{entitlements} It applies at once."))
                 .form(Form::new("Change plan"))
         }
-        PlanChange::Checkout => Panel::new(format!("Get {name}"), terms).body(html! {
+        PlanChange::Checkout => Panel::new(format!("Get {name}"), entitlements).body(html! {
             div.buttons { a.button.primary href=[&offer.checkout_url] { "Continue" } }
         }),
         PlanChange::Request => {
             let intro = format!(
-                "{terms} Your plan stays as it is until {} changes it.",
+                "{entitlements} Your plan stays as it is until {} changes it.",
                 here.app().settings.app_name
             );
             Panel::new(format!("Ask for {name}?"), intro).form(Form::new("Send request"))

@@ -39,7 +39,7 @@ use crate::message;
 /// An open database.
 pub struct Database {
     readers: Reader,
-    index_readers: Reader,
+    cache_readers: Reader,
     writer: WriteQueue,
     turns: Turns,
 }
@@ -71,7 +71,7 @@ impl Database {
     }
 
     fn new(readers: impl Fn() -> Reader, writer: WriteQueue) -> Database {
-        Database { readers: readers(), index_readers: readers(), writer, turns: Turns::default() }
+        Database { readers: readers(), cache_readers: readers(), writer, turns: Turns::default() }
     }
 
     /// Nodes of an older release answer 503 from here on.
@@ -104,8 +104,8 @@ impl Database {
     }
 
     /// Readers of the index's own, so that no slow list holds up a check.
-    pub fn index_readers(&self) -> &Reader {
-        &self.index_readers
+    pub fn cache_readers(&self) -> &Reader {
+        &self.cache_readers
     }
 
     /// On PostgreSQL, waits for this node's other writes under the same lock, so that one busy
@@ -117,7 +117,7 @@ impl Database {
     /// One PostgreSQL connection to keep, which spares each query the pool's round trips.
     /// `settings` are `SET` statements for that connection.
     pub async fn dedicated_reader(&self, settings: &'static str) -> Result<Reader> {
-        let Backend::PostgresPool(pool) = &self.index_readers.0 else {
+        let Backend::PostgresPool(pool) = &self.cache_readers.0 else {
             return Ok(self.readers.clone());
         };
         let session = Session::for_good(pool).await?;
@@ -181,7 +181,7 @@ impl Database {
 
     /// Lets waiting writes finish, and closes every connection.
     pub async fn close(&self) {
-        for readers in [&self.readers, &self.index_readers] {
+        for readers in [&self.readers, &self.cache_readers] {
             match &readers.0 {
                 Backend::SqliteReaders(readers) => readers.close(),
                 Backend::PostgresPool(pool) => postgres::close(pool).await,

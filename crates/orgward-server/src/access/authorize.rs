@@ -337,7 +337,7 @@ impl Call {
     /// The space, or the same 404 whether it doesn't exist or is hidden from the caller.
     pub(super) async fn find(&self, space: &SpaceRef) -> Result<Granted<Sight>> {
         let sight =
-            match self.app.index.place_named(SpaceName::at(space.level, &space.name)).await? {
+            match self.app.cache.place_named(SpaceName::at(space.level, &space.name)).await? {
                 Some(place) => self.sees(place).await?,
                 None => None,
             };

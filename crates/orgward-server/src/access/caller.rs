@@ -107,9 +107,9 @@ impl Call {
         Credentials { secret, acting_user }: Credentials<'_>,
         origin: Origin,
     ) -> Result<Call> {
-        app.index.confirm().await?;
+        app.cache.sync().await?;
         let (secret_hash, now) = (Digest::of(secret), app.now());
-        let facts = Facts::Index(&app.index);
+        let facts = Facts::Cached(&app.cache);
         if let Some(token) = AccessToken::read(&app, secret, secret_hash) {
             let principal = Principal::User(token.admit(facts, now).await?);
             if token.is_for_an_app() {
@@ -120,9 +120,9 @@ impl Call {
             }
             return Ok(Call { app, principal, presented: Presented::Token(token), origin, now });
         }
-        let credential = app.index.credential_with(secret_hash).await?.ok_or_else(bad_key)?;
+        let credential = app.cache.credential_with(secret_hash).await?.ok_or_else(bad_key)?;
         let acting = match acting_user {
-            Some(name) => Some(app.index.user_named(name).await?),
+            Some(name) => Some(app.cache.user_named(name).await?),
             None => None,
         };
         let principal = admit(facts, &credential, secret_hash, acting, &origin, now).await?;
@@ -194,7 +194,7 @@ impl Call {
     }
 
     pub(crate) fn facts(&self) -> Facts<'_> {
-        Facts::Index(&self.app.index)
+        Facts::Cached(&self.app.cache)
     }
 
     pub(crate) fn readers(&self) -> &Reader {
@@ -202,7 +202,7 @@ impl Call {
     }
 
     pub(crate) async fn user_named(&self, name: &str) -> Result<Option<Arc<UserFacts>>> {
-        self.app.index.user_named(name).await
+        self.app.cache.user_named(name).await
     }
 
     /// A user by name. The caller comes with their own sign-in.

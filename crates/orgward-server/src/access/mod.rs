@@ -1,18 +1,18 @@
 //! Who is calling, what they may do, and the one path that every change takes.
 
 mod authorize;
+pub(crate) mod cache;
 mod caller;
+mod entitlements;
 pub(crate) mod facts;
 mod gateway;
-pub(crate) mod index;
 pub(crate) mod key_usage;
 pub mod need;
 mod place;
-mod provisions;
+mod policies_and_secrets;
 mod refusals;
 mod roles;
 mod sign_in;
-mod terms;
 mod tx;
 mod user;
 mod visit;
@@ -24,12 +24,12 @@ use orgward_platform::message;
 
 pub use self::authorize::{Backend, Founder, Granted, Myself, Privileged};
 pub use self::caller::{Call, Credentials, Origin, PresentedKey, Principal};
+pub use self::entitlements::{Budget, Entitlements};
 pub use self::gateway::Gateway;
 pub use self::place::{Place, SpaceName, SpaceRef};
-pub use self::provisions::{AppliedPolicy, PolicyScope, Provisions};
+pub use self::policies_and_secrets::{AppliedPolicy, PoliciesAndSecrets, PolicyScope};
 pub(crate) use self::refusals::RefusalCap;
 pub use self::roles::{RoleDefinition, Roles};
-pub use self::terms::{Budget, Terms};
 pub(crate) use self::tx::{AppActor, Changed, Tx};
 pub use self::user::{Person, UserCredential};
 pub use self::visit::Visit;

@@ -8,8 +8,8 @@ use orgward_core::model::Level;
 use orgward_platform::error::Result;
 use orgward_platform::fields::Status;
 
+use super::cache::AuthzCache;
 use super::facts::{Facts, SpaceFacts};
-use super::index::Index;
 
 /// A space as a question names it. With both, the project must be in the organization.
 #[derive(Clone, Copy, Default)]
@@ -86,7 +86,7 @@ impl Facts<'_> {
     }
 }
 
-impl Index {
+impl AuthzCache {
     pub async fn place_named(
         &self,
         SpaceName { org, project }: SpaceName<'_>,
@@ -96,7 +96,7 @@ impl Index {
             (None, Some(org)) => (Level::Org, org),
             (None, None) => return Ok(None),
         };
-        let place = Facts::Index(self).place_of(self.space_named(level, name).await?).await?;
+        let place = Facts::Cached(self).place_of(self.space_named(level, name).await?).await?;
         let is_in = |place: &Place, name| {
             place
                 .at(Level::Org)

@@ -51,7 +51,7 @@ impl AccessToken {
         if !text.starts_with("eyJ") {
             return None;
         }
-        app.index.token(hash, || {
+        app.cache.token(hash, || {
             let claims: Signed = app.keyring.tokens.verify(TokenKind::Access, text, app.now())?;
             Some(AccessToken {
                 session: claims.sid,
@@ -99,7 +99,7 @@ impl App {
 
     pub(super) async fn person_of(&self, token: Option<AccessToken>) -> Result<Option<Person>> {
         let Some(token) = token else { return Ok(None) };
-        match token.admit(Facts::Index(&self.index), self.clock.now()).await {
+        match token.admit(Facts::Cached(&self.cache), self.clock.now()).await {
             Err(error) if error.code == Code::Unauthorized => Ok(None),
             person => person.map(Some),
         }

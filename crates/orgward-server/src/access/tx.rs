@@ -317,7 +317,7 @@ pub(super) enum Lock {
 
 struct Written<T> {
     value: T,
-    notices: Vec<Invalidation>,
+    invalidations: Vec<Invalidation>,
     published_as: Option<Uuid>,
     has_mail: bool,
     has_deliveries: bool,
@@ -330,7 +330,7 @@ pub(super) async fn transact<T: Send + 'static>(
     operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
 ) -> Result<T> {
     let (Lock::Existing(chain) | Lock::New(chain)) = lock;
-    app.index.check_is_current()?;
+    app.cache.check_is_current()?;
     let turn = app.db.turn_for(chain.0).await;
     let (before, after) = (app.clone(), app.clone());
     let work = async move |conn: Writer| {
@@ -357,12 +357,18 @@ pub(super) async fn transact<T: Send + 'static>(
             return Err(Error::internal("an operation wrote without reporting an event"));
         }
         let has_deliveries = tx.append(events).await?;
-        let notices = tx.take_invalidations();
-        let published_as = tx.app.index.publish(&tx, tx.new_id(), &notices).await?;
-        Ok(Written { value, notices, published_as, has_mail: tx.has_mail.get(), has_deliveries })
+        let invalidations = tx.take_invalidations();
+        let published_as = tx.app.cache.publish(&tx, tx.new_id(), &invalidations).await?;
+        Ok(Written {
+            value,
+            invalidations,
+            published_as,
+            has_mail: tx.has_mail.get(),
+            has_deliveries,
+        })
     };
     let settled = move |written: &Written<T>| {
-        after.index.apply(&written.notices);
+        after.cache.apply(&written.invalidations);
         if written.has_mail {
             after.mail_bell.notify_one();
         }
@@ -372,7 +378,7 @@ pub(super) async fn transact<T: Send + 'static>(
     };
     let written = app.db.transact_then(work, settled).await?;
     if let Some(id) = written.published_as {
-        app.index.wait_until_obeyed(id).await?;
+        app.cache.wait_until_applied(id).await?;
     }
     Ok(written.value)
 }

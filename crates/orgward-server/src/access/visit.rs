@@ -29,7 +29,7 @@ impl Visit {
 
     /// The same request as a call of the user whose cookie this is, if their sign-in goes on.
     pub async fn signed_in_by(&self, cookie: &str) -> Result<Option<Call>> {
-        self.app.index.confirm().await?;
+        self.app.cache.sync().await?;
         let token = AccessToken::read_cookie(&self.app, cookie);
         Ok(self.app.person_of(token).await?.zip(token).map(|(person, token)| Call {
             app: self.app.clone(),
@@ -58,7 +58,7 @@ impl Visit {
         &self,
         operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
-        self.app.index.confirm().await?;
+        self.app.cache.sync().await?;
         transact(&self.app, Lock::Existing(ChainId::SYSTEM), self.origin.clone(), operation).await
     }
 }

@@ -43,8 +43,8 @@ async fn health() -> Json<Health> {
 #[utoipa::path(get, path = "/readyz", tag = "Server", security(()),
     responses((status = 200, description = "Ready", body = Readiness)))]
 async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Readiness>> {
-    app.index.confirm().await?;
+    app.cache.sync().await?;
     // The index's own readers, so that slow lists don't take a node out of its balancer.
-    Keyring::exists(app.db.index_readers()).await?;
+    Keyring::exists(app.db.cache_readers()).await?;
     Ok(Json(Readiness { status: "ok", shared_limits: app.shares_limits() }))
 }

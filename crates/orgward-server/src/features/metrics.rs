@@ -63,7 +63,7 @@ async fn gauges(app: &App) -> Result<Vec<MetricFamily>> {
         gauge("cache_bytes", "About how much memory each cache fills", &["cache"])?,
         gauge("cache_capacity_bytes", "Each cache's share of --cache-mib", &["cache"])?,
     ];
-    for (name, usage) in app.index.usage() {
+    for (name, usage) in app.cache.usage() {
         cache
             .iter()
             .zip(usage)

@@ -83,7 +83,7 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Brought<T> {
 /// It admits nobody. Its bodies just don't count against the memory that anyone can fill.
 async fn has_system_key(headers: &HeaderMap, app: &App) -> bool {
     let Ok(secret) = secret(headers) else { return false };
-    let found = app.index.credential_with(Digest::of(secret)).await.ok().flatten();
+    let found = app.cache.credential_with(Digest::of(secret)).await.ok().flatten();
     matches!(found.as_deref(), Some(Credential::System(key)) if !key.revoked)
 }
 

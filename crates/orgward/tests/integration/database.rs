@@ -47,7 +47,7 @@ fn the_database_itself_keeps_the_readers_connections_read_only() {
             true => "SELECT current_setting('transaction_read_only') = 'on'",
             false => "SELECT query_only FROM pragma_query_only()",
         };
-        for readers in [db.readers(), db.index_readers()] {
+        for readers in [db.readers(), db.cache_readers()] {
             assert!(readers.one::<bool>(sql, Vec::new()).await.unwrap());
         }
     });
@@ -78,7 +78,7 @@ fn a_write_to_cached_data_must_name_what_it_invalidates() {
 fn the_list_of_cached_tables_matches_what_the_cache_loads() {
     let is_loader = |file: &Path| {
         let path = file.to_str().unwrap();
-        ["access/facts/", "access/provisions.rs", "index/names.rs"]
+        ["access/facts/", "access/policies_and_secrets.rs", "cache/names.rs"]
             .iter()
             .any(|part| path.contains(part))
     };

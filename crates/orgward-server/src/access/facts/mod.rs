@@ -18,13 +18,13 @@ pub use self::key::{Credential, KeyFacts, KeySecret};
 pub(super) use self::session::load_session;
 pub use self::space::SpaceFacts;
 pub use self::user::UserFacts;
-use super::index::Index;
+use super::cache::AuthzCache;
 
 /// Where facts are read from. The rules that use them are the same either way.
 #[derive(Clone, Copy)]
 pub enum Facts<'a> {
     /// Memory, for checks and reads.
-    Index(&'a Index),
+    Cached(&'a AuthzCache),
     /// The database, for a write that holds this chain's lock. Users come with their roles in that
     /// tenant alone.
     Locked { conn: &'a Reader, model: &'a Model, chain: ChainId },
@@ -33,14 +33,14 @@ pub enum Facts<'a> {
 impl<'a> Facts<'a> {
     pub fn model(self) -> &'a Model {
         match self {
-            Facts::Index(index) => index.model(),
+            Facts::Cached(cache) => cache.model(),
             Facts::Locked { model, .. } => model,
         }
     }
 
     pub async fn user(self, id: UserId) -> Result<Option<Arc<UserFacts>>> {
         match self {
-            Facts::Index(index) => index.get(id.0).await,
+            Facts::Cached(cache) => cache.get(id.0).await,
             Facts::Locked { conn, model, chain } => {
                 let load = UserFacts::load(conn, model, id, Some(chain));
                 Ok(Box::pin(load).await?.map(Arc::new))
@@ -50,7 +50,7 @@ impl<'a> Facts<'a> {
 
     pub async fn space(self, id: SpaceId) -> Result<Option<Arc<SpaceFacts>>> {
         match self {
-            Facts::Index(index) => index.get(id.0).await,
+            Facts::Cached(cache) => cache.get(id.0).await,
             Facts::Locked { conn, .. } => {
                 Ok(Box::pin(SpaceFacts::load(conn, id)).await?.map(Arc::new))
             }
@@ -59,14 +59,14 @@ impl<'a> Facts<'a> {
 
     pub async fn session(self, id: SessionId) -> Result<Option<Arc<SessionFacts>>> {
         match self {
-            Facts::Index(index) => index.get(id.0).await,
+            Facts::Cached(cache) => cache.get(id.0).await,
             Facts::Locked { conn, .. } => Ok(Box::pin(load_session(conn, id)).await?.map(Arc::new)),
         }
     }
 
     pub async fn credential(self, id: Uuid) -> Result<Option<Arc<Credential>>> {
         match self {
-            Facts::Index(index) => index.get(id).await,
+            Facts::Cached(cache) => cache.get(id).await,
             Facts::Locked { conn, model, .. } => {
                 Ok(Box::pin(Credential::load(conn, model, id)).await?.map(Arc::new))
             }

@@ -6,7 +6,7 @@ use orgward_platform::db::{Reader, from_row, params};
 use orgward_platform::error::Result;
 use orgward_platform::fields::{Status, domain_of};
 
-use crate::access::Terms;
+use crate::access::Entitlements;
 
 #[derive(Debug, PartialEq)]
 pub struct SpaceFacts {
@@ -19,7 +19,7 @@ pub struct SpaceFacts {
     pub require_totp: bool,
     /// A tenant's.
     pub plan: Option<String>,
-    pub terms: Terms,
+    pub entitlements: Entitlements,
     /// The domains on which a tenant enforces single sign-on.
     pub sso_domains: Box<[String]>,
 }
@@ -28,7 +28,7 @@ from_row!(SpaceFacts, |row| {
     id, level,
     parent: row.get("parent_id")?,
     external_id, status, require_totp, plan,
-    terms: row.nested()?,
+    entitlements: row.nested()?,
     sso_domains: Box::default(),
 });
 

@@ -128,7 +128,7 @@ async fn sight(call: &Call, space: SpaceName<'_>) -> Result<Option<Granted<Sight
     {
         return call.own_space(key).await.map(Some);
     }
-    match call.app().index.place_named(space).await? {
+    match call.app().cache.place_named(space).await? {
         Some(place) => call.sees(place).await,
         None => Ok(None),
     }

@@ -59,7 +59,7 @@ pub async fn judge(visit: &Visit, request: Forwarded<'_>) -> (Result<Identity>, 
 
 async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, Place)> {
     let (app, model) = (visit.app(), &*visit.app().model);
-    app.index.confirm().await?;
+    app.cache.sync().await?;
     let matched = routes::find(model, request.method, request.uri);
     let route = matched.as_ref().map(|matched| matched.route).map_err(|unmatched| {
         Error::forbidden(match unmatched {
@@ -81,7 +81,7 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
 
     if let Some(user) = app.bearer_of(request.secret).await? {
         let permission = route?.permission;
-        let place = app.index.place_named(space).await?.ok_or_else(|| lacking(permission))?;
+        let place = app.cache.place_named(space).await?.ok_or_else(|| lacking(permission))?;
         let evaluator = user.evaluator(model, &place, app.now());
         let decision = evaluator.decide(permission);
         return match decision.reason {

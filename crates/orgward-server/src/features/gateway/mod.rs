@@ -41,8 +41,8 @@ struct JudgedKey {
 
 /// `None` if no space's key has this secret, or the asker must not learn of it.
 async fn judge_key(app: &App, asked: KeyUse<'_>, now: Timestamp) -> Result<Option<JudgedKey>> {
-    let facts = Facts::Index(&app.index);
-    let credential = app.index.credential_with(asked.hash).await?;
+    let facts = Facts::Cached(&app.cache);
+    let credential = app.cache.credential_with(asked.hash).await?;
     let Some(Credential::Space(key)) = credential.as_deref() else { return Ok(None) };
     let key = PresentedKey { facts: key.clone(), hash: asked.hash };
     let Some(home) = facts.place(key.facts.space).await? else { return Ok(None) };
@@ -50,7 +50,7 @@ async fn judge_key(app: &App, asked: KeyUse<'_>, now: Timestamp) -> Result<Optio
     let named = if asked.space.is_empty() {
         Some(home.clone())
     } else {
-        app.index.place_named(asked.space).await?
+        app.cache.place_named(asked.space).await?
     };
     let scopes = match &named {
         Some(place) => facts.key_scopes(&key, place).await?,

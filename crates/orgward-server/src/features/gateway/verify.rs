@@ -98,7 +98,8 @@ pub async fn verify(call: &Call, by: Gateway, question: KeyQuestion) -> Result<V
     };
     let [(org_id, org_external_id), (project_id, project_external_id)] = Level::ALL
         .map(|level| place.at(level).map(|space| (space.id, space.external_id.clone())).unzip());
-    let (key_id, is_delinquent) = (Some(key.facts.id), place.tenant_facts().terms.is_delinquent());
+    let (key_id, is_delinquent) =
+        (Some(key.facts.id), place.tenant_facts().entitlements.is_delinquent());
     let mut answer = Verification {
         key_id,
         org_id,

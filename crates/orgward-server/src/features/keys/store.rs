@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use super::{ApiKey, KeyStatus};
 use crate::access::Tx;
-use crate::access::index::Name;
+use crate::access::cache::Name;
 
 const KEYS: &str = "SELECT id, space_id, name, hint, scopes, project_scopes,
         endpoints, ip_allow, ip_block, expires_at,

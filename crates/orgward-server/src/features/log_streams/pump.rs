@@ -44,7 +44,7 @@ async fn take_turn(call: Call, id: Uuid) -> Result<()> {
     };
     let records = waiting(app, &stream).await?;
 
-    app.index.confirm().await?;
+    app.cache.sync().await?;
     let tenant =
         call.facts().place(stream.tenant_id).await?.ok_or_else(|| Error::not_found("space"))?;
     let progress = match stream.maker.still_reads(&call, Some(&tenant)).await? {

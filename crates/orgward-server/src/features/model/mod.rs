@@ -12,7 +12,7 @@ use orgward_platform::db::Reader;
 use orgward_platform::error::Result;
 use serde_json::json;
 
-use crate::access::index::StoredModel;
+use crate::access::cache::StoredModel;
 use crate::access::need::Sight;
 use crate::access::{Aim, Call, Changed, Granted, SpaceRef};
 use crate::features::{members, roles, sso};
@@ -38,7 +38,7 @@ pub async fn check_may_adopt(call: &Call) -> anyhow::Result<bool> {
     let in_force = StoredModel::source(call.readers()).await?;
     let is_upgrade = in_force.as_ref().is_some_and(|old| presets::is_upgrade(old, model.source()));
     let takes_over = in_force.as_ref().is_some_and(|source| source != model.source())
-        && call.app().index.has_other_nodes().await?;
+        && call.app().cache.has_other_nodes().await?;
     ensure!(
         !takes_over || is_upgrade || call.app().settings.replace_model,
         "other nodes are running with another role model. Give this one the same --model, or pass \

@@ -4,7 +4,7 @@ use orgward_platform::db::{Invalidation, Reader, Writer, params};
 use orgward_platform::error::Result;
 use uuid::Uuid;
 
-use crate::access::index::StoredModel;
+use crate::access::cache::StoredModel;
 
 pub async fn setting(conn: &Reader, name: &str) -> Result<Option<String>> {
     conn.first("SELECT value FROM settings WHERE name = $1", params![name]).await

@@ -70,9 +70,9 @@ async fn issue(
     refresh_token: Secret,
     nonce: &str,
 ) -> Result<Value> {
-    app.index.confirm().await?;
+    app.cache.sync().await?;
     app.keyring.refresh_token_keys(app.db.readers()).await?;
-    let (now, person) = (app.now(), Facts::Index(&app.index).signed_in(session.id).await?);
+    let (now, person) = (app.now(), Facts::Cached(&app.cache).signed_in(session.id).await?);
     let common = json!({
         "iss": app.settings.public_url, "aud": session.client_id, "iat": now.seconds(), "exp": now.plus(ACCESS_LIFETIME).seconds(),
         "auth_time": session.created_at.seconds(), "amr": session.methods(),
@@ -95,7 +95,7 @@ async fn issue(
 
 /// What the bearer of an app's access token may know of its user, as things are now.
 pub async fn user_info(app: &App, token: &str) -> Result<Value> {
-    app.index.confirm().await?;
+    app.cache.sync().await?;
     let unknown = || dead(message!("oauth-not-app-token"));
     let person = app.bearer_of(token).await?.ok_or_else(unknown)?;
     let grant = store::grant(app.db.readers(), person.session().ok_or_else(unknown)?.id).await?;
@@ -118,7 +118,7 @@ async fn claims(app: &App, person: &Person, grant: &Grant) -> Result<Map<String,
         );
     }
     let Some(tenant) = grant.tenant else { return Ok(claims) };
-    let place = Facts::Index(&app.index).place(tenant).await?;
+    let place = Facts::Cached(&app.cache).place(tenant).await?;
     let (place, role) =
         place.zip(person.role_in(tenant)).ok_or_else(|| dead(message!("oauth-left-tenant")))?;
     if let Some(restriction) = person.restriction(&app.model, &place) {
@@ -134,7 +134,7 @@ async fn claims(app: &App, person: &Person, grant: &Grant) -> Result<Map<String,
 /// sign in to an app someone who has others, or whom it doesn't reach.
 pub async fn check_speaks_for_account(app: &App, person: &Person) -> Result<()> {
     let Some(only) = person.confined_to() else { return Ok(()) };
-    let tenant = Facts::Index(&app.index).space(only).await?;
+    let tenant = Facts::Cached(&app.cache).space(only).await?;
     let is_reached = tenant.is_some_and(|tenant| person.restriction(&app.model, &tenant).is_none());
     match is_reached && members::tenants_of(app.db.readers(), person.id).await? == [only] {
         true => Ok(()),

@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 
 use super::{check_range, event, offers, requests, store};
 use crate::access::need::{BillingManage, BillingRead};
-use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef, Terms, Tx};
+use crate::access::{Aim, Call, Changed, Entitlements, Granted, Place, SpaceRef, Tx};
 use crate::app::App;
 use crate::features::members;
 use crate::features::spaces::{self, SpacePatch};
@@ -68,7 +68,7 @@ pub async fn get(call: &Call, by: Granted<BillingRead>) -> Result<Billing> {
 }
 
 async fn shown(app: &App, conn: &Reader, space: &Place) -> Result<Billing> {
-    let (now, plan, terms) = (app.now(), space.plan(&app.model), &space.terms);
+    let (now, plan, entitlements) = (app.now(), space.plan(&app.model), &space.entitlements);
     let (mut storage_bytes, contact_email) = store::details(conn, space.id).await?;
     let mut seats_used = None;
     if space.is_tenant() {
@@ -84,11 +84,11 @@ async fn shown(app: &App, conn: &Reader, space: &Place) -> Result<Billing> {
         requested_plan: requests::find(conn, space.id).await?.map(|request| request.plan),
         seats: plan.and_then(|plan| plan.seats),
         seats_used,
-        credits_balance: space.is_tenant().then_some(terms.balance),
-        is_delinquent: space.is_tenant().then(|| terms.is_delinquent()),
+        credits_balance: space.is_tenant().then_some(entitlements.balance),
+        is_delinquent: space.is_tenant().then(|| entitlements.is_delinquent()),
         status: if space.is_suspended() { Status::Suspended } else { Status::Active },
-        budget: terms.monthly_budget,
-        budget_spent: terms.spent_this_month(now),
+        budget: entitlements.monthly_budget,
+        budget_spent: entitlements.spent_this_month(now),
         storage_bytes,
         contact_email,
     })
@@ -109,12 +109,16 @@ pub async fn update(call: &Call, space: &SpaceRef, patch: Result<BillingPatch>) 
             let patch = SpacePatch::of_billing(plan, status, tier_id, by.is_privileged())?;
             spaces::update_in_tx(tx, by.demand()?, patch).await?.within(&mut events);
         }
-        let old = (space.terms.monthly_budget, store::details(tx, space.id).await?.1);
+        let old = (space.entitlements.monthly_budget, store::details(tx, space.id).await?.1);
         budget.flatten().map(|budget| check_range("budget", budget, 0)).transpose()?;
         let new = (budget.unwrap_or(old.0), contact_email.unwrap_or_else(|| old.1.clone()));
         if new != old {
-            store::set_terms(tx, &space, &Terms { monthly_budget: new.0, ..space.terms.clone() })
-                .await?;
+            store::set_entitlements(
+                tx,
+                &space,
+                &Entitlements { monthly_budget: new.0, ..space.entitlements.clone() },
+            )
+            .await?;
             store::set_contact(tx, space.id, new.1.as_ref()).await?;
             let changed = event(Action::BillingUpdated, &space)
                 .difference(&json!({"budget": old.0}), &json!({"budget": new.0}));

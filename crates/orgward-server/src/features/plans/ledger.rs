@@ -16,7 +16,7 @@ use utoipa::ToSchema;
 use super::{MAX_AMOUNT, check_range, event, store};
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{BackendOnly, BackendOrGateway, BillingRead, OfTenant};
-use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef, Terms, Tx};
+use crate::access::{Aim, Call, Changed, Entitlements, Granted, Place, SpaceRef, Tx};
 
 const ENTRIES: &str = "SELECT report_id, seq, space_id, kind, amount, storage_bytes,
     balance_after, created_at FROM ledger";
@@ -136,26 +136,28 @@ async fn record(
     storage_bytes: i64,
 ) -> Result<Changed<Receipt>> {
     let tenant = space.tenant_facts();
-    let receipt = |entry, duplicate, terms: &Terms| Receipt {
+    let receipt = |entry, duplicate, entitlements: &Entitlements| Receipt {
         entry,
         duplicate,
-        credits_balance: terms.balance,
-        is_delinquent: terms.is_delinquent(),
+        credits_balance: entitlements.balance,
+        is_delinquent: entitlements.is_delinquent(),
     };
     let earlier = format!("{ENTRIES} WHERE tenant_id = $1 AND kind = $2 AND report_id = $3");
     if let Some(entry) = tx.first(&earlier, params![tenant.id, kind, id]).await? {
-        return Ok(Changed::nothing(receipt(entry, true, &tenant.terms)));
+        return Ok(Changed::nothing(receipt(entry, true, &tenant.entitlements)));
     }
     let credits = (-amount).max(0);
-    let terms =
-        Terms { balance: tenant.terms.balance + amount, ..after_spending(tx, tenant, credits) };
-    if terms.balance.abs().max(terms.spent) > MAX_AMOUNT {
+    let entitlements = Entitlements {
+        balance: tenant.entitlements.balance + amount,
+        ..after_spending(tx, tenant, credits)
+    };
+    if entitlements.balance.abs().max(entitlements.spent) > MAX_AMOUNT {
         let field = if kind == EntryKind::Credit { "amount" } else { "credits" };
         return Err(Error::invalid(field, message!("amount-too-large", most = MAX_AMOUNT)));
     }
-    store::set_terms(tx, tenant, &terms).await?;
+    store::set_entitlements(tx, tenant, &entitlements).await?;
     if !space.is_tenant() {
-        store::set_terms(tx, space, &after_spending(tx, space, credits)).await?;
+        store::set_entitlements(tx, space, &after_spending(tx, space, credits)).await?;
     }
     if storage_bytes != 0 {
         store_more(tx, space, storage_bytes).await?;
@@ -174,7 +176,17 @@ async fn record(
         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)";
     tx.execute(
         insert,
-        params![tenant.id, seq, space.id, kind, id, amount, storage_bytes, terms.balance, tx.now()],
+        params![
+            tenant.id,
+            seq,
+            space.id,
+            kind,
+            id,
+            amount,
+            storage_bytes,
+            entitlements.balance,
+            tx.now()
+        ],
     )
     .await?;
 
@@ -185,8 +197,8 @@ async fn record(
         .with("ledger_seq", json!(seq))
         .with("amount", json!(amount))
         .with("storage_bytes", json!(storage_bytes));
-    let [was, is] =
-        [&tenant.terms, &terms].map(|terms| json!({"is_delinquent": terms.is_delinquent()}));
+    let [was, is] = [&tenant.entitlements, &entitlements]
+        .map(|entitlements| json!({"is_delinquent": entitlements.is_delinquent()}));
     let turned = (was != is).then(|| event(Action::DelinquencyChanged, tenant).change(was, is));
     let entry = LedgerEntry {
         object: "ledger_entry",
@@ -196,15 +208,15 @@ async fn record(
         kind,
         amount,
         storage_bytes,
-        balance_after: terms.balance,
+        balance_after: entitlements.balance,
         created_at: tx.now(),
     };
-    Ok(Changed::new(receipt(entry, false, &terms), reported).and(turned))
+    Ok(Changed::new(receipt(entry, false, &entitlements), reported).and(turned))
 }
 
-fn after_spending(tx: &Tx, space: &SpaceFacts, credits: i64) -> Terms {
-    let old = &space.terms;
-    Terms {
+fn after_spending(tx: &Tx, space: &SpaceFacts, credits: i64) -> Entitlements {
+    let old = &space.entitlements;
+    Entitlements {
         spent: old.spent_this_month(tx.now()) + credits,
         spent_in: old.spent_in.max(tx.now().month().0),
         ..old.clone()

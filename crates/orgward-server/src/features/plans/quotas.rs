@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 
 use super::{event, store};
 use crate::access::need::{QuotasManage, Sight};
-use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef, Terms, Tx};
+use crate::access::{Aim, Call, Changed, Entitlements, Granted, Place, SpaceRef, Tx};
 use crate::app::App;
 
 #[derive(Serialize, ToSchema)]
@@ -58,7 +58,7 @@ async fn shown(app: &App, space: &Place) -> SpaceQuotas {
         id: space.id,
         limits: space.quotas(&app.model).0,
         is_rate_limited: app.gate.is_rate_limited(&space.claims(&app.model), app.now()).await,
-        overrides: space.terms.overrides.all(),
+        overrides: space.entitlements.overrides.all(),
         ceilings: space.ceilings(&app.model),
     }
 }
@@ -70,7 +70,7 @@ pub async fn update(
 ) -> Result<SpaceQuotas> {
     let operation = async move |tx: &Tx, by: Granted<QuotasManage>| {
         let patch = patch?;
-        let (space, old) = (by.space(), by.space().terms.overrides);
+        let (space, old) = (by.space(), by.space().entitlements.overrides);
         let given =
             [patch.requests_per_minute, patch.burst, patch.concurrent_requests, patch.storage_gb];
         for ((name, limit), ceiling) in
@@ -95,7 +95,12 @@ pub async fn update(
         if overrides == old {
             return Ok(Changed::nothing(shown(tx.app(), space).await));
         }
-        store::set_terms(tx, space, &Terms { overrides, ..space.terms.clone() }).await?;
+        store::set_entitlements(
+            tx,
+            space,
+            &Entitlements { overrides, ..space.entitlements.clone() },
+        )
+        .await?;
         let changed = event(Action::QuotasUpdated, space)
             .difference(&json!(old.all()), &json!(overrides.all()));
         Ok(Changed::new(shown(tx.app(), &tx.reload(space).await?).await, changed))

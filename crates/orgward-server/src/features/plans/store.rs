@@ -4,10 +4,14 @@ use orgward_platform::error::Result;
 use orgward_platform::fields::Email;
 
 use crate::access::facts::SpaceFacts;
-use crate::access::{Terms, Tx};
+use crate::access::{Entitlements, Tx};
 
-pub async fn set_terms(tx: &Tx, space: &SpaceFacts, terms: &Terms) -> Result<()> {
-    let Terms { overrides, monthly_budget, spent_in, spent, balance } = terms;
+pub async fn set_entitlements(
+    tx: &Tx,
+    space: &SpaceFacts,
+    entitlements: &Entitlements,
+) -> Result<()> {
+    let Entitlements { overrides, monthly_budget, spent_in, spent, balance } = entitlements;
     let upsert = "INSERT INTO billing (space_id, tenant_id, overrides, monthly_budget, spent_in, spent, balance, storage_bytes)
         VALUES ($1, $2, $3, $4, $5, $6, $7, 0)
         ON CONFLICT (space_id) DO UPDATE

@@ -313,7 +313,7 @@ pub async fn of_group(call: &Call, by: Granted<PoliciesRead>, group: Uuid) -> Re
 pub(crate) async fn applying_in(app: &App, space: &Place) -> Result<Vec<Arc<AppliedPolicy>>> {
     let mut policies: Vec<Arc<AppliedPolicy>> = Vec::new();
     for id in space.parent.into_iter().chain([space.id]) {
-        for policy in &app.index.provisions(id).await?.policies {
+        for policy in &app.cache.policies_and_secrets(id).await?.policies {
             if policies.iter().all(|wider| wider.id != policy.id) {
                 policies.push(policy.clone());
             }

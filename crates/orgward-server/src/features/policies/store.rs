@@ -5,7 +5,7 @@ use orgward_platform::paging::{List, Paging};
 use uuid::Uuid;
 
 use super::{Assignment, Policy};
-use crate::access::{AppliedPolicy, Provisions, Tx};
+use crate::access::{AppliedPolicy, PoliciesAndSecrets, Tx};
 
 const VERSIONS_KEPT: i64 = 100;
 
@@ -95,7 +95,7 @@ async fn assignees(conn: &Reader, id: Uuid) -> Result<Vec<Invalidation>> {
     let spaces = conn
         .all("SELECT space_id FROM policy_assignments WHERE policy_id = $1", params![id])
         .await?;
-    Ok(spaces.into_iter().map(Provisions::invalidation).collect())
+    Ok(spaces.into_iter().map(PoliciesAndSecrets::invalidation).collect())
 }
 
 pub async fn assignments(conn: &Reader, policy: Uuid, paging: &Paging) -> Result<List<Assignment>> {
@@ -125,7 +125,7 @@ pub async fn assign(
         .execute_invalidating(
             insert,
             params![id, policy_id, space_id, created_at],
-            [Provisions::invalidation(*space_id)],
+            [PoliciesAndSecrets::invalidation(*space_id)],
         )
         .await?
         > 0)
@@ -136,7 +136,7 @@ pub async fn unassign(tx: &Tx, policy: Uuid, id: Option<Uuid>) -> Result<Option<
     let select = "SELECT space_id FROM policy_assignments WHERE policy_id = $1 AND id = $2";
     let Some(space) = tx.first(select, params![policy, id]).await? else { return Ok(None) };
     let delete = "DELETE FROM policy_assignments WHERE id = $1";
-    tx.execute_invalidating(delete, params![id], [Provisions::invalidation(space)]).await?;
+    tx.execute_invalidating(delete, params![id], [PoliciesAndSecrets::invalidation(space)]).await?;
     Ok(Some(space))
 }
 

@@ -78,10 +78,10 @@ pub struct Client {
 impl Client {
     pub async fn authenticate(visit: Visit, hash: Digest) -> Result<Client> {
         let (app, now) = (visit.app(), visit.app().now());
-        app.index.confirm().await?;
+        app.cache.sync().await?;
         let token = Token::with(app.db.readers(), hash, now).await?;
         app.limiter.take(REQUESTS, token.id, now).await?;
-        token.authority(Facts::Index(&app.index), now).await?;
+        token.authority(Facts::Cached(&app.cache), now).await?;
         if token.last_used_at.is_none_or(|last| last.plus(Span::minutes(1)) <= now) {
             let update = "UPDATE scim_tokens SET last_used_at = $2 WHERE id = $1";
             app.db

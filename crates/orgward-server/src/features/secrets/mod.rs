@@ -23,7 +23,7 @@ use uuid::Uuid;
 
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{SecretsManage, SecretsUse, Sight};
-use crate::access::{Aim, Call, Changed, Granted, Provisions, SpaceRef, Tx};
+use crate::access::{Aim, Call, Changed, Granted, PoliciesAndSecrets, SpaceRef, Tx};
 use crate::app::App;
 
 const MAX_PER_SPACE: usize = 200;
@@ -127,7 +127,7 @@ pub(crate) async fn set_in_tx(
     tx.execute_invalidating(
         upsert,
         params![id, space.id, name, sealed, tx.now()],
-        [Provisions::invalidation(space.id)],
+        [PoliciesAndSecrets::invalidation(space.id)],
     )
     .await?;
     let extent =
@@ -171,7 +171,7 @@ pub async fn delete(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
         tx.execute_invalidating(
             "DELETE FROM secrets WHERE id = $1",
             params![secret.id],
-            [Provisions::invalidation(secret.space_id)],
+            [PoliciesAndSecrets::invalidation(secret.space_id)],
         )
         .await?;
         Ok(Changed::new((), secret.event(Action::SecretDeleted, by.space())))
@@ -187,8 +187,8 @@ pub async fn fetch(call: &Call, by: Granted<SecretsUse>, name: &str) -> Result<S
     if by.space().is_suspended() {
         return Err(Error::new(Code::SpaceSuspended, message!("secrets-suspended")));
     }
-    let provisions = call.app().index.provisions(by.space().id).await?;
-    let (_, sealed) = provisions
+    let policies_and_secrets = call.app().cache.policies_and_secrets(by.space().id).await?;
+    let (_, sealed) = policies_and_secrets
         .secrets
         .iter()
         .find(|(known, _)| known == name)
@@ -202,8 +202,8 @@ pub async fn fetch(call: &Call, by: Granted<SecretsUse>, name: &str) -> Result<S
 
 /// Every value of a space, for a verified key that has `secrets:use` there.
 pub(crate) async fn values(app: &App, space: SpaceId) -> Result<BTreeMap<String, String>> {
-    let provisions = app.index.provisions(space).await?;
-    provisions
+    let policies_and_secrets = app.cache.policies_and_secrets(space).await?;
+    policies_and_secrets
         .secrets
         .iter()
         .map(|(name, sealed)| Ok((name.clone(), open(app, space, name, sealed)?)))

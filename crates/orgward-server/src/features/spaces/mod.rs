@@ -27,7 +27,7 @@ pub use self::unused::own_unused_tenant;
 pub(crate) use self::unused::{delete_unused, unused_tenant_of};
 use crate::access::facts::SpaceFacts;
 use crate::access::need::{ProjectsCreate, Sight, SpaceDelete, SpaceUpdate};
-use crate::access::{Aim, Call, Changed, Founder, Granted, Privileged, SpaceRef, Terms, Tx};
+use crate::access::{Aim, Call, Changed, Entitlements, Founder, Granted, Privileged, SpaceRef, Tx};
 use crate::features::{delegations, invitations, keys, members, plans, sessions};
 
 const MAX_SLUG_BYTES: usize = 48;
@@ -71,7 +71,7 @@ impl Space {
             status,
             require_totp,
             plan: self.plan.clone(),
-            terms: Terms::default(),
+            entitlements: Entitlements::default(),
             sso_domains: Box::default(),
         }
     }

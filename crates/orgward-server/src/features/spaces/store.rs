@@ -5,8 +5,8 @@ use orgward_platform::error::{Error, Result};
 use orgward_platform::paging::{List, Paging};
 
 use super::Space;
-use crate::access::index::Name;
-use crate::access::{Provisions, Tx};
+use crate::access::cache::Name;
+use crate::access::{PoliciesAndSecrets, Tx};
 use crate::features::groups;
 
 const SPACES: &str = "SELECT level, id, parent_id, name, slug, external_id, metadata, status, plan,
@@ -173,6 +173,6 @@ async fn write(tx: &Tx, sql: &str, space: &Space, more: Vec<Value>) -> Result<()
 /// The delete cascades to the space's policies and secrets, and to the roles that groups hold in it.
 pub async fn delete(tx: &Tx, id: SpaceId) -> Result<()> {
     let holders = groups::members_holding_roles_in(tx, id).await?.into_iter().map(Into::into);
-    let stale = holders.chain([id.into(), Provisions::invalidation(id)]);
+    let stale = holders.chain([id.into(), PoliciesAndSecrets::invalidation(id)]);
     tx.execute_invalidating("DELETE FROM spaces WHERE id = $1", params![id], stale).await.map(drop)
 }

@@ -28,6 +28,6 @@ pub async fn tenant_name(visit: &Visit, tenant: SpaceId) -> Result<Name> {
 
 /// The addresses of single sign-on name a tenant without its level.
 pub async fn tenant_ref(visit: &Visit, tenant: SpaceId) -> Result<SpaceRef> {
-    let place = Facts::Index(&visit.app().index).place(tenant).await?;
+    let place = Facts::Cached(&visit.app().cache).place(tenant).await?;
     place.map(|place| SpaceRef::of(place.level, place.id)).ok_or_else(|| Error::not_found("page"))
 }

@@ -29,7 +29,7 @@ async fn review(call: &Call, tenant: SpaceId) -> Result<()> {
     if !app.db.transact(async move |conn| store::claim_review(conn, tenant, now).await).await? {
         return Ok(());
     }
-    app.index.confirm().await?;
+    app.cache.sync().await?;
     let Some((seen, place)) =
         store::get(call.readers(), app, tenant).await?.zip(call.facts().place(tenant).await?)
     else {

@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use super::SystemKey;
 use crate::access::Tx;
-use crate::access::index::Name;
+use crate::access::cache::Name;
 
 const KEYS: &str = "SELECT id, name, hint, created_at, last_used_at, revoked_at FROM system_keys";
 

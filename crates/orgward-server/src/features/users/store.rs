@@ -6,7 +6,7 @@ use orgward_platform::paging::{List, Paging};
 
 use super::{User, UserFilter};
 use crate::access::Tx;
-use crate::access::index::Name;
+use crate::access::cache::Name;
 
 const USERS: &str = "SELECT id, email, email_verified, display_name, external_id, status,
     system_role, created_at, updated_at, made_by_backend, provisioned_by FROM users";

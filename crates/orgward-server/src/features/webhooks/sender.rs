@@ -138,7 +138,7 @@ async fn take_turn(call: Call, id: Uuid) -> Result<()> {
     };
     let due = deliveries::due(call.readers(), &webhook, now, DELIVERIES_A_TURN).await?;
 
-    app.index.confirm().await?;
+    app.cache.sync().await?;
     let space = match webhook.space_id {
         Some(id) => Some(call.facts().place(id).await?.ok_or_else(|| Error::not_found("space"))?),
         None => None,

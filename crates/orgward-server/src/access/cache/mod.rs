@@ -3,13 +3,13 @@
 //! Users, spaces and keys load one at a time, on first use, into bounded caches. A write names what
 //! it changed in notices, and each node drops those entries before it answers again.
 
+mod bounded;
 mod entities;
 mod fence;
-mod follow;
-mod hints;
+mod name_cache;
 mod names;
 mod postgres;
-mod shelf;
+mod sync;
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -25,35 +25,35 @@ use orgward_platform::error::{Error, Result};
 use orgward_platform::metrics::METRICS;
 use uuid::Uuid;
 
+use self::bounded::{BoundedCache, HeapSize};
 use self::fence::Fence;
 pub use self::fence::StoredModel;
-use self::follow::Follower;
-pub use self::follow::Writers;
-use self::hints::Hints;
+use self::name_cache::NameCache;
 use self::names::KnownNames;
 pub use self::names::Name;
-use self::shelf::{Shelf, Weigh};
-use super::Provisions;
+use self::sync::Follower;
+pub use self::sync::OtherWriters;
+use super::PoliciesAndSecrets;
 use super::facts::{Credential, SpaceFacts, UserFacts};
 use super::sign_in::AccessToken;
 
 const MIB: u64 = 1 << 20;
 
-type FactShelf<T> = Shelf<Uuid, Option<Arc<T>>>;
+type FactCache<T> = BoundedCache<Uuid, Option<Arc<T>>>;
 
-pub struct Index {
+pub struct AuthzCache {
     model: Arc<Model>,
     conn: Reader,
-    users: FactShelf<UserFacts>,
-    spaces: FactShelf<SpaceFacts>,
-    credentials: FactShelf<Credential>,
-    sessions: FactShelf<SessionFacts>,
-    provisions: FactShelf<Provisions>,
+    users: FactCache<UserFacts>,
+    spaces: FactCache<SpaceFacts>,
+    credentials: FactCache<Credential>,
+    sessions: FactCache<SessionFacts>,
+    policies_and_secrets: FactCache<PoliciesAndSecrets>,
     /// Access tokens whose signature has been verified, by their hash.
-    tokens: Shelf<Digest, AccessToken>,
-    hints: Hints,
+    tokens: BoundedCache<Digest, AccessToken>,
+    name_cache: NameCache,
     /// From a fingerprint to the hash of a name that the database doesn't have.
-    absent: Shelf<u64, u64>,
+    absent: BoundedCache<u64, u64>,
     known: KnownNames,
     hasher: RandomState,
     follower: Follower,
@@ -61,26 +61,31 @@ pub struct Index {
 }
 
 /// A kind of facts that the index holds.
-pub(super) trait Entity: Sized + PartialEq + std::fmt::Debug + Weigh {
-    fn shelf(index: &Index) -> &FactShelf<Self>;
+pub(super) trait Entity: Sized + PartialEq + std::fmt::Debug + HeapSize {
+    fn cache_in(cache: &AuthzCache) -> &FactCache<Self>;
 
-    fn read(index: &Index, id: Uuid) -> impl Future<Output = Result<Option<Self>>> + Send;
+    fn read(cache: &AuthzCache, id: Uuid) -> impl Future<Output = Result<Option<Self>>> + Send;
 }
 
-impl Index {
-    pub(crate) fn new(model: Arc<Model>, conn: Reader, writers: Writers, cache_mib: u64) -> Index {
+impl AuthzCache {
+    pub(crate) fn new(
+        model: Arc<Model>,
+        conn: Reader,
+        writers: OtherWriters,
+        cache_mib: u64,
+    ) -> AuthzCache {
         let share = |percent: u64| cache_mib * MIB * percent / 100;
-        Index {
+        AuthzCache {
             model,
             conn,
-            users: Shelf::new(share(45)),
-            spaces: Shelf::new(share(8)),
-            credentials: Shelf::new(share(12)),
-            provisions: Shelf::of_large_values(share(9)),
-            sessions: Shelf::new(share(5)),
-            tokens: Shelf::new(share(5)),
-            hints: Hints::new(share(15)),
-            absent: Shelf::new(share(1)),
+            users: BoundedCache::new(share(45)),
+            spaces: BoundedCache::new(share(8)),
+            credentials: BoundedCache::new(share(12)),
+            policies_and_secrets: BoundedCache::of_large_values(share(9)),
+            sessions: BoundedCache::new(share(5)),
+            tokens: BoundedCache::new(share(5)),
+            name_cache: NameCache::new(share(15)),
+            absent: BoundedCache::new(share(1)),
             known: KnownNames::default(),
             hasher: RandomState::default(),
             follower: Follower::new(writers),
@@ -109,8 +114,8 @@ impl Index {
         self.named(Name::Secret(hash), None, |key: &Credential| key.has(hash)).await
     }
 
-    pub async fn provisions(&self, space: SpaceId) -> Result<Arc<Provisions>> {
-        self.get(Provisions::id_of(space)).await?.ok_or_else(|| Error::not_found("space"))
+    pub async fn policies_and_secrets(&self, space: SpaceId) -> Result<Arc<PoliciesAndSecrets>> {
+        self.get(PoliciesAndSecrets::id_of(space)).await?.ok_or_else(|| Error::not_found("space"))
     }
 
     pub(super) fn token(
@@ -123,14 +128,14 @@ impl Index {
 
     /// By an id that was read from the database. One from a caller goes through [`Self::named`].
     pub(super) async fn get<T: Entity>(&self, id: Uuid) -> Result<Option<Arc<T>>> {
-        let shelf = T::shelf(self);
-        if let Some(facts) = shelf.get(&id) {
+        let cache = T::cache_in(self);
+        if let Some(facts) = cache.get(&id) {
             return Ok(facts);
         }
         METRICS.cache_misses.inc();
-        let epoch = shelf.epoch(&id);
+        let epoch = cache.epoch(&id);
         let facts = Box::pin(T::read(self, id)).await?.map(Arc::new);
-        shelf.put_unless_changed(id, facts.clone(), epoch);
+        cache.put_unless_changed(id, facts.clone(), epoch);
         Ok(facts)
     }
 
@@ -141,18 +146,18 @@ impl Index {
         fits: impl Fn(&T) -> bool,
     ) -> Result<Option<Arc<T>>> {
         let fitting = |facts: Option<Arc<T>>| facts.filter(|facts| fits(facts));
-        if let Some(facts) = fitting(as_id.and_then(|id| T::shelf(self).get(&id)?)) {
+        if let Some(facts) = fitting(as_id.and_then(|id| T::cache_in(self).get(&id)?)) {
             return Ok(Some(facts));
         }
         let hash = self.hasher.hash_one(name);
-        if let Some(id) = self.hints.get(hash)
+        if let Some(id) = self.name_cache.get(hash)
             && let Some(facts) = fitting(self.get(id).await?)
         {
             return Ok(Some(facts));
         }
         let Some(id) = Box::pin(self.look_up(name, hash)).await? else { return Ok(None) };
         if as_id != Some(id) {
-            self.hints.put(hash, id);
+            self.name_cache.put(hash, id);
         }
         Ok(fitting(self.get(id).await?))
     }
@@ -172,21 +177,21 @@ impl Index {
         Ok(id)
     }
 
-    pub fn apply(&self, notices: &[Invalidation]) {
-        for notice in notices {
-            match notice {
+    pub fn apply(&self, invalidations: &[Invalidation]) {
+        for invalidation in invalidations {
+            match invalidation {
                 Invalidation::Changed(id) => {
-                    self.users.forget(id);
-                    self.spaces.forget(id);
-                    self.credentials.forget(id);
-                    self.sessions.forget(id);
-                    self.provisions.forget(id);
+                    self.users.invalidate(id);
+                    self.spaces.invalidate(id);
+                    self.credentials.invalidate(id);
+                    self.sessions.invalidate(id);
+                    self.policies_and_secrets.invalidate(id);
                 }
                 Invalidation::Named(fingerprint) => {
                     self.known.add([*fingerprint]);
-                    self.absent.forget(fingerprint);
+                    self.absent.invalidate(fingerprint);
                 }
-                Invalidation::Model => self.fence.doubt(),
+                Invalidation::Model => self.fence.suspect_change(),
             }
         }
     }
@@ -198,34 +203,34 @@ impl Index {
             ("spaces", self.spaces.usage()),
             ("keys", self.credentials.usage()),
             ("sign_ins", self.sessions.usage()),
-            ("policies_and_secrets", self.provisions.usage()),
+            ("policies_and_secrets", self.policies_and_secrets.usage()),
             ("tokens", self.tokens.usage()),
-            ("names", self.hints.usage()),
+            ("names", self.name_cache.usage()),
             ("unknown_names", self.absent.usage()),
         ]
     }
 
     /// For when notices may have been missed.
-    fn forget_everything(&self) {
+    fn invalidate_all(&self) {
         METRICS.cache_resets.inc();
-        self.fence.doubt();
+        self.fence.suspect_change();
         self.known.start_over();
         self.absent.clear();
         self.users.clear();
         self.spaces.clear();
         self.credentials.clear();
         self.sessions.clear();
-        self.provisions.clear();
+        self.policies_and_secrets.clear();
     }
 
     /// Fails unless all that is in memory equals the database. Nothing may be written meanwhile.
     pub async fn verify(&self) -> anyhow::Result<()> {
-        self.confirm().await?;
-        self.verify_shelf::<UserFacts>().await?;
-        self.verify_shelf::<SpaceFacts>().await?;
-        self.verify_shelf::<Credential>().await?;
-        self.verify_shelf::<SessionFacts>().await?;
-        self.verify_shelf::<Provisions>().await?;
+        self.sync().await?;
+        self.verify_cache::<UserFacts>().await?;
+        self.verify_cache::<SpaceFacts>().await?;
+        self.verify_cache::<Credential>().await?;
+        self.verify_cache::<SessionFacts>().await?;
+        self.verify_cache::<PoliciesAndSecrets>().await?;
         let mut missing = 0;
         names::scan(&self.conn, |names| {
             let unfindable = |name: &&Name<'_>| {
@@ -239,8 +244,8 @@ impl Index {
         Ok(())
     }
 
-    async fn verify_shelf<T: Entity>(&self) -> anyhow::Result<()> {
-        for (id, cached) in T::shelf(self).entries() {
+    async fn verify_cache<T: Entity>(&self) -> anyhow::Result<()> {
+        for (id, cached) in T::cache_in(self).entries() {
             let stored = T::read(self, id).await?;
             let equal = cached.as_deref() == stored.as_ref();
             ensure!(equal, "the index has {cached:?} where the database has {stored:?}");

@@ -12,13 +12,13 @@ use orgward_platform::metrics::METRICS;
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::time::{sleep, timeout};
 
-use super::Index;
-use super::follow::Waiter;
+use super::AuthzCache;
+use super::sync::Waiter;
 
 /// An idle node catches up this often, so that it never falls behind the horizon.
 const IDLE_CATCH_UP: Duration = Duration::from_secs(10);
 const QUERY_TIMEOUT: Duration = Duration::from_secs(5);
-const KEEP_NOTICES: Duration = Duration::from_secs(600);
+const KEEP_INVALIDATIONS: Duration = Duration::from_secs(600);
 
 /// The first row describes the snapshot, and the others are notices.
 const CATCH_UP: &str = "
@@ -31,10 +31,10 @@ const CATCH_UP: &str = "
 struct CatchUpRow {
     snapshot: Option<String>,
     horizon: Option<i64>,
-    notices: Option<Vec<u8>>,
+    invalidations: Option<Vec<u8>>,
 }
 
-from_row!(CatchUpRow { snapshot, horizon, notices });
+from_row!(CatchUpRow, |row| { snapshot, horizon, invalidations: row.get("notices")? });
 
 /// One plan for good, and by the index: the table's size swings too fast for statistics to follow.
 const PLAN_ONCE: &str =
@@ -59,12 +59,12 @@ impl Position {
     }
 }
 
-pub async fn follow(index: &Index, db: &Database, waiters: &mut UnboundedReceiver<Waiter>) {
+pub async fn follow(cache: &AuthzCache, db: &Database, waiters: &mut UnboundedReceiver<Waiter>) {
     let answer = async {
-        let mut reader = CatchUp { index, db, link: None };
+        let mut reader = CatchUp { cache, db, link: None };
         let mut waiting: Vec<Waiter> = Vec::new();
         loop {
-            let outcome = reader.catch_up().await.and_then(|()| index.check_is_current());
+            let outcome = reader.catch_up().await.and_then(|()| cache.check_is_current());
             waiting.drain(..).for_each(|waiter| _ = waiter.send(outcome.clone()));
             _ = timeout(IDLE_CATCH_UP, waiters.recv_many(&mut waiting, usize::MAX)).await;
         }
@@ -76,14 +76,14 @@ pub async fn follow(index: &Index, db: &Database, waiters: &mut UnboundedReceive
                 Ok(oldest_running) => old_enough = oldest_running,
                 Err(error) => tracing::warn!(%error, "can't delete old notices"),
             }
-            sleep(KEEP_NOTICES).await;
+            sleep(KEEP_INVALIDATIONS).await;
         }
     };
     tokio::join!(answer, prune);
 }
 
 struct CatchUp<'a> {
-    index: &'a Index,
+    cache: &'a AuthzCache,
     db: &'a Database,
     /// A position is good on its own connection alone. After a crash or a failover, the database may
     /// have lost commits that the index has seen, and may give out their numbers again.
@@ -117,12 +117,12 @@ impl CatchUp<'_> {
             rows.iter().find_map(|row| Position::parse(row.snapshot.as_ref()?).zip(row.horizon));
         let (position, horizon) = now.ok_or_else(|| Error::internal("no snapshot was returned"))?;
         if seen.is_some_and(|seen| seen.leads_to(&position, horizon)) {
-            let notices = rows.iter().filter_map(|row| row.notices.as_deref());
-            notices.for_each(|notices| self.index.apply_stored(notices));
+            let invalidations = rows.iter().filter_map(|row| row.invalidations.as_deref());
+            invalidations.for_each(|invalidations| self.cache.apply_stored(invalidations));
         } else {
-            self.index.forget_everything();
+            self.cache.invalidate_all();
         }
-        self.index.fence.settle(&conn, &self.index.model).await?;
+        self.cache.fence.settle(&conn, &self.cache.model).await?;
         self.link = Some((conn, position));
         Ok(())
     }

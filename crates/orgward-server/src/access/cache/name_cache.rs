@@ -6,20 +6,20 @@ use uuid::Uuid;
 
 const PARTS: usize = 256;
 /// Twice a slot and its share of the free ones, since a table grows by doubling.
-const BYTES_PER_HINT: u64 = 48;
+const BYTES_PER_NAME: u64 = 48;
 
 /// Plain tables, and no cache that tracks use: among a million names, each pointer that a
 /// look-up follows is a miss in the processor's caches. A part that is full starts over.
-pub struct Hints {
+pub struct NameCache {
     parts: Box<[RwLock<HashMap<u32, Uuid>>]>,
     most_in_a_part: usize,
 }
 
-impl Hints {
-    pub fn new(max_bytes: u64) -> Hints {
-        let most = usize::try_from(max_bytes / BYTES_PER_HINT).unwrap_or(usize::MAX);
+impl NameCache {
+    pub fn new(max_bytes: u64) -> NameCache {
+        let most = usize::try_from(max_bytes / BYTES_PER_NAME).unwrap_or(usize::MAX);
         let parts = (0..PARTS).map(|_| RwLock::default()).collect();
-        Hints { parts, most_in_a_part: (most / PARTS).max(1) }
+        NameCache { parts, most_in_a_part: (most / PARTS).max(1) }
     }
 
     pub fn get(&self, hash: u64) -> Option<Uuid> {
@@ -35,8 +35,12 @@ impl Hints {
     }
 
     pub fn usage(&self) -> [u64; 3] {
-        let hints: u64 = self.parts.iter().map(|part| part.read().len() as u64).sum();
-        [hints, hints * BYTES_PER_HINT, (self.most_in_a_part * PARTS) as u64 * BYTES_PER_HINT]
+        let name_cache: u64 = self.parts.iter().map(|part| part.read().len() as u64).sum();
+        [
+            name_cache,
+            name_cache * BYTES_PER_NAME,
+            (self.most_in_a_part * PARTS) as u64 * BYTES_PER_NAME,
+        ]
     }
 
     fn part(&self, hash: u64) -> &RwLock<HashMap<u32, Uuid>> {
@@ -50,13 +54,13 @@ mod tests {
 
     #[test]
     fn the_latest_is_kept_within_the_bound() {
-        let hints = Hints::new(100_000);
+        let name_cache = NameCache::new(100_000);
         for number in 0..100_000_u64 {
             let (hash, id) = (number << 32 | number, Uuid::from_u128(number.into()));
-            hints.put(hash, id);
-            assert_eq!(hints.get(hash), Some(id));
+            name_cache.put(hash, id);
+            assert_eq!(name_cache.get(hash), Some(id));
         }
-        let [_, filled, allowed] = hints.usage();
+        let [_, filled, allowed] = name_cache.usage();
         assert!(0 < filled && filled <= allowed && allowed <= 100_000);
     }
 }

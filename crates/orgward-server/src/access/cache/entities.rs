@@ -7,63 +7,63 @@ use orgward_core::session::SessionFacts;
 use orgward_platform::error::Result;
 use uuid::Uuid;
 
-use super::shelf::Weigh;
-use super::{Entity, FactShelf, Index};
+use super::bounded::HeapSize;
+use super::{AuthzCache, Entity, FactCache};
 use crate::access::facts::{Credential, KeyFacts, SpaceFacts, UserFacts, load_session};
 use crate::access::sign_in::AccessToken;
-use crate::access::{AppliedPolicy, Provisions};
+use crate::access::{AppliedPolicy, PoliciesAndSecrets};
 
 impl Entity for UserFacts {
-    fn shelf(index: &Index) -> &FactShelf<UserFacts> {
-        &index.users
+    fn cache_in(cache: &AuthzCache) -> &FactCache<UserFacts> {
+        &cache.users
     }
 
-    async fn read(index: &Index, id: Uuid) -> Result<Option<UserFacts>> {
-        UserFacts::load(&index.conn, &index.model, UserId(id), None).await
+    async fn read(cache: &AuthzCache, id: Uuid) -> Result<Option<UserFacts>> {
+        UserFacts::load(&cache.conn, &cache.model, UserId(id), None).await
     }
 }
 
 impl Entity for SpaceFacts {
-    fn shelf(index: &Index) -> &FactShelf<SpaceFacts> {
-        &index.spaces
+    fn cache_in(cache: &AuthzCache) -> &FactCache<SpaceFacts> {
+        &cache.spaces
     }
 
-    async fn read(index: &Index, id: Uuid) -> Result<Option<SpaceFacts>> {
-        SpaceFacts::load(&index.conn, SpaceId(id)).await
+    async fn read(cache: &AuthzCache, id: Uuid) -> Result<Option<SpaceFacts>> {
+        SpaceFacts::load(&cache.conn, SpaceId(id)).await
     }
 }
 
 impl Entity for Credential {
-    fn shelf(index: &Index) -> &FactShelf<Credential> {
-        &index.credentials
+    fn cache_in(cache: &AuthzCache) -> &FactCache<Credential> {
+        &cache.credentials
     }
 
-    async fn read(index: &Index, id: Uuid) -> Result<Option<Credential>> {
-        Credential::load(&index.conn, &index.model, id).await
+    async fn read(cache: &AuthzCache, id: Uuid) -> Result<Option<Credential>> {
+        Credential::load(&cache.conn, &cache.model, id).await
     }
 }
 
 impl Entity for SessionFacts {
-    fn shelf(index: &Index) -> &FactShelf<SessionFacts> {
-        &index.sessions
+    fn cache_in(cache: &AuthzCache) -> &FactCache<SessionFacts> {
+        &cache.sessions
     }
 
-    async fn read(index: &Index, id: Uuid) -> Result<Option<SessionFacts>> {
-        load_session(&index.conn, SessionId(id)).await
-    }
-}
-
-impl Entity for Provisions {
-    fn shelf(index: &Index) -> &FactShelf<Provisions> {
-        &index.provisions
-    }
-
-    async fn read(index: &Index, id: Uuid) -> Result<Option<Provisions>> {
-        Provisions::load(&index.conn, id).await.map(Some)
+    async fn read(cache: &AuthzCache, id: Uuid) -> Result<Option<SessionFacts>> {
+        load_session(&cache.conn, SessionId(id)).await
     }
 }
 
-impl Weigh for Provisions {
+impl Entity for PoliciesAndSecrets {
+    fn cache_in(cache: &AuthzCache) -> &FactCache<PoliciesAndSecrets> {
+        &cache.policies_and_secrets
+    }
+
+    async fn read(cache: &AuthzCache, id: Uuid) -> Result<Option<PoliciesAndSecrets>> {
+        PoliciesAndSecrets::load(&cache.conn, id).await.map(Some)
+    }
+}
+
+impl HeapSize for PoliciesAndSecrets {
     fn heap_bytes(&self) -> usize {
         let policies = self.policies.iter().map(|policy| {
             size_of::<AppliedPolicy>() + policy.name.len() + policy.document.text().len()
@@ -72,11 +72,11 @@ impl Weigh for Provisions {
     }
 }
 
-impl Weigh for SessionFacts {}
+impl HeapSize for SessionFacts {}
 
-impl Weigh for AccessToken {}
+impl HeapSize for AccessToken {}
 
-impl Weigh for UserFacts {
+impl HeapSize for UserFacts {
     fn heap_bytes(&self) -> usize {
         let by_groups = self.group_roles().iter();
         let held = self
@@ -97,13 +97,13 @@ impl Weigh for UserFacts {
     }
 }
 
-impl Weigh for SpaceFacts {
+impl HeapSize for SpaceFacts {
     fn heap_bytes(&self) -> usize {
         self.external_id.len() + self.sso_domains.iter().map(String::len).sum::<usize>()
     }
 }
 
-impl Weigh for Credential {
+impl HeapSize for Credential {
     fn heap_bytes(&self) -> usize {
         let Credential::Space(key) = self else { return 0 };
         let lists = &key.restrictions;

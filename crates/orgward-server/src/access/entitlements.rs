@@ -13,7 +13,7 @@ use super::Place;
 use super::facts::SpaceFacts;
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Terms {
+pub struct Entitlements {
     pub overrides: Overrides,
     pub monthly_budget: Option<i64>,
     /// The start of the month that `spent` is of.
@@ -23,10 +23,10 @@ pub struct Terms {
 }
 
 /// From columns that are all NULL if the space has no row in `billing`.
-impl FromRow for Terms {
-    fn from_row(row: &mut Row) -> Result<Terms> {
+impl FromRow for Entitlements {
+    fn from_row(row: &mut Row) -> Result<Entitlements> {
         let overrides = row.get::<Option<Json<_>>>("overrides")?.map(|Json(overrides)| overrides);
-        Ok(Terms {
+        Ok(Entitlements {
             overrides: overrides.unwrap_or_default(),
             monthly_budget: row.get("monthly_budget")?,
             spent_in: row.get::<Option<_>>("spent_in")?.unwrap_or_default(),
@@ -46,7 +46,7 @@ pub struct Budget {
     pub resets_at: Timestamp,
 }
 
-impl Terms {
+impl Entitlements {
     /// A node whose clock is behind still sees the newer month's spending.
     pub fn spent_this_month(&self, now: Timestamp) -> i64 {
         if self.spent_in >= now.month().0 { self.spent } else { 0 }
@@ -72,7 +72,7 @@ impl SpaceFacts {
     fn quotas(&self, model: &Model) -> Quotas {
         let (quotas, ceilings) =
             self.plan(model).map(|plan| (plan.quotas, plan.ceilings)).unwrap_or_default();
-        self.terms.overrides.over(quotas, ceilings)
+        self.entitlements.overrides.over(quotas, ceilings)
     }
 }
 
@@ -83,7 +83,7 @@ impl Place {
         if self.is_tenant() {
             return (of_tenant, None);
         }
-        let overrides = self.terms.overrides;
+        let overrides = self.entitlements.overrides;
         let own = overrides.over(of_tenant, self.ceilings(model));
         let mut total = own.shared_with(of_tenant);
         // What the backend grants a project comes on top, or using it would starve the others.
@@ -96,7 +96,11 @@ impl Place {
     pub fn ceilings(&self, model: &Model) -> Quotas {
         let tenant = self.tenant_facts();
         let of_plan = tenant.plan(model).map(|plan| plan.ceilings).unwrap_or_default();
-        if self.is_tenant() { of_plan } else { tenant.terms.overrides.over(of_plan, of_plan) }
+        if self.is_tenant() {
+            of_plan
+        } else {
+            tenant.entitlements.overrides.over(of_plan, of_plan)
+        }
     }
 
     /// What a request in this space counts against.
@@ -116,9 +120,9 @@ impl Place {
 
     /// Of the space's own budget and its organization's, the one with less left.
     pub fn budget(&self, now: Timestamp) -> Option<Budget> {
-        let budgets = [&self.terms, &self.tenant_facts().terms]
+        let budgets = [&self.entitlements, &self.tenant_facts().entitlements]
             .into_iter()
-            .filter_map(|terms| terms.budget(now));
+            .filter_map(|entitlements| entitlements.budget(now));
         budgets.min_by_key(|budget| budget.remaining)
     }
 }

@@ -41,7 +41,7 @@ pub(super) struct Fence {
 
 impl Fence {
     /// The schema and the model must be read again before the next answer.
-    pub fn doubt(&self) {
+    pub fn suspect_change(&self) {
         self.is_in_doubt.store(true, Ordering::SeqCst);
     }
 

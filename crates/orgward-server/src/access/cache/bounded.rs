@@ -12,15 +12,15 @@ const STRIPES: usize = 256;
 /// The cache's own links and table slot.
 const BYTES_PER_ENTRY: usize = 40;
 
-pub trait Weigh {
+pub trait HeapSize {
     fn heap_bytes(&self) -> usize {
         0
     }
 }
 
-impl Weigh for u64 {}
+impl HeapSize for u64 {}
 
-impl<T: Weigh> Weigh for Option<Arc<T>> {
+impl<T: HeapSize> HeapSize for Option<Arc<T>> {
     fn heap_bytes(&self) -> usize {
         self.as_ref().map_or(0, |value| size_of::<(usize, usize, T)>() + T::heap_bytes(value))
     }
@@ -29,7 +29,7 @@ impl<T: Weigh> Weigh for Option<Arc<T>> {
 #[derive(Clone)]
 struct InBytes;
 
-impl<K, V: Weigh> Weighter<K, V> for InBytes {
+impl<K, V: HeapSize> Weighter<K, V> for InBytes {
     fn weight(&self, _: &K, value: &V) -> u64 {
         (BYTES_PER_ENTRY + size_of::<(K, V)>() + value.heap_bytes()) as u64
     }
@@ -38,27 +38,27 @@ impl<K, V: Weigh> Weighter<K, V> for InBytes {
 /// How often a key's stripe had been invalidated when a read began.
 pub struct Epoch(u64);
 
-pub struct Shelf<K, V> {
+pub struct BoundedCache<K, V> {
     cache: Cache<K, V, InBytes, RandomState>,
     epochs: Box<[Mutex<u64>]>,
     hasher: RandomState,
 }
 
-impl<K: Hash + Eq + Clone, V: Weigh + Clone> Shelf<K, V> {
-    pub fn new(max_bytes: u64) -> Shelf<K, V> {
-        Shelf::for_about(usize::try_from(max_bytes / 256).unwrap_or(usize::MAX), max_bytes)
+impl<K: Hash + Eq + Clone, V: HeapSize + Clone> BoundedCache<K, V> {
+    pub fn new(max_bytes: u64) -> BoundedCache<K, V> {
+        BoundedCache::for_about(usize::try_from(max_bytes / 256).unwrap_or(usize::MAX), max_bytes)
     }
 
     /// The cache is split by the number of items expected, and keeps none larger than one part.
-    pub fn of_large_values(max_bytes: u64) -> Shelf<K, V> {
-        Shelf::for_about(32, max_bytes)
+    pub fn of_large_values(max_bytes: u64) -> BoundedCache<K, V> {
+        BoundedCache::for_about(32, max_bytes)
     }
 
-    fn for_about(items: usize, max_bytes: u64) -> Shelf<K, V> {
+    fn for_about(items: usize, max_bytes: u64) -> BoundedCache<K, V> {
         let hasher = RandomState::default();
         let cache =
             Cache::with(items, max_bytes, InBytes, hasher.clone(), DefaultLifecycle::default());
-        Shelf { cache, epochs: (0..STRIPES).map(|_| Mutex::new(0)).collect(), hasher }
+        BoundedCache { cache, epochs: (0..STRIPES).map(|_| Mutex::new(0)).collect(), hasher }
     }
 
     pub fn get(&self, key: &K) -> Option<V> {
@@ -83,7 +83,7 @@ impl<K: Hash + Eq + Clone, V: Weigh + Clone> Shelf<K, V> {
         }
     }
 
-    pub fn forget(&self, key: &K) {
+    pub fn invalidate(&self, key: &K) {
         let mut epoch = self.stripe(key).lock();
         *epoch += 1;
         self.cache.remove(key);
@@ -113,28 +113,30 @@ mod tests {
 
     #[test]
     fn a_read_that_an_invalidation_overtook_is_not_kept() {
-        let shelf = Shelf::<u64, u64>::new(1 << 20);
-        for invalidate in [|shelf: &Shelf<u64, u64>| shelf.forget(&1), Shelf::clear] {
-            let read_at = shelf.epoch(&1);
-            invalidate(&shelf);
-            shelf.put_unless_changed(1, 10, read_at);
-            assert_eq!(shelf.get(&1), None);
+        let cache = BoundedCache::<u64, u64>::new(1 << 20);
+        for invalidate in
+            [|cache: &BoundedCache<u64, u64>| cache.invalidate(&1), BoundedCache::clear]
+        {
+            let read_at = cache.epoch(&1);
+            invalidate(&cache);
+            cache.put_unless_changed(1, 10, read_at);
+            assert_eq!(cache.get(&1), None);
         }
-        shelf.put_unless_changed(1, 11, shelf.epoch(&1));
-        assert_eq!(shelf.get(&1), Some(11));
+        cache.put_unless_changed(1, 11, cache.epoch(&1));
+        assert_eq!(cache.get(&1), Some(11));
     }
 
     #[test]
     fn a_large_value_is_kept() {
-        let shelf = Shelf::<u64, u64>::of_large_values(100);
-        shelf.put(1, 1);
-        assert_eq!(shelf.get(&1), Some(1));
+        let cache = BoundedCache::<u64, u64>::of_large_values(100);
+        cache.put(1, 1);
+        assert_eq!(cache.get(&1), Some(1));
     }
 
     #[test]
     fn it_stays_within_its_bound() {
-        let shelf = Shelf::<u64, u64>::new(56_000);
-        (0..100_000).for_each(|key| shelf.put(key, key));
-        assert!((1..=1100).contains(&shelf.entries().len()));
+        let cache = BoundedCache::<u64, u64>::new(56_000);
+        (0..100_000).for_each(|key| cache.put(key, key));
+        assert!((1..=1100).contains(&cache.entries().len()));
     }
 }

@@ -43,14 +43,14 @@ from_row!(AppliedPolicy, |row| {
 });
 
 #[derive(Debug, PartialEq)]
-pub struct Provisions {
+pub struct PoliciesAndSecrets {
     /// The organization's before the project's own, and then by name.
     pub policies: Vec<Arc<AppliedPolicy>>,
     /// Each secret's name, and its value still encrypted.
     pub secrets: Vec<(String, Vec<u8>)>,
 }
 
-impl Provisions {
+impl PoliciesAndSecrets {
     /// What the index knows them by. It is not the space's id, whose facts change with every report
     /// of usage.
     pub fn id_of(space: SpaceId) -> Uuid {
@@ -59,18 +59,18 @@ impl Provisions {
 
     /// For a write that changes a space's policies or secrets.
     pub fn invalidation(space: SpaceId) -> Invalidation {
-        Invalidation::Changed(Provisions::id_of(space))
+        Invalidation::Changed(PoliciesAndSecrets::id_of(space))
     }
 
-    pub(super) async fn load(conn: &Reader, id: Uuid) -> Result<Provisions> {
-        let space = Provisions::id_of(SpaceId(id));
+    pub(super) async fn load(conn: &Reader, id: Uuid) -> Result<PoliciesAndSecrets> {
+        let space = PoliciesAndSecrets::id_of(SpaceId(id));
         let policies =
             "SELECT p.id, p.name, p.version, v.document, s.level AS via, NULL AS group_name FROM policy_assignments a
             JOIN spaces s ON s.id = a.space_id JOIN policies p ON p.id = a.policy_id
             JOIN policy_versions v ON v.policy_id = p.id AND v.version = p.version
             WHERE a.space_id = $1 ORDER BY p.space_id = a.space_id, p.name";
         let secrets = "SELECT name, sealed FROM secrets WHERE space_id = $1 ORDER BY id";
-        Ok(Provisions {
+        Ok(PoliciesAndSecrets {
             policies: conn.all(policies, params![space]).await?.into_iter().map(Arc::new).collect(),
             secrets: conn
                 .all_with(secrets, params![space], |row| Ok((row.get("name")?, row.get("sealed")?)))

@@ -10,14 +10,14 @@ use tokio::sync::{Mutex, mpsc, oneshot};
 use tokio::time::sleep;
 use uuid::Uuid;
 
-use super::{Index, postgres};
+use super::{AuthzCache, postgres};
 
 const POLL_FOR_COMMANDS: Duration = Duration::from_millis(100);
 const POLL_FOR_SERVER: Duration = Duration::from_millis(10);
 const POLLS_FOR_SERVER: u32 = 3000;
 
 /// Who writes to the database beside this process.
-pub enum Writers {
+pub enum OtherWriters {
     /// This is the server of a SQLite folder. Only commands write beside it, and they wait for it.
     OnlyCommands,
     /// This is a command on a SQLite folder, where a server may be running.
@@ -29,22 +29,22 @@ pub enum Writers {
 pub(super) type Waiter = oneshot::Sender<Result<()>>;
 
 pub(super) struct Follower {
-    writers: Writers,
+    writers: OtherWriters,
     waiters: mpsc::UnboundedSender<Waiter>,
     queue: Mutex<mpsc::UnboundedReceiver<Waiter>>,
 }
 
 impl Follower {
-    pub fn new(writers: Writers) -> Follower {
+    pub fn new(writers: OtherWriters) -> Follower {
         let (waiters, queue) = mpsc::unbounded_channel();
         Follower { writers, waiters, queue: Mutex::new(queue) }
     }
 }
 
-impl Index {
+impl AuthzCache {
     /// Returns once the index obeys every change that was acknowledged before this call.
-    pub async fn confirm(&self) -> Result<()> {
-        if !matches!(self.follower.writers, Writers::Anyone) {
+    pub async fn sync(&self) -> Result<()> {
+        if !matches!(self.follower.writers, OtherWriters::Anyone) {
             return self.check_is_current();
         }
         let (waiter, confirmed) = oneshot::channel();
@@ -59,7 +59,7 @@ impl Index {
 
     /// Whether a server runs on this database. Ask before following it oneself.
     pub async fn has_other_nodes(&self) -> Result<bool> {
-        Ok(matches!(self.follower.writers, Writers::Anyone)
+        Ok(matches!(self.follower.writers, OtherWriters::Anyone)
             && nodes::any_running(&self.conn).await?)
     }
 
@@ -68,19 +68,19 @@ impl Index {
         &self,
         tx: &Writer,
         id: Uuid,
-        notices: &[Invalidation],
+        invalidations: &[Invalidation],
     ) -> Result<Option<Uuid>> {
-        if notices.is_empty() || matches!(self.follower.writers, Writers::OnlyCommands) {
+        if invalidations.is_empty() || matches!(self.follower.writers, OtherWriters::OnlyCommands) {
             return Ok(None);
         }
         let insert = "INSERT INTO index_notices (id, notices) VALUES ($1, $2)";
-        tx.execute(insert, params![id, encode(notices)]).await?;
+        tx.execute(insert, params![id, encode(invalidations)]).await?;
         Ok(Some(id))
     }
 
     /// In a command, returns once the server beside it has applied these notices.
-    pub async fn wait_until_obeyed(&self, id: Uuid) -> Result<()> {
-        let Writers::MaybeServer(folder) = &self.follower.writers else { return Ok(()) };
+    pub async fn wait_until_applied(&self, id: Uuid) -> Result<()> {
+        let OtherWriters::MaybeServer(folder) = &self.follower.writers else { return Ok(()) };
         for _ in 0..POLLS_FOR_SERVER {
             let pending = "SELECT 1 FROM index_notices WHERE id = $1";
             if !folder.has_server() || !self.conn.exists(pending, params![id]).await? {
@@ -101,21 +101,21 @@ impl Index {
                 }
             }
         };
-        let notices = async {
+        let invalidations = async {
             match self.follower.writers {
-                Writers::Anyone => {
+                OtherWriters::Anyone => {
                     postgres::follow(self, db, &mut *self.follower.queue.lock().await).await;
                 }
                 _ => self.follow_commands(db).await,
             }
         };
-        tokio::join!(refill, notices);
+        tokio::join!(refill, invalidations);
     }
 
     async fn follow_commands(&self, db: &Database) {
         self.known.start_over();
         loop {
-            if let Err(error) = self.obey_commands(db).await {
+            if let Err(error) = self.apply_commands(db).await {
                 tracing::warn!(%error, "can't read what commands have changed");
                 sleep(Duration::from_secs(1)).await;
             }
@@ -123,7 +123,7 @@ impl Index {
         }
     }
 
-    async fn obey_commands(&self, db: &Database) -> Result<()> {
+    async fn apply_commands(&self, db: &Database) -> Result<()> {
         self.fence.watch_schema(&self.conn).await?;
         let select = "SELECT id, notices FROM index_notices";
         let pending: Vec<(Uuid, Vec<u8>)> = self
@@ -133,7 +133,7 @@ impl Index {
         if pending.is_empty() {
             return Ok(());
         }
-        pending.iter().for_each(|(_, notices)| self.apply_stored(notices));
+        pending.iter().for_each(|(_, invalidations)| self.apply_stored(invalidations));
         db.transact(async move |conn| {
             for (id, _) in pending {
                 conn.execute("DELETE FROM index_notices WHERE id = $1", params![id]).await?;
@@ -145,16 +145,16 @@ impl Index {
 
     pub(super) fn apply_stored(&self, stored: &[u8]) {
         match decode(stored) {
-            Some(notices) => self.apply(&notices),
+            Some(invalidations) => self.apply(&invalidations),
             // From a later release, in a rolling upgrade.
-            None => self.forget_everything(),
+            None => self.invalidate_all(),
         }
     }
 }
 
 /// Each notice is a byte for its kind, and 16 for its value.
-fn encode(notices: &[Invalidation]) -> Vec<u8> {
-    let parts = notices.iter().map(|notice| match *notice {
+fn encode(invalidations: &[Invalidation]) -> Vec<u8> {
+    let parts = invalidations.iter().map(|invalidation| match *invalidation {
         Invalidation::Changed(id) => (b'c', id.as_u128()),
         Invalidation::Named(fingerprint) => (b'n', fingerprint.into()),
         Invalidation::Model => (b'm', 0),
@@ -163,8 +163,8 @@ fn encode(notices: &[Invalidation]) -> Vec<u8> {
 }
 
 fn decode(stored: &[u8]) -> Option<Vec<Invalidation>> {
-    let notices = stored.chunks(17).map(|notice| {
-        let (kind, value) = notice.split_first()?;
+    let invalidations = stored.chunks(17).map(|invalidation| {
+        let (kind, value) = invalidation.split_first()?;
         let value = u128::from_be_bytes(value.try_into().ok()?);
         match kind {
             b'c' => Some(Invalidation::Changed(Uuid::from_u128(value))),
@@ -173,7 +173,7 @@ fn decode(stored: &[u8]) -> Option<Vec<Invalidation>> {
             _ => None,
         }
     });
-    notices.collect()
+    invalidations.collect()
 }
 
 #[cfg(test)]
@@ -183,18 +183,18 @@ mod tests {
     use orgward_core::model::Level;
 
     use super::*;
-    use crate::access::Provisions;
-    use crate::access::index::Name;
+    use crate::access::PoliciesAndSecrets;
+    use crate::access::cache::Name;
 
     /// Processes of different releases read each other's notices.
     #[test]
     fn the_stored_form_of_notices_is_unchanged() {
         let id = Uuid::from_u128(0xab);
         let named = |name: Name| Invalidation::Named(name.fingerprint());
-        for (notice, stored) in [
+        for (invalidation, stored) in [
             (Invalidation::Changed(id), "63000000000000000000000000000000ab"),
             (
-                Invalidation::Changed(Provisions::id_of(SpaceId(id))),
+                Invalidation::Changed(PoliciesAndSecrets::id_of(SpaceId(id))),
                 "63ffffffffffffffffffffffffffffff54",
             ),
             (named(Name::User("Pat@Example.com")), "6e0000000000000000476ef2ca3269ec26"),
@@ -203,8 +203,8 @@ mod tests {
             (Invalidation::Model, "6d00000000000000000000000000000000"),
             (Invalidation::Model, &hex::encode(orgward_platform::db::migrate::NOTICE)),
         ] {
-            assert_eq!(hex::encode(encode(&[notice])), stored);
-            assert_eq!(decode(&encode(&[notice])), Some(vec![notice]));
+            assert_eq!(hex::encode(encode(&[invalidation])), stored);
+            assert_eq!(decode(&encode(&[invalidation])), Some(vec![invalidation]));
         }
     }
 }
