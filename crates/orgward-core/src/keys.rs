@@ -160,7 +160,7 @@ pub struct Use<'a> {
 
 impl Restrictions {
     /// Judges a use. A lock or a list refuses a use that names no endpoint or no address.
-    pub fn judge(&self, key_use: Use<'_>) -> Verdict {
+    pub fn verdict(&self, key_use: Use<'_>) -> Verdict {
         if key_use.revoked {
             Verdict::Revoked
         } else if self.is_expired(key_use.now) {

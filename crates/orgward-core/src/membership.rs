@@ -1,4 +1,4 @@
-//! Who may change whom. Every way of changing a membership asks [`Rules::judge`].
+//! Who may change whom. Every way of changing a membership asks [`Rules::check`].
 //!
 //! The permission for the act is the authorizer's part. What is left is judged here in one order:
 //! first what this caller may do, then what nobody may do.
@@ -9,24 +9,24 @@ use crate::model::{LevelRules, Manage, Model, Owners, PermissionId, PermissionSe
 
 /// How far a caller reaches in one space.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Standing {
+pub enum Authority {
     /// The backend or a platform administrator: bound by the invariants alone.
     Unbounded,
     /// A member, or a key that counts as one. A key that the backend made has no `user`.
     Member { user: Option<UserId>, grants: Grants },
 }
 
-impl Standing {
+impl Authority {
     /// The first of `wanted` that the caller doesn't hold outright, and so can't hand out.
     pub fn lacks(&self, wanted: PermissionSet) -> Option<PermissionId> {
         match self {
-            Standing::Unbounded => None,
-            Standing::Member { grants, .. } => (wanted - grants.permissions()).iter().next(),
+            Authority::Unbounded => None,
+            Authority::Member { grants, .. } => (wanted - grants.permissions()).iter().next(),
         }
     }
 
     fn is(&self, other: UserId) -> bool {
-        matches!(self, Standing::Member { user: Some(user), .. } if *user == other)
+        matches!(self, Authority::Member { user: Some(user), .. } if *user == other)
     }
 }
 
@@ -98,8 +98,13 @@ pub struct Rules<'m> {
 
 impl<'r> Rules<'r> {
     /// Judges a change. `owners` counts the direct holders of the top role; two stands for more.
-    pub fn judge(&self, by: &Standing, change: Change<'r>, owners: u32) -> Result<(), Refusal<'r>> {
-        if let Standing::Member { grants, .. } = by {
+    pub fn check(
+        &self,
+        by: &Authority,
+        change: Change<'r>,
+        owners: u32,
+    ) -> Result<(), Refusal<'r>> {
+        if let Authority::Member { grants, .. } = by {
             self.within_bounds(by, grants, change)?;
         }
         self.keeps_invariants(change, owners)
@@ -117,7 +122,7 @@ impl<'r> Rules<'r> {
 
     fn within_bounds(
         &self,
-        by: &Standing,
+        by: &Authority,
         grants: &Grants,
         change: Change<'r>,
     ) -> Result<(), Refusal<'r>> {
@@ -146,14 +151,14 @@ impl<'r> Rules<'r> {
                 self.holds_all_of(grants, to)
             }
             Change::SetRole { from, to, .. } => {
-                self.reaches(grants, from)?;
+                self.may_manage(grants, from)?;
                 self.may_assign(grants, to)
             }
             Change::Remove { user, .. } if by.is(user) => {
                 require(self.level.self_remove, Refusal::LeavingForbidden)
             }
             Change::Remove { from, .. } | Change::Withdraw { role: from } => {
-                self.reaches(grants, from)
+                self.may_manage(grants, from)
             }
             Change::Define { role } => {
                 outranks(role).and_then(|()| self.holds_all_of(grants, role))
@@ -169,7 +174,7 @@ impl<'r> Rules<'r> {
                     if by.is(owner) {
                         require(self.level.self_demote, Refusal::SteppingDownForbidden)?;
                     } else {
-                        self.reaches(grants, top)?;
+                        self.may_manage(grants, top)?;
                     }
                 }
                 self.holds_all_of(grants, self.role_after_transfer())
@@ -208,11 +213,11 @@ impl<'r> Rules<'r> {
     }
 
     fn may_assign(&self, grants: &Grants, role: &'r Role) -> Result<(), Refusal<'r>> {
-        self.reaches(grants, role)?;
+        self.may_manage(grants, role)?;
         self.holds_all_of(grants, role)
     }
 
-    fn reaches(&self, grants: &Grants, role: &'r Role) -> Result<(), Refusal<'r>> {
+    fn may_manage(&self, grants: &Grants, role: &'r Role) -> Result<(), Refusal<'r>> {
         let reached = grants.highest().is_some_and(|own| match self.level.manage {
             Manage::OwnRank => role.rank <= own.role.rank,
             Manage::Below => role.rank < own.role.rank,

@@ -8,28 +8,28 @@
 //! A page calls operations. A read takes a proof of the permission that it needs:
 //!
 //! ```
-//! use orgward_server::access::{Call, Granted, need::KeysRead};
+//! use orgward_server::access::{AuthContext, Granted, requirement::KeysRead};
 //! use orgward_server::features::keys;
 //!
-//! async fn page(call: &Call, by: Granted<KeysRead>) {
-//!     _ = keys::get(call, by, "id").await;
+//! async fn page(auth: &AuthContext, by: Granted<KeysRead>) {
+//!     _ = keys::get(auth, by, "id").await;
 //! }
 //! ```
 //!
 //! The proof of another permission won't do:
 //!
 //! ```compile_fail,E0308
-//! # use orgward_server::access::{Call, Granted, need::MembersRead};
+//! # use orgward_server::access::{AuthContext, Granted, requirement::MembersRead};
 //! # use orgward_server::features::keys;
-//! async fn page(call: &Call, by: Granted<MembersRead>) {
-//!     _ = keys::get(call, by, "id").await;
+//! async fn page(auth: &AuthContext, by: Granted<MembersRead>) {
+//!     _ = keys::get(auth, by, "id").await;
 //! }
 //! ```
 //!
 //! A proof can't be forged from another:
 //!
 //! ```compile_fail,E0451
-//! # use orgward_server::access::{Granted, need::{KeysRead, MembersRead}};
+//! # use orgward_server::access::{Granted, requirement::{KeysRead, MembersRead}};
 //! fn forge(by: Granted<MembersRead>) -> Granted<KeysRead> {
 //!     Granted { sight: by.sight, need: std::marker::PhantomData }
 //! }
@@ -48,8 +48,8 @@
 //! So are connections, transactions and the rights of the command line:
 //!
 //! ```compile_fail,E0624
-//! fn page(call: &orgward_server::access::Call) {
-//!     call.readers();
+//! fn page(auth: &orgward_server::access::AuthContext) {
+//!     auth.readers();
 //! }
 //! ```
 //!
@@ -64,7 +64,7 @@
 //! ```
 //!
 //! ```compile_fail,E0624
-//! let _ = orgward_server::access::Call::operator;
+//! let _ = orgward_server::access::AuthContext::operator;
 //! ```
 //!
 //! A page can't open the database itself either, since this crate doesn't depend on the platform:

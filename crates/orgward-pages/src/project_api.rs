@@ -9,7 +9,7 @@ use axum::http::{HeaderName, HeaderValue};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{delete, get, patch, post};
 use orgward_core::model::Level;
-use orgward_server::access::{Call, SpaceRef};
+use orgward_server::access::{AuthContext, SpaceRef};
 use orgward_server::app::App;
 use orgward_server::error::{Code, Error, Result};
 use orgward_server::features::delegations::NewDelegation;
@@ -19,7 +19,7 @@ use orgward_server::features::management::{self, ManagedSentInvitation};
 use orgward_server::features::members::MemberFilter;
 use orgward_server::features::members::api::{MemberPatch, Removal};
 use orgward_server::http::{
-    Created, Item, Json, JsonBody, NoFilter, Query, Routes, Sent, WholeListing, single,
+    AuthedJson, Created, Item, Json, JsonBody, NoFilter, Query, Routes, WholeListing, single,
 };
 use orgward_server::message;
 
@@ -51,7 +51,7 @@ pub fn routes(mut routes: Routes) -> Routes {
 /// A signed-in user, and the project that they have open.
 struct Open {
     browser: Browser,
-    call: Call,
+    auth: AuthContext,
     project: SpaceRef,
 }
 
@@ -60,11 +60,11 @@ impl FromRequestParts<Arc<App>> for Open {
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Open> {
         let browser = Browser::of_script(app, parts).await?;
-        let call = browser
-            .user_call
+        let auth = browser
+            .user_auth
             .clone()
             .ok_or_else(|| Error::new(Code::Unauthorized, message!("page-needs-cookie")))?;
-        let call = call.within_rate(parts).await?;
+        let auth = auth.within_rate(parts).await?;
         let space = match (single(&parts.headers, PROJECT)?, browser.last_space()) {
             (Some(name), _) => Some(SpaceRef { level: Level::Project, name: name.to_owned() }),
             (None, Some(last)) => Some(last),
@@ -77,7 +77,7 @@ impl FromRequestParts<Arc<App>> for Open {
         let project = space.filter(|space| space.level == Level::Project);
         Ok(Open {
             browser,
-            call,
+            auth,
             project: project
                 .ok_or_else(|| Error::new(Code::NotFound, message!("page-no-project")))?,
         })
@@ -87,10 +87,10 @@ impl FromRequestParts<Arc<App>> for Open {
 impl Open {
     async fn run<F: Future<Output: IntoResponse>>(
         self,
-        route: impl FnOnce(Call, SpaceRef) -> F,
+        route: impl FnOnce(AuthContext, SpaceRef) -> F,
     ) -> Response {
         let name = HeaderValue::try_from(&self.project.name).ok();
-        let mut response = route(self.call, self.project).await.into_response();
+        let mut response = route(self.auth, self.project).await.into_response();
         response.headers_mut().extend(name.map(|name| (PROJECT, name)));
         self.browser.hand_out_csrf_token(&mut response);
         response
@@ -98,49 +98,52 @@ impl Open {
 }
 
 async fn list_members(open: Open, query: WholeListing<MemberFilter>) -> Response {
-    open.run(|call, project| management::manage_list_members(call, project, query)).await
+    open.run(|auth, project| management::manage_list_members(auth, project, query)).await
 }
 
 async fn add_member(open: Open, JsonBody(new): JsonBody<NewInvitation>) -> Response {
-    open.run(async |call, project| {
-        page_limit::add_or_invite(&call, &project, new).await.map(Created)
+    open.run(async |auth, project| {
+        page_limit::add_or_invite(&auth, &project, new).await.map(Created)
     })
     .await
 }
 
 async fn update_member(open: Open, user: Item, JsonBody(patch): JsonBody<MemberPatch>) -> Response {
-    open.run(|call, project| management::manage_update_member(project, user, Sent(call, patch)))
-        .await
+    open.run(|auth, project| {
+        management::manage_update_member(project, user, AuthedJson(auth, patch))
+    })
+    .await
 }
 
 async fn remove_member(open: Open, user: Item, removal: Query<Removal>) -> Response {
-    open.run(|call, project| management::manage_remove_member(call, project, user, removal)).await
+    open.run(|auth, project| management::manage_remove_member(auth, project, user, removal)).await
 }
 
 async fn list_invitations(open: Open, query: WholeListing<InvitationFilter>) -> Response {
-    open.run(|call, project| management::manage_list_invitations(call, project, query)).await
+    open.run(|auth, project| management::manage_list_invitations(auth, project, query)).await
 }
 
 async fn resend_invitation(open: Open, Item(id): Item) -> Response {
-    open.run(async |call, project| {
-        let sent = page_limit::resend(&call, &project, &id).await;
+    open.run(async |auth, project| {
+        let sent = page_limit::resend(&auth, &project, &id).await;
         sent.map(|sent| Json(ManagedSentInvitation::from(sent)))
     })
     .await
 }
 
 async fn revoke_invitation(open: Open, id: Item) -> Response {
-    open.run(|call, project| management::manage_revoke_invitation(call, project, id)).await
+    open.run(|auth, project| management::manage_revoke_invitation(auth, project, id)).await
 }
 
 async fn list_delegations(open: Open, query: WholeListing<NoFilter>) -> Response {
-    open.run(|call, project| management::manage_list_delegations(call, project, query)).await
+    open.run(|auth, project| management::manage_list_delegations(auth, project, query)).await
 }
 
 async fn create_delegation(open: Open, JsonBody(new): JsonBody<NewDelegation>) -> Response {
-    open.run(|call, project| management::manage_create_delegation(project, Sent(call, new))).await
+    open.run(|auth, project| management::manage_create_delegation(project, AuthedJson(auth, new)))
+        .await
 }
 
 async fn revoke_delegation(open: Open, id: Item) -> Response {
-    open.run(|call, project| management::manage_revoke_delegation(call, project, id)).await
+    open.run(|auth, project| management::manage_revoke_delegation(auth, project, id)).await
 }

@@ -8,7 +8,7 @@ use orgward_core::ids::ChainId;
 use orgward_core::keys::IpRange;
 use orgward_core::model::Model;
 use orgward_core::time::{Span, Timestamp};
-use orgward_platform::audit::Tip;
+use orgward_platform::audit::ChainHead;
 use orgward_platform::brand::Brand;
 use orgward_platform::clock::Clock;
 use orgward_platform::data_dir::{DataDir, ServerLock};
@@ -268,13 +268,13 @@ async fn unlock(
     }
     if !Keyring::missing(db.readers()).await?.is_empty() {
         let create = db.transact(async move |conn| {
-            let tip = Tip::lock(conn, ChainId::SYSTEM).await?;
+            let head = ChainHead::lock(conn, ChainId::SYSTEM).await?;
             let is_first = !Keyring::exists(conn).await?;
             Keyring::complete(conn, &master, &clock).await?;
             // Signed while empty, so that nobody can empty it later unnoticed.
             if is_first {
                 let keyring = Keyring::load(conn, &master).await.map_err(Error::internal)?;
-                tip.sign(conn, &keyring.signers, clock.now()).await?;
+                head.sign(conn, &keyring.signers, clock.now()).await?;
             }
             Ok(master)
         });

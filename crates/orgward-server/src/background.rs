@@ -10,7 +10,7 @@ use orgward_platform::meter;
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 
-use crate::access::{Call, Origin, Visit};
+use crate::access::{AnonymousContext, AuthContext, ClientInfo};
 use crate::app::App;
 use crate::features::users::links;
 use crate::features::webhooks::{self, deliveries};
@@ -43,7 +43,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     tasks.spawn(async move {
         loop {
             sleep(LOOK_EVERY).await;
-            if let Err(error) = sso::review_due(&Call::operator(reviewer.clone())).await {
+            if let Err(error) = sso::review_due(&AuthContext::operator(reviewer.clone())).await {
                 tracing::warn!(%error, "can't review identity providers");
             }
         }
@@ -52,7 +52,8 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
         loop {
             sleep(LOOK_EVERY).await;
             if let Err(error) =
-                scim::catch_up(&Visit::new(provisioner.clone(), Origin::default())).await
+                scim::catch_up(&AnonymousContext::new(provisioner.clone(), ClientInfo::default()))
+                    .await
             {
                 tracing::warn!(%error, "can't provision those who wait");
             }
@@ -67,7 +68,9 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     tasks.spawn(warn_of_stale_master_key(app.clone()));
     tasks.spawn(async move {
         loop {
-            if let Err(error) = approvals::record_expiries(&Call::operator(flusher.clone())).await {
+            if let Err(error) =
+                approvals::record_expiries(&AuthContext::operator(flusher.clone())).await
+            {
                 tracing::warn!(%error, "can't record which approvals have expired");
             }
             sleep(FLUSH_EVERY).await;

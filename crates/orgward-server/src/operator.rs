@@ -8,17 +8,17 @@ use orgward_core::model::Model;
 use orgward_platform::db::Database;
 use orgward_platform::keyring::Keyring;
 
-use crate::access::Call;
+use crate::access::AuthContext;
 use crate::app::{App, Settings, Store};
 use crate::features;
 
 /// Dereferences to a caller that every operation accepts. Its changes are audited as `operator`.
-pub struct Operator(Call);
+pub struct Operator(AuthContext);
 
 impl Deref for Operator {
-    type Target = Call;
+    type Target = AuthContext;
 
-    fn deref(&self) -> &Call {
+    fn deref(&self) -> &AuthContext {
         &self.0
     }
 }
@@ -35,7 +35,7 @@ impl Operator {
     }
 
     pub(crate) fn of(app: Arc<App>) -> Operator {
-        Operator(Call::operator(app))
+        Operator(AuthContext::operator(app))
     }
 
     pub fn database(&self) -> &Database {

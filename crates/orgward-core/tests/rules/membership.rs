@@ -2,7 +2,7 @@
 
 use orgward_core::decide::Grants;
 use orgward_core::ids::UserId;
-use orgward_core::membership::{Change, Refusal, Rules, Standing};
+use orgward_core::membership::{Authority, Change, Refusal, Rules};
 use orgward_core::model::{Level, Model};
 use uuid::Uuid;
 
@@ -26,14 +26,14 @@ fn lacking(role: &str, to_themselves: bool) -> Option<String> {
     let model = Model::parse(MODEL).unwrap();
     let named = |name| model.role_named(Level::Org, name).unwrap();
     let [me, other] = [1, 2].map(|id| UserId(Uuid::from_u128(id)));
-    let by = Standing::Member {
+    let by = Authority::Member {
         user: Some(me),
         grants: Grants::of(model.shared_role(named("manager").id)),
     };
     let (user, from) =
         if to_themselves { (me, named("manager")) } else { (other, named("reader")) };
     let rules = Rules { model: &model, level: model.level(Level::Org).unwrap(), is_tenant: true };
-    match rules.judge(&by, Change::SetRole { user, from, to: named(role) }, 1) {
+    match rules.check(&by, Change::SetRole { user, from, to: named(role) }, 1) {
         Ok(()) => None,
         Err(Refusal::Escalation(_, permission)) => Some(model.permission(permission).name.clone()),
         Err(other) => panic!("{other:?}"),

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use orgward_core::decide::{Grants, Reason};
 use orgward_core::evaluator::{CredentialLimits, Evaluator, Question, Subject, UserRights};
 use orgward_core::ids::UserId;
-use orgward_core::membership::{Change, Refusal, Rules, Standing};
+use orgward_core::membership::{Authority, Change, Refusal, Rules};
 use orgward_core::model::{Builtin, LevelRules, Model, Owners, Role, presets};
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
@@ -67,12 +67,12 @@ fn changes<'m>(model: &'m Model) -> String {
                     if need.is_some_and(|need| !caller.permissions.contains(need.id())) {
                         return "-";
                     }
-                    let by = Standing::Member {
+                    let by = Authority::Member {
                         user: Some(ME),
                         grants: Grants::of(model.shared_role(caller.id)),
                     };
                     rules
-                        .judge(&by, change(model.role(caller.id)), owners)
+                        .check(&by, change(model.role(caller.id)), owners)
                         .map_or_else(word, |()| "yes")
                 });
             };

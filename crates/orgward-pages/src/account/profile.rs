@@ -8,7 +8,7 @@ use super::PROFILE;
 use crate::kit::prelude::*;
 
 pub async fn show(me: SignedIn) -> Result<Page> {
-    let (account, user) = (profile::get(&me.call, me.myself()?).await?, &me.user);
+    let (account, user) = (profile::get(&me.auth, me.self_access()?).await?, &me.user);
     let email = html! {
         (&*user.email) " "
         @if user.email_verified { (badge(Tone::Good, "Verified")) } @else { (badge(Tone::Warning, "Not verified")) }
@@ -32,7 +32,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
 }
 
 async fn update(me: &SignedIn, patch: Value) -> Result<()> {
-    profile::update(&me.call, input(patch)?).await
+    profile::update(&me.auth, input(patch)?).await
 }
 
 pub async fn name_form(me: SignedIn) -> Result<Panel> {
@@ -59,7 +59,7 @@ pub async fn email_form(me: SignedIn) -> Result<Panel> {
 pub async fn change_email(me: SignedIn) -> Result<Go> {
     let password = me.form.has("current_password").then(|| me.form.get("current_password"));
     update(&me, json!({"email": me.form.get("email"), "current_password": password})).await?;
-    let is_pending = profile::get(&me.call, me.myself()?).await?.pending_email.is_some();
+    let is_pending = profile::get(&me.auth, me.self_access()?).await?.pending_email.is_some();
     Ok(Go::to(PROFILE).saying(if is_pending {
         "A link is on its way to the new address."
     } else {
@@ -68,15 +68,15 @@ pub async fn change_email(me: SignedIn) -> Result<Go> {
 }
 
 pub async fn send_verification(me: SignedIn) -> Result<Go> {
-    mailbox::send_verification(&me.call).await?;
+    mailbox::send_verification(&me.auth).await?;
     Ok(Go::to(PROFILE).saying("A link is on its way."))
 }
 
 pub async fn delete_form(me: SignedIn) -> Result<Panel> {
-    let (model, myself) = (me.model(), me.myself()?);
+    let (model, self_access) = (me.model(), me.self_access()?);
     let mut owned = me.tenants().await?;
     owned.retain(|tenant| {
-        myself.role_in(tenant.id).map(|role| role.id)
+        self_access.role_in(tenant.id).map(|role| role.id)
             == model.level(tenant.level).map(|rules| rules.top_role())
     });
     let owned: Vec<_> = owned.iter().map(|tenant| &*tenant.name).collect();
@@ -98,6 +98,6 @@ pub async fn delete_form(me: SignedIn) -> Result<Panel> {
 
 pub async fn delete(me: SignedIn) -> Result<Go> {
     me.form.repeats(&me.user.email)?;
-    profile::delete(&me.call, me.confirmation()).await?;
+    profile::delete(&me.auth, me.confirmation()).await?;
     Ok(Go::to("/login?after=deletion").signed_out())
 }

@@ -8,9 +8,9 @@ use super::SECURITY;
 use crate::kit::prelude::*;
 
 pub async fn show(me: SignedIn) -> Result<Page> {
-    let totp = totp::own_status(&me.call, me.myself()?).await?;
+    let totp = totp::own_status(&me.auth, me.self_access()?).await?;
     let all = Paging { limit: Paging::MAX_LIMIT, cursor: None };
-    let mut sessions = sessions::list(&me.call, me.myself()?, &all).await?.data;
+    let mut sessions = sessions::list(&me.auth, me.self_access()?, &all).await?.data;
     sessions.sort_by_key(|session| std::cmp::Reverse((session.current, session.created_at)));
     let sign_ins = sessions.iter().map(|session| [
         html! { (device(session.user_agent.as_deref())) " " @if session.current { (badge(Tone::Good, "This one")) } @else if session.client_id.is_some() { (badge(Tone::Plain, "In an app")) } },
@@ -77,7 +77,7 @@ pub async fn password_form(me: SignedIn) -> Result<Panel> {
 pub async fn change_password(me: SignedIn) -> Result<Go> {
     let change = json!({"current_password": me.form.get("current_password"), "new_password": me.form.get("new_password")});
 
-    password::change(&me.call, input(change)?).await?;
+    password::change(&me.auth, input(change)?).await?;
     Ok(Go::to("/login?after=password").signed_out())
 }
 
@@ -87,7 +87,7 @@ pub async fn end_form(_: SignedIn) -> Result<Panel> {
 }
 
 pub async fn end(me: SignedIn) -> Result<Go> {
-    sessions::revoke(&me.call, &me.item()).await?;
+    sessions::revoke(&me.auth, &me.item()).await?;
     Ok(Go::to(SECURITY).saying("That device is signed out."))
 }
 
@@ -97,6 +97,6 @@ pub async fn end_all_form(_: SignedIn) -> Result<Panel> {
 }
 
 pub async fn end_all(me: SignedIn) -> Result<Go> {
-    sessions::revoke_all(&me.call).await?;
+    sessions::revoke_all(&me.auth).await?;
     Ok(Go::to("/login").signed_out())
 }

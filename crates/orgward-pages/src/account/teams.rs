@@ -1,6 +1,6 @@
 //! Where one belongs, the invitations that wait, and founding a tenant.
 
-use orgward_server::access::need::Sight;
+use orgward_server::access::requirement::CanView;
 use orgward_server::features::accounts::joining;
 use orgward_server::features::spaces;
 
@@ -15,8 +15,8 @@ pub fn title(me: &SignedIn) -> String {
 /// Leads to the space that they were last in, or else to their first.
 pub async fn land(me: SignedIn) -> Result<Go> {
     if let Some(last) = me.last_space()
-        && let Ok(by) = me.call.may::<Sight>(&last).await
-        && !me.myself()?.grants(me.model(), by.space()).is_empty()
+        && let Ok(by) = me.auth.may::<CanView>(&last).await
+        && !me.self_access()?.grants(me.model(), by.space()).is_empty()
     {
         return Ok(Go::to(home_of(last.level, by.space().id)));
     }
@@ -28,19 +28,20 @@ pub async fn land(me: SignedIn) -> Result<Go> {
 }
 
 pub async fn show(me: SignedIn) -> Result<Page> {
-    let (model, myself, noun) = (me.model(), me.myself()?, words::tenant_noun(me.model()));
-    let tenants = spaces::tenants_of(&me.call, me.myself()?, &me.query.paging()).await?;
+    let (model, self_access, noun) =
+        (me.model(), me.self_access()?, words::tenant_noun(me.model()));
+    let tenants = spaces::tenants_of(&me.auth, me.self_access()?, &me.query.paging()).await?;
     let memberships = tenants.data.iter().map(|tenant| {
         let home = home_of(tenant.level, tenant.id);
         let may_leave = model.level(tenant.level).is_some_and(|rules| rules.self_remove);
         [
             identity(&tenant.name, words::capital(&words::noun(model, tenant.level)), Some(home.clone())),
-            html! { @if let Some(role) = myself.role_in(tenant.id) { (words::label(&role.name)) } },
+            html! { @if let Some(role) = self_access.role_in(tenant.id) { (words::label(&role.name)) } },
             html! { @if may_leave { (opener("button small", format!("{home}/settings/leave"), "Leave")) } },
         ]
     });
-    let waiting = joining::invitations_waiting(&me.call, me.myself()?).await?;
-    let unused = spaces::own_unused_tenant(&me.call, me.myself()?).await?;
+    let waiting = joining::invitations_waiting(&me.auth, me.self_access()?).await?;
+    let unused = spaces::own_unused_tenant(&me.auth, me.self_access()?).await?;
     let invitations = waiting.iter().map(|invited| {
         let href = format!("{TEAMS}/invitations/{}/accept", invited.id);
         [
@@ -63,7 +64,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
         "Create one, or ask a colleague to invite you.",
     );
     let page = Page::new(title(&me), "Where you belong, and where you are invited.");
-    let page = page.actions(html! { @if me.may_found(&tenants.data) { (adder(format!("{TEAMS}/new"), format!("New {noun}"))) } });
+    let page = page.actions(html! { @if me.may_create_tenant(&tenants.data) { (adder(format!("{TEAMS}/new"), format!("New {noun}"))) } });
     Ok(page.body(html! {
         @if let Some(advice) = invitation_advice(&me).await? {
             (banner(Tone::Plain, advice))
@@ -79,12 +80,12 @@ pub async fn show(me: SignedIn) -> Result<Page> {
 }
 
 pub async fn accept_form(me: SignedIn) -> Result<Panel> {
-    let waiting = joining::invitations_waiting(&me.call, me.myself()?).await?;
+    let waiting = joining::invitations_waiting(&me.auth, me.self_access()?).await?;
     match waiting.iter().find(|invited| invited.id.to_string() == me.item()) {
         Some(invited) => {
             with_acceptance(
                 &me,
-                &me.call,
+                &me.auth,
                 invited,
                 Panel::new(format!("Join {}", invited.space_name), ""),
             )
@@ -96,7 +97,7 @@ pub async fn accept_form(me: SignedIn) -> Result<Panel> {
 
 pub async fn accept(me: SignedIn) -> Result<Go> {
     let (id, may_replace) = (me.item(), me.form.has("replace_unused_tenant"));
-    let accepted = joining::accept_waiting(&me.call, &id, may_replace).await?;
+    let accepted = joining::accept_waiting(&me.auth, &id, may_replace).await?;
     Ok(Go::to(home_of(accepted.level, accepted.space_id)).saying("You have joined."))
 }
 
@@ -108,6 +109,6 @@ pub async fn new_form(me: SignedIn) -> Result<Panel> {
 
 pub async fn create(me: SignedIn) -> Result<Go> {
     let (level, new) = (me.model().levels()[0].level, input(json!({"name": me.form.get("name")}))?);
-    let tenant = spaces::create_tenant(&me.call, level, Ok(new)).await?;
+    let tenant = spaces::create_tenant(&me.auth, level, Ok(new)).await?;
     Ok(Go::to(home_of(level, tenant.id)).saying(format!("{} is ready.", &*tenant.name)))
 }

@@ -14,7 +14,7 @@ pub async fn begin_form(me: SignedIn) -> Result<Panel> {
 }
 
 pub async fn begin(me: SignedIn) -> Result<Panel> {
-    let setup = totp::begin(&me.call, me.confirmation()).await?;
+    let setup = totp::begin(&me.auth, me.confirmation()).await?;
     scan_panel(setup.otpauth_url.expose(), setup.secret.expose())
 }
 
@@ -49,7 +49,7 @@ fn qr_code(text: &str) -> Result<Markup> {
 
 pub async fn confirm(me: SignedIn) -> Result<Panel> {
     let code = me.form.secret("code");
-    match totp::confirm(&me.call, Ok(code)).await {
+    match totp::confirm(&me.auth, Ok(code)).await {
         Ok(codes) => Ok(codes_panel("Two-step sign-in is on", &codes)),
         Err(error) if error.code == Code::NotFound => {
             Err(Error::new(Code::NotFound, message!("totp-begin-again")))
@@ -73,7 +73,7 @@ pub async fn codes_form(me: SignedIn) -> Result<Panel> {
 }
 
 pub async fn renew_codes(me: SignedIn) -> Result<Panel> {
-    let renewed = totp::renew_recovery_codes(&me.call, me.confirmation()).await?;
+    let renewed = totp::renew_recovery_codes(&me.auth, me.confirmation()).await?;
     Ok(codes_panel("Your new recovery codes", &renewed))
 }
 
@@ -85,6 +85,6 @@ pub async fn off_form(me: SignedIn) -> Result<Panel> {
 }
 
 pub async fn turn_off(me: SignedIn) -> Result<Go> {
-    totp::turn_off(&me.call, me.confirmation()).await?;
+    totp::turn_off(&me.auth, me.confirmation()).await?;
     Ok(Go::to(SECURITY).saying("Two-step sign-in is off."))
 }

@@ -10,7 +10,7 @@ use crate::kit::prelude::*;
 const APPS: &str = "/admin/apps";
 
 pub async fn show(admin: Admin) -> Result<Page> {
-    let list = clients::list(&admin.call, admin.proof()?, &admin.query.paging()).await?;
+    let list = clients::list(&admin.auth, admin.proof()?, &admin.query.paging()).await?;
     let rows = list.data.iter().map(|client| {
         let href = |page| format!("{APPS}/{}/{page}", client.id);
         let items = html! {
@@ -85,19 +85,19 @@ pub async fn new_form(admin: Admin) -> Result<Panel> {
 pub async fn create(admin: Admin) -> Result<Panel> {
     let (mut new, proof) = (typed(&admin.form), admin.confirmed().await);
     new["public"] = (admin.form.get("kind") == "public").into();
-    let created = clients::create(&admin.call, proof.and(input(new))).await?;
+    let created = clients::create(&admin.auth, proof.and(input(new))).await?;
     Ok(issued(&admin, created))
 }
 
 pub async fn edit_form(admin: Admin) -> Result<Panel> {
-    let client = clients::get(&admin.call, admin.proof()?, &admin.item()).await?;
+    let client = clients::get(&admin.auth, admin.proof()?, &admin.item()).await?;
     Ok(Panel::new("Edit the app", "")
         .form(Form::new("Save").fields(fields(Some(&client))).fields(admin.password_field()?)))
 }
 
 pub async fn edit(admin: Admin) -> Result<Go> {
     let (id, patch, proof) = (admin.item(), typed(&admin.form), admin.confirmed().await);
-    clients::update(&admin.call, &id, proof.and(input(patch))).await?;
+    clients::update(&admin.auth, &id, proof.and(input(patch))).await?;
     Ok(Go::to(APPS).saying("The app is saved."))
 }
 
@@ -112,7 +112,7 @@ pub async fn rotate_form(admin: Admin) -> Result<Panel> {
 pub async fn rotate(admin: Admin) -> Result<Panel> {
     let grace: Span = admin.form.duration("grace")?;
     let (id, proof) = (admin.item(), admin.confirmed().await);
-    let rotated = clients::rotate(&admin.call, &id, proof.and(Ok(grace))).await?;
+    let rotated = clients::rotate(&admin.auth, &id, proof.and(Ok(grace))).await?;
     Ok(issued(&admin, rotated))
 }
 
@@ -125,6 +125,6 @@ pub async fn delete_form(_: Admin) -> Result<Panel> {
 }
 
 pub async fn delete(admin: Admin) -> Result<Go> {
-    clients::delete(&admin.call, &admin.item()).await?;
+    clients::delete(&admin.auth, &admin.item()).await?;
     Ok(Go::to(APPS).saying("The app is deleted."))
 }

@@ -56,7 +56,7 @@ impl Deref for Admin {
 
 impl Admin {
     fn proof(&self) -> Result<Privileged> {
-        self.call.privileged()
+        self.auth.privileged()
     }
 }
 

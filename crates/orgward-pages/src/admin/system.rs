@@ -10,7 +10,7 @@ use crate::space::{last_use, secret_panel};
 const KEYS: &str = "/admin/system-keys";
 
 pub async fn show_keys(admin: Admin) -> Result<Page> {
-    let list = system_keys::list(&admin.call, admin.proof()?, &admin.query.paging()).await?;
+    let list = system_keys::list(&admin.auth, admin.proof()?, &admin.query.paging()).await?;
     let rows = list.data.iter().map(|key| {
         [
             titled(&key.name, html! { code.bare { (key.hint) } }, None),
@@ -41,7 +41,7 @@ pub async fn key_form(admin: Admin) -> Result<Panel> {
 
 pub async fn create_key(admin: Admin) -> Result<Panel> {
     let (name, proof) = (admin.form.checked("name")?, admin.confirmed().await);
-    let (_, secret) = system_keys::create(&admin.call, proof.and(Ok(name))).await?;
+    let (_, secret) = system_keys::create(&admin.auth, proof.and(Ok(name))).await?;
     Ok(secret_panel("Your new system key", &secret, KEYS.to_owned()))
 }
 
@@ -54,7 +54,7 @@ pub async fn revoke_form(_: Admin) -> Result<Panel> {
 }
 
 pub async fn revoke_key(admin: Admin) -> Result<Go> {
-    system_keys::revoke(&admin.call, &admin.item()).await?;
+    system_keys::revoke(&admin.auth, &admin.item()).await?;
     Ok(Go::to(KEYS).saying("The key is revoked."))
 }
 

@@ -23,7 +23,7 @@ fn href(tenant: &Space) -> String {
 
 pub async fn show(admin: Admin) -> Result<Page> {
     let list =
-        spaces::tenants(&admin.call, admin.proof()?, admin.query.get("q"), &admin.query.paging())
+        spaces::tenants(&admin.auth, admin.proof()?, admin.query.get("q"), &admin.query.paging())
             .await?;
     let rows = list.data.iter().map(|tenant| [
         identity(&tenant.name, &tenant.external_id, Some(href(tenant))),
@@ -47,9 +47,9 @@ pub async fn show(admin: Admin) -> Result<Page> {
 /// The oldest open ones. Each that is answered makes room for the next.
 async fn plan_requests(admin: &Admin) -> Result<Option<Markup>> {
     let paging = Paging { limit: 10, cursor: None };
-    let open = requests::list(&admin.call, admin.proof()?, &paging).await?;
+    let open = requests::list(&admin.auth, admin.proof()?, &paging).await?;
     let ids: Vec<_> = open.data.iter().map(|request| request.tenant_id).collect();
-    let tenants = spaces::get_many(&admin.call, admin.proof()?, &ids).await?;
+    let tenants = spaces::get_many(&admin.auth, admin.proof()?, &ids).await?;
     let rows = open.data.iter().filter_map(|request| {
         let tenant = tenants.iter().find(|tenant| tenant.id == request.tenant_id)?;
         Some([
@@ -84,22 +84,22 @@ fn answers(admin: &Admin, tenant: &Space) -> Markup {
 
 pub async fn decline(admin: Admin) -> Result<Go> {
     let (tenant, name) = named(&admin).await?;
-    requests::close(&admin.call, &name).await?;
+    requests::close(&admin.auth, &name).await?;
     Ok(Go::to(href(&tenant)).saying("The request is declined."))
 }
 
 async fn named(admin: &Admin) -> Result<(Space, SpaceRef)> {
     let id = SpaceId(parse_uuid(&admin.item()).unwrap_or_default());
-    let found = spaces::get_many(&admin.call, admin.proof()?, &[id]).await?.pop();
+    let found = spaces::get_many(&admin.auth, admin.proof()?, &[id]).await?.pop();
     let space = found.ok_or_else(|| Error::not_found("space"))?;
     let name = SpaceRef::of(space.level, space.id);
     space.org_id.is_none().then_some((space, name)).ok_or_else(|| Error::not_found("tenant"))
 }
 
 pub async fn show_one(admin: Admin) -> Result<Page> {
-    let (call, (tenant, name)) = (&admin.call, named(&admin).await?);
-    let billing = billing::get(call, call.may(&name).await?).await?;
-    let entries = ledger::list(call, call.may(&name).await?, &admin.query.paging()).await?;
+    let (auth, (tenant, name)) = (&admin.auth, named(&admin).await?);
+    let billing = billing::get(auth, auth.may(&name).await?).await?;
+    let entries = ledger::list(auth, auth.may(&name).await?, &admin.query.paging()).await?;
     let act = |class, page, label| opener(class, format!("{}/{page}", href(&tenant)), label);
     let home = home_of(tenant.level, tenant.id);
     let page = Page::new(&*tenant.name, html! { "Since " (words::date(tenant.created_at)) })
@@ -119,13 +119,13 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
             (row("Quotas", muted("You may set them above the ceilings."), html! { a.button href={ (home) "/plan" } { "See quotas" } }))
             @if let Some(email) = &billing.contact_email { (fact("Billing contact", &**email)) }
         }))
-        (section("Ledger", html! {}, html! { (ledger_table(call, &entries.data).await?) (pager(&admin, &entries)) }))
+        (section("Ledger", html! {}, html! { (ledger_table(auth, &entries.data).await?) (pager(&admin, &entries)) }))
     }))
 }
 
 async fn update(admin: &Admin, patch: Value) -> Result<Go> {
     let ((_, name), patch) = (named(admin).await?, input(patch)?);
-    let tenant = spaces::update(&admin.call, &name, Ok(patch)).await?;
+    let tenant = spaces::update(&admin.auth, &name, Ok(patch)).await?;
     Ok(Go::to(href(&tenant)).saying("Saved."))
 }
 
@@ -137,7 +137,7 @@ pub async fn plan_form(admin: Admin) -> Result<Panel> {
             .map_or("Any number of seats".to_owned(), |seats| words::count(seats.into(), "seat"));
         Choice { detail: Some(seats), ..Choice::named(&plan.name) }
     });
-    let asked = requests::pending_plan(&admin.call, &admin.call.may(&name).await?).await?;
+    let asked = requests::pending_plan(&admin.auth, &admin.auth.may(&name).await?).await?;
     let plan = Field::one_of("plan", "Plan", plans).with_all(&tenant.plan);
     let fields = [
         match asked {
@@ -194,7 +194,7 @@ pub async fn add_credits(admin: Admin) -> Result<Go> {
     let top_up = input(
         json!({"id": admin.form.get("id").trim(), "amount": admin.form.number("amount")?.unwrap_or(0)}),
     )?;
-    let receipt = ledger::top_up(&admin.call, &name, Ok(top_up)).await?;
+    let receipt = ledger::top_up(&admin.auth, &name, Ok(top_up)).await?;
     match receipt.duplicate {
         true => Err(Error::new(Code::AlreadyExists, message!("credits-already-added")).about("id")),
         false => Ok(Go::to(href(&tenant)).saying("The credits are added.")),

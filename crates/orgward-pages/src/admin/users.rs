@@ -18,7 +18,7 @@ pub async fn show(admin: Admin) -> Result<Page> {
     let filter = input(
         json!({"q": query.given("q"), "status": query.given("status"), "system_role": query.given("role")}),
     )?;
-    let list = users::list(&admin.call, admin.proof()?, filter, &query.paging()).await?;
+    let list = users::list(&admin.auth, admin.proof()?, filter, &query.paging()).await?;
     let rows = list.data.iter().map(|user| [
         identity(user.name(), html! { @if user.display_name.is_some() { (&*user.email) } }, Some(href(user))),
         html! { (status_badge(user.status)) @if user.system_role == SystemRole::Admin { " " (badge(Tone::Plain, "Administrator")) } },
@@ -39,13 +39,13 @@ pub async fn show(admin: Admin) -> Result<Page> {
 }
 
 async fn named(admin: &Admin) -> Result<User> {
-    users::get(&admin.call, admin.proof()?, &admin.item()).await
+    users::get(&admin.auth, admin.proof()?, &admin.item()).await
 }
 
 pub async fn show_one(admin: Admin) -> Result<Page> {
-    let (call, user) = (&admin.call, named(&admin).await?);
-    let has_totp = totp::status_of(call, admin.proof()?, user.id).await?.enabled;
-    let held = checks::spaces_of_user(call, admin.proof()?, user.id, &admin.query.paging()).await?;
+    let (auth, user) = (&admin.auth, named(&admin).await?);
+    let has_totp = totp::status_of(auth, admin.proof()?, user.id).await?.enabled;
+    let held = checks::spaces_of_user(auth, admin.proof()?, user.id, &admin.query.paging()).await?;
     let spaces = held.data.iter().map(|held| {
         let (space, noun) = (&held.space, words::noun(admin.model(), held.space.level));
         [
@@ -97,13 +97,13 @@ pub async fn create(admin: Admin) -> Result<Go> {
         json!({"email": form.get("email"), "display_name": form.given("display_name"), "external_id": form.given("external_id")}),
     )?;
 
-    let user = users::create(&admin.call, new).await?;
+    let user = users::create(&admin.auth, new).await?;
     Ok(Go::to(href(&user)).saying("The user is created."))
 }
 
 async fn update(admin: &Admin, patch: Result<Value>) -> Result<Go> {
     let (name, patch) = (admin.item(), patch.and_then(input));
-    let user = users::update(&admin.call, &name, patch).await?;
+    let user = users::update(&admin.auth, &name, patch).await?;
     Ok(Go::to(href(&user)).saying("Saved."))
 }
 
@@ -170,7 +170,7 @@ pub async fn reset_form(admin: Admin) -> Result<Panel> {
 
 pub async fn issue_reset_link(admin: Admin) -> Result<Panel> {
     let (user, name, proof) = (named(&admin).await?, admin.item(), admin.confirmed().await);
-    let link = password::issue_reset_link(&admin.call, &name, proof).await?;
+    let link = password::issue_reset_link(&admin.auth, &name, proof).await?;
     Ok(Panel::new("Their reset link", "It works once, for an hour.")
         .body(copyable("the link", link.url.expose()))
         .done(href(&user)))
@@ -187,7 +187,7 @@ pub async fn totp_form(admin: Admin) -> Result<Panel> {
 
 pub async fn turn_off_totp(admin: Admin) -> Result<Go> {
     let (user, name, proof) = (named(&admin).await?, admin.item(), admin.confirmed().await);
-    totp::turn_off_for(&admin.call, &name, proof).await?;
+    totp::turn_off_for(&admin.auth, &name, proof).await?;
     Ok(Go::to(href(&user)).saying("Their two-step sign-in is off."))
 }
 
@@ -204,6 +204,6 @@ pub async fn delete_form(admin: Admin) -> Result<Panel> {
 
 pub async fn delete(admin: Admin) -> Result<Go> {
     admin.form.repeats(&named(&admin).await?.email)?;
-    users::delete(&admin.call, &admin.item()).await?;
+    users::delete(&admin.auth, &admin.item()).await?;
     Ok(Go::to("/admin/users").saying("The account is deleted."))
 }

@@ -6,8 +6,8 @@ mod sentence;
 
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::time::Span;
-use orgward_server::access::Call;
-use orgward_server::access::need::{AuditExport, AuditRead, Need, OfTenant};
+use orgward_server::access::AuthContext;
+use orgward_server::access::requirement::{AuditExport, AuditRead, OfTenant, Requirement};
 use orgward_server::features::audit::mentions::{USER_FIELDS, user_in};
 use orgward_server::features::audit::{self, AuditEntry, AuditFilter, Log, mentions};
 use orgward_server::http::Routes;
@@ -25,13 +25,13 @@ pub fn routes<H: Home>(routes: Routes, home: &str) -> Routes {
         .button(&format!("{home}/audit/verify"), proof::verify::<H>)
 }
 
-async fn log_of<N: Need>(home: &impl Home) -> Result<Log<N>> {
-    Log::of(&home.call, home.space_ref()).await
+async fn log_of<N: Requirement>(home: &impl Home) -> Result<Log<N>> {
+    Log::of(&home.auth, home.space_ref()).await
 }
 
 async fn show<H: Home>(home: H) -> Result<Page> {
     let list =
-        audit::list(&home.call, log_of(&home).await?, filter(&home.query)?, &home.query.paging())
+        audit::list(&home.auth, log_of(&home).await?, filter(&home.query)?, &home.query.paging())
             .await?;
     let space = home.space_ref().and_then(|space| parse_uuid(&space.name)).map(SpaceId);
     let is_whole = log_of::<OfTenant<AuditRead>>(&home).await.is_ok();
@@ -84,33 +84,33 @@ async fn log(
     };
     Ok(filtered(
         filters,
-        html! { (entries(&me.call, &list.data, space).await?) (pager(me, list)) (below) },
+        html! { (entries(&me.auth, &list.data, space).await?) (pager(me, list)) (below) },
     ))
 }
 
 /// An entry says where it happened, unless that is `space`.
 pub async fn entries(
-    call: &Call,
+    auth: &AuthContext,
     entries: &[AuditEntry],
     space: Option<SpaceId>,
 ) -> Result<Markup> {
     if entries.is_empty() {
         return Ok(empty(Icon::List, "No entry matches", "Widen the filters."));
     }
-    let mut spaces = mentions::spaces(call, entries).await?;
+    let mut spaces = mentions::spaces(auth, entries).await?;
     spaces.retain(|other| Some(other.id) != space);
-    let names = Names::in_entries(call, entries).await?;
-    let (model, now) = (&*call.app().model, call.app().now());
+    let names = Names::in_entries(auth, entries).await?;
+    let (model, now) = (&*auth.app().model, auth.app().now());
     Ok(html! {
         div.folds.log { @for entry in entries {
-            @let place = spaces.iter().find(|space| Some(space.id) == entry.space_id && entry.resource.id != Some(space.id.to_string()));
+            @let resolved = spaces.iter().find(|space| Some(space.id) == entry.space_id && entry.resource.id != Some(space.id.to_string()));
             @let subject = spaces.iter().find(|space| entry.resource.id == Some(space.id.to_string())).map(|space| &*space.name);
             details {
                 summary {
                     (avatar(&sentence::name_of(&entry.actor.party)))
                     span.sentence {
                         (sentence::of(model, entry, subject))
-                        @if let Some(place) = place { " in " strong { bdi { (&*place.name) } } }
+                        @if let Some(resolved) = resolved { " in " strong { bdi { (&*resolved.name) } } }
                         @if !entry.success { " " (badge(Tone::Bad, "Refused")) }
                         @if entry.actor.platform_admin { " " (badge(Tone::Warning, "Platform administrator")) }
                     }

@@ -1,6 +1,6 @@
 //! Exporting a log, and verifying it.
 
-use orgward_server::access::need::{AuditExport, OfTenant};
+use orgward_server::access::requirement::{AuditExport, OfTenant};
 use orgward_server::download::Download;
 use orgward_server::features::audit;
 
@@ -36,11 +36,11 @@ pub async fn offer_exports<H: Home>(home: H) -> Result<Panel> {
 pub async fn download<H: Home>(home: H) -> Result<Download> {
     let log = log_of(&home).await?;
     let format = input(json!(home.query.given("format").unwrap_or("jsonl")))?;
-    audit::export(&home.call, log, format, filter(&home.query)?).await
+    audit::export(&home.auth, log, format, filter(&home.query)?).await
 }
 
 pub async fn verify<H: Home>(home: H) -> Result<Panel> {
-    let found = audit::verify(&home.call, log_of(&home).await?, None).await?;
+    let found = audit::verify(&home.auth, log_of(&home).await?, None).await?;
     let panel = match (&found.head, &found.fault) {
         (Some(signed), _) => Panel::new(
             "The log is whole",

@@ -1,6 +1,6 @@
 //! Who held which role on a day.
 
-use orgward_server::access::need::{AuditExport, OfTenant};
+use orgward_server::access::requirement::{AuditExport, OfTenant};
 use orgward_server::download::Download;
 use orgward_server::features::audit::{self, Log};
 
@@ -10,8 +10,8 @@ use crate::space::InSpace;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let log = Log::from(here.may()?);
-    let at = audit::review_time(&here.call, here.query.given("at"))?;
-    let list = audit::review(&here.call, log, at, &here.query.paging()).await?;
+    let at = audit::review_time(&here.auth, here.query.given("at"))?;
+    let list = audit::review(&here.auth, log, at, &here.query.paging()).await?;
     let rows = list.data.iter().map(|holding| {
         let (user, is_invited) = (&holding.user, holding.event == Action::MembershipAccepted.name());
         [
@@ -40,6 +40,6 @@ pub async fn show(here: InSpace) -> Result<Page> {
 
 pub async fn download(here: InSpace) -> Result<Download> {
     let log = Log::from(here.may()?);
-    audit::review_as_csv(&here.call, log, audit::review_time(&here.call, here.query.given("at"))?)
+    audit::review_as_csv(&here.auth, log, audit::review_time(&here.auth, here.query.given("at"))?)
         .await
 }

@@ -1,7 +1,7 @@
 //! Where an app sends its users to sign in, choose a tenant, and sign out.
 
 use orgward_core::model::Level;
-use orgward_server::access::need::Sight;
+use orgward_server::access::requirement::CanView;
 use orgward_server::access::{Granted, SpaceRef};
 use orgward_server::features::oidc::{authorization, sign_out};
 use orgward_server::features::spaces::{self, Space};
@@ -25,9 +25,9 @@ pub async fn authorize(browser: Browser) -> Result<View> {
     }
     let is_silent = request.prompts("none");
     let is_current = browser
-        .user_call
+        .user_auth
         .as_ref()
-        .and_then(|call| call.myself().ok())
+        .and_then(|auth| auth.self_access().ok())
         .is_some_and(|me| !request.wants_newer(&me, browser.now()));
     if !is_current {
         return if is_silent {
@@ -38,14 +38,14 @@ pub async fn authorize(browser: Browser) -> Result<View> {
     }
 
     let me = SignedIn::new(browser.clone()).await?;
-    if request.wants_another(app, &me.myself()?) {
+    if request.wants_another(app, &me.self_access()?) {
         return refuse("login_required", "Another user than that of id_token_hint is signed in.");
     }
     let is_asked = request.prompts("select_account");
     let named = match query.given("tenant") {
         Some(name) => Some(name.to_owned()),
         None if request.client.choose_tenant || is_asked => {
-            let tenants = spaces::tenants_of(&me.call, me.myself()?, &query.paging()).await?;
+            let tenants = spaces::tenants_of(&me.auth, me.self_access()?, &query.paging()).await?;
             match &tenants.data[..] {
                 [] => None,
                 [only] if !is_asked && !query.has("cursor") => Some(only.id.to_string()),
@@ -65,7 +65,7 @@ pub async fn authorize(browser: Browser) -> Result<View> {
             Some(name) => Some(own_tenant(&me, &name).await?),
             None => None,
         };
-        request.grant(app, &me.myself()?, tenant.as_ref()).await
+        request.grant(app, &me.self_access()?, tenant.as_ref()).await
     };
     match granted.await {
         Ok(address) => Ok(View::away(&address)),
@@ -98,10 +98,12 @@ fn to_sign_in(browser: &Browser, request: &authorization::Request) -> Go {
     ))
 }
 
-async fn own_tenant(me: &SignedIn, name: &str) -> Result<Granted<Sight>> {
+async fn own_tenant(me: &SignedIn, name: &str) -> Result<Granted<CanView>> {
     for level in Level::ALL {
-        match me.call.may::<Sight>(&SpaceRef { level, name: name.to_owned() }).await {
-            Ok(by) if by.space().is_tenant() && me.myself()?.role_in(by.space().id).is_some() => {
+        match me.auth.may::<CanView>(&SpaceRef { level, name: name.to_owned() }).await {
+            Ok(by)
+                if by.space().is_tenant() && me.self_access()?.role_in(by.space().id).is_some() =>
+            {
                 return Ok(by);
             }
             Err(error) if error.code != Code::NotFound => return Err(error),
@@ -127,7 +129,7 @@ fn chooser(me: &SignedIn, request: &authorization::Request, tenants: &List<Space
 pub async fn sign_out(browser: Browser) -> Result<View> {
     let request = sign_out::Request::read(browser.app(), &browser.query.encoded()).await?;
     let present =
-        browser.user_call.as_ref().and_then(|call| Some(call.myself().ok()?.session()?.id));
+        browser.user_auth.as_ref().and_then(|auth| Some(auth.self_access().ok()?.session()?.id));
     if present.is_some() && present != request.proven().map(|(_, session)| session) {
         let form =
             Form::new("Sign out").to(format!("/oauth/logout/confirm?{}", browser.query.encoded()));
@@ -151,7 +153,7 @@ pub async fn confirm_sign_out(browser: Browser) -> Result<View> {
 }
 
 async fn leave(browser: &Browser, request: sign_out::Request) -> Result<View> {
-    request.end_session(&browser.visit).await?;
+    request.end_session(&browser.anonymous).await?;
     Ok(request
         .then
         .map_or_else(|| Go::to("/login").signed_out().into(), |address| View::away(&address)))

@@ -1,6 +1,6 @@
 //! An invitation's link, for a visitor who is new, signed out, signed in, or in another account.
 
-use orgward_server::access::Call;
+use orgward_server::access::AuthContext;
 use orgward_server::features::accounts::joining;
 use orgward_server::features::accounts::joining::Obstacle;
 use orgward_server::features::invitations;
@@ -11,7 +11,7 @@ use super::{enter, sign_up};
 use crate::kit::prelude::*;
 
 pub async fn form(browser: Browser) -> Result<Panel> {
-    let invited = invitations::preview(&browser.visit, &browser.params.secret("token")).await?;
+    let invited = invitations::preview(&browser.anonymous, &browser.params.secret("token")).await?;
     let (here, email) = (&browser.path, &*invited.email);
     let intro = html! {
         @match invited.inviter() {
@@ -21,9 +21,9 @@ pub async fn form(browser: Browser) -> Result<Panel> {
         " to join this " (words::noun(browser.model(), invited.level)) " as " strong { (words::label(&invited.role)) } "."
     };
     let panel = Panel::new(format!("Join {}", invited.space_name), intro);
-    Ok(match browser.user_call.as_ref().and_then(|call| Some((call, call.myself().ok()?))) {
-        Some((call, me)) if *me.email() == *email => {
-            with_acceptance(&browser, call, &invited, panel).await?.link("Not now", "/app")
+    Ok(match browser.user_auth.as_ref().and_then(|auth| Some((auth, auth.self_access().ok()?))) {
+        Some((auth, me)) if *me.email() == *email => {
+            with_acceptance(&browser, auth, &invited, panel).await?.link("Not now", "/app")
         }
         Some((_, me)) => panel
             .notice(format!(
@@ -52,11 +52,11 @@ pub async fn form(browser: Browser) -> Result<Panel> {
 /// The button that accepts, with the question whether the user's unused tenant may go for it.
 pub async fn with_acceptance(
     browser: &Browser,
-    call: &Call,
+    auth: &AuthContext,
     invited: &InvitationPreview,
     panel: Panel,
 ) -> Result<Panel> {
-    let panel = match joining::obstacle(call, call.myself()?, invited).await? {
+    let panel = match joining::obstacle(auth, auth.self_access()?, invited).await? {
 Some(Obstacle::UnusedTenant(unused)) => return Ok(asking_to_replace(browser, panel, &unused)),
 Some(Obstacle::TenantInUse) => panel.notice(format!(
             "You can belong to only one {}, and yours is in use. Before you accept, leave it, or delete it if you own it.",
@@ -80,19 +80,19 @@ pub fn asking_to_replace(browser: &Browser, panel: Panel, unused: &Space) -> Pan
 
 pub async fn accept(browser: Browser) -> Result<Go> {
     let token = browser.params.secret("token");
-    let Some(call) = &browser.user_call else {
-        let invited = invitations::preview(&browser.visit, &token).await?;
+    let Some(auth) = &browser.user_auth else {
+        let invited = invitations::preview(&browser.anonymous, &token).await?;
         let signup =
             input(sign_up::account(&browser.form, "invitation_token", Some(token.expose())))?;
         return enter(
             &browser,
-            joining::sign_up(&browser.visit, signup).await?,
+            joining::sign_up(&browser.anonymous, signup).await?,
             &home_of(invited.level, invited.space_id),
         )
         .await;
     };
     let given =
         InvitationToken { token, replace_unused_tenant: browser.form.has("replace_unused_tenant") };
-    let accepted = joining::accept(call, Ok(given)).await?;
+    let accepted = joining::accept(auth, Ok(given)).await?;
     Ok(Go::to(home_of(accepted.level, accepted.space_id)).saying("You have joined."))
 }

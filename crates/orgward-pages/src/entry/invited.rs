@@ -10,7 +10,7 @@ pub const PATH: &str = "/signup/invited";
 
 /// How to take up the invitation, if one waits.
 pub async fn advice(me: &SignedIn) -> Result<Option<Markup>> {
-    let step = joining::own_next_step(&me.call, me.myself()?).await?;
+    let step = joining::own_next_step(&me.auth, me.self_access()?).await?;
     Ok(step.map(|step| html! {
         "An invitation is waiting for " strong { (&*me.user.email) } ". "
         @match step {
@@ -42,6 +42,6 @@ pub async fn form(browser: Browser) -> Result<Panel> {
 pub async fn create_tenant(browser: Browser) -> Result<Go> {
     let me = SignedIn::new(browser).await?;
     let (level, new) = (me.model().levels()[0].level, input(json!({"name": me.form.get("name")}))?);
-    spaces::create_tenant(&me.call, level, Ok(new)).await?;
+    spaces::create_tenant(&me.auth, level, Ok(new)).await?;
     Ok(Go::to(me.query.get("next")))
 }

@@ -8,7 +8,7 @@ use crate::kit::prelude::*;
 
 async fn open(browser: &Browser, purposes: &[Purpose]) -> Result<(Link, User)> {
     let (link, user) =
-        links::preview(&browser.visit, &browser.query.secret("token"), purposes).await?;
+        links::preview(&browser.anonymous, &browser.query.secret("token"), purposes).await?;
     Ok((link, user.ok_or_else(|| Error::not_found("user"))?))
 }
 
@@ -25,7 +25,7 @@ pub async fn forgot_form(browser: Browser) -> Result<Panel> {
 }
 
 pub async fn forgot(browser: Browser) -> Result<Panel> {
-    password::forgot(&browser.visit, browser.form.checked("email")?).await?;
+    password::forgot(&browser.anonymous, browser.form.checked("email")?).await?;
     let intro = format!(
         "If {} has an account, a link is on its way. It works for an hour.",
         browser.form.get("email")
@@ -49,12 +49,12 @@ pub async fn reset(browser: Browser) -> Result<Go> {
     let reset = input(
         json!({"token": browser.query.get("token"), "password": browser.form.get("password")}),
     )?;
-    password::reset(&browser.visit, reset).await?;
+    password::reset(&browser.anonymous, reset).await?;
     Ok(Go::to("/login?after=password"))
 }
 
 fn is_signed_in_as(browser: &Browser, user: &User) -> bool {
-    browser.user_call.as_ref().is_some_and(|call| call.user() == Some(user.id))
+    browser.user_auth.as_ref().is_some_and(|auth| auth.user() == Some(user.id))
 }
 
 pub async fn verify_form(browser: Browser) -> Result<Panel> {
@@ -83,8 +83,8 @@ pub async fn verify(browser: Browser) -> Result<Go> {
     // Credentials are dropped only by the button that says so, and never for a lapsed cookie.
     let password = (!is_holder && !browser.form.has("claim")).then(|| browser.form.get("password"));
     let proof = input(json!({"token": browser.query.get("token"), "password": password}))?;
-    let me = browser.user_call.as_ref().and_then(|call| call.myself().ok());
-    Ok(match mailbox::verify(&browser.visit, me, proof).await?.password_reset {
+    let me = browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok());
+    Ok(match mailbox::verify(&browser.anonymous, me, proof).await?.password_reset {
         Some(link) => Go::to(format!("/reset-password?token={}", link.token.expose())),
         None if is_holder => Go::to("/app").saying("Your address is verified."),
         None => Go::to("/login?after=verification"),

@@ -42,9 +42,9 @@ pub fn routes(routes: Routes) -> Routes {
 
 /// Sets the cookie of a new sign-in, ends the one that it replaces, and goes on.
 async fn enter(browser: &Browser, tokens: Tokens, next: &str) -> Result<Go> {
-    if let Some(call) = &browser.user_call {
+    if let Some(auth) = &browser.user_auth {
         // It may have ended just now, by this very sign-in.
-        _ = sessions::give_way(call, &tokens).await;
+        _ = sessions::give_way(auth, &tokens).await;
     }
     // One sign-in never leads on to another, which would replace it unasked.
     let is_sign_in = next.split(['?', '#']).next().is_some_and(|path| path.ends_with("/login"));

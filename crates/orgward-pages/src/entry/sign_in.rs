@@ -15,7 +15,7 @@ const PATIENCE: Span = Span::minutes(5);
 pub async fn form(browser: Browser) -> Result<Panel> {
     let next = browser.query.get("next");
     let password = Field::password("password", "Password");
-    let password = match lookup::is_in_use(&browser.visit).await? {
+    let password = match lookup::is_in_use(&browser.anonymous).await? {
         true => password.seldom_empty().hint("Leave it empty if your team uses single sign-on."),
         false => password,
     };
@@ -61,7 +61,7 @@ pub async fn submit(browser: Browser) -> Result<View> {
         .into());
     }
     let login = input(json!({"email": email, "password": password, "totp": form.given("totp")}))?;
-    Ok(match login::sign_in(&browser.visit, login).await {
+    Ok(match login::sign_in(&browser.anonymous, login).await {
         Ok(tokens) => enter(&browser, tokens, next).await?.into(),
         Err(error) if error.code == Code::TotpRequired => {
             second_step(next, &seal(&browser, &email, &password)?).into()
@@ -100,8 +100,8 @@ fn open(browser: &Browser, sealed: &str) -> Result<(String, String)> {
 }
 
 pub async fn end_present(browser: &Browser) -> Result<()> {
-    if let Some(call) = &browser.user_call {
-        sessions::sign_out(call).await?;
+    if let Some(auth) = &browser.user_auth {
+        sessions::sign_out(auth).await?;
     }
     Ok(())
 }

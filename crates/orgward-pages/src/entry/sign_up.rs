@@ -40,7 +40,7 @@ pub async fn submit(browser: Browser) -> Result<Go> {
     let (name, next) = (browser.form.given("tenant_name"), local_path(browser.query.get("next")));
     let mut signup: Signup = input(account(&browser.form, "tenant_name", name))?;
     signup.offers_invitation_first = true;
-    let tokens = joining::sign_up(&browser.visit, signup).await?;
+    let tokens = joining::sign_up(&browser.anonymous, signup).await?;
     if tokens.next_step.is_none() || next.starts_with("/invitations/") {
         return enter(&browser, tokens, next).await;
     }
@@ -49,7 +49,8 @@ pub async fn submit(browser: Browser) -> Result<Go> {
 }
 
 pub async fn setup_form(browser: Browser) -> Result<Panel> {
-    links::preview(&browser.visit, &browser.query.secret("token"), &[Purpose::MakeAdmin]).await?;
+    links::preview(&browser.anonymous, &browser.query.secret("token"), &[Purpose::MakeAdmin])
+        .await?;
     let panel =
         Panel::new("Create an administrator", "This account can manage every user and every team.");
     Ok(panel.form(Form::new("Create administrator").fields(fields())))
@@ -57,5 +58,5 @@ pub async fn setup_form(browser: Browser) -> Result<Panel> {
 
 pub async fn set_up(browser: Browser) -> Result<Go> {
     let setup = input(account(&browser.form, "token", Some(browser.query.get("token"))))?;
-    enter(&browser, admin_link::set_up(&browser.visit, setup).await?, "/admin").await
+    enter(&browser, admin_link::set_up(&browser.anonymous, setup).await?, "/admin").await
 }

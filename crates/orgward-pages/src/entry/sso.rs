@@ -32,13 +32,13 @@ fn carried<T: Sealed>(browser: &Browser) -> Option<T> {
 }
 
 async fn space_of(browser: &Browser) -> Result<SpaceRef> {
-    lookup::tenant_ref(&browser.visit, tenant(browser)?).await
+    lookup::tenant_ref(&browser.anonymous, tenant(browser)?).await
 }
 
 /// Where this address signs in, if its domain has a provider.
 pub async fn start_for(browser: &Browser, email: &Email, next: &str) -> Result<Option<String>> {
     let query = Values::default().with("email", email).with("next", next).encoded();
-    let found = lookup::tenant_for(&browser.visit, email.domain()).await?;
+    let found = lookup::tenant_for(&browser.anonymous, email.domain()).await?;
     Ok(found.map(|tenant| format!("/sso/{tenant}/login?{query}")))
 }
 
@@ -48,8 +48,12 @@ pub async fn start(browser: Browser) -> Result<View> {
         earlier.is_restart && browser.now() < earlier.made_at.plus(RESTART_ONCE_IN)
     };
     if is_restart && carried(&browser).is_some_and(is_just_begun) {
-        flow::note_failure(&browser.visit, tenant(&browser)?, message!("saml-no-in-response-to"))
-            .await?;
+        flow::note_failure(
+            &browser.anonymous,
+            tenant(&browser)?,
+            message!("saml-no-in-response-to"),
+        )
+        .await?;
         return Ok(refused(flow::refusal()));
     }
     if let Some(question) = ask_before_switching(&browser).await? {
@@ -58,7 +62,7 @@ pub async fn start(browser: Browser) -> Result<View> {
     let mut tester = None;
     if query.has("test") {
         let me = SignedIn::new(browser.clone()).await?;
-        tester = Some((me.user.id, me.call.may(&space_of(&browser).await?).await?));
+        tester = Some((me.user.id, me.auth.may(&space_of(&browser).await?).await?));
     }
     let next = Some(local_path(query.get("next")))
         .filter(|next| next.len() <= MAX_NEXT_BYTES)
@@ -90,12 +94,12 @@ pub async fn start(browser: Browser) -> Result<View> {
 /// Otherwise another site could swap someone's account, unseen, for one at a provider of its own.
 async fn ask_before_switching(browser: &Browser) -> Result<Option<Panel>> {
     let tenant = tenant(browser)?;
-    let me = browser.user_call.as_ref().and_then(|call| call.myself().ok());
+    let me = browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok());
     let at_stake = me.filter(|me| me.sso().is_none_or(|sso| sso.tenant != tenant));
     let Some(me) = at_stake.filter(|_| browser.is_from_another_site()) else { return Ok(None) };
     let intro = html! {
         "You are signed in as " strong { (me.email()) } ". Another site has sent you to the identity provider of "
-        strong { bdi { (&*lookup::tenant_name(&browser.visit, tenant).await?) } } "."
+        strong { bdi { (&*lookup::tenant_name(&browser.anonymous, tenant).await?) } } "."
     };
     let onward = html! { div.buttons { a.button.primary href=(browser.address()) { "Continue" } } };
     Ok(Some(Panel::new("Sign in again?", intro).body(onward).link("Stay signed in", "/app")))
@@ -109,7 +113,7 @@ pub async fn metadata(browser: Browser) -> Result<View> {
 pub async fn consume(browser: Browser) -> Result<Go> {
     let tenant = tenant(&browser)?;
     let answer =
-        flow::read_saml(&browser.visit, tenant, browser.form.get("SAMLResponse").to_owned())
+        flow::read_saml(&browser.anonymous, tenant, browser.form.get("SAMLResponse").to_owned())
             .await?;
     Ok(Go::to(match answer.is_unasked_for() {
         true => format!("/sso/{tenant}/login?restart=1"),
@@ -133,18 +137,23 @@ pub async fn callback(browser: Browser) -> Result<View> {
     };
     conclude(
         &browser,
-        flow::read_oidc(&browser.visit, tenant(&browser)?, carried(&browser).as_ref(), callback)
-            .await?,
+        flow::read_oidc(
+            &browser.anonymous,
+            tenant(&browser)?,
+            carried(&browser).as_ref(),
+            callback,
+        )
+        .await?,
     )
     .await
 }
 
 async fn conclude(browser: &Browser, answer: Answer) -> Result<View> {
-    let caller = browser.user_call.as_ref().and_then(|call| call.user());
+    let caller = browser.user_auth.as_ref().and_then(|auth| auth.user());
     let request = carried(browser)
         .filter(|request: &Request| request.tester.is_none_or(|tester| Some(tester) == caller));
     let next = request.as_ref().map(|request| request.next.clone()).unwrap_or_default();
-    proceed(browser, flow::finish(&browser.visit, request, answer).await, &next).await
+    proceed(browser, flow::finish(&browser.anonymous, request, answer).await, &next).await
 }
 
 async fn proceed(browser: &Browser, outcome: Result<Outcome>, next: &str) -> Result<View> {
@@ -193,7 +202,7 @@ fn test_report(identity: Option<Identity>, problem: Option<Message>) -> Panel {
 async fn pending(browser: &Browser) -> Result<Pending> {
     let next = browser.query.given("next").map(local_path);
     let next = next.filter(|next| next.len() <= MAX_NEXT_BYTES).unwrap_or("/app/account/teams");
-    let of_sign_in = match browser.user_call.as_ref().and_then(|call| call.myself().ok()) {
+    let of_sign_in = match browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok()) {
         Some(me) => Pending::of_sign_in(browser.app(), &me, next).await?,
         None => None,
     };
@@ -203,10 +212,10 @@ async fn pending(browser: &Browser) -> Result<Pending> {
 pub async fn confirm_form(browser: Browser) -> Result<Panel> {
     let pending = pending(&browser).await?;
     let intro = html! {
-        "Let the identity provider of " strong { bdi { (&*lookup::tenant_name(&browser.visit, pending.tenant).await?) } } " sign you in as "
+        "Let the identity provider of " strong { bdi { (&*lookup::tenant_name(&browser.anonymous, pending.tenant).await?) } } " sign you in as "
         strong { (&**pending.email()) } "? Whoever runs it can then act as you, in all your teams. You are asked once."
     };
-    let code = confirmation::needs_code(&browser.visit, &pending)
+    let code = confirmation::needs_code(&browser.anonymous, &pending)
         .await?
         .then(|| Field::code("totp").seldom_empty().hint("From your authenticator app."));
     let panel = Panel::new("Confirm that it is you", intro);
@@ -233,13 +242,13 @@ pub async fn confirm(browser: Browser) -> Result<View> {
         Proof::Password(form.secret("password"))
     };
     let (next, code) = (pending.next().to_owned(), form.has("totp").then(|| form.secret("totp")));
-    proceed(&browser, confirmation::confirm(&browser.visit, pending, proof, code).await, &next)
+    proceed(&browser, confirmation::confirm(&browser.anonymous, pending, proof, code).await, &next)
         .await
 }
 
 pub async fn mail_link(browser: Browser) -> Result<View> {
     let pending = pending(&browser).await?;
-    confirmation::mail_link(&browser.visit, pending.clone()).await?;
+    confirmation::mail_link(&browser.anonymous, pending.clone()).await?;
     let panel = Panel::new(
         "Check your mail",
         format!("A link is on its way to {}. Open it in this browser.", &**pending.email()),
@@ -251,11 +260,12 @@ pub async fn mail_link(browser: Browser) -> Result<View> {
 pub async fn replace_form(browser: Browser) -> Result<Panel> {
     let question: Replacement = carried(&browser).ok_or_else(confirmation::lapsed)?;
     let pending = &question.0;
-    let title = format!("Join {}", &*lookup::tenant_name(&browser.visit, pending.tenant).await?);
+    let title =
+        format!("Join {}", &*lookup::tenant_name(&browser.anonymous, pending.tenant).await?);
     let intro =
         html! { "Its identity provider has signed you in as " strong { (&**pending.email()) } "." };
     let panel = Panel::new(title, intro);
-    let panel = match replacement::unused_tenant(&browser.visit, &question).await? {
+    let panel = match replacement::unused_tenant(&browser.anonymous, &question).await? {
         Some(unused) => super::invitation::asking_to_replace(&browser, panel, &unused),
         None => panel.form(Form::new("Continue")),
     };
@@ -265,5 +275,5 @@ pub async fn replace_form(browser: Browser) -> Result<Panel> {
 pub async fn replace(browser: Browser) -> Result<View> {
     let question: Replacement = carried(&browser).ok_or_else(confirmation::lapsed)?;
     let next = question.0.next().to_owned();
-    proceed(&browser, replacement::replace(&browser.visit, question).await, &next).await
+    proceed(&browser, replacement::replace(&browser.anonymous, question).await, &next).await
 }

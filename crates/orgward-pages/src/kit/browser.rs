@@ -9,11 +9,11 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Uri, header};
 use axum::response::Response;
 use orgward_core::model::Model;
 use orgward_core::time::{Span, Timestamp};
-use orgward_server::access::{Call, SpaceRef, Visit};
+use orgward_server::access::{AnonymousContext, AuthContext, SpaceRef};
 use orgward_server::app::App;
 use orgward_server::error::{Error, Result};
 use orgward_server::features::sso::saml;
-use orgward_server::http::{body, visit};
+use orgward_server::http::{anonymous_context, body};
 use orgward_server::message;
 use orgward_server::secret::random;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
@@ -55,8 +55,8 @@ fn is_https(app: &App) -> bool {
 /// The pages know a user by cookie alone, and never by a Bearer token.
 #[derive(Clone)]
 pub struct Browser {
-    pub visit: Visit,
-    pub user_call: Option<Call>,
+    pub anonymous: AnonymousContext,
+    pub user_auth: Option<AuthContext>,
     pub path: String,
     pub params: Values,
     pub query: Values,
@@ -96,8 +96,8 @@ impl Browser {
     pub async fn of_script(app: &Arc<App>, parts: &mut Parts) -> Result<Browser> {
         let mut browser = Browser::of(app, parts).await;
         browser.csrf_token = browser.known_or_new_csrf_token()?;
-        browser.user_call = browser.signed_in().await?;
-        if browser.user_call.is_some() && !parts.method.is_safe() {
+        browser.user_auth = browser.signed_in().await?;
+        if browser.user_auth.is_some() && !parts.method.is_safe() {
             browser
                 .check_origin(&Values::default())
                 .map_err(|_| Error::forbidden(message!("page-csrf-header")))?;
@@ -117,8 +117,8 @@ impl Browser {
         let params =
             params.iter().flatten().map(|(name, value)| (name.to_owned(), value.to_owned()));
         Browser {
-            visit: visit(parts, app),
-            user_call: None,
+            anonymous: anonymous_context(parts, app),
+            user_auth: None,
             path: parts.uri.path().to_owned(),
             params: params.collect(),
             query: Values::parse(parts.uri.query().unwrap_or_default().as_bytes()),
@@ -138,9 +138,9 @@ impl Browser {
             .map_or_else(|| random::<32>().map(hex::encode), Ok)
     }
 
-    async fn signed_in(&self) -> Result<Option<Call>> {
+    async fn signed_in(&self) -> Result<Option<AuthContext>> {
         match self.cookie(Cookie::Session) {
-            Some(cookie) => self.visit.signed_in_by(&cookie).await,
+            Some(cookie) => self.anonymous.signed_in_by(&cookie).await,
             None => Ok(None),
         }
     }
@@ -168,7 +168,7 @@ impl Browser {
             form = upload::form(&self.headers, body::read(body, most).await?).await?;
             self.check_origin(&form)?;
         }
-        (self.user_call, self.form) = (self.signed_in().await?, form);
+        (self.user_auth, self.form) = (self.signed_in().await?, form);
         Ok(())
     }
 
@@ -194,7 +194,7 @@ impl Browser {
     }
 
     pub fn app(&self) -> &App {
-        self.visit.app()
+        self.anonymous.app()
     }
 
     pub(super) fn is_https(&self) -> bool {
@@ -237,11 +237,11 @@ impl Browser {
 
     /// Encrypts what a page carries in a hidden field, and binds it to this browser.
     pub fn seal(&self, purpose: &str, value: Vec<u8>) -> Result<Vec<u8>> {
-        self.visit.seal_form_field(purpose, &self.csrf_token, value)
+        self.anonymous.seal_form_field(purpose, &self.csrf_token, value)
     }
 
     pub fn unseal(&self, purpose: &str, sealed: &[u8]) -> Result<Vec<u8>> {
-        self.visit.open_form_field(purpose, &self.csrf_token, sealed)
+        self.anonymous.open_form_field(purpose, &self.csrf_token, sealed)
     }
 
     /// Whether the script asks, to fill a dialog.

@@ -1,8 +1,8 @@
 //! The names behind the ids in a list, read in one query.
 
 use orgward_core::ids::UserId;
-use orgward_server::access::need::Sight;
-use orgward_server::access::{Call, Granted};
+use orgward_server::access::requirement::CanView;
+use orgward_server::access::{AuthContext, Granted};
 use orgward_server::error::Result;
 use orgward_server::features::audit::{AuditEntry, mentions};
 use orgward_server::features::users::{self, User};
@@ -14,17 +14,21 @@ pub struct Names {
 
 impl Names {
     /// A tenant learns nothing more about those who have left it.
-    pub async fn of(call: &Call, by: &Granted<Sight>, users: Vec<Option<UserId>>) -> Result<Names> {
+    pub async fn of(
+        auth: &AuthContext,
+        by: &Granted<CanView>,
+        users: Vec<Option<UserId>>,
+    ) -> Result<Names> {
         let mut ids: Vec<_> = users.into_iter().flatten().collect();
         ids.sort_unstable();
         ids.dedup();
-        Ok(Names { users: users::known_in(call, by, &ids).await?, unknown: "A former member" })
+        Ok(Names { users: users::known_in(auth, by, &ids).await?, unknown: "A former member" })
     }
 
-    pub async fn in_entries(call: &Call, entries: &[AuditEntry]) -> Result<Names> {
+    pub async fn in_entries(auth: &AuthContext, entries: &[AuditEntry]) -> Result<Names> {
         let is_of_tenant = entries.iter().any(|entry| entry.tenant_id.is_some());
         let unknown = if is_of_tenant { "A former member" } else { "A deleted user" };
-        Ok(Names { users: mentions::users(call, entries).await?, unknown })
+        Ok(Names { users: mentions::users(auth, entries).await?, unknown })
     }
 
     /// For someone who may not list the members.

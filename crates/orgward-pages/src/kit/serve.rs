@@ -179,7 +179,7 @@ fn failed(browser: &Browser, error: Error) -> View {
             Panel::dead_end(error).link("Sign in again", then("/login", &browser.address())).into()
         }
         Code::SignInLimited
-            if browser.user_call.as_ref().is_some_and(|call| call.confined_to().is_some()) =>
+            if browser.user_auth.as_ref().is_some_and(|auth| auth.confined_to().is_some()) =>
         {
             Panel::dead_end(error).link("Confirm the link", then("/sso/confirm", &next)).into()
         }

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use maud::{Markup, html};
 use orgward_core::ids::SpaceId;
 use orgward_core::model::Level;
-use orgward_server::access::{Call, Myself, SpaceRef};
+use orgward_server::access::{AuthContext, SelfAccess, SpaceRef};
 use orgward_server::error::{Code, Error, Result};
 use orgward_server::features::accounts::identity::{self, Confirmation};
 use orgward_server::features::spaces::{self, Space};
@@ -22,7 +22,7 @@ const SPACES_IN_SWITCHER: u16 = 12;
 #[derive(Clone)]
 pub struct SignedIn {
     browser: Browser,
-    pub call: Call,
+    pub auth: AuthContext,
     pub user: User,
 }
 
@@ -49,11 +49,11 @@ pub fn home_of(level: Level, id: SpaceId) -> String {
 
 impl SignedIn {
     pub async fn new(browser: Browser) -> Result<SignedIn> {
-        let call = browser
-            .user_call
+        let auth = browser
+            .user_auth
             .clone()
             .ok_or_else(|| Error::new(Code::Unauthorized, message!("page-sign-in")))?;
-        if let Some(rate) = Some(call.count_request().await)
+        if let Some(rate) = Some(auth.count_request().await)
             .filter(|admission| admission.stop.is_some())
             .and_then(|admission| admission.rate)
         {
@@ -62,23 +62,23 @@ impl SignedIn {
                 orgward_core::time::Span::seconds_of(rate.reset),
             ));
         }
-        let user = users::get_own(&call, call.myself()?).await?;
-        Ok(SignedIn { browser, call, user })
+        let user = users::get_own(&auth, auth.self_access()?).await?;
+        Ok(SignedIn { browser, auth, user })
     }
 
-    pub fn myself(&self) -> Result<Myself> {
-        self.call.myself()
+    pub fn self_access(&self) -> Result<SelfAccess> {
+        self.auth.self_access()
     }
 
     pub fn is_admin(&self) -> bool {
-        self.call.privileged().is_ok()
+        self.auth.privileged().is_ok()
     }
 
     /// The field that a sensitive act needs once the sign-in is no longer fresh.
     pub fn password_field(&self) -> Result<Option<Field>> {
         let field =
             Field::password("current_password", "Your password").hint("To confirm that it is you.");
-        Ok(identity::needs_password(self.app(), &self.myself()?).then_some(field))
+        Ok(identity::needs_password(self.app(), &self.self_access()?).then_some(field))
     }
 
     /// What the user typed into [`Self::password_field`].
@@ -90,16 +90,16 @@ impl SignedIn {
 
     /// For an operation that needs no confirmation over the API, but gets one on a page.
     pub async fn confirmed(&self) -> Result<()> {
-        identity::confirm(&self.call, self.confirmation()).await.map(drop)
+        identity::confirm(&self.auth, self.confirmation()).await.map(drop)
     }
 
     /// The first of the tenants that they belong to.
     pub async fn tenants(&self) -> Result<Vec<Space>> {
         let paging = Paging { limit: SPACES_IN_SWITCHER, cursor: None };
-        Ok(spaces::tenants_of(&self.call, self.myself()?, &paging).await?.data)
+        Ok(spaces::tenants_of(&self.auth, self.self_access()?, &paging).await?.data)
     }
 
-    pub fn may_found(&self, tenants: &[Space]) -> bool {
+    pub fn may_create_tenant(&self, tenants: &[Space]) -> bool {
         tenants.is_empty() || !self.model().signup.one_tenant_per_user
     }
 
@@ -118,8 +118,8 @@ impl SignedIn {
         let (model, tenants) = (self.model(), self.tenants().await?);
         let org = match space.and_then(|space| space.org_id) {
             Some(id) => {
-                let by = self.call.may(&SpaceRef::of(Level::Org, id)).await?;
-                Some(spaces::get(&self.call, by).await?)
+                let by = self.auth.may(&SpaceRef::of(Level::Org, id)).await?;
+                Some(spaces::get(&self.auth, by).await?)
             }
             None => None,
         };
@@ -133,7 +133,7 @@ impl SignedIn {
                 SpaceRef::of(Level::Org, holder.id),
                 Paging { limit: SPACES_IN_SWITCHER, cursor: None },
             );
-            projects = spaces::list(&self.call, Level::Project, Some(&org), &paging).await?.data;
+            projects = spaces::list(&self.auth, Level::Project, Some(&org), &paging).await?.data;
         }
         let link = |to: &Space| {
             html! {
@@ -160,7 +160,7 @@ impl SignedIn {
                     @if !tenants.is_empty() { p { (capital(&tenants_label)) } }
                     @for tenant in &tenants { (link(tenant)) }
                     a href="/app/account/teams" { (Icon::List) "Your " (tenants_label) }
-                    @if self.may_found(&tenants) {
+                    @if self.may_create_tenant(&tenants) {
                         a href="/app/account/teams/new" data-dialog { (Icon::Plus) "New " (tenant_noun(model)) }
                     }
                 }

@@ -21,12 +21,12 @@ fn requester(names: &Names, approval: &Approval) -> Markup {
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let wanted = Some(ApprovalStatus::Pending).filter(|_| here.query.get("show") != "all");
-    let list = approvals::list(&here.call, here.may()?, wanted, &here.query.paging()).await?;
+    let list = approvals::list(&here.auth, here.may()?, wanted, &here.query.paging()).await?;
     let names =
         here.names(list.data.iter().map(|approval| approval.requested_by).collect()).await?;
     let mut rows = Vec::new();
     for approval in &list.data {
-        let decides = approvals::may_decide(&here.call, &here.by, approval)?;
+        let decides = approvals::may_decide(&here.auth, &here.by, approval)?;
         let href = here.href(format_args!("approvals/{}", approval.id));
         rows.push([
             titled(&approval.operation, html! { (requester(&names, approval)) " · " (words::relative(approval.created_at, here.now())) }, Some(href.clone())),
@@ -47,13 +47,13 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 pub async fn show_one(here: InSpace) -> Result<Page> {
-    let approval = approvals::get(&here.call, here.may()?, &here.item()).await?;
+    let approval = approvals::get(&here.auth, here.may()?, &here.item()).await?;
     let names = here.names(vec![approval.requested_by, approval.decided_by]).await?;
     let href = |act| here.href(format_args!("approvals/{}/{act}", approval.id));
     let page = Page::new(&*approval.operation, status(&approval))
         .under("Approvals", here.href("approvals"));
     let page = page.actions(html! {
-        @if approvals::may_decide(&here.call, &here.by, &approval)? {
+        @if approvals::may_decide(&here.auth, &here.by, &approval)? {
             (opener("button risky", href("reject"), "Reject")) (opener("button primary", href("approve"), "Approve"))
         }
     });
@@ -76,8 +76,8 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
 }
 
 pub async fn form<const APPROVES: bool>(here: InSpace) -> Result<Panel> {
-    let approval = approvals::get(&here.call, here.may()?, &here.item()).await?;
-    if !approvals::may_decide(&here.call, &here.by, &approval)? {
+    let approval = approvals::get(&here.auth, here.may()?, &here.item()).await?;
+    if !approvals::may_decide(&here.auth, &here.by, &approval)? {
         return Err(Error::forbidden(message!("approval-not-yours")));
     }
     let (verb, form) = if APPROVES {
@@ -96,6 +96,6 @@ pub async fn decide<const APPROVES: bool>(here: InSpace) -> Result<Go> {
     let (id, comment) =
         (here.item(), here.form.has("comment").then(|| here.form.checked("comment")).transpose());
     let notice = if APPROVES { "Approved." } else { "Rejected." };
-    approvals::decide(&here.call, &here.space_ref, &id, APPROVES, comment).await?;
+    approvals::decide(&here.auth, &here.space_ref, &id, APPROVES, comment).await?;
     Ok(here.done("approvals", notice))
 }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use orgward_core::ids::UserId;
 use orgward_core::model::{Builtin, Level, LevelRules, Role};
-use orgward_server::access::need::{Need, Sight};
+use orgward_server::access::requirement::{CanView, Requirement};
 use orgward_server::access::{Granted, Roles, SpaceRef};
-use orgward_server::features::members::{self, Member, MemberFilter, Reach};
+use orgward_server::features::members::{self, AllowedChanges, Member, MemberFilter};
 use orgward_server::features::spaces::{self, Space};
 use orgward_server::features::{approvals, roles};
 use orgward_server::message;
@@ -18,7 +18,7 @@ use crate::kit::prelude::*;
 #[derive(Clone)]
 pub struct InSpace {
     me: SignedIn,
-    pub by: Granted<Sight>,
+    pub by: Granted<CanView>,
     pub space: Space,
     /// How operations name the space.
     pub space_ref: SpaceRef,
@@ -39,11 +39,11 @@ impl Area for InSpace {
     async fn enter(browser: Browser) -> Result<InSpace> {
         let me = SignedIn::new(browser).await?;
         let level = if me.params.has("org") { Level::Org } else { Level::Project };
-        let by: Granted<Sight> =
-            me.call.may(&SpaceRef { level, name: me.params.get(level.name()).to_owned() }).await?;
-        let space = spaces::get(&me.call, by.clone()).await?;
+        let by: Granted<CanView> =
+            me.auth.may(&SpaceRef { level, name: me.params.get(level.name()).to_owned() }).await?;
+        let space = spaces::get(&me.auth, by.clone()).await?;
         let home = me.path.split('/').take(4).collect::<Vec<_>>().join("/");
-        let roles = roles::of_tenant(&me.call, &by).await?.into();
+        let roles = roles::of_tenant(&me.auth, &by).await?.into();
         let space_ref = SpaceRef::of(space.level, space.id);
         Ok(InSpace { me, by, space, space_ref, roles, home })
     }
@@ -69,8 +69,8 @@ impl Home for InSpace {
 }
 
 impl InSpace {
-    pub fn may<N: Need>(&self) -> Result<Granted<N>> {
-        self.by.clone().demand()
+    pub fn may<N: Requirement>(&self) -> Result<Granted<N>> {
+        self.by.clone().require_also()
     }
 
     pub fn holds(&self, permission: Builtin) -> bool {
@@ -99,8 +99,8 @@ impl InSpace {
         members::rules(self.model(), self.space.level)
     }
 
-    pub async fn reach(&self) -> Result<Reach<'_>> {
-        Reach::of(&self.call, &self.by, &self.roles).await
+    pub async fn allowed_changes(&self) -> Result<AllowedChanges<'_>> {
+        AllowedChanges::of(&self.auth, &self.by, &self.roles).await
     }
 
     pub fn role_named(&self, name: &str) -> Option<&Role> {
@@ -110,7 +110,7 @@ impl InSpace {
     /// Their highest. A platform administrator may have none.
     pub fn own_role(&self) -> Result<Option<Arc<Role>>> {
         Ok(self
-            .myself()?
+            .self_access()?
             .grants(self.model(), self.by.space())
             .highest()
             .map(|held| held.role.clone()))
@@ -127,17 +127,17 @@ impl InSpace {
     }
 
     pub fn is_owner(&self) -> Result<bool> {
-        Ok(self.myself()?.role_in(self.space.id).map(|role| role.id)
+        Ok(self.self_access()?.role_in(self.space.id).map(|role| role.id)
             == Some(self.rules()?.top_role()))
     }
 
     pub async fn has_approvals(&self) -> bool {
-        !self.model().risk_tiers.is_empty() && approvals::concern(&self.call, &self.by)
+        !self.model().risk_tiers.is_empty() && approvals::concern(&self.auth, &self.by)
     }
 
     /// For a page that is about people, whether or not the caller may list them all.
     pub async fn names(&self, users: Vec<Option<UserId>>) -> Result<Names> {
-        Names::of(&self.call, &self.by, users).await
+        Names::of(&self.auth, &self.by, users).await
     }
 
     /// For a page that only mentions who made something.
@@ -153,7 +153,7 @@ impl InSpace {
     pub async fn some_members(&self) -> Result<Vec<Member>> {
         let Ok(by) = self.may() else { return Ok(Vec::new()) };
         let paging = Paging { limit: 200, cursor: None };
-        Ok(members::list(&self.call, by, MemberFilter { q: None, role: None }, &paging).await?.data)
+        Ok(members::list(&self.auth, by, MemberFilter { q: None, role: None }, &paging).await?.data)
     }
 
     async fn navigation(&self) -> Vec<Section> {
@@ -242,20 +242,20 @@ impl InSpace {
     }
 
     fn banners(&self) -> Result<Markup> {
-        let (place, noun) = (self.by.space(), self.noun());
+        let (space, noun) = (self.by.space(), self.noun());
         Ok(html! {
             @if self.own_role()?.is_none() {
                 (banner(Tone::Plain, html! {
                     "You are here as a platform administrator, and the audit log marks what you change. "
-                    a href={ "/admin/tenants/" (place.tenant()) } { "Back office" }
+                    a href={ "/admin/tenants/" (space.tenant()) } { "Back office" }
                 }))
             }
-            @if self.by.require_sign_in().is_err() {
+            @if self.by.require_accepted_session().is_err() {
                 (banner(Tone::Warning, html! {
                     "This " (noun) " requires two-step sign-in. " a href="/app/account/security" { "Set it up" } " to go on."
                 }))
             }
-            @if place.is_suspended() {
+            @if space.is_suspended() {
                 (banner(Tone::Warning, html! {
                     "This " (noun) " is suspended: its API keys don't work, and neither does " (self.app().settings.app_name) " in it. "
                     @if self.holds(Builtin::BillingRead) { a href=(self.href("plan")) { "See billing" } ", or contact support." } @else { "Ask an owner." }

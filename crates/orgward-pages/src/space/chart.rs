@@ -46,7 +46,7 @@ impl Usage {
         let starts: Vec<_> = starts.take(range.bars.into()).collect();
         let filter = input(json!({"interval": interval, "since": starts.last()}))?;
         let totals = usage::list(
-            &here.call,
+            &here.auth,
             here.may()?,
             filter,
             &Paging { limit: range.bars, cursor: None },

@@ -1,10 +1,10 @@
 //! The editor of a tenant's own roles.
 
 use orgward_core::decide::Grants;
-use orgward_core::membership::Standing;
+use orgward_core::membership::Authority;
 use orgward_core::model::{Level, Role};
 use orgward_server::access::RoleDefinition;
-use orgward_server::access::need::{OfTenant, RolesManage};
+use orgward_server::access::requirement::{OfTenant, RolesManage};
 use orgward_server::features::roles;
 use serde_json::Value;
 
@@ -21,10 +21,10 @@ struct Means<'a> {
 
 impl<'a> Means<'a> {
     fn of(here: &'a InSpace, level: Level) -> Means<'a> {
-        let held = match here.by.standing() {
-            Standing::Unbounded => None,
-            Standing::Member { grants, .. } if level == here.space.level => Some(grants.clone()),
-            Standing::Member { grants, .. } => {
+        let held = match here.by.authority() {
+            Authority::Unbounded => None,
+            Authority::Member { grants, .. } if level == here.space.level => Some(grants.clone()),
+            Authority::Member { grants, .. } => {
                 Some(Grants::brought_by(here.model(), grants.direct.as_deref()))
             }
         };
@@ -168,12 +168,12 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 pub async fn create(here: InSpace) -> Result<Go> {
     let mut new = typed(&here.form);
     (new["name"], new["level"]) = (json!(here.form.get("name").trim()), json!(level(&here)));
-    roles::create(&here.call, &here.space_ref, input(new)).await?;
+    roles::create(&here.auth, &here.space_ref, input(new)).await?;
     Ok(here.done("roles", "The role is ready to be given."))
 }
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
-    let old = roles::definition(&here.call, here.may()?, &here.item()).await?;
+    let old = roles::definition(&here.auth, here.may()?, &here.item()).await?;
     let form = Form::new("Save").fields(Means::of(&here, old.level).fields(Some(&old)));
     Ok(Panel::new(
         format!("Edit {}", words::label(&old.name)),
@@ -184,12 +184,12 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
 
 pub async fn edit(here: InSpace) -> Result<Go> {
     let (name, patch) = (here.item(), typed(&here.form));
-    roles::update(&here.call, &here.space_ref, &name, input(patch)).await?;
+    roles::update(&here.auth, &here.space_ref, &name, input(patch)).await?;
     Ok(here.done("roles", "The role is saved."))
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
-    let old = roles::definition(&here.call, here.may()?, &here.item()).await?;
+    let old = roles::definition(&here.auth, here.may()?, &here.item()).await?;
     let means = Means::of(&here, old.level);
     let others = here
         .roles
@@ -206,6 +206,6 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 
 pub async fn delete(here: InSpace) -> Result<Go> {
     let (name, replacement) = (here.item(), here.form.given("replacement").map(str::to_owned));
-    roles::delete(&here.call, &here.space_ref, &name, Ok(replacement)).await?;
+    roles::delete(&here.auth, &here.space_ref, &name, Ok(replacement)).await?;
     Ok(here.done("roles", "The role is deleted."))
 }

@@ -1,7 +1,7 @@
 //! Who decides approvals by delegation.
 
 use orgward_core::model::Builtin;
-use orgward_server::access::need::DelegationsManage;
+use orgward_server::access::requirement::DelegationsManage;
 use orgward_server::features::delegations;
 
 use super::InSpace;
@@ -9,7 +9,7 @@ use super::area::{blame_member, member_field};
 use crate::kit::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
-    let list = delegations::list(&here.call, here.may()?, &here.query.paging()).await?;
+    let list = delegations::list(&here.auth, here.may()?, &here.query.paging()).await?;
     let names = here
         .names(list.data.iter().flat_map(|given| [Some(given.user_id), given.created_by]).collect())
         .await?;
@@ -61,7 +61,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 pub async fn create(here: InSpace) -> Result<Go> {
     let form = &here.form;
     let new = form.day("expires_at").and_then(|day| input(json!({"user": form.get("user").trim(), "risk_tiers": form.all("risk_tiers"), "expires_at": day})));
-    delegations::create(&here.call, &here.space_ref, new).await.map_err(blame_member)?;
+    delegations::create(&here.auth, &here.space_ref, new).await.map_err(blame_member)?;
     Ok(here.done("delegations", "The delegation is in force."))
 }
 
@@ -75,6 +75,6 @@ pub async fn end_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn end(here: InSpace) -> Result<Go> {
-    delegations::revoke(&here.call, &here.space_ref, &here.item()).await?;
+    delegations::revoke(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("delegations", "The delegation has ended."))
 }

@@ -10,15 +10,15 @@ use super::InSpace;
 use crate::kit::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
-    let list = project_roles::in_project(&here.call, here.may()?, &here.query.paging()).await?;
-    let (manages, reach) = (
+    let list = project_roles::in_project(&here.auth, here.may()?, &here.query.paging()).await?;
+    let (manages, allowed) = (
         here.has_groups() && project_roles::require_manager(&here.by).is_ok(),
-        here.reach().await?,
+        here.allowed_changes().await?,
     );
     let rows = list.data.iter().map(|held| {
         let href = |page| here.href(format_args!("groups/{}/{page}", held.id));
         let items = html! {
-            @if manages && here.role_named(&held.role).is_none_or(|role| reach.allows(Change::Withdraw { role })) {
+            @if manages && here.role_named(&held.role).is_none_or(|role| allowed.allows(Change::Withdraw { role })) {
                 (opener("", format!("{}?role={}", href("role"), words::segment(&held.role)), "Change role"))
                 (opener("risky", href("remove"), "Remove"))
             }
@@ -45,7 +45,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
 
 async fn role_field(here: &InSpace) -> Result<Field> {
     project_roles::require_manager(&here.by)?;
-    let roles = here.reach().await?.roles_for(|role| Change::Share { role });
+    let roles = here.allowed_changes().await?.roles_for(|role| Change::Share { role });
     let lowest = roles
         .last()
         .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
@@ -56,7 +56,7 @@ async fn role_field(here: &InSpace) -> Result<Field> {
 pub async fn new_form(here: InSpace) -> Result<Panel> {
     let role = role_field(&here).await?;
     let all = groups::list(
-        &here.call,
+        &here.auth,
         here.may()?,
         None,
         &Paging { limit: Paging::MAX_LIMIT, cursor: None },
@@ -83,7 +83,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 
 pub async fn give(here: InSpace) -> Result<Go> {
     let [group, role] = ["group", "role"].map(|name| here.form.get(name).to_owned());
-    project_roles::give(&here.call, &here.space_ref, Ok(NewGroupRole { group, role })).await?;
+    project_roles::give(&here.auth, &here.space_ref, Ok(NewGroupRole { group, role })).await?;
     Ok(here.done("groups", "The group has its role."))
 }
 
@@ -94,7 +94,7 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
 
 pub async fn change(here: InSpace) -> Result<Go> {
     let (group, role) = (here.item(), here.form.get("role").to_owned());
-    project_roles::change(&here.call, &here.space_ref, &group, Ok(role)).await?;
+    project_roles::change(&here.auth, &here.space_ref, &group, Ok(role)).await?;
     Ok(here.done("groups", "The group's role is changed."))
 }
 
@@ -109,6 +109,6 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 
 pub async fn remove(here: InSpace) -> Result<Go> {
     let group = here.item();
-    project_roles::take(&here.call, &here.space_ref, &group).await?;
+    project_roles::take(&here.auth, &here.space_ref, &group).await?;
     Ok(here.done("groups", "The group is removed."))
 }

@@ -1,7 +1,7 @@
 //! An organization's groups, and who is in each.
 
 use orgward_core::model::{Builtin, Level};
-use orgward_server::access::need::GroupsManage;
+use orgward_server::access::requirement::GroupsManage;
 use orgward_server::features::groups::{Group, GroupSource, project_roles};
 use orgward_server::features::{groups, policies, spaces};
 
@@ -15,7 +15,7 @@ fn origin(group: &Group) -> &'static str {
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let list =
-        groups::list(&here.call, here.may()?, here.query.given("q"), &here.query.paging()).await?;
+        groups::list(&here.auth, here.may()?, here.query.given("q"), &here.query.paging()).await?;
     let rows = list.data.iter().map(|group| {
         [
             identity(
@@ -49,9 +49,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 pub async fn show_one(here: InSpace) -> Result<Page> {
-    let group = groups::get(&here.call, here.may()?, &here.item()).await?;
+    let group = groups::get(&here.auth, here.may()?, &here.item()).await?;
     let members =
-        groups::list_members(&here.call, here.may()?, &here.item(), &here.query.paging()).await?;
+        groups::list_members(&here.auth, here.may()?, &here.item(), &here.query.paging()).await?;
     let (manages, href) = (here.holds(Builtin::GroupsManage), |page: &str| {
         here.href(format_args!("groups/{}/{page}", group.id))
     });
@@ -66,7 +66,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
         if edits { "Add a member." } else { "Its members will show here." },
     );
     let assigned = match here.may() {
-        Ok(by) => policies::of_group(&here.call, by, group.id).await?,
+        Ok(by) => policies::of_group(&here.auth, by, group.id).await?,
         Err(_) => Vec::new(),
     };
     let actions = html! { @if manages { (opener("button risky", href("delete"), "Delete")) } @if edits { (opener("button", href("name"), "Rename")) } };
@@ -84,7 +84,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
 
 async fn roles(here: &InSpace) -> Result<Markup> {
     let held = project_roles::of_group(
-        &here.call,
+        &here.auth,
         here.may()?,
         &here.item(),
         &Paging { limit: 100, cursor: None },
@@ -92,7 +92,7 @@ async fn roles(here: &InSpace) -> Result<Markup> {
     .await?
     .data;
     let projects = spaces::listed_among(
-        &here.call,
+        &here.auth,
         &held.iter().map(|held| held.project_id).collect::<Vec<_>>(),
     )
     .await?;
@@ -114,7 +114,7 @@ async fn roles(here: &InSpace) -> Result<Markup> {
 
 async fn managed(here: &InSpace) -> Result<Group> {
     here.may::<GroupsManage>()?;
-    groups::get(&here.call, here.may()?, &here.item()).await
+    groups::get(&here.auth, here.may()?, &here.item()).await
 }
 
 fn done(here: &InSpace, notice: &str) -> Go {
@@ -129,7 +129,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 
 pub async fn create(here: InSpace) -> Result<Go> {
     let name = here.form.checked("name");
-    let group = groups::create(&here.call, &here.space_ref, name).await?;
+    let group = groups::create(&here.auth, &here.space_ref, name).await?;
     Ok(here.done(format_args!("groups/{}", group.id), "The group is created."))
 }
 
@@ -140,7 +140,7 @@ pub async fn name_form(here: InSpace) -> Result<Panel> {
 
 pub async fn rename(here: InSpace) -> Result<Go> {
     let (id, name) = (here.item(), here.form.checked("name"));
-    groups::rename(&here.call, &here.space_ref, &id, name).await?;
+    groups::rename(&here.auth, &here.space_ref, &id, name).await?;
     Ok(done(&here, "The group is renamed."))
 }
 
@@ -153,7 +153,7 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Go> {
-    groups::delete(&here.call, &here.space_ref, &here.item()).await?;
+    groups::delete(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("groups", "The group is deleted."))
 }
 
@@ -167,7 +167,7 @@ pub async fn add_form(here: InSpace) -> Result<Panel> {
 
 pub async fn add(here: InSpace) -> Result<Go> {
     let (id, user) = (here.item(), here.form.get("user").trim().to_owned());
-    groups::add_member(&here.call, &here.space_ref, &id, Ok(user)).await.map_err(blame_member)?;
+    groups::add_member(&here.auth, &here.space_ref, &id, Ok(user)).await.map_err(blame_member)?;
     Ok(done(&here, "They are in the group."))
 }
 
@@ -181,6 +181,6 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 
 pub async fn remove(here: InSpace) -> Result<Go> {
     let (id, user) = (here.item(), here.params.get("user").to_owned());
-    groups::remove_member(&here.call, &here.space_ref, &id, &user).await?;
+    groups::remove_member(&here.auth, &here.space_ref, &id, &user).await?;
     Ok(done(&here, "They are out of the group."))
 }

@@ -3,7 +3,7 @@
 use orgward_core::ids::UserId;
 use orgward_core::membership::Change;
 use orgward_core::model::Builtin;
-use orgward_server::access::need::MembersInvite;
+use orgward_server::access::requirement::MembersInvite;
 use orgward_server::download::Download;
 use orgward_server::features::import::{
     self, ImportOptions, ImportOutcome, ImportReport, ImportedRow, Importer,
@@ -24,13 +24,15 @@ pub fn buttons(here: &InSpace) -> Result<Markup> {
 }
 
 pub async fn export(here: InSpace) -> Result<Download> {
-    import::export::members(&here.call, here.may()?)
+    import::export::members(&here.auth, here.may()?)
 }
 
 pub async fn form(here: InSpace) -> Result<Panel> {
     here.may::<MembersInvite>()?;
-    let roles =
-        here.reach().await?.roles_for(|to| Change::Add { user: UserId(uuid::Uuid::nil()), to });
+    let roles = here
+        .allowed_changes()
+        .await?
+        .roles_for(|to| Change::Add { user: UserId(uuid::Uuid::nil()), to });
     let lowest = roles
         .last()
         .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
@@ -54,10 +56,10 @@ pub async fn submit(here: InSpace) -> Result<Page> {
         default_role: here.form.given("default_role").map(str::to_owned),
         update_roles: false,
     };
-    let importer = Importer::to_space(here.call.clone(), &here.space_ref, Ok(options)).await?;
+    let importer = Importer::to_space(here.auth.clone(), &here.space_ref, Ok(options)).await?;
     let import = importer.read(upload::file(&here.form, "file")?).await?;
     if !import.summary.dry_run {
-        page_limit::count_import(&here.call, here.may()?).await?;
+        page_limit::count_import(&here.auth, here.may()?).await?;
     }
     let ImportReport { summary, mut rows } = import.finish().await;
     let count = |outcome| rows.iter().filter(|row| row.outcome == outcome).count() as i64;

@@ -3,7 +3,7 @@
 use orgward_core::ids::UserId;
 use orgward_core::membership::Change;
 use orgward_core::model::Builtin;
-use orgward_server::access::need::MembersInvite;
+use orgward_server::access::requirement::MembersInvite;
 use orgward_server::features::invitations;
 use orgward_server::features::invitations::{
     DeliveryStatus, Invitation, InvitationStatus, NewInvitation, SentInvitation, page_limit,
@@ -36,9 +36,9 @@ pub fn opener_for(here: &InSpace) -> Result<Markup> {
 pub async fn show(here: InSpace) -> Result<Page> {
     let by = here.may()?;
     let status: InvitationStatus = input(json!(here.query.given("status").unwrap_or("pending")))?;
-    let list = invitations::list(&here.call, by, Some(status), &here.query.paging()).await?;
-    let (reach, names) = (
-        here.reach().await?,
+    let list = invitations::list(&here.auth, by, Some(status), &here.query.paging()).await?;
+    let (allowed, names) = (
+        here.allowed_changes().await?,
         here.authors(list.data.iter().map(|sent| sent.invited_by).collect()).await?,
     );
     let (when, none) = match status {
@@ -67,8 +67,8 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let (role, href) = (here.role_named(&sent.role), |act| here.href(format_args!("invitations/{}/{act}", sent.id)));
         let items = html! {
             @if status == InvitationStatus::Pending {
-                @if role.is_some_and(|to| reach.allows(Change::Add { user: NEWCOMER, to })) { (poster(&here, "", href("resend"), "Resend, with a new link")) }
-                @if role.is_none_or(|role| reach.allows(Change::Withdraw { role })) { (opener("risky", href("revoke"), "Revoke")) }
+                @if role.is_some_and(|to| allowed.allows(Change::Add { user: NEWCOMER, to })) { (poster(&here, "", href("resend"), "Resend, with a new link")) }
+                @if role.is_none_or(|role| allowed.allows(Change::Withdraw { role })) { (opener("risky", href("revoke"), "Revoke")) }
             } @else if status == InvitationStatus::Expired {
                 (opener("", here.href(format_args!("invitations/new?emails={}", words::segment(&sent.email))), "Invite again"))
             }
@@ -112,7 +112,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
     } else {
         here.may::<MembersInvite>().map(|_| "Invite")?
     };
-    let roles = here.reach().await?.roles_for(|to| Change::Add { user: NEWCOMER, to });
+    let roles = here.allowed_changes().await?.roles_for(|to| Change::Add { user: NEWCOMER, to });
     let lowest = roles
         .last()
         .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
@@ -176,7 +176,7 @@ pub async fn invite(here: InSpace) -> Result<Panel> {
         let new =
             NewInvitation { email: email.clone(), role: Some(here.form.get("role").to_owned()) };
         let adds = may_add(&here);
-        match page_limit::invite(&here.call, &here.space_ref, new, adds).await {
+        match page_limit::invite(&here.auth, &here.space_ref, new, adds).await {
             Err(error) if error.code == Code::Forbidden && !adds => return Err(error),
             outcome => outcomes.push((email, outcome)),
         }
@@ -237,7 +237,7 @@ fn link_of(sent: &SentInvitation) -> Markup {
 }
 
 pub async fn resend(here: InSpace) -> Result<Panel> {
-    let sent = page_limit::resend(&here.call, &here.space_ref, &here.item()).await?;
+    let sent = page_limit::resend(&here.auth, &here.space_ref, &here.item()).await?;
     let body = html! { ul.results { li { (link_of(&sent)) } } };
     Ok(Panel::new("The invitation has a new link", "The old one no longer works.")
         .body(body)
@@ -245,7 +245,7 @@ pub async fn resend(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn revoke_form(here: InSpace) -> Result<Panel> {
-    let sent = invitations::get(&here.call, here.may()?, &here.item()).await?;
+    let sent = invitations::get(&here.auth, here.may()?, &here.item()).await?;
     Ok(Panel::new(
         "Revoke this invitation?",
         format!("The link for {} stops working.", &*sent.email),
@@ -255,7 +255,7 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
 
 /// The hourly limit never stands in the way of taking access back.
 pub async fn revoke(here: InSpace) -> Result<Go> {
-    invitations::revoke(&here.call, &here.space_ref, &here.item()).await?;
+    invitations::revoke(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("invitations", "The invitation is revoked."))
 }
 

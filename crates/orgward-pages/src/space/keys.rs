@@ -2,7 +2,7 @@
 
 use orgward_core::model::{Builtin, Keys, Level};
 use orgward_core::time::Timestamp;
-use orgward_server::access::need::KeysManage;
+use orgward_server::access::requirement::KeysManage;
 use orgward_server::features::keys::{self, ApiKey, KeyFilter, KeyStatus};
 use orgward_server::secret::Secret;
 use serde_json::Value;
@@ -14,7 +14,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
     let (by, manages) = (here.may()?, here.holds(Builtin::KeysManage));
     let status: KeyStatus = input(json!(here.query.given("status").unwrap_or("active")))?;
     let list = keys::list(
-        &here.call,
+        &here.auth,
         by,
         KeyFilter { created_by: None, status: Some(status) },
         &here.query.paging(),
@@ -25,7 +25,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
     for key in &list.data {
         lapsed.push(
             status == KeyStatus::Active
-                && keys::has_lapsed_scopes(&here.call, &here.may()?, key).await?,
+                && keys::has_lapsed_scopes(&here.auth, &here.may()?, key).await?,
         );
     }
     let rows = list.data.iter().zip(lapsed).map(|(key, has_lapsed)| {
@@ -180,7 +180,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 
 pub async fn create(here: InSpace) -> Result<Panel> {
     let new = check_is_offered(&here).and_then(|()| settings(&here.form)).and_then(input);
-    let (_, secret) = keys::create(&here.call, &here.space_ref, new).await?;
+    let (_, secret) = keys::create(&here.auth, &here.space_ref, new).await?;
     Ok(secret_panel(
         "Your new key",
         &secret.ok_or_else(|| Error::internal("a new key has no secret"))?,
@@ -190,7 +190,7 @@ pub async fn create(here: InSpace) -> Result<Panel> {
 
 async fn managed(here: &InSpace) -> Result<ApiKey> {
     here.may::<KeysManage>()?;
-    keys::get(&here.call, here.may()?, &here.item()).await
+    keys::get(&here.auth, here.may()?, &here.item()).await
 }
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
@@ -204,7 +204,7 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
 
 pub async fn edit(here: InSpace) -> Result<Go> {
     let (id, patch) = (here.item(), settings(&here.form).and_then(input));
-    keys::update(&here.call, &here.space_ref, &id, patch).await?;
+    keys::update(&here.auth, &here.space_ref, &id, patch).await?;
     Ok(here.done("keys", "The key is saved."))
 }
 
@@ -227,7 +227,7 @@ pub async fn rotate_form(here: InSpace) -> Result<Panel> {
 
 pub async fn rotate(here: InSpace) -> Result<Panel> {
     let (id, grace) = (here.item(), here.form.duration("grace"));
-    let (_, secret) = keys::rotate(&here.call, &here.space_ref, &id, grace).await?;
+    let (_, secret) = keys::rotate(&here.auth, &here.space_ref, &id, grace).await?;
     Ok(secret_panel("The key's new secret", &secret, here.href("keys")))
 }
 
@@ -241,6 +241,6 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn revoke(here: InSpace) -> Result<Go> {
-    keys::revoke(&here.call, &here.space_ref, &here.item()).await?;
+    keys::revoke(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("keys", "The key is revoked."))
 }

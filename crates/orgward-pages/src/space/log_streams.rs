@@ -43,7 +43,7 @@ fn guide(kind: LogStreamKind) -> Guide {
     Guide { name, about, example, token }
 }
 
-fn standing(here: &InSpace, stream: &LogStream) -> Markup {
+fn status(here: &InSpace, stream: &LogStream) -> Markup {
     let error = stream.last_error.as_deref().zip(stream.last_error_at);
     html! {
         @match (stream.disabled_reason, stream.failures) {
@@ -69,7 +69,7 @@ fn lag(here: &InSpace, stream: &LogStream) -> Markup {
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (list, reads) = (
-        log_streams::list(&here.call, here.may()?, &Paging::default()).await?,
+        log_streams::list(&here.auth, here.may()?, &Paging::default()).await?,
         here.holds(Builtin::AuditRead),
     );
     let rows = list.data.iter().map(|stream| {
@@ -82,7 +82,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             }
             (opener("risky", href("delete"), "Delete"))
         };
-        [titled(name, stream.host(), None), standing(&here, stream), lag(&here, stream), menu(name, items)]
+        [titled(name, stream.host(), None), status(&here, stream), lag(&here, stream), menu(name, items)]
     });
     let advice = if reads {
         "Add one to keep a copy of the audit log in your SIEM."
@@ -148,19 +148,19 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 
 pub async fn create(here: InSpace) -> Result<Go> {
     let new = kind_asked(&here).and_then(|kind| input(json!({"kind": kind, "url": here.form.get("url"), "token": here.form.given("token"), "backfill": here.form.get("start") == "first"})));
-    log_streams::create(&here.call, &here.space_ref, new).await?;
+    log_streams::create(&here.auth, &here.space_ref, new).await?;
     Ok(here.done("log-streams", "The stream is added. Its status shows here in a moment."))
 }
 
 async fn update(here: &InSpace, patch: Value, notice: &str) -> Result<Go> {
     let id = here.item();
     let patch = input(patch);
-    log_streams::update(&here.call, &here.space_ref, &id, patch).await?;
+    log_streams::update(&here.auth, &here.space_ref, &id, patch).await?;
     Ok(here.done("log-streams", notice))
 }
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
-    let stream = log_streams::get(&here.call, manager(&here)?, &here.item()).await?;
+    let stream = log_streams::get(&here.auth, manager(&here)?, &here.item()).await?;
     let intro = "It goes on where it stands, on your authority.";
     Ok(Panel::new(format!("Edit the stream to {}", guide(stream.kind).name), intro)
         .form(Form::new("Save").fields(fields(stream.kind, Some(&stream)))))
@@ -186,7 +186,7 @@ pub async fn switch(here: InSpace) -> Result<Go> {
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
-    let stream = log_streams::get(&here.call, here.may()?, &here.item()).await?;
+    let stream = log_streams::get(&here.auth, here.may()?, &here.item()).await?;
     Ok(Panel::new(
         format!("Delete the stream to {}?", stream.host()),
         "What it hasn't sent yet stays only in the audit log.",
@@ -195,6 +195,6 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Go> {
-    log_streams::delete(&here.call, &here.space_ref, &here.item()).await?;
+    log_streams::delete(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("log-streams", "The stream is deleted."))
 }

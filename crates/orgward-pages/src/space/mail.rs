@@ -1,6 +1,6 @@
 //! A tenant's own mail server.
 
-use orgward_server::access::need::{MailManage, OfTenant};
+use orgward_server::access::requirement::{MailManage, OfTenant};
 use orgward_server::features::mail::{self, MailSettings, NewMailSettings};
 use orgward_server::message;
 use url::Url;
@@ -9,7 +9,7 @@ use super::InSpace;
 use crate::kit::prelude::*;
 
 async fn stored(here: &InSpace) -> Result<Option<MailSettings>> {
-    match mail::get(&here.call, here.may()?).await {
+    match mail::get(&here.auth, here.may()?).await {
         Err(error) if error.code == Code::NotFound => Ok(None),
         found => found.map(Some),
     }
@@ -112,12 +112,12 @@ fn settings(form: &Values) -> Result<NewMailSettings> {
 }
 
 pub async fn set(here: InSpace) -> Result<Go> {
-    mail::set(&here.call, &here.space_ref, settings(&here.form)).await?;
+    mail::set(&here.auth, &here.space_ref, settings(&here.form)).await?;
     Ok(here.done("settings", "Your mail server is saved. Send a test to try it."))
 }
 
 pub async fn test(here: InSpace) -> Result<Panel> {
-    let panel = match mail::test(&here.call, here.may()?, None).await?.error {
+    let panel = match mail::test(&here.auth, here.may()?, None).await?.error {
         None => Panel::new(
             "The test is sent",
             format!("Your server took a message to {}.", &*here.user.email),
@@ -136,6 +136,6 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn remove(here: InSpace) -> Result<Go> {
-    mail::remove(&here.call, &here.space_ref).await?;
+    mail::remove(&here.auth, &here.space_ref).await?;
     Ok(here.done("settings", "Your mail server is removed."))
 }

@@ -9,17 +9,17 @@ use super::{InSpace, members, roles};
 use crate::kit::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
-    let (model, call) = (here.model(), &here.call);
-    let held = checks::permissions_of(call, here.may()?, &here.item()).await?;
-    let found = users::known_in(call, &here.by, &[held.user_id]).await?.pop();
+    let (model, auth) = (here.model(), &here.auth);
+    let held = checks::permissions_of(auth, here.may()?, &here.item()).await?;
+    let found = users::known_in(auth, &here.by, &[held.user_id]).await?.pop();
     let user = found.ok_or_else(|| Error::not_found("member"))?;
     let direct = match here.may() {
         Ok(by) if here.rules()?.direct_members => {
-            membership::get(call, by, &here.item()).await.ok()
+            membership::get(auth, by, &here.item()).await.ok()
         }
         _ => None,
     };
-    let reach = here.reach().await?;
+    let allowed = here.allowed_changes().await?;
     let tiers = delegated_tiers(&here, &held).await?;
     let mut permissions: Vec<_> = roles::shown_permissions(&here)
         .into_iter()
@@ -41,12 +41,12 @@ pub async fn show(here: InSpace) -> Result<Page> {
     } else {
         page
     };
-    let page = page.actions(html! { @if let Some(member) = &direct { (members::actions(&here, &reach, member, "button")) } });
+    let page = page.actions(html! { @if let Some(member) = &direct { (members::actions(&here, &allowed, member, "button")) } });
     Ok(page.body(html! {
         (rows(html! {
             @for source in &held.sources {
                 @match (source.via, &direct) {
-                    (Via::Direct, Some(member)) => (fact("Role", members::role_menu(&here, &reach, member))),
+                    (Via::Direct, Some(member)) => (fact("Role", members::role_menu(&here, &allowed, member))),
                     (Via::Direct, None) => (fact("Role", words::label(&source.role))),
                     _ if let Some(group) = &source.group => (fact(html! { "Through the group " bdi { (group.name) } }, words::label(&source.role))),
                     _ => (fact(format!("Through the {}", words::noun(model, Level::Org)), words::label(&source.role))),
@@ -63,7 +63,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 async fn delegated_tiers(here: &InSpace, held: &MemberPermissions<'_>) -> Result<Vec<String>> {
-    let tiers = delegations::tiers_of(&here.call, &here.by, held.user_id).await?;
+    let tiers = delegations::tiers_of(&here.auth, &here.by, held.user_id).await?;
     Ok(tiers.into_iter().map(|tier| format!("{tier} risk")).collect())
 }
 

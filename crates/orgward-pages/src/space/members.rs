@@ -4,10 +4,10 @@ use orgward_core::ids::UserId;
 use orgward_core::membership::Change;
 use orgward_core::model::{Builtin, Level, Role};
 use orgward_server::access::SpaceRef;
-use orgward_server::access::need::{KeysRead, MembersRemove, MembersUpdate};
+use orgward_server::access::requirement::{KeysRead, MembersRemove, MembersUpdate};
 use orgward_server::features::keys;
 use orgward_server::features::keys::ApiKey;
-use orgward_server::features::members::{self, Member, MemberFilter, Reach};
+use orgward_server::features::members::{self, AllowedChanges, Member, MemberFilter};
 use orgward_server::message;
 
 use super::InSpace;
@@ -19,14 +19,14 @@ pub async fn show(here: InSpace) -> Result<Page> {
     let [q, role] = ["q", "role"].map(|name| here.query.given(name).map(str::to_owned));
     let is_filtered = q.is_some() || role.is_some();
     let list =
-        members::list(&here.call, here.may()?, MemberFilter { q, role }, &here.query.paging())
+        members::list(&here.auth, here.may()?, MemberFilter { q, role }, &here.query.paging())
             .await?;
-    let reach = here.reach().await?;
+    let allowed = here.allowed_changes().await?;
     let rows = list.data.iter().map(|member| {
         let detail = html! { @if member.display_name.is_some() { (&*member.email) } @if member.user_id == here.user.id { " " (badge(Tone::Plain, "You")) } };
         let href = here.href(format_args!("members/{}", member.user_id));
-        let items = html! { a href=(href) { "See their access" } (actions(&here, &reach, member, "")) };
-        [identity(member.name(), detail, Some(href)), role_menu(&here, &reach, member), muted(words::date(member.joined_at)), menu(member.name(), items)]
+        let items = html! { a href=(href) { "See their access" } (actions(&here, &allowed, member, "")) };
+        [identity(member.name(), detail, Some(href)), role_menu(&here, &allowed, member), muted(words::date(member.joined_at)), menu(member.name(), items)]
     });
     let none = match is_filtered {
         true => empty(Icon::People, "Nobody matches", "Try another part of a name or an address."),
@@ -52,7 +52,7 @@ async fn headcount(here: &InSpace) -> Result<Markup> {
     if !here.rules()?.direct_members {
         return Ok(html! { "Everyone with a role in " (here.name()) "." });
     }
-    let count = members::count(&here.call, here.may()?).await?;
+    let count = members::count(&here.auth, here.may()?).await?;
     Ok(
         html! { (words::count(count, "member")) "." @if let Some(seats) = seats(here).await? { " " (seats) } },
     )
@@ -69,7 +69,7 @@ pub async fn seats(here: &InSpace) -> Result<Option<Markup>> {
     else {
         return Ok(None);
     };
-    let used = members::count_seats(&here.call, &here.by).await?;
+    let used = members::count_seats(&here.auth, &here.by).await?;
     let has_choice = here.holds(Builtin::BillingManage) && here.model().plans.len() > 1;
     let upgrade = plan.checkout_url.clone().or(has_choice.then(|| here.href("plan")));
     Ok(Some(html! {
@@ -99,17 +99,21 @@ fn through_the_org(here: &InSpace) -> Markup {
 }
 
 /// The roles that the caller could give a member, with the present one. Empty if there is no other.
-fn roles_for<'a>(here: &'a InSpace, reach: &Reach<'a>, member: &Member) -> Vec<&'a Role> {
+fn roles_for<'a>(
+    here: &'a InSpace,
+    allowed: &AllowedChanges<'a>,
+    member: &Member,
+) -> Vec<&'a Role> {
     let Some(from) = here.role_named(&member.role).filter(|_| here.holds(Builtin::MembersUpdate))
     else {
         return Vec::new();
     };
-    let roles = reach.roles_for(|to| Change::SetRole { user: member.user_id, from, to });
+    let roles = allowed.roles_for(|to| Change::SetRole { user: member.user_id, from, to });
     if roles.iter().any(|role| *role != from) { roles } else { Vec::new() }
 }
 
-pub fn role_menu(here: &InSpace, reach: &Reach, member: &Member) -> Markup {
-    let (roles, present) = (roles_for(here, reach, member), words::label(&member.role));
+pub fn role_menu(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> Markup {
+    let (roles, present) = (roles_for(here, allowed, member), words::label(&member.role));
     let action = here.href(format_args!("members/{}/role", member.user_id));
     // What the caller may be unable to take back asks first.
     let is_weighty = |role: &Role| {
@@ -139,12 +143,12 @@ pub fn role_menu(here: &InSpace, reach: &Reach, member: &Member) -> Markup {
 }
 
 /// Links to what the caller may do with a member, beside changing their role.
-pub fn actions(here: &InSpace, reach: &Reach, member: &Member, class: &str) -> Markup {
+pub fn actions(here: &InSpace, allowed: &AllowedChanges, member: &Member, class: &str) -> Markup {
     let Some(from) = here.role_named(&member.role) else { return html! {} };
     let (user, risky) = (member.user_id, format!("{class} risky"));
-    let may_remove = reach.allows(Change::Remove { user, from });
+    let may_remove = allowed.allows(Change::Remove { user, from });
     html! {
-        @if super::settings::may_inherit(here, reach, member) {
+        @if super::settings::may_inherit(here, allowed, member) {
             (opener(class, here.href(format_args!("settings/transfer?user={}", words::segment(&member.email))), "Transfer ownership"))
         }
         @if may_remove && user == here.user.id {
@@ -157,14 +161,15 @@ pub fn actions(here: &InSpace, reach: &Reach, member: &Member, class: &str) -> M
 
 pub async fn role_form(here: InSpace) -> Result<Panel> {
     here.may::<MembersUpdate>()?;
-    let member = members::get(&here.call, here.may()?, &here.item()).await?;
-    let roles = roles_for(&here, &here.reach().await?, &member);
+    let member = members::get(&here.auth, here.may()?, &here.item()).await?;
+    let roles = roles_for(&here, &here.allowed_changes().await?, &member);
     if roles.is_empty() {
         return Err(Error::new(Code::RoleOutOfReach, message!("no-other-role-to-give")));
     }
     let field = Field::one_of("role", "Role", roles.into_iter().map(Choice::role))
         .with(here.query.given("role").unwrap_or(&member.role));
-    let has_other_roles = here.myself()?.grants(here.model(), here.by.space()).roles().count() > 1;
+    let has_other_roles =
+        here.self_access()?.grants(here.model(), here.by.space()).roles().count() > 1;
     let panel = match member.user_id == here.user.id {
         true if has_other_roles => Panel::new(
             "Change your own role?",
@@ -180,7 +185,7 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
 
 pub async fn change_role(here: InSpace) -> Result<Go> {
     let (user, role) = (here.item(), here.form.get("role").to_owned());
-    let member = members::change_role(&here.call, &here.space_ref, &user, Ok(role)).await?;
+    let member = members::change_role(&here.auth, &here.space_ref, &user, Ok(role)).await?;
     let notice = format!("{} is now {}.", member.name(), words::label(&member.role));
     // Their new role may not show the members.
     let next = if member.user_id == here.user.id {
@@ -210,11 +215,11 @@ pub async fn keys_of(here: &InSpace, user: UserId) -> Result<(Markup, Option<Fie
             offer,
         ));
     };
-    let keys = keys::made_by(&here.call, by, user).await?;
+    let keys = keys::made_by(&here.auth, by, user).await?;
     let mut shown = Vec::new();
     for key in keys.iter().take(KEYS_SHOWN) {
         let project = SpaceRef::of(Level::Project, key.space_id);
-        if key.space_id == here.space.id || here.call.may::<KeysRead>(&project).await.is_ok() {
+        if key.space_id == here.space.id || here.auth.may::<KeysRead>(&project).await.is_ok() {
             shown.push(key);
         }
     }
@@ -234,7 +239,7 @@ pub async fn keys_of(here: &InSpace, user: UserId) -> Result<(Markup, Option<Fie
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
     here.may::<MembersRemove>()?;
-    let member = members::get(&here.call, here.may()?, &here.item()).await?;
+    let member = members::get(&here.auth, here.may()?, &here.item()).await?;
     let (keys, offer) = keys_of(&here, member.user_id).await?;
     let intro = html! {
         "They lose their access to " (here.name()) @if here.has_projects() { " and all that is in it" } " at once. The invitations that they sent are revoked."
@@ -246,7 +251,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 
 pub async fn remove(here: InSpace) -> Result<Go> {
     let (user, revoke_keys) = (here.item(), here.form.has("revoke_keys"));
-    members::remove(&here.call, &here.space_ref, &user, Ok(revoke_keys)).await?;
+    members::remove(&here.auth, &here.space_ref, &user, Ok(revoke_keys)).await?;
     Ok(here.done(
         "members",
         if revoke_keys {

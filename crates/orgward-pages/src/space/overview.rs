@@ -12,7 +12,7 @@ use crate::kit::prelude::*;
 const GLIMPSE: Paging = Paging { limit: 5, cursor: None };
 
 pub async fn show(here: InSpace) -> Result<Page> {
-    let (model, call) = (here.model(), &here.call);
+    let (model, auth) = (here.model(), &here.auth);
     let projects =
         if here.has_projects() { Some(projects::list(&here, &GLIMPSE).await?) } else { None };
     let usage = if here.holds(Builtin::BillingRead) {
@@ -23,8 +23,8 @@ pub async fn show(here: InSpace) -> Result<Page> {
     let activity = match here.may() {
         Ok(by) => Some(
             entries(
-                call,
-                &audit::list(call, audit::Log::from(by), audit::AuditFilter::default(), &GLIMPSE)
+                auth,
+                &audit::list(auth, audit::Log::from(by), audit::AuditFilter::default(), &GLIMPSE)
                     .await?
                     .data,
                 Some(here.space.id),
@@ -72,14 +72,14 @@ async fn tiles(here: &InSpace) -> Result<Markup> {
         let detail = if here.space.org_id.is_some() { "With a role of their own here" } else { "" };
         tiles.push(tile(
             "Members",
-            words::number(members::count(&here.call, by).await?),
+            words::number(members::count(&here.auth, by).await?),
             detail,
             Some(here.href("members")),
         ));
     }
     if here.has_approvals().await {
         let pending = approvals::list(
-            &here.call,
+            &here.auth,
             here.may()?,
             Some(ApprovalStatus::Pending),
             &Paging::default(),
@@ -98,7 +98,7 @@ async fn tiles(here: &InSpace) -> Result<Markup> {
         ));
     }
     if let Ok(by) = here.may() {
-        let billing = billing::get(&here.call, by).await?;
+        let billing = billing::get(&here.auth, by).await?;
         let seats = billing
             .seats
             .zip(billing.seats_used)

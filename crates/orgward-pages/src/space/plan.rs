@@ -2,8 +2,8 @@
 
 use orgward_core::model::Builtin;
 use orgward_core::quotas::Quotas;
-use orgward_server::access::Call;
-use orgward_server::access::need::{BillingManage, BillingRead, QuotasManage};
+use orgward_server::access::AuthContext;
+use orgward_server::access::requirement::{BillingManage, BillingRead, QuotasManage};
 use orgward_server::features::plans::billing::{self, Billing};
 use orgward_server::features::plans::ledger::{self, EntryKind, LedgerEntry};
 use orgward_server::features::plans::quotas;
@@ -30,7 +30,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
     }
     let quotas = quotas::get(here.app(), here.may()?).await?;
     let billing =
-        if let Ok(by) = here.may() { Some(billing::get(&here.call, by).await?) } else { None };
+        if let Ok(by) = here.may() { Some(billing::get(&here.auth, by).await?) } else { None };
     let limits = QUOTA_LABELS.iter().zip(quotas.limits.values()).zip(quotas.overrides.values());
     let upgrade = billing.as_ref().and_then(|billing| billing.checkout_url.as_ref());
     let page = Page::new(title(&here), html! { "What " (here.name()) " may use, and has used." });
@@ -54,8 +54,8 @@ pub async fn show(here: InSpace) -> Result<Page> {
             }
         }))) }
         @if let Ok(by) = here.may() {
-            @let latest = ledger::list(&here.call, by, &Paging { limit: 5, cursor: None }).await?;
-            (section("Ledger", html! { a.button.small href=(here.href("plan/ledger")) { "See all" } }, ledger_table(&here.call, &latest.data).await?))
+            @let latest = ledger::list(&here.auth, by, &Paging { limit: 5, cursor: None }).await?;
+            (section("Ledger", html! { a.button.small href=(here.href("plan/ledger")) { "See all" } }, ledger_table(&here.auth, &latest.data).await?))
         }
     }))
 }
@@ -95,9 +95,9 @@ async fn over_time(here: &InSpace) -> Result<Markup> {
     ))
 }
 
-pub async fn ledger_table(call: &Call, entries: &[LedgerEntry]) -> Result<Markup> {
+pub async fn ledger_table(auth: &AuthContext, entries: &[LedgerEntry]) -> Result<Markup> {
     let spaces =
-        spaces::listed_among(call, &entries.iter().map(|entry| entry.space_id).collect::<Vec<_>>())
+        spaces::listed_among(auth, &entries.iter().map(|entry| entry.space_id).collect::<Vec<_>>())
             .await?;
     let rows = entries.iter().map(|entry| {
         let space = spaces.iter().find(|space| space.id == entry.space_id).filter(|space| space.org_id.is_some());
@@ -122,10 +122,10 @@ pub async fn ledger_table(call: &Call, entries: &[LedgerEntry]) -> Result<Markup
 }
 
 pub async fn show_ledger(here: InSpace) -> Result<Page> {
-    let list = ledger::list(&here.call, here.may()?, &here.query.paging()).await?;
+    let list = ledger::list(&here.auth, here.may()?, &here.query.paging()).await?;
     let page = Page::new("Ledger", "Every top-up and every report of usage.")
         .under(title(&here), here.href("plan"));
-    Ok(page.body(html! { (ledger_table(&here.call, &list.data).await?) (pager(&here, &list)) }))
+    Ok(page.body(html! { (ledger_table(&here.auth, &list.data).await?) (pager(&here, &list)) }))
 }
 
 pub async fn quotas_form(here: InSpace) -> Result<Panel> {
@@ -160,7 +160,7 @@ fn changed_quotas(here: &InSpace) -> Result<Value> {
 
 pub async fn set_quotas(here: InSpace) -> Result<Go> {
     let patch = changed_quotas(&here).and_then(input);
-    quotas::update(&here.call, &here.space_ref, patch).await?;
+    quotas::update(&here.auth, &here.space_ref, patch).await?;
     Ok(here.done("plan", "The quotas are saved."))
 }
 
@@ -177,7 +177,7 @@ pub async fn budget_form(here: InSpace) -> Result<Panel> {
     let mut form = Form::new("Save")
         .fields([budget.hint("Once they are spent, requests are refused until the next month.")]);
     if edits_contact(&here) {
-        let contact = billing::get(&here.call, here.may()?).await?.contact_email;
+        let contact = billing::get(&here.auth, here.may()?).await?.contact_email;
         form = form.fields([Field::input("email", "contact_email", "Billing contact")
             .optional()
             .with_all(contact.as_deref())]);
@@ -190,6 +190,6 @@ pub async fn set_budget(here: InSpace) -> Result<Go> {
         true => input(json!({"budget": budget, "contact_email": here.form.given("contact_email")})),
         false => input(json!({"budget": budget})),
     });
-    billing::update(&here.call, &here.space_ref, patch).await?;
+    billing::update(&here.auth, &here.space_ref, patch).await?;
     Ok(here.done("plan", "The budget is saved."))
 }

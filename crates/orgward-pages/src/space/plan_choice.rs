@@ -2,7 +2,7 @@
 
 use orgward_core::model::Builtin;
 use orgward_core::quotas::Quotas;
-use orgward_server::access::need::{BillingManage, OfTenant};
+use orgward_server::access::requirement::{BillingManage, OfTenant};
 use orgward_server::features::plans::offers::{self, PlanChange, PlanOffer};
 use orgward_server::features::plans::{billing, requests};
 
@@ -18,7 +18,7 @@ pub async fn comparison(here: &InSpace) -> Result<Markup> {
     {
         return Ok(html! {});
     }
-    let asked = requests::pending_plan(&here.call, &here.by).await?;
+    let asked = requests::pending_plan(&here.auth, &here.by).await?;
     let rows = offers.iter().map(|offer| {
         let (name, is_asked) = (words::label(&offer.id), asked.as_ref() == Some(&offer.id));
         let href = here.href(format_args!("plan/to/{}", words::segment(&offer.id)));
@@ -88,13 +88,13 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 pub async fn change(here: InSpace) -> Result<Go> {
     let offer = chosen(&here)?;
     if !offers::named(here.model(), &offer.id)?.self_service {
-        let asked = requests::ask(&here.call, &here.space_ref, Ok(offer.id)).await?;
+        let asked = requests::ask(&here.auth, &here.space_ref, Ok(offer.id)).await?;
         return Ok(
             here.done("plan", format!("You have asked for {}.", words::label(&asked.0.plan)))
         );
     }
     let patch = input(json!({"plan": offer.id}))?;
-    let moved = billing::update(&here.call, &here.space_ref, Ok(patch)).await?;
+    let moved = billing::update(&here.auth, &here.space_ref, Ok(patch)).await?;
     Ok(here.done(
         "plan",
         format!("Your plan is {} now.", words::label(&moved.plan.unwrap_or_default())),
@@ -102,6 +102,6 @@ pub async fn change(here: InSpace) -> Result<Go> {
 }
 
 pub async fn withdraw(here: InSpace) -> Result<Go> {
-    requests::close(&here.call, &here.space_ref).await?;
+    requests::close(&here.auth, &here.space_ref).await?;
     Ok(here.done("plan", "The request is withdrawn."))
 }

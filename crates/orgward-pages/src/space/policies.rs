@@ -2,7 +2,7 @@
 
 use orgward_core::model::{Builtin, Level};
 use orgward_server::access::SpaceRef;
-use orgward_server::access::need::PoliciesManage;
+use orgward_server::access::requirement::PoliciesManage;
 use orgward_server::features::policies::NewPolicy;
 use orgward_server::features::{groups, policies, spaces};
 use orgward_server::fields::Document;
@@ -59,17 +59,17 @@ fn indented(document: &Document) -> String {
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (list, manages) = (
-        policies::list(&here.call, here.may()?, &here.query.paging()).await?,
+        policies::list(&here.auth, here.may()?, &here.query.paging()).await?,
         here.holds(Builtin::PoliciesManage),
     );
     let names = here.authors(list.data.iter().map(|policy| policy.updated_by).collect()).await?;
-    let applying = policies::applying(&here.call, here.may()?).await?;
+    let applying = policies::applying(&here.auth, here.may()?).await?;
     let own = list.data.iter().map(|policy| [
         titled(&policy.name, format!("Version {}", policy.version), Some(href(&here, &policy.name, "document"))),
         if applying.iter().any(|applied| applied.id == policy.id) { badge(Tone::Good, "Yes") } else { badge(Tone::Plain, "No") },
         html! { bdi { (names.get(policy.updated_by)) } small { (words::relative(policy.updated_at, here.now())) } },
     ]);
-    let every_own = policies::list(&here.call, here.may()?, &ALL).await?.data;
+    let every_own = policies::list(&here.auth, here.may()?, &ALL).await?.data;
     let inherited: Vec<_> = applying
         .iter()
         .filter(|applied| every_own.iter().all(|own| own.id != applied.id))
@@ -93,16 +93,16 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 pub async fn show_one(here: InSpace) -> Result<Page> {
-    let (call, name, manages) = (&here.call, here.item(), here.holds(Builtin::PoliciesManage));
-    let policy = policies::get(call, here.may()?, &name).await?;
-    let versions = policies::versions(call, here.may()?, &name, &here.query.paging()).await?;
+    let (auth, name, manages) = (&here.auth, here.item(), here.holds(Builtin::PoliciesManage));
+    let policy = policies::get(auth, here.may()?, &name).await?;
+    let versions = policies::versions(auth, here.may()?, &name, &here.query.paging()).await?;
     let names =
         here.authors(versions.data.iter().map(|version| version.updated_by).collect()).await?;
-    let assignments = policies::assignments(call, here.may()?, &name, &ALL).await?.data;
+    let assignments = policies::assignments(auth, here.may()?, &name, &ALL).await?.data;
     let spaces =
-        spaces::listed_among(call, &assignments.iter().map(|to| to.space_id).collect::<Vec<_>>())
+        spaces::listed_among(auth, &assignments.iter().map(|to| to.space_id).collect::<Vec<_>>())
             .await?;
-    let groups = policies::assigned_groups(call, here.may()?, &assignments).await?;
+    let groups = policies::assigned_groups(auth, here.may()?, &assignments).await?;
     let assigned = assignments.iter().map(|to| {
         let (space, group) = (
             spaces.iter().find(|space| space.id == to.space_id),
@@ -160,14 +160,14 @@ pub async fn create(here: InSpace) -> Result<Go> {
         .form
         .checked("name")
         .and_then(|name| Ok(NewPolicy { name, document: document(&here.form)? }));
-    let policy = policies::create(&here.call, &here.space_ref, new).await?;
+    let policy = policies::create(&here.auth, &here.space_ref, new).await?;
     Ok(Go::to(href(&here, &policy.name, "document"))
         .saying("The policy is created. Assign it to put it in force."))
 }
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
     here.may::<PoliciesManage>()?;
-    let policy = policies::get(&here.call, here.may()?, &here.item()).await?;
+    let policy = policies::get(&here.auth, here.may()?, &here.item()).await?;
     let form =
         Form::new("Save as a new version").fields([document_field().with(policy.document.text())]);
     Ok(Panel::new(
@@ -183,7 +183,7 @@ fn done(here: &InSpace, notice: impl Into<String>) -> Go {
 
 pub async fn edit(here: InSpace) -> Result<Go> {
     let (name, document) = (here.item(), document(&here.form));
-    let (policy, _) = policies::write(&here.call, &here.space_ref, &name, document).await?;
+    let (policy, _) = policies::write(&here.auth, &here.space_ref, &name, document).await?;
     Ok(done(&here, format!("Version {} is saved.", policy.version)))
 }
 
@@ -192,7 +192,7 @@ pub async fn assign_form(here: InSpace) -> Result<Panel> {
     let mut choices = vec![Choice::new("", format!("All of {}", &*here.space.name))];
     if here.has_projects() {
         let projects = spaces::list(
-            &here.call,
+            &here.auth,
             Level::Project,
             Some(&SpaceRef::of(Level::Org, here.space.id)),
             &ALL,
@@ -201,7 +201,7 @@ pub async fn assign_form(here: InSpace) -> Result<Panel> {
         choices.extend(projects.data.iter().map(|project| Choice::new(project.id, &*project.name)));
     }
     if here.space.org_id.is_none() && groups::require_reader(&here.by).is_ok() {
-        let groups = groups::list(&here.call, here.may()?, None, &ALL).await?.data;
+        let groups = groups::list(&here.auth, here.may()?, None, &ALL).await?.data;
         choices.extend(groups.iter().map(|group| {
             Choice::new(format!("{GROUP}{}", group.id), format!("The group {}", &*group.name))
         }));
@@ -218,7 +218,7 @@ pub async fn assign(here: InSpace) -> Result<Go> {
             None => json!({"project": here.form.given("project")}),
         }),
     );
-    policies::assign(&here.call, &here.space_ref, &name, to).await?;
+    policies::assign(&here.auth, &here.space_ref, &name, to).await?;
     Ok(done(&here, "The policy is assigned."))
 }
 
@@ -230,7 +230,7 @@ pub async fn unassign_form(here: InSpace) -> Result<Panel> {
 
 pub async fn unassign(here: InSpace) -> Result<Go> {
     let (name, id) = (here.item(), here.params.get("assignment").to_owned());
-    policies::unassign(&here.call, &here.space_ref, &name, &id).await?;
+    policies::unassign(&here.auth, &here.space_ref, &name, &id).await?;
     Ok(done(&here, "The policy is unassigned."))
 }
 
@@ -244,6 +244,6 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Go> {
-    policies::delete(&here.call, &here.space_ref, &here.item()).await?;
+    policies::delete(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("policies", "The policy is deleted."))
 }

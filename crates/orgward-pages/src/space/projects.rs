@@ -2,7 +2,7 @@
 
 use orgward_core::model::{Builtin, Level};
 use orgward_server::access::SpaceRef;
-use orgward_server::access::need::ProjectsCreate;
+use orgward_server::access::requirement::ProjectsCreate;
 use orgward_server::features::spaces::{self, Space};
 use orgward_server::fields::Status;
 use orgward_server::paging::List;
@@ -17,16 +17,16 @@ fn noun(here: &InSpace) -> Result<String> {
 }
 
 pub async fn list(here: &InSpace, paging: &Paging) -> Result<(List<Space>, Markup)> {
-    let (model, myself, noun) = (here.model(), here.myself()?, noun(here)?);
+    let (model, self_access, noun) = (here.model(), here.self_access()?, noun(here)?);
     let projects = spaces::list(
-        &here.call,
+        &here.auth,
         Level::Project,
         Some(&SpaceRef::of(Level::Org, here.space.id)),
         paging,
     )
     .await?;
     let rows = projects.data.iter().map(|project| {
-        let grants = myself.grants_in(model, project.id, project.org_id);
+        let grants = self_access.grants_in(model, project.id, project.org_id);
         let href = (!grants.is_empty() || here.is_admin()).then(|| home_of(project.level, project.id));
         [
             identity(&project.name, html! { @if project.status == Status::Suspended { (badge(Tone::Warning, "Suspended")) } }, href),
@@ -66,10 +66,13 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 
 pub async fn create(here: InSpace) -> Result<Go> {
     let new = input(json!({"name": here.form.get("name")}));
-    let project = spaces::create_project(&here.call, &here.space_ref, new).await?;
+    let project = spaces::create_project(&here.auth, &here.space_ref, new).await?;
     let is_seen = here
-        .call
-        .may::<orgward_server::access::need::Sight>(&SpaceRef::of(project.level, project.id))
+        .auth
+        .may::<orgward_server::access::requirement::CanView>(&SpaceRef::of(
+            project.level,
+            project.id,
+        ))
         .await
         .is_ok();
     let next = if is_seen { home_of(project.level, project.id) } else { here.href("projects") };

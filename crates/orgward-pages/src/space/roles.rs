@@ -1,7 +1,7 @@
 //! The table of roles and permissions.
 
 use orgward_core::model::{Builtin, Level, PermissionId};
-use orgward_server::access::need::MembersRead;
+use orgward_server::access::requirement::MembersRead;
 use orgward_server::features::checks;
 
 use super::InSpace;
@@ -63,11 +63,11 @@ pub fn permission(here: &InSpace, id: PermissionId) -> Markup {
 }
 
 pub fn own_abilities(here: &InSpace) -> Result<Option<Markup>> {
-    let grants = here.myself()?.grants(here.model(), here.by.space());
+    let grants = here.self_access()?.grants(here.model(), here.by.space());
     let (outright, as_owner) = (grants.permissions(), grants.permissions_as_owner());
     let held: Vec<_> =
         shown_permissions(here).into_iter().filter(|id| as_owner.contains(*id)).collect();
-    Ok((!held.is_empty() && here.by.require_sign_in().is_ok()).then(|| html! {
+    Ok((!held.is_empty() && here.by.require_accepted_session().is_ok()).then(|| html! {
         ul.abilities { @for id in held {
             li { (Icon::Check) div { (permission(here, id)) } @if !outright.contains(id) { (badge(Tone::Plain, "Your own")) } }
         } }
@@ -134,7 +134,7 @@ pub async fn why_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn why(here: InSpace) -> Result<Go> {
-    let held = checks::permissions_of(&here.call, here.may()?, here.form.get("user").trim())
+    let held = checks::permissions_of(&here.auth, here.may()?, here.form.get("user").trim())
         .await
         .map_err(blame_member)?;
     Ok(Go::to(here.href(format_args!("members/{}", held.user_id))))

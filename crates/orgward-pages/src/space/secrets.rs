@@ -1,7 +1,7 @@
 //! A space's secrets.
 
 use orgward_core::model::Builtin;
-use orgward_server::access::need::SecretsManage;
+use orgward_server::access::requirement::SecretsManage;
 use orgward_server::features::secrets;
 
 use super::InSpace;
@@ -9,7 +9,7 @@ use crate::kit::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (list, manages) = (
-        secrets::list(&here.call, here.may()?, &here.query.paging()).await?,
+        secrets::list(&here.auth, here.may()?, &here.query.paging()).await?,
         here.holds(Builtin::SecretsManage),
     );
     let rows = list.data.iter().map(|secret| {
@@ -49,7 +49,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 
 pub async fn create(here: InSpace) -> Result<Go> {
     let (name, value) = (here.form.checked("name"), here.form.secret("value"));
-    secrets::create(&here.call, &here.space_ref, name, value).await?;
+    secrets::create(&here.auth, &here.space_ref, name, value).await?;
     Ok(here.done("secrets", "The secret is saved."))
 }
 
@@ -63,7 +63,7 @@ pub async fn replace_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn replace(here: InSpace) -> Result<Go> {
-    secrets::set(&here.call, &here.space_ref, &here.item(), Ok(here.form.secret("value"))).await?;
+    secrets::set(&here.auth, &here.space_ref, &here.item(), Ok(here.form.secret("value"))).await?;
     Ok(here.done("secrets", "The secret is saved."))
 }
 
@@ -73,7 +73,7 @@ pub async fn reveal_form(here: InSpace) -> Result<Panel> {
 
 pub async fn reveal(here: InSpace) -> Result<Panel> {
     let name = here.item();
-    let secret = secrets::show(&here.call, &here.space_ref, &name).await?;
+    let secret = secrets::show(&here.auth, &here.space_ref, &name).await?;
     Ok(Panel::new(secret.name, "")
         .body(copyable("the value", secret.value.expose()))
         .done(here.href("secrets")))
@@ -89,6 +89,6 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Go> {
-    secrets::delete(&here.call, &here.space_ref, &here.item()).await?;
+    secrets::delete(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("secrets", "The secret is deleted."))
 }

@@ -3,8 +3,8 @@
 use orgward_core::ids::UserId;
 use orgward_core::membership::Change;
 use orgward_core::model::{Builtin, Level};
-use orgward_server::access::need::{OfTenant, SpaceDelete, SpaceTransfer, SpaceUpdate};
-use orgward_server::features::members::{self, Member, Reach, Transfer};
+use orgward_server::access::requirement::{OfTenant, SpaceDelete, SpaceTransfer, SpaceUpdate};
+use orgward_server::features::members::{self, AllowedChanges, Member, Transfer};
 use orgward_server::features::spaces;
 use serde_json::Value;
 
@@ -22,7 +22,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         @if here.holds(Builtin::SpaceTransfer) && rules.direct_members && hands_over(&here).await? {
             (risk("Transfer ownership", "Make another member the owner, and step down.", "settings/transfer"))
         }
-        @if rules.self_remove && here.myself()?.role_in(space.id).is_some() {
+        @if rules.self_remove && here.self_access()?.role_in(space.id).is_some() {
             (risk(&format!("Leave {noun}"), "You will need an invitation to come back.", "settings/leave"))
         }
         @if here.holds(Builtin::SpaceDelete) { (risk(&format!("Delete {noun}"), "With its members, keys and secrets.", "settings/delete")) }
@@ -46,7 +46,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 async fn update(here: &InSpace, patch: Value) -> Result<Go> {
-    spaces::update(&here.call, &here.space_ref, input(patch)).await?;
+    spaces::update(&here.auth, &here.space_ref, input(patch)).await?;
     Ok(here.done("settings", "Saved."))
 }
 
@@ -76,7 +76,7 @@ pub async fn totp_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn require_totp(here: InSpace) -> Result<Go> {
-    here.may::<OfTenant<orgward_server::access::need::Sight>>()?;
+    here.may::<OfTenant<orgward_server::access::requirement::CanView>>()?;
     update(&here, json!({"require_totp": here.form.has("require")})).await
 }
 
@@ -93,28 +93,28 @@ async fn hands_over(here: &InSpace) -> Result<bool> {
     let is_owner = here.is_admin() || here.is_owner()?;
     Ok(is_owner
         && !here
-            .reach()
+            .allowed_changes()
             .await?
             .roles_for(|from| transfer_to(here, UserId(uuid::Uuid::nil()), from))
             .is_empty())
 }
 
-pub fn may_inherit(here: &InSpace, reach: &Reach, member: &Member) -> bool {
+pub fn may_inherit(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> bool {
     let is_owner = here.is_admin() || here.is_owner().unwrap_or(false);
     let is_allowed = here
         .role_named(&member.role)
-        .is_some_and(|from| reach.allows(transfer_to(here, member.user_id, from)));
+        .is_some_and(|from| allowed.allows(transfer_to(here, member.user_id, from)));
     here.holds(Builtin::SpaceTransfer) && is_owner && is_allowed
 }
 
 pub async fn transfer_form(here: InSpace) -> Result<Panel> {
     here.may::<SpaceTransfer>()?;
-    let (reach, members) = (here.reach().await?, here.some_members().await?);
-    let [top, next] = [here.model().role(here.rules()?.top_role()), reach.role_after_transfer()]
+    let (allowed, members) = (here.allowed_changes().await?, here.some_members().await?);
+    let [top, next] = [here.model().role(here.rules()?.top_role()), allowed.role_after_transfer()]
         .map(|role| words::label(&role.name));
     let heir = member_field(
         "New owner",
-        members.iter().filter(|member| may_inherit(&here, &reach, member)),
+        members.iter().filter(|member| may_inherit(&here, &allowed, member)),
     )
     .with(here.query.get("user"));
     let is_owner = here.is_owner()?;
@@ -134,7 +134,7 @@ pub async fn transfer(here: InSpace) -> Result<Go> {
     let (heir, from) =
         (here.form.get("user").trim().to_owned(), here.form.given("from").map(str::to_owned));
     let transferred =
-        members::transfer(&here.call, &here.space_ref, Ok(Transfer { user: heir, from }));
+        members::transfer(&here.auth, &here.space_ref, Ok(Transfer { user: heir, from }));
     Ok(here.done(
         "settings",
         format!("{} is the owner now.", transferred.await.map_err(blame_member)?.name()),
@@ -155,7 +155,7 @@ pub async fn leave_form(here: InSpace) -> Result<Panel> {
 
 pub async fn leave(here: InSpace) -> Result<Go> {
     let revoke_keys = here.form.has("revoke_keys");
-    members::leave(&here.call, &here.space_ref, Ok(revoke_keys)).await?;
+    members::leave(&here.auth, &here.space_ref, Ok(revoke_keys)).await?;
     Ok(Go::to("/app").saying(format!("You have left {}.", &*here.space.name)))
 }
 
@@ -172,7 +172,7 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 
 pub async fn delete(here: InSpace) -> Result<Go> {
     let typed = here.form.repeats(&here.space.name);
-    spaces::delete(&here.call, &here.space_ref, typed).await?;
+    spaces::delete(&here.auth, &here.space_ref, typed).await?;
     let next = here.space.org_id.map_or("/app".to_owned(), |org| home_of(Level::Org, org));
     Ok(Go::to(next).saying(format!("{} is deleted.", &*here.space.name)))
 }

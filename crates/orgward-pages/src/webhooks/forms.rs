@@ -4,14 +4,14 @@ use orgward_server::features::webhooks::{self, Webhook};
 use orgward_server::secret::Secret;
 use serde_json::Value;
 
-use super::{href, keeper};
+use super::{access, href};
 use crate::kit::prelude::*;
 
 /// For a form that only those who may read the log can send.
 async fn editable(home: &impl Home) -> Result<Webhook> {
-    let by = keeper(home).await?;
+    let by = access(home).await?;
     by.reader()?;
-    webhooks::get(&home.call, &by, &home.item()).await
+    webhooks::get(&home.auth, &by, &home.item()).await
 }
 
 fn fields(webhook: Option<&Webhook>) -> [Field; 4] {
@@ -51,20 +51,20 @@ fn secret_panel(title: &str, secret: &Secret, next: String) -> Panel {
 }
 
 pub async fn new_form<H: Home>(home: H) -> Result<Panel> {
-    keeper(&home).await?.reader()?;
+    access(&home).await?.reader()?;
     let intro = "It runs on your authority, and stops if you may no longer read the audit log.";
     Ok(Panel::new("New webhook", intro).form(Form::new("Add webhook").fields(fields(None))))
 }
 
 pub async fn create<H: Home>(home: H) -> Result<Panel> {
     let new = input(settings(&home.form));
-    let (webhook, secret) = webhooks::create(&home.call, home.space_ref(), new).await?;
+    let (webhook, secret) = webhooks::create(&home.auth, home.space_ref(), new).await?;
     Ok(secret_panel("Your new webhook", &secret, href(&home, webhook.id, "deliveries")))
 }
 
 async fn update(home: &impl Home, patch: Value) -> Result<Go> {
     let patch = input(patch);
-    webhooks::update(&home.call, home.space_ref(), &home.item(), patch).await?;
+    webhooks::update(&home.auth, home.space_ref(), &home.item(), patch).await?;
     Ok(Go::to(home.came_from(&home.address_of("webhooks"))))
 }
 
@@ -102,12 +102,12 @@ pub async fn rotate_form<H: Home>(home: H) -> Result<Panel> {
 
 pub async fn rotate<H: Home>(home: H) -> Result<Panel> {
     let (id, grace) = (home.item(), home.form.duration("grace"));
-    let (webhook, secret) = webhooks::rotate(&home.call, home.space_ref(), &id, grace).await?;
+    let (webhook, secret) = webhooks::rotate(&home.auth, home.space_ref(), &id, grace).await?;
     Ok(secret_panel("The webhook's new secret", &secret, href(&home, webhook.id, "deliveries")))
 }
 
 pub async fn delete_form<H: Home>(home: H) -> Result<Panel> {
-    let webhook = webhooks::get(&home.call, &keeper(&home).await?, &home.item()).await?;
+    let webhook = webhooks::get(&home.auth, &access(&home).await?, &home.item()).await?;
     Ok(Panel::new(
         format!("Delete the webhook to {}?", webhook.host()),
         "Events that wait for it are never sent.",
@@ -116,6 +116,6 @@ pub async fn delete_form<H: Home>(home: H) -> Result<Panel> {
 }
 
 pub async fn delete<H: Home>(home: H) -> Result<Go> {
-    webhooks::delete(&home.call, home.space_ref(), &home.item()).await?;
+    webhooks::delete(&home.auth, home.space_ref(), &home.item()).await?;
     Ok(Go::to(home.address_of("webhooks")).saying("The webhook is deleted."))
 }

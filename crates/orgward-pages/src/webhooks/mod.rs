@@ -5,7 +5,7 @@ mod forms;
 use orgward_server::features::webhooks::deliveries::{
     self, DeliveryFilter, Status, WebhookDelivery,
 };
-use orgward_server::features::webhooks::{self, Keeper, Webhook};
+use orgward_server::features::webhooks::{self, Webhook, WebhookAccess};
 use orgward_server::http::Routes;
 
 use super::kit::prelude::*;
@@ -25,8 +25,8 @@ pub fn routes<H: Home>(routes: Routes, home: &str) -> Routes {
         .button(&at("/{item}/deliveries/{delivery}/replay"), replay::<H>)
 }
 
-async fn keeper(home: &impl Home) -> Result<Keeper> {
-    Keeper::of(&home.call, home.space_ref()).await
+async fn access(home: &impl Home) -> Result<WebhookAccess> {
+    WebhookAccess::of(&home.auth, home.space_ref()).await
 }
 
 fn href(home: &impl Home, id: impl std::fmt::Display, page: &str) -> String {
@@ -53,9 +53,9 @@ fn events(webhook: &Webhook, most: usize) -> Markup {
 }
 
 async fn show<H: Home>(home: H) -> Result<Page> {
-    let by = keeper(&home).await?;
+    let by = access(&home).await?;
     let (list, reads) =
-        (webhooks::list(&home.call, &by, &Paging::default()).await?, by.reader().is_ok());
+        (webhooks::list(&home.auth, &by, &Paging::default()).await?, by.reader().is_ok());
     let rows = list.data.iter().map(|webhook| {
         let at = |page| href(&home, webhook.id, page);
         let items = html! {
@@ -93,11 +93,11 @@ async fn show<H: Home>(home: H) -> Result<Page> {
 }
 
 async fn show_one<H: Home>(home: H) -> Result<Page> {
-    let (by, now) = (keeper(&home).await?, home.now());
-    let webhook = webhooks::get(&home.call, &by, &home.item()).await?;
+    let (by, now) = (access(&home).await?, home.now());
+    let webhook = webhooks::get(&home.auth, &by, &home.item()).await?;
     let status = input(json!(home.query.given("status").filter(|status| *status != "all")))?;
     let list = deliveries::list(
-        &home.call,
+        &home.auth,
         &by,
         &home.item(),
         DeliveryFilter { status },
@@ -156,7 +156,7 @@ fn outcome(delivery: &WebhookDelivery) -> Markup {
 }
 
 async fn test<H: Home>(home: H) -> Result<Panel> {
-    let panel = match webhooks::test(&home.call, &keeper(&home).await?, &home.item()).await?.error {
+    let panel = match webhooks::test(&home.auth, &access(&home).await?, &home.item()).await?.error {
         None => Panel::new(
             "The test is delivered",
             html! { "Your server took an event of the type " code { "webhook.test" } "." },
@@ -169,13 +169,13 @@ async fn test<H: Home>(home: H) -> Result<Panel> {
 }
 
 async fn replay_failed<H: Home>(home: H) -> Result<Go> {
-    let count = deliveries::replay_failed(&home.call, home.space_ref(), &home.item()).await?;
+    let count = deliveries::replay_failed(&home.auth, home.space_ref(), &home.item()).await?;
     Ok(Go::to(href(&home, home.item(), "deliveries"))
         .saying(format!("{} will be sent again.", words::count(count as i64, "event"))))
 }
 
 async fn replay<H: Home>(home: H) -> Result<Go> {
     let (id, delivery) = (home.item(), home.params.get("delivery").to_owned());
-    deliveries::replay(&home.call, home.space_ref(), &id, &delivery).await?;
+    deliveries::replay(&home.auth, home.space_ref(), &id, &delivery).await?;
     Ok(Go::to(href(&home, home.item(), "deliveries")).saying("The event will be sent again."))
 }

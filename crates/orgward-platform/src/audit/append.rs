@@ -20,7 +20,7 @@ use crate::secret::random;
 
 /// The end of a chain that this transaction has locked.
 #[derive(Clone)]
-pub struct Tip {
+pub struct ChainHead {
     pub chain: ChainId,
     pub seq: i64,
     hash: Digest,
@@ -29,23 +29,23 @@ pub struct Tip {
     signers: Option<u32>,
 }
 
-impl Tip {
-    pub async fn lock(conn: &Writer, chain: ChainId) -> Result<Tip> {
+impl ChainHead {
+    pub async fn lock(conn: &Writer, chain: ChainId) -> Result<ChainHead> {
         let lock = format!(
             "SELECT {} FROM audit_chains WHERE id = $1 FOR NO KEY UPDATE",
             StoredHead::columns()
         );
         let StoredHead { seq, hash, signed, signers } = conn.one(&lock, params![chain]).await?;
-        Ok(Tip { chain, seq, hash, signed, signers: Some(signers) })
+        Ok(ChainHead { chain, seq, hash, signed, signers: Some(signers) })
     }
 
-    pub async fn start(conn: &Writer, chain: ChainId) -> Result<Tip> {
+    pub async fn start(conn: &Writer, chain: ChainId) -> Result<ChainHead> {
         conn.execute("INSERT INTO audit_chains (id, seq) VALUES ($1, 0)", params![chain]).await?;
-        Ok(Tip { chain, seq: 0, hash: Digest::ZERO, signed: None, signers: None })
+        Ok(ChainHead { chain, seq: 0, hash: Digest::ZERO, signed: None, signers: None })
     }
 
     pub async fn sign(self, conn: &Writer, signers: &Signers, now: Timestamp) -> Result<()> {
-        let Tip { chain, seq, hash, .. } = self;
+        let ChainHead { chain, seq, hash, .. } = self;
         let signed = signers.sign(chain, seq, hash, now)?;
         let Head { v, signed_at, key_id, .. } = signed.head;
         let update = "UPDATE audit_chains
@@ -93,7 +93,7 @@ pub struct Appender<'a> {
 impl Appender<'_> {
     /// Appends the events, which all belong to the tip's chain, and signs the new head. Says whether
     /// a webhook wants any of them.
-    pub async fn append(&self, mut tip: Tip, events: Vec<Event>) -> Result<bool> {
+    pub async fn append(&self, mut tip: ChainHead, events: Vec<Event>) -> Result<bool> {
         let mut is_wanted = false;
         // The write goes on: a tenant must still be able to revoke a key.
         if !tip.is_genuine(self.conn, &self.keyring.signers).await? {
@@ -113,7 +113,7 @@ impl Appender<'_> {
         tip.sign(self.conn, &self.keyring.signers, self.now).await.map(|()| is_wanted)
     }
 
-    async fn push(&self, tip: &mut Tip, event: Event) -> Result<bool> {
+    async fn push(&self, tip: &mut ChainHead, event: Event) -> Result<bool> {
         let erased = parse_uuid(&event.resource.id)
             .filter(|_| event.action == Action::PersonErased && event.error.is_none());
         let entry = self.entry(tip, event).await?;
@@ -130,7 +130,7 @@ impl Appender<'_> {
         Ok(is_wanted)
     }
 
-    async fn entry(&self, tip: &Tip, event: Event) -> Result<Entry> {
+    async fn entry(&self, tip: &ChainHead, event: Event) -> Result<Entry> {
         Ok(Entry {
             v: FORMAT,
             chain: tip.chain,

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use uuid::Uuid;
 
-pub use self::append::{Appender, Tip, chains_naming};
+pub use self::append::{Appender, ChainHead, chains_naming};
 pub use self::read::{
     EntryFilter, Recorded, entries_at, has_happened, newest_first, oldest_first, time_of,
 };

@@ -26,7 +26,7 @@ pub struct Limit {
 }
 
 impl Limit {
-    fn judge(self, (used, drops_at): Count, now: Timestamp) -> Result<()> {
+    fn check_count(self, (used, drops_at): Count, now: Timestamp) -> Result<()> {
         if used < self.most {
             return Ok(());
         }
@@ -85,7 +85,7 @@ impl Limiter {
         if let Some(redis) = &self.shared
             && let Some(count) = Box::pin(redis.throttle(id, limit, take, now)).await
         {
-            limit.judge(count, now)?;
+            limit.check_count(count, now)?;
             // Counted here too, so that an outage doesn't start from nothing.
             _ = self.count_here(limit, id, take, now);
             return Ok(());
@@ -99,7 +99,7 @@ impl Limiter {
             false => self.counters.get(&id.0).unwrap_or_default(),
         };
         let mut window = counter.lock();
-        limit.judge((window.count(now), window.drops_below(limit.most)), now)?;
+        limit.check_count((window.count(now), window.drops_below(limit.most)), now)?;
         if take {
             window.add(limit.window, now);
         }

@@ -7,31 +7,31 @@ use orgward_core::decide::Grants;
 use orgward_core::evaluator::{CredentialLimits, Evaluator, Question, Subject};
 use orgward_core::ids::{KeyId, SpaceId, UserId};
 use orgward_core::keys::{outlasts_creator, scopes_in_force};
-use orgward_core::membership::Standing;
+use orgward_core::membership::Authority;
 use orgward_core::model::{Builtin, Level, PermissionSet};
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 
-use super::Person;
-use super::caller::{Call, PresentedKey, Principal, suspended_space};
+use super::UserPrincipal;
+use super::caller::{AuthContext, PresentedKey, Principal, suspended_space};
 use super::facts::{Facts, SpaceFacts};
-use super::need::{Need, Sight};
-use super::place::{Place, SpaceName, SpaceRef};
+use super::requirement::{CanView, Requirement};
+use super::resolved_space::{ResolvedSpace, SpaceName, SpaceRef};
 
 /// Proof that the caller may do `N` in a space. Every operation on a space takes one.
 ///
-/// Only a [`Call`] makes one: [`Call::may`] for a read, and the write path for a change.
+/// Only a [`AuthContext`] makes one: [`AuthContext::may`] for a read, and the write path for a change.
 pub struct Granted<N> {
-    sight: Access,
-    need: PhantomData<N>,
+    access: Access,
+    requirement: PhantomData<N>,
 }
 
 /// What a caller has in a space that they can see.
 #[derive(Clone)]
 struct Access {
-    place: Place,
-    standing: Standing,
+    space: ResolvedSpace,
+    authority: Authority,
     evaluator: Evaluator,
     key: Option<KeyId>,
     /// The caller's session has not passed TOTP, whether or not the tenant requires it.
@@ -40,52 +40,52 @@ struct Access {
 
 impl<N> Clone for Granted<N> {
     fn clone(&self) -> Granted<N> {
-        Granted { sight: self.sight.clone(), need: PhantomData }
+        Granted { access: self.access.clone(), requirement: PhantomData }
     }
 }
 
 impl<N> Granted<N> {
     pub fn key(&self) -> Option<KeyId> {
-        self.sight.key
+        self.access.key
     }
 
-    pub fn space(&self) -> &Place {
-        &self.sight.place
+    pub fn space(&self) -> &ResolvedSpace {
+        &self.access.space
     }
 
-    pub fn into_space(self) -> Place {
-        self.sight.place
+    pub fn into_space(self) -> ResolvedSpace {
+        self.access.space
     }
 
-    pub fn standing(&self) -> &Standing {
-        &self.sight.standing
+    pub fn authority(&self) -> &Authority {
+        &self.access.authority
     }
 
     pub fn is_key(&self) -> bool {
-        self.sight.key.is_some()
+        self.access.key.is_some()
     }
 
     /// Whether the caller is the backend or a platform administrator.
     pub fn is_privileged(&self) -> bool {
-        self.sight.standing == Standing::Unbounded
+        self.access.authority == Authority::Unbounded
     }
 
     /// The user whom the caller counts as: themselves, or a key's creator.
     pub fn user(&self) -> Option<UserId> {
-        if let Standing::Member { user, .. } = self.sight.standing { user } else { None }
+        if let Authority::Member { user, .. } = self.access.authority { user } else { None }
     }
 
     pub fn holds(&self, question: impl Into<Question>) -> bool {
-        self.sight.evaluator.allows(question)
+        self.access.evaluator.allows(question)
     }
 
     pub fn has_skipped_totp(&self) -> bool {
-        self.sight.skipped_totp
+        self.access.skipped_totp
     }
 
     /// For what needs no permission, but is more than seeing the space or leaving it.
-    pub fn require_sign_in(&self) -> Result<()> {
-        self.sight.evaluator.limits.session.map_or(Ok(()), |restriction| Err(restriction.into()))
+    pub fn require_accepted_session(&self) -> Result<()> {
+        self.access.evaluator.limits.session.map_or(Ok(()), |restriction| Err(restriction.into()))
     }
 
     /// Demands one more permission.
@@ -93,9 +93,9 @@ impl<N> Granted<N> {
         if self.holds(permission) {
             return Ok(());
         }
-        self.require_sign_in()?;
+        self.require_accepted_session()?;
         let name = permission.name();
-        Err(Error::forbidden(match self.sight.evaluator.limits.scopes {
+        Err(Error::forbidden(match self.access.evaluator.limits.scopes {
             Some(scopes) if scopes.contains(permission.id()) => message!("scope-lapsed", name),
             Some(_) if permission == Builtin::KeysManage => message!("needs-keys-manage", name),
             Some(_) => message!("needs-scope", name),
@@ -106,13 +106,13 @@ impl<N> Granted<N> {
 
 impl<Held> Granted<Held> {
     /// Trades the proof for that of another need, if the caller meets it.
-    pub fn demand<N: Need>(self) -> Result<Granted<N>> {
+    pub fn require_also<N: Requirement>(self) -> Result<Granted<N>> {
         if N::OF_TENANTS && !self.space().is_tenant() {
             return Err(Error::new(Code::NotFound, message!("belongs-to-organization")));
         }
-        if self.sight.evaluator.limits.session.is_some_and(|restriction| restriction.hides_space())
+        if self.access.evaluator.limits.session.is_some_and(|restriction| restriction.hides_space())
         {
-            self.require_sign_in()?;
+            self.require_accepted_session()?;
         }
         if self.is_key() && self.space().is_suspended() {
             return Err(suspended_space());
@@ -122,7 +122,7 @@ impl<Held> Granted<Held> {
             return Err(not_privileged());
         }
         N::PERMISSION.map_or(Ok(()), |permission| self.require(permission))?;
-        Ok(Granted { sight: self.sight, need: PhantomData })
+        Ok(Granted { access: self.access, requirement: PhantomData })
     }
 }
 
@@ -133,24 +133,24 @@ pub struct Privileged(());
 pub struct Backend(());
 
 /// Proof that the caller is this user, or the backend acting for them.
-pub struct Myself(Person);
+pub struct SelfAccess(UserPrincipal);
 
-impl Deref for Myself {
-    type Target = Person;
+impl Deref for SelfAccess {
+    type Target = UserPrincipal;
 
-    fn deref(&self) -> &Person {
+    fn deref(&self) -> &UserPrincipal {
         &self.0
     }
 }
 
 /// Proof that the caller may create a tenant.
-pub struct Founder {
+pub struct CanCreateTenant {
     tenant: SpaceId,
     user: Option<UserId>,
     privileged: bool,
 }
 
-impl Founder {
+impl CanCreateTenant {
     /// The id that the new tenant gets.
     pub fn tenant(&self) -> SpaceId {
         self.tenant
@@ -178,132 +178,139 @@ impl Principal {
         self.is_privileged().then_some(Privileged(())).ok_or_else(not_privileged)
     }
 
-    pub(super) fn myself(&self) -> Result<Myself> {
+    pub(super) fn self_access(&self) -> Result<SelfAccess> {
         match self {
-            Principal::User(user) => Ok(Myself(user.clone())),
+            Principal::User(user) => Ok(SelfAccess(user.clone())),
             _ => Err(Error::forbidden(message!("needs-user"))),
         }
     }
 
-    pub(super) fn founder(&self, tenant: SpaceId) -> Result<Founder> {
+    pub(super) fn can_create_tenant(&self, tenant: SpaceId) -> Result<CanCreateTenant> {
         let user = match self {
             Principal::Backend => None,
-            Principal::User(user) => user.require_reach(None).map(|()| Some(user.id))?,
+            Principal::User(user) => user.require_covers(None).map(|()| Some(user.id))?,
             Principal::Key(_) => {
                 return Err(Error::forbidden(message!("key-cannot-create-tenant")));
             }
         };
-        Ok(Founder { tenant, user, privileged: self.is_privileged() })
+        Ok(CanCreateTenant { tenant, user, privileged: self.is_privileged() })
     }
 }
 
 impl Facts<'_> {
     /// `None` if the space is hidden from the caller.
-    pub(super) async fn sight(
+    pub(super) async fn access_to(
         self,
         of: &Principal,
-        place: Place,
+        space: ResolvedSpace,
         now: Timestamp,
-    ) -> Result<Option<Granted<Sight>>> {
-        let (model, space_suspended) = (self.model(), place.is_suspended());
+    ) -> Result<Option<Granted<CanView>>> {
+        let (model, space_suspended) = (self.model(), space.is_suspended());
         let access = match of {
             Principal::Backend => {
                 let limits = CredentialLimits::default();
                 let evaluator =
                     Evaluator { subject: Subject::Backend, limits, space_suspended, now };
                 Access {
-                    place,
-                    standing: Standing::Unbounded,
+                    space,
+                    authority: Authority::Unbounded,
                     evaluator,
                     key: None,
                     skipped_totp: false,
                 }
             }
             Principal::Key(key) => {
-                let Some(scopes) = key.scopes_in(&place) else { return Ok(None) };
-                let (standing, creator_holds) = self.creator(key, &place).await?;
+                let Some(scopes) = key.scopes_in(&space) else { return Ok(None) };
+                let (authority, creator_holds) = self.creator(key, &space).await?;
                 let subject = Subject::api_key(model, scopes, creator_holds);
                 let limits = CredentialLimits { scopes: Some(scopes), session: None };
                 let evaluator = Evaluator { subject, limits, space_suspended, now };
-                Access { place, standing, evaluator, key: Some(key.facts.id), skipped_totp: false }
+                Access { space, authority, evaluator, key: Some(key.facts.id), skipped_totp: false }
             }
             Principal::User(user) => {
-                let evaluator = user.evaluator(model, &place, now);
-                let is_covered = user.confined_to().is_none_or(|only| only == place.tenant());
-                let standing = match evaluator.grants() {
-                    _ if user.is_admin => Standing::Unbounded,
+                let evaluator = user.evaluator(model, &space, now);
+                let is_covered = user.confined_to().is_none_or(|only| only == space.tenant());
+                let authority = match evaluator.grants() {
+                    _ if user.is_admin => Authority::Unbounded,
                     Some(grants) if !grants.is_empty() && is_covered => {
-                        Standing::Member { user: Some(user.id), grants: grants.clone() }
+                        Authority::Member { user: Some(user.id), grants: grants.clone() }
                     }
                     _ => return Ok(None),
                 };
                 let skipped_totp =
-                    user.session().is_some_and(|session| session.lacks_totp_for(place.tenant()));
-                Access { place, standing, evaluator, key: None, skipped_totp }
+                    user.session().is_some_and(|session| session.lacks_totp_for(space.tenant()));
+                Access { space, authority, evaluator, key: None, skipped_totp }
             }
         };
-        Ok(Some(Granted { sight: access, need: PhantomData }))
+        Ok(Some(Granted { access: access, requirement: PhantomData }))
     }
 
     /// Authorizes again what a user, or with `None` the backend, set in motion earlier.
-    pub(crate) async fn still_may<N: Need>(
+    pub(crate) async fn reauthorize<N: Requirement>(
         self,
         user: Option<UserId>,
-        place: Place,
+        space: ResolvedSpace,
         now: Timestamp,
     ) -> Result<Option<Granted<N>>> {
         let principal = match user {
             None => Principal::Backend,
             Some(id) => match self.user(id).await? {
-                Some(user) if !user.suspended => Principal::User(Person::not_calling(user)),
+                Some(user) if !user.suspended => Principal::User(UserPrincipal::not_calling(user)),
                 _ => return Ok(None),
             },
         };
-        Ok(self.sight(&principal, place, now).await?.and_then(|sight| sight.demand().ok()))
+        Ok(self
+            .access_to(&principal, space, now)
+            .await?
+            .and_then(|access| access.require_also().ok()))
     }
 
     /// The scopes of a key that work in a space now. `None` if the key doesn't reach that space.
     pub async fn key_scopes(
         self,
         key: &PresentedKey,
-        place: &Place,
+        space: &ResolvedSpace,
     ) -> Result<Option<PermissionSet>> {
-        let Some(scopes) = key.scopes_in(place) else { return Ok(None) };
+        let Some(scopes) = key.scopes_in(space) else { return Ok(None) };
         if scopes.iter().all(outlasts_creator) {
             return Ok(Some(scopes));
         }
-        Ok(Some(scopes_in_force(self.model(), scopes, self.creator(key, place).await?.1)))
+        Ok(Some(scopes_in_force(self.model(), scopes, self.creator(key, space).await?.1)))
     }
 
     /// How a key's creator stands in a space now, and what they hold there.
-    async fn creator(self, key: &PresentedKey, place: &Place) -> Result<(Standing, PermissionSet)> {
+    async fn creator(
+        self,
+        key: &PresentedKey,
+        space: &ResolvedSpace,
+    ) -> Result<(Authority, PermissionSet)> {
         let model = self.model();
         let user = key.secret().creator;
         if let Some(id) = user {
             let creator = self.user(id).await?.filter(|creator| !creator.suspended);
             if !creator.as_ref().is_some_and(|creator| creator.is_admin) {
                 let grants =
-                    creator.map(|creator| creator.grants(model, place)).unwrap_or_default();
+                    creator.map(|creator| creator.grants(model, space)).unwrap_or_default();
                 let holds = grants.permissions();
-                return Ok((Standing::Member { user, grants }, holds));
+                return Ok((Authority::Member { user, grants }, holds));
             }
         }
         // A key of the backend or of a platform administrator counts as an owner of its space.
         let top = |level| model.level(level).map(|rules| model.shared_role(rules.top_role()));
-        let grants = match key.facts.space == place.id {
-            true => Grants { direct: top(place.level), ..Grants::default() },
+        let grants = match key.facts.space == space.id {
+            true => Grants { direct: top(space.level), ..Grants::default() },
             false => Grants::brought_by(model, top(Level::Org).as_deref()),
         };
-        Ok((Standing::Member { user, grants }, model.all_permissions()))
+        Ok((Authority::Member { user, grants }, model.all_permissions()))
     }
 
     /// How someone who stands so in an organization stands in one of its projects. With `None`, in all of them.
-    pub async fn standing_below(
+    pub async fn authority_in_project(
         self,
-        in_org: &Standing,
+        in_org: &Authority,
         project: Option<SpaceId>,
-    ) -> Result<Standing> {
-        let Standing::Member { user, grants } = in_org else { return Ok(Standing::Unbounded) };
+    ) -> Result<Authority> {
+        let Authority::Member { user, grants } = in_org else { return Ok(Authority::Unbounded) };
         let own = match user.zip(project).filter(|_| !grants.is_empty()) {
             Some((user, project)) => {
                 self.user(user).await?.map(|user| user.grants_in(self.model(), project, None))
@@ -311,7 +318,7 @@ impl Facts<'_> {
             None => None,
         };
         let inherited = Grants::brought_by(self.model(), grants.direct.as_deref()).inherited;
-        Ok(Standing::Member {
+        Ok(Authority::Member {
             user: *user,
             grants: Grants { inherited, ..own.unwrap_or_default() },
         })
@@ -328,39 +335,39 @@ impl PresentedKey {
     }
 }
 
-impl Call {
-    /// Authorizes a read. Writes are authorized by [`Call::change`], under the tenant's lock.
-    pub async fn may<N: Need>(&self, space: &SpaceRef) -> Result<Granted<N>> {
-        self.find(space).await?.demand()
+impl AuthContext {
+    /// Authorizes a read. Writes are authorized by [`AuthContext::change`], under the tenant's lock.
+    pub async fn may<N: Requirement>(&self, space: &SpaceRef) -> Result<Granted<N>> {
+        self.find(space).await?.require_also()
     }
 
     /// The space, or the same 404 whether it doesn't exist or is hidden from the caller.
-    pub(super) async fn find(&self, space: &SpaceRef) -> Result<Granted<Sight>> {
-        let sight =
-            match self.app.cache.place_named(SpaceName::at(space.level, &space.name)).await? {
-                Some(place) => self.sees(place).await?,
+    pub(super) async fn find(&self, space: &SpaceRef) -> Result<Granted<CanView>> {
+        let access =
+            match self.app.cache.resolve_named(SpaceName::at(space.level, &space.name)).await? {
+                Some(resolved) => self.view(resolved).await?,
                 None => None,
             };
-        sight.ok_or_else(|| no_such(space.level))
+        access.ok_or_else(|| no_such(space.level))
     }
 
-    pub async fn sees(&self, place: Place) -> Result<Option<Granted<Sight>>> {
-        self.facts().sight(&self.principal, place, self.now).await
+    pub async fn view(&self, space: ResolvedSpace) -> Result<Option<Granted<CanView>>> {
+        self.facts().access_to(&self.principal, space, self.now).await
     }
 
     /// The calling key's own space.
-    pub async fn own_space(&self, key: &PresentedKey) -> Result<Granted<Sight>> {
+    pub async fn own_space(&self, key: &PresentedKey) -> Result<Granted<CanView>> {
         let gone = || Error::not_found("space");
-        let place = self.facts().place(key.facts.space).await?.ok_or_else(gone)?;
-        self.sees(place).await?.ok_or_else(gone)
+        let space = self.facts().resolve_space(key.facts.space).await?.ok_or_else(gone)?;
+        self.view(space).await?.ok_or_else(gone)
     }
 
     pub fn privileged(&self) -> Result<Privileged> {
         self.principal.privileged()
     }
 
-    pub fn myself(&self) -> Result<Myself> {
-        self.principal.myself()
+    pub fn self_access(&self) -> Result<SelfAccess> {
+        self.principal.self_access()
     }
 
     pub fn backend(&self) -> Result<Backend> {

@@ -15,9 +15,9 @@ use orgward_platform::limits::{Admission, Claim};
 use orgward_platform::message;
 use uuid::Uuid;
 
+use super::access_token::AccessToken;
 use super::facts::{Credential, Facts, KeyFacts, KeySecret, UserFacts};
-use super::sign_in::AccessToken;
-use super::{Person, UserCredential};
+use super::{UserCredential, UserPrincipal};
 use crate::app::App;
 
 const MAX_USER_AGENT_BYTES: usize = 512;
@@ -33,12 +33,12 @@ pub struct Credentials<'a> {
 
 /// Where a request comes from.
 #[derive(Clone, Default)]
-pub struct Origin {
+pub struct ClientInfo {
     pub address: Option<IpAddr>,
     pub user_agent: Option<HeaderValue>,
 }
 
-impl Origin {
+impl ClientInfo {
     pub(super) fn address_text(&self) -> Option<String> {
         self.address.map(|address| address.to_string())
     }
@@ -54,7 +54,7 @@ impl Origin {
 pub enum Principal {
     /// The app's backend, or the command line.
     Backend,
-    User(Person),
+    User(UserPrincipal),
     Key(PresentedKey),
 }
 
@@ -82,7 +82,7 @@ impl PresentedKey {
 }
 
 #[derive(Clone)]
-pub(super) enum Presented {
+pub(super) enum PresentedCredential {
     /// On the command line.
     Nothing,
     Key(Arc<Credential>, Digest),
@@ -91,22 +91,22 @@ pub(super) enum Presented {
 
 /// An authenticated request. Proofs of permission come from here and from nowhere else.
 #[derive(Clone)]
-pub struct Call {
+pub struct AuthContext {
     pub(super) app: Arc<App>,
     pub(super) principal: Principal,
-    pub(super) presented: Presented,
-    pub(super) origin: Origin,
+    pub(super) presented: PresentedCredential,
+    pub(super) client_info: ClientInfo,
     /// When the request was authenticated. Reads are authorized as of this time.
     pub(super) now: Timestamp,
 }
 
-impl Call {
+impl AuthContext {
     /// From here on, the index is at least as new as the request.
     pub(crate) async fn authenticate(
         app: Arc<App>,
         Credentials { secret, acting_user }: Credentials<'_>,
-        origin: Origin,
-    ) -> Result<Call> {
+        client_info: ClientInfo,
+    ) -> Result<AuthContext> {
         app.cache.sync().await?;
         let (secret_hash, now) = (Digest::of(secret), app.now());
         let facts = Facts::Cached(&app.cache);
@@ -118,42 +118,60 @@ impl Call {
             if acting_user.is_some() {
                 return Err(cannot_act());
             }
-            return Ok(Call { app, principal, presented: Presented::Token(token), origin, now });
+            return Ok(AuthContext {
+                app,
+                principal,
+                presented: PresentedCredential::Token(token),
+                client_info,
+                now,
+            });
         }
         let credential = app.cache.credential_with(secret_hash).await?.ok_or_else(bad_key)?;
         let acting = match acting_user {
             Some(name) => Some(app.cache.user_named(name).await?),
             None => None,
         };
-        let principal = admit(facts, &credential, secret_hash, acting, &origin, now).await?;
+        let principal = admit(facts, &credential, secret_hash, acting, &client_info, now).await?;
         app.key_usage.note(credential.id(), now);
-        Ok(Call { app, principal, presented: Presented::Key(credential, secret_hash), origin, now })
+        Ok(AuthContext {
+            app,
+            principal,
+            presented: PresentedCredential::Key(credential, secret_hash),
+            client_info,
+            now,
+        })
     }
 
     /// The command line, whose authority is that it can open the database and the master key.
-    pub(crate) fn operator(app: Arc<App>) -> Call {
-        Call {
+    pub(crate) fn operator(app: Arc<App>) -> AuthContext {
+        AuthContext {
             now: app.now(),
             app,
             principal: Principal::Backend,
-            presented: Presented::Nothing,
-            origin: Origin::default(),
+            presented: PresentedCredential::Nothing,
+            client_info: ClientInfo::default(),
         }
     }
 
     /// The same caller, admitted again under a write's lock.
-    pub(super) async fn readmit(&self, facts: Facts<'_>, now: Timestamp) -> Result<Principal> {
+    pub(super) async fn reauthenticate(
+        &self,
+        facts: Facts<'_>,
+        now: Timestamp,
+    ) -> Result<Principal> {
         let (credential, hash) = match &self.presented {
-            Presented::Nothing => return Ok(self.principal.clone()),
-            Presented::Token(token) => return token.admit(facts, now).await.map(Principal::User),
-            Presented::Key(credential, hash) => (credential, hash),
+            PresentedCredential::Nothing => return Ok(self.principal.clone()),
+            PresentedCredential::Token(token) => {
+                return token.admit(facts, now).await.map(Principal::User);
+            }
+            PresentedCredential::Key(credential, hash) => (credential, hash),
         };
         let credential = facts.credential(credential.id()).await?.ok_or_else(bad_key)?;
         let acting = match self.user() {
             Some(user) => Some(facts.user(user).await?),
             None => None,
         };
-        admit(facts, &credential, *hash, acting, &self.origin, now).await
+        admit(facts, &credential, *hash, acting, &self.client_info, now).await
     }
 
     /// Counts the request against its key's or its sign-in's limit. System keys have none.
@@ -180,7 +198,7 @@ impl Call {
     pub fn is_acting(&self) -> bool {
         matches!(
             &self.principal,
-            Principal::User(Person { credential: UserCredential::SystemKey, .. })
+            Principal::User(UserPrincipal { credential: UserCredential::SystemKey, .. })
         )
     }
 
@@ -206,15 +224,15 @@ impl Call {
     }
 
     /// A user by name. The caller comes with their own sign-in.
-    pub(crate) async fn person_named(&self, name: &str) -> Result<Option<Person>> {
+    pub(crate) async fn principal_named(&self, name: &str) -> Result<Option<UserPrincipal>> {
         match &self.principal {
             Principal::User(caller) if caller.answers_to(name) => Ok(Some(caller.clone())),
-            _ => Ok(self.user_named(name).await?.map(Person::not_calling)),
+            _ => Ok(self.user_named(name).await?.map(UserPrincipal::not_calling)),
         }
     }
 
     pub fn address(&self) -> Option<IpAddr> {
-        self.origin.address
+        self.client_info.address
     }
 
     /// The id to filter a list by: a user's, or the name itself if it is the UUID of a key or of a
@@ -250,7 +268,7 @@ async fn admit(
     credential: &Credential,
     hash: Digest,
     acting: Option<Option<Arc<UserFacts>>>,
-    origin: &Origin,
+    client_info: &ClientInfo,
     now: Timestamp,
 ) -> Result<Principal> {
     let unauthorized = |detail| Err(Error::new(Code::Unauthorized, detail));
@@ -262,11 +280,11 @@ async fn admit(
             unauthorized(message!("acting-user-suspended"))
         }
         (Credential::System(_), Some(Some(facts))) => {
-            Ok(Principal::User(Person { facts, credential: UserCredential::SystemKey }))
+            Ok(Principal::User(UserPrincipal { facts, credential: UserCredential::SystemKey }))
         }
         (Credential::Space(key), acting) => {
             let key = PresentedKey { facts: key.clone(), hash };
-            admit_key(facts, &key, origin, now).await?;
+            admit_key(facts, &key, client_info, now).await?;
             match acting {
                 Some(_) => Err(cannot_act()),
                 None => Ok(Principal::Key(key)),
@@ -278,17 +296,17 @@ async fn admit(
 async fn admit_key(
     facts: Facts<'_>,
     key: &PresentedKey,
-    origin: &Origin,
+    client_info: &ClientInfo,
     now: Timestamp,
 ) -> Result<()> {
-    let place = facts.place(key.facts.space).await?.ok_or_else(bad_key)?;
-    let verdict = key.facts.restrictions.judge(Use {
+    let space = facts.resolve_space(key.facts.space).await?.ok_or_else(bad_key)?;
+    let verdict = key.facts.restrictions.verdict(Use {
         now,
         revoked: key.is_revoked(now),
         in_scope: true,
         endpoint: None,
-        address: origin.address,
-        space_suspended: place.is_suspended(),
+        address: client_info.address,
+        space_suspended: space.is_suspended(),
     });
     let restricted = |detail| Err(Error::new(Code::KeyRestricted, detail));
     match verdict {

@@ -9,7 +9,7 @@ use orgward_platform::limits::Claim;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::Place;
+use super::ResolvedSpace;
 use super::facts::SpaceFacts;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -76,7 +76,7 @@ impl SpaceFacts {
     }
 }
 
-impl Place {
+impl ResolvedSpace {
     /// The space's quotas, and for a project in an organization those on the organization's total.
     pub fn quotas(&self, model: &Model) -> (Quotas, Option<Quotas>) {
         let of_tenant = self.tenant_facts().quotas(model);

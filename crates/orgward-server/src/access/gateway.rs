@@ -5,7 +5,7 @@ use orgward_core::model::Builtin;
 use orgward_platform::error::Result;
 
 use super::facts::Facts;
-use super::{Call, Place, PresentedKey, Principal};
+use super::{AuthContext, PresentedKey, Principal, ResolvedSpace};
 
 /// Proof that the caller is the backend, acting for nobody, or a key with `gateway:run`.
 #[derive(Clone)]
@@ -22,14 +22,14 @@ impl Gateway {
         self.key().map(|key| key.facts.space)
     }
 
-    pub(crate) async fn serves(&self, facts: Facts<'_>, place: &Place) -> Result<bool> {
+    pub(crate) async fn serves(&self, facts: Facts<'_>, space: &ResolvedSpace) -> Result<bool> {
         let Some(key) = self.key() else { return Ok(true) };
-        let scopes = Box::pin(facts.key_scopes(key, place)).await?;
+        let scopes = Box::pin(facts.key_scopes(key, space)).await?;
         Ok(scopes.is_some_and(|scopes| scopes.contains(Builtin::GatewayRun.id())))
     }
 }
 
-impl Call {
+impl AuthContext {
     pub async fn gateway(&self) -> Result<Gateway> {
         match self.principal() {
             Principal::Key(key) if self.facts().model().has(Builtin::GatewayRun) => {

@@ -1,5 +1,7 @@
 //! Who is calling, what they may do, and the one path that every change takes.
 
+mod access_token;
+mod anonymous;
 mod authorize;
 pub(crate) mod cache;
 mod caller;
@@ -7,33 +9,31 @@ mod entitlements;
 pub(crate) mod facts;
 mod gateway;
 pub(crate) mod key_usage;
-pub mod need;
-mod place;
 mod policies_and_secrets;
 mod refusals;
+pub mod requirement;
+mod resolved_space;
 mod roles;
-mod sign_in;
 mod tx;
 mod user;
-mod visit;
 mod write;
 
 use orgward_core::model::{Level, Model, PermissionId};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::message;
 
-pub use self::authorize::{Backend, Founder, Granted, Myself, Privileged};
-pub use self::caller::{Call, Credentials, Origin, PresentedKey, Principal};
+pub use self::anonymous::AnonymousContext;
+pub use self::authorize::{Backend, CanCreateTenant, Granted, Privileged, SelfAccess};
+pub use self::caller::{AuthContext, ClientInfo, Credentials, PresentedKey, Principal};
 pub use self::entitlements::{Budget, Entitlements};
 pub use self::gateway::Gateway;
-pub use self::place::{Place, SpaceName, SpaceRef};
 pub use self::policies_and_secrets::{AppliedPolicy, PoliciesAndSecrets, PolicyScope};
 pub(crate) use self::refusals::RefusalCap;
+pub use self::resolved_space::{ResolvedSpace, SpaceName, SpaceRef};
 pub use self::roles::{RoleDefinition, Roles};
 pub(crate) use self::tx::{AppActor, Changed, Tx};
-pub use self::user::{Person, UserCredential};
-pub use self::visit::Visit;
-pub(crate) use self::write::Aim;
+pub use self::user::{UserCredential, UserPrincipal};
+pub(crate) use self::write::AuditTarget;
 
 /// The permission that a request names in `field`, or a 422 that suggests the nearest.
 pub fn permission_named(model: &Model, field: &str, name: &str) -> Result<PermissionId> {

@@ -10,7 +10,7 @@ use orgward_core::chain::Actor;
 use orgward_core::ids::{ChainId, SpaceId, UserId};
 use orgward_core::model::Model;
 use orgward_core::time::Timestamp;
-use orgward_platform::audit::{Appender, Author, Event, Tip, chains_naming};
+use orgward_platform::audit::{Appender, Author, ChainHead, Event, chains_naming};
 use orgward_platform::db::{Invalidation, Writer, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::mail::Letter;
@@ -19,7 +19,7 @@ use orgward_platform::message;
 use uuid::Uuid;
 
 use super::facts::{Facts, KeyFacts};
-use super::{Gateway, Granted, Origin, Place};
+use super::{ClientInfo, Gateway, Granted, ResolvedSpace};
 use crate::app::App;
 
 /// An operation's result with the events that account for it. With no event, nothing is committed.
@@ -68,9 +68,9 @@ pub(crate) struct Tx {
     chain: Cell<ChainId>,
     now: Timestamp,
     author: RefCell<Author>,
-    tips: RefCell<BTreeMap<ChainId, Tip>>,
+    heads: RefCell<BTreeMap<ChainId, ChainHead>>,
     has_mail: Cell<bool>,
-    is_rehearsal: Cell<bool>,
+    is_dry_run: Cell<bool>,
 }
 
 impl Deref for Tx {
@@ -113,7 +113,7 @@ impl Tx {
 
     /// A key or a token counts as its maker's account, and a platform administrator who came through an
     /// identity provider stands lower than theirs.
-    pub async fn check_may_lend_account<N>(&self, by: &Granted<N>) -> Result<()> {
+    pub async fn check_may_delegate_account<N>(&self, by: &Granted<N>) -> Result<()> {
         let Some(user) = self.calling_user().filter(|_| !by.is_privileged()) else { return Ok(()) };
         if self.facts().user(user).await?.is_some_and(|user| user.is_admin) {
             Err(Error::new(Code::SignInLimited, message!("session-cannot-delegate-admin")))
@@ -123,7 +123,7 @@ impl Tx {
     }
 
     /// Where the request comes from: its address and user agent.
-    pub fn origin(&self) -> (Option<String>, Option<String>) {
+    pub fn client_info(&self) -> (Option<String>, Option<String>) {
         let author = self.author.borrow();
         (author.ip_address.clone(), author.user_agent.clone())
     }
@@ -169,7 +169,7 @@ impl Tx {
 
     /// Where its first event will stand in the chain that it locked first.
     pub fn next_seq(&self) -> i64 {
-        self.tips.borrow().get(&self.chain.get()).map_or(0, |tip| tip.seq) + 1
+        self.heads.borrow().get(&self.chain.get()).map_or(0, |head| head.seq) + 1
     }
 
     pub fn new_id(&self) -> Uuid {
@@ -190,8 +190,8 @@ impl Tx {
     }
 
     /// A space's facts after this transaction has changed them.
-    pub async fn reload(&self, space: &Place) -> Result<Place> {
-        self.facts().place(space.id).await?.ok_or_else(|| Error::not_found("space"))
+    pub async fn reload(&self, space: &ResolvedSpace) -> Result<ResolvedSpace> {
+        self.facts().resolve_space(space.id).await?.ok_or_else(|| Error::not_found("space"))
     }
 
     /// Queues a letter, and returns its id.
@@ -202,11 +202,11 @@ impl Tx {
     }
 
     /// Runs a whole operation to see what would come of it, and undoes it.
-    pub async fn rehearse<T>(
+    pub async fn dry_run<T>(
         &self,
         work: impl Future<Output = Result<Changed<T>>>,
     ) -> Result<Changed<T>> {
-        self.is_rehearsal.set(true);
+        self.is_dry_run.set(true);
         let mut outcome = Err(Error::internal("the rehearsal didn't run"));
         let undone = async {
             outcome = work.await;
@@ -219,54 +219,50 @@ impl Tx {
     }
 
     /// If so, nothing outside the database may change.
-    pub fn is_rehearsal(&self) -> bool {
-        self.is_rehearsal.get()
+    pub fn is_dry_run(&self) -> bool {
+        self.is_dry_run.get()
     }
 
     /// From the system's chain, also locks these tenants. Call it once, before writing to a user.
     ///
     /// Locks are always taken in one order: the system's chain, tenants' chains by id, users.
-    pub async fn enter(&self, tenants: impl IntoIterator<Item = SpaceId>) -> Result<()> {
+    pub async fn lock_tenants(&self, tenants: impl IntoIterator<Item = SpaceId>) -> Result<()> {
         let chains = tenants.into_iter().map(ChainId::of_tenant).collect();
-        let tips = self.lock(&chains).await?;
-        self.tips.borrow_mut().extend(tips);
+        let heads = self.lock(&chains).await?;
+        self.heads.borrow_mut().extend(heads);
         Ok(())
     }
 
     /// Enters one tenant, and from here on reads its facts.
-    pub async fn turn_to(&self, tenant: SpaceId) -> Result<Place> {
+    pub async fn switch_to_tenant(&self, tenant: SpaceId) -> Result<ResolvedSpace> {
         let gone = || Error::not_found("space");
         self.facts().space(tenant).await?.filter(|space| space.is_tenant()).ok_or_else(gone)?;
-        self.enter([tenant]).await?;
+        self.lock_tenants([tenant]).await?;
         self.chain.set(ChainId::of_tenant(tenant));
-        self.facts().place(tenant).await?.ok_or_else(gone)
+        self.facts().resolve_space(tenant).await?.ok_or_else(gone)
     }
 
     /// Starts the chain of a tenant that comes with another change, and returns the tenant's id.
     pub async fn start_tenant(&self) -> Result<SpaceId> {
         let tenant = SpaceId(self.new_id());
-        let tip = Tip::start(self, ChainId::of_tenant(tenant)).await?;
-        self.tips.borrow_mut().insert(tip.chain, tip);
+        let head = ChainHead::start(self, ChainId::of_tenant(tenant)).await?;
+        self.heads.borrow_mut().insert(head.chain, head);
         Ok(tenant)
     }
 
     /// Locks these tenants and every chain that names a user, and then the user, so that no other
     /// can come to. Returns the chains that name them.
-    pub async fn lock_everything_naming(
-        &self,
-        user: UserId,
-        also: &[SpaceId],
-    ) -> Result<Vec<ChainId>> {
+    pub async fn lock_chains_naming(&self, user: UserId, also: &[SpaceId]) -> Result<Vec<ChainId>> {
         loop {
             let try_once = async {
                 let chains = chains_naming(self, user).await?;
                 let all = also.iter().copied().map(ChainId::of_tenant).chain(chains.clone());
-                let tips = self.lock(&all.collect()).await?;
+                let heads = self.lock(&all.collect()).await?;
                 self.exists("SELECT 1 FROM users WHERE id = $1 FOR UPDATE", params![user]).await?;
                 if chains_naming(self, user).await? != chains {
                     return Err(Error::new(Code::AlreadyExists, message!("audit-logs-changed")));
                 }
-                self.tips.borrow_mut().extend(tips);
+                self.heads.borrow_mut().extend(heads);
                 Ok(chains)
             };
             match self.savepoint(try_once).await? {
@@ -281,12 +277,12 @@ impl Tx {
         self.exists("SELECT 1 FROM users WHERE id = $1 FOR NO KEY UPDATE", params![user]).await
     }
 
-    async fn lock(&self, chains: &BTreeSet<ChainId>) -> Result<Vec<(ChainId, Tip)>> {
-        let mut tips = Vec::new();
-        for chain in chains.iter().filter(|chain| !self.tips.borrow().contains_key(chain)) {
-            tips.push((*chain, Tip::lock(self, *chain).await?));
+    async fn lock(&self, chains: &BTreeSet<ChainId>) -> Result<Vec<(ChainId, ChainHead)>> {
+        let mut heads = Vec::new();
+        for chain in chains.iter().filter(|chain| !self.heads.borrow().contains_key(chain)) {
+            heads.push((*chain, ChainHead::lock(self, *chain).await?));
         }
-        Ok(tips)
+        Ok(heads)
     }
 
     /// Says whether a webhook wants any of them.
@@ -300,9 +296,9 @@ impl Tx {
         let appender = Appender { conn: &self.conn, keyring, model, clock, author, now: self.now };
         let mut is_wanted = false;
         for (chain, events) in by_chain {
-            let tip = self.tips.borrow().get(&chain).cloned();
-            let tip = tip.ok_or_else(|| Error::internal("an event's chain is not locked"))?;
-            is_wanted |= appender.append(tip, events).await?;
+            let head = self.heads.borrow().get(&chain).cloned();
+            let head = head.ok_or_else(|| Error::internal("an event's chain is not locked"))?;
+            is_wanted |= appender.append(head, events).await?;
         }
         Ok(is_wanted)
     }
@@ -326,7 +322,7 @@ struct Written<T> {
 pub(super) async fn transact<T: Send + 'static>(
     app: &Arc<App>,
     lock: Lock,
-    origin: Origin,
+    client_info: ClientInfo,
     operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
 ) -> Result<T> {
     let (Lock::Existing(chain) | Lock::New(chain)) = lock;
@@ -335,9 +331,9 @@ pub(super) async fn transact<T: Send + 'static>(
     let (before, after) = (app.clone(), app.clone());
     let work = async move |conn: Writer| {
         let (_turn, app) = (turn, before);
-        let tip = match lock {
-            Lock::Existing(_) => Tip::lock(&conn, chain).await?,
-            Lock::New(_) => Tip::start(&conn, chain).await?,
+        let head = match lock {
+            Lock::Existing(_) => ChainHead::lock(&conn, chain).await?,
+            Lock::New(_) => ChainHead::start(&conn, chain).await?,
         };
         let tx = Tx {
             now: app.now(),
@@ -345,12 +341,12 @@ pub(super) async fn transact<T: Send + 'static>(
             conn,
             chain: Cell::new(chain),
             author: RefCell::new(Author::anonymous(
-                origin.address_text(),
-                origin.user_agent_text(),
+                client_info.address_text(),
+                client_info.user_agent_text(),
             )),
-            tips: RefCell::new(BTreeMap::from([(chain, tip)])),
+            heads: RefCell::new(BTreeMap::from([(chain, head)])),
             has_mail: Cell::new(false),
-            is_rehearsal: Cell::new(false),
+            is_dry_run: Cell::new(false),
         };
         let Changed { value, events } = operation(&tx).await?;
         if events.is_empty() && tx.has_written() {

@@ -11,11 +11,11 @@ use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 
-use super::Place;
+use super::ResolvedSpace;
 use super::facts::{SpaceFacts, UserFacts};
 
 #[derive(Clone)]
-pub struct Person {
+pub struct UserPrincipal {
     pub facts: Arc<UserFacts>,
     pub credential: UserCredential,
 }
@@ -34,7 +34,7 @@ pub enum UserCredential {
     NotCalling,
 }
 
-impl Deref for Person {
+impl Deref for UserPrincipal {
     type Target = UserFacts;
 
     fn deref(&self) -> &UserFacts {
@@ -42,9 +42,9 @@ impl Deref for Person {
     }
 }
 
-impl Person {
-    pub fn not_calling(facts: Arc<UserFacts>) -> Person {
-        Person { facts, credential: UserCredential::NotCalling }
+impl UserPrincipal {
+    pub fn not_calling(facts: Arc<UserFacts>) -> UserPrincipal {
+        UserPrincipal { facts, credential: UserCredential::NotCalling }
     }
 
     pub fn session(&self) -> Option<&SessionFacts> {
@@ -64,13 +64,13 @@ impl Person {
     }
 
     /// Fails if the session is limited to another tenant. With `None`, it must not be limited at all.
-    pub fn require_reach(&self, tenant: Option<SpaceId>) -> Result<()> {
+    pub fn require_covers(&self, tenant: Option<SpaceId>) -> Result<()> {
         let is_covered = self.confined_to().is_none_or(|only| Some(only) == tenant);
         is_covered.then_some(()).ok_or_else(|| SessionRestriction::SignInLimited.into())
     }
 
     /// For changing the account's credentials, which no identity provider may do.
-    pub fn require_own_sign_in(&self) -> Result<()> {
+    pub fn require_non_sso_session(&self) -> Result<()> {
         self.sso().map_or(Ok(()), |_| {
             Err(Error::new(Code::SignInLimited, message!("session-cannot-change-credentials")))
         })
@@ -90,7 +90,7 @@ impl Person {
         session.restriction(model, policy)
     }
 
-    pub fn evaluator(&self, model: &Model, space: &Place, now: Timestamp) -> Evaluator {
+    pub fn evaluator(&self, model: &Model, space: &ResolvedSpace, now: Timestamp) -> Evaluator {
         let limits = match &self.credential {
             UserCredential::Session(_) => CredentialLimits {
                 scopes: None,

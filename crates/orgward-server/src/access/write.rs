@@ -9,36 +9,37 @@ use orgward_platform::error::{Error, Result};
 use uuid::Uuid;
 
 use super::authorize::no_such;
-use super::caller::Presented;
+use super::caller::PresentedCredential;
 use super::facts::{Credential, UserFacts};
-use super::need::Need;
+use super::requirement::Requirement;
 use super::tx::{Changed, Lock, Tx, transact};
 use super::{
-    Call, Founder, Granted, Myself, Place, Principal, Privileged, SpaceRef, UserCredential,
+    AuthContext, CanCreateTenant, Granted, Principal, Privileged, ResolvedSpace, SelfAccess,
+    SpaceRef, UserCredential,
 };
 use crate::access::RefusalCap;
 
 /// What a change in a space is aimed at, for its audit entry if it is refused.
-pub(crate) enum Aim {
+pub(crate) enum AuditTarget {
     Space,
     Member(String),
     /// A resource type, and the id that the request gave.
     Item(&'static str, String),
 }
 
-impl Aim {
-    pub(crate) fn member(name: &str) -> Aim {
-        Aim::Member(name.to_owned())
+impl AuditTarget {
+    pub(crate) fn member(name: &str) -> AuditTarget {
+        AuditTarget::Member(name.to_owned())
     }
 
-    pub(crate) fn item(kind: &'static str, id: &str) -> Aim {
-        Aim::Item(kind, id.to_owned())
+    pub(crate) fn item(kind: &'static str, id: &str) -> AuditTarget {
+        AuditTarget::Item(kind, id.to_owned())
     }
 }
 
 /// Whose lock a write takes, and what its entry says if it is refused.
 enum Scope {
-    Space(Place, Action, Aim),
+    Space(ResolvedSpace, Action, AuditTarget),
     System(Action),
     Account(Action, UserId),
     NewTenant(SpaceId),
@@ -46,33 +47,36 @@ enum Scope {
 
 impl Scope {
     /// These stay open past the cap on refusals, which a thief of a sign-in could use up.
-    fn evicts_a_thief(&self) -> bool {
+    fn is_allowed_past_cap(&self) -> bool {
         use Action::{PasswordChanged, SessionRevoked, UserSignedOut};
         matches!(self, Scope::Account(PasswordChanged | SessionRevoked | UserSignedOut, _))
     }
 }
 
-impl Call {
+impl AuthContext {
     /// Runs an operation on a space, for a caller who holds `N` there.
-    pub(crate) async fn change<N: Need, T: Send + 'static>(
+    pub(crate) async fn change<N: Requirement, T: Send + 'static>(
         &self,
         space: &SpaceRef,
         action: Action,
-        aim: Aim,
+        target: AuditTarget,
         operation: impl AsyncFnOnce(&Tx, Granted<N>) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
         // Strangers are turned away from memory, without taking the tenant's lock.
-        let place = self.find(space).await?.space().clone();
-        let (id, level) = (place.id, place.level);
-        self.write(Scope::Space(place, action, aim), async move |tx: &Tx, principal: &Principal| {
-            let place = tx.facts().place(id).await?.ok_or_else(|| no_such(level))?;
-            let sight = tx
-                .facts()
-                .sight(principal, place, tx.now())
-                .await?
-                .ok_or_else(|| no_such(level))?;
-            operation(tx, sight.demand()?).await
-        })
+        let resolved = self.find(space).await?.space().clone();
+        let (id, level) = (resolved.id, resolved.level);
+        self.write(
+            Scope::Space(resolved, action, target),
+            async move |tx: &Tx, principal: &Principal| {
+                let resolved = tx.facts().resolve_space(id).await?.ok_or_else(|| no_such(level))?;
+                let access = tx
+                    .facts()
+                    .access_to(principal, resolved, tx.now())
+                    .await?
+                    .ok_or_else(|| no_such(level))?;
+                operation(tx, access.require_also()?).await
+            },
+        )
         .await
     }
 
@@ -91,13 +95,13 @@ impl Call {
     }
 
     /// Runs the operation that creates a tenant, and starts its chain.
-    pub(crate) async fn found<T: Send + 'static>(
+    pub(crate) async fn change_new_tenant<T: Send + 'static>(
         &self,
-        operation: impl AsyncFnOnce(&Tx, Founder) -> Result<Changed<T>> + Send + 'static,
+        operation: impl AsyncFnOnce(&Tx, CanCreateTenant) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
         let tenant = SpaceId(self.app.clock.new_id());
         self.write(Scope::NewTenant(tenant), async move |tx: &Tx, principal: &Principal| {
-            operation(tx, principal.founder(tenant)?).await
+            operation(tx, principal.can_create_tenant(tenant)?).await
         })
         .await
     }
@@ -106,11 +110,11 @@ impl Call {
     pub(crate) async fn change_account<T: Send + 'static>(
         &self,
         action: Action,
-        operation: impl AsyncFnOnce(&Tx, Myself) -> Result<Changed<T>> + Send + 'static,
+        operation: impl AsyncFnOnce(&Tx, SelfAccess) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
-        let scope = Scope::Account(action, self.myself()?.id);
+        let scope = Scope::Account(action, self.self_access()?.id);
         self.write(scope, async move |tx: &Tx, principal: &Principal| {
-            operation(tx, principal.myself()?).await
+            operation(tx, principal.self_access()?).await
         })
         .await
     }
@@ -118,10 +122,10 @@ impl Call {
     async fn write<T: Send + 'static>(
         &self,
         scope: Scope,
-        judged: impl AsyncFnOnce(&Tx, &Principal) -> Result<Changed<T>> + Send + 'static,
+        operation: impl AsyncFnOnce(&Tx, &Principal) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
         let lock = match &scope {
-            Scope::Space(place, ..) => Lock::Existing(ChainId::of_tenant(place.tenant())),
+            Scope::Space(space, ..) => Lock::Existing(ChainId::of_tenant(space.tenant())),
             Scope::System(_) | Scope::Account(..) => Lock::Existing(ChainId::SYSTEM),
             Scope::NewTenant(tenant) => Lock::New(ChainId::of_tenant(*tenant)),
         };
@@ -136,33 +140,33 @@ impl Call {
             Principal::Backend => RefusalCap::Uncapped,
         };
         // Past the cap a caller can't try any change, so none of their refusals goes unrecorded.
-        if !scope.evicts_a_thief() {
+        if !scope.is_allowed_past_cap() {
             cap.check(&self.app).await?;
         }
-        let call = self.clone();
+        let auth = self.clone();
         let work = async move |tx: &Tx| {
-            let principal = call.readmit(tx.facts(), tx.now()).await?;
-            let (actor, key) = call.actor(&principal, &scope);
+            let principal = auth.reauthenticate(tx.facts(), tx.now()).await?;
+            let (actor, key) = auth.actor(&principal, &scope);
             tx.set_actor(actor, key);
             // What the backend is refused is a bug in the app, and no event in a customer's log.
             let outcome = match principal {
-                Principal::Backend => Ok(judged(tx, &principal).await?),
-                _ => tx.savepoint(judged(tx, &principal)).await?,
+                Principal::Backend => Ok(operation(tx, &principal).await?),
+                _ => tx.savepoint(operation(tx, &principal)).await?,
             };
             tx.record_outcome(outcome, cap, async |error| refused_event(tx, scope, error).await)
                 .await
         };
-        transact(&self.app, lock, self.origin.clone(), work).await?
+        transact(&self.app, lock, self.client_info.clone(), work).await?
     }
 
     /// Who is behind the call, and the id and name of the key that they presented.
     fn actor(&self, principal: &Principal, scope: &Scope) -> (Actor, Option<(Uuid, String)>) {
         let key = match &self.presented {
-            Presented::Key(credential, _) => Some(match &**credential {
+            PresentedCredential::Key(credential, _) => Some(match &**credential {
                 Credential::System(key) => (key.id.0, key.name.clone()),
                 Credential::Space(key) => (key.id.0, key.name.clone()),
             }),
-            Presented::Token(_) | Presented::Nothing => None,
+            PresentedCredential::Token(_) | PresentedCredential::Nothing => None,
         };
         let key_id = key.as_ref().map(|(id, _)| *id);
         let (kind, id, via) = match principal {
@@ -186,19 +190,21 @@ async fn refused_event(tx: &Tx, scope: Scope, error: &Error) -> Result<Option<Ev
         Scope::NewTenant(_) => return Ok(None),
         Scope::System(action) => Event::new(action, "system", ChainId::SYSTEM),
         Scope::Account(action, user) => Event::on_user(action, user),
-        Scope::Space(place, action, aim) => {
-            let aimed = match aim {
-                Aim::Space => None,
-                Aim::Item(kind, id) => parse_uuid(&id).map(|id| Event::new(action, kind, id)),
-                Aim::Member(name) => match UserFacts::id_named(tx, &name).await? {
+        Scope::Space(space, action, target) => {
+            let aimed = match target {
+                AuditTarget::Space => None,
+                AuditTarget::Item(kind, id) => {
+                    parse_uuid(&id).map(|id| Event::new(action, kind, id))
+                }
+                AuditTarget::Member(name) => match UserFacts::id_named(tx, &name).await? {
                     Some(user) => tx.facts().user(user).await?,
                     None => None,
                 }
-                .filter(|user| user.role_in(place.id).is_some())
+                .filter(|user| user.role_in(space.id).is_some())
                 .map(|user| Event::on_user(action, user.id)),
             };
-            let event = aimed.unwrap_or_else(|| Event::new(action, place.level.name(), place.id));
-            event.within(place.tenant(), place.id)
+            let event = aimed.unwrap_or_else(|| Event::new(action, space.level.name(), space.id));
+            event.within(space.tenant(), space.id)
         }
     };
     Ok(Some(event))

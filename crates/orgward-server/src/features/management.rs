@@ -10,15 +10,17 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use crate::access::need::Sight;
-use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
+use crate::access::requirement::CanView;
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
 use crate::features::delegations::{self, Delegation, NewDelegation};
 use crate::features::invitations;
 use crate::features::invitations::api::InvitationFilter;
 use crate::features::invitations::{Invitation, NewInvitation, SentInvitation};
 use crate::features::members::api::{MemberPatch, Removal};
 use crate::features::members::{self, Added, Member, MemberFilter};
-use crate::http::{Created, Item, Json, NoContent, NoFilter, Query, Routes, Sent, WholeListing};
+use crate::http::{
+    AuthedJson, Created, Item, Json, NoContent, NoFilter, Query, Routes, WholeListing,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -82,13 +84,13 @@ async fn read<T, F: Future<Output = Result<List<T>>>>(
 #[utoipa::path(get, path = "/{project}/v1/management/project/members", tag = "Project management",
     params(MemberFilter, Paging), responses((status = 200, description = "All, unless paged", body = List<Member>)))]
 pub async fn manage_list_members(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     WholeListing(query): WholeListing<MemberFilter>,
 ) -> Result<Json<List<Member>>> {
-    let (by, (filter, paging)) = (call.may(&space).await?, query?);
-    let (call, by, filter) = (&call, &by, &filter);
-    read(paging, |page| async move { members::list(call, by.clone(), filter.clone(), &page).await })
+    let (by, (filter, paging)) = (auth.may(&space).await?, query?);
+    let (auth, by, filter) = (&auth, &by, &filter);
+    read(paging, |page| async move { members::list(auth, by.clone(), filter.clone(), &page).await })
         .await
 }
 
@@ -96,11 +98,11 @@ pub async fn manage_list_members(
 #[utoipa::path(get, path = "/{project}/v1/project-members/search", tag = "Project management",
     params(MemberFilter, Paging), responses((status = 200, description = "All, unless paged", body = List<Member>)))]
 async fn manage_search_members(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     query: WholeListing<MemberFilter>,
 ) -> Result<Json<List<Member>>> {
-    manage_list_members(call, space, query).await
+    manage_list_members(auth, space, query).await
 }
 
 /// Add a member at once, or else invite them
@@ -108,13 +110,13 @@ async fn manage_search_members(
     request_body = NewInvitation, responses((status = 201, description = "The member, or an invitation", body = ManagedAddition)))]
 async fn manage_add_member(
     space: SpaceRef,
-    Sent(call, new): Sent<NewInvitation>,
+    AuthedJson(auth, new): AuthedJson<NewInvitation>,
 ) -> Result<Created<ManagedAddition>> {
-    add_or_invite(&call, &space, new).await.map(Created)
+    add_or_invite(&auth, &space, new).await.map(Created)
 }
 
 pub async fn add_or_invite(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     new: Result<NewInvitation>,
 ) -> Result<ManagedAddition> {
@@ -122,18 +124,18 @@ pub async fn add_or_invite(
         require_add_or_invite(&by)?;
         add_or_invite_in_tx(tx, by, new?).await
     };
-    call.change(space, Action::MembershipAdded, Aim::Space, operation).await
+    auth.change(space, Action::MembershipAdded, AuditTarget::Space, operation).await
 }
 
 /// [`add_or_invite`], as one step of a larger change.
 pub(crate) async fn add_or_invite_in_tx(
     tx: &Tx,
-    by: Granted<Sight>,
+    by: Granted<CanView>,
     NewInvitation { email, role }: NewInvitation,
 ) -> Result<Changed<ManagedAddition>> {
     let added = match by.holds(Builtin::MembersAdd) {
-        true => members::add_in_tx(tx, by.demand()?, &email, role.as_deref()).await?,
-        false => invitations::create_in_tx(tx, by.demand()?, email, role.as_deref())
+        true => members::add_in_tx(tx, by.require_also()?, &email, role.as_deref()).await?,
+        false => invitations::create_in_tx(tx, by.require_also()?, email, role.as_deref())
             .await?
             .map(Added::Invited),
     };
@@ -149,7 +151,7 @@ pub(crate) async fn add_or_invite_in_tx(
 pub async fn manage_update_member(
     space: SpaceRef,
     user: Item,
-    sent: Sent<MemberPatch>,
+    sent: AuthedJson<MemberPatch>,
 ) -> Result<Json<Member>> {
     members::api::update_member(space, user, sent).await
 }
@@ -158,28 +160,28 @@ pub async fn manage_update_member(
 #[utoipa::path(delete, path = "/{project}/v1/management/project/members/{user}", tag = "Project management",
     params(Removal), responses((status = 204, description = "Removed")))]
 pub async fn manage_remove_member(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     user: Item,
     removal: Query<Removal>,
 ) -> Result<NoContent> {
-    members::api::remove_member(call, space, user, removal).await
+    members::api::remove_member(auth, space, user, removal).await
 }
 
 /// List invitations
 #[utoipa::path(get, path = "/{project}/v1/management/project/invitations", tag = "Project management",
     params(InvitationFilter, Paging), responses((status = 200, description = "All, unless paged", body = List<ManagedInvitation>)))]
 pub async fn manage_list_invitations(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     WholeListing(query): WholeListing<InvitationFilter>,
 ) -> Result<Json<List<ManagedInvitation>>> {
-    let (by, (filter, paging)) = (call.may(&space).await?, query?);
-    let (call, by, status) = (&call, &by, filter.status());
+    let (by, (filter, paging)) = (auth.may(&space).await?, query?);
+    let (auth, by, status) = (&auth, &by, filter.status());
     let Json(list) =
         read(
             paging,
-            |page| async move { invitations::list(call, by.clone(), status, &page).await },
+            |page| async move { invitations::list(auth, by.clone(), status, &page).await },
         )
         .await?;
     Ok(Json(list.map(|invitation| ManagedInvitation { invitation_id: invitation.id, invitation })))
@@ -189,30 +191,34 @@ pub async fn manage_list_invitations(
 #[utoipa::path(post, path = "/{project}/v1/management/project/invitations/{invitation}/resend", tag = "Project management",
     responses((status = 200, description = "The invitation and a new link", body = ManagedSentInvitation)))]
 async fn manage_resend_invitation(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     id: Item,
 ) -> Result<Json<ManagedSentInvitation>> {
-    invitations::api::resend_invitation(call, space, id).await.map(|Json(sent)| Json(sent.into()))
+    invitations::api::resend_invitation(auth, space, id).await.map(|Json(sent)| Json(sent.into()))
 }
 
 /// Revoke an invitation
 #[utoipa::path(delete, path = "/{project}/v1/management/project/invitations/{invitation}", tag = "Project management",
     responses((status = 204, description = "Revoked")))]
-pub async fn manage_revoke_invitation(call: Call, space: SpaceRef, id: Item) -> Result<NoContent> {
-    invitations::api::revoke_invitation(call, space, id).await
+pub async fn manage_revoke_invitation(
+    auth: AuthContext,
+    space: SpaceRef,
+    id: Item,
+) -> Result<NoContent> {
+    invitations::api::revoke_invitation(auth, space, id).await
 }
 
 /// List delegations
 #[utoipa::path(get, path = "/{project}/v1/management/project/delegations", tag = "Project management",
     params(Paging), responses((status = 200, description = "All, unless paged", body = List<Delegation>)))]
 pub async fn manage_list_delegations(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<Delegation>>> {
-    let (call, by) = (&call, &call.may(&space).await?);
-    read(query?.1, |page| async move { delegations::list(call, by.clone(), &page).await }).await
+    let (auth, by) = (&auth, &auth.may(&space).await?);
+    read(query?.1, |page| async move { delegations::list(auth, by.clone(), &page).await }).await
 }
 
 /// Delegate the right to approve
@@ -220,7 +226,7 @@ pub async fn manage_list_delegations(
     request_body = NewDelegation, responses((status = 201, description = "The delegation", body = Delegation)))]
 pub async fn manage_create_delegation(
     space: SpaceRef,
-    sent: Sent<NewDelegation>,
+    sent: AuthedJson<NewDelegation>,
 ) -> Result<Created<Delegation>> {
     delegations::api::create_delegation(space, sent).await
 }
@@ -228,10 +234,14 @@ pub async fn manage_create_delegation(
 /// End a delegation
 #[utoipa::path(delete, path = "/{project}/v1/management/project/delegations/{delegation}",
     tag = "Project management", responses((status = 204, description = "Ended")))]
-pub async fn manage_revoke_delegation(call: Call, space: SpaceRef, id: Item) -> Result<NoContent> {
-    delegations::api::revoke_delegation(call, space, id).await
+pub async fn manage_revoke_delegation(
+    auth: AuthContext,
+    space: SpaceRef,
+    id: Item,
+) -> Result<NoContent> {
+    delegations::api::revoke_delegation(auth, space, id).await
 }
 
-pub(crate) fn require_add_or_invite(by: &Granted<Sight>) -> Result<()> {
+pub(crate) fn require_add_or_invite(by: &Granted<CanView>) -> Result<()> {
     if by.holds(Builtin::MembersAdd) { Ok(()) } else { by.require(Builtin::MembersInvite) }
 }

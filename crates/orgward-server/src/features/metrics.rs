@@ -9,7 +9,7 @@ use prometheus::proto::MetricFamily;
 use prometheus::{IntGaugeVec, Opts, Registry, TEXT_FORMAT, TextEncoder};
 use utoipa_axum::routes;
 
-use crate::access::Call;
+use crate::access::AuthContext;
 use crate::app::App;
 use crate::features::{log_streams, webhooks};
 use crate::http::Routes;
@@ -23,9 +23,9 @@ pub fn routes(routes: Routes) -> Routes {
 /// For the backend. They are this node's, but for the outbox and the database's size.
 #[utoipa::path(get, path = "/metrics", tag = "Server",
     responses((status = 200, description = "In the text format", body = String, content_type = "text/plain")))]
-async fn metrics(call: Call) -> Result<impl IntoResponse> {
-    call.backend()?;
-    let families = [METRICS.registry.gather(), gauges(call.app()).await?].concat();
+async fn metrics(auth: AuthContext) -> Result<impl IntoResponse> {
+    auth.backend()?;
+    let families = [METRICS.registry.gather(), gauges(auth.app()).await?].concat();
     Ok(([(CONTENT_TYPE, TEXT_FORMAT)], TextEncoder::new().encode_to_string(&families)?))
 }
 

@@ -17,9 +17,9 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
 
-use super::extract::{secret, visit};
+use super::extract::{anonymous_context, secret};
 use crate::access::facts::Credential;
-use crate::access::{Call, Visit};
+use crate::access::{AnonymousContext, AuthContext};
 use crate::app::App;
 
 pub const MAX_BYTES: usize = 1 << 20;
@@ -33,9 +33,9 @@ pub(super) const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_MESSAGE_CHARS: usize = 400;
 
 /// A caller, and the JSON that they sent. With `OPTIONAL`, no body counts as `{}`.
-pub struct Sent<T, const OPTIONAL: bool = false>(pub Call, pub Result<T>);
+pub struct AuthedJson<T, const OPTIONAL: bool = false>(pub AuthContext, pub Result<T>);
 
-impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for Sent<T, OPTIONAL> {
+impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for AuthedJson<T, OPTIONAL> {
     type Rejection = Error;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
@@ -44,12 +44,12 @@ impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for Sent<T
         let is_small = body.size_hint().upper().is_some_and(|bytes| bytes <= SMALL_BYTES as u64);
         let is_exempt = !is_small && Box::pin(has_system_key(&parts.headers, app)).await;
         let bytes = read_into(Held { is_exempt, ..Held::default() }, body, MAX_BYTES).await;
-        let call = Call::from_request_parts(&mut parts, app).await?;
+        let auth = AuthContext::from_request_parts(&mut parts, app).await?;
         let value = bytes.and_then(|bytes| match bytes.is_empty() && OPTIONAL {
             true => parse(b"{}"),
             false => check_content_type(&parts.headers).and_then(|()| parse(&bytes)),
         });
-        Ok(Sent(call, value))
+        Ok(AuthedJson(auth, value))
     }
 }
 
@@ -67,16 +67,16 @@ impl<T: DeserializeOwned, S: Sync> FromRequest<S> for JsonBody<T> {
 }
 
 /// A visitor with no credential, and the JSON that they sent.
-pub struct Brought<T>(pub Visit, pub T);
+pub struct AnonymousJson<T>(pub AnonymousContext, pub T);
 
-impl<T: DeserializeOwned> FromRequest<Arc<App>> for Brought<T> {
+impl<T: DeserializeOwned> FromRequest<Arc<App>> for AnonymousJson<T> {
     type Rejection = Error;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (parts, body) = request.into_parts();
         let bytes = read(body, MAX_BYTES_OF_VISITORS).await?;
         check_content_type(&parts.headers)?;
-        Ok(Brought(visit(&parts, app), parse(&bytes)?))
+        Ok(AnonymousJson(anonymous_context(&parts, app), parse(&bytes)?))
     }
 }
 

@@ -57,7 +57,7 @@ pub async fn serve(listener: TcpListener, site: Arc<Site>, mut stop: oneshot::Re
             sleep(Duration::from_millis(100)).await;
             continue;
         };
-        let Ok(place) = places.clone().try_acquire_owned() else {
+        let Ok(space) = places.clone().try_acquire_owned() else {
             METRICS.connections_refused.inc();
             if let Ok(turn) = refusals.clone().try_acquire_owned() {
                 tokio::spawn(async move {
@@ -74,7 +74,7 @@ pub async fn serve(listener: TcpListener, site: Arc<Site>, mut stop: oneshot::Re
         let connection = open.watch(http.serve_connection(TokioIo::new(stream), service));
         tokio::spawn(async move {
             _ = connection.await;
-            drop(place);
+            drop(space);
         });
     }
     drop(listener);

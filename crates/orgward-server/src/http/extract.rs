@@ -20,27 +20,28 @@ use serde::de::DeserializeOwned;
 
 use super::client_address::client_address;
 use super::connections::Peer;
-use crate::access::{Call, Credentials, Origin, SpaceRef, Visit};
+use crate::access::{AnonymousContext, AuthContext, ClientInfo, Credentials, SpaceRef};
 use crate::app::App;
 
 const API_KEY: HeaderName = HeaderName::from_static("x-api-key");
 const ACTING_USER: HeaderName = HeaderName::from_static("orgward-acting-user");
 
-impl FromRequestParts<Arc<App>> for Call {
+impl FromRequestParts<Arc<App>> for AuthContext {
     type Rejection = Error;
 
-    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Call> {
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<AuthContext> {
         let headers = &parts.headers;
         let credentials =
             Credentials { secret: secret(headers)?, acting_user: single(headers, ACTING_USER)? };
-        let call = Call::authenticate(app.clone(), credentials, origin(parts, app)).await?;
-        call.within_rate(parts).await
+        let auth =
+            AuthContext::authenticate(app.clone(), credentials, client_info(parts, app)).await?;
+        auth.within_rate(parts).await
     }
 }
 
-impl Call {
+impl AuthContext {
     /// Counts the request against its credential's limit, and refuses it past that.
-    pub async fn within_rate(self, parts: &Parts) -> Result<Call> {
+    pub async fn within_rate(self, parts: &Parts) -> Result<AuthContext> {
         let Admission { stop, rate: Some(rate) } = self.count_request().await else {
             return Ok(self);
         };
@@ -58,26 +59,26 @@ impl Call {
 }
 
 /// The caller, if the request has a credential. A bad one is still refused.
-pub struct MaybeCall(pub Option<Call>);
+pub struct MaybeAuth(pub Option<AuthContext>);
 
-impl FromRequestParts<Arc<App>> for MaybeCall {
+impl FromRequestParts<Arc<App>> for MaybeAuth {
     type Rejection = Error;
 
-    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<MaybeCall> {
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<MaybeAuth> {
         if secret(&parts.headers).is_err() {
-            return Ok(MaybeCall(None));
+            return Ok(MaybeAuth(None));
         }
-        Call::from_request_parts(parts, app).await.map(|call| MaybeCall(Some(call)))
+        AuthContext::from_request_parts(parts, app).await.map(|auth| MaybeAuth(Some(auth)))
     }
 }
 
-pub fn visit(parts: &Parts, app: &Arc<App>) -> Visit {
-    Visit::new(app.clone(), origin(parts, app))
+pub fn anonymous_context(parts: &Parts, app: &Arc<App>) -> AnonymousContext {
+    AnonymousContext::new(app.clone(), client_info(parts, app))
 }
 
-fn origin(parts: &Parts, app: &App) -> Origin {
+fn client_info(parts: &Parts, app: &App) -> ClientInfo {
     let (peer, trusted) = (parts.extensions.get::<Arc<Peer>>(), &app.settings.trusted_proxies);
-    Origin {
+    ClientInfo {
         address: peer.and_then(|peer| client_address(peer.address, &parts.headers, trusted)),
         user_agent: parts.headers.get(header::USER_AGENT).cloned(),
     }

@@ -10,11 +10,11 @@ mod openapi;
 mod respond;
 mod routes;
 
-pub use self::body::{Brought, JsonBody, Sent};
+pub use self::body::{AnonymousJson, AuthedJson, JsonBody};
 pub use self::connections::{allow_all_open_files, serve};
 pub use self::extract::{
-    Item, Listing, MaybeCall, NoFilter, Query, SpaceOrSystem, SplitQuery, WholeListing, secret,
-    single, visit,
+    Item, Listing, MaybeAuth, NoFilter, Query, SpaceOrSystem, SplitQuery, WholeListing,
+    anonymous_context, secret, single,
 };
 pub use self::respond::{
     AnyOrigin, Created, DONE, Done, Json, NoContent, Saved, WithSecret, rate_headers,

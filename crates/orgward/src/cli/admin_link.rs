@@ -18,8 +18,8 @@ pub struct Args {
 
 pub async fn run(Args { public_url, storage }: Args) -> anyhow::Result<()> {
     let settings = Settings { public_url, ..Settings::default() };
-    as_operator(storage.existing_storage()?, settings, async |call| {
-        let issued = accounts::issue_admin_link(call).await?;
+    as_operator(storage.existing_storage()?, settings, async |auth| {
+        let issued = accounts::issue_admin_link(auth).await?;
         print(issued.url.expose())
     })
     .await

@@ -123,9 +123,9 @@ async fn adopt(folder: &Path, key: Secret, retired: Vec<MasterKey>) -> anyhow::R
             }
             opened => opened?,
         };
-    operate(store, Settings::default(), async |call| {
-        if Keyring::load(call.database().readers(), &master).await.is_err() {
-            audit::rotate_master_key(call, master).await?;
+    operate(store, Settings::default(), async |auth| {
+        if Keyring::load(auth.database().readers(), &master).await.is_err() {
+            audit::rotate_master_key(auth, master).await?;
         }
         Ok(())
     })

@@ -36,10 +36,10 @@ pub async fn run(args: StorageArgs) -> anyhow::Result<()> {
     print(format_args!("Copied {rows} rows, and read each back the same."))?;
 
     eprintln!("Verifying the audit logs");
-    as_operator(storage.clone(), Settings::default(), async |call| {
-        record_restore(call, folder).await?;
-        record_move(call).await?;
-        let verified = audit::verify_all(call.database().readers(), call.keyring()).await;
+    as_operator(storage.clone(), Settings::default(), async |auth| {
+        record_restore(auth, folder).await?;
+        record_move(auth).await?;
+        let verified = audit::verify_all(auth.database().readers(), auth.keyring()).await;
         verified.context("the move is complete and the copy exact, but an audit log doesn't verify")
     })
     .await?;

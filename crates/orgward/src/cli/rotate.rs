@@ -29,15 +29,15 @@ pub enum Command {
 pub async fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::SigningKey(storage) => {
-            as_operator(storage.existing_storage()?, Settings::default(), async |call| {
-                let rotated = audit::rotate_signing_key(call).await?;
+            as_operator(storage.existing_storage()?, Settings::default(), async |auth| {
+                let rotated = audit::rotate_signing_key(auth).await?;
                 print(rotated)
             })
             .await
         }
         Command::TokenKey(storage) => {
-            as_operator(storage.existing_storage()?, Settings::default(), async |call| {
-                sessions::rotate_token_keys(call).await?.iter().try_for_each(print)
+            as_operator(storage.existing_storage()?, Settings::default(), async |auth| {
+                sessions::rotate_token_keys(auth).await?.iter().try_for_each(print)
             })
             .await
         }
@@ -60,10 +60,10 @@ async fn rotate_master_key(storage: Storage) -> anyhow::Result<()> {
     let store =
         Store::open_or_try(&storage, Sharing::Exclusive, Clock::system(), folder.retired_keys())
             .await?;
-    operate(store, Settings::default(), async |call| {
+    operate(store, Settings::default(), async |auth| {
         // The new key is on disk before anything depends on it.
-        let retired = is_in_file.then(|| folder.replace_master_key(&text, call.app().now())).transpose()?;
-        audit::rotate_master_key(call, new).await.context("the rotation is not complete: run it again")?;
+        let retired = is_in_file.then(|| folder.replace_master_key(&text, auth.app().now())).transpose()?;
+        audit::rotate_master_key(auth, new).await.context("the rotation is not complete: run it again")?;
         match retired {
             Some(retired) => print(format_args!(
                 "The new master key is in {}. Start every server with it, and keep a copy away from the backups.\n\

@@ -46,8 +46,8 @@ pub enum Command {
 pub async fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Create { name, storage } => {
-            as_operator(storage.storage(), Settings::default(), async |call| {
-                let created = system_keys::create(call, Ok(name)).await?;
+            as_operator(storage.storage(), Settings::default(), async |auth| {
+                let created = system_keys::create(auth, Ok(name)).await?;
                 print(created.1.expose())
             })
             .await
@@ -58,18 +58,18 @@ pub async fn run(command: Command) -> anyhow::Result<()> {
             if json { print_json(&keys) } else { print(as_table(keys)) }
         }
         Command::Revoke { id, storage } => {
-            as_operator(storage.existing_storage()?, Settings::default(), async |call| {
-                Ok(system_keys::revoke(call, &id).await?)
+            as_operator(storage.existing_storage()?, Settings::default(), async |auth| {
+                Ok(system_keys::revoke(auth, &id).await?)
             })
             .await
         }
     }
 }
 
-async fn all_keys(call: &Operator) -> anyhow::Result<Vec<SystemKey>> {
+async fn all_keys(auth: &Operator) -> anyhow::Result<Vec<SystemKey>> {
     let (mut keys, mut paging) = (Vec::new(), Paging::default());
     loop {
-        let page = system_keys::list(call, call.privileged()?, &paging).await?;
+        let page = system_keys::list(auth, auth.privileged()?, &paging).await?;
         keys.extend(page.data);
         paging.cursor = page.next_cursor;
         if paging.cursor.is_none() {

@@ -1,13 +1,13 @@
 //! Adding a domain, and proving it in DNS.
 
-use orgward_server::access::need::{OfTenant, SsoManage};
+use orgward_server::access::requirement::{OfTenant, SsoManage};
 use orgward_server::features::sso::domains::{self, Domain};
 
 use crate::kit::prelude::*;
 use crate::space::InSpace;
 
 pub async fn list(here: &InSpace) -> Result<Markup> {
-    let all = domains::list(&here.call, here.may()?).await?;
+    let all = domains::list(&here.auth, here.may()?).await?;
     let rows = all.iter().map(|domain| {
         let href = |page| here.href(format_args!("sso/domains/{}/{page}", domain.id));
         [
@@ -38,7 +38,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 
 pub async fn add(here: InSpace) -> Result<Panel> {
     let new = input(json!({"domain": here.form.get("domain")}));
-    Ok(instructions(&here, &domains::add(&here.call, &here.space_ref, new).await?))
+    Ok(instructions(&here, &domains::add(&here.auth, &here.space_ref, new).await?))
 }
 
 fn instructions(here: &InSpace, domain: &Domain) -> Panel {
@@ -49,16 +49,16 @@ fn instructions(here: &InSpace, domain: &Domain) -> Panel {
 }
 
 pub async fn verify_form(here: InSpace) -> Result<Panel> {
-    Ok(instructions(&here, &domains::get(&here.call, here.may()?, &here.item()).await?))
+    Ok(instructions(&here, &domains::get(&here.auth, here.may()?, &here.item()).await?))
 }
 
 pub async fn verify(here: InSpace) -> Result<Go> {
-    let domain = domains::verify(&here.call, &here.space_ref, &here.item()).await?;
+    let domain = domains::verify(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("sso", format!("{} is verified.", domain.domain)))
 }
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
-    let domain = domains::get(&here.call, here.may()?, &here.item()).await?.domain;
+    let domain = domains::get(&here.auth, here.may()?, &here.item()).await?.domain;
     Ok(Panel::new(
         format!("Remove {domain}?"),
         "Its addresses stay members, and your provider no longer signs them in.",
@@ -67,6 +67,6 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn remove(here: InSpace) -> Result<Go> {
-    domains::remove(&here.call, &here.space_ref, &here.item()).await?;
+    domains::remove(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("sso", "The domain is removed."))
 }

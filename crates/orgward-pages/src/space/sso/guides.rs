@@ -1,6 +1,6 @@
 //! What to do at each provider, with the values to paste under that provider's own names for them.
 
-use orgward_server::access::need::{OfTenant, SsoManage};
+use orgward_server::access::requirement::{OfTenant, SsoManage};
 use orgward_server::features::scim;
 use orgward_server::features::sso::SsoAddresses;
 

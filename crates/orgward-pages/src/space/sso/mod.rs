@@ -29,7 +29,7 @@ pub fn routes(routes: Routes) -> Routes {
 }
 
 async fn show(here: InSpace) -> Result<Page> {
-    let connection = sso::get(&here.call, here.may()?).await?;
+    let connection = sso::get(&here.auth, here.may()?).await?;
     let guide = |class, label| html! { a class=(class) href=(here.href("sso/guide")) { (label) } };
     let provider = match &connection {
         Some(connection) => section(

@@ -8,7 +8,7 @@ use crate::kit::prelude::*;
 use crate::space::InSpace;
 
 async fn stored(here: &InSpace) -> Result<Option<SsoConnection>> {
-    sso::get(&here.call, here.may()?).await
+    sso::get(&here.auth, here.may()?).await
 }
 
 async fn connected(here: &InSpace) -> Result<SsoConnection> {
@@ -17,7 +17,7 @@ async fn connected(here: &InSpace) -> Result<SsoConnection> {
 
 /// What isn't named stays as it is.
 async fn save(here: &InSpace, settings: Value, notice: &str) -> Result<Go> {
-    sso::save(&here.call, &here.space_ref, input(settings), true).await?;
+    sso::save(&here.auth, &here.space_ref, input(settings), true).await?;
     Ok(here.done("sso", notice))
 }
 
@@ -79,7 +79,7 @@ pub async fn set_oidc(here: InSpace) -> Result<Go> {
 pub async fn newcomers_form(here: InSpace) -> Result<Panel> {
     let (connection, top) = (connected(&here).await?, here.rules()?.top_role());
     let roles = here
-        .reach()
+        .allowed_changes()
         .await?
         .roles_for(|role| Change::Share { role })
         .into_iter()
@@ -131,6 +131,6 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn remove(here: InSpace) -> Result<Go> {
-    sso::remove(&here.call, &here.space_ref).await?;
+    sso::remove(&here.auth, &here.space_ref).await?;
     Ok(here.done("sso", "The provider is disconnected."))
 }

@@ -1,6 +1,6 @@
 //! The tokens that a provider provisions with.
 
-use orgward_server::access::need::{OfTenant, SsoManage};
+use orgward_server::access::requirement::{OfTenant, SsoManage};
 use orgward_server::features::scim::tokens;
 use orgward_server::features::scim::tokens::IssuedScimToken;
 
@@ -8,7 +8,7 @@ use crate::kit::prelude::*;
 use crate::space::{InSpace, last_use};
 
 pub async fn list(here: &InSpace) -> Result<Markup> {
-    let all = tokens::list(&here.call, here.may()?).await?;
+    let all = tokens::list(&here.auth, here.may()?).await?;
     let names = here.authors(all.iter().map(|token| token.created_by).collect()).await?;
     let rows = all.iter().map(|token| {
         let (name, href) = (token.name.as_deref().unwrap_or("SCIM token"), |page| here.href(format_args!("sso/tokens/{}/{page}", token.id)));
@@ -24,7 +24,7 @@ pub async fn list(here: &InSpace) -> Result<Markup> {
         "No SCIM tokens",
         "With one, your provider adds and removes people and groups here as you change them there.",
     );
-    let waiting = tokens::waiting(&here.call, here.may()?).await?;
+    let waiting = tokens::waiting(&here.auth, here.may()?).await?;
     Ok(section(
         "Provisioning (SCIM)",
         opener("button", here.href("sso/tokens/new"), "New token"),
@@ -65,7 +65,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 
 pub async fn create(here: InSpace) -> Result<Panel> {
     let name = here.form.has("name").then(|| here.form.checked("name")).transpose();
-    Ok(issued(&here, tokens::create(&here.call, &here.space_ref, name).await?))
+    Ok(issued(&here, tokens::create(&here.auth, &here.space_ref, name).await?))
 }
 
 pub async fn rotate_form(here: InSpace) -> Result<Panel> {
@@ -78,7 +78,7 @@ pub async fn rotate_form(here: InSpace) -> Result<Panel> {
 
 pub async fn rotate(here: InSpace) -> Result<Panel> {
     let (id, grace) = (here.item(), here.form.duration("grace"));
-    Ok(issued(&here, tokens::rotate(&here.call, &here.space_ref, &id, grace).await?))
+    Ok(issued(&here, tokens::rotate(&here.auth, &here.space_ref, &id, grace).await?))
 }
 
 pub async fn revoke_form(here: InSpace) -> Result<Panel> {
@@ -91,6 +91,6 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn revoke(here: InSpace) -> Result<Go> {
-    tokens::revoke(&here.call, &here.space_ref, &here.item()).await?;
+    tokens::revoke(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("sso", "The token is revoked."))
 }

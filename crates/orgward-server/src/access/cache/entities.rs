@@ -9,8 +9,8 @@ use uuid::Uuid;
 
 use super::bounded::HeapSize;
 use super::{AuthzCache, Entity, FactCache};
+use crate::access::access_token::AccessToken;
 use crate::access::facts::{Credential, KeyFacts, SpaceFacts, UserFacts, load_session};
-use crate::access::sign_in::AccessToken;
 use crate::access::{AppliedPolicy, PoliciesAndSecrets};
 
 impl Entity for UserFacts {

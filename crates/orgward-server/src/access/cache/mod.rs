@@ -34,8 +34,8 @@ pub use self::names::Name;
 use self::sync::Follower;
 pub use self::sync::OtherWriters;
 use super::PoliciesAndSecrets;
+use super::access_token::AccessToken;
 use super::facts::{Credential, SpaceFacts, UserFacts};
-use super::sign_in::AccessToken;
 
 const MIB: u64 = 1 << 20;
 

@@ -100,36 +100,36 @@ impl KnownNames {
 }
 
 /// Visits every name in the database.
-pub(crate) async fn scan(conn: &Reader, mut visit: impl FnMut(&[Name<'_>])) -> Result<()> {
+pub(crate) async fn scan(conn: &Reader, mut each: impl FnMut(&[Name<'_>])) -> Result<()> {
     let users = "SELECT id, email, external_id FROM users";
     let read = |row: &mut Row| Ok((row.get("email")?, row.get("external_id")?));
     each_row(conn, users, read, |id, (email, external_id): (String, Option<String>)| {
         let external_id = external_id.as_deref().unwrap_or(&email);
-        visit(&[&id.to_string(), &email, external_id].map(Name::User));
+        each(&[&id.to_string(), &email, external_id].map(Name::User));
     })
     .await?;
 
     let spaces = "SELECT id, level, external_id FROM spaces";
     let read = |row: &mut Row| Ok((row.get("level")?, row.get("external_id")?));
     each_row(conn, spaces, read, |id, (level, external_id): (Level, String)| {
-        visit(&[Name::Space(level, &id.to_string()), Name::Space(level, &external_id)]);
+        each(&[Name::Space(level, &id.to_string()), Name::Space(level, &external_id)]);
     })
     .await?;
 
     let keys = "SELECT id, secret_sha256, COALESCE(previous_sha256, secret_sha256) AS previous FROM api_keys";
     let read = |row: &mut Row| Ok([row.get("secret_sha256")?, row.get("previous")?]);
-    each_row(conn, keys, read, |_, hashes| visit(&hashes.map(Name::Secret))).await?;
+    each_row(conn, keys, read, |_, hashes| each(&hashes.map(Name::Secret))).await?;
 
     let system_keys = "SELECT id, secret_sha256 FROM system_keys";
     let read = |row: &mut Row| row.get("secret_sha256");
-    each_row(conn, system_keys, read, |_, hash| visit(&[Name::Secret(hash)])).await
+    each_row(conn, system_keys, read, |_, hash| each(&[Name::Secret(hash)])).await
 }
 
 async fn each_row<T>(
     conn: &Reader,
     select: &str,
     read: fn(&mut Row) -> Result<T>,
-    mut visit: impl FnMut(Uuid, T),
+    mut each: impl FnMut(Uuid, T),
 ) -> Result<()> {
     let mut after = Uuid::nil();
     loop {
@@ -139,6 +139,6 @@ async fn each_row<T>(
             .await?;
         let Some((last, _)) = rows.last() else { return Ok(()) };
         after = *last;
-        rows.into_iter().for_each(|(id, row)| visit(id, row));
+        rows.into_iter().for_each(|(id, row)| each(id, row));
     }
 }

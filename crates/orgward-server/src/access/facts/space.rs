@@ -14,7 +14,7 @@ pub struct SpaceFacts {
     pub level: Level,
     pub parent: Option<SpaceId>,
     pub external_id: String,
-    /// Its own. [`crate::access::Place::is_suspended`] also counts its organization's.
+    /// Its own. [`crate::access::ResolvedSpace::is_suspended`] also counts its organization's.
     pub status: Status,
     pub require_totp: bool,
     /// A tenant's.

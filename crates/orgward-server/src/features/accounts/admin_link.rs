@@ -9,7 +9,7 @@ use orgward_platform::secret::Secret;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::access::{Call, Changed, Privileged, Tx, Visit};
+use crate::access::{AnonymousContext, AuthContext, Changed, Privileged, Tx};
 use crate::features::sessions::{self, Tokens};
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User};
@@ -27,9 +27,9 @@ pub struct AdminSetup {
 }
 
 /// Makes a link, and revokes the one before.
-pub async fn issue_admin_link(call: &Call) -> Result<IssuedLink> {
+pub async fn issue_admin_link(auth: &AuthContext) -> Result<IssuedLink> {
     let operation = async move |tx: &Tx, by| issue_admin_link_in_tx(tx, by).await;
-    call.change_system(Action::AdminLinkIssued, operation).await
+    auth.change_system(Action::AdminLinkIssued, operation).await
 }
 
 /// [`issue_admin_link`], as one step of a larger change.
@@ -39,7 +39,7 @@ pub(crate) async fn issue_admin_link_in_tx(tx: &Tx, _: Privileged) -> Result<Cha
 }
 
 /// Makes a link if the installation has never had one.
-pub async fn offer_admin_link(call: &Call) -> Result<Option<IssuedLink>> {
+pub async fn offer_admin_link(auth: &AuthContext) -> Result<Option<IssuedLink>> {
     let operation = async |tx: &Tx, by: Privileged| match audit::has_happened(
         tx,
         ChainId::SYSTEM,
@@ -50,15 +50,16 @@ pub async fn offer_admin_link(call: &Call) -> Result<Option<IssuedLink>> {
         true => Ok(Changed::nothing(None)),
         false => Ok(issue_admin_link_in_tx(tx, by).await?.map(Some)),
     };
-    call.change_system(Action::AdminLinkIssued, operation).await
+    auth.change_system(Action::AdminLinkIssued, operation).await
 }
 
 /// Creates the administrator's account, and signs them in.
-pub async fn set_up(visit: &Visit, setup: AdminSetup) -> Result<Tokens> {
-    let (app, AdminSetup { token, email, password, display_name }) = (visit.app(), setup);
+pub async fn set_up(anonymous: &AnonymousContext, setup: AdminSetup) -> Result<Tokens> {
+    let (app, AdminSetup { token, email, password, display_name }) = (anonymous.app(), setup);
     links::open(app.db.readers(), &token, MAKE_ADMIN, app.now()).await?;
-    let hash = app.hasher.hash_new(visit.origin.address, "password", &password, &email).await?;
-    visit
+    let hash =
+        app.hasher.hash_new(anonymous.client_info.address, "password", &password, &email).await?;
+    anonymous
         .change(async move |tx| {
             links::spend(tx, &token, MAKE_ADMIN).await?;
             let user = User {

@@ -1,4 +1,4 @@
-//! What a tenant's enforcement of single sign-on refuses outright. `Person::bar` does the rest.
+//! What a tenant's enforcement of single sign-on refuses outright. `UserPrincipal::bar` does the rest.
 
 use orgward_core::ids::SpaceId;
 use orgward_platform::db::params;

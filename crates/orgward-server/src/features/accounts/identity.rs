@@ -15,7 +15,7 @@ use serde::Deserialize;
 use tokio::time::sleep;
 use utoipa::ToSchema;
 
-use crate::access::{Call, Myself, Tx};
+use crate::access::{AuthContext, SelfAccess, Tx};
 use crate::app::App;
 use crate::features::sessions;
 use crate::features::users::{self, passwords};
@@ -134,18 +134,18 @@ pub struct Confirmed(());
 /// Confirms by the password, by a fresh sign-in, or on the word of the backend that acts for the user.
 ///
 /// An operation passes a failure into its write, so that a wrong password gets an audit entry.
-pub async fn confirm(call: &Call, confirmation: Result<Confirmation>) -> Result<Confirmed> {
-    let (me, confirmation) = (call.myself()?, confirmation?);
-    me.require_own_sign_in()?;
+pub async fn confirm(auth: &AuthContext, confirmation: Result<Confirmation>) -> Result<Confirmed> {
+    let (me, confirmation) = (auth.self_access()?, confirmation?);
+    me.require_non_sso_session()?;
     if let Some(password) = &confirmation.current_password {
-        let email = users::find(call.readers(), me.id).await?.email;
-        check_password(call.app(), call.address(), &email, password).await?;
-    } else if needs_password(call.app(), &me) {
+        let email = users::find(auth.readers(), me.id).await?.email;
+        check_password(auth.app(), auth.address(), &email, password).await?;
+    } else if needs_password(auth.app(), &me) {
         return Err(Error::new(Code::ReauthenticationRequired, message!("password-needed-again")));
     }
     Ok(Confirmed(()))
 }
 
-pub fn needs_password(app: &App, me: &Myself) -> bool {
+pub fn needs_password(app: &App, me: &SelfAccess) -> bool {
     me.session().is_some_and(|session| session.created_at.plus(FRESH) <= app.now())
 }

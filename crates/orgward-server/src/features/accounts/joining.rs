@@ -14,7 +14,7 @@ use utoipa::ToSchema;
 
 use super::identity::PER_CLIENT;
 use super::{enforcement, letters, mailbox};
-use crate::access::{Call, Changed, Myself, Tx, Visit};
+use crate::access::{AnonymousContext, AuthContext, Changed, SelfAccess, Tx};
 use crate::app::App;
 use crate::features::invitations::{Accepted, Invitation, InvitationPreview, InvitationToken};
 use crate::features::sessions::{self, NextStep, Tokens};
@@ -41,8 +41,8 @@ pub struct Signup {
     pub offers_invitation_first: bool,
 }
 
-pub async fn sign_up(visit: &Visit, signup: Signup) -> Result<Tokens> {
-    let (app, client) = (visit.app(), network_of(visit.origin.address));
+pub async fn sign_up(anonymous: &AnonymousContext, signup: Signup) -> Result<Tokens> {
+    let (app, client) = (anonymous.app(), network_of(anonymous.client_info.address));
     let now = app.now();
     match &signup.invitation_token {
         Some(token) => {
@@ -57,9 +57,9 @@ pub async fn sign_up(visit: &Visit, signup: Signup) -> Result<Tokens> {
     app.limiter.take(SIGNUPS_PER_CLIENT, client, now).await?;
     let hash = app
         .hasher
-        .hash_new(visit.origin.address, "password", &signup.password, &signup.email)
+        .hash_new(anonymous.client_info.address, "password", &signup.password, &signup.email)
         .await?;
-    match visit.change(async move |tx| register(tx, signup, &hash).await).await {
+    match anonymous.change(async move |tx| register(tx, signup, &hash).await).await {
         Err(error) if error.code == Code::AlreadyExists => {
             // This answer can't hide that an address has an account, so asking is rationed.
             _ = app.limiter.take(PER_CLIENT, client, now).await;
@@ -122,14 +122,14 @@ pub(crate) async fn next_step(app: &App, conn: &Reader, user: &User) -> Result<O
 }
 
 /// Accepts an invitation. A token that the platform mailed also verifies the caller's address.
-pub async fn accept(call: &Call, given: Result<InvitationToken>) -> Result<Accepted> {
-    let operation = async move |tx: &Tx, me: Myself| {
+pub async fn accept(auth: &AuthContext, given: Result<InvitationToken>) -> Result<Accepted> {
+    let operation = async move |tx: &Tx, me: SelfAccess| {
         let given = given?;
         let user = users::find(tx, me.id).await?;
         let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
         let also = unused.as_ref().map(|space| space.id);
         let (ticket, waiting) = invitations::lock(tx, &given.token, &user.email, also).await?;
-        me.require_reach(Some(ticket.invitation.tenant))?;
+        me.require_covers(Some(ticket.invitation.tenant))?;
         let accepted =
             join(tx, &user, ticket.invitation, unused, given.replace_unused_tenant).await?;
         match ticket.proves_mailbox && mailbox::is_holder(&me, &user) {
@@ -137,7 +137,7 @@ pub async fn accept(call: &Call, given: Result<InvitationToken>) -> Result<Accep
             false => Ok(accepted),
         }
     };
-    call.change_account(Action::MembershipAccepted, operation).await
+    auth.change_account(Action::MembershipAccepted, operation).await
 }
 
 async fn join(
@@ -161,19 +161,22 @@ async fn join(
 }
 
 /// Anyone can sign up with an address, so an unproved one has no invitations.
-pub async fn invitations_waiting(call: &Call, me: Myself) -> Result<Vec<InvitationPreview>> {
-    let user = users::find(call.readers(), me.id).await?;
+pub async fn invitations_waiting(
+    auth: &AuthContext,
+    me: SelfAccess,
+) -> Result<Vec<InvitationPreview>> {
+    let user = users::find(auth.readers(), me.id).await?;
     match user.is_vouched_for() && me.confined_to().is_none() {
-        true => invitations::waiting_for(call.readers(), &user.email, call.app().now()).await,
+        true => invitations::waiting_for(auth.readers(), &user.email, auth.app().now()).await,
         false => Ok(Vec::new()),
     }
 }
 
 /// Accepts one of them, with no token.
-pub async fn accept_waiting(call: &Call, id: &str, may_replace: bool) -> Result<Accepted> {
+pub async fn accept_waiting(auth: &AuthContext, id: &str, may_replace: bool) -> Result<Accepted> {
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, me: Myself| {
-        me.require_reach(None)?;
+    let operation = async move |tx: &Tx, me: SelfAccess| {
+        me.require_covers(None)?;
         let user = Some(users::find(tx, me.id).await?).filter(User::is_vouched_for);
         let user = user.ok_or_else(|| Error::not_found("invitation"))?;
         let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
@@ -181,11 +184,11 @@ pub async fn accept_waiting(call: &Call, id: &str, may_replace: bool) -> Result<
         let invitation = invitations::lock_own(tx, &id, &user.email, also).await?;
         join(tx, &user, invitation, unused, may_replace).await
     };
-    call.change_account(Action::MembershipAccepted, operation).await
+    auth.change_account(Action::MembershipAccepted, operation).await
 }
 
-pub async fn own_next_step(call: &Call, me: Myself) -> Result<Option<NextStep>> {
-    next_step(call.app(), call.readers(), &users::get_own(call, me).await?).await
+pub async fn own_next_step(auth: &AuthContext, me: SelfAccess) -> Result<Option<NextStep>> {
+    next_step(auth.app(), auth.readers(), &users::get_own(auth, me).await?).await
 }
 
 /// What stands in the way of joining, where a user can belong to only one tenant.
@@ -196,11 +199,11 @@ pub enum Obstacle {
 }
 
 pub async fn obstacle(
-    call: &Call,
-    me: Myself,
+    auth: &AuthContext,
+    me: SelfAccess,
     invited: &InvitationPreview,
 ) -> Result<Option<Obstacle>> {
-    let (app, readers) = (call.app(), call.readers());
+    let (app, readers) = (auth.app(), auth.readers());
     if let Some(unused) = spaces::unused_tenant_of(app, readers, me.id).await? {
         return Ok(Some(Obstacle::UnusedTenant(unused.into())));
     }

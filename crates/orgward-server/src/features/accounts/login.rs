@@ -14,7 +14,7 @@ use utoipa::ToSchema;
 use super::enforcement;
 use super::identity::Attempt;
 use super::totp::{self, Factor};
-use crate::access::{Changed, RefusalCap, Tx, Visit};
+use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::features::sessions::{self, Tokens};
 use crate::features::users;
 
@@ -28,11 +28,14 @@ pub struct Login {
 }
 
 /// A failure costs one hash and one entry, whether or not the address has an account.
-pub async fn sign_in(visit: &Visit, Login { email, password, totp }: Login) -> Result<Tokens> {
-    let app = visit.app();
-    let attempt = Attempt::make(app, visit.origin.address, &email, &password).await?;
+pub async fn sign_in(
+    anonymous: &AnonymousContext,
+    Login { email, password, totp }: Login,
+) -> Result<Tokens> {
+    let app = anonymous.app();
+    let attempt = Attempt::make(app, anonymous.client_info.address, &email, &password).await?;
     let judged = attempt.clone();
-    let outcome = visit.change(async move |tx| {
+    let outcome = anonymous.change(async move |tx| {
         judged.account.inspect(|user| tx.attribute_to(*user));
         let outcome = admit(tx, &judged, totp).await;
         let event = match judged.account {

@@ -14,7 +14,7 @@ use utoipa::ToSchema;
 
 use super::identity::{self, Confirmed};
 use super::{enforcement, letters, totp};
-use crate::access::{Call, Changed, Myself, Tx, Visit};
+use crate::access::{AnonymousContext, AuthContext, Changed, SelfAccess, Tx};
 use crate::features::invitations::Waiting;
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
@@ -42,22 +42,22 @@ pub struct VerifiedEmail {
 
 /// Follows a link that was mailed to verify an address, or to change to one.
 pub async fn verify(
-    visit: &Visit,
-    caller: Option<Myself>,
+    anonymous: &AnonymousContext,
+    caller: Option<SelfAccess>,
     proof: EmailProof,
 ) -> Result<VerifiedEmail> {
-    let (app, EmailProof { token, password }) = (visit.app(), proof);
+    let (app, EmailProof { token, password }) = (anonymous.app(), proof);
     let link = links::open(app.db.readers(), &token, PURPOSES, app.now()).await?;
     let user = link.user(app.db.readers()).await?;
     if let Some(password) = &password {
-        identity::check_password(app, visit.origin.address, &user.email, password).await?;
+        identity::check_password(app, anonymous.client_info.address, &user.email, password).await?;
     }
     let is_holder = password.is_some() || caller.is_some_and(|me| is_holder(&me, &user));
     // Or a mistyped new address would hand the account to whoever reads it.
     if link.purpose == Purpose::ChangeEmail && !is_holder {
         return Err(Error::new(Code::Unauthorized, message!("email-change-needs-holder")));
     }
-    visit
+    anonymous
         .change(async move |tx| {
             let link = links::spend(tx, &token, PURPOSES).await?;
             let user = link.user(tx).await?;
@@ -91,7 +91,7 @@ pub(crate) async fn drop_credentials(tx: &Tx, user: &User) -> Result<Vec<Event>>
 }
 
 /// The backend's word counts for an account that it made. Any other may have a stranger's password.
-pub(super) fn is_holder(me: &Myself, user: &User) -> bool {
+pub(super) fn is_holder(me: &SelfAccess, user: &User) -> bool {
     me.id == user.id && me.sso().is_none() && (me.session().is_some() || user.made_by_backend)
 }
 
@@ -115,8 +115,8 @@ pub(crate) async fn mark_verified(tx: &Tx, user: &User, waiting: Waiting) -> Res
     Ok(events)
 }
 
-pub async fn send_verification(call: &Call) -> Result<()> {
-    let operation = async |tx: &Tx, me: Myself| {
+pub async fn send_verification(auth: &AuthContext) -> Result<()> {
+    let operation = async |tx: &Tx, me: SelfAccess| {
         let user = users::find(tx, me.id).await?;
         if user.email_verified {
             return Ok(Changed::nothing(()));
@@ -127,7 +127,7 @@ pub async fn send_verification(call: &Call) -> Result<()> {
         letters::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await?;
         Ok(Changed::new((), Event::on_user(Action::EmailVerificationSent, user.id)))
     };
-    call.change_account(Action::EmailVerificationSent, operation).await
+    auth.change_account(Action::EmailVerificationSent, operation).await
 }
 
 /// Mails the new address a link. Where no mail is sent, changes to it at once, unverified.

@@ -17,7 +17,9 @@ use tokio::time::{Instant, sleep_until};
 use utoipa::ToSchema;
 
 use super::{identity, letters, mailbox, totp};
-use crate::access::{Call, Changed, Myself, Privileged, RefusalCap, Tx, Visit};
+use crate::access::{
+    AnonymousContext, AuthContext, Changed, Privileged, RefusalCap, SelfAccess, Tx,
+};
 use crate::features::invitations::Waiting;
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
@@ -44,25 +46,25 @@ pub struct PasswordReset {
 
 impl PasswordChange {
     /// Checks the present password, and hashes the new one.
-    async fn hash_new(self, call: &Call, me: &Myself) -> Result<Secret> {
-        me.require_own_sign_in()?;
-        let email = users::find(call.readers(), me.id).await?.email;
-        identity::check_password(call.app(), call.address(), &email, &self.current_password)
+    async fn hash_new(self, auth: &AuthContext, me: &SelfAccess) -> Result<Secret> {
+        me.require_non_sso_session()?;
+        let email = users::find(auth.readers(), me.id).await?.email;
+        identity::check_password(auth.app(), auth.address(), &email, &self.current_password)
             .await?;
-        call.app().hasher.hash_new(call.address(), "new_password", &self.new_password, &email).await
+        auth.app().hasher.hash_new(auth.address(), "new_password", &self.new_password, &email).await
     }
 }
 
-pub async fn change(call: &Call, change: PasswordChange) -> Result<()> {
-    let hash = change.hash_new(call, &call.myself()?).await;
-    let operation = async move |tx: &Tx, me: Myself| {
+pub async fn change(auth: &AuthContext, change: PasswordChange) -> Result<()> {
+    let hash = change.hash_new(auth, &auth.self_access()?).await;
+    let operation = async move |tx: &Tx, me: SelfAccess| {
         let hash = hash?;
         let event = set(tx, &users::find(tx, me.id).await?, &hash, Action::PasswordChanged).await?;
         // Not after a reset too, or whoever has the mailbox could guess codes without end.
         tx.app().limiter.clear(totp::WRONG_CODES, me.id).await;
         Ok(Changed::new((), event))
     };
-    call.change_account(Action::PasswordChanged, operation).await
+    auth.change_account(Action::PasswordChanged, operation).await
 }
 
 async fn set(tx: &Tx, user: &User, hash: &Secret, action: Action) -> Result<Event> {
@@ -72,15 +74,17 @@ async fn set(tx: &Tx, user: &User, hash: &Secret, action: Action) -> Result<Even
 }
 
 /// Mails a reset link if the address has an account. Neither the answer nor its time says so.
-pub async fn forgot(visit: &Visit, email: Email) -> Result<()> {
-    let (app, answer_at) = (visit.app(), Instant::now() + EVEN_TIME);
+pub async fn forgot(anonymous: &AnonymousContext, email: Email) -> Result<()> {
+    let (app, answer_at) = (anonymous.app(), Instant::now() + EVEN_TIME);
     if app.settings.mail_server.is_none() {
         tracing::warn!("someone asked for a reset link, and no mail server is set");
     }
-    app.limiter.take(RESETS_PER_CLIENT, network_of(visit.origin.address), app.now()).await?;
-    let visit = visit.clone();
+    app.limiter
+        .take(RESETS_PER_CLIENT, network_of(anonymous.client_info.address), app.now())
+        .await?;
+    let anonymous = anonymous.clone();
     let asked = tokio::spawn(async move {
-        visit.change(async move |tx| mail_reset_link(tx, &email).await).await
+        anonymous.change(async move |tx| mail_reset_link(tx, &email).await).await
     });
     sleep_until(answer_at).await;
     // Work that takes longer goes on without the request.
@@ -111,7 +115,7 @@ async fn mail_reset_link(tx: &Tx, email: &Email) -> Result<Changed<()>> {
 
 /// A link for the caller to pass on. Unlike a mailed one, it doesn't verify the address.
 pub async fn issue_reset_link(
-    call: &Call,
+    auth: &AuthContext,
     user: &str,
     confirmed: Result<()>,
 ) -> Result<IssuedLink> {
@@ -122,15 +126,19 @@ pub async fn issue_reset_link(
         let link = links::issue(tx, Purpose::ResetPassword, Some(user.id), None).await?;
         Ok(Changed::new(link, Event::on_user(Action::PasswordResetRequested, user.id)))
     };
-    call.change_system(Action::PasswordResetRequested, operation).await
+    auth.change_system(Action::PasswordResetRequested, operation).await
 }
 
 /// Sets a password by a link. TOTP stays, unless a stranger may have set it.
-pub async fn reset(visit: &Visit, PasswordReset { token, password }: PasswordReset) -> Result<()> {
-    let (app, readers) = (visit.app(), visit.app().db.readers());
+pub async fn reset(
+    anonymous: &AnonymousContext,
+    PasswordReset { token, password }: PasswordReset,
+) -> Result<()> {
+    let (app, readers) = (anonymous.app(), anonymous.app().db.readers());
     let email = links::open(readers, &token, RESET, app.now()).await?.user(readers).await?.email;
-    let hash = app.hasher.hash_new(visit.origin.address, "password", &password, &email).await?;
-    visit
+    let hash =
+        app.hasher.hash_new(anonymous.client_info.address, "password", &password, &email).await?;
+    anonymous
         .change(async move |tx| {
             let link = links::spend(tx, &token, RESET).await?;
             let user = link.user(tx).await?;

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::identity::{self, Confirmed};
 use super::{mailbox, totp};
-use crate::access::{Call, Changed, Myself, Tx};
+use crate::access::{AuthContext, Changed, SelfAccess, Tx};
 use crate::features::accounts::identity::Confirmation;
 use crate::features::users::{self, User, links, passwords};
 
@@ -41,11 +41,11 @@ struct Edit {
 }
 
 impl AccountPatch {
-    async fn prepare(self, call: &Call, me: &Myself) -> Result<Edit> {
+    async fn prepare(self, auth: &AuthContext, me: &SelfAccess) -> Result<Edit> {
         let email = match self.email.filter(|email| **email != *me.email()) {
             Some(email) => {
                 let confirmation = Confirmation { current_password: self.current_password };
-                Some((email, identity::confirm(call, Ok(confirmation)).await?))
+                Some((email, identity::confirm(auth, Ok(confirmation)).await?))
             }
             None => None,
         };
@@ -53,22 +53,22 @@ impl AccountPatch {
     }
 }
 
-pub async fn get(call: &Call, me: Myself) -> Result<Account> {
-    let conn = call.readers();
+pub async fn get(auth: &AuthContext, me: SelfAccess) -> Result<Account> {
+    let conn = auth.readers();
     let user = users::find(conn, me.id).await?;
     Ok(Account {
         has_password: passwords::of_address(conn, &user.email)
             .await?
             .is_some_and(|(_, hash)| hash.is_some()),
         totp_enabled: totp::status(conn, me.id).await?.enabled,
-        pending_email: links::pending_email(conn, me.id, call.app().now()).await?,
+        pending_email: links::pending_email(conn, me.id, auth.app().now()).await?,
         user,
     })
 }
 
-pub async fn update(call: &Call, patch: AccountPatch) -> Result<()> {
-    let edit = patch.prepare(call, &call.myself()?).await;
-    let operation = async move |tx: &Tx, me: Myself| {
+pub async fn update(auth: &AuthContext, patch: AccountPatch) -> Result<()> {
+    let edit = patch.prepare(auth, &auth.self_access()?).await;
+    let operation = async move |tx: &Tx, me: SelfAccess| {
         let edit = edit?;
         let (old, mut events) = (users::find(tx, me.id).await?, Vec::new());
         let display_name = edit.display_name.unwrap_or_else(|| old.display_name.clone());
@@ -79,14 +79,14 @@ pub async fn update(call: &Call, patch: AccountPatch) -> Result<()> {
         }
         Ok(Changed::nothing(()).and(events))
     };
-    call.change_account(Action::UserUpdated, operation).await
+    auth.change_account(Action::UserUpdated, operation).await
 }
 
-pub async fn delete(call: &Call, confirmation: Result<Confirmation>) -> Result<()> {
-    let confirmed = identity::confirm(call, confirmation).await;
-    let operation = async move |tx: &Tx, me: Myself| {
+pub async fn delete(auth: &AuthContext, confirmation: Result<Confirmation>) -> Result<()> {
+    let confirmed = identity::confirm(auth, confirmation).await;
+    let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
         users::erase(tx, users::find(tx, me.id).await?).await
     };
-    call.change_account(Action::UserDeleted, operation).await
+    auth.change_account(Action::UserDeleted, operation).await
 }

@@ -16,7 +16,7 @@ use totp_rs::{Builder, Totp};
 use utoipa::ToSchema;
 
 use super::letters;
-use crate::access::{Call, Changed, Myself, Privileged, Tx};
+use crate::access::{AuthContext, Changed, Privileged, SelfAccess, Tx};
 use crate::features::accounts::identity;
 use crate::features::accounts::identity::Confirmation;
 use crate::features::users::links::{self, Purpose};
@@ -78,12 +78,12 @@ async fn enrolment(tx: &Tx, user: UserId) -> Result<Option<Enrolment>> {
     Ok(Some(Enrolment { totp, is_confirmed: confirmed_at.is_some() }))
 }
 
-pub async fn own_status(call: &Call, me: Myself) -> Result<TotpStatus> {
-    status(call.readers(), me.id).await
+pub async fn own_status(auth: &AuthContext, me: SelfAccess) -> Result<TotpStatus> {
+    status(auth.readers(), me.id).await
 }
 
-pub async fn status_of(call: &Call, _: Privileged, user: UserId) -> Result<TotpStatus> {
-    status(call.readers(), user).await
+pub async fn status_of(auth: &AuthContext, _: Privileged, user: UserId) -> Result<TotpStatus> {
+    status(auth.readers(), user).await
 }
 
 pub(crate) async fn status(conn: &Reader, user: UserId) -> Result<TotpStatus> {
@@ -94,9 +94,9 @@ pub(crate) async fn status(conn: &Reader, user: UserId) -> Result<TotpStatus> {
 }
 
 /// Makes a secret. Signing in stays as it is until a code confirms it.
-pub async fn begin(call: &Call, confirmation: Result<Confirmation>) -> Result<TotpSetup> {
-    let confirmed = identity::confirm(call, confirmation).await;
-    let operation = async move |tx: &Tx, me: Myself| {
+pub async fn begin(auth: &AuthContext, confirmation: Result<Confirmation>) -> Result<TotpSetup> {
+    let confirmed = identity::confirm(auth, confirmation).await;
+    let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
         if status(tx, me.id).await?.enabled {
             return Err(Error::new(Code::AlreadyExists, message!("totp-already-on")));
@@ -117,15 +117,15 @@ pub async fn begin(call: &Call, confirmation: Result<Confirmation>) -> Result<To
         };
         Ok(Changed::new(setup, Event::on_user(Action::TotpSetupStarted, me.id)))
     };
-    call.change_account(Action::TotpSetupStarted, operation).await
+    auth.change_account(Action::TotpSetupStarted, operation).await
 }
 
 /// Turns TOTP on. The sign-in that does so counts as having passed it, and the others end, with any
 /// change of address that they began.
-pub async fn confirm(call: &Call, code: Result<Secret>) -> Result<RecoveryCodes> {
-    let operation = async move |tx: &Tx, me: Myself| {
+pub async fn confirm(auth: &AuthContext, code: Result<Secret>) -> Result<RecoveryCodes> {
+    let operation = async move |tx: &Tx, me: SelfAccess| {
         let code = &code?;
-        me.require_own_sign_in()?;
+        me.require_non_sso_session()?;
         let begun = enrolment(tx, me.id).await?.filter(|enrolment| !enrolment.is_confirmed);
         let begun = begun.ok_or_else(|| Error::new(Code::NotFound, message!("totp-not-begun")))?;
         tx.app().limiter.take(CONFIRMATIONS, me.id, tx.now()).await?;
@@ -146,15 +146,15 @@ pub async fn confirm(call: &Call, code: Result<Secret>) -> Result<RecoveryCodes>
             Event::on_user(Action::TotpEnabled, me.id),
         ))
     };
-    call.change_account(Action::TotpEnabled, operation).await
+    auth.change_account(Action::TotpEnabled, operation).await
 }
 
 pub async fn renew_recovery_codes(
-    call: &Call,
+    auth: &AuthContext,
     confirmation: Result<Confirmation>,
 ) -> Result<RecoveryCodes> {
-    let confirmed = identity::confirm(call, confirmation).await;
-    let operation = async move |tx: &Tx, me: Myself| {
+    let confirmed = identity::confirm(auth, confirmation).await;
+    let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
         check_is_on(tx, &me).await?;
         warn(tx, me.id).await?;
@@ -163,22 +163,22 @@ pub async fn renew_recovery_codes(
             Event::on_user(Action::RecoveryCodesRenewed, me.id),
         ))
     };
-    call.change_account(Action::RecoveryCodesRenewed, operation).await
+    auth.change_account(Action::RecoveryCodesRenewed, operation).await
 }
 
-pub async fn turn_off(call: &Call, confirmation: Result<Confirmation>) -> Result<()> {
-    let confirmed = identity::confirm(call, confirmation).await;
-    let operation = async move |tx: &Tx, me: Myself| {
+pub async fn turn_off(auth: &AuthContext, confirmation: Result<Confirmation>) -> Result<()> {
+    let confirmed = identity::confirm(auth, confirmation).await;
+    let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
         check_is_on(tx, &me).await?;
         warn(tx, me.id).await?;
         Ok(Changed::nothing(()).and(remove(tx, me.id).await?))
     };
-    call.change_account(Action::TotpDisabled, operation).await
+    auth.change_account(Action::TotpDisabled, operation).await
 }
 
 /// For a user who has lost their device and their recovery codes.
-pub async fn turn_off_for(call: &Call, user: &str, confirmed: Result<()>) -> Result<()> {
+pub async fn turn_off_for(auth: &AuthContext, user: &str, confirmed: Result<()>) -> Result<()> {
     let user = user.to_owned();
     let operation = async move |tx: &Tx, by: Privileged| {
         confirmed?;
@@ -186,7 +186,7 @@ pub async fn turn_off_for(call: &Call, user: &str, confirmed: Result<()>) -> Res
         let Some(removed) = remove(tx, user.id).await? else { return Ok(Changed::nothing(())) };
         warn(tx, user.id).await.map(|()| Changed::new((), removed))
     };
-    call.change_system(Action::TotpDisabled, operation).await
+    auth.change_system(Action::TotpDisabled, operation).await
 }
 
 async fn warn(tx: &Tx, user: UserId) -> Result<()> {
@@ -201,7 +201,7 @@ pub(super) async fn remove(tx: &Tx, user: UserId) -> Result<Option<Event>> {
     Ok(Some(Event::on_user(Action::TotpDisabled, user)))
 }
 
-async fn check_is_on(tx: &Tx, me: &Myself) -> Result<()> {
+async fn check_is_on(tx: &Tx, me: &SelfAccess) -> Result<()> {
     let off = || Error::new(Code::NotFound, message!("totp-not-on"));
     status(tx, me.id).await?.enabled.then_some(()).ok_or_else(off)
 }

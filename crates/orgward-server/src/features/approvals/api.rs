@@ -6,8 +6,8 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::{Approval, ApprovalStatus, NewApproval};
-use crate::access::{Call, SpaceRef};
-use crate::http::{Created, Item, Json, Listing, Routes, Sent};
+use crate::access::{AuthContext, SpaceRef};
+use crate::http::{AuthedJson, Created, Item, Json, Listing, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -35,12 +35,12 @@ struct Ruling {
 #[utoipa::path(get, path = "/v1/{space}/approvals", tag = "Approvals", params(ApprovalFilter, Paging),
     responses((status = 200, description = "Newest first", body = List<Approval>)))]
 async fn list_approvals(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<ApprovalFilter>,
 ) -> Result<Json<List<Approval>>> {
-    let (by, (filter, paging)) = (call.may(&space).await?, query?);
-    super::list(&call, by, filter.status, &paging).await.map(Json)
+    let (by, (filter, paging)) = (auth.may(&space).await?, query?);
+    super::list(&auth, by, filter.status, &paging).await.map(Json)
 }
 
 /// Ask for an approval
@@ -50,16 +50,20 @@ async fn list_approvals(
     responses((status = 201, description = "The approval", body = Approval)))]
 async fn request_approval(
     space: SpaceRef,
-    Sent(call, new): Sent<NewApproval>,
+    AuthedJson(auth, new): AuthedJson<NewApproval>,
 ) -> Result<Created<Approval>> {
-    super::request(&call, &space, new).await.map(Created)
+    super::request(&auth, &space, new).await.map(Created)
 }
 
 /// Get an approval that the caller may decide, or has requested
 #[utoipa::path(get, path = "/v1/{space}/approvals/{approval}", tag = "Approvals",
     responses((status = 200, description = "The approval", body = Approval)))]
-async fn get_approval(call: Call, space: SpaceRef, Item(id): Item) -> Result<Json<Approval>> {
-    super::get(&call, call.may(&space).await?, &id).await.map(Json)
+async fn get_approval(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(id): Item,
+) -> Result<Json<Approval>> {
+    super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
 }
 
 /// Approve
@@ -70,7 +74,7 @@ async fn get_approval(call: Call, space: SpaceRef, Item(id): Item) -> Result<Jso
 async fn approve_approval(
     space: SpaceRef,
     Item(id): Item,
-    sent: Sent<Ruling, true>,
+    sent: AuthedJson<Ruling, true>,
 ) -> Result<Json<Approval>> {
     decide(space, id, sent, true).await
 }
@@ -83,7 +87,7 @@ async fn approve_approval(
 async fn reject_approval(
     space: SpaceRef,
     Item(id): Item,
-    sent: Sent<Ruling, true>,
+    sent: AuthedJson<Ruling, true>,
 ) -> Result<Json<Approval>> {
     decide(space, id, sent, false).await
 }
@@ -91,9 +95,9 @@ async fn reject_approval(
 async fn decide(
     space: SpaceRef,
     id: String,
-    Sent(call, ruling): Sent<Ruling, true>,
+    AuthedJson(auth, ruling): AuthedJson<Ruling, true>,
     approves: bool,
 ) -> Result<Json<Approval>> {
     let comment = ruling.map(|ruling| ruling.comment);
-    super::decide(&call, &space, &id, approves, comment).await.map(Json)
+    super::decide(&auth, &space, &id, approves, comment).await.map(Json)
 }

@@ -21,8 +21,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::store::EXPIRING;
-use crate::access::need::{ApprovalsRequest, Sight};
-use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx, risk_tier_named};
+use crate::access::requirement::{ApprovalsRequest, CanView};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, risk_tier_named};
 
 const DEFAULT_LIFETIME: Span = Span::days(1);
 const LONGEST_LIFETIME: Span = Span::days(30);
@@ -81,7 +81,7 @@ impl Approval {
 }
 
 /// What a caller has to do with a space's approvals.
-struct Reach {
+struct ApprovalAccess {
     /// The tiers that they may decide. `None` is all.
     tiers: Option<Vec<String>>,
     /// The user or the key whose requests are their own.
@@ -89,27 +89,27 @@ struct Reach {
     key: Option<KeyId>,
 }
 
-impl Reach {
-    fn of(model: &Model, by: &Granted<Sight>) -> Result<Reach> {
-        by.require_sign_in()?;
+impl ApprovalAccess {
+    fn of(model: &Model, by: &Granted<CanView>) -> Result<ApprovalAccess> {
+        by.require_accepted_session()?;
         let decides =
             |risk_tier| by.holds(Question { risk_tier, ..Builtin::ApprovalsDecide.into() });
         let delegated =
             model.risk_tiers.iter().enumerate().filter(|(tier, _)| decides(Some(*tier)));
         let tiers = (!decides(None)).then(|| delegated.map(|(_, name)| name.clone()).collect());
-        Ok(Reach { tiers, user: by.user().filter(|_| !by.is_key()), key: by.key() })
+        Ok(ApprovalAccess { tiers, user: by.user().filter(|_| !by.is_key()), key: by.key() })
     }
 
     fn decides_nothing(&self) -> bool {
         self.tiers.as_ref().is_some_and(Vec::is_empty)
     }
 
-    fn of_reader(call: &Call, by: &Granted<Sight>) -> Result<Reach> {
-        let reach = Reach::of(call.facts().model(), by)?;
-        if reach.decides_nothing() {
+    fn of_reader(auth: &AuthContext, by: &Granted<CanView>) -> Result<ApprovalAccess> {
+        let access = ApprovalAccess::of(auth.facts().model(), by)?;
+        if access.decides_nothing() {
             by.require(Builtin::ApprovalsRequest)?;
         }
-        Ok(reach)
+        Ok(access)
     }
 
     fn decides(&self, approval: &Approval) -> bool {
@@ -124,36 +124,40 @@ impl Reach {
 
 /// Those that the caller may decide, or has requested.
 pub async fn list(
-    call: &Call,
-    by: Granted<Sight>,
+    auth: &AuthContext,
+    by: Granted<CanView>,
     status: Option<ApprovalStatus>,
     paging: &Paging,
 ) -> Result<List<Approval>> {
-    let reach = Reach::of_reader(call, &by)?;
-    store::list(call.readers(), by.space().id, reach, status, call.app().now(), paging).await
+    let access = ApprovalAccess::of_reader(auth, &by)?;
+    store::list(auth.readers(), by.space().id, access, status, auth.app().now(), paging).await
 }
 
-pub async fn get(call: &Call, by: Granted<Sight>, id: &str) -> Result<Approval> {
-    let reach = Reach::of_reader(call, &by)?;
-    let approval = find(call.readers(), by.space().id, id, call.app().now()).await?;
-    let is_seen = reach.decides(&approval) || reach.has_requested(&approval);
+pub async fn get(auth: &AuthContext, by: Granted<CanView>, id: &str) -> Result<Approval> {
+    let access = ApprovalAccess::of_reader(auth, &by)?;
+    let approval = find(auth.readers(), by.space().id, id, auth.app().now()).await?;
+    let is_seen = access.decides(&approval) || access.has_requested(&approval);
     is_seen.then_some(approval).ok_or_else(|| Error::not_found("approval"))
 }
 
 /// Whether the caller has anything to do with a space's approvals.
-pub fn concern(call: &Call, by: &Granted<Sight>) -> bool {
-    Reach::of_reader(call, by).is_ok()
+pub fn concern(auth: &AuthContext, by: &Granted<CanView>) -> bool {
+    ApprovalAccess::of_reader(auth, by).is_ok()
 }
 
 /// Whether the caller could decide this one now.
-pub fn may_decide(call: &Call, by: &Granted<Sight>, approval: &Approval) -> Result<bool> {
-    let reach = Reach::of(call.facts().model(), by)?;
+pub fn may_decide(auth: &AuthContext, by: &Granted<CanView>, approval: &Approval) -> Result<bool> {
+    let access = ApprovalAccess::of(auth.facts().model(), by)?;
     Ok(approval.status == ApprovalStatus::Pending
-        && reach.decides(approval)
-        && !reach.has_requested(approval))
+        && access.decides(approval)
+        && !access.has_requested(approval))
 }
 
-pub async fn request(call: &Call, space: &SpaceRef, new: Result<NewApproval>) -> Result<Approval> {
+pub async fn request(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    new: Result<NewApproval>,
+) -> Result<Approval> {
     let operation = async move |tx: &Tx, by: Granted<ApprovalsRequest>| {
         let new = new?;
         risk_tier_named(tx.model(), "risk_tier", &new.risk_tier)?;
@@ -191,31 +195,31 @@ pub async fn request(call: &Call, space: &SpaceRef, new: Result<NewApproval>) ->
         let event = approval.event(Action::ApprovalRequested, by.space().tenant());
         Ok(Changed::new(approval, event))
     };
-    call.change(space, Action::ApprovalRequested, Aim::Space, operation).await
+    auth.change(space, Action::ApprovalRequested, AuditTarget::Space, operation).await
 }
 
 /// Approves or rejects, for a holder of `approvals:decide` or of a delegation for its tier.
 pub async fn decide(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
     approves: bool,
     comment: Result<Option<Name>>,
 ) -> Result<Approval> {
     let action = if approves { Action::ApprovalApproved } else { Action::ApprovalRejected };
-    let aim = Aim::item("approval", id);
+    let target = AuditTarget::item("approval", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Granted<Sight>| {
-        let reach = Reach::of(tx.facts().model(), &by)?;
-        if reach.decides_nothing() {
+    let operation = async move |tx: &Tx, by: Granted<CanView>| {
+        let access = ApprovalAccess::of(tx.facts().model(), &by)?;
+        if access.decides_nothing() {
             by.require(Builtin::ApprovalsDecide)?;
         }
         let (comment, approval) = (comment?, find(tx, by.space().id, &id, tx.now()).await?);
-        if !reach.decides(&approval) {
+        if !access.decides(&approval) {
             return Err(Error::forbidden(message!("needs-decide-permission")));
         }
         let decided_by = tx.calling_user().or(by.user());
-        if (Reach { user: decided_by, ..reach }).has_requested(&approval) {
+        if (ApprovalAccess { user: decided_by, ..access }).has_requested(&approval) {
             return Err(Error::new(Code::SelfChange, message!("cannot-decide-own-request")));
         }
         let (status, action) = match approval.status {
@@ -236,18 +240,18 @@ pub async fn decide(
         let event = approval.event(action, by.space().tenant());
         Ok(Changed::new(approval, event))
     };
-    call.change(space, action, aim, operation).await
+    auth.change(space, action, target, operation).await
 }
 
 /// Puts the approvals that have run out into their tenants' logs.
-pub(crate) async fn record_expiries(call: &Call) -> Result<()> {
-    for (id, level) in store::spaces_with_overdue(call.readers(), call.app().now()).await? {
+pub(crate) async fn record_expiries(auth: &AuthContext) -> Result<()> {
+    for (id, level) in store::spaces_with_overdue(auth.readers(), auth.app().now()).await? {
         let space = SpaceRef::of(level, id);
-        let recorded = call.change(
+        let recorded = auth.change(
             &space,
             Action::ApprovalExpired,
-            Aim::Space,
-            async move |tx, by: Granted<Sight>| {
+            AuditTarget::Space,
+            async move |tx, by: Granted<CanView>| {
                 let mut events = Vec::new();
                 for approval in store::overdue(tx, id).await? {
                     store::settle(tx, &approval).await?;

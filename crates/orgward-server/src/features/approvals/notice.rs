@@ -8,14 +8,18 @@ use orgward_platform::mail::outbox::{Envelope, PLATFORM};
 use orgward_platform::mail::{Letter, Link};
 
 use super::Approval;
-use crate::access::{Place, Tx};
+use crate::access::{ResolvedSpace, Tx};
 use crate::features::{delegations, members, spaces, users};
 
 const MAX_RECIPIENTS: usize = 100;
 const PER_RECIPIENT: Limit =
     Limit { message_key: "too-many-approval-mails", most: 30, window: Span::minutes(60) };
 
-pub(crate) async fn mail_deciders(tx: &Tx, space: &Place, approval: &Approval) -> Result<()> {
+pub(crate) async fn mail_deciders(
+    tx: &Tx,
+    space: &ResolvedSpace,
+    approval: &Approval,
+) -> Result<()> {
     let (model, settings) = (tx.model(), &tx.app().settings);
     if settings.mail_server.is_none() {
         return Ok(());

@@ -7,7 +7,7 @@ use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
 use uuid::Uuid;
 
-use super::{Approval, ApprovalStatus, Reach};
+use super::{Approval, ApprovalAccess, ApprovalStatus};
 use crate::access::Tx;
 
 /// Its parameter is the present time.
@@ -43,7 +43,7 @@ pub async fn get(
 pub async fn list(
     conn: &Reader,
     space: SpaceId,
-    reach: Reach,
+    access: ApprovalAccess,
     status: Option<ApprovalStatus>,
     now: Timestamp,
     paging: &Paging,
@@ -52,14 +52,14 @@ pub async fn list(
     if let Some(status) = status {
         select = select.filter(&format!("{STATUS} = ?"), params![now, status]);
     }
-    if let Some(tiers) = reach.tiers {
+    if let Some(tiers) = access.tiers {
         let seen = format!(
             "requested_by = ? OR requested_by_key = ? OR risk_tier IN ({})",
             Select::placeholders(tiers.len())
         );
         select = select.filter(
             &seen,
-            [params![reach.user, reach.key], tiers.iter().map(ToSql::to_sql).collect()].concat(),
+            [params![access.user, access.key], tiers.iter().map(ToSql::to_sql).collect()].concat(),
         );
     }
     let found = select.fetch(conn, "id DESC", u32::from(paging.limit) + 1).await?;

@@ -15,10 +15,10 @@ use super::{
     AuditEntry, AuditFilter, AuditVerification, EarlierHead, ExportFormat, Log, RoleHolding,
     own_entries,
 };
-use crate::access::need::{AuditExport, Need};
-use crate::access::{Call, SpaceRef};
+use crate::access::requirement::{AuditExport, Requirement};
+use crate::access::{AuthContext, SpaceRef};
 use crate::app::App;
-use crate::http::{Created, Item, Json, Listing, Routes, Sent, SpaceOrSystem, SplitQuery};
+use crate::http::{AuthedJson, Created, Item, Json, Listing, Routes, SpaceOrSystem, SplitQuery};
 
 type Entries = Result<Json<List<AuditEntry>>>;
 
@@ -68,8 +68,8 @@ enum ReviewFormat {
     Csv,
 }
 
-fn tenant_log<N: Need>(call: &Call, tenant: &str) -> Result<Log<N>> {
-    let by = call.privileged()?;
+fn tenant_log<N: Requirement>(auth: &AuthContext, tenant: &str) -> Result<Log<N>> {
+    let by = auth.privileged()?;
     Ok(Log::any(by, parse_uuid(tenant).map(ChainId).ok_or_else(|| Error::not_found("tenant"))?))
 }
 
@@ -79,12 +79,12 @@ fn tenant_log<N: Need>(call: &Call, tenant: &str) -> Result<Log<N>> {
 #[utoipa::path(get, path = "/v1/{space}/audit", tag = "Audit", params(AuditFilter, Paging),
     responses((status = 200, description = "Newest first", body = List<AuditEntry>)))]
 async fn list_audit_entries(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<AuditFilter>,
 ) -> Entries {
-    let (log, (filter, paging)) = (call.may(&space).await?.into(), query?);
-    super::list(&call, log, filter, &paging).await.map(Json)
+    let (log, (filter, paging)) = (auth.may(&space).await?.into(), query?);
+    super::list(&auth, log, filter, &paging).await.map(Json)
 }
 
 /// Add an entry of the app's own
@@ -94,9 +94,9 @@ async fn list_audit_entries(
     responses((status = 201, description = "The entry", body = AuditEntry)))]
 async fn create_audit_entry(
     space: SpaceRef,
-    Sent(call, new): Sent<own_entries::NewAuditEntry>,
+    AuthedJson(auth, new): AuthedJson<own_entries::NewAuditEntry>,
 ) -> Result<Created<AuditEntry>> {
-    own_entries::create(&call, &space, new).await.map(Created)
+    own_entries::create(&auth, &space, new).await.map(Created)
 }
 
 /// Read the system's own log
@@ -104,9 +104,12 @@ async fn create_audit_entry(
 /// Users, system keys and the role model. For the backend and platform administrators.
 #[utoipa::path(get, path = "/v1/audit", tag = "Audit", params(AuditFilter, Paging),
     responses((status = 200, description = "Newest first", body = List<AuditEntry>)))]
-async fn list_system_audit_entries(call: Call, Listing(query): Listing<AuditFilter>) -> Entries {
-    let (log, (filter, paging)) = (Log::of(&call, None).await?, query?);
-    super::list(&call, log, filter, &paging).await.map(Json)
+async fn list_system_audit_entries(
+    auth: AuthContext,
+    Listing(query): Listing<AuditFilter>,
+) -> Entries {
+    let (log, (filter, paging)) = (Log::of(&auth, None).await?, query?);
+    super::list(&auth, log, filter, &paging).await.map(Json)
 }
 
 /// Read a tenant's log, also after its deletion
@@ -115,12 +118,12 @@ async fn list_system_audit_entries(call: Call, Listing(query): Listing<AuditFilt
 #[utoipa::path(get, path = "/v1/audit/tenants/{tenant}", tag = "Audit", params(AuditFilter, Paging),
     responses((status = 200, description = "Newest first", body = List<AuditEntry>)))]
 async fn list_tenant_audit_entries(
-    call: Call,
+    auth: AuthContext,
     Item(tenant): Item,
     Listing(query): Listing<AuditFilter>,
 ) -> Entries {
-    let (log, (filter, paging)) = (tenant_log(&call, &tenant)?, query?);
-    super::list(&call, log, filter, &paging).await.map(Json)
+    let (log, (filter, paging)) = (tenant_log(&auth, &tenant)?, query?);
+    super::list(&auth, log, filter, &paging).await.map(Json)
 }
 
 /// Export the audit log
@@ -130,11 +133,11 @@ async fn list_tenant_audit_entries(
 #[utoipa::path(get, path = "/v1/{space}/audit/export", tag = "Audit", params(ExportQuery, AuditFilter),
     responses((status = 200, description = "Oldest first", content((String = "application/x-ndjson"), (String = "text/csv")))))]
 async fn export_audit_log(
-    call: Call,
+    auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
     query: SplitQuery,
 ) -> Result<Download> {
-    export(&call, Log::of(&call, space.as_ref()).await?, query).await
+    export(&auth, Log::of(&auth, space.as_ref()).await?, query).await
 }
 
 /// Export a tenant's log, also after its deletion
@@ -143,16 +146,16 @@ async fn export_audit_log(
 #[utoipa::path(get, path = "/v1/audit/tenants/{tenant}/export", tag = "Audit", params(ExportQuery, AuditFilter),
     responses((status = 200, description = "Oldest first", content((String = "application/x-ndjson"), (String = "text/csv")))))]
 async fn export_tenant_audit_log(
-    call: Call,
+    auth: AuthContext,
     Item(tenant): Item,
     query: SplitQuery,
 ) -> Result<Download> {
-    export(&call, tenant_log(&call, &tenant)?, query).await
+    export(&auth, tenant_log(&auth, &tenant)?, query).await
 }
 
-async fn export(call: &Call, log: Log<AuditExport>, query: SplitQuery) -> Result<Download> {
+async fn export(auth: &AuthContext, log: Log<AuditExport>, query: SplitQuery) -> Result<Download> {
     let (ExportQuery { format }, filter) = query.at("format")?;
-    super::export(call, log, format, filter).await
+    super::export(auth, log, format, filter).await
 }
 
 /// Verify the stored log
@@ -163,9 +166,9 @@ async fn export(call: &Call, log: Log<AuditExport>, query: SplitQuery) -> Result
     responses((status = 200, description = "What was found", body = AuditVerification)))]
 async fn verify_audit_log(
     SpaceOrSystem(space): SpaceOrSystem,
-    Sent(call, body): Sent<VerifyAuditLog, true>,
+    AuthedJson(auth, body): AuthedJson<VerifyAuditLog, true>,
 ) -> Result<Json<AuditVerification>> {
-    super::verify(&call, Log::of(&call, space.as_ref()).await?, body?.since).await.map(Json)
+    super::verify(&auth, Log::of(&auth, space.as_ref()).await?, body?.since).await.map(Json)
 }
 
 /// The public keys that sign audit logs
@@ -181,18 +184,18 @@ async fn list_audit_keys(State(app): State<Arc<App>>) -> Result<Json<PublicKeys>
 #[utoipa::path(get, path = "/v1/{space}/access-review", tag = "Audit", params(ReviewQuery, Paging),
     responses((status = 200, description = "By space and email", content((List<RoleHolding> = "application/json"), (String = "text/csv")))))]
 async fn get_access_review(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<ReviewQuery>,
 ) -> Result<Response> {
-    let (by, (ReviewQuery { at, format }, paging)) = (call.may(&space).await?, query?);
-    let at = super::review_time(&call, at.as_deref())?;
+    let (by, (ReviewQuery { at, format }, paging)) = (auth.may(&space).await?, query?);
+    let at = super::review_time(&auth, at.as_deref())?;
     Ok(match format {
         ReviewFormat::Json => {
-            Json(super::review(&call, Log::from(by), at, &paging).await?).into_response()
+            Json(super::review(&auth, Log::from(by), at, &paging).await?).into_response()
         }
         ReviewFormat::Csv => {
-            super::review_as_csv(&call, by.demand()?.into(), at).await?.into_response()
+            super::review_as_csv(&auth, by.require_also()?.into(), at).await?.into_response()
         }
     })
 }

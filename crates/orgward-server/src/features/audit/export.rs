@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{AuditEntry, AuditFilter, Log};
-use crate::access::Call;
-use crate::access::need::AuditExport;
+use crate::access::AuthContext;
+use crate::access::requirement::AuditExport;
 
 const COLUMNS: [&str; 21] = [
     "seq",
@@ -55,25 +55,25 @@ enum Shape {
 }
 
 pub async fn export(
-    call: &Call,
+    auth: &AuthContext,
     log: Log<AuditExport>,
     format: ExportFormat,
     filter: AuditFilter,
 ) -> Result<Download> {
-    log.count_long_read(call).await?;
-    let filter = log.narrowed(call, filter).await?;
+    log.count_long_read(auth).await?;
+    let filter = log.narrowed(auth, filter).await?;
     let shape = match format {
         ExportFormat::Csv => Shape::Csv,
         ExportFormat::Jsonl if filter == EntryFilter::whole(log.chain) => Shape::Verifiable,
         ExportFormat::Jsonl => Shape::Excerpt,
     };
-    let walk = Walk::start(call.readers(), &call.app().keyring, filter).await?;
-    let chunks = stream::try_unfold((call.clone(), Some(walk)), move |(call, walk)| async move {
+    let walk = Walk::start(auth.readers(), &auth.app().keyring, filter).await?;
+    let chunks = stream::try_unfold((auth.clone(), Some(walk)), move |(auth, walk)| async move {
         let Some(walk) = walk else { return Ok(None) };
-        let next = next_chunk(&call, walk, shape).await;
+        let next = next_chunk(&auth, walk, shape).await;
         let (chunk, walk) =
             next.inspect_err(|error| tracing::error!(%error, "an export broke off"))?;
-        Ok(Some((chunk, (call, walk))))
+        Ok(Some((chunk, (auth, walk))))
     });
 
     let whose = match (log.project, log.chain) {
@@ -82,7 +82,7 @@ pub async fn export(
         (None, tenant) => tenant.to_string(),
     };
     let (name, chunks) =
-        (format!("audit-{whose}-{}", call.app().now().format("%Y-%m-%d")), chunks.boxed());
+        (format!("audit-{whose}-{}", auth.app().now().format("%Y-%m-%d")), chunks.boxed());
     Ok(match format {
         ExportFormat::Jsonl => Download { name: name + ".jsonl", media_type: JSON_LINES, chunks },
         ExportFormat::Csv => {
@@ -92,9 +92,13 @@ pub async fn export(
 }
 
 /// Hands the walk back, unless this is the last chunk.
-async fn next_chunk(call: &Call, mut walk: Walk, shape: Shape) -> Result<(Vec<u8>, Option<Walk>)> {
-    let (keyring, now) = (&call.app().keyring, call.app().now());
-    let Some(page) = walk.next_page(call.readers(), keyring).await? else {
+async fn next_chunk(
+    auth: &AuthContext,
+    mut walk: Walk,
+    shape: Shape,
+) -> Result<(Vec<u8>, Option<Walk>)> {
+    let (keyring, now) = (&auth.app().keyring, auth.app().now());
+    let Some(page) = walk.next_page(auth.readers(), keyring).await? else {
         let head = walk.end.head.filter(|_| shape == Shape::Verifiable);
         return Ok((lines(head.map(|head| keyring.signers.renew(head, now)).transpose()?)?, None));
     };

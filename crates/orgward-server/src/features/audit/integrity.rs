@@ -14,8 +14,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::Log;
-use crate::access::need::{AuditRead, OfTenant};
-use crate::access::{Call, Changed, Privileged, Tx};
+use crate::access::requirement::{AuditRead, OfTenant};
+use crate::access::{AuthContext, Changed, Privileged, Tx};
 use crate::app::App;
 
 /// A head that was kept: the last line of an export will do.
@@ -48,7 +48,7 @@ pub struct AuditFault {
 }
 
 pub async fn verify(
-    call: &Call,
+    auth: &AuthContext,
     log: Log<OfTenant<AuditRead>>,
     since: Option<EarlierHead>,
 ) -> Result<AuditVerification> {
@@ -58,10 +58,10 @@ pub async fn verify(
     {
         return Err(Error::invalid("since", message!("head-of-other-log")));
     }
-    log.count_long_read(call).await?;
+    log.count_long_read(auth).await?;
     let earlier = since.map(|head| (head.seq, head.hash));
     let Verdict { entries, outcome } =
-        audit::verify(call.readers(), &call.app().keyring, log.chain, earlier).await?;
+        audit::verify(auth.readers(), &auth.app().keyring, log.chain, earlier).await?;
     Ok(AuditVerification::new(entries, outcome))
 }
 
@@ -88,38 +88,38 @@ pub async fn public_keys(app: &App) -> Result<PublicKeys> {
 }
 
 /// Returns the new key's id.
-pub async fn rotate_signing_key(call: &Call) -> Result<Uuid> {
+pub async fn rotate_signing_key(auth: &AuthContext) -> Result<Uuid> {
     let operation = async |tx: &Tx, _: Privileged| {
         let key = tx.app().keyring.signers.add(tx, &tx.app().clock).await?;
         let event = Event::new(Action::SigningKeyRotated, "signing_key", key.kid);
         Ok(Changed::new(key.kid, event.with("public_key", json!(key.x))))
     };
-    call.change_system(Action::SigningKeyRotated, operation).await
+    auth.change_system(Action::SigningKeyRotated, operation).await
 }
 
-pub async fn rotate_master_key(call: &Call, to: MasterKey) -> Result<()> {
+pub async fn rotate_master_key(auth: &AuthContext, to: MasterKey) -> Result<()> {
     let operation = async move |tx: &Tx, _: Privileged| {
         tx.app().keyring.reseal(tx, &to).await?;
         Ok(Changed::new((), Event::new(Action::MasterKeyRotated, "system", ChainId::SYSTEM)))
     };
-    call.change_system(Action::MasterKeyRotated, operation).await
+    auth.change_system(Action::MasterKeyRotated, operation).await
 }
 
 /// After a restoration, says in the system's log why every chain may be shorter than it once was.
-pub async fn record_restore(call: &Call, folder: &DataDir) -> anyhow::Result<()> {
+pub async fn record_restore(auth: &AuthContext, folder: &DataDir) -> anyhow::Result<()> {
     let mark = folder.restoration_mark();
     if mark.exists() {
-        record(call, Action::BackupRestored).await?;
+        record(auth, Action::BackupRestored).await?;
         std::fs::remove_file(mark)?;
     }
     Ok(())
 }
 
-pub async fn record_move(call: &Call) -> Result<()> {
-    record(call, Action::DatabaseMoved).await
+pub async fn record_move(auth: &AuthContext) -> Result<()> {
+    record(auth, Action::DatabaseMoved).await
 }
 
-async fn record(call: &Call, action: Action) -> Result<()> {
+async fn record(auth: &AuthContext, action: Action) -> Result<()> {
     let event = Event::new(action, "system", ChainId::SYSTEM);
-    call.change_system(action, async move |_, _| Ok(Changed::new((), event))).await
+    auth.change_system(action, async move |_, _| Ok(Changed::new((), event))).await
 }

@@ -6,7 +6,7 @@ use orgward_platform::error::Result;
 use serde_json::Value;
 
 use super::AuditEntry;
-use crate::access::Call;
+use crate::access::AuthContext;
 use crate::features::spaces::Space;
 use crate::features::users::User;
 use crate::features::{spaces, users};
@@ -19,13 +19,13 @@ pub fn user_in(value: &Value) -> Option<UserId> {
 }
 
 /// The spaces in which the entries happened, if they still exist.
-pub async fn spaces(call: &Call, entries: &[AuditEntry]) -> Result<Vec<Space>> {
+pub async fn spaces(auth: &AuthContext, entries: &[AuditEntry]) -> Result<Vec<Space>> {
     let ids: Vec<_> = entries.iter().filter_map(|entry| entry.space_id).collect();
-    spaces::find_all(call.readers(), &ids).await
+    spaces::find_all(auth.readers(), &ids).await
 }
 
 /// The users in the `changes` of one log's entries. A tenant's log leaves out those who have left.
-pub async fn users(call: &Call, entries: &[AuditEntry]) -> Result<Vec<User>> {
+pub async fn users(auth: &AuthContext, entries: &[AuditEntry]) -> Result<Vec<User>> {
     let sides = entries
         .iter()
         .flat_map(|entry| [&entry.changes, &entry.changes["before"], &entry.changes["after"]]);
@@ -33,5 +33,5 @@ pub async fn users(call: &Call, entries: &[AuditEntry]) -> Result<Vec<User>> {
         sides.flat_map(|side| USER_FIELDS.map(|field| user_in(&side[field]))).flatten().collect();
     ids.sort_unstable();
     ids.dedup();
-    users::find_all(call.readers(), &ids, entries.first().and_then(|entry| entry.tenant_id)).await
+    users::find_all(auth.readers(), &ids, entries.first().and_then(|entry| entry.tenant_id)).await
 }

@@ -30,8 +30,8 @@ pub use self::integrity::{
 };
 pub use self::outlets::{DisabledReason, Maker, Notice, reachable};
 pub use self::review::{RoleHolding, review, review_as_csv, review_time};
-use crate::access::need::{AuditRead, Need};
-use crate::access::{Call, Granted, Privileged, SpaceRef};
+use crate::access::requirement::{AuditRead, Requirement};
+use crate::access::{AuthContext, Granted, Privileged, SpaceRef};
 
 const LONG_READS: Limit =
     Limit { message_key: "too-many-long-reads", most: 300, window: Span::minutes(60) };
@@ -58,23 +58,23 @@ impl<N> Log<N> {
     }
 
     /// A space's log, or with `None` the system's.
-    pub async fn of(call: &Call, space: Option<&SpaceRef>) -> Result<Log<N>>
+    pub async fn of(auth: &AuthContext, space: Option<&SpaceRef>) -> Result<Log<N>>
     where
-        N: Need,
+        N: Requirement,
     {
         Ok(match space {
-            Some(space) => call.may(space).await?.into(),
-            None => Log::any(call.privileged()?, ChainId::SYSTEM),
+            Some(space) => auth.may(space).await?.into(),
+            None => Log::any(auth.privileged()?, ChainId::SYSTEM),
         })
     }
 
-    async fn narrowed(&self, call: &Call, filter: AuditFilter) -> Result<EntryFilter> {
+    async fn narrowed(&self, auth: &AuthContext, filter: AuditFilter) -> Result<EntryFilter> {
         let AuditFilter { action, actor, success, since, until } = filter;
         if action.as_ref().is_some_and(|name| name.contains('*')) {
             return Err(Error::invalid("action", message!("action-is-pattern")));
         }
         let actor = match actor {
-            Some(name) => Some(call.id_for_filter(&name).await?),
+            Some(name) => Some(auth.id_for_filter(&name).await?),
             None => None,
         };
         let whole = EntryFilter::whole(self.chain);
@@ -82,11 +82,11 @@ impl<N> Log<N> {
     }
 
     /// Each reads a whole chain, so one tenant's members get only so many.
-    async fn count_long_read(&self, call: &Call) -> Result<()> {
-        if call.privileged().is_ok() {
+    async fn count_long_read(&self, auth: &AuthContext) -> Result<()> {
+        if auth.privileged().is_ok() {
             return Ok(());
         }
-        call.app().limiter.take(LONG_READS, self.chain, call.app().now()).await
+        auth.app().limiter.take(LONG_READS, self.chain, auth.app().now()).await
     }
 }
 
@@ -156,13 +156,13 @@ pub struct AuditFilter {
 
 /// Newest first.
 pub async fn list(
-    call: &Call,
+    auth: &AuthContext,
     log: Log<AuditRead>,
     filter: AuditFilter,
     paging: &Paging,
 ) -> Result<List<AuditEntry>> {
-    let filter = log.narrowed(call, filter).await?;
-    Ok(audit::newest_first(call.readers(), &call.app().keyring, filter, paging)
+    let filter = log.narrowed(auth, filter).await?;
+    Ok(audit::newest_first(auth.readers(), &auth.app().keyring, filter, paging)
         .await?
         .map(Into::into))
 }

@@ -16,8 +16,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::access::facts::{Credential, Facts};
-use crate::access::need::AuditRead;
-use crate::access::{Call, Granted, Place, PresentedKey, Principal, Privileged, Tx};
+use crate::access::requirement::AuditRead;
+use crate::access::{AuthContext, Granted, PresentedKey, Principal, Privileged, ResolvedSpace, Tx};
 use crate::features::{members, spaces, users};
 
 const MAX_RECIPIENTS: usize = 20;
@@ -75,24 +75,28 @@ from_row!(Maker, |row| {
 });
 
 impl Maker {
-    pub fn of<N>(call: &Call, by: &Granted<N>) -> Result<Maker> {
+    pub fn of<N>(auth: &AuthContext, by: &Granted<N>) -> Result<Maker> {
         by.require(Builtin::AuditRead)?;
-        let secret = if let Principal::Key(key) = call.principal() { Some(key.hash) } else { None };
-        Ok(Maker { user: call.user(), key: by.key(), secret })
+        let secret = if let Principal::Key(key) = auth.principal() { Some(key.hash) } else { None };
+        Ok(Maker { user: auth.user(), key: by.key(), secret })
     }
 
-    pub fn of_installation(call: &Call, _: Privileged) -> Maker {
-        Maker { user: call.user(), key: None, secret: None }
+    pub fn of_installation(auth: &AuthContext, _: Privileged) -> Maker {
+        Maker { user: auth.user(), key: None, secret: None }
     }
 
     /// Whether they may read a space's log now, or with `None` every log. Ask it after reading the
     /// entries, so that none is newer than the answer.
-    pub async fn still_reads(self, call: &Call, space: Option<&Place>) -> Result<bool> {
-        let facts = call.facts();
+    pub async fn still_reads(
+        self,
+        auth: &AuthContext,
+        space: Option<&ResolvedSpace>,
+    ) -> Result<bool> {
+        let facts = auth.facts();
         match (space, self.key.zip(self.secret), self.user) {
-            (Some(space), Some(key), _) => key_reads(call, facts, key, space).await,
+            (Some(space), Some(key), _) => key_reads(auth, facts, key, space).await,
             (Some(space), None, user) => {
-                Ok(facts.still_may::<AuditRead>(user, space.clone(), call.now()).await?.is_some())
+                Ok(facts.reauthorize::<AuditRead>(user, space.clone(), auth.now()).await?.is_some())
             }
             (None, _, Some(user)) => {
                 Ok(facts.user(user).await?.is_some_and(|user| user.is_admin && !user.suspended))
@@ -103,12 +107,12 @@ impl Maker {
 }
 
 async fn key_reads(
-    call: &Call,
+    auth: &AuthContext,
     facts: Facts<'_>,
     (id, hash): (KeyId, Digest),
-    space: &Place,
+    space: &ResolvedSpace,
 ) -> Result<bool> {
-    let (credential, now) = (facts.credential(id.0).await?, call.app().now());
+    let (credential, now) = (facts.credential(id.0).await?, auth.app().now());
     let Some(Credential::Space(key)) = credential.as_deref() else { return Ok(false) };
     let is_expired = key.restrictions.expires_at.is_some_and(|expiry| expiry <= now);
     let key = PresentedKey { facts: key.clone(), hash };
@@ -119,10 +123,10 @@ async fn key_reads(
 }
 
 /// Asks DNS, so it comes before any lock.
-pub async fn reachable(call: &Call, target: Result<Target, Message>) -> Result<Target> {
+pub async fn reachable(auth: &AuthContext, target: Result<Target, Message>) -> Result<Target> {
     let invalid = |problem| Error::invalid("url", problem);
     let target = target.map_err(invalid)?;
-    target.addresses(&call.app().settings.allowed_targets).await.map_err(invalid)?;
+    target.addresses(&auth.app().settings.allowed_targets).await.map_err(invalid)?;
     Ok(target)
 }
 
@@ -140,7 +144,7 @@ pub struct Notice<'a> {
 
 impl Notice<'_> {
     /// With no space, it goes to the platform's administrators.
-    pub(crate) async fn mail(self, tx: &Tx, space: Option<&Place>) -> Result<()> {
+    pub(crate) async fn mail(self, tx: &Tx, space: Option<&ResolvedSpace>) -> Result<()> {
         let (Notice { noun, host, reason, page, permission }, settings) =
             (self, &tx.app().settings);
         if settings.mail_server.is_none() {

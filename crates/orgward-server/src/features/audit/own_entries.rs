@@ -16,8 +16,10 @@ use utoipa::ToSchema;
 
 use super::AuditEntry;
 use crate::access::facts::{Credential, UserFacts};
-use crate::access::need::BackendOrGateway;
-use crate::access::{Aim, AppActor, Call, Changed, Gateway, Granted, Place, SpaceRef, Tx};
+use crate::access::requirement::BackendOrGateway;
+use crate::access::{
+    AppActor, AuditTarget, AuthContext, Changed, Gateway, Granted, ResolvedSpace, SpaceRef, Tx,
+};
 use crate::features::members;
 
 const MAX_USER_AGENT_CHARS: usize = 512;
@@ -128,7 +130,7 @@ async fn record(
 async fn user_named(
     tx: &Tx,
     writer: &Gateway,
-    space: &Place,
+    space: &ResolvedSpace,
     name: &str,
 ) -> Result<Option<UserId>> {
     let Some(user) = UserFacts::id_named(tx, name).await? else { return Ok(None) };
@@ -137,7 +139,12 @@ async fn user_named(
     Ok(is_seen.then_some(user))
 }
 
-async fn actor_named(tx: &Tx, writer: &Gateway, space: &Place, name: &str) -> Result<AppActor> {
+async fn actor_named(
+    tx: &Tx,
+    writer: &Gateway,
+    space: &ResolvedSpace,
+    name: &str,
+) -> Result<AppActor> {
     if let Some(user) = user_named(tx, writer, space, name).await? {
         return Ok(AppActor::User(user));
     }
@@ -158,16 +165,16 @@ pub fn is_through_gateway(entry: &Entry) -> bool {
 
 /// Records an event of the app's own, and returns its entry.
 pub async fn create(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     new: Result<NewAuditEntry>,
 ) -> Result<AuditEntry> {
-    let writer = call.gateway().await?;
+    let writer = auth.gateway().await?;
     let operation = async move |tx: &Tx, by| record(tx, by, writer, new?).await;
-    let (chain, seq) = call.change(space, Action::AppEvent, Aim::Space, operation).await?;
+    let (chain, seq) = auth.change(space, Action::AppEvent, AuditTarget::Space, operation).await?;
     // An entry about a rejected head may have come before it.
     let found =
-        audit::entries_at(call.readers(), &call.app().keyring, chain, &[seq, seq + 1]).await?;
+        audit::entries_at(auth.readers(), &auth.app().keyring, chain, &[seq, seq + 1]).await?;
     let own = found.into_iter().find(|found| found.entry.event == Action::AppEvent.name());
     own.map(|found| found.entry.into()).ok_or_else(|| Error::internal("a new entry is missing"))
 }

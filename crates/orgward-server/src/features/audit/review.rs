@@ -15,8 +15,8 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{AuditEntry, AuditParty, Log};
-use crate::access::Call;
-use crate::access::need::{AuditExport, AuditRead, OfTenant};
+use crate::access::AuthContext;
+use crate::access::requirement::{AuditExport, AuditRead, OfTenant};
 
 const EVENTS: [Action; 15] = [
     SpaceCreated,
@@ -74,30 +74,30 @@ pub struct RoleHolding {
 }
 
 /// Reads an RFC 3339 time, or a date as the end of that day in UTC. Without one it is now.
-pub fn review_time(call: &Call, at: Option<&str>) -> Result<Timestamp> {
-    let Some(at) = at else { return Ok(call.app().now()) };
+pub fn review_time(auth: &AuthContext, at: Option<&str>) -> Result<Timestamp> {
+    let Some(at) = at else { return Ok(auth.app().now()) };
     let time = at.parse().or_else(|_| format!("{at}T23:59:59.999999Z").parse());
     time.map_err(|_| Error::invalid("at", message!("not-a-date-or-time")))
 }
 
 pub async fn review(
-    call: &Call,
+    auth: &AuthContext,
     log: Log<OfTenant<AuditRead>>,
     at: Timestamp,
     paging: &Paging,
 ) -> Result<List<RoleHolding>> {
     let skipped = paging.after::<usize>()?.unwrap_or(0);
-    let page = holdings(call, &log, at).await?.into_iter().zip(1_usize..).skip(skipped);
+    let page = holdings(auth, &log, at).await?.into_iter().zip(1_usize..).skip(skipped);
     let page = page.take(usize::from(paging.limit) + 1).collect();
     Ok(List::new(page, paging, |(_, count)| *count).map(|(holding, _)| holding))
 }
 
 pub async fn review_as_csv(
-    call: &Call,
+    auth: &AuthContext,
     log: Log<OfTenant<AuditExport>>,
     at: Timestamp,
 ) -> Result<Download> {
-    let rows = holdings(call, &log, at).await?.into_iter().map(|holding| {
+    let rows = holdings(auth, &log, at).await?.into_iter().map(|holding| {
         let RoleHolding {
             space, user, role, group, granted_by: by, granted_at, event, seq, ..
         } = holding;
@@ -127,9 +127,9 @@ pub async fn review_as_csv(
 }
 
 /// By space, the tenant first, and then by email.
-async fn holdings<N>(call: &Call, log: &Log<N>, at: Timestamp) -> Result<Vec<RoleHolding>> {
-    log.count_long_read(call).await?;
-    let (conn, keyring) = (call.readers(), &call.app().keyring);
+async fn holdings<N>(auth: &AuthContext, log: &Log<N>, at: Timestamp) -> Result<Vec<RoleHolding>> {
+    log.count_long_read(auth).await?;
+    let (conn, keyring) = (auth.readers(), &auth.app().keyring);
     let until = Some(Timestamp::from_micros(at.micros() + 1));
     let filter = EntryFilter {
         events: &EVENTS,

@@ -16,10 +16,10 @@ use self::wire::{
     Action, Answer, Answers, Configuration, Entity, Evaluation, Evaluations, Found, Results,
     Search, Semantic, malformed, required,
 };
-use crate::access::{Call, SpaceName};
+use crate::access::{AuthContext, SpaceName};
 use crate::app::App;
 use crate::features::checks::{self, About, Subject, Who};
-use crate::http::{Json, Routes, Sent};
+use crate::http::{AuthedJson, Json, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -68,35 +68,35 @@ impl Demand {
 }
 
 async fn subject(
-    call: &Call,
+    auth: &AuthContext,
     subject: Option<&Entity>,
     resource: &Entity,
     space: SpaceName<'_>,
 ) -> Result<Subject> {
     let who = Who::Named(required("subject", subject)?.id("subject")?);
     let risk_tier =
-        resource.risk_tier()?.and_then(|name| call.facts().model().risk_tier_named(name));
-    Subject::find(call, About { who, space, risk_tier, owner: resource.owner()?, counts: false })
+        resource.risk_tier()?.and_then(|name| auth.facts().model().risk_tier_named(name));
+    Subject::find(auth, About { who, space, risk_tier, owner: resource.owner()?, counts: false })
         .await
 }
 
 async fn decide(
-    call: &Call,
+    auth: &AuthContext,
     who: Option<&Entity>,
     action: &str,
     resource: &Entity,
 ) -> Result<Decision> {
-    let model = call.facts().model();
+    let model = auth.facts().model();
     let demand = Demand::of(model, action, resource)?;
-    let subject = subject(call, who, resource, demand.space()).await?;
+    let subject = subject(auth, who, resource, demand.space()).await?;
     Ok(demand.permission.map_or(Decision::no(Reason::UnknownPermission), |id| subject.decide(id)))
 }
 
-async fn evaluate(call: &Call, own: &Evaluation, defaults: &Evaluation) -> Result<Answer> {
+async fn evaluate(auth: &AuthContext, own: &Evaluation, defaults: &Evaluation) -> Result<Answer> {
     let action = required("action", own.action.as_ref().or(defaults.action.as_ref()))?;
     let resource = required("resource", own.resource.as_ref().or(defaults.resource.as_ref()))?;
     let who = own.subject.as_ref().or(defaults.subject.as_ref());
-    let decision = decide(call, who, &action.name, resource).await?;
+    let decision = decide(auth, who, &action.name, resource).await?;
     METRICS.count_check(&decision);
     Ok(decision.into())
 }
@@ -108,18 +108,22 @@ async fn evaluate(call: &Call, own: &Evaluation, defaults: &Evaluation) -> Resul
 /// space of the calling key. For the type `route`, the model's routes give the permission.
 #[utoipa::path(post, path = "/access/v1/evaluation", tag = "AuthZEN", request_body = Evaluation,
     responses((status = 200, description = "The decision", body = Answer)))]
-async fn authzen_evaluate(Sent(call, request): Sent<Evaluation>) -> Result<Json<Answer>> {
+async fn authzen_evaluate(
+    AuthedJson(auth, request): AuthedJson<Evaluation>,
+) -> Result<Json<Answer>> {
     let request = request.map_err(malformed)?;
-    evaluate(&call, &request, &request).await.map(Json)
+    evaluate(&auth, &request, &request).await.map(Json)
 }
 
 /// Evaluate up to 1,000 requests
 #[utoipa::path(post, path = "/access/v1/evaluations", tag = "AuthZEN", request_body = Evaluations,
     responses((status = 200, description = "The decisions", body = Answers)))]
-async fn authzen_evaluate_batch(Sent(call, request): Sent<Evaluations>) -> Result<Json<Answers>> {
+async fn authzen_evaluate_batch(
+    AuthedJson(auth, request): AuthedJson<Evaluations>,
+) -> Result<Json<Answers>> {
     let Evaluations { defaults, evaluations, options } = request.map_err(malformed)?;
     let Some(requests) = evaluations.filter(|requests| !requests.is_empty()) else {
-        return Ok(Json(Answers::One(evaluate(&call, &defaults, &defaults).await?)));
+        return Ok(Json(Answers::One(evaluate(&auth, &defaults, &defaults).await?)));
     };
     checks::check_batch_size("evaluations", requests.len())?;
     let stop_at = match options.and_then(|options| options.evaluations_semantic) {
@@ -129,7 +133,7 @@ async fn authzen_evaluate_batch(Sent(call, request): Sent<Evaluations>) -> Resul
     };
     let mut evaluations = Vec::with_capacity(requests.len());
     for request in &requests {
-        let answer = match evaluate(&call, request, &defaults).await {
+        let answer = match evaluate(&auth, request, &defaults).await {
             Err(error) if error.code == Code::BadRequest => Answer::from(error),
             answer => answer?,
         };
@@ -145,15 +149,17 @@ async fn authzen_evaluate_batch(Sent(call, request): Sent<Evaluations>) -> Resul
 /// Who may do this to this resource?
 #[utoipa::path(post, path = "/access/v1/search/subject", tag = "AuthZEN", request_body = Search,
     responses((status = 200, description = "The members who may", body = Results<Found>)))]
-async fn authzen_search_subjects(Sent(call, search): Sent<Search>) -> Result<Json<Results<Found>>> {
+async fn authzen_search_subjects(
+    AuthedJson(auth, search): AuthedJson<Search>,
+) -> Result<Json<Results<Found>>> {
     let search = search.map_err(malformed)?;
     let Evaluation { subject, action, resource, .. } = &search.question;
     let kind = &required("subject", subject.as_ref())?.kind;
     let resource = required("resource", resource.as_ref())?;
     let demand =
-        Demand::of(call.facts().model(), &required("action", action.as_ref())?.name, resource)?;
+        Demand::of(auth.facts().model(), &required("action", action.as_ref())?.name, resource)?;
     let holders = match demand.permission {
-        Some(id) => checks::holders(&call, demand.space(), id, resource.owner()?, &search.paging())
+        Some(id) => checks::holders(&auth, demand.space(), id, resource.owner()?, &search.paging())
             .await
             .map_err(malformed)?,
         None => List::empty(),
@@ -171,19 +177,19 @@ async fn authzen_search_subjects(Sent(call, search): Sent<Search>) -> Result<Jso
 #[utoipa::path(post, path = "/access/v1/search/resource", tag = "AuthZEN", request_body = Search,
     responses((status = 200, description = "The spaces", body = Results<Found>)))]
 async fn authzen_search_resources(
-    Sent(call, search): Sent<Search>,
+    AuthedJson(auth, search): AuthedJson<Search>,
 ) -> Result<Json<Results<Found>>> {
     let search = search.map_err(malformed)?;
     let Evaluation { subject, action, resource, .. } = &search.question;
-    let user = call.person_named(required("subject", subject.as_ref())?.id("subject")?).await?;
+    let user = auth.principal_named(required("subject", subject.as_ref())?.id("subject")?).await?;
     let permission =
-        call.facts().model().permission_named(&required("action", action.as_ref())?.name);
+        auth.facts().model().permission_named(&required("action", action.as_ref())?.name);
     let level = required("resource", resource.as_ref())?.kind.parse::<Level>().ok();
     let paging = search.paging();
     // Checked here too, or a bad token would show whether the user exists.
     paging.after::<uuid::Uuid>().map_err(malformed)?;
     let spaces = match user.filter(|_| permission.is_some() && level.is_some()) {
-        Some(user) => checks::spaces_of(&call, &user, level, permission, &paging).await?,
+        Some(user) => checks::spaces_of(&auth, &user, level, permission, &paging).await?,
         None => List::empty(),
     };
     let found =
@@ -194,13 +200,15 @@ async fn authzen_search_resources(
 /// What may this subject do to this resource?
 #[utoipa::path(post, path = "/access/v1/search/action", tag = "AuthZEN", request_body = Search,
     responses((status = 200, description = "The permissions", body = Results<Action>)))]
-async fn authzen_search_actions(Sent(call, search): Sent<Search>) -> Result<Json<Results<Action>>> {
+async fn authzen_search_actions(
+    AuthedJson(auth, search): AuthedJson<Search>,
+) -> Result<Json<Results<Action>>> {
     let search = search.map_err(malformed)?;
     let (who, resource) = (
         search.question.subject.as_ref(),
         required("resource", search.question.resource.as_ref())?,
     );
-    let (model, paging) = (call.facts().model(), search.paging());
+    let (model, paging) = (auth.facts().model(), search.paging());
     let after = paging.after::<usize>().map_err(malformed)?.unwrap_or(0);
     let actions: Vec<_> = if resource.is_route() {
         METHODS.into()
@@ -209,7 +217,7 @@ async fn authzen_search_actions(Sent(call, search): Sent<Search>) -> Result<Json
     };
     let mut allowed = Vec::new();
     for (number, name) in (1_usize..).zip(actions).skip(after) {
-        if decide(&call, who, name, resource).await?.allowed {
+        if decide(&auth, who, name, resource).await?.allowed {
             allowed.push((number, name));
         }
     }

@@ -16,10 +16,10 @@ use uuid::Uuid;
 
 use super::{About, HeldSpace, MemberPermissions, Subject, Who};
 use crate::access::{
-    Call, Place, Principal, SpaceName, SpaceRef, permission_named, risk_tier_named,
+    AuthContext, Principal, ResolvedSpace, SpaceName, SpaceRef, permission_named, risk_tier_named,
 };
 use crate::features::gateway;
-use crate::http::{Item, Json, Listing, Routes, Sent};
+use crate::http::{AuthedJson, Item, Json, Listing, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -83,13 +83,13 @@ struct CheckResult {
 
 /// A yes that has yet to be counted in its space.
 struct Uncounted {
-    space: Place,
+    space: ResolvedSpace,
     hold: bool,
 }
 
 impl Uncounted {
-    async fn count(self, call: &Call, result: &mut CheckResult) {
-        let entry = gateway::enter(call.app(), &self.space, self.hold, call.app().now()).await;
+    async fn count(self, auth: &AuthContext, result: &mut CheckResult) {
+        let entry = gateway::enter(auth.app(), &self.space, self.hold, auth.app().now()).await;
         (result.rate_limit, result.retry_after) = (entry.rate, entry.retry_after());
         (result.lease_id, result.decision.allowed) = (entry.lease, entry.verdict == Verdict::Valid);
         result.decision.reason = match entry.verdict {
@@ -122,10 +122,14 @@ enum Wanted<'m> {
     Rank(&'m Role),
 }
 
-async fn least_role<'c>(call: &'c Call, question: &Question, name: &str) -> Result<&'c Role> {
-    let model = call.facts().model();
-    let level = match (call.principal(), &question.org, &question.project) {
-        (Principal::Key(key), None, None) => call.own_space(key).await?.space().level,
+async fn least_role<'c>(
+    auth: &'c AuthContext,
+    question: &Question,
+    name: &str,
+) -> Result<&'c Role> {
+    let model = auth.facts().model();
+    let level = match (auth.principal(), &question.org, &question.project) {
+        (Principal::Key(key), None, None) => auth.own_space(key).await?.space().level,
         (_, Some(_), _) => Level::Org,
         _ => Level::Project,
     };
@@ -136,15 +140,15 @@ async fn least_role<'c>(call: &'c Call, question: &Question, name: &str) -> Resu
 
 /// Decides a question. If its yes is to be counted, that is left in `uncounted`.
 async fn answer(
-    call: &Call,
+    auth: &AuthContext,
     question: &Question,
     uncounted: &mut Option<Uncounted>,
 ) -> Result<CheckResult> {
-    let model = call.facts().model();
+    let model = auth.facts().model();
     let wanted = match (&question.permission, &question.min_role) {
         (Some(name), None) => Wanted::Permission(permission_named(model, "permission", name)?),
         // Boxed, like counting, so that a plain check's future stays small.
-        (None, Some(name)) => Wanted::Rank(Box::pin(least_role(call, question, name)).await?),
+        (None, Some(name)) => Wanted::Rank(Box::pin(least_role(auth, question, name)).await?),
         (None, None) => {
             return Err(Error::invalid("permission", message!("permission-required")));
         }
@@ -153,7 +157,7 @@ async fn answer(
     let space = match (question.org.as_deref(), question.project.as_deref()) {
         (Some(org), None) => SpaceName::at(Level::Org, org),
         (None, Some(project)) => SpaceName::at(Level::Project, project),
-        (None, None) if matches!(call.principal(), Principal::Key(_)) => SpaceName::default(),
+        (None, None) if matches!(auth.principal(), Principal::Key(_)) => SpaceName::default(),
         _ => {
             return Err(Error::new(Code::Invalid, message!("space-required")));
         }
@@ -166,14 +170,14 @@ async fn answer(
     let who = match (&question.user, &question.token) {
         (Some(user), None) => Who::Named(user),
         (None, Some(token)) => Who::Bearer(token.expose()),
-        (None, None) if call.user().is_some() => Who::Caller,
+        (None, None) if auth.user().is_some() => Who::Caller,
         _ => {
             return Err(Error::new(Code::Invalid, message!("subject-required")));
         }
     };
     let hold = question.hold == Some(true);
     let (owner, counts) = (question.owner.as_deref(), hold || question.count == Some(true));
-    let subject = Subject::find(call, About { who, space, risk_tier, owner, counts }).await?;
+    let subject = Subject::find(auth, About { who, space, risk_tier, owner, counts }).await?;
     let decision = match wanted {
         Wanted::Permission(permission) => subject.decide(permission),
         Wanted::Rank(least) => subject.decide_rank(least),
@@ -196,11 +200,11 @@ async fn answer(
 /// Users may ask about themselves; asking about others, or counting, needs `checks:run`.
 #[utoipa::path(post, path = "/v1/check", tag = "Checks", request_body = Question,
     responses((status = 200, description = "The answer", body = CheckResult)))]
-async fn check(Sent(call, question): Sent<Question>) -> Result<Response> {
+async fn check(AuthedJson(auth, question): AuthedJson<Question>) -> Result<Response> {
     let mut uncounted = None;
-    let mut result = answer(&call, &question?, &mut uncounted).await?;
+    let mut result = answer(&auth, &question?, &mut uncounted).await?;
     if let Some(yes) = uncounted {
-        Box::pin(yes.count(&call, &mut result)).await;
+        Box::pin(yes.count(&auth, &mut result)).await;
     }
     METRICS.count_check(&result.decision);
     Ok(Json(result).into_response())
@@ -209,7 +213,7 @@ async fn check(Sent(call, question): Sent<Question>) -> Result<Response> {
 /// Ask up to 1,000 checks at once
 #[utoipa::path(post, path = "/v1/check/batch", tag = "Checks", request_body = Questions,
     responses((status = 200, description = "The answers", body = Decisions)))]
-async fn check_batch(Sent(call, questions): Sent<Questions>) -> Result<Response> {
+async fn check_batch(AuthedJson(auth, questions): AuthedJson<Questions>) -> Result<Response> {
     let questions = questions?.checks;
     super::check_batch_size("checks", questions.len())?;
     let (mut results, mut to_count) = (Vec::with_capacity(questions.len()), Vec::new());
@@ -220,14 +224,14 @@ async fn check_batch(Sent(call, questions): Sent<Questions>) -> Result<Response>
             ..error
         };
         let mut uncounted = None;
-        results.push(answer(&call, question, &mut uncounted).await.map_err(placed)?);
+        results.push(answer(&auth, question, &mut uncounted).await.map_err(placed)?);
         if let Some(yes) = uncounted {
             to_count.push((at, yes));
         }
     }
     // Only now, so that a batch that is refused counts for nothing.
     for (at, yes) in to_count {
-        Box::pin(yes.count(&call, &mut results[at])).await;
+        Box::pin(yes.count(&auth, &mut results[at])).await;
     }
     results.iter().for_each(|result| METRICS.count_check(&result.decision));
     Ok(Json(Decisions { results }).into_response())
@@ -238,8 +242,12 @@ async fn check_batch(Sent(call, questions): Sent<Questions>) -> Result<Response>
 /// Members may ask about themselves; asking about others needs `members:read`.
 #[utoipa::path(get, path = "/v1/{space}/members/{user}/permissions", tag = "Checks",
     responses((status = 200, description = "Their permissions", body = MemberPermissions)))]
-async fn get_member_permissions(call: Call, space: SpaceRef, Item(user): Item) -> Result<Response> {
-    let permissions = super::permissions_of(&call, call.may(&space).await?, &user).await?;
+async fn get_member_permissions(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(user): Item,
+) -> Result<Response> {
+    let permissions = super::permissions_of(&auth, auth.may(&space).await?, &user).await?;
     Ok(Json(permissions).into_response())
 }
 
@@ -249,16 +257,16 @@ async fn get_member_permissions(call: Call, space: SpaceRef, Item(user): Item) -
 #[utoipa::path(get, path = "/v1/users/{user}/spaces", tag = "Checks", params(HeldSpaceFilter, Paging),
     responses((status = 200, description = "Oldest first", body = List<HeldSpace>)))]
 async fn list_user_spaces(
-    call: Call,
+    auth: AuthContext,
     Item(user): Item,
     Listing(query): Listing<HeldSpaceFilter>,
 ) -> Result<Json<List<HeldSpace>>> {
-    if !call.is_user(&user) {
-        call.privileged()?;
+    if !auth.is_user(&user) {
+        auth.privileged()?;
     }
     let (HeldSpaceFilter { permission, level }, paging) = query?;
     let permission =
-        permission.map(|name| permission_named(call.facts().model(), "permission", &name));
-    let user = call.person_named(&user).await?.ok_or_else(|| Error::not_found("user"))?;
-    super::spaces_of(&call, &user, level, permission.transpose()?, &paging).await.map(Json)
+        permission.map(|name| permission_named(auth.facts().model(), "permission", &name));
+    let user = auth.principal_named(&user).await?.ok_or_else(|| Error::not_found("user"))?;
+    super::spaces_of(&auth, &user, level, permission.transpose()?, &paging).await.map(Json)
 }

@@ -16,8 +16,8 @@ use utoipa::ToSchema;
 
 pub(crate) use self::search::spaces_of;
 pub use self::search::{HeldSpace, Holder, holders, spaces_of_user};
-use crate::access::need::Sight;
-use crate::access::{Call, Granted, Person, Place, Principal, SpaceName};
+use crate::access::requirement::CanView;
+use crate::access::{AuthContext, Granted, Principal, ResolvedSpace, SpaceName, UserPrincipal};
 
 const MAX_BATCH: usize = 1000;
 
@@ -58,7 +58,7 @@ pub struct Subject {
     /// Whose token it was, if the question had one.
     pub bearer: Option<UserId>,
     /// `None` if the user or the space is unknown.
-    pub space: Option<Place>,
+    pub space: Option<ResolvedSpace>,
 }
 
 impl Subject {
@@ -75,18 +75,18 @@ impl Subject {
     /// Anyone may ask about themselves. Asking about others, or counting, needs `checks:run` in the space.
     ///
     /// Only the backend learns whether a user or a space that is none of the caller's exists.
-    pub async fn find(call: &Call, about: About<'_>) -> Result<Subject> {
-        let Some(by) = sight(call, about.space).await? else {
+    pub async fn find(auth: &AuthContext, about: About<'_>) -> Result<Subject> {
+        let Some(by) = sight(auth, about.space).await? else {
             return Ok(Subject::refused(Reason::UnknownSpace));
         };
         let user = match about.who {
-            Who::Caller => Some(Person::clone(&*call.myself()?)),
-            Who::Named(name) => call.person_named(name).await?,
-            Who::Bearer(token) => call.app().bearer_of(token).await?,
+            Who::Caller => Some(UserPrincipal::clone(&*auth.self_access()?)),
+            Who::Named(name) => auth.principal_named(name).await?,
+            Who::Bearer(token) => auth.app().bearer_of(token).await?,
         };
         // Or any member could spend a minute's quota in one batch, and stop the space's keys.
-        let counts_unaided = about.counts && !call.is_acting();
-        if counts_unaided || user.as_ref().is_none_or(|user| Some(user.id) != call.user()) {
+        let counts_unaided = about.counts && !auth.is_acting();
+        if counts_unaided || user.as_ref().is_none_or(|user| Some(user.id) != auth.user()) {
             by.require(Builtin::ChecksRun)?;
         }
         let by_token = matches!(about.who, Who::Bearer(_));
@@ -98,7 +98,7 @@ impl Subject {
             }));
         };
         Ok(Subject {
-            evaluator: Ok(user.evaluator(call.facts().model(), by.space(), call.now())),
+            evaluator: Ok(user.evaluator(auth.facts().model(), by.space(), auth.now())),
             is_owner: about.owner.is_some_and(|owner| user.answers_to(owner)),
             risk_tier: about.risk_tier,
             bearer: by_token.then_some(user.id),
@@ -122,14 +122,14 @@ impl Subject {
     }
 }
 
-async fn sight(call: &Call, space: SpaceName<'_>) -> Result<Option<Granted<Sight>>> {
-    if let Principal::Key(key) = call.principal()
+async fn sight(auth: &AuthContext, space: SpaceName<'_>) -> Result<Option<Granted<CanView>>> {
+    if let Principal::Key(key) = auth.principal()
         && space.is_empty()
     {
-        return call.own_space(key).await.map(Some);
+        return auth.own_space(key).await.map(Some);
     }
-    match call.app().cache.place_named(space).await? {
-        Some(place) => call.sees(place).await,
+    match auth.app().cache.resolve_named(space).await? {
+        Some(resolved) => auth.view(resolved).await,
         None => Ok(None),
     }
 }
@@ -162,21 +162,21 @@ pub struct Source<'m> {
 
 /// What a member holds in a space, and through what. Of another, it needs `members:read`.
 pub async fn permissions_of<'c>(
-    call: &'c Call,
-    by: Granted<Sight>,
+    auth: &'c AuthContext,
+    by: Granted<CanView>,
     user: &str,
 ) -> Result<MemberPermissions<'c>> {
-    if !call.is_user(user) {
+    if !auth.is_user(user) {
         by.require(Builtin::MembersRead)?;
     }
-    let model = call.facts().model();
-    let is_member = |user: &Person| !user.grants(model, by.space()).is_empty();
-    let user = call
-        .person_named(user)
+    let model = auth.facts().model();
+    let is_member = |user: &UserPrincipal| !user.grants(model, by.space()).is_empty();
+    let user = auth
+        .principal_named(user)
         .await?
         .filter(is_member)
         .ok_or_else(|| Error::not_found("member"))?;
-    let evaluator = user.evaluator(model, by.space(), call.now());
+    let evaluator = user.evaluator(model, by.space(), auth.now());
     let allowed = |is_owner| -> PermissionSet {
         let all = model.all_permissions().iter();
         all.filter(|id| evaluator.allows(Question { is_owner, ..(*id).into() })).collect()

@@ -13,7 +13,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::access::{Call, Person, Privileged, SpaceName};
+use crate::access::{AuthContext, Privileged, SpaceName, UserPrincipal};
 use crate::features::members;
 use crate::features::spaces::{self, Space};
 
@@ -62,25 +62,25 @@ impl<T> Scan<T> {
 
 /// The spaces where a user holds a permission, or any role, among those the caller may ask about.
 pub(crate) async fn spaces_of(
-    call: &Call,
-    user: &Person,
+    auth: &AuthContext,
+    user: &UserPrincipal,
     level: Option<Level>,
     permission: Option<PermissionId>,
     paging: &Paging,
 ) -> Result<List<HeldSpace>> {
-    let model = call.facts().model();
+    let model = auth.facts().model();
     let mut scan = Scan::new(paging);
     while let Some(page) = scan.next_page() {
-        for space in scan.read(spaces::held_by(call, user, level, &page).await?) {
+        for space in scan.read(spaces::held_by(auth, user, level, &page).await?) {
             if scan.is_full() {
                 break;
             }
-            let Some(place) = call.facts().place(space.id).await? else { continue };
-            let Some(by) = call.sees(place).await? else { continue };
-            if call.user() != Some(user.id) && !by.holds(Builtin::ChecksRun) {
+            let Some(resolved) = auth.facts().resolve_space(space.id).await? else { continue };
+            let Some(by) = auth.view(resolved).await? else { continue };
+            if auth.user() != Some(user.id) && !by.holds(Builtin::ChecksRun) {
                 continue;
             }
-            let mut evaluator = user.evaluator(model, by.space(), call.now());
+            let mut evaluator = user.evaluator(model, by.space(), auth.now());
             if let Subject::User(rights) = &mut evaluator.subject {
                 rights.as_platform_admin = None;
             }
@@ -100,22 +100,22 @@ pub(crate) async fn spaces_of(
 
 /// The members who hold a permission in a space. Needs `checks:run` there.
 pub async fn holders(
-    call: &Call,
+    auth: &AuthContext,
     space: SpaceName<'_>,
     permission: PermissionId,
     owner: Option<&str>,
     paging: &Paging,
 ) -> Result<List<Holder>> {
-    let Some(by) = super::sight(call, space).await? else { return Ok(List::empty()) };
+    let Some(by) = super::sight(auth, space).await? else { return Ok(List::empty()) };
     by.require(Builtin::ChecksRun)?;
     let space = by.space();
     let owner = match owner {
-        Some(name) => call.user_named(name).await?.map(|owner| owner.id),
+        Some(name) => auth.user_named(name).await?.map(|owner| owner.id),
         None => None,
     };
     let mut scan = Scan::new(paging);
     while let Some(page) = scan.next_page() {
-        for member in scan.read(members::candidates(call, space, &page).await?) {
+        for member in scan.read(members::candidates(auth, space, &page).await?) {
             let rights = UserRights {
                 grants: member.grants,
                 suspended: member.suspended,
@@ -125,7 +125,7 @@ pub async fn holders(
                 subject: Subject::User(rights),
                 limits: CredentialLimits::default(),
                 space_suspended: space.is_suspended(),
-                now: call.now(),
+                now: auth.now(),
             };
             if evaluator
                 .allows(Question { is_owner: owner == Some(member.user), ..permission.into() })
@@ -140,12 +140,12 @@ pub async fn holders(
 
 /// Every space that a user belongs to, for the back office.
 pub async fn spaces_of_user(
-    call: &Call,
+    auth: &AuthContext,
     _: Privileged,
     user: UserId,
     paging: &Paging,
 ) -> Result<List<HeldSpace>> {
     let user =
-        call.person_named(&user.to_string()).await?.ok_or_else(|| Error::not_found("user"))?;
-    spaces_of(call, &user, None, None, paging).await
+        auth.principal_named(&user.to_string()).await?.ok_or_else(|| Error::not_found("user"))?;
+    spaces_of(auth, &user, None, None, paging).await
 }

@@ -3,8 +3,8 @@ use orgward_platform::paging::{List, Paging};
 use utoipa_axum::routes;
 
 use super::{Delegation, NewDelegation};
-use crate::access::{Call, SpaceRef};
-use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent};
+use crate::access::{AuthContext, SpaceRef};
+use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(list_delegations, create_delegation)).with(routes!(revoke_delegation))
@@ -16,11 +16,11 @@ pub fn routes(routes: Routes) -> Routes {
 #[utoipa::path(get, path = "/v1/{space}/delegations", tag = "Approvals", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<Delegation>)))]
 async fn list_delegations(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<Delegation>>> {
-    super::list(&call, call.may(&space).await?, &query?.1).await.map(Json)
+    super::list(&auth, auth.may(&space).await?, &query?.1).await.map(Json)
 }
 
 /// Let a member decide the approvals of some risk tiers
@@ -30,9 +30,9 @@ async fn list_delegations(
     responses((status = 201, description = "The delegation", body = Delegation)))]
 pub async fn create_delegation(
     space: SpaceRef,
-    Sent(call, new): Sent<NewDelegation>,
+    AuthedJson(auth, new): AuthedJson<NewDelegation>,
 ) -> Result<Created<Delegation>> {
-    super::create(&call, &space, new).await.map(Created)
+    super::create(&auth, &space, new).await.map(Created)
 }
 
 /// End a delegation
@@ -40,7 +40,11 @@ pub async fn create_delegation(
 /// Needs `delegations:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/delegations/{delegation}", tag = "Approvals",
     responses((status = 204, description = "Ended")))]
-pub async fn revoke_delegation(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    super::revoke(&call, &space, &id).await?;
+pub async fn revoke_delegation(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(id): Item,
+) -> Result<NoContent> {
+    super::revoke(&auth, &space, &id).await?;
     Ok(NoContent)
 }

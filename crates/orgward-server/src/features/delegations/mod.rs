@@ -17,8 +17,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::access::facts::{SpaceFacts, UserFacts};
-use crate::access::need::{DelegationsManage, Sight};
-use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx, risk_tier_named};
+use crate::access::requirement::{CanView, DelegationsManage};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, risk_tier_named};
 
 const MAX_PER_MEMBER: usize = 20;
 
@@ -64,22 +64,22 @@ impl Delegation {
 
 /// Those that have not expired.
 pub async fn list(
-    call: &Call,
+    auth: &AuthContext,
     by: Granted<DelegationsManage>,
     paging: &Paging,
 ) -> Result<List<Delegation>> {
-    store::list(call.readers(), by.space().id, call.app().now(), paging).await
+    store::list(auth.readers(), by.space().id, auth.app().now(), paging).await
 }
 
 pub async fn create(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     new: Result<NewDelegation>,
 ) -> Result<Delegation> {
     let operation = async move |tx: &Tx, by: Granted<DelegationsManage>| {
         let new = new?;
         let (model, space) = (tx.model(), by.space());
-        if by.standing().lacks(PermissionSet::from_iter([Builtin::ApprovalsDecide.id()])).is_some()
+        if by.authority().lacks(PermissionSet::from_iter([Builtin::ApprovalsDecide.id()])).is_some()
         {
             return Err(Error::forbidden(message!("delegation-needs-permission")));
         }
@@ -133,11 +133,11 @@ pub async fn create(
             .change(Value::Null, delegation.audited());
         Ok(Changed::new(delegation, event))
     };
-    call.change(space, Action::DelegationCreated, Aim::Space, operation).await
+    auth.change(space, Action::DelegationCreated, AuditTarget::Space, operation).await
 }
 
-pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
-    let aim = Aim::item("delegation", id);
+pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
+    let target = AuditTarget::item("delegation", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<DelegationsManage>| {
         let found = store::get(tx, by.space().id, parse_uuid(&id))
@@ -145,7 +145,7 @@ pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
             .ok_or_else(|| Error::not_found("delegation"))?;
         Ok(Changed::nothing(()).and(end(tx, by.space(), vec![found]).await?))
     };
-    call.change(space, Action::DelegationRevoked, aim, operation).await
+    auth.change(space, Action::DelegationRevoked, target, operation).await
 }
 
 /// Ends a departing member's delegations in the space, and for a tenant in its projects.
@@ -192,19 +192,19 @@ async fn end(tx: &Tx, space: &SpaceFacts, delegations: Vec<Delegation>) -> Resul
 
 /// The risk tiers that a member may decide by delegation. Empty if the caller may not know.
 pub async fn tiers_of<'c>(
-    call: &'c Call,
-    by: &Granted<Sight>,
+    auth: &'c AuthContext,
+    by: &Granted<CanView>,
     user: UserId,
 ) -> Result<Vec<&'c str>> {
-    let may_know = call.user() == Some(user) || by.holds(Builtin::DelegationsManage);
-    let Some(user) = call.facts().user(user).await?.filter(|_| may_know) else {
+    let may_know = auth.user() == Some(user) || by.holds(Builtin::DelegationsManage);
+    let Some(user) = auth.facts().user(user).await?.filter(|_| may_know) else {
         return Ok(Vec::new());
     };
-    let model = &call.app().model;
+    let model = &auth.app().model;
     let rights = user.rights(model, by.space());
     let tiers = model.risk_tiers.iter().enumerate();
     Ok(tiers
-        .filter(|(at, _)| rights.is_delegate(*at, call.now()))
+        .filter(|(at, _)| rights.is_delegate(*at, auth.now()))
         .map(|(_, tier)| &**tier)
         .collect())
 }

@@ -13,9 +13,11 @@ use utoipa_axum::routes;
 
 use super::forward::{self, Forwarded, Identity};
 use super::verify::{self, KeyQuestion, Verification};
-use crate::access::Call;
+use crate::access::AuthContext;
 use crate::app::App;
-use crate::http::{Item, Json, NoContent, Routes, Sent, rate_headers, secret, single, visit};
+use crate::http::{
+    AuthedJson, Item, Json, NoContent, Routes, anonymous_context, rate_headers, secret, single,
+};
 
 const FORWARD_AUTH: &str = "/v1/forward-auth";
 
@@ -43,8 +45,10 @@ pub fn routes(routes: Routes) -> Routes {
 /// against its space's rate.
 #[utoipa::path(post, path = "/v1/keys/verify", tag = "Checks", request_body = KeyQuestion,
     responses((status = 200, description = "The answer", body = Verification)))]
-async fn verify_key(Sent(call, question): Sent<KeyQuestion>) -> Result<Json<Verification>> {
-    let answer = verify::verify(&call, call.gateway().await?, question?).await?;
+async fn verify_key(
+    AuthedJson(auth, question): AuthedJson<KeyQuestion>,
+) -> Result<Json<Verification>> {
+    let answer = verify::verify(&auth, auth.gateway().await?, question?).await?;
     METRICS.count_verification(answer.code);
     Ok(Json(answer))
 }
@@ -54,8 +58,8 @@ async fn verify_key(Sent(call, question): Sent<KeyQuestion>) -> Result<Json<Veri
 /// For the backend, and for a key with `gateway:run` in its own spaces.
 #[utoipa::path(delete, path = "/v1/leases/{lease}", tag = "Checks",
     responses((status = 204, description = "Freed")))]
-async fn release_lease(call: Call, Item(lease): Item) -> Result<NoContent> {
-    verify::release(&call, call.gateway().await?, &lease).await.map(|()| NoContent)
+async fn release_lease(auth: AuthContext, Item(lease): Item) -> Result<NoContent> {
+    verify::release(&auth, auth.gateway().await?, &lease).await.map(|()| NoContent)
 }
 
 /// Should a proxy pass this request to the app?
@@ -72,7 +76,7 @@ async fn release_lease(call: Call, Item(lease): Item) -> Result<NoContent> {
 async fn forward_auth(State(app): State<Arc<App>>, request: Request) -> Response {
     let (parts, _) = request.into_parts();
     let (outcome, rate) = match forwarded(&parts) {
-        Ok(request) => forward::judge(&visit(&parts, &app), request).await,
+        Ok(request) => forward::decide(&anonymous_context(&parts, &app), request).await,
         Err(error) => (Err(error), None),
     };
     let (mut response, Identity { user, key, org, project, role }) = match outcome {

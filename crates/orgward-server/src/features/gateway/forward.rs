@@ -10,8 +10,8 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Rate;
 use orgward_platform::message;
 
-use super::{KeyUse, enter, judge_key};
-use crate::access::{Place, SpaceName, Visit};
+use super::{KeyUse, enter, evaluate_key};
+use crate::access::{AnonymousContext, ResolvedSpace, SpaceName};
 
 /// The client's request, as the proxy reports it.
 pub struct Forwarded<'a> {
@@ -32,20 +32,23 @@ pub struct Identity {
 }
 
 impl Identity {
-    fn within(place: &Place) -> Identity {
+    fn within(space: &ResolvedSpace) -> Identity {
         let [org, project] = Level::ALL
-            .map(|level| place.at(level).map(|space| space.id.to_string()).unwrap_or_default());
+            .map(|level| space.at(level).map(|space| space.id.to_string()).unwrap_or_default());
         Identity { org, project, ..Identity::default() }
     }
 }
 
 /// The answer, and the state of the rate limit if the request got that far.
-pub async fn judge(visit: &Visit, request: Forwarded<'_>) -> (Result<Identity>, Option<Rate>) {
-    let (identity, place) = match authorize(visit, request).await {
+pub async fn decide(
+    anonymous: &AnonymousContext,
+    request: Forwarded<'_>,
+) -> (Result<Identity>, Option<Rate>) {
+    let (identity, space) = match authorize(anonymous, request).await {
         Ok(authorized) => authorized,
         Err(error) => return (Err(error), None),
     };
-    let entry = enter(visit.app(), &place, false, visit.app().now()).await;
+    let entry = enter(anonymous.app(), &space, false, anonymous.app().now()).await;
     let outcome = match entry.verdict {
         Verdict::Valid => Ok(identity),
         Verdict::Budget => Err(Error::new(Code::BudgetSpent, message!("budget-spent"))),
@@ -57,8 +60,11 @@ pub async fn judge(visit: &Visit, request: Forwarded<'_>) -> (Result<Identity>, 
     (outcome, entry.rate)
 }
 
-async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, Place)> {
-    let (app, model) = (visit.app(), &*visit.app().model);
+async fn authorize(
+    anonymous: &AnonymousContext,
+    request: Forwarded<'_>,
+) -> Result<(Identity, ResolvedSpace)> {
+    let (app, model) = (anonymous.app(), &*anonymous.app().model);
     app.cache.sync().await?;
     let matched = routes::find(model, request.method, request.uri);
     let route = matched.as_ref().map(|matched| matched.route).map_err(|unmatched| {
@@ -81,8 +87,8 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
 
     if let Some(user) = app.bearer_of(request.secret).await? {
         let permission = route?.permission;
-        let place = app.cache.place_named(space).await?.ok_or_else(|| lacking(permission))?;
-        let evaluator = user.evaluator(model, &place, app.now());
+        let space = app.cache.resolve_named(space).await?.ok_or_else(|| lacking(permission))?;
+        let evaluator = user.evaluator(model, &space, app.now());
         let decision = evaluator.decide(permission);
         return match decision.reason {
             _ if decision.allowed => {
@@ -92,9 +98,9 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
                     Identity {
                         user: user.id.to_string(),
                         role: role.unwrap_or_default(),
-                        ..Identity::within(&place)
+                        ..Identity::within(&space)
                     },
-                    place,
+                    space,
                 ))
             }
             Reason::SpaceSuspended => Err(suspended()),
@@ -111,18 +117,18 @@ async fn authorize(visit: &Visit, request: Forwarded<'_>) -> Result<(Identity, P
         hash: Digest::of(request.secret),
         permission: route.as_ref().ok().map(|route| route.permission),
         endpoints: &[template, request.uri.split('?').next().unwrap_or_default()],
-        address: visit.origin.address,
+        address: anonymous.client_info.address,
         space,
     };
     let judged =
-        judge_key(app, asked, app.now()).await?.filter(|judged| judged.verdict.status() != 401);
+        evaluate_key(app, asked, app.now()).await?.filter(|judged| judged.verdict.status() != 401);
     let judged = judged
         .ok_or_else(|| Error::new(Code::Unauthorized, message!("forward-credential-invalid")))?;
     let permission = route?.permission;
     match judged.verdict {
         Verdict::Valid => Ok((
-            Identity { key: judged.key.facts.id.to_string(), ..Identity::within(&judged.place) },
-            judged.place,
+            Identity { key: judged.key.facts.id.to_string(), ..Identity::within(&judged.space) },
+            judged.space,
         )),
         Verdict::Endpoint => {
             Err(Error::new(Code::KeyRestricted, message!("key-locked-to-endpoints")))

@@ -16,7 +16,7 @@ use orgward_platform::meter::Slot;
 use uuid::Uuid;
 
 use crate::access::facts::{Credential, Facts};
-use crate::access::{Budget, Gateway, Place, PresentedKey, SpaceName};
+use crate::access::{Budget, Gateway, PresentedKey, ResolvedSpace, SpaceName};
 use crate::app::App;
 
 struct KeyUse<'a> {
@@ -31,39 +31,43 @@ struct KeyUse<'a> {
     asker: Option<&'a Gateway>,
 }
 
-struct JudgedKey {
+struct EvaluatedKey {
     verdict: Verdict,
     key: PresentedKey,
     /// The space that was asked about if the key reaches it, and otherwise the key's own.
-    place: Place,
+    space: ResolvedSpace,
     scopes: PermissionSet,
 }
 
 /// `None` if no space's key has this secret, or the asker must not learn of it.
-async fn judge_key(app: &App, asked: KeyUse<'_>, now: Timestamp) -> Result<Option<JudgedKey>> {
+async fn evaluate_key(
+    app: &App,
+    asked: KeyUse<'_>,
+    now: Timestamp,
+) -> Result<Option<EvaluatedKey>> {
     let facts = Facts::Cached(&app.cache);
     let credential = app.cache.credential_with(asked.hash).await?;
     let Some(Credential::Space(key)) = credential.as_deref() else { return Ok(None) };
     let key = PresentedKey { facts: key.clone(), hash: asked.hash };
-    let Some(home) = facts.place(key.facts.space).await? else { return Ok(None) };
+    let Some(home) = facts.resolve_space(key.facts.space).await? else { return Ok(None) };
 
     let named = if asked.space.is_empty() {
         Some(home.clone())
     } else {
-        app.cache.place_named(asked.space).await?
+        app.cache.resolve_named(asked.space).await?
     };
     let scopes = match &named {
-        Some(place) => facts.key_scopes(&key, place).await?,
+        Some(space) => facts.key_scopes(&key, space).await?,
         None => None,
     };
-    let place = named.filter(|_| scopes.is_some()).unwrap_or(home);
+    let space = named.filter(|_| scopes.is_some()).unwrap_or(home);
     if let Some(asker) = asked.asker
-        && !asker.serves(facts, &place).await?
+        && !asker.serves(facts, &space).await?
     {
         return Ok(None);
     }
     let restrictions = &key.facts.restrictions;
-    let verdict = restrictions.judge(Use {
+    let verdict = restrictions.verdict(Use {
         now,
         revoked: key.is_revoked(now),
         in_scope: scopes
@@ -74,12 +78,12 @@ async fn judge_key(app: &App, asked: KeyUse<'_>, now: Timestamp) -> Result<Optio
             .copied()
             .find(|name| restrictions.endpoints.iter().any(|listed| listed == name)),
         address: asked.address,
-        space_suspended: place.is_suspended(),
+        space_suspended: space.is_suspended(),
     });
     if verdict == Verdict::Valid {
         app.key_usage.note(key.facts.id.0, now);
     }
-    Ok(Some(JudgedKey { verdict, key, place, scopes: scopes.unwrap_or_default() }))
+    Ok(Some(EvaluatedKey { verdict, key, space, scopes: scopes.unwrap_or_default() }))
 }
 
 /// How a request that may be made fares against its space's budget and quotas.
@@ -102,13 +106,13 @@ impl Entry {
     }
 }
 
-pub(super) async fn enter(app: &App, place: &Place, hold: bool, now: Timestamp) -> Entry {
-    let budget = place.budget(now);
+pub(super) async fn enter(app: &App, space: &ResolvedSpace, hold: bool, now: Timestamp) -> Entry {
+    let budget = space.budget(now);
     let entry = if budget.is_some_and(|budget| budget.remaining == 0) {
         Entry { verdict: Verdict::Budget, rate: None, budget, lease: None }
     } else {
         let lease = hold.then(|| (app.clock.new_id(), now.plus(app.settings.lease_timeout)));
-        let admission = app.gate.admit(&place.claims(&app.model), lease, now).await;
+        let admission = app.gate.admit(&space.claims(&app.model), lease, now).await;
         let (verdict, lease) = match admission.stop {
             Some(Stop::Rate) => (Verdict::RateLimited, None),
             Some(Stop::Concurrency) => (Verdict::Concurrency, None),
@@ -116,6 +120,6 @@ pub(super) async fn enter(app: &App, place: &Place, hold: bool, now: Timestamp) 
         };
         Entry { verdict, rate: admission.rate, budget, lease }
     };
-    app.meter.count(Slot::new(place.tenant(), place.id, now), entry.verdict == Verdict::Valid);
+    app.meter.count(Slot::new(space.tenant(), space.id, now), entry.verdict == Verdict::Valid);
     entry
 }

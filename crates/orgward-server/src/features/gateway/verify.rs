@@ -15,8 +15,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{JudgedKey, KeyUse, enter, judge_key};
-use crate::access::{AppliedPolicy, Budget, Call, Gateway, SpaceName, permission_named};
+use super::{EvaluatedKey, KeyUse, enter, evaluate_key};
+use crate::access::{AppliedPolicy, AuthContext, Budget, Gateway, SpaceName, permission_named};
 use crate::features::{policies, secrets};
 
 #[derive(Deserialize, ToSchema)]
@@ -81,8 +81,12 @@ impl Verification {
     }
 }
 
-pub async fn verify(call: &Call, by: Gateway, question: KeyQuestion) -> Result<Verification> {
-    let (app, model) = (call.app(), call.facts().model());
+pub async fn verify(
+    auth: &AuthContext,
+    by: Gateway,
+    question: KeyQuestion,
+) -> Result<Verification> {
+    let (app, model) = (auth.app(), auth.facts().model());
     let permission = question.permission.map(|name| permission_named(model, "permission", &name));
     let (endpoint, now) = (question.endpoint.as_deref(), app.now());
     let asked = KeyUse {
@@ -93,13 +97,14 @@ pub async fn verify(call: &Call, by: Gateway, question: KeyQuestion) -> Result<V
         asker: Some(&by),
         space: SpaceName { org: question.org.as_deref(), project: question.project.as_deref() },
     };
-    let Some(JudgedKey { verdict, key, place, scopes }) = judge_key(app, asked, now).await? else {
+    let Some(EvaluatedKey { verdict, key, space, scopes }) = evaluate_key(app, asked, now).await?
+    else {
         return Ok(Verification::default().ending_in(Verdict::NotFound));
     };
     let [(org_id, org_external_id), (project_id, project_external_id)] = Level::ALL
-        .map(|level| place.at(level).map(|space| (space.id, space.external_id.clone())).unzip());
+        .map(|level| space.at(level).map(|space| (space.id, space.external_id.clone())).unzip());
     let (key_id, is_delinquent) =
-        (Some(key.facts.id), place.tenant_facts().entitlements.is_delinquent());
+        (Some(key.facts.id), space.tenant_facts().entitlements.is_delinquent());
     let mut answer = Verification {
         key_id,
         org_id,
@@ -116,12 +121,12 @@ pub async fn verify(call: &Call, by: Gateway, question: KeyQuestion) -> Result<V
     // Read first: an error after the lease is taken would leave nobody to free it.
     let (wanted, mut policies, mut secrets) = (question.include.unwrap_or_default(), None, None);
     if wanted.contains(&Extra::Policies) {
-        policies = Some(policies::applying_in(app, &place).await?);
+        policies = Some(policies::applying_in(app, &space).await?);
     }
     if wanted.contains(&Extra::Secrets) && scopes.contains(Builtin::SecretsUse.id()) {
-        secrets = Some(secrets::values(app, place.id).await?);
+        secrets = Some(secrets::values(app, space.id).await?);
     }
-    let entry = enter(app, &place, question.hold == Some(true), now).await;
+    let entry = enter(app, &space, question.hold == Some(true), now).await;
     (answer.rate_limit, answer.budget) = (entry.rate, entry.budget);
     (answer.lease_id, answer.retry_after) = (entry.lease, entry.retry_after());
     if entry.verdict == Verdict::Valid {
@@ -133,9 +138,9 @@ pub async fn verify(call: &Call, by: Gateway, question: KeyQuestion) -> Result<V
     Ok(answer.ending_in(entry.verdict))
 }
 
-pub async fn release(call: &Call, by: Gateway, lease: &str) -> Result<()> {
-    let (lease, now) = (parse_uuid(lease).unwrap_or_default(), call.app().now());
-    if call.app().gate.release_within(lease, by.home().map(Into::into), now).await {
+pub async fn release(auth: &AuthContext, by: Gateway, lease: &str) -> Result<()> {
+    let (lease, now) = (parse_uuid(lease).unwrap_or_default(), auth.app().now());
+    if auth.app().gate.release_within(lease, by.home().map(Into::into), now).await {
         return Ok(());
     }
     Err(Error::new(Code::NotFound, message!("no-such-lease")))

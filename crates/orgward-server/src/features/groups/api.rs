@@ -7,10 +7,10 @@ use utoipa_axum::routes;
 
 use super::Group;
 use super::project_roles::{self, GroupRole};
-use crate::access::{Call, SpaceRef};
+use crate::access::{AuthContext, SpaceRef};
 use crate::features::groups::project_roles::NewGroupRole;
 use crate::features::members::Member;
-use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent};
+use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -56,12 +56,12 @@ struct GroupRolePatch {
 #[utoipa::path(get, path = "/v1/orgs/{org}/groups", tag = "Groups", params(GroupFilter, Paging),
     responses((status = 200, description = "Oldest first", body = List<Group>)))]
 async fn list_groups(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<GroupFilter>,
 ) -> Result<Json<List<Group>>> {
-    let (by, (filter, paging)) = (call.may(&space).await?, query?);
-    super::list(&call, by, filter.q.as_deref(), &paging).await.map(Json)
+    let (by, (filter, paging)) = (auth.may(&space).await?, query?);
+    super::list(&auth, by, filter.q.as_deref(), &paging).await.map(Json)
 }
 
 /// Create a group
@@ -71,16 +71,16 @@ async fn list_groups(
     responses((status = 201, description = "The group", body = Group)))]
 async fn create_group(
     space: SpaceRef,
-    Sent(call, new): Sent<GroupFields>,
+    AuthedJson(auth, new): AuthedJson<GroupFields>,
 ) -> Result<Created<Group>> {
-    super::create(&call, &space, new.map(|new| new.name)).await.map(Created)
+    super::create(&auth, &space, new.map(|new| new.name)).await.map(Created)
 }
 
 /// Get a group
 #[utoipa::path(get, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups",
     responses((status = 200, description = "The group", body = Group)))]
-async fn get_group(call: Call, space: SpaceRef, Item(id): Item) -> Result<Json<Group>> {
-    super::get(&call, call.may(&space).await?, &id).await.map(Json)
+async fn get_group(auth: AuthContext, space: SpaceRef, Item(id): Item) -> Result<Json<Group>> {
+    super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
 }
 
 /// Rename a group
@@ -91,9 +91,9 @@ async fn get_group(call: Call, space: SpaceRef, Item(id): Item) -> Result<Json<G
 async fn rename_group(
     space: SpaceRef,
     Item(id): Item,
-    Sent(call, patch): Sent<GroupFields>,
+    AuthedJson(auth, patch): AuthedJson<GroupFields>,
 ) -> Result<Json<Group>> {
-    super::rename(&call, &space, &id, patch.map(|patch| patch.name)).await.map(Json)
+    super::rename(&auth, &space, &id, patch.map(|patch| patch.name)).await.map(Json)
 }
 
 /// Delete a group
@@ -101,8 +101,8 @@ async fn rename_group(
 /// Needs `groups:manage`, and each of its roles within the caller's reach.
 #[utoipa::path(delete, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups",
     responses((status = 204, description = "Deleted")))]
-async fn delete_group(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    super::delete(&call, &space, &id).await?;
+async fn delete_group(auth: AuthContext, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
+    super::delete(&auth, &space, &id).await?;
     Ok(NoContent)
 }
 
@@ -110,12 +110,12 @@ async fn delete_group(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoC
 #[utoipa::path(get, path = "/v1/orgs/{org}/groups/{group}/members", tag = "Groups", params(Paging),
     responses((status = 200, description = "With their roles in the organization", body = List<Member>)))]
 async fn list_group_members(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Item(id): Item,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<Member>>> {
-    super::list_members(&call, call.may(&space).await?, &id, &query?.1).await.map(Json)
+    super::list_members(&auth, auth.may(&space).await?, &id, &query?.1).await.map(Json)
 }
 
 /// Add a member to a group
@@ -126,9 +126,9 @@ async fn list_group_members(
 async fn add_group_member(
     space: SpaceRef,
     Item(id): Item,
-    Sent(call, new): Sent<NewGroupMember>,
+    AuthedJson(auth, new): AuthedJson<NewGroupMember>,
 ) -> Result<Created<Member>> {
-    super::add_member(&call, &space, &id, new.map(|new| new.user)).await.map(Created)
+    super::add_member(&auth, &space, &id, new.map(|new| new.user)).await.map(Created)
 }
 
 /// Take a member out of a group
@@ -137,12 +137,12 @@ async fn add_group_member(
 #[utoipa::path(delete, path = "/v1/orgs/{org}/groups/{group}/members/{user}", tag = "Groups",
     responses((status = 204, description = "Removed")))]
 async fn remove_group_member(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Item(id): Item,
     Item(user): Item<1>,
 ) -> Result<NoContent> {
-    super::remove_member(&call, &space, &id, &user).await?;
+    super::remove_member(&auth, &space, &id, &user).await?;
     Ok(NoContent)
 }
 
@@ -150,23 +150,23 @@ async fn remove_group_member(
 #[utoipa::path(get, path = "/v1/orgs/{org}/groups/{group}/projects", tag = "Groups", params(Paging),
     responses((status = 200, description = "Oldest project first", body = List<GroupRole>)))]
 async fn list_group_projects(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Item(id): Item,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<GroupRole>>> {
-    project_roles::of_group(&call, call.may(&space).await?, &id, &query?.1).await.map(Json)
+    project_roles::of_group(&auth, auth.may(&space).await?, &id, &query?.1).await.map(Json)
 }
 
 /// List the groups that have a role in a project
 #[utoipa::path(get, path = "/v1/projects/{project}/groups", tag = "Groups", params(Paging),
     responses((status = 200, description = "Oldest group first", body = List<GroupRole>)))]
 async fn list_project_groups(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<GroupRole>>> {
-    project_roles::in_project(&call, call.may(&space).await?, &query?.1).await.map(Json)
+    project_roles::in_project(&auth, auth.may(&space).await?, &query?.1).await.map(Json)
 }
 
 /// Give a group a role in a project
@@ -177,9 +177,9 @@ async fn list_project_groups(
     responses((status = 201, description = "The group's role", body = GroupRole)))]
 async fn add_project_group(
     space: SpaceRef,
-    Sent(call, new): Sent<NewGroupRole>,
+    AuthedJson(auth, new): AuthedJson<NewGroupRole>,
 ) -> Result<Created<GroupRole>> {
-    project_roles::give(&call, &space, new).await.map(Created)
+    project_roles::give(&auth, &space, new).await.map(Created)
 }
 
 /// Change a group's role in a project
@@ -188,15 +188,19 @@ async fn add_project_group(
 async fn update_project_group(
     space: SpaceRef,
     Item(id): Item,
-    Sent(call, patch): Sent<GroupRolePatch>,
+    AuthedJson(auth, patch): AuthedJson<GroupRolePatch>,
 ) -> Result<Json<GroupRole>> {
-    project_roles::change(&call, &space, &id, patch.map(|patch| patch.role)).await.map(Json)
+    project_roles::change(&auth, &space, &id, patch.map(|patch| patch.role)).await.map(Json)
 }
 
 /// Take a group's role in a project away
 #[utoipa::path(delete, path = "/v1/projects/{project}/groups/{group}", tag = "Groups",
     responses((status = 204, description = "Removed")))]
-async fn remove_project_group(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    project_roles::take(&call, &space, &id).await?;
+async fn remove_project_group(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(id): Item,
+) -> Result<NoContent> {
+    project_roles::take(&auth, &space, &id).await?;
     Ok(NoContent)
 }

@@ -6,7 +6,7 @@ mod store;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
-use orgward_core::membership::{Change, Standing};
+use orgward_core::membership::{Authority, Change};
 use orgward_core::model::{Builtin, Level, Role};
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
@@ -24,8 +24,8 @@ pub(crate) use self::store::{
     GROUPS, get_all as find_all, holders, members_holding_roles_in, rename_role, roles_among,
 };
 use crate::access::facts::{SpaceFacts, UserFacts};
-use crate::access::need::{GroupsManage, Sight};
-use crate::access::{Aim, Call, Changed, Granted, Roles, SpaceRef, Tx};
+use crate::access::requirement::{CanView, GroupsManage};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, Roles, SpaceRef, Tx};
 use crate::features::delegations;
 use crate::features::members::{self, Member};
 
@@ -92,99 +92,110 @@ impl Group {
 }
 
 /// Whoever may list members or manage groups may read them.
-pub fn require_reader(by: &Granted<Sight>) -> Result<()> {
+pub fn require_reader(by: &Granted<CanView>) -> Result<()> {
     if by.holds(Builtin::GroupsManage) { Ok(()) } else { by.require(Builtin::MembersRead) }
 }
 
 pub async fn list(
-    call: &Call,
-    by: Granted<Sight>,
+    auth: &AuthContext,
+    by: Granted<CanView>,
     search: Option<&str>,
     paging: &Paging,
 ) -> Result<List<Group>> {
     require_reader(&by)?;
-    store::list(call.readers(), by.space().tenant(), search, paging).await
+    store::list(auth.readers(), by.space().tenant(), search, paging).await
 }
 
-pub async fn get(call: &Call, by: Granted<Sight>, id: &str) -> Result<Group> {
+pub async fn get(auth: &AuthContext, by: Granted<CanView>, id: &str) -> Result<Group> {
     require_reader(&by)?;
-    find(call.readers(), by.space().id, id).await
+    find(auth.readers(), by.space().id, id).await
 }
 
 pub async fn list_members(
-    call: &Call,
-    by: Granted<Sight>,
+    auth: &AuthContext,
+    by: Granted<CanView>,
     id: &str,
     paging: &Paging,
 ) -> Result<List<Member>> {
-    store::members(call.readers(), get(call, by, id).await?.id, paging).await
+    store::members(auth.readers(), get(auth, by, id).await?.id, paging).await
 }
 
-pub async fn create(call: &Call, space: &SpaceRef, name: Result<Name>) -> Result<Group> {
+pub async fn create(auth: &AuthContext, space: &SpaceRef, name: Result<Name>) -> Result<Group> {
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
         let name = name?;
         insert(tx, Group::new(tx, by.space().id, name, GroupSource::Manual)).await
     };
-    call.change(space, Action::GroupCreated, Aim::Space, operation).await
+    auth.change(space, Action::GroupCreated, AuditTarget::Space, operation).await
 }
 
-pub async fn rename(call: &Call, space: &SpaceRef, id: &str, name: Result<Name>) -> Result<Group> {
-    let aim = Aim::item("group", id);
+pub async fn rename(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    id: &str,
+    name: Result<Name>,
+) -> Result<Group> {
+    let target = AuditTarget::item("group", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
         let name = name?;
         let old = find(tx, by.space().id, &id).await?.if_manual()?;
         save(tx, &old, Group { name, ..old.clone() }).await
     };
-    call.change(space, Action::GroupUpdated, aim, operation).await
+    auth.change(space, Action::GroupUpdated, target, operation).await
 }
 
-pub async fn delete(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
-    let aim = Aim::item("group", id);
+pub async fn delete(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
+    let target = AuditTarget::item("group", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
         let group = find(tx, by.space().id, &id).await?;
-        Keeper::new(tx, by.space(), by.standing()).dissolve(&group).await
+        GroupEditor::new(tx, by.space(), by.authority()).dissolve(&group).await
     };
-    call.change(space, Action::GroupDeleted, aim, operation).await
+    auth.change(space, Action::GroupDeleted, target, operation).await
 }
 
 pub async fn add_member(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
     user: Result<String>,
 ) -> Result<Member> {
-    let aim = Aim::item("group", id);
+    let target = AuditTarget::item("group", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
         let user = user?;
         let group = find(tx, by.space().id, &id).await?.if_manual()?;
         let member = member_named(tx, by.space().id, &user).await?;
         let events =
-            Keeper::new(tx, by.space(), by.standing()).add(&group, &[member.user_id]).await?;
+            GroupEditor::new(tx, by.space(), by.authority()).add(&group, &[member.user_id]).await?;
         if events.is_empty() {
             return Err(Error::new(Code::AlreadyMember, message!("already-in-group")).about("user"));
         }
         Ok(Changed::nothing(member).and(events))
     };
-    call.change(space, Action::GroupMemberAdded, aim, operation).await
+    auth.change(space, Action::GroupMemberAdded, target, operation).await
 }
 
-pub async fn remove_member(call: &Call, space: &SpaceRef, id: &str, user: &str) -> Result<()> {
-    let aim = Aim::item("group", id);
+pub async fn remove_member(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    id: &str,
+    user: &str,
+) -> Result<()> {
+    let target = AuditTarget::item("group", id);
     let (id, user) = (id.to_owned(), user.to_owned());
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
         let group = find(tx, by.space().id, &id).await?.if_manual()?;
         let member = member_named(tx, by.space().id, &user).await?;
-        let events =
-            Keeper::new(tx, by.space(), by.standing()).remove(&group, &[member.user_id]).await?;
+        let events = GroupEditor::new(tx, by.space(), by.authority())
+            .remove(&group, &[member.user_id])
+            .await?;
         if events.is_empty() {
             return Err(Error::not_found("member"));
         }
         Ok(Changed::nothing(()).and(events))
     };
-    call.change(space, Action::GroupMemberRemoved, aim, operation).await
+    auth.change(space, Action::GroupMemberRemoved, target, operation).await
 }
 
 async fn member_named(tx: &Tx, tenant: SpaceId, name: &str) -> Result<Member> {
@@ -231,15 +242,15 @@ fn audited(group: &Group) -> Value {
 }
 
 /// Changes who is in a group. That hands out or takes away each of its roles, and is judged so.
-pub(crate) struct Keeper<'a> {
+pub(crate) struct GroupEditor<'a> {
     tx: &'a Tx,
     tenant: &'a SpaceFacts,
-    by: &'a Standing,
+    by: &'a Authority,
 }
 
-impl<'a> Keeper<'a> {
-    pub(crate) fn new(tx: &'a Tx, tenant: &'a SpaceFacts, by: &'a Standing) -> Keeper<'a> {
-        Keeper { tx, tenant, by }
+impl<'a> GroupEditor<'a> {
+    pub(crate) fn new(tx: &'a Tx, tenant: &'a SpaceFacts, by: &'a Authority) -> GroupEditor<'a> {
+        GroupEditor { tx, tenant, by }
     }
 
     /// Has an event for each who was not in it.
@@ -280,12 +291,12 @@ impl<'a> Keeper<'a> {
     }
 
     async fn allow(&self, group: &Group, change: for<'r> fn(&'r Role) -> Change<'r>) -> Result<()> {
-        let Keeper { tx, tenant, by } = *self;
+        let GroupEditor { tx, tenant, by } = *self;
         let roles = Roles::of(tx, tx.model(), tenant.id).await?;
         for (project, name) in store::roles_of(tx, group.id).await? {
             let Some(role) = roles.named(Level::Project, &name) else { continue };
-            let standing = tx.facts().standing_below(by, Some(project)).await?;
-            members::allow_at(tx.model(), tenant, Level::Project, &standing, change(role))?;
+            let authority = tx.facts().authority_in_project(by, Some(project)).await?;
+            members::allow_at(tx.model(), tenant, Level::Project, &authority, change(role))?;
         }
         Ok(())
     }

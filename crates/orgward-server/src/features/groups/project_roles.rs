@@ -15,10 +15,10 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{Group, find, require_reader, store};
-use crate::access::need::Sight;
-use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
+use crate::access::requirement::CanView;
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
 use crate::features::delegations;
-use crate::features::members::Judge;
+use crate::features::members::MembershipGuard;
 
 /// A member's roles are all kept in memory together.
 const MAX_PER_GROUP: usize = 1000;
@@ -44,25 +44,25 @@ pub struct NewGroupRole {
 }
 
 pub async fn in_project(
-    call: &Call,
-    by: Granted<Sight>,
+    auth: &AuthContext,
+    by: Granted<CanView>,
     paging: &Paging,
 ) -> Result<List<GroupRole>> {
     require_reader(&by)?;
-    store::roles_in(call.readers(), by.space().id, paging).await
+    store::roles_in(auth.readers(), by.space().id, paging).await
 }
 
 pub async fn of_group(
-    call: &Call,
-    by: Granted<Sight>,
+    auth: &AuthContext,
+    by: Granted<CanView>,
     id: &str,
     paging: &Paging,
 ) -> Result<List<GroupRole>> {
-    store::projects_of(call.readers(), super::get(call, by, id).await?.id, paging).await
+    store::projects_of(auth.readers(), super::get(auth, by, id).await?.id, paging).await
 }
 
 /// Giving a group a role is adding its members, so whoever can do that one by one may.
-pub fn require_manager(by: &Granted<Sight>) -> Result<()> {
+pub fn require_manager(by: &Granted<CanView>) -> Result<()> {
     let one_by_one = [Builtin::MembersAdd, Builtin::MembersUpdate, Builtin::MembersRemove];
     if one_by_one.into_iter().all(|permission| by.holds(permission)) {
         Ok(())
@@ -71,8 +71,12 @@ pub fn require_manager(by: &Granted<Sight>) -> Result<()> {
     }
 }
 
-pub async fn give(call: &Call, space: &SpaceRef, new: Result<NewGroupRole>) -> Result<GroupRole> {
-    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+pub async fn give(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    new: Result<NewGroupRole>,
+) -> Result<GroupRole> {
+    let operation = async move |tx: &Tx, by: Granted<CanView>| {
         let NewGroupRole { group: id, role } = require_manager(&by).and(new)?;
         let (group, held) = held_by(tx, &by, &id).await?;
         if held.is_some() {
@@ -86,29 +90,29 @@ pub async fn give(call: &Call, space: &SpaceRef, new: Result<NewGroupRole>) -> R
         }
         set(tx, &by, &group, None, &role).await
     };
-    call.change(space, Action::GroupRoleSet, Aim::Space, operation).await
+    auth.change(space, Action::GroupRoleSet, AuditTarget::Space, operation).await
 }
 
 pub async fn change(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
     role: Result<String>,
 ) -> Result<GroupRole> {
-    let aim = Aim::item("group", id);
+    let target = AuditTarget::item("group", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+    let operation = async move |tx: &Tx, by: Granted<CanView>| {
         let role = require_manager(&by).and(role)?;
         let (group, held) = held_by(tx, &by, &id).await?;
         set(tx, &by, &group, Some(held.ok_or_else(|| Error::not_found("group"))?), &role).await
     };
-    call.change(space, Action::GroupRoleSet, aim, operation).await
+    auth.change(space, Action::GroupRoleSet, target, operation).await
 }
 
-pub async fn take(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
-    let aim = Aim::item("group", id);
+pub async fn take(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
+    let target = AuditTarget::item("group", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+    let operation = async move |tx: &Tx, by: Granted<CanView>| {
         let (group, held) = held_by(tx, &by, &id).await?;
         let held = held.ok_or_else(|| Error::not_found("group"))?;
         withdraw(tx, &by, &held).await?;
@@ -117,32 +121,32 @@ pub async fn take(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
             .change(json!({"role": held.role}), json!(null));
         Ok(Changed::new((), removed).and(delegations::end_stranded(tx, group.org_id, None).await?))
     };
-    call.change(space, Action::GroupRoleRemoved, aim, operation).await
+    auth.change(space, Action::GroupRoleRemoved, target, operation).await
 }
 
-async fn held_by(tx: &Tx, by: &Granted<Sight>, id: &str) -> Result<(Group, Option<GroupRole>)> {
+async fn held_by(tx: &Tx, by: &Granted<CanView>, id: &str) -> Result<(Group, Option<GroupRole>)> {
     require_manager(by)?;
     let group = find(tx, by.space().parent.ok_or_else(|| Error::not_found("group"))?, id).await?;
     let held = store::role(tx, group.id, by.space().id).await?;
     Ok((group, held))
 }
 
-async fn withdraw(tx: &Tx, by: &Granted<Sight>, held: &GroupRole) -> Result<()> {
-    let judge = Judge::new(tx, by.space())?;
-    let Some(role) = &judge.stored_role(&held.role).await? else { return Ok(()) };
-    judge.allow(by.standing(), Change::Withdraw { role }).await
+async fn withdraw(tx: &Tx, by: &Granted<CanView>, held: &GroupRole) -> Result<()> {
+    let guard = MembershipGuard::new(tx, by.space())?;
+    let Some(role) = &guard.stored_role(&held.role).await? else { return Ok(()) };
+    guard.allow(by.authority(), Change::Withdraw { role }).await
 }
 
 async fn set(
     tx: &Tx,
-    by: &Granted<Sight>,
+    by: &Granted<CanView>,
     group: &Group,
     held: Option<GroupRole>,
     role: &str,
 ) -> Result<Changed<GroupRole>> {
-    let judge = Judge::new(tx, by.space())?;
-    let role = &judge.role_named(role).await?;
-    judge.allow(by.standing(), Change::Share { role }).await?;
+    let guard = MembershipGuard::new(tx, by.space())?;
+    let role = &guard.role_named(role).await?;
+    guard.allow(by.authority(), Change::Share { role }).await?;
     let before = match held {
         Some(held) if held.role == role.name => return Ok(Changed::nothing(held)),
         Some(held) => withdraw(tx, by, &held).await.map(|()| json!({"role": held.role}))?,
@@ -157,6 +161,6 @@ async fn set(
     ))
 }
 
-fn event(group: &Group, by: &Granted<Sight>, action: Action) -> Event {
+fn event(group: &Group, by: &Granted<CanView>, action: Action) -> Event {
     group.event(action).within(group.org_id, by.space().id)
 }

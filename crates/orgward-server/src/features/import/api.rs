@@ -9,7 +9,7 @@ use serde::Serialize;
 use utoipa_axum::routes;
 
 use super::{ImportOptions, ImportReport, Importer, MAX_BYTES, export};
-use crate::access::{Call, SpaceRef};
+use crate::access::{AuthContext, SpaceRef};
 use crate::http::{Json, Query, Routes, body};
 
 pub fn routes(routes: Routes) -> Routes {
@@ -28,13 +28,13 @@ pub fn routes(routes: Routes) -> Routes {
     request_body(content = String, content_type = "application/octet-stream", description = "The file itself, of up to 20 MiB"),
     responses((status = 200, description = "What came of each row", body = ImportReport)))]
 async fn import_members(
-    call: Result<Call>,
+    auth: Result<AuthContext>,
     space: SpaceRef,
     Query(options): Query<ImportOptions>,
     headers: HeaderMap,
     file: Body,
 ) -> Result<Response> {
-    let importer = async { Importer::to_space(call?, &space, options).await };
+    let importer = async { Importer::to_space(auth?, &space, options).await };
     answer(importer.await, &headers, file).await
 }
 
@@ -45,12 +45,12 @@ async fn import_members(
     request_body(content = String, content_type = "application/octet-stream", description = "The file itself, of up to 20 MiB"),
     responses((status = 200, description = "What came of each row", body = ImportReport)))]
 async fn import_everything(
-    call: Result<Call>,
+    auth: Result<AuthContext>,
     Query(options): Query<ImportOptions>,
     headers: HeaderMap,
     file: Body,
 ) -> Result<Response> {
-    answer(call.and_then(|call| Importer::anywhere(call, options)), &headers, file).await
+    answer(auth.and_then(|auth| Importer::anywhere(auth, options)), &headers, file).await
 }
 
 /// Export members as CSV
@@ -58,8 +58,8 @@ async fn import_everything(
 /// Needs `members:read`.
 #[utoipa::path(get, path = "/v1/{space}/members.csv", tag = "Members",
     responses((status = 200, description = "In the order of joining", body = String, content_type = "text/csv")))]
-async fn export_members(call: Call, space: SpaceRef) -> Result<Download> {
-    export::members(&call, call.may(&space).await?)
+async fn export_members(auth: AuthContext, space: SpaceRef) -> Result<Download> {
+    export::members(&auth, auth.may(&space).await?)
 }
 
 async fn answer(importer: Result<Importer>, headers: &HeaderMap, file: Body) -> Result<Response> {

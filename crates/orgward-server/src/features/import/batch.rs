@@ -11,8 +11,10 @@ use orgward_platform::message;
 
 use super::plan::{Batch, Wanted};
 use super::{ImportOptions, ImportOutcome, ImportedRow, Importer, row};
-use crate::access::need::{MembersInvite, Sight};
-use crate::access::{Aim, Call, Changed, Granted, Place, RefusalCap, Roles, SpaceRef, Tx};
+use crate::access::requirement::{CanView, MembersInvite};
+use crate::access::{
+    AuditTarget, AuthContext, Changed, Granted, RefusalCap, ResolvedSpace, Roles, SpaceRef, Tx,
+};
 use crate::features::members::{self, SeatForecast};
 use crate::features::spaces;
 
@@ -30,16 +32,16 @@ pub async fn run(
     batch: Batch,
     forecasts: &mut HashMap<String, SeatForecast>,
 ) -> Result<Vec<ImportedRow>> {
-    let call = &importer.call;
+    let auth = &importer.auth;
     let (org, project) = match importer.space.clone() {
         Some(space) if space.level == Level::Project => (None, Some(space)),
-        Some(org) => (Some(org), existing(call, Level::Project, &batch.project).await?),
+        Some(org) => (Some(org), existing(auth, Level::Project, &batch.project).await?),
         None => (
-            existing(call, Level::Org, &batch.org).await?,
-            existing(call, Level::Project, &batch.project).await?,
+            existing(auth, Level::Org, &batch.org).await?,
+            existing(auth, Level::Project, &batch.project).await?,
         ),
     };
-    let is_elsewhere = |project: &Place| {
+    let is_elsewhere = |project: &ResolvedSpace| {
         project.parent.is_none() || project.parent != org.as_ref().map(|org| org.id)
     };
     if (org.is_some() || batch.org.is_some()) && project.as_ref().is_some_and(is_elsewhere) {
@@ -65,13 +67,13 @@ pub async fn run(
 
     let (rows, forecast) = match importer.space.as_ref().filter(|_| !work.is_backend) {
         Some(space) => {
-            call.change(
+            auth.change(
                 &SpaceRef::of(space.level, space.id),
                 Action::MembershipInvited,
-                Aim::Space,
+                AuditTarget::Space,
                 async move |tx, by| {
                     if work.options.dry_run {
-                        tx.rehearse(work.rows(tx, by, None)).await
+                        tx.dry_run(work.rows(tx, by, None)).await
                     } else {
                         work.rows(tx, by, None).await
                     }
@@ -81,9 +83,9 @@ pub async fn run(
         }
         // It makes accounts, so it takes the system's lock before the tenant's.
         None => {
-            call.change_system(Action::MembershipAdded, async move |tx, _| {
+            auth.change_system(Action::MembershipAdded, async move |tx, _| {
                 if work.options.dry_run {
-                    tx.rehearse(work.for_backend(tx, org, project)).await
+                    tx.dry_run(work.for_backend(tx, org, project)).await
                 } else {
                     work.for_backend(tx, org, project).await
                 }
@@ -95,22 +97,26 @@ pub async fn run(
     Ok(rows)
 }
 
-async fn existing(call: &Call, level: Level, wanted: &Option<Wanted>) -> Result<Option<Place>> {
+async fn existing(
+    auth: &AuthContext,
+    level: Level,
+    wanted: &Option<Wanted>,
+) -> Result<Option<ResolvedSpace>> {
     let Some(wanted) = wanted else { return Ok(None) };
-    match call.may::<Sight>(&SpaceRef { level, name: wanted.named.id.to_string() }).await {
+    match auth.may::<CanView>(&SpaceRef { level, name: wanted.named.id.to_string() }).await {
         Err(error) if error.code == Code::NotFound => Ok(None),
         found => Ok(Some(found?.space().clone())),
     }
 }
 
 /// Makes a space, and says which row has become its owner by that.
-async fn found(
+async fn create_space(
     tx: &Tx,
     level: Level,
-    org: Option<&Place>,
+    org: Option<&ResolvedSpace>,
     wanted: &Wanted,
     events: &mut Vec<Event>,
-) -> Result<(Place, Option<u32>)> {
+) -> Result<(ResolvedSpace, Option<u32>)> {
     let (rules, id) = (
         members::rules(tx.model(), level)
             .map_err(|_| Error::invalid(level.name(), message!("import-level-missing")))?,
@@ -119,9 +125,9 @@ async fn found(
     if !rules.direct_members {
         return Err(Error::invalid(level.name(), message!("import-project-no-members")));
     }
-    let founder = wanted.founder.as_ref().filter(|_| org.is_none());
-    let owner = match founder {
-        Some(entry) => Some(row::founder(tx, entry).await?.within(events)),
+    let first_owner = wanted.first_owner.as_ref().filter(|_| org.is_none());
+    let owner = match first_owner {
+        Some(entry) => Some(row::first_owner(tx, entry).await?.within(events)),
         None if org.is_some() => None,
         None => {
             let top = &tx.model().role(rules.top_role()).name;
@@ -141,24 +147,26 @@ async fn found(
         spaces::create_imported(tx, (level, org.map(|org| org.id)), id.clone(), name, owner)
             .await?
             .within(events);
-    let place = match org {
-        Some(_) => tx.facts().place(space.id).await?.ok_or_else(|| Error::not_found("space"))?,
-        None => tx.turn_to(space.id).await?,
+    let resolved = match org {
+        Some(_) => {
+            tx.facts().resolve_space(space.id).await?.ok_or_else(|| Error::not_found("space"))?
+        }
+        None => tx.switch_to_tenant(space.id).await?,
     };
-    Ok((place, founder.map(|entry| entry.line)))
+    Ok((resolved, first_owner.map(|entry| entry.line)))
 }
 
 impl Work {
     async fn for_backend(
         self,
         tx: &Tx,
-        org: Option<Place>,
-        project: Option<Place>,
+        org: Option<ResolvedSpace>,
+        project: Option<ResolvedSpace>,
     ) -> Result<Changed<Done>> {
-        let (mut events, mut founded_by, mut place) = (Vec::new(), None, None);
+        let (mut events, mut owner_line, mut space) = (Vec::new(), None, None);
         if let Some(known) = project.as_ref().or(org.as_ref()) {
-            tx.turn_to(known.tenant()).await?;
-            place = Some(tx.reload(known).await?);
+            tx.switch_to_tenant(known.tenant()).await?;
+            space = Some(tx.reload(known).await?);
         }
         let missing = [
             (Level::Org, org.is_none(), &self.batch.org),
@@ -166,17 +174,17 @@ impl Work {
         ];
         for (level, is_missing, wanted) in missing {
             if let Some(wanted) = wanted.as_ref().filter(|_| is_missing) {
-                let made = found(tx, level, place.as_ref(), wanted, &mut events).await?;
-                (place, founded_by) = (Some(made.0), made.1);
+                let made = create_space(tx, level, space.as_ref(), wanted, &mut events).await?;
+                (space, owner_line) = (Some(made.0), made.1);
             }
         }
         let gone = || Error::not_found("space");
         let by = tx
             .facts()
-            .still_may(None, place.ok_or_else(gone)?, tx.now())
+            .reauthorize(None, space.ok_or_else(gone)?, tx.now())
             .await?
             .ok_or_else(gone)?;
-        let done = self.rows(tx, by, founded_by).await?.within(&mut events);
+        let done = self.rows(tx, by, owner_line).await?.within(&mut events);
         Ok(Changed::nothing(done).and(events))
     }
 
@@ -184,7 +192,7 @@ impl Work {
         mut self,
         tx: &Tx,
         by: Granted<MembersInvite>,
-        founded_by: Option<u32>,
+        owner_line: Option<u32>,
     ) -> Result<Changed<Done>> {
         let (space, mut rows, mut events, mut refusal) = (by.space(), Vec::new(), Vec::new(), None);
         let roles = Roles::of(tx, tx.model(), space.tenant()).await?;
@@ -195,10 +203,10 @@ impl Work {
                     space.level,
                     entry.role.as_deref().unwrap_or_default(),
                 )?;
-                let takes_seat = tx.is_rehearsal()
+                let takes_seat = tx.is_dry_run()
                     && self.forecast.needs_seat(tx, space.tenant(), &entry.email).await?;
                 let done = match self.is_backend {
-                    _ if founded_by == Some(entry.line) => {
+                    _ if owner_line == Some(entry.line) => {
                         Changed::nothing(ImportedRow::new(entry, ImportOutcome::Added))
                     }
                     true => row::add(tx, &by, entry, role, self.options.update_roles).await?,

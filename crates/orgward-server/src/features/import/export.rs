@@ -5,22 +5,22 @@ use orgward_platform::download::{CSV, Download, csv};
 use orgward_platform::error::Result;
 use orgward_platform::paging::Paging;
 
-use crate::access::need::MembersRead;
-use crate::access::{Call, Granted};
+use crate::access::requirement::MembersRead;
+use crate::access::{AuthContext, Granted};
 use crate::features::members::{self, Member, MemberFilter};
 
-pub fn members(call: &Call, by: Granted<MembersRead>) -> Result<Download> {
-    let (call, name) = (
-        call.clone(),
-        format!("members-{}-{}.csv", by.space().id, call.app().now().format("%Y-%m-%d")),
+pub fn members(auth: &AuthContext, by: Granted<MembersRead>) -> Result<Download> {
+    let (auth, name) = (
+        auth.clone(),
+        format!("members-{}-{}.csv", by.space().id, auth.app().now().format("%Y-%m-%d")),
     );
     let page = |cursor| Paging { limit: Paging::MAX_LIMIT, cursor };
     let chunks = stream::try_unfold(Some(page(None)), move |paging| {
-        let (call, by) = (call.clone(), by.clone());
+        let (auth, by) = (auth.clone(), by.clone());
         async move {
             let Some(paging) = paging else { return Ok(None) };
             let list =
-                members::list(&call, by, MemberFilter { q: None, role: None }, &paging).await?;
+                members::list(&auth, by, MemberFilter { q: None, role: None }, &paging).await?;
             Ok(Some((csv(list.data.iter().map(cells))?, list.next_cursor.map(Some).map(page))))
         }
     });

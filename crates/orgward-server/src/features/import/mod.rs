@@ -23,9 +23,9 @@ use utoipa::IntoParams;
 pub use self::file::MAX_BYTES;
 use self::plan::{Batch, Plan};
 pub use self::report::{ImportOutcome, ImportReport, ImportSummary, ImportedRow};
-use crate::access::need::{MembersInvite, MembersUpdate};
-use crate::access::{Aim, Call, Changed, Granted, Place, SpaceRef};
-use crate::features::members::{Judge, SeatForecast};
+use crate::access::requirement::{MembersInvite, MembersUpdate};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, ResolvedSpace, SpaceRef};
+use crate::features::members::{MembershipGuard, SeatForecast};
 
 const IMPORTS: Limit =
     Limit { message_key: "too-many-imports", most: 30, window: Span::minutes(10) };
@@ -48,9 +48,9 @@ pub struct ImportOptions {
 
 /// Proof that the caller may import, before their file is read.
 pub struct Importer {
-    call: Call,
+    auth: AuthContext,
     /// Without one, the file names the spaces.
-    space: Option<Place>,
+    space: Option<ResolvedSpace>,
     options: ImportOptions,
 }
 
@@ -66,41 +66,41 @@ pub struct Import {
 
 impl Importer {
     pub async fn to_space(
-        call: Call,
+        auth: AuthContext,
         space: &SpaceRef,
         options: Result<ImportOptions>,
     ) -> Result<Importer> {
-        let admitted = call.change(
+        let admitted = auth.change(
             space,
             Action::MembershipInvited,
-            Aim::Space,
+            AuditTarget::Space,
             async move |tx, by: Granted<MembersInvite>| {
-                let (mut options, place) = (options?, by.space().clone());
-                Judge::new(tx, &place)?;
+                let (mut options, resolved) = (options?, by.space().clone());
+                MembershipGuard::new(tx, &resolved)?;
                 if options.update_roles {
-                    by.clone().demand::<MembersUpdate>()?;
+                    by.clone().require_also::<MembersUpdate>()?;
                 }
                 if !by.is_privileged() {
-                    tx.app().limiter.take(IMPORTS, by.user().ok_or(place.id), tx.now()).await?;
+                    tx.app().limiter.take(IMPORTS, by.user().ok_or(resolved.id), tx.now()).await?;
                 }
                 options.default_role.take_if(|role| role.trim().is_empty());
-                Ok(Changed::nothing((place, options)))
+                Ok(Changed::nothing((resolved, options)))
             },
         );
         let (space, options) = admitted.await?;
-        Ok(Importer { call, space: Some(space), options })
+        Ok(Importer { auth, space: Some(space), options })
     }
 
-    pub fn anywhere(call: Call, options: Result<ImportOptions>) -> Result<Importer> {
-        call.backend()?;
+    pub fn anywhere(auth: AuthContext, options: Result<ImportOptions>) -> Result<Importer> {
+        auth.backend()?;
         let mut options = options?;
         options.default_role.take_if(|role| role.trim().is_empty());
-        Ok(Importer { call, space: None, options })
+        Ok(Importer { auth, space: None, options })
     }
 
     /// Whether it adds at once, where others invite.
     fn is_backend(&self) -> bool {
-        self.call.backend().is_ok()
+        self.auth.backend().is_ok()
     }
 
     /// Reads the whole file first, so that one that can't be read changes nothing.

@@ -17,7 +17,7 @@ const ROWS_PER_BATCH: usize = 200;
 #[derive(Clone)]
 pub struct Wanted {
     pub named: Named,
-    pub founder: Option<Entry>,
+    pub first_owner: Option<Entry>,
 }
 
 #[derive(Clone)]
@@ -42,7 +42,7 @@ pub async fn make(
     importer: &Importer,
     Roster { mut entries, unreadable, mut notes }: Roster,
 ) -> Result<Plan> {
-    let model = importer.call.facts().model();
+    let model = importer.auth.facts().model();
     confine(importer, &mut entries, &mut notes).await?;
     let mut settled: Vec<ImportedRow> = unreadable.into_iter().map(Into::into).collect();
     // An organization's own rows sort before its projects', whose members would join it in the lowest role.
@@ -73,13 +73,13 @@ pub async fn make(
         };
         // Owners first, so that a change of roles never leaves a space without one.
         entries.sort_by_key(|entry| !is_owner(model, level, entry));
-        let founder = entries.first().filter(|entry| is_owner(model, level, entry));
-        let wanted = |of: fn(&Entry) -> Option<&Named>, founder: Option<&Entry>| {
+        let first_owner = entries.first().filter(|entry| is_owner(model, level, entry));
+        let wanted = |of: fn(&Entry) -> Option<&Named>, first_owner: Option<&Entry>| {
             let named = entries.iter().filter_map(of).min_by_key(|named| named.name.is_none())?;
-            Some(Wanted { named: named.clone(), founder: founder.cloned() })
+            Some(Wanted { named: named.clone(), first_owner: first_owner.cloned() })
         };
-        let project = wanted(|entry| entry.project.as_ref(), founder);
-        let org = wanted(|entry| entry.org.as_ref(), founder.filter(|_| project.is_none()));
+        let project = wanted(|entry| entry.project.as_ref(), first_owner);
+        let org = wanted(|entry| entry.org.as_ref(), first_owner.filter(|_| project.is_none()));
         last_org = org
             .map(|org| last_org.take().filter(|last| last.named.id == org.named.id).unwrap_or(org));
         let mut entries = entries.into_iter().peekable();
@@ -105,7 +105,7 @@ async fn confine(
     entries: &mut [Entry],
     notes: &mut Vec<String>,
 ) -> Result<()> {
-    let (call, default_role) = (&importer.call, &importer.options.default_role);
+    let (auth, default_role) = (&importer.auth, &importer.options.default_role);
     if default_role.is_none()
         && !entries.is_empty()
         && entries.iter().all(|entry| entry.role.is_none())
@@ -143,7 +143,7 @@ async fn confine(
         return Err(refused(message!("import-other-spaces", column)));
     }
     if let Some(role) = default_role.as_ref().filter(|_| projects == 0) {
-        let roles = Roles::of(call.readers(), call.facts().model(), space.tenant()).await?;
+        let roles = Roles::of(auth.readers(), auth.facts().model(), space.tenant()).await?;
         row::role_named(&roles, space.level, role)
             .map_err(|error| error.rename_field("role", "default_role"))?;
     }

@@ -10,7 +10,7 @@ use orgward_platform::message::Message;
 
 use super::file::{Entry, loosely};
 use super::{ImportOutcome, ImportedRow};
-use crate::access::need::MembersInvite;
+use crate::access::requirement::MembersInvite;
 use crate::access::{Changed, Granted, Roles, Tx};
 use crate::features::invitations;
 use crate::features::invitations::SentInvitation;
@@ -71,7 +71,8 @@ pub(crate) async fn add(
             }
         }),
         None => {
-            match members::add_in_tx(tx, by.clone().demand()?, &entry.email, Some(&role.name)).await
+            match members::add_in_tx(tx, by.clone().require_also()?, &entry.email, Some(&role.name))
+                .await
             {
                 Ok(added) => added.map(|added| match added {
                     Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
@@ -87,7 +88,7 @@ pub(crate) async fn add(
 const UNPROVED: Message = message!("import-address-unverified");
 
 /// The account that is to own a new tenant.
-pub(crate) async fn founder(tx: &Tx, entry: &Entry) -> Result<Changed<UserId>> {
+pub(crate) async fn first_owner(tx: &Tx, entry: &Entry) -> Result<Changed<UserId>> {
     let blame = |detail: Message| {
         Error::new(Code::Invalid, message!("import-owner-failed", line = entry.line, detail))
     };
@@ -99,7 +100,7 @@ pub(crate) async fn founder(tx: &Tx, entry: &Entry) -> Result<Changed<UserId>> {
 }
 
 fn invited(tx: &Tx, entry: &Entry, sent: SentInvitation) -> ImportedRow {
-    let accept_url = (!tx.is_rehearsal()).then(|| sent.accept_url.expose().to_owned());
+    let accept_url = (!tx.is_dry_run()).then(|| sent.accept_url.expose().to_owned());
     ImportedRow { accept_url, ..ImportedRow::new(entry, ImportOutcome::Invited) }
 }
 
@@ -130,7 +131,7 @@ async fn of_member(
                 .ok_or_else(|| Error::new(Code::Invalid, UNPROVED))?;
             let changed = members::change_role_in_tx(
                 tx,
-                by.clone().demand()?,
+                by.clone().require_also()?,
                 &member.user_id.to_string(),
                 &role.name,
             )

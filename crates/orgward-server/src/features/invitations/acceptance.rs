@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{InvitationId, SpaceId, UserId, parse_uuid};
-use orgward_core::membership::{Change, Standing};
+use orgward_core::membership::{Authority, Change};
 use orgward_core::model::{Level, Role};
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
@@ -20,9 +20,9 @@ use utoipa::ToSchema;
 
 use super::{Invitation, store};
 use crate::access::facts::SpaceFacts;
-use crate::access::need::MembersInvite;
-use crate::access::{Changed, Roles, Tx, Visit};
-use crate::features::members::{self, Judge, Member};
+use crate::access::requirement::MembersInvite;
+use crate::access::{AnonymousContext, Changed, Roles, Tx};
+use crate::features::members::{self, Member, MembershipGuard};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -91,9 +91,9 @@ pub(crate) async fn ticket(conn: &Reader, token: &Secret, now: Timestamp) -> Res
     Ok(Ticket { invitation, proves_mailbox })
 }
 
-pub async fn preview(visit: &Visit, token: &Secret) -> Result<InvitationPreview> {
-    let conn = visit.app().db.readers();
-    described(conn, ticket(conn, token, visit.app().now()).await?.invitation).await
+pub async fn preview(anonymous: &AnonymousContext, token: &Secret) -> Result<InvitationPreview> {
+    let conn = anonymous.app().db.readers();
+    described(conn, ticket(conn, token, anonymous.app().now()).await?.invitation).await
 }
 
 /// The oldest pending invitations to an address that is known to be the caller's.
@@ -143,7 +143,7 @@ pub(crate) async fn lock_own(
             .ok_or_else(|| Error::not_found("invitation"))?
             .if_pending()
     };
-    tx.enter(also.into_iter().chain([find().await?.tenant])).await?;
+    tx.lock_tenants(also.into_iter().chain([find().await?.tenant])).await?;
     find().await
 }
 
@@ -168,17 +168,18 @@ pub(crate) async fn accept(
     user: UserId,
 ) -> Result<Changed<Accepted>> {
     let facts = tx.facts_in(invitation.tenant);
-    let place = facts.place(invitation.space_id).await?.ok_or_else(|| Error::not_found("space"))?;
+    let space =
+        facts.resolve_space(invitation.space_id).await?.ok_or_else(|| Error::not_found("space"))?;
     let roles = Roles::of(tx, tx.model(), invitation.tenant).await?;
     let role = roles
-        .named(place.level, &invitation.role)
+        .named(space.level, &invitation.role)
         .ok_or_else(|| Error::new(Code::TokenRevoked, message!("invitation-role-gone")))?;
     let lapsed = || Error::new(Code::RoleOutOfReach, message!("inviter-lost-rights"));
     let inviter = facts
-        .still_may::<MembersInvite>(invitation.invited_by, place.clone(), tx.now())
+        .reauthorize::<MembersInvite>(invitation.invited_by, space.clone(), tx.now())
         .await?
         .ok_or_else(lapsed)?;
-    let mut events = enter(tx, inviter.standing(), &place, user, role).await.map_err(|error| {
+    let mut events = enter(tx, inviter.authority(), &space, user, role).await.map_err(|error| {
         match error.code {
             Code::RoleOutOfReach => lapsed(),
             Code::OneTenant => one_tenant(tx),
@@ -193,8 +194,8 @@ pub(crate) async fn accept(
             .with("invitation_id", json!(invitation.id))
             .with("invited_by", json!(invitation.invited_by))
     });
-    let member = members::find(tx, &place, user).await?;
-    Ok(Changed::nothing(Accepted { member, level: place.level, space_id: place.id })
+    let member = members::find(tx, &space, user).await?;
+    Ok(Changed::nothing(Accepted { member, level: space.level, space_id: space.id })
         .and(events)
         .and(joined))
 }
@@ -202,16 +203,16 @@ pub(crate) async fn accept(
 /// The last event is the one about this space.
 async fn enter(
     tx: &Tx,
-    by: &Standing,
+    by: &Authority,
     space: &SpaceFacts,
     user: UserId,
     role: &Role,
 ) -> Result<Vec<Event>> {
-    let judge = Judge::new(tx, space)?;
+    let guard = MembershipGuard::new(tx, space)?;
     match members::find_in(tx, space.id, user).await? {
         // Joining a project first has put them into the organization, below the role that they were offered.
-        Some(member) if space.level == Level::Org && member.role == judge.lowest_role().name => {
-            judge.allow(by, Change::SetRole { user, from: judge.lowest_role(), to: role }).await?;
+        Some(member) if space.level == Level::Org && member.role == guard.lowest_role().name => {
+            guard.allow(by, Change::SetRole { user, from: guard.lowest_role(), to: role }).await?;
             Ok(members::set_role(tx, space, member, role).await?.1)
         }
         _ => members::join(tx, by, space, user, role).await,
@@ -242,7 +243,7 @@ impl Waiting {
                 store::pending_for(tx, email).await?.iter().map(|invitation| invitation.tenant),
             );
         }
-        tx.enter(tenants.iter().copied().chain(also)).await?;
+        tx.lock_tenants(tenants.iter().copied().chain(also)).await?;
         Ok(Waiting { email: email.clone(), tenants })
     }
 

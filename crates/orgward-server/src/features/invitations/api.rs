@@ -6,9 +6,9 @@ use utoipa_axum::routes;
 
 use super::acceptance::{self, InvitationPreview};
 use super::{Invitation, InvitationStatus, InvitationToken, SentInvitation};
-use crate::access::{Call, SpaceRef};
+use crate::access::{AuthContext, SpaceRef};
 use crate::features::invitations::NewInvitation;
-use crate::http::{Brought, Created, Item, Json, Listing, NoContent, Routes, Sent};
+use crate::http::{AnonymousJson, AuthedJson, Created, Item, Json, Listing, NoContent, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -56,12 +56,12 @@ impl InvitationFilter {
 #[utoipa::path(get, path = "/v1/{space}/invitations", tag = "Invitations", params(InvitationFilter, Paging),
     responses((status = 200, description = "Oldest first", body = List<Invitation>)))]
 async fn list_invitations(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<InvitationFilter>,
 ) -> Result<Json<List<Invitation>>> {
-    let (by, (filter, paging)) = (call.may(&space).await?, query?);
-    super::list(&call, by, filter.status(), &paging).await.map(Json)
+    let (by, (filter, paging)) = (auth.may(&space).await?, query?);
+    super::list(&auth, by, filter.status(), &paging).await.map(Json)
 }
 
 /// Invite someone
@@ -71,9 +71,9 @@ async fn list_invitations(
     responses((status = 201, description = "The invitation and a link to pass on", body = SentInvitation)))]
 async fn create_invitation(
     space: SpaceRef,
-    Sent(call, new): Sent<NewInvitation>,
+    AuthedJson(auth, new): AuthedJson<NewInvitation>,
 ) -> Result<Created<SentInvitation>> {
-    super::create(&call, &space, new).await.map(Created)
+    super::create(&auth, &space, new).await.map(Created)
 }
 
 /// Get an invitation
@@ -81,8 +81,12 @@ async fn create_invitation(
 /// Needs `members:invite`.
 #[utoipa::path(get, path = "/v1/{space}/invitations/{invitation}", tag = "Invitations",
     responses((status = 200, description = "The invitation", body = Invitation)))]
-async fn get_invitation(call: Call, space: SpaceRef, Item(id): Item) -> Result<Json<Invitation>> {
-    super::get(&call, call.may(&space).await?, &id).await.map(Json)
+async fn get_invitation(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(id): Item,
+) -> Result<Json<Invitation>> {
+    super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
 }
 
 /// Send an invitation again
@@ -92,11 +96,11 @@ async fn get_invitation(call: Call, space: SpaceRef, Item(id): Item) -> Result<J
 #[utoipa::path(post, path = "/v1/{space}/invitations/{invitation}/resend", tag = "Invitations",
     responses((status = 200, description = "The invitation and a new link", body = SentInvitation)))]
 pub async fn resend_invitation(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Item(id): Item,
 ) -> Result<Json<SentInvitation>> {
-    super::resend(&call, &space, &id).await.map(Json)
+    super::resend(&auth, &space, &id).await.map(Json)
 }
 
 /// Revoke an invitation
@@ -104,8 +108,12 @@ pub async fn resend_invitation(
 /// Needs `members:invite`, and its role within the caller's reach.
 #[utoipa::path(delete, path = "/v1/{space}/invitations/{invitation}", tag = "Invitations",
     responses((status = 204, description = "Revoked")))]
-pub async fn revoke_invitation(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    super::revoke(&call, &space, &id).await?;
+pub async fn revoke_invitation(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(id): Item,
+) -> Result<NoContent> {
+    super::revoke(&auth, &space, &id).await?;
     Ok(NoContent)
 }
 
@@ -115,7 +123,7 @@ pub async fn revoke_invitation(call: Call, space: SpaceRef, Item(id): Item) -> R
 #[utoipa::path(post, path = "/v1/invitations/preview", tag = "Invitations", security(()), request_body = InvitationToken,
     responses((status = 200, description = "The invitation", body = InvitationPreview)))]
 async fn preview_invitation(
-    Brought(visit, body): Brought<InvitationToken>,
+    AnonymousJson(anonymous, body): AnonymousJson<InvitationToken>,
 ) -> Result<Json<InvitationPreview>> {
-    acceptance::preview(&visit, &body.token).await.map(Json)
+    acceptance::preview(&anonymous, &body.token).await.map(Json)
 }

@@ -31,9 +31,9 @@ pub use self::sending::SentInvitation;
 pub(crate) use self::store::EXPIRING;
 pub(super) use self::store::rename_role;
 use crate::access::facts::SpaceFacts;
-use crate::access::need::MembersInvite;
-use crate::access::{Aim, Call, Changed, Granted, Roles, SpaceRef, Tx};
-use crate::features::members::{self, Judge};
+use crate::access::requirement::MembersInvite;
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, Roles, SpaceRef, Tx};
+use crate::features::members::{self, MembershipGuard};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -104,20 +104,20 @@ pub struct NewInvitation {
 
 /// With no status, all of them.
 pub async fn list(
-    call: &Call,
+    auth: &AuthContext,
     by: Granted<MembersInvite>,
     status: Option<InvitationStatus>,
     paging: &Paging,
 ) -> Result<List<Invitation>> {
-    store::list(call.readers(), by.space().id, status, call.app().now(), paging).await
+    store::list(auth.readers(), by.space().id, status, auth.app().now(), paging).await
 }
 
-pub async fn get(call: &Call, by: Granted<MembersInvite>, id: &str) -> Result<Invitation> {
-    find(call.readers(), by.space(), id, call.app().now()).await
+pub async fn get(auth: &AuthContext, by: Granted<MembersInvite>, id: &str) -> Result<Invitation> {
+    find(auth.readers(), by.space(), id, auth.app().now()).await
 }
 
 pub async fn create(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     new: Result<NewInvitation>,
 ) -> Result<SentInvitation> {
@@ -125,7 +125,7 @@ pub async fn create(
         let NewInvitation { email, role } = new?;
         create_in_tx(tx, by, email, role.as_deref()).await
     };
-    call.change(space, Action::MembershipInvited, Aim::Space, operation).await
+    auth.change(space, Action::MembershipInvited, AuditTarget::Space, operation).await
 }
 
 /// [`create`], as one step of a larger change.
@@ -136,13 +136,13 @@ pub(crate) async fn create_in_tx(
     role: Option<&str>,
 ) -> Result<Changed<SentInvitation>> {
     let space = by.space();
-    let judge = Judge::new(tx, space)?;
-    let role = judge.role_to_give(role).await?;
+    let guard = MembershipGuard::new(tx, space)?;
+    let role = guard.role_to_give(role).await?;
     let invitee = store::user_of(tx, &email).await?.unwrap_or(UserId(Uuid::nil()));
     if members::find_in(tx, space.id, invitee).await?.is_some() {
         return Err(members::already_member());
     }
-    judge.allow(by.standing(), Change::Add { user: invitee, to: &role }).await?;
+    guard.allow(by.authority(), Change::Add { user: invitee, to: &role }).await?;
     if store::pending_for(tx, &email).await?.iter().any(|other| other.space_id == space.id) {
         return Err(Error::new(Code::AlreadyInvited, message!("already-invited")));
     }
@@ -169,11 +169,11 @@ pub(crate) async fn create_in_tx(
 }
 
 /// Sends it with new tokens and a new expiry, and makes the caller its inviter.
-pub async fn resend(call: &Call, space: &SpaceRef, id: &str) -> Result<SentInvitation> {
-    let aim = Aim::item("invitation", id);
+pub async fn resend(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<SentInvitation> {
+    let target = AuditTarget::item("invitation", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by| resend_in_tx(tx, by, &id).await;
-    call.change(space, Action::InvitationResent, aim, operation).await
+    auth.change(space, Action::InvitationResent, target, operation).await
 }
 
 /// [`resend`], as one step of a larger change.
@@ -183,11 +183,11 @@ pub(crate) async fn resend_in_tx(
     id: &str,
 ) -> Result<Changed<SentInvitation>> {
     let old = find(tx, by.space(), id, tx.now()).await?;
-    let judge = Judge::new(tx, by.space())?;
-    judge
+    let guard = MembershipGuard::new(tx, by.space())?;
+    guard
         .allow(
-            by.standing(),
-            Change::Add { user: UserId(Uuid::nil()), to: &*judge.role_named(&old.role).await? },
+            by.authority(),
+            Change::Add { user: UserId(Uuid::nil()), to: &*guard.role_named(&old.role).await? },
         )
         .await?;
     let old = old.if_pending()?;
@@ -203,19 +203,21 @@ pub(crate) async fn resend_in_tx(
     Ok(Changed::new(sending::send(tx, invitation).await?, event))
 }
 
-pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
-    let aim = Aim::item("invitation", id);
+pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
+    let target = AuditTarget::item("invitation", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<MembersInvite>| {
         let invitation = find(tx, by.space(), &id, tx.now()).await?;
         // A role that no longer exists is in anyone's reach.
         let roles = Roles::of(tx, tx.model(), by.space().tenant()).await?;
         if let Some(role) = roles.named(by.space().level, &invitation.role) {
-            Judge::new(tx, by.space())?.allow(by.standing(), Change::Withdraw { role }).await?;
+            MembershipGuard::new(tx, by.space())?
+                .allow(by.authority(), Change::Withdraw { role })
+                .await?;
         }
         Ok(Changed::nothing(()).and(revoke_each(tx, [invitation.if_pending()?], None).await?))
     };
-    call.change(space, Action::InvitationRevoked, aim, operation).await
+    auth.change(space, Action::InvitationRevoked, target, operation).await
 }
 
 /// Revokes what a departing member sent, and what would let them back in: in the space, and for a

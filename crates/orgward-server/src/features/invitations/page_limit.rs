@@ -7,54 +7,59 @@ use orgward_platform::error::Result;
 use orgward_platform::limits::Limit;
 
 use super::{NewInvitation, SentInvitation};
-use crate::access::need::{MembersInvite, Sight};
-use crate::access::{Aim, Call, Granted, SpaceRef, Tx};
+use crate::access::requirement::{CanView, MembersInvite};
+use crate::access::{AuditTarget, AuthContext, Granted, SpaceRef, Tx};
 use crate::app::App;
 use crate::features::management::{self, ManagedAddition};
 use crate::features::members::{self, Added};
 /// With `may_add`, an existing user is added at once.
 pub async fn invite(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     new: NewInvitation,
     may_add: bool,
 ) -> Result<Added> {
     let NewInvitation { email, role } = new;
-    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+    let operation = async move |tx: &Tx, by: Granted<CanView>| {
         let (space, role) = (by.space().id, role.as_deref());
         if may_add {
-            return within_limit(tx, space, members::add_in_tx(tx, by.demand()?, &email, role))
-                .await;
+            return within_limit(
+                tx,
+                space,
+                members::add_in_tx(tx, by.require_also()?, &email, role),
+            )
+            .await;
         }
-        let sent = within_limit(tx, space, super::create_in_tx(tx, by.demand()?, email, role));
+        let sent =
+            within_limit(tx, space, super::create_in_tx(tx, by.require_also()?, email, role));
         Ok(sent.await?.map(Added::Invited))
     };
-    call.change(space, Action::MembershipInvited, Aim::Space, operation).await
+    auth.change(space, Action::MembershipInvited, AuditTarget::Space, operation).await
 }
 
 pub async fn add_or_invite(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     new: Result<NewInvitation>,
 ) -> Result<ManagedAddition> {
-    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+    let operation = async move |tx: &Tx, by: Granted<CanView>| {
         management::require_add_or_invite(&by)?;
         within_limit(tx, by.space().id, management::add_or_invite_in_tx(tx, by, new?)).await
     };
-    call.change(space, Action::MembershipAdded, Aim::Space, operation).await
+    auth.change(space, Action::MembershipAdded, AuditTarget::Space, operation).await
 }
 
-pub async fn resend(call: &Call, space: &SpaceRef, id: &str) -> Result<SentInvitation> {
-    let (aim, id) = (Aim::item("invitation", id), id.to_owned());
+pub async fn resend(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<SentInvitation> {
+    let (target, id) = (AuditTarget::item("invitation", id), id.to_owned());
     let operation = async move |tx: &Tx, by: Granted<MembersInvite>| {
         within_limit(tx, by.space().id, super::resend_in_tx(tx, by, &id)).await
     };
-    call.change(space, Action::InvitationResent, aim, operation).await
+    auth.change(space, Action::InvitationResent, target, operation).await
 }
 
 /// A whole file counts as one operation.
-pub async fn count_import(call: &Call, by: Granted<MembersInvite>) -> Result<()> {
-    let app = call.app();
+pub async fn count_import(auth: &AuthContext, by: Granted<MembersInvite>) -> Result<()> {
+    let app = auth.app();
     app.limiter.take(hourly_limit(app), by.space().id, app.now()).await
 }
 

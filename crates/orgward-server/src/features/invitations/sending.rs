@@ -14,8 +14,8 @@ use uuid::Uuid;
 
 use super::{Delivery, Invitation, store};
 use crate::access::Tx;
-use crate::access::need::Sight;
-use crate::features::members::Judge;
+use crate::access::requirement::CanView;
+use crate::features::members::MembershipGuard;
 
 /// Anyone can sign up and make a space, and must not be able to send spam with it.
 const PER_INVITER: Limit =
@@ -48,7 +48,7 @@ pub(crate) async fn send(tx: &Tx, mut invitation: Invitation) -> Result<SentInvi
         false => tx.app().settings.mail_server.as_ref().map(|_| PLATFORM),
     };
     invitation.delivery = None;
-    let may_mail = !tx.is_rehearsal() && ration(tx, &invitation, carrier).await?;
+    let may_mail = !tx.is_dry_run() && ration(tx, &invitation, carrier).await?;
     if let Some(carrier) = carrier.filter(|_| may_mail) {
         // A tenant can read what its own server carries.
         let (_, url) = new_token(tx, &invitation, carrier == PLATFORM).await?;
@@ -90,15 +90,19 @@ async fn may_use_own_server(tx: &Tx, invitation: &Invitation) -> Result<bool> {
     let Some(setter) = tenant_servers::set_by(tx, invitation.tenant).await? else {
         return Ok(false);
     };
-    let place =
-        tx.facts().place(invitation.space_id).await?.ok_or_else(|| Error::not_found("space"))?;
-    let Some(setter) = tx.facts().still_may::<Sight>(setter, place.clone(), tx.now()).await? else {
+    let space = tx
+        .facts()
+        .resolve_space(invitation.space_id)
+        .await?
+        .ok_or_else(|| Error::not_found("space"))?;
+    let Some(setter) = tx.facts().reauthorize::<CanView>(setter, space.clone(), tx.now()).await?
+    else {
         return Ok(false);
     };
-    let judge = Judge::new(tx, &place)?;
+    let guard = MembershipGuard::new(tx, &space)?;
     let change =
-        Change::Add { user: UserId(Uuid::nil()), to: &*judge.role_named(&invitation.role).await? };
-    match judge.allow(setter.standing(), change).await {
+        Change::Add { user: UserId(Uuid::nil()), to: &*guard.role_named(&invitation.role).await? };
+    match guard.allow(setter.authority(), change).await {
         Err(error) if error.is_refusal() => Ok(false),
         outcome => outcome.map(|()| true),
     }

@@ -6,8 +6,8 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{ApiKey, KeyFilter, KeyPatch, NewKey};
-use crate::access::{Call, SpaceRef};
-use crate::http::{Created, Item, Json, Listing, NoContent, Routes, Sent, WithSecret};
+use crate::access::{AuthContext, SpaceRef};
+use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, Routes, WithSecret};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -29,12 +29,12 @@ struct Rotation {
 #[utoipa::path(get, path = "/v1/{space}/keys", tag = "Keys", params(KeyFilter, Paging),
     responses((status = 200, description = "Oldest first", body = List<ApiKey>)))]
 async fn list_keys(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<KeyFilter>,
 ) -> Result<Json<List<ApiKey>>> {
-    let (by, (filter, paging)) = (call.may(&space).await?, query?);
-    super::list(&call, by, filter, &paging).await.map(Json)
+    let (by, (filter, paging)) = (auth.may(&space).await?, query?);
+    super::list(&auth, by, filter, &paging).await.map(Json)
 }
 
 /// Create or import a key
@@ -44,9 +44,9 @@ async fn list_keys(
     responses((status = 201, description = "The key and its secret", body = WithSecret<ApiKey>)))]
 async fn create_key(
     space: SpaceRef,
-    Sent(call, new): Sent<NewKey>,
+    AuthedJson(auth, new): AuthedJson<NewKey>,
 ) -> Result<Created<WithSecret<ApiKey>>> {
-    let (key, secret) = super::create(&call, &space, new).await?;
+    let (key, secret) = super::create(&auth, &space, new).await?;
     Ok(Created(WithSecret::new(key, secret)))
 }
 
@@ -55,8 +55,8 @@ async fn create_key(
 /// Needs `keys:read`.
 #[utoipa::path(get, path = "/v1/{space}/keys/{key}", tag = "Keys",
     responses((status = 200, description = "The key", body = ApiKey)))]
-async fn get_key(call: Call, space: SpaceRef, Item(key): Item) -> Result<Json<ApiKey>> {
-    super::get(&call, call.may(&space).await?, &key).await.map(Json)
+async fn get_key(auth: AuthContext, space: SpaceRef, Item(key): Item) -> Result<Json<ApiKey>> {
+    super::get(&auth, auth.may(&space).await?, &key).await.map(Json)
 }
 
 /// Edit a key
@@ -67,9 +67,9 @@ async fn get_key(call: Call, space: SpaceRef, Item(key): Item) -> Result<Json<Ap
 async fn update_key(
     space: SpaceRef,
     Item(key): Item,
-    Sent(call, patch): Sent<KeyPatch>,
+    AuthedJson(auth, patch): AuthedJson<KeyPatch>,
 ) -> Result<Json<ApiKey>> {
-    super::update(&call, &space, &key, patch).await.map(Json)
+    super::update(&auth, &space, &key, patch).await.map(Json)
 }
 
 /// Give a key a new secret
@@ -80,10 +80,10 @@ async fn update_key(
 async fn rotate_key(
     space: SpaceRef,
     Item(key): Item,
-    Sent(call, rotation): Sent<Rotation, true>,
+    AuthedJson(auth, rotation): AuthedJson<Rotation, true>,
 ) -> Result<Json<WithSecret<ApiKey>>> {
     let (key, secret) = super::rotate(
-        &call,
+        &auth,
         &space,
         &key,
         rotation.map(|rotation| rotation.grace.unwrap_or_default()),
@@ -97,7 +97,7 @@ async fn rotate_key(
 /// Needs `keys:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/keys/{key}", tag = "Keys",
     responses((status = 204, description = "Revoked")))]
-async fn revoke_key(call: Call, space: SpaceRef, Item(key): Item) -> Result<NoContent> {
-    super::revoke(&call, &space, &key).await?;
+async fn revoke_key(auth: AuthContext, space: SpaceRef, Item(key): Item) -> Result<NoContent> {
+    super::revoke(&auth, &space, &key).await?;
     Ok(NoContent)
 }

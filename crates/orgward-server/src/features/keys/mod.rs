@@ -8,7 +8,7 @@ use orgward_core::action::Action;
 use orgward_core::decide::Grants;
 use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
 use orgward_core::keys::{Restrictions, lendable};
-use orgward_core::membership::Standing;
+use orgward_core::membership::Authority;
 use orgward_core::model::{Builtin, Keys, Level, Model, PermissionId};
 use orgward_core::time::{Span, Timestamp};
 use orgward_platform::audit::Event;
@@ -24,8 +24,8 @@ use utoipa::{IntoParams, ToSchema};
 
 pub use self::input::{KeyPatch, NewKey};
 use crate::access::facts::{Credential, SpaceFacts};
-use crate::access::need::{KeysManage, KeysRead};
-use crate::access::{Aim, Call, Changed, Granted, PresentedKey, SpaceRef, Tx};
+use crate::access::requirement::{KeysManage, KeysRead};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, PresentedKey, SpaceRef, Tx};
 use crate::app::App;
 
 const MAX_PER_SPACE: usize = 1000;
@@ -102,42 +102,50 @@ impl ApiKey {
 }
 
 pub async fn list(
-    call: &Call,
+    auth: &AuthContext,
     by: Granted<KeysRead>,
     filter: KeyFilter,
     paging: &Paging,
 ) -> Result<List<ApiKey>> {
     let creator = match &filter.created_by {
-        Some(name) => Some(call.id_for_filter(name).await?),
+        Some(name) => Some(auth.id_for_filter(name).await?),
         None => None,
     };
-    let status = filter.status.map(|status| (status, call.app().now()));
-    let keys = store::list(call.readers(), by.space().id, creator, status, paging).await?;
-    Ok(keys.map(|key| key.up_to_date(call.app())))
+    let status = filter.status.map(|status| (status, auth.app().now()));
+    let keys = store::list(auth.readers(), by.space().id, creator, status, paging).await?;
+    Ok(keys.map(|key| key.up_to_date(auth.app())))
 }
 
-pub async fn get(call: &Call, by: Granted<KeysRead>, id: &str) -> Result<ApiKey> {
-    Ok(find(call.readers(), by.space(), id).await?.up_to_date(call.app()))
+pub async fn get(auth: &AuthContext, by: Granted<KeysRead>, id: &str) -> Result<ApiKey> {
+    Ok(find(auth.readers(), by.space(), id).await?.up_to_date(auth.app()))
 }
 
 /// Whether some of a key's scopes have stopped, since its creator no longer holds them.
-pub async fn has_lapsed_scopes(call: &Call, by: &Granted<KeysRead>, key: &ApiKey) -> Result<bool> {
-    let credential = call.facts().credential(key.id.0).await?;
+pub async fn has_lapsed_scopes(
+    auth: &AuthContext,
+    by: &Granted<KeysRead>,
+    key: &ApiKey,
+) -> Result<bool> {
+    let credential = auth.facts().credential(key.id.0).await?;
     let Some(Credential::Space(facts)) = credential.as_deref() else { return Ok(false) };
     let key = PresentedKey { facts: facts.clone(), hash: facts.current.hash };
-    let in_force = call.facts().key_scopes(&key, by.space()).await?;
+    let in_force = auth.facts().key_scopes(&key, by.space()).await?;
     Ok(in_force.is_some_and(|scopes| scopes != facts.current.scopes))
 }
 
 /// What `revoke_keys` would end, if this user were removed.
-pub async fn made_by(call: &Call, by: Granted<KeysRead>, user: UserId) -> Result<Vec<ApiKey>> {
-    let keys = store::known_to(call.readers(), by.space().id, user, call.app().now()).await?;
-    Ok(keys.into_iter().map(|key| key.up_to_date(call.app())).collect())
+pub async fn made_by(
+    auth: &AuthContext,
+    by: Granted<KeysRead>,
+    user: UserId,
+) -> Result<Vec<ApiKey>> {
+    let keys = store::known_to(auth.readers(), by.space().id, user, auth.app().now()).await?;
+    Ok(keys.into_iter().map(|key| key.up_to_date(auth.app())).collect())
 }
 
 /// Creates a key. One that is imported by its hash comes with no secret.
 pub async fn create(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     new: Result<NewKey>,
 ) -> Result<(ApiKey, Option<Secret>)> {
@@ -190,7 +198,7 @@ pub async fn create(
             .change(Value::Null, key.audited());
         Ok(Changed::new((key, secret), event))
     };
-    call.change(space, Action::ApiKeyCreated, Aim::Space, operation).await
+    auth.change(space, Action::ApiKeyCreated, AuditTarget::Space, operation).await
 }
 
 /// The refusal of a new key at a level that has none.
@@ -205,12 +213,12 @@ pub fn none_made_at(model: &Model, level: Level) -> Error {
 }
 
 pub async fn update(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
     patch: Result<KeyPatch>,
 ) -> Result<ApiKey> {
-    let aim = Aim::item("api_key", id);
+    let target = AuditTarget::item("api_key", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
         let patch = patch?;
@@ -226,17 +234,17 @@ pub async fn update(
         let event = event.difference(&old.audited(), &key.audited());
         Ok(Changed::new(key.up_to_date(tx.app()), event))
     };
-    call.change(space, Action::ApiKeyUpdated, aim, operation).await
+    auth.change(space, Action::ApiKeyUpdated, target, operation).await
 }
 
 /// Gives a key a new secret. The old one works for `grace` more, and any before it ends now.
 pub async fn rotate(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
     grace: Result<Span>,
 ) -> Result<(ApiKey, Secret)> {
-    let aim = Aim::item("api_key", id);
+    let target = AuditTarget::item("api_key", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
         let grace = grace?;
@@ -253,11 +261,11 @@ pub async fn rotate(
         let event = event.difference(&old.audited(), &key.audited());
         Ok(Changed::new((key.up_to_date(tx.app()), secret), event))
     };
-    call.change(space, Action::ApiKeyRotated, aim, operation).await
+    auth.change(space, Action::ApiKeyRotated, target, operation).await
 }
 
-pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
-    let aim = Aim::item("api_key", id);
+pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
+    let target = AuditTarget::item("api_key", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
         let key = find(tx, by.space(), &id).await?;
@@ -266,7 +274,7 @@ pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
         }
         Ok(Changed::new((), revoke_one(tx, by.space().tenant(), &key).await?))
     };
-    call.change(space, Action::ApiKeyRevoked, aim, operation).await
+    auth.change(space, Action::ApiKeyRevoked, target, operation).await
 }
 
 /// Revokes the keys that a user made in a space and in its projects. Of a key that another has
@@ -316,13 +324,13 @@ async fn editable(tx: &Tx, by: &Granted<KeysManage>, id: &str) -> Result<ApiKey>
 
 /// Makes the caller the key's creator, which also settles what it may do in projects.
 async fn adopt(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) -> Result<ApiKey> {
-    tx.check_may_lend_account(by).await?;
+    tx.check_may_delegate_account(by).await?;
     check_holds_scopes(tx, by, &key)?;
     let model = tx.model();
-    let org_role = match by.standing() {
+    let org_role = match by.authority() {
         _ if by.space().level != Level::Org => None,
-        Standing::Member { grants, .. } => grants.direct.as_deref(),
-        Standing::Unbounded => model.level(Level::Org).map(|rules| model.role(rules.top_role())),
+        Authority::Member { grants, .. } => grants.direct.as_deref(),
+        Authority::Unbounded => model.level(Level::Org).map(|rules| model.role(rules.top_role())),
     };
     let in_projects = model.expand_at(Level::Project, &key.scopes)
         & lendable(Grants::brought_by(model, org_role).permissions());
@@ -336,7 +344,7 @@ pub fn lacking_for<N>(
     by: &Granted<N>,
     scopes: &[impl AsRef<str>],
 ) -> Option<PermissionId> {
-    let Standing::Member { grants, .. } = by.standing() else { return None };
+    let Authority::Member { grants, .. } = by.authority() else { return None };
     let here = model.expand_at(by.space().level, scopes);
     let mut lacking = here - lendable(grants.permissions());
     if by.space().level == Level::Org {

@@ -3,8 +3,8 @@ use orgward_platform::paging::{List, Paging};
 use utoipa_axum::routes;
 
 use super::{LogStream, LogStreamPatch, NewLogStream};
-use crate::access::{Call, SpaceRef};
-use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent};
+use crate::access::{AuthContext, SpaceRef};
+use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(list_log_streams, create_log_stream)).with(routes!(
@@ -20,11 +20,11 @@ pub fn routes(routes: Routes) -> Routes {
 #[utoipa::path(get, path = "/v1/{space}/log-streams", tag = "Log streams", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<LogStream>)))]
 async fn list_log_streams(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<LogStream>>> {
-    super::list(&call, call.may(&space).await?, &query?.1).await.map(Json)
+    super::list(&auth, auth.may(&space).await?, &query?.1).await.map(Json)
 }
 
 /// Stream the tenant's audit log to a SIEM
@@ -34,9 +34,9 @@ async fn list_log_streams(
     responses((status = 201, description = "The stream", body = LogStream)))]
 async fn create_log_stream(
     space: SpaceRef,
-    Sent(call, new): Sent<NewLogStream>,
+    AuthedJson(auth, new): AuthedJson<NewLogStream>,
 ) -> Result<Created<LogStream>> {
-    super::create(&call, &space, new).await.map(Created)
+    super::create(&auth, &space, new).await.map(Created)
 }
 
 /// Get a log stream, with its lag and last error
@@ -44,8 +44,12 @@ async fn create_log_stream(
 /// Needs `siem:manage`.
 #[utoipa::path(get, path = "/v1/{space}/log-streams/{stream}", tag = "Log streams",
     responses((status = 200, description = "The stream", body = LogStream)))]
-async fn get_log_stream(call: Call, space: SpaceRef, Item(id): Item) -> Result<Json<LogStream>> {
-    super::get(&call, call.may(&space).await?, &id).await.map(Json)
+async fn get_log_stream(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(id): Item,
+) -> Result<Json<LogStream>> {
+    super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
 }
 
 /// Change a log stream, or switch it on or off
@@ -56,9 +60,9 @@ async fn get_log_stream(call: Call, space: SpaceRef, Item(id): Item) -> Result<J
 async fn update_log_stream(
     space: SpaceRef,
     Item(id): Item,
-    Sent(call, patch): Sent<LogStreamPatch>,
+    AuthedJson(auth, patch): AuthedJson<LogStreamPatch>,
 ) -> Result<Json<LogStream>> {
-    super::update(&call, &space, &id, patch).await.map(Json)
+    super::update(&auth, &space, &id, patch).await.map(Json)
 }
 
 /// Delete a log stream
@@ -66,7 +70,11 @@ async fn update_log_stream(
 /// Needs `siem:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/log-streams/{stream}", tag = "Log streams",
     responses((status = 204, description = "Deleted")))]
-async fn delete_log_stream(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    super::delete(&call, &space, &id).await?;
+async fn delete_log_stream(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(id): Item,
+) -> Result<NoContent> {
+    super::delete(&auth, &space, &id).await?;
     Ok(NoContent)
 }

@@ -25,8 +25,8 @@ use uuid::Uuid;
 pub use self::receiver::LogStreamKind;
 pub(crate) use self::store::count_waiting;
 use super::audit::{DisabledReason, Maker, reachable};
-use crate::access::need::{OfTenant, SiemManage};
-use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
+use crate::access::requirement::{OfTenant, SiemManage};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
 
 const MAX_OF_A_TENANT: usize = 5;
 const MAX_TOKEN_BYTES: usize = 4096;
@@ -110,9 +110,9 @@ pub struct LogStreamPatch {
 }
 
 impl NewLogStream {
-    async fn check(self, call: &Call, by: Manager) -> Result<(NewLogStream, Maker)> {
-        let maker = Maker::of(call, &by)?;
-        let url = reachable(call, self.kind.target(&self.url)).await?.url().to_owned();
+    async fn check(self, auth: &AuthContext, by: Manager) -> Result<(NewLogStream, Maker)> {
+        let maker = Maker::of(auth, &by)?;
+        let url = reachable(auth, self.kind.target(&self.url)).await?.url().to_owned();
         Ok((NewLogStream { url, ..self }, maker))
     }
 }
@@ -120,33 +120,37 @@ impl NewLogStream {
 impl LogStreamPatch {
     async fn check(
         mut self,
-        call: &Call,
+        auth: &AuthContext,
         by: Manager,
         id: &str,
     ) -> Result<(LogStreamPatch, Maker)> {
-        let (maker, stream) = (Maker::of(call, &by)?, get(call, by, id).await?);
+        let (maker, stream) = (Maker::of(auth, &by)?, get(auth, by, id).await?);
         if let Some(url) = &mut self.url {
-            *url = reachable(call, stream.kind.target(url)).await?.url().to_owned();
+            *url = reachable(auth, stream.kind.target(url)).await?.url().to_owned();
         }
         Ok((self, maker))
     }
 }
 
-pub async fn list(call: &Call, by: Manager, paging: &Paging) -> Result<List<LogStream>> {
+pub async fn list(auth: &AuthContext, by: Manager, paging: &Paging) -> Result<List<LogStream>> {
     let (after, mut all) = (
         paging.after::<Uuid>()?,
-        store::list(call.readers(), by.space().id, call.app().now()).await?,
+        store::list(auth.readers(), by.space().id, auth.app().now()).await?,
     );
     all.retain(|stream| Some(stream.id) > after);
     Ok(List::new(all, paging, |stream| stream.id))
 }
 
-pub async fn get(call: &Call, by: Manager, id: &str) -> Result<LogStream> {
-    find(call.readers(), &by, id, call.app().now()).await
+pub async fn get(auth: &AuthContext, by: Manager, id: &str) -> Result<LogStream> {
+    find(auth.readers(), &by, id, auth.app().now()).await
 }
 
-pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewLogStream>) -> Result<LogStream> {
-    let checked = async { new?.check(call, call.may(space).await?).await }.await;
+pub async fn create(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    new: Result<NewLogStream>,
+) -> Result<LogStream> {
+    let checked = async { new?.check(auth, auth.may(space).await?).await }.await;
     let operation = async move |tx: &Tx, by: Manager| {
         let (new, maker) = checked?;
         by.require(Builtin::AuditRead)?;
@@ -164,18 +168,18 @@ pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewLogStream>) ->
         let event = stream.event(Action::LogStreamCreated).change(Value::Null, stream.audited());
         Ok(Changed::new(stream, event))
     };
-    call.change(space, Action::LogStreamCreated, Aim::Space, operation).await
+    auth.change(space, Action::LogStreamCreated, AuditTarget::Space, operation).await
 }
 
 /// The caller becomes its maker, and the next attempt comes at once.
 pub async fn update(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
     patch: Result<LogStreamPatch>,
 ) -> Result<LogStream> {
-    let checked = async { patch?.check(call, call.may(space).await?, id).await }.await;
-    let aim = Aim::item("log_stream", id);
+    let checked = async { patch?.check(auth, auth.may(space).await?, id).await }.await;
+    let target = AuditTarget::item("log_stream", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Manager| {
         let (patch, maker) = checked?;
@@ -202,11 +206,11 @@ pub async fn update(
         let event = event.withholding([("url", stream.url != old.url), ("token", has_token)]);
         Ok(Changed::new(stream, event))
     };
-    call.change(space, Action::LogStreamUpdated, aim, operation).await
+    auth.change(space, Action::LogStreamUpdated, target, operation).await
 }
 
-pub async fn delete(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
-    let aim = Aim::item("log_stream", id);
+pub async fn delete(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
+    let target = AuditTarget::item("log_stream", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Manager| {
         let stream = find(tx, &by, &id, tx.now()).await?;
@@ -216,7 +220,7 @@ pub async fn delete(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
             stream.event(Action::LogStreamDeleted).change(stream.audited(), Value::Null),
         ))
     };
-    call.change(space, Action::LogStreamDeleted, aim, operation).await
+    auth.change(space, Action::LogStreamDeleted, target, operation).await
 }
 
 async fn find(conn: &Reader, by: &Manager, id: &str, now: Timestamp) -> Result<LogStream> {

@@ -18,7 +18,7 @@ use super::ocsf::{self, Record};
 use super::receiver::Receiver;
 use super::store::{self, HEAD_EVERY, Progress};
 use super::{LogStream, Manager};
-use crate::access::{Aim, Call, Changed, Place, SpaceRef};
+use crate::access::{AuditTarget, AuthContext, Changed, ResolvedSpace, SpaceRef};
 use crate::app::App;
 use crate::features::audit::{DisabledReason, Notice};
 
@@ -33,11 +33,12 @@ pub async fn run(app: Arc<App>) {
     }
     // No write rings for a stream: a second's entries make a better batch.
     let (bell, look) = (Notify::new(), || store::due(app.db.readers(), app.now()));
-    lanes::run("log streams", &bell, look, |id| take_turn(Call::operator(app.clone()), id)).await;
+    lanes::run("log streams", &bell, look, |id| take_turn(AuthContext::operator(app.clone()), id))
+        .await;
 }
 
-async fn take_turn(call: Call, id: Uuid) -> Result<()> {
-    let (app, now) = (call.app(), call.app().now());
+async fn take_turn(auth: AuthContext, id: Uuid) -> Result<()> {
+    let (app, now) = (auth.app(), auth.app().now());
     let Some(stream) = app.db.transact(async move |conn| store::claim(conn, id, now).await).await?
     else {
         return Ok(());
@@ -45,11 +46,14 @@ async fn take_turn(call: Call, id: Uuid) -> Result<()> {
     let records = waiting(app, &stream).await?;
 
     app.cache.sync().await?;
-    let tenant =
-        call.facts().place(stream.tenant_id).await?.ok_or_else(|| Error::not_found("space"))?;
-    let progress = match stream.maker.still_reads(&call, Some(&tenant)).await? {
+    let tenant = auth
+        .facts()
+        .resolve_space(stream.tenant_id)
+        .await?
+        .ok_or_else(|| Error::not_found("space"))?;
+    let progress = match stream.maker.still_reads(&auth, Some(&tenant)).await? {
         true => send(app, &stream, &records).await?,
-        false => switch_off(&call, &tenant, stream).await.map(|()| Progress::default())?,
+        false => switch_off(&auth, &tenant, stream).await.map(|()| Progress::default())?,
     };
     let now = app.now();
     app.db.transact(async move |conn| store::release(conn, id, progress, now).await).await
@@ -104,10 +108,13 @@ async fn send(app: &App, stream: &LogStream, mut records: &[Record]) -> Result<P
     Ok(progress)
 }
 
-async fn switch_off(call: &Call, tenant: &Place, tried: LogStream) -> Result<()> {
+async fn switch_off(auth: &AuthContext, tenant: &ResolvedSpace, tried: LogStream) -> Result<()> {
     let (space, reason) = (SpaceRef::of(tenant.level, tenant.id), DisabledReason::MakerLostAccess);
-    let switched =
-        call.change(&space, Action::LogStreamDisabled, Aim::Space, async move |tx, by: Manager| {
+    let switched = auth.change(
+        &space,
+        Action::LogStreamDisabled,
+        AuditTarget::Space,
+        async move |tx, by: Manager| {
             let found = store::get(tx, Some(tried.id), tx.now()).await?;
             let Some(stream) = found.filter(|now| now.enabled && now.maker == tried.maker) else {
                 return Ok(Changed::nothing(()));
@@ -127,6 +134,7 @@ async fn switch_off(call: &Call, tenant: &Place, tried: LogStream) -> Result<()>
                 (),
                 stream.event(Action::LogStreamDisabled).with("reason", json!(reason)),
             ))
-        });
+        },
+    );
     switched.await
 }

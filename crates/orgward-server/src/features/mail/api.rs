@@ -5,8 +5,8 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{MailSettings, NewMailSettings, TestResult};
-use crate::access::{Call, SpaceRef};
-use crate::http::{Json, NoContent, Routes, Sent};
+use crate::access::{AuthContext, SpaceRef};
+use crate::http::{AuthedJson, Json, NoContent, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -26,8 +26,8 @@ struct TestMessage {
 /// Needs `mail:manage`.
 #[utoipa::path(get, path = "/v1/{space}/mail", tag = "Mail",
     responses((status = 200, description = "Its settings", body = MailSettings)))]
-async fn get_mail_server(call: Call, space: SpaceRef) -> Result<Json<MailSettings>> {
-    super::get(&call, call.may(&space).await?).await.map(Json)
+async fn get_mail_server(auth: AuthContext, space: SpaceRef) -> Result<Json<MailSettings>> {
+    super::get(&auth, auth.may(&space).await?).await.map(Json)
 }
 
 /// Set the tenant's mail server
@@ -37,9 +37,9 @@ async fn get_mail_server(call: Call, space: SpaceRef) -> Result<Json<MailSetting
     responses((status = 200, description = "Its settings", body = MailSettings)))]
 async fn set_mail_server(
     space: SpaceRef,
-    Sent(call, new): Sent<NewMailSettings>,
+    AuthedJson(auth, new): AuthedJson<NewMailSettings>,
 ) -> Result<Json<MailSettings>> {
-    super::set(&call, &space, new).await.map(Json)
+    super::set(&auth, &space, new).await.map(Json)
 }
 
 /// Go back to the platform's mail server
@@ -47,8 +47,8 @@ async fn set_mail_server(
 /// Needs `mail:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/mail", tag = "Mail",
     responses((status = 204, description = "Removed")))]
-async fn delete_mail_server(call: Call, space: SpaceRef) -> Result<NoContent> {
-    super::remove(&call, &space).await?;
+async fn delete_mail_server(auth: AuthContext, space: SpaceRef) -> Result<NoContent> {
+    super::remove(&auth, &space).await?;
     Ok(NoContent)
 }
 
@@ -59,7 +59,7 @@ async fn delete_mail_server(call: Call, space: SpaceRef) -> Result<NoContent> {
     responses((status = 200, description = "How it went", body = TestResult)))]
 async fn test_mail_server(
     space: SpaceRef,
-    Sent(call, body): Sent<TestMessage, true>,
+    AuthedJson(auth, body): AuthedJson<TestMessage, true>,
 ) -> Result<Json<TestResult>> {
-    super::test(&call, call.may(&space).await?, body?.to).await.map(Json)
+    super::test(&auth, auth.may(&space).await?, body?.to).await.map(Json)
 }

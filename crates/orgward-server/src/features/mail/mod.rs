@@ -19,8 +19,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
-use crate::access::need::{MailManage, OfTenant};
-use crate::access::{Aim, Call, Changed, Granted, Principal, SpaceRef, Tx};
+use crate::access::requirement::{MailManage, OfTenant};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, Principal, SpaceRef, Tx};
 use crate::app::App;
 
 const TESTS: Limit =
@@ -58,25 +58,25 @@ pub struct TestResult {
 
 impl NewMailSettings {
     /// Asks DNS, so it comes before the tenant's lock.
-    async fn check(self, call: &Call, _: Granted<OfTenant<MailManage>>) -> Result<Self> {
+    async fn check(self, auth: &AuthContext, _: Granted<OfTenant<MailManage>>) -> Result<Self> {
         let url: SmtpUrl =
             self.url.expose().parse().map_err(|problem| Error::invalid("url", problem))?;
         self.from.parse::<Sender>().map_err(|problem| Error::invalid("from", problem))?;
-        let permitted = permitted_addresses(&url.host, &call.app().settings.allowed_targets).await;
+        let permitted = permitted_addresses(&url.host, &auth.app().settings.allowed_targets).await;
         permitted.map(|_| self).map_err(|problem| Error::invalid("url", problem))
     }
 }
 
-pub async fn get(call: &Call, by: Granted<OfTenant<MailManage>>) -> Result<MailSettings> {
-    Ok(shown(by.space().id, find(call.readers(), call.app(), &by).await?))
+pub async fn get(auth: &AuthContext, by: Granted<OfTenant<MailManage>>) -> Result<MailSettings> {
+    Ok(shown(by.space().id, find(auth.readers(), auth.app(), &by).await?))
 }
 
 pub async fn set(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     new: Result<NewMailSettings>,
 ) -> Result<MailSettings> {
-    let checked = async { new?.check(call, call.may(space).await?).await }.await;
+    let checked = async { new?.check(auth, auth.may(space).await?).await }.await;
     let operation = async move |tx: &Tx, by: Granted<OfTenant<MailManage>>| {
         let new = checked?;
         let (tenant, keyring) = (by.space().id, &tx.app().keyring);
@@ -92,10 +92,10 @@ pub async fn set(
         let event = event(Action::MailServerSet, tenant).change(before, audited(&stored));
         Ok(Changed::new(shown(tenant, stored), event))
     };
-    call.change(space, Action::MailServerSet, Aim::Space, operation).await
+    auth.change(space, Action::MailServerSet, AuditTarget::Space, operation).await
 }
 
-pub async fn remove(call: &Call, space: &SpaceRef) -> Result<()> {
+pub async fn remove(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
     let operation = async |tx: &Tx, by: Granted<OfTenant<MailManage>>| {
         let stored = find(tx, tx.app(), &by).await?;
         tenant_servers::delete(tx, by.space().id).await?;
@@ -104,23 +104,23 @@ pub async fn remove(call: &Call, space: &SpaceRef) -> Result<()> {
             event(Action::MailServerRemoved, by.space().id).change(audited(&stored), Value::Null),
         ))
     };
-    call.change(space, Action::MailServerRemoved, Aim::Space, operation).await
+    auth.change(space, Action::MailServerRemoved, AuditTarget::Space, operation).await
 }
 
 /// Sends a message now, past the outbox, and says how it went.
 pub async fn test(
-    call: &Call,
+    auth: &AuthContext,
     by: Granted<OfTenant<MailManage>>,
     to: Option<Email>,
 ) -> Result<TestResult> {
-    let app = call.app();
-    let own = if let Principal::User(user) = call.principal() {
+    let app = auth.app();
+    let own = if let Principal::User(user) = auth.principal() {
         user.email().to_string().try_into().ok()
     } else {
         None
     };
     let to = to.or(own).ok_or_else(|| Error::invalid("to", message!("required")))?;
-    let TenantServer { server, .. } = find(call.readers(), app, &by).await?;
+    let TenantServer { server, .. } = find(auth.readers(), app, &by).await?;
     app.limiter.take(TESTS, by.space().id, app.now()).await?;
     let letter = Letter {
         to,

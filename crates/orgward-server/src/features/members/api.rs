@@ -5,9 +5,9 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::{Added, Member, MemberFilter};
-use crate::access::{Call, SpaceRef};
+use crate::access::{AuthContext, SpaceRef};
 use crate::features::members::{NewMember, Transfer};
-use crate::http::{Created, Item, Json, Listing, NoContent, Query, Routes, Sent};
+use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, Query, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -37,12 +37,12 @@ pub struct Removal {
 #[utoipa::path(get, path = "/v1/{space}/members", tag = "Members", params(MemberFilter, Paging),
     responses((status = 200, description = "In the order of joining", body = List<Member>)))]
 async fn list_members(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<MemberFilter>,
 ) -> Result<Json<List<Member>>> {
-    let (by, (filter, paging)) = (call.may(&space).await?, query?);
-    super::list(&call, by, filter, &paging).await.map(Json)
+    let (by, (filter, paging)) = (auth.may(&space).await?, query?);
+    super::list(&auth, by, filter, &paging).await.map(Json)
 }
 
 /// Add a member
@@ -51,8 +51,11 @@ async fn list_members(
 /// `members:invite`; the answer's `object` says which happened.
 #[utoipa::path(post, path = "/v1/{space}/members", tag = "Members", request_body = NewMember,
     responses((status = 201, description = "The member, or an invitation", body = Added)))]
-async fn add_member(space: SpaceRef, Sent(call, new): Sent<NewMember>) -> Result<Created<Added>> {
-    super::add(&call, &space, new).await.map(Created)
+async fn add_member(
+    space: SpaceRef,
+    AuthedJson(auth, new): AuthedJson<NewMember>,
+) -> Result<Created<Added>> {
+    super::add(&auth, &space, new).await.map(Created)
 }
 
 /// Get a member
@@ -60,8 +63,8 @@ async fn add_member(space: SpaceRef, Sent(call, new): Sent<NewMember>) -> Result
 /// Needs `members:read`.
 #[utoipa::path(get, path = "/v1/{space}/members/{user}", tag = "Members",
     responses((status = 200, description = "The member", body = Member)))]
-async fn get_member(call: Call, space: SpaceRef, Item(user): Item) -> Result<Json<Member>> {
-    super::get(&call, call.may(&space).await?, &user).await.map(Json)
+async fn get_member(auth: AuthContext, space: SpaceRef, Item(user): Item) -> Result<Json<Member>> {
+    super::get(&auth, auth.may(&space).await?, &user).await.map(Json)
 }
 
 /// Change a member's role
@@ -72,9 +75,9 @@ async fn get_member(call: Call, space: SpaceRef, Item(user): Item) -> Result<Jso
 pub async fn update_member(
     space: SpaceRef,
     Item(user): Item,
-    Sent(call, patch): Sent<MemberPatch>,
+    AuthedJson(auth, patch): AuthedJson<MemberPatch>,
 ) -> Result<Json<Member>> {
-    super::change_role(&call, &space, &user, patch.map(|patch| patch.role)).await.map(Json)
+    super::change_role(&auth, &space, &user, patch.map(|patch| patch.role)).await.map(Json)
 }
 
 /// Remove a member, or leave
@@ -83,16 +86,16 @@ pub async fn update_member(
 #[utoipa::path(delete, path = "/v1/{space}/members/{user}", tag = "Members", params(Removal),
     responses((status = 204, description = "Removed")))]
 pub async fn remove_member(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Item(user): Item,
     Query(removal): Query<Removal>,
 ) -> Result<NoContent> {
     let revoke_keys = removal.map(|removal| removal.revoke_keys);
-    if call.is_user(&user) {
-        super::leave(&call, &space, revoke_keys).await?;
+    if auth.is_user(&user) {
+        super::leave(&auth, &space, revoke_keys).await?;
     } else {
-        super::remove(&call, &space, &user, revoke_keys).await?;
+        super::remove(&auth, &space, &user, revoke_keys).await?;
     }
     Ok(NoContent)
 }
@@ -104,7 +107,7 @@ pub async fn remove_member(
     responses((status = 200, description = "The new owner", body = Member)))]
 async fn transfer_space(
     space: SpaceRef,
-    Sent(call, transfer): Sent<Transfer>,
+    AuthedJson(auth, transfer): AuthedJson<Transfer>,
 ) -> Result<Json<Member>> {
-    super::transfer(&call, &space, transfer).await.map(Json)
+    super::transfer(&auth, &space, transfer).await.map(Json)
 }

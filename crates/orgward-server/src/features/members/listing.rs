@@ -8,11 +8,11 @@ use orgward_platform::paging::{List, Paging};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::judge::rules;
+use super::guard::rules;
 use super::{Member, no_such_member, store};
 use crate::access::facts::SpaceFacts;
-use crate::access::need::MembersRead;
-use crate::access::{Call, Granted, Place, Roles, Tx};
+use crate::access::requirement::MembersRead;
+use crate::access::{AuthContext, Granted, ResolvedSpace, Roles, Tx};
 use crate::features::groups;
 
 #[derive(Clone, Deserialize, IntoParams)]
@@ -53,34 +53,34 @@ impl<'m> Source<'m> {
 }
 
 pub async fn list(
-    call: &Call,
+    auth: &AuthContext,
     by: Granted<MembersRead>,
     filter: MemberFilter,
     paging: &Paging,
 ) -> Result<List<Member>> {
-    let (model, space) = (call.facts().model(), by.space());
-    let all = Roles::of(call.readers(), model, space.tenant()).await?;
+    let (model, space) = (auth.facts().model(), by.space());
+    let all = Roles::of(auth.readers(), model, space.tenant()).await?;
     let source = Source::of(model, &all, space)?;
     let wanted = filter.role.map(|name| all.require(space.level, &name)).transpose()?;
     let stored =
         source.roles.iter().filter(|(_, shown)| wanted.is_none_or(|role| role.name == shown.name));
     let roles: Vec<_> = stored.map(|(stored, _)| *stored).collect();
     let roles = (wanted.is_some() || source.space != space.id).then_some(&roles[..]);
-    let members = store::list(call.readers(), source.space, filter.q.as_deref(), roles, paging);
+    let members = store::list(auth.readers(), source.space, filter.q.as_deref(), roles, paging);
     Ok(members.await?.map(|member| source.show(member)))
 }
 
 /// How many hold a direct role.
-pub async fn count(call: &Call, by: Granted<MembersRead>) -> Result<i64> {
-    store::count(call.readers(), by.space().id).await
+pub async fn count(auth: &AuthContext, by: Granted<MembersRead>) -> Result<i64> {
+    store::count(auth.readers(), by.space().id).await
 }
 
-pub async fn get(call: &Call, by: Granted<MembersRead>, user: &str) -> Result<Member> {
-    let model = call.facts().model();
-    let all = Roles::of(call.readers(), model, by.space().tenant()).await?;
+pub async fn get(auth: &AuthContext, by: Granted<MembersRead>, user: &str) -> Result<Member> {
+    let model = auth.facts().model();
+    let all = Roles::of(auth.readers(), model, by.space().tenant()).await?;
     let source = Source::of(model, &all, by.space())?;
-    let user = call.user_named(user).await?.ok_or_else(no_such_member)?;
-    let member = store::get(call.readers(), source.space, user.id).await?;
+    let user = auth.user_named(user).await?.ok_or_else(no_such_member)?;
+    let member = store::get(auth.readers(), source.space, user.id).await?;
     let member = member.filter(|member| source.shown(member).is_some());
     member.map(|member| source.show(member)).ok_or_else(no_such_member)
 }
@@ -96,15 +96,15 @@ pub(crate) struct Candidate {
 
 /// Everyone who might hold a permission in a space through a role.
 pub(crate) async fn candidates(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceFacts,
     paging: &Paging,
 ) -> Result<List<Candidate>> {
-    let model = call.facts().model();
-    let all = Roles::of(call.readers(), model, space.tenant()).await?;
-    let rows = store::of_tenant(call.readers(), space, paging).await?;
+    let model = auth.facts().model();
+    let all = Roles::of(auth.readers(), model, space.tenant()).await?;
+    let rows = store::of_tenant(auth.readers(), space, paging).await?;
     let users: Vec<_> = rows.data.iter().map(|row| row.user).collect();
-    let mut by_groups = groups::roles_among(call.readers(), &all, space.id, &users).await?;
+    let mut by_groups = groups::roles_among(auth.readers(), &all, space.id, &users).await?;
     Ok(rows.map(|row| {
         let org_role = space.parent.and_then(|_| all.named(Level::Org, &row.tenant_role));
         let grants = Grants {
@@ -125,7 +125,7 @@ pub(crate) async fn candidates(
 /// The longest-standing members whose role gives them a permission in a space.
 pub(crate) async fn holders_of(
     tx: &Tx,
-    space: &Place,
+    space: &ResolvedSpace,
     permission: Builtin,
     most: usize,
 ) -> Result<Vec<UserId>> {

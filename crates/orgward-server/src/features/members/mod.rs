@@ -1,14 +1,14 @@
 //! Who belongs to a space, and in which role.
 
 pub mod api;
-mod judge;
+mod guard;
 mod listing;
 mod seats;
 mod store;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
-use orgward_core::membership::{Change, Refusal, Standing};
+use orgward_core::membership::{Authority, Change, Refusal};
 use orgward_core::model::{Builtin, Model, Role};
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
@@ -21,16 +21,18 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-pub(crate) use self::judge::{Judge, allow_at};
-pub use self::judge::{Reach, rules};
+pub use self::guard::{AllowedChanges, rules};
+pub(crate) use self::guard::{MembershipGuard, allow_at};
 pub use self::listing::{MemberFilter, count, get, list};
 pub(crate) use self::listing::{candidates, holders_of};
 pub use self::seats::count_seats;
 pub(crate) use self::seats::{SeatForecast, check_seat_for_invitation, seats_used};
 pub(crate) use self::store::{MEMBERS, get as find_in, tenants_of};
 use crate::access::facts::{SpaceFacts, UserFacts};
-use crate::access::need::{MembersAdd, MembersRemove, MembersUpdate, Sight, SpaceTransfer};
-use crate::access::{Aim, Call, Changed, Granted, SpaceRef, Tx};
+use crate::access::requirement::{
+    CanView, MembersAdd, MembersRemove, MembersUpdate, SpaceTransfer,
+};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
 use crate::features::invitations::SentInvitation;
 use crate::features::{delegations, groups, invitations, keys, sessions};
 
@@ -83,12 +85,12 @@ pub struct Transfer {
 }
 
 /// Adds an existing user at once if the caller may, and otherwise invites an email address.
-pub async fn add(call: &Call, space: &SpaceRef, new: Result<NewMember>) -> Result<Added> {
+pub async fn add(auth: &AuthContext, space: &SpaceRef, new: Result<NewMember>) -> Result<Added> {
     let operation = async move |tx: &Tx, by| {
         let NewMember { user, role } = new?;
         add_in_tx(tx, by, &user, role.as_deref()).await
     };
-    call.change(space, Action::MembershipAdded, Aim::Space, operation).await
+    auth.change(space, Action::MembershipAdded, AuditTarget::Space, operation).await
 }
 
 /// [`add`], as one step of a larger change.
@@ -99,18 +101,18 @@ pub(crate) async fn add_in_tx(
     role: Option<&str>,
 ) -> Result<Changed<Added>> {
     let space = by.space();
-    let found_role = Judge::new(tx, space)?.role_to_give(role).await?;
+    let found_role = MembershipGuard::new(tx, space)?.role_to_give(role).await?;
     if let Some(user) = addable(tx, &by, name).await? {
-        let joined = join(tx, by.standing(), space, user, &found_role).await?;
+        let joined = join(tx, by.authority(), space, user, &found_role).await?;
         let member = find(tx, space, user).await?;
         let revoked = invitations::revoke_needless(tx, space.id, &member.email).await?;
         return Ok(Changed::nothing(Added::Member(member)).and(joined).and(revoked));
     }
     // Whether an outsider has an account is not for a tenant to learn.
     match Email::try_from(name.to_owned()) {
-        Ok(email) => {
-            Ok(invitations::create_in_tx(tx, by.demand()?, email, role).await?.map(Added::Invited))
-        }
+        Ok(email) => Ok(invitations::create_in_tx(tx, by.require_also()?, email, role)
+            .await?
+            .map(Added::Invited)),
         Err(_)
             if by.is_privileged()
                 || !space.is_tenant()
@@ -125,12 +127,12 @@ pub(crate) async fn add_in_tx(
 /// Removes a member, if the rules let this caller.
 pub(crate) async fn dismiss(
     tx: &Tx,
-    by: &Standing,
+    by: &Authority,
     space: &SpaceFacts,
     member: &Member,
 ) -> Result<Vec<Event>> {
-    let (judge, user) = (Judge::new(tx, space)?, member.user_id);
-    judge.allow(by, Change::Remove { user, from: &*judge.role_of(member).await? }).await?;
+    let (guard, user) = (MembershipGuard::new(tx, space)?, member.user_id);
+    guard.allow(by, Change::Remove { user, from: &*guard.role_of(member).await? }).await?;
     depart(tx, space, user).await
 }
 
@@ -156,15 +158,15 @@ pub(crate) async fn candidate_named(tx: &Tx, name: &str) -> Result<Option<UserId
 
 /// Gives a member another role.
 pub async fn change_role(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     user: &str,
     role: Result<String>,
 ) -> Result<Member> {
-    let aim = Aim::member(user);
+    let target = AuditTarget::member(user);
     let user = user.to_owned();
     let operation = async move |tx: &Tx, by| change_role_in_tx(tx, by, &user, &role?).await;
-    call.change(space, Action::MembershipRoleChanged, aim, operation).await
+    auth.change(space, Action::MembershipRoleChanged, target, operation).await
 }
 
 /// [`change_role`], as one step of a larger change.
@@ -174,12 +176,12 @@ pub(crate) async fn change_role_in_tx(
     user: &str,
     role: &str,
 ) -> Result<Changed<Member>> {
-    let judge = Judge::new(tx, by.space())?;
-    let to = judge.role_named(role).await?;
+    let guard = MembershipGuard::new(tx, by.space())?;
+    let to = guard.role_named(role).await?;
     let member = named(tx, by.space(), user).await?;
-    let from = judge.role_of(&member).await?;
+    let from = guard.role_of(&member).await?;
     let change = Change::SetRole { user: member.user_id, from: &from, to: &to };
-    judge.allow(by.standing(), change).await?;
+    guard.allow(by.authority(), change).await?;
     if member.role == to.name {
         return Ok(Changed::nothing(member));
     }
@@ -190,30 +192,30 @@ pub(crate) async fn change_role_in_tx(
 
 /// Removes a member, and on request revokes the keys that they made there.
 pub async fn remove(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     user: &str,
     revoke_keys: Result<bool>,
 ) -> Result<()> {
-    let aim = Aim::member(user);
+    let target = AuditTarget::member(user);
     let user = user.to_owned();
     let operation = async move |tx: &Tx, by: Granted<MembersRemove>| {
         let revoke_keys = revoke_keys?;
         remove_as(tx, &by, &user, revoke_keys).await
     };
-    call.change(space, Action::MembershipRemoved, aim, operation).await
+    auth.change(space, Action::MembershipRemoved, target, operation).await
 }
 
 /// Removes the calling user, which needs no permission.
-pub async fn leave(call: &Call, space: &SpaceRef, revoke_keys: Result<bool>) -> Result<()> {
-    let aim = Aim::Member(call.myself()?.id.to_string());
-    let operation = async move |tx: &Tx, by: Granted<Sight>| {
+pub async fn leave(auth: &AuthContext, space: &SpaceRef, revoke_keys: Result<bool>) -> Result<()> {
+    let target = AuditTarget::Member(auth.self_access()?.id.to_string());
+    let operation = async move |tx: &Tx, by: Granted<CanView>| {
         let revoke_keys = revoke_keys?;
         let user =
             tx.calling_user().ok_or_else(|| Error::forbidden(message!("only-user-can-leave")))?;
         remove_as(tx, &by, &user.to_string(), revoke_keys).await
     };
-    call.change(space, Action::MembershipRemoved, aim, operation).await
+    auth.change(space, Action::MembershipRemoved, target, operation).await
 }
 
 async fn remove_as<N>(
@@ -222,13 +224,13 @@ async fn remove_as<N>(
     user: &str,
     revoke_keys: bool,
 ) -> Result<Changed<()>> {
-    Judge::new(tx, by.space())?;
+    MembershipGuard::new(tx, by.space())?;
     let member = named(tx, by.space(), user).await?;
     let user = member.user_id;
     if revoke_keys {
         by.require(Builtin::KeysManage)?;
     }
-    let removed = Changed::nothing(()).and(dismiss(tx, by.standing(), by.space(), &member).await?);
+    let removed = Changed::nothing(()).and(dismiss(tx, by.authority(), by.space(), &member).await?);
     Ok(if revoke_keys {
         removed.and(keys::revoke_made_by(tx, by.space(), user).await?)
     } else {
@@ -237,19 +239,23 @@ async fn remove_as<N>(
 }
 
 /// Hands the top role to `heir`, and moves its holder one role down. Returns the new owner.
-pub async fn transfer(call: &Call, space: &SpaceRef, transfer: Result<Transfer>) -> Result<Member> {
+pub async fn transfer(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    transfer: Result<Transfer>,
+) -> Result<Member> {
     let operation = async move |tx: &Tx, by: Granted<SpaceTransfer>| {
         let Transfer { user: heir, from } = transfer?;
         let space = by.space();
-        let judge = Judge::new(tx, space)?;
+        let guard = MembershipGuard::new(tx, space)?;
         let heir = named(tx, space, &heir).await?;
-        let owner = outgoing_owner(tx, &by, judge.top_role(), from.as_deref()).await?;
+        let owner = outgoing_owner(tx, &by, guard.top_role(), from.as_deref()).await?;
         let (owner_id, heir_id) = (owner.user_id, heir.user_id);
-        let from = judge.role_of(&heir).await?;
+        let from = guard.role_of(&heir).await?;
         let change = Change::Transfer { owner: owner_id, heir: heir_id, from: &from };
-        judge.allow(by.standing(), change).await?;
-        let (_, stepped_down) = set_role(tx, space, owner, judge.role_after_transfer()).await?;
-        let (heir, raised) = set_role(tx, space, heir, judge.top_role()).await?;
+        guard.allow(by.authority(), change).await?;
+        let (_, stepped_down) = set_role(tx, space, owner, guard.role_after_transfer()).await?;
+        let (heir, raised) = set_role(tx, space, heir, guard.top_role()).await?;
         let transferred = Event::new(Action::SpaceTransferred, space.level.name(), space.id)
             .within(space.tenant(), space.id)
             .naming(owner_id)
@@ -258,7 +264,7 @@ pub async fn transfer(call: &Call, space: &SpaceRef, transfer: Result<Transfer>)
         let revoked = invitations::revoke_needless(tx, space.id, &heir.email).await?;
         Ok(Changed::nothing(heir).and(stepped_down).and(raised).and([transferred]).and(revoked))
     };
-    call.change(space, Action::SpaceTransferred, Aim::Space, operation).await
+    auth.change(space, Action::SpaceTransferred, AuditTarget::Space, operation).await
 }
 
 /// The owner who is named, or else the caller, or else the only one.
@@ -287,8 +293,12 @@ async fn outgoing_owner(
 }
 
 /// Gives a new space's top role to its creator.
-pub(crate) async fn add_founder(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Vec<Event>> {
-    join(tx, &Standing::Unbounded, space, user, Judge::new(tx, space)?.top_role()).await
+pub(crate) async fn add_first_owner(
+    tx: &Tx,
+    space: &SpaceFacts,
+    user: UserId,
+) -> Result<Vec<Event>> {
+    join(tx, &Authority::Unbounded, space, user, MembershipGuard::new(tx, space)?.top_role()).await
 }
 
 /// Takes a user out of every tenant. The caller holds all their locks.
@@ -297,7 +307,7 @@ pub(crate) async fn remove_everywhere(tx: &Tx, user: UserId) -> Result<Vec<Event
     for tenant in store::tenants_of(tx, user).await? {
         let space = tx.facts().space(tenant).await?.ok_or_else(|| Error::not_found("space"))?;
         events.extend(
-            dismiss(tx, &Standing::Unbounded, &space, &find(tx, &space, user).await?).await?,
+            dismiss(tx, &Authority::Unbounded, &space, &find(tx, &space, user).await?).await?,
         );
     }
     Ok(events)
@@ -319,7 +329,7 @@ pub(crate) async fn rename_role(
     invitations::rename_role(tx, space.id, from, &to.name).await?;
     groups::rename_role(tx, space.id, from, &to.name).await?;
 
-    Judge::new(tx, space)?.check_owner_count().await?;
+    MembershipGuard::new(tx, space)?.check_owner_count().await?;
     let event = Event::new(Action::RoleRenamed, space.level.name(), space.id)
         .within(space.tenant(), space.id);
     let event =
@@ -330,7 +340,7 @@ pub(crate) async fn rename_role(
 /// The one way into a space. Joining a project also joins its organization, at the lowest role.
 pub(crate) async fn join(
     tx: &Tx,
-    by: &Standing,
+    by: &Authority,
     space: &SpaceFacts,
     user: UserId,
     role: &Role,
@@ -342,7 +352,7 @@ pub(crate) async fn join(
     if store::get(tx, space.id, user).await?.is_some() {
         return Err(already_member());
     }
-    Judge::new(tx, space)?.allow(by, Change::Add { user, to: role }).await?;
+    MembershipGuard::new(tx, space)?.allow(by, Change::Add { user, to: role }).await?;
     check_has_no_other_tenant(tx, user, space.tenant()).await?;
     let is_newcomer = space.is_tenant() || store::get(tx, space.tenant(), user).await?.is_none();
     if is_newcomer {
@@ -351,12 +361,12 @@ pub(crate) async fn join(
     let mut events = Vec::new();
     if let Some(org) = space.parent.filter(|_| is_newcomer) {
         let org = tx.facts().space(org).await?.ok_or_else(|| Error::not_found("organization"))?;
-        let judge = Judge::new(tx, &org)?;
-        let lowest = judge.lowest_role();
-        if *by != Standing::Unbounded && lowest.id == judge.top_role().id {
-            return Err(judge.explain(Refusal::OutOfReach(lowest)));
+        let guard = MembershipGuard::new(tx, &org)?;
+        let lowest = guard.lowest_role();
+        if *by != Authority::Unbounded && lowest.id == guard.top_role().id {
+            return Err(guard.explain(Refusal::OutOfReach(lowest)));
         }
-        judge.allow(&Standing::Unbounded, Change::Add { user, to: lowest }).await?;
+        guard.allow(&Authority::Unbounded, Change::Add { user, to: lowest }).await?;
         events.push(insert(tx, &org, user, lowest).await?);
     }
     events.push(insert(tx, space, user, role).await?);

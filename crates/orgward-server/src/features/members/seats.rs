@@ -10,8 +10,8 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::message;
 
-use crate::access::need::Sight;
-use crate::access::{Call, Granted, Tx};
+use crate::access::requirement::CanView;
+use crate::access::{AuthContext, Granted, Tx};
 
 /// The addresses that hold a seat by invitation, in the tenant `$1` at the time `$2`.
 const INVITED: &str = "SELECT DISTINCT i.email FROM invitations i
@@ -20,8 +20,8 @@ const INVITED: &str = "SELECT DISTINCT i.email FROM invitations i
                     WHERE u.email = i.email AND m.space_id = $1)";
 
 /// The seats that the tenant uses: its members, and the addresses that it has invited.
-pub async fn count_seats(call: &Call, by: &Granted<Sight>) -> Result<i64> {
-    seats_used(call.readers(), by.space().tenant(), call.now()).await
+pub async fn count_seats(auth: &AuthContext, by: &Granted<CanView>) -> Result<i64> {
+    seats_used(auth.readers(), by.space().tenant(), auth.now()).await
 }
 
 pub(crate) async fn seats_used(conn: &Reader, tenant: SpaceId, now: Timestamp) -> Result<i64> {

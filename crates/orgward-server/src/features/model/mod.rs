@@ -13,8 +13,8 @@ use orgward_platform::error::Result;
 use serde_json::json;
 
 use crate::access::cache::StoredModel;
-use crate::access::need::Sight;
-use crate::access::{Aim, Call, Changed, Granted, SpaceRef};
+use crate::access::requirement::CanView;
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef};
 use crate::features::{members, roles, sso};
 
 /// The digest of a model that the data is known to fit, so that start-up needn't read all of it.
@@ -30,28 +30,28 @@ pub async fn last_served(conn: &Reader) -> anyhow::Result<Model> {
 
 /// Fails if running nodes have another model than this process, or the data doesn't fit it. Says
 /// whether adopting it takes over from running nodes.
-pub async fn check_may_adopt(call: &Call) -> anyhow::Result<bool> {
-    let model = call.facts().model();
-    if is_known_to_fit(call).await? {
+pub async fn check_may_adopt(auth: &AuthContext) -> anyhow::Result<bool> {
+    let model = auth.facts().model();
+    if is_known_to_fit(auth).await? {
         return Ok(false);
     }
-    let in_force = StoredModel::source(call.readers()).await?;
+    let in_force = StoredModel::source(auth.readers()).await?;
     let is_upgrade = in_force.as_ref().is_some_and(|old| presets::is_upgrade(old, model.source()));
     let takes_over = in_force.as_ref().is_some_and(|source| source != model.source())
-        && call.app().cache.has_other_nodes().await?;
+        && auth.app().cache.has_other_nodes().await?;
     ensure!(
-        !takes_over || is_upgrade || call.app().settings.replace_model,
+        !takes_over || is_upgrade || auth.app().settings.replace_model,
         "other nodes are running with another role model. Give this one the same --model, or pass \
          --replace-model: they then answer 503 until they are restarted with the new one"
     );
     // A supervisor may keep restarting an old node, until it meets a moment with no other running.
     ensure!(
-        call.app().settings.replace_model
-            || store::setting(call.readers(), OUSTED).await? != Some(digest_of(model)),
+        auth.app().settings.replace_model
+            || store::setting(auth.readers(), OUSTED).await? != Some(digest_of(model)),
         "this role model has been replaced. Give this node the new one, or pass --replace-model to go back"
     );
-    verify(call.readers(), model).await?;
-    check_new_builtins(call.readers(), model, in_force.as_deref()).await?;
+    verify(auth.readers(), model).await?;
+    check_new_builtins(auth.readers(), model, in_force.as_deref()).await?;
     Ok(takes_over)
 }
 
@@ -74,8 +74,8 @@ async fn check_new_builtins(conn: &Reader, model: &Model, old: Option<&str>) -> 
     Ok(())
 }
 
-async fn is_known_to_fit(call: &Call) -> Result<bool> {
-    Ok(store::setting(call.readers(), FITS).await? == Some(digest_of(call.facts().model())))
+async fn is_known_to_fit(auth: &AuthContext) -> Result<bool> {
+    Ok(store::setting(auth.readers(), FITS).await? == Some(digest_of(auth.facts().model())))
 }
 
 fn digest_of(model: &Model) -> String {
@@ -83,14 +83,14 @@ fn digest_of(model: &Model) -> String {
 }
 
 /// Makes this process's model the installation's, if it may.
-pub async fn adopt(call: &Call) -> anyhow::Result<()> {
-    if is_known_to_fit(call).await? {
+pub async fn adopt(auth: &AuthContext) -> anyhow::Result<()> {
+    if is_known_to_fit(auth).await? {
         return Ok(());
     }
-    let takes_over = check_may_adopt(call).await?;
+    let takes_over = check_may_adopt(auth).await?;
     // The others write under their model until they hear of this one, so the next start looks again.
-    let digest = if takes_over { String::new() } else { digest_of(call.facts().model()) };
-    let recorded = call.change_system(Action::ModelChanged, async move |tx, _| {
+    let digest = if takes_over { String::new() } else { digest_of(auth.facts().model()) };
+    let recorded = auth.change_system(Action::ModelChanged, async move |tx, _| {
         let before = StoredModel::source(tx).await?.map(Digest::of);
         let after = Digest::of(tx.model().source());
         // Only a replaced model gets an audit entry. The first start, and a restart, get none.
@@ -190,31 +190,32 @@ async fn broken_invariants(conn: &Reader, model: &Model) -> Result<Vec<String>> 
 
 /// Gives every holder of `from` at a level the role `to`, a space at a time. Returns how many.
 pub async fn rename_role(
-    call: &Call,
+    auth: &AuthContext,
     level: Level,
     from: &str,
     to: RoleId,
 ) -> anyhow::Result<usize> {
-    call.privileged()?;
-    call.app().db.transact(async |conn| store::set(conn, FITS, "").await).await?;
-    let spaces = store::spaces_with(call.readers(), level, from).await?;
-    let tenants = store::tenants_building_on(call.readers(), level, from).await?;
+    auth.privileged()?;
+    auth.app().db.transact(async |conn| store::set(conn, FITS, "").await).await?;
+    let spaces = store::spaces_with(auth.readers(), level, from).await?;
+    let tenants = store::tenants_building_on(auth.readers(), level, from).await?;
     ensure!(!spaces.is_empty() || !tenants.is_empty(), "nobody holds the {level} role `{from}`");
     for (id, tenant_level) in tenants {
         let (tenant, from) = (SpaceRef::of(tenant_level, id), from.to_owned());
-        let rebuilt = call.change(&tenant, Action::RoleUpdated, Aim::Space, async move |tx, by| {
-            roles::follow_rename(tx, by, &from, tx.model().role(to)).await
-        });
+        let rebuilt =
+            auth.change(&tenant, Action::RoleUpdated, AuditTarget::Space, async move |tx, by| {
+                roles::follow_rename(tx, by, &from, tx.model().role(to)).await
+            });
         rebuilt.await.with_context(|| format!("stopped at the custom roles of {id}"))?;
     }
     let mut total = 0;
     for id in spaces {
         let (space, from) = (SpaceRef { level, name: id.to_string() }, from.to_owned());
-        let moved = call.change(
+        let moved = auth.change(
             &space,
             Action::RoleRenamed,
-            Aim::Space,
-            async move |tx, by: Granted<Sight>| {
+            AuditTarget::Space,
+            async move |tx, by: Granted<CanView>| {
                 let to = tx.model().role(to);
 
                 sso::rename_role(tx, id, &from, to).await?;

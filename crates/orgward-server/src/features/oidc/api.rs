@@ -6,8 +6,8 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::clients::{self, IssuedOidcClient, NewOidcClient, OidcClient, OidcClientPatch};
-use crate::access::Call;
-use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent};
+use crate::access::AuthContext;
+use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -27,10 +27,10 @@ struct OidcClientRotation {
 #[utoipa::path(get, path = "/v1/oidc-clients", tag = "Sign-in for apps", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<OidcClient>)))]
 async fn list_oidc_clients(
-    call: Call,
+    auth: AuthContext,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<OidcClient>>> {
-    clients::list(&call, call.privileged()?, &query?.1).await.map(Json)
+    clients::list(&auth, auth.privileged()?, &query?.1).await.map(Json)
 }
 
 /// Register an app
@@ -39,16 +39,16 @@ async fn list_oidc_clients(
 #[utoipa::path(post, path = "/v1/oidc-clients", tag = "Sign-in for apps", request_body = NewOidcClient,
     responses((status = 201, description = "The client, and this once its secret", body = IssuedOidcClient)))]
 async fn create_oidc_client(
-    Sent(call, new): Sent<NewOidcClient>,
+    AuthedJson(auth, new): AuthedJson<NewOidcClient>,
 ) -> Result<Created<IssuedOidcClient>> {
-    clients::create(&call, new).await.map(Created)
+    clients::create(&auth, new).await.map(Created)
 }
 
 /// Get an app
 #[utoipa::path(get, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps",
     responses((status = 200, description = "The client", body = OidcClient)))]
-async fn get_oidc_client(call: Call, Item(id): Item) -> Result<Json<OidcClient>> {
-    clients::get(&call, call.privileged()?, &id).await.map(Json)
+async fn get_oidc_client(auth: AuthContext, Item(id): Item) -> Result<Json<OidcClient>> {
+    clients::get(&auth, auth.privileged()?, &id).await.map(Json)
 }
 
 /// Change an app
@@ -56,9 +56,9 @@ async fn get_oidc_client(call: Call, Item(id): Item) -> Result<Json<OidcClient>>
     responses((status = 200, description = "The client", body = OidcClient)))]
 async fn update_oidc_client(
     Item(id): Item,
-    Sent(call, patch): Sent<OidcClientPatch>,
+    AuthedJson(auth, patch): AuthedJson<OidcClientPatch>,
 ) -> Result<Json<OidcClient>> {
-    clients::update(&call, &id, patch).await.map(Json)
+    clients::update(&auth, &id, patch).await.map(Json)
 }
 
 /// Rotate an app's secret
@@ -66,9 +66,9 @@ async fn update_oidc_client(
     responses((status = 200, description = "The client, and this once its secret", body = IssuedOidcClient)))]
 async fn rotate_oidc_client(
     Item(id): Item,
-    Sent(call, rotation): Sent<OidcClientRotation, true>,
+    AuthedJson(auth, rotation): AuthedJson<OidcClientRotation, true>,
 ) -> Result<Json<IssuedOidcClient>> {
-    clients::rotate(&call, &id, rotation.map(|rotation| rotation.grace.unwrap_or_default()))
+    clients::rotate(&auth, &id, rotation.map(|rotation| rotation.grace.unwrap_or_default()))
         .await
         .map(Json)
 }
@@ -78,7 +78,7 @@ async fn rotate_oidc_client(
 /// Every sign-in to it ends.
 #[utoipa::path(delete, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps",
     responses((status = 204, description = "Deleted")))]
-async fn delete_oidc_client(call: Call, Item(id): Item) -> Result<NoContent> {
-    clients::delete(&call, &id).await?;
+async fn delete_oidc_client(auth: AuthContext, Item(id): Item) -> Result<NoContent> {
+    clients::delete(&auth, &id).await?;
     Ok(NoContent)
 }

@@ -16,8 +16,8 @@ use uuid::Uuid;
 use super::clients::OidcClient;
 use super::grants::{Grant, check_speaks_for_account};
 use super::{SCOPES, store, with_query};
-use crate::access::need::Sight;
-use crate::access::{Granted, Myself};
+use crate::access::requirement::CanView;
+use crate::access::{Granted, SelfAccess};
 use crate::app::App;
 
 const CODE_LIFETIME: Span = Span::minutes(1);
@@ -140,7 +140,7 @@ impl Request {
     }
 
     /// Whether the app wants a newer sign-in than theirs.
-    pub fn wants_newer(&self, me: &Myself, now: Timestamp) -> bool {
+    pub fn wants_newer(&self, me: &SelfAccess, now: Timestamp) -> bool {
         let is_old = |most: u32| {
             me.session()
                 .is_none_or(|session| session.created_at.plus(Span::seconds_of(most)) <= now)
@@ -149,7 +149,7 @@ impl Request {
     }
 
     /// Whether the app has named another user than them, by an ID token.
-    pub fn wants_another(&self, app: &App, me: &Myself) -> bool {
+    pub fn wants_another(&self, app: &App, me: &SelfAccess) -> bool {
         let hint = &self.given.id_token_hint;
         let named = || app.keyring.tokens.verify::<Signed>(TokenKind::Identity, hint, app.now());
         !hint.is_empty() && named().is_none_or(|named| named.sub != me.id)
@@ -164,12 +164,12 @@ impl Request {
     pub async fn grant(
         &self,
         app: &App,
-        me: &Myself,
-        tenant: Option<&Granted<Sight>>,
+        me: &SelfAccess,
+        tenant: Option<&Granted<CanView>>,
     ) -> Result<String> {
         let parent =
             me.session().ok_or_else(|| Error::new(Code::Unauthorized, message!("page-sign-in")))?;
-        tenant.map_or(Ok(()), Granted::require_sign_in)?;
+        tenant.map_or(Ok(()), Granted::require_accepted_session)?;
         check_speaks_for_account(app, me).await?;
         let tenant: Option<SpaceId> = tenant.map(|by| by.space().id);
         let contents = CodeContents {

@@ -18,7 +18,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::store;
-use crate::access::{Call, Changed, Privileged, Tx};
+use crate::access::{AuthContext, Changed, Privileged, Tx};
 use crate::features::sessions::of_apps;
 
 const MAX_URIS: usize = 50;
@@ -139,19 +139,19 @@ fn check_uri(uri: &str) -> Result<(), Message> {
     }
 }
 
-pub async fn list(call: &Call, _: Privileged, paging: &Paging) -> Result<List<OidcClient>> {
-    store::list(call.readers(), paging).await
+pub async fn list(auth: &AuthContext, _: Privileged, paging: &Paging) -> Result<List<OidcClient>> {
+    store::list(auth.readers(), paging).await
 }
 
-pub async fn get(call: &Call, _: Privileged, id: &str) -> Result<OidcClient> {
-    find(call.readers(), id).await
+pub async fn get(auth: &AuthContext, _: Privileged, id: &str) -> Result<OidcClient> {
+    find(auth.readers(), id).await
 }
 
 async fn find(conn: &Reader, id: &str) -> Result<OidcClient> {
     store::get(conn, parse_uuid(id)).await?.ok_or_else(|| Error::not_found("client"))
 }
 
-pub async fn create(call: &Call, new: Result<NewOidcClient>) -> Result<IssuedOidcClient> {
+pub async fn create(auth: &AuthContext, new: Result<NewOidcClient>) -> Result<IssuedOidcClient> {
     let operation = async move |tx: &Tx, _: Privileged| {
         let new = new?;
         let id = tx.new_id();
@@ -176,10 +176,14 @@ pub async fn create(call: &Call, new: Result<NewOidcClient>) -> Result<IssuedOid
         let event = client.event(Action::OidcClientCreated).change(Value::Null, client.audited());
         Ok(Changed::new(IssuedOidcClient { client, client_secret }, event))
     };
-    call.change_system(Action::OidcClientCreated, operation).await
+    auth.change_system(Action::OidcClientCreated, operation).await
 }
 
-pub async fn update(call: &Call, id: &str, patch: Result<OidcClientPatch>) -> Result<OidcClient> {
+pub async fn update(
+    auth: &AuthContext,
+    id: &str,
+    patch: Result<OidcClientPatch>,
+) -> Result<OidcClient> {
     let id = id.to_owned();
     let operation = async move |tx: &Tx, _: Privileged| {
         let patch = patch?;
@@ -207,11 +211,11 @@ pub async fn update(call: &Call, id: &str, patch: Result<OidcClientPatch>) -> Re
             .with("name", json!(client.name));
         Ok(Changed::new(client, event))
     };
-    call.change_system(Action::OidcClientUpdated, operation).await
+    auth.change_system(Action::OidcClientUpdated, operation).await
 }
 
 /// The old secret works through the grace.
-pub async fn rotate(call: &Call, id: &str, grace: Result<Span>) -> Result<IssuedOidcClient> {
+pub async fn rotate(auth: &AuthContext, id: &str, grace: Result<Span>) -> Result<IssuedOidcClient> {
     let id = id.to_owned();
     let operation = async move |tx: &Tx, _: Privileged| {
         let grace = grace?;
@@ -223,11 +227,11 @@ pub async fn rotate(call: &Call, id: &str, grace: Result<Span>) -> Result<Issued
         let event = client.event(Action::OidcClientRotated).with("name", json!(client.name));
         Ok(Changed::new(IssuedOidcClient { client, client_secret }, event))
     };
-    call.change_system(Action::OidcClientRotated, operation).await
+    auth.change_system(Action::OidcClientRotated, operation).await
 }
 
 /// Every sign-in to it ends.
-pub async fn delete(call: &Call, id: &str) -> Result<()> {
+pub async fn delete(auth: &AuthContext, id: &str) -> Result<()> {
     let id = id.to_owned();
     let operation = async move |tx: &Tx, _: Privileged| {
         let client = find(tx, &id).await?;
@@ -241,7 +245,7 @@ pub async fn delete(call: &Call, id: &str) -> Result<()> {
                 .with("sessions_ended", json!(ended)),
         ))
     };
-    call.change_system(Action::OidcClientDeleted, operation).await
+    auth.change_system(Action::OidcClientDeleted, operation).await
 }
 
 async fn new_secret(tx: &Tx, id: Uuid, old_until: Option<Timestamp>) -> Result<String> {

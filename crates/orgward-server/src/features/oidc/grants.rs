@@ -14,7 +14,7 @@ use uuid::Uuid;
 use super::authorization::CodeContents;
 use super::store;
 use crate::access::facts::Facts;
-use crate::access::{Changed, Person, Visit};
+use crate::access::{AnonymousContext, Changed, UserPrincipal};
 use crate::app::App;
 use crate::features::sessions::{self, ACCESS_LIFETIME, Session, of_apps};
 use crate::features::{members, users};
@@ -30,10 +30,14 @@ fn dead(message: Message) -> Error {
 }
 
 /// A code that comes a second time may have been stolen, so it ends the sign-in that it began.
-pub async fn redeem(visit: &Visit, client: Uuid, code: CodeContents) -> Result<Value> {
+pub async fn redeem(
+    anonymous: &AnonymousContext,
+    client: Uuid,
+    code: CodeContents,
+) -> Result<Value> {
     let CodeContents { session, parent, user, grant, nonce, .. } = code;
     let granted = grant.clone();
-    let started = visit.change(async move |tx| {
+    let started = anonymous.change(async move |tx| {
         store::get(tx, Some(client))
             .await?
             .ok_or_else(|| dead(message!("oauth-client-deleted")))?;
@@ -44,17 +48,17 @@ pub async fn redeem(visit: &Visit, client: Uuid, code: CodeContents) -> Result<V
         Ok(of_apps::start(tx, parent, session, client).await?.map(Some))
     });
     let Some((session, refresh_token)) = started.await? else {
-        of_apps::end(visit, user, session).await?;
+        of_apps::end(anonymous, user, session).await?;
         return Err(dead(message!("oauth-code-reused")));
     };
-    issue(visit.app(), &session, &grant, refresh_token, &nonce).await
+    issue(anonymous.app(), &session, &grant, refresh_token, &nonce).await
 }
 
-pub async fn refresh(visit: &Visit, client: Uuid, token: Secret) -> Result<Value> {
-    let (session, refresh_token) = sessions::renew(visit, token, Some(client)).await?;
-    let grant = store::grant(visit.app().db.readers(), session.id).await?;
+pub async fn refresh(anonymous: &AnonymousContext, client: Uuid, token: Secret) -> Result<Value> {
+    let (session, refresh_token) = sessions::renew(anonymous, token, Some(client)).await?;
+    let grant = store::grant(anonymous.app().db.readers(), session.id).await?;
     issue(
-        visit.app(),
+        anonymous.app(),
         &session,
         &grant.ok_or_else(|| dead(message!("oauth-session-ended")))?,
         refresh_token,
@@ -103,7 +107,7 @@ pub async fn user_info(app: &App, token: &str) -> Result<Value> {
 }
 
 /// Fails once the sign-in no longer gives them a role in the tenant that they chose.
-async fn claims(app: &App, person: &Person, grant: &Grant) -> Result<Map<String, Value>> {
+async fn claims(app: &App, person: &UserPrincipal, grant: &Grant) -> Result<Map<String, Value>> {
     check_speaks_for_account(app, person).await?;
     let user = users::find(app.db.readers(), person.id).await?;
     let mut claims = joined(Map::new(), json!({"sub": user.id, "external_id": user.external_id}));
@@ -118,21 +122,21 @@ async fn claims(app: &App, person: &Person, grant: &Grant) -> Result<Map<String,
         );
     }
     let Some(tenant) = grant.tenant else { return Ok(claims) };
-    let place = Facts::Cached(&app.cache).place(tenant).await?;
-    let (place, role) =
-        place.zip(person.role_in(tenant)).ok_or_else(|| dead(message!("oauth-left-tenant")))?;
-    if let Some(restriction) = person.restriction(&app.model, &place) {
+    let space = Facts::Cached(&app.cache).resolve_space(tenant).await?;
+    let (space, role) =
+        space.zip(person.role_in(tenant)).ok_or_else(|| dead(message!("oauth-left-tenant")))?;
+    if let Some(restriction) = person.restriction(&app.model, &space) {
         return Err(restriction.into());
     }
     Ok(joined(
         claims,
-        json!({"tenant_id": tenant, "tenant_external_id": place.external_id, "role": role.name}),
+        json!({"tenant_id": tenant, "tenant_external_id": space.external_id, "role": role.name}),
     ))
 }
 
 /// An app takes `sub` for the whole person. So a provider whose word counts in one tenant alone can't
 /// sign in to an app someone who has others, or whom it doesn't reach.
-pub async fn check_speaks_for_account(app: &App, person: &Person) -> Result<()> {
+pub async fn check_speaks_for_account(app: &App, person: &UserPrincipal) -> Result<()> {
     let Some(only) = person.confined_to() else { return Ok(()) };
     let tenant = Facts::Cached(&app.cache).space(only).await?;
     let is_reached = tenant.is_some_and(|tenant| person.restriction(&app.model, &tenant).is_none());
@@ -151,8 +155,8 @@ fn joined(mut claims: Map<String, Value>, more: Value) -> Map<String, Value> {
 }
 
 /// Ends the sign-in of one of this client's tokens. Any other token is left alone, as RFC 7009 asks.
-pub async fn revoke(visit: &Visit, client: Uuid, token: Secret) -> Result<()> {
-    let app = visit.app();
+pub async fn revoke(anonymous: &AnonymousContext, client: Uuid, token: Secret) -> Result<()> {
+    let app = anonymous.app();
     let found =
         match app.keyring.tokens.verify::<Signed>(TokenKind::Access, token.expose(), app.now()) {
             Some(claims) => {
@@ -161,7 +165,7 @@ pub async fn revoke(visit: &Visit, client: Uuid, token: Secret) -> Result<()> {
             None => of_apps::of_refresh_token(app.db.readers(), &token, client).await?,
         };
     match found {
-        Some((session, user)) => of_apps::end(visit, user, session).await,
+        Some((session, user)) => of_apps::end(anonymous, user, session).await,
         None => Ok(()),
     }
 }

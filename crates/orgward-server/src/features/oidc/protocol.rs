@@ -20,7 +20,7 @@ use uuid::Uuid;
 use super::authorization::CodeContents;
 use super::{SCOPES, grants, store};
 use crate::app::App;
-use crate::http::{AnyOrigin, Json, Routes, body, no_route, secret, single, visit};
+use crate::http::{AnyOrigin, Json, Routes, anonymous_context, body, no_route, secret, single};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(get_openid_configuration)).with_protocol("/oauth", any(serve))
@@ -147,9 +147,10 @@ async fn as_client(app: &Arc<App>, request: Request) -> Result<Value, Fault> {
     let form: Form =
         serde_urlencoded::from_bytes(&body::read(body, body::MAX_BYTES_OF_VISITORS).await?)
             .map_err(|error| Fault::new("invalid_request", error.to_string()))?;
-    let (client, visit) = (authenticate(app, &parts.headers, &form).await?, visit(&parts, app));
+    let (client, anonymous) =
+        (authenticate(app, &parts.headers, &form).await?, anonymous_context(&parts, app));
     if parts.uri.path() == "/oauth/revoke" {
-        grants::revoke(&visit, client, form.token.into()).await?;
+        grants::revoke(&anonymous, client, form.token.into()).await?;
         return Ok(json!({}));
     }
     let tokens = match form.grant_type.as_str() {
@@ -162,13 +163,13 @@ async fn as_client(app: &Arc<App>, request: Request) -> Result<Value, Fault> {
                 &form.code_verifier,
             );
             grants::redeem(
-                &visit,
+                &anonymous,
                 client,
                 code.map_err(|problem| Fault::new("invalid_grant", problem))?,
             )
             .await
         }
-        "refresh_token" => grants::refresh(&visit, client, form.refresh_token.into()).await,
+        "refresh_token" => grants::refresh(&anonymous, client, form.refresh_token.into()).await,
         _ => {
             return Err(Fault::new(
                 "unsupported_grant_type",

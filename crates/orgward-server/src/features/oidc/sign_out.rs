@@ -8,7 +8,7 @@ use orgward_platform::tokens::{Signed, TokenKind};
 use serde::Deserialize;
 
 use super::{store, with_query};
-use crate::access::Visit;
+use crate::access::AnonymousContext;
 use crate::app::App;
 use crate::features::sessions::of_apps;
 
@@ -34,9 +34,9 @@ impl Request {
     }
 
     /// Ends the session that the app has shown an ID token of, if any.
-    pub async fn end_session(&self, visit: &Visit) -> Result<()> {
+    pub async fn end_session(&self, anonymous: &AnonymousContext) -> Result<()> {
         match self.proven {
-            Some((user, session)) => of_apps::end(visit, user, session).await,
+            Some((user, session)) => of_apps::end(anonymous, user, session).await,
             None => Ok(()),
         }
     }

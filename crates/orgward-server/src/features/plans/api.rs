@@ -8,9 +8,9 @@ use super::offers::{self, PlanOffer};
 use super::quotas::{self, QuotasPatch, SpaceQuotas};
 use super::requests::{self, NewPlanRequest, PlanRequest};
 use super::usage::{self, UsageFilter, UsageTotal};
-use crate::access::need::{BillingRead, OfTenant};
-use crate::access::{Call, Granted, SpaceRef};
-use crate::http::{Json, Listing, NoContent, NoFilter, Routes, Saved, Sent, WholeListing};
+use crate::access::requirement::{BillingRead, OfTenant};
+use crate::access::{AuthContext, Granted, SpaceRef};
+use crate::http::{AuthedJson, Json, Listing, NoContent, NoFilter, Routes, Saved, WholeListing};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -26,8 +26,8 @@ pub fn routes(routes: Routes) -> Routes {
 /// Get the quotas in force
 #[utoipa::path(get, path = "/v1/{space}/quotas", tag = "Plans",
     responses((status = 200, description = "The quotas", body = SpaceQuotas)))]
-async fn get_quotas(call: Call, space: SpaceRef) -> Result<Json<SpaceQuotas>> {
-    quotas::get(call.app(), call.may(&space).await?).await.map(Json)
+async fn get_quotas(auth: AuthContext, space: SpaceRef) -> Result<Json<SpaceQuotas>> {
+    quotas::get(auth.app(), auth.may(&space).await?).await.map(Json)
 }
 
 /// Override quotas
@@ -37,9 +37,9 @@ async fn get_quotas(call: Call, space: SpaceRef) -> Result<Json<SpaceQuotas>> {
     responses((status = 200, description = "The quotas", body = SpaceQuotas)))]
 async fn update_quotas(
     space: SpaceRef,
-    Sent(call, patch): Sent<QuotasPatch>,
+    AuthedJson(auth, patch): AuthedJson<QuotasPatch>,
 ) -> Result<Json<SpaceQuotas>> {
-    quotas::update(&call, &space, patch).await.map(Json)
+    quotas::update(&auth, &space, patch).await.map(Json)
 }
 
 /// Get the plan, seats, balance and budget
@@ -47,8 +47,8 @@ async fn update_quotas(
 /// Needs `billing:read`.
 #[utoipa::path(get, path = "/v1/{space}/billing", tag = "Plans",
     responses((status = 200, description = "The state of billing", body = Billing)))]
-async fn get_billing(call: Call, space: SpaceRef) -> Result<Json<Billing>> {
-    billing::get(&call, call.may(&space).await?).await.map(Json)
+async fn get_billing(auth: AuthContext, space: SpaceRef) -> Result<Json<Billing>> {
+    billing::get(&auth, auth.may(&space).await?).await.map(Json)
 }
 
 /// Compare the plans
@@ -57,12 +57,12 @@ async fn get_billing(call: Call, space: SpaceRef) -> Result<Json<Billing>> {
 #[utoipa::path(get, path = "/v1/{space}/plans", tag = "Plans", params(Paging),
     responses((status = 200, description = "In the model's order", body = List<PlanOffer>)))]
 async fn list_plans(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<PlanOffer>>> {
-    let by: Granted<OfTenant<BillingRead>> = call.may(&space).await?;
-    List::part_of(offers::list(call.facts().model(), by.space()), query?.1).map(Json)
+    let by: Granted<OfTenant<BillingRead>> = auth.may(&space).await?;
+    List::part_of(offers::list(auth.facts().model(), by.space()), query?.1).map(Json)
 }
 
 /// Ask the platform for another plan
@@ -73,9 +73,9 @@ async fn list_plans(
     (status = 200, description = "The earlier request for this plan", body = PlanRequest)))]
 async fn request_plan(
     space: SpaceRef,
-    Sent(call, new): Sent<NewPlanRequest>,
+    AuthedJson(auth, new): AuthedJson<NewPlanRequest>,
 ) -> Result<Saved<PlanRequest>> {
-    requests::ask(&call, &space, new.map(|new| new.plan))
+    requests::ask(&auth, &space, new.map(|new| new.plan))
         .await
         .map(|(value, is_new)| Saved { is_new, value })
 }
@@ -85,8 +85,8 @@ async fn request_plan(
 /// Needs `billing:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/plan-request", tag = "Plans",
     responses((status = 204, description = "Closed")))]
-async fn close_plan_request(call: Call, space: SpaceRef) -> Result<NoContent> {
-    requests::close(&call, &space).await?;
+async fn close_plan_request(auth: AuthContext, space: SpaceRef) -> Result<NoContent> {
+    requests::close(&auth, &space).await?;
     Ok(NoContent)
 }
 
@@ -96,10 +96,10 @@ async fn close_plan_request(call: Call, space: SpaceRef) -> Result<NoContent> {
 #[utoipa::path(get, path = "/v1/plan-requests", tag = "Plans", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<PlanRequest>)))]
 async fn list_plan_requests(
-    call: Call,
+    auth: AuthContext,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<PlanRequest>>> {
-    requests::list(&call, call.privileged()?, &query?.1).await.map(Json)
+    requests::list(&auth, auth.privileged()?, &query?.1).await.map(Json)
 }
 
 /// Set the budget, the contact or the plan
@@ -109,9 +109,9 @@ async fn list_plan_requests(
     responses((status = 200, description = "The state of billing", body = Billing)))]
 async fn update_billing(
     space: SpaceRef,
-    Sent(call, patch): Sent<BillingPatch>,
+    AuthedJson(auth, patch): AuthedJson<BillingPatch>,
 ) -> Result<Json<Billing>> {
-    billing::update(&call, &space, patch).await.map(Json)
+    billing::update(&auth, &space, patch).await.map(Json)
 }
 
 /// Read the tenant's ledger
@@ -120,11 +120,11 @@ async fn update_billing(
 #[utoipa::path(get, path = "/v1/{space}/credits", tag = "Plans", params(Paging),
     responses((status = 200, description = "Newest first", body = List<LedgerEntry>)))]
 async fn list_ledger(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<LedgerEntry>>> {
-    ledger::list(&call, call.may(&space).await?, &query?.1).await.map(Json)
+    ledger::list(&auth, auth.may(&space).await?, &query?.1).await.map(Json)
 }
 
 /// Add credits to the tenant's balance
@@ -133,8 +133,11 @@ async fn list_ledger(
 #[utoipa::path(post, path = "/v1/{space}/credits", tag = "Plans", request_body = TopUp, responses(
     (status = 201, description = "The entry", body = Receipt),
     (status = 200, description = "The earlier entry of this id", body = Receipt)))]
-async fn add_credits(space: SpaceRef, Sent(call, top_up): Sent<TopUp>) -> Result<Saved<Receipt>> {
-    let receipt = ledger::top_up(&call, &space, top_up).await?;
+async fn add_credits(
+    space: SpaceRef,
+    AuthedJson(auth, top_up): AuthedJson<TopUp>,
+) -> Result<Saved<Receipt>> {
+    let receipt = ledger::top_up(&auth, &space, top_up).await?;
     Ok(Saved { is_new: !receipt.duplicate, value: receipt })
 }
 
@@ -144,12 +147,12 @@ async fn add_credits(space: SpaceRef, Sent(call, top_up): Sent<TopUp>) -> Result
 #[utoipa::path(get, path = "/v1/{space}/usage", tag = "Plans", params(UsageFilter, Paging),
     responses((status = 200, description = "Newest first", body = List<UsageTotal>)))]
 async fn list_usage(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<UsageFilter>,
 ) -> Result<Json<List<UsageTotal>>> {
-    let (by, (filter, paging)) = (call.may(&space).await?, query?);
-    usage::list(&call, by, filter, &paging).await.map(Json)
+    let (by, (filter, paging)) = (auth.may(&space).await?, query?);
+    usage::list(&auth, by, filter, &paging).await.map(Json)
 }
 
 /// Report credits used, or a change in storage
@@ -161,8 +164,8 @@ async fn list_usage(
     (status = 200, description = "The earlier entry of this id", body = Receipt)))]
 async fn report_usage(
     space: SpaceRef,
-    Sent(call, report): Sent<UsageReport>,
+    AuthedJson(auth, report): AuthedJson<UsageReport>,
 ) -> Result<Saved<Receipt>> {
-    let receipt = ledger::report(&call, &space, report).await?;
+    let receipt = ledger::report(&auth, &space, report).await?;
     Ok(Saved { is_new: !receipt.duplicate, value: receipt })
 }

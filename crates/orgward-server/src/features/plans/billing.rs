@@ -11,8 +11,10 @@ use serde_json::json;
 use utoipa::ToSchema;
 
 use super::{check_range, event, offers, requests, store};
-use crate::access::need::{BillingManage, BillingRead};
-use crate::access::{Aim, Call, Changed, Entitlements, Granted, Place, SpaceRef, Tx};
+use crate::access::requirement::{BillingManage, BillingRead};
+use crate::access::{
+    AuditTarget, AuthContext, Changed, Entitlements, Granted, ResolvedSpace, SpaceRef, Tx,
+};
 use crate::app::App;
 use crate::features::members;
 use crate::features::spaces::{self, SpacePatch};
@@ -63,11 +65,11 @@ pub struct BillingPatch {
     tier_id: Option<Option<ExternalId>>,
 }
 
-pub async fn get(call: &Call, by: Granted<BillingRead>) -> Result<Billing> {
-    shown(call.app(), call.readers(), by.space()).await
+pub async fn get(auth: &AuthContext, by: Granted<BillingRead>) -> Result<Billing> {
+    shown(auth.app(), auth.readers(), by.space()).await
 }
 
-async fn shown(app: &App, conn: &Reader, space: &Place) -> Result<Billing> {
+async fn shown(app: &App, conn: &Reader, space: &ResolvedSpace) -> Result<Billing> {
     let (now, plan, entitlements) = (app.now(), space.plan(&app.model), &space.entitlements);
     let (mut storage_bytes, contact_email) = store::details(conn, space.id).await?;
     let mut seats_used = None;
@@ -94,7 +96,11 @@ async fn shown(app: &App, conn: &Reader, space: &Place) -> Result<Billing> {
     })
 }
 
-pub async fn update(call: &Call, space: &SpaceRef, patch: Result<BillingPatch>) -> Result<Billing> {
+pub async fn update(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    patch: Result<BillingPatch>,
+) -> Result<Billing> {
     let operation = async move |tx: &Tx, by: Granted<BillingManage>| {
         let patch = patch?;
         let BillingPatch { budget, contact_email, mut plan, status, tier_id } = patch;
@@ -107,7 +113,7 @@ pub async fn update(call: &Call, space: &SpaceRef, patch: Result<BillingPatch>) 
         }
         if plan.is_some() || status.is_some() || tier_id.is_some() {
             let patch = SpacePatch::of_billing(plan, status, tier_id, by.is_privileged())?;
-            spaces::update_in_tx(tx, by.demand()?, patch).await?.within(&mut events);
+            spaces::update_in_tx(tx, by.require_also()?, patch).await?.within(&mut events);
         }
         let old = (space.entitlements.monthly_budget, store::details(tx, space.id).await?.1);
         budget.flatten().map(|budget| check_range("budget", budget, 0)).transpose()?;
@@ -126,5 +132,5 @@ pub async fn update(call: &Call, space: &SpaceRef, patch: Result<BillingPatch>) 
         }
         Ok(Changed::nothing(shown(tx.app(), tx, &tx.reload(&space).await?).await?).and(events))
     };
-    call.change(space, Action::BillingUpdated, Aim::Space, operation).await
+    auth.change(space, Action::BillingUpdated, AuditTarget::Space, operation).await
 }

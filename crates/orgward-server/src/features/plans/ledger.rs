@@ -15,8 +15,10 @@ use utoipa::ToSchema;
 
 use super::{MAX_AMOUNT, check_range, event, store};
 use crate::access::facts::SpaceFacts;
-use crate::access::need::{BackendOnly, BackendOrGateway, BillingRead, OfTenant};
-use crate::access::{Aim, Call, Changed, Entitlements, Granted, Place, SpaceRef, Tx};
+use crate::access::requirement::{BackendOnly, BackendOrGateway, BillingRead, OfTenant};
+use crate::access::{
+    AuditTarget, AuthContext, Changed, Entitlements, Granted, ResolvedSpace, SpaceRef, Tx,
+};
 
 const ENTRIES: &str = "SELECT report_id, seq, space_id, kind, amount, storage_bytes,
     balance_after, created_at FROM ledger";
@@ -83,25 +85,33 @@ pub struct UsageReport {
 }
 
 pub async fn list(
-    call: &Call,
+    auth: &AuthContext,
     by: Granted<OfTenant<BillingRead>>,
     paging: &Paging,
 ) -> Result<List<LedgerEntry>> {
     let select = Select::new(ENTRIES, params![]).filter("tenant_id = ?", params![by.space().id]);
     let select = select.filter_by("seq < ?", paging.after::<i64>()?);
-    let entries = select.fetch(call.readers(), "seq DESC", u32::from(paging.limit) + 1).await?;
+    let entries = select.fetch(auth.readers(), "seq DESC", u32::from(paging.limit) + 1).await?;
     Ok(List::new(entries, paging, |entry: &LedgerEntry| entry.seq))
 }
 
-pub async fn top_up(call: &Call, space: &SpaceRef, top_up: Result<TopUp>) -> Result<Receipt> {
+pub async fn top_up(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    top_up: Result<TopUp>,
+) -> Result<Receipt> {
     let operation = async move |tx: &Tx, by: Granted<OfTenant<BackendOnly>>| {
         let TopUp { id, amount } = top_up?;
         record(tx, by.space(), EntryKind::Credit, id, check_range("amount", amount, 1)?, 0).await
     };
-    call.change(space, Action::CreditsAdded, Aim::Space, operation).await
+    auth.change(space, Action::CreditsAdded, AuditTarget::Space, operation).await
 }
 
-pub async fn report(call: &Call, space: &SpaceRef, report: Result<UsageReport>) -> Result<Receipt> {
+pub async fn report(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    report: Result<UsageReport>,
+) -> Result<Receipt> {
     let operation = async move |tx: &Tx, by: Granted<BackendOrGateway>| {
         let report = report?;
         let UsageReport { id, credits, storage_bytes } = report;
@@ -115,11 +125,11 @@ pub async fn report(call: &Call, space: &SpaceRef, report: Result<UsageReport>) 
         }
         record(tx, by.space(), EntryKind::Usage, id, -credits, bytes).await
     };
-    call.change(space, Action::UsageReported, Aim::Space, operation).await
+    auth.change(space, Action::UsageReported, AuditTarget::Space, operation).await
 }
 
 /// A repeated id is answered with the earlier entry, which may be of a space that a gateway can't see.
-async fn check_id_is_free_elsewhere(tx: &Tx, space: &Place, id: &ExternalId) -> Result<()> {
+async fn check_id_is_free_elsewhere(tx: &Tx, space: &ResolvedSpace, id: &ExternalId) -> Result<()> {
     let select = "SELECT 1 FROM ledger WHERE tenant_id = $1 AND kind = $2 AND report_id = $3 AND space_id <> $4";
     match tx.exists(select, params![space.tenant(), EntryKind::Usage, id, space.id]).await? {
         true => Err(Error::new(Code::AlreadyExists, message!("usage-id-taken")).about("id")),
@@ -129,7 +139,7 @@ async fn check_id_is_free_elsewhere(tx: &Tx, space: &Place, id: &ExternalId) -> 
 
 async fn record(
     tx: &Tx,
-    space: &Place,
+    space: &ResolvedSpace,
     kind: EntryKind,
     id: ExternalId,
     amount: i64,
@@ -224,7 +234,7 @@ fn after_spending(tx: &Tx, space: &SpaceFacts, credits: i64) -> Entitlements {
 }
 
 /// Freeing storage is always allowed, also over the quota after a downgrade.
-async fn store_more(tx: &Tx, space: &Place, bytes: i64) -> Result<()> {
+async fn store_more(tx: &Tx, space: &ResolvedSpace, bytes: i64) -> Result<()> {
     store::add_storage(tx, space.id, bytes).await?;
     let (own, total) =
         (store::details(tx, space.id).await?.0, store::total_storage(tx, space.tenant()).await?);

@@ -8,7 +8,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::access::facts::SpaceFacts;
-use crate::access::need::BillingManage;
+use crate::access::requirement::BillingManage;
 use crate::access::{Changed, Granted, Tx};
 use crate::features::{members, spaces};
 

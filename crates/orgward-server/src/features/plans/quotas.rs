@@ -11,8 +11,10 @@ use serde_json::json;
 use utoipa::ToSchema;
 
 use super::{event, store};
-use crate::access::need::{QuotasManage, Sight};
-use crate::access::{Aim, Call, Changed, Entitlements, Granted, Place, SpaceRef, Tx};
+use crate::access::requirement::{CanView, QuotasManage};
+use crate::access::{
+    AuditTarget, AuthContext, Changed, Entitlements, Granted, ResolvedSpace, SpaceRef, Tx,
+};
 use crate::app::App;
 
 #[derive(Serialize, ToSchema)]
@@ -47,12 +49,12 @@ pub struct QuotasPatch {
 }
 
 /// Any member may see the limits that they work under.
-pub async fn get(app: &App, by: Granted<Sight>) -> Result<SpaceQuotas> {
-    by.require_sign_in()?;
+pub async fn get(app: &App, by: Granted<CanView>) -> Result<SpaceQuotas> {
+    by.require_accepted_session()?;
     Ok(shown(app, by.space()).await)
 }
 
-async fn shown(app: &App, space: &Place) -> SpaceQuotas {
+async fn shown(app: &App, space: &ResolvedSpace) -> SpaceQuotas {
     SpaceQuotas {
         object: "quotas",
         id: space.id,
@@ -64,7 +66,7 @@ async fn shown(app: &App, space: &Place) -> SpaceQuotas {
 }
 
 pub async fn update(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     patch: Result<QuotasPatch>,
 ) -> Result<SpaceQuotas> {
@@ -105,5 +107,5 @@ pub async fn update(
             .difference(&json!(old.all()), &json!(overrides.all()));
         Ok(Changed::new(shown(tx.app(), &tx.reload(space).await?).await, changed))
     };
-    call.change(space, Action::QuotasUpdated, Aim::Space, operation).await
+    auth.change(space, Action::QuotasUpdated, AuditTarget::Space, operation).await
 }

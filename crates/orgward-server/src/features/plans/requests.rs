@@ -15,8 +15,8 @@ use uuid::Uuid;
 
 use super::event;
 use super::offers::{self, PlanChange};
-use crate::access::need::{BillingManage, OfTenant, Sight};
-use crate::access::{Aim, Call, Changed, Granted, Privileged, SpaceRef, Tx};
+use crate::access::requirement::{BillingManage, CanView, OfTenant};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, Privileged, SpaceRef, Tx};
 
 const REQUESTS: &str = "SELECT id, tenant_id, plan, requested_by, created_at FROM plan_requests";
 
@@ -45,19 +45,19 @@ pub struct NewPlanRequest {
     pub plan: String,
 }
 
-pub async fn list(call: &Call, _: Privileged, paging: &Paging) -> Result<List<PlanRequest>> {
+pub async fn list(auth: &AuthContext, _: Privileged, paging: &Paging) -> Result<List<PlanRequest>> {
     Select::new(REQUESTS, params![])
-        .page(call.readers(), "id", paging, |request: &PlanRequest| request.id)
+        .page(auth.readers(), "id", paging, |request: &PlanRequest| request.id)
         .await
 }
 
 /// The plan that the tenant has asked for, if the caller may see its plan.
-pub async fn pending_plan(call: &Call, by: &Granted<Sight>) -> Result<Option<String>> {
+pub async fn pending_plan(auth: &AuthContext, by: &Granted<CanView>) -> Result<Option<String>> {
     let permissions = [Builtin::BillingRead, Builtin::BillingManage, Builtin::QuotasManage];
     if !permissions.into_iter().any(|permission| by.holds(permission)) {
         return Ok(None);
     }
-    Ok(find(call.readers(), by.space().id).await?.map(|request| request.plan))
+    Ok(find(auth.readers(), by.space().id).await?.map(|request| request.plan))
 }
 
 pub(crate) async fn find(conn: &Reader, tenant: SpaceId) -> Result<Option<PlanRequest>> {
@@ -66,7 +66,7 @@ pub(crate) async fn find(conn: &Reader, tenant: SpaceId) -> Result<Option<PlanRe
 
 /// Replaces the tenant's request for any other plan. Says whether it is new.
 pub async fn ask(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     plan: Result<String>,
 ) -> Result<(PlanRequest, bool)> {
@@ -98,11 +98,11 @@ pub async fn ask(
         let asked = event(Action::PlanRequested, tenant).with("plan", json!(plan));
         Ok(Changed::new((request, true), asked.with("present_plan", json!(tenant.plan))))
     };
-    call.change(space, Action::PlanRequested, Aim::Space, operation).await
+    auth.change(space, Action::PlanRequested, AuditTarget::Space, operation).await
 }
 
 /// The tenant withdraws its request, or the platform declines it.
-pub async fn close(call: &Call, space: &SpaceRef) -> Result<()> {
+pub async fn close(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
     let operation = async |tx: &Tx, by: Manager| {
         let request =
             find(tx, by.space().id).await?.ok_or_else(|| Error::not_found("plan request"))?;
@@ -112,7 +112,7 @@ pub async fn close(call: &Call, space: &SpaceRef) -> Result<()> {
             event(Action::PlanRequestClosed, by.space()).with("plan", json!(request.plan)),
         ))
     };
-    call.change(space, Action::PlanRequestClosed, Aim::Space, operation).await
+    auth.change(space, Action::PlanRequestClosed, AuditTarget::Space, operation).await
 }
 
 pub(crate) async fn delete(tx: &Tx, tenant: SpaceId) -> Result<()> {

@@ -8,8 +8,8 @@ use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::access::need::BillingRead;
-use crate::access::{Call, Granted};
+use crate::access::requirement::BillingRead;
+use crate::access::{AuthContext, Granted};
 
 #[derive(Serialize, ToSchema)]
 pub struct UsageTotal {
@@ -50,12 +50,12 @@ enum Interval {
 
 /// An organization's totals include its projects'. Other nodes' last few seconds are missing.
 pub async fn list(
-    call: &Call,
+    auth: &AuthContext,
     by: Granted<BillingRead>,
     filter: UsageFilter,
     paging: &Paging,
 ) -> Result<List<UsageTotal>> {
-    let (app, space) = (call.app(), by.space());
+    let (app, space) = (auth.app(), by.space());
     app.meter.flush(&app.db, Some(space.tenant())).await?;
     let width = if filter.interval == Some(Interval::Day) { Span::days(1) } else { HOUR };
     let until = [filter.until, paging.after()?]
@@ -72,7 +72,7 @@ pub async fn list(
     let since = filter.since.unwrap_or_default().floor(HOUR);
     let values =
         params![space.id, width.seconds() * 1_000_000, since, until, u32::from(paging.limit) + 1];
-    Ok(List::new(call.readers().all(&select, values).await?, paging, |total: &UsageTotal| {
+    Ok(List::new(auth.readers().all(&select, values).await?, paging, |total: &UsageTotal| {
         total.start
     }))
 }

@@ -8,10 +8,10 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{Assignee, Assignment, Policy};
-use crate::access::{AppliedPolicy, Call, SpaceRef};
+use crate::access::{AppliedPolicy, AuthContext, SpaceRef};
 use crate::features::policies::NewPolicy;
 use crate::http::{
-    Created, Item, Json, Listing, NoContent, NoFilter, Routes, Saved, Sent, WholeListing,
+    AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes, Saved, WholeListing,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -36,11 +36,11 @@ struct NewVersion {
 #[utoipa::path(get, path = "/v1/{space}/policies", tag = "Policies", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<Policy>)))]
 async fn list_policies(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<Policy>>> {
-    super::list(&call, call.may(&space).await?, &query?.1).await.map(Json)
+    super::list(&auth, auth.may(&space).await?, &query?.1).await.map(Json)
 }
 
 /// Create a policy
@@ -50,9 +50,9 @@ async fn list_policies(
     responses((status = 201, description = "The policy", body = Policy)))]
 async fn create_policy(
     space: SpaceRef,
-    Sent(call, new): Sent<NewPolicy>,
+    AuthedJson(auth, new): AuthedJson<NewPolicy>,
 ) -> Result<Created<Policy>> {
-    super::create(&call, &space, new).await.map(Created)
+    super::create(&auth, &space, new).await.map(Created)
 }
 
 /// Get a policy
@@ -60,8 +60,8 @@ async fn create_policy(
 /// Needs `policies:read`.
 #[utoipa::path(get, path = "/v1/{space}/policies/{name}", tag = "Policies",
     responses((status = 200, description = "The version in force", body = Policy)))]
-async fn get_policy(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<Policy>> {
-    super::get(&call, call.may(&space).await?, &name).await.map(Json)
+async fn get_policy(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<Json<Policy>> {
+    super::get(&auth, auth.may(&space).await?, &name).await.map(Json)
 }
 
 /// Write a policy's next version, or its first
@@ -73,9 +73,9 @@ async fn get_policy(call: Call, space: SpaceRef, Item(name): Item) -> Result<Jso
 async fn write_policy(
     space: SpaceRef,
     Item(name): Item,
-    Sent(call, new): Sent<NewVersion>,
+    AuthedJson(auth, new): AuthedJson<NewVersion>,
 ) -> Result<Saved<Policy>> {
-    super::write(&call, &space, &name, new.map(|new| new.document))
+    super::write(&auth, &space, &name, new.map(|new| new.document))
         .await
         .map(|(value, is_new)| Saved { value, is_new })
 }
@@ -85,8 +85,8 @@ async fn write_policy(
 /// Needs `policies:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/policies/{name}", tag = "Policies",
     responses((status = 204, description = "Deleted")))]
-async fn delete_policy(call: Call, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
-    super::delete(&call, &space, &name).await?;
+async fn delete_policy(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
+    super::delete(&auth, &space, &name).await?;
     Ok(NoContent)
 }
 
@@ -96,12 +96,12 @@ async fn delete_policy(call: Call, space: SpaceRef, Item(name): Item) -> Result<
 #[utoipa::path(get, path = "/v1/{space}/policies/{name}/versions", tag = "Policies", params(Paging),
     responses((status = 200, description = "Newest first", body = List<Policy>)))]
 async fn list_policy_versions(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Item(name): Item,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<Policy>>> {
-    super::versions(&call, call.may(&space).await?, &name, &query?.1).await.map(Json)
+    super::versions(&auth, auth.may(&space).await?, &name, &query?.1).await.map(Json)
 }
 
 /// List where a policy is assigned
@@ -110,12 +110,12 @@ async fn list_policy_versions(
 #[utoipa::path(get, path = "/v1/{space}/policies/{name}/assignments", tag = "Policies", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<Assignment>)))]
 async fn list_policy_assignments(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Item(name): Item,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<Assignment>>> {
-    super::assignments(&call, call.may(&space).await?, &name, &query?.1).await.map(Json)
+    super::assignments(&auth, auth.may(&space).await?, &name, &query?.1).await.map(Json)
 }
 
 /// Assign a policy to its space, or to a project or a group in it
@@ -126,9 +126,9 @@ async fn list_policy_assignments(
 async fn assign_policy(
     space: SpaceRef,
     Item(name): Item,
-    Sent(call, to): Sent<Assignee, true>,
+    AuthedJson(auth, to): AuthedJson<Assignee, true>,
 ) -> Result<Created<Assignment>> {
-    super::assign(&call, &space, &name, to).await.map(Created)
+    super::assign(&auth, &space, &name, to).await.map(Created)
 }
 
 /// End an assignment
@@ -137,12 +137,12 @@ async fn assign_policy(
 #[utoipa::path(delete, path = "/v1/{space}/policies/{name}/assignments/{assignment}", tag = "Policies",
     responses((status = 204, description = "Ended")))]
 async fn unassign_policy(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Item(name): Item,
     Item(id): Item<1>,
 ) -> Result<NoContent> {
-    super::unassign(&call, &space, &name, &id).await?;
+    super::unassign(&auth, &space, &name, &id).await?;
     Ok(NoContent)
 }
 
@@ -152,11 +152,11 @@ async fn unassign_policy(
 #[utoipa::path(get, path = "/v1/{space}/members/{user}/policies", tag = "Policies", params(Paging),
     responses((status = 200, description = "All of them, widest first", body = List<AppliedPolicy>)))]
 async fn list_member_policies(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Item(user): Item,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<Arc<AppliedPolicy>>>> {
-    List::part_of(super::of_member(&call, call.may(&space).await?, &user).await?, query?.1)
+    List::part_of(super::of_member(&auth, auth.may(&space).await?, &user).await?, query?.1)
         .map(Json)
 }

@@ -22,8 +22,11 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::access::facts::SpaceFacts;
-use crate::access::need::{PoliciesManage, PoliciesRead};
-use crate::access::{Aim, AppliedPolicy, Call, Changed, Granted, Place, PolicyScope, SpaceRef, Tx};
+use crate::access::requirement::{PoliciesManage, PoliciesRead};
+use crate::access::{
+    AppliedPolicy, AuditTarget, AuthContext, Changed, Granted, PolicyScope, ResolvedSpace,
+    SpaceRef, Tx,
+};
 use crate::app::App;
 use crate::features::groups;
 use crate::features::groups::Group;
@@ -95,25 +98,33 @@ pub struct NewPolicy {
     pub document: Document,
 }
 
-pub async fn list(call: &Call, by: Granted<PoliciesRead>, paging: &Paging) -> Result<List<Policy>> {
-    store::list(call.readers(), by.space().id, paging).await
+pub async fn list(
+    auth: &AuthContext,
+    by: Granted<PoliciesRead>,
+    paging: &Paging,
+) -> Result<List<Policy>> {
+    store::list(auth.readers(), by.space().id, paging).await
 }
 
-pub async fn get(call: &Call, by: Granted<PoliciesRead>, name: &str) -> Result<Policy> {
-    find(call.readers(), by.space(), name).await
+pub async fn get(auth: &AuthContext, by: Granted<PoliciesRead>, name: &str) -> Result<Policy> {
+    find(auth.readers(), by.space(), name).await
 }
 
 pub async fn versions(
-    call: &Call,
+    auth: &AuthContext,
     by: Granted<PoliciesRead>,
     name: &str,
     paging: &Paging,
 ) -> Result<List<Policy>> {
     let paging = &Paging { limit: paging.limit.min(MAX_VERSIONS_PER_PAGE), ..paging.clone() };
-    store::versions(call.readers(), get(call, by, name).await?.id, paging).await
+    store::versions(auth.readers(), get(auth, by, name).await?.id, paging).await
 }
 
-pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewPolicy>) -> Result<Policy> {
+pub async fn create(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    new: Result<NewPolicy>,
+) -> Result<Policy> {
     let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
         let NewPolicy { name, document } = new?;
         if store::get(tx, by.space().id, &name).await?.is_some() {
@@ -123,12 +134,12 @@ pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewPolicy>) -> Re
         }
         Ok(write_in_tx(tx, by, name, document).await?.map(|(policy, _)| policy))
     };
-    call.change(space, Action::PolicyCreated, Aim::Space, operation).await
+    auth.change(space, Action::PolicyCreated, AuditTarget::Space, operation).await
 }
 
 /// Writes the first version or the next, and says whether the policy is new.
 pub async fn write(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     name: &str,
     document: Result<Document>,
@@ -136,7 +147,7 @@ pub async fn write(
     let name = name.to_owned();
     let operation =
         async move |tx: &Tx, by| write_in_tx(tx, by, Handle::from_path(name)?, document?).await;
-    call.change(space, Action::PolicyUpdated, Aim::Space, operation).await
+    auth.change(space, Action::PolicyUpdated, AuditTarget::Space, operation).await
 }
 
 /// [`write`], as one step of a larger change.
@@ -183,7 +194,7 @@ pub(crate) async fn write_in_tx(
 }
 
 /// Deletes it with its versions and assignments.
-pub async fn delete(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
+pub async fn delete(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<()> {
     let name = name.to_owned();
     let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
         let policy = find(tx, by.space(), &name).await?;
@@ -195,20 +206,20 @@ pub async fn delete(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
                 .change(policy.audited(), Value::Null),
         ))
     };
-    call.change(space, Action::PolicyDeleted, Aim::Space, operation).await
+    auth.change(space, Action::PolicyDeleted, AuditTarget::Space, operation).await
 }
 
 pub async fn assignments(
-    call: &Call,
+    auth: &AuthContext,
     by: Granted<PoliciesRead>,
     name: &str,
     paging: &Paging,
 ) -> Result<List<Assignment>> {
-    store::assignments(call.readers(), get(call, by, name).await?.id, paging).await
+    store::assignments(auth.readers(), get(auth, by, name).await?.id, paging).await
 }
 
 pub async fn assign(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     name: &str,
     to: Result<Assignee>,
@@ -266,10 +277,10 @@ pub async fn assign(
             },
         ))
     };
-    call.change(space, Action::PolicyAssigned, Aim::Space, operation).await
+    auth.change(space, Action::PolicyAssigned, AuditTarget::Space, operation).await
 }
 
-pub async fn unassign(call: &Call, space: &SpaceRef, name: &str, id: &str) -> Result<()> {
+pub async fn unassign(auth: &AuthContext, space: &SpaceRef, name: &str, id: &str) -> Result<()> {
     let (name, id) = (name.to_owned(), id.to_owned());
     let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
         let (policy, tenant) = (find(tx, by.space(), &name).await?, by.space().tenant());
@@ -284,19 +295,19 @@ pub async fn unassign(call: &Call, space: &SpaceRef, name: &str, id: &str) -> Re
             .ok_or_else(|| Error::not_found("assignment"))?;
         Ok(Changed::new((), policy.event(Action::PolicyUnassigned, tenant).within(tenant, space)))
     };
-    call.change(space, Action::PolicyUnassigned, Aim::Space, operation).await
+    auth.change(space, Action::PolicyUnassigned, AuditTarget::Space, operation).await
 }
 
 pub async fn of_member(
-    call: &Call,
+    auth: &AuthContext,
     by: Granted<PoliciesRead>,
     user: &str,
 ) -> Result<Vec<Arc<AppliedPolicy>>> {
-    let user = call.user_named(user).await?;
-    let user = user.filter(|user| !user.grants(call.facts().model(), by.space()).is_empty());
+    let user = auth.user_named(user).await?;
+    let user = user.filter(|user| !user.grants(auth.facts().model(), by.space()).is_empty());
     let user = user.ok_or_else(|| Error::not_found("member"))?;
-    let mut policies = applying_in(call.app(), by.space()).await?;
-    for policy in store::of_groups(call.readers(), by.space().tenant(), user.id).await? {
+    let mut policies = applying_in(auth.app(), by.space()).await?;
+    for policy in store::of_groups(auth.readers(), by.space().tenant(), user.id).await? {
         if policies.iter().all(|wider| wider.id != policy.id) {
             policies.push(policy.into());
         }
@@ -305,12 +316,19 @@ pub async fn of_member(
 }
 
 /// The names of those that are assigned to a group.
-pub async fn of_group(call: &Call, by: Granted<PoliciesRead>, group: Uuid) -> Result<Vec<String>> {
-    store::names_for_group(call.readers(), by.space().id, group).await
+pub async fn of_group(
+    auth: &AuthContext,
+    by: Granted<PoliciesRead>,
+    group: Uuid,
+) -> Result<Vec<String>> {
+    store::names_for_group(auth.readers(), by.space().id, group).await
 }
 
 /// Widest first, and each once.
-pub(crate) async fn applying_in(app: &App, space: &Place) -> Result<Vec<Arc<AppliedPolicy>>> {
+pub(crate) async fn applying_in(
+    app: &App,
+    space: &ResolvedSpace,
+) -> Result<Vec<Arc<AppliedPolicy>>> {
     let mut policies: Vec<Arc<AppliedPolicy>> = Vec::new();
     for id in space.parent.into_iter().chain([space.id]) {
         for policy in &app.cache.policies_and_secrets(id).await?.policies {
@@ -328,15 +346,18 @@ async fn find(conn: &Reader, space: &SpaceFacts, name: &str) -> Result<Policy> {
 
 /// The groups that these assignments of the space's policies name.
 pub async fn assigned_groups(
-    call: &Call,
+    auth: &AuthContext,
     by: Granted<PoliciesRead>,
     assignments: &[Assignment],
 ) -> Result<Vec<Group>> {
     let ids: Vec<_> = assignments.iter().filter_map(|to| to.group_id).collect();
-    groups::find_all(call.readers(), by.space().id, &ids).await
+    groups::find_all(auth.readers(), by.space().id, &ids).await
 }
 
 /// The policies that apply in the space, including those that its organization has assigned.
-pub async fn applying(call: &Call, by: Granted<PoliciesRead>) -> Result<Vec<Arc<AppliedPolicy>>> {
-    applying_in(call.app(), by.space()).await
+pub async fn applying(
+    auth: &AuthContext,
+    by: Granted<PoliciesRead>,
+) -> Result<Vec<Arc<AppliedPolicy>>> {
+    applying_in(auth.app(), by.space()).await
 }

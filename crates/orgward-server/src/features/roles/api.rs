@@ -5,8 +5,10 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::{NewRole, RolePatch, ShownRole};
-use crate::access::{Call, SpaceRef};
-use crate::http::{Created, Item, Json, NoContent, NoFilter, Query, Routes, Sent, WholeListing};
+use crate::access::{AuthContext, SpaceRef};
+use crate::http::{
+    AuthedJson, Created, Item, Json, NoContent, NoFilter, Query, Routes, WholeListing,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(list_roles, create_role)).with(routes!(get_role, update_role, delete_role))
@@ -26,11 +28,11 @@ struct Deletion {
 #[utoipa::path(get, path = "/v1/{space}/roles", tag = "Roles", params(Paging),
     responses((status = 200, description = "All of them, by level and rank", body = List<ShownRole>)))]
 async fn list_roles(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<ShownRole>>> {
-    List::part_of(super::list(&call, call.may(&space).await?).await?, query?.1).map(Json)
+    List::part_of(super::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
 }
 
 /// Define a custom role
@@ -40,16 +42,16 @@ async fn list_roles(
     responses((status = 201, description = "The role", body = ShownRole)))]
 async fn create_role(
     space: SpaceRef,
-    Sent(call, new): Sent<NewRole>,
+    AuthedJson(auth, new): AuthedJson<NewRole>,
 ) -> Result<Created<ShownRole>> {
-    super::create(&call, &space, new).await.map(Created)
+    super::create(&auth, &space, new).await.map(Created)
 }
 
 /// Get a role
 #[utoipa::path(get, path = "/v1/{space}/roles/{name}", tag = "Roles",
     responses((status = 200, description = "The role", body = ShownRole)))]
-async fn get_role(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<ShownRole>> {
-    super::get(&call, call.may(&space).await?, &name).await.map(Json)
+async fn get_role(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<Json<ShownRole>> {
+    super::get(&auth, auth.may(&space).await?, &name).await.map(Json)
 }
 
 /// Change a custom role
@@ -60,9 +62,9 @@ async fn get_role(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<
 async fn update_role(
     space: SpaceRef,
     Item(name): Item,
-    Sent(call, patch): Sent<RolePatch>,
+    AuthedJson(auth, patch): AuthedJson<RolePatch>,
 ) -> Result<Json<ShownRole>> {
-    super::update(&call, &space, &name, patch).await.map(Json)
+    super::update(&auth, &space, &name, patch).await.map(Json)
 }
 
 /// Delete a custom role
@@ -71,11 +73,11 @@ async fn update_role(
 #[utoipa::path(delete, path = "/v1/{space}/roles/{name}", tag = "Roles", params(Deletion),
     responses((status = 204, description = "Deleted")))]
 async fn delete_role(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Item(name): Item,
     Query(deletion): Query<Deletion>,
 ) -> Result<NoContent> {
-    super::delete(&call, &space, &name, deletion.map(|deletion| deletion.replacement)).await?;
+    super::delete(&auth, &space, &name, deletion.map(|deletion| deletion.replacement)).await?;
     Ok(NoContent)
 }

@@ -18,9 +18,9 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use self::store::Stored;
-use crate::access::need::{BackendOnly, OfTenant, RolesManage, Sight};
+use crate::access::requirement::{BackendOnly, CanView, OfTenant, RolesManage};
 use crate::access::{
-    Aim, Call, Changed, Granted, RoleDefinition, Roles, SpaceRef, Tx, permission_at,
+    AuditTarget, AuthContext, Changed, Granted, RoleDefinition, Roles, SpaceRef, Tx, permission_at,
     permission_named,
 };
 use crate::features::{delegations, members, sso};
@@ -97,11 +97,11 @@ fn shown(model: &Model, role: &Role, id: Option<Uuid>) -> ShownRole {
 }
 
 /// The model's and the tenant's own, from the lowest rank to the highest within a level.
-pub async fn list(call: &Call, by: Granted<OfTenant<Sight>>) -> Result<Vec<ShownRole>> {
-    let (model, tenant) = (call.facts().model(), by.space());
+pub async fn list(auth: &AuthContext, by: Granted<OfTenant<CanView>>) -> Result<Vec<ShownRole>> {
+    let (model, tenant) = (auth.facts().model(), by.space());
     let (roles, stored) = (
-        Roles::of(call.readers(), model, tenant.id).await?,
-        store::all(call.readers(), tenant.id).await?,
+        Roles::of(auth.readers(), model, tenant.id).await?,
+        store::all(auth.readers(), tenant.id).await?,
     );
     let id_of = |role: &Role| {
         stored
@@ -116,17 +116,25 @@ pub async fn list(call: &Call, by: Granted<OfTenant<Sight>>) -> Result<Vec<Shown
         .collect())
 }
 
-pub async fn get(call: &Call, by: Granted<OfTenant<Sight>>, name: &str) -> Result<ShownRole> {
-    let found = list(call, by).await?.into_iter().find(|role| role.name == name || role.id == name);
+pub async fn get(
+    auth: &AuthContext,
+    by: Granted<OfTenant<CanView>>,
+    name: &str,
+) -> Result<ShownRole> {
+    let found = list(auth, by).await?.into_iter().find(|role| role.name == name || role.id == name);
     found.ok_or_else(|| Error::not_found("role"))
 }
 
 /// A custom role as it was written.
-pub async fn definition(call: &Call, by: Manager, name: &str) -> Result<RoleDefinition> {
-    Ok(find(call.readers(), by.space().id, name).await?.definition)
+pub async fn definition(auth: &AuthContext, by: Manager, name: &str) -> Result<RoleDefinition> {
+    Ok(find(auth.readers(), by.space().id, name).await?.definition)
 }
 
-pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewRole>) -> Result<ShownRole> {
+pub async fn create(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    new: Result<NewRole>,
+) -> Result<ShownRole> {
     let operation = async move |tx: &Tx, by: Manager| {
         let new = new?;
         let (model, tenant) = (tx.model(), by.space());
@@ -175,12 +183,12 @@ pub async fn create(call: &Call, space: &SpaceRef, new: Result<NewRole>) -> Resu
             .change(Value::Null, json!(stored.definition));
         Ok(Changed::new(shown(model, &role, Some(stored.id)), event))
     };
-    call.change(space, Action::RoleCreated, Aim::Space, operation).await
+    auth.change(space, Action::RoleCreated, AuditTarget::Space, operation).await
 }
 
 /// Changes it for all who hold it, at once.
 pub async fn update(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     name: &str,
     patch: Result<RolePatch>,
@@ -210,7 +218,7 @@ pub async fn update(
             .and(redefine(tx, tenant.id, &old, definition).await?)
             .and(delegations::end_stranded(tx, tenant.id, None).await?))
     };
-    call.change(space, Action::RoleUpdated, Aim::Space, operation).await
+    auth.change(space, Action::RoleUpdated, AuditTarget::Space, operation).await
 }
 
 async fn redefine(
@@ -232,7 +240,7 @@ async fn redefine(
 
 /// Whatever holds it moves to `replacement`.
 pub async fn delete(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     name: &str,
     replacement: Result<Option<String>>,
@@ -274,7 +282,7 @@ pub async fn delete(
         );
         Ok(Changed::nothing(()).and(events))
     };
-    call.change(space, Action::RoleDeleted, Aim::Space, operation).await
+    auth.change(space, Action::RoleDeleted, AuditTarget::Space, operation).await
 }
 
 /// Keeps a tenant's custom roles standing when the model renames a role that they build on.
@@ -300,11 +308,11 @@ pub(crate) async fn follow_rename(
 
 /// A project role is for any project, so only what the caller holds in every one counts.
 async fn allow(tx: &Tx, by: &Manager, level: Level, change: Change<'_>) -> Result<()> {
-    let standing = match level == by.space().level {
-        true => by.standing().clone(),
-        false => tx.facts().standing_below(by.standing(), None).await?,
+    let authority = match level == by.space().level {
+        true => by.authority().clone(),
+        false => tx.facts().authority_in_project(by.authority(), None).await?,
     };
-    members::allow_at(tx.model(), by.space(), level, &standing, change)
+    members::allow_at(tx.model(), by.space(), level, &authority, change)
 }
 
 fn checked(
@@ -355,6 +363,6 @@ fn event(action: Action, tenant: SpaceId, role: &Stored) -> Event {
 }
 
 /// The model's roles and the tenant's custom ones, which every member may see.
-pub async fn of_tenant(call: &Call, by: &Granted<Sight>) -> Result<Roles> {
-    Roles::of(call.readers(), &call.app().model, by.space().tenant()).await
+pub async fn of_tenant(auth: &AuthContext, by: &Granted<CanView>) -> Result<Roles> {
+    Roles::of(auth.readers(), &auth.app().model, by.space().tenant()).await
 }

@@ -7,8 +7,8 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::tokens::{self, IssuedScimToken, ScimToken};
-use crate::access::{Call, SpaceRef};
-use crate::http::{Created, Item, Json, NoContent, NoFilter, Routes, Sent, WholeListing};
+use crate::access::{AuthContext, SpaceRef};
+use crate::http::{AuthedJson, Created, Item, Json, NoContent, NoFilter, Routes, WholeListing};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -36,11 +36,11 @@ struct ScimTokenRotation {
 #[utoipa::path(get, path = "/v1/{space}/scim-tokens", tag = "Single sign-on", params(Paging),
     responses((status = 200, description = "All of them, oldest first", body = List<ScimToken>)))]
 async fn list_scim_tokens(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<ScimToken>>> {
-    List::part_of(tokens::list(&call, call.may(&space).await?).await?, query?.1).map(Json)
+    List::part_of(tokens::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
 }
 
 /// Create a SCIM token
@@ -50,9 +50,9 @@ async fn list_scim_tokens(
     responses((status = 201, description = "The token, and this once its secret", body = IssuedScimToken)))]
 async fn create_scim_token(
     space: SpaceRef,
-    Sent(call, new): Sent<NewScimToken, true>,
+    AuthedJson(auth, new): AuthedJson<NewScimToken, true>,
 ) -> Result<Created<IssuedScimToken>> {
-    tokens::create(&call, &space, new.map(|new| new.name)).await.map(Created)
+    tokens::create(&auth, &space, new.map(|new| new.name)).await.map(Created)
 }
 
 /// Rotate a SCIM token
@@ -63,9 +63,9 @@ async fn create_scim_token(
 async fn rotate_scim_token(
     space: SpaceRef,
     Item(id): Item,
-    Sent(call, rotation): Sent<ScimTokenRotation, true>,
+    AuthedJson(auth, rotation): AuthedJson<ScimTokenRotation, true>,
 ) -> Result<Json<IssuedScimToken>> {
-    tokens::rotate(&call, &space, &id, rotation.map(|rotation| rotation.grace.unwrap_or_default()))
+    tokens::rotate(&auth, &space, &id, rotation.map(|rotation| rotation.grace.unwrap_or_default()))
         .await
         .map(Json)
 }
@@ -73,7 +73,11 @@ async fn rotate_scim_token(
 /// Revoke a SCIM token
 #[utoipa::path(delete, path = "/v1/{space}/scim-tokens/{token}", tag = "Single sign-on",
     responses((status = 204, description = "Revoked")))]
-async fn revoke_scim_token(call: Call, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
-    tokens::revoke(&call, &space, &id).await?;
+async fn revoke_scim_token(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(id): Item,
+) -> Result<NoContent> {
+    tokens::revoke(&auth, &space, &id).await?;
     Ok(NoContent)
 }

@@ -12,7 +12,7 @@ use orgward_platform::message;
 use uuid::Uuid;
 
 use crate::access::facts::Facts;
-use crate::access::{Changed, RefusalCap, Tx, Visit};
+use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::app::App;
 use crate::features::sso::Manager;
 
@@ -46,9 +46,9 @@ impl Token {
     }
 
     async fn authority(&self, facts: Facts<'_>, now: Timestamp) -> Result<Manager> {
-        let place = facts.place(self.tenant).await?.ok_or_else(unknown)?;
+        let space = facts.resolve_space(self.tenant).await?.ok_or_else(unknown)?;
         let lapsed = || Error::forbidden(message!("scim-token-lapsed"));
-        facts.still_may(self.maker, place, now).await?.ok_or_else(lapsed)
+        facts.reauthorize(self.maker, space, now).await?.ok_or_else(lapsed)
     }
 }
 
@@ -57,27 +57,27 @@ fn unknown() -> Error {
 }
 
 /// A change in the making, under the tenant's lock.
-pub struct Writer<'t> {
+pub struct ScimTx<'t> {
     pub tx: &'t Tx,
     pub by: Manager,
     pub token: Uuid,
 }
 
-impl Writer<'_> {
+impl ScimTx<'_> {
     pub fn tenant(&self) -> SpaceId {
         self.by.space().id
     }
 }
 
-pub struct Client {
-    visit: Visit,
+pub struct ScimClient {
+    anonymous: AnonymousContext,
     hash: Digest,
     pub tenant: SpaceId,
 }
 
-impl Client {
-    pub async fn authenticate(visit: Visit, hash: Digest) -> Result<Client> {
-        let (app, now) = (visit.app(), visit.app().now());
+impl ScimClient {
+    pub async fn authenticate(anonymous: AnonymousContext, hash: Digest) -> Result<ScimClient> {
+        let (app, now) = (anonymous.app(), anonymous.app().now());
         app.cache.sync().await?;
         let token = Token::with(app.db.readers(), hash, now).await?;
         app.limiter.take(REQUESTS, token.id, now).await?;
@@ -88,18 +88,22 @@ impl Client {
                 .transact(async move |conn| conn.execute(update, params![token.id, now]).await)
                 .await?;
         }
-        Ok(Client { visit, hash, tenant: token.tenant })
+        Ok(ScimClient { anonymous, hash, tenant: token.tenant })
     }
 
     /// For going on with what a token began: that one, or if it is revoked the tenant's newest.
-    pub async fn resume(visit: &Visit, tenant: SpaceId, token: Uuid) -> Result<Option<Client>> {
+    pub async fn resume(
+        anonymous: &AnonymousContext,
+        tenant: SpaceId,
+        token: Uuid,
+    ) -> Result<Option<ScimClient>> {
         let select = "SELECT secret_sha256 FROM scim_tokens WHERE tenant_id = $1 ORDER BY id = $2 DESC, id DESC";
-        let found = visit.app().db.readers().first(select, params![tenant, token]).await?;
-        Ok(found.map(|hash| Client { visit: visit.clone(), hash, tenant }))
+        let found = anonymous.app().db.readers().first(select, params![tenant, token]).await?;
+        Ok(found.map(|hash| ScimClient { anonymous: anonymous.clone(), hash, tenant }))
     }
 
     pub fn app(&self) -> &App {
-        self.visit.app()
+        self.anonymous.app()
     }
 
     pub(crate) fn readers(&self) -> &Reader {
@@ -110,16 +114,16 @@ impl Client {
     pub(crate) async fn change<T: Send + 'static>(
         &self,
         action: Action,
-        operation: impl AsyncFnOnce(&Writer<'_>) -> Result<Changed<T>> + Send + 'static,
+        operation: impl AsyncFnOnce(&ScimTx<'_>) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
         let (hash, tenant) = (self.hash, self.tenant);
-        let outcome = self.visit.change(async move |tx| {
-            let level = tx.turn_to(tenant).await?.level;
+        let outcome = self.anonymous.change(async move |tx| {
+            let level = tx.switch_to_tenant(tenant).await?.level;
             let token = Token::with(tx, hash, tx.now()).await?;
-            let writer =
-                Writer { tx, by: token.authority(tx.facts(), tx.now()).await?, token: token.id };
+            let scim =
+                ScimTx { tx, by: token.authority(tx.facts(), tx.now()).await?, token: token.id };
             tx.attribute_to_scim(token.id, token.name);
-            let outcome = tx.savepoint(operation(&writer)).await?;
+            let outcome = tx.savepoint(operation(&scim)).await?;
             let event = Event::new(action, level.name(), tenant).within(tenant, tenant);
             let cap = RefusalCap::Caller(token.id, None);
             tx.record_outcome(outcome, cap, async |error| Ok(error.is_refusal().then_some(event)))

@@ -11,14 +11,14 @@ use orgward_platform::message;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::client::{Client, Writer};
+use super::client::{ScimClient, ScimTx};
 use super::protocol::Edit;
 use super::schema::Kind;
 use super::store::{self, Wanted};
 use super::{Document, membership};
 use crate::access::Changed;
 use crate::features::groups;
-use crate::features::groups::{Group, GroupSource, Keeper};
+use crate::features::groups::{Group, GroupEditor, GroupSource};
 
 fn document(group: &Group, members: impl IntoIterator<Item = Value>) -> Document {
     let members = Some(Value::from_iter(members)).filter(|members| *members != json!([]));
@@ -31,7 +31,7 @@ fn document(group: &Group, members: impl IntoIterator<Item = Value>) -> Document
 }
 
 pub async fn read(
-    client: &Client,
+    client: &ScimClient,
     wanted: Wanted<'_>,
     with_members: bool,
 ) -> Result<Vec<(Uuid, Document)>> {
@@ -90,64 +90,64 @@ fn no_such_member() -> Error {
     Error::invalid("members", message!("scim-member-unknown"))
 }
 
-pub(crate) async fn create(writer: &Writer<'_>, document: Document) -> Result<Changed<Uuid>> {
+pub(crate) async fn create(scim: &ScimTx<'_>, document: Document) -> Result<Changed<Uuid>> {
     let (Fields { name, external_id, members }, mut events) = (Fields::of(&document)?, Vec::new());
-    let mut group = Group::new(writer.tx, writer.tenant(), name, GroupSource::Scim);
+    let mut group = Group::new(scim.tx, scim.tenant(), name, GroupSource::Scim);
     group.external_id = external_id;
-    let group = groups::insert(writer.tx, group).await?.within(&mut events);
-    events.extend(move_members(writer, &group, &BTreeSet::new(), &members).await?);
+    let group = groups::insert(scim.tx, group).await?.within(&mut events);
+    events.extend(move_members(scim, &group, &BTreeSet::new(), &members).await?);
     Ok(Changed::nothing(group.id).and(events))
 }
 
-pub(crate) async fn update(writer: &Writer<'_>, id: Uuid, edit: Edit) -> Result<Changed<()>> {
-    let (old, mut events) = (find(writer, id).await?, Vec::new());
+pub(crate) async fn update(scim: &ScimTx<'_>, id: Uuid, edit: Edit) -> Result<Changed<()>> {
+    let (old, mut events) = (find(scim, id).await?, Vec::new());
     // So that adding one member costs the same in a group of any size.
     let named = if let Edit::Patch(patch) = &edit { patch.members_named() } else { None };
     let named: Option<Vec<_>> =
         named.map(|ids| ids.iter().filter_map(|id| parse_uuid(id)).collect());
-    let before = BTreeSet::from_iter(store::members(writer.tx, id, named.as_deref()).await?);
+    let before = BTreeSet::from_iter(store::members(scim.tx, id, named.as_deref()).await?);
     let edited =
         edit.applied_to(Kind::Group, document(&old, before.iter().map(|id| json!({"value": id}))))?;
     let (Fields { name, external_id, members }, mut group) = (Fields::of(&edited)?, old.clone());
     (group.name, group.external_id) = (name, external_id);
-    let group = groups::save(writer.tx, &old, group).await?.within(&mut events);
-    events.extend(move_members(writer, &group, &before, &members).await?);
+    let group = groups::save(scim.tx, &old, group).await?.within(&mut events);
+    events.extend(move_members(scim, &group, &before, &members).await?);
     if events.is_empty() && members != before {
         events.push(group.event(Action::GroupUpdated).with("also_changed", json!(["members"])));
     }
     Ok(Changed::nothing(()).and(events))
 }
 
-pub(crate) async fn delete(writer: &Writer<'_>, id: Uuid) -> Result<Changed<()>> {
-    let group = find(writer, id).await?;
-    Keeper::new(writer.tx, writer.by.space(), writer.by.standing()).dissolve(&group).await
+pub(crate) async fn delete(scim: &ScimTx<'_>, id: Uuid) -> Result<Changed<()>> {
+    let group = find(scim, id).await?;
+    GroupEditor::new(scim.tx, scim.by.space(), scim.by.authority()).dissolve(&group).await
 }
 
-async fn find(writer: &Writer<'_>, id: Uuid) -> Result<Group> {
-    store::groups(writer.tx, writer.tenant(), Wanted::one(id))
+async fn find(scim: &ScimTx<'_>, id: Uuid) -> Result<Group> {
+    store::groups(scim.tx, scim.tenant(), Wanted::one(id))
         .await?
         .pop()
         .ok_or_else(|| Error::not_found("Group"))
 }
 
 async fn move_members(
-    writer: &Writer<'_>,
+    scim: &ScimTx<'_>,
     group: &Group,
     before: &BTreeSet<Uuid>,
     after: &BTreeSet<Uuid>,
 ) -> Result<Vec<Event>> {
     let [mut leaving, mut joining]: [Vec<UserId>; 2] = Default::default();
     for record in before.symmetric_difference(after) {
-        let member = store::member_behind(writer.tx, writer.tenant(), *record)
+        let member = store::member_behind(scim.tx, scim.tenant(), *record)
             .await?
             .ok_or_else(no_such_member)?;
-        store::set_member(writer.tx, group.id, *record, after.contains(record)).await?;
+        store::set_member(scim.tx, group.id, *record, after.contains(record)).await?;
         match member {
             Some(user) if !after.contains(record) => leaving.push(user),
-            Some(user) if membership::is_known(writer, user).await? => joining.push(user),
+            Some(user) if membership::is_known(scim, user).await? => joining.push(user),
             _ => {}
         }
     }
-    let keeper = Keeper::new(writer.tx, writer.by.space(), writer.by.standing());
-    Ok([keeper.remove(group, &leaving).await?, keeper.add(group, &joining).await?].concat())
+    let editor = GroupEditor::new(scim.tx, scim.by.space(), scim.by.authority());
+    Ok([editor.remove(group, &leaving).await?, editor.add(group, &joining).await?].concat())
 }

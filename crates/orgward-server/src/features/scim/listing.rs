@@ -7,7 +7,7 @@ use scim_v2::schema_urns::LIST_RESPONSE;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::client::Client;
+use super::client::ScimClient;
 use super::fault::Fault;
 use super::filter::{self, Test};
 use super::schema::{Attribute, Kind, field};
@@ -124,7 +124,7 @@ pub fn page(total: usize, start: usize, resources: Vec<Value>) -> Value {
 }
 
 async fn read(
-    client: &Client,
+    client: &ScimClient,
     kind: Kind,
     wanted: Wanted<'_>,
     with_members: bool,
@@ -135,7 +135,7 @@ async fn read(
     }
 }
 
-pub async fn get(client: &Client, kind: Kind, id: Uuid, query: &Query) -> Result<Value> {
+pub async fn get(client: &ScimClient, kind: Kind, id: Uuid, query: &Query) -> Result<Value> {
     let (_, resource) = read(client, kind, Wanted::one(id), query.shows_members())
         .await?
         .pop()
@@ -144,7 +144,7 @@ pub async fn get(client: &Client, kind: Kind, id: Uuid, query: &Query) -> Result
 }
 
 /// Oldest first, one kind after the other.
-pub async fn list(client: &Client, kinds: &[Kind], query: &Query) -> Result<Value, Fault> {
+pub async fn list(client: &ScimClient, kinds: &[Kind], query: &Query) -> Result<Value, Fault> {
     let (start, count) = (
         query.number("startIndex")?.unwrap_or(1).max(1),
         query.number("count")?.unwrap_or(DEFAULT_COUNT).min(MAX_COUNT),
@@ -172,7 +172,7 @@ pub async fn list(client: &Client, kinds: &[Kind], query: &Query) -> Result<Valu
 
 /// How many there are, and those in the window.
 async fn all(
-    client: &Client,
+    client: &ScimClient,
     kind: Kind,
     (skip, take): (usize, usize),
     query: &Query,
@@ -193,7 +193,7 @@ async fn all(
 }
 
 async fn passing(
-    client: &Client,
+    client: &ScimClient,
     kind: Kind,
     test: &Test,
     (skip, take): (usize, usize),

@@ -10,55 +10,54 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, SystemRole};
 use orgward_platform::message;
 
-use super::client::{Client, Writer};
+use super::client::{ScimClient, ScimTx};
 use super::store;
 use super::users::{self as records, Record};
-use crate::access::{Tx, Visit};
+use crate::access::{AnonymousContext, Tx};
 use crate::features::accounts::mailbox;
-use crate::features::groups::Keeper;
-use crate::features::members::{self, Judge};
+use crate::features::groups::GroupEditor;
+use crate::features::members::{self, MembershipGuard};
 use crate::features::sso;
 use crate::features::sso::domains;
 use crate::features::users::{self, User, passwords};
 
 const RETRY_AFTER: Span = Span::days(1);
 
-async fn is_ours(writer: &Writer<'_>, email: Option<&Email>) -> Result<bool> {
+async fn is_ours(scim: &ScimTx<'_>, email: Option<&Email>) -> Result<bool> {
     let Some(email) = email else { return Ok(false) };
-    Ok(domains::holder(writer.tx, email.domain()).await? == Some(writer.tenant()))
+    Ok(domains::holder(scim.tx, email.domain()).await? == Some(scim.tenant()))
 }
 
 /// One that is active, and has no account that is known to be its person's, is tried again later.
-async fn retry_at(writer: &Writer<'_>, record: &Record) -> Result<Option<Timestamp>> {
+async fn retry_at(scim: &ScimTx<'_>, record: &Record) -> Result<Option<Timestamp>> {
     let waits = match record.user {
-        Some(user) => !is_known(writer, user).await?,
-        None => is_ours(writer, record.email().as_ref()).await?,
+        Some(user) => !is_known(scim, user).await?,
+        None => is_ours(scim, record.email().as_ref()).await?,
     };
-    Ok((waits && record.is_active()).then(|| writer.tx.now().plus(RETRY_AFTER)))
+    Ok((waits && record.is_active()).then(|| scim.tx.now().plus(RETRY_AFTER)))
 }
 
-pub async fn is_known(writer: &Writer<'_>, user: UserId) -> Result<bool> {
-    sso::knows(writer.tx, writer.tenant(), &users::find(writer.tx, user).await?).await
+pub async fn is_known(scim: &ScimTx<'_>, user: UserId) -> Result<bool> {
+    sso::knows(scim.tx, scim.tenant(), &users::find(scim.tx, user).await?).await
 }
 
-pub async fn save(writer: &Writer<'_>, record: &Record) -> Result<()> {
-    store::save(writer.tx, writer.tenant(), writer.token, record, retry_at(writer, record).await?)
-        .await
+pub async fn save(scim: &ScimTx<'_>, record: &Record) -> Result<()> {
+    store::save(scim.tx, scim.tenant(), scim.token, record, retry_at(scim, record).await?).await
 }
 
 /// Finds or makes the record's account, and has it join or leave.
 pub async fn settle(
-    writer: &Writer<'_>,
+    scim: &ScimTx<'_>,
     old: Option<&Record>,
     record: &mut Record,
 ) -> Result<Vec<Event>> {
-    let (tx, tenant, mut events) = (writer.tx, writer.by.space(), Vec::new());
+    let (tx, tenant, mut events) = (scim.tx, scim.by.space(), Vec::new());
     if let Some((old, user)) = old.zip(record.user)
-        && !follow(writer, old, record, user, &mut events).await?
+        && !follow(scim, old, record, user, &mut events).await?
     {
-        events.extend(end(writer, record.user.take()).await?);
+        events.extend(end(scim, record.user.take()).await?);
     }
-    let is_wanted = record.is_active() && is_ours(writer, record.email().as_ref()).await?;
+    let is_wanted = record.is_active() && is_ours(scim, record.email().as_ref()).await?;
     let found = match (record.user, record.email()) {
         (Some(user), _) => Some(users::find(tx, user).await?),
         (None, Some(email)) => match users::with_email(tx, &email).await? {
@@ -72,7 +71,7 @@ pub async fn settle(
     let Some(user) = found else { return Ok(events) };
     let is_member = members::find_in(tx, tenant.id, user.id).await?.is_some();
     let is_known = sso::knows(tx, tenant.id, &user).await?;
-    let joins = !is_member && is_wanted && is_known && is_ours(writer, Some(&user.email)).await?;
+    let joins = !is_member && is_wanted && is_known && is_ours(scim, Some(&user.email)).await?;
     if !is_member && !joins {
         record.user.take_if(|_| record.document.get("active").is_none_or(|active| *active == true));
         return Ok(events);
@@ -86,7 +85,7 @@ pub async fn settle(
     }
     record.user = Some(user.id);
     if !record.is_active() {
-        events.extend(end(writer, record.user).await?);
+        events.extend(end(scim, record.user).await?);
         return Ok(events);
     }
     if joins {
@@ -94,7 +93,7 @@ pub async fn settle(
             sso::enrol(
                 tx,
                 tenant,
-                writer.by.standing(),
+                scim.by.authority(),
                 i64::MAX,
                 &user,
                 Some(&*sso::default_role(tx, tenant).await?),
@@ -105,7 +104,9 @@ pub async fn settle(
     for group in
         store::groups_lacking(tx, record.id, user.id).await?.into_iter().filter(|_| is_known)
     {
-        events.extend(Keeper::new(tx, tenant, writer.by.standing()).add(&group, &[user.id]).await?);
+        events.extend(
+            GroupEditor::new(tx, tenant, scim.by.authority()).add(&group, &[user.id]).await?,
+        );
     }
     Ok(events)
 }
@@ -113,25 +114,25 @@ pub async fn settle(
 /// Passes a new name or address on to an account that is the tenant's to change. False if the
 /// record has moved to an address that the account can't follow to.
 async fn follow(
-    writer: &Writer<'_>,
+    scim: &ScimTx<'_>,
     old: &Record,
     record: &Record,
     user: UserId,
     events: &mut Vec<Event>,
 ) -> Result<bool> {
-    let (tx, account) = (writer.tx, users::find(writer.tx, user).await?);
+    let (tx, account) = (scim.tx, users::find(scim.tx, user).await?);
     let moves = record.email() != old.email() && record.email().as_ref() != Some(&account.email);
     // A change of domain that comes too early must not remove everyone, and report success.
     if moves
         && record.is_active()
         && old.is_active()
-        && !is_ours(writer, record.email().as_ref()).await?
+        && !is_ours(scim, record.email().as_ref()).await?
     {
         return Err(
             Error::new(Code::DomainUnproven, message!("scim-domain-unverified")).about("emails")
         );
     }
-    if !is_tenants_own(writer, &account).await? {
+    if !is_tenants_own(scim, &account).await? {
         return Ok(!moves);
     }
     let mut changed = User {
@@ -145,9 +146,9 @@ async fn follow(
     if moves {
         // Whoever reads the new mailbox could take the account, with all its other tenants.
         let is_only_here =
-            members::tenants_of(tx, user).await?.iter().all(|tenant| *tenant == writer.tenant());
+            members::tenants_of(tx, user).await?.iter().all(|tenant| *tenant == scim.tenant());
         let Some(email) = record.email().filter(|_| is_only_here) else { return Ok(false) };
-        if !is_ours(writer, Some(&email)).await? || users::with_email(tx, &email).await?.is_some() {
+        if !is_ours(scim, Some(&email)).await? || users::with_email(tx, &email).await?.is_some() {
             return Ok(false);
         }
         // Or whoever had the old address would hold the new one, unproved.
@@ -162,25 +163,25 @@ async fn follow(
 }
 
 /// The tenant provisioned it, and it hasn't risen beyond the token's reach since.
-async fn is_tenants_own(writer: &Writer<'_>, account: &User) -> Result<bool> {
-    if account.provisioned_by != Some(writer.tenant()) || account.system_role == SystemRole::Admin {
+async fn is_tenants_own(scim: &ScimTx<'_>, account: &User) -> Result<bool> {
+    if account.provisioned_by != Some(scim.tenant()) || account.system_role == SystemRole::Admin {
         return Ok(false);
     }
-    let Some(member) = members::find_in(writer.tx, writer.tenant(), account.id).await? else {
+    let Some(member) = members::find_in(scim.tx, scim.tenant(), account.id).await? else {
         return Ok(true);
     };
-    let judge = Judge::new(writer.tx, writer.by.space())?;
-    Ok(judge
-        .allow(writer.by.standing(), Change::Withdraw { role: &*judge.role_of(&member).await? })
+    let guard = MembershipGuard::new(scim.tx, scim.by.space())?;
+    Ok(guard
+        .allow(scim.by.authority(), Change::Withdraw { role: &*guard.role_of(&member).await? })
         .await
         .is_ok())
 }
 
-pub async fn end(writer: &Writer<'_>, user: Option<UserId>) -> Result<Vec<Event>> {
+pub async fn end(scim: &ScimTx<'_>, user: Option<UserId>) -> Result<Vec<Event>> {
     let Some(user) = user else { return Ok(Vec::new()) };
-    match members::find_in(writer.tx, writer.tenant(), user).await? {
+    match members::find_in(scim.tx, scim.tenant(), user).await? {
         Some(member) => {
-            members::dismiss(writer.tx, writer.by.standing(), writer.by.space(), &member).await
+            members::dismiss(scim.tx, scim.by.authority(), scim.by.space(), &member).await
         }
         None => Ok(Vec::new()),
     }
@@ -195,19 +196,19 @@ pub(crate) async fn retry(tx: &Tx, tenant: SpaceId, user: &User) -> Result<Optio
 }
 
 /// Tries again the records that have waited for their domain, a seat or their account.
-pub async fn catch_up(visit: &Visit) -> Result<()> {
-    let (db, now) = (&visit.app().db, visit.app().now());
+pub async fn catch_up(anonymous: &AnonymousContext) -> Result<()> {
+    let (db, now) = (&anonymous.app().db, anonymous.app().now());
     for (id, tenant, token) in store::due(db.readers(), now).await? {
         db.transact(async move |conn| {
             store::set_retry(conn, id, Some(now.plus(RETRY_AFTER))).await
         })
         .await?;
-        let Some(client) = Client::resume(visit, tenant, token).await? else { continue };
-        let tried = client.change(Action::ScimUserUpdated, async move |writer| {
-            let record = records::find(writer, id).await?;
-            let retry_at = retry_at(writer, &record).await?;
-            writer.tx.bookkeeping(store::set_retry(writer.tx, id, retry_at)).await?;
-            records::write(writer, &record, record.clone()).await
+        let Some(client) = ScimClient::resume(anonymous, tenant, token).await? else { continue };
+        let tried = client.change(Action::ScimUserUpdated, async move |scim| {
+            let record = records::find(scim, id).await?;
+            let retry_at = retry_at(scim, &record).await?;
+            scim.tx.bookkeeping(store::set_retry(scim.tx, id, retry_at)).await?;
+            records::write(scim, &record, record.clone()).await
         });
         if let Err(error) = tried.await
             && error.code.status() >= 500

@@ -15,14 +15,14 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::client::Client;
+use super::client::ScimClient;
 use super::fault::{Fault, answer};
 use super::listing::{self, Query};
 use super::patch::Patch;
 use super::schema::Kind;
 use super::{Document, PATH, discovery, groups, users};
 use crate::app::App;
-use crate::http::{body, secret, visit};
+use crate::http::{anonymous_context, body, secret};
 
 /// How a request changes a resource.
 pub enum Edit {
@@ -44,12 +44,12 @@ pub async fn serve(State(app): State<Arc<App>>, request: Request) -> Result<Resp
     let hash = Digest::of(secret(&parts.headers)?);
     // The body first: the caller is judged as of the request's last byte.
     let bytes = body::read(body, body::MAX_BYTES).await?;
-    let client = Client::authenticate(visit(&parts, &app), hash).await?;
+    let client = ScimClient::authenticate(anonymous_context(&parts, &app), hash).await?;
     route(&client, &parts, || body::parse(&bytes)).await
 }
 
 async fn route(
-    client: &Client,
+    client: &ScimClient,
     parts: &Parts,
     sent: impl Fn() -> Result<Document>,
 ) -> Result<Response, Fault> {
@@ -114,54 +114,50 @@ async fn route(
     }
 }
 
-async fn create(client: &Client, kind: Kind, document: Document) -> Result<Uuid> {
+async fn create(client: &ScimClient, kind: Kind, document: Document) -> Result<Uuid> {
     match kind {
         Kind::User => {
             client
-                .change(Action::ScimUserCreated, async |writer| {
-                    users::create(writer, document).await
-                })
+                .change(Action::ScimUserCreated, async |scim| users::create(scim, document).await)
                 .await
         }
         Kind::Group => {
             client
-                .change(Action::GroupCreated, async |writer| groups::create(writer, document).await)
+                .change(Action::GroupCreated, async |scim| groups::create(scim, document).await)
                 .await
         }
     }
 }
 
-async fn update(client: &Client, kind: Kind, id: Uuid, edit: Edit) -> Result<()> {
+async fn update(client: &ScimClient, kind: Kind, id: Uuid, edit: Edit) -> Result<()> {
     match kind {
         Kind::User => {
             client
-                .change(Action::ScimUserUpdated, async move |writer| {
-                    users::update(writer, id, edit).await
+                .change(Action::ScimUserUpdated, async move |scim| {
+                    users::update(scim, id, edit).await
                 })
                 .await
         }
         Kind::Group => {
             client
-                .change(Action::GroupUpdated, async move |writer| {
-                    groups::update(writer, id, edit).await
+                .change(Action::GroupUpdated, async move |scim| {
+                    groups::update(scim, id, edit).await
                 })
                 .await
         }
     }
 }
 
-async fn delete(client: &Client, kind: Kind, id: Uuid) -> Result<()> {
+async fn delete(client: &ScimClient, kind: Kind, id: Uuid) -> Result<()> {
     match kind {
         Kind::User => {
             client
-                .change(Action::ScimUserDeleted, async move |writer| {
-                    users::delete(writer, id).await
-                })
+                .change(Action::ScimUserDeleted, async move |scim| users::delete(scim, id).await)
                 .await
         }
         Kind::Group => {
             client
-                .change(Action::GroupDeleted, async move |writer| groups::delete(writer, id).await)
+                .change(Action::GroupDeleted, async move |scim| groups::delete(scim, id).await)
                 .await
         }
     }

@@ -14,7 +14,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
+use crate::access::{AuditTarget, AuthContext, Changed, SpaceRef, Tx};
 use crate::features::sso::Manager;
 
 const MAX_PER_TENANT: usize = 10;
@@ -52,25 +52,25 @@ pub struct IssuedScimToken {
     pub base_url: String,
 }
 
-pub async fn list(call: &Call, by: Manager) -> Result<Vec<ScimToken>> {
-    let mut tokens = all(call.readers(), by.space().id).await?;
+pub async fn list(auth: &AuthContext, by: Manager) -> Result<Vec<ScimToken>> {
+    let mut tokens = all(auth.readers(), by.space().id).await?;
     for token in &mut tokens {
         let maker: Option<Manager> =
-            call.facts().still_may(token.created_by, by.space().clone(), call.now()).await?;
+            auth.facts().reauthorize(token.created_by, by.space().clone(), auth.now()).await?;
         token.works = maker.is_some();
     }
     Ok(tokens)
 }
 
 /// How many people the provider has sent as active who aren't members yet.
-pub async fn waiting(call: &Call, by: Manager) -> Result<i64> {
+pub async fn waiting(auth: &AuthContext, by: Manager) -> Result<i64> {
     let select =
         "SELECT COUNT(*) FROM scim_users WHERE tenant_id = $1 AND active AND user_id IS NULL";
-    call.readers().one(select, params![by.space().id]).await
+    auth.readers().one(select, params![by.space().id]).await
 }
 
 pub async fn create(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     name: Result<Option<Name>>,
 ) -> Result<IssuedScimToken> {
@@ -93,17 +93,17 @@ pub async fn create(
         .await?;
         issued(tx, tenant, id, secret, Action::ScimTokenCreated).await
     };
-    call.change(space, Action::ScimTokenCreated, Aim::Space, operation).await
+    auth.change(space, Action::ScimTokenCreated, AuditTarget::Space, operation).await
 }
 
 /// The old secret works through the grace, as whoever made it.
 pub async fn rotate(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
     grace: Result<Span>,
 ) -> Result<IssuedScimToken> {
-    let aim = Aim::item("scim_token", id);
+    let target = AuditTarget::item("scim_token", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Manager| {
         let grace = grace?;
@@ -120,24 +120,24 @@ pub async fn rotate(
         .await?;
         issued(tx, tenant, id, secret, Action::ScimTokenRotated).await
     };
-    call.change(space, Action::ScimTokenRotated, aim, operation).await
+    auth.change(space, Action::ScimTokenRotated, target, operation).await
 }
 
 /// What it has provisioned stays.
-pub async fn revoke(call: &Call, space: &SpaceRef, id: &str) -> Result<()> {
-    let aim = Aim::item("scim_token", id);
+pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
+    let target = AuditTarget::item("scim_token", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Manager| {
         let token = find(tx, by.space().id, &id).await?;
         tx.execute("DELETE FROM scim_tokens WHERE id = $1", params![token.id]).await?;
         Ok(Changed::new((), event(Action::ScimTokenRevoked, by.space().id, &token)))
     };
-    call.change(space, Action::ScimTokenRevoked, aim, operation).await
+    auth.change(space, Action::ScimTokenRevoked, target, operation).await
 }
 
 /// A token would outlast the key that made it, and do what its scopes don't allow.
 async fn new_secret(tx: &Tx, by: &Manager) -> Result<Secret> {
-    tx.check_may_lend_account(by).await?;
+    tx.check_may_delegate_account(by).await?;
     if by.is_key() {
         Err(Error::forbidden(message!("scim-token-needs-member")))
     } else {

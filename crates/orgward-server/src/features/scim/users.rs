@@ -10,7 +10,7 @@ use orgward_platform::message;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::client::{Client, Writer};
+use super::client::{ScimClient, ScimTx};
 use super::protocol::Edit;
 use super::schema::Kind;
 use super::store::{self, Wanted};
@@ -78,16 +78,15 @@ impl Record {
     }
 
     /// The document is personal data, so the log only says which attributes changed.
-    fn event(&self, writer: &Writer, action: Action) -> Event {
-        let event =
-            Event::new(action, "scim_user", self.id).within(writer.tenant(), writer.tenant());
+    fn event(&self, scim: &ScimTx, action: Action) -> Event {
+        let event = Event::new(action, "scim_user", self.id).within(scim.tenant(), scim.tenant());
         self.user
             .into_iter()
             .fold(event, |event, user| event.naming(user).with("user_id", json!(user)))
     }
 }
 
-pub async fn read(client: &Client, wanted: Wanted<'_>) -> Result<Vec<(Uuid, Document)>> {
+pub async fn read(client: &ScimClient, wanted: Wanted<'_>) -> Result<Vec<(Uuid, Document)>> {
     let (app, records) =
         (client.app(), store::records(client.readers(), client.tenant, wanted).await?);
     let groups = store::groups_of(
@@ -104,42 +103,42 @@ pub async fn read(client: &Client, wanted: Wanted<'_>) -> Result<Vec<(Uuid, Docu
     Ok(resources.collect())
 }
 
-pub(crate) async fn create(writer: &Writer<'_>, document: Document) -> Result<Changed<Uuid>> {
-    let now = writer.tx.now();
+pub(crate) async fn create(scim: &ScimTx<'_>, document: Document) -> Result<Changed<Uuid>> {
+    let now = scim.tx.now();
     let mut record =
-        Record { id: writer.tx.new_id(), document, user: None, created_at: now, updated_at: now };
-    check(writer, &record).await?;
-    let events = membership::settle(writer, None, &mut record).await?;
-    membership::save(writer, &record).await?;
+        Record { id: scim.tx.new_id(), document, user: None, created_at: now, updated_at: now };
+    check(scim, &record).await?;
+    let events = membership::settle(scim, None, &mut record).await?;
+    membership::save(scim, &record).await?;
     let event = record
-        .event(writer, Action::ScimUserCreated)
+        .event(scim, Action::ScimUserCreated)
         .change(Value::Null, json!({"active": record.is_active()}));
     Ok(Changed::new(record.id, event).and(events))
 }
 
-pub(crate) async fn update(writer: &Writer<'_>, id: Uuid, edit: Edit) -> Result<Changed<()>> {
-    let old = find(writer, id).await?;
+pub(crate) async fn update(scim: &ScimTx<'_>, id: Uuid, edit: Edit) -> Result<Changed<()>> {
+    let old = find(scim, id).await?;
     let mut document = edit.applied_to(Kind::User, old.document.clone())?;
     // Saying nothing of it lets nobody back in.
     if !old.is_active() && old.user.is_some() {
         document.entry("active").or_insert(false.into());
     }
     let record = Record { document, ..old.clone() };
-    check(writer, &record).await?;
-    write(writer, &old, record).await
+    check(scim, &record).await?;
+    write(scim, &old, record).await
 }
 
 /// Does what the record asks for, whether or not it has changed.
 pub(crate) async fn write(
-    writer: &Writer<'_>,
+    scim: &ScimTx<'_>,
     old: &Record,
     mut record: Record,
 ) -> Result<Changed<()>> {
-    let events = membership::settle(writer, Some(old), &mut record).await?;
+    let events = membership::settle(scim, Some(old), &mut record).await?;
     if record == *old && events.is_empty() {
         return Ok(Changed::nothing(()));
     }
-    membership::save(writer, &record).await?;
+    membership::save(scim, &record).await?;
     let mut changed: Vec<_> = old
         .document
         .keys()
@@ -149,7 +148,7 @@ pub(crate) async fn write(
     changed.sort();
     changed.dedup();
     let event = record
-        .event(writer, Action::ScimUserUpdated)
+        .event(scim, Action::ScimUserUpdated)
         .difference(&json!({"active": old.is_active()}), &json!({"active": record.is_active()}));
     Ok(Changed::new(
         (),
@@ -159,21 +158,21 @@ pub(crate) async fn write(
 }
 
 /// They leave the tenant. Their account stays.
-pub(crate) async fn delete(writer: &Writer<'_>, id: Uuid) -> Result<Changed<()>> {
-    let record = find(writer, id).await?;
-    let events = membership::end(writer, record.user).await?;
-    store::delete(writer.tx, id).await?;
-    Ok(Changed::new((), record.event(writer, Action::ScimUserDeleted)).and(events))
+pub(crate) async fn delete(scim: &ScimTx<'_>, id: Uuid) -> Result<Changed<()>> {
+    let record = find(scim, id).await?;
+    let events = membership::end(scim, record.user).await?;
+    store::delete(scim.tx, id).await?;
+    Ok(Changed::new((), record.event(scim, Action::ScimUserDeleted)).and(events))
 }
 
-pub async fn find(writer: &Writer<'_>, id: Uuid) -> Result<Record> {
-    store::records(writer.tx, writer.tenant(), Wanted::one(id))
+pub async fn find(scim: &ScimTx<'_>, id: Uuid) -> Result<Record> {
+    store::records(scim.tx, scim.tenant(), Wanted::one(id))
         .await?
         .pop()
         .ok_or_else(|| Error::not_found("User"))
 }
 
-async fn check(writer: &Writer<'_>, record: &Record) -> Result<()> {
+async fn check(scim: &ScimTx<'_>, record: &Record) -> Result<()> {
     let name =
         record.text("userName").ok_or_else(|| Error::invalid("userName", message!("required")))?;
     for (field, text) in [("userName", Some(name)), ("externalId", record.text("externalId"))] {
@@ -182,7 +181,7 @@ async fn check(writer: &Writer<'_>, record: &Record) -> Result<()> {
             .map_err(|problem| Error::invalid(field, problem))?;
     }
     check_size("User", serde_json::to_string(&record.document)?.len(), MAX_KIB)?;
-    match store::is_name_of_another(writer.tx, writer.tenant(), record).await? {
+    match store::is_name_of_another(scim.tx, scim.tenant(), record).await? {
         true => {
             Err(Error::new(Code::AlreadyExists, message!("scim-value-taken")).about("userName"))
         }

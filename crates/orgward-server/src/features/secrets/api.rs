@@ -6,8 +6,8 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{NamedSecret, SecretValue};
-use crate::access::{Call, SpaceRef};
-use crate::http::{Item, Json, Listing, NoContent, NoFilter, Routes, Saved, Sent};
+use crate::access::{AuthContext, SpaceRef};
+use crate::http::{AuthedJson, Item, Json, Listing, NoContent, NoFilter, Routes, Saved};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -29,11 +29,11 @@ struct NewValue {
 #[utoipa::path(get, path = "/v1/{space}/secrets", tag = "Secrets", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<NamedSecret>)))]
 async fn list_secrets(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<NamedSecret>>> {
-    super::list(&call, call.may(&space).await?, &query?.1).await.map(Json)
+    super::list(&auth, auth.may(&space).await?, &query?.1).await.map(Json)
 }
 
 /// Reveal a secret
@@ -41,8 +41,12 @@ async fn list_secrets(
 /// Needs `secrets:manage`, and is an entry in the audit log.
 #[utoipa::path(get, path = "/v1/{space}/secrets/{name}", tag = "Secrets",
     responses((status = 200, description = "The value", body = SecretValue)))]
-async fn reveal_secret(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<SecretValue>> {
-    super::show(&call, &space, &name).await.map(Json)
+async fn reveal_secret(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(name): Item,
+) -> Result<Json<SecretValue>> {
+    super::show(&auth, &space, &name).await.map(Json)
 }
 
 /// Create or replace a secret
@@ -54,9 +58,9 @@ async fn reveal_secret(call: Call, space: SpaceRef, Item(name): Item) -> Result<
 async fn set_secret(
     space: SpaceRef,
     Item(name): Item,
-    Sent(call, new): Sent<NewValue>,
+    AuthedJson(auth, new): AuthedJson<NewValue>,
 ) -> Result<Saved<NamedSecret>> {
-    super::set(&call, &space, &name, new.map(|new| new.value))
+    super::set(&auth, &space, &name, new.map(|new| new.value))
         .await
         .map(|(value, is_new)| Saved { value, is_new })
 }
@@ -66,8 +70,8 @@ async fn set_secret(
 /// Needs `secrets:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/secrets/{name}", tag = "Secrets",
     responses((status = 204, description = "Deleted")))]
-async fn delete_secret(call: Call, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
-    super::delete(&call, &space, &name).await?;
+async fn delete_secret(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
+    super::delete(&auth, &space, &name).await?;
     Ok(NoContent)
 }
 
@@ -76,6 +80,10 @@ async fn delete_secret(call: Call, space: SpaceRef, Item(name): Item) -> Result<
 /// Only for the backend, acting for a user who holds `secrets:use`.
 #[utoipa::path(post, path = "/v1/{space}/secrets/{name}/use", tag = "Secrets",
     responses((status = 200, description = "The value", body = SecretValue)))]
-async fn use_secret(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<SecretValue>> {
-    super::fetch(&call, call.may(&space).await?, &name).await.map(Json)
+async fn use_secret(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(name): Item,
+) -> Result<Json<SecretValue>> {
+    super::fetch(&auth, auth.may(&space).await?, &name).await.map(Json)
 }

@@ -22,8 +22,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::access::facts::SpaceFacts;
-use crate::access::need::{SecretsManage, SecretsUse, Sight};
-use crate::access::{Aim, Call, Changed, Granted, PoliciesAndSecrets, SpaceRef, Tx};
+use crate::access::requirement::{CanView, SecretsManage, SecretsUse};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, PoliciesAndSecrets, SpaceRef, Tx};
 use crate::app::App;
 
 const MAX_PER_SPACE: usize = 200;
@@ -67,17 +67,21 @@ fn open(app: &App, space: SpaceId, name: &str, sealed: &[u8]) -> Result<String> 
 }
 
 /// The names are for those who use secrets, and those who manage them.
-pub async fn list(call: &Call, by: Granted<Sight>, paging: &Paging) -> Result<List<NamedSecret>> {
+pub async fn list(
+    auth: &AuthContext,
+    by: Granted<CanView>,
+    paging: &Paging,
+) -> Result<List<NamedSecret>> {
     if !by.holds(Builtin::SecretsUse) {
         by.require(Builtin::SecretsManage)?;
     }
     let select = Select::new(SECRETS, params![]).filter("space_id = ?", params![by.space().id]);
-    select.page(call.readers(), "id", paging, |secret: &NamedSecret| secret.id).await
+    select.page(auth.readers(), "id", paging, |secret: &NamedSecret| secret.id).await
 }
 
 /// Like [`set`], but refuses to replace a secret.
 pub async fn create(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     name: Result<Handle>,
     value: Secret,
@@ -92,12 +96,12 @@ pub async fn create(
         }
         Ok(Changed::nothing(secret).and(events))
     };
-    call.change(space, Action::SecretUpdated, Aim::Space, operation).await
+    auth.change(space, Action::SecretUpdated, AuditTarget::Space, operation).await
 }
 
 /// Creates or replaces a secret, and says whether it is new.
 pub async fn set(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     name: &str,
     value: Result<Secret>,
@@ -105,7 +109,7 @@ pub async fn set(
     let name = name.to_owned();
     let operation =
         async move |tx: &Tx, by| set_in_tx(tx, by, Handle::from_path(name)?, value?).await;
-    call.change(space, Action::SecretUpdated, Aim::Space, operation).await
+    auth.change(space, Action::SecretUpdated, AuditTarget::Space, operation).await
 }
 
 /// [`set`], as one step of a larger change.
@@ -149,7 +153,7 @@ pub(crate) async fn set_in_tx(
 }
 
 /// It is a change, so that nobody sees a value whose entry was not committed.
-pub async fn show(call: &Call, space: &SpaceRef, name: &str) -> Result<SecretValue> {
+pub async fn show(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<SecretValue> {
     let name = name.to_owned();
     let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
         let secret = find(tx, by.space().id, &name).await?;
@@ -161,10 +165,10 @@ pub async fn show(call: &Call, space: &SpaceRef, name: &str) -> Result<SecretVal
             secret.event(Action::SecretRevealed, by.space()),
         ))
     };
-    call.change(space, Action::SecretRevealed, Aim::Space, operation).await
+    auth.change(space, Action::SecretRevealed, AuditTarget::Space, operation).await
 }
 
-pub async fn delete(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
+pub async fn delete(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<()> {
     let name = name.to_owned();
     let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
         let secret = find(tx, by.space().id, &name).await?;
@@ -176,18 +180,18 @@ pub async fn delete(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
         .await?;
         Ok(Changed::new((), secret.event(Action::SecretDeleted, by.space())))
     };
-    call.change(space, Action::SecretDeleted, Aim::Space, operation).await
+    auth.change(space, Action::SecretDeleted, AuditTarget::Space, operation).await
 }
 
 /// Gives the backend a value for the user whom it acts for, who never sees it.
-pub async fn fetch(call: &Call, by: Granted<SecretsUse>, name: &str) -> Result<SecretValue> {
-    if !call.is_acting() {
+pub async fn fetch(auth: &AuthContext, by: Granted<SecretsUse>, name: &str) -> Result<SecretValue> {
+    if !auth.is_acting() {
         return Err(Error::forbidden(message!("secret-use-needs-backend")));
     }
     if by.space().is_suspended() {
         return Err(Error::new(Code::SpaceSuspended, message!("secrets-suspended")));
     }
-    let policies_and_secrets = call.app().cache.policies_and_secrets(by.space().id).await?;
+    let policies_and_secrets = auth.app().cache.policies_and_secrets(by.space().id).await?;
     let (_, sealed) = policies_and_secrets
         .secrets
         .iter()
@@ -196,7 +200,7 @@ pub async fn fetch(call: &Call, by: Granted<SecretsUse>, name: &str) -> Result<S
     Ok(SecretValue {
         object: "secret_value",
         name: name.to_owned(),
-        value: open(call.app(), by.space().id, name, sealed)?.into(),
+        value: open(auth.app(), by.space().id, name, sealed)?.into(),
     })
 }
 

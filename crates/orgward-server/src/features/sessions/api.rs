@@ -10,10 +10,10 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{Session, Tokens};
-use crate::access::Call;
+use crate::access::AuthContext;
 use crate::app::App;
 use crate::http::{
-    AnyOrigin, Brought, DONE, Done, Item, Json, Listing, NoContent, NoFilter, Routes,
+    AnonymousJson, AnyOrigin, DONE, Done, Item, Json, Listing, NoContent, NoFilter, Routes,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -36,15 +36,17 @@ struct Refresh {
 /// A refresh token works once. Using it again after 10 seconds ends its sign-in.
 #[utoipa::path(post, path = "/v1/auth/refresh", tag = "Accounts", security(()), request_body = Refresh,
     responses((status = 200, description = "New tokens", body = Tokens)))]
-async fn refresh_tokens(Brought(visit, body): Brought<Refresh>) -> Result<Json<Tokens>> {
-    super::refresh(&visit, body.refresh_token).await.map(Json)
+async fn refresh_tokens(
+    AnonymousJson(anonymous, body): AnonymousJson<Refresh>,
+) -> Result<Json<Tokens>> {
+    super::refresh(&anonymous, body.refresh_token).await.map(Json)
 }
 
 /// Sign out
 #[utoipa::path(post, path = "/v1/auth/logout", tag = "Accounts",
     responses((status = 200, description = "The sign-in has ended", body = Done)))]
-async fn sign_out(call: Call) -> Result<Json<Done>> {
-    super::sign_out(&call).await?;
+async fn sign_out(auth: AuthContext) -> Result<Json<Done>> {
+    super::sign_out(&auth).await?;
     Ok(DONE)
 }
 
@@ -52,25 +54,25 @@ async fn sign_out(call: Call) -> Result<Json<Done>> {
 #[utoipa::path(get, path = "/v1/me/sessions", tag = "Accounts", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<Session>)))]
 async fn list_my_sessions(
-    call: Call,
+    auth: AuthContext,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<Session>>> {
-    super::list(&call, call.myself()?, &query?.1).await.map(Json)
+    super::list(&auth, auth.self_access()?, &query?.1).await.map(Json)
 }
 
 /// End all of one's sign-ins
 #[utoipa::path(delete, path = "/v1/me/sessions", tag = "Accounts",
     responses((status = 204, description = "Ended")))]
-async fn revoke_my_sessions(call: Call) -> Result<NoContent> {
-    super::revoke_all(&call).await?;
+async fn revoke_my_sessions(auth: AuthContext) -> Result<NoContent> {
+    super::revoke_all(&auth).await?;
     Ok(NoContent)
 }
 
 /// End one of one's sign-ins
 #[utoipa::path(delete, path = "/v1/me/sessions/{session}", tag = "Accounts",
     responses((status = 204, description = "Ended")))]
-async fn revoke_my_session(call: Call, Item(id): Item) -> Result<NoContent> {
-    super::revoke(&call, &id).await?;
+async fn revoke_my_session(auth: AuthContext, Item(id): Item) -> Result<NoContent> {
+    super::revoke(&auth, &id).await?;
     Ok(NoContent)
 }
 

@@ -25,7 +25,7 @@ use uuid::Uuid;
 pub(crate) use self::store::{
     EXPIRING, end_all_through, end_of_domain, is_signed_in_from, keep_only_as_passed, unmark_totp,
 };
-use crate::access::{Call, Changed, Myself, Privileged, Tx, Visit};
+use crate::access::{AnonymousContext, AuthContext, Changed, Privileged, SelfAccess, Tx};
 use crate::app::App;
 
 pub(crate) const ACCESS_LIFETIME: Span = Span::minutes(15);
@@ -142,7 +142,7 @@ async fn begin(
     passed_totp: bool,
     sso: Option<SsoSession>,
 ) -> Result<Changed<Tokens>> {
-    let (ip_address, user_agent) = tx.origin();
+    let (ip_address, user_agent) = tx.client_info();
     let session = Session {
         object: "session",
         id: SessionId(tx.new_id()),
@@ -229,23 +229,23 @@ fn family_of(refresh_token: &Secret) -> &str {
 }
 
 /// Trades a refresh token for new tokens.
-pub async fn refresh(visit: &Visit, token: Secret) -> Result<Tokens> {
-    let (session, token) = renew(visit, token, None).await?;
-    issue(visit.app().db.readers(), visit.app(), &session, token).await
+pub async fn refresh(anonymous: &AnonymousContext, token: Secret) -> Result<Tokens> {
+    let (session, token) = renew(anonymous, token, None).await?;
+    issue(anonymous.app().db.readers(), anonymous.app(), &session, token).await
 }
 
 /// Trades a refresh token for the next. One that was spent before may have been stolen, so it ends
 /// its sign-in. A refresh changes nobody's rights, and so takes no chain's lock and is no entry.
 pub(crate) async fn renew(
-    visit: &Visit,
+    anonymous: &AnonymousContext,
     token: Secret,
     client: Option<Uuid>,
 ) -> Result<(Session, Secret)> {
-    let (app, hash, family) = (visit.shared_app(), token.hash(), family_of(&token).to_owned());
+    let (app, hash, family) = (anonymous.shared_app(), token.hash(), family_of(&token).to_owned());
     let (id, user) =
         store::of_family(app.db.readers(), Digest::of(&family), client).await?.ok_or_else(ended)?;
     let within_rate = app.limiter.take(REFRESHES, id, app.now()).await;
-    let rotated = visit.app().db.transact(async move |conn| {
+    let rotated = anonymous.app().db.transact(async move |conn| {
         let session = store::lock(conn, id).await?;
         let now = app.now();
         let session = session.filter(|session| now < session.expires_at).ok_or_else(ended)?;
@@ -260,7 +260,7 @@ pub(crate) async fn renew(
     if let Some(renewed) = rotated.await? {
         return Ok(renewed);
     }
-    let revoked = visit.change(async move |tx| {
+    let revoked = anonymous.change(async move |tx| {
         let event = end_one(tx, user, id, Action::SessionRevoked).await?;
         Ok(Changed::nothing(())
             .and(event.map(|event| event.with("reason", json!("refresh_token_reused")))))
@@ -269,59 +269,59 @@ pub(crate) async fn renew(
     Err(Error::new(Code::Unauthorized, message!("refresh-token-reused")))
 }
 
-pub async fn list(call: &Call, me: Myself, paging: &Paging) -> Result<List<Session>> {
+pub async fn list(auth: &AuthContext, me: SelfAccess, paging: &Paging) -> Result<List<Session>> {
     let sessions =
-        store::list(call.readers(), me.id, me.confined_to(), call.app().now(), paging).await?;
+        store::list(auth.readers(), me.id, me.confined_to(), auth.app().now(), paging).await?;
     let current = me.session().map(|session| session.id);
     Ok(sessions.map(|session| Session { current: Some(session.id) == current, ..session }))
 }
 
 /// Ends the sign-in that the caller came by.
-pub async fn sign_out(call: &Call) -> Result<()> {
+pub async fn sign_out(auth: &AuthContext) -> Result<()> {
     let operation = async move |tx: &Tx, me| sign_out_in_tx(tx, me).await;
-    call.change_account(Action::UserSignedOut, operation).await
+    auth.change_account(Action::UserSignedOut, operation).await
 }
 
 /// [`sign_out`], as one step of a larger change.
-pub(crate) async fn sign_out_in_tx(tx: &Tx, me: Myself) -> Result<Changed<()>> {
+pub(crate) async fn sign_out_in_tx(tx: &Tx, me: SelfAccess) -> Result<Changed<()>> {
     let session = me.session().ok_or_else(|| Error::forbidden(message!("sign-out-needs-token")))?;
     Ok(Changed::nothing(()).and(end_one(tx, me.id, session.id, Action::UserSignedOut).await?))
 }
 
 /// The same, for one that a new sign-in replaces. If that is the same user's, their apps go on under it.
-pub async fn give_way(call: &Call, tokens: &Tokens) -> Result<()> {
+pub async fn give_way(auth: &AuthContext, tokens: &Tokens) -> Result<()> {
     let (user, new) = tokens.sign_in();
-    let operation = async move |tx: &Tx, me: Myself| {
+    let operation = async move |tx: &Tx, me: SelfAccess| {
         if let Some(old) = me.session().filter(|_| me.id == user) {
             tx.lock_user(user).await?;
             store::move_apps(tx, user, old.id, new).await?;
         }
         sign_out_in_tx(tx, me).await
     };
-    call.change_account(Action::UserSignedOut, operation).await
+    auth.change_account(Action::UserSignedOut, operation).await
 }
 
-pub async fn revoke(call: &Call, id: &str) -> Result<()> {
+pub async fn revoke(auth: &AuthContext, id: &str) -> Result<()> {
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, me: Myself| {
-        me.require_reach(None)?;
+    let operation = async move |tx: &Tx, me: SelfAccess| {
+        me.require_covers(None)?;
         let id = SessionId(parse_uuid(&id).unwrap_or_default());
         let event = end_one(tx, me.id, id, Action::SessionRevoked).await?;
         Ok(Changed::new((), event.ok_or_else(|| Error::not_found("sign-in"))?))
     };
-    call.change_account(Action::SessionRevoked, operation).await
+    auth.change_account(Action::SessionRevoked, operation).await
 }
 
 /// Signs the caller out everywhere.
-pub async fn revoke_all(call: &Call) -> Result<()> {
-    let operation = async |tx: &Tx, me: Myself| {
-        me.require_reach(None)?;
+pub async fn revoke_all(auth: &AuthContext) -> Result<()> {
+    let operation = async |tx: &Tx, me: SelfAccess| {
+        me.require_covers(None)?;
         let count = end_all(tx, me.id).await?;
         let event =
             Event::on_user(Action::SessionRevoked, me.id).with("sessions_ended", json!(count));
         Ok(Changed::nothing(()).and((count > 0).then_some(event)))
     };
-    call.change_account(Action::SessionRevoked, operation).await
+    auth.change_account(Action::SessionRevoked, operation).await
 }
 
 /// Ends every sign-in of a user, and with them their access tokens. Returns how many.
@@ -336,11 +336,11 @@ async fn end_one(tx: &Tx, user: UserId, id: SessionId, action: Action) -> Result
 }
 
 /// Returns the new keys' ids.
-pub async fn rotate_token_keys(call: &Call) -> Result<Vec<Uuid>> {
+pub async fn rotate_token_keys(auth: &AuthContext) -> Result<Vec<Uuid>> {
     let operation = async |tx: &Tx, _: Privileged| {
         let ids = tx.app().keyring.rotate_token_keys(tx, &tx.app().clock).await?;
         let events = ids.iter().map(|id| Event::new(Action::TokenKeyRotated, "token_key", *id));
         Ok(Changed::nothing(ids.clone()).and(events))
     };
-    call.change_system(Action::TokenKeyRotated, operation).await
+    auth.change_system(Action::TokenKeyRotated, operation).await
 }

@@ -12,7 +12,7 @@ use uuid::Uuid;
 
 pub use super::store::end_all_of_client;
 use super::{Session, end_one, ended, family_of, open, store};
-use crate::access::{Changed, Tx, Visit};
+use crate::access::{AnonymousContext, Changed, Tx};
 
 /// Returns it with its first refresh token. It proves no more than its parent, and is as old.
 pub(crate) async fn start(
@@ -25,7 +25,7 @@ pub(crate) async fn start(
     tx.attribute_to(person.id);
     // So that whatever ends the parent meanwhile either comes first, or finds this one too.
     if let Some(sso) = person.sso() {
-        tx.enter([sso.tenant]).await?;
+        tx.lock_tenants([sso.tenant]).await?;
     }
     tx.lock_user(person.id).await?;
     let from = store::lock(tx, parent).await?.ok_or_else(ended)?;
@@ -54,8 +54,8 @@ pub(crate) async fn of_refresh_token(
 }
 
 /// Ends a sign-in, and those that branch off it, on the word of an app that has shown a token of it.
-pub async fn end(visit: &Visit, user: UserId, session: SessionId) -> Result<()> {
-    visit
+pub async fn end(anonymous: &AnonymousContext, user: UserId, session: SessionId) -> Result<()> {
+    anonymous
         .change(async move |tx| {
             tx.attribute_to(user);
             Ok(Changed::nothing(()).and(end_one(tx, user, session, Action::UserSignedOut).await?))

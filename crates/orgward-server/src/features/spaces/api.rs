@@ -7,8 +7,8 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::{NewSpace, Space, SpacePatch};
-use crate::access::{Call, SpaceRef};
-use crate::http::{Created, Json, Listing, NoContent, NoFilter, Routes, Sent};
+use crate::access::{AuthContext, SpaceRef};
+use crate::http::{AuthedJson, Created, Json, Listing, NoContent, NoFilter, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -28,8 +28,11 @@ struct ProjectFilter {
 /// List the organizations that the caller sees
 #[utoipa::path(get, path = "/v1/orgs", tag = "Spaces", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<Space>)))]
-async fn list_orgs(call: Call, Listing(query): Listing<NoFilter>) -> Result<Json<List<Space>>> {
-    super::list(&call, Level::Org, None, &query?.1).await.map(Json)
+async fn list_orgs(
+    auth: AuthContext,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<Space>>> {
+    super::list(&auth, Level::Org, None, &query?.1).await.map(Json)
 }
 
 /// List the projects that the caller sees
@@ -38,23 +41,23 @@ async fn list_orgs(call: Call, Listing(query): Listing<NoFilter>) -> Result<Json
 #[utoipa::path(get, path = "/v1/projects", tag = "Spaces", params(ProjectFilter, Paging),
     responses((status = 200, description = "Oldest first", body = List<Space>)))]
 async fn list_projects(
-    call: Call,
+    auth: AuthContext,
     Listing(query): Listing<ProjectFilter>,
 ) -> Result<Json<List<Space>>> {
     let (filter, paging) = query?;
     let org = filter.org.map(|name| SpaceRef { level: Level::Org, name });
-    super::list(&call, Level::Project, org.as_ref(), &paging).await.map(Json)
+    super::list(&auth, Level::Project, org.as_ref(), &paging).await.map(Json)
 }
 
 /// Create an organization
 #[utoipa::path(post, path = "/v1/orgs", tag = "Spaces", request_body = NewSpace,
     responses((status = 201, description = "The organization", body = Space)))]
-async fn create_org(Sent(call, new): Sent<NewSpace>) -> Result<Created<Space>> {
+async fn create_org(AuthedJson(auth, new): AuthedJson<NewSpace>) -> Result<Created<Space>> {
     let new = new.and_then(|new| match new.org {
         Some(_) => Err(Error::invalid("org", message!("org-only-for-projects"))),
         None => Ok(new),
     });
-    super::create_tenant(&call, Level::Org, new).await.map(Created)
+    super::create_tenant(&auth, Level::Org, new).await.map(Created)
 }
 
 /// Create a project
@@ -62,11 +65,11 @@ async fn create_org(Sent(call, new): Sent<NewSpace>) -> Result<Created<Space>> {
 /// In an organization it needs `projects:create` there.
 #[utoipa::path(post, path = "/v1/projects", tag = "Spaces", request_body = NewSpace,
     responses((status = 201, description = "The project", body = Space)))]
-async fn create_project(Sent(call, new): Sent<NewSpace>) -> Result<Created<Space>> {
+async fn create_project(AuthedJson(auth, new): AuthedJson<NewSpace>) -> Result<Created<Space>> {
     let new = new?;
     let project = match new.org.clone().map(|name| SpaceRef { level: Level::Org, name }) {
-        Some(org) => super::create_project(&call, &org, Ok(new)).await,
-        None => super::create_tenant(&call, Level::Project, Ok(new)).await,
+        Some(org) => super::create_project(&auth, &org, Ok(new)).await,
+        None => super::create_tenant(&auth, Level::Project, Ok(new)).await,
     };
     project.map(Created)
 }
@@ -74,8 +77,8 @@ async fn create_project(Sent(call, new): Sent<NewSpace>) -> Result<Created<Space
 /// Get the space
 #[utoipa::path(get, path = "/v1/{space}", tag = "Spaces",
     responses((status = 200, description = "The space", body = Space)))]
-async fn get_space(call: Call, space: SpaceRef) -> Result<Json<Space>> {
-    super::get(&call, call.may(&space).await?).await.map(Json)
+async fn get_space(auth: AuthContext, space: SpaceRef) -> Result<Json<Space>> {
+    super::get(&auth, auth.may(&space).await?).await.map(Json)
 }
 
 /// Change the space
@@ -83,8 +86,11 @@ async fn get_space(call: Call, space: SpaceRef) -> Result<Json<Space>> {
 /// Needs `space:update`.
 #[utoipa::path(patch, path = "/v1/{space}", tag = "Spaces", request_body = SpacePatch,
     responses((status = 200, description = "The space", body = Space)))]
-async fn update_space(space: SpaceRef, Sent(call, patch): Sent<SpacePatch>) -> Result<Json<Space>> {
-    super::update(&call, &space, patch).await.map(Json)
+async fn update_space(
+    space: SpaceRef,
+    AuthedJson(auth, patch): AuthedJson<SpacePatch>,
+) -> Result<Json<Space>> {
+    super::update(&auth, &space, patch).await.map(Json)
 }
 
 /// Delete the space
@@ -92,7 +98,7 @@ async fn update_space(space: SpaceRef, Sent(call, patch): Sent<SpacePatch>) -> R
 /// Needs `space:delete`. Its projects, members and keys go with it; its audit log stays.
 #[utoipa::path(delete, path = "/v1/{space}", tag = "Spaces",
     responses((status = 204, description = "Deleted")))]
-async fn delete_space(call: Call, space: SpaceRef) -> Result<NoContent> {
-    super::delete(&call, &space, Ok(())).await?;
+async fn delete_space(auth: AuthContext, space: SpaceRef) -> Result<NoContent> {
+    super::delete(&auth, &space, Ok(())).await?;
     Ok(NoContent)
 }

@@ -9,28 +9,28 @@ use orgward_platform::paging::{List, Paging};
 use super::Space;
 use super::store::{self, Among};
 use crate::access::facts::UserFacts;
-use crate::access::need::Sight;
-use crate::access::{Call, Myself, Principal, Privileged, SpaceRef};
+use crate::access::requirement::CanView;
+use crate::access::{AuthContext, Principal, Privileged, SelfAccess, SpaceRef};
 
 /// The spaces of a level, or the projects of `org`, that the caller may know of.
 pub async fn list(
-    call: &Call,
+    auth: &AuthContext,
     level: Level,
     org: Option<&SpaceRef>,
     paging: &Paging,
 ) -> Result<List<Space>> {
     let org = match org {
-        Some(org) => Some(call.may::<Sight>(org).await?.space().id),
+        Some(org) => Some(auth.may::<CanView>(org).await?.space().id),
         None => None,
     };
-    let among = match call.principal() {
+    let among = match auth.principal() {
         Principal::User(user) if !user.is_admin => {
             let lists_all = |role: &Role| role.permissions.contains(Builtin::ProjectsList.id());
-            with_roles(call, user, lists_all)
+            with_roles(auth, user, lists_all)
         }
         Principal::User(_) | Principal::Backend => Among::All,
         Principal::Key(key) => {
-            let own = call.own_space(key).await?;
+            let own = auth.own_space(key).await?;
             if (own.space().level, level) == (Level::Org, Level::Project) {
                 own.require(Builtin::ProjectsList)?;
             }
@@ -38,12 +38,12 @@ pub async fn list(
         }
     };
     let mut listed =
-        store::list(call.readers(), among, Some(level), org, call.confined_to(), paging).await?;
-    if let Principal::User(user) = call.principal() {
+        store::list(auth.readers(), among, Some(level), org, auth.confined_to(), paging).await?;
+    if let Principal::User(user) = auth.principal() {
         for space in std::mem::take(&mut listed.data) {
-            let tenant = call.facts().space(space.org_id.unwrap_or(space.id)).await?;
+            let tenant = auth.facts().space(space.org_id.unwrap_or(space.id)).await?;
             let restriction =
-                tenant.and_then(|tenant| user.restriction(call.facts().model(), &tenant));
+                tenant.and_then(|tenant| user.restriction(auth.facts().model(), &tenant));
             listed.data.extend(
                 (!restriction.is_some_and(SessionRestriction::hides_space)).then_some(space),
             );
@@ -53,10 +53,10 @@ pub async fn list(
 }
 
 /// Those of these spaces that the caller could find in a list.
-pub async fn listed_among(call: &Call, ids: &[SpaceId]) -> Result<Vec<Space>> {
+pub async fn listed_among(auth: &AuthContext, ids: &[SpaceId]) -> Result<Vec<Space>> {
     let mut listed = Vec::new();
-    for space in store::get_all(call.readers(), ids).await? {
-        let sight = async |level, id| call.may::<Sight>(&SpaceRef::of(level, id)).await.ok();
+    for space in store::get_all(auth.readers(), ids).await? {
+        let sight = async |level, id| auth.may::<CanView>(&SpaceRef::of(level, id)).await.ok();
         let in_org = match space.org_id {
             Some(org) => sight(Level::Org, org).await,
             None => None,
@@ -72,36 +72,40 @@ pub async fn listed_among(call: &Call, ids: &[SpaceId]) -> Result<Vec<Space>> {
 
 /// Every tenant, or those that answer to part of a name, an external id or a UUID.
 pub async fn tenants(
-    call: &Call,
+    auth: &AuthContext,
     _: Privileged,
     search: &str,
     paging: &Paging,
 ) -> Result<List<Space>> {
-    store::tenants(call.readers(), search.trim(), paging).await
+    store::tenants(auth.readers(), search.trim(), paging).await
 }
 
 /// The tenants that the caller is a member of.
-pub async fn tenants_of(call: &Call, me: Myself, paging: &Paging) -> Result<List<Space>> {
-    store::list(call.readers(), Among::TenantsOf(me.id), None, None, me.confined_to(), paging).await
+pub async fn tenants_of(
+    auth: &AuthContext,
+    me: SelfAccess,
+    paging: &Paging,
+) -> Result<List<Space>> {
+    store::list(auth.readers(), Among::TenantsOf(me.id), None, None, me.confined_to(), paging).await
 }
 
 /// The spaces in which a user holds a role.
 pub(crate) async fn held_by(
-    call: &Call,
+    auth: &AuthContext,
     user: &UserFacts,
     level: Option<Level>,
     paging: &Paging,
 ) -> Result<List<Space>> {
-    store::list(call.readers(), with_roles(call, user, |_| false), level, None, None, paging).await
+    store::list(auth.readers(), with_roles(auth, user, |_| false), level, None, None, paging).await
 }
 
 fn with_roles<'c>(
-    call: &'c Call,
+    auth: &'c AuthContext,
     user: &UserFacts,
     also_sees_projects: impl Fn(&Role) -> bool,
 ) -> Among<'c> {
     let reaches = |role: &Role| role.in_projects.is_some() || also_sees_projects(role);
-    let roles = call.facts().model().roles(Level::Org).filter(|role| reaches(role));
+    let roles = auth.facts().model().roles(Level::Org).filter(|role| reaches(role));
     let orgs = user.roles.iter().filter(|(_, role)| role.is_custom && reaches(role));
     Among::Joined {
         user: user.id,

@@ -26,13 +26,16 @@ pub use self::listing::{list, listed_among, tenants, tenants_of};
 pub use self::unused::own_unused_tenant;
 pub(crate) use self::unused::{delete_unused, unused_tenant_of};
 use crate::access::facts::SpaceFacts;
-use crate::access::need::{ProjectsCreate, Sight, SpaceDelete, SpaceUpdate};
-use crate::access::{Aim, Call, Changed, Entitlements, Founder, Granted, Privileged, SpaceRef, Tx};
+use crate::access::requirement::{CanView, ProjectsCreate, SpaceDelete, SpaceUpdate};
+use crate::access::{
+    AuditTarget, AuthContext, CanCreateTenant, Changed, Entitlements, Granted, Privileged,
+    SpaceRef, Tx,
+};
 use crate::features::{delegations, invitations, keys, members, plans, sessions};
 
 const MAX_SLUG_BYTES: usize = 48;
 const MAX_PROJECTS: usize = 1000;
-const MAX_TENANTS_OF_A_FOUNDER: usize = 1000;
+const MAX_TENANTS_PER_USER: usize = 1000;
 
 type Metadata = serde_json::Map<String, Value>;
 
@@ -91,13 +94,13 @@ impl Space {
     }
 }
 
-pub async fn get(call: &Call, by: Granted<Sight>) -> Result<Space> {
-    store::get(call.readers(), by.space().id).await
+pub async fn get(auth: &AuthContext, by: Granted<CanView>) -> Result<Space> {
+    store::get(auth.readers(), by.space().id).await
 }
 
 /// Those of these spaces that exist, at either level.
-pub async fn get_many(call: &Call, _: Privileged, ids: &[SpaceId]) -> Result<Vec<Space>> {
-    store::get_all(call.readers(), ids).await
+pub async fn get_many(auth: &AuthContext, _: Privileged, ids: &[SpaceId]) -> Result<Vec<Space>> {
+    store::get_all(auth.readers(), ids).await
 }
 
 pub(crate) async fn find(conn: &Reader, id: SpaceId) -> Result<Space> {
@@ -110,26 +113,30 @@ pub(crate) async fn find_all(conn: &Reader, ids: &[SpaceId]) -> Result<Vec<Space
 }
 
 /// Creates an organization, or a project that stands alone.
-pub async fn create_tenant(call: &Call, level: Level, new: Result<NewSpace>) -> Result<Space> {
-    let operation = async move |tx: &Tx, by: Founder| {
+pub async fn create_tenant(
+    auth: &AuthContext,
+    level: Level,
+    new: Result<NewSpace>,
+) -> Result<Space> {
+    let operation = async move |tx: &Tx, by: CanCreateTenant| {
         let new = new?;
         if !members::rules(tx.model(), level)?.direct_members {
             return Err(Error::invalid("org", message!("org-required")));
         }
         new.check_privilege(by.is_privileged())?;
         if let Some(user) = by.user().filter(|_| !by.is_privileged())
-            && members::tenants_of(tx, user).await?.len() >= MAX_TENANTS_OF_A_FOUNDER
+            && members::tenants_of(tx, user).await?.len() >= MAX_TENANTS_PER_USER
         {
             return Err(Error::new(
                 Code::LimitReached,
-                message!("too-many-tenants", most = MAX_TENANTS_OF_A_FOUNDER),
+                message!("too-many-tenants", most = MAX_TENANTS_PER_USER),
             ));
         }
         let owner = named_owner(tx, &new).await?.or(by.user());
         let owner = owner.ok_or_else(|| Error::invalid("owner", message!("owner-required")))?;
         create(tx, (level, by.tenant()), None, Some(owner), new).await
     };
-    call.found(operation).await
+    auth.change_new_tenant(operation).await
 }
 
 /// Creates the tenant that a model gives to a user who signs up.
@@ -173,7 +180,11 @@ pub(crate) async fn create_imported(
 }
 
 /// Creates a project in an organization.
-pub async fn create_project(call: &Call, space: &SpaceRef, new: Result<NewSpace>) -> Result<Space> {
+pub async fn create_project(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    new: Result<NewSpace>,
+) -> Result<Space> {
     let operation = async move |tx: &Tx, by: Granted<ProjectsCreate>| {
         let new = new?;
         let org = by.space().id;
@@ -192,7 +203,7 @@ pub async fn create_project(call: &Call, space: &SpaceRef, new: Result<NewSpace>
         let owner = named_owner(tx, &new).await?.or(creator.map(|user| user.id));
         create(tx, (Level::Project, SpaceId(tx.new_id())), Some(org), owner, new).await
     };
-    call.change(space, Action::SpaceCreated, Aim::Space, operation).await
+    auth.change(space, Action::SpaceCreated, AuditTarget::Space, operation).await
 }
 
 async fn named_owner(tx: &Tx, new: &NewSpace) -> Result<Option<UserId>> {
@@ -231,16 +242,20 @@ async fn create(
     input::check(tx, &space).await?;
     store::insert(tx, &space).await?;
     let joined = match owner.filter(|_| rules.direct_members) {
-        Some(owner) => members::add_founder(tx, &space.facts(), owner).await?,
+        Some(owner) => members::add_first_owner(tx, &space.facts(), owner).await?,
         None => Vec::new(),
     };
     let created = space.event(Action::SpaceCreated).change(Value::Null, space.audited());
     Ok(Changed::new(space, created).and(joined))
 }
 
-pub async fn update(call: &Call, space: &SpaceRef, patch: Result<SpacePatch>) -> Result<Space> {
+pub async fn update(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    patch: Result<SpacePatch>,
+) -> Result<Space> {
     let operation = async move |tx: &Tx, by| update_in_tx(tx, by, patch?).await;
-    call.change(space, Action::SpaceUpdated, Aim::Space, operation).await
+    auth.change(space, Action::SpaceUpdated, AuditTarget::Space, operation).await
 }
 
 /// [`update`], as one step of a larger change.
@@ -280,7 +295,7 @@ async fn save(tx: &Tx, old: &Space, mut space: Space) -> Result<Changed<Space>> 
 }
 
 /// Deletes a space with its projects and all that is in them. Its audit log stays.
-pub async fn delete(call: &Call, space: &SpaceRef, confirmed: Result<()>) -> Result<()> {
+pub async fn delete(auth: &AuthContext, space: &SpaceRef, confirmed: Result<()>) -> Result<()> {
     let operation = async move |tx: &Tx, by: Granted<SpaceDelete>| {
         confirmed?;
         let mut events = Vec::new();
@@ -290,7 +305,7 @@ pub async fn delete(call: &Call, space: &SpaceRef, confirmed: Result<()>) -> Res
         events.extend(delete_one(tx, &store::get(tx, by.space().id).await?).await?);
         Ok(Changed::nothing(()).and(events))
     };
-    call.change(space, Action::SpaceDeleted, Aim::Space, operation).await
+    auth.change(space, Action::SpaceDeleted, AuditTarget::Space, operation).await
 }
 
 async fn delete_one(tx: &Tx, space: &Space) -> Result<Vec<Event>> {

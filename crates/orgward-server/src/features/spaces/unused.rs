@@ -8,12 +8,12 @@ use orgward_platform::error::Result;
 use orgward_platform::fields::Status;
 
 use super::{Space, delete_one, store};
-use crate::access::{Call, Myself, Tx};
+use crate::access::{AuthContext, SelfAccess, Tx};
 use crate::app::App;
 use crate::features::members;
 
 /// A tenant's log begins with its creation and its founder's joining.
-const ENTRIES_OF_FOUNDING: i64 = 2;
+const ENTRIES_OF_CREATION: i64 = 2;
 
 /// The user's only tenant, if it has served no request, and is as it was founded but for its names.
 pub(crate) async fn unused_tenant_of(
@@ -29,7 +29,7 @@ pub(crate) async fn unused_tenant_of(
     // Every change is audited, so the log also shows the use of features that come later.
     let select = "SELECT 1 FROM audit_entries WHERE chain_id = $1 AND seq > $2 AND success AND event <> $3 LIMIT 1";
     let values =
-        params![ChainId::of_tenant(tenant), ENTRIES_OF_FOUNDING, Action::SpaceUpdated.name()];
+        params![ChainId::of_tenant(tenant), ENTRIES_OF_CREATION, Action::SpaceUpdated.name()];
     if conn.exists(select, values).await? || app.meter.has_counted(conn, tenant).await? {
         return Ok(None);
     }
@@ -44,8 +44,8 @@ pub(crate) async fn unused_tenant_of(
 }
 
 /// The caller's tenant, if they could give it up to join another.
-pub async fn own_unused_tenant(call: &Call, me: Myself) -> Result<Option<Space>> {
-    unused_tenant_of(call.app(), call.readers(), me.id).await
+pub async fn own_unused_tenant(auth: &AuthContext, me: SelfAccess) -> Result<Option<Space>> {
+    unused_tenant_of(auth.app(), auth.readers(), me.id).await
 }
 
 /// Deletes a user's tenant, unless it has come into use. The caller holds its lock.

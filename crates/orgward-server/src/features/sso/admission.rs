@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
-use orgward_core::membership::Standing;
+use orgward_core::membership::Authority;
 use orgward_core::model::{Model, Role};
 use orgward_core::session::SsoSession;
 use orgward_platform::audit::Event;
@@ -82,17 +82,15 @@ async fn admit(
         members::find_in(tx, tenant.id, user.id).await?,
         store::has_confirmed(tx, user.id, &connection).await?,
     );
-    let is_within_reach = match &member {
-        Some(member) => connection.reaches(
+    let is_covered = match &member {
+        Some(member) => connection.covers_role(
             tx.app(),
             &*Roles::find(tx, tx.model(), tenant.id, tenant.level, &member.role).await?,
         ),
         None => true,
     };
     if !confirmed
-        && (!is_within_reach
-            || !user.is_known_to(tenant.id)
-            || user.system_role == SystemRole::Admin)
+        && (!is_covered || !user.is_known_to(tenant.id) || user.system_role == SystemRole::Admin)
     {
         let asked = Event::on_user(Action::SsoLinkRequested, user.id)
             .with("sso_tenant_id", serde_json::json!(tenant.id));
@@ -139,7 +137,7 @@ async fn newcomers_role(
         is_active => is_active.is_some() || connection.auto_provision,
     };
     let role = if is_wanted { Some(default_role(tx, tenant).await?) } else { None };
-    if role.as_ref().is_some_and(|role| !connection.reaches(tx.app(), role)) {
+    if role.as_ref().is_some_and(|role| !connection.covers_role(tx.app(), role)) {
         return Err(failure(message!("sso-default-role-too-high")));
     }
     if role.is_none() && invitations::pending_within(tx, tenant.id, &user.email).await?.is_empty() {
@@ -158,7 +156,7 @@ async fn join(
     // The default role was judged when it was chosen, and an invitation is judged by its sender.
     let ceiling =
         tx.model().role_named(tenant.level, &connection.reach).map_or(i64::MIN, |role| role.rank);
-    let events = enrol(tx, tenant, &Standing::Unbounded, ceiling, user, role).await?;
+    let events = enrol(tx, tenant, &Authority::Unbounded, ceiling, user, role).await?;
     if events.is_empty() { Err(not_invited()) } else { Ok(events) }
 }
 

@@ -2,8 +2,8 @@ use orgward_platform::error::Result;
 use utoipa_axum::routes;
 
 use super::{SsoConnection, SsoSettings};
-use crate::access::{Call, SpaceRef};
-use crate::http::{Json, NoContent, Routes, Saved, Sent};
+use crate::access::{AuthContext, SpaceRef};
+use crate::http::{AuthedJson, Json, NoContent, Routes, Saved};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(get_sso, create_sso, set_sso, update_sso, delete_sso))
@@ -11,10 +11,10 @@ pub fn routes(routes: Routes) -> Routes {
 
 async fn save(
     space: SpaceRef,
-    Sent(call, settings): Sent<SsoSettings>,
+    AuthedJson(auth, settings): AuthedJson<SsoSettings>,
     is_patch: bool,
 ) -> Result<Saved<SsoConnection>> {
-    super::save(&call, &space, settings, is_patch)
+    super::save(&auth, &space, settings, is_patch)
         .await
         .map(|(value, is_new)| Saved { value, is_new })
 }
@@ -24,8 +24,8 @@ async fn save(
 /// Needs `sso:manage`, as all routes of single sign-on do.
 #[utoipa::path(get, path = "/v1/{space}/sso", tag = "Single sign-on",
     responses((status = 200, description = "The connection", body = SsoConnection)))]
-async fn get_sso(call: Call, space: SpaceRef) -> Result<Json<SsoConnection>> {
-    super::get(&call, call.may(&space).await?).await?.ok_or_else(super::no_connection).map(Json)
+async fn get_sso(auth: AuthContext, space: SpaceRef) -> Result<Json<SsoConnection>> {
+    super::get(&auth, auth.may(&space).await?).await?.ok_or_else(super::no_connection).map(Json)
 }
 
 /// Connect an identity provider
@@ -35,7 +35,10 @@ async fn get_sso(call: Call, space: SpaceRef) -> Result<Json<SsoConnection>> {
     responses(
         (status = 201, description = "The new connection", body = SsoConnection),
         (status = 200, description = "The connection", body = SsoConnection)))]
-async fn create_sso(space: SpaceRef, sent: Sent<SsoSettings>) -> Result<Saved<SsoConnection>> {
+async fn create_sso(
+    space: SpaceRef,
+    sent: AuthedJson<SsoSettings>,
+) -> Result<Saved<SsoConnection>> {
     save(space, sent, false).await
 }
 
@@ -46,7 +49,7 @@ async fn create_sso(space: SpaceRef, sent: Sent<SsoSettings>) -> Result<Saved<Ss
     responses(
         (status = 201, description = "The new connection", body = SsoConnection),
         (status = 200, description = "The connection", body = SsoConnection)))]
-async fn set_sso(space: SpaceRef, sent: Sent<SsoSettings>) -> Result<Saved<SsoConnection>> {
+async fn set_sso(space: SpaceRef, sent: AuthedJson<SsoSettings>) -> Result<Saved<SsoConnection>> {
     save(space, sent, false).await
 }
 
@@ -55,7 +58,10 @@ async fn set_sso(space: SpaceRef, sent: Sent<SsoSettings>) -> Result<Saved<SsoCo
 /// What is left out stays. A platform administrator lifts enforcement with `{"enforce": false}`.
 #[utoipa::path(patch, path = "/v1/{space}/sso", tag = "Single sign-on", request_body = SsoSettings,
     responses((status = 200, description = "The connection", body = SsoConnection)))]
-async fn update_sso(space: SpaceRef, sent: Sent<SsoSettings>) -> Result<Saved<SsoConnection>> {
+async fn update_sso(
+    space: SpaceRef,
+    sent: AuthedJson<SsoSettings>,
+) -> Result<Saved<SsoConnection>> {
     save(space, sent, true).await
 }
 
@@ -64,7 +70,7 @@ async fn update_sso(space: SpaceRef, sent: Sent<SsoSettings>) -> Result<Saved<Ss
 /// The sign-ins that came through it end. Members stay.
 #[utoipa::path(delete, path = "/v1/{space}/sso", tag = "Single sign-on",
     responses((status = 204, description = "Removed")))]
-async fn delete_sso(call: Call, space: SpaceRef) -> Result<NoContent> {
-    super::remove(&call, &space).await?;
+async fn delete_sso(auth: AuthContext, space: SpaceRef) -> Result<NoContent> {
+    super::remove(&auth, &space).await?;
     Ok(NoContent)
 }

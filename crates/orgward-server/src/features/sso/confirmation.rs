@@ -19,7 +19,7 @@ use uuid::Uuid;
 use super::admission::{Arrival, arrive};
 use super::flow::{Outcome, PATIENCE, Sealed};
 use super::{Connection, no_connection, store};
-use crate::access::{Changed, Myself, RefusalCap, Tx, Visit};
+use crate::access::{AnonymousContext, Changed, RefusalCap, SelfAccess, Tx};
 use crate::app::App;
 use crate::features::accounts::{identity, mailbox, totp};
 use crate::features::invitations::Waiting;
@@ -89,7 +89,7 @@ impl Pending {
     }
 
     /// For someone whose sign-in reaches one tenant, and who wants it to reach their others.
-    pub async fn of_sign_in(app: &App, me: &Myself, next: &str) -> Result<Option<Pending>> {
+    pub async fn of_sign_in(app: &App, me: &SelfAccess, next: &str) -> Result<Option<Pending>> {
         let Some(tenant) = me.confined_to() else { return Ok(None) };
         let connection =
             store::get(app.db.readers(), app, tenant).await?.ok_or_else(no_connection)?;
@@ -120,14 +120,14 @@ pub fn lapsed() -> Error {
     Error::new(Code::TokenExpired, message!("sso-confirmation-lapsed"))
 }
 
-pub async fn mail_link(visit: &Visit, pending: Pending) -> Result<()> {
-    let app = visit.app();
+pub async fn mail_link(anonymous: &AnonymousContext, pending: Pending) -> Result<()> {
+    let app = anonymous.app();
     app.settings
         .mail_server
         .as_ref()
         .ok_or_else(|| Error::new(Code::NoMailServer, message!("sso-confirmation-needs-mail")))?;
     app.limiter.take(MAILS, pending.user, app.now()).await?;
-    visit.change(async move |tx| {
+    anonymous.change(async move |tx| {
         let (settings, expires_at) = (&tx.app().settings, pending.expires_at());
         let (team, token) = (spaces::find(tx, pending.tenant).await?.name, MailedToken { pending: pending.id, expires_at }.seal(tx.app())?);
         let letter = Letter {
@@ -144,15 +144,16 @@ pub async fn mail_link(visit: &Visit, pending: Pending) -> Result<()> {
 
 /// Records the link, and signs them in with it. `code` is needed where TOTP is on.
 pub async fn confirm(
-    visit: &Visit,
+    anonymous: &AnonymousContext,
     pending: Pending,
     proof: Proof,
     code: Option<Secret>,
 ) -> Result<Outcome> {
-    let (app, is_mailed) = (visit.app(), matches!(proof, Proof::Mailed(_)));
+    let (app, is_mailed) = (anonymous.app(), matches!(proof, Proof::Mailed(_)));
     let shown = match &proof {
         Proof::Password(password) => {
-            identity::check_password(app, visit.origin.address, pending.email(), password).await
+            identity::check_password(app, anonymous.client_info.address, pending.email(), password)
+                .await
         }
         Proof::Mailed(token) => MailedToken::open(app, token.expose())
             .filter(|token| token.pending == pending.id)
@@ -160,7 +161,7 @@ pub async fn confirm(
             .ok_or_else(lapsed),
     };
     let linking = pending.clone();
-    let linked = visit.change(async move |tx| {
+    let linked = anonymous.change(async move |tx| {
         let waiting = Waiting::lock(tx, linking.email(), Some(linking.tenant)).await?;
         let linked = tx.savepoint(async {
             shown?;
@@ -174,8 +175,8 @@ pub async fn confirm(
         tx.record_outcome(outcome, RefusalCap::Uncapped, event).await
     });
     linked.await.flatten()?;
-    let outcome = visit.change(async move |tx| {
-        let tenant = tx.turn_to(pending.tenant).await?;
+    let outcome = anonymous.change(async move |tx| {
+        let tenant = tx.switch_to_tenant(pending.tenant).await?;
         arrive(tx, &tenant, still_connected(tx, &pending).await?, Ok(pending.arrival)).await
     });
     outcome.await.flatten()
@@ -224,6 +225,6 @@ async fn link(
 }
 
 /// Whether the user must also give a one-time code to confirm.
-pub async fn needs_code(visit: &Visit, pending: &Pending) -> Result<bool> {
-    Ok(totp::status(visit.app().db.readers(), pending.user).await?.enabled)
+pub async fn needs_code(anonymous: &AnonymousContext, pending: &Pending) -> Result<bool> {
+    Ok(totp::status(anonymous.app().db.readers(), pending.user).await?.enabled)
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use orgward_core::ids::SpaceId;
-use orgward_core::membership::{Change, Standing};
+use orgward_core::membership::{Authority, Change};
 use orgward_core::model::Role;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
@@ -13,7 +13,7 @@ use orgward_platform::message;
 use super::store;
 use crate::access::facts::SpaceFacts;
 use crate::access::{Changed, Tx};
-use crate::features::members::Judge;
+use crate::features::members::MembershipGuard;
 use crate::features::users::{self, User};
 use crate::features::{invitations, members};
 
@@ -41,16 +41,17 @@ pub(crate) async fn knows(tx: &Tx, tenant: SpaceId, user: &User) -> Result<bool>
 
 /// The connection's, or with none the lowest.
 pub(crate) async fn default_role(tx: &Tx, tenant: &SpaceFacts) -> Result<Arc<Role>> {
-    let (judge, connection) = (Judge::new(tx, tenant)?, store::get(tx, tx.app(), tenant.id).await?);
-    let role = judge
+    let (guard, connection) =
+        (MembershipGuard::new(tx, tenant)?, store::get(tx, tx.app(), tenant.id).await?);
+    let role = guard
         .stored_role(
             connection
                 .as_ref()
-                .map_or(&judge.lowest_role().name, |connection| &connection.default_role),
+                .map_or(&guard.lowest_role().name, |connection| &connection.default_role),
         )
         .await?;
     let unusable = || Error::new(Code::RoleOutOfReach, message!("default-role-unusable"));
-    role.filter(|role| role.id != judge.top_role().id).ok_or_else(unusable)
+    role.filter(|role| role.id != guard.top_role().id).ok_or_else(unusable)
 }
 
 /// Takes up the invitations of someone who is not a member yet, and otherwise adds them as `role`.
@@ -59,21 +60,21 @@ pub(crate) async fn default_role(tx: &Tx, tenant: &SpaceFacts) -> Result<Arc<Rol
 pub(crate) async fn enrol(
     tx: &Tx,
     tenant: &SpaceFacts,
-    by: &Standing,
+    by: &Authority,
     ceiling: i64,
     user: &User,
     role: Option<&Role>,
 ) -> Result<Vec<Event>> {
-    let (judge, mut events) = (Judge::new(tx, tenant)?, Vec::new());
+    let (guard, mut events) = (MembershipGuard::new(tx, tenant)?, Vec::new());
     let (to_tenant, to_projects): (Vec<_>, Vec<_>) =
         invitations::pending_within(tx, tenant.id, &user.email)
             .await?
             .into_iter()
             .partition(|invitation| invitation.space_id == tenant.id);
     for invitation in to_tenant {
-        if let Some(role) = &judge.stored_role(&invitation.role).await?
+        if let Some(role) = &guard.stored_role(&invitation.role).await?
             && role.rank <= ceiling
-            && judge.allow(by, Change::Share { role }).await.is_ok()
+            && guard.allow(by, Change::Share { role }).await.is_ok()
         {
             events.extend(take_up(tx, invitation, user).await?);
         }

@@ -24,7 +24,7 @@ use super::confirmation::Pending;
 use super::replacement::Replacement;
 use super::web::{Web, quoted};
 use super::{Connection, Manager, Provider, SsoAddresses, domains, no_connection, store};
-use crate::access::{Changed, RefusalCap, Tx, Visit};
+use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::app::App;
 use crate::features::sessions::Tokens;
 
@@ -197,9 +197,13 @@ pub async fn metadata(app: &App, tenant: SpaceId) -> Result<String> {
 }
 
 /// Reads a SAML response. Its cross-site post carries no cookie, so [`finish`] is a request of its own.
-pub async fn read_saml(visit: &Visit, tenant: SpaceId, encoded: String) -> Result<Answer> {
-    let (app, now) = (visit.app(), visit.app().now());
-    app.limiter.take(ANSWERS, network_of(visit.origin.address), now).await?;
+pub async fn read_saml(
+    anonymous: &AnonymousContext,
+    tenant: SpaceId,
+    encoded: String,
+) -> Result<Answer> {
+    let (app, now) = (anonymous.app(), anonymous.app().now());
+    app.limiter.take(ANSWERS, network_of(anonymous.client_info.address), now).await?;
     let Provider::Saml(saml) = connection_of(app, tenant).await?.provider else {
         return Err(no_connection());
     };
@@ -209,7 +213,7 @@ pub async fn read_saml(visit: &Visit, tenant: SpaceId, encoded: String) -> Resul
         .await
         .map_err(Error::internal)?;
     let request = read.as_ref().ok().and_then(|(request, _)| *request);
-    noted(visit, tenant, request, read.map(|(_, identity)| identity)).await
+    noted(anonymous, tenant, request, read.map(|(_, identity)| identity)).await
 }
 
 /// What an OpenID provider sends the browser back with.
@@ -220,13 +224,13 @@ pub struct Callback<'a> {
 }
 
 pub async fn read_oidc(
-    visit: &Visit,
+    anonymous: &AnonymousContext,
     tenant: SpaceId,
     request: Option<&Request>,
     callback: Callback<'_>,
 ) -> Result<Answer> {
-    let (app, now) = (visit.app(), visit.app().now());
-    app.limiter.take(ANSWERS, network_of(visit.origin.address), now).await?;
+    let (app, now) = (anonymous.app(), anonymous.app().now());
+    app.limiter.take(ANSWERS, network_of(anonymous.client_info.address), now).await?;
     let connection = connection_of(app, tenant).await?;
     let oidc = connection.provider.oidc().ok_or_else(no_connection)?;
     let request = request.filter(|request| {
@@ -240,33 +244,37 @@ pub async fn read_oidc(
                 .await
         }
     };
-    noted(visit, tenant, request.map(|request| request.id), said).await
+    noted(anonymous, tenant, request.map(|request| request.id), said).await
 }
 
 const STRAY: Message = message!("sso-response-unexpected");
 
 async fn noted(
-    visit: &Visit,
+    anonymous: &AnonymousContext,
     tenant: SpaceId,
     request: Option<Uuid>,
     said: Result<Identity, Message>,
 ) -> Result<Answer> {
     if let Err(cause) = &said {
-        note_failure(visit, tenant, cause.clone()).await?;
+        note_failure(anonymous, tenant, cause.clone()).await?;
     }
     let said = said.map_err(|cause| cause.to_string());
-    Ok(Answer { tenant, request, said, read_at: visit.app().now() })
+    Ok(Answer { tenant, request, said, read_at: anonymous.app().now() })
 }
 
-pub async fn note_failure(visit: &Visit, tenant: SpaceId, cause: Message) -> Result<()> {
+pub async fn note_failure(
+    anonymous: &AnonymousContext,
+    tenant: SpaceId,
+    cause: Message,
+) -> Result<()> {
     let cap = RefusalCap::SsoResponses(tenant);
-    if cap.check(visit.app()).await.is_err() {
+    if cap.check(anonymous.app()).await.is_err() {
         return Ok(());
     }
     let error = failure(cause);
-    visit
+    anonymous
         .change(async move |tx| {
-            tx.turn_to(tenant).await?;
+            tx.switch_to_tenant(tenant).await?;
             let connection = store::get(tx, tx.app(), tenant).await?.ok_or_else(no_connection)?;
             let entry = tx.refusal(connection.event(Action::SsoSignedIn), &error, cap).await;
             Ok(Changed::nothing(()).and(entry))
@@ -283,7 +291,11 @@ pub fn refusal() -> Error {
     failure(message!("sso-failed"))
 }
 
-pub async fn finish(visit: &Visit, request: Option<Request>, answer: Answer) -> Result<Outcome> {
+pub async fn finish(
+    anonymous: &AnonymousContext,
+    request: Option<Request>,
+    answer: Answer,
+) -> Result<Outcome> {
     let request = request.filter(|request| request.tenant == answer.tenant);
     let is_test = request.as_ref().is_some_and(|request| request.tester.is_some());
     let (request, identity) =
@@ -291,7 +303,7 @@ pub async fn finish(visit: &Visit, request: Option<Request>, answer: Answer) -> 
             (Some(request), Ok(identity)) => (request, identity),
             (_, said) => {
                 if said.is_ok() {
-                    note_failure(visit, answer.tenant, STRAY).await?;
+                    note_failure(anonymous, answer.tenant, STRAY).await?;
                 }
                 return is_test
                     .then(|| {
@@ -300,8 +312,8 @@ pub async fn finish(visit: &Visit, request: Option<Request>, answer: Answer) -> 
                     .ok_or_else(refusal);
             }
         };
-    let outcome = visit.change(async move |tx| {
-        let tenant = tx.turn_to(request.tenant).await?;
+    let outcome = anonymous.change(async move |tx| {
+        let tenant = tx.switch_to_tenant(request.tenant).await?;
         let connection = store::get(tx, tx.app(), tenant.id).await?.ok_or_else(no_connection)?;
         let is_fresh = store::spend(tx, request.id, request.expires_at()).await?
             && request.trust == connection.trust;

@@ -6,28 +6,28 @@ use orgward_platform::fields::Name;
 
 use super::store;
 use crate::access::facts::Facts;
-use crate::access::{SpaceRef, Visit};
+use crate::access::{AnonymousContext, SpaceRef};
 use crate::features::spaces;
 
 /// Whether any tenant has an identity provider.
-pub async fn is_in_use(visit: &Visit) -> Result<bool> {
-    store::is_in_use(visit.app().db.readers()).await
+pub async fn is_in_use(anonymous: &AnonymousContext) -> Result<bool> {
+    store::is_in_use(anonymous.app().db.readers()).await
 }
 
 /// The tenant whose identity provider signs in the addresses of this domain.
-pub async fn tenant_for(visit: &Visit, domain: &str) -> Result<Option<SpaceId>> {
-    store::tenant_for(visit.app().db.readers(), domain).await
+pub async fn tenant_for(anonymous: &AnonymousContext, domain: &str) -> Result<Option<SpaceId>> {
+    store::tenant_for(anonymous.app().db.readers(), domain).await
 }
 
 /// The name of a tenant that has an identity provider.
-pub async fn tenant_name(visit: &Visit, tenant: SpaceId) -> Result<Name> {
-    let readers = visit.app().db.readers();
-    store::get(readers, visit.app(), tenant).await?.ok_or_else(super::no_connection)?;
+pub async fn tenant_name(anonymous: &AnonymousContext, tenant: SpaceId) -> Result<Name> {
+    let readers = anonymous.app().db.readers();
+    store::get(readers, anonymous.app(), tenant).await?.ok_or_else(super::no_connection)?;
     Ok(spaces::find(readers, tenant).await?.name)
 }
 
 /// The addresses of single sign-on name a tenant without its level.
-pub async fn tenant_ref(visit: &Visit, tenant: SpaceId) -> Result<SpaceRef> {
-    let place = Facts::Cached(&visit.app().cache).place(tenant).await?;
-    place.map(|place| SpaceRef::of(place.level, place.id)).ok_or_else(|| Error::not_found("page"))
+pub async fn tenant_ref(anonymous: &AnonymousContext, tenant: SpaceId) -> Result<SpaceRef> {
+    let space = Facts::Cached(&anonymous.app().cache).resolve_space(tenant).await?;
+    space.map(|space| SpaceRef::of(space.level, space.id)).ok_or_else(|| Error::not_found("page"))
 }

@@ -31,8 +31,8 @@ pub(crate) use self::review::review_due;
 pub use self::setup::{SsoSettings, remove, save};
 pub(crate) use self::store::{EXPIRING, rename_role};
 use crate::access::facts::SpaceFacts;
-use crate::access::need::{OfTenant, SsoManage};
-use crate::access::{Call, Granted, Roles};
+use crate::access::requirement::{OfTenant, SsoManage};
+use crate::access::{AuthContext, Granted, Roles};
 use crate::app::App;
 
 /// How long before its last certificate expires a connection warns of it.
@@ -120,7 +120,7 @@ struct Connection {
 }
 
 impl Connection {
-    fn reaches(&self, app: &App, role: &Role) -> bool {
+    fn covers_role(&self, app: &App, role: &Role) -> bool {
         app.model.role_named(role.level, &self.reach).is_some_and(|reach| role.rank <= reach.rank)
     }
 }
@@ -179,11 +179,11 @@ pub struct SsoCertificate {
     pub expires_at: Timestamp,
 }
 
-pub async fn get(call: &Call, by: Manager) -> Result<Option<SsoConnection>> {
-    let Some(connection) = store::get(call.readers(), call.app(), by.space().id).await? else {
+pub async fn get(auth: &AuthContext, by: Manager) -> Result<Option<SsoConnection>> {
+    let Some(connection) = store::get(auth.readers(), auth.app(), by.space().id).await? else {
         return Ok(None);
     };
-    shown(call.readers(), call.app(), by.space(), connection).await.map(Some)
+    shown(auth.readers(), auth.app(), by.space(), connection).await.map(Some)
 }
 
 fn no_connection() -> Error {

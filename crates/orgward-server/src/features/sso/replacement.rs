@@ -9,7 +9,7 @@ use super::admission::{Arrival, arrive};
 use super::confirmation::{Pending, lapsed, still_connected};
 use super::flow::{Outcome, Sealed};
 use super::store;
-use crate::access::Visit;
+use crate::access::AnonymousContext;
 use crate::features::spaces;
 use crate::features::spaces::Space;
 
@@ -26,12 +26,15 @@ impl Sealed for Replacement {
 }
 
 /// Deletes the unused tenant and signs them in, or does neither.
-pub async fn replace(visit: &Visit, Replacement(pending): Replacement) -> Result<Outcome> {
-    let outcome = visit.change(async move |tx| {
+pub async fn replace(
+    anonymous: &AnonymousContext,
+    Replacement(pending): Replacement,
+) -> Result<Outcome> {
+    let outcome = anonymous.change(async move |tx| {
         let unused =
             spaces::unused_tenant_of(tx.app(), tx, pending.user).await?.map(|space| space.id);
-        tx.enter(unused.into_iter().chain([pending.tenant])).await?;
-        let tenant = tx.turn_to(pending.tenant).await?;
+        tx.lock_tenants(unused.into_iter().chain([pending.tenant])).await?;
+        let tenant = tx.switch_to_tenant(pending.tenant).await?;
         let connection = still_connected(tx, &pending).await?;
         if !store::spend(tx, pending.id, pending.expires_at()).await? {
             return Err(lapsed());
@@ -43,8 +46,8 @@ pub async fn replace(visit: &Visit, Replacement(pending): Replacement) -> Result
 
 /// The tenant that the user would give up, if it is still unused.
 pub async fn unused_tenant(
-    visit: &Visit,
+    anonymous: &AnonymousContext,
     Replacement(pending): &Replacement,
 ) -> Result<Option<Space>> {
-    spaces::unused_tenant_of(visit.app(), visit.app().db.readers(), pending.user).await
+    spaces::unused_tenant_of(anonymous.app(), anonymous.app().db.readers(), pending.user).await
 }

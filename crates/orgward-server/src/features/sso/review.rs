@@ -13,33 +13,34 @@ use serde_json::json;
 
 use super::web::Web;
 use super::{Connection, Manager, Provider, expiry_warning, oidc, saml, setup, store};
-use crate::access::{Aim, Call, Changed, Place, SpaceRef, Tx};
+use crate::access::{AuditTarget, AuthContext, Changed, ResolvedSpace, SpaceRef, Tx};
 use crate::features::{members, spaces, users};
 
 const WARN_EVERY: Span = Span::days(7);
 const MAX_RECIPIENTS: usize = 20;
 
-pub async fn review_due(call: &Call) -> Result<()> {
-    let due = store::due_for_review(call.readers(), call.app().now()).await?;
-    join_all(due.into_iter().map(|tenant| review(call, tenant))).await.into_iter().collect()
+pub async fn review_due(auth: &AuthContext) -> Result<()> {
+    let due = store::due_for_review(auth.readers(), auth.app().now()).await?;
+    join_all(due.into_iter().map(|tenant| review(auth, tenant))).await.into_iter().collect()
 }
 
-async fn review(call: &Call, tenant: SpaceId) -> Result<()> {
-    let (app, now) = (call.app(), call.app().now());
+async fn review(auth: &AuthContext, tenant: SpaceId) -> Result<()> {
+    let (app, now) = (auth.app(), auth.app().now());
     if !app.db.transact(async move |conn| store::claim_review(conn, tenant, now).await).await? {
         return Ok(());
     }
     app.cache.sync().await?;
-    let Some((seen, place)) =
-        store::get(call.readers(), app, tenant).await?.zip(call.facts().place(tenant).await?)
+    let Some((seen, space)) = store::get(auth.readers(), app, tenant)
+        .await?
+        .zip(auth.facts().resolve_space(tenant).await?)
     else {
         return Ok(());
     };
     let provider = refreshed(&Web::of(app), seen.provider.clone()).await;
-    call.change(
-        &SpaceRef::of(place.level, tenant),
+    auth.change(
+        &SpaceRef::of(space.level, tenant),
         Action::SsoConfigured,
-        Aim::Space,
+        AuditTarget::Space,
         async move |tx, by: Manager| {
             let Some(old) =
                 store::get(tx, tx.app(), tenant).await?.filter(|old| old.provider == seen.provider)
@@ -98,7 +99,7 @@ async fn refreshed(web: &Web, provider: Provider) -> Provider {
     }
 }
 
-async fn warn(tx: &Tx, tenant: &Place, expiry: Timestamp) -> Result<()> {
+async fn warn(tx: &Tx, tenant: &ResolvedSpace, expiry: Timestamp) -> Result<()> {
     let settings = &tx.app().settings;
     if settings.mail_server.is_none() {
         return Ok(());

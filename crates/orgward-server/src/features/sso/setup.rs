@@ -1,7 +1,7 @@
 //! Saving and removing a connection.
 
 use orgward_core::action::Action;
-use orgward_core::membership::{Change, Standing};
+use orgward_core::membership::{Authority, Change};
 use orgward_core::model::Role;
 use orgward_core::time::Span;
 use orgward_platform::audit::Event;
@@ -19,8 +19,8 @@ use super::{
     Connection, Manager, Provider, SsoConnection, SsoKind, certificates, no_connection, oidc, saml,
     shown, store,
 };
-use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
-use crate::features::members::Judge;
+use crate::access::{AuditTarget, AuthContext, Changed, SpaceRef, Tx};
+use crate::features::members::MembershipGuard;
 use crate::features::sessions;
 
 const SETUPS: Limit =
@@ -55,9 +55,9 @@ struct Prepared {
 
 impl SsoSettings {
     /// Asks the provider, so it comes before the tenant's lock.
-    async fn prepare(self, call: &Call, by: Manager, is_patch: bool) -> Result<Prepared> {
-        let (app, tenant) = (call.app(), by.space().id);
-        let old = store::get(call.readers(), app, tenant).await?.map(|old| old.provider);
+    async fn prepare(self, auth: &AuthContext, by: Manager, is_patch: bool) -> Result<Prepared> {
+        let (app, tenant) = (auth.app(), by.space().id);
+        let old = store::get(auth.readers(), app, tenant).await?.map(|old| old.provider);
         let is_saml = self.metadata_xml.is_some() || self.metadata_url.is_some();
         let is_oidc =
             self.issuer.is_some() || self.client_id.is_some() || self.client_secret.is_some();
@@ -132,27 +132,27 @@ impl SsoSettings {
 
 /// Says whether the connection is new.
 pub async fn save(
-    call: &Call,
+    auth: &AuthContext,
     space: &SpaceRef,
     settings: Result<SsoSettings>,
     is_patch: bool,
 ) -> Result<(SsoConnection, bool)> {
-    let prepared = async { settings?.prepare(call, call.may(space).await?, is_patch).await }.await;
+    let prepared = async { settings?.prepare(auth, auth.may(space).await?, is_patch).await }.await;
     let operation = async move |tx: &Tx, by: Manager| {
         let Prepared { provider, settings } = prepared?;
-        let (tenant, judge) = (by.space(), Judge::new(tx, by.space())?);
+        let (tenant, guard) = (by.space(), MembershipGuard::new(tx, by.space())?);
         let old = store::get(tx, tx.app(), tenant.id).await?;
         let kept = old.as_ref().filter(|_| is_patch);
         let is_set_up_anew = provider.is_some();
         let connection = match provider {
-            Some(provider) => set_up(tx, &by, &judge, old.as_ref(), provider).await?,
+            Some(provider) => set_up(tx, &by, &guard, old.as_ref(), provider).await?,
             None => old.clone().ok_or_else(no_connection)?,
         };
         let mut connection = Connection {
             default_role: settings
                 .default_role
                 .or(kept.map(|old| old.default_role.clone()))
-                .unwrap_or_else(|| judge.lowest_role().name.clone()),
+                .unwrap_or_else(|| guard.lowest_role().name.clone()),
             auto_provision: settings
                 .auto_provision
                 .or(kept.map(|old| old.auto_provision))
@@ -165,7 +165,7 @@ pub async fn save(
                 || (connection.auto_provision && !old.auto_provision)
         };
         if is_set_up_anew || old.as_ref().is_some_and(lets_in_more) {
-            check_default_role(tx, &by, &judge, &connection).await?;
+            check_default_role(tx, &by, &guard, &connection).await?;
         }
         if connection.enforce && connection.tested_at.is_none() {
             return Err(Error::new(Code::SsoUntested, message!("sso-untested")).about("enforce"));
@@ -182,15 +182,19 @@ pub async fn save(
         Ok(Changed::nothing((shown(tx, tx.app(), tenant, connection).await?, old.is_none()))
             .and(event))
     };
-    call.change(space, Action::SsoConfigured, Aim::Space, operation).await
+    auth.change(space, Action::SsoConfigured, AuditTarget::Space, operation).await
 }
 
 /// Whoever names the provider may be behind it, so it reaches as far as they do.
-async fn reach_of<'m>(tx: &'m Tx, by: &Manager, judge: &Judge<'m>) -> Result<&'m Role> {
+async fn max_role_of<'m>(
+    tx: &'m Tx,
+    by: &Manager,
+    guard: &MembershipGuard<'m>,
+) -> Result<&'m Role> {
     if by.is_key() {
         return Err(Error::forbidden(message!("sso-needs-member")));
     }
-    let Standing::Member { grants, .. } = by.standing() else { return Ok(judge.top_role()) };
+    let Authority::Member { grants, .. } = by.authority() else { return Ok(guard.top_role()) };
     if let Some(own) = grants.direct.as_ref().filter(|own| !own.is_custom) {
         return Ok(tx.model().role(own.id));
     }
@@ -198,7 +202,7 @@ async fn reach_of<'m>(tx: &'m Tx, by: &Manager, judge: &Judge<'m>) -> Result<&'m
     let mut reach = None;
     for role in tx.model().roles(by.space().level) {
         reach =
-            judge.allow(by.standing(), Change::Share { role }).await.ok().map(|()| role).or(reach);
+            guard.allow(by.authority(), Change::Share { role }).await.ok().map(|()| role).or(reach);
     }
     reach.ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("sso-no-role-to-give")))
 }
@@ -206,12 +210,12 @@ async fn reach_of<'m>(tx: &'m Tx, by: &Manager, judge: &Judge<'m>) -> Result<&'m
 async fn set_up(
     tx: &Tx,
     by: &Manager,
-    judge: &Judge<'_>,
+    guard: &MembershipGuard<'_>,
     old: Option<&Connection>,
     provider: Provider,
 ) -> Result<Connection> {
     let (reach, same) = (
-        reach_of(tx, by, judge).await?,
+        max_role_of(tx, by, guard).await?,
         old.filter(|old| old.provider.identity() == provider.identity()),
     );
     let client_of = |of: &Provider| of.oidc().map(|oidc| oidc.client_id.clone());
@@ -224,7 +228,7 @@ async fn set_up(
             .map_or_else(|| tx.new_id(), |old| old.trust),
         provider,
         reach: reach.name.clone(),
-        default_role: judge.lowest_role().name.clone(),
+        default_role: guard.lowest_role().name.clone(),
         auto_provision: true,
         enforce: false,
         // A typo in another client would end every sign-in, and let no new one begin.
@@ -240,33 +244,33 @@ async fn set_up(
 async fn check_default_role(
     tx: &Tx,
     by: &Manager,
-    judge: &Judge<'_>,
+    guard: &MembershipGuard<'_>,
     connection: &Connection,
 ) -> Result<()> {
     let renamed = |error: Error| error.rename_field("role", "default_role");
-    let role = &judge.role_named(&connection.default_role).await.map_err(renamed)?;
-    if role.id == judge.top_role().id {
-        let is_unused = !connection.auto_provision && role.id == judge.lowest_role().id;
+    let role = &guard.role_named(&connection.default_role).await.map_err(renamed)?;
+    if role.id == guard.top_role().id {
+        let is_unused = !connection.auto_provision && role.id == guard.lowest_role().id;
         return is_unused
             .then_some(())
             .ok_or_else(|| Error::invalid("default_role", message!("default-role-is-top")));
     }
-    judge.allow(by.standing(), Change::Share { role }).await?;
+    guard.allow(by.authority(), Change::Share { role }).await?;
     let beyond = || {
         Error::new(Code::RoleOutOfReach, message!("default-role-too-high")).about("default_role")
     };
-    connection.reaches(tx.app(), role).then_some(()).ok_or_else(beyond)
+    connection.covers_role(tx.app(), role).then_some(()).ok_or_else(beyond)
 }
 
 /// The sign-ins that came through it end. Members stay.
-pub async fn remove(call: &Call, space: &SpaceRef) -> Result<()> {
+pub async fn remove(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
     let operation = async |tx: &Tx, by: Manager| {
         let old = store::get(tx, tx.app(), by.space().id).await?.ok_or_else(no_connection)?;
         store::delete(tx, old.tenant).await?;
         sessions::end_all_through(tx, old.tenant, None).await?;
         Ok(Changed::new((), old.event(Action::SsoRemoved).change(audited(&old), Value::Null)))
     };
-    call.change(space, Action::SsoRemoved, Aim::Space, operation).await
+    auth.change(space, Action::SsoRemoved, AuditTarget::Space, operation).await
 }
 
 impl Connection {

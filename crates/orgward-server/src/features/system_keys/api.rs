@@ -6,8 +6,10 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::SystemKey;
-use crate::access::Call;
-use crate::http::{Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent, WithSecret};
+use crate::access::AuthContext;
+use crate::http::{
+    AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes, WithSecret,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(list_system_keys, create_system_key)).with(routes!(revoke_system_key))
@@ -23,26 +25,26 @@ struct NewSystemKey {
 #[utoipa::path(get, path = "/v1/system-keys", tag = "System keys", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<SystemKey>)))]
 async fn list_system_keys(
-    call: Call,
+    auth: AuthContext,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<SystemKey>>> {
-    super::list(&call, call.privileged()?, &query?.1).await.map(Json)
+    super::list(&auth, auth.privileged()?, &query?.1).await.map(Json)
 }
 
 /// Create a system key
 #[utoipa::path(post, path = "/v1/system-keys", tag = "System keys", request_body = NewSystemKey,
     responses((status = 201, description = "The key and its secret", body = WithSecret<SystemKey>)))]
 async fn create_system_key(
-    Sent(call, new): Sent<NewSystemKey>,
+    AuthedJson(auth, new): AuthedJson<NewSystemKey>,
 ) -> Result<Created<WithSecret<SystemKey>>> {
-    let (key, secret) = super::create(&call, new.map(|new| new.name)).await?;
+    let (key, secret) = super::create(&auth, new.map(|new| new.name)).await?;
     Ok(Created(WithSecret::new(key, Some(secret))))
 }
 
 /// Revoke a system key
 #[utoipa::path(delete, path = "/v1/system-keys/{system_key}", tag = "System keys",
     responses((status = 204, description = "Revoked")))]
-async fn revoke_system_key(call: Call, Item(key): Item) -> Result<NoContent> {
-    super::revoke(&call, &key).await?;
+async fn revoke_system_key(auth: AuthContext, Item(key): Item) -> Result<NoContent> {
+    super::revoke(&auth, &key).await?;
     Ok(NoContent)
 }

@@ -16,7 +16,7 @@ use serde::Serialize;
 use serde_json::json;
 use utoipa::ToSchema;
 
-use crate::access::{Call, Changed, Privileged, Tx};
+use crate::access::{AuthContext, Changed, Privileged, Tx};
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct SystemKey {
@@ -31,13 +31,13 @@ pub struct SystemKey {
     pub revoked_at: Option<Timestamp>,
 }
 
-pub async fn list(call: &Call, _: Privileged, paging: &Paging) -> Result<List<SystemKey>> {
-    let keys = store::list(call.readers(), paging).await?;
-    let usage = &call.app().key_usage;
+pub async fn list(auth: &AuthContext, _: Privileged, paging: &Paging) -> Result<List<SystemKey>> {
+    let keys = store::list(auth.readers(), paging).await?;
+    let usage = &auth.app().key_usage;
     Ok(keys.map(|key| SystemKey { last_used_at: usage.latest(key.id.0, key.last_used_at), ..key }))
 }
 
-pub async fn create(call: &Call, name: Result<Name>) -> Result<(SystemKey, Secret)> {
+pub async fn create(auth: &AuthContext, name: Result<Name>) -> Result<(SystemKey, Secret)> {
     let operation = async move |tx: &Tx, _: Privileged| {
         let name = name?;
         let secret = Secret::generate(SYSTEM_KEY_PREFIX)?;
@@ -55,10 +55,10 @@ pub async fn create(call: &Call, name: Result<Name>) -> Result<(SystemKey, Secre
             .change(json!(null), json!({"name": key.name}));
         Ok(Changed::new((key, secret), event))
     };
-    call.change_system(Action::SystemKeyCreated, operation).await
+    auth.change_system(Action::SystemKeyCreated, operation).await
 }
 
-pub async fn revoke(call: &Call, id: &str) -> Result<()> {
+pub async fn revoke(auth: &AuthContext, id: &str) -> Result<()> {
     let id = id.to_owned();
     let operation = async move |tx: &Tx, _: Privileged| {
         let key =
@@ -71,5 +71,5 @@ pub async fn revoke(call: &Call, id: &str) -> Result<()> {
             .change(json!({"name": key.name}), json!(null));
         Ok(Changed::new((), event))
     };
-    call.change_system(Action::SystemKeyRevoked, operation).await
+    auth.change_system(Action::SystemKeyRevoked, operation).await
 }

@@ -3,8 +3,8 @@ use orgward_platform::paging::{List, Paging};
 use utoipa_axum::routes;
 
 use super::{NewUser, User, UserFilter, UserPatch};
-use crate::access::Call;
-use crate::http::{Created, Item, Json, Listing, NoContent, Routes, Sent};
+use crate::access::AuthContext;
+use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(list_users, create_user)).with(routes!(get_user, update_user, delete_user))
@@ -13,31 +13,37 @@ pub fn routes(routes: Routes) -> Routes {
 /// List and search users
 #[utoipa::path(get, path = "/v1/users", tag = "Users", params(UserFilter, Paging),
     responses((status = 200, description = "Oldest first", body = List<User>)))]
-async fn list_users(call: Call, Listing(query): Listing<UserFilter>) -> Result<Json<List<User>>> {
-    let (by, (filter, paging)) = (call.privileged()?, query?);
-    super::list(&call, by, filter, &paging).await.map(Json)
+async fn list_users(
+    auth: AuthContext,
+    Listing(query): Listing<UserFilter>,
+) -> Result<Json<List<User>>> {
+    let (by, (filter, paging)) = (auth.privileged()?, query?);
+    super::list(&auth, by, filter, &paging).await.map(Json)
 }
 
 /// Create a user
 #[utoipa::path(post, path = "/v1/users", tag = "Users", request_body = NewUser,
     responses((status = 201, description = "The user", body = User)))]
-async fn create_user(Sent(call, new): Sent<NewUser>) -> Result<Created<User>> {
-    call.privileged()?;
-    super::create(&call, new?).await.map(Created)
+async fn create_user(AuthedJson(auth, new): AuthedJson<NewUser>) -> Result<Created<User>> {
+    auth.privileged()?;
+    super::create(&auth, new?).await.map(Created)
 }
 
 /// Get a user
 #[utoipa::path(get, path = "/v1/users/{user}", tag = "Users",
     responses((status = 200, description = "The user", body = User)))]
-async fn get_user(call: Call, Item(user): Item) -> Result<Json<User>> {
-    super::get(&call, call.privileged()?, &user).await.map(Json)
+async fn get_user(auth: AuthContext, Item(user): Item) -> Result<Json<User>> {
+    super::get(&auth, auth.privileged()?, &user).await.map(Json)
 }
 
 /// Change or suspend a user
 #[utoipa::path(patch, path = "/v1/users/{user}", tag = "Users", request_body = UserPatch,
     responses((status = 200, description = "The user", body = User)))]
-async fn update_user(Item(user): Item, Sent(call, patch): Sent<UserPatch>) -> Result<Json<User>> {
-    super::update(&call, &user, patch).await.map(Json)
+async fn update_user(
+    Item(user): Item,
+    AuthedJson(auth, patch): AuthedJson<UserPatch>,
+) -> Result<Json<User>> {
+    super::update(&auth, &user, patch).await.map(Json)
 }
 
 /// Delete a user, and erase their personal data
@@ -45,7 +51,7 @@ async fn update_user(Item(user): Item, Sent(call, patch): Sent<UserPatch>) -> Re
 /// 409 `last_owner` while they are a tenant's last owner.
 #[utoipa::path(delete, path = "/v1/users/{user}", tag = "Users",
     responses((status = 204, description = "Deleted")))]
-async fn delete_user(call: Call, Item(user): Item) -> Result<NoContent> {
-    super::delete(&call, &user).await?;
+async fn delete_user(auth: AuthContext, Item(user): Item) -> Result<NoContent> {
+    super::delete(&auth, &user).await?;
     Ok(NoContent)
 }

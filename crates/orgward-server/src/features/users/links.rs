@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::User;
-use crate::access::{Tx, Visit};
+use crate::access::{AnonymousContext, Tx};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -96,11 +96,11 @@ pub(crate) async fn issue(
 
 /// Looks at a link without using it up. The user is `None` for a link that creates an administrator.
 pub async fn preview(
-    visit: &Visit,
+    anonymous: &AnonymousContext,
     token: &Secret,
     purposes: &[Purpose],
 ) -> Result<(Link, Option<User>)> {
-    let (readers, now) = (visit.app().db.readers(), visit.app().now());
+    let (readers, now) = (anonymous.app().db.readers(), anonymous.app().now());
     let link = open(readers, token, purposes, now).await?;
     let user = match link.purpose {
         Purpose::MakeAdmin => None,

@@ -23,8 +23,8 @@ use utoipa::{IntoParams, ToSchema};
 use self::links::Purpose;
 pub(crate) use self::store::{administrators, trusted_address, with_email};
 use crate::access::facts::UserFacts;
-use crate::access::need::Sight;
-use crate::access::{Call, Changed, Granted, Myself, Privileged, Tx};
+use crate::access::requirement::CanView;
+use crate::access::{AuthContext, Changed, Granted, Privileged, SelfAccess, Tx};
 use crate::features::invitations::Waiting;
 use crate::features::{invitations, members, sessions};
 
@@ -103,12 +103,12 @@ struct HashedUser(NewUser, Option<Secret>);
 
 impl NewUser {
     /// Hashing is slow, so it comes before the lock.
-    async fn hashed(self, call: &Call, _: Privileged) -> Result<HashedUser> {
+    async fn hashed(self, auth: &AuthContext, _: Privileged) -> Result<HashedUser> {
         let hash = match &self.password {
             Some(password) => Some(
-                call.app()
+                auth.app()
                     .hasher
-                    .hash_new(call.address(), "password", password, &self.email)
+                    .hash_new(auth.address(), "password", password, &self.email)
                     .await?,
             ),
             None => None,
@@ -144,25 +144,29 @@ pub struct UserFilter {
 }
 
 pub async fn list(
-    call: &Call,
+    auth: &AuthContext,
     _: Privileged,
     filter: UserFilter,
     paging: &Paging,
 ) -> Result<List<User>> {
-    store::list(call.readers(), filter, paging).await
+    store::list(auth.readers(), filter, paging).await
 }
 
-pub async fn get(call: &Call, by: Privileged, name: &str) -> Result<User> {
-    named(call.readers(), by, name).await
+pub async fn get(auth: &AuthContext, by: Privileged, name: &str) -> Result<User> {
+    named(auth.readers(), by, name).await
 }
 
-pub async fn get_own(call: &Call, me: Myself) -> Result<User> {
-    find(call.readers(), me.id).await
+pub async fn get_own(auth: &AuthContext, me: SelfAccess) -> Result<User> {
+    find(auth.readers(), me.id).await
 }
 
 /// Those of these users who belong to the space's tenant or are platform administrators.
-pub async fn known_in(call: &Call, by: &Granted<Sight>, ids: &[UserId]) -> Result<Vec<User>> {
-    find_all(call.readers(), ids, Some(by.space().tenant())).await
+pub async fn known_in(
+    auth: &AuthContext,
+    by: &Granted<CanView>,
+    ids: &[UserId],
+) -> Result<Vec<User>> {
+    find_all(auth.readers(), ids, Some(by.space().tenant())).await
 }
 
 async fn named(conn: &Reader, _: Privileged, name: &str) -> Result<User> {
@@ -200,8 +204,8 @@ pub(crate) async fn find_all(
     store::get_all(conn, ids, tenant).await
 }
 
-pub async fn create(call: &Call, new: NewUser) -> Result<User> {
-    let HashedUser(new, hash) = new.hashed(call, call.privileged()?).await?;
+pub async fn create(auth: &AuthContext, new: NewUser) -> Result<User> {
+    let HashedUser(new, hash) = new.hashed(auth, auth.privileged()?).await?;
     let operation = async move |tx: &Tx, _: Privileged| {
         let NewUser { email, display_name, external_id, email_verified, system_role, .. } = new;
         let user = User {
@@ -217,7 +221,7 @@ pub async fn create(call: &Call, new: NewUser) -> Result<User> {
         let joined = join(tx, waiting, user.id).await?;
         Ok(Changed::new(user, created).and(joined))
     };
-    call.change_system(Action::UserCreated, operation).await
+    auth.change_system(Action::UserCreated, operation).await
 }
 
 pub(crate) async fn insert(tx: &Tx, user: &User, password_hash: Option<&Secret>) -> Result<Event> {
@@ -229,7 +233,7 @@ pub(crate) async fn insert(tx: &Tx, user: &User, password_hash: Option<&Secret>)
     Ok(Event::on_user(Action::UserCreated, user.id).change(json!(null), audited(user)))
 }
 
-pub async fn update(call: &Call, name: &str, patch: Result<UserPatch>) -> Result<User> {
+pub async fn update(auth: &AuthContext, name: &str, patch: Result<UserPatch>) -> Result<User> {
     let name = name.to_owned();
     let operation = async move |tx: &Tx, by: Privileged| {
         let patch = patch?;
@@ -259,7 +263,7 @@ pub async fn update(call: &Call, name: &str, patch: Result<UserPatch>) -> Result
         let saved = save(tx, &old, user, action).await?;
         Ok(saved.and(join(tx, waiting, old.id).await?))
     };
-    call.change_system(Action::UserUpdated, operation).await
+    auth.change_system(Action::UserUpdated, operation).await
 }
 
 async fn waiting_for(tx: &Tx, user: &User) -> Result<Option<Waiting>> {
@@ -316,11 +320,11 @@ pub(crate) async fn save(
     Ok(Changed::new(user, event))
 }
 
-pub async fn delete(call: &Call, name: &str) -> Result<()> {
+pub async fn delete(auth: &AuthContext, name: &str) -> Result<()> {
     let name = name.to_owned();
     let operation =
         async move |tx: &Tx, by: Privileged| erase(tx, named(tx, by, &name).await?).await;
-    call.change_system(Action::UserDeleted, operation).await
+    auth.change_system(Action::UserDeleted, operation).await
 }
 
 /// Deletes the account with all that hangs on it, and erases the person from every audit chain.
@@ -329,7 +333,7 @@ pub(crate) async fn erase(tx: &Tx, user: User) -> Result<Changed<()>> {
     let address = user.is_vouched_for().then_some(&user.email);
     let invited = invitations::naming(tx, user.id, address).await?;
     let tenants: Vec<_> = invited.iter().map(|(_, tenant)| *tenant).collect();
-    let chains = tx.lock_everything_naming(user.id, &tenants).await?;
+    let chains = tx.lock_chains_naming(user.id, &tenants).await?;
     let removals = members::remove_everywhere(tx, user.id).await?;
     let uninvited = invitations::erase(tx, invited).await?;
     sessions::end_all(tx, user.id).await?;

@@ -8,10 +8,11 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::deliveries::{self, DeliveryFilter, WebhookDelivery};
-use super::{Keeper, NewWebhook, Webhook, WebhookPatch, WebhookTest};
-use crate::access::Call;
+use super::{NewWebhook, Webhook, WebhookAccess, WebhookPatch, WebhookTest};
+use crate::access::AuthContext;
 use crate::http::{
-    Created, Item, Json, Listing, NoContent, NoFilter, Routes, Sent, SpaceOrSystem, WithSecret,
+    AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes, SpaceOrSystem,
+    WithSecret,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -44,11 +45,11 @@ struct WebhookReplay {
 #[utoipa::path(get, path = "/v1/{space}/webhooks", tag = "Webhooks", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<Webhook>)))]
 async fn list_webhooks(
-    call: Call,
+    auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<Webhook>>> {
-    super::list(&call, &Keeper::of(&call, space.as_ref()).await?, &query?.1).await.map(Json)
+    super::list(&auth, &WebhookAccess::of(&auth, space.as_ref()).await?, &query?.1).await.map(Json)
 }
 
 /// Create a webhook
@@ -59,9 +60,9 @@ async fn list_webhooks(
     responses((status = 201, description = "The webhook, and this once its secret", body = WithSecret<Webhook>)))]
 async fn create_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
-    Sent(call, new): Sent<NewWebhook>,
+    AuthedJson(auth, new): AuthedJson<NewWebhook>,
 ) -> Result<Created<WithSecret<Webhook>>> {
-    super::create(&call, space.as_ref(), new)
+    super::create(&auth, space.as_ref(), new)
         .await
         .map(|(webhook, secret)| Created(WithSecret::new(webhook, Some(secret))))
 }
@@ -72,11 +73,11 @@ async fn create_webhook(
 #[utoipa::path(get, path = "/v1/{space}/webhooks/{webhook}", tag = "Webhooks",
     responses((status = 200, description = "The webhook", body = Webhook)))]
 async fn get_webhook(
-    call: Call,
+    auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
 ) -> Result<Json<Webhook>> {
-    super::get(&call, &Keeper::of(&call, space.as_ref()).await?, &id).await.map(Json)
+    super::get(&auth, &WebhookAccess::of(&auth, space.as_ref()).await?, &id).await.map(Json)
 }
 
 /// Change a webhook, or switch it on or off
@@ -87,9 +88,9 @@ async fn get_webhook(
 async fn update_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
-    Sent(call, patch): Sent<WebhookPatch>,
+    AuthedJson(auth, patch): AuthedJson<WebhookPatch>,
 ) -> Result<Json<Webhook>> {
-    super::update(&call, space.as_ref(), &id, patch).await.map(Json)
+    super::update(&auth, space.as_ref(), &id, patch).await.map(Json)
 }
 
 /// Delete a webhook
@@ -98,11 +99,11 @@ async fn update_webhook(
 #[utoipa::path(delete, path = "/v1/{space}/webhooks/{webhook}", tag = "Webhooks",
     responses((status = 204, description = "Deleted")))]
 async fn delete_webhook(
-    call: Call,
+    auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
 ) -> Result<NoContent> {
-    super::delete(&call, space.as_ref(), &id).await?;
+    super::delete(&auth, space.as_ref(), &id).await?;
     Ok(NoContent)
 }
 
@@ -114,10 +115,10 @@ async fn delete_webhook(
 async fn rotate_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
-    Sent(call, body): Sent<WebhookRotation, true>,
+    AuthedJson(auth, body): AuthedJson<WebhookRotation, true>,
 ) -> Result<Json<WithSecret<Webhook>>> {
     let (webhook, secret) = super::rotate(
-        &call,
+        &auth,
         space.as_ref(),
         &id,
         body.map(|body| body.grace.unwrap_or(Span::days(1))),
@@ -132,11 +133,11 @@ async fn rotate_webhook(
 #[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/test", tag = "Webhooks",
     responses((status = 200, description = "How it went", body = WebhookTest)))]
 async fn test_webhook(
-    call: Call,
+    auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
 ) -> Result<Json<WebhookTest>> {
-    super::test(&call, &Keeper::of(&call, space.as_ref()).await?, &id).await.map(Json)
+    super::test(&auth, &WebhookAccess::of(&auth, space.as_ref()).await?, &id).await.map(Json)
 }
 
 /// Send again what has failed
@@ -145,11 +146,11 @@ async fn test_webhook(
 #[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/replay", tag = "Webhooks",
     responses((status = 200, description = "Queued", body = WebhookReplay)))]
 async fn replay_webhook(
-    call: Call,
+    auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
 ) -> Result<Json<WebhookReplay>> {
-    let deliveries = deliveries::replay_failed(&call, space.as_ref(), &id).await?;
+    let deliveries = deliveries::replay_failed(&auth, space.as_ref(), &id).await?;
     Ok(Json(WebhookReplay { deliveries }))
 }
 
@@ -159,13 +160,13 @@ async fn replay_webhook(
 #[utoipa::path(get, path = "/v1/{space}/webhooks/{webhook}/deliveries", tag = "Webhooks", params(DeliveryFilter, Paging),
     responses((status = 200, description = "Newest first", body = List<WebhookDelivery>)))]
 async fn list_webhook_deliveries(
-    call: Call,
+    auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
     Listing(query): Listing<DeliveryFilter>,
 ) -> Result<Json<List<WebhookDelivery>>> {
-    let (by, (filter, paging)) = (Keeper::of(&call, space.as_ref()).await?, query?);
-    deliveries::list(&call, &by, &id, filter, &paging).await.map(Json)
+    let (by, (filter, paging)) = (WebhookAccess::of(&auth, space.as_ref()).await?, query?);
+    deliveries::list(&auth, &by, &id, filter, &paging).await.map(Json)
 }
 
 /// Send a delivery again
@@ -174,10 +175,10 @@ async fn list_webhook_deliveries(
 #[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/deliveries/{delivery}/replay", tag = "Webhooks",
     responses((status = 200, description = "Queued", body = WebhookDelivery)))]
 async fn replay_webhook_delivery(
-    call: Call,
+    auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
     Item(delivery): Item<1>,
 ) -> Result<Json<WebhookDelivery>> {
-    deliveries::replay(&call, space.as_ref(), &id, &delivery).await.map(Json)
+    deliveries::replay(&auth, space.as_ref(), &id, &delivery).await.map(Json)
 }

@@ -14,8 +14,8 @@ use serde_json::json;
 use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
 
-use super::{Keeper, Webhook};
-use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
+use super::{Webhook, WebhookAccess};
+use crate::access::{AuditTarget, AuthContext, Changed, SpaceRef, Tx};
 
 /// After each failed attempt, in seconds: a little over three days in all.
 const PAUSES: [u32; 10] = [5, 60, 300, 1800, 7200, 18_000, 36_000, 50_400, 72_000, 86_400];
@@ -117,30 +117,30 @@ fn of(webhook: &Webhook) -> Select {
 
 /// Newest first.
 pub async fn list(
-    call: &Call,
-    by: &Keeper,
+    auth: &AuthContext,
+    by: &WebhookAccess,
     webhook: &str,
     filter: DeliveryFilter,
     paging: &Paging,
 ) -> Result<List<WebhookDelivery>> {
     by.reader()?;
-    let select = of(&super::get(call, by, webhook).await?).filter_by("status = ?", filter.status);
+    let select = of(&super::get(auth, by, webhook).await?).filter_by("status = ?", filter.status);
     let select = select.filter_by("id < ?", paging.after::<Uuid>()?);
-    let found = select.fetch(call.readers(), "id DESC", u32::from(paging.limit) + 1).await?;
+    let found = select.fetch(auth.readers(), "id DESC", u32::from(paging.limit) + 1).await?;
     Ok(List::new(found, paging, |delivery: &WebhookDelivery| delivery.id)
         .map(WebhookDelivery::shown))
 }
 
 /// Sends one again, whatever became of it.
 pub async fn replay(
-    call: &Call,
+    auth: &AuthContext,
     space: Option<&SpaceRef>,
     webhook: &str,
     id: &str,
 ) -> Result<WebhookDelivery> {
-    let aim = Aim::item("webhook", webhook);
+    let target = AuditTarget::item("webhook", webhook);
     let (webhook, id) = (webhook.to_owned(), id.to_owned());
-    let operation = async move |tx: &Tx, by: Keeper| {
+    let operation = async move |tx: &Tx, by: WebhookAccess| {
         let (_, webhook, id) =
             (by.reader()?, super::find(tx, &by, &webhook).await?, parse_uuid(&id));
         tx.execute(&format!("{AGAIN} WHERE webhook_id = $1 AND id = $2"), params![webhook.id, id])
@@ -151,14 +151,18 @@ pub async fn replay(
             by.event(Action::WebhookReplayed, &webhook).with("event_id", json!(delivery.event_id));
         Ok(Changed::new(delivery.shown(), event))
     };
-    super::change(call, space, Action::WebhookReplayed, aim, operation).await
+    super::change(auth, space, Action::WebhookReplayed, target, operation).await
 }
 
 /// Sends again at once all that an attempt has failed for, and says how many.
-pub async fn replay_failed(call: &Call, space: Option<&SpaceRef>, webhook: &str) -> Result<u64> {
-    let aim = Aim::item("webhook", webhook);
+pub async fn replay_failed(
+    auth: &AuthContext,
+    space: Option<&SpaceRef>,
+    webhook: &str,
+) -> Result<u64> {
+    let target = AuditTarget::item("webhook", webhook);
     let webhook = webhook.to_owned();
-    let operation = async move |tx: &Tx, by: Keeper| {
+    let operation = async move |tx: &Tx, by: WebhookAccess| {
         let (_, webhook) = (by.reader()?, super::find(tx, &by, &webhook).await?);
         // The webhook's row first, as the sender takes them.
         tx.execute("UPDATE webhooks SET resume_at = 0 WHERE id = $1", params![webhook.id]).await?;
@@ -170,7 +174,7 @@ pub async fn replay_failed(call: &Call, space: Option<&SpaceRef>, webhook: &str)
             by.event(Action::WebhookReplayed, &webhook).with("deliveries", json!(count)),
         ))
     };
-    super::change(call, space, Action::WebhookReplayed, aim, operation).await
+    super::change(auth, space, Action::WebhookReplayed, target, operation).await
 }
 
 /// The `most` that have waited longest, and then as many of other tenants, so that one tenant's

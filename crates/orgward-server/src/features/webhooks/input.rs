@@ -8,8 +8,8 @@ use orgward_platform::outbound::Target;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::{Keeper, Webhook};
-use crate::access::Call;
+use super::{Webhook, WebhookAccess};
+use crate::access::AuthContext;
 use crate::features::audit::{DisabledReason, reachable};
 
 const MAX_PATTERNS: usize = 100;
@@ -45,19 +45,23 @@ fn all_events() -> Vec<String> {
 }
 
 impl NewWebhook {
-    pub(super) async fn check(self, call: &Call, by: &Keeper) -> Result<NewWebhook> {
+    pub(super) async fn check(self, auth: &AuthContext, by: &WebhookAccess) -> Result<NewWebhook> {
         by.reader()?;
-        check_events(call, &self.events)?;
-        Ok(NewWebhook { url: checked_url(call, &self.url).await?, ..self })
+        check_events(auth, &self.events)?;
+        Ok(NewWebhook { url: checked_url(auth, &self.url).await?, ..self })
     }
 }
 
 impl WebhookPatch {
-    pub(super) async fn check(mut self, call: &Call, by: &Keeper) -> Result<WebhookPatch> {
+    pub(super) async fn check(
+        mut self,
+        auth: &AuthContext,
+        by: &WebhookAccess,
+    ) -> Result<WebhookPatch> {
         by.reader()?;
-        self.events.as_deref().map(|events| check_events(call, events)).transpose()?;
+        self.events.as_deref().map(|events| check_events(auth, events)).transpose()?;
         if let Some(url) = &mut self.url {
-            *url = checked_url(call, url).await?;
+            *url = checked_url(auth, url).await?;
         }
         Ok(self)
     }
@@ -76,17 +80,17 @@ impl WebhookPatch {
     }
 }
 
-async fn checked_url(call: &Call, url: &str) -> Result<String> {
-    Ok(reachable(call, Target::web(url)).await?.url().to_owned())
+async fn checked_url(auth: &AuthContext, url: &str) -> Result<String> {
+    Ok(reachable(auth, Target::web(url)).await?.url().to_owned())
 }
 
-fn check_events(call: &Call, patterns: &[String]) -> Result<()> {
+fn check_events(auth: &AuthContext, patterns: &[String]) -> Result<()> {
     if patterns.is_empty() {
         return Err(Error::invalid("events", message!("events-empty")));
     }
     check_count("events", patterns, MAX_PATTERNS)?;
     patterns.iter().enumerate().try_for_each(|(at, pattern)| {
-        check_pattern(&call.app().model, pattern)
+        check_pattern(&auth.app().model, pattern)
             .map_err(|problem| Error::invalid(&format!("events[{at}]"), problem.into()))
     })
 }

@@ -27,8 +27,10 @@ pub use self::input::{NewWebhook, WebhookPatch};
 pub use self::sender::{WebhookTest, test};
 use self::signing::Secrets;
 use super::audit::{DisabledReason, Maker};
-use crate::access::need::WebhooksManage;
-use crate::access::{Aim, Call, Changed, Granted, Place, Privileged, SpaceRef, Tx};
+use crate::access::requirement::WebhooksManage;
+use crate::access::{
+    AuditTarget, AuthContext, Changed, Granted, Privileged, ResolvedSpace, SpaceRef, Tx,
+};
 
 const MAX_IN_A_SPACE: usize = 20;
 
@@ -72,26 +74,26 @@ impl Webhook {
 
 /// Proof that the caller manages the webhooks of a space, or those of the installation.
 #[derive(Clone)]
-pub struct Keeper {
-    space: Option<Place>,
+pub struct WebhookAccess {
+    space: Option<ResolvedSpace>,
     /// An error if they may not read the log there.
     maker: Result<Maker>,
 }
 
-impl Keeper {
-    pub async fn of(call: &Call, space: Option<&SpaceRef>) -> Result<Keeper> {
+impl WebhookAccess {
+    pub async fn of(auth: &AuthContext, space: Option<&SpaceRef>) -> Result<WebhookAccess> {
         Ok(match space {
-            Some(space) => Keeper::in_space(call, call.may(space).await?),
-            None => Keeper::of_installation(call, call.privileged()?),
+            Some(space) => WebhookAccess::in_space(auth, auth.may(space).await?),
+            None => WebhookAccess::of_installation(auth, auth.privileged()?),
         })
     }
 
-    fn in_space(call: &Call, by: Granted<WebhooksManage>) -> Keeper {
-        Keeper { maker: Maker::of(call, &by), space: Some(by.space().clone()) }
+    fn in_space(auth: &AuthContext, by: Granted<WebhooksManage>) -> WebhookAccess {
+        WebhookAccess { maker: Maker::of(auth, &by), space: Some(by.space().clone()) }
     }
 
-    fn of_installation(call: &Call, by: Privileged) -> Keeper {
-        Keeper { space: None, maker: Ok(Maker::of_installation(call, by)) }
+    fn of_installation(auth: &AuthContext, by: Privileged) -> WebhookAccess {
+        WebhookAccess { space: None, maker: Ok(Maker::of_installation(auth, by)) }
     }
 
     /// For whatever shows entries, or decides where they go.
@@ -114,38 +116,42 @@ impl Keeper {
 
 /// Runs an operation on the webhooks of a space, or with `None` on those of the installation.
 async fn change<T: Send + 'static>(
-    call: &Call,
+    auth: &AuthContext,
     space: Option<&SpaceRef>,
     action: Action,
-    aim: Aim,
-    operation: impl AsyncFnOnce(&Tx, Keeper) -> Result<Changed<T>> + Send + 'static,
+    target: AuditTarget,
+    operation: impl AsyncFnOnce(&Tx, WebhookAccess) -> Result<Changed<T>> + Send + 'static,
 ) -> Result<T> {
-    let caller = call.clone();
+    let caller = auth.clone();
     match space {
         Some(space) => {
-            call.change(space, action, aim, async move |tx, by| {
-                operation(tx, Keeper::in_space(&caller, by)).await
+            auth.change(space, action, target, async move |tx, by| {
+                operation(tx, WebhookAccess::in_space(&caller, by)).await
             })
             .await
         }
         None => {
-            call.change_system(action, async move |tx, by| {
-                operation(tx, Keeper::of_installation(&caller, by)).await
+            auth.change_system(action, async move |tx, by| {
+                operation(tx, WebhookAccess::of_installation(&caller, by)).await
             })
             .await
         }
     }
 }
 
-pub async fn list(call: &Call, by: &Keeper, paging: &Paging) -> Result<List<Webhook>> {
-    store::list(call.readers(), by.space_id(), paging).await
+pub async fn list(
+    auth: &AuthContext,
+    by: &WebhookAccess,
+    paging: &Paging,
+) -> Result<List<Webhook>> {
+    store::list(auth.readers(), by.space_id(), paging).await
 }
 
-pub async fn get(call: &Call, by: &Keeper, id: &str) -> Result<Webhook> {
-    find(call.readers(), by, id).await
+pub async fn get(auth: &AuthContext, by: &WebhookAccess, id: &str) -> Result<Webhook> {
+    find(auth.readers(), by, id).await
 }
 
-async fn find(conn: &Reader, by: &Keeper, id: &str) -> Result<Webhook> {
+async fn find(conn: &Reader, by: &WebhookAccess, id: &str) -> Result<Webhook> {
     let found = store::get(conn, parse_uuid(id)).await?;
     found
         .filter(|webhook| webhook.space_id == by.space_id())
@@ -153,12 +159,12 @@ async fn find(conn: &Reader, by: &Keeper, id: &str) -> Result<Webhook> {
 }
 
 pub async fn create(
-    call: &Call,
+    auth: &AuthContext,
     space: Option<&SpaceRef>,
     new: Result<NewWebhook>,
 ) -> Result<(Webhook, Secret)> {
-    let checked = async { new?.check(call, &Keeper::of(call, space).await?).await }.await;
-    let operation = async move |tx: &Tx, by: Keeper| {
+    let checked = async { new?.check(auth, &WebhookAccess::of(auth, space).await?).await }.await;
+    let operation = async move |tx: &Tx, by: WebhookAccess| {
         let new = checked?;
         let (maker, id) = (by.reader()?, tx.new_id());
         if store::list(tx, by.space_id(), &Paging::default()).await?.data.len() >= MAX_IN_A_SPACE {
@@ -189,20 +195,20 @@ pub async fn create(
             by.event(Action::WebhookCreated, &webhook).change(Value::Null, webhook.audited());
         Ok(Changed::new((webhook, secret), event))
     };
-    change(call, space, Action::WebhookCreated, Aim::Space, operation).await
+    change(auth, space, Action::WebhookCreated, AuditTarget::Space, operation).await
 }
 
 /// The caller becomes its maker.
 pub async fn update(
-    call: &Call,
+    auth: &AuthContext,
     space: Option<&SpaceRef>,
     id: &str,
     patch: Result<WebhookPatch>,
 ) -> Result<Webhook> {
-    let checked = async { patch?.check(call, &Keeper::of(call, space).await?).await }.await;
-    let aim = Aim::item("webhook", id);
+    let checked = async { patch?.check(auth, &WebhookAccess::of(auth, space).await?).await }.await;
+    let target = AuditTarget::item("webhook", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Keeper| {
+    let operation = async move |tx: &Tx, by: WebhookAccess| {
         let patch = checked?;
         let (maker, old) = (by.reader()?, find(tx, &by, &id).await?);
         let mut webhook = Webhook { maker, ..patch.applied_to(old.clone()) };
@@ -223,19 +229,19 @@ pub async fn update(
         ]);
         Ok(Changed::new(webhook, event))
     };
-    change(call, space, Action::WebhookUpdated, aim, operation).await
+    change(auth, space, Action::WebhookUpdated, target, operation).await
 }
 
 /// For `grace`, each delivery is signed with the old secret too.
 pub async fn rotate(
-    call: &Call,
+    auth: &AuthContext,
     space: Option<&SpaceRef>,
     id: &str,
     grace: Result<Span>,
 ) -> Result<(Webhook, Secret)> {
-    let aim = Aim::item("webhook", id);
+    let target = AuditTarget::item("webhook", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Keeper| {
+    let operation = async move |tx: &Tx, by: WebhookAccess| {
         let grace = grace?;
         let (maker, old) = (by.reader()?, find(tx, &by, &id).await?);
         let until = end_of_grace(grace, tx.now())?;
@@ -246,13 +252,13 @@ pub async fn rotate(
         let event = by.event(Action::WebhookRotated, &webhook).with("grace", json!(grace));
         Ok(Changed::new((webhook, secret), event))
     };
-    change(call, space, Action::WebhookRotated, aim, operation).await
+    change(auth, space, Action::WebhookRotated, target, operation).await
 }
 
-pub async fn delete(call: &Call, space: Option<&SpaceRef>, id: &str) -> Result<()> {
-    let aim = Aim::item("webhook", id);
+pub async fn delete(auth: &AuthContext, space: Option<&SpaceRef>, id: &str) -> Result<()> {
+    let target = AuditTarget::item("webhook", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Keeper| {
+    let operation = async move |tx: &Tx, by: WebhookAccess| {
         let webhook = find(tx, &by, &id).await?;
         store::delete(tx, webhook.id).await?;
         Ok(Changed::new(
@@ -260,5 +266,5 @@ pub async fn delete(call: &Call, space: Option<&SpaceRef>, id: &str) -> Result<(
             by.event(Action::WebhookDeleted, &webhook).change(webhook.audited(), Value::Null),
         ))
     };
-    change(call, space, Action::WebhookDeleted, aim, operation).await
+    change(auth, space, Action::WebhookDeleted, target, operation).await
 }

@@ -23,8 +23,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::deliveries::{self, Status, WebhookDelivery};
-use super::{Keeper, Webhook, signing, store};
-use crate::access::{Aim, Call, Changed, Place, SpaceRef};
+use super::{Webhook, WebhookAccess, signing, store};
+use crate::access::{AuditTarget, AuthContext, Changed, ResolvedSpace, SpaceRef};
 use crate::app::App;
 use crate::features::audit::{AuditEntry, DisabledReason, Notice};
 
@@ -99,8 +99,8 @@ async fn post(
 }
 
 /// Sends `webhook.test` now, once, and says how it went.
-pub async fn test(call: &Call, by: &Keeper, id: &str) -> Result<WebhookTest> {
-    let (app, webhook) = (call.app(), super::get(call, by, id).await?);
+pub async fn test(auth: &AuthContext, by: &WebhookAccess, id: &str) -> Result<WebhookTest> {
+    let (app, webhook) = (auth.app(), super::get(auth, by, id).await?);
     app.limiter.take(TESTS, by.space.as_ref().map(|space| space.tenant()), app.now()).await?;
     let message = Payload {
         kind: "webhook.test",
@@ -124,26 +124,28 @@ pub async fn run(app: Arc<App>) {
     }
     let look = || store::due(app.db.readers(), app.now());
     lanes::run("webhook events", &app.webhook_bell, look, |id| {
-        take_turn(Call::operator(app.clone()), id)
+        take_turn(AuthContext::operator(app.clone()), id)
     })
     .await;
 }
 
-async fn take_turn(call: Call, id: Uuid) -> Result<()> {
-    let (app, now) = (call.app(), call.app().now());
+async fn take_turn(auth: AuthContext, id: Uuid) -> Result<()> {
+    let (app, now) = (auth.app(), auth.app().now());
     let Some(mut webhook) =
         app.db.transact(async move |conn| store::claim(conn, id, now).await).await?
     else {
         return Ok(());
     };
-    let due = deliveries::due(call.readers(), &webhook, now, DELIVERIES_A_TURN).await?;
+    let due = deliveries::due(auth.readers(), &webhook, now, DELIVERIES_A_TURN).await?;
 
     app.cache.sync().await?;
     let space = match webhook.space_id {
-        Some(id) => Some(call.facts().place(id).await?.ok_or_else(|| Error::not_found("space"))?),
+        Some(id) => {
+            Some(auth.facts().resolve_space(id).await?.ok_or_else(|| Error::not_found("space"))?)
+        }
         None => None,
     };
-    let may_send = webhook.maker.still_reads(&call, space.as_ref()).await?;
+    let may_send = webhook.maker.still_reads(&auth, space.as_ref()).await?;
     let sent = if may_send { send_all(app, &webhook, due).await? } else { Vec::new() };
 
     let now = app.now();
@@ -161,7 +163,7 @@ async fn take_turn(call: Call, id: Uuid) -> Result<()> {
         ),
     ];
     if let Some((_, reason)) = reasons.into_iter().find(|(applies, _)| *applies) {
-        switch_off(&call, space, webhook.clone(), reason).await?;
+        switch_off(&auth, space, webhook.clone(), reason).await?;
     }
     let pause = sent.iter().filter_map(|(_, attempt)| attempt.pause).max();
     let resume_at = pause.map(|pause| now.plus(pause)).unwrap_or_default();
@@ -175,9 +177,9 @@ async fn take_turn(call: Call, id: Uuid) -> Result<()> {
     settled.await
 }
 
-type Sent = Vec<(WebhookDelivery, Attempt)>;
+type Progress = Vec<(WebhookDelivery, Attempt)>;
 
-async fn send_all(app: &App, webhook: &Webhook, due: Vec<WebhookDelivery>) -> Result<Sent> {
+async fn send_all(app: &App, webhook: &Webhook, due: Vec<WebhookDelivery>) -> Result<Progress> {
     let (target, deadline) = (webhook.target()?, Instant::now() + TURN);
     let mut by_chain = BTreeMap::<ChainId, Vec<_>>::new();
     for delivery in due {
@@ -196,14 +198,15 @@ async fn send_in_order(
     chain: ChainId,
     mut due: Vec<WebhookDelivery>,
     deadline: Instant,
-) -> Result<Sent> {
+) -> Result<Progress> {
     due.sort_by_key(|delivery| delivery.seq);
     let seqs: Vec<_> = due.iter().map(|delivery| delivery.seq).collect();
     let entries = entries_at(app.db.readers(), &app.keyring, chain, &seqs).await?;
     let mut entries: BTreeMap<i64, Entry> =
         entries.into_iter().map(|found| (found.entry.seq, found.entry)).collect();
 
-    let (mut poster, mut sent) = (Poster::new(target, &app.settings.allowed_targets), Sent::new());
+    let (mut poster, mut sent) =
+        (Poster::new(target, &app.settings.allowed_targets), Progress::new());
     for delivery in due {
         if Instant::now() >= deadline
             || sent.last().is_some_and(|(_, last)| last.pause.is_some() || last.is_gone())
@@ -235,18 +238,18 @@ async fn send_in_order(
 }
 
 async fn switch_off(
-    call: &Call,
-    space: Option<Place>,
+    auth: &AuthContext,
+    space: Option<ResolvedSpace>,
     tried: Webhook,
     reason: DisabledReason,
 ) -> Result<()> {
     let (space, id) =
         (space.map(|space| SpaceRef::of(space.level, space.id)), tried.id.to_string());
     let switched = super::change(
-        call,
+        auth,
         space.as_ref(),
         Action::WebhookDisabled,
-        Aim::Item("webhook", id),
+        AuditTarget::Item("webhook", id),
         async move |tx, by| {
             let found = store::get(tx, Some(tried.id)).await?;
             let Some(webhook) = found

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::rules::Role;
-use super::world::{Caller, Outcome, Standing, World, require};
+use super::world::{Authority, Caller, Outcome, World, require};
 
 pub struct Group {
     pub org: usize,
@@ -151,7 +151,7 @@ impl World {
     /// In a tenant, or in every one of its projects.
     fn roles_at_level<'a>(
         &'a self,
-        by: Option<&Standing<'a>>,
+        by: Option<&Authority<'a>>,
         at: usize,
         level: &str,
     ) -> Option<Vec<&'a Role>> {

@@ -70,7 +70,7 @@ fn lendable(roles: &[&Role]) -> Names {
 }
 
 /// Whom a caller counts as in a space. The backend has none.
-pub struct Standing<'a> {
+pub struct Authority<'a> {
     pub user: Option<String>,
     pub roles: Vec<&'a Role>,
     pub may: Names,
@@ -123,14 +123,14 @@ impl World {
         vec![self.rules.role(level, &self.rules.top(level))]
     }
 
-    pub fn standing(&self, caller: &Caller, at: usize) -> Outcome<Option<Standing<'_>>> {
+    pub fn standing(&self, caller: &Caller, at: usize) -> Outcome<Option<Authority<'_>>> {
         let key = match caller {
             Caller::Backend => return Ok(None),
             Caller::User(user) => {
                 require(!self.suspended.contains(user), 401)?;
                 let roles = self.roles(user, at);
                 require(!roles.is_empty(), 404)?;
-                return Ok(Some(Standing { user: Some(user.clone()), may: holds(&roles), roles }));
+                return Ok(Some(Authority { user: Some(user.clone()), may: holds(&roles), roles }));
             }
             Caller::Key(key) => &self.keys[*key],
         };
@@ -152,7 +152,7 @@ impl World {
                 || held.contains(name)
         };
         let may = scopes.iter().filter(|scope| self.rules.expand(scope).iter().all(lasts));
-        Ok(Some(Standing { user: key.creator.clone(), roles, may: may.cloned().collect() }))
+        Ok(Some(Authority { user: key.creator.clone(), roles, may: may.cloned().collect() }))
     }
 
     /// Does the act, or says why not.
@@ -237,7 +237,7 @@ impl World {
     /// The roles that an act sets, with `None` for a removal, if this caller may.
     fn changes(
         &self,
-        by: Option<&Standing>,
+        by: Option<&Authority>,
         at: usize,
         act: &Act,
     ) -> Outcome<Vec<(String, Option<String>)>> {

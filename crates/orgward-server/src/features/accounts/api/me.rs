@@ -6,13 +6,13 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use crate::access::Call;
+use crate::access::AuthContext;
 use crate::features::accounts::identity::Confirmation;
 use crate::features::accounts::password::{self, PasswordChange};
 use crate::features::accounts::profile::{self, Account, AccountPatch};
 use crate::features::accounts::{joining, mailbox};
 use crate::features::invitations::{Accepted, InvitationPreview, InvitationToken};
-use crate::http::{DONE, Done, Item, Json, NoContent, NoFilter, Routes, Sent, WholeListing};
+use crate::http::{AuthedJson, DONE, Done, Item, Json, NoContent, NoFilter, Routes, WholeListing};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -27,18 +27,18 @@ pub fn routes(routes: Routes) -> Routes {
 /// Get one's account
 #[utoipa::path(get, path = "/v1/me", tag = "Accounts",
     responses((status = 200, description = "The account", body = Account)))]
-async fn get_me(call: Call) -> Result<Json<Account>> {
-    profile::get(&call, call.myself()?).await.map(Json)
+async fn get_me(auth: AuthContext) -> Result<Json<Account>> {
+    profile::get(&auth, auth.self_access()?).await.map(Json)
 }
 
 /// Change one's name or address
 #[utoipa::path(patch, path = "/v1/me", tag = "Accounts", request_body = AccountPatch,
     responses((status = 200, description = "The account", body = Account)))]
-async fn update_me(Sent(call, patch): Sent<AccountPatch>) -> Result<Json<Account>> {
-    let me = call.myself()?;
+async fn update_me(AuthedJson(auth, patch): AuthedJson<AccountPatch>) -> Result<Json<Account>> {
+    let me = auth.self_access()?;
 
-    profile::update(&call, patch?).await?;
-    profile::get(&call, me).await.map(Json)
+    profile::update(&auth, patch?).await?;
+    profile::get(&auth, me).await.map(Json)
 }
 
 /// Delete one's account, and erase its personal data
@@ -46,8 +46,8 @@ async fn update_me(Sent(call, patch): Sent<AccountPatch>) -> Result<Json<Account
 /// 409 `last_owner` while one is a tenant's last owner.
 #[utoipa::path(delete, path = "/v1/me", tag = "Accounts", request_body = Option<Confirmation>,
     responses((status = 204, description = "Deleted")))]
-async fn delete_me(Sent(call, body): Sent<Confirmation, true>) -> Result<NoContent> {
-    profile::delete(&call, body).await?;
+async fn delete_me(AuthedJson(auth, body): AuthedJson<Confirmation, true>) -> Result<NoContent> {
+    profile::delete(&auth, body).await?;
     Ok(NoContent)
 }
 
@@ -56,17 +56,19 @@ async fn delete_me(Sent(call, body): Sent<Confirmation, true>) -> Result<NoConte
 /// Every sign-in ends, this one too.
 #[utoipa::path(post, path = "/v1/me/password", tag = "Accounts", request_body = PasswordChange,
     responses((status = 200, description = "Changed", body = Done)))]
-async fn change_my_password(Sent(call, change): Sent<PasswordChange>) -> Result<Json<Done>> {
-    call.myself()?;
-    password::change(&call, change?).await?;
+async fn change_my_password(
+    AuthedJson(auth, change): AuthedJson<PasswordChange>,
+) -> Result<Json<Done>> {
+    auth.self_access()?;
+    password::change(&auth, change?).await?;
     Ok(DONE)
 }
 
 /// Ask for another verification mail
 #[utoipa::path(post, path = "/v1/me/verify-email", tag = "Accounts",
     responses((status = 200, description = "Queued, unless the address is verified", body = Done)))]
-async fn send_my_verification(call: Call) -> Result<Json<Done>> {
-    mailbox::send_verification(&call).await?;
+async fn send_my_verification(auth: AuthContext) -> Result<Json<Done>> {
+    mailbox::send_verification(&auth).await?;
     Ok(DONE)
 }
 
@@ -75,8 +77,10 @@ async fn send_my_verification(call: Call) -> Result<Json<Done>> {
 /// As the user of the invited address.
 #[utoipa::path(post, path = "/v1/invitations/accept", tag = "Invitations", request_body = InvitationToken,
     responses((status = 200, description = "The new member", body = Accepted)))]
-async fn accept_invitation(Sent(call, body): Sent<InvitationToken>) -> Result<Json<Accepted>> {
-    joining::accept(&call, body).await.map(Json)
+async fn accept_invitation(
+    AuthedJson(auth, body): AuthedJson<InvitationToken>,
+) -> Result<Json<Accepted>> {
+    joining::accept(&auth, body).await.map(Json)
 }
 
 /// List the invitations that wait for one's address
@@ -84,10 +88,11 @@ async fn accept_invitation(Sent(call, body): Sent<InvitationToken>) -> Result<Js
 /// The oldest 50. None, unless the address is verified or the backend gave it.
 #[utoipa::path(get, path = "/v1/me/invitations", tag = "Invitations", params(Paging), responses((status = 200, description = "Oldest first", body = List<InvitationPreview>)))]
 async fn list_my_invitations(
-    call: Call,
+    auth: AuthContext,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<InvitationPreview>>> {
-    List::part_of(joining::invitations_waiting(&call, call.myself()?).await?, query?.1).map(Json)
+    List::part_of(joining::invitations_waiting(&auth, auth.self_access()?).await?, query?.1)
+        .map(Json)
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -102,9 +107,9 @@ struct Acceptance {
     request_body = Option<Acceptance>, responses((status = 200, description = "The new member", body = Accepted)))]
 async fn accept_my_invitation(
     Item(id): Item,
-    Sent(call, body): Sent<Acceptance, true>,
+    AuthedJson(auth, body): AuthedJson<Acceptance, true>,
 ) -> Result<Json<Accepted>> {
     // Released callers may send any body, since it was not read.
     let may_replace = body.is_ok_and(|body| body.replace_unused_tenant);
-    joining::accept_waiting(&call, &id, may_replace).await.map(Json)
+    joining::accept_waiting(&auth, &id, may_replace).await.map(Json)
 }

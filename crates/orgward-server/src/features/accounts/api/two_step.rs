@@ -6,10 +6,10 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use crate::access::Call;
+use crate::access::AuthContext;
 use crate::features::accounts::identity::Confirmation;
 use crate::features::accounts::totp::{self, RecoveryCodes, TotpSetup, TotpStatus};
-use crate::http::{Created, Item, Json, NoContent, Routes, Sent};
+use crate::http::{AuthedJson, Created, Item, Json, NoContent, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -28,8 +28,8 @@ struct TotpCode {
 /// Whether TOTP is on
 #[utoipa::path(get, path = "/v1/me/totp", tag = "Accounts",
     responses((status = 200, description = "Its state", body = TotpStatus)))]
-async fn get_my_totp(call: Call) -> Result<Json<TotpStatus>> {
-    totp::status(call.readers(), call.myself()?.id).await.map(Json)
+async fn get_my_totp(auth: AuthContext) -> Result<Json<TotpStatus>> {
+    totp::status(auth.readers(), auth.self_access()?.id).await.map(Json)
 }
 
 /// Begin to set up TOTP
@@ -37,38 +37,44 @@ async fn get_my_totp(call: Call) -> Result<Json<TotpStatus>> {
 /// Signing in stays as it is until a code confirms the secret.
 #[utoipa::path(post, path = "/v1/me/totp", tag = "Accounts", request_body = Option<Confirmation>,
     responses((status = 201, description = "The secret", body = TotpSetup)))]
-async fn begin_my_totp(Sent(call, body): Sent<Confirmation, true>) -> Result<Created<TotpSetup>> {
-    totp::begin(&call, body).await.map(Created)
+async fn begin_my_totp(
+    AuthedJson(auth, body): AuthedJson<Confirmation, true>,
+) -> Result<Created<TotpSetup>> {
+    totp::begin(&auth, body).await.map(Created)
 }
 
 /// Turn TOTP on, with a first code
 #[utoipa::path(post, path = "/v1/me/totp/confirm", tag = "Accounts", request_body = TotpCode,
     responses((status = 200, description = "The recovery codes", body = RecoveryCodes)))]
-async fn confirm_my_totp(Sent(call, body): Sent<TotpCode>) -> Result<Json<RecoveryCodes>> {
-    totp::confirm(&call, body.map(|body| body.code)).await.map(Json)
+async fn confirm_my_totp(
+    AuthedJson(auth, body): AuthedJson<TotpCode>,
+) -> Result<Json<RecoveryCodes>> {
+    totp::confirm(&auth, body.map(|body| body.code)).await.map(Json)
 }
 
 /// Replace one's recovery codes
 #[utoipa::path(post, path = "/v1/me/totp/recovery-codes", tag = "Accounts", request_body = Option<Confirmation>,
     responses((status = 200, description = "The new codes", body = RecoveryCodes)))]
 async fn renew_my_recovery_codes(
-    Sent(call, body): Sent<Confirmation, true>,
+    AuthedJson(auth, body): AuthedJson<Confirmation, true>,
 ) -> Result<Json<RecoveryCodes>> {
-    totp::renew_recovery_codes(&call, body).await.map(Json)
+    totp::renew_recovery_codes(&auth, body).await.map(Json)
 }
 
 /// Turn TOTP off
 #[utoipa::path(delete, path = "/v1/me/totp", tag = "Accounts", request_body = Option<Confirmation>,
     responses((status = 204, description = "Off")))]
-async fn delete_my_totp(Sent(call, body): Sent<Confirmation, true>) -> Result<NoContent> {
-    totp::turn_off(&call, body).await?;
+async fn delete_my_totp(
+    AuthedJson(auth, body): AuthedJson<Confirmation, true>,
+) -> Result<NoContent> {
+    totp::turn_off(&auth, body).await?;
     Ok(NoContent)
 }
 
 /// Turn off the TOTP of a user who is locked out
 #[utoipa::path(delete, path = "/v1/users/{user}/totp", tag = "Users",
     responses((status = 204, description = "Off")))]
-async fn delete_user_totp(call: Call, Item(user): Item) -> Result<NoContent> {
-    totp::turn_off_for(&call, &user, Ok(())).await?;
+async fn delete_user_totp(auth: AuthContext, Item(user): Item) -> Result<NoContent> {
+    totp::turn_off_for(&auth, &user, Ok(())).await?;
     Ok(NoContent)
 }

@@ -9,7 +9,7 @@ use super::{Line, cells, unusable};
 pub enum Column {
     Email,
     /// Holds the addresses, if no other column does.
-    Person,
+    UserPrincipal,
     FullName,
     /// The whole name, or beside a first name the last.
     Name,
@@ -34,7 +34,7 @@ const SPELLINGS: &[(Column, &[&str])] = &[
         "primaryemail", "emailaddressrequired", "emailadresse", "mailadresse", "emailadres", "courriel", "adresseemail",
         "adressemail", "correo", "correoelectronico", "epost", "eposta",
     ]),
-    (Column::Person, &["user", "username", "userprincipalname", "login", "member", "person", "contact", "address"]),
+    (Column::UserPrincipal, &["user", "username", "userprincipalname", "login", "member", "person", "contact", "address"]),
     (Column::FullName, &["fullname", "displayname", "membername", "anzeigename", "nomcomplet", "nombrecompleto"]),
     (Column::Name, &["name", "nom", "nombre", "nome", "naam"]),
     (Column::FirstName, &["firstname", "firstnamerequired", "givenname", "first", "forename", "vorname", "prenom", "voornaam"]),
@@ -89,7 +89,8 @@ impl Header {
         let mut columns: Vec<_> =
             line.cells.iter().map(|title| (title.clone(), known(title))).collect();
         let has_email = columns.iter().any(|(_, column)| *column == Some(Column::Email));
-        for (_, column) in columns.iter_mut().filter(|(_, column)| *column == Some(Column::Person))
+        for (_, column) in
+            columns.iter_mut().filter(|(_, column)| *column == Some(Column::UserPrincipal))
         {
             *column = (!has_email).then_some(Column::Email);
         }

@@ -3,8 +3,8 @@ use orgward_platform::paging::{List, Paging};
 use utoipa_axum::routes;
 
 use super::{Domain, NewDomain};
-use crate::access::{Call, SpaceRef};
-use crate::http::{Created, Item, Json, NoContent, NoFilter, Routes, Sent, WholeListing};
+use crate::access::{AuthContext, SpaceRef};
+use crate::http::{AuthedJson, Created, Item, Json, NoContent, NoFilter, Routes, WholeListing};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -19,11 +19,11 @@ pub fn routes(routes: Routes) -> Routes {
 #[utoipa::path(get, path = "/v1/{space}/domains", tag = "Single sign-on", params(Paging),
     responses((status = 200, description = "All of them, oldest first", body = List<Domain>)))]
 async fn list_domains(
-    call: Call,
+    auth: AuthContext,
     space: SpaceRef,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<Domain>>> {
-    List::part_of(super::list(&call, call.may(&space).await?).await?, query?.1).map(Json)
+    List::part_of(super::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
 }
 
 /// Add a domain
@@ -31,15 +31,18 @@ async fn list_domains(
 /// The answer has the TXT record that proves it.
 #[utoipa::path(post, path = "/v1/{space}/domains", tag = "Single sign-on", request_body = NewDomain,
     responses((status = 201, description = "The domain", body = Domain)))]
-async fn add_domain(space: SpaceRef, Sent(call, new): Sent<NewDomain>) -> Result<Created<Domain>> {
-    super::add(&call, &space, new).await.map(Created)
+async fn add_domain(
+    space: SpaceRef,
+    AuthedJson(auth, new): AuthedJson<NewDomain>,
+) -> Result<Created<Domain>> {
+    super::add(&auth, &space, new).await.map(Created)
 }
 
 /// Get a domain
 #[utoipa::path(get, path = "/v1/{space}/domains/{domain}", tag = "Single sign-on",
     responses((status = 200, description = "The domain", body = Domain)))]
-async fn get_domain(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<Domain>> {
-    super::get(&call, call.may(&space).await?, &name).await.map(Json)
+async fn get_domain(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<Json<Domain>> {
+    super::get(&auth, auth.may(&space).await?, &name).await.map(Json)
 }
 
 /// Look for a domain's TXT record
@@ -47,14 +50,18 @@ async fn get_domain(call: Call, space: SpaceRef, Item(name): Item) -> Result<Jso
 /// Until it is there, the answer is a 409 that says what was found.
 #[utoipa::path(post, path = "/v1/{space}/domains/{domain}/verify", tag = "Single sign-on",
     responses((status = 200, description = "The verified domain", body = Domain)))]
-async fn verify_domain(call: Call, space: SpaceRef, Item(name): Item) -> Result<Json<Domain>> {
-    super::verify(&call, &space, &name).await.map(Json)
+async fn verify_domain(
+    auth: AuthContext,
+    space: SpaceRef,
+    Item(name): Item,
+) -> Result<Json<Domain>> {
+    super::verify(&auth, &space, &name).await.map(Json)
 }
 
 /// Remove a domain
 #[utoipa::path(delete, path = "/v1/{space}/domains/{domain}", tag = "Single sign-on",
     responses((status = 204, description = "Removed")))]
-async fn remove_domain(call: Call, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
-    super::remove(&call, &space, &name).await?;
+async fn remove_domain(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
+    super::remove(&auth, &space, &name).await?;
     Ok(NoContent)
 }

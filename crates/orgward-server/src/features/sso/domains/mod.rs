@@ -17,7 +17,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::access::{Aim, Call, Changed, SpaceRef, Tx};
+use crate::access::{AuditTarget, AuthContext, Changed, SpaceRef, Tx};
 use crate::features::sso::Manager;
 use crate::features::{scim, sessions};
 
@@ -69,15 +69,15 @@ pub struct NewDomain {
     verified: bool,
 }
 
-pub async fn list(call: &Call, by: Manager) -> Result<Vec<Domain>> {
-    all(call.readers(), by.space().id).await
+pub async fn list(auth: &AuthContext, by: Manager) -> Result<Vec<Domain>> {
+    all(auth.readers(), by.space().id).await
 }
 
-pub async fn get(call: &Call, by: Manager, name: &str) -> Result<Domain> {
-    find(call.readers(), by.space().id, name).await
+pub async fn get(auth: &AuthContext, by: Manager, name: &str) -> Result<Domain> {
+    find(auth.readers(), by.space().id, name).await
 }
 
-pub async fn add(call: &Call, space: &SpaceRef, new: Result<NewDomain>) -> Result<Domain> {
+pub async fn add(auth: &AuthContext, space: &SpaceRef, new: Result<NewDomain>) -> Result<Domain> {
     let operation = async move |tx: &Tx, by: Manager| {
         let new = new?;
         if new.verified && !by.is_privileged() {
@@ -116,14 +116,14 @@ pub async fn add(call: &Call, space: &SpaceRef, new: Result<NewDomain>) -> Resul
         }
         Ok(Changed::nothing(domain).and(events))
     };
-    call.change(space, Action::DomainAdded, Aim::Space, operation).await
+    auth.change(space, Action::DomainAdded, AuditTarget::Space, operation).await
 }
 
 /// Asks DNS, so it comes before the tenant's lock.
-async fn look_up(call: &Call, by: Manager, name: &str) -> Result<Uuid> {
-    let (app, tenant) = (call.app(), by.space().id);
+async fn look_up(auth: &AuthContext, by: Manager, name: &str) -> Result<Uuid> {
+    let (app, tenant) = (auth.app(), by.space().id);
     let Domain { id, verified, txt_name, txt_value, .. } =
-        find(call.readers(), tenant, name).await?;
+        find(auth.readers(), tenant, name).await?;
     if verified {
         return Ok(id);
     }
@@ -141,14 +141,14 @@ async fn look_up(call: &Call, by: Manager, name: &str) -> Result<Uuid> {
     Err(Error::new(Code::DomainUnproven, problem))
 }
 
-pub async fn verify(call: &Call, space: &SpaceRef, name: &str) -> Result<Domain> {
-    let proved = async { look_up(call, call.may(space).await?, name).await }.await;
-    let aim = Aim::item("domain", name);
+pub async fn verify(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<Domain> {
+    let proved = async { look_up(auth, auth.may(space).await?, name).await }.await;
+    let target = AuditTarget::item("domain", name);
     let operation = async move |tx: &Tx, by: Manager| {
         let id = proved?;
         mark_verified(tx, by.space().id, find(tx, by.space().id, &id.to_string()).await?).await
     };
-    call.change(space, Action::DomainVerified, aim, operation).await
+    auth.change(space, Action::DomainVerified, target, operation).await
 }
 
 async fn mark_verified(tx: &Tx, tenant: SpaceId, domain: Domain) -> Result<Changed<Domain>> {
@@ -168,8 +168,8 @@ async fn mark_verified(tx: &Tx, tenant: SpaceId, domain: Domain) -> Result<Chang
 }
 
 /// Its addresses stay members, and their sign-ins through the provider end.
-pub async fn remove(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
-    let aim = Aim::item("domain", name);
+pub async fn remove(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<()> {
+    let target = AuditTarget::item("domain", name);
     let name = name.to_owned();
     let operation = async move |tx: &Tx, by: Manager| {
         let tenant = by.space().id;
@@ -179,7 +179,7 @@ pub async fn remove(call: &Call, space: &SpaceRef, name: &str) -> Result<()> {
         sessions::end_of_domain(tx, tenant, &domain.domain).await?;
         Ok(Changed::new((), event(Action::DomainRemoved, tenant, &domain)))
     };
-    call.change(space, Action::DomainRemoved, aim, operation).await
+    auth.change(space, Action::DomainRemoved, target, operation).await
 }
 
 /// The tenant that has proved a domain.

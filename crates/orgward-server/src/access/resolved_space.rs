@@ -44,12 +44,12 @@ impl SpaceRef {
 
 /// A space, with the organization that it is in.
 #[derive(Clone, Debug)]
-pub struct Place {
+pub struct ResolvedSpace {
     space: Arc<SpaceFacts>,
     org: Option<Arc<SpaceFacts>>,
 }
 
-impl Place {
+impl ResolvedSpace {
     pub fn is_suspended(&self) -> bool {
         [self.space.status, self.tenant_facts().status].contains(&Status::Suspended)
     }
@@ -64,7 +64,7 @@ impl Place {
     }
 }
 
-impl Deref for Place {
+impl Deref for ResolvedSpace {
     type Target = SpaceFacts;
 
     fn deref(&self) -> &SpaceFacts {
@@ -73,35 +73,35 @@ impl Deref for Place {
 }
 
 impl Facts<'_> {
-    pub async fn place(self, id: SpaceId) -> Result<Option<Place>> {
-        self.place_of(self.space(id).await?).await
+    pub async fn resolve_space(self, id: SpaceId) -> Result<Option<ResolvedSpace>> {
+        self.resolve_org(self.space(id).await?).await
     }
 
-    async fn place_of(self, space: Option<Arc<SpaceFacts>>) -> Result<Option<Place>> {
+    async fn resolve_org(self, space: Option<Arc<SpaceFacts>>) -> Result<Option<ResolvedSpace>> {
         let Some(space) = space else { return Ok(None) };
         Ok(match space.parent {
-            None => Some(Place { space, org: None }),
-            Some(org) => self.space(org).await?.map(|org| Place { space, org: Some(org) }),
+            None => Some(ResolvedSpace { space, org: None }),
+            Some(org) => self.space(org).await?.map(|org| ResolvedSpace { space, org: Some(org) }),
         })
     }
 }
 
 impl AuthzCache {
-    pub async fn place_named(
+    pub async fn resolve_named(
         &self,
         SpaceName { org, project }: SpaceName<'_>,
-    ) -> Result<Option<Place>> {
+    ) -> Result<Option<ResolvedSpace>> {
         let (level, name) = match (project, org) {
             (Some(project), _) => (Level::Project, project),
             (None, Some(org)) => (Level::Org, org),
             (None, None) => return Ok(None),
         };
-        let place = Facts::Cached(self).place_of(self.space_named(level, name).await?).await?;
-        let is_in = |place: &Place, name| {
-            place
+        let space = Facts::Cached(self).resolve_org(self.space_named(level, name).await?).await?;
+        let is_in = |space: &ResolvedSpace, name| {
+            space
                 .at(Level::Org)
                 .is_some_and(|org| org.external_id == name || parse_uuid(name) == Some(org.id.0))
         };
-        Ok(place.filter(|place| org.is_none_or(|name| is_in(place, name))))
+        Ok(space.filter(|space| org.is_none_or(|name| is_in(space, name))))
     }
 }

@@ -2,7 +2,7 @@
 
 use orgward_core::model::Builtin;
 
-pub trait Need: Send + 'static {
+pub trait Requirement: Send + 'static {
     const PERMISSION: Option<Builtin>;
     /// On a project inside an organization there is no such thing, whatever one holds there.
     const OF_TENANTS: bool = false;
@@ -12,16 +12,16 @@ pub trait Need: Send + 'static {
 }
 
 /// Any role in the space.
-pub struct Sight;
+pub struct CanView;
 
-impl Need for Sight {
+impl Requirement for CanView {
     const PERMISSION: Option<Builtin> = None;
 }
 
 /// No role will do: only the backend or a platform administrator.
 pub struct BackendOnly;
 
-impl Need for BackendOnly {
+impl Requirement for BackendOnly {
     const PERMISSION: Option<Builtin> = None;
     const BACKEND_ONLY: bool = true;
 }
@@ -29,7 +29,7 @@ impl Need for BackendOnly {
 /// The same, or a key with `gateway:run` there.
 pub struct BackendOrGateway;
 
-impl Need for BackendOrGateway {
+impl Requirement for BackendOrGateway {
     const PERMISSION: Option<Builtin> = None;
     const BACKEND_ONLY: bool = true;
     const OR_GATEWAY: bool = true;
@@ -38,24 +38,24 @@ impl Need for BackendOrGateway {
 /// `N`, for what only a tenant has.
 pub struct OfTenant<N>(N);
 
-impl<N: Need> Need for OfTenant<N> {
+impl<N: Requirement> Requirement for OfTenant<N> {
     const PERMISSION: Option<Builtin> = N::PERMISSION;
     const OF_TENANTS: bool = true;
     const BACKEND_ONLY: bool = N::BACKEND_ONLY;
     const OR_GATEWAY: bool = N::OR_GATEWAY;
 }
 
-macro_rules! needs {
+macro_rules! requirements {
     ($($name:ident),* $(,)?) => {$(
         pub struct $name;
 
-        impl Need for $name {
+        impl Requirement for $name {
             const PERMISSION: Option<Builtin> = Some(Builtin::$name);
         }
     )*};
 }
 
-needs! {
+requirements! {
     SpaceUpdate, SpaceDelete, SpaceTransfer, ProjectsCreate,
     MembersRead, MembersInvite, MembersAdd, MembersUpdate, MembersRemove, GroupsManage, RolesManage, SsoManage,
     KeysRead, KeysManage, SecretsUse, SecretsManage, PoliciesRead, PoliciesManage,

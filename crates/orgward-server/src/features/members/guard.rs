@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use orgward_core::ids::SpaceId;
-use orgward_core::membership::{Change, Refusal, Rules, Standing};
+use orgward_core::membership::{Authority, Change, Refusal, Rules};
 use orgward_core::model::{Level, LevelRules, Model, Owners, Role};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 
 use super::{Member, store};
 use crate::access::facts::SpaceFacts;
-use crate::access::need::Sight;
-use crate::access::{Call, Granted, Roles, Tx};
+use crate::access::requirement::CanView;
+use crate::access::{AuthContext, Granted, Roles, Tx};
 
 /// A level's rules, or a 404 if the model has no such level.
 pub fn rules(model: &Model, level: Level) -> Result<&LevelRules> {
@@ -20,20 +20,24 @@ pub fn rules(model: &Model, level: Level) -> Result<&LevelRules> {
 }
 
 /// The rules of a space that has members of its own.
-pub struct Judge<'a> {
+pub struct MembershipGuard<'a> {
     tx: &'a Tx,
     space: &'a SpaceFacts,
     rules: Rules<'a>,
 }
 
-impl<'a> Judge<'a> {
-    pub(crate) fn new(tx: &'a Tx, space: &'a SpaceFacts) -> Result<Judge<'a>> {
+impl<'a> MembershipGuard<'a> {
+    pub(crate) fn new(tx: &'a Tx, space: &'a SpaceFacts) -> Result<MembershipGuard<'a>> {
         let model = tx.model();
         let level = rules(model, space.level)?;
         if !level.direct_members {
             return Err(Error::new(Code::Invalid, message!("roles-come-from-organization")));
         }
-        Ok(Judge { tx, space, rules: Rules { model, level, is_tenant: space.is_tenant() } })
+        Ok(MembershipGuard {
+            tx,
+            space,
+            rules: Rules { model, level, is_tenant: space.is_tenant() },
+        })
     }
 
     pub async fn role_named(&self, name: &str) -> Result<Arc<Role>> {
@@ -76,8 +80,8 @@ impl<'a> Judge<'a> {
         self.rules.role_after_transfer()
     }
 
-    pub async fn allow(&self, by: &Standing, change: Change<'_>) -> Result<()> {
-        self.rules.judge(by, change, self.owners().await?).map_err(|refusal| self.explain(refusal))
+    pub async fn allow(&self, by: &Authority, change: Change<'_>) -> Result<()> {
+        self.rules.check(by, change, self.owners().await?).map_err(|refusal| self.explain(refusal))
     }
 
     /// For a change that was made to many members at once.
@@ -102,11 +106,11 @@ pub(crate) fn allow_at(
     model: &Model,
     tenant: &SpaceFacts,
     level: Level,
-    by: &Standing,
+    by: &Authority,
     change: Change,
 ) -> Result<()> {
     let rules = Rules { model, level: rules(model, level)?, is_tenant: level == tenant.level };
-    rules.judge(by, change, 2).map_err(|refusal| explain(rules, tenant.id, refusal))
+    rules.check(by, change, 2).map_err(|refusal| explain(rules, tenant.id, refusal))
 }
 
 fn explain(rules: Rules, space: SpaceId, refusal: Refusal) -> Error {
@@ -139,29 +143,33 @@ fn explain(rules: Rules, space: SpaceId, refusal: Refusal) -> Error {
 }
 
 /// What the rules would let a caller do now, so that a page offers nothing else.
-pub struct Reach<'a> {
+pub struct AllowedChanges<'a> {
     rules: Rules<'a>,
     roles: &'a Roles,
-    by: &'a Standing,
+    by: &'a Authority,
     owners: u32,
 }
 
-impl<'a> Reach<'a> {
-    pub async fn of(call: &'a Call, by: &'a Granted<Sight>, roles: &'a Roles) -> Result<Reach<'a>> {
-        let (model, space) = (call.facts().model(), by.space());
+impl<'a> AllowedChanges<'a> {
+    pub async fn of(
+        auth: &'a AuthContext,
+        by: &'a Granted<CanView>,
+        roles: &'a Roles,
+    ) -> Result<AllowedChanges<'a>> {
+        let (model, space) = (auth.facts().model(), by.space());
         let level = rules(model, space.level)?;
         let top = &model.role(level.top_role()).name;
-        let owners = store::two_holders(call.readers(), space.id, top).await?.len() as u32;
-        Ok(Reach {
+        let owners = store::two_holders(auth.readers(), space.id, top).await?.len() as u32;
+        Ok(AllowedChanges {
             rules: Rules { model, level, is_tenant: space.is_tenant() },
             roles,
-            by: by.standing(),
+            by: by.authority(),
             owners,
         })
     }
 
     pub fn allows(&self, change: Change) -> bool {
-        self.rules.level.direct_members && self.rules.judge(self.by, change, self.owners).is_ok()
+        self.rules.level.direct_members && self.rules.check(self.by, change, self.owners).is_ok()
     }
 
     /// The roles for which the rules allow this change, highest first.

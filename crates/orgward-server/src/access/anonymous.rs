@@ -6,21 +6,21 @@ use orgward_core::ids::ChainId;
 use orgward_platform::error::Result;
 use orgward_platform::keyring::context;
 
-use super::caller::Presented;
-use super::sign_in::AccessToken;
+use super::access_token::AccessToken;
+use super::caller::PresentedCredential;
 use super::tx::{Changed, Lock, Tx, transact};
-use super::{Call, Origin, Principal};
+use super::{AuthContext, ClientInfo, Principal};
 use crate::app::App;
 
 #[derive(Clone)]
-pub struct Visit {
+pub struct AnonymousContext {
     app: Arc<App>,
-    pub origin: Origin,
+    pub client_info: ClientInfo,
 }
 
-impl Visit {
-    pub(crate) fn new(app: Arc<App>, origin: Origin) -> Visit {
-        Visit { app, origin }
+impl AnonymousContext {
+    pub(crate) fn new(app: Arc<App>, client_info: ClientInfo) -> AnonymousContext {
+        AnonymousContext { app, client_info }
     }
 
     pub fn app(&self) -> &App {
@@ -28,14 +28,14 @@ impl Visit {
     }
 
     /// The same request as a call of the user whose cookie this is, if their sign-in goes on.
-    pub async fn signed_in_by(&self, cookie: &str) -> Result<Option<Call>> {
+    pub async fn signed_in_by(&self, cookie: &str) -> Result<Option<AuthContext>> {
         self.app.cache.sync().await?;
         let token = AccessToken::read_cookie(&self.app, cookie);
-        Ok(self.app.person_of(token).await?.zip(token).map(|(person, token)| Call {
+        Ok(self.app.principal_of(token).await?.zip(token).map(|(person, token)| AuthContext {
             app: self.app.clone(),
             principal: Principal::User(person),
-            presented: Presented::Token(token),
-            origin: self.origin.clone(),
+            presented: PresentedCredential::Token(token),
+            client_info: self.client_info.clone(),
             now: self.app.now(),
         }))
     }
@@ -59,6 +59,7 @@ impl Visit {
         operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
         self.app.cache.sync().await?;
-        transact(&self.app, Lock::Existing(ChainId::SYSTEM), self.origin.clone(), operation).await
+        transact(&self.app, Lock::Existing(ChainId::SYSTEM), self.client_info.clone(), operation)
+            .await
     }
 }

@@ -11,7 +11,7 @@ use orgward_platform::message;
 use orgward_platform::tokens::{PAGES, Signed, TokenKind};
 
 use super::facts::Facts;
-use super::{Person, UserCredential};
+use super::{UserCredential, UserPrincipal};
 use crate::app::App;
 
 /// What an access token says, once its signature is verified.
@@ -65,7 +65,7 @@ impl AccessToken {
         })
     }
 
-    pub(super) async fn admit(self, facts: Facts<'_>, now: Timestamp) -> Result<Person> {
+    pub(super) async fn admit(self, facts: Facts<'_>, now: Timestamp) -> Result<UserPrincipal> {
         if self.expires_at <= now {
             return Err(Error::new(Code::Unauthorized, message!("access-token-expired")));
         }
@@ -75,7 +75,7 @@ impl AccessToken {
 
 impl Facts<'_> {
     /// The user of a sign-in, unless it has ended.
-    pub(crate) async fn signed_in(self, session: SessionId) -> Result<Person> {
+    pub(crate) async fn signed_in(self, session: SessionId) -> Result<UserPrincipal> {
         let ended = || Error::new(Code::Unauthorized, message!("session-ended"));
         let session = self.session(session).await?.ok_or_else(ended)?;
         let user = self.user(session.user).await?.filter(|user| !user.suspended);
@@ -87,17 +87,20 @@ impl Facts<'_> {
                 AdminSession::Refused => return Err(ended()),
             }
         }
-        Ok(Person { facts: user, credential: UserCredential::Session(session) })
+        Ok(UserPrincipal { facts: user, credential: UserCredential::Session(session) })
     }
 }
 
 impl App {
     /// Whose access token this is. `None` unless it is good, for the API or for an app.
-    pub(crate) async fn bearer_of(&self, token: &str) -> Result<Option<Person>> {
-        self.person_of(AccessToken::read(self, token, Digest::of(token))).await
+    pub(crate) async fn bearer_of(&self, token: &str) -> Result<Option<UserPrincipal>> {
+        self.principal_of(AccessToken::read(self, token, Digest::of(token))).await
     }
 
-    pub(super) async fn person_of(&self, token: Option<AccessToken>) -> Result<Option<Person>> {
+    pub(super) async fn principal_of(
+        &self,
+        token: Option<AccessToken>,
+    ) -> Result<Option<UserPrincipal>> {
         let Some(token) = token else { return Ok(None) };
         match token.admit(Facts::Cached(&self.cache), self.clock.now()).await {
             Err(error) if error.code == Code::Unauthorized => Ok(None),
