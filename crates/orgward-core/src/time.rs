@@ -28,12 +28,14 @@ impl Timestamp {
     }
 
     /// Rounded up to a whole second. Zero if `later` is not later.
-    pub fn until(self, later: Timestamp) -> Span {
-        Span { seconds: ((later.0 - self.0).max(0) + MICROS_PER_SECOND - 1) / MICROS_PER_SECOND }
+    pub fn until(self, later: Timestamp) -> Duration {
+        Duration {
+            seconds: ((later.0 - self.0).max(0) + MICROS_PER_SECOND - 1) / MICROS_PER_SECOND,
+        }
     }
 
     /// The start of its hour, say, or of its day in UTC.
-    pub fn floor(self, step: Span) -> Timestamp {
+    pub fn floor(self, step: Duration) -> Timestamp {
         Timestamp(self.0 - self.0 % (step.seconds * MICROS_PER_SECOND).max(1))
     }
 
@@ -41,8 +43,8 @@ impl Timestamp {
     pub fn month(self) -> (Timestamp, Timestamp) {
         let instant = jiff::Timestamp::from_microsecond(self.0).unwrap_or_default();
         let date = jiff::tz::Offset::UTC.to_datetime(instant).date();
-        let days = |count: i8| Span::days(count.unsigned_abs().into());
-        let start = self.floor(Span::days(1)).minus(days(date.day() - 1));
+        let days = |count: i8| Duration::days(count.unsigned_abs().into());
+        let start = self.floor(Duration::days(1)).minus(days(date.day() - 1));
         (start, start.plus(days(date.days_in_month())))
     }
 
@@ -51,7 +53,7 @@ impl Timestamp {
         jiff::Timestamp::from_microsecond(self.0).unwrap_or_default().strftime(pattern).to_string()
     }
 
-    pub fn minus(self, span: Span) -> Timestamp {
+    pub fn minus(self, span: Duration) -> Timestamp {
         Timestamp::from_micros(
             self.0.saturating_sub(span.seconds.saturating_mul(MICROS_PER_SECOND)),
         )
@@ -61,7 +63,7 @@ impl Timestamp {
         self.0
     }
 
-    pub fn plus(self, span: Span) -> Timestamp {
+    pub fn plus(self, span: Duration) -> Timestamp {
         Timestamp::from_micros(self.0.saturating_add(span.seconds * MICROS_PER_SECOND))
     }
 }
@@ -92,20 +94,20 @@ impl FromStr for Timestamp {
 
 /// A duration in whole seconds, written like `90s`, `15m`, `72h`, `7d` or `1h30m`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Span {
+pub struct Duration {
     seconds: i64,
 }
 
-impl Span {
+impl Duration {
     const UNITS: [(char, i64); 4] = [('d', 86_400), ('h', 3_600), ('m', 60), ('s', 1)];
-    const LONGEST: Span = Span::days(36_500);
+    const LONGEST: Duration = Duration::days(36_500);
 
-    pub const fn seconds_of(seconds: u32) -> Span {
-        Span { seconds: seconds as i64 }
+    pub const fn from_seconds(seconds: u32) -> Duration {
+        Duration { seconds: seconds as i64 }
     }
 
-    pub const fn minutes(minutes: u16) -> Span {
-        Span { seconds: minutes as i64 * 60 }
+    pub const fn minutes(minutes: u16) -> Duration {
+        Duration { seconds: minutes as i64 * 60 }
     }
 
     /// For people to read: "7 days", "1 hour".
@@ -121,8 +123,8 @@ impl Span {
         format!("{count} {unit}{}", if count == "1" { "" } else { "s" })
     }
 
-    pub const fn days(days: u16) -> Span {
-        Span { seconds: days as i64 * 86_400 }
+    pub const fn days(days: u16) -> Duration {
+        Duration { seconds: days as i64 * 86_400 }
     }
 
     pub fn seconds(self) -> i64 {
@@ -134,22 +136,22 @@ impl Span {
     }
 }
 
-impl fmt::Display for Span {
+impl fmt::Display for Duration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let whole = Span::UNITS.into_iter().find(|(_, size)| self.seconds % size == 0);
+        let whole = Duration::UNITS.into_iter().find(|(_, size)| self.seconds % size == 0);
         let (unit, size) = whole.filter(|_| !self.is_zero()).unwrap_or(('s', 1));
         write!(f, "{}{unit}", self.seconds / size)
     }
 }
 
-impl FromStr for Span {
+impl FromStr for Duration {
     type Err = &'static str;
 
-    fn from_str(text: &str) -> Result<Span, Self::Err> {
+    fn from_str(text: &str) -> Result<Duration, Self::Err> {
         const EXPECTED: &str = r#"expected a duration like "90s", "15m", "72h" or "7d""#;
         let mut rest = text;
         let mut seconds = 0_i64;
-        for (unit, size) in Span::UNITS {
+        for (unit, size) in Duration::UNITS {
             let Some((digits, tail)) = rest.split_once(unit) else { continue };
             if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
                 return Err(EXPECTED);
@@ -161,10 +163,10 @@ impl FromStr for Span {
         if text.is_empty() || !rest.is_empty() {
             return Err(EXPECTED);
         }
-        if seconds > Span::LONGEST.seconds {
+        if seconds > Duration::LONGEST.seconds {
             return Err("a duration is at most 36500d");
         }
-        Ok(Span { seconds })
+        Ok(Duration { seconds })
     }
 }
 
@@ -198,7 +200,7 @@ written_as_text!(
     Some(SchemaFormat::KnownFormat(KnownFormat::DateTime)),
     "2030-01-31T12:00:00Z"
 );
-written_as_text!(Span, None, "72h");
+written_as_text!(Duration, None, "72h");
 
 #[cfg(test)]
 mod tests {
@@ -214,7 +216,7 @@ mod tests {
 
     #[test]
     fn the_latest_time_can_be_written() {
-        let latest = Timestamp::from_micros(i64::MAX).plus(Span::LONGEST);
+        let latest = Timestamp::from_micros(i64::MAX).plus(Duration::LONGEST);
         assert!(latest.to_string().starts_with("9999-"));
         assert_eq!("9999-12-31T23:59:59Z".parse(), Ok(latest));
     }
@@ -222,10 +224,10 @@ mod tests {
     #[test]
     fn durations_are_read_strictly() {
         for (text, seconds) in [("0s", 0), ("90s", 90), ("1h30m", 5400), ("7d", 604_800)] {
-            assert_eq!(text.parse::<Span>().map(Span::seconds), Ok(seconds));
+            assert_eq!(text.parse::<Duration>().map(Duration::seconds), Ok(seconds));
         }
         for text in ["", "7", "d", "-1s", "+1s", "1.5h", "1s1h", "1w", "99999999999999999999d"] {
-            assert!(text.parse::<Span>().is_err(), "{text}");
+            assert!(text.parse::<Duration>().is_err(), "{text}");
         }
     }
 }

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use orgward_core::keys::IpRange;
 use orgward_core::model::{Model, presets};
 use orgward_core::routes;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use percent_encoding::percent_decode_str;
 
 use crate::{Target, bytes_of};
@@ -72,7 +72,9 @@ pub const KEY_FIELDS: Target = Target {
             let first = range.to_string().split('/').next().unwrap().parse().unwrap();
             assert!(range.contains(first), "{range}");
         }
-        reads_back::<IpRange>(&text) | reads_back::<Span>(&text) | reads_back::<Timestamp>(&text)
+        reads_back::<IpRange>(&text)
+            | reads_back::<Duration>(&text)
+            | reads_back::<Timestamp>(&text)
     },
 };
 

@@ -10,7 +10,7 @@ use hickory_resolver::net::runtime::TokioRuntimeProvider;
 use hickory_resolver::proto::rr::RData;
 use tokio::time::timeout;
 
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 
 /// A new one each time, so that nothing is remembered of a record that someone is about to add.
 fn resolver(server: Option<SocketAddr>) -> Result<TokioResolver, NetError> {
@@ -29,13 +29,13 @@ pub async fn addresses(host: &str) -> Vec<IpAddr> {
     if let Ok(address) = host.parse() {
         return vec![address];
     }
-    let found = timeout(PATIENCE, async { resolver(None)?.lookup_ip(host).await }).await;
+    let found = timeout(TIMEOUT, async { resolver(None)?.lookup_ip(host).await }).await;
     found.into_iter().flatten().flat_map(|found| found.iter().collect::<Vec<_>>()).collect()
 }
 
 /// A name's TXT records, from this server or the system's. `None` if DNS doesn't answer.
 pub async fn texts(name: &str, server: Option<SocketAddr>) -> Option<Vec<Vec<u8>>> {
-    match timeout(PATIENCE, async { resolver(server)?.txt_lookup(format!("{name}.")).await })
+    match timeout(TIMEOUT, async { resolver(server)?.txt_lookup(format!("{name}.")).await })
         .await
         .ok()?
     {

@@ -58,13 +58,12 @@ pub fn as_written(cell: &str) -> String {
 /// separator starts a cell after a semicolon, a tab or a line break too.
 fn defused(cell: &str) -> String {
     let (mut safe, mut is_start) = (String::with_capacity(cell.len()), true);
-    for letter in cell.chars() {
-        if is_start && FORMULA_STARTS.contains(letter) {
+    for mail in cell.chars() {
+        if is_start && FORMULA_STARTS.contains(mail) {
             safe.push('\'');
         }
-        safe.push(letter);
-        is_start =
-            ";\t\r\n".contains(letter) || is_start && (letter.is_whitespace() || letter == '"');
+        safe.push(mail);
+        is_start = ";\t\r\n".contains(mail) || is_start && (mail.is_whitespace() || mail == '"');
     }
     safe
 }

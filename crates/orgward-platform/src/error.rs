@@ -5,7 +5,7 @@ use std::fmt;
 use orgward_core::events::BadActionName;
 use orgward_core::model::nearest;
 use orgward_core::session::SessionRestriction;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 
 use crate::message;
 use crate::message::Message;
@@ -153,7 +153,7 @@ impl Error {
         Error::new(Code::Forbidden, message)
     }
 
-    pub fn rate_limited(reason: Message, wait: Span) -> Error {
+    pub fn rate_limited(reason: Message, wait: Duration) -> Error {
         let seconds = u32::try_from(wait.seconds().max(1)).unwrap_or(u32::MAX);
         let (minutes, hours) = (seconds.div_ceil(60), seconds.div_ceil(3600));
         let wait = match seconds {

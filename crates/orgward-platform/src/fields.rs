@@ -1,6 +1,6 @@
 //! Values that callers send, checked once at the edge.
 
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
@@ -221,8 +221,8 @@ pub fn check_size(field: &str, bytes: usize, most_kib: usize) -> Result<()> {
 }
 
 /// Until when the secret that a rotation replaces goes on working. With no grace, it is dead at once.
-pub fn end_of_grace(grace: Span, now: Timestamp) -> Result<Option<Timestamp>> {
-    const LONGEST: Span = Span::days(30);
+pub fn end_of_grace(grace: Duration, now: Timestamp) -> Result<Option<Timestamp>> {
+    const LONGEST: Duration = Duration::days(30);
     if grace > LONGEST {
         return Err(Error::invalid("grace", message!("grace-too-long", longest = LONGEST)));
     }

@@ -8,7 +8,7 @@ use fluent_bundle::concurrent::FluentBundle;
 use fluent_bundle::{FluentArgs, FluentResource, FluentValue};
 use orgward_core::ids::SpaceId;
 use orgward_core::model::Level;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 
 /// The English catalogue, in the Fluent syntax.
 pub const CATALOGUE: &str = include_str!("../locales/en/errors.ftl");
@@ -146,6 +146,6 @@ macro_rules! arguments {
     )*};
 }
 
-arguments!(str, String, Level, SpaceId, Span, Timestamp => |value| Argument::Text(value.to_string()));
+arguments!(str, String, Level, SpaceId, Duration, Timestamp => |value| Argument::Text(value.to_string()));
 arguments!(u16, i32, u32, u64, usize => |value| Argument::Number((*value as i128).min(i64::MAX.into()) as i64));
 arguments!(i64 => |value| Argument::Number(*value));

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use orgward_core::ids::SpaceId;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use parking_lot::Mutex;
 
 use super::db::expiry::{Expiring, OVER_A_YEAR};
@@ -10,7 +10,7 @@ use super::db::{Database, Reader, params};
 use super::error::Result;
 use crate::db::Writer;
 
-pub const HOUR: Span = Span::minutes(60);
+pub const HOUR: Duration = Duration::minutes(60);
 const ROWS_PER_TRANSACTION: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

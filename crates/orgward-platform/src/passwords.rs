@@ -3,11 +3,11 @@
 use std::net::IpAddr;
 use std::num::NonZero;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::Duration as StdDuration;
 
 use argon2::{Argon2, Params, PasswordHash, PasswordHasher, PasswordVerifier};
 use orgward_core::password::{Weakness, weakness};
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 use tokio::time::sleep;
@@ -27,9 +27,9 @@ const MAX_AT_ONCE: usize = 4;
 const MAX_WAITING: usize = 192;
 const MAX_WAITING_PER_CLIENT: usize = 128;
 /// More places, for a client's first: or two addresses could keep everyone else out.
-const SPARE_PLACES: usize = 128;
+const SPARE_SLOTS: usize = 128;
 /// A flood that is refused at once comes back at once, and takes the time of checks.
-const PAUSE_BEFORE_REFUSAL: Duration = Duration::from_secs(1);
+const PAUSE_BEFORE_REFUSAL: StdDuration = StdDuration::from_secs(1);
 /// More than any password that is accepted, however it is composed.
 const MAX_CHARS: usize = 1024;
 
@@ -40,12 +40,12 @@ pub struct Hasher {
 }
 
 /// The right to compute one hash.
-pub struct Turn(OwnedSemaphorePermit);
+pub struct HashPermit(OwnedSemaphorePermit);
 
 /// A place in the line, given up when it is dropped.
-struct Place<'a>(&'a Hasher, Option<u128>);
+struct QueueSlot<'a>(&'a Hasher, Option<u128>);
 
-impl Drop for Place<'_> {
+impl Drop for QueueSlot<'_> {
     fn drop(&mut self) {
         let mut waiting = self.0.waiting.lock();
         waiting.iter().position(|client| *client == self.1).map(|at| waiting.swap_remove(at));
@@ -61,24 +61,24 @@ impl Default for Hasher {
 }
 
 impl Hasher {
-    pub async fn turn(&self, client: Option<u128>) -> Result<Turn> {
-        let Some(_place) = self.line_up(client) else {
+    pub async fn permit(&self, client: Option<u128>) -> Result<HashPermit> {
+        let Some(_place) = self.enqueue(client) else {
             sleep(PAUSE_BEFORE_REFUSAL).await;
             return Err(Error::rate_limited(
                 message!("too-many-passwords-waiting"),
-                Span::seconds_of(2),
+                Duration::from_seconds(2),
             ));
         };
-        self.turns.clone().acquire_owned().await.map(Turn).map_err(Error::internal)
+        self.turns.clone().acquire_owned().await.map(HashPermit).map_err(Error::internal)
     }
 
-    fn line_up(&self, client: Option<u128>) -> Option<Place<'_>> {
+    fn enqueue(&self, client: Option<u128>) -> Option<QueueSlot<'_>> {
         let mut waiting = self.waiting.lock();
         let own = waiting.iter().filter(|other| **other == client).count();
-        let places = MAX_WAITING + if own == 0 { SPARE_PLACES } else { 0 };
+        let places = MAX_WAITING + if own == 0 { SPARE_SLOTS } else { 0 };
         (waiting.len() < places && own < MAX_WAITING_PER_CLIENT).then(|| {
             waiting.push(client);
-            Place(self, client)
+            QueueSlot(self, client)
         })
     }
 
@@ -109,7 +109,7 @@ impl Hasher {
             true => weak(message!("password-common")),
             false => hash(&password),
         };
-        self.turn(network_of(from)).await?.run(judged).await?
+        self.permit(network_of(from)).await?.run(judged).await?
     }
 }
 
@@ -120,7 +120,7 @@ fn is_common(password: &str) -> bool {
         && matches!(zxcvbn(password, &[]).sequence(), [only] if matches!(only.pattern, MatchPattern::Dictionary(_)))
 }
 
-impl Turn {
+impl HashPermit {
     /// With no stored hash it takes as long as with one of ours.
     pub async fn verify(self, password: &Secret, stored: Option<Secret>) -> Result<Verdict> {
         let (typed, password) = (password.expose().to_owned(), normal(password));
@@ -209,9 +209,9 @@ mod tests {
     #[test]
     fn a_few_clients_cannot_fill_the_line() {
         let hasher = Hasher::default();
-        let flood = (0..1000).filter_map(|at| hasher.line_up(Some(at % 2))).collect::<Vec<_>>();
+        let flood = (0..1000).filter_map(|at| hasher.enqueue(Some(at % 2))).collect::<Vec<_>>();
         assert_eq!(flood.len(), MAX_WAITING);
-        let newcomer = hasher.line_up(Some(2));
-        assert!(newcomer.is_some() && hasher.line_up(Some(2)).is_none());
+        let newcomer = hasher.enqueue(Some(2));
+        assert!(newcomer.is_some() && hasher.enqueue(Some(2)).is_none());
     }
 }

@@ -6,7 +6,7 @@ use aws_lc_rs::signature::{ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair};
 use jsonwebtoken::jwk::{Jwk, JwkSet, PublicKeyUse};
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use orgward_core::ids::{SessionId, UserId};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use parking_lot::RwLock;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -18,9 +18,9 @@ use super::secret::Secret;
 /// The audience of a token that is a cookie of the pages, and so no access token.
 pub const PAGES: &str = "orgward:pages";
 /// A new key is published for so long before it signs, so that every node and app has it by then.
-const LEAD: Span = Span::minutes(10);
+const PUBLISHED_AHEAD: Duration = Duration::minutes(10);
 /// A replaced key verifies for longer than any token lasts.
-const AFTERLIFE: Span = Span::days(31);
+const RETIRED_AFTER: Duration = Duration::days(31);
 
 #[derive(Serialize)]
 pub struct Claims {
@@ -87,7 +87,7 @@ impl TokenKey {
     fn is_retired(&self, all: &[TokenKey], now: Timestamp) -> bool {
         let mut newer =
             all.iter().filter(|key| key.kind == self.kind && key.signs_from > self.signs_from);
-        newer.any(|key| key.signs_from.plus(AFTERLIFE) <= now)
+        newer.any(|key| key.signs_from.plus(RETIRED_AFTER) <= now)
     }
 }
 
@@ -123,7 +123,7 @@ impl TokenKeys {
             keys.push(TokenKey {
                 id,
                 kind,
-                signs_from: created_at.plus(LEAD),
+                signs_from: created_at.plus(PUBLISHED_AHEAD),
                 private,
                 public,
                 jwk,

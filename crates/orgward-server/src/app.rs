@@ -7,7 +7,7 @@ use anyhow::{Context, bail};
 use orgward_core::ids::ChainId;
 use orgward_core::keys::IpRange;
 use orgward_core::model::Model;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::ChainHead;
 use orgward_platform::brand::Brand;
 use orgward_platform::clock::Clock;
@@ -15,7 +15,7 @@ use orgward_platform::data_dir::{DataDir, ServerLock};
 use orgward_platform::db::Database;
 use orgward_platform::error::Error;
 use orgward_platform::keyring::{Keyring, MasterKey};
-use orgward_platform::limits::{Gate, Limiter, Redis, RedisUrl};
+use orgward_platform::limits::{RateLimiter, Redis, RedisUrl, Throttle};
 use orgward_platform::mail::MailServer;
 use orgward_platform::meter::Meter;
 use orgward_platform::passwords::Hasher;
@@ -62,7 +62,7 @@ pub struct Settings {
     /// Requests a minute to Orgward's own API, for each key and each sign-in. Zero is no limit.
     pub api_rate_limit: u32,
     /// When a concurrent slot that nobody frees is free again.
-    pub lease_timeout: Span,
+    pub lease_timeout: Duration,
     /// Where the nodes share their counts.
     pub redis: Option<RedisUrl>,
     /// Start even if running nodes have another model, which stops them from answering.
@@ -82,7 +82,7 @@ impl Default for Settings {
             allowed_targets: Vec::new(),
             dns_server: None,
             api_rate_limit: 1000,
-            lease_timeout: Span::minutes(5),
+            lease_timeout: Duration::minutes(5),
             redis: None,
             replace_model: false,
         }
@@ -117,13 +117,13 @@ pub struct App {
     pub(crate) cache: AuthzCache,
     pub(crate) key_usage: KeyUsage,
     pub(crate) hasher: Hasher,
-    pub(crate) limiter: Limiter,
-    pub(crate) gate: Gate,
+    pub(crate) throttle: Throttle,
+    pub(crate) rate_limiter: RateLimiter,
     pub(crate) redis: Option<Arc<Redis>>,
     pub(crate) meter: Meter,
     /// Rung when a letter has been queued.
-    pub(crate) mail_bell: Notify,
-    pub(crate) webhook_bell: Notify,
+    pub(crate) mail_wakeup: Notify,
+    pub(crate) webhook_wakeup: Notify,
     _lock: Option<ServerLock>,
 }
 
@@ -183,8 +183,9 @@ impl Store {
             AuthzCache::new(model.clone(), db.cache_readers().clone(), writers, settings.cache_mib);
         let redis =
             settings.redis.clone().map(|url| Arc::new(Redis::new(url, keyring.installation())));
-        let (limiter, gate) = (Limiter::new(redis.clone()), Gate::new(redis.clone()));
-        let (key_usage, hasher, meter, mail_bell, webhook_bell) = Default::default();
+        let (throttle, rate_limiter) =
+            (Throttle::new(redis.clone()), RateLimiter::new(redis.clone()));
+        let (key_usage, hasher, meter, mail_wakeup, webhook_wakeup) = Default::default();
         Arc::new(App {
             model,
             settings,
@@ -194,12 +195,12 @@ impl Store {
             cache,
             key_usage,
             hasher,
-            limiter,
-            gate,
+            throttle,
+            rate_limiter,
             redis,
             meter,
-            mail_bell,
-            webhook_bell,
+            mail_wakeup,
+            webhook_wakeup,
             _lock: lock,
         })
     }

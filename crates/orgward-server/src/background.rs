@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use orgward_platform::db::expiry::Expiring;
-use orgward_platform::mail::courier::Courier;
 use orgward_platform::mail::outbox;
+use orgward_platform::mail::worker::MailWorker;
 use orgward_platform::meter;
 use tokio::task::JoinSet;
 use tokio::time::sleep;
@@ -39,7 +39,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
         tasks.spawn(async move { redis.keep_connected().await });
     }
     tasks.spawn(webhooks::sender::run(app.clone()));
-    tasks.spawn(log_streams::pump::run(app.clone()));
+    tasks.spawn(log_streams::worker::run(app.clone()));
     tasks.spawn(async move {
         loop {
             sleep(LOOK_EVERY).await;
@@ -60,10 +60,10 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
         }
     });
     tasks.spawn(async move {
-        let App { db, keyring, clock, settings, mail_bell: bell, .. } = &*mailer;
+        let App { db, keyring, clock, settings, mail_wakeup: wakeup, .. } = &*mailer;
         let (platform, allowed_targets) =
             (settings.mail_server.as_ref(), &settings.allowed_targets);
-        Courier { db, keyring, clock, platform, allowed_targets, bell }.run().await;
+        MailWorker { db, keyring, clock, platform, allowed_targets, wakeup }.run().await;
     });
     tasks.spawn(warn_of_stale_master_key(app.clone()));
     tasks.spawn(async move {
@@ -77,7 +77,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
             if let Err(error) = flusher.keyring.refresh_token_keys(flusher.db.readers()).await {
                 tracing::warn!(%error, "can't look for new token keys");
             }
-            flusher.gate.sweep(flusher.clock.now());
+            flusher.rate_limiter.sweep(flusher.clock.now());
             flush(&flusher).await;
         }
     });

@@ -8,7 +8,7 @@ use super::file::{ModelFile, PlanEntry, Text, in_file_order};
 use super::{Level, LevelRules, PermissionId, Permissions};
 use crate::action::Action;
 use crate::quotas::Quotas;
-use crate::time::Span;
+use crate::time::Duration;
 
 /// How every system key starts. No model may give its spaces' keys this prefix.
 pub const SYSTEM_KEY_PREFIX: &str = "owsys";
@@ -36,7 +36,7 @@ impl Default for Signup {
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub struct Invitations {
     #[serde(deserialize_with = "longer_than_zero")]
-    pub expire_after: Span,
+    pub expire_after: Duration,
     pub add_existing_users: bool,
     pub join_on_signup: bool,
     pub page_operations_per_hour: u32,
@@ -45,7 +45,7 @@ pub struct Invitations {
 impl Default for Invitations {
     fn default() -> Invitations {
         Invitations {
-            expire_after: Span::days(7),
+            expire_after: Duration::days(7),
             add_existing_users: false,
             join_on_signup: false,
             page_operations_per_hour: 20,
@@ -53,8 +53,8 @@ impl Default for Invitations {
     }
 }
 
-fn longer_than_zero<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Span, D::Error> {
-    let span = Span::deserialize(deserializer)?;
+fn longer_than_zero<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
+    let span = Duration::deserialize(deserializer)?;
     if span.is_zero() { Err(de::Error::custom("expected a duration above zero")) } else { Ok(span) }
 }
 

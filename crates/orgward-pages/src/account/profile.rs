@@ -1,7 +1,7 @@
 //! One's name and address, and deleting the account.
 
-use orgward_server::features::accounts::mailbox;
 use orgward_server::features::accounts::profile::{self};
+use orgward_server::features::accounts::verification;
 use serde_json::Value;
 
 use super::PROFILE;
@@ -68,7 +68,7 @@ pub async fn change_email(me: SignedIn) -> Result<Go> {
 }
 
 pub async fn send_verification(me: SignedIn) -> Result<Go> {
-    mailbox::send_verification(&me.auth).await?;
+    verification::send_verification(&me.auth).await?;
     Ok(Go::to(PROFILE).saying("A link is on its way."))
 }
 

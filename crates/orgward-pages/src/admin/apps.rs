@@ -1,6 +1,6 @@
 //! The apps that sign their users in through Orgward.
 
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_server::features::oidc::clients::{self, IssuedOidcClient, OidcClient};
 use serde_json::Value;
 
@@ -110,7 +110,7 @@ pub async fn rotate_form(admin: Admin) -> Result<Panel> {
 }
 
 pub async fn rotate(admin: Admin) -> Result<Panel> {
-    let grace: Span = admin.form.duration("grace")?;
+    let grace: Duration = admin.form.duration("grace")?;
     let (id, proof) = (admin.item(), admin.confirmed().await);
     let rotated = clients::rotate(&admin.auth, &id, proof.and(Ok(grace))).await?;
     Ok(issued(&admin, rotated))

@@ -5,7 +5,7 @@ pub mod review;
 mod sentence;
 
 use orgward_core::ids::{SpaceId, parse_uuid};
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_server::access::AuthContext;
 use orgward_server::access::requirement::{AuditExport, AuditRead, OfTenant, Requirement};
 use orgward_server::features::audit::mentions::{USER_FIELDS, user_in};
@@ -60,7 +60,7 @@ fn filter(query: &Values) -> Result<AuditFilter> {
         actor: query.given("actor").map(str::to_owned),
         success: query.given("outcome").map(|outcome| outcome != "refused"),
         since: query.day("since")?,
-        until: query.day("until")?.map(|day| day.plus(Span::days(1))),
+        until: query.day("until")?.map(|day| day.plus(Duration::days(1))),
     })
 }
 

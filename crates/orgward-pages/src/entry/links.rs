@@ -1,6 +1,6 @@
 //! Resetting a password, and verifying an address. Opening a link changes nothing.
 
-use orgward_server::features::accounts::{mailbox, password};
+use orgward_server::features::accounts::{password, verification};
 use orgward_server::features::users::User;
 use orgward_server::features::users::links::{self, Link, Purpose};
 
@@ -58,7 +58,7 @@ fn is_signed_in_as(browser: &Browser, user: &User) -> bool {
 }
 
 pub async fn verify_form(browser: Browser) -> Result<Panel> {
-    let (link, user) = open(&browser, mailbox::PURPOSES).await?;
+    let (link, user) = open(&browser, verification::PURPOSES).await?;
     let (address, form) =
         (link.mailed_to.as_deref().unwrap_or_default(), Form::new("Verify address"));
     if is_signed_in_as(&browser, &user) {
@@ -79,12 +79,12 @@ pub async fn verify_form(browser: Browser) -> Result<Panel> {
 }
 
 pub async fn verify(browser: Browser) -> Result<Go> {
-    let is_holder = is_signed_in_as(&browser, &open(&browser, mailbox::PURPOSES).await?.1);
+    let is_holder = is_signed_in_as(&browser, &open(&browser, verification::PURPOSES).await?.1);
     // Credentials are dropped only by the button that says so, and never for a lapsed cookie.
     let password = (!is_holder && !browser.form.has("claim")).then(|| browser.form.get("password"));
     let proof = input(json!({"token": browser.query.get("token"), "password": password}))?;
     let me = browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok());
-    Ok(match mailbox::verify(&browser.anonymous, me, proof).await?.password_reset {
+    Ok(match verification::verify(&browser.anonymous, me, proof).await?.password_reset {
         Some(link) => Go::to(format!("/reset-password?token={}", link.token.expose())),
         None if is_holder => Go::to("/app").saying("Your address is verified."),
         None => Go::to("/login?after=verification"),

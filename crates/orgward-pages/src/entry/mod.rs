@@ -44,7 +44,7 @@ pub fn routes(routes: Routes) -> Routes {
 async fn enter(browser: &Browser, tokens: Tokens, next: &str) -> Result<Go> {
     if let Some(auth) = &browser.user_auth {
         // It may have ended just now, by this very sign-in.
-        _ = sessions::give_way(auth, &tokens).await;
+        _ = sessions::replace_session(auth, &tokens).await;
     }
     // One sign-in never leads on to another, which would replace it unasked.
     let is_sign_in = next.split(['?', '#']).next().is_some_and(|path| path.ends_with("/login"));

@@ -1,6 +1,6 @@
 //! Signing in, in one step or two, and signing out.
 
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_server::features::accounts::login;
 use orgward_server::features::sessions;
 use orgward_server::features::sso::lookup;
@@ -10,7 +10,7 @@ use super::enter;
 use crate::kit::prelude::*;
 
 /// How long the second step waits for its code.
-const PATIENCE: Span = Span::minutes(5);
+const TIMEOUT: Duration = Duration::minutes(5);
 
 pub async fn form(browser: Browser) -> Result<Panel> {
     let next = browser.query.get("next");
@@ -85,7 +85,7 @@ pub async fn submit(browser: Browser) -> Result<View> {
 
 /// The second step's form carries the email and the password, encrypted, so the server keeps nothing.
 fn seal(browser: &Browser, email: &str, password: &str) -> Result<String> {
-    let carried = serde_json::to_vec(&(email, password, browser.now().plus(PATIENCE)))?;
+    let carried = serde_json::to_vec(&(email, password, browser.now().plus(TIMEOUT)))?;
     browser.seal("sign_in", carried).map(hex::encode)
 }
 

@@ -3,11 +3,11 @@
 use axum::http::header;
 use axum::response::IntoResponse;
 use orgward_core::ids::{SpaceId, parse_uuid};
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_server::access::SpaceRef;
 use orgward_server::features::sso::confirmation::{self, Pending, Proof};
 use orgward_server::features::sso::flow::{
-    self, Answer, Callback, Departure, Identity, Outcome, Request, Sealed, Start,
+    self, AuthnRequest, Callback, Identity, Outcome, ProviderResponse, Request, Sealed, Start,
 };
 use orgward_server::features::sso::lookup;
 use orgward_server::features::sso::replacement::{self, Replacement};
@@ -21,7 +21,7 @@ use crate::kit::prelude::*;
 /// It travels in a cookie.
 const MAX_NEXT_BYTES: usize = 1500;
 /// A provider that ignores our request would otherwise send the browser round for ever.
-const RESTART_ONCE_IN: Span = Span::seconds_of(10);
+const RESTART_ONCE_IN: Duration = Duration::from_seconds(10);
 
 fn tenant(browser: &Browser) -> Result<SpaceId> {
     parse_uuid(browser.params.get("tenant")).map(SpaceId).ok_or_else(|| Error::not_found("page"))
@@ -74,8 +74,8 @@ pub async fn start(browser: Browser) -> Result<View> {
     )
     .await?;
     let view = match departure {
-        Departure::Redirect(url) => View::away(&url),
-        Departure::Post { url, request } => {
+        AuthnRequest::Redirect(url) => View::away(&url),
+        AuthnRequest::Post { url, request } => {
             let form = html! {
                 form.stack method="post" action=(url) data-submits-itself {
                     input type="hidden" name="SAMLRequest" value=(request);
@@ -122,7 +122,7 @@ pub async fn consume(browser: Browser) -> Result<Go> {
 }
 
 pub async fn finish(browser: Browser) -> Result<View> {
-    match Answer::open(browser.app(), browser.query.get("answer")) {
+    match ProviderResponse::open(browser.app(), browser.query.get("answer")) {
         Some(answer) => conclude(&browser, answer).await,
         None => Ok(refused(flow::refusal())),
     }
@@ -148,7 +148,7 @@ pub async fn callback(browser: Browser) -> Result<View> {
     .await
 }
 
-async fn conclude(browser: &Browser, answer: Answer) -> Result<View> {
+async fn conclude(browser: &Browser, answer: ProviderResponse) -> Result<View> {
     let caller = browser.user_auth.as_ref().and_then(|auth| auth.user());
     let request = carried(browser)
         .filter(|request: &Request| request.tester.is_none_or(|tester| Some(tester) == caller));

@@ -8,7 +8,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Uri, header};
 use axum::response::Response;
 use orgward_core::model::Model;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_server::access::{AnonymousContext, AuthContext, SpaceRef};
 use orgward_server::app::App;
 use orgward_server::error::{Error, Result};
@@ -273,7 +273,7 @@ impl Browser {
         response: &mut Response,
         cookie: Cookie,
         value: &str,
-        lifetime: Option<Span>,
+        lifetime: Option<Duration>,
     ) {
         const UNSAFE: &percent_encoding::AsciiSet =
             &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_').remove(b'/');

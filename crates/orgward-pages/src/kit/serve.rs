@@ -7,10 +7,10 @@ use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{MethodFilter, on};
 use futures_util::future::BoxFuture;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_server::app::App;
 use orgward_server::error::{Code, Error, Result};
-use orgward_server::features::sso::flow::PATIENCE;
+use orgward_server::features::sso::flow::TIMEOUT;
 use orgward_server::http::{Routes, no_route};
 
 use super::frame::{bare, framed};
@@ -214,7 +214,7 @@ fn answer(browser: &Browser, mut view: View, frame: Option<Frame>) -> Response {
         (View::Raw(response), _) => response,
         (View::Carrying(sealed, view), frame) => {
             let mut response = answer(browser, *view, frame);
-            browser.set_cookie(&mut response, Cookie::Sso, &sealed, Some(PATIENCE));
+            browser.set_cookie(&mut response, Cookie::Sso, &sealed, Some(TIMEOUT));
             return response;
         }
         (View::Panel(panel), _) if browser.wants_dialog() => html(panel.render(browser, None)),
@@ -231,12 +231,12 @@ fn answer(browser: &Browser, mut view: View, frame: Option<Frame>) -> Response {
         (View::Page(page), None) => html(bare(browser, &page.title, page.render())),
     };
     if notice.is_some() {
-        browser.set_cookie(&mut response, Cookie::Notice, "", Some(Span::default()));
+        browser.set_cookie(&mut response, Cookie::Notice, "", Some(Duration::default()));
     }
     if let Some(space) =
         last_space.filter(|space| browser.cookie(Cookie::LastSpace).as_ref() != Some(space))
     {
-        browser.set_cookie(&mut response, Cookie::LastSpace, &space, Some(Span::days(90)));
+        browser.set_cookie(&mut response, Cookie::LastSpace, &space, Some(Duration::days(90)));
     }
     if let Some(error) = failure {
         // A 401 must name a way to authenticate, and a form is none.
@@ -283,7 +283,7 @@ fn redirect(browser: &Browser, Go { path, notice, session }: Go) -> Response {
     let mut response = (status, [(header::LOCATION, local_path(&path))]).into_response();
     if let Some(notice) = notice {
         let notice: String = notice.chars().take(300).collect();
-        browser.set_cookie(&mut response, Cookie::Notice, &notice, Some(Span::minutes(1)));
+        browser.set_cookie(&mut response, Cookie::Notice, &notice, Some(Duration::minutes(1)));
     }
     if let Some((value, lifetime)) = session {
         browser.set_cookie(&mut response, Cookie::Session, value.expose(), Some(lifetime));
@@ -292,7 +292,7 @@ fn redirect(browser: &Browser, Go { path, notice, session }: Go) -> Response {
             browser.set_cookie(&mut response, Cookie::LastSpace, "", Some(lifetime));
         }
         // Whoever knew the token before has no hold on the new sign-in.
-        browser.set_cookie(&mut response, Cookie::Csrf, "", Some(Span::default()));
+        browser.set_cookie(&mut response, Cookie::Csrf, "", Some(Duration::default()));
     }
     response
 }

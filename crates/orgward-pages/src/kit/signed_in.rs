@@ -7,7 +7,7 @@ use orgward_core::ids::SpaceId;
 use orgward_core::model::Level;
 use orgward_server::access::{AuthContext, SelfAccess, SpaceRef};
 use orgward_server::error::{Code, Error, Result};
-use orgward_server::features::accounts::identity::{self, Confirmation};
+use orgward_server::features::accounts::password_check::{self, Confirmation};
 use orgward_server::features::spaces::{self, Space};
 use orgward_server::features::users::{self, User};
 use orgward_server::message;
@@ -59,7 +59,7 @@ impl SignedIn {
         {
             return Err(Error::rate_limited(
                 message!("too-many-requests"),
-                orgward_core::time::Span::seconds_of(rate.reset),
+                orgward_core::time::Duration::from_seconds(rate.reset),
             ));
         }
         let user = users::get_own(&auth, auth.self_access()?).await?;
@@ -78,7 +78,7 @@ impl SignedIn {
     pub fn password_field(&self) -> Result<Option<Field>> {
         let field =
             Field::password("current_password", "Your password").hint("To confirm that it is you.");
-        Ok(identity::needs_password(self.app(), &self.self_access()?).then_some(field))
+        Ok(password_check::needs_password(self.app(), &self.self_access()?).then_some(field))
     }
 
     /// What the user typed into [`Self::password_field`].
@@ -90,7 +90,7 @@ impl SignedIn {
 
     /// For an operation that needs no confirmation over the API, but gets one on a page.
     pub async fn confirmed(&self) -> Result<()> {
-        identity::confirm(&self.auth, self.confirmation()).await.map(drop)
+        password_check::confirm(&self.auth, self.confirmation()).await.map(drop)
     }
 
     /// The first of the tenants that they belong to.

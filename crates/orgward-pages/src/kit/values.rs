@@ -1,6 +1,6 @@
 //! From the fields of a form or a query to an operation's input.
 
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_server::error::{Error, Result};
 use orgward_server::fields::fold_case;
 use orgward_server::http::body::invalid_field;
@@ -52,7 +52,7 @@ impl Values {
         self.get(name).to_owned().into()
     }
 
-    pub fn duration(&self, name: &str) -> Result<Span> {
+    pub fn duration(&self, name: &str) -> Result<Duration> {
         self.get(name).parse().map_err(|_| Error::invalid(name, message!("not-a-duration")))
     }
 

@@ -3,7 +3,7 @@
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use maud::{Markup, Render, html};
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_server::download::Download;
 use orgward_server::error::Error;
 use orgward_server::secret::Secret;
@@ -55,7 +55,7 @@ impl View {
 pub struct Go {
     pub(super) path: String,
     pub(super) notice: Option<String>,
-    pub(super) session: Option<(Secret, Span)>,
+    pub(super) session: Option<(Secret, Duration)>,
 }
 
 impl Go {
@@ -67,12 +67,12 @@ impl Go {
         Go { notice: Some(notice.into()), ..self }
     }
 
-    pub fn signed_in(self, cookie: (Secret, Span)) -> Go {
+    pub fn signed_in(self, cookie: (Secret, Duration)) -> Go {
         Go { session: Some(cookie), ..self }
     }
 
     pub fn signed_out(self) -> Go {
-        self.signed_in((String::new().into(), Span::default()))
+        self.signed_in((String::new().into(), Duration::default()))
     }
 }
 

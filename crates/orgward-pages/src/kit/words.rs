@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 use orgward_core::model::{Level, Model};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 /// `billing_admin` as "Billing admin".
@@ -80,7 +80,7 @@ pub fn relative(time: Timestamp, now: Timestamp) -> Markup {
     html! { time datetime=(time) title=(time.format("%b %-d, %Y, %H:%M UTC")) { (words) } }
 }
 
-fn roughly(span: Span) -> String {
+fn roughly(span: Duration) -> String {
     let units = [("day", 86_400), ("hour", 3600), ("minute", 60)];
     let (name, size) =
         units.into_iter().find(|(_, size)| span.seconds() >= *size).unwrap_or(("second", 1));

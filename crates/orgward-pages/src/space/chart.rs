@@ -1,6 +1,6 @@
 //! Requests and spending over time, as bars.
 
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_server::features::plans::usage;
 
 use super::InSpace;
@@ -37,9 +37,9 @@ pub struct Usage {
 impl Usage {
     pub async fn read(here: &InSpace, range: Range) -> Result<Usage> {
         let (step, interval, pattern) = if range.is_hourly {
-            (Span::minutes(60), "hour", "%b %-d, %H:00 UTC")
+            (Duration::minutes(60), "hour", "%b %-d, %H:00 UTC")
         } else {
-            (Span::days(1), "day", "%b %-d")
+            (Duration::days(1), "day", "%b %-d")
         };
         let starts =
             std::iter::successors(Some(here.now().floor(step)), |start| Some(start.minus(step)));

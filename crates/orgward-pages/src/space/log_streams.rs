@@ -1,7 +1,7 @@
 //! A tenant's streams to its SIEM.
 
 use orgward_core::model::Builtin;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_server::features::log_streams::LogStreamKind::{self, Datadog, Https, Splunk, Syslog};
 use orgward_server::features::log_streams::{self, LogStream, Manager};
 use serde_json::Value;
@@ -56,7 +56,8 @@ fn status(here: &InSpace, stream: &LogStream) -> Markup {
 }
 
 fn lag(here: &InSpace, stream: &LogStream) -> Markup {
-    let oldest = here.now().minus(Span::seconds_of(stream.lag_seconds.try_into().unwrap_or(0)));
+    let oldest =
+        here.now().minus(Duration::from_seconds(stream.lag_seconds.try_into().unwrap_or(0)));
     match (stream.lag_entries, stream.last_sent_at) {
         (..=0, sent) => {
             html! { "Up to date" @if let Some(time) = sent { small { "Last sent " (words::relative(time, here.now())) } } }

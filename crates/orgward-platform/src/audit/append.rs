@@ -93,50 +93,52 @@ pub struct Appender<'a> {
 impl Appender<'_> {
     /// Appends the events, which all belong to the tip's chain, and signs the new head. Says whether
     /// a webhook wants any of them.
-    pub async fn append(&self, mut tip: ChainHead, events: Vec<Event>) -> Result<bool> {
+    pub async fn append(&self, mut chain_head: ChainHead, events: Vec<Event>) -> Result<bool> {
         let mut is_wanted = false;
         // The write goes on: a tenant must still be able to revoke a key.
-        if !tip.is_genuine(self.conn, &self.keyring.signers).await? {
-            tracing::error!(chain = %tip.chain, seq = tip.seq, "an audit chain's head is not validly signed");
-            let space = Some(SpaceId(tip.chain.0)).filter(|_| tip.chain != ChainId::SYSTEM);
+        if !chain_head.is_genuine(self.conn, &self.keyring.signers).await? {
+            tracing::error!(chain = %chain_head.chain, seq = chain_head.seq, "an audit chain's head is not validly signed");
+            let space =
+                Some(SpaceId(chain_head.chain.0)).filter(|_| chain_head.chain != ChainId::SYSTEM);
             let event = Event {
-                chain: tip.chain,
+                chain: chain_head.chain,
                 space,
-                ..Event::new(Action::AuditHeadRejected, "audit_chain", tip.chain)
+                ..Event::new(Action::AuditHeadRejected, "audit_chain", chain_head.chain)
             };
-            is_wanted =
-                Appender { author: &Author::system(), ..*self }.push(&mut tip, event).await?;
+            is_wanted = Appender { author: &Author::system(), ..*self }
+                .push(&mut chain_head, event)
+                .await?;
         }
         for event in events {
-            is_wanted |= self.push(&mut tip, event).await?;
+            is_wanted |= self.push(&mut chain_head, event).await?;
         }
-        tip.sign(self.conn, &self.keyring.signers, self.now).await.map(|()| is_wanted)
+        chain_head.sign(self.conn, &self.keyring.signers, self.now).await.map(|()| is_wanted)
     }
 
-    async fn push(&self, tip: &mut ChainHead, event: Event) -> Result<bool> {
+    async fn push(&self, chain_head: &mut ChainHead, event: Event) -> Result<bool> {
         let erased = parse_uuid(&event.resource.id)
             .filter(|_| event.action == Action::PersonErased && event.error.is_none());
-        let entry = self.entry(tip, event).await?;
-        (tip.seq, tip.hash) = (entry.seq, entry.hash());
+        let entry = self.entry(chain_head, event).await?;
+        (chain_head.seq, chain_head.hash) = (entry.seq, entry.hash());
         let is_wanted = fan_out::queue(self.conn, self.clock, &entry).await?;
-        self.insert(entry, tip.hash).await?;
+        self.insert(entry, chain_head.hash).await?;
         // Nothing else blanks details, so no blank is without its entry.
         if let Some(person) = erased {
             let erase =
                 "UPDATE audit_people SET sealed = NULL, ip_address = NULL, user_agent = NULL
                 WHERE person_id = $1 AND chain_id = $2";
-            self.conn.execute(erase, params![person, tip.chain]).await?;
+            self.conn.execute(erase, params![person, chain_head.chain]).await?;
         }
         Ok(is_wanted)
     }
 
-    async fn entry(&self, tip: &ChainHead, event: Event) -> Result<Entry> {
+    async fn entry(&self, chain_head: &ChainHead, event: Event) -> Result<Entry> {
         Ok(Entry {
             v: FORMAT,
-            chain: tip.chain,
-            seq: tip.seq + 1,
+            chain: chain_head.chain,
+            seq: chain_head.seq + 1,
             id: self.clock.new_id(),
-            prev: tip.hash,
+            prev: chain_head.hash,
             created_at: self.now,
             action: event
                 .own_name

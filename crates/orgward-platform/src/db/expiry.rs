@@ -1,14 +1,14 @@
 //! Rows that are deleted some time after they have ceased to matter.
 
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 
 use super::{Database, params};
 use crate::error::Result;
 
 /// So long, an expired link still says that it has expired, and a mail or a webhook's event how it fared.
-pub const A_MONTH: Span = Span::days(30);
+pub const A_MONTH: Duration = Duration::days(30);
 /// For what people look back on, a year and then some.
-pub const OVER_A_YEAR: Span = Span::days(400);
+pub const OVER_A_YEAR: Duration = Duration::days(400);
 
 pub struct Expiring {
     pub table: &'static str,
@@ -16,7 +16,7 @@ pub struct Expiring {
     pub key: &'static str,
     /// A condition in which `$1` is the present time less `kept`.
     pub is_old: &'static str,
-    pub kept: Span,
+    pub kept: Duration,
 }
 
 impl Expiring {

@@ -6,16 +6,16 @@
 mod connection;
 pub mod expiry;
 mod invalidation;
+mod keyed_mutex;
 pub mod migrate;
-pub mod moving;
 pub mod nodes;
 mod postgres;
 mod row;
 mod select;
 pub mod snapshot;
 mod sqlite;
+pub mod sqlite_to_postgres;
 pub mod statement;
-mod turns;
 mod value;
 mod write_queue;
 
@@ -27,10 +27,10 @@ use uuid::Uuid;
 use self::connection::{Backend, Outcome};
 pub use self::connection::{Reader, Writer};
 pub use self::invalidation::{CACHED_TABLES, Invalidation};
+use self::keyed_mutex::{KeyGuard, KeyedMutex};
 use self::postgres::Session;
 pub use self::row::{FromRow, Row, from_row};
 pub use self::select::Select;
-use self::turns::{Turn, Turns};
 pub use self::value::{Cell, FromSql, Json, ToSql, Value, params, stored_by_name};
 use self::write_queue::WriteQueue;
 use super::error::{Code, Error, Result};
@@ -41,7 +41,7 @@ pub struct Database {
     readers: Reader,
     cache_readers: Reader,
     writer: WriteQueue,
-    turns: Turns,
+    chain_locks: KeyedMutex,
 }
 
 impl Database {
@@ -71,7 +71,12 @@ impl Database {
     }
 
     fn new(readers: impl Fn() -> Reader, writer: WriteQueue) -> Database {
-        Database { readers: readers(), cache_readers: readers(), writer, turns: Turns::default() }
+        Database {
+            readers: readers(),
+            cache_readers: readers(),
+            writer,
+            chain_locks: KeyedMutex::default(),
+        }
     }
 
     /// Nodes of an older release answer 503 from here on.
@@ -110,8 +115,8 @@ impl Database {
 
     /// On PostgreSQL, waits for this node's other writes under the same lock, so that one busy
     /// tenant can't take every connection. On SQLite they should meet, and share a commit.
-    pub async fn turn_for(&self, lock: Uuid) -> Option<Turn> {
-        if self.readers.is_postgres() { Some(self.turns.wait(lock).await) } else { None }
+    pub async fn queue_for_lock(&self, lock: Uuid) -> Option<KeyGuard> {
+        if self.readers.is_postgres() { Some(self.chain_locks.wait(lock).await) } else { None }
     }
 
     /// One PostgreSQL connection to keep, which spares each query the pool's round trips.

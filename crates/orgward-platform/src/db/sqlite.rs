@@ -79,17 +79,17 @@ impl WriterConn {
 pub struct Readers {
     path: PathBuf,
     idle: Mutex<Vec<Connection>>,
-    turns: Arc<Semaphore>,
+    chain_locks: Arc<Semaphore>,
 }
 
 impl Readers {
     pub fn new(path: &Path) -> Readers {
-        let turns = Arc::new(Semaphore::new(READERS));
-        Readers { path: path.to_owned(), idle: Mutex::default(), turns }
+        let chain_locks = Arc::new(Semaphore::new(READERS));
+        Readers { path: path.to_owned(), idle: Mutex::default(), chain_locks }
     }
 
     pub async fn run(self: &Arc<Self>, sql: &str, params: Vec<Value>) -> Result<Outcome> {
-        let turn = self.turns.clone().acquire_owned().await.map_err(Error::unavailable)?;
+        let turn = self.chain_locks.clone().acquire_owned().await.map_err(Error::unavailable)?;
         let (readers, sql) = (self.clone(), sql.to_owned());
         let read = tokio::task::spawn_blocking(move || {
             let idle = readers.idle.lock().pop();
@@ -103,7 +103,7 @@ impl Readers {
     }
 
     pub fn close(&self) {
-        self.turns.close();
+        self.chain_locks.close();
         self.idle.lock().clear();
     }
 }

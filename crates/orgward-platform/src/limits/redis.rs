@@ -14,7 +14,7 @@ use redis::{AsyncConnectionConfig, Client, RedisResult, Script, ToRedisArgs};
 use tokio::time::sleep;
 use uuid::Uuid;
 
-use super::gate::{Admission, Claim, Rate, Stop};
+use super::rate_limiter::{Admission, Claim, Exceeded, Rate};
 use super::throttle::Limit;
 
 /// The longest that a request waits for a Redis that hangs. Those after it don't wait.
@@ -126,8 +126,8 @@ impl Redis {
         let rates = rates.map(|(limit, (used, grows_at))| Rate::new(limit, used, grows_at, now));
         let stop = match stop {
             0 => None,
-            1 => Some(Stop::Rate),
-            _ => Some(Stop::Concurrency),
+            1 => Some(Exceeded::Rate),
+            _ => Some(Exceeded::Concurrency),
         };
         Some(Admission::new(stop, Rate::tightest(rates)))
     }

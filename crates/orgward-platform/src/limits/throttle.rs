@@ -4,7 +4,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use orgward_core::chain::Digest;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use parking_lot::Mutex;
 use quick_cache::sync::Cache;
 use serde::Serialize;
@@ -22,7 +22,7 @@ pub struct Limit {
     /// The message that says what there was too much of. It also tells this limit's counters from others'.
     pub message_key: &'static str,
     pub most: u32,
-    pub window: Span,
+    pub window: Duration,
 }
 
 impl Limit {
@@ -42,14 +42,14 @@ impl Limit {
     }
 }
 
-pub struct Limiter {
+pub struct Throttle {
     counters: Cache<[u8; 32], Arc<Mutex<Window>>>,
     shared: Option<Arc<Redis>>,
 }
 
-impl Limiter {
-    pub fn new(shared: Option<Arc<Redis>>) -> Limiter {
-        Limiter { counters: Cache::new(MAX_COUNTERS), shared }
+impl Throttle {
+    pub fn new(shared: Option<Arc<Redis>>) -> Throttle {
+        Throttle { counters: Cache::new(MAX_COUNTERS), shared }
     }
 
     /// Counts an event, or refuses it. A refusal doesn't count.
@@ -120,13 +120,13 @@ mod tests {
     use super::*;
 
     const LIMIT: Limit =
-        Limit { message_key: "too-many-imports", most: 60, window: Span::minutes(1) };
+        Limit { message_key: "too-many-imports", most: 60, window: Duration::minutes(1) };
 
     #[tokio::test]
     async fn a_client_over_its_rate_keeps_getting_its_share_and_never_more() {
-        let (limiter, mut passed) = (Limiter::new(None), Vec::new());
+        let (throttle, mut passed) = (Throttle::new(None), Vec::new());
         for at in (0..60_000).map(|tick| tick * 10_000) {
-            passed.extend(limiter.take(LIMIT, 1, Timestamp::from_micros(at)).await.map(|()| at));
+            passed.extend(throttle.take(LIMIT, 1, Timestamp::from_micros(at)).await.map(|()| at));
         }
         assert_eq!(passed.len(), 600);
         assert!(passed.windows(61).all(|run| run[60] - run[0] >= 60_000_000));
@@ -134,15 +134,15 @@ mod tests {
 
     #[tokio::test]
     async fn a_refusal_says_how_long_to_wait() {
-        let (limiter, start) = (Limiter::new(None), Timestamp::from_micros(0));
+        let (throttle, start) = (Throttle::new(None), Timestamp::from_micros(0));
         for _ in 0..60 {
-            limiter.take(LIMIT, 1, start).await.unwrap();
+            throttle.take(LIMIT, 1, start).await.unwrap();
         }
         let later = Timestamp::from_micros(20_500_000);
-        assert_eq!(limiter.check(LIMIT, 1, later).await.unwrap_err().retry_after, Some(40));
-        limiter.take(LIMIT, 2, later).await.unwrap();
-        limiter.give_back(LIMIT, 1).await;
-        limiter.take(LIMIT, 1, later).await.unwrap();
-        limiter.take(LIMIT, 1, later).await.unwrap_err();
+        assert_eq!(throttle.check(LIMIT, 1, later).await.unwrap_err().retry_after, Some(40));
+        throttle.take(LIMIT, 2, later).await.unwrap();
+        throttle.give_back(LIMIT, 1).await;
+        throttle.take(LIMIT, 1, later).await.unwrap();
+        throttle.take(LIMIT, 1, later).await.unwrap_err();
     }
 }

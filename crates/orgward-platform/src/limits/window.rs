@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 
 /// Events this close together are kept as one group.
 const GROUPS_PER_WINDOW: i64 = 240;
@@ -35,7 +35,7 @@ impl Window {
     }
 
     /// A group leaves with its last event, so no window ever holds more than was counted.
-    pub fn add(&mut self, length: Span, now: Timestamp) {
+    pub fn add(&mut self, length: Duration, now: Timestamp) {
         let leaves = now.plus(length);
         let width = (length.seconds() * 1_000_000 / GROUPS_PER_WINDOW).max(1);
         match self.groups.back_mut() {

@@ -1,9 +1,9 @@
 //! Mail: queued in the transaction of its change, and sent in the background.
 
-pub mod courier;
 pub mod outbox;
 mod smtp;
 pub mod tenant_servers;
+pub mod worker;
 
 use maud::{DOCTYPE, html};
 use serde::{Deserialize, Serialize};
@@ -13,7 +13,7 @@ use super::fields::Email;
 
 /// One message. It may hold a token, so it has no `Debug`.
 #[derive(Serialize, Deserialize)]
-pub struct Letter {
+pub struct Mail {
     pub to: Email,
     pub subject: String,
     pub body: String,
@@ -28,7 +28,7 @@ pub struct Link {
     pub url: String,
 }
 
-impl Letter {
+impl Mail {
     /// Mail programs ignore style sheets.
     fn html(&self) -> String {
         const PAGE: &str = "margin:0;padding:32px 16px;background:#f5f5f4;color:#1c1917;\

@@ -1,20 +1,20 @@
 //! Letters that wait in the database, encrypted, until a server takes them or they expire.
 
 use orgward_core::ids::SpaceId;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Failure, Letter};
+use super::{Failure, Mail};
 use crate::db::expiry::{A_MONTH, Expiring};
 use crate::db::{Reader, Writer, from_row, params, stored_by_name};
 use crate::error::Result;
 use crate::keyring::{Keyring, context};
 
 /// Longer than an attempt can take. If its node dies, another sends the letter after this.
-const LEASE: Span = Span::minutes(1);
-const LONGEST_PAUSE: Span = Span::minutes(5);
+const LEASE: Duration = Duration::minutes(1);
+const LONGEST_PAUSE: Duration = Duration::minutes(5);
 
 /// The carrier of what goes through the platform's own server. Any other is a tenant.
 pub const PLATFORM: SpaceId = SpaceId(Uuid::nil());
@@ -50,7 +50,7 @@ pub(super) struct Claimed {
 from_row!(Claimed { id, sealed, attempts, expires_at });
 
 impl Claimed {
-    pub fn letter(&self, keyring: &Keyring) -> Result<Letter> {
+    pub fn mail(&self, keyring: &Keyring) -> Result<Mail> {
         Ok(serde_json::from_slice(&keyring.open(&context::mail(self.id), &self.sealed)?)?)
     }
 }
@@ -60,10 +60,10 @@ pub async fn queue(
     keyring: &Keyring,
     id: Uuid,
     envelope: Envelope,
-    letter: &Letter,
+    mail: &Mail,
 ) -> Result<()> {
     let Envelope { carrier, about, expires_at } = envelope;
-    let sealed = keyring.seal(&context::mail(id), serde_json::to_vec(letter)?)?;
+    let sealed = keyring.seal(&context::mail(id), serde_json::to_vec(mail)?)?;
     let insert = "INSERT INTO mail_outbox (id, carrier, about, status, sealed, next_attempt_at, attempts, expires_at)
                   VALUES ($1, $2, $3, $4, $5, 0, 0, $6)";
     conn.execute(insert, params![id, carrier, about, DeliveryStatus::Queued, sealed, expires_at])
@@ -114,7 +114,7 @@ pub(super) async fn settle(
     failure: Option<Failure>,
     now: Timestamp,
 ) -> Result<()> {
-    let again_at = now.plus(Span::seconds_of(1 << mail.attempts.min(16)).min(LONGEST_PAUSE));
+    let again_at = now.plus(Duration::from_seconds(1 << mail.attempts.min(16)).min(LONGEST_PAUSE));
     let (status, again_at) = match &failure {
         None => (DeliveryStatus::Sent, None),
         Some(failure) if failure.is_final || again_at >= mail.expires_at => {

@@ -16,7 +16,7 @@ use tokio::time::timeout;
 use url::Url;
 use uuid::Uuid;
 
-use super::Letter;
+use super::Mail;
 use crate::message;
 use crate::message::Message;
 use crate::outbound::permitted_addresses;
@@ -153,30 +153,25 @@ impl From<lettre::transport::smtp::Error> for Failure {
 
 impl MailServer {
     /// Through the platform's own server, which may be anywhere.
-    pub async fn send(&self, id: Uuid, letter: &Letter) -> Result<(), Failure> {
-        self.send_to(std::slice::from_ref(&self.url.host), id, letter).await
+    pub async fn send(&self, id: Uuid, mail: &Mail) -> Result<(), Failure> {
+        self.send_to(std::slice::from_ref(&self.url.host), id, mail).await
     }
 
     /// Through a tenant's server, whose address is judged at every connection.
     pub async fn send_guarded(
         &self,
         id: Uuid,
-        letter: &Letter,
+        mail: &Mail,
         allowed: &[IpRange],
     ) -> Result<(), Failure> {
         let addresses = permitted_addresses(&self.url.host, allowed).await;
         let addresses = addresses.map_err(|problem| Failure::new(false, problem.to_string()))?;
-        self.send_to(&Vec::from_iter(addresses.iter().map(IpAddr::to_string)), id, letter).await
+        self.send_to(&Vec::from_iter(addresses.iter().map(IpAddr::to_string)), id, mail).await
     }
 
     /// Tries each address until one answers.
-    async fn send_to(
-        &self,
-        addresses: &[String],
-        id: Uuid,
-        letter: &Letter,
-    ) -> Result<(), Failure> {
-        let message = self.compose(id, letter);
+    async fn send_to(&self, addresses: &[String], id: Uuid, mail: &Mail) -> Result<(), Failure> {
+        let message = self.compose(id, mail);
         let message =
             message.map_err(|_| Failure::new(true, "mail can't be sent to this address"))?;
         let attempts = async {
@@ -213,14 +208,14 @@ impl MailServer {
         Ok(builder.build())
     }
 
-    fn compose(&self, id: Uuid, letter: &Letter) -> anyhow::Result<lettre::Message> {
+    fn compose(&self, id: Uuid, mail: &Mail) -> anyhow::Result<lettre::Message> {
         // The same id at every attempt lets the receiver drop a repeat.
         let head = lettre::Message::builder()
             .message_id(Some(format!("<{id}@{}>", self.from.0.email.domain())))
             .from(self.from.0.clone())
-            .to(Mailbox::new(None, letter.to.parse()?))
-            .subject(&letter.subject);
-        Ok(head.multipart(MultiPart::alternative_plain_html(letter.text(), letter.html()))?)
+            .to(Mailbox::new(None, mail.to.parse()?))
+            .subject(&mail.subject);
+        Ok(head.multipart(MultiPart::alternative_plain_html(mail.text(), mail.html()))?)
     }
 }
 

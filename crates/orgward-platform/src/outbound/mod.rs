@@ -1,15 +1,15 @@
 //! Connections to hosts that a tenant has named.
 
-pub mod lanes;
 mod post;
 mod target;
+pub mod workers;
 
 use std::net::IpAddr;
 
 use orgward_core::keys::IpRange;
 use orgward_core::targets::may_connect;
 
-pub use self::post::{PATIENCE, Poster, Reply, no_answer};
+pub use self::post::{Poster, REQUEST_TIMEOUT, Reply, no_answer};
 pub use self::target::Target;
 use crate::message;
 use crate::message::Message;

@@ -1,6 +1,6 @@
 //! Requests to a tenant's address: straight to what was checked, with no proxy and no redirect.
 
-use std::time::Duration;
+use std::time::Duration as StdDuration;
 
 use http_body_util::{BodyExt, Full, Limited};
 use hyper::body::{Bytes, Incoming};
@@ -8,7 +8,7 @@ use hyper::client::conn::http1::{SendRequest, handshake};
 use hyper::{HeaderMap, Request, StatusCode, header};
 use hyper_util::rt::TokioIo;
 use orgward_core::keys::IpRange;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, timeout_at};
 
@@ -17,14 +17,14 @@ use crate::message;
 use crate::message::Message;
 
 /// For an exchange as a whole, from the lookup to the answer.
-pub const PATIENCE: Duration = Duration::from_secs(15);
+pub const REQUEST_TIMEOUT: StdDuration = StdDuration::from_secs(15);
 const MAX_REPLY_BYTES: usize = 16 << 10;
-const LONGEST_PAUSE: Span = Span::minutes(60);
+const LONGEST_PAUSE: Duration = Duration::minutes(60);
 
 pub struct Reply {
     pub status: StatusCode,
     pub headers: HeaderMap,
-    pub retry_after: Option<Span>,
+    pub retry_after: Option<Duration>,
     /// Empty if it was long or slow.
     pub body: Bytes,
 }
@@ -55,7 +55,7 @@ struct Connection {
 }
 
 pub fn no_answer() -> Message {
-    message!("remote-timeout", seconds = PATIENCE.as_secs())
+    message!("remote-timeout", seconds = REQUEST_TIMEOUT.as_secs())
 }
 
 impl<'a> Poster<'a> {
@@ -91,7 +91,7 @@ impl<'a> Poster<'a> {
                 header::HeaderValue::from_static(concat!("Orgward/", env!("CARGO_PKG_VERSION"))),
             ),
         ]);
-        let (deadline, kept) = (Instant::now() + PATIENCE, self.open.take());
+        let (deadline, kept) = (Instant::now() + REQUEST_TIMEOUT, self.open.take());
         let exchange = async {
             // The other end may have closed a kept connection just now.
             if let Some(mut kept) = kept
@@ -116,7 +116,7 @@ impl<'a> Poster<'a> {
             .headers
             .get(header::RETRY_AFTER)
             .and_then(|value| value.to_str().ok()?.parse().ok());
-        let retry_after = seconds.map(|seconds| Span::seconds_of(seconds).min(LONGEST_PAUSE));
+        let retry_after = seconds.map(|seconds| Duration::from_seconds(seconds).min(LONGEST_PAUSE));
         Ok(Reply {
             status: head.status,
             headers: head.headers,

@@ -191,7 +191,10 @@ impl AuthContext {
         };
         let per_minute = Some(self.app.settings.api_rate_limit.saturating_mul(factor))
             .filter(|limit| *limit > 0);
-        self.app.gate.admit(&[Claim { on, per_minute, at_once: None }], None, self.app.now()).await
+        self.app
+            .rate_limiter
+            .admit(&[Claim { on, per_minute, at_once: None }], None, self.app.now())
+            .await
     }
 
     /// Whether the backend is acting for a user.

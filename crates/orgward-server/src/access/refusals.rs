@@ -2,7 +2,7 @@
 //! module says what stops an attacker from filling a log with them.
 
 use orgward_core::ids::SpaceId;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::limits::Limit;
@@ -12,9 +12,9 @@ use super::{Changed, Tx};
 use crate::app::App;
 
 const PER_CALLER: Limit =
-    Limit { message_key: "too-many-refusals", most: 1000, window: Span::minutes(60) };
+    Limit { message_key: "too-many-refusals", most: 1000, window: Duration::minutes(60) };
 const SSO_RESPONSES: Limit =
-    Limit { message_key: "too-many-sso-failures", most: 200, window: Span::minutes(60) };
+    Limit { message_key: "too-many-sso-failures", most: 200, window: Duration::minutes(60) };
 
 /// What limits the number of entries. Past a cap, a refusal is answered and not recorded.
 #[derive(Clone, Copy)]
@@ -34,9 +34,11 @@ impl RefusalCap {
         let now = app.now();
         match self {
             RefusalCap::Caller(id, tenant) => {
-                app.limiter.check(PER_CALLER, (id, tenant), now).await
+                app.throttle.check(PER_CALLER, (id, tenant), now).await
             }
-            RefusalCap::SsoResponses(tenant) => app.limiter.check(SSO_RESPONSES, tenant, now).await,
+            RefusalCap::SsoResponses(tenant) => {
+                app.throttle.check(SSO_RESPONSES, tenant, now).await
+            }
             RefusalCap::Uncapped => Ok(()),
         }
     }
@@ -44,8 +46,10 @@ impl RefusalCap {
     async fn take(self, app: &App) -> Result<()> {
         let now = app.now();
         match self {
-            RefusalCap::Caller(id, tenant) => app.limiter.take(PER_CALLER, (id, tenant), now).await,
-            RefusalCap::SsoResponses(tenant) => app.limiter.take(SSO_RESPONSES, tenant, now).await,
+            RefusalCap::Caller(id, tenant) => {
+                app.throttle.take(PER_CALLER, (id, tenant), now).await
+            }
+            RefusalCap::SsoResponses(tenant) => app.throttle.take(SSO_RESPONSES, tenant, now).await,
             RefusalCap::Uncapped => Ok(()),
         }
     }

@@ -13,7 +13,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::audit::{Appender, Author, ChainHead, Event, chains_naming};
 use orgward_platform::db::{Invalidation, Writer, params};
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::mail::Letter;
+use orgward_platform::mail::Mail;
 use orgward_platform::mail::outbox::{self, Envelope};
 use orgward_platform::message;
 use uuid::Uuid;
@@ -195,10 +195,10 @@ impl Tx {
     }
 
     /// Queues a letter, and returns its id.
-    pub async fn mail(&self, envelope: Envelope, letter: &Letter) -> Result<Uuid> {
+    pub async fn mail(&self, envelope: Envelope, mail: &Mail) -> Result<Uuid> {
         let id = self.new_id();
         self.has_mail.set(true);
-        outbox::queue(self, &self.app.keyring, id, envelope, letter).await.map(|()| id)
+        outbox::queue(self, &self.app.keyring, id, envelope, mail).await.map(|()| id)
     }
 
     /// Runs a whole operation to see what would come of it, and undoes it.
@@ -327,7 +327,7 @@ pub(super) async fn transact<T: Send + 'static>(
 ) -> Result<T> {
     let (Lock::Existing(chain) | Lock::New(chain)) = lock;
     app.cache.check_is_current()?;
-    let turn = app.db.turn_for(chain.0).await;
+    let turn = app.db.queue_for_lock(chain.0).await;
     let (before, after) = (app.clone(), app.clone());
     let work = async move |conn: Writer| {
         let (_turn, app) = (turn, before);
@@ -366,10 +366,10 @@ pub(super) async fn transact<T: Send + 'static>(
     let settled = move |written: &Written<T>| {
         after.cache.apply(&written.invalidations);
         if written.has_mail {
-            after.mail_bell.notify_one();
+            after.mail_wakeup.notify_one();
         }
         if written.has_deliveries {
-            after.webhook_bell.notify_one();
+            after.webhook_wakeup.notify_one();
         }
     };
     let written = app.db.transact_then(work, settled).await?;

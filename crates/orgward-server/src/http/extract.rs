@@ -10,7 +10,7 @@ use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, header};
 use orgward_core::model::Level;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Admission;
 use orgward_platform::message;
@@ -52,7 +52,7 @@ impl AuthContext {
             None => Ok(self),
             Some(_) => Err(Error::rate_limited(
                 message!("too-many-requests-by-credential"),
-                Span::seconds_of(rate.reset),
+                Duration::from_seconds(rate.reset),
             )),
         }
     }

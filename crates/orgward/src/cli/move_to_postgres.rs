@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use orgward_platform::audit;
 use orgward_platform::data_dir::sync_folder;
 use orgward_platform::db::Database;
-use orgward_platform::db::moving::{self, Step};
+use orgward_platform::db::sqlite_to_postgres::{self, Step};
 use orgward_platform::keyring::Keyring;
 use orgward_server::app::{Settings, Storage};
 use orgward_server::features::audit::{record_move, record_restore};
@@ -60,14 +60,14 @@ async fn copy(storage: &Storage, sqlite: &Database, url: &str) -> anyhow::Result
     Keyring::load(sqlite.readers(), &master).await.context("wrong master key")?;
     let postgres = Database::postgres(url).await?;
 
-    let rows = moving::count_rows(sqlite.readers()).await?;
+    let rows = sqlite_to_postgres::count_rows(sqlite.readers()).await?;
     let progress = progress(rows)?;
 
     // First, so that no command writes behind the copy.
     let (mark, was_marked) = (folder.move_mark(), folder.move_mark().exists());
     let mut file = File::options().create(true).append(true).open(&mark)?;
     sync_folder(&folder.0)?;
-    let copied = moving::copy(sqlite.readers().clone(), &postgres, progress).await;
+    let copied = sqlite_to_postgres::copy(sqlite.readers().clone(), &postgres, progress).await;
     postgres.close().await;
     if copied.is_err() && !was_marked {
         fs::remove_file(mark)?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use orgward_core::keys::IpRange;
 use orgward_core::model::presets;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::brand::{Brand, Color, Logo};
 use orgward_platform::clock::Clock;
 use orgward_platform::fields::Name;
@@ -75,7 +75,7 @@ pub struct Args {
     api_rate_limit: u32,
     /// When a concurrent slot that the app never frees is free again
     #[arg(long, env = "ORGWARD_LEASE_TIMEOUT", value_name = "DURATION", default_value_t = Settings::default().lease_timeout)]
-    lease_timeout: Span,
+    lease_timeout: Duration,
     /// About how much memory the index of users, spaces and keys may fill
     #[arg(long, env = "ORGWARD_CACHE_MIB", value_name = "MIB", default_value_t = Settings::default().cache_mib)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=1 << 20))]

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fluent_syntax::ast::Entry;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::{Code, Error};
 use orgward_platform::fields::Email;
 use orgward_platform::message;
@@ -82,7 +82,8 @@ fn an_error_is_worded_for_the_api_and_for_a_page() {
     let error = Error::invalid("role", message!("required")).rename_field("role", "default_role");
     assert_eq!(error.detail().to_string(), "`default_role`: This is required.");
     for (seconds, wait) in [(1, "1 second"), (90, "90 seconds"), (121, "3 minutes")] {
-        let error = Error::rate_limited(message!("too-many-imports"), Span::seconds_of(seconds));
+        let error =
+            Error::rate_limited(message!("too-many-imports"), Duration::from_seconds(seconds));
         assert_eq!(error.to_string(), format!("Too many imports. Try again in {wait}."));
     }
 }

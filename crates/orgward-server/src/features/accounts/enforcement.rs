@@ -10,26 +10,26 @@ use crate::access::Tx;
 use crate::features::users::User;
 use crate::features::{members, spaces};
 
-async fn enforcer(tx: &Tx, email: &Email) -> Result<Option<SpaceId>> {
+async fn enforcing_tenant(tx: &Tx, email: &Email) -> Result<Option<SpaceId>> {
     let select =
         "SELECT c.tenant_id FROM domains d JOIN sso_connections c ON c.tenant_id = d.tenant_id
         WHERE d.domain = $1 AND d.verified_at IS NOT NULL AND c.enforce";
     tx.first(select, params![email.domain()]).await
 }
 
-fn pointer(tx: &Tx, tenant: SpaceId) -> Error {
+fn sso_required_error(tx: &Tx, tenant: SpaceId) -> Error {
     let url = format!("{}/sso/{tenant}/login", tx.app().settings.public_url);
     Error::new(Code::SsoRequired, message!("sign-in-needs-sso", url))
 }
 
 pub(crate) async fn check_password_is_allowed(tx: &Tx, user: &User) -> Result<()> {
-    let Some(tenant) = enforcer(tx, &user.email).await? else { return Ok(()) };
+    let Some(tenant) = enforcing_tenant(tx, &user.email).await? else { return Ok(()) };
     let has_another = members::tenants_of(tx, user.id).await?.iter().any(|other| *other != tenant)
         && spaces::unused_tenant_of(tx.app(), tx, user.id).await?.is_none();
     if has_another || user.system_role == SystemRole::Admin {
         Ok(())
     } else {
-        Err(pointer(tx, tenant))
+        Err(sso_required_error(tx, tenant))
     }
 }
 
@@ -38,15 +38,15 @@ pub(crate) async fn check_may_sign_up(
     email: &Email,
     invited_to: Option<SpaceId>,
 ) -> Result<()> {
-    let tenant = enforcer(tx, email)
+    let tenant = enforcing_tenant(tx, email)
         .await?
         .filter(|tenant| invited_to.is_none_or(|inviter| inviter == *tenant));
-    tenant.map_or(Ok(()), |tenant| Err(pointer(tx, tenant)))
+    tenant.map_or(Ok(()), |tenant| Err(sso_required_error(tx, tenant)))
 }
 
 /// Under another address, a member's password would reach the tenant again.
 pub(crate) async fn check_may_leave_domain(tx: &Tx, user: &User) -> Result<()> {
-    match enforcer(tx, &user.email).await? {
+    match enforcing_tenant(tx, &user.email).await? {
         Some(tenant) if members::find_in(tx, tenant, user.id).await?.is_some() => {
             Err(Error::new(Code::SsoRequired, message!("email-under-sso")).about("email"))
         }

@@ -1,7 +1,7 @@
 //! Signing up, and taking up an invitation.
 
 use orgward_core::action::Action;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
@@ -12,8 +12,8 @@ use orgward_platform::secret::Secret;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::identity::PER_CLIENT;
-use super::{enforcement, letters, mailbox};
+use super::password_check::PER_CLIENT;
+use super::{emails, enforcement, verification};
 use crate::access::{AnonymousContext, AuthContext, Changed, SelfAccess, Tx};
 use crate::app::App;
 use crate::features::invitations::{Accepted, Invitation, InvitationPreview, InvitationToken};
@@ -24,7 +24,7 @@ use crate::features::users::{self, User};
 use crate::features::{invitations, members};
 
 const SIGNUPS_PER_CLIENT: Limit =
-    Limit { message_key: "too-many-sign-ups", most: 1000, window: Span::minutes(60) };
+    Limit { message_key: "too-many-sign-ups", most: 1000, window: Duration::minutes(60) };
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -45,16 +45,16 @@ pub async fn sign_up(anonymous: &AnonymousContext, signup: Signup) -> Result<Tok
     let (app, client) = (anonymous.app(), network_of(anonymous.client_info.address));
     let now = app.now();
     match &signup.invitation_token {
-        Some(token) => {
-            invitations::ticket(app.db.readers(), token, now).await?.check_is_for(&signup.email)?
-        }
+        Some(token) => invitations::by_token(app.db.readers(), token, now)
+            .await?
+            .check_is_for(&signup.email)?,
         None if app.model.signup.open => {}
         None => {
             return Err(Error::new(Code::SignupClosed, message!("sign-up-closed")));
         }
     }
-    app.limiter.check(PER_CLIENT, client, now).await?;
-    app.limiter.take(SIGNUPS_PER_CLIENT, client, now).await?;
+    app.throttle.check(PER_CLIENT, client, now).await?;
+    app.throttle.take(SIGNUPS_PER_CLIENT, client, now).await?;
     let hash = app
         .hasher
         .hash_new(anonymous.client_info.address, "password", &signup.password, &signup.email)
@@ -62,7 +62,7 @@ pub async fn sign_up(anonymous: &AnonymousContext, signup: Signup) -> Result<Tok
     match anonymous.change(async move |tx| register(tx, signup, &hash).await).await {
         Err(error) if error.code == Code::AlreadyExists => {
             // This answer can't hide that an address has an account, so asking is rationed.
-            _ = app.limiter.take(PER_CLIENT, client, now).await;
+            _ = app.throttle.take(PER_CLIENT, client, now).await;
             Err(Error::new(Code::AlreadyExists, message!("email-has-account")).about("email"))
         }
         outcome => outcome,
@@ -80,16 +80,16 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
     enforcement::check_may_sign_up(
         tx,
         &email,
-        invited.as_ref().map(|(ticket, _)| ticket.invitation.tenant),
+        invited.as_ref().map(|(by_token, _)| by_token.invitation.tenant),
     )
     .await?;
-    let email_verified = invited.as_ref().is_some_and(|(ticket, _)| ticket.proves_mailbox);
+    let email_verified = invited.as_ref().is_some_and(|(by_token, _)| by_token.proves_mailbox);
     let user = User { display_name, email_verified, ..User::new(tx, email) };
     tx.attribute_to(user.id);
     let mut events = vec![users::insert(tx, &user, Some(hash)).await?];
     let is_invited = invited.is_some();
-    if let Some((ticket, waiting)) = invited {
-        invitations::accept(tx, ticket.invitation, user.id).await?.within(&mut events);
+    if let Some((by_token, waiting)) = invited {
+        invitations::accept(tx, by_token.invitation, user.id).await?.within(&mut events);
         if email_verified {
             events.extend(waiting.join(tx, user.id).await?);
         }
@@ -99,8 +99,8 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
     if tx.model().signup.creates_tenant && !is_invited && !defers_tenant {
         spaces::create_first_tenant(tx, user.id, tenant_name).await?.within(&mut events);
     }
-    if !email_verified && letters::can_send(tx) {
-        match letters::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await {
+    if !email_verified && emails::can_send(tx) {
+        match emails::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await {
             Ok(()) => events.push(Event::on_user(Action::EmailVerificationSent, user.id)),
             // They can ask for it later.
             Err(error) if error.code == Code::RateLimited => {}
@@ -128,12 +128,12 @@ pub async fn accept(auth: &AuthContext, given: Result<InvitationToken>) -> Resul
         let user = users::find(tx, me.id).await?;
         let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
         let also = unused.as_ref().map(|space| space.id);
-        let (ticket, waiting) = invitations::lock(tx, &given.token, &user.email, also).await?;
-        me.require_covers(Some(ticket.invitation.tenant))?;
+        let (by_token, waiting) = invitations::lock(tx, &given.token, &user.email, also).await?;
+        me.require_covers(Some(by_token.invitation.tenant))?;
         let accepted =
-            join(tx, &user, ticket.invitation, unused, given.replace_unused_tenant).await?;
-        match ticket.proves_mailbox && mailbox::is_holder(&me, &user) {
-            true => Ok(accepted.and(mailbox::mark_verified(tx, &user, waiting).await?)),
+            join(tx, &user, by_token.invitation, unused, given.replace_unused_tenant).await?;
+        match by_token.proves_mailbox && verification::is_holder(&me, &user) {
+            true => Ok(accepted.and(verification::mark_verified(tx, &user, waiting).await?)),
             false => Ok(accepted),
         }
     };

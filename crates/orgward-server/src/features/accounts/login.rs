@@ -12,7 +12,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 
 use super::enforcement;
-use super::identity::Attempt;
+use super::password_check::Attempt;
 use super::totp::{self, Factor};
 use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::features::sessions::{self, Tokens};
@@ -49,10 +49,10 @@ pub async fn sign_in(
     let outcome = outcome.await.flatten();
     match &outcome {
         Ok(_) => {
-            attempt.forgive(app).await;
-            attempt.forgive_earlier(app).await;
+            attempt.uncount(app).await;
+            attempt.clear_earlier_failures(app).await;
         }
-        Err(error) if error.code == Code::TotpRequired => attempt.forgive(app).await,
+        Err(error) if error.code == Code::TotpRequired => attempt.uncount(app).await,
         Err(_) => {}
     }
     outcome

@@ -2,14 +2,14 @@
 
 pub mod admin_link;
 pub(super) mod api;
+mod emails;
 mod enforcement;
-pub mod identity;
 pub mod joining;
-mod letters;
 pub mod login;
-pub mod mailbox;
 pub mod password;
+pub mod password_check;
 pub mod profile;
 pub mod totp;
+pub mod verification;
 
 pub use self::admin_link::{issue_admin_link, offer_admin_link};

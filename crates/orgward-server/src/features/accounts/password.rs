@@ -1,10 +1,10 @@
 //! Changing a password, and resetting a forgotten one.
 
-use std::time::Duration;
+use std::time::Duration as StdDuration;
 
 use futures_util::FutureExt;
 use orgward_core::action::Action;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, Status};
@@ -16,18 +16,18 @@ use serde_json::json;
 use tokio::time::{Instant, sleep_until};
 use utoipa::ToSchema;
 
-use super::{identity, letters, mailbox, totp};
+use super::{emails, password_check, totp, verification};
 use crate::access::{
     AnonymousContext, AuthContext, Changed, Privileged, RefusalCap, SelfAccess, Tx,
 };
-use crate::features::invitations::Waiting;
+use crate::features::invitations::PendingJoins;
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
 
 const RESETS_PER_CLIENT: Limit =
-    Limit { message_key: "too-many-reset-requests", most: 100, window: Span::minutes(15) };
+    Limit { message_key: "too-many-reset-requests", most: 100, window: Duration::minutes(15) };
 /// Every request for a reset is answered after this long, whatever there is to do for it.
-const EVEN_TIME: Duration = Duration::from_millis(200);
+const RESPONSE_TIME: StdDuration = StdDuration::from_millis(200);
 const RESET: &[Purpose] = &[Purpose::ResetPassword];
 
 #[derive(Deserialize, ToSchema)]
@@ -49,7 +49,7 @@ impl PasswordChange {
     async fn hash_new(self, auth: &AuthContext, me: &SelfAccess) -> Result<Secret> {
         me.require_non_sso_session()?;
         let email = users::find(auth.readers(), me.id).await?.email;
-        identity::check_password(auth.app(), auth.address(), &email, &self.current_password)
+        password_check::check_password(auth.app(), auth.address(), &email, &self.current_password)
             .await?;
         auth.app().hasher.hash_new(auth.address(), "new_password", &self.new_password, &email).await
     }
@@ -61,7 +61,7 @@ pub async fn change(auth: &AuthContext, change: PasswordChange) -> Result<()> {
         let hash = hash?;
         let event = set(tx, &users::find(tx, me.id).await?, &hash, Action::PasswordChanged).await?;
         // Not after a reset too, or whoever has the mailbox could guess codes without end.
-        tx.app().limiter.clear(totp::WRONG_CODES, me.id).await;
+        tx.app().throttle.clear(totp::WRONG_CODES, me.id).await;
         Ok(Changed::new((), event))
     };
     auth.change_account(Action::PasswordChanged, operation).await
@@ -69,17 +69,17 @@ pub async fn change(auth: &AuthContext, change: PasswordChange) -> Result<()> {
 
 async fn set(tx: &Tx, user: &User, hash: &Secret, action: Action) -> Result<Event> {
     let ended = passwords::replace(tx, user.id, Some(hash)).await?;
-    letters::warn_of_change(tx, user, "password").await?;
+    emails::warn_of_change(tx, user, "password").await?;
     Ok(Event::on_user(action, user.id).with("sessions_ended", json!(ended)))
 }
 
 /// Mails a reset link if the address has an account. Neither the answer nor its time says so.
 pub async fn forgot(anonymous: &AnonymousContext, email: Email) -> Result<()> {
-    let (app, answer_at) = (anonymous.app(), Instant::now() + EVEN_TIME);
+    let (app, answer_at) = (anonymous.app(), Instant::now() + RESPONSE_TIME);
     if app.settings.mail_server.is_none() {
         tracing::warn!("someone asked for a reset link, and no mail server is set");
     }
-    app.limiter
+    app.throttle
         .take(RESETS_PER_CLIENT, network_of(anonymous.client_info.address), app.now())
         .await?;
     let anonymous = anonymous.clone();
@@ -98,10 +98,10 @@ async fn mail_reset_link(tx: &Tx, email: &Email) -> Result<Changed<()>> {
     let event = Event::on_user(Action::PasswordResetRequested, user);
     let sent = if users::find(tx, user).await?.status == Status::Suspended {
         Err(Error::new(Code::UserSuspended, message!("account-suspended")))
-    } else if !letters::can_send(tx) {
+    } else if !emails::can_send(tx) {
         Err(Error::new(Code::NoMailServer, message!("reset-needs-mail")))
     } else {
-        letters::send_link(tx, Purpose::ResetPassword, user, email).await
+        emails::send_link(tx, Purpose::ResetPassword, user, email).await
     };
     tx.attribute_to(user);
     match sent {
@@ -145,8 +145,8 @@ pub async fn reset(
             tx.attribute_to(user.id);
             let mut events = Vec::new();
             if link.mailed_to.as_ref() == Some(&user.email) && !user.email_verified {
-                let waiting = Waiting::lock(tx, &user.email, None).await?;
-                events = mailbox::mark_verified(tx, &user, waiting).await?;
+                let waiting = PendingJoins::lock(tx, &user.email, None).await?;
+                events = verification::mark_verified(tx, &user, waiting).await?;
                 if !user.made_by_backend {
                     events.extend(totp::remove(tx, user.id).await?);
                 }
@@ -155,6 +155,6 @@ pub async fn reset(
             Ok(Changed::nothing(()).and(events))
         })
         .await?;
-    identity::forget_guesses_at(app, &email).await;
+    password_check::clear_failures_of(app, &email).await;
     Ok(())
 }

@@ -7,10 +7,10 @@ use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::identity::{self, Confirmed};
-use super::{mailbox, totp};
+use super::password_check::{self, Confirmed};
+use super::{totp, verification};
 use crate::access::{AuthContext, Changed, SelfAccess, Tx};
-use crate::features::accounts::identity::Confirmation;
+use crate::features::accounts::password_check::Confirmation;
 use crate::features::users::{self, User, links, passwords};
 
 #[derive(Serialize, ToSchema)]
@@ -45,7 +45,7 @@ impl AccountPatch {
         let email = match self.email.filter(|email| **email != *me.email()) {
             Some(email) => {
                 let confirmation = Confirmation { current_password: self.current_password };
-                Some((email, identity::confirm(auth, Ok(confirmation)).await?))
+                Some((email, password_check::confirm(auth, Ok(confirmation)).await?))
             }
             None => None,
         };
@@ -75,7 +75,7 @@ pub async fn update(auth: &AuthContext, patch: AccountPatch) -> Result<()> {
         let renamed = User { display_name, ..old.clone() };
         let user = users::save(tx, &old, renamed, Action::UserUpdated).await?.within(&mut events);
         if let Some((email, confirmed)) = edit.email {
-            mailbox::request_change(tx, user, email, confirmed).await?.within(&mut events);
+            verification::request_change(tx, user, email, confirmed).await?.within(&mut events);
         }
         Ok(Changed::nothing(()).and(events))
     };
@@ -83,7 +83,7 @@ pub async fn update(auth: &AuthContext, patch: AccountPatch) -> Result<()> {
 }
 
 pub async fn delete(auth: &AuthContext, confirmation: Result<Confirmation>) -> Result<()> {
-    let confirmed = identity::confirm(auth, confirmation).await;
+    let confirmed = password_check::confirm(auth, confirmation).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
         users::erase(tx, users::find(tx, me.id).await?).await

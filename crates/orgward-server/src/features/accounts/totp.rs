@@ -3,7 +3,7 @@
 use orgward_core::action::Action;
 use orgward_core::chain::Digest;
 use orgward_core::ids::UserId;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, params};
 use orgward_platform::error::{Code, Error, Result};
@@ -15,18 +15,18 @@ use serde::Serialize;
 use totp_rs::{Builder, Totp};
 use utoipa::ToSchema;
 
-use super::letters;
+use super::emails;
 use crate::access::{AuthContext, Changed, Privileged, SelfAccess, Tx};
-use crate::features::accounts::identity;
-use crate::features::accounts::identity::Confirmation;
+use crate::features::accounts::password_check;
+use crate::features::accounts::password_check::Confirmation;
 use crate::features::users::links::{self, Purpose};
 use crate::features::{sessions, users};
 
 const CONFIRMATIONS: Limit =
-    Limit { message_key: "too-many-totp-tries", most: 10, window: Span::minutes(15) };
+    Limit { message_key: "too-many-totp-tries", most: 10, window: Duration::minutes(15) };
 /// Apart from the limit on passwords, which a reset lifts. It leaves a guesser about 2% in a year.
 pub(super) const WRONG_CODES: Limit =
-    Limit { message_key: "too-many-wrong-codes", most: 20, window: Span::days(1) };
+    Limit { message_key: "too-many-wrong-codes", most: 20, window: Duration::days(1) };
 const RECOVERY_CODE_BYTES: usize = 10;
 const RECOVERY_CODES: usize = 10;
 
@@ -95,7 +95,7 @@ pub(crate) async fn status(conn: &Reader, user: UserId) -> Result<TotpStatus> {
 
 /// Makes a secret. Signing in stays as it is until a code confirms it.
 pub async fn begin(auth: &AuthContext, confirmation: Result<Confirmation>) -> Result<TotpSetup> {
-    let confirmed = identity::confirm(auth, confirmation).await;
+    let confirmed = password_check::confirm(auth, confirmation).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
         if status(tx, me.id).await?.enabled {
@@ -128,7 +128,7 @@ pub async fn confirm(auth: &AuthContext, code: Result<Secret>) -> Result<Recover
         me.require_non_sso_session()?;
         let begun = enrolment(tx, me.id).await?.filter(|enrolment| !enrolment.is_confirmed);
         let begun = begun.ok_or_else(|| Error::new(Code::NotFound, message!("totp-not-begun")))?;
-        tx.app().limiter.take(CONFIRMATIONS, me.id, tx.now()).await?;
+        tx.app().throttle.take(CONFIRMATIONS, me.id, tx.now()).await?;
         if !accept_once(tx, me.id, &begun.totp, &as_typed(code)).await? {
             return Err(Error::invalid("code", message!("totp-code-not-current")));
         }
@@ -139,7 +139,7 @@ pub async fn confirm(auth: &AuthContext, code: Result<Secret>) -> Result<Recover
         .await?;
         sessions::keep_only_as_passed(tx, me.id, me.session().map(|session| session.id)).await?;
         links::revoke(tx, Some(me.id), &[Purpose::ChangeEmail]).await?;
-        tx.app().limiter.clear(WRONG_CODES, me.id).await;
+        tx.app().throttle.clear(WRONG_CODES, me.id).await;
         warn(tx, me.id).await?;
         Ok(Changed::new(
             new_recovery_codes(tx, me.id).await?,
@@ -153,7 +153,7 @@ pub async fn renew_recovery_codes(
     auth: &AuthContext,
     confirmation: Result<Confirmation>,
 ) -> Result<RecoveryCodes> {
-    let confirmed = identity::confirm(auth, confirmation).await;
+    let confirmed = password_check::confirm(auth, confirmation).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
         check_is_on(tx, &me).await?;
@@ -167,7 +167,7 @@ pub async fn renew_recovery_codes(
 }
 
 pub async fn turn_off(auth: &AuthContext, confirmation: Result<Confirmation>) -> Result<()> {
-    let confirmed = identity::confirm(auth, confirmation).await;
+    let confirmed = password_check::confirm(auth, confirmation).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
         check_is_on(tx, &me).await?;
@@ -190,7 +190,7 @@ pub async fn turn_off_for(auth: &AuthContext, user: &str, confirmed: Result<()>)
 }
 
 async fn warn(tx: &Tx, user: UserId) -> Result<()> {
-    letters::warn_of_change(tx, &users::find(tx, user).await?, "two-step sign-in").await
+    emails::warn_of_change(tx, &users::find(tx, user).await?, "two-step sign-in").await
 }
 
 pub(super) async fn remove(tx: &Tx, user: UserId) -> Result<Option<Event>> {
@@ -214,9 +214,9 @@ pub(crate) async fn pass(tx: &Tx, user: UserId, code: Option<&Secret>) -> Result
     let needed = || Error::new(Code::TotpRequired, message!("totp-code-required"));
     let code = code.map(as_typed).filter(|code| !code.is_empty()).ok_or_else(needed)?;
     if code.len() != RECOVERY_CODE_BYTES * 2 {
-        tx.app().limiter.take(WRONG_CODES, user, tx.now()).await?;
+        tx.app().throttle.take(WRONG_CODES, user, tx.now()).await?;
         if accept_once(tx, user, &totp, &code).await? {
-            tx.app().limiter.give_back(WRONG_CODES, user).await;
+            tx.app().throttle.give_back(WRONG_CODES, user).await;
             return Ok(Some(Factor::Code));
         }
     }

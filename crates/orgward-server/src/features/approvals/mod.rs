@@ -1,14 +1,14 @@
 //! Approvals: an operation of the app that waits for a second person's yes.
 
 pub(super) mod api;
-mod notice;
+mod emails;
 mod store;
 
 use orgward_core::action::Action;
 use orgward_core::evaluator::Question;
 use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
 use orgward_core::model::{Builtin, Model};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
@@ -24,8 +24,8 @@ pub(crate) use self::store::EXPIRING;
 use crate::access::requirement::{ApprovalsRequest, CanView};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, risk_tier_named};
 
-const DEFAULT_LIFETIME: Span = Span::days(1);
-const LONGEST_LIFETIME: Span = Span::days(30);
+const DEFAULT_LIFETIME: Duration = Duration::days(1);
+const LONGEST_LIFETIME: Duration = Duration::days(30);
 /// For each requester, so that none can use up another's room.
 const MAX_PENDING: usize = 200;
 
@@ -191,7 +191,7 @@ pub async fn request(
             decided_at: None,
         };
         store::insert(tx, &approval).await?;
-        notice::mail_deciders(tx, by.space(), &approval).await?;
+        emails::mail_deciders(tx, by.space(), &approval).await?;
         let event = approval.event(Action::ApprovalRequested, by.space().tenant());
         Ok(Changed::new(approval, event))
     };

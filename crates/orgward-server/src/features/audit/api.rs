@@ -13,7 +13,7 @@ use utoipa_axum::routes;
 
 use super::{
     AuditEntry, AuditFilter, AuditVerification, EarlierHead, ExportFormat, Log, RoleHolding,
-    own_entries,
+    app_entries,
 };
 use crate::access::requirement::{AuditExport, Requirement};
 use crate::access::{AuthContext, SpaceRef};
@@ -90,13 +90,13 @@ async fn list_audit_entries(
 /// Add an entry of the app's own
 ///
 /// For the backend and keys with `gateway:run`. Its `event` is `app.event`, whatever its `action`.
-#[utoipa::path(post, path = "/v1/{space}/audit", tag = "Audit", request_body = own_entries::NewAuditEntry,
+#[utoipa::path(post, path = "/v1/{space}/audit", tag = "Audit", request_body = app_entries::NewAuditEntry,
     responses((status = 201, description = "The entry", body = AuditEntry)))]
 async fn create_audit_entry(
     space: SpaceRef,
-    AuthedJson(auth, new): AuthedJson<own_entries::NewAuditEntry>,
+    AuthedJson(auth, new): AuthedJson<app_entries::NewAuditEntry>,
 ) -> Result<Created<AuditEntry>> {
-    own_entries::create(&auth, &space, new).await.map(Created)
+    app_entries::create(&auth, &space, new).await.map(Created)
 }
 
 /// Read the system's own log

@@ -1,18 +1,18 @@
 //! The audit log as its readers have it: listed, exported, verified and reviewed.
 
 pub(super) mod api;
+mod app_entries;
+mod destinations;
 mod export;
 mod integrity;
 pub mod mentions;
-mod outlets;
-mod own_entries;
 mod review;
 
 use std::marker::PhantomData;
 
 use orgward_core::chain::Entry;
 use orgward_core::ids::{ChainId, SpaceId, parse_uuid};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::{self, EntryFilter};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::limits::Limit;
@@ -23,18 +23,18 @@ use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
 
+pub use self::destinations::{DisabledMail, DisabledReason, Maker, reachable};
 pub use self::export::{ExportFormat, export};
 pub use self::integrity::{
     AuditVerification, EarlierHead, public_keys, record_move, record_restore, rotate_master_key,
     rotate_signing_key, verify,
 };
-pub use self::outlets::{DisabledReason, Maker, Notice, reachable};
 pub use self::review::{RoleHolding, review, review_as_csv, review_time};
 use crate::access::requirement::{AuditRead, Requirement};
 use crate::access::{AuthContext, Granted, Privileged, SpaceRef};
 
 const LONG_READS: Limit =
-    Limit { message_key: "too-many-long-reads", most: 300, window: Span::minutes(60) };
+    Limit { message_key: "too-many-long-reads", most: 300, window: Duration::minutes(60) };
 
 /// Proof that the caller may do `N` with a chain, or with the part of it that is about a project.
 pub struct Log<N> {
@@ -86,7 +86,7 @@ impl<N> Log<N> {
         if auth.privileged().is_ok() {
             return Ok(());
         }
-        auth.app().limiter.take(LONG_READS, self.chain, auth.app().now()).await
+        auth.app().throttle.take(LONG_READS, self.chain, auth.app().now()).await
     }
 }
 
@@ -175,7 +175,7 @@ impl From<Entry> for AuditEntry {
                 details.map(|known| (known.email.clone(), known.name.clone())).unwrap_or_default();
             AuditParty { kind: kind.to_owned(), id, email, name }
         };
-        let via = if own_entries::is_through_gateway(&entry) { "api_key" } else { "system_key" };
+        let via = if app_entries::is_through_gateway(&entry) { "api_key" } else { "system_key" };
         let actor = AuditActor {
             party: party(&entry.actor.kind, entry.actor.id.map(|id| id.to_string())),
             via: entry.actor.via.map(|id| party(via, Some(id.to_string()))),

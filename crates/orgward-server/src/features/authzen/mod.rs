@@ -18,7 +18,7 @@ use self::wire::{
 };
 use crate::access::{AuthContext, SpaceName};
 use crate::app::App;
-use crate::features::checks::{self, About, Subject, Who};
+use crate::features::checks::{self, CheckTarget, Identifier, Subject};
 use crate::http::{AuthedJson, Json, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
@@ -32,15 +32,15 @@ pub fn routes(routes: Routes) -> Routes {
 }
 
 /// What an action on a resource needs, and where.
-struct Demand {
+struct RequiredPermission {
     permission: Option<PermissionId>,
     org: Option<String>,
     project: Option<String>,
 }
 
-impl Demand {
+impl RequiredPermission {
     /// A route is named by its template, or by a path, whose spaces then come before the properties.
-    fn of(model: &Model, action: &str, resource: &Entity) -> Result<Demand> {
+    fn of(model: &Model, action: &str, resource: &Entity) -> Result<RequiredPermission> {
         let (given, id) = (resource.space()?, resource.id("resource")?);
         let (org, project) = (given.org.map(str::to_owned), given.project.map(str::to_owned));
         let template =
@@ -57,9 +57,13 @@ impl Demand {
             let names_space = found.org.is_some() || found.project.is_some();
             let (org, project) =
                 if names_space { (found.org, found.project) } else { (org, project) };
-            return Ok(Demand { permission: Some(found.route.permission), org, project });
+            return Ok(RequiredPermission {
+                permission: Some(found.route.permission),
+                org,
+                project,
+            });
         }
-        Ok(Demand { permission, org, project })
+        Ok(RequiredPermission { permission, org, project })
     }
 
     fn space(&self) -> SpaceName<'_> {
@@ -73,11 +77,14 @@ async fn subject(
     resource: &Entity,
     space: SpaceName<'_>,
 ) -> Result<Subject> {
-    let who = Who::Named(required("subject", subject)?.id("subject")?);
+    let who = Identifier::Named(required("subject", subject)?.id("subject")?);
     let risk_tier =
         resource.risk_tier()?.and_then(|name| auth.facts().model().risk_tier_named(name));
-    Subject::find(auth, About { who, space, risk_tier, owner: resource.owner()?, counts: false })
-        .await
+    Subject::find(
+        auth,
+        CheckTarget { who, space, risk_tier, owner: resource.owner()?, counts: false },
+    )
+    .await
 }
 
 async fn decide(
@@ -87,7 +94,7 @@ async fn decide(
     resource: &Entity,
 ) -> Result<Decision> {
     let model = auth.facts().model();
-    let demand = Demand::of(model, action, resource)?;
+    let demand = RequiredPermission::of(model, action, resource)?;
     let subject = subject(auth, who, resource, demand.space()).await?;
     Ok(demand.permission.map_or(Decision::no(Reason::UnknownPermission), |id| subject.decide(id)))
 }
@@ -156,8 +163,11 @@ async fn authzen_search_subjects(
     let Evaluation { subject, action, resource, .. } = &search.question;
     let kind = &required("subject", subject.as_ref())?.kind;
     let resource = required("resource", resource.as_ref())?;
-    let demand =
-        Demand::of(auth.facts().model(), &required("action", action.as_ref())?.name, resource)?;
+    let demand = RequiredPermission::of(
+        auth.facts().model(),
+        &required("action", action.as_ref())?.name,
+        resource,
+    )?;
     let holders = match demand.permission {
         Some(id) => checks::holders(&auth, demand.space(), id, resource.owner()?, &search.paging())
             .await

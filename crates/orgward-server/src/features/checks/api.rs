@@ -14,7 +14,7 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use uuid::Uuid;
 
-use super::{About, HeldSpace, MemberPermissions, Subject, Who};
+use super::{CheckTarget, HeldSpace, Identifier, MemberPermissions, Subject};
 use crate::access::{
     AuthContext, Principal, ResolvedSpace, SpaceName, SpaceRef, permission_named, risk_tier_named,
 };
@@ -168,16 +168,16 @@ async fn answer(
         .map(|name| risk_tier_named(model, "risk_tier", name))
         .transpose()?;
     let who = match (&question.user, &question.token) {
-        (Some(user), None) => Who::Named(user),
-        (None, Some(token)) => Who::Bearer(token.expose()),
-        (None, None) if auth.user().is_some() => Who::Caller,
+        (Some(user), None) => Identifier::Named(user),
+        (None, Some(token)) => Identifier::Bearer(token.expose()),
+        (None, None) if auth.user().is_some() => Identifier::Caller,
         _ => {
             return Err(Error::new(Code::Invalid, message!("subject-required")));
         }
     };
     let hold = question.hold == Some(true);
     let (owner, counts) = (question.owner.as_deref(), hold || question.count == Some(true));
-    let subject = Subject::find(auth, About { who, space, risk_tier, owner, counts }).await?;
+    let subject = Subject::find(auth, CheckTarget { who, space, risk_tier, owner, counts }).await?;
     let decision = match wanted {
         Wanted::Permission(permission) => subject.decide(permission),
         Wanted::Rank(least) => subject.decide_rank(least),

@@ -30,7 +30,7 @@ pub(crate) fn check_batch_size(field: &str, count: usize) -> Result<()> {
 }
 
 #[derive(Clone, Copy)]
-pub enum Who<'a> {
+pub enum Identifier<'a> {
     Caller,
     Named(&'a str),
     /// The bearer of this access token, within the limits of their sign-in.
@@ -39,8 +39,8 @@ pub enum Who<'a> {
 
 /// Whom and where a question is about.
 #[derive(Clone, Copy)]
-pub struct About<'a> {
-    pub who: Who<'a>,
+pub struct CheckTarget<'a> {
+    pub who: Identifier<'a>,
     /// With no name, the space of the calling key.
     pub space: SpaceName<'a>,
     /// By its place in the model.
@@ -75,21 +75,21 @@ impl Subject {
     /// Anyone may ask about themselves. Asking about others, or counting, needs `checks:run` in the space.
     ///
     /// Only the backend learns whether a user or a space that is none of the caller's exists.
-    pub async fn find(auth: &AuthContext, about: About<'_>) -> Result<Subject> {
+    pub async fn find(auth: &AuthContext, about: CheckTarget<'_>) -> Result<Subject> {
         let Some(by) = sight(auth, about.space).await? else {
             return Ok(Subject::refused(Reason::UnknownSpace));
         };
         let user = match about.who {
-            Who::Caller => Some(UserPrincipal::clone(&*auth.self_access()?)),
-            Who::Named(name) => auth.principal_named(name).await?,
-            Who::Bearer(token) => auth.app().bearer_of(token).await?,
+            Identifier::Caller => Some(UserPrincipal::clone(&*auth.self_access()?)),
+            Identifier::Named(name) => auth.principal_named(name).await?,
+            Identifier::Bearer(token) => auth.app().bearer_of(token).await?,
         };
         // Or any member could spend a minute's quota in one batch, and stop the space's keys.
         let counts_unaided = about.counts && !auth.is_acting();
         if counts_unaided || user.as_ref().is_none_or(|user| Some(user.id) != auth.user()) {
             by.require(Builtin::ChecksRun)?;
         }
-        let by_token = matches!(about.who, Who::Bearer(_));
+        let by_token = matches!(about.who, Identifier::Bearer(_));
         let Some(user) = user else {
             return Ok(Subject::refused(match (by_token, by.is_privileged()) {
                 (true, _) => Reason::InvalidToken,

@@ -155,7 +155,7 @@ pub(crate) async fn end_for(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result
 
 /// Ends the delegations, of one user or of all, in a tenant's projects where their holders have no
 /// role left. Otherwise they would come back with the next one.
-pub(crate) async fn end_stranded(
+pub(crate) async fn end_for_non_members(
     tx: &Tx,
     tenant: SpaceId,
     user: Option<UserId>,

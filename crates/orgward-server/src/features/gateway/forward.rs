@@ -5,7 +5,7 @@ use orgward_core::decide::{Grants, Reason};
 use orgward_core::keys::Verdict;
 use orgward_core::model::Level;
 use orgward_core::routes::{self, Unmatched};
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Rate;
 use orgward_platform::message;
@@ -54,7 +54,7 @@ pub async fn decide(
         Verdict::Budget => Err(Error::new(Code::BudgetSpent, message!("budget-spent"))),
         _ => Err(Error::rate_limited(
             message!("too-many-requests"),
-            Span::seconds_of(entry.retry_after().unwrap_or(1)),
+            Duration::from_seconds(entry.retry_after().unwrap_or(1)),
         )),
     };
     (outcome, entry.rate)

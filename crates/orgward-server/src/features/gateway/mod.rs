@@ -11,7 +11,7 @@ use orgward_core::keys::{Use, Verdict};
 use orgward_core::model::{PermissionId, PermissionSet};
 use orgward_core::time::Timestamp;
 use orgward_platform::error::Result;
-use orgward_platform::limits::{Rate, Stop};
+use orgward_platform::limits::{Exceeded, Rate};
 use orgward_platform::meter::Slot;
 use uuid::Uuid;
 
@@ -112,10 +112,10 @@ pub(super) async fn enter(app: &App, space: &ResolvedSpace, hold: bool, now: Tim
         Entry { verdict: Verdict::Budget, rate: None, budget, lease: None }
     } else {
         let lease = hold.then(|| (app.clock.new_id(), now.plus(app.settings.lease_timeout)));
-        let admission = app.gate.admit(&space.claims(&app.model), lease, now).await;
+        let admission = app.rate_limiter.admit(&space.claims(&app.model), lease, now).await;
         let (verdict, lease) = match admission.stop {
-            Some(Stop::Rate) => (Verdict::RateLimited, None),
-            Some(Stop::Concurrency) => (Verdict::Concurrency, None),
+            Some(Exceeded::Rate) => (Verdict::RateLimited, None),
+            Some(Exceeded::Concurrency) => (Verdict::Concurrency, None),
             None => (Verdict::Valid, lease.map(|(id, _)| id)),
         };
         Entry { verdict, rate: admission.rate, budget, lease }

@@ -140,7 +140,7 @@ pub async fn verify(
 
 pub async fn release(auth: &AuthContext, by: Gateway, lease: &str) -> Result<()> {
     let (lease, now) = (parse_uuid(lease).unwrap_or_default(), auth.app().now());
-    if auth.app().gate.release_within(lease, by.home().map(Into::into), now).await {
+    if auth.app().rate_limiter.release_within(lease, by.home().map(Into::into), now).await {
         return Ok(());
     }
     Err(Error::new(Code::NotFound, message!("no-such-lease")))

@@ -149,7 +149,7 @@ pub async fn delete(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
         let group = find(tx, by.space().id, &id).await?;
-        GroupEditor::new(tx, by.space(), by.authority()).dissolve(&group).await
+        GroupEditor::new(tx, by.space(), by.authority()).delete_group(&group).await
     };
     auth.change(space, Action::GroupDeleted, target, operation).await
 }
@@ -276,18 +276,20 @@ impl<'a> GroupEditor<'a> {
         for user in users {
             if store::remove_member(self.tx, group.id, *user).await? {
                 events.push(group.event_on(Action::GroupMemberRemoved, *user));
-                events.extend(delegations::end_stranded(self.tx, group.org_id, Some(*user)).await?);
+                events.extend(
+                    delegations::end_for_non_members(self.tx, group.org_id, Some(*user)).await?,
+                );
             }
         }
         Ok(events)
     }
 
-    pub(crate) async fn dissolve(&self, group: &Group) -> Result<Changed<()>> {
+    pub(crate) async fn delete_group(&self, group: &Group) -> Result<Changed<()>> {
         self.allow(group, |role| Change::Withdraw { role }).await?;
         store::delete(self.tx, group.id).await?;
         let event = group.event(Action::GroupDeleted).change(audited(group), Value::Null);
         let deleted = Changed::new((), event.with("members", json!(group.member_count)));
-        Ok(deleted.and(delegations::end_stranded(self.tx, group.org_id, None).await?))
+        Ok(deleted.and(delegations::end_for_non_members(self.tx, group.org_id, None).await?))
     }
 
     async fn allow(&self, group: &Group, change: for<'r> fn(&'r Role) -> Change<'r>) -> Result<()> {

@@ -119,7 +119,8 @@ pub async fn take(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> 
         store::set_role(tx, group.id, by.space().id, None).await?;
         let removed = event(&group, &by, Action::GroupRoleRemoved)
             .change(json!({"role": held.role}), json!(null));
-        Ok(Changed::new((), removed).and(delegations::end_stranded(tx, group.org_id, None).await?))
+        Ok(Changed::new((), removed)
+            .and(delegations::end_for_non_members(tx, group.org_id, None).await?))
     };
     auth.change(space, Action::GroupRoleRemoved, target, operation).await
 }

@@ -12,7 +12,7 @@ use std::collections::{HashMap, VecDeque};
 
 use axum::body::Bytes;
 use orgward_core::action::Action;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Limit;
 use orgward_platform::message;
@@ -28,7 +28,7 @@ use crate::access::{AuditTarget, AuthContext, Changed, Granted, ResolvedSpace, S
 use crate::features::members::{MembershipGuard, SeatForecast};
 
 const IMPORTS: Limit =
-    Limit { message_key: "too-many-imports", most: 30, window: Span::minutes(10) };
+    Limit { message_key: "too-many-imports", most: 30, window: Duration::minutes(10) };
 /// Reading a workbook can take hundreds of megabytes.
 static READERS: Semaphore = Semaphore::const_new(2);
 
@@ -81,7 +81,7 @@ impl Importer {
                     by.clone().require_also::<MembersUpdate>()?;
                 }
                 if !by.is_privileged() {
-                    tx.app().limiter.take(IMPORTS, by.user().ok_or(resolved.id), tx.now()).await?;
+                    tx.app().throttle.take(IMPORTS, by.user().ok_or(resolved.id), tx.now()).await?;
                 }
                 options.default_role.take_if(|role| role.trim().is_empty());
                 Ok(Changed::nothing((resolved, options)))

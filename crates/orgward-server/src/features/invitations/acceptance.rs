@@ -64,12 +64,12 @@ pub struct Accepted {
 }
 
 /// A pending invitation, as one of its tokens shows it.
-pub struct Ticket {
+pub struct PendingInvitation {
     pub invitation: Invitation,
     pub proves_mailbox: bool,
 }
 
-impl Ticket {
+impl PendingInvitation {
     pub fn check_is_for(&self, email: &Email) -> Result<()> {
         if self.invitation.email == *email {
             Ok(())
@@ -80,7 +80,11 @@ impl Ticket {
 }
 
 /// The invitation of a token, or why the token doesn't work.
-pub(crate) async fn ticket(conn: &Reader, token: &Secret, now: Timestamp) -> Result<Ticket> {
+pub(crate) async fn by_token(
+    conn: &Reader,
+    token: &Secret,
+    now: Timestamp,
+) -> Result<PendingInvitation> {
     let unknown = || Error::new(Code::NotFound, message!("invitation-unknown"));
     let store::Token { invitation_id: id, proves_mailbox, replaced } =
         store::token(conn, token.hash()).await?.ok_or_else(unknown)?;
@@ -88,12 +92,12 @@ pub(crate) async fn ticket(conn: &Reader, token: &Secret, now: Timestamp) -> Res
     if replaced {
         return Err(Error::new(Code::TokenRevoked, message!("invitation-resent")));
     }
-    Ok(Ticket { invitation, proves_mailbox })
+    Ok(PendingInvitation { invitation, proves_mailbox })
 }
 
 pub async fn preview(anonymous: &AnonymousContext, token: &Secret) -> Result<InvitationPreview> {
     let conn = anonymous.app().db.readers();
-    described(conn, ticket(conn, token, anonymous.app().now()).await?.invitation).await
+    described(conn, by_token(conn, token, anonymous.app().now()).await?.invitation).await
 }
 
 /// The oldest pending invitations to an address that is known to be the caller's.
@@ -153,12 +157,12 @@ pub(crate) async fn lock(
     token: &Secret,
     email: &Email,
     also: Option<SpaceId>,
-) -> Result<(Ticket, Waiting)> {
-    let seen = ticket(tx, token, tx.now()).await?;
+) -> Result<(PendingInvitation, PendingJoins)> {
+    let seen = by_token(tx, token, tx.now()).await?;
     seen.check_is_for(email)?;
     let waiting =
-        Waiting::lock(tx, email, also.into_iter().chain([seen.invitation.tenant])).await?;
-    Ok((ticket(tx, token, tx.now()).await?, waiting))
+        PendingJoins::lock(tx, email, also.into_iter().chain([seen.invitation.tenant])).await?;
+    Ok((by_token(tx, token, tx.now()).await?, waiting))
 }
 
 /// Judges an invitation again as if it were sent now, and makes the member. Its tenant is locked.
@@ -225,18 +229,18 @@ pub(crate) fn one_tenant(tx: &Tx) -> Error {
 }
 
 /// The tenants whose invitations an address takes up by being verified, locked.
-pub struct Waiting {
+pub struct PendingJoins {
     pub email: Email,
     tenants: BTreeSet<SpaceId>,
 }
 
-impl Waiting {
+impl PendingJoins {
     /// Locks them, with these others, from the system's chain and before the user is written to.
     pub(crate) async fn lock(
         tx: &Tx,
         email: &Email,
         also: impl IntoIterator<Item = SpaceId>,
-    ) -> Result<Waiting> {
+    ) -> Result<PendingJoins> {
         let mut tenants = BTreeSet::new();
         if tx.model().invitations.join_on_signup {
             tenants.extend(
@@ -244,7 +248,7 @@ impl Waiting {
             );
         }
         tx.lock_tenants(tenants.iter().copied().chain(also)).await?;
-        Ok(Waiting { email: email.clone(), tenants })
+        Ok(PendingJoins { email: email.clone(), tenants })
     }
 
     /// An invitation that a rule refuses stays pending.

@@ -25,7 +25,7 @@ use uuid::Uuid;
 
 pub use self::acceptance::{Accepted, InvitationPreview, InvitationToken, preview};
 pub(crate) use self::acceptance::{
-    Waiting, accept, lock, lock_own, one_tenant, ticket, waiting_for,
+    PendingJoins, accept, by_token, lock, lock_own, one_tenant, waiting_for,
 };
 pub use self::sending::SentInvitation;
 pub(crate) use self::store::EXPIRING;

@@ -2,7 +2,7 @@
 
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::Result;
 use orgward_platform::limits::Limit;
 
@@ -60,7 +60,7 @@ pub async fn resend(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<Se
 /// A whole file counts as one operation.
 pub async fn count_import(auth: &AuthContext, by: Granted<MembersInvite>) -> Result<()> {
     let app = auth.app();
-    app.limiter.take(hourly_limit(app), by.space().id, app.now()).await
+    app.throttle.take(hourly_limit(app), by.space().id, app.now()).await
 }
 
 /// Runs an operation within the space's hourly limit. One that is refused doesn't count.
@@ -70,10 +70,10 @@ async fn within_limit<T>(
     operation: impl Future<Output = Result<T>>,
 ) -> Result<T> {
     let limit = hourly_limit(tx.app());
-    tx.app().limiter.take(limit, space, tx.now()).await?;
+    tx.app().throttle.take(limit, space, tx.now()).await?;
     let outcome = operation.await;
     if outcome.is_err() {
-        tx.app().limiter.give_back(limit, space).await;
+        tx.app().throttle.give_back(limit, space).await;
     }
     outcome
 }
@@ -82,6 +82,6 @@ fn hourly_limit(app: &App) -> Limit {
     Limit {
         message_key: "too-many-page-invitations",
         most: app.model.invitations.page_operations_per_hour,
-        window: Span::minutes(60),
+        window: Duration::minutes(60),
     }
 }

@@ -2,11 +2,11 @@
 
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::membership::Change;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::limits::Limit;
 use orgward_platform::mail::outbox::{DeliveryStatus, Envelope, PLATFORM};
-use orgward_platform::mail::{Letter, Link, tenant_servers};
+use orgward_platform::mail::{Link, Mail, tenant_servers};
 use orgward_platform::secret::{Secret, reveal};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -18,17 +18,29 @@ use crate::access::requirement::CanView;
 use crate::features::members::MembershipGuard;
 
 /// Anyone can sign up and make a space, and must not be able to send spam with it.
-const PER_INVITER: Limit =
-    Limit { message_key: "too-many-invitations-by-sender", most: 500, window: Span::minutes(60) };
-const PER_UNVERIFIED_INVITER: Limit =
-    Limit { message_key: "too-many-invitations-by-unverified", most: 20, window: Span::days(1) };
-const PER_INVITER_AND_RECIPIENT: Limit =
-    Limit { message_key: "too-many-invitations-to-address", most: 20, window: Span::minutes(60) };
+const PER_INVITER: Limit = Limit {
+    message_key: "too-many-invitations-by-sender",
+    most: 500,
+    window: Duration::minutes(60),
+};
+const PER_UNVERIFIED_INVITER: Limit = Limit {
+    message_key: "too-many-invitations-by-unverified",
+    most: 20,
+    window: Duration::days(1),
+};
+const PER_INVITER_AND_RECIPIENT: Limit = Limit {
+    message_key: "too-many-invitations-to-address",
+    most: 20,
+    window: Duration::minutes(60),
+};
 const PER_RECIPIENT: Limit =
-    Limit { message_key: "too-many-invitations-received", most: 100, window: Span::days(1) };
+    Limit { message_key: "too-many-invitations-received", most: 100, window: Duration::days(1) };
 /// Mailed or not. As many as the largest import has rows.
-const PER_TENANT: Limit =
-    Limit { message_key: "too-many-invitations-to-tenant", most: 100_000, window: Span::days(1) };
+const PER_TENANT: Limit = Limit {
+    message_key: "too-many-invitations-to-tenant",
+    most: 100_000,
+    window: Duration::days(1),
+};
 
 /// An invitation, in the one answer that shows the inviter's token.
 #[derive(Serialize, ToSchema)]
@@ -48,13 +60,13 @@ pub(crate) async fn send(tx: &Tx, mut invitation: Invitation) -> Result<SentInvi
         false => tx.app().settings.mail_server.as_ref().map(|_| PLATFORM),
     };
     invitation.delivery = None;
-    let may_mail = !tx.is_dry_run() && ration(tx, &invitation, carrier).await?;
+    let may_mail = !tx.is_dry_run() && check_mail_limits(tx, &invitation, carrier).await?;
     if let Some(carrier) = carrier.filter(|_| may_mail) {
         // A tenant can read what its own server carries.
         let (_, url) = new_token(tx, &invitation, carrier == PLATFORM).await?;
         let envelope =
             Envelope { carrier, about: invitation.id.0, expires_at: invitation.expires_at };
-        let mail = tx.mail(envelope, &letter(tx, &invitation, &url).await?).await?;
+        let mail = tx.mail(envelope, &mail(tx, &invitation, &url).await?).await?;
         store::set_mail(tx, invitation.id, mail).await?;
         invitation.delivery = Some(Delivery { status: DeliveryStatus::Queued, error: None });
     }
@@ -64,16 +76,20 @@ pub(crate) async fn send(tx: &Tx, mut invitation: Invitation) -> Result<SentInvi
 
 /// Whether the invitation may be mailed. Anyone can use up an address's ration, so that one only
 /// holds back the mail, and the inviter still gets their link.
-async fn ration(tx: &Tx, invitation: &Invitation, carrier: Option<SpaceId>) -> Result<bool> {
+async fn check_mail_limits(
+    tx: &Tx,
+    invitation: &Invitation,
+    carrier: Option<SpaceId>,
+) -> Result<bool> {
     let Invitation { tenant, invited_by, email, .. } = invitation;
-    let (limiter, now) = (&tx.app().limiter, tx.now());
+    let (throttle, now) = (&tx.app().throttle, tx.now());
     if carrier.is_some() {
-        limiter.take(PER_INVITER_AND_RECIPIENT, (invited_by, &**email), now).await?;
+        throttle.take(PER_INVITER_AND_RECIPIENT, (invited_by, &**email), now).await?;
     }
     if tx.is_from_backend() {
         return Ok(true);
     }
-    limiter.take(PER_TENANT, tenant, now).await?;
+    throttle.take(PER_TENANT, tenant, now).await?;
     if carrier != Some(PLATFORM) {
         return Ok(true);
     }
@@ -81,8 +97,8 @@ async fn ration(tx: &Tx, invitation: &Invitation, carrier: Option<SpaceId>) -> R
         true => PER_UNVERIFIED_INVITER,
         false => PER_INVITER,
     };
-    limiter.take(limit, invited_by.ok_or(tenant), now).await?;
-    Ok(limiter.take(PER_RECIPIENT, &**email, now).await.is_ok())
+    throttle.take(limit, invited_by.ok_or(tenant), now).await?;
+    Ok(throttle.take(PER_RECIPIENT, &**email, now).await.is_ok())
 }
 
 /// Whoever set a tenant's server can read the token, so it carries only what they could grant now.
@@ -120,7 +136,7 @@ async fn new_token(
     Ok((token, url.into()))
 }
 
-async fn letter(tx: &Tx, invitation: &Invitation, url: &Secret) -> Result<Letter> {
+async fn mail(tx: &Tx, invitation: &Invitation, url: &Secret) -> Result<Mail> {
     let store::Names { space, inviter_email, inviter_name, .. } =
         store::names(tx, invitation).await?;
     let invited = match (inviter_name, inviter_email) {
@@ -129,7 +145,7 @@ async fn letter(tx: &Tx, invitation: &Invitation, url: &Secret) -> Result<Letter
         _ => "You are invited".to_owned(),
     };
     let (app, lifetime) = (&tx.app().settings.app_name, tx.model().invitations.expire_after);
-    Ok(Letter {
+    Ok(Mail {
         to: invitation.email.clone(),
         subject: format!("Join {space} on {app}"),
         body: format!("{invited} to join {space} on {app}, as {}.", invitation.role),

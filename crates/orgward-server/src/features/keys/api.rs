@@ -1,4 +1,4 @@
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
 use serde::Deserialize;
@@ -20,7 +20,7 @@ pub fn routes(routes: Routes) -> Routes {
 #[serde(deny_unknown_fields)]
 struct Rotation {
     /// How long the old secret goes on working. Without it, it stops at once.
-    grace: Option<Span>,
+    grace: Option<Duration>,
 }
 
 /// List keys

@@ -10,7 +10,7 @@ use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
 use orgward_core::keys::{Restrictions, lendable};
 use orgward_core::membership::Authority;
 use orgward_core::model::{Builtin, Keys, Level, Model, PermissionId};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
@@ -242,7 +242,7 @@ pub async fn rotate(
     auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
-    grace: Result<Span>,
+    grace: Result<Duration>,
 ) -> Result<(ApiKey, Secret)> {
     let target = AuditTarget::item("api_key", id);
     let id = id.to_owned();

@@ -2,9 +2,9 @@
 
 pub(super) mod api;
 mod ocsf;
-pub(crate) mod pump;
 mod receiver;
 mod store;
+pub(crate) mod worker;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{ChainId, SpaceId, parse_uuid};

@@ -1,16 +1,16 @@
 //! How each kind of receiver wants its events, and within which limits.
 
 use std::io::ErrorKind;
-use std::time::Duration;
+use std::time::Duration as StdDuration;
 
 use hyper::StatusCode;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::db::stored_by_name;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::keyring::context;
 use orgward_platform::message;
 use orgward_platform::message::Message;
-use orgward_platform::outbound::{PATIENCE, Poster, Reply, Target, no_answer};
+use orgward_platform::outbound::{Poster, REQUEST_TIMEOUT, Reply, Target, no_answer};
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -25,11 +25,11 @@ use crate::app::App;
 /// Under Splunk's 1,000,000, the least of the limits.
 const MAX_BATCH_BYTES: usize = 900_000;
 /// Datadog drops what is dated more than 18 hours ago.
-const DATADOG_MAX_AGE: Span = Span::minutes(17 * 60);
+const DATADOG_MAX_AGE: Duration = Duration::minutes(17 * 60);
 /// The facility "log audit", and the severity "informational".
 const SYSLOG_PRIORITY: u8 = 13 * 8 + 6;
 /// A syslog receiver that turns us away has hung up by then.
-const SYSLOG_SETTLING: Duration = Duration::from_millis(100);
+const SYSLOG_SETTLING: StdDuration = StdDuration::from_millis(100);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -57,7 +57,7 @@ impl LogStreamKind {
 
 pub struct Refusal {
     pub cause: String,
-    pub retry_after: Option<Span>,
+    pub retry_after: Option<Duration>,
 }
 
 impl From<Message> for Refusal {
@@ -99,7 +99,7 @@ impl<'a> Receiver<'a> {
         }
         let body = match self.stream.kind {
             Syslog => {
-                timeout(PATIENCE, self.write_syslog(items.concat()))
+                timeout(REQUEST_TIMEOUT, self.write_syslog(items.concat()))
                     .await
                     .map_err(|_| no_answer())??;
                 return Ok(items.len());
@@ -177,7 +177,7 @@ impl<'a> Receiver<'a> {
         let text = text
             .filter(|text| self.token.as_ref().is_none_or(|token| !text.contains(token.expose())));
         let shown = |text: &str| {
-            text.chars().filter(|letter| !letter.is_control()).take(200).collect::<String>()
+            text.chars().filter(|mail| !mail.is_control()).take(200).collect::<String>()
         };
         text.map(|text| format!(" It said: {}", shown(text))).unwrap_or_default()
     }

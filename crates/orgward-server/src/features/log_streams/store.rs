@@ -1,8 +1,8 @@
 use orgward_core::ids::SpaceId;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::db::{FromRow, Reader, Row, Writer, params};
 use orgward_platform::error::Result;
-use orgward_platform::outbound::lanes::{Due, LEASE};
+use orgward_platform::outbound::workers::{Due, LEASE};
 use uuid::Uuid;
 
 use super::{LogStream, LogStreamKind};
@@ -10,7 +10,7 @@ use crate::access::Tx;
 use crate::features::audit::Maker;
 
 /// At most this often, and only after new entries, a stream carries the signed head.
-pub const HEAD_EVERY: Span = Span::minutes(5);
+pub const HEAD_EVERY: Duration = Duration::minutes(5);
 
 /// Its parameter is the present time.
 const STREAMS: &str = "SELECT s.id, s.tenant_id, s.kind, s.url, s.disabled_reason, s.created_by, s.created_by_key, s.created_by_secret,

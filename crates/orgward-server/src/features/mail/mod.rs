@@ -4,14 +4,14 @@ pub(super) mod api;
 
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::limits::Limit;
 use orgward_platform::mail::tenant_servers::{self, TenantServer};
-use orgward_platform::mail::{Letter, Sender, SmtpUrl, outbox};
+use orgward_platform::mail::{Mail, Sender, SmtpUrl, outbox};
 use orgward_platform::message;
 use orgward_platform::outbound::permitted_addresses;
 use orgward_platform::secret::Secret;
@@ -24,7 +24,7 @@ use crate::access::{AuditTarget, AuthContext, Changed, Granted, Principal, Space
 use crate::app::App;
 
 const TESTS: Limit =
-    Limit { message_key: "too-many-test-mails", most: 20, window: Span::minutes(60) };
+    Limit { message_key: "too-many-test-mails", most: 20, window: Duration::minutes(60) };
 
 #[derive(Serialize, ToSchema)]
 pub struct MailSettings {
@@ -121,16 +121,15 @@ pub async fn test(
     };
     let to = to.or(own).ok_or_else(|| Error::invalid("to", message!("required")))?;
     let TenantServer { server, .. } = find(auth.readers(), app, &by).await?;
-    app.limiter.take(TESTS, by.space().id, app.now()).await?;
-    let letter = Letter {
+    app.throttle.take(TESTS, by.space().id, app.now()).await?;
+    let mail = Mail {
         to,
         subject: format!("A test message from {}", app.settings.app_name),
         body: "Your mail server works. Your team's invitations go through it.".to_owned(),
         link: None,
         note: "Someone asked for this message in your team's mail settings.".to_owned(),
     };
-    let sent =
-        server.send_guarded(app.clock.new_id(), &letter, &app.settings.allowed_targets).await;
+    let sent = server.send_guarded(app.clock.new_id(), &mail, &app.settings.allowed_targets).await;
     Ok(TestResult { sent: sent.is_ok(), error: sent.err().map(|failure| failure.detail) })
 }
 

@@ -125,7 +125,7 @@ pub(crate) async fn add_in_tx(
 }
 
 /// Removes a member, if the rules let this caller.
-pub(crate) async fn dismiss(
+pub(crate) async fn remove_member_in_tx(
     tx: &Tx,
     by: &Authority,
     space: &SpaceFacts,
@@ -133,7 +133,7 @@ pub(crate) async fn dismiss(
 ) -> Result<Vec<Event>> {
     let (guard, user) = (MembershipGuard::new(tx, space)?, member.user_id);
     guard.allow(by, Change::Remove { user, from: &*guard.role_of(member).await? }).await?;
-    depart(tx, space, user).await
+    delete_memberships(tx, space, user).await
 }
 
 async fn addable(tx: &Tx, by: &Granted<MembersAdd>, name: &str) -> Result<Option<UserId>> {
@@ -230,7 +230,8 @@ async fn remove_as<N>(
     if revoke_keys {
         by.require(Builtin::KeysManage)?;
     }
-    let removed = Changed::nothing(()).and(dismiss(tx, by.authority(), by.space(), &member).await?);
+    let removed = Changed::nothing(())
+        .and(remove_member_in_tx(tx, by.authority(), by.space(), &member).await?);
     Ok(if revoke_keys {
         removed.and(keys::revoke_made_by(tx, by.space(), user).await?)
     } else {
@@ -307,7 +308,8 @@ pub(crate) async fn remove_everywhere(tx: &Tx, user: UserId) -> Result<Vec<Event
     for tenant in store::tenants_of(tx, user).await? {
         let space = tx.facts().space(tenant).await?.ok_or_else(|| Error::not_found("space"))?;
         events.extend(
-            dismiss(tx, &Authority::Unbounded, &space, &find(tx, &space, user).await?).await?,
+            remove_member_in_tx(tx, &Authority::Unbounded, &space, &find(tx, &space, user).await?)
+                .await?,
         );
     }
     Ok(events)
@@ -334,7 +336,7 @@ pub(crate) async fn rename_role(
         .within(space.tenant(), space.id);
     let event =
         event.change(json!({"role": from}), json!({"role": to.name})).with("members", json!(moved));
-    Ok(Changed::new(moved, event).and(delegations::end_stranded(tx, space.id, None).await?))
+    Ok(Changed::new(moved, event).and(delegations::end_for_non_members(tx, space.id, None).await?))
 }
 
 /// The one way into a space. Joining a project also joins its organization, at the lowest role.
@@ -413,14 +415,14 @@ pub(crate) async fn set_role(
         .change(json!({"role": member.role}), json!({"role": role.name}));
     let mut events = vec![event];
     if space.is_tenant() && role.in_projects.is_none() {
-        events.extend(delegations::end_stranded(tx, space.id, Some(member.user_id)).await?);
+        events.extend(delegations::end_for_non_members(tx, space.id, Some(member.user_id)).await?);
     }
     Ok((Member { role: role.name.clone(), ..member }, events))
 }
 
 /// Ends a membership with its invitations and delegations, and with that of an organization every
 /// role in its projects.
-async fn depart(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Vec<Event>> {
+async fn delete_memberships(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Vec<Event>> {
     let mut events = invitations::revoke_on_departure(tx, space, user).await?;
     events.extend(delegations::end_for(tx, space, user).await?);
     sessions::end_all_through(tx, space.id, Some(user)).await?;

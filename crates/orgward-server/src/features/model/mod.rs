@@ -20,7 +20,7 @@ use crate::features::{members, roles, sso};
 /// The digest of a model that the data is known to fit, so that start-up needn't read all of it.
 const FITS: &str = "data_fits_model";
 /// The digest of the model that the one in force has taken over from, beside running nodes.
-const OUSTED: &str = "ousted_model";
+const REPLACED_MODEL: &str = "ousted_model";
 
 /// For commands that take no model: the one that was last served, or the default.
 pub async fn last_served(conn: &Reader) -> anyhow::Result<Model> {
@@ -47,7 +47,7 @@ pub async fn check_may_adopt(auth: &AuthContext) -> anyhow::Result<bool> {
     // A supervisor may keep restarting an old node, until it meets a moment with no other running.
     ensure!(
         auth.app().settings.replace_model
-            || store::setting(auth.readers(), OUSTED).await? != Some(digest_of(model)),
+            || store::setting(auth.readers(), REPLACED_MODEL).await? != Some(digest_of(model)),
         "this role model has been replaced. Give this node the new one, or pass --replace-model to go back"
     );
     verify(auth.readers(), model).await?;
@@ -99,8 +99,8 @@ pub async fn adopt(auth: &AuthContext) -> anyhow::Result<()> {
         tx.bookkeeping(store::set_model(tx, tx.model())).await?;
         let replaced = before.filter(|before| *before != after);
         if let Some(before) = replaced {
-            let ousted = if takes_over { hex::encode(before.0) } else { String::new() };
-            store::set(tx, OUSTED, &ousted).await?;
+            let replaced_model = if takes_over { hex::encode(before.0) } else { String::new() };
+            store::set(tx, REPLACED_MODEL, &replaced_model).await?;
         }
 
         let event = replaced.map(|before| {

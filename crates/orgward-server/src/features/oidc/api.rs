@@ -1,4 +1,4 @@
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
 use serde::Deserialize;
@@ -20,7 +20,7 @@ pub fn routes(routes: Routes) -> Routes {
 #[serde(deny_unknown_fields)]
 struct OidcClientRotation {
     /// How long the old secret still works, up to 30 days.
-    grace: Option<Span>,
+    grace: Option<Duration>,
 }
 
 /// List the apps that sign users in here

@@ -3,7 +3,7 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SessionId, SpaceId, UserId, parse_uuid};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::keyring::context;
 use orgward_platform::message;
@@ -20,7 +20,7 @@ use crate::access::requirement::CanView;
 use crate::access::{Granted, SelfAccess};
 use crate::app::App;
 
-const CODE_LIFETIME: Span = Span::minutes(1);
+const CODE_LIFETIME: Duration = Duration::minutes(1);
 const MAX_NONCE_BYTES: usize = 512;
 const MAX_STATE_BYTES: usize = 1500;
 
@@ -143,7 +143,7 @@ impl Request {
     pub fn wants_newer(&self, me: &SelfAccess, now: Timestamp) -> bool {
         let is_old = |most: u32| {
             me.session()
-                .is_none_or(|session| session.created_at.plus(Span::seconds_of(most)) <= now)
+                .is_none_or(|session| session.created_at.plus(Duration::from_seconds(most)) <= now)
         };
         self.prompts("login") || self.max_age().is_some_and(is_old)
     }

@@ -2,7 +2,7 @@
 
 use orgward_core::action::Action;
 use orgward_core::ids::parse_uuid;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Error, Result};
@@ -19,7 +19,7 @@ use uuid::Uuid;
 
 use super::store;
 use crate::access::{AuthContext, Changed, Privileged, Tx};
-use crate::features::sessions::of_apps;
+use crate::features::sessions::app_sessions;
 
 const MAX_URIS: usize = 50;
 const MAX_URI_BYTES: usize = 500;
@@ -215,7 +215,11 @@ pub async fn update(
 }
 
 /// The old secret works through the grace.
-pub async fn rotate(auth: &AuthContext, id: &str, grace: Result<Span>) -> Result<IssuedOidcClient> {
+pub async fn rotate(
+    auth: &AuthContext,
+    id: &str,
+    grace: Result<Duration>,
+) -> Result<IssuedOidcClient> {
     let id = id.to_owned();
     let operation = async move |tx: &Tx, _: Privileged| {
         let grace = grace?;
@@ -235,7 +239,7 @@ pub async fn delete(auth: &AuthContext, id: &str) -> Result<()> {
     let id = id.to_owned();
     let operation = async move |tx: &Tx, _: Privileged| {
         let client = find(tx, &id).await?;
-        let ended = of_apps::end_all_of_client(tx, client.id).await?;
+        let ended = app_sessions::end_all_of_client(tx, client.id).await?;
         store::delete(tx, client.id).await?;
         Ok(Changed::new(
             (),

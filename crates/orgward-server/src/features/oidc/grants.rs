@@ -16,7 +16,7 @@ use super::store;
 use crate::access::facts::Facts;
 use crate::access::{AnonymousContext, Changed, UserPrincipal};
 use crate::app::App;
-use crate::features::sessions::{self, ACCESS_LIFETIME, Session, of_apps};
+use crate::features::sessions::{self, ACCESS_LIFETIME, Session, app_sessions};
 use crate::features::{members, users};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -25,7 +25,7 @@ pub struct Grant {
     pub scope: String,
 }
 
-fn dead(message: Message) -> Error {
+fn invalid_grant(message: Message) -> Error {
     Error::new(Code::Unauthorized, message)
 }
 
@@ -40,16 +40,16 @@ pub async fn redeem(
     let started = anonymous.change(async move |tx| {
         store::get(tx, Some(client))
             .await?
-            .ok_or_else(|| dead(message!("oauth-client-deleted")))?;
+            .ok_or_else(|| invalid_grant(message!("oauth-client-deleted")))?;
         if store::grant(tx, session).await?.is_some() {
             return Ok(Changed::nothing(None));
         }
         store::insert_grant(tx, session, &granted).await?;
-        Ok(of_apps::start(tx, parent, session, client).await?.map(Some))
+        Ok(app_sessions::start(tx, parent, session, client).await?.map(Some))
     });
     let Some((session, refresh_token)) = started.await? else {
-        of_apps::end(anonymous, user, session).await?;
-        return Err(dead(message!("oauth-code-reused")));
+        app_sessions::end(anonymous, user, session).await?;
+        return Err(invalid_grant(message!("oauth-code-reused")));
     };
     issue(anonymous.app(), &session, &grant, refresh_token, &nonce).await
 }
@@ -60,7 +60,7 @@ pub async fn refresh(anonymous: &AnonymousContext, client: Uuid, token: Secret) 
     issue(
         anonymous.app(),
         &session,
-        &grant.ok_or_else(|| dead(message!("oauth-session-ended")))?,
+        &grant.ok_or_else(|| invalid_grant(message!("oauth-session-ended")))?,
         refresh_token,
         "",
     )
@@ -100,7 +100,7 @@ async fn issue(
 /// What the bearer of an app's access token may know of its user, as things are now.
 pub async fn user_info(app: &App, token: &str) -> Result<Value> {
     app.cache.sync().await?;
-    let unknown = || dead(message!("oauth-not-app-token"));
+    let unknown = || invalid_grant(message!("oauth-not-app-token"));
     let person = app.bearer_of(token).await?.ok_or_else(unknown)?;
     let grant = store::grant(app.db.readers(), person.session().ok_or_else(unknown)?.id).await?;
     claims(app, &person, &grant.ok_or_else(unknown)?).await.map(Value::Object)
@@ -123,8 +123,9 @@ async fn claims(app: &App, person: &UserPrincipal, grant: &Grant) -> Result<Map<
     }
     let Some(tenant) = grant.tenant else { return Ok(claims) };
     let space = Facts::Cached(&app.cache).resolve_space(tenant).await?;
-    let (space, role) =
-        space.zip(person.role_in(tenant)).ok_or_else(|| dead(message!("oauth-left-tenant")))?;
+    let (space, role) = space
+        .zip(person.role_in(tenant))
+        .ok_or_else(|| invalid_grant(message!("oauth-left-tenant")))?;
     if let Some(restriction) = person.restriction(&app.model, &space) {
         return Err(restriction.into());
     }
@@ -162,10 +163,10 @@ pub async fn revoke(anonymous: &AnonymousContext, client: Uuid, token: Secret) -
             Some(claims) => {
                 (claims.aud == Some(client.to_string())).then_some((claims.sid, claims.sub))
             }
-            None => of_apps::of_refresh_token(app.db.readers(), &token, client).await?,
+            None => app_sessions::of_refresh_token(app.db.readers(), &token, client).await?,
         };
     match found {
-        Some((session, user)) => of_apps::end(anonymous, user, session).await,
+        Some((session, user)) => app_sessions::end(anonymous, user, session).await,
         None => Ok(()),
     }
 }

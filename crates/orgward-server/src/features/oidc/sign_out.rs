@@ -10,7 +10,7 @@ use serde::Deserialize;
 use super::{store, with_query};
 use crate::access::AnonymousContext;
 use crate::app::App;
-use crate::features::sessions::of_apps;
+use crate::features::sessions::app_sessions;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -36,7 +36,7 @@ impl Request {
     /// Ends the session that the app has shown an ID token of, if any.
     pub async fn end_session(&self, anonymous: &AnonymousContext) -> Result<()> {
         match self.proven {
-            Some((user, session)) => of_apps::end(anonymous, user, session).await,
+            Some((user, session)) => app_sessions::end(anonymous, user, session).await,
             None => Ok(()),
         }
     }

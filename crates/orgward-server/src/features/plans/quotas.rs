@@ -59,7 +59,10 @@ async fn shown(app: &App, space: &ResolvedSpace) -> SpaceQuotas {
         object: "quotas",
         id: space.id,
         limits: space.quotas(&app.model).0,
-        is_rate_limited: app.gate.is_rate_limited(&space.claims(&app.model), app.now()).await,
+        is_rate_limited: app
+            .rate_limiter
+            .is_rate_limited(&space.claims(&app.model), app.now())
+            .await,
         overrides: space.entitlements.overrides.all(),
         ceilings: space.ceilings(&app.model),
     }

@@ -1,6 +1,6 @@
 //! Requests and spending over time.
 
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::db::{from_row, params};
 use orgward_platform::error::Result;
 use orgward_platform::meter::HOUR;
@@ -57,7 +57,7 @@ pub async fn list(
 ) -> Result<List<UsageTotal>> {
     let (app, space) = (auth.app(), by.space());
     app.meter.flush(&app.db, Some(space.tenant())).await?;
-    let width = if filter.interval == Some(Interval::Day) { Span::days(1) } else { HOUR };
+    let width = if filter.interval == Some(Interval::Day) { Duration::days(1) } else { HOUR };
     let until = [filter.until, paging.after()?]
         .into_iter()
         .flatten()

@@ -216,7 +216,7 @@ pub async fn update(
         allow(tx, &by, role.level, Change::Define { role: &role }).await?;
         Ok(Changed::nothing(shown(model, &role, Some(old.id)))
             .and(redefine(tx, tenant.id, &old, definition).await?)
-            .and(delegations::end_stranded(tx, tenant.id, None).await?))
+            .and(delegations::end_for_non_members(tx, tenant.id, None).await?))
     };
     auth.change(space, Action::RoleUpdated, AuditTarget::Space, operation).await
 }

@@ -1,4 +1,4 @@
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::Result;
 use orgward_platform::fields::Name;
 use orgward_platform::paging::{List, Paging};
@@ -27,7 +27,7 @@ struct NewScimToken {
 #[serde(deny_unknown_fields)]
 struct ScimTokenRotation {
     /// How long the old secret still works, up to 30 days.
-    grace: Option<Span>,
+    grace: Option<Duration>,
 }
 
 /// List SCIM tokens

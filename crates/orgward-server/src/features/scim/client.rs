@@ -3,7 +3,7 @@
 use orgward_core::action::Action;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SpaceId, UserId};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, from_row, params};
 use orgward_platform::error::{Code, Error, Result};
@@ -18,7 +18,7 @@ use crate::features::sso::Manager;
 
 /// Entra ID asks for 25 a second.
 const REQUESTS: Limit =
-    Limit { message_key: "too-many-scim-requests", most: 3000, window: Span::minutes(1) };
+    Limit { message_key: "too-many-scim-requests", most: 3000, window: Duration::minutes(1) };
 
 struct Token {
     id: Uuid,
@@ -80,9 +80,9 @@ impl ScimClient {
         let (app, now) = (anonymous.app(), anonymous.app().now());
         app.cache.sync().await?;
         let token = Token::with(app.db.readers(), hash, now).await?;
-        app.limiter.take(REQUESTS, token.id, now).await?;
+        app.throttle.take(REQUESTS, token.id, now).await?;
         token.authority(Facts::Cached(&app.cache), now).await?;
-        if token.last_used_at.is_none_or(|last| last.plus(Span::minutes(1)) <= now) {
+        if token.last_used_at.is_none_or(|last| last.plus(Duration::minutes(1)) <= now) {
             let update = "UPDATE scim_tokens SET last_used_at = $2 WHERE id = $1";
             app.db
                 .transact(async move |conn| conn.execute(update, params![token.id, now]).await)

@@ -120,7 +120,7 @@ pub(crate) async fn update(scim: &ScimTx<'_>, id: Uuid, edit: Edit) -> Result<Ch
 
 pub(crate) async fn delete(scim: &ScimTx<'_>, id: Uuid) -> Result<Changed<()>> {
     let group = find(scim, id).await?;
-    GroupEditor::new(scim.tx, scim.by.space(), scim.by.authority()).dissolve(&group).await
+    GroupEditor::new(scim.tx, scim.by.space(), scim.by.authority()).delete_group(&group).await
 }
 
 async fn find(scim: &ScimTx<'_>, id: Uuid) -> Result<Group> {

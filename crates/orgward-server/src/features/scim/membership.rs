@@ -4,7 +4,7 @@
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::membership::Change;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, SystemRole};
@@ -14,14 +14,14 @@ use super::client::{ScimClient, ScimTx};
 use super::store;
 use super::users::{self as records, Record};
 use crate::access::{AnonymousContext, Tx};
-use crate::features::accounts::mailbox;
+use crate::features::accounts::verification;
 use crate::features::groups::GroupEditor;
 use crate::features::members::{self, MembershipGuard};
 use crate::features::sso;
 use crate::features::sso::domains;
 use crate::features::users::{self, User, passwords};
 
-const RETRY_AFTER: Span = Span::days(1);
+const RETRY_AFTER: Duration = Duration::days(1);
 
 async fn is_ours(scim: &ScimTx<'_>, email: Option<&Email>) -> Result<bool> {
     let Some(email) = email else { return Ok(false) };
@@ -154,7 +154,7 @@ async fn follow(
         // Or whoever had the old address would hold the new one, unproved.
         if passwords::of_address(tx, &account.email).await?.is_some_and(|(_, hash)| hash.is_some())
         {
-            events.extend(mailbox::drop_credentials(tx, &account).await?);
+            events.extend(verification::drop_credentials(tx, &account).await?);
         }
         changed = User { email, email_verified: false, ..changed };
     }
@@ -181,7 +181,8 @@ pub async fn end(scim: &ScimTx<'_>, user: Option<UserId>) -> Result<Vec<Event>> 
     let Some(user) = user else { return Ok(Vec::new()) };
     match members::find_in(scim.tx, scim.tenant(), user).await? {
         Some(member) => {
-            members::dismiss(scim.tx, scim.by.authority(), scim.by.space(), &member).await
+            members::remove_member_in_tx(scim.tx, scim.by.authority(), scim.by.space(), &member)
+                .await
         }
         None => Ok(Vec::new()),
     }

@@ -2,7 +2,7 @@
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, from_row, params};
 use orgward_platform::error::{Code, Error, Result};
@@ -101,7 +101,7 @@ pub async fn rotate(
     auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
-    grace: Result<Span>,
+    grace: Result<Duration>,
 ) -> Result<IssuedScimToken> {
     let target = AuditTarget::item("scim_token", id);
     let id = id.to_owned();

@@ -1,14 +1,14 @@
 //! Sign-ins: their access and refresh tokens, and their end.
 
 pub(super) mod api;
-pub(crate) mod of_apps;
+pub(crate) mod app_sessions;
 mod store;
 
 use orgward_core::action::Action;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SessionId, SpaceId, UserId, parse_uuid};
 use orgward_core::session::SsoSession;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, Writer};
 use orgward_platform::error::{Code, Error, Result};
@@ -28,16 +28,16 @@ pub(crate) use self::store::{
 use crate::access::{AnonymousContext, AuthContext, Changed, Privileged, SelfAccess, Tx};
 use crate::app::App;
 
-pub(crate) const ACCESS_LIFETIME: Span = Span::minutes(15);
-const IDLE_LIFETIME: Span = Span::days(30);
-const LONGEST_LIFETIME: Span = Span::days(90);
+pub(crate) const ACCESS_LIFETIME: Duration = Duration::minutes(15);
+const IDLE_LIFETIME: Duration = Duration::days(30);
+const LONGEST_LIFETIME: Duration = Duration::days(90);
 /// So long, someone whom their provider has dropped stays signed in, unless SCIM says so sooner.
-const SSO_LIFETIME: Span = Span::days(1);
+const SSO_LIFETIME: Duration = Duration::days(1);
 /// How long a spent refresh token still works, for another tab that held it too.
-const GRACE: Span = Span::seconds_of(10);
+const GRACE: Duration = Duration::from_seconds(10);
 const MAX_PER_USER: u32 = 100;
 const REFRESHES: Limit =
-    Limit { message_key: "too-many-refreshes", most: 120, window: Span::minutes(1) };
+    Limit { message_key: "too-many-refreshes", most: 120, window: Duration::minutes(1) };
 
 #[derive(Serialize, ToSchema)]
 pub struct Session {
@@ -89,7 +89,7 @@ pub struct Tokens {
     #[serde(skip)]
     claims: Claims,
     #[serde(skip)]
-    lifetime: Span,
+    lifetime: Duration,
 }
 
 impl Session {
@@ -103,7 +103,7 @@ impl Session {
         now.plus(IDLE_LIFETIME).min(self.created_at.plus(self.longest_lifetime()))
     }
 
-    fn longest_lifetime(&self) -> Span {
+    fn longest_lifetime(&self) -> Duration {
         if self.sso_tenant_id.is_some() { SSO_LIFETIME } else { LONGEST_LIFETIME }
     }
 }
@@ -114,7 +114,7 @@ impl Tokens {
     }
 
     /// The same sign-in as a cookie of the pages, and how long that lasts. Nothing refreshes it.
-    pub fn into_cookie(self, app: &App) -> Result<(Secret, Span)> {
+    pub fn into_cookie(self, app: &App) -> Result<(Secret, Duration)> {
         let exp = self.claims.iat + self.lifetime.seconds();
         let claims = Claims { aud: Some(PAGES.to_owned()), exp, ..self.claims };
         let cookie = app.keyring.tokens.sign(TokenKind::Access, &claims, app.now())?;
@@ -244,7 +244,7 @@ pub(crate) async fn renew(
     let (app, hash, family) = (anonymous.shared_app(), token.hash(), family_of(&token).to_owned());
     let (id, user) =
         store::of_family(app.db.readers(), Digest::of(&family), client).await?.ok_or_else(ended)?;
-    let within_rate = app.limiter.take(REFRESHES, id, app.now()).await;
+    let within_rate = app.throttle.take(REFRESHES, id, app.now()).await;
     let rotated = anonymous.app().db.transact(async move |conn| {
         let session = store::lock(conn, id).await?;
         let now = app.now();
@@ -289,7 +289,7 @@ pub(crate) async fn sign_out_in_tx(tx: &Tx, me: SelfAccess) -> Result<Changed<()
 }
 
 /// The same, for one that a new sign-in replaces. If that is the same user's, their apps go on under it.
-pub async fn give_way(auth: &AuthContext, tokens: &Tokens) -> Result<()> {
+pub async fn replace_session(auth: &AuthContext, tokens: &Tokens) -> Result<()> {
     let (user, new) = tokens.sign_in();
     let operation = async move |tx: &Tx, me: SelfAccess| {
         if let Some(old) = me.session().filter(|_| me.id == user) {

@@ -24,7 +24,7 @@ use crate::features::{invitations, members, scim, sessions, spaces};
 
 /// Someone in the tenant's domains for whom its provider has spoken.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Arrival {
+pub(super) struct AssertedUser {
     pub email: Email,
     pub name: Option<Name>,
     pub next: String,
@@ -34,20 +34,20 @@ pub(super) struct Arrival {
 }
 
 /// Signs them in, or records why not.
-pub(super) async fn arrive(
+pub(super) async fn sign_in_asserted(
     tx: &Tx,
     tenant: &SpaceFacts,
     connection: Connection,
-    arrival: Result<Arrival>,
+    asserted: Result<AssertedUser>,
 ) -> Result<Changed<Result<Outcome>>> {
     let mut event = connection.event(Action::SsoSignedIn);
     // Only an account's details can be erased from the log again.
-    if let Ok(arrival) = &arrival
-        && let Some(user) = users::with_email(tx, &arrival.email).await?
+    if let Ok(asserted) = &asserted
+        && let Some(user) = users::with_email(tx, &asserted.email).await?
     {
         event = Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
     }
-    let outcome = tx.savepoint(async { admit(tx, tenant, connection, arrival?).await }).await?;
+    let outcome = tx.savepoint(async { admit(tx, tenant, connection, asserted?).await }).await?;
     let recorded =
         tx.record_outcome(outcome, RefusalCap::Uncapped, async |_| Ok(Some(event))).await?;
     Ok(recorded.map(|outcome| outcome.map_err(|error| as_shown(tx.model(), &error))))
@@ -66,15 +66,15 @@ async fn admit(
     tx: &Tx,
     tenant: &SpaceFacts,
     connection: Connection,
-    arrival: Arrival,
+    asserted: AssertedUser,
 ) -> Result<Changed<Outcome>> {
     let mut events = Vec::new();
-    let user = match users::with_email(tx, &arrival.email).await? {
+    let user = match users::with_email(tx, &asserted.email).await? {
         Some(user) if user.status == Status::Suspended => {
             return Err(failure(message!("account-suspended")));
         }
         Some(user) => user,
-        None => create_account(tx, tenant.id, arrival.email.clone(), arrival.name.clone())
+        None => create_account(tx, tenant.id, asserted.email.clone(), asserted.name.clone())
             .await?
             .within(&mut events),
     };
@@ -94,7 +94,7 @@ async fn admit(
     {
         let asked = Event::on_user(Action::SsoLinkRequested, user.id)
             .with("sso_tenant_id", serde_json::json!(tenant.id));
-        let pending = Pending::new(tx.app(), &connection, user.id, arrival)?;
+        let pending = Pending::new(tx.app(), &connection, user.id, asserted)?;
         return mark_tested(tx, connection)
             .await
             .map(|()| Changed::new(Outcome::Unconfirmed(pending), asked));
@@ -102,14 +102,14 @@ async fn admit(
     if member.is_none() {
         let role = newcomers_role(tx, tenant, &connection, &user).await?;
         match spaces::unused_tenant_of(tx.app(), tx, user.id).await? {
-            Some(unused) if arrival.replaces == Some(unused.id) => {
+            Some(unused) if asserted.replaces == Some(unused.id) => {
                 events.extend(spaces::delete_unused(tx, user.id, &unused).await?);
             }
             Some(_) => {
                 let cause = failure(message!("sso-asked-to-replace-tenant"));
                 let asked =
                     Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
-                let question = Replacement(Pending::new(tx.app(), &connection, user.id, arrival)?);
+                let question = Replacement(Pending::new(tx.app(), &connection, user.id, asserted)?);
                 let entry = tx.refusal(asked, &cause, RefusalCap::Uncapped).await;
                 return Ok(Changed::nothing(Outcome::HasUnusedTenant(question)).and(entry));
             }

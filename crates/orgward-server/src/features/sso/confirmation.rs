@@ -2,34 +2,34 @@
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::keyring::context;
 use orgward_platform::limits::Limit;
 use orgward_platform::mail::outbox::{Envelope, PLATFORM};
-use orgward_platform::mail::{Letter, Link};
+use orgward_platform::mail::{Link, Mail};
 use orgward_platform::message;
 use orgward_platform::secret::{Secret, random};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use uuid::Uuid;
 
-use super::admission::{Arrival, arrive};
-use super::flow::{Outcome, PATIENCE, Sealed};
+use super::admission::{AssertedUser, sign_in_asserted};
+use super::flow::{Outcome, Sealed, TIMEOUT};
 use super::{Connection, no_connection, store};
 use crate::access::{AnonymousContext, Changed, RefusalCap, SelfAccess, Tx};
 use crate::app::App;
-use crate::features::accounts::{identity, mailbox, totp};
-use crate::features::invitations::Waiting;
+use crate::features::accounts::{password_check, totp, verification};
+use crate::features::invitations::PendingJoins;
 use crate::features::sso::domains;
 use crate::features::{scim, spaces, users};
 
 const MAILS: Limit =
-    Limit { message_key: "too-many-confirmation-mails", most: 6, window: Span::minutes(60) };
+    Limit { message_key: "too-many-confirmation-mails", most: 6, window: Duration::minutes(60) };
 const TRIES: Limit =
-    Limit { message_key: "too-many-confirmation-tries", most: 10, window: Span::minutes(15) };
+    Limit { message_key: "too-many-confirmation-tries", most: 10, window: Duration::minutes(15) };
 
 /// The provider has spoken for this user in this browser.
 #[derive(Clone, Serialize, Deserialize)]
@@ -38,7 +38,8 @@ pub struct Pending {
     pub tenant: SpaceId,
     trust: Uuid,
     pub user: UserId,
-    pub(super) arrival: Arrival,
+    #[serde(rename = "arrival")]
+    pub(super) asserted: AssertedUser,
     made_at: Timestamp,
 }
 
@@ -46,7 +47,7 @@ impl Sealed for Pending {
     const CONTEXT: &str = context::SSO_PENDING;
 
     fn expires_at(&self) -> Timestamp {
-        self.made_at.plus(PATIENCE)
+        self.made_at.plus(TIMEOUT)
     }
 }
 
@@ -76,14 +77,14 @@ impl Pending {
         app: &App,
         connection: &Connection,
         user: UserId,
-        arrival: Arrival,
+        asserted: AssertedUser,
     ) -> Result<Pending> {
         Ok(Pending {
             id: Uuid::from_bytes(random()?),
             tenant: connection.tenant,
             trust: connection.trust,
             user,
-            arrival,
+            asserted,
             made_at: app.now(),
         })
     }
@@ -98,17 +99,17 @@ impl Pending {
             app,
             &connection,
             me.id,
-            Arrival { email, name: None, next: next.to_owned(), replaces: None },
+            AssertedUser { email, name: None, next: next.to_owned(), replaces: None },
         )
         .map(Some)
     }
 
     pub fn email(&self) -> &Email {
-        &self.arrival.email
+        &self.asserted.email
     }
 
     pub fn next(&self) -> &str {
-        &self.arrival.next
+        &self.asserted.next
     }
 
     fn event(&self, action: Action) -> Event {
@@ -126,18 +127,18 @@ pub async fn mail_link(anonymous: &AnonymousContext, pending: Pending) -> Result
         .mail_server
         .as_ref()
         .ok_or_else(|| Error::new(Code::NoMailServer, message!("sso-confirmation-needs-mail")))?;
-    app.limiter.take(MAILS, pending.user, app.now()).await?;
+    app.throttle.take(MAILS, pending.user, app.now()).await?;
     anonymous.change(async move |tx| {
         let (settings, expires_at) = (&tx.app().settings, pending.expires_at());
         let (team, token) = (spaces::find(tx, pending.tenant).await?.name, MailedToken { pending: pending.id, expires_at }.seal(tx.app())?);
-        let letter = Letter {
+        let mail = Mail {
             to: pending.email().clone(),
             subject: format!("Confirm single sign-on for {}", settings.app_name),
             body: format!("Someone signed in to your {} account through the identity provider of {}. If you confirm, it can sign you in to all your teams.", settings.app_name, &*team),
             link: Some(Link { label: "Confirm".to_owned(), url: format!("{}/sso/confirm?token={token}", settings.public_url) }),
             note: "The link works for half an hour, in the browser that asked for it. If this wasn't you, pass it on to nobody.".to_owned(),
         };
-        tx.mail(Envelope { carrier: PLATFORM, about: pending.user.0, expires_at }, &letter).await?;
+        tx.mail(Envelope { carrier: PLATFORM, about: pending.user.0, expires_at }, &mail).await?;
         Ok(Changed::new((), pending.event(Action::SsoLinkRequested).with("mailed", json!(true))))
     }).await
 }
@@ -152,8 +153,13 @@ pub async fn confirm(
     let (app, is_mailed) = (anonymous.app(), matches!(proof, Proof::Mailed(_)));
     let shown = match &proof {
         Proof::Password(password) => {
-            identity::check_password(app, anonymous.client_info.address, pending.email(), password)
-                .await
+            password_check::check_password(
+                app,
+                anonymous.client_info.address,
+                pending.email(),
+                password,
+            )
+            .await
         }
         Proof::Mailed(token) => MailedToken::open(app, token.expose())
             .filter(|token| token.pending == pending.id)
@@ -162,7 +168,7 @@ pub async fn confirm(
     };
     let linking = pending.clone();
     let linked = anonymous.change(async move |tx| {
-        let waiting = Waiting::lock(tx, linking.email(), Some(linking.tenant)).await?;
+        let waiting = PendingJoins::lock(tx, linking.email(), Some(linking.tenant)).await?;
         let linked = tx.savepoint(async {
             shown?;
             link(tx, &linking, waiting, is_mailed, code).await
@@ -177,7 +183,8 @@ pub async fn confirm(
     linked.await.flatten()?;
     let outcome = anonymous.change(async move |tx| {
         let tenant = tx.switch_to_tenant(pending.tenant).await?;
-        arrive(tx, &tenant, still_connected(tx, &pending).await?, Ok(pending.arrival)).await
+        sign_in_asserted(tx, &tenant, still_connected(tx, &pending).await?, Ok(pending.asserted))
+            .await
     });
     outcome.await.flatten()
 }
@@ -193,7 +200,7 @@ pub(super) async fn still_connected(tx: &Tx, pending: &Pending) -> Result<Connec
 async fn link(
     tx: &Tx,
     pending: &Pending,
-    waiting: Waiting,
+    waiting: PendingJoins,
     is_mailed: bool,
     code: Option<Secret>,
 ) -> Result<Vec<Event>> {
@@ -205,13 +212,13 @@ async fn link(
     }
     let mut events = Vec::new();
     if is_mailed && !user.is_vouched_for() {
-        events = mailbox::drop_credentials(tx, &user).await?;
+        events = verification::drop_credentials(tx, &user).await?;
     } else {
-        tx.app().limiter.take(TRIES, user.id, tx.now()).await?;
+        tx.app().throttle.take(TRIES, user.id, tx.now()).await?;
         totp::pass(tx, user.id, code.as_ref()).await?;
     }
     if is_mailed {
-        events.extend(mailbox::mark_verified(tx, &user, waiting).await?);
+        events.extend(verification::mark_verified(tx, &user, waiting).await?);
     }
     store::confirm(tx, user.id, &connection).await?;
     scim::retry(tx, pending.tenant, &user).await?;

@@ -6,7 +6,7 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::keyring::context;
@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 use tokio::sync::Semaphore;
 use uuid::Uuid;
 
-use super::admission::{Arrival, arrive, mark_tested};
+use super::admission::{AssertedUser, mark_tested, sign_in_asserted};
 use super::confirmation::Pending;
 use super::replacement::Replacement;
 use super::web::{Web, quoted};
@@ -29,9 +29,9 @@ use crate::app::App;
 use crate::features::sessions::Tokens;
 
 /// How long someone may take at their provider.
-pub const PATIENCE: Span = Span::minutes(30);
-const ANSWERS: Limit =
-    Limit { message_key: "too-many-sso-sign-ins", most: 1200, window: Span::minutes(1) };
+pub const TIMEOUT: Duration = Duration::minutes(30);
+const RESPONSES: Limit =
+    Limit { message_key: "too-many-sso-sign-ins", most: 1200, window: Duration::minutes(1) };
 /// They travel in an address.
 const MAX_ATTRIBUTE_BYTES: usize = 1200;
 
@@ -76,7 +76,7 @@ impl Sealed for Request {
     const CONTEXT: &str = context::SSO_REQUEST;
 
     fn expires_at(&self) -> Timestamp {
-        self.made_at.plus(PATIENCE)
+        self.made_at.plus(TIMEOUT)
     }
 }
 
@@ -113,7 +113,7 @@ impl Identity {
 
 /// An answer that has been read. If it failed a check, the cause as the audit log has it, with no personal data.
 #[derive(Serialize, Deserialize)]
-pub struct Answer {
+pub struct ProviderResponse {
     tenant: SpaceId,
     /// The request that it is for.
     request: Option<Uuid>,
@@ -121,15 +121,15 @@ pub struct Answer {
     read_at: Timestamp,
 }
 
-impl Sealed for Answer {
+impl Sealed for ProviderResponse {
     const CONTEXT: &str = context::SSO_ANSWER;
 
     fn expires_at(&self) -> Timestamp {
-        self.read_at.plus(Span::minutes(2))
+        self.read_at.plus(Duration::minutes(2))
     }
 }
 
-impl Answer {
+impl ProviderResponse {
     /// Such an answer could be anyone's, put into this browser.
     pub fn is_unasked_for(&self) -> bool {
         self.said.is_ok() && self.request.is_none()
@@ -137,7 +137,7 @@ impl Answer {
 }
 
 /// How the browser gets to the provider.
-pub enum Departure {
+pub enum AuthnRequest {
     Redirect(String),
     Post { url: String, request: String },
 }
@@ -166,7 +166,7 @@ pub async fn start(
     app: &App,
     tenant: SpaceId,
     Start { next, hint, tester, is_restart }: Start<'_>,
-) -> Result<(Request, Departure)> {
+) -> Result<(Request, AuthnRequest)> {
     let connection = connection_of(app, tenant).await?;
     let request = Request {
         id: Uuid::from_bytes(random()?),
@@ -180,11 +180,11 @@ pub async fn start(
         made_at: app.now(),
     };
     let ours = SsoAddresses::of(app, tenant);
-    let departure = match &connection.provider {
-        Provider::Saml(saml) => saml.departure(&ours, &request)?,
-        Provider::Oidc(oidc) => oidc.departure(&ours, &request, hint)?,
+    let authn_request = match &connection.provider {
+        Provider::Saml(saml) => saml.authn_request(&ours, &request)?,
+        Provider::Oidc(oidc) => oidc.authn_request(&ours, &request, hint)?,
     };
-    Ok((request, departure))
+    Ok((request, authn_request))
 }
 
 /// Our SAML metadata. It has our certificate once a provider is saved.
@@ -201,9 +201,9 @@ pub async fn read_saml(
     anonymous: &AnonymousContext,
     tenant: SpaceId,
     encoded: String,
-) -> Result<Answer> {
+) -> Result<ProviderResponse> {
     let (app, now) = (anonymous.app(), anonymous.app().now());
-    app.limiter.take(ANSWERS, network_of(anonymous.client_info.address), now).await?;
+    app.throttle.take(RESPONSES, network_of(anonymous.client_info.address), now).await?;
     let Provider::Saml(saml) = connection_of(app, tenant).await?.provider else {
         return Err(no_connection());
     };
@@ -228,16 +228,16 @@ pub async fn read_oidc(
     tenant: SpaceId,
     request: Option<&Request>,
     callback: Callback<'_>,
-) -> Result<Answer> {
+) -> Result<ProviderResponse> {
     let (app, now) = (anonymous.app(), anonymous.app().now());
-    app.limiter.take(ANSWERS, network_of(anonymous.client_info.address), now).await?;
+    app.throttle.take(RESPONSES, network_of(anonymous.client_info.address), now).await?;
     let connection = connection_of(app, tenant).await?;
     let oidc = connection.provider.oidc().ok_or_else(no_connection)?;
     let request = request.filter(|request| {
         request.trust == connection.trust && request.id.to_string() == callback.state
     });
     let said = match (request, callback.error) {
-        (None, _) => Err(STRAY),
+        (None, _) => Err(UNEXPECTED_RESPONSE),
         (_, Some(error)) => Err(message!("sso-provider-refused", error = quoted(error))),
         (Some(request), None) => {
             oidc.redeem(&Web::of(app), &SsoAddresses::of(app, tenant), request, callback.code, now)
@@ -247,19 +247,19 @@ pub async fn read_oidc(
     noted(anonymous, tenant, request.map(|request| request.id), said).await
 }
 
-const STRAY: Message = message!("sso-response-unexpected");
+const UNEXPECTED_RESPONSE: Message = message!("sso-response-unexpected");
 
 async fn noted(
     anonymous: &AnonymousContext,
     tenant: SpaceId,
     request: Option<Uuid>,
     said: Result<Identity, Message>,
-) -> Result<Answer> {
+) -> Result<ProviderResponse> {
     if let Err(cause) = &said {
         note_failure(anonymous, tenant, cause.clone()).await?;
     }
     let said = said.map_err(|cause| cause.to_string());
-    Ok(Answer { tenant, request, said, read_at: anonymous.app().now() })
+    Ok(ProviderResponse { tenant, request, said, read_at: anonymous.app().now() })
 }
 
 pub async fn note_failure(
@@ -294,7 +294,7 @@ pub fn refusal() -> Error {
 pub async fn finish(
     anonymous: &AnonymousContext,
     request: Option<Request>,
-    answer: Answer,
+    answer: ProviderResponse,
 ) -> Result<Outcome> {
     let request = request.filter(|request| request.tenant == answer.tenant);
     let is_test = request.as_ref().is_some_and(|request| request.tester.is_some());
@@ -303,11 +303,14 @@ pub async fn finish(
             (Some(request), Ok(identity)) => (request, identity),
             (_, said) => {
                 if said.is_ok() {
-                    note_failure(anonymous, answer.tenant, STRAY).await?;
+                    note_failure(anonymous, answer.tenant, UNEXPECTED_RESPONSE).await?;
                 }
                 return is_test
                     .then(|| {
-                        Outcome::Tested(None, Some(said.err().map_or(STRAY, Message::verbatim)))
+                        Outcome::Tested(
+                            None,
+                            Some(said.err().map_or(UNEXPECTED_RESPONSE, Message::verbatim)),
+                        )
                     })
                     .ok_or_else(refusal);
             }
@@ -317,18 +320,21 @@ pub async fn finish(
         let connection = store::get(tx, tx.app(), tenant.id).await?.ok_or_else(no_connection)?;
         let is_fresh = store::spend(tx, request.id, request.expires_at()).await?
             && request.trust == connection.trust;
-        let email =
-            if is_fresh { address_of(tx, tenant.id, &identity).await } else { Err(failure(STRAY)) };
+        let email = if is_fresh {
+            address_of(tx, tenant.id, &identity).await
+        } else {
+            Err(failure(UNEXPECTED_RESPONSE))
+        };
         if let Some(tester) = request.tester {
             return Ok(record_test(tx, connection, tester, identity, email.err()).await?.map(Ok));
         }
-        let arrival = email.map(|email| Arrival {
+        let asserted = email.map(|email| AssertedUser {
             email,
             name: identity.name.and_then(|name| name.try_into().ok()),
             next: request.next,
             replaces: None,
         });
-        arrive(tx, &tenant, connection, arrival).await
+        sign_in_asserted(tx, &tenant, connection, asserted).await
     });
     outcome.await.flatten()
 }

@@ -18,7 +18,7 @@ mod web;
 
 use orgward_core::ids::SpaceId;
 use orgward_core::model::{Builtin, Role};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
@@ -36,7 +36,7 @@ use crate::access::{AuthContext, Granted, Roles};
 use crate::app::App;
 
 /// How long before its last certificate expires a connection warns of it.
-const NOTICE: Span = Span::days(30);
+const WARN_AHEAD: Duration = Duration::days(30);
 
 pub type Manager = Granted<OfTenant<SsoManage>>;
 
@@ -97,7 +97,7 @@ impl Provider {
             .iter()
             .map(|certificate| certificate.expires_at)
             .max();
-        last.filter(|expiry| *expiry <= now.plus(NOTICE))
+        last.filter(|expiry| *expiry <= now.plus(WARN_AHEAD))
     }
 }
 

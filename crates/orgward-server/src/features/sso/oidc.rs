@@ -5,7 +5,7 @@ use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use hyper::{StatusCode, header};
 use jsonwebtoken::{Algorithm, AlgorithmFamily, DecodingKey, Header, Validation};
 use orgward_core::chain::Digest;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::message;
 use orgward_platform::message::Message;
@@ -14,10 +14,10 @@ use serde_json::{Map, Value};
 use url::Url;
 
 use super::SsoAddresses;
-use super::flow::{Departure, Identity, Request};
+use super::flow::{AuthnRequest, Identity, Request};
 use super::web::{Web, is_page, quoted};
 
-const SKEW: Span = Span::minutes(2);
+const SKEW: Duration = Duration::minutes(2);
 const GOOGLE: &str = "https://accounts.google.com";
 const JSON: &str = "application/json";
 
@@ -111,12 +111,12 @@ impl Provider {
         Ok(Provider { issuer: named.clone(), client_id, client_secret, discovered })
     }
 
-    pub(super) fn departure(
+    pub(super) fn authn_request(
         &self,
         ours: &SsoAddresses,
         request: &Request,
         hint: Option<&str>,
-    ) -> Result<Departure> {
+    ) -> Result<AuthnRequest> {
         let mut url =
             Url::parse(&self.discovered.authorization_endpoint).map_err(Error::internal)?;
         url.query_pairs_mut()
@@ -132,7 +132,7 @@ impl Provider {
             .append_pair("scope", "openid email profile")
             .append_pair("nonce", &request.nonce)
             .extend_pairs(hint.map(|hint| ("login_hint", hint)));
-        Ok(Departure::Redirect(url.into()))
+        Ok(AuthnRequest::Redirect(url.into()))
     }
 
     pub(super) async fn redeem(

@@ -5,7 +5,7 @@ use orgward_platform::error::Result;
 use orgward_platform::keyring::context;
 use serde::{Deserialize, Serialize};
 
-use super::admission::{Arrival, arrive};
+use super::admission::{AssertedUser, sign_in_asserted};
 use super::confirmation::{Pending, lapsed, still_connected};
 use super::flow::{Outcome, Sealed};
 use super::store;
@@ -39,7 +39,13 @@ pub async fn replace(
         if !store::spend(tx, pending.id, pending.expires_at()).await? {
             return Err(lapsed());
         }
-        arrive(tx, &tenant, connection, Ok(Arrival { replaces: unused, ..pending.arrival })).await
+        sign_in_asserted(
+            tx,
+            &tenant,
+            connection,
+            Ok(AssertedUser { replaces: unused, ..pending.asserted }),
+        )
+        .await
     });
     outcome.await.flatten()
 }

@@ -4,10 +4,10 @@ use futures_util::future::join_all;
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
 use orgward_core::model::Builtin;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::error::Result;
 use orgward_platform::mail::outbox::{Envelope, PLATFORM};
-use orgward_platform::mail::{Letter, Link};
+use orgward_platform::mail::{Link, Mail};
 use orgward_platform::message;
 use serde_json::json;
 
@@ -16,7 +16,7 @@ use super::{Connection, Manager, Provider, expiry_warning, oidc, saml, setup, st
 use crate::access::{AuditTarget, AuthContext, Changed, ResolvedSpace, SpaceRef, Tx};
 use crate::features::{members, spaces, users};
 
-const WARN_EVERY: Span = Span::days(7);
+const WARN_EVERY: Duration = Duration::days(7);
 const MAX_RECIPIENTS: usize = 20;
 
 pub async fn review_due(auth: &AuthContext) -> Result<()> {
@@ -107,7 +107,7 @@ async fn warn(tx: &Tx, tenant: &ResolvedSpace, expiry: Timestamp) -> Result<()> 
     let name = spaces::find(tx, tenant.id).await?.name;
     for user in members::holders_of(tx, tenant, Builtin::SsoManage, MAX_RECIPIENTS).await? {
         let Some(to) = users::trusted_address(tx, user).await? else { continue };
-        let letter = Letter {
+        let mail = Mail {
             to,
             subject: format!("Single sign-on for {} needs a new certificate", &*name),
             body: expiry_warning(expiry, tx.now()),
@@ -122,7 +122,7 @@ async fn warn(tx: &Tx, tenant: &ResolvedSpace, expiry: Timestamp) -> Result<()> 
         };
         tx.mail(
             Envelope { carrier: PLATFORM, about: user.0, expires_at: tx.now().plus(WARN_EVERY) },
-            &letter,
+            &mail,
         )
         .await?;
     }

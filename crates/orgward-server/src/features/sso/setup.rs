@@ -3,7 +3,7 @@
 use orgward_core::action::Action;
 use orgward_core::membership::{Authority, Change};
 use orgward_core::model::Role;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::ExternalId;
@@ -24,7 +24,7 @@ use crate::features::members::MembershipGuard;
 use crate::features::sessions;
 
 const SETUPS: Limit =
-    Limit { message_key: "too-many-sso-changes", most: 30, window: Span::minutes(1) };
+    Limit { message_key: "too-many-sso-changes", most: 30, window: Duration::minutes(1) };
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -68,7 +68,7 @@ impl SsoSettings {
         if !is_saml && !is_oidc && old_kind == Some(kind) {
             return Ok(Prepared { provider: None, settings: self });
         }
-        app.limiter.take(SETUPS, tenant, app.now()).await?;
+        app.throttle.take(SETUPS, tenant, app.now()).await?;
         let (web, old) = (Web::of(app), old.as_ref());
         let provider = match kind {
             SsoKind::Saml if is_oidc => {

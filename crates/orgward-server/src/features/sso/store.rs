@@ -1,6 +1,6 @@
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Role;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::db::expiry::{A_MONTH, Expiring};
 use orgward_platform::db::{Reader, Writer, params};
 use orgward_platform::error::Result;
@@ -11,7 +11,7 @@ use super::Connection;
 use crate::access::Tx;
 use crate::app::App;
 
-const REVIEW_EVERY: Span = Span::days(1);
+const REVIEW_EVERY: Duration = Duration::days(1);
 
 pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Option<Connection>> {
     let select = "SELECT id, sealed, trust, reach, default_role, auto_provision,

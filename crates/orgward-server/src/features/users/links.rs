@@ -1,7 +1,7 @@
 //! One-time links: to verify or change an address, reset a password, or make an administrator.
 
 use orgward_core::ids::UserId;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::db::expiry::{A_MONTH, Expiring};
 use orgward_platform::db::{Reader, from_row, params, stored_by_name};
 use orgward_platform::error::{Code, Error, Result};
@@ -34,8 +34,8 @@ enum State {
 stored_by_name!(Purpose, State);
 
 impl Purpose {
-    pub fn lifetime(self) -> Span {
-        if self == Purpose::ResetPassword { Span::minutes(60) } else { Span::days(1) }
+    pub fn lifetime(self) -> Duration {
+        if self == Purpose::ResetPassword { Duration::minutes(60) } else { Duration::days(1) }
     }
 
     fn page(self) -> &'static str {

@@ -25,7 +25,7 @@ pub(crate) use self::store::{administrators, trusted_address, with_email};
 use crate::access::facts::UserFacts;
 use crate::access::requirement::CanView;
 use crate::access::{AuthContext, Changed, Granted, Privileged, SelfAccess, Tx};
-use crate::features::invitations::Waiting;
+use crate::features::invitations::PendingJoins;
 use crate::features::{invitations, members, sessions};
 
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
@@ -266,15 +266,15 @@ pub async fn update(auth: &AuthContext, name: &str, patch: Result<UserPatch>) ->
     auth.change_system(Action::UserUpdated, operation).await
 }
 
-async fn waiting_for(tx: &Tx, user: &User) -> Result<Option<Waiting>> {
+async fn waiting_for(tx: &Tx, user: &User) -> Result<Option<PendingJoins>> {
     if user.email_verified {
-        Waiting::lock(tx, &user.email, None).await.map(Some)
+        PendingJoins::lock(tx, &user.email, None).await.map(Some)
     } else {
         Ok(None)
     }
 }
 
-async fn join(tx: &Tx, waiting: Option<Waiting>, user: UserId) -> Result<Vec<Event>> {
+async fn join(tx: &Tx, waiting: Option<PendingJoins>, user: UserId) -> Result<Vec<Event>> {
     match waiting {
         Some(waiting) => waiting.join(tx, user).await,
         None => Ok(Vec::new()),

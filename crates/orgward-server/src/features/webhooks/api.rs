@@ -1,6 +1,6 @@
 //! Each route is served for spaces, and without `{space}` for the whole installation.
 
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
@@ -30,7 +30,7 @@ pub fn routes(routes: Routes) -> Routes {
 #[serde(deny_unknown_fields)]
 struct WebhookRotation {
     /// How long the old secret signs too: `"24h"` by default, and at most `"30d"`.
-    grace: Option<Span>,
+    grace: Option<Duration>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -121,7 +121,7 @@ async fn rotate_webhook(
         &auth,
         space.as_ref(),
         &id,
-        body.map(|body| body.grace.unwrap_or(Span::days(1))),
+        body.map(|body| body.grace.unwrap_or(Duration::days(1))),
     )
     .await?;
     Ok(Json(WithSecret::new(webhook, Some(secret))))

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{ChainId, parse_uuid};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::db::expiry::{A_MONTH, Expiring};
 use orgward_platform::db::{Reader, Select, Writer, from_row, params, stored_by_name};
 use orgward_platform::error::{Error, Result};
@@ -88,7 +88,9 @@ impl WebhookDelivery {
         let (status, pause) = match (&error, PAUSES.get(self.attempts as usize)) {
             (None, _) => (Status::Delivered, None),
             (Some(_), None) => (Status::Failed, None),
-            (Some(_), Some(pause)) => (Status::Pending, Some(Span::seconds_of(spread(pause)))),
+            (Some(_), Some(pause)) => {
+                (Status::Pending, Some(Duration::from_seconds(spread(pause))))
+            }
         };
         let next_attempt_at = pause.map(|pause| now.plus(pause));
         WebhookDelivery {

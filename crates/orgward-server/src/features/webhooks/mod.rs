@@ -9,7 +9,7 @@ mod store;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, parse_uuid};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
@@ -237,7 +237,7 @@ pub async fn rotate(
     auth: &AuthContext,
     space: Option<&SpaceRef>,
     id: &str,
-    grace: Result<Span>,
+    grace: Result<Duration>,
 ) -> Result<(Webhook, Secret)> {
     let target = AuditTarget::item("webhook", id);
     let id = id.to_owned();

@@ -9,12 +9,12 @@ use orgward_core::action::Action;
 use orgward_core::chain::Entry;
 use orgward_core::ids::ChainId;
 use orgward_core::model::Builtin;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::entries_at;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::limits::Limit;
 use orgward_platform::message::Message;
-use orgward_platform::outbound::lanes::{self, TURN};
+use orgward_platform::outbound::workers::{self, BATCH_TIME};
 use orgward_platform::outbound::{Poster, Reply, Target};
 use serde::Serialize;
 use serde_json::json;
@@ -26,16 +26,16 @@ use super::deliveries::{self, Status, WebhookDelivery};
 use super::{Webhook, WebhookAccess, signing, store};
 use crate::access::{AuditTarget, AuthContext, Changed, ResolvedSpace, SpaceRef};
 use crate::app::App;
-use crate::features::audit::{AuditEntry, DisabledReason, Notice};
+use crate::features::audit::{AuditEntry, DisabledMail, DisabledReason};
 
-const DELIVERIES_A_TURN: u32 = 100;
+const DELIVERIES_PER_BATCH: u32 = 100;
 /// One tenant's events go out one after the other, and those of so many tenants side by side.
 const TENANTS_AT_ONCE: usize = 8;
-const DEAD_AFTER: Span = Span::days(3);
+const DEAD_AFTER: Duration = Duration::days(3);
 /// Of all deliveries, after a receiver was out of reach or overloaded.
-const BREATHER: Span = Span::seconds_of(5);
+const BACKOFF: Duration = Duration::from_seconds(5);
 const TESTS: Limit =
-    Limit { message_key: "too-many-test-events", most: 60, window: Span::minutes(60) };
+    Limit { message_key: "too-many-test-events", most: 60, window: Duration::minutes(60) };
 
 #[derive(Serialize)]
 struct Payload<'a, T> {
@@ -56,18 +56,18 @@ struct Attempt {
     status: Option<StatusCode>,
     error: Option<String>,
     /// How long to leave the receiver alone.
-    pause: Option<Span>,
+    pause: Option<Duration>,
 }
 
 impl Attempt {
     fn of(outcome: Result<Reply, Message>) -> Attempt {
         match outcome {
             Err(error) => {
-                Attempt { status: None, error: Some(error.to_string()), pause: Some(BREATHER) }
+                Attempt { status: None, error: Some(error.to_string()), pause: Some(BACKOFF) }
             }
             Ok(reply) => {
                 let is_overloaded = matches!(reply.status.as_u16(), 429 | 502..=504);
-                let pause = is_overloaded.then(|| reply.retry_after.unwrap_or(BREATHER));
+                let pause = is_overloaded.then(|| reply.retry_after.unwrap_or(BACKOFF));
                 Attempt {
                     status: Some(reply.status),
                     error: reply.failure().map(|failure| failure.to_string()),
@@ -101,7 +101,7 @@ async fn post(
 /// Sends `webhook.test` now, once, and says how it went.
 pub async fn test(auth: &AuthContext, by: &WebhookAccess, id: &str) -> Result<WebhookTest> {
     let (app, webhook) = (auth.app(), super::get(auth, by, id).await?);
-    app.limiter.take(TESTS, by.space.as_ref().map(|space| space.tenant()), app.now()).await?;
+    app.throttle.take(TESTS, by.space.as_ref().map(|space| space.tenant()), app.now()).await?;
     let message = Payload {
         kind: "webhook.test",
         timestamp: app.now(),
@@ -123,20 +123,20 @@ pub async fn run(app: Arc<App>) {
         _ = app.db.transact(async |conn| store::release_all(conn).await).await;
     }
     let look = || store::due(app.db.readers(), app.now());
-    lanes::run("webhook events", &app.webhook_bell, look, |id| {
-        take_turn(AuthContext::operator(app.clone()), id)
+    workers::run("webhook events", &app.webhook_wakeup, look, |id| {
+        send_batch(AuthContext::operator(app.clone()), id)
     })
     .await;
 }
 
-async fn take_turn(auth: AuthContext, id: Uuid) -> Result<()> {
+async fn send_batch(auth: AuthContext, id: Uuid) -> Result<()> {
     let (app, now) = (auth.app(), auth.app().now());
     let Some(mut webhook) =
         app.db.transact(async move |conn| store::claim(conn, id, now).await).await?
     else {
         return Ok(());
     };
-    let due = deliveries::due(auth.readers(), &webhook, now, DELIVERIES_A_TURN).await?;
+    let due = deliveries::due(auth.readers(), &webhook, now, DELIVERIES_PER_BATCH).await?;
 
     app.cache.sync().await?;
     let space = match webhook.space_id {
@@ -180,7 +180,7 @@ async fn take_turn(auth: AuthContext, id: Uuid) -> Result<()> {
 type Progress = Vec<(WebhookDelivery, Attempt)>;
 
 async fn send_all(app: &App, webhook: &Webhook, due: Vec<WebhookDelivery>) -> Result<Progress> {
-    let (target, deadline) = (webhook.target()?, Instant::now() + TURN);
+    let (target, deadline) = (webhook.target()?, Instant::now() + BATCH_TIME);
     let mut by_chain = BTreeMap::<ChainId, Vec<_>>::new();
     for delivery in due {
         by_chain.entry(delivery.chain).or_default().push(delivery);
@@ -260,14 +260,14 @@ async fn switch_off(
             let webhook = Webhook { disabled_reason: Some(reason), ..webhook };
             store::save(tx, None, &webhook).await?;
             let (host, page) = (webhook.host(), format!("webhooks/{}/deliveries", webhook.id));
-            let notice = Notice {
+            let mail = DisabledMail {
                 noun: "webhook",
                 host: &host,
                 reason,
                 page,
                 permission: Builtin::WebhooksManage,
             };
-            notice.mail(tx, by.space.as_ref()).await?;
+            mail.mail(tx, by.space.as_ref()).await?;
             Ok(Changed::new(
                 (),
                 by.event(Action::WebhookDisabled, &webhook).with("reason", json!(reason)),

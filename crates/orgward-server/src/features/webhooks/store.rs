@@ -2,7 +2,7 @@ use orgward_core::ids::SpaceId;
 use orgward_core::time::Timestamp;
 use orgward_platform::db::{FromRow, Json, Reader, Row, Select, Writer, params};
 use orgward_platform::error::Result;
-use orgward_platform::outbound::lanes::{Due, LEASE};
+use orgward_platform::outbound::workers::{Due, LEASE};
 use orgward_platform::paging::{List, Paging};
 use uuid::Uuid;
 

@@ -2,7 +2,7 @@
 
 use anyhow::Context;
 use orgward_core::model::{Model, presets};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use serde_json::{Value, json};
 
 use super::stage::Stage;
@@ -144,7 +144,7 @@ async fn equip(stage: &Stage<'_>) -> anyhow::Result<String> {
         (
             "olivia",
             "POST orgs/acme/keys",
-            json!({"name": "Deploys", "scopes": ["data:read", "data:write"], "expires_at": stage.now().plus(Span::days(71))}),
+            json!({"name": "Deploys", "scopes": ["data:read", "data:write"], "expires_at": stage.now().plus(Duration::days(71))}),
         ),
         (
             "victor",
@@ -236,9 +236,10 @@ async fn spend(stage: &Stage<'_>, day: u32) -> anyhow::Result<()> {
             )
             .await?;
     }
-    let credits =
-        (0..24).map(|hour| traffic(stage.now().minus(Span::minutes(hour * 60)))[0]).sum::<i64>()
-            / 40;
+    let credits = (0..24)
+        .map(|hour| traffic(stage.now().minus(Duration::minutes(hour * 60)))[0])
+        .sum::<i64>()
+        / 40;
     let report = json!({"id": stage.now().format("usage-%Y-%m-%d"), "credits": credits, "storage_bytes": 640_000_000});
     stage.call("", "POST projects/website/usage", report).await.map(drop)
 }
@@ -309,7 +310,7 @@ async fn work(stage: &Stage<'_>, key: &str) -> anyhow::Result<()> {
             4,
             "olivia",
             "POST orgs/acme/delegations",
-            json!({"user": "noor", "risk_tiers": ["low", "medium"], "expires_at": stage.now().plus(Span::days(14))}),
+            json!({"user": "noor", "risk_tiers": ["low", "medium"], "expires_at": stage.now().plus(Duration::days(14))}),
         ),
         (4, "adam", "PUT orgs/acme/policies/allowed-models", models),
         (

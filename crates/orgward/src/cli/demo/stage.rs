@@ -8,7 +8,7 @@ use axum::body::{Body, to_bytes};
 use axum::http::{Request, header};
 use orgward_core::ids::SpaceId;
 use orgward_core::model::Model;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::clock::Clock;
 use orgward_platform::meter::{HOUR, Slot};
 use orgward_platform::secret::Secret;
@@ -27,7 +27,9 @@ impl Calendar {
 
     pub fn clock(&self) -> Clock {
         let (system, behind) = (Clock::system(), self.0.clone());
-        Clock::new(move || system.now().minus(Span::seconds_of(behind.load(Ordering::Relaxed))))
+        Clock::new(move || {
+            system.now().minus(Duration::from_seconds(behind.load(Ordering::Relaxed)))
+        })
     }
 }
 

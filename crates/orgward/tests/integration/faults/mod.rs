@@ -4,9 +4,9 @@ mod disk;
 mod workload;
 
 use std::sync::atomic::Ordering::SeqCst;
-use std::time::Duration;
+use std::time::Duration as StdDuration;
 
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 
 use self::workload::{Workload, stored_steps};
 use crate::support::*;
@@ -22,7 +22,7 @@ fn killed_under_writes_again_and_again() {
         let server = Running::serve(&mut app.command(&["serve"]));
         workload.during(&app.backend.at(&server.url), || {
             Workload::wait_for(&workload.acknowledged, 1);
-            std::thread::sleep(Duration::from_micros(fastrand::u64(..50_000)));
+            std::thread::sleep(StdDuration::from_micros(fastrand::u64(..50_000)));
             server.signal("KILL");
         });
     }
@@ -95,7 +95,7 @@ fn the_clock_steps_back_under_writes_and_over_a_restart() {
     for _ in 0..2 {
         workload.during(&app.backend, || {
             for step in ["1s", "1h", "40d"] {
-                app.set_time(app.now().minus(step.parse::<Span>().unwrap()));
+                app.set_time(app.now().minus(step.parse::<Duration>().unwrap()));
                 Workload::wait_for(&workload.acknowledged, 30);
             }
         });

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use orgward_core::time::{Span, Timestamp};
-use orgward_platform::limits::{Claim, Gate, Limit, Limiter, Redis};
+use orgward_core::time::{Duration, Timestamp};
+use orgward_platform::limits::{Claim, Limit, RateLimiter, Redis, Throttle};
 use orgward_server::app::Settings;
 use orgward_server::server::Server;
 use uuid::Uuid;
@@ -177,8 +177,8 @@ async fn redis_and_memory_give_the_same_answers_to_random_requests() {
     let redis = Arc::new(Redis::new(server.url().parse().unwrap(), Uuid::new_v4()));
     redis.connect().await;
     // Made anew for each request, so that only Redis can remember.
-    let shared = || (Gate::new(Some(redis.clone())), Limiter::new(Some(redis.clone())));
-    let (gate, limiter) = (Gate::new(None), Limiter::new(None));
+    let shared = || (RateLimiter::new(Some(redis.clone())), Throttle::new(Some(redis.clone())));
+    let (rate_limiter, throttle) = (RateLimiter::new(None), Throttle::new(None));
     let (mut random, mut leases) = (fastrand::Rng::with_seed(9), vec![Uuid::nil()]);
     let mut micros = "2030-01-01T00:00:00Z".parse::<Timestamp>().unwrap().micros();
     for step in 0..5000 {
@@ -192,7 +192,7 @@ async fn redis_and_memory_give_the_same_answers_to_random_requests() {
             at_once: random.choice([None, Some(1), Some(3)]).unwrap(),
         });
         let (limit, key) = (
-            Limit { message_key: "tries", most: random.u32(3..6), window: Span::minutes(1) },
+            Limit { message_key: "tries", most: random.u32(3..6), window: Duration::minutes(1) },
             random.u8(..2),
         );
         let wait = |outcome: orgward_platform::error::Result<()>| {
@@ -202,11 +202,11 @@ async fn redis_and_memory_give_the_same_answers_to_random_requests() {
             0..9 => {
                 let lease = random
                     .bool()
-                    .then(|| (Uuid::new_v4(), now.plus(Span::seconds_of(random.u32(1..90)))));
+                    .then(|| (Uuid::new_v4(), now.plus(Duration::from_seconds(random.u32(1..90)))));
                 leases.extend(lease.map(|(id, _)| id));
                 assert_eq!(
                     shared_gate.admit(&claims, lease, now).await,
-                    gate.admit(&claims, lease, now).await,
+                    rate_limiter.admit(&claims, lease, now).await,
                     "{step}"
                 );
             }
@@ -214,33 +214,33 @@ async fn redis_and_memory_give_the_same_answers_to_random_requests() {
                 let lease = leases[random.usize(leases.len().saturating_sub(5)..leases.len())];
                 assert_eq!(
                     shared_gate.release(lease, now).await,
-                    gate.release(lease, now).await,
+                    rate_limiter.release(lease, now).await,
                     "{step}"
                 );
             }
             12 => assert_eq!(
                 shared_gate.is_rate_limited(&claims, now).await,
-                gate.is_rate_limited(&claims, now).await,
+                rate_limiter.is_rate_limited(&claims, now).await,
                 "{step}"
             ),
             13..17 => assert_eq!(
                 wait(shared_limiter.take(limit, key, now).await),
-                wait(limiter.take(limit, key, now).await),
+                wait(throttle.take(limit, key, now).await),
                 "{step}"
             ),
             17 => assert_eq!(
                 wait(shared_limiter.check(limit, key, now).await),
-                wait(limiter.check(limit, key, now).await),
+                wait(throttle.check(limit, key, now).await),
                 "{step}"
             ),
             18 => {
                 _ = tokio::join!(
                     shared_limiter.give_back(limit, key),
-                    limiter.give_back(limit, key)
+                    throttle.give_back(limit, key)
                 )
             }
             _ if step % 4 == 0 => {
-                _ = tokio::join!(shared_limiter.clear(limit, key), limiter.clear(limit, key))
+                _ = tokio::join!(shared_limiter.clear(limit, key), throttle.clear(limit, key))
             }
             _ => {}
         }

@@ -3,7 +3,7 @@
 mod agreement;
 mod exactness;
 mod limits;
-mod moving;
+mod sqlite_to_postgres;
 
 use std::process::Command;
 

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 use orgward_core::model::{Model, presets};
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::clock::Clock;
 use orgward_platform::data_dir::DataDir;
 use orgward_platform::db::Database;
@@ -186,7 +186,7 @@ impl TestApp {
 
     /// The time after a duration like `"90s"`.
     pub fn after(&self, span: &str) -> Timestamp {
-        self.now().plus(span.parse::<Span>().unwrap())
+        self.now().plus(span.parse::<Duration>().unwrap())
     }
 
     pub fn set_time(&self, time: Timestamp) {

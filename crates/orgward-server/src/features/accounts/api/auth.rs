@@ -10,8 +10,8 @@ use crate::access::AuthContext;
 use crate::features::accounts::admin_link::{self, AdminSetup};
 use crate::features::accounts::joining::{self, Signup};
 use crate::features::accounts::login::{self, Login};
-use crate::features::accounts::mailbox::{self, EmailProof, VerifiedEmail};
 use crate::features::accounts::password::{self, PasswordReset};
+use crate::features::accounts::verification::{self, EmailProof, VerifiedEmail};
 use crate::features::sessions::Tokens;
 use crate::features::users::links::IssuedLink;
 use crate::http::{AnonymousJson, Created, DONE, Done, Item, Json, MaybeAuth, Routes};
@@ -61,7 +61,7 @@ async fn verify_email(
     MaybeAuth(auth): MaybeAuth,
     AnonymousJson(anonymous, proof): AnonymousJson<EmailProof>,
 ) -> Result<Json<VerifiedEmail>> {
-    mailbox::verify(&anonymous, auth.and_then(|auth| auth.self_access().ok()), proof)
+    verification::verify(&anonymous, auth.and_then(|auth| auth.self_access().ok()), proof)
         .await
         .map(Json)
 }

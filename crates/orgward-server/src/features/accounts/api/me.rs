@@ -7,10 +7,10 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use crate::access::AuthContext;
-use crate::features::accounts::identity::Confirmation;
 use crate::features::accounts::password::{self, PasswordChange};
+use crate::features::accounts::password_check::Confirmation;
 use crate::features::accounts::profile::{self, Account, AccountPatch};
-use crate::features::accounts::{joining, mailbox};
+use crate::features::accounts::{joining, verification};
 use crate::features::invitations::{Accepted, InvitationPreview, InvitationToken};
 use crate::http::{AuthedJson, DONE, Done, Item, Json, NoContent, NoFilter, Routes, WholeListing};
 
@@ -68,7 +68,7 @@ async fn change_my_password(
 #[utoipa::path(post, path = "/v1/me/verify-email", tag = "Accounts",
     responses((status = 200, description = "Queued, unless the address is verified", body = Done)))]
 async fn send_my_verification(auth: AuthContext) -> Result<Json<Done>> {
-    mailbox::send_verification(&auth).await?;
+    verification::send_verification(&auth).await?;
     Ok(DONE)
 }
 

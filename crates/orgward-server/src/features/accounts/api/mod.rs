@@ -1,9 +1,9 @@
 mod auth;
 mod me;
-mod two_step;
+mod totp;
 
 use crate::http::Routes;
 
 pub fn routes(routes: Routes) -> Routes {
-    two_step::routes(me::routes(auth::routes(routes)))
+    totp::routes(me::routes(auth::routes(routes)))
 }

@@ -4,7 +4,7 @@ pub(in crate::features) mod api;
 
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{FromRow, Reader, Row, params};
 use orgward_platform::error::{Code, Error, Result};
@@ -23,7 +23,7 @@ use crate::features::{scim, sessions};
 
 const MAX_PER_TENANT: usize = 100;
 const LOOKUPS: Limit =
-    Limit { message_key: "too-many-dns-lookups", most: 30, window: Span::minutes(1) };
+    Limit { message_key: "too-many-dns-lookups", most: 30, window: Duration::minutes(1) };
 
 #[derive(Serialize, ToSchema)]
 pub struct Domain {
@@ -127,7 +127,7 @@ async fn look_up(auth: &AuthContext, by: Manager, name: &str) -> Result<Uuid> {
     if verified {
         return Ok(id);
     }
-    app.limiter.take(LOOKUPS, tenant, app.now()).await?;
+    app.throttle.take(LOOKUPS, tenant, app.now()).await?;
     let problem = match dns::texts(&txt_name, app.settings.dns_server).await {
         Some(texts) if texts.iter().any(|text| text.trim_ascii() == txt_value.as_bytes()) => {
             return Ok(id);

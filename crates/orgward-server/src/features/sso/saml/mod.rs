@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 pub(super) use self::metadata::{Metadata, own_metadata};
 use super::SsoAddresses;
-use super::flow::{Departure, Request};
+use super::flow::{AuthnRequest, Request};
 
 /// The most that a posted response may have, as a form.
 pub const MAX_POST_BYTES: usize = 512 << 10;
@@ -63,7 +63,7 @@ impl OwnKey {
 
 impl Provider {
     /// It asks for no particular way of signing in, and no particular kind of Name ID.
-    pub fn departure(&self, ours: &SsoAddresses, request: &Request) -> Result<Departure> {
+    pub fn authn_request(&self, ours: &SsoAddresses, request: &Request) -> Result<AuthnRequest> {
         let [destination, acs, issuer] =
             [&self.metadata.sign_in_url, &ours.acs_url, &ours.sp_entity_id]
                 .map(|text| xml_escape(text));
@@ -78,25 +78,25 @@ impl Provider {
         self.bind(&xml).map_err(Error::internal)
     }
 
-    fn bind(&self, xml: &str) -> Result<Departure, SamlError> {
+    fn bind(&self, xml: &str) -> Result<AuthnRequest, SamlError> {
         let Metadata { sign_in_url: url, takes_only_posts, wants_signed_requests, .. } =
             &self.metadata;
         let key =
             wants_signed_requests.then(|| load_private_key(&self.own.pem, None)).transpose()?;
         Ok(match (takes_only_posts, key) {
             (false, None) => {
-                Departure::Redirect(build_redirect_url(url, ParserType::SamlRequest, xml, None)?)
+                AuthnRequest::Redirect(build_redirect_url(url, ParserType::SamlRequest, xml, None)?)
             }
             (false, Some(key)) => {
                 let query = build_redirect_octet(ParserType::SamlRequest, xml, None, RSA_SHA256)?;
-                Departure::Redirect(append_signature(
+                AuthnRequest::Redirect(append_signature(
                     url,
                     &query,
                     &construct_message_signature(&query, &key, RSA_SHA256)?,
                 ))
             }
             (true, None) => {
-                Departure::Post { url: url.clone(), request: BASE64_STANDARD.encode(xml) }
+                AuthnRequest::Post { url: url.clone(), request: BASE64_STANDARD.encode(xml) }
             }
             (true, Some(key)) => {
                 let signed = construct_saml_signature(
@@ -108,7 +108,7 @@ impl Provider {
                     &[],
                     None,
                 )?;
-                Departure::Post { url: url.clone(), request: BASE64_STANDARD.encode(signed) }
+                AuthnRequest::Post { url: url.clone(), request: BASE64_STANDARD.encode(signed) }
             }
         })
     }

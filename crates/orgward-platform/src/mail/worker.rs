@@ -18,43 +18,43 @@ use crate::keyring::Keyring;
 
 const POLL: Duration = Duration::from_secs(1);
 /// So that a slow server holds up nobody's mail but its own.
-const PLATFORM_LANES: usize = 4;
+const PLATFORM_WORKERS: usize = 4;
 /// One each.
-const LANES_FOR_TENANTS: usize = 256;
+const TENANT_WORKERS: usize = 256;
 
-pub struct Courier<'a> {
+pub struct MailWorker<'a> {
     pub db: &'a Database,
     pub keyring: &'a Keyring,
     pub clock: &'a Clock,
     pub platform: Option<&'a MailServer>,
     pub allowed_targets: &'a [IpRange],
     /// Rung when this node has queued a letter.
-    pub bell: &'a Notify,
+    pub wakeup: &'a Notify,
 }
 
-impl Courier<'_> {
+impl MailWorker<'_> {
     pub async fn run(&self) {
-        let (mut lanes, mut open) = (FuturesUnordered::new(), Vec::new());
+        let (mut workers, mut open) = (FuturesUnordered::new(), Vec::new());
         loop {
             // The lanes go on meanwhile, since one may hold the connection that this waits for.
             let mut looking = std::pin::pin!(self.wait_for_due());
             let due = loop {
                 tokio::select! {
                     due = &mut looking => break due,
-                    Some(carrier) = lanes.next() => {
+                    Some(carrier) = workers.next() => {
                         open.iter().position(|of| *of == carrier).map(|at| open.swap_remove(at));
                     }
                 }
             };
             for (carrier, count) in due {
                 let most = match carrier {
-                    PLATFORM => self.platform.map_or(0, |_| PLATFORM_LANES),
-                    _ => usize::from(open.len() < LANES_FOR_TENANTS),
+                    PLATFORM => self.platform.map_or(0, |_| PLATFORM_WORKERS),
+                    _ => usize::from(open.len() < TENANT_WORKERS),
                 };
                 let running = open.iter().filter(|of| **of == carrier).count();
                 for _ in (running..most).take(count as usize) {
                     open.push(carrier);
-                    lanes.push(self.lane(carrier));
+                    workers.push(self.worker(carrier));
                 }
             }
         }
@@ -63,13 +63,13 @@ impl Courier<'_> {
     async fn wait_for_due(&self) -> Vec<(SpaceId, u32)> {
         tokio::select! {
             () = sleep(POLL) => {}
-            () = self.bell.notified() => {}
+            () = self.wakeup.notified() => {}
         }
         let due = outbox::due(self.db.readers(), self.clock.now()).await;
         due.inspect_err(|error| tracing::warn!(%error, "can't read the outbox")).unwrap_or_default()
     }
 
-    async fn lane(&self, carrier: SpaceId) -> SpaceId {
+    async fn worker(&self, carrier: SpaceId) -> SpaceId {
         if let Err(error) = self.send_all(carrier).await {
             tracing::warn!(%error, "can't work through the outbox");
         }
@@ -103,7 +103,7 @@ impl Courier<'_> {
         if mail.expires_at <= self.clock.now() {
             return Ok(Err(Failure::new(true, "the message expired before it could be sent")));
         }
-        let letter = mail.letter(self.keyring)?;
+        let message = mail.mail(self.keyring)?;
         // A tenant that has dropped its server falls back on the platform's, never the reverse.
         Ok(
             match (
@@ -111,9 +111,9 @@ impl Courier<'_> {
                 self.platform,
             ) {
                 (Some(own), _) => {
-                    own.server.send_guarded(mail.id, &letter, self.allowed_targets).await
+                    own.server.send_guarded(mail.id, &message, self.allowed_targets).await
                 }
-                (None, Some(platform)) => platform.send(mail.id, &letter).await,
+                (None, Some(platform)) => platform.send(mail.id, &message).await,
                 (None, None) => Err(Failure::new(true, "no mail server is set")),
             },
         )

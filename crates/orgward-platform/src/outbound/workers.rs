@@ -1,10 +1,10 @@
 //! Serves each receiver in a task of its own, so that a slow or dead one holds up no other.
 
 use std::collections::HashMap;
-use std::time::Duration;
+use std::time::Duration as StdDuration;
 
 use orgward_core::ids::SpaceId;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use tokio::sync::Notify;
 use tokio::task::{Id, JoinSet};
 use tokio::time::sleep;
@@ -14,16 +14,16 @@ use crate::db::from_row;
 use crate::error::Result;
 
 /// Longer than a turn can take. If its node dies, another takes the receiver over after this.
-pub const LEASE: Span = Span::minutes(1);
+pub const LEASE: Duration = Duration::minutes(1);
 /// A turn starts no request after this.
-pub const TURN: Duration = Duration::from_secs(10);
+pub const BATCH_TIME: StdDuration = StdDuration::from_secs(10);
 
-const POLL: Duration = Duration::from_secs(1);
+const POLL: StdDuration = StdDuration::from_secs(1);
 /// Lets a burst of writes share one look.
-const BREATH: Duration = Duration::from_millis(20);
-const LANES: usize = 512;
-const LANES_FOR_FAILING: usize = 128;
-const LANES_FOR_A_TENANT: usize = 8;
+const DEBOUNCE: StdDuration = StdDuration::from_millis(20);
+const WORKERS: usize = 512;
+const WORKERS_FOR_FAILING: usize = 128;
+const WORKERS_PER_TENANT: usize = 8;
 
 /// A receiver that has something waiting.
 pub struct Due {
@@ -41,31 +41,31 @@ impl Due {
             running.values().filter(|other| is_counted(other)).count()
         };
         let has_room = || {
-            running.len() < LANES
-                && count(&|other| other.tenant == self.tenant) < LANES_FOR_A_TENANT
-                && (!self.is_failing || count(&|other| other.is_failing) < LANES_FOR_FAILING)
+            running.len() < WORKERS
+                && count(&|other| other.tenant == self.tenant) < WORKERS_PER_TENANT
+                && (!self.is_failing || count(&|other| other.is_failing) < WORKERS_FOR_FAILING)
         };
         (self.tenant.is_none() || has_room()) && count(&|other| other.id == self.id) == 0
     }
 }
 
-/// `look` lists what is due, longest waiting first, and `take_turn` sends some of it to one receiver.
+/// `look` lists what is due, longest waiting first, and `send_batch` sends some of it to one receiver.
 pub async fn run<Looking, Turn>(
     what: &'static str,
-    bell: &Notify,
+    wakeup: &Notify,
     look: impl Fn() -> Looking,
-    take_turn: impl Fn(Uuid) -> Turn,
+    send_batch: impl Fn(Uuid) -> Turn,
 ) where
     Looking: Future<Output = Result<Vec<Due>>>,
     Turn: Future<Output = Result<()>> + Send + 'static,
 {
-    let (mut lanes, mut running) = (JoinSet::new(), HashMap::new());
+    let (mut workers, mut running) = (JoinSet::new(), HashMap::new());
     loop {
         let due = look().await.inspect_err(|error| tracing::warn!(%error, "can't look for {what}"));
         for due in due.unwrap_or_default() {
             if due.fits_beside(&running) {
-                let (id, turn) = (due.id, take_turn(due.id));
-                let lane = lanes.spawn(async move {
+                let (id, turn) = (due.id, send_batch(due.id));
+                let lane = workers.spawn(async move {
                     if let Err(error) = turn.await {
                         tracing::warn!(%error, receiver = %id, "can't send {what}");
                         sleep(POLL).await;
@@ -76,11 +76,11 @@ pub async fn run<Looking, Turn>(
         }
         let mut ended = tokio::select! {
             () = sleep(POLL) => None,
-            () = bell.notified() => None,
-            Some(ended) = lanes.join_next_with_id() => Some(ended),
+            () = wakeup.notified() => None,
+            Some(ended) = workers.join_next_with_id() => Some(ended),
         };
-        sleep(BREATH).await;
-        while let Some(lane) = ended.take().or_else(|| lanes.try_join_next_with_id()) {
+        sleep(DEBOUNCE).await;
+        while let Some(lane) = ended.take().or_else(|| workers.try_join_next_with_id()) {
             running.remove(&lane.map_or_else(|panicked| panicked.id(), |(id, ())| id));
         }
     }
@@ -99,13 +99,13 @@ mod tests {
         };
         let mut running = HashMap::new();
         let crowd =
-            (0..LANES).map(|_| due(0, false)).chain((1..LANES).map(|tenant| due(tenant, true)));
+            (0..WORKERS).map(|_| due(0, false)).chain((1..WORKERS).map(|tenant| due(tenant, true)));
         for receiver in crowd {
             if receiver.fits_beside(&running) {
                 running.insert(tokio::spawn(async {}).id(), receiver);
             }
         }
-        assert_eq!(running.len(), LANES_FOR_A_TENANT + LANES_FOR_FAILING);
+        assert_eq!(running.len(), WORKERS_PER_TENANT + WORKERS_FOR_FAILING);
         assert!(due(1, false).fits_beside(&running));
     }
 }

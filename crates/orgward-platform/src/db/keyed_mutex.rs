@@ -6,13 +6,13 @@ use foldhash::HashMap;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 use uuid::Uuid;
 
-pub type Turn = OwnedMutexGuard<()>;
+pub type KeyGuard = OwnedMutexGuard<()>;
 
 #[derive(Default)]
-pub struct Turns(parking_lot::Mutex<HashMap<Uuid, Weak<Mutex<()>>>>);
+pub struct KeyedMutex(parking_lot::Mutex<HashMap<Uuid, Weak<Mutex<()>>>>);
 
-impl Turns {
-    pub async fn wait(&self, lock: Uuid) -> Turn {
+impl KeyedMutex {
+    pub async fn wait(&self, lock: Uuid) -> KeyGuard {
         self.queue_for(lock).lock_owned().await
     }
 
@@ -38,12 +38,14 @@ mod tests {
 
     #[test]
     fn only_the_same_lock_waits_and_finished_queues_are_dropped() {
-        let turns = Turns::default();
-        let held = turns.wait(Uuid::nil()).now_or_never().unwrap();
-        assert!((1..10_000).all(|id| turns.wait(Uuid::from_u128(id)).now_or_never().is_some()));
-        assert!(turns.0.lock().len() < 100);
-        assert!(turns.wait(Uuid::nil()).now_or_never().is_none());
+        let chain_locks = KeyedMutex::default();
+        let held = chain_locks.wait(Uuid::nil()).now_or_never().unwrap();
+        assert!(
+            (1..10_000).all(|id| chain_locks.wait(Uuid::from_u128(id)).now_or_never().is_some())
+        );
+        assert!(chain_locks.0.lock().len() < 100);
+        assert!(chain_locks.wait(Uuid::nil()).now_or_never().is_none());
         drop(held);
-        assert!(turns.wait(Uuid::nil()).now_or_never().is_some());
+        assert!(chain_locks.wait(Uuid::nil()).now_or_never().is_some());
     }
 }

@@ -1,10 +1,10 @@
 //! Tries a password, within the limits on guessing.
 
 use std::net::IpAddr;
-use std::time::Duration;
+use std::time::Duration as StdDuration;
 
 use orgward_core::ids::UserId;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::limits::{Limit, network_of};
@@ -23,15 +23,15 @@ use crate::features::users::{self, passwords};
 /// By the email that was typed, so it shows nothing of whether that has an account. Clients that it
 /// is signed in from are counted apart, so that a stranger's guesses don't lock its holder out.
 const PER_ACCOUNT: Limit =
-    Limit { message_key: "too-many-failed-sign-ins", most: 10, window: Span::minutes(15) };
+    Limit { message_key: "too-many-failed-sign-ins", most: 10, window: Duration::minutes(15) };
 pub(crate) const PER_CLIENT: Limit =
-    Limit { message_key: "too-many-failures-by-client", most: 100, window: Span::minutes(15) };
+    Limit { message_key: "too-many-failures-by-client", most: 100, window: Duration::minutes(15) };
 
 /// Slows a client that ignores `Retry-After`.
-const PAUSE_BEFORE_REFUSAL: Duration = Duration::from_millis(250);
+const PAUSE_BEFORE_REFUSAL: StdDuration = StdDuration::from_millis(250);
 
 /// A sign-in younger than this needs no password for a sensitive act.
-const FRESH: Span = Span::minutes(10);
+const FRESH: Duration = Duration::minutes(10);
 
 /// A try at a password. It counts as a failure until it is forgiven, so parallel guesses count too.
 #[derive(Clone)]
@@ -54,26 +54,26 @@ impl Attempt {
         email: &Email,
         password: &Secret,
     ) -> Result<Attempt> {
-        let (limiter, client) = (&app.limiter, network_of(address));
+        let (throttle, client) = (&app.throttle, network_of(address));
         let now = app.now();
         let is_familiar =
             sessions::is_signed_in_from(app.db.readers(), email, address, now).await?;
         let of_account = (&**email, is_familiar);
-        let of_client = limiter.check(PER_CLIENT, client, now).await;
-        if let Err(throttled) = of_client.and(limiter.check(PER_ACCOUNT, of_account, now).await) {
+        let of_client = throttle.check(PER_CLIENT, client, now).await;
+        if let Err(throttled) = of_client.and(throttle.check(PER_ACCOUNT, of_account, now).await) {
             sleep(PAUSE_BEFORE_REFUSAL).await;
             return Err(throttled);
         }
-        let turn = app.hasher.turn(client).await?;
+        let permit = app.hasher.permit(client).await?;
         let (account, stored) = passwords::of_address(app.db.readers(), email).await?.unzip();
         let stored = stored.flatten();
         // Counted only now, or right passwords that wait for their turn would lock the account.
-        limiter.take(PER_ACCOUNT, of_account, app.now()).await?;
-        if let Err(throttled) = limiter.take(PER_CLIENT, client, app.now()).await {
-            limiter.give_back(PER_ACCOUNT, of_account).await;
+        throttle.take(PER_ACCOUNT, of_account, app.now()).await?;
+        if let Err(throttled) = throttle.take(PER_CLIENT, client, app.now()).await {
+            throttle.give_back(PER_ACCOUNT, of_account).await;
             return Err(throttled);
         }
-        let (matched, replacement) = match turn.verify(password, stored.clone()).await? {
+        let (matched, replacement) = match permit.verify(password, stored.clone()).await? {
             Verdict::Right => (stored, None),
             Verdict::RightButForeign(ours) => (stored, Some(ours)),
             Verdict::Wrong => (None, None),
@@ -89,14 +89,14 @@ impl Attempt {
             .filter(|_| both.is_some_and(|(stored, matched)| stored.expose() == matched.expose())))
     }
 
-    pub(crate) async fn forgive(&self, app: &App) {
-        app.limiter.give_back(PER_ACCOUNT, (&*self.email, self.is_familiar)).await;
-        app.limiter.give_back(PER_CLIENT, self.client).await;
+    pub(crate) async fn uncount(&self, app: &App) {
+        app.throttle.give_back(PER_ACCOUNT, (&*self.email, self.is_familiar)).await;
+        app.throttle.give_back(PER_CLIENT, self.client).await;
     }
 
     /// After a sign-in, the mistakes before it no longer count.
-    pub(crate) async fn forgive_earlier(&self, app: &App) {
-        app.limiter.clear(PER_ACCOUNT, (&*self.email, self.is_familiar)).await;
+    pub(crate) async fn clear_earlier_failures(&self, app: &App) {
+        app.throttle.clear(PER_ACCOUNT, (&*self.email, self.is_familiar)).await;
     }
 }
 
@@ -107,9 +107,9 @@ pub struct Confirmation {
     pub current_password: Option<Secret>,
 }
 
-pub(crate) async fn forget_guesses_at(app: &App, email: &Email) {
+pub(crate) async fn clear_failures_of(app: &App, email: &Email) {
     for is_familiar in [false, true] {
-        app.limiter.clear(PER_ACCOUNT, (&**email, is_familiar)).await;
+        app.throttle.clear(PER_ACCOUNT, (&**email, is_familiar)).await;
     }
 }
 
@@ -124,7 +124,7 @@ pub(crate) async fn check_password(
     if attempt.matched.is_none() {
         return Err(Error::new(Code::WrongPassword, message!("password-wrong")));
     }
-    attempt.forgive(app).await;
+    attempt.uncount(app).await;
     Ok(())
 }
 

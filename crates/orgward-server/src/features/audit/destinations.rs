@@ -4,12 +4,12 @@
 use orgward_core::chain::Digest;
 use orgward_core::ids::{KeyId, UserId};
 use orgward_core::model::Builtin;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::db::{from_row, stored_by_name};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::limits::Limit;
 use orgward_platform::mail::outbox::{Envelope, PLATFORM};
-use orgward_platform::mail::{Letter, Link};
+use orgward_platform::mail::{Link, Mail};
 use orgward_platform::message::Message;
 use orgward_platform::outbound::Target;
 use serde::{Deserialize, Serialize};
@@ -21,8 +21,8 @@ use crate::access::{AuthContext, Granted, PresentedKey, Principal, Privileged, R
 use crate::features::{members, spaces, users};
 
 const MAX_RECIPIENTS: usize = 20;
-const NOTICES: Limit =
-    Limit { message_key: "too-many-disabled-mails", most: 10, window: Span::days(1) };
+const DISABLED_MAILS: Limit =
+    Limit { message_key: "too-many-disabled-mails", most: 10, window: Duration::days(1) };
 
 /// Why nothing is sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -131,7 +131,7 @@ pub async fn reachable(auth: &AuthContext, target: Result<Target, Message>) -> R
 }
 
 /// That something has been switched off.
-pub struct Notice<'a> {
+pub struct DisabledMail<'a> {
     /// "webhook" or "log stream".
     pub noun: &'static str,
     pub host: &'a str,
@@ -142,10 +142,10 @@ pub struct Notice<'a> {
     pub permission: Builtin,
 }
 
-impl Notice<'_> {
+impl DisabledMail<'_> {
     /// With no space, it goes to the platform's administrators.
     pub(crate) async fn mail(self, tx: &Tx, space: Option<&ResolvedSpace>) -> Result<()> {
-        let (Notice { noun, host, reason, page, permission }, settings) =
+        let (DisabledMail { noun, host, reason, page, permission }, settings) =
             (self, &tx.app().settings);
         if settings.mail_server.is_none() {
             return Ok(());
@@ -166,14 +166,14 @@ impl Notice<'_> {
             let Some(to) = users::trusted_address(tx, user).await? else { continue };
             if tx
                 .app()
-                .limiter
-                .take(NOTICES, (user, space.map(|space| space.tenant())), tx.now())
+                .throttle
+                .take(DISABLED_MAILS, (user, space.map(|space| space.tenant())), tx.now())
                 .await
                 .is_err()
             {
                 continue;
             }
-            let letter = Letter {
+            let mail = Mail {
                 to,
                 subject: format!("A {noun} of {name} is switched off"),
                 body: format!(
@@ -190,9 +190,9 @@ impl Notice<'_> {
                 Envelope {
                     carrier: PLATFORM,
                     about: user.0,
-                    expires_at: tx.now().plus(Span::days(7)),
+                    expires_at: tx.now().plus(Duration::days(7)),
                 },
-                &letter,
+                &mail,
             )
             .await?;
         }

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use orgward_core::time::{Span, Timestamp};
+use orgward_core::time::{Duration, Timestamp};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::local_gate::LocalGate;
+use super::local::LocalRateLimiter;
 use super::redis::Redis;
 
-pub(super) const MINUTE: Span = Span::minutes(1);
+pub(super) const MINUTE: Duration = Duration::minutes(1);
 
 /// One thing that a request counts against: a space, or a credential. With no limit, no count.
 #[derive(Clone, Copy)]
@@ -46,20 +46,20 @@ impl Rate {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stop {
+pub enum Exceeded {
     Rate,
     Concurrency,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Admission {
-    pub stop: Option<Stop>,
+    pub stop: Option<Exceeded>,
     pub rate: Option<Rate>,
 }
 
 impl Admission {
     /// From the rate as it was before the request.
-    pub(super) fn new(stop: Option<Stop>, before: Option<Rate>) -> Admission {
+    pub(super) fn new(stop: Option<Exceeded>, before: Option<Rate>) -> Admission {
         let taken = u32::from(stop.is_none());
         let rate =
             before.map(|rate| Rate { remaining: rate.remaining.saturating_sub(taken), ..rate });
@@ -68,14 +68,14 @@ impl Admission {
 }
 
 /// Where requests are counted. Each call is one atomic step, and with Redis one round trip.
-pub struct Gate {
-    local: LocalGate,
+pub struct RateLimiter {
+    local: LocalRateLimiter,
     shared: Option<Arc<Redis>>,
 }
 
-impl Gate {
-    pub fn new(shared: Option<Arc<Redis>>) -> Gate {
-        Gate { local: LocalGate::default(), shared }
+impl RateLimiter {
+    pub fn new(shared: Option<Arc<Redis>>) -> RateLimiter {
+        RateLimiter { local: LocalRateLimiter::default(), shared }
     }
 
     /// Counts a request against every claim, or if one refuses it against none. With a lease and its

@@ -7,14 +7,14 @@ use orgward_core::time::Timestamp;
 use parking_lot::Mutex;
 use uuid::Uuid;
 
-use super::gate::{Admission, Claim, MINUTE, Rate, Stop};
+use super::rate_limiter::{Admission, Claim, Exceeded, MINUTE, Rate};
 use super::window::Window;
 
 /// Past this, a lease that no limit depends on is not remembered.
 const MAX_LEASES: usize = 200_000;
 
 #[derive(Default)]
-pub struct LocalGate(Mutex<State>);
+pub struct LocalRateLimiter(Mutex<State>);
 
 #[derive(Default)]
 struct State {
@@ -49,7 +49,7 @@ impl State {
     }
 }
 
-impl LocalGate {
+impl LocalRateLimiter {
     pub fn admit(
         &self,
         claims: &[Claim],
@@ -63,8 +63,9 @@ impl LocalGate {
             claim.at_once.is_some_and(|most| taken >= most as usize)
         };
         let stop = match rate {
-            Some(Rate { remaining: 0, .. }) => Some(Stop::Rate),
-            _ => (lease.is_some() && claims.iter().any(&mut is_full)).then_some(Stop::Concurrency),
+            Some(Rate { remaining: 0, .. }) => Some(Exceeded::Rate),
+            _ => (lease.is_some() && claims.iter().any(&mut is_full))
+                .then_some(Exceeded::Concurrency),
         };
         let matters =
             state.leases.len() < MAX_LEASES || claims.iter().any(|claim| claim.at_once.is_some());
@@ -72,7 +73,7 @@ impl LocalGate {
         for claim in claims {
             let counted = state.uses.entry(claim.on).or_default();
             if claim.per_minute.is_some() {
-                counted.refused_last = stop == Some(Stop::Rate);
+                counted.refused_last = stop == Some(Exceeded::Rate);
                 if stop.is_none() {
                     counted.window.add(MINUTE, now);
                 }

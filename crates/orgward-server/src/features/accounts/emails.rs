@@ -1,12 +1,12 @@
 //! Mail about an account. It never goes through a tenant's server, which could read it.
 
 use orgward_core::ids::UserId;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::Result;
 use orgward_platform::fields::Email;
 use orgward_platform::limits::Limit;
 use orgward_platform::mail::outbox::{Envelope, PLATFORM};
-use orgward_platform::mail::{Letter, Link};
+use orgward_platform::mail::{Link, Mail};
 
 use crate::access::Tx;
 use crate::features::users::User;
@@ -14,7 +14,7 @@ use crate::features::users::links::{self, Purpose};
 
 /// By recipient, so that nobody's mailbox can be flooded from here.
 const LINKS: Limit =
-    Limit { message_key: "too-many-account-mails", most: 6, window: Span::minutes(60) };
+    Limit { message_key: "too-many-account-mails", most: 6, window: Duration::minutes(60) };
 
 pub(crate) fn can_send(tx: &Tx) -> bool {
     tx.app().settings.mail_server.is_some()
@@ -23,7 +23,7 @@ pub(crate) fn can_send(tx: &Tx) -> bool {
 /// Mails a one-time link.
 pub(crate) async fn send_link(tx: &Tx, purpose: Purpose, user: UserId, to: &Email) -> Result<()> {
     let kind = purpose == Purpose::ResetPassword;
-    tx.app().limiter.take(LINKS, (kind, &**to), tx.now()).await?;
+    tx.app().throttle.take(LINKS, (kind, &**to), tx.now()).await?;
     let link = links::issue(tx, purpose, Some(user), Some(to)).await?;
     let app = &tx.app().settings.app_name;
     let (label, body) = match purpose {
@@ -40,7 +40,7 @@ pub(crate) async fn send_link(tx: &Tx, purpose: Purpose, user: UserId, to: &Emai
             format!("Confirm that this address belongs to your {app} account."),
         ),
     };
-    let letter = Letter {
+    let mail = Mail {
         to: to.clone(),
         subject: format!("{label} for {app}"),
         body,
@@ -51,7 +51,7 @@ pub(crate) async fn send_link(tx: &Tx, purpose: Purpose, user: UserId, to: &Emai
         ),
     };
     let envelope = Envelope { carrier: PLATFORM, about: user.0, expires_at: link.expires_at };
-    tx.mail(envelope, &letter).await.map(drop)
+    tx.mail(envelope, &mail).await.map(drop)
 }
 
 /// Tells a verified address that the account's `part` was changed.
@@ -60,14 +60,17 @@ pub(crate) async fn warn_of_change(tx: &Tx, user: &User, part: &str) -> Result<(
         return Ok(());
     }
     let app = &tx.app().settings.app_name;
-    let letter = Letter {
+    let mail = Mail {
         to: user.email.clone(),
         subject: format!("Your {app} {part} was changed"),
         body: format!("The {part} of your {app} account was changed."),
         link: None,
         note: format!("If this wasn't you, contact the support of {app} at once."),
     };
-    let envelope =
-        Envelope { carrier: PLATFORM, about: user.id.0, expires_at: tx.now().plus(Span::days(3)) };
-    tx.mail(envelope, &letter).await.map(drop)
+    let envelope = Envelope {
+        carrier: PLATFORM,
+        about: user.id.0,
+        expires_at: tx.now().plus(Duration::days(3)),
+    };
+    tx.mail(envelope, &mail).await.map(drop)
 }

@@ -1,7 +1,7 @@
 //! Proving an address, and moving to another.
 
 use orgward_core::action::Action;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
@@ -12,15 +12,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
 
-use super::identity::{self, Confirmed};
-use super::{enforcement, letters, totp};
+use super::password_check::{self, Confirmed};
+use super::{emails, enforcement, totp};
 use crate::access::{AnonymousContext, AuthContext, Changed, SelfAccess, Tx};
-use crate::features::invitations::Waiting;
+use crate::features::invitations::PendingJoins;
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
 
 const CHANGES: Limit =
-    Limit { message_key: "too-many-email-changes", most: 10, window: Span::minutes(60) };
+    Limit { message_key: "too-many-email-changes", most: 10, window: Duration::minutes(60) };
 pub const PURPOSES: &[Purpose] = &[Purpose::VerifyEmail, Purpose::ChangeEmail];
 
 #[derive(Deserialize, ToSchema)]
@@ -50,7 +50,8 @@ pub async fn verify(
     let link = links::open(app.db.readers(), &token, PURPOSES, app.now()).await?;
     let user = link.user(app.db.readers()).await?;
     if let Some(password) = &password {
-        identity::check_password(app, anonymous.client_info.address, &user.email, password).await?;
+        password_check::check_password(app, anonymous.client_info.address, &user.email, password)
+            .await?;
     }
     let is_holder = password.is_some() || caller.is_some_and(|me| is_holder(&me, &user));
     // Or a mistyped new address would hand the account to whoever reads it.
@@ -63,7 +64,7 @@ pub async fn verify(
             let user = link.user(tx).await?;
             let email = link.mailed_to.ok_or_else(|| Error::internal("the link has no address"))?;
             tx.attribute_to(user.id);
-            let waiting = Waiting::lock(tx, &email, None).await?;
+            let waiting = PendingJoins::lock(tx, &email, None).await?;
             let mut events = mark_verified(tx, &user, waiting).await?;
             let credentials_dropped = !is_holder && !user.email_verified;
             let mut password_reset = None;
@@ -96,7 +97,11 @@ pub(super) fn is_holder(me: &SelfAccess, user: &User) -> bool {
 }
 
 /// Makes the address that `waiting` is for the user's verified one, and joins what waited for it.
-pub(crate) async fn mark_verified(tx: &Tx, user: &User, waiting: Waiting) -> Result<Vec<Event>> {
+pub(crate) async fn mark_verified(
+    tx: &Tx,
+    user: &User,
+    waiting: PendingJoins,
+) -> Result<Vec<Event>> {
     let is_new = user.email != waiting.email;
     if user.email_verified && !is_new {
         return Ok(Vec::new());
@@ -109,7 +114,7 @@ pub(crate) async fn mark_verified(tx: &Tx, user: &User, waiting: Waiting) -> Res
     let action = if is_new { Action::EmailChanged } else { Action::EmailVerified };
     users::save(tx, user, verified, action).await?.within(&mut events);
     if is_new {
-        letters::warn_of_change(tx, user, "email address").await?;
+        emails::warn_of_change(tx, user, "email address").await?;
     }
     events.extend(waiting.join(tx, user.id).await?);
     Ok(events)
@@ -121,10 +126,10 @@ pub async fn send_verification(auth: &AuthContext) -> Result<()> {
         if user.email_verified {
             return Ok(Changed::nothing(()));
         }
-        if !letters::can_send(tx) {
+        if !emails::can_send(tx) {
             return Err(Error::new(Code::NoMailServer, message!("verification-needs-mail")));
         }
-        letters::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await?;
+        emails::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await?;
         Ok(Changed::new((), Event::on_user(Action::EmailVerificationSent, user.id)))
     };
     auth.change_account(Action::EmailVerificationSent, operation).await
@@ -138,7 +143,7 @@ pub(super) async fn request_change(
     _: Confirmed,
 ) -> Result<Changed<User>> {
     // A taken address is refused, which shows that it has an account.
-    tx.app().limiter.take(CHANGES, user.id, tx.now()).await?;
+    tx.app().throttle.take(CHANGES, user.id, tx.now()).await?;
     enforcement::check_may_leave_domain(tx, &user).await?;
     let moved = User {
         email: email.clone(),
@@ -146,11 +151,11 @@ pub(super) async fn request_change(
         made_by_backend: false,
         ..user.clone()
     };
-    if !letters::can_send(tx) {
+    if !emails::can_send(tx) {
         return users::save(tx, &user, moved, Action::EmailChanged).await;
     }
     users::check_names_are_free(tx, &moved).await?;
-    letters::send_link(tx, Purpose::ChangeEmail, user.id, &email).await?;
+    emails::send_link(tx, Purpose::ChangeEmail, user.id, &email).await?;
     let event = Event::on_user(Action::EmailChangeRequested, user.id);
     Ok(Changed::new(user, event))
 }

@@ -1,11 +1,11 @@
 //! Tells those who may decide an approval that it waits.
 
 use orgward_core::model::Builtin;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::error::Result;
 use orgward_platform::limits::Limit;
 use orgward_platform::mail::outbox::{Envelope, PLATFORM};
-use orgward_platform::mail::{Letter, Link};
+use orgward_platform::mail::{Link, Mail};
 
 use super::Approval;
 use crate::access::{ResolvedSpace, Tx};
@@ -13,7 +13,7 @@ use crate::features::{delegations, members, spaces, users};
 
 const MAX_RECIPIENTS: usize = 100;
 const PER_RECIPIENT: Limit =
-    Limit { message_key: "too-many-approval-mails", most: 30, window: Span::minutes(60) };
+    Limit { message_key: "too-many-approval-mails", most: 30, window: Duration::minutes(60) };
 
 pub(crate) async fn mail_deciders(
     tx: &Tx,
@@ -47,7 +47,7 @@ pub(crate) async fn mail_deciders(
         if !is_member
             || tx
                 .app()
-                .limiter
+                .throttle
                 .take(PER_RECIPIENT, (user, space.tenant(), approval.requested_by), tx.now())
                 .await
                 .is_err()
@@ -58,7 +58,7 @@ pub(crate) async fn mail_deciders(
             "{}/app/{}s/{}/approvals/{}",
             settings.public_url, space.level, space.id, approval.id
         );
-        let letter = Letter {
+        let mail = Mail {
             to,
             subject: format!("Approval needed in {}: {}", &*name, &**operation),
             body: format!(
@@ -73,7 +73,7 @@ pub(crate) async fn mail_deciders(
         };
         tx.mail(
             Envelope { carrier: PLATFORM, about: user.0, expires_at: approval.expires_at },
-            &letter,
+            &mail,
         )
         .await?;
     }

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use crate::access::AuthContext;
-use crate::features::accounts::identity::Confirmation;
+use crate::features::accounts::password_check::Confirmation;
 use crate::features::accounts::totp::{self, RecoveryCodes, TotpSetup, TotpStatus};
 use crate::http::{AuthedJson, Created, Item, Json, NoContent, Routes};
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use orgward_core::action::Action;
 use orgward_core::model::Builtin;
-use orgward_core::time::Span;
+use orgward_core::time::Duration;
 use orgward_platform::audit::{End, EntryFilter, oldest_first};
 use orgward_platform::error::{Error, Result};
-use orgward_platform::outbound::lanes::{self, TURN};
+use orgward_platform::outbound::workers::{self, BATCH_TIME};
 use serde_json::json;
 use tokio::sync::Notify;
 use tokio::time::Instant;
@@ -20,11 +20,11 @@ use super::store::{self, HEAD_EVERY, Progress};
 use super::{LogStream, Manager};
 use crate::access::{AuditTarget, AuthContext, Changed, ResolvedSpace, SpaceRef};
 use crate::app::App;
-use crate::features::audit::{DisabledReason, Notice};
+use crate::features::audit::{DisabledMail, DisabledReason};
 
 /// Half of what Datadog takes in a request.
-const ENTRIES_A_TURN: u32 = 500;
-const LONGEST_PAUSE: Span = Span::minutes(5);
+const ENTRIES_PER_BATCH: u32 = 500;
+const LONGEST_PAUSE: Duration = Duration::minutes(5);
 
 pub async fn run(app: Arc<App>) {
     // On SQLite a lease can only be that of a server which has died.
@@ -32,12 +32,14 @@ pub async fn run(app: Arc<App>) {
         _ = app.db.transact(async |conn| store::release_all(conn).await).await;
     }
     // No write rings for a stream: a second's entries make a better batch.
-    let (bell, look) = (Notify::new(), || store::due(app.db.readers(), app.now()));
-    lanes::run("log streams", &bell, look, |id| take_turn(AuthContext::operator(app.clone()), id))
-        .await;
+    let (wakeup, look) = (Notify::new(), || store::due(app.db.readers(), app.now()));
+    workers::run("log streams", &wakeup, look, |id| {
+        send_batch(AuthContext::operator(app.clone()), id)
+    })
+    .await;
 }
 
-async fn take_turn(auth: AuthContext, id: Uuid) -> Result<()> {
+async fn send_batch(auth: AuthContext, id: Uuid) -> Result<()> {
     let (app, now) = (auth.app(), auth.app().now());
     let Some(stream) = app.db.transact(async move |conn| store::claim(conn, id, now).await).await?
     else {
@@ -65,7 +67,7 @@ async fn waiting(app: &App, stream: &LogStream) -> Result<Vec<Record>> {
     let end = End::of(conn, keyring, stream.chain()).await?;
     let seqs = stream.position + 1..=end.seq;
     let entries =
-        oldest_first(conn, keyring, &EntryFilter::whole(stream.chain()), seqs, ENTRIES_A_TURN)
+        oldest_first(conn, keyring, &EntryFilter::whole(stream.chain()), seqs, ENTRIES_PER_BATCH)
             .await?;
     let mut records: Vec<_> =
         entries.into_iter().map(|recorded| ocsf::of_entry(&app.settings, recorded)).collect();
@@ -78,9 +80,10 @@ async fn waiting(app: &App, stream: &LogStream) -> Result<Vec<Record>> {
 
 async fn send(app: &App, stream: &LogStream, mut records: &[Record]) -> Result<Progress> {
     let target = stream.kind.target(&stream.url).map_err(Error::internal)?;
-    let (mut receiver, deadline) = (Receiver::new(app, stream, &target)?, Instant::now() + TURN);
+    let (mut receiver, deadline) =
+        (Receiver::new(app, stream, &target)?, Instant::now() + BATCH_TIME);
     let mut progress = Progress::default();
-    let pause = Span::seconds_of(2 << stream.failures.min(16)).min(LONGEST_PAUSE);
+    let pause = Duration::from_seconds(2 << stream.failures.min(16)).min(LONGEST_PAUSE);
     if records.is_empty() {
         let cause = "entries are missing from the audit log: verify it".to_owned();
         progress.failure = Some((cause, app.now().plus(pause)));
@@ -122,14 +125,14 @@ async fn switch_off(auth: &AuthContext, tenant: &ResolvedSpace, tried: LogStream
             let stream = LogStream { disabled_reason: Some(reason), ..stream };
             store::update(tx, &stream).await?;
             let (host, page) = (stream.host(), "log-streams".to_owned());
-            let notice = Notice {
+            let mail = DisabledMail {
                 noun: "log stream",
                 host: &host,
                 reason,
                 page,
                 permission: Builtin::SiemManage,
             };
-            notice.mail(tx, Some(by.space())).await?;
+            mail.mail(tx, Some(by.space())).await?;
             Ok(Changed::new(
                 (),
                 stream.event(Action::LogStreamDisabled).with("reason", json!(reason)),
