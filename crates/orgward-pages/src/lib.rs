@@ -76,8 +76,8 @@
 mod account;
 mod admin;
 mod audit;
-mod entry;
-mod kit;
+mod auth;
+mod components;
 mod project_api;
 mod reference;
 mod space;
@@ -88,13 +88,13 @@ use orgward_server::features;
 use orgward_server::http::Routes;
 
 fn pages(routes: Routes) -> Routes {
-    let areas = [entry::routes, account::routes, space::routes, admin::routes, reference::routes];
+    let areas = [auth::routes, account::routes, space::routes, admin::routes, reference::routes];
     areas.into_iter().fold(routes, |routes, add| add(routes))
 }
 
 pub fn routes(routes: Routes, app: &App) -> Routes {
-    kit::assets::routes(project_api::routes(pages(routes)), &app.settings)
-        .with_fallback(kit::not_found)
+    components::assets::routes(project_api::routes(pages(routes)), &app.settings)
+        .with_fallback(components::not_found)
 }
 
 /// The method and path of every page, for the tests that try them all.

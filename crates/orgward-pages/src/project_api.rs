@@ -23,7 +23,7 @@ use orgward_server::http::{
 };
 use orgward_server::message;
 
-use super::kit::{Browser, SignedIn};
+use super::components::{Browser, SignedIn};
 
 /// In a request it names the project, since another tab may open another. An answer says which it was.
 const PROJECT: HeaderName = HeaderName::from_static("orgward-project");
@@ -49,16 +49,16 @@ pub fn routes(mut routes: Routes) -> Routes {
 }
 
 /// A signed-in user, and the project that they have open.
-struct Open {
+struct OpenProject {
     browser: Browser,
     auth: AuthContext,
     project: SpaceRef,
 }
 
-impl FromRequestParts<Arc<App>> for Open {
+impl FromRequestParts<Arc<App>> for OpenProject {
     type Rejection = Error;
 
-    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Open> {
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<OpenProject> {
         let browser = Browser::of_script(app, parts).await?;
         let auth = browser
             .user_auth
@@ -75,7 +75,7 @@ impl FromRequestParts<Arc<App>> for Open {
             }
         };
         let project = space.filter(|space| space.level == Level::Project);
-        Ok(Open {
+        Ok(OpenProject {
             browser,
             auth,
             project: project
@@ -84,7 +84,7 @@ impl FromRequestParts<Arc<App>> for Open {
     }
 }
 
-impl Open {
+impl OpenProject {
     async fn run<F: Future<Output: IntoResponse>>(
         self,
         route: impl FnOnce(AuthContext, SpaceRef) -> F,
@@ -97,33 +97,37 @@ impl Open {
     }
 }
 
-async fn list_members(open: Open, query: WholeListing<MemberFilter>) -> Response {
+async fn list_members(open: OpenProject, query: WholeListing<MemberFilter>) -> Response {
     open.run(|auth, project| management::manage_list_members(auth, project, query)).await
 }
 
-async fn add_member(open: Open, JsonBody(new): JsonBody<NewInvitation>) -> Response {
+async fn add_member(open: OpenProject, JsonBody(new): JsonBody<NewInvitation>) -> Response {
     open.run(async |auth, project| {
         page_limit::add_or_invite(&auth, &project, new).await.map(Created)
     })
     .await
 }
 
-async fn update_member(open: Open, user: Item, JsonBody(patch): JsonBody<MemberPatch>) -> Response {
+async fn update_member(
+    open: OpenProject,
+    user: Item,
+    JsonBody(patch): JsonBody<MemberPatch>,
+) -> Response {
     open.run(|auth, project| {
         management::manage_update_member(project, user, AuthedJson(auth, patch))
     })
     .await
 }
 
-async fn remove_member(open: Open, user: Item, removal: Query<Removal>) -> Response {
+async fn remove_member(open: OpenProject, user: Item, removal: Query<Removal>) -> Response {
     open.run(|auth, project| management::manage_remove_member(auth, project, user, removal)).await
 }
 
-async fn list_invitations(open: Open, query: WholeListing<InvitationFilter>) -> Response {
+async fn list_invitations(open: OpenProject, query: WholeListing<InvitationFilter>) -> Response {
     open.run(|auth, project| management::manage_list_invitations(auth, project, query)).await
 }
 
-async fn resend_invitation(open: Open, Item(id): Item) -> Response {
+async fn resend_invitation(open: OpenProject, Item(id): Item) -> Response {
     open.run(async |auth, project| {
         let sent = page_limit::resend(&auth, &project, &id).await;
         sent.map(|sent| Json(ManagedSentInvitation::from(sent)))
@@ -131,19 +135,19 @@ async fn resend_invitation(open: Open, Item(id): Item) -> Response {
     .await
 }
 
-async fn revoke_invitation(open: Open, id: Item) -> Response {
+async fn revoke_invitation(open: OpenProject, id: Item) -> Response {
     open.run(|auth, project| management::manage_revoke_invitation(auth, project, id)).await
 }
 
-async fn list_delegations(open: Open, query: WholeListing<NoFilter>) -> Response {
+async fn list_delegations(open: OpenProject, query: WholeListing<NoFilter>) -> Response {
     open.run(|auth, project| management::manage_list_delegations(auth, project, query)).await
 }
 
-async fn create_delegation(open: Open, JsonBody(new): JsonBody<NewDelegation>) -> Response {
+async fn create_delegation(open: OpenProject, JsonBody(new): JsonBody<NewDelegation>) -> Response {
     open.run(|auth, project| management::manage_create_delegation(project, AuthedJson(auth, new)))
         .await
 }
 
-async fn revoke_delegation(open: Open, id: Item) -> Response {
+async fn revoke_delegation(open: OpenProject, id: Item) -> Response {
     open.run(|auth, project| management::manage_revoke_delegation(auth, project, id)).await
 }

@@ -3,11 +3,11 @@
 mod profile;
 pub(super) mod security;
 mod teams;
-mod two_step;
+mod totp;
 
 use orgward_server::http::Routes;
 
-use super::kit::prelude::*;
+use super::components::prelude::*;
 
 const PROFILE: &str = "/app/account";
 const SECURITY: &str = "/app/account/security";
@@ -29,10 +29,10 @@ pub fn routes(routes: Routes) -> Routes {
         )
         .action("/app/account/security/sign-ins/end", security::end_all_form, security::end_all)
         .action("/app/account/security/sign-ins/{item}/end", security::end_form, security::end)
-        .action("/app/account/security/totp", two_step::begin_form, two_step::begin)
-        .button("/app/account/security/totp/confirm", two_step::confirm)
-        .action("/app/account/security/totp/codes", two_step::codes_form, two_step::renew_codes)
-        .action("/app/account/security/totp/off", two_step::off_form, two_step::turn_off)
+        .action("/app/account/security/totp", totp::begin_form, totp::begin)
+        .button("/app/account/security/totp/confirm", totp::confirm)
+        .action("/app/account/security/totp/codes", totp::codes_form, totp::renew_codes)
+        .action("/app/account/security/totp/off", totp::off_form, totp::turn_off)
         .page(TEAMS, teams::show)
         .action("/app/account/teams/new", teams::new_form, teams::create)
         .action("/app/account/teams/invitations/{item}/accept", teams::accept_form, teams::accept)
@@ -43,13 +43,13 @@ impl Area for SignedIn {
         SignedIn::new(browser).await
     }
 
-    async fn frame(&self) -> Result<Option<Frame>> {
+    async fn layout(&self) -> Result<Option<Layout>> {
         let items = vec![
             NavItem::new(Icon::Person, "Profile", PROFILE),
             NavItem::new(Icon::Shield, "Security", SECURITY),
             NavItem::new(Icon::People, teams::title(self), TEAMS),
         ];
-        Ok(Some(Frame {
+        Ok(Some(Layout {
             nav: vec![Section("", items)],
             banners: sso_banner(self)?,
             ..self.top_bar("Your account", None).await?

@@ -5,7 +5,7 @@ use orgward_server::features::accounts::verification;
 use serde_json::Value;
 
 use super::PROFILE;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub async fn show(me: SignedIn) -> Result<Page> {
     let (account, user) = (profile::get(&me.auth, me.self_access()?).await?, &me.user);
@@ -17,16 +17,16 @@ pub async fn show(me: SignedIn) -> Result<Page> {
     let may_verify = !user.email_verified && me.app().settings.mail_server.is_some();
     Ok(Page::new("Profile", "How others on your teams see you.").body(html! {
         (rows(html! {
-            (row("Name", user.display_name.as_deref().map_or(muted("Not set"), |name| html! { bdi { (name) } }), opener("button", "/app/account/name", "Change name")))
+            (row("Name", user.display_name.as_deref().map_or(muted("Not set"), |name| html! { bdi { (name) } }), dialog_button("button", "/app/account/name", "Change name")))
             (row("Email", email, html! {
-                @if may_verify { (poster(&me, "button", "/app/account/verify", "Mail me a link")) }
-                (opener("button", "/app/account/email", "Change email"))
+                @if may_verify { (post_button(&me, "button", "/app/account/verify", "Mail me a link")) }
+                (dialog_button("button", "/app/account/email", "Change email"))
             }))
         }))
         (section("Danger zone", html! {}, rows(row(
             "Delete account",
             muted("You leave every team, and your personal data is erased."),
-            opener("button risky", "/app/account/delete", "Delete account"),
+            dialog_button("button risky", "/app/account/delete", "Delete account"),
         ))))
     }))
 }
@@ -40,9 +40,9 @@ pub async fn name_form(me: SignedIn) -> Result<Panel> {
     Ok(Panel::new("Change your name", "").form(Form::new("Save").fields([field])))
 }
 
-pub async fn rename(me: SignedIn) -> Result<Go> {
+pub async fn rename(me: SignedIn) -> Result<Redirect> {
     update(&me, json!({"display_name": me.form.given("display_name")})).await?;
-    Ok(Go::to(PROFILE).saying("Your name is saved."))
+    Ok(Redirect::to(PROFILE).with_flash("Your name is saved."))
 }
 
 pub async fn email_form(me: SignedIn) -> Result<Panel> {
@@ -56,20 +56,20 @@ pub async fn email_form(me: SignedIn) -> Result<Panel> {
     Ok(Panel::new("Change your email", intro).form(form))
 }
 
-pub async fn change_email(me: SignedIn) -> Result<Go> {
+pub async fn change_email(me: SignedIn) -> Result<Redirect> {
     let password = me.form.has("current_password").then(|| me.form.get("current_password"));
     update(&me, json!({"email": me.form.get("email"), "current_password": password})).await?;
     let is_pending = profile::get(&me.auth, me.self_access()?).await?.pending_email.is_some();
-    Ok(Go::to(PROFILE).saying(if is_pending {
+    Ok(Redirect::to(PROFILE).with_flash(if is_pending {
         "A link is on its way to the new address."
     } else {
         "Your address is saved."
     }))
 }
 
-pub async fn send_verification(me: SignedIn) -> Result<Go> {
+pub async fn send_verification(me: SignedIn) -> Result<Redirect> {
     verification::send_verification(&me.auth).await?;
-    Ok(Go::to(PROFILE).saying("A link is on its way."))
+    Ok(Redirect::to(PROFILE).with_flash("A link is on its way."))
 }
 
 pub async fn delete_form(me: SignedIn) -> Result<Panel> {
@@ -96,8 +96,8 @@ pub async fn delete_form(me: SignedIn) -> Result<Panel> {
     })
 }
 
-pub async fn delete(me: SignedIn) -> Result<Go> {
+pub async fn delete(me: SignedIn) -> Result<Redirect> {
     me.form.repeats(&me.user.email)?;
     profile::delete(&me.auth, me.confirmation()).await?;
-    Ok(Go::to("/login?after=deletion").signed_out())
+    Ok(Redirect::to("/login?after=deletion").signed_out())
 }

@@ -5,7 +5,7 @@ use orgward_server::features::accounts::totp;
 use orgward_server::features::sessions;
 
 use super::SECURITY;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub async fn show(me: SignedIn) -> Result<Page> {
     let totp = totp::own_status(&me.auth, me.self_access()?).await?;
@@ -15,22 +15,22 @@ pub async fn show(me: SignedIn) -> Result<Page> {
     let sign_ins = sessions.iter().map(|session| [
         html! { (device(session.user_agent.as_deref())) " " @if session.current { (badge(Tone::Good, "This one")) } @else if session.client_id.is_some() { (badge(Tone::Plain, "In an app")) } },
         muted(session.ip_address.as_deref().unwrap_or("Unknown")),
-        muted(words::relative(session.created_at, me.now())),
-        html! { @if !session.current { (opener("button small", format!("{SECURITY}/sign-ins/{}/end", session.id), "Sign out")) } },
+        muted(format::relative(session.created_at, me.now())),
+        html! { @if !session.current { (dialog_button("button small", format!("{SECURITY}/sign-ins/{}/end", session.id), "Sign out")) } },
     ]);
     Ok(Page::new("Security", "How you sign in, and where you are signed in.").body(html! {
         (rows(html! {
-            (row("Password", muted("Changing it signs you out everywhere."), opener("button", format!("{SECURITY}/password"), "Change password")))
+            (row("Password", muted("Changing it signs you out everywhere."), dialog_button("button", format!("{SECURITY}/password"), "Change password")))
             @if totp.enabled {
-                (row("Two-step sign-in", badge(Tone::Good, "On"), opener("button risky", format!("{SECURITY}/totp/off"), "Turn off")))
-                (row("Recovery codes", format!("{} left", totp.recovery_codes_left), opener("button", format!("{SECURITY}/totp/codes"), "Replace codes")))
+                (row("Two-step sign-in", badge(Tone::Good, "On"), dialog_button("button risky", format!("{SECURITY}/totp/off"), "Turn off")))
+                (row("Recovery codes", format!("{} left", totp.recovery_codes_left), dialog_button("button", format!("{SECURITY}/totp/codes"), "Replace codes")))
             } @else {
-                (row("Two-step sign-in", muted("Off. With it, signing in also takes a code from an app on your phone."), opener("button", format!("{SECURITY}/totp"), "Set up")))
+                (row("Two-step sign-in", muted("Off. With it, signing in also takes a code from an app on your phone."), dialog_button("button", format!("{SECURITY}/totp"), "Set up")))
             }
         }))
         (section(
             "Sign-ins",
-            opener("button", format!("{SECURITY}/sign-ins/end"), "Sign out everywhere"),
+            dialog_button("button", format!("{SECURITY}/sign-ins/end"), "Sign out everywhere"),
             table(["Device", "Address", "Signed in", ""], sign_ins, html! {}),
         ))
     }))
@@ -74,11 +74,11 @@ pub async fn password_form(me: SignedIn) -> Result<Panel> {
         .form(Form::new("Change password").fields(fields)))
 }
 
-pub async fn change_password(me: SignedIn) -> Result<Go> {
+pub async fn change_password(me: SignedIn) -> Result<Redirect> {
     let change = json!({"current_password": me.form.get("current_password"), "new_password": me.form.get("new_password")});
 
     password::change(&me.auth, input(change)?).await?;
-    Ok(Go::to("/login?after=password").signed_out())
+    Ok(Redirect::to("/login?after=password").signed_out())
 }
 
 pub async fn end_form(_: SignedIn) -> Result<Panel> {
@@ -86,9 +86,9 @@ pub async fn end_form(_: SignedIn) -> Result<Panel> {
         .form(Form::danger("Sign it out")))
 }
 
-pub async fn end(me: SignedIn) -> Result<Go> {
+pub async fn end(me: SignedIn) -> Result<Redirect> {
     sessions::revoke(&me.auth, &me.item()).await?;
-    Ok(Go::to(SECURITY).saying("That device is signed out."))
+    Ok(Redirect::to(SECURITY).with_flash("That device is signed out."))
 }
 
 pub async fn end_all_form(_: SignedIn) -> Result<Panel> {
@@ -96,7 +96,7 @@ pub async fn end_all_form(_: SignedIn) -> Result<Panel> {
         .form(Form::danger("Sign out everywhere")))
 }
 
-pub async fn end_all(me: SignedIn) -> Result<Go> {
+pub async fn end_all(me: SignedIn) -> Result<Redirect> {
     sessions::revoke_all(&me.auth).await?;
-    Ok(Go::to("/login").signed_out())
+    Ok(Redirect::to("/login").signed_out())
 }

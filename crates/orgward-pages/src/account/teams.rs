@@ -5,22 +5,22 @@ use orgward_server::features::accounts::joining;
 use orgward_server::features::spaces;
 
 use super::TEAMS;
-use crate::entry::{invitation_advice, with_acceptance};
-use crate::kit::prelude::*;
+use crate::auth::{invitation_advice, with_acceptance};
+use crate::components::prelude::*;
 
 pub fn title(me: &SignedIn) -> String {
-    words::capital(&words::plural(&words::tenant_noun(me.model())))
+    format::capital(&format::plural(&format::tenant_noun(me.model())))
 }
 
 /// Leads to the space that they were last in, or else to their first.
-pub async fn land(me: SignedIn) -> Result<Go> {
+pub async fn land(me: SignedIn) -> Result<Redirect> {
     if let Some(last) = me.last_space()
         && let Ok(by) = me.auth.may::<CanView>(&last).await
         && !me.self_access()?.grants(me.model(), by.space()).is_empty()
     {
-        return Ok(Go::to(home_of(last.level, by.space().id)));
+        return Ok(Redirect::to(home_of(last.level, by.space().id)));
     }
-    Ok(Go::to(match me.tenants().await?.first() {
+    Ok(Redirect::to(match me.tenants().await?.first() {
         Some(tenant) => home_of(tenant.level, tenant.id),
         None if me.is_admin() => "/admin".to_owned(),
         None => TEAMS.to_owned(),
@@ -29,15 +29,15 @@ pub async fn land(me: SignedIn) -> Result<Go> {
 
 pub async fn show(me: SignedIn) -> Result<Page> {
     let (model, self_access, noun) =
-        (me.model(), me.self_access()?, words::tenant_noun(me.model()));
+        (me.model(), me.self_access()?, format::tenant_noun(me.model()));
     let tenants = spaces::tenants_of(&me.auth, me.self_access()?, &me.query.paging()).await?;
     let memberships = tenants.data.iter().map(|tenant| {
         let home = home_of(tenant.level, tenant.id);
         let may_leave = model.level(tenant.level).is_some_and(|rules| rules.self_remove);
         [
-            identity(&tenant.name, words::capital(&words::noun(model, tenant.level)), Some(home.clone())),
-            html! { @if let Some(role) = self_access.role_in(tenant.id) { (words::label(&role.name)) } },
-            html! { @if may_leave { (opener("button small", format!("{home}/settings/leave"), "Leave")) } },
+            identity(&tenant.name, format::capital(&format::noun(model, tenant.level)), Some(home.clone())),
+            html! { @if let Some(role) = self_access.role_in(tenant.id) { (format::label(&role.name)) } },
+            html! { @if may_leave { (dialog_button("button small", format!("{home}/settings/leave"), "Leave")) } },
         ]
     });
     let waiting = joining::invitations_waiting(&me.auth, me.self_access()?).await?;
@@ -50,11 +50,11 @@ pub async fn show(me: SignedIn) -> Result<Page> {
                 html! { @if let Some(name) = invited.inviter() { "From " bdi { (name) } } },
                 None,
             ),
-            html! { (words::label(&invited.role)) },
-            muted(words::relative(invited.expires_at, me.now())),
+            html! { (format::label(&invited.role)) },
+            muted(format::relative(invited.expires_at, me.now())),
             match unused {
-                Some(_) => opener("button small primary", href, "Accept"),
-                None => poster(&me, "button small primary", href, "Accept"),
+                Some(_) => dialog_button("button small primary", href, "Accept"),
+                None => post_button(&me, "button small primary", href, "Accept"),
             },
         ]
     });
@@ -64,7 +64,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
         "Create one, or ask a colleague to invite you.",
     );
     let page = Page::new(title(&me), "Where you belong, and where you are invited.");
-    let page = page.actions(html! { @if me.may_create_tenant(&tenants.data) { (adder(format!("{TEAMS}/new"), format!("New {noun}"))) } });
+    let page = page.actions(html! { @if me.may_create_tenant(&tenants.data) { (add_button(format!("{TEAMS}/new"), format!("New {noun}"))) } });
     Ok(page.body(html! {
         @if let Some(advice) = invitation_advice(&me).await? {
             (banner(Tone::Plain, advice))
@@ -95,20 +95,20 @@ pub async fn accept_form(me: SignedIn) -> Result<Panel> {
     }
 }
 
-pub async fn accept(me: SignedIn) -> Result<Go> {
+pub async fn accept(me: SignedIn) -> Result<Redirect> {
     let (id, may_replace) = (me.item(), me.form.has("replace_unused_tenant"));
     let accepted = joining::accept_waiting(&me.auth, &id, may_replace).await?;
-    Ok(Go::to(home_of(accepted.level, accepted.space_id)).saying("You have joined."))
+    Ok(Redirect::to(home_of(accepted.level, accepted.space_id)).with_flash("You have joined."))
 }
 
 pub async fn new_form(me: SignedIn) -> Result<Panel> {
-    let noun = words::tenant_noun(me.model());
+    let noun = format::tenant_noun(me.model());
     let form = Form::new(format!("Create {noun}")).fields([Field::text("name", "Name")]);
     Ok(Panel::new(format!("New {noun}"), "You will own it, and can invite others.").form(form))
 }
 
-pub async fn create(me: SignedIn) -> Result<Go> {
+pub async fn create(me: SignedIn) -> Result<Redirect> {
     let (level, new) = (me.model().levels()[0].level, input(json!({"name": me.form.get("name")}))?);
     let tenant = spaces::create_tenant(&me.auth, level, Ok(new)).await?;
-    Ok(Go::to(home_of(level, tenant.id)).saying(format!("{} is ready.", &*tenant.name)))
+    Ok(Redirect::to(home_of(level, tenant.id)).with_flash(format!("{} is ready.", &*tenant.name)))
 }

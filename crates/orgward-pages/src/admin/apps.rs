@@ -5,7 +5,7 @@ use orgward_server::features::oidc::clients::{self, IssuedOidcClient, OidcClient
 use serde_json::Value;
 
 use super::Admin;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 const APPS: &str = "/admin/apps";
 
@@ -14,9 +14,9 @@ pub async fn show(admin: Admin) -> Result<Page> {
     let rows = list.data.iter().map(|client| {
         let href = |page| format!("{APPS}/{}/{page}", client.id);
         let items = html! {
-            (opener("", href("edit"), "Edit"))
-            @if !client.public { (opener("", href("rotate"), "Rotate the secret")) }
-            (opener("risky", href("delete"), "Delete"))
+            (dialog_button("", href("edit"), "Edit"))
+            @if !client.public { (dialog_button("", href("rotate"), "Rotate the secret")) }
+            (dialog_button("risky", href("delete"), "Delete"))
         };
         [
             titled(&client.name, html! { code.bare { (client.id) } }, None),
@@ -30,7 +30,7 @@ pub async fn show(admin: Admin) -> Result<Page> {
         "Register yours, and sign its users in with any OpenID Connect library.",
     );
     let page = Page::new("Apps", "They sign their users in here, with OpenID Connect.")
-        .actions(adder(format!("{APPS}/new"), "Register an app"));
+        .actions(add_button(format!("{APPS}/new"), "Register an app"));
     Ok(page.body(html! { (table(["App", "Returns to", ""], rows, none)) (pager(&admin, &list)) }))
 }
 
@@ -95,10 +95,10 @@ pub async fn edit_form(admin: Admin) -> Result<Panel> {
         .form(Form::new("Save").fields(fields(Some(&client))).fields(admin.password_field()?)))
 }
 
-pub async fn edit(admin: Admin) -> Result<Go> {
+pub async fn edit(admin: Admin) -> Result<Redirect> {
     let (id, patch, proof) = (admin.item(), typed(&admin.form), admin.confirmed().await);
     clients::update(&admin.auth, &id, proof.and(input(patch))).await?;
-    Ok(Go::to(APPS).saying("The app is saved."))
+    Ok(Redirect::to(APPS).with_flash("The app is saved."))
 }
 
 pub async fn rotate_form(admin: Admin) -> Result<Panel> {
@@ -124,7 +124,7 @@ pub async fn delete_form(_: Admin) -> Result<Panel> {
     .form(Form::danger("Delete")))
 }
 
-pub async fn delete(admin: Admin) -> Result<Go> {
+pub async fn delete(admin: Admin) -> Result<Redirect> {
     clients::delete(&admin.auth, &admin.item()).await?;
-    Ok(Go::to(APPS).saying("The app is deleted."))
+    Ok(Redirect::to(APPS).with_flash("The app is deleted."))
 }

@@ -12,12 +12,12 @@ use orgward_server::fields::Status;
 use orgward_server::http::Routes;
 use orgward_server::message;
 
-use super::kit::prelude::*;
+use super::components::prelude::*;
 use super::{audit, webhooks};
 
 pub fn routes(routes: Routes) -> Routes {
     webhooks::routes::<Admin>(audit::routes::<Admin>(routes, "/admin"), "/admin")
-        .page("/admin", async |_: Admin| Ok(Go::to("/admin/users")))
+        .page("/admin", async |_: Admin| Ok(Redirect::to("/admin/users")))
         .page("/admin/users", users::show)
         .action("/admin/users/new", users::new_form, users::create)
         .page("/admin/users/{item}", users::show_one)
@@ -76,7 +76,7 @@ impl Area for Admin {
         me.map(Admin).ok_or_else(|| Error::forbidden(message!("page-admins-only")))
     }
 
-    async fn frame(&self) -> Result<Option<Frame>> {
+    async fn layout(&self) -> Result<Option<Layout>> {
         let nav = vec![
             Section(
                 "Customers",
@@ -97,7 +97,7 @@ impl Area for Admin {
                 ],
             ),
         ];
-        Ok(Some(Frame { nav, ..self.top_bar("Back office", None).await? }))
+        Ok(Some(Layout { nav, ..self.top_bar("Back office", None).await? }))
     }
 }
 

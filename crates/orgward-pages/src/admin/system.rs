@@ -4,7 +4,7 @@ use orgward_core::keys::IpRange;
 use orgward_server::features::system_keys;
 
 use super::Admin;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 use crate::space::{last_use, secret_panel};
 
 const KEYS: &str = "/admin/system-keys";
@@ -14,18 +14,18 @@ pub async fn show_keys(admin: Admin) -> Result<Page> {
     let rows = list.data.iter().map(|key| {
         [
             titled(&key.name, html! { code.bare { (key.hint) } }, None),
-            muted(words::date(key.created_at)),
+            muted(format::date(key.created_at)),
             last_use(&admin, key.last_used_at),
             if key.revoked_at.is_some() {
                 badge(Tone::Plain, "Revoked")
             } else {
-                opener("button small risky", format!("{KEYS}/{}/revoke", key.id), "Revoke")
+                dialog_button("button small risky", format!("{KEYS}/{}/revoke", key.id), "Revoke")
             },
         ]
     });
     let none = empty(Icon::Key, "No system keys yet", "Create one for your app's backend.");
     let page = Page::new("System keys", "Your backend's credentials. Each can do everything.")
-        .actions(adder(format!("{KEYS}/new"), "New system key"));
+        .actions(add_button(format!("{KEYS}/new"), "New system key"));
     Ok(page.body(
         html! { (table(["Key", "Created", "Last used", ""], rows, none)) (pager(&admin, &list)) },
     ))
@@ -53,9 +53,9 @@ pub async fn revoke_form(_: Admin) -> Result<Panel> {
     .form(Form::danger("Revoke")))
 }
 
-pub async fn revoke_key(admin: Admin) -> Result<Go> {
+pub async fn revoke_key(admin: Admin) -> Result<Redirect> {
     system_keys::revoke(&admin.auth, &admin.item()).await?;
-    Ok(Go::to(KEYS).saying("The key is revoked."))
+    Ok(Redirect::to(KEYS).with_flash("The key is revoked."))
 }
 
 pub async fn show_settings(admin: Admin) -> Result<Page> {
@@ -70,10 +70,10 @@ pub async fn show_settings(admin: Admin) -> Result<Page> {
     };
     let or_none = |value: Option<String>| value.unwrap_or_else(|| "None".to_owned());
     let limit = |limit: Option<u32>| {
-        limit.map_or(muted("No limit"), |limit| html! { (words::number(limit)) })
+        limit.map_or(muted("No limit"), |limit| html! { (format::number(limit)) })
     };
     let plans = model.plans.iter().map(|plan| [
-        html! { (words::label(&plan.name)) @if model.default_plan.as_ref() == Some(&plan.name) { " " (badge(Tone::Plain, "Default")) } },
+        html! { (format::label(&plan.name)) @if model.default_plan.as_ref() == Some(&plan.name) { " " (badge(Tone::Plain, "Default")) } },
         limit(plan.seats), limit(plan.quotas.requests_per_minute), limit(plan.quotas.concurrent_requests), limit(plan.quotas.storage_gb),
     ]);
     Ok(Page::new("Settings", "What is in force on this node. To change it, restart with another flag or model.").body(html! {
@@ -91,7 +91,7 @@ pub async fn show_settings(admin: Admin) -> Result<Page> {
             (flag("Mail server", "smtp-url", or_none(settings.mail_server.as_ref().map(|server| server.url.to_string()))))
             (flag("Trusted proxies", "trusted-proxy", or_none(networks(&settings.trusted_proxies))))
             (flag("Private targets", "allow-private-target", or_none(networks(&settings.allowed_targets))))
-            (flag("Requests a minute", "api-rate-limit", Some(settings.api_rate_limit).filter(|limit| *limit > 0).map_or("No limit".to_owned(), words::number)))
+            (flag("Requests a minute", "api-rate-limit", Some(settings.api_rate_limit).filter(|limit| *limit > 0).map_or("No limit".to_owned(), format::number)))
             (flag("Lease timeout", "lease-timeout", settings.lease_timeout.in_words()))
             (flag("Cache", "cache-mib", format!("{} MiB", settings.cache_mib)))
         }))

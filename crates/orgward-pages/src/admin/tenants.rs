@@ -10,11 +10,11 @@ use orgward_server::secret::random;
 use serde_json::Value;
 
 use super::{Admin, status_badge};
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 use crate::space::ledger_table;
 
 pub fn title(admin: &Admin) -> String {
-    words::capital(&words::plural(&words::tenant_noun(admin.model())))
+    format::capital(&format::plural(&format::tenant_noun(admin.model())))
 }
 
 fn href(tenant: &Space) -> String {
@@ -27,8 +27,8 @@ pub async fn show(admin: Admin) -> Result<Page> {
             .await?;
     let rows = list.data.iter().map(|tenant| [
         identity(&tenant.name, &tenant.external_id, Some(href(tenant))),
-        html! { (status_badge(tenant.status)) @if let Some(plan) = &tenant.plan { " " (badge(Tone::Plain, words::label(plan))) } },
-        muted(words::date(tenant.created_at)),
+        html! { (status_badge(tenant.status)) @if let Some(plan) = &tenant.plan { " " (badge(Tone::Plain, format::label(plan))) } },
+        muted(format::date(tenant.created_at)),
     ]);
     let none =
         empty(Icon::Box, "None here", "They show once your users, or your backend, create them.");
@@ -55,11 +55,11 @@ async fn plan_requests(admin: &Admin) -> Result<Option<Markup>> {
         Some([
             identity(
                 &tenant.name,
-                tenant.plan.as_deref().map(words::label).unwrap_or_default(),
+                tenant.plan.as_deref().map(format::label).unwrap_or_default(),
                 Some(href(tenant)),
             ),
-            html! { (words::label(&request.plan)) },
-            muted(words::relative(request.created_at, admin.now())),
+            html! { (format::label(&request.plan)) },
+            muted(format::relative(request.created_at, admin.now())),
             answers(admin, tenant),
         ])
     });
@@ -76,16 +76,16 @@ fn answers(admin: &Admin, tenant: &Space) -> Markup {
     menu(
         &format!("the request of {}", &*tenant.name),
         html! {
-            (opener("", format!("{}/plan", href(tenant)), "Change plan"))
-            (poster(admin, "risky", format!("{}/plan-request/decline", href(tenant)), "Decline"))
+            (dialog_button("", format!("{}/plan", href(tenant)), "Change plan"))
+            (post_button(admin, "risky", format!("{}/plan-request/decline", href(tenant)), "Decline"))
         },
     )
 }
 
-pub async fn decline(admin: Admin) -> Result<Go> {
+pub async fn decline(admin: Admin) -> Result<Redirect> {
     let (tenant, name) = named(&admin).await?;
     requests::close(&admin.auth, &name).await?;
-    Ok(Go::to(href(&tenant)).saying("The request is declined."))
+    Ok(Redirect::to(href(&tenant)).with_flash("The request is declined."))
 }
 
 async fn named(admin: &Admin) -> Result<(Space, SpaceRef)> {
@@ -100,21 +100,21 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
     let (auth, (tenant, name)) = (&admin.auth, named(&admin).await?);
     let billing = billing::get(auth, auth.may(&name).await?).await?;
     let entries = ledger::list(auth, auth.may(&name).await?, &admin.query.paging()).await?;
-    let act = |class, page, label| opener(class, format!("{}/{page}", href(&tenant)), label);
+    let act = |class, page, label| dialog_button(class, format!("{}/{page}", href(&tenant)), label);
     let home = home_of(tenant.level, tenant.id);
-    let page = Page::new(&*tenant.name, html! { "Since " (words::date(tenant.created_at)) })
+    let page = Page::new(&*tenant.name, html! { "Since " (format::date(tenant.created_at)) })
         .under(title(&admin), "/admin/tenants");
     Ok(page.actions(html! { a.button href=(home) { "Open its pages" } }).body(html! {
         (rows(html! {
             (fact("External ID", copyable("the external ID", &tenant.external_id)))
             (row("Status", status_badge(tenant.status), if tenant.status == Status::Active { act("button risky", "status", "Suspend") } else { act("button", "status", "Reactivate") }))
             @if !admin.model().plans.is_empty() {
-                (row("Plan", html! { (tenant.plan.as_deref().map_or("None".to_owned(), words::label)) small { (tenant.tier_id.as_deref().unwrap_or_default()) } }, act("button", "plan", "Change plan")))
+                (row("Plan", html! { (tenant.plan.as_deref().map_or("None".to_owned(), format::label)) small { (tenant.tier_id.as_deref().unwrap_or_default()) } }, act("button", "plan", "Change plan")))
             }
-            @if let Some(plan) = &billing.requested_plan { (row("Asks for", words::label(plan), answers(&admin, &tenant))) }
-            (fact("Seats used", html! { (words::number(billing.seats_used.unwrap_or(0))) @if let Some(seats) = billing.seats { " of " (words::number(seats)) } }))
+            @if let Some(plan) = &billing.requested_plan { (row("Asks for", format::label(plan), answers(&admin, &tenant))) }
+            (fact("Seats used", html! { (format::number(billing.seats_used.unwrap_or(0))) @if let Some(seats) = billing.seats { " of " (format::number(seats)) } }))
             (row("Credits", html! {
-                (words::number(billing.credits_balance.unwrap_or(0))) @if billing.is_delinquent == Some(true) { " " (badge(Tone::Bad, "Delinquent")) }
+                (format::number(billing.credits_balance.unwrap_or(0))) @if billing.is_delinquent == Some(true) { " " (badge(Tone::Bad, "Delinquent")) }
             }, act("button", "credits", "Add credits")))
             (row("Quotas", muted("You may set them above the ceilings."), html! { a.button href={ (home) "/plan" } { "See quotas" } }))
             @if let Some(email) = &billing.contact_email { (fact("Billing contact", &**email)) }
@@ -123,10 +123,10 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
     }))
 }
 
-async fn update(admin: &Admin, patch: Value) -> Result<Go> {
+async fn update(admin: &Admin, patch: Value) -> Result<Redirect> {
     let ((_, name), patch) = (named(admin).await?, input(patch)?);
     let tenant = spaces::update(&admin.auth, &name, Ok(patch)).await?;
-    Ok(Go::to(href(&tenant)).saying("Saved."))
+    Ok(Redirect::to(href(&tenant)).with_flash("Saved."))
 }
 
 pub async fn plan_form(admin: Admin) -> Result<Panel> {
@@ -134,14 +134,14 @@ pub async fn plan_form(admin: Admin) -> Result<Panel> {
     let plans = admin.model().plans.iter().map(|plan| {
         let seats = plan
             .seats
-            .map_or("Any number of seats".to_owned(), |seats| words::count(seats.into(), "seat"));
+            .map_or("Any number of seats".to_owned(), |seats| format::count(seats.into(), "seat"));
         Choice { detail: Some(seats), ..Choice::named(&plan.name) }
     });
     let asked = requests::pending_plan(&admin.auth, &admin.auth.may(&name).await?).await?;
     let plan = Field::one_of("plan", "Plan", plans).with_all(&tenant.plan);
     let fields = [
         match asked {
-            Some(asked) => plan.hint(format!("They have asked for {}.", words::label(&asked))),
+            Some(asked) => plan.hint(format!("They have asked for {}.", format::label(&asked))),
             None => plan,
         },
         Field::text("tier_id", "Your own pricing ID")
@@ -155,7 +155,7 @@ pub async fn plan_form(admin: Admin) -> Result<Panel> {
     .form(Form::new("Save").fields(fields)))
 }
 
-pub async fn set_plan(admin: Admin) -> Result<Go> {
+pub async fn set_plan(admin: Admin) -> Result<Redirect> {
     update(
         &admin,
         json!({"plan": admin.form.given("plan"), "tier_id": admin.form.given("tier_id")}),
@@ -173,7 +173,7 @@ pub async fn status_form(admin: Admin) -> Result<Panel> {
     })
 }
 
-pub async fn set_status(admin: Admin) -> Result<Go> {
+pub async fn set_status(admin: Admin) -> Result<Redirect> {
     update(&admin, json!({"status": admin.form.get("status")})).await
 }
 
@@ -189,7 +189,7 @@ pub async fn credits_form(admin: Admin) -> Result<Panel> {
         .form(Form::new("Add credits").fields(fields)))
 }
 
-pub async fn add_credits(admin: Admin) -> Result<Go> {
+pub async fn add_credits(admin: Admin) -> Result<Redirect> {
     let (tenant, name) = named(&admin).await?;
     let top_up = input(
         json!({"id": admin.form.get("id").trim(), "amount": admin.form.number("amount")?.unwrap_or(0)}),
@@ -197,6 +197,6 @@ pub async fn add_credits(admin: Admin) -> Result<Go> {
     let receipt = ledger::top_up(&admin.auth, &name, Ok(top_up)).await?;
     match receipt.duplicate {
         true => Err(Error::new(Code::AlreadyExists, message!("credits-already-added")).about("id")),
-        false => Ok(Go::to(href(&tenant)).saying("The credits are added.")),
+        false => Ok(Redirect::to(href(&tenant)).with_flash("The credits are added.")),
     }
 }

@@ -7,7 +7,7 @@ use orgward_server::fields::{Status, SystemRole};
 use serde_json::Value;
 
 use super::{Admin, status_badge};
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 fn href(user: &User) -> String {
     format!("/admin/users/{}", user.id)
@@ -22,7 +22,7 @@ pub async fn show(admin: Admin) -> Result<Page> {
     let rows = list.data.iter().map(|user| [
         identity(user.name(), html! { @if user.display_name.is_some() { (&*user.email) } }, Some(href(user))),
         html! { (status_badge(user.status)) @if user.system_role == SystemRole::Admin { " " (badge(Tone::Plain, "Administrator")) } },
-        muted(words::date(user.created_at)),
+        muted(format::date(user.created_at)),
     ]);
     let filters = html! {
         (search_filter(&admin, "q", "Search by name or email"))
@@ -31,7 +31,7 @@ pub async fn show(admin: Admin) -> Result<Page> {
     };
     let none = empty(Icon::People, "Nobody matches", "Try another part of a name or an address.");
     let page = Page::new("Users", "Every account of this installation.")
-        .actions(adder("/admin/users/new", "New user"));
+        .actions(add_button("/admin/users/new", "New user"));
     Ok(page.body(filtered(
         filters,
         html! { (table(["User", "Status", "Created"], rows, none)) (pager(&admin, &list)) },
@@ -47,18 +47,18 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
     let has_totp = totp::status_of(auth, admin.proof()?, user.id).await?.enabled;
     let held = checks::spaces_of_user(auth, admin.proof()?, user.id, &admin.query.paging()).await?;
     let spaces = held.data.iter().map(|held| {
-        let (space, noun) = (&held.space, words::noun(admin.model(), held.space.level));
+        let (space, noun) = (&held.space, format::noun(admin.model(), held.space.level));
         [
-            identity(&space.name, words::capital(&noun), Some(home_of(space.level, space.id))),
-            html! { (words::label(&held.role)) },
+            identity(&space.name, format::capital(&noun), Some(home_of(space.level, space.id))),
+            html! { (format::label(&held.role)) },
         ]
     });
     // Locking oneself out is left to the API.
-    let act = |class, page, label| html! { @if user.id != admin.user.id { (opener(class, format!("{}/{page}", href(&user)), label)) } };
+    let act = |class, page, label| html! { @if user.id != admin.user.id { (dialog_button(class, format!("{}/{page}", href(&user)), label)) } };
     let (is_active, is_admin) =
         (user.status == Status::Active, user.system_role == SystemRole::Admin);
-    let log = html! { a.button href={ "/admin/audit?actor=" (words::segment(&user.email)) } { "See their activity" } };
-    Ok(Page::new(user.name(), html! { "Since " (words::date(user.created_at)) }).under("Users", "/admin/users").actions(log).body(html! {
+    let log = html! { a.button href={ "/admin/audit?actor=" (format::segment(&user.email)) } { "See their activity" } };
+    Ok(Page::new(user.name(), html! { "Since " (format::date(user.created_at)) }).under("Users", "/admin/users").actions(log).body(html! {
         (rows(html! {
             (fact("Email", html! { (&*user.email) " " @if user.email_verified { (badge(Tone::Good, "Verified")) } @else { (badge(Tone::Warning, "Not verified")) } }))
             (fact("ID", copyable("the ID", &user.id.to_string())))
@@ -91,20 +91,20 @@ pub async fn new_form(_: Admin) -> Result<Panel> {
     .form(Form::new("Create user").fields(fields)))
 }
 
-pub async fn create(admin: Admin) -> Result<Go> {
+pub async fn create(admin: Admin) -> Result<Redirect> {
     let form = &admin.form;
     let new: NewUser = input(
         json!({"email": form.get("email"), "display_name": form.given("display_name"), "external_id": form.given("external_id")}),
     )?;
 
     let user = users::create(&admin.auth, new).await?;
-    Ok(Go::to(href(&user)).saying("The user is created."))
+    Ok(Redirect::to(href(&user)).with_flash("The user is created."))
 }
 
-async fn update(admin: &Admin, patch: Result<Value>) -> Result<Go> {
+async fn update(admin: &Admin, patch: Result<Value>) -> Result<Redirect> {
     let (name, patch) = (admin.item(), patch.and_then(input));
     let user = users::update(&admin.auth, &name, patch).await?;
-    Ok(Go::to(href(&user)).saying("Saved."))
+    Ok(Redirect::to(href(&user)).with_flash("Saved."))
 }
 
 pub async fn status_form(admin: Admin) -> Result<Panel> {
@@ -123,7 +123,7 @@ pub async fn status_form(admin: Admin) -> Result<Panel> {
     })
 }
 
-pub async fn set_status(admin: Admin) -> Result<Go> {
+pub async fn set_status(admin: Admin) -> Result<Redirect> {
     update(&admin, Ok(json!({"status": admin.form.get("status")}))).await
 }
 
@@ -154,7 +154,7 @@ pub async fn role_form(admin: Admin) -> Result<Panel> {
     })
 }
 
-pub async fn set_role(admin: Admin) -> Result<Go> {
+pub async fn set_role(admin: Admin) -> Result<Redirect> {
     let patch = json!({"system_role": admin.form.get("system_role")});
     update(&admin, admin.confirmed().await.map(|_| patch)).await
 }
@@ -185,10 +185,10 @@ pub async fn totp_form(admin: Admin) -> Result<Panel> {
     .form(Form::danger("Turn off").fields(admin.password_field()?)))
 }
 
-pub async fn turn_off_totp(admin: Admin) -> Result<Go> {
+pub async fn turn_off_totp(admin: Admin) -> Result<Redirect> {
     let (user, name, proof) = (named(&admin).await?, admin.item(), admin.confirmed().await);
     totp::turn_off_for(&admin.auth, &name, proof).await?;
-    Ok(Go::to(href(&user)).saying("Their two-step sign-in is off."))
+    Ok(Redirect::to(href(&user)).with_flash("Their two-step sign-in is off."))
 }
 
 pub async fn delete_form(admin: Admin) -> Result<Panel> {
@@ -202,8 +202,8 @@ pub async fn delete_form(admin: Admin) -> Result<Panel> {
     .form(form))
 }
 
-pub async fn delete(admin: Admin) -> Result<Go> {
+pub async fn delete(admin: Admin) -> Result<Redirect> {
     admin.form.repeats(&named(&admin).await?.email)?;
     users::delete(&admin.auth, &admin.item()).await?;
-    Ok(Go::to("/admin/users").saying("The account is deleted."))
+    Ok(Redirect::to("/admin/users").with_flash("The account is deleted."))
 }

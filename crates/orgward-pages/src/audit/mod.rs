@@ -1,6 +1,6 @@
 //! An audit log as sentences, with its filters and each entry's before and after.
 
-mod proof;
+mod exports;
 pub mod review;
 mod sentence;
 
@@ -15,14 +15,14 @@ use orgward_server::paging::List;
 use serde_json::Value;
 
 use super::account::security::device;
-use super::kit::prelude::*;
+use super::components::prelude::*;
 
 pub fn routes<H: Home>(routes: Routes, home: &str) -> Routes {
     routes
         .page(&format!("{home}/audit"), show::<H>)
-        .page(&format!("{home}/audit/export"), proof::offer_exports::<H>)
-        .page(&format!("{home}/audit/export/file"), proof::download::<H>)
-        .button(&format!("{home}/audit/verify"), proof::verify::<H>)
+        .page(&format!("{home}/audit/export"), exports::offer_exports::<H>)
+        .page(&format!("{home}/audit/export/file"), exports::download::<H>)
+        .button(&format!("{home}/audit/verify"), exports::verify::<H>)
 }
 
 async fn log_of<N: Requirement>(home: &impl Home) -> Result<Log<N>> {
@@ -42,8 +42,8 @@ async fn show<H: Home>(home: H) -> Result<Page> {
     };
     let actions = html! {
         @if is_whole && space.is_some() { a.button href=(home.address_of("audit/review")) { "Access review" } }
-        @if is_whole { (poster(&home, "button", home.address_of("audit/verify"), "Verify now")) }
-        @if may_export { (opener("button", home.address_of("audit/export"), "Export")) }
+        @if is_whole { (post_button(&home, "button", home.address_of("audit/verify"), "Verify now")) }
+        @if may_export { (dialog_button("button", home.address_of("audit/export"), "Export")) }
     };
     let filters = home.query.with("cursor", "");
     let download = html! { @if may_export && !filters.encoded().is_empty() && !list.data.is_empty() {
@@ -114,7 +114,7 @@ pub async fn entries(
                         @if !entry.success { " " (badge(Tone::Bad, "Refused")) }
                         @if entry.actor.platform_admin { " " (badge(Tone::Warning, "Platform administrator")) }
                     }
-                    (muted(words::relative(entry.created_at, now)))
+                    (muted(format::relative(entry.created_at, now)))
                 }
                 (particulars(entry, &names))
             }
@@ -137,7 +137,7 @@ fn shown(field: &str, value: &Value, names: &Names) -> Markup {
             .parse()
             .ok()
             .filter(|_| field.ends_with("_at"))
-            .map_or(html! { bdi { (text) } }, words::moment),
+            .map_or(html! { bdi { (text) } }, format::moment),
         other => html! { (other.to_string()) },
     }
 }
@@ -160,25 +160,25 @@ fn particulars(entry: &AuditEntry, names: &Names) -> Markup {
     let line = |name: &str, value: Markup| html! { dt { (name) } dd { (value) } };
     html! {
         div.particulars {
-            @if let Some(error) = &entry.error_message { p.error { (words::with_code(error)) } }
+            @if let Some(error) = &entry.error_message { p.error { (format::with_code(error)) } }
             @if !fields.is_empty() {
                 table.difference {
                     thead { tr { th scope="col" { "Field" } th scope="col" { "Before" } th scope="col" { "After" } } }
                     tbody { @for field in fields { tr {
-                        th scope="row" { (words::label(field)) }
+                        th scope="row" { (format::label(field)) }
                         td { (shown(field, &before[field], names)) }
                         td { (shown(field, &after[field], names)) }
                     } } }
                 }
             }
             dl {
-                (line("When", words::moment(entry.created_at)))
+                (line("When", format::moment(entry.created_at)))
                 @if let Some(email) = &entry.actor.party.email { (line("By", html! { (email) })) }
                 @if let Some(via) = &entry.actor.via { (line("Through", html! { (sentence::name_of(via)) })) }
                 @if let Some(address) = &entry.ip_address {
                     (line("From", html! { (address) @if entry.user_agent.is_some() { ", " (device(entry.user_agent.as_deref())) } }))
                 }
-                @for (name, value) in others { (line(&words::label(name), shown(name, value, names))) }
+                @for (name, value) in others { (line(&format::label(name), shown(name, value, names))) }
                 (line("Entry", html! { "No. " (entry.seq) ", " code.bare { (entry.action) } }))
             }
         }

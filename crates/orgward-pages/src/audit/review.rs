@@ -5,7 +5,7 @@ use orgward_server::download::Download;
 use orgward_server::features::audit::{self, Log};
 
 use super::sentence::name_of;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 use crate::space::InSpace;
 
 pub async fn show(here: InSpace) -> Result<Page> {
@@ -17,8 +17,8 @@ pub async fn show(here: InSpace) -> Result<Page> {
         [
             identity(&name_of(user), user.email.as_deref().filter(|_| user.name.is_some()).unwrap_or_default(), None),
             html! { bdi { (holding.space.name.as_deref().unwrap_or_default()) } },
-            html! { (words::label(&holding.role)) @if let Some(group) = &holding.group { small { "In the group " bdi { (group) } } } },
-            html! { bdi { (name_of(&holding.granted_by)) } small { @if is_invited { "By invitation, " } (words::date(holding.granted_at)) } },
+            html! { (format::label(&holding.role)) @if let Some(group) = &holding.group { small { "In the group " bdi { (group) } } } },
+            html! { bdi { (name_of(&holding.granted_by)) } small { @if is_invited { "By invitation, " } (format::date(holding.granted_at)) } },
         ]
     });
     let day = at.format("%Y-%m-%d");

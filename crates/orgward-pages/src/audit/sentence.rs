@@ -4,7 +4,7 @@ use orgward_core::model::Model;
 use orgward_server::features::audit::{AuditEntry, AuditParty};
 use serde_json::Value;
 
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 /// What was done, and what was tried. `{…}` stands for a part of the entry.
 fn phrases(action: Action) -> (&'static str, &'static str) {
@@ -215,20 +215,20 @@ fn part(model: &Model, entry: &AuditEntry, name: &str, space: Option<&str>) -> M
         "who" if !["user", "invitation"].contains(&resource.kind.as_str()) => html! { "someone" },
         "who" if resource.email.is_none() => html! { "an erased person" },
         "who" => strong(&name_of(resource)),
-        "role" => html! { (words::label(field("role").unwrap_or_default())) },
+        "role" => html! { (format::label(field("role").unwrap_or_default())) },
         "old role" => {
-            html! { (words::label(changes["before"]["role"].as_str().unwrap_or_default())) }
+            html! { (format::label(changes["before"]["role"].as_str().unwrap_or_default())) }
         }
         "space" => match (space.or(field("name")), resource.kind.parse()) {
             (Some(name), _) => strong(name),
             (None, level) => {
-                html! { "the " (level.map_or("space".to_owned(), |level| words::noun(model, level))) }
+                html! { "the " (level.map_or("space".to_owned(), |level| format::noun(model, level))) }
             }
         },
         "usage" if amount("amount") == 0 => {
-            html! { (words::bytes(amount("storage_bytes"))) " of storage" }
+            html! { (format::bytes(amount("storage_bytes"))) " of storage" }
         }
-        "credits" | "usage" => html! { (words::count(amount("amount").abs(), "credit")) },
+        "credits" | "usage" => html! { (format::count(amount("amount").abs(), "credit")) },
         "action" => html! { code { (entry.action) } },
         other => strong(field(other).unwrap_or_default()),
     }

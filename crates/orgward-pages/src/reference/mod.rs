@@ -9,7 +9,7 @@ use orgward_server::http::Routes;
 use serde_json::Value;
 
 use self::schema::Schemas;
-use super::kit::prelude::*;
+use super::components::prelude::*;
 
 /// The order in which a newcomer needs them. Any other follows.
 const FIRST_TAGS: [&str; 7] =
@@ -108,7 +108,7 @@ fn basics(url: &str) -> Markup {
         ),
     ];
     rows(
-        html! { (fact("Address", html! { code { (url) } })) @for (name, about) in facts { (fact(name, words::with_code(about))) } },
+        html! { (fact("Address", html! { code { (url) } })) @for (name, about) in facts { (fact(name, format::with_code(about))) } },
     )
 }
 
@@ -150,11 +150,11 @@ fn route(schemas: &Schemas, Operation { method, path, about }: &Operation, url: 
         details.route id=(text(&about["operationId"])) {
             summary { span.method.(method) { (method.to_uppercase()) } code.bare { (path) } (muted(text(&about["summary"]))) }
             div.particulars {
-                @if let Some(description) = about["description"].as_str() { p { (words::with_code(description)) } }
+                @if let Some(description) = about["description"].as_str() { p { (format::with_code(description)) } }
                 @if !query.is_empty() { h3 { "Query" } ul.fields { @for field in query { (field) } } }
                 @if !body.is_null() { h3 { "Body" } (schemas.fields(body, true, 0)) }
                 @for (status, answer) in answers {
-                    h3 { (status) " " (muted(words::with_code(text(&answer["description"])))) }
+                    h3 { (status) " " (muted(format::with_code(text(&answer["description"])))) }
                     (schemas.fields(&answer["content"]["application/json"]["schema"], false, 0))
                 }
                 (code_block(&curl))

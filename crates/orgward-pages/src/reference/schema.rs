@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::text;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 const MAX_DEPTH: u8 = 3;
 
@@ -69,7 +69,7 @@ impl<'a> Schemas<'a> {
         html! {
             li {
                 code.bare { (name) } " " (muted(self.kind(schema))) @if is_required { " " (badge(Tone::Plain, "Required")) }
-                @if !about.is_empty() { small { (words::with_code(about)) } }
+                @if !about.is_empty() { small { (format::with_code(about)) } }
                 @if depth < MAX_DEPTH { (self.fields(inner, false, depth + 1)) }
             }
         }

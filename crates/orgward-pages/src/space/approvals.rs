@@ -4,7 +4,7 @@ use orgward_server::features::approvals::{self, Approval, ApprovalStatus};
 use orgward_server::message;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 fn status(approval: &Approval) -> Markup {
     match approval.status {
@@ -29,8 +29,8 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let decides = approvals::may_decide(&here.auth, &here.by, approval)?;
         let href = here.href(format_args!("approvals/{}", approval.id));
         rows.push([
-            titled(&approval.operation, html! { (requester(&names, approval)) " · " (words::relative(approval.created_at, here.now())) }, Some(href.clone())),
-            html! { (words::label(&approval.risk_tier)) },
+            titled(&approval.operation, html! { (requester(&names, approval)) " · " (format::relative(approval.created_at, here.now())) }, Some(href.clone())),
+            html! { (format::label(&approval.risk_tier)) },
             status(approval),
             html! { @if decides { a.button.small href=(href) { "Review" } } },
         ]);
@@ -54,7 +54,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
         .under("Approvals", here.href("approvals"));
     let page = page.actions(html! {
         @if approvals::may_decide(&here.auth, &here.by, &approval)? {
-            (opener("button risky", href("reject"), "Reject")) (opener("button primary", href("approve"), "Approve"))
+            (dialog_button("button risky", href("reject"), "Reject")) (dialog_button("button primary", href("approve"), "Approve"))
         }
     });
     let details = approval.details.iter().map(|(name, value)| match value.as_str() {
@@ -63,11 +63,11 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
     });
     Ok(page.body(html! {
         (rows(html! {
-            (fact("Risk", words::label(&approval.risk_tier)))
-            (fact("Asked by", html! { (requester(&names, &approval)) small { (words::moment(approval.created_at)) } }))
+            (fact("Risk", format::label(&approval.risk_tier)))
+            (fact("Asked by", html! { (requester(&names, &approval)) small { (format::moment(approval.created_at)) } }))
             @match approval.decided_at {
-                Some(time) => (fact("Decided by", html! { bdi { (names.get(approval.decided_by)) } small { (words::moment(time)) } })),
-                None => (fact(if here.now() < approval.expires_at { "Expires" } else { "Expired" }, words::relative(approval.expires_at, here.now()))),
+                Some(time) => (fact("Decided by", html! { bdi { (names.get(approval.decided_by)) } small { (format::moment(time)) } })),
+                None => (fact(if here.now() < approval.expires_at { "Expires" } else { "Expired" }, format::relative(approval.expires_at, here.now()))),
             }
             @if let Some(comment) = &approval.comment { (fact("Comment", &**comment)) }
         }))
@@ -92,7 +92,7 @@ pub async fn form<const APPROVES: bool>(here: InSpace) -> Result<Panel> {
     Ok(panel.form(form.fields([Field::text("comment", "Comment").optional()])))
 }
 
-pub async fn decide<const APPROVES: bool>(here: InSpace) -> Result<Go> {
+pub async fn decide<const APPROVES: bool>(here: InSpace) -> Result<Redirect> {
     let (id, comment) =
         (here.item(), here.form.has("comment").then(|| here.form.checked("comment")).transpose());
     let notice = if APPROVES { "Approved." } else { "Rejected." };

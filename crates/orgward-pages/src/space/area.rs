@@ -13,7 +13,7 @@ use orgward_server::features::spaces::{self, Space};
 use orgward_server::features::{approvals, roles};
 use orgward_server::message;
 
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 #[derive(Clone)]
 pub struct InSpace {
@@ -48,8 +48,8 @@ impl Area for InSpace {
         Ok(InSpace { me, by, space, space_ref, roles, home })
     }
 
-    async fn frame(&self) -> Result<Option<Frame>> {
-        Ok(Some(Frame {
+    async fn layout(&self) -> Result<Option<Layout>> {
+        Ok(Some(Layout {
             nav: self.navigation().await,
             banners: self.banners()?,
             space: Some(format!("{}/{}", self.space.level, self.space.id)),
@@ -82,13 +82,13 @@ impl InSpace {
     }
 
     /// Goes to one of the space's pages, which says what was done.
-    pub fn done(&self, page: impl Display, notice: impl Into<String>) -> Go {
-        Go::to(self.href(page)).saying(notice)
+    pub fn done(&self, page: impl Display, notice: impl Into<String>) -> Redirect {
+        Redirect::to(self.href(page)).with_flash(notice)
     }
 
     /// What the model calls this kind of space.
     pub fn noun(&self) -> String {
-        words::noun(self.model(), self.space.level)
+        format::noun(self.model(), self.space.level)
     }
 
     pub fn name(&self) -> Markup {
@@ -168,7 +168,7 @@ impl InSpace {
         let section = |heading, items: Vec<Option<NavItem>>| {
             Section(heading, items.into_iter().flatten().collect())
         };
-        let projects = words::capital(&words::plural(&words::noun(model, Level::Project)));
+        let projects = format::capital(&format::plural(&format::noun(model, Level::Project)));
         let has_approvals = self.has_approvals().await;
         vec![
             section(
@@ -272,7 +272,7 @@ pub fn member_field<'a>(label: &str, suggested: impl IntoIterator<Item = &'a Mem
 }
 
 /// The operations say "no such member" without naming a field.
-pub fn blame_member(error: Error) -> Error {
+pub fn as_user_field_error(error: Error) -> Error {
     if error.code == Code::NotFound {
         Error::new(error.code, message!("not-a-member")).about("user")
     } else {

@@ -4,7 +4,7 @@ use orgward_core::time::{Duration, Timestamp};
 use orgward_server::features::plans::usage;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 #[derive(Clone, Copy)]
 pub struct Range {
@@ -80,9 +80,9 @@ impl Usage {
         let rows = self.bars.iter().rev().map(|bar| {
             [
                 bar.start.format(self.pattern),
-                words::number(bar.requests),
-                words::number(bar.refused),
-                words::number(bar.credits),
+                format::number(bar.requests),
+                format::number(bar.refused),
+                format::number(bar.credits),
             ]
             .map(|cell| html! { (cell) })
         });
@@ -107,15 +107,15 @@ impl Usage {
         html! {
             figure.chart {
                 figcaption {
-                    span.muted { (name) } strong { (words::number(total)) }
-                    @if refused > 0 { small.legend { (words::number(refused)) " refused" } }
+                    span.muted { (name) } strong { (format::number(total)) }
+                    @if refused > 0 { small.legend { (format::number(refused)) " refused" } }
                 }
                 div.plot {
                     div.scale aria-hidden="true" { span { (short(top)) } span { (short(top / 2)) } span { "0" } }
                     svg viewBox={ "0 0 " (values.len() * 10) " 100" } preserveAspectRatio="none" role="img" aria-label={ (name) " over time" } {
                         @for (at, (bar, (served, refused))) in self.bars.iter().zip(values).enumerate() {
                             g {
-                                title { (bar.start.format(self.pattern)) ": " (words::number(served)) @if refused > 0 { ", and " (words::number(refused)) " refused" } }
+                                title { (bar.start.format(self.pattern)) ": " (format::number(served)) @if refused > 0 { ", and " (format::number(refused)) " refused" } }
                                 rect.column x=(at * 10) width="10" height="100" {}
                                 rect.served x=(at * 10 + 1) y=(exact(100.0 - height(served))) width="8" height=(exact(height(served))) {}
                                 @if refused > 0 {

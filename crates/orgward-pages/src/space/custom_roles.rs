@@ -10,17 +10,17 @@ use serde_json::Value;
 
 use super::InSpace;
 use super::roles::{describe_at, permissions_at};
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 /// What the caller may put into a role of one level.
-struct Means<'a> {
+struct Grantable<'a> {
     here: &'a InSpace,
     level: Level,
     held: Option<Grants>,
 }
 
-impl<'a> Means<'a> {
-    fn of(here: &'a InSpace, level: Level) -> Means<'a> {
+impl<'a> Grantable<'a> {
+    fn of(here: &'a InSpace, level: Level) -> Grantable<'a> {
         let held = match here.by.authority() {
             Authority::Unbounded => None,
             Authority::Member { grants, .. } if level == here.space.level => Some(grants.clone()),
@@ -28,7 +28,7 @@ impl<'a> Means<'a> {
                 Some(Grants::brought_by(here.model(), grants.direct.as_deref()))
             }
         };
-        Means { here, level, held }
+        Grantable { here, level, held }
     }
 
     fn outranks(&self, role: &Role) -> bool {
@@ -90,14 +90,14 @@ impl<'a> Means<'a> {
                 .with_all(old.into_iter().flat_map(|old| &old.permissions)),
         ];
         if self.level == Level::Org && self.here.has_projects() {
-            let below = Means::of(self.here, Level::Project);
+            let below = Grantable::of(self.here, Level::Project);
             let choices = model
                 .roles(Level::Project)
                 .filter(|role| below.holds_all_of(role))
                 .map(|role| Choice::named(&role.name));
             let field = Field::select(
                 "in_projects",
-                &format!("Role in every {}", words::noun(model, Level::Project)),
+                &format!("Role in every {}", format::noun(model, Level::Project)),
                 [Choice::new("", "None")].into_iter().chain(choices),
             );
             fields.insert(2, field.with_all(old.and_then(|old| old.in_projects.as_ref())));
@@ -119,19 +119,19 @@ pub fn list(here: &InSpace) -> Markup {
     let (model, levels) =
         (here.model(), Level::ALL.into_iter().filter(|level| *level >= here.space.level));
     let custom = levels.clone().flat_map(|level| here.roles.at(level)).filter(|role| role.is_custom).map(|role| {
-        let href = |page| here.href(format_args!("roles/{}/{page}", words::segment(&role.name)));
-        let items = html! { @if Means::of(here, role.level).outranks(role) { (opener("", href("edit"), "Edit")) (opener("risky", href("delete"), "Delete")) } };
+        let href = |page| here.href(format_args!("roles/{}/{page}", format::segment(&role.name)));
+        let items = html! { @if Grantable::of(here, role.level).outranks(role) { (dialog_button("", href("edit"), "Edit")) (dialog_button("risky", href("delete"), "Delete")) } };
         [
-            titled(&words::label(&role.name), role.description.as_deref().unwrap_or_default(), None),
-            html! { (words::capital(&words::noun(model, role.level))) },
-            html! { (words::label(&model.role(role.id).name)) },
+            titled(&format::label(&role.name), role.description.as_deref().unwrap_or_default(), None),
+            html! { (format::capital(&format::noun(model, role.level))) },
+            html! { (format::label(&model.role(role.id).name)) },
             menu(&role.name, items),
         ]
     });
     let adders = html! {
-        @for level in levels.filter(|level| !Means::of(here, *level).ranks().is_empty()) {
-            @let label = if here.has_projects() { format!("New {} role", words::noun(model, level)) } else { "New role".to_owned() };
-            (opener("button", here.href(format_args!("roles/new?level={level}")), label))
+        @for level in levels.filter(|level| !Grantable::of(here, *level).ranks().is_empty()) {
+            @let label = if here.has_projects() { format!("New {} role", format::noun(model, level)) } else { "New role".to_owned() };
+            (dialog_button("button", here.href(format_args!("roles/new?level={level}")), label))
         }
     };
     let none = empty(
@@ -157,15 +157,15 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
     here.may::<OfTenant<RolesManage>>()?;
     let form = Form::new("Create role")
         .fields([Field::text("name", "Name")])
-        .fields(Means::of(&here, level(&here)).fields(None));
+        .fields(Grantable::of(&here, level(&here)).fields(None));
     Ok(Panel::new(
-        format!("New {} role", words::noun(here.model(), level(&here))),
+        format!("New {} role", format::noun(here.model(), level(&here))),
         "You can give it what you hold yourself.",
     )
     .form(form))
 }
 
-pub async fn create(here: InSpace) -> Result<Go> {
+pub async fn create(here: InSpace) -> Result<Redirect> {
     let mut new = typed(&here.form);
     (new["name"], new["level"]) = (json!(here.form.get("name").trim()), json!(level(&here)));
     roles::create(&here.auth, &here.space_ref, input(new)).await?;
@@ -174,15 +174,15 @@ pub async fn create(here: InSpace) -> Result<Go> {
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
     let old = roles::definition(&here.auth, here.may()?, &here.item()).await?;
-    let form = Form::new("Save").fields(Means::of(&here, old.level).fields(Some(&old)));
+    let form = Form::new("Save").fields(Grantable::of(&here, old.level).fields(Some(&old)));
     Ok(Panel::new(
-        format!("Edit {}", words::label(&old.name)),
+        format!("Edit {}", format::label(&old.name)),
         "It changes at once for everyone who has it.",
     )
     .form(form))
 }
 
-pub async fn edit(here: InSpace) -> Result<Go> {
+pub async fn edit(here: InSpace) -> Result<Redirect> {
     let (name, patch) = (here.item(), typed(&here.form));
     roles::update(&here.auth, &here.space_ref, &name, input(patch)).await?;
     Ok(here.done("roles", "The role is saved."))
@@ -190,7 +190,7 @@ pub async fn edit(here: InSpace) -> Result<Go> {
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
     let old = roles::definition(&here.auth, here.may()?, &here.item()).await?;
-    let means = Means::of(&here, old.level);
+    let means = Grantable::of(&here, old.level);
     let others = here
         .roles
         .at(old.level)
@@ -200,11 +200,11 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
         "Whoever has it becomes",
         others.map(|role| Choice::named(&role.name)),
     );
-    Ok(Panel::new(format!("Delete {}?", words::label(&old.name)), "This can't be undone.")
+    Ok(Panel::new(format!("Delete {}?", format::label(&old.name)), "This can't be undone.")
         .form(Form::danger("Delete").fields([field])))
 }
 
-pub async fn delete(here: InSpace) -> Result<Go> {
+pub async fn delete(here: InSpace) -> Result<Redirect> {
     let (name, replacement) = (here.item(), here.form.given("replacement").map(str::to_owned));
     roles::delete(&here.auth, &here.space_ref, &name, Ok(replacement)).await?;
     Ok(here.done("roles", "The role is deleted."))

@@ -5,8 +5,8 @@ use orgward_server::access::requirement::DelegationsManage;
 use orgward_server::features::delegations;
 
 use super::InSpace;
-use super::area::{blame_member, member_field};
-use crate::kit::prelude::*;
+use super::area::{as_user_field_error, member_field};
+use crate::components::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let list = delegations::list(&here.auth, here.may()?, &here.query.paging()).await?;
@@ -20,11 +20,15 @@ pub async fn show(here: InSpace) -> Result<Page> {
                 html! { "From " bdi { (names.get(given.created_by)) } },
                 None,
             ),
-            html! { (words::capital(&given.risk_tiers.join(", "))) },
+            html! { (format::capital(&given.risk_tiers.join(", "))) },
             given
                 .expires_at
-                .map_or(muted("Never"), |time| muted(words::relative(time, here.now()))),
-            opener("button small", here.href(format_args!("delegations/{}/end", given.id)), "End"),
+                .map_or(muted("Never"), |time| muted(format::relative(time, here.now()))),
+            dialog_button(
+                "button small",
+                here.href(format_args!("delegations/{}/end", given.id)),
+                "End",
+            ),
         ]
     });
     let none = empty(
@@ -33,7 +37,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         "Let a member decide low-risk approvals, say, without giving them a higher role.",
     );
     let page = Page::new("Delegations", "The right to decide some approvals, and nothing else.");
-    let page = page.actions(html! { @if here.holds(Builtin::ApprovalsDecide) { (adder(here.href("delegations/new"), "Delegate")) } });
+    let page = page.actions(html! { @if here.holds(Builtin::ApprovalsDecide) { (add_button(here.href("delegations/new"), "Delegate")) } });
     Ok(page.body(
         html! { (table(["Member", "Risk", "Expires", ""], rows, none)) (pager(&here, &list)) },
     ))
@@ -58,10 +62,10 @@ pub async fn form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new("Delegate approvals", "").form(Form::new("Delegate").fields(fields)))
 }
 
-pub async fn create(here: InSpace) -> Result<Go> {
+pub async fn create(here: InSpace) -> Result<Redirect> {
     let form = &here.form;
     let new = form.day("expires_at").and_then(|day| input(json!({"user": form.get("user").trim(), "risk_tiers": form.all("risk_tiers"), "expires_at": day})));
-    delegations::create(&here.auth, &here.space_ref, new).await.map_err(blame_member)?;
+    delegations::create(&here.auth, &here.space_ref, new).await.map_err(as_user_field_error)?;
     Ok(here.done("delegations", "The delegation is in force."))
 }
 
@@ -74,7 +78,7 @@ pub async fn end_form(here: InSpace) -> Result<Panel> {
     .form(Form::danger("End delegation")))
 }
 
-pub async fn end(here: InSpace) -> Result<Go> {
+pub async fn end(here: InSpace) -> Result<Redirect> {
     delegations::revoke(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("delegations", "The delegation has ended."))
 }

@@ -7,7 +7,7 @@ use orgward_server::features::groups::project_roles::NewGroupRole;
 use orgward_server::message;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let list = project_roles::in_project(&here.auth, here.may()?, &here.query.paging()).await?;
@@ -19,11 +19,11 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let href = |page| here.href(format_args!("groups/{}/{page}", held.id));
         let items = html! {
             @if manages && here.role_named(&held.role).is_none_or(|role| allowed.allows(Change::Withdraw { role })) {
-                (opener("", format!("{}?role={}", href("role"), words::segment(&held.role)), "Change role"))
-                (opener("risky", href("remove"), "Remove"))
+                (dialog_button("", format!("{}?role={}", href("role"), format::segment(&held.role)), "Change role"))
+                (dialog_button("risky", href("remove"), "Remove"))
             }
         };
-        [identity(&held.name, "", None), html! { (words::label(&held.role)) }, muted(words::date(held.created_at)), menu(&held.name, items)]
+        [identity(&held.name, "", None), html! { (format::label(&held.role)) }, muted(format::date(held.created_at)), menu(&held.name, items)]
     });
     let none = empty(
         Icon::Group,
@@ -39,7 +39,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         format!("Everyone in these groups has the group's role in this {}.", here.noun()),
     );
     Ok(page
-        .actions(html! { @if manages { (adder(here.href("groups/new"), "Add a group")) } })
+        .actions(html! { @if manages { (add_button(here.href("groups/new"), "Add a group")) } })
         .body(html! { (table(["Group", "Role", "Since", ""], rows, none)) (pager(&here, &list)) }))
 }
 
@@ -66,7 +66,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
     if all.is_empty() {
         return Ok(Panel::new(
             "There are no groups yet",
-            format!("Create one in the {} first.", words::tenant_noun(here.model())),
+            format!("Create one in the {} first.", format::tenant_noun(here.model())),
         ));
     }
     let group = Field::select(
@@ -81,7 +81,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
     .form(Form::new("Add").fields([group, role])))
 }
 
-pub async fn give(here: InSpace) -> Result<Go> {
+pub async fn give(here: InSpace) -> Result<Redirect> {
     let [group, role] = ["group", "role"].map(|name| here.form.get(name).to_owned());
     project_roles::give(&here.auth, &here.space_ref, Ok(NewGroupRole { group, role })).await?;
     Ok(here.done("groups", "The group has its role."))
@@ -92,7 +92,7 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
         .form(Form::new("Change role").fields([role_field(&here).await?])))
 }
 
-pub async fn change(here: InSpace) -> Result<Go> {
+pub async fn change(here: InSpace) -> Result<Redirect> {
     let (group, role) = (here.item(), here.form.get("role").to_owned());
     project_roles::change(&here.auth, &here.space_ref, &group, Ok(role)).await?;
     Ok(here.done("groups", "The group's role is changed."))
@@ -107,7 +107,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
     .form(Form::danger("Remove")))
 }
 
-pub async fn remove(here: InSpace) -> Result<Go> {
+pub async fn remove(here: InSpace) -> Result<Redirect> {
     let group = here.item();
     project_roles::take(&here.auth, &here.space_ref, &group).await?;
     Ok(here.done("groups", "The group is removed."))

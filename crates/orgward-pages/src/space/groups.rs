@@ -6,8 +6,8 @@ use orgward_server::features::groups::{Group, GroupSource, project_roles};
 use orgward_server::features::{groups, policies, spaces};
 
 use super::InSpace;
-use super::area::{blame_member, member_field};
-use crate::kit::prelude::*;
+use super::area::{as_user_field_error, member_field};
+use crate::components::prelude::*;
 
 fn origin(group: &Group) -> &'static str {
     if group.source == GroupSource::Scim { "From your identity provider" } else { "" }
@@ -23,8 +23,8 @@ pub async fn show(here: InSpace) -> Result<Page> {
                 origin(group),
                 Some(here.href(format_args!("groups/{}", group.id))),
             ),
-            muted(words::date(group.created_at)),
-            html! { (words::number(group.member_count)) },
+            muted(format::date(group.created_at)),
+            html! { (format::number(group.member_count)) },
         ]
     });
     let manages = here.holds(Builtin::GroupsManage);
@@ -41,7 +41,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         ),
     };
     let page = Page::new("Groups", "Give roles and policies to many members at once.")
-        .actions(html! { @if manages { (adder(here.href("groups/new"), "New group")) } });
+        .actions(html! { @if manages { (add_button(here.href("groups/new"), "New group")) } });
     Ok(page.body(filtered(
         search_filter(&here, "q", "Search by name"),
         html! { (table(["Group", "Created", "Members#"], rows, none)) (pager(&here, &list)) },
@@ -58,7 +58,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
     let edits = manages && group.source == GroupSource::Manual;
     let rows = members.data.iter().map(|member| [
         identity(member.name(), html! { @if member.display_name.is_some() { (&*member.email) } }, None),
-        html! { @if edits { (opener("button small", href(&format!("members/{}/remove", member.user_id)), "Remove")) } },
+        html! { @if edits { (dialog_button("button small", href(&format!("members/{}/remove", member.user_id)), "Remove")) } },
     ]);
     let none = empty(
         Icon::People,
@@ -69,14 +69,14 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
         Ok(by) => policies::of_group(&here.auth, by, group.id).await?,
         Err(_) => Vec::new(),
     };
-    let actions = html! { @if manages { (opener("button risky", href("delete"), "Delete")) } @if edits { (opener("button", href("name"), "Rename")) } };
+    let actions = html! { @if manages { (dialog_button("button risky", href("delete"), "Delete")) } @if edits { (dialog_button("button", href("name"), "Rename")) } };
     let page = Page::new(
         &*group.name,
-        html! { (words::count(group.member_count, "member")) @if group.source == GroupSource::Scim { ", kept by your identity provider" } },
+        html! { (format::count(group.member_count, "member")) @if group.source == GroupSource::Scim { ", kept by your identity provider" } },
     )
     .under("Groups", here.href("groups"));
     Ok(page.actions(actions).body(html! {
-        (section("Members", html! { @if edits { (opener("button", href("members/new"), "Add a member")) } }, html! { (table(["Member", ""], rows, none)) (pager(&here, &members)) }))
+        (section("Members", html! { @if edits { (dialog_button("button", href("members/new"), "Add a member")) } }, html! { (table(["Member", ""], rows, none)) (pager(&here, &members)) }))
         @if here.has_projects() { (roles(&here).await?) }
         @if !assigned.is_empty() { (section("Policies", html! {}, chips(&assigned, 100))) }
     }))
@@ -101,15 +101,15 @@ async fn roles(here: &InSpace) -> Result<Markup> {
             .iter()
             .find(|project| project.id == held.project_id)
             .map_or("One that you can't see", |project| &project.name);
-        [identity(name, "", None), html! { (words::label(&held.role)) }]
+        [identity(name, "", None), html! { (format::label(&held.role)) }]
     });
-    let noun = words::noun(here.model(), Level::Project);
+    let noun = format::noun(here.model(), Level::Project);
     let none = empty(
         Icon::Box,
         "No roles yet",
         format!("Give this group a role on the Groups page of a {noun}."),
     );
-    Ok(section("Roles", html! {}, table([&words::capital(&noun), "Role"], rows, none)))
+    Ok(section("Roles", html! {}, table([&format::capital(&noun), "Role"], rows, none)))
 }
 
 async fn managed(here: &InSpace) -> Result<Group> {
@@ -117,8 +117,8 @@ async fn managed(here: &InSpace) -> Result<Group> {
     groups::get(&here.auth, here.may()?, &here.item()).await
 }
 
-fn done(here: &InSpace, notice: &str) -> Go {
-    here.done(format_args!("groups/{}", words::segment(&here.item())), notice)
+fn done(here: &InSpace, notice: &str) -> Redirect {
+    here.done(format_args!("groups/{}", format::segment(&here.item())), notice)
 }
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {
@@ -127,7 +127,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
         .form(Form::new("Create group").fields([Field::text("name", "Name")])))
 }
 
-pub async fn create(here: InSpace) -> Result<Go> {
+pub async fn create(here: InSpace) -> Result<Redirect> {
     let name = here.form.checked("name");
     let group = groups::create(&here.auth, &here.space_ref, name).await?;
     Ok(here.done(format_args!("groups/{}", group.id), "The group is created."))
@@ -138,7 +138,7 @@ pub async fn name_form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new("Rename the group", "").form(Form::new("Save").fields([field])))
 }
 
-pub async fn rename(here: InSpace) -> Result<Go> {
+pub async fn rename(here: InSpace) -> Result<Redirect> {
     let (id, name) = (here.item(), here.form.checked("name"));
     groups::rename(&here.auth, &here.space_ref, &id, name).await?;
     Ok(done(&here, "The group is renamed."))
@@ -152,7 +152,7 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
     Ok(panel.form(Form::danger("Delete")))
 }
 
-pub async fn delete(here: InSpace) -> Result<Go> {
+pub async fn delete(here: InSpace) -> Result<Redirect> {
     groups::delete(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("groups", "The group is deleted."))
 }
@@ -165,9 +165,11 @@ pub async fn add_form(here: InSpace) -> Result<Panel> {
     Ok(panel.form(Form::new("Add").fields([member_field("Member", &here.some_members().await?)])))
 }
 
-pub async fn add(here: InSpace) -> Result<Go> {
+pub async fn add(here: InSpace) -> Result<Redirect> {
     let (id, user) = (here.item(), here.form.get("user").trim().to_owned());
-    groups::add_member(&here.auth, &here.space_ref, &id, Ok(user)).await.map_err(blame_member)?;
+    groups::add_member(&here.auth, &here.space_ref, &id, Ok(user))
+        .await
+        .map_err(as_user_field_error)?;
     Ok(done(&here, "They are in the group."))
 }
 
@@ -179,7 +181,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
     Ok(panel.form(Form::danger("Remove")))
 }
 
-pub async fn remove(here: InSpace) -> Result<Go> {
+pub async fn remove(here: InSpace) -> Result<Redirect> {
     let (id, user) = (here.item(), here.params.get("user").to_owned());
     groups::remove_member(&here.auth, &here.space_ref, &id, &user).await?;
     Ok(done(&here, "They are out of the group."))

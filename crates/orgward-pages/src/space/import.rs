@@ -12,7 +12,7 @@ use orgward_server::features::invitations::page_limit;
 use orgward_server::message;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 const ROWS_SHOWN: usize = 500;
 
@@ -66,8 +66,8 @@ pub async fn submit(here: InSpace) -> Result<Page> {
     let [invited, unchanged, failed] =
         [ImportOutcome::Invited, ImportOutcome::Unchanged, ImportOutcome::Error].map(count);
     let intro = html! {
-        (words::number(invited)) @if summary.dry_run { " to invite, " } @else { " invited, " }
-        (words::number(unchanged)) " here already, " (words::number(failed)) " with a problem."
+        (format::number(invited)) @if summary.dry_run { " to invite, " } @else { " invited, " }
+        (format::number(unchanged)) " here already, " (format::number(failed)) " with a problem."
         @if summary.dry_run { " Nothing has changed yet." }
     };
     let actions = html! {
@@ -76,7 +76,7 @@ pub async fn submit(here: InSpace) -> Result<Page> {
             form method="post" action=(here.path) {
                 (here.csrf_field())
                 @for name in ["file", "default_role"] { input type="hidden" name=(name) value=(here.form.get(name)); }
-                button.button.primary name="confirmed" value="yes" { "Send " (words::count(invited, "invitation")) }
+                button.button.primary name="confirmed" value="yes" { "Send " (format::count(invited, "invitation")) }
             }
         }
     };
@@ -95,7 +95,7 @@ pub async fn submit(here: InSpace) -> Result<Page> {
         .under("Members", here.href("members"))
         .actions(actions);
     Ok(page.body(html! { div.stack {
-        @for note in &summary.notes { (banner(Tone::Plain, words::with_code(note))) }
+        @for note in &summary.notes { (banner(Tone::Plain, format::with_code(note))) }
         (table(["Person", "Line", "Role", "Outcome"], shown, none))
         @if rows.len() > ROWS_SHOWN { p { (muted(format!("These are the first {ROWS_SHOWN} rows, with problems first."))) } }
     } }))
@@ -112,13 +112,13 @@ fn cells(row: &ImportedRow, is_preview: bool) -> [Markup; 4] {
     };
     let outcome = html! {
         (state)
-        @if let Some(detail) = &row.detail { " " (words::with_code(detail)) }
+        @if let Some(detail) = &row.detail { " " (format::with_code(detail)) }
         @if let Some(link) = &row.accept_url { (copyable(&format!("the link for {email}"), link)) }
     };
     [
         titled(email, row.display_name.as_deref().unwrap_or_default(), None),
         muted(row.line),
-        html! { (words::label(row.role.as_deref().unwrap_or_default())) },
+        html! { (format::label(row.role.as_deref().unwrap_or_default())) },
         outcome,
     ]
 }

@@ -14,7 +14,7 @@ use orgward_server::message;
 use uuid::Uuid;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 const MAX_ADDRESSES: usize = 50;
 const NEWCOMER: UserId = UserId(Uuid::nil());
@@ -25,11 +25,11 @@ fn may_add(here: &InSpace) -> bool {
         && (here.space.org_id.is_some() || here.model().invitations.add_existing_users)
 }
 
-pub fn opener_for(here: &InSpace) -> Result<Markup> {
+pub fn invite_button(here: &InSpace) -> Result<Markup> {
     let (href, has_members) = (here.href("invitations/new"), here.rules()?.direct_members);
     Ok(html! {
-        @if has_members && here.holds(Builtin::MembersInvite) { (adder(href, "Invite people")) }
-        @else if has_members && may_add(here) { (adder(href, "Add people")) }
+        @if has_members && here.holds(Builtin::MembersInvite) { (add_button(href, "Invite people")) }
+        @else if has_members && may_add(here) { (add_button(href, "Add people")) }
     })
 }
 
@@ -67,22 +67,22 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let (role, href) = (here.role_named(&sent.role), |act| here.href(format_args!("invitations/{}/{act}", sent.id)));
         let items = html! {
             @if status == InvitationStatus::Pending {
-                @if role.is_some_and(|to| allowed.allows(Change::Add { user: NEWCOMER, to })) { (poster(&here, "", href("resend"), "Resend, with a new link")) }
-                @if role.is_none_or(|role| allowed.allows(Change::Withdraw { role })) { (opener("risky", href("revoke"), "Revoke")) }
+                @if role.is_some_and(|to| allowed.allows(Change::Add { user: NEWCOMER, to })) { (post_button(&here, "", href("resend"), "Resend, with a new link")) }
+                @if role.is_none_or(|role| allowed.allows(Change::Withdraw { role })) { (dialog_button("risky", href("revoke"), "Revoke")) }
             } @else if status == InvitationStatus::Expired {
-                (opener("", here.href(format_args!("invitations/new?emails={}", words::segment(&sent.email))), "Invite again"))
+                (dialog_button("", here.href(format_args!("invitations/new?emails={}", format::segment(&sent.email))), "Invite again"))
             }
         };
         [
             identity(&sent.email, delivery(sent), None),
-            html! { (words::label(&sent.role)) },
+            html! { (format::label(&sent.role)) },
             muted(names.get(sent.invited_by)),
-            muted(words::relative(sent.accepted_at.or(sent.revoked_at).unwrap_or(sent.expires_at), here.now())),
+            muted(format::relative(sent.accepted_at.or(sent.revoked_at).unwrap_or(sent.expires_at), here.now())),
             menu(&sent.email, items),
         ]
     });
     let intro = html! { "Each lasts " (here.model().invitations.expire_after.in_words()) ". " @if let Some(seats) = super::members::seats(&here).await? { (seats) } };
-    Ok(Page::new("Invitations", intro).actions(opener_for(&here)?).body(html! {
+    Ok(Page::new("Invitations", intro).actions(invite_button(&here)?).body(html! {
         (tabs(&here, "status", [("pending", "Pending"), ("accepted", "Accepted"), ("expired", "Expired"), ("revoked", "Revoked")]))
         (table(["Address", "Role", "Invited by", when, ""], rows, none))
         (pager(&here, &list))
@@ -208,7 +208,7 @@ pub async fn invite(here: InSpace) -> Result<Panel> {
             @match outcome {
                 Ok(Added::Invited(sent)) => (link_of(sent)),
                 Ok(Added::Member(_)) => p { strong { (&**email) } (badge(Tone::Good, "Added")) },
-                Err(error) => { p { strong { (&**email) } (badge(Tone::Bad, "Not invited")) } p.hint { (crate::kit::FormError::of(error).alone()) } },
+                Err(error) => { p { strong { (&**email) } (badge(Tone::Bad, "Not invited")) } p.hint { (crate::components::FormError::of(error).alone()) } },
             }
         } } }
     };
@@ -254,7 +254,7 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
 }
 
 /// The hourly limit never stands in the way of taking access back.
-pub async fn revoke(here: InSpace) -> Result<Go> {
+pub async fn revoke(here: InSpace) -> Result<Redirect> {
     invitations::revoke(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("invitations", "The invitation is revoked."))
 }

@@ -8,7 +8,7 @@ use orgward_server::secret::Secret;
 use serde_json::Value;
 
 use super::{InSpace, roles};
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (by, manages) = (here.may()?, here.holds(Builtin::KeysManage));
@@ -33,9 +33,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let items = html! {
             @if manages && status != KeyStatus::Revoked {
                 @if keys::lacking_for(here.model(), &here.by, &key.scopes).is_none() {
-                    (opener("", href("edit"), "Edit")) (opener("", href("rotate"), "Rotate"))
+                    (dialog_button("", href("edit"), "Edit")) (dialog_button("", href("rotate"), "Rotate"))
                 }
-                (opener("risky", href("revoke"), "Revoke"))
+                (dialog_button("risky", href("revoke"), "Revoke"))
             }
         };
         [
@@ -46,7 +46,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             ),
             html! { (chips(&key.scopes, 3)) small { (restrictions(&here, key)) }
                 @if has_lapsed { small { (badge(Tone::Warning, "Scopes stopped")) " Its maker no longer holds them all. Rotate it." } } },
-            html! { bdi { (names.get(key.created_by)) } small { (words::date(key.created_at)) } },
+            html! { bdi { (names.get(key.created_by)) } small { (format::date(key.created_at)) } },
             last_use(&here, key.last_used_at),
             menu(&key.name, items),
         ]
@@ -58,7 +58,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             "No API keys here",
             html! {
                 @if here.has_projects() {
-                    @let projects = words::plural(&words::noun(here.model(), Level::Project));
+                    @let projects = format::plural(&format::noun(here.model(), Level::Project));
                     "Keys belong to " a href=(here.href("projects")) { (projects) } ". Open one to see its keys."
                 }
             },
@@ -73,7 +73,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         "API keys",
         format!("They let programs work in this {}, within their scopes.", here.noun()),
     );
-    Ok(page.actions(html! { @if manages && is_offered { (adder(here.href("keys/new"), "New key")) } }).body(html! {
+    Ok(page.actions(html! { @if manages && is_offered { (add_button(here.href("keys/new"), "New key")) } }).body(html! {
         (tabs(&here, "status", [("active", "Active"), ("expired", "Expired"), ("revoked", "Revoked")]))
         (table(["Key", "Scopes", "Made by", "Last used", ""], rows, none))
         (pager(&here, &list))
@@ -81,15 +81,15 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 pub fn last_use(browser: &Browser, time: Option<Timestamp>) -> Markup {
-    time.map_or(muted("Never used"), |time| muted(words::relative(time, browser.now())))
+    time.map_or(muted("Never used"), |time| muted(format::relative(time, browser.now())))
 }
 
 fn restrictions(here: &InSpace, key: &ApiKey) -> Markup {
     let (limits, now) = (&key.restrictions, here.now());
     let notes = [
-        limits.expires_at.map(|time| html! { @if now < time { "Expires " } @else { "Expired " } (words::relative(time, now)) }),
-        key.previous_secret_expires_at.filter(|time| now < *time && key.revoked_at.is_none()).map(|time| html! { "Old secret ends " (words::relative(time, now)) }),
-        (!limits.endpoints.is_empty()).then(|| html! { "Only " (words::count(limits.endpoints.len() as i64, "endpoint")) }),
+        limits.expires_at.map(|time| html! { @if now < time { "Expires " } @else { "Expired " } (format::relative(time, now)) }),
+        key.previous_secret_expires_at.filter(|time| now < *time && key.revoked_at.is_none()).map(|time| html! { "Old secret ends " (format::relative(time, now)) }),
+        (!limits.endpoints.is_empty()).then(|| html! { "Only " (format::count(limits.endpoints.len() as i64, "endpoint")) }),
         (!limits.ip_allow.is_empty() || !limits.ip_block.is_empty()).then(|| html! { "Limited by IP" }),
     ];
     html! { @for (at, note) in notes.into_iter().flatten().enumerate() { @if at > 0 { " · " } (note) } }
@@ -202,7 +202,7 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
         .form(form.fields(fields(&here, Some(&key)))))
 }
 
-pub async fn edit(here: InSpace) -> Result<Go> {
+pub async fn edit(here: InSpace) -> Result<Redirect> {
     let (id, patch) = (here.item(), settings(&here.form).and_then(input));
     keys::update(&here.auth, &here.space_ref, &id, patch).await?;
     Ok(here.done("keys", "The key is saved."))
@@ -240,7 +240,7 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
     .form(Form::danger("Revoke")))
 }
 
-pub async fn revoke(here: InSpace) -> Result<Go> {
+pub async fn revoke(here: InSpace) -> Result<Redirect> {
     keys::revoke(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("keys", "The key is revoked."))
 }

@@ -7,7 +7,7 @@ use orgward_server::features::log_streams::{self, LogStream, Manager};
 use serde_json::Value;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 /// How the forms speak of a kind of receiver.
 struct Guide {
@@ -47,11 +47,11 @@ fn status(here: &InSpace, stream: &LogStream) -> Markup {
     let error = stream.last_error.as_deref().zip(stream.last_error_at);
     html! {
         @match (stream.disabled_reason, stream.failures) {
-            (Some(reason), _) => { (badge(Tone::Plain, "Off")) small { (words::capital(reason.in_words())) } },
+            (Some(reason), _) => { (badge(Tone::Plain, "Off")) small { (format::capital(reason.in_words())) } },
             (None, 0) => (badge(Tone::Good, "On")),
             (None, _) => (badge(Tone::Bad, "Failing")),
         }
-        @if let Some((error, time)) = error { small { "Last error " (words::relative(time, here.now())) ": " (error) } }
+        @if let Some((error, time)) = error { small { "Last error " (format::relative(time, here.now())) ": " (error) } }
     }
 }
 
@@ -60,10 +60,10 @@ fn lag(here: &InSpace, stream: &LogStream) -> Markup {
         here.now().minus(Duration::from_seconds(stream.lag_seconds.try_into().unwrap_or(0)));
     match (stream.lag_entries, stream.last_sent_at) {
         (..=0, sent) => {
-            html! { "Up to date" @if let Some(time) = sent { small { "Last sent " (words::relative(time, here.now())) } } }
+            html! { "Up to date" @if let Some(time) = sent { small { "Last sent " (format::relative(time, here.now())) } } }
         }
         (count, _) => {
-            html! { (words::count(count, "event")) " behind" small { "The oldest is from " (words::relative(oldest, here.now())) } }
+            html! { (format::count(count, "event")) " behind" small { "The oldest is from " (format::relative(oldest, here.now())) } }
         }
     }
 }
@@ -77,11 +77,11 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let (name, href) = (guide(stream.kind).name, |act| here.href(format_args!("log-streams/{}/{act}", stream.id)));
         let items = html! {
             @if reads {
-                (opener("", href("edit"), "Edit"))
-                @if stream.enabled && stream.failures > 0 { (poster(&here, "", href("switch?on=true"), "Try again now")) }
-                @if stream.enabled { (poster(&here, "", href("switch?on=false"), "Switch off")) } @else { (poster(&here, "", href("switch?on=true"), "Switch on")) }
+                (dialog_button("", href("edit"), "Edit"))
+                @if stream.enabled && stream.failures > 0 { (post_button(&here, "", href("switch?on=true"), "Try again now")) }
+                @if stream.enabled { (post_button(&here, "", href("switch?on=false"), "Switch off")) } @else { (post_button(&here, "", href("switch?on=true"), "Switch on")) }
             }
-            (opener("risky", href("delete"), "Delete"))
+            (dialog_button("risky", href("delete"), "Delete"))
         };
         [titled(name, stream.host(), None), status(&here, stream), lag(&here, stream), menu(name, items)]
     });
@@ -93,7 +93,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
     let page =
         Page::new("Log streams", "The audit log, sent in order to your SIEM as OCSF events.");
     Ok(page
-        .actions(html! { @if reads { (adder(here.href("log-streams/kinds"), "New stream")) } })
+        .actions(html! { @if reads { (add_button(here.href("log-streams/kinds"), "New stream")) } })
         .body(table(
             ["Receiver", "Status", "Lag", ""],
             rows,
@@ -147,13 +147,13 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
         .form(Form::new("Add stream").fields(fields)))
 }
 
-pub async fn create(here: InSpace) -> Result<Go> {
+pub async fn create(here: InSpace) -> Result<Redirect> {
     let new = kind_asked(&here).and_then(|kind| input(json!({"kind": kind, "url": here.form.get("url"), "token": here.form.given("token"), "backfill": here.form.get("start") == "first"})));
     log_streams::create(&here.auth, &here.space_ref, new).await?;
     Ok(here.done("log-streams", "The stream is added. Its status shows here in a moment."))
 }
 
-async fn update(here: &InSpace, patch: Value, notice: &str) -> Result<Go> {
+async fn update(here: &InSpace, patch: Value, notice: &str) -> Result<Redirect> {
     let id = here.item();
     let patch = input(patch);
     log_streams::update(&here.auth, &here.space_ref, &id, patch).await?;
@@ -167,7 +167,7 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
         .form(Form::new("Save").fields(fields(stream.kind, Some(&stream)))))
 }
 
-pub async fn edit(here: InSpace) -> Result<Go> {
+pub async fn edit(here: InSpace) -> Result<Redirect> {
     update(
         &here,
         json!({"url": here.form.get("url"), "token": here.form.given("token")}),
@@ -176,7 +176,7 @@ pub async fn edit(here: InSpace) -> Result<Go> {
     .await
 }
 
-pub async fn switch(here: InSpace) -> Result<Go> {
+pub async fn switch(here: InSpace) -> Result<Redirect> {
     let is_on = here.query.get("on") == "true";
     let notice = if is_on {
         "The stream goes on where it stands."
@@ -195,7 +195,7 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
     .form(Form::danger("Delete")))
 }
 
-pub async fn delete(here: InSpace) -> Result<Go> {
+pub async fn delete(here: InSpace) -> Result<Redirect> {
     log_streams::delete(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("log-streams", "The stream is deleted."))
 }

@@ -6,7 +6,7 @@ use orgward_server::message;
 use url::Url;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 async fn stored(here: &InSpace) -> Result<Option<MailSettings>> {
     match mail::get(&here.auth, here.may()?).await {
@@ -29,9 +29,9 @@ pub async fn summary(here: &InSpace) -> Result<Markup> {
                 "Your mail server",
                 html! { (server.from) small { (server.url) } },
                 html! {
-                    (poster(here, "button", format!("{href}/test"), "Send a test"))
-                    (opener("button", &href, "Change"))
-                    (opener("button risky", format!("{href}/remove"), "Remove"))
+                    (post_button(here, "button", format!("{href}/test"), "Send a test"))
+                    (dialog_button("button", &href, "Change"))
+                    (dialog_button("button risky", format!("{href}/remove"), "Remove"))
                 },
             ),
             None => row(
@@ -40,7 +40,7 @@ pub async fn summary(here: &InSpace) -> Result<Markup> {
                     Some(_) => format!("{} mails your invitations.", settings.app_name),
                     None => "Invitations aren't mailed: you pass their links on.".to_owned(),
                 }),
-                opener("button", &href, "Use your own"),
+                dialog_button("button", &href, "Use your own"),
             ),
         }),
     ))
@@ -98,7 +98,9 @@ fn settings(form: &Values) -> Result<NewMailSettings> {
         (Some(_), "") => {
             return Err(Error::invalid("password", message!("smtp-password-required")));
         }
-        (Some(user), password) => format!("{}:{}@", words::segment(user), words::segment(password)),
+        (Some(user), password) => {
+            format!("{}:{}@", format::segment(user), format::segment(password))
+        }
     };
     let (scheme, option) = match form.get("security") {
         "tls" => ("smtps", ""),
@@ -111,7 +113,7 @@ fn settings(form: &Values) -> Result<NewMailSettings> {
     )
 }
 
-pub async fn set(here: InSpace) -> Result<Go> {
+pub async fn set(here: InSpace) -> Result<Redirect> {
     mail::set(&here.auth, &here.space_ref, settings(&here.form)).await?;
     Ok(here.done("settings", "Your mail server is saved. Send a test to try it."))
 }
@@ -123,7 +125,7 @@ pub async fn test(here: InSpace) -> Result<Panel> {
             format!("Your server took a message to {}.", &*here.user.email),
         ),
         Some(error) => {
-            Panel::new("The test failed", "").body(banner(Tone::Bad, words::capital(&error)))
+            Panel::new("The test failed", "").body(banner(Tone::Bad, format::capital(&error)))
         }
     };
     Ok(panel.done(here.href("settings")))
@@ -135,7 +137,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
         .form(Form::danger("Remove")))
 }
 
-pub async fn remove(here: InSpace) -> Result<Go> {
+pub async fn remove(here: InSpace) -> Result<Redirect> {
     mail::remove(&here.auth, &here.space_ref).await?;
     Ok(here.done("settings", "Your mail server is removed."))
 }

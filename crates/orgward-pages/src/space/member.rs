@@ -6,7 +6,7 @@ use orgward_server::features::checks::{self, MemberPermissions};
 use orgward_server::features::{delegations, members as membership, users};
 
 use super::{InSpace, members, roles};
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (model, auth) = (here.model(), &here.auth);
@@ -47,12 +47,12 @@ pub async fn show(here: InSpace) -> Result<Page> {
             @for source in &held.sources {
                 @match (source.via, &direct) {
                     (Via::Direct, Some(member)) => (fact("Role", members::role_menu(&here, &allowed, member))),
-                    (Via::Direct, None) => (fact("Role", words::label(&source.role))),
-                    _ if let Some(group) = &source.group => (fact(html! { "Through the group " bdi { (group.name) } }, words::label(&source.role))),
-                    _ => (fact(format!("Through the {}", words::noun(model, Level::Org)), words::label(&source.role))),
+                    (Via::Direct, None) => (fact("Role", format::label(&source.role))),
+                    _ if let Some(group) = &source.group => (fact(html! { "Through the group " bdi { (group.name) } }, format::label(&source.role))),
+                    _ => (fact(format!("Through the {}", format::noun(model, Level::Org)), format::label(&source.role))),
                 }
             }
-            @if let Some(member) = &direct { (fact("Joined", words::date(member.joined_at))) }
+            @if let Some(member) = &direct { (fact("Joined", format::date(member.joined_at))) }
             @if !tiers.is_empty() { (fact("Decides approvals of", tiers.join(", "))) }
         }))
         (section("What they can do, and why", html! {}, filtered(
@@ -101,13 +101,13 @@ fn verdict(
         .map(|source| match source.via {
             Via::Org => format!(
                 "{}, through their role in the {}",
-                words::label(&source.role),
-                words::noun(model, Level::Org)
+                format::label(&source.role),
+                format::noun(model, Level::Org)
             ),
             _ if let Some(group) = &source.group => {
-                format!("{}, through the group {}", words::label(&source.role), group.name)
+                format!("{}, through the group {}", format::label(&source.role), group.name)
             }
-            _ => format!("{} here", words::label(&source.role)),
+            _ => format!("{} here", format::label(&source.role)),
         })
         .collect();
     match (held.permissions.contains(name), held.own.contains(name), giving.is_empty()) {
@@ -127,7 +127,7 @@ fn verdict(
         }
         _ => match here.roles.at(here.space.level).find(|role| role.permissions.contains(id)) {
             Some(role) => {
-                (Answer::No, format!("The lowest role with it is {}", words::label(&role.name)))
+                (Answer::No, format!("The lowest role with it is {}", format::label(&role.name)))
             }
             None => (Answer::No, "No role here has it".to_owned()),
         },

@@ -11,7 +11,7 @@ use orgward_server::features::members::{self, AllowedChanges, Member, MemberFilt
 use orgward_server::message;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 const KEYS_SHOWN: usize = 50;
 
@@ -26,7 +26,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let detail = html! { @if member.display_name.is_some() { (&*member.email) } @if member.user_id == here.user.id { " " (badge(Tone::Plain, "You")) } };
         let href = here.href(format_args!("members/{}", member.user_id));
         let items = html! { a href=(href) { "See their access" } (actions(&here, &allowed, member, "")) };
-        [identity(member.name(), detail, Some(href)), role_menu(&here, &allowed, member), muted(words::date(member.joined_at)), menu(member.name(), items)]
+        [identity(member.name(), detail, Some(href)), role_menu(&here, &allowed, member), muted(format::date(member.joined_at)), menu(member.name(), items)]
     });
     let none = match is_filtered {
         true => empty(Icon::People, "Nobody matches", "Try another part of a name or an address."),
@@ -40,7 +40,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         here.roles.at(here.space.level).map(|role| Choice::named(&role.name)).collect();
     let filters = html! { (search_filter(&here, "q", "Search by name or email")) (select_filter(&here, "role", "All roles", roles.into_iter().rev())) };
     let page = Page::new("Members", headcount(&here).await?).actions(
-        html! { (super::import::buttons(&here)?) (super::invitations::opener_for(&here)?) },
+        html! { (super::import::buttons(&here)?) (super::invitations::invite_button(&here)?) },
     );
     Ok(page.body(html! {
         (through_the_org(&here))
@@ -54,7 +54,7 @@ async fn headcount(here: &InSpace) -> Result<Markup> {
     }
     let count = members::count(&here.auth, here.may()?).await?;
     Ok(
-        html! { (words::count(count, "member")) "." @if let Some(seats) = seats(here).await? { " " (seats) } },
+        html! { (format::count(count, "member")) "." @if let Some(seats) = seats(here).await? { " " (seats) } },
     )
 }
 
@@ -73,7 +73,7 @@ pub async fn seats(here: &InSpace) -> Result<Option<Markup>> {
     let has_choice = here.holds(Builtin::BillingManage) && here.model().plans.len() > 1;
     let upgrade = plan.checkout_url.clone().or(has_choice.then(|| here.href("plan")));
     Ok(Some(html! {
-        (words::number(used)) " of " (words::count(seats.into(), "seat")) " used, counting invitations."
+        (format::number(used)) " of " (format::count(seats.into(), "seat")) " used, counting invitations."
         @if let Some(url) = upgrade.filter(|_| used >= seats.into()) { " " a href=(url) { "Upgrade for more" } }
     }))
 }
@@ -84,11 +84,11 @@ fn through_the_org(here: &InSpace) -> Markup {
         .roles
         .at(Level::Org)
         .filter(|role| role.in_projects.is_some())
-        .map(|role| words::label(&role.name))
+        .map(|role| format::label(&role.name))
         .collect();
     let Some(org) = here.space.org_id.filter(|_| !reaching.is_empty()) else { return html! {} };
     let (org_noun, is_direct) =
-        (words::noun(model, Level::Org), here.rules().is_ok_and(|rules| rules.direct_members));
+        (format::noun(model, Level::Org), here.rules().is_ok_and(|rules| rules.direct_members));
     banner(
         Tone::Plain,
         html! {
@@ -113,7 +113,7 @@ fn roles_for<'a>(
 }
 
 pub fn role_menu(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> Markup {
-    let (roles, present) = (roles_for(here, allowed, member), words::label(&member.role));
+    let (roles, present) = (roles_for(here, allowed, member), format::label(&member.role));
     let action = here.href(format_args!("members/{}/role", member.user_id));
     // What the caller may be unable to take back asks first.
     let is_weighty = |role: &Role| {
@@ -127,11 +127,11 @@ pub fn role_menu(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> M
                 form.popup.wide method="post" action=(action) data-dialog {
                     (here.csrf_field())
                     @for role in roles {
-                        @let text = html! { span { (words::label(&role.name)) @if let Some(about) = &role.description { small { (about) } } } };
+                        @let text = html! { span { (format::label(&role.name)) @if let Some(about) = &role.description { small { (about) } } } };
                         @if role.name == member.role {
                             div aria-current="true" { (text) (Icon::Check) }
                         } @else if is_weighty(role) {
-                            (opener("", format!("{action}?role={}", words::segment(&role.name)), text))
+                            (dialog_button("", format!("{action}?role={}", format::segment(&role.name)), text))
                         } @else {
                             button name="role" value=(role.name) { (text) }
                         }
@@ -149,12 +149,12 @@ pub fn actions(here: &InSpace, allowed: &AllowedChanges, member: &Member, class:
     let may_remove = allowed.allows(Change::Remove { user, from });
     html! {
         @if super::settings::may_inherit(here, allowed, member) {
-            (opener(class, here.href(format_args!("settings/transfer?user={}", words::segment(&member.email))), "Transfer ownership"))
+            (dialog_button(class, here.href(format_args!("settings/transfer?user={}", format::segment(&member.email))), "Transfer ownership"))
         }
         @if may_remove && user == here.user.id {
-            (opener(&risky, here.href("settings/leave"), "Leave"))
+            (dialog_button(&risky, here.href("settings/leave"), "Leave"))
         } @else if may_remove && here.holds(Builtin::MembersRemove) {
-            (opener(&risky, here.href(format_args!("members/{user}/remove")), "Remove"))
+            (dialog_button(&risky, here.href(format_args!("members/{user}/remove")), "Remove"))
         }
     }
 }
@@ -183,17 +183,17 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
     Ok(panel.form(Form::new("Change role").fields([field])))
 }
 
-pub async fn change_role(here: InSpace) -> Result<Go> {
+pub async fn change_role(here: InSpace) -> Result<Redirect> {
     let (user, role) = (here.item(), here.form.get("role").to_owned());
     let member = members::change_role(&here.auth, &here.space_ref, &user, Ok(role)).await?;
-    let notice = format!("{} is now {}.", member.name(), words::label(&member.role));
+    let notice = format!("{} is now {}.", member.name(), format::label(&member.role));
     // Their new role may not show the members.
     let next = if member.user_id == here.user.id {
         home_of(here.space.level, here.space.id)
     } else {
         here.came_from(&here.href("members"))
     };
-    Ok(Go::to(next).saying(notice))
+    Ok(Redirect::to(next).with_flash(notice))
 }
 
 /// The keys that outlast a member, and the offer to revoke them.
@@ -229,8 +229,8 @@ pub async fn keys_of(here: &InSpace, user: UserId) -> Result<(Markup, Option<Fie
     let others = keys.len() as i64 - gateways;
     let list = html! {
         @if !keys.is_empty() {
-            @if others > 0 { (banner(Tone::Warning, format!("{} made by {maker} will go on working, unless revoked.", words::count(others, "API key")))) }
-            @if gateways > 0 { (banner(Tone::Warning, format!("{} made by {maker} will no longer run a gateway. To avoid an outage, have another admin rotate each first.", words::count(gateways, "gateway key")))) }
+            @if others > 0 { (banner(Tone::Warning, format!("{} made by {maker} will go on working, unless revoked.", format::count(others, "API key")))) }
+            @if gateways > 0 { (banner(Tone::Warning, format!("{} made by {maker} will no longer run a gateway. To avoid an outage, have another admin rotate each first.", format::count(gateways, "gateway key")))) }
             @if !shown.is_empty() { ul.brief { @for key in shown { li { (titled(&key.name, key.hint.as_deref().unwrap_or("Imported"), None)) (super::keys::last_use(here, key.last_used_at)) } } } }
         }
     };
@@ -249,7 +249,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
         .form(Form::danger("Remove").fields(offer)))
 }
 
-pub async fn remove(here: InSpace) -> Result<Go> {
+pub async fn remove(here: InSpace) -> Result<Redirect> {
     let (user, revoke_keys) = (here.item(), here.form.has("revoke_keys"));
     members::remove(&here.auth, &here.space_ref, &user, Ok(revoke_keys)).await?;
     Ok(here.done(

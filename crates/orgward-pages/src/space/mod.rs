@@ -29,7 +29,7 @@ use orgward_server::http::Routes;
 pub use self::area::InSpace;
 pub use self::keys::{last_use, secret_panel};
 pub use self::plan::ledger_table;
-use super::kit::Mount;
+use super::components::Mount;
 use super::{audit, webhooks};
 
 pub fn routes(routes: Routes) -> Routes {

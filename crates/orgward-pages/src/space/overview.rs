@@ -7,14 +7,14 @@ use orgward_server::features::{audit, members};
 
 use super::{InSpace, chart, projects, roles};
 use crate::audit::entries;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
-const GLIMPSE: Paging = Paging { limit: 5, cursor: None };
+const ROWS_SHOWN: Paging = Paging { limit: 5, cursor: None };
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (model, auth) = (here.model(), &here.auth);
     let projects =
-        if here.has_projects() { Some(projects::list(&here, &GLIMPSE).await?) } else { None };
+        if here.has_projects() { Some(projects::list(&here, &ROWS_SHOWN).await?) } else { None };
     let usage = if here.holds(Builtin::BillingRead) {
         chart::Usage::read(&here, chart::MONTH).await.map(Some)?
     } else {
@@ -24,9 +24,14 @@ pub async fn show(here: InSpace) -> Result<Page> {
         Ok(by) => Some(
             entries(
                 auth,
-                &audit::list(auth, audit::Log::from(by), audit::AuditFilter::default(), &GLIMPSE)
-                    .await?
-                    .data,
+                &audit::list(
+                    auth,
+                    audit::Log::from(by),
+                    audit::AuditFilter::default(),
+                    &ROWS_SHOWN,
+                )
+                .await?
+                .data,
                 Some(here.space.id),
             )
             .await?,
@@ -36,8 +41,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
     let all = |page| html! { a.button.small href=(here.href(page)) { "See all" } };
     let invites = here.holds(Builtin::MembersInvite) && here.rules()?.direct_members;
     let page = Page::new(&*here.space.name, &here.rules()?.label);
-    let page = page
-        .actions(html! { @if invites { (adder(here.href("invitations/new"), "Invite people")) } });
+    let page = page.actions(
+        html! { @if invites { (add_button(here.href("invitations/new"), "Invite people")) } },
+    );
     Ok(page.body(html! {
         div.tiles { (tiles(&here).await?) }
         @if let Some(usage) = usage.filter(|usage| !usage.is_empty()) {
@@ -45,7 +51,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         }
         @if let Some((list, projects)) = projects {
             @let more = html! { @if !list.data.is_empty() { (all("projects")) } };
-            (section(words::capital(&words::plural(&words::noun(model, Level::Project))), more, projects))
+            (section(format::capital(&format::plural(&format::noun(model, Level::Project))), more, projects))
         }
         @if let Some(activity) = activity {
             (section("Recent activity", all("audit"), activity))
@@ -61,7 +67,7 @@ async fn tiles(here: &InSpace) -> Result<Markup> {
         let href = here.href(format_args!("members/{}", here.user.id));
         tiles.push(tile(
             "Your role",
-            words::label(&role.name),
+            format::label(&role.name),
             role.description.as_deref().unwrap_or_default(),
             Some(href),
         ));
@@ -72,7 +78,7 @@ async fn tiles(here: &InSpace) -> Result<Markup> {
         let detail = if here.space.org_id.is_some() { "With a role of their own here" } else { "" };
         tiles.push(tile(
             "Members",
-            words::number(members::count(&here.auth, by).await?),
+            format::number(members::count(&here.auth, by).await?),
             detail,
             Some(here.href("members")),
         ));
@@ -102,9 +108,9 @@ async fn tiles(here: &InSpace) -> Result<Markup> {
         let seats = billing
             .seats
             .zip(billing.seats_used)
-            .map(|(seats, used)| format!("{used} of {} used", words::count(seats.into(), "seat")));
+            .map(|(seats, used)| format!("{used} of {} used", format::count(seats.into(), "seat")));
         tiles.extend(billing.plan.map(|plan| {
-            tile("Plan", words::label(&plan), seats.unwrap_or_default(), Some(here.href("plan")))
+            tile("Plan", format::label(&plan), seats.unwrap_or_default(), Some(here.href("plan")))
         }));
     }
     Ok(html! { @for tile in tiles { (tile) } })

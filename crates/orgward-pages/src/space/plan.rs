@@ -12,7 +12,7 @@ use serde_json::{Map, Value};
 
 use super::InSpace;
 use super::chart::{self, Usage};
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 /// In the order of [`Quotas::NAMES`].
 const QUOTA_LABELS: [&str; 4] =
@@ -42,13 +42,13 @@ pub async fn show(here: InSpace) -> Result<Page> {
         }
         (super::plan_choice::comparison(&here).await?)
         @if billing.is_some() { (over_time(&here).await?) }
-        (section("Quotas", html! { @if sets_quotas { (opener("button", here.href("plan/quotas"), "Change quotas")) } }, rows(html! {
+        (section("Quotas", html! { @if sets_quotas { (dialog_button("button", here.href("plan/quotas"), "Change quotas")) } }, rows(html! {
             @for ((label, limit), own) in limits {
-                (fact(label, html! { (limit.map_or(muted("No limit"), |limit| html! { (words::number(limit)) })) @if own.is_some() { " " (badge(Tone::Plain, "Set here")) } }))
+                (fact(label, html! { (limit.map_or(muted("No limit"), |limit| html! { (format::number(limit)) })) @if own.is_some() { " " (badge(Tone::Plain, "Set here")) } }))
             }
         })))
-        @if sets_budget || billing.is_some() { (section("Budget", html! { @if sets_budget { (opener("button", here.href("plan/budget"), "Change budget")) } }, rows(html! {
-            (fact("Credits a month", here.by.space().entitlements.monthly_budget.map_or(muted("No limit"), |budget| html! { (words::number(budget)) })))
+        @if sets_budget || billing.is_some() { (section("Budget", html! { @if sets_budget { (dialog_button("button", here.href("plan/budget"), "Change budget")) } }, rows(html! {
+            (fact("Credits a month", here.by.space().entitlements.monthly_budget.map_or(muted("No limit"), |budget| html! { (format::number(budget)) })))
             @if let Some(billing) = billing.as_ref().filter(|_| here.space.org_id.is_none()) {
                 (fact("Billing contact", billing.contact_email.as_deref().map_or(muted("Not set"), |email| html! { (email) })))
             }
@@ -67,11 +67,11 @@ fn tiles(billing: &Billing, limits: Quotas) -> Markup {
         }
     };
     html! {
-        @if let Some(plan) = &billing.plan { (tile("Plan", words::label(plan), "", None)) }
-        @if let Some(used) = billing.seats_used { (tile("Seats", words::number(used), of("Seats", used, billing.seats.map(i64::from), words::number), None)) }
-        @if let Some(balance) = billing.credits_balance { (tile("Credits left", words::number(balance), "", None)) }
-        (tile("Spent this month", words::number(billing.budget_spent), of("Budget", billing.budget_spent, billing.budget, words::number), None))
-        (tile("Storage", words::bytes(billing.storage_bytes), of("Storage", billing.storage_bytes, limits.storage_bytes(), words::bytes), None))
+        @if let Some(plan) = &billing.plan { (tile("Plan", format::label(plan), "", None)) }
+        @if let Some(used) = billing.seats_used { (tile("Seats", format::number(used), of("Seats", used, billing.seats.map(i64::from), format::number), None)) }
+        @if let Some(balance) = billing.credits_balance { (tile("Credits left", format::number(balance), "", None)) }
+        (tile("Spent this month", format::number(billing.budget_spent), of("Budget", billing.budget_spent, billing.budget, format::number), None))
+        (tile("Storage", format::bytes(billing.storage_bytes), of("Storage", billing.storage_bytes, limits.storage_bytes(), format::bytes), None))
     }
 }
 
@@ -106,12 +106,12 @@ pub async fn ledger_table(auth: &AuthContext, entries: &[LedgerEntry]) -> Result
             (EntryKind::Usage, Some(project)) => format!("Usage in {}", &*project.name),
             (EntryKind::Usage, None) => "Usage".to_owned(),
         };
-        let detail = html! { (&*entry.id) @if entry.storage_bytes != 0 { " · " (words::bytes(entry.storage_bytes)) " of storage" } };
+        let detail = html! { (&*entry.id) @if entry.storage_bytes != 0 { " · " (format::bytes(entry.storage_bytes)) " of storage" } };
         [
             titled(&title, detail, None),
-            muted(words::moment(entry.created_at)),
-            html! { @if entry.amount > 0 { "+" } (words::number(entry.amount)) },
-            muted(words::number(entry.balance_after)),
+            muted(format::moment(entry.created_at)),
+            html! { @if entry.amount > 0 { "+" } (format::number(entry.amount)) },
+            muted(format::number(entry.balance_after)),
         ]
     });
     Ok(table(
@@ -137,7 +137,7 @@ pub async fn quotas_form(here: InSpace) -> Result<Panel> {
             .with_all(quotas.overrides.values()[at]);
         match quotas.ceilings.values()[at] {
             Some(most) if !here.is_admin() => {
-                field.hint(format!("At most {}.", words::number(most)))
+                field.hint(format!("At most {}.", format::number(most)))
             }
             _ => field,
         }
@@ -158,7 +158,7 @@ fn changed_quotas(here: &InSpace) -> Result<Value> {
     Ok(patch.into())
 }
 
-pub async fn set_quotas(here: InSpace) -> Result<Go> {
+pub async fn set_quotas(here: InSpace) -> Result<Redirect> {
     let patch = changed_quotas(&here).and_then(input);
     quotas::update(&here.auth, &here.space_ref, patch).await?;
     Ok(here.done("plan", "The quotas are saved."))
@@ -185,7 +185,7 @@ pub async fn budget_form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new("Change budget", "").form(form))
 }
 
-pub async fn set_budget(here: InSpace) -> Result<Go> {
+pub async fn set_budget(here: InSpace) -> Result<Redirect> {
     let patch = here.form.number("budget").and_then(|budget| match edits_contact(&here) {
         true => input(json!({"budget": budget, "contact_email": here.form.given("contact_email")})),
         false => input(json!({"budget": budget})),

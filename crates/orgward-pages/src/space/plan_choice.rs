@@ -7,7 +7,7 @@ use orgward_server::features::plans::offers::{self, PlanChange, PlanOffer};
 use orgward_server::features::plans::{billing, requests};
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 /// Nothing for a project in an organization, or where there is no other plan.
 pub async fn comparison(here: &InSpace) -> Result<Markup> {
@@ -20,16 +20,16 @@ pub async fn comparison(here: &InSpace) -> Result<Markup> {
     }
     let asked = requests::pending_plan(&here.auth, &here.by).await?;
     let rows = offers.iter().map(|offer| {
-        let (name, is_asked) = (words::label(&offer.id), asked.as_ref() == Some(&offer.id));
-        let href = here.href(format_args!("plan/to/{}", words::segment(&offer.id)));
+        let (name, is_asked) = (format::label(&offer.id), asked.as_ref() == Some(&offer.id));
+        let href = here.href(format_args!("plan/to/{}", format::segment(&offer.id)));
         let way = html! {
             @match (offer.change, &offer.checkout_url) {
                 (PlanChange::Current, _) => {},
                 _ if !manages => {},
-                _ if is_asked => (poster(here, "button small", here.href("plan-request/withdraw"), "Withdraw")),
-                (PlanChange::SelfService, _) => (opener("button small", href, format!("Move to {name}"))),
+                _ if is_asked => (post_button(here, "button small", here.href("plan-request/withdraw"), "Withdraw")),
+                (PlanChange::SelfService, _) => (dialog_button("button small", href, format!("Move to {name}"))),
                 (PlanChange::Checkout, Some(url)) => a.button.small href=(url) { "Get " (name) },
-                _ => (opener("button small", href, format!("Ask for {name}"))),
+                _ => (dialog_button("button small", href, format!("Ask for {name}"))),
             }
         };
         let title = html! {
@@ -43,14 +43,16 @@ pub async fn comparison(here: &InSpace) -> Result<Markup> {
 }
 
 fn seats(offer: &PlanOffer) -> String {
-    offer.seats.map_or("Any number of seats".to_owned(), |seats| words::count(seats.into(), "seat"))
+    offer
+        .seats
+        .map_or("Any number of seats".to_owned(), |seats| format::count(seats.into(), "seat"))
 }
 
 fn quotas(quotas: Quotas) -> String {
     let units = ["requests a minute", "more in a burst", "at once", "GB"];
     let limits = quotas.values().into_iter().zip(units);
     let limits: Vec<_> = limits
-        .filter_map(|(limit, unit)| Some(format!("{} {unit}", words::number(limit?))))
+        .filter_map(|(limit, unit)| Some(format!("{} {unit}", format::number(limit?))))
         .collect();
     if limits.is_empty() { "No quotas".to_owned() } else { limits.join(", ") }
 }
@@ -63,7 +65,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
     here.may::<OfTenant<BillingManage>>()?;
     let offer = chosen(&here)?;
     let (name, entitlements) =
-        (words::label(&offer.id), format!("{}. {}.", seats(&offer), quotas(offer.quotas)));
+        (format::label(&offer.id), format!("{}. {}.", seats(&offer), quotas(offer.quotas)));
     Ok(match offer.change {
         PlanChange::Current => {
             Panel::new(format!("{name} is your plan"), entitlements).done(here.href("plan"))
@@ -85,23 +87,23 @@ pub async fn form(here: InSpace) -> Result<Panel> {
     })
 }
 
-pub async fn change(here: InSpace) -> Result<Go> {
+pub async fn change(here: InSpace) -> Result<Redirect> {
     let offer = chosen(&here)?;
     if !offers::named(here.model(), &offer.id)?.self_service {
         let asked = requests::ask(&here.auth, &here.space_ref, Ok(offer.id)).await?;
         return Ok(
-            here.done("plan", format!("You have asked for {}.", words::label(&asked.0.plan)))
+            here.done("plan", format!("You have asked for {}.", format::label(&asked.0.plan)))
         );
     }
     let patch = input(json!({"plan": offer.id}))?;
     let moved = billing::update(&here.auth, &here.space_ref, Ok(patch)).await?;
     Ok(here.done(
         "plan",
-        format!("Your plan is {} now.", words::label(&moved.plan.unwrap_or_default())),
+        format!("Your plan is {} now.", format::label(&moved.plan.unwrap_or_default())),
     ))
 }
 
-pub async fn withdraw(here: InSpace) -> Result<Go> {
+pub async fn withdraw(here: InSpace) -> Result<Redirect> {
     requests::close(&here.auth, &here.space_ref).await?;
     Ok(here.done("plan", "The request is withdrawn."))
 }

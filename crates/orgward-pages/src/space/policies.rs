@@ -9,7 +9,7 @@ use orgward_server::fields::Document;
 use orgward_server::message;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 const ALL: Paging = Paging { limit: Paging::MAX_LIMIT, cursor: None };
 
@@ -17,7 +17,7 @@ const ALL: Paging = Paging { limit: Paging::MAX_LIMIT, cursor: None };
 const GROUP: &str = "group:";
 
 fn href(here: &InSpace, name: &str, page: &str) -> String {
-    here.href(format_args!("policies/{}/{page}", words::segment(name)))
+    here.href(format_args!("policies/{}/{page}", format::segment(name)))
 }
 
 /// A document of one line, laid out to be read. Parsing it would reorder keys and round numbers.
@@ -67,7 +67,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
     let own = list.data.iter().map(|policy| [
         titled(&policy.name, format!("Version {}", policy.version), Some(href(&here, &policy.name, "document"))),
         if applying.iter().any(|applied| applied.id == policy.id) { badge(Tone::Good, "Yes") } else { badge(Tone::Plain, "No") },
-        html! { bdi { (names.get(policy.updated_by)) } small { (words::relative(policy.updated_at, here.now())) } },
+        html! { bdi { (names.get(policy.updated_by)) } small { (format::relative(policy.updated_at, here.now())) } },
     ]);
     let every_own = policies::list(&here.auth, here.may()?, &ALL).await?.data;
     let inherited: Vec<_> = applying
@@ -79,11 +79,11 @@ pub async fn show(here: InSpace) -> Result<Page> {
         "Policies",
         format!("Rules that {} enforces where they are assigned.", here.app().settings.app_name),
     );
-    Ok(page.actions(html! { @if manages { (adder(here.href("policies/new"), "New policy")) } }).body(html! {
+    Ok(page.actions(html! { @if manages { (add_button(here.href("policies/new"), "New policy")) } }).body(html! {
         (table(["Policy", "Applies here", "Changed by"], own, empty(Icon::Page, format!("This {} has no policies of its own", here.noun()), advice)))
         (pager(&here, &list))
         @if !inherited.is_empty() {
-            (section(format!("From the {}", words::noun(here.model(), Level::Org)), html! {}, html! {
+            (section(format!("From the {}", format::noun(here.model(), Level::Org)), html! {}, html! {
                 div.folds { @for policy in inherited {
                     details { summary { (titled(&policy.name, format!("Version {}", policy.version), None)) } (code_block(&indented(&policy.document))) }
                 } }
@@ -114,16 +114,16 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
                 (Some(group), _) => identity(&group.name, "Group", None),
                 (_, Some(space)) => identity(
                     &space.name,
-                    words::capital(&words::noun(here.model(), space.level)),
+                    format::capital(&format::noun(here.model(), space.level)),
                     None,
                 ),
                 _ => identity("One that you can't see", "", None),
             },
-            muted(words::date(to.created_at)),
-            html! { @if manages { (opener("button small", end, "Unassign")) } },
+            muted(format::date(to.created_at)),
+            html! { @if manages { (dialog_button("button small", end, "Unassign")) } },
         ]
     });
-    let act = |class, page, label| html! { @if manages { (opener(class, href(&here, &name, page), label)) } };
+    let act = |class, page, label| html! { @if manages { (dialog_button(class, href(&here, &name, page), label)) } };
     let page = Page::new(&*policy.name, format!("Version {}", policy.version))
         .under("Policies", here.href("policies"));
     Ok(page.actions(html! { (act("button risky", "delete", "Delete")) (act("button primary", "edit", "Edit")) }).body(html! {
@@ -131,7 +131,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
         (section("Applies in", act("button", "assign", "Assign"), table(["Where", "Since", ""], assigned, empty(Icon::Page, "Nowhere yet", "A policy does nothing until it is assigned."))))
         (section("Versions", html! {}, html! {
             div.folds { @for version in &versions.data {
-                @let detail = html! { bdi { (names.get(version.updated_by)) } ", " (words::moment(version.updated_at)) };
+                @let detail = html! { bdi { (names.get(version.updated_by)) } ", " (format::moment(version.updated_at)) };
                 details { summary { (titled(&format!("Version {}", version.version), detail, None)) } (code_block(&indented(&version.document))) }
             } }
             (pager(&here, &versions))
@@ -155,14 +155,14 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
         .form(Form::new("Create policy").fields([Field::text("name", "Name"), document_field()])))
 }
 
-pub async fn create(here: InSpace) -> Result<Go> {
+pub async fn create(here: InSpace) -> Result<Redirect> {
     let new = here
         .form
         .checked("name")
         .and_then(|name| Ok(NewPolicy { name, document: document(&here.form)? }));
     let policy = policies::create(&here.auth, &here.space_ref, new).await?;
-    Ok(Go::to(href(&here, &policy.name, "document"))
-        .saying("The policy is created. Assign it to put it in force."))
+    Ok(Redirect::to(href(&here, &policy.name, "document"))
+        .with_flash("The policy is created. Assign it to put it in force."))
 }
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
@@ -177,11 +177,11 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
     .form(form))
 }
 
-fn done(here: &InSpace, notice: impl Into<String>) -> Go {
-    Go::to(href(here, &here.item(), "document")).saying(notice)
+fn done(here: &InSpace, notice: impl Into<String>) -> Redirect {
+    Redirect::to(href(here, &here.item(), "document")).with_flash(notice)
 }
 
-pub async fn edit(here: InSpace) -> Result<Go> {
+pub async fn edit(here: InSpace) -> Result<Redirect> {
     let (name, document) = (here.item(), document(&here.form));
     let (policy, _) = policies::write(&here.auth, &here.space_ref, &name, document).await?;
     Ok(done(&here, format!("Version {} is saved.", policy.version)))
@@ -210,7 +210,7 @@ pub async fn assign_form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new(format!("Assign {}", here.item()), "It is in force there at once.").form(form))
 }
 
-pub async fn assign(here: InSpace) -> Result<Go> {
+pub async fn assign(here: InSpace) -> Result<Redirect> {
     let (name, to) = (
         here.item(),
         input(match here.form.get("project").strip_prefix(GROUP) {
@@ -228,7 +228,7 @@ pub async fn unassign_form(here: InSpace) -> Result<Panel> {
         .form(Form::danger("Unassign")))
 }
 
-pub async fn unassign(here: InSpace) -> Result<Go> {
+pub async fn unassign(here: InSpace) -> Result<Redirect> {
     let (name, id) = (here.item(), here.params.get("assignment").to_owned());
     policies::unassign(&here.auth, &here.space_ref, &name, &id).await?;
     Ok(done(&here, "The policy is unassigned."))
@@ -243,7 +243,7 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
     .form(Form::danger("Delete")))
 }
 
-pub async fn delete(here: InSpace) -> Result<Go> {
+pub async fn delete(here: InSpace) -> Result<Redirect> {
     policies::delete(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("policies", "The policy is deleted."))
 }

@@ -8,11 +8,11 @@ use orgward_server::fields::Status;
 use orgward_server::paging::List;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 fn noun(here: &InSpace) -> Result<String> {
     here.has_projects()
-        .then(|| words::noun(here.model(), Level::Project))
+        .then(|| format::noun(here.model(), Level::Project))
         .ok_or_else(|| Error::not_found("page"))
 }
 
@@ -30,20 +30,20 @@ pub async fn list(here: &InSpace, paging: &Paging) -> Result<(List<Space>, Marku
         let href = (!grants.is_empty() || here.is_admin()).then(|| home_of(project.level, project.id));
         [
             identity(&project.name, html! { @if project.status == Status::Suspended { (badge(Tone::Warning, "Suspended")) } }, href),
-            grants.highest().map_or(muted("None"), |held| html! { (words::label(&held.role.name)) }),
-            muted(words::date(project.created_at)),
+            grants.highest().map_or(muted("None"), |held| html! { (format::label(&held.role.name)) }),
+            muted(format::date(project.created_at)),
         ]
     });
     let advice = match here.holds(Builtin::ProjectsCreate) {
         true => {
-            html! { (opener("", here.href("projects/new"), format!("Create the first {noun}"))) " to keep its keys and settings apart." }
+            html! { (dialog_button("", here.href("projects/new"), format!("Create the first {noun}"))) " to keep its keys and settings apart." }
         }
         false => html! { "Ask an admin to add you to one." },
     };
     let shown = table(
         ["Name", "Your role", "Created"],
         rows,
-        empty(Icon::Box, format!("No {} yet", words::plural(&noun)), advice),
+        empty(Icon::Box, format!("No {} yet", format::plural(&noun)), advice),
     );
     Ok((projects, shown))
 }
@@ -51,10 +51,10 @@ pub async fn list(here: &InSpace, paging: &Paging) -> Result<(List<Space>, Marku
 pub async fn show(here: InSpace) -> Result<Page> {
     let (noun, (projects, shown)) = (noun(&here)?, list(&here, &here.query.paging()).await?);
     let page = Page::new(
-        words::capital(&words::plural(&noun)),
-        html! { "The " (words::plural(&noun)) " that you can see in " (here.name()) "." },
+        format::capital(&format::plural(&noun)),
+        html! { "The " (format::plural(&noun)) " that you can see in " (here.name()) "." },
     );
-    let page = page.actions(html! { @if here.holds(Builtin::ProjectsCreate) { (adder(here.href("projects/new"), format!("New {noun}"))) } });
+    let page = page.actions(html! { @if here.holds(Builtin::ProjectsCreate) { (add_button(here.href("projects/new"), format!("New {noun}"))) } });
     Ok(page.body(html! { (shown) (pager(&here, &projects)) }))
 }
 
@@ -64,7 +64,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new(format!("New {noun}"), html! { "In " (here.name()) "." }).form(form))
 }
 
-pub async fn create(here: InSpace) -> Result<Go> {
+pub async fn create(here: InSpace) -> Result<Redirect> {
     let new = input(json!({"name": here.form.get("name")}));
     let project = spaces::create_project(&here.auth, &here.space_ref, new).await?;
     let is_seen = here
@@ -76,5 +76,5 @@ pub async fn create(here: InSpace) -> Result<Go> {
         .await
         .is_ok();
     let next = if is_seen { home_of(project.level, project.id) } else { here.href("projects") };
-    Ok(Go::to(next).saying(format!("{} is ready.", &*project.name)))
+    Ok(Redirect::to(next).with_flash(format!("{} is ready.", &*project.name)))
 }

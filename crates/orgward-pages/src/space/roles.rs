@@ -5,8 +5,8 @@ use orgward_server::access::requirement::MembersRead;
 use orgward_server::features::checks;
 
 use super::InSpace;
-use super::area::{blame_member, member_field};
-use crate::kit::prelude::*;
+use super::area::{as_user_field_error, member_field};
+use crate::components::prelude::*;
 
 /// Those that mean something in this space, the app's own first.
 pub fn shown_permissions(here: &InSpace) -> Vec<PermissionId> {
@@ -47,8 +47,8 @@ pub fn describe_at(here: &InSpace, level: Level, id: PermissionId) -> String {
     };
     match (&permission.description, id.builtin()) {
         (Some(text), Some(_)) => text
-            .replace("space", &words::noun(model, level))
-            .replace("projects", &words::plural(&words::noun(model, Level::Project))),
+            .replace("space", &format::noun(model, level))
+            .replace("projects", &format::plural(&format::noun(model, Level::Project))),
         (Some(text), None) => text.clone(),
         (None, _) => Some(included())
             .filter(|names| !names.is_empty())
@@ -83,14 +83,14 @@ pub async fn show(here: InSpace) -> Result<Page> {
         (format!("In {}", here.app().settings.app_name), of_app),
         (format!("Managing the {}", here.noun()), built_in),
     ];
-    let asks = html! { @if here.holds(Builtin::MembersRead) { (opener("button", here.href("roles/why"), "Check someone's access")) } };
+    let asks = html! { @if here.holds(Builtin::MembersRead) { (dialog_button("button", here.href("roles/why"), "Check someone's access")) } };
     Ok(Page::new("Roles", format!("What each role can do in this {}.", here.noun())).actions(asks).body(html! {
         div.matrix tabindex="0" role="region" aria-label="Roles and their permissions" {
             table {
                 thead { tr {
                     th scope="col" { "Permission" }
                     @for role in &roles {
-                        th scope="col" title=[&role.description] { span.upright { (words::label(&role.name)) @if own.as_ref() == Some(role) { small { "Your role" } } } }
+                        th scope="col" title=[&role.description] { span.upright { (format::label(&role.name)) @if own.as_ref() == Some(role) { small { "Your role" } } } }
                     }
                 } }
                 @for (heading, permissions) in groups.iter().filter(|(_, permissions)| !permissions.is_empty()) {
@@ -112,8 +112,8 @@ pub async fn show(here: InSpace) -> Result<Page> {
                 }
                 @if here.has_projects() {
                     tfoot { tr {
-                        th scope="row" { "Role in every " (words::noun(model, Level::Project)) }
-                        @for role in &roles { td { span.upright { (role.in_projects.map_or(muted("None"), |id| html! { (words::label(&model.role(id).name)) })) } } }
+                        th scope="row" { "Role in every " (format::noun(model, Level::Project)) }
+                        @for role in &roles { td { span.upright { (role.in_projects.map_or(muted("None"), |id| html! { (format::label(&model.role(id).name)) })) } } }
                     } }
                 }
             }
@@ -133,9 +133,9 @@ pub async fn why_form(here: InSpace) -> Result<Panel> {
     .form(form))
 }
 
-pub async fn why(here: InSpace) -> Result<Go> {
+pub async fn why(here: InSpace) -> Result<Redirect> {
     let held = checks::permissions_of(&here.auth, here.may()?, here.form.get("user").trim())
         .await
-        .map_err(blame_member)?;
-    Ok(Go::to(here.href(format_args!("members/{}", held.user_id))))
+        .map_err(as_user_field_error)?;
+    Ok(Redirect::to(here.href(format_args!("members/{}", held.user_id))))
 }

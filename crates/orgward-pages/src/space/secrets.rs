@@ -5,7 +5,7 @@ use orgward_server::access::requirement::SecretsManage;
 use orgward_server::features::secrets;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (list, manages) = (
@@ -13,9 +13,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
         here.holds(Builtin::SecretsManage),
     );
     let rows = list.data.iter().map(|secret| {
-        let href = |act| here.href(format_args!("secrets/{}/{act}", words::segment(&secret.name)));
-        let items = html! { @if manages { (opener("", href("reveal"), "Reveal")) (opener("", href("replace"), "Replace")) (opener("risky", href("delete"), "Delete")) } };
-        [html! { code.bare { (secret.name) } }, muted(words::date(secret.created_at)), muted(words::relative(secret.updated_at, here.now())), menu(&secret.name, items)]
+        let href = |act| here.href(format_args!("secrets/{}/{act}", format::segment(&secret.name)));
+        let items = html! { @if manages { (dialog_button("", href("reveal"), "Reveal")) (dialog_button("", href("replace"), "Replace")) (dialog_button("risky", href("delete"), "Delete")) } };
+        [html! { code.bare { (secret.name) } }, muted(format::date(secret.created_at)), muted(format::relative(secret.updated_at, here.now())), menu(&secret.name, items)]
     });
     let advice = if manages {
         "Add one, such as your key for a provider."
@@ -29,7 +29,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             here.app().settings.app_name
         ),
     );
-    Ok(page.actions(html! { @if manages { (adder(here.href("secrets/new"), "New secret")) } }).body(html! {
+    Ok(page.actions(html! { @if manages { (add_button(here.href("secrets/new"), "New secret")) } }).body(html! {
         (table(["Name", "Added", "Changed", ""], rows, empty(Icon::Lock, "No secrets yet", advice)))
         (pager(&here, &list))
     }))
@@ -47,7 +47,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new("New secret", "").form(Form::new("Add secret").fields(fields)))
 }
 
-pub async fn create(here: InSpace) -> Result<Go> {
+pub async fn create(here: InSpace) -> Result<Redirect> {
     let (name, value) = (here.form.checked("name"), here.form.secret("value"));
     secrets::create(&here.auth, &here.space_ref, name, value).await?;
     Ok(here.done("secrets", "The secret is saved."))
@@ -62,7 +62,7 @@ pub async fn replace_form(here: InSpace) -> Result<Panel> {
     )
 }
 
-pub async fn replace(here: InSpace) -> Result<Go> {
+pub async fn replace(here: InSpace) -> Result<Redirect> {
     secrets::set(&here.auth, &here.space_ref, &here.item(), Ok(here.form.secret("value"))).await?;
     Ok(here.done("secrets", "The secret is saved."))
 }
@@ -88,7 +88,7 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
     )
 }
 
-pub async fn delete(here: InSpace) -> Result<Go> {
+pub async fn delete(here: InSpace) -> Result<Redirect> {
     secrets::delete(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("secrets", "The secret is deleted."))
 }

@@ -8,15 +8,15 @@ use orgward_server::features::members::{self, AllowedChanges, Member, Transfer};
 use orgward_server::features::spaces;
 use serde_json::Value;
 
-use super::area::{blame_member, member_field};
+use super::area::{as_user_field_error, member_field};
 use super::{InSpace, mail};
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (space, noun, rules) = (&here.space, here.noun(), here.rules()?);
-    let edit = |page, label| html! { @if here.holds(Builtin::SpaceUpdate) { (opener("button", here.href(page), label)) } };
+    let edit = |page, label| html! { @if here.holds(Builtin::SpaceUpdate) { (dialog_button("button", here.href(page), label)) } };
     let risk = |name: &str, about: &str, page| {
-        row(name, muted(about), opener("button risky", here.href(page), name))
+        row(name, muted(about), dialog_button("button risky", here.href(page), name))
     };
     let danger = html! {
         @if here.holds(Builtin::SpaceTransfer) && rules.direct_members && hands_over(&here).await? {
@@ -38,14 +38,14 @@ pub async fn show(here: InSpace) -> Result<Page> {
                     edit("settings/totp", if space.require_totp { "Make optional" } else { "Require" }),
                 ))
             }
-            (fact("Created", words::date(space.created_at)))
+            (fact("Created", format::date(space.created_at)))
         }))
         (mail::summary(&here).await?)
         @if !danger.0.is_empty() { (section("Danger zone", html! {}, rows(danger))) }
     }))
 }
 
-async fn update(here: &InSpace, patch: Value) -> Result<Go> {
+async fn update(here: &InSpace, patch: Value) -> Result<Redirect> {
     spaces::update(&here.auth, &here.space_ref, input(patch)).await?;
     Ok(here.done("settings", "Saved."))
 }
@@ -56,7 +56,7 @@ pub async fn name_form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new(format!("Rename the {}", here.noun()), "").form(form))
 }
 
-pub async fn rename(here: InSpace) -> Result<Go> {
+pub async fn rename(here: InSpace) -> Result<Redirect> {
     update(&here, json!({"name": here.form.get("name")})).await
 }
 
@@ -75,7 +75,7 @@ pub async fn totp_form(here: InSpace) -> Result<Panel> {
     })
 }
 
-pub async fn require_totp(here: InSpace) -> Result<Go> {
+pub async fn require_totp(here: InSpace) -> Result<Redirect> {
     here.may::<OfTenant<orgward_server::access::requirement::CanView>>()?;
     update(&here, json!({"require_totp": here.form.has("require")})).await
 }
@@ -111,7 +111,7 @@ pub async fn transfer_form(here: InSpace) -> Result<Panel> {
     here.may::<SpaceTransfer>()?;
     let (allowed, members) = (here.allowed_changes().await?, here.some_members().await?);
     let [top, next] = [here.model().role(here.rules()?.top_role()), allowed.role_after_transfer()]
-        .map(|role| words::label(&role.name));
+        .map(|role| format::label(&role.name));
     let heir = member_field(
         "New owner",
         members.iter().filter(|member| may_inherit(&here, &allowed, member)),
@@ -119,7 +119,7 @@ pub async fn transfer_form(here: InSpace) -> Result<Panel> {
     .with(here.query.get("user"));
     let is_owner = here.is_owner()?;
     let owner = if is_owner { "you become" } else { "the current one becomes" };
-    let owners = members.iter().filter(|member| words::label(&member.role) == top);
+    let owners = members.iter().filter(|member| format::label(&member.role) == top);
     let from = Field::text("from", "Owner who steps down")
         .like("Their email, if there are several")
         .optional()
@@ -130,14 +130,14 @@ pub async fn transfer_form(here: InSpace) -> Result<Panel> {
     ))
 }
 
-pub async fn transfer(here: InSpace) -> Result<Go> {
+pub async fn transfer(here: InSpace) -> Result<Redirect> {
     let (heir, from) =
         (here.form.get("user").trim().to_owned(), here.form.given("from").map(str::to_owned));
     let transferred =
         members::transfer(&here.auth, &here.space_ref, Ok(Transfer { user: heir, from }));
     Ok(here.done(
         "settings",
-        format!("{} is the owner now.", transferred.await.map_err(blame_member)?.name()),
+        format!("{} is the owner now.", transferred.await.map_err(as_user_field_error)?.name()),
     ))
 }
 
@@ -153,16 +153,16 @@ pub async fn leave_form(here: InSpace) -> Result<Panel> {
         .form(Form::danger("Leave").fields(offer)))
 }
 
-pub async fn leave(here: InSpace) -> Result<Go> {
+pub async fn leave(here: InSpace) -> Result<Redirect> {
     let revoke_keys = here.form.has("revoke_keys");
     members::leave(&here.auth, &here.space_ref, Ok(revoke_keys)).await?;
-    Ok(Go::to("/app").saying(format!("You have left {}.", &*here.space.name)))
+    Ok(Redirect::to("/app").with_flash(format!("You have left {}.", &*here.space.name)))
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
     here.may::<SpaceDelete>()?;
     let intro = html! {
-        "Its " @if here.has_projects() { (words::plural(&words::noun(here.model(), Level::Project))) ", " }
+        "Its " @if here.has_projects() { (format::plural(&format::noun(here.model(), Level::Project))) ", " }
         "members, API keys, secrets and policies go with it. This can't be undone."
     };
     let form = Form::danger(format!("Delete {}", here.noun()))
@@ -170,9 +170,9 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new(format!("Delete {}?", &*here.space.name), intro).form(form))
 }
 
-pub async fn delete(here: InSpace) -> Result<Go> {
+pub async fn delete(here: InSpace) -> Result<Redirect> {
     let typed = here.form.repeats(&here.space.name);
     spaces::delete(&here.auth, &here.space_ref, typed).await?;
     let next = here.space.org_id.map_or("/app".to_owned(), |org| home_of(Level::Org, org));
-    Ok(Go::to(next).saying(format!("{} is deleted.", &*here.space.name)))
+    Ok(Redirect::to(next).with_flash(format!("{} is deleted.", &*here.space.name)))
 }

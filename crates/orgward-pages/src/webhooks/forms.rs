@@ -5,7 +5,7 @@ use orgward_server::secret::Secret;
 use serde_json::Value;
 
 use super::{access, href};
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 /// For a form that only those who may read the log can send.
 async fn editable(home: &impl Home) -> Result<Webhook> {
@@ -62,10 +62,10 @@ pub async fn create<H: Home>(home: H) -> Result<Panel> {
     Ok(secret_panel("Your new webhook", &secret, href(&home, webhook.id, "deliveries")))
 }
 
-async fn update(home: &impl Home, patch: Value) -> Result<Go> {
+async fn update(home: &impl Home, patch: Value) -> Result<Redirect> {
     let patch = input(patch);
     webhooks::update(&home.auth, home.space_ref(), &home.item(), patch).await?;
-    Ok(Go::to(home.came_from(&home.address_of("webhooks"))))
+    Ok(Redirect::to(home.came_from(&home.address_of("webhooks"))))
 }
 
 pub async fn edit_form<H: Home>(home: H) -> Result<Panel> {
@@ -74,18 +74,18 @@ pub async fn edit_form<H: Home>(home: H) -> Result<Panel> {
         .form(Form::new("Save").fields(fields(Some(&webhook)))))
 }
 
-pub async fn edit<H: Home>(home: H) -> Result<Go> {
-    Ok(update(&home, settings(&home.form)).await?.saying("The webhook is saved."))
+pub async fn edit<H: Home>(home: H) -> Result<Redirect> {
+    Ok(update(&home, settings(&home.form)).await?.with_flash("The webhook is saved."))
 }
 
-pub async fn switch<H: Home>(home: H) -> Result<Go> {
+pub async fn switch<H: Home>(home: H) -> Result<Redirect> {
     let is_on = home.query.get("on") == "true";
     let notice = if is_on {
         "The webhook is on, and gets what has waited."
     } else {
         "The webhook is off. Its events wait."
     };
-    Ok(update(&home, json!({"enabled": is_on})).await?.saying(notice))
+    Ok(update(&home, json!({"enabled": is_on})).await?.with_flash(notice))
 }
 
 pub async fn rotate_form<H: Home>(home: H) -> Result<Panel> {
@@ -115,7 +115,7 @@ pub async fn delete_form<H: Home>(home: H) -> Result<Panel> {
     .form(Form::danger("Delete")))
 }
 
-pub async fn delete<H: Home>(home: H) -> Result<Go> {
+pub async fn delete<H: Home>(home: H) -> Result<Redirect> {
     webhooks::delete(&home.auth, home.space_ref(), &home.item()).await?;
-    Ok(Go::to(home.address_of("webhooks")).saying("The webhook is deleted."))
+    Ok(Redirect::to(home.address_of("webhooks")).with_flash("The webhook is deleted."))
 }

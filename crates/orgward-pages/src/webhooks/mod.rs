@@ -8,7 +8,7 @@ use orgward_server::features::webhooks::deliveries::{
 use orgward_server::features::webhooks::{self, Webhook, WebhookAccess};
 use orgward_server::http::Routes;
 
-use super::kit::prelude::*;
+use super::components::prelude::*;
 
 pub fn routes<H: Home>(routes: Routes, home: &str) -> Routes {
     let at = |page: &str| format!("{home}/webhooks{page}");
@@ -59,13 +59,13 @@ async fn show<H: Home>(home: H) -> Result<Page> {
     let rows = list.data.iter().map(|webhook| {
         let at = |page| href(&home, webhook.id, page);
         let items = html! {
-            (poster(&home, "", at("test"), "Send a test"))
+            (post_button(&home, "", at("test"), "Send a test"))
             @if reads {
-                (opener("", at("edit"), "Edit"))
-                (opener("", at("rotate"), "Rotate the secret"))
-                (poster(&home, "", format!("{}?on={}", at("switch"), !webhook.enabled), if webhook.enabled { "Switch off" } else { "Switch on" }))
+                (dialog_button("", at("edit"), "Edit"))
+                (dialog_button("", at("rotate"), "Rotate the secret"))
+                (post_button(&home, "", format!("{}?on={}", at("switch"), !webhook.enabled), if webhook.enabled { "Switch off" } else { "Switch on" }))
             }
-            (opener("risky", at("delete"), "Delete"))
+            (dialog_button("risky", at("delete"), "Delete"))
         };
         [
             titled(&title(webhook), &webhook.url, reads.then(|| at("deliveries"))),
@@ -83,8 +83,9 @@ async fn show<H: Home>(home: H) -> Result<Page> {
         Some(_) => "Each entry of the audit log, posted to your server as it happens.",
         None => "The events of every team and every account, posted to your app as they happen.",
     };
-    let page = Page::new("Webhooks", intro)
-        .actions(html! { @if reads { (adder(home.address_of("webhooks/new"), "New webhook")) } });
+    let page = Page::new("Webhooks", intro).actions(
+        html! { @if reads { (add_button(home.address_of("webhooks/new"), "New webhook")) } },
+    );
     Ok(page.body(table(
         ["Address", "Events", "Status", ""],
         rows,
@@ -106,13 +107,13 @@ async fn show_one<H: Home>(home: H) -> Result<Page> {
     .await?;
     let at = |page: &str| href(&home, webhook.id, page);
     let lines = list.data.iter().map(|delivery| [
-        html! { code.bare { (delivery.event_type) } small { (words::relative(delivery.created_at, now)) } },
+        html! { code.bare { (delivery.event_type) } small { (format::relative(delivery.created_at, now)) } },
         outcome(delivery),
         html! {
-            (words::number(delivery.attempts))
-            @if let Some(next) = delivery.next_attempt_at.filter(|next| webhook.enabled && *next > now) { small { "Next " (words::relative(next, now)) } }
+            (format::number(delivery.attempts))
+            @if let Some(next) = delivery.next_attempt_at.filter(|next| webhook.enabled && *next > now) { small { "Next " (format::relative(next, now)) } }
         },
-        poster(&home, "button small", at(&format!("deliveries/{}/replay", delivery.id)), "Send again"),
+        post_button(&home, "button small", at(&format!("deliveries/{}/replay", delivery.id)), "Send again"),
     ]);
     let is_behind = list
         .data
@@ -124,15 +125,15 @@ async fn show_one<H: Home>(home: H) -> Result<Page> {
         }
         (rows(html! {
             (fact("Address", &webhook.url))
-            (row("Events", events(&webhook, 12), opener("button", at("edit"), "Edit")))
-            (row("Status", html! { (health(&webhook)) @if let Some(since) = webhook.failing_since { small { "Every attempt has failed since " (words::moment(since)) } } },
-                poster(&home, "button", format!("{}?on={}", at("switch"), !webhook.enabled), if webhook.enabled { "Switch off" } else { "Switch on" })))
+            (row("Events", events(&webhook, 12), dialog_button("button", at("edit"), "Edit")))
+            (row("Status", html! { (health(&webhook)) @if let Some(since) = webhook.failing_since { small { "Every attempt has failed since " (format::moment(since)) } } },
+                post_button(&home, "button", format!("{}?on={}", at("switch"), !webhook.enabled), if webhook.enabled { "Switch off" } else { "Switch on" })))
             (row("Signing secret", match webhook.previous_secret_expires_at.filter(|until| now < *until) {
-                Some(until) => html! { "The old one signs too, until " (words::moment(until)) },
+                Some(until) => html! { "The old one signs too, until " (format::moment(until)) },
                 None => muted("It was shown once."),
-            }, opener("button", at("rotate"), "Rotate")))
+            }, dialog_button("button", at("rotate"), "Rotate")))
         }))
-        (section("Deliveries", html! { @if is_behind { (poster(&home, "button", at("replay"), "Retry all that failed")) } }, html! {
+        (section("Deliveries", html! { @if is_behind { (post_button(&home, "button", at("replay"), "Retry all that failed")) } }, html! {
             (tabs(&home, "status", [("all", "All"), ("pending", "Waiting"), ("failed", "Failed"), ("delivered", "Delivered")]))
             (table(["Event", "Outcome", "Attempts", ""], lines, empty(Icon::Send, "None here", "Deliveries show here for 30 days. Send a test to try the address.")))
             (pager(&home, &list))
@@ -141,7 +142,7 @@ async fn show_one<H: Home>(home: H) -> Result<Page> {
     let page = Page::new(title(&webhook), "");
     Ok(page
         .under("Webhooks", home.address_of("webhooks"))
-        .actions(poster(&home, "button", at("test"), "Send a test"))
+        .actions(post_button(&home, "button", at("test"), "Send a test"))
         .body(body))
 }
 
@@ -152,7 +153,7 @@ fn outcome(delivery: &WebhookDelivery) -> Markup {
         (Status::Pending, 0) => badge(Tone::Plain, "Waiting"),
         (Status::Pending, _) => badge(Tone::Warning, "Retrying"),
     };
-    html! { (status) @if let Some(error) = &delivery.error { small { (words::capital(error)) } } }
+    html! { (status) @if let Some(error) = &delivery.error { small { (format::capital(error)) } } }
 }
 
 async fn test<H: Home>(home: H) -> Result<Panel> {
@@ -162,20 +163,21 @@ async fn test<H: Home>(home: H) -> Result<Panel> {
             html! { "Your server took an event of the type " code { "webhook.test" } "." },
         ),
         Some(error) => {
-            Panel::new("The test failed", "").body(banner(Tone::Bad, words::capital(&error) + "."))
+            Panel::new("The test failed", "").body(banner(Tone::Bad, format::capital(&error) + "."))
         }
     };
     Ok(panel.done(home.came_from(&home.address_of("webhooks"))))
 }
 
-async fn replay_failed<H: Home>(home: H) -> Result<Go> {
+async fn replay_failed<H: Home>(home: H) -> Result<Redirect> {
     let count = deliveries::replay_failed(&home.auth, home.space_ref(), &home.item()).await?;
-    Ok(Go::to(href(&home, home.item(), "deliveries"))
-        .saying(format!("{} will be sent again.", words::count(count as i64, "event"))))
+    Ok(Redirect::to(href(&home, home.item(), "deliveries"))
+        .with_flash(format!("{} will be sent again.", format::count(count as i64, "event"))))
 }
 
-async fn replay<H: Home>(home: H) -> Result<Go> {
+async fn replay<H: Home>(home: H) -> Result<Redirect> {
     let (id, delivery) = (home.item(), home.params.get("delivery").to_owned());
     deliveries::replay(&home.auth, home.space_ref(), &id, &delivery).await?;
-    Ok(Go::to(href(&home, home.item(), "deliveries")).saying("The event will be sent again."))
+    Ok(Redirect::to(href(&home, home.item(), "deliveries"))
+        .with_flash("The event will be sent again."))
 }

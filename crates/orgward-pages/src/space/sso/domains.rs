@@ -3,7 +3,7 @@
 use orgward_server::access::requirement::{OfTenant, SsoManage};
 use orgward_server::features::sso::domains::{self, Domain};
 
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 use crate::space::InSpace;
 
 pub async fn list(here: &InSpace) -> Result<Markup> {
@@ -12,8 +12,8 @@ pub async fn list(here: &InSpace) -> Result<Markup> {
         let href = |page| here.href(format_args!("sso/domains/{}/{page}", domain.id));
         [
             titled(&domain.domain, "", None),
-            if domain.verified { badge(Tone::Good, "Verified") } else { html! { (badge(Tone::Warning, "Not verified")) " " (opener("button small", href("verify"), "Verify")) } },
-            menu(&domain.domain, opener("risky", href("remove"), "Remove")),
+            if domain.verified { badge(Tone::Good, "Verified") } else { html! { (badge(Tone::Warning, "Not verified")) " " (dialog_button("button small", href("verify"), "Verify")) } },
+            menu(&domain.domain, dialog_button("risky", href("remove"), "Remove")),
         ]
     });
     let none = empty(
@@ -23,7 +23,7 @@ pub async fn list(here: &InSpace) -> Result<Markup> {
     );
     Ok(section(
         "Domains",
-        opener("button", here.href("sso/domains/new"), "Add a domain"),
+        dialog_button("button", here.href("sso/domains/new"), "Add a domain"),
         table(["Domain", "Status", ""], rows, none),
     ))
 }
@@ -52,7 +52,7 @@ pub async fn verify_form(here: InSpace) -> Result<Panel> {
     Ok(instructions(&here, &domains::get(&here.auth, here.may()?, &here.item()).await?))
 }
 
-pub async fn verify(here: InSpace) -> Result<Go> {
+pub async fn verify(here: InSpace) -> Result<Redirect> {
     let domain = domains::verify(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("sso", format!("{} is verified.", domain.domain)))
 }
@@ -66,7 +66,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
     .form(Form::danger("Remove")))
 }
 
-pub async fn remove(here: InSpace) -> Result<Go> {
+pub async fn remove(here: InSpace) -> Result<Redirect> {
     domains::remove(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("sso", "The domain is removed."))
 }

@@ -4,7 +4,7 @@ use orgward_server::access::requirement::{OfTenant, SsoManage};
 use orgward_server::features::scim;
 use orgward_server::features::sso::SsoAddresses;
 
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 use crate::space::InSpace;
 
 struct Guide {
@@ -123,7 +123,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         .under("Single sign-on", here.href("sso"));
     Ok(page.body(html! {
         (tabs(&here, "provider", GUIDES.iter().map(|guide| (guide.id, guide.name))))
-        (section("Signing in", opener("button primary", here.href(form), label), html! { div.stack { (steps(guide.steps)) (rows(values)) } }))
+        (section("Signing in", dialog_button("button primary", here.href(form), label), html! { div.stack { (steps(guide.steps)) (rows(values)) } }))
         (section("Provisioning, if you want it", html! {}, html! {
             @if guide.provisioning.is_empty() {
                 p { (guide.name) " sends no SCIM to apps of your own. People join when they first sign in, and you remove them here." }

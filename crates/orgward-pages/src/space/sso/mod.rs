@@ -9,7 +9,7 @@ use orgward_server::features::sso::{self, SsoConnection, SsoKind};
 use orgward_server::http::Routes;
 
 use super::InSpace;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -48,7 +48,7 @@ async fn show(here: InSpace) -> Result<Page> {
         ),
     };
     Ok(Page::new("Single sign-on", "Let your identity provider decide who signs in, and who is in the team.").body(html! {
-        @for warning in connection.iter().flat_map(|connection| &connection.warnings) { (banner(Tone::Warning, words::with_code(warning))) }
+        @for warning in connection.iter().flat_map(|connection| &connection.warnings) { (banner(Tone::Warning, format::with_code(warning))) }
         (domains::list(&here).await?)
         (provider)
         (scim::list(&here).await?)
@@ -66,10 +66,10 @@ fn summary(here: &InSpace, connection: &SsoConnection) -> Markup {
         Values::default().with("test", "1").with("next", &here.href("sso")).encoded(),
     );
     rows(html! {
-        (row(protocol, html! { bdi { (connection.idp_entity_id) } }, html! { (opener("button", here.href(page), "Update")) (opener("button risky", here.href("sso/remove"), "Disconnect")) }))
+        (row(protocol, html! { bdi { (connection.idp_entity_id) } }, html! { (dialog_button("button", here.href(page), "Update")) (dialog_button("button risky", here.href("sso/remove"), "Disconnect")) }))
         @if !connection.certificates.is_empty() {
             (fact("Certificates", html! {
-                @for certificate in &connection.certificates { div { code { (certificate.sha256[..16]) } " until " (words::date(certificate.expires_at)) } }
+                @for certificate in &connection.certificates { div { code { (certificate.sha256[..16]) } " until " (format::date(certificate.expires_at)) } }
                 @if connection.metadata_url.is_some() { small { "Read again from the metadata's address every day." } }
             }))
         }
@@ -77,15 +77,15 @@ fn summary(here: &InSpace, connection: &SsoConnection) -> Markup {
             a.button.primary[!is_tested] href={ "/sso/" (here.space.id) "/login?" (test) } { "Test sign-in" }
         }))
         (row("Newcomers", html! {
-            @if connection.auto_provision { "Join as " (words::label(&connection.default_role)) " when they first sign in" } @else { "Need an invitation, or SCIM" }
-        }, opener("button", here.href("sso/newcomers"), "Change")))
+            @if connection.auto_provision { "Join as " (format::label(&connection.default_role)) " when they first sign in" } @else { "Need an invitation, or SCIM" }
+        }, dialog_button("button", here.href("sso/newcomers"), "Change")))
         (row("Passwords", html! {
             @if connection.enforce { "Don't work here, for addresses in your domains" } @else { "Still work" @if !is_tested { small { "Test first, and then you can require single sign-on." } } }
         }, html! {
-            @if is_tested { (opener("button", here.href("sso/enforce"), if connection.enforce { "Allow passwords" } else { "Require single sign-on" })) }
+            @if is_tested { (dialog_button("button", here.href("sso/enforce"), if connection.enforce { "Allow passwords" } else { "Require single sign-on" })) }
         }))
         (fact("Reach", html! {
-            "Up to " (words::label(&connection.reach))
+            "Up to " (format::label(&connection.reach))
             small { "The role of whoever set it up. Members above it confirm once before it signs them in." }
         }))
     })

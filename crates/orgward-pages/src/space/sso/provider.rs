@@ -4,7 +4,7 @@ use orgward_core::membership::Change;
 use orgward_server::features::sso::{self, SsoConnection};
 use serde_json::Value;
 
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 use crate::space::InSpace;
 
 async fn stored(here: &InSpace) -> Result<Option<SsoConnection>> {
@@ -16,7 +16,7 @@ async fn connected(here: &InSpace) -> Result<SsoConnection> {
 }
 
 /// What isn't named stays as it is.
-async fn save(here: &InSpace, settings: Value, notice: &str) -> Result<Go> {
+async fn save(here: &InSpace, settings: Value, notice: &str) -> Result<Redirect> {
     sso::save(&here.auth, &here.space_ref, input(settings), true).await?;
     Ok(here.done("sso", notice))
 }
@@ -41,7 +41,7 @@ pub async fn saml_form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new("Your provider's SAML metadata", intro).form(Form::new("Save").fields(fields)))
 }
 
-pub async fn set_saml(here: InSpace) -> Result<Go> {
+pub async fn set_saml(here: InSpace) -> Result<Redirect> {
     let xml = here.form.given("metadata_xml");
     let url = here.form.given("metadata_url").filter(|_| xml.is_none());
     save(&here, json!({"kind": "saml", "metadata_xml": xml.or(url.is_none().then_some("")), "metadata_url": url}), CONNECTED).await
@@ -65,7 +65,7 @@ pub async fn oidc_form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new("Your OpenID Connect provider", "").form(Form::new("Save").fields(fields)))
 }
 
-pub async fn set_oidc(here: InSpace) -> Result<Go> {
+pub async fn set_oidc(here: InSpace) -> Result<Redirect> {
     let [issuer, id, secret] =
         ["issuer", "client_id", "client_secret"].map(|name| here.form.given(name));
     save(
@@ -102,7 +102,7 @@ pub async fn newcomers_form(here: InSpace) -> Result<Panel> {
         .form(Form::new("Save").fields(fields)))
 }
 
-pub async fn set_newcomers(here: InSpace) -> Result<Go> {
+pub async fn set_newcomers(here: InSpace) -> Result<Redirect> {
     save(&here, json!({"auto_provision": here.form.get("auto_provision") == "yes", "default_role": here.form.given("default_role")}), "The settings are saved.").await
 }
 
@@ -114,7 +114,7 @@ pub async fn enforce_form(here: InSpace) -> Result<Panel> {
     })
 }
 
-pub async fn enforce(here: InSpace) -> Result<Go> {
+pub async fn enforce(here: InSpace) -> Result<Redirect> {
     let is_on = here.form.has("enforce");
     save(
         &here,
@@ -130,7 +130,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new("Disconnect your provider?", intro).form(Form::danger("Disconnect")))
 }
 
-pub async fn remove(here: InSpace) -> Result<Go> {
+pub async fn remove(here: InSpace) -> Result<Redirect> {
     sso::remove(&here.auth, &here.space_ref).await?;
     Ok(here.done("sso", "The provider is disconnected."))
 }

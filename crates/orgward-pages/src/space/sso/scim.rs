@@ -4,7 +4,7 @@ use orgward_server::access::requirement::{OfTenant, SsoManage};
 use orgward_server::features::scim::tokens;
 use orgward_server::features::scim::tokens::IssuedScimToken;
 
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 use crate::space::{InSpace, last_use};
 
 pub async fn list(here: &InSpace) -> Result<Markup> {
@@ -16,7 +16,7 @@ pub async fn list(here: &InSpace) -> Result<Markup> {
             titled(name, &token.hint, None),
             html! { bdi { (names.get(token.created_by)) } @if !token.works { " " (badge(Tone::Bad, "Stopped")) } },
             last_use(here, token.last_used_at),
-            menu(name, html! { (opener("", href("rotate"), "Rotate")) (opener("risky", href("revoke"), "Revoke")) }),
+            menu(name, html! { (dialog_button("", href("rotate"), "Rotate")) (dialog_button("risky", href("revoke"), "Revoke")) }),
         ]
     });
     let none = empty(
@@ -27,13 +27,13 @@ pub async fn list(here: &InSpace) -> Result<Markup> {
     let waiting = tokens::waiting(&here.auth, here.may()?).await?;
     Ok(section(
         "Provisioning (SCIM)",
-        opener("button", here.href("sso/tokens/new"), "New token"),
+        dialog_button("button", here.href("sso/tokens/new"), "New token"),
         html! { div.stack {
             @if all.iter().any(|token| !token.works) {
                 (banner(Tone::Warning, "A token has stopped, because whoever made it no longer manages single sign-on. Until you rotate it, your provider can't add or remove anyone."))
             }
             @if waiting > 0 {
-                (banner(Tone::Warning, html! { (words::count(waiting, "user")) " from your provider can't join yet. Each needs an address in a verified domain, and must verify any account that they made themselves." }))
+                (banner(Tone::Warning, html! { (format::count(waiting, "user")) " from your provider can't join yet. Each needs an address in a verified domain, and must verify any account that they made themselves." }))
             }
             (table(["Token", "Acts as", "Last used", ""], rows, none))
         } },
@@ -90,7 +90,7 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
     .form(Form::danger("Revoke")))
 }
 
-pub async fn revoke(here: InSpace) -> Result<Go> {
+pub async fn revoke(here: InSpace) -> Result<Redirect> {
     tokens::revoke(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("sso", "The token is revoked."))
 }

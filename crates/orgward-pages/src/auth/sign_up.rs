@@ -6,7 +6,7 @@ use orgward_server::features::users::links::{self, Purpose};
 use serde_json::Value;
 
 use super::{enter, invited};
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 fn fields() -> [Field; 3] {
     [Field::display_name(), Field::email(), Field::new_password("password")]
@@ -21,7 +21,7 @@ pub fn account(form: &Values, name: &str, value: Option<&str>) -> Value {
 }
 
 pub async fn form(browser: Browser) -> Result<Panel> {
-    let (signup, noun) = (&browser.model().signup, words::tenant_noun(browser.model()));
+    let (signup, noun) = (&browser.model().signup, format::tenant_noun(browser.model()));
     let tenant = signup
         .creates_tenant
         .then(|| Field::text("tenant_name", format!("Name of your {noun}")).optional());
@@ -36,7 +36,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     Ok(panel.link("Sign in instead", then("/login", browser.query.get("next"))))
 }
 
-pub async fn submit(browser: Browser) -> Result<Go> {
+pub async fn submit(browser: Browser) -> Result<Redirect> {
     let (name, next) = (browser.form.given("tenant_name"), local_path(browser.query.get("next")));
     let mut signup: Signup = input(account(&browser.form, "tenant_name", name))?;
     signup.offers_invitation_first = true;
@@ -56,7 +56,7 @@ pub async fn setup_form(browser: Browser) -> Result<Panel> {
     Ok(panel.form(Form::new("Create administrator").fields(fields())))
 }
 
-pub async fn set_up(browser: Browser) -> Result<Go> {
+pub async fn set_up(browser: Browser) -> Result<Redirect> {
     let setup = input(account(&browser.form, "token", Some(browser.query.get("token"))))?;
     enter(&browser, admin_link::set_up(&browser.anonymous, setup).await?, "/admin").await
 }

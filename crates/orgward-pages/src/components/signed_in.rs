@@ -13,8 +13,8 @@ use orgward_server::features::users::{self, User};
 use orgward_server::message;
 use orgward_server::paging::Paging;
 
-use super::words::{capital, noun, plural, tenant_noun};
-use super::{Browser, Field, Frame, Icon, avatar, titled};
+use super::format::{capital, noun, plural, tenant_noun};
+use super::{Browser, Field, Icon, Layout, avatar, titled};
 
 /// Of each level. The rest are a link away.
 const SPACES_IN_SWITCHER: u16 = 12;
@@ -104,13 +104,13 @@ impl SignedIn {
     }
 
     /// The top bar, for the pages of a space or of something else by that name.
-    pub async fn top_bar(&self, name: &str, space: Option<&Space>) -> Result<Frame> {
+    pub async fn top_bar(&self, name: &str, space: Option<&Space>) -> Result<Layout> {
         let switcher = self.switcher(name, space).await?;
-        Ok(Frame {
+        Ok(Layout {
             name: name.to_owned(),
             switcher,
             user_menu: self.user_menu(),
-            ..Frame::default()
+            ..Layout::default()
         })
     }
 

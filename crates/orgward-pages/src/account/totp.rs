@@ -5,7 +5,7 @@ use orgward_server::message;
 use qrcode::{Color, QrCode};
 
 use super::SECURITY;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub async fn begin_form(me: SignedIn) -> Result<Panel> {
     let intro = "You need an authenticator app, such as the one in your password manager. Nothing changes until you enter its first code.";
@@ -84,7 +84,7 @@ pub async fn off_form(me: SignedIn) -> Result<Panel> {
         .form(Form::danger("Turn off").fields(me.password_field()?)))
 }
 
-pub async fn turn_off(me: SignedIn) -> Result<Go> {
+pub async fn turn_off(me: SignedIn) -> Result<Redirect> {
     totp::turn_off(&me.auth, me.confirmation()).await?;
-    Ok(Go::to(SECURITY).saying("Two-step sign-in is off."))
+    Ok(Redirect::to(SECURITY).with_flash("Two-step sign-in is off."))
 }

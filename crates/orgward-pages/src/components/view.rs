@@ -13,7 +13,7 @@ use super::{Browser, Form, FormError, Icon, Tone, Values, banner};
 pub enum View {
     Page(Page),
     Panel(Panel),
-    Go(Go),
+    Redirect(Redirect),
     Raw(Response),
     /// Also sets the cookie of a sign-in through an identity provider.
     Carrying(String, Box<View>),
@@ -29,7 +29,7 @@ macro_rules! views {
     )*};
 }
 
-views!(Page, Panel, Go);
+views!(Page, Panel, Redirect);
 
 impl From<Download> for View {
     fn from(download: Download) -> View {
@@ -38,7 +38,7 @@ impl From<Download> for View {
 }
 
 impl View {
-    pub fn carrying(self, sealed: String) -> View {
+    pub fn with_sso_cookie(self, sealed: String) -> View {
         View::Carrying(sealed, self.into())
     }
 
@@ -52,26 +52,26 @@ impl View {
     }
 }
 
-pub struct Go {
+pub struct Redirect {
     pub(super) path: String,
     pub(super) notice: Option<String>,
     pub(super) session: Option<(Secret, Duration)>,
 }
 
-impl Go {
-    pub fn to(path: impl Into<String>) -> Go {
-        Go { path: path.into(), notice: None, session: None }
+impl Redirect {
+    pub fn to(path: impl Into<String>) -> Redirect {
+        Redirect { path: path.into(), notice: None, session: None }
     }
 
-    pub fn saying(self, notice: impl Into<String>) -> Go {
-        Go { notice: Some(notice.into()), ..self }
+    pub fn with_flash(self, notice: impl Into<String>) -> Redirect {
+        Redirect { notice: Some(notice.into()), ..self }
     }
 
-    pub fn signed_in(self, cookie: (Secret, Duration)) -> Go {
-        Go { session: Some(cookie), ..self }
+    pub fn signed_in(self, cookie: (Secret, Duration)) -> Redirect {
+        Redirect { session: Some(cookie), ..self }
     }
 
-    pub fn signed_out(self) -> Go {
+    pub fn signed_out(self) -> Redirect {
         self.signed_in((String::new().into(), Duration::default()))
     }
 }

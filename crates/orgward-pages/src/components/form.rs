@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 use orgward_core::model::Role;
 
-use super::words::label;
+use super::format::label;
 use super::{Browser, FormError, Values};
 
 #[derive(Default)]

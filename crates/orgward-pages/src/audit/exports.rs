@@ -5,7 +5,7 @@ use orgward_server::download::Download;
 use orgward_server::features::audit;
 
 use super::{filter, log_of};
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub async fn offer_exports<H: Home>(home: H) -> Result<Panel> {
     log_of::<AuditExport>(&home).await?;
@@ -44,11 +44,11 @@ pub async fn verify<H: Home>(home: H) -> Result<Panel> {
     let panel = match (&found.head, &found.fault) {
         (Some(signed), _) => Panel::new(
             "The log is whole",
-            html! { "Entries 1 to " (words::number(found.entries)) " follow one another unaltered, up to the end that was signed on " (words::moment(signed.head.signed_at)) "." },
+            html! { "Entries 1 to " (format::number(found.entries)) " follow one another unaltered, up to the end that was signed on " (format::moment(signed.head.signed_at)) "." },
         )
         .body(html! { p.hint { "This is the server's own word, and can't show a return to an earlier state. For proof, export the log now and then, and verify each export against the one before." } }),
         (None, fault) => Panel::new("The log is not whole", "Tell whoever runs this service, and keep your earlier exports.")
-            .body(banner(Tone::Bad, html! { @if let Some(fault) = fault { (words::capital(&fault.detail)) "." } })),
+            .body(banner(Tone::Bad, html! { @if let Some(fault) = fault { (format::capital(&fault.detail)) "." } })),
     };
     Ok(panel.done(home.address_of("audit")))
 }

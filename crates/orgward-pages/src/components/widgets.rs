@@ -3,7 +3,7 @@
 use maud::{Markup, Render, html};
 use orgward_server::paging::List;
 
-use super::words::{capital, number};
+use super::format::{capital, number};
 use super::{Browser, Choice, Icon};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,17 +38,22 @@ pub fn muted(words: impl Render) -> Markup {
 }
 
 /// A link to an action, which the script opens as a dialog.
-pub fn opener(class: &str, href: impl Render, label: impl Render) -> Markup {
+pub fn dialog_button(class: &str, href: impl Render, label: impl Render) -> Markup {
     html! { a class=(class) href=(href) data-dialog { (label) } }
 }
 
 /// The one thing that a list's page mostly is for.
-pub fn adder(href: impl Render, label: impl Render) -> Markup {
-    opener("button primary", href, html! { (Icon::Plus) (label) })
+pub fn add_button(href: impl Render, label: impl Render) -> Markup {
+    dialog_button("button primary", href, html! { (Icon::Plus) (label) })
 }
 
 /// An action that needs no question first.
-pub fn poster(browser: &Browser, class: &str, href: impl Render, label: impl Render) -> Markup {
+pub fn post_button(
+    browser: &Browser,
+    class: &str,
+    href: impl Render,
+    label: impl Render,
+) -> Markup {
     html! { form method="post" action=(href) data-dialog { (browser.csrf_field()) button class=(class) { (label) } } }
 }
 

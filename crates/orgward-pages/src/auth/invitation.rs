@@ -8,7 +8,7 @@ use orgward_server::features::invitations::{InvitationPreview, InvitationToken};
 use orgward_server::features::spaces::Space;
 
 use super::{enter, sign_up};
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub async fn form(browser: Browser) -> Result<Panel> {
     let invited = invitations::preview(&browser.anonymous, &browser.params.secret("token")).await?;
@@ -18,7 +18,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
             Some(name) => { bdi { (name) } " has invited you" },
             None => "You are invited",
         }
-        " to join this " (words::noun(browser.model(), invited.level)) " as " strong { (words::label(&invited.role)) } "."
+        " to join this " (format::noun(browser.model(), invited.level)) " as " strong { (format::label(&invited.role)) } "."
     };
     let panel = Panel::new(format!("Join {}", invited.space_name), intro);
     Ok(match browser.user_auth.as_ref().and_then(|auth| Some((auth, auth.self_access().ok()?))) {
@@ -60,7 +60,7 @@ pub async fn with_acceptance(
 Some(Obstacle::UnusedTenant(unused)) => return Ok(asking_to_replace(browser, panel, &unused)),
 Some(Obstacle::TenantInUse) => panel.notice(format!(
             "You can belong to only one {}, and yours is in use. Before you accept, leave it, or delete it if you own it.",
-            words::tenant_noun(browser.model())
+            format::tenant_noun(browser.model())
         )),
         None => panel,
     };
@@ -69,7 +69,7 @@ Some(Obstacle::TenantInUse) => panel.notice(format!(
 
 pub fn asking_to_replace(browser: &Browser, panel: Panel, unused: &Space) -> Panel {
     let notice = html! {
-        "You can belong to only one " (words::tenant_noun(browser.model())) ". Yours, "
+        "You can belong to only one " (format::tenant_noun(browser.model())) ". Yours, "
         strong { bdi { (&*unused.name) } } ", looks unused: it has no projects, keys or other members. "
         "Joining deletes it, and you lose anything that you have kept in it."
     };
@@ -78,7 +78,7 @@ pub fn asking_to_replace(browser: &Browser, panel: Panel, unused: &Space) -> Pan
         .form(Form::new("Delete it and join").hidden("replace_unused_tenant", "true"))
 }
 
-pub async fn accept(browser: Browser) -> Result<Go> {
+pub async fn accept(browser: Browser) -> Result<Redirect> {
     let token = browser.params.secret("token");
     let Some(auth) = &browser.user_auth else {
         let invited = invitations::preview(&browser.anonymous, &token).await?;
@@ -94,5 +94,5 @@ pub async fn accept(browser: Browser) -> Result<Go> {
     let given =
         InvitationToken { token, replace_unused_tenant: browser.form.has("replace_unused_tenant") };
     let accepted = joining::accept(auth, Ok(given)).await?;
-    Ok(Go::to(home_of(accepted.level, accepted.space_id)).saying("You have joined."))
+    Ok(Redirect::to(home_of(accepted.level, accepted.space_id)).with_flash("You have joined."))
 }

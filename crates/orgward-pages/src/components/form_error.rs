@@ -4,7 +4,7 @@ use maud::Markup;
 use orgward_server::error::{Code, Error};
 use orgward_server::message;
 
-use super::words::{label, with_code};
+use super::format::{label, with_code};
 
 pub struct FormError {
     code: Code,

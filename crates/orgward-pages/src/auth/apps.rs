@@ -8,11 +8,11 @@ use orgward_server::features::spaces::{self, Space};
 use orgward_server::paging::List;
 
 use super::sign_in::end_present;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 /// A post from the app's site comes without our cookies, and the same request as a link has them.
-pub async fn as_link(browser: Browser) -> Result<Go> {
-    Ok(Go::to(browser.address_with(&browser.form)))
+pub async fn as_link(browser: Browser) -> Result<Redirect> {
+    Ok(Redirect::to(browser.address_with(&browser.form)))
 }
 
 pub async fn authorize(browser: Browser) -> Result<View> {
@@ -84,12 +84,12 @@ pub async fn authorize(browser: Browser) -> Result<View> {
 }
 
 /// What asked for a new sign-in is left out of the way back. The ID token's `auth_time` shows the app that there was one.
-fn to_sign_in(browser: &Browser, request: &authorization::Request) -> Go {
+fn to_sign_in(browser: &Browser, request: &authorization::Request) -> Redirect {
     let prompt = if request.prompts("select_account") { "select_account" } else { "" };
     let back = browser.address_with(&browser.query.with("prompt", prompt).with("max_age", ""));
     let page =
         if request.prompts("create") && browser.model().signup.open { "/signup" } else { "/login" };
-    Go::to(format!(
+    Redirect::to(format!(
         "{page}?{}",
         Values::default()
             .with("next", &back)
@@ -118,7 +118,7 @@ fn chooser(me: &SignedIn, request: &authorization::Request, tenants: &List<Space
     let href = |tenant: &Space| {
         me.address_with(&me.query.with("cursor", "").with("tenant", &tenant.id.to_string()))
     };
-    let panel = Panel::new(format!("Choose your {}", words::tenant_noun(me.model())), intro).body(html! {
+    let panel = Panel::new(format!("Choose your {}", format::tenant_noun(me.model())), intro).body(html! {
         div.stack { @for tenant in &tenants.data { (identity(&tenant.name, "", Some(href(tenant)))) } }
         (pager(me, tenants))
     });
@@ -156,5 +156,5 @@ async fn leave(browser: &Browser, request: sign_out::Request) -> Result<View> {
     request.end_session(&browser.anonymous).await?;
     Ok(request
         .then
-        .map_or_else(|| Go::to("/login").signed_out().into(), |address| View::away(&address)))
+        .map_or_else(|| Redirect::to("/login").signed_out().into(), |address| View::away(&address)))
 }

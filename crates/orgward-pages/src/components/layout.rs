@@ -5,7 +5,7 @@ use maud::{DOCTYPE, Markup, html};
 use super::{Browser, Icon, assets};
 
 #[derive(Default)]
-pub struct Frame {
+pub struct Layout {
     /// What the pages are of, for their titles.
     pub name: String,
     pub switcher: Markup,
@@ -30,7 +30,7 @@ impl NavItem {
     }
 }
 
-impl Frame {
+impl Layout {
     /// The address in the navigation that a path is at or under.
     pub fn section_of(&self, path: &str) -> &str {
         let all = self.nav.iter().flat_map(|section| &section.1).map(|item| item.href.as_str());
@@ -74,20 +74,20 @@ pub(super) fn bare(browser: &Browser, title: &str, content: Markup) -> Markup {
     browser.document(title, "bare", html! { header { (browser.brand()) } main { (content) } })
 }
 
-pub(super) fn framed(
+pub(super) fn in_layout(
     browser: &Browser,
-    frame: &Frame,
+    layout: &Layout,
     title: &str,
     notice: Option<&str>,
     content: Markup,
 ) -> Markup {
-    let current = frame.section_of(&browser.path);
+    let current = layout.section_of(&browser.path);
     let body = html! {
         a.skip href="#main" { "Skip to the content" }
-        header.top { (browser.brand()) (frame.switcher) (frame.user_menu) }
+        header.top { (browser.brand()) (layout.switcher) (layout.user_menu) }
         div.shell {
             nav.side aria-label="Sections" {
-                @for Section(heading, items) in frame.nav.iter().filter(|section| !section.1.is_empty()) {
+                @for Section(heading, items) in layout.nav.iter().filter(|section| !section.1.is_empty()) {
                     @if !heading.is_empty() { p { (heading) } }
                     @for item in items {
                         a href=(item.href) aria-current=[(item.href == current).then_some("page")] { (item.icon) (item.label) }
@@ -96,12 +96,12 @@ pub(super) fn framed(
             }
             main #main {
                 @if let Some(notice) = notice { p.toast role="status" { (Icon::Check) span { (notice) } } }
-                (frame.banners)
+                (layout.banners)
                 (content)
             }
         }
     };
     let title =
-        if title == frame.name { title.to_owned() } else { format!("{title} · {}", frame.name) };
+        if title == layout.name { title.to_owned() } else { format!("{title} · {}", layout.name) };
     browser.document(&title, "framed", body)
 }

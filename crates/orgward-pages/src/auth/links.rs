@@ -4,7 +4,7 @@ use orgward_server::features::accounts::{password, verification};
 use orgward_server::features::users::User;
 use orgward_server::features::users::links::{self, Link, Purpose};
 
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 async fn open(browser: &Browser, purposes: &[Purpose]) -> Result<(Link, User)> {
     let (link, user) =
@@ -45,12 +45,12 @@ pub async fn reset_form(browser: Browser) -> Result<Panel> {
     })
 }
 
-pub async fn reset(browser: Browser) -> Result<Go> {
+pub async fn reset(browser: Browser) -> Result<Redirect> {
     let reset = input(
         json!({"token": browser.query.get("token"), "password": browser.form.get("password")}),
     )?;
     password::reset(&browser.anonymous, reset).await?;
-    Ok(Go::to("/login?after=password"))
+    Ok(Redirect::to("/login?after=password"))
 }
 
 fn is_signed_in_as(browser: &Browser, user: &User) -> bool {
@@ -78,15 +78,15 @@ pub async fn verify_form(browser: Browser) -> Result<Panel> {
     })
 }
 
-pub async fn verify(browser: Browser) -> Result<Go> {
+pub async fn verify(browser: Browser) -> Result<Redirect> {
     let is_holder = is_signed_in_as(&browser, &open(&browser, verification::PURPOSES).await?.1);
     // Credentials are dropped only by the button that says so, and never for a lapsed cookie.
     let password = (!is_holder && !browser.form.has("claim")).then(|| browser.form.get("password"));
     let proof = input(json!({"token": browser.query.get("token"), "password": password}))?;
     let me = browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok());
     Ok(match verification::verify(&browser.anonymous, me, proof).await?.password_reset {
-        Some(link) => Go::to(format!("/reset-password?token={}", link.token.expose())),
-        None if is_holder => Go::to("/app").saying("Your address is verified."),
-        None => Go::to("/login?after=verification"),
+        Some(link) => Redirect::to(format!("/reset-password?token={}", link.token.expose())),
+        None if is_holder => Redirect::to("/app").with_flash("Your address is verified."),
+        None => Redirect::to("/login?after=verification"),
     })
 }

@@ -4,7 +4,7 @@ use orgward_server::features::accounts::joining;
 use orgward_server::features::sessions::NextStep;
 use orgward_server::features::spaces;
 
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 pub const PATH: &str = "/signup/invited";
 
@@ -25,7 +25,7 @@ pub async fn advice(me: &SignedIn) -> Result<Option<Markup>> {
 
 pub async fn form(browser: Browser) -> Result<Panel> {
     let me = SignedIn::new(browser).await?;
-    let (noun, next) = (words::tenant_noun(me.model()), local_path(me.query.get("next")));
+    let (noun, next) = (format::tenant_noun(me.model()), local_path(me.query.get("next")));
     let Some(advice) = advice(&me).await? else {
         return Ok(Panel::new("Your account is ready", "").done(next));
     };
@@ -39,9 +39,9 @@ pub async fn form(browser: Browser) -> Result<Panel> {
 }
 
 /// Makes the tenant that signing up would have made.
-pub async fn create_tenant(browser: Browser) -> Result<Go> {
+pub async fn create_tenant(browser: Browser) -> Result<Redirect> {
     let me = SignedIn::new(browser).await?;
     let (level, new) = (me.model().levels()[0].level, input(json!({"name": me.form.get("name")}))?);
     spaces::create_tenant(&me.auth, level, Ok(new)).await?;
-    Ok(Go::to(me.query.get("next")))
+    Ok(Redirect::to(me.query.get("next")))
 }

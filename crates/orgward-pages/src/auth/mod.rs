@@ -13,11 +13,11 @@ use orgward_server::http::Routes;
 
 pub use self::invitation::with_acceptance;
 pub use self::invited::advice as invitation_advice;
-use super::kit::prelude::*;
+use super::components::prelude::*;
 
 pub fn routes(routes: Routes) -> Routes {
     routes
-        .page("/", async |_: Browser| Ok(Go::to("/app")))
+        .page("/", async |_: Browser| Ok(Redirect::to("/app")))
         .action("/login", sign_in::form, sign_in::submit)
         .page("/sso/{tenant}/login", sso::start)
         .page("/sso/{tenant}/metadata", sso::metadata)
@@ -41,12 +41,13 @@ pub fn routes(routes: Routes) -> Routes {
 }
 
 /// Sets the cookie of a new sign-in, ends the one that it replaces, and goes on.
-async fn enter(browser: &Browser, tokens: Tokens, next: &str) -> Result<Go> {
+async fn enter(browser: &Browser, tokens: Tokens, next: &str) -> Result<Redirect> {
     if let Some(auth) = &browser.user_auth {
         // It may have ended just now, by this very sign-in.
         _ = sessions::replace_session(auth, &tokens).await;
     }
     // One sign-in never leads on to another, which would replace it unasked.
     let is_sign_in = next.split(['?', '#']).next().is_some_and(|path| path.ends_with("/login"));
-    Ok(Go::to(if is_sign_in { "/app" } else { next }).signed_in(tokens.into_cookie(browser.app())?))
+    Ok(Redirect::to(if is_sign_in { "/app" } else { next })
+        .signed_in(tokens.into_cookie(browser.app())?))
 }

@@ -7,7 +7,7 @@ use orgward_server::features::sso::lookup;
 use orgward_server::message;
 
 use super::enter;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 /// How long the second step waits for its code.
 const TIMEOUT: Duration = Duration::minutes(5);
@@ -55,7 +55,7 @@ pub async fn submit(browser: Browser) -> Result<View> {
     };
     if password.is_empty() {
         let start = super::sso::start_for(&browser, &form.checked("email")?, next).await?;
-        return Ok(Go::to(
+        return Ok(Redirect::to(
             start.ok_or_else(|| Error::invalid("password", message!("page-password-required")))?,
         )
         .into());
@@ -106,7 +106,7 @@ pub async fn end_present(browser: &Browser) -> Result<()> {
     Ok(())
 }
 
-pub async fn sign_out(browser: Browser) -> Result<Go> {
+pub async fn sign_out(browser: Browser) -> Result<Redirect> {
     end_present(&browser).await?;
-    Ok(Go::to(then("/login", browser.query.get("next"))).signed_out())
+    Ok(Redirect::to(then("/login", browser.query.get("next"))).signed_out())
 }

@@ -16,7 +16,7 @@ use orgward_server::message;
 use orgward_server::message::Message;
 
 use super::enter;
-use crate::kit::prelude::*;
+use crate::components::prelude::*;
 
 /// It travels in a cookie.
 const MAX_NEXT_BYTES: usize = 1500;
@@ -88,7 +88,7 @@ pub async fn start(browser: Browser) -> Result<View> {
                 .into()
         }
     };
-    Ok(view.carrying(request.seal(browser.app())?))
+    Ok(view.with_sso_cookie(request.seal(browser.app())?))
 }
 
 /// Otherwise another site could swap someone's account, unseen, for one at a provider of its own.
@@ -110,12 +110,12 @@ pub async fn metadata(browser: Browser) -> Result<View> {
     Ok(View::Raw(([(header::CONTENT_TYPE, "application/samlmetadata+xml")], xml).into_response()))
 }
 
-pub async fn consume(browser: Browser) -> Result<Go> {
+pub async fn consume(browser: Browser) -> Result<Redirect> {
     let tenant = tenant(&browser)?;
     let answer =
         flow::read_saml(&browser.anonymous, tenant, browser.form.get("SAMLResponse").to_owned())
             .await?;
-    Ok(Go::to(match answer.is_unasked_for() {
+    Ok(Redirect::to(match answer.is_unasked_for() {
         true => format!("/sso/{tenant}/login?restart=1"),
         false => format!("/sso/{tenant}/finish?answer={}", answer.seal(browser.app())?),
     }))
@@ -159,13 +159,13 @@ async fn conclude(browser: &Browser, answer: ProviderResponse) -> Result<View> {
 async fn proceed(browser: &Browser, outcome: Result<Outcome>, next: &str) -> Result<View> {
     Ok(match outcome {
         Ok(Outcome::SignedIn(tokens)) => {
-            View::from(enter(browser, tokens, next).await?).carrying(String::new())
+            View::from(enter(browser, tokens, next).await?).with_sso_cookie(String::new())
         }
         Ok(Outcome::Unconfirmed(pending)) => {
-            View::from(Go::to("/sso/confirm")).carrying(pending.seal(browser.app())?)
+            View::from(Redirect::to("/sso/confirm")).with_sso_cookie(pending.seal(browser.app())?)
         }
         Ok(Outcome::HasUnusedTenant(question)) => {
-            View::from(Go::to("/sso/replace")).carrying(question.seal(browser.app())?)
+            View::from(Redirect::to("/sso/replace")).with_sso_cookie(question.seal(browser.app())?)
         }
         Ok(Outcome::Tested(identity, problem)) => {
             test_report(identity, problem).done(local_path(next)).into()
@@ -188,7 +188,7 @@ fn test_report(identity: Option<Identity>, problem: Option<Message>) -> Panel {
         Some(_) => Panel::new("The test failed", ""),
     };
     panel.body(html! {
-        @if let Some(problem) = &problem { (banner(Tone::Bad, words::with_code(&problem.for_page()))) }
+        @if let Some(problem) = &problem { (banner(Tone::Bad, format::with_code(&problem.for_page()))) }
         @if let Some(Identity { email, name, attributes }) = &identity {
             ul.brief { @for (label, value) in [("Email", email), ("Name", name)] { li { (titled(value.as_deref().unwrap_or("None"), label, None)) } } }
             details.fold open[problem.is_some()] {
@@ -254,7 +254,7 @@ pub async fn mail_link(browser: Browser) -> Result<View> {
         format!("A link is on its way to {}. Open it in this browser.", &**pending.email()),
     );
     Ok(View::from(panel.link("Use your password instead", "/sso/confirm"))
-        .carrying(pending.seal(browser.app())?))
+        .with_sso_cookie(pending.seal(browser.app())?))
 }
 
 pub async fn replace_form(browser: Browser) -> Result<Panel> {

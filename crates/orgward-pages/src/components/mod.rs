@@ -4,8 +4,9 @@ pub mod assets;
 mod browser;
 mod form;
 mod form_error;
-mod frame;
+pub mod format;
 mod icons;
+mod layout;
 mod names;
 mod serve;
 mod signed_in;
@@ -13,18 +14,17 @@ pub mod upload;
 mod values;
 mod view;
 mod widgets;
-pub mod words;
 
 pub use self::browser::{Browser, Cookie, local_path, then};
 pub use self::form::{Choice, Field, Form};
 pub use self::form_error::FormError;
-pub use self::frame::{Frame, NavItem, Section};
 pub use self::icons::Icon;
+pub use self::layout::{Layout, NavItem, Section};
 pub use self::names::Names;
 pub use self::serve::{Area, Mount, not_found};
 pub use self::signed_in::{Home, SignedIn, home_of};
 pub use self::values::{Values, input};
-pub use self::view::{Go, Page, Panel, View};
+pub use self::view::{Page, Panel, Redirect, View};
 pub use self::widgets::*;
 
 /// What nearly every page uses.

@@ -13,8 +13,8 @@ use orgward_server::error::{Code, Error, Result};
 use orgward_server::features::sso::flow::TIMEOUT;
 use orgward_server::http::{Routes, no_route};
 
-use super::frame::{bare, framed};
-use super::{Browser, Cookie, Frame, Go, Panel, View, local_path, then};
+use super::layout::{bare, in_layout};
+use super::{Browser, Cookie, Layout, Panel, Redirect, View, local_path, then};
 
 /// Nothing inline, and nothing from elsewhere.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
@@ -27,7 +27,7 @@ const POLICY_OF_SIGN_IN: &str = "default-src 'none'; script-src 'self'; style-sr
 pub trait Area: Clone + Send + Sync + 'static {
     fn enter(browser: Browser) -> impl Future<Output = Result<Self>> + Send;
 
-    fn frame(&self) -> impl Future<Output = Result<Option<Frame>>> + Send;
+    fn layout(&self) -> impl Future<Output = Result<Option<Layout>>> + Send;
 }
 
 impl Area for Browser {
@@ -35,7 +35,7 @@ impl Area for Browser {
         Ok(browser)
     }
 
-    async fn frame(&self) -> Result<Option<Frame>> {
+    async fn layout(&self) -> Result<Option<Layout>> {
         Ok(None)
     }
 }
@@ -146,11 +146,12 @@ async fn serve<A: Area>(route: Route<A>, app: Arc<App>, request: Request) -> Res
         let area = A::enter(browser.clone()).await?;
         let view =
             route.run(&browser, area.clone()).await.unwrap_or_else(|error| failed(&browser, error));
-        let needs_frame = !matches!(view, View::Go(_) | View::Raw(_)) && !browser.wants_dialog();
-        Ok((view, if needs_frame { area.frame().await? } else { None }))
+        let needs_frame =
+            !matches!(view, View::Redirect(_) | View::Raw(_)) && !browser.wants_dialog();
+        Ok((view, if needs_frame { area.layout().await? } else { None }))
     };
-    let (view, frame) = shown.await.unwrap_or_else(|error| (failed(&browser, error), None));
-    answer(&browser, view, frame)
+    let (view, layout) = shown.await.unwrap_or_else(|error| (failed(&browser, error), None));
+    answer(&browser, view, layout)
 }
 
 impl<A: Area> Route<A> {
@@ -174,7 +175,7 @@ impl<A: Area> Route<A> {
 fn failed(browser: &Browser, error: Error) -> View {
     let next = if browser.is_post { browser.came_from("/app") } else { browser.address() };
     match error.code {
-        Code::Unauthorized => Go::to(then("/login", &next)).into(),
+        Code::Unauthorized => Redirect::to(then("/login", &next)).into(),
         Code::SsoRequired => {
             Panel::dead_end(error).link("Sign in again", then("/login", &browser.address())).into()
         }
@@ -197,10 +198,10 @@ pub async fn not_found(State(app): State<Arc<App>>, request: Request) -> Respons
     answer(&browser, Panel::dead_end(Error::not_found("page")).into(), None)
 }
 
-fn answer(browser: &Browser, mut view: View, frame: Option<Frame>) -> Response {
+fn answer(browser: &Browser, mut view: View, layout: Option<Layout>) -> Response {
     let failure = view.take_failure();
-    let last_space = frame.as_ref().and_then(|frame| frame.space.clone());
-    let notice = browser.cookie(Cookie::Notice).filter(|_| frame.is_some());
+    let last_space = layout.as_ref().and_then(|layout| layout.space.clone());
+    let notice = browser.cookie(Cookie::Notice).filter(|_| layout.is_some());
     let html = |markup: maud::Markup| {
         let mut response = Html(markup.into_string()).into_response();
         // Another site's post comes with no cookie, and must not spoil the forms that are open.
@@ -209,21 +210,21 @@ fn answer(browser: &Browser, mut view: View, frame: Option<Frame>) -> Response {
         }
         response
     };
-    let mut response = match (view, frame) {
-        (View::Go(go), _) => redirect(browser, go),
+    let mut response = match (view, layout) {
+        (View::Redirect(go), _) => redirect(browser, go),
         (View::Raw(response), _) => response,
-        (View::Carrying(sealed, view), frame) => {
-            let mut response = answer(browser, *view, frame);
+        (View::Carrying(sealed, view), layout) => {
+            let mut response = answer(browser, *view, layout);
             browser.set_cookie(&mut response, Cookie::Sso, &sealed, Some(TIMEOUT));
             return response;
         }
         (View::Panel(panel), _) if browser.wants_dialog() => html(panel.render(browser, None)),
-        (View::Panel(panel), Some(frame)) => {
-            let content = panel.render(browser, Some(frame.section_of(&browser.path)));
-            html(framed(browser, &frame, &panel.title, notice.as_deref(), content))
+        (View::Panel(panel), Some(layout)) => {
+            let content = panel.render(browser, Some(layout.section_of(&browser.path)));
+            html(in_layout(browser, &layout, &panel.title, notice.as_deref(), content))
         }
-        (View::Page(page), Some(frame)) => {
-            html(framed(browser, &frame, &page.title, notice.as_deref(), page.render()))
+        (View::Page(page), Some(layout)) => {
+            html(in_layout(browser, &layout, &page.title, notice.as_deref(), page.render()))
         }
         (View::Panel(panel), None) => {
             html(bare(browser, &panel.title, panel.render(browser, None)))
@@ -277,7 +278,7 @@ fn leads_away(browser: &Browser) -> bool {
         || (path.starts_with("/sso/") && path.ends_with("/login"))
 }
 
-fn redirect(browser: &Browser, Go { path, notice, session }: Go) -> Response {
+fn redirect(browser: &Browser, Redirect { path, notice, session }: Redirect) -> Response {
     // `fetch` would follow a redirect unseen, and use up the notice.
     let status = if browser.wants_dialog() { StatusCode::OK } else { StatusCode::SEE_OTHER };
     let mut response = (status, [(header::LOCATION, local_path(&path))]).into_response();
