@@ -126,7 +126,7 @@ belongs-to-organization = This belongs to the project's organization. Ask for it
 session-needs-sso = This team requires single sign-on. Sign in again, with the password left empty.
     .page = Your team requires single sign-on (SSO). Sign in with your email, and leave the password empty.
 session-limited-to-tenant = You signed in through one team's single sign-on, which only covers that team. To go further, confirm your account at /sso/confirm, or sign in with your password.
-    .page = You signed in through one team's identity provider, which only covers that team. To go further, confirm your account once.
+    .page = You signed in through one team's identity provider, which only covers that team. To go further, confirm once that the account is yours.
 session-needs-totp = This team requires two-step sign-in. Set up TOTP, or sign in again with a code.
 session-cannot-delegate-admin = This would carry your rights as a platform administrator, which a single sign-on session doesn't have. Sign in with your password.
 session-cannot-change-credentials = You signed in through an identity provider, so you can't change this. Sign in with your password.
@@ -461,7 +461,7 @@ discovery-bad-endpoint = The provider names an endpoint that can't be used. { $p
 
 ## Signing in through an identity provider
 
-sso-failed = You are not signed in. Try again, or ask your team's admin, who can find the cause in the audit log.
+sso-failed = You are not signed in. Try again, or ask your team's admin, who finds the cause in the audit log.
 sso-one-tenant = You can belong to only one { $noun }. Sign in with your password, leave or delete your present one, and try again.
 sso-confirmation-lapsed = This works for half an hour, and only in the browser that you signed in with. Sign in again.
 sso-confirmation-needs-mail = This installation sends no mail. Use your password.

@@ -68,7 +68,7 @@ fn splunk_gets_every_event_in_order_within_its_limits_and_through_its_errors() {
     app.advance("90s");
     let path = stream(&olga, "splunk", &splunk.url, Some("wrong"));
     let stuck = once(&olga, &path, "/failures", 1);
-    assert_eq!(stuck["last_error"], "it answered 403 Forbidden: Invalid token");
+    assert_eq!(stuck["last_error"], "The server answered 403 Forbidden. It said: Invalid token");
     assert_eq!([&stuck["position"], &stuck["lag_entries"], &stuck["lag_seconds"]], [0, 1104, 90]);
 
     let mended = olga.patch(&path, json!({"token": "right"})).ok();
@@ -121,7 +121,7 @@ fn datadog_gets_every_event_even_those_older_than_it_takes() {
     let path = stream(&olga, "datadog", &datadog.url, Some("key"));
     assert_eq!(
         once(&olga, &path, "/failures", 1)["last_error"],
-        "it answered 429 Too Many Requests: Try later"
+        "The server answered 429 Too Many Requests. It said: Try later"
     );
     let all = drain(&app, &path);
     let events: Vec<_> = items(&datadog).into_iter().map(|mut log| log["ocsf"].take()).collect();
@@ -233,6 +233,6 @@ fn a_syslog_server_that_hangs_up_has_taken_nothing() {
     let stuck = once(&olga, &path, "/failures", 1);
     assert_eq!(
         (&stuck["position"], text(&stuck["last_error"])),
-        (&json!(0), "it closed the connection early")
+        (&json!(0), "The receiver closed the connection early.")
     );
 }

@@ -117,7 +117,7 @@ fn retries_back_off_for_three_days_and_then_the_admins_hear_that_it_is_off() {
         let delivery = once(&olga, &deliveries, "/data/0/attempts", attempt)["data"][0].take();
         assert_eq!(
             (&delivery["response_status"], &delivery["error"]),
-            (&json!(500), &json!("it answered 500 Internal Server Error"))
+            (&json!(500), &json!("The server answered 500 Internal Server Error."))
         );
         let Some(next) = delivery["next_attempt_at"].as_str() else { break };
         pauses.push(app.now().until(next.parse().unwrap()).seconds());
@@ -164,7 +164,7 @@ fn a_410_switches_it_off_a_429_pauses_it_and_a_redirect_is_not_followed() {
         &olga,
         &format!("{moved}/deliveries"),
         "/data/0/error",
-        "it answered 307 Temporary Redirect, and redirects are not followed",
+        "The server answered 307 Temporary Redirect, and redirects are not followed.",
     );
     app.advance("119s");
     once(&olga, &format!("{moved}/deliveries"), "/data/0/attempts", 2);

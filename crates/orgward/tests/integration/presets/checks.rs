@@ -48,7 +48,7 @@ fn a_least_role_is_one_of_the_spaces_level_and_counts_what_the_organization_brin
         (json!({"user": "max", "org": "acme"}), "`permission`"),
         (
             json!({"user": "max", "org": "acme", "min_role": "guest", "permission": "data:read"}),
-            "send one",
+            "Send only one",
         ),
     ] {
         app.backend.post("/v1/check", question).problem_naming(422, "invalid", cause);

@@ -36,10 +36,18 @@ fn a_token_reaches_no_higher_than_its_maker() {
     app.member(ACME, "otto", "owner");
     let scim =
         Scim::with(&app, &app.member(ACME, "adam", "admin").post(TOKENS, json!({})).created());
-    assert_fault(scim.set(&scim.user("otto"), "active", json!(false)), 403, "beyond your reach");
+    assert_fault(
+        scim.set(&scim.user("otto"), "active", json!(false)),
+        403,
+        "Ask someone of a higher rank",
+    );
     let pat = scim.user("pat");
     app.backend.set_role(ACME, "pat@example.com", "owner").ok();
-    assert_fault(scim.set(&pat, "userName", json!("adam2@example.com")), 403, "beyond your reach");
+    assert_fault(
+        scim.set(&pat, "userName", json!("adam2@example.com")),
+        403,
+        "Ask someone of a higher rank",
+    );
 }
 
 #[test]

@@ -3,13 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The path and the text of each Rust file, without its unit tests.
+/// The path and the text of each Rust file, without its comments and unit tests.
 pub fn of_crates(names: &[&str]) -> Vec<(PathBuf, String)> {
     let crates = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let files = names.iter().flat_map(|name| source_files(&crates.join(name).join("src")));
     let read = |file: PathBuf| {
         let text = fs::read_to_string(&file).unwrap();
-        (file, text.split("#[cfg(test)]").next().unwrap().to_owned())
+        let lines = text.split("#[cfg(test)]").next().unwrap().lines();
+        (file, Vec::from_iter(lines.filter(|line| !line.trim_start().starts_with("//"))).join("\n"))
     };
     files.map(read).collect()
 }
