@@ -8,6 +8,7 @@ use orgward_platform::keyring::context;
 
 use super::access_token::AccessToken;
 use super::caller::PresentedCredential;
+use super::erased::{AnyOperation, AnyValue, erase, restore};
 use super::tx::{Changed, Lock, Tx, transact};
 use super::{AuthContext, ClientInfo, Principal};
 use crate::app::App;
@@ -58,8 +59,12 @@ impl AnonymousContext {
         &self,
         operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
+        restore(self.write(erase(async move |tx: &Tx, ()| operation(tx).await)).await?)
+    }
+
+    async fn write(&self, operation: AnyOperation<()>) -> Result<AnyValue> {
         self.app.cache.sync().await?;
-        transact(&self.app, Lock::Existing(ChainId::SYSTEM), self.client_info.clone(), operation)
-            .await
+        let work = async move |tx: &Tx| operation(tx, ()).await;
+        transact(&self.app, Lock::Existing(ChainId::SYSTEM), self.client_info.clone(), work).await
     }
 }

@@ -6,6 +6,7 @@ mod authorize;
 pub(crate) mod cache;
 mod caller;
 mod entitlements;
+mod erased;
 pub(crate) mod facts;
 mod gateway;
 pub(crate) mod key_usage;

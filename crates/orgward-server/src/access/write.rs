@@ -4,14 +4,16 @@
 use orgward_core::action::Action;
 use orgward_core::chain::Actor;
 use orgward_core::ids::{ChainId, SpaceId, UserId, parse_uuid};
+use orgward_core::model::Level;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Error, Result};
 use uuid::Uuid;
 
 use super::authorize::no_such;
 use super::caller::PresentedCredential;
+use super::erased::{AnyOperation, AnyValue, erase, restore};
 use super::facts::{Credential, UserFacts};
-use super::requirement::Requirement;
+use super::requirement::{CanView, Requirement};
 use super::tx::{Changed, Lock, Tx, transact};
 use super::{
     AuthContext, CanCreateTenant, Granted, Principal, Privileged, ResolvedSpace, SelfAccess,
@@ -65,19 +67,11 @@ impl AuthContext {
         // Strangers are turned away from memory, without taking the tenant's lock.
         let resolved = self.find(space).await?.space().clone();
         let (id, level) = (resolved.id, resolved.level);
-        self.write(
-            Scope::Space(resolved, action, target),
-            async move |tx: &Tx, principal: &Principal| {
-                let resolved = tx.facts().resolve_space(id).await?.ok_or_else(|| no_such(level))?;
-                let access = tx
-                    .facts()
-                    .access_to(principal, resolved, tx.now())
-                    .await?
-                    .ok_or_else(|| no_such(level))?;
-                operation(tx, access.require_also()?).await
-            },
-        )
-        .await
+        let operation = erase(async move |tx: &Tx, principal: Principal| {
+            let by = view_under_lock(tx, &principal, id, level).await?;
+            operation(tx, by.require_also()?).await
+        });
+        restore(self.write(Scope::Space(resolved, action, target), operation).await?)
     }
 
     /// Runs an operation on users or system keys.
@@ -88,10 +82,10 @@ impl AuthContext {
     ) -> Result<T> {
         // Or any key could fill the system's chain with refusals, and hold its lock.
         self.privileged()?;
-        self.write(Scope::System(action), async move |tx: &Tx, principal: &Principal| {
+        let operation = erase(async move |tx: &Tx, principal: Principal| {
             operation(tx, principal.privileged()?).await
-        })
-        .await
+        });
+        restore(self.write(Scope::System(action), operation).await?)
     }
 
     /// Runs the operation that creates a tenant, and starts its chain.
@@ -100,10 +94,10 @@ impl AuthContext {
         operation: impl AsyncFnOnce(&Tx, CanCreateTenant) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
         let tenant = SpaceId(self.app.clock.new_id());
-        self.write(Scope::NewTenant(tenant), async move |tx: &Tx, principal: &Principal| {
+        let operation = erase(async move |tx: &Tx, principal: Principal| {
             operation(tx, principal.can_create_tenant(tenant)?).await
-        })
-        .await
+        });
+        restore(self.write(Scope::NewTenant(tenant), operation).await?)
     }
 
     /// Runs an operation on the caller's own account.
@@ -113,17 +107,13 @@ impl AuthContext {
         operation: impl AsyncFnOnce(&Tx, SelfAccess) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
         let scope = Scope::Account(action, self.self_access()?.id);
-        self.write(scope, async move |tx: &Tx, principal: &Principal| {
+        let operation = erase(async move |tx: &Tx, principal: Principal| {
             operation(tx, principal.self_access()?).await
-        })
-        .await
+        });
+        restore(self.write(scope, operation).await?)
     }
 
-    async fn write<T: Send + 'static>(
-        &self,
-        scope: Scope,
-        operation: impl AsyncFnOnce(&Tx, &Principal) -> Result<Changed<T>> + Send + 'static,
-    ) -> Result<T> {
+    async fn write(&self, scope: Scope, operation: AnyOperation<Principal>) -> Result<AnyValue> {
         let lock = match &scope {
             Scope::Space(space, ..) => Lock::Existing(ChainId::of_tenant(space.tenant())),
             Scope::System(_) | Scope::Account(..) => Lock::Existing(ChainId::SYSTEM),
@@ -150,8 +140,8 @@ impl AuthContext {
             tx.set_actor(actor, key);
             // What the backend is refused is a bug in the app, and no event in a customer's log.
             let outcome = match principal {
-                Principal::Backend => Ok(operation(tx, &principal).await?),
-                _ => tx.savepoint(operation(tx, &principal)).await?,
+                Principal::Backend => Ok(operation(tx, principal).await?),
+                _ => tx.savepoint(operation(tx, principal)).await?,
             };
             tx.record_outcome(outcome, cap, async |error| refused_event(tx, scope, error).await)
                 .await
@@ -179,6 +169,17 @@ impl AuthContext {
         let platform_admin = is_admin && !matches!(scope, Scope::Account(..));
         (Actor { kind: kind.to_owned(), id, via, platform_admin }, key)
     }
+}
+
+/// Checks again that the caller can see the space, which may have changed before the lock was granted.
+async fn view_under_lock(
+    tx: &Tx,
+    principal: &Principal,
+    id: SpaceId,
+    level: Level,
+) -> Result<Granted<CanView>> {
+    let space = tx.facts().resolve_space(id).await?.ok_or_else(|| no_such(level))?;
+    tx.facts().access_to(principal, space, tx.now()).await?.ok_or_else(|| no_such(level))
 }
 
 /// The entry for a failed attempt, if it gets one. It names no one from outside the space.
