@@ -177,3 +177,25 @@ fn the_admin_sees_a_stopped_token_and_those_who_wait() {
         olga.get("/app/orgs/acme/sso").shows(200, words);
     }
 }
+
+#[test]
+fn a_token_cannot_fill_the_log_with_refusals() {
+    let app = TestApp::new();
+    connected(&app);
+    app.member(ACME, "otto", "owner");
+    let scim =
+        Scim::with(&app, &app.member(ACME, "adam", "admin").post(TOKENS, json!({})).created());
+    let otto = scim.user("otto");
+    // Says whether the refusal got an entry.
+    let refuse = || {
+        let newest = app.log(ACME).remove(0);
+        assert_fault(scim.set(&otto, "active", json!(false)), 403, "higher rank");
+        app.log(ACME)[0] != newest
+    };
+    for _ in 0..999 {
+        assert_fault(scim.set(&otto, "active", json!(false)), 403, "higher rank");
+    }
+    assert_eq!([refuse(), refuse()], [true, false]);
+    app.advance("61m");
+    assert!(refuse());
+}
