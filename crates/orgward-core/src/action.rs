@@ -128,13 +128,14 @@ actions! {
     DatabaseMoved = "orgward.database_moved",
     AuditHeadRejected = "audit.head_rejected",
     AppEvent = "app.event",
-    // Those of later releases follow.
+    // Actions added after the first release go below this line.
     PlanRequested = "billing.plan_requested",
     PlanRequestClosed = "billing.plan_request_closed",
 }
 
 impl Action {
-    /// A model could give any later action's name to one of its own, and must stay valid.
+    /// Whether the first release had this action. A model may already use a later action's name in
+    /// `[audit.names]`, and that model must stay valid.
     pub fn is_of_first_release(self) -> bool {
         self as usize <= Action::AppEvent as usize
     }

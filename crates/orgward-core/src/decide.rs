@@ -7,54 +7,56 @@ use uuid::Uuid;
 
 use crate::model::{Model, PermissionSet, Role};
 
-/// How a member comes to hold a role, or a right.
+/// Where a member's role or right comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Via {
-    /// Their own role in the space.
+    /// The user's own role in the space.
     Direct,
-    /// The project role that their organization role brings.
+    /// The project role that comes with the user's organization role.
     Org,
-    /// The project role of a group that they are in.
+    /// The project role of a group that the user is in.
     Group,
     /// A delegation for the risk tier that was asked about.
     Delegation,
-    /// They are a platform administrator.
+    /// The user is a platform administrator.
     PlatformAdmin,
 }
 
-/// Why a check came out as it did.
+/// Why a check was allowed or denied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Reason {
     Granted,
-    /// Granted because the user owns the thing asked about.
+    /// Granted because the user owns the resource.
     Own,
     NotAMember,
     MissingPermission,
-    /// Held only for what the user owns, and the question names another owner or none.
+    /// The user holds the permission only for resources that they own, and the check names another
+    /// owner or none.
     NotOwner,
     UserSuspended,
     SpaceSuspended,
-    /// The tenant requires TOTP, and the sign-in that was asked about has not passed it.
+    /// The tenant requires TOTP, and the session in the check has not passed it.
     TotpRequired,
-    /// The tenant enforces single sign-on, and the sign-in that was asked about came another way.
+    /// The tenant enforces single sign-on, and the session in the check began another way.
     SsoRequired,
-    /// The sign-in came through an identity provider that doesn't reach this far.
+    /// The session began at an identity provider that isn't trusted for this tenant or this role.
     SignInLimited,
-    /// The access token is not ours, has expired, or its sign-in has ended.
+    /// The access token was not issued by Orgward, or it has expired, or its session has ended.
     InvalidToken,
     UnknownUser,
     UnknownSpace,
-    /// Only from AuthZEN, where an undeclared action is a denial and not an error.
+    /// The model has no such permission. Only AuthZEN gives this reason: there, an undeclared
+    /// action is a denial, not an error.
     UnknownPermission,
-    /// Their highest role there ranks below the `min_role` that was asked for.
+    /// The user's highest role in the space ranks below `min_role`.
     RoleTooLow,
     /// Only with `count`: the space has used its requests for this minute.
     RateLimited,
     /// Only with `count`: the space has spent this month's budget.
     Budget,
-    /// Only with `hold`: all the space's concurrent slots are taken.
+    /// Only with `hold`: all of the space's concurrency slots are in use.
     Concurrency,
 }
 
@@ -79,7 +81,7 @@ pub struct Grants {
     pub by_groups: Vec<GroupRole>,
 }
 
-/// One role of a user's, and how they come to hold it.
+/// One of a user's roles, and where it comes from.
 #[derive(Clone, Copy)]
 pub struct Held<'g> {
     pub role: &'g Arc<Role>,
@@ -92,7 +94,7 @@ impl Grants {
         Grants { direct: Some(role), ..Grants::default() }
     }
 
-    /// What a role in an organization brings in each of its projects.
+    /// The grants that an organization role gives in each of the organization's projects.
     pub fn brought_by(model: &Model, org_role: Option<&Role>) -> Grants {
         let inherited = org_role.and_then(|role| role.in_projects).map(|id| model.shared_role(id));
         Grants { inherited, ..Grants::default() }
@@ -113,17 +115,17 @@ impl Grants {
         }))
     }
 
-    /// The role of the highest rank; the direct one, if several are the same.
+    /// The role with the highest rank. The direct role wins a tie.
     pub fn highest(&self) -> Option<Held<'_>> {
         highest(self.roles())
     }
 
-    /// What the roles hold outright.
+    /// The permissions that the roles hold for any resource, whoever owns it.
     pub fn permissions(&self) -> PermissionSet {
         self.roles().fold(PermissionSet::default(), |set, held| set | held.role.permissions)
     }
 
-    /// What the roles hold at least for the member's own things.
+    /// The permissions that the roles hold for a resource that the member owns.
     pub fn permissions_as_owner(&self) -> PermissionSet {
         self.roles().fold(self.permissions(), |set, held| set | held.role.own)
     }
@@ -138,12 +140,12 @@ pub(crate) fn highest<'g>(roles: impl Iterator<Item = Held<'g>>) -> Option<Held<
 pub struct Decision {
     pub allowed: bool,
     pub reason: Reason,
-    /// The role that allows it. After a no, the highest role that the user holds there.
+    /// The role that grants the permission. In a denial, the user's highest role in the space.
     #[serde(serialize_with = "by_name")]
     #[schema(value_type = Option<String>)]
     pub role: Option<Arc<Role>>,
     pub via: Option<Via>,
-    /// The group that holds that role.
+    /// The group through which the user holds `role`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<GroupName>)]
     pub group: Option<Arc<GroupName>>,
@@ -154,12 +156,12 @@ fn by_name<S: Serializer>(role: &Option<Arc<Role>>, serializer: S) -> Result<S::
 }
 
 impl Decision {
-    /// A no that no role has a part in.
+    /// A denial that involves no role.
     pub fn no(reason: Reason) -> Decision {
         Decision::new(reason, None)
     }
 
-    /// A yes that no role has a part in.
+    /// A grant that involves no role.
     pub(crate) fn granted_via(via: Via) -> Decision {
         Decision { via: Some(via), ..Decision::new(Reason::Granted, None) }
     }

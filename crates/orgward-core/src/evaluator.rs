@@ -1,4 +1,4 @@
-//! The one evaluator of permissions. It answers an app's checks, forward authentication, and
+//! The only evaluator of permissions. It decides an app's checks, forward authentication, and
 //! whether a caller may use one of Orgward's own routes.
 
 use crate::decide::{Decision, Grants, Reason, Via, highest};
@@ -20,10 +20,11 @@ pub struct Evaluator {
 /// Whose permissions are evaluated.
 #[derive(Clone, Debug)]
 pub enum Subject {
-    /// The app's backend or the command line, which may do everything.
+    /// A system key without `Orgward-Acting-User`, or the command line. Both may do everything.
     Backend,
     User(UserRights),
-    /// An API key has no roles. It holds its scopes, except those that its creator has lost.
+    /// An API key has no roles. It holds its scopes, except those that have lapsed because its
+    /// creator lost the permission.
     ApiKey {
         lapsed_scopes: Option<Box<PermissionSet>>,
     },
@@ -56,11 +57,11 @@ pub struct CredentialLimits {
     pub session: Option<SessionRestriction>,
 }
 
-/// One permission, and what is known about the thing that it is wanted for.
+/// One permission, and what is known about the resource that it is needed for.
 #[derive(Clone, Copy, Debug)]
 pub struct Question {
     pub permission: PermissionId,
-    /// Whether the subject owns the thing.
+    /// Whether the subject owns the resource.
     pub is_owner: bool,
     /// The risk tier of an approval, by its position in the model.
     pub risk_tier: Option<usize>,
@@ -79,7 +80,7 @@ impl From<Builtin> for Question {
 }
 
 impl Subject {
-    /// An API key with these scopes, whose creator holds these permissions now.
+    /// An API key with these scopes, whose creator currently holds `creator_holds`.
     pub fn api_key(model: &Model, scopes: PermissionSet, creator_holds: PermissionSet) -> Subject {
         let lapsed = scopes - scopes_in_force(model, scopes, creator_holds);
         Subject::ApiKey { lapsed_scopes: (!lapsed.is_empty()).then(|| Box::new(lapsed)) }
@@ -111,14 +112,14 @@ impl Evaluator {
         self.decide(question).allowed
     }
 
-    /// Decides whether the subject holds a role that ranks with `least`, or above it.
+    /// Decides whether the subject holds a role that ranks at least as high as `least`.
     pub fn decide_rank(&self, least: &Role) -> Decision {
         if let Some(reason) = self.denies_all(true) {
             return self.deny(reason);
         }
         match &self.subject {
             Subject::Backend => Decision::new(Reason::Granted, None),
-            // A rank stands for all the permissions of a role, which scopes don't cover.
+            // A rank implies all of a role's permissions, so a scoped credential never has one.
             Subject::User(user) if self.limits.scopes.is_none() => user.decide_rank(least),
             Subject::User(_) | Subject::ApiKey { .. } => self.deny(Reason::RoleTooLow),
         }
@@ -129,7 +130,7 @@ impl Evaluator {
         if let Subject::User(user) = &self.subject { Some(&user.grants) } else { None }
     }
 
-    /// The reason that denies a question before any role or scope is looked at.
+    /// The reason to deny the request regardless of roles and scopes, if there is one.
     fn denies_all(&self, is_about_the_app: bool) -> Option<Reason> {
         if let Subject::User(user) = &self.subject {
             if user.grants.is_empty() && user.as_platform_admin.is_none() {

@@ -5,8 +5,8 @@ use crate::model::{Model, nearest};
 
 const MAX_NAME_CHARS: usize = 100;
 
-/// Built-in actions start with one of these, and the app's never do. The list can't grow, since an
-/// app may have taken any other.
+/// The first words of built-in actions, which the app's actions may not start with. The list can't
+/// grow, since an app may already use any other word.
 const RESERVED_NOUNS: [&str; 39] = [
     "admin_link",
     "api_key",
@@ -49,7 +49,7 @@ const RESERVED_NOUNS: [&str; 39] = [
     "webhook",
 ];
 
-/// What a refused attempt has after its action, as a webhook's event.
+/// Appended to the action's name in the webhook event for a refused attempt.
 pub const REFUSED_SUFFIX: &str = ".refused";
 
 fn noun_of(name: &str) -> &str {
@@ -60,7 +60,7 @@ fn known_names(model: &Model) -> impl Iterator<Item = &str> {
     Action::ALL.iter().flat_map(|action| [action.name(), model.action_name(*action)])
 }
 
-/// Why a name can't be that of an app's own action, or a pattern can't match any action.
+/// Why a name is not valid for an app's own action, or why a pattern can't match any action.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum BadActionName {
     Malformed,
@@ -80,7 +80,7 @@ fn check_shape(name: &str) -> Result<(), BadActionName> {
     }
 }
 
-/// Refuses a name for an entry of the app's that could pass for a built-in one.
+/// Checks the name of an app's own action. A name that looks like a built-in one is refused.
 pub fn check_app_action(model: &Model, name: &str) -> Result<(), BadActionName> {
     check_shape(name)?;
     if name.ends_with(REFUSED_SUFFIX) {
@@ -94,7 +94,7 @@ pub fn check_app_action(model: &Model, name: &str) -> Result<(), BadActionName> 
     Ok(())
 }
 
-/// A pattern is `*`, `noun.*` or a name. One that no entry could ever match is refused.
+/// Checks a pattern: `*`, `noun.*` or a name. A pattern that could never match is refused.
 pub fn check_pattern(model: &Model, pattern: &str) -> Result<(), BadActionName> {
     if known_names(model).any(|name| matches(pattern, name)) {
         return Ok(());

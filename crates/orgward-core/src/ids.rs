@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-/// Reads the hyphenated form only: an app's own 32-digit id is not a UUID of ours.
+/// Parses only the hyphenated form, so that an app's 32-digit external id isn't taken for a UUID.
 pub fn parse_uuid(text: &str) -> Option<Uuid> {
     (text.len() == 36).then(|| Uuid::try_parse(text).ok()).flatten()
 }
@@ -37,15 +37,15 @@ id_types! {
     UserId,
     /// An organization's or a project's id.
     SpaceId,
-    /// The id of a space's API key.
+    /// An API key's id.
     KeyId,
-    /// A sign-in's id.
+    /// A session's id.
     SessionId,
     /// An invitation's id.
     InvitationId,
     /// A system key's id.
     SystemKeyId,
-    /// An audit chain's id: its tenant's id, or the nil UUID for the system's chain.
+    /// An audit chain's id: its tenant's id, or the nil UUID for the system chain.
     ChainId,
 }
 

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::model::{Builtin, Model, PermissionId, PermissionSet};
 use crate::time::Timestamp;
 
-/// The outcome of verifying a key. The first that applies, in this order, is the answer.
+/// The outcome of verifying an API key. If several apply, the first in this order is returned.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {
@@ -43,15 +43,15 @@ impl Verdict {
 
 /// Whether a scope goes on working once the key's creator no longer holds it.
 ///
-/// What serves the app does. What manages the space doesn't, or a removed owner's key could let
-/// them back in.
+/// Scopes that serve the app keep working. Scopes that manage the space don't, because a removed
+/// owner could use their key to get back in.
 pub fn outlasts_creator(scope: PermissionId) -> bool {
     use Builtin::{ApprovalsRequest, ChecksRun, PoliciesRead, SecretsUse};
     matches!(scope.builtin(), None | Some(SecretsUse | PoliciesRead | ApprovalsRequest | ChecksRun))
 }
 
-/// Of what a member holds, what they can put on a key. A gateway key reads the space's secrets, so it
-/// takes a creator who can.
+/// The permissions that a member who has `holds` can put on a key. A gateway key can read the
+/// space's secrets, so its creator must be able to read them too.
 pub fn lendable(holds: PermissionSet) -> PermissionSet {
     match holds.contains(Builtin::SecretsManage.id()) {
         true => holds,
@@ -59,9 +59,10 @@ pub fn lendable(holds: PermissionSet) -> PermissionSet {
     }
 }
 
-/// The scopes that work, given what the key's creator holds now.
+/// The scopes that still work, given the permissions that the key's creator currently holds.
 ///
-/// A bundle lapses with anything that it includes: the app may guard a route by the bundle's name.
+/// A bundle lapses when any permission in it lapses, because the app may guard a route by the
+/// bundle's name.
 pub fn scopes_in_force(
     model: &Model,
     scopes: PermissionSet,
@@ -77,14 +78,14 @@ pub fn scopes_in_force(
     scopes.iter().filter(|scope| (model.permission(*scope).implies & lapsed).is_empty()).collect()
 }
 
-/// One address, or a network in CIDR form; IPv4 or IPv6.
+/// An IPv4 or IPv6 address, or a network in CIDR notation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(try_from = "String", into = "String")]
 #[schema(value_type = String, example = "203.0.113.0/24")]
 pub struct IpRange(IpNet);
 
 impl IpRange {
-    /// An IPv4 address counts the same when a dual-stack socket reports it as `::ffff:a.b.c.d`.
+    /// An IPv4 address also matches when a dual-stack socket reports it as `::ffff:a.b.c.d`.
     pub fn contains(self, address: IpAddr) -> bool {
         self.0.contains(&address.to_canonical())
     }
@@ -133,25 +134,25 @@ impl From<IpRange> for String {
     }
 }
 
-/// When and where a key works. An empty list restricts nothing.
+/// When and where an API key works. An empty list means no restriction.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 pub struct Restrictions {
     /// The only endpoints of the app that the key works on.
     pub endpoints: Vec<String>,
     /// The only addresses that the key works from.
     pub ip_allow: Vec<IpRange>,
-    /// Addresses that the key never works from, even if `ip_allow` has them.
+    /// Addresses that the key never works from, even if they are in `ip_allow`.
     pub ip_block: Vec<IpRange>,
     pub expires_at: Option<Timestamp>,
 }
 
-/// One use of a key, and the state of things at that moment.
+/// One use of a key, with the facts that its verdict depends on.
 #[derive(Clone, Copy)]
 pub struct Use<'a> {
     pub now: Timestamp,
     /// The key is revoked, or a rotation has retired this secret.
     pub revoked: bool,
-    /// The key works in the space asked about, and holds the permission asked about.
+    /// The key is valid in the requested space, and holds the requested permission.
     pub in_scope: bool,
     pub endpoint: Option<&'a str>,
     pub address: Option<IpAddr>,
@@ -159,7 +160,8 @@ pub struct Use<'a> {
 }
 
 impl Restrictions {
-    /// Judges a use. A lock or a list refuses a use that names no endpoint or no address.
+    /// Evaluates one use of the key. If the key restricts endpoints or addresses, a use that names
+    /// no endpoint or no address is refused.
     pub fn verdict(&self, key_use: Use<'_>) -> Verdict {
         if key_use.revoked {
             Verdict::Revoked

@@ -1,23 +1,26 @@
-//! Who may change whom. Every way of changing a membership asks [`Rules::check`].
+//! Who may change whose membership. Every membership change goes through [`Rules::check`].
 //!
-//! The permission for the act is the authorizer's part. What is left is judged here in one order:
-//! first what this caller may do, then what nobody may do.
+//! The authorizer checks the permission for the operation. This module checks the rest, in a fixed
+//! order: first the limits on this caller, then the invariants that bind every caller.
 
 use crate::decide::Grants;
 use crate::ids::UserId;
 use crate::model::{LevelRules, Manage, Model, Owners, PermissionId, PermissionSet, Role};
 
-/// How far a caller reaches in one space.
+/// A caller's authority over the memberships of one space.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Authority {
-    /// The backend or a platform administrator: bound by the invariants alone.
+    /// A system key without `Orgward-Acting-User`, or a platform administrator. Only the invariants
+    /// apply.
     Unbounded,
-    /// A member, or a key that counts as one. A key that the backend made has no `user`.
+    /// A member, or an API key that counts as a member. A key that the backend created has no
+    /// `user`.
     Member { user: Option<UserId>, grants: Grants },
 }
 
 impl Authority {
-    /// The first of `wanted` that the caller doesn't hold outright, and so can't hand out.
+    /// The first permission in `wanted` that the caller lacks, and so can't grant. Holding it only
+    /// for their own resources doesn't count.
     pub fn lacks(&self, wanted: PermissionSet) -> Option<PermissionId> {
         match self {
             Authority::Unbounded => None,
@@ -30,7 +33,7 @@ impl Authority {
     }
 }
 
-/// A change to who holds what in one space. Roles named `from` are the ones held now.
+/// A change to the roles held in one space. `from` is always the role held before the change.
 #[derive(Clone, Copy, Debug)]
 pub enum Change<'r> {
     Add {
@@ -50,15 +53,15 @@ pub enum Change<'r> {
     Share {
         role: &'r Role,
     },
-    /// A custom role is defined so.
+    /// A custom role is created or edited, and `role` is its new definition.
     Define {
         role: &'r Role,
     },
-    /// A custom role that was defined so is edited or deleted.
+    /// A custom role is edited or deleted, and `role` is its old definition.
     Undefine {
         role: &'r Role,
     },
-    /// An invitation to this role is revoked, or a group no longer brings it.
+    /// An invitation to this role is revoked, or a group stops granting the role.
     Withdraw {
         role: &'r Role,
     },
@@ -83,21 +86,22 @@ pub enum Refusal<'r> {
     LastOwner,
     OneOwner,
     AlreadyOwner,
-    /// The heir holds less than this role, the level's `transfer_to`.
+    /// The new owner's current role ranks below this role, the level's `transfer_to`.
     HeirTooLow(&'r Role),
 }
 
-/// The rules of one space.
+/// The membership rules of one space.
 #[derive(Clone, Copy)]
 pub struct Rules<'m> {
     pub model: &'m Model,
     pub level: &'m LevelRules,
-    /// Only a tenant must have an owner: an organization looks after its projects.
+    /// Only a tenant must have an owner. An organization's projects are managed through it.
     pub is_tenant: bool,
 }
 
 impl<'r> Rules<'r> {
-    /// Judges a change. `owners` counts the direct holders of the top role; two stands for more.
+    /// Checks a change. `owners` is the number of direct holders of the top role, and may be capped
+    /// at two.
     pub fn check(
         &self,
         by: &Authority,
@@ -147,7 +151,7 @@ impl<'r> Rules<'r> {
                 is_no_raise(to)?;
                 let steps_down = to != from && to.rank <= from.rank;
                 require(self.level.self_demote || !steps_down, Refusal::SteppingDownForbidden)?;
-                // A lower rank may hold what a higher one lacks.
+                // A lower role may hold permissions that a higher role lacks.
                 self.holds_all_of(grants, to)
             }
             Change::SetRole { from, to, .. } => {
@@ -225,7 +229,8 @@ impl<'r> Rules<'r> {
         require(reached, Refusal::OutOfReach(role))
     }
 
-    /// Nobody hands out what they lack: in the space, nor in its projects through `in_projects`.
+    /// Nobody may grant a permission that they lack, either in the space or, through `in_projects`,
+    /// in its projects.
     fn holds_all_of(&self, grants: &Grants, role: &'r Role) -> Result<(), Refusal<'r>> {
         let in_projects = Grants::brought_by(self.model, grants.direct.as_deref());
         let pairs =

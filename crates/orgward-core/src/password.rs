@@ -4,7 +4,7 @@ const MIN_CHARS: usize = 8;
 const MAX_CHARS: usize = 256;
 const MIN_DISTINCT_CHARS: usize = 5;
 
-/// Rows that people run a finger along, in either direction.
+/// Sequences of digits, letters and keyboard keys. Part of one is weak in either direction.
 const RUNS: [&str; 5] = [
     "012345678901234567890",
     "abcdefghijklmnopqrstuvwxyz",
@@ -13,7 +13,7 @@ const RUNS: [&str; 5] = [
     "1qaz2wsx3edc4rfv",
 ];
 
-/// The first guesses, which digits and signs around them don't save.
+/// The words that attackers guess first. Digits and symbols around them don't make them safe.
 const WORDS: [&str; 16] = [
     "password", "passw0rd", "p@ssword", "p@ssw0rd", "qwerty", "letmein", "welcome", "admin",
     "iloveyou", "changeme", "secret", "football", "sunshine", "abc", "test", "orgward",
@@ -28,7 +28,7 @@ pub enum Weakness {
     FromEmail,
 }
 
-/// What is wrong with a password for the account of this lower-case email, if anything.
+/// Why a password is too weak, if it is. `email` is the account's address, in lower case.
 pub fn weakness(password: &str, email: &str) -> Option<Weakness> {
     let has = password.chars().count();
     if !(MIN_CHARS..=MAX_CHARS).contains(&has) {

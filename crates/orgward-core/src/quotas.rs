@@ -1,8 +1,8 @@
-//! Which limits on use hold in a space.
+//! The usage limits that apply in a space.
 
 use serde::{Deserialize, Serialize};
 
-/// Limits on use. `None` is no limit.
+/// Usage limits. A limit that is not set means unlimited, except `burst`, where it means no burst.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub struct Quotas {
@@ -27,7 +27,7 @@ impl Quotas {
         Quotas { requests_per_minute, burst, concurrent_requests, storage_gb }
     }
 
-    /// How many requests any one minute may hold.
+    /// The most requests that are allowed in any one minute, including the burst.
     pub fn most_per_minute(self) -> Option<u32> {
         self.requests_per_minute.map(|rate| rate.saturating_add(self.burst.unwrap_or(0)))
     }
@@ -36,8 +36,9 @@ impl Quotas {
         self.storage_gb.map(|gb| i64::from(gb) * 1_000_000_000)
     }
 
-    /// The limits on an organization's total, for a request in a project that has these. A project
-    /// that was given more can use it, and many projects together get no more than one.
+    /// The limits on the organization's total, for a request in a project whose limits are `self`.
+    /// Each limit is the larger of the two. A project with a higher limit can therefore use it, but
+    /// adding projects doesn't raise the total.
     pub fn shared_with(self, org: Quotas) -> Quotas {
         let (own, org) = (self.values(), org.values());
         let larger = Quotas::from_fn(|at| Some(own[at]?.max(org[at]?)));
@@ -45,12 +46,12 @@ impl Quotas {
     }
 }
 
-/// What was set for one space. A limit is in at most one of the two.
+/// The limits that were set for one space. Each limit is in at most one of the two fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Overrides {
-    /// By its members. A later, lower ceiling cuts these down.
+    /// Set by the space's members. If a ceiling is lowered later, it caps these limits.
     pub chosen: Quotas,
-    /// By the backend, which no ceiling binds.
+    /// Set by the app's backend. Ceilings don't apply to these limits.
     pub granted: Quotas,
 }
 
@@ -59,7 +60,7 @@ impl Overrides {
         Quotas::from_fn(|at| self.granted.values()[at].or(self.chosen.values()[at]))
     }
 
-    /// The limits in force, where `inherited` are the plan's or the organization's.
+    /// The effective limits. `inherited` holds the limits of the plan or of the organization.
     pub fn over(self, inherited: Quotas, ceilings: Quotas) -> Quotas {
         let ceilings = ceilings.values();
         let (granted, chosen, inherited) =

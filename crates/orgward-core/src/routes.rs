@@ -1,4 +1,4 @@
-//! Finds which of the model's routes a request of the app is for.
+//! Matches a request to the app against the routes in the model.
 
 use percent_encoding::percent_decode_str;
 
@@ -14,15 +14,15 @@ pub struct Matched<'m> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unmatched {
     NoRoute,
-    /// The app might read the path as another route than we do.
+    /// The app might match the path to a different route than Orgward does.
     Ambiguous,
 }
 
-/// Where several routes fit, text beats a placeholder, from the left.
+/// If several routes match, a literal segment beats a placeholder, comparing from the left.
 pub fn find<'m>(model: &'m Model, method: &str, uri: &str) -> Result<Matched<'m>, Unmatched> {
     let segments = segments(uri).ok_or(Unmatched::Ambiguous)?;
     let route = best(model, method, &segments).ok_or(Unmatched::NoRoute)?;
-    // Some frameworks ignore case, and some take an ending like `.json` for a format.
+    // Some frameworks ignore case, and some treat a suffix like `.json` as a format.
     let mut bare = segments.clone();
     bare.last_mut().map(|last| last.rfind('.').map(|dot| last.truncate(dot)));
     let has_rival = bare != segments
@@ -56,7 +56,7 @@ fn fits(route: &Route, segments: &[String], same: fn(&str, &str) -> bool) -> boo
         )
 }
 
-/// The more exact route sorts first.
+/// A sort key that puts the more specific route first.
 fn exactness(route: &Route) -> impl Iterator<Item = bool> {
     template(route).map(is_placeholder)
 }
@@ -69,10 +69,10 @@ fn is_placeholder(part: &str) -> bool {
     part.starts_with('{')
 }
 
-/// The decoded segments, unless servers differ on what they are.
+/// The path's decoded segments, or `None` if servers could disagree on how to read the URI.
 fn segments(uri: &str) -> Option<Vec<String>> {
     let (path, query) = uri.split_once('?').unwrap_or((uri, ""));
-    // Some frameworks take this parameter for the request's method.
+    // Some frameworks let the `_method` parameter override the request's method.
     let names = query.split(['&', ';']).filter_map(|pair| pair.split('=').next());
     if names.map(percent_decode_str).any(|name| name.eq(*b"_method")) {
         return None;
@@ -95,12 +95,12 @@ fn segments(uri: &str) -> Option<Vec<String>> {
     decoded.collect()
 }
 
-/// The byte that each `%` stands for, if it stands for one.
+/// The byte that each `%` escape encodes, or `None` for a malformed escape.
 fn escapes(text: &str) -> impl Iterator<Item = Option<u8>> {
     text.split('%').skip(1).map(|rest| hex::decode(rest.get(..2)?).ok()?.pop())
 }
 
-/// No client needs to escape these, and only some servers unescape them before routing.
+/// No client needs to escape these bytes, and only some servers unescape them before routing.
 fn is_unreserved(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || b"-._~".contains(&byte)
 }

@@ -21,7 +21,8 @@ pub struct SsoSession {
     pub tenant: SpaceId,
     /// The provider may sign in members up to the rank of this role of the model.
     pub max_role: String,
-    /// The user has confirmed the link between their account and the provider, which lifts the limits.
+    /// The user has confirmed the link between their account and the provider, which lifts these
+    /// limits.
     pub confirmed: bool,
 }
 
@@ -58,7 +59,8 @@ impl SessionRestriction {
         }
     }
 
-    /// A member who only lacks TOTP still sees the space, where they are told to set it up.
+    /// Whether the space is hidden from the session. A member who only lacks TOTP still sees the
+    /// space, where they are told to set TOTP up.
     pub fn hides_space(self) -> bool {
         self != SessionRestriction::TotpRequired
     }
@@ -70,12 +72,13 @@ impl SessionFacts {
         self.sso.as_ref().filter(|sso| !sso.confirmed).map(|sso| sso.tenant)
     }
 
-    /// A tenant's own identity provider is responsible for the second factor itself.
+    /// Whether the session lacks a second factor. A session from the tenant's own identity provider
+    /// doesn't, because the provider is responsible for the second factor.
     pub fn lacks_totp_for(&self, tenant: SpaceId) -> bool {
         !self.passed_totp && self.sso.as_ref().is_none_or(|sso| sso.tenant != tenant)
     }
 
-    /// `None` if the tenant accepts the session.
+    /// Why the tenant doesn't accept the session, or `None` if it does.
     pub fn restriction(&self, model: &Model, policy: SessionPolicy) -> Option<SessionRestriction> {
         match &self.sso {
             Some(sso) if sso.tenant == policy.tenant => {
@@ -92,7 +95,7 @@ impl SessionFacts {
         }
     }
 
-    /// What the session is worth if its user is a platform administrator.
+    /// How the session is treated if its user is a platform administrator.
     pub fn for_platform_admin(&self) -> AdminSession {
         match &self.sso {
             None => AdminSession::Full,
@@ -102,7 +105,8 @@ impl SessionFacts {
     }
 }
 
-/// No tenant's identity provider can give anyone a platform administrator's rights.
+/// How a platform administrator's session is treated. A session from a tenant's identity provider
+/// never has a platform administrator's rights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AdminSession {
     Full,

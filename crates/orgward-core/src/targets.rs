@@ -1,11 +1,12 @@
-//! Which addresses the server connects to on a tenant's word.
+//! Which addresses the server may connect to when a tenant supplies the host (the SSRF guard).
 
 use std::net::IpAddr;
 use std::sync::LazyLock;
 
 use crate::keys::IpRange;
 
-/// Private, local, shared, reserved, for documentation, multicast, or a tunnel to one of those.
+/// Ranges that are private, local, shared, reserved, multicast or for documentation, and ranges
+/// that tunnel to such addresses.
 const NOT_PUBLIC: [&str; 19] = [
     "0.0.0.0/8",
     "10.0.0.0/8",
@@ -36,7 +37,7 @@ pub fn may_connect(address: IpAddr, allowed: &[IpRange]) -> bool {
     let within = |ranges: &[IpRange]| ranges.iter().any(|range| range.contains(address));
     let is_unicast = match address.to_canonical() {
         IpAddr::V4(_) => true,
-        // Only 2000::/3 is given out.
+        // Only 2000::/3 is allocated for global unicast.
         IpAddr::V6(address) => address.segments()[0] >> 13 == 1,
     };
     within(allowed) || (is_unicast && !within(&*REFUSED))

@@ -14,7 +14,7 @@ const MICROS_PER_SECOND: i64 = 1_000_000;
 pub struct Timestamp(i64);
 
 impl Timestamp {
-    /// Clamps to 1970 through 9999, all of which RFC 3339 can write.
+    /// Clamps to the years 1970 through 9999, which RFC 3339 can represent.
     pub fn from_micros(micros: i64) -> Timestamp {
         Timestamp(micros.clamp(0, jiff::Timestamp::MAX.as_microsecond()))
     }
@@ -27,19 +27,19 @@ impl Timestamp {
         self.0 / MICROS_PER_SECOND
     }
 
-    /// Rounded up to a whole second. Zero if `later` is not later.
+    /// The time until `later`, rounded up to a whole second. Zero if `later` has already passed.
     pub fn until(self, later: Timestamp) -> Duration {
         Duration {
             seconds: ((later.0 - self.0).max(0) + MICROS_PER_SECOND - 1) / MICROS_PER_SECOND,
         }
     }
 
-    /// The start of its hour, say, or of its day in UTC.
+    /// Rounds down to a multiple of `step`, such as the start of the hour or of the day in UTC.
     pub fn floor(self, step: Duration) -> Timestamp {
         Timestamp(self.0 - self.0 % (step.seconds * MICROS_PER_SECOND).max(1))
     }
 
-    /// The start of its month in UTC, and of the next.
+    /// The start of this instant's month in UTC, and the start of the next month.
     pub fn month(self) -> (Timestamp, Timestamp) {
         let instant = jiff::Timestamp::from_microsecond(self.0).unwrap_or_default();
         let date = jiff::tz::Offset::UTC.to_datetime(instant).date();
@@ -48,7 +48,7 @@ impl Timestamp {
         (start, start.plus(days(date.days_in_month())))
     }
 
-    /// In UTC, by a `strftime` pattern.
+    /// Formats the instant in UTC with a `strftime` pattern.
     pub fn format(self, pattern: &'static str) -> String {
         jiff::Timestamp::from_microsecond(self.0).unwrap_or_default().strftime(pattern).to_string()
     }
@@ -69,7 +69,7 @@ impl Timestamp {
 }
 
 impl fmt::Display for Timestamp {
-    /// Always six decimals: the audit hash covers this text.
+    /// Always writes six decimals, because the audit hash covers this text.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let instant = jiff::Timestamp::from_microsecond(self.0).map_err(|_| fmt::Error)?;
         write!(f, "{instant:.6}")
@@ -80,7 +80,7 @@ impl FromStr for Timestamp {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Timestamp, Self::Err> {
-        // Apps write "never" as the last day of 9999, which is a day past what the library holds.
+        // Apps write "never" as the last day of 9999, which is a day past what jiff can represent.
         if let Some(time) = text.strip_prefix("9999-12-31")
             && format!("2000-12-31{time}").parse::<jiff::Timestamp>().is_ok()
         {

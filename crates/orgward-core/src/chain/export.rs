@@ -1,7 +1,7 @@
 //! The lines of a verifiable export.
 //!
-//! A line is hashed as it is written, and not by way of [`Entry`], so that nothing in it can escape
-//! the hash.
+//! The hash is computed from the line's own JSON, not from a parsed [`Entry`], so that it covers
+//! every field in the line.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -15,7 +15,7 @@ use super::{Details, Digest, Entry, FORMAT, Link, SignedHead, canonical};
 use crate::action::Action;
 use crate::ids::{ChainId, parse_uuid};
 
-/// An entry as an export has it.
+/// An entry as a line of an export.
 pub fn line_of(entry: &Entry, hash: Digest) -> impl Serialize {
     #[derive(Serialize)]
     struct Written<'a> {
@@ -37,7 +37,7 @@ pub enum Line {
 #[derive(Debug, PartialEq, Eq)]
 pub enum Unreadable {
     NotJson,
-    /// It is from a filtered export, or a project's.
+    /// The line is from a filtered export, or from the export of one project in an organization.
     Excerpt,
     NewerFormat(u64),
     Malformed,
@@ -106,12 +106,12 @@ fn link(mut fields: Map<String, Value>) -> Option<Link> {
     })
 }
 
-/// Whether every reader would see in this JSON what is hashed of it.
+/// Whether every JSON parser would read from this value exactly the data that is hashed.
 pub fn is_hashable(value: &Value) -> bool {
     Unambiguous::deserialize(value).is_ok()
 }
 
-/// JSON with no name twice in an object, and no number that canonical JSON would round.
+/// JSON with no duplicate key in an object, and no number that canonical JSON would round.
 struct Unambiguous;
 
 impl<'de> Deserialize<'de> for Unambiguous {
@@ -159,7 +159,7 @@ impl<'de> Visitor<'de> for Unambiguous {
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Unambiguous, A::Error> {
         let mut names = BTreeSet::new();
         while let Some((name, Unambiguous)) = fields.next_entry::<String, _>()? {
-            // serde_json reads an object with such a name as the JSON in its value.
+            // serde_json replaces an object that has such a key with the JSON in the key's value.
             if name.starts_with("$serde_json::") || !names.insert(name) {
                 return Err(de::Error::custom("a name is ambiguous"));
             }

@@ -1,4 +1,4 @@
-//! A chain's signed end, and the public keys that it is checked with.
+//! The signed head of an audit chain, and the public keys that verify it.
 
 use aws_lc_rs::signature::{ED25519, UnparsedPublicKey};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
@@ -10,7 +10,7 @@ use super::{Digest, Fault, FaultKind, canonical};
 use crate::ids::ChainId;
 use crate::time::Timestamp;
 
-/// Keeps the signature from passing for that of anything else.
+/// Marks the signed data as an audit head, so that its signature is valid for nothing else.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub enum HeadType {
     #[default]
@@ -18,7 +18,7 @@ pub enum HeadType {
     Head,
 }
 
-/// A chain's end. Signing it vouches for every entry before it.
+/// The end of an audit chain. Its signature vouches for every entry up to that point.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Head {
     #[serde(rename = "type")]
@@ -33,7 +33,7 @@ pub struct Head {
 }
 
 impl Head {
-    /// The bytes that the Ed25519 signature is over.
+    /// The bytes that are signed with Ed25519.
     pub fn message(&self) -> Vec<u8> {
         canonical(self)
     }
@@ -43,12 +43,12 @@ impl Head {
     }
 }
 
-/// The last line of an export.
+/// The signed head of an audit chain. It is the last line of an export.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct SignedHead {
     #[serde(flatten)]
     pub head: Head,
-    /// Ed25519, in base64url with no padding.
+    /// The Ed25519 signature, in base64url without padding.
     signature: String,
 }
 
@@ -58,14 +58,14 @@ impl SignedHead {
     }
 }
 
-/// A JWKS of every key that has signed heads, oldest first.
+/// A JWKS of every key that has signed audit heads, oldest first.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = AuditKeys)]
 pub struct PublicKeys {
     pub keys: Vec<PublicKey>,
 }
 
-/// As in RFC 8037.
+/// An Ed25519 public key, as a JWK (RFC 8037).
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = AuditKey)]
 pub struct PublicKey {

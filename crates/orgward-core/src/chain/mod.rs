@@ -1,6 +1,7 @@
 //! The audit chain's format: what is hashed and signed, and how a chain is verified.
 //!
-//! Stored logs and exports depend on every byte of this. `docs/reference/audit-format.md` specifies it.
+//! Stored logs and exports depend on every byte of this format, which is specified in
+//! `docs/reference/audit-format.md`.
 
 mod export;
 mod head;
@@ -25,7 +26,7 @@ pub const FORMAT: u32 = 1;
 pub struct Digest(pub [u8; 32]);
 
 impl Digest {
-    /// What the first entry of a chain has as its `prev`.
+    /// The `prev` of a chain's first entry.
     pub const ZERO: Digest = Digest([0; 32]);
 
     pub fn of(bytes: impl AsRef<[u8]>) -> Digest {
@@ -49,25 +50,25 @@ impl<'de> Deserialize<'de> for Digest {
     }
 }
 
-/// RFC 8785 JSON.
+/// Canonical JSON, as in RFC 8785.
 fn canonical(value: &impl Serialize) -> Vec<u8> {
     serde_json_canonicalizer::to_vec(value).expect("audit records are plain JSON data")
 }
 
-/// Who did it.
+/// Who performed the action.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 pub struct Actor {
     /// `user`, `api_key`, `system_key`, `operator` for the command line, or `anonymous`.
     #[serde(rename = "type")]
     pub kind: String,
     pub id: Option<Uuid>,
-    /// The system key that acted for this user.
+    /// The id of the system key that acted on behalf of this user.
     pub via: Option<Uuid>,
     /// Whether the user acted as a platform administrator.
     pub platform_admin: bool,
 }
 
-/// What it was done to.
+/// The object that the action was performed on.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 pub struct Resource {
     /// Such as `user`, `org`, `project`, `invitation` or `api_key`.
@@ -76,7 +77,8 @@ pub struct Resource {
     pub id: String,
 }
 
-/// What an entry knows of one person or key. The chain covers only its digest, so it can be erased.
+/// An entry's personal data about one user or key. The chain covers only the digest of this data,
+/// so the data can be erased.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Details {
     /// Random, so that the digest of erased details can't be matched by guessing.
@@ -107,24 +109,24 @@ pub struct Person {
 pub struct Entry {
     pub v: u32,
     pub chain: ChainId,
-    /// Counts from 1, with no gaps.
+    /// The position in the chain. It counts from 1, with no gaps.
     pub seq: i64,
     pub id: Uuid,
     pub prev: Digest,
     pub created_at: Timestamp,
-    /// The name that the model gave the event at the time.
+    /// The model's name for the event when the entry was written.
     pub action: String,
-    /// The built-in name.
+    /// The built-in name of the event.
     pub event: String,
     pub space_id: Option<SpaceId>,
     pub actor: Actor,
     pub resource: Resource,
     pub changes: Value,
-    /// Random and stored encrypted, so that the plain hash doesn't give `changes` away.
+    /// A random value, stored encrypted, so that `changes` can't be guessed from the entry's hash.
     pub salt: String,
     pub success: bool,
     pub error_message: Option<String>,
-    /// In the order of their ids.
+    /// Sorted by id.
     pub people: Vec<Person>,
 }
 

@@ -1,4 +1,4 @@
-//! Verifies a chain an entry at a time, in memory that doesn't grow with it.
+//! Verifies a chain one entry at a time, so that memory use doesn't grow with the chain's length.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -17,14 +17,14 @@ pub struct Fault(pub FaultKind, pub i64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum FaultKind {
-    /// Another entry stands where this one should: a gap, or a reordering.
+    /// Another entry is at this position: there is a gap, or entries were reordered.
     Missing,
     Altered,
-    /// The entry is whole, but not the one that the next entry or the head was made after.
+    /// The entry matches its own hash, but the next entry or the head refers to a different hash.
     Replaced,
-    /// A person's details are blank with no entry for their erasure.
+    /// A person's details are blank, but no entry records their erasure.
     Blanked,
-    /// The log ends before this entry, and its head is signed for more or is gone.
+    /// The log ends before this entry, and its head is either missing or signed for more entries.
     Cut,
     /// This entry comes after the signed head.
     Unsigned,
@@ -32,9 +32,9 @@ pub enum FaultKind {
     UnknownKey,
     /// The log ends before this entry, which an earlier head vouches for.
     RolledBack,
-    /// It is not the entry that an earlier head vouches for.
+    /// This entry differs from the one that an earlier head vouches for.
     Rewritten,
-    /// The server found no valid head here when it came to append.
+    /// The server found no valid head when it appended at this position.
     HeadRejected,
 }
 
@@ -65,18 +65,18 @@ impl fmt::Display for Fault {
 
 impl std::error::Error for Fault {}
 
-/// What verification needs of an entry, whether it comes from the database or from an export.
+/// The parts of an entry that verification needs, read from the database or from an export.
 pub struct Link {
     pub chain: ChainId,
     pub seq: i64,
     pub prev: Digest,
-    /// As it was recorded.
+    /// The hash that was stored with the entry.
     pub hash: Digest,
-    /// Whether the entry has that hash, and each person's details their digest.
+    /// Whether the entry matches `hash`, and each person's details match their digest.
     pub is_intact: bool,
-    /// The people with no details.
+    /// The people whose details are blank.
     pub blanks: Vec<Uuid>,
-    /// What succeeded, if it is a built-in event.
+    /// The entry's action, if it is built in and succeeded.
     pub done: Option<Action>,
     pub resource_id: Option<Uuid>,
 }
@@ -100,14 +100,15 @@ impl Link {
     }
 }
 
-/// Takes a chain's entries, oldest first, and then its head.
+/// Verifies one chain. Push its entries, oldest first, and then finish with its head.
 #[derive(Default)]
 pub struct Verifier {
     chain: Option<ChainId>,
     last: Option<(i64, Digest)>,
     /// The `seq` and `hash` of a head that the chain once had.
     earlier: Option<(i64, Digest)>,
-    /// Blank people whose erasure has not come yet, each with their first blank entry.
+    /// People with blank details whose erasure entry has not been seen yet, each with the `seq` of
+    /// their first blank entry.
     awaiting_erasure: BTreeMap<Uuid, i64>,
     rejected_head: Option<i64>,
 }
@@ -117,7 +118,7 @@ impl Verifier {
         Verifier { earlier, ..Verifier::default() }
     }
 
-    /// How many entries have passed.
+    /// How many entries have been verified.
     pub fn count(&self) -> i64 {
         self.end().0
     }
@@ -171,7 +172,7 @@ impl Verifier {
                 .filter(|(seq, _)| *seq > count)
                 .map(|_| Fault(FaultKind::RolledBack, count + 1)),
             self.awaiting_erasure.values().min().map(|seq| Fault(FaultKind::Blanked, *seq)),
-            // Last, since it stays for good and must not hide a newer fault.
+            // This fault is permanent, so it comes last, where it can't hide a newer fault.
             self.rejected_head.map(|seq| Fault(FaultKind::HeadRejected, seq)),
         ];
         faults.into_iter().flatten().next().map_or(Ok(signed), Err)

@@ -1,4 +1,4 @@
-//! From a model file's text to a [`Model`], beginning with its permissions.
+//! Compiles a model file's text to a [`Model`], starting with its permissions.
 
 use toml::Spanned;
 
@@ -54,7 +54,7 @@ impl Permissions {
         let mut permissions = Permissions::default();
         let mut includes: Vec<(&str, &[Text])> = Vec::new();
         for builtin in Builtin::BY_ID {
-            // One that is off keeps its id, but has no name and is in no set.
+            // A disabled permission keeps its id, but can't be found by name and is in no set.
             let id = permissions.declare(builtin.name(), Some(builtin.description()), None);
             match file.setting_missing_for(*builtin) {
                 Some(setting) => permissions.off.push((*builtin, setting)),
@@ -150,7 +150,7 @@ impl Permissions {
         None
     }
 
-    /// The same, where it is to be held at this level.
+    /// Like [`find`](Self::find), but also reports a permission that can't be held at `level`.
     pub(super) fn find_at(
         &self,
         level: Level,
@@ -165,7 +165,7 @@ impl Permissions {
         Some(found)
     }
 
-    /// All that a role's list of names grants at its level.
+    /// Every permission that a role's list of names grants at the role's level.
     pub(super) fn granted_by(
         &self,
         level: Level,

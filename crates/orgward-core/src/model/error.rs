@@ -11,7 +11,7 @@ use super::file::Text;
 const MAX_NAME_CHARS: usize = 200;
 const MAX_LISTED_CHOICES: usize = 12;
 
-/// The choice that `name` most likely misspells.
+/// The choice that `name` is most likely a misspelling of.
 pub fn nearest<'a>(name: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if name.chars().count() > MAX_NAME_CHARS {
         return None;
@@ -29,7 +29,7 @@ pub fn nearest<'a>(name: &str, choices: impl IntoIterator<Item = &'a str>) -> Op
 pub struct Mistake {
     pub message: String,
     pub help: Option<String>,
-    /// The bytes of the file that it points at.
+    /// The byte range of the mistake in the file.
     pub span: Range<usize>,
 }
 
@@ -81,7 +81,7 @@ impl Mistakes {
     ) {
         let choices: Vec<_> = choices.into_iter().collect();
         let help = match suggest(name.get_ref(), &choices) {
-            // A new permission often looks like a known one.
+            // The name may be a new permission that only resembles a known one.
             Some(hint) if kind == "permission" => format!("{hint} If not, {otherwise}"),
             hint => hint.unwrap_or_else(|| otherwise.to_owned()),
         };
@@ -101,7 +101,7 @@ impl Mistakes {
         }
     }
 
-    /// Rewords the TOML reader's error, which lists every valid name, to suggest the nearest.
+    /// Records a TOML error. Where the error lists every valid name, suggests the nearest instead.
     pub fn unreadable(&mut self, error: &toml::de::Error) {
         let text = error.message();
         let mut quoted = text.split('`').skip(1).step_by(2);

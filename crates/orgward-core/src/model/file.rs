@@ -1,4 +1,4 @@
-//! The model file as written, with the place of every value that a mistake may point at.
+//! The model file as written, with the position of every value that an error may point at.
 
 use std::collections::BTreeMap;
 
@@ -36,7 +36,7 @@ pub struct ModelFile {
 }
 
 impl ModelFile {
-    /// The setting that a built-in permission needs, if this file has it off.
+    /// The setting that enables a built-in permission, if that setting is off in this file.
     pub fn setting_missing_for(&self, builtin: Builtin) -> Option<&'static str> {
         (builtin == Builtin::GatewayRun && !self.gateway_keys).then_some("gateway_keys")
     }

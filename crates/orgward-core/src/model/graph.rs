@@ -3,13 +3,14 @@
 use super::error::Mistakes;
 use super::file::Text;
 
-/// A node's name, and the nodes that it builds on, each with the text that says so.
+/// A node's name and its dependencies, each with the text in the file that declares it.
 pub struct Node<'a> {
     pub name: &'a str,
     pub builds_on: Vec<(usize, &'a Text)>,
 }
 
-/// Every node's index, each after those that it builds on. Cycles are reported, and cut.
+/// Sorts the nodes' indexes so that each comes after its dependencies. A cycle is reported, and the
+/// edge that closes it is ignored.
 pub fn dependencies_first(nodes: &[Node<'_>], key: &str, mistakes: &mut Mistakes) -> Vec<usize> {
     let mut order = Vec::with_capacity(nodes.len());
     let mut seen = vec![false; nodes.len()];

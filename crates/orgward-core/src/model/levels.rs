@@ -7,14 +7,14 @@ use super::{Level, LevelRules, Permissions, Role, RoleId};
 
 const MAX_ROLES_PER_LEVEL: usize = 200;
 
-/// The levels that have roles, organizations first, and the roles of both in the order of their ids.
+/// Returns the levels that have roles, organizations first, and all their roles in order of id.
 pub fn compile(
     file: &ModelFile,
     permissions: &Permissions,
     mistakes: &mut Mistakes,
 ) -> (Vec<LevelRules>, Vec<Role>) {
     let mut compiler = Compiler { permissions, mistakes, roles: Vec::new() };
-    // Projects come first, since organization roles name theirs in `in_projects`.
+    // Projects come first, since organization roles refer to project roles in `in_projects`.
     let project = compiler.level(Level::Project, &file.project);
     let org = compiler.level(Level::Org, &file.org);
 

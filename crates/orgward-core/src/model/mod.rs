@@ -85,13 +85,13 @@ pub enum Manage {
     Below,
 }
 
-/// Where the API keys of a level's spaces can be made.
+/// Where API keys can be created for the spaces of a level.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "toml::Value")]
 pub enum Keys {
     #[default]
     Anywhere,
-    /// The pages don't offer them.
+    /// Only through the API: the pages don't offer keys.
     ByApi,
     Nowhere,
 }
@@ -109,7 +109,7 @@ impl TryFrom<toml::Value> for Keys {
     }
 }
 
-/// A role's place in its model, unique across both levels.
+/// A role's index in its model, unique across both levels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RoleId(u16);
 
@@ -119,17 +119,18 @@ pub struct Permission {
     pub description: Option<String>,
     /// This permission and everything that it includes, however deeply.
     pub implies: PermissionSet,
-    /// What it grants at each of [`Level::ALL`]. One of the other level grants nothing, not even what it includes.
+    /// What the permission grants at each of [`Level::ALL`]. A permission that is limited to one
+    /// level grants nothing at the other, not even the permissions that it includes.
     grants_at: [PermissionSet; 2],
-    /// The only level at which it is held, if it has one.
+    /// The only level at which the permission can be held, if it is limited to one.
     pub level: Option<Level>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Role {
-    /// For a custom role, that of the model's role whose rank it shares: never the top one.
+    /// A custom role has the id of the model's role whose rank it shares, never the top role's.
     pub id: RoleId,
-    /// A tenant has defined it.
+    /// Whether a tenant defined the role, not the model.
     pub is_custom: bool,
     pub name: String,
     pub description: Option<String>,
@@ -194,7 +195,7 @@ struct Permissions {
     list: Vec<Permission>,
     by_name: HashMap<String, PermissionId>,
     all: PermissionSet,
-    /// The optional built-in ones that this model lacks, each with the setting that turns it on.
+    /// The optional built-in permissions that are off, each with the setting that turns it on.
     off: Vec<(Builtin, &'static str)>,
     /// In the order of [`Level::ALL`].
     at_level: [PermissionSet; 2],
@@ -223,7 +224,7 @@ impl Model {
         &self.roles[usize::from(id.0)]
     }
 
-    /// The same, for keeping.
+    /// Like [`role`](Self::role), but returns a handle that the caller can keep.
     pub fn shared_role(&self, id: RoleId) -> Arc<Role> {
         self.roles[usize::from(id.0)].clone()
     }
@@ -249,28 +250,28 @@ impl Model {
         self.permissions.all
     }
 
-    /// False for an optional one whose feature is off.
+    /// Whether the model has this permission. An optional one is missing if its feature is off.
     pub fn has(&self, builtin: Builtin) -> bool {
         self.permissions.all.contains(builtin.id())
     }
 
-    /// Those that can be held in a space of this level.
+    /// The permissions that can be held in a space of this level.
     pub fn permissions_at(&self, level: Level) -> PermissionSet {
         self.permissions.at_level[level as usize]
     }
 
-    /// A set's names: the built-in ones, then the app's in the order of the file.
+    /// The names of a set's permissions: the built-in ones, then the app's in file order.
     pub fn names(&self, set: PermissionSet) -> impl Iterator<Item = &str> {
         set.iter().map(|id| self.permission(id).name.as_str())
     }
 
-    /// All that the named permissions imply. A name that the model lacks implies nothing.
+    /// Every permission that the named ones imply. Names that the model lacks are ignored.
     pub fn expand(&self, names: &[impl AsRef<str>]) -> PermissionSet {
         let known = names.iter().filter_map(|name| self.permission_named(name.as_ref()));
         known.fold(PermissionSet::default(), |set, id| set | self.permission(id).implies)
     }
 
-    /// The part of that which is held in a space of this level.
+    /// Like [`expand`](Self::expand), but only what the names grant in a space of this level.
     pub fn expand_at(&self, level: Level, names: &[impl AsRef<str>]) -> PermissionSet {
         let known = names.iter().filter_map(|name| self.permission_named(name.as_ref()));
         known.fold(PermissionSet::default(), |set, id| {
@@ -282,7 +283,7 @@ impl Model {
         self.plans.iter().find(|plan| plan.name == name)
     }
 
-    /// A risk tier's place in [`Self::risk_tiers`].
+    /// A risk tier's index in [`Self::risk_tiers`].
     pub fn risk_tier_named(&self, name: &str) -> Option<usize> {
         self.risk_tiers.iter().position(|tier| tier == name)
     }

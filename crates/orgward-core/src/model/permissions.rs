@@ -2,12 +2,12 @@
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
-/// How many permissions a model can have, with the built-in ones that every model has.
+/// The most permissions that a model can have, counting the built-in ones that every model has.
 pub const MAX_PERMISSIONS: usize = 1024;
 
 const WORDS: usize = (MAX_PERMISSIONS + Builtin::OPTIONAL.len()).div_ceil(64);
 
-/// A permission's place in its model. The built-in ones come first.
+/// A permission's index in its model. The built-in permissions come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PermissionId(pub(super) u16);
 
@@ -74,14 +74,15 @@ builtins! {
     WebhooksManage = "webhooks:manage": "Manage webhooks",
     MailManage = "mail:manage": "Set the mail server",
     ChecksRun = "checks:run": "Ask checks about other members",
-    // The optional ones follow.
+    // Optional permissions go below this line.
     GatewayRun = "gateway:run": "Run a gateway: verify keys, get their secrets and report usage",
 }
 
 impl Builtin {
-    /// Those that every model has.
+    /// The built-in permissions that every model has.
     pub const ALL: &[Builtin] = Builtin::BY_ID.split_at(Builtin::GatewayRun as usize).0;
-    /// Each exists only in a model that turns its feature on. In any other its name is the app's.
+    /// The permissions that exist only in a model that turns their feature on. In any other model,
+    /// the app may use their names for its own permissions.
     pub const OPTIONAL: &[Builtin] = Builtin::BY_ID.split_at(Builtin::ALL.len()).1;
 
     pub fn id(self) -> PermissionId {

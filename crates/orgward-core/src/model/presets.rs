@@ -6,7 +6,7 @@ use crate::chain::Digest;
 pub struct Preset {
     pub name: &'static str,
     pub source: &'static str,
-    /// The SHA-256 of each other text that a release has had under this name.
+    /// The SHA-256 of each different text that this preset had in an earlier release.
     earlier: &'static [&'static str],
 }
 
@@ -42,7 +42,7 @@ pub fn named(name: &str) -> Option<&'static Preset> {
     ALL.iter().find(|preset| preset.name == name)
 }
 
-/// Whether `new` is a preset, and `old` is that preset as an earlier release had it.
+/// Whether `new` is a preset, and `old` is the text of that preset in an earlier release.
 pub fn is_upgrade(old: &str, new: &str) -> bool {
     // A checkout on Windows may have changed the line ends.
     let digest = hex::encode(Digest::of(old.replace('\r', "")).0);

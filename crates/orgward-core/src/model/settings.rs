@@ -10,10 +10,10 @@ use crate::action::Action;
 use crate::quotas::Quotas;
 use crate::time::Duration;
 
-/// How every system key starts. No model may give its spaces' keys this prefix.
+/// The prefix of every system key. No model may use it for API keys.
 pub const SYSTEM_KEY_PREFIX: &str = "owsys";
 
-/// A set of them fits a `u64`.
+/// Limited so that a set of risk tiers fits in a `u64`.
 const MAX_RISK_TIERS: usize = 64;
 
 pub const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
@@ -65,9 +65,9 @@ pub struct Plan {
     pub quotas: Quotas,
     pub ceilings: Quotas,
     pub checkout_url: Option<String>,
-    /// Whoever manages a tenant's billing may move to it.
+    /// Whoever manages a tenant's billing may switch the tenant to this plan.
     pub self_service: bool,
-    /// Tenants on other plans see it.
+    /// Whether the plan is shown to tenants on other plans.
     pub listed: bool,
 }
 
@@ -137,7 +137,7 @@ fn plan(name: &Text, entry: &PlanEntry, mistakes: &mut Mistakes) -> Plan {
     let ceilings = Quotas::from_fn(|at| {
         let (key, quota, ceiling) =
             (Quotas::NAMES[at], entry.quotas.values()[at], entry.ceilings.values()[at]);
-        // With no burst named there is none, where any other limit left out is endless.
+        // A missing `burst` means no burst, while any other missing quota means no limit.
         let quota =
             quota.or((key == "burst" && entry.quotas.requests_per_minute.is_some()).then_some(0));
         if ceiling.is_some_and(|ceiling| quota.is_none_or(|quota| quota > ceiling)) {
