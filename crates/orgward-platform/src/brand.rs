@@ -1,4 +1,4 @@
-//! The app's logo and colour, as the operator gives them.
+//! The app's logo and colour, as the operator configures them.
 
 use std::fmt;
 use std::io::Read;
@@ -8,7 +8,7 @@ use std::str::FromStr;
 use axum::body::Bytes;
 
 const MAX_LOGO_BYTES: u64 = 512 << 10;
-/// What WCAG asks of text.
+/// The contrast ratio that WCAG requires for text.
 const READABLE: f64 = 4.5;
 
 #[derive(Clone, Debug)]
@@ -31,7 +31,7 @@ pub struct Logo {
 }
 
 impl Logo {
-    /// Goes by what the file holds, and not by its name.
+    /// Reads a logo, and detects its format from the content, not from the file's name.
     pub fn read(path: &Path) -> Result<Logo, String> {
         let mut bytes = Vec::new();
         let read = std::fs::File::open(path)
@@ -57,12 +57,12 @@ impl Color {
     const WHITE: Color = Color([255; 3]);
     const BLACK: Color = Color([0; 3]);
 
-    /// White or black, whichever reads on this colour.
+    /// White or black, whichever is readable on this colour.
     pub fn ink(self) -> Color {
         if self.contrast(Color::WHITE) >= READABLE { Color::WHITE } else { Color::BLACK }
     }
 
-    /// This colour, made only as much darker or lighter as text on `background` needs.
+    /// This colour, darkened or lightened just enough to be readable as text on `background`.
     pub fn readable_on(self, background: Color) -> Color {
         let ink = background.ink();
         let mut shades = (0..=100).map(|percent| self.mixed(ink, percent));

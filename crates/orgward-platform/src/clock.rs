@@ -1,4 +1,4 @@
-//! The only place that reads the time, and the ids that are ordered by it.
+//! The only code that reads the system time. It also generates time-ordered ids.
 
 use std::time::SystemTime;
 
@@ -6,7 +6,7 @@ use orgward_core::time::Timestamp;
 use parking_lot::Mutex;
 use uuid::{ContextV7, Uuid};
 
-/// A source of the time. Tests pass in one that they move themselves.
+/// A source of the time. Tests pass in a clock that they control.
 pub struct Clock {
     now: Box<dyn Fn() -> Timestamp + Send + Sync>,
     ids: Mutex<ContextV7>,
@@ -30,7 +30,8 @@ impl Clock {
         (self.now)()
     }
 
-    /// A UUIDv7 above all that this clock gave before, so lists page in the order of creation.
+    /// A UUIDv7 greater than every earlier id from this clock, so that lists page in creation
+    /// order.
     pub fn new_id(&self) -> Uuid {
         let micros = self.now().micros().unsigned_abs();
         let (seconds, nanos) = (micros / 1_000_000, (micros % 1_000_000 * 1000) as u32);

@@ -16,7 +16,7 @@ const RETIRED_KEY: &str = "master.key.retired-";
 #[derive(Clone, Debug)]
 pub struct DataDir(pub PathBuf);
 
-/// Keeps other servers out of the folder until it is dropped, or its process dies.
+/// Keeps other servers out of the folder until the lock is dropped or its process dies.
 pub struct ServerLock {
     _held: File,
 }
@@ -30,22 +30,23 @@ impl DataDir {
         self.0.join("master.key")
     }
 
-    /// It exists from a restoration until a server has recorded that.
+    /// A marker file that exists from a restore until the audit log has recorded the restore.
     pub fn restoration_mark(&self) -> PathBuf {
         self.0.join("restored")
     }
 
-    /// It exists from the start of a move to PostgreSQL, unless that fails, and is empty until its end.
+    /// A marker file for a move to PostgreSQL. It is created empty when the move starts, filled
+    /// when the move finishes, and removed if the move fails.
     pub fn move_mark(&self) -> PathBuf {
         self.0.join("moved-to-postgres")
     }
 
-    /// What is left here after a move would answer from the past.
+    /// Fails if a move to PostgreSQL has started, since the data left here would be stale.
     pub fn check_not_moved(&self) -> anyhow::Result<()> {
         let mark = self.move_mark();
         match mark.metadata().map(|found| found.len()) {
             Ok(0) => bail!(
-                "a move to PostgreSQL didn't finish: run it again. If it then finds an installation there, the copy is whole. To stay on SQLite, delete {}",
+                "a move to PostgreSQL didn't finish: run it again. If it then finds an installation in PostgreSQL, the copy is complete. To stay on SQLite, delete {}",
                 mark.display()
             ),
             Ok(_) => bail!(
@@ -59,7 +60,8 @@ impl DataDir {
     /// Makes sure that the SQLite file exists, readable by its owner alone.
     pub fn create_database_file(&self) -> anyhow::Result<PathBuf> {
         let path = self.database_path();
-        // Closing any handle of a file drops the locks that SQLite holds on it in this process.
+        // Don't open an existing file: closing any handle to it drops the locks that SQLite holds
+        // on it in this process.
         if !path.exists() {
             self.open_private(path.clone())?;
         }
@@ -68,7 +70,7 @@ impl DataDir {
 
     pub async fn lock(&self) -> anyhow::Result<ServerLock> {
         let file = self.open_private(self.lock_path())?;
-        // A command that looks for a server holds the lock for an instant.
+        // Retry, because a command that looks for a running server holds the lock for an instant.
         for _ in 0..20 {
             match file.try_lock() {
                 Ok(()) => return Ok(ServerLock { _held: file }),
@@ -103,13 +105,13 @@ impl DataDir {
         key.transpose().with_context(|| unreadable_key(&self.master_key_path()))
     }
 
-    /// Writes a new master key. If another process is first, its key counts.
+    /// Writes a new master key. If another process writes one first, returns that key instead.
     pub fn create_master_key(&self) -> anyhow::Result<MasterKey> {
         self.write_key(self.master_key_path(), &MasterKey::generate()?, false)?;
         self.read_master_key()?.context("the new master key has vanished")
     }
 
-    /// Keeps the old one in a file of its own, whose path it returns.
+    /// Replaces the master key. Saves the old key to a separate file, and returns that file's path.
     pub fn replace_master_key(&self, new: &Secret, now: Timestamp) -> anyhow::Result<PathBuf> {
         let old = self.master_key_text()?.context("the master key has vanished")?;
         let retired = self.0.join(format!("{RETIRED_KEY}{}", stamp(now)));
@@ -117,7 +119,7 @@ impl DataDir {
         self.write_key(self.master_key_path(), new, true).map(|()| retired)
     }
 
-    /// The master keys that rotations have left behind.
+    /// The old master keys that rotations have saved.
     pub fn retired_keys(&self) -> Vec<MasterKey> {
         let files = fs::read_dir(&self.0).into_iter().flatten().flatten();
         let files =
@@ -127,7 +129,7 @@ impl DataDir {
             .collect()
     }
 
-    /// Whole or not at all.
+    /// Writes a key file atomically.
     fn write_key(&self, path: PathBuf, key: &Secret, may_replace: bool) -> anyhow::Result<()> {
         self.create()?;
         let write = || -> anyhow::Result<()> {
@@ -168,12 +170,12 @@ fn unreadable_key(path: &Path) -> String {
     format!("can't read the master key in {}", path.display())
 }
 
-/// A time as a part of a file's name.
+/// Formats a time for use in a file name.
 pub fn stamp(time: Timestamp) -> String {
     time.to_string().replace(['-', ':', '.'], "")
 }
 
-/// Makes the names in a folder durable.
+/// Syncs a folder, so that files created or renamed in it survive a crash.
 pub fn sync_folder(folder: &Path) -> std::io::Result<()> {
     if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
 }

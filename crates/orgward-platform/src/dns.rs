@@ -1,4 +1,4 @@
-//! DNS lookups that hold no thread, so that one slow domain delays no other.
+//! DNS lookups that block no thread, so that one slow domain doesn't delay the others.
 
 use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
@@ -12,7 +12,8 @@ use tokio::time::timeout;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 
-/// A new one each time, so that nothing is remembered of a record that someone is about to add.
+/// Builds a new resolver for each lookup, so that a record that someone is about to add is never
+/// cached as missing.
 fn resolver(server: Option<SocketAddr>) -> Result<TokioResolver, NetError> {
     let Some(server) = server else { return TokioResolver::builder_tokio()?.build() };
     let mut config = NameServerConfig::udp_and_tcp(server.ip());
@@ -24,7 +25,7 @@ fn resolver(server: Option<SocketAddr>) -> Result<TokioResolver, NetError> {
     .build()
 }
 
-/// Empty if it has none, or DNS doesn't answer.
+/// The host's IP addresses. Empty if the host has none, or if DNS doesn't answer.
 pub async fn addresses(host: &str) -> Vec<IpAddr> {
     if let Ok(address) = host.parse() {
         return vec![address];
@@ -33,7 +34,7 @@ pub async fn addresses(host: &str) -> Vec<IpAddr> {
     found.into_iter().flatten().flat_map(|found| found.iter().collect::<Vec<_>>()).collect()
 }
 
-/// A name's TXT records, from this server or the system's. `None` if DNS doesn't answer.
+/// A name's TXT records, from `server` or else the system's resolver. `None` if DNS doesn't answer.
 pub async fn texts(name: &str, server: Option<SocketAddr>) -> Option<Vec<Vec<u8>>> {
     match timeout(TIMEOUT, async { resolver(server)?.txt_lookup(format!("{name}.")).await })
         .await

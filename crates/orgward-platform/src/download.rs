@@ -1,4 +1,4 @@
-//! Files that are made as they are sent, and CSV that a spreadsheet won't run.
+//! Streamed downloads, and CSV that is safe from formula injection.
 
 use axum::body::Body;
 use axum::http::header;
@@ -13,7 +13,7 @@ pub const JSON_LINES: &str = "application/x-ndjson";
 const FORMULA_STARTS: &str = "=+-@\u{ff1d}\u{ff0b}\u{ff0d}\u{ff20}";
 
 pub struct Download {
-    /// In plain ASCII, with no text of a user's.
+    /// The file's name, in plain ASCII. It must hold no text from a user.
     pub name: String,
     pub media_type: &'static str,
     pub chunks: BoxStream<'static, Result<Vec<u8>>>,
@@ -24,7 +24,7 @@ impl Download {
         Download { chunks: stream::iter([Ok(start)]).chain(self.chunks).boxed(), ..self }
     }
 
-    /// Excel takes CSV for UTF-8 only after a byte-order mark, which trips programs up.
+    /// Adds a byte-order mark to CSV. Excel needs the mark to read UTF-8, but it confuses programs.
     pub fn for_people(self) -> Download {
         if self.media_type == CSV { self.after("\u{feff}".into()) } else { self }
     }
@@ -43,7 +43,7 @@ pub fn csv<Row: IntoIterator<Item = impl AsRef<str>>>(
     writer.into_inner().map_err(Error::internal)
 }
 
-/// A cell of ours as it was before it was made safe.
+/// Undoes the formula escaping in a cell that Orgward exported.
 pub fn as_written(cell: &str) -> String {
     if !cell.contains('\'') {
         return cell.to_owned();
@@ -54,8 +54,8 @@ pub fn as_written(cell: &str) -> String {
     if defused(&plain) == cell { plain } else { cell.to_owned() }
 }
 
-/// Puts an apostrophe before what would start a formula. A spreadsheet that is set to another
-/// separator starts a cell after a semicolon, a tab or a line break too.
+/// Puts an apostrophe before any character that would start a formula. That includes one after a
+/// semicolon, a tab or a line break, where a spreadsheet with another separator starts a new cell.
 fn defused(cell: &str) -> String {
     let (mut safe, mut is_start) = (String::with_capacity(cell.len()), true);
     for mail in cell.chars() {

@@ -1,4 +1,4 @@
-//! The one error type of operations: a stable code, a field and a message.
+//! The error type of every operation: a stable code, a field and a message.
 
 use std::fmt;
 
@@ -99,9 +99,9 @@ pub struct Error {
     /// The field of the request that is at fault, as a path like `events[2]`.
     pub field: Option<Box<str>>,
     /// The message of a refusal also goes into the audit log, where it can't be erased. Put no
-    /// personal data into one.
+    /// personal data in such a message.
     pub message: Message,
-    /// For the server's log alone.
+    /// The underlying cause, which only goes to the server's log.
     pub cause: Option<Box<str>>,
     /// In seconds.
     pub retry_after: Option<u32>,
@@ -112,12 +112,12 @@ impl Error {
         Error { code, field: None, message, cause: None, retry_after: None }
     }
 
-    /// Names the field that is at fault, in place of any that was named before.
+    /// Sets the field that is at fault, replacing any earlier one.
     pub fn about(self, field: &str) -> Error {
         Error { field: Some(field.into()), ..self }
     }
 
-    /// For a step whose input the request calls by another name.
+    /// Renames the field at fault, for a step whose input has a different name in the request.
     pub fn rename_field(self, from: &str, to: &str) -> Error {
         if self.field.as_deref() == Some(from) { self.about(to) } else { self }
     }
@@ -126,7 +126,7 @@ impl Error {
         Error::new(Code::Invalid, message).about(field)
     }
 
-    /// A name that the model lacks, with the one that was most likely meant.
+    /// The error for a name that the model lacks. It suggests the name that was most likely meant.
     pub fn unknown<'a>(
         field: &str,
         kind: Message,
@@ -144,7 +144,7 @@ impl Error {
         Error::invalid(field, message!("not-in-model", kind, name, hint))
     }
 
-    /// The same error whether the thing doesn't exist or the caller may not know of it.
+    /// The same error whether the object doesn't exist or the caller may not know that it exists.
     pub fn not_found(kind: &str) -> Error {
         Error::new(Code::NotFound, message!("not-found", kind))
     }
@@ -175,7 +175,8 @@ impl Error {
         Error { cause: Some(cause.to_string().into()), ..error }
     }
 
-    /// The message, preceded by the field. In English it is the `detail` of the API's problem document.
+    /// The message, preceded by the field. Its English text is the `detail` of the API's problem
+    /// document.
     pub fn detail(&self) -> Message {
         match &self.field {
             Some(field) => message!("about-field", field = &**field, problem = self.message),

@@ -1,4 +1,4 @@
-//! Values that callers send, checked once at the edge.
+//! Types for values that callers send, which are validated once, when they are parsed.
 
 use orgward_core::time::{Duration, Timestamp};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -61,7 +61,7 @@ macro_rules! checked_text {
 }
 
 checked_text! {
-    /// Text for people to read: 1 to 200 characters, trimmed, with no control characters.
+    /// Human-readable text: 1 to 200 characters, trimmed, with no control characters.
     Name, check_name
 }
 checked_text! {
@@ -69,7 +69,7 @@ checked_text! {
     Email, check_email
 }
 checked_text! {
-    /// The app's own id for something: 1 to 255 characters, compared exactly.
+    /// Your app's own id for an object: 1 to 255 characters, compared exactly.
     ExternalId, check_external_id
 }
 
@@ -123,7 +123,7 @@ fn check_handle(text: &str) -> Result<String, Message> {
 }
 
 fn check_text(text: &str, max_chars: usize) -> Result<String, Message> {
-    // Line separators and direction overrides disguise text as control characters do.
+    // Line separators and direction overrides can disguise text, like control characters.
     let is_control =
         |c: &char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if let Some(control) = text.chars().find(is_control) {
@@ -175,7 +175,7 @@ pub fn fold_case(text: &str) -> String {
     text.trim().to_lowercase()
 }
 
-/// Whether a user or a space is in service.
+/// Whether a user or a space is active or suspended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
@@ -183,11 +183,11 @@ pub enum Status {
     Suspended,
 }
 
-/// A user's role in the installation, apart from all roles in spaces.
+/// A user's role in the whole installation, separate from their roles in spaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum SystemRole {
-    /// Also taken as `operator`.
+    /// An ordinary user. `operator` is accepted as an alias.
     #[serde(alias = "operator")]
     User,
     Admin,
@@ -195,7 +195,7 @@ pub enum SystemRole {
 
 super::db::stored_by_name!(Status, SystemRole, orgward_core::model::Level);
 
-/// For `#[serde(default, deserialize_with)]` on a PATCH field: tells `null` from a field left out.
+/// For `#[serde(default, deserialize_with)]` on a PATCH field: tells `null` from a missing field.
 pub fn present<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<Option<T>, D::Error> {
@@ -220,7 +220,8 @@ pub fn check_size(field: &str, bytes: usize, most_kib: usize) -> Result<()> {
     }
 }
 
-/// Until when the secret that a rotation replaces goes on working. With no grace, it is dead at once.
+/// When the old secret stops working after a rotation. `None` if there is no grace period, in which
+/// case the old secret stops working at once.
 pub fn end_of_grace(grace: Duration, now: Timestamp) -> Result<Option<Timestamp>> {
     const LONGEST: Duration = Duration::days(30);
     if grace > LONGEST {

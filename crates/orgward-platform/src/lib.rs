@@ -1,4 +1,5 @@
-//! What every feature stands on: errors, the database, the clock, keys and the audit store.
+//! The infrastructure that every feature uses: errors, the database, the clock, keys and the audit
+//! store.
 
 pub mod audit;
 pub mod brand;

@@ -1,4 +1,4 @@
-//! Text for people, as a key into the catalogue with its arguments. It becomes words only when shown.
+//! Text for people, held as a catalogue key with arguments and formatted only when it is shown.
 
 use std::cell::RefCell;
 use std::fmt;
@@ -42,7 +42,7 @@ macro_rules! message {
     (@value $name:ident $value:expr) => { $value };
 }
 
-/// Displays as English.
+/// A catalogue key with its arguments. `Display` formats it in English.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Message {
     pub key: &'static str,
@@ -61,7 +61,7 @@ impl Message {
         Message { key, arguments: Vec::new() }
     }
 
-    /// Text that is not ours to translate, such as a library's error.
+    /// Text that isn't translated, such as a library's error.
     pub fn verbatim(text: impl fmt::Display) -> Message {
         message!("verbatim", text = text.to_string())
     }
@@ -94,7 +94,8 @@ impl Message {
         ENGLISH.format_pattern(pattern, Some(&arguments), &mut Vec::new()).into_owned()
     }
 
-    /// Serde keeps only the text of an error, so the message waits here for [`Message::from_serde`].
+    /// Converts to a serde error. Serde keeps only an error's text, so the message is also saved in
+    /// a thread-local for [`Message::from_serde`].
     pub fn into_serde<E: serde::de::Error>(self) -> E {
         let error = E::custom(&self);
         LAST_SERDE_ERROR.set(Some(self));

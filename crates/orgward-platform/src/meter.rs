@@ -1,4 +1,4 @@
-//! Hourly totals. Requests are counted in memory, and stored in the background.
+//! Hourly usage totals. Requests are counted in memory, and stored in the background.
 
 use foldhash::HashMap;
 use orgward_core::ids::SpaceId;
@@ -44,7 +44,7 @@ impl Slot {
 #[derive(Default)]
 pub struct Meter {
     counts: Mutex<HashMap<Slot, [i64; 3]>>,
-    /// Held while counts are on their way, so that a reader can wait for them.
+    /// Held during a flush, so that a reader can wait until the counts are stored.
     flushing: tokio::sync::Mutex<()>,
 }
 
@@ -53,14 +53,15 @@ impl Meter {
         self.counts.lock().entry(slot).or_default()[usize::from(!was_served)] += 1;
     }
 
-    /// Whether this node has counted a request of the tenant's, or any node has stored one.
+    /// Whether the tenant has any usage, either in this node's memory or in the database.
     pub async fn has_counted(&self, conn: &Reader, tenant: SpaceId) -> Result<bool> {
         let is_unstored = self.counts.lock().keys().any(|slot| slot.tenant == tenant);
         let select = "SELECT 1 FROM usage_hours WHERE tenant_id = $1 LIMIT 1";
         Ok(is_unstored || conn.exists(select, params![tenant]).await?)
     }
 
-    /// Stores the counts of one tenant, or of all. Those that can't be stored wait for the next time.
+    /// Stores the counts of one tenant, or of all tenants. Counts that can't be stored are kept for
+    /// the next flush.
     pub async fn flush(&self, db: &Database, only: Option<SpaceId>) -> Result<()> {
         let _alone = self.flushing.lock().await;
         let mut taken: Vec<_> = self
@@ -68,7 +69,7 @@ impl Meter {
             .lock()
             .extract_if(|slot, _| only.is_none_or(|id| id == slot.tenant))
             .collect();
-        // In one order on every node, or two of them could deadlock.
+        // Every node must write the rows in the same order, or two nodes could deadlock.
         taken.sort_unstable();
         let mut outcome = Ok(());
         for rows in taken.chunks(ROWS_PER_TRANSACTION) {

@@ -1,4 +1,4 @@
-//! What this process counts of itself, for Prometheus. No label holds a name, an id or a path.
+//! This process's Prometheus metrics. No label holds a name, an id or a path.
 
 use std::sync::{LazyLock, OnceLock};
 
@@ -17,7 +17,7 @@ const SECONDS: [f64; 14] = [
     0.000_025, 0.000_05, 0.000_1, 0.000_25, 0.000_5, 0.001, 0.002_5, 0.005, 0.01, 0.025, 0.1, 0.25,
     1.0, 5.0,
 ];
-/// More than a counted enum has.
+/// An upper bound on the number of variants in an enum that is counted.
 const MAX_VARIANTS: usize = 32;
 
 pub static METRICS: LazyLock<Metrics> =
@@ -38,7 +38,7 @@ pub struct Metrics {
     pub confirmation_seconds: Histogram,
 }
 
-/// A counter for each variant of an enum, which is found without hashing its labels.
+/// A counter for each variant of an enum. Counters are found by index, to avoid hashing labels.
 struct ByVariant {
     family: IntCounterVec,
     counters: [OnceLock<IntCounter>; MAX_VARIANTS],
@@ -68,40 +68,42 @@ impl Metrics {
         };
         let timing = |name, help| HistogramOpts::new(name, help).buckets(SECONDS.into());
         let histogram = |name, help| listed(&registry, Histogram::with_opts(timing(name, help))?);
-        let by_route =
-            timing("http_request_duration_seconds", "From a request's headers to its answer");
+        let by_route = timing(
+            "http_request_duration_seconds",
+            "Time from a request's headers to its response",
+        );
         Ok(Metrics {
             checks: ByVariant::new(counters(
                 "checks_total",
-                "Questions about users",
+                "Permission checks",
                 &["allowed", "reason"],
             )?),
             verifications: ByVariant::new(counters(
                 "key_verifications_total",
-                "Questions about keys",
+                "API key verifications",
                 &["valid", "code"],
             )?),
             requests: counters("http_requests_total", "Requests answered", &["route", "status"])?,
             request_seconds: listed(&registry, HistogramVec::new(by_route, &["route"])?)?,
             connections_refused: counter(
                 "http_connections_refused_total",
-                "Connections past the limit",
+                "Connections refused at the limit",
             )?,
             cache_misses: counter("cache_misses_total", "Lookups that went to the database")?,
             cache_resets: counter("cache_resets_total", "Times that the whole cache was dropped")?,
             statements: counter("database_statements_total", "Queries and statements")?,
             commits: counters(
                 "database_commits_total",
-                "Commits, which writes share on SQLite",
+                "Commits. On SQLite, several writes can share one",
                 &["outcome"],
             )?,
             write_seconds: histogram(
                 "database_write_duration_seconds",
-                "From queueing a write to its commit",
+                "Time from queueing a write to its commit",
             )?,
             confirmation_seconds: histogram(
                 "database_confirmation_duration_seconds",
-                "The query that keeps a node exact on PostgreSQL",
+                "Time to sync the authorization cache with PostgreSQL",
             )?,
             registry,
         })

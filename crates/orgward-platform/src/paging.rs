@@ -1,4 +1,4 @@
-//! Lists, a page at a time.
+//! Cursor pagination of lists.
 
 use std::str::FromStr;
 
@@ -12,10 +12,10 @@ use crate::message;
 #[derive(Clone, Debug, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct Paging {
-    /// How many items a page holds.
+    /// The most items to return in one page.
     #[param(required = false, default = 50, minimum = 1, maximum = 500)]
     pub limit: u16,
-    /// The `next_cursor` of the page before.
+    /// The `next_cursor` of the previous page.
     pub cursor: Option<String>,
 }
 
@@ -42,13 +42,14 @@ pub struct List<T> {
     object: &'static str,
     pub data: Vec<T>,
     has_more: bool,
-    /// Pass it as `cursor` for the next page.
+    /// Pass this value as `cursor` to get the next page.
     #[schema(required = true)]
     pub next_cursor: Option<String>,
 }
 
 impl<T> List<T> {
-    /// From the items after the cursor, of which one beyond the limit shows that there are more.
+    /// Builds a page from the items after the cursor. Pass one more item than the limit, if there
+    /// is one, to show that another page follows.
     pub fn new<P: ToString>(mut data: Vec<T>, paging: &Paging, position: impl Fn(&T) -> P) -> Self {
         let has_more = data.len() > usize::from(paging.limit);
         data.truncate(usize::from(paging.limit));
@@ -60,7 +61,7 @@ impl<T> List<T> {
         List { object: "list", data, has_more: false, next_cursor: None }
     }
 
-    /// From a short list that is read as a whole. With no paging, all of it.
+    /// Builds a page from a short list that was read in full. Without `paging`, returns every item.
     pub fn part_of(all: Vec<T>, paging: Option<Paging>) -> Result<List<T>> {
         let Some(paging) = paging else { return Ok(List::whole(all)) };
         let rest = (1_usize..).zip(all).skip(paging.after()?.unwrap_or(0));

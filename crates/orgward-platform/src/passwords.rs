@@ -1,4 +1,5 @@
-//! Argon2id, a few hashes at a time, on threads that yield to the ones that answer checks.
+//! Password hashing with Argon2id. Only a few hashes run at a time, on low-priority threads, so
+//! that they don't slow down permission checks.
 
 use std::net::IpAddr;
 use std::num::NonZero;
@@ -22,27 +23,28 @@ use super::secret::Secret;
 use crate::message;
 use crate::message::Message;
 
-/// Each takes 19 MiB.
+/// Each hash takes 19 MiB of memory.
 const MAX_AT_ONCE: usize = 4;
 const MAX_WAITING: usize = 192;
 const MAX_WAITING_PER_CLIENT: usize = 128;
-/// More places, for a client's first: or two addresses could keep everyone else out.
+/// Extra queue slots for clients with no request waiting yet. Without them, two addresses could
+/// fill the queue and keep everyone else out.
 const SPARE_SLOTS: usize = 128;
-/// A flood that is refused at once comes back at once, and takes the time of checks.
+/// A flood that is refused at once retries at once, which takes CPU time from permission checks.
 const PAUSE_BEFORE_REFUSAL: StdDuration = StdDuration::from_secs(1);
-/// More than any password that is accepted, however it is composed.
+/// Longer than any accepted password, in any Unicode normalization form.
 const MAX_CHARS: usize = 1024;
 
 pub struct Hasher {
     turns: Arc<Semaphore>,
-    /// The client of each request that waits.
+    /// The client network of each waiting request.
     waiting: Mutex<Vec<Option<u128>>>,
 }
 
 /// The right to compute one hash.
 pub struct HashPermit(OwnedSemaphorePermit);
 
-/// A place in the line, given up when it is dropped.
+/// A slot in the queue, which is freed when it is dropped.
 struct QueueSlot<'a>(&'a Hasher, Option<u128>);
 
 impl Drop for QueueSlot<'_> {
@@ -82,7 +84,8 @@ impl Hasher {
         })
     }
 
-    /// Hashes a new password, which a request has in `field`, unless it is weak.
+    /// Hashes a new password, or refuses it as weak. `field` names the request's field in the
+    /// error.
     pub async fn hash_new(
         &self,
         from: Option<IpAddr>,
@@ -113,7 +116,8 @@ impl Hasher {
     }
 }
 
-/// Whether zxcvbn's lists have it as a whole, in any capitals, backwards, or with digits for letters.
+/// Whether the whole password is in zxcvbn's word lists, in any case, reversed, or with digits in
+/// place of letters.
 fn is_common(password: &str) -> bool {
     const LONGEST_LISTED: usize = 32;
     password.len() <= LONGEST_LISTED
@@ -121,7 +125,7 @@ fn is_common(password: &str) -> bool {
 }
 
 impl HashPermit {
-    /// With no stored hash it takes as long as with one of ours.
+    /// Verifies a password. Without a stored hash it still computes one, so that it takes as long.
     pub async fn verify(self, password: &Secret, stored: Option<Secret>) -> Result<Verdict> {
         let (typed, password) = (password.expose().to_owned(), normal(password));
         self.run(move || {
@@ -129,7 +133,8 @@ impl HashPermit {
             let is_right = matches(&password, stored.expose());
             Ok(match is_right {
                 true if is_like_ours(stored.expose()) => Verdict::Right,
-                // Another system has hashed the password as it was typed.
+                // Another system may have hashed the password as it was typed, without normalizing
+                // it.
                 _ if is_right || typed != password && matches(&typed, stored.expose()) => {
                     Verdict::RightButForeign(hash(&password)?)
                 }
@@ -139,11 +144,12 @@ impl HashPermit {
         .await?
     }
 
-    /// The turn ends with the work, even if the request has gone.
+    /// Runs `work` on its own thread. The permit is held until the work ends, even if the request
+    /// is dropped.
     async fn run<T: Send + 'static>(self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
         let (reply, answer) = oneshot::channel();
         let thread = std::thread::Builder::new().name("password".into()).spawn(move || {
-            // Elsewhere this would lower the whole process.
+            // On other systems, this would lower the priority of the whole process.
             #[cfg(target_os = "linux")]
             let _ = rustix::process::nice(10);
             _ = reply.send(work());
@@ -156,12 +162,13 @@ impl HashPermit {
 
 pub enum Verdict {
     Right,
-    /// With a hash of ours to replace the imported one.
+    /// The password matches an imported hash. The value is a new hash to replace the imported one.
     RightButForeign(Secret),
     Wrong,
 }
 
-/// Why a hash from another system can't be taken over. A costly one would let anyone tie up the server.
+/// Checks that a hash from another system can be imported. A hash that is too costly to verify
+/// would let anyone tie up the server.
 pub fn check_foreign(hash: &str) -> Result<(), Message> {
     let is_affordable = match (hash.parse::<bcrypt::HashParts>(), argon2_cost(hash)) {
         (Ok(parts), _) => (4..=14).contains(&parts.get_cost()),
@@ -197,7 +204,7 @@ fn hash(password: &str) -> Result<Secret> {
     Ok(hash.to_string().into())
 }
 
-/// Keyboards compose the same letter in different ways.
+/// Normalizes to NFKC, since keyboards compose the same letter in different ways.
 fn normal(password: &Secret) -> String {
     password.expose().chars().take(MAX_CHARS).nfkc().collect()
 }

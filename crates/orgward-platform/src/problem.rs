@@ -7,11 +7,11 @@ use utoipa::ToSchema;
 
 use crate::error::Error;
 
-/// An error, as in RFC 9457.
+/// An error response, as in RFC 9457.
 #[derive(Serialize, ToSchema)]
 pub struct Problem<'a> {
     status: u16,
-    /// Stable, for programs to branch on.
+    /// A stable error code, for programs to branch on.
     code: &'a str,
     title: &'a str,
     /// What went wrong, and what to do next.
@@ -38,7 +38,7 @@ impl IntoResponse for Error {
             _ => None,
         };
         response.headers_mut().extend(advice);
-        // For the request's line in the log.
+        // The request log reads the error from here.
         response.extensions_mut().insert(self);
         response
     }

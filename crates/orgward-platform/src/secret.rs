@@ -14,13 +14,13 @@ pub fn random<const N: usize>() -> Result<[u8; N]> {
     Ok(bytes)
 }
 
-/// Text that no `Debug`, `Display` or `Serialize` shows.
+/// A secret string, such as a password or a token.
 #[derive(Clone, Deserialize, utoipa::ToSchema)]
 #[serde(transparent)]
 pub struct Secret(String);
 
 impl Secret {
-    /// A key: `<prefix>_` and 256 random bits.
+    /// Generates a key: `<prefix>_` followed by 256 random bits in hex.
     pub fn generate(prefix: &str) -> Result<Secret> {
         Ok(Secret(format!("{prefix}_{}", hex::encode(random::<32>()?))))
     }
@@ -52,7 +52,7 @@ impl fmt::Debug for Secret {
     }
 }
 
-/// For `#[serde(serialize_with)]` on the field of the one answer that shows a secret.
+/// For `#[serde(serialize_with)]`, in the one response that is meant to show a secret.
 pub fn reveal<S: serde::Serializer>(secret: &Secret, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(secret.expose())
 }

@@ -15,11 +15,12 @@ use uuid::Uuid;
 use super::error::{Error, Result};
 use super::secret::Secret;
 
-/// The audience of a token that is a cookie of the pages, and so no access token.
+/// The audience of the token in the pages' cookie. It keeps that token from being used as an access
+/// token.
 pub const PAGES: &str = "orgward:pages";
-/// A new key is published for so long before it signs, so that every node and app has it by then.
+/// A new key is published this long before it signs, so that every node and app has it by then.
 const PUBLISHED_AHEAD: Duration = Duration::minutes(10);
-/// A replaced key verifies for longer than any token lasts.
+/// How long a replaced key still verifies tokens, which is longer than any token lasts.
 const RETIRED_AFTER: Duration = Duration::days(31);
 
 #[derive(Serialize)]
@@ -27,7 +28,7 @@ pub struct Claims {
     pub iss: String,
     pub sub: UserId,
     pub sid: SessionId,
-    /// None in an access token.
+    /// `None` in an access token.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub aud: Option<String>,
     pub iat: i64,
@@ -37,7 +38,7 @@ pub struct Claims {
     pub amr: Vec<&'static str>,
 }
 
-/// What we read back from a token of ours.
+/// The claims that are read back from a token that Orgward signed.
 #[derive(Deserialize)]
 pub struct Signed {
     pub sub: UserId,
@@ -46,11 +47,12 @@ pub struct Signed {
     pub exp: i64,
 }
 
-/// Each kind has keys of its own, so that none passes for the other.
+/// Each kind of token has its own keys, so that one kind can't be used as the other.
 #[derive(Clone, Copy, PartialEq)]
 pub enum TokenKind {
     Access,
-    /// In RS256, the one algorithm that every OpenID Connect library must know.
+    /// An ID token. It uses RS256, the only algorithm that every OpenID Connect library must
+    /// support.
     Identity,
 }
 
@@ -91,7 +93,7 @@ impl TokenKey {
     }
 }
 
-/// Oldest first.
+/// The keys that sign tokens, oldest first.
 #[derive(Default)]
 pub struct TokenKeys(RwLock<Vec<TokenKey>>);
 
@@ -143,7 +145,8 @@ impl TokenKeys {
             .map_err(Error::internal)
     }
 
-    /// The claims, if we signed them. The caller judges the audience and the expiry.
+    /// Returns the claims if Orgward signed the token. The caller checks the audience and the
+    /// expiry.
     pub fn verify<T: DeserializeOwned>(
         &self,
         kind: TokenKind,

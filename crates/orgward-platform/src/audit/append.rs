@@ -25,7 +25,7 @@ pub struct ChainHead {
     pub seq: i64,
     hash: Digest,
     signed: Option<SignedHead>,
-    /// How many signing keys there are, unless the chain has only just been started.
+    /// How many signing keys the database holds. `None` if this transaction started the chain.
     signers: Option<u32>,
 }
 
@@ -55,17 +55,19 @@ impl ChainHead {
         conn.execute(update, values).await.map(drop)
     }
 
-    /// Whether it is an end that Orgward left. Signing over any other would hide a cut.
+    /// Whether Orgward signed this head. Signing on top of any other head would hide that entries
+    /// were removed.
     async fn is_genuine(&self, conn: &Reader, signers: &Signers) -> Result<bool> {
         match self.signers {
             Some(count) => signers.catch_up(conn, count).await?,
             None => signers.refresh(conn).await?,
         }
         let Some(signed) = &self.signed else {
-            // A chain is signed in the transaction that starts it.
+            // An unsigned head is valid only in the transaction that starts the chain.
             return Ok(self.signers.is_none());
         };
-        // On PostgreSQL, a lock that had to wait sees a newer head than its count of keys.
+        // On PostgreSQL, a query that waited for the lock returns the latest head with an outdated
+        // count of keys. So reload the keys before rejecting the head.
         if signers.is_valid(signed) {
             return Ok(true);
         }
@@ -74,7 +76,7 @@ impl ChainHead {
     }
 }
 
-/// The chains that name a user, in the order in which they are locked.
+/// The chains with entries that name a user, in the order in which they must be locked.
 pub async fn chains_naming(conn: &Reader, user: UserId) -> Result<Vec<ChainId>> {
     let select =
         "SELECT DISTINCT chain_id FROM audit_people WHERE person_id = $1 ORDER BY chain_id";
@@ -91,11 +93,12 @@ pub struct Appender<'a> {
 }
 
 impl Appender<'_> {
-    /// Appends the events, which all belong to the tip's chain, and signs the new head. Says whether
-    /// a webhook wants any of them.
+    /// Appends the events, which must all belong to the chain of `chain_head`, and signs the new
+    /// head. Returns whether any webhook delivery was queued.
     pub async fn append(&self, mut chain_head: ChainHead, events: Vec<Event>) -> Result<bool> {
         let mut is_wanted = false;
-        // The write goes on: a tenant must still be able to revoke a key.
+        // An invalid head is recorded but doesn't stop the write: a tenant must still be able to
+        // revoke a key.
         if !chain_head.is_genuine(self.conn, &self.keyring.signers).await? {
             tracing::error!(chain = %chain_head.chain, seq = chain_head.seq, "an audit chain's head is not validly signed");
             let space =
@@ -122,7 +125,7 @@ impl Appender<'_> {
         (chain_head.seq, chain_head.hash) = (entry.seq, entry.hash());
         let is_wanted = fan_out::queue(self.conn, self.clock, &entry).await?;
         self.insert(entry, chain_head.hash).await?;
-        // Nothing else blanks details, so no blank is without its entry.
+        // This is the only code that blanks details, so every blank has an erasure entry.
         if let Some(person) = erased {
             let erase =
                 "UPDATE audit_people SET sealed = NULL, ip_address = NULL, user_agent = NULL
@@ -169,12 +172,12 @@ impl Appender<'_> {
         if let Some((id, email)) = invitee {
             people.entry(id).or_default().email = Some(email);
         }
-        // Where an anonymous request came from is kept under the nil UUID.
+        // The IP address of an anonymous request is stored under the nil UUID.
         if actor.id.is_none() && ip_address.is_some() {
             people.entry(Uuid::nil()).or_default();
         }
         for id in named.iter().map(|user| user.0).chain(actor.id) {
-            // The lock keeps a deletion waiting, so that its erasure finds this entry.
+            // The row lock makes a concurrent deletion wait, so that its erasure covers this entry.
             let select = "SELECT email, display_name FROM users WHERE id = $1 FOR KEY SHARE";
             if !people.contains_key(&id)
                 && let Some((email, name)) = self

@@ -1,4 +1,4 @@
-//! Queues an entry for the webhooks that want it, in the entry's own transaction.
+//! Queues an audit entry for the webhooks that subscribe to it, in the entry's own transaction.
 
 use orgward_core::chain::Entry;
 use orgward_core::events::{REFUSED_SUFFIX, matches};
@@ -8,7 +8,8 @@ use crate::clock::Clock;
 use crate::db::{Json, Writer, params};
 use crate::error::Result;
 
-/// Says whether any does. The body is made when it is sent, so a delivery holds nothing to erase.
+/// Returns whether any webhook subscribes to the entry. A delivery's body is built when it is sent,
+/// so the queue holds no personal data to erase.
 pub async fn queue(conn: &Writer, clock: &Clock, entry: &Entry) -> Result<bool> {
     let select = "SELECT id, events, include_refused FROM webhooks
         WHERE space_id IS NULL OR space_id = $1 OR space_id = $2";
@@ -22,7 +23,7 @@ pub async fn queue(conn: &Writer, clock: &Clock, entry: &Entry) -> Result<bool> 
             |pattern: &String| matches(pattern, &entry.action) || matches(pattern, &entry.event);
         (entry.success || *include_refused) && patterns.iter().any(wants)
     });
-    // A receiver that acts on `membership.added` must never take an attempt for the deed.
+    // A receiver that acts on `membership.added` must never mistake a refused attempt for a change.
     let kind = format!("{}{}", entry.action, if entry.success { "" } else { REFUSED_SUFFIX });
     for (webhook, ..) in &webhooks {
         let insert = "INSERT INTO webhook_deliveries

@@ -24,21 +24,21 @@ pub struct Event {
     pub chain: ChainId,
     pub space: Option<SpaceId>,
     pub action: Action,
-    /// What the app calls an entry of its own.
+    /// The name of the action, for an entry that the app writes itself.
     pub own_name: Option<String>,
     pub resource: Resource,
-    /// The users whose email and name the entry keeps, beside the actor's.
+    /// The users, besides the actor, whose email and name the entry stores.
     pub people: Vec<UserId>,
-    /// The address that an invitation is for. It is kept, and erased, under the invitation's id.
+    /// An invitation's id and email address. The address is stored and erased under that id.
     pub invitee: Option<(Uuid, String)>,
-    /// In ids and roles, never in personal data: it can't be erased.
+    /// This field can't be erased, so it holds ids and roles, never personal data.
     pub changes: Map<String, Value>,
     /// Why the attempt was refused, if it was.
     pub error: Option<String>,
 }
 
 impl Event {
-    /// An event in the system's chain.
+    /// An event in the system chain.
     pub fn new(action: Action, kind: &str, id: impl ToString) -> Event {
         Event {
             chain: ChainId::SYSTEM,
@@ -80,7 +80,8 @@ impl Event {
         self.change(only_in(before, after), only_in(after, before))
     }
 
-    /// Names the fields, among those whose values stay out of the log, that were changed.
+    /// Records the names of changed fields whose values must stay out of the log. Each pair is a
+    /// field's name and whether the field changed.
     pub fn withholding<const N: usize>(self, fields: [(&str, bool); N]) -> Event {
         let changed: Vec<_> = fields.iter().filter(|field| field.1).map(|field| field.0).collect();
         if changed.is_empty() { self } else { self.with("also_changed", json!(changed)) }
@@ -92,11 +93,11 @@ impl Event {
     }
 }
 
-/// Who is behind a write, and from where.
+/// Who made a write, and from where.
 #[derive(Clone)]
 pub struct Author {
     pub actor: Actor,
-    /// The key that was presented, and one that the app names as the actor, each with its name.
+    /// The id and name of the key that was presented, and of any key that the app names as actor.
     pub keys: Vec<(Uuid, String)>,
     pub ip_address: Option<String>,
     pub user_agent: Option<String>,

@@ -1,4 +1,4 @@
-//! Reads entries back, decrypted.
+//! Reads and decrypts audit entries.
 
 use std::ops::RangeInclusive;
 
@@ -85,9 +85,9 @@ pub struct Recorded {
 pub struct EntryFilter {
     pub chain: ChainId,
     pub space: Option<SpaceId>,
-    /// The model's name or the built-in one.
+    /// An action's name, either the model's or the built-in one.
     pub action: Option<String>,
-    /// Any of these. Empty is no filter.
+    /// Matches any of these actions. An empty list matches every entry.
     pub events: &'static [Action],
     pub actor: Option<Uuid>,
     pub success: Option<bool>,
@@ -110,7 +110,7 @@ impl EntryFilter {
     }
 
     fn select(&self) -> Select {
-        // Each form has its index.
+        // Each of the two conditions has its own database index.
         let is_builtin = self.action.as_deref().and_then(Action::named).is_some();
         let by_name = if is_builtin { "event = ?" } else { "action = ? AND action <> event" };
         let select = Select::new(ENTRIES, params![])
@@ -124,7 +124,8 @@ impl EntryFilter {
         if self.events.is_empty() {
             return select;
         }
-        // Kept off the index of events, by which each page would sort all that is left.
+        // `|| ''` stops the database from using the index on `event`. With that index, each page
+        // would sort all the remaining entries.
         let condition = format!("event || '' IN ({})", Select::placeholders(self.events.len()));
         select.filter(&condition, self.events.iter().map(|event| event.name().to_sql()).collect())
     }
@@ -216,8 +217,8 @@ async fn complete(
     Ok(completed.collect())
 }
 
-/// What was tampered with comes out empty. The rest of the log can then still be read, and
-/// verification names the entry.
+/// Decrypts a value, or returns an empty one if it was tampered with. The rest of the log can then
+/// still be read, and verification reports the damaged entry.
 fn open<T: Default + DeserializeOwned>(keyring: &Keyring, context: &str, sealed: &[u8]) -> T {
     let opened = keyring.open(context, sealed).and_then(|text| Ok(serde_json::from_slice(&text)?));
     opened

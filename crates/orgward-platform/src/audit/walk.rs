@@ -1,4 +1,4 @@
-//! Reads a chain from its start to its signed head, a page at a time, while others write to it.
+//! Reads a chain page by page, from its start to its signed head, while others write to it.
 
 use anyhow::Context;
 use orgward_core::action::Action;
@@ -53,7 +53,7 @@ impl FromRow for StoredHead {
     }
 }
 
-/// A chain's head and its last entry, at one instant. Only tampering sets them apart.
+/// A chain's head and the `seq` of its last entry, read together. They differ only after tampering.
 pub struct End {
     pub head: Option<SignedHead>,
     pub seq: i64,
@@ -77,7 +77,8 @@ impl End {
 
 pub struct Walk {
     filter: EntryFilter,
-    /// It starts below 1, or an entry put there would be listed and never verified.
+    /// The next `seq` to read. It starts below 1, because an entry forged there would otherwise be
+    /// listed but never verified.
     next: i64,
     pub end: End,
 }
@@ -87,7 +88,7 @@ impl Walk {
         Ok(Walk { end: End::of(conn, keyring, filter.chain).await?, next: i64::MIN, filter })
     }
 
-    /// `None` at the end.
+    /// Returns `None` at the end of the chain.
     pub async fn next_page(
         &mut self,
         conn: &Reader,
@@ -104,7 +105,8 @@ impl Walk {
                     .ok_or_else(|| Error::internal("a seq is out of range"))?;
                 return Ok(Some(page));
             }
-            // An erasure meanwhile has left blanks in what was read, which verify only with its entry.
+            // An erasure during the walk may have blanked entries that were read. Those verify only
+            // together with the erasure's entry, so extend the walk to include it.
             let erased = "SELECT 1 FROM audit_entries WHERE chain_id = $1 AND event = $2 AND seq > $3 LIMIT 1";
             if !conn
                 .exists(
@@ -121,12 +123,12 @@ impl Walk {
 }
 
 pub struct Verdict {
-    /// How many entries passed.
+    /// How many entries were verified.
     pub entries: i64,
     pub outcome: Result<SignedHead, Fault>,
 }
 
-/// `earlier` is the `seq` and `hash` of a head that the chain once had.
+/// Verifies a stored chain. `earlier` is the `seq` and `hash` of a head that the chain once had.
 pub async fn verify(
     conn: &Reader,
     keyring: &Keyring,
@@ -140,7 +142,7 @@ pub async fn verify(
             if let Err(fault) = verifier.push(Link::of(&entry, hash)) {
                 return Ok(Verdict { entries: verifier.count(), outcome: Err(fault) });
             }
-            // Checks share this thread.
+            // Yield, because permission checks run on this thread too.
             tokio::task::yield_now().await;
         }
     }

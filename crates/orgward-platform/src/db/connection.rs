@@ -105,7 +105,7 @@ impl Reader {
     }
 
     async fn query(&self, sql: &str, params: Vec<Value>) -> Result<Outcome> {
-        // A transaction's reader shares its connection, so the database itself wouldn't refuse.
+        // A transaction's reader uses the writer's connection, so the database would allow a write.
         if !statement::is_read_only(sql) {
             return Err(Error::internal(format_args!("a reader can't run: {sql}")));
         }
@@ -209,7 +209,7 @@ impl Writer {
         self.has_written.get()
     }
 
-    /// Runs writes that need no audit entry, because they change nothing that a user sees or may do.
+    /// Runs writes that need no audit entry, because they don't change what a user sees or may do.
     pub async fn bookkeeping<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
         let had_written = self.has_written();
         let outcome = work.await;
@@ -240,7 +240,7 @@ impl Backend {
             return Err(Error::new(Code::Invalid, message!("text-has-nul")));
         }
         METRICS.statements.inc();
-        // Boxed, or every future that might use the database would be as large as these.
+        // Without boxing, every future that might use the database would be as large as these.
         match self {
             Backend::SqliteReaders(readers) => Box::pin(readers.run(sql, params)).await,
             Backend::SqliteWriter(writer) => writer.run(sql, &params),

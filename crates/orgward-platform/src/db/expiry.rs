@@ -1,26 +1,27 @@
-//! Rows that are deleted some time after they have ceased to matter.
+//! Deletes rows once their retention period has passed.
 
 use orgward_core::time::{Duration, Timestamp};
 
 use super::{Database, params};
 use crate::error::Result;
 
-/// So long, an expired link still says that it has expired, and a mail or a webhook's event how it fared.
+/// How long an expired link still says that it has expired, and how long the delivery status of a
+/// mail or a webhook event is kept.
 pub const A_MONTH: Duration = Duration::days(30);
-/// For what people look back on, a year and then some.
+/// How long history, such as usage, is kept.
 pub const OVER_A_YEAR: Duration = Duration::days(400);
 
 pub struct Expiring {
     pub table: &'static str,
-    /// The columns of its primary key.
+    /// The columns of the table's primary key.
     pub key: &'static str,
-    /// A condition in which `$1` is the present time less `kept`.
+    /// The SQL condition for an expired row. `$1` is the current time minus `kept`.
     pub is_old: &'static str,
     pub kept: Duration,
 }
 
 impl Expiring {
-    /// A thousand at a time, so that no write waits long behind it.
+    /// Deletes the expired rows a thousand at a time, so that other writes never wait long.
     pub async fn delete(&self, db: &Database, now: Timestamp) -> Result<()> {
         let Expiring { table, key, is_old, kept } = *self;
         loop {
@@ -28,7 +29,7 @@ impl Expiring {
                 "DELETE FROM {table} WHERE ({key}) IN (
                     SELECT {key} FROM {table} WHERE {is_old} LIMIT 1000 FOR UPDATE SKIP LOCKED)"
             );
-            // These rows stopped counting long ago, so no cached answer depends on them.
+            // These rows expired long ago, so nothing in the authorization cache depends on them.
             let some = db.transact(async move |conn| {
                 Ok(conn.run_unchecked(&delete, params![now.minus(kept)]).await?.changed)
             });

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 pub enum Invalidation {
     /// The cached entry with this id is stale. It may be a user, a space, a key or a session.
     Changed(Uuid),
-    /// Something now has the name with this fingerprint, so the name is no longer unknown.
+    /// The name with this fingerprint has come into use, so it must not stay cached as unknown.
     Named(u64),
     /// Another role model is in force, or the schema has been migrated.
     Model,

@@ -1,4 +1,4 @@
-//! Lets the writes that want the same lock wait in memory, and not on a connection each.
+//! Lets writes that need the same lock wait in memory, instead of each holding a connection.
 
 use std::sync::{Arc, Weak};
 

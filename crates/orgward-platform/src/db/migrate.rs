@@ -6,7 +6,7 @@ use super::{Reader, params};
 use crate::db::Writer;
 use crate::error::{Error, Result};
 
-/// SQL for both engines, then what each needs beside it. A released one is never edited.
+/// SQL for both engines, followed by SQL for each engine. A released migration is never edited.
 struct Migration {
     name: &'static str,
     shared: &'static str,
@@ -40,23 +40,25 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0003_plan_requests"),
 ];
 
-/// Has every running node read the schema and the model again, before it answers.
+/// An encoded `Invalidation::Model`. It makes every running node check the schema and the model
+/// again before it answers a request.
 pub const NOTICE: &[u8; 17] = b"m\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
 
-/// Nodes that start together take turns, however long a migration runs. The number spells "orgward".
+/// Nodes that start together migrate one at a time, and wait however long that takes. The lock's
+/// number spells "orgward".
 const POSTGRES_LOCK: &str =
     "SET LOCAL lock_timeout = 0; SELECT pg_advisory_xact_lock(31369511124955748)";
 
 const LEDGER: &str = "CREATE TABLE IF NOT EXISTS migrations (
     version BIGINT NOT NULL PRIMARY KEY, name TEXT NOT NULL, checksum BYTEA NOT NULL)";
 
-/// Changes when any migration does. The tests name their template database by it.
+/// A digest of all migrations. The tests name their template database after it.
 pub fn fingerprint() -> Digest {
     let texts = MIGRATIONS.iter().flat_map(|one| [one.name, one.shared, one.sqlite, one.postgres]);
     Digest::of(texts.collect::<Vec<_>>().join("\0"))
 }
 
-/// How many migrations the database has had. A new one has had none.
+/// How many migrations have been applied to the database. Zero for a new database.
 pub async fn applied(conn: &Reader) -> Result<usize> {
     let has_ledger = match conn.is_postgres() {
         true => "SELECT 1 WHERE to_regclass('migrations') IS NOT NULL",
@@ -128,7 +130,8 @@ mod tests {
         dropped
     }
 
-    /// Migrations run with foreign keys on, so on SQLite the rows that refer to it would go too.
+    /// Migrations run with foreign keys on, so on SQLite, dropping a table would also delete the
+    /// rows that refer to it.
     #[test]
     fn no_migration_drops_a_table_that_another_refers_to() {
         let all = MIGRATIONS.iter().flat_map(|one| [one.shared, one.sqlite, one.postgres]);

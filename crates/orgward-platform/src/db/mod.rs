@@ -1,7 +1,7 @@
 //! One set of queries for SQLite and PostgreSQL.
 //!
 //! Queries are plain SQL with `$1` parameters, in the dialect that both engines share. A query may
-//! end in a row lock (`FOR UPDATE` and its kin), which SQLite's single writer has no need of.
+//! end in a row lock, such as `FOR UPDATE`. The lock is removed on SQLite, which has one writer.
 
 mod connection;
 pub mod expiry;
@@ -79,19 +79,19 @@ impl Database {
         }
     }
 
-    /// Nodes of an older release answer 503 from here on.
+    /// Applies the missing migrations. Nodes of an older release answer 503 afterwards.
     pub async fn migrate(&self) -> Result<()> {
         self.transact(async |conn| migrate::run(conn).await).await
     }
 
-    /// Whether an older release was the last to migrate it.
+    /// Whether the database was last migrated by an older release.
     pub async fn is_outdated(&self) -> Result<bool> {
         Ok((1..migrate::KNOWN).contains(&migrate::applied(&self.readers).await?))
     }
 
-    /// Migrates, unless older nodes are running on PostgreSQL.
+    /// Migrates, but fails if nodes of an older release are running on PostgreSQL.
     pub async fn migrate_unless_served(&self) -> anyhow::Result<()> {
-        // Asked twice, since a node of this release may have started meanwhile.
+        // `is_outdated` is checked twice, since a node of this release may have started meanwhile.
         let has_older_nodes = self.readers.is_postgres()
             && self.is_outdated().await?
             && nodes::any_running(&self.readers).await?
@@ -108,19 +108,20 @@ impl Database {
         &self.readers
     }
 
-    /// Readers of the index's own, so that no slow list holds up a check.
+    /// Readers reserved for the authorization cache, so that a slow listing can't delay a check.
     pub fn cache_readers(&self) -> &Reader {
         &self.cache_readers
     }
 
-    /// On PostgreSQL, waits for this node's other writes under the same lock, so that one busy
-    /// tenant can't take every connection. On SQLite they should meet, and share a commit.
+    /// On PostgreSQL, waits for this node's other writes that need the same lock, so that one busy
+    /// tenant can't take every connection. On SQLite it doesn't wait, so that writes can share a
+    /// commit.
     pub async fn queue_for_lock(&self, lock: Uuid) -> Option<KeyGuard> {
         if self.readers.is_postgres() { Some(self.chain_locks.wait(lock).await) } else { None }
     }
 
-    /// One PostgreSQL connection to keep, which spares each query the pool's round trips.
-    /// `settings` are `SET` statements for that connection.
+    /// A PostgreSQL connection that the caller keeps, which saves the pool's round trips on each
+    /// query. `settings` holds `SET` statements for it. On SQLite, returns the ordinary readers.
     pub async fn dedicated_reader(&self, settings: &'static str) -> Result<Reader> {
         let Backend::PostgresPool(pool) = &self.cache_readers.0 else {
             return Ok(self.readers.clone());
@@ -132,8 +133,8 @@ impl Database {
 
     /// Runs `work` in a transaction, and commits durably if it succeeds.
     ///
-    /// This is for bookkeeping, such as a delivery's status. It writes no audit entry and can't change
-    /// cached data. Any change that users see goes through the server's write path instead.
+    /// This is for bookkeeping, such as a delivery's status. It writes no audit entry and can't
+    /// change cached data. Any change that users see goes through the server's write path instead.
     pub async fn transact<T: Send + 'static>(
         &self,
         work: impl AsyncFnOnce(&Writer) -> Result<T> + Send + 'static,
@@ -148,8 +149,8 @@ impl Database {
         self.transact_then(work, |_| {}).await
     }
 
-    /// Like [`transact`](Self::transact). `settled` runs after the commit was tried and before the
-    /// answer, even if the caller has gone away.
+    /// Like [`transact`](Self::transact). If `work` succeeds, `settled` runs after the commit is
+    /// attempted and before the result is returned, even if the caller has gone away.
     pub async fn transact_then<T: Send + 'static>(
         &self,
         work: impl AsyncFnOnce(Writer) -> Result<T> + Send + 'static,
@@ -158,8 +159,8 @@ impl Database {
         self.writer.submit(work, settled).await
     }
 
-    /// Runs any statement, with none of a [`Writer`]'s checks. Tests use it to change data behind a
-    /// server's back.
+    /// Runs any statement, with none of a [`Writer`]'s checks. Tests use it to change data without
+    /// the server's knowledge.
     #[doc(hidden)]
     pub async fn run_unchecked<T: FromRow + Send + 'static>(&self, sql: String) -> Result<Vec<T>> {
         self.transact(async move |conn| conn.run_unchecked(&sql, params![]).await?.decode()).await

@@ -7,7 +7,8 @@ use tokio::time::sleep;
 use super::{Reader, params};
 use crate::error::Result;
 
-/// Each node holds this lock, shared. The first number spells "orgw", and the second tells schemas apart.
+/// Each running node holds this advisory lock in shared mode. The first number spells "orgw", and
+/// the second tells schemas apart.
 const SHOW_PRESENCE: &str =
     "SELECT 1 FROM pg_advisory_lock_shared(1869768567, 'settings'::regclass::oid::int)";
 const ANYONE_PRESENT: &str = "

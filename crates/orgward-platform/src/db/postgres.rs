@@ -18,14 +18,14 @@ use super::row::Columns;
 use super::{Cell, Outcome, Row, Value, duplicate};
 use crate::error::{Error, Result};
 
-/// Of each pool: a node has one for its index, one for other reads and one for writes.
+/// The size of each pool. A node has three: for the authorization cache, other reads, and writes.
 const CONNECTIONS: u32 = 8;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 const STATEMENT_TIMEOUT: Duration = Duration::from_secs(30);
 const OLDEST_VERSION: u32 = 130_000;
 
-/// A standby would answer from the past, commits are durable whatever the server's default, and a
-/// stuck node can't hold a tenant for long.
+/// Refuses a standby, which would return stale data. Makes commits durable whatever the server's
+/// default, and keeps a stuck node from holding a tenant's lock for long.
 const SESSION_SETTINGS: &str = "
     DO $$ BEGIN
         IF pg_is_in_recovery() THEN RAISE EXCEPTION 'it is a standby, and Orgward needs the primary'; END IF;
@@ -36,7 +36,7 @@ const SESSION_SETTINGS: &str = "
     SELECT set_config('synchronous_commit', 'on', false)
     WHERE current_setting('synchronous_commit') = 'off'";
 
-/// Reads a URL and tries it once, since a pool would hide the cause of a failure behind a time-out.
+/// Parses a URL and connects once, since a pool would hide the cause of a failure behind a timeout.
 pub async fn options(url: &str) -> anyhow::Result<PgConnectOptions> {
     let expected = "--database-url takes a URL like postgres://user:password@host/database";
     ensure!(url.starts_with("postgres://") || url.starts_with("postgresql://"), expected);
@@ -76,7 +76,7 @@ fn pool_options() -> PgPoolOptions {
 }
 
 pub async fn close(pool: &PgPool) {
-    // With the server gone there is nobody to say goodbye to.
+    // Closing could hang if the server is gone.
     _ = timeout(CONNECT_TIMEOUT, pool.close()).await;
 }
 
@@ -84,7 +84,7 @@ pub async fn run_pooled(pool: &PgPool, sql: &str, params: Vec<Value>) -> Result<
     run(&mut pool.acquire().await?, sql, params).await
 }
 
-/// One connection, for a transaction or for a task of its own.
+/// One connection, held by a transaction or by a long-running task.
 pub struct Session(Mutex<PoolConnection<Postgres>>);
 
 impl Session {
@@ -92,7 +92,7 @@ impl Session {
         Ok(Session(Mutex::new(pool.acquire().await?)))
     }
 
-    /// One that never goes back to the pool, so it may have settings and locks of its own.
+    /// A connection that never returns to the pool, so it may have its own settings and locks.
     pub async fn for_good(pool: &PgPool) -> Result<Session> {
         let mut conn = pool.acquire().await?;
         conn.close_on_drop();
@@ -103,14 +103,14 @@ impl Session {
         run(&mut *self.0.lock().await, sql, params).await
     }
 
-    /// Has no time limit, as a migration may take long.
+    /// Runs several statements with no time limit, since a migration may take long.
     pub async fn script(&self, sql: &'static str) -> Result<()> {
         self.0.lock().await.execute(sql).await?;
         Ok(())
     }
 
     pub async fn prepare(&self, sql: String) -> Result<()> {
-        // A statement that is run has typed parameters, so failing to infer a type is no fault.
+        // In real use the parameters are typed, so it is no error if their types can't be inferred.
         const UNTYPED_PARAMETER: [&str; 3] = ["42P08", "42P18", "42725"];
         match self.0.lock().await.prepare(AssertSqlSafe(sql).into_sql_str()).await {
             Err(sqlx::Error::Database(error))
@@ -164,7 +164,8 @@ async fn run(
         Ok(outcome)
     };
     let outcome = timeout(STATEMENT_TIMEOUT, collect).await;
-    // The pool would wait for a host that has vanished, and keep the connection's place meanwhile.
+    // Close the connection after a timeout. The pool would otherwise wait for a host that may have
+    // vanished, and the connection would keep its slot meanwhile.
     outcome.unwrap_or_else(|_| {
         conn.close_on_drop();
         Err(no_answer())
@@ -193,8 +194,8 @@ fn no_answer() -> Error {
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Error {
         use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Protocol, Tls, WorkerCrashed};
-        // Connection, read-only or timed-out session, sign-in, missing database, deadlock,
-        // resources, lock time-out, shutdown, I/O.
+        // The SQLSTATE prefixes of temporary failures: connection, read-only or timed-out session,
+        // authentication, missing database, deadlock, resources, lock timeout, shutdown and I/O.
         const PASSING: [&str; 10] =
             ["08", "25006", "25P03", "28", "3D", "40", "53", "55", "57", "58"];
         let cause = format!("PostgreSQL: {error}");

@@ -66,8 +66,8 @@ impl<T: FromSql> FromRow for T {
     }
 }
 
-/// Implements [`FromRow`] for a struct. A field alone is read from the column of its name, and any
-/// other field gets an expression:
+/// Implements [`FromRow`] for a struct. A bare field is read from the column of the same name. Any
+/// other field is given an expression:
 ///
 /// ```text
 /// from_row!(Space, |row| { object: "space", id, name, org_id: row.get("parent_id")? });
@@ -90,7 +90,7 @@ macro_rules! from_row {
 
 pub use from_row;
 
-// The core has no database code, so its types are read here.
+// `orgward-core` has no database code, so `FromRow` is implemented here for its types.
 self::from_row!(Restrictions, |row| {
     endpoints: row.json("endpoints")?,
     ip_allow: row.json("ip_allow")?,

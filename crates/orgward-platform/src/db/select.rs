@@ -9,7 +9,7 @@ use crate::paging::{List, Paging};
 
 const MAX_SEARCH_CHARS: usize = 1000;
 
-/// A `SELECT` with no `WHERE` yet. Its text writes each parameter as `?`.
+/// A `SELECT` to which conditions can be added. Its SQL writes each parameter as `?`.
 pub struct Select {
     sql: String,
     params: Vec<Value>,
@@ -28,16 +28,16 @@ impl Select {
         Select { has_conditions: true, ..self }
     }
 
-    /// Applies a condition if there is a value for it, which fills each of its parameters.
+    /// Adds the condition if `value` is `Some`. The value fills every parameter of the condition.
     pub fn filter_by(self, condition: &'static str, value: Option<impl ToSql>) -> Select {
         let Some(value) = value else { return self };
         self.filter(condition, vec![value.to_sql(); condition.matches('?').count()])
     }
 
-    /// Keeps the rows whose lower-case `column` holds the text, taken literally.
+    /// Keeps the rows whose lower-case `column` contains the text, with no wildcards.
     pub fn containing(self, column: &'static str, text: Option<&str>) -> Select {
         let Some(text) = text else { return self };
-        // SQLite refuses a very long pattern, and no email with its name is as long as this.
+        // SQLite refuses a very long pattern, and an email plus a name is never this long.
         let text: String = text.trim().chars().take(MAX_SEARCH_CHARS).collect();
         let literal = fold_case(&text).replace('!', "!!").replace('%', "!%").replace('_', "!_");
         self.filter(&format!("{column} LIKE ? ESCAPE '!'"), params![format!("%{literal}%")])
@@ -73,7 +73,7 @@ impl Select {
         conn.all_with(&sql, self.params, read).await
     }
 
-    /// One page, in the order of the UUID `column`, which `position` reads from an item.
+    /// Fetches one page, ordered by the UUID `column`. `position` returns that UUID for an item.
     pub async fn page<T: FromRow>(
         self,
         conn: &Reader,

@@ -1,4 +1,4 @@
-//! Copies of an SQLite database as it was at one instant.
+//! Point-in-time copies of an SQLite database.
 
 use std::path::Path;
 use std::time::Duration;
@@ -13,17 +13,17 @@ fn open(path: &Path) -> rusqlite::Result<Connection> {
     conn.busy_timeout(Duration::from_secs(15)).map(|()| conn)
 }
 
-/// Fills an empty file, while others go on writing to the database. It migrates nothing, so a newer
-/// Orgward can back up an older one's data before the upgrade.
+/// Copies the database into an empty file, while others keep writing to it. This runs no
+/// migrations, so a newer Orgward can back up an older release's data before the upgrade.
 pub fn take(database: &Path, empty_file: &Path) -> anyhow::Result<()> {
     let target = empty_file.to_str().context("its path is not UTF-8")?;
     open(database)?.execute("VACUUM INTO ?1", [target])?;
     Ok(())
 }
 
-/// Fails unless the file is a whole database that this release can open.
+/// Fails unless the file is an intact database that this release can open.
 pub fn check(file: &Path) -> anyhow::Result<()> {
-    let damaged = "it is not a backup of Orgward's, or it is damaged";
+    let damaged = "it is not a backup made by Orgward, or it is damaged";
     let conn = open(file)?;
     let verdict: String =
         conn.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0)).ok().context(damaged)?;

@@ -23,7 +23,7 @@ const ROW_LOCKS: [&str; 4] =
 fn connect(path: &Path, pragmas: &str) -> rusqlite::Result<Connection> {
     let conn = Connection::open(path)?;
     conn.busy_timeout(Duration::from_secs(15))?;
-    // Or a query with a `LIMIT ?` would be planned again at every use.
+    // Without this setting, a query with `LIMIT ?` would be planned again at every use.
     conn.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     conn.set_prepared_statement_cache_capacity(400);
     conn.execute_batch(pragmas)?;
@@ -34,12 +34,13 @@ pub struct WriterConn(Mutex<Connection>);
 
 impl WriterConn {
     pub fn open(path: &Path) -> anyhow::Result<WriterConn> {
-        // FULL syncs the log at every commit. secure_delete overwrites what an erasure removes.
-        // What undoes a savepoint is of no use after a crash, so it stays in memory.
+        // FULL syncs the log at every commit. secure_delete overwrites what an erasure removes. A
+        // savepoint's undo data is useless after a crash, so temp_store keeps it in memory.
         let pragmas = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
                        PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY;
                        PRAGMA cache_size = -8000; PRAGMA journal_size_limit = 67108864;";
-        // Two processes that switch a new file to WAL at once don't wait for each other.
+        // Retry, because the busy timeout doesn't apply when two processes switch a new file to
+        // WAL.
         let mut conn = connect(path, pragmas);
         for _ in 0..100 {
             match &conn {
@@ -56,7 +57,8 @@ impl WriterConn {
 
     pub fn run(&self, sql: &str, params: &[Value]) -> Result<Outcome> {
         let conn = self.0.lock();
-        // After a full disk or an I/O error SQLite rolls back by itself, and would commit this alone.
+        // After a full disk or an I/O error, SQLite rolls the transaction back by itself. It would
+        // then commit this statement on its own.
         if conn.is_autocommit() {
             return Err(Error::unavailable("SQLite has rolled the transaction back"));
         }
@@ -128,7 +130,8 @@ fn without_row_lock(sql: &str) -> Cow<'_, str> {
     lock.map_or(sql.into(), |lock| sql.replace(lock, "").into())
 }
 
-/// SQLite takes `$2` for a name, and numbers its parameters in the order in which they appear.
+/// Binds by name, because SQLite treats `$2` as a name and numbers the parameters in the order in
+/// which they appear.
 fn bind(statement: &mut Statement<'_>, params: &[Value]) -> Result<()> {
     if statement.parameter_count() != params.len() {
         return Err(Error::internal("a statement was given the wrong number of parameters"));

@@ -1,6 +1,6 @@
 //! Copies every row from SQLite to an empty PostgreSQL database, in one transaction.
 //!
-//! It reads the tables and their columns from the schemas, so a new migration needs no change here.
+//! The tables and columns are read from the schemas, so a new migration needs no change here.
 
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 
 const ROWS_PER_STATEMENT: u32 = 200;
 
-/// In the order of their creation, which puts each after those that it refers to.
+/// Lists the tables in order of creation, so that each comes after the tables that it refers to.
 const TABLES: &str =
     "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'
     AND name NOT IN ('migrations', 'index_notices') ORDER BY rowid";
@@ -31,7 +31,7 @@ struct Table {
     types: Vec<String>,
 }
 
-/// Of a table's rows, in any order.
+/// A checksum of a table's rows that doesn't depend on their order.
 #[derive(Default, PartialEq)]
 struct Checksum {
     rows: u64,
@@ -54,15 +54,16 @@ pub async fn count_rows(sqlite: &Reader) -> Result<u64> {
     Ok(total.unsigned_abs())
 }
 
-/// Commits only if what PostgreSQL gives back equals what was read. `progress` hears of each batch of
-/// rows twice. Nothing may write to SQLite meanwhile.
+/// Commits only if the rows read back from PostgreSQL equal those read from SQLite. `progress` is
+/// called twice for each batch: when it is copied and when it is compared. Nothing may write to
+/// SQLite meanwhile.
 pub async fn copy(
     sqlite: Reader,
     postgres: &Database,
     progress: impl Fn(Step, &str, u64) + Send + 'static,
 ) -> Result<()> {
     let work = async move |target: &Writer| {
-        // A server that starts meanwhile waits here, and makes no keys of its own.
+        // A server that starts during the copy waits for this lock, and so creates no keys itself.
         target.script("SET LOCAL idle_in_transaction_session_timeout = 0; SELECT 1 FROM audit_chains FOR UPDATE").await?;
         if target.exists("SELECT 1 FROM keyring LIMIT 1", params![]).await? {
             return Err(Error::internal(
@@ -74,12 +75,12 @@ pub async fn copy(
             let copied = table.copy(&sqlite, target, &progress).await?;
             if table.checksum(target, &progress).await? != copied {
                 return Err(Error::internal(format_args!(
-                    "the copy of `{}` differs from it",
+                    "the copy of `{}` differs from the original",
                     table.name
                 )));
             }
         }
-        // Or the first queries would be planned for empty tables.
+        // Without this, the first queries would be planned for empty tables.
         target.script("ANALYZE").await
     };
     postgres.transact(work).await
@@ -138,7 +139,7 @@ impl Table {
         if name != "audit_chains" {
             return insert;
         }
-        // The first migration has made the system's chain.
+        // The first migration has already created the system chain.
         format!("{insert} ON CONFLICT (id) DO UPDATE SET ({columns}) = ROW(EXCLUDED.*)")
     }
 

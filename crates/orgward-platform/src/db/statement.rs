@@ -1,12 +1,12 @@
 //! Finds out from a statement's text what it writes to.
 //!
-//! This guards against mistakes in our own SQL. It is no parser for anyone else's.
+//! This guards against mistakes in Orgward's own SQL. It is not a general SQL parser.
 
 /// One `INSERT`, `UPDATE` or `DELETE` within a statement.
 #[derive(Debug, PartialEq)]
 pub struct Write<'a> {
     pub table: &'a str,
-    /// The columns that an `UPDATE` sets. `None` for an insert or a delete, which affect whole rows.
+    /// The columns that an `UPDATE` sets. `None` for inserts and deletes, which affect whole rows.
     pub columns: Option<Vec<&'a str>>,
 }
 

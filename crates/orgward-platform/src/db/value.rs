@@ -46,7 +46,7 @@ macro_rules! params {
     };
 }
 
-/// Stores an enum of plain variants under the names that it has in JSON.
+/// Stores an enum of unit variants as text, using the variants' names in JSON.
 #[macro_export]
 macro_rules! stored_by_name {
     ($($name:ty),*) => {$(

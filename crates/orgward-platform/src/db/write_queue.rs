@@ -21,14 +21,15 @@ use crate::error::{Error, Result};
 use crate::metrics::METRICS;
 
 const MAX_WAITING: usize = 4096;
-/// Unoptimized, the nested futures of an import need more than the usual 2 MiB. Only what is used is resident.
+/// In a debug build, the nested futures of an import need more than the usual 2 MiB of stack. Only
+/// the part that is used takes up memory.
 const STACK_BYTES: usize = 16 << 20;
 const MAX_SHARING_A_COMMIT: usize = 128;
 
 /// A transaction's work. It is given an error if no transaction could begin.
 type Job = Box<dyn FnOnce(Result<Writer>) -> LocalBoxFuture<'static, Done> + Send>;
 
-/// Work that has run, and waits to hear how its commit went.
+/// A job that has run, and is waiting for the outcome of its commit.
 struct Done {
     succeeded: bool,
     answer: Box<dyn FnOnce(Result<()>)>,
@@ -136,7 +137,8 @@ async fn commit_together(writer: &Arc<WriterConn>, jobs: Vec<Job>) {
         });
         finished.push(done);
     }
-    // A refusal rests on the jobs before it, so it too waits for the commit and shares its fate.
+    // A job's refusal may depend on the uncommitted jobs before it. So a refused job also waits for
+    // the commit, and gets the commit's error if that fails.
     let committed = healthy.and_then(|()| writer.script("COMMIT"));
     METRICS.count_commit(&committed);
     if writer.in_transaction()

@@ -1,6 +1,6 @@
-//! What each ciphertext is bound to, so that it opens in its own place and in no other.
+//! The associated data of each ciphertext, so that a value decrypts only where it was stored.
 //!
-//! Stored data was sealed under these, so a released one never changes.
+//! Stored data was encrypted with these strings, so a released context must never change.
 
 use orgward_core::ids::{ChainId, SpaceId, UserId};
 use uuid::Uuid;

@@ -1,5 +1,5 @@
-//! The installation's keys. The master key encrypts these alone, and they do all other work, so
-//! replacing it touches nothing else.
+//! The installation's keys. The master key encrypts only these keys, which do all other encryption
+//! and signing. Rotating the master key therefore touches no other data.
 
 pub mod context;
 mod signers;
@@ -28,7 +28,7 @@ use crate::message;
 const ENCRYPTION: &str = "data_encryption";
 const AUDIT_SIGNING: &str = "audit_signing";
 const TOKEN_SIGNING: &str = "token_signing_es256";
-/// Made with the first app, since an RSA key takes a while.
+/// Created with the first OIDC client, since generating an RSA key is slow.
 const ID_TOKEN_SIGNING: &str = "id_token_signing_rs256";
 const PURPOSES: [&str; 3] = [ENCRYPTION, AUDIT_SIGNING, TOKEN_SIGNING];
 
@@ -53,7 +53,7 @@ impl Cipher {
     }
 }
 
-/// The key that is never in the database.
+/// The key that encrypts the keyring. It is never stored in the database.
 #[derive(Clone)]
 pub struct MasterKey(Arc<Cipher>);
 
@@ -81,7 +81,7 @@ impl Keyring {
         conn.exists("SELECT 1 FROM keyring LIMIT 1", params![]).await
     }
 
-    /// The purposes that have no key yet: all of them at first, and some after an upgrade.
+    /// The purposes that have no key yet: all in a new installation, and some after an upgrade.
     pub async fn missing(conn: &Reader) -> Result<Vec<&'static str>> {
         let present: Vec<String> = conn.all("SELECT purpose FROM keyring", params![]).await?;
         Ok(PURPOSES
@@ -90,7 +90,8 @@ impl Keyring {
             .collect())
     }
 
-    /// Makes the missing keys, under a lock that the caller holds. A wrong master key makes none.
+    /// Creates the missing keys, unless the master key is wrong. The caller must hold a lock
+    /// against concurrent changes to the keyring.
     pub async fn complete(conn: &Writer, master: &MasterKey, clock: &Clock) -> Result<()> {
         if Keyring::load(conn, master).await.is_err() {
             return Ok(());
@@ -104,9 +105,9 @@ impl Keyring {
     pub async fn load(conn: &Reader, master: &MasterKey) -> anyhow::Result<Keyring> {
         let (mut ciphers, mut signers, tokens) = (Vec::new(), Vec::new(), TokenKeys::default());
         for row in stored_keys(conn).await? {
-            let key = row
-                .open(master)
-                .ok_or_else(|| anyhow!("it is not the one that this database is under"))?;
+            let key = row.open(master).ok_or_else(|| {
+                anyhow!("this database was encrypted with a different master key")
+            })?;
             match row.purpose.as_str() {
                 ENCRYPTION => ciphers.push((row.id, Cipher::new(&key)?)),
                 AUDIT_SIGNING => signers.push((row.id, key_pair(&key)?)),
@@ -117,17 +118,18 @@ impl Keyring {
         Ok(Keyring { ciphers, signers: Signers::new(master.clone(), signers), tokens })
     }
 
-    /// An id that never changes, and that only the database's readers know.
+    /// The installation's id. It never changes, and only those who can read the database know it.
     pub fn installation(&self) -> Uuid {
         self.ciphers.first().map(|(id, _)| *id).unwrap_or_default()
     }
 
-    /// Whether another process has rotated the master key since this one read it.
+    /// Whether another process has rotated the master key since this process read it.
     pub async fn is_master_stale(&self, conn: &Reader) -> Result<bool> {
         is_stale(conn, &self.signers.master).await
     }
 
-    /// Puts every key under another master key, with a lock that the caller holds.
+    /// Re-encrypts every key with another master key. The caller must hold a lock against
+    /// concurrent changes to the keyring.
     pub async fn reseal(&self, conn: &Writer, to: &MasterKey) -> Result<()> {
         for row in stored_keys(conn).await? {
             let key = row
@@ -140,7 +142,7 @@ impl Keyring {
         Ok(())
     }
 
-    /// Encrypts a value, as the key's id, the nonce, the cipher text and the tag.
+    /// Encrypts a value. The result is the key's id, the nonce, the ciphertext and the tag.
     pub fn seal(&self, context: &str, value: Vec<u8>) -> Result<Vec<u8>> {
         let (id, cipher) = newest(&self.ciphers)?;
         Ok([id.as_bytes(), &cipher.seal(context, value)?[..]].concat())
@@ -188,14 +190,15 @@ fn stale() -> Error {
     Error { message, ..Error::unavailable("the master key has been rotated") }
 }
 
-/// Returns the key's id, and its public half if it signs audit heads.
+/// Creates and stores a key. Returns its id, and its public key if it signs audit heads.
 async fn add_key(
     conn: &Writer,
     master: &MasterKey,
     purpose: &str,
     clock: &Clock,
 ) -> Result<(Uuid, Option<Vec<u8>>)> {
-    // Or a rotation of the master key in between would leave this key under the old one.
+    // If the master key has been rotated meanwhile, the new key would be encrypted with the old
+    // one.
     if is_stale(conn, master).await? {
         return Err(stale());
     }
@@ -207,7 +210,7 @@ async fn add_key(
         AUDIT_SIGNING => Some(key_pair(&key)?.public_key().as_ref().to_vec()),
         _ => None,
     };
-    // The newest is the one in use, even if this machine's clock is behind.
+    // The newest key is the one in use, so this key must sort last even if the clock is behind.
     let after = stored_keys(conn).await?.last().map_or(0, |last| last.created_at.micros() + 1);
     let (id, created_at) = (clock.new_id(), clock.now().max(Timestamp::from_micros(after)));
     let sealed = master.0.seal(&context::key(purpose, id), key)?;

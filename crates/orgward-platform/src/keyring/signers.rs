@@ -1,4 +1,4 @@
-//! The keys that sign the heads of audit chains. A running server learns of a new one.
+//! The keys that sign the heads of audit chains. A running server picks up new keys.
 
 use aws_lc_rs::signature::{Ed25519KeyPair, KeyPair};
 use orgward_core::chain::{Digest, FORMAT, Head, HeadType, PublicKey, PublicKeys, SignedHead};
@@ -19,7 +19,7 @@ pub struct Signers {
     pub(super) master: MasterKey,
     /// Oldest first.
     keys: RwLock<Vec<(Uuid, Ed25519KeyPair)>>,
-    /// The head that this process last signed of each busy chain, which it needn't verify again.
+    /// For each busy chain, the last head that this process signed. It needs no verification.
     own_heads: Cache<ChainId, SignedHead>,
 }
 
@@ -28,14 +28,15 @@ pub(super) fn key_pair(seed: &[u8]) -> Result<Ed25519KeyPair> {
 }
 
 impl Signers {
-    /// For a query to read beside a head, and pass to [`catch_up`](Self::catch_up).
+    /// A subquery that counts the signing keys. Select it along with a head, and pass the result to
+    /// [`catch_up`](Self::catch_up).
     pub const COUNT: &str = "(SELECT COUNT(*) FROM keyring WHERE purpose = 'audit_signing')";
 
     pub(super) fn new(master: MasterKey, keys: Vec<(Uuid, Ed25519KeyPair)>) -> Signers {
         Signers { master, keys: RwLock::new(keys), own_heads: Cache::new(MAX_OWN_HEADS) }
     }
 
-    /// Loads the keys that were added since, if the database holds more than this node.
+    /// Loads the new signing keys, if the database holds more than this node has loaded.
     pub async fn catch_up(&self, conn: &Reader, stored: u32) -> Result<()> {
         if stored as usize <= self.keys.read().len() {
             return Ok(());
@@ -82,7 +83,7 @@ impl Signers {
             || self.public_keys().check(signed).is_ok()
     }
 
-    /// A valid head of an older key, signed again with the newest. Any other stays as it is.
+    /// Signs a valid head again if an older key signed it. Any other head is returned unchanged.
     pub fn renew(&self, signed: SignedHead, now: Timestamp) -> Result<SignedHead> {
         let is_old = newest(&self.keys.read())?.0 != signed.head.key_id;
         match is_old && self.is_valid(&signed) {
@@ -91,7 +92,8 @@ impl Signers {
         }
     }
 
-    /// From the private keys, and never from a column that anyone with the database could fill.
+    /// Derives the public keys from the private keys. The `public_key` column isn't trusted, since
+    /// anyone with access to the database could write to it.
     pub fn public_keys(&self) -> PublicKeys {
         let keys = self.keys.read();
         let public = keys.iter().map(|(id, pair)| PublicKey::new(*id, pair.public_key().as_ref()));

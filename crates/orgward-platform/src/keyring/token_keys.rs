@@ -1,4 +1,4 @@
-//! Adding keys that sign tokens, and learning of those that others have added.
+//! Adds keys that sign tokens, and loads the keys that other processes have added.
 
 use uuid::Uuid;
 
@@ -31,7 +31,8 @@ impl Keyring {
         Ok(())
     }
 
-    /// Makes the first key for ID tokens, under a lock that the caller holds.
+    /// Creates the first key for ID tokens. The caller must hold a lock against concurrent changes
+    /// to the keyring.
     pub async fn prepare_for_apps(&self, conn: &Writer, clock: &Clock) -> Result<()> {
         if !has_id_token_key(conn).await? {
             self.add_token_key(conn, ID_TOKEN_SIGNING, clock).await?;
@@ -39,7 +40,8 @@ impl Keyring {
         Ok(())
     }
 
-    /// Adds a key of each kind that is in use, under a lock that the caller holds. Returns their ids.
+    /// Adds a key of each kind that is in use, and returns their ids. The caller must hold a lock
+    /// against concurrent changes to the keyring.
     pub async fn rotate_token_keys(&self, conn: &Writer, clock: &Clock) -> Result<Vec<Uuid>> {
         let mut ids = vec![self.add_token_key(conn, TOKEN_SIGNING, clock).await?];
         if has_id_token_key(conn).await? {

@@ -10,7 +10,7 @@ use uuid::Uuid;
 use super::rate_limiter::{Admission, Claim, Exceeded, MINUTE, Rate};
 use super::window::Window;
 
-/// Past this, a lease that no limit depends on is not remembered.
+/// Beyond this many leases, a new lease is stored only if a concurrency limit depends on it.
 const MAX_LEASES: usize = 200_000;
 
 #[derive(Default)]
@@ -19,7 +19,7 @@ pub struct LocalRateLimiter(Mutex<State>);
 #[derive(Default)]
 struct State {
     uses: HashMap<Uuid, Use>,
-    /// Each lease's expiry, and what it holds a slot of.
+    /// Each lease's expiry, and the ids of the spaces and credentials that it counts against.
     leases: HashMap<Uuid, (Timestamp, Vec<Uuid>)>,
 }
 

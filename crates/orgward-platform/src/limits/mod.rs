@@ -1,4 +1,4 @@
-//! Limits on how often and how many at once, counted in Redis where there is one and else in memory.
+//! Rate and concurrency limits. They are counted in Redis if it is configured, and else in memory.
 
 mod local;
 mod rate_limiter;

@@ -1,4 +1,4 @@
-//! Requests a minute, and leases on concurrent ones.
+//! Limits on requests per minute, and leases that limit concurrent requests.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use super::redis::Redis;
 
 pub(super) const MINUTE: Duration = Duration::minutes(1);
 
-/// One thing that a request counts against: a space, or a credential. With no limit, no count.
+/// A space or a credential that a request counts against. Only the limits that are set are counted.
 #[derive(Clone, Copy)]
 pub struct Claim {
     pub on: Uuid,
@@ -20,10 +20,10 @@ pub struct Claim {
     pub at_once: Option<u32>,
 }
 
-/// The state of the tightest limit on requests a minute.
+/// The state of the per-minute rate limit that has the fewest requests left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
 pub struct Rate {
-    /// With the burst.
+    /// The requests allowed per minute, including the burst.
     pub limit: u32,
     pub remaining: u32,
     /// Seconds until `remaining` grows.
@@ -58,7 +58,7 @@ pub struct Admission {
 }
 
 impl Admission {
-    /// From the rate as it was before the request.
+    /// `before` is the state of the rate limit before this request was counted.
     pub(super) fn new(stop: Option<Exceeded>, before: Option<Rate>) -> Admission {
         let taken = u32::from(stop.is_none());
         let rate =
@@ -67,7 +67,7 @@ impl Admission {
     }
 }
 
-/// Where requests are counted. Each call is one atomic step, and with Redis one round trip.
+/// Counts requests. Each call is atomic, and with Redis it takes one round trip.
 pub struct RateLimiter {
     local: LocalRateLimiter,
     shared: Option<Arc<Redis>>,
@@ -78,8 +78,8 @@ impl RateLimiter {
         RateLimiter { local: LocalRateLimiter::default(), shared }
     }
 
-    /// Counts a request against every claim, or if one refuses it against none. With a lease and its
-    /// expiry, the request also takes a slot of each.
+    /// Counts a request against every claim, or against none if any claim refuses it. If `lease`
+    /// gives an id and an expiry, the request also takes a concurrency slot in each claim.
     pub async fn admit(
         &self,
         claims: &[Claim],
@@ -92,7 +92,7 @@ impl RateLimiter {
         if let Some(redis) = &self.shared
             && let Some(admission) = Box::pin(redis.admit(claims, lease, now)).await
         {
-            // Counted here too, so that an outage doesn't start from nothing.
+            // Count locally too, so that the counts don't start from zero if Redis goes down.
             if admission.stop.is_none() {
                 self.local.admit(claims, None, now);
             }
@@ -101,12 +101,12 @@ impl RateLimiter {
         self.local.admit(claims, lease, now)
     }
 
-    /// False if there is no such lease, or it has timed out.
+    /// Releases a lease. Returns false if there is no such lease, or if it has timed out.
     pub async fn release(&self, lease: Uuid, now: Timestamp) -> bool {
         self.release_within(lease, None, now).await
     }
 
-    /// The same, but it finds only a lease that was admitted with a claim on `within`.
+    /// Like [`release`](Self::release), but only for a lease that has a claim on `within`.
     pub async fn release_within(&self, lease: Uuid, within: Option<Uuid>, now: Timestamp) -> bool {
         let was_here = self.local.release(lease, within, now);
         match &self.shared {
@@ -115,7 +115,7 @@ impl RateLimiter {
         }
     }
 
-    /// Whether a request was refused for its rate, and one would still be.
+    /// Whether the last request was rate limited, and another request would be too.
     pub async fn is_rate_limited(&self, claims: &[Claim], now: Timestamp) -> bool {
         if let Some(redis) = &self.shared
             && let Some(is_limited) = redis.is_rate_limited(claims, now).await
@@ -125,7 +125,7 @@ impl RateLimiter {
         self.local.is_rate_limited(claims, now)
     }
 
-    /// Forgets what counts for nothing any more.
+    /// Drops expired leases and empty counters from this node's memory.
     pub fn sweep(&self, now: Timestamp) {
         self.local.sweep(now);
     }

@@ -1,10 +1,11 @@
--- Counts in Redis as window.rs and local_gate.rs do in memory. Every key expires.
--- KEYS[1] starts each key's name. ARGV holds the operation, the node's time, and its arguments.
--- Times are in microseconds, and -1 stands for none. Every answer is a list of integers.
+-- Counts in Redis as window.rs and local.rs do in memory. Every key expires.
+-- KEYS[1] is the prefix of all keys. ARGV holds the operation, the node's time, and the arguments.
+-- Times are in microseconds, and -1 stands for none. Every reply is a list of integers.
 local prefix, now = KEYS[1], tonumber(ARGV[2])
 local MINUTE, GROUPS_PER_WINDOW = 60000000, 240
 
--- A window is a list of groups: when one leaves, its size, and the sum of the sizes up to it.
+-- A window is a list of groups of events. Each group holds the time at which it leaves the window,
+-- its size, and the running total of the sizes.
 local GROUP = '>ddd'
 
 local function group(window, at)
@@ -12,12 +13,13 @@ local function group(window, at)
   if packed then return struct.unpack(GROUP, packed) end
 end
 
--- With a minute to spare for nodes whose clocks differ.
+-- A key's time to live, with a minute to spare for nodes whose clocks differ.
 local function millis_to_keep(micros)
   return string.format('%d', (micros + MINUTE) / 1000)
 end
 
--- How many events it holds, and when it will hold fewer than `most`, or than now.
+-- Returns how many events the window holds, and when that number will drop below `most`. If it is
+-- already below `most`, the time is when it next drops.
 local function count(window, most)
   local leaves, size, sum = group(window, 0)
   while leaves and leaves <= now do
@@ -45,7 +47,7 @@ local function add(window, length)
   end
 end
 
--- From ARGV[first] on, each claim is its id, its limit a minute and its limit at once.
+-- From ARGV[first] on, each claim is an id, a per-minute limit and a concurrency limit.
 local function read_claims(first)
   local claims = {}
   for at = first, #ARGV, 3 do
@@ -60,7 +62,8 @@ end
 
 local operations = {}
 
--- Answers 0 (admitted), 1 (rate) or 2 (concurrency), then `count` of each claim that has a rate.
+-- Returns 0 (admitted), 1 (rate limit) or 2 (concurrency limit), followed by the result of `count`
+-- for each claim that has a per-minute limit.
 function operations.admit()
   local lease, expiry, claims = ARGV[3], ARGV[4], read_claims(5)
   local answer, stop = { 0 }, 0
@@ -98,7 +101,7 @@ function operations.admit()
   return answer
 end
 
--- With an id in ARGV[4], it finds only a lease that has a claim on that.
+-- If ARGV[4] holds an id, the lease is released only if it has a claim on that id.
 function operations.release()
   local key = prefix .. 'lease:' .. ARGV[3]
   local stored = redis.call('GET', key)
@@ -150,7 +153,7 @@ function operations.clear()
   return {}
 end
 
--- A write, so that a replica or a full server fails it too.
+-- The probe writes, so that it also fails on a replica or on a server that is out of memory.
 function operations.probe()
   redis.call('SET', prefix .. 'probe', '', 'PX', millis_to_keep(0))
   return {}

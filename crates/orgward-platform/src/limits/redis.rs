@@ -1,5 +1,5 @@
-//! Counts that all nodes share, in Redis or Valkey. While it is away every call gives `None` at
-//! once, and the node counts for itself.
+//! Counters that all nodes share, in Redis or Valkey. While Redis is down, calls return `None` at
+//! once, and each node counts in its own memory.
 
 use std::fmt;
 use std::str::FromStr;
@@ -17,13 +17,13 @@ use uuid::Uuid;
 use super::rate_limiter::{Admission, Claim, Exceeded, Rate};
 use super::throttle::Limit;
 
-/// The longest that a request waits for a Redis that hangs. Those after it don't wait.
+/// The longest that a request waits if Redis hangs. Later requests don't wait at all.
 const ANSWER_TIMEOUT: Duration = Duration::from_millis(500);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 const PROBE_EVERY: Duration = Duration::from_secs(1);
 const MAX_UNFREED: usize = 100_000;
 
-/// It shows its host and port, and never its password.
+/// A Redis URL that displays its host and port, and never its password.
 #[derive(Clone)]
 pub struct RedisUrl(Client);
 
@@ -51,16 +51,16 @@ impl fmt::Debug for RedisUrl {
 pub struct Redis {
     url: RedisUrl,
     script: Script,
-    /// Keeps installations apart, and salts the names of throttles, which are made from emails.
+    /// Keeps installations apart, and salts the keys of throttles, which are derived from emails.
     installation: Uuid,
     prefix: String,
     conn: Mutex<Option<MultiplexedConnection>>,
     has_warned: AtomicBool,
-    /// Leases that were given back while it was away.
+    /// Leases that were released while Redis was down.
     unfreed: Mutex<Vec<(Uuid, Option<Uuid>)>>,
 }
 
-/// How many events a window holds, and when it drops below its limit.
+/// How many events a window holds, and when that number drops below the limit.
 pub(super) type Count = (u32, Option<Timestamp>);
 
 impl Redis {
@@ -80,7 +80,7 @@ impl Redis {
         self.conn.lock().is_some()
     }
 
-    /// Tries once. A failure is logged.
+    /// Tries to connect once, and logs a failure.
     pub async fn connect(&self) {
         let config = AsyncConnectionConfig::new()
             .set_connection_timeout(Some(CONNECT_TIMEOUT))
@@ -98,7 +98,7 @@ impl Redis {
         }
     }
 
-    /// A server's task.
+    /// A background task that probes Redis, reconnects, and retries the pending releases.
     pub async fn keep_connected(&self) {
         loop {
             sleep(PROBE_EVERY).await;
@@ -132,7 +132,7 @@ impl Redis {
         Some(Admission::new(stop, Rate::tightest(rates)))
     }
 
-    /// While Redis is away any lease counts as freed, and is freed there once it is back.
+    /// While Redis is down, every release succeeds. It is sent to Redis once Redis is back.
     pub(super) async fn release(&self, lease: Uuid, within: Option<Uuid>, now: Timestamp) -> bool {
         let arguments = (lease.to_string(), within.map(|id| id.to_string()).unwrap_or_default());
         if let Some(answer) = self.run("release", now, arguments).await {
@@ -149,7 +149,8 @@ impl Redis {
         Some(self.run("is_rate_limited", now, claim_args(claims)).await? == [1])
     }
 
-    /// A throttle's count before this event, which is added if `take` is set and it fits.
+    /// Returns a throttle's count before this event. The event is counted if `take` is set and the
+    /// limit allows it.
     pub(super) async fn throttle(
         &self,
         id: Digest,

@@ -19,7 +19,8 @@ const MAX_COUNTERS: usize = 200_000;
 /// At most `most` events in any span of `window`.
 #[derive(Clone, Copy)]
 pub struct Limit {
-    /// The message that says what there was too much of. It also tells this limit's counters from others'.
+    /// The key of the message that says which limit was hit. It also keeps this limit's counters
+    /// apart from those of other limits.
     pub message_key: &'static str,
     pub most: u32,
     pub window: Duration,
@@ -36,7 +37,7 @@ impl Limit {
         ))
     }
 
-    /// The same on every node.
+    /// The id of the counter for `key`, which is the same on every node.
     fn id(self, key: impl Serialize) -> Digest {
         Digest::of(serde_json::to_vec(&(self.message_key, key)).unwrap_or_default())
     }
@@ -52,7 +53,7 @@ impl Throttle {
         Throttle { counters: Cache::new(MAX_COUNTERS), shared }
     }
 
-    /// Counts an event, or refuses it. A refusal doesn't count.
+    /// Counts an event, or fails if the limit is reached. A refused event isn't counted.
     pub async fn take(&self, limit: Limit, key: impl Serialize, now: Timestamp) -> Result<()> {
         self.count(limit, limit.id(key), true, now).await
     }
@@ -86,7 +87,7 @@ impl Throttle {
             && let Some(count) = Box::pin(redis.throttle(id, limit, take, now)).await
         {
             limit.check_count(count, now)?;
-            // Counted here too, so that an outage doesn't start from nothing.
+            // Count locally too, so that the counts don't start from zero if Redis goes down.
             _ = self.count_here(limit, id, take, now);
             return Ok(());
         }
@@ -107,7 +108,7 @@ impl Throttle {
     }
 }
 
-/// What one client can have: an IPv4 address, or a whole IPv6 /64.
+/// The network that one client can control: a single IPv4 address, or a whole IPv6 /64.
 pub fn network_of(address: Option<IpAddr>) -> Option<u128> {
     address.map(|address| match address {
         IpAddr::V4(address) => address.to_bits().into(),

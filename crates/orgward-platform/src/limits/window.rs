@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use orgward_core::time::{Duration, Timestamp};
 
-/// Events this close together are kept as one group.
+/// A window is divided into this many intervals. The events of one interval are stored as a group.
 const GROUPS_PER_WINDOW: i64 = 240;
 
 #[derive(Default)]
@@ -22,7 +22,8 @@ impl Window {
         self.total
     }
 
-    /// When it will hold fewer than `most`, or than now. `None` if it never will.
+    /// When the count will drop below `most`, or when it next drops if it is below `most` already.
+    /// `None` if that never happens.
     pub fn drops_below(&self, most: u32) -> Option<Timestamp> {
         let mut left = self.total;
         let mut groups = self.groups.iter();
@@ -34,7 +35,8 @@ impl Window {
             .map(|(leaves, _)| *leaves)
     }
 
-    /// A group leaves with its last event, so no window ever holds more than was counted.
+    /// Adds an event. A group leaves the window only when its last event does, so grouping never
+    /// undercounts.
     pub fn add(&mut self, length: Duration, now: Timestamp) {
         let leaves = now.plus(length);
         let width = (length.seconds() * 1_000_000 / GROUPS_PER_WINDOW).max(1);

@@ -1,4 +1,4 @@
-//! Mail: queued in the transaction of its change, and sent in the background.
+//! Mail, which is queued in the transaction that causes it and sent in the background.
 
 pub mod outbox;
 mod smtp;
@@ -29,7 +29,7 @@ pub struct Link {
 }
 
 impl Mail {
-    /// Mail programs ignore style sheets.
+    /// The styles are inline, because mail programs ignore style sheets.
     fn html(&self) -> String {
         const PAGE: &str = "margin:0;padding:32px 16px;background:#f5f5f4;color:#1c1917;\
             font:16px/1.5 system-ui,sans-serif";

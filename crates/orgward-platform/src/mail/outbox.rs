@@ -1,4 +1,4 @@
-//! Letters that wait in the database, encrypted, until a server takes them or they expire.
+//! Mail that waits in the database, encrypted, until a mail server accepts it or it expires.
 
 use orgward_core::ids::SpaceId;
 use orgward_core::time::{Duration, Timestamp};
@@ -12,20 +12,22 @@ use crate::db::{Reader, Writer, from_row, params, stored_by_name};
 use crate::error::Result;
 use crate::keyring::{Keyring, context};
 
-/// Longer than an attempt can take. If its node dies, another sends the letter after this.
+/// How long a node holds a claimed message, which is longer than an attempt can take. If the node
+/// dies, another node sends the message after this time.
 const LEASE: Duration = Duration::minutes(1);
 const LONGEST_PAUSE: Duration = Duration::minutes(5);
 
-/// The carrier of what goes through the platform's own server. Any other is a tenant.
+/// A carrier identifies the mail server that sends a message. This one is the platform's own
+/// server, and any other carrier is a tenant's id.
 pub const PLATFORM: SpaceId = SpaceId(Uuid::nil());
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum DeliveryStatus {
     Queued,
-    /// The mail server has taken it.
+    /// The mail server has accepted the message.
     Sent,
-    /// An attempt has failed, and more follow.
+    /// An attempt has failed, and the message will be tried again.
     Retrying,
     Failed,
 }
@@ -34,9 +36,9 @@ stored_by_name!(DeliveryStatus);
 
 pub struct Envelope {
     pub carrier: SpaceId,
-    /// The user or the invitation that the letter is about.
+    /// The user or the invitation that the message is about.
     pub about: Uuid,
-    /// When the letter is no longer worth sending.
+    /// When the message is no longer worth sending.
     pub expires_at: Timestamp,
 }
 
@@ -71,14 +73,14 @@ pub async fn queue(
         .map(drop)
 }
 
-/// Drops the unsent letters about a user or an invitation.
+/// Deletes the unsent messages about a user or an invitation.
 pub async fn cancel(conn: &Writer, about: Uuid) -> Result<()> {
     conn.execute("DELETE FROM mail_outbox WHERE about = $1 AND sealed IS NOT NULL", params![about])
         .await
         .map(drop)
 }
 
-/// Gives up the letters that wait for a carrier.
+/// Marks all of a carrier's waiting messages as failed.
 pub async fn abandon(conn: &Writer, carrier: SpaceId, reason: &str) -> Result<()> {
     let update =
         "UPDATE mail_outbox SET status = $2, error = $3, next_attempt_at = NULL, sealed = NULL
@@ -86,7 +88,7 @@ pub async fn abandon(conn: &Writer, carrier: SpaceId, reason: &str) -> Result<()
     conn.execute(update, params![carrier, DeliveryStatus::Failed, reason]).await.map(drop)
 }
 
-/// The carriers with letters that are due, and how many each has. Those that keep failing come last.
+/// The carriers that have messages due, each with a count. Carriers that keep failing come last.
 pub(super) async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<(SpaceId, u32)>> {
     let select = "SELECT carrier, COUNT(*) AS count FROM mail_outbox
                   WHERE next_attempt_at IS NOT NULL AND next_attempt_at <= $1
@@ -94,7 +96,8 @@ pub(super) async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<(SpaceId, u
     conn.all_with(select, params![now], |row| Ok((row.get("carrier")?, row.get("count")?))).await
 }
 
-/// Takes the letter that expires first, so a reset link overtakes a pile of invitations.
+/// Claims the message that expires first, so that a reset link goes out before a backlog of
+/// invitations.
 pub(super) async fn claim(
     conn: &Writer,
     carrier: SpaceId,
@@ -107,7 +110,7 @@ pub(super) async fn claim(
     Ok(conn.execute_returning(claim, params![carrier, now, now.plus(LEASE)]).await?.pop())
 }
 
-/// Records how an attempt went. The pause before the next one doubles each time.
+/// Records the outcome of an attempt. The delay before a retry doubles each time.
 pub(super) async fn settle(
     conn: &Writer,
     mail: &Claimed,

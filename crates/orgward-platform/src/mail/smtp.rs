@@ -1,4 +1,4 @@
-//! An SMTP server's address, and sending one letter through it.
+//! An SMTP server's address, and sending one message through that server.
 
 use std::fmt;
 use std::net::IpAddr;
@@ -40,14 +40,14 @@ pub struct SmtpUrl {
     pub port: u16,
     security: Security,
     login: Option<(String, Secret)>,
-    /// Without the password.
+    /// The URL without its password.
     shown: String,
 }
 
 impl FromStr for SmtpUrl {
     type Err = Message;
 
-    /// No message quotes the text, which may hold a password.
+    /// No error quotes the URL, which may hold a password.
     fn from_str(text: &str) -> Result<SmtpUrl, Self::Err> {
         const EXPECTED: Message = message!("smtp-url-malformed");
         let mut url = Url::parse(text).map_err(|_| EXPECTED)?;
@@ -89,7 +89,7 @@ impl fmt::Display for SmtpUrl {
     }
 }
 
-/// Whom mail is from.
+/// The `From` address of a message.
 #[derive(Clone, Debug)]
 pub struct Sender(Mailbox);
 
@@ -109,13 +109,13 @@ pub struct MailServer {
     pub from: Sender,
 }
 
-/// Why a letter was not sent.
+/// Why a message was not sent.
 pub struct Failure {
     /// Trying again won't help.
     pub is_final: bool,
-    /// Fit for a tenant and for the log: it has none of the server's words, which may name people.
+    /// Safe to show to a tenant and to log. It omits the server's reply, which may name people.
     pub summary: String,
-    /// For whoever runs that server.
+    /// The full error, for whoever runs the mail server.
     pub detail: String,
 }
 
@@ -130,17 +130,17 @@ impl From<lettre::transport::smtp::Error> for Failure {
     fn from(error: lettre::transport::smtp::Error) -> Failure {
         let detail: String = error.to_string().chars().take(500).collect();
         let (is_final, summary) = match error.status().map(u16::from) {
-            // A setting that somebody can mend while the mail waits.
+            // An authentication error, which someone can fix while the message waits.
             Some(code @ 530..=538) => {
                 (false, format!("the mail server refused our credentials ({code})"))
             }
             Some(code) => {
-                // Class 5.7 is about us and our rights, and no verdict on this recipient.
+                // Status class 5.7 is about the sender's rights, not about this recipient.
                 let is_final = (550..=553).contains(&code) && !detail.contains("5.7.");
                 (is_final, format!("the mail server refused the message ({code})"))
             }
             None if error.is_client() => {
-                (false, detail.replace("internal client error", "the mail server doesn't suit"))
+                (false, detail.replace("internal client error", "the mail server is incompatible"))
             }
             None if detail.contains("certificate") => {
                 (false, "the mail server's certificate is not trusted".to_owned())
@@ -152,12 +152,12 @@ impl From<lettre::transport::smtp::Error> for Failure {
 }
 
 impl MailServer {
-    /// Through the platform's own server, which may be anywhere.
+    /// Sends through the platform's own server, which may be at any address.
     pub async fn send(&self, id: Uuid, mail: &Mail) -> Result<(), Failure> {
         self.send_to(std::slice::from_ref(&self.url.host), id, mail).await
     }
 
-    /// Through a tenant's server, whose address is judged at every connection.
+    /// Sends through a tenant's server, whose address is checked at every connection.
     pub async fn send_guarded(
         &self,
         id: Uuid,
@@ -209,7 +209,7 @@ impl MailServer {
     }
 
     fn compose(&self, id: Uuid, mail: &Mail) -> anyhow::Result<lettre::Message> {
-        // The same id at every attempt lets the receiver drop a repeat.
+        // Every attempt uses the same message id, so that the receiver can drop duplicates.
         let head = lettre::Message::builder()
             .message_id(Some(format!("<{id}@{}>", self.from.0.email.domain())))
             .from(self.from.0.clone())

@@ -11,7 +11,7 @@ use crate::secret::Secret;
 
 pub struct TenantServer {
     pub server: MailServer,
-    /// As it was given.
+    /// The sender, exactly as the tenant entered it.
     pub from: String,
     pub updated_at: Timestamp,
 }
@@ -37,7 +37,7 @@ pub async fn get(
     Ok(Some(TenantServer { server, from, updated_at }))
 }
 
-/// Who set the tenant's server, if it has one. The inner `None` is the backend.
+/// Who set the tenant's mail server, if there is one. An inner `None` means the app's backend.
 pub async fn set_by(conn: &Reader, tenant: SpaceId) -> Result<Option<Option<UserId>>> {
     conn.first("SELECT set_by FROM mail_servers WHERE tenant_id = $1", params![tenant]).await
 }

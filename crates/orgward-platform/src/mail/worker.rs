@@ -1,4 +1,4 @@
-//! The task that empties the outbox. Any node may run it; a letter is sent at least once.
+//! The task that empties the outbox. Any node may run it, and a message is sent at least once.
 
 use std::time::Duration;
 
@@ -17,9 +17,9 @@ use crate::error::Result;
 use crate::keyring::Keyring;
 
 const POLL: Duration = Duration::from_secs(1);
-/// So that a slow server holds up nobody's mail but its own.
+/// Each mail server has its own workers, so that a slow server delays only its own mail.
 const PLATFORM_WORKERS: usize = 4;
-/// One each.
+/// The total for all tenants' mail servers, each of which gets at most one worker.
 const TENANT_WORKERS: usize = 256;
 
 pub struct MailWorker<'a> {
@@ -28,7 +28,7 @@ pub struct MailWorker<'a> {
     pub clock: &'a Clock,
     pub platform: Option<&'a MailServer>,
     pub allowed_targets: &'a [IpRange],
-    /// Rung when this node has queued a letter.
+    /// Notified when this node has queued a message.
     pub wakeup: &'a Notify,
 }
 
@@ -36,7 +36,8 @@ impl MailWorker<'_> {
     pub async fn run(&self) {
         let (mut workers, mut open) = (FuturesUnordered::new(), Vec::new());
         loop {
-            // The lanes go on meanwhile, since one may hold the connection that this waits for.
+            // Keep polling the workers meanwhile: one may hold the connection that this query
+            // needs.
             let mut looking = std::pin::pin!(self.wait_for_due());
             let due = loop {
                 tokio::select! {
@@ -92,7 +93,7 @@ impl MailWorker<'_> {
             self.db
                 .transact(async move |conn| outbox::settle(conn, &mail, failure, now).await)
                 .await?;
-            // A server that fails gives its lane up, to one that may not.
+            // Stop after a temporary failure, to free this worker for a mail server that works.
             if is_down {
                 return Ok(());
             }
@@ -104,7 +105,8 @@ impl MailWorker<'_> {
             return Ok(Err(Failure::new(true, "the message expired before it could be sent")));
         }
         let message = mail.mail(self.keyring)?;
-        // A tenant that has dropped its server falls back on the platform's, never the reverse.
+        // Mail for a tenant's server goes through the platform's if the tenant has removed its own.
+        // Mail for the platform's server never goes through a tenant's.
         Ok(
             match (
                 tenant_servers::get(self.db.readers(), self.keyring, carrier).await?,

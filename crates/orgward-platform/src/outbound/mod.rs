@@ -1,4 +1,4 @@
-//! Connections to hosts that a tenant has named.
+//! Connections to hosts that a tenant has configured.
 
 mod post;
 mod target;
@@ -14,7 +14,8 @@ pub use self::target::Target;
 use crate::message;
 use crate::message::Message;
 
-/// Connect to these and not to the name, which could resolve to others the next time.
+/// Resolves a host, and fails unless all its addresses are permitted. Connect to these addresses,
+/// not to the name, which could resolve differently the next time.
 pub async fn permitted_addresses(host: &str, allowed: &[IpRange]) -> Result<Vec<IpAddr>, Message> {
     let addresses = super::dns::addresses(host).await;
     if addresses.is_empty() {

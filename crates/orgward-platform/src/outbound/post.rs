@@ -1,4 +1,5 @@
-//! Requests to a tenant's address: straight to what was checked, with no proxy and no redirect.
+//! HTTP requests to a tenant's URL. They go straight to the checked address, and use no proxy and
+//! follow no redirect.
 
 use std::time::Duration as StdDuration;
 
@@ -16,7 +17,7 @@ use super::Target;
 use crate::message;
 use crate::message::Message;
 
-/// For an exchange as a whole, from the lookup to the answer.
+/// The time limit for a whole request, from the DNS lookup to the end of the response.
 pub const REQUEST_TIMEOUT: StdDuration = StdDuration::from_secs(15);
 const MAX_REPLY_BYTES: usize = 16 << 10;
 const LONGEST_PAUSE: Duration = Duration::minutes(60);
@@ -25,12 +26,12 @@ pub struct Reply {
     pub status: StatusCode,
     pub headers: HeaderMap,
     pub retry_after: Option<Duration>,
-    /// Empty if it was long or slow.
+    /// Empty if the body was too long or too slow to arrive.
     pub body: Bytes,
 }
 
 impl Reply {
-    /// `None` for a success.
+    /// Describes the failure, or returns `None` if the status is a success.
     pub fn failure(&self) -> Option<Message> {
         let reason = self.status.canonical_reason().map(|reason| format!(" {reason}"));
         let status = format!("{}{}", self.status.as_u16(), reason.unwrap_or_default());
@@ -42,7 +43,7 @@ impl Reply {
     }
 }
 
-/// Keeps its connection for the next post.
+/// An HTTP client for one target. It keeps its connection open for the next request.
 pub struct Poster<'a> {
     target: &'a Target,
     allowed: &'a [IpRange],
@@ -74,7 +75,7 @@ impl<'a> Poster<'a> {
         self.send(request.body(body).map_err(Message::verbatim)?, MAX_REPLY_BYTES).await
     }
 
-    /// Sends a request to the target, whatever address it has.
+    /// Sends a request to the target. The target's URL replaces the request's own URI.
     pub async fn send(
         &mut self,
         request: Request<Bytes>,
@@ -93,7 +94,7 @@ impl<'a> Poster<'a> {
         ]);
         let (deadline, kept) = (Instant::now() + REQUEST_TIMEOUT, self.open.take());
         let exchange = async {
-            // The other end may have closed a kept connection just now.
+            // The peer may have just closed the kept connection, so fall back to a new one.
             if let Some(mut kept) = kept
                 && kept.sender.ready().await.is_ok()
                 && let Ok(response) = kept.sender.send_request(request.clone()).await
@@ -134,7 +135,7 @@ impl<'a> Poster<'a> {
     }
 }
 
-/// Into one buffer: kept apart, tiny chunks would each hold on to a large one.
+/// Copies the body into one buffer. If tiny chunks were kept, each would pin a large read buffer.
 async fn read(body: Incoming, max_bytes: usize) -> Option<Bytes> {
     let (mut body, mut bytes) = (Limited::new(body, max_bytes), Vec::new());
     while let Some(frame) = body.frame().await {

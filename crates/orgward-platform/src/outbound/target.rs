@@ -1,4 +1,4 @@
-//! An address that a tenant has named, and a connection to it.
+//! A URL that a tenant has configured, and a connection to it.
 
 use std::net::IpAddr;
 use std::sync::{Arc, LazyLock};
@@ -18,7 +18,7 @@ use crate::message;
 use crate::message::Message;
 
 const MAX_URL_BYTES: usize = 2000;
-/// For each of a host's addresses.
+/// The time limit for each of a host's addresses.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 
 static TLS: LazyLock<Result<TlsConnector, rustls::Error>> = LazyLock::new(|| {
@@ -58,10 +58,10 @@ impl Target {
         )
     }
 
-    /// `schemes` are the one with TLS and the one without, each with its usual port.
+    /// `schemes` holds the scheme with TLS and then the one without, each with its default port.
     fn parse(text: &str, schemes: [(&str, u16); 2], example: &str) -> Result<Target, Message> {
         let malformed = || message!("not-a-url", example);
-        // The parser would drop some of these silently.
+        // The URL parser would silently drop some of these characters.
         if text.trim().contains(|c: char| c.is_whitespace() || c.is_control()) {
             return Err(message!("url-has-space"));
         }
@@ -83,7 +83,7 @@ impl Target {
         Ok(Target { port: url.port().unwrap_or(schemes[at].1), is_tls: at == 0, url })
     }
 
-    /// With this path, if it has none of its own.
+    /// Sets the path, unless the URL already has one.
     pub fn or_at(mut self, path: &str) -> Target {
         if self.url.path() == "/" {
             self.url.set_path(path);
@@ -103,7 +103,7 @@ impl Target {
         (&self.url[Position::BeforeHost..Position::AfterPort], &self.url[Position::BeforePath..])
     }
 
-    /// Its addresses, if each of them may be connected to.
+    /// Resolves the host, and fails unless all its addresses are permitted.
     pub async fn addresses(&self, allowed: &[IpRange]) -> Result<Vec<IpAddr>, Message> {
         let addresses = permitted_addresses(self.host(), allowed).await?;
         let is_nearby = |address: &IpAddr| allowed.iter().any(|range| range.contains(*address));

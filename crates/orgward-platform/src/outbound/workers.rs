@@ -1,4 +1,4 @@
-//! Serves each receiver in a task of its own, so that a slow or dead one holds up no other.
+//! Serves each receiver in its own task, so that a slow or dead receiver doesn't delay the others.
 
 use std::collections::HashMap;
 use std::time::Duration as StdDuration;
@@ -13,22 +13,23 @@ use uuid::Uuid;
 use crate::db::from_row;
 use crate::error::Result;
 
-/// Longer than a turn can take. If its node dies, another takes the receiver over after this.
+/// How long a node holds a receiver, which is longer than a batch can take. If the node dies,
+/// another node takes the receiver over after this time.
 pub const LEASE: Duration = Duration::minutes(1);
-/// A turn starts no request after this.
+/// A batch starts no new request once it has run this long.
 pub const BATCH_TIME: StdDuration = StdDuration::from_secs(10);
 
 const POLL: StdDuration = StdDuration::from_secs(1);
-/// Lets a burst of writes share one look.
+/// A short delay, so that one query for due receivers covers a burst of writes.
 const DEBOUNCE: StdDuration = StdDuration::from_millis(20);
 const WORKERS: usize = 512;
 const WORKERS_FOR_FAILING: usize = 128;
 const WORKERS_PER_TENANT: usize = 8;
 
-/// A receiver that has something waiting.
+/// A receiver that has something waiting to be sent.
 pub struct Due {
     id: Uuid,
-    /// `None` for the installation's own, which never waits for a lane.
+    /// `None` for the installation's own receivers, which never wait for a free worker.
     tenant: Option<SpaceId>,
     is_failing: bool,
 }
@@ -49,7 +50,8 @@ impl Due {
     }
 }
 
-/// `look` lists what is due, longest waiting first, and `send_batch` sends some of it to one receiver.
+/// Runs the workers forever. `look` lists the receivers that are due, longest waiting first, and
+/// `send_batch` sends one batch to one receiver.
 pub async fn run<Looking, Turn>(
     what: &'static str,
     wakeup: &Notify,
