@@ -8,7 +8,7 @@ use super::output::print;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The address at which others reach the server
+    /// The URL at which users reach the server
     #[arg(long, env = "ORGWARD_PUBLIC_URL", value_name = "URL", value_parser = base_url)]
     #[arg(default_value = "http://127.0.0.1:8080")]
     public_url: String,

@@ -18,9 +18,9 @@ use super::output::print;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The backup. It holds everything but the master key
+    /// The backup file. It holds everything but the master key
     file: PathBuf,
-    /// Go on even if a file or a database is in the way
+    /// Overwrite an existing backup file, or when restoring, set the existing database aside
     #[arg(long, env = "ORGWARD_FORCE", value_parser = clap::builder::FalseyValueParser::new())]
     force: bool,
     #[command(flatten)]
@@ -30,7 +30,7 @@ pub struct Args {
 fn embedded(storage: Storage) -> Result<Storage, WrongCall> {
     match storage.database_url {
         Some(_) => Err(WrongCall(
-            "this is for SQLite. On PostgreSQL, use pg_dump and pg_restore".to_owned(),
+            "this command is only for SQLite. On PostgreSQL, use pg_dump and pg_restore".to_owned(),
         )),
         None => Ok(storage),
     }
@@ -59,13 +59,14 @@ pub fn back_up(Args { file, force, storage }: Args) -> anyhow::Result<()> {
     };
     let size = write().with_context(|| format!("can't back up to {}", file.display()))?;
     print(format_args!(
-        "Wrote {} ({:.1} MB). It is of no use without the master key, which is not in it.",
+        "Wrote {} ({:.1} MB). To use it you also need the master key, which is not in it.",
         file.display(),
         size as f64 / 1e6
     ))
 }
 
-/// Everything is tried on a copy, so a refusal leaves the data folder as it was.
+/// Restores a backup. Every step is tried on a copy first, so that a backup that is refused leaves
+/// the data folder unchanged.
 pub async fn restore(Args { file, force, storage }: Args) -> anyhow::Result<()> {
     let storage = embedded(storage.storage())?;
     let (data, cannot) = (&storage.data_dir, || format!("can't restore {}", file.display()));
@@ -81,7 +82,7 @@ pub async fn restore(Args { file, force, storage }: Args) -> anyhow::Result<()> 
     let workshop = tempfile::tempdir_in(&data.0)?;
     let copy = DataDir(workshop.path().to_owned()).create_database_file()?;
     std::io::copy(&mut backup, &mut File::create(&copy)?).with_context(cannot)?;
-    // A database that was set aside may have its last commits there.
+    // A database that an earlier restore set aside may have its last commits in its WAL file.
     if beside(&file, "-wal").exists() {
         fs::copy(beside(&file, "-wal"), beside(&copy, "-wal")).with_context(cannot)?;
     }
@@ -104,14 +105,15 @@ pub async fn restore(Args { file, force, storage }: Args) -> anyhow::Result<()> 
     if key.is_none() {
         let path = data.master_key_path();
         eprintln!(
-            "warning: no master key was here to try. Before serving, put it in {} or ORGWARD_MASTER_KEY",
+            "warning: no master key was found to check the backup with. Before serving, put it in {} or ORGWARD_MASTER_KEY",
             path.display()
         );
     }
     Ok(())
 }
 
-/// Brings the copy in a folder under this master key.
+/// Makes sure that the database in `folder` is encrypted with `key`, rotating from a retired key if
+/// necessary.
 async fn adopt(folder: &Path, key: Secret, retired: Vec<MasterKey>) -> anyhow::Result<()> {
     let master = MasterKey::parse(key.expose())?;
     let storage =
@@ -132,7 +134,8 @@ async fn adopt(folder: &Path, key: Secret, retired: Vec<MasterKey>) -> anyhow::R
     .await
 }
 
-/// With its write-ahead log, which holds its last commits and would damage the new one.
+/// Renames the database along with its write-ahead log. The log holds the old database's last
+/// commits, and would damage the new database.
 fn set_aside(database: &Path) -> anyhow::Result<Option<PathBuf>> {
     let aside = database.with_added_extension(format!("replaced-{}", stamp(Clock::system().now())));
     let existed = database.exists();

@@ -21,27 +21,28 @@ use super::output::{print, print_json};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// With a header row: email, and any of name, role, external_id, password_hash, org, org_name, project, project_name
+    /// A CSV or XLSX file with a header row. Its columns are email and any of name, role,
+    /// external_id, password_hash, org, org_name, project, project_name
     file: PathBuf,
-    /// The server
+    /// The URL of the server
     #[arg(long, env = "ORGWARD_URL", default_value = "http://127.0.0.1:8080", value_parser = base_url)]
     url: String,
-    /// A system key, which adds people. A space's key invites them
+    /// A system key, to add people directly, or an API key, to invite them
     #[arg(long, env = "ORGWARD_KEY", hide_env_values = true)]
     key: String,
-    /// The organization to import into. With neither this nor --project, each row names its space
+    /// The organization to import into. Without --org or --project, each row names its own space
     #[arg(long, env = "ORGWARD_ORG", value_name = "ID", conflicts_with = "project")]
     org: Option<String>,
     /// The project to import into
     #[arg(long, env = "ORGWARD_PROJECT", value_name = "ID")]
     project: Option<String>,
-    /// For the rows that name no role
+    /// The role for rows that name none
     #[arg(long, env = "ORGWARD_DEFAULT_ROLE", value_name = "ROLE")]
     default_role: Option<String>,
-    /// Give members the role in their row, if they hold another
+    /// Change an existing member's role to the role in their row
     #[arg(long, env = "ORGWARD_UPDATE_ROLES", value_parser = clap::builder::FalseyValueParser::new())]
     update_roles: bool,
-    /// Say what would happen, and change nothing
+    /// Show what would happen, without changing anything
     #[arg(long, env = "ORGWARD_DRY_RUN", value_parser = clap::builder::FalseyValueParser::new())]
     dry_run: bool,
     /// Print the outcome of every row as JSON
@@ -61,13 +62,16 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
         unread: VecDeque::new(),
     };
     let summary: ImportSummary = serde_json::from_slice(&answer.next().await?)
-        .context("the answer is not Orgward's: check --url")?;
+        .context("the response is not from Orgward: check --url")?;
     let bar = ProgressBar::new(summary.total as u64)
         .with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} rows, {eta} left")?);
     let mut rows: Vec<ImportedRow> = Vec::new();
     while rows.len() < summary.total {
         let line = answer.next().await.with_context(|| {
-            format!("the import broke off after {} rows: run it again to do the rest", rows.len())
+            format!(
+                "the import was interrupted after {} rows: run it again to do the rest",
+                rows.len()
+            )
         })?;
         rows.push(serde_json::from_slice(&line)?);
         bar.inc(1);
@@ -85,7 +89,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
 }
 
 fn report(summary: &ImportSummary, rows: &[ImportedRow]) -> anyhow::Result<()> {
-    // A file's text must not steer the terminal.
+    // Text from the file must not send control sequences to the terminal.
     let say = |line: String| print(line.replace(char::is_control, " "));
     summary.notes.iter().try_for_each(|note| say(format!("note: {note}")))?;
     for row in rows.iter().filter(|row| row.outcome == ImportOutcome::Error) {
@@ -124,7 +128,7 @@ async fn send(args: &Args, file: Vec<u8>) -> anyhow::Result<Incoming> {
         "{url}/v1/{route}?dry_run={dry_run}&update_roles={update_roles}&default_role={role}"
     ));
     let target = target.map_err(|problem| anyhow!("--url {problem}"))?;
-    // The operator names this address, so any will do.
+    // The operator chose this URL, so private addresses are allowed too.
     let anywhere: Vec<_> =
         ["0.0.0.0/0", "::/0"].iter().filter_map(|range| range.parse().ok()).collect();
     let socket = target
@@ -146,7 +150,7 @@ async fn send(args: &Args, file: Vec<u8>) -> anyhow::Result<Incoming> {
     let answer = sender
         .send_request(request)
         .await
-        .context("the server hung up: check --key and the space")?;
+        .context("the server closed the connection: check --key and the space")?;
     let (status, body) = (answer.status(), answer.into_body());
     if status.is_success() {
         return Ok(body);
@@ -155,7 +159,7 @@ async fn send(args: &Args, file: Vec<u8>) -> anyhow::Result<Incoming> {
         serde_json::from_slice(&body.collect().await?.to_bytes()).unwrap_or_default();
     bail!(
         "{} ({status})",
-        problem["detail"].as_str().unwrap_or("the answer is not Orgward's: check --url")
+        problem["detail"].as_str().unwrap_or("the response is not from Orgward: check --url")
     )
 }
 
@@ -170,7 +174,7 @@ impl Lines {
             if let Some(end) = self.unread.iter().position(|byte| *byte == b'\n') {
                 return Ok(self.unread.drain(..=end).collect());
             }
-            let frame = self.body.frame().await.context("the answer ended early")??;
+            let frame = self.body.frame().await.context("the response ended early")??;
             self.unread.extend(frame.into_data().unwrap_or_default());
         }
     }

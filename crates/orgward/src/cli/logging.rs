@@ -11,10 +11,10 @@ use tracing_subscriber::{Layer, fmt};
 
 #[derive(clap::Args)]
 pub struct Logging {
-    /// error, warn, info or debug. At debug every check is logged too
+    /// One of error, warn, info and debug. At debug, every check is logged too
     #[arg(long, env = "ORGWARD_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
     log_level: LevelFilter,
-    /// [default: text on a terminal, json elsewhere]
+    /// The format of the log [default: text on a terminal, json elsewhere]
     #[arg(long, env = "ORGWARD_LOG_FORMAT", value_name = "FORMAT")]
     log_format: Option<Format>,
 }

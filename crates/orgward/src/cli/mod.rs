@@ -39,10 +39,10 @@ enum Command {
         after_help = "Examples:\n  orgward demo --listen 127.0.0.1:9000\n  orgward demo --model workspace"
     )]
     Demo(demo::Args),
-    /// Create, list and revoke the keys of the app's backend
+    /// Create, list and revoke system keys, which your app's backend uses
     #[command(subcommand, after_help = "Example:\n  orgward system-key create --name backend")]
     SystemKey(system_key::Command),
-    /// Print a one-time link that makes a platform administrator
+    /// Print a one-time link for becoming a platform administrator
     #[command(after_help = "Example:\n  orgward admin-link --public-url https://teams.example.com")]
     AdminLink(admin_link::Args),
     /// Show and check role models
@@ -59,10 +59,10 @@ enum Command {
         after_help = "Example:\n  orgward audit verify audit.jsonl --keys keys.json"
     )]
     Audit(audit::Command),
-    /// Copy the SQLite database to a file, also while serving
+    /// Copy the SQLite database to a file. The server can keep running
     #[command(after_help = "Example:\n  orgward backup /backups/orgward-$(date +%F).db")]
     Backup(backup::Args),
-    /// Put a backup in place of the SQLite database
+    /// Replace the SQLite database with a backup
     #[command(
         after_help = "Example:\n  orgward restore /backups/orgward-2030-01-31.db --data /var/lib/orgward"
     )]
@@ -75,14 +75,14 @@ enum Command {
     /// Replace the keys that sign audit logs or tokens, or the master key
     #[command(subcommand, after_help = "Example:\n  orgward rotate signing-key")]
     Rotate(rotate::Command),
-    /// Print the script that completes these commands in a shell
+    /// Print a shell completion script
     #[command(
         after_help = "Example:\n  orgward completions bash > ~/.local/share/bash-completion/completions/orgward"
     )]
     Completions { shell: Shell },
 }
 
-/// A failure that is the call's own fault, which exits with 2.
+/// A usage error, such as a bad argument. The process exits with 2.
 #[derive(Debug)]
 struct WrongCall(String);
 
@@ -94,7 +94,7 @@ impl fmt::Display for WrongCall {
 
 impl std::error::Error for WrongCall {}
 
-/// The answer is no, and the command has printed it.
+/// A negative result that the command has already printed. The process exits with 1.
 #[derive(Debug)]
 struct No;
 
@@ -136,7 +136,7 @@ pub fn run() -> ExitCode {
     if error.is::<No>() {
         return ExitCode::FAILURE;
     }
-    // As in `orgward model show | head`.
+    // A closed pipe is not a failure, as in `orgward model show | head`.
     if error
         .downcast_ref::<output::Unwritable>()
         .is_some_and(|out| out.0.kind() == ErrorKind::BrokenPipe)

@@ -19,10 +19,10 @@ pub enum Command {
     /// List the presets
     #[command(after_help = "Example:\n  orgward model list")]
     List(Format),
-    /// Print a model's text, to start your own from
+    /// Print a model file, as a starting point for your own
     #[command(after_help = "Example:\n  orgward model show standard > roles.toml")]
     Show(Which),
-    /// Check a model, and point at each mistake
+    /// Check a model, and show where each mistake is
     #[command(after_help = "Example:\n  orgward model check roles.toml")]
     Check(Which),
     /// Print which role holds which permission
@@ -33,7 +33,7 @@ pub enum Command {
         #[command(flatten)]
         format: Format,
     },
-    /// Move every holder of a role to another. Stop the servers first
+    /// Move everyone who holds a role to another role. Stop the servers first
     #[command(
         after_help = "Example:\n  orgward model rename-role editor author --model roles.toml"
     )]
@@ -42,10 +42,10 @@ pub enum Command {
 
 #[derive(clap::Args)]
 pub struct Which {
-    /// A preset's name or a file
+    /// A preset's name or a model file
     #[arg(value_name = "NAME|FILE")]
     name: Option<PathBuf>,
-    /// The same, as `serve` takes it
+    /// The model as a flag, as `serve` takes it. The positional argument takes precedence
     #[arg(long, env = "ORGWARD_MODEL", value_name = "NAME|FILE", default_value = presets::DEFAULT.name)]
     model: PathBuf,
 }
@@ -61,12 +61,12 @@ pub struct Format {
 pub struct Rename {
     /// The role that members hold now
     from: String,
-    /// The role of the new model that they get
+    /// The role in the new model to give them
     to: String,
-    /// The new model
+    /// The new model: a preset's name or a file
     #[arg(long, env = "ORGWARD_MODEL", value_name = "NAME|FILE")]
     model: PathBuf,
-    /// org or project. Needed if both levels have the new role
+    /// The level of the role, org or project. Required if both levels have the new role
     #[arg(long, env = "ORGWARD_LEVEL")]
     level: Option<Level>,
     #[command(flatten)]

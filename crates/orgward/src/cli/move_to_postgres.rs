@@ -33,7 +33,7 @@ pub async fn run(args: StorageArgs) -> anyhow::Result<()> {
     let copied = copy(&storage, &sqlite, url.expose()).await;
     sqlite.close().await;
     let rows = copied.context("nothing was moved")?;
-    print(format_args!("Copied {rows} rows, and read each back the same."))?;
+    print(format_args!("Copied {rows} rows, and verified each against the original."))?;
 
     eprintln!("Verifying the audit logs");
     as_operator(storage.clone(), Settings::default(), async |auth| {
@@ -45,12 +45,12 @@ pub async fn run(args: StorageArgs) -> anyhow::Result<()> {
     .await?;
     print(format_args!(
         "Every audit log verifies. Start each node with this --database-url and the same master key and model.\n\
-         {} is no longer used: delete it when you are content.",
+         {} is no longer used: delete it once you have checked the new setup.",
         path.display()
     ))
 }
 
-/// Returns the number of rows.
+/// Copies the database, and returns the number of rows.
 async fn copy(storage: &Storage, sqlite: &Database, url: &str) -> anyhow::Result<u64> {
     let folder = &storage.data_dir;
     let master =
@@ -63,7 +63,7 @@ async fn copy(storage: &Storage, sqlite: &Database, url: &str) -> anyhow::Result
     let rows = sqlite_to_postgres::count_rows(sqlite.readers()).await?;
     let progress = progress(rows)?;
 
-    // First, so that no command writes behind the copy.
+    // Create the marker first, so that no other command writes to SQLite during the copy.
     let (mark, was_marked) = (folder.move_mark(), folder.move_mark().exists());
     let mut file = File::options().create(true).append(true).open(&mark)?;
     sync_folder(&folder.0)?;
@@ -73,12 +73,12 @@ async fn copy(storage: &Storage, sqlite: &Database, url: &str) -> anyhow::Result
         fs::remove_file(mark)?;
     }
     copied?;
-    // Without this line it only reads as a move that may not have finished.
+    // If this write fails, the empty marker only says that the move may not have finished.
     _ = writeln!(file, "This installation has moved to PostgreSQL.");
     Ok(rows)
 }
 
-/// A bar on a terminal, and elsewhere a line for each table.
+/// Reports progress: as a bar on a terminal, and elsewhere as a line for each table.
 fn progress(rows: u64) -> anyhow::Result<impl Fn(Step, &str, u64) + use<>> {
     let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {msg}")?;
     let (bar, shown) = (ProgressBar::new(rows * 2).with_style(style), Mutex::new(String::new()));

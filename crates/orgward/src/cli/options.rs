@@ -18,7 +18,8 @@ const MAX_MODEL_BYTES: u64 = 1 << 20;
 
 #[derive(clap::Args)]
 pub struct StorageArgs {
-    /// The folder for SQLite and the master key. ORGWARD_MASTER_KEY replaces the key's file
+    /// The folder for the SQLite database and the master key. If ORGWARD_MASTER_KEY is set, it is
+    /// used instead of the key file
     #[arg(long, env = "ORGWARD_DATA", value_name = "DIR", default_value = "./orgward-data")]
     data: PathBuf,
     /// Use PostgreSQL instead of SQLite: postgres://user:password@host/database
@@ -37,7 +38,7 @@ impl StorageArgs {
         }
     }
 
-    /// For a command that makes no sense on a new installation, such as one in the wrong folder.
+    /// Like `storage`, but fails if there is no database yet, which usually means a wrong folder.
     pub fn existing_storage(self) -> anyhow::Result<Storage> {
         let storage = self.storage();
         let path = storage.data_dir.database_path();
@@ -51,7 +52,7 @@ impl StorageArgs {
     }
 }
 
-/// Loads a preset or a file. A preset wins, so a file of its name is written `./standard`.
+/// Loads a preset or a file. A preset wins, so write `./standard` for a file of that name.
 pub fn load_model(name: &Path) -> anyhow::Result<Model> {
     let shown = name.to_string_lossy();
     let source = match presets::named(&shown) {
@@ -92,7 +93,7 @@ pub fn base_url(text: &str) -> Result<String, &'static str> {
     }
 }
 
-/// Opens the installation for a command, beside any server that runs on it.
+/// Opens the installation and runs `work` as the operator. A server may be running on it meanwhile.
 pub async fn as_operator<T>(
     storage: Storage,
     settings: Settings,

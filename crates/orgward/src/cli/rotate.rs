@@ -15,13 +15,14 @@ use super::output::print;
 #[derive(Subcommand)]
 #[allow(clippy::enum_variant_names, reason = "they are the subcommands' names")]
 pub enum Command {
-    /// Sign audit logs with a new key from now on, and print its id. Old exports stay good
+    /// Sign audit logs with a new key from now on, and print its id. Old exports still verify
     #[command(after_help = "Example:\n  orgward rotate signing-key")]
     SigningKey(StorageArgs),
-    /// Sign tokens with new keys, ten minutes from now, and print their ids. Nobody is signed out
+    /// Sign tokens with new keys, starting in ten minutes, and print their ids. Nobody is signed
+    /// out
     #[command(after_help = "Example:\n  orgward rotate token-key")]
     TokenKey(StorageArgs),
-    /// Put the database under a new master key: ORGWARD_NEW_MASTER_KEY, or a generated one
+    /// Switch to a new master key, which is taken from ORGWARD_NEW_MASTER_KEY or else generated
     #[command(after_help = "Example:\n  orgward rotate master-key --data /var/lib/orgward")]
     MasterKey(StorageArgs),
 }
@@ -56,22 +57,22 @@ async fn rotate_master_key(storage: Storage) -> anyhow::Result<()> {
         }
     };
     let new = MasterKey::parse(text.expose()).context("can't read ORGWARD_NEW_MASTER_KEY")?;
-    // A rotation that died halfway has left the database under a retired key.
+    // An interrupted rotation may have left the database encrypted with a retired key.
     let store =
         Store::open_or_try(&storage, Sharing::Exclusive, Clock::system(), folder.retired_keys())
             .await?;
     operate(store, Settings::default(), async |auth| {
-        // The new key is on disk before anything depends on it.
+        // Write the new key to disk before anything is encrypted with it.
         let retired = is_in_file.then(|| folder.replace_master_key(&text, auth.app().now())).transpose()?;
         audit::rotate_master_key(auth, new).await.context("the rotation is not complete: run it again")?;
         match retired {
             Some(retired) => print(format_args!(
                 "The new master key is in {}. Start every server with it, and keep a copy away from the backups.\n\
-                 Backups from before need the old one, which is now in {}.",
+                 Earlier backups need the old key, which is now in {}.",
                 folder.master_key_path().display(),
                 retired.display(),
             )),
-            None => print("Done. Restart every server with the new key in ORGWARD_MASTER_KEY.\nBackups from before need the old one."),
+            None => print("Done. Restart every server with the new key in ORGWARD_MASTER_KEY.\nEarlier backups need the old key."),
         }
     })
     .await

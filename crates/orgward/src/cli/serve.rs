@@ -21,7 +21,7 @@ use super::output::print;
 
 #[derive(clap::Args)]
 pub struct Listen {
-    /// The address to listen on. Port 0 takes a free one
+    /// The address to listen on. Port 0 picks a free port
     #[arg(long, env = "ORGWARD_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:8080")]
     #[arg(value_parser = host_and_port)]
     pub listen: String,
@@ -36,23 +36,26 @@ pub struct Args {
     /// The role model: a preset's name or a file
     #[arg(long, env = "ORGWARD_MODEL", value_name = "NAME|FILE", default_value = presets::DEFAULT.name)]
     model: PathBuf,
-    /// Start although running nodes have another model. They answer 503 until they are restarted with this one
+    /// Start even if running nodes use another model. Those nodes answer 503 until they are
+    /// restarted with this model
     #[arg(long, env = "ORGWARD_REPLACE_MODEL", value_parser = clap::builder::FalseyValueParser::new())]
     replace_model: bool,
-    /// Share rate limits, throttles and leases between nodes: redis://:password@host:6379 or rediss://…
+    /// Share rate limits, throttles and leases between nodes: redis://:password@host:6379 or
+    /// rediss://…
     #[arg(long, env = "ORGWARD_REDIS_URL", value_name = "URL", hide_env_values = true)]
     redis_url: Option<String>,
-    /// The address at which others reach this server [default: from --listen]
+    /// The URL at which users reach this server [default: from --listen]
     #[arg(long, env = "ORGWARD_PUBLIC_URL", value_name = "URL", value_parser = base_url)]
     public_url: Option<String>,
-    /// A proxy whose X-Forwarded-For is believed. Repeat it, or separate with commas
+    /// A proxy whose X-Forwarded-For header is trusted. Repeat the flag, or separate values with
+    /// commas
     #[arg(long, env = "ORGWARD_TRUSTED_PROXY", value_name = "CIDR", value_delimiter = ',')]
     trusted_proxy: Vec<IpRange>,
-    /// What the pages, mail and authenticator apps call your product
+    /// Your product's name, as shown in the pages, in mail and in authenticator apps
     #[arg(long, env = "ORGWARD_APP_NAME", value_name = "NAME", default_value = "Orgward")]
     #[arg(value_parser = |name: &str| Name::try_from(name.to_owned()))]
     app_name: Name,
-    /// Where your app is. The pages link back to it
+    /// The URL of your app, which the pages link back to
     #[arg(long, env = "ORGWARD_APP_URL", value_name = "URL", value_parser = base_url)]
     app_url: Option<String>,
     /// A square logo for the pages: SVG, PNG, JPEG or WebP, up to 512 KiB
@@ -64,23 +67,25 @@ pub struct Args {
     brand_color: Color,
     #[command(flatten)]
     mail: Mail,
-    /// A private network that tenants' own servers may be in. Repeat it, or separate with commas
+    /// A private network that tenants' webhooks, log streams and other servers may be in. Repeat
+    /// the flag, or separate values with commas
     #[arg(long, env = "ORGWARD_ALLOW_PRIVATE_TARGET", value_name = "CIDR", value_delimiter = ',')]
     allow_private_target: Vec<IpRange>,
-    /// The DNS server to ask for the records that prove domains, like 10.0.0.2:53 [default: the system's]
+    /// The DNS server used to verify domains, like 10.0.0.2:53 [default: the system's]
     #[arg(long, env = "ORGWARD_DNS_SERVER", value_name = "ADDR")]
     dns_server: Option<SocketAddr>,
-    /// Requests a minute that each key and each sign-in may make to this API. 0 is no limit
+    /// How many requests per minute each key and each session may make to this API. 0 means no
+    /// limit
     #[arg(long, env = "ORGWARD_API_RATE_LIMIT", value_name = "COUNT", default_value_t = Settings::default().api_rate_limit)]
     api_rate_limit: u32,
-    /// When a concurrent slot that the app never frees is free again
+    /// How long a concurrency slot stays taken if your app never releases it
     #[arg(long, env = "ORGWARD_LEASE_TIMEOUT", value_name = "DURATION", default_value_t = Settings::default().lease_timeout)]
     lease_timeout: Duration,
-    /// About how much memory the index of users, spaces and keys may fill
+    /// Roughly how much memory the authorization cache of users, spaces and keys may use
     #[arg(long, env = "ORGWARD_CACHE_MIB", value_name = "MIB", default_value_t = Settings::default().cache_mib)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=1 << 20))]
     cache_mib: u64,
-    /// How many connections may be open. One more is answered with 503
+    /// How many connections may be open at once. Further connections are answered with 503
     #[arg(long, env = "ORGWARD_MAX_CONNECTIONS", value_name = "COUNT", default_value_t = Settings::default().max_connections)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
     max_connections: u32,
@@ -99,7 +104,7 @@ struct Mail {
 }
 
 impl Mail {
-    /// Parsed here, since clap would quote a bad URL with its password.
+    /// The URL is parsed here, since clap would print a bad URL along with its password.
     fn server(self, public_url: Option<&str>) -> Result<Option<MailServer>, WrongCall> {
         let Some(url) = self.smtp_url else { return Ok(None) };
         let url = url.parse().map_err(|problem| WrongCall(format!("--smtp-url: {problem}")))?;
@@ -117,7 +122,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
     let stop = stop_signal()?;
     let storage = args.storage.storage();
     let database = if storage.database_url.is_some() { "postgresql" } else { "sqlite" };
-    // Parsed here, since clap would quote a bad URL with its password.
+    // The URL is parsed here, since clap would print a bad URL along with its password.
     let redis = args.redis_url.map(|url| url.parse()).transpose();
     let redis = redis.map_err(|problem| WrongCall(format!("--redis-url: {problem}")))?;
     let config = Config {
@@ -148,7 +153,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
     };
     let (model, version) = (args.model.to_string_lossy(), env!("CARGO_PKG_VERSION"));
     tracing::info!(url = server.url(), database, model = &*model, version, "listening");
-    // A result for whoever starts the server, and no line of the log.
+    // The link goes to standard output, for whoever starts the server, and stays out of the log.
     if let Some(link) = server.first_admin_link().await? {
         _ = print(format_args!(
             "This link makes the first platform administrator. It works once, for a day:\n{}",
@@ -161,7 +166,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// Resolves at SIGINT or SIGTERM, counting from this call.
+/// Resolves at the first SIGINT or SIGTERM that arrives after this call.
 #[cfg(unix)]
 pub fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};

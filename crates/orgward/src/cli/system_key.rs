@@ -13,10 +13,10 @@ use super::output::{print, print_json, table};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Print a new system key, and nothing else. A running server takes it at once
+    /// Create a system key, and print only its secret. A running server accepts the key at once
     #[command(after_help = "Example:\n  KEY=$(orgward system-key create --name backend)")]
     Create {
-        /// What the key is for
+        /// A name that says what the key is for
         #[arg(long, env = "ORGWARD_NAME", value_parser = |name: &str| Name::try_from(name.to_owned()))]
         name: Name,
         #[command(flatten)]
@@ -31,7 +31,7 @@ pub enum Command {
         #[command(flatten)]
         storage: StorageArgs,
     },
-    /// Revoke a system key. Returns once a running server refuses it
+    /// Revoke a system key. The command returns once running servers refuse the key
     #[command(
         after_help = "Example:\n  orgward system-key revoke 019b4f3e-7c1a-7d52-9a41-0c6f5e2b8d17"
     )]

@@ -1,4 +1,4 @@
-//! Reads exports and public keys, as people's tools save them.
+//! Reads exports and public keys from files, allowing for how other tools may have saved them.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
@@ -7,15 +7,17 @@ use std::path::Path;
 use anyhow::{Context, bail, ensure};
 use orgward_core::chain::{Line, Link, PublicKeys, SignedHead, Unreadable};
 
-/// Far beyond any entry or list of keys.
+/// Far larger than any entry or list of keys.
 const MAX_BYTES: u64 = 16 << 20;
 
-/// Opens a text file, past any byte-order mark.
+/// Opens a text file, and skips any byte-order mark.
 fn open(path: &Path) -> anyhow::Result<BufReader<File>> {
     let mut reader = BufReader::with_capacity(1 << 16, File::open(path)?);
     match reader.fill_buf()? {
         [0xef, 0xbb, 0xbf, ..] => reader.consume(3),
-        [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => bail!("it is packed: unpack it first"),
+        [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => {
+            bail!("it is a compressed file: unpack it first")
+        }
         [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [_, 0, ..] | [0, ..] => {
             bail!(
                 "it is not UTF-8 text (is it UTF-16?): download it straight to a file, as `curl -o` does"
@@ -30,12 +32,12 @@ pub fn read_keys(path: &Path) -> anyhow::Result<PublicKeys> {
     let read = || {
         let keys: Option<PublicKeys> = serde_json::from_reader(open(path)?.take(MAX_BYTES)).ok();
         let keys = keys.filter(|set| set.keys.iter().any(|key| key.is_ed25519()));
-        keys.context("it doesn't hold audit keys: save what GET /v1/audit/keys answers")
+        keys.context("it doesn't hold audit keys: save the response of GET /v1/audit/keys")
     };
     read().with_context(|| format!("can't read {}", path.display()))
 }
 
-/// A file that holds a signed head and nothing else, in any layout.
+/// Reads a file that holds only a signed head, in any JSON formatting.
 pub fn read_head(path: &Path) -> Option<SignedHead> {
     serde_json::from_reader(open(path).ok()?.take(MAX_BYTES)).ok()
 }
@@ -49,13 +51,13 @@ pub enum Found {
     Stump,
 }
 
-/// An export, a line at a time.
+/// Reads an export one line at a time.
 pub struct Export {
     name: String,
     reader: BufReader<File>,
     text: Vec<u8>,
     has_begun: bool,
-    /// Of the line last read, from 1.
+    /// The number of the last line that was read, counting from 1.
     pub line_number: u64,
 }
 
@@ -66,7 +68,7 @@ impl Export {
         Ok(Export { name, reader, text: Vec::new(), has_begun: false, line_number: 0 })
     }
 
-    /// Fails if the file is no export at all.
+    /// Reads the next line. Fails if the file is not an export at all.
     pub fn next_line(&mut self) -> anyhow::Result<Option<Found>> {
         self.read().with_context(|| format!("can't read {}", self.name))
     }
@@ -135,7 +137,7 @@ impl Export {
                     .to_owned()
             }
             (_, Some(status)) => {
-                format!("it holds an error {status} of the server's, and no export")
+                format!("it holds an error {status} from the server, not an export")
             }
             _ => "it is not an export of an audit log".to_owned(),
         }

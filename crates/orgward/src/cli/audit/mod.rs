@@ -15,17 +15,18 @@ use super::output::{print, print_json};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Check that an export is whole and unaltered. Exits with 1, and names the place, if it isn't
+    /// Check that an export is complete and unaltered. If it isn't, name the entry and exit with 1
     #[command(
         after_help = "Example:\n  orgward audit verify june.jsonl --keys keys.json --since may.jsonl"
     )]
     Verify {
-        /// A tenant's log, or the system's, exported as JSON Lines
+        /// A tenant's audit log or the system log, exported as JSON Lines
         file: PathBuf,
-        /// The public keys, as GET /v1/audit/keys gives them. Repeat it to add keys that you kept
+        /// The public keys, as GET /v1/audit/keys returns them. Repeat the flag to add keys that
+        /// you saved earlier
         #[arg(long, env = "ORGWARD_KEYS", value_name = "FILE", required = true)]
         keys: Vec<PathBuf>,
-        /// An earlier export of the same log, or just its last line. It shows up a rollback
+        /// An earlier export of the same log, or just its last line, to detect a rollback
         #[arg(long, env = "ORGWARD_SINCE", value_name = "EARLIER_EXPORT")]
         since: Option<PathBuf>,
         /// Print JSON instead of a sentence
@@ -56,7 +57,7 @@ pub fn run(Command::Verify { file, keys, since, json }: Command) -> anyhow::Resu
         )),
         Err(fault) => print(format_args!("NOT VALID: {fault}.")),
     };
-    // A reader that has gone away must not turn a no into a success.
+    // A failed verification must exit with 1 even if standard output is a closed pipe.
     if outcome.is_ok() { printed } else { Err(No.into()) }
 }
 

@@ -1,4 +1,4 @@
-//! Two months in the life of an invented company.
+//! The sample company for the default preset, with two months of history.
 
 use anyhow::Context;
 use orgward_core::model::{Model, presets};
@@ -26,7 +26,7 @@ ceilings = { requests_per_minute = 1200, burst = 200 }
 /// An external id, a name, the role in the organization and a role in one project.
 type Person = (&'static str, &'static str, &'static str, Option<(&'static str, &'static str)>);
 
-/// Those who can sign in.
+/// The users who can sign in.
 const PEOPLE: [Person; 5] = [
     ("olivia", "Olivia Owner", "owner", None),
     ("adam", "Adam Admin", "admin", None),
@@ -132,7 +132,7 @@ async fn found(stage: &Stage<'_>, password: &str) -> anyhow::Result<()> {
         .map(drop)
 }
 
-/// Keys, secrets and policies.
+/// Creates API keys, secrets and policies. Returns the secret of the key that the demo prints.
 async fn equip(stage: &Stage<'_>) -> anyhow::Result<String> {
     let models = json!({"document": {"allowed": ["small", "medium"], "max_tokens": 4096}});
     let steps = [
@@ -176,7 +176,7 @@ async fn equip(stage: &Stage<'_>) -> anyhow::Result<String> {
     secret_of(&key).context("the new key has no secret")
 }
 
-/// Other customers, for the back office.
+/// Adds other tenants, so that the back office has something to show.
 async fn add_neighbours(stage: &Stage<'_>) -> anyhow::Result<()> {
     for (id, name, plan) in [
         ("northwind", "Northwind Freight", "enterprise"),
@@ -244,7 +244,7 @@ async fn spend(stage: &Stage<'_>, day: u32) -> anyhow::Result<()> {
     stage.call("", "POST projects/website/usage", report).await.map(drop)
 }
 
-/// Busy by day and quiet at weekends, with a rush now and then.
+/// The served and refused requests of one hour: busy by day, quiet at weekends, with some spikes.
 pub fn traffic(time: Timestamp) -> [i64; 2] {
     let (day, hour) = (time.seconds() / 86_400, time.seconds() / 3600 % 24);
     let weight = if matches!(day % 7, 2 | 3) { 4 } else { 9 + day * 7 % 5 };
@@ -252,7 +252,7 @@ pub fn traffic(time: Timestamp) -> [i64; 2] {
     [served, if day % 11 == 0 && hour > 11 && hour < 17 { served / 2 } else { 0 }]
 }
 
-/// Webhooks and a log stream.
+/// Sets up webhooks and a log stream.
 async fn connect(stage: &Stage<'_>) -> anyhow::Result<()> {
     let at = |path| format!("{}/{path}", stage.receiver);
     let steps = [
@@ -284,7 +284,7 @@ async fn connect(stage: &Stage<'_>) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// The last few hours.
+/// Adds the activity of the last few hours.
 async fn work(stage: &Stage<'_>, key: &str) -> anyhow::Result<()> {
     let ask = |operation: &str, tier: &str, details: Value| json!({"operation": operation, "risk_tier": tier, "details": details});
     stage.go_to(5);
@@ -354,6 +354,6 @@ async fn work(stage: &Stage<'_>, key: &str) -> anyhow::Result<()> {
         stage.go_to(hours_ago);
         stage.call(user, route, body).await?;
     }
-    // A refusal is an entry too.
+    // A refused request also makes an audit entry.
     stage.attempt("adam", "DELETE orgs/acme/members/olivia", json!({})).await.map(drop)
 }

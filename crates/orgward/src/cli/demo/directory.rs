@@ -1,4 +1,4 @@
-//! The sample company's groups, its own role and its identity provider, and an app to sign in to.
+//! The sample company's groups, custom role and identity provider, and an OIDC client.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
@@ -50,7 +50,7 @@ pub async fn load(stage: &Stage<'_>) -> anyhow::Result<()> {
     stage.call("olivia", "POST orgs/acme/scim-tokens", json!({"name": "Directory"})).await.map(drop)
 }
 
-/// Of a provider that doesn't exist.
+/// SAML metadata for an identity provider that doesn't exist.
 fn metadata() -> anyhow::Result<String> {
     let mut params = rcgen::CertificateParams::default();
     params.not_after = rcgen::date_time_ymd(2040, 1, 1);

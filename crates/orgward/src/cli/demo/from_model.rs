@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::stage::Stage;
 use super::welcome::{Tour, secret_of};
 
-/// Each takes a password hash, and a row of what is printed.
+/// Limited because each user costs a password hash and a row of output.
 const MAX_PEOPLE_PER_LEVEL: usize = 8;
 
 pub async fn load(stage: &Stage<'_>, password: &str) -> anyhow::Result<Tour> {
@@ -15,7 +15,7 @@ pub async fn load(stage: &Stage<'_>, password: &str) -> anyhow::Result<Tour> {
     stage.add_administrator(password).await?;
     let model = stage.model();
     let tenant = model.levels().first().context("the model has no level")?;
-    // The plan with the most seats, where none is no limit.
+    // The plan with the most seats. A plan without `seats` is unlimited.
     let plan = model.plans.iter().max_by_key(|plan| plan.seats.unwrap_or(u32::MAX));
     let (mut people, mut spaces) = (Vec::<String>::new(), Vec::new());
     for rules in model.levels() {
@@ -35,7 +35,7 @@ pub async fn load(stage: &Stage<'_>, password: &str) -> anyhow::Result<Tour> {
         for role in roles.take(MAX_PEOPLE_PER_LEVEL).filter(|_| rules.direct_members) {
             let user = user_id(role, is_tenant, &people);
             stage.add_user(&user, &role.name, Some(password)).await?;
-            // The model's seats or its one owner may leave no room for them.
+            // The model's seat limit or its one-owner rule may refuse this member.
             let member = json!({"user": user, "role": role.name});
             match stage.attempt("", &format!("POST {level}s/{id}/members"), member).await? {
                 (true, _) => people.push(user),
@@ -61,7 +61,8 @@ pub async fn load(stage: &Stage<'_>, password: &str) -> anyhow::Result<Tour> {
     })
 }
 
-/// A role's name may hold anything, and this goes into an address.
+/// A unique user id from a role's name. The name may hold any text, but the id goes into an email
+/// address.
 fn user_id(role: &Role, is_tenant: bool, taken: &[String]) -> String {
     let mut slug = slug::slugify(&role.name);
     slug.truncate(32);
@@ -71,7 +72,7 @@ fn user_id(role: &Role, is_tenant: bool, taken: &[String]) -> String {
     [id.clone()].into_iter().chain(numbered).find(|id| !taken.contains(id)).unwrap_or_default()
 }
 
-/// One that the role holds: of the app's own, if there is any.
+/// A permission that the role holds, preferably one of the app's own.
 fn sample_permission<'m>(model: &'m Model, role: &Role) -> Option<&'m str> {
     let id = role.permissions.iter().min_by_key(|id| id.builtin().is_some())?;
     Some(&model.permission(id).name)

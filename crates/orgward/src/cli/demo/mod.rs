@@ -25,8 +25,9 @@ use super::serve::{Listen, stop_signal};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A preset, for a company that suits it, or a model file, for a small one with its roles
-    // Not ORGWARD_MODEL, which is set for a real server and never changed the demo.
+    /// A preset, to get a sample company made for it, or a model file, to get a small company with
+    /// that file's roles
+    // Not ORGWARD_MODEL: a value that is set for a real server must not change the demo.
     #[arg(long, env = "ORGWARD_DEMO_MODEL", value_name = "NAME|FILE", default_value = presets::DEFAULT.name)]
     model: PathBuf,
     #[command(flatten)]

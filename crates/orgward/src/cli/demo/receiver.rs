@@ -1,11 +1,11 @@
-//! Stands in for the sample company's servers, so that its webhooks and streams have somewhere to go.
+//! Stands in for the sample company's servers, as the receiver of its webhooks and log streams.
 
 use axum::Router;
 use axum::http::StatusCode;
 use axum::routing::post;
 use tokio::net::TcpListener;
 
-/// Returns its URL. It takes everything, except at `/broken`.
+/// Starts the receiver and returns its URL. It accepts every request, except at `/broken`.
 pub async fn start() -> anyhow::Result<String> {
     let listener = TcpListener::bind("127.0.0.1:0").await?;
     let url = format!("http://{}", listener.local_addr()?);

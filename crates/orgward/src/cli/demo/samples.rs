@@ -1,20 +1,21 @@
-//! A sample company for each preset but the default one. The presets' pages in the docs build on these.
+//! A sample company for each preset but the default. The presets' pages in the docs depend on
+//! these.
 
 use super::stage::Stage;
 use super::welcome::{Tour, secret_of};
 
-/// Whom the backend acts for, if anyone; a method and a path; a body.
+/// A request: the acting user (or ""), the method and path, and the body.
 type Step = (&'static str, &'static str, &'static str);
 
 pub struct Sample {
     preset: &'static str,
     about: &'static str,
-    /// Each one's external id and name.
+    /// Each user's external id and name.
     people: &'static [(&'static str, &'static str)],
     steps: &'static [Step],
-    /// The space that has traffic, and a key for it whose secret is printed.
+    /// The path of the space that gets traffic, and the body that creates the API key to print.
     key: (&'static str, &'static str),
-    /// In words, and as a check.
+    /// A sample question, in words and as the body of a check.
     question: (&'static str, &'static str),
 }
 

@@ -1,4 +1,4 @@
-//! Plays requests through the public API, at times in the past.
+//! Sends requests to the public API with the server's clock set back, to build up a history.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -37,7 +37,7 @@ pub struct Stage<'a> {
     pub server: &'a Server,
     pub key: &'a Secret,
     pub calendar: Calendar,
-    /// The URL of a server that takes events.
+    /// The URL of the receiver for webhooks and log streams.
     pub receiver: String,
 }
 
@@ -50,7 +50,8 @@ impl Stage<'_> {
         self.server.operator().app().now()
     }
 
-    /// `user` is whom the backend acts for, or "" for nobody. `route` is a method and a path.
+    /// Sends a request with the system key, and fails unless it succeeds. `user` is the acting
+    /// user, or "" for none. `route` is a method and a path.
     pub async fn call(&self, user: &str, route: &str, body: Value) -> anyhow::Result<Value> {
         let (is_done, answer) = self.attempt(user, route, body).await?;
         ensure!(is_done, "can't load the sample company at {route}: {answer}");
@@ -78,7 +79,7 @@ impl Stage<'_> {
         ))
     }
 
-    /// Their address is `<id>@acme.example`. With no password they can't sign in.
+    /// Adds a user with the email `<id>@acme.example`. Without a password, the user can't sign in.
     pub async fn add_user(
         &self,
         id: &str,
@@ -100,7 +101,7 @@ impl Stage<'_> {
         self.call("", "POST users", user).await.map(drop)
     }
 
-    /// These users with the roles that they have been given, under a row of headings.
+    /// A table of these users and their direct roles, with a header row.
     pub async fn roster(
         &self,
         ids: impl IntoIterator<Item = &str>,
@@ -129,7 +130,7 @@ impl Stage<'_> {
         &self.server.operator().app().model
     }
 
-    /// Counts requests that nobody made: served and refused, for each of the last hours.
+    /// Stores invented counts of served and refused requests for each of the last `hours` hours.
     pub async fn add_traffic(
         &self,
         space: &str,

@@ -6,15 +6,15 @@ use crate::cli::output::table;
 
 pub const ADMINISTRATOR: &str = "admin@orgward.example";
 
-/// What a sample has to show.
+/// What the demo prints about a sample company.
 pub struct Tour {
-    /// One or more sentences on what it holds.
+    /// One or more sentences that describe the company.
     pub about: String,
-    /// Those who can sign in, under a row of headings.
+    /// A table of the users who can sign in, with a header row.
     pub people: Vec<Vec<String>>,
-    /// A space's name, and the secret of one of its keys.
+    /// A space's name, and the secret of one of its API keys.
     pub key: Option<(String, String)>,
-    /// A question whose answer is yes: in words, and as a check.
+    /// A question whose answer is yes, in words and as the body of a check.
     pub question: (String, String),
 }
 
@@ -31,7 +31,7 @@ pub fn welcome(tour: &Tour, url: &str, system_key: &str, password: &str) -> Stri
         "Orgward is serving a sample company at {url}
 
 {about}
-Sign in there as one of these, or for the back office as {ADMINISTRATOR}:
+Sign in there as one of these users, or for the back office as {ADMINISTRATOR}:
 
   {people}
 
@@ -52,7 +52,7 @@ Every route is in {url}/docs. Ctrl-C stops the server and deletes its data.",
     )
 }
 
-/// The secret of a key that a route has returned.
+/// The secret in the API's response for a new key.
 pub fn secret_of(key: &Value) -> Option<String> {
     key["secret"].as_str().map(str::to_owned)
 }
