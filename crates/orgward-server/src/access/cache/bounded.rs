@@ -9,7 +9,7 @@ use quick_cache::Weighter;
 use quick_cache::sync::{Cache, DefaultLifecycle};
 
 const STRIPES: usize = 256;
-/// The cache's own links and table slot.
+/// The overhead of an entry: the cache's links and its table slot.
 const BYTES_PER_ENTRY: usize = 40;
 
 pub trait HeapSize {
@@ -35,7 +35,7 @@ impl<K, V: HeapSize> Weighter<K, V> for InBytes {
     }
 }
 
-/// How often a key's stripe had been invalidated when a read began.
+/// The number of times that a key's stripe had been invalidated when a load began.
 pub struct Epoch(u64);
 
 pub struct BoundedCache<K, V> {
@@ -49,7 +49,8 @@ impl<K: Hash + Eq + Clone, V: HeapSize + Clone> BoundedCache<K, V> {
         BoundedCache::for_about(usize::try_from(max_bytes / 256).unwrap_or(usize::MAX), max_bytes)
     }
 
-    /// The cache is split by the number of items expected, and keeps none larger than one part.
+    /// The cache is sharded by the expected number of items, and rejects any value that is larger
+    /// than a shard. Expecting few items keeps the shards large.
     pub fn of_large_values(max_bytes: u64) -> BoundedCache<K, V> {
         BoundedCache::for_about(32, max_bytes)
     }
@@ -65,17 +66,17 @@ impl<K: Hash + Eq + Clone, V: HeapSize + Clone> BoundedCache<K, V> {
         self.cache.get(key)
     }
 
-    /// For values that need no invalidation.
+    /// Stores a value that never needs to be invalidated.
     pub fn put(&self, key: K, value: V) {
         self.cache.insert(key, value);
     }
 
-    /// Take this before reading the database.
+    /// Call this before reading the database, and pass the result to `put_unless_changed`.
     pub fn epoch(&self, key: &K) -> Epoch {
         Epoch(*self.stripe(key).lock())
     }
 
-    /// Keeps the value, unless an invalidation came while it was being read.
+    /// Stores the value, unless the key was invalidated while the value was being loaded.
     pub fn put_unless_changed(&self, key: K, value: V, read_at: Epoch) {
         let epoch = self.stripe(&key).lock();
         if *epoch == read_at.0 {

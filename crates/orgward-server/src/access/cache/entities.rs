@@ -1,4 +1,4 @@
-//! Each kind of facts: where the index keeps it, how it is read, and what it weighs.
+//! For each kind of facts: which cache holds it, how it is loaded, and how much memory it uses.
 
 use orgward_core::decide::GroupName;
 use orgward_core::ids::{SessionId, SpaceId, UserId};

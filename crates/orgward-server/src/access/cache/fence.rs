@@ -1,4 +1,5 @@
-//! Stops a node from answering once the database has a newer schema, or another role model, than its own.
+//! Stops a node from serving requests once the database has a newer schema than the node knows, or
+//! a different role model.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -9,7 +10,8 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 use parking_lot::Mutex;
 
-/// A migration sends a notice. This catches a schema that was changed in any other way.
+/// A migration publishes an invalidation. Polling at this interval catches a schema that was
+/// changed in any other way.
 const REREAD_SCHEMA: Duration = Duration::from_secs(1);
 
 /// The text of the role model in force, as the database holds it.
@@ -17,7 +19,8 @@ pub struct StoredModel;
 
 impl StoredModel {
     pub const SETTING: &str = "model";
-    /// Nodes of 0.1.0 compare the whole value with their model, so this keeps them fenced out.
+    /// Nodes of release 0.1.0 compare the whole value with their model, so the prefix stops them
+    /// from serving.
     const PREFIX: &str = "v2:";
 
     pub fn value_of(model: &Model) -> String {
@@ -40,7 +43,7 @@ pub(super) struct Fence {
 }
 
 impl Fence {
-    /// The schema and the model must be read again before the next answer.
+    /// Makes the next [`settle`](Self::settle) read the schema version and the model again.
     pub fn suspect_change(&self) {
         self.is_in_doubt.store(true, Ordering::SeqCst);
     }
@@ -56,7 +59,8 @@ impl Fence {
         Err(Error::new(Code::Unavailable, message))
     }
 
-    /// Reads what is in doubt. After an error the caller must [`doubt`](Self::doubt) again.
+    /// Reads the schema version and the model again if a change is suspected. After an error, the
+    /// caller must call [`suspect_change`](Self::suspect_change) again.
     pub(crate) async fn settle(&self, conn: &Reader, model: &Model) -> Result<()> {
         if !self.is_in_doubt.swap(false, Ordering::SeqCst) {
             return self.watch_schema(conn).await;
@@ -71,7 +75,7 @@ impl Fence {
         Ok(())
     }
 
-    /// Reads the schema's version, unless that was done a moment ago.
+    /// Reads the schema version, unless it was read within the last `REREAD_SCHEMA`.
     pub(crate) async fn watch_schema(&self, conn: &Reader) -> Result<()> {
         let is_due = self.schema_read_at.lock().is_none_or(|at| at.elapsed() >= REREAD_SCHEMA);
         if is_due { self.compare_schema(conn).await } else { Ok(()) }

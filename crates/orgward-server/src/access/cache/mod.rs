@@ -1,7 +1,8 @@
-//! The in-memory index that checks are answered from.
+//! The in-memory authorization cache, from which checks are answered.
 //!
-//! Users, spaces and keys load one at a time, on first use, into bounded caches. A write names what
-//! it changed in notices, and each node drops those entries before it answers again.
+//! Users, spaces and keys are loaded one at a time, on first use, into bounded caches. A write
+//! publishes an invalidation for each thing that it changed, and every node drops those entries
+//! before it serves another request.
 
 mod bounded;
 mod entities;
@@ -52,7 +53,7 @@ pub struct AuthzCache {
     /// Access tokens whose signature has been verified, by their hash.
     tokens: BoundedCache<Digest, AccessToken>,
     name_cache: NameCache,
-    /// From a fingerprint to the hash of a name that the database doesn't have.
+    /// Names that the database doesn't have. Maps a name's fingerprint to the name's hash.
     absent: BoundedCache<u64, u64>,
     known: KnownNames,
     hasher: RandomState,
@@ -60,7 +61,7 @@ pub struct AuthzCache {
     fence: Fence,
 }
 
-/// A kind of facts that the index holds.
+/// A kind of facts that the authorization cache holds.
 pub(super) trait Entity: Sized + PartialEq + std::fmt::Debug + HeapSize {
     fn cache_in(cache: &AuthzCache) -> &FactCache<Self>;
 
@@ -126,7 +127,8 @@ impl AuthzCache {
         self.tokens.get(&hash).or_else(|| verify().inspect(|token| self.tokens.put(hash, *token)))
     }
 
-    /// By an id that was read from the database. One from a caller goes through [`Self::named`].
+    /// Gets facts by an id that was read from the database. An id that a caller supplied must go
+    /// through [`Self::named`].
     pub(super) async fn get<T: Entity>(&self, id: Uuid) -> Result<Option<Arc<T>>> {
         let cache = T::cache_in(self);
         if let Some(facts) = cache.get(&id) {
@@ -162,7 +164,7 @@ impl AuthzCache {
         Ok(fitting(self.get(id).await?))
     }
 
-    /// Asks the database, unless the name is known not to be there.
+    /// Looks a name up in the database, unless the name is already known to be absent.
     async fn look_up(&self, name: Name<'_>, hash: u64) -> Result<Option<Uuid>> {
         let fingerprint = name.fingerprint();
         if self.known.rules_out(fingerprint) || self.absent.get(&fingerprint) == Some(hash) {
@@ -196,7 +198,7 @@ impl AuthzCache {
         }
     }
 
-    /// Each cache's name, its entries, and the bytes that they fill and may fill.
+    /// For each cache: its name, its number of entries, the bytes used and the bytes allowed.
     pub fn usage(&self) -> [(&'static str, [u64; 3]); 8] {
         [
             ("users", self.users.usage()),
@@ -210,7 +212,7 @@ impl AuthzCache {
         ]
     }
 
-    /// For when notices may have been missed.
+    /// Drops all cached facts. Call this when invalidations may have been missed.
     fn invalidate_all(&self) {
         METRICS.cache_resets.inc();
         self.fence.suspect_change();
@@ -223,7 +225,8 @@ impl AuthzCache {
         self.policies_and_secrets.clear();
     }
 
-    /// Fails unless all that is in memory equals the database. Nothing may be written meanwhile.
+    /// Fails unless everything that is cached matches the database. Nothing may write while this
+    /// runs.
     pub async fn verify(&self) -> anyhow::Result<()> {
         self.sync().await?;
         self.verify_cache::<UserFacts>().await?;
@@ -240,7 +243,7 @@ impl AuthzCache {
             missing += names.iter().filter(unfindable).count();
         })
         .await?;
-        ensure!(missing == 0, "the index rules out {missing} names that the database has");
+        ensure!(missing == 0, "the cache rules out {missing} names that the database has");
         Ok(())
     }
 
@@ -248,7 +251,7 @@ impl AuthzCache {
         for (id, cached) in T::cache_in(self).entries() {
             let stored = T::read(self, id).await?;
             let equal = cached.as_deref() == stored.as_ref();
-            ensure!(equal, "the index has {cached:?} where the database has {stored:?}");
+            ensure!(equal, "the cache has {cached:?} where the database has {stored:?}");
         }
         Ok(())
     }

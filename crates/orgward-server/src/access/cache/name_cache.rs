@@ -1,15 +1,17 @@
-//! From a name's hash to what it last named. Only a guess: the facts must bear it out.
+//! Maps the hash of a name to the id that the name last resolved to. A hit is only a guess, which
+//! the caller must verify against the entity's facts.
 
 use foldhash::HashMap;
 use parking_lot::RwLock;
 use uuid::Uuid;
 
 const PARTS: usize = 256;
-/// Twice a slot and its share of the free ones, since a table grows by doubling.
+/// Twice the size of a slot, including its share of the free slots, because a table grows by
+/// doubling.
 const BYTES_PER_NAME: u64 = 48;
 
-/// Plain tables, and no cache that tracks use: among a million names, each pointer that a
-/// look-up follows is a miss in the processor's caches. A part that is full starts over.
+/// Uses plain hash tables and not a cache that tracks usage: with a million names, each pointer
+/// that a lookup follows is a CPU cache miss. A part is cleared when it is full.
 pub struct NameCache {
     parts: Box<[RwLock<HashMap<u32, Uuid>>]>,
     most_in_a_part: usize,

@@ -1,4 +1,5 @@
-//! The names that callers look things up by, and a filter that answers guesses from memory.
+//! The names that callers look things up by, and an in-memory filter that rejects unknown names
+//! without a query.
 
 use foldhash::HashSet;
 use orgward_core::chain::Digest;
@@ -31,8 +32,8 @@ impl From<Name<'_>> for Invalidation {
 }
 
 impl Name<'_> {
-    /// The same on every node and for every spelling of a name. Notices carry this and no name, so
-    /// that they hold no personal data.
+    /// A hash that is the same on every node and for every capitalization of a name. Invalidations
+    /// carry the fingerprint and not the name, so that they hold no personal data.
     pub fn fingerprint(self) -> u64 {
         let hasher = match self {
             Name::User(name) => Sha256::new_with_prefix("user/").chain_update(fold_case(name)),
@@ -53,7 +54,8 @@ impl Name<'_> {
     }
 }
 
-/// 32 bits of the fingerprint of every name in the database. It grows with the data, never with guesses.
+/// Holds 32 bits of the fingerprint of every name in the database. The set grows with the data, and
+/// never with the names that callers guess.
 #[derive(Default)]
 pub struct KnownNames {
     state: RwLock<State>,
@@ -78,14 +80,15 @@ impl KnownNames {
         self.state.write().prints.extend(fingerprints.into_iter().map(|print| print as u32));
     }
 
-    /// Call it only while notices are being applied: they bring the names that the scan misses.
+    /// Empties the set, so that it is refilled. Call this only while invalidations are being
+    /// applied, because they supply the new names that the scan misses.
     pub fn start_over(&self) {
         let mut state = self.state.write();
         *state = State { generation: state.generation + 1, ..State::default() };
         self.emptied.notify_one();
     }
 
-    /// Waits until the set is emptied, and fills it.
+    /// Waits until the set has been emptied, and then fills it from the database.
     pub(crate) async fn refill(&self, conn: &Reader) -> Result<()> {
         self.emptied.notified().await;
         let generation = self.state.read().generation;

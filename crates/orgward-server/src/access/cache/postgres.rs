@@ -1,8 +1,9 @@
-//! Keeps an index exact on PostgreSQL, with any number of nodes.
+//! Keeps the authorization cache consistent on PostgreSQL, with any number of nodes.
 //!
-//! Before a request is answered, a query that started after it arrived fetches the notices of all
-//! transactions that its snapshot sees and the one before did not. A sequence number couldn't do
-//! this, since transactions commit out of its order. All requests that wait share one query.
+//! Each request waits for a query that starts after the request arrived. That query fetches the
+//! invalidations of every transaction that is visible in its snapshot but was not visible in the
+//! previous query's snapshot. A sequence number couldn't do this, because transactions don't commit
+//! in sequence order. All waiting requests share one query.
 
 use std::time::Duration;
 
@@ -15,12 +16,13 @@ use tokio::time::{sleep, timeout};
 use super::AuthzCache;
 use super::sync::Waiter;
 
-/// An idle node catches up this often, so that it never falls behind the horizon.
+/// An idle node catches up this often, so that it never falls behind the horizon, below which
+/// invalidations have been deleted.
 const IDLE_CATCH_UP: Duration = Duration::from_secs(10);
 const QUERY_TIMEOUT: Duration = Duration::from_secs(5);
 const KEEP_INVALIDATIONS: Duration = Duration::from_secs(600);
 
-/// The first row describes the snapshot, and the others are notices.
+/// The first row holds the snapshot and the horizon. The other rows hold invalidations.
 const CATCH_UP: &str = "
     SELECT pg_current_snapshot()::text AS snapshot, xid AS horizon, NULL::bytea AS notices FROM index_horizon
     UNION ALL SELECT NULL, NULL, notices FROM index_notices
@@ -36,11 +38,12 @@ struct CatchUpRow {
 
 from_row!(CatchUpRow, |row| { snapshot, horizon, invalidations: row.get("notices")? });
 
-/// One plan for good, and by the index: the table's size swings too fast for statistics to follow.
+/// Plans the query once, as an index scan, because the table's size changes too fast for the
+/// planner's statistics to follow.
 const PLAN_ONCE: &str =
     "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET jit = off";
 
-/// Which transactions a snapshot saw: those below `xmax`, but for the `running` ones.
+/// The transactions that a snapshot saw: those below `xmax`, except for those in `running`.
 struct Position {
     xmin: i64,
     xmax: i64,
@@ -74,7 +77,7 @@ pub async fn follow(cache: &AuthzCache, db: &Database, waiters: &mut UnboundedRe
         loop {
             match prune(db, old_enough).await {
                 Ok(oldest_running) => old_enough = oldest_running,
-                Err(error) => tracing::warn!(%error, "can't delete old notices"),
+                Err(error) => tracing::warn!(%error, "can't delete old invalidations"),
             }
             sleep(KEEP_INVALIDATIONS).await;
         }
@@ -85,8 +88,9 @@ pub async fn follow(cache: &AuthzCache, db: &Database, waiters: &mut UnboundedRe
 struct CatchUp<'a> {
     cache: &'a AuthzCache,
     db: &'a Database,
-    /// A position is good on its own connection alone. After a crash or a failover, the database may
-    /// have lost commits that the index has seen, and may give out their numbers again.
+    /// A position is valid only on the connection that produced it. After a crash or a failover,
+    /// the database may have lost commits that the cache has seen, and may reuse their transaction
+    /// ids.
     link: Option<(Reader, Position)>,
 }
 
@@ -134,11 +138,12 @@ impl CatchUp<'_> {
     }
 }
 
-/// Deletes the notices of transactions below `horizon`, and returns the oldest one still running.
+/// Deletes the invalidations of transactions below `horizon`. Returns the id of the oldest
+/// transaction that is still running.
 async fn prune(db: &Database, horizon: i64) -> Result<i64> {
     db.transact(async move |conn| {
         conn.exists("SELECT 1 FROM index_horizon FOR UPDATE", params![]).await?;
-        // Numbers from the future are left by a dump that was restored into another cluster.
+        // A dump that was restored into another cluster can leave transaction ids from the future.
         let prune = "
             WITH now AS (SELECT pg_snapshot_xmin(pg_current_snapshot())::text::bigint AS oldest,
                                 pg_snapshot_xmax(pg_current_snapshot())::text::bigint AS next),

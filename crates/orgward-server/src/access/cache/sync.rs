@@ -1,4 +1,4 @@
-//! How a write's notices reach the index of other processes.
+//! Delivers a write's invalidations to the authorization caches of other processes.
 
 use std::time::Duration;
 
@@ -16,11 +16,12 @@ const POLL_FOR_COMMANDS: Duration = Duration::from_millis(100);
 const POLL_FOR_SERVER: Duration = Duration::from_millis(10);
 const POLLS_FOR_SERVER: u32 = 3000;
 
-/// Who writes to the database beside this process.
+/// Which other processes may write to the database.
 pub enum OtherWriters {
-    /// This is the server of a SQLite folder. Only commands write beside it, and they wait for it.
+    /// This process serves a SQLite folder. The only other writers are CLI commands, which wait
+    /// until the server has applied their invalidations.
     OnlyCommands,
-    /// This is a command on a SQLite folder, where a server may be running.
+    /// This process is a CLI command on a SQLite folder, where a server may be running.
     MaybeServer(DataDir),
     /// PostgreSQL, with any number of nodes.
     Anyone,
@@ -42,7 +43,7 @@ impl Follower {
 }
 
 impl AuthzCache {
-    /// Returns once the index obeys every change that was acknowledged before this call.
+    /// Returns once the cache reflects every change that was acknowledged before this call.
     pub async fn sync(&self) -> Result<()> {
         if !matches!(self.follower.writers, OtherWriters::Anyone) {
             return self.check_is_current();
@@ -57,13 +58,14 @@ impl AuthzCache {
         self.fence.check()
     }
 
-    /// Whether a server runs on this database. Ask before following it oneself.
+    /// Whether a server is running on this PostgreSQL database. Call this before
+    /// [`follow`](Self::follow), after which this process counts as a server too.
     pub async fn has_other_nodes(&self) -> Result<bool> {
         Ok(matches!(self.follower.writers, OtherWriters::Anyone)
             && nodes::any_running(&self.conn).await?)
     }
 
-    /// Stores a write's notices in its transaction, if another process may need them.
+    /// Stores a write's invalidations in the write's transaction, if another process may need them.
     pub async fn publish(
         &self,
         tx: &Writer,
@@ -78,7 +80,7 @@ impl AuthzCache {
         Ok(Some(id))
     }
 
-    /// In a command, returns once the server beside it has applied these notices.
+    /// In a CLI command, waits until the running server has applied the invalidations with this id.
     pub async fn wait_until_applied(&self, id: Uuid) -> Result<()> {
         let OtherWriters::MaybeServer(folder) = &self.follower.writers else { return Ok(()) };
         for _ in 0..POLLS_FOR_SERVER {
@@ -91,12 +93,13 @@ impl AuthzCache {
         Err(Error::new(Code::Unavailable, message!("change-not-applied")))
     }
 
-    /// A server's task: applies other writers' notices, and keeps the filter of names filled.
+    /// A server's background task. Applies the invalidations of other writers, and keeps the filter
+    /// of known names filled.
     pub async fn follow(&self, db: &Database) {
         let refill = async {
             loop {
                 if let Err(error) = self.known.refill(&self.conn).await {
-                    tracing::warn!(%error, "can't read the names in use");
+                    tracing::warn!(%error, "can't load the filter of known names");
                     sleep(Duration::from_secs(5)).await;
                 }
             }
@@ -116,7 +119,7 @@ impl AuthzCache {
         self.known.start_over();
         loop {
             if let Err(error) = self.apply_commands(db).await {
-                tracing::warn!(%error, "can't read what commands have changed");
+                tracing::warn!(%error, "can't apply the changes of CLI commands");
                 sleep(Duration::from_secs(1)).await;
             }
             sleep(POLL_FOR_COMMANDS).await;
@@ -146,13 +149,14 @@ impl AuthzCache {
     pub(super) fn apply_stored(&self, stored: &[u8]) {
         match decode(stored) {
             Some(invalidations) => self.apply(&invalidations),
-            // From a later release, in a rolling upgrade.
+            // During a rolling upgrade, a later release may publish a kind that this one can't
+            // decode.
             None => self.invalidate_all(),
         }
     }
 }
 
-/// Each notice is a byte for its kind, and 16 for its value.
+/// Encodes each invalidation as one byte for its kind and 16 bytes for its value.
 fn encode(invalidations: &[Invalidation]) -> Vec<u8> {
     let parts = invalidations.iter().map(|invalidation| match *invalidation {
         Invalidation::Changed(id) => (b'c', id.as_u128()),
@@ -186,7 +190,7 @@ mod tests {
     use crate::access::PoliciesAndSecrets;
     use crate::access::cache::Name;
 
-    /// Processes of different releases read each other's notices.
+    /// Processes of different releases read each other's invalidations.
     #[test]
     fn the_stored_form_of_notices_is_unchanged() {
         let id = Uuid::from_u128(0xab);
