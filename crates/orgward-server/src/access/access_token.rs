@@ -1,4 +1,4 @@
-//! From an access token to a user and their session.
+//! Resolves an access token to a user and their session.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use super::facts::Facts;
 use super::{UserCredential, UserPrincipal};
 use crate::app::App;
 
-/// What an access token says, once its signature is verified.
+/// The claims of an access token whose signature has been verified.
 #[derive(Clone, Copy)]
 pub struct AccessToken {
     session: SessionId,
@@ -26,17 +26,17 @@ pub struct AccessToken {
 enum Audience {
     Api,
     Pages,
-    /// It says who the user is, and lets the app do nothing as them.
+    /// A token issued to an app. It identifies the user, but doesn't let the app act as the user.
     App,
 }
 
 impl AccessToken {
-    /// `None` unless we signed it as an access token.
+    /// Returns `None` unless Orgward signed `text` as an access token.
     pub(super) fn read(app: &App, text: &str, hash: Digest) -> Option<AccessToken> {
         AccessToken::verified(app, text, hash).filter(|token| token.audience != Audience::Pages)
     }
 
-    /// `None` unless we signed it as a cookie of the pages.
+    /// Returns `None` unless Orgward signed `text` as a session cookie for the web pages.
     pub(super) fn read_cookie(app: &App, text: &str) -> Option<AccessToken> {
         AccessToken::verified(app, text, Digest::of(text))
             .filter(|token| token.audience == Audience::Pages)
@@ -46,7 +46,7 @@ impl AccessToken {
         self.audience == Audience::App
     }
 
-    /// A signature costs several checks, so it is verified once.
+    /// Verifying a signature costs as much as several permission checks, so the result is cached.
     fn verified(app: &App, text: &str, hash: Digest) -> Option<AccessToken> {
         if !text.starts_with("eyJ") {
             return None;
@@ -74,7 +74,7 @@ impl AccessToken {
 }
 
 impl Facts<'_> {
-    /// The user of a sign-in, unless it has ended.
+    /// Returns the session's user, or a 401 if the session has ended.
     pub(crate) async fn signed_in(self, session: SessionId) -> Result<UserPrincipal> {
         let ended = || Error::new(Code::Unauthorized, message!("session-ended"));
         let session = self.session(session).await?.ok_or_else(ended)?;
@@ -92,7 +92,7 @@ impl Facts<'_> {
 }
 
 impl App {
-    /// Whose access token this is. `None` unless it is good, for the API or for an app.
+    /// Returns the user of a valid access token, whether it was issued for the API or for an app.
     pub(crate) async fn bearer_of(&self, token: &str) -> Result<Option<UserPrincipal>> {
         self.principal_of(AccessToken::read(self, token, Digest::of(token))).await
     }

@@ -1,4 +1,5 @@
-//! A request that comes with no credential, to sign up, sign in or follow a link.
+//! An anonymous request: one that has no credential, such as a sign-up, a sign-in or a followed
+//! link.
 
 use std::sync::Arc;
 
@@ -28,7 +29,7 @@ impl AnonymousContext {
         &self.app
     }
 
-    /// The same request as a call of the user whose cookie this is, if their sign-in goes on.
+    /// Authenticates this request by a session cookie. Returns `None` unless the session is active.
     pub async fn signed_in_by(&self, cookie: &str) -> Result<Option<AuthContext>> {
         self.app.cache.sync().await?;
         let token = AccessToken::read_cookie(&self.app, cookie);
@@ -41,7 +42,8 @@ impl AnonymousContext {
         }))
     }
 
-    /// Encrypts a value for a hidden field. Only the same `purpose` and `browser` open it again.
+    /// Encrypts a value for a hidden form field. Decrypting it needs the same `purpose` and
+    /// `browser`.
     pub fn seal_form_field(&self, purpose: &str, browser: &str, value: Vec<u8>) -> Result<Vec<u8>> {
         self.app.keyring.seal(&context::page(purpose, browser), value)
     }
@@ -54,7 +56,8 @@ impl AnonymousContext {
         self.app.clone()
     }
 
-    /// Runs an operation that judges a password or a token itself, under the system's lock.
+    /// Runs an operation under the system chain's lock. The operation must check a password or a
+    /// token itself.
     pub(crate) async fn change<T: Send + 'static>(
         &self,
         operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,

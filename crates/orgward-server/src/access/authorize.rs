@@ -1,4 +1,5 @@
-//! The authorizer, and the proofs that only it can make.
+//! Authorizes callers. A proof is a value that shows that authorization succeeded, and only this
+//! module can construct the proofs that it defines.
 
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -19,15 +20,16 @@ use super::facts::{Facts, SpaceFacts};
 use super::requirement::{CanView, Requirement};
 use super::resolved_space::{ResolvedSpace, SpaceName, SpaceRef};
 
-/// Proof that the caller may do `N` in a space. Every operation on a space takes one.
+/// Proof that the caller meets the requirement `N` in a space.
 ///
-/// Only a [`AuthContext`] makes one: [`AuthContext::may`] for a read, and the write path for a change.
+/// A read gets this proof from [`AuthContext::may`] and takes it as an argument. A change gets it
+/// from the write path.
 pub struct Granted<N> {
     access: Access,
     requirement: PhantomData<N>,
 }
 
-/// What a caller has in a space that they can see.
+/// The caller's rights in a space that the caller can view.
 #[derive(Clone)]
 struct Access {
     space: ResolvedSpace,
@@ -70,7 +72,8 @@ impl<N> Granted<N> {
         self.access.authority == Authority::Unbounded
     }
 
-    /// The user whom the caller counts as: themselves, or a key's creator.
+    /// The user whose authority applies: the caller, or the creator of the calling API key. `None`
+    /// for a privileged caller.
     pub fn user(&self) -> Option<UserId> {
         if let Authority::Member { user, .. } = self.access.authority { user } else { None }
     }
@@ -83,12 +86,13 @@ impl<N> Granted<N> {
         self.access.skipped_totp
     }
 
-    /// For what needs no permission, but is more than seeing the space or leaving it.
+    /// Fails if the tenant doesn't accept the caller's session. Use this for an operation that
+    /// needs no permission, but does more than view or leave the space.
     pub fn require_accepted_session(&self) -> Result<()> {
         self.access.evaluator.limits.session.map_or(Ok(()), |restriction| Err(restriction.into()))
     }
 
-    /// Demands one more permission.
+    /// Fails unless the caller also holds `permission`.
     pub fn require(&self, permission: Builtin) -> Result<()> {
         if self.holds(permission) {
             return Ok(());
@@ -105,7 +109,7 @@ impl<N> Granted<N> {
 }
 
 impl<Held> Granted<Held> {
-    /// Trades the proof for that of another need, if the caller meets it.
+    /// Converts this proof into a proof of the requirement `N`, if the caller meets `N`.
     pub fn require_also<N: Requirement>(self) -> Result<Granted<N>> {
         if N::OF_TENANTS && !self.space().is_tenant() {
             return Err(Error::new(Code::NotFound, message!("belongs-to-organization")));
@@ -129,7 +133,8 @@ impl<Held> Granted<Held> {
 /// Proof that the caller is the backend or a platform administrator.
 pub struct Privileged(());
 
-/// Proof that the caller is the backend, acting for nobody.
+/// Proof that the caller is the backend: a system key without `Orgward-Acting-User`, or the command
+/// line.
 pub struct Backend(());
 
 /// Proof that the caller is this user, or the backend acting for them.
@@ -198,7 +203,7 @@ impl Principal {
 }
 
 impl Facts<'_> {
-    /// `None` if the space is hidden from the caller.
+    /// Works out a principal's rights in a space. Returns `None` if the principal can't view it.
     pub(super) async fn access_to(
         self,
         of: &Principal,
@@ -245,7 +250,8 @@ impl Facts<'_> {
         Ok(Some(Granted { access: access, requirement: PhantomData }))
     }
 
-    /// Authorizes again what a user, or with `None` the backend, set in motion earlier.
+    /// Checks that `user` still meets `N`, for something that the user set up earlier. If `user` is
+    /// `None`, the backend set it up.
     pub(crate) async fn reauthorize<N: Requirement>(
         self,
         user: Option<UserId>,
@@ -265,7 +271,8 @@ impl Facts<'_> {
             .and_then(|access| access.require_also().ok()))
     }
 
-    /// The scopes of a key that work in a space now. `None` if the key doesn't reach that space.
+    /// The scopes of an API key that are currently in force in a space. Returns `None` if the key
+    /// doesn't cover that space.
     pub async fn key_scopes(
         self,
         key: &PresentedKey,
@@ -278,7 +285,7 @@ impl Facts<'_> {
         Ok(Some(scopes_in_force(self.model(), scopes, self.creator(key, space).await?.1)))
     }
 
-    /// How a key's creator stands in a space now, and what they hold there.
+    /// The current authority and permissions of an API key's creator in a space.
     async fn creator(
         self,
         key: &PresentedKey,
@@ -295,7 +302,8 @@ impl Facts<'_> {
                 return Ok((Authority::Member { user, grants }, holds));
             }
         }
-        // A key of the backend or of a platform administrator counts as an owner of its space.
+        // A key that the backend or a platform administrator created has the authority of an owner
+        // of the key's space.
         let top = |level| model.level(level).map(|rules| model.shared_role(rules.top_role()));
         let grants = match key.facts.space == space.id {
             true => Grants { direct: top(space.level), ..Grants::default() },
@@ -304,7 +312,8 @@ impl Facts<'_> {
         Ok((Authority::Member { user, grants }, model.all_permissions()))
     }
 
-    /// How someone who stands so in an organization stands in one of its projects. With `None`, in all of them.
+    /// Derives a caller's authority in a project from their authority in its organization. If
+    /// `project` is `None`, returns the authority that they have in every project.
     pub async fn authority_in_project(
         self,
         in_org: &Authority,
@@ -336,12 +345,13 @@ impl PresentedKey {
 }
 
 impl AuthContext {
-    /// Authorizes a read. Writes are authorized by [`AuthContext::change`], under the tenant's lock.
+    /// Authorizes a read. Changes are authorized by [`AuthContext::change`], under the tenant's
+    /// lock.
     pub async fn may<N: Requirement>(&self, space: &SpaceRef) -> Result<Granted<N>> {
         self.find(space).await?.require_also()
     }
 
-    /// The space, or the same 404 whether it doesn't exist or is hidden from the caller.
+    /// Looks up a space. A space that the caller can't view gets the same 404 as a missing space.
     pub(super) async fn find(&self, space: &SpaceRef) -> Result<Granted<CanView>> {
         let access =
             match self.app.cache.resolve_named(SpaceName::at(space.level, &space.name)).await? {
@@ -355,7 +365,7 @@ impl AuthContext {
         self.facts().access_to(&self.principal, space, self.now).await
     }
 
-    /// The calling key's own space.
+    /// Authorizes the calling API key to view the space that the key belongs to.
     pub async fn own_space(&self, key: &PresentedKey) -> Result<Granted<CanView>> {
         let gone = || Error::not_found("space");
         let space = self.facts().resolve_space(key.facts.space).await?.ok_or_else(gone)?;

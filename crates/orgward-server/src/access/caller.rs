@@ -1,4 +1,4 @@
-//! From a presented secret to a caller.
+//! Authenticates a request: resolves the secret that it presents to a caller.
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -21,12 +21,13 @@ use super::{UserCredential, UserPrincipal};
 use crate::app::App;
 
 const MAX_USER_AGENT_BYTES: usize = 512;
-/// A gateway makes several calls for each request that it serves, so its limit is this many times higher.
+/// A gateway calls Orgward several times for each request that it serves, so its rate limit is this
+/// many times higher.
 const GATEWAY_RATE_FACTOR: u32 = 60;
 
-/// What a request presents.
+/// The credentials in a request's headers.
 pub struct Credentials<'a> {
-    /// A key or an access token.
+    /// A system key, an API key or an access token.
     pub secret: &'a str,
     pub acting_user: Option<&'a str>,
 }
@@ -49,7 +50,7 @@ impl ClientInfo {
     }
 }
 
-/// Whom a call is judged as.
+/// The identity that a request is authorized as.
 #[derive(Clone)]
 pub enum Principal {
     /// The app's backend, or the command line.
@@ -58,7 +59,7 @@ pub enum Principal {
     Key(PresentedKey),
 }
 
-/// A space's key, and which of its secrets was shown.
+/// An API key, with the hash of the secret that was presented: the current or the previous secret.
 #[derive(Clone)]
 pub struct PresentedKey {
     pub facts: Arc<KeyFacts>,
@@ -83,13 +84,13 @@ impl PresentedKey {
 
 #[derive(Clone)]
 pub(super) enum PresentedCredential {
-    /// On the command line.
+    /// The command line presents no credential.
     Nothing,
     Key(Arc<Credential>, Digest),
     Token(AccessToken),
 }
 
-/// An authenticated request. Proofs of permission come from here and from nowhere else.
+/// An authenticated request. Proofs of permission are obtained from this context.
 #[derive(Clone)]
 pub struct AuthContext {
     pub(super) app: Arc<App>,
@@ -101,7 +102,7 @@ pub struct AuthContext {
 }
 
 impl AuthContext {
-    /// From here on, the index is at least as new as the request.
+    /// Syncs the cache first, so that it reflects every change acknowledged before the request.
     pub(crate) async fn authenticate(
         app: Arc<App>,
         Credentials { secret, acting_user }: Credentials<'_>,
@@ -142,7 +143,8 @@ impl AuthContext {
         })
     }
 
-    /// The command line, whose authority is that it can open the database and the master key.
+    /// The context of the command line, which is trusted because it can open the database and read
+    /// the master key.
     pub(crate) fn operator(app: Arc<App>) -> AuthContext {
         AuthContext {
             now: app.now(),
@@ -153,7 +155,7 @@ impl AuthContext {
         }
     }
 
-    /// The same caller, admitted again under a write's lock.
+    /// Authenticates the same caller again, under a write's lock.
     pub(super) async fn reauthenticate(
         &self,
         facts: Facts<'_>,
@@ -174,7 +176,8 @@ impl AuthContext {
         admit(facts, &credential, *hash, acting, &self.client_info, now).await
     }
 
-    /// Counts the request against its key's or its sign-in's limit. System keys have none.
+    /// Counts the request against the rate limit of its API key or session. System keys have no
+    /// limit.
     pub async fn count_request(&self) -> Admission {
         let (on, factor) = match &self.principal {
             Principal::Key(key) if key.secret().scopes.contains(Builtin::GatewayRun.id()) => {
@@ -226,7 +229,8 @@ impl AuthContext {
         self.app.cache.user_named(name).await
     }
 
-    /// A user by name. The caller comes with their own sign-in.
+    /// Looks up a user by name. If the name is the caller's own, the result keeps the caller's
+    /// session and its restrictions.
     pub(crate) async fn principal_named(&self, name: &str) -> Result<Option<UserPrincipal>> {
         match &self.principal {
             Principal::User(caller) if caller.answers_to(name) => Ok(Some(caller.clone())),
@@ -238,8 +242,9 @@ impl AuthContext {
         self.client_info.address
     }
 
-    /// The id to filter a list by: a user's, or the name itself if it is the UUID of a key or of a
-    /// deleted user. Any other name matches nothing, just as a stranger's does.
+    /// Resolves a name in a list's filter to an id: a user's id, or the name itself if it is the
+    /// UUID of a key or of a deleted user. An unknown name matches nothing, just like a
+    /// non-member's name.
     pub(crate) async fn id_for_filter(&self, name: &str) -> Result<Uuid> {
         let user = self.user_named(name).await?.map(|user| user.id.0);
         Ok(user.or(parse_uuid(name)).unwrap_or_default())
@@ -249,17 +254,17 @@ impl AuthContext {
         &self.principal
     }
 
-    /// The user who calls, or whom the backend acts for.
+    /// The calling user, or the user whom the backend acts for.
     pub fn user(&self) -> Option<UserId> {
         if let Principal::User(user) = &self.principal { Some(user.id) } else { None }
     }
 
-    /// The only tenant that the caller's sign-in reaches, if it is so limited.
+    /// The only tenant that accepts the caller's session, if the session is limited to one tenant.
     pub fn confined_to(&self) -> Option<SpaceId> {
         if let Principal::User(user) = &self.principal { user.confined_to() } else { None }
     }
 
-    /// Whether the caller is the user of this UUID, external id or email.
+    /// Whether `name` is the calling user's UUID, external id or email.
     pub fn is_user(&self, name: &str) -> bool {
         matches!(&self.principal, Principal::User(user) if user.answers_to(name))
     }

@@ -1,4 +1,4 @@
-//! The terms that a space is served on: its plan, quotas and budget.
+//! A space's entitlements: its plan, quotas and budget.
 
 use orgward_core::model::{Model, Plan};
 use orgward_core::quotas::{Overrides, Quotas};
@@ -16,13 +16,13 @@ use super::facts::SpaceFacts;
 pub struct Entitlements {
     pub overrides: Overrides,
     pub monthly_budget: Option<i64>,
-    /// The start of the month that `spent` is of.
+    /// The start of the month that `spent` refers to.
     pub spent_in: Timestamp,
     pub spent: i64,
     pub balance: i64,
 }
 
-/// From columns that are all NULL if the space has no row in `billing`.
+/// The columns are all NULL if the space has no row in `billing`.
 impl FromRow for Entitlements {
     fn from_row(row: &mut Row) -> Result<Entitlements> {
         let overrides = row.get::<Option<Json<_>>>("overrides")?.map(|Json(overrides)| overrides);
@@ -63,12 +63,12 @@ impl Entitlements {
 }
 
 impl SpaceFacts {
-    /// A tenant's plan.
+    /// The plan of a tenant. A project in an organization has none.
     pub fn plan<'m>(&self, model: &'m Model) -> Option<&'m Plan> {
         model.plan_named(self.plan.as_deref()?)
     }
 
-    /// A tenant's.
+    /// The quotas of a tenant: its plan's quotas, with its overrides applied.
     fn quotas(&self, model: &Model) -> Quotas {
         let (quotas, ceilings) =
             self.plan(model).map(|plan| (plan.quotas, plan.ceilings)).unwrap_or_default();
@@ -77,7 +77,8 @@ impl SpaceFacts {
 }
 
 impl ResolvedSpace {
-    /// The space's quotas, and for a project in an organization those on the organization's total.
+    /// Returns the space's own quotas. For a project in an organization, also returns the quotas on
+    /// the organization's total.
     pub fn quotas(&self, model: &Model) -> (Quotas, Option<Quotas>) {
         let of_tenant = self.tenant_facts().quotas(model);
         if self.is_tenant() {
@@ -86,13 +87,14 @@ impl ResolvedSpace {
         let overrides = self.entitlements.overrides;
         let own = overrides.over(of_tenant, self.ceilings(model));
         let mut total = own.shared_with(of_tenant);
-        // What the backend grants a project comes on top, or using it would starve the others.
+        // A quota that the backend grants to a project doesn't count toward the organization's
+        // total. Otherwise, using that quota would starve the other projects.
         total.requests_per_minute.take_if(|_| overrides.granted.requests_per_minute.is_some());
         total.concurrent_requests.take_if(|_| overrides.granted.concurrent_requests.is_some());
         (own, Some(total))
     }
 
-    /// How high members may set the quotas. What is set for an organization binds its projects.
+    /// The highest quotas that members may set. An organization's overrides also cap its projects.
     pub fn ceilings(&self, model: &Model) -> Quotas {
         let tenant = self.tenant_facts();
         let of_plan = tenant.plan(model).map(|plan| plan.ceilings).unwrap_or_default();
@@ -103,7 +105,7 @@ impl ResolvedSpace {
         }
     }
 
-    /// What a request in this space counts against.
+    /// The limits that a request in this space counts against.
     pub fn claims(&self, model: &Model) -> Vec<Claim> {
         let (own, total) = self.quotas(model);
         let all = [(self.id, Some(own)), (self.tenant(), total)].into_iter().filter_map(
@@ -118,7 +120,7 @@ impl ResolvedSpace {
         all.collect()
     }
 
-    /// Of the space's own budget and its organization's, the one with less left.
+    /// The space's own budget or its organization's budget, whichever has less remaining.
     pub fn budget(&self, now: Timestamp) -> Option<Budget> {
         let budgets = [&self.entitlements, &self.tenant_facts().entitlements]
             .into_iter()

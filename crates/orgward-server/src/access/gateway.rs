@@ -7,7 +7,8 @@ use orgward_platform::error::Result;
 use super::facts::Facts;
 use super::{AuthContext, PresentedKey, Principal, ResolvedSpace};
 
-/// Proof that the caller is the backend, acting for nobody, or a key with `gateway:run`.
+/// Proof that the caller is the backend (a system key without `Orgward-Acting-User`) or an API key
+/// with `gateway:run`.
 #[derive(Clone)]
 pub struct Gateway(Option<PresentedKey>);
 
@@ -17,7 +18,7 @@ impl Gateway {
         self.0.as_ref()
     }
 
-    /// The space that it is kept to, with that space's projects. `None` for the backend.
+    /// The space that the gateway is limited to, along with its projects. `None` for the backend.
     pub fn home(&self) -> Option<SpaceId> {
         self.key().map(|key| key.facts.space)
     }
@@ -33,7 +34,8 @@ impl AuthContext {
     pub async fn gateway(&self) -> Result<Gateway> {
         match self.principal() {
             Principal::Key(key) if self.facts().model().has(Builtin::GatewayRun) => {
-                // Boxed, so that the backend's verifications carry none of it.
+                // Boxed, so that this branch doesn't enlarge the future of the backend's
+                // verifications.
                 Box::pin(self.own_space(key)).await?.require(Builtin::GatewayRun)?;
                 Ok(Gateway(Some(key.clone())))
             }

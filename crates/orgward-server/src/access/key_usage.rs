@@ -1,4 +1,5 @@
-//! When keys were last used. Checks only note it in memory; it is stored in the background.
+//! Tracks when each key was last used. Requests record the time in memory, and a background task
+//! writes it to the database.
 
 use foldhash::HashMap;
 use orgward_core::time::Timestamp;
@@ -17,7 +18,7 @@ impl KeyUsage {
         self.0.lock().insert(key, now);
     }
 
-    /// The later of the stored time and one that still waits here.
+    /// Returns the later of the stored time and the time that has not been flushed yet.
     pub fn latest(&self, key: Uuid, stored: Option<Timestamp>) -> Option<Timestamp> {
         stored.max(self.0.lock().get(&key).copied())
     }

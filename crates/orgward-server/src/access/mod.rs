@@ -36,7 +36,8 @@ pub(crate) use self::tx::{AppActor, Changed, Tx};
 pub use self::user::{UserCredential, UserPrincipal};
 pub(crate) use self::write::AuditTarget;
 
-/// The permission that a request names in `field`, or a 422 that suggests the nearest.
+/// Looks up the permission that a request names in `field`. An unknown name gets a 422 that
+/// suggests the closest match.
 pub fn permission_named(model: &Model, field: &str, name: &str) -> Result<PermissionId> {
     let unknown = || {
         Error::unknown(
@@ -49,7 +50,7 @@ pub fn permission_named(model: &Model, field: &str, name: &str) -> Result<Permis
     model.permission_named(name).ok_or_else(unknown)
 }
 
-/// The same, for a permission that is to be held at this level.
+/// Like [`permission_named`], but also fails if the permission can't be held at `level`.
 pub fn permission_at(model: &Model, level: Level, field: &str, name: &str) -> Result<PermissionId> {
     let id = permission_named(model, field, name)?;
     match model.permission(id).level.filter(|only| *only != level) {

@@ -1,4 +1,4 @@
-//! A space's policies and secrets, as the index keeps them for the app's requests.
+//! A space's policies and secrets, as they are cached for the app's requests.
 
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ pub enum PolicyScope {
 
 stored_by_name!(PolicyScope);
 
-/// A policy that applies, in its present version.
+/// The current version of a policy that applies.
 #[derive(Debug, PartialEq, Serialize, ToSchema)]
 pub struct AppliedPolicy {
     #[schema(example = "applied_policy")]
@@ -31,7 +31,7 @@ pub struct AppliedPolicy {
     pub version: i64,
     pub document: Document,
     pub via: PolicyScope,
-    /// The name of the group, if it applies through one.
+    /// The name of the group, if the policy applies through a group.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub group: Option<String>,
 }
@@ -44,20 +44,20 @@ from_row!(AppliedPolicy, |row| {
 
 #[derive(Debug, PartialEq)]
 pub struct PoliciesAndSecrets {
-    /// The organization's before the project's own, and then by name.
+    /// The organization's policies come before the project's own. Each set is sorted by name.
     pub policies: Vec<Arc<AppliedPolicy>>,
     /// Each secret's name, and its value still encrypted.
     pub secrets: Vec<(String, Vec<u8>)>,
 }
 
 impl PoliciesAndSecrets {
-    /// What the index knows them by. It is not the space's id, whose facts change with every report
-    /// of usage.
+    /// The cache key for a space's policies and secrets. It differs from the space's id, which is
+    /// invalidated by every usage report.
     pub fn id_of(space: SpaceId) -> Uuid {
         Uuid::from_u128(!space.0.as_u128())
     }
 
-    /// For a write that changes a space's policies or secrets.
+    /// The invalidation to publish when a write changes a space's policies or secrets.
     pub fn invalidation(space: SpaceId) -> Invalidation {
         Invalidation::Changed(PoliciesAndSecrets::id_of(space))
     }

@@ -16,7 +16,8 @@ const PER_CALLER: Limit =
 const SSO_RESPONSES: Limit =
     Limit { message_key: "too-many-sso-failures", most: 200, window: Duration::minutes(60) };
 
-/// What limits the number of entries. Past a cap, a refusal is answered and not recorded.
+/// The limit on the number of refusal entries. Past the cap, an attempt is still refused, but gets
+/// no entry.
 #[derive(Clone, Copy)]
 pub enum RefusalCap {
     /// A user, an API key or a SCIM token. A session that only one tenant accepts is counted under
@@ -56,7 +57,7 @@ impl RefusalCap {
 }
 
 impl Tx {
-    /// The entry which says that `event` was refused. `None` past the cap.
+    /// Builds the audit event that records the refusal of `event`. Returns `None` past the cap.
     pub async fn refusal(&self, event: Event, error: &Error, cap: RefusalCap) -> Option<Event> {
         cap.take(self.app()).await.ok()?;
         Some(Event { error: Some(error.detail().to_string()), ..event })

@@ -1,24 +1,26 @@
-//! What an operation can demand of its caller, as types for [`Granted`](super::Granted).
+//! The requirements that an operation can have of its caller, as type parameters for
+//! [`Granted`](super::Granted).
 
 use orgward_core::model::Builtin;
 
 pub trait Requirement: Send + 'static {
     const PERMISSION: Option<Builtin>;
-    /// On a project inside an organization there is no such thing, whatever one holds there.
+    /// The operation exists only for tenants. On a project inside an organization it is a 404,
+    /// whatever permissions the caller holds.
     const OF_TENANTS: bool = false;
     const BACKEND_ONLY: bool = false;
-    /// A key with `gateway:run` will do in place of the backend.
+    /// An API key with `gateway:run` also satisfies `BACKEND_ONLY`.
     const OR_GATEWAY: bool = false;
 }
 
-/// Any role in the space.
+/// The caller can view the space. Any role there is enough.
 pub struct CanView;
 
 impl Requirement for CanView {
     const PERMISSION: Option<Builtin> = None;
 }
 
-/// No role will do: only the backend or a platform administrator.
+/// The caller is the backend or a platform administrator. No role is enough.
 pub struct BackendOnly;
 
 impl Requirement for BackendOnly {
@@ -26,7 +28,7 @@ impl Requirement for BackendOnly {
     const BACKEND_ONLY: bool = true;
 }
 
-/// The same, or a key with `gateway:run` there.
+/// Like [`BackendOnly`], but an API key with `gateway:run` in the space also qualifies.
 pub struct BackendOrGateway;
 
 impl Requirement for BackendOrGateway {
@@ -35,7 +37,7 @@ impl Requirement for BackendOrGateway {
     const OR_GATEWAY: bool = true;
 }
 
-/// `N`, for what only a tenant has.
+/// The requirement `N`, for an operation that exists only for tenants.
 pub struct OfTenant<N>(N);
 
 impl<N: Requirement> Requirement for OfTenant<N> {

@@ -11,7 +11,7 @@ use orgward_platform::fields::Status;
 use super::cache::AuthzCache;
 use super::facts::{Facts, SpaceFacts};
 
-/// A space as a question names it. With both, the project must be in the organization.
+/// A space as a check names it. If both names are given, the project must be in the organization.
 #[derive(Clone, Copy, Default)]
 pub struct SpaceName<'a> {
     pub org: Option<&'a str>,
@@ -54,7 +54,7 @@ impl ResolvedSpace {
         [self.space.status, self.tenant_facts().status].contains(&Status::Suspended)
     }
 
-    /// The space or its organization, whichever is of this level.
+    /// The space itself or its organization, whichever is at `level`.
     pub fn at(&self, level: Level) -> Option<&SpaceFacts> {
         [&*self.space, self.tenant_facts()].into_iter().find(|space| space.level == level)
     }

@@ -1,4 +1,4 @@
-//! The roles that a tenant has: the model's, and its own.
+//! The roles of a tenant: the model's roles and the tenant's custom roles.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use orgward_platform::error::{Error, Result};
 use orgward_platform::message;
 use serde::Serialize;
 
-/// A custom role as it is stored, in the model's names.
+/// A custom role as it is stored. It refers to the model's roles and permissions by name.
 #[derive(Clone, PartialEq, Serialize)]
 pub struct RoleDefinition {
     pub name: String,
@@ -21,7 +21,7 @@ pub struct RoleDefinition {
     pub in_projects: Option<String>,
 }
 
-/// From columns that are all NULL where a join finds no custom role.
+/// The result of a left join with `custom_roles`, whose columns are all NULL if no role matched.
 pub(super) struct MaybeDefinition(pub Option<RoleDefinition>);
 
 impl FromRow for MaybeDefinition {
@@ -48,11 +48,11 @@ impl FromRow for RoleDefinition {
 }
 
 impl RoleDefinition {
-    /// Of `custom_roles c`.
+    /// The columns to select from `custom_roles`, which must have the alias `c`.
     pub const COLUMNS: &str =
         "c.name, c.level, c.description, c.rank_of, c.permissions, c.own, c.in_projects";
 
-    /// `None` if this node's model has no rank for it.
+    /// Returns `None` if `rank_of` is missing from this node's model, or is the top role there.
     pub fn compile(&self, model: &Model) -> Option<Role> {
         let top = model.level(self.level)?.top_role();
         let peer = model.role_named(self.level, &self.rank_of).filter(|peer| peer.id != top)?;
@@ -75,7 +75,8 @@ impl RoleDefinition {
 }
 
 impl MaybeDefinition {
-    /// The role that is held under this name. One that this node's model lacks grants nothing.
+    /// Returns this custom role, or else the model's role called `name`. A role that this node's
+    /// model lacks grants nothing.
     pub fn or_of_model(&self, model: &Model, level: Level, name: &str) -> Option<Arc<Role>> {
         match self.0.as_ref().filter(|custom| custom.level == level) {
             Some(custom) => custom.compile(model).map(Arc::new),
@@ -84,7 +85,8 @@ impl MaybeDefinition {
     }
 }
 
-/// From the lowest rank to the highest within a level, each custom role after the one whose rank it has.
+/// A tenant's roles, from the lowest rank to the highest within each level. A custom role follows
+/// the model's role whose rank it shares.
 pub struct Roles(Vec<Arc<Role>>);
 
 impl Roles {
@@ -103,7 +105,7 @@ impl Roles {
         Ok(Roles(all))
     }
 
-    /// One role, which costs no query unless it is a custom one.
+    /// Looks up one role. Only a custom role costs a query.
     pub(crate) async fn find(
         conn: &Reader,
         model: &Model,
@@ -125,7 +127,8 @@ impl Roles {
         self.at(level).find(|role| role.name == name)
     }
 
-    /// The role that a request names, or a 422 that suggests the nearest.
+    /// Looks up the role that a request names. An unknown name gets a 422 that suggests the closest
+    /// match.
     pub fn require(&self, level: Level, name: &str) -> Result<&Arc<Role>> {
         let choices = self.at(level).map(|role| role.name.as_str());
         self.named(level, name)

@@ -1,5 +1,5 @@
-//! The transaction that every change runs in. It commits together with its audit entries, its mail
-//! and the notices for every node's index.
+//! The transaction that every change runs in. A change commits together with its audit entries, its
+//! mail and the invalidations for every node's cache.
 
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,7 +22,8 @@ use super::facts::{Facts, KeyFacts};
 use super::{ClientInfo, Gateway, Granted, ResolvedSpace};
 use crate::app::App;
 
-/// An operation's result with the events that account for it. With no event, nothing is committed.
+/// An operation's result, with the audit events that describe the change. An operation that writes
+/// but reports no event fails, and is rolled back.
 pub(crate) struct Changed<T> {
     value: T,
     events: Vec<Event>,
@@ -33,12 +34,12 @@ impl<T> Changed<T> {
         Changed { value, events: vec![event] }
     }
 
-    /// With no event yet. Alone, it answers a request that asks for what is already so.
+    /// A result with no events yet. Return it as it is when the request changed nothing.
     pub fn nothing(value: T) -> Changed<T> {
         Changed { value, events: Vec::new() }
     }
 
-    /// Adds what the change brought with it.
+    /// Adds the events of the change's side effects.
     pub fn and(mut self, events: impl IntoIterator<Item = Event>) -> Changed<T> {
         self.events.extend(events);
         self
@@ -48,20 +49,20 @@ impl<T> Changed<T> {
         Changed { value: convert(self.value), events: self.events }
     }
 
-    /// Moves the events to those of a larger change.
+    /// Appends the events to those of a larger change, and returns the value.
     pub fn within(self, events: &mut Vec<Event>) -> T {
         events.extend(self.events);
         self.value
     }
 }
 
-/// Who did what an entry of the app's own records.
+/// The actor of an audit entry that the app adds.
 pub(crate) enum AppActor {
     User(UserId),
     Key(Arc<KeyFacts>),
 }
 
-/// An open transaction that holds a chain's lock.
+/// An open transaction that holds the lock of an audit chain.
 pub(crate) struct Tx {
     app: Arc<App>,
     conn: Writer,
@@ -95,7 +96,7 @@ impl Tx {
         self.now
     }
 
-    /// The user who calls, or whom the backend acts for.
+    /// The calling user, or the user whom the backend acts for.
     pub fn calling_user(&self) -> Option<UserId> {
         let actor = &self.author.borrow().actor;
         actor.id.filter(|_| actor.kind == "user").map(UserId)
@@ -111,8 +112,9 @@ impl Tx {
         self.author.borrow().actor.kind == "scim_token"
     }
 
-    /// A key or a token counts as its maker's account, and a platform administrator who came through an
-    /// identity provider stands lower than theirs.
+    /// Fails if the caller is a platform administrator whose single sign-on session has only an
+    /// ordinary user's rights. A key or token has the authority of its creator's account, so it
+    /// would have more rights than that session.
     pub async fn check_may_delegate_account<N>(&self, by: &Granted<N>) -> Result<()> {
         let Some(user) = self.calling_user().filter(|_| !by.is_privileged()) else { return Ok(()) };
         if self.facts().user(user).await?.is_some_and(|user| user.is_admin) {
@@ -122,13 +124,13 @@ impl Tx {
         }
     }
 
-    /// Where the request comes from: its address and user agent.
+    /// The request's IP address and user agent.
     pub fn client_info(&self) -> (Option<String>, Option<String>) {
         let author = self.author.borrow();
         (author.ip_address.clone(), author.user_agent.clone())
     }
 
-    /// Puts a visitor's change down to the user whose password or token they brought.
+    /// Attributes an anonymous request's change to the user whose password or token it presented.
     pub fn attribute_to(&self, user: UserId) {
         self.set_actor(
             Actor { kind: "user".to_owned(), id: Some(user.0), via: None, platform_admin: false },
@@ -136,7 +138,7 @@ impl Tx {
         );
     }
 
-    /// Puts a visitor's change down to the SCIM token that they brought.
+    /// Attributes an anonymous request's change to the SCIM token that it presented.
     pub fn attribute_to_scim(&self, token: Uuid, name: String) {
         let actor = Actor {
             kind: "scim_token".to_owned(),
@@ -147,7 +149,8 @@ impl Tx {
         self.set_actor(actor, Some((token, name)));
     }
 
-    /// Puts an entry of the app's own down to a user or a key, with their address and user agent.
+    /// Attributes an entry that the app adds to a user or an API key. `client` is that actor's IP
+    /// address and user agent.
     pub fn on_behalf(&self, _: &Gateway, of: AppActor, client: (Option<String>, Option<String>)) {
         let mut author = self.author.borrow_mut();
         let (kind, id) = match of {
@@ -167,7 +170,7 @@ impl Tx {
         (author.actor, author.keys) = (actor, Vec::from_iter(key));
     }
 
-    /// Where its first event will stand in the chain that it locked first.
+    /// The sequence number of the next entry in the transaction's current chain.
     pub fn next_seq(&self) -> i64 {
         self.heads.borrow().get(&self.chain.get()).map_or(0, |head| head.seq) + 1
     }
@@ -180,7 +183,7 @@ impl Tx {
         Facts::Locked { conn: &self.conn, model: &self.app.model, chain: self.chain.get() }
     }
 
-    /// The facts of a tenant that this transaction has entered.
+    /// The facts of a tenant whose chain this transaction has locked.
     pub fn facts_in(&self, tenant: SpaceId) -> Facts<'_> {
         Facts::Locked {
             conn: &self.conn,
@@ -189,28 +192,28 @@ impl Tx {
         }
     }
 
-    /// A space's facts after this transaction has changed them.
+    /// Loads a space's facts again, after this transaction has changed them.
     pub async fn reload(&self, space: &ResolvedSpace) -> Result<ResolvedSpace> {
         self.facts().resolve_space(space.id).await?.ok_or_else(|| Error::not_found("space"))
     }
 
-    /// Queues a letter, and returns its id.
+    /// Queues a mail, and returns its id.
     pub async fn mail(&self, envelope: Envelope, mail: &Mail) -> Result<Uuid> {
         let id = self.new_id();
         self.has_mail.set(true);
         outbox::queue(self, &self.app.keyring, id, envelope, mail).await.map(|()| id)
     }
 
-    /// Runs a whole operation to see what would come of it, and undoes it.
+    /// Runs a whole operation to get its result, and then rolls it back.
     pub async fn dry_run<T>(
         &self,
         work: impl Future<Output = Result<Changed<T>>>,
     ) -> Result<Changed<T>> {
         self.is_dry_run.set(true);
-        let mut outcome = Err(Error::internal("the rehearsal didn't run"));
+        let mut outcome = Err(Error::internal("the dry run didn't run"));
         let undone = async {
             outcome = work.await;
-            Err::<(), _>(Error::internal("a rehearsal is always undone"))
+            Err::<(), _>(Error::internal("a dry run is always undone"))
         };
         _ = self.savepoint(undone).await?;
 
@@ -218,14 +221,16 @@ impl Tx {
         Ok(Changed::nothing(outcome?.value))
     }
 
-    /// If so, nothing outside the database may change.
+    /// During a dry run, nothing outside the database may change.
     pub fn is_dry_run(&self) -> bool {
         self.is_dry_run.get()
     }
 
-    /// From the system's chain, also locks these tenants. Call it once, before writing to a user.
+    /// Locks these tenants' chains, in a transaction that holds the system chain's lock. Call this
+    /// once, before writing to a user.
     ///
-    /// Locks are always taken in one order: the system's chain, tenants' chains by id, users.
+    /// Locks are always taken in the same order: the system chain, tenants' chains by id, then
+    /// users.
     pub async fn lock_tenants(&self, tenants: impl IntoIterator<Item = SpaceId>) -> Result<()> {
         let chains = tenants.into_iter().map(ChainId::of_tenant).collect();
         let heads = self.lock(&chains).await?;
@@ -233,7 +238,7 @@ impl Tx {
         Ok(())
     }
 
-    /// Enters one tenant, and from here on reads its facts.
+    /// Locks a tenant's chain and makes it the current chain, so that `facts` reads that tenant.
     pub async fn switch_to_tenant(&self, tenant: SpaceId) -> Result<ResolvedSpace> {
         let gone = || Error::not_found("space");
         self.facts().space(tenant).await?.filter(|space| space.is_tenant()).ok_or_else(gone)?;
@@ -242,7 +247,8 @@ impl Tx {
         self.facts().resolve_space(tenant).await?.ok_or_else(gone)
     }
 
-    /// Starts the chain of a tenant that comes with another change, and returns the tenant's id.
+    /// Starts the chain of a tenant that is created as part of another change. Returns the tenant's
+    /// id.
     pub async fn start_tenant(&self) -> Result<SpaceId> {
         let tenant = SpaceId(self.new_id());
         let head = ChainHead::start(self, ChainId::of_tenant(tenant)).await?;
@@ -250,8 +256,8 @@ impl Tx {
         Ok(tenant)
     }
 
-    /// Locks these tenants and every chain that names a user, and then the user, so that no other
-    /// can come to. Returns the chains that name them.
+    /// Locks the tenants in `also` and every chain that names the user. Then locks the user, so
+    /// that no other chain can start to name them. Returns the chains that name the user.
     pub async fn lock_chains_naming(&self, user: UserId, also: &[SpaceId]) -> Result<Vec<ChainId>> {
         loop {
             let try_once = async {
@@ -272,7 +278,8 @@ impl Tx {
         }
     }
 
-    /// Keeps a user from being deleted, or changed by another tenant. False if there is none.
+    /// Keeps a user from being deleted, or from being changed by another tenant. Returns false if
+    /// the user doesn't exist.
     pub async fn lock_user(&self, user: UserId) -> Result<bool> {
         self.exists("SELECT 1 FROM users WHERE id = $1 FOR NO KEY UPDATE", params![user]).await
     }
@@ -285,7 +292,7 @@ impl Tx {
         Ok(heads)
     }
 
-    /// Says whether a webhook wants any of them.
+    /// Appends the events to their chains. Returns whether a webhook subscribes to any of them.
     async fn append(&self, events: Vec<Event>) -> Result<bool> {
         let author = &self.author.borrow().clone();
         let mut by_chain = BTreeMap::<ChainId, Vec<Event>>::new();

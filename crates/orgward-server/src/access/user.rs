@@ -1,4 +1,4 @@
-//! A user together with the credential that they came with.
+//! A user, together with the credential that the request presented for them.
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -24,10 +24,10 @@ pub struct UserPrincipal {
 /// everywhere and is never taken for one that the backend vouches for.
 #[derive(Clone)]
 pub enum UserCredential {
-    /// An access token, or the cookie of the pages.
+    /// An access token, or a session cookie of the web pages.
     Session(Arc<SessionFacts>),
-    /// A system key with `Orgward-Acting-User`. The app has authenticated the user, so no rule about
-    /// sessions applies.
+    /// A system key with `Orgward-Acting-User`. The app has authenticated the user, so no rule
+    /// about sessions applies.
     SystemKey,
     /// The user is not calling. A check asks about them, or something that they set up earlier is
     /// being authorized again.
@@ -63,20 +63,23 @@ impl UserPrincipal {
         self.session()?.confined_to()
     }
 
-    /// Fails if the session is limited to another tenant. With `None`, it must not be limited at all.
+    /// Fails if the session is limited to a different tenant. If `tenant` is `None`, fails if the
+    /// session is limited at all.
     pub fn require_covers(&self, tenant: Option<SpaceId>) -> Result<()> {
         let is_covered = self.confined_to().is_none_or(|only| Some(only) == tenant);
         is_covered.then_some(()).ok_or_else(|| SessionRestriction::SignInLimited.into())
     }
 
-    /// For changing the account's credentials, which no identity provider may do.
+    /// Fails for a single sign-on session. Call this before changing the account's credentials,
+    /// which no identity provider may do.
     pub fn require_non_sso_session(&self) -> Result<()> {
         self.sso().map_or(Ok(()), |_| {
             Err(Error::new(Code::SignInLimited, message!("session-cannot-change-credentials")))
         })
     }
 
-    /// Why a tenant doesn't accept the user's session. `None` if it does, or if there is no session.
+    /// Why a tenant doesn't accept the user's session. `None` if it does, or if there is no
+    /// session.
     pub fn restriction(&self, model: &Model, tenant: &SpaceFacts) -> Option<SessionRestriction> {
         let session = self.session()?;
         let policy = SessionPolicy {

@@ -1,5 +1,5 @@
-//! The write path of an authenticated call: lock, judge the caller under that lock, run, and record
-//! the change or its refusal.
+//! The write path of an authenticated request. It takes the lock, authorizes the caller under that
+//! lock, runs the operation, and records the change or its refusal in the audit log.
 
 use orgward_core::action::Action;
 use orgward_core::chain::Actor;
@@ -21,7 +21,7 @@ use super::{
 };
 use crate::access::RefusalCap;
 
-/// What a change in a space is aimed at, for its audit entry if it is refused.
+/// The resource that the audit entry names if a change in a space is refused.
 pub(crate) enum AuditTarget {
     Space,
     Member(String),
@@ -39,7 +39,7 @@ impl AuditTarget {
     }
 }
 
-/// Whose lock a write takes, and what its entry says if it is refused.
+/// Decides which chain a write locks, and what the audit entry says if the write is refused.
 enum Scope {
     Space(ResolvedSpace, Action, AuditTarget),
     System(Action),
@@ -48,7 +48,8 @@ enum Scope {
 }
 
 impl Scope {
-    /// These stay open past the cap on refusals, which a thief of a sign-in could use up.
+    /// Changing the password and ending sessions stay allowed past the cap on refusals, because
+    /// someone who has stolen a session could use the cap up.
     fn is_allowed_past_cap(&self) -> bool {
         use Action::{PasswordChanged, SessionRevoked, UserSignedOut};
         matches!(self, Scope::Account(PasswordChanged | SessionRevoked | UserSignedOut, _))
@@ -56,7 +57,7 @@ impl Scope {
 }
 
 impl AuthContext {
-    /// Runs an operation on a space, for a caller who holds `N` there.
+    /// Runs an operation on a space, if the caller meets the requirement `N` there.
     pub(crate) async fn change<N: Requirement, T: Send + 'static>(
         &self,
         space: &SpaceRef,
@@ -64,7 +65,7 @@ impl AuthContext {
         target: AuditTarget,
         operation: impl AsyncFnOnce(&Tx, Granted<N>) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
-        // Strangers are turned away from memory, without taking the tenant's lock.
+        // Non-members are refused from the cache, without taking the tenant's lock.
         let resolved = self.find(space).await?.space().clone();
         let (id, level) = (resolved.id, resolved.level);
         let operation = erase(async move |tx: &Tx, principal: Principal| {
@@ -74,13 +75,15 @@ impl AuthContext {
         restore(self.write(Scope::Space(resolved, action, target), operation).await?)
     }
 
-    /// Runs an operation on users or system keys.
+    /// Runs an operation outside any tenant, such as on users or system keys. The caller must be
+    /// the backend or a platform administrator.
     pub(crate) async fn change_system<T: Send + 'static>(
         &self,
         action: Action,
         operation: impl AsyncFnOnce(&Tx, Privileged) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
-        // Or any key could fill the system's chain with refusals, and hold its lock.
+        // Checked before locking. Otherwise any API key could fill the system chain with refusals,
+        // and hold its lock.
         self.privileged()?;
         let operation = erase(async move |tx: &Tx, principal: Principal| {
             operation(tx, principal.privileged()?).await
@@ -129,7 +132,7 @@ impl AuthContext {
             },
             Principal::Backend => RefusalCap::Uncapped,
         };
-        // Past the cap a caller can't try any change, so none of their refusals goes unrecorded.
+        // Past the cap, a caller can't attempt a change at all, so no refusal goes unrecorded.
         if !scope.is_allowed_past_cap() {
             cap.check(&self.app).await?;
         }
@@ -138,7 +141,8 @@ impl AuthContext {
             let principal = auth.reauthenticate(tx.facts(), tx.now()).await?;
             let (actor, key) = auth.actor(&principal, &scope);
             tx.set_actor(actor, key);
-            // What the backend is refused is a bug in the app, and no event in a customer's log.
+            // A refusal of the backend is a bug in the app, so it gets no entry in a customer's
+            // log.
             let outcome = match principal {
                 Principal::Backend => Ok(operation(tx, principal).await?),
                 _ => tx.savepoint(operation(tx, principal)).await?,
@@ -149,7 +153,7 @@ impl AuthContext {
         transact(&self.app, lock, self.client_info.clone(), work).await?
     }
 
-    /// Who is behind the call, and the id and name of the key that they presented.
+    /// The actor for the audit log, and the id and name of the key that the request presented.
     fn actor(&self, principal: &Principal, scope: &Scope) -> (Actor, Option<(Uuid, String)>) {
         let key = match &self.presented {
             PresentedCredential::Key(credential, _) => Some(match &**credential {
@@ -182,7 +186,8 @@ async fn view_under_lock(
     tx.facts().access_to(principal, space, tx.now()).await?.ok_or_else(|| no_such(level))
 }
 
-/// The entry for a failed attempt, if it gets one. It names no one from outside the space.
+/// The audit event for a failed attempt, if the failure is a refusal. An event in a space never
+/// names a non-member as its target.
 async fn refused_event(tx: &Tx, scope: Scope, error: &Error) -> Result<Option<Event>> {
     if !error.is_refusal() {
         return Ok(None);

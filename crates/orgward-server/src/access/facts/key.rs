@@ -11,7 +11,7 @@ use orgward_platform::db::{Reader, Row, from_row, params};
 use orgward_platform::error::Result;
 use uuid::Uuid;
 
-/// What a secret can belong to.
+/// The key that a secret belongs to: a system key or an API key.
 #[derive(Debug, PartialEq)]
 pub enum Credential {
     System(SystemKeyFacts),
@@ -33,21 +33,22 @@ pub struct KeyFacts {
     pub id: KeyId,
     pub space: SpaceId,
     pub name: String,
-    /// As they were given.
+    /// The scopes as they were given, with bundles not expanded.
     pub scope_names: Vec<String>,
     pub restrictions: Restrictions,
     pub revoked: bool,
     pub current: KeySecret,
-    /// The secret before the last rotation, and the end of its grace if it was given one.
+    /// The secret before the last rotation, and the end of its grace period if it has one.
     pub previous: Option<Box<(KeySecret, Option<Timestamp>)>>,
 }
 
-/// One secret of a key. It keeps its own creator and scopes, so a replaced one gains no rights.
+/// One secret of an API key. Each secret keeps its own creator and scopes, so that a replaced
+/// secret never gains rights.
 #[derive(Debug, PartialEq)]
 pub struct KeySecret {
     pub hash: Digest,
     pub creator: Option<UserId>,
-    /// With all that they include, at the level of the key's space.
+    /// The scopes with every permission that they include, at the level of the key's space.
     pub scopes: PermissionSet,
     pub project_scopes: PermissionSet,
 }
@@ -65,7 +66,7 @@ impl Credential {
         Ok(KeyFacts::load(conn, model, KeyId(id)).await?.map(|key| Credential::Space(key.into())))
     }
 
-    /// The key that has, or last had, a secret with this hash.
+    /// Finds the key whose current or previous secret has this hash.
     pub(crate) async fn id_with(conn: &Reader, hash: Digest) -> Result<Option<Uuid>> {
         let select = "SELECT id FROM system_keys WHERE secret_sha256 = $1
                       UNION ALL SELECT id FROM api_keys WHERE secret_sha256 = $1
@@ -107,7 +108,7 @@ impl KeyFacts {
     fn read(row: &mut Row, model: &Model, id: KeyId) -> Result<KeyFacts> {
         let level: Level = row.get("level")?;
         let scope_names: Vec<String> = row.json("scopes")?;
-        // A replaced secret keeps the scopes that it had, as far as the key still has them.
+        // A replaced secret keeps only those of its scopes that the key still has.
         let secret = |hash, creator, names: &[String], in_projects: &[String]| {
             let at = |level| model.expand_at(level, names) & model.expand_at(level, &scope_names);
             let project_scopes = model.expand(in_projects) & at(Level::Project);

@@ -1,4 +1,4 @@
-//! What decisions rest on: the little that must be known of a user, a space and a key.
+//! Facts: the minimal data about a user, space, key or session that authorization needs.
 
 mod key;
 mod session;
@@ -20,13 +20,13 @@ pub use self::space::SpaceFacts;
 pub use self::user::UserFacts;
 use super::cache::AuthzCache;
 
-/// Where facts are read from. The rules that use them are the same either way.
+/// Where facts are read from. The same authorization rules apply to both sources.
 #[derive(Clone, Copy)]
 pub enum Facts<'a> {
-    /// Memory, for checks and reads.
+    /// The authorization cache, for checks and reads.
     Cached(&'a AuthzCache),
-    /// The database, for a write that holds this chain's lock. Users come with their roles in that
-    /// tenant alone.
+    /// The database, for a write that holds this chain's lock. A user is loaded with only their
+    /// roles in that chain's tenant.
     Locked { conn: &'a Reader, model: &'a Model, chain: ChainId },
 }
 

@@ -1,4 +1,4 @@
-//! Loads how a session's user signed in.
+//! Loads a session's facts: who the user is, and how they signed in.
 
 use orgward_core::ids::SessionId;
 use orgward_core::session::{SessionFacts, SsoSession};

@@ -1,4 +1,4 @@
-//! A space's place, status, plan and demands on sign-ins.
+//! A space's parent, status and plan, and its requirements for sessions.
 
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::model::Level;
@@ -14,10 +14,11 @@ pub struct SpaceFacts {
     pub level: Level,
     pub parent: Option<SpaceId>,
     pub external_id: String,
-    /// Its own. [`crate::access::ResolvedSpace::is_suspended`] also counts its organization's.
+    /// The space's own status. [`crate::access::ResolvedSpace::is_suspended`] also considers the
+    /// organization's status.
     pub status: Status,
     pub require_totp: bool,
-    /// A tenant's.
+    /// Only a tenant has a plan.
     pub plan: Option<String>,
     pub entitlements: Entitlements,
     /// The domains on which a tenant enforces single sign-on.
@@ -41,7 +42,7 @@ impl SpaceFacts {
             LEFT JOIN sso_connections c ON c.tenant_id = s.id AND c.enforce
             LEFT JOIN domains d ON d.tenant_id = c.tenant_id AND d.verified_at IS NOT NULL
             WHERE s.id = $1 ORDER BY d.id";
-        // The query has a row for each enforced domain, and they differ in nothing else.
+        // The query returns a row for each enforced domain. The rows are otherwise identical.
         let rows: Vec<(SpaceFacts, Option<String>)> = conn
             .all_with(select, params![id], |row| Ok((row.nested()?, row.get("domain")?)))
             .await?;

@@ -15,24 +15,24 @@ use super::SpaceFacts;
 use crate::access::RoleDefinition;
 use crate::access::roles::MaybeDefinition;
 
-/// Laid out to be small, since an index may hold a million.
+/// The layout is compact, because the cache may hold a million users.
 #[derive(Clone, Debug, PartialEq)]
 pub struct UserFacts {
     pub id: UserId,
-    /// The email, and then the external id if there is one.
+    /// The email, followed directly by the external id if there is one.
     pub(in crate::access) names: Box<str>,
     email_bytes: u32,
     pub suspended: bool,
     pub is_admin: bool,
-    /// Direct roles, in the order of their spaces' ids.
+    /// Direct roles, sorted by space id.
     pub roles: SmallVec<[(SpaceId, Arc<Role>); 1]>,
     pub(in crate::access) indirect: Option<Box<Indirect>>,
 }
 
-/// What most users lack.
+/// Group roles and delegations. They are boxed separately because most users have neither.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::access) struct Indirect {
-    /// The project roles of their groups, in the order of the projects' ids.
+    /// The project roles of the user's groups, sorted by project id.
     pub group_roles: Box<[(SpaceId, GroupRole)]>,
     pub delegations: Box<[(SpaceId, Delegation)]>,
 }
@@ -78,7 +78,8 @@ async fn load_group_roles(
     Ok(held.await?.into_iter().flatten().collect())
 }
 
-/// A user with one of their memberships. A user who has none gets one row without it.
+/// A user and one of their memberships. A user with no memberships has one row, whose membership
+/// columns are NULL.
 struct UserRow {
     email: String,
     external_id: Option<String>,
@@ -175,7 +176,7 @@ impl UserFacts {
             || (name.contains('@') && *self.email() == *fold_case(name))
     }
 
-    /// What the user holds in a space, as the evaluator takes it.
+    /// The user's rights in a space, in the form that the evaluator takes.
     pub fn rights(&self, model: &Model, space: &SpaceFacts) -> UserRights {
         let delegations = self.indirect.iter().flat_map(|indirect| &indirect.delegations);
         UserRights {
