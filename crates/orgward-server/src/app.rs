@@ -1,4 +1,4 @@
-//! One process's view of an installation: its model, database, keys and index.
+//! One process's view of an installation: its model, database, keys and authorization cache.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -29,9 +29,9 @@ use crate::access::key_usage::KeyUsage;
 #[derive(Clone, Debug)]
 pub struct Storage {
     pub data_dir: DataDir,
-    /// PostgreSQL. Without it, SQLite in the data folder.
+    /// The URL of PostgreSQL. If `None`, SQLite is used, in the data folder.
     pub database_url: Option<Secret>,
-    /// Without it, `master.key` in the data folder.
+    /// If `None`, the key is read from `master.key` in the data folder.
     pub master_key: Option<Secret>,
 }
 
@@ -42,10 +42,10 @@ impl Storage {
     }
 }
 
-/// How a server meets the network, and how much it keeps in memory.
+/// A server's settings, such as for the network, branding, limits and memory.
 #[derive(Clone, Debug)]
 pub struct Settings {
-    /// With no slash at its end.
+    /// Has no trailing slash.
     pub public_url: String,
     pub trusted_proxies: Vec<IpRange>,
     pub cache_mib: u64,
@@ -53,19 +53,20 @@ pub struct Settings {
     /// What the pages, mail and authenticator apps call the product.
     pub app_name: String,
     pub brand: Brand,
-    /// The platform's own.
+    /// The platform's mail server, as opposed to a tenant's.
     pub mail_server: Option<MailServer>,
     /// Private networks that tenants' servers may be in.
     pub allowed_targets: Vec<IpRange>,
-    /// Asked for the records that prove domains, in place of the system's resolver.
+    /// The DNS server that verifies domains, in place of the system's resolver.
     pub dns_server: Option<SocketAddr>,
-    /// Requests a minute to Orgward's own API, for each key and each sign-in. Zero is no limit.
+    /// Requests per minute to Orgward's own API, for each API key and each session. Zero means no
+    /// limit.
     pub api_rate_limit: u32,
-    /// When a concurrent slot that nobody frees is free again.
+    /// How long a concurrency slot stays taken if nobody releases its lease.
     pub lease_timeout: Duration,
-    /// Where the nodes share their counts.
+    /// The Redis server in which nodes share their rate limit counters.
     pub redis: Option<RedisUrl>,
-    /// Start even if running nodes have another model, which stops them from answering.
+    /// Start even if running nodes have a different model. Those nodes then stop serving.
     pub replace_model: bool,
 }
 
@@ -92,7 +93,7 @@ impl Default for Settings {
 /// What else may be running on the same data.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sharing {
-    /// A server, which migrates an older release's data itself, once it knows that it can start.
+    /// A server. It migrates an older release's data later, once it knows that it can start.
     Serving,
     /// A command that needs a SQLite folder to itself.
     Exclusive,
@@ -121,7 +122,7 @@ pub struct App {
     pub(crate) rate_limiter: RateLimiter,
     pub(crate) redis: Option<Arc<Redis>>,
     pub(crate) meter: Meter,
-    /// Rung when a letter has been queued.
+    /// Wakes the mail worker when a mail has been queued.
     pub(crate) mail_wakeup: Notify,
     pub(crate) webhook_wakeup: Notify,
     _lock: Option<ServerLock>,
@@ -143,12 +144,12 @@ impl App {
 }
 
 impl Store {
-    /// Opens and migrates the database. A new one gets its keys.
+    /// Opens and migrates the database. For a new database, also generates its keys.
     pub async fn open(storage: &Storage, sharing: Sharing, clock: Clock) -> anyhow::Result<Store> {
         Store::open_or_try(storage, sharing, clock, Vec::new()).await
     }
 
-    /// If the master key is the wrong one, tries the spare ones.
+    /// Like [`open`](Self::open), but tries `spare_keys` if the master key is wrong.
     pub async fn open_or_try(
         storage: &Storage,
         sharing: Sharing,
@@ -163,7 +164,8 @@ impl Store {
             }
             None => open_sqlite(folder, sharing).await?,
         };
-        // An older release's data is migrated last, so that after a refusal that release still opens it.
+        // An older release's data is migrated last, so that the older release can still open the
+        // data if this release refuses to start.
         let is_outdated = db.is_outdated().await?;
         if !is_outdated {
             db.migrate().await?;
@@ -220,7 +222,8 @@ async fn open_sqlite(
     Ok((Database::unmigrated_sqlite(&folder.create_database_file()?)?, writers, lock))
 }
 
-/// An older server would go on answering from the migrated data, so none may run or start meanwhile.
+/// An older server would keep serving from the migrated data, so no server may run or start during
+/// the migration.
 async fn migrate_for_command(db: &Database, writers: &OtherWriters) -> anyhow::Result<()> {
     let OtherWriters::MaybeServer(folder) = writers else {
         return db.migrate_unless_served().await;
@@ -235,7 +238,7 @@ async fn migrate_for_command(db: &Database, writers: &OtherWriters) -> anyhow::R
     Ok(db.migrate().await?)
 }
 
-/// Holds where the key came from.
+/// The master key is wrong. Holds the name of the variable or file that the key came from.
 #[derive(Debug)]
 pub struct WrongMasterKey(String);
 
@@ -272,7 +275,7 @@ async fn unlock(
             let head = ChainHead::lock(conn, ChainId::SYSTEM).await?;
             let is_first = !Keyring::exists(conn).await?;
             Keyring::complete(conn, &master, &clock).await?;
-            // Signed while empty, so that nobody can empty it later unnoticed.
+            // Sign the head of the empty chain, so that nobody can empty the chain later unnoticed.
             if is_first {
                 let keyring = Keyring::load(conn, &master).await.map_err(Error::internal)?;
                 head.sign(conn, &keyring.signers, clock.now()).await?;

@@ -1,4 +1,4 @@
-//! What a server does beside answering requests.
+//! The server's background tasks.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -55,7 +55,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
                 scim::catch_up(&AnonymousContext::new(provisioner.clone(), ClientInfo::default()))
                     .await
             {
-                tracing::warn!(%error, "can't provision those who wait");
+                tracing::warn!(%error, "can't provision pending SCIM users");
             }
         }
     });
@@ -101,7 +101,7 @@ async fn warn_of_stale_master_key(app: Arc<App>) {
     tracing::warn!("the master key has been rotated: restart this node with the new one");
 }
 
-/// Stores what checks have only noted in memory.
+/// Writes the key usage and request counts that were collected in memory to the database.
 pub async fn flush(app: &App) {
     if let Err(error) = app.key_usage.flush(&app.db).await {
         tracing::warn!(%error, "can't store when keys were last used");

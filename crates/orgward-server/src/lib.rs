@@ -1,7 +1,7 @@
 //! Orgward's server: authorization, the features and their HTTP API. It has no stable Rust API.
 //!
-//! What is public here is what the pages may use. Transactions, connections and the steps that take
-//! no proof of permission are private to this crate.
+//! The public items are those that the web pages may use. Transactions, database connections and
+//! the steps that don't authorize the caller are private to this crate.
 
 pub mod access;
 pub mod app;

@@ -1,5 +1,5 @@
-//! Full rights over an installation, for the command line. Opening the store, which takes the master
-//! key, is the only way to get them.
+//! Full rights over an installation, for the command line. The only way to get these rights is to
+//! open the store, which needs the master key.
 
 use std::ops::Deref;
 use std::sync::Arc;

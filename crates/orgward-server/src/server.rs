@@ -26,7 +26,7 @@ pub struct Config {
     pub clock: Clock,
     /// A host and a port. Port 0 takes a free one.
     pub listen: String,
-    /// An empty `public_url` is made from the address that is listened on.
+    /// If `public_url` is empty, it is derived from the listening address.
     pub settings: Settings,
 }
 
@@ -41,7 +41,8 @@ pub struct Server {
 }
 
 impl Server {
-    /// Returns once the server answers. `add_routes` adds the pages to the API.
+    /// Returns once the server is serving requests. `add_routes` adds the web pages to the API's
+    /// routes.
     pub async fn start(
         config: Config,
         add_routes: fn(Routes, &App) -> Routes,
@@ -57,7 +58,8 @@ impl Server {
         let app = store.into_app(model, settings);
         let operator = Operator::of(app.clone());
         if app.db.is_outdated().await? {
-            // No older release can serve after this, so it waits until little else can stop this one.
+            // No older release can serve after the migration, so migrate only when little else can
+            // stop this server from starting.
             features::model::check_may_adopt(&operator).await?;
             app.db.migrate().await?;
             tracing::info!("migrated the database, which older releases refuse from now on");
@@ -71,7 +73,7 @@ impl Server {
         }
 
         let background = background::start(&app);
-        // From here on, other nodes know of this one.
+        // Once this sync returns, other nodes can see that this node is running.
         app.cache.sync().await?;
         let site = Arc::new(Site::new(app.clone(), add_routes(features::routes(), &app)));
         let (stop, stopped) = oneshot::channel();
@@ -79,7 +81,7 @@ impl Server {
         Ok(Server { operator, app, url, site, stop, connections, background })
     }
 
-    /// The address that is listened on, as a URL.
+    /// The listening address, as a URL.
     pub fn url(&self) -> &str {
         &self.url
     }
@@ -101,14 +103,15 @@ impl Server {
         Ok(created.1)
     }
 
-    /// The link that makes the first platform administrator, if this is the first time of asking.
+    /// Returns the link that creates the first platform administrator, unless a link was issued
+    /// before.
     pub async fn first_admin_link(&self) -> anyhow::Result<Option<Secret>> {
         let offered = accounts::offer_admin_link(&self.operator).await?;
         Ok(offered.map(|link| link.url))
     }
 
-    /// Fails unless the index equals the database, the invariants of membership hold, and every
-    /// audit chain verifies. Nothing may be written meanwhile.
+    /// Fails unless the authorization cache matches the database, the membership invariants hold,
+    /// and every audit chain verifies. Nothing may write while this runs.
     pub async fn verify(&self) -> anyhow::Result<()> {
         let App { db, cache, keyring, model, .. } = &*self.app;
         cache.verify().await?;
@@ -116,7 +119,7 @@ impl Server {
         audit::verify_all(db.readers(), keyring).await
     }
 
-    /// Stops accepting, lets open requests finish, and closes the database.
+    /// Stops accepting connections, lets open requests finish, and closes the database.
     pub async fn stop(mut self) {
         _ = self.stop.send(());
         _ = self.connections.await;

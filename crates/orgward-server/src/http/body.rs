@@ -23,16 +23,19 @@ use crate::access::{AnonymousContext, AuthContext};
 use crate::app::App;
 
 pub const MAX_BYTES: usize = 1 << 20;
-/// Their requests wait for a password hash, so a flood of them must stay small.
+/// The limit for anonymous requests. They wait in memory for a password hash, so even a flood of
+/// them must stay small.
 pub const MAX_BYTES_OF_VISITORS: usize = 64 << 10;
 const MAX_DEPTH: usize = 64;
-/// What all bodies in memory may fill together, beside the first `SMALL_BYTES` of each.
+/// The memory that all request bodies may use together, not counting the first `SMALL_BYTES` of
+/// each.
 const MAX_BYTES_OF_ALL: usize = 128 << 20;
 const SMALL_BYTES: usize = 16 << 10;
 pub(super) const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_MESSAGE_CHARS: usize = 400;
 
-/// A caller, and the JSON that they sent. With `OPTIONAL`, no body counts as `{}`.
+/// An authenticated caller, and the JSON that they sent. With `OPTIONAL`, an empty body counts as
+/// `{}`.
 pub struct AuthedJson<T, const OPTIONAL: bool = false>(pub AuthContext, pub Result<T>);
 
 impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for AuthedJson<T, OPTIONAL> {
@@ -40,7 +43,8 @@ impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for Authed
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (mut parts, body) = request.into_parts();
-        // The body first: the answer must be as new as the request's last byte.
+        // Read the body before authenticating, so that the cache is synced after the request's last
+        // byte has arrived.
         let is_small = body.size_hint().upper().is_some_and(|bytes| bytes <= SMALL_BYTES as u64);
         let is_exempt = !is_small && Box::pin(has_system_key(&parts.headers, app)).await;
         let bytes = read_into(Held { is_exempt, ..Held::default() }, body, MAX_BYTES).await;
@@ -53,7 +57,7 @@ impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for Authed
     }
 }
 
-/// JSON from a caller whom another extractor has admitted.
+/// JSON from a caller whom another extractor has authenticated.
 pub struct JsonBody<T>(pub Result<T>);
 
 impl<T: DeserializeOwned, S: Sync> FromRequest<S> for JsonBody<T> {
@@ -66,7 +70,7 @@ impl<T: DeserializeOwned, S: Sync> FromRequest<S> for JsonBody<T> {
     }
 }
 
-/// A visitor with no credential, and the JSON that they sent.
+/// An anonymous request, and its JSON body.
 pub struct AnonymousJson<T>(pub AnonymousContext, pub T);
 
 impl<T: DeserializeOwned> FromRequest<Arc<App>> for AnonymousJson<T> {
@@ -80,7 +84,8 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for AnonymousJson<T> {
     }
 }
 
-/// It admits nobody. Its bodies just don't count against the memory that anyone can fill.
+/// This is not authentication. It only exempts a system key's bodies from the shared memory limit,
+/// which any client could use up.
 async fn has_system_key(headers: &HeaderMap, app: &App) -> bool {
     let Ok(secret) = secret(headers) else { return false };
     let found = app.cache.credential_with(Digest::of(secret)).await.ok().flatten();
@@ -99,7 +104,7 @@ async fn read_into(held: Held, body: Body, max_bytes: usize) -> Result<Bytes> {
 async fn collect(mut held: Held, mut body: Body, max_bytes: usize) -> Result<Bytes> {
     let cut_off = |_| Error::new(Code::BadRequest, message!("body-cut-off"));
     while !body.is_end_stream() {
-        // A length that is declared is refused before its bytes come.
+        // A declared length that is too large is refused before the bytes arrive.
         check_size(body.size_hint().lower().saturating_add(held.bytes.len() as u64), max_bytes)?;
         let Some(frame) = body.frame().await else { break };
         let Ok(part) = frame.map_err(cut_off)?.into_data() else { continue };
@@ -119,7 +124,7 @@ fn check_size(bytes: u64, max_bytes: usize) -> Result<()> {
     Err(Error::new(Code::TooLarge, message!("body-too-large", max_kib = max_bytes >> 10)))
 }
 
-/// A body, with its part of the memory that all large ones share.
+/// A body, with its share of the memory limit for large bodies.
 #[derive(Default)]
 struct Held {
     bytes: Vec<u8>,

@@ -5,8 +5,9 @@ use std::net::{IpAddr, SocketAddr};
 use axum::http::HeaderMap;
 use orgward_core::keys::IpRange;
 
-/// The first address, from the right, that is not a trusted proxy. What stands further left is the
-/// client's own word. `None` if a proxy wrote something unreadable: its own address must not count.
+/// Returns the rightmost address in `X-Forwarded-For` that is not a trusted proxy. Anything further
+/// left comes from the client, which can forge it. Returns `None` if a proxy wrote something
+/// unreadable, because the proxy's own address must not count as the client's.
 pub fn client_address(peer: IpAddr, headers: &HeaderMap, trusted: &[IpRange]) -> Option<IpAddr> {
     let is_trusted = |address| trusted.iter().any(|proxy| proxy.contains(address));
     if !is_trusted(peer) {

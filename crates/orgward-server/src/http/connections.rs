@@ -1,4 +1,4 @@
-//! Accepts connections, within limits on their number and their patience.
+//! Accepts connections, and limits how many are open and how long they may stall.
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -23,15 +23,16 @@ use super::exchange::answer;
 const HEADER_TIMEOUT: Duration = Duration::from_secs(75);
 const MAX_HEADER_BYTES: usize = 64 << 10;
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(20);
-/// Past so many at once, a connection that is over the limit is closed without a word.
+/// How many connections over the limit may be getting a 503 at once. Any more are closed without a
+/// response.
 const MAX_BEING_REFUSED: usize = 256;
 const REFUSAL_TIMEOUT: Duration = Duration::from_secs(1);
 const REFUSAL: &str = r#"{"status":503,"code":"busy","title":"The server is too busy","detail":"Too many connections are open. Try again shortly."}"#;
 
-/// The other end of a connection, which has one request at a time.
+/// The remote end of a connection. A connection carries one request at a time.
 pub struct Peer {
     pub address: IpAddr,
-    /// How the present request's credential stands against its limit, for the answer's headers.
+    /// The rate limit state of the current request's credential, for the response's headers.
     pub rate: Mutex<Option<Rate>>,
 }
 
@@ -44,7 +45,7 @@ pub async fn serve(listener: TcpListener, site: Arc<Site>, mut stop: oneshot::Re
     http.timer(TokioTimer::new())
         .header_read_timeout(HEADER_TIMEOUT)
         .max_buf_size(MAX_HEADER_BYTES);
-    // Answers are small: one copy is cheaper than a vectored write.
+    // Responses are small, so one copy is cheaper than a vectored write.
     http.writev(false);
     loop {
         let accepted = tokio::select! {
@@ -85,7 +86,7 @@ pub async fn serve(listener: TcpListener, site: Arc<Site>, mut stop: oneshot::Re
 
 async fn refuse(mut stream: TcpStream) -> std::io::Result<()> {
     let head = "HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\nretry-after: 1\r\ncontent-type: application/problem+json";
-    // A client takes an answer that comes before its request for a broken connection.
+    // If the response arrives before the request is sent, a client sees a broken connection.
     stream.readable().await?;
     stream
         .write_all(
@@ -93,7 +94,7 @@ async fn refuse(mut stream: TcpStream) -> std::io::Result<()> {
         )
         .await?;
     stream.shutdown().await?;
-    // Closing with the request unread would reset the connection, and lose the answer.
+    // Closing with the request unread would reset the connection, and lose the response.
     tokio::io::copy(&mut stream, &mut tokio::io::sink()).await.map(drop)
 }
 
@@ -105,7 +106,8 @@ fn drop_if_it_stops_reading(stream: &TcpStream) {
 #[cfg(not(target_os = "linux"))]
 fn drop_if_it_stops_reading(_: &TcpStream) {}
 
-/// The usual soft limit of 1,024 would leave no file for the database long before the connections' limit.
+/// Raises the limit on open files. With the usual soft limit of 1,024, connections would leave no
+/// file descriptors for the database long before they reached their own limit.
 pub fn allow_all_open_files() {
     #[cfg(target_os = "linux")]
     {

@@ -1,5 +1,5 @@
-//! Reads to its end a body that the handler has left. Otherwise the connection would close, and a
-//! client that is still sending might never see the answer.
+//! Reads and discards the rest of a body that the handler didn't finish. Otherwise the connection
+//! would close, and a client that is still sending might never see the response.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
@@ -11,10 +11,10 @@ use tokio::time::timeout;
 
 use super::body::BODY_TIMEOUT;
 
-/// More than any route takes.
+/// Larger than the body limit of any route.
 const MAX_BYTES: usize = 32 << 20;
 
-/// `None` once it has ended.
+/// A request body that is drained when it is dropped. Holds `None` once the body has ended.
 pub struct Drained(Option<Incoming>);
 
 impl Drained {

@@ -1,4 +1,5 @@
-//! Takes one request to its handler, and gives it an id, a line in the log and a place in the metrics.
+//! Passes one request to its handler. Also gives the request an id, logs it and counts it in the
+//! metrics.
 
 use std::convert::Infallible;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -24,7 +25,8 @@ use super::respond::rate_headers;
 use super::routes::BUSY_PATHS;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
-/// Stands for all routes that are not busy in the histogram, and for no route in the counter.
+/// The route label for every route outside `BUSY_PATHS` in the histogram, and for unmatched
+/// requests in the counter.
 const OTHER: &str = "other";
 
 pub fn answer(
@@ -41,7 +43,7 @@ pub fn answer(
     async move {
         let mut response = handled.await;
         let (status, taken) = (response.status(), started.elapsed());
-        // The route and not the path, which may hold an email or a secret.
+        // Log the route and not the path, because the path may hold an email or a secret.
         let matched = || response.extensions().get::<MatchedPath>().map(MatchedPath::as_str);
         let route = busy.map(|at| BUSY_PATHS[at]).or_else(matched);
         count(busy, route, status, taken);
@@ -76,7 +78,7 @@ pub fn answer(
     }
 }
 
-/// Envoy appends the client's path to that of forward authentication.
+/// Envoy appends the client's path to the forward authentication path, so that path takes a suffix.
 fn is_at(path: &str, busy: &str) -> bool {
     let has_suffix = |rest: &str| rest.starts_with('/') && busy == "/v1/forward-auth";
     path.strip_prefix(busy).is_some_and(|rest| rest.is_empty() || has_suffix(rest))
@@ -98,7 +100,7 @@ fn count(busy: Option<usize>, route: Option<&str>, status: StatusCode, taken: Du
     seconds.observe(taken.as_secs_f64());
 }
 
-/// The caller's own id if it is plain text, or else one that no other request has.
+/// Returns the caller's `X-Request-Id` if it is short plain text, or else a new unique id.
 fn request_id(headers: &HeaderMap) -> HeaderValue {
     static NEXT: LazyLock<AtomicU64> =
         LazyLock::new(|| AtomicU64::new(random().map_or(0, u64::from_ne_bytes)));

@@ -1,7 +1,7 @@
 //! Reads the caller, the path and the query of a request.
 //!
-//! A bad query or body is handed on as a `Result`, so that a handler authorizes first: a caller who
-//! may not do a thing hears that, whatever they sent.
+//! A bad query or body is passed on as a `Result`, so that the handler can authorize first. A
+//! caller who lacks permission gets the authorization error, whatever they sent.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -40,7 +40,7 @@ impl FromRequestParts<Arc<App>> for AuthContext {
 }
 
 impl AuthContext {
-    /// Counts the request against its credential's limit, and refuses it past that.
+    /// Counts the request against its credential's rate limit, and refuses it past the limit.
     pub async fn within_rate(self, parts: &Parts) -> Result<AuthContext> {
         let Admission { stop, rate: Some(rate) } = self.count_request().await else {
             return Ok(self);
@@ -58,7 +58,7 @@ impl AuthContext {
     }
 }
 
-/// The caller, if the request has a credential. A bad one is still refused.
+/// The caller, if the request has a credential. An invalid credential is still refused.
 pub struct MaybeAuth(pub Option<AuthContext>);
 
 impl FromRequestParts<Arc<App>> for MaybeAuth {
@@ -97,7 +97,8 @@ pub fn secret(headers: &HeaderMap) -> Result<&str> {
     }
 }
 
-/// A header that says who is calling. Sent twice, a proxy and we might each read another.
+/// Reads a header that identifies the caller. A repeated header is refused, because a proxy and
+/// Orgward might each read a different value.
 pub fn single(headers: &HeaderMap, name: HeaderName) -> Result<Option<&str>> {
     let mut values =
         headers.get_all(&name).into_iter().map(|value| str::from_utf8(value.as_bytes()));
@@ -128,7 +129,7 @@ impl<S: Sync> FromRequestParts<S> for SpaceRef {
     }
 }
 
-/// The space of a route that is also served with none, for the installation as a whole.
+/// The space in the path, or `None` if the route was called for the installation as a whole.
 pub struct SpaceOrSystem(pub Option<SpaceRef>);
 
 impl<S: Sync> FromRequestParts<S> for SpaceOrSystem {
@@ -142,7 +143,8 @@ impl<S: Sync> FromRequestParts<S> for SpaceOrSystem {
     }
 }
 
-/// The path's first parameter, or its `N`th from 0, that is not its space: a user, a key and so on.
+/// The `N`th path parameter, counting from 0 and skipping the space. It names an item such as a
+/// user or a key.
 pub struct Item<const N: usize = 0>(pub String);
 
 impl<S: Sync, const N: usize> FromRequestParts<S> for Item<N> {
@@ -163,7 +165,8 @@ impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
     }
 }
 
-/// A query that is read as two, since serde can't flatten one that holds more than text.
+/// A query that is parsed as two structs, because serde's `flatten` fails on query fields that
+/// aren't strings.
 pub struct SplitQuery(String);
 
 impl<S: Sync> FromRequestParts<S> for SplitQuery {
@@ -175,7 +178,7 @@ impl<S: Sync> FromRequestParts<S> for SplitQuery {
 }
 
 impl SplitQuery {
-    /// The field of this name, and the rest.
+    /// Parses the field called `name` into `One`, and the other fields into `Rest`.
     pub fn at<One: DeserializeOwned, Rest: DeserializeOwned>(
         &self,
         name: &str,
@@ -201,7 +204,7 @@ impl<F: DeserializeOwned, S: Sync> FromRequestParts<S> for Listing<F> {
     }
 }
 
-/// The same, with no paging unless the query asks for it.
+/// Like [`Listing`], but without paging unless the query has `limit` or `cursor`.
 pub struct WholeListing<F>(pub Result<(F, Option<Paging>)>);
 
 impl<F: DeserializeOwned, S: Sync> FromRequestParts<S> for WholeListing<F> {

@@ -1,4 +1,4 @@
-//! HTTP: connections, reading requests, writing answers, and the OpenAPI document.
+//! HTTP: connections, reading requests, writing responses, and the OpenAPI document.
 
 pub mod body;
 mod client_address;

@@ -1,4 +1,5 @@
-//! What the OpenAPI document says of every route, so that handlers declare only what is their own.
+//! Adds what all routes share to the OpenAPI document, so that each handler declares only what is
+//! specific to it.
 
 use orgward_core::model::Level;
 use orgward_core::quotas::Quotas;
@@ -44,7 +45,7 @@ pub fn complete_path(path: &str, mut item: PathItem, level: Option<Level>) -> Pa
     item
 }
 
-/// Names the operations of a path that is served with no space.
+/// Adds `system` to the operation ids of a path that is served without a space.
 pub fn of_system(mut item: PathItem) -> PathItem {
     let PathItem { get, post, put, patch, delete, .. } = &mut item;
     for operation in [get, post, put, patch, delete].into_iter().flatten() {
@@ -86,7 +87,7 @@ pub fn complete(mut document: OpenApi, public_url: &str) -> OpenApi {
     let header = ApiKey::Header(ApiKeyValue::with_description("X-API-Key", "A space's key"));
     let components = document.components.get_or_insert_default();
     components.schemas.insert(Problem::name().into(), Problem::schema());
-    // The model file refuses other keys beside these, but answers have some.
+    // The model file rejects unknown keys in quotas, but responses have additional keys.
     if let Some(RefOr::T(Schema::Object(quotas))) = components.schemas.get_mut(&*Quotas::name()) {
         quotas.additional_properties = None;
     }

@@ -15,13 +15,13 @@ pub struct Created<T>(pub T);
 
 pub struct NoContent;
 
-/// 201 if the request made it, and 200 if it was there.
+/// Responds with 201 if the request created the resource, and with 200 if it already existed.
 pub struct Saved<T> {
     pub value: T,
     pub is_new: bool,
 }
 
-/// The answer to an act that has nothing to show.
+/// The response to an action that has nothing to return.
 #[derive(Serialize, ToSchema)]
 pub struct Done {
     ok: bool,
@@ -29,12 +29,12 @@ pub struct Done {
 
 pub const DONE: Json<Done> = Json(Done { ok: true });
 
-/// A key, in the one answer that shows its secret.
+/// A key and its secret. No other response includes the secret.
 #[derive(Serialize, ToSchema)]
 pub struct WithSecret<T> {
     #[serde(flatten)]
     key: T,
-    /// Shown this once. Left out for a key that was imported by its hash.
+    /// The secret, which is not shown again. Omitted for a key that was imported by its hash.
     #[serde(skip_serializing_if = "Option::is_none")]
     secret: Option<String>,
 }
@@ -46,7 +46,7 @@ impl<T> WithSecret<T> {
 }
 
 fn json(status: StatusCode, value: &impl Serialize) -> Response {
-    // Room for a key's verification, which would otherwise be moved twice as it grows.
+    // Large enough for a key verification, which would otherwise be reallocated twice as it grows.
     let mut body = Vec::with_capacity(512);
     if let Err(error) = serde_json::to_writer(&mut body, value) {
         return Error::from(error).into_response();
@@ -77,7 +77,7 @@ impl<T: Serialize> IntoResponse for Saved<T> {
     }
 }
 
-/// `RateLimit` and `RateLimit-Policy`, as the IETF's draft on them has it.
+/// Builds the `RateLimit` and `RateLimit-Policy` headers, as the IETF draft defines them.
 pub fn rate_headers(
     policy: &str,
     Rate { limit, remaining, reset }: Rate,
@@ -91,7 +91,7 @@ pub fn rate_headers(
         .filter_map(|(name, value)| Some((HeaderName::from_static(name), value.try_into().ok()?)))
 }
 
-/// An answer that a script on any site may read. It must not depend on a cookie.
+/// A response that a script on any site may read. It must not depend on a cookie.
 pub struct AnyOrigin<T>(pub T);
 
 impl<T: IntoResponse> IntoResponse for AnyOrigin<T> {

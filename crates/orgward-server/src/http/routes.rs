@@ -1,4 +1,5 @@
-//! Builds the router and the OpenAPI document from the same declarations, so no route is in one alone.
+//! Builds the router and the OpenAPI document from the same declarations, so that the two always
+//! have the same API routes.
 
 use std::sync::{Arc, OnceLock};
 
@@ -22,8 +23,8 @@ use utoipa_axum::routes;
 use super::openapi;
 use crate::app::App;
 
-/// Asked for at every request of the app, or by probes. They pass no middleware, and their
-/// successes are logged at the debug level.
+/// The paths that are called for every request to the app, or by health probes. They skip the
+/// middleware, and their successes are logged at the debug level.
 pub const BUSY_PATHS: [&str; 8] = [
     "/v1/check",
     "/v1/keys/verify",
@@ -35,7 +36,7 @@ pub const BUSY_PATHS: [&str; 8] = [
     "/readyz",
 ];
 
-/// What `utoipa_axum::routes!` makes of the handlers of one path.
+/// The output of `utoipa_axum::routes!` for the handlers of one path.
 type Declared = UtoipaMethodRouter<Arc<App>>;
 
 type Handling = BoxFuture<'static, Response>;
@@ -47,7 +48,7 @@ pub struct Routes {
     router: Router<Arc<App>>,
     document: OpenApi,
     pub published: Published,
-    /// The method and path of each page, which the document leaves out.
+    /// The method and path of each web page. The OpenAPI document leaves pages out.
     pub pages: Vec<String>,
 }
 
@@ -75,7 +76,8 @@ impl Routes {
         self
     }
 
-    /// Takes the posts to a busy path, which is declared like any other, past the router.
+    /// Sends POST requests for one of `BUSY_PATHS` straight to the handler, bypassing the router.
+    /// The path must also be declared like any other route.
     pub fn with_shortcut<T: 'static>(
         mut self,
         path: &'static str,
@@ -87,7 +89,8 @@ impl Routes {
         self
     }
 
-    /// Like [`with`](Self::with), and also with no space, for the installation as a whole.
+    /// Like [`with`](Self::with), but also serves the route without a space, for the installation
+    /// as a whole.
     pub fn with_system_too(self, declared: Declared) -> Routes {
         let (schemas, mut paths, handlers) = declared.clone();
         let without_space = std::mem::take(&mut paths.paths).into_iter();
@@ -109,7 +112,8 @@ impl Routes {
         Routes { router: self.router.route(path, handlers), ..self }
     }
 
-    /// For a protocol that describes itself, at this path and all below it.
+    /// Serves this path and everything below it, outside the OpenAPI document. Use this for a
+    /// protocol that describes itself, such as SCIM.
     pub fn with_protocol(self, path: &str, handler: MethodRouter<Arc<App>>) -> Routes {
         let handler = handler.layer(from_fn(finish));
         let paths = ["", "/", "/{*rest}"].map(|suffix| format!("{path}{suffix}"));
@@ -125,7 +129,7 @@ impl Routes {
         Routes { router: self.router.fallback(handler), ..self }
     }
 
-    /// Documents a route as it is declared, and serves all that starts with its path.
+    /// Documents a route as it is declared, but serves any method and any path below it.
     pub fn with_any_method_and_suffix(
         mut self,
         (_, paths, _): Declared,
@@ -142,7 +146,7 @@ impl Routes {
     }
 }
 
-/// All that a server answers.
+/// Dispatches requests to all of a server's routes.
 pub struct Site {
     pub(super) app: Arc<App>,
     router: Router,
@@ -169,11 +173,11 @@ impl Site {
     }
 }
 
-/// Filled in last, since the document describes its own route too.
+/// The OpenAPI document. It is filled in last, because it describes its own route too.
 #[derive(Clone, Default)]
 pub struct Published(pub Arc<OnceLock<OpenApi>>);
 
-/// This document
+/// Get this OpenAPI document
 #[utoipa::path(get, path = "/openapi.json", tag = "Server", security(()),
     responses((status = 200, description = "OpenAPI 3.1", body = Object)))]
 async fn openapi_json(Extension(published): Extension<Published>) -> Response {
