@@ -26,25 +26,28 @@ struct Health {
 struct Readiness {
     #[schema(example = "ok")]
     status: &'static str,
-    /// False without Redis, and while it is away: this node then counts limits for itself.
+    /// Whether limits are shared through Redis. If Redis is not configured or can't be reached,
+    /// this node counts limits on its own.
     shared_limits: bool,
 }
 
-/// Whether the process is alive
+/// Check that the process is alive
 #[utoipa::path(get, path = "/healthz", tag = "Server", security(()),
     responses((status = 200, description = "Alive", body = Health)))]
 async fn health() -> Json<Health> {
     Json(Health { status: "ok" })
 }
 
-/// Whether the server can answer
+/// Check that the server is ready for requests
 ///
-/// 503 while the database can't be reached, or once another node has replaced the role model.
+/// Returns 503 while the database can't be reached, or once another node has replaced the role
+/// model or migrated the database to a newer schema.
 #[utoipa::path(get, path = "/readyz", tag = "Server", security(()),
     responses((status = 200, description = "Ready", body = Readiness)))]
 async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Readiness>> {
     app.cache.sync().await?;
-    // The index's own readers, so that slow lists don't take a node out of its balancer.
+    // Use the cache's own connections, so that slow list queries don't take the node out of its
+    // load balancer.
     Keyring::exists(app.db.cache_readers()).await?;
     Ok(Json(Readiness { status: "ok", shared_limits: app.shares_limits() }))
 }

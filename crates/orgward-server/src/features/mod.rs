@@ -1,8 +1,11 @@
-//! The product, a folder for each feature: operations in `mod.rs`, queries in `store.rs`, JSON in
-//! `api.rs`.
+//! The product's features, with a folder for each: operations in `mod.rs`, queries in `store.rs`
+//! and JSON routes in `api.rs`.
 //!
-//! An operation is public and takes a proof. What is `pub(crate)` and takes none is a step inside
-//! another feature's operation, which has been authorized.
+//! An operation is public, and takes the caller's [`AuthContext`](crate::access::AuthContext). A
+//! read also takes a proof of permission, such as [`Granted`](crate::access::Granted). A change
+//! enters the write path itself, and owns its audit action and audit target.
+//!
+//! A `pub(crate)` function is a step inside an operation that has already been authorized.
 
 pub mod accounts;
 pub mod approvals;

@@ -1,4 +1,4 @@
-//! The one-time link that makes a platform administrator.
+//! The one-time link that creates a platform administrator.
 
 use orgward_core::action::Action;
 use orgward_core::ids::ChainId;
@@ -20,13 +20,13 @@ const MAKE_ADMIN: &[Purpose] = &[Purpose::MakeAdmin];
 #[serde(deny_unknown_fields)]
 pub struct AdminSetup {
     token: Secret,
-    /// An address that has no account yet.
+    /// An email address that has no account yet.
     email: Email,
     password: Secret,
     display_name: Option<Name>,
 }
 
-/// Makes a link, and revokes the one before.
+/// Issues a link, and revokes the previous link.
 pub async fn issue_admin_link(auth: &AuthContext) -> Result<IssuedLink> {
     let operation = async move |tx: &Tx, by| issue_admin_link_in_tx(tx, by).await;
     auth.change_system(Action::AdminLinkIssued, operation).await
@@ -38,7 +38,7 @@ pub(crate) async fn issue_admin_link_in_tx(tx: &Tx, _: Privileged) -> Result<Cha
     Ok(Changed::new(link, Event::new(Action::AdminLinkIssued, "system", ChainId::SYSTEM)))
 }
 
-/// Makes a link if the installation has never had one.
+/// Issues a link, unless the installation has ever issued one.
 pub async fn offer_admin_link(auth: &AuthContext) -> Result<Option<IssuedLink>> {
     let operation = async |tx: &Tx, by: Privileged| match audit::has_happened(
         tx,

@@ -1,4 +1,5 @@
-//! Mail about an account. It never goes through a tenant's server, which could read it.
+//! Mail about an account. It never goes through a tenant's mail server, where the tenant could read
+//! it.
 
 use orgward_core::ids::UserId;
 use orgward_core::time::Duration;
@@ -12,7 +13,7 @@ use crate::access::Tx;
 use crate::features::users::User;
 use crate::features::users::links::{self, Purpose};
 
-/// By recipient, so that nobody's mailbox can be flooded from here.
+/// Counted per recipient, so that Orgward can't be used to flood a mailbox.
 const LINKS: Limit =
     Limit { message_key: "too-many-account-mails", most: 6, window: Duration::minutes(60) };
 

@@ -1,4 +1,5 @@
-//! What a tenant's enforcement of single sign-on refuses outright. `UserPrincipal::bar` does the rest.
+//! The requests that are refused outright when a tenant enforces single sign-on.
+//! `UserPrincipal::restriction` restricts the sessions that are allowed to start.
 
 use orgward_core::ids::SpaceId;
 use orgward_platform::db::params;
@@ -44,7 +45,8 @@ pub(crate) async fn check_may_sign_up(
     tenant.map_or(Ok(()), |tenant| Err(sso_required_error(tx, tenant)))
 }
 
-/// Under another address, a member's password would reach the tenant again.
+/// A member can't change to another email address, because their password would then give access to
+/// the tenant again.
 pub(crate) async fn check_may_leave_domain(tx: &Tx, user: &User) -> Result<()> {
     match enforcing_tenant(tx, &user.email).await? {
         Some(tenant) if members::find_in(tx, tenant, user.id).await?.is_some() => {

@@ -1,4 +1,4 @@
-//! Signing up, and taking up an invitation.
+//! Signing up, and accepting an invitation.
 
 use orgward_core::action::Action;
 use orgward_core::time::Duration;
@@ -32,11 +32,12 @@ pub struct Signup {
     email: Email,
     password: Secret,
     display_name: Option<Name>,
-    /// Joins the space of this invitation, which must be for `email`.
+    /// An invitation to accept while signing up. The invitation must be for `email`.
     invitation_token: Option<Secret>,
-    /// Where the model gives a new user a tenant: its name.
+    /// The name of the new tenant, if the model creates a tenant for each new user.
     tenant_name: Option<Name>,
-    /// If an invitation waits, make no tenant: the caller will offer the invitation first.
+    /// If an invitation is pending, create no tenant, because the caller will offer the invitation
+    /// first.
     #[serde(skip)]
     pub offers_invitation_first: bool,
 }
@@ -61,7 +62,8 @@ pub async fn sign_up(anonymous: &AnonymousContext, signup: Signup) -> Result<Tok
         .await?;
     match anonymous.change(async move |tx| register(tx, signup, &hash).await).await {
         Err(error) if error.code == Code::AlreadyExists => {
-            // This answer can't hide that an address has an account, so asking is rationed.
+            // This response reveals that the email has an account, so it counts against the
+            // client's rate limit.
             _ = app.throttle.take(PER_CLIENT, client, now).await;
             Err(Error::new(Code::AlreadyExists, message!("email-has-account")).about("email"))
         }
@@ -102,7 +104,7 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
     if !email_verified && emails::can_send(tx) {
         match emails::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await {
             Ok(()) => events.push(Event::on_user(Action::EmailVerificationSent, user.id)),
-            // They can ask for it later.
+            // The user can request the verification mail later.
             Err(error) if error.code == Code::RateLimited => {}
             Err(error) => return Err(error),
         }
@@ -112,7 +114,8 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
     Ok(Changed::nothing(tokens).and(events))
 }
 
-/// Says that an invitation waits for an unproved address, but not whose: its holder may be a stranger.
+/// Tells a user with an unverified email that an invitation is pending. It doesn't say who sent the
+/// invitation, because the user may not own the email address.
 pub(crate) async fn next_step(app: &App, conn: &Reader, user: &User) -> Result<Option<NextStep>> {
     if user.is_vouched_for() || !invitations::any_pending_for(conn, &user.email, app.now()).await? {
         return Ok(None);
@@ -121,7 +124,7 @@ pub(crate) async fn next_step(app: &App, conn: &Reader, user: &User) -> Result<O
     Ok(Some(if can_mail { NextStep::VerifyEmail } else { NextStep::OpenInvitation }))
 }
 
-/// Accepts an invitation. A token that the platform mailed also verifies the caller's address.
+/// Accepts an invitation. A token that the platform mailed also verifies the caller's email.
 pub async fn accept(auth: &AuthContext, given: Result<InvitationToken>) -> Result<Accepted> {
     let operation = async move |tx: &Tx, me: SelfAccess| {
         let given = given?;
@@ -160,7 +163,8 @@ async fn join(
     Ok(Changed::nothing(accepted).and(events))
 }
 
-/// Anyone can sign up with an address, so an unproved one has no invitations.
+/// Anyone can sign up with any email, so the list is empty unless the email is verified or the
+/// backend set it.
 pub async fn invitations_waiting(
     auth: &AuthContext,
     me: SelfAccess,
@@ -172,7 +176,7 @@ pub async fn invitations_waiting(
     }
 }
 
-/// Accepts one of them, with no token.
+/// Accepts a pending invitation by its id, without a token.
 pub async fn accept_waiting(auth: &AuthContext, id: &str, may_replace: bool) -> Result<Accepted> {
     let id = id.to_owned();
     let operation = async move |tx: &Tx, me: SelfAccess| {
@@ -191,9 +195,9 @@ pub async fn own_next_step(auth: &AuthContext, me: SelfAccess) -> Result<Option<
     next_step(auth.app(), auth.readers(), &users::get_own(auth, me).await?).await
 }
 
-/// What stands in the way of joining, where a user can belong to only one tenant.
+/// What prevents a user from joining, if the model allows only one tenant per user.
 pub enum Obstacle {
-    /// The user may have it deleted.
+    /// The user's tenant was never used, so the user can have it deleted.
     UnusedTenant(Box<Space>),
     TenantInUse,
 }

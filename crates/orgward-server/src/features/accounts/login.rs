@@ -23,11 +23,11 @@ use crate::features::users;
 pub struct Login {
     email: Email,
     password: Secret,
-    /// A code from the authenticator app, or a recovery code. Needed once TOTP is on.
+    /// A code from the authenticator app, or a recovery code. Required if TOTP is on.
     totp: Option<Secret>,
 }
 
-/// A failure costs one hash and one entry, whether or not the address has an account.
+/// A failure costs one password hash and one audit entry, whether or not the email has an account.
 pub async fn sign_in(
     anonymous: &AnonymousContext,
     Login { email, password, totp }: Login,
@@ -42,7 +42,7 @@ pub async fn sign_in(
             Some(user) => Event::on_user(Action::UserSignedIn, user),
             None => Event::new(Action::UserSignedIn, "system", ChainId::SYSTEM),
         };
-        // Being asked for a code is a step of signing in, and no refusal.
+        // Asking for a TOTP code is a normal step of signing in, so it isn't audited as a refusal.
         let event = async |error: &Error| Ok((error.code != Code::TotpRequired).then_some(event));
         tx.record_outcome(outcome, RefusalCap::Uncapped, event).await
     });

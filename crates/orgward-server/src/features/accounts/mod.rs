@@ -1,4 +1,5 @@
-//! What people do with their own accounts: sign up, sign in, prove an address, recover, leave.
+//! What users do with their own accounts: sign up, sign in, verify an email address, recover access
+//! and delete the account.
 
 pub mod admin_link;
 pub(super) mod api;

@@ -26,7 +26,7 @@ use crate::features::users::{self, User, passwords};
 
 const RESETS_PER_CLIENT: Limit =
     Limit { message_key: "too-many-reset-requests", most: 100, window: Duration::minutes(15) };
-/// Every request for a reset is answered after this long, whatever there is to do for it.
+/// Every reset request is answered after this long, so that timing doesn't reveal an account.
 const RESPONSE_TIME: StdDuration = StdDuration::from_millis(200);
 const RESET: &[Purpose] = &[Purpose::ResetPassword];
 
@@ -45,7 +45,7 @@ pub struct PasswordReset {
 }
 
 impl PasswordChange {
-    /// Checks the present password, and hashes the new one.
+    /// Checks the current password, and hashes the new password.
     async fn hash_new(self, auth: &AuthContext, me: &SelfAccess) -> Result<Secret> {
         me.require_non_sso_session()?;
         let email = users::find(auth.readers(), me.id).await?.email;
@@ -60,7 +60,8 @@ pub async fn change(auth: &AuthContext, change: PasswordChange) -> Result<()> {
     let operation = async move |tx: &Tx, me: SelfAccess| {
         let hash = hash?;
         let event = set(tx, &users::find(tx, me.id).await?, &hash, Action::PasswordChanged).await?;
-        // Not after a reset too, or whoever has the mailbox could guess codes without end.
+        // A password reset must not clear this limit. Otherwise, whoever controls the mailbox could
+        // guess TOTP codes without end.
         tx.app().throttle.clear(totp::WRONG_CODES, me.id).await;
         Ok(Changed::new((), event))
     };
@@ -73,7 +74,8 @@ async fn set(tx: &Tx, user: &User, hash: &Secret, action: Action) -> Result<Even
     Ok(Event::on_user(action, user.id).with("sessions_ended", json!(ended)))
 }
 
-/// Mails a reset link if the address has an account. Neither the answer nor its time says so.
+/// Mails a reset link if the email has an account. Neither the response nor its timing reveals
+/// whether the account exists.
 pub async fn forgot(anonymous: &AnonymousContext, email: Email) -> Result<()> {
     let (app, answer_at) = (anonymous.app(), Instant::now() + RESPONSE_TIME);
     if app.settings.mail_server.is_none() {
@@ -87,7 +89,7 @@ pub async fn forgot(anonymous: &AnonymousContext, email: Email) -> Result<()> {
         anonymous.change(async move |tx| mail_reset_link(tx, &email).await).await
     });
     sleep_until(answer_at).await;
-    // Work that takes longer goes on without the request.
+    // If the task hasn't finished, it continues in the background.
     asked.now_or_never().and_then(Result::ok).unwrap_or(Ok(()))
 }
 
@@ -113,7 +115,8 @@ async fn mail_reset_link(tx: &Tx, email: &Email) -> Result<Changed<()>> {
     }
 }
 
-/// A link for the caller to pass on. Unlike a mailed one, it doesn't verify the address.
+/// Issues a reset link for the caller to pass on. Unlike a mailed link, it doesn't verify the
+/// email.
 pub async fn issue_reset_link(
     auth: &AuthContext,
     user: &str,
@@ -129,7 +132,8 @@ pub async fn issue_reset_link(
     auth.change_system(Action::PasswordResetRequested, operation).await
 }
 
-/// Sets a password by a link. TOTP stays, unless a stranger may have set it.
+/// Sets a password with a reset link. TOTP stays on, unless the link is the first proof of the
+/// email, in which case someone else may have set TOTP up.
 pub async fn reset(
     anonymous: &AnonymousContext,
     PasswordReset { token, password }: PasswordReset,

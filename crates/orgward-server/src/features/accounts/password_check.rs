@@ -1,4 +1,4 @@
-//! Tries a password, within the limits on guessing.
+//! Checks a password, within the rate limits on guessing.
 
 use std::net::IpAddr;
 use std::time::Duration as StdDuration;
@@ -20,8 +20,9 @@ use crate::app::App;
 use crate::features::sessions;
 use crate::features::users::{self, passwords};
 
-/// By the email that was typed, so it shows nothing of whether that has an account. Clients that it
-/// is signed in from are counted apart, so that a stranger's guesses don't lock its holder out.
+/// Counted by the email that was typed, so the limit doesn't reveal whether an account exists.
+/// Clients where the account already has a session are counted separately, so that an attacker's
+/// guesses don't lock the account's holder out.
 const PER_ACCOUNT: Limit =
     Limit { message_key: "too-many-failed-sign-ins", most: 10, window: Duration::minutes(15) };
 pub(crate) const PER_CLIENT: Limit =
@@ -30,20 +31,21 @@ pub(crate) const PER_CLIENT: Limit =
 /// Slows a client that ignores `Retry-After`.
 const PAUSE_BEFORE_REFUSAL: StdDuration = StdDuration::from_millis(250);
 
-/// A sign-in younger than this needs no password for a sensitive act.
+/// A session younger than this needs no password for a sensitive action.
 const FRESH: Duration = Duration::minutes(10);
 
-/// A try at a password. It counts as a failure until it is forgiven, so parallel guesses count too.
+/// One attempt at a password. It counts as a failure until `uncount` is called, so that parallel
+/// guesses count too.
 #[derive(Clone)]
 pub(crate) struct Attempt {
     email: Email,
     client: Option<u128>,
     is_familiar: bool,
-    /// The account of that address, whether or not the password is right.
+    /// The account with this email, whether or not the password is right.
     pub account: Option<UserId>,
     /// The hash that the password matched.
     matched: Option<Secret>,
-    /// A hash of ours, if that one was imported.
+    /// A hash in Orgward's own format, to replace a matched hash that was imported.
     pub replacement: Option<Secret>,
 }
 
@@ -67,7 +69,8 @@ impl Attempt {
         let permit = app.hasher.permit(client).await?;
         let (account, stored) = passwords::of_address(app.db.readers(), email).await?.unzip();
         let stored = stored.flatten();
-        // Counted only now, or right passwords that wait for their turn would lock the account.
+        // Count only after getting the permit. Otherwise, correct passwords that are waiting for a
+        // permit would lock the account.
         throttle.take(PER_ACCOUNT, of_account, app.now()).await?;
         if let Err(throttled) = throttle.take(PER_CLIENT, client, app.now()).await {
             throttle.give_back(PER_ACCOUNT, of_account).await;
@@ -94,7 +97,7 @@ impl Attempt {
         app.throttle.give_back(PER_CLIENT, self.client).await;
     }
 
-    /// After a sign-in, the mistakes before it no longer count.
+    /// After a successful sign-in, earlier failures no longer count.
     pub(crate) async fn clear_earlier_failures(&self, app: &App) {
         app.throttle.clear(PER_ACCOUNT, (&*self.email, self.is_familiar)).await;
     }
@@ -103,7 +106,7 @@ impl Attempt {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Confirmation {
-    /// Needed unless the sign-in is less than 10 minutes old.
+    /// Required unless the session is less than 10 minutes old.
     pub current_password: Option<Secret>,
 }
 
@@ -113,7 +116,8 @@ pub(crate) async fn clear_failures_of(app: &App, email: &Email) {
     }
 }
 
-/// Fails unless this is the password of the account, which the request has shown a way into already.
+/// Fails unless `password` is the account's password. Use this only when the request has already
+/// presented a credential or a link for the account.
 pub(crate) async fn check_password(
     app: &App,
     address: Option<IpAddr>,
@@ -131,9 +135,11 @@ pub(crate) async fn check_password(
 /// Proof that the caller is the account's holder, and not someone at an unlocked screen.
 pub struct Confirmed(());
 
-/// Confirms by the password, by a fresh sign-in, or on the word of the backend that acts for the user.
+/// Confirms the caller's identity by their password, by a recent sign-in, or because the backend is
+/// acting for the user.
 ///
-/// An operation passes a failure into its write, so that a wrong password gets an audit entry.
+/// An operation passes a failure from here into its write, so that a wrong password gets an audit
+/// entry.
 pub async fn confirm(auth: &AuthContext, confirmation: Result<Confirmation>) -> Result<Confirmed> {
     let (me, confirmation) = (auth.self_access()?, confirmation?);
     me.require_non_sso_session()?;

@@ -1,4 +1,4 @@
-//! One's own account: reading, editing and deleting it.
+//! Reading, editing and deleting the caller's own account.
 
 use orgward_core::action::Action;
 use orgward_platform::error::Result;
@@ -19,7 +19,7 @@ pub struct Account {
     pub user: User,
     pub has_password: bool,
     pub totp_enabled: bool,
-    /// The address that a change waits to have confirmed.
+    /// The new email address, while a change is waiting to be confirmed.
     pub pending_email: Option<Email>,
 }
 
@@ -28,13 +28,13 @@ pub struct Account {
 pub struct AccountPatch {
     #[serde(default, deserialize_with = "present")]
     display_name: Option<Option<Name>>,
-    /// Takes effect when the link that is mailed to it is followed.
+    /// The change takes effect when the user follows the link that is mailed to the new address.
     email: Option<Email>,
-    /// For `email`, unless the sign-in is less than 10 minutes old.
+    /// Required to change `email`, unless the session is less than 10 minutes old.
     current_password: Option<Secret>,
 }
 
-/// A patch whose change of address, if it has one, is confirmed.
+/// A validated patch. A change of email comes with proof that the caller's identity was confirmed.
 struct Edit {
     display_name: Option<Option<Name>>,
     email: Option<(Email, Confirmed)>,

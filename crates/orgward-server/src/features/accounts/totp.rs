@@ -24,7 +24,8 @@ use crate::features::{sessions, users};
 
 const CONFIRMATIONS: Limit =
     Limit { message_key: "too-many-totp-tries", most: 10, window: Duration::minutes(15) };
-/// Apart from the limit on passwords, which a reset lifts. It leaves a guesser about 2% in a year.
+/// Separate from the limit on passwords, which a password reset clears. It gives an attacker about
+/// a 2% chance of guessing a code in a year.
 pub(super) const WRONG_CODES: Limit =
     Limit { message_key: "too-many-wrong-codes", most: 20, window: Duration::days(1) };
 const RECOVERY_CODE_BYTES: usize = 10;
@@ -38,17 +39,17 @@ pub struct TotpStatus {
 
 #[derive(Serialize, ToSchema)]
 pub struct TotpSetup {
-    /// In base32, for typing into an authenticator app.
+    /// The secret in base32, for typing into an authenticator app.
     #[serde(serialize_with = "reveal")]
     pub secret: Secret,
-    /// The same, for a QR code.
+    /// The secret as an `otpauth://` URL, for a QR code.
     #[serde(serialize_with = "reveal")]
     pub otpauth_url: Secret,
 }
 
 #[derive(Serialize, ToSchema)]
 pub struct RecoveryCodes {
-    /// Each signs in once in place of a code. Shown this once.
+    /// Each code can be used once in place of a TOTP code. The codes are not shown again.
     pub recovery_codes: Vec<String>,
 }
 
@@ -62,7 +63,8 @@ struct Enrolment {
     is_confirmed: bool,
 }
 
-/// Six digits every 30 seconds by SHA-1, as every app reads it, and one step of leeway each way.
+/// Six digits every 30 seconds with SHA-1, which every authenticator app supports. The previous and
+/// the next code are accepted too.
 fn generator(secret: Vec<u8>) -> Builder {
     Builder::new().with_secret(secret).with_skew(1)
 }
@@ -93,7 +95,7 @@ pub(crate) async fn status(conn: &Reader, user: UserId) -> Result<TotpStatus> {
     Ok(TotpStatus { enabled: left.is_some(), recovery_codes_left: left.unwrap_or(0) })
 }
 
-/// Makes a secret. Signing in stays as it is until a code confirms it.
+/// Generates a secret. Signing in doesn't require TOTP until a code confirms the secret.
 pub async fn begin(auth: &AuthContext, confirmation: Result<Confirmation>) -> Result<TotpSetup> {
     let confirmed = password_check::confirm(auth, confirmation).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
@@ -120,8 +122,8 @@ pub async fn begin(auth: &AuthContext, confirmation: Result<Confirmation>) -> Re
     auth.change_account(Action::TotpSetupStarted, operation).await
 }
 
-/// Turns TOTP on. The sign-in that does so counts as having passed it, and the others end, with any
-/// change of address that they began.
+/// Turns TOTP on. The current session counts as having passed TOTP. The user's other sessions end,
+/// and any pending email change is cancelled, since those sessions may have started it.
 pub async fn confirm(auth: &AuthContext, code: Result<Secret>) -> Result<RecoveryCodes> {
     let operation = async move |tx: &Tx, me: SelfAccess| {
         let code = &code?;
@@ -177,7 +179,7 @@ pub async fn turn_off(auth: &AuthContext, confirmation: Result<Confirmation>) ->
     auth.change_account(Action::TotpDisabled, operation).await
 }
 
-/// For a user who has lost their device and their recovery codes.
+/// Turns TOTP off for a user who has lost their device and their recovery codes.
 pub async fn turn_off_for(auth: &AuthContext, user: &str, confirmed: Result<()>) -> Result<()> {
     let user = user.to_owned();
     let operation = async move |tx: &Tx, by: Privileged| {
@@ -206,7 +208,7 @@ async fn check_is_on(tx: &Tx, me: &SelfAccess) -> Result<()> {
     status(tx, me.id).await?.enabled.then_some(()).ok_or_else(off)
 }
 
-/// Uses up the code that a sign-in brings. `None` if the user needs none.
+/// Checks and consumes the code of a sign-in attempt. Returns `None` if the user has TOTP off.
 pub(crate) async fn pass(tx: &Tx, user: UserId, code: Option<&Secret>) -> Result<Option<Factor>> {
     let Some(Enrolment { totp, is_confirmed: true }) = enrolment(tx, user).await? else {
         return Ok(None);
@@ -247,12 +249,12 @@ async fn new_recovery_codes(tx: &Tx, user: UserId) -> Result<RecoveryCodes> {
     Ok(RecoveryCodes { recovery_codes })
 }
 
-/// The id is a salt, so that a guess tests one user's codes and not everyone's.
+/// The user's id salts the hash, so that a guess tests one user's codes and not everyone's.
 fn recovery_hash(user: UserId, code: &str) -> Digest {
     Digest::of(format!("{user}/{code}"))
 }
 
-/// Without the spaces, dashes and capitals that people add.
+/// Normalizes a code by removing the spaces, dashes and capitals that people add.
 fn as_typed(code: &Secret) -> String {
     code.expose().replace(|c: char| c == '-' || c.is_whitespace(), "").to_lowercase()
 }

@@ -1,4 +1,4 @@
-//! Proving an address, and moving to another.
+//! Verifying an email address, and changing to a new address.
 
 use orgward_core::action::Action;
 use orgward_core::time::Duration;
@@ -27,16 +27,17 @@ pub const PURPOSES: &[Purpose] = &[Purpose::VerifyEmail, Purpose::ChangeEmail];
 #[serde(deny_unknown_fields)]
 pub struct EmailProof {
     token: Secret,
-    /// The account's password, if the request has no access token of that account.
+    /// The account's password. Send it if the request has no access token for that account.
     password: Option<Secret>,
 }
 
 #[derive(Serialize, ToSchema)]
 pub struct VerifiedEmail {
     email: Email,
-    /// The request showed neither a sign-in nor the password, so a stranger may have set them.
+    /// Whether the account's password, TOTP and sessions were removed. This happens if the request
+    /// had neither an access token nor the password, because someone else may have set them.
     credentials_dropped: bool,
-    /// If so, the link to choose a password with.
+    /// If the credentials were removed, a link for choosing a new password.
     pub password_reset: Option<IssuedLink>,
 }
 
@@ -54,7 +55,7 @@ pub async fn verify(
             .await?;
     }
     let is_holder = password.is_some() || caller.is_some_and(|me| is_holder(&me, &user));
-    // Or a mistyped new address would hand the account to whoever reads it.
+    // Otherwise, a mistyped new address would hand the account to whoever receives the mail.
     if link.purpose == Purpose::ChangeEmail && !is_holder {
         return Err(Error::new(Code::Unauthorized, message!("email-change-needs-holder")));
     }
@@ -73,7 +74,8 @@ pub async fn verify(
                 password_reset =
                     Some(links::issue(tx, Purpose::ResetPassword, Some(user.id), None).await?);
             }
-            // The link is spent even if there was nothing left to verify.
+            // Spending the link is a write, which needs an event even if nothing was left to
+            // verify.
             if events.is_empty() {
                 events.push(Event::on_user(Action::EmailVerified, user.id));
             }
@@ -83,7 +85,8 @@ pub async fn verify(
         .await
 }
 
-/// For an account whose address is proved by someone who hasn't shown that they made it.
+/// Removes the password, sessions and TOTP. Call this when someone proves that they own the
+/// account's email, but not that they created the account.
 pub(crate) async fn drop_credentials(tx: &Tx, user: &User) -> Result<Vec<Event>> {
     let ended = passwords::replace(tx, user.id, None).await?;
     let dropped =
@@ -91,12 +94,15 @@ pub(crate) async fn drop_credentials(tx: &Tx, user: &User) -> Result<Vec<Event>>
     Ok([dropped].into_iter().chain(totp::remove(tx, user.id).await?).collect())
 }
 
-/// The backend's word counts for an account that it made. Any other may have a stranger's password.
+/// Whether the caller has shown that they hold the account. The backend's assertion counts only for
+/// an account that the backend created, because someone else may have set any other account's
+/// password.
 pub(super) fn is_holder(me: &SelfAccess, user: &User) -> bool {
     me.id == user.id && me.sso().is_none() && (me.session().is_some() || user.made_by_backend)
 }
 
-/// Makes the address that `waiting` is for the user's verified one, and joins what waited for it.
+/// Makes `waiting.email` the user's verified email, and adds the memberships that were waiting for
+/// that email to be verified.
 pub(crate) async fn mark_verified(
     tx: &Tx,
     user: &User,
@@ -135,14 +141,15 @@ pub async fn send_verification(auth: &AuthContext) -> Result<()> {
     auth.change_account(Action::EmailVerificationSent, operation).await
 }
 
-/// Mails the new address a link. Where no mail is sent, changes to it at once, unverified.
+/// Mails a confirmation link to the new address. If there is no mail server, changes the email at
+/// once and leaves it unverified.
 pub(super) async fn request_change(
     tx: &Tx,
     user: User,
     email: Email,
     _: Confirmed,
 ) -> Result<Changed<User>> {
-    // A taken address is refused, which shows that it has an account.
+    // Rate limited, because refusing an email that is taken reveals that it has an account.
     tx.app().throttle.take(CHANGES, user.id, tx.now()).await?;
     enforcement::check_may_leave_domain(tx, &user).await?;
     let moved = User {

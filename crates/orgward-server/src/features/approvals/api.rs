@@ -43,9 +43,9 @@ async fn list_approvals(
     super::list(&auth, by, filter.status, &paging).await.map(Json)
 }
 
-/// Ask for an approval
+/// Request an approval
 ///
-/// Needs `approvals:request`. Those who may decide it are mailed.
+/// Needs `approvals:request`. The members who may decide the approval are notified by email.
 #[utoipa::path(post, path = "/v1/{space}/approvals", tag = "Approvals", request_body = NewApproval,
     responses((status = 201, description = "The approval", body = Approval)))]
 async fn request_approval(
@@ -66,9 +66,10 @@ async fn get_approval(
     super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
 }
 
-/// Approve
+/// Approve a request
 ///
-/// Needs `approvals:decide`, or a delegation for its risk tier. Never by its requester.
+/// Needs `approvals:decide`, or a delegation for the approval's risk tier. Requesters can't decide
+/// their own requests.
 #[utoipa::path(post, path = "/v1/{space}/approvals/{approval}/approve", tag = "Approvals",
     request_body = Option<Ruling>, responses((status = 200, description = "The approval", body = Approval)))]
 async fn approve_approval(
@@ -79,9 +80,10 @@ async fn approve_approval(
     decide(space, id, sent, true).await
 }
 
-/// Reject
+/// Reject a request
 ///
-/// Needs what approving does.
+/// Needs `approvals:decide`, or a delegation for the approval's risk tier. Requesters can't decide
+/// their own requests.
 #[utoipa::path(post, path = "/v1/{space}/approvals/{approval}/reject", tag = "Approvals",
     request_body = Option<Ruling>, responses((status = 200, description = "The approval", body = Approval)))]
 async fn reject_approval(

@@ -1,4 +1,4 @@
-//! Tells those who may decide an approval that it waits.
+//! Mails the members who may decide a new approval.
 
 use orgward_core::model::Builtin;
 use orgward_core::time::Duration;

@@ -1,4 +1,4 @@
-//! Approvals: an operation of the app that waits for a second person's yes.
+//! Approvals: operations in the app that wait for a second person to approve them.
 
 pub(super) mod api;
 mod emails;
@@ -26,7 +26,7 @@ use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, ri
 
 const DEFAULT_LIFETIME: Duration = Duration::days(1);
 const LONGEST_LIFETIME: Duration = Duration::days(30);
-/// For each requester, so that none can use up another's room.
+/// Counted per requester, so that one requester can't use up another's allowance.
 const MAX_PENDING: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -49,7 +49,7 @@ pub struct Approval {
     #[schema(value_type = Object)]
     pub details: Map<String, Value>,
     pub status: ApprovalStatus,
-    /// The user; for a key, its creator. `null` for the backend.
+    /// The requesting user, or the creator of the requesting API key. `null` for the backend.
     pub requested_by: Option<UserId>,
     pub requested_by_key: Option<KeyId>,
     pub decided_by: Option<UserId>,
@@ -64,10 +64,10 @@ pub struct Approval {
 pub struct NewApproval {
     operation: Name,
     risk_tier: String,
-    /// Any JSON object of up to 16 KiB, for those who decide.
+    /// Any JSON object of up to 16 KiB, which is shown to the approvers.
     #[schema(value_type = Option<Object>)]
     details: Option<Map<String, Value>>,
-    /// In a day if left out, and in 30 at most.
+    /// Defaults to one day from now. Can be at most 30 days from now.
     expires_at: Option<Timestamp>,
 }
 
@@ -80,11 +80,11 @@ impl Approval {
     }
 }
 
-/// What a caller has to do with a space's approvals.
+/// Which of a space's approvals a caller may see and decide.
 struct ApprovalAccess {
-    /// The tiers that they may decide. `None` is all.
+    /// The risk tiers that the caller may decide. `None` means all tiers.
     tiers: Option<Vec<String>>,
-    /// The user or the key whose requests are their own.
+    /// Requests by this user, or by `key`, count as the caller's own.
     user: Option<UserId>,
     key: Option<KeyId>,
 }
@@ -122,7 +122,7 @@ impl ApprovalAccess {
     }
 }
 
-/// Those that the caller may decide, or has requested.
+/// Lists the approvals that the caller may decide, or has requested.
 pub async fn list(
     auth: &AuthContext,
     by: Granted<CanView>,
@@ -140,12 +140,12 @@ pub async fn get(auth: &AuthContext, by: Granted<CanView>, id: &str) -> Result<A
     is_seen.then_some(approval).ok_or_else(|| Error::not_found("approval"))
 }
 
-/// Whether the caller has anything to do with a space's approvals.
+/// Whether the caller may request or decide any approvals in the space.
 pub fn concern(auth: &AuthContext, by: &Granted<CanView>) -> bool {
     ApprovalAccess::of_reader(auth, by).is_ok()
 }
 
-/// Whether the caller could decide this one now.
+/// Whether the caller may decide this approval in its current state.
 pub fn may_decide(auth: &AuthContext, by: &Granted<CanView>, approval: &Approval) -> Result<bool> {
     let access = ApprovalAccess::of(auth.facts().model(), by)?;
     Ok(approval.status == ApprovalStatus::Pending
@@ -198,7 +198,7 @@ pub async fn request(
     auth.change(space, Action::ApprovalRequested, AuditTarget::Space, operation).await
 }
 
-/// Approves or rejects, for a holder of `approvals:decide` or of a delegation for its tier.
+/// Approves or rejects a request. Needs `approvals:decide`, or a delegation for its risk tier.
 pub async fn decide(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -243,7 +243,7 @@ pub async fn decide(
     auth.change(space, action, target, operation).await
 }
 
-/// Puts the approvals that have run out into their tenants' logs.
+/// Marks overdue approvals as expired, and records that in their tenants' audit logs.
 pub(crate) async fn record_expiries(auth: &AuthContext) -> Result<()> {
     for (id, level) in store::spaces_with_overdue(auth.readers(), auth.app().now()).await? {
         let space = SpaceRef::of(level, id);

@@ -10,7 +10,7 @@ use uuid::Uuid;
 use super::{Approval, ApprovalAccess, ApprovalStatus};
 use crate::access::Tx;
 
-/// Its parameter is the present time.
+/// An approval's effective status. The parameter is the current time.
 const STATUS: &str =
     "CASE WHEN status = 'pending' AND expires_at <= ? THEN 'expired' ELSE status END";
 

@@ -45,7 +45,7 @@ struct ExportQuery {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct VerifyAuditLog {
-    /// With it, a rollback is found too.
+    /// A chain head that you saved earlier. With it, verification also detects a rollback.
     since: Option<EarlierHead>,
 }
 
@@ -53,7 +53,7 @@ struct VerifyAuditLog {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct ReviewQuery {
-    /// A time, or a date for the end of that day in UTC. Now, if left out.
+    /// An RFC 3339 time, or a date, which means the end of that day in UTC. Defaults to now.
     at: Option<String>,
     #[serde(default)]
     #[param(inline)]
@@ -87,9 +87,10 @@ async fn list_audit_entries(
     super::list(&auth, log, filter, &paging).await.map(Json)
 }
 
-/// Add an entry of the app's own
+/// Add an audit entry for an event in your app
 ///
-/// For the backend and keys with `gateway:run`. Its `event` is `app.event`, whatever its `action`.
+/// Needs a system key without `Orgward-Acting-User`, or an API key with `gateway:run`. The entry's
+/// `event` is always `app.event`, whatever its `action` is.
 #[utoipa::path(post, path = "/v1/{space}/audit", tag = "Audit", request_body = app_entries::NewAuditEntry,
     responses((status = 201, description = "The entry", body = AuditEntry)))]
 async fn create_audit_entry(
@@ -99,9 +100,10 @@ async fn create_audit_entry(
     app_entries::create(&auth, &space, new).await.map(Created)
 }
 
-/// Read the system's own log
+/// Read the system audit log
 ///
-/// Users, system keys and the role model. For the backend and platform administrators.
+/// The system log covers users, system keys and the role model. Only the backend and platform
+/// administrators may read it.
 #[utoipa::path(get, path = "/v1/audit", tag = "Audit", params(AuditFilter, Paging),
     responses((status = 200, description = "Newest first", body = List<AuditEntry>)))]
 async fn list_system_audit_entries(
@@ -112,9 +114,9 @@ async fn list_system_audit_entries(
     super::list(&auth, log, filter, &paging).await.map(Json)
 }
 
-/// Read a tenant's log, also after its deletion
+/// Read the audit log of any tenant, even a deleted one
 ///
-/// For the backend and platform administrators.
+/// Only the backend and platform administrators may call this.
 #[utoipa::path(get, path = "/v1/audit/tenants/{tenant}", tag = "Audit", params(AuditFilter, Paging),
     responses((status = 200, description = "Newest first", body = List<AuditEntry>)))]
 async fn list_tenant_audit_entries(
@@ -128,8 +130,9 @@ async fn list_tenant_audit_entries(
 
 /// Export the audit log
 ///
-/// Needs `audit:export`; the system's own log is for the backend and platform administrators. A
-/// tenant's JSON Lines with no filter are the verifiable form, which ends in the signed head.
+/// Needs `audit:export`. Only the backend and platform administrators may export the system log. An
+/// unfiltered JSON Lines export of a tenant's log is verifiable, and ends with the signed chain
+/// head.
 #[utoipa::path(get, path = "/v1/{space}/audit/export", tag = "Audit", params(ExportQuery, AuditFilter),
     responses((status = 200, description = "Oldest first", content((String = "application/x-ndjson"), (String = "text/csv")))))]
 async fn export_audit_log(
@@ -140,9 +143,9 @@ async fn export_audit_log(
     export(&auth, Log::of(&auth, space.as_ref()).await?, query).await
 }
 
-/// Export a tenant's log, also after its deletion
+/// Export the audit log of any tenant, even a deleted one
 ///
-/// For the backend and platform administrators.
+/// Only the backend and platform administrators may call this.
 #[utoipa::path(get, path = "/v1/audit/tenants/{tenant}/export", tag = "Audit", params(ExportQuery, AuditFilter),
     responses((status = 200, description = "Oldest first", content((String = "application/x-ndjson"), (String = "text/csv")))))]
 async fn export_tenant_audit_log(
@@ -158,10 +161,11 @@ async fn export(auth: &AuthContext, log: Log<AuditExport>, query: SplitQuery) ->
     super::export(auth, log, format, filter).await
 }
 
-/// Verify the stored log
+/// Verify the stored audit log
 ///
-/// Needs `audit:read` in a tenant; the system's own log is for the backend and platform
-/// administrators. A fault is a 200 too. This takes the server's word: verify an export for proof.
+/// Needs `audit:read` in a tenant. Only the backend and platform administrators may verify the
+/// system log. The status is 200 even if a fault is found. The result relies on trusting the
+/// server, so verify an export for independent proof.
 #[utoipa::path(post, path = "/v1/{space}/audit/verify", tag = "Audit", request_body = Option<VerifyAuditLog>,
     responses((status = 200, description = "What was found", body = AuditVerification)))]
 async fn verify_audit_log(
@@ -171,16 +175,17 @@ async fn verify_audit_log(
     super::verify(&auth, Log::of(&auth, space.as_ref()).await?, body?.since).await.map(Json)
 }
 
-/// The public keys that sign audit logs
+/// List the public keys that sign audit logs
 #[utoipa::path(get, path = "/v1/audit/keys", tag = "Audit", security(()),
     responses((status = 200, description = "A JWKS, with retired keys too", body = PublicKeys)))]
 async fn list_audit_keys(State(app): State<Arc<App>>) -> Result<Json<PublicKeys>> {
     super::public_keys(&app).await.map(Json)
 }
 
-/// Who held which role at some time, and who granted it
+/// Review who held which role at a given time, and who granted it
 ///
-/// Needs `audit:read` in a tenant, and covers its projects. The CSV is whole, and needs `audit:export`.
+/// Needs `audit:read` in a tenant, and covers the tenant's projects. The CSV format isn't
+/// paginated, and also needs `audit:export`.
 #[utoipa::path(get, path = "/v1/{space}/access-review", tag = "Audit", params(ReviewQuery, Paging),
     responses((status = 200, description = "By space and email", content((List<RoleHolding> = "application/json"), (String = "text/csv")))))]
 async fn get_access_review(

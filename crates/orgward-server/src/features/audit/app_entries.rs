@@ -1,4 +1,4 @@
-//! Entries that the app adds for what happens in it.
+//! Audit entries that the app adds for its own events.
 
 use std::net::IpAddr;
 
@@ -23,27 +23,28 @@ use crate::access::{
 use crate::features::members;
 
 const MAX_USER_AGENT_CHARS: usize = 512;
-/// The field of `changes` that names a gateway key, for which the hashed `actor` has no place.
+/// The field of `changes` that names a gateway's API key. The hashed `actor` has no field to say
+/// that an API key wrote the entry.
 const ACTING: &str = "acting";
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewAuditEntry {
-    /// Like `report.exported`. It can't start with the noun of a built-in action.
+    /// A name such as `report.exported`. It can't start with the noun of a built-in action.
     action: String,
-    /// Who did it: a user by UUID, external id or email, or one of the space's keys by its UUID.
-    /// Without it, the caller's own key.
+    /// Who performed the action: a user's UUID, external id or email, or the UUID of one of the
+    /// space's API keys. Defaults to the calling key.
     actor: Option<String>,
-    /// Without it, the space.
+    /// What the action was performed on. Defaults to the space.
     resource: Option<AuditResource>,
-    /// Up to 16 KiB. It can never be erased, so keep personal data out of it.
+    /// A JSON object of up to 16 KiB. It can never be erased, so keep personal data out of it.
     #[serde(default)]
     #[schema(value_type = Object)]
     changes: Map<String, Value>,
     /// `true` by default, unless there is an `error_message`.
     success: Option<bool>,
     error_message: Option<Name>,
-    /// The actor's. It is erased with them.
+    /// The actor's IP address. It is erased together with the actor's other personal data.
     #[schema(value_type = Option<String>)]
     ip_address: Option<IpAddr>,
     user_agent: Option<String>,
@@ -52,7 +53,7 @@ pub struct NewAuditEntry {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct AuditResource {
-    /// Your own word, or `user` for a user of Orgward's.
+    /// A resource type of your own, or `user` for an Orgward user.
     #[serde(rename = "type")]
     kind: Name,
     id: ExternalId,
@@ -87,7 +88,7 @@ impl NewAuditEntry {
     }
 }
 
-/// Returns where the entry will stand.
+/// Returns the chain and the expected sequence number of the new entry.
 async fn record(
     tx: &Tx,
     by: Granted<BackendOrGateway>,
@@ -158,12 +159,12 @@ async fn actor_named(
     Err(Error::invalid("actor", message!("no-such-actor")))
 }
 
-/// Whether it was a gateway key, and not a system key, that wrote an entry for its actor.
+/// Whether a gateway's API key, and not a system key, wrote the entry on behalf of its actor.
 pub fn is_through_gateway(entry: &Entry) -> bool {
     entry.actor.via.is_some_and(|via| entry.changes[ACTING]["api_key"] == via.to_string())
 }
 
-/// Records an event of the app's own, and returns its entry.
+/// Records an event that happened in the app, and returns its entry.
 pub async fn create(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -172,7 +173,8 @@ pub async fn create(
     let writer = auth.gateway().await?;
     let operation = async move |tx: &Tx, by| record(tx, by, writer, new?).await;
     let (chain, seq) = auth.change(space, Action::AppEvent, AuditTarget::Space, operation).await?;
-    // An entry about a rejected head may have come before it.
+    // An entry that reports a rejected chain head may have taken `seq`, so look at the next one
+    // too.
     let found =
         audit::entries_at(auth.readers(), &auth.app().keyring, chain, &[seq, seq + 1]).await?;
     let own = found.into_iter().find(|found| found.entry.event == Action::AppEvent.name());

@@ -1,5 +1,5 @@
-//! What webhooks and log streams share: each carries the log out on the authority of whoever last
-//! set it up, and for no longer than they may read it.
+//! What webhooks and log streams share. Each sends the audit log out on the authority of whoever
+//! last configured it, and only for as long as that user or key may read the log.
 
 use orgward_core::chain::Digest;
 use orgward_core::ids::{KeyId, UserId};
@@ -24,17 +24,17 @@ const MAX_RECIPIENTS: usize = 20;
 const DISABLED_MAILS: Limit =
     Limit { message_key: "too-many-disabled-mails", most: 10, window: Duration::days(1) };
 
-/// Why nothing is sent.
+/// Why a webhook or log stream is disabled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum DisabledReason {
-    /// Someone has switched it off.
+    /// Someone disabled it.
     Manual,
     /// The receiver answered 410.
     Gone,
     /// Every attempt has failed for three days.
     Failing,
-    /// Whoever last set it up may no longer read the audit log.
+    /// The user or API key that last configured it may no longer read the audit log.
     MakerLostAccess,
 }
 
@@ -50,20 +50,21 @@ impl DisabledReason {
         }
     }
 
-    /// The reason after a request that may say `enabled`.
+    /// The reason after an update, in which `enabled` is optional.
     pub fn after(before: Option<DisabledReason>, enabled: Option<bool>) -> Option<DisabledReason> {
         enabled.map_or(before, |is_on| (!is_on).then(|| before.unwrap_or(DisabledReason::Manual)))
     }
 }
 
-/// A user or a space's key. With neither it is the backend.
+/// The user or API key that last configured the destination. If both are `null`, the backend did.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Maker {
     #[serde(rename = "created_by")]
     pub user: Option<UserId>,
     #[serde(rename = "created_by_key")]
     pub key: Option<KeyId>,
-    /// The hash of the key's secret. Whoever held it loses the webhook when it is rotated.
+    /// The hash of the API key's secret. When the key is rotated, whoever held the old secret loses
+    /// the destination.
     #[serde(skip)]
     pub secret: Option<Digest>,
 }
@@ -85,8 +86,8 @@ impl Maker {
         Maker { user: auth.user(), key: None, secret: None }
     }
 
-    /// Whether they may read a space's log now, or with `None` every log. Ask it after reading the
-    /// entries, so that none is newer than the answer.
+    /// Whether the maker may still read the space's log, or every log if `space` is `None`. Call
+    /// this after reading the entries, so that no entry is newer than the answer.
     pub async fn still_reads(
         self,
         auth: &AuthContext,
@@ -122,7 +123,8 @@ async fn key_reads(
         && scopes.is_some_and(|scopes| scopes.contains(Builtin::AuditRead.id())))
 }
 
-/// Asks DNS, so it comes before any lock.
+/// Checks that the target resolves to allowed addresses. This queries DNS, so call it before taking
+/// any lock.
 pub async fn reachable(auth: &AuthContext, target: Result<Target, Message>) -> Result<Target> {
     let invalid = |problem| Error::invalid("url", problem);
     let target = target.map_err(invalid)?;
@@ -130,20 +132,20 @@ pub async fn reachable(auth: &AuthContext, target: Result<Target, Message>) -> R
     Ok(target)
 }
 
-/// That something has been switched off.
+/// The mail that says that a webhook or log stream has been disabled.
 pub struct DisabledMail<'a> {
     /// "webhook" or "log stream".
     pub noun: &'static str,
     pub host: &'a str,
     pub reason: DisabledReason,
-    /// Its page, within those of its space or of the back office.
+    /// The path of the destination's page, relative to the space's pages or to the back office.
     pub page: String,
-    /// Whose holders are told.
+    /// The mail goes to the members who hold this permission.
     pub permission: Builtin,
 }
 
 impl DisabledMail<'_> {
-    /// With no space, it goes to the platform's administrators.
+    /// Queues the mail. If `space` is `None`, it goes to the platform administrators.
     pub(crate) async fn mail(self, tx: &Tx, space: Option<&ResolvedSpace>) -> Result<()> {
         let (DisabledMail { noun, host, reason, page, permission }, settings) =
             (self, &tx.app().settings);

@@ -1,4 +1,4 @@
-//! A log as a file, streamed a page at a time.
+//! Exports an audit log as a file, streamed a page at a time.
 
 use futures_util::stream::{self, StreamExt};
 use orgward_core::chain::line_of;
@@ -47,9 +47,9 @@ pub enum ExportFormat {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Shape {
-    /// A whole chain as it is hashed, and then its signed head.
+    /// A whole chain in the form that is hashed, followed by its signed head.
     Verifiable,
-    /// Entries as the list has them.
+    /// Entries in the form that the list route returns.
     Excerpt,
     Csv,
 }
@@ -91,7 +91,7 @@ pub async fn export(
     })
 }
 
-/// Hands the walk back, unless this is the last chunk.
+/// Returns the next chunk, and the walk to continue with unless this is the last chunk.
 async fn next_chunk(
     auth: &AuthContext,
     mut walk: Walk,

@@ -18,7 +18,7 @@ use crate::access::requirement::{AuditRead, OfTenant};
 use crate::access::{AuthContext, Changed, Privileged, Tx};
 use crate::app::App;
 
-/// A head that was kept: the last line of an export will do.
+/// A chain head that you saved earlier, such as the last line of an export.
 #[derive(Deserialize, ToSchema)]
 pub struct EarlierHead {
     chain: Option<ChainId>,
@@ -32,9 +32,9 @@ pub struct AuditVerification {
     #[schema(example = "audit_verification")]
     object: &'static str,
     pub valid: bool,
-    /// How many entries passed.
+    /// The number of entries that passed verification.
     pub entries: i64,
-    /// If it is valid. Keep it, to find a rollback later.
+    /// The signed chain head, if the log is valid. Save it to detect a rollback later.
     pub head: Option<SignedHead>,
     pub fault: Option<AuditFault>,
 }
@@ -105,7 +105,8 @@ pub async fn rotate_master_key(auth: &AuthContext, to: MasterKey) -> Result<()> 
     auth.change_system(Action::MasterKeyRotated, operation).await
 }
 
-/// After a restoration, says in the system's log why every chain may be shorter than it once was.
+/// After a backup is restored, records that in the system log, to explain why any chain may be
+/// shorter than it once was.
 pub async fn record_restore(auth: &AuthContext, folder: &DataDir) -> anyhow::Result<()> {
     let mark = folder.restoration_mark();
     if mark.exists() {

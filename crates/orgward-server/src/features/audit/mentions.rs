@@ -1,5 +1,5 @@
-//! The spaces and users that audit entries refer to by id. Whoever has been given the entries may
-//! know their names.
+//! The spaces and users that audit entries refer to by id. A caller who may read the entries may
+//! also see these names.
 
 use orgward_core::ids::{UserId, parse_uuid};
 use orgward_platform::error::Result;
@@ -24,7 +24,8 @@ pub async fn spaces(auth: &AuthContext, entries: &[AuditEntry]) -> Result<Vec<Sp
     spaces::find_all(auth.readers(), &ids).await
 }
 
-/// The users in the `changes` of one log's entries. A tenant's log leaves out those who have left.
+/// The users named in the `changes` of entries from one log. For a tenant's log, users who have
+/// left the tenant are omitted.
 pub async fn users(auth: &AuthContext, entries: &[AuditEntry]) -> Result<Vec<User>> {
     let sides = entries
         .iter()

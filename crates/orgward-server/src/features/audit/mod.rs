@@ -1,4 +1,4 @@
-//! The audit log as its readers have it: listed, exported, verified and reviewed.
+//! Reading the audit log: listing, exporting, verifying and access reviews.
 
 pub(super) mod api;
 mod app_entries;
@@ -36,7 +36,8 @@ use crate::access::{AuthContext, Granted, Privileged, SpaceRef};
 const LONG_READS: Limit =
     Limit { message_key: "too-many-long-reads", most: 300, window: Duration::minutes(60) };
 
-/// Proof that the caller may do `N` with a chain, or with the part of it that is about a project.
+/// Proof that the caller meets the requirement `N` for an audit chain, or for one project's entries
+/// in that chain.
 pub struct Log<N> {
     chain: ChainId,
     project: Option<SpaceId>,
@@ -52,12 +53,12 @@ impl<N> From<Granted<N>> for Log<N> {
 }
 
 impl<N> Log<N> {
-    /// The system's chain, or that of a tenant, deleted or not.
+    /// Access to any chain: the system chain, or the chain of a tenant, even a deleted tenant.
     pub fn any(_: Privileged, chain: ChainId) -> Log<N> {
         Log { chain, project: None, need: PhantomData }
     }
 
-    /// A space's log, or with `None` the system's.
+    /// Authorizes access to a space's log, or to the system log if `space` is `None`.
     pub async fn of(auth: &AuthContext, space: Option<&SpaceRef>) -> Result<Log<N>>
     where
         N: Requirement,
@@ -81,7 +82,8 @@ impl<N> Log<N> {
         Ok(EntryFilter { space: self.project, action, actor, success, since, until, ..whole })
     }
 
-    /// Each reads a whole chain, so one tenant's members get only so many.
+    /// Exports, verifications and reviews each read a whole chain, so they are rate limited per
+    /// tenant. Privileged callers are exempt.
     async fn count_long_read(&self, auth: &AuthContext) -> Result<()> {
         if auth.privileged().is_ok() {
             return Ok(());
@@ -95,18 +97,19 @@ pub struct AuditEntry {
     #[schema(example = "audit_entry")]
     object: &'static str,
     pub id: Uuid,
-    /// Its place in the tenant's chain, from 1.
+    /// The entry's position in its audit chain, starting at 1.
     pub seq: i64,
-    /// As the model named it at the time.
+    /// The action, as the model named it when the entry was written.
     pub action: String,
     /// The action's built-in name.
     pub event: String,
-    /// `null` in the system's own log.
+    /// `null` in the system log.
     pub tenant_id: Option<SpaceId>,
     pub space_id: Option<SpaceId>,
     pub actor: AuditActor,
     pub resource: AuditParty,
-    /// `before` and `after`, and under `also_changed` the fields whose values stay out of the log.
+    /// The values `before` and `after` the change. `also_changed` lists changed fields whose values
+    /// are kept out of the log.
     #[schema(value_type = Option<Object>)]
     pub changes: Value,
     pub ip_address: Option<String>,
@@ -116,10 +119,12 @@ pub struct AuditEntry {
     pub created_at: Timestamp,
 }
 
-/// Someone or something that an entry names. Email and name are as they were then, until erased.
+/// An actor or resource that an entry names. The email and name are those at the time of the entry,
+/// unless they have been erased since.
 #[derive(Clone, Serialize, ToSchema)]
 pub struct AuditParty {
-    /// Such as `user`, `api_key`, `system_key`, `operator` (the command line), `anonymous` or `org`.
+    /// Such as `user`, `api_key`, `system_key`, `operator` (the command line), `anonymous` or
+    /// `org`.
     #[serde(rename = "type")]
     pub kind: String,
     pub id: Option<String>,
@@ -131,7 +136,7 @@ pub struct AuditParty {
 pub struct AuditActor {
     #[serde(flatten)]
     pub party: AuditParty,
-    /// The system key that acted for this user.
+    /// The system key, or the gateway's API key, that acted on behalf of this actor.
     pub via: Option<AuditParty>,
     pub platform_admin: bool,
 }
@@ -140,16 +145,16 @@ pub struct AuditActor {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct AuditFilter {
-    /// The model's name for an action, or its built-in one.
+    /// An action, by its name in the model or by its built-in name.
     pub action: Option<String>,
     /// A user's UUID, external id or email, or a key's id.
     pub actor: Option<String>,
     /// `false` for refused attempts.
     pub success: Option<bool>,
-    /// From this time on.
+    /// Only entries at or after this time.
     #[param(inline)]
     pub since: Option<Timestamp>,
-    /// Before this time.
+    /// Only entries before this time.
     #[param(inline)]
     pub until: Option<Timestamp>,
 }

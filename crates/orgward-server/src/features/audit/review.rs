@@ -1,4 +1,5 @@
-//! Who held which role in a tenant at some time, and who granted it, worked out from the log alone.
+//! Access reviews: who held which role in a tenant at a given time, and who granted it. A review is
+//! computed from the audit log alone.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -53,7 +54,8 @@ const COLUMNS: [&str; 15] = [
     "seq",
 ];
 
-/// A role that someone held, directly or through a group. Emails and names are as they were when it was granted.
+/// A role that a user held, directly or through a group. Emails and names are those at the time
+/// that the role was granted.
 #[derive(Clone, Serialize, ToSchema)]
 pub struct RoleHolding {
     #[schema(example = "role_holding")]
@@ -61,19 +63,20 @@ pub struct RoleHolding {
     pub space: AuditParty,
     pub user: AuditParty,
     pub role: String,
-    /// The name of the group that held it.
+    /// The name of the group, if the user held the role through a group.
     pub group: Option<String>,
-    /// For an invitation, whoever last sent it.
+    /// Who granted the role. For an invitation, this is whoever last sent the invitation.
     pub granted_by: AuditParty,
     pub granted_at: Timestamp,
-    /// `membership.added`, `membership.accepted` or `membership.role_changed`. For a group, the later of
-    /// `group.member_added` and `group.role_set`.
+    /// The event that granted the role: `membership.added`, `membership.accepted` or
+    /// `membership.role_changed`. For a group's role, the later of `group.member_added` and
+    /// `group.role_set`.
     pub event: String,
-    /// The entry that granted it.
+    /// The `seq` of the audit entry that granted the role.
     pub seq: i64,
 }
 
-/// Reads an RFC 3339 time, or a date as the end of that day in UTC. Without one it is now.
+/// Parses an RFC 3339 time, or a date as the end of that day in UTC. Defaults to the current time.
 pub fn review_time(auth: &AuthContext, at: Option<&str>) -> Result<Timestamp> {
     let Some(at) = at else { return Ok(auth.app().now()) };
     let time = at.parse().or_else(|_| format!("{at}T23:59:59.999999Z").parse());
@@ -126,7 +129,7 @@ pub async fn review_as_csv(
     Ok(Download { name, media_type: CSV, chunks }.after(csv([COLUMNS])?))
 }
 
-/// By space, the tenant first, and then by email.
+/// Replays the log up to `at`. The result is sorted by space, with the tenant first, then by email.
 async fn holdings<N>(auth: &AuthContext, log: &Log<N>, at: Timestamp) -> Result<Vec<RoleHolding>> {
     log.count_long_read(auth).await?;
     let (conn, keyring) = (auth.readers(), &auth.app().keyring);
@@ -167,9 +170,9 @@ async fn holdings<N>(auth: &AuthContext, log: &Log<N>, at: Timestamp) -> Result<
 
 struct Roster {
     space: AuditParty,
-    /// By the user's id.
+    /// Keyed by user id.
     members: HashMap<String, RoleHolding>,
-    /// By the group's id.
+    /// Keyed by group id.
     groups: BTreeMap<String, RoleHolding>,
 }
 
@@ -194,9 +197,9 @@ impl Roster {
 struct Replay {
     /// Ids grow with time, so the tenant comes before its projects.
     spaces: BTreeMap<SpaceId, Roster>,
-    /// By the invitation's id.
+    /// Keyed by invitation id.
     inviters: HashMap<String, AuditParty>,
-    /// How each member joined, by the group's id and the user's.
+    /// How each member joined a group, keyed by group id and then by user id.
     groups: HashMap<String, HashMap<String, RoleHolding>>,
 }
 
@@ -261,7 +264,8 @@ impl Replay {
     ) -> Option<()> {
         let inviter =
             entry.changes["invitation_id"].as_str().and_then(|id| self.inviters.remove(id));
-        // An invitation to a project has brought them into its organization just before.
+        // Accepting an invitation to a project may add the user to the organization in the previous
+        // entry. The inviter granted that role too.
         if let Some(inviter) = &inviter
             && let Some(in_tenant) = self.spaces.get_mut(&entry.tenant_id?)?.members.get_mut(&user)
             && (in_tenant.seq, in_tenant.granted_at) == (entry.seq - 1, entry.created_at)

@@ -1,4 +1,4 @@
-//! OpenID AuthZEN 1.0: the same checks, in the standard's words.
+//! OpenID AuthZEN 1.0: Orgward's checks, in that standard's request and response formats.
 
 mod wire;
 
@@ -31,7 +31,7 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(authzen_configuration))
 }
 
-/// What an action on a resource needs, and where.
+/// The permission that an action on a resource needs, and the space that it is needed in.
 struct RequiredPermission {
     permission: Option<PermissionId>,
     org: Option<String>,
@@ -39,7 +39,8 @@ struct RequiredPermission {
 }
 
 impl RequiredPermission {
-    /// A route is named by its template, or by a path, whose spaces then come before the properties.
+    /// A `route` resource is identified by its template or by a concrete path. Spaces named in a
+    /// path take precedence over the resource's properties.
     fn of(model: &Model, action: &str, resource: &Entity) -> Result<RequiredPermission> {
         let (given, id) = (resource.space()?, resource.id("resource")?);
         let (org, project) = (given.org.map(str::to_owned), given.project.map(str::to_owned));
@@ -110,9 +111,10 @@ async fn evaluate(auth: &AuthContext, own: &Evaluation, defaults: &Evaluation) -
 
 /// Evaluate one request
 ///
-/// The subject's id names a user, and the action's name a permission. A resource of type `org` or
-/// `project` is that space. Any other is in `properties.project`, `properties.org`, or else the
-/// space of the calling key. For the type `route`, the model's routes give the permission.
+/// The subject's `id` names a user, and the action's `name` names a permission. A resource of type
+/// `org` or `project` is that space. For any other type, the space is `properties.project`,
+/// `properties.org`, or else the space of the calling API key. For the type `route`, the permission
+/// comes from the model's routes.
 #[utoipa::path(post, path = "/access/v1/evaluation", tag = "AuthZEN", request_body = Evaluation,
     responses((status = 200, description = "The decision", body = Answer)))]
 async fn authzen_evaluate(
@@ -153,7 +155,7 @@ async fn authzen_evaluate_batch(
     Ok(Json(Answers::Many { evaluations }))
 }
 
-/// Who may do this to this resource?
+/// Search for the subjects that may perform an action on a resource
 #[utoipa::path(post, path = "/access/v1/search/subject", tag = "AuthZEN", request_body = Search,
     responses((status = 200, description = "The members who may", body = Results<Found>)))]
 async fn authzen_search_subjects(
@@ -181,9 +183,10 @@ async fn authzen_search_subjects(
     Ok(Json(found.into()))
 }
 
-/// In which spaces may this subject do this?
+/// Search for the spaces in which a subject may perform an action
 ///
-/// The resource's type is `org` or `project`. Orgward knows no resources of other types.
+/// The resource's type must be `org` or `project`. Orgward stores no resources of other types, so
+/// they return no results.
 #[utoipa::path(post, path = "/access/v1/search/resource", tag = "AuthZEN", request_body = Search,
     responses((status = 200, description = "The spaces", body = Results<Found>)))]
 async fn authzen_search_resources(
@@ -196,7 +199,7 @@ async fn authzen_search_resources(
         auth.facts().model().permission_named(&required("action", action.as_ref())?.name);
     let level = required("resource", resource.as_ref())?.kind.parse::<Level>().ok();
     let paging = search.paging();
-    // Checked here too, or a bad token would show whether the user exists.
+    // Validate the page token up front. Otherwise a bad token would reveal whether the user exists.
     paging.after::<uuid::Uuid>().map_err(malformed)?;
     let spaces = match user.filter(|_| permission.is_some() && level.is_some()) {
         Some(user) => checks::spaces_of(&auth, &user, level, permission, &paging).await?,
@@ -207,7 +210,7 @@ async fn authzen_search_resources(
     Ok(Json(found.into()))
 }
 
-/// What may this subject do to this resource?
+/// Search for the actions that a subject may perform on a resource
 #[utoipa::path(post, path = "/access/v1/search/action", tag = "AuthZEN", request_body = Search,
     responses((status = 200, description = "The permissions", body = Results<Action>)))]
 async fn authzen_search_actions(
@@ -235,7 +238,7 @@ async fn authzen_search_actions(
     Ok(Json(page.map(|(_, name)| Action { name: name.to_owned() }).into()))
 }
 
-/// Where the AuthZEN routes are
+/// Get the URLs of the AuthZEN endpoints
 #[utoipa::path(get, path = "/.well-known/authzen-configuration", tag = "AuthZEN", security(()),
     responses((status = 200, description = "The decision point's metadata", body = Configuration)))]
 async fn authzen_configuration(State(app): State<Arc<App>>) -> Json<Configuration> {

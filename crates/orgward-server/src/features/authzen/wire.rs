@@ -1,4 +1,4 @@
-//! The JSON of OpenID AuthZEN 1.0. Unknown fields are ignored, as it demands.
+//! The JSON types of OpenID AuthZEN 1.0. Unknown fields are ignored, as the standard requires.
 
 use orgward_core::decide::{Decision, Reason, Via};
 use orgward_platform::error::{Code, Error, Result};
@@ -21,7 +21,8 @@ pub struct Entity {
     pub kind: String,
     /// Required, except on the entity that is searched for.
     id: Option<String>,
-    /// Of a resource: `project` or `org` names its space, and `ownerID` or `owner` its owner.
+    /// For a resource, `project` or `org` names its space, and `ownerID` or `owner` names its
+    /// owner.
     #[schema(value_type = Option<Object>)]
     properties: Option<Map<String, Value>>,
 }
@@ -52,7 +53,8 @@ impl Entity {
         Ok(self.property("ownerID")?.or(self.property("owner")?))
     }
 
-    /// A space that was given as a number must not fall back to another, so only text is taken.
+    /// Rejects a value that isn't a string. If a space given as a number were ignored, the check
+    /// would fall back to a different space.
     fn property(&self, name: &str) -> Result<Option<&str>> {
         match self.properties.as_ref().and_then(|properties| properties.get(name)) {
             None | Some(Value::Null) => Ok(None),
@@ -82,19 +84,19 @@ pub struct Evaluation {
     pub action: Option<Action>,
     #[serde(default, deserialize_with = "object")]
     pub resource: Option<Entity>,
-    /// Accepted, and not used.
+    /// Accepted but ignored.
     #[serde(rename = "context")]
     #[schema(value_type = Option<Object>)]
     _context: Option<Map<String, Value>>,
 }
 
-/// Left to itself, serde would also read a struct from an array.
+/// Accepts only a JSON object. By default, serde would also read a struct from an array.
 fn object<'de, T: DeserializeOwned, D: Deserializer<'de>>(from: D) -> Result<Option<T>, D::Error> {
     let fields = Option::<Map<String, Value>>::deserialize(from)?;
     fields.map(|fields| T::deserialize(fields).map_err(de::Error::custom)).transpose()
 }
 
-/// The top-level fields are defaults for each of `evaluations`.
+/// A batch of evaluations. The top-level fields are defaults for each item of `evaluations`.
 #[derive(Deserialize, ToSchema)]
 #[schema(as = AuthzenEvaluations)]
 pub struct Evaluations {
@@ -137,7 +139,8 @@ struct PageRequest {
 }
 
 impl Search {
-    /// A limit is an upper bound, so one that is too high gets a full page.
+    /// In AuthZEN a limit is only an upper bound, so a limit that is too high gets the largest
+    /// page.
     pub fn paging(&self) -> Paging {
         let limit = self.page.as_ref().and_then(|page| page.limit).filter(|limit| *limit > 0);
         let limit = limit.and_then(|limit| u16::try_from(limit).ok()).unwrap_or(u16::MAX);
@@ -167,7 +170,7 @@ struct Context {
     via: Option<Via>,
     #[serde(skip_serializing_if = "Option::is_none")]
     group: Option<String>,
-    /// For one evaluation of a batch that is incomplete.
+    /// Present if this evaluation in a batch was incomplete or malformed.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(inline)]
     error: Option<Failure>,
@@ -206,7 +209,7 @@ pub enum Answers {
     Many {
         evaluations: Vec<Answer>,
     },
-    /// For a request with no `evaluations`.
+    /// A single decision, for a request with no `evaluations`.
     One(Answer),
 }
 
@@ -215,7 +218,7 @@ pub enum Answers {
 pub struct Found {
     #[serde(rename = "type")]
     pub kind: String,
-    /// The external id, where there is one.
+    /// The external id, or the UUID if there is no external id.
     pub id: String,
 }
 

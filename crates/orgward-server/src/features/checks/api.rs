@@ -34,25 +34,31 @@ pub fn routes(routes: Routes) -> Routes {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields, expecting = "an object")]
 struct Question {
-    /// A UUID, an external id or an email. A user who asks about themselves may leave it out.
+    /// The user's UUID, external id or email. A user who asks about themselves may leave it out.
     user: Option<String>,
-    /// In place of `user`: the access token that the app's own caller has shown.
+    /// An alternative to `user`: the access token that was presented to your app.
     token: Option<Secret>,
-    /// Required, unless there is a `min_role`.
+    /// The permission to check. Required unless `min_role` is given.
     permission: Option<String>,
-    /// In place of `permission`: a role of the model. The user must hold one of its rank, or above.
+    /// An alternative to `permission`: a role in the model. The user must hold a role of the same
+    /// rank or higher.
     min_role: Option<String>,
-    /// The space, if it is an organization. A space's key may leave out its own.
+    /// The organization to check in. An API key may omit the space, which defaults to the key's
+    /// own.
     org: Option<String>,
-    /// The space, if it is a project.
+    /// The project to check in.
     project: Option<String>,
-    /// The user who owns the thing in question, for permissions held only on one's own.
+    /// The user who owns the resource, for permissions that a role grants only on a user's own
+    /// resources.
     owner: Option<String>,
-    /// With `approvals:decide`: the tier of the operation, for which a delegation will do.
+    /// With `approvals:decide`: the operation's risk tier. A delegation for that tier also allows
+    /// the operation.
     risk_tier: Option<String>,
-    /// A yes counts against the space's rate, as a key's request does, and needs some budget left.
+    /// If true, an allowed check counts against the space's rate limit, as an API key's request
+    /// does. The check is denied if the space's budget is spent.
     count: Option<bool>,
-    /// Counts, and also takes one of the space's concurrent slots, until its lease is deleted or times out.
+    /// Like `count`, but also takes one of the space's concurrency slots until the lease is
+    /// released or times out.
     hold: Option<bool>,
 }
 
@@ -67,21 +73,21 @@ struct Questions {
 struct CheckResult {
     #[serde(flatten)]
     decision: Decision,
-    /// For a question with a valid `token`: whose it is.
+    /// The user that the token belongs to, if the check had a valid `token`.
     #[serde(skip_serializing_if = "Option::is_none")]
     user_id: Option<UserId>,
-    /// For a question that was counted, if the space has a rate.
+    /// The state of the space's rate limit, if it has one and the check was counted.
     #[serde(skip_serializing_if = "Option::is_none")]
     rate_limit: Option<Rate>,
-    /// With `rate_limited` or `concurrency`: how many seconds to wait.
+    /// The number of seconds to wait, if the reason is `rate_limited` or `concurrency`.
     #[serde(skip_serializing_if = "Option::is_none")]
     retry_after: Option<u32>,
-    /// For a yes with `hold`.
+    /// The lease on the concurrency slot, if a check with `hold` was allowed.
     #[serde(skip_serializing_if = "Option::is_none")]
     lease_id: Option<Uuid>,
 }
 
-/// A yes that has yet to be counted in its space.
+/// An allowed check that has yet to be counted against its space's limits.
 struct Uncounted {
     space: ResolvedSpace,
     hold: bool,
@@ -103,7 +109,7 @@ impl Uncounted {
 
 #[derive(Serialize, ToSchema)]
 struct Decisions {
-    /// In the order of the questions.
+    /// One result for each check, in the order of the request.
     results: Vec<CheckResult>,
 }
 
@@ -111,7 +117,7 @@ struct Decisions {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct HeldSpaceFilter {
-    /// Only the spaces where they hold this permission.
+    /// Only the spaces where the user holds this permission.
     permission: Option<String>,
     #[param(inline)]
     level: Option<Level>,
@@ -138,7 +144,8 @@ async fn least_role<'c>(
     model.role_named(level, name).ok_or_else(unknown)
 }
 
-/// Decides a question. If its yes is to be counted, that is left in `uncounted`.
+/// Decides one check. If the check is allowed and must be counted, sets `uncounted` and leaves the
+/// counting to the caller.
 async fn answer(
     auth: &AuthContext,
     question: &Question,
@@ -147,7 +154,7 @@ async fn answer(
     let model = auth.facts().model();
     let wanted = match (&question.permission, &question.min_role) {
         (Some(name), None) => Wanted::Permission(permission_named(model, "permission", name)?),
-        // Boxed, like counting, so that a plain check's future stays small.
+        // Boxed, as counting is, so that a plain check's future stays small.
         (None, Some(name)) => Wanted::Rank(Box::pin(least_role(auth, question, name)).await?),
         (None, None) => {
             return Err(Error::invalid("permission", message!("permission-required")));
@@ -196,8 +203,9 @@ async fn answer(
 
 /// May this user do this here?
 ///
-/// A no is a 200, also for an unknown user or space. A permission or role that the model lacks is a 422.
-/// Users may ask about themselves; asking about others, or counting, needs `checks:run`.
+/// A denial has status 200, even for an unknown user or space. A permission or role that isn't in
+/// the model is a 422. Users may ask about themselves. Asking about other users needs `checks:run`.
+/// So do `count` and `hold`, unless the backend is acting for the user.
 #[utoipa::path(post, path = "/v1/check", tag = "Checks", request_body = Question,
     responses((status = 200, description = "The answer", body = CheckResult)))]
 async fn check(AuthedJson(auth, question): AuthedJson<Question>) -> Result<Response> {
@@ -210,7 +218,7 @@ async fn check(AuthedJson(auth, question): AuthedJson<Question>) -> Result<Respo
     Ok(Json(result).into_response())
 }
 
-/// Ask up to 1,000 checks at once
+/// Run up to 1,000 checks at once
 #[utoipa::path(post, path = "/v1/check/batch", tag = "Checks", request_body = Questions,
     responses((status = 200, description = "The answers", body = Decisions)))]
 async fn check_batch(AuthedJson(auth, questions): AuthedJson<Questions>) -> Result<Response> {
@@ -229,7 +237,7 @@ async fn check_batch(AuthedJson(auth, questions): AuthedJson<Questions>) -> Resu
             to_count.push((at, yes));
         }
     }
-    // Only now, so that a batch that is refused counts for nothing.
+    // Count only after every check is decided, so that a batch that fails counts for nothing.
     for (at, yes) in to_count {
         Box::pin(yes.count(&auth, &mut results[at])).await;
     }
@@ -237,9 +245,9 @@ async fn check_batch(AuthedJson(auth, questions): AuthedJson<Questions>) -> Resu
     Ok(Json(Decisions { results }).into_response())
 }
 
-/// What a member holds, and through what
+/// Get a member's permissions and the roles that grant them
 ///
-/// Members may ask about themselves; asking about others needs `members:read`.
+/// Members may ask about themselves. Asking about other members needs `members:read`.
 #[utoipa::path(get, path = "/v1/{space}/members/{user}/permissions", tag = "Checks",
     responses((status = 200, description = "Their permissions", body = MemberPermissions)))]
 async fn get_member_permissions(
@@ -251,9 +259,9 @@ async fn get_member_permissions(
     Ok(Json(permissions).into_response())
 }
 
-/// The spaces where a user holds a role or a permission
+/// List the spaces where a user holds a role or a permission
 ///
-/// For the backend, platform administrators and the user themselves.
+/// Only the backend, platform administrators and the user themselves may call this.
 #[utoipa::path(get, path = "/v1/users/{user}/spaces", tag = "Checks", params(HeldSpaceFilter, Paging),
     responses((status = 200, description = "Oldest first", body = List<HeldSpace>)))]
 async fn list_user_spaces(

@@ -1,4 +1,5 @@
-//! Checks, answered from the index: may this user do this here?
+//! Checks: does a user have a permission in a space? They are answered from the authorization
+//! cache.
 
 pub(super) mod api;
 mod search;
@@ -33,20 +34,20 @@ pub(crate) fn check_batch_size(field: &str, count: usize) -> Result<()> {
 pub enum Identifier<'a> {
     Caller,
     Named(&'a str),
-    /// The bearer of this access token, within the limits of their sign-in.
+    /// The user of this access token, subject to the restrictions of their session.
     Bearer(&'a str),
 }
 
-/// Whom and where a question is about.
+/// The user and the space that a check is about.
 #[derive(Clone, Copy)]
 pub struct CheckTarget<'a> {
     pub who: Identifier<'a>,
-    /// With no name, the space of the calling key.
+    /// If empty, the space of the calling API key.
     pub space: SpaceName<'a>,
-    /// By its place in the model.
+    /// The risk tier's position in the model.
     pub risk_tier: Option<usize>,
     pub owner: Option<&'a str>,
-    /// A yes will use up some of the space's quota.
+    /// Whether an allowed check will use up some of the space's quota.
     pub counts: bool,
 }
 
@@ -55,7 +56,7 @@ pub struct Subject {
     evaluator: Result<Evaluator, Reason>,
     is_owner: bool,
     risk_tier: Option<usize>,
-    /// Whose token it was, if the question had one.
+    /// The token's user, if the check had a token.
     pub bearer: Option<UserId>,
     /// `None` if the user or the space is unknown.
     pub space: Option<ResolvedSpace>,
@@ -72,9 +73,11 @@ impl Subject {
         }
     }
 
-    /// Anyone may ask about themselves. Asking about others, or counting, needs `checks:run` in the space.
+    /// Anyone may ask about themselves. Asking about others needs `checks:run` in the space. So
+    /// does counting, unless the backend is acting for the user.
     ///
-    /// Only the backend learns whether a user or a space that is none of the caller's exists.
+    /// Only a privileged caller learns whether a non-member, or a space that it has no role in,
+    /// exists.
     pub async fn find(auth: &AuthContext, about: CheckTarget<'_>) -> Result<Subject> {
         let Some(by) = sight(auth, about.space).await? else {
             return Ok(Subject::refused(Reason::UnknownSpace));
@@ -84,7 +87,8 @@ impl Subject {
             Identifier::Named(name) => auth.principal_named(name).await?,
             Identifier::Bearer(token) => auth.app().bearer_of(token).await?,
         };
-        // Or any member could spend a minute's quota in one batch, and stop the space's keys.
+        // Counting needs a permission. Otherwise any member could spend a minute's quota in one
+        // batch, and block the space's API keys.
         let counts_unaided = about.counts && !auth.is_acting();
         if counts_unaided || user.as_ref().is_none_or(|user| Some(user.id) != auth.user()) {
             by.require(Builtin::ChecksRun)?;
@@ -139,13 +143,13 @@ pub struct MemberPermissions<'m> {
     #[schema(example = "member_permissions")]
     object: &'static str,
     pub user_id: UserId,
-    /// The highest role that they hold here.
+    /// The highest role that the member holds in this space.
     pub role: Option<String>,
-    /// Each permission for which a check says yes. A suspension shortens this list.
+    /// Every permission that a check would allow. A suspension shortens this list.
     pub permissions: Vec<&'m str>,
-    /// Each further permission for which it says yes if they are the owner.
+    /// The further permissions that a check would allow on resources that the member owns.
     pub own: Vec<&'m str>,
-    /// What each of their roles brings.
+    /// The permissions that each of the member's roles grants.
     pub sources: Vec<Source<'m>>,
 }
 
@@ -160,7 +164,8 @@ pub struct Source<'m> {
     pub own: Vec<&'m str>,
 }
 
-/// What a member holds in a space, and through what. Of another, it needs `members:read`.
+/// A member's permissions in a space, and the roles that grant them. Asking about another member
+/// needs `members:read`.
 pub async fn permissions_of<'c>(
     auth: &'c AuthContext,
     by: Granted<CanView>,

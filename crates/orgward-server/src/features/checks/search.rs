@@ -1,7 +1,7 @@
-//! Checks in reverse: where a user holds a permission, and who holds it in a space.
+//! Checks in reverse: where a user holds a permission, and who holds a permission in a space.
 //!
-//! The database names the candidates, and each is then decided as a check would be. Both searches
-//! find what roles give, and so leave out what a platform administrator may do everywhere.
+//! A query lists the candidates, and each candidate is then evaluated as in a check. Both searches
+//! find only what roles grant, so they leave out what a platform administrator may do everywhere.
 
 use orgward_core::decide::{Decision, Grants, Reason, Via};
 use orgward_core::evaluator::{CredentialLimits, Evaluator, Question, Subject, UserRights};
@@ -21,7 +21,7 @@ use crate::features::spaces::{self, Space};
 pub struct HeldSpace {
     #[serde(flatten)]
     pub space: Space,
-    /// The role that gives the permission, or their highest if none was asked about.
+    /// The role that grants the permission, or the user's highest role if no permission was given.
     pub role: String,
     pub via: Via,
 }
@@ -32,7 +32,8 @@ pub struct Holder {
     pub external_id: Option<String>,
 }
 
-/// Reads pages of candidates until one more than a page of them has passed.
+/// Reads pages of candidates until it has a full page of matches plus one, which shows that a next
+/// page exists.
 struct Scan<T> {
     found: Vec<T>,
     wanted: usize,

@@ -23,9 +23,10 @@ async fn list_delegations(
     super::list(&auth, auth.may(&space).await?, &query?.1).await.map(Json)
 }
 
-/// Let a member decide the approvals of some risk tiers
+/// Let a member decide approvals in the given risk tiers
 ///
-/// Needs `delegations:manage`. The caller, or a key's creator, must hold `approvals:decide`.
+/// Needs `delegations:manage`. The caller, or the creator of the calling API key, must also hold
+/// `approvals:decide`.
 #[utoipa::path(post, path = "/v1/{space}/delegations", tag = "Approvals", request_body = NewDelegation,
     responses((status = 201, description = "The delegation", body = Delegation)))]
 pub async fn create_delegation(

@@ -30,7 +30,7 @@ pub struct Delegation {
     pub space_id: SpaceId,
     pub user_id: UserId,
     pub risk_tiers: Vec<String>,
-    /// `null` for the backend.
+    /// The user who created the delegation. `null` for the backend.
     pub created_by: Option<UserId>,
     pub created_at: Timestamp,
     pub expires_at: Option<Timestamp>,
@@ -39,7 +39,7 @@ pub struct Delegation {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewDelegation {
-    /// A member, by UUID, external id or email. `user_id` is taken too.
+    /// The member's UUID, external id or email. `user_id` is accepted as an alias for this field.
     #[serde(alias = "user_id")]
     user: String,
     risk_tiers: Vec<String>,
@@ -62,7 +62,7 @@ impl Delegation {
     }
 }
 
-/// Those that have not expired.
+/// Lists the delegations that have not expired.
 pub async fn list(
     auth: &AuthContext,
     by: Granted<DelegationsManage>,
@@ -148,13 +148,14 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     auth.change(space, Action::DelegationRevoked, target, operation).await
 }
 
-/// Ends a departing member's delegations in the space, and for a tenant in its projects.
+/// Ends a departing member's delegations in the space and, if it is a tenant, in its projects.
 pub(crate) async fn end_for(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Vec<Event>> {
     end(tx, space, store::of_user(tx, space, user).await?).await
 }
 
-/// Ends the delegations, of one user or of all, in a tenant's projects where their holders have no
-/// role left. Otherwise they would come back with the next one.
+/// Ends delegations in a tenant's projects whose holders have no role left in the project.
+/// Otherwise a delegation would come back with its holder's next role. `user` limits this to one
+/// holder.
 pub(crate) async fn end_for_non_members(
     tx: &Tx,
     tenant: SpaceId,
@@ -173,12 +174,12 @@ pub(crate) async fn end_for_non_members(
     Ok(events)
 }
 
-/// Ends those of a space that is being deleted.
+/// Ends all delegations in a space that is being deleted.
 pub(crate) async fn end_all(tx: &Tx, space: &SpaceFacts) -> Result<Vec<Event>> {
     end(tx, space, in_space(tx, space.id).await?).await
 }
 
-/// Expired ones too.
+/// Lists all delegations in a space, including expired ones.
 pub(crate) async fn in_space(tx: &Tx, space: SpaceId) -> Result<Vec<Delegation>> {
     store::in_space(tx, space).await
 }
@@ -190,7 +191,7 @@ async fn end(tx: &Tx, space: &SpaceFacts, delegations: Vec<Delegation>) -> Resul
     Ok(delegations.iter().map(|delegation| delegation.ended(space.tenant())).collect())
 }
 
-/// The risk tiers that a member may decide by delegation. Empty if the caller may not know.
+/// The risk tiers that a member may decide by delegation. Empty if the caller may not see them.
 pub async fn tiers_of<'c>(
     auth: &'c AuthContext,
     by: &Granted<CanView>,

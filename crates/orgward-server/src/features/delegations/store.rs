@@ -48,7 +48,7 @@ pub async fn in_projects(
     select.filter_by("user_id = ?", user).fetch(conn, "id", u32::MAX).await
 }
 
-/// In the space, and for a tenant in its projects.
+/// A user's delegations in the space and, if it is a tenant, in its projects.
 pub async fn of_user(conn: &Reader, space: &SpaceFacts, user: UserId) -> Result<Vec<Delegation>> {
     let select =
         format!("{DELEGATIONS} WHERE user_id = $1 AND $2 IN (space_id, tenant_id) ORDER BY id");

@@ -21,7 +21,7 @@ use crate::http::{
 
 const FORWARD_AUTH: &str = "/v1/forward-auth";
 
-/// Frameworks let these turn a request into one of another method or path.
+/// Web frameworks let these headers override a request's method or path.
 const OVERRIDES: [&str; 5] = [
     "x-http-method-override",
     "x-http-method",
@@ -38,11 +38,12 @@ pub fn routes(routes: Routes) -> Routes {
         .with_any_method_and_suffix(routes!(forward_auth), any(forward_auth))
 }
 
-/// May this key do this here?
+/// Verify an API key
 ///
-/// For the backend, and for a key with `gateway:run`, which finds only the keys of its own spaces. A
-/// key that is refused is a 200 too, with its `code` and the `status` to answer. A valid one counts
-/// against its space's rate.
+/// Needs a system key without `Orgward-Acting-User`, or an API key with `gateway:run`, which finds
+/// only the keys of its own spaces. The status is 200 even if the key is refused: `code` gives the
+/// reason, and `status` is the status that your app should return. Verifying a valid key counts
+/// against the rate limit of its space.
 #[utoipa::path(post, path = "/v1/keys/verify", tag = "Checks", request_body = KeyQuestion,
     responses((status = 200, description = "The answer", body = Verification)))]
 async fn verify_key(
@@ -53,19 +54,20 @@ async fn verify_key(
     Ok(Json(answer))
 }
 
-/// Free a concurrent slot
+/// Release a concurrency slot
 ///
-/// For the backend, and for a key with `gateway:run` in its own spaces.
+/// Needs a system key without `Orgward-Acting-User`, or an API key with `gateway:run`, which can
+/// release only the leases of its own spaces.
 #[utoipa::path(delete, path = "/v1/leases/{lease}", tag = "Checks",
     responses((status = 204, description = "Freed")))]
 async fn release_lease(auth: AuthContext, Item(lease): Item) -> Result<NoContent> {
     verify::release(&auth, auth.gateway().await?, &lease).await.map(|()| NoContent)
 }
 
-/// Should a proxy pass this request to the app?
+/// Authorize a request for a reverse proxy
 ///
-/// Any method and any path suffix will do. The credential is the client's own: a space's key or an
-/// access token. The permission comes from the model's routes.
+/// Accepts any method and any path suffix. Pass on the client's own credential, which is an API key
+/// or an access token. The required permission comes from the model's routes.
 #[utoipa::path(get, path = "/v1/forward-auth", tag = "Checks",
     params(
         ("X-Forwarded-Method" = Option<String>, Header, description = "The client's method"),
@@ -95,7 +97,7 @@ async fn forward_auth(State(app): State<Arc<App>>, request: Request) -> Response
             .headers_mut()
             .insert(name, HeaderValue::try_from(value).unwrap_or(HeaderValue::from_static("")));
     }
-    // A proxy that caches would give a stale yes, or one client's to another.
+    // A caching proxy could serve a stale approval, or serve one client's approval to another.
     response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     response.headers_mut().extend(rate.into_iter().flat_map(|rate| rate_headers("space", rate)));
     response

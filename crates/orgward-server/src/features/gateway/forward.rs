@@ -17,11 +17,11 @@ use crate::access::{AnonymousContext, ResolvedSpace, SpaceName};
 pub struct Forwarded<'a> {
     pub method: &'a str,
     pub uri: &'a str,
-    /// A space's key or an access token.
+    /// An API key or an access token.
     pub secret: &'a str,
 }
 
-/// Who the app is told the request is from. What doesn't apply is empty.
+/// The caller's identity, which is passed to the app in headers. Fields that don't apply are empty.
 #[derive(Default)]
 pub struct Identity {
     pub user: String,
@@ -39,7 +39,8 @@ impl Identity {
     }
 }
 
-/// The answer, and the state of the rate limit if the request got that far.
+/// Returns the decision, and the state of the rate limit if the request got as far as being
+/// counted.
 pub async fn decide(
     anonymous: &AnonymousContext,
     request: Forwarded<'_>,
@@ -79,7 +80,7 @@ async fn authorize(
         .as_ref()
         .map(|found| SpaceName { org: found.org.as_deref(), project: found.project.as_deref() });
     let space = named.unwrap_or_default();
-    // The same words whether the space is missing or hidden.
+    // The error is the same whether the space is missing or hidden from the caller.
     let lacking = |id| {
         Error::forbidden(message!("forward-needs-permission", name = model.permission(id).name))
     };

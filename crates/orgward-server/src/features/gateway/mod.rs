@@ -22,24 +22,25 @@ use crate::app::App;
 struct KeyUse<'a> {
     hash: Digest,
     permission: Option<PermissionId>,
-    /// The names that the endpoint goes by. A lock may list any.
+    /// The names of the requested endpoint. A key that is restricted to endpoints may list any of
+    /// them.
     endpoints: &'a [&'a str],
     address: Option<IpAddr>,
-    /// With no name, the key's own.
+    /// If empty, the key's own space.
     space: SpaceName<'a>,
-    /// Who asks, unless it is the key's own holder.
+    /// The gateway that asks about the key. `None` if the key's own holder makes the request.
     asker: Option<&'a Gateway>,
 }
 
 struct EvaluatedKey {
     verdict: Verdict,
     key: PresentedKey,
-    /// The space that was asked about if the key reaches it, and otherwise the key's own.
+    /// The requested space if the key covers it, and otherwise the key's own space.
     space: ResolvedSpace,
     scopes: PermissionSet,
 }
 
-/// `None` if no space's key has this secret, or the asker must not learn of it.
+/// Returns `None` if no API key has this secret, or if the asking gateway may not see the key.
 async fn evaluate_key(
     app: &App,
     asked: KeyUse<'_>,
@@ -86,7 +87,7 @@ async fn evaluate_key(
     Ok(Some(EvaluatedKey { verdict, key, space, scopes: scopes.unwrap_or_default() }))
 }
 
-/// How a request that may be made fares against its space's budget and quotas.
+/// The result of counting an authorized request against its space's budget and quotas.
 pub(super) struct Entry {
     pub verdict: Verdict,
     pub rate: Option<Rate>,
@@ -99,7 +100,7 @@ impl Entry {
     pub fn retry_after(&self) -> Option<u32> {
         match self.verdict {
             Verdict::RateLimited => self.rate.map(|rate| rate.reset),
-            // Nobody knows when a slot is given back.
+            // There is no way to know when a slot will be released.
             Verdict::Concurrency => Some(1),
             _ => None,
         }

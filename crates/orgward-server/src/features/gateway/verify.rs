@@ -1,4 +1,4 @@
-//! Answers the app's question about a key that its own caller has shown it.
+//! Verifies an API key that a client has presented to the app.
 
 use std::collections::BTreeMap;
 use std::net::IpAddr;
@@ -25,16 +25,18 @@ pub struct KeyQuestion {
     key: Secret,
     /// A permission that the key must have.
     permission: Option<String>,
-    /// The app's endpoint that is being called. A key with a lock needs it.
+    /// The endpoint of your app that is being called. A key that is restricted to endpoints is
+    /// refused without it.
     endpoint: Option<String>,
-    /// The address of the app's caller. A key with an IP list needs it.
+    /// The IP address of your app's client. A key with IP restrictions is refused without it.
     #[schema(value_type = Option<String>)]
     ip: Option<IpAddr>,
-    /// An organization that the key must work in, by UUID or external id. A project's key works in none.
+    /// An organization that the key must work in, by UUID or external id. A project's key doesn't
+    /// work in an organization.
     org: Option<String>,
     /// A project that the key must work in, by UUID or external id.
     project: Option<String>,
-    /// Take one of the space's concurrent slots, until its lease is deleted or times out.
+    /// Take one of the space's concurrency slots until the lease is released or times out.
     hold: Option<bool>,
     include: Option<Vec<Extra>>,
 }
@@ -50,27 +52,29 @@ enum Extra {
 pub struct Verification {
     valid: bool,
     pub code: Verdict,
-    /// What the app should answer its own caller.
+    /// The HTTP status that your app should return to its client.
     status: u16,
     key_id: Option<KeyId>,
     org_id: Option<SpaceId>,
     org_external_id: Option<String>,
-    /// The key's own project, or the one that an organization's key was asked about.
+    /// The key's own project or, for an organization's key, the project that the request named.
     project_id: Option<SpaceId>,
     project_external_id: Option<String>,
-    /// Those of the key's scopes that work in that space. Empty unless the key is valid.
+    /// The key's scopes that are in force in that space. Empty unless the key is valid.
     scopes: Vec<String>,
     rate_limit: Option<Rate>,
-    /// With a 429: how many seconds to wait.
+    /// The number of seconds to wait, if `status` is 429.
     retry_after: Option<u32>,
     budget: Option<Budget>,
-    /// The tenant's balance is below zero. That alone refuses nothing.
+    /// Whether the tenant's balance is below zero. A negative balance alone doesn't refuse a key.
     is_delinquent: bool,
     lease_id: Option<Uuid>,
-    /// On request, for a valid key: widest first.
+    /// The policies that apply, from the widest scope to the narrowest. Present if `include` asks
+    /// for them and the key is valid.
     #[serde(skip_serializing_if = "Option::is_none")]
     policies: Option<Vec<Arc<AppliedPolicy>>>,
-    /// On request, for a valid key with `secrets:use`: the space's values by name.
+    /// The values of the space's secrets, by name. Present if `include` asks for them, and the key
+    /// is valid and has `secrets:use`.
     #[serde(skip_serializing_if = "Option::is_none")]
     secrets: Option<BTreeMap<String, String>>,
 }
@@ -118,7 +122,7 @@ pub async fn verify(
         return Ok(answer.ending_in(verdict));
     }
 
-    // Read first: an error after the lease is taken would leave nobody to free it.
+    // Read these before taking the lease. After an error, nobody would release the lease.
     let (wanted, mut policies, mut secrets) = (question.include.unwrap_or_default(), None, None);
     if wanted.contains(&Extra::Policies) {
         policies = Some(policies::applying_in(app, &space).await?);

@@ -1,4 +1,4 @@
-//! The ways into an account.
+//! Routes for signing up, signing in and recovering an account.
 
 use orgward_platform::error::Result;
 use orgward_platform::fields::Email;
@@ -44,17 +44,18 @@ async fn sign_up(
 
 /// Sign in
 ///
-/// 401 `totp_required` asks for the same request with a code.
+/// If the response is 401 `totp_required`, repeat the request with a code in `totp`.
 #[utoipa::path(post, path = "/v1/auth/login", tag = "Accounts", security(()), request_body = Login,
     responses((status = 200, description = "Signed in", body = Tokens)))]
 async fn sign_in(AnonymousJson(anonymous, login): AnonymousJson<Login>) -> Result<Json<Tokens>> {
     login::sign_in(&anonymous, login).await.map(Json)
 }
 
-/// Verify an address, or confirm a new one
+/// Verify an email address, or confirm a new one
 ///
-/// Send the account's access token or its password too. With neither, the account's password, TOTP
-/// and sign-ins are dropped, since a stranger may have set them.
+/// Also send the account's access token or its password. Confirming a new address requires one of
+/// them. Verifying with neither removes the account's password, TOTP and sessions, because someone
+/// else may have signed up with the address.
 #[utoipa::path(post, path = "/v1/auth/verify-email", tag = "Accounts", security((), ("bearer" = [])),
     request_body = EmailProof, responses((status = 200, description = "Verified", body = VerifiedEmail)))]
 async fn verify_email(
@@ -66,9 +67,9 @@ async fn verify_email(
         .map(Json)
 }
 
-/// Ask for a reset link by mail
+/// Request a password reset email
 ///
-/// The answer is the same whether or not the address has an account.
+/// The response is the same whether or not the email address has an account.
 #[utoipa::path(post, path = "/v1/auth/forgot-password", tag = "Accounts", security(()),
     request_body = ForgottenPassword, responses((status = 200, description = "Noted", body = Done)))]
 async fn forgot_password(
@@ -77,9 +78,9 @@ async fn forgot_password(
     password::forgot(&anonymous, body.email).await.map(|()| DONE)
 }
 
-/// Set a password by a reset link
+/// Set a password with a reset link
 ///
-/// Every sign-in of the account ends.
+/// Ends all of the account's sessions.
 #[utoipa::path(post, path = "/v1/auth/reset-password", tag = "Accounts", security(()),
     request_body = PasswordReset, responses((status = 200, description = "Set", body = Done)))]
 async fn reset_password(
@@ -90,7 +91,8 @@ async fn reset_password(
 
 /// Create a platform administrator
 ///
-/// With the token of the link that the first start, or `orgward admin-link`, prints.
+/// Needs the token from the link that the server prints on its first start. `orgward admin-link`
+/// prints a new link.
 #[utoipa::path(post, path = "/v1/auth/setup", tag = "Accounts", security(()), request_body = AdminSetup,
     responses((status = 201, description = "Signed in", body = Tokens)))]
 async fn set_up_admin(
@@ -99,7 +101,7 @@ async fn set_up_admin(
     admin_link::set_up(&anonymous, setup).await.map(Created)
 }
 
-/// Issue a reset link, to pass on
+/// Create a password reset link to pass on to a user
 #[utoipa::path(post, path = "/v1/users/{user}/reset-link", tag = "Users",
     responses((status = 201, description = "The link", body = IssuedLink)))]
 async fn create_reset_link(auth: AuthContext, Item(user): Item) -> Result<Created<IssuedLink>> {

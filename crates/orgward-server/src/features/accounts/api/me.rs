@@ -1,4 +1,4 @@
-//! One's own account.
+//! Routes for the caller's own account.
 
 use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
@@ -24,14 +24,14 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(accept_my_invitation))
 }
 
-/// Get one's account
+/// Get your account
 #[utoipa::path(get, path = "/v1/me", tag = "Accounts",
     responses((status = 200, description = "The account", body = Account)))]
 async fn get_me(auth: AuthContext) -> Result<Json<Account>> {
     profile::get(&auth, auth.self_access()?).await.map(Json)
 }
 
-/// Change one's name or address
+/// Change your name or email address
 #[utoipa::path(patch, path = "/v1/me", tag = "Accounts", request_body = AccountPatch,
     responses((status = 200, description = "The account", body = Account)))]
 async fn update_me(AuthedJson(auth, patch): AuthedJson<AccountPatch>) -> Result<Json<Account>> {
@@ -41,9 +41,9 @@ async fn update_me(AuthedJson(auth, patch): AuthedJson<AccountPatch>) -> Result<
     profile::get(&auth, me).await.map(Json)
 }
 
-/// Delete one's account, and erase its personal data
+/// Delete your account and erase its personal data
 ///
-/// 409 `last_owner` while one is a tenant's last owner.
+/// Fails with 409 `last_owner` if you are the last owner of a tenant.
 #[utoipa::path(delete, path = "/v1/me", tag = "Accounts", request_body = Option<Confirmation>,
     responses((status = 204, description = "Deleted")))]
 async fn delete_me(AuthedJson(auth, body): AuthedJson<Confirmation, true>) -> Result<NoContent> {
@@ -51,9 +51,9 @@ async fn delete_me(AuthedJson(auth, body): AuthedJson<Confirmation, true>) -> Re
     Ok(NoContent)
 }
 
-/// Change one's password
+/// Change your password
 ///
-/// Every sign-in ends, this one too.
+/// Ends all of your sessions, including the current one.
 #[utoipa::path(post, path = "/v1/me/password", tag = "Accounts", request_body = PasswordChange,
     responses((status = 200, description = "Changed", body = Done)))]
 async fn change_my_password(
@@ -64,7 +64,7 @@ async fn change_my_password(
     Ok(DONE)
 }
 
-/// Ask for another verification mail
+/// Resend your verification email
 #[utoipa::path(post, path = "/v1/me/verify-email", tag = "Accounts",
     responses((status = 200, description = "Queued, unless the address is verified", body = Done)))]
 async fn send_my_verification(auth: AuthContext) -> Result<Json<Done>> {
@@ -74,7 +74,7 @@ async fn send_my_verification(auth: AuthContext) -> Result<Json<Done>> {
 
 /// Accept an invitation
 ///
-/// As the user of the invited address.
+/// The caller must be the user whose email address was invited.
 #[utoipa::path(post, path = "/v1/invitations/accept", tag = "Invitations", request_body = InvitationToken,
     responses((status = 200, description = "The new member", body = Accepted)))]
 async fn accept_invitation(
@@ -83,9 +83,10 @@ async fn accept_invitation(
     joining::accept(&auth, body).await.map(Json)
 }
 
-/// List the invitations that wait for one's address
+/// List your pending invitations
 ///
-/// The oldest 50. None, unless the address is verified or the backend gave it.
+/// Returns up to 50 invitations, oldest first. The list is empty unless your email address is
+/// verified or was set by the backend.
 #[utoipa::path(get, path = "/v1/me/invitations", tag = "Invitations", params(Paging), responses((status = 200, description = "Oldest first", body = List<InvitationPreview>)))]
 async fn list_my_invitations(
     auth: AuthContext,
@@ -97,19 +98,20 @@ async fn list_my_invitations(
 
 #[derive(Deserialize, ToSchema)]
 struct Acceptance {
-    /// Where a user has one tenant only: delete the caller's, if it was never used.
+    /// If the model allows only one tenant per user, delete your current tenant in order to join,
+    /// provided that it was never used.
     #[serde(default)]
     replace_unused_tenant: bool,
 }
 
-/// Accept one of them, with no token
+/// Accept a pending invitation without its token
 #[utoipa::path(post, path = "/v1/me/invitations/{invitation}/accept", tag = "Invitations",
     request_body = Option<Acceptance>, responses((status = 200, description = "The new member", body = Accepted)))]
 async fn accept_my_invitation(
     Item(id): Item,
     AuthedJson(auth, body): AuthedJson<Acceptance, true>,
 ) -> Result<Json<Accepted>> {
-    // Released callers may send any body, since it was not read.
+    // Earlier releases ignored the body, so existing clients may send anything.
     let may_replace = body.is_ok_and(|body| body.replace_unused_tenant);
     joining::accept_waiting(&auth, &id, may_replace).await.map(Json)
 }

@@ -25,16 +25,16 @@ struct TotpCode {
     code: Secret,
 }
 
-/// Whether TOTP is on
+/// Get your TOTP status
 #[utoipa::path(get, path = "/v1/me/totp", tag = "Accounts",
     responses((status = 200, description = "Its state", body = TotpStatus)))]
 async fn get_my_totp(auth: AuthContext) -> Result<Json<TotpStatus>> {
     totp::status(auth.readers(), auth.self_access()?.id).await.map(Json)
 }
 
-/// Begin to set up TOTP
+/// Start setting up TOTP
 ///
-/// Signing in stays as it is until a code confirms the secret.
+/// Signing in doesn't require TOTP until you confirm the secret with a code.
 #[utoipa::path(post, path = "/v1/me/totp", tag = "Accounts", request_body = Option<Confirmation>,
     responses((status = 201, description = "The secret", body = TotpSetup)))]
 async fn begin_my_totp(
@@ -43,7 +43,7 @@ async fn begin_my_totp(
     totp::begin(&auth, body).await.map(Created)
 }
 
-/// Turn TOTP on, with a first code
+/// Turn TOTP on by confirming a code
 #[utoipa::path(post, path = "/v1/me/totp/confirm", tag = "Accounts", request_body = TotpCode,
     responses((status = 200, description = "The recovery codes", body = RecoveryCodes)))]
 async fn confirm_my_totp(
@@ -52,7 +52,7 @@ async fn confirm_my_totp(
     totp::confirm(&auth, body.map(|body| body.code)).await.map(Json)
 }
 
-/// Replace one's recovery codes
+/// Replace your recovery codes
 #[utoipa::path(post, path = "/v1/me/totp/recovery-codes", tag = "Accounts", request_body = Option<Confirmation>,
     responses((status = 200, description = "The new codes", body = RecoveryCodes)))]
 async fn renew_my_recovery_codes(
@@ -71,7 +71,7 @@ async fn delete_my_totp(
     Ok(NoContent)
 }
 
-/// Turn off the TOTP of a user who is locked out
+/// Turn TOTP off for a user who is locked out
 #[utoipa::path(delete, path = "/v1/users/{user}/totp", tag = "Users",
     responses((status = 204, description = "Off")))]
 async fn delete_user_totp(auth: AuthContext, Item(user): Item) -> Result<NoContent> {
