@@ -1,5 +1,5 @@
-//! The project management routes: the same operations, under the addresses and in the shapes that
-//! some apps already publish to their customers.
+//! The project management routes. They offer the usual member, invitation and delegation
+//! operations, with the paths and response shapes that some apps already publish to customers.
 
 use orgward_core::action::Action;
 use orgward_core::ids::InvitationId;
@@ -61,7 +61,7 @@ pub enum ManagedAddition {
     Invited(ManagedSentInvitation),
 }
 
-/// The page that was asked for, or with no `limit` and no `cursor` all of them.
+/// Returns the requested page, or every item if the request has no `limit` and no `cursor`.
 async fn read<T, F: Future<Output = Result<List<T>>>>(
     paging: Option<Paging>,
     page: impl Fn(Paging) -> F,
@@ -105,7 +105,7 @@ async fn manage_search_members(
     manage_list_members(auth, space, query).await
 }
 
-/// Add a member at once, or else invite them
+/// Add a member directly if possible, or else invite them
 #[utoipa::path(post, path = "/{project}/v1/management/project/members", tag = "Project management",
     request_body = NewInvitation, responses((status = 201, description = "The member, or an invitation", body = ManagedAddition)))]
 async fn manage_add_member(

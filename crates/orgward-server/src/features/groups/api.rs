@@ -27,7 +27,7 @@ pub fn routes(routes: Routes) -> Routes {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct GroupFilter {
-    /// Part of a name, in any case.
+    /// Only groups whose name contains this text, ignoring case.
     q: Option<String>,
 }
 
@@ -52,7 +52,7 @@ struct GroupRolePatch {
 
 /// List groups
 ///
-/// Needs `members:read` or `groups:manage`, as all reading of groups does.
+/// Needs `members:read` or `groups:manage`, like every other request that reads groups.
 #[utoipa::path(get, path = "/v1/orgs/{org}/groups", tag = "Groups", params(GroupFilter, Paging),
     responses((status = 200, description = "Oldest first", body = List<Group>)))]
 async fn list_groups(
@@ -98,7 +98,7 @@ async fn rename_group(
 
 /// Delete a group
 ///
-/// Needs `groups:manage`, and each of its roles within the caller's reach.
+/// Needs `groups:manage`. The caller must also be allowed to manage each of the group's roles.
 #[utoipa::path(delete, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups",
     responses((status = 204, description = "Deleted")))]
 async fn delete_group(auth: AuthContext, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
@@ -120,7 +120,8 @@ async fn list_group_members(
 
 /// Add a member to a group
 ///
-/// Needs `groups:manage`, and the right to give each of the group's roles in its project.
+/// Needs `groups:manage`. The caller must also be allowed to assign each of the group's roles in
+/// that role's project.
 #[utoipa::path(post, path = "/v1/orgs/{org}/groups/{group}/members", tag = "Groups", request_body = NewGroupMember,
     responses((status = 201, description = "The member", body = Member)))]
 async fn add_group_member(
@@ -131,9 +132,9 @@ async fn add_group_member(
     super::add_member(&auth, &space, &id, new.map(|new| new.user)).await.map(Created)
 }
 
-/// Take a member out of a group
+/// Remove a member from a group
 ///
-/// Needs `groups:manage`, and each of the group's roles within the caller's reach.
+/// Needs `groups:manage`. The caller must also be allowed to manage each of the group's roles.
 #[utoipa::path(delete, path = "/v1/orgs/{org}/groups/{group}/members/{user}", tag = "Groups",
     responses((status = 204, description = "Removed")))]
 async fn remove_group_member(
@@ -172,7 +173,8 @@ async fn list_project_groups(
 /// Give a group a role in a project
 ///
 /// Needs `groups:manage` in the project, or all of `members:add`, `members:update` and
-/// `members:remove`; and the role within the caller's reach. So do changing and removing it.
+/// `members:remove`. The caller must also be allowed to assign the role. The same requirements
+/// apply to changing or removing a group's role.
 #[utoipa::path(post, path = "/v1/projects/{project}/groups", tag = "Groups", request_body = NewGroupRole,
     responses((status = 201, description = "The group's role", body = GroupRole)))]
 async fn add_project_group(
@@ -193,7 +195,7 @@ async fn update_project_group(
     project_roles::change(&auth, &space, &id, patch.map(|patch| patch.role)).await.map(Json)
 }
 
-/// Take a group's role in a project away
+/// Remove a group's role in a project
 #[utoipa::path(delete, path = "/v1/projects/{project}/groups/{group}", tag = "Groups",
     responses((status = 204, description = "Removed")))]
 async fn remove_project_group(

@@ -31,7 +31,7 @@ use crate::features::members::{self, Member};
 
 const MAX_PER_TENANT: usize = 5000;
 
-/// Who keeps a group's name and members.
+/// Whether a group's name and members are managed manually or by an identity provider through SCIM.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum GroupSource {
@@ -47,7 +47,7 @@ pub struct Group {
     pub org_id: SpaceId,
     pub name: Name,
     pub source: GroupSource,
-    /// The identity provider's id for it.
+    /// The identity provider's id for the group.
     pub external_id: Option<String>,
     pub member_count: i64,
     pub created_at: Timestamp,
@@ -91,7 +91,7 @@ impl Group {
     }
 }
 
-/// Whoever may list members or manage groups may read them.
+/// Fails unless the caller may read groups, which takes `members:read` or `groups:manage`.
 pub fn require_reader(by: &Granted<CanView>) -> Result<()> {
     if by.holds(Builtin::GroupsManage) { Ok(()) } else { by.require(Builtin::MembersRead) }
 }
@@ -241,7 +241,8 @@ fn audited(group: &Group) -> Value {
     json!({"name": group.name, "source": group.source, "external_id": group.external_id})
 }
 
-/// Changes who is in a group. That hands out or takes away each of its roles, and is judged so.
+/// Changes who is in a group. Such a change grants or removes each of the group's roles, so it is
+/// checked against the same rules as a role change.
 pub(crate) struct GroupEditor<'a> {
     tx: &'a Tx,
     tenant: &'a SpaceFacts,
@@ -253,7 +254,7 @@ impl<'a> GroupEditor<'a> {
         GroupEditor { tx, tenant, by }
     }
 
-    /// Has an event for each who was not in it.
+    /// Adds users to the group. Returns an event for each user who was not in the group yet.
     pub async fn add(&self, group: &Group, users: &[UserId]) -> Result<Vec<Event>> {
         let mut events = Vec::new();
         if !users.is_empty() {
@@ -267,7 +268,7 @@ impl<'a> GroupEditor<'a> {
         Ok(events)
     }
 
-    /// Has an event for each who was in it.
+    /// Removes users from the group. Returns an event for each user who was in the group.
     pub async fn remove(&self, group: &Group, users: &[UserId]) -> Result<Vec<Event>> {
         let mut events = Vec::new();
         if !users.is_empty() {

@@ -20,14 +20,14 @@ use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
 use crate::features::delegations;
 use crate::features::members::MembershipGuard;
 
-/// A member's roles are all kept in memory together.
+/// Limited because a user's cache entry holds all the roles of their groups.
 const MAX_PER_GROUP: usize = 1000;
 
 #[derive(Serialize, ToSchema)]
 pub struct GroupRole {
     #[schema(example = "group_role")]
     pub(super) object: &'static str,
-    /// The group's.
+    /// The group's id.
     pub id: Uuid,
     pub name: String,
     pub project_id: SpaceId,
@@ -38,7 +38,7 @@ pub struct GroupRole {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewGroupRole {
-    /// Its id.
+    /// The group's id.
     pub group: String,
     pub role: String,
 }
@@ -61,7 +61,8 @@ pub async fn of_group(
     store::projects_of(auth.readers(), super::get(auth, by, id).await?.id, paging).await
 }
 
-/// Giving a group a role is adding its members, so whoever can do that one by one may.
+/// Giving a group a role amounts to adding its members to the project. So a caller who may add,
+/// update and remove members one by one does not need `groups:manage`.
 pub fn require_manager(by: &Granted<CanView>) -> Result<()> {
     let one_by_one = [Builtin::MembersAdd, Builtin::MembersUpdate, Builtin::MembersRemove];
     if one_by_one.into_iter().all(|permission| by.holds(permission)) {

@@ -91,7 +91,7 @@ pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
     .map(drop)
 }
 
-/// A user's cache entry holds their groups' names and roles, so a change to a group affects these.
+/// The users to invalidate when a group changes: their cache entries hold its name and roles.
 async fn member_ids(conn: &Reader, group: Uuid) -> Result<Vec<UserId>> {
     conn.all("SELECT user_id FROM group_members WHERE group_id = $1", params![group]).await
 }
@@ -111,7 +111,7 @@ pub async fn members(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List
     select.page(conn, "g.user_id", paging, |member: &Member| member.user_id.0).await
 }
 
-/// False if they are in it already.
+/// Returns false if the user is already in the group.
 pub async fn add_member(tx: &Tx, group: &Group, user: UserId) -> Result<bool> {
     let insert = "INSERT INTO group_members (group_id, user_id, tenant_id) VALUES ($1, $2, $3)
         ON CONFLICT (group_id, user_id) DO NOTHING RETURNING user_id";
@@ -184,7 +184,7 @@ pub async fn holders(
     conn.all(select, params![project, role, most]).await
 }
 
-/// What each of these users holds in a project through groups.
+/// The roles that each of these users holds in a project through groups.
 pub async fn roles_among(
     conn: &Reader,
     roles: &Roles,

@@ -26,7 +26,8 @@ pub struct MemberPatch {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct Removal {
-    /// Also revoke the keys that they made in the space and its projects. Needs `keys:manage`.
+    /// Also revoke the API keys that the member created in the space and its projects. Needs
+    /// `keys:manage`.
     #[serde(default)]
     revoke_keys: bool,
 }
@@ -47,8 +48,8 @@ async fn list_members(
 
 /// Add a member
 ///
-/// Needs `members:add`. An email address that can't be added at once is invited, which needs
-/// `members:invite`; the answer's `object` says which happened.
+/// Needs `members:add`. If `user` is an email address that can't be added directly, it is invited
+/// instead, which needs `members:invite`. The response's `object` says which happened.
 #[utoipa::path(post, path = "/v1/{space}/members", tag = "Members", request_body = NewMember,
     responses((status = 201, description = "The member, or an invitation", body = Added)))]
 async fn add_member(
@@ -69,7 +70,8 @@ async fn get_member(auth: AuthContext, space: SpaceRef, Item(user): Item) -> Res
 
 /// Change a member's role
 ///
-/// Needs `members:update`, and both roles within the caller's reach.
+/// Needs `members:update`. The caller must also be allowed to manage the member's current role and
+/// to assign the new role.
 #[utoipa::path(patch, path = "/v1/{space}/members/{user}", tag = "Members", request_body = MemberPatch,
     responses((status = 200, description = "The member", body = Member)))]
 pub async fn update_member(
@@ -82,7 +84,8 @@ pub async fn update_member(
 
 /// Remove a member, or leave
 ///
-/// Removing another needs `members:remove`. Leaving an organization ends every role in its projects.
+/// Removing another member needs `members:remove`. A member who leaves an organization also loses
+/// every role in its projects.
 #[utoipa::path(delete, path = "/v1/{space}/members/{user}", tag = "Members", params(Removal),
     responses((status = 204, description = "Removed")))]
 pub async fn remove_member(
@@ -100,9 +103,9 @@ pub async fn remove_member(
     Ok(NoContent)
 }
 
-/// Hand over ownership
+/// Transfer ownership
 ///
-/// Needs `space:transfer`. The old owner moves to the next role down, in the same step.
+/// Needs `space:transfer`. In the same step, the previous owner moves to the next lower role.
 #[utoipa::path(post, path = "/v1/{space}/transfer", tag = "Members", request_body = Transfer,
     responses((status = 200, description = "The new owner", body = Member)))]
 async fn transfer_space(

@@ -1,4 +1,4 @@
-//! Puts a change of membership to the rules, and words their refusals.
+//! Checks membership changes against the model's rules, and turns refusals into errors.
 
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ pub fn rules(model: &Model, level: Level) -> Result<&LevelRules> {
     model.level(level).ok_or_else(missing)
 }
 
-/// The rules of a space that has members of its own.
+/// Checks membership changes in one space, which must be at a level that has direct members.
 pub struct MembershipGuard<'a> {
     tx: &'a Tx,
     space: &'a SpaceFacts,
@@ -44,7 +44,7 @@ impl<'a> MembershipGuard<'a> {
         Roles::find(self.tx, self.rules.model, self.space.tenant(), self.space.level, name).await
     }
 
-    /// The role for a newcomer: the one that is named, or else the lowest.
+    /// The role for a new member: the named role, or else the lowest role.
     pub async fn role_to_give(&self, name: Option<&str>) -> Result<Arc<Role>> {
         let lowest = self.lowest_role();
         if name.is_none() && lowest.id == self.top_role().id {
@@ -84,7 +84,7 @@ impl<'a> MembershipGuard<'a> {
         self.rules.check(by, change, self.owners().await?).map_err(|refusal| self.explain(refusal))
     }
 
-    /// For a change that was made to many members at once.
+    /// Fails if the space has too many owners. Call this after changing many members at once.
     pub async fn check_owner_count(&self) -> Result<()> {
         match self.owners().await? {
             2.. if self.rules.level.owners == Owners::One => Err(self.explain(Refusal::OneOwner)),
@@ -101,7 +101,7 @@ impl<'a> MembershipGuard<'a> {
     }
 }
 
-/// Judges a change that involves no owner, at any level of a tenant.
+/// Checks a change that involves no owner, at any level of a tenant.
 pub(crate) fn allow_at(
     model: &Model,
     tenant: &SpaceFacts,
@@ -142,7 +142,7 @@ fn explain(rules: Rules, space: SpaceId, refusal: Refusal) -> Error {
     Error::new(code, message)
 }
 
-/// What the rules would let a caller do now, so that a page offers nothing else.
+/// The membership changes that a caller may make, so that a page offers only those.
 pub struct AllowedChanges<'a> {
     rules: Rules<'a>,
     roles: &'a Roles,

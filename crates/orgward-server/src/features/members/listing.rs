@@ -19,13 +19,13 @@ use crate::features::groups;
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct MemberFilter {
-    /// Part of an email or a name, in any case.
+    /// Only members whose email or name contains this text, ignoring case.
     pub q: Option<String>,
     pub role: Option<String>,
 }
 
-/// Where a space's members are stored, and as which role each stored role is shown. A project with
-/// no members of its own shows those of its organization who have a role in it.
+/// The space whose memberships are read, and the role to show for each stored role. A project
+/// without direct members shows the organization's members who have a role in the project.
 struct Source<'m> {
     space: SpaceId,
     roles: Vec<(&'m str, &'m Role)>,
@@ -70,7 +70,7 @@ pub async fn list(
     Ok(members.await?.map(|member| source.show(member)))
 }
 
-/// How many hold a direct role.
+/// The number of members who hold a direct role in the space.
 pub async fn count(auth: &AuthContext, by: Granted<MembersRead>) -> Result<i64> {
     store::count(auth.readers(), by.space().id).await
 }
@@ -122,7 +122,7 @@ pub(crate) async fn candidates(
     }))
 }
 
-/// The longest-standing members whose role gives them a permission in a space.
+/// Up to `most` members whose role gives them a permission in a space, oldest account first.
 pub(crate) async fn holders_of(
     tx: &Tx,
     space: &ResolvedSpace,

@@ -40,25 +40,25 @@ use crate::features::{delegations, groups, invitations, keys, sessions};
 pub struct Member {
     #[schema(example = "member")]
     object: &'static str,
-    /// The membership's own id. Routes name a member by their user.
+    /// The id of the membership itself. Routes identify a member by their user, not by this id.
     pub id: Uuid,
     pub user_id: UserId,
     pub email: Email,
     pub display_name: Option<Name>,
-    /// The user's.
+    /// The user's external id.
     pub external_id: Option<ExternalId>,
     pub role: String,
     pub joined_at: Timestamp,
 }
 
 impl Member {
-    /// What to call them.
+    /// The member's display name, or else their email.
     pub fn name(&self) -> &str {
         self.display_name.as_deref().unwrap_or(&self.email)
     }
 }
 
-/// What came of adding someone.
+/// The result of adding someone: a member, or an invitation.
 #[derive(Serialize, ToSchema)]
 #[serde(untagged)]
 pub enum Added {
@@ -69,9 +69,9 @@ pub enum Added {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewMember {
-    /// A UUID, an external id or an email.
+    /// The user's UUID, external id or email.
     pub user: String,
-    /// Without it, the lowest, unless that is the only one.
+    /// Defaults to the lowest role. Required if the level has only one role.
     pub role: Option<String>,
 }
 
@@ -80,11 +80,11 @@ pub struct NewMember {
 pub struct Transfer {
     /// The member who becomes the owner.
     pub user: String,
-    /// The owner who steps down, if there are several and the caller is not one of them.
+    /// The owner who steps down. Required if there are several owners and the caller is not one.
     pub from: Option<String>,
 }
 
-/// Adds an existing user at once if the caller may, and otherwise invites an email address.
+/// Adds an existing user directly if the caller may, and otherwise invites an email address.
 pub async fn add(auth: &AuthContext, space: &SpaceRef, new: Result<NewMember>) -> Result<Added> {
     let operation = async move |tx: &Tx, by| {
         let NewMember { user, role } = new?;
@@ -108,7 +108,7 @@ pub(crate) async fn add_in_tx(
         let revoked = invitations::revoke_needless(tx, space.id, &member.email).await?;
         return Ok(Changed::nothing(Added::Member(member)).and(joined).and(revoked));
     }
-    // Whether an outsider has an account is not for a tenant to learn.
+    // A tenant must not learn whether a non-member has an account.
     match Email::try_from(name.to_owned()) {
         Ok(email) => Ok(invitations::create_in_tx(tx, by.require_also()?, email, role)
             .await?
@@ -124,7 +124,7 @@ pub(crate) async fn add_in_tx(
     }
 }
 
-/// Removes a member, if the rules let this caller.
+/// Removes a member, if the membership rules allow this caller to.
 pub(crate) async fn remove_member_in_tx(
     tx: &Tx,
     by: &Authority,
@@ -141,14 +141,14 @@ async fn addable(tx: &Tx, by: &Granted<MembersAdd>, name: &str) -> Result<Option
     if by.is_privileged() || store::get(tx, by.space().tenant(), user).await?.is_some() {
         return Ok(Some(user));
     }
-    // An app's ids may be a count, and a tenant that tried them all would collect every email.
+    // External ids may be sequential, so a tenant that tried them all could collect every email.
     let is_guess = !tx.is_from_backend() && !name.contains('@') && parse_uuid(name).is_none();
     let is_open = tx.model().invitations.add_existing_users && !is_guess;
     Ok((is_open && store::is_vouched_for(tx, user).await?).then_some(user))
 }
 
-/// A user who is to be given a role. Anyone can sign up with an address, so an email finds only an
-/// account that has proved it, or that the backend or an identity provider made.
+/// Finds a user who is to be given a role. Anyone can sign up with any address, so an email matches
+/// only an account that has verified it, or that the backend or an identity provider created.
 pub(crate) async fn candidate_named(tx: &Tx, name: &str) -> Result<Option<UserId>> {
     match UserFacts::id_named(tx, name).await? {
         Some(user) if store::only_claims(tx, user, name).await? => Ok(None),
@@ -190,7 +190,7 @@ pub(crate) async fn change_role_in_tx(
     Ok(Changed::nothing(member).and(events).and(revoked))
 }
 
-/// Removes a member, and on request revokes the keys that they made there.
+/// Removes a member, and optionally revokes the API keys that the member created in the space.
 pub async fn remove(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -239,7 +239,8 @@ async fn remove_as<N>(
     })
 }
 
-/// Hands the top role to `heir`, and moves its holder one role down. Returns the new owner.
+/// Gives the top role to a member, and moves the previous owner one role down. Returns the new
+/// owner.
 pub async fn transfer(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -268,7 +269,7 @@ pub async fn transfer(
     auth.change(space, Action::SpaceTransferred, AuditTarget::Space, operation).await
 }
 
-/// The owner who is named, or else the caller, or else the only one.
+/// The owner who steps down: the user named in `from`, or else the caller, or else the only owner.
 async fn outgoing_owner(
     tx: &Tx,
     by: &Granted<SpaceTransfer>,
@@ -302,7 +303,7 @@ pub(crate) async fn add_first_owner(
     join(tx, &Authority::Unbounded, space, user, MembershipGuard::new(tx, space)?.top_role()).await
 }
 
-/// Takes a user out of every tenant. The caller holds all their locks.
+/// Removes a user from every tenant. The caller must hold the locks of all those tenants.
 pub(crate) async fn remove_everywhere(tx: &Tx, user: UserId) -> Result<Vec<Event>> {
     let mut events = Vec::new();
     for tenant in store::tenants_of(tx, user).await? {
@@ -320,7 +321,8 @@ pub(crate) async fn delete_all(tx: &Tx, space: SpaceId) -> Result<usize> {
     store::delete_all(tx, space).await
 }
 
-/// Moves all that holds a role in a space to another, and says how many members that is.
+/// Moves a space's members, invitations and groups from one role to another. Returns the number of
+/// members moved.
 pub(crate) async fn rename_role(
     tx: &Tx,
     space: &SpaceFacts,
@@ -339,7 +341,8 @@ pub(crate) async fn rename_role(
     Ok(Changed::new(moved, event).and(delegations::end_for_non_members(tx, space.id, None).await?))
 }
 
-/// The one way into a space. Joining a project also joins its organization, at the lowest role.
+/// Adds a user to a space. Every new membership goes through this function. Joining a project also
+/// joins its organization, with the lowest role.
 pub(crate) async fn join(
     tx: &Tx,
     by: &Authority,
@@ -347,7 +350,7 @@ pub(crate) async fn join(
     user: UserId,
     role: &Role,
 ) -> Result<Vec<Event>> {
-    // Locked, so that the user can't be deleted or join another tenant meanwhile.
+    // Lock the user, so that they can't be deleted or join another tenant meanwhile.
     if !tx.lock_user(user).await? {
         return Err(Error::not_found("user"));
     }
@@ -375,7 +378,7 @@ pub(crate) async fn join(
     Ok(events)
 }
 
-/// Whether a model that gives each user one tenant only keeps them out of this one.
+/// Whether the model allows only one tenant per user and this user already belongs to another.
 pub(crate) async fn has_other_tenant(
     conn: &Reader,
     model: &Model,
@@ -420,8 +423,8 @@ pub(crate) async fn set_role(
     Ok((Member { role: role.name.clone(), ..member }, events))
 }
 
-/// Ends a membership with its invitations and delegations, and with that of an organization every
-/// role in its projects.
+/// Ends a membership, along with the user's invitations and delegations. Ending an organization
+/// membership also ends the user's roles in its projects.
 async fn delete_memberships(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Vec<Event>> {
     let mut events = invitations::revoke_on_departure(tx, space, user).await?;
     events.extend(delegations::end_for(tx, space, user).await?);

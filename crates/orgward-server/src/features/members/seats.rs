@@ -1,4 +1,4 @@
-//! A tenant's seats: its members, and the others whom it has invited.
+//! Seat limits. Each member of a tenant takes a seat, and so does each invited non-member.
 
 use std::collections::HashSet;
 
@@ -31,7 +31,7 @@ pub(crate) async fn seats_used(conn: &Reader, tenant: SpaceId, now: Timestamp) -
     conn.one(&select, params![tenant, now]).await
 }
 
-/// Fails unless the address has a seat, or one is free.
+/// Fails unless the address already has a seat, or a seat is free.
 pub(crate) async fn check_seat_for_invitation(
     tx: &Tx,
     tenant: SpaceId,
@@ -44,8 +44,8 @@ pub(crate) async fn check_seat_for_invitation(
     limit.check(seats_used(tx, tenant, tx.now()).await?)
 }
 
-/// Fails unless there is room for a user who is not a member yet. If a downgrade has left more
-/// invitations than seats, those who accept first get them.
+/// Fails unless there is a seat for a user who is not a member yet. If a downgrade has left more
+/// invitations than seats, the invitees who accept first get the seats.
 pub(super) async fn check_for_member(tx: &Tx, tenant: SpaceId, user: UserId) -> Result<()> {
     let Some(limit) = Limit::of(tx, tenant).await? else { return Ok(()) };
     let email = tx.one("SELECT email FROM users WHERE id = $1", params![user]).await?;
@@ -55,7 +55,7 @@ pub(super) async fn check_for_member(tx: &Tx, tenant: SpaceId, user: UserId) -> 
     })
 }
 
-/// The seats that a dry run would have taken, over transactions that are each undone.
+/// Tracks the seats that a dry run would take, across transactions that are each rolled back.
 #[derive(Default)]
 pub(crate) struct SeatForecast {
     used_before: Option<i64>,
@@ -63,7 +63,7 @@ pub(crate) struct SeatForecast {
 }
 
 impl SeatForecast {
-    /// Whether the address would take a seat. Fails if none would be free.
+    /// Whether the address would take a new seat. Fails if no seat would be free.
     pub(crate) async fn needs_seat(
         &mut self,
         tx: &Tx,

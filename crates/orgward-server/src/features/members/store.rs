@@ -24,7 +24,7 @@ pub struct TenantMember {
     pub external_id: Option<String>,
     pub suspended: bool,
     pub tenant_role: String,
-    /// In the space that was asked about.
+    /// The member's direct role in the queried space, if any.
     pub role: Option<String>,
 }
 
@@ -70,7 +70,7 @@ pub async fn of_tenant(
         .await
 }
 
-/// Up to two, so that the cost is the same in a space of any size.
+/// Returns up to two holders of a role, so that the cost is the same in a space of any size.
 pub async fn two_holders(conn: &Reader, space: SpaceId, role: &str) -> Result<Vec<UserId>> {
     let select =
         "SELECT user_id FROM memberships WHERE space_id = $1 AND role = $2 ORDER BY id LIMIT 2";
@@ -82,13 +82,13 @@ pub async fn tenants_of(conn: &Reader, user: UserId) -> Result<Vec<SpaceId>> {
     conn.all(select, params![user]).await
 }
 
-/// Whether the account's address was verified, or the backend made it.
+/// Whether the account's address is verified, or the backend created the account.
 pub async fn is_vouched_for(conn: &Reader, user: UserId) -> Result<bool> {
     let select = "SELECT 1 FROM users WHERE id = $1 AND (email_verified OR made_by_backend)";
     conn.exists(select, params![user]).await
 }
 
-/// Whether this name is the user's email, which nobody has vouched for.
+/// Whether `name` is the user's email, and nobody has vouched for that address.
 pub async fn only_claims(conn: &Reader, user: UserId, name: &str) -> Result<bool> {
     let select = "SELECT 1 FROM users WHERE id = $1 AND email = $2 AND NOT (email_verified OR made_by_backend)
         AND provisioned_by IS NULL";

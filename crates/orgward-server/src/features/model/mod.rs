@@ -1,4 +1,4 @@
-//! Keeps the role model and the stored data in agreement.
+//! Keeps the role model and the stored data consistent with each other.
 
 mod store;
 
@@ -17,19 +17,21 @@ use crate::access::requirement::CanView;
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef};
 use crate::features::{members, roles, sso};
 
-/// The digest of a model that the data is known to fit, so that start-up needn't read all of it.
+/// The setting that holds the digest of a model that the data is known to fit. It saves startup
+/// from scanning all the data.
 const FITS: &str = "data_fits_model";
-/// The digest of the model that the one in force has taken over from, beside running nodes.
+/// The setting that holds the digest of the previous model, if that model was replaced while other
+/// nodes were still running with it.
 const REPLACED_MODEL: &str = "ousted_model";
 
-/// For commands that take no model: the one that was last served, or the default.
+/// The model that was last served, or else the default. For commands that take no model.
 pub async fn last_served(conn: &Reader) -> anyhow::Result<Model> {
     let source = StoredModel::source(conn).await?;
     Ok(Model::parse(source.as_deref().unwrap_or(presets::DEFAULT.source))?)
 }
 
-/// Fails if running nodes have another model than this process, or the data doesn't fit it. Says
-/// whether adopting it takes over from running nodes.
+/// Fails if the data doesn't fit this process's model, or if running nodes have a different model
+/// that may not be replaced. Returns whether adopting the model takes over from running nodes.
 pub async fn check_may_adopt(auth: &AuthContext) -> anyhow::Result<bool> {
     let model = auth.facts().model();
     if is_known_to_fit(auth).await? {
@@ -44,7 +46,8 @@ pub async fn check_may_adopt(auth: &AuthContext) -> anyhow::Result<bool> {
         "other nodes are running with another role model. Give this one the same --model, or pass \
          --replace-model: they then answer 503 until they are restarted with the new one"
     );
-    // A supervisor may keep restarting an old node, until it meets a moment with no other running.
+    // A supervisor may keep restarting an old node. Without this check, that node would restore the
+    // replaced model as soon as it started while no other node was running.
     ensure!(
         auth.app().settings.replace_model
             || store::setting(auth.readers(), REPLACED_MODEL).await? != Some(digest_of(model)),
@@ -55,7 +58,8 @@ pub async fn check_may_adopt(auth: &AuthContext) -> anyhow::Result<bool> {
     Ok(takes_over)
 }
 
-/// A key or a custom role that names the app's own permission must not gain a built-in one by it.
+/// Fails if a permission becomes built in while a key or custom role names an app permission of the
+/// same name. The key or role would otherwise silently gain the built-in permission.
 async fn check_new_builtins(conn: &Reader, model: &Model, old: Option<&str>) -> anyhow::Result<()> {
     let old = old.and_then(|source| Model::parse(source).ok());
     for builtin in Builtin::OPTIONAL.iter().copied().filter(|builtin| model.has(*builtin)) {
@@ -82,13 +86,14 @@ fn digest_of(model: &Model) -> String {
     hex::encode(Digest::of(model.source()).0)
 }
 
-/// Makes this process's model the installation's, if it may.
+/// Makes this process's model the model of the installation, if [`check_may_adopt`] allows it.
 pub async fn adopt(auth: &AuthContext) -> anyhow::Result<()> {
     if is_known_to_fit(auth).await? {
         return Ok(());
     }
     let takes_over = check_may_adopt(auth).await?;
-    // The others write under their model until they hear of this one, so the next start looks again.
+    // Other nodes keep writing under the old model until they learn of the new model. So after a
+    // takeover no digest is stored, and the next start verifies the data again.
     let digest = if takes_over { String::new() } else { digest_of(auth.facts().model()) };
     let recorded = auth.change_system(Action::ModelChanged, async move |tx, _| {
         let before = StoredModel::source(tx).await?.map(Digest::of);
@@ -112,7 +117,7 @@ pub async fn adopt(auth: &AuthContext) -> anyhow::Result<()> {
     Ok(recorded.await?)
 }
 
-/// Fails if the data holds what the model lacks, or breaks an invariant under it.
+/// Fails if the data uses a level, role or plan that the model lacks, or breaks an invariant.
 pub(crate) async fn verify(conn: &Reader, model: &Model) -> anyhow::Result<()> {
     let mut problems = Vec::new();
     for (level, count) in store::levels_in_use(conn).await? {
@@ -151,7 +156,7 @@ pub(crate) async fn verify(conn: &Reader, model: &Model) -> anyhow::Result<()> {
             ));
         }
     }
-    // A missing role would show up again as missing owners.
+    // Skipped after other problems, since a missing role would be reported again as missing owners.
     if problems.is_empty() {
         problems = broken_invariants(conn, model).await?;
     }
@@ -188,7 +193,8 @@ async fn broken_invariants(conn: &Reader, model: &Model) -> Result<Vec<String>> 
     Ok(broken.map(|(count, problem)| format!("{count} {problem}")).collect())
 }
 
-/// Gives every holder of `from` at a level the role `to`, a space at a time. Returns how many.
+/// Moves every holder of `from` at a level to the role `to`, one space at a time. Returns the
+/// number of members moved.
 pub async fn rename_role(
     auth: &AuthContext,
     level: Level,

@@ -17,7 +17,7 @@ pub async fn set(conn: &Writer, name: &str, value: &str) -> Result<()> {
     conn.execute(SET, params![name, value]).await.map(drop)
 }
 
-/// Puts a model in force. Every node then compares it with its own.
+/// Stores the model as the current model. Every node then compares it with its own.
 pub async fn set_model(conn: &Writer, model: &Model) -> Result<()> {
     let values = params![StoredModel::SETTING, StoredModel::value_of(model)];
     conn.execute_invalidating(SET, values, [Invalidation::Model]).await.map(drop)
@@ -32,7 +32,7 @@ pub async fn levels_in_use(conn: &Reader) -> Result<Vec<(Level, i64)>> {
     .await
 }
 
-/// Those that must be the model's, with how many members and groups hold each.
+/// The roles in use that the model must define, with how many members and groups hold each.
 pub async fn roles_in_use(conn: &Reader) -> Result<Vec<(Level, String, i64)>> {
     let select = "SELECT level, role, COUNT(*) AS count FROM (
             SELECT tenant_id, level, role FROM memberships
@@ -47,7 +47,7 @@ pub async fn roles_in_use(conn: &Reader) -> Result<Vec<(Level, String, i64)>> {
     .await
 }
 
-/// Each one's level and name, and the role whose rank it has.
+/// Each custom role's level and name, and the model role whose rank it shares.
 pub async fn custom_roles(conn: &Reader) -> Result<Vec<(Level, String, String)>> {
     conn.all_with(
         "SELECT DISTINCT level, name, rank_of FROM custom_roles ORDER BY 1, 2, 3",
@@ -62,7 +62,7 @@ pub async fn plans_in_use(conn: &Reader) -> Result<Vec<(String, i64)>> {
     conn.all_with(select, params![], |row| Ok((row.get("plan")?, row.get("count")?))).await
 }
 
-/// Leaves out the tenants that have a custom role of this name.
+/// The spaces that use a role, except in tenants that have a custom role of the same name.
 pub async fn spaces_with(conn: &Reader, level: Level, role: &str) -> Result<Vec<SpaceId>> {
     let select = "SELECT s.id FROM spaces s WHERE s.level = $1
         AND s.id IN (SELECT space_id FROM memberships WHERE level = $1 AND role = $2
@@ -75,7 +75,7 @@ pub async fn spaces_with(conn: &Reader, level: Level, role: &str) -> Result<Vec<
     conn.all(select, params![level, role]).await
 }
 
-/// The tenants whose custom roles build on this role of the model.
+/// The tenants whose custom roles refer to this model role in `rank_of` or `in_projects`.
 pub async fn tenants_building_on(
     conn: &Reader,
     level: Level,
@@ -116,7 +116,7 @@ pub async fn spaces_miscounted(conn: &Reader) -> Result<i64> {
     conn.one(select, params![]).await
 }
 
-/// The first few unrevoked keys and custom roles whose lists hold this name, in words.
+/// Describes the first few unrevoked keys and custom roles that list this permission.
 pub async fn keys_and_roles_naming(conn: &Reader, permission: &str) -> Result<Vec<String>> {
     // Not LIKE, which ignores case on SQLite.
     let select = "SELECT kind, id, space_id FROM (

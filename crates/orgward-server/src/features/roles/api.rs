@@ -18,13 +18,13 @@ pub fn routes(routes: Routes) -> Routes {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct Deletion {
-    /// The role that its holders get. Required if it is in use.
+    /// The role to give to those who hold the deleted role. Required if the deleted role is in use.
     replacement: Option<String>,
 }
 
 /// List the tenant's roles
 ///
-/// The model's and its own, of both levels. Any member may.
+/// Lists the model's roles and the tenant's custom roles, at both levels. Open to any member.
 #[utoipa::path(get, path = "/v1/{space}/roles", tag = "Roles", params(Paging),
     responses((status = 200, description = "All of them, by level and rank", body = List<ShownRole>)))]
 async fn list_roles(
@@ -37,7 +37,8 @@ async fn list_roles(
 
 /// Define a custom role
 ///
-/// Needs `roles:manage`, a rank above the role's, and every permission that it has.
+/// Needs `roles:manage`. The caller must also rank above the new role, and hold all of its
+/// permissions.
 #[utoipa::path(post, path = "/v1/{space}/roles", tag = "Roles", request_body = NewRole,
     responses((status = 201, description = "The role", body = ShownRole)))]
 async fn create_role(
@@ -56,7 +57,8 @@ async fn get_role(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Resul
 
 /// Change a custom role
 ///
-/// Needs what defining it does. The change holds at once for all who have the role.
+/// Has the same requirements as defining the role. The change applies immediately to everyone who
+/// holds the role.
 #[utoipa::path(patch, path = "/v1/{space}/roles/{name}", tag = "Roles", request_body = RolePatch,
     responses((status = 200, description = "The role", body = ShownRole)))]
 async fn update_role(
@@ -69,7 +71,7 @@ async fn update_role(
 
 /// Delete a custom role
 ///
-/// Needs `roles:manage`, and a rank above the role's.
+/// Needs `roles:manage`. The caller must also rank above the role.
 #[utoipa::path(delete, path = "/v1/{space}/roles/{name}", tag = "Roles", params(Deletion),
     responses((status = 204, description = "Deleted")))]
 async fn delete_role(

@@ -34,18 +34,18 @@ type Manager = Granted<OfTenant<RolesManage>>;
 pub struct ShownRole {
     #[schema(example = "role")]
     object: &'static str,
-    /// A custom role's UUID, or the name of one of the model's.
+    /// The UUID of a custom role, or the name of a role from the model.
     id: String,
     pub name: String,
     level: Level,
     custom: bool,
     description: Option<String>,
     rank: i64,
-    /// The model's role that has this rank.
+    /// The role from the model whose rank this role shares.
     rank_of: String,
-    /// With all that they include.
+    /// The role's permissions, including those that its bundles contain.
     permissions: Vec<String>,
-    /// Held only for what the member owns.
+    /// Permissions that apply only to resources that the member owns.
     own: Vec<String>,
     in_projects: Option<String>,
 }
@@ -53,17 +53,17 @@ pub struct ShownRole {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewRole {
-    /// It can't be changed later.
+    /// The name can't be changed later.
     name: Handle,
-    /// The tenant's own, if left out.
+    /// The level at which the role can be held. Defaults to the tenant's own level.
     level: Option<Level>,
     description: Option<Name>,
-    /// The model's role whose rank it shares. The lowest, if left out.
+    /// The role from the model whose rank the new role shares. Defaults to the lowest role.
     rank_of: Option<String>,
     permissions: Vec<String>,
     #[serde(default)]
     own: Vec<String>,
-    /// For an organization role: the model's project role that it brings in every project.
+    /// For an organization role: the project role from the model that holders get in every project.
     in_projects: Option<String>,
 }
 
@@ -96,7 +96,7 @@ fn shown(model: &Model, role: &Role, id: Option<Uuid>) -> ShownRole {
     }
 }
 
-/// The model's and the tenant's own, from the lowest rank to the highest within a level.
+/// The model's roles and the tenant's custom roles, by level and then from lowest to highest rank.
 pub async fn list(auth: &AuthContext, by: Granted<OfTenant<CanView>>) -> Result<Vec<ShownRole>> {
     let (model, tenant) = (auth.facts().model(), by.space());
     let (roles, stored) = (
@@ -125,7 +125,7 @@ pub async fn get(
     found.ok_or_else(|| Error::not_found("role"))
 }
 
-/// A custom role as it was written.
+/// A custom role's definition as it was written, with bundles not expanded.
 pub async fn definition(auth: &AuthContext, by: Manager, name: &str) -> Result<RoleDefinition> {
     Ok(find(auth.readers(), by.space().id, name).await?.definition)
 }
@@ -157,7 +157,7 @@ pub async fn create(
         let others = store::all(tx, tenant.id).await?;
         let built_in =
             Level::ALL.into_iter().flat_map(|level| model.roles(level)).map(|role| &role.name);
-        // The pages show `billing_admin` and `Billing admin` alike.
+        // The pages display `billing_admin` and `Billing admin` identically, so those names clash.
         let as_shown = |name: &str| fold_case(name).replace(['_', '-'], " ");
         if built_in
             .chain(others.iter().map(|other| &other.definition.name))
@@ -171,7 +171,7 @@ pub async fn create(
                 message!("too-many-roles", most = MAX_PER_TENANT),
             ));
         }
-        // Invitations may still name a role that the model once had.
+        // A pending invitation may still refer to a role of this name that the model no longer has.
         if !store::spaces_using(tx, tenant.id, level, &role.name).await?.is_empty() {
             return Err(
                 Error::new(Code::AlreadyExists, message!("role-name-in-invitations")).about("name")
@@ -186,7 +186,7 @@ pub async fn create(
     auth.change(space, Action::RoleCreated, AuditTarget::Space, operation).await
 }
 
-/// Changes it for all who hold it, at once.
+/// Changes a custom role. The change applies immediately to everyone who holds the role.
 pub async fn update(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -238,7 +238,7 @@ async fn redefine(
     ))
 }
 
-/// Whatever holds it moves to `replacement`.
+/// Deletes a custom role. Everything that uses the role is moved to `replacement`.
 pub async fn delete(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -285,7 +285,7 @@ pub async fn delete(
     auth.change(space, Action::RoleDeleted, AuditTarget::Space, operation).await
 }
 
-/// Keeps a tenant's custom roles standing when the model renames a role that they build on.
+/// Updates a tenant's custom roles when a model role that they refer to is renamed.
 pub(crate) async fn follow_rename(
     tx: &Tx,
     by: Granted<BackendOnly>,
@@ -306,7 +306,8 @@ pub(crate) async fn follow_rename(
     Ok(Changed::nothing(()).and(events))
 }
 
-/// A project role is for any project, so only what the caller holds in every one counts.
+/// Checks a change to a role. A project role can be used in any project, so only the permissions
+/// that the caller holds in every project count.
 async fn allow(tx: &Tx, by: &Manager, level: Level, change: Change<'_>) -> Result<()> {
     let authority = match level == by.space().level {
         true => by.authority().clone(),
@@ -324,7 +325,8 @@ fn checked(
     for (field, names) in [("permissions", permissions), ("own", own)] {
         check_count(field, names, MAX_PERMISSIONS)?;
         for name in names {
-            // The model may have given it a level since. It then grants nothing, and blocks no edit.
+            // The model may since have limited a permission in the old definition to another level.
+            // That permission then grants nothing, and must not block an edit.
             match old.is_some_and(|old| old.permissions.contains(name) || old.own.contains(name)) {
                 true => permission_named(model, field, name)?,
                 false => permission_at(model, *level, field, name)?,
@@ -362,7 +364,7 @@ fn event(action: Action, tenant: SpaceId, role: &Stored) -> Event {
         .with("name", json!(role.definition.name))
 }
 
-/// The model's roles and the tenant's custom ones, which every member may see.
+/// The model's roles and the tenant's custom roles, which every member may see.
 pub async fn of_tenant(auth: &AuthContext, by: &Granted<CanView>) -> Result<Roles> {
     Roles::of(auth.readers(), &auth.app().model, by.space().tenant()).await
 }
