@@ -21,9 +21,10 @@ pub fn routes(routes: Routes) -> Routes {
 
 /// Import members from CSV or XLSX
 ///
-/// Needs `members:invite`. The backend's import adds people, and makes their accounts. Anyone else's
-/// invites them. With `Accept: application/x-ndjson` the answer comes as it is made: first the report
-/// without its rows, and then a row on each line.
+/// Needs `members:invite`. With a system key and no `Orgward-Acting-User`, the import adds members
+/// directly and creates their accounts. For any other caller, it sends invitations. With `Accept:
+/// application/x-ndjson` the response is streamed: first the report without its rows, then one row
+/// per line.
 #[utoipa::path(post, path = "/v1/{space}/members/import", tag = "Members", params(ImportOptions),
     request_body(content = String, content_type = "application/octet-stream", description = "The file itself, of up to 20 MiB"),
     responses((status = 200, description = "What came of each row", body = ImportReport)))]
@@ -40,7 +41,8 @@ async fn import_members(
 
 /// Import the members of many spaces
 ///
-/// For the backend. Each row names its `org` or `project` by external id, and those that are missing are made.
+/// Needs a system key, without `Orgward-Acting-User`. Each row names its `org` or `project` by
+/// external id. Spaces that don't exist yet are created.
 #[utoipa::path(post, path = "/v1/import", tag = "Members", params(ImportOptions),
     request_body(content = String, content_type = "application/octet-stream", description = "The file itself, of up to 20 MiB"),
     responses((status = 200, description = "What came of each row", body = ImportReport)))]

@@ -1,4 +1,4 @@
-//! One transaction of an import: finds or makes the space, and tries each row by itself.
+//! One transaction of an import: finds or creates the space, and runs each row in a savepoint.
 
 use std::collections::HashMap;
 
@@ -81,7 +81,7 @@ pub async fn run(
             )
             .await?
         }
-        // It makes accounts, so it takes the system's lock before the tenant's.
+        // The backend's import creates accounts, so it takes the system lock before the tenant's.
         None => {
             auth.change_system(Action::MembershipAdded, async move |tx, _| {
                 if work.options.dry_run {
@@ -109,7 +109,7 @@ async fn existing(
     }
 }
 
-/// Makes a space, and says which row has become its owner by that.
+/// Creates a space. For a new tenant, also returns the line of the row that became its owner.
 async fn create_space(
     tx: &Tx,
     level: Level,
@@ -228,7 +228,7 @@ impl Work {
                 }
             });
         }
-        // One entry stands for a batch's refusals, or a file could flood the log with them.
+        // Log only the batch's first refusal, or a single file could flood the audit log.
         if let Some(error) = refusal {
             let event = Event::new(Action::MembershipInvited, space.level.name(), space.id)
                 .within(space.tenant(), space.id);

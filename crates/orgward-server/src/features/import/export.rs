@@ -1,4 +1,4 @@
-//! Members as CSV that imports again.
+//! Exports members as a CSV file that can be imported again.
 
 use futures_util::stream::{self, StreamExt};
 use orgward_platform::download::{CSV, Download, csv};

@@ -1,4 +1,5 @@
-//! Members from a file, a batch of rows to a transaction, so that no lock is held for long.
+//! Imports members from a file. Each batch of rows gets its own transaction, so that no lock is
+//! held for long.
 
 pub(super) mod api;
 mod batch;
@@ -29,27 +30,27 @@ use crate::features::members::{MembershipGuard, SeatForecast};
 
 const IMPORTS: Limit =
     Limit { message_key: "too-many-imports", most: 30, window: Duration::minutes(10) };
-/// Reading a workbook can take hundreds of megabytes.
+/// Limits how many files are parsed at once, since a workbook can take hundreds of megabytes.
 static READERS: Semaphore = Semaphore::const_new(2);
 
 #[derive(Clone, Default, Deserialize, IntoParams)]
 #[serde(default, deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct ImportOptions {
-    /// Say what would happen, and change nothing.
+    /// Report what would happen, without changing anything.
     #[param(required = false)]
     pub dry_run: bool,
-    /// For the rows that name none.
+    /// The role for rows that don't specify one.
     pub default_role: Option<String>,
-    /// Give members the role in their row, if they hold another. Needs `members:update`.
+    /// Change the role of existing members to the role in their row. Needs `members:update`.
     #[param(required = false)]
     pub update_roles: bool,
 }
 
-/// Proof that the caller may import, before their file is read.
+/// Proof that the caller may import, obtained before the file is read.
 pub struct Importer {
     auth: AuthContext,
-    /// Without one, the file names the spaces.
+    /// The space to import into. If `None`, each row of the file names its space.
     space: Option<ResolvedSpace>,
     options: ImportOptions,
 }
@@ -60,7 +61,7 @@ pub struct Import {
     settled: Vec<ImportedRow>,
     batches: VecDeque<Batch>,
     forecasts: HashMap<String, SeatForecast>,
-    /// What has ended it early.
+    /// The error that aborted the import. All remaining rows are reported with this error.
     failure: Option<Error>,
 }
 
@@ -98,12 +99,12 @@ impl Importer {
         Ok(Importer { auth, space: None, options })
     }
 
-    /// Whether it adds at once, where others invite.
+    /// Whether the caller is the backend, which adds members directly instead of inviting them.
     fn is_backend(&self) -> bool {
         self.auth.backend().is_ok()
     }
 
-    /// Reads the whole file first, so that one that can't be read changes nothing.
+    /// Parses the whole file before any write, so that an unreadable file changes nothing.
     pub async fn read(self, bytes: Bytes) -> Result<Import> {
         if bytes.len() > MAX_BYTES {
             return Err(Error::new(Code::TooLarge, message!("import-too-large")));
@@ -127,7 +128,7 @@ impl Importer {
 }
 
 impl Import {
-    /// Does the next batch. Every row is reported once, whatever goes wrong.
+    /// Imports the next batch. Every row is reported exactly once, even after an error.
     pub async fn next(&mut self) -> Option<Vec<ImportedRow>> {
         if !self.settled.is_empty() {
             return Some(std::mem::take(&mut self.settled));
@@ -143,7 +144,7 @@ impl Import {
         if self.failure.is_none()
             && (error.code.status() >= 500 || error.code == Code::Unauthorized)
         {
-            tracing::error!(%error, "an import broke off");
+            tracing::error!(%error, "an import was aborted");
             self.failure = Some(error.clone());
         }
         Some(

@@ -13,7 +13,7 @@ use crate::access::Roles;
 
 const ROWS_PER_BATCH: usize = 200;
 
-/// A space that the file names, with the row of its first owner, who founds it if it is missing.
+/// A space that the file names, with the row of its first owner, used if the space must be created.
 #[derive(Clone)]
 pub struct Wanted {
     pub named: Named,
@@ -29,7 +29,7 @@ pub struct Batch {
 
 pub struct Plan {
     pub batches: VecDeque<Batch>,
-    /// The rows whose outcome the file alone decides.
+    /// The rows whose outcome is known from the file alone, without running a batch.
     pub settled: Vec<ImportedRow>,
     pub notes: Vec<String>,
 }
@@ -45,7 +45,8 @@ pub async fn make(
     let model = importer.auth.facts().model();
     confine(importer, &mut entries, &mut notes).await?;
     let mut settled: Vec<ImportedRow> = unreadable.into_iter().map(Into::into).collect();
-    // An organization's own rows sort before its projects', whose members would join it in the lowest role.
+    // An organization's own rows sort before the rows of its projects. Otherwise the projects'
+    // members would first join the organization with the lowest role.
     let mut by_space = BTreeMap::<[Option<String>; 2], Vec<Entry>>::new();
     for mut entry in entries {
         entry.role = entry.role.or_else(|| importer.options.default_role.clone());
@@ -71,7 +72,7 @@ pub async fn make(
         } else {
             importer.space.as_ref().map_or(Level::Org, |space| space.level)
         };
-        // Owners first, so that a change of roles never leaves a space without one.
+        // Owners go first, so that changing roles never leaves a space without an owner.
         entries.sort_by_key(|entry| !is_owner(model, level, entry));
         let first_owner = entries.first().filter(|entry| is_owner(model, level, entry));
         let wanted = |of: fn(&Entry) -> Option<&Named>, first_owner: Option<&Entry>| {
@@ -99,7 +100,8 @@ fn is_owner(model: &Model, level: Level, entry: &Entry) -> bool {
     top == entry.role.as_deref().map(loosely)
 }
 
-/// Takes from the rows what this caller, in this space, may not say, or refuses the file.
+/// Restricts the rows to what this caller may import into this space, by dropping the values that
+/// don't apply or by rejecting the file.
 async fn confine(
     importer: &Importer,
     entries: &mut [Entry],
@@ -126,7 +128,8 @@ async fn confine(
     };
 
     let keeps_projects = importer.is_backend() && space.level == Level::Org;
-    // In a customer's file it is a company's name, and in the backend's an id.
+    // Only the backend's file is compared with the space: there the column holds an id, while in a
+    // customer's file it holds a company name.
     let is_another = |level, of: fn(&Entry) -> &Option<Named>| {
         let is_here = |named: &Named| {
             space.at(level).is_some_and(|here| {
@@ -162,7 +165,7 @@ async fn confine(
     Ok(())
 }
 
-/// The first row of each address counts.
+/// Keeps the first row for each email address, and reports later rows as repeats or conflicts.
 fn without_repeats(mut entries: Vec<Entry>, settled: &mut Vec<ImportedRow>) -> Vec<Entry> {
     let mut seen = HashMap::new();
     entries.retain(|entry| {

@@ -1,4 +1,4 @@
-//! What came of each row.
+//! The report of an import, with the outcome of each row.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -17,27 +17,27 @@ pub enum ImportOutcome {
 
 #[derive(Serialize, Deserialize, ToSchema)]
 pub struct ImportedRow {
-    /// In the file, from 1.
+    /// The row's line number in the file, starting at 1.
     pub line: u32,
     pub email: Option<String>,
     pub display_name: Option<String>,
     pub role: Option<String>,
     pub outcome: ImportOutcome,
-    /// Why, unless it is plain.
+    /// The reason for the outcome, if it needs explaining.
     pub detail: Option<String>,
-    /// A new invitation's link, shown this once.
+    /// The link of a new invitation. It is shown only once.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub accept_url: Option<String>,
 }
 
-/// What is known before the first row is tried.
+/// What is known about an import before any row is processed.
 #[derive(Serialize, Deserialize, ToSchema)]
 pub struct ImportSummary {
-    /// If so, the outcomes say what would happen, and nothing has changed.
+    /// If true, nothing was changed, and the outcomes say what would happen.
     pub dry_run: bool,
-    /// How many rows there are.
+    /// The number of rows.
     pub total: usize,
-    /// What was guessed or left out in reading the file.
+    /// Notes on what was guessed or ignored while reading the file.
     pub notes: Vec<String>,
 }
 

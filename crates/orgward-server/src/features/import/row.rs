@@ -1,4 +1,4 @@
-//! What one row does, through the same operations as any other way in.
+//! Imports one row, using the same operations as the API for adding and inviting members.
 
 use orgward_core::action::Action;
 use orgward_core::ids::UserId;
@@ -17,7 +17,7 @@ use crate::features::invitations::SentInvitation;
 use crate::features::members::{self, Added, Member};
 use crate::features::users::{self, User, passwords};
 
-/// By its name, or in another case or spacing if only one role fits.
+/// Finds a role by its exact name, or else ignoring case and spacing if only one role matches.
 pub fn role_named<'r>(roles: &'r Roles, level: Level, name: &str) -> Result<&'r Role> {
     if let Some(role) = roles.named(level, name) {
         return Ok(role);
@@ -87,7 +87,7 @@ pub(crate) async fn add(
 
 const UNPROVED: Message = message!("import-address-unverified");
 
-/// The account that is to own a new tenant.
+/// Finds or creates the account that will own a new tenant.
 pub(crate) async fn first_owner(tx: &Tx, entry: &Entry) -> Result<Changed<UserId>> {
     let blame = |detail: Message| {
         Error::new(Code::Invalid, message!("import-owner-failed", line = entry.line, detail))
@@ -148,7 +148,7 @@ async fn of_member(
     }
 }
 
-/// Makes the account, or fills in what it lacks. Nothing that it has is replaced.
+/// Creates the account, or fills in an existing account's missing fields. Nothing is overwritten.
 async fn account(tx: &Tx, entry: &Entry) -> Result<Changed<User>> {
     let (display_name, external_id) = (entry.name.clone(), entry.external_id.clone());
     let Some(old) = users::with_email(tx, &entry.email).await? else {
@@ -161,7 +161,7 @@ async fn account(tx: &Tx, entry: &Entry) -> Result<Changed<User>> {
         let created = users::insert(tx, &user, entry.password_hash.as_ref()).await?;
         return Ok(Changed::new(user, created));
     };
-    // Whoever has only claimed the address must not get the app's id of its owner.
+    // An account that has only claimed the address must not get the real owner's external id.
     if members::candidate_named(tx, &entry.email).await?.is_none() {
         return Ok(Changed::nothing(old));
     }
@@ -174,7 +174,9 @@ async fn account(tx: &Tx, entry: &Entry) -> Result<Changed<User>> {
         ..old.clone()
     };
     let saved = users::save(tx, &old, user, Action::UserUpdated).await?;
-    // A provider's account is that provider's to let in, and whoever proved the mailbox may have dropped this password.
+    // Only an unverified account that the backend created gets the imported password. An account
+    // from an identity provider signs in through that provider, and a user who verified their
+    // address may have removed this password.
     let Some(hash) =
         entry.password_hash.as_ref().filter(|_| old.made_by_backend && !old.email_verified)
     else {

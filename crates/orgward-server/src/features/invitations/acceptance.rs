@@ -1,4 +1,4 @@
-//! From an invitation to a membership.
+//! Accepting an invitation, which turns it into a membership.
 
 use std::collections::BTreeSet;
 
@@ -28,12 +28,13 @@ use crate::features::members::{self, Member, MembershipGuard};
 #[serde(deny_unknown_fields)]
 pub struct InvitationToken {
     pub token: Secret,
-    /// When accepting, where a user has one tenant only: delete the caller's, if it was never used.
+    /// For accepting, if the model allows only one tenant per user: delete the caller's current
+    /// tenant, provided that it was never used.
     #[serde(default)]
     pub replace_unused_tenant: bool,
 }
 
-/// What the holder of a token is shown before they decide.
+/// The details of an invitation, shown to the holder of its token before they accept.
 #[derive(Serialize, ToSchema)]
 pub struct InvitationPreview {
     #[schema(example = "invitation_preview")]
@@ -63,7 +64,7 @@ pub struct Accepted {
     pub space_id: SpaceId,
 }
 
-/// A pending invitation, as one of its tokens shows it.
+/// A pending invitation that was looked up by one of its tokens.
 pub struct PendingInvitation {
     pub invitation: Invitation,
     pub proves_mailbox: bool,
@@ -79,7 +80,7 @@ impl PendingInvitation {
     }
 }
 
-/// The invitation of a token, or why the token doesn't work.
+/// Finds the pending invitation for a token, or fails with the reason why the token doesn't work.
 pub(crate) async fn by_token(
     conn: &Reader,
     token: &Secret,
@@ -100,7 +101,7 @@ pub async fn preview(anonymous: &AnonymousContext, token: &Secret) -> Result<Inv
     described(conn, by_token(conn, token, anonymous.app().now()).await?.invitation).await
 }
 
-/// The oldest pending invitations to an address that is known to be the caller's.
+/// The oldest pending invitations to `email`, which must be known to belong to the caller.
 pub(crate) async fn waiting_for(
     conn: &Reader,
     email: &Email,
@@ -131,8 +132,8 @@ async fn described(conn: &Reader, invitation: Invitation) -> Result<InvitationPr
     })
 }
 
-/// From the system's chain, locks the tenant of an invitation to an address that is known to be the
-/// caller's, and one more.
+/// Finds a pending invitation to `email`, which must be known to belong to the caller, and locks
+/// its tenant and `also`. The transaction must have started on the system chain.
 pub(crate) async fn lock_own(
     tx: &Tx,
     id: &str,
@@ -151,7 +152,8 @@ pub(crate) async fn lock_own(
     find().await
 }
 
-/// From the system's chain, locks the tenant of a token that is for this address, and one more.
+/// Finds the invitation for a token, checks that it was sent to `email`, and locks its tenant and
+/// `also`. The transaction must have started on the system chain.
 pub(crate) async fn lock(
     tx: &Tx,
     token: &Secret,
@@ -165,7 +167,8 @@ pub(crate) async fn lock(
     Ok((by_token(tx, token, tx.now()).await?, waiting))
 }
 
-/// Judges an invitation again as if it were sent now, and makes the member. Its tenant is locked.
+/// Authorizes the invitation again, against the inviter's current rights, and creates the
+/// membership. The invitation's tenant must already be locked.
 pub(crate) async fn accept(
     tx: &Tx,
     invitation: Invitation,
@@ -204,7 +207,7 @@ pub(crate) async fn accept(
         .and(joined))
 }
 
-/// The last event is the one about this space.
+/// Gives the user the role. The last event returned is the event for this space.
 async fn enter(
     tx: &Tx,
     by: &Authority,
@@ -214,7 +217,8 @@ async fn enter(
 ) -> Result<Vec<Event>> {
     let guard = MembershipGuard::new(tx, space)?;
     match members::find_in(tx, space.id, user).await? {
-        // Joining a project first has put them into the organization, below the role that they were offered.
+        // The user accepted a project invitation first, which added them to the organization with
+        // the lowest role. Raise them to the role that they were offered.
         Some(member) if space.level == Level::Org && member.role == guard.lowest_role().name => {
             guard.allow(by, Change::SetRole { user, from: guard.lowest_role(), to: role }).await?;
             Ok(members::set_role(tx, space, member, role).await?.1)
@@ -228,14 +232,15 @@ pub(crate) fn one_tenant(tx: &Tx) -> Error {
     Error::new(Code::OneTenant, message!("one-tenant", tenant))
 }
 
-/// The tenants whose invitations an address takes up by being verified, locked.
+/// The locked tenants whose invitations are accepted automatically once an address is verified.
 pub struct PendingJoins {
     pub email: Email,
     tenants: BTreeSet<SpaceId>,
 }
 
 impl PendingJoins {
-    /// Locks them, with these others, from the system's chain and before the user is written to.
+    /// Locks those tenants and `also`. Call this in a transaction that started on the system chain,
+    /// before writing to the user.
     pub(crate) async fn lock(
         tx: &Tx,
         email: &Email,
@@ -251,7 +256,7 @@ impl PendingJoins {
         Ok(PendingJoins { email: email.clone(), tenants })
     }
 
-    /// An invitation that a rule refuses stays pending.
+    /// Accepts the invitations. An invitation that a rule refuses stays pending.
     pub(crate) async fn join(self, tx: &Tx, user: UserId) -> Result<Vec<Event>> {
         let mut events = Vec::new();
         for invitation in store::pending_for(tx, &self.email).await? {

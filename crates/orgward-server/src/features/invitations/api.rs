@@ -66,7 +66,7 @@ async fn list_invitations(
 
 /// Invite someone
 ///
-/// Needs `members:invite`, and the role within the caller's reach.
+/// Needs `members:invite`. The caller must also be allowed to assign the role.
 #[utoipa::path(post, path = "/v1/{space}/invitations", tag = "Invitations", request_body = NewInvitation,
     responses((status = 201, description = "The invitation and a link to pass on", body = SentInvitation)))]
 async fn create_invitation(
@@ -91,8 +91,8 @@ async fn get_invitation(
 
 /// Send an invitation again
 ///
-/// Needs what creating it would. The old links end, the expiry starts over, and the caller becomes
-/// its inviter.
+/// Has the same requirements as creating the invitation. The old links stop working, the expiry
+/// period starts over, and the caller becomes the inviter.
 #[utoipa::path(post, path = "/v1/{space}/invitations/{invitation}/resend", tag = "Invitations",
     responses((status = 200, description = "The invitation and a new link", body = SentInvitation)))]
 pub async fn resend_invitation(
@@ -105,7 +105,7 @@ pub async fn resend_invitation(
 
 /// Revoke an invitation
 ///
-/// Needs `members:invite`, and its role within the caller's reach.
+/// Needs `members:invite`. The caller must also be allowed to manage the invitation's role.
 #[utoipa::path(delete, path = "/v1/{space}/invitations/{invitation}", tag = "Invitations",
     responses((status = 204, description = "Revoked")))]
 pub async fn revoke_invitation(
@@ -117,9 +117,9 @@ pub async fn revoke_invitation(
     Ok(NoContent)
 }
 
-/// See what a token invites to
+/// Preview an invitation by its token
 ///
-/// It changes nothing. It is a POST so that the token stays out of addresses and their logs.
+/// This request changes nothing. It is a POST so that the token stays out of URLs and access logs.
 #[utoipa::path(post, path = "/v1/invitations/preview", tag = "Invitations", security(()), request_body = InvitationToken,
     responses((status = 200, description = "The invitation", body = InvitationPreview)))]
 async fn preview_invitation(

@@ -1,4 +1,4 @@
-//! Invitations: memberships that wait for a yes.
+//! Invitations: offers of membership that the invitee has to accept.
 
 mod acceptance;
 pub mod api;
@@ -56,13 +56,14 @@ pub struct Invitation {
     pub email: Email,
     pub role: String,
     pub status: InvitationStatus,
-    /// Who last sent it; for a key, its creator. `null` for the backend.
+    /// The user who last sent the invitation, or the creator of the API key that sent it. `null` if
+    /// the backend sent it.
     pub invited_by: Option<UserId>,
     pub created_at: Timestamp,
     pub expires_at: Timestamp,
     pub accepted_at: Option<Timestamp>,
     pub revoked_at: Option<Timestamp>,
-    /// How its latest mail fares. `null` if there is none.
+    /// The delivery status of the latest invitation email. `null` if there is no email.
     pub delivery: Option<Delivery>,
 }
 
@@ -98,11 +99,11 @@ impl Invitation {
 #[serde(deny_unknown_fields)]
 pub struct NewInvitation {
     pub email: Email,
-    /// Without it, the lowest, unless that is the only one.
+    /// Defaults to the lowest role. Required if the level has only one role.
     pub role: Option<String>,
 }
 
-/// With no status, all of them.
+/// Lists the invitations with this status, or all invitations if `status` is `None`.
 pub async fn list(
     auth: &AuthContext,
     by: Granted<MembersInvite>,
@@ -168,7 +169,7 @@ pub(crate) async fn create_in_tx(
     Ok(Changed::new(sending::send(tx, invitation).await?, event))
 }
 
-/// Sends it with new tokens and a new expiry, and makes the caller its inviter.
+/// Resends an invitation with new tokens and a new expiry, and makes the caller its inviter.
 pub async fn resend(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<SentInvitation> {
     let target = AuditTarget::item("invitation", id);
     let id = id.to_owned();
@@ -208,7 +209,7 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<MembersInvite>| {
         let invitation = find(tx, by.space(), &id, tx.now()).await?;
-        // A role that no longer exists is in anyone's reach.
+        // If the role no longer exists, there is no rank to check.
         let roles = Roles::of(tx, tx.model(), by.space().tenant()).await?;
         if let Some(role) = roles.named(by.space().level, &invitation.role) {
             MembershipGuard::new(tx, by.space())?
@@ -220,8 +221,8 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     auth.change(space, Action::InvitationRevoked, target, operation).await
 }
 
-/// Revokes what a departing member sent, and what would let them back in: in the space, and for a
-/// tenant in its projects.
+/// Revokes the invitations that a departing member sent, and those that would let the member back
+/// in. If the space is a tenant, this includes invitations to its projects.
 pub(super) async fn revoke_on_departure(
     tx: &Tx,
     space: &SpaceFacts,
@@ -232,7 +233,7 @@ pub(super) async fn revoke_on_departure(
     revoke_each(tx, theirs, Some("member_removed")).await
 }
 
-/// Revokes the invitation of someone who has been given a role without it.
+/// Revokes the pending invitation of someone who has been given a role in the space directly.
 pub(super) async fn revoke_needless(tx: &Tx, space: SpaceId, email: &Email) -> Result<Vec<Event>> {
     let pending = store::pending_for(tx, email).await?.into_iter();
     revoke_each(tx, pending.filter(|invitation| invitation.space_id == space), Some("role_given"))
@@ -243,7 +244,7 @@ pub(crate) async fn any_pending_for(conn: &Reader, email: &Email, now: Timestamp
     Ok(!store::oldest_pending_for(conn, email, now).await?.is_empty())
 }
 
-/// The pending invitations of an address to a tenant and its projects, the tenant's first.
+/// The pending invitations of an address to a tenant and its projects, with the tenant's first.
 pub(crate) async fn pending_within(
     tx: &Tx,
     tenant: SpaceId,
@@ -276,7 +277,7 @@ async fn revoke_each(
     Ok(events)
 }
 
-/// The invitations that name a person, each with its tenant.
+/// The invitations that a user accepted or that were sent to their address, each with its tenant.
 pub(crate) async fn naming(
     tx: &Tx,
     user: UserId,
@@ -285,7 +286,8 @@ pub(crate) async fn naming(
     store::naming(tx, user, email).await
 }
 
-/// Deletes invitations, and erases their address from the log. The caller holds their tenants' locks.
+/// Deletes invitations, and erases their email addresses from the audit log. The caller must hold
+/// the locks of their tenants.
 pub(crate) async fn erase(
     tx: &Tx,
     invitations: Vec<(InvitationId, SpaceId)>,

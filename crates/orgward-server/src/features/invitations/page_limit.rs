@@ -1,4 +1,4 @@
-//! Invitations that are sent from the pages, where `page_operations_per_hour` limits each space.
+//! Invitations sent from the web pages, which `page_operations_per_hour` rate-limits per space.
 
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
@@ -12,7 +12,7 @@ use crate::access::{AuditTarget, AuthContext, Granted, SpaceRef, Tx};
 use crate::app::App;
 use crate::features::management::{self, ManagedAddition};
 use crate::features::members::{self, Added};
-/// With `may_add`, an existing user is added at once.
+/// Invites an address. If `may_add` is set, an existing user is added directly instead.
 pub async fn invite(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -57,13 +57,13 @@ pub async fn resend(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<Se
     auth.change(space, Action::InvitationResent, target, operation).await
 }
 
-/// A whole file counts as one operation.
+/// Counts an import against the hourly limit. A whole file counts as one operation.
 pub async fn count_import(auth: &AuthContext, by: Granted<MembersInvite>) -> Result<()> {
     let app = auth.app();
     app.throttle.take(hourly_limit(app), by.space().id, app.now()).await
 }
 
-/// Runs an operation within the space's hourly limit. One that is refused doesn't count.
+/// Runs an operation under the space's hourly limit. An operation that fails doesn't count.
 async fn within_limit<T>(
     tx: &Tx,
     space: SpaceId,

@@ -1,4 +1,5 @@
-//! An invitation's two tokens: one for the inviter to pass on, and one for the mail.
+//! Sends an invitation, which has two tokens: one for the inviter to pass on, and one for the
+//! email.
 
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::membership::Change;
@@ -17,7 +18,7 @@ use crate::access::Tx;
 use crate::access::requirement::CanView;
 use crate::features::members::MembershipGuard;
 
-/// Anyone can sign up and make a space, and must not be able to send spam with it.
+/// Anyone can sign up and create a space, so these limits keep invitations from being used as spam.
 const PER_INVITER: Limit = Limit {
     message_key: "too-many-invitations-by-sender",
     most: 500,
@@ -35,19 +36,20 @@ const PER_INVITER_AND_RECIPIENT: Limit = Limit {
 };
 const PER_RECIPIENT: Limit =
     Limit { message_key: "too-many-invitations-received", most: 100, window: Duration::days(1) };
-/// Mailed or not. As many as the largest import has rows.
+/// Counts invitations whether or not they are mailed. Matches the row limit of an import.
 const PER_TENANT: Limit = Limit {
     message_key: "too-many-invitations-to-tenant",
     most: 100_000,
     window: Duration::days(1),
 };
 
-/// An invitation, in the one answer that shows the inviter's token.
+/// An invitation with the token for the inviter to pass on. The token is shown only once.
 #[derive(Serialize, ToSchema)]
 pub struct SentInvitation {
     #[serde(flatten)]
     pub invitation: Invitation,
-    /// Not the token that is mailed: an account made with this one is unverified.
+    /// This token differs from the token in the email. An account that is created with this token
+    /// has an unverified email address.
     #[serde(serialize_with = "reveal")]
     pub token: Secret,
     #[serde(serialize_with = "reveal")]
@@ -62,7 +64,8 @@ pub(crate) async fn send(tx: &Tx, mut invitation: Invitation) -> Result<SentInvi
     invitation.delivery = None;
     let may_mail = !tx.is_dry_run() && check_mail_limits(tx, &invitation, carrier).await?;
     if let Some(carrier) = carrier.filter(|_| may_mail) {
-        // A tenant can read what its own server carries.
+        // A tenant can read mail sent through its own server, so a token sent that way doesn't
+        // verify the address.
         let (_, url) = new_token(tx, &invitation, carrier == PLATFORM).await?;
         let envelope =
             Envelope { carrier, about: invitation.id.0, expires_at: invitation.expires_at };
@@ -74,8 +77,8 @@ pub(crate) async fn send(tx: &Tx, mut invitation: Invitation) -> Result<SentInvi
     Ok(SentInvitation { invitation, token, accept_url })
 }
 
-/// Whether the invitation may be mailed. Anyone can use up an address's ration, so that one only
-/// holds back the mail, and the inviter still gets their link.
+/// Applies the rate limits, and returns whether the invitation may be mailed. Anyone can exhaust a
+/// recipient's limit, so that limit only suppresses the email, and the inviter still gets a link.
 async fn check_mail_limits(
     tx: &Tx,
     invitation: &Invitation,
@@ -101,7 +104,8 @@ async fn check_mail_limits(
     Ok(throttle.take(PER_RECIPIENT, &**email, now).await.is_ok())
 }
 
-/// Whoever set a tenant's server can read the token, so it carries only what they could grant now.
+/// Whoever configured a tenant's mail server can read the tokens that pass through it. So the
+/// server is used only for invitations to a role that this person could currently assign.
 async fn may_use_own_server(tx: &Tx, invitation: &Invitation) -> Result<bool> {
     let Some(setter) = tenant_servers::set_by(tx, invitation.tenant).await? else {
         return Ok(false);
@@ -124,7 +128,7 @@ async fn may_use_own_server(tx: &Tx, invitation: &Invitation) -> Result<bool> {
     }
 }
 
-/// The token and its link.
+/// Creates a token, and returns it with its link.
 async fn new_token(
     tx: &Tx,
     invitation: &Invitation,

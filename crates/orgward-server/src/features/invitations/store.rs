@@ -12,7 +12,7 @@ use uuid::Uuid;
 use super::{Delivery, Invitation, InvitationStatus};
 use crate::access::Tx;
 
-/// Its parameter is the present time.
+/// Computes an invitation's status. The SQL parameter is the current time.
 const STATUS: &str = "CASE WHEN i.accepted_at IS NOT NULL THEN 'accepted'
     WHEN i.revoked_at IS NOT NULL THEN 'revoked' WHEN i.expires_at <= ? THEN 'expired' ELSE 'pending' END";
 
@@ -88,7 +88,7 @@ pub async fn pending_from_or_to(tx: &Tx, tenant: SpaceId, user: UserId) -> Resul
     pending(tx, theirs, params![user, tenant, user, tenant]).await
 }
 
-/// Those that they accepted, and those to their address that nobody else did.
+/// The invitations that the user accepted, and those to their address that nobody has accepted.
 pub async fn naming(
     conn: &Reader,
     user: UserId,
@@ -104,7 +104,7 @@ pub async fn user_of(conn: &Reader, email: &Email) -> Result<Option<UserId>> {
     conn.first("SELECT id FROM users WHERE email = $1", params![email]).await
 }
 
-/// Whether nobody has vouched for an inviter's address, not even this tenant's identity provider.
+/// Whether nobody has vouched for the inviter's address, not even this tenant's identity provider.
 pub async fn is_unverified(
     conn: &Reader,
     inviter: Option<UserId>,
@@ -115,7 +115,7 @@ pub async fn is_unverified(
     conn.exists(select, params![inviter, tenant]).await
 }
 
-/// What an invitee is told of where and by whom they are invited.
+/// The names of the space and the inviter, as shown to the invitee.
 pub struct Names {
     pub level: Level,
     pub space: String,
@@ -141,7 +141,7 @@ pub async fn names(conn: &Reader, invitation: &Invitation) -> Result<Names> {
 pub struct Token {
     pub invitation_id: InvitationId,
     pub proves_mailbox: bool,
-    /// The invitation has been sent again since, with new tokens.
+    /// Whether the invitation has since been resent with new tokens.
     pub replaced: bool,
 }
 
@@ -178,7 +178,7 @@ pub async fn insert(tx: &Tx, invitation: &Invitation) -> Result<()> {
     .map(drop)
 }
 
-/// Stores a new inviter and expiry, and retires the tokens.
+/// Stores a new inviter and expiry, and marks the existing tokens as replaced.
 pub async fn renew(
     tx: &Tx,
     Invitation { id, invited_by, expires_at, .. }: &Invitation,
@@ -219,7 +219,8 @@ pub async fn delete(tx: &Tx, id: InvitationId) -> Result<()> {
     tx.execute("DELETE FROM invitations WHERE id = $1", params![id]).await.map(drop)
 }
 
-/// The invitation itself stays, since it leads an erasure to its audit entries.
+/// Only tokens are deleted. The invitation stays, because erasing a person uses it to find the
+/// audit entries that hold their address.
 pub const EXPIRING: Expiring = Expiring {
     table: "invitation_tokens",
     key: "secret_sha256",

@@ -17,7 +17,7 @@ pub fn routes(routes: Routes) -> Routes {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct TestMessage {
-    /// The caller's own address, if left out.
+    /// The recipient. Defaults to the caller's own address.
     to: Option<Email>,
 }
 
@@ -32,7 +32,7 @@ async fn get_mail_server(auth: AuthContext, space: SpaceRef) -> Result<Json<Mail
 
 /// Set the tenant's mail server
 ///
-/// Needs `mail:manage`. Its host must resolve to public addresses.
+/// Needs `mail:manage`. The server's hostname must resolve to public IP addresses.
 #[utoipa::path(put, path = "/v1/{space}/mail", tag = "Mail", request_body = NewMailSettings,
     responses((status = 200, description = "Its settings", body = MailSettings)))]
 async fn set_mail_server(
@@ -42,7 +42,7 @@ async fn set_mail_server(
     super::set(&auth, &space, new).await.map(Json)
 }
 
-/// Go back to the platform's mail server
+/// Switch back to the platform's mail server
 ///
 /// Needs `mail:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/mail", tag = "Mail",
@@ -54,7 +54,7 @@ async fn delete_mail_server(auth: AuthContext, space: SpaceRef) -> Result<NoCont
 
 /// Send a test message through the tenant's mail server
 ///
-/// Needs `mail:manage`. A failure is a 200 too, with its cause.
+/// Needs `mail:manage`. If sending fails, the status is still 200, and the body gives the cause.
 #[utoipa::path(post, path = "/v1/{space}/mail/test", tag = "Mail", request_body = Option<TestMessage>,
     responses((status = 200, description = "How it went", body = TestResult)))]
 async fn test_mail_server(

@@ -1,4 +1,4 @@
-//! A tenant's own mail server, which carries its invitations.
+//! A tenant's own mail server, which is used to send the tenant's invitations.
 
 pub(super) mod api;
 
@@ -30,9 +30,9 @@ const TESTS: Limit =
 pub struct MailSettings {
     #[schema(example = "mail_server")]
     object: &'static str,
-    /// The tenant's.
+    /// The tenant's id.
     pub id: SpaceId,
-    /// Without its password.
+    /// The server's URL, without the password.
     pub url: String,
     #[serde(skip)]
     pub port: u16,
@@ -43,21 +43,21 @@ pub struct MailSettings {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewMailSettings {
-    /// Like `smtp://user:password@mail.example.com:587`, or `smtps://…`.
+    /// For example `smtp://user:password@mail.example.com:587`, or `smtps://…`.
     url: Secret,
-    /// Like `Acme <team@acme.example>`.
+    /// The sender, for example `Acme <team@acme.example>`.
     from: String,
 }
 
 #[derive(Serialize, ToSchema)]
 pub struct TestResult {
-    /// Whether the mail server took the message.
+    /// Whether the mail server accepted the message.
     pub sent: bool,
     pub error: Option<String>,
 }
 
 impl NewMailSettings {
-    /// Asks DNS, so it comes before the tenant's lock.
+    /// Does a DNS lookup, so it must run before the tenant's lock is taken.
     async fn check(self, auth: &AuthContext, _: Granted<OfTenant<MailManage>>) -> Result<Self> {
         let url: SmtpUrl =
             self.url.expose().parse().map_err(|problem| Error::invalid("url", problem))?;
@@ -83,7 +83,8 @@ pub async fn set(
         let before =
             tenant_servers::get(tx, keyring, tenant).await?.as_ref().map_or(Value::Null, audited);
         let user = tx.calling_user().or(by.user());
-        // What waits may be for roles beyond this caller's reach.
+        // Queued mail may hold invitations to roles that this caller may not assign, and the caller
+        // could read their tokens on the new server.
         if !by.is_privileged() && tenant_servers::set_by(tx, tenant).await? != Some(user) {
             outbox::abandon(tx, tenant, "another member has set the mail server since").await?;
         }
@@ -107,7 +108,7 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
     auth.change(space, Action::MailServerRemoved, AuditTarget::Space, operation).await
 }
 
-/// Sends a message now, past the outbox, and says how it went.
+/// Sends a test message immediately, bypassing the outbox, and returns the outcome.
 pub async fn test(
     auth: &AuthContext,
     by: Granted<OfTenant<MailManage>>,
@@ -153,7 +154,7 @@ fn shown(id: SpaceId, TenantServer { server, from, updated_at }: TenantServer) -
     }
 }
 
-/// The user and the sender may be people's addresses, and so stay out of the log.
+/// The SMTP username and the sender may be personal email addresses, so only the host is logged.
 fn audited(stored: &TenantServer) -> Value {
     json!({"host": stored.server.url.host})
 }

@@ -1,4 +1,4 @@
-//! What one row says of one person.
+//! Parses the cells of one row into an entry for one person.
 
 use orgward_platform::download::as_written;
 use orgward_platform::error::Error;
@@ -23,7 +23,7 @@ pub struct Entry {
     pub project: Option<Named>,
 }
 
-/// A space that a row names, and what to call it if it has to be made.
+/// A space that a row refers to, with the name to give it if it has to be created.
 #[derive(Clone)]
 pub struct Named {
     pub id: ExternalId,
@@ -98,7 +98,8 @@ fn checked<T: TryFrom<String, Error = Message>>(
     text.map(T::try_from).transpose().map_err(blame(field))
 }
 
-/// An error value, a long number that has lost its last digits, or a letter that has been lost.
+/// Whether a spreadsheet has damaged the text: it is an error value such as `#N/A`, a long number
+/// rounded to scientific notation, or contains a Unicode replacement character.
 fn is_mangled(text: &str) -> bool {
     let is_error = text.starts_with('#') && (text.ends_with(['!', '?']) || text == "#N/A");
     is_error
@@ -110,7 +111,7 @@ fn spaced(text: String) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect()
 }
 
-/// An address, alone or as `Name <address>`, with that name.
+/// Parses `address` or `Name <address>`, and returns the address and the name, if any.
 pub(super) fn mailbox(cell: &str) -> Result<(Email, Option<String>), Message> {
     let (name, address) =
         cell.trim().strip_suffix('>').and_then(|cell| cell.rsplit_once('<')).unwrap_or(("", cell));

@@ -8,10 +8,10 @@ use super::{Line, cells, unusable};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Column {
     Email,
-    /// Holds the addresses, if no other column does.
+    /// Used as the email column if the file has no other.
     UserPrincipal,
     FullName,
-    /// The whole name, or beside a first name the last.
+    /// The full name, or the last name if the row also has a first name.
     Name,
     FirstName,
     LastName,
@@ -22,11 +22,11 @@ pub enum Column {
     OrgName,
     Project,
     ProjectName,
-    /// In our own export, and of no use to an import.
+    /// Written by Orgward's own export, and ignored on import.
     JoinedAt,
 }
 
-/// As [`loosely`] spells them.
+/// The accepted titles of each column, as normalized by [`loosely`].
 #[rustfmt::skip]
 const SPELLINGS: &[(Column, &[&str])] = &[
     (Column::Email, &[
@@ -52,21 +52,21 @@ const SPELLINGS: &[(Column, &[&str])] = &[
     (Column::JoinedAt, &["joinedat"]),
 ];
 
-/// Without case, accents, spaces or punctuation.
+/// Normalizes text for comparison by dropping case, accents, spaces and punctuation.
 pub fn loosely(text: &str) -> String {
     slug::slugify(text).replace('-', "")
 }
 
 pub struct Header {
-    /// 0 for a plain list of addresses, which needs none.
+    /// The header's line number, or 0 for a plain list of addresses, which needs no header.
     pub line: u32,
-    /// With the blank titles at its end.
+    /// The number of columns, including trailing blank titles.
     pub full_width: usize,
     columns: Vec<(String, Option<Column>)>,
 }
 
 impl Header {
-    /// The row among the first that is most like one.
+    /// Picks, among the file's first rows, the row that looks most like a header.
     pub fn find(first: &[Line]) -> Option<Header> {
         let found = first.iter().rev().filter_map(Header::of).max_by_key(Header::likelihood);
         let is_plain_list = first.iter().all(|line| line.cells.len() == 1)
@@ -120,7 +120,7 @@ impl Header {
         self.columns.get(position).is_some_and(|(_, column)| column.is_some())
     }
 
-    /// `None` if it is blank or missing.
+    /// Returns `None` if the cell is blank or missing.
     pub fn cell<'l>(&self, line: &'l Line, column: Column) -> Option<&'l str> {
         line.cells.get(self.position(column)?).map(String::as_str).filter(|cell| !cell.is_empty())
     }
@@ -129,7 +129,7 @@ impl Header {
         line.cells.iter().eq(self.columns.iter().map(|(title, _)| title))
     }
 
-    /// Fails if it is ambiguous, and otherwise says what is left out.
+    /// Fails if two columns have the same meaning. Otherwise returns a note on any ignored columns.
     pub fn check(&self) -> Result<Vec<String>> {
         let mut ignored = Vec::new();
         for (at, (title, column)) in self.columns.iter().enumerate() {

@@ -24,7 +24,8 @@ pub fn read(text: String) -> Result<Roster> {
     gather(&header, lines(&text, separator).map(|line| check_quotes(line, &header, separator)))
 }
 
-/// Drops the spaces before an opening quote, which would make it plain text, and finds a row that never ends.
+/// Drops spaces before an opening quote, which would make the parser read the quote as plain text.
+/// Also returns an error for an unclosed quote or a row that is too long.
 fn tidy(text: &str, separator: u8) -> (String, Option<Error>) {
     let (mut tidy, separator) = (String::with_capacity(text.len()), char::from(separator));
     let (mut line, mut row_line, mut row_start, mut blank_from) = (1, 1, 0, Some(0));
@@ -68,7 +69,7 @@ fn lines(text: &str, separator: u8) -> impl Iterator<Item = Line> {
         .flexible(true)
         .from_reader(text.as_bytes());
     reader.into_records().map_while(Result::ok).filter_map(|record| {
-        // A record's position is that of the empty lines before it.
+        // The parser positions a record at the first of any empty lines before it.
         let at = record.position()?;
         let skipped =
             text.as_bytes()[at.byte() as usize..].iter().take_while(|byte| **byte == b'\n').count();
@@ -76,7 +77,7 @@ fn lines(text: &str, separator: u8) -> impl Iterator<Item = Line> {
     })
 }
 
-/// Two stray quotes make one cell of all the rows between them.
+/// Detects a pair of stray quotes, which would merge all the rows between them into one cell.
 fn check_quotes(line: Line, header: &Header, separator: u8) -> Result<Line> {
     let mut hidden = line.cells.iter().flat_map(|cell| cell.lines().skip(1));
     let is_a_row = |text: &str| {

@@ -1,4 +1,4 @@
-//! Finds out how a text file is encoded.
+//! Detects the encoding of a text file.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -7,7 +7,7 @@ use orgward_platform::message;
 
 use super::unusable;
 
-/// The text, and the encoding's name if it is a guess.
+/// Returns the decoded text, and the encoding's name if the encoding had to be guessed.
 pub fn decode(bytes: &[u8]) -> Result<(String, Option<&'static str>)> {
     let (text, guess) = match bytes {
         [0xff, 0xfe, 0, 0, rest @ ..] => (utf32(rest, u32::from_le_bytes)?, None),
@@ -41,7 +41,8 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String> {
     text.filter(|_| rest.is_empty()).ok_or_else(not_text)
 }
 
-/// Addresses are mostly ASCII, so every other byte is mostly zero.
+/// Detects UTF-16 without a byte-order mark. Email addresses are mostly ASCII, so in UTF-16 every
+/// other byte is usually zero.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(4096)];
     let is_zero_from = |first| {
@@ -74,8 +75,8 @@ fn guess(bytes: &[u8]) -> Result<(String, Option<&'static str>)> {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&bytes[..bytes.len().min(1 << 20)], bytes.len() <= 1 << 20);
     let guessed = detector.guess(None, Utf8Detection::Deny);
-    // The detector is made for the web, and doesn't know what Excel writes on a Mac. DOS's encodings
-    // look much like that one, but come with other line ends.
+    // The detector is built for the web, and doesn't know Mac Roman, which Excel writes on a Mac.
+    // DOS encodings look much like Mac Roman, but DOS files end their lines with CRLF.
     let is_latin = !bytes.windows(3).any(|three| three.iter().all(|byte| !byte.is_ascii()));
     let is_of_mac = is_latin && !bytes.windows(2).any(|two| two == b"\r\n");
     let candidates =
@@ -86,7 +87,8 @@ fn guess(bytes: &[u8]) -> Result<(String, Option<&'static str>)> {
     readings.next().ok_or_else(|| unusable(message!("import-unknown-encoding")))
 }
 
-/// A wrong encoding puts control characters, signs and capitals in the middle of words.
+/// Whether decoded text looks plausible. A wrong encoding puts control characters, symbols and
+/// capitals in the middle of words.
 fn reads_as_words(text: &str) -> bool {
     let letters = text.chars().zip(text.chars().skip(1)).zip(text.chars().skip(2));
     letters.filter(|((_, mail), _)| !mail.is_ascii()).all(|((before, mail), after)| {

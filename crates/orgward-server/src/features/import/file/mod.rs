@@ -1,4 +1,4 @@
-//! From the bytes of a file, as people really save it, to the people in it.
+//! Parses an uploaded CSV or XLSX file into a list of people, tolerating the quirks of real files.
 
 mod cells;
 mod columns;
@@ -16,15 +16,15 @@ pub use self::columns::loosely;
 
 pub const MAX_BYTES: usize = 20 << 20;
 const MAX_ROWS: usize = 100_000;
-/// How far down the header may stand, not counting blank rows.
+/// The header must be within this many rows of the top, not counting blank rows.
 const MAX_TITLE_ROWS: usize = 50;
 
 /// A row that is not blank, with its cells trimmed.
 struct Line {
     number: u32,
-    /// Without the blank ones at its end.
+    /// The cells, without trailing blank cells.
     cells: Vec<String>,
-    /// With them.
+    /// The number of cells, including trailing blank cells.
     width: usize,
 }
 
@@ -44,7 +44,7 @@ impl Line {
 pub struct Roster {
     pub entries: Vec<Entry>,
     pub unreadable: Vec<Unreadable>,
-    /// What was guessed or left out.
+    /// Notes for the user on what was guessed or ignored.
     pub notes: Vec<String>,
 }
 
@@ -89,7 +89,7 @@ fn gather(header: &Header, lines: impl Iterator<Item = Result<Line>>) -> Result<
                 .notes
                 .push(format!("Line {} stands above the header, and was left out.", line.number));
         }
-        // Lists that were joined may each have brought their header.
+        // A file that was concatenated from several lists may repeat the header.
         if line.number <= header.line || header.is_repeated_in(&line) {
             continue;
         }

@@ -10,11 +10,12 @@ use super::columns::Header;
 use super::{Line, MAX_TITLE_ROWS, Roster, gather, no_header, unusable};
 
 const MAX_UNPACKED_BYTES: u64 = 200 << 20;
-/// These are held in memory, at several times their size.
+/// A workbook's shared strings are held in memory, where they take several times their size.
 const MAX_SHARED_TEXT_BYTES: u64 = 50 << 20;
 const MAX_COLUMNS: usize = 500;
 const MAX_SHEETS: usize = 30;
-/// Many cells can stand for one long text, so no more of it is read than any column takes.
+/// Many cells can refer to one long shared string, so a cell is cut off at a length that is enough
+/// for any column.
 const MAX_CELL_BYTES: usize = 1024;
 
 type Workbook = Xlsx<Cursor<Vec<u8>>>;
@@ -56,8 +57,8 @@ pub fn read(bytes: &[u8]) -> Result<Roster> {
     Ok(roster)
 }
 
-/// The archive without its styles, a few of which the reader can copy into gigabytes. Its size is
-/// measured by unpacking it, since the sizes that it states may be lies.
+/// Repacks the archive without its styles and themes, since the reader can expand a few styles into
+/// gigabytes. The size limit is checked by unpacking, because the declared sizes may be false.
 fn repacked(bytes: &[u8]) -> Result<Vec<u8>> {
     let (mut archive, mut total) = (zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, 0);
     let mut plain = zip::ZipWriter::new(Cursor::new(Vec::new()));
