@@ -19,7 +19,7 @@ pub fn routes(routes: Routes) -> Routes {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct Rotation {
-    /// How long the old secret goes on working. Without it, it stops at once.
+    /// How long the old secret keeps working. If omitted, the old secret stops working immediately.
     grace: Option<Duration>,
 }
 
@@ -61,7 +61,8 @@ async fn get_key(auth: AuthContext, space: SpaceRef, Item(key): Item) -> Result<
 
 /// Edit a key
 ///
-/// Needs `keys:manage` and each of the key's scopes, old and new. The caller becomes its creator.
+/// Needs `keys:manage` and each of the key's scopes, old and new. The caller becomes the key's
+/// creator.
 #[utoipa::path(patch, path = "/v1/{space}/keys/{key}", tag = "Keys", request_body = KeyPatch,
     responses((status = 200, description = "The key", body = ApiKey)))]
 async fn update_key(
@@ -74,7 +75,7 @@ async fn update_key(
 
 /// Give a key a new secret
 ///
-/// Needs `keys:manage` and each of the key's scopes. The caller becomes its creator.
+/// Needs `keys:manage` and each of the key's scopes. The caller becomes the key's creator.
 #[utoipa::path(post, path = "/v1/{space}/keys/{key}/rotate", tag = "Keys", request_body = Option<Rotation>,
     responses((status = 200, description = "The key and its new secret", body = WithSecret<ApiKey>)))]
 async fn rotate_key(
@@ -92,7 +93,7 @@ async fn rotate_key(
     Ok(Json(WithSecret::new(key, Some(secret))))
 }
 
-/// Revoke a key, for good
+/// Revoke a key permanently
 ///
 /// Needs `keys:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/keys/{key}", tag = "Keys",

@@ -1,4 +1,4 @@
-//! What callers may say about a key.
+//! The request bodies for creating and editing an API key, and their validation.
 
 use orgward_core::chain::Digest;
 use orgward_core::keys::{IpRange, Restrictions};
@@ -19,20 +19,21 @@ const MAX_LIST_ITEMS: usize = 100;
 #[serde(deny_unknown_fields)]
 pub struct NewKey {
     name: Name,
-    /// Permissions of the model that the caller holds. At least one.
+    /// The key's permissions. At least one is required, and the caller must hold each of them.
     scopes: Vec<String>,
-    /// The only endpoints of the app that the key works on, compared exactly.
+    /// If set, the key works only on these endpoints of your app. They must match exactly.
     endpoints: Option<Vec<Name>>,
-    /// The only addresses that the key works from.
+    /// If set, the key works only from these IP addresses or ranges.
     ip_allow: Option<Vec<IpRange>>,
-    /// Addresses that the key never works from.
+    /// IP addresses or ranges that the key never works from.
     ip_block: Option<Vec<IpRange>>,
     expires_at: Option<Timestamp>,
-    /// Backend only: imports an existing key by the SHA-256 of its secret, in hex.
+    /// Imports an existing key by the SHA-256 of its secret, in hex. Only the backend or a platform
+    /// administrator may set this.
     secret_sha256: Option<String>,
 }
 
-/// Each field that is given replaces the key's. `null` lifts a restriction.
+/// Each field that is present replaces the key's current value. `null` removes a restriction.
 #[derive(Default, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct KeyPatch {
@@ -91,7 +92,7 @@ impl KeyPatch {
             expires_at: self.expires_at.unwrap_or(old.expires_at),
         };
         let given = self.scopes.map(|names| scopes(tx, level, names, &key.scopes)).transpose()?;
-        // Another order is no change.
+        // The same scopes in a different order don't count as a change.
         let differs = |given: &Vec<String>| {
             given.len() != key.scopes.len() || given.iter().any(|name| !key.scopes.contains(name))
         };
@@ -112,7 +113,9 @@ fn scopes(tx: &Tx, level: Level, names: Vec<String>, old: &[String]) -> Result<V
     }
     let mut distinct = Vec::new();
     for name in names {
-        // An organization's key works in its projects too, and a scope that a key has blocks no edit.
+        // An organization's key also works in its projects, so it may have scopes of either level.
+        // A scope that the key already has is accepted at any level, so that it can't block an
+        // edit.
         match level == Level::Org || old.contains(&name) {
             true => permission_named(tx.model(), "scopes", &name)?,
             false => permission_at(tx.model(), level, "scopes", &name)?,

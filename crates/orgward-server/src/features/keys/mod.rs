@@ -1,4 +1,4 @@
-//! A space's API keys.
+//! API keys, each of which belongs to one space.
 
 pub(super) mod api;
 mod input;
@@ -53,11 +53,12 @@ pub struct ApiKey {
     #[serde(flatten)]
     pub restrictions: Restrictions,
     pub status: KeyStatus,
-    /// Who last created, edited or rotated it. `null` for the backend.
+    /// The user who last created, edited or rotated the key. `null` if the backend did.
     pub created_by: Option<UserId>,
     pub created_at: Timestamp,
     pub rotated_at: Option<Timestamp>,
-    /// The end of the last rotation's grace.
+    /// When the previous secret stops working, which is the end of the last rotation's grace
+    /// period.
     pub previous_secret_expires_at: Option<Timestamp>,
     pub revoked_at: Option<Timestamp>,
     pub last_used_at: Option<Timestamp>,
@@ -67,14 +68,14 @@ pub struct ApiKey {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct KeyFilter {
-    /// Only this user's keys, by UUID, external id or email.
+    /// Only keys created by this user, given by UUID, external id or email.
     pub created_by: Option<String>,
     #[param(inline)]
     pub status: Option<KeyStatus>,
 }
 
 impl ApiKey {
-    /// Fills in what isn't stored, or not yet.
+    /// Fills in the status, which isn't stored, and the latest use, which may not be stored yet.
     fn up_to_date(self, app: &App) -> ApiKey {
         let status = match self.revoked_at {
             Some(_) => KeyStatus::Revoked,
@@ -120,7 +121,7 @@ pub async fn get(auth: &AuthContext, by: Granted<KeysRead>, id: &str) -> Result<
     Ok(find(auth.readers(), by.space(), id).await?.up_to_date(auth.app()))
 }
 
-/// Whether some of a key's scopes have stopped, since its creator no longer holds them.
+/// Whether some of a key's scopes have stopped working because its creator no longer holds them.
 pub async fn has_lapsed_scopes(
     auth: &AuthContext,
     by: &Granted<KeysRead>,
@@ -133,7 +134,7 @@ pub async fn has_lapsed_scopes(
     Ok(in_force.is_some_and(|scopes| scopes != facts.current.scopes))
 }
 
-/// What `revoke_keys` would end, if this user were removed.
+/// The keys that `revoke_keys` would affect if this user were removed.
 pub async fn made_by(
     auth: &AuthContext,
     by: Granted<KeysRead>,
@@ -143,7 +144,7 @@ pub async fn made_by(
     Ok(keys.into_iter().map(|key| key.up_to_date(auth.app())).collect())
 }
 
-/// Creates a key. One that is imported by its hash comes with no secret.
+/// Creates a key. No secret is returned for a key that is imported by its hash.
 pub async fn create(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -201,7 +202,7 @@ pub async fn create(
     auth.change(space, Action::ApiKeyCreated, AuditTarget::Space, operation).await
 }
 
-/// The refusal of a new key at a level that has none.
+/// The error for creating a key at a level where the model allows no keys.
 pub fn none_made_at(model: &Model, level: Level) -> Error {
     let other =
         model.levels().iter().find(|rules| rules.level != level && rules.keys != Keys::Nowhere);
@@ -237,7 +238,8 @@ pub async fn update(
     auth.change(space, Action::ApiKeyUpdated, target, operation).await
 }
 
-/// Gives a key a new secret. The old one works for `grace` more, and any before it ends now.
+/// Gives a key a new secret. The current secret keeps working for `grace`, and any earlier secret
+/// stops working immediately.
 pub async fn rotate(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -277,8 +279,8 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     auth.change(space, Action::ApiKeyRevoked, target, operation).await
 }
 
-/// Revokes the keys that a user made in a space and in its projects. Of a key that another has
-/// rotated since, it ends the grace of the user's secret.
+/// Revokes the keys that a user created in a space and its projects. If someone else has since
+/// rotated a key, only the grace period of the user's old secret is ended.
 pub(crate) async fn revoke_made_by(
     tx: &Tx,
     space: &SpaceFacts,
@@ -322,7 +324,7 @@ async fn editable(tx: &Tx, by: &Granted<KeysManage>, id: &str) -> Result<ApiKey>
     }
 }
 
-/// Makes the caller the key's creator, which also settles what it may do in projects.
+/// Makes the caller the key's creator, and derives the key's project scopes from the caller's role.
 async fn adopt(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) -> Result<ApiKey> {
     tx.check_may_delegate_account(by).await?;
     check_holds_scopes(tx, by, &key)?;
@@ -338,7 +340,7 @@ async fn adopt(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) -> Result<ApiKey>
     Ok(ApiKey { created_by: tx.calling_user(), project_scopes, ..key })
 }
 
-/// The first permission that the caller would need for a key with these scopes, and lacks.
+/// The first permission that the caller lacks for creating a key with these scopes, if any.
 pub fn lacking_for<N>(
     model: &Model,
     by: &Granted<N>,
@@ -368,7 +370,7 @@ fn check_holds_scopes(tx: &Tx, by: &Granted<KeysManage>, key: &ApiKey) -> Result
     )))
 }
 
-/// A key that could make keys would outlive its own revocation.
+/// An API key may not create or edit keys, or its holder could keep access after it is revoked.
 fn refuse_keys(by: &Granted<KeysManage>) -> Result<()> {
     match by.is_key() {
         true => Err(Error::forbidden(message!("key-cannot-manage-keys"))),

@@ -53,7 +53,8 @@ pub async fn list(
         .await
 }
 
-/// The keys of a space and its projects with a working secret that this user was the creator of.
+/// The unrevoked keys of a space and its projects that this user created, or whose previous secret
+/// the user created and is still in its grace period.
 pub async fn known_to(
     conn: &Reader,
     space: SpaceId,

@@ -19,11 +19,11 @@ pub fn routes(routes: Routes) -> Routes {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct OidcClientRotation {
-    /// How long the old secret still works, up to 30 days.
+    /// How long the old secret keeps working, up to 30 days.
     grace: Option<Duration>,
 }
 
-/// List the apps that sign users in here
+/// List the apps that sign users in through Orgward
 #[utoipa::path(get, path = "/v1/oidc-clients", tag = "Sign-in for apps", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<OidcClient>)))]
 async fn list_oidc_clients(
@@ -75,7 +75,7 @@ async fn rotate_oidc_client(
 
 /// Delete an app
 ///
-/// Every sign-in to it ends.
+/// All of the app's sessions end.
 #[utoipa::path(delete, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps",
     responses((status = 204, description = "Deleted")))]
 async fn delete_oidc_client(auth: AuthContext, Item(id): Item) -> Result<NoContent> {

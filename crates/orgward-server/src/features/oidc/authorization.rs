@@ -1,4 +1,4 @@
-//! An app's request for a sign-in, and the code that answers it.
+//! An app's authorization request, and the authorization code that is issued in response.
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use orgward_core::chain::Digest;
@@ -24,7 +24,7 @@ const CODE_LIFETIME: Duration = Duration::minutes(1);
 const MAX_NONCE_BYTES: usize = 512;
 const MAX_STATE_BYTES: usize = 1500;
 
-/// The parameters that we read. Others are ignored, as OAuth asks.
+/// The request parameters that Orgward reads. Others are ignored, as OAuth requires.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct Parameters {
@@ -44,16 +44,17 @@ struct Parameters {
     request_uri: String,
 }
 
-/// A request of a known client, which can be answered at one of its addresses.
+/// An authorization request from a known client, with a redirect URI that the client registered.
 pub struct Request {
     pub client: OidcClient,
     given: Parameters,
 }
 
-/// What a code carries, encrypted, so that asking for one stores nothing.
+/// The data inside an authorization code. It is encrypted into the code itself, so that issuing a
+/// code stores nothing.
 #[derive(Serialize, Deserialize)]
 pub(super) struct CodeContents {
-    /// The id that the sign-in to the app gets.
+    /// The id that the app session will get.
     pub session: SessionId,
     pub parent: SessionId,
     pub user: UserId,
@@ -65,7 +66,8 @@ pub(super) struct CodeContents {
 }
 
 impl Request {
-    /// An error here is for the user's eyes: there is no address that it can safely be sent to.
+    /// Parses a request. An error must be shown to the user, because there is no trusted redirect
+    /// URI to send it to.
     pub async fn read(app: &App, query: &str) -> Result<Request> {
         let refused = |problem: Message| {
             Error::new(Code::BadRequest, message!("app-sign-in-request-wrong", problem))
@@ -80,7 +82,7 @@ impl Request {
         Ok(Request { client, given })
     }
 
-    /// What is wrong with it, as OAuth's error and a description.
+    /// The first problem with the request, if any, as an OAuth error code and a description.
     pub fn fault(&self) -> Option<(&'static str, &'static str)> {
         let given = &self.given;
         let has_pkce = given.code_challenge_method == "S256" && given.code_challenge.len() == 43;
@@ -139,7 +141,7 @@ impl Request {
         self.given.prompt.split(' ').any(|given| given == prompt)
     }
 
-    /// Whether the app wants a newer sign-in than theirs.
+    /// Whether `prompt` or `max_age` requires the user to sign in again.
     pub fn wants_newer(&self, me: &SelfAccess, now: Timestamp) -> bool {
         let is_old = |most: u32| {
             me.session()
@@ -148,19 +150,19 @@ impl Request {
         self.prompts("login") || self.max_age().is_some_and(is_old)
     }
 
-    /// Whether the app has named another user than them, by an ID token.
+    /// Whether the request has an `id_token_hint` that doesn't identify the signed-in user.
     pub fn wants_another(&self, app: &App, me: &SelfAccess) -> bool {
         let hint = &self.given.id_token_hint;
         let named = || app.keyring.tokens.verify::<Signed>(TokenKind::Identity, hint, app.now());
         !hint.is_empty() && named().is_none_or(|named| named.sub != me.id)
     }
 
-    /// The address that takes an error back to the app.
+    /// The redirect URL that returns an error to the app.
     pub fn refuse(&self, app: &App, error: &str, description: &str) -> String {
         self.answer(app, [("error", error), ("error_description", description)])
     }
 
-    /// The address that takes a code back to the app.
+    /// The redirect URL that returns an authorization code to the app.
     pub async fn grant(
         &self,
         app: &App,
@@ -195,7 +197,8 @@ impl Request {
 }
 
 impl CodeContents {
-    /// Fails with the reason, unless the client, the address and the verifier are those of the request.
+    /// Decrypts a code. Fails with the reason if the code has expired, or if the client, redirect
+    /// URI or PKCE verifier doesn't match the authorization request.
     pub fn open(
         app: &App,
         code: &str,
@@ -210,7 +213,8 @@ impl CodeContents {
         let contents: CodeContents = opened
             .and_then(|json| serde_json::from_slice(&json).ok())
             .ok_or("The code is not one that this client was given.")?;
-        // With no challenge a verifier is refused too: someone has taken PKCE out of the request.
+        // A verifier without a challenge is refused too: it means that someone stripped PKCE from
+        // the authorization request.
         let challenge = match verifier {
             "" => String::new(),
             verifier => BASE64_URL_SAFE_NO_PAD.encode(Sha256::digest(verifier)),

@@ -1,4 +1,4 @@
-//! The apps that may sign users in.
+//! OpenID Connect clients: the apps that may sign users in through Orgward.
 
 use orgward_core::action::Action;
 use orgward_core::ids::parse_uuid;
@@ -45,17 +45,17 @@ pub struct OidcClient {
 #[serde(deny_unknown_fields)]
 pub struct NewOidcClient {
     name: Name,
-    /// Where a sign-in may return to, compared exactly.
+    /// The URIs that users may be sent to after signing in. They must match exactly.
     redirect_uris: Vec<String>,
-    /// Where a sign-out may return to, compared exactly.
+    /// The URIs that users may be sent to after signing out. They must match exactly.
     #[serde(default)]
     post_logout_redirect_uris: Vec<String>,
-    /// For an app in a browser or on a device, which can't keep a secret.
+    /// Set this for an app that runs in a browser or on a device, and so can't keep a secret.
     #[serde(default)]
     public: bool,
-    /// At first true. Only a client with a secret can do without.
+    /// Defaults to true. Only a client with a secret may turn PKCE off.
     require_pkce: Option<bool>,
-    /// Whether the user chooses a tenant when the request names none. At first true.
+    /// Whether the user chooses a tenant when the request doesn't name one. Defaults to true.
     choose_tenant: Option<bool>,
 }
 
@@ -73,7 +73,7 @@ pub struct OidcClientPatch {
 pub struct IssuedOidcClient {
     #[serde(flatten)]
     pub client: OidcClient,
-    /// Shown this once. `null` for a public client.
+    /// Shown only once. `null` for a public client.
     pub client_secret: Option<String>,
 }
 
@@ -133,7 +133,7 @@ fn check_uri(uri: &str) -> Result<(), Message> {
         _ if uri.contains(['#', '*']) => Err(message!("redirect-uri-pattern")),
         "https" => Ok(()),
         "http" if is_loopback => Ok(()),
-        // A native app's own, as RFC 8252 names them.
+        // A native app's private-use scheme, such as `com.example.app` (RFC 8252).
         scheme if scheme.contains('.') => Ok(()),
         _ => Err(message!("redirect-uri-scheme")),
     }
@@ -214,7 +214,7 @@ pub async fn update(
     auth.change_system(Action::OidcClientUpdated, operation).await
 }
 
-/// The old secret works through the grace.
+/// Gives a client a new secret. The old secret keeps working for `grace`.
 pub async fn rotate(
     auth: &AuthContext,
     id: &str,
@@ -234,7 +234,7 @@ pub async fn rotate(
     auth.change_system(Action::OidcClientRotated, operation).await
 }
 
-/// Every sign-in to it ends.
+/// Deletes a client, and ends all of its sessions.
 pub async fn delete(auth: &AuthContext, id: &str) -> Result<()> {
     let id = id.to_owned();
     let operation = async move |tx: &Tx, _: Privileged| {

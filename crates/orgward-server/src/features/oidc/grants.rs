@@ -1,4 +1,4 @@
-//! Tokens for an app, in return for a code or a refresh token, and what they say of the user.
+//! Issues tokens to an app in exchange for a code or a refresh token, and builds their claims.
 
 use orgward_core::ids::SpaceId;
 use orgward_core::session::SessionRestriction;
@@ -29,7 +29,8 @@ fn invalid_grant(message: Message) -> Error {
     Error::new(Code::Unauthorized, message)
 }
 
-/// A code that comes a second time may have been stolen, so it ends the sign-in that it began.
+/// Exchanges an authorization code for tokens. A code that is used twice may have been stolen, so
+/// the second use ends the session that the first use started.
 pub async fn redeem(
     anonymous: &AnonymousContext,
     client: Uuid,
@@ -83,7 +84,7 @@ async fn issue(
     });
     let common = joined(claims(app, &person, grant).await?, common);
     let access = json!({"sid": session.id, "jti": app.clock.new_id(), "client_id": session.client_id, "scope": grant.scope});
-    // An ID token names the sign-in to Orgward, which is the one that signing out ends.
+    // An ID token's `sid` is the user's Orgward session, since that is what signing out ends.
     let identity =
         json!({"sid": session.parent_id, "nonce": Some(nonce).filter(|nonce| !nonce.is_empty())});
     let sign = |kind, own| app.keyring.tokens.sign(kind, &joined(common.clone(), own), now);
@@ -97,7 +98,7 @@ async fn issue(
     }))
 }
 
-/// What the bearer of an app's access token may know of its user, as things are now.
+/// The user's current claims, for the bearer of an app's access token.
 pub async fn user_info(app: &App, token: &str) -> Result<Value> {
     app.cache.sync().await?;
     let unknown = || invalid_grant(message!("oauth-not-app-token"));
@@ -106,7 +107,7 @@ pub async fn user_info(app: &App, token: &str) -> Result<Value> {
     claims(app, &person, &grant.ok_or_else(unknown)?).await.map(Value::Object)
 }
 
-/// Fails once the sign-in no longer gives them a role in the tenant that they chose.
+/// The claims about the user. Fails if the session no longer has a role in the chosen tenant.
 async fn claims(app: &App, person: &UserPrincipal, grant: &Grant) -> Result<Map<String, Value>> {
     check_speaks_for_account(app, person).await?;
     let user = users::find(app.db.readers(), person.id).await?;
@@ -135,8 +136,9 @@ async fn claims(app: &App, person: &UserPrincipal, grant: &Grant) -> Result<Map<
     ))
 }
 
-/// An app takes `sub` for the whole person. So a provider whose word counts in one tenant alone can't
-/// sign in to an app someone who has others, or whom it doesn't reach.
+/// An app treats `sub` as the user's whole account. So a session from an identity provider that
+/// covers only one tenant can't sign in to an app if the user belongs to other tenants, or if the
+/// session is restricted in that tenant too.
 pub async fn check_speaks_for_account(app: &App, person: &UserPrincipal) -> Result<()> {
     let Some(only) = person.confined_to() else { return Ok(()) };
     let tenant = Facts::Cached(&app.cache).space(only).await?;
@@ -147,7 +149,7 @@ pub async fn check_speaks_for_account(app: &App, person: &UserPrincipal) -> Resu
     }
 }
 
-/// A claim with no value is left out.
+/// Merges `more` into `claims`, leaving out claims that are null.
 fn joined(mut claims: Map<String, Value>, more: Value) -> Map<String, Value> {
     if let Value::Object(more) = more {
         claims.extend(more.into_iter().filter(|(_, value)| !value.is_null()));
@@ -155,7 +157,7 @@ fn joined(mut claims: Map<String, Value>, more: Value) -> Map<String, Value> {
     claims
 }
 
-/// Ends the sign-in of one of this client's tokens. Any other token is left alone, as RFC 7009 asks.
+/// Ends the session of a token issued to this client. Other tokens are ignored, as RFC 7009 asks.
 pub async fn revoke(anonymous: &AnonymousContext, client: Uuid, token: Secret) -> Result<()> {
     let app = anonymous.app();
     let found =

@@ -17,7 +17,7 @@ pub(super) fn routes(routes: Routes) -> Routes {
     protocol::routes(api::routes(routes))
 }
 
-/// A registered address with parameters added. Empty ones are left out.
+/// Appends query parameters to a registered URI, leaving out empty parameters.
 fn with_query(uri: &str, parameters: &[(&str, &str)]) -> String {
     let given = parameters.iter().filter(|(_, value)| !value.is_empty());
     match form_urlencoded::Serializer::new(String::new()).extend_pairs(given).finish() {

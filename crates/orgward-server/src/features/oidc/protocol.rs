@@ -1,4 +1,4 @@
-//! The endpoints that an app's library calls, in OAuth's forms and with its errors.
+//! The endpoints that an app's OAuth library calls. They use OAuth's request and error formats.
 
 use std::sync::Arc;
 
@@ -26,7 +26,7 @@ pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(get_openid_configuration)).with_protocol("/oauth", any(serve))
 }
 
-/// How to sign users in here with OpenID Connect
+/// Get the OpenID Connect discovery document
 #[utoipa::path(get, path = "/.well-known/openid-configuration", tag = "Sign-in for apps", security(()),
     responses((status = 200, description = "The provider's metadata", body = Object)))]
 async fn get_openid_configuration(State(app): State<Arc<App>>) -> AnyOrigin<Json<Value>> {
@@ -72,7 +72,7 @@ struct Form {
     token: String,
 }
 
-/// An error, and OAuth's name for it.
+/// An error, with its OAuth error code.
 struct Fault(&'static str, Error);
 
 impl Fault {
@@ -92,7 +92,7 @@ impl IntoResponse for Fault {
         let Fault(name, error) = self;
         let (status, name, challenge) = match (error.code.status(), name) {
             (503, _) => (StatusCode::SERVICE_UNAVAILABLE, "temporarily_unavailable", None),
-            // `invalid_grant` would make the client throw a live token away.
+            // `invalid_grant` would make the client discard a token that is still valid.
             (429, _) => (StatusCode::TOO_MANY_REQUESTS, "temporarily_unavailable", None),
             (500.., _) => (StatusCode::INTERNAL_SERVER_ERROR, "server_error", None),
             (_, "invalid_client") => {

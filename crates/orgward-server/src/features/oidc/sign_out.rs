@@ -22,9 +22,9 @@ struct Parameters {
 }
 
 pub struct Request {
-    /// The sign-in that the app has shown an ID token of, expired or not.
+    /// The user and session in the ID token that the app sent. The token may have expired.
     proven: Option<(UserId, SessionId)>,
-    /// Where the app wants them afterwards.
+    /// Where the app wants the user to be redirected after signing out.
     pub then: Option<String>,
 }
 
@@ -33,7 +33,7 @@ impl Request {
         self.proven
     }
 
-    /// Ends the session that the app has shown an ID token of, if any.
+    /// Ends the session in the ID token that the app sent, if there was one.
     pub async fn end_session(&self, anonymous: &AnonymousContext) -> Result<()> {
         match self.proven {
             Some((user, session)) => app_sessions::end(anonymous, user, session).await,
