@@ -1,4 +1,4 @@
-//! `/metrics`: what the process has counted, and gauges that are read for each scrape.
+//! `/metrics`: the process's counters, and gauges that are read on each scrape.
 
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
@@ -20,7 +20,8 @@ pub fn routes(routes: Routes) -> Routes {
 
 /// Metrics for Prometheus
 ///
-/// For the backend. They are this node's, but for the outbox and the database's size.
+/// Needs a system key, without `Orgward-Acting-User`. The metrics describe the node that answers,
+/// except for the outbox and the database size, which all nodes share.
 #[utoipa::path(get, path = "/metrics", tag = "Server",
     responses((status = 200, description = "In the text format", body = String, content_type = "text/plain")))]
 async fn metrics(auth: AuthContext) -> Result<impl IntoResponse> {

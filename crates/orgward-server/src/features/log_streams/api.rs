@@ -54,7 +54,8 @@ async fn get_log_stream(
 
 /// Change a log stream, or switch it on or off
 ///
-/// Needs `siem:manage` and `audit:read`. It then runs on the caller's authority, and tries again at once.
+/// Needs `siem:manage` and `audit:read`. From then on the stream runs with the caller's
+/// permissions. A failing stream is retried immediately.
 #[utoipa::path(patch, path = "/v1/{space}/log-streams/{stream}", tag = "Log streams", request_body = LogStreamPatch,
     responses((status = 200, description = "The stream", body = LogStream)))]
 async fn update_log_stream(

@@ -45,22 +45,22 @@ pub struct LogStream {
     pub disabled_reason: Option<DisabledReason>,
     #[serde(flatten)]
     pub maker: Maker,
-    /// The `seq` of the last entry that the receiver has taken.
+    /// The `seq` of the last audit entry that the receiver has accepted.
     pub position: i64,
-    /// How many entries wait.
+    /// The number of entries waiting to be sent.
     pub lag_entries: i64,
-    /// How long the oldest of them has waited.
+    /// How long the oldest unsent entry has been waiting.
     pub lag_seconds: i64,
     pub last_sent_at: Option<Timestamp>,
     /// How many attempts have failed since the last success.
     pub failures: u32,
-    /// It stays after a success.
+    /// The most recent error. A later success does not clear it.
     pub last_error: Option<String>,
     pub last_error_at: Option<Timestamp>,
     pub created_at: Timestamp,
     #[serde(skip)]
     sealed_token: Option<Vec<u8>>,
-    /// When a signed head was last sent.
+    /// When the signed chain head was last sent.
     #[serde(skip)]
     head_sent_at: Timestamp,
 }
@@ -80,7 +80,7 @@ impl LogStream {
             .with("host", json!(self.host()))
     }
 
-    /// The rest of a URL may be a secret.
+    /// Only the host is logged, because the rest of the URL may contain a secret.
     fn audited(&self) -> Value {
         json!({"kind": self.kind, "host": self.host(), "enabled": self.enabled})
     }
@@ -94,7 +94,7 @@ pub struct NewLogStream {
     url: String,
     /// Splunk's HEC token, Datadog's API key, or for `https` an optional Bearer token.
     token: Option<Secret>,
-    /// Start with the log's first entry, and not from now.
+    /// Start from the first entry of the audit log, instead of sending only new entries.
     #[serde(default)]
     backfill: bool,
 }
@@ -102,10 +102,10 @@ pub struct NewLogStream {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct LogStreamPatch {
-    /// A new address never gets the old token: send one along.
+    /// The old token is never sent to a new URL, so supply `token` again when you change the URL.
     url: Option<String>,
     token: Option<Secret>,
-    /// While it is off, it keeps its position.
+    /// A disabled stream keeps its position, and resumes from there when it is enabled again.
     enabled: Option<bool>,
 }
 
@@ -171,7 +171,7 @@ pub async fn create(
     auth.change(space, Action::LogStreamCreated, AuditTarget::Space, operation).await
 }
 
-/// The caller becomes its maker, and the next attempt comes at once.
+/// Updates a stream. The caller becomes its [`Maker`], and any pause before a retry is cancelled.
 pub async fn update(
     auth: &AuthContext,
     space: &SpaceRef,

@@ -19,7 +19,7 @@ pub struct Record {
     pub event: Value,
 }
 
-/// Changes to accounts are in no tenant's log, so their class never comes up.
+/// OCSF event classes. Account Change is absent, because no tenant's log records account changes.
 #[derive(Clone, Copy)]
 enum Class {
     Authentication = 3002,
@@ -175,7 +175,7 @@ fn user(party: &AuditParty) -> Value {
     let (type_id, kind) =
         if party.kind == "user" { (1, "User") } else { (OTHER, party.kind.as_str()) };
     let name = party.email.as_ref().or(party.name.as_ref());
-    // OCSF's addresses are ASCII, with a dot in the domain.
+    // OCSF requires an email address to be ASCII, with a dot in the domain.
     let is_plain = |email: &&String| {
         email.is_ascii() && email.rsplit('@').next().is_some_and(|domain| domain.contains('.'))
     };
@@ -185,7 +185,7 @@ fn user(party: &AuditParty) -> Value {
     })
 }
 
-/// Merges `more` into `event`, without its nulls, which OCSF doesn't have.
+/// Merges `more` into `event`, dropping nulls, which OCSF doesn't allow.
 fn add(event: &mut Value, more: Value) {
     match more {
         Value::Object(fields) => {

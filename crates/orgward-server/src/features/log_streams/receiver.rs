@@ -1,4 +1,4 @@
-//! How each kind of receiver wants its events, and within which limits.
+//! Formats and sends events for each kind of receiver, within that receiver's limits.
 
 use std::io::ErrorKind;
 use std::time::Duration as StdDuration;
@@ -22,13 +22,13 @@ use super::LogStream;
 use super::ocsf::Record;
 use crate::app::App;
 
-/// Under Splunk's 1,000,000, the least of the limits.
+/// Stays below Splunk's limit of 1,000,000 bytes, which is the lowest among the receivers.
 const MAX_BATCH_BYTES: usize = 900_000;
-/// Datadog drops what is dated more than 18 hours ago.
+/// Datadog drops events that are dated more than 18 hours ago.
 const DATADOG_MAX_AGE: Duration = Duration::minutes(17 * 60);
 /// The facility "log audit", and the severity "informational".
 const SYSLOG_PRIORITY: u8 = 13 * 8 + 6;
-/// A syslog receiver that turns us away has hung up by then.
+/// How long to wait after writing. A syslog receiver that rejects us has disconnected by then.
 const SYSLOG_SETTLING: StdDuration = StdDuration::from_millis(100);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -86,8 +86,8 @@ impl<'a> Receiver<'a> {
         Ok(Receiver { app, stream, target, token, poster, max_bytes: MAX_BATCH_BYTES })
     }
 
-    /// Sends as many of the first records as fit, and says how many were taken. After a 413 that is
-    /// none, and the next offer is smaller.
+    /// Sends as many records as fit in one request, from the front, and returns how many were
+    /// accepted. After a 413 response this returns 0, and the next request is smaller.
     pub async fn offer(&mut self, records: &[Record]) -> Result<usize, Refusal> {
         let (mut items, mut size) = (Vec::new(), 0);
         for item in records.iter().map(|record| self.wrap(record)) {
@@ -128,7 +128,8 @@ impl<'a> Receiver<'a> {
                 json!({"time": seconds, "source": "orgward", "sourcetype": "orgward:ocsf", "event": event}).to_string()
             }
             Datadog => {
-                // An older one is filed under the present, and keeps its own time in the event.
+                // An event that is too old for Datadog is filed under the current time. The OCSF
+                // event inside keeps the original time.
                 let now = self.app.now();
                 let filed = if time.plus(DATADOG_MAX_AGE) < now { now } else { *time };
                 let (service, timestamp) = (&self.app.settings.app_name, filed.micros() / 1000);
@@ -155,7 +156,7 @@ impl<'a> Receiver<'a> {
     fn headers(&self) -> Vec<(&'static str, String)> {
         let Some(token) = self.token.as_ref().map(Secret::expose) else { return Vec::new() };
         match self.stream.kind {
-            // A token with indexer acknowledgement takes nothing without a channel.
+            // If the token has indexer acknowledgement enabled, Splunk requires a channel.
             Splunk => vec![
                 ("authorization", format!("Splunk {token}")),
                 ("x-splunk-request-channel", self.stream.id.to_string()),
@@ -165,8 +166,8 @@ impl<'a> Receiver<'a> {
         }
     }
 
-    /// What Splunk or Datadog says is wrong. Nothing else of an answer is shown, so that a stream is
-    /// no way to read from other servers.
+    /// The error text from Splunk or Datadog. No other part of a response is shown, so that a
+    /// stream can't be used to read from other servers.
     fn explanation(&self, reply: &Reply) -> String {
         let answer: Value = serde_json::from_slice(&reply.body).unwrap_or_default();
         let text = match self.stream.kind {
@@ -182,8 +183,9 @@ impl<'a> Receiver<'a> {
         text.map(|text| format!(" It said: {}", shown(text))).unwrap_or_default()
     }
 
-    /// Syslog has no acknowledgement. The nearest thing is a receiver that keeps the connection open
-    /// until we end it, and then closes it cleanly, which it can do only after reading everything.
+    /// Syslog has no acknowledgements. A batch counts as delivered if the receiver keeps the
+    /// connection open until we shut down our side and then closes it cleanly, which it can do only
+    /// after reading everything.
     async fn write_syslog(&self, frames: String) -> Result<(), Message> {
         let mut socket = self.target.connect(&self.app.settings.allowed_targets).await?;
         let exchange = async {
@@ -205,7 +207,8 @@ impl<'a> Receiver<'a> {
     }
 }
 
-/// Syslog wants a byte-order mark before UTF-8, which readers of JSON would trip over.
+/// Serializes an event with non-ASCII characters escaped. Syslog requires a byte-order mark before
+/// UTF-8 text, and that mark would break JSON parsers.
 fn in_ascii(event: &Value) -> String {
     let escaped = |unit: u16| match u8::try_from(unit) {
         Ok(byte) if byte.is_ascii() => char::from(byte).to_string(),

@@ -9,10 +9,10 @@ use super::{LogStream, LogStreamKind};
 use crate::access::Tx;
 use crate::features::audit::Maker;
 
-/// At most this often, and only after new entries, a stream carries the signed head.
+/// A stream sends the signed chain head at most this often, and only after new entries.
 pub const HEAD_EVERY: Duration = Duration::minutes(5);
 
-/// Its parameter is the present time.
+/// Selects streams with their lag. `$1` is the current time.
 const STREAMS: &str = "SELECT s.id, s.tenant_id, s.kind, s.url, s.disabled_reason, s.created_by, s.created_by_key, s.created_by_secret,
         s.sent_seq, c.seq - s.sent_seq AS lag_entries, COALESCE(($1 - e.created_at) / 1000000, 0) AS lag_seconds, s.last_sent_at, s.failures,
         s.last_error, s.last_error_at, s.created_at, s.sealed, s.head_sent_at
@@ -113,7 +113,7 @@ pub async fn claim(conn: &Writer, id: Uuid, now: Timestamp) -> Result<Option<Log
     get(conn, is_ours.then_some(id), now).await
 }
 
-/// What a turn has achieved.
+/// The result of sending one batch.
 #[derive(Default)]
 pub struct Progress {
     pub sent_seq: Option<i64>,
@@ -147,7 +147,7 @@ pub async fn release_all(conn: &Writer) -> Result<()> {
     conn.execute("UPDATE log_streams SET lease_until = 0", params![]).await.map(drop)
 }
 
-/// The entries that enabled streams have yet to send.
+/// The number of entries that enabled streams have yet to send.
 pub async fn count_waiting(conn: &Reader) -> Result<i64> {
     let select = "SELECT CAST(COALESCE(SUM(c.seq - s.sent_seq), 0) AS BIGINT)
         FROM log_streams s JOIN audit_chains c ON c.id = s.tenant_id WHERE s.disabled_reason IS NULL";

@@ -1,5 +1,5 @@
-//! Sends each stream what comes after its position, and moves the position once it is taken. Any node
-//! may run it.
+//! The stream worker. It sends each stream the entries after its position, and advances the
+//! position once the receiver accepts them. Any node may run the worker.
 
 use std::sync::Arc;
 
@@ -22,16 +22,16 @@ use crate::access::{AuditTarget, AuthContext, Changed, ResolvedSpace, SpaceRef};
 use crate::app::App;
 use crate::features::audit::{DisabledMail, DisabledReason};
 
-/// Half of what Datadog takes in a request.
+/// Half of what Datadog accepts in one request.
 const ENTRIES_PER_BATCH: u32 = 500;
 const LONGEST_PAUSE: Duration = Duration::minutes(5);
 
 pub async fn run(app: Arc<App>) {
-    // On SQLite a lease can only be that of a server which has died.
+    // SQLite has a single server, so any lease found at startup was left by a process that died.
     if !app.db.readers().is_postgres() {
         _ = app.db.transact(async |conn| store::release_all(conn).await).await;
     }
-    // No write rings for a stream: a second's entries make a better batch.
+    // Writes don't wake this worker: letting entries collect for a second makes for larger batches.
     let (wakeup, look) = (Notify::new(), || store::due(app.db.readers(), app.now()));
     workers::run("log streams", &wakeup, look, |id| {
         send_batch(AuthContext::operator(app.clone()), id)
@@ -61,7 +61,7 @@ async fn send_batch(auth: AuthContext, id: Uuid) -> Result<()> {
     app.db.transact(async move |conn| store::release(conn, id, progress, now).await).await
 }
 
-/// The next entries, and after them the signed head if they reach it and its time has come.
+/// The next entries to send, followed by the signed chain head if they reach it and it is due.
 async fn waiting(app: &App, stream: &LogStream) -> Result<Vec<Record>> {
     let (conn, keyring) = (app.db.readers(), &app.keyring);
     let end = End::of(conn, keyring, stream.chain()).await?;

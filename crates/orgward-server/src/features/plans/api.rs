@@ -23,7 +23,7 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(list_usage, report_usage))
 }
 
-/// Get the quotas in force
+/// Get the effective quotas
 #[utoipa::path(get, path = "/v1/{space}/quotas", tag = "Plans",
     responses((status = 200, description = "The quotas", body = SpaceQuotas)))]
 async fn get_quotas(auth: AuthContext, space: SpaceRef) -> Result<Json<SpaceQuotas>> {
@@ -32,7 +32,8 @@ async fn get_quotas(auth: AuthContext, space: SpaceRef) -> Result<Json<SpaceQuot
 
 /// Override quotas
 ///
-/// Needs `quotas:manage`. The plan's ceilings bind all but the backend.
+/// Needs `quotas:manage`. Only the backend and platform administrators may exceed the plan's
+/// ceilings.
 #[utoipa::path(patch, path = "/v1/{space}/quotas", tag = "Plans", request_body = QuotasPatch,
     responses((status = 200, description = "The quotas", body = SpaceQuotas)))]
 async fn update_quotas(
@@ -53,7 +54,7 @@ async fn get_billing(auth: AuthContext, space: SpaceRef) -> Result<Json<Billing>
 
 /// Compare the plans
 ///
-/// Needs `billing:read`. Each says how this tenant gets onto it.
+/// Needs `billing:read`. Each plan's `change` says how this tenant can switch to that plan.
 #[utoipa::path(get, path = "/v1/{space}/plans", tag = "Plans", params(Paging),
     responses((status = 200, description = "In the model's order", body = List<PlanOffer>)))]
 async fn list_plans(
@@ -67,7 +68,8 @@ async fn list_plans(
 
 /// Ask the platform for another plan
 ///
-/// Needs `billing:manage`. It replaces an earlier request, and ends when the plan changes.
+/// Needs `billing:manage`. The request replaces any earlier request, and is closed when the
+/// tenant's plan changes.
 #[utoipa::path(post, path = "/v1/{space}/plan-request", tag = "Plans", request_body = NewPlanRequest, responses(
     (status = 201, description = "The request", body = PlanRequest),
     (status = 200, description = "The earlier request for this plan", body = PlanRequest)))]
@@ -143,7 +145,7 @@ async fn add_credits(
 
 /// Read requests and spending by the hour or day
 ///
-/// Needs `billing:read`. Those with no use are left out.
+/// Needs `billing:read`. Hours or days without usage are left out.
 #[utoipa::path(get, path = "/v1/{space}/usage", tag = "Plans", params(UsageFilter, Paging),
     responses((status = 200, description = "Newest first", body = List<UsageTotal>)))]
 async fn list_usage(
@@ -157,8 +159,8 @@ async fn list_usage(
 
 /// Report credits used, or a change in storage
 ///
-/// For the backend, platform administrators and keys with `gateway:run`. Storage past the quota is a
-/// 402, and nothing counts.
+/// For the backend, platform administrators and API keys with `gateway:run`. If the report would
+/// exceed the storage quota, the response is a 402 and no part of the report is recorded.
 #[utoipa::path(post, path = "/v1/{space}/usage", tag = "Plans", request_body = UsageReport, responses(
     (status = 201, description = "The entry", body = Receipt),
     (status = 200, description = "The earlier entry of this id", body = Receipt)))]

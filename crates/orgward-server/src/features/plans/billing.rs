@@ -1,4 +1,4 @@
-//! A space's plan, seats, balance and budget at a glance.
+//! A summary of a space's plan, seats, balance and budget.
 
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
@@ -19,31 +19,32 @@ use crate::app::App;
 use crate::features::members;
 use crate::features::spaces::{self, SpacePatch};
 
-/// A project in an organization has only its status, budget and storage. The rest is `null` there.
+/// A project in an organization has only a status, a budget and storage. Its other fields are
+/// `null`.
 #[derive(Serialize, ToSchema)]
 pub struct Billing {
     #[schema(example = "billing")]
     object: &'static str,
-    /// The space's.
+    /// The space's id.
     pub id: SpaceId,
     pub plan: Option<String>,
     pub tier_id: Option<ExternalId>,
     pub checkout_url: Option<String>,
-    /// The plan that the tenant has asked for, and waits for.
+    /// The plan that the tenant has requested, while the request is open.
     pub requested_plan: Option<String>,
-    /// `null` is no limit.
+    /// The seat limit. `null` means unlimited.
     pub seats: Option<u32>,
     pub seats_used: Option<i64>,
     pub credits_balance: Option<i64>,
-    /// The balance is below zero.
+    /// Whether the balance is below zero.
     pub is_delinquent: Option<bool>,
-    /// A project is suspended with its organization.
+    /// A project is also suspended while its organization is suspended.
     pub status: Status,
-    /// Credits a month.
+    /// The monthly budget, in credits.
     pub budget: Option<i64>,
-    /// Credits used this month, in UTC. An organization's includes its projects'.
+    /// Credits used this month, in UTC. An organization's total includes its projects.
     pub budget_spent: i64,
-    /// An organization's includes its projects'.
+    /// Bytes stored. An organization's total includes its projects.
     pub storage_bytes: i64,
     pub contact_email: Option<Email>,
 }
@@ -51,16 +52,17 @@ pub struct Billing {
 #[derive(Default, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct BillingPatch {
-    /// Credits a month. Once they are used, requests are refused until the next month.
+    /// The monthly budget, in credits. Once it is used up, requests are refused until the next
+    /// month.
     #[serde(deserialize_with = "present")]
     budget: Option<Option<i64>>,
     #[serde(deserialize_with = "present")]
     contact_email: Option<Option<Email>>,
-    /// Backend only, unless the plan is self-service.
+    /// Only the backend or a platform administrator may set this, unless the plan is self-service.
     plan: Option<String>,
-    /// Backend only.
+    /// Only the backend or a platform administrator may set this.
     status: Option<Status>,
-    /// Backend only.
+    /// Only the backend or a platform administrator may set this.
     #[serde(deserialize_with = "present")]
     tier_id: Option<Option<ExternalId>>,
 }

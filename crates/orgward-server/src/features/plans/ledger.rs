@@ -1,4 +1,4 @@
-//! Credits and usage as the app reports them, each report once.
+//! The ledger of credits and usage that the app reports. Each report id is counted only once.
 
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
@@ -38,11 +38,11 @@ pub struct LedgerEntry {
     object: &'static str,
     /// The app's id for the report.
     pub id: ExternalId,
-    /// Its place in the tenant's ledger, from 1.
+    /// The entry's position in the tenant's ledger, starting at 1.
     pub seq: i64,
     pub space_id: SpaceId,
     pub kind: EntryKind,
-    /// What it adds to the balance: negative for usage.
+    /// The amount added to the balance. Negative for usage.
     pub amount: i64,
     pub storage_bytes: i64,
     pub balance_after: i64,
@@ -59,9 +59,10 @@ from_row!(LedgerEntry, |row| {
 pub struct Receipt {
     #[serde(flatten)]
     entry: LedgerEntry,
-    /// The tenant had this id reported before. The entry is that one, and nothing has moved.
+    /// Whether this id was already reported for the tenant. If so, the entry is the earlier entry,
+    /// and nothing has changed.
     pub duplicate: bool,
-    /// The tenant's, now.
+    /// The tenant's current balance.
     credits_balance: i64,
     is_delinquent: bool,
 }
@@ -69,7 +70,7 @@ pub struct Receipt {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct TopUp {
-    /// The app's id for it, such as the payment's. The same id counts once.
+    /// Your id for the top-up, such as the payment's id. A repeated id is counted only once.
     id: ExternalId,
     amount: i64,
 }
@@ -77,10 +78,10 @@ pub struct TopUp {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct UsageReport {
-    /// The app's id for it, such as the request's. The same id counts once.
+    /// Your id for the report, such as the request's id. A repeated id is counted only once.
     id: ExternalId,
     credits: Option<i64>,
-    /// How many bytes more the space stores. Negative for what it has freed.
+    /// The change in the bytes that the space stores. Negative if storage was freed.
     storage_bytes: Option<i64>,
 }
 
@@ -128,7 +129,8 @@ pub async fn report(
     auth.change(space, Action::UsageReported, AuditTarget::Space, operation).await
 }
 
-/// A repeated id is answered with the earlier entry, which may be of a space that a gateway can't see.
+/// Fails if another space has used this id. A repeated id normally returns the earlier entry, which
+/// would show a gateway's API key an entry from a space that the key can't view.
 async fn check_id_is_free_elsewhere(tx: &Tx, space: &ResolvedSpace, id: &ExternalId) -> Result<()> {
     let select = "SELECT 1 FROM ledger WHERE tenant_id = $1 AND kind = $2 AND report_id = $3 AND space_id <> $4";
     match tx.exists(select, params![space.tenant(), EntryKind::Usage, id, space.id]).await? {
@@ -202,7 +204,8 @@ async fn record(
 
     let action =
         if kind == EntryKind::Credit { Action::CreditsAdded } else { Action::UsageReported };
-    // A project's members read its entries, and the balance is the organization's business.
+    // The event omits the balance: a project's members can read the project's audit entries, but
+    // the balance belongs to the organization.
     let reported = event(action, space)
         .with("ledger_seq", json!(seq))
         .with("amount", json!(amount))
@@ -233,7 +236,8 @@ fn after_spending(tx: &Tx, space: &SpaceFacts, credits: i64) -> Entitlements {
     }
 }
 
-/// Freeing storage is always allowed, also over the quota after a downgrade.
+/// Applies a change in storage. Freeing storage is allowed even when a downgrade has left the space
+/// over its quota.
 async fn store_more(tx: &Tx, space: &ResolvedSpace, bytes: i64) -> Result<()> {
     store::add_storage(tx, space.id, bytes).await?;
     let (own, total) =

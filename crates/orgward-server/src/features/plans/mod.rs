@@ -16,7 +16,7 @@ use orgward_platform::message;
 
 use crate::access::facts::SpaceFacts;
 
-/// The largest whole number that every JSON reader takes exactly.
+/// The largest integer that every JSON parser represents exactly.
 const MAX_AMOUNT: i64 = (1 << 53) - 1;
 
 fn check_range(field: &str, value: i64, least: i64) -> Result<i64> {

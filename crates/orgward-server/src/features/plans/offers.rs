@@ -1,4 +1,4 @@
-//! The model's plans as a tenant sees them, and moving to one without the platform's help.
+//! The model's plans as offered to a tenant, and self-service plan changes.
 
 use orgward_core::model::{Model, Plan};
 use orgward_core::quotas::Quotas;
@@ -12,17 +12,17 @@ use crate::access::requirement::BillingManage;
 use crate::access::{Changed, Granted, Tx};
 use crate::features::{members, spaces};
 
-/// How a tenant gets onto a plan.
+/// How a tenant can switch to a plan.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum PlanChange {
-    /// It is on it.
+    /// The tenant is already on this plan.
     Current,
-    /// By setting `plan` in its billing.
+    /// By setting `plan` in the tenant's billing settings.
     SelfService,
     /// By following `checkout_url`.
     Checkout,
-    /// By asking the platform.
+    /// By sending the platform a plan request.
     Request,
 }
 
@@ -32,14 +32,14 @@ pub struct PlanOffer {
     object: &'static str,
     /// The plan's name.
     pub id: String,
-    /// `null` is no limit.
+    /// The seat limit. `null` means unlimited.
     pub seats: Option<u32>,
     pub quotas: Quotas,
     pub checkout_url: Option<String>,
     pub change: PlanChange,
 }
 
-/// The listed ones and the tenant's own, in the order of the model file.
+/// The listed plans and the tenant's current plan, in the order of the model file.
 pub fn list(model: &Model, tenant: &SpaceFacts) -> Vec<PlanOffer> {
     let is_own = |plan: &Plan| tenant.plan(model).is_some_and(|own| own.name == plan.name);
     let offer = |plan: &Plan| PlanOffer {
@@ -58,7 +58,7 @@ pub fn list(model: &Model, tenant: &SpaceFacts) -> Vec<PlanOffer> {
     model.plans.iter().filter(|plan| plan.listed || is_own(plan)).map(offer).collect()
 }
 
-/// One of those by its name, or a 422 that suggests the nearest.
+/// Finds a plan that is offered to the tenant, or fails with a 422 that suggests the closest name.
 pub fn offered(model: &Model, tenant: &SpaceFacts, name: &str) -> Result<PlanOffer> {
     let mut offers = list(model, tenant);
     match offers.iter().position(|offer| offer.id == name) {
@@ -72,7 +72,7 @@ pub fn offered(model: &Model, tenant: &SpaceFacts, name: &str) -> Result<PlanOff
     }
 }
 
-/// The same among all plans, for the backend.
+/// Like [`offered`], but searches all plans, including unlisted plans. For the backend.
 pub fn named<'m>(model: &'m Model, name: &str) -> Result<&'m Plan> {
     let choices = model.plans.iter().map(|plan| plan.name.as_str());
     model
@@ -93,7 +93,7 @@ pub(super) async fn move_to(
         };
         return Err(Error::forbidden(message));
     };
-    // Or a tenant could move up, fill the seats, and move down again.
+    // Without this check, a tenant could upgrade, fill the seats, and downgrade again.
     let used = members::seats_used(tx, tenant, tx.now()).await?;
     let is_move = by.space().plan.as_deref() != Some(name);
     if let Some(seats) = plan.seats.filter(|seats| is_move && used > i64::from(*seats)) {

@@ -21,20 +21,20 @@ use crate::app::App;
 pub struct SpaceQuotas {
     #[schema(example = "quotas")]
     object: &'static str,
-    /// The space's.
+    /// The space's id.
     pub id: SpaceId,
-    /// The limits in force. `null` is none.
+    /// The effective limits. `null` means unlimited.
     #[serde(flatten)]
     pub limits: Quotas,
-    /// A request was refused for its rate, and the rate has not dropped since.
+    /// Whether a request was refused by the rate limit, and the rate has not dropped since.
     pub is_rate_limited: bool,
-    /// What was set for this space.
+    /// The limits that were set for this space specifically.
     pub overrides: Quotas,
-    /// How high its members may set them.
+    /// The highest values that the space's members may set the limits to.
     pub ceilings: Quotas,
 }
 
-/// `null` goes back to the plan's limit, or in a project to its organization's.
+/// `null` resets a limit to the plan's limit, or for a project to its organization's limit.
 #[derive(Default, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct QuotasPatch {
@@ -48,7 +48,7 @@ pub struct QuotasPatch {
     storage_gb: Option<Option<u32>>,
 }
 
-/// Any member may see the limits that they work under.
+/// Any member may see the limits that apply to them.
 pub async fn get(app: &App, by: Granted<CanView>) -> Result<SpaceQuotas> {
     by.require_accepted_session()?;
     Ok(shown(app, by.space()).await)

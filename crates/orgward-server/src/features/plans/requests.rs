@@ -1,4 +1,4 @@
-//! A tenant asks the platform for another plan.
+//! Plan requests, by which a tenant asks the platform for another plan.
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
@@ -29,7 +29,8 @@ pub struct PlanRequest {
     pub id: Uuid,
     pub tenant_id: SpaceId,
     pub plan: String,
-    /// For a key, its creator. `null` for the backend.
+    /// The user who made the request, or the creator of the API key that made it. `null` if the
+    /// backend made it.
     pub requested_by: Option<UserId>,
     pub created_at: Timestamp,
 }
@@ -51,7 +52,7 @@ pub async fn list(auth: &AuthContext, _: Privileged, paging: &Paging) -> Result<
         .await
 }
 
-/// The plan that the tenant has asked for, if the caller may see its plan.
+/// The plan that the tenant has requested, if the caller may see the tenant's plan.
 pub async fn pending_plan(auth: &AuthContext, by: &Granted<CanView>) -> Result<Option<String>> {
     let permissions = [Builtin::BillingRead, Builtin::BillingManage, Builtin::QuotasManage];
     if !permissions.into_iter().any(|permission| by.holds(permission)) {
@@ -64,7 +65,8 @@ pub(crate) async fn find(conn: &Reader, tenant: SpaceId) -> Result<Option<PlanRe
     conn.first(&format!("{REQUESTS} WHERE tenant_id = $1"), params![tenant]).await
 }
 
-/// Replaces the tenant's request for any other plan. Says whether it is new.
+/// Requests a plan, replacing any request for another plan. Also returns whether the request is
+/// new.
 pub async fn ask(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -101,7 +103,7 @@ pub async fn ask(
     auth.change(space, Action::PlanRequested, AuditTarget::Space, operation).await
 }
 
-/// The tenant withdraws its request, or the platform declines it.
+/// Closes a request, whether the tenant withdraws it or the platform declines it.
 pub async fn close(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
     let operation = async |tx: &Tx, by: Manager| {
         let request =

@@ -28,14 +28,14 @@ pub async fn set_entitlements(
     tx.execute_invalidating(upsert, values, [space.id]).await.map(drop)
 }
 
-/// The space has a row: its terms were set first.
+/// Call [`set_entitlements`] first, which creates the space's row.
 pub async fn set_contact(tx: &Tx, space: SpaceId, email: Option<&Email>) -> Result<()> {
     tx.execute("UPDATE billing SET contact_email = $2 WHERE space_id = $1", params![space, email])
         .await
         .map(drop)
 }
 
-/// The space has a row: its terms were set first.
+/// Call [`set_entitlements`] first, which creates the space's row.
 pub async fn add_storage(tx: &Tx, space: SpaceId, bytes: i64) -> Result<()> {
     let update = "UPDATE billing SET storage_bytes = storage_bytes + $2 WHERE space_id = $1";
     tx.execute(update, params![space, bytes]).await.map(drop)
@@ -52,7 +52,7 @@ pub async fn details(conn: &Reader, space: SpaceId) -> Result<(i64, Option<Email
         .unwrap_or_default())
 }
 
-/// Of the tenant and all its projects.
+/// The bytes stored by the tenant and all its projects.
 pub async fn total_storage(conn: &Reader, tenant: SpaceId) -> Result<i64> {
     let select =
         "SELECT CAST(COALESCE(SUM(storage_bytes), 0) AS BIGINT) FROM billing WHERE tenant_id = $1";

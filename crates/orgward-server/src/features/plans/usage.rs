@@ -15,11 +15,11 @@ use crate::access::{AuthContext, Granted};
 pub struct UsageTotal {
     #[schema(example = "usage_total")]
     object: &'static str,
-    /// The start of its hour or day.
+    /// The start of the hour or day.
     pub start: Timestamp,
-    /// Verified keys and forwarded requests that were let through.
+    /// The number of key verifications and forwarded requests that were allowed.
     pub requests: i64,
-    /// Those that a quota or the budget stopped.
+    /// The number of requests that a quota or the budget refused.
     pub refused: i64,
     pub credits: i64,
 }
@@ -32,10 +32,10 @@ from_row!(UsageTotal, |row| { object: "usage_total", start, requests, refused, c
 pub struct UsageFilter {
     #[param(inline)]
     interval: Option<Interval>,
-    /// From the hour of this time on.
+    /// Only usage from the hour that contains this time onwards.
     #[param(inline)]
     since: Option<Timestamp>,
-    /// The hours that start before this time.
+    /// Only usage in hours that start before this time.
     #[param(inline)]
     until: Option<Timestamp>,
 }
@@ -44,11 +44,12 @@ pub struct UsageFilter {
 #[serde(rename_all = "snake_case")]
 enum Interval {
     Hour,
-    /// In UTC.
+    /// A calendar day in UTC.
     Day,
 }
 
-/// An organization's totals include its projects'. Other nodes' last few seconds are missing.
+/// An organization's totals include its projects. The last few seconds of usage on other nodes may
+/// be missing.
 pub async fn list(
     auth: &AuthContext,
     by: Granted<BillingRead>,

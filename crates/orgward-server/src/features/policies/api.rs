@@ -45,7 +45,7 @@ async fn list_policies(
 
 /// Create a policy
 ///
-/// Needs `policies:manage`. It applies nowhere until it is assigned.
+/// Needs `policies:manage`. The policy has no effect until it is assigned.
 #[utoipa::path(post, path = "/v1/{space}/policies", tag = "Policies", request_body = NewPolicy,
     responses((status = 201, description = "The policy", body = Policy)))]
 async fn create_policy(
@@ -64,9 +64,10 @@ async fn get_policy(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Res
     super::get(&auth, auth.may(&space).await?, &name).await.map(Json)
 }
 
-/// Write a policy's next version, or its first
+/// Create a policy, or write its next version
 ///
-/// Needs `policies:manage`. It is in force at once, wherever the policy is assigned.
+/// Needs `policies:manage`. The new version takes effect immediately, wherever the policy is
+/// assigned.
 #[utoipa::path(put, path = "/v1/{space}/policies/{name}", tag = "Policies", request_body = NewVersion, responses(
     (status = 201, description = "The new policy", body = Policy),
     (status = 200, description = "The version in force", body = Policy)))]
@@ -118,7 +119,7 @@ async fn list_policy_assignments(
     super::assignments(&auth, auth.may(&space).await?, &name, &query?.1).await.map(Json)
 }
 
-/// Assign a policy to its space, or to a project or a group in it
+/// Assign a policy to its own space, or to a project or group in that space
 ///
 /// Needs `policies:manage`.
 #[utoipa::path(post, path = "/v1/{space}/policies/{name}/assignments", tag = "Policies", request_body = Option<Assignee>,
@@ -131,7 +132,7 @@ async fn assign_policy(
     super::assign(&auth, &space, &name, to).await.map(Created)
 }
 
-/// End an assignment
+/// Remove an assignment
 ///
 /// Needs `policies:manage` in the policy's space.
 #[utoipa::path(delete, path = "/v1/{space}/policies/{name}/assignments/{assignment}", tag = "Policies",
@@ -146,7 +147,7 @@ async fn unassign_policy(
     Ok(NoContent)
 }
 
-/// The policies that apply to a member here
+/// List the policies that apply to a member in this space
 ///
 /// Needs `policies:read`.
 #[utoipa::path(get, path = "/v1/{space}/members/{user}/policies", tag = "Policies", params(Paging),

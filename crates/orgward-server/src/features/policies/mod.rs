@@ -32,7 +32,7 @@ use crate::features::groups;
 use crate::features::groups::Group;
 
 const MAX_PER_SPACE: usize = 100;
-/// A space's policies are one entry of the index, and one page of a list.
+/// Limited because a space's policies must fit in one cache entry, and in one page of a list.
 const MAX_TOTAL_SIZE: u32 = 4 << 20;
 const MAX_VERSIONS_PER_PAGE: u16 = 16;
 
@@ -44,10 +44,10 @@ pub struct Policy {
     pub id: Uuid,
     pub space_id: SpaceId,
     pub name: Handle,
-    /// From 1.
+    /// The version number, starting at 1.
     pub version: i64,
     pub document: Document,
-    /// Who wrote this version. `null` for the backend.
+    /// The user who wrote this version. `null` if the backend did.
     pub updated_by: Option<UserId>,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
@@ -60,19 +60,19 @@ pub struct Assignment {
     pub id: Uuid,
     pub policy_id: Uuid,
     pub level: PolicyScope,
-    /// For a group, its organization's.
+    /// The space that the policy is assigned to. For a group, this is the group's organization.
     pub space_id: SpaceId,
     pub group_id: Option<Uuid>,
     pub created_at: Timestamp,
 }
 
-/// With no field, the policy's own space.
+/// What to assign a policy to. If no field is set, the policy is assigned to its own space.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Assignee {
-    /// The policy's own organization, which takes in all its projects.
+    /// The policy's own organization. The policy then also applies in all of its projects.
     org: Option<String>,
-    /// The policy's own project, or one in its organization.
+    /// The policy's own project, or a project in the policy's organization.
     project: Option<String>,
     /// The id of a group of the policy's own organization.
     group: Option<String>,
@@ -85,7 +85,7 @@ impl Policy {
             .with("name", json!(self.name))
     }
 
-    /// The document may be large, and hold personal data.
+    /// Only a hash of the document is logged, since it may be large and hold personal data.
     fn audited(&self) -> Value {
         json!({"version": self.version, "sha256": Digest::of(self.document.text())})
     }
@@ -137,7 +137,7 @@ pub async fn create(
     auth.change(space, Action::PolicyCreated, AuditTarget::Space, operation).await
 }
 
-/// Writes the first version or the next, and says whether the policy is new.
+/// Writes a policy's first or next version. Also returns whether the policy is new.
 pub async fn write(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -193,7 +193,7 @@ pub(crate) async fn write_in_tx(
     Ok(Changed::new((policy, old.is_none()), event))
 }
 
-/// Deletes it with its versions and assignments.
+/// Deletes a policy with its versions and assignments.
 pub async fn delete(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<()> {
     let name = name.to_owned();
     let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
@@ -315,7 +315,7 @@ pub async fn of_member(
     Ok(policies)
 }
 
-/// The names of those that are assigned to a group.
+/// The names of the policies that are assigned to a group.
 pub async fn of_group(
     auth: &AuthContext,
     by: Granted<PoliciesRead>,
@@ -324,7 +324,7 @@ pub async fn of_group(
     store::names_for_group(auth.readers(), by.space().id, group).await
 }
 
-/// Widest first, and each once.
+/// The policies that apply in a space, without duplicates. The organization's policies come first.
 pub(crate) async fn applying_in(
     app: &App,
     space: &ResolvedSpace,
@@ -344,7 +344,7 @@ async fn find(conn: &Reader, space: &SpaceFacts, name: &str) -> Result<Policy> {
     store::get(conn, space.id, name).await?.ok_or_else(|| Error::not_found("policy"))
 }
 
-/// The groups that these assignments of the space's policies name.
+/// The groups that these policy assignments refer to.
 pub async fn assigned_groups(
     auth: &AuthContext,
     by: Granted<PoliciesRead>,

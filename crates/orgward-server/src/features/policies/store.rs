@@ -44,7 +44,7 @@ pub async fn versions(conn: &Reader, id: Uuid, paging: &Paging) -> Result<List<P
     Ok(List::new(found, paging, |policy: &Policy| policy.version))
 }
 
-/// How many policies a space has, and the characters of those in force.
+/// The number of policies in a space, and the total length of their current versions in characters.
 pub async fn extent(conn: &Reader, space: SpaceId) -> Result<(u32, u32)> {
     let select = "SELECT COUNT(*) AS count, COALESCE(SUM(LENGTH(v.document)), 0) AS size FROM policies p
         JOIN policy_versions v ON v.policy_id = p.id AND v.version = p.version WHERE p.space_id = $1";
@@ -90,7 +90,7 @@ pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
     .map(drop)
 }
 
-/// The cache entries that hold a policy: one for each space that it is assigned to.
+/// The invalidations for a changed policy: one for each space that the policy is assigned to.
 async fn assignees(conn: &Reader, id: Uuid) -> Result<Vec<Invalidation>> {
     let spaces = conn
         .all("SELECT space_id FROM policy_assignments WHERE policy_id = $1", params![id])
@@ -109,7 +109,7 @@ pub async fn assignments(conn: &Reader, policy: Uuid, paging: &Paging) -> Result
     select.page(conn, "a.id", paging, |assignment: &Assignment| assignment.id).await
 }
 
-/// False if it is assigned there already.
+/// Returns false if the policy is already assigned to that space or group.
 pub async fn assign(
     tx: &Tx,
     Assignment { id, policy_id, space_id, group_id, created_at, .. }: &Assignment,
@@ -131,7 +131,7 @@ pub async fn assign(
         > 0)
 }
 
-/// Returns the space that it was assigned to.
+/// Deletes an assignment, and returns the space that the policy was assigned to.
 pub async fn unassign(tx: &Tx, policy: Uuid, id: Option<Uuid>) -> Result<Option<SpaceId>> {
     let select = "SELECT space_id FROM policy_assignments WHERE policy_id = $1 AND id = $2";
     let Some(space) = tx.first(select, params![policy, id]).await? else { return Ok(None) };
@@ -140,7 +140,7 @@ pub async fn unassign(tx: &Tx, policy: Uuid, id: Option<Uuid>) -> Result<Option<
     Ok(Some(space))
 }
 
-/// Returns the group that it was assigned to.
+/// Deletes an assignment, and returns the group that the policy was assigned to.
 pub async fn unassign_from_group(tx: &Tx, policy: Uuid, id: Option<Uuid>) -> Result<Option<Uuid>> {
     let delete = "DELETE FROM group_policies WHERE policy_id = $1 AND id = $2 RETURNING group_id";
     Ok(tx.execute_returning(delete, params![policy, id]).await?.pop())
