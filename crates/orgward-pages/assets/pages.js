@@ -1,4 +1,5 @@
-// Conveniences over pages that work without them: dialogs, live filters, menus, copying, local times.
+// Progressive enhancement: dialogs, live filters, menus, copy buttons and local times. Every page
+// also works without this script.
 
 const TYPING_PAUSE_MS = 150;
 const TIME_FORMATS = {
@@ -39,7 +40,7 @@ function fieldsOf(form, submitter) {
 const dialog = document.body.appendChild(document.createElement("dialog"));
 dialog.setAttribute("aria-labelledby", "panel-title");
 
-// What a dialog has changed shows on the page behind it, however it is closed.
+// However the dialog is closed, load the page behind it again if the dialog changed something.
 dialog.addEventListener("close", () => {
   const next = dialog.querySelector("[data-done]")?.getAttribute("data-done");
   dialog.replaceChildren();
@@ -72,7 +73,8 @@ async function load(address, body) {
   if (!panel) return false;
   localizeTimes(panel);
   const typed = dialog.querySelector("form");
-  // A refusal that came before the form was read has no form, and what was typed must stay.
+  // If the server refused the request before it read the form, the response has no form. Keep the
+  // current form, so that what the user typed isn't lost.
   if (body && typed && !response.ok && !panel.querySelector("form, [data-done]")) {
     complain(typed, panel.querySelector(".intro")?.textContent ?? response.statusText);
     return true;
@@ -100,7 +102,7 @@ async function copy(button) {
     await navigator.clipboard.writeText(text.textContent ?? "");
     button.textContent = "Copied";
   } catch {
-    // Without HTTPS there is no clipboard, and the keyboard has to do it.
+    // The clipboard API needs HTTPS. Select the text, so that the user can copy it by keyboard.
     getSelection()?.selectAllChildren(text);
     button.textContent = "Selected";
   }
@@ -128,7 +130,7 @@ document.addEventListener("keydown", (event) => {
 
 document.addEventListener("focusin", (event) => closeMenus(within(event, ".menu")));
 
-// A menu near the bottom of the window would open out of sight. This event doesn't bubble.
+// A menu near the bottom of the window would open out of view. The `toggle` event doesn't bubble.
 document.addEventListener(
   "toggle",
   (event) => within(event, "main .menu[open]")?.querySelector(".popup")?.scrollIntoView({ block: "nearest" }),

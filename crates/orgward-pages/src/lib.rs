@@ -1,11 +1,12 @@
-//! The pages: HTML over the same operations as the API.
+//! The web pages. They render HTML, and call the same operations as the API.
 //!
-//! A page only reads. Every change is an action with an address of its own, whose GET shows a form
-//! and whose POST runs it. The script shows that form as a dialog, and all works without it.
+//! A page only reads. Every change is an action with its own URL: a GET shows the action's form,
+//! and a POST runs the action. `pages.js` shows the form as a dialog, but everything also works
+//! without JavaScript.
 //!
 //! # What a page can call
 //!
-//! A page calls operations. A read takes a proof of the permission that it needs:
+//! A page calls operations. An operation that reads takes a proof of the permission it needs:
 //!
 //! ```
 //! use orgward_server::access::{AuthContext, Granted, requirement::KeysRead};
@@ -16,7 +17,7 @@
 //! }
 //! ```
 //!
-//! The proof of another permission won't do:
+//! The proof of a different permission doesn't compile:
 //!
 //! ```compile_fail,E0308
 //! # use orgward_server::access::{AuthContext, Granted, requirement::MembersRead};
@@ -26,7 +27,7 @@
 //! }
 //! ```
 //!
-//! A proof can't be forged from another:
+//! One proof can't be forged from another:
 //!
 //! ```compile_fail,E0451
 //! # use orgward_server::access::{Granted, requirement::{KeysRead, MembersRead}};
@@ -35,7 +36,7 @@
 //! }
 //! ```
 //!
-//! A step that takes no proof is private to the server, whether it reads or writes:
+//! A function that takes no proof is private to the server crate, whether it reads or writes:
 //!
 //! ```compile_fail,E0603
 //! use orgward_server::features::users::find;
@@ -45,7 +46,7 @@
 //! use orgward_server::features::members::join;
 //! ```
 //!
-//! So are connections, transactions and the rights of the command line:
+//! Connections, transactions and the command line's operator rights are private too:
 //!
 //! ```compile_fail,E0624
 //! fn page(auth: &orgward_server::access::AuthContext) {
@@ -102,7 +103,7 @@ pub fn all() -> Vec<String> {
     pages(features::routes()).pages
 }
 
-/// The same for the JSON routes that take the session's cookie.
+/// The method and path of every JSON route that authenticates by the session cookie.
 pub fn all_for_scripts() -> Vec<String> {
     project_api::routes(Routes::default()).pages
 }

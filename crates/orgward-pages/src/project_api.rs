@@ -1,5 +1,5 @@
-//! The project management routes for a script on this site: JSON, by the session's cookie, for the
-//! project that the session has open.
+//! The project management routes for scripts on this site. They speak JSON, authenticate by the
+//! session cookie, and act on the project that the user has open.
 
 use std::sync::Arc;
 
@@ -25,7 +25,8 @@ use orgward_server::message;
 
 use super::components::{Browser, SignedIn};
 
-/// In a request it names the project, since another tab may open another. An answer says which it was.
+/// In a request, this header selects the project, since another tab may have opened a different
+/// one. In a response, it says which project was used.
 const PROJECT: HeaderName = HeaderName::from_static("orgward-project");
 
 pub fn routes(mut routes: Routes) -> Routes {
@@ -39,7 +40,7 @@ pub fn routes(mut routes: Routes) -> Routes {
         ("delegations", &["GET", "POST"], get(list_delegations).post(create_delegation)),
         ("delegations/{delegation}", &["DELETE"], delete(revoke_delegation)),
     ];
-    // None goes on with `v1`, so a project whose external id is `projects` keeps its own routes.
+    // No path here starts with `v1`, so a project with the external id `projects` keeps its routes.
     for (path, methods, handlers) in all {
         for prefix in ["/projects", "/projects/api"] {
             routes = routes.with_page(&format!("{prefix}/{path}"), methods, handlers.clone());
@@ -68,7 +69,7 @@ impl FromRequestParts<Arc<App>> for OpenProject {
         let space = match (single(&parts.headers, PROJECT)?, browser.last_space()) {
             (Some(name), _) => Some(SpaceRef { level: Level::Project, name: name.to_owned() }),
             (None, Some(last)) => Some(last),
-            // Where signing in leads.
+            // Default to the user's first tenant, which is where they land after signing in.
             (None, None) => {
                 let tenants = SignedIn::new(browser.clone()).await?.tenants().await?;
                 tenants.first().map(|tenant| SpaceRef::of(tenant.level, tenant.id))

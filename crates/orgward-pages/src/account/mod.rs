@@ -1,4 +1,4 @@
-//! One's own account.
+//! The signed-in user's account pages.
 
 mod profile;
 pub(super) mod security;

@@ -1,4 +1,4 @@
-//! One's name and address, and deleting the account.
+//! The user's name and email, and deleting the account.
 
 use orgward_server::features::accounts::profile::{self};
 use orgward_server::features::accounts::verification;

@@ -1,4 +1,4 @@
-//! One's password and sign-ins.
+//! The user's password and sessions.
 
 use orgward_server::features::accounts::password::{self};
 use orgward_server::features::accounts::totp;
@@ -36,7 +36,8 @@ pub async fn show(me: SignedIn) -> Result<Page> {
     }))
 }
 
-/// Only a hint: a user agent says what it likes. Each names those that it descends from.
+/// Guesses the browser and system from a user agent, which a client can set to anything. The order
+/// of the lists matters, because a user agent also names the products that it derives from.
 pub fn device(user_agent: Option<&str>) -> String {
     let agent = user_agent.unwrap_or("Unknown");
     let find = |known: &[(&str, &'static str)]| {

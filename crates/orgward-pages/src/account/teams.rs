@@ -1,4 +1,4 @@
-//! Where one belongs, the invitations that wait, and founding a tenant.
+//! The user's tenants and pending invitations, and creating a tenant.
 
 use orgward_server::access::requirement::CanView;
 use orgward_server::features::accounts::joining;
@@ -12,7 +12,7 @@ pub fn title(me: &SignedIn) -> String {
     format::capital(&format::plural(&format::tenant_noun(me.model())))
 }
 
-/// Leads to the space that they were last in, or else to their first.
+/// Redirects to the space that the user last visited, or else to their first tenant.
 pub async fn land(me: SignedIn) -> Result<Redirect> {
     if let Some(last) = me.last_space()
         && let Ok(by) = me.auth.may::<CanView>(&last).await

@@ -18,7 +18,7 @@ pub async fn begin(me: SignedIn) -> Result<Panel> {
     scan_panel(setup.otpauth_url.expose(), setup.secret.expose())
 }
 
-/// The form carries the secret, so that a mistyped code doesn't lose it.
+/// The form carries the TOTP secret, so that it can be shown again after a mistyped code.
 fn scan_panel(url: &str, secret: &str) -> Result<Panel> {
     let form = Form::new("Turn on")
         .to(format!("{SECURITY}/totp/confirm"))

@@ -1,4 +1,4 @@
-//! The installation itself: its keys, its log and the settings in force.
+//! The installation's system keys and current settings.
 
 use orgward_core::keys::IpRange;
 use orgward_server::features::system_keys;

@@ -1,4 +1,4 @@
-//! Every tenant, with its plan, credits and status.
+//! The back office's pages for tenants, with their plans, credits and status.
 
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_server::access::SpaceRef;
@@ -44,7 +44,7 @@ pub async fn show(admin: Admin) -> Result<Page> {
     Ok(Page::new(title(&admin), "Your customers.").body(body))
 }
 
-/// The oldest open ones. Each that is answered makes room for the next.
+/// The oldest open plan requests. Answering a request makes room in the list for the next.
 async fn plan_requests(admin: &Admin) -> Result<Option<Markup>> {
     let paging = Paging { limit: 10, cursor: None };
     let open = requests::list(&admin.auth, admin.proof()?, &paging).await?;

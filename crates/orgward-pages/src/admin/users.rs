@@ -1,4 +1,4 @@
-//! Every user's account.
+//! The back office's pages for user accounts.
 
 use orgward_server::features::accounts::{password, totp};
 use orgward_server::features::checks;
@@ -53,7 +53,7 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
             html! { (format::label(&held.role)) },
         ]
     });
-    // Locking oneself out is left to the API.
+    // Administrators get no buttons for their own account, so they can't lock themselves out here.
     let act = |class, page, label| html! { @if user.id != admin.user.id { (dialog_button(class, format!("{}/{page}", href(&user)), label)) } };
     let (is_active, is_admin) =
         (user.status == Status::Active, user.system_role == SystemRole::Admin);

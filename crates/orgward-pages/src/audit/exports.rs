@@ -1,4 +1,4 @@
-//! Exporting a log, and verifying it.
+//! Exporting and verifying an audit log.
 
 use orgward_server::access::requirement::{AuditExport, OfTenant};
 use orgward_server::download::Download;

@@ -1,4 +1,4 @@
-//! An audit log as sentences, with its filters and each entry's before and after.
+//! The audit log page: entries as sentences, filters, and each entry's before and after values.
 
 mod exports;
 pub mod review;
@@ -88,7 +88,7 @@ async fn log(
     ))
 }
 
-/// An entry says where it happened, unless that is `space`.
+/// Renders audit entries. Each entry names the space where it happened, unless that is `space`.
 pub async fn entries(
     auth: &AuthContext,
     entries: &[AuditEntry],

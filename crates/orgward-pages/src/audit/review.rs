@@ -1,4 +1,4 @@
-//! Who held which role on a day.
+//! The access review: who held which role on a given day.
 
 use orgward_server::access::requirement::{AuditExport, OfTenant};
 use orgward_server::download::Download;

@@ -1,4 +1,4 @@
-//! An audit entry in words.
+//! Describes an audit entry in a sentence.
 
 use orgward_core::model::Model;
 use orgward_server::features::audit::{AuditEntry, AuditParty};
@@ -6,7 +6,8 @@ use serde_json::Value;
 
 use crate::components::prelude::*;
 
-/// What was done, and what was tried. `{…}` stands for a part of the entry.
+/// The phrases for a successful action and for a refused attempt. `{…}` is a placeholder for a part
+/// of the entry.
 fn phrases(action: Action) -> (&'static str, &'static str) {
     use Action::*;
     match action {
@@ -150,7 +151,7 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
     }
 }
 
-/// Whether it can come up in the system's own chain, or else in a tenant's.
+/// Whether the action can appear in the system's audit log (`is_system`), or else in a tenant's.
 pub fn can_be_in(action: Action, is_system: bool) -> bool {
     const OF_SYSTEM: [&str; 12] = [
         "user",
@@ -183,7 +184,8 @@ pub fn name_of(party: &AuditParty) -> String {
     }
 }
 
-/// `space` is the name of the space that it is about, unless that is the one being looked at.
+/// The sentence for an entry. `space` is the name of the space that the entry is about, or `None`
+/// if that is the space being viewed.
 pub fn of(model: &Model, entry: &AuditEntry, space: Option<&str>) -> Markup {
     let is_on_self = entry.actor.party.id == entry.resource.id;
     let phrase = match (Action::named(&entry.event), entry.success) {

@@ -10,7 +10,8 @@ use orgward_server::paging::List;
 use super::sign_in::end_present;
 use crate::components::prelude::*;
 
-/// A post from the app's site comes without our cookies, and the same request as a link has them.
+/// Redirects a POST to the same request as a GET. The browser omits our cookies from a cross-site
+/// POST, but sends them with the GET.
 pub async fn as_link(browser: Browser) -> Result<Redirect> {
     Ok(Redirect::to(browser.address_with(&browser.form)))
 }
@@ -83,7 +84,9 @@ pub async fn authorize(browser: Browser) -> Result<View> {
     }
 }
 
-/// What asked for a new sign-in is left out of the way back. The ID token's `auth_time` shows the app that there was one.
+/// Redirects to the sign-in page. The return URL omits the parameters that demanded a new sign-in,
+/// which would otherwise demand another. The ID token's `auth_time` shows the app that the user did
+/// sign in again.
 fn to_sign_in(browser: &Browser, request: &authorization::Request) -> Redirect {
     let prompt = if request.prompts("select_account") { "select_account" } else { "" };
     let back = browser.address_with(&browser.query.with("prompt", prompt).with("max_age", ""));
@@ -125,7 +128,8 @@ fn chooser(me: &SignedIn, request: &authorization::Request, tenants: &List<Space
     panel.link("Use another account", me.address_with(&me.query.with("prompt", "login")))
 }
 
-/// With the ID token of this browser's sign-in it asks nothing. Any site could send them here without one.
+/// Asks the user to confirm, unless the request has an ID token for this browser's session. Without
+/// that token, any site could have sent the user here.
 pub async fn sign_out(browser: Browser) -> Result<View> {
     let request = sign_out::Request::read(browser.app(), &browser.query.encoded()).await?;
     let present =

@@ -1,4 +1,5 @@
-//! An invitation's link, for a visitor who is new, signed out, signed in, or in another account.
+//! The page behind an invitation link. The visitor may be new, signed out, signed in, or signed in
+//! to another account.
 
 use orgward_server::access::AuthContext;
 use orgward_server::features::accounts::joining;
@@ -40,7 +41,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
             let panel = panel
                 .form(Form::new("Create account and join").fields(fields))
                 .link("Have an account? Sign in", then("/login", here));
-            // Signing in takes up the invitations of the provider's own tenant.
+            // Signing in through SSO also accepts the user's invitations to the provider's tenant.
             match super::sso::start_for(&browser, &invited.email, "/app").await? {
                 Some(start) => panel.link("Use single sign-on", start),
                 None => panel,
@@ -49,7 +50,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     })
 }
 
-/// The button that accepts, with the question whether the user's unused tenant may go for it.
+/// Adds the accept button. If joining would delete the user's unused tenant, asks about that too.
 pub async fn with_acceptance(
     browser: &Browser,
     auth: &AuthContext,

@@ -1,4 +1,4 @@
-//! What a new user is told when an invitation waits for an address that they have yet to prove.
+//! The page for a new user whose email has a pending invitation but isn't verified yet.
 
 use orgward_server::features::accounts::joining;
 use orgward_server::features::sessions::NextStep;
@@ -8,7 +8,7 @@ use crate::components::prelude::*;
 
 pub const PATH: &str = "/signup/invited";
 
-/// How to take up the invitation, if one waits.
+/// Tells the user how to accept their pending invitation, if they have one.
 pub async fn advice(me: &SignedIn) -> Result<Option<Markup>> {
     let step = joining::own_next_step(&me.auth, me.self_access()?).await?;
     Ok(step.map(|step| html! {
@@ -38,7 +38,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     Ok(panel.link("Continue for now", next))
 }
 
-/// Makes the tenant that signing up would have made.
+/// Creates the tenant that sign-up skipped because of the invitation.
 pub async fn create_tenant(browser: Browser) -> Result<Redirect> {
     let me = SignedIn::new(browser).await?;
     let (level, new) = (me.model().levels()[0].level, input(json!({"name": me.form.get("name")}))?);

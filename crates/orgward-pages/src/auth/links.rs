@@ -1,4 +1,4 @@
-//! Resetting a password, and verifying an address. Opening a link changes nothing.
+//! Resetting a password and verifying an email. Merely opening a link changes nothing.
 
 use orgward_server::features::accounts::{password, verification};
 use orgward_server::features::users::User;
@@ -36,7 +36,7 @@ pub async fn forgot(browser: Browser) -> Result<Panel> {
 pub async fn reset_form(browser: Browser) -> Result<Panel> {
     Ok(match open(&browser, &[Purpose::ResetPassword]).await {
         Ok((_, user)) => {
-            // The address is there so that a password manager knows whose password it is.
+            // The email field tells a password manager which account the password is for.
             let form = Form::new("Set password")
                 .fields([Field::email().fixed(&user.email), Field::new_password("password")]);
             Panel::new("Choose a new password", "You'll be signed out everywhere.").form(form)
@@ -80,7 +80,8 @@ pub async fn verify_form(browser: Browser) -> Result<Panel> {
 
 pub async fn verify(browser: Browser) -> Result<Redirect> {
     let is_holder = is_signed_in_as(&browser, &open(&browser, verification::PURPOSES).await?.1);
-    // Credentials are dropped only by the button that says so, and never for a lapsed cookie.
+    // Verifying without a password drops the account's credentials. That must happen only through
+    // the "claim" button, and never because the session cookie has expired.
     let password = (!is_holder && !browser.form.has("claim")).then(|| browser.form.get("password"));
     let proof = input(json!({"token": browser.query.get("token"), "password": password}))?;
     let me = browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok());

@@ -1,4 +1,4 @@
-//! The pages that get people in: signing in and up, and where the links in mail lead.
+//! The authentication pages: sign-in, sign-up, and the pages that mailed links lead to.
 
 mod apps;
 mod invitation;
@@ -40,13 +40,13 @@ pub fn routes(routes: Routes) -> Routes {
         .action("/invitations/{token}", invitation::form, invitation::accept)
 }
 
-/// Sets the cookie of a new sign-in, ends the one that it replaces, and goes on.
+/// Sets the cookie of a new session, ends the session that it replaces, and redirects to `next`.
 async fn enter(browser: &Browser, tokens: Tokens, next: &str) -> Result<Redirect> {
     if let Some(auth) = &browser.user_auth {
-        // It may have ended just now, by this very sign-in.
+        // Ignore a failure: this very sign-in may already have ended the old session.
         _ = sessions::replace_session(auth, &tokens).await;
     }
-    // One sign-in never leads on to another, which would replace it unasked.
+    // Never redirect to another sign-in, which could replace the new session without asking.
     let is_sign_in = next.split(['?', '#']).next().is_some_and(|path| path.ends_with("/login"));
     Ok(Redirect::to(if is_sign_in { "/app" } else { next })
         .signed_in(tokens.into_cookie(browser.app())?))

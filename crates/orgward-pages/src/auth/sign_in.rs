@@ -9,7 +9,7 @@ use orgward_server::message;
 use super::enter;
 use crate::components::prelude::*;
 
-/// How long the second step waits for its code.
+/// How long the user has to enter the code in the second step.
 const TIMEOUT: Duration = Duration::minutes(5);
 
 pub async fn form(browser: Browser) -> Result<Panel> {
@@ -24,7 +24,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
         .fields([Field::email().with(browser.query.get("email")), password]);
     let panel =
         Panel::new("Sign in", "").form(form).link("Forgot your password?", "/forgot-password");
-    // An invitation's own page makes the account, also where sign-up is closed.
+    // An invitation's page can create an account even if sign-up is closed.
     let panel = match local_path(next).starts_with("/invitations/") {
         true => panel.link("Create an account", next),
         false if browser.model().signup.open => {
@@ -83,7 +83,8 @@ pub async fn submit(browser: Browser) -> Result<View> {
     })
 }
 
-/// The second step's form carries the email and the password, encrypted, so the server keeps nothing.
+/// Encrypts the email and password into the second step's form, so that the server keeps no state
+/// between the steps.
 fn seal(browser: &Browser, email: &str, password: &str) -> Result<String> {
     let carried = serde_json::to_vec(&(email, password, browser.now().plus(TIMEOUT)))?;
     browser.seal("sign_in", carried).map(hex::encode)

@@ -1,4 +1,4 @@
-//! A new account: one's own, or an administrator's by the one-time link.
+//! Creating an account, by signing up or through the one-time link for an administrator.
 
 use orgward_server::features::accounts::joining::Signup;
 use orgward_server::features::accounts::{admin_link, joining};
@@ -12,7 +12,7 @@ fn fields() -> [Field; 3] {
     [Field::display_name(), Field::email(), Field::new_password("password")]
 }
 
-/// What those fields hold, and one thing more.
+/// The values of [`fields`] as JSON, plus the extra field `name`.
 pub fn account(form: &Values, name: &str, value: Option<&str>) -> Value {
     json!({
         "display_name": form.given("display_name"), "email": form.get("email"), "password": form.get("password"),

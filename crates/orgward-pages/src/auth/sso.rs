@@ -1,4 +1,5 @@
-//! The way to an identity provider and back, and confirming the link to one.
+//! Sending the browser to an identity provider, handling its return, and confirming the link
+//! between an account and the provider.
 
 use axum::http::header;
 use axum::response::IntoResponse;
@@ -18,9 +19,9 @@ use orgward_server::message::Message;
 use super::enter;
 use crate::components::prelude::*;
 
-/// It travels in a cookie.
+/// The longest `next` path. It must fit in a cookie.
 const MAX_NEXT_BYTES: usize = 1500;
-/// A provider that ignores our request would otherwise send the browser round for ever.
+/// Without this limit, a provider that ignores our request would cause an endless redirect loop.
 const RESTART_ONCE_IN: Duration = Duration::from_seconds(10);
 
 fn tenant(browser: &Browser) -> Result<SpaceId> {
@@ -35,7 +36,7 @@ async fn space_of(browser: &Browser) -> Result<SpaceRef> {
     lookup::tenant_ref(&browser.anonymous, tenant(browser)?).await
 }
 
-/// Where this address signs in, if its domain has a provider.
+/// The URL that starts single sign-on for this email, if its domain has an identity provider.
 pub async fn start_for(browser: &Browser, email: &Email, next: &str) -> Result<Option<String>> {
     let query = Values::default().with("email", email).with("next", next).encoded();
     let found = lookup::tenant_for(&browser.anonymous, email.domain()).await?;
@@ -91,7 +92,8 @@ pub async fn start(browser: Browser) -> Result<View> {
     Ok(view.with_sso_cookie(request.seal(browser.app())?))
 }
 
-/// Otherwise another site could swap someone's account, unseen, for one at a provider of its own.
+/// Asks a signed-in user before another site starts a sign-in for them. Otherwise that site could
+/// silently switch the user to an account at an identity provider that it controls.
 async fn ask_before_switching(browser: &Browser) -> Result<Option<Panel>> {
     let tenant = tenant(browser)?;
     let me = browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok());

@@ -1,4 +1,4 @@
-//! The style sheet, the script and the logo, all from the binary or the configuration.
+//! The style sheet, script and logo. All are served from the binary or the configuration.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::LazyLock;
@@ -21,7 +21,8 @@ const SCRIPT: &str = include_str!("../../assets/pages.js");
 /// The darkest background of the light theme, and the lightest of the dark one.
 const BACKGROUNDS: [Color; 2] = [Color([0xee; 3]), Color([0x2a; 3])];
 
-/// Changes with the assets, so that browsers can keep them. A logo goes by its size.
+/// A hash that changes with the assets, so that browsers can cache them. Of the logo, only its size
+/// is hashed.
 pub fn version(settings: &Settings) -> String {
     fn hash(value: impl Hash) -> u64 {
         let mut hasher = DefaultHasher::new();
@@ -51,7 +52,7 @@ pub fn routes(routes: Routes, settings: &Settings) -> Routes {
         let headers = [
             (header::CONTENT_TYPE, content_type),
             (header::CACHE_CONTROL, "public, max-age=86400"),
-            // An SVG that is opened by itself could run a script.
+            // An SVG that is opened directly could otherwise run a script.
             (
                 header::CONTENT_SECURITY_POLICY,
                 "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox",
@@ -61,7 +62,7 @@ pub fn routes(routes: Routes, settings: &Settings) -> Routes {
     })
 }
 
-/// The logo of an app that gives none.
+/// The default logo, which shows the first letter of the app's name.
 fn initial(settings: &Settings) -> Logo {
     let color = settings.brand.color;
     let image = html! {

@@ -1,4 +1,4 @@
-//! A request from a browser: its cookies, its form, and the defence against forged posts.
+//! A request from a browser: its cookies, its form, and CSRF protection.
 
 use std::sync::Arc;
 
@@ -26,16 +26,16 @@ const CSRF_TOKEN: HeaderName = HeaderName::from_static("x-csrf-token");
 pub enum Cookie {
     Session,
     Csrf,
-    /// What the page after a change says of it.
+    /// The flash message that the next page shows after a change.
     Notice,
-    /// Where `/app` leads.
+    /// The space that was last visited, which `/app` redirects to.
     LastSpace,
-    /// A sign-in through an identity provider that is under way.
+    /// The state of a single sign-on that is in progress.
     Sso,
 }
 
 impl Cookie {
-    /// Under HTTPS the prefix keeps a neighbouring subdomain from setting it.
+    /// Under HTTPS, the `__Host-` prefix stops a sibling subdomain from setting the cookie.
     fn name(self, app: &App) -> String {
         let name = match self {
             Cookie::Session => "session",
@@ -52,7 +52,7 @@ fn is_https(app: &App) -> bool {
     app.settings.public_url.starts_with("https://")
 }
 
-/// The pages know a user by cookie alone, and never by a Bearer token.
+/// A request for a page. Pages authenticate users by cookie only, never by a Bearer token.
 #[derive(Clone)]
 pub struct Browser {
     pub anonymous: AnonymousContext,
@@ -60,22 +60,23 @@ pub struct Browser {
     pub path: String,
     pub params: Values,
     pub query: Values,
-    /// Empty, unless it was posted from one of our own pages.
+    /// The posted fields. Empty unless the POST passed the CSRF check or its route is exempt.
     pub form: Values,
     pub(super) is_post: bool,
-    /// Every form sends it back. Another site can't read it.
+    /// Every form sends this token back. Another site can't read it.
     pub(super) csrf_token: String,
     headers: HeaderMap,
 }
 
-/// Where to go on to, if that is on this site, and otherwise `/app`.
+/// Returns `wanted` if it is a path on this site, and otherwise `/app`. This prevents open
+/// redirects.
 pub fn local_path(wanted: &str) -> &str {
     // Browsers read a backslash as a slash, and drop tabs and line breaks.
     let is_plain = wanted.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
     if is_plain && wanted.starts_with('/') && !wanted.contains("//") { wanted } else { "/app" }
 }
 
-/// A page's address, with where to go after it.
+/// The URL of `page`, with a `next` parameter that says where to go afterwards.
 pub fn then(page: &str, next: &str) -> String {
     match local_path(next) {
         "/app" => page.to_owned(),
@@ -84,7 +85,7 @@ pub fn then(page: &str, next: &str) -> String {
 }
 
 impl Browser {
-    /// The browser, and whether its request can go on.
+    /// Reads a request. The result is an error if the request must be refused.
     pub(super) async fn read(app: &Arc<App>, request: Request) -> (Browser, Result<()>) {
         let (mut parts, body) = request.into_parts();
         let mut browser = Browser::of(app, &mut parts).await;
@@ -92,7 +93,8 @@ impl Browser {
         (browser, outcome)
     }
 
-    /// For a script's request, whose body is no form. A change needs the token in `X-CSRF-Token`.
+    /// Reads a script's request, whose body is not a form. A request that changes something needs
+    /// the CSRF token in `X-CSRF-Token`.
     pub async fn of_script(app: &Arc<App>, parts: &mut Parts) -> Result<Browser> {
         let mut browser = Browser::of(app, parts).await;
         browser.csrf_token = browser.known_or_new_csrf_token()?;
@@ -105,7 +107,7 @@ impl Browser {
         Ok(browser)
     }
 
-    /// Gives a script the token for its changes. No other site can read the header.
+    /// Gives a script the CSRF token in a response header, which no other site can read.
     pub fn hand_out_csrf_token(&self, response: &mut Response) {
         self.set_cookie(response, Cookie::Csrf, &self.csrf_token, None);
         let token = HeaderValue::try_from(&self.csrf_token).ok();
@@ -147,7 +149,8 @@ impl Browser {
 
     async fn admit(&mut self, body: axum::body::Body) -> Result<()> {
         self.csrf_token = self.known_or_new_csrf_token()?;
-        // These come from other sites, and act for no cookie. What an identity provider sends is signed.
+        // Other sites post to these routes, so they skip the CSRF check and ignore the session
+        // cookie. An identity provider's response is protected by its signature.
         let is_foreign = ["/oauth/authorize", "/oauth/logout"].contains(&self.path.as_str())
             || (self.path.starts_with("/sso/") && self.path.ends_with("/acs"));
         if self.is_post && is_foreign {
@@ -177,7 +180,7 @@ impl Browser {
             .headers
             .get(CSRF_TOKEN)
             .map_or(form.get("csrf_token").as_bytes(), HeaderValue::as_bytes);
-        // Without HTTPS a neighbouring subdomain can set our cookie, so the browser's word counts too.
+        // Without HTTPS a sibling subdomain can set our cookie, so check `Sec-Fetch-Site` too.
         if !self.is_from_another_site()
             && verify_slices_are_equal(sent, self.csrf_token.as_bytes()).is_ok()
         {
@@ -186,7 +189,7 @@ impl Browser {
         Err(Error::forbidden(message!("page-csrf-form")))
     }
 
-    /// As far as the browser tells.
+    /// Goes by `Sec-Fetch-Site`, so it is false if the browser doesn't send that header.
     pub fn is_from_another_site(&self) -> bool {
         self.headers
             .get("sec-fetch-site")
@@ -209,7 +212,7 @@ impl Browser {
         self.app().now()
     }
 
-    /// What the path names after its space: a user, a key and so on.
+    /// The `{item}` parameter of the path, which names a user, a key and so on.
     pub fn item(&self) -> String {
         self.params.get("item").to_owned()
     }
@@ -223,7 +226,7 @@ impl Browser {
         format!("{}?{}", self.path, query.encoded()).trim_end_matches('?').to_owned()
     }
 
-    /// The page of ours that a dialog or a menu was opened on, with its filters.
+    /// The page, with its filters, from which a dialog or menu was opened, going by `Referer`.
     pub fn came_from(&self, otherwise: &str) -> String {
         let referrer = self
             .headers
@@ -244,7 +247,7 @@ impl Browser {
         self.anonymous.open_form_field(purpose, &self.csrf_token, sealed)
     }
 
-    /// Whether the script asks, to fill a dialog.
+    /// Whether `pages.js` made this request, to show the response in a dialog.
     pub(super) fn wants_dialog(&self) -> bool {
         self.headers.contains_key("orgward-dialog")
     }
@@ -267,7 +270,7 @@ impl Browser {
         Some(SpaceRef { level: level.parse().ok()?, name: name.to_owned() })
     }
 
-    /// With no lifetime it lasts until the browser closes, and with one of zero it is deleted.
+    /// A cookie with no lifetime lasts until the browser closes. A lifetime of zero deletes it.
     pub(super) fn set_cookie(
         &self,
         response: &mut Response,

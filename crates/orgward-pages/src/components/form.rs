@@ -8,7 +8,7 @@ use super::{Browser, FormError, Values};
 
 #[derive(Default)]
 pub struct Form {
-    /// Without it, the address that the form was shown at.
+    /// The URL to post to. By default, the URL at which the form was shown.
     action: Option<String>,
     hidden: Vec<(&'static str, String)>,
     fields: Vec<Field>,
@@ -19,12 +19,12 @@ pub struct Form {
 #[derive(Default)]
 pub struct Field {
     name: &'static str,
-    /// What the operation calls it, if that differs.
+    /// The field's name in the operation's errors, if that differs from `name`.
     alias: &'static str,
     label: String,
     kind: Kind,
     autocomplete: Option<&'static str>,
-    /// Several, where several can be chosen.
+    /// The current value, or several if the field allows several choices.
     values: Vec<String>,
     choices: Vec<Choice>,
     placeholder: Option<String>,
@@ -95,7 +95,8 @@ impl Form {
         self
     }
 
-    /// Says whether a field shows the error. Passwords and codes are not sent back.
+    /// Restores what the user typed, except for passwords, codes and files. Returns whether one of
+    /// the fields shows the error.
     pub(super) fn refill(&mut self, typed: &Values, shown: &FormError) -> bool {
         for field in self.fields.iter_mut().filter(|field| !field.is_fixed) {
             let is_kept = !matches!(field.kind, Kind::Input("password" | "file"))
@@ -111,7 +112,7 @@ impl Form {
     }
 
     pub(super) fn render(&self, browser: &Browser, cancel: Option<&str>) -> Markup {
-        // Where the typing goes on: at the error, or else the first empty field.
+        // Focus the field with the error, or else the first empty field.
         let open = self
             .fields
             .iter()
@@ -249,17 +250,18 @@ impl Field {
         Field { is_optional: true, ..self }
     }
 
-    /// Optional, where its hint says when.
+    /// Makes the field optional without labelling it so. Its hint should say when to leave it
+    /// empty.
     pub fn seldom_empty(self) -> Field {
         Field { is_unmarked: true, ..self.optional() }
     }
 
-    /// For lines of text, which the script can then fill from a file.
+    /// Adds a file picker to a text area. The script fills the text area from the chosen file.
     pub fn or_from_file(self) -> Field {
         Field { takes_file: true, ..self }
     }
 
-    /// Optional, and under "More options".
+    /// Makes the field optional, and puts it under "More options".
     pub fn folded(self) -> Field {
         Field { is_folded: true, ..self.seldom_empty() }
     }
@@ -300,7 +302,7 @@ impl Field {
                     Kind::Lines(rows) => {
                         label for=(id) { (caption) }
                         @if self.takes_file { input type="file" data-fills=(id) aria-label={ (self.label) ", from a file" }; }
-                        // HTML drops a line break that comes first.
+                        // HTML drops a line break at the start of a text area.
                         textarea id=(id) name=(self.name) rows=(rows) spellcheck="false" autocomplete="off" placeholder=[&self.placeholder]
                             required[required] autofocus[has_focus] aria-invalid=[invalid] aria-describedby=[&note] { "\n" (self.value()) }
                     },

@@ -9,7 +9,7 @@ use super::format::{label, with_code};
 pub struct FormError {
     code: Code,
     field: Option<String>,
-    /// For a list that is typed with one item on each line. It counts from 1.
+    /// The line with the error, counted from 1, if the field is a list with one item per line.
     line: Option<usize>,
     text: String,
 }
@@ -42,7 +42,7 @@ impl FormError {
         })
     }
 
-    /// For a form that doesn't have the field, or no form at all.
+    /// The error with its field's name, for when the page has no such field to show it beside.
     pub fn alone(&self) -> Markup {
         with_code(&match &self.field {
             Some(field) => {

@@ -1,11 +1,11 @@
-//! Names, numbers, times and errors, as people read them.
+//! Formats names, numbers, times and errors for display.
 
 use maud::{Markup, html};
 use orgward_core::model::{Level, Model};
 use orgward_core::time::{Duration, Timestamp};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-/// `billing_admin` as "Billing admin".
+/// Turns `billing_admin` into "Billing admin".
 pub fn label(name: &str) -> String {
     capital(&name.replace('_', " "))
 }
@@ -15,12 +15,12 @@ pub fn capital(text: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-/// What the model calls a level, for the middle of a sentence.
+/// The model's label for a level, in lower case for use in a sentence.
 pub fn noun(model: &Model, level: Level) -> String {
     model.level(level).map_or(level.name(), |rules| &rules.label).to_lowercase()
 }
 
-/// What the model calls its outermost level.
+/// The model's label for its outermost level, in lower case.
 pub fn tenant_noun(model: &Model) -> String {
     noun(model, model.levels()[0].level)
 }
@@ -44,7 +44,7 @@ pub fn number(value: impl Into<i64>) -> String {
     format!("{}{}", if value < 0 { "\u{2212}" } else { "" }, groups.join(","))
 }
 
-/// In powers of a thousand, as quotas count them.
+/// Formats a size in powers of 1000, as quotas count it.
 pub fn bytes(size: i64) -> String {
     let units = [("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)];
     match units.into_iter().find(|(_, unit)| size.abs() as f64 >= *unit) {
@@ -53,13 +53,13 @@ pub fn bytes(size: i64) -> String {
     }
 }
 
-/// Text as one segment of a path.
+/// Percent-encodes text as one segment of a URL path.
 pub fn segment(text: &str) -> String {
     const UNSAFE: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
     utf8_percent_encode(text, UNSAFE).to_string()
 }
 
-/// The script puts this, and [`date`], into the reader's time zone.
+/// A date and time. The script converts it, and a [`date`], to the reader's time zone.
 pub fn moment(time: Timestamp) -> Markup {
     html! { time datetime=(time) data-local="moment" { (time.format("%b %-d, %Y, %H:%M UTC")) } }
 }
@@ -87,7 +87,7 @@ fn roughly(span: Duration) -> String {
     count((span.seconds() + size / 2) / size, name)
 }
 
-/// Text in which backticks mark names.
+/// Renders text, with the parts in backticks as `<code>`.
 pub fn with_code(text: &str) -> Markup {
     html! { @for (at, piece) in text.split('`').enumerate() { @if at % 2 == 1 { code { (piece) } } @else { (piece) } } }
 }

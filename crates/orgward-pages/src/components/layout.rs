@@ -1,4 +1,4 @@
-//! What stands around a page: the document, the top bar and the navigation.
+//! The layout around a page: the HTML document, the top bar and the navigation.
 
 use maud::{DOCTYPE, Markup, html};
 
@@ -6,13 +6,13 @@ use super::{Browser, Icon, assets};
 
 #[derive(Default)]
 pub struct Layout {
-    /// What the pages are of, for their titles.
+    /// The name of the space or area, for page titles.
     pub name: String,
     pub switcher: Markup,
     pub user_menu: Markup,
     pub nav: Vec<Section>,
     pub banners: Markup,
-    /// The address of the space, for `/app` to come back to.
+    /// The current space as `level/id`, which is remembered so that `/app` can return to it.
     pub space: Option<String>,
 }
 
@@ -31,7 +31,7 @@ impl NavItem {
 }
 
 impl Layout {
-    /// The address in the navigation that a path is at or under.
+    /// The link of the navigation item that `path` belongs to.
     pub fn section_of(&self, path: &str) -> &str {
         let all = self.nav.iter().flat_map(|section| &section.1).map(|item| item.href.as_str());
         all.filter(|href| path.starts_with(href)).max_by_key(|href| href.len()).unwrap_or("/app")

@@ -1,4 +1,4 @@
-//! The names behind the ids in a list, read in one query.
+//! The names of the users in a list, read in one query.
 
 use orgward_core::ids::UserId;
 use orgward_server::access::requirement::CanView;
@@ -13,7 +13,7 @@ pub struct Names {
 }
 
 impl Names {
-    /// A tenant learns nothing more about those who have left it.
+    /// Former members stay unnamed, so that a tenant learns nothing new about users who have left.
     pub async fn of(
         auth: &AuthContext,
         by: &Granted<CanView>,
@@ -31,7 +31,7 @@ impl Names {
         Ok(Names { users: mentions::users(auth, entries).await?, unknown })
     }
 
-    /// For someone who may not list the members.
+    /// Names only the caller. This is for a caller who may not list the members.
     pub fn only(user: &User) -> Names {
         Names { users: vec![user.clone()], unknown: "Someone else" }
     }
@@ -40,7 +40,7 @@ impl Names {
         self.users.iter().find(|user| user.id == id)
     }
 
-    /// Where no user is behind something, the app's backend is.
+    /// The name to show for a user. `None` means that the app's backend acted.
     pub fn get(&self, id: Option<UserId>) -> &str {
         id.map_or("The app", |id| self.user(id).map_or(self.unknown, User::name))
     }

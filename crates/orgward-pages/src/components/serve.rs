@@ -1,4 +1,4 @@
-//! Mounts pages and actions, and turns what they return into answers.
+//! Mounts pages and actions, and turns what they return into HTTP responses.
 
 use std::sync::Arc;
 
@@ -16,14 +16,15 @@ use orgward_server::http::{Routes, no_route};
 use super::layout::{bare, in_layout};
 use super::{Browser, Cookie, Layout, Panel, Redirect, View, local_path, then};
 
-/// Nothing inline, and nothing from elsewhere.
+/// The content security policy: nothing inline, and nothing from other origins.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
-/// For the forms that lead to another site. Browsers apply `form-action` to every redirect.
+/// The same policy without `form-action`, for forms that end up at another site. Browsers apply
+/// `form-action` to every redirect.
 const POLICY_OF_SIGN_IN: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; base-uri 'none'; frame-ancestors 'none'";
 
-/// A part of the site: whom it lets in, and what stands around its pages.
+/// A part of the site. It decides who may enter, and provides the layout around its pages.
 pub trait Area: Clone + Send + Sync + 'static {
     fn enter(browser: Browser) -> impl Future<Output = Result<Self>> + Send;
 
@@ -42,7 +43,7 @@ impl Area for Browser {
 
 type Handler<A, T> = Arc<dyn Fn(A) -> BoxFuture<'static, Result<T>> + Send + Sync>;
 
-/// An `async fn` of a page.
+/// An `async fn` that handles a page or an action.
 pub trait Step<A, T>: Send + Sync + 'static {
     fn boxed(self) -> Handler<A, T>;
 }
@@ -72,7 +73,7 @@ enum Route<A> {
 pub trait Mount: Sized {
     fn page<A: Area>(self, path: &str, show: impl Step<A, View>) -> Self;
 
-    /// A form, and what posting it does. A refusal shows the form again.
+    /// A form and its POST handler. If the handler fails, the form is shown again with the error.
     fn action<A: Area>(
         self,
         path: &str,
@@ -80,7 +81,7 @@ pub trait Mount: Sized {
         submit: impl Step<A, View>,
     ) -> Self;
 
-    /// What a button on some page posts to.
+    /// A POST handler without a form of its own, for a button on another page.
     fn button<A: Area>(self, path: &str, submit: impl Step<A, View>) -> Self;
 
     /// A page that another site may also post to.
@@ -160,7 +161,7 @@ impl<A: Area> Route<A> {
             Route::Page(handler) | Route::Button(handler) => handler(area).await,
             Route::Either { show, post } => (if browser.is_post { post } else { show })(area).await,
             Route::Action { form, .. } if !browser.is_post => form(area).await.map(View::from),
-            // The operation comes first, so that it is what refuses, and the refusal is audited.
+            // Run the operation before anything else can refuse, so that its refusal is audited.
             Route::Action { form, submit } => match submit(area.clone()).await {
                 Err(error) => match form(area).await {
                     Ok(panel) => Ok(panel.refused(&browser.form, error).into()),
@@ -188,7 +189,7 @@ fn failed(browser: &Browser, error: Error) -> View {
     }
 }
 
-/// A page for a browser, and a problem document for a program.
+/// Answers 404, with a page for a browser and a problem document for any other client.
 pub async fn not_found(State(app): State<Arc<App>>, request: Request) -> Response {
     let accepted = request.headers().get(header::ACCEPT).and_then(|accept| accept.to_str().ok());
     if !accepted.is_some_and(|accept| accept.starts_with("text/html")) {
@@ -204,7 +205,7 @@ fn answer(browser: &Browser, mut view: View, layout: Option<Layout>) -> Response
     let notice = browser.cookie(Cookie::Notice).filter(|_| layout.is_some());
     let html = |markup: maud::Markup| {
         let mut response = Html(markup.into_string()).into_response();
-        // Another site's post comes with no cookie, and must not spoil the forms that are open.
+        // A cross-site POST has no cookie. Setting a new CSRF token would break the open forms.
         if !browser.is_post {
             browser.set_cookie(&mut response, Cookie::Csrf, &browser.csrf_token, None);
         }
@@ -240,7 +241,7 @@ fn answer(browser: &Browser, mut view: View, layout: Option<Layout>) -> Response
         browser.set_cookie(&mut response, Cookie::LastSpace, &space, Some(Duration::days(90)));
     }
     if let Some(error) = failure {
-        // A 401 must name a way to authenticate, and a form is none.
+        // A 401 must name an HTTP authentication scheme, and a form isn't one, so use 403.
         let status = Some(error.code.status()).filter(|status| *status != 401).unwrap_or(403);
         *response.status_mut() = StatusCode::from_u16(status).unwrap_or(StatusCode::BAD_REQUEST);
         response
@@ -253,7 +254,7 @@ fn answer(browser: &Browser, mut view: View, layout: Option<Layout>) -> Response
             header::CONTENT_SECURITY_POLICY,
             HeaderValue::from_static(if leads_away(browser) { POLICY_OF_SIGN_IN } else { POLICY }),
         ),
-        // An address may hold a token.
+        // A URL may contain a token.
         (header::REFERRER_POLICY, HeaderValue::from_static("same-origin")),
         (header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff")),
     ]);
@@ -279,7 +280,7 @@ fn leads_away(browser: &Browser) -> bool {
 }
 
 fn redirect(browser: &Browser, Redirect { path, notice, session }: Redirect) -> Response {
-    // `fetch` would follow a redirect unseen, and use up the notice.
+    // `fetch` would follow a redirect silently, and use up the flash message.
     let status = if browser.wants_dialog() { StatusCode::OK } else { StatusCode::SEE_OTHER };
     let mut response = (status, [(header::LOCATION, local_path(&path))]).into_response();
     if let Some(notice) = notice {
@@ -289,10 +290,10 @@ fn redirect(browser: &Browser, Redirect { path, notice, session }: Redirect) -> 
     if let Some((value, lifetime)) = session {
         browser.set_cookie(&mut response, Cookie::Session, value.expose(), Some(lifetime));
         if lifetime.is_zero() {
-            // The next to sign in here may be someone else.
+            // The next user to sign in with this browser may be someone else.
             browser.set_cookie(&mut response, Cookie::LastSpace, "", Some(lifetime));
         }
-        // Whoever knew the token before has no hold on the new sign-in.
+        // Reset the CSRF token, so that knowing the old one is of no use against the new session.
         browser.set_cookie(&mut response, Cookie::Csrf, "", Some(Duration::default()));
     }
     response

@@ -1,4 +1,4 @@
-//! A browser with a user behind it, and their top bar.
+//! A request from a signed-in user, and the top bar that they see.
 
 use std::ops::Deref;
 
@@ -16,7 +16,7 @@ use orgward_server::paging::Paging;
 use super::format::{capital, noun, plural, tenant_noun};
 use super::{Browser, Field, Icon, Layout, avatar, titled};
 
-/// Of each level. The rest are a link away.
+/// How many spaces of each level the switcher lists. A link leads to the rest.
 const SPACES_IN_SWITCHER: u16 = 12;
 
 #[derive(Clone)]
@@ -34,7 +34,7 @@ impl Deref for SignedIn {
     }
 }
 
-/// A space, or the back office, for the pages that both have.
+/// A space or the back office, for the pages that exist in both, such as the audit log.
 pub trait Home: super::Area + Deref<Target = SignedIn> {
     /// `None` for the installation as a whole.
     fn space_ref(&self) -> Option<&SpaceRef>;
@@ -42,7 +42,7 @@ pub trait Home: super::Area + Deref<Target = SignedIn> {
     fn address_of(&self, page: &str) -> String;
 }
 
-/// Where a space's pages are.
+/// The path of a space's overview page, which its other pages are under.
 pub fn home_of(level: Level, id: SpaceId) -> String {
     format!("/app/{level}s/{id}")
 }
@@ -74,7 +74,7 @@ impl SignedIn {
         self.auth.privileged().is_ok()
     }
 
-    /// The field that a sensitive act needs once the sign-in is no longer fresh.
+    /// The password field that a sensitive action needs if the user didn't sign in recently.
     pub fn password_field(&self) -> Result<Option<Field>> {
         let field =
             Field::password("current_password", "Your password").hint("To confirm that it is you.");
@@ -88,12 +88,12 @@ impl SignedIn {
         Ok(Confirmation { current_password })
     }
 
-    /// For an operation that needs no confirmation over the API, but gets one on a page.
+    /// Checks the user's password, for an operation that asks for it on a page but not in the API.
     pub async fn confirmed(&self) -> Result<()> {
         password_check::confirm(&self.auth, self.confirmation()).await.map(drop)
     }
 
-    /// The first of the tenants that they belong to.
+    /// The user's first few tenants, as many as the switcher lists.
     pub async fn tenants(&self) -> Result<Vec<Space>> {
         let paging = Paging { limit: SPACES_IN_SWITCHER, cursor: None };
         Ok(spaces::tenants_of(&self.auth, self.self_access()?, &paging).await?.data)
@@ -103,7 +103,7 @@ impl SignedIn {
         tenants.is_empty() || !self.model().signup.one_tenant_per_user
     }
 
-    /// The top bar, for the pages of a space or of something else by that name.
+    /// The top bar. `name` is the name of the space, or of an area such as the back office.
     pub async fn top_bar(&self, name: &str, space: Option<&Space>) -> Result<Layout> {
         let switcher = self.switcher(name, space).await?;
         Ok(Layout {

@@ -1,4 +1,5 @@
-//! Forms that bring a file. Its field holds it in base64, so that the next form can carry it on.
+//! File uploads. The file's field holds its content in base64, so that a following form can send
+//! the file again in a hidden field.
 
 use axum::body::Bytes;
 use axum::http::{HeaderMap, header};
@@ -13,7 +14,7 @@ use super::Values;
 pub(super) const MAX_POST_BYTES: usize = import::MAX_BYTES / 3 * 4 + (64 << 10);
 const MAX_FIELDS: usize = 20;
 
-/// The fields of a post, in either encoding.
+/// Parses the fields of a POST, whether it is multipart or URL-encoded.
 pub(super) async fn form(headers: &HeaderMap, bytes: Bytes) -> Result<Values> {
     let boundary = headers
         .get(header::CONTENT_TYPE)

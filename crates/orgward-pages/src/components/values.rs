@@ -1,4 +1,4 @@
-//! From the fields of a form or a query to an operation's input.
+//! Converts the fields of a form or query string into an operation's input.
 
 use orgward_core::time::{Duration, Timestamp};
 use orgward_server::error::{Error, Result};
@@ -11,14 +11,15 @@ use orgward_server::secret::Secret;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-/// More than any form has. Each costs many times the two bytes that it can be sent in.
+/// More fields than any form has. The limit matters because a field can be sent in two bytes, and
+/// takes many times that in memory.
 const MAX_FIELDS: usize = 10_000;
 const PAGE_SIZE: u16 = 25;
 
 #[derive(Clone, Default)]
 pub struct Values(Vec<(String, String)>);
 
-/// Reads an operation's input with the checks of the API.
+/// Deserializes an operation's input, with the same validation as the API.
 pub fn input<T: DeserializeOwned>(fields: Value) -> Result<T> {
     serde_path_to_error::deserialize(fields).map_err(invalid_field)
 }
@@ -30,7 +31,7 @@ impl Values {
         pairs.map(|(name, value)| (name.into_owned(), value.replace("\r\n", "\n"))).collect()
     }
 
-    /// Empty if there is none.
+    /// The field's first value, or an empty string if the field is missing.
     pub fn get(&self, name: &str) -> &str {
         self.0.iter().find(|(known, _)| known == name).map_or("", |(_, value)| value)
     }
@@ -39,7 +40,7 @@ impl Values {
         self.0.iter().filter(|(known, _)| known == name).map(|(_, value)| &**value).collect()
     }
 
-    /// Trimmed, and `None` if blank.
+    /// The field's trimmed value, or `None` if it is blank.
     pub fn given(&self, name: &str) -> Option<&str> {
         Some(self.get(name).trim()).filter(|value| !value.is_empty())
     }
@@ -56,7 +57,7 @@ impl Values {
         self.get(name).parse().map_err(|_| Error::invalid(name, message!("not-a-duration")))
     }
 
-    /// One of the checked kinds of text, such as an email.
+    /// Parses the field as a validated text type, such as an email.
     pub fn checked<T: TryFrom<String, Error = Message>>(&self, name: &str) -> Result<T> {
         self.get(name).to_owned().try_into().map_err(|problem| Error::invalid(name, problem))
     }
@@ -70,13 +71,13 @@ impl Values {
         number.map_err(|_| Error::invalid(name, message!("not-a-whole-number")))
     }
 
-    /// The start of a day, in UTC.
+    /// Parses a date field as the start of that day in UTC.
     pub fn day(&self, name: &str) -> Result<Option<Timestamp>> {
         let start = self.given(name).map(|day| format!("{day}T00:00:00Z").parse()).transpose();
         start.map_err(|_| Error::invalid(name, message!("not-a-date")))
     }
 
-    /// Fails unless the name of what is to be deleted was typed into `confirm`.
+    /// Fails unless the user typed `name` into the field `confirm`, to confirm a deletion.
     pub fn repeats(&self, name: &str) -> Result<()> {
         let differs = || Error::invalid("confirm", message!("page-confirmation-differs"));
         (fold_case(self.get("confirm")) == fold_case(name)).then_some(()).ok_or_else(differs)
@@ -86,13 +87,13 @@ impl Values {
         Paging { limit: PAGE_SIZE, cursor: self.given("cursor").map(str::to_owned) }
     }
 
-    /// In place of any field of that name which was sent.
+    /// A copy with this field set, replacing any field of the same name.
     pub fn with(&self, name: &str, value: &str) -> Values {
         let others = self.0.iter().filter(|(known, _)| known != name).cloned();
         others.chain([(name.to_owned(), value.to_owned())]).collect()
     }
 
-    /// Without the blank ones.
+    /// The fields as a query string, without those that are empty.
     pub fn encoded(&self) -> String {
         let given = self.0.iter().filter(|(_, value)| !value.is_empty());
         form_urlencoded::Serializer::new(String::new()).extend_pairs(given).finish()

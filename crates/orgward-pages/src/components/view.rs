@@ -1,4 +1,4 @@
-//! What a handler returns: a page, a panel, or somewhere else to go.
+//! What a handler returns: a page, a panel or a redirect.
 
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
@@ -15,7 +15,7 @@ pub enum View {
     Panel(Panel),
     Redirect(Redirect),
     Raw(Response),
-    /// Also sets the cookie of a sign-in through an identity provider.
+    /// A view that also sets the cookie with the state of a single sign-on.
     Carrying(String, Box<View>),
 }
 
@@ -42,7 +42,7 @@ impl View {
         View::Carrying(sealed, self.into())
     }
 
-    /// To an identity provider.
+    /// A redirect to another site, such as an identity provider or an app.
     pub fn away(url: &str) -> View {
         View::Raw((StatusCode::SEE_OTHER, [(header::LOCATION, url)]).into_response())
     }
@@ -90,7 +90,7 @@ impl Page {
         Page { title: title.into(), intro: intro.render(), ..Page::default() }
     }
 
-    /// The list that it is an item of.
+    /// Adds a link back to the list that this page belongs to.
     pub fn under(self, label: impl Into<String>, href: impl Into<String>) -> Page {
         Page { above: Some((label.into(), href.into())), ..self }
     }
@@ -115,7 +115,7 @@ impl Page {
     }
 }
 
-/// A heading, a few words and forms: a page by itself, or a dialog over one.
+/// A heading, a short text and forms. A panel is shown as a page of its own or as a dialog.
 #[derive(Default)]
 pub struct Panel {
     pub(super) title: String,
@@ -123,11 +123,11 @@ pub struct Panel {
     body: Markup,
     forms: Vec<Form>,
     links: Vec<(&'static str, String)>,
-    /// Where its one button leads, once there is nothing left to fill in.
+    /// Where the "Done" button leads, if the panel has nothing left to fill in.
     done: Option<String>,
-    /// Where closing it leads, if it has changed the page behind it.
+    /// Where to go when the dialog is closed, if it has changed the page behind it.
     leaving_to: Option<String>,
-    /// What went wrong, where no field is to blame.
+    /// An error that belongs to no field.
     error: Option<Markup>,
     failure: Option<Error>,
 }
@@ -137,7 +137,7 @@ impl Panel {
         Panel { title: title.into(), intro: intro.render(), ..Panel::default() }
     }
 
-    /// For an error that leaves nothing to fill in.
+    /// A panel that shows only an error, with no form to try again.
     pub fn dead_end(error: Error) -> Panel {
         let panel = Panel::new(error.code.title(), FormError::of(&error).alone());
         Panel { failure: Some(error), ..panel }
@@ -182,7 +182,7 @@ impl Panel {
         Panel { error: (!is_placed).then(|| shown.alone()), failure: Some(error), ..self }
     }
 
-    /// `section` is where to go back to, in a frame.
+    /// `section` is where "Cancel" and "Go back" lead, if the panel is shown inside a layout.
     pub(super) fn render(&self, browser: &Browser, section: Option<&str>) -> Markup {
         let back = section.or(browser.wants_dialog().then_some("/app"));
         let is_dead_end = self.forms.is_empty() && self.links.is_empty() && self.done.is_none();

@@ -1,4 +1,4 @@
-//! The parts that pages are put together from.
+//! Small HTML building blocks: banners, buttons, tables and so on.
 
 use maud::{Markup, Render, html};
 use orgward_server::paging::List;
@@ -42,12 +42,12 @@ pub fn dialog_button(class: &str, href: impl Render, label: impl Render) -> Mark
     html! { a class=(class) href=(href) data-dialog { (label) } }
 }
 
-/// The one thing that a list's page mostly is for.
+/// The primary button of a list page, which adds an item.
 pub fn add_button(href: impl Render, label: impl Render) -> Markup {
     dialog_button("button primary", href, html! { (Icon::Plus) (label) })
 }
 
-/// An action that needs no question first.
+/// A button that runs an action without asking for confirmation.
 pub fn post_button(
     browser: &Browser,
     class: &str,
@@ -57,7 +57,7 @@ pub fn post_button(
     html! { form method="post" action=(href) data-dialog { (browser.csrf_field()) button class=(class) { (label) } } }
 }
 
-/// What can be done with one row. Nothing, if there are no items.
+/// The menu of actions for one row. Renders nothing if there are no items.
 pub fn menu(about: &str, items: Markup) -> Markup {
     html! {
         @if !items.0.is_empty() {
@@ -74,11 +74,12 @@ pub fn avatar(name: &str) -> Markup {
         name.split_whitespace().filter_map(|word| word.chars().find(|c| c.is_alphanumeric()));
     let hue = name.bytes().fold(0_u8, u8::wrapping_add) % 6;
     let initials = initials.take(2).collect::<String>().to_uppercase();
-    // The style sheet draws them: as text they would be read as a label, found and copied.
+    // The style sheet draws the initials. As text, they would be read as part of a label, found by
+    // a search, and copied.
     html! { span.avatar.{ "hue" (hue) } data-initials=(initials) aria-hidden="true" {} }
 }
 
-/// A name over a line of detail, with its initials.
+/// An avatar beside a name and a line of detail.
 pub fn identity(name: &str, detail: impl Render, href: Option<String>) -> Markup {
     html! { div.identity { (avatar(name)) (titled(name, detail, href)) } }
 }
@@ -102,7 +103,7 @@ pub fn table<const N: usize>(
     if rows.peek().is_none() {
         return if_empty;
     }
-    // A heading that ends in `#` is of numbers.
+    // A heading that ends in `#` marks a column of numbers.
     let class = |heading: &str| {
         if heading.is_empty() { Some("tools") } else { heading.ends_with('#').then_some("figure") }
     };
@@ -126,7 +127,7 @@ pub fn table<const N: usize>(
     }
 }
 
-/// What stands in place of an empty list, and says what to do next.
+/// The placeholder for an empty list, with advice on what to do next.
 pub fn empty(icon: Icon, title: impl Render, advice: impl Render) -> Markup {
     html! { div.empty { (icon) strong { (title) } p { (advice) } } }
 }
@@ -143,7 +144,7 @@ pub fn pager<T>(browser: &Browser, list: &List<T>) -> Markup {
     }
 }
 
-/// Filters over their results. The script applies them as one types.
+/// Filters above their results. The script applies the filters as the user types.
 pub fn filtered(filters: Markup, results: Markup) -> Markup {
     html! {
         form.filters role="search" data-live { (filters) noscript { button.button { "Apply" } } }
@@ -155,7 +156,7 @@ pub fn search_filter(browser: &Browser, name: &str, label: &str) -> Markup {
     html! { input type="search" name=(name) value=(browser.query.get(name)) placeholder=(label) aria-label=(label) autocomplete="off"; }
 }
 
-/// `any` is the choice that filters nothing.
+/// `any` is the label of the choice that turns the filter off.
 pub fn select_filter(
     browser: &Browser,
     name: &str,
@@ -172,7 +173,7 @@ pub fn select_filter(
     }
 }
 
-/// Links to the same list under each value of a filter. The first is the default.
+/// Tabs that link to the same list with each value of a filter. The first tab is the default.
 pub fn tabs<'a>(
     browser: &Browser,
     name: &str,
@@ -192,7 +193,7 @@ pub fn section(title: impl Render, actions: Markup, body: Markup) -> Markup {
     html! { section.part { div.part-heading { h2 { (title) } div.actions { (actions) } } (body) } }
 }
 
-/// A line of a page of settings, for [`rows`]: what it is, how it stands, and what changes it.
+/// A row of a settings page, for [`rows`]: a name, its current value, and buttons to change it.
 pub fn row(name: impl Render, value: impl Render, actions: Markup) -> Markup {
     html! { div { dt { (name) } dd { div { (value) } div.actions { (actions) } } } }
 }
@@ -215,7 +216,7 @@ pub fn gauge(name: &str, used: i64, limit: i64) -> Markup {
     html! { progress.full[used >= limit] value=(used.min(limit.max(1))) max=(limit.max(1)) aria-label=(name) { (number(used)) } }
 }
 
-/// Text to take along, with a button that copies it.
+/// Text with a button that copies it.
 pub fn copyable(name: &str, text: &str) -> Markup {
     html! {
         div.copyable {
@@ -229,7 +230,7 @@ pub fn code_block(text: &str) -> Markup {
     html! { pre tabindex="0" { code { (text) } } }
 }
 
-/// The first few names, and how many more.
+/// Shows the first `most` names, and how many more there are.
 pub fn chips(names: &[impl AsRef<str>], most: usize) -> Markup {
     let rest: Vec<_> = names.iter().skip(most).map(AsRef::as_ref).collect();
     html! {

@@ -1,4 +1,4 @@
-//! `/docs`: the OpenAPI document, for people.
+//! `/docs`: the API reference, rendered from the OpenAPI document.
 
 mod schema;
 
@@ -11,7 +11,7 @@ use serde_json::Value;
 use self::schema::Schemas;
 use super::components::prelude::*;
 
-/// The order in which a newcomer needs them. Any other follows.
+/// The tags that come first, in the order in which a newcomer needs them.
 const FIRST_TAGS: [&str; 7] =
     ["Checks", "Keys", "Users", "Spaces", "Members", "Invitations", "Accounts"];
 
@@ -35,7 +35,7 @@ fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_default()
 }
 
-/// A route that both kinds of space have stands once, with `{space}`.
+/// A route that exists for both organizations and projects is listed once, with `{space}`.
 fn operations(document: &Value) -> Vec<Operation<'_>> {
     const MOUNTS: [&str; 2] = ["/v1/orgs/{org}", "/v1/projects/{project}"];
     let mut all = Vec::new();

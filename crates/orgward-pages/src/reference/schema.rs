@@ -1,4 +1,4 @@
-//! JSON schemas as lists of fields, and as examples.
+//! Renders JSON schemas as lists of fields and as examples.
 
 use serde_json::Value;
 
@@ -14,7 +14,7 @@ fn items(value: &Value) -> impl Iterator<Item = &Value> {
 }
 
 impl<'a> Schemas<'a> {
-    /// Through references, and past the `null` that an optional one may be.
+    /// Follows references, and unwraps a `oneOf` whose only other alternative is `null`.
     fn resolve(&self, schema: &'a Value) -> &'a Value {
         let alternatives: Vec<_> =
             items(&schema["oneOf"]).filter(|other| other["type"] != "null").collect();
@@ -27,7 +27,7 @@ impl<'a> Schemas<'a> {
         }
     }
 
-    /// Each with its schema, and whether it is required.
+    /// The name and schema of each property, and whether it is required.
     fn properties(&self, schema: &'a Value) -> Vec<(&'a str, &'a Value, bool)> {
         let schema = self.resolve(schema);
         let own = schema["properties"].as_object().into_iter().flatten();
@@ -91,7 +91,7 @@ impl<'a> Schemas<'a> {
         }
     }
 
-    /// With the required fields alone.
+    /// An example value that has only the required fields.
     pub fn example(&self, schema: &'a Value, depth: u8) -> Value {
         let schema = self.resolve(schema);
         if let Some(given) = schema["examples"].get(0).or(schema["enum"].get(0)) {

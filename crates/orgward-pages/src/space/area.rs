@@ -20,10 +20,10 @@ pub struct InSpace {
     me: SignedIn,
     pub by: Granted<CanView>,
     pub space: Space,
-    /// How operations name the space.
+    /// The reference to this space that operations take.
     pub space_ref: SpaceRef,
     pub roles: Arc<Roles>,
-    /// As the request named it, by UUID or by external id.
+    /// The space's path, with the UUID or external id that the request used.
     home: String,
 }
 
@@ -81,12 +81,12 @@ impl InSpace {
         format!("{}/{page}", self.home)
     }
 
-    /// Goes to one of the space's pages, which says what was done.
+    /// Redirects to one of the space's pages, with a flash message.
     pub fn done(&self, page: impl Display, notice: impl Into<String>) -> Redirect {
         Redirect::to(self.href(page)).with_flash(notice)
     }
 
-    /// What the model calls this kind of space.
+    /// The model's label for this space's level.
     pub fn noun(&self) -> String {
         format::noun(self.model(), self.space.level)
     }
@@ -107,7 +107,7 @@ impl InSpace {
         self.roles.named(self.space.level, name).map(Arc::as_ref)
     }
 
-    /// Their highest. A platform administrator may have none.
+    /// The user's highest role in the space. A platform administrator may have none.
     pub fn own_role(&self) -> Result<Option<Arc<Role>>> {
         Ok(self
             .self_access()?
@@ -120,7 +120,7 @@ impl InSpace {
         self.space.level == Level::Org && self.model().level(Level::Project).is_some()
     }
 
-    /// An organization has them, and a project in one can give them roles.
+    /// An organization has groups, and a project in an organization can give those groups roles.
     pub fn has_groups(&self) -> bool {
         self.space.level == Level::Org
             || (self.space.org_id.is_some() && self.rules().is_ok_and(|rules| rules.direct_members))
@@ -135,12 +135,14 @@ impl InSpace {
         !self.model().risk_tiers.is_empty() && approvals::concern(&self.auth, &self.by)
     }
 
-    /// For a page that is about people, whether or not the caller may list them all.
+    /// Looks up users' names, whether or not the caller may list the members. This is for pages
+    /// that are about those users.
     pub async fn names(&self, users: Vec<Option<UserId>>) -> Result<Names> {
         Names::of(&self.auth, &self.by, users).await
     }
 
-    /// For a page that only mentions who made something.
+    /// Looks up the names of those who created something. A caller who may not list the members
+    /// sees only their own name.
     pub async fn authors(&self, users: Vec<Option<UserId>>) -> Result<Names> {
         if self.holds(Builtin::MembersRead) {
             self.names(users).await
@@ -149,7 +151,7 @@ impl InSpace {
         }
     }
 
-    /// The first members that the caller may list, for a field to suggest.
+    /// The first page of members, for a field's suggestions. Empty if the caller may not list them.
     pub async fn some_members(&self) -> Result<Vec<Member>> {
         let Ok(by) = self.may() else { return Ok(Vec::new()) };
         let paging = Paging { limit: 200, cursor: None };
@@ -265,13 +267,13 @@ impl InSpace {
     }
 }
 
-/// A field for a member's address.
+/// A field for a member's email.
 pub fn member_field<'a>(label: &str, suggested: impl IntoIterator<Item = &'a Member>) -> Field {
     let choices = suggested.into_iter().map(|member| Choice::new(&*member.email, member.name()));
     Field::text("user", label).like("Their email").suggesting(choices)
 }
 
-/// The operations say "no such member" without naming a field.
+/// Attaches a "not found" error to the field `user`, since operations report it without a field.
 pub fn as_user_field_error(error: Error) -> Error {
     if error.code == Code::NotFound {
         Error::new(error.code, message!("not-a-member")).about("user")

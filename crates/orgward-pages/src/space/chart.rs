@@ -1,4 +1,4 @@
-//! Requests and spending over time, as bars.
+//! Bar charts of requests and spending over time.
 
 use orgward_core::time::{Duration, Timestamp};
 use orgward_server::features::plans::usage;
@@ -29,7 +29,7 @@ struct Bar {
 }
 
 pub struct Usage {
-    /// Oldest first, with none left out.
+    /// Oldest first, including periods with no usage.
     bars: Vec<Bar>,
     pattern: &'static str,
 }
@@ -75,7 +75,7 @@ impl Usage {
         }
     }
 
-    /// The same for a screen reader, or to copy.
+    /// The charts' figures as a table, for screen readers and for copying.
     pub fn figures(&self) -> Markup {
         let rows = self.bars.iter().rev().map(|bar| {
             [
@@ -89,7 +89,7 @@ impl Usage {
         html! { details.fold { summary { "Show as a table" } (table(["From", "Requests#", "Refused#", "Credits#"], rows, html! {})) } }
     }
 
-    /// `value` gives what was served, and what was refused on top of it.
+    /// `value` gives a bar's served count and its refused count, which is stacked on top.
     fn chart(&self, name: &str, value: impl Fn(&Bar) -> (i64, i64)) -> Markup {
         let values: Vec<_> = self.bars.iter().map(&value).collect();
         let (total, refused) = values.iter().fold((0_i64, 0_i64), |sum, bar| {
@@ -131,7 +131,7 @@ impl Usage {
     }
 }
 
-/// The top of a scale: round, and with a whole half.
+/// Rounds up to a round, even number, so that the middle of the scale is a whole number too.
 fn round_up(value: i64) -> i64 {
     let unit = 10_i64.pow(value.max(1).ilog10());
     [2, 3, 4, 5, 6, 8, 10]

@@ -1,4 +1,4 @@
-//! The editor of a tenant's own roles.
+//! The editor for a tenant's custom roles.
 
 use orgward_core::decide::Grants;
 use orgward_core::membership::Authority;
@@ -12,7 +12,7 @@ use super::InSpace;
 use super::roles::{describe_at, permissions_at};
 use crate::components::prelude::*;
 
-/// What the caller may put into a role of one level.
+/// The ranks and permissions that the caller may give to a custom role of one level.
 struct Grantable<'a> {
     here: &'a InSpace,
     level: Level,
@@ -111,7 +111,7 @@ impl<'a> Grantable<'a> {
     }
 }
 
-/// The part of the page of roles that is about custom ones.
+/// The section of the roles page that lists the custom roles.
 pub fn list(here: &InSpace) -> Markup {
     if here.may::<OfTenant<RolesManage>>().is_err() {
         return html! {};

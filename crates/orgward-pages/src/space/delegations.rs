@@ -1,4 +1,4 @@
-//! Who decides approvals by delegation.
+//! Delegations, which let a member decide approvals.
 
 use orgward_core::model::Builtin;
 use orgward_server::access::requirement::DelegationsManage;

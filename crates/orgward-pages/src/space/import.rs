@@ -1,4 +1,4 @@
-//! Inviting the people in a file, after a preview, and the members as a file.
+//! Importing invitations from a file, with a preview first, and exporting the members to a file.
 
 use orgward_core::ids::UserId;
 use orgward_core::membership::Change;
@@ -80,7 +80,7 @@ pub async fn submit(here: InSpace) -> Result<Page> {
             }
         }
     };
-    // With mail on its way, the links are only clutter.
+    // If the invitations are mailed, there is no need to show their links.
     if here.app().settings.mail_server.is_some() {
         rows.iter_mut().for_each(|row| row.accept_url = None);
     }

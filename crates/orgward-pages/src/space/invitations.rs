@@ -1,4 +1,4 @@
-//! Inviting people, and the invitations that are out.
+//! Inviting people, and the list of invitations.
 
 use orgward_core::ids::UserId;
 use orgward_core::membership::Change;
@@ -19,7 +19,7 @@ use crate::components::prelude::*;
 const MAX_ADDRESSES: usize = 50;
 const NEWCOMER: UserId = UserId(Uuid::nil());
 
-/// Whether someone who may only add would ever succeed here.
+/// Whether the caller may add existing users here directly, without an invitation.
 fn may_add(here: &InSpace) -> bool {
     here.holds(Builtin::MembersAdd)
         && (here.space.org_id.is_some() || here.model().invitations.add_existing_users)
@@ -129,9 +129,10 @@ pub async fn form(here: InSpace) -> Result<Panel> {
         .form(Form::new(verb).fields([emails, role])))
 }
 
-/// Takes what a mail program or a spreadsheet gives, such as `"Doe, Pat" <pat@example.com>; …`.
+/// Parses addresses pasted from a mail program or a spreadsheet, such as
+/// `"Doe, Pat" <pat@example.com>; …`.
 fn addresses(text: &str) -> Result<Vec<Email>> {
-    // A quoted part is a name, unless it is an address with none in brackets after it.
+    // Quoted text is a name, unless it contains an `@` and no `<address>` follows it.
     let pieces: Vec<_> = text.split('"').collect();
     let is_kept = |at: usize| {
         at.is_multiple_of(2)
@@ -169,7 +170,7 @@ fn addresses(text: &str) -> Result<Vec<Email>> {
     if emails.is_empty() { Err(Error::invalid("emails", message!("empty"))) } else { Ok(emails) }
 }
 
-/// Each address is a change of its own, so one refusal stops no other.
+/// Each address is invited in its own transaction, so one refusal doesn't stop the others.
 pub async fn invite(here: InSpace) -> Result<Panel> {
     let mut outcomes = Vec::new();
     for email in addresses(here.form.given("emails").unwrap_or(here.form.get("email")))? {
@@ -253,7 +254,7 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
     .form(Form::danger("Revoke")))
 }
 
-/// The hourly limit never stands in the way of taking access back.
+/// Revoking skips the pages' hourly limit on invitations, so that access can always be withdrawn.
 pub async fn revoke(here: InSpace) -> Result<Redirect> {
     invitations::revoke(&here.auth, &here.space_ref, &here.item()).await?;
     Ok(here.done("invitations", "The invitation is revoked."))

@@ -150,7 +150,7 @@ fn settings(form: &Values) -> Result<Value> {
         "name": form.get("name"), "scopes": form.all("scopes"), "expires_at": form.day("expires_at")?,
         "endpoints": form.lines("endpoints"), "ip_allow": form.lines("ip_allow"), "ip_block": form.lines("ip_block"),
     });
-    // The field holds only the day, and must not move an exact time that nobody touched.
+    // The field holds only a date. If the user didn't change it, keep the key's exact expiry time.
     if let Some(fields) =
         settings.as_object_mut().filter(|_| form.get("expires_at") == form.get("expired_before"))
     {

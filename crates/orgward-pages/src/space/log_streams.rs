@@ -1,4 +1,4 @@
-//! A tenant's streams to its SIEM.
+//! A tenant's log streams, which send its audit log to a SIEM.
 
 use orgward_core::model::Builtin;
 use orgward_core::time::Duration;
@@ -9,12 +9,12 @@ use serde_json::Value;
 use super::InSpace;
 use crate::components::prelude::*;
 
-/// How the forms speak of a kind of receiver.
+/// The texts that the forms show for one kind of receiver.
 struct Guide {
     name: &'static str,
     about: &'static str,
     example: &'static str,
-    /// What it calls its token, if it takes one.
+    /// The receiver's name for its token, if it takes a token.
     token: Option<&'static str>,
 }
 

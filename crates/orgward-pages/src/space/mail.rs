@@ -104,7 +104,7 @@ fn settings(form: &Values) -> Result<NewMailSettings> {
     };
     let (scheme, option) = match form.get("security") {
         "tls" => ("smtps", ""),
-        // With a password, the default insists on encryption.
+        // If the URL has a password, the default still requires encryption.
         "offered" => ("smtp", ""),
         _ => ("smtp", "?tls=required"),
     };

@@ -1,4 +1,4 @@
-//! One person in a space: what they can do, and why.
+//! The page of one member: what they can do in the space, and why.
 
 use orgward_core::decide::Via;
 use orgward_core::model::{Builtin, Level, PermissionId};

@@ -58,7 +58,7 @@ async fn headcount(here: &InSpace) -> Result<Markup> {
     )
 }
 
-/// How full the plan is, for those who fill it.
+/// How many of the plan's seats are used. Shown only to those who add members or read billing.
 pub async fn seats(here: &InSpace) -> Result<Option<Markup>> {
     let plan = here.by.space().plan(here.model());
     let is_concerned = [Builtin::MembersInvite, Builtin::MembersAdd, Builtin::BillingRead]
@@ -98,7 +98,8 @@ fn through_the_org(here: &InSpace) -> Markup {
     )
 }
 
-/// The roles that the caller could give a member, with the present one. Empty if there is no other.
+/// The roles that the caller may give a member, including the current role. Empty if there is no
+/// other role to give.
 fn roles_for<'a>(
     here: &'a InSpace,
     allowed: &AllowedChanges<'a>,
@@ -115,7 +116,7 @@ fn roles_for<'a>(
 pub fn role_menu(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> Markup {
     let (roles, present) = (roles_for(here, allowed, member), format::label(&member.role));
     let action = here.href(format_args!("members/{}/role", member.user_id));
-    // What the caller may be unable to take back asks first.
+    // Ask for confirmation first if the caller might be unable to undo the change.
     let is_weighty = |role: &Role| {
         member.user_id == here.user.id
             || here.rules().is_ok_and(|rules| rules.top_role() == role.id)
@@ -142,7 +143,7 @@ pub fn role_menu(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> M
     }
 }
 
-/// Links to what the caller may do with a member, beside changing their role.
+/// Links to the actions that the caller may take on a member, other than changing their role.
 pub fn actions(here: &InSpace, allowed: &AllowedChanges, member: &Member, class: &str) -> Markup {
     let Some(from) = here.role_named(&member.role) else { return html! {} };
     let (user, risky) = (member.user_id, format!("{class} risky"));
@@ -187,7 +188,7 @@ pub async fn change_role(here: InSpace) -> Result<Redirect> {
     let (user, role) = (here.item(), here.form.get("role").to_owned());
     let member = members::change_role(&here.auth, &here.space_ref, &user, Ok(role)).await?;
     let notice = format!("{} is now {}.", member.name(), format::label(&member.role));
-    // Their new role may not show the members.
+    // A caller who changed their own role may no longer be allowed to list the members.
     let next = if member.user_id == here.user.id {
         home_of(here.space.level, here.space.id)
     } else {
@@ -196,7 +197,7 @@ pub async fn change_role(here: InSpace) -> Result<Redirect> {
     Ok(Redirect::to(next).with_flash(notice))
 }
 
-/// The keys that outlast a member, and the offer to revoke them.
+/// Lists the API keys that a departing member created, and offers a checkbox to revoke them.
 pub async fn keys_of(here: &InSpace, user: UserId) -> Result<(Markup, Option<Field>)> {
     let (maker, legend) = match user == here.user.id {
         true => ("you", "Your API keys"),

@@ -146,7 +146,8 @@ pub async fn quotas_form(here: InSpace) -> Result<Panel> {
         .form(Form::new("Save").fields(fields)))
 }
 
-/// Only what was changed: saving what the backend has granted would make it the member's own choice.
+/// A patch of only the changed quotas. Saving a quota that the backend granted would turn it into
+/// the member's own setting.
 fn changed_quotas(here: &InSpace) -> Result<Value> {
     let mut patch = Map::new();
     for (name, old) in
@@ -164,7 +165,7 @@ pub async fn set_quotas(here: InSpace) -> Result<Redirect> {
     Ok(here.done("plan", "The quotas are saved."))
 }
 
-/// Whether the form has the contact, which the caller must be able to read.
+/// Whether the form includes the billing contact, which the caller must be allowed to read.
 fn edits_contact(here: &InSpace) -> bool {
     here.space.org_id.is_none() && here.holds(Builtin::BillingRead)
 }

@@ -1,4 +1,4 @@
-//! Comparing the plans, and moving to another or asking for it.
+//! Comparing plans, and switching to another plan or requesting it.
 
 use orgward_core::model::Builtin;
 use orgward_core::quotas::Quotas;
@@ -9,7 +9,7 @@ use orgward_server::features::plans::{billing, requests};
 use super::InSpace;
 use crate::components::prelude::*;
 
-/// Nothing for a project in an organization, or where there is no other plan.
+/// The table of plans. Empty for a project in an organization, or if there is no other plan.
 pub async fn comparison(here: &InSpace) -> Result<Markup> {
     let (offers, manages) =
         (offers::list(here.model(), here.by.space()), here.holds(Builtin::BillingManage));

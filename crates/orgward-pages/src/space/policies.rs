@@ -13,14 +13,14 @@ use crate::components::prelude::*;
 
 const ALL: Paging = Paging { limit: Paging::MAX_LIMIT, cursor: None };
 
-/// Tells a group from a project, among the places to assign to.
+/// The prefix that marks a group, rather than a project, in the list of assignment targets.
 const GROUP: &str = "group:";
 
 fn href(here: &InSpace, name: &str, page: &str) -> String {
     here.href(format_args!("policies/{}/{page}", format::segment(name)))
 }
 
-/// A document of one line, laid out to be read. Parsing it would reorder keys and round numbers.
+/// Pretty-prints a one-line document. Parsing it as JSON would reorder keys and round numbers.
 fn indented(document: &Document) -> String {
     const DEEPEST_INDENT: usize = 12;
     let text = document.text();

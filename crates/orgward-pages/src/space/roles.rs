@@ -8,12 +8,12 @@ use super::InSpace;
 use super::area::{as_user_field_error, member_field};
 use crate::components::prelude::*;
 
-/// Those that mean something in this space, the app's own first.
+/// The permissions that apply in this space, with the app's own before the built-in ones.
 pub fn shown_permissions(here: &InSpace) -> Vec<PermissionId> {
     permissions_at(here, here.space.level)
 }
 
-/// The same for this space, or for the projects in it.
+/// Like [`shown_permissions`], for a given level: this space's, or that of its projects.
 pub fn permissions_at(here: &InSpace, level: Level) -> Vec<PermissionId> {
     use Builtin::*;
     let (model, is_tenant) =

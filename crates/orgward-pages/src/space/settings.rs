@@ -1,4 +1,4 @@
-//! A space's name and rules; handing it over, leaving it and deleting it.
+//! A space's settings, and transferring, leaving or deleting the space.
 
 use orgward_core::ids::UserId;
 use orgward_core::membership::Change;
@@ -88,7 +88,7 @@ fn transfer_to<'r>(
     Change::Transfer { owner: here.user.id, heir, from }
 }
 
-/// Whether the rules let the caller hand over to anyone.
+/// Whether the caller may transfer ownership to a member of at least one role.
 async fn hands_over(here: &InSpace) -> Result<bool> {
     let is_owner = here.is_admin() || here.is_owner()?;
     Ok(is_owner

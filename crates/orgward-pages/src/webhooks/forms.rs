@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::{access, href};
 use crate::components::prelude::*;
 
-/// For a form that only those who may read the log can send.
+/// Loads the webhook for an edit form. Editing also requires permission to read the audit log.
 async fn editable(home: &impl Home) -> Result<Webhook> {
     let by = access(home).await?;
     by.reader()?;

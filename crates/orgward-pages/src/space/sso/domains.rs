@@ -1,4 +1,4 @@
-//! Adding a domain, and proving it in DNS.
+//! Adding a domain, and verifying it through DNS.
 
 use orgward_server::access::requirement::{OfTenant, SsoManage};
 use orgward_server::features::sso::domains::{self, Domain};

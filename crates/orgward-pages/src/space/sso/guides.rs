@@ -1,4 +1,5 @@
-//! What to do at each provider, with the values to paste under that provider's own names for them.
+//! Set-up guides for identity providers. Each guide labels the values to paste as its provider
+//! does.
 
 use orgward_server::access::requirement::{OfTenant, SsoManage};
 use orgward_server::features::scim;
@@ -10,9 +11,9 @@ use crate::space::InSpace;
 struct Guide {
     id: &'static str,
     name: &'static str,
-    /// What it calls the ACS URL and the audience. `None` for OpenID Connect.
+    /// The provider's names for the ACS URL and the audience. `None` for OpenID Connect.
     saml_fields: Option<[&'static str; 2]>,
-    /// `*` marks the words on its screens.
+    /// Text between `*`s is a label in the provider's interface, and is shown in bold.
     steps: &'static [&'static str],
     provisioning: &'static [&'static str],
 }

@@ -1,4 +1,4 @@
-//! The forms that connect a provider, and say what follows from it.
+//! The forms that connect an identity provider and change the connection's settings.
 
 use orgward_core::membership::Change;
 use orgward_server::features::sso::{self, SsoConnection};
@@ -15,7 +15,7 @@ async fn connected(here: &InSpace) -> Result<SsoConnection> {
     stored(here).await?.ok_or_else(|| Error::not_found("connection"))
 }
 
-/// What isn't named stays as it is.
+/// Saves a patch: settings that are left out keep their values.
 async fn save(here: &InSpace, settings: Value, notice: &str) -> Result<Redirect> {
     sso::save(&here.auth, &here.space_ref, input(settings), true).await?;
     Ok(here.done("sso", notice))

@@ -1,4 +1,4 @@
-//! The tokens that a provider provisions with.
+//! The SCIM tokens with which an identity provider provisions users and groups.
 
 use orgward_server::access::requirement::{OfTenant, SsoManage};
 use orgward_server::features::scim::tokens;
