@@ -26,13 +26,13 @@ struct NewScimToken {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct ScimTokenRotation {
-    /// How long the old secret still works, up to 30 days.
+    /// How long the old secret keeps working, up to 30 days.
     grace: Option<Duration>,
 }
 
 /// List SCIM tokens
 ///
-/// Needs `sso:manage`, as all routes of SCIM tokens do.
+/// Needs `sso:manage`, like every route for SCIM tokens.
 #[utoipa::path(get, path = "/v1/{space}/scim-tokens", tag = "Single sign-on", params(Paging),
     responses((status = 200, description = "All of them, oldest first", body = List<ScimToken>)))]
 async fn list_scim_tokens(
@@ -45,7 +45,8 @@ async fn list_scim_tokens(
 
 /// Create a SCIM token
 ///
-/// It works at `/scim/v2`, reaches as far as the caller's role, and stops when they lose `sso:manage`.
+/// The token authenticates an identity provider at `/scim/v2`. It can manage only the roles that
+/// the caller may manage, and stops working if the caller loses `sso:manage`.
 #[utoipa::path(post, path = "/v1/{space}/scim-tokens", tag = "Single sign-on", request_body = Option<NewScimToken>,
     responses((status = 201, description = "The token, and this once its secret", body = IssuedScimToken)))]
 async fn create_scim_token(
@@ -57,7 +58,7 @@ async fn create_scim_token(
 
 /// Rotate a SCIM token
 ///
-/// The new secret counts as the caller.
+/// The caller becomes the token's creator, so the new secret acts with the caller's authority.
 #[utoipa::path(post, path = "/v1/{space}/scim-tokens/{token}/rotate", tag = "Single sign-on", request_body = Option<ScimTokenRotation>,
     responses((status = 200, description = "The token, and this once its secret", body = IssuedScimToken)))]
 async fn rotate_scim_token(

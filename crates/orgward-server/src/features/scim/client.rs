@@ -1,4 +1,4 @@
-//! An identity provider that has shown a token, and the write path of its changes.
+//! Authenticates a SCIM client by its token, and runs its changes in a transaction.
 
 use orgward_core::action::Action;
 use orgward_core::chain::Digest;
@@ -16,7 +16,7 @@ use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::app::App;
 use crate::features::sso::Manager;
 
-/// Entra ID asks for 25 a second.
+/// Entra ID expects to be allowed 25 requests a second.
 const REQUESTS: Limit =
     Limit { message_key: "too-many-scim-requests", most: 3000, window: Duration::minutes(1) };
 
@@ -56,7 +56,7 @@ fn unknown() -> Error {
     Error::new(Code::Unauthorized, message!("scim-token-unknown"))
 }
 
-/// A change in the making, under the tenant's lock.
+/// The transaction of a SCIM change. It holds the tenant's lock.
 pub struct ScimTx<'t> {
     pub tx: &'t Tx,
     pub by: Manager,
@@ -91,7 +91,8 @@ impl ScimClient {
         Ok(ScimClient { anonymous, hash, tenant: token.tenant })
     }
 
-    /// For going on with what a token began: that one, or if it is revoked the tenant's newest.
+    /// A client for continuing work that `token` began. If that token has been revoked, the
+    /// tenant's newest token is used.
     pub async fn resume(
         anonymous: &AnonymousContext,
         tenant: SpaceId,
@@ -110,7 +111,7 @@ impl ScimClient {
         self.app().db.readers()
     }
 
-    /// It may make accounts, so it takes the system's lock before the tenant's.
+    /// Runs a change. It may create accounts, so it takes the system's lock before the tenant's.
     pub(crate) async fn change<T: Send + 'static>(
         &self,
         action: Action,

@@ -1,4 +1,4 @@
-//! What the server says of itself.
+//! The discovery endpoints: `ServiceProviderConfig`, `ResourceTypes` and `Schemas`.
 
 use scim_v2::schema_urns::{ENTERPRISE_USER, RESOURCE_TYPE, SCHEMA, SERVICE_PROVIDER_CONFIG};
 use serde_json::{Value, json};

@@ -1,4 +1,4 @@
-//! Answers and errors in SCIM's own form.
+//! Responses and errors in SCIM's format.
 
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};

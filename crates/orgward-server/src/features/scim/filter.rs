@@ -1,4 +1,4 @@
-//! Filters, checked against a schema and tried on documents. `scim_v2` parses them.
+//! SCIM filters, validated against a schema and evaluated on documents. `scim_v2` parses them.
 
 use std::cmp::Ordering;
 
@@ -15,7 +15,7 @@ const MAX_BYTES: usize = 8000;
 pub enum Test {
     Present(Path),
     Compare(Path, CompareOp, Value),
-    /// One item of a list passes.
+    /// Matches if any item of a multi-valued attribute passes the inner test.
     Within(Path, Box<Test>),
     Not(Box<Test>),
     All(Vec<Test>),
@@ -33,7 +33,8 @@ pub fn parse(text: &str) -> Result<Filter, String> {
     })
 }
 
-/// Entra ID writes `emails[type eq "work"].value eq "…"`, which the RFC has only for paths.
+/// Rewrites Entra ID's `emails[type eq "work"].value eq "…"` as a valid filter. The RFC allows that
+/// syntax only in PATCH paths.
 fn bracketed(text: &str) -> Option<String> {
     text.split_once("].").map(|(list, rest)| format!("{list} and {rest}]"))
 }
@@ -114,7 +115,7 @@ impl Test {
         }
     }
 
-    /// What any value that passes has, as names joined by dots and what is there.
+    /// The equalities that every match must satisfy, each as a dotted path and a value.
     pub fn equalities(&self) -> Vec<(String, &Value)> {
         match self {
             Test::Compare(path, CompareOp::Eq, value) => vec![(
@@ -126,7 +127,7 @@ impl Test {
         }
     }
 
-    /// What one of its `emails` must be, in any case.
+    /// The address that one of a matching user's `emails` must equal, ignoring case.
     pub fn wanted_email(&self) -> Option<&str> {
         let (test, name) = match self {
             Test::Within(path, test) if path.first()?.name == "emails" => (&**test, "value"),

@@ -1,4 +1,4 @@
-//! The groups that a provider keeps. It doesn't see those that were made by hand.
+//! The groups that an identity provider manages. SCIM doesn't see groups that were created by hand.
 
 use std::collections::BTreeSet;
 
@@ -101,7 +101,8 @@ pub(crate) async fn create(scim: &ScimTx<'_>, document: Document) -> Result<Chan
 
 pub(crate) async fn update(scim: &ScimTx<'_>, id: Uuid, edit: Edit) -> Result<Changed<()>> {
     let (old, mut events) = (find(scim, id).await?, Vec::new());
-    // So that adding one member costs the same in a group of any size.
+    // Read only the members that the patch names, so that adding a member costs the same in a group
+    // of any size.
     let named = if let Edit::Patch(patch) = &edit { patch.members_named() } else { None };
     let named: Option<Vec<_>> =
         named.map(|ids| ids.iter().filter_map(|id| parse_uuid(id)).collect());

@@ -17,7 +17,7 @@ use super::{Document, groups, users};
 pub const MAX_COUNT: usize = 500;
 const DEFAULT_COUNT: usize = 100;
 
-/// The parameters of a URL, or of a search's body.
+/// The parameters of a query string, or of the body of a `.search` request.
 pub struct Query(Document);
 
 impl Query {
@@ -54,7 +54,7 @@ impl Query {
             .collect()
     }
 
-    /// Below zero counts as zero.
+    /// Reads a numeric parameter. A negative number counts as zero.
     fn number(&self, parameter: &str) -> Result<Option<usize>> {
         let Some(given) = field(&self.0, parameter).filter(|given| !given.is_null()) else {
             return Ok(None);
@@ -98,7 +98,7 @@ impl Query {
     }
 }
 
-/// Keeps only what is at the paths, or only the rest.
+/// Keeps only the attributes at `paths` if `keeps_named` is true, and otherwise removes them.
 fn narrow(value: &mut Value, paths: &[&[&Attribute]], keeps_named: bool) {
     match value {
         Value::Array(items) => items.iter_mut().for_each(|item| narrow(item, paths, keeps_named)),
@@ -143,7 +143,7 @@ pub async fn get(client: &ScimClient, kind: Kind, id: Uuid, query: &Query) -> Re
     Ok(query.narrowed(kind, resource.into()))
 }
 
-/// Oldest first, one kind after the other.
+/// Lists resources one kind after another, and oldest first within a kind.
 pub async fn list(client: &ScimClient, kinds: &[Kind], query: &Query) -> Result<Value, Fault> {
     let (start, count) = (
         query.number("startIndex")?.unwrap_or(1).max(1),
@@ -170,7 +170,7 @@ pub async fn list(client: &ScimClient, kinds: &[Kind], query: &Query) -> Result<
     Ok(page(total, start, resources))
 }
 
-/// How many there are, and those in the window.
+/// Returns the total number of resources, and the requested page of them.
 async fn all(
     client: &ScimClient,
     kind: Kind,

@@ -1,5 +1,5 @@
-//! Keeps the members in step with the records: an active one with an address in a verified domain
-//! is a member.
+//! Keeps a tenant's members in step with its SCIM records. The user of an active record is a
+//! member, provided that the record's email is in one of the tenant's verified domains.
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
@@ -28,7 +28,8 @@ async fn is_ours(scim: &ScimTx<'_>, email: Option<&Email>) -> Result<bool> {
     Ok(domains::holder(scim.tx, email.domain()).await? == Some(scim.tenant()))
 }
 
-/// One that is active, and has no account that is known to be its person's, is tried again later.
+/// When to retry a record. An active record is retried until it has an account that is known to
+/// belong to the person whom it describes.
 async fn retry_at(scim: &ScimTx<'_>, record: &Record) -> Result<Option<Timestamp>> {
     let waits = match record.user {
         Some(user) => !is_known(scim, user).await?,
@@ -45,7 +46,7 @@ pub async fn save(scim: &ScimTx<'_>, record: &Record) -> Result<()> {
     store::save(scim.tx, scim.tenant(), scim.token, record, retry_at(scim, record).await?).await
 }
 
-/// Finds or makes the record's account, and has it join or leave.
+/// Finds or creates the record's account, and adds it to the tenant or removes it.
 pub async fn settle(
     scim: &ScimTx<'_>,
     old: Option<&Record>,
@@ -111,8 +112,8 @@ pub async fn settle(
     Ok(events)
 }
 
-/// Passes a new name or address on to an account that is the tenant's to change. False if the
-/// record has moved to an address that the account can't follow to.
+/// Copies the record's new name or email to the account, if the tenant may change that account.
+/// Returns false if the record has a new email that the account can't be given.
 async fn follow(
     scim: &ScimTx<'_>,
     old: &Record,
@@ -122,7 +123,8 @@ async fn follow(
 ) -> Result<bool> {
     let (tx, account) = (scim.tx, users::find(scim.tx, user).await?);
     let moves = record.email() != old.email() && record.email().as_ref() != Some(&account.email);
-    // A change of domain that comes too early must not remove everyone, and report success.
+    // If the provider switches to a domain that isn't verified yet, fail the request. Otherwise it
+    // would remove every member and report success.
     if moves
         && record.is_active()
         && old.is_active()
@@ -144,14 +146,15 @@ async fn follow(
         ..account.clone()
     };
     if moves {
-        // Whoever reads the new mailbox could take the account, with all its other tenants.
+        // Whoever reads the new mailbox could take over the account, with its other tenants.
         let is_only_here =
             members::tenants_of(tx, user).await?.iter().all(|tenant| *tenant == scim.tenant());
         let Some(email) = record.email().filter(|_| is_only_here) else { return Ok(false) };
         if !is_ours(scim, Some(&email)).await? || users::with_email(tx, &email).await?.is_some() {
             return Ok(false);
         }
-        // Or whoever had the old address would hold the new one, unproved.
+        // Drop the credentials, or the holder of the old email would own an account under the new
+        // email without having verified it.
         if passwords::of_address(tx, &account.email).await?.is_some_and(|(_, hash)| hash.is_some())
         {
             events.extend(verification::drop_credentials(tx, &account).await?);
@@ -162,7 +165,7 @@ async fn follow(
     Ok(true)
 }
 
-/// The tenant provisioned it, and it hasn't risen beyond the token's reach since.
+/// Whether the tenant provisioned the account, and the token may still manage the account's role.
 async fn is_tenants_own(scim: &ScimTx<'_>, account: &User) -> Result<bool> {
     if account.provisioned_by != Some(scim.tenant()) || account.system_role == SystemRole::Admin {
         return Ok(false);
@@ -188,7 +191,8 @@ pub async fn end(scim: &ScimTx<'_>, user: Option<UserId>) -> Result<Vec<Event>> 
     }
 }
 
-/// Has the record about a user, if there is one, looked at again shortly. Says whether it is active.
+/// Schedules an immediate retry of the user's SCIM record. Returns whether the record is active, or
+/// `None` if the user has no record.
 pub(crate) async fn retry(tx: &Tx, tenant: SpaceId, user: &User) -> Result<Option<bool>> {
     let Some((record, is_active)) = store::about(tx, tenant, user.id, &user.email).await? else {
         return Ok(None);
@@ -196,7 +200,7 @@ pub(crate) async fn retry(tx: &Tx, tenant: SpaceId, user: &User) -> Result<Optio
     store::set_retry(tx, record, Some(tx.now())).await.map(|()| Some(is_active))
 }
 
-/// Tries again the records that have waited for their domain, a seat or their account.
+/// Retries the records that are waiting for a verified domain, a free seat or a known account.
 pub async fn catch_up(anonymous: &AnonymousContext) -> Result<()> {
     let (db, now) = (&anonymous.app().db, anonymous.app().now());
     for (id, tenant, token) in store::due(db.readers(), now).await? {

@@ -1,4 +1,5 @@
-//! SCIM 2.0 (RFC 7643 and 7644): a tenant's identity provider keeps its people and groups here.
+//! SCIM 2.0 (RFC 7643 and 7644), with which a tenant's identity provider provisions users and
+//! groups.
 
 mod api;
 mod client;
@@ -24,14 +25,14 @@ use crate::http::Routes;
 
 const PATH: &str = "/scim/v2";
 
-/// A resource, as JSON under its schema's own names.
+/// A resource as JSON, with the attribute names of its schema.
 type Document = serde_json::Map<String, serde_json::Value>;
 
 pub(in crate::features) fn routes(routes: Routes) -> Routes {
     api::routes(routes).with_protocol(PATH, any(protocol::serve))
 }
 
-/// The same for every tenant: the token says which.
+/// The base URL is the same for every tenant, because the token identifies the tenant.
 pub fn base_url(app: &App) -> String {
     format!("{}{PATH}", app.settings.public_url)
 }

@@ -1,4 +1,4 @@
-//! PATCH, as the RFC has it and as Entra ID and Okta send it.
+//! PATCH, both as the RFC specifies it and as Entra ID and Okta send it.
 
 use std::collections::HashSet;
 
@@ -14,9 +14,9 @@ use super::filter::Test;
 use super::schema::{Attribute, Kind, field};
 
 const MAX_OPERATIONS: usize = 1000;
-/// Each operation goes through its list, under a lock.
+/// Limits the work that a PATCH does under the tenant's lock, since each operation scans a list.
 const MAX_ITEMS_VISITED: usize = 1_100_000;
-/// Such a value is copied into every item that it is for.
+/// The largest value in an operation on a list's items. The value is copied into every match.
 const MAX_ITEM_KIB: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,10 +28,10 @@ enum Op {
 
 struct Step {
     op: Op,
-    /// Down to the attribute that changes, or to the list whose items do.
+    /// The path to the attribute that changes, or to the list whose items change.
     path: Vec<&'static Attribute>,
     filter: Option<Test>,
-    /// The part of those items.
+    /// The sub-attribute that changes in each of those items.
     part: Option<&'static Attribute>,
     value: Value,
 }
@@ -76,7 +76,7 @@ impl Patch {
                 (None, _) if op == Op::Remove => {
                     return Err(Fault::bad("noTarget", "`path` is required to remove something."));
                 }
-                // As in a PUT, what can't be written is passed over: Okta sends the `id` along.
+                // Skip attributes that can't be written, as a PUT does. Okta includes the `id`.
                 (None, Some(Value::Object(fields))) => {
                     steps.extend(fields.iter().filter_map(|(path, value)| {
                         Step::at(kind, op, path, value.clone()).ok().flatten()
@@ -115,7 +115,7 @@ impl Patch {
         Ok(if let Value::Object(document) = document { document } else { Document::new() })
     }
 
-    /// The members that it adds or removes, unless it may touch others too.
+    /// The ids of the members that the patch adds or removes. `None` if it may affect others too.
     pub fn members_named(&self) -> Option<Vec<String>> {
         let mut named = Vec::new();
         for step in self.0.iter().filter(|step| step.path[0].name == "members") {
@@ -149,7 +149,7 @@ fn items(list: Value) -> Vec<Value> {
 }
 
 impl Step {
-    /// `None` for what is accepted and not kept: a password, or an extension that isn't known.
+    /// Returns `None` for a path that is accepted but ignored: a password, or an unknown extension.
     fn at(kind: Kind, op: Op, text: &str, value: Value) -> Result<Option<Step>, Fault> {
         let invalid =
             |problem: &str| Fault::bad("invalidPath", format!("The path `{text}` {problem}."));
@@ -234,7 +234,7 @@ impl Step {
                 list.extend(given.into_iter().filter(|item| present.insert(item.clone())));
             }
             Op::Remove if names_none => list.clear(),
-            // Entra ID lists in `value` those that are to go. By the RFC, all would.
+            // Entra ID lists the items to remove in `value`. The RFC would have all items removed.
             Op::Remove => {
                 let key = |item: &Value| item.get("value").unwrap_or(item).clone();
                 let going: HashSet<_> = given.iter().map(key).collect();
@@ -246,7 +246,7 @@ impl Step {
 
     fn change_items(self, attribute: &Attribute, list: &mut Vec<Value>) -> Result<()> {
         let matches = |item: &Value| self.filter.as_ref().is_none_or(|test| test.passes(item));
-        // Entra ID sets `emails[type eq "work"].value` whether or not there is such an address yet.
+        // Entra ID sets `emails[type eq "work"].value` even if no such item exists yet, so add one.
         if self.op != Op::Remove && !list.iter().any(matches) {
             let described: Document = self
                 .filter
@@ -271,7 +271,7 @@ impl Step {
     }
 }
 
-/// The parts of a complex attribute that aren't named stay as they are.
+/// Sets an attribute. A complex attribute keeps the sub-attributes that `value` doesn't name.
 fn set(attribute: &Attribute, slot: &mut Value, value: Value) -> Result<()> {
     match value {
         Value::Object(fields) if attribute.is_complex() => {

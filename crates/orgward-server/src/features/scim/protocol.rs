@@ -1,4 +1,4 @@
-//! From a SCIM request to its operation.
+//! Routes a SCIM request to its operation.
 
 use std::sync::Arc;
 
@@ -42,7 +42,7 @@ impl Edit {
 pub async fn serve(State(app): State<Arc<App>>, request: Request) -> Result<Response, Fault> {
     let (parts, body) = request.into_parts();
     let hash = Digest::of(secret(&parts.headers)?);
-    // The body first: the caller is judged as of the request's last byte.
+    // Read the body first, so that the token is checked after the request's last byte has arrived.
     let bytes = body::read(body, body::MAX_BYTES).await?;
     let client = ScimClient::authenticate(anonymous_context(&parts, &app), hash).await?;
     route(&client, &parts, || body::parse(&bytes)).await
@@ -68,7 +68,7 @@ async fn route(
             ("POST", ".search") => {
                 listing::list(client, &Kind::ALL, &Query::from_body(&sent()?)).await.map(ok)
             }
-            // As the RFC asks, so that no client takes the whole list for what matches.
+            // The RFC asks for a 403, so that no client mistakes the whole list for the matches.
             ("GET", "Schemas" | "ResourceTypes") if query.has_filter() => {
                 Err(Error::forbidden(message!("scim-no-filter")).into())
             }
@@ -102,7 +102,8 @@ async fn route(
         }
         ("PATCH", _) => {
             update(client, kind, id, Edit::Patch(Patch::read(kind, &sent()?)?)).await?;
-            // A group may have very many members, and providers don't read them here.
+            // Don't return a group unless asked to: it may have very many members, and providers
+            // ignore this response body.
             let body: Option<Value> =
                 if kind == Kind::User || query.selects() { Some(shown(id).await?) } else { None };
             Ok(body.map_or(StatusCode::NO_CONTENT.into_response(), ok))

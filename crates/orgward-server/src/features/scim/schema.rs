@@ -1,4 +1,4 @@
-//! The attributes of users and groups, and bringing what providers send into their form.
+//! The schemas of users and groups, and normalizing what providers send to fit them.
 
 use std::sync::LazyLock;
 
@@ -16,10 +16,10 @@ use uuid::Uuid;
 use super::Document;
 use crate::app::App;
 
-/// In any list but a group's members.
+/// The most items in any list other than a group's members.
 const MAX_ITEMS: usize = 100;
 
-/// The RFC's schemas for users, groups and enterprise users, as far as they hold here.
+/// The RFC's schemas for users, groups and enterprise users, adjusted to what Orgward supports.
 pub static SCHEMAS: LazyLock<Vec<Value>> = LazyLock::new(|| {
     let mut schemas: Vec<_> = get_schemas(vec!["user", "group", "enterprise_user"])
         .unwrap_or_default()
@@ -100,7 +100,7 @@ pub enum Kind {
     Group,
 }
 
-/// The value under a name, in any case.
+/// Looks up a field by name, ignoring case.
 pub fn field<'d>(document: &'d Document, name: &str) -> Option<&'d Value> {
     document.iter().find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value)
 }
@@ -124,12 +124,12 @@ impl Kind {
         format!("{}/{}/{id}", super::base_url(app), self.endpoint())
     }
 
-    /// The resource as one complex attribute. An extension is another inside it, named by its URN.
+    /// The resource as one complex attribute. An extension is a sub-attribute, named by its URN.
     pub fn root(self) -> &'static Attribute {
         &ATTRIBUTES[self as usize]
     }
 
-    /// Without what is unknown, read-only or empty, and with every name in the schema's case.
+    /// Drops unknown, read-only and empty attributes, and spells every name as the schema does.
     pub fn clean(self, document: Document) -> Result<Document> {
         Ok(if let Value::Object(clean) = self.root().clean(document.into())? {
             clean
@@ -171,7 +171,7 @@ impl Attribute {
         self.kind == "complex"
     }
 
-    /// The attributes along a path from here, outermost first.
+    /// The attributes along a path that starts at this attribute, outermost first.
     pub fn resolve(&self, AttrPath { uri, name, sub_attr }: &AttrPath) -> Option<Vec<&Attribute>> {
         let is_core = |uri: &str| [USER, GROUP].iter().any(|core| core.eq_ignore_ascii_case(uri));
         let within = |extension: &str| {
@@ -182,7 +182,7 @@ impl Attribute {
                 .part(&format!("{uri}:{name}"))
                 .map(|extension| vec![extension])
                 .or_else(|| within(uri))?,
-            // Entra ID has also named the extension's attributes without its URN.
+            // Entra ID has been known to name the extension's attributes without the URN.
             _ => self.part(name).map(|part| vec![part]).or_else(|| within(ENTERPRISE_USER))?,
         };
         if let Some(sub) = sub_attr {
@@ -195,7 +195,7 @@ impl Attribute {
         if self.name == "members" { Ok(()) } else { check_count(&self.name, items, MAX_ITEMS) }
     }
 
-    /// `Null` if nothing is left of it.
+    /// Normalizes a value for this attribute. Returns `Null` if nothing is left of the value.
     pub fn clean(&self, value: Value) -> Result<Value> {
         if !self.multi_valued {
             return self.clean_one(value);
@@ -228,7 +228,7 @@ impl Attribute {
                 }
                 Ok(if clean.is_empty() { Value::Null } else { clean.into() })
             }
-            // Entra ID sends a manager as their id alone, and booleans as text.
+            // Entra ID sends a manager as a bare id, and booleans as strings.
             ("complex", text @ Value::String(_)) if self.part("value").is_some() => {
                 Ok(json!({"value": text}))
             }

@@ -14,7 +14,7 @@ use crate::features::groups::{GROUPS, Group};
 const IS_MEMBER: &str =
     "EXISTS (SELECT 1 FROM memberships m WHERE m.space_id = r.tenant_id AND m.user_id = r.user_id)";
 
-/// Which resources to read. Those that come back may still fail the test.
+/// Which resources to read. SQL applies only part of `test`, so the caller must still filter.
 pub struct Wanted<'a> {
     pub id: Option<Uuid>,
     pub test: Option<&'a Test>,
@@ -59,7 +59,8 @@ pub async fn records(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Resu
     let select = format!(
         "SELECT id, document, user_id, {IS_MEMBER} AS is_member, created_at, updated_at FROM scim_users r"
     );
-    // The engines fold the case of other letters differently.
+    // Use only plain ASCII addresses here: SQLite and PostgreSQL lowercase other letters
+    // differently.
     let email = wanted.test.and_then(Test::wanted_email).filter(|email| {
         email.bytes().all(|byte| byte.is_ascii_graphic() && !b"\"\\".contains(&byte))
     });
@@ -80,7 +81,7 @@ pub async fn groups(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Resul
         .await
 }
 
-/// How many there are, and the id of the last of the first `skip`.
+/// Returns the number of resources, and the id of the last resource that `skip` passes over.
 pub async fn position(
     conn: &Reader,
     tenant: SpaceId,
@@ -140,7 +141,7 @@ pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
     tx.execute("DELETE FROM scim_users WHERE id = $1", params![id]).await.map(drop)
 }
 
-/// The record that is about a user, and whether the provider has it active.
+/// The id of a user's SCIM record, and whether the record is active.
 pub async fn about(
     conn: &Reader,
     tenant: SpaceId,
@@ -166,7 +167,7 @@ pub async fn set_retry(conn: &Writer, id: Uuid, at: Option<Timestamp>) -> Result
         .map(drop)
 }
 
-/// Each with its tenant, and the token that last wrote it.
+/// The records that are due for a retry, each with its tenant and the token that last wrote it.
 pub async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<(Uuid, SpaceId, Uuid)>> {
     conn.all_with(
         "SELECT id, tenant_id, token_id FROM scim_users WHERE retry_at <= $1 ORDER BY retry_at LIMIT 200",
@@ -181,7 +182,7 @@ fn among(select: Select, column: &str, ids: &[Uuid]) -> Select {
     )
 }
 
-/// A record, a group that it is in, and that group's name.
+/// The groups of these records, as rows of record id, group id and group name.
 pub async fn groups_of(conn: &Reader, records: &[Uuid]) -> Result<Vec<(Uuid, Uuid, String)>> {
     let select = "SELECT s.record_id, g.id, g.name FROM scim_group_members s JOIN member_groups g ON g.id = s.group_id";
     among(Select::new(select, params![]), "s.record_id", records)
@@ -191,7 +192,7 @@ pub async fn groups_of(conn: &Reader, records: &[Uuid]) -> Result<Vec<(Uuid, Uui
         .await
 }
 
-/// The groups that a record is in, and its user isn't yet.
+/// The groups that contain the record, but don't contain its user yet.
 pub async fn groups_lacking(conn: &Reader, record: Uuid, user: UserId) -> Result<Vec<Group>> {
     let select = format!("{GROUPS} JOIN scim_group_members s ON s.group_id = g.id WHERE s.record_id = $1
         AND NOT EXISTS (SELECT 1 FROM group_members WHERE group_id = g.id AND user_id = $2) ORDER BY g.id");
@@ -208,7 +209,8 @@ pub async fn members(conn: &Reader, group: Uuid, only: Option<&[Uuid]>) -> Resul
     select.fetch(conn, "record_id", u32::MAX).await
 }
 
-/// `None` if the tenant has no such record, and `Some(None)` if it is no member.
+/// The user behind a record. `None` if the tenant has no such record, and `Some(None)` if the
+/// record has no user who is a member.
 pub async fn member_behind(
     conn: &Reader,
     tenant: SpaceId,

@@ -1,4 +1,5 @@
-//! The tokens that identity providers call with. Each counts as whoever made it, as they are now.
+//! The tokens that identity providers use for SCIM. A token acts with its creator's current
+//! authority.
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
@@ -26,13 +27,14 @@ pub struct ScimToken {
     pub id: Uuid,
     pub name: Option<Name>,
     pub hint: String,
-    /// Who made or last rotated it. `null` for the backend.
+    /// The user who created or last rotated the token. `null` if the backend did.
     pub created_by: Option<UserId>,
-    /// False while its maker lacks `sso:manage`. Whoever rotates it takes it over.
+    /// False while the token's creator lacks `sso:manage`. Whoever rotates the token becomes its
+    /// creator.
     pub works: bool,
     pub created_at: Timestamp,
     pub rotated_at: Option<Timestamp>,
-    /// To the minute.
+    /// Accurate to the minute.
     pub last_used_at: Option<Timestamp>,
 }
 
@@ -46,7 +48,7 @@ from_row!(ScimToken, |row| {
 pub struct IssuedScimToken {
     #[serde(flatten)]
     token: ScimToken,
-    /// Shown this once.
+    /// The token's secret, which is shown only in this response.
     #[serde(serialize_with = "reveal")]
     pub secret: Secret,
     pub base_url: String,
@@ -62,7 +64,7 @@ pub async fn list(auth: &AuthContext, by: Manager) -> Result<Vec<ScimToken>> {
     Ok(tokens)
 }
 
-/// How many people the provider has sent as active who aren't members yet.
+/// Counts the active SCIM records whose users aren't members yet.
 pub async fn waiting(auth: &AuthContext, by: Manager) -> Result<i64> {
     let select =
         "SELECT COUNT(*) FROM scim_users WHERE tenant_id = $1 AND active AND user_id IS NULL";
@@ -96,7 +98,7 @@ pub async fn create(
     auth.change(space, Action::ScimTokenCreated, AuditTarget::Space, operation).await
 }
 
-/// The old secret works through the grace, as whoever made it.
+/// During the grace period, the old secret keeps working with its own creator's authority.
 pub async fn rotate(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -123,7 +125,7 @@ pub async fn rotate(
     auth.change(space, Action::ScimTokenRotated, target, operation).await
 }
 
-/// What it has provisioned stays.
+/// The users and groups that the token provisioned stay.
 pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
     let target = AuditTarget::item("scim_token", id);
     let id = id.to_owned();
@@ -135,7 +137,8 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     auth.change(space, Action::ScimTokenRevoked, target, operation).await
 }
 
-/// A token would outlast the key that made it, and do what its scopes don't allow.
+/// An API key can't create or rotate a SCIM token: the token would outlive the key, and could do
+/// what the key's scopes don't allow.
 async fn new_secret(tx: &Tx, by: &Manager) -> Result<Secret> {
     tx.check_may_delegate_account(by).await?;
     if by.is_key() {

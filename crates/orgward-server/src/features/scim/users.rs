@@ -1,4 +1,4 @@
-//! A tenant's records of people.
+//! SCIM user records. A record belongs to a tenant, and is separate from the user's account.
 
 use orgward_core::action::Action;
 use orgward_core::ids::UserId;
@@ -23,14 +23,15 @@ const MAX_KIB: usize = 64;
 pub struct Record {
     pub id: Uuid,
     pub document: Document,
-    /// The account that it has made a member, or found as one.
+    /// The account that this record added as a member, or found to be a member already.
     pub user: Option<UserId>,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
 }
 
 impl Record {
-    /// Someone may have been removed or added by hand since, and the provider should see that.
+    /// Sets `active` from the actual membership. The user may have been added or removed by hand,
+    /// and the provider should see that.
     pub fn with_membership(mut self, is_member: bool) -> Record {
         if self.user.is_some() && self.is_active() != is_member {
             self.document.insert("active".to_owned(), is_member.into());
@@ -46,7 +47,8 @@ impl Record {
         self.document.get("active") != Some(&Value::Bool(false))
     }
 
-    /// The primary address, or else that at work, the user name, or the first.
+    /// The first valid address among the primary email, the work email, `userName` and the first
+    /// email.
     pub fn email(&self) -> Option<Email> {
         let emails =
             self.document.get("emails").and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
@@ -119,7 +121,7 @@ pub(crate) async fn create(scim: &ScimTx<'_>, document: Document) -> Result<Chan
 pub(crate) async fn update(scim: &ScimTx<'_>, id: Uuid, edit: Edit) -> Result<Changed<()>> {
     let old = find(scim, id).await?;
     let mut document = edit.applied_to(Kind::User, old.document.clone())?;
-    // Saying nothing of it lets nobody back in.
+    // Leaving `active` out must not reactivate a deactivated user.
     if !old.is_active() && old.user.is_some() {
         document.entry("active").or_insert(false.into());
     }
@@ -128,7 +130,7 @@ pub(crate) async fn update(scim: &ScimTx<'_>, id: Uuid, edit: Edit) -> Result<Ch
     write(scim, &old, record).await
 }
 
-/// Does what the record asks for, whether or not it has changed.
+/// Brings the membership in line with the record, even if the record itself hasn't changed.
 pub(crate) async fn write(
     scim: &ScimTx<'_>,
     old: &Record,
@@ -157,7 +159,7 @@ pub(crate) async fn write(
     .and(events))
 }
 
-/// They leave the tenant. Their account stays.
+/// Deletes the record and removes its user from the tenant. The account stays.
 pub(crate) async fn delete(scim: &ScimTx<'_>, id: Uuid) -> Result<Changed<()>> {
     let record = find(scim, id).await?;
     let events = membership::end(scim, record.user).await?;

@@ -1,4 +1,4 @@
-//! What becomes of someone for whom a provider has spoken: their account, membership and sign-in.
+//! Admits a user whom an identity provider has asserted: their account, membership and session.
 
 use std::sync::Arc;
 
@@ -22,18 +22,18 @@ use crate::access::{Changed, RefusalCap, Roles, Tx};
 use crate::features::users::{self, User};
 use crate::features::{invitations, members, scim, sessions, spaces};
 
-/// Someone in the tenant's domains for whom its provider has spoken.
+/// A user whom the tenant's provider has asserted, with an email in one of the tenant's domains.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct AssertedUser {
     pub email: Email,
     pub name: Option<Name>,
     pub next: String,
-    /// An unused tenant that they have agreed to give up, and that the transaction has locked.
+    /// An unused tenant that the user has agreed to give up, and that the transaction has locked.
     #[serde(skip)]
     pub replaces: Option<SpaceId>,
 }
 
-/// Signs them in, or records why not.
+/// Signs the user in, or records the reason for the refusal in the audit log.
 pub(super) async fn sign_in_asserted(
     tx: &Tx,
     tenant: &SpaceFacts,
@@ -41,7 +41,8 @@ pub(super) async fn sign_in_asserted(
     asserted: Result<AssertedUser>,
 ) -> Result<Changed<Result<Outcome>>> {
     let mut event = connection.event(Action::SsoSignedIn);
-    // Only an account's details can be erased from the log again.
+    // Name the user only if they have an account, since only an account's personal data can be
+    // erased from the audit log later.
     if let Ok(asserted) = &asserted
         && let Some(user) = users::with_email(tx, &asserted.email).await?
     {
@@ -53,7 +54,8 @@ pub(super) async fn sign_in_asserted(
     Ok(recorded.map(|outcome| outcome.map_err(|error| as_shown(tx.model(), &error))))
 }
 
-/// The cause of a refusal is for the tenant's audit log, unless only the user can put it right.
+/// The error that the user sees. The cause of a refusal goes only to the tenant's audit log, unless
+/// the user alone can fix it.
 fn as_shown(model: &Model, error: &Error) -> Error {
     if error.code != Code::OneTenant {
         return refusal();
@@ -125,7 +127,7 @@ async fn admit(
     Ok(Changed::nothing(Outcome::SignedIn(tokens)).and(events))
 }
 
-/// `None` for someone who may join only by their invitation.
+/// The role that a new member gets, or `None` if the user can join only through an invitation.
 async fn newcomers_role(
     tx: &Tx,
     tenant: &SpaceFacts,
@@ -153,7 +155,8 @@ async fn join(
     user: &User,
     role: Option<&Role>,
 ) -> Result<Vec<Event>> {
-    // The default role was judged when it was chosen, and an invitation is judged by its sender.
+    // The authority is unbounded, because the default role was authorized when it was chosen, and
+    // an invitation is authorized against its sender.
     let ceiling =
         tx.model().role_named(tenant.level, &connection.reach).map_or(i64::MIN, |role| role.rank);
     let events = enrol(tx, tenant, &Authority::Unbounded, ceiling, user, role).await?;

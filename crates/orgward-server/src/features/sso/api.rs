@@ -21,7 +21,7 @@ async fn save(
 
 /// Get the tenant's connection to its identity provider
 ///
-/// Needs `sso:manage`, as all routes of single sign-on do.
+/// Needs `sso:manage`, like every route for single sign-on.
 #[utoipa::path(get, path = "/v1/{space}/sso", tag = "Single sign-on",
     responses((status = 200, description = "The connection", body = SsoConnection)))]
 async fn get_sso(auth: AuthContext, space: SpaceRef) -> Result<Json<SsoConnection>> {
@@ -30,7 +30,7 @@ async fn get_sso(auth: AuthContext, space: SpaceRef) -> Result<Json<SsoConnectio
 
 /// Connect an identity provider
 ///
-/// A tenant has one, so this does what PUT does.
+/// A tenant has at most one connection, so this does the same as PUT.
 #[utoipa::path(post, path = "/v1/{space}/sso", tag = "Single sign-on", request_body = SsoSettings,
     responses(
         (status = 201, description = "The new connection", body = SsoConnection),
@@ -42,9 +42,10 @@ async fn create_sso(
     save(space, sent, false).await
 }
 
-/// Connect an identity provider, in place of any other
+/// Connect an identity provider, replacing any other
 ///
-/// What is left out goes back to its default. The provider reaches as high as the caller's role.
+/// Fields that are left out return to their defaults. The caller's role becomes the connection's
+/// `reach`: the highest role that the provider can sign in without the member's confirmation.
 #[utoipa::path(put, path = "/v1/{space}/sso", tag = "Single sign-on", request_body = SsoSettings,
     responses(
         (status = 201, description = "The new connection", body = SsoConnection),
@@ -55,7 +56,8 @@ async fn set_sso(space: SpaceRef, sent: AuthedJson<SsoSettings>) -> Result<Saved
 
 /// Change the connection
 ///
-/// What is left out stays. A platform administrator lifts enforcement with `{"enforce": false}`.
+/// Fields that are left out keep their values. A platform administrator can turn enforcement off
+/// with `{"enforce": false}`.
 #[utoipa::path(patch, path = "/v1/{space}/sso", tag = "Single sign-on", request_body = SsoSettings,
     responses((status = 200, description = "The connection", body = SsoConnection)))]
 async fn update_sso(
@@ -67,7 +69,7 @@ async fn update_sso(
 
 /// Remove the connection
 ///
-/// The sign-ins that came through it end. Members stay.
+/// The sessions that came through the provider end. No member is removed.
 #[utoipa::path(delete, path = "/v1/{space}/sso", tag = "Single sign-on",
     responses((status = 204, description = "Removed")))]
 async fn delete_sso(auth: AuthContext, space: SpaceRef) -> Result<NoContent> {

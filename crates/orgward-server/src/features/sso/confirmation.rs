@@ -1,4 +1,4 @@
-//! An account's holder agrees, once, that a tenant's provider speaks for them.
+//! An account's owner confirms, once, that a tenant's identity provider may sign them in.
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
@@ -31,7 +31,7 @@ const MAILS: Limit =
 const TRIES: Limit =
     Limit { message_key: "too-many-confirmation-tries", most: 10, window: Duration::minutes(15) };
 
-/// The provider has spoken for this user in this browser.
+/// A sign-in that awaits the user's answer. The provider has asserted this user in this browser.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Pending {
     pub(super) id: Uuid,
@@ -51,8 +51,9 @@ impl Sealed for Pending {
     }
 }
 
-/// It works only beside its [`Pending`]. So whoever runs the provider gains nothing if the holder
-/// follows a link that they never asked for.
+/// The token of a mailed confirmation link. It works only in the browser that holds its
+/// [`Pending`], so whoever runs the provider gains nothing if the account's owner follows a link
+/// that they never asked for.
 #[derive(Serialize, Deserialize)]
 struct MailedToken {
     pending: Uuid,
@@ -89,7 +90,8 @@ impl Pending {
         })
     }
 
-    /// For someone whose sign-in reaches one tenant, and who wants it to reach their others.
+    /// Starts a confirmation for a user whose session is confined to one tenant, and who wants to
+    /// open their other tenants.
     pub async fn of_sign_in(app: &App, me: &SelfAccess, next: &str) -> Result<Option<Pending>> {
         let Some(tenant) = me.confined_to() else { return Ok(None) };
         let connection =
@@ -143,7 +145,7 @@ pub async fn mail_link(anonymous: &AnonymousContext, pending: Pending) -> Result
     }).await
 }
 
-/// Records the link, and signs them in with it. `code` is needed where TOTP is on.
+/// Records the confirmation and signs the user in. `code` is required if the user has TOTP on.
 pub async fn confirm(
     anonymous: &AnonymousContext,
     pending: Pending,

@@ -1,4 +1,4 @@
-//! How someone for whom a provider speaks gets an account and joins, at sign-in or by SCIM.
+//! Creates the account and membership of a user from an identity provider, at sign-in or by SCIM.
 
 use std::sync::Arc;
 
@@ -17,7 +17,8 @@ use crate::features::members::MembershipGuard;
 use crate::features::users::{self, User};
 use crate::features::{invitations, members};
 
-/// Its address is not verified: the provider's word counts in its own tenant alone.
+/// The account's email is not marked as verified, because the provider's assertion counts only in
+/// the provider's own tenant.
 pub(crate) async fn create_account(
     tx: &Tx,
     tenant: SpaceId,
@@ -29,8 +30,8 @@ pub(crate) async fn create_account(
     Ok(Changed::new(user, event))
 }
 
-/// Whether an account is known to belong to whoever a tenant's provider means by its address. Anyone
-/// can sign up with an address, and wait for its holder's roles.
+/// Whether an account is known to belong to the person whom the tenant's provider means by that
+/// email. Anyone can sign up with another person's email, and wait to be given that person's roles.
 pub(crate) async fn knows(tx: &Tx, tenant: SpaceId, user: &User) -> Result<bool> {
     if user.is_known_to(tenant) {
         return Ok(true);
@@ -39,7 +40,7 @@ pub(crate) async fn knows(tx: &Tx, tenant: SpaceId, user: &User) -> Result<bool>
     store::has_confirmed(tx, user.id, &connection).await
 }
 
-/// The connection's, or with none the lowest.
+/// The connection's default role, or the lowest role if the tenant has no connection.
 pub(crate) async fn default_role(tx: &Tx, tenant: &SpaceFacts) -> Result<Arc<Role>> {
     let (guard, connection) =
         (MembershipGuard::new(tx, tenant)?, store::get(tx, tx.app(), tenant.id).await?);
@@ -54,9 +55,9 @@ pub(crate) async fn default_role(tx: &Tx, tenant: &SpaceFacts) -> Result<Arc<Rol
     role.filter(|role| role.id != guard.top_role().id).ok_or_else(unusable)
 }
 
-/// Takes up the invitations of someone who is not a member yet, and otherwise adds them as `role`.
-/// An invitation that is beyond `by` or ranks above `ceiling` stays pending. There are no events if
-/// they didn't join.
+/// Adds a non-member by accepting their invitations, or else with `role`. An invitation stays
+/// pending if `by` may not grant its role, or the role ranks above `ceiling`. Returns no events if
+/// the user didn't join.
 pub(crate) async fn enrol(
     tx: &Tx,
     tenant: &SpaceFacts,
@@ -88,7 +89,7 @@ pub(crate) async fn enrol(
     Ok(events)
 }
 
-/// One that a rule refuses stays pending.
+/// Accepts an invitation. If a rule refuses that, the invitation stays pending.
 async fn take_up(tx: &Tx, invitation: invitations::Invitation, user: &User) -> Result<Vec<Event>> {
     let mut events = Vec::new();
     match tx.savepoint(invitations::accept(tx, invitation, user.id)).await? {

@@ -1,7 +1,7 @@
-//! A sign-in through a provider, from our request to its answer.
+//! Signing in through an identity provider, from our request to the provider's response.
 //!
-//! The server keeps nothing meanwhile: the browser carries the request, encrypted, in a cookie, and
-//! an answer counts only beside the request that it is for, and only once.
+//! The server keeps no state in between: the browser carries the request in an encrypted cookie. A
+//! response is accepted only together with the request that it answers, and only once.
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use orgward_core::action::Action;
@@ -28,17 +28,17 @@ use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::app::App;
 use crate::features::sessions::Tokens;
 
-/// How long someone may take at their provider.
+/// How long a user may take to sign in at their provider.
 pub const TIMEOUT: Duration = Duration::minutes(30);
 const RESPONSES: Limit =
     Limit { message_key: "too-many-sso-sign-ins", most: 1200, window: Duration::minutes(1) };
-/// They travel in an address.
+/// The attributes are passed on in a URL, so they must be small.
 const MAX_ATTRIBUTE_BYTES: usize = 1200;
 
-/// A response takes many times its size while it is read.
+/// Limits concurrent parsing, because a SAML response takes many times its size in memory.
 static XML_READERS: Semaphore = Semaphore::const_new(4);
 
-/// What a browser carries for us, and can neither read nor alter.
+/// An encrypted value that the browser carries for us, and can neither read nor alter.
 pub trait Sealed: Serialize + DeserializeOwned {
     const CONTEXT: &str;
 
@@ -63,9 +63,9 @@ pub struct Request {
     pub tenant: SpaceId,
     trust: Uuid,
     pub next: String,
-    /// A test signs nobody in.
+    /// The user who is testing the connection, if this is a test. A test signs nobody in.
     pub tester: Option<UserId>,
-    /// It stands in for a sign-in that began at the provider.
+    /// Whether this request replaces a sign-in that the provider initiated.
     pub is_restart: bool,
     pub(super) nonce: String,
     pub(super) verifier: String,
@@ -80,12 +80,12 @@ impl Sealed for Request {
     }
 }
 
-/// What a provider says of someone.
+/// What a provider asserts about a user.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Identity {
     pub email: Option<String>,
     pub name: Option<String>,
-    /// The first few of all that it sent, for a test to show.
+    /// The first few attributes that the provider sent, for the report of a test.
     pub attributes: Vec<(String, String)>,
 }
 
@@ -111,11 +111,12 @@ impl Identity {
     }
 }
 
-/// An answer that has been read. If it failed a check, the cause as the audit log has it, with no personal data.
+/// A provider's response, after it has been checked. If a check failed, `said` holds the cause as
+/// the audit log records it, without personal data.
 #[derive(Serialize, Deserialize)]
 pub struct ProviderResponse {
     tenant: SpaceId,
-    /// The request that it is for.
+    /// The id of the request that this response answers.
     request: Option<Uuid>,
     said: Result<Identity, String>,
     read_at: Timestamp,
@@ -130,7 +131,8 @@ impl Sealed for ProviderResponse {
 }
 
 impl ProviderResponse {
-    /// Such an answer could be anyone's, put into this browser.
+    /// Whether the response is unsolicited. An attacker could have planted such a response in this
+    /// browser.
     pub fn is_unasked_for(&self) -> bool {
         self.said.is_ok() && self.request.is_none()
     }
@@ -146,13 +148,13 @@ pub enum Outcome {
     SignedIn(Tokens),
     Unconfirmed(Pending),
     HasUnusedTenant(Replacement),
-    /// What came back, and what stands in the way of a real sign-in.
+    /// The result of a test: the identity that was asserted, and what would block a real sign-in.
     Tested(Option<Identity>, Option<Message>),
 }
 
 pub struct Start<'a> {
     pub next: &'a str,
-    /// The address that they typed.
+    /// The email that the user typed, which an OpenID provider gets as `login_hint`.
     pub hint: Option<&'a str>,
     pub tester: Option<(UserId, Manager)>,
     pub is_restart: bool,
@@ -187,7 +189,7 @@ pub async fn start(
     Ok((request, authn_request))
 }
 
-/// Our SAML metadata. It has our certificate once a provider is saved.
+/// Our SAML metadata. It includes our certificate once a provider has been saved.
 pub async fn metadata(app: &App, tenant: SpaceId) -> Result<String> {
     let connection = store::get(app.db.readers(), app, tenant).await?;
     Ok(super::saml::own_metadata(
@@ -196,7 +198,8 @@ pub async fn metadata(app: &App, tenant: SpaceId) -> Result<String> {
     ))
 }
 
-/// Reads a SAML response. Its cross-site post carries no cookie, so [`finish`] is a request of its own.
+/// Reads a SAML response. The cross-site POST carries no cookie, so [`finish`] runs in a separate
+/// request.
 pub async fn read_saml(
     anonymous: &AnonymousContext,
     tenant: SpaceId,
@@ -216,7 +219,7 @@ pub async fn read_saml(
     noted(anonymous, tenant, request, read.map(|(_, identity)| identity)).await
 }
 
-/// What an OpenID provider sends the browser back with.
+/// The query parameters with which an OpenID provider redirects the browser back to us.
 pub struct Callback<'a> {
     pub state: &'a str,
     pub code: &'a str,
@@ -286,7 +289,7 @@ pub(super) fn failure(message: Message) -> Error {
     Error::new(Code::SsoFailed, message)
 }
 
-/// All that someone who isn't signed in is told.
+/// The generic error for a failed sign-in. An anonymous caller isn't told the cause.
 pub fn refusal() -> Error {
     failure(message!("sso-failed"))
 }

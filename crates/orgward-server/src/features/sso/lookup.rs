@@ -26,7 +26,7 @@ pub async fn tenant_name(anonymous: &AnonymousContext, tenant: SpaceId) -> Resul
     Ok(spaces::find(readers, tenant).await?.name)
 }
 
-/// The addresses of single sign-on name a tenant without its level.
+/// Finds a tenant's level, which the URLs of single sign-on leave out.
 pub async fn tenant_ref(anonymous: &AnonymousContext, tenant: SpaceId) -> Result<SpaceRef> {
     let space = Facts::Cached(&anonymous.app().cache).resolve_space(tenant).await?;
     space.map(|space| SpaceRef::of(space.level, space.id)).ok_or_else(|| Error::not_found("page"))

@@ -35,12 +35,12 @@ use crate::access::requirement::{OfTenant, SsoManage};
 use crate::access::{AuthContext, Granted, Roles};
 use crate::app::App;
 
-/// How long before its last certificate expires a connection warns of it.
+/// How long before a connection's last certificate expires the warnings begin.
 const WARN_AHEAD: Duration = Duration::days(30);
 
 pub type Manager = Granted<OfTenant<SsoManage>>;
 
-/// It holds secrets, so it has no `Debug`.
+/// A provider's settings. They include secrets, so the type doesn't implement `Debug`.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 enum Provider {
@@ -56,7 +56,7 @@ pub enum SsoKind {
 }
 
 impl Provider {
-    /// Its protocol, and its entity id or issuer.
+    /// The provider's protocol, and its entity id or issuer.
     fn identity(&self) -> (SsoKind, &str) {
         match self {
             Provider::Saml(saml) => (SsoKind::Saml, &saml.metadata.entity_id),
@@ -64,7 +64,8 @@ impl Provider {
         }
     }
 
-    /// Whether nobody can speak through it who couldn't through `old`, of the same identity.
+    /// Whether these settings accept assertions only from parties that `old` already trusted. Both
+    /// must have the same identity.
     fn trusts_no_more_than(&self, old: &Provider) -> bool {
         match (self, old) {
             (Provider::Saml(new), Provider::Saml(old)) => {
@@ -88,7 +89,7 @@ impl Provider {
         if let Provider::Oidc(oidc) = self { Some(oidc) } else { None }
     }
 
-    /// When it has no valid certificate left, if that is soon or past.
+    /// When the provider's last certificate expires, if that is soon or has already happened.
     fn runs_out(&self, now: Timestamp) -> Option<Timestamp> {
         let last = self
             .saml()?
@@ -101,7 +102,7 @@ impl Provider {
     }
 }
 
-/// The columns of `sso_connections` say what each field is.
+/// A tenant's SSO connection. The migration that creates `sso_connections` documents the fields.
 #[derive(Clone, PartialEq)]
 struct Connection {
     tenant: SpaceId,
@@ -125,15 +126,16 @@ impl Connection {
     }
 }
 
-/// What an identity provider is told of us. It is known before there is a connection.
+/// The URLs to enter at the identity provider. They are known before a connection exists.
 #[derive(Serialize, ToSchema)]
 pub struct SsoAddresses {
-    /// SAML's audience. Our metadata is served at this address.
+    /// The SAML entity id and audience. Orgward's SAML metadata is served at this URL.
     pub sp_entity_id: String,
     pub acs_url: String,
-    /// For OpenID Connect.
+    /// The redirect URI for OpenID Connect.
     pub redirect_uri: String,
-    /// Starts a sign-in. It takes `next`, a path on this server.
+    /// The URL that starts a sign-in. Its `next` parameter is a path on this server to go to
+    /// afterwards.
     pub login_url: String,
 }
 
@@ -152,7 +154,7 @@ pub struct SsoConnection {
     object: &'static str,
     pub id: Uuid,
     pub kind: SsoKind,
-    /// For OpenID Connect, the issuer.
+    /// The provider's SAML entity id, or its issuer for OpenID Connect.
     pub idp_entity_id: String,
     pub metadata_url: Option<String>,
     pub certificates: Vec<SsoCertificate>,
@@ -163,11 +165,12 @@ pub struct SsoConnection {
     pub default_role: String,
     pub auto_provision: bool,
     pub enforce: bool,
-    /// Members who rank above this role must confirm the link before the provider signs them in.
+    /// The highest role that the provider can sign in directly. A member who ranks above this role
+    /// must first confirm the link between their account and the provider.
     pub reach: String,
-    /// When a sign-in through this provider first worked.
+    /// When a sign-in or a test through this provider first succeeded.
     pub tested_at: Option<Timestamp>,
-    /// For people to read.
+    /// Problems with the connection, as messages for people to read.
     pub warnings: Vec<String>,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,

@@ -24,7 +24,7 @@ const JSON: &str = "application/json";
 const UNSIGNED: Message = message!("id-token-unsigned");
 const UNSUPPORTED: Message = message!("id-token-unsupported");
 
-/// A claim that is null counts as missing, and is not in here.
+/// A token's claims. A claim that is null counts as missing, and is removed.
 type Claims = Map<String, Value>;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -32,11 +32,13 @@ pub struct Provider {
     pub issuer: String,
     pub client_id: String,
     pub client_secret: String,
-    /// Its keys are read at each sign-in, since it may rotate them any time.
+    /// The provider's keys aren't stored: they may rotate at any time, so each sign-in fetches
+    /// them.
     discovered: Discovered,
 }
 
-/// What we keep of a discovery document. The rest is not read, so a flaw there refuses nobody.
+/// The parts of a discovery document that we keep. The rest is not parsed, so a flaw in it can't
+/// block sign-ins.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Discovered {
     issuer: String,
@@ -47,7 +49,8 @@ struct Discovered {
     token_endpoint_auth_methods_supported: Option<Vec<String>>,
     #[serde(default = "default_algorithms", deserialize_with = "known_algorithms")]
     id_token_signing_alg_values_supported: Vec<Algorithm>,
-    /// This and the next are kept for older nodes, which can't read a connection without them.
+    /// This field and the next are stored only because older nodes can't read a connection without
+    /// them.
     #[serde(default)]
     response_types_supported: Vec<String>,
     #[serde(default)]
@@ -58,7 +61,7 @@ fn default_algorithms() -> Vec<Algorithm> {
     vec![Algorithm::RS256]
 }
 
-/// `none` is not among them.
+/// Drops the algorithms that we don't support, which include `none`.
 fn known_algorithms<'de, D: Deserializer<'de>>(names: D) -> Result<Vec<Algorithm>, D::Error> {
     let names = Vec::<Value>::deserialize(names)?;
     Ok(names.iter().filter_map(|name| name.as_str()?.parse().ok()).collect())
@@ -70,7 +73,7 @@ struct Tokens {
     id_token: Option<String>,
 }
 
-/// Each is a JWK. One that we can't use is passed over, and doesn't spoil the others.
+/// A JWK set. The keys stay unparsed here, so that an unusable key doesn't spoil the others.
 #[derive(Deserialize)]
 struct Keys {
     keys: Vec<Value>,
@@ -186,7 +189,7 @@ impl Provider {
         ];
         let methods = self.discovered.token_endpoint_auth_methods_supported.as_ref();
         if methods.is_none_or(|methods| methods.iter().any(|name| name == "client_secret_basic")) {
-            // RFC 6749, section 2.3.1, has both parts form-encoded first.
+            // RFC 6749, section 2.3.1, requires both parts to be form-encoded first.
             let [id, secret] = [&self.client_id, &self.client_secret]
                 .map(|part| String::from_iter(form_urlencoded::byte_serialize(part.as_bytes())));
             let credentials = BASE64_STANDARD.encode(format!("{id}:{secret}"));
@@ -208,7 +211,7 @@ impl Provider {
         tokens.ok_or(message!("oidc-token-response-malformed"))
     }
 
-    /// The caller must check that it is about the ID token's subject.
+    /// Fetches the user info. The caller must check that its `sub` matches the ID token's.
     async fn userinfo(&self, web: &Web, url: &str, token: &str, keys: &Keys) -> Option<Claims> {
         let get = hyper::Request::get("/")
             .header(header::ACCEPT, JSON)
@@ -224,7 +227,8 @@ impl Provider {
         serde_json::from_slice(&reply.body).ok().map(without_nulls)
     }
 
-    /// OpenID Connect Core 1.0, section 3.1.3.7. We ask for no encryption, `acr` or `auth_time`.
+    /// Follows OpenID Connect Core 1.0, section 3.1.3.7. We don't request encryption, `acr` or
+    /// `auth_time`, so those checks don't apply.
     fn verify_id_token(
         &self,
         token: &str,
@@ -260,7 +264,8 @@ impl Provider {
             return Err(UNSUPPORTED);
         }
         let key = self.key_for(&header, keys).ok_or(UNSIGNED)?;
-        // The library would read the system's clock, and let other audiences stand beside ours.
+        // Check expiry and audience ourselves. The library would use the system clock, and would
+        // accept other audiences beside ours.
         let mut rules = Validation::new(header.alg);
         (rules.validate_exp, rules.validate_aud) = (false, false);
         rules.required_spec_claims.clear();
@@ -279,7 +284,8 @@ impl Provider {
         Ok(claims)
     }
 
-    /// Anyone can write a header, so it only chooses among what the provider has published.
+    /// Anyone can forge a header, so it may only select among the algorithms and keys that the
+    /// provider has published.
     fn key_for(&self, header: &Header, keys: &Keys) -> Option<DecodingKey> {
         if !self.discovered.id_token_signing_alg_values_supported.contains(&header.alg) {
             return None;
@@ -322,7 +328,8 @@ impl Provider {
     }
 }
 
-/// Not another kind of token, such as an access token, and with nothing nested or extended.
+/// Whether the header is that of a plain JWT: not another type of token, such as an access token,
+/// and without nesting, encryption or critical extensions.
 fn is_plain(header: &Header) -> bool {
     let kind = header.typ.as_deref().unwrap_or("jwt").to_lowercase();
     matches!(kind.strip_prefix("application/").unwrap_or(&kind), "jwt" | "jose")
@@ -337,7 +344,7 @@ fn public_key(jwk: &Value, algorithm: Algorithm) -> Option<DecodingKey> {
     if !allows("use", "sig".into()) || !allows("alg", serde_json::to_value(algorithm).ok()?) {
         return None;
     }
-    // Some providers pad these, and some put a zero byte before a number.
+    // Some providers pad the base64, and some put a leading zero byte before a number.
     let part = |name: &str| Some(jwk[name].as_str()?.trim_end_matches('='));
     let number = |name| {
         let bytes = BASE64_URL_SAFE_NO_PAD.decode(part(name)?).ok()?;

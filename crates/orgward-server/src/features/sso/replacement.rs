@@ -1,4 +1,5 @@
-//! Someone who comes through a provider agrees that their unused tenant makes way for the provider's.
+//! A user who signs in through a provider agrees to give up their unused tenant, in order to join
+//! the provider's tenant.
 
 use orgward_core::time::Timestamp;
 use orgward_platform::error::Result;
@@ -13,7 +14,8 @@ use crate::access::AnonymousContext;
 use crate::features::spaces;
 use crate::features::spaces::Space;
 
-/// The provider has spoken for this user in this browser, and only their tenant is in the way.
+/// The provider has asserted this user in this browser, and only their unused tenant keeps them
+/// from joining.
 #[derive(Serialize, Deserialize)]
 pub struct Replacement(pub Pending);
 
@@ -25,7 +27,7 @@ impl Sealed for Replacement {
     }
 }
 
-/// Deletes the unused tenant and signs them in, or does neither.
+/// Deletes the unused tenant and signs the user in, or does neither.
 pub async fn replace(
     anonymous: &AnonymousContext,
     Replacement(pending): Replacement,

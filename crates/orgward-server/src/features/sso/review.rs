@@ -1,4 +1,4 @@
-//! Once a day, reads each provider's settings again, and warns of a certificate that runs out.
+//! A daily job that fetches each provider's metadata again, and warns of expiring certificates.
 
 use futures_util::future::join_all;
 use orgward_core::action::Action;
@@ -49,7 +49,7 @@ async fn review(auth: &AuthContext, tenant: SpaceId) -> Result<()> {
             };
             let mut new = Connection { provider, ..old.clone() };
             let mut events = Vec::from_iter((new != old).then(|| setup::changed(Some(&old), &new)));
-            // Once it has expired, one warning is enough.
+            // Once the certificate has expired, one more warning is enough.
             let is_due = |expiry: &Timestamp| {
                 old.warned_at.is_none_or(|last| last < *expiry && last.plus(WARN_EVERY) <= now)
             };
@@ -69,7 +69,7 @@ async fn review(auth: &AuthContext, tenant: SpaceId) -> Result<()> {
     .await
 }
 
-/// What can't be read stays as it was.
+/// Fetches the provider's metadata again. If that fails, the old metadata is kept.
 async fn refreshed(web: &Web, provider: Provider) -> Provider {
     match provider {
         Provider::Saml(old) if let Some(url) = old.metadata_url.clone() => {

@@ -29,32 +29,34 @@ const SETUPS: Limit =
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct SsoSettings {
-    /// Required, except in a PATCH.
+    /// The protocol. Required, except in a PATCH.
     kind: Option<SsoKind>,
-    /// For SAML: the provider's metadata.
+    /// For SAML, the provider's metadata.
     metadata_xml: Option<String>,
-    /// In place of `metadata_xml`. It is read again every day.
+    /// For SAML, the URL of the provider's metadata, in place of `metadata_xml`. Orgward fetches it
+    /// again every day.
     metadata_url: Option<String>,
-    /// For OpenID Connect, with `client_id` and `client_secret`.
+    /// For OpenID Connect, the provider's issuer URL. Send `client_id` and `client_secret` with it.
     issuer: Option<String>,
     client_id: Option<ExternalId>,
     client_secret: Option<Secret>,
-    /// What newcomers join as. At first the lowest role, and never the top one.
+    /// The role that new members get. The default is the lowest role. It can't be the top role.
     default_role: Option<String>,
-    /// Whether anyone whom the provider signs in joins. At first true.
+    /// Whether everyone whom the provider signs in becomes a member. The default is true.
     auto_provision: Option<bool>,
-    /// Whether passwords stop reaching the tenant, for its domains. At first false.
+    /// Whether users in the tenant's verified domains must use single sign-on, and not a password,
+    /// to access the tenant. The default is false.
     enforce: Option<bool>,
 }
 
-/// Settings whose provider, if they name one, has been read.
+/// Settings, with the metadata of the provider that they name, if any, already loaded.
 struct Prepared {
     provider: Option<Provider>,
     settings: SsoSettings,
 }
 
 impl SsoSettings {
-    /// Asks the provider, so it comes before the tenant's lock.
+    /// Contacts the provider, so this runs before the tenant's lock is taken.
     async fn prepare(self, auth: &AuthContext, by: Manager, is_patch: bool) -> Result<Prepared> {
         let (app, tenant) = (auth.app(), by.space().id);
         let old = store::get(auth.readers(), app, tenant).await?.map(|old| old.provider);
@@ -115,7 +117,8 @@ impl SsoSettings {
                 .ok_or_else(|| Error::invalid(field, message!("sso-setting-required")))
         };
         let issuer = given("issuer", self.issuer.as_deref(), old.map(|old| &old.issuer))?;
-        // Or whoever names another issuer would be sent the secret.
+        // Keep the old credentials only for the same issuer, or a new issuer would be sent the
+        // secret.
         let old = old.filter(|old| old.issuer == issuer);
         let client_id =
             given("client_id", self.client_id.as_deref(), old.map(|old| &old.client_id))?;
@@ -130,7 +133,7 @@ impl SsoSettings {
     }
 }
 
-/// Says whether the connection is new.
+/// Saves the connection, and also returns whether it is new.
 pub async fn save(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -185,7 +188,8 @@ pub async fn save(
     auth.change(space, Action::SsoConfigured, AuditTarget::Space, operation).await
 }
 
-/// Whoever names the provider may be behind it, so it reaches as far as they do.
+/// The highest role that the provider may sign in without confirmation. Whoever sets up the
+/// provider may also control it, so this role is no higher than the caller's.
 async fn max_role_of<'m>(
     tx: &'m Tx,
     by: &Manager,
@@ -198,7 +202,8 @@ async fn max_role_of<'m>(
     if let Some(own) = grants.direct.as_ref().filter(|own| !own.is_custom) {
         return Ok(tx.model().role(own.id));
     }
-    // A custom role may lack much of what its rank has.
+    // A custom role may lack many permissions of the role whose rank it has, so find the highest
+    // role that the caller may grant.
     let mut reach = None;
     for role in tx.model().roles(by.space().level) {
         reach =
@@ -231,7 +236,8 @@ async fn set_up(
         default_role: guard.lowest_role().name.clone(),
         auto_provision: true,
         enforce: false,
-        // A typo in another client would end every sign-in, and let no new one begin.
+        // A new client must be tested again. With SSO enforced, a typo in the client would end
+        // every session and block new sign-ins.
         tested_at: same
             .filter(|old| client_of(&old.provider) == client)
             .and_then(|old| old.tested_at),
@@ -262,7 +268,7 @@ async fn check_default_role(
     connection.covers_role(tx.app(), role).then_some(()).ok_or_else(beyond)
 }
 
-/// The sign-ins that came through it end. Members stay.
+/// Ends the sessions that came through the provider. No member is removed.
 pub async fn remove(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
     let operation = async |tx: &Tx, by: Manager| {
         let old = store::get(tx, tx.app(), by.space().id).await?.ok_or_else(no_connection)?;

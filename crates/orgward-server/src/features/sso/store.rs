@@ -108,14 +108,14 @@ pub async fn due_for_review(conn: &Reader, now: Timestamp) -> Result<Vec<SpaceId
     .await
 }
 
-/// False if another node has it.
+/// Claims the tenant's daily review. Returns false if another node has claimed it.
 pub async fn claim_review(conn: &Writer, tenant: SpaceId, now: Timestamp) -> Result<bool> {
     let update =
         "UPDATE sso_connections SET review_at = $3 WHERE tenant_id = $1 AND review_at <= $2";
     Ok(conn.execute(update, params![tenant, now, now.plus(REVIEW_EVERY)]).await? > 0)
 }
 
-/// False if it was spent before.
+/// Marks a request as used. Returns false if it was used before.
 pub async fn spend(tx: &Tx, id: Uuid, expires_at: Timestamp) -> Result<bool> {
     let insert = "INSERT INTO sso_spent_requests (id, expires_at) VALUES ($1, $2) ON CONFLICT (id) DO NOTHING";
     Ok(tx.execute(insert, params![id, expires_at]).await? > 0)

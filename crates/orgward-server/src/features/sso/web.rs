@@ -1,4 +1,4 @@
-//! Requests to an identity provider, under the rule for addresses that tenants supply.
+//! HTTP requests to an identity provider, with the SSRF protection for URLs that tenants supply.
 
 use hyper::Request;
 use hyper::body::Bytes;
@@ -39,13 +39,13 @@ impl Web {
     }
 }
 
-/// Where a browser may be sent to sign in.
+/// Whether a browser may be redirected to this URL to sign in.
 pub fn is_page(url: &str) -> bool {
     url::Url::parse(url)
         .is_ok_and(|url| matches!(url.scheme(), "https" | "http") && url.fragment().is_none())
 }
 
-/// What a provider said, cut to fit in a message.
+/// Quotes text from a provider, shortened to fit in a message.
 pub fn quoted(text: &str) -> String {
     format!(
         "`{}`",

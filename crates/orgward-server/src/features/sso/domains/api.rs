@@ -15,7 +15,7 @@ pub fn routes(routes: Routes) -> Routes {
 
 /// List the tenant's domains
 ///
-/// Needs `sso:manage`, as all routes of domains do.
+/// Needs `sso:manage`, like every route for domains.
 #[utoipa::path(get, path = "/v1/{space}/domains", tag = "Single sign-on", params(Paging),
     responses((status = 200, description = "All of them, oldest first", body = List<Domain>)))]
 async fn list_domains(
@@ -28,7 +28,7 @@ async fn list_domains(
 
 /// Add a domain
 ///
-/// The answer has the TXT record that proves it.
+/// The response has the TXT record to publish in DNS, which proves that you own the domain.
 #[utoipa::path(post, path = "/v1/{space}/domains", tag = "Single sign-on", request_body = NewDomain,
     responses((status = 201, description = "The domain", body = Domain)))]
 async fn add_domain(
@@ -45,9 +45,9 @@ async fn get_domain(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Res
     super::get(&auth, auth.may(&space).await?, &name).await.map(Json)
 }
 
-/// Look for a domain's TXT record
+/// Verify a domain by its TXT record
 ///
-/// Until it is there, the answer is a 409 that says what was found.
+/// Until the record is published, the response is a 409 that says what was found in DNS.
 #[utoipa::path(post, path = "/v1/{space}/domains/{domain}/verify", tag = "Single sign-on",
     responses((status = 200, description = "The verified domain", body = Domain)))]
 async fn verify_domain(

@@ -1,4 +1,4 @@
-//! A tenant's email domains. Its identity provider speaks only for addresses in those that it has proved.
+//! A tenant's email domains. Its identity provider can sign in only addresses in verified domains.
 
 pub(in crate::features) mod api;
 
@@ -32,7 +32,7 @@ pub struct Domain {
     pub id: Uuid,
     pub domain: String,
     pub verified: bool,
-    /// The name of the TXT record that proves it.
+    /// The name of the TXT record that proves ownership of the domain.
     pub txt_name: String,
     pub txt_value: String,
     pub created_at: Timestamp,
@@ -62,9 +62,9 @@ impl FromRow for Domain {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewDomain {
-    /// Like `acme.com`. It doesn't take in its subdomains.
+    /// A domain such as `acme.com`. Its subdomains are not included.
     domain: String,
-    /// For the backend: vouch for it, with no record in DNS.
+    /// Marks the domain as verified without a DNS record. Only the backend may set this.
     #[serde(default)]
     verified: bool,
 }
@@ -119,7 +119,7 @@ pub async fn add(auth: &AuthContext, space: &SpaceRef, new: Result<NewDomain>) -
     auth.change(space, Action::DomainAdded, AuditTarget::Space, operation).await
 }
 
-/// Asks DNS, so it comes before the tenant's lock.
+/// Looks up the TXT record. DNS can be slow, so this runs before the tenant's lock is taken.
 async fn look_up(auth: &AuthContext, by: Manager, name: &str) -> Result<Uuid> {
     let (app, tenant) = (auth.app(), by.space().id);
     let Domain { id, verified, txt_name, txt_value, .. } =
@@ -167,7 +167,7 @@ async fn mark_verified(tx: &Tx, tenant: SpaceId, domain: Domain) -> Result<Chang
     Ok(Changed::new(Domain { verified: true, verified_at: Some(tx.now()), ..domain }, event))
 }
 
-/// Its addresses stay members, and their sign-ins through the provider end.
+/// Users in the domain stay members, but the sessions that they began through the provider end.
 pub async fn remove(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<()> {
     let target = AuditTarget::item("domain", name);
     let name = name.to_owned();
@@ -182,7 +182,7 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<
     auth.change(space, Action::DomainRemoved, target, operation).await
 }
 
-/// The tenant that has proved a domain.
+/// The tenant that has verified a domain.
 pub(crate) async fn holder(conn: &Reader, domain: &str) -> Result<Option<SpaceId>> {
     conn.first(
         "SELECT tenant_id FROM domains WHERE domain = $1 AND verified_at IS NOT NULL",

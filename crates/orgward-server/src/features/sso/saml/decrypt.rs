@@ -1,4 +1,4 @@
-//! Opens an encrypted assertion.
+//! Decrypts an encrypted assertion.
 
 use saml_rs::binding::xml_escape;
 use saml_rs::crypto::keys::load_private_key;
@@ -21,9 +21,9 @@ pub fn assertion(encrypted: &Node, own: &OwnKey) -> Option<String> {
     opened.ok().map(|(_, assertion)| assertion)
 }
 
-/// The same algorithms and cipher texts in the one layout that the library reads. Providers also put
-/// the key beside the data, and declare namespaces further up. Nothing else that was sent, such as a
-/// reference to follow, reaches the library.
+/// Rebuilds the element, with the same algorithms and ciphertexts, in the only layout that the
+/// library reads. Some providers put the key beside the data, or declare namespaces on an ancestor.
+/// Nothing else that was sent, such as a reference to follow, is passed to the library.
 fn plain_form(encrypted: &Node) -> Option<String> {
     let data = at(encrypted, &["EncryptedData"])?;
     let key = at(data, &["KeyInfo", "EncryptedKey"]).or(at(encrypted, &["EncryptedKey"]))?;
@@ -36,7 +36,7 @@ fn plain_form(encrypted: &Node) -> Option<String> {
             )
         })
     };
-    // RSA with PKCS #1 v1.5 padding gives its key away to whoever may ask often enough.
+    // Accept only OAEP. With PKCS #1 v1.5 padding, enough requests reveal the encrypted key.
     let transport =
         algorithm(key, &["EncryptionMethod"]).filter(|name| name.contains("#rsa-oaep"))?;
     let digest = algorithm(key, &["EncryptionMethod", "DigestMethod"])

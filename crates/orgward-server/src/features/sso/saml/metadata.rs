@@ -23,7 +23,8 @@ pub struct Metadata {
     pub sign_in_url: String,
     pub takes_only_posts: bool,
     pub wants_signed_requests: bool,
-    /// Any of them may sign, expired or not: it is the metadata that is trusted.
+    /// Any of these certificates may sign, even if it has expired, because trust comes from the
+    /// metadata.
     pub certificates: Vec<Certificate>,
 }
 
@@ -94,7 +95,7 @@ impl Metadata {
     }
 }
 
-/// Each entity that is an identity provider, with its description as one.
+/// Each entity that is an identity provider, with its `IDPSSODescriptor`.
 fn providers_in(node: &Node) -> Vec<(&Node, &Node)> {
     match node.local_name.as_str() {
         "EntitiesDescriptor" => node.children.iter().flat_map(providers_in).collect(),

@@ -1,4 +1,4 @@
-//! SAML 2.0, as a service provider. `saml-rs` does all that concerns signatures and encryption.
+//! SAML 2.0, as a service provider. `saml-rs` handles all signatures and encryption.
 
 mod decrypt;
 mod metadata;
@@ -21,7 +21,7 @@ pub(super) use self::metadata::{Metadata, own_metadata};
 use super::SsoAddresses;
 use super::flow::{AuthnRequest, Request};
 
-/// The most that a posted response may have, as a form.
+/// The largest form in which a response may be posted.
 pub const MAX_POST_BYTES: usize = 512 << 10;
 const POST: &str = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST";
 const REDIRECT: &str = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect";
@@ -30,12 +30,12 @@ const REDIRECT: &str = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect";
 pub(super) struct Provider {
     pub metadata: Metadata,
     pub metadata_url: Option<String>,
-    /// Why that address last couldn't be read.
+    /// Why the last fetch of `metadata_url` failed.
     pub refresh_error: Option<String>,
     pub own: OwnKey,
 }
 
-/// What assertions are encrypted to, and requests signed with. Each tenant has its own.
+/// Our key pair, which decrypts assertions and signs requests. Each tenant has its own.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct OwnKey {
     pem: String,
@@ -62,7 +62,7 @@ impl OwnKey {
 }
 
 impl Provider {
-    /// It asks for no particular way of signing in, and no particular kind of Name ID.
+    /// The request asks for no particular authentication method or Name ID format.
     pub fn authn_request(&self, ours: &SsoAddresses, request: &Request) -> Result<AuthnRequest> {
         let [destination, acs, issuer] =
             [&self.metadata.sign_in_url, &ours.acs_url, &ours.sp_entity_id]

@@ -1,4 +1,4 @@
-//! Checks a provider's response, and reads who it is about from the one signed assertion.
+//! Validates a SAML response, and reads the user's identity from its single signed assertion.
 
 use std::time::{Duration, SystemTime};
 
@@ -27,7 +27,8 @@ const MALFORMED: Message = message!("saml-malformed");
 const ALTERED: Message = message!("saml-bad-signature");
 const WEAK: Message = message!("saml-weak-algorithm");
 
-/// Attributes by the last part of their name, in lower case and without separators.
+/// The attribute names that we recognize: the last part of the name, in lower case and without
+/// separators.
 const EMAIL: [&str; 5] =
     ["email", "emailaddress", "mail", "useremail", "0.9.2342.19200300.100.1.3"];
 const FULL_NAME: [&str; 4] = ["displayname", "2.16.840.1.113730.3.1.241", "fullname", "name"];
@@ -39,7 +40,7 @@ fn parse(xml: &str) -> Result<Node, Message> {
 }
 
 impl Provider {
-    /// The request that it answers, if any, and what it says.
+    /// Returns the id of the request that the response answers, if any, and the asserted identity.
     pub fn read(
         &self,
         ours: &SsoAddresses,
@@ -77,7 +78,7 @@ impl Provider {
                 acs_url = quoted(&ours.acs_url)
             ));
         }
-        // The one on the response itself may be unsigned.
+        // Use the assertion's `InResponseTo`, because the one on the response may be unsigned.
         let request = terms
             .attr("InResponseTo")
             .map(|id| id.strip_prefix('_').and_then(parse_uuid).unwrap_or_default());
@@ -88,7 +89,7 @@ impl Provider {
         self.metadata.certificates.iter().map(|certificate| certificate.base64.clone()).collect()
     }
 
-    /// The signature, the status, the issuer, the audience and the times.
+    /// Checks the signature, status, issuer, audience and validity period.
     fn check(
         &self,
         ours: &SsoAddresses,
@@ -136,7 +137,8 @@ impl Provider {
         }
         let assertion = decrypt::assertion(encrypted, &self.own).ok_or(UNREADABLE)?;
         let xml = [&xml[..encrypted.start], &assertion, &xml[encrypted.end..]].concat();
-        // Until a signature holds, every failure reads alike, or the differences would decrypt it for anyone.
+        // Until a signature is verified, every failure must give the same error. Different errors
+        // would be an oracle with which anyone could decrypt the assertion.
         if !is_signed && !self.is_signed(&xml) {
             return Err(UNREADABLE);
         }
@@ -155,8 +157,8 @@ fn uses_sha1(xml: &str) -> bool {
     xml.contains("xmldsig#rsa-sha1")
 }
 
-/// What the library's strict profile asks, which it doesn't apply to a signature checked by itself:
-/// SHA-2, and no transform that could leave a part of the response unsigned.
+/// Requires SHA-2, and no transform that could leave part of the response unsigned. The library's
+/// strict profile requires the same, but isn't applied when a signature is verified on its own.
 fn has_plain_signature(root: &Node) -> bool {
     fn is_plain(node: &Node) -> bool {
         const ENDINGS: [&str; 5] =
@@ -174,7 +176,7 @@ fn is_email(text: &str) -> bool {
     Email::try_from(text.to_owned()).is_ok()
 }
 
-/// Entra ID sends the address under `name`.
+/// Rejects emails, because Entra ID sends the email in the attribute `name`.
 fn is_name(text: &str) -> bool {
     !text.is_empty() && !text.contains('@')
 }
