@@ -19,7 +19,7 @@ pub fn routes(routes: Routes) -> Routes {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct NewValue {
-    /// Up to 64 KiB.
+    /// The secret's value, of up to 64 KiB.
     value: Secret,
 }
 
@@ -38,7 +38,7 @@ async fn list_secrets(
 
 /// Reveal a secret
 ///
-/// Needs `secrets:manage`, and is an entry in the audit log.
+/// Needs `secrets:manage`. Each request is recorded in the audit log.
 #[utoipa::path(get, path = "/v1/{space}/secrets/{name}", tag = "Secrets",
     responses((status = 200, description = "The value", body = SecretValue)))]
 async fn reveal_secret(
@@ -77,7 +77,7 @@ async fn delete_secret(auth: AuthContext, space: SpaceRef, Item(name): Item) -> 
 
 /// Fetch a secret on a user's behalf
 ///
-/// Only for the backend, acting for a user who holds `secrets:use`.
+/// Needs a system key with `Orgward-Acting-User`. The acting user must have `secrets:use`.
 #[utoipa::path(post, path = "/v1/{space}/secrets/{name}/use", tag = "Secrets",
     responses((status = 200, description = "The value", body = SecretValue)))]
 async fn use_secret(

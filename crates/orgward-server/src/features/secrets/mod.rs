@@ -1,4 +1,4 @@
-//! A space's named secrets, such as its keys for a provider.
+//! A space's named secrets, such as its API keys for other services.
 
 pub(super) mod api;
 
@@ -66,7 +66,7 @@ fn open(app: &App, space: SpaceId, name: &str, sealed: &[u8]) -> Result<String> 
         .map_err(|_| Error::internal("a secret is not text"))
 }
 
-/// The names are for those who use secrets, and those who manage them.
+/// Lists the secrets without their values. Needs `secrets:use` or `secrets:manage`.
 pub async fn list(
     auth: &AuthContext,
     by: Granted<CanView>,
@@ -152,7 +152,8 @@ pub(crate) async fn set_in_tx(
     Ok(Changed::new((secret, is_new), event))
 }
 
-/// It is a change, so that nobody sees a value whose entry was not committed.
+/// Reveals a value. This runs as a change, so the value is returned only once its audit entry has
+/// been committed.
 pub async fn show(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<SecretValue> {
     let name = name.to_owned();
     let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
@@ -183,7 +184,7 @@ pub async fn delete(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<
     auth.change(space, Action::SecretDeleted, AuditTarget::Space, operation).await
 }
 
-/// Gives the backend a value for the user whom it acts for, who never sees it.
+/// Returns a value to the backend, which is acting for a user. The user never sees the value.
 pub async fn fetch(auth: &AuthContext, by: Granted<SecretsUse>, name: &str) -> Result<SecretValue> {
     if !auth.is_acting() {
         return Err(Error::forbidden(message!("secret-use-needs-backend")));
@@ -204,7 +205,7 @@ pub async fn fetch(auth: &AuthContext, by: Granted<SecretsUse>, name: &str) -> R
     })
 }
 
-/// Every value of a space, for a verified key that has `secrets:use` there.
+/// All of a space's secret values, for a verified API key that has `secrets:use` in the space.
 pub(crate) async fn values(app: &App, space: SpaceId) -> Result<BTreeMap<String, String>> {
     let policies_and_secrets = app.cache.policies_and_secrets(space).await?;
     policies_and_secrets

@@ -33,7 +33,7 @@ struct Refresh {
 
 /// Get new tokens
 ///
-/// A refresh token works once. Using it again after 10 seconds ends its sign-in.
+/// A refresh token works once. Using it again more than 10 seconds later ends its session.
 #[utoipa::path(post, path = "/v1/auth/refresh", tag = "Accounts", security(()), request_body = Refresh,
     responses((status = 200, description = "New tokens", body = Tokens)))]
 async fn refresh_tokens(
@@ -50,7 +50,7 @@ async fn sign_out(auth: AuthContext) -> Result<Json<Done>> {
     Ok(DONE)
 }
 
-/// List one's sign-ins
+/// List your sessions
 #[utoipa::path(get, path = "/v1/me/sessions", tag = "Accounts", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<Session>)))]
 async fn list_my_sessions(
@@ -60,7 +60,7 @@ async fn list_my_sessions(
     super::list(&auth, auth.self_access()?, &query?.1).await.map(Json)
 }
 
-/// End all of one's sign-ins
+/// End all of your sessions
 #[utoipa::path(delete, path = "/v1/me/sessions", tag = "Accounts",
     responses((status = 204, description = "Ended")))]
 async fn revoke_my_sessions(auth: AuthContext) -> Result<NoContent> {
@@ -68,7 +68,7 @@ async fn revoke_my_sessions(auth: AuthContext) -> Result<NoContent> {
     Ok(NoContent)
 }
 
-/// End one of one's sign-ins
+/// End one of your sessions
 #[utoipa::path(delete, path = "/v1/me/sessions/{session}", tag = "Accounts",
     responses((status = 204, description = "Ended")))]
 async fn revoke_my_session(auth: AuthContext, Item(id): Item) -> Result<NoContent> {

@@ -1,4 +1,4 @@
-//! Sign-ins to apps. Each branches off a sign-in to Orgward, and ends when that is ended.
+//! Sessions in apps. Each is the child of a session in Orgward, and ends when its parent is ended.
 
 use orgward_core::action::Action;
 use orgward_core::chain::Digest;
@@ -14,7 +14,8 @@ pub use super::store::end_all_of_client;
 use super::{Session, end_one, ended, family_of, open, store};
 use crate::access::{AnonymousContext, Changed, Tx};
 
-/// Returns it with its first refresh token. It proves no more than its parent, and is as old.
+/// Starts an app session, and returns it with its first refresh token. It inherits its parent's
+/// authentication methods and creation time.
 pub(crate) async fn start(
     tx: &Tx,
     parent: SessionId,
@@ -23,7 +24,8 @@ pub(crate) async fn start(
 ) -> Result<Changed<(Session, Secret)>> {
     let person = tx.facts().signed_in(parent).await?;
     tx.attribute_to(person.id);
-    // So that whatever ends the parent meanwhile either comes first, or finds this one too.
+    // With these locks, a concurrent change that ends the parent either commits first, or sees the
+    // new session and ends it too.
     if let Some(sso) = person.sso() {
         tx.lock_tenants([sso.tenant]).await?;
     }
@@ -44,7 +46,7 @@ pub(crate) async fn start(
     Ok(Changed::new((session, refresh_token), event))
 }
 
-/// The sign-in and the user of one of this client's refresh tokens, spent or not.
+/// The session and user of one of this client's refresh tokens, even if the token is spent.
 pub(crate) async fn of_refresh_token(
     conn: &Reader,
     token: &Secret,
@@ -53,7 +55,8 @@ pub(crate) async fn of_refresh_token(
     store::of_family(conn, Digest::of(family_of(token)), Some(client)).await
 }
 
-/// Ends a sign-in, and those that branch off it, on the word of an app that has shown a token of it.
+/// Ends a session and its children, at the request of an app that has presented a token of that
+/// session.
 pub async fn end(anonymous: &AnonymousContext, user: UserId, session: SessionId) -> Result<()> {
     anonymous
         .change(async move |tx| {

@@ -1,4 +1,4 @@
-//! Sign-ins: their access and refresh tokens, and their end.
+//! Sessions: starting them, issuing their access and refresh tokens, and ending them.
 
 pub(super) mod api;
 pub(crate) mod app_sessions;
@@ -31,9 +31,10 @@ use crate::app::App;
 pub(crate) const ACCESS_LIFETIME: Duration = Duration::minutes(15);
 const IDLE_LIFETIME: Duration = Duration::days(30);
 const LONGEST_LIFETIME: Duration = Duration::days(90);
-/// So long, someone whom their provider has dropped stays signed in, unless SCIM says so sooner.
+/// The longest that a user stays signed in after their identity provider has removed them. SCIM can
+/// end the session sooner.
 const SSO_LIFETIME: Duration = Duration::days(1);
-/// How long a spent refresh token still works, for another tab that held it too.
+/// How long a spent refresh token keeps working, in case another tab holds the same token.
 const GRACE: Duration = Duration::from_seconds(10);
 const MAX_PER_USER: u32 = 100;
 const REFRESHES: Limit =
@@ -45,30 +46,33 @@ pub struct Session {
     object: &'static str,
     pub id: SessionId,
     pub user_id: UserId,
-    /// Whether this request came by it.
+    /// Whether this is the session that made the request.
     pub current: bool,
     pub passed_totp: bool,
-    /// The tenant whose identity provider it came through.
+    /// The tenant whose identity provider signed the user in, if the session began with single
+    /// sign-on.
     pub sso_tenant_id: Option<SpaceId>,
-    /// The OpenID Connect client, if this is a sign-in to an app.
+    /// The OpenID Connect client, if this is a session in an app.
     pub client_id: Option<Uuid>,
-    /// Of a sign-in to an app: the one to Orgward that it ends with.
+    /// For a session in an app, the Orgward session that it came from. Ending that one ends this
+    /// one.
     pub parent_id: Option<SessionId>,
     pub ip_address: Option<String>,
     pub user_agent: Option<String>,
     pub created_at: Timestamp,
     pub refreshed_at: Timestamp,
-    /// Each refresh moves it, up to 90 days from the sign-in.
+    /// Each refresh extends the session, up to 90 days after sign-in, or one day after single
+    /// sign-on.
     pub expires_at: Timestamp,
 }
 
-/// How someone who has not proved their address gets at an invitation to it.
+/// What a user whose email isn't verified must do to accept an invitation to that email.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum NextStep {
-    /// Follow the verification link that was mailed, or the invitation's own.
+    /// Follow the link in the verification mail, or the link in the invitation.
     VerifyEmail,
-    /// There is no mail server: get the invitation's link from whoever sent it.
+    /// No mail server is configured, so get the invitation's link from whoever sent it.
     OpenInvitation,
 }
 
@@ -76,14 +80,15 @@ pub enum NextStep {
 pub struct Tokens {
     #[serde(serialize_with = "reveal")]
     access_token: Secret,
-    /// Works once, at `/v1/auth/refresh`.
+    /// Can be used once, at `/v1/auth/refresh`, to get new tokens.
     #[serde(serialize_with = "reveal")]
     refresh_token: Secret,
     #[schema(example = "Bearer")]
     token_type: &'static str,
     /// How many seconds the access token lasts.
     expires_in: i64,
-    /// Only from signing up, if an invitation waits for the address: what lets the user take it up.
+    /// How the user can accept a pending invitation to their email. Only sign-up returns this
+    /// field, and only if there is such an invitation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub next_step: Option<NextStep>,
     #[serde(skip)]
@@ -93,7 +98,7 @@ pub struct Tokens {
 }
 
 impl Session {
-    /// How they signed in, in the words of RFC 8176, or `fed` for an identity provider.
+    /// The authentication methods for `amr`: RFC 8176's names, or `fed` for an identity provider.
     pub(crate) fn methods(&self) -> Vec<&'static str> {
         let first = if self.sso_tenant_id.is_some() { "fed" } else { "pwd" };
         [first].into_iter().chain(self.passed_totp.then_some("otp")).collect()
@@ -113,7 +118,8 @@ impl Tokens {
         (self.claims.sub, self.claims.sid)
     }
 
-    /// The same sign-in as a cookie of the pages, and how long that lasts. Nothing refreshes it.
+    /// Converts the session into a cookie for the pages, and returns the cookie's lifetime too. The
+    /// cookie is never refreshed.
     pub fn into_cookie(self, app: &App) -> Result<(Secret, Duration)> {
         let exp = self.claims.iat + self.lifetime.seconds();
         let claims = Claims { aud: Some(PAGES.to_owned()), exp, ..self.claims };
@@ -122,12 +128,12 @@ impl Tokens {
     }
 }
 
-/// Signs in a user who has proved who they are. Past the limit their oldest sign-in ends.
+/// Starts a session for an authenticated user. If they have too many, their oldest session ends.
 pub(crate) async fn start(tx: &Tx, user: UserId, passed_totp: bool) -> Result<Changed<Tokens>> {
     begin(tx, user, passed_totp, None).await
 }
 
-/// Signs in a user for whom a tenant's identity provider has spoken.
+/// Starts a session for a user whom a tenant's identity provider has authenticated.
 pub(crate) async fn start_through(
     tx: &Tx,
     user: UserId,
@@ -170,7 +176,7 @@ async fn begin(
     ))
 }
 
-/// Stores a new sign-in, and returns its first refresh token.
+/// Stores a new session, and returns its first refresh token.
 async fn open(tx: &Tx, session: &Session, sso: Option<SsoSession>) -> Result<Secret> {
     let family = format!("owrt_{}", hex::encode(random::<16>()?));
     tx.lock_user(session.user_id).await?;
@@ -234,8 +240,9 @@ pub async fn refresh(anonymous: &AnonymousContext, token: Secret) -> Result<Toke
     issue(anonymous.app().db.readers(), anonymous.app(), &session, token).await
 }
 
-/// Trades a refresh token for the next. One that was spent before may have been stolen, so it ends
-/// its sign-in. A refresh changes nobody's rights, and so takes no chain's lock and is no entry.
+/// Trades a refresh token for the next one. A token that is reused may have been stolen, so reuse
+/// ends its session. A normal refresh changes nobody's rights, so it locks no audit chain and
+/// writes no audit entry.
 pub(crate) async fn renew(
     anonymous: &AnonymousContext,
     token: Secret,
@@ -252,7 +259,8 @@ pub(crate) async fn renew(
         if !store::spend(conn, id, hash, now, now.minus(GRACE)).await? {
             return Ok(None);
         }
-        // Only now, or a thief could use up the rate, and the reuse would never be seen.
+        // Apply the rate limit after the check for reuse. Otherwise a thief could exhaust the
+        // limit, and the reuse would never be detected.
         within_rate?;
         store::extend(conn, id, now, session.expiry_if_used_at(now)).await?;
         Ok(Some((session, new_refresh_token(conn, &app, id, &family).await?)))
@@ -276,7 +284,7 @@ pub async fn list(auth: &AuthContext, me: SelfAccess, paging: &Paging) -> Result
     Ok(sessions.map(|session| Session { current: Some(session.id) == current, ..session }))
 }
 
-/// Ends the sign-in that the caller came by.
+/// Ends the caller's current session.
 pub async fn sign_out(auth: &AuthContext) -> Result<()> {
     let operation = async move |tx: &Tx, me| sign_out_in_tx(tx, me).await;
     auth.change_account(Action::UserSignedOut, operation).await
@@ -288,7 +296,8 @@ pub(crate) async fn sign_out_in_tx(tx: &Tx, me: SelfAccess) -> Result<Changed<()
     Ok(Changed::nothing(()).and(end_one(tx, me.id, session.id, Action::UserSignedOut).await?))
 }
 
-/// The same, for one that a new sign-in replaces. If that is the same user's, their apps go on under it.
+/// Ends the caller's session because a new session replaces it. If both belong to the same user,
+/// the old session's app sessions move to the new one.
 pub async fn replace_session(auth: &AuthContext, tokens: &Tokens) -> Result<()> {
     let (user, new) = tokens.sign_in();
     let operation = async move |tx: &Tx, me: SelfAccess| {
@@ -324,7 +333,7 @@ pub async fn revoke_all(auth: &AuthContext) -> Result<()> {
     auth.change_account(Action::SessionRevoked, operation).await
 }
 
-/// Ends every sign-in of a user, and with them their access tokens. Returns how many.
+/// Ends all of a user's sessions, and so their access tokens. Returns the number of sessions.
 pub(crate) async fn end_all(tx: &Tx, user: UserId) -> Result<usize> {
     tx.lock_user(user).await?;
     store::delete_all(tx, user).await

@@ -15,7 +15,7 @@ use uuid::Uuid;
 use super::Session;
 use crate::access::Tx;
 
-/// Each tab that refreshes within the grace gets a token of its own.
+/// The most per session. Each tab that refreshes within the grace period gets its own token.
 const MAX_REFRESH_TOKENS: u32 = 64;
 
 const SESSIONS: &str = "SELECT id, user_id, passed_totp, sso_tenant_id, client_id, parent_id,
@@ -129,7 +129,7 @@ pub async fn extend(
     conn.execute(update, params![id, now, expires_at]).await.map(drop)
 }
 
-/// Marks one of a user's sign-ins as having passed TOTP, and ends all others.
+/// Marks the session `only` as having passed TOTP, and ends the user's other sessions.
 pub async fn keep_only_as_passed(tx: &Tx, user: UserId, only: Option<SessionId>) -> Result<()> {
     tx.lock_user(user).await?;
     let update = "UPDATE sessions SET passed_totp = COALESCE(id = $2, FALSE) WHERE user_id = $1 RETURNING id";
@@ -157,7 +157,8 @@ pub async fn add_refresh_token(
     conn.execute(insert, params![session, hash, id]).await.map(drop)
 }
 
-/// False if the token was spent by `graceless`, or never given out.
+/// Marks a refresh token as spent. Returns false if the token was never issued, or was already
+/// spent at or before the time `graceless`.
 pub async fn spend(
     conn: &Writer,
     session: SessionId,
@@ -172,14 +173,15 @@ pub async fn spend(
     Ok(conn.execute(spend, params![session, hash, now]).await? > 0)
 }
 
-/// With the sign-ins to apps that branch off it.
+/// Deletes a session and the app sessions that are its children.
 pub async fn delete(tx: &Tx, user: UserId, id: SessionId) -> Result<bool> {
     let delete =
         "DELETE FROM sessions WHERE user_id = $1 AND (id = $2 OR parent_id = $2) RETURNING id";
     Ok(tx.execute_invalidating_returned(delete, params![user, id]).await? > 0)
 }
 
-/// Keeps the newest few of those that came the same way, so that no provider or app pushes out the others.
+/// Of the user's sessions with the same identity provider and app as `new`, keeps the newest
+/// `count`. This way no provider or app can push out the user's other sessions.
 pub async fn make_room(tx: &Tx, new: &Session, count: u32) -> Result<()> {
     let alike = "FROM sessions WHERE user_id = $1 AND sso_tenant_id IS NOT DISTINCT FROM $2
         AND client_id IS NOT DISTINCT FROM $3";
@@ -203,7 +205,7 @@ pub async fn move_apps(tx: &Tx, user: UserId, from: SessionId, to: SessionId) ->
     .map(drop)
 }
 
-/// Returns how many.
+/// Returns the number of sessions that were ended.
 pub async fn end_all_of_client(tx: &Tx, client: Uuid) -> Result<usize> {
     tx.execute_invalidating_returned(
         "DELETE FROM sessions WHERE client_id = $1 RETURNING id",
@@ -220,19 +222,19 @@ pub async fn delete_all(tx: &Tx, user: UserId) -> Result<usize> {
     .await
 }
 
-/// Ends the sign-ins that came through a tenant's provider: everyone's, or one user's.
+/// Ends the sessions that came through a tenant's identity provider, for one user or for all.
 pub async fn end_all_through(tx: &Tx, tenant: SpaceId, user: Option<UserId>) -> Result<()> {
     let delete = "DELETE FROM sessions WHERE sso_tenant_id = $1 AND ($2 IS NULL OR user_id = $2) RETURNING id";
     tx.execute_invalidating_returned(delete, params![tenant, user]).await.map(drop)
 }
 
-/// The same for the addresses of one domain.
+/// Like [`end_all_through`], for the users whose email is in one domain.
 pub async fn end_of_domain(tx: &Tx, tenant: SpaceId, domain: &str) -> Result<()> {
     let delete = "DELETE FROM sessions WHERE sso_tenant_id = $1
         AND (SELECT email FROM users WHERE id = user_id) LIKE $2 RETURNING id";
     tx.execute_invalidating_returned(delete, params![tenant, format!("%@{domain}")]).await.map(drop)
 }
 
-/// No index needs to hear of it: their access tokens have long expired.
+/// Deleting these needs no cache invalidation, because their access tokens expired long ago.
 pub const EXPIRING: Expiring =
     Expiring { table: "sessions", key: "id", is_old: "expires_at < $1", kept: A_MONTH };

@@ -21,11 +21,11 @@ pub fn routes(routes: Routes) -> Routes {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct ProjectFilter {
-    /// Only this organization's projects.
+    /// List only the projects of this organization, given by UUID or external id.
     org: Option<String>,
 }
 
-/// List the organizations that the caller sees
+/// List the organizations that the caller can view
 #[utoipa::path(get, path = "/v1/orgs", tag = "Spaces", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<Space>)))]
 async fn list_orgs(
@@ -35,9 +35,9 @@ async fn list_orgs(
     super::list(&auth, Level::Org, None, &query?.1).await.map(Json)
 }
 
-/// List the projects that the caller sees
+/// List the projects that the caller can view
 ///
-/// With `projects:list` in an organization, all of its projects.
+/// A caller who has `projects:list` in an organization gets all of that organization's projects.
 #[utoipa::path(get, path = "/v1/projects", tag = "Spaces", params(ProjectFilter, Paging),
     responses((status = 200, description = "Oldest first", body = List<Space>)))]
 async fn list_projects(
@@ -62,7 +62,7 @@ async fn create_org(AuthedJson(auth, new): AuthedJson<NewSpace>) -> Result<Creat
 
 /// Create a project
 ///
-/// In an organization it needs `projects:create` there.
+/// Creating a project in an organization needs `projects:create` in that organization.
 #[utoipa::path(post, path = "/v1/projects", tag = "Spaces", request_body = NewSpace,
     responses((status = 201, description = "The project", body = Space)))]
 async fn create_project(AuthedJson(auth, new): AuthedJson<NewSpace>) -> Result<Created<Space>> {
@@ -95,7 +95,8 @@ async fn update_space(
 
 /// Delete the space
 ///
-/// Needs `space:delete`. Its projects, members and keys go with it; its audit log stays.
+/// Needs `space:delete`. The space's projects, memberships and API keys are deleted too. Its audit
+/// log is kept.
 #[utoipa::path(delete, path = "/v1/{space}", tag = "Spaces",
     responses((status = 204, description = "Deleted")))]
 async fn delete_space(auth: AuthContext, space: SpaceRef) -> Result<NoContent> {

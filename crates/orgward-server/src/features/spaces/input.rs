@@ -1,4 +1,4 @@
-//! What callers may say about a space, and who may say it.
+//! The input for creating and changing a space, and which callers may set each field.
 
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{ExternalId, Name, Status, check_size, present};
@@ -10,8 +10,9 @@ use super::{Metadata, Space, store};
 use crate::access::Tx;
 use crate::features::plans::offers;
 
-/// First segments of Orgward's own addresses, present and planned. An external id may stand first
-/// in a path, so it can't be one of these. The list can't grow, since a space may have any other.
+/// The first segments of Orgward's own paths, current and planned. An external id can be the first
+/// segment of a path, so it must not be one of these. The list can't grow, because an existing
+/// space may already have any other id.
 const RESERVED: [&str; 27] = [
     ".well-known",
     "access",
@@ -46,16 +47,18 @@ const RESERVED: [&str; 27] = [
 #[serde(deny_unknown_fields)]
 pub struct NewSpace {
     pub(super) name: Name,
-    /// For a project: its organization, by UUID or external id. Without it the project is a tenant.
+    /// For a project, the UUID or external id of its organization. If this is left out, the project
+    /// is a tenant.
     pub(super) org: Option<String>,
     /// Any JSON object of up to 16 KiB.
     #[schema(value_type = Option<Object>)]
     pub(super) metadata: Option<Metadata>,
-    /// Backend only, and required for a tenant: the user who gets the top role.
+    /// The user who gets the top role. Only the backend may set this, and it must do so for a
+    /// tenant.
     pub(super) owner: Option<String>,
-    /// Backend only.
+    /// Your own id for the space. Only the backend may set this.
     pub(super) external_id: Option<ExternalId>,
-    /// Backend only.
+    /// The tenant's plan. Only the backend may set this.
     pub(super) plan: Option<String>,
 }
 
@@ -63,19 +66,20 @@ pub struct NewSpace {
 #[serde(default, deny_unknown_fields)]
 pub struct SpacePatch {
     name: Option<Name>,
-    /// Replaces the whole object.
+    /// Replaces the whole metadata object.
     #[serde(deserialize_with = "present")]
     #[schema(value_type = Option<Object>)]
     metadata: Option<Option<Metadata>>,
-    /// Of a tenant: admit only sign-ins that have passed TOTP.
+    /// Whether the tenant accepts only sessions that have passed TOTP. Only a tenant has this
+    /// setting.
     require_totp: Option<bool>,
-    /// Backend only.
+    /// Your own id for the space. Only the backend may set this.
     external_id: Option<ExternalId>,
-    /// Backend only.
+    /// The tenant's plan. Only the backend may set this.
     plan: Option<String>,
-    /// Backend only.
+    /// Suspends or reactivates the space. Only the backend may set this.
     status: Option<Status>,
-    /// Backend only.
+    /// Your app's own pricing id. Only the backend may set this.
     #[serde(deserialize_with = "present")]
     tier_id: Option<Option<ExternalId>>,
 }
@@ -92,7 +96,7 @@ impl NewSpace {
 }
 
 impl SpacePatch {
-    /// The fields that a change of billing shares with it.
+    /// A patch of the fields that a billing update can also change.
     pub(crate) fn of_billing(
         plan: Option<String>,
         status: Option<Status>,

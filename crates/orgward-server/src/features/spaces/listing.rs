@@ -12,7 +12,7 @@ use crate::access::facts::UserFacts;
 use crate::access::requirement::CanView;
 use crate::access::{AuthContext, Principal, Privileged, SelfAccess, SpaceRef};
 
-/// The spaces of a level, or the projects of `org`, that the caller may know of.
+/// Lists the spaces of a level, or the projects of `org`, that the caller may see.
 pub async fn list(
     auth: &AuthContext,
     level: Level,
@@ -52,7 +52,7 @@ pub async fn list(
     Ok(listed)
 }
 
-/// Those of these spaces that the caller could find in a list.
+/// Returns the spaces among `ids` that the caller could also see in a list.
 pub async fn listed_among(auth: &AuthContext, ids: &[SpaceId]) -> Result<Vec<Space>> {
     let mut listed = Vec::new();
     for space in store::get_all(auth.readers(), ids).await? {
@@ -70,7 +70,7 @@ pub async fn listed_among(auth: &AuthContext, ids: &[SpaceId]) -> Result<Vec<Spa
     Ok(listed)
 }
 
-/// Every tenant, or those that answer to part of a name, an external id or a UUID.
+/// Lists all tenants, or those that match part of a name, a whole external id or a UUID.
 pub async fn tenants(
     auth: &AuthContext,
     _: Privileged,

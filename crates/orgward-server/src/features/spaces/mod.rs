@@ -44,20 +44,20 @@ pub struct Space {
     #[serde(rename = "object")]
     pub level: Level,
     pub id: SpaceId,
-    /// The organization that a project is in. `null` for a tenant.
+    /// The organization that the project belongs to. `null` for a tenant.
     pub org_id: Option<SpaceId>,
     pub name: Name,
-    /// Made from the name, only for show, and not unique.
+    /// Derived from the name. A slug is only for display, and is not unique.
     pub slug: String,
     pub external_id: String,
     #[schema(value_type = Object)]
     pub metadata: Metadata,
     pub status: Status,
-    /// A tenant's plan, if the model has plans.
+    /// The tenant's plan, if the model has plans.
     pub plan: Option<String>,
-    /// The app's own pricing id.
+    /// Your app's own pricing id.
     pub tier_id: Option<ExternalId>,
-    /// Whether a tenant admits only sign-ins that have passed TOTP, in its projects too.
+    /// Whether the tenant and its projects accept only sessions that have passed TOTP.
     pub require_totp: bool,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
@@ -84,7 +84,7 @@ impl Space {
             .within(self.org_id.unwrap_or(self.id), self.id)
     }
 
-    /// Without `metadata`, which may hold personal data.
+    /// The fields that the audit log records. `metadata` is left out, as it may hold personal data.
     fn audited(&self) -> Value {
         let Space { name, external_id, status, plan, tier_id, require_totp, .. } = self;
         json!({
@@ -98,7 +98,7 @@ pub async fn get(auth: &AuthContext, by: Granted<CanView>) -> Result<Space> {
     store::get(auth.readers(), by.space().id).await
 }
 
-/// Those of these spaces that exist, at either level.
+/// Returns the spaces among `ids` that exist, at either level.
 pub async fn get_many(auth: &AuthContext, _: Privileged, ids: &[SpaceId]) -> Result<Vec<Space>> {
     store::get_all(auth.readers(), ids).await
 }
@@ -107,12 +107,12 @@ pub(crate) async fn find(conn: &Reader, id: SpaceId) -> Result<Space> {
     store::get(conn, id).await
 }
 
-/// Those of them that still exist.
+/// Returns the spaces among `ids` that still exist.
 pub(crate) async fn find_all(conn: &Reader, ids: &[SpaceId]) -> Result<Vec<Space>> {
     store::get_all(conn, ids).await
 }
 
-/// Creates an organization, or a project that stands alone.
+/// Creates an organization, or a project outside any organization.
 pub async fn create_tenant(
     auth: &AuthContext,
     level: Level,
@@ -146,7 +146,7 @@ pub(crate) async fn create_first_tenant(
     name: Option<Name>,
 ) -> Result<Changed<Space>> {
     let rules = &tx.model().levels()[0];
-    // Not the user's name: a space's name stays in the audit log when they are erased.
+    // Don't use the user's name: a space's name stays in the audit log after the user is erased.
     let name = name.map_or_else(|| format!("My {}", rules.label.to_lowercase()).try_into(), Ok);
     let new = NewSpace {
         name: name.map_err(Error::internal)?,
@@ -159,7 +159,7 @@ pub(crate) async fn create_first_tenant(
     create(tx, (rules.level, tx.start_tenant().await?), None, Some(owner), new).await
 }
 
-/// Creates a space that an import names. With no organization it is a tenant.
+/// Creates a space for an import. If it has no organization, the space is a tenant.
 pub(crate) async fn create_imported(
     tx: &Tx,
     (level, org): (Level, Option<SpaceId>),
@@ -196,7 +196,8 @@ pub async fn create_project(
             ));
         }
         let creator = match by.user() {
-            // A key's creator may be a platform administrator, who doesn't join by this.
+            // An API key's creator may be a platform administrator outside the organization, who
+            // must not become a member this way.
             Some(user) => tx.facts().user(user).await?.filter(|user| user.role_in(org).is_some()),
             None => None,
         };
@@ -273,7 +274,7 @@ pub(crate) async fn update_in_tx(
     save(tx, &old, space).await
 }
 
-/// For a caller whose right to this plan has been judged.
+/// Changes a tenant's plan. The caller must already have authorized the move to this plan.
 pub(crate) async fn set_plan(tx: &Tx, tenant: SpaceId, plan: &str) -> Result<Changed<Space>> {
     let old = store::get(tx, tenant).await?;
     save(tx, &old, Space { plan: Some(plan.to_owned()), ..old.clone() }).await

@@ -22,11 +22,12 @@ pub enum Among<'a> {
     All,
     OneAndItsProjects(SpaceId),
     TenantsOf(UserId),
-    /// A user's spaces, and the projects of the organizations where they hold one of these roles.
+    /// The spaces where a user has a role, and all projects of the organizations where the user has
+    /// one of `roles_reaching_projects`.
     Joined {
         user: UserId,
         roles_reaching_projects: Vec<&'a str>,
-        /// Those where a custom role does the same.
+        /// The organizations where a custom role lets the user see all projects.
         orgs: Vec<SpaceId>,
     },
 }
@@ -52,7 +53,8 @@ pub async fn list(
     only_tenant: Option<SpaceId>,
     paging: &Paging,
 ) -> Result<List<Space>> {
-    // Joined to `spaces`, so that both engines start from these few ids and not from every space.
+    // These ids are joined to `spaces`, so that both SQLite and PostgreSQL start from the few ids
+    // instead of scanning every space.
     let (ids, values) = match among {
         Among::All => (None, params![]),
         Among::TenantsOf(user) => {
@@ -109,7 +111,7 @@ pub async fn get_all(conn: &Reader, ids: &[SpaceId]) -> Result<Vec<Space>> {
     Select::new(SPACES, params![]).filter(&among, ids).fetch(conn, "id", u32::MAX).await
 }
 
-/// By its slug, since the engines fold the case of a name differently.
+/// Searches by slug, because SQLite and PostgreSQL fold the case of a name differently.
 pub async fn tenants(conn: &Reader, search: &str, paging: &Paging) -> Result<List<Space>> {
     let mut select = Select::new(SPACES, params![]).filter("parent_id IS NULL", params![]);
     if !search.is_empty() {
@@ -170,7 +172,7 @@ async fn write(tx: &Tx, sql: &str, space: &Space, more: Vec<Value>) -> Result<()
     .map(drop)
 }
 
-/// The delete cascades to the space's policies and secrets, and to the roles that groups hold in it.
+/// The delete cascades to the space's policies and secrets, and to the groups' roles in it.
 pub async fn delete(tx: &Tx, id: SpaceId) -> Result<()> {
     let holders = groups::members_holding_roles_in(tx, id).await?.into_iter().map(Into::into);
     let stale = holders.chain([id.into(), PoliciesAndSecrets::invalidation(id)]);

@@ -1,4 +1,4 @@
-//! Where a user belongs to one tenant only, one that they have never used gives way to another.
+//! If the model allows one tenant per user, a user can give up an unused tenant to join another.
 
 use orgward_core::action::Action;
 use orgward_core::ids::{ChainId, UserId};
@@ -12,10 +12,11 @@ use crate::access::{AuthContext, SelfAccess, Tx};
 use crate::app::App;
 use crate::features::members;
 
-/// A tenant's log begins with its creation and its founder's joining.
+/// A tenant's audit log begins with two entries: its creation, and its creator's joining.
 const ENTRIES_OF_CREATION: i64 = 2;
 
-/// The user's only tenant, if it has served no request, and is as it was founded but for its names.
+/// Returns the user's only tenant if it is unused: it has served no request, and nothing but its
+/// name or external id has changed since it was created.
 pub(crate) async fn unused_tenant_of(
     app: &App,
     conn: &Reader,
@@ -26,7 +27,7 @@ pub(crate) async fn unused_tenant_of(
         return Ok(None);
     }
     let [tenant] = members::tenants_of(conn, user).await?[..] else { return Ok(None) };
-    // Every change is audited, so the log also shows the use of features that come later.
+    // Every change is audited, so checking the log also covers features that are added later.
     let select = "SELECT 1 FROM audit_entries WHERE chain_id = $1 AND seq > $2 AND success AND event <> $3 LIMIT 1";
     let values =
         params![ChainId::of_tenant(tenant), ENTRIES_OF_CREATION, Action::SpaceUpdated.name()];
@@ -48,7 +49,7 @@ pub async fn own_unused_tenant(auth: &AuthContext, me: SelfAccess) -> Result<Opt
     unused_tenant_of(auth.app(), auth.readers(), me.id).await
 }
 
-/// Deletes a user's tenant, unless it has come into use. The caller holds its lock.
+/// Deletes the user's tenant if it is still unused. The caller must hold the tenant's lock.
 pub(crate) async fn delete_unused(tx: &Tx, user: UserId, seen: &Space) -> Result<Vec<Event>> {
     match unused_tenant_of(tx.app(), tx, user).await?.filter(|space| space.id == seen.id) {
         Some(space) => delete_one(tx, &space).await,

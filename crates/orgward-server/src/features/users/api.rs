@@ -48,7 +48,7 @@ async fn update_user(
 
 /// Delete a user, and erase their personal data
 ///
-/// 409 `last_owner` while they are a tenant's last owner.
+/// Fails with 409 `last_owner` if the user is the last owner of a tenant.
 #[utoipa::path(delete, path = "/v1/users/{user}", tag = "Users",
     responses((status = 204, description = "Deleted")))]
 async fn delete_user(auth: AuthContext, Item(user): Item) -> Result<NoContent> {

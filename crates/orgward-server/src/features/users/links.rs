@@ -47,7 +47,7 @@ impl Purpose {
     }
 }
 
-/// A link, in the one answer that shows it.
+/// A one-time link. It is shown only in this response.
 #[derive(Serialize, ToSchema)]
 pub struct IssuedLink {
     #[serde(serialize_with = "reveal")]
@@ -61,7 +61,7 @@ pub struct IssuedLink {
 pub struct Link {
     pub purpose: Purpose,
     user: Option<UserId>,
-    /// The address that it was mailed to, and so proves.
+    /// The address that the link was mailed to. Using the link proves ownership of that address.
     pub mailed_to: Option<Email>,
     state: State,
     expires_at: Timestamp,
@@ -75,7 +75,7 @@ impl Link {
     }
 }
 
-/// Makes a link, and revokes the user's earlier ones for that purpose.
+/// Creates a link, and revokes the user's earlier links for the same purpose.
 pub(crate) async fn issue(
     tx: &Tx,
     purpose: Purpose,
@@ -94,7 +94,7 @@ pub(crate) async fn issue(
     Ok(IssuedLink { token, url: url.into(), expires_at })
 }
 
-/// Looks at a link without using it up. The user is `None` for a link that creates an administrator.
+/// Reads a link without using it up. The user is `None` if the link creates an administrator.
 pub async fn preview(
     anonymous: &AnonymousContext,
     token: &Secret,
@@ -109,7 +109,7 @@ pub async fn preview(
     Ok((link, user))
 }
 
-/// The link of a token, or why it doesn't work.
+/// Finds the link for a token, or fails with the reason why it doesn't work.
 pub(crate) async fn open(
     conn: &Reader,
     token: &Secret,

@@ -41,26 +41,27 @@ pub struct User {
     pub system_role: SystemRole,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
-    /// The backend or the operator gave its address, which counts like a verified one.
+    /// Whether the backend or the operator supplied the email, which then counts as verified.
     #[serde(skip)]
     pub made_by_backend: bool,
-    /// The tenant whose identity provider gave its address. That counts in that tenant alone.
+    /// The tenant whose identity provider supplied the email. The email is trusted only in that
+    /// tenant.
     #[serde(skip)]
     pub provisioned_by: Option<SpaceId>,
 }
 
 impl User {
-    /// What to call them.
+    /// The display name, or else the email.
     pub fn name(&self) -> &str {
         self.display_name.as_deref().unwrap_or(&self.email)
     }
 
-    /// Whether the address is known to be theirs.
+    /// Whether the email is known to belong to the user.
     pub fn is_vouched_for(&self) -> bool {
         self.email_verified || self.made_by_backend
     }
 
-    /// An account that nobody vouches for, not stored yet.
+    /// A new account with an unverified email. It isn't stored yet.
     pub(crate) fn new(tx: &Tx, email: Email) -> User {
         User {
             object: "user",
@@ -78,7 +79,7 @@ impl User {
         }
     }
 
-    /// Whether the address is known to be theirs, as far as this tenant is concerned.
+    /// Whether this tenant can trust that the email belongs to the user.
     pub fn is_known_to(&self, tenant: SpaceId) -> bool {
         self.is_vouched_for() || self.provisioned_by == Some(tenant)
     }
@@ -92,9 +93,9 @@ pub struct NewUser {
     external_id: Option<ExternalId>,
     #[serde(default)]
     email_verified: bool,
-    /// Lets them sign in.
+    /// A password with which the user can sign in.
     password: Option<Secret>,
-    /// `user`, unless given.
+    /// The default is `user`.
     system_role: Option<SystemRole>,
 }
 
@@ -102,7 +103,7 @@ pub struct NewUser {
 struct HashedUser(NewUser, Option<Secret>);
 
 impl NewUser {
-    /// Hashing is slow, so it comes before the lock.
+    /// Hashing is slow, so it runs before the lock is taken.
     async fn hashed(self, auth: &AuthContext, _: Privileged) -> Result<HashedUser> {
         let hash = match &self.password {
             Some(password) => Some(
@@ -120,7 +121,7 @@ impl NewUser {
 #[derive(Default, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct UserPatch {
-    /// A new address is unverified, unless `email_verified` comes with it.
+    /// A new email is unverified, unless the same request sets `email_verified`.
     email: Option<Email>,
     email_verified: Option<bool>,
     #[serde(deserialize_with = "present")]
@@ -135,7 +136,7 @@ pub struct UserPatch {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct UserFilter {
-    /// Part of an email or a name, in any case.
+    /// Part of an email or a display name. Case is ignored.
     q: Option<String>,
     #[param(inline)]
     status: Option<Status>,
@@ -160,7 +161,7 @@ pub async fn get_own(auth: &AuthContext, me: SelfAccess) -> Result<User> {
     find(auth.readers(), me.id).await
 }
 
-/// Those of these users who belong to the space's tenant or are platform administrators.
+/// Returns the users among `ids` who are members of the space's tenant or platform administrators.
 pub async fn known_in(
     auth: &AuthContext,
     by: &Granted<CanView>,
@@ -182,7 +183,8 @@ pub(crate) async fn get_another(tx: &Tx, by: Privileged, name: &str) -> Result<U
     check_is_another(tx, &user).map(|()| user)
 }
 
-/// For what would spare administrators the proofs that their own account asks for.
+/// Refuses a change to the caller's own account. An administrator could otherwise skip the proofs,
+/// such as the password, that the same change needs in their account settings.
 fn check_is_another(tx: &Tx, user: &User) -> Result<()> {
     if tx.calling_user() == Some(user.id) {
         Err(Error::new(Code::SelfChange, message!("not-on-own-account")))
@@ -195,7 +197,8 @@ pub(crate) async fn find(conn: &Reader, id: UserId) -> Result<User> {
     store::get(conn, id).await?.ok_or_else(|| Error::not_found("user"))
 }
 
-/// Those of them who still exist. With a tenant, only its members and platform administrators.
+/// Returns the users among `ids` who still exist. If `tenant` is given, returns only its members
+/// and platform administrators.
 pub(crate) async fn find_all(
     conn: &Reader,
     ids: &[UserId],
@@ -281,7 +284,8 @@ async fn join(tx: &Tx, waiting: Option<PendingJoins>, user: UserId) -> Result<Ve
     }
 }
 
-/// Stores a changed user. A new address ends their links, and a suspension their sign-ins too.
+/// Stores a changed user. A new email revokes the user's one-time links and SSO confirmations. A
+/// suspension revokes the links and ends the user's sessions.
 pub(crate) async fn save(
     tx: &Tx,
     old: &User,
@@ -327,9 +331,10 @@ pub async fn delete(auth: &AuthContext, name: &str) -> Result<()> {
     auth.change_system(Action::UserDeleted, operation).await
 }
 
-/// Deletes the account with all that hangs on it, and erases the person from every audit chain.
+/// Deletes the account and all that depends on it, and erases the user from every audit chain.
 pub(crate) async fn erase(tx: &Tx, user: User) -> Result<Changed<()>> {
-    // Anyone can sign up with an address, and must not wipe out its invitations by leaving.
+    // Erase the invitations to this email only if it is known to be the user's. Otherwise anyone
+    // could sign up with an address and delete the account to wipe out its invitations.
     let address = user.is_vouched_for().then_some(&user.email);
     let invited = invitations::naming(tx, user.id, address).await?;
     let tenants: Vec<_> = invited.iter().map(|(_, tenant)| *tenant).collect();
@@ -344,7 +349,7 @@ pub(crate) async fn erase(tx: &Tx, user: User) -> Result<Changed<()>> {
     Ok(Changed::new((), deleted).and(removals).and(uninvited).and(chains.into_iter().map(erased)))
 }
 
-/// One name must never mean two users, whichever of its three forms it is read as.
+/// Checks that no name refers to two users, whether it is read as a UUID, external id or email.
 pub(crate) async fn check_names_are_free(tx: &Tx, user: &User) -> Result<()> {
     let taken = |field, message| Err(Error::new(Code::AlreadyExists, message).about(field));
     if store::is_email_of_another(tx, &user.email, user.id).await? {

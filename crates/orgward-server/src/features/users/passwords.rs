@@ -10,7 +10,7 @@ use super::links::{self, Purpose};
 use crate::access::Tx;
 use crate::features::sessions;
 
-/// The account of an address, and its hash if it has a password.
+/// The user with this email, and their password hash if they have a password.
 pub(crate) async fn of_address(
     conn: &Reader,
     email: &Email,
@@ -19,8 +19,9 @@ pub(crate) async fn of_address(
     conn.first_with(select, params![email], |row| Ok((row.get("id")?, row.get("hash")?))).await
 }
 
-/// Sets or drops a password, and ends what the old one could have begun: every sign-in, and the
-/// links that would take the account over. Returns how many sign-ins.
+/// Sets or removes a password. Also ends whatever a holder of the old password could have begun:
+/// every session, SSO confirmations, and links that could take over the account. Returns the number
+/// of sessions ended.
 pub(crate) async fn replace(tx: &Tx, user: UserId, hash: Option<&Secret>) -> Result<usize> {
     tx.execute("DELETE FROM passwords WHERE user_id = $1", params![user]).await?;
     if let Some(hash) = hash {
@@ -31,7 +32,7 @@ pub(crate) async fn replace(tx: &Tx, user: UserId, hash: Option<&Secret>) -> Res
     sessions::end_all(tx, user).await
 }
 
-/// Stores another hash of the same password.
+/// Stores a new hash of the same password.
 pub(crate) async fn rehash(tx: &Tx, user: UserId, hash: &Secret) -> Result<()> {
     tx.execute("UPDATE passwords SET hash = $2 WHERE user_id = $1", params![user, hash])
         .await

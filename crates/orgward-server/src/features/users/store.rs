@@ -106,7 +106,7 @@ pub async fn delete(tx: &Tx, id: UserId) -> Result<()> {
     tx.execute_invalidating("DELETE FROM users WHERE id = $1", params![id], [id]).await.map(drop)
 }
 
-/// The address of an active user, if it is known to be theirs.
+/// The email of an active user, if it is known to belong to them.
 pub async fn trusted_address(conn: &Reader, user: UserId) -> Result<Option<Email>> {
     let select = "SELECT email FROM users WHERE id = $1 AND status = 'active' 
         AND (email_verified OR made_by_backend OR provisioned_by IS NOT NULL)";
@@ -121,7 +121,7 @@ pub async fn administrators(conn: &Reader, most: usize) -> Result<Vec<UserId>> {
     .await
 }
 
-/// Ends their agreement that identity providers speak for them: the account may have changed hands.
+/// Deletes the user's confirmations of identity providers, as the account may have changed hands.
 pub async fn forget_confirmations(tx: &Tx, user: UserId) -> Result<()> {
     tx.execute("DELETE FROM sso_confirmations WHERE user_id = $1", params![user]).await.map(drop)
 }

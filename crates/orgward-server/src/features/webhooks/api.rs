@@ -29,19 +29,21 @@ pub fn routes(routes: Routes) -> Routes {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct WebhookRotation {
-    /// How long the old secret signs too: `"24h"` by default, and at most `"30d"`.
+    /// How long deliveries are also signed with the old secret: `"24h"` by default, and at most
+    /// `"30d"`.
     grace: Option<Duration>,
 }
 
 #[derive(Serialize, ToSchema)]
 struct WebhookReplay {
-    /// How many are sent again.
+    /// How many deliveries will be sent again.
     deliveries: u64,
 }
 
 /// List webhooks
 ///
-/// Needs `webhooks:manage`. Those of the installation are for the backend and platform administrators.
+/// Needs `webhooks:manage`. Only the backend and platform administrators can manage the webhooks of
+/// the whole installation.
 #[utoipa::path(get, path = "/v1/{space}/webhooks", tag = "Webhooks", params(Paging),
     responses((status = 200, description = "Oldest first", body = List<Webhook>)))]
 async fn list_webhooks(
@@ -54,8 +56,9 @@ async fn list_webhooks(
 
 /// Create a webhook
 ///
-/// Needs `webhooks:manage` and `audit:read`. An organization's gets its projects' events too, and one
-/// of the installation those of all tenants and accounts.
+/// Needs `webhooks:manage` and `audit:read`. An organization's webhook also receives the events of
+/// its projects. A webhook of the whole installation receives the events of all tenants and
+/// accounts.
 #[utoipa::path(post, path = "/v1/{space}/webhooks", tag = "Webhooks", request_body = NewWebhook,
     responses((status = 201, description = "The webhook, and this once its secret", body = WithSecret<Webhook>)))]
 async fn create_webhook(
@@ -82,7 +85,8 @@ async fn get_webhook(
 
 /// Change a webhook, or switch it on or off
 ///
-/// Needs `webhooks:manage` and `audit:read`. It then runs on the caller's authority.
+/// Needs `webhooks:manage` and `audit:read`. The caller becomes the webhook's creator, so the
+/// webhook stops if the caller may no longer read the audit log.
 #[utoipa::path(patch, path = "/v1/{space}/webhooks/{webhook}", tag = "Webhooks", request_body = WebhookPatch,
     responses((status = 200, description = "The webhook", body = Webhook)))]
 async fn update_webhook(
@@ -129,7 +133,8 @@ async fn rotate_webhook(
 
 /// Send a test event
 ///
-/// Needs `webhooks:manage`. A failure is a 200 too, with its cause.
+/// Needs `webhooks:manage`. If the delivery fails, the response is still a 200, with the cause in
+/// `error`.
 #[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/test", tag = "Webhooks",
     responses((status = 200, description = "How it went", body = WebhookTest)))]
 async fn test_webhook(
@@ -140,9 +145,9 @@ async fn test_webhook(
     super::test(&auth, &WebhookAccess::of(&auth, space.as_ref()).await?, &id).await.map(Json)
 }
 
-/// Send again what has failed
+/// Send failed deliveries again
 ///
-/// Needs `webhooks:manage` and `audit:read`. It includes what waits for a retry.
+/// Needs `webhooks:manage` and `audit:read`. Deliveries that are waiting for a retry are included.
 #[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/replay", tag = "Webhooks",
     responses((status = 200, description = "Queued", body = WebhookReplay)))]
 async fn replay_webhook(
@@ -156,7 +161,7 @@ async fn replay_webhook(
 
 /// List a webhook's deliveries
 ///
-/// Needs `webhooks:manage` and `audit:read`. They are kept for 30 days.
+/// Needs `webhooks:manage` and `audit:read`. Deliveries are kept for 30 days.
 #[utoipa::path(get, path = "/v1/{space}/webhooks/{webhook}/deliveries", tag = "Webhooks", params(DeliveryFilter, Paging),
     responses((status = 200, description = "Newest first", body = List<WebhookDelivery>)))]
 async fn list_webhook_deliveries(
@@ -171,7 +176,7 @@ async fn list_webhook_deliveries(
 
 /// Send a delivery again
 ///
-/// Needs `webhooks:manage` and `audit:read`. It keeps its `webhook-id`.
+/// Needs `webhooks:manage` and `audit:read`. The delivery keeps its `webhook-id`.
 #[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/deliveries/{delivery}/replay", tag = "Webhooks",
     responses((status = 200, description = "Queued", body = WebhookDelivery)))]
 async fn replay_webhook_delivery(

@@ -1,4 +1,4 @@
-//! The log of what was sent to a webhook and what waits, and sending it again.
+//! A webhook's past and pending deliveries, and replaying them.
 
 use std::collections::BTreeSet;
 
@@ -17,7 +17,7 @@ use uuid::Uuid;
 use super::{Webhook, WebhookAccess};
 use crate::access::{AuditTarget, AuthContext, Changed, SpaceRef, Tx};
 
-/// After each failed attempt, in seconds: a little over three days in all.
+/// The delay after each failed attempt, in seconds. They add up to a little over three days.
 const PAUSES: [u32; 10] = [5, 60, 300, 1800, 7200, 18_000, 36_000, 50_400, 72_000, 86_400];
 const DELIVERIES: &str = "SELECT id, event_id, event_type, status, attempts,
     next_attempt_at, last_attempt_at, response_status, error, created_at, chain_id, seq FROM webhook_deliveries";
@@ -28,10 +28,10 @@ const AGAIN: &str =
 #[serde(rename_all = "snake_case")]
 #[schema(as = WebhookDeliveryStatus)]
 pub enum Status {
-    /// Not tried yet, or to be tried again.
+    /// The delivery hasn't been attempted yet, or is waiting for a retry.
     Pending,
     Delivered,
-    /// The last attempt has failed too.
+    /// Every attempt has failed, and no more will be made.
     Failed,
 }
 
@@ -47,10 +47,10 @@ pub struct WebhookDelivery {
     pub event_type: String,
     pub status: Status,
     pub attempts: u32,
-    /// `null` unless it waits for a retry.
+    /// When the next retry is due. `null` unless the delivery is waiting for a retry.
     pub next_attempt_at: Option<Timestamp>,
     pub last_attempt_at: Option<Timestamp>,
-    /// This and the next are of the last attempt.
+    /// The HTTP status of the last attempt. `error` also describes the last attempt.
     pub response_status: Option<u32>,
     pub error: Option<String>,
     pub created_at: Timestamp,
@@ -83,7 +83,7 @@ impl WebhookDelivery {
         response_status: Option<u32>,
         error: Option<String>,
     ) -> WebhookDelivery {
-        // Up to a tenth longer, so that what failed together doesn't all come back together.
+        // Add up to 10% of jitter, so that deliveries that failed together aren't retried together.
         let spread = |pause: &u32| pause + pause * u32::from(self.id.as_bytes()[15]) / 2560;
         let (status, pause) = match (&error, PAUSES.get(self.attempts as usize)) {
             (None, _) => (Status::Delivered, None),
@@ -133,7 +133,7 @@ pub async fn list(
         .map(WebhookDelivery::shown))
 }
 
-/// Sends one again, whatever became of it.
+/// Queues a delivery again, whatever its status.
 pub async fn replay(
     auth: &AuthContext,
     space: Option<&SpaceRef>,
@@ -156,7 +156,7 @@ pub async fn replay(
     super::change(auth, space, Action::WebhookReplayed, target, operation).await
 }
 
-/// Sends again at once all that an attempt has failed for, and says how many.
+/// Queues every undelivered event that has had a failed attempt. Returns how many were queued.
 pub async fn replay_failed(
     auth: &AuthContext,
     space: Option<&SpaceRef>,
@@ -166,7 +166,7 @@ pub async fn replay_failed(
     let webhook = webhook.to_owned();
     let operation = async move |tx: &Tx, by: WebhookAccess| {
         let (_, webhook) = (by.reader()?, super::find(tx, &by, &webhook).await?);
-        // The webhook's row first, as the sender takes them.
+        // Lock the webhook's row before its deliveries, in the same order as the sender.
         tx.execute("UPDATE webhooks SET resume_at = 0 WHERE id = $1", params![webhook.id]).await?;
         let update =
             format!("{AGAIN} WHERE webhook_id = $1 AND status <> 'delivered' AND attempts > 0");
@@ -179,8 +179,8 @@ pub async fn replay_failed(
     super::change(auth, space, Action::WebhookReplayed, target, operation).await
 }
 
-/// The `most` that have waited longest, and then as many of other tenants, so that one tenant's
-/// burst doesn't hold up the rest at a webhook of the installation.
+/// Returns the `most` deliveries that have waited longest. For a webhook of the installation, adds
+/// up to three more batches from other tenants, so that one tenant's burst doesn't delay the rest.
 pub(super) async fn due(
     conn: &Reader,
     webhook: &Webhook,

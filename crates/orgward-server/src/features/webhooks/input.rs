@@ -1,4 +1,4 @@
-//! What callers say of a webhook, and the checks that need no lock.
+//! The input for creating and changing a webhook, and the validation that needs no lock.
 
 use orgward_core::events::check_pattern;
 use orgward_platform::error::{Error, Result};
@@ -17,10 +17,11 @@ const MAX_PATTERNS: usize = 100;
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewWebhook {
-    /// `https://`, and public.
+    /// A public `https://` URL.
     pub(super) url: String,
     pub(super) description: Option<Name>,
-    /// Actions, or patterns like `membership.*`. All, if left out.
+    /// The audit actions to send, by name or by a pattern such as `membership.*`. The default is
+    /// all.
     #[serde(default = "all_events")]
     pub(super) events: Vec<String>,
     /// Also send refused attempts, as `<action>.refused`.
@@ -36,7 +37,7 @@ pub struct WebhookPatch {
     description: Option<Option<Name>>,
     events: Option<Vec<String>>,
     include_refused: Option<bool>,
-    /// While it is off, its events wait.
+    /// Switches the webhook on or off. While it is off, its events are queued.
     enabled: Option<bool>,
 }
 

@@ -1,4 +1,5 @@
-//! Webhooks: a space's audit entries, or the whole installation's, posted in the Standard Webhooks form.
+//! Webhooks, which post the audit entries of a space, or of the whole installation, in the Standard
+//! Webhooks format.
 
 pub(super) mod api;
 pub mod deliveries;
@@ -39,7 +40,7 @@ pub struct Webhook {
     #[schema(example = "webhook")]
     object: &'static str,
     pub id: Uuid,
-    /// `null` for one of the whole installation.
+    /// `null` for a webhook of the whole installation.
     pub space_id: Option<SpaceId>,
     pub url: String,
     pub description: Option<Name>,
@@ -47,7 +48,7 @@ pub struct Webhook {
     pub include_refused: bool,
     pub enabled: bool,
     pub disabled_reason: Option<DisabledReason>,
-    /// Since when every attempt has failed.
+    /// When the current run of failed attempts began. `null` if the webhook isn't failing.
     pub failing_since: Option<Timestamp>,
     #[serde(flatten)]
     pub maker: Maker,
@@ -66,7 +67,8 @@ impl Webhook {
         self.target().map(|target| target.host().to_owned()).unwrap_or_default()
     }
 
-    /// The rest of a URL may be a secret.
+    /// The fields that the audit log records. Only the URL's host is kept, as the rest may be
+    /// secret.
     fn audited(&self) -> Value {
         json!({"events": self.events, "include_refused": self.include_refused, "enabled": self.enabled, "host": self.host()})
     }
@@ -76,7 +78,7 @@ impl Webhook {
 #[derive(Clone)]
 pub struct WebhookAccess {
     space: Option<ResolvedSpace>,
-    /// An error if they may not read the log there.
+    /// The caller as a webhook's creator, or an error if the caller may not read the audit log.
     maker: Result<Maker>,
 }
 
@@ -96,7 +98,7 @@ impl WebhookAccess {
         WebhookAccess { space: None, maker: Ok(Maker::of_installation(auth, by)) }
     }
 
-    /// For whatever shows entries, or decides where they go.
+    /// Requires `audit:read` too, for operations that show audit entries or decide where they go.
     pub fn reader(&self) -> Result<Maker> {
         self.maker.clone()
     }
@@ -198,7 +200,7 @@ pub async fn create(
     change(auth, space, Action::WebhookCreated, AuditTarget::Space, operation).await
 }
 
-/// The caller becomes its maker.
+/// The caller becomes the webhook's creator, whose authority it runs on.
 pub async fn update(
     auth: &AuthContext,
     space: Option<&SpaceRef>,
@@ -232,7 +234,7 @@ pub async fn update(
     change(auth, space, Action::WebhookUpdated, target, operation).await
 }
 
-/// For `grace`, each delivery is signed with the old secret too.
+/// During the `grace` period, each delivery is signed with the old secret too.
 pub async fn rotate(
     auth: &AuthContext,
     space: Option<&SpaceRef>,

@@ -1,4 +1,4 @@
-//! Posts what waits for each webhook, at least once. Any node may run it.
+//! The worker that posts each webhook's pending deliveries, at least once. Any node may run it.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -29,10 +29,10 @@ use crate::app::App;
 use crate::features::audit::{AuditEntry, DisabledMail, DisabledReason};
 
 const DELIVERIES_PER_BATCH: u32 = 100;
-/// One tenant's events go out one after the other, and those of so many tenants side by side.
+/// How many tenants' events are sent concurrently. Each tenant's events are sent in sequence.
 const TENANTS_AT_ONCE: usize = 8;
 const DEAD_AFTER: Duration = Duration::days(3);
-/// Of all deliveries, after a receiver was out of reach or overloaded.
+/// How long all of a webhook's deliveries pause after its receiver was unreachable or overloaded.
 const BACKOFF: Duration = Duration::from_seconds(5);
 const TESTS: Limit =
     Limit { message_key: "too-many-test-events", most: 60, window: Duration::minutes(60) };
@@ -55,7 +55,7 @@ pub struct WebhookTest {
 struct Attempt {
     status: Option<StatusCode>,
     error: Option<String>,
-    /// How long to leave the receiver alone.
+    /// How long to wait before sending anything else to the receiver.
     pause: Option<Duration>,
 }
 
@@ -98,7 +98,7 @@ async fn post(
     Ok(Attempt::of(poster.post_json(&headers, body.into()).await))
 }
 
-/// Sends `webhook.test` now, once, and says how it went.
+/// Sends a `webhook.test` event immediately, without retries, and reports the result.
 pub async fn test(auth: &AuthContext, by: &WebhookAccess, id: &str) -> Result<WebhookTest> {
     let (app, webhook) = (auth.app(), super::get(auth, by, id).await?);
     app.throttle.take(TESTS, by.space.as_ref().map(|space| space.tenant()), app.now()).await?;
@@ -118,7 +118,7 @@ pub async fn test(auth: &AuthContext, by: &WebhookAccess, id: &str) -> Result<We
 }
 
 pub async fn run(app: Arc<App>) {
-    // On SQLite a lease can only be that of a server which has died.
+    // SQLite has only one node, so any lease at startup was left by a server that died.
     if !app.db.readers().is_postgres() {
         _ = app.db.transact(async |conn| store::release_all(conn).await).await;
     }

@@ -1,4 +1,4 @@
-//! Secrets and signatures, as Standard Webhooks has them.
+//! Secrets and signatures, as the Standard Webhooks specification defines them.
 
 use aws_lc_rs::hmac;
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -11,7 +11,7 @@ use uuid::Uuid;
 
 use super::Webhook;
 
-/// Encrypted.
+/// A webhook's current and previous signing secrets, encrypted.
 #[derive(Clone, PartialEq)]
 pub struct Secrets {
     pub current: Vec<u8>,
@@ -21,7 +21,7 @@ pub struct Secrets {
 from_row!(Secrets, |row| { current: row.get("sealed")?, previous: row.get("previous_sealed")? });
 
 impl Secrets {
-    /// Also returns the new secret as it is shown.
+    /// Generates a secret, and also returns it in the `whsec_` form that the user is shown.
     pub fn new(
         keyring: &Keyring,
         webhook: Uuid,

@@ -47,7 +47,7 @@ pub async fn list(conn: &Reader, space: Option<SpaceId>, paging: &Paging) -> Res
     select.page(conn, "id", paging, |webhook: &Webhook| webhook.id).await
 }
 
-/// Leaves alone what the sender keeps. `tenant` counts only for a new one.
+/// Doesn't touch the columns that the sender maintains. `tenant` is used only for a new webhook.
 pub async fn save(tx: &Tx, tenant: Option<SpaceId>, webhook: &Webhook) -> Result<()> {
     let Webhook {
         id,
@@ -76,7 +76,7 @@ pub async fn save(tx: &Tx, tenant: Option<SpaceId>, webhook: &Webhook) -> Result
     tx.execute(upsert, values).await.map(drop)
 }
 
-/// Forgets past failures, and makes all that waits due.
+/// Clears past failures, and makes all pending deliveries due immediately.
 pub async fn start_afresh(tx: &Tx, id: Uuid) -> Result<()> {
     tx.execute(
         "UPDATE webhooks SET failing_since = NULL, resume_at = 0 WHERE id = $1",
@@ -87,7 +87,8 @@ pub async fn start_afresh(tx: &Tx, id: Uuid) -> Result<()> {
     tx.execute(hurry, params![id]).await.map(drop)
 }
 
-/// Its deliveries go as they age, since there may be too many to delete under a tenant's lock.
+/// The webhook's deliveries are left to expire, since there may be too many to delete under a
+/// tenant's lock.
 pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
     tx.execute("DELETE FROM webhooks WHERE id = $1", params![id]).await.map(drop)
 }
@@ -111,7 +112,8 @@ pub async fn claim(conn: &Writer, id: Uuid, now: Timestamp) -> Result<Option<Web
     Ok(conn.execute_returning(&claim, params![now, id, now.plus(LEASE)]).await?.pop())
 }
 
-/// Ends a turn. What was learnt of the receiver counts only if its address is still the same.
+/// Releases the lease after a batch. The receiver's failure state is saved only if the webhook's
+/// URL hasn't changed meanwhile.
 pub async fn release(
     conn: &Writer,
     webhook: &Webhook,
