@@ -62,7 +62,7 @@ fn sso_banner(me: &SignedIn) -> Result<Markup> {
         @if let Some(sso) = me.self_access()?.sso() {
             (banner(Tone::Plain, html! {
                 "You signed in through an identity provider, so you can't change your address, password or two-step sign-in now."
-                @if !sso.confirmed { " To reach other teams this way, " a href="/sso/confirm" { "confirm the link" } "." }
+                @if !sso.confirmed { " To open your other teams this way, " a href="/sso/confirm" { "confirm the link" } "." }
             }))
         }
     })

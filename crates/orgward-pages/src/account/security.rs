@@ -29,7 +29,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
             }
         }))
         (section(
-            "Sign-ins",
+            "Sessions",
             dialog_button("button", format!("{SECURITY}/sign-ins/end"), "Sign out everywhere"),
             table(["Device", "Address", "Signed in", ""], sign_ins, html! {}),
         ))
@@ -93,7 +93,7 @@ pub async fn end(me: SignedIn) -> Result<Redirect> {
 }
 
 pub async fn end_all_form(_: SignedIn) -> Result<Panel> {
-    Ok(Panel::new("Sign out everywhere?", "Every sign-in ends, this one too.")
+    Ok(Panel::new("Sign out everywhere?", "All your sessions end, including this one.")
         .form(Form::danger("Sign out everywhere")))
 }
 

@@ -26,7 +26,7 @@ fn scan_panel(url: &str, secret: &str) -> Result<Panel> {
         .hidden("secret", secret);
     let panel = Panel::new(
         "Scan this with your app",
-        "Then enter the code that it shows. Your other sign-ins will end.",
+        "Then enter the code that it shows. Your other sessions will end.",
     );
     let body = html! { (qr_code(url)?) p.hint { "Or type this key into the app:" } (copyable("the key", secret)) };
     Ok(panel.body(body).form(form.fields([Field::code("code")])))
@@ -78,8 +78,7 @@ pub async fn renew_codes(me: SignedIn) -> Result<Panel> {
 }
 
 pub async fn off_form(me: SignedIn) -> Result<Panel> {
-    let intro =
-        "Your password alone will sign you in. Teams that require two steps will be closed to you.";
+    let intro = "Your password alone will sign you in. You won't be able to open teams that require two-step sign-in.";
     Ok(Panel::new("Turn off two-step sign-in?", intro)
         .form(Form::danger("Turn off").fields(me.password_field()?)))
 }

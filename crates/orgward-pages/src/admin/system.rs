@@ -82,7 +82,7 @@ pub async fn show_settings(admin: Admin) -> Result<Page> {
             (flag("Database", "database-url", if app.is_on_postgres() { "PostgreSQL" } else { "SQLite" }.to_owned()))
             (flag("Shared limits", "redis-url", or_none(settings.redis.as_ref().map(|url| match app.shares_limits() {
                 true => url.to_string(),
-                false => format!("{url} is away, so this node counts for itself"),
+                false => format!("{url} is unreachable, so this node counts requests on its own"),
             }))))
             (flag("Address", "public-url", settings.public_url.clone()))
             (flag("App", "app-name", settings.app_name.clone()))

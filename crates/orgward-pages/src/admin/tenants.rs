@@ -166,7 +166,7 @@ pub async fn set_plan(admin: Admin) -> Result<Redirect> {
 pub async fn status_form(admin: Admin) -> Result<Panel> {
     let (tenant, _) = named(&admin).await?;
     Ok(match tenant.status {
-        Status::Active => Panel::new(format!("Suspend {}?", &*tenant.name), "Its keys and your app's permissions stop working. Its members can still sign in and reach billing.")
+        Status::Active => Panel::new(format!("Suspend {}?", &*tenant.name), "Its keys and your app's permissions stop working. Its members can still sign in and open billing.")
             .form(Form::danger("Suspend").hidden("status", "suspended")),
         Status::Suspended => Panel::new(format!("Reactivate {}?", &*tenant.name), "Its keys and permissions work again.")
             .form(Form::new("Reactivate").hidden("status", "active")),

@@ -163,7 +163,7 @@ pub async fn reset_form(admin: Admin) -> Result<Panel> {
     let title = format!("Issue a reset link for {}?", named(&admin).await?.name());
     Ok(Panel::new(
         title,
-        "Whoever holds it can set their password, so be sure of whom you give it to.",
+        "Anyone who has the link can set this user's password, so check who you give it to.",
     )
     .form(Form::new("Issue link").fields(admin.password_field()?)))
 }

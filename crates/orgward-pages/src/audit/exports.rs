@@ -27,7 +27,7 @@ pub async fn offer_exports<H: Home>(home: H) -> Result<Panel> {
             }
         }
         @if is_whole {
-            p.hint { "Anyone can verify the signed log offline. Keep it: it will also show whether a later one was rolled back." }
+            p.hint { "Anyone can verify the signed log offline. Keep the file: comparing it with a later export shows whether the log was rolled back." }
             (copyable("the command", "orgward audit verify FILE.jsonl --keys keys.json"))
         }
     }).done(home.address_of("audit")))
@@ -46,7 +46,7 @@ pub async fn verify<H: Home>(home: H) -> Result<Panel> {
             "The log is whole",
             html! { "Entries 1 to " (format::number(found.entries)) " follow one another unaltered, up to the end that was signed on " (format::moment(signed.head.signed_at)) "." },
         )
-        .body(html! { p.hint { "This is the server's own word, and can't show a return to an earlier state. For proof, export the log now and then, and verify each export against the one before." } }),
+        .body(html! { p.hint { "The server ran this check on itself, so it can't show that the log was rolled back to an earlier state. For proof, export the log now and then, and verify each export against the one before." } }),
         (None, fault) => Panel::new("The log is not whole", "Tell whoever runs this service, and keep your earlier exports.")
             .body(banner(Tone::Bad, html! { @if let Some(fault) = fault { (format::capital(&fault.detail)) "." } })),
     };

@@ -18,7 +18,7 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         UserDeleted => ("deleted an account", "delete an account"),
         UserSignedIn => ("signed in", "sign in"),
         UserSignedOut => ("signed out", "sign out"),
-        SessionRevoked => ("ended a sign-in of {who}", "end a sign-in"),
+        SessionRevoked => ("ended a session of {who}", "end a session"),
         EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),
         EmailVerified => ("verified their address", "verify an address"),
         EmailChangeRequested => ("asked to change their address", "change their address"),

@@ -185,7 +185,7 @@ fn test_report(identity: Option<Identity>, problem: Option<Message>) -> Panel {
     let panel = match problem {
         None => Panel::new(
             "The test worked",
-            "Your provider's answer passed every check. A test signs nobody in.",
+            "Your provider's response passed every check. A test signs nobody in.",
         ),
         Some(_) => Panel::new("The test failed", ""),
     };
@@ -215,7 +215,7 @@ pub async fn confirm_form(browser: Browser) -> Result<Panel> {
     let pending = pending(&browser).await?;
     let intro = html! {
         "Let the identity provider of " strong { bdi { (&*lookup::tenant_name(&browser.anonymous, pending.tenant).await?) } } " sign you in as "
-        strong { (&**pending.email()) } "? Whoever runs it can then act as you, in all your teams. You are asked once."
+        strong { (&**pending.email()) } "? Whoever runs that provider can then act as you, in all your teams. You are asked once."
     };
     let code = confirmation::needs_code(&browser.anonymous, &pending)
         .await?

@@ -90,13 +90,13 @@ fn basics(url: &str) -> Markup {
     let facts = [
         (
             "Your backend",
-            "`Authorization: Bearer <system key>`. Add `Orgward-Acting-User: <user>` to be judged as that user.",
+            "`Authorization: Bearer <system key>`. Add `Orgward-Acting-User: <user>` to act with that user's permissions.",
         ),
         ("A user", "`Authorization: Bearer <access token>`, from signing in."),
-        ("A space's key", "`Authorization: Bearer <key>`, or `X-API-Key: <key>`."),
+        ("An API key", "`Authorization: Bearer <key>`, or `X-API-Key: <key>`."),
         (
             "Names",
-            "`{space}` is `orgs/{id}` or `projects/{id}`. A space or a user goes by its UUID or its external id, and a user also by email.",
+            "`{space}` is `orgs/{id}` or `projects/{id}`. Name a space or a user by UUID or external id. You can also name a user by email.",
         ),
         (
             "Lists",

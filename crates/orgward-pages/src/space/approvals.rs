@@ -36,7 +36,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         ]);
     }
     let advice = format!(
-        "When something in {} needs a second person's yes, it shows here.",
+        "When something in {} needs another person's approval, it shows here.",
         here.app().settings.app_name
     );
     Ok(Page::new("Approvals", "Requests that you may decide, and your own.").body(html! {

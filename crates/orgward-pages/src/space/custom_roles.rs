@@ -160,7 +160,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
         .fields(Grantable::of(&here, level(&here)).fields(None));
     Ok(Panel::new(
         format!("New {} role", format::noun(here.model(), level(&here))),
-        "You can give it what you hold yourself.",
+        "You can give the role only permissions that you have yourself.",
     )
     .form(form))
 }

@@ -45,7 +45,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
                 None,
             ),
             html! { (chips(&key.scopes, 3)) small { (restrictions(&here, key)) }
-                @if has_lapsed { small { (badge(Tone::Warning, "Scopes stopped")) " Its maker no longer holds them all. Rotate it." } } },
+                @if has_lapsed { small { (badge(Tone::Warning, "Scopes stopped")) " The key's creator no longer has all of these scopes. Rotate the key." } } },
             html! { bdi { (names.get(key.created_by)) } small { (format::date(key.created_at)) } },
             last_use(&here, key.last_used_at),
             menu(&key.name, items),
@@ -197,7 +197,7 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
     let key = managed(&here).await?;
     let form = Form::new("Save")
         .hidden("expired_before", key.restrictions.expires_at.map(day_of).unwrap_or_default());
-    let intro = "Its secret stays. You become its maker, so whoever holds the secret acts with your rights.";
+    let intro = "The secret stays the same. You become the key's creator, so whoever holds the secret acts with your rights.";
     Ok(Panel::new(format!("Edit {}", &*key.name), intro)
         .form(form.fields(fields(&here, Some(&key)))))
 }
@@ -220,7 +220,7 @@ pub async fn rotate_form(here: InSpace) -> Result<Panel> {
     .with("0s");
     Ok(Panel::new(
         format!("Rotate {}?", &*key.name),
-        "It gets a new secret, and you become its maker.",
+        "The key gets a new secret, and you become its creator.",
     )
     .form(Form::danger("Rotate").fields([grace])))
 }

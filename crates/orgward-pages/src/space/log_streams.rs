@@ -128,9 +128,9 @@ fn fields(kind: LogStreamKind, stream: Option<&LogStream>) -> impl Iterator<Item
     let token =
         token.map(|name| Field::input("password", "token", name).completing("new-password"));
     let token = token.map(|field| match (stream, kind) {
-        (Some(_), _) => {
-            field.optional().hint("Leave it empty to keep it. A new address needs it again.")
-        }
+        (Some(_), _) => field.optional().hint(
+            "Leave this empty to keep the token. If you change the address, enter the token again.",
+        ),
         (None, Https) => field.optional(),
         (None, _) => field,
     });
@@ -142,7 +142,8 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
     let choices =
         [Choice::new("now", "From now on"), Choice::new("first", "From the log's first entry")];
     let fields = fields(kind, None).chain([Field::one_of("start", "Send", choices).with("now")]);
-    let intro = "It runs on your authority, and stops if you may no longer read the audit log.";
+    let intro =
+        "The stream runs with your permissions, and stops if you may no longer read the audit log.";
     Ok(Panel::new(format!("Stream to {}", guide(kind).name), intro)
         .form(Form::new("Add stream").fields(fields)))
 }
@@ -162,7 +163,7 @@ async fn update(here: &InSpace, patch: Value, notice: &str) -> Result<Redirect> 
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
     let stream = log_streams::get(&here.auth, manager(&here)?, &here.item()).await?;
-    let intro = "It goes on where it stands, on your authority.";
+    let intro = "The stream continues where it left off, and runs with your permissions.";
     Ok(Panel::new(format!("Edit the stream to {}", guide(stream.kind).name), intro)
         .form(Form::new("Save").fields(fields(stream.kind, Some(&stream)))))
 }
@@ -179,7 +180,7 @@ pub async fn edit(here: InSpace) -> Result<Redirect> {
 pub async fn switch(here: InSpace) -> Result<Redirect> {
     let is_on = here.query.get("on") == "true";
     let notice = if is_on {
-        "The stream goes on where it stands."
+        "The stream continues where it left off."
     } else {
         "The stream is off, and keeps its place."
     };

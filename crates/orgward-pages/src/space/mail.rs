@@ -122,7 +122,7 @@ pub async fn test(here: InSpace) -> Result<Panel> {
     let panel = match mail::test(&here.auth, here.may()?, None).await?.error {
         None => Panel::new(
             "The test is sent",
-            format!("Your server took a message to {}.", &*here.user.email),
+            format!("Your server accepted a message to {}.", &*here.user.email),
         ),
         Some(error) => {
             Panel::new("The test failed", "").body(banner(Tone::Bad, format::capital(&error)))

@@ -52,7 +52,7 @@ fn secret_panel(title: &str, secret: &Secret, next: String) -> Panel {
 
 pub async fn new_form<H: Home>(home: H) -> Result<Panel> {
     access(&home).await?.reader()?;
-    let intro = "It runs on your authority, and stops if you may no longer read the audit log.";
+    let intro = "The webhook runs with your permissions, and stops if you may no longer read the audit log.";
     Ok(Panel::new("New webhook", intro).form(Form::new("Add webhook").fields(fields(None))))
 }
 
@@ -70,8 +70,11 @@ async fn update(home: &impl Home, patch: Value) -> Result<Redirect> {
 
 pub async fn edit_form<H: Home>(home: H) -> Result<Panel> {
     let webhook = editable(&home).await?;
-    Ok(Panel::new("Edit the webhook", "Its secret stays. It then runs on your authority.")
-        .form(Form::new("Save").fields(fields(Some(&webhook)))))
+    Ok(Panel::new(
+        "Edit the webhook",
+        "The secret stays the same. The webhook then runs with your permissions.",
+    )
+    .form(Form::new("Save").fields(fields(Some(&webhook)))))
 }
 
 pub async fn edit<H: Home>(home: H) -> Result<Redirect> {
@@ -81,7 +84,7 @@ pub async fn edit<H: Home>(home: H) -> Result<Redirect> {
 pub async fn switch<H: Home>(home: H) -> Result<Redirect> {
     let is_on = home.query.get("on") == "true";
     let notice = if is_on {
-        "The webhook is on, and gets what has waited."
+        "The webhook is on, and its queued events will be sent."
     } else {
         "The webhook is off. Its events wait."
     };
@@ -110,7 +113,7 @@ pub async fn delete_form<H: Home>(home: H) -> Result<Panel> {
     let webhook = webhooks::get(&home.auth, &access(&home).await?, &home.item()).await?;
     Ok(Panel::new(
         format!("Delete the webhook to {}?", webhook.host()),
-        "Events that wait for it are never sent.",
+        "Its queued events will never be sent.",
     )
     .form(Form::danger("Delete")))
 }

@@ -160,7 +160,7 @@ async fn test<H: Home>(home: H) -> Result<Panel> {
     let panel = match webhooks::test(&home.auth, &access(&home).await?, &home.item()).await?.error {
         None => Panel::new(
             "The test is delivered",
-            html! { "Your server took an event of the type " code { "webhook.test" } "." },
+            html! { "Your server accepted an event of the type " code { "webhook.test" } "." },
         ),
         Some(error) => {
             Panel::new("The test failed", "").body(banner(Tone::Bad, format::capital(&error) + "."))

@@ -61,7 +61,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
     let domain = domains::get(&here.auth, here.may()?, &here.item()).await?.domain;
     Ok(Panel::new(
         format!("Remove {domain}?"),
-        "Its addresses stay members, and your provider no longer signs them in.",
+        "Users in this domain stay members, but your provider no longer signs them in.",
     )
     .form(Form::danger("Remove")))
 }

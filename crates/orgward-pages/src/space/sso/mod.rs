@@ -84,9 +84,9 @@ fn summary(here: &InSpace, connection: &SsoConnection) -> Markup {
         }, html! {
             @if is_tested { (dialog_button("button", here.href("sso/enforce"), if connection.enforce { "Allow passwords" } else { "Require single sign-on" })) }
         }))
-        (fact("Reach", html! {
+        (fact("Roles it signs in", html! {
             "Up to " (format::label(&connection.reach))
-            small { "The role of whoever set it up. Members above it confirm once before it signs them in." }
+            small { "This is the role of whoever connected the provider. Members with a higher role must confirm once before the provider can sign them in." }
         }))
     })
 }

@@ -56,7 +56,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
     here.may::<OfTenant<SsoManage>>()?;
     let panel = Panel::new(
         "New SCIM token",
-        "It reaches as far as your role, and stops working if you leave. Someone else can take it over by rotating it.",
+        "The token can manage only the roles that you can, and stops working if you leave. Someone else can take it over by rotating it.",
     );
     Ok(panel.form(
         Form::new("Create token").fields([Field::text("name", "Name").like("Okta").optional()]),
