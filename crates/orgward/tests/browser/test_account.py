@@ -26,7 +26,7 @@ def test_two_step_sign_in_from_the_qr_code_to_a_recovery_code(site, visit):
     site.team(vera="guest")
     olga = visit(site).sign_in("olga").go("/app/account/security").click("Set up")
     olga.click("Continue").audit().fill({"Code": "000000"}).click("Turn on")
-    olga.was_refused(422, "not the present one", beside="Code")
+    olga.was_refused(422, "not the current code", beside="Code")
     picture = Image.open(io.BytesIO(olga.page.get_by_role("img", name="QR code").screenshot()))
     device = pyotp.parse_uri(zxingcpp.read_barcode(picture).text)
     assert (device.name, device.secret) == ("olga@example.com", olga.copied("the key"))

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 def test_a_key_is_shown_once_then_edited_rotated_and_revoked(site, visit):
     site.team()
     olga = visit(site).sign_in("olga").open("API keys").sees("No API keys yet").click("New key")
-    olga.fill({"Name": "Cron"}).click("Create key").was_refused(422, "name what the key may do")
+    olga.fill({"Name": "Cron"}).click("Create key").was_refused(422, "Name what the key may do")
     olga.choose("data:read").scope().get_by_text("More options").click()
     addresses = "Only from these addresses"
     olga.fill({addresses: "203.0.113.0/24\nnear here"}).click("Create key")

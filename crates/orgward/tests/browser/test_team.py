@@ -49,7 +49,7 @@ def test_several_people_are_invited_at_once_within_the_seats(serve, mailbox, vis
     site.api("PATCH orgs/acme", {"plan": "starter"})
     olga = visit(site).sign_in("olga").open("Members").sees("1 of 3 seats used")
     olga.click("Invite people").fill({"Email addresses": "a@example.com, oops"}).choose("Admin")
-    olga.click("Invite").was_refused(422, "“oops” is not an email", beside="Email addresses")
+    olga.click("Invite").was_refused(422, "“oops”: This is not an email", beside="Email addresses")
     expect(olga.scope().get_by_label("Admin")).to_be_checked()
     expect(olga.scope().get_by_label("Owner")).to_have_count(0)
 
