@@ -22,7 +22,7 @@ class Backend:
         return self.call("POST", "users", email=f"{uuid4().hex}@example.com", **fields)
 
     def tenant(self):
-        """An organization with a project, both named by external id."""
+        """Creates an organization with a project, both named by external id."""
         org, project = uuid4().hex, uuid4().hex
         made = self.call("POST", "orgs", name="Acme", external_id=org, owner=self.user()["id"])
         self.call("POST", "projects", name="Web", external_id=project, org=org)
@@ -36,7 +36,7 @@ class Backend:
         )
 
     def member(self, tenant, role):
-        """Gives a signed-in member's id and headers."""
+        """Creates a signed-in member, and returns the member's id and headers."""
         account = {"email": f"{uuid4().hex}@example.com", "password": uuid4().hex}
         token = self.http.post("/v1/auth/signup", json=account).json()["access_token"]
         user = self.http.get("/v1/me", headers=bearer(token)).json()["id"]
@@ -44,6 +44,6 @@ class Backend:
         return user, bearer(token)
 
     def key(self, space, scopes=("data:read", "data:write"), **fields):
-        """Gives a key's id and headers."""
+        """Creates an API key, and returns its id and headers."""
         key = self.call("POST", f"{space}/keys", name="CI", scopes=scopes, **fields)
         return key["id"], bearer(key["secret"])

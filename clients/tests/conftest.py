@@ -33,7 +33,7 @@ def backend(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def installed(tmp_path_factory):
-    """Installs an example once, and gives its command and its folder."""
+    """Installs an example once, and returns its command and its folder."""
 
     @functools.cache
     def install(name):
@@ -53,7 +53,7 @@ def start(request, installed, backend):
 
 @pytest.fixture(scope="session")
 def local_user(backend):
-    """Someone whom the app signs in itself, with an id that is not ASCII."""
+    """A user whom the app signs in itself, with an id that is not ASCII."""
     name = f"zoë 名 {uuid4().hex}"
     backend.user(external_id=name)
     return SimpleNamespace(name=name, headers={"X-Session": "s3"}, sessions={"s3": name})

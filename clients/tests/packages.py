@@ -1,4 +1,7 @@
-"""Packs each client, and installs it beside a copy of its example. Each gives the app's command."""
+"""Packages each client, and installs it beside a copy of its example.
+
+Each installer returns the command that starts the example.
+"""
 
 import os
 import re
@@ -19,7 +22,7 @@ def fastapi(folder):
     shutil.copy(ROOT / "examples/fastapi/app.py", folder)
     run(sys.executable, "-m", "build", "--wheel", "--outdir", folder, "clients/python")
     (wheel,) = folder.glob("*.whl")
-    # A new environment shows whether the wheel declares all that it needs.
+    # A fresh environment shows whether the wheel declares all its dependencies.
     run(sys.executable, "-m", "venv", "--without-pip", folder / "venv")
     python, pins = folder / "venv/bin/python", ROOT / "crates/orgward/tests/peers/requirements.txt"
     pip = [sys.executable, "-m", "pip", "--python", python]
@@ -73,15 +76,15 @@ def axum(folder):
     )
     crate = max(TARGET.glob("package/orgward-client-*.crate"), key=os.path.getmtime)
 
-    # The same path each time, or every run would leave a build of its own in the target folder.
+    # The path is fixed, or every run would leave another build in the target folder.
     source = TARGET / "packaged-axum"
     shutil.rmtree(source, ignore_errors=True)
     shutil.copytree(ROOT / "examples/axum", source, copy_function=shutil.copy)
-    # -m: cargo would take the archive's fixed times for "unchanged".
+    # Without -m, cargo would see the archive's fixed file times and think that nothing changed.
     run("tar", "-xmf", crate, cwd=source)
     manifest = (source / "Cargo.toml").read_text()
     manifest = manifest.replace("../../crates/orgward-client", crate.stem)
-    # The workspace's profile and versions let it reuse what is built.
+    # With the workspace's profile and lock file, cargo reuses the dependencies that are built.
     profile = re.findall(r"\[profile\.dev[^[]*", (ROOT / "Cargo.toml").read_text())
     (source / "Cargo.toml").write_text("\n".join([manifest, "[workspace]", *profile]))
     shutil.copy(ROOT / "Cargo.lock", source)

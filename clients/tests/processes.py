@@ -15,14 +15,14 @@ def free_port():
 
 
 def environment(**settings):
-    """Without the developer's own settings, which could name a real database."""
+    """The environment without the developer's own settings, which could name a real database."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("ORGWARD_")}
     return kept | settings
 
 
 @contextmanager
 def serving(command, port, cwd, **settings):
-    """Gives a client of the process once it listens."""
+    """Starts the process, and yields an HTTP client once the process listens."""
     process = subprocess.Popen(command, cwd=cwd, env=environment(PORT=str(port), **settings))
     try:
         wait_for(lambda: listens(process, port))

@@ -1,4 +1,4 @@
-"""Guards that ask for a role, count a user's request, and find their space by a function."""
+"""Guards that require a role, count a user's request, or find their space with a function."""
 
 import asyncio
 import subprocess

@@ -1,4 +1,4 @@
-"""Whom the guards let in, and what they tell the others."""
+"""Which callers the guards allow, and how they respond to the others."""
 
 from backend import bearer
 

@@ -1,4 +1,4 @@
-"""Without a clear yes from Orgward, a guard answers 503."""
+"""Unless Orgward returns a clear decision, a guard answers 503."""
 
 import socket
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +10,7 @@ from backend import bearer
 
 
 def statuses(app):
-    """Of a request with a key and one with a token, sent together to wait only once."""
+    """Returns the statuses for a key and a token, sent in parallel to wait only once."""
 
     def ask(credential):
         return app.get("/orgs/acme/notes", headers=bearer(credential)).status_code

@@ -7,7 +7,7 @@ const { ORGWARD_URL, ORGWARD_KEY, ORGWARD_WEBHOOK_SECRET = "", SESSIONS, PORT } 
 if (!ORGWARD_URL || !ORGWARD_KEY) throw new Error("Set ORGWARD_URL and ORGWARD_KEY.");
 
 const orgward = new Orgward(ORGWARD_URL, ORGWARD_KEY);
-// Stands in for a sign-in of the app's own.
+// Stands in for the app's own sessions.
 const sessions = new Map(Object.entries(JSON.parse(SESSIONS ?? "{}")));
 const guard = new Guard(orgward, { user: (req) => sessions.get(req.get("X-Session") ?? "") });
 const app = express();
@@ -21,7 +21,7 @@ app.post("/projects/:project/notes", guard.project("data:write"), (req, res) => 
 });
 
 /**
- * Stands in for a query of the app's own: the task `web.7` is in the project `web`.
+ * Stands in for the app's own lookup: the task `web.7` is in the project `web`.
  * @param {import("express").Request} req
  */
 const projectOfTask = async (req) => /^(.+)\.\d+$/.exec(String(req.params.task))?.[1];

@@ -10,7 +10,7 @@ from orgward.fastapi import Guard, Refusal, problem_response
 from orgward.types import Member
 
 orgward = Orgward(os.environ["ORGWARD_URL"], os.environ["ORGWARD_KEY"])
-# Stands in for a sign-in of the app's own.
+# Stands in for the app's own sessions.
 sessions = json.loads(os.environ.get("SESSIONS", "{}"))
 guard = Guard(orgward, user=lambda request: sessions.get(request.headers.get("X-Session")))
 app = FastAPI(exception_handlers={Refusal: problem_response})
@@ -31,7 +31,7 @@ async def add_note(caller: Annotated[Caller, guard.project("data:write")]) -> di
 
 
 async def project_of_task(request: Request) -> str | None:
-    """Stands in for a query of the app's own: the task `web.7` is in the project `web`."""
+    """Stands in for the app's own lookup: the task `web.7` is in the project `web`."""
     return str(request.path_params["task"]).rpartition(".")[0] or None
 
 

@@ -10,7 +10,7 @@ http:
       forwardAuth:
         address: http://127.0.0.1:8080/v1/forward-auth
         trustForwardHeader: false
-        # Drops the client's own. Some app servers read an underscore as a dash.
+        # Drops such headers if the client sent them. Some app servers read an underscore as a dash.
         authResponseHeadersRegex: ^Orgward[-_]
 
   services:

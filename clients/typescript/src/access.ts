@@ -1,30 +1,35 @@
-// Turns Orgward's answers into what an app tells its own caller, in any framework.
+// Turns Orgward's decisions into the app's response to its caller, in any framework.
 import type { Orgward } from "./client.js";
 import { Unavailable } from "./errors.js";
 import type { CheckResult, Reason, Verification } from "./types.js";
 
 const JWT = /^eyJ[\w-]*\.[\w-]+\.[\w-]*$/;
-// A user can act on these. The other reasons would tell a stranger which spaces exist.
+// A user can act on these reasons. The others would tell a non-member which spaces exist.
 const SHOWN_REASONS: Reason[] = ["totp_required", "sso_required", "sign_in_limited"];
 
-/** A permission in one space. `ip` and `endpoint` are for a key's restrictions. */
+/**
+ * A required permission in one space. `ip` and `endpoint` are checked against an API key's
+ * restrictions.
+ */
 export interface Need {
   permission: string;
   level: "org" | "project";
   space: string;
   ip?: string;
   endpoint?: string;
-  /** Counts a user's request against the space's quota, as a key's always is. */
+  /** Counts a user's request against the space's quota. An API key's request always counts. */
   count?: boolean;
 }
 
-/** A role of the model in place of the permission. Any role of its rank or above will do. */
+/**
+ * A required role of the model, in place of a permission. Any role of that rank or above passes.
+ */
 export interface RoleNeed extends Omit<Need, "permission"> {
   minRole: string;
   permission?: undefined;
 }
 
-/** Who was let in. */
+/** The authorized caller: a user with the decision, or an API key. */
 export type Caller =
   | { user: string; decision: CheckResult; key?: undefined }
   | { user?: undefined; decision?: undefined; key: Verification };
@@ -37,12 +42,12 @@ export class Denied extends Error {
   }
 }
 
-/** For a user whom the app has signed in. Throws `Denied` or an `OrgwardError`. */
+/** Authorizes a user whom the app has signed in. Throws `Denied` or an `OrgwardError`. */
 export function authorizeUser(orgward: Orgward, user: string, need: Need | RoleNeed): Promise<Caller> {
   return check(orgward, { user }, need);
 }
 
-/** For an access token or a key. Throws `Denied` or an `OrgwardError`. */
+/** Authorizes an access token or an API key. Throws `Denied` or an `OrgwardError`. */
 export async function authorizeCredential(
   orgward: Orgward,
   credential: string,
@@ -53,7 +58,7 @@ export async function authorizeCredential(
   if (JWT.test(credential)) return check(orgward, { token: credential }, need);
 
   const { permission, ip, endpoint } = need;
-  // A key holds scopes, and no role.
+  // An API key has scopes but no role, so it never meets `minRole`.
   if ("minRole" in need) throw new Denied(403, "forbidden");
   const project = need.level === "project" ? need.space : undefined;
   const key = await orgward.verifyKey({ key: credential, permission, project, ip, endpoint });
@@ -68,7 +73,7 @@ export async function authorizeCredential(
 }
 
 function belongsToOrg(key: Verification, org: string): boolean {
-  // A project's key names its organization too, but has no rights there.
+  // A project's key names the project's organization too, but has no permissions there.
   return !key.project_id && (org.toLowerCase() === key.org_id || org === key.org_external_id);
 }
 
@@ -78,7 +83,7 @@ async function check(
   need: Need | RoleNeed,
 ): Promise<Caller> {
   const { permission, level, space } = need;
-  // What is undefined is not sent, and an older server refuses a newer field.
+  // Undefined fields are not sent, which matters because an older server refuses these fields.
   const newer = { min_role: "minRole" in need ? need.minRole : undefined, count: need.count || undefined };
   const decision = await orgward.check({ ...who, permission, ...newer, [level]: space });
   const user = who.user ?? decision?.user_id;

@@ -4,7 +4,7 @@ import type { CheckResult, KeyQuestion, Problem, Question, Verification } from "
 
 type AnyOptions = CommonOptions & { params?: Record<string, string>; body?: unknown };
 
-/** One server, called with one key. `timeoutMs` is for a whole request. */
+/** A client for one server and one key. `timeoutMs` is for a whole request. */
 export class Orgward {
   readonly #url: string;
   readonly #key: string;
@@ -16,12 +16,15 @@ export class Orgward {
     this.#timeoutMs = timeoutMs;
   }
 
-  /** May this user do this here? A no is an answer, not an error. */
+  /** Checks a user's access to a space. A denial is a result, not an error. */
   check(question: Question): Promise<CheckResult> {
     return this.request("POST /v1/check", { body: question });
   }
 
-  /** Is this key good? Unless you pass `project`, compare the answer's space yourself. */
+  /**
+   * Verifies an API key. Unless you pass `project`, check yourself that the result names the right
+   * space.
+   */
   verifyKey(question: KeyQuestion): Promise<Verification> {
     return this.request("POST /v1/keys/verify", { body: question });
   }
@@ -30,7 +33,7 @@ export class Orgward {
     return this.#send(route, (options ?? {}) as AnyOptions) as Promise<Answer<R>>;
   }
 
-  /** Yields a list's items, and fetches each page when it is reached. */
+  /** Yields every item of a list, and fetches each page when it is needed. */
   async *each<R extends ListRoute>(route: R, ...[given]: Arguments<R>): AsyncGenerator<Item<R>> {
     const options = (given ?? {}) as AnyOptions;
     const query = { ...options.query };
@@ -77,7 +80,7 @@ export class Orgward {
 }
 
 function segment(value: string | undefined): string {
-  // These would name another route, however they are encoded.
+  // These values would lead to another route, however they are encoded.
   if (!value || value === "." || value === "..") {
     throw new TypeError(`"${value}" can't be part of a path.`);
   }

@@ -20,7 +20,7 @@ export class ProblemError extends OrgwardError implements Problem {
   }
 }
 
-/** No answer came in time, or it was not one of Orgward's. A write may have happened. */
+/** No response came in time, or it was not from Orgward. A write may still have happened. */
 export class Unavailable extends OrgwardError {
   override name = "Unavailable";
 }

@@ -7,31 +7,34 @@ import type { Caller, Need, RoleNeed } from "./access.js";
 import type { Orgward } from "./client.js";
 import { OrgwardError } from "./errors.js";
 
-/** Gives a user's or a space's name for a request, or nothing if there is none. */
+/** Returns the name of the user or the space for a request, or nothing if there is none. */
 export type Finder = (request: Request) => string | null | undefined | Promise<string | null | undefined>;
 
-/** A permission, or a role of the model that the user's must rank with. */
+/** A permission, or the lowest role of the model that the user may hold. */
 export type Requirement = string | { minRole: string };
 
 export interface GuardOptions {
-  /** Names whom the app has signed in. If it gives nothing, the credential counts. */
+  /**
+   * Returns the user whom the app has signed in. If it returns nothing, the request's access token
+   * or API key is checked instead.
+   */
   user?: Finder;
-  /** Hears the cause of each 503. The default is `console.error`. */
+  /** Called with the cause of each 503. The default is `console.error`. */
   onError?: (error: OrgwardError) => void;
 }
 
 export interface RouteOptions {
   /** The path parameter that names the space. The default is "org" or "project". */
   param?: string;
-  /** Finds the space where the path doesn't name it. If it finds none, the answer is 403. */
+  /** Finds the space when the path doesn't name it. If it finds none, the response is a 403. */
   space?: Finder;
-  /** Counts a user's request against the space's quota, as a key's always is. */
+  /** Counts a user's request against the space's quota. An API key's request always counts. */
   count?: boolean;
-  /** This route's name among a key's `endpoints`. */
+  /** The name of this route in an API key's `endpoints`. */
   endpoint?: string;
 }
 
-/** Generic, so that the handlers after it keep their path parameters' types. */
+/** Generic, so that later handlers keep the types of their path parameters. */
 export type Middleware = <P>(
   request: Request<P>,
   response: Response<unknown, { caller: Caller }>,
@@ -48,12 +51,12 @@ export class Guard {
     this.#options = options;
   }
 
-  /** Needs this in the organization that the path names, or that `space` finds. */
+  /** Requires a permission or a role in the organization that the path names or `space` finds. */
   org(required: Requirement, options: RouteOptions = {}): Middleware {
     return this.#needs(required, "org", options);
   }
 
-  /** Needs this in the project that the path names, or that `space` finds. */
+  /** Requires a permission or a role in the project that the path names or `space` finds. */
   project(required: Requirement, options: RouteOptions = {}): Middleware {
     return this.#needs(required, "project", options);
   }
@@ -99,7 +102,7 @@ function inPath(param: string): Finder {
 }
 
 function ipOf(request: Request): string | undefined {
-  // A socket that listens on both families shows IPv4 addresses in IPv6's form.
+  // A dual-stack socket reports IPv4 addresses in their IPv6 form.
   const ip = request.ip?.replace(/^::ffff:(?=\d+\.)|%.*$/g, "");
   return ip && isIP(ip) ? ip : undefined;
 }

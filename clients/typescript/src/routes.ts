@@ -1,4 +1,4 @@
-// Derives a request's options and its answer from the route's name.
+// Derives the types of a request's options and of its response from the route's name.
 import type { Routes } from "./types.js";
 
 export interface Page<T> {
@@ -7,7 +7,7 @@ export interface Page<T> {
   next_cursor?: string | null;
 }
 
-/** A method and a path as the API's reference has them, like "GET /v1/orgs/{org}". */
+/** A method and a path as in the API reference, like "GET /v1/orgs/{org}". */
 export type Route = keyof Routes;
 export type Answer<R extends Route> = Routes[R][1];
 export type ListRoute = { [R in Route]: Answer<R> extends Page<unknown> ? R : never }[Route];
@@ -17,7 +17,7 @@ type Params<R> = R extends `${string}{${infer Name}}${infer Rest}` ? Name | Para
 
 export interface CommonOptions {
   query?: Record<string, string | number | boolean | undefined>;
-  /** The user to be judged as, by UUID, external id or email. */
+  /** The user to act for, by UUID, external id or email. The user's permissions apply. */
   actingUser?: string;
 }
 

@@ -5,17 +5,17 @@ import type { AuditEntry } from "./types.js";
 export interface WebhookEvent {
   type: string;
   timestamp: string;
-  /** Only `webhook.test` has no entry. */
+  /** The audit entry. Only `webhook.test` has the webhook's id instead. */
   data: AuditEntry | { webhook_id: string };
 }
 
-/** Gives a delivery's event. `body` must be as it arrived, not parsed. */
+/** Verifies a delivery and returns its event. `body` must be the raw body, not parsed. */
 export function verifyWebhook(
   secret: string,
   body: string | Uint8Array,
   headers: Headers | Record<string, string | string[] | undefined>,
 ): WebhookEvent {
-  // Anyone can sign with an empty secret, which is what a missing setting looks like.
+  // A missing setting looks like an empty secret, and anyone can sign with an empty secret.
   if (!secret || secret === "whsec_") throw new InvalidWebhook("The secret is empty.");
   const plain = headers instanceof Headers ? Object.fromEntries(headers) : headers;
   try {

@@ -1,4 +1,4 @@
-//! Turns Orgward's answers into what an app tells its own caller, in any framework.
+//! Turns Orgward's decisions into the app's response to its caller, in any framework.
 
 use std::net::IpAddr;
 
@@ -12,7 +12,8 @@ pub enum Level {
     Project,
 }
 
-/// A permission in one space. `ip` and `endpoint` are for a key's restrictions.
+/// A required permission in one space. `ip` and `endpoint` are checked against an API key's
+/// restrictions.
 #[derive(Clone, Copy, Debug)]
 pub struct Need<'a> {
     pub permission: &'a str,
@@ -32,7 +33,7 @@ impl Need<'_> {
     }
 }
 
-/// Who was let in.
+/// The authorized caller: a user with the decision, or an API key.
 #[derive(Clone)]
 pub enum Caller {
     User { user: String, decision: CheckResult },
@@ -66,12 +67,12 @@ impl From<Error> for Refusal {
 pub(crate) const FORBIDDEN: Refusal = Refusal::Forbidden { code: "forbidden" };
 
 impl Orgward {
-    /// For a user whom the app has signed in.
+    /// Authorizes a user whom the app has signed in.
     pub async fn authorize_user(&self, user: &str, need: Need<'_>) -> Result<Caller, Refusal> {
         self.admit_user(need.check().user(user), Some(user)).await
     }
 
-    /// For an access token or a key.
+    /// Authorizes an access token or an API key.
     pub async fn authorize_credential(
         &self,
         credential: &str,
@@ -101,7 +102,7 @@ impl Orgward {
         }
     }
 
-    /// `user` is whom the check names, unless it has a token.
+    /// `user` is the user whom the check names, or `None` if the check has a token instead.
     pub(crate) async fn admit_user(
         &self,
         check: Check,
@@ -126,7 +127,8 @@ impl Orgward {
             Reason::RateLimited => Refusal::RateLimited { retry_after: retry_after.unwrap_or(1) },
             Reason::Budget => Refusal::BudgetSpent,
             Reason::InvalidToken => Refusal::Unauthorized,
-            // A user can act on these. The other reasons would tell a stranger which spaces exist.
+            // A user can act on these reasons. The others would tell a non-member which spaces
+            // exist.
             Reason::TotpRequired => Refusal::Forbidden { code: "totp_required" },
             Reason::SsoRequired => Refusal::Forbidden { code: "sso_required" },
             Reason::SignInLimited => Refusal::Forbidden { code: "sign_in_limited" },
@@ -142,6 +144,6 @@ pub(crate) fn is_access_token(credential: &str) -> bool {
 fn belongs_to_org(key: &Verification, org: &str) -> bool {
     let named = key.org_id.as_ref().is_some_and(|id| id.eq_ignore_ascii_case(org))
         || key.org_external_id.as_deref() == Some(org);
-    // A project's key names its organization too, but has no rights there.
+    // A project's key names the project's organization too, but has no permissions there.
     named && key.project_id.is_none()
 }

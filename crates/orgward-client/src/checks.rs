@@ -6,14 +6,14 @@ use serde::{Deserialize, Serialize};
 use crate::types::{GroupName, Rate, Via};
 use crate::{Error, Level, Orgward};
 
-/// A question about a user. It has no `Debug`, since it may hold a token.
+/// A check of a user's access. It doesn't implement `Debug`, since it may hold a token.
 ///
 /// ```
 /// use orgward_client::{Level, checks::Check};
 ///
 /// let check = Check::min_role("operator").user("pat").space(Level::Project, "web").count(true);
 /// ```
-// What is not set is not sent, since an older server refuses a newer field.
+// Unset fields are not sent, since an older server refuses fields that it doesn't know.
 #[derive(Clone, Serialize)]
 #[must_use]
 pub struct Check(serde_json::Map<String, serde_json::Value>);
@@ -23,7 +23,7 @@ impl Check {
         Check(Default::default()).with("permission", permission)
     }
 
-    /// A role of the model. Any role of its rank or above will do.
+    /// Requires a role of the model. Any role of that rank or above passes.
     pub fn min_role(role: &str) -> Check {
         Check(Default::default()).with("min_role", role)
     }
@@ -32,7 +32,7 @@ impl Check {
         self.with("user", user)
     }
 
-    /// In place of the user: the access token that the app's own caller has shown.
+    /// Identifies the user by the access token that the app's caller sent, in place of `user`.
     pub fn token(self, token: &str) -> Check {
         self.with("token", token)
     }
@@ -41,7 +41,7 @@ impl Check {
         self.with(if level == Level::Org { "org" } else { "project" }, name)
     }
 
-    /// The user who owns the thing in question.
+    /// The user who owns the resource, for permissions that only cover a user's own resources.
     pub fn owner(self, user: &str) -> Check {
         self.with("owner", user)
     }
@@ -50,12 +50,13 @@ impl Check {
         self.with("risk_tier", tier)
     }
 
-    /// Has a yes count against the space's quota.
+    /// Counts an allowed check against the space's quota.
     pub fn count(self, count: bool) -> Check {
         self.with_flag("count", count)
     }
 
-    /// Has a yes count, and take a concurrent slot until its lease is deleted.
+    /// Counts an allowed check, and holds a concurrency slot until its lease is deleted or times
+    /// out.
     pub fn hold(self, hold: bool) -> Check {
         self.with_flag("hold", hold)
     }
@@ -79,7 +80,7 @@ pub struct Decision {
     pub role: Option<String>,
     pub via: Option<Via>,
     pub group: Option<GroupName>,
-    /// Whose token it was.
+    /// The user whom the token belongs to.
     pub user_id: Option<String>,
     pub rate_limit: Option<Rate>,
     /// In seconds.
@@ -108,7 +109,7 @@ pub enum Reason {
     RateLimited,
     Budget,
     Concurrency,
-    /// From a newer server.
+    /// A value from a newer server, which this client doesn't know.
     #[serde(other)]
     Unrecognized,
 }

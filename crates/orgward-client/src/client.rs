@@ -9,7 +9,7 @@ use reqwest::{Method, Url, redirect};
 use crate::types::{CheckResult, KeyQuestion, Question, Verification};
 use crate::{Error, Request};
 
-/// One server, called with one key. Clones share their connections.
+/// A client for one server and one key. Clones share their connections.
 #[derive(Clone)]
 pub struct Orgward {
     http: reqwest::Client,
@@ -29,29 +29,30 @@ impl Orgward {
         })
     }
 
-    /// Replaces the five seconds that a whole request may take.
+    /// Sets the timeout for a whole request. The default is five seconds.
     pub fn with_timeout(self, timeout: Duration) -> Orgward {
         Orgward { timeout, ..self }
     }
 
-    /// May this user do this here? A no is an answer, not an error.
+    /// Checks a user's access to a space. A denial is a result, not an error.
     pub async fn check(&self, question: &Question) -> Result<CheckResult, Error> {
         self.request(Method::POST, "/v1/check", &[])?.body(question).send().await
     }
 
-    /// Is this key good? Unless you pass `project`, compare the answer's space yourself.
+    /// Verifies an API key. Unless you pass `project`, check yourself that the result names the
+    /// right space.
     pub async fn verify_key(&self, question: &KeyQuestion) -> Result<Verification, Error> {
         self.request(Method::POST, "/v1/keys/verify", &[])?.body(question).send().await
     }
 
-    /// Begins a call to any route. `params` fill the path's `{}`.
+    /// Starts a request to any route. `params` fill the `{}` placeholders in the path.
     pub fn request(&self, method: Method, path: &str, params: &[&str]) -> Result<Request, Error> {
         if path.matches("{}").count() != params.len() {
             return Err(Error::Invalid(format!("{path} has not {} parameters", params.len())));
         }
         let mut path = path.to_owned();
         for &param in params {
-            // These would name another route, however they are encoded.
+            // These values would lead to another route, however they are encoded.
             if matches!(param, "" | "." | "..") {
                 return Err(Error::Invalid(format!("{param:?} can't be part of a path")));
             }

@@ -36,7 +36,8 @@ impl Guard {
         Guard { orgward, user: Arc::new(|_| None) }
     }
 
-    /// `user` names whom the app has signed in. If it gives `None`, the credential counts.
+    /// `user` returns the user whom the app has signed in. If it returns `None`, the request's
+    /// access token or API key is checked instead.
     pub fn with_user(
         self,
         user: impl Fn(&Parts) -> Option<String> + Send + Sync + 'static,
@@ -44,22 +45,24 @@ impl Guard {
         Guard { user: Arc::new(user), ..self }
     }
 
-    /// Needs the permission in the organization that the path's `{org}` names.
+    /// Requires the permission in the organization that the path's `{org}` names.
     pub fn org(&self, permission: &'static str) -> GuardLayer {
         self.layer(Required::Permission(permission), Level::Org)
     }
 
-    /// Needs the permission in the project that the path's `{project}` names.
+    /// Requires the permission in the project that the path's `{project}` names.
     pub fn project(&self, permission: &'static str) -> GuardLayer {
         self.layer(Required::Permission(permission), Level::Project)
     }
 
-    /// Like [`org`](Self::org), for a role of this one's rank or above. A key has none.
+    /// Like [`org`](Self::org), but requires a role of at least this rank. API keys have no role,
+    /// so they are refused.
     pub fn org_role(&self, min_role: &'static str) -> GuardLayer {
         self.layer(Required::Role(min_role), Level::Org)
     }
 
-    /// Like [`project`](Self::project), for a role of this one's rank or above. A key has none.
+    /// Like [`project`](Self::project), but requires a role of at least this rank. API keys have no
+    /// role, so they are refused.
     pub fn project_role(&self, min_role: &'static str) -> GuardLayer {
         self.layer(Required::Role(min_role), Level::Project)
     }
@@ -98,8 +101,8 @@ impl GuardLayer {
         GuardLayer { space: SpaceIn::Param(param), ..self }
     }
 
-    /// Finds the space from the request and its path's parameters. `None` is a 403, and an error is
-    /// the answer.
+    /// Finds the space from the request and its path parameters. If `find` returns `None`, the
+    /// response is a 403. If it returns an error, that error is the response.
     pub fn space<F>(
         self,
         find: impl Fn(&Parts, PathParams) -> F + Send + Sync + 'static,
@@ -111,12 +114,12 @@ impl GuardLayer {
         GuardLayer { space: SpaceIn::Function(find), ..self }
     }
 
-    /// This route's name among a key's `endpoints`.
+    /// Sets the name of this route in an API key's `endpoints`.
     pub fn endpoint(self, endpoint: &'static str) -> GuardLayer {
         GuardLayer { endpoint: Some(endpoint), ..self }
     }
 
-    /// Counts a user's request against the space's quota, as a key's always is.
+    /// Counts a user's request against the space's quota. An API key's request always counts.
     pub fn count(self) -> GuardLayer {
         GuardLayer { count: true, ..self }
     }
@@ -200,7 +203,8 @@ where
     }
 
     fn call(&mut self, request: Request<B>) -> Self::Future {
-        // The service that was polled is the ready one, so the clone stays behind.
+        // Only the service that was polled is ready, so use that one and leave the clone in its
+        // place.
         let clone = self.clone();
         let Guarded { layer, mut inner } = std::mem::replace(self, clone);
         Box::pin(async move {

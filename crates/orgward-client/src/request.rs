@@ -27,7 +27,7 @@ impl Request {
         Request(self.0.query(&[(name, value)]))
     }
 
-    /// Has the request judged as this user's. `None` leaves it the key's own.
+    /// Acts for this user, whose permissions then apply. With `None`, the key acts as itself.
     pub fn acting_user<'a>(self, user: impl Into<Option<&'a str>>) -> Request {
         match user.into() {
             Some(user) => Request(self.0.header("Orgward-Acting-User", user.as_bytes())),
@@ -35,7 +35,7 @@ impl Request {
         }
     }
 
-    /// A 204 reads as `()`.
+    /// Sends the request and parses the response. A 204 parses as `()`.
     pub async fn send<T: DeserializeOwned>(self) -> Result<T, Error> {
         let response = self.0.send().await?;
         let status = response.status();
@@ -51,7 +51,7 @@ impl Request {
         Err(Error::Problem { problem, retry_after })
     }
 
-    /// Yields a list's items, and fetches each page when it is reached.
+    /// Yields every item of a list, and fetches each page when it is needed.
     pub fn each<T: DeserializeOwned>(self) -> impl Stream<Item = Result<T, Error>> {
         let pages = stream::try_unfold(Some((self, None)), |next| async {
             let Some((first, cursor)) = next else { return Ok(None) };

@@ -133,7 +133,7 @@ pub struct User {
 pub enum Extra {
     #[serde(rename = "policies")] Policies,
     #[serde(rename = "secrets")] Secrets,
-    /// From a newer server.
+    /// A value from a newer server, which this client doesn't know.
     #[serde(other)] Unrecognized,
 }
 
@@ -159,7 +159,7 @@ pub enum Reason {
     #[serde(rename = "unknown_user")] UnknownUser,
     #[serde(rename = "unknown_space")] UnknownSpace,
     #[serde(rename = "unknown_permission")] UnknownPermission,
-    /// From a newer server.
+    /// A value from a newer server, which this client doesn't know.
     #[serde(other)] Unrecognized,
 }
 
@@ -170,7 +170,7 @@ pub enum Via {
     #[serde(rename = "group")] Group,
     #[serde(rename = "delegation")] Delegation,
     #[serde(rename = "platform_admin")] PlatformAdmin,
-    /// From a newer server.
+    /// A value from a newer server, which this client doesn't know.
     #[serde(other)] Unrecognized,
 }
 
@@ -195,7 +195,7 @@ pub enum Verdict {
     #[serde(rename = "rate_limited")] RateLimited,
     #[serde(rename = "concurrency")] Concurrency,
     #[serde(rename = "valid")] Valid,
-    /// From a newer server.
+    /// A value from a newer server, which this client doesn't know.
     #[serde(other)] Unrecognized,
 }
 
@@ -239,7 +239,7 @@ pub struct AuditParty {
 pub enum Level {
     #[serde(rename = "org")] Org,
     #[serde(rename = "project")] Project,
-    /// From a newer server.
+    /// A value from a newer server, which this client doesn't know.
     #[serde(other)] Unrecognized,
 }
 
@@ -247,7 +247,7 @@ pub enum Level {
 pub enum Status {
     #[serde(rename = "active")] Active,
     #[serde(rename = "suspended")] Suspended,
-    /// From a newer server.
+    /// A value from a newer server, which this client doesn't know.
     #[serde(other)] Unrecognized,
 }
 
@@ -255,7 +255,7 @@ pub enum Status {
 pub enum SystemRole {
     #[serde(rename = "user")] User,
     #[serde(rename = "admin")] Admin,
-    /// From a newer server.
+    /// A value from a newer server, which this client doesn't know.
     #[serde(other)] Unrecognized,
 }
 
@@ -264,6 +264,6 @@ pub enum PolicyScope {
     #[serde(rename = "org")] Org,
     #[serde(rename = "project")] Project,
     #[serde(rename = "group")] Group,
-    /// From a newer server.
+    /// A value from a newer server, which this client doesn't know.
     #[serde(other)] Unrecognized,
 }

@@ -17,7 +17,7 @@ pub struct Event {
 #[serde(untagged)]
 pub enum EventData {
     Entry(Box<AuditEntry>),
-    /// Of `webhook.test`.
+    /// The data of `webhook.test`.
     Probe {
         webhook_id: String,
     },
@@ -25,7 +25,7 @@ pub enum EventData {
 
 #[derive(Debug, thiserror::Error)]
 pub enum InvalidWebhook {
-    /// Anyone can sign with an empty secret, which is what a missing setting looks like.
+    /// A missing setting looks like an empty secret, and anyone can sign with an empty secret.
     #[error("the secret is empty")]
     EmptySecret,
     #[error(transparent)]
@@ -34,7 +34,7 @@ pub enum InvalidWebhook {
     Body(#[from] serde_json::Error),
 }
 
-/// Gives a delivery's event. `body` must be the bytes as they arrived.
+/// Verifies a delivery and returns its event. `body` must be the raw bytes.
 pub fn verify_webhook(
     secret: &str,
     body: &[u8],

@@ -18,7 +18,7 @@ async fn answer(layer: impl FnOnce(Guard) -> GuardLayer) -> (u16, String) {
 }
 
 #[tokio::test]
-async fn a_missing_path_parameter_is_named_with_the_ways_out() {
+async fn a_missing_path_parameter_is_named_with_its_fixes() {
     let (status, body) = answer(|guard| guard.project("tasks:read")).await;
     assert!(status == 500 && body.contains("no {project}") && body.contains("`space`"), "{body}");
 }

@@ -18,14 +18,14 @@ use serde_json::{Value, json};
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let setting = |name| env::var(name).map_err(|_| format!("set {name}"));
     let orgward = Orgward::new(&setting("ORGWARD_URL")?, &setting("ORGWARD_KEY")?)?;
-    // Stands in for a sign-in of the app's own.
+    // Stands in for the app's own sessions.
     let sessions: HashMap<String, String> =
         serde_json::from_str(env::var("SESSIONS").as_deref().unwrap_or("{}"))?;
     let guard = Guard::new(orgward.clone()).with_user(move |request| {
         sessions.get(request.headers.get("x-session")?.to_str().ok()?).cloned()
     });
 
-    // Stands in for a query of the app's own: the task `web.7` is in the project `web`.
+    // Stands in for the app's own lookup: the task `web.7` is in the project `web`.
     let may_retry = guard.project_role("member").count().space(|_, params| async move {
         Ok(params["task"].rsplit_once('.').map(|(project, _)| project.to_owned()))
     });
@@ -41,7 +41,7 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let port = env::var("PORT").as_deref().unwrap_or("3000").parse()?;
     let listener = tokio::net::TcpListener::bind(("127.0.0.1", port)).await?;
     println!("Listening on http://{}", listener.local_addr()?);
-    // The peer's address is what a key's IP lists are held against.
+    // The guard checks the peer's address against an API key's IP lists.
     Ok(axum::serve(listener, app.into_make_service_with_connect_info::<SocketAddr>()).await?)
 }
 

@@ -1,4 +1,4 @@
-"""Turns Orgward's answers into what an app tells its own caller, in any framework."""
+"""Turns Orgward's decisions into the app's response to its caller, in any framework."""
 
 import re
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from .errors import Unavailable
 from .types import CheckResult, KeyQuestion, Question, Verification
 
 _JWT = re.compile(r"eyJ[\w-]*\.[\w-]+\.[\w-]*", re.ASCII)
-# A user can act on these. The other reasons would tell a stranger which spaces exist.
+# A user can act on these reasons. The others would tell a non-member which spaces exist.
 _SHOWN_REASONS = ("totp_required", "sso_required", "sign_in_limited")
 
 
@@ -20,7 +20,7 @@ class Space(NamedTuple):
 
 @dataclass(frozen=True)
 class Caller:
-    """Who was let in: a `user` with the `decision`, or a `key`."""
+    """The authorized caller: a `user` with the `decision`, or a `key`."""
 
     user: str | None = None
     decision: CheckResult | None = None
@@ -42,7 +42,7 @@ async def authorize_user(
     min_role: str | None = None,
     count: bool = False,
 ) -> Caller:
-    """For a user whom the app has signed in. Raises `Denied` or an `OrgwardError`."""
+    """Authorizes a user whom the app has signed in. Raises `Denied` or an `OrgwardError`."""
     return await _check(orgward, {**need(permission, min_role, count), "user": user}, space)
 
 
@@ -57,12 +57,12 @@ async def authorize_credential(
     min_role: str | None = None,
     count: bool = False,
 ) -> Caller:
-    """For an access token or a key. Raises `Denied` or an `OrgwardError`."""
+    """Authorizes an access token or an API key. Raises `Denied` or an `OrgwardError`."""
     asked = need(permission, min_role, count)
     if _JWT.fullmatch(credential):
         return await _check(orgward, {**asked, "token": credential}, space)
     if permission is None:
-        # A key holds scopes, and no role.
+        # An API key has scopes but no role, so it never meets `min_role`.
         raise Denied(403, "forbidden")
 
     question = KeyQuestion(key=credential, permission=permission, ip=ip, endpoint=endpoint)
@@ -85,7 +85,10 @@ async def authorize_credential(
 
 
 def need(permission: str | None, min_role: str | None, count: bool) -> Question:
-    """The part of a question that says what is needed. An older server refuses a newer field."""
+    """Builds the requirement of a check.
+
+    Unset fields are left out, since an older server refuses fields that it doesn't know.
+    """
     if (permission is None) == (min_role is None):
         raise TypeError("Give one of `permission` and `min_role`.")
     question = Question(permission=permission) if min_role is None else Question(min_role=min_role)
@@ -93,7 +96,7 @@ def need(permission: str | None, min_role: str | None, count: bool) -> Question:
 
 
 def _belongs_to_org(key: Verification, org: str) -> bool:
-    # A project's key names its organization too, but has no rights there.
+    # A project's key names the project's organization too, but has no permissions there.
     named = org.lower() == key.get("org_id") or org == key.get("org_external_id")
     return named and key.get("project_id") is None
 

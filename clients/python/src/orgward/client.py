@@ -13,7 +13,7 @@ Query = Mapping[str, str | int | bool]
 
 
 class Orgward:
-    """One server, called with one key. `timeout` is in seconds, for a whole request."""
+    """A client for one server and one key. `timeout` is in seconds, for a whole request."""
 
     def __init__(self, url: str, key: str, *, timeout: float = 5.0) -> None:
         headers = {"Authorization": f"Bearer {key}"}
@@ -30,11 +30,14 @@ class Orgward:
         await self._http.aclose()
 
     async def check(self, question: Question) -> CheckResult:
-        """May this user do this here? A no is an answer, not an error."""
+        """Checks a user's access to a space. A denial is a result, not an error."""
         return await self.request("POST", "/v1/check", body=question, returns=CheckResult)
 
     async def verify_key(self, question: KeyQuestion) -> Verification:
-        """Is this key good? Unless you pass `project`, compare the answer's space yourself."""
+        """Verifies an API key.
+
+        Unless you pass `project`, check yourself that the result names the right space.
+        """
         return await self.request("POST", "/v1/keys/verify", body=question, returns=Verification)
 
     @overload
@@ -70,13 +73,16 @@ class Orgward:
         query: Query | None = None,
         acting_user: str | None = None,
     ) -> Any:
-        """Calls a route. `params` fill the path's `{}`. `returns` is for the type checker."""
+        """Calls any route.
+
+        `params` fill the `{}` placeholders in the path. `returns` is only for the type checker.
+        """
         if acting_user == "":
             raise ValueError("The acting user is empty.")
         url = path.format(*map(_segment, params))
         headers = {} if acting_user is None else {b"Orgward-Acting-User": acting_user.encode()}
         try:
-            # httpx's own time-out is for each read, so a slow drip would outlast it.
+            # httpx's own timeout applies to each read, so a slow response could outlast it.
             async with asyncio.timeout(self._timeout):
                 response = await self._http.request(
                     method, url, json=body, params=query, headers=headers
@@ -93,7 +99,7 @@ class Orgward:
         query: Query | None = None,
         acting_user: str | None = None,
     ) -> AsyncIterator[T]:
-        """Yields a list's items, and fetches each page when it is reached."""
+        """Yields every item of a list, and fetches each page when it is needed."""
         query = dict(query or {})
         while True:
             page = await self.request("GET", path, *params, query=query, acting_user=acting_user)
@@ -105,7 +111,7 @@ class Orgward:
 
 
 def _segment(value: str) -> str:
-    # These would name another route, however they are encoded.
+    # These values would lead to another route, however they are encoded.
     if value in ("", ".", ".."):
         raise ValueError(f"{value!r} can't be part of a path.")
     return quote(value, safe="")

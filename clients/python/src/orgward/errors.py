@@ -18,7 +18,7 @@ class ProblemError(OrgwardError):
 
 
 class Unavailable(OrgwardError):
-    """No answer came in time, or it was not one of Orgward's. A write may have happened."""
+    """No response came in time, or it was not from Orgward. A write may still have happened."""
 
 
 class InvalidWebhook(Exception):

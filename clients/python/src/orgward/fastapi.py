@@ -17,7 +17,7 @@ from .errors import OrgwardError
 
 _log = logging.getLogger("orgward")
 
-# Gives a user's or a space's name for a request, or None if there is none.
+# Returns the name of the user or the space for a request, or None if there is none.
 Finder = Callable[[Request], str | None | Awaitable[str | None]]
 
 
@@ -39,7 +39,7 @@ class _Route:
 
 
 class Refusal(HTTPException):
-    """What a guard raises. Its `detail` is the code."""
+    """The exception that a guard raises. Its `detail` is the error code."""
 
     def __init__(self, status: int, code: str, retry_after: int | None = None) -> None:
         headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
@@ -56,7 +56,11 @@ async def problem_response(_: Request, refusal: Refusal) -> JSONResponse:
 
 
 class Guard:
-    """`user` names whom the app has signed in. If it gives None, the credential counts."""
+    """Makes dependencies that guard routes.
+
+    `user` returns the user whom the app has signed in. If it returns None, the request's access
+    token or API key is checked instead.
+    """
 
     def __init__(self, orgward: Orgward, *, user: Finder | None = None) -> None:
         self._orgward, self._user = orgward, user
@@ -71,7 +75,7 @@ class Guard:
         count: bool = False,
         endpoint: str | None = None,
     ) -> params.Depends:
-        """Needs the permission or `min_role` in the organization that `space` or the path names."""
+        """Requires the permission or `min_role` in the org that `space` or the path names."""
         space = space or _in_path(param)
         return self._needs(_Route("org", space, permission, min_role, count, endpoint))
 
@@ -85,12 +89,12 @@ class Guard:
         count: bool = False,
         endpoint: str | None = None,
     ) -> params.Depends:
-        """Needs the permission or `min_role` in the project that `space` or the path names."""
+        """Requires the permission or `min_role` in the project that `space` or the path names."""
         space = space or _in_path(param)
         return self._needs(_Route("project", space, permission, min_role, count, endpoint))
 
     def _needs(self, route: _Route) -> params.Depends:
-        # Fails when the route is defined, and not at its first request.
+        # A bad requirement fails when the route is defined, not at its first request.
         asked = need(route.permission, route.min_role, route.count)
 
         async def admit(request: Request) -> Caller:
@@ -132,7 +136,7 @@ class Guard:
 async def _found(finder: Finder, request: Request) -> str | None:
     found = finder(request)
     found = await found if inspect.isawaitable(found) else found
-    # An app's own lookup may well give a UUID or a number.
+    # An app's own lookup may return a UUID or a number.
     return str(found) if found else None
 
 

@@ -20,8 +20,8 @@ class Event(TypedDict):
 
 
 def verify_webhook(secret: str, body: bytes, headers: Mapping[str, str]) -> Event:
-    """Gives a delivery's event. `body` must be the bytes as they arrived."""
-    # Anyone can sign with an empty secret, which is what a missing setting looks like.
+    """Verifies a delivery and returns its event. `body` must be the raw bytes."""
+    # A missing setting looks like an empty secret, and anyone can sign with an empty secret.
     if not secret.removeprefix("whsec_"):
         raise InvalidWebhook("The secret is empty.")
     try:
