@@ -1,4 +1,4 @@
-// Better Auth with the sample in it, set up as its guide to performance advises.
+// A Better Auth server that holds the sample, configured as its performance guide advises.
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
@@ -28,7 +28,8 @@ const options = {
   secret: randomBytes(32).toString("hex"),
   database,
   telemetry: { enabled: false },
-  // This limit is by address, and all the load comes from one. The keys' own limits stay on.
+  // This limit is per IP address, and all the load comes from one address. The rate limits of the
+  // keys stay on.
   rateLimit: { enabled: false },
   session: { cookieCache: { enabled: true, maxAge: 24 * 3600 } },
   advanced: { database: { joins: true } },
@@ -56,7 +57,7 @@ await (await getMigrations(options)).runMigrations();
 const auth = betterAuth(options);
 const { adapter, test } = await auth.$context;
 
-/** A signed-in browser's cookies, with the cached session among them. */
+/** Returns the cookies of a signed-in browser, including the cached session. */
 async function signIn(userId) {
   const headers = await test.getAuthHeaders({ userId });
   const answer = await auth.api.getSession({ headers, returnHeaders: true });
@@ -83,7 +84,7 @@ for (let number = 0; number < orgs; number++) sample.push(await loadOrg(number))
 database.exec("ANALYZE");
 
 const routes = {
-  // Verifying has no route of its own: an app calls it in its handler.
+  // Better Auth has no route that verifies a key: an app calls this function in its own handler.
   async "/verify"(body) {
     const answer = await auth.api.verifyApiKey({ body });
     return [answer.valid ? 200 : 401, answer];
@@ -105,6 +106,6 @@ server.on("request", (request, response) => {
     response.setHeader("Content-Type", "application/json").end(JSON.stringify(answer));
   });
 });
-// The benchmark's own connections lie idle while the others take their turns.
+// The benchmark's own connections lie idle while other servers are measured.
 server.keepAliveTimeout = 0;
 console.error(JSON.stringify({ url }));

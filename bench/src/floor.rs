@@ -1,4 +1,4 @@
-//! The floor: axum parses the question and answers a constant.
+//! The floor, a baseline for bare HTTP: axum parses the request and returns a constant.
 
 use axum::routing::post;
 use axum::serve::ListenerExt;
@@ -32,7 +32,8 @@ struct Answer {
     allowed: bool,
 }
 
-/// The fields of Orgward's own, since a batch's cost is counted beyond writing them.
+/// Has the same fields as Orgward's decision, so that the cost of writing them is part of the
+/// floor.
 #[derive(Serialize)]
 struct Decision {
     allowed: bool,
@@ -46,7 +47,7 @@ struct Decisions {
     results: Vec<Decision>,
 }
 
-/// It is sent Orgward's key, so that both read the same bytes.
+/// The floor is sent Orgward's key, so that both servers read the same bytes.
 pub fn start(key: &str) -> anyhow::Result<Server> {
     Server::start(pinned(SERVER_CORE, std::env::current_exe()?).arg("floor"), key, None)
 }

@@ -22,19 +22,19 @@ use crate::report::Row;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// Measures Orgward beside its peers. With no command it runs the whole table: `checks` to `flood`.
+/// Measures Orgward beside its peers. With no command, runs every part from `checks` to `flood`.
 #[derive(Parser)]
 struct Cli {
     /// How long each measurement lasts
     #[arg(long, global = true, default_value_t = 5, value_parser = value_parser!(u32).range(1..))]
     seconds: u32,
-    /// How often each is repeated. The median is reported
+    /// How often each measurement is repeated. The median is reported
     #[arg(long, global = true, default_value_t = 3, value_parser = value_parser!(u32).range(1..))]
     rounds: u32,
-    /// The organizations of 10 in `million`
+    /// The number of organizations, of 10 members each, in `million`
     #[arg(long, global = true, default_value_t = 100_000, value_parser = value_parser!(u32).range(2..))]
     orgs: u32,
-    /// The members of the large tenant in `large-tenant`
+    /// The number of members of the large tenant in `large-tenant`
     #[arg(long, global = true, default_value_t = 100_000, value_parser = value_parser!(u32).range(2..))]
     members: u32,
     /// Write the table's chart to this file too, as SVG
@@ -56,12 +56,12 @@ enum Command {
     Audit,
     /// Importing 100,000 rows, and 10,000
     Import,
-    /// Serve the floor
+    /// Serve the bare-HTTP baseline
     #[command(hide = true)]
     Floor,
 }
 
-/// Some rows of the table.
+/// A measurement that adds rows to the table.
 #[derive(Clone, Copy, Debug, Subcommand)]
 enum Part {
     /// Checks on SQLite, against the bare-HTTP floor and Cerbos
@@ -116,7 +116,7 @@ fn tabulate(cli: &Cli, parts: &[Part]) -> anyhow::Result<()> {
         rows.extend(measure(cli, part, pace).with_context(|| format!("{part:?} failed"))?);
         anyhow::Ok(())
     });
-    // A late failure shouldn't cost the minutes before it.
+    // Prints the rows so far even after a failure, since they took minutes to measure.
     if !rows.is_empty() {
         report::print(&rows, pace)?;
     }

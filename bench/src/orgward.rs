@@ -10,7 +10,7 @@ use tempfile::TempDir;
 use crate::process::{SERVER_CORE, data_folder, output_of, pinned};
 use crate::server::{Request, Server};
 
-/// A data folder and its system key, which can be served more than once.
+/// A data folder and its system key. Several servers can be started on one installation.
 pub struct Installation {
     data: Arc<TempDir>,
     database_url: Option<String>,
@@ -18,7 +18,7 @@ pub struct Installation {
 }
 
 impl Installation {
-    /// On SQLite, unless a database is named.
+    /// Uses SQLite, unless a database URL is given.
     pub fn new(database_url: Option<&str>) -> anyhow::Result<Installation> {
         let (data, database_url) = (Arc::new(data_folder()?), database_url.map(str::to_owned));
         let mut new = Installation { data, database_url, key: String::new() };
@@ -43,12 +43,13 @@ impl Installation {
     }
 }
 
-/// On SQLite, in a new folder.
+/// Starts a server on SQLite, in a new data folder.
 pub fn start() -> anyhow::Result<Server> {
     Installation::new(None)?.serve(&[])
 }
 
-/// The binary beside this one, without the shell's settings: they might name a real database.
+/// A command for the `orgward` binary next to this executable. The shell's `ORGWARD_*` settings are
+/// removed, since they might name a real database.
 pub fn command(core: u8) -> anyhow::Result<Command> {
     let mut command = pinned(core, std::env::current_exe()?.with_file_name("orgward"));
     for (name, _) in std::env::vars_os() {

@@ -1,4 +1,4 @@
-//! The processes that the benchmark starts, and what they use.
+//! The processes that the benchmark starts, and their use of CPU and memory.
 
 use std::ffi::OsStr;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
@@ -21,7 +21,7 @@ impl Process {
         child.map(Process).with_context(|| format!("can't run {}", command.get_program().display()))
     }
 
-    /// Returns once it accepts connections at the address.
+    /// Starts the process, and returns once it accepts connections at the address.
     pub fn listening(command: &mut Command, address: SocketAddr) -> anyhow::Result<Process> {
         let (mut process, started) = (Process::spawn(command)?, Instant::now());
         while TcpStream::connect(address).is_err() {
@@ -72,7 +72,7 @@ pub fn memory_of(process: &Child, field: &str) -> anyhow::Result<f64> {
     Ok(kib.parse::<f64>()? * 1024.0 / 1e6)
 }
 
-/// On loopback, for a program that can't pick a port and tell it.
+/// A free address on loopback, for a program that can't pick a port itself and report it.
 pub fn free_address() -> std::io::Result<SocketAddr> {
     TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?.local_addr()
 }
@@ -81,7 +81,7 @@ pub fn target_folder() -> anyhow::Result<PathBuf> {
     Ok(std::env::current_exe()?.ancestors().nth(2).context("no target folder")?.to_owned())
 }
 
-/// Not in the system's temporary folder: that may be in memory, where an fsync is free.
+/// Avoids the system's temporary folder, which may be in memory, where an fsync costs nothing.
 pub fn data_folder() -> anyhow::Result<TempDir> {
     Ok(TempDir::with_prefix_in("bench-data-", target_folder()?)?)
 }

@@ -10,9 +10,9 @@ pub const SEATS: usize = 10;
 pub const ROLES: [&str; SEATS] = [
     "owner", "admin", "admin", "member", "member", "member", "member", "viewer", "viewer", "guest",
 ];
-/// A prime, so that stepping by it visits everything once, and far from the last visit.
+/// A prime, so that stepping by it visits every index once, each far from the previous one.
 pub const STRIDE: usize = 2_654_435_761;
-/// For each key, in a minute. It is counted and never reached.
+/// Requests per minute for each key. Requests are counted, but never reach this limit.
 pub const RATE_LIMIT: u64 = 1_000_000;
 pub const BATCH: usize = 100;
 
@@ -28,7 +28,7 @@ pub struct Sample {
 pub struct Question {
     pub user: String,
     pub org: String,
-    /// What they are there.
+    /// The user's role in that organization, if any.
     pub role: Option<&'static str>,
 }
 
@@ -41,7 +41,8 @@ impl Sample {
         at % self.memberships() * STRIDE % self.memberships()
     }
 
-    /// In a scattered order. One in seven is about a member of another organization.
+    /// Returns the questions in a scattered order. One in seven asks about a user in an
+    /// organization that they don't belong to.
     pub fn question(self, at: usize) -> Question {
         let number = self.scatter(at);
         let (org, seat) = (number / SEATS, number % SEATS);

@@ -1,5 +1,5 @@
-//! Writes rows like the API's straight into SQLite, for samples that the API would take too long
-//! to load. No server may run meanwhile, and the rows get no audit entries.
+//! Writes rows straight into SQLite, as the API would, for samples that would take too long to load
+//! through the API. No server may run meanwhile, and the rows get no audit entries.
 
 use std::fs::File;
 
@@ -9,7 +9,7 @@ use uuid::{Builder, Uuid};
 use crate::orgward::Installation;
 use crate::sample::{ROLES, Sample, org_name, user_name};
 
-/// When the first row was made. Each of the next is a millisecond younger, as is its id.
+/// The creation time of the first row. Each later row, and its id, is one millisecond newer.
 const FIRST_MILLIS: i64 = 1_700_000_000_000;
 
 struct Seeder<'a> {
@@ -17,7 +17,8 @@ struct Seeder<'a> {
     millis: i64,
 }
 
-/// Its organizations are for reading only: the server won't extend a chain that it hasn't signed.
+/// The seeded organizations are read-only, since the server won't extend an audit chain that it
+/// hasn't signed.
 pub fn sample(installation: &Installation, sample: Sample) -> anyhow::Result<()> {
     seed(installation, |seeder| {
         for org in 0..sample.orgs {
@@ -51,7 +52,7 @@ fn seed(
     write(&mut Seeder { database: &database, millis: FIRST_MILLIS })?;
     database.execute_batch("COMMIT; PRAGMA journal_mode = WAL")?;
     drop(database);
-    // So that the kernel isn't writing it out during a measurement.
+    // Flushes the file, so that the kernel isn't writing it out during a measurement.
     Ok(File::open(installation.sqlite_file())?.sync_all()?)
 }
 
@@ -100,7 +101,7 @@ impl Seeder<'_> {
         self.execute(update, params![org, count])
     }
 
-    /// Its id, and its time in microseconds.
+    /// Returns the next row's id, and its creation time in microseconds.
     fn next_row(&mut self) -> (Id, i64) {
         self.millis += 1;
         let [_, _, _, _, _, _, random @ ..] = Uuid::new_v4().into_bytes();

@@ -53,7 +53,7 @@ impl Server {
         Server { process, url, key: key.to_owned(), agent: config.build().into(), _data: data }
     }
 
-    /// Starts one that tells its address in a line of JSON on standard error.
+    /// Starts a server that reports its address in a line of JSON on standard error.
     pub fn start(
         command: &mut Command,
         key: &str,
@@ -82,7 +82,7 @@ impl Server {
         self.send(&Request::post(path, body))
     }
 
-    /// An error status is an error, and an empty answer is null.
+    /// Fails on an error status. An empty body is returned as null.
     pub fn send(&self, request: &Request) -> anyhow::Result<Value> {
         let Request { method, path, body, .. } = request;
         let mut builder =

@@ -60,7 +60,7 @@ class Schemas:
         return Shape(kind)
 
     def page_item(self, schema):
-        """The shape of a list's items, or None if this is no list."""
+        """Returns the shape of a list's items, or None if the schema is not a list."""
         if "$ref" not in schema or not referent(schema).startswith("List_"):
             return None
         item = referent(schema).removeprefix("List_")

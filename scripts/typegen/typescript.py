@@ -1,4 +1,4 @@
-"""Renders every schema, and what each route under /v1 takes and gives, one to a line."""
+"""Renders every schema, and the request and response types of each route under /v1."""
 
 import json
 
@@ -38,7 +38,7 @@ def json_of(message):
 
 
 def route(schemas, operation):
-    """None for a route that answers something other than JSON."""
+    """Returns None for a route whose response is not JSON."""
     success = next((r for code, r in operation["responses"].items() if code[0] == "2"), None)
     if success is None or (success.get("content") and json_of(success) is None):
         return None

@@ -1,5 +1,5 @@
--- Sends the requests in the file args[1] in turn. A form feed ends each.
--- wrk asks for one request that it never sends, so this starts one before the first.
+-- Sends the requests in the file args[1] in a loop. A form feed ends each request.
+-- wrk asks for one request that it never sends, so the position starts before the first request.
 local requests, at = {}, -1
 
 function init(args)

@@ -1,4 +1,4 @@
--- Makes the questions of sample.rs as it goes, since a million would not fit the processor's caches.
+-- Generates the questions of sample.rs on the fly, since a million would not fit the CPU's caches.
 local head, orgs, seats, stride, number
 
 function init(args)

@@ -1,4 +1,4 @@
-//! Puts load on a server, and measures how it bears it.
+//! Puts load on a server, and measures how the server performs.
 
 mod turns;
 mod wrk;
@@ -23,7 +23,7 @@ pub fn in_parallel(
     })
 }
 
-/// Adds up a count for each number below `count`.
+/// Adds up `term` for each number below `count`.
 pub fn sum_in_parallel(
     count: usize,
     term: impl Fn(usize) -> anyhow::Result<u64> + Sync,

@@ -1,4 +1,4 @@
--- Ends every script.
+-- Appended to every script. Prints the run's summary as JSON.
 function done(summary, latency)
   local errors = 0
   for _, count in pairs(summary.errors) do errors = errors + count end

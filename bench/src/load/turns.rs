@@ -1,4 +1,5 @@
-//! What is compared takes turns, so that a slow spell of the machine falls on all of it.
+//! Measures the compared servers alternately, so that a slow spell of the machine affects them all.
+//! A turn is one measurement of one server, and a round is one turn for each server.
 
 /// Enough for caches to fill, and for a JIT compiler to do its work.
 const WARM_UP_SECONDS: u32 = 2;
@@ -9,20 +10,20 @@ pub struct Pace {
     pub rounds: u32,
 }
 
-/// Of one turn.
+/// The results of one turn.
 #[derive(Clone, Copy)]
 pub struct Figures {
     pub requests: u64,
     pub per_second: f64,
     pub p99_ms: f64,
-    /// The server's, for each request.
+    /// The server's CPU time per request.
     pub cpu_micros: f64,
 }
 
-/// Measures something for so many seconds.
+/// Runs one measurement for the given number of seconds.
 type Turn<'a> = &'a mut dyn FnMut(u32) -> anyhow::Result<Figures>;
 
-/// Returns each contender's rounds, after one that isn't counted.
+/// Returns each contender's figures for every round, after a warm-up that isn't counted.
 pub fn in_turns<const N: usize>(
     pace: Pace,
     mut contenders: [Turn<'_>; N],

@@ -11,7 +11,7 @@ use crate::server::{Request, Server};
 
 pub const CONNECTIONS: u32 = 32;
 
-/// A server, and what wrk sends it.
+/// A server, and the requests that wrk sends to it.
 pub struct Load<'a> {
     server: &'a Server,
     folder: TempDir,
@@ -22,14 +22,14 @@ pub struct Load<'a> {
 #[derive(Deserialize)]
 pub struct Summary {
     pub requests: f64,
-    /// Answers of 400 or above, and connections that failed.
+    /// The number of responses with a status of 400 or above, plus failed connections.
     pub errors: f64,
     pub micros: f64,
     p99_micros: f64,
 }
 
 impl<'a> Load<'a> {
-    /// These requests, round and round. Each run starts at the first.
+    /// Sends these requests in a loop. Each run starts at the first request.
     pub fn cycle(
         server: &'a Server,
         requests: impl Iterator<Item = Request>,
@@ -40,7 +40,7 @@ impl<'a> Load<'a> {
         Ok(load)
     }
 
-    /// A sample's questions, from the one at `first`, made as they are sent.
+    /// Generates a sample's questions as they are sent, starting at the index `first`.
     pub fn generate(server: &'a Server, sample: Sample, first: usize) -> anyhow::Result<Load<'a>> {
         let numbers = [sample.orgs, SEATS, STRIDE, sample.scatter(first)];
         let arguments = [server.key.clone()].into_iter().chain(numbers.map(|n| n.to_string()));

@@ -34,7 +34,8 @@ pub fn run(rounds: u32) -> anyhow::Result<()> {
         megabytes.push(download(&server, &route(size), &mut export)? / 1_000_000);
         export.sync_all()?;
     }
-    // In turns, and to nowhere, so that neither a slow spell nor the client's disk is measured.
+    // The sizes alternate and the export is discarded, so that neither a slow spell of the machine
+    // nor the client's disk affects the result.
     let (mut rates, mut verifiers_peak) = (SIZES.map(|_| [Vec::new(), Vec::new()]), 0.0_f64);
     for _ in 0..rounds {
         for (size, [exported, verified]) in SIZES.into_iter().zip(&mut rates) {
@@ -61,7 +62,7 @@ pub fn run(rounds: u32) -> anyhow::Result<()> {
 fn load_log(server: &Server, size: usize) -> anyhow::Result<()> {
     let org = format!("of-{size}");
     server.post("/v1/orgs", &json!({"name": org, "external_id": org, "owner": "owner"}))?;
-    // The organization and its owner are the first two.
+    // Creating the organization and adding its owner wrote the first two entries.
     in_parallel(size - 2, |number| {
         let changes =
             json!({"before": {"status": "draft"}, "after": {"status": "sent", "number": number}});
@@ -70,7 +71,7 @@ fn load_log(server: &Server, size: usize) -> anyhow::Result<()> {
     })
 }
 
-/// Returns how many bytes came.
+/// Returns the number of bytes received.
 fn download(server: &Server, path: &str, to: &mut impl Write) -> anyhow::Result<u64> {
     let request = server.agent.get(format!("{}{path}", server.url));
     let answer = request.header("Authorization", format!("Bearer {}", server.key)).call()?;

@@ -31,7 +31,7 @@ pub fn run(rounds: u32) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// How long it takes, and the server's peak memory.
+/// Returns the import's duration, and the server's peak memory.
 fn import(size: usize) -> anyhow::Result<(f64, f64)> {
     let (server, file) = (orgward::start()?, tempfile::NamedTempFile::new()?);
     server.post("/v1/users", &json!({"external_id": "owner", "email": "owner@example.com"}))?;

@@ -55,7 +55,8 @@ pub fn run_with_redis(pace: Pace) -> anyhow::Result<Vec<Row>> {
     let mut through_redis = |seconds| {
         let before = redis.scripts_run()?;
         let figures = shared_keys.measure(seconds)?;
-        // A node that can't reach Redis counts for itself, and answers all the same.
+        // A node that can't reach Redis counts in memory and still answers, so check that Redis was
+        // used.
         ensure!(redis.scripts_run()? - before >= figures.requests, "not all was counted in Redis");
         Ok(figures)
     };
@@ -71,7 +72,7 @@ pub fn run_with_redis(pace: Pace) -> anyhow::Result<Vec<Row>> {
 struct Keys<'a> {
     server: &'a Server,
     secrets: Vec<String>,
-    /// When each turn began, and how many it sent.
+    /// When each turn began, and how many requests it sent.
     turns: RefCell<Vec<(Instant, u64)>>,
 }
 
@@ -95,7 +96,8 @@ impl<'a> Keys<'a> {
         self.secrets.iter().map(|secret| verification(secret))
     }
 
-    /// A refused key is a 200 too, but it isn't counted, so the counts vouch for the turn.
+    /// A refused key also gets a 200, but isn't counted against its rate limit. So the limits'
+    /// counts show whether the turn's verifications succeeded.
     fn measure(&self, seconds: u32) -> anyhow::Result<Figures> {
         let (load, began) = (Load::cycle(self.server, self.verifications())?, Instant::now());
         let (figures, mut turns) = (load.measure(seconds)?, self.turns.borrow_mut());
@@ -107,7 +109,8 @@ impl<'a> Keys<'a> {
         Ok(figures)
     }
 
-    /// The requests that count against all the limits now. Each key must be valid.
+    /// Returns how many requests currently count against all the keys' limits. Each key must be
+    /// valid.
     fn counted(&self) -> anyhow::Result<u64> {
         let Keys { server, secrets, .. } = self;
         sum_in_parallel(secrets.len(), |at| {

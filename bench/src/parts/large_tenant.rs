@@ -1,7 +1,8 @@
 //! Writes in a large tenant against a small one.
 //!
-//! They go one at a time, since concurrent writes to ten members would overtake each other and
-//! change nothing. Each is timed with the check that must see it, so that reloading a tenant shows.
+//! The writes are sent one at a time, since concurrent writes to ten members would overtake each
+//! other and change nothing. Each write is timed together with a check that must see it, so that
+//! the cost of reloading a tenant is included.
 
 use std::time::Instant;
 
@@ -20,7 +21,7 @@ const ORG: &str = "acme";
 const OWNER: &str = "owner";
 const VISITOR: &str = "visitor";
 
-/// A request, the user that it is about, and the role that it leaves them with.
+/// A request, the user whom it changes, and that user's role afterwards.
 type Write = (Request, String, Option<&'static str>);
 type NextWrite = fn(&mut Tenant) -> Write;
 
@@ -39,16 +40,16 @@ pub fn run(pace: Pace, members: usize) -> anyhow::Result<Vec<Row>> {
         let what = format!("{kind} in a tenant of {}", grouped(members as f64));
         let peer = format!("Tenant of {SEATS}");
         let comparison = Comparison::new(&what, &larges, &peer, &smalls);
-        // The wait for the disk could hide a difference in work.
+        // CPU time is compared too, since waiting for the disk could hide a difference in work.
         rows.extend([TIME, CPU].map(|measure| comparison.row(measure).target(AtMost(2.0))));
     }
     Ok(rows)
 }
 
-/// In a server of its own.
+/// A tenant on a server of its own.
 struct Tenant {
     server: Server,
-    /// All but the owner.
+    /// The number of members, not counting the owner.
     members: usize,
     role_changes: usize,
     has_visitor: bool,
@@ -84,7 +85,7 @@ impl Tenant {
         (orgward::role_change(ORG, OWNER, &user, role), user, Some(role))
     }
 
-    /// The backend adds someone, then removes them, and so on.
+    /// The system key adds a user, then removes the user, and so on.
     fn next_visit(&mut self) -> Write {
         self.has_visitor = !self.has_visitor;
         let members = format!("/v1/orgs/{ORG}/members");

@@ -52,7 +52,8 @@ fn install(sample: Sample) -> anyhow::Result<Installation> {
     Ok(installation)
 }
 
-/// Each turn goes on where the last one stopped, or a cache of some questions would pass for all.
+/// Each turn continues where the last one stopped. Otherwise a server that cached only the first
+/// questions would look as fast as one that cached them all.
 struct Asker {
     server: Server,
     sample: Sample,
@@ -60,7 +61,8 @@ struct Asker {
 }
 
 impl Asker {
-    /// Returns after the first right yes: a server that found no data would say no.
+    /// Returns once the server has correctly allowed a check. A denial would prove nothing, since a
+    /// server that found no data would deny too.
     fn start(installation: &Installation, sample: Sample) -> anyhow::Result<Asker> {
         let server = installation.serve(&[])?;
         let mut allowed =

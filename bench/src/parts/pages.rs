@@ -10,7 +10,7 @@ use crate::orgward;
 use crate::server::Server;
 
 const SIZES: [usize; 2] = [10, 100_000];
-/// Of each page. Together they stay under a sign-in's rate limit.
+/// The number of requests for each page. Together they stay under a session's rate limit.
 const REQUESTS: usize = 400;
 const PASSWORD: &str = "four plain small words";
 

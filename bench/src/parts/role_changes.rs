@@ -13,7 +13,8 @@ use crate::report::{CPU, Comparison, P99, RATE, Row};
 use crate::sample::{self, BATCH, SMALL, batch_request, check_body, org_name, user_name};
 use crate::server::{Request, Server};
 
-/// The admins and members. Both may write, so no question of the sample gets another answer.
+/// The seats of the admins and members. Both roles may write, so swapping them changes no answer to
+/// the sample's questions.
 const CHANGED_SEATS: Range<usize> = 1..7;
 
 pub fn run(pace: Pace) -> anyhow::Result<Vec<Row>> {
@@ -35,15 +36,15 @@ pub fn run(pace: Pace) -> anyhow::Result<Vec<Row>> {
 /// A server with the small sample in it.
 pub trait Roster {
     fn server(&self) -> &Server;
-    /// What is held now in each of these organizations and seats.
+    /// Returns the current role at each pair of organization and seat.
     fn roles(&self, seats: &[(usize, usize)]) -> anyhow::Result<Vec<String>>;
-    /// By the organization's owner.
+    /// Builds a request in which the organization's owner changes a role.
     fn role_change(&self, org: usize, seat: usize, role: &str) -> Request;
-    /// Grows by one with each real change.
+    /// A counter that grows by one whenever a role really changes.
     fn change_count(&self) -> anyhow::Result<u64>;
 }
 
-/// One turn's requests, each of which is a real change.
+/// The requests of one turn. Each request really changes a role.
 pub struct Changes<'a, R> {
     roster: &'a R,
     pub load: Load<'a>,
@@ -51,7 +52,7 @@ pub struct Changes<'a, R> {
 }
 
 impl<'a, R: Roster> Changes<'a, R> {
-    /// A turn stops anywhere, so the next starts from the roles that it finds.
+    /// A turn can stop at any request, so the next turn starts from the current roles.
     pub fn prepare(roster: &'a R) -> anyhow::Result<Changes<'a, R>> {
         let seats: Vec<_> =
             CHANGED_SEATS.flat_map(|seat| (0..SMALL.orgs).map(move |org| (org, seat))).collect();
@@ -69,7 +70,8 @@ impl<'a, R: Roster> Changes<'a, R> {
         self.verify(figures.requests).map(|()| figures)
     }
 
-    /// Each answered request must have changed a role. So may those that wrk left unanswered.
+    /// Checks that every answered request changed a role. The requests that were in flight when wrk
+    /// stopped may have changed roles too.
     pub fn verify(self, answered: u64) -> anyhow::Result<()> {
         let changed = self.settled_count()? - self.count_before;
         let expected = answered..=answered + u64::from(CONNECTIONS);

@@ -8,13 +8,14 @@ use crate::{orgward, sample};
 
 const ACCOUNTS: usize = 50;
 
-/// No flood, one that fits the queue of passwords, and one that overflows it and never backs off.
+/// No flood, a flood that fits the password hashing queue, and a flood that overflows the queue and
+/// never backs off.
 const FLOODS: [u32; 3] = [0, 100, 1000];
 
 pub fn run(seconds: u32, rounds: u32) -> anyhow::Result<()> {
     let server = orgward::start()?;
     sample::load(&server)?;
-    // Right passwords, since wrong ones would soon be throttled without a hash.
+    // The passwords are correct, since wrong ones would soon be throttled without being hashed.
     let login = |n| json!({"email": format!("flood-{n}@example.com"), "password": "four plain small words"});
     let logins: Vec<_> = (0..ACCOUNTS).map(login).collect();
     logins.iter().try_for_each(|login| server.post("/v1/users", login).map(drop))?;

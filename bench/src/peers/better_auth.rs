@@ -22,9 +22,9 @@ pub struct BetterAuth {
 struct Org {
     id: String,
     key: String,
-    /// The owner's.
+    /// The owner's cookie.
     cookie: String,
-    /// Their ids, by seat.
+    /// The members' ids, by seat.
     members: Vec<String>,
 }
 
@@ -36,7 +36,7 @@ impl BetterAuth {
         note_version("better-sqlite3", &npm::version_of("better-sqlite3")?);
         note_version("Node", &npm::node_version()?);
         let data = data_folder()?;
-        // It has no role below member.
+        // Better Auth has no role below member.
         let roles =
             ROLES.map(|role| if matches!(role, "viewer" | "guest") { "member" } else { role });
         let file = data.path().join("auth.db");
@@ -49,7 +49,7 @@ impl BetterAuth {
         Ok(BetterAuth { orgs: serde_json::from_value(server.get("/sample")?)?, server })
     }
 
-    /// One for each key. A key that isn't valid gets an error status.
+    /// Returns one request for each key. An invalid key gets an error status.
     pub fn key_verifications(&self) -> impl Iterator<Item = Request> {
         self.orgs.iter().map(key_verification)
     }
@@ -67,7 +67,7 @@ impl BetterAuth {
         })
     }
 
-    /// By the organization's owner.
+    /// Builds a request in which the organization's owner changes a role.
     pub fn role_change(&self, org: usize, seat: usize, role: &str) -> Request {
         let Org { id, cookie, members, .. } = &self.orgs[org];
         let body = json!({"organizationId": id, "memberId": members[seat], "role": role});
@@ -76,7 +76,7 @@ impl BetterAuth {
             .header("Origin", &self.server.url)
     }
 
-    /// What is held now in each of these organizations and seats.
+    /// Returns the current role at each pair of organization and seat.
     pub fn roles(&self, seats: &[(usize, usize)]) -> anyhow::Result<Vec<String>> {
         let mut roles: HashMap<String, String> =
             serde_json::from_value(self.server.get("/roles")?)?;
@@ -84,7 +84,7 @@ impl BetterAuth {
         seats.iter().map(role).collect::<Option<_>>().context("Better Auth has lost a member")
     }
 
-    /// How many updates so far have left a member with another role.
+    /// Returns how many updates so far have really changed a member's role.
     pub fn role_changes(&self) -> anyhow::Result<u64> {
         Ok(serde_json::from_value(self.server.get("/role-changes")?)?)
     }

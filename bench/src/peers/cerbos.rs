@@ -1,4 +1,5 @@
-//! Cerbos at its quickest over HTTP: the caller looks the role up, and the policy has no condition.
+//! Cerbos in its fastest setup over HTTP: the caller looks up the role, and the policy has no
+//! conditions.
 
 use std::process::Stdio;
 use std::sync::Arc;
@@ -30,7 +31,7 @@ impl Cerbos {
         let settings = json!({
             "server": {
                 "httpListenAddr": address,
-                // Its HTTP server passes each request on to this.
+                // Cerbos's HTTP server forwards each request to this gRPC socket.
                 "grpcListenAddr": format!("unix:{}", socket.display()),
                 "metricsEnabled": false,
             },
@@ -41,7 +42,7 @@ impl Cerbos {
         std::fs::write(&config, settings.to_string())?;
         let mut serve = pinned(SERVER_CORE, binary);
         serve.args(["server", "--log-level=error", "--config"]).arg(config);
-        // It logs an error for each request that the end of a turn cuts off.
+        // Cerbos logs an error for each request that is cut off at the end of a turn.
         serve.env("CERBOS_NO_TELEMETRY", "1").stdout(Stdio::null()).stderr(Stdio::null());
         let process = Process::listening(&mut serve, address)?;
         Ok(Cerbos(Server::new(process, format!("http://{address}"), "", Some(Arc::new(folder)))))

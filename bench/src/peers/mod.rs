@@ -1,4 +1,4 @@
-//! What Orgward is measured beside, and the servers that it can use.
+//! The products that Orgward is compared with, and the servers that Orgward can use.
 
 mod better_auth;
 mod cerbos;
@@ -16,7 +16,7 @@ pub use redis::Redis;
 
 static STARTED: Mutex<BTreeMap<&str, String>> = Mutex::new(BTreeMap::new());
 
-/// The name and version of each that this run has started.
+/// The name and version of each peer that this run has started.
 pub fn versions() -> Vec<String> {
     let started = STARTED.lock().unwrap_or_else(PoisonError::into_inner);
     started.iter().map(|(name, version)| format!("{name} {version}")).collect()

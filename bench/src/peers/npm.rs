@@ -14,9 +14,9 @@ const LOCK: &str = include_str!("../../peers/package-lock.json");
 /// Returns the folder that holds `node_modules`.
 pub fn install() -> anyhow::Result<PathBuf> {
     let folder = target_folder()?.join("bench-peers");
-    // Written last, so that an interrupted installation is done again.
+    // This marker is written last, so that an interrupted installation is repeated.
     let installed = folder.join("node_modules/.installed");
-    // A native module fits only the Node that it was built for.
+    // A native module only works with the version of Node that it was built for.
     let wanted = node_version()? + LOCK;
     if !fs::read_to_string(&installed).is_ok_and(|found| found == wanted) {
         eprintln!("Installing the peers in {}", folder.display());
@@ -24,7 +24,7 @@ pub fn install() -> anyhow::Result<PathBuf> {
         fs::write(folder.join("package.json"), include_str!("../../peers/package.json"))?;
         fs::write(folder.join("package-lock.json"), LOCK)?;
         let mut npm = Command::new("npm");
-        // Otherwise better-sqlite3 fetches a binary that the lock file doesn't vouch for.
+        // Otherwise better-sqlite3 downloads a binary that the lock file has no checksum for.
         npm.env("npm_config_build_from_source", "true");
         output_of(npm.args(["ci", "--no-audit", "--no-fund"]).current_dir(&folder))?;
         fs::write(installed, wanted)?;

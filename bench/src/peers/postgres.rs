@@ -8,7 +8,7 @@ use uuid::Uuid;
 use super::note_version;
 use crate::process::output_of;
 
-/// The database is dropped with it.
+/// Dropping this value drops the database.
 pub struct Postgres {
     pub url: String,
     server_url: String,
@@ -32,7 +32,7 @@ impl Postgres {
         Ok(Postgres { url: format!("{host}/{name}{options}"), server_url, name })
     }
 
-    /// Does now what autovacuum would start on in the middle of a measurement.
+    /// Vacuums now, so that autovacuum doesn't start in the middle of a measurement.
     pub fn vacuum(&self) -> anyhow::Result<()> {
         psql(&self.url, "VACUUM ANALYZE").map(drop)
     }

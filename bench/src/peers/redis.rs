@@ -1,4 +1,4 @@
-//! A Redis on loopback that keeps nothing on disk. It is not pinned, so it shares both cores.
+//! A Redis on loopback that keeps nothing on disk. It isn't pinned to a core, so it runs on both.
 
 use std::io::Write;
 use std::net::{SocketAddr, TcpStream};

@@ -4,7 +4,7 @@ use super::{Row, Unit};
 
 const TEXT_WIDTH: f64 = 50.0;
 
-/// Bars on one scale. Orgward's is the first.
+/// Bars that share one scale. Orgward's bar comes first.
 pub struct Group<'a> {
     pub title: &'a str,
     pub bars: Vec<Bar<'a>>,
@@ -13,11 +13,11 @@ pub struct Group<'a> {
 pub struct Bar<'a> {
     pub name: &'a str,
     pub figure: String,
-    /// Of the longest in its group.
+    /// The bar's length, as a share of the longest bar in its group.
     pub share: f64,
 }
 
-/// Only rates, so that longer is better throughout.
+/// Charts only rates, so that a longer bar is always better.
 pub fn groups(rows: &[Row]) -> Vec<Group<'_>> {
     let is_compared_rate =
         |rows: &&[Row]| rows[0].unit == Unit::PerSecond && rows[0].peer.is_some();

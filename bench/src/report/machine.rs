@@ -1,4 +1,4 @@
-//! What the figures were measured on, and with.
+//! Describes the machine and the software that the figures were measured with.
 
 use std::fs::read_to_string;
 

@@ -1,4 +1,4 @@
-//! One figure of Orgward's, with its peer's and its target.
+//! One row of the table: Orgward's figure, the peer's figure and the target.
 
 use super::Unit;
 use crate::load::{Figures, median};
@@ -8,7 +8,7 @@ pub const RATE: Measure =
 pub const CPU: Measure =
     Measure { name: "CPU a request", unit: Unit::Micros, of: |turn| turn.cpu_micros };
 pub const P99: Measure = Measure { name: "p99", unit: Unit::Millis, of: |turn| turn.p99_ms };
-/// Of requests that go one at a time.
+/// The mean time of requests that are sent one at a time.
 pub const TIME: Measure =
     Measure { name: "mean time", unit: Unit::Millis, of: |turn| 1e3 / turn.per_second };
 
@@ -31,13 +31,13 @@ pub struct Row {
 pub struct Peer {
     pub name: String,
     pub figure: f64,
-    /// Orgward's figure over this one.
+    /// Orgward's figure divided by the peer's.
     pub ratio: f64,
 }
 
 #[derive(Clone, Copy)]
 pub enum Target {
-    /// So many times the peer's figure.
+    /// A multiple of the peer's figure.
     AtLeast(f64),
     AtMost(f64),
     /// In the row's own unit.
@@ -67,7 +67,7 @@ impl Row {
     }
 }
 
-/// The rounds of two that took turns.
+/// The figures of Orgward and of a peer, which were measured alternately.
 pub struct Comparison<'a> {
     what: &'a str,
     ours: &'a [Figures],

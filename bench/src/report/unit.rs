@@ -23,7 +23,7 @@ impl Unit {
     }
 }
 
-/// With decimals only where it is small.
+/// Shows decimals only for values below 100.
 pub fn rounded(value: f64) -> String {
     match value {
         100.0.. => grouped(value),
