@@ -10,7 +10,8 @@ use crate::Target;
 const LINES: &str = include_str!("../../orgward/tests/released/0.1.0/audit.jsonl");
 const KEYS: &str = include_str!("../../orgward/tests/released/0.1.0/audit-keys.json");
 
-/// A line that passes says what a genuine one says. Only a person's details may be gone, as after an erasure.
+/// A line that verifies must mean the same as a genuine line. Only a person's details may be
+/// missing, as after an erasure.
 pub const EXPORT: Target = Target {
     name: "audit-export",
     seeds: || LINES.lines().map(Vec::from).collect(),
@@ -38,7 +39,8 @@ pub const EXPORT: Target = Target {
     },
 };
 
-/// With every number as a double, as canonical JSON has it, and the hash in lower case.
+/// Parses and normalizes a line: numbers become doubles, as in canonical JSON, and the hash becomes
+/// lower case.
 fn meaning(line: &[u8]) -> Value {
     fn as_doubles(value: &mut Value) {
         match value {

@@ -1,4 +1,4 @@
-//! Files of people.
+//! The member files that an import reads.
 
 use std::io::{Cursor, Write};
 

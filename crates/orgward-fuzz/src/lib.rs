@@ -1,5 +1,5 @@
-//! What must hold of each parser, whatever it is given. The tests try seeded mutations of good input,
-//! and `scripts/fuzz` lets libFuzzer steer.
+//! Properties that each parser must keep for any input. The tests try seeded mutations of valid
+//! input, and `scripts/fuzz` runs the same targets under libFuzzer.
 
 #![allow(clippy::unwrap_used, reason = "a target fails by panicking")]
 
@@ -13,9 +13,9 @@ mod scim;
 #[derive(Clone, Copy)]
 pub struct Target {
     pub name: &'static str,
-    /// Input that is accepted.
+    /// Valid inputs to start from.
     pub seeds: fn() -> Vec<Vec<u8>>,
-    /// Panics if something doesn't hold. Says whether the input was accepted.
+    /// Panics if a property is violated. Returns whether the input was accepted.
     pub check: fn(&[u8]) -> bool,
 }
 

@@ -1,4 +1,4 @@
-//! The quick form of fuzzing: the same mutations on every run, unless `ORGWARD_TEST_SEED` says otherwise.
+//! Quick fuzzing, as a test. Every run tries the same mutations, unless `ORGWARD_TEST_SEED` is set.
 
 use std::ops::Range;
 use std::panic::catch_unwind;
@@ -32,7 +32,7 @@ fn mutated(rng: &mut Rng, seeds: &[Vec<u8>]) -> Vec<u8> {
 }
 
 #[test]
-fn every_parser_bears_mutations_of_its_input() {
+fn every_parser_survives_mutations_of_its_input() {
     let setting = |name, usual| std::env::var(name).map_or(usual, |given| given.parse().unwrap());
     let (seed, steps) = (setting("ORGWARD_TEST_SEED", 1), setting("ORGWARD_TEST_STEPS", 3000));
     for target in TARGETS {

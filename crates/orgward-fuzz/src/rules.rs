@@ -1,4 +1,4 @@
-//! The model file, what restricts a key, and matching the model's routes.
+//! The model file, the restrictions of an API key, and the matching of the model's routes.
 
 use std::fmt::{Debug, Display};
 use std::str::FromStr;
@@ -50,7 +50,8 @@ pub const MODEL: Target = Target {
     },
 };
 
-/// A key's secret is only ever hashed. These are what is parsed of a key: its lists, expiry and grace.
+/// The parsed fields of a key: its lists, expiry and grace period. The secret is only ever hashed,
+/// so it needs no target.
 pub const KEY_FIELDS: Target = Target {
     name: "key-fields",
     seeds: || {
@@ -84,8 +85,8 @@ fn reads_back<T: FromStr + Display + Debug + PartialEq>(text: &str) -> bool {
         .is_ok()
 }
 
-/// What is matched must be what a lenient server would serve: one that normalizes as browsers do,
-/// decodes before it routes, and ignores case.
+/// The route that matches must be the route that a lenient server would serve. Such a server
+/// normalizes paths as browsers do, decodes them before routing, and ignores case.
 pub const ROUTES: Target = Target {
     name: "routes",
     seeds: || {

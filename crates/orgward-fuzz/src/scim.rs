@@ -48,7 +48,7 @@ pub const FILTER: Target = Target {
         if let Some(opposite) = test_of(&format!("not ({text})")) {
             assert_ne!(opposite.passes(&user), passes);
         }
-        // Lists are narrowed by this in SQL, which must lose nobody.
+        // SQL narrows a list by this address, so it must not exclude a user who passes the filter.
         if let Some(wanted) = test.wanted_email().filter(|_| passes) {
             assert!(["pat@example.com", "p@x.example"].contains(&&*wanted.to_lowercase()));
         }

@@ -66,7 +66,7 @@ fn head(log: &Log) -> Head {
     }
 }
 
-/// Signs the log, lets `tamper` at it and its head, and verifies what is left.
+/// Signs the log, lets `tamper` alter the log and its head, and verifies the result.
 fn verify(mut log: Log, tamper: impl FnOnce(&mut Log, &mut Head)) -> Result<(), Fault> {
     let (key, mut head) = (Ed25519KeyPair::generate().unwrap(), head(&log));
     let signature = key.sign(&head.message());
@@ -106,7 +106,7 @@ fn the_hashed_and_signed_bytes_never_change() {
 }
 
 #[test]
-fn each_kind_of_tampering_is_found_at_its_place() {
+fn each_kind_of_tampering_is_found_at_its_position() {
     let after = |tamper: fn(&mut Log, &mut Head)| verify(log(&["a", "b", "c"]), tamper);
     assert_eq!(after(|_, _| {}), Ok(()));
     assert_eq!(after(|log, _| log[1].0.changes = json!(null)), Err(Fault(Altered, 2)));

@@ -1,4 +1,4 @@
-//! The evaluator's two inputs beside roles: the time, and the limits of the credential.
+//! The evaluator's two inputs besides roles: the time, and the limits of the credential.
 
 use orgward_core::decide::{Grants, Reason, Via};
 use orgward_core::evaluator::{

@@ -1,4 +1,4 @@
-//! Rules of membership that no preset has the roles to show.
+//! Membership rules that the roles of the presets don't exercise.
 
 use orgward_core::decide::Grants;
 use orgward_core::ids::UserId;

@@ -12,7 +12,7 @@ fn one_level_with_one_role_is_a_model() {
 }
 
 #[test]
-fn extends_and_includes_reach_through_every_step() {
+fn extends_and_includes_are_transitive() {
     let model = Model::parse(
         r#"
         permissions = { a = {}, b = { includes = ["a"] }, c = { includes = ["b"] }, d = {} }
@@ -35,7 +35,7 @@ fn extends_and_includes_reach_through_every_step() {
 }
 
 #[test]
-fn each_mistake_is_shown_with_its_line_and_a_way_out() {
+fn each_mistake_is_shown_with_its_line_and_a_fix() {
     let mistakes = [
         "[signup]\nopne = true",
         "[org]\nmanage = \"bellow\"",

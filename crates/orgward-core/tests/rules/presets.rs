@@ -54,7 +54,8 @@ fn permissions(model: &Model) -> String {
     table
 }
 
-/// A column is the caller's role. Where a space may have several owners, it has one to spare.
+/// Tabulates the role changes, with a column for each role of the caller. Where a space may have
+/// several owners, the table assumes two, so that the last-owner rule doesn't apply.
 fn changes<'m>(model: &'m Model) -> String {
     let mut table = String::new();
     for level in model.levels().iter().filter(|level| level.direct_members) {

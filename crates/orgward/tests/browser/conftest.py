@@ -58,7 +58,7 @@ def demo(tmp_path_factory):
 
 @pytest.fixture
 def visit(browser):
-    """Opens a browser of its own on a site. A console error that no test expected fails."""
+    """Opens a separate browser on a site. An unexpected console error fails the test."""
     people = []
 
     def arrive(site, **options):

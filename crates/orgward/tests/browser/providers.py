@@ -1,4 +1,4 @@
-"""Other people's identity providers. They are at `localhost`, which is another site than ours."""
+"""Third-party identity providers. They run at `localhost`, which browsers see as another site."""
 
 import subprocess
 import threading
@@ -31,7 +31,7 @@ def write_key_pair(folder):
 
 
 class Saml:
-    """pysaml2, which reads our metadata at each sign-in and signs in whoever is typed."""
+    """pysaml2, which reads our metadata at each sign-in and signs in any address that is typed."""
 
     def __init__(self, folder, our_metadata, binding=BINDING_HTTP_REDIRECT, **settings):
         provider = self
@@ -98,7 +98,7 @@ class Saml:
 
 
 class OpenId:
-    """oidc-provider, which puts the address in userinfo alone."""
+    """oidc-provider, which sends the email address only in userinfo."""
 
     def __init__(self, redirect_uri):
         script = ROOT / "crates/orgward/tests/peers/openid_provider.js"

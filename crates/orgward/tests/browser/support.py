@@ -78,7 +78,7 @@ class Site:
         return self.api("POST users", user | fields)
 
     def team(self, space="orgs", **members):
-        """The space `acme`, owned by Olga, with these members by their roles."""
+        """Creates the space `acme`, owned by Olga, with members given as `name=role`."""
         self.user("olga")
         self.api(f"POST {space}", {"name": "Acme", "external_id": "acme", "owner": "olga"})
         for name, role in members.items():
@@ -121,7 +121,7 @@ class Mailbox:
 
 
 class Person:
-    """Finds things as a screen reader would, by role and label, and notes every console error."""
+    """Finds elements by role and label, as a screen reader would, and records console errors."""
 
     def __init__(self, browser, site, **options):
         self.site, self.errors = site, []
@@ -142,7 +142,7 @@ class Person:
         return dialog if dialog.count() else self.page
 
     def click(self, name, within=None):
-        """Clicks a button or a link, and waits for what comes of it."""
+        """Clicks a button or a link, and waits for the next page or dialog."""
         scope = within or self.scope()
         options = {"name": name, "exact": True}
         target = scope.get_by_role("button", **options).or_(scope.get_by_role("link", **options))
@@ -194,7 +194,7 @@ class Person:
         return self
 
     def was_refused(self, status, words, beside=None):
-        """The browser logs each refusal as an error, so a test must expect it."""
+        """Asserts a refusal, and consumes the console error that the browser logs for it."""
         if beside:
             expect(self.field(beside)).to_have_accessible_description(re.compile(words))
             expect(self.field(beside)).to_be_focused()
@@ -233,7 +233,7 @@ class Person:
         )
 
     def overflows(self):
-        """Whatever sticks out of the window, unless it is in something that scrolls or clips."""
+        """Finds an element that sticks out of the window, unless its parent scrolls or clips it."""
         return self.page.evaluate(
             """() => [...document.querySelectorAll('body *')].filter(element => {
                 const box = element.getBoundingClientRect();
@@ -244,7 +244,7 @@ class Person:
         )
 
     def screenshot(self, folder):
-        """Each state of a page gets a file of its own."""
+        """Saves a screenshot, in a new file for each state of a page."""
         title = self.scope().locator("h1, #panel-title").last.inner_text()
         path = re.sub(r"[0-9a-f-]{36,}|\?.*", "", self.page.url.removeprefix(self.site.url))
         name = re.sub(r"\W+", "-", f"{path[:60]} {title[:30]}").strip("-")
@@ -253,7 +253,10 @@ class Person:
         self.page.screenshot(path=file, full_page=self.scope() == self.page)
 
     def audit(self, axe=True):
-        """No serious violation and nothing sticking out, wide and light, and on a dark phone."""
+        """Asserts that the page has no serious accessibility violation and no overflow.
+
+        It checks a wide window in light mode, and a phone in dark mode.
+        """
         looks = [(PHONE, "dark"), (WIDE, "light")]
         folder = os.environ.get("ORGWARD_TEST_SCREENSHOTS")
         for viewport, scheme in [(PHONE, "light"), (WIDE, "dark")] * bool(folder) + looks:
@@ -267,7 +270,7 @@ class Person:
         return self
 
     def crawl(self, start, under="/", audits=True, axe=True):
-        """Audits one page of each shape that links lead to, and returns their paths."""
+        """Follows links, audits one page for each URL pattern, and returns the visited paths."""
         waiting, shapes, paths = list(start), set(), []
         while waiting:
             address = waiting.pop(0)

@@ -7,7 +7,7 @@ from support import PASSWORD, ROOT
 
 
 class App:
-    """openid-client, on another site than ours."""
+    """An app built on openid-client, on another site than Orgward's."""
 
     def __init__(self):
         script = ROOT / "crates/orgward/tests/peers/openid_app.js"

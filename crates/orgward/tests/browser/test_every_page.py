@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-# They need a token, or a state that the demo isn't in, and are audited in their journeys.
+# These pages need a token, or a state that the demo isn't in. Other browser tests audit them.
 IN_JOURNEYS = re.compile(
     r"setup|password$|verify-email|\{token\}|totp[/-]|sign-ins/\{|mail/remove|file$|admin/webhooks/\{"
     r"|^/sso/|^/oauth/|csv$|sso/(enforce|oidc)|signup/invited|teams/invitations/"

@@ -1,4 +1,4 @@
-"""The journeys that are particular to a preset."""
+"""The user journeys that are specific to a preset."""
 
 import pytest
 from support import PASSWORD, Site

@@ -24,7 +24,7 @@ extends = ["editor"]
 permissions = ["can_update_todo", "can_delete_todo"]
 "#;
 
-/// How each subject's id begins, with their email and role.
+/// The prefix of each subject's id, with the subject's email and role.
 const SCENARIO_PEOPLE: [(&str, &str, &str); 5] = [
     ("CiRmZDA2", "rick@the-citadel.com", "admin"),
     ("CiRmZDE2", "morty@the-citadel.com", "editor"),
@@ -76,7 +76,7 @@ fn with(mut request: Value, field: &str, value: Value) -> Value {
 }
 
 #[test]
-fn the_unknown_is_denied_and_the_malformed_is_a_400() {
+fn unknown_names_are_denied_and_a_malformed_request_is_a_400() {
     let app = TestApp::new();
     app.acme();
     let evaluate = |request| {

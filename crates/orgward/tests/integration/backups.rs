@@ -163,7 +163,7 @@ fn a_backup_from_before_a_rotation_restores_and_a_rotation_that_died_can_be_run_
     succeeds(&mut app.command(&["backup", "old"]));
     assert!(fails(&mut app.command(&["rotate", "master-key"]), 1).contains("server is running"));
     app.stop();
-    // As if it had died between writing the new key and using it.
+    // Simulates a rotation that died after writing the new key, and before using it.
     let path = app.storage.data_dir.master_key_path();
     fs::rename(&path, path.with_added_extension("retired-1")).unwrap();
     fs::write(&path, OTHER_KEY).unwrap();

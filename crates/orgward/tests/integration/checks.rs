@@ -3,7 +3,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::support::*;
 
 #[test]
-fn an_answer_says_why() {
+fn a_check_gives_its_reason() {
     let app = TestApp::new();
     app.acme();
     app.member(ACME, "vic", "viewer");

@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 use crate::support::*;
 
-/// A folder, and on PostgreSQL a database, that no server has seen.
+/// A data folder that no server has used, and on PostgreSQL an unused database too.
 struct Fresh(TempDir, Option<Postgres>);
 
 impl Fresh {

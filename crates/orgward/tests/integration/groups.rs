@@ -1,6 +1,6 @@
 use crate::support::*;
 
-/// A group of `acme` with these members. Returns its id and its path.
+/// Creates a group in `acme` with these members, and returns its id and its path.
 pub fn group(by: &Client, name: &str, members: &[&str]) -> (String, String) {
     let id =
         text(&by.post(format!("{ACME}/groups"), json!({"name": name})).created()["id"]).to_owned();

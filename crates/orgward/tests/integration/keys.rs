@@ -11,7 +11,7 @@ fn rotate(by: &Client, space: &str, key: &Value, body: Value) -> Answer {
     by.post(format!("{}/rotate", path(space, key)), body)
 }
 
-/// A key of `web` with more settings.
+/// Creates a key of `web` with these extra settings.
 fn restricted(app: &TestApp, mut settings: Value) -> Value {
     settings["name"] = json!("restricted");
     settings["scopes"] = json!(["members:read"]);
@@ -250,7 +250,7 @@ fn a_guess_or_a_system_key_is_not_found() {
 }
 
 #[test]
-fn an_allow_list_judges_the_real_client_behind_a_trusted_proxy_alone() {
+fn an_allow_list_checks_the_forwarded_address_only_behind_a_trusted_proxy() {
     for (proxy, forwarded, status) in [
         ("127.0.0.1", "203.0.113.9", 200),
         ("127.0.0.1", "203.0.113.9, 198.51.100.1", 403),

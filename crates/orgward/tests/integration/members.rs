@@ -36,7 +36,7 @@ fn of_two_owners_who_oust_each_other_at_once_one_remains() {
 }
 
 #[test]
-fn an_admin_reaches_no_owner_and_makes_none() {
+fn an_admin_can_neither_manage_nor_make_an_owner() {
     let app = TestApp::new();
     app.acme();
     let adam = app.member(ACME, "adam", "admin");

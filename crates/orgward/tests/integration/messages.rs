@@ -18,7 +18,7 @@ fn identifier(text: &str) -> String {
     text.trim_start().chars().take_while(|c| c.is_alphanumeric() || *c == '_').collect()
 }
 
-/// The variables of each message.
+/// Returns the variables of each message, by its key.
 fn catalogue() -> BTreeMap<String, Names> {
     let resource = fluent_syntax::parser::parse(CATALOGUE).map_err(|(_, errors)| errors).unwrap();
     let mut messages = BTreeMap::new();
@@ -33,7 +33,7 @@ fn catalogue() -> BTreeMap<String, Names> {
     messages
 }
 
-/// The key and the names of the arguments in what follows `message!(`.
+/// Parses the message's key and the names of its arguments from the text after `message!(`.
 fn invocation(text: &str) -> Option<(String, Names)> {
     let (key, rest) = text.trim_start().strip_prefix('"')?.split_once('"')?;
     let (mut depth, mut is_in_string, mut names) = (0, false, Names::new());

@@ -7,7 +7,7 @@ fn a_scrape_counts_decisions_requests_the_cache_the_outbox_and_the_database() {
     let mut app = TestApp::with_loopback("standard");
     let key = app.acme().key(ACME, &["data:read"]);
     app.stop();
-    // A process of its own, since the counters are the process's.
+    // The server runs in a separate process, since the counters are global to a process.
     let options =
         ["serve", "--smtp-url", "smtp://127.0.0.1:9", "--allow-private-target", "127.0.0.1"];
     let server = Running::serve(&mut app.command(&options));

@@ -86,7 +86,7 @@ fn a_database_from_a_newer_release_is_refused_untouched() {
             (app.storage.data_dir.database_path(), app.storage.data_dir.0.join("dump"));
         let Some(url) = &app.storage.database_url else { return std::fs::read(file).unwrap() };
         dump(url.expose(), &copy);
-        // Without the commands for psql, which hold a random key.
+        // Leaves out the psql commands, which hold a random key.
         std::fs::read_to_string(copy)
             .unwrap()
             .lines()

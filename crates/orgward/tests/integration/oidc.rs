@@ -1,4 +1,5 @@
-//! Orgward as an app's OpenID Connect provider. `tests/browser` has it with a stock library.
+//! Orgward as an app's OpenID Connect provider. `tests/browser` tests it with a standard client
+//! library.
 
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 
@@ -18,7 +19,7 @@ pub struct Registered<'a> {
 
 type Fields<'a> = &'a [(&'a str, &'a str)];
 
-/// The changes replace fields of the same name.
+/// URL-encodes the fields. `changes` replace the fields of the same name.
 fn encoded(fields: Fields, changes: Fields) -> String {
     let kept = fields.iter().filter(|(name, _)| changes.iter().all(|(changed, _)| changed != name));
     form_urlencoded::Serializer::new(String::new()).extend_pairs(kept.chain(changes)).finish()
@@ -54,7 +55,7 @@ impl Registered<'_> {
         }
     }
 
-    /// The query of a request for a sign-in.
+    /// Builds the query of an authorization request.
     pub fn request(&self, changes: Fields) -> String {
         let fields = [
             ("client_id", &*self.id),
@@ -319,7 +320,7 @@ fn someone_in_several_tenants_chooses_and_the_tenants_rules_hold() {
 }
 
 #[test]
-fn a_sign_in_to_an_app_ends_in_every_way() {
+fn every_way_of_ending_an_app_session_works() {
     let app = TestApp::new();
     let (notes, _) = with_mia(&app);
     let logout = |tokens: &Value, back| {

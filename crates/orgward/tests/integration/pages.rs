@@ -1,4 +1,4 @@
-//! What holds for the pages as a whole. Their journeys are in `tests/browser`.
+//! Rules that hold for all the pages. `tests/browser` has the user journeys.
 
 use std::io::Write;
 use std::net::TcpStream;
@@ -178,7 +178,7 @@ fn a_verified_user_is_added_at_once_where_the_model_says_so() {
 }
 
 #[test]
-fn an_old_sign_in_is_asked_for_its_password() {
+fn an_old_session_is_asked_for_its_password() {
     let app = TestApp::new();
     app.user("pat");
     let pat = app.browser_of("pat");
@@ -212,7 +212,7 @@ fn invitations_wait_only_for_an_address_that_is_proved() {
 }
 
 #[test]
-fn signing_in_again_ends_the_sign_in_and_the_token_before() {
+fn signing_in_again_ends_the_previous_session_and_token() {
     let app = TestApp::new();
     app.user("pat");
     let pat = app.browser_of("pat");

@@ -83,7 +83,7 @@ fn suspension_makes_every_check_a_no_until_it_is_lifted() {
 }
 
 #[test]
-fn a_platform_administrator_reaches_every_space_and_is_marked_there() {
+fn a_platform_administrator_has_access_to_every_space_and_is_marked_there() {
     let app = TestApp::new();
     app.acme();
     let root = app.platform_admin("root");

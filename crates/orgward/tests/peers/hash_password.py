@@ -1,4 +1,4 @@
-"""Reads a password as JSON, and prints cheap hashes of it by other people's libraries."""
+"""Reads a password as JSON, and prints low-cost hashes of it from third-party libraries."""
 
 import json
 import sys

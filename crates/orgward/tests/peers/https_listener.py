@@ -1,4 +1,7 @@
-"""Takes every post over TLS on loopback. It writes its certificates here, and prints its URL."""
+"""Accepts every POST over TLS on loopback.
+
+It writes its certificates to the current folder, and prints its URL.
+"""
 
 import ssl
 from http.server import BaseHTTPRequestHandler, HTTPServer

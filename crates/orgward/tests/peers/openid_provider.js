@@ -1,4 +1,5 @@
-// oidc-provider on loopback, with one client. It prints its issuer, and signs in whoever is typed.
+// oidc-provider on loopback, with one client. It prints its issuer, and signs in any address that
+// is typed.
 
 import { createServer } from "node:http";
 import Provider from "oidc-provider";

@@ -1,4 +1,4 @@
-"""Prints the samples that Prometheus's own client reads from a scrape, which comes as a JSON string."""
+"""Reads a scrape as a JSON string, and prints the samples that Prometheus's client parses."""
 
 import json
 import sys

@@ -1,5 +1,8 @@
-"""Tries operations with schemathesis. Each line of input names one, with its callers and a request that
-works, and is answered with a line of the statuses seen and of what was wrong."""
+"""Tries operations with schemathesis.
+
+Each line of input names an operation, its callers and a valid request. Each line of output has the
+statuses that were seen, and the failures.
+"""
 
 import collections
 import json
@@ -24,7 +27,8 @@ CHECKS = schemathesis.checks.CHECKS.get_by_names(
         "response_schema_conformance",
     ]
 )
-# The server would connect to what these name, so they only ever name the test's own listener.
+# The server would connect to the addresses in these fields, so they always name the test's
+# listener.
 ADDRESSES = ["url", "issuer", "metadata_url"]
 chance, session = random.Random(seed), requests.Session()
 
@@ -47,13 +51,13 @@ def generated(operation, mode):
     try:
         collect()
     except (hypothesis.errors.Unsatisfiable, schemathesis.core.control.SkipTest):
-        # It takes nothing that could be wrong.
+        # The operation has no input that could be invalid.
         assert mode == schemathesis.GenerationMode.NEGATIVE
     return cases
 
 
 def aim(case, names, good):
-    """Most random requests would end at a 404 or at their first field, so most get good parts."""
+    """Gives most requests valid parts, or they would stop at a 404 or at their first field."""
     if chance.random() < 0.8:
         case.path_parameters = dict(names)
     if isinstance(case.body, dict):

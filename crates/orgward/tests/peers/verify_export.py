@@ -1,4 +1,7 @@
-"""Verifies an audit export, from docs/reference/audit-format.md alone: EXPORT KEYS [EARLIER_EXPORT]."""
+"""Verifies an audit export: verify_export.py EXPORT KEYS [EARLIER_EXPORT].
+
+It is written from docs/reference/audit-format.md alone.
+"""
 
 import base64
 import hashlib

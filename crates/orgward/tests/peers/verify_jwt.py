@@ -7,6 +7,6 @@ import jwt
 
 issuer, token = sys.argv[1:]
 key = jwt.PyJWKClient(f"{issuer}/.well-known/jwks.json").get_signing_key_from_jwt(token)
-# The server's clock is the test's own.
+# The test controls the server's clock, so the token's times are not checked.
 options = {"verify_iat": False, "verify_exp": False, "require": ["exp", "iat", "sub"]}
 print(json.dumps(jwt.decode(token, key, ["ES256"], issuer=issuer, options=options)))

@@ -1,4 +1,4 @@
-"""For each request on standard input, prints which of the secrets the library accepts it with."""
+"""For each request on standard input, prints the secrets with which the library accepts it."""
 
 import json
 import sys

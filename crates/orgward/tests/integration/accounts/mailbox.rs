@@ -1,9 +1,9 @@
-//! What a mailed link proves, and what it ends.
+//! Mailed links: what following a link proves, and which credentials it revokes.
 
 use crate::support::*;
 
 #[test]
-fn verifying_keeps_credentials_only_for_someone_who_shows_them() {
+fn verifying_an_address_keeps_credentials_only_for_someone_who_presents_them() {
     let mut mail = Mailbox::new();
     let app = mail.app("standard");
     let [pat, sam, squatter] = ["pat", "sam", "victim"].map(|name| app.sign_up(name));
@@ -62,7 +62,7 @@ fn a_reset_link_works_once_within_its_hour_and_only_the_newest() {
 }
 
 #[test]
-fn a_link_that_an_administrator_hands_out_proves_no_mailbox() {
+fn a_link_that_an_administrator_hands_out_does_not_verify_the_address() {
     let app = TestApp::new();
     app.user("pat");
     assert_eq!(app.let_in("pat").me()["email_verified"], false);
@@ -141,7 +141,7 @@ fn nobodys_mailbox_can_be_flooded() {
 }
 
 #[test]
-fn with_no_mail_server_a_new_address_holds_at_once_and_nobody_vouches_for_it() {
+fn with_no_mail_server_a_new_address_applies_at_once_and_stays_unverified() {
     let app = TestApp::new();
     app.acme();
     app.user("pat");

@@ -6,7 +6,7 @@ fn refresh(app: &TestApp, tokens: &Value) -> Answer {
     app.auth("refresh", json!({"refresh_token": tokens["refresh_token"]}))
 }
 
-/// Signs `pat` up, and in a second time.
+/// Signs `pat` up, and then signs `pat` in for a second session.
 fn signed_in_twice(app: &TestApp) -> (Client, Value) {
     (app.sign_up("pat"), app.login("pat", PASSWORD).ok())
 }
@@ -53,7 +53,7 @@ fn a_forged_or_foreign_token_is_refused() {
 }
 
 #[test]
-fn a_sign_in_lasts_while_it_is_refreshed_but_not_for_ever() {
+fn a_session_lasts_while_it_is_refreshed_but_not_for_ever() {
     let mut app = TestApp::new();
     let (_, mut tokens) = signed_in_twice(&app);
     let idle = app.login("pat", PASSWORD).ok();
@@ -84,7 +84,7 @@ fn two_tabs_that_refresh_with_the_same_token_both_stay_signed_in() {
 }
 
 #[test]
-fn a_spent_refresh_token_ends_its_sign_in_and_no_other() {
+fn a_spent_refresh_token_ends_its_session_and_no_other() {
     let app = TestApp::new();
     let (other, stolen) = signed_in_twice(&app);
     let second = refresh(&app, &stolen).ok();
@@ -98,7 +98,7 @@ fn a_spent_refresh_token_ends_its_sign_in_and_no_other() {
 }
 
 #[test]
-fn users_list_and_end_their_own_sign_ins() {
+fn users_list_and_end_their_own_sessions() {
     let app = TestApp::new();
     let (first, second) = signed_in_twice(&app);
     let listed = first.get("/v1/me/sessions").ok();
@@ -114,7 +114,7 @@ fn users_list_and_end_their_own_sign_ins() {
 }
 
 #[test]
-fn a_password_change_a_reset_and_a_suspension_end_every_sign_in() {
+fn a_password_change_a_reset_and_a_suspension_end_every_session() {
     let ends: [fn(&TestApp, &Client); 4] = [
         |app, pat| {
             let change = |current| {
@@ -178,7 +178,7 @@ fn a_removed_members_token_fails_there_at_the_next_request() {
 }
 
 #[test]
-fn what_has_long_expired_is_deleted() {
+fn long_expired_rows_are_deleted() {
     let mut app = TestApp::new();
     app.user("pat");
     app.let_in("pat");

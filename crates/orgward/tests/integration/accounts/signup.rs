@@ -113,7 +113,7 @@ fn login_from(app: &TestApp, address: &str, name: &str, password: &str) -> u16 {
 }
 
 #[test]
-fn strangers_guesses_do_not_lock_the_holder_out_where_they_are_signed_in() {
+fn anonymous_guesses_do_not_lock_the_user_out_where_they_are_signed_in() {
     let app = behind_a_proxy();
     assert_eq!(login_from(&app, "192.0.2.200", "pat", PASSWORD), 200);
     assert!((0..10).all(|n| login_from(&app, &format!("192.0.2.{n}"), "pat", "a guess") == 401));

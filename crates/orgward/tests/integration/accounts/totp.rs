@@ -2,7 +2,7 @@ use aws_lc_rs::hmac;
 
 use crate::support::*;
 
-/// RFC 6238 with its defaults. The server has a library of its own for this.
+/// Implements RFC 6238 with its defaults, independently of the library that the server uses.
 fn code_at(secret: &[u8], seconds: i64) -> String {
     let key = hmac::Key::new(hmac::HMAC_SHA1_FOR_LEGACY_USE_ONLY, secret);
     let tag = hmac::sign(&key, &(seconds / 30).to_be_bytes());
@@ -30,7 +30,7 @@ impl Device {
         device
     }
 
-    /// With its clock off by so many seconds.
+    /// Returns the code that the device shows if its clock is off by `off_by` seconds.
     fn code(&self, app: &TestApp, off_by: i64) -> String {
         code_at(&self.secret, app.now().seconds() + off_by)
     }
@@ -42,7 +42,7 @@ fn login(app: &TestApp, name: &str, code: &str) -> Answer {
 
 #[test]
 fn the_test_device_gives_the_codes_of_rfc_6238() {
-    // Appendix B has eight digits, of which these are the last six.
+    // The codes in appendix B have eight digits. These are their last six.
     for (seconds, code) in [(59, "287082"), (1_111_111_109, "081804"), (20_000_000_000, "353130")] {
         assert_eq!(code_at(b"12345678901234567890", seconds), code);
     }
@@ -121,7 +121,7 @@ fn the_password_does_not_buy_more_guesses_at_the_code() {
 }
 
 #[test]
-fn totp_ends_older_sign_ins_and_outlasts_a_reset_but_not_an_administrator() {
+fn totp_ends_older_sessions_and_survives_a_reset_but_an_administrator_can_turn_it_off() {
     let mut mail = Mailbox::new();
     let app = mail.app("standard");
     let older = app.sign_up("pat");
@@ -146,7 +146,7 @@ fn totp_ends_older_sign_ins_and_outlasts_a_reset_but_not_an_administrator() {
 }
 
 #[test]
-fn a_tenant_that_requires_totp_admits_only_sign_ins_that_passed_it() {
+fn a_tenant_that_requires_totp_admits_only_sessions_that_passed_it() {
     let app = TestApp::new();
     app.acme();
     let olga = app.let_in("olga");

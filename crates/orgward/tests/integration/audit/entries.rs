@@ -26,7 +26,7 @@ fn an_entry_says_who_did_what_to_whom_and_from_where() {
 }
 
 #[test]
-fn a_members_refused_attempt_is_an_entry_and_a_strangers_is_not() {
+fn a_members_refused_attempt_is_an_entry_and_a_non_members_is_not() {
     let app = TestApp::new();
     app.acme();
     let detail = app.member(ACME, "vic", "viewer").remove(ACME, "olga").problem(403, "forbidden");
@@ -135,7 +135,7 @@ fn the_database_refuses_to_edit_the_log() {
 }
 
 #[test]
-fn verification_notices_a_blank_without_its_erasure() {
+fn verification_detects_blanked_details_without_an_erasure_entry() {
     let mut app = TestApp::new();
     app.acme();
     app.sql("UPDATE audit_people SET sealed = NULL, ip_address = NULL, user_agent = NULL").unwrap();

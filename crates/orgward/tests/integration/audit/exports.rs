@@ -1,4 +1,4 @@
-//! Exports in each form, the files that the verifier is given, and the app's own entries.
+//! Exports in each format, the files that the verifier accepts, and the entries that an app adds.
 
 use super::{Auditor, as_file, export, note};
 use crate::support::*;

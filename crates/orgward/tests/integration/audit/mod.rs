@@ -7,7 +7,7 @@ use std::process::Command;
 
 use crate::support::*;
 
-/// A tenant's export, or with `/v1` the system's, a line at a time.
+/// Returns the lines of a tenant's export, or of the system's export if `space` is `/v1`.
 pub fn export(client: &Client, space: &str) -> Vec<Value> {
     let body = client.get(format!("{space}/audit/export")).ok();
     text(&body).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
@@ -36,7 +36,7 @@ impl Auditor {
         orgward(self.0.path(), &["audit", "verify", "export", "--keys", "keys"])
     }
 
-    /// Like `valid 7` or `altered 3`.
+    /// Runs the verifier, and returns a verdict like `valid 7` or `altered 3`.
     pub fn verdict(&self, lines: &[Value], since: Option<&[Value]>) -> String {
         let mut command = self.command(as_file(lines));
         if let Some(earlier) = since {
@@ -50,7 +50,7 @@ impl Auditor {
         verdict
     }
 
-    /// The same, once the verifier in Python has agreed.
+    /// Like `verdict`, and asserts that the Python verifier agrees.
     pub fn agreed_verdict(&self, lines: &[Value], since: Option<&[Value]>) -> String {
         let ours = self.verdict(lines, since);
         let mut python = python("verify_export.py");
@@ -68,7 +68,7 @@ pub fn in_short(found: &Value) -> String {
     }
 }
 
-/// Adds an entry of the app's own to `acme`.
+/// Adds an app-defined entry to the log of `acme`.
 pub fn note(client: &Client, changes: Value) -> Value {
     client
         .post(format!("{ACME}/audit"), json!({"action": "report.exported", "changes": changes}))

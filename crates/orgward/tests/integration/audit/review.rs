@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-/// Each holding as `space: user=role by whom`.
+/// Returns each role that was held at that time, as `space: user=role by whom`.
 fn review(client: &Client, at: &str) -> Vec<String> {
     let list = client.get(format!("{ACME}/access-review?at={at}")).ok();
     let name = |party: &Value| {
@@ -24,7 +24,7 @@ fn review(client: &Client, at: &str) -> Vec<String> {
 }
 
 #[test]
-fn the_review_tells_each_day_as_it_was() {
+fn the_review_shows_the_roles_as_they_were_on_each_day() {
     let app = TestApp::new();
     let olga = app.acme();
     let adam = app.member(ACME, "adam", "viewer");
@@ -71,7 +71,7 @@ fn the_review_tells_each_day_as_it_was() {
 }
 
 #[test]
-fn the_review_of_now_is_the_list_of_members_by_every_way_in_and_out() {
+fn the_current_review_matches_the_members_however_they_joined_or_left() {
     let app = TestApp::new();
     let olga = app.acme();
     let maya = app.member(ACME, "maya", "member");

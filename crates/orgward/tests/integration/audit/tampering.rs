@@ -1,11 +1,11 @@
-//! Every way of altering an export or the database is found, and its place is named.
+//! Verification detects every way of altering an export or the database, and names the position.
 
 use orgward_core::chain::Digest;
 
 use super::{Auditor, as_file, export, in_short, note};
 use crate::support::*;
 
-/// Its organization's log has eight entries.
+/// A server whose organization has eight audit entries.
 fn app() -> TestApp {
     let app = TestApp::new();
     let olga = app.acme();
@@ -20,7 +20,8 @@ fn app() -> TestApp {
     app
 }
 
-/// What a forger can do with no key. These entries hold nothing that sorted JSON gets wrong.
+/// Recomputes hashes, as a forger without the signing key can. For these entries, JSON with sorted
+/// keys is the same as canonical JSON.
 fn rehash(lines: &mut [Value], seqs: std::ops::RangeInclusive<usize>) {
     for at in seqs.map(|seq| seq - 1) {
         lines[at]["prev"] = lines[at - 1]["hash"].clone();
@@ -109,7 +110,8 @@ fn a_name_that_comes_twice_in_a_line_is_an_alteration() {
     assert_eq!(String::from_utf8_lossy(&output.stdout), "NOT VALID: entry 7 was altered.\n");
 }
 
-/// Runs statements as someone who owns the database. `{acme}` matches that tenant's rows.
+/// Runs statements as the database's owner, with the audit triggers off. `{acme}` matches that
+/// tenant's rows.
 fn tamper(app: &TestApp, statements: &[&str]) {
     let unguard: Vec<_> = match app.storage.database_url {
         Some(_) => ["entries", "people", "chains"].map(|table| format!("ALTER TABLE audit_{table} DISABLE TRIGGER USER")).into(),
@@ -121,7 +123,7 @@ fn tamper(app: &TestApp, statements: &[&str]) {
     }
 }
 
-/// What "verify now" says, once the verification of an export has said the same.
+/// Returns the verdict of the verify route, and asserts that verifying an export gives the same.
 fn stored_verdict(app: &TestApp, since: Option<&[Value]>) -> String {
     let body = json!({"since": since.and_then(<[Value]>::last)});
     let verdict = in_short(&app.backend.post(format!("{ACME}/audit/verify"), body).ok());
@@ -213,7 +215,7 @@ fn a_chain_that_is_rehashed_in_the_database_fails_at_its_head() {
 
 #[test]
 #[ignore = "needs Python"]
-fn the_next_write_does_not_sign_over_a_cut() {
+fn the_next_write_does_not_sign_a_truncated_chain() {
     let mut app = app();
     tamper(&app, &CUT);
     let last = "(SELECT hash FROM audit_entries WHERE chain_id {acme} AND seq = 6)";

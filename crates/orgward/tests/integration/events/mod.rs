@@ -10,7 +10,7 @@ fn hook(client: &Client, space: &str, webhook: Value) -> (String, String) {
     (format!("{space}/webhooks/{}", text(&made["id"])), text(&made["secret"]).to_owned())
 }
 
-/// Creates a stream of `acme` from its first entry, and returns its path.
+/// Creates a log stream of `acme` that starts at the log's first entry, and returns its path.
 fn stream(client: &Client, kind: &str, url: &str, token: Option<&str>) -> String {
     let new = json!({"kind": kind, "url": url, "token": token, "backfill": true});
     format!(
@@ -19,7 +19,7 @@ fn stream(client: &Client, kind: &str, url: &str, token: Option<&str>) -> String
     )
 }
 
-/// Waits until what is at a path has this value at a JSON pointer, and returns it whole.
+/// Polls a path until the response has this value at the JSON pointer, and returns the response.
 #[track_caller]
 fn once(client: &Client, path: &str, pointer: &str, value: impl Into<Value>) -> Value {
     let value = value.into();
@@ -28,12 +28,12 @@ fn once(client: &Client, path: &str, pointer: &str, value: impl Into<Value>) -> 
     })
 }
 
-/// The `seq` of each entry among OCSF events.
+/// Returns the `seq` of each audit entry among these OCSF events.
 fn sequence(events: &[Value]) -> Vec<i64> {
     events.iter().filter_map(|event| event["metadata"]["sequence"].as_i64()).collect()
 }
 
-/// The items of every array that a listener has taken.
+/// Returns the items of every JSON array that the listener has accepted.
 fn items(sink: &Sink) -> Vec<Value> {
     sink.taken().iter().flat_map(|request| request.json().as_array().unwrap().clone()).collect()
 }

@@ -8,7 +8,7 @@ use super::{hook, items, once, sequence, stream};
 use crate::audit::note;
 use crate::support::*;
 
-/// Hands a test's data over to the binary.
+/// Stops the in-process server, and starts the binary on the same data.
 fn serve(app: &mut TestApp) -> (Running, Client) {
     app.stop();
     let mut command = app.command(&["serve", "--allow-private-target", "127.0.0.1"]);
@@ -38,7 +38,8 @@ fn a_server_that_is_killed_in_mid_delivery_loses_no_event() {
     server.signal("KILL");
     server.finish();
 
-    // On PostgreSQL the dead node's leases must run out, so the next one gets the test's clock, years on.
+    // On PostgreSQL the killed node's leases must expire first. So the next server runs on the
+    // test's clock, which is years ahead.
     siem.answer(200);
     let binary = app.storage.database_url.is_none().then(|| serve(&mut app));
     if binary.is_none() {
@@ -61,7 +62,7 @@ fn a_server_that_is_killed_in_mid_delivery_loses_no_event() {
 }
 
 /// Writes `authority.pem`, `certificate.pem` and `key.pem` in the data folder, and returns the URL
-/// of an HTTPS listener that has them.
+/// of an HTTPS listener that uses them.
 fn https_listener(app: &TestApp) -> (Running, String) {
     let mut command = python("https_listener.py");
     let mut child = command
@@ -93,7 +94,7 @@ fn rsyslog_parses_every_event_over_tcp_and_over_tls() {
         ("tls", r#"StreamDriver.Name="gtls" StreamDriver.Mode="1" StreamDriver.AuthMode="anon""#),
     ] {
         let mut app = TestApp::with_loopback("standard");
-        // Only its certificates are needed.
+        // Only the listener's certificates are needed.
         drop(https_listener(&app));
         let mut rsyslog = program("rsyslogd");
         let folder = app.storage.data_dir.0.clone();

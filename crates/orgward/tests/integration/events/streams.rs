@@ -21,7 +21,7 @@ fn fill(app: &TestApp) {
     }));
 }
 
-/// Lets the time of each pause pass, until nothing waits.
+/// Advances the clock through each backoff, until the stream has nothing left to send.
 fn drain(app: &TestApp, path: &str) -> Vec<i64> {
     let position = eventually(|| {
         let found = app.backend.get(path).ok();
@@ -208,7 +208,7 @@ fn events_follow_the_ocsf_schema_and_the_head_among_them_verifies_an_export() {
 }
 
 #[test]
-fn a_stream_starts_now_keeps_its_place_while_off_and_ends_with_its_makers_access() {
+fn a_stream_starts_now_keeps_its_position_while_off_and_ends_with_its_creators_access() {
     let (app, sink) = (TestApp::with_loopback("standard"), Sink::answering(200));
     let (olga, adam) = (app.acme(), app.member(ACME, "adam", "admin"));
     let made = adam

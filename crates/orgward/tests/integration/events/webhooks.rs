@@ -76,7 +76,7 @@ fn the_standard_library_verifies_deliveries_also_during_a_rotation() {
 }
 
 #[test]
-fn each_webhook_gets_the_events_of_its_own_place_and_refusals_only_if_it_asks() {
+fn each_webhook_gets_the_events_of_its_own_space_and_refusals_only_if_it_asks() {
     let (app, sink) = (TestApp::with_loopback("standard"), Sink::answering(200));
     let olga = app.acme();
     let lena = app.tenant("/v1/orgs/other", "lena");
@@ -174,7 +174,7 @@ fn a_410_switches_it_off_a_429_pauses_it_and_a_redirect_is_not_followed() {
 }
 
 #[test]
-fn a_webhook_shows_its_maker_nothing_that_they_could_not_read() {
+fn a_webhook_shows_its_creator_nothing_that_they_could_not_read() {
     let model = "[org.roles]\nhooker = { rank = 1, permissions = [\"webhooks:manage\", \"siem:manage\"] }\nowner = { rank = 2, permissions = [\"*\"] }";
     let (app, sink) = (TestApp::with_loopback(model), Sink::answering(200));
     let olga = app.tenant(ACME, "olga");
@@ -224,7 +224,7 @@ fn receivers_that_never_answer_hold_up_no_request_and_no_other_tenant() {
     olga.key(ACME, &["data:read"]);
     lena.key("/v1/orgs/other", &["data:read"]);
     live.wait_for(1);
-    // None has timed out yet, so all of that went by while they hung.
+    // No delivery has timed out yet, so everything above happened while the receivers hung.
     assert!(paths.iter().all(|path| olga.get(path).ok()["failing_since"].is_null()));
 }
 

@@ -21,7 +21,7 @@ impl Disk {
         Disk(folder)
     }
 
-    /// Returns the file that takes up all the room.
+    /// Fills the disk, and returns the file that takes up the space.
     fn fill(&self) -> PathBuf {
         let ballast = self.0.path().join("ballast");
         let error = std::io::copy(&mut std::io::repeat(1), &mut File::create(&ballast).unwrap())
@@ -39,7 +39,7 @@ impl Drop for Disk {
 
 #[test]
 #[ignore = "needs root, to mount a disk"]
-fn writes_are_refused_while_checks_go_on_and_all_recovers_with_room() {
+fn a_full_disk_refuses_writes_but_not_checks_and_recovers_once_space_is_free() {
     let disk = Disk::mount();
     let postgres = is_on_postgres().then(|| PostgresServer::start(disk.0.path()));
     let (mut app, workload) = (TestApp::on_sqlite(), Workload::default());

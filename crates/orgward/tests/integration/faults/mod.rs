@@ -1,4 +1,5 @@
-//! Whatever goes wrong, nothing acknowledged is lost, nothing is half done, and every chain verifies.
+//! After any fault, no acknowledged write is lost, no write is half done, and every audit chain
+//! verifies.
 
 mod disk;
 mod workload;
@@ -67,7 +68,7 @@ fn the_database_is_lost_between_a_change_and_its_audit_entry() {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn postgres_crashes_under_writes() {
-    // The other tests sign in more cheaply, so this one shows that SCRAM works.
+    // The other tests use cheaper database authentication, so this test also covers SCRAM.
     let postgres = PostgresServer::asking_for("scram-sha-256", "/tmp".as_ref());
     let (mut app, workload) = (TestApp::on_sqlite(), Workload::default());
     app.begin_again(|storage| storage.database_url = Some(postgres.url.clone().into()));

@@ -1,4 +1,4 @@
-//! Writes that each touch several tables, and what must hold of them whatever has gone wrong.
+//! Writes that each touch several tables, and the invariants that must hold after any fault.
 
 use std::collections::BTreeSet;
 use std::sync::Mutex;
@@ -9,7 +9,7 @@ use crate::support::*;
 
 const WRITERS: usize = 4;
 
-/// Each person goes through these in order, and stops at the first that isn't acknowledged.
+/// Each person goes through these steps in order, and stops at the first that isn't acknowledged.
 fn steps(name: &str) -> [(&'static str, String, Value); 4] {
     [
         ("POST", "/v1/users".to_owned(), json!({"external_id": name, "email": email(name)})),
@@ -82,7 +82,7 @@ impl Workload {
         self.people.lock().unwrap().clone()
     }
 
-    /// Each person stands where they were last acknowledged, or one step on.
+    /// Asserts that the database has each person's acknowledged steps, and at most one step more.
     pub fn assert_kept(&self, app: &TestApp) {
         let (acknowledged, stored) = (self.so_far(), stored_steps(app, self.so_far().len()));
         for (number, (acknowledged, stored)) in acknowledged.into_iter().zip(stored).enumerate() {
@@ -94,7 +94,8 @@ impl Workload {
     }
 }
 
-/// How many steps each of the first people has taken, once it is sure that none is half done.
+/// Returns how many steps are stored for each of the first `people`, and asserts that no step is
+/// half done.
 pub fn stored_steps(app: &TestApp, people: usize) -> Vec<usize> {
     app.verify().unwrap();
     let set = |sql: &str| BTreeSet::from_iter(app.sql(sql).unwrap());

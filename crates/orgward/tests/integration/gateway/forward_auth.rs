@@ -116,7 +116,7 @@ fn a_keys_restrictions_and_its_spaces_limits_apply_to_keys_and_users_alike() {
 }
 
 #[test]
-fn authzen_judges_a_route_by_its_path_or_its_template() {
+fn authzen_evaluates_a_route_by_its_path_or_its_template() {
     let app = TestApp::with_model(MODEL);
     let olga = app.acme();
     app.backend

@@ -10,13 +10,13 @@ use tempfile::TempDir;
 use super::EXAMPLES;
 use crate::support::*;
 
-/// Below the range that the system hands out, so that nothing else takes it meanwhile.
+/// Picks a port below the ephemeral range, so that nothing else takes it before the proxy starts.
 fn free_port() -> u16 {
     let mut ports = std::iter::repeat_with(|| fastrand::u16(10_000..20_000));
     ports.find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap()
 }
 
-/// Asks a proxy to stop, so that it takes its workers along.
+/// Stops the proxy with SIGTERM when dropped, so that its worker processes end too.
 struct Proxy(Option<Running>);
 
 impl Drop for Proxy {

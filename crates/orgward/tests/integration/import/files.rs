@@ -1,4 +1,4 @@
-//! Files as people really save them.
+//! Import files in the forms that people and spreadsheets really save.
 
 use std::io::{Cursor, Write};
 

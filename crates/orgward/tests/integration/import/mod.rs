@@ -5,7 +5,7 @@ mod rules;
 use crate::support::*;
 
 impl Client {
-    /// `to` is a space, or `/v1`, with any query.
+    /// `to` is the path of a space, or `/v1`, with an optional query.
     fn import(&self, to: &str, file: impl AsRef<[u8]>) -> Answer {
         let (space, query) = to.split_once('?').unwrap_or((to, ""));
         let route = if space == "/v1" { "import" } else { "members/import" };

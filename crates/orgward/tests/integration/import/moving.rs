@@ -1,4 +1,4 @@
-//! Bringing a whole app's teams over.
+//! Importing all the teams of an existing app.
 
 use super::{outcomes, rows};
 use crate::support::*;
@@ -44,7 +44,7 @@ fn missing_spaces_are_made_and_the_preview_says_the_same() {
 #[ignore = "needs Python"]
 fn hashes_of_other_libraries_sign_in_and_are_then_replaced() {
     let mut hasher = python("hash_password.py");
-    // Not in the form that Orgward normalizes to.
+    // This password is not in the Unicode form that Orgward normalizes to.
     let password = "cafe\u{301} ²";
     let hashes: Vec<String> =
         serde_json::from_value(ask_python(&mut hasher, &json!(password))).unwrap();

@@ -1,10 +1,10 @@
-//! An import is one more way in, under the same rules.
+//! An import follows the same rules as every other way of adding members.
 
 use super::{outcomes, rows};
 use crate::support::*;
 
 #[test]
-fn a_member_invites_within_their_reach_and_a_second_run_changes_nothing() {
+fn a_member_invites_only_to_roles_they_may_manage_and_a_second_run_changes_nothing() {
     let app = TestApp::new();
     app.acme();
     let adam = app.member(ACME, "adam", "admin");
@@ -59,7 +59,7 @@ fn the_preview_counts_seats_as_the_import_does() {
 }
 
 #[test]
-fn an_account_that_exists_is_only_completed_and_a_mere_claim_gets_nothing() {
+fn an_existing_account_is_only_completed_and_an_unverified_one_gets_nothing() {
     let app = TestApp::new();
     app.acme();
     app.sign_up("squatter");

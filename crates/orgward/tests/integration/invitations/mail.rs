@@ -4,7 +4,7 @@ use std::net::TcpListener;
 
 use crate::support::*;
 
-/// Waits until an invitation to `acme` shows this status of its mail, and returns the error.
+/// Waits until the mail of an invitation to `acme` has this delivery status, and returns its error.
 fn delivery(by: &Client, invitation: &Value, status: &str) -> String {
     eventually(|| {
         let seen = by.get(format!("{ACME}/invitations/{}", text(&invitation["id"]))).ok();
@@ -128,7 +128,7 @@ fn mail_goes_over_starttls_and_tls_with_a_password_to_a_trusted_server_alone() {
 }
 
 #[test]
-fn a_tenants_server_carries_its_invitations_and_proves_no_mailbox() {
+fn a_tenants_server_sends_its_invitations_and_verifies_no_address() {
     let (mut platform, mut own) = (Mailbox::new(), Mailbox::with_login("acme", "hunter2"));
     let app = platform.app("standard");
     let olga = app.acme();
@@ -186,7 +186,7 @@ fn a_tenants_silent_server_holds_up_nobody_elses_mail() {
 }
 
 #[test]
-fn a_tenants_server_carries_no_role_beyond_the_reach_of_whoever_set_it() {
+fn a_tenants_server_sends_invitations_only_to_roles_that_its_creator_may_manage() {
     let (mut platform, mut own) = (Mailbox::new(), Mailbox::new());
     let app = platform.app("standard");
     let olga = app.acme();

@@ -2,7 +2,8 @@
 
 use crate::support::*;
 
-/// An owner who has signed up and has a tenant, and `pat`, who has joined it from their mail.
+/// An owner who has signed up and has a tenant, and `pat`, who has joined through a mailed
+/// invitation.
 struct Team {
     app: TestApp,
     mail: Mailbox,
@@ -40,14 +41,14 @@ impl Team {
         Team { app, mail, space, owner, pat, invitation }
     }
 
-    /// Gives `pat` a role that brings a permission.
+    /// Gives `pat` a role, and asserts that `pat` gains the permission.
     fn promote(&self, role: &str, permission: &str) {
         assert!(!self.pat.allows(PAT, permission, &self.space));
         self.owner.set_role(&self.space, PAT, role).ok();
         assert!(self.pat.allows(PAT, permission, &self.space));
     }
 
-    /// Returns the status of `pat`'s next request there.
+    /// Removes `pat`, and returns the status of `pat`'s next request to the space.
     fn remove(&self) -> u16 {
         self.owner.remove(&self.space, PAT).gone();
         self.pat.get(&self.space).status

@@ -5,7 +5,7 @@ use std::net::TcpStream;
 
 use crate::support::*;
 
-/// What all of a test's clients together may make the server hold.
+/// The most memory that the server may use for all of a test's clients together.
 const MEMORY_CAP_MIB: u64 = 400;
 
 struct Site {
@@ -42,7 +42,7 @@ impl Site {
     }
 }
 
-/// The status line, or nothing if the connection is closed.
+/// Returns the response's status code, or an empty string if the connection is closed.
 fn status(stream: &TcpStream) -> String {
     let mut line = String::new();
     _ = BufReader::new(stream).read_line(&mut line);
@@ -72,7 +72,7 @@ fn what_is_too_large_is_refused_before_it_has_arrived() {
     assert_eq!(status(&endless), "413");
     let mut long_headers = site.connect();
     _ = write!(long_headers, "GET / HTTP/1.1\r\nCookie: {}", "x".repeat(64 << 10));
-    // It may close on the bytes that it hasn't read, which loses the answer.
+    // The server may close the connection with unread bytes, which loses the response.
     assert!(["431", ""].contains(&&*status(&long_headers)));
     site.assert_is_well();
 }
@@ -91,7 +91,7 @@ fn six_hundred_megabytes_of_stalled_bodies_are_shed_or_timed_out() {
     let large_batch = json!({"checks": vec![question; 1000]});
     site.backend.post("/v1/check/batch", large_batch).ok();
     site.assert_is_well();
-    // A socket's patience isn't the clock's, so this does take 30 seconds.
+    // Socket timeouts don't follow the test's clock, so this really takes 30 seconds.
     let mut statuses: Vec<_> = stalled.iter().map(status).collect();
     statuses.sort();
     statuses.dedup();

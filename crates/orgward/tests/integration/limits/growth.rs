@@ -71,7 +71,7 @@ fn an_unverified_account_mails_few_invitations() {
 }
 
 #[test]
-fn strangers_who_flood_an_address_keep_nobody_from_inviting_it() {
+fn other_tenants_that_flood_an_address_keep_nobody_from_inviting_it() {
     let mail = Mailbox::new();
     let app = mail.app("standard");
     for name in ["a", "b", "c", "d", "e"] {

@@ -1,4 +1,4 @@
-//! What is past a stated limit is refused, and what has long expired goes away.
+//! Requests past a documented limit are refused, and long-expired data is deleted.
 
 mod connections;
 mod growth;

@@ -61,7 +61,8 @@ fn another_model_is_refused_beside_running_nodes_unless_it_is_to_replace_theirs(
     }
     let (_, log) = cluster.nodes.pop().unwrap().stop();
     assert!(log.contains("another role model in force"), "{log}");
-    // The new model needs no flag any more, and the old one does even with nobody running.
+    // The new model no longer needs `--replace-model`. The old model does, even with no node
+    // running.
     drop(Running::serve(&mut cluster.command(&["serve", "--model", "stricter.toml"])));
     drop((newer, std::mem::take(&mut cluster.nodes)));
     assert!(

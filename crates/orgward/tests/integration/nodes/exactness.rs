@@ -1,4 +1,5 @@
-//! No node answers from before an acknowledged change, whatever happens to it or to the database.
+//! Once a change is acknowledged, no node gives a stale answer, whatever happens to the node or to
+//! the database.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -10,7 +11,7 @@ use crate::audit::{Auditor, export};
 #[derive(Default)]
 struct Progress {
     changes: AtomicUsize,
-    /// Until it is set, a 503 is a failure.
+    /// Until this is set, a 503 fails the test.
     database_may_fail: AtomicBool,
     is_over: AtomicBool,
 }
@@ -27,7 +28,7 @@ impl Progress {
     }
 }
 
-/// Ends the run for all when one fails.
+/// Ends the run for all workers when one of them fails.
 struct Ending<'a>(&'a Progress);
 
 impl Drop for Ending<'_> {
@@ -47,7 +48,7 @@ struct Worker<'a> {
 }
 
 impl Worker<'_> {
-    /// The first answer that is no 503, and whether one came before it.
+    /// Retries until the response is not a 503. Returns that response, and whether it took a retry.
     fn send(&self, node: usize, request: impl Fn(&Client) -> Answer) -> (Answer, bool) {
         let mut was_retried = false;
         eventually(|| {
@@ -64,7 +65,8 @@ impl Worker<'_> {
     fn change(&self, request: impl Fn(&Client) -> Answer) -> Value {
         self.writer.set(self.writer.get() + 1);
         let (answer, was_retried) = self.send(self.writer.get(), request);
-        // A commit whose acknowledgement was lost has made the change already.
+        // If only the acknowledgement of a commit was lost, the retry finds the change already
+        // made.
         let is_made =
             answer.status < 300 || was_retried && [401, 404, 409].contains(&answer.status);
         assert!(is_made, "{}: {}", self.name, answer.body);
@@ -72,7 +74,7 @@ impl Worker<'_> {
         answer.body
     }
 
-    /// Asks the two other nodes, and then the one that wrote, so that all have it in their caches.
+    /// Asks the two other nodes, and then the node that wrote, so that all three cache the answer.
     fn expect(&self, path: &str, question: Value, field: &str, expected: Value) {
         for node in 1..=3 {
             let answer = self
@@ -103,7 +105,7 @@ impl Worker<'_> {
         })
     }
 
-    /// Alternates between yes and no.
+    /// Calls `step` with `true` and `false` alternately, until the run is over.
     fn repeat(&self, step: impl Fn(bool)) {
         while !self.progress.is_over.load(Ordering::SeqCst) {
             [true, false].into_iter().for_each(&step);
@@ -171,7 +173,8 @@ fn suspensions(work: &Worker) {
 fn sign_ins(work: &Worker) {
     let login = json!({"email": email(work.name), "password": PASSWORD});
     work.repeat(|_| {
-        // A sign-in that ends in a 503 counts against the account's throttle, so none is begun in an outage.
+        // A sign-in that ends in a 503 counts against the account's throttle, so wait for any
+        // outage to end first.
         work.send(work.writer.get() + 1, |node| node.get("/readyz"));
         let tokens = work.change(|node| node.anonymous().post("/v1/auth/login", login.clone()));
         let question =
@@ -269,14 +272,15 @@ fn all_nodes_writing_to_one_tenant_leave_one_chain_that_verifies() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn a_node_that_lost_its_connection_trusts_nothing_that_it_had() {
+fn a_node_that_lost_its_connection_discards_its_cache() {
     let database = Postgres::empty();
     let switch = database.switch();
     let app = TestApp::start("standard", Default::default(), Some(database));
     app.acme();
     app.member(ACME, "pat", "admin");
     assert!(app.backend.allows("pat", "data:write", ACME));
-    // As after a failover to a replica that never heard of the promotion, and so has no notice of it.
+    // Simulates a failover to a replica that missed `pat`'s promotion, and so has no invalidation
+    // for it.
     app.sql("UPDATE memberships SET role = 'viewer' WHERE role = 'admin'").unwrap();
     switch(false);
     switch(true);
@@ -286,7 +290,7 @@ fn a_node_that_lost_its_connection_trusts_nothing_that_it_had() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn a_standby_is_never_believed() {
+fn a_standby_database_is_refused() {
     let postgres = PostgresServer::start("/tmp".as_ref());
     let mut app = TestApp::on_sqlite();
     app.begin_again(|storage| storage.database_url = Some(postgres.url.clone().into()));

@@ -10,7 +10,7 @@ use uuid::Uuid;
 
 use super::*;
 
-/// Two nodes on one clock, and `acme` with a key, 30 requests a minute and two at once.
+/// Two nodes that share a clock. `acme` has a key, and allows 30 requests a minute and two at once.
 struct Pair {
     second: Option<Server>,
     at: [Client; 2],
@@ -51,7 +51,7 @@ impl Pair {
             .ok()
     }
 
-    /// How many pass of so many at once, half at each node.
+    /// Sends `tries` verifications at once, half to each node, and returns how many pass.
     fn passing(&self, tries: usize) -> usize {
         at_once(
             (0..tries).map(|node| move || usize::from(self.verify(node, false)["valid"] == true)),
@@ -97,7 +97,7 @@ fn a_rate_holds_across_nodes_and_each_counts_for_itself_while_redis_is_away() {
     pair.app.advance("1s");
     assert_eq!(pair.passing(20), 20);
 
-    // Each node remembers the ten that it let through.
+    // Without Redis, each node still remembers the ten requests that it allowed.
     pair.redis.kill();
     assert_eq!(pair.passing(80), 40);
     pair.wait_until_shared(false);
@@ -176,7 +176,7 @@ async fn redis_and_memory_give_the_same_answers_to_random_requests() {
     let server = RedisServer::new();
     let redis = Arc::new(Redis::new(server.url().parse().unwrap(), Uuid::new_v4()));
     redis.connect().await;
-    // Made anew for each request, so that only Redis can remember.
+    // These limiters are created anew for each request, so that only Redis holds their state.
     let shared = || (RateLimiter::new(Some(redis.clone())), Throttle::new(Some(redis.clone())));
     let (rate_limiter, throttle) = (RateLimiter::new(None), Throttle::new(None));
     let (mut random, mut leases) = (fastrand::Rng::with_seed(9), vec![Uuid::nil()]);

@@ -25,7 +25,7 @@ fn model() -> String {
 /// Three processes, started at the same moment on an empty database.
 struct Cluster {
     nodes: Vec<Running>,
-    /// The backend, at each node.
+    /// A client with the system key, for each node.
     at: Vec<Client>,
     folder: TempDir,
     url: String,

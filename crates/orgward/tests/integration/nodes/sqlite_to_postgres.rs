@@ -78,7 +78,7 @@ fn a_move_that_fails_leaves_both_sides_as_they_were() {
     );
     app.sql("UPDATE memberships SET joined_at = 0").unwrap();
 
-    // A target that quietly changes what it is given.
+    // Sets up a target database that silently alters the rows that it is given.
     let on_target = |sql: &'static str| {
         app.block_on(async {
             let db = orgward_platform::db::Database::postgres(&database.url).await.unwrap();
@@ -96,7 +96,7 @@ fn a_move_that_fails_leaves_both_sides_as_they_were() {
     app.restart("standard").unwrap();
     assert!(app.backend.allows("olga", "data:write", WEB));
     app.stop();
-    // As a move leaves it that is killed.
+    // A move that is killed leaves this marker behind.
     std::fs::write(app.storage.data_dir.move_mark(), "").unwrap();
     assert!(fails(&mut app.command(&["serve"]), 1).contains("didn't finish"));
     succeeds(&mut move_to(&app, &database));

@@ -2,7 +2,7 @@ use orgward_server::app::Settings;
 
 use super::*;
 
-/// How many of so many verifications pass.
+/// Verifies the key `tries` times, and returns how many verifications pass.
 fn passing(app: &TestApp, key: &Value, tries: usize) -> usize {
     (0..tries).filter(|_| app.verdict(key, json!({})) == "valid").count()
 }
@@ -147,7 +147,7 @@ fn hourly_totals_count_requests_and_credits_and_outlast_a_restart() {
 }
 
 #[test]
-fn orgwards_own_api_limits_each_key_and_sign_in_but_no_system_key() {
+fn orgwards_own_api_limits_each_key_and_session_but_no_system_key() {
     let app = TestApp::start(
         "standard",
         Settings { api_rate_limit: 3, ..Settings::default() },

@@ -7,7 +7,7 @@ fn reason(app: &TestApp, question: Value) -> String {
 }
 
 #[test]
-fn a_check_takes_a_least_role_in_place_of_a_permission() {
+fn a_check_takes_a_min_role_in_place_of_a_permission() {
     let app = TestApp::with_model("operator");
     app.tenant(WEB, "owner");
     let ladder = ["viewer", "operator", "admin", "owner"];
@@ -34,7 +34,7 @@ fn a_check_takes_a_least_role_in_place_of_a_permission() {
 }
 
 #[test]
-fn a_least_role_is_one_of_the_spaces_level_and_counts_what_the_organization_brings() {
+fn a_min_role_is_of_the_spaces_level_and_counts_roles_from_the_organization() {
     let app = TestApp::new();
     app.acme();
     app.member(ACME, "max", "member");
@@ -65,7 +65,7 @@ fn a_counted_check_shares_the_quota_and_the_budget_of_the_spaces_keys() {
     let question = |permission, count| json!({"user": "max", "permission": permission, "project": "web", "count": count});
     let counted = question("endpoints:use", true);
 
-    // Neither a no, a plain check nor a batch that is refused counts.
+    // A denied check, a check without `count` and a refused batch don't count against the quota.
     assert_eq!(reason(&app, question("endpoints:manage", true)), "missing_permission");
     assert_eq!(reason(&app, question("endpoints:use", false)), "granted");
     let batch =

@@ -17,7 +17,7 @@ fn with_no_role_a_newcomer_gets_the_lowest() {
 }
 
 #[test]
-fn the_top_role_is_never_given_unnamed() {
+fn the_top_role_is_never_given_by_default() {
     let app = TestApp::with_model("org.roles.owner = { rank = 1, permissions = ['*'] }");
     let olga = app.tenant(ACME, "olga");
     let unnamed = olga.post(format!("{ACME}/invitations"), json!({"email": email("a")}));

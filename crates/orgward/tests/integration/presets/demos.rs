@@ -36,7 +36,7 @@ impl Demo {
         found.unwrap_or_else(|| panic!("no {start:?} in {:#?}", self.printed))
     }
 
-    /// Runs a script after the printed `export` line, and gives its output.
+    /// Runs a script after the printed `export` line, and returns its output.
     fn run(&self, script: &str) -> String {
         let script = format!("{}\n{script}", self.line("export "));
         let mut shell = Command::new("bash");
@@ -44,7 +44,8 @@ impl Demo {
         succeeds(shell.env("no_proxy", "*").env_remove("AS").env_remove("KEY"))
     }
 
-    /// Tries the `curl` line, the key and every sign-in. Returns the rows of the people.
+    /// Tries the printed `curl` line, the key and every account. Returns the rows that list the
+    /// people.
     fn try_out(&self) -> Vec<String> {
         assert_eq!(self.run(self.line("curl ")).parse::<Value>().unwrap()["allowed"], true);
         let last_word = |start| self.line(start).rsplit(' ').next().unwrap();

@@ -59,7 +59,7 @@ fn a_projects_gateway_finds_only_what_works_in_that_project() {
 }
 
 #[test]
-fn a_gateway_key_lapses_with_its_makers_right_to_the_secrets() {
+fn a_gateway_key_lapses_with_its_creators_right_to_the_secrets() {
     let app = TestApp::with_model("org-wide");
     let olga = app.acme();
     let role = json!({"name": "runner", "permissions": ["gateway:run"]});

@@ -1,4 +1,5 @@
-//! Taking a direct role that is no higher than one already held is not raising oneself.
+//! A user may take a direct role that is no higher than a role they already hold. That doesn't
+//! count as raising their own role.
 
 use crate::support::*;
 

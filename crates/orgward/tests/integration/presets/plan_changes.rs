@@ -1,4 +1,4 @@
-//! A tenant's three ways to another plan: by itself, through a checkout, or by asking.
+//! The three ways in which a tenant changes its plan: self-service, a checkout, or a plan request.
 
 use orgward_core::model::presets;
 
@@ -6,7 +6,7 @@ use crate::support::*;
 
 const BILLING: &str = "/v1/orgs/acme/billing";
 
-/// The workspace preset with every way, and a tenant on `free`.
+/// The workspace preset with all three ways enabled, and a tenant on `free`.
 fn workspace() -> (TestApp, Client) {
     let model = presets::named("workspace").unwrap().source;
     let model = model

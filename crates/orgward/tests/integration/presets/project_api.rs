@@ -1,8 +1,8 @@
-//! The management routes by cookie, for the project that the session has open.
+//! The management routes that take the session's cookie, and act on the session's open project.
 
 use crate::support::*;
 
-/// A script on the page that the tab shows.
+/// Returns a client that calls as a script on the tab's page would.
 pub fn script_in(tab: &Tab) -> Client {
     let cookies: Vec<_> =
         tab.cookies.iter().map(|(name, value)| format!("{name}={value}")).collect();
@@ -12,10 +12,10 @@ pub fn script_in(tab: &Tab) -> Client {
 }
 
 #[test]
-fn they_are_about_the_project_whose_page_was_opened_last() {
+fn the_cookie_routes_act_on_the_project_whose_page_was_opened_last() {
     let app = TestApp::with_model("owner-member");
     app.tenant(WEB, "olga");
-    // This one's management routes start with the same word.
+    // This project's own management routes start with `/projects`, as the cookie routes do.
     let second = "/v1/projects/projects";
     let kim = app.tenant(second, "kim");
     kim.add(second, &email("olga"), "owner").created();
@@ -43,7 +43,7 @@ fn they_are_about_the_project_whose_page_was_opened_last() {
 }
 
 #[test]
-fn they_share_the_pages_limit_on_invitations() {
+fn the_cookie_routes_share_the_pages_limit_on_invitations() {
     let app = TestApp::with_model("owner-member");
     let key = app.holding(&app.tenant(WEB, "olga").key(WEB, &["management"]));
     let mut tab = Tab::signed_in(&app, "olga");

@@ -1,4 +1,4 @@
-//! A model can keep keys to its projects, on the pages or everywhere.
+//! A model can limit API keys to projects, either on the pages only or in the API too.
 
 use orgward_core::model::presets;
 

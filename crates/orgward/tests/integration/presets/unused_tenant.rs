@@ -1,9 +1,9 @@
-//! Where a user has one tenant only, one that they have never used gives way.
+//! Where a user can belong to only one tenant, an unused tenant can be deleted to join another.
 
 use crate::sso::oidc::TestIssuer;
 use crate::support::*;
 
-/// Signs up, and returns the path of the organization that this made.
+/// Signs up a user, and returns their client and the path of the organization that sign-up created.
 fn newcomer(app: &TestApp, name: &str) -> (Client, String) {
     let user = app.sign_up(name);
     let own = format!("/v1/orgs/{}", column(&user.get("/v1/orgs").ok(), "id")[0]);
@@ -75,7 +75,7 @@ fn a_tenant_with_any_use_stays() {
         accept_replacing(&user, &token_for(&app, &name)).problem(409, "one_tenant");
         user.get(&own).ok();
     }
-    // Reading the usage stores the counted request, which must still count then.
+    // Reading the usage stores the counted request. The tenant must still count as used after that.
     app.backend.get("/v1/orgs/user7/usage").ok();
     let waiting = app.acting("user7").get("/v1/me/invitations").ok();
     let page = format!("/app/account/teams/invitations/{}/accept", column(&waiting, "id")[0]);
@@ -125,7 +125,7 @@ fn the_pages_ask_before_an_unused_tenant_goes() {
 }
 
 #[test]
-fn an_unused_tenant_gives_way_to_single_sign_on_and_does_not_exempt_from_it() {
+fn single_sign_on_replaces_an_unused_tenant_which_does_not_exempt_its_user() {
     let (app, issuer) = (TestApp::with_loopback("org-wide"), TestIssuer::new());
     app.acme();
     let (_, own) = newcomer(&app, "sam");

@@ -1,4 +1,4 @@
-//! Someone signs up, without its link, with an address that has been invited.
+//! Someone signs up with an invited address, without following the invitation's link.
 
 use crate::support::*;
 
@@ -15,7 +15,7 @@ fn next_step(app: &TestApp, name: &str) -> Value {
 }
 
 #[test]
-fn with_no_mail_server_they_are_sent_to_the_invitations_link() {
+fn with_no_mail_server_the_invitee_is_sent_to_the_invitations_link() {
     let app = TestApp::with_model("owner-member");
     let olga = app.tenant("/v1/projects/secret-plans", "olga");
     let [sent, _] = ["sam", "kim"]
@@ -35,7 +35,7 @@ fn with_no_mail_server_they_are_sent_to_the_invitations_link() {
 }
 
 #[test]
-fn with_a_mail_server_they_join_by_verifying_the_address() {
+fn with_a_mail_server_the_invitee_joins_by_verifying_the_address() {
     let mut mailbox = Mailbox::new();
     let app = mailbox.app("owner-member");
     let olga = app.tenant(WEB, "olga");
@@ -66,7 +66,8 @@ fn the_page_offers_the_invitation_before_a_tenant_of_their_own() {
     assert_eq!(names(), "acme");
 
     kim.post("/signup/invited", "name=Kims").shows(200, "Owner");
-    // A program that signs someone up relies on the tenant, which can give way later.
+    // A program that signs a user up through the API relies on the new tenant, which can be
+    // replaced later.
     assert_eq!(next_step(&app, "api"), "open_invitation");
     assert_eq!(names(), "acme, Kims, My organization");
 }

@@ -1,4 +1,4 @@
-//! The reference's groups and custom roles.
+//! Groups and custom roles in the reference model.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -148,7 +148,8 @@ impl World {
         Ok(())
     }
 
-    /// In a tenant, or in every one of its projects.
+    /// Returns the caller's roles at a level: in the tenant itself, or in every one of its
+    /// projects.
     fn roles_at_level<'a>(
         &'a self,
         by: Option<&Authority<'a>>,

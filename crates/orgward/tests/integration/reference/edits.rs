@@ -1,4 +1,4 @@
-//! Draws changes to groups and custom roles, and sends them.
+//! Picks random changes to groups and custom roles, and sends them to the server.
 
 use super::Run;
 use super::directory::{Edit, Group};
@@ -34,7 +34,7 @@ impl Run {
         })
     }
 
-    /// One of the model's, or one that the space's tenant has defined.
+    /// Picks a role of the model, or a custom role of the space's tenant.
     pub fn role(&mut self, at: usize, level: &str) -> String {
         let custom = self
             .custom_names(at, level)
@@ -90,7 +90,7 @@ impl Run {
         }
     }
 
-    /// Call it before the world has changed.
+    /// Call this before the edit is applied to the reference model.
     pub fn send_edit(&self, client: &Client, at: usize, edit: &Edit) -> Answer {
         let (space, encoded) = (self.path(at), |name: &str| name.replace(' ', "%20"));
         let of_group = |group: &usize| format!("{space}/groups/{}", self.groups[*group]);

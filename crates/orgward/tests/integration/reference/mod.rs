@@ -1,4 +1,5 @@
-//! Random acts by random callers, against the server and against a reference model.
+//! Applies random actions by random callers to the server and to a reference model, and compares
+//! the results.
 //!
 //! `ORGWARD_TEST_SEED` and `ORGWARD_TEST_STEPS` choose another run.
 
@@ -18,7 +19,8 @@ use crate::support::*;
 
 const USERS: [&str; 7] = ["u0", "u1", "u2", "u3", "u4", "u5", "u6"];
 
-/// Ranks that don't nest, so that only the rule on handing out stops an escalation.
+/// A model in which a higher rank doesn't include a lower rank's permissions. Only the rule against
+/// granting a permission that the caller lacks stops an escalation here.
 const UNEVEN: &str = r#"
 invitations.add_existing_users = true
 permissions = { pay = {}, erase = {}, staff = { includes = ["members:add", "members:update", "members:remove"] } }
@@ -44,9 +46,9 @@ struct Run {
     app: TestApp,
     world: World,
     rng: Rng,
-    /// As the server last returned them, in the order of the world's.
+    /// The keys as the server last returned them, in the same order as in `world`.
     keys: Vec<Value>,
-    /// Their ids, in the same way.
+    /// The groups' ids, in the same order as in `world`.
     groups: Vec<String>,
 }
 
@@ -77,7 +79,7 @@ impl Run {
             let members = BTreeMap::from([(owner.to_string(), run.world.rules.top(levels[0]))]);
             run.world.spaces.push(Space { level: levels[0], org: None, members });
             run.app.tenant(&run.path(tenant), owner);
-            // Seats and rates are not what this is about.
+            // Seats and rate limits are not under test here.
             if model == "workspace" {
                 run.app.backend.patch(run.path(tenant), json!({"plan": "enterprise"})).ok();
             }
@@ -106,7 +108,7 @@ impl Run {
         format!("/v1/{}s/s{at}", self.world.spaces[at].level)
     }
 
-    /// Mostly one of `likely`, so that acts get past the first refusal.
+    /// Usually picks from `likely`, so that most actions get past the first check.
     fn mostly<T>(&mut self, likely: Vec<T>, any: Vec<T>) -> T {
         let from = if likely.is_empty() || self.rng.u8(..5) == 0 { any } else { likely };
         self.rng.choice(from).unwrap()
@@ -216,7 +218,7 @@ impl Run {
         USERS.iter().map(|user| self.world.held(user, at)).collect()
     }
 
-    /// Does one random act on both sides, and returns its status.
+    /// Applies one random action to the server and to the reference model, and returns its status.
     fn step(&mut self, step: &str) -> u16 {
         self.app.advance("1s");
         if self.rng.u8(..20) == 0 {
@@ -229,7 +231,8 @@ impl Run {
         let at = self.rng.usize(..self.world.spaces.len());
         let (caller, act) = self.draw(at);
         let step = format!("{step}: {caller:?} does {act:?} in {}", self.path(at));
-        // Whoever joins a project joins its organization, so only a group or a role is followed everywhere.
+        // Joining a project also joins its organization, which would look like an escalation there.
+        // So only changes to groups and roles are watched in every space.
         let watched =
             if matches!(act, Act::Directory(_)) { 0..self.world.spaces.len() } else { at..at + 1 };
         let before: Vec<_> = watched.map(|at| (at, self.everyone_holds(at))).collect();
@@ -238,7 +241,8 @@ impl Run {
         let outcome = if answer.status < 300 { Ok(()) } else { Err(answer.status) };
         assert_eq!(outcome, expected, "{step}: {}", answer.body);
 
-        // Judged apart from the rules above: whoever gained a permission got it from one who had it.
+        // Independently of the reference model: a permission that anyone gained must be one that
+        // the caller held.
         for (at, before) in before {
             let Caller::User(user) = &caller else { break };
             let had = &before[USERS.iter().position(|name| name == user).unwrap()];

@@ -1,4 +1,4 @@
-//! The reference's own reading of a model file, in plain sets of names.
+//! The reference model's own parser of a model file, which yields plain sets of names.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,7 +18,7 @@ pub struct Role {
 pub struct Rules {
     file: Value,
     pub permissions: Names,
-    /// By level and name. Custom ones have their tenant in their name.
+    /// Keyed by level and name. A custom role's name includes its tenant.
     pub roles: BTreeMap<(String, String), Role>,
 }
 

@@ -49,7 +49,7 @@ pub struct World {
     pub suspended: BTreeSet<String>,
 }
 
-/// The status of a refusal.
+/// The error is the HTTP status of the refusal.
 pub type Outcome<T = ()> = Result<T, u16>;
 
 pub fn require(condition: bool, otherwise: u16) -> Outcome {
@@ -60,7 +60,7 @@ fn holds(roles: &[&Role]) -> Names {
     roles.iter().flat_map(|role| role.holds.clone()).collect()
 }
 
-/// What these roles can put on a key.
+/// The scopes that a holder of these roles can give to a key.
 fn lendable(roles: &[&Role]) -> Names {
     let mut held = holds(roles);
     if !held.contains("secrets:manage") {
@@ -69,7 +69,8 @@ fn lendable(roles: &[&Role]) -> Names {
     held
 }
 
-/// Whom a caller counts as in a space. The backend has none.
+/// A caller's identity, roles and permissions in a space. A system key without an acting user has
+/// no authority, since no role limits it.
 pub struct Authority<'a> {
     pub user: Option<String>,
     pub roles: Vec<&'a Role>,
@@ -155,7 +156,7 @@ impl World {
         Ok(Some(Authority { user: key.creator.clone(), roles, may: may.cloned().collect() }))
     }
 
-    /// Does the act, or says why not.
+    /// Applies the action, or returns the status of its refusal.
     pub fn apply(&mut self, caller: &Caller, at: usize, act: &Act) -> Outcome {
         if let Act::Directory(edit) = act {
             return self.edit(caller, at, edit);
@@ -213,7 +214,8 @@ impl World {
         Ok(Key { space: at, scopes, at_home, in_projects, creator, revoked: false })
     }
 
-    /// `own` is the caller's roles, or `None` for the backend.
+    /// Checks that the caller may manage the role. `own` is the caller's roles, or `None` for a
+    /// system key without an acting user.
     pub fn reaches(&self, own: Option<&[&Role]>, level: &str, role: &Role) -> Outcome {
         let margin = i64::from(self.rules.setting(level, "manage") == "below");
         require(own.is_none_or(|own| own.iter().any(|own| own.rank >= role.rank + margin)), 403)
@@ -234,7 +236,8 @@ impl World {
         )
     }
 
-    /// The roles that an act sets, with `None` for a removal, if this caller may.
+    /// Returns the roles that an action sets, with `None` for a removal, if the caller is allowed
+    /// to.
     fn changes(
         &self,
         by: Option<&Authority>,

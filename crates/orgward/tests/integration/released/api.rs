@@ -1,4 +1,4 @@
-//! A program that was written against a release's OpenAPI document still fits today's.
+//! A program that was written against a release's OpenAPI document still works with this build.
 
 use serde_json::Map;
 
@@ -7,9 +7,10 @@ use crate::support::*;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Way {
-    /// All that was taken still is.
+    /// Requests: everything that was accepted is still accepted.
     In,
-    /// All that was given still is, in no new form. A new field or a new value of an enum is no break.
+    /// Responses: everything that was returned is still returned, in the same form. A new field or
+    /// a new value of an enum is not a breaking change.
     Out,
 }
 
@@ -29,7 +30,8 @@ fn items(value: &Value) -> Vec<&Value> {
         .map_or(Vec::from_iter((!value.is_null()).then_some(value)), |all| all.iter().collect())
 }
 
-/// The forms that a schema allows, each with one type and with no reference or combination on top.
+/// Expands a schema into the forms that it allows. Each form has one type, and no reference or
+/// combination at its top level.
 fn forms(document: &Value, schema: &Value) -> Vec<Value> {
     if let Some(pointer) = schema["$ref"].as_str() {
         return forms(document, document.pointer(&pointer[1..]).unwrap());
@@ -105,7 +107,7 @@ impl Comparison<'_> {
         found
     }
 
-    /// Each form that can be sent must fit one that is expected.
+    /// Each form that the sender can produce must fit a form that the receiver expects.
     fn schema(&self, way: Way, old: &Value, new: &Value) -> Vec<String> {
         if old.is_null() || new.is_null() {
             return Vec::from_iter((!old.is_null()).then(|| "is gone".to_owned()));

@@ -43,7 +43,7 @@ impl OlderNode {
         self.runtime.block_on(self.conn.all(sql, Vec::new())).unwrap()
     }
 
-    /// Today's binary, on the same database and with the same key and model.
+    /// This build's binary, on the same database and with the same master key and model.
     fn command(&self, args: &[&str]) -> Command {
         let mut command = orgward(self.folder.path(), args);
         let key = fs::read_to_string(first_release().join("master.key")).unwrap();
@@ -53,7 +53,8 @@ impl OlderNode {
         command
     }
 
-    /// That release reads the model again at a notice of the kind `m`, and stops if it differs.
+    /// On an invalidation of the kind `m`, 0.1.0 reads the model again, and stops if the model
+    /// differs.
     fn is_fenced_out(&self) -> bool {
         let notices: Vec<Vec<u8>> = self.read("SELECT notices FROM index_notices");
         let model = fs::read_to_string(first_release().join("model.toml")).unwrap();
@@ -118,7 +119,7 @@ fn a_running_node_that_meets_a_newer_schema_answers_503() {
     let check = || app.backend.post("/v1/check", question.clone());
     assert_eq!(check().ok()["allowed"], true);
     if is_on_postgres() {
-        // With a migration's notice, the very next request is refused.
+        // With the invalidation that a migration sends, the very next request is refused.
         let notice = format!("gen_random_uuid(), '\\x{}'", hex::encode(migrate::NOTICE));
         let announce = format!("INSERT INTO index_notices (id, notices) VALUES ({notice})");
         app.sql(&format!("WITH migration AS ({migration}) {announce}")).unwrap();

@@ -1,4 +1,4 @@
-//! Migrating a release's store loses no row.
+//! Migrating a release's database loses no row.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use tokio::runtime::Runtime;
 use super::releases;
 use crate::support::*;
 
-/// Migrating adds to these, and they hold nothing of the users'.
+/// Migrating adds rows to these tables, which hold no user data.
 const BOOKKEEPING: [&str; 2] = ["migrations", "index_notices"];
 
 async fn row_counts(conn: &Reader) -> BTreeMap<String, i64> {

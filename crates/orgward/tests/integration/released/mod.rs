@@ -1,5 +1,5 @@
-//! What each release has stored still opens, and gives the answers that it gave. Each has a folder
-//! in `tests/released`, which is never edited. Their keys and secrets protect nothing.
+//! The data that each release stored still opens, and gives the same answers. Each release has a
+//! folder in `tests/released`, which is never edited. The keys and secrets there protect nothing.
 
 mod api;
 mod fencing;
@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use crate::audit::{Auditor, export};
 use crate::support::*;
 
-/// A GET, or with a body a POST.
+/// A recorded request and its response. The request is a POST if it has a body, or else a GET.
 #[derive(Serialize, Deserialize)]
 struct Exchange {
     authorization: String,
@@ -46,7 +46,7 @@ fn openapi_of(release: &Path) -> Value {
     serde_json::from_slice(&fs::read(release.join("openapi.json")).unwrap()).unwrap()
 }
 
-/// A later release may add fields.
+/// Whether `now` has everything that `then` had. A later release may add fields.
 fn includes(now: &Value, then: &Value) -> bool {
     match (now, then) {
         (Value::Object(now), Value::Object(then)) => {
@@ -59,7 +59,7 @@ fn includes(now: &Value, then: &Value) -> bool {
     }
 }
 
-/// `install` puts one of the release's stores in place of a stopped server's.
+/// `install` replaces a stopped server's database with one that the release stored.
 fn assert_opens(release: &Path, install: impl FnOnce(&mut TestApp)) {
     let read = |name: &str| fs::read_to_string(release.join(name)).unwrap();
     let mut app = TestApp::start("standard", settings(), None);

@@ -1,11 +1,11 @@
-//! Names that programs outside depend on, and that a rename inside could change unnoticed.
+//! Names that external programs depend on, and that a rename in the code could change unnoticed.
 
 use std::collections::BTreeSet;
 
 use super::{openapi_of, releases, settings};
 use crate::support::*;
 
-/// Each with its type and the names of its labels.
+/// Each metric, with its type and the names of its labels.
 const METRICS: [&str; 19] = [
     "cache_bytes gauge cache",
     "cache_capacity_bytes gauge cache",
@@ -50,7 +50,8 @@ fn references(part: &Value) -> BTreeSet<&str> {
     }
 }
 
-/// The schemas and paths of `old` that `new` lacks, or where it no longer uses a schema's name.
+/// Returns the schemas and paths of `old` that `new` lacks, or that no longer refer to a schema by
+/// the same name.
 fn renamed(old: &Value, new: &Value) -> Vec<String> {
     let mut found = Vec::new();
     for pointer in ["/components/schemas", "/paths"] {

@@ -1,11 +1,12 @@
-//! An installation that runs a preset by name upgrades with no flag, and no role gains a power unasked.
+//! An installation that runs a preset by name upgrades with no flag, and no role gains a permission
+//! by accident.
 
 use orgward_core::model::{Level, Model, presets};
 
 use super::releases;
 use crate::support::*;
 
-/// What the roles have gained on purpose. docs/operations/upgrading.md lists each.
+/// The permissions that roles have gained on purpose. docs/operations/upgrading.md lists them.
 const GAINS: [&str; 5] = [
     "org-wide: org admin gateway:run",
     "org-wide: org owner gateway:run",
@@ -14,7 +15,7 @@ const GAINS: [&str; 5] = [
     "workspace: org user secrets:use",
 ];
 
-/// The name of each preset of each release, and its text then.
+/// Returns the name and the text of each preset of each release.
 fn released() -> Vec<(String, String)> {
     let files =
         releases().into_iter().flat_map(|release| release.join("presets").read_dir().unwrap());
@@ -27,7 +28,7 @@ fn released() -> Vec<(String, String)> {
 }
 
 #[test]
-fn no_role_of_a_preset_gains_a_power_unasked() {
+fn no_role_of_a_preset_gains_an_unlisted_permission() {
     let mut gains = std::collections::BTreeSet::new();
     for (name, then) in released() {
         let [then, now] = [&then, presets::named(&name).unwrap().source].map(Model::parse);

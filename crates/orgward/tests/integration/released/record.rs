@@ -1,4 +1,4 @@
-//! Writes down what this build stores, and what it answers from that.
+//! Records what this build stores, and its responses from that data, as a release's fixtures.
 
 use std::fs;
 use std::path::Path;
@@ -18,7 +18,7 @@ seats = 20
 quotas = { requests_per_minute = 600, concurrent_requests = 5 }
 ";
 
-/// What differs each time that it is given out.
+/// Routes that issue tokens, so their responses differ each time.
 const ISSUING: [&str; 2] = ["/v1/auth/login", "/v1/auth/refresh"];
 
 pub fn record(folder: &Path, postgres: &Postgres) {
@@ -53,7 +53,7 @@ pub fn record(folder: &Path, postgres: &Postgres) {
     save("exchanges.jsonl", as_file(&lines));
 }
 
-/// Stores something of every kind, and returns the questions that read it.
+/// Stores data of every kind, and returns the requests that read it.
 fn furnish(app: &TestApp) -> Vec<Exchange> {
     let (olga, backend, sink, issuer) =
         (app.acme(), &app.backend, Sink::answering(200), TestIssuer::new());

@@ -10,7 +10,7 @@ const ENTERPRISE: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:
 /// An identity provider with a token.
 struct Scim(Client);
 
-/// `acme` with the domain `example.com`, and a token of its owner's.
+/// Creates `acme` with the domain `example.com`, and a SCIM token that its owner made.
 fn connected(app: &TestApp) -> Scim {
     let olga = app.acme();
     app.vouch(ACME, "example.com");
@@ -34,7 +34,7 @@ impl Scim {
         self.send("POST", "/Users", json!({"userName": email(name), "active": true}))
     }
 
-    /// Returns its path.
+    /// Creates a SCIM user, and returns the user's path.
     #[track_caller]
     fn user(&self, name: &str) -> String {
         path_of(&self.try_user(name).created())

@@ -1,4 +1,4 @@
-//! Filters, paging and errors, which the tester leaves out.
+//! Filters, paging and errors, which scim2-tester doesn't cover.
 
 use super::{Scim, TOKENS, assert_fault, connected, each, id_of, path_of};
 use crate::support::*;

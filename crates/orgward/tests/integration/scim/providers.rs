@@ -1,4 +1,4 @@
-//! The requests that Entra ID and Okta describe in their provisioning guides, and a tester.
+//! The requests that Entra ID and Okta describe in their provisioning guides, and scim2-tester.
 
 use super::{ENTERPRISE, TOKENS, assert_fault, connected, each, id_of, path_of};
 use crate::support::*;
@@ -32,7 +32,7 @@ fn scim2_tester_reports_no_error() {
 }
 
 #[test]
-fn entra_keeps_a_user() {
+fn entra_provisions_a_user() {
     let app = TestApp::new();
     let scim = connected(&app);
     assert_eq!(
@@ -96,7 +96,7 @@ fn entra_keeps_a_user() {
 }
 
 #[test]
-fn entra_keeps_a_group() {
+fn entra_provisions_a_group() {
     let app = TestApp::new();
     let scim = connected(&app);
     let [ann, bob, cat] = ["ann", "bob", "cat"].map(|name| scim.user(name));
@@ -140,7 +140,7 @@ fn entra_keeps_a_group() {
 }
 
 #[test]
-fn okta_keeps_users_and_groups() {
+fn okta_provisions_users_and_groups() {
     let app = TestApp::new();
     let scim = connected(&app);
     let mut user = json!({

@@ -1,4 +1,4 @@
-//! SCIM is one more way in, under the same rules.
+//! SCIM follows the same rules as every other way of adding members.
 
 use super::{Scim, TOKENS, assert_fault, connected, id_of, path_of};
 use crate::support::*;
@@ -30,7 +30,7 @@ fn seats_the_last_owner_and_the_log_apply() {
 }
 
 #[test]
-fn a_token_reaches_no_higher_than_its_maker() {
+fn a_token_manages_no_higher_role_than_its_creator_may() {
     let app = TestApp::new();
     connected(&app);
     app.member(ACME, "otto", "owner");
@@ -51,7 +51,7 @@ fn a_token_reaches_no_higher_than_its_maker() {
 }
 
 #[test]
-fn it_touches_no_other_tenant_and_no_account_that_is_not_its_own() {
+fn scim_touches_no_other_tenant_and_no_account_that_is_not_its_own() {
     let app = TestApp::new();
     let scim = connected(&app);
     app.tenant("/v1/orgs/other", "otto");
@@ -104,7 +104,7 @@ fn a_record_waits_for_its_domain_and_for_its_account_to_be_proved() {
 }
 
 #[test]
-fn what_is_done_by_hand_shows_and_its_groups_are_not_edited_by_hand() {
+fn manual_changes_show_in_scim_and_scim_groups_cannot_be_edited_manually() {
     let app = TestApp::new();
     let (scim, olga) = (connected(&app), app.acting("olga"));
     let pat = scim.user("pat");
@@ -163,7 +163,7 @@ fn an_address_outside_the_domains_is_refused_and_removes_nobody() {
 }
 
 #[test]
-fn the_admin_sees_a_stopped_token_and_those_who_wait() {
+fn the_admin_sees_a_lapsed_token_and_the_pending_users() {
     let app = TestApp::new();
     app.acme();
     let scim =

@@ -53,7 +53,7 @@ fn a_domain_is_proved_by_its_record_and_belongs_to_one_tenant() {
 }
 
 #[test]
-fn only_the_backend_vouches_and_only_for_a_domain() {
+fn only_the_backend_skips_the_dns_proof_and_only_for_a_valid_domain() {
     let app = TestApp::new();
     let olga = app.acme();
     olga.post(DOMAINS, json!({"domain": "acme.example", "verified": true}))

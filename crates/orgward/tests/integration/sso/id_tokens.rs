@@ -1,4 +1,4 @@
-//! What is asked of an OpenID provider, and which of its keys, tokens and answers are believed.
+//! What Orgward sends to an OpenID provider, and which of its keys, tokens and responses it trusts.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -73,7 +73,7 @@ struct Scene {
     app: TestApp,
     provider: Sink,
     answers: Arc<Mutex<BTreeMap<&'static str, (u16, Value)>>>,
-    /// Its key is the one that is published, until a test publishes others.
+    /// The provider publishes this signer's key, until a test publishes other keys.
     signer: Signer,
 }
 
@@ -98,7 +98,7 @@ impl Scene {
         scene
     }
 
-    /// With these changes to a short discovery document.
+    /// Connects the provider, with these changes to a minimal discovery document.
     fn connect(&self, changes: Value) -> Answer {
         let url = &self.provider.url;
         let document = json!({
@@ -121,9 +121,10 @@ impl Scene {
         self.answer("/keys", 200, json!({"keys": keys}));
     }
 
-    /// Goes through a sign-in. `respond` gets good claims, and gives the token endpoint's answer.
+    /// Goes through a sign-in. `respond` gets valid claims, and returns the token endpoint's
+    /// response.
     fn exchange(&self, respond: impl Fn(&Value) -> (u16, Value)) -> Attempt<'_> {
-        // Sign-ins are limited for each minute.
+        // Sign-ins are rate-limited per minute.
         self.app.advance("1m");
         let (mut tab, connection) = (Tab::new(&self.app), self.app.backend.get(SSO).ok());
         let start = tab.get(text(&connection["login_url"]));
@@ -198,7 +199,7 @@ fn discovery_must_name_the_issuer_and_the_code_flow_and_may_be_odd_otherwise() {
         "id_token_signing_alg_values_supported": null,
     });
     scene.connect(odd).created();
-    // With no list of algorithms, only the default of RS256 is believed.
+    // With no list of algorithms, only the default, RS256, is accepted.
     let rsa = Signer::new(Algorithm::RS256);
     scene.publish(json!([scene.signer.jwk, rsa.jwk]));
     scene.signed_by(&scene.signer).assert_refused(UNSIGNED);
@@ -331,7 +332,7 @@ fn each_algorithm_works_if_the_provider_lists_it() {
         let signer = Signer::new(algorithm);
         let mut jwk = changed(&signer.jwk, json!({"alg": null}));
         if let Some(modulus) = jwk["n"].as_str() {
-            // As some Java libraries write it: with a sign byte, and padded.
+            // Writes the modulus as some Java libraries do: with a sign byte, and padded.
             let modulus = BASE64_URL_SAFE_NO_PAD.decode(modulus).unwrap();
             jwk["n"] = BASE64_URL_SAFE.encode([&[0], &*modulus].concat()).into();
         }

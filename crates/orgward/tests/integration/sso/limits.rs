@@ -1,4 +1,5 @@
-//! Who joins, what enforcement stops, and how far a provider reaches.
+//! Who may join through single sign-on, what enforcement blocks, and which tenants and roles a
+//! provider covers.
 
 use super::provider::{Connected, Key, metadata};
 use super::{SSO, assert_refused};
@@ -77,7 +78,7 @@ fn enforcement_needs_a_test_and_then_stops_every_password_at_once() {
 
 #[test]
 #[ignore = "needs xmlsec1"]
-fn a_provider_reaches_its_own_tenant_until_the_user_confirms_and_never_their_credentials() {
+fn a_provider_covers_only_its_tenant_until_the_user_confirms_and_never_their_credentials() {
     let idp = Connected::by("owner");
     let app = &idp.app;
     app.tenant(OTHER, "otto");
@@ -116,7 +117,7 @@ fn a_provider_reaches_its_own_tenant_until_the_user_confirms_and_never_their_cre
 
 #[test]
 #[ignore = "needs xmlsec1"]
-fn a_provider_reaches_no_higher_than_whoever_set_it_up() {
+fn a_provider_covers_no_higher_role_than_whoever_set_it_up() {
     let idp = Connected::by("admin");
     let app = &idp.app;
     app.platform_admin("root");
@@ -165,7 +166,7 @@ fn confirming_by_mail_shuts_out_whoever_had_signed_up_with_the_address() {
 
 #[test]
 #[ignore = "needs xmlsec1"]
-fn the_login_form_finds_the_provider_and_a_sign_in_lasts_a_day() {
+fn the_login_form_finds_the_provider_and_a_session_lasts_a_day() {
     let idp = Connected::by("owner");
     let mut tab = Tab::new(&idp.app);
     tab.get("/login");
@@ -187,7 +188,7 @@ fn the_login_form_finds_the_provider_and_a_sign_in_lasts_a_day() {
 
 #[test]
 #[ignore = "needs xmlsec1"]
-fn a_provider_signs_in_to_an_app_only_whom_it_wholly_speaks_for() {
+fn a_provider_signs_in_to_an_app_only_users_whom_it_fully_covers() {
     let idp = Connected::by("owner");
     let app = &idp.app;
     let notes = Registered::new(app, json!({}));
@@ -210,7 +211,7 @@ fn a_provider_signs_in_to_an_app_only_whom_it_wholly_speaks_for() {
 
 #[test]
 #[ignore = "needs xmlsec1"]
-fn another_site_cannot_swap_someones_sign_in_unasked() {
+fn another_site_cannot_swap_someones_session_unasked() {
     let idp = Connected::by("owner");
     let start = idp.url("login_url").trim_start_matches(&idp.app.backend.url);
     let from =

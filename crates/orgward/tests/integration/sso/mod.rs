@@ -1,4 +1,4 @@
-//! Single sign-on with providers of our own. `tests/browser` has other people's.
+//! Single sign-on with test providers of our own. `tests/browser` uses third-party providers.
 
 mod domains;
 mod id_tokens;
@@ -24,7 +24,7 @@ fn parameter(answer: &Answer, name: &str) -> String {
         .into_owned()
 }
 
-/// Asserts that the user is told nothing, and the tenant's log the cause.
+/// Asserts that the sign-in is refused, and that only the tenant's audit log has the cause.
 #[track_caller]
 fn assert_refused(app: &TestApp, tab: &Tab, answer: Answer, cause: &str) {
     answer.shows(403, "finds the cause in the audit log");

@@ -11,7 +11,8 @@ fn new_key() -> EncodingKey {
     EncodingKey::from_ec_der(&orgward_platform::tokens::TokenKind::Access.generate_key().unwrap())
 }
 
-/// An OpenID provider that answers with whatever ID token a test gives it. `/saml` is SAML metadata.
+/// An OpenID provider that returns whatever ID token a test gives it. It also serves SAML metadata
+/// at `/saml`.
 pub struct TestIssuer {
     pub sink: Sink,
     key: EncodingKey,
@@ -45,7 +46,7 @@ impl TestIssuer {
         TestIssuer { sink, key, id_token }
     }
 
-    /// Makes this the provider of `acme` and of `example.com`, with more settings.
+    /// Makes this the provider of `acme` and of `example.com`, with these extra settings.
     pub fn connect(&self, app: &TestApp, settings: Value) {
         let provider = json!({"kind": "oidc", "issuer": self.sink.url, "client_id": "orgward", "client_secret": "hush"});
         app.backend.post(SSO, provider).created();
@@ -53,7 +54,7 @@ impl TestIssuer {
         app.vouch(ACME, "example.com");
     }
 
-    /// Comes back from the provider as `<name>@example.com`, in a new tab.
+    /// Signs in through the provider as `<name>@example.com`, in a new tab.
     pub fn sign_in(&self, app: &TestApp, name: &str) -> (Tab, Answer) {
         let (mut tab, connection) = (Tab::new(app), app.backend.get(SSO).ok());
         let start = tab.get(text(&connection["login_url"]));

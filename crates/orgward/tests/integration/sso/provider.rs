@@ -1,4 +1,4 @@
-//! A SAML provider that gets things wrong on request. `xmlsec1` signs and encrypts for it.
+//! A SAML provider whose responses a test can make invalid. `xmlsec1` signs and encrypts them.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use rcgen::{CertificateParams, KeyPair, PKCS_RSA_SHA256};
@@ -45,10 +45,10 @@ impl Key {
         String::from_utf8(output.stdout).unwrap().split_once("?>").unwrap().1.trim().to_owned()
     }
 
-    /// Whether `xmlsec1` finds the first signature to be this key's, and its content unchanged.
+    /// Whether `xmlsec1` verifies the first signature, and the signed content, with this key.
     pub fn has_signed(&self, xml: &str) -> bool {
         std::fs::write(self.folder.path().join("in.xml"), xml).unwrap();
-        // Only our key counts, and not one that the message brings along.
+        // Trusts only our key, and not a key that is embedded in the message.
         let args = format!(
             "--verify --pubkey-cert-pem cert.pem --enabled-key-data key-name --enabled-reference-uris same-doc --id-attr:ID {ASSERTION}:Assertion --id-attr:ID {PROTOCOL}:Response in.xml"
         );
@@ -105,7 +105,7 @@ pub struct Connected {
 }
 
 impl Connected {
-    /// `maker` is a role, whose holder sets the provider up.
+    /// A member with the role `maker` sets up the provider.
     pub fn by(maker: &str) -> Connected {
         Connected::within(TestApp::with_loopback("standard"), maker)
     }
@@ -154,7 +154,8 @@ impl Connected {
         )
     }
 
-    /// To the certificate in our metadata. Okta puts the key beside the data.
+    /// Encrypts to the certificate in our metadata. `key_beside` puts the encrypted key beside the
+    /// data, as Okta does.
     pub fn encrypt(&self, assertion: &str, cipher: &str, key_beside: bool) -> String {
         let ours = Tab::new(&self.app).get(self.url("sp_entity_id")).ok();
         let certificate =
@@ -175,7 +176,7 @@ impl Connected {
         format!("<a:EncryptedAssertion>{inside}</a:EncryptedAssertion>")
     }
 
-    /// As a browser posts it from another site: with no cookie.
+    /// Posts the response as a browser does from another site, with no cookie.
     pub(super) fn deliver(&self, tab: &mut Tab, response: &str) -> Answer {
         let form = form_urlencoded::Serializer::new(String::new())
             .append_pair("SAMLResponse", &BASE64_STANDARD.encode(response))

@@ -99,7 +99,7 @@ fn a_response_works_once_and_only_in_the_browser_that_asked() {
 
 #[test]
 #[ignore = "needs xmlsec1"]
-fn a_sign_in_from_the_providers_tile_is_answered_by_our_own() {
+fn a_provider_initiated_sign_in_is_restarted_with_our_own_request() {
     let idp = Connected::by("owner");
     let mut tab = Tab::new(&idp.app);
     let unasked = idp.response(

@@ -72,7 +72,7 @@ fn bad_settings_name_their_cause_and_change_nothing() {
 }
 
 #[test]
-fn a_default_role_is_within_its_setters_reach_and_one_that_manages_gets_a_warning() {
+fn a_default_role_is_one_that_its_setter_may_give_and_a_managing_role_gets_a_warning() {
     let app = TestApp::new();
     let olga = app.acme();
     app.vouch(ACME, "example.com");

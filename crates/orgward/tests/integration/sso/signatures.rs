@@ -1,24 +1,25 @@
-//! `saml-rs` is young, and a mistake of its in a signature would sign anyone in. So `xmlsec1` judges
-//! the same responses. Run this before changing the version that is pinned.
+//! `saml-rs` is young, and a bug in its signature checks could sign anyone in. So `xmlsec1`
+//! verifies the same responses, and the two must agree. Run this before changing the pinned
+//! version.
 
 use saml_rs::crypto::verify_signature;
 
 use super::provider::{Connected, Key};
 
-/// The first stretch from `start` up to and including `end`.
+/// Returns the first substring from `start` up to and including `end`.
 fn stretch<'a>(xml: &'a str, start: &str, end: &str) -> &'a str {
     let rest = &xml[xml.find(start).unwrap()..];
     &rest[..rest.find(end).unwrap() + end.len()]
 }
 
-/// Changes the first character after a tag, to another one of base64.
+/// Replaces the first character after a tag with another base64 character.
 fn garble(xml: &str, tag: &str) -> String {
     let at = xml.find(tag).unwrap() + tag.len();
     let other = if xml[at..].starts_with('A') { "B" } else { "A" };
     [&xml[..at], other, &xml[at + 1..]].concat()
 }
 
-/// Changes to a signed response, each with whether the signature should outlast it.
+/// Returns altered copies of a signed response, each with whether its signature should stay valid.
 fn alterations(xml: &str) -> Vec<(bool, String)> {
     let swap = |old: &str, new: &str| {
         assert!(xml.contains(old), "{old}");
@@ -29,7 +30,7 @@ fn alterations(xml: &str) -> Vec<(bool, String)> {
     let assertion = stretch(xml, "<a:Assertion ", "</a:Assertion>");
     let forged = assertion.replace(signature, "").replace("pat@", "olga@");
     let digest = stretch(xml, "<DigestValue>", "</DigestValue>");
-    // Canonicalization undoes these.
+    // Canonicalization undoes these changes.
     let harmless = [
         xml.to_owned(),
         swap("pat@", "pat<!-- a comment -->@"),

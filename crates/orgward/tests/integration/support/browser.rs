@@ -10,7 +10,7 @@ pub struct Visitor {
 }
 
 impl Answer {
-    /// The line that sets a cookie.
+    /// Returns the `Set-Cookie` header for this cookie.
     #[track_caller]
     pub fn cookie_line(&self, name: &str) -> &str {
         let mut lines =
@@ -25,7 +25,7 @@ impl Answer {
         self.cookie_line(name).split(['=', ';']).nth(1).unwrap()
     }
 
-    /// Where it redirects to.
+    /// Asserts a redirect, and returns its target.
     #[track_caller]
     pub fn location(&self) -> &str {
         assert_eq!(self.status, 303, "{}", self.body);
@@ -72,7 +72,7 @@ impl Visitor {
         self.client.header("Cookie", &cookies.join("; "))
     }
 
-    /// As a script on one of the pages calls, with the token in its header.
+    /// Returns a client that calls as a page's script does, with the CSRF token in a header.
     pub fn script(&self) -> Client {
         self.with_cookies().header("X-CSRF-Token", &self.csrf_token)
     }

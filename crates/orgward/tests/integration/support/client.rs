@@ -1,4 +1,4 @@
-//! An HTTP client that says in one line what a test expects.
+//! An HTTP client with one-line assertions on its responses.
 
 use serde_json::{Value, json};
 use ureq::Agent;
@@ -15,7 +15,7 @@ pub struct Client {
 pub struct Answer {
     pub status: u16,
     pub headers: HeaderMap,
-    /// `null` if there is none.
+    /// `null` if the response has no body.
     pub body: Value,
 }
 
@@ -87,7 +87,7 @@ impl Client {
         self.try_send(method, path, body).unwrap()
     }
 
-    /// For a server that may be gone.
+    /// Returns an error instead of panicking, for a server that may be down.
     pub fn try_send(&self, method: &str, path: &str, body: &[u8]) -> Result<Answer, ureq::Error> {
         let request = Request::builder().method(method).uri(format!("{}{path}", self.url));
         let request =
@@ -106,7 +106,7 @@ impl Client {
         Ok(Answer { status: head.status.as_u16(), headers: head.headers, body })
     }
 
-    /// Asks a check about a space at a path like `/v1/orgs/acme`.
+    /// Runs a check in the space at a path like `/v1/orgs/acme`.
     pub fn check(&self, user: &str, permission: &str, space: &str) -> Value {
         let (collection, name) = space.rsplit_once('/').unwrap();
         let level = if collection == "/v1/orgs" { "org" } else { "project" };
@@ -129,7 +129,7 @@ impl Client {
         self.delete(format!("{space}/members/{user}"))
     }
 
-    /// Reads a list to its end, `limit` items at a time, and gives one field of each item.
+    /// Reads a list to its end, `limit` items at a time, and returns one field of each item.
     pub fn pages(&self, path: &str, limit: usize, field: &str) -> Vec<String> {
         let (mut all, mut cursor) = (Vec::new(), String::new());
         let joiner = if path.contains('?') { '&' } else { '?' };

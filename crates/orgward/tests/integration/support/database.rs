@@ -12,7 +12,7 @@ use super::{required, succeeds};
 
 const SERVER: &str = "ORGWARD_TEST_POSTGRES_URL";
 
-/// Dropped with this value.
+/// Dropping this value drops the database.
 pub struct Postgres {
     pub url: String,
     name: String,
@@ -23,8 +23,9 @@ pub fn postgres_if_chosen() -> Option<Postgres> {
     is_on_postgres().then(Postgres::migrated)
 }
 
-/// Also notes the test's name in the folder `ORGWARD_TEST_ASKED_ENGINE`. A test that never asks
-/// does the same on both engines, so `scripts/test` runs only the noted ones again.
+/// Also records the test's name in the folder `ORGWARD_TEST_ASKED_ENGINE`. A test that never calls
+/// this behaves the same on both engines, so `scripts/test` reruns only the recorded tests on
+/// PostgreSQL.
 pub fn is_on_postgres() -> bool {
     if let Some(folder) = std::env::var_os("ORGWARD_TEST_ASKED_ENGINE") {
         std::fs::write(Path::new(&folder).join(required("NEXTEST_TEST_NAME")), "").unwrap();
@@ -33,7 +34,7 @@ pub fn is_on_postgres() -> bool {
 }
 
 impl Postgres {
-    /// With no tables, for a test that migrates it or loads a dump.
+    /// A database with no tables, for a test that migrates it or loads a dump.
     pub fn empty() -> Postgres {
         as_administrator(async |conn| Postgres::copy_of(conn, "template0").await)
     }
@@ -52,7 +53,7 @@ impl Postgres {
         Postgres { url: url_of(&name), name }
     }
 
-    /// Fills it with what `pg_dump` wrote.
+    /// Loads a file that `pg_dump` wrote.
     pub fn load(&self, dump: &Path) {
         let mut psql = Command::new("psql");
         succeeds(
@@ -60,7 +61,8 @@ impl Postgres {
         );
     }
 
-    /// Returns a switch that cuts every connection and refuses new ones, or lets them in again.
+    /// Returns a switch: `false` cuts every connection and refuses new ones, and `true` allows
+    /// connections again.
     pub fn switch(&self) -> impl Fn(bool) + use<> {
         let name = self.name.clone();
         move |on| {
@@ -81,13 +83,14 @@ pub fn dump(url: &str, to: &Path) {
     succeeds(Command::new("pg_dump").args(["--no-owner", "--file"]).arg(to).arg(url));
 }
 
-/// Names the template for this build's migrations, which the first test to ask makes.
+/// Returns the name of the template database for this build's migrations. The first test that needs
+/// the template creates it.
 async fn template(conn: &mut PgConnection) -> String {
     let name = format!("template_{}", hex::encode(&migrate::fingerprint().0[..16]));
-    // Each test is a process of its own, so the lock is the server's.
+    // Each test is a separate process, so the lock is held in PostgreSQL.
     run(conn, format!("SELECT pg_advisory_lock(hashtext('{name}'))")).await;
     if run(conn, format!("SELECT FROM pg_database WHERE datname = '{name}'")).await == 0 {
-        // It gets its name last, so that a test that is killed leaves no half-made template.
+        // The template is renamed last, so that a killed test leaves no half-made template.
         let draft = format!("{name}_draft");
         run(conn, format!("DROP DATABASE IF EXISTS {draft} WITH (FORCE)")).await;
         run(conn, format!("CREATE DATABASE {draft}")).await;
@@ -104,7 +107,7 @@ fn url_of(database: &str) -> String {
     format!("{}/{database}", required(SERVER).rsplit_once('/').unwrap().0)
 }
 
-/// Says how many rows the statement returned or changed.
+/// Returns how many rows the statement returned or changed.
 async fn run(conn: &mut PgConnection, sql: String) -> u64 {
     conn.execute(AssertSqlSafe(sql)).await.unwrap().rows_affected()
 }
@@ -123,7 +126,7 @@ fn as_administrator<T>(work: impl AsyncFnOnce(&mut PgConnection) -> T) -> T {
     })
 }
 
-/// A whole server for one test, which it may stop and start.
+/// A whole PostgreSQL server for one test, which the test may stop and start.
 pub struct PostgresServer {
     pub url: String,
     script: Child,
@@ -131,14 +134,14 @@ pub struct PostgresServer {
 }
 
 impl PostgresServer {
-    /// With its data somewhere in this folder.
+    /// Starts a server with its data under this folder.
     pub fn start(within: &Path) -> PostgresServer {
         PostgresServer::asking_for("password", within)
     }
 
-    /// With one of the methods of `pg_hba.conf`.
+    /// Starts a server with one of the authentication methods of `pg_hba.conf`.
     pub fn asking_for(authentication: &str, within: &Path) -> PostgresServer {
-        // The variable shows that PostgreSQL is installed, which the script would otherwise see to.
+        // The variable shows that PostgreSQL is installed. Otherwise the script would install it.
         required(SERVER);
         let obey = format!("echo ${SERVER}; while read -r order; do control $order; echo $?; done");
         let mut script =
@@ -165,7 +168,7 @@ impl PostgresServer {
 
 impl Drop for PostgresServer {
     fn drop(&mut self) {
-        // Closes its input, at which it removes the server.
+        // Waiting closes the script's input, which makes the script remove the server.
         _ = self.script.wait();
     }
 }

@@ -15,8 +15,8 @@ use tokio::runtime::Runtime;
 use super::peers::PATIENCE;
 use super::{Running, TestApp, postgres_if_chosen, python, text};
 
-/// Gives each message as JSON: its `recipients`, its `plain` and `html` parts, and its headers by
-/// their names in lower case.
+/// Returns each message as JSON: its `recipients`, its `plain` and `html` parts, and its headers
+/// under their lower-case names.
 pub struct Mailbox {
     pub port: u16,
     listener: Listener,
@@ -30,14 +30,14 @@ enum Listener {
 }
 
 impl Mailbox {
-    /// Takes mail for everyone but `bounce@`.
+    /// Accepts mail for everyone but `bounce@`.
     pub fn new() -> Mailbox {
         let mut mailbox = Mailbox::down();
         mailbox.come_up();
         mailbox
     }
 
-    /// Takes mail only after a login with this user and password.
+    /// Accepts mail only after a login with this user and password.
     pub fn with_login(user: &str, password: &str) -> Mailbox {
         let login = BASE64_STANDARD.encode(format!("\0{user}\0{password}"));
         let mut mailbox = Mailbox::bind(Some(login));
@@ -45,7 +45,7 @@ impl Mailbox {
         mailbox
     }
 
-    /// It has its port, and refuses connections.
+    /// Reserves a port, but refuses connections until `come_up` is called.
     pub fn down() -> Mailbox {
         Mailbox::bind(None)
     }
@@ -73,7 +73,7 @@ impl Mailbox {
         });
     }
 
-    /// Someone else's listener, with the options of `peers/smtp_server.py`. It also speaks TLS.
+    /// A third-party listener, with the options of `peers/smtp_server.py`. It also supports TLS.
     pub fn aiosmtpd(options: &[&str]) -> Mailbox {
         let mut command = python("smtp_server.py");
         command.args(options).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
@@ -93,7 +93,8 @@ impl Mailbox {
         format!("smtp://127.0.0.1:{}", self.port)
     }
 
-    /// A server that has this as the platform's mail server, and lets tenants use loopback.
+    /// Starts a server that uses this mailbox as the platform's mail server, and lets tenants use
+    /// loopback.
     pub fn app(&self, model: &str) -> TestApp {
         let server = MailServer {
             url: self.url().parse().unwrap(),
@@ -123,7 +124,8 @@ impl Mailbox {
         }
     }
 
-    /// The token of such a message's link, which both of its parts must have.
+    /// Waits for such a message, and returns the token in its link. The plain and HTML parts must
+    /// both have the link.
     #[track_caller]
     pub fn token(&mut self, name: &str, subject: &str) -> String {
         let mail = self.message(name, subject);
@@ -132,7 +134,7 @@ impl Mailbox {
         link.rsplit(['/', '=']).next().unwrap().to_owned()
     }
 
-    /// Whether a message has come that no test has asked for.
+    /// Whether a message has arrived that the test hasn't read.
     pub fn has_unread(&mut self) -> bool {
         !self.unread.is_empty() || self.arrivals.try_recv().is_ok()
     }

@@ -1,4 +1,4 @@
-//! A server of its own for each test, and short ways to fill and call it.
+//! A separate server for each test, and helpers that fill it with data and call it.
 
 mod browser;
 mod client;
@@ -42,20 +42,22 @@ pub const WEB: &str = "/v1/projects/web";
 
 const START: &str = "2030-01-01T00:00:00.123456Z";
 
-/// A variable that a test can't run without. Such a test is marked `#[ignore = "needs …"]`.
+/// Reads an environment variable that a test requires. Such a test is marked
+/// `#[ignore = "needs …"]`.
 fn required(variable: &str) -> String {
     std::env::var(variable).unwrap_or_else(|_| {
         panic!("this test needs {variable}: see docs/internals/contributing.md")
     })
 }
 
-/// When it is dropped, its index must equal its database and every audit chain must verify.
+/// A server for one test. Dropping it asserts that the authorization cache matches the database,
+/// and that every audit chain verifies.
 pub struct TestApp {
     server: Option<Server>,
     /// Calls with the system key.
     pub backend: Client,
     pub storage: Storage,
-    /// For the next start.
+    /// The settings for the next start.
     pub settings: Settings,
     micros: Arc<AtomicI64>,
     runtime: Runtime,
@@ -68,7 +70,7 @@ impl TestApp {
         TestApp::with_model("standard")
     }
 
-    /// On SQLite, whichever engine the suite runs on.
+    /// Starts on SQLite, whichever engine the suite runs on.
     pub fn on_sqlite() -> TestApp {
         TestApp::start("standard", Settings::default(), None)
     }
@@ -140,7 +142,7 @@ impl TestApp {
         )))
     }
 
-    /// The binary, run in the data folder and on the same database.
+    /// A command that runs the binary in the data folder, and on the same database.
     pub fn command(&self, args: &[&str]) -> std::process::Command {
         let mut command = orgward(&self.storage.data_dir.0, args);
         let database = self.storage.database_url.as_ref();
@@ -165,7 +167,8 @@ impl TestApp {
         self.runtime.block_on(future)
     }
 
-    /// Runs a statement behind the server's back, and returns the text in its first column.
+    /// Runs a statement directly on the database, bypassing the server, and returns the text in its
+    /// first column.
     pub fn sql(&self, sql: &str) -> orgward_platform::error::Result<Vec<String>> {
         let sql = sql.to_owned();
         self.block_on(async {
@@ -197,7 +200,8 @@ impl TestApp {
         self.set_time(self.after(span));
     }
 
-    /// Creates the user with this external id and the email `<name>@example.com`, and acts for them.
+    /// Creates the user with this external id and the email `<name>@example.com`, and returns a
+    /// client that acts for them.
     pub fn user(&self, name: &str) -> Client {
         let user = json!({"external_id": name, "email": format!("{name}@example.com")});
         self.backend.post("/v1/users", user).created();
@@ -225,7 +229,8 @@ impl TestApp {
         client
     }
 
-    /// Creates a project with no members of its own, both given by their paths.
+    /// Creates a project with no direct members. The project and its organization are given by
+    /// path.
     pub fn project(&self, path: &str, org: &str) {
         let [name, org] = [path, org].map(|path| path.rsplit_once('/').unwrap().1);
         self.backend
@@ -240,21 +245,22 @@ impl TestApp {
         owner
     }
 
-    /// Has the backend vouch for a tenant's domain.
+    /// Adds a verified domain to a tenant with the system key, which needs no proof in DNS.
     pub fn vouch(&self, tenant: &str, domain: &str) {
         self.backend
             .post(format!("{tenant}/domains"), json!({"domain": domain, "verified": true}))
             .created();
     }
 
-    /// Each member of a space as `mailbox=role`, for those who have no external id.
+    /// Returns each member of a space as `name=role`, where the name is the email's local part.
+    /// This also works for users who have no external id.
     pub fn team(&self, space: &str) -> Vec<String> {
         let members = self.backend.get(format!("{space}/members")).ok();
         let pairs = column(&members, "email").into_iter().zip(column(&members, "role"));
         pairs.map(|(email, role)| format!("{}={role}", email.split('@').next().unwrap())).collect()
     }
 
-    /// A space's audit log, or with `/v1` the system's, newest first.
+    /// Returns a space's audit log, or the system's log if `space` is `/v1`, newest first.
     pub fn log(&self, space: &str) -> Vec<Value> {
         let mut page = self.backend.get(format!("{space}/audit?limit=500")).ok();
         serde_json::from_value(page["data"].take()).unwrap()
@@ -274,7 +280,7 @@ impl TestApp {
         pairs.map(|(user, role)| format!("{user}={role}")).collect()
     }
 
-    /// Verifies a key that a route returned, with more fields of the question, and gives the code.
+    /// Verifies a key that a route returned, with the extra fields in `question`. Returns the code.
     pub fn verdict(&self, key: &Value, question: Value) -> String {
         text(&self.verification(key, question)["code"]).to_owned()
     }
@@ -284,7 +290,7 @@ impl TestApp {
         self.backend.post("/v1/keys/verify", question).ok()
     }
 
-    /// Calls with a key that a route returned.
+    /// Returns a client that calls with a key that a route returned.
     pub fn holding(&self, key: &Value) -> Client {
         self.backend.anonymous().bearer(key["secret"].as_str().unwrap())
     }

@@ -1,4 +1,4 @@
-//! Other people's implementations, from PyPI. `scripts/test` installs them.
+//! Third-party implementations from PyPI, which `scripts/test` installs.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -39,12 +39,12 @@ pub fn program(name: &str) -> Command {
     Command::new(found.unwrap_or_else(|| panic!("this test needs {name}: run scripts/test")))
 }
 
-/// The folder with other people's sample files.
+/// The folder with third-party sample files.
 pub fn interop_data() -> PathBuf {
     required("ORGWARD_INTEROP_DATA").into()
 }
 
-/// Asks again until there is an answer, for what the server does in the background.
+/// Polls until `ask` returns a value, to wait for the server's background work.
 #[track_caller]
 pub fn eventually<T>(mut ask: impl FnMut() -> Option<T>) -> T {
     let pause = Duration::from_millis(20);

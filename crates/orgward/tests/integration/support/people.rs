@@ -16,7 +16,7 @@ impl TestApp {
         self.backend.anonymous().post(format!("/v1/auth/{route}"), body)
     }
 
-    /// Calls with the access token that a route returned.
+    /// Returns a client that calls with the access token that a route returned.
     pub fn bearing(&self, tokens: &Value) -> Client {
         self.backend.anonymous().bearer(text(&tokens["access_token"]))
     }

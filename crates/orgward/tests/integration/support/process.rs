@@ -25,7 +25,7 @@ pub struct Running {
 }
 
 impl Running {
-    /// Starts `orgward serve` on a free port, and waits for it to say which.
+    /// Starts `orgward serve` on a free port, and waits until the server logs its address.
     pub fn serve(command: &mut Command) -> Running {
         let command =
             command.args(["--listen", "127.0.0.1:0"]).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -54,14 +54,14 @@ impl Running {
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     }
 
-    /// The most memory that it has had resident, as Linux's `/proc` tells.
+    /// Returns the peak resident memory, from Linux's `/proc`.
     pub fn peak_mib(&self) -> u64 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
         let kib = status.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next());
         kib.unwrap().parse::<u64>().unwrap() >> 10
     }
 
-    /// Asks it to stop, and returns what it printed and what it logged.
+    /// Stops the server with SIGTERM, and returns its standard output and its log.
     pub fn stop(mut self) -> (String, String) {
         self.signal("TERM");
         let printed = std::io::read_to_string(self.child.stdout.take().unwrap()).unwrap();

@@ -19,7 +19,7 @@ impl RedisServer {
         let is_here = |program: &&str| Command::new(program).arg("--version").output().is_ok();
         let program = ["valkey-server", "redis-server"].into_iter().find(is_here);
         let program = program.expect("this test needs Redis or Valkey: run scripts/test");
-        // Below the ports that the system hands out, so that it is still free at a restart.
+        // The port is below the ephemeral range, so that it is still free at a restart.
         let mut ports = std::iter::repeat_with(|| fastrand::u16(10_000..20_000));
         let port = ports.find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap();
         let mut server = RedisServer { program, port, process: None };
@@ -31,7 +31,7 @@ impl RedisServer {
         format!("redis://:{}@127.0.0.1:{}", RedisServer::PASSWORD, self.port)
     }
 
-    /// It comes up empty.
+    /// Starts the server with no data.
     pub fn start(&mut self) {
         let mut command = Command::new(self.program);
         command.args(["--bind", "127.0.0.1", "--save", "", "--requirepass", RedisServer::PASSWORD]);

@@ -15,7 +15,7 @@ pub struct Received {
     pub path: String,
     pub headers: BTreeMap<String, String>,
     pub body: String,
-    /// What it was answered, or 0 if nothing.
+    /// The status of the response, or 0 if the request was left hanging.
     pub status: u16,
 }
 
@@ -25,7 +25,7 @@ impl Received {
     }
 }
 
-/// Gives a status and a body. With a status of 0, the request is left hanging.
+/// Returns a status and a body. With a status of 0, the request is left hanging.
 type Rule = Box<dyn FnMut(&Received) -> (u16, Value) + Send>;
 
 pub struct Sink {

@@ -8,13 +8,14 @@ use super::table::{Guard, PROVIDER, ROUTES};
 use crate::sso::oidc::TestIssuer;
 use crate::support::*;
 
-/// Every permission but these, which are separated by spaces.
+/// Returns every permission except those in `lacking`, which are separated by spaces.
 pub fn all_but(lacking: &str) -> Vec<&'static str> {
     let all = Builtin::ALL.iter().map(|builtin| builtin.name()).chain(["read"]);
     all.filter(|name| !lacking.split(' ').any(|lacked| lacked == *name)).collect()
 }
 
-/// For each permission there is a role that lacks it alone, so no other can be what refuses.
+/// For each permission the model has a role that lacks only that permission, so a refusal can have
+/// no other cause.
 pub fn model() -> String {
     let mut model = r#"
         gateway_keys = true
@@ -49,7 +50,7 @@ pub fn model() -> String {
     model
 }
 
-/// A tenant of its own for one route, since the right caller's request may destroy it.
+/// A separate tenant for each route, since the authorized request may destroy the tenant.
 pub struct Fixture<'a> {
     app: &'a TestApp,
     org: String,
@@ -109,7 +110,7 @@ impl Fixture<'_> {
         fixture
     }
 
-    /// Makes the one thing more that the route is about.
+    /// Creates the extra resource that the route needs, such as a group or a webhook.
     fn furnish(&mut self, route: &str) {
         let backend = &self.app.backend;
         let make = |route: &str, body| {
@@ -225,7 +226,8 @@ impl Fixture<'_> {
         vec![member, self.key(&self.space, permission)]
     }
 
-    /// A key of a project in the same organization, which must reach nothing beside its own.
+    /// A key of another project in the same organization. It must have no access outside that
+    /// project.
     pub fn neighbour(&self) -> Client {
         let project = self.fill("/v1/projects/beside-{project}");
         self.app.project(&project, &self.org);

@@ -5,7 +5,7 @@ use super::table::Guard;
 use super::{app_with_listener, mounted, reveals};
 use crate::support::*;
 
-/// All that `gateway:run` opens, beside what any key of the space may call.
+/// The routes that `gateway:run` allows, besides those that any key of the space may call.
 fn is_for_gateways(route: &str) -> bool {
     ["POST /v1/keys/verify", "DELETE /v1/leases/{lease}"].contains(&route)
         || route.starts_with("POST") && (route.ends_with("}/usage") || route.ends_with("}/audit"))
@@ -21,7 +21,8 @@ fn a_gateway_key_opens_its_own_routes_alone_and_learns_nothing_of_another_tenant
 
     let mut opened = 0;
     for (number, (route, level, guard, body)) in mounted().enumerate() {
-        // The first two take no credential, and the proxy's question is for the app's own permission.
+        // Public and visitor routes take no credential. Forward auth checks the app's own
+        // permission.
         if matches!(guard, Guard::Public | Guard::Visitor | Guard::Forwarded(_)) {
             continue;
         }

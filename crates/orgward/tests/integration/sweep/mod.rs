@@ -1,4 +1,4 @@
-//! Tries every route with every kind of wrong caller, and then with a right one.
+//! Tries every route with every kind of unauthorized caller, and then with an authorized caller.
 
 mod fixture;
 mod gateway_keys;
@@ -16,7 +16,7 @@ use self::fixture::{Fixture, all_but, model};
 use self::table::{Guard, ROUTES};
 use crate::support::*;
 
-/// Each route once for each level that it is served at, with the level that it is about.
+/// Yields each route once for each level that it is served at, together with that level.
 fn mounted() -> impl Iterator<Item = (String, &'static str, &'static Guard, &'static str)> {
     ROUTES.iter().flat_map(|(route, guard, body)| {
         let levels: &[&str] = match guard {
@@ -61,7 +61,7 @@ fn the_openapi_document_has_no_dangling_reference_or_repeated_id() {
     assert_eq!(BTreeSet::from_iter(values("operationId")).len(), mounted().count());
 }
 
-/// Whether an answer holds a yes, a result or a space of the fixture.
+/// Whether a response reveals an allowed check, a search result or a space of the fixture.
 fn reveals(answer: &Value, fixture: &Fixture) -> bool {
     let signs = [
         r#""allowed":true"#,
@@ -82,7 +82,7 @@ fn app_with_listener() -> (TestApp, String) {
         ..Settings::default()
     };
     let app = TestApp::start(&model(), settings, postgres_if_chosen());
-    // For the routes that store a tenant's own server. It hangs up on everyone.
+    // A listener for the routes that store a tenant's own server. It closes every connection.
     let socket = TcpListener::bind("127.0.0.1:0").unwrap();
     let listener = socket.local_addr().unwrap().to_string();
     std::thread::spawn(move || socket.incoming().for_each(drop));
@@ -189,7 +189,8 @@ fn every_route_refuses_every_wrong_caller() {
                 assert!(!reveals(&answer.body, &fixture), "{route}, caller {at}: {}", answer.body);
             }
         }
-        // Nor is an item of this space found through a space of the stranger's own.
+        // A non-member can't get at an item of this space through the path of their own space
+        // either.
         if let Some(item) = route
             .split_once("/{org}/")
             .filter(|(_, rest)| rest.contains('{') && !route.starts_with("PUT"))

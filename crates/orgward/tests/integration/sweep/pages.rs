@@ -1,4 +1,5 @@
-//! Tries every page and every form with every kind of wrong visitor, and then with a right one.
+//! Tries every page and every form with every kind of unauthorized visitor, and then with an
+//! authorized visitor.
 
 use std::collections::BTreeSet;
 
@@ -15,14 +16,14 @@ enum Guard {
     Member,
     /// Any one of these permissions, which are separated by spaces.
     Holder(&'static str),
-    /// The same, but a project in an organization has no such page.
+    /// Like `Holder`, but a project in an organization has no such page.
     OfTenant(&'static str),
 }
 
 const BILLING: &str = "billing:read billing:manage quotas:manage";
 const APPROVALS: &str = "approvals:request approvals:decide";
 
-/// A path, who may have it, and the fields with which posting to it succeeds.
+/// A path, who may open it, and the fields with which a post to it succeeds.
 #[rustfmt::skip]
 const PAGES: &[(&str, Guard, &str)] = &[
     ("/", Anyone, ""),
@@ -206,7 +207,7 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("{space}/settings/mail/remove", OfTenant("mail:manage"), ""),
 ];
 
-/// The sets of permissions that some role must lack.
+/// The sets of permissions that guard pages. For each set, the model needs a role that lacks it.
 pub fn guards() -> impl Iterator<Item = String> {
     PAGES.iter().filter_map(
         |(_, guard, _)| if let Holder(names) = guard { Some(names.to_string()) } else { None },
@@ -299,7 +300,8 @@ fn every_page_refuses_every_wrong_visitor() {
                     "{method} {route}"
                 );
             }
-            // Other sites post to these, and no cookie counts there.
+            // Other sites post to the excluded routes, which ignore cookies and so need no CSRF
+            // token.
             if method == "POST"
                 && !["/acs", "/oauth/authorize", "/oauth/logout"]
                     .iter()
@@ -310,7 +312,8 @@ fn every_page_refuses_every_wrong_visitor() {
                     .send_bytes("POST", &path, fields.as_bytes())
                     .shows(403, "out of date");
             }
-            // What one's own account does is tested in the browser: here it would end the sign-in.
+            // The browser tests cover the forms for a user's own account. Here they would end the
+            // session.
             if method == "POST" && matches!(guard, Anyone | SignedIn) || is_absent {
                 assert_eq!(fixture.successes(), before, "{method} {route} changed something");
                 continue;

@@ -1,4 +1,5 @@
-//! Tries the management routes' twins, which take the session's cookie, with every wrong caller.
+//! Each management route has twins that take the session's cookie. This tries the twins with every
+//! kind of unauthorized caller.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +7,7 @@ use super::fixture::Fixture;
 use super::table::{Guard, ROUTES};
 use crate::support::*;
 
-/// Each with the permissions of which it needs one, and a body.
+/// Yields each twin route, the permissions of which it needs one, and a body.
 fn twins() -> impl Iterator<Item = (String, String, &'static str)> {
     ROUTES.iter().filter(|(route, ..)| route.contains(" /{project}/v1")).flat_map(
         |(route, guard, body)| {

@@ -1,4 +1,5 @@
-//! Tries every route with what schemathesis makes of the OpenAPI document, as each kind of caller.
+//! Tries every route, as each kind of caller, with the requests that schemathesis generates from
+//! the OpenAPI document.
 
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader, Write};

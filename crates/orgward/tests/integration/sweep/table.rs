@@ -3,34 +3,35 @@
 pub enum Guard {
     /// Needs no credential.
     Public,
-    /// The backend, acting for nobody.
+    /// A system key without `Orgward-Acting-User`.
     Backend,
-    /// The backend or a platform administrator.
+    /// Like `Backend`, or a platform administrator.
     Privileged,
-    /// Any caller. It lists only what they see.
+    /// Any caller. The route lists only what the caller can view.
     Listing,
-    /// Any user, but no space's key.
+    /// Any user, but no API key.
     User,
-    /// A user, about themselves. What it does to them is tested with accounts.
+    /// A user, about their own account. The tests in `accounts` cover the route's effects.
     Account,
-    /// Needs no credential, and judges the token or password in its body.
+    /// Needs no credential, and checks the token or password in the request's body.
     Visitor,
     /// Any role in the space.
     Member,
-    /// The same, but a project in an organization has no such route.
+    /// Like `Member`, but a project in an organization has no such route.
     MemberOfTenant,
     Permission(&'static str),
-    /// The same, but a project in an organization has no such route.
+    /// Like `Permission`, but a project in an organization has no such route.
     OfTenant(&'static str),
     /// Any one of these permissions.
     AnyOf(&'static [&'static str]),
-    /// The backend or a platform administrator, in a space; in a tenant alone if `true`.
+    /// Like `Privileged`, in a space. With `true`, only tenants have the route.
     BackendIn(bool),
-    /// The backend, acting for a user who holds the permission.
+    /// A system key that acts for a user who holds the permission.
     Acting(&'static str),
-    /// A proxy's question, for a client who needs the permission. Outsiders get a 403.
+    /// A proxy's forward-auth request, for a client who needs the permission. Non-members get a
+    /// 403.
     Forwarded(&'static str),
-    /// Needs `checks:run`. An outsider is told no, as for a space that doesn't exist.
+    /// Needs `checks:run`. A non-member gets a denial, as for a space that doesn't exist.
     Question,
     /// Finds only spaces where the caller holds `checks:run`.
     Search,

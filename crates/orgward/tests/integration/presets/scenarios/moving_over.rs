@@ -1,4 +1,5 @@
-//! Follows the guide to moving an app over, under each preset, with the names from the guide's own table.
+//! Follows the guide to moving an app to Orgward under each preset, with the names from the guide's
+//! own table.
 
 use orgward_core::chain::Digest;
 use orgward_core::model::{Level, Model, presets};

@@ -24,13 +24,13 @@ fn an_operations_console() {
 
 fn roles(app: &TestApp) {
     let holders = |row| assert_holders(app, WEB, &["olga", "ada", "oscar", "vera"], &[row]);
-    // Billing, settings and deletion are the owner's.
+    // Only the owner manages billing and settings, and deletes the project.
     holders(("billing:read billing:manage space:update space:delete", "y---"));
-    // Keys, invitations, the mail server and schedules take an admin.
+    // Managing keys, invitations, the mail server and schedules requires an admin.
     holders(("keys:manage members:invite mail:manage schedules:pause", "yy--"));
     let key = app.acting("ada").key(WEB, &["tasks:read"]);
     app.acting("ada").delete(item(format!("{WEB}/keys"), &key)).gone();
-    // Acting on tasks and queues takes an operator.
+    // Acting on tasks and queues requires an operator.
     holders(("tasks:retry tasks:cancel tasks:bulk_retry queues:purge", "yyy-"));
     // Everyone reads.
     holders(("tasks:read events:read schedules:read agents:read", "yyyy"));
@@ -44,7 +44,7 @@ fn roles(app: &TestApp) {
 }
 
 fn enforcement(app: &TestApp) {
-    // A route can be guarded by a role, which is found from the sign-in and the project.
+    // A route can be guarded by a role, which is found from the access token and the project.
     let may_retry = |name| {
         let token = app.let_in(name).authorization().replace("Bearer ", "");
         let question = json!({"token": token, "min_role": "operator", "project": "web"});
@@ -53,7 +53,7 @@ fn enforcement(app: &TestApp) {
     assert_eq!(["ada", "oscar", "vera"].map(may_retry), [true, true, false]);
     // Too low a role gets a 403.
     app.acting("oscar").invite(WEB, "new", "viewer").problem(403, "forbidden");
-    // The pages hide what a role can't do, and the server refuses it all the same.
+    // The pages hide what a role can't do, and the server also refuses it.
     let oscar = app.browser_of("oscar");
     assert!(!text(&oscar.get("/app/projects/web/members").ok()).contains("Invite people"));
     oscar
@@ -71,20 +71,20 @@ fn invitations(app: &TestApp, mut mailbox: Mailbox) {
     };
     // With no mail server, the admin gets a link to pass on.
     invite("copied").shows(200, "Send them this link");
-    // With one, an admin invites to a role on the members' pages, and the mail has a token.
+    // With a mail server, an admin invites on the members page, and the mail has a token.
     let server = json!({"url": mailbox.url(), "from": "console@example.com"});
     app.acting("ada").put(format!("{WEB}/mail"), server).ok();
     invite("ivy").shows(200, "Mail on its way");
     let token = mailbox.token("ivy", "");
-    // Signing up with it gives that role in that project.
+    // Signing up with the token gives the invited role in that project.
     join_by_link(app, "ivy", &token);
     assert!(app.team(WEB).contains(&"ivy=operator".to_owned()));
-    // It works once.
+    // The token works once.
     let preview = |token: &str| {
         app.backend.anonymous().post("/v1/invitations/preview", json!({"token": token}))
     };
     preview(&token).problem(410, "token_spent");
-    // It lasts 72 hours.
+    // An invitation lasts 72 hours.
     invite("late").ok();
     let token = mailbox.token("late", "");
     app.advance("71h");
@@ -124,7 +124,7 @@ fn removal(app: &TestApp) {
     let (ada, sign_ins) = (app.acting("ada"), [app.sign_in("vera"), app.sign_in("vera")]);
     // An admin removes anyone but an owner.
     ada.remove(WEB, "vera").gone();
-    // That ends all their sign-ins at once.
+    // Removal ends all of the user's sessions at once.
     sign_ins.iter().for_each(Client::is_signed_out);
     // Only another owner removes an owner.
     ada.remove(WEB, "oscar").problem(403, "role_out_of_reach");
@@ -132,7 +132,7 @@ fn removal(app: &TestApp) {
 }
 
 fn audit_log(app: &TestApp) {
-    // Each change of membership is an entry.
+    // Each change of membership is an audit entry.
     for change in ["invited", "accepted", "role_changed", "removed"] {
         assert!(actions(app, WEB).contains(&format!("membership.{change}")), "{change}");
     }
@@ -141,6 +141,6 @@ fn audit_log(app: &TestApp) {
         app.acting("ada").send("POST", &format!("{WEB}/audit/verify"), None).ok()["valid"],
         true
     );
-    // None can be deleted.
+    // No entry can be deleted.
     assert!(app.sql("DELETE FROM audit_entries").is_err());
 }

@@ -34,7 +34,7 @@ fn roles(app: &TestApp) {
         |row| [ACME, WEB].into_iter().for_each(|space| assert_holders(app, space, &USERS, &[row]));
     // Only the owner deletes the organization or hands it over.
     assert_holders(app, ACME, &USERS, &[("space:delete space:transfer", "y---")]);
-    // Billing, single sign-on, log streams and the team take an admin.
+    // Managing billing, single sign-on, log streams and the team requires an admin.
     everywhere((
         "billing:manage sso:manage siem:manage members:invite members:update members:remove",
         "yy--",
@@ -71,7 +71,7 @@ fn organization(app: &TestApp) {
     app.acting("max").post("/v1/orgs", json!({"name": "Second"})).problem(409, "one_tenant");
     // Every project is in an organization.
     app.acting("max").post("/v1/projects", json!({"name": "Alone"})).problem(422, "invalid");
-    // Single sign-on, log streams and credits are the organization's, and no project's.
+    // Single sign-on, log streams and credits belong to the organization, not to a project.
     for setting in ["domains", "log-streams", "credits"] {
         assert_eq!(
             [ACME, WEB].map(|space| app.acting("ada").get(format!("{space}/{setting}")).status),
@@ -90,9 +90,9 @@ fn invitations(app: &TestApp, mut mailbox: Mailbox) {
     olga.invite(ACME, "boss", "admin").created();
     // Nobody is invited as an owner.
     olga.invite(ACME, "heir", "owner").problem(403, "role_out_of_reach");
-    // The mail has a link with a token, where someone new creates an account and has the role.
+    // The mail has a link with a token, where a new user creates an account and gets the role.
     join_by_link(app, "new", &mailbox.token("new", ""));
-    // Someone who has an account already signs in, and has the role.
+    // Someone who already has an account signs in, and gets the role.
     let link = format!("/invitations/{}", mailbox.token("early", ""));
     app.sign_up("early");
     let mut early = Tab::signed_in(app, "early");
@@ -112,10 +112,10 @@ fn single_sign_on(app: &TestApp) {
     assert_eq!(role_after_signing_in("fresh"), "member");
     // A member keeps their role.
     assert_eq!(role_after_signing_in("vera"), "viewer");
-    // If the default role is admin, anyone in the domain becomes one.
+    // If the default role is admin, anyone in the domain becomes an admin.
     app.acting("olga").patch(&sso, json!({"default_role": "admin"})).ok();
     assert_eq!(role_after_signing_in("anyone"), "admin");
-    // Enforcement stops the domain's passwords.
+    // Enforcing single sign-on blocks password sign-ins for the domain.
     app.acting("olga").patch(&sso, json!({"enforce": true})).ok();
     app.login("new", PASSWORD).problem(403, "sso_required");
     app.acting("olga").patch(&sso, json!({"enforce": false})).ok();
@@ -139,7 +139,7 @@ fn keys(app: &TestApp) {
         ]),
         json!(["strict", 100, "upstream"])
     );
-    // It carries no user and no role.
+    // A key carries no user and no role.
     assert!(answer.get("user_id").is_none() && answer.get("role").is_none());
 }
 
@@ -158,16 +158,16 @@ fn questions(app: &TestApp) {
     let key = max.key(WEB, &["proxy:use"]);
     ada.remove(ACME, "max").gone();
     max.get(WEB).problem(404, "not_found");
-    // The log still names them.
+    // The audit log still names the removed member.
     assert_eq!(
         column(&vera.get(format!("{WEB}/audit?actor=max")).ok(), "action")[0],
         "api_key.created"
     );
-    // Their keys go on working.
+    // The removed member's keys keep working.
     assert_eq!(app.verdict(&key, json!({"permission": "proxy:use"})), "valid");
     // Nobody gets a role in one project alone.
     app.backend.add(WEB, "vera", "member").problem(422, "invalid");
-    // A proxy in the customer's network verifies keys, whatever their makers' roles.
+    // A proxy in the customer's network verifies keys, whatever roles their creators have.
     let proxy = app.holding(&ada.key(ACME, &["gateway:run"]));
     assert_eq!(proxy.post("/v1/keys/verify", json!({"key": key["secret"]})).ok()["valid"], true);
     // All of this needs no plan.

@@ -44,21 +44,21 @@ fn roles(app: &TestApp) {
         [WEB, OTHER].map(|space| app.backend.allows("max", "keys:manage", space)),
         [false, true]
     );
-    // A platform administrator reaches the back office, users, the system's log and every project.
+    // A platform administrator can open the back office, users, the system's log and every project.
     app.browser_of("root").get("/admin/settings").ok();
     for path in ["/v1/users", "/v1/audit", MEMBERS] {
         root.get(path).ok();
     }
-    // An operator is an ordinary user, who reaches only their own projects.
+    // An operator is an ordinary user, who sees only their own projects.
     app.backend.patch("/v1/users/olga", json!({"system_role": "operator"})).ok();
     assert_eq!(column(&app.acting("olga").get("/v1/projects").ok(), "name"), ["web"]);
     // Both roles see the team, call endpoints, and see models and agents.
     holders(("members:read endpoints:use models:read agents:read", "yy"));
-    // The team, invitations, settings, billing and keys are the owners'.
+    // Only owners manage the team, invitations, settings, billing and keys.
     holders(("members:update members:invite space:update billing:manage keys:manage", "y-"));
-    // So are agents and endpoints.
+    // Only owners manage agents and endpoints.
     holders(("agents:manage endpoints:manage", "y-"));
-    // An owner approves, and a member does only by delegation.
+    // An owner decides approvals. A member needs a delegation for that.
     holders(("approvals:decide", "y-"));
 }
 
@@ -70,9 +70,9 @@ fn team(app: &TestApp, manager: &Client, mailbox: &mut Mailbox) {
     kim.get(WEB).ok();
     // Anyone else gets an invitation.
     assert_eq!(add(manager, "new", "owner")["object"], "invitation");
-    // With a mail server, it is mailed.
+    // With a mail server, the invitation is mailed.
     mailbox.token("new", "");
-    // Signing up with that address gives its role, once the address is verified.
+    // Signing up with that address gives the invited role, once the address is verified.
     let new = app.sign_up("new");
     new.get(WEB).problem(404, "not_found");
     new.post("/v1/auth/verify-email", json!({"token": mailbox.token("new", "Verify")})).ok();
@@ -96,7 +96,7 @@ fn team(app: &TestApp, manager: &Client, mailbox: &mut Mailbox) {
         column(&manager.get("/web/v1/project-members/search?q=KI").ok(), "external_id"),
         ["kim"]
     );
-    // An owner changes another's role, up and down.
+    // An owner promotes and demotes another member.
     manager.patch(member("kim"), json!({"role": "owner"})).ok();
     // A project has any number of owners.
     assert_eq!(app.team(WEB).iter().filter(|member| member.ends_with("=owner")).count(), 3);
@@ -108,16 +108,16 @@ fn team(app: &TestApp, manager: &Client, mailbox: &mut Mailbox) {
     kim.delete(member("kim")).problem(403, "self_change");
     // An owner removes another member.
     manager.delete(format!("{MEMBERS}/{}", text(&new.me()["id"]))).gone();
-    // The last owner is not demoted.
+    // The last owner can't be demoted.
     app.acting("root").patch(member("olga"), json!({"role": "member"})).problem(409, "last_owner");
-    // Nor are they removed.
+    // The last owner can't be removed.
     app.acting("root").delete(member("olga")).problem(409, "last_owner");
 }
 
 fn invitations(app: &TestApp, manager: &Client, mailbox: &mut Mailbox) {
     add(manager, "late", "member");
     mailbox.token("late", "");
-    // The pending ones are a list, each with its id, address, role, inviter and times.
+    // Pending invitations are listed, each with its id, address, role, inviter and times.
     let list = manager.get(INVITATIONS).ok();
     let sent = &list["data"][0];
     assert_eq!(
@@ -130,22 +130,22 @@ fn invitations(app: &TestApp, manager: &Client, mailbox: &mut Mailbox) {
         json!([app.now(), app.after("7d")])
     );
     assert_eq!(["accepted_at", "revoked_at"].map(|field| sent.get(field)), [Some(&Value::Null); 2]);
-    // An owner has one mailed again.
+    // An owner resends an invitation.
     let path = format!("{INVITATIONS}/{}", text(&sent["invitation_id"]));
     manager.send("POST", &format!("{path}/resend"), None).ok();
     let token = mailbox.token("late", "");
-    // Revoking one ends its link.
+    // Revoking an invitation ends its link.
     manager.delete(&path).gone();
     app.sign_up_invited("late", &token).problem(410, "token_revoked");
     assert!(
         manager.get(format!("{INVITATIONS}?status=revoked")).ok()["data"][0]["revoked_at"]
             .is_string()
     );
-    // Its address then joins nothing by signing up.
+    // Signing up with that address then joins no project.
     let late = app.sign_up("late");
     late.post("/v1/auth/verify-email", json!({"token": mailbox.token("late", "Verify")})).ok();
     late.get(WEB).problem(404, "not_found");
-    // One that has expired can't be used.
+    // An expired invitation can't be used.
     let token = add(manager, "slow", "member")["token"].take();
     app.advance("7d");
     app.sign_up_invited("slow", text(&token)).problem(410, "token_expired");
@@ -155,7 +155,7 @@ fn both_ways_in(app: &TestApp, manager: &Client) {
     let (max, script) = (app.acting("max"), script_in(&Tab::signed_in(app, "olga")));
     // Any member lists and searches the team.
     max.get("/web/v1/project-members/search?q=o").ok();
-    // It is a list, with each member's user id, address, name, role and time of joining.
+    // The list has each member's user id, address, name, role and time of joining.
     let list = max.get(MEMBERS).ok();
     let fields = ["user_id", "email", "display_name", "role", "joined_at"];
     assert!(
@@ -183,19 +183,19 @@ fn both_ways_in(app: &TestApp, manager: &Client) {
     // The project is named by its UUID or its external id.
     let by_id = MEMBERS.replace("web", text(&app.backend.get(WEB).ok()["id"]));
     assert_eq!(manager.get(by_id).ok(), list);
-    // The dashboard's twins take the cookie, under both prefixes.
+    // The dashboard has the same routes under two prefixes, and they take the session's cookie.
     assert_eq!(
         ["/projects/members", "/projects/api/members"].map(|path| script.get(path).ok()),
         [list.clone(), list]
     );
-    // They take no key.
+    // The dashboard's routes take no key.
     manager.get("/projects/members").problem(401, "unauthorized");
-    // They send 20 invitations an hour for a project.
+    // The dashboard's routes send at most 20 invitations an hour for a project.
     let statuses = (0..21).map(|at| {
         script.post("/projects/members", json!({"email": email(&format!("a{at}"))})).status
     });
     assert_eq!(statuses.collect::<Vec<_>>(), [vec![201; 20], vec![429]].concat());
-    // A key's calls have a sliding window of their own.
+    // Requests with a key have a separate sliding window.
     let answer = manager.post(MEMBERS, json!({"email": email("by-key")}));
     assert!(answer.status == 201 && answer.headers.contains_key("ratelimit"));
 }
@@ -206,7 +206,7 @@ fn keys(app: &TestApp) {
     let key = olga.key(WEB, &["inference", "management", "execution", "research"]);
     let secret = text(&key["secret"]);
     assert_eq!(hex::decode(secret.strip_prefix("ow_web_").unwrap()).unwrap().len(), 32);
-    // It is shown once, and only its SHA-256 is stored.
+    // The secret is shown once, and only its SHA-256 is stored.
     assert!(!olga.get(item(&keys, &key)).ok().to_string().contains(secret));
     let in_hex =
         if is_on_postgres() { "encode(secret_sha256, 'hex')" } else { "lower(hex(secret_sha256))" };
@@ -226,20 +226,20 @@ fn keys(app: &TestApp) {
             .map(|key| app.verdict(key, json!({"permission": "research"}))),
         ["valid", "scope"]
     );
-    // It can be locked to endpoints.
+    // A key can be locked to endpoints.
     let locked = restricted(json!({"endpoints": ["chat"]}));
     assert_eq!(
         ["chat", "embed"].map(|name| app.verdict(&locked, json!({"endpoint": name}))),
         ["valid", "endpoint"]
     );
-    // It can allow and block addresses.
+    // A key can allow and block IP addresses.
     let listed = restricted(json!({"ip_allow": ["203.0.113.0/24"], "ip_block": ["203.0.113.9"]}));
     let from = |ip| app.verdict(&listed, json!({"ip": ip}));
     assert_eq!(["203.0.113.1", "203.0.113.9", "198.51.100.1"].map(from), ["valid", "ip", "ip"]);
     // Rotation ends the old secret.
     let rotated = olga.post(format!("{}/rotate", item(&keys, &key)), json!({})).ok();
     assert_eq!([&key, &rotated].map(|key| app.verdict(key, json!({}))), ["revoked", "valid"]);
-    // Revocation is for good.
+    // Revocation is permanent.
     olga.delete(item(&keys, &key)).gone();
     olga.post(format!("{}/rotate", item(&keys, &key)), json!({})).problem(409, "key_revoked");
 }
@@ -257,7 +257,7 @@ fn audit_log(app: &TestApp) {
         .sql(&format!("SELECT {as_text} FROM audit_entries WHERE action = 'api_key_created'"))
         .unwrap();
     assert!(!stored.is_empty() && !stored.concat().contains(&hex::encode("test key")));
-    // Its action, resource, error, address and user agent are readable there.
+    // An entry's action, resource, error, IP address and user agent are stored in plain text.
     let plain = "SELECT action || resource_type || error_message || ip_address || user_agent FROM audit_entries e
         JOIN audit_people p ON p.chain_id = e.chain_id AND p.seq = e.seq AND p.person_id = e.actor_id WHERE NOT success";
     assert!(app.sql(plain).unwrap().iter().any(|row| row.contains("127.0.0.1")));
@@ -266,17 +266,17 @@ fn audit_log(app: &TestApp) {
 fn accounts(app: &TestApp) {
     let set_status =
         |status| app.acting("root").patch("/v1/users/max", json!({"status": status})).ok();
-    // Suspending a user ends their sign-ins.
+    // Suspending a user ends their sessions.
     let signed_in = app.let_in("max");
     set_status("suspended");
     signed_in.is_signed_out();
-    // They get no new one until that is lifted.
+    // The user can't sign in until the suspension is lifted.
     assert!(app.login("max", PASSWORD).status >= 400);
     set_status("active");
     signed_in.is_signed_out();
     // A change by cookie needs the CSRF token.
     app.browser_of("olga").with_cookies().delete("/projects/members/max").problem(403, "forbidden");
-    // Changing the password ends every sign-in.
+    // Changing the password ends every session.
     let (here, elsewhere) = (app.sign_in("max"), app.sign_in("max"));
     let change = json!({"current_password": PASSWORD, "new_password": "five other small words"});
     here.post("/v1/me/password", change).ok();
@@ -298,19 +298,19 @@ fn quotas(app: &TestApp) {
     let (olga, path) = (app.acting("olga"), format!("{WEB}/quotas"));
     let key = olga.key(WEB, &["inference"]);
     app.advance("2m");
-    // The plan gives the defaults, with 4 GB on the free one and 500 on premium.
+    // The plan sets the default quotas: 4 GB on the free plan, and 500 GB on premium.
     assert_eq!(olga.get(&path).ok()["storage_gb"], 4);
     let too_much = json!({"id": "model", "storage_bytes": 4_000_000_001_u64});
     app.backend.post(format!("{WEB}/usage"), too_much).problem(402, "storage_limit");
     app.backend.patch(WEB, json!({"plan": "premium"})).ok();
     assert_eq!(olga.get(&path).ok()["storage_gb"], 500);
-    // An owner overrides them, within the plan's ceilings.
+    // An owner overrides the quotas, within the plan's ceilings.
     olga.patch(&path, json!({"requests_per_minute": 6000})).ok();
     assert!(olga.patch(&path, json!({"requests_per_minute": 6001})).status >= 400);
     olga.patch(&path, json!({"requests_per_minute": 2, "burst": 1, "concurrent_requests": 1})).ok();
     // Simultaneous requests are limited.
     assert_eq!([0; 2].map(|_| app.verdict(&key, json!({"hold": true}))), ["valid", "concurrency"]);
-    // A minute holds the rate and the burst, of keys and signed-in users together.
+    // A minute allows the rate plus the burst, for keys and signed-in users together.
     let question =
         json!({"user": "kim", "permission": "endpoints:use", "project": "web", "count": true});
     let reasons =
@@ -329,13 +329,13 @@ fn billing(app: &TestApp) {
     // A project has a balance of credits.
     app.backend.post(format!("{WEB}/credits"), json!({"id": "paid", "amount": 10})).created();
     assert_eq!(field("credits_balance"), 10);
-    // It has a plan, and the product's own id for its pricing.
+    // A project has a plan, and the product's own id for its pricing.
     app.backend.patch(&path, json!({"tier_id": "gold"})).ok();
     assert_eq!([field("plan"), field("tier_id")], ["premium", "gold"]);
-    // It is delinquent once usage goes past the balance.
+    // A project is delinquent once usage goes past the balance.
     app.backend.post(format!("{WEB}/usage"), json!({"id": "run", "credits": 11})).created();
     assert_eq!(field("is_delinquent"), true);
-    // While it is suspended it serves no request.
+    // A suspended project serves no request.
     let key = olga.key(WEB, &["inference"]);
     app.backend.patch(&path, json!({"status": "suspended"})).ok();
     assert_eq!(app.verdict(&key, json!({})), "suspended");

@@ -40,7 +40,7 @@ fn permissions(app: &TestApp) {
         pat.get(format!("{WEB}/{list}")).ok();
         max.get(format!("{WEB}/{list}")).problem(404, "not_found");
     }
-    // Its admins manage its people.
+    // A project's admins manage its members.
     holders(
         WEB,
         (
@@ -48,15 +48,16 @@ fn permissions(app: &TestApp) {
             "--yy",
         ),
     );
-    // They change and delete it.
+    // A project's admins change and delete it.
     holders(WEB, ("project.update project.delete", "--yy"));
     pia.patch(WEB, json!({"metadata": {"team": "search"}})).ok();
     pat.delete(WEB).problem(403, "forbidden");
-    // They manage its keys and its secrets.
+    // A project's admins manage its keys and its secrets.
     holders(WEB, ("project.cud_api_keys project.crud_ai_secrets", "--yy"));
     pia.get(format!("{WEB}/secrets/AI")).ok();
     pat.get(format!("{WEB}/secrets/AI")).problem(403, "forbidden");
-    // Only the organization's admins invite to it, list its people and projects, and set any project's roles.
+    // Only the organization's admins invite to it, list its people and projects, and set any
+    // project's roles.
     holders(
         ACME,
         ("org.invite_user org.cud_project_role org.list_users org.list_projects", "---y"),
@@ -70,11 +71,11 @@ fn permissions(app: &TestApp) {
 
 fn changes_of_role(app: &TestApp) {
     let [max, pat, pia, olga] = USERS.map(|name| app.acting(name));
-    // Only an admin of the organization makes another.
+    // Only an admin of the organization makes another admin.
     pia.set_role(ACME, "max", "admin").problem(403, "forbidden");
     // A member can't change their own role in the organization.
     max.set_role(ACME, "max", "admin").problem(403, "forbidden");
-    // The only admin steps down once there is another.
+    // The only admin can step down once there is a second admin.
     olga.set_role(ACME, "olga", "member").problem(409, "last_owner");
     olga.set_role(ACME, "max", "admin").ok();
     olga.set_role(ACME, "olga", "member").ok();
@@ -112,11 +113,12 @@ fn migration(app: &TestApp) {
     assert_eq!(verdicts(), ["revoked", "valid"]);
     // A project's key works in no other project.
     assert_eq!(app.verdict(&new, json!({"project": "web"})), "scope");
-    // They name each project's admins, themselves among them.
+    // The organization's admins appoint each project's admins, including themselves.
     bo.add(project, "bo", "admin").created();
     bo.add(project, "cy", "member").created();
     bo.add(project, "ann", "member").created();
-    // Those who need no more then step down, and keep their projects.
+    // Admins who only need their projects then step down in the organization, and keep those
+    // projects.
     ann.set_role(org, "cy", "member").ok();
     bo.set_role(org, "bo", "member").ok();
     assert_holders(
@@ -135,7 +137,7 @@ fn everyday_work(app: &TestApp) {
     let sent = olga.post(format!("{ACME}/invitations"), json!({"email": email("nia")})).created();
     let nia = app.bearing(&app.sign_up_invited("nia", text(&sent["token"])).created());
     assert!(app.team(ACME).contains(&"nia=member".to_owned()));
-    // A project's admin then adds them to the project.
+    // A project's admin then adds the new member to the project.
     let nias_id = nia.me()["id"].take();
     assert_eq!(pia.add(WEB, text(&nias_id), "member").created()["object"], "member");
     // A member creates a project, and is its admin.
@@ -144,7 +146,7 @@ fn everyday_work(app: &TestApp) {
         &nia.post("/v1/projects", json!({"name": "Own", "org": "acme"})).created(),
     );
     assert_eq!(app.team(&own), ["nia=admin"]);
-    // They invite someone from outside to it.
+    // That admin invites someone from outside the organization to the project.
     let sent = nia.invite(&own, "eve", "member").created();
     let eve = app.bearing(&app.sign_up_invited("eve", text(&sent["token"])).created());
     // An admin hands a project over by promoting a member, who then demotes them.
@@ -153,7 +155,7 @@ fn everyday_work(app: &TestApp) {
     // An admin of either level takes someone out of a project.
     eve.remove(&own, text(&nias_id)).gone();
     olga.remove(WEB, "pat").gone();
-    // The organization's admin removes someone from all of it.
+    // The organization's admin removes someone from the organization and all its projects.
     olga.remove(ACME, text(&nias_id)).gone();
     nia.get(WEB).problem(404, "not_found");
 }

@@ -29,9 +29,9 @@ fn roles(app: &TestApp) {
     app.backend.set_role(ACME, "ada", "owner").problem(409, "one_owner");
     // The owner and admins manage every resource, the credentials and the keys.
     holders(("resources:manage secrets:manage keys:manage", "yy-"));
-    // They manage the team.
+    // The owner and admins manage the team.
     holders(("members:invite members:update members:remove", "yy-"));
-    // They manage billing, and have a way to another plan.
+    // The owner and admins manage billing, and can ask for another plan.
     holders(("billing:read billing:manage", "yy-"));
     app.browser_of("ada").get("/app/orgs/acme/plan").shows(200, "Ask for Enterprise");
     ada.post(format!("{ACME}/plan-request"), json!({"plan": "enterprise"})).created();
@@ -75,22 +75,22 @@ fn invitations(app: &TestApp, mut mailbox: Mailbox) {
         .post(page, "emails=new@example.com&role=user")
         .shows(200, "Mail on its way");
     app.browser_of("olga").post(page, "emails=known@example.com&role=admin").ok();
-    // Each gets a mail with a link of their own.
+    // Each invitee gets a mail with their own link.
     let [new, known] = ["new", "known"].map(|name| mailbox.token(name, ""));
     assert_ne!(new, known);
     // An invitation is pending until it is accepted.
     assert_eq!(listed("pending"), "new@example.com known@example.com");
-    // Someone new creates an account at the link, and has the role.
+    // A new user creates an account at the link, and gets the role.
     join_by_link(app, "new", &new);
-    // Someone with an account signs in there, and has the role.
+    // Someone with an account signs in at the link, and gets the role.
     app.user("known");
     Tab::signed_in(app, "known")
         .post(&format!("/invitations/{known}"), "")
         .shows(200, "You have joined");
     assert_eq!(app.team(ACME)[3..], ["new=user", "known=admin"]);
-    // It is then accepted.
+    // Both invitations are then accepted.
     assert_eq!(listed("accepted"), "new@example.com known@example.com");
-    // One that is taken back before that is revoked.
+    // An invitation that is withdrawn before it is accepted is revoked.
     ada.delete(item(format!("{ACME}/invitations"), &ada.invite(ACME, "mistake", "user").created()))
         .gone();
     assert_eq!(listed("revoked"), "mistake@example.com");
@@ -102,7 +102,7 @@ fn removal_and_changes_of_role(app: &TestApp) {
     // A change of role, on the pages, holds from the next request on.
     olga.post("/app/orgs/acme/members/known/role", "role=user").location();
     known.get(format!("{ACME}/keys")).problem(403, "forbidden");
-    // So does a removal.
+    // A removal also holds from the next request on.
     olga.post("/app/orgs/acme/members/known/remove", "").location();
     known.get(ACME).problem(404, "not_found");
     // What the member made stays.
@@ -119,14 +119,14 @@ fn credentials(app: &TestApp) {
         ["members", "keys"].map(|list| uma.get(format!("{ACME}/{list}")).status),
         [200, 403]
     );
-    // A key is taken in X-API-Key.
+    // An API key is accepted in X-API-Key.
     let key = app.acting("olga").key(ACME, &["agents:read"]);
     let program = app.backend.anonymous().header("X-API-Key", text(&key["secret"]));
     program.get(ACME).ok();
-    // It has its scopes, and not the role of the owner who made it.
+    // A key has its scopes, and not the role of the owner who created it.
     let verdict = |permission| app.verdict(&key, json!({"permission": permission}));
     assert_eq!(["agents:read", "agents:execute"].map(verdict), ["valid", "scope"]);
-    // It belongs to one workspace.
+    // A key belongs to one workspace.
     app.tenant("/v1/orgs/solo", "sol");
     program.get("/v1/orgs/solo").problem(404, "not_found");
 }
@@ -135,7 +135,7 @@ fn system_roles(app: &TestApp) {
     // A platform administrator has the back office.
     app.platform_admin("root");
     app.browser_of("root").get("/admin/tenants").shows(200, "Acme");
-    // Owning a workspace gives no such role.
+    // Owning a workspace doesn't make a user a platform administrator.
     assert_eq!(app.acting("olga").me()["system_role"], "user");
     app.browser_of("olga").get("/admin/tenants").expect(403);
 }
@@ -148,7 +148,7 @@ fn plans(app: &TestApp) {
         app.backend.patch(solo, json!({"plan": plan})).ok();
         (members..seats).for_each(|at| _ = app.member(solo, &format!("member{at}"), "user"));
         members = seats;
-        // One more is a 402.
+        // Inviting one more member gets a 402.
         sol.invite(solo, "extra", "user").problem(402, "seat_limit");
     }
     // The largest plan has no limit.
