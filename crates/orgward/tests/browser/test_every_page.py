@@ -120,7 +120,7 @@ def test_the_api_reference_has_every_route_and_loads_nothing_from_elsewhere(site
     reader, loaded = visit(site), []
     reader.page.on("request", lambda request: loaded.append(request.url))
     reader.go("/docs").page.get_by_text("May this user do this here?").click()
-    reader.sees("The user who owns the thing in question").audit()
+    reader.sees("The user who owns the resource").audit()
     assert all(url.startswith(site.url) for url in loaded)
     paths = reader.page.request.get("/openapi.json").json()["paths"]
     served = {re.sub(r"^/v1/(orgs/\{org}|projects/\{project})", "/v1/{space}", it) for it in paths}
