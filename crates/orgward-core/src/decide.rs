@@ -95,7 +95,7 @@ impl Grants {
     }
 
     /// The grants that an organization role gives in each of the organization's projects.
-    pub fn brought_by(model: &Model, org_role: Option<&Role>) -> Grants {
+    pub fn inherited_from(model: &Model, org_role: Option<&Role>) -> Grants {
         let inherited = org_role.and_then(|role| role.in_projects).map(|id| model.shared_role(id));
         Grants { inherited, ..Grants::default() }
     }

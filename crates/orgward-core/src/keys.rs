@@ -52,7 +52,7 @@ pub fn outlasts_creator(scope: PermissionId) -> bool {
 
 /// The permissions that a member who has `holds` can put on a key. A gateway key can read the
 /// space's secrets, so its creator must be able to read them too.
-pub fn lendable(holds: PermissionSet) -> PermissionSet {
+pub fn grantable_scopes(holds: PermissionSet) -> PermissionSet {
     match holds.contains(Builtin::SecretsManage.id()) {
         true => holds,
         false => holds - PermissionSet::from_iter([Builtin::GatewayRun.id()]),
@@ -68,7 +68,7 @@ pub fn scopes_in_force(
     scopes: PermissionSet,
     creator_holds: PermissionSet,
 ) -> PermissionSet {
-    let lapsed: PermissionSet = (scopes - lendable(creator_holds))
+    let lapsed: PermissionSet = (scopes - grantable_scopes(creator_holds))
         .iter()
         .filter(|scope| !outlasts_creator(*scope))
         .collect();

@@ -68,7 +68,7 @@ pub enum Change<'r> {
     /// `heir`, who holds `from`, takes the top role, and `owner` moves one role down.
     Transfer {
         owner: UserId,
-        heir: UserId,
+        new_owner: UserId,
         from: &'r Role,
     },
 }
@@ -87,7 +87,7 @@ pub enum Refusal<'r> {
     OneOwner,
     AlreadyOwner,
     /// The new owner's current role ranks below this role, the level's `transfer_to`.
-    HeirTooLow(&'r Role),
+    NewOwnerTooLow(&'r Role),
 }
 
 /// The membership rules of one space.
@@ -168,8 +168,8 @@ impl<'r> Rules<'r> {
                 outranks(role).and_then(|()| self.holds_all_of(grants, role))
             }
             Change::Undefine { role } => outranks(role),
-            Change::Transfer { owner, heir, .. } => {
-                if by.is(heir) {
+            Change::Transfer { owner, new_owner, .. } => {
+                if by.is(new_owner) {
                     is_no_raise(top)?;
                 }
                 let is_top = grants.highest().is_some_and(|own| own.role.id == top.id);
@@ -204,7 +204,7 @@ impl<'r> Rules<'r> {
                 require(!is_top(from), Refusal::AlreadyOwner)?;
                 let least =
                     self.model.role(self.level.transfer_to.unwrap_or(self.level.lowest_role()));
-                return require(from.rank >= least.rank, Refusal::HeirTooLow(least));
+                return require(from.rank >= least.rank, Refusal::NewOwnerTooLow(least));
             }
         };
         match (was_top, will_be_top) {
@@ -232,7 +232,7 @@ impl<'r> Rules<'r> {
     /// Nobody may grant a permission that they lack, either in the space or, through `in_projects`,
     /// in its projects.
     fn holds_all_of(&self, grants: &Grants, role: &'r Role) -> Result<(), Refusal<'r>> {
-        let in_projects = Grants::brought_by(self.model, grants.direct.as_deref());
+        let in_projects = Grants::inherited_from(self.model, grants.direct.as_deref());
         let pairs =
             [(grants, Some(role)), (&in_projects, role.in_projects.map(|id| self.model.role(id)))];
         let lacking = pairs.into_iter().find_map(|(held, given)| {

@@ -39,7 +39,7 @@ impl Quotas {
     /// The limits on the organization's total, for a request in a project whose limits are `self`.
     /// Each limit is the larger of the two. A project with a higher limit can therefore use it, but
     /// adding projects doesn't raise the total.
-    pub fn shared_with(self, org: Quotas) -> Quotas {
+    pub fn org_total_limits(self, org: Quotas) -> Quotas {
         let (own, org) = (self.values(), org.values());
         let larger = Quotas::from_fn(|at| Some(own[at]?.max(org[at]?)));
         Quotas { burst: own[1].max(org[1]), ..larger }

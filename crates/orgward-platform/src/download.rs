@@ -25,7 +25,7 @@ impl Download {
     }
 
     /// Adds a byte-order mark to CSV. Excel needs the mark to read UTF-8, but it confuses programs.
-    pub fn for_people(self) -> Download {
+    pub fn with_bom(self) -> Download {
         if self.media_type == CSV { self.after("\u{feff}".into()) } else { self }
     }
 }
@@ -37,33 +37,34 @@ pub fn csv<Row: IntoIterator<Item = impl AsRef<str>>>(
         csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
     for row in rows {
         writer
-            .write_record(row.into_iter().map(|cell| defused(cell.as_ref())))
+            .write_record(row.into_iter().map(|cell| escape_formulas(cell.as_ref())))
             .map_err(Error::internal)?;
     }
     writer.into_inner().map_err(Error::internal)
 }
 
 /// Undoes the formula escaping in a cell that Orgward exported.
-pub fn as_written(cell: &str) -> String {
+pub fn unescape_formulas(cell: &str) -> String {
     if !cell.contains('\'') {
         return cell.to_owned();
     }
     let plain = FORMULA_STARTS.chars().fold(cell.to_owned(), |cell, start| {
         cell.replace(&format!("'{start}"), &start.to_string())
     });
-    if defused(&plain) == cell { plain } else { cell.to_owned() }
+    if escape_formulas(&plain) == cell { plain } else { cell.to_owned() }
 }
 
 /// Puts an apostrophe before any character that would start a formula. That includes one after a
 /// semicolon, a tab or a line break, where a spreadsheet with another separator starts a new cell.
-fn defused(cell: &str) -> String {
+fn escape_formulas(cell: &str) -> String {
     let (mut safe, mut is_start) = (String::with_capacity(cell.len()), true);
-    for mail in cell.chars() {
-        if is_start && FORMULA_STARTS.contains(mail) {
+    for letter in cell.chars() {
+        if is_start && FORMULA_STARTS.contains(letter) {
             safe.push('\'');
         }
-        safe.push(mail);
-        is_start = ";\t\r\n".contains(mail) || is_start && (mail.is_whitespace() || mail == '"');
+        safe.push(letter);
+        is_start =
+            ";\t\r\n".contains(letter) || is_start && (letter.is_whitespace() || letter == '"');
     }
     safe
 }
@@ -85,6 +86,6 @@ mod tests {
     fn no_cell_starts_a_formula() {
         let cells = ["=1+1", " @SUM(A1)", "a;\"-2", "a\n+b", "a-b=c", "pat@example.com"];
         let safe = ["'=1+1", " '@SUM(A1)", "a;\"'-2", "a\n'+b", "a-b=c", "pat@example.com"];
-        assert_eq!(cells.map(super::defused), safe);
+        assert_eq!(cells.map(super::escape_formulas), safe);
     }
 }

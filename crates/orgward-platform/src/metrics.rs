@@ -35,7 +35,7 @@ pub struct Metrics {
     pub statements: IntCounter,
     commits: IntCounterVec,
     pub write_seconds: Histogram,
-    pub confirmation_seconds: Histogram,
+    pub sync_seconds: Histogram,
 }
 
 /// A counter for each variant of an enum. Counters are found by index, to avoid hashing labels.
@@ -101,7 +101,7 @@ impl Metrics {
                 "database_write_duration_seconds",
                 "Time from queueing a write to its commit",
             )?,
-            confirmation_seconds: histogram(
+            sync_seconds: histogram(
                 "database_confirmation_duration_seconds",
                 "Time to sync the authorization cache with PostgreSQL",
             )?,

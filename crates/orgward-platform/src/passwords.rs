@@ -36,7 +36,7 @@ const PAUSE_BEFORE_REFUSAL: StdDuration = StdDuration::from_secs(1);
 const MAX_CHARS: usize = 1024;
 
 pub struct Hasher {
-    turns: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     /// The client network of each waiting request.
     waiting: Mutex<Vec<Option<u128>>>,
 }
@@ -57,28 +57,28 @@ impl Drop for QueueSlot<'_> {
 impl Default for Hasher {
     fn default() -> Hasher {
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-        let turns = Semaphore::new((cores / 2).clamp(1, MAX_AT_ONCE));
-        Hasher { turns: Arc::new(turns), waiting: Mutex::default() }
+        let permits = Semaphore::new((cores / 2).clamp(1, MAX_AT_ONCE));
+        Hasher { permits: Arc::new(permits), waiting: Mutex::default() }
     }
 }
 
 impl Hasher {
     pub async fn permit(&self, client: Option<u128>) -> Result<HashPermit> {
-        let Some(_place) = self.enqueue(client) else {
+        let Some(_slot) = self.enqueue(client) else {
             sleep(PAUSE_BEFORE_REFUSAL).await;
             return Err(Error::rate_limited(
                 message!("too-many-passwords-waiting"),
                 Duration::from_seconds(2),
             ));
         };
-        self.turns.clone().acquire_owned().await.map(HashPermit).map_err(Error::internal)
+        self.permits.clone().acquire_owned().await.map(HashPermit).map_err(Error::internal)
     }
 
     fn enqueue(&self, client: Option<u128>) -> Option<QueueSlot<'_>> {
         let mut waiting = self.waiting.lock();
         let own = waiting.iter().filter(|other| **other == client).count();
-        let places = MAX_WAITING + if own == 0 { SPARE_SLOTS } else { 0 };
-        (waiting.len() < places && own < MAX_WAITING_PER_CLIENT).then(|| {
+        let slots = MAX_WAITING + if own == 0 { SPARE_SLOTS } else { 0 };
+        (waiting.len() < slots && own < MAX_WAITING_PER_CLIENT).then(|| {
             waiting.push(client);
             QueueSlot(self, client)
         })
@@ -108,11 +108,11 @@ impl Hasher {
             });
         }
         let password = normal(password);
-        let judged = move || match is_common(&password) {
+        let check_and_hash = move || match is_common(&password) {
             true => weak(message!("password-common")),
             false => hash(&password),
         };
-        self.permit(network_of(from)).await?.run(judged).await?
+        self.permit(network_of(from)).await?.run(check_and_hash).await?
     }
 }
 
@@ -136,7 +136,7 @@ impl HashPermit {
                 // Another system may have hashed the password as it was typed, without normalizing
                 // it.
                 _ if is_right || typed != password && matches(&typed, stored.expose()) => {
-                    Verdict::RightButForeign(hash(&password)?)
+                    Verdict::RightNeedsRehash(hash(&password)?)
                 }
                 _ => Verdict::Wrong,
             })
@@ -163,13 +163,13 @@ impl HashPermit {
 pub enum Verdict {
     Right,
     /// The password matches an imported hash. The value is a new hash to replace the imported one.
-    RightButForeign(Secret),
+    RightNeedsRehash(Secret),
     Wrong,
 }
 
 /// Checks that a hash from another system can be imported. A hash that is too costly to verify
 /// would let anyone tie up the server.
-pub fn check_foreign(hash: &str) -> Result<(), Message> {
+pub fn check_imported_hash(hash: &str) -> Result<(), Message> {
     let is_affordable = match (hash.parse::<bcrypt::HashParts>(), argon2_cost(hash)) {
         (Ok(parts), _) => (4..=14).contains(&parts.get_cost()),
         (_, Some(cost)) => cost.m_cost() <= 128 << 10 && cost.t_cost() <= 10,

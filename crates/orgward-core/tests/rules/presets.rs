@@ -92,7 +92,7 @@ fn changes<'m>(model: &'m Model) -> String {
             act(format!("make oneself {name}"), Some(Builtin::MembersUpdate), &step);
             let transfer = |caller: &Role| {
                 let owner = if caller.id == level.top_role() { ME } else { OWNER };
-                Change::Transfer { owner, heir: OTHER, from: role }
+                Change::Transfer { owner, new_owner: OTHER, from: role }
             };
             act(format!("transfer to {name}"), Some(Builtin::SpaceTransfer), &transfer);
         }
@@ -112,7 +112,7 @@ fn word(refusal: Refusal) -> &'static str {
         Refusal::LastOwner => "last_owner",
         Refusal::OneOwner => "one_owner",
         Refusal::AlreadyOwner => "is_owner",
-        Refusal::HeirTooLow(_) => "too_low",
+        Refusal::NewOwnerTooLow(_) => "too_low",
     }
 }
 

@@ -166,7 +166,7 @@ impl Browser {
                     upload::MAX_POST_BYTES
                 }
                 true => body::MAX_BYTES,
-                false => body::MAX_BYTES_OF_VISITORS,
+                false => body::MAX_ANONYMOUS_BYTES,
             };
             form = upload::form(&self.headers, body::read(body, most).await?).await?;
             self.check_origin(&form)?;

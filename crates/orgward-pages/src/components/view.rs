@@ -33,7 +33,7 @@ views!(Page, Panel, Redirect);
 
 impl From<Download> for View {
     fn from(download: Download) -> View {
-        View::Raw(download.for_people().into_response())
+        View::Raw(download.with_bom().into_response())
     }
 }
 

@@ -25,7 +25,7 @@ impl<'a> Grantable<'a> {
             Authority::Unbounded => None,
             Authority::Member { grants, .. } if level == here.space.level => Some(grants.clone()),
             Authority::Member { grants, .. } => {
-                Some(Grants::brought_by(here.model(), grants.direct.as_deref()))
+                Some(Grants::inherited_from(here.model(), grants.direct.as_deref()))
             }
         };
         Grantable { here, level, held }

@@ -82,10 +82,10 @@ pub async fn require_totp(here: InSpace) -> Result<Redirect> {
 
 fn transfer_to<'r>(
     here: &InSpace,
-    heir: UserId,
+    new_owner: UserId,
     from: &'r orgward_core::model::Role,
 ) -> Change<'r> {
-    Change::Transfer { owner: here.user.id, heir, from }
+    Change::Transfer { owner: here.user.id, new_owner, from }
 }
 
 /// Whether the caller may transfer ownership to a member of at least one role.
@@ -112,7 +112,7 @@ pub async fn transfer_form(here: InSpace) -> Result<Panel> {
     let (allowed, members) = (here.allowed_changes().await?, here.some_members().await?);
     let [top, next] = [here.model().role(here.rules()?.top_role()), allowed.role_after_transfer()]
         .map(|role| format::label(&role.name));
-    let heir = member_field(
+    let new_owner = member_field(
         "New owner",
         members.iter().filter(|member| may_inherit(&here, &allowed, member)),
     )
@@ -126,15 +126,15 @@ pub async fn transfer_form(here: InSpace) -> Result<Panel> {
         .suggesting(owners.map(|member| Choice::new(&*member.email, member.name())));
     let intro = format!("They become {top}, and {owner} {next}. Only they can hand it back.");
     Ok(Panel::new("Transfer ownership?", intro).form(
-        Form::danger("Transfer ownership").fields([heir]).fields((!is_owner).then_some(from)),
+        Form::danger("Transfer ownership").fields([new_owner]).fields((!is_owner).then_some(from)),
     ))
 }
 
 pub async fn transfer(here: InSpace) -> Result<Redirect> {
-    let (heir, from) =
+    let (new_owner, from) =
         (here.form.get("user").trim().to_owned(), here.form.given("from").map(str::to_owned));
     let transferred =
-        members::transfer(&here.auth, &here.space_ref, Ok(Transfer { user: heir, from }));
+        members::transfer(&here.auth, &here.space_ref, Ok(Transfer { user: new_owner, from }));
     Ok(here.done(
         "settings",
         format!("{} is the owner now.", transferred.await.map_err(as_user_field_error)?.name()),

@@ -42,7 +42,7 @@ const MIGRATIONS: &[Migration] = &[
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model
 /// again before it answers a request.
-pub const NOTICE: &[u8; 17] = b"m\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
+pub const MODEL_INVALIDATION: &[u8; 17] = b"m\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
 
 /// Nodes that start together migrate one at a time, and wait however long that takes. The lock's
 /// number spells "orgward".
@@ -106,7 +106,7 @@ pub(super) async fn run(conn: &Writer) -> Result<()> {
     }
     if conn.is_postgres() && (1..KNOWN).contains(&applied.len()) {
         let announce = "INSERT INTO index_notices (id, notices) VALUES (gen_random_uuid(), $1)";
-        conn.execute(announce, params![NOTICE.to_vec()]).await?;
+        conn.execute(announce, params![MODEL_INVALIDATION.to_vec()]).await?;
     }
     Ok(())
 }

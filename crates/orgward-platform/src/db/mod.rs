@@ -126,7 +126,7 @@ impl Database {
         let Backend::PostgresPool(pool) = &self.cache_readers.0 else {
             return Ok(self.readers.clone());
         };
-        let session = Session::for_good(pool).await?;
+        let session = Session::dedicated(pool).await?;
         session.script(settings).await?;
         Ok(Reader(Backend::PostgresSession(Arc::new(session))))
     }

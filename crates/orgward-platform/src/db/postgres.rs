@@ -93,7 +93,7 @@ impl Session {
     }
 
     /// A connection that never returns to the pool, so it may have its own settings and locks.
-    pub async fn for_good(pool: &PgPool) -> Result<Session> {
+    pub async fn dedicated(pool: &PgPool) -> Result<Session> {
         let mut conn = pool.acquire().await?;
         conn.close_on_drop();
         Ok(Session(Mutex::new(conn)))
@@ -196,13 +196,13 @@ impl From<sqlx::Error> for Error {
         use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Protocol, Tls, WorkerCrashed};
         // The SQLSTATE prefixes of temporary failures: connection, read-only or timed-out session,
         // authentication, missing database, deadlock, resources, lock timeout, shutdown and I/O.
-        const PASSING: [&str; 10] =
+        const TRANSIENT: [&str; 10] =
             ["08", "25006", "25P03", "28", "3D", "40", "53", "55", "57", "58"];
         let cause = format!("PostgreSQL: {error}");
         match error {
             Database(error) if error.is_unique_violation() => duplicate(),
             Database(error) => match error.code() {
-                Some(code) if PASSING.iter().any(|class| code.starts_with(class)) => {
+                Some(code) if TRANSIENT.iter().any(|class| code.starts_with(class)) => {
                     Error::unavailable(cause)
                 }
                 _ => Error::internal(cause),

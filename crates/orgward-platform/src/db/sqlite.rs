@@ -81,31 +81,31 @@ impl WriterConn {
 pub struct Readers {
     path: PathBuf,
     idle: Mutex<Vec<Connection>>,
-    chain_locks: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
 }
 
 impl Readers {
     pub fn new(path: &Path) -> Readers {
-        let chain_locks = Arc::new(Semaphore::new(READERS));
-        Readers { path: path.to_owned(), idle: Mutex::default(), chain_locks }
+        let permits = Arc::new(Semaphore::new(READERS));
+        Readers { path: path.to_owned(), idle: Mutex::default(), permits }
     }
 
     pub async fn run(self: &Arc<Self>, sql: &str, params: Vec<Value>) -> Result<Outcome> {
-        let turn = self.chain_locks.clone().acquire_owned().await.map_err(Error::unavailable)?;
+        let permit = self.permits.clone().acquire_owned().await.map_err(Error::unavailable)?;
         let (readers, sql) = (self.clone(), sql.to_owned());
         let read = tokio::task::spawn_blocking(move || {
             let idle = readers.idle.lock().pop();
             let conn = idle.map_or_else(|| connect(&readers.path, "PRAGMA query_only = ON"), Ok)?;
             let outcome = run(&conn, &sql, &params);
             readers.idle.lock().push(conn);
-            drop(turn);
+            drop(permit);
             outcome
         });
         read.await.map_err(Error::internal)?
     }
 
     pub fn close(&self) {
-        self.chain_locks.close();
+        self.permits.close();
         self.idle.lock().clear();
     }
 }

@@ -33,7 +33,7 @@ impl Keyring {
 
     /// Creates the first key for ID tokens. The caller must hold a lock against concurrent changes
     /// to the keyring.
-    pub async fn prepare_for_apps(&self, conn: &Writer, clock: &Clock) -> Result<()> {
+    pub async fn ensure_id_token_key(&self, conn: &Writer, clock: &Clock) -> Result<()> {
         if !has_id_token_key(conn).await? {
             self.add_token_key(conn, ID_TOKEN_SIGNING, clock).await?;
         }

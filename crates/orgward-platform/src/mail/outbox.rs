@@ -35,7 +35,7 @@ pub enum DeliveryStatus {
 stored_by_name!(DeliveryStatus);
 
 pub struct Envelope {
-    pub carrier: SpaceId,
+    pub mail_server: SpaceId,
     /// The user or the invitation that the message is about.
     pub about: Uuid,
     /// When the message is no longer worth sending.
@@ -64,13 +64,16 @@ pub async fn queue(
     envelope: Envelope,
     mail: &Mail,
 ) -> Result<()> {
-    let Envelope { carrier, about, expires_at } = envelope;
+    let Envelope { mail_server, about, expires_at } = envelope;
     let sealed = keyring.seal(&context::mail(id), serde_json::to_vec(mail)?)?;
     let insert = "INSERT INTO mail_outbox (id, carrier, about, status, sealed, next_attempt_at, attempts, expires_at)
                   VALUES ($1, $2, $3, $4, $5, 0, 0, $6)";
-    conn.execute(insert, params![id, carrier, about, DeliveryStatus::Queued, sealed, expires_at])
-        .await
-        .map(drop)
+    conn.execute(
+        insert,
+        params![id, mail_server, about, DeliveryStatus::Queued, sealed, expires_at],
+    )
+    .await
+    .map(drop)
 }
 
 /// Deletes the unsent messages about a user or an invitation.
@@ -81,11 +84,11 @@ pub async fn cancel(conn: &Writer, about: Uuid) -> Result<()> {
 }
 
 /// Marks all of a carrier's waiting messages as failed.
-pub async fn abandon(conn: &Writer, carrier: SpaceId, reason: &str) -> Result<()> {
+pub async fn abandon(conn: &Writer, mail_server: SpaceId, reason: &str) -> Result<()> {
     let update =
         "UPDATE mail_outbox SET status = $2, error = $3, next_attempt_at = NULL, sealed = NULL
                   WHERE carrier = $1 AND next_attempt_at IS NOT NULL";
-    conn.execute(update, params![carrier, DeliveryStatus::Failed, reason]).await.map(drop)
+    conn.execute(update, params![mail_server, DeliveryStatus::Failed, reason]).await.map(drop)
 }
 
 /// The carriers that have messages due, each with a count. Carriers that keep failing come last.
@@ -100,14 +103,14 @@ pub(super) async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<(SpaceId, u
 /// invitations.
 pub(super) async fn claim(
     conn: &Writer,
-    carrier: SpaceId,
+    mail_server: SpaceId,
     now: Timestamp,
 ) -> Result<Option<Claimed>> {
     let claim = "UPDATE mail_outbox SET next_attempt_at = $3, attempts = attempts + 1 WHERE id = (
             SELECT id FROM mail_outbox WHERE carrier = $1 AND next_attempt_at <= $2
             ORDER BY expires_at, id LIMIT 1 FOR UPDATE SKIP LOCKED)
         RETURNING id, sealed, attempts, expires_at";
-    Ok(conn.execute_returning(claim, params![carrier, now, now.plus(LEASE)]).await?.pop())
+    Ok(conn.execute_returning(claim, params![mail_server, now, now.plus(LEASE)]).await?.pop())
 }
 
 /// Records the outcome of an attempt. The delay before a retry doubles each time.

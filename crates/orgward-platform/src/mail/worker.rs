@@ -42,20 +42,20 @@ impl MailWorker<'_> {
             let due = loop {
                 tokio::select! {
                     due = &mut looking => break due,
-                    Some(carrier) = workers.next() => {
-                        open.iter().position(|of| *of == carrier).map(|at| open.swap_remove(at));
+                    Some(mail_server) = workers.next() => {
+                        open.iter().position(|of| *of == mail_server).map(|at| open.swap_remove(at));
                     }
                 }
             };
-            for (carrier, count) in due {
-                let most = match carrier {
+            for (mail_server, count) in due {
+                let most = match mail_server {
                     PLATFORM => self.platform.map_or(0, |_| PLATFORM_WORKERS),
                     _ => usize::from(open.len() < TENANT_WORKERS),
                 };
-                let running = open.iter().filter(|of| **of == carrier).count();
+                let running = open.iter().filter(|of| **of == mail_server).count();
                 for _ in (running..most).take(count as usize) {
-                    open.push(carrier);
-                    workers.push(self.worker(carrier));
+                    open.push(mail_server);
+                    workers.push(self.worker(mail_server));
                 }
             }
         }
@@ -70,22 +70,22 @@ impl MailWorker<'_> {
         due.inspect_err(|error| tracing::warn!(%error, "can't read the outbox")).unwrap_or_default()
     }
 
-    async fn worker(&self, carrier: SpaceId) -> SpaceId {
-        if let Err(error) = self.send_all(carrier).await {
+    async fn worker(&self, mail_server: SpaceId) -> SpaceId {
+        if let Err(error) = self.send_all(mail_server).await {
             tracing::warn!(%error, "can't work through the outbox");
         }
-        carrier
+        mail_server
     }
 
-    async fn send_all(&self, carrier: SpaceId) -> Result<()> {
+    async fn send_all(&self, mail_server: SpaceId) -> Result<()> {
         loop {
             let now = self.clock.now();
             let claimed =
-                self.db.transact(async move |conn| outbox::claim(conn, carrier, now).await);
+                self.db.transact(async move |conn| outbox::claim(conn, mail_server, now).await);
             let Some(mail) = claimed.await? else { return Ok(()) };
-            let failure = self.send(carrier, &mail).await?.err();
+            let failure = self.send(mail_server, &mail).await?.err();
             if let Some(Failure { summary, .. }) = &failure {
-                let tenant = (carrier != PLATFORM).then(|| carrier.to_string());
+                let tenant = (mail_server != PLATFORM).then(|| mail_server.to_string());
                 tracing::warn!(mail = %mail.id, tenant, cause = summary, "can't send mail");
             }
             let (now, is_down) =
@@ -100,7 +100,7 @@ impl MailWorker<'_> {
         }
     }
 
-    async fn send(&self, carrier: SpaceId, mail: &Claimed) -> Result<Result<(), Failure>> {
+    async fn send(&self, mail_server: SpaceId, mail: &Claimed) -> Result<Result<(), Failure>> {
         if mail.expires_at <= self.clock.now() {
             return Ok(Err(Failure::new(true, "the message expired before it could be sent")));
         }
@@ -109,7 +109,7 @@ impl MailWorker<'_> {
         // Mail for the platform's server never goes through a tenant's.
         Ok(
             match (
-                tenant_servers::get(self.db.readers(), self.keyring, carrier).await?,
+                tenant_servers::get(self.db.readers(), self.keyring, mail_server).await?,
                 self.platform,
             ) {
                 (Some(own), _) => {

@@ -84,7 +84,7 @@ impl Target {
     }
 
     /// Sets the path, unless the URL already has one.
-    pub fn or_at(mut self, path: &str) -> Target {
+    pub fn with_default_path(mut self, path: &str) -> Target {
         if self.url.path() == "/" {
             self.url.set_path(path);
         }

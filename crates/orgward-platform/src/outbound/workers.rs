@@ -52,28 +52,29 @@ impl Due {
 
 /// Runs the workers forever. `look` lists the receivers that are due, longest waiting first, and
 /// `send_batch` sends one batch to one receiver.
-pub async fn run<Looking, Turn>(
+pub async fn run<Looking, Batch>(
     what: &'static str,
     wakeup: &Notify,
-    look: impl Fn() -> Looking,
-    send_batch: impl Fn(Uuid) -> Turn,
+    list_due: impl Fn() -> Looking,
+    send_batch: impl Fn(Uuid) -> Batch,
 ) where
     Looking: Future<Output = Result<Vec<Due>>>,
-    Turn: Future<Output = Result<()>> + Send + 'static,
+    Batch: Future<Output = Result<()>> + Send + 'static,
 {
     let (mut workers, mut running) = (JoinSet::new(), HashMap::new());
     loop {
-        let due = look().await.inspect_err(|error| tracing::warn!(%error, "can't look for {what}"));
+        let due =
+            list_due().await.inspect_err(|error| tracing::warn!(%error, "can't look for {what}"));
         for due in due.unwrap_or_default() {
             if due.fits_beside(&running) {
-                let (id, turn) = (due.id, send_batch(due.id));
-                let lane = workers.spawn(async move {
-                    if let Err(error) = turn.await {
+                let (id, batch) = (due.id, send_batch(due.id));
+                let worker = workers.spawn(async move {
+                    if let Err(error) = batch.await {
                         tracing::warn!(%error, receiver = %id, "can't send {what}");
                         sleep(POLL).await;
                     }
                 });
-                running.insert(lane.id(), due);
+                running.insert(worker.id(), due);
             }
         }
         let mut ended = tokio::select! {
@@ -82,8 +83,8 @@ pub async fn run<Looking, Turn>(
             Some(ended) = workers.join_next_with_id() => Some(ended),
         };
         sleep(DEBOUNCE).await;
-        while let Some(lane) = ended.take().or_else(|| workers.try_join_next_with_id()) {
-            running.remove(&lane.map_or_else(|panicked| panicked.id(), |(id, ())| id));
+        while let Some(worker) = ended.take().or_else(|| workers.try_join_next_with_id()) {
+            running.remove(&worker.map_or_else(|panicked| panicked.id(), |(id, ())| id));
         }
     }
 }

@@ -122,7 +122,7 @@ impl<Held> Granted<Held> {
             return Err(suspended_space());
         }
         let is_gateway = N::OR_GATEWAY && self.is_key() && self.holds(Builtin::GatewayRun);
-        if N::BACKEND_ONLY && !self.is_privileged() && !is_gateway {
+        if N::PRIVILEGED_ONLY && !self.is_privileged() && !is_gateway {
             return Err(not_privileged());
         }
         N::PERMISSION.map_or(Ok(()), |permission| self.require(permission))?;
@@ -307,7 +307,7 @@ impl Facts<'_> {
         let top = |level| model.level(level).map(|rules| model.shared_role(rules.top_role()));
         let grants = match key.facts.space == space.id {
             true => Grants { direct: top(space.level), ..Grants::default() },
-            false => Grants::brought_by(model, top(Level::Org).as_deref()),
+            false => Grants::inherited_from(model, top(Level::Org).as_deref()),
         };
         Ok((Authority::Member { user, grants }, model.all_permissions()))
     }
@@ -326,7 +326,7 @@ impl Facts<'_> {
             }
             None => None,
         };
-        let inherited = Grants::brought_by(self.model(), grants.direct.as_deref()).inherited;
+        let inherited = Grants::inherited_from(self.model(), grants.direct.as_deref()).inherited;
         Ok(Authority::Member {
             user: *user,
             grants: Grants { inherited, ..own.unwrap_or_default() },

@@ -86,7 +86,7 @@ impl ResolvedSpace {
         }
         let overrides = self.entitlements.overrides;
         let own = overrides.over(of_tenant, self.ceilings(model));
-        let mut total = own.shared_with(of_tenant);
+        let mut total = own.org_total_limits(of_tenant);
         // A quota that the backend grants to a project doesn't count toward the organization's
         // total. Otherwise, using that quota would starve the other projects.
         total.requests_per_minute.take_if(|_| overrides.granted.requests_per_minute.is_some());

@@ -8,8 +8,8 @@ pub trait Requirement: Send + 'static {
     /// The operation exists only for tenants. On a project inside an organization it is a 404,
     /// whatever permissions the caller holds.
     const OF_TENANTS: bool = false;
-    const BACKEND_ONLY: bool = false;
-    /// An API key with `gateway:run` also satisfies `BACKEND_ONLY`.
+    const PRIVILEGED_ONLY: bool = false;
+    /// An API key with `gateway:run` also satisfies `PRIVILEGED_ONLY`.
     const OR_GATEWAY: bool = false;
 }
 
@@ -21,19 +21,19 @@ impl Requirement for CanView {
 }
 
 /// The caller is the backend or a platform administrator. No role is enough.
-pub struct BackendOnly;
+pub struct PrivilegedOnly;
 
-impl Requirement for BackendOnly {
+impl Requirement for PrivilegedOnly {
     const PERMISSION: Option<Builtin> = None;
-    const BACKEND_ONLY: bool = true;
+    const PRIVILEGED_ONLY: bool = true;
 }
 
-/// Like [`BackendOnly`], but an API key with `gateway:run` in the space also qualifies.
-pub struct BackendOrGateway;
+/// Like [`PrivilegedOnly`], but an API key with `gateway:run` in the space also qualifies.
+pub struct PrivilegedOrGateway;
 
-impl Requirement for BackendOrGateway {
+impl Requirement for PrivilegedOrGateway {
     const PERMISSION: Option<Builtin> = None;
-    const BACKEND_ONLY: bool = true;
+    const PRIVILEGED_ONLY: bool = true;
     const OR_GATEWAY: bool = true;
 }
 
@@ -43,7 +43,7 @@ pub struct OfTenant<N>(N);
 impl<N: Requirement> Requirement for OfTenant<N> {
     const PERMISSION: Option<Builtin> = N::PERMISSION;
     const OF_TENANTS: bool = true;
-    const BACKEND_ONLY: bool = N::BACKEND_ONLY;
+    const PRIVILEGED_ONLY: bool = N::PRIVILEGED_ONLY;
     const OR_GATEWAY: bool = N::OR_GATEWAY;
 }
 

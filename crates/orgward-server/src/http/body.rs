@@ -25,7 +25,7 @@ use crate::app::App;
 pub const MAX_BYTES: usize = 1 << 20;
 /// The limit for anonymous requests. They wait in memory for a password hash, so even a flood of
 /// them must stay small.
-pub const MAX_BYTES_OF_VISITORS: usize = 64 << 10;
+pub const MAX_ANONYMOUS_BYTES: usize = 64 << 10;
 const MAX_DEPTH: usize = 64;
 /// The memory that all request bodies may use together, not counting the first `SMALL_BYTES` of
 /// each.
@@ -78,7 +78,7 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for AnonymousJson<T> {
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (parts, body) = request.into_parts();
-        let bytes = read(body, MAX_BYTES_OF_VISITORS).await?;
+        let bytes = read(body, MAX_ANONYMOUS_BYTES).await?;
         check_content_type(&parts.headers)?;
         Ok(AnonymousJson(anonymous_context(&parts, app), parse(&bytes)?))
     }

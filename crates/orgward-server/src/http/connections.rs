@@ -39,8 +39,9 @@ pub struct Peer {
 /// Serves until told to stop, and then until the open requests are answered.
 pub async fn serve(listener: TcpListener, site: Arc<Site>, mut stop: oneshot::Receiver<()>) {
     let open = GracefulShutdown::new();
-    let [places, refusals] = [site.app.settings.max_connections as usize, MAX_BEING_REFUSED]
-        .map(|most| Arc::new(Semaphore::new(most)));
+    let [connection_slots, refusals] =
+        [site.app.settings.max_connections as usize, MAX_BEING_REFUSED]
+            .map(|most| Arc::new(Semaphore::new(most)));
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new())
         .header_read_timeout(HEADER_TIMEOUT)
@@ -58,11 +59,11 @@ pub async fn serve(listener: TcpListener, site: Arc<Site>, mut stop: oneshot::Re
             sleep(Duration::from_millis(100)).await;
             continue;
         };
-        let Ok(space) = places.clone().try_acquire_owned() else {
+        let Ok(permit) = connection_slots.clone().try_acquire_owned() else {
             METRICS.connections_refused.inc();
-            if let Ok(turn) = refusals.clone().try_acquire_owned() {
+            if let Ok(refusal_permit) = refusals.clone().try_acquire_owned() {
                 tokio::spawn(async move {
-                    (timeout(REFUSAL_TIMEOUT, refuse(stream)).await.is_ok(), turn)
+                    (timeout(REFUSAL_TIMEOUT, refuse(stream)).await.is_ok(), refusal_permit)
                 });
             }
             continue;
@@ -75,7 +76,7 @@ pub async fn serve(listener: TcpListener, site: Arc<Site>, mut stop: oneshot::Re
         let connection = open.watch(http.serve_connection(TokioIo::new(stream), service));
         tokio::spawn(async move {
             _ = connection.await;
-            drop(space);
+            drop(permit);
         });
     }
     drop(listener);

@@ -66,8 +66,8 @@ fn path_parameter(name: &str) -> Parameter {
     parameter(name, ParameterIn::Path, Required::True, about)
 }
 
-fn parameter(name: &str, space: ParameterIn, required: Required, about: &str) -> Parameter {
-    let parameter = ParameterBuilder::new().name(name).parameter_in(space).required(required);
+fn parameter(name: &str, location: ParameterIn, required: Required, about: &str) -> Parameter {
+    let parameter = ParameterBuilder::new().name(name).parameter_in(location).required(required);
     parameter.description(Some(about)).schema(Some(String::schema())).build()
 }
 

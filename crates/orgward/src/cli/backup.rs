@@ -12,7 +12,7 @@ use orgward_platform::secret::Secret;
 use orgward_server::app::{Settings, Sharing, Storage, Store, WrongMasterKey};
 use orgward_server::features::audit;
 
-use super::WrongCall;
+use super::UsageError;
 use super::options::{StorageArgs, operate};
 use super::output::print;
 
@@ -27,9 +27,9 @@ pub struct Args {
     storage: StorageArgs,
 }
 
-fn embedded(storage: Storage) -> Result<Storage, WrongCall> {
+fn require_sqlite(storage: Storage) -> Result<Storage, UsageError> {
     match storage.database_url {
-        Some(_) => Err(WrongCall(
+        Some(_) => Err(UsageError(
             "this command is only for SQLite. On PostgreSQL, use pg_dump and pg_restore".to_owned(),
         )),
         None => Ok(storage),
@@ -37,7 +37,7 @@ fn embedded(storage: Storage) -> Result<Storage, WrongCall> {
 }
 
 pub fn back_up(Args { file, force, storage }: Args) -> anyhow::Result<()> {
-    let data = embedded(storage.existing_storage()?)?.data_dir;
+    let data = require_sqlite(storage.existing_storage()?)?.data_dir;
     data.check_not_moved()?;
     let folder = file.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."));
     let write = || {
@@ -68,7 +68,7 @@ pub fn back_up(Args { file, force, storage }: Args) -> anyhow::Result<()> {
 /// Restores a backup. Every step is tried on a copy first, so that a backup that is refused leaves
 /// the data folder unchanged.
 pub async fn restore(Args { file, force, storage }: Args) -> anyhow::Result<()> {
-    let storage = embedded(storage.storage())?;
+    let storage = require_sqlite(storage.storage())?;
     let (data, cannot) = (&storage.data_dir, || format!("can't restore {}", file.display()));
     let mut backup = File::open(&file).with_context(cannot)?;
     let _lock = data.lock().await?;
@@ -79,8 +79,8 @@ pub async fn restore(Args { file, force, storage }: Args) -> anyhow::Result<()> 
         data.0.display()
     );
 
-    let workshop = tempfile::tempdir_in(&data.0)?;
-    let copy = DataDir(workshop.path().to_owned()).create_database_file()?;
+    let staging = tempfile::tempdir_in(&data.0)?;
+    let copy = DataDir(staging.path().to_owned()).create_database_file()?;
     std::io::copy(&mut backup, &mut File::create(&copy)?).with_context(cannot)?;
     // A database that an earlier restore set aside may have its last commits in its WAL file.
     if beside(&file, "-wal").exists() {
@@ -90,7 +90,7 @@ pub async fn restore(Args { file, force, storage }: Args) -> anyhow::Result<()> 
     let key =
         storage.master_key.clone().map_or_else(|| data.master_key_text(), |key| Ok(Some(key)))?;
     if let Some(key) = key.clone() {
-        adopt(workshop.path(), key, data.retired_keys()).await.with_context(cannot)?;
+        rekey(staging.path(), key, data.retired_keys()).await.with_context(cannot)?;
     }
 
     File::open(&copy)?.sync_all()?;
@@ -114,7 +114,7 @@ pub async fn restore(Args { file, force, storage }: Args) -> anyhow::Result<()> 
 
 /// Makes sure that the database in `folder` is encrypted with `key`, rotating from a retired key if
 /// necessary.
-async fn adopt(folder: &Path, key: Secret, retired: Vec<MasterKey>) -> anyhow::Result<()> {
+async fn rekey(folder: &Path, key: Secret, retired: Vec<MasterKey>) -> anyhow::Result<()> {
     let master = MasterKey::parse(key.expose())?;
     let storage =
         Storage { data_dir: DataDir(folder.to_owned()), database_url: None, master_key: Some(key) };

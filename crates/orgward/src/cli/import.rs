@@ -15,7 +15,7 @@ use orgward_server::features::import::{ImportOutcome, ImportSummary, ImportedRow
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
-use super::No;
+use super::ReportedFailure;
 use super::options::base_url;
 use super::output::{print, print_json};
 
@@ -85,7 +85,11 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
     } else {
         report(&summary, &rows)?;
     }
-    if rows.iter().any(|row| row.outcome == ImportOutcome::Error) { Err(No.into()) } else { Ok(()) }
+    if rows.iter().any(|row| row.outcome == ImportOutcome::Error) {
+        Err(ReportedFailure.into())
+    } else {
+        Ok(())
+    }
 }
 
 fn report(summary: &ImportSummary, rows: &[ImportedRow]) -> anyhow::Result<()> {

@@ -84,27 +84,27 @@ enum Command {
 
 /// A usage error, such as a bad argument. The process exits with 2.
 #[derive(Debug)]
-struct WrongCall(String);
+struct UsageError(String);
 
-impl fmt::Display for WrongCall {
+impl fmt::Display for UsageError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)
     }
 }
 
-impl std::error::Error for WrongCall {}
+impl std::error::Error for UsageError {}
 
 /// A negative result that the command has already printed. The process exits with 1.
 #[derive(Debug)]
-struct No;
+struct ReportedFailure;
 
-impl fmt::Display for No {
+impl fmt::Display for ReportedFailure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("the answer is no")
     }
 }
 
-impl std::error::Error for No {}
+impl std::error::Error for ReportedFailure {}
 
 fn completions(shell: Shell) -> anyhow::Result<()> {
     let mut script = Vec::new();
@@ -133,7 +133,7 @@ pub fn run() -> ExitCode {
         })
     });
     let Err(error) = outcome else { return ExitCode::SUCCESS };
-    if error.is::<No>() {
+    if error.is::<ReportedFailure>() {
         return ExitCode::FAILURE;
     }
     // A closed pipe is not a failure, as in `orgward model show | head`.
@@ -145,7 +145,7 @@ pub fn run() -> ExitCode {
     }
     let message = format!("{error:#}");
     eprintln!("error: {}", message.strip_prefix("error: ").unwrap_or(&message));
-    ExitCode::from(if error.is::<WrongCall>() { 2 } else { 1 })
+    ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
 }
 
 #[cfg(test)]

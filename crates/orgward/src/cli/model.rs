@@ -10,7 +10,7 @@ use orgward_server::features;
 use orgward_server::operator::Operator;
 use serde_json::{Value, json};
 
-use super::WrongCall;
+use super::UsageError;
 use super::options::{StorageArgs, load_model};
 use super::output::{print, print_json, table};
 
@@ -158,7 +158,7 @@ fn in_projects<'m>(model: &'m Model, role: &Role) -> Option<&'m str> {
 
 async fn rename_role(rename: Rename) -> anyhow::Result<()> {
     let model = load_model(&rename.model)?;
-    let (level, to) = target(&model, &rename).map_err(WrongCall)?;
+    let (level, to) = target(&model, &rename).map_err(UsageError)?;
     let Rename { from, to: name, storage, .. } = rename;
     let store =
         Store::open(&storage.existing_storage()?, Sharing::Exclusive, Clock::system()).await?;

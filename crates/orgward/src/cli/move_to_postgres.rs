@@ -14,16 +14,17 @@ use orgward_server::app::{Settings, Storage};
 use orgward_server::features::audit::{record_move, record_restore};
 use parking_lot::Mutex;
 
-use super::WrongCall;
+use super::UsageError;
 use super::options::{StorageArgs, as_operator};
 use super::output::print;
 
 pub async fn run(args: StorageArgs) -> anyhow::Result<()> {
     let storage = args.storage();
     let Some(url) = &storage.database_url else {
-        return Err(
-            WrongCall("name the empty PostgreSQL database with --database-url".to_owned()).into()
-        );
+        return Err(UsageError(
+            "name the empty PostgreSQL database with --database-url".to_owned(),
+        )
+        .into());
     };
     let folder = &storage.data_dir;
     let path = folder.database_path();

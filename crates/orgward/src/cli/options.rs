@@ -12,7 +12,7 @@ use orgward_platform::secret::Secret;
 use orgward_server::app::{Settings, Sharing, Storage, Store};
 use orgward_server::operator::Operator;
 
-use super::WrongCall;
+use super::UsageError;
 
 const MAX_MODEL_BYTES: u64 = 1 << 20;
 
@@ -65,7 +65,7 @@ pub fn load_model(name: &Path) -> anyhow::Result<Model> {
                 None => format!("the presets are {}", names().collect::<Vec<_>>().join(", ")),
             };
             return Err(
-                WrongCall(format!("`{shown}` is neither a file nor a preset: {hint}")).into()
+                UsageError(format!("`{shown}` is neither a file nor a preset: {hint}")).into()
             );
         }
     };

@@ -8,7 +8,7 @@ use orgward_platform::secret::Secret;
 use orgward_server::app::{Settings, Sharing, Storage, Store};
 use orgward_server::features::{audit, sessions};
 
-use super::WrongCall;
+use super::UsageError;
 use super::options::{StorageArgs, as_operator, operate};
 use super::output::print;
 
@@ -53,7 +53,7 @@ async fn rotate_master_key(storage: Storage) -> anyhow::Result<()> {
         None if is_in_file => MasterKey::generate()?,
         None => {
             let advice = "the master key is in ORGWARD_MASTER_KEY, so put the new one in ORGWARD_NEW_MASTER_KEY";
-            return Err(WrongCall(advice.to_owned()).into());
+            return Err(UsageError(advice.to_owned()).into());
         }
     };
     let new = MasterKey::parse(text.expose()).context("can't read ORGWARD_NEW_MASTER_KEY")?;

@@ -14,7 +14,7 @@ use orgward_server::app::Settings;
 use orgward_server::http::allow_all_open_files;
 use orgward_server::server::Config;
 
-use super::WrongCall;
+use super::UsageError;
 use super::logging::Logging;
 use super::options::{StorageArgs, base_url, load_model};
 use super::output::print;
@@ -105,13 +105,13 @@ struct Mail {
 
 impl Mail {
     /// The URL is parsed here, since clap would print a bad URL along with its password.
-    fn server(self, public_url: Option<&str>) -> Result<Option<MailServer>, WrongCall> {
+    fn server(self, public_url: Option<&str>) -> Result<Option<MailServer>, UsageError> {
         let Some(url) = self.smtp_url else { return Ok(None) };
-        let url = url.parse().map_err(|problem| WrongCall(format!("--smtp-url: {problem}")))?;
+        let url = url.parse().map_err(|problem| UsageError(format!("--smtp-url: {problem}")))?;
         let public = public_url.and_then(|url| url::Url::parse(url).ok());
         let domain = public.as_ref().and_then(|url| url.domain()).unwrap_or("localhost");
         let from = self.mail_from.map_or_else(|| format!("no-reply@{domain}").parse(), Ok);
-        let from = from.map_err(|problem| WrongCall(format!("--mail-from: {problem}")))?;
+        let from = from.map_err(|problem| UsageError(format!("--mail-from: {problem}")))?;
         Ok(Some(MailServer { url, from }))
     }
 }
@@ -124,7 +124,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
     let database = if storage.database_url.is_some() { "postgresql" } else { "sqlite" };
     // The URL is parsed here, since clap would print a bad URL along with its password.
     let redis = args.redis_url.map(|url| url.parse()).transpose();
-    let redis = redis.map_err(|problem| WrongCall(format!("--redis-url: {problem}")))?;
+    let redis = redis.map_err(|problem| UsageError(format!("--redis-url: {problem}")))?;
     let config = Config {
         model: load_model(&args.model)?,
         storage,

@@ -125,11 +125,10 @@ fn of_two_transfers_at_once_one_happens() {
     let app = TestApp::with_model("org-wide");
     let olga = &app.acme();
     let heirs = ["a", "b", "c", "d"];
-    heirs.iter().for_each(|heir| _ = app.member(ACME, heir, "admin"));
-    let mut statuses =
-        at_once(heirs.map(|heir| {
-            move || olga.post(format!("{ACME}/transfer"), json!({"user": heir})).status
-        }));
+    heirs.iter().for_each(|new_owner| _ = app.member(ACME, new_owner, "admin"));
+    let mut statuses = at_once(heirs.map(|new_owner| {
+        move || olga.post(format!("{ACME}/transfer"), json!({"user": new_owner})).status
+    }));
     statuses.sort();
     assert_eq!(statuses, [200, 403, 403, 403]);
 }

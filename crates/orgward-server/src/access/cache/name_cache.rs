@@ -37,12 +37,8 @@ impl NameCache {
     }
 
     pub fn usage(&self) -> [u64; 3] {
-        let name_cache: u64 = self.parts.iter().map(|part| part.read().len() as u64).sum();
-        [
-            name_cache,
-            name_cache * BYTES_PER_NAME,
-            (self.most_in_a_part * PARTS) as u64 * BYTES_PER_NAME,
-        ]
+        let entries: u64 = self.parts.iter().map(|part| part.read().len() as u64).sum();
+        [entries, entries * BYTES_PER_NAME, (self.most_in_a_part * PARTS) as u64 * BYTES_PER_NAME]
     }
 
     fn part(&self, hash: u64) -> &RwLock<HashMap<u32, Uuid>> {

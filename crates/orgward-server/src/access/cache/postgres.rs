@@ -96,7 +96,7 @@ struct CatchUp<'a> {
 
 impl CatchUp<'_> {
     async fn catch_up(&mut self) -> Result<()> {
-        let _timer = METRICS.confirmation_seconds.start_timer();
+        let _timer = METRICS.sync_seconds.start_timer();
         let attempts = async {
             // The kept connection may have died while it was idle.
             if self.link.is_some() && self.query().await.is_ok() {

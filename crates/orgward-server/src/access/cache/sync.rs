@@ -205,7 +205,7 @@ mod tests {
             (named(Name::Space(Level::Org, "Acme")), "6e0000000000000000f7bfcc669c5ec0b6"),
             (named(Name::Secret(Digest::ZERO)), "6e0000000000000000d4a1675b429854ce"),
             (Invalidation::Model, "6d00000000000000000000000000000000"),
-            (Invalidation::Model, &hex::encode(orgward_platform::db::migrate::NOTICE)),
+            (Invalidation::Model, &hex::encode(orgward_platform::db::migrate::MODEL_INVALIDATION)),
         ] {
             assert_eq!(hex::encode(encode(&[invalidation])), stored);
             assert_eq!(decode(&encode(&[invalidation])), Some(vec![invalidation]));

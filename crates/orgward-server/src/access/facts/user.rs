@@ -206,7 +206,7 @@ impl UserFacts {
         Grants {
             direct: self.role_in(space).cloned(),
             by_groups: by_groups.map(|(_, held)| held.clone()).collect(),
-            ..Grants::brought_by(model, org.and_then(|org| self.role_in(org)).map(Arc::as_ref))
+            ..Grants::inherited_from(model, org.and_then(|org| self.role_in(org)).map(Arc::as_ref))
         }
     }
 }

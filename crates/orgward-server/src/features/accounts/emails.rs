@@ -51,7 +51,7 @@ pub(crate) async fn send_link(tx: &Tx, purpose: Purpose, user: UserId, to: &Emai
             purpose.lifetime().in_words()
         ),
     };
-    let envelope = Envelope { carrier: PLATFORM, about: user.0, expires_at: link.expires_at };
+    let envelope = Envelope { mail_server: PLATFORM, about: user.0, expires_at: link.expires_at };
     tx.mail(envelope, &mail).await.map(drop)
 }
 
@@ -69,7 +69,7 @@ pub(crate) async fn warn_of_change(tx: &Tx, user: &User, part: &str) -> Result<(
         note: format!("If this wasn't you, contact the support of {app} at once."),
     };
     let envelope = Envelope {
-        carrier: PLATFORM,
+        mail_server: PLATFORM,
         about: user.id.0,
         expires_at: tx.now().plus(Duration::days(3)),
     };

@@ -78,7 +78,7 @@ impl Attempt {
         }
         let (matched, replacement) = match permit.verify(password, stored.clone()).await? {
             Verdict::Right => (stored, None),
-            Verdict::RightButForeign(ours) => (stored, Some(ours)),
+            Verdict::RightNeedsRehash(ours) => (stored, Some(ours)),
             Verdict::Wrong => (None, None),
         };
         Ok(Attempt { email: email.clone(), client, is_familiar, account, matched, replacement })

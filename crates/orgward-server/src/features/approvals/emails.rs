@@ -72,7 +72,7 @@ pub(crate) async fn mail_deciders(
             ),
         };
         tx.mail(
-            Envelope { carrier: PLATFORM, about: user.0, expires_at: approval.expires_at },
+            Envelope { mail_server: PLATFORM, about: user.0, expires_at: approval.expires_at },
             &mail,
         )
         .await?;

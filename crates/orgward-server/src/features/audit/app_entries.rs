@@ -16,7 +16,7 @@ use utoipa::ToSchema;
 
 use super::AuditEntry;
 use crate::access::facts::{Credential, UserFacts};
-use crate::access::requirement::BackendOrGateway;
+use crate::access::requirement::PrivilegedOrGateway;
 use crate::access::{
     AppActor, AuditTarget, AuthContext, Changed, Gateway, Granted, ResolvedSpace, SpaceRef, Tx,
 };
@@ -91,7 +91,7 @@ impl NewAuditEntry {
 /// Returns the chain and the expected sequence number of the new entry.
 async fn record(
     tx: &Tx,
-    by: Granted<BackendOrGateway>,
+    by: Granted<PrivilegedOrGateway>,
     writer: Gateway,
     mut new: NewAuditEntry,
 ) -> Result<Changed<(ChainId, i64)>> {

@@ -190,7 +190,7 @@ impl DisabledMail<'_> {
             };
             tx.mail(
                 Envelope {
-                    carrier: PLATFORM,
+                    mail_server: PLATFORM,
                     about: user.0,
                     expires_at: tx.now().plus(Duration::days(7)),
                 },

@@ -57,18 +57,18 @@ pub struct SentInvitation {
 }
 
 pub(crate) async fn send(tx: &Tx, mut invitation: Invitation) -> Result<SentInvitation> {
-    let carrier = match may_use_own_server(tx, &invitation).await? {
+    let mail_server = match may_use_own_server(tx, &invitation).await? {
         true => Some(invitation.tenant),
         false => tx.app().settings.mail_server.as_ref().map(|_| PLATFORM),
     };
     invitation.delivery = None;
-    let may_mail = !tx.is_dry_run() && check_mail_limits(tx, &invitation, carrier).await?;
-    if let Some(carrier) = carrier.filter(|_| may_mail) {
+    let may_mail = !tx.is_dry_run() && check_mail_limits(tx, &invitation, mail_server).await?;
+    if let Some(mail_server) = mail_server.filter(|_| may_mail) {
         // A tenant can read mail sent through its own server, so a token sent that way doesn't
         // verify the address.
-        let (_, url) = new_token(tx, &invitation, carrier == PLATFORM).await?;
+        let (_, url) = new_token(tx, &invitation, mail_server == PLATFORM).await?;
         let envelope =
-            Envelope { carrier, about: invitation.id.0, expires_at: invitation.expires_at };
+            Envelope { mail_server, about: invitation.id.0, expires_at: invitation.expires_at };
         let mail = tx.mail(envelope, &mail(tx, &invitation, &url).await?).await?;
         store::set_mail(tx, invitation.id, mail).await?;
         invitation.delivery = Some(Delivery { status: DeliveryStatus::Queued, error: None });
@@ -82,18 +82,18 @@ pub(crate) async fn send(tx: &Tx, mut invitation: Invitation) -> Result<SentInvi
 async fn check_mail_limits(
     tx: &Tx,
     invitation: &Invitation,
-    carrier: Option<SpaceId>,
+    mail_server: Option<SpaceId>,
 ) -> Result<bool> {
     let Invitation { tenant, invited_by, email, .. } = invitation;
     let (throttle, now) = (&tx.app().throttle, tx.now());
-    if carrier.is_some() {
+    if mail_server.is_some() {
         throttle.take(PER_INVITER_AND_RECIPIENT, (invited_by, &**email), now).await?;
     }
     if tx.is_from_backend() {
         return Ok(true);
     }
     throttle.take(PER_TENANT, tenant, now).await?;
-    if carrier != Some(PLATFORM) {
+    if mail_server != Some(PLATFORM) {
         return Ok(true);
     }
     let limit = match store::is_unverified(tx, *invited_by, *tenant).await? {

@@ -7,7 +7,7 @@ mod store;
 use orgward_core::action::Action;
 use orgward_core::decide::Grants;
 use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
-use orgward_core::keys::{Restrictions, lendable};
+use orgward_core::keys::{Restrictions, grantable_scopes};
 use orgward_core::membership::Authority;
 use orgward_core::model::{Builtin, Keys, Level, Model, PermissionId};
 use orgward_core::time::{Duration, Timestamp};
@@ -335,7 +335,7 @@ async fn adopt(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) -> Result<ApiKey>
         Authority::Unbounded => model.level(Level::Org).map(|rules| model.role(rules.top_role())),
     };
     let in_projects = model.expand_at(Level::Project, &key.scopes)
-        & lendable(Grants::brought_by(model, org_role).permissions());
+        & grantable_scopes(Grants::inherited_from(model, org_role).permissions());
     let project_scopes = model.names(in_projects).map(str::to_owned).collect();
     Ok(ApiKey { created_by: tx.calling_user(), project_scopes, ..key })
 }
@@ -348,10 +348,10 @@ pub fn lacking_for<N>(
 ) -> Option<PermissionId> {
     let Authority::Member { grants, .. } = by.authority() else { return None };
     let here = model.expand_at(by.space().level, scopes);
-    let mut lacking = here - lendable(grants.permissions());
+    let mut lacking = here - grantable_scopes(grants.permissions());
     if by.space().level == Level::Org {
-        let in_projects = Grants::brought_by(model, grants.direct.as_deref()).permissions();
-        lacking |= model.expand_at(Level::Project, scopes) - here - lendable(in_projects);
+        let in_projects = Grants::inherited_from(model, grants.direct.as_deref()).permissions();
+        lacking |= model.expand_at(Level::Project, scopes) - here - grantable_scopes(in_projects);
     }
     lacking.iter().next()
 }

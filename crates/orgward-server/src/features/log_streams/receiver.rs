@@ -47,8 +47,8 @@ use LogStreamKind::*;
 impl LogStreamKind {
     pub(super) fn target(self, url: &str) -> Result<Target, Message> {
         match self {
-            Splunk => Ok(Target::web(url)?.or_at("/services/collector/event")),
-            Datadog => Ok(Target::web(url)?.or_at("/api/v2/logs")),
+            Splunk => Ok(Target::web(url)?.with_default_path("/services/collector/event")),
+            Datadog => Ok(Target::web(url)?.with_default_path("/api/v2/logs")),
             Syslog => Target::syslog(url),
             Https => Target::web(url),
         }
@@ -178,7 +178,7 @@ impl<'a> Receiver<'a> {
         let text = text
             .filter(|text| self.token.as_ref().is_none_or(|token| !text.contains(token.expose())));
         let shown = |text: &str| {
-            text.chars().filter(|mail| !mail.is_control()).take(200).collect::<String>()
+            text.chars().filter(|letter| !letter.is_control()).take(200).collect::<String>()
         };
         text.map(|text| format!(" It said: {}", shown(text))).unwrap_or_default()
     }

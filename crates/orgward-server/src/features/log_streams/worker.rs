@@ -32,8 +32,8 @@ pub async fn run(app: Arc<App>) {
         _ = app.db.transact(async |conn| store::release_all(conn).await).await;
     }
     // Writes don't wake this worker: letting entries collect for a second makes for larger batches.
-    let (wakeup, look) = (Notify::new(), || store::due(app.db.readers(), app.now()));
-    workers::run("log streams", &wakeup, look, |id| {
+    let (wakeup, list_due) = (Notify::new(), || store::due(app.db.readers(), app.now()));
+    workers::run("log streams", &wakeup, list_due, |id| {
         send_batch(AuthContext::operator(app.clone()), id)
     })
     .await;

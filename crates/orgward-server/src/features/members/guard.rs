@@ -135,7 +135,7 @@ fn explain(rules: Rules, space: SpaceId, refusal: Refusal) -> Error {
         }
         Refusal::OneOwner => (Code::OneOwner, message!("one-owner", top)),
         Refusal::AlreadyOwner => (Code::AlreadyOwner, message!("already-owner", top)),
-        Refusal::HeirTooLow(least) => {
+        Refusal::NewOwnerTooLow(least) => {
             (Code::RoleTooLow, message!("new-owner-too-low", top, name = least.name))
         }
     };

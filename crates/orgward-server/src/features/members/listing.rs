@@ -110,7 +110,7 @@ pub(crate) async fn candidates(
         let grants = Grants {
             direct: row.role.and_then(|name| all.named(space.level, &name).cloned()),
             by_groups: by_groups.remove(&row.user).unwrap_or_default(),
-            ..Grants::brought_by(model, org_role.map(AsRef::as_ref))
+            ..Grants::inherited_from(model, org_role.map(AsRef::as_ref))
         };
         Candidate {
             membership: row.id,

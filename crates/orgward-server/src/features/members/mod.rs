@@ -247,24 +247,28 @@ pub async fn transfer(
     transfer: Result<Transfer>,
 ) -> Result<Member> {
     let operation = async move |tx: &Tx, by: Granted<SpaceTransfer>| {
-        let Transfer { user: heir, from } = transfer?;
+        let Transfer { user: new_owner, from } = transfer?;
         let space = by.space();
         let guard = MembershipGuard::new(tx, space)?;
-        let heir = named(tx, space, &heir).await?;
+        let new_owner = named(tx, space, &new_owner).await?;
         let owner = outgoing_owner(tx, &by, guard.top_role(), from.as_deref()).await?;
-        let (owner_id, heir_id) = (owner.user_id, heir.user_id);
-        let from = guard.role_of(&heir).await?;
-        let change = Change::Transfer { owner: owner_id, heir: heir_id, from: &from };
+        let (owner_id, new_owner_id) = (owner.user_id, new_owner.user_id);
+        let from = guard.role_of(&new_owner).await?;
+        let change = Change::Transfer { owner: owner_id, new_owner: new_owner_id, from: &from };
         guard.allow(by.authority(), change).await?;
         let (_, stepped_down) = set_role(tx, space, owner, guard.role_after_transfer()).await?;
-        let (heir, raised) = set_role(tx, space, heir, guard.top_role()).await?;
+        let (new_owner, raised) = set_role(tx, space, new_owner, guard.top_role()).await?;
         let transferred = Event::new(Action::SpaceTransferred, space.level.name(), space.id)
             .within(space.tenant(), space.id)
             .naming(owner_id)
-            .naming(heir_id)
-            .change(json!({"owner": owner_id}), json!({"owner": heir_id}));
-        let revoked = invitations::revoke_needless(tx, space.id, &heir.email).await?;
-        Ok(Changed::nothing(heir).and(stepped_down).and(raised).and([transferred]).and(revoked))
+            .naming(new_owner_id)
+            .change(json!({"owner": owner_id}), json!({"owner": new_owner_id}));
+        let revoked = invitations::revoke_needless(tx, space.id, &new_owner.email).await?;
+        Ok(Changed::nothing(new_owner)
+            .and(stepped_down)
+            .and(raised)
+            .and([transferred])
+            .and(revoked))
     };
     auth.change(space, Action::SpaceTransferred, AuditTarget::Space, operation).await
 }

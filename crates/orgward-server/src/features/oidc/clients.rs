@@ -169,7 +169,7 @@ pub async fn create(auth: &AuthContext, new: Result<NewOidcClient>) -> Result<Is
             updated_at: tx.now(),
         };
         client.check()?;
-        tx.app().keyring.prepare_for_apps(tx, &tx.app().clock).await?;
+        tx.app().keyring.ensure_id_token_key(tx, &tx.app().clock).await?;
         store::save(tx, &client).await?;
         let client_secret =
             if client.public { None } else { Some(new_secret(tx, id, None).await?) };

@@ -145,7 +145,7 @@ async fn user_info(app: &App, headers: &HeaderMap) -> Result<Value, Fault> {
 async fn as_client(app: &Arc<App>, request: Request) -> Result<Value, Fault> {
     let (parts, body) = request.into_parts();
     let form: Form =
-        serde_urlencoded::from_bytes(&body::read(body, body::MAX_BYTES_OF_VISITORS).await?)
+        serde_urlencoded::from_bytes(&body::read(body, body::MAX_ANONYMOUS_BYTES).await?)
             .map_err(|error| Fault::new("invalid_request", error.to_string()))?;
     let (client, anonymous) =
         (authenticate(app, &parts.headers, &form).await?, anonymous_context(&parts, app));

@@ -15,7 +15,7 @@ use utoipa::ToSchema;
 
 use super::{MAX_AMOUNT, check_range, event, store};
 use crate::access::facts::SpaceFacts;
-use crate::access::requirement::{BackendOnly, BackendOrGateway, BillingRead, OfTenant};
+use crate::access::requirement::{BillingRead, OfTenant, PrivilegedOnly, PrivilegedOrGateway};
 use crate::access::{
     AuditTarget, AuthContext, Changed, Entitlements, Granted, ResolvedSpace, SpaceRef, Tx,
 };
@@ -101,7 +101,7 @@ pub async fn top_up(
     space: &SpaceRef,
     top_up: Result<TopUp>,
 ) -> Result<Receipt> {
-    let operation = async move |tx: &Tx, by: Granted<OfTenant<BackendOnly>>| {
+    let operation = async move |tx: &Tx, by: Granted<OfTenant<PrivilegedOnly>>| {
         let TopUp { id, amount } = top_up?;
         record(tx, by.space(), EntryKind::Credit, id, check_range("amount", amount, 1)?, 0).await
     };
@@ -113,7 +113,7 @@ pub async fn report(
     space: &SpaceRef,
     report: Result<UsageReport>,
 ) -> Result<Receipt> {
-    let operation = async move |tx: &Tx, by: Granted<BackendOrGateway>| {
+    let operation = async move |tx: &Tx, by: Granted<PrivilegedOrGateway>| {
         let report = report?;
         let UsageReport { id, credits, storage_bytes } = report;
         if credits.is_none() && storage_bytes.is_none() {

@@ -18,7 +18,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use self::store::Stored;
-use crate::access::requirement::{BackendOnly, CanView, OfTenant, RolesManage};
+use crate::access::requirement::{CanView, OfTenant, PrivilegedOnly, RolesManage};
 use crate::access::{
     AuditTarget, AuthContext, Changed, Granted, RoleDefinition, Roles, SpaceRef, Tx, permission_at,
     permission_named,
@@ -288,7 +288,7 @@ pub async fn delete(
 /// Updates a tenant's custom roles when a model role that they refer to is renamed.
 pub(crate) async fn follow_rename(
     tx: &Tx,
-    by: Granted<BackendOnly>,
+    by: Granted<PrivilegedOnly>,
     from: &str,
     to: &Role,
 ) -> Result<Changed<()>> {

@@ -140,7 +140,7 @@ pub async fn mail_link(anonymous: &AnonymousContext, pending: Pending) -> Result
             link: Some(Link { label: "Confirm".to_owned(), url: format!("{}/sso/confirm?token={token}", settings.public_url) }),
             note: "The link works for half an hour, in the browser that asked for it. If this wasn't you, pass it on to nobody.".to_owned(),
         };
-        tx.mail(Envelope { carrier: PLATFORM, about: pending.user.0, expires_at }, &mail).await?;
+        tx.mail(Envelope { mail_server: PLATFORM, about: pending.user.0, expires_at }, &mail).await?;
         Ok(Changed::new((), pending.event(Action::SsoLinkRequested).with("mailed", json!(true))))
     }).await
 }

@@ -121,7 +121,11 @@ async fn warn(tx: &Tx, tenant: &ResolvedSpace, expiry: Timestamp) -> Result<()> 
             ),
         };
         tx.mail(
-            Envelope { carrier: PLATFORM, about: user.0, expires_at: tx.now().plus(WARN_EVERY) },
+            Envelope {
+                mail_server: PLATFORM,
+                about: user.0,
+                expires_at: tx.now().plus(WARN_EVERY),
+            },
             &mail,
         )
         .await?;

@@ -122,8 +122,8 @@ pub async fn run(app: Arc<App>) {
     if !app.db.readers().is_postgres() {
         _ = app.db.transact(async |conn| store::release_all(conn).await).await;
     }
-    let look = || store::due(app.db.readers(), app.now());
-    workers::run("webhook events", &app.webhook_wakeup, look, |id| {
+    let list_due = || store::due(app.db.readers(), app.now());
+    workers::run("webhook events", &app.webhook_wakeup, list_due, |id| {
         send_batch(AuthContext::operator(app.clone()), id)
     })
     .await;

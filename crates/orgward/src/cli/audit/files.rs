@@ -48,7 +48,7 @@ pub enum Found {
     Damage,
     DamagedHead,
     /// The file stops in the middle of a line.
-    Stump,
+    TruncatedLine,
 }
 
 /// Reads an export one line at a time.
@@ -119,7 +119,7 @@ impl Export {
             Err(Unreadable::NotJson)
                 if self.reader.fill_buf()?.is_empty() && !self.text.ends_with(b"\n") =>
             {
-                Found::Stump
+                Found::TruncatedLine
             }
             Err(Unreadable::MalformedHead) => Found::DamagedHead,
             Err(_) => Found::Damage,

@@ -10,7 +10,7 @@ use orgward_core::chain::{Fault, FaultKind, Head, Line, PublicKeys, SignedHead, 
 use orgward_server::features::audit::AuditVerification;
 
 use self::files::{Export, Found, read_head, read_keys};
-use super::No;
+use super::ReportedFailure;
 use super::output::{print, print_json};
 
 #[derive(Subcommand)]
@@ -58,7 +58,7 @@ pub fn run(Command::Verify { file, keys, since, json }: Command) -> anyhow::Resu
         Err(fault) => print(format_args!("NOT VALID: {fault}.")),
     };
     // A failed verification must exit with 1 even if standard output is a closed pipe.
-    if outcome.is_ok() { printed } else { Err(No.into()) }
+    if outcome.is_ok() { printed } else { Err(ReportedFailure.into()) }
 }
 
 fn assurance(head: &Head, earlier: Option<&Head>) -> String {
@@ -95,7 +95,7 @@ fn verify(
             Found::Line(Line::Head(signed)) => Ok(_ = head.insert(signed)),
             Found::DamagedHead => Err(Fault(FaultKind::BadSignature, next - 1)),
             Found::Damage => Err(Fault(FaultKind::Altered, next)),
-            Found::Stump => Err(Fault(FaultKind::Cut, next)),
+            Found::TruncatedLine => Err(Fault(FaultKind::Cut, next)),
         };
         if let Err(fault) = step {
             return Ok(Err(fault));

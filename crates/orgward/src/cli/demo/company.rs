@@ -5,7 +5,7 @@ use orgward_core::model::{Model, presets};
 use orgward_core::time::{Duration, Timestamp};
 use serde_json::{Value, json};
 
-use super::stage::Stage;
+use super::seeder::Seeder;
 use super::welcome::{ADMINISTRATOR, Tour, secret_of};
 
 pub const AGE_IN_DAYS: u32 = 60;
@@ -48,24 +48,24 @@ pub fn model() -> anyhow::Result<Model> {
     Ok(Model::parse(&format!("default_plan = \"free\"\n\n{}{PLANS}", presets::DEFAULT.source))?)
 }
 
-pub async fn load(stage: &Stage<'_>, password: &str) -> anyhow::Result<Tour> {
-    found(stage, password).await?;
+pub async fn load(seeder: &Seeder<'_>, password: &str) -> anyhow::Result<Tour> {
+    create_company(seeder, password).await?;
     let mut key = String::new();
     for day in (0..AGE_IN_DAYS - 1).rev() {
-        stage.go_to(day * 24 + 6);
+        seeder.go_to(day * 24 + 6);
         match day {
-            50 => key = equip(stage).await?,
-            40 => add_neighbours(stage).await?,
-            12 => hire(stage).await?,
-            8 => super::directory::load(stage).await?,
+            50 => key = add_keys_and_policies(seeder).await?,
+            40 => add_neighbours(seeder).await?,
+            12 => hire(seeder).await?,
+            8 => super::directory::load(seeder).await?,
             _ => {}
         }
-        spend(stage, day).await?;
+        spend(seeder, day).await?;
     }
-    connect(stage).await?;
-    work(stage, &key).await?;
-    stage.go_to(0);
-    stage.add_traffic("projects/website", 50 * 24, traffic).await?;
+    connect(seeder).await?;
+    work(seeder, &key).await?;
+    seeder.go_to(0);
+    seeder.add_traffic("projects/website", 50 * 24, traffic).await?;
     Ok(tour(key))
 }
 
@@ -86,16 +86,16 @@ fn tour(key: String) -> Tour {
     }
 }
 
-async fn found(stage: &Stage<'_>, password: &str) -> anyhow::Result<()> {
+async fn create_company(seeder: &Seeder<'_>, password: &str) -> anyhow::Result<()> {
     let people = PEOPLE
         .iter()
         .map(|person| (person, Some(password)))
         .chain(COLLEAGUES.iter().map(|person| (person, None)));
     for ((id, name, ..), password) in people {
-        stage.add_user(id, name, password).await?;
+        seeder.add_user(id, name, password).await?;
     }
-    stage.add_administrator(password).await?;
-    stage
+    seeder.add_administrator(password).await?;
+    seeder
         .call(
             "",
             "POST orgs",
@@ -105,15 +105,15 @@ async fn found(stage: &Stage<'_>, password: &str) -> anyhow::Result<()> {
     for (id, name) in
         [("website", "Website"), ("mobile", "Mobile App"), ("pipeline", "Data Pipeline")]
     {
-        stage
+        seeder
             .call("", "POST projects", json!({"name": name, "external_id": id, "org": "acme"}))
             .await?;
     }
     for ((user, _, role, in_project), hours) in PEOPLE[1..].iter().chain(&COLLEAGUES).zip(1..) {
-        stage.go_to(AGE_IN_DAYS * 24 - 4 * hours);
-        stage.call("", "POST orgs/acme/members", json!({"user": user, "role": role})).await?;
+        seeder.go_to(AGE_IN_DAYS * 24 - 4 * hours);
+        seeder.call("", "POST orgs/acme/members", json!({"user": user, "role": role})).await?;
         if let Some((project, role)) = in_project {
-            stage
+            seeder
                 .call(
                     "olivia",
                     &format!("POST projects/{project}/members"),
@@ -122,7 +122,7 @@ async fn found(stage: &Stage<'_>, password: &str) -> anyhow::Result<()> {
                 .await?;
         }
     }
-    stage
+    seeder
         .call(
             "olivia",
             "PATCH orgs/acme/billing",
@@ -133,7 +133,7 @@ async fn found(stage: &Stage<'_>, password: &str) -> anyhow::Result<()> {
 }
 
 /// Creates API keys, secrets and policies. Returns the secret of the key that the demo prints.
-async fn equip(stage: &Stage<'_>) -> anyhow::Result<String> {
+async fn add_keys_and_policies(seeder: &Seeder<'_>) -> anyhow::Result<String> {
     let models = json!({"document": {"allowed": ["small", "medium"], "max_tokens": 4096}});
     let steps = [
         (
@@ -144,7 +144,7 @@ async fn equip(stage: &Stage<'_>) -> anyhow::Result<String> {
         (
             "olivia",
             "POST orgs/acme/keys",
-            json!({"name": "Deploys", "scopes": ["data:read", "data:write"], "expires_at": stage.now().plus(Duration::days(71))}),
+            json!({"name": "Deploys", "scopes": ["data:read", "data:write"], "expires_at": seeder.now().plus(Duration::days(71))}),
         ),
         (
             "victor",
@@ -168,24 +168,24 @@ async fn equip(stage: &Stage<'_>) -> anyhow::Result<String> {
         ("olivia", "POST orgs/acme/policies/data-loss/assignments", json!({"project": "pipeline"})),
     ];
     for (user, route, body) in steps {
-        stage.call(user, route, body).await?;
+        seeder.call(user, route, body).await?;
     }
-    let key = stage
+    let key = seeder
         .call("", "POST projects/website/keys", json!({"name": "Reader", "scopes": ["data:read"]}))
         .await?;
     secret_of(&key).context("the new key has no secret")
 }
 
 /// Adds other tenants, so that the back office has something to show.
-async fn add_neighbours(stage: &Stage<'_>) -> anyhow::Result<()> {
+async fn add_neighbours(seeder: &Seeder<'_>) -> anyhow::Result<()> {
     for (id, name, plan) in [
         ("northwind", "Northwind Freight", "enterprise"),
         ("juniper", "Juniper Studio", "free"),
         ("tidepool", "Tidepool", "free"),
     ] {
         let owner = format!("owner@{id}.example");
-        stage.call("", "POST users", json!({"email": owner})).await?;
-        stage
+        seeder.call("", "POST users", json!({"email": owner})).await?;
+        seeder
             .call(
                 "",
                 "POST orgs",
@@ -193,42 +193,45 @@ async fn add_neighbours(stage: &Stage<'_>) -> anyhow::Result<()> {
             )
             .await?;
     }
-    stage
+    seeder
         .call("", "POST orgs/juniper/members", json!({"user": "olivia", "role": "viewer"}))
         .await?;
-    stage
+    seeder
         .call("owner@juniper.example", "POST orgs/juniper/plan-request", json!({"plan": "team"}))
         .await?;
-    stage.call(ADMINISTRATOR, "PATCH orgs/tidepool", json!({"status": "suspended"})).await.map(drop)
+    seeder
+        .call(ADMINISTRATOR, "PATCH orgs/tidepool", json!({"status": "suspended"}))
+        .await
+        .map(drop)
 }
 
-async fn hire(stage: &Stage<'_>) -> anyhow::Result<()> {
-    stage
+async fn hire(seeder: &Seeder<'_>) -> anyhow::Result<()> {
+    seeder
         .call(
             "adam",
             "POST orgs/acme/invitations",
             json!({"email": "kim@acme.example", "role": "member"}),
         )
         .await?;
-    stage
+    seeder
         .call("", "POST users", json!({"email": "ravi@acme.example", "display_name": "Ravi Menon"}))
         .await?;
-    let sent = stage
+    let sent = seeder
         .call(
             "adam",
             "POST orgs/acme/invitations",
             json!({"email": "ravi@acme.example", "role": "member"}),
         )
         .await?;
-    stage
+    seeder
         .call("ravi@acme.example", "POST invitations/accept", json!({"token": sent["token"]}))
         .await
         .map(drop)
 }
 
-async fn spend(stage: &Stage<'_>, day: u32) -> anyhow::Result<()> {
+async fn spend(seeder: &Seeder<'_>, day: u32) -> anyhow::Result<()> {
     if day % 28 == 2 {
-        stage
+        seeder
             .call(
                 "",
                 "POST orgs/acme/credits",
@@ -237,11 +240,11 @@ async fn spend(stage: &Stage<'_>, day: u32) -> anyhow::Result<()> {
             .await?;
     }
     let credits = (0..24)
-        .map(|hour| traffic(stage.now().minus(Duration::minutes(hour * 60)))[0])
+        .map(|hour| traffic(seeder.now().minus(Duration::minutes(hour * 60)))[0])
         .sum::<i64>()
         / 40;
-    let report = json!({"id": stage.now().format("usage-%Y-%m-%d"), "credits": credits, "storage_bytes": 640_000_000});
-    stage.call("", "POST projects/website/usage", report).await.map(drop)
+    let report = json!({"id": seeder.now().format("usage-%Y-%m-%d"), "credits": credits, "storage_bytes": 640_000_000});
+    seeder.call("", "POST projects/website/usage", report).await.map(drop)
 }
 
 /// The served and refused requests of one hour: busy by day, quiet at weekends, with some spikes.
@@ -253,8 +256,8 @@ pub fn traffic(time: Timestamp) -> [i64; 2] {
 }
 
 /// Sets up webhooks and a log stream.
-async fn connect(stage: &Stage<'_>) -> anyhow::Result<()> {
-    let at = |path| format!("{}/{path}", stage.receiver);
+async fn connect(seeder: &Seeder<'_>) -> anyhow::Result<()> {
+    let at = |path| format!("{}/{path}", seeder.receiver);
     let steps = [
         ("", "POST webhooks", json!({"url": at("app"), "description": "The app's backend"})),
         (
@@ -270,7 +273,7 @@ async fn connect(stage: &Stage<'_>) -> anyhow::Result<()> {
         (
             "olivia",
             "POST orgs/acme/log-streams",
-            json!({"kind": "splunk", "url": stage.receiver, "token": "sample-token", "backfill": true}),
+            json!({"kind": "splunk", "url": seeder.receiver, "token": "sample-token", "backfill": true}),
         ),
         (
             "",
@@ -279,16 +282,16 @@ async fn connect(stage: &Stage<'_>) -> anyhow::Result<()> {
         ),
     ];
     for (user, route, body) in steps {
-        stage.call(user, route, body).await?;
+        seeder.call(user, route, body).await?;
     }
     Ok(())
 }
 
 /// Adds the activity of the last few hours.
-async fn work(stage: &Stage<'_>, key: &str) -> anyhow::Result<()> {
+async fn work(seeder: &Seeder<'_>, key: &str) -> anyhow::Result<()> {
     let ask = |operation: &str, tier: &str, details: Value| json!({"operation": operation, "risk_tier": tier, "details": details});
-    stage.go_to(5);
-    let decided = stage
+    seeder.go_to(5);
+    let decided = seeder
         .call(
             "maya",
             "POST orgs/acme/approvals",
@@ -310,7 +313,7 @@ async fn work(stage: &Stage<'_>, key: &str) -> anyhow::Result<()> {
             4,
             "olivia",
             "POST orgs/acme/delegations",
-            json!({"user": "noor", "risk_tiers": ["low", "medium"], "expires_at": stage.now().plus(Duration::days(14))}),
+            json!({"user": "noor", "risk_tiers": ["low", "medium"], "expires_at": seeder.now().plus(Duration::days(14))}),
         ),
         (4, "adam", "PUT orgs/acme/policies/allowed-models", models),
         (
@@ -351,9 +354,9 @@ async fn work(stage: &Stage<'_>, key: &str) -> anyhow::Result<()> {
         (1, "", "POST keys/verify", json!({"key": key})),
     ];
     for (hours_ago, user, route, body) in steps {
-        stage.go_to(hours_ago);
-        stage.call(user, route, body).await?;
+        seeder.go_to(hours_ago);
+        seeder.call(user, route, body).await?;
     }
     // A refused request also makes an audit entry.
-    stage.attempt("adam", "DELETE orgs/acme/members/olivia", json!({})).await.map(drop)
+    seeder.attempt("adam", "DELETE orgs/acme/members/olivia", json!({})).await.map(drop)
 }

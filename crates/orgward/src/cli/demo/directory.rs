@@ -3,21 +3,21 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
 
-use super::stage::Stage;
+use super::seeder::Seeder;
 
-pub async fn load(stage: &Stage<'_>) -> anyhow::Result<()> {
+pub async fn load(seeder: &Seeder<'_>) -> anyhow::Result<()> {
     let web_app = json!({"name": "Web app", "redirect_uris": ["https://app.example/callback"]});
-    stage.call("", "POST oidc-clients", web_app).await?;
+    seeder.call("", "POST oidc-clients", web_app).await?;
     let auditor = json!({"name": "auditor", "description": "Reads the log, and changes nothing", "rank_of": "viewer", "permissions": ["members:read", "audit:read", "audit:export"]});
-    stage.call("olivia", "POST orgs/acme/roles", auditor).await?;
+    seeder.call("olivia", "POST orgs/acme/roles", auditor).await?;
     for (name, members, project, role) in [
         ("Design", ["lei", "amara"], "website", "member"),
         ("On call", ["noor", "jonas"], "mobile", "admin"),
     ] {
         let group =
-            stage.call("adam", "POST orgs/acme/groups", json!({"name": name})).await?["id"].take();
+            seeder.call("adam", "POST orgs/acme/groups", json!({"name": name})).await?["id"].take();
         for user in members {
-            stage
+            seeder
                 .call(
                     "adam",
                     &format!(
@@ -28,7 +28,7 @@ pub async fn load(stage: &Stage<'_>) -> anyhow::Result<()> {
                 )
                 .await?;
         }
-        stage
+        seeder
             .call(
                 "adam",
                 &format!("POST projects/{project}/groups"),
@@ -36,18 +36,21 @@ pub async fn load(stage: &Stage<'_>) -> anyhow::Result<()> {
             )
             .await?;
     }
-    stage
+    seeder
         .call("", "POST orgs/acme/domains", json!({"domain": "acme.example", "verified": true}))
         .await?;
-    stage.call("olivia", "POST orgs/acme/domains", json!({"domain": "acme-labs.example"})).await?;
-    stage
+    seeder.call("olivia", "POST orgs/acme/domains", json!({"domain": "acme-labs.example"})).await?;
+    seeder
         .call(
             "olivia",
             "POST orgs/acme/sso",
             json!({"kind": "saml", "metadata_xml": metadata()?, "default_role": "member"}),
         )
         .await?;
-    stage.call("olivia", "POST orgs/acme/scim-tokens", json!({"name": "Directory"})).await.map(drop)
+    seeder
+        .call("olivia", "POST orgs/acme/scim-tokens", json!({"name": "Directory"}))
+        .await
+        .map(drop)
 }
 
 /// SAML metadata for an identity provider that doesn't exist.

@@ -4,16 +4,16 @@ use anyhow::Context;
 use orgward_core::model::{Level, Model, Role};
 use serde_json::{Value, json};
 
-use super::stage::Stage;
+use super::seeder::Seeder;
 use super::welcome::{Tour, secret_of};
 
 /// Limited because each user costs a password hash and a row of output.
 const MAX_PEOPLE_PER_LEVEL: usize = 8;
 
-pub async fn load(stage: &Stage<'_>, password: &str) -> anyhow::Result<Tour> {
-    stage.go_to(1);
-    stage.add_administrator(password).await?;
-    let model = stage.model();
+pub async fn load(seeder: &Seeder<'_>, password: &str) -> anyhow::Result<Tour> {
+    seeder.go_to(1);
+    seeder.add_administrator(password).await?;
+    let model = seeder.model();
     let tenant = model.levels().first().context("the model has no level")?;
     // The plan with the most seats. A plan without `seats` is unlimited.
     let plan = model.plans.iter().max_by_key(|plan| plan.seats.unwrap_or(u32::MAX));
@@ -27,20 +27,20 @@ pub async fn load(stage: &Stage<'_>, password: &str) -> anyhow::Result<Tour> {
         let mut roles = rules.roles().iter().rev().map(|role| model.role(*role));
         if is_tenant && let Some(top) = roles.next() {
             let owner = user_id(top, is_tenant, &people);
-            stage.add_user(&owner, &top.name, Some(password)).await?;
+            seeder.add_user(&owner, &top.name, Some(password)).await?;
             (space["owner"], space["plan"]) = (json!(owner), json!(plan.map(|plan| &plan.name)));
             people.push(owner);
         }
-        stage.call("", &format!("POST {level}s"), space).await?;
+        seeder.call("", &format!("POST {level}s"), space).await?;
         for role in roles.take(MAX_PEOPLE_PER_LEVEL).filter(|_| rules.direct_members) {
             let user = user_id(role, is_tenant, &people);
-            stage.add_user(&user, &role.name, Some(password)).await?;
+            seeder.add_user(&user, &role.name, Some(password)).await?;
             // The model's seat limit or its one-owner rule may refuse this member.
             let member = json!({"user": user, "role": role.name});
-            match stage.attempt("", &format!("POST {level}s/{id}/members"), member).await? {
+            match seeder.attempt("", &format!("POST {level}s/{id}/members"), member).await? {
                 (true, _) => people.push(user),
                 (false, _) => {
-                    _ = stage.call("", &format!("DELETE users/{user}"), json!({})).await?
+                    _ = seeder.call("", &format!("DELETE users/{user}"), json!({})).await?
                 }
             }
         }
@@ -49,13 +49,13 @@ pub async fn load(stage: &Stage<'_>, password: &str) -> anyhow::Result<Tour> {
     let (level, top) = (tenant.level, model.role(tenant.top_role()));
     let (owner, permission) = (&people[0], sample_permission(model, top));
     let key = json!({"name": "Sample key", "scopes": Vec::from_iter(permission)});
-    let (_, key) = stage.attempt("", &format!("POST {level}s/acme/keys"), key).await?;
+    let (_, key) = seeder.attempt("", &format!("POST {level}s/acme/keys"), key).await?;
     Ok(Tour {
         about: format!(
             "It has {}, with people who are named after their roles.",
             spaces.join(" and ")
         ),
-        people: stage.roster(people.iter().map(String::as_str)).await?,
+        people: seeder.roster(people.iter().map(String::as_str)).await?,
         key: secret_of(&key).map(|secret| ("acme".to_owned(), secret)),
         question: question(owner, level, top, permission),
     })

@@ -5,7 +5,7 @@ mod directory;
 mod from_model;
 mod receiver;
 mod samples;
-mod stage;
+mod seeder;
 mod welcome;
 
 use std::path::PathBuf;
@@ -17,7 +17,7 @@ use orgward_platform::secret::random;
 use orgward_server::app::{Settings, Storage};
 use orgward_server::server::Config;
 
-use self::stage::{Calendar, Stage};
+use self::seeder::{ClockOffset, Seeder};
 use super::logging::Logging;
 use super::options::load_model;
 use super::output::print;
@@ -43,7 +43,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
     let stop = stop_signal()?;
     let folder = tempfile::Builder::new().prefix("orgward-demo-").tempdir();
     let folder = folder.context("can't create a temporary folder")?;
-    let calendar = Calendar::starting(company::AGE_IN_DAYS);
+    let clock_offset = ClockOffset::starting(company::AGE_IN_DAYS);
     let config = Config {
         storage: Storage {
             data_dir: DataDir(folder.path().into()),
@@ -51,7 +51,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
             master_key: None,
         },
         model: if is_standard { company::model()? } else { model },
-        clock: calendar.clock(),
+        clock: clock_offset.clock(),
         listen: args.listen.listen,
         settings: Settings {
             allowed_targets: vec!["127.0.0.1".parse().map_err(anyhow::Error::msg)?],
@@ -61,14 +61,18 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
     let server = crate::start_server(config).await?;
     let system_key = server.create_system_key("Backend").await?;
     let password = format!("demo-{}", hex::encode(random::<6>()?));
-    let stage =
-        Stage { server: &server, key: &system_key, calendar, receiver: receiver::start().await? };
-    let tour = match samples::named(&name) {
-        _ if is_standard => company::load(&stage, &password).await?,
-        Some(sample) => sample.load(&stage, &password).await?,
-        None => from_model::load(&stage, &password).await?,
+    let seeder = Seeder {
+        server: &server,
+        key: &system_key,
+        clock_offset,
+        receiver: receiver::start().await?,
     };
-    stage.go_to(0);
+    let tour = match samples::named(&name) {
+        _ if is_standard => company::load(&seeder, &password).await?,
+        Some(sample) => sample.load(&seeder, &password).await?,
+        None => from_model::load(&seeder, &password).await?,
+    };
+    seeder.go_to(0);
     print(welcome::welcome(&tour, server.url(), system_key.expose(), &password))?;
     stop.await;
     server.stop().await;

@@ -1,7 +1,7 @@
 //! A sample company for each preset but the default. The presets' pages in the docs depend on
 //! these.
 
-use super::stage::Stage;
+use super::seeder::Seeder;
 use super::welcome::{Tour, secret_of};
 
 /// A request: the acting user (or ""), the method and path, and the body.
@@ -24,23 +24,24 @@ pub fn named(preset: &str) -> Option<&'static Sample> {
 }
 
 impl Sample {
-    pub async fn load(&self, stage: &Stage<'_>, password: &str) -> anyhow::Result<Tour> {
-        stage.add_administrator(password).await?;
+    pub async fn load(&self, seeder: &Seeder<'_>, password: &str) -> anyhow::Result<Tour> {
+        seeder.add_administrator(password).await?;
         for (id, name) in self.people {
-            stage.add_user(id, name, Some(password)).await?;
+            seeder.add_user(id, name, Some(password)).await?;
         }
         for (at, (user, route, body)) in self.steps.iter().enumerate() {
-            stage.go_to((self.steps.len() - at) as u32);
-            stage.call(user, route, serde_json::from_str(body)?).await?;
+            seeder.go_to((self.steps.len() - at) as u32);
+            seeder.call(user, route, serde_json::from_str(body)?).await?;
         }
         let (space, key) = self.key;
-        let key =
-            stage.call("olivia", &format!("POST {space}/keys"), serde_json::from_str(key)?).await?;
-        stage.add_traffic(space, self.steps.len() as u32 / 2, super::company::traffic).await?;
+        let key = seeder
+            .call("olivia", &format!("POST {space}/keys"), serde_json::from_str(key)?)
+            .await?;
+        seeder.add_traffic(space, self.steps.len() as u32 / 2, super::company::traffic).await?;
         let name = space.rsplit('/').next().unwrap_or_default();
         Ok(Tour {
             about: self.about.to_owned(),
-            people: stage.roster(self.people.iter().map(|(id, _)| *id)).await?,
+            people: seeder.roster(self.people.iter().map(|(id, _)| *id)).await?,
             key: secret_of(&key).map(|secret| (name.to_owned(), secret)),
             question: (self.question.0.to_owned(), self.question.1.to_owned()),
         })

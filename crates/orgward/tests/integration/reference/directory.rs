@@ -112,7 +112,7 @@ impl World {
                 for (project, role) in &self.groups[*group].roles {
                     let mine = by.as_ref().map(|by| match &by.user {
                         Some(user) if !by.roles.is_empty() => self.roles(user, *project),
-                        _ => self.brought_by(&by.roles),
+                        _ => self.inherited_from(&by.roles),
                     });
                     self.reaches(mine.as_deref(), "project", self.rules.role("project", role))?;
                     if joins {
@@ -160,7 +160,7 @@ impl World {
             if self.spaces[at].level == level {
                 by.roles.clone()
             } else {
-                self.brought_by(&by.roles)
+                self.inherited_from(&by.roles)
             }
         })
     }

@@ -166,7 +166,7 @@ impl Run {
             7..9 => {
                 let top = self.world.rules.top(level);
                 Act::Transfer {
-                    heir: user,
+                    new_owner: user,
                     from: self
                         .user_where(|world, user| world.spaces[at].members.get(user) == Some(&top)),
                 }
@@ -196,8 +196,8 @@ impl Run {
             }
             Act::SetRole { user, role } => client.set_role(&space, user, role),
             Act::Remove { user } => client.remove(&space, user),
-            Act::Transfer { from, heir } => {
-                client.post(format!("{space}/transfer"), json!({"user": heir, "from": from}))
+            Act::Transfer { from, new_owner } => {
+                client.post(format!("{space}/transfer"), json!({"user": new_owner, "from": from}))
             }
             Act::CreateKey { scopes } => {
                 client.post(format!("{space}/keys"), json!({"name": "k", "scopes": scopes}))

@@ -19,7 +19,7 @@ pub enum Act {
     Add { user: String, role: String },
     SetRole { user: String, role: String },
     Remove { user: String },
-    Transfer { from: String, heir: String },
+    Transfer { from: String, new_owner: String },
     CreateKey { scopes: Vec<String> },
     RotateKey(usize),
     RevokeKey(usize),
@@ -61,7 +61,7 @@ fn holds(roles: &[&Role]) -> Names {
 }
 
 /// The scopes that a holder of these roles can give to a key.
-fn lendable(roles: &[&Role]) -> Names {
+fn grantable_scopes(roles: &[&Role]) -> Names {
     let mut held = holds(roles);
     if !held.contains("secrets:manage") {
         held.remove("gateway:run");
@@ -89,12 +89,12 @@ impl World {
             .filter_map(|group| group.roles.get(&at));
         direct
             .into_iter()
-            .chain(self.brought_by(&in_org))
+            .chain(self.inherited_from(&in_org))
             .chain(of_groups.map(|name| self.rules.role("project", name)))
             .collect()
     }
 
-    pub fn brought_by(&self, roles: &[&Role]) -> Vec<&Role> {
+    pub fn inherited_from(&self, roles: &[&Role]) -> Vec<&Role> {
         let names = roles.iter().filter_map(|role| role.in_projects.as_ref());
         names.map(|name| self.rules.role("project", name)).collect()
     }
@@ -143,9 +143,9 @@ impl World {
             Some(user) if self.suspended.contains(user) => Vec::new(),
             Some(user) => self.roles(user, at),
             None if at_home => self.owner_of(at),
-            None => self.brought_by(&self.owner_of(key.space)),
+            None => self.inherited_from(&self.owner_of(key.space)),
         };
-        let held = lendable(&roles);
+        let held = grantable_scopes(&roles);
         let lasts = |name: &String| {
             key.creator.is_none()
                 || !is_builtin(name)
@@ -207,9 +207,9 @@ impl World {
         };
         let [at_home, below] =
             [self.spaces[at].level, "project"].map(|level| self.rules.granted(level, &scopes));
-        let in_projects = &below & &lendable(&self.brought_by(&roles));
-        let is_held =
-            at_home.is_subset(&lendable(&roles)) && (&below - &at_home).is_subset(&in_projects);
+        let in_projects = &below & &grantable_scopes(&self.inherited_from(&roles));
+        let is_held = at_home.is_subset(&grantable_scopes(&roles))
+            && (&below - &at_home).is_subset(&in_projects);
         require(creator.is_none() || is_held, 403)?;
         Ok(Key { space: at, scopes, at_home, in_projects, creator, revoked: false })
     }
@@ -230,7 +230,8 @@ impl World {
         };
         require(
             own.is_none_or(|own| {
-                covers(own, &[role]) && covers(&self.brought_by(own), &self.brought_by(&[role]))
+                covers(own, &[role])
+                    && covers(&self.inherited_from(own), &self.inherited_from(&[role]))
             }),
             403,
         )
@@ -291,8 +292,8 @@ impl World {
                 }
                 Ok(vec![(user.clone(), None)])
             }
-            Act::Transfer { from, heir } => {
-                let held = role_of(heir)?;
+            Act::Transfer { from, new_owner } => {
+                let held = role_of(new_owner)?;
                 require(*role_of(from)? == top, 422)?;
                 require(
                     by.is_none_or(|by| by.roles.iter().any(|own| own.rank == rank(&top))),
@@ -309,7 +310,7 @@ impl World {
                 could_give(next)?;
                 let least = setting("transfer_to").as_str().unwrap_or(&ladder[0]);
                 require(*held != top && rank(held) >= rank(least), 409)?;
-                Ok(vec![(from.clone(), Some(next.clone())), (heir.clone(), Some(top))])
+                Ok(vec![(from.clone(), Some(next.clone())), (new_owner.clone(), Some(top))])
             }
             _ => unreachable!(),
         }

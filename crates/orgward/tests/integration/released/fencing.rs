@@ -120,7 +120,8 @@ fn a_running_node_that_meets_a_newer_schema_answers_503() {
     assert_eq!(check().ok()["allowed"], true);
     if is_on_postgres() {
         // With the invalidation that a migration sends, the very next request is refused.
-        let notice = format!("gen_random_uuid(), '\\x{}'", hex::encode(migrate::NOTICE));
+        let notice =
+            format!("gen_random_uuid(), '\\x{}'", hex::encode(migrate::MODEL_INVALIDATION));
         let announce = format!("INSERT INTO index_notices (id, notices) VALUES ({notice})");
         app.sql(&format!("WITH migration AS ({migration}) {announce}")).unwrap();
     } else {

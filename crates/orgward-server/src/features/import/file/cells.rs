@@ -1,6 +1,6 @@
 //! Parses the cells of one row into an entry for one person.
 
-use orgward_platform::download::as_written;
+use orgward_platform::download::unescape_formulas;
 use orgward_platform::error::Error;
 use orgward_platform::fields::{Email, ExternalId, Name};
 use orgward_platform::message::Message;
@@ -45,7 +45,7 @@ impl Unreadable {
 
 impl Entry {
     pub(super) fn read(header: &Header, line: &Line) -> Result<Entry, Message> {
-        let cell = |column| header.cell(line, column).map(as_written);
+        let cell = |column| header.cell(line, column).map(unescape_formulas);
         let (email, named) =
             mailbox(&cell(Column::Email).ok_or(message!("import-row-no-address"))?)
                 .map_err(blame("email"))?;
@@ -70,7 +70,9 @@ impl Entry {
             }
         };
         let hash = cell(Column::PasswordHash);
-        hash.as_deref().map_or(Ok(()), passwords::check_foreign).map_err(blame("password_hash"))?;
+        hash.as_deref()
+            .map_or(Ok(()), passwords::check_imported_hash)
+            .map_err(blame("password_hash"))?;
         Ok(Entry {
             line: line.number,
             email,

@@ -9,7 +9,7 @@ use super::{Line, cells, unusable};
 pub enum Column {
     Email,
     /// Used as the email column if the file has no other.
-    UserPrincipal,
+    Person,
     FullName,
     /// The full name, or the last name if the row also has a first name.
     Name,
@@ -34,7 +34,7 @@ const SPELLINGS: &[(Column, &[&str])] = &[
         "primaryemail", "emailaddressrequired", "emailadresse", "mailadresse", "emailadres", "courriel", "adresseemail",
         "adressemail", "correo", "correoelectronico", "epost", "eposta",
     ]),
-    (Column::UserPrincipal, &["user", "username", "userprincipalname", "login", "member", "person", "contact", "address"]),
+    (Column::Person, &["user", "username", "userprincipalname", "login", "member", "person", "contact", "address"]),
     (Column::FullName, &["fullname", "displayname", "membername", "anzeigename", "nomcomplet", "nombrecompleto"]),
     (Column::Name, &["name", "nom", "nombre", "nome", "naam"]),
     (Column::FirstName, &["firstname", "firstnamerequired", "givenname", "first", "forename", "vorname", "prenom", "voornaam"]),
@@ -89,8 +89,7 @@ impl Header {
         let mut columns: Vec<_> =
             line.cells.iter().map(|title| (title.clone(), known(title))).collect();
         let has_email = columns.iter().any(|(_, column)| *column == Some(Column::Email));
-        for (_, column) in
-            columns.iter_mut().filter(|(_, column)| *column == Some(Column::UserPrincipal))
+        for (_, column) in columns.iter_mut().filter(|(_, column)| *column == Some(Column::Person))
         {
             *column = (!has_email).then_some(Column::Email);
         }

@@ -30,21 +30,21 @@ fn tidy(text: &str, separator: u8) -> (String, Option<Error>) {
     let (mut tidy, separator) = (String::with_capacity(text.len()), char::from(separator));
     let (mut line, mut row_line, mut row_start, mut blank_from) = (1, 1, 0, Some(0));
     let (mut is_quoted, mut has_just_closed) = (false, false);
-    for mail in text.chars() {
-        let closes = mail == '"' && is_quoted;
-        if mail == '"' {
+    for letter in text.chars() {
+        let closes = letter == '"' && is_quoted;
+        if letter == '"' {
             blank_from.inspect(|start| tidy.truncate(*start));
             is_quoted = blank_from.is_some() || has_just_closed;
         }
         has_just_closed = closes;
-        tidy.push(mail);
-        line += usize::from(mail == '\n');
-        if !is_quoted && (mail == separator || mail == '\n') {
+        tidy.push(letter);
+        line += usize::from(letter == '\n');
+        if !is_quoted && (letter == separator || letter == '\n') {
             blank_from = Some(tidy.len());
-        } else if !mail.is_whitespace() {
+        } else if !letter.is_whitespace() {
             blank_from = None;
         }
-        if mail == '\n' && !is_quoted {
+        if letter == '\n' && !is_quoted {
             (row_line, row_start) = (line, tidy.len());
         } else if tidy.len() - row_start > MAX_ROW_BYTES {
             let problem = if is_quoted {

@@ -91,10 +91,10 @@ fn guess(bytes: &[u8]) -> Result<(String, Option<&'static str>)> {
 /// capitals in the middle of words.
 fn reads_as_words(text: &str) -> bool {
     let letters = text.chars().zip(text.chars().skip(1)).zip(text.chars().skip(2));
-    letters.filter(|((_, mail), _)| !mail.is_ascii()).all(|((before, mail), after)| {
+    letters.filter(|((_, letter), _)| !letter.is_ascii()).all(|((before, letter), after)| {
         let is_inside = before.is_ascii_alphabetic() && after.is_ascii_lowercase();
-        let belongs =
-            mail.is_alphabetic() && !mail.is_uppercase() || "’´–—·\u{a0}\u{ad}".contains(mail);
-        !mail.is_control() && (belongs || !is_inside)
+        let belongs = letter.is_alphabetic() && !letter.is_uppercase()
+            || "’´–—·\u{a0}\u{ad}".contains(letter);
+        !letter.is_control() && (belongs || !is_inside)
     })
 }

@@ -62,8 +62,8 @@ pub fn read(bytes: &[u8]) -> Result<Roster> {
 fn repacked(bytes: &[u8]) -> Result<Vec<u8>> {
     let (mut archive, mut total) = (zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, 0);
     let mut plain = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for cache in 0..archive.len() {
-        let part = archive.by_index(cache).map_err(damaged)?;
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
         let name = String::from_utf8_lossy(part.name_raw()).to_lowercase();
         let size = io::copy(&mut part.take(MAX_UNPACKED_BYTES + 1 - total), &mut io::sink())
             .map_err(damaged)?;
@@ -74,7 +74,7 @@ fn repacked(bytes: &[u8]) -> Result<Vec<u8>> {
             return Err(Error::new(Code::TooLarge, message!("import-workbook-too-large")));
         }
         if !name.contains("styles") && !name.contains("theme") {
-            plain.raw_copy_file(archive.by_index_raw(cache).map_err(damaged)?).map_err(damaged)?;
+            plain.raw_copy_file(archive.by_index_raw(index).map_err(damaged)?).map_err(damaged)?;
         }
     }
     Ok(plain.finish().map_err(damaged)?.into_inner())

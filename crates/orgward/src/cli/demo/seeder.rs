@@ -18,11 +18,11 @@ use serde_json::{Value, json};
 use super::welcome::ADMINISTRATOR;
 
 /// How many seconds the server's clock is behind.
-pub struct Calendar(Arc<AtomicU32>);
+pub struct ClockOffset(Arc<AtomicU32>);
 
-impl Calendar {
-    pub fn starting(days_ago: u32) -> Calendar {
-        Calendar(Arc::new(AtomicU32::new(days_ago * 86_400)))
+impl ClockOffset {
+    pub fn starting(days_ago: u32) -> ClockOffset {
+        ClockOffset(Arc::new(AtomicU32::new(days_ago * 86_400)))
     }
 
     pub fn clock(&self) -> Clock {
@@ -33,17 +33,17 @@ impl Calendar {
     }
 }
 
-pub struct Stage<'a> {
+pub struct Seeder<'a> {
     pub server: &'a Server,
     pub key: &'a Secret,
-    pub calendar: Calendar,
+    pub clock_offset: ClockOffset,
     /// The URL of the receiver for webhooks and log streams.
     pub receiver: String,
 }
 
-impl Stage<'_> {
+impl Seeder<'_> {
     pub fn go_to(&self, hours_ago: u32) {
-        self.calendar.0.store(hours_ago * 3600, Ordering::Relaxed);
+        self.clock_offset.0.store(hours_ago * 3600, Ordering::Relaxed);
     }
 
     pub fn now(&self) -> Timestamp {
