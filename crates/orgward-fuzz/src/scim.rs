@@ -1,7 +1,7 @@
 //! SCIM's filters, and the paths of its PATCH.
 
 use orgward_server::features::scim::filter;
-use orgward_server::features::scim::filter::Test;
+use orgward_server::features::scim::filter::Predicate;
 use orgward_server::features::scim::patch::Patch;
 use orgward_server::features::scim::schema::Kind;
 use serde_json::{Map, Value, json};
@@ -39,7 +39,7 @@ pub const FILTER: Target = Target {
     check: |input| {
         let text = String::from_utf8_lossy(input);
         let test_of = |text: &str| {
-            filter::parse(text).and_then(|parsed| Test::of(Kind::User.root(), &parsed)).ok()
+            filter::parse(text).and_then(|parsed| Predicate::of(Kind::User.root(), &parsed)).ok()
         };
         let (Some(test), user) = (test_of(&text), Value::Object(sample(Kind::User))) else {
             return false;

@@ -32,7 +32,7 @@
 //! ```compile_fail,E0451
 //! # use orgward_server::access::{Granted, requirement::{KeysRead, MembersRead}};
 //! fn forge(by: Granted<MembersRead>) -> Granted<KeysRead> {
-//!     Granted { sight: by.sight, need: std::marker::PhantomData }
+//!     Granted { access: by.access, requirement: std::marker::PhantomData }
 //! }
 //! ```
 //!

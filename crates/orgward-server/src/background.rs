@@ -17,7 +17,7 @@ use crate::features::webhooks::{self, deliveries};
 use crate::features::{approvals, invitations, log_streams, oidc, scim, sessions, sso};
 
 const FLUSH_EVERY: Duration = Duration::from_secs(15);
-const LOOK_EVERY: Duration = Duration::from_secs(3);
+const POLL_EVERY: Duration = Duration::from_secs(3);
 const CLEAN_EVERY: Duration = Duration::from_secs(3600);
 const EXPIRING: [Expiring; 9] = [
     deliveries::EXPIRING,
@@ -42,7 +42,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     tasks.spawn(log_streams::worker::run(app.clone()));
     tasks.spawn(async move {
         loop {
-            sleep(LOOK_EVERY).await;
+            sleep(POLL_EVERY).await;
             if let Err(error) = sso::review_due(&AuthContext::operator(reviewer.clone())).await {
                 tracing::warn!(%error, "can't review identity providers");
             }
@@ -50,7 +50,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     });
     tasks.spawn(async move {
         loop {
-            sleep(LOOK_EVERY).await;
+            sleep(POLL_EVERY).await;
             if let Err(error) =
                 scim::catch_up(&AnonymousContext::new(provisioner.clone(), ClientInfo::default()))
                     .await

@@ -97,7 +97,7 @@ pub async fn delete_form(me: SignedIn) -> Result<Panel> {
 }
 
 pub async fn delete(me: SignedIn) -> Result<Redirect> {
-    me.form.repeats(&me.user.email)?;
+    me.form.require_typed(&me.user.email)?;
     profile::delete(&me.auth, me.confirmation()).await?;
     Ok(Redirect::to("/login?after=deletion").signed_out())
 }

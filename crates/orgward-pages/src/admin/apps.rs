@@ -44,7 +44,7 @@ fn fields(client: Option<&OidcClient>) -> [Field; 3] {
             .hint("Users see it as they sign in."),
         Field::lines("redirect_uris", "Redirect URIs", 2)
             .with(lines(|client| &client.redirect_uris))
-            .like("https://app.example.com/callback")
+            .placeholder("https://app.example.com/callback")
             .hint("One on each line."),
         Field::lines("post_logout_redirect_uris", "After signing out", 2)
             .with(lines(|client| &client.post_logout_redirect_uris))

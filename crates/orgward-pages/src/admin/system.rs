@@ -34,7 +34,7 @@ pub async fn show_keys(admin: Admin) -> Result<Page> {
 pub async fn key_form(admin: Admin) -> Result<Panel> {
     Ok(Panel::new("New system key", "").form(
         Form::new("Create key")
-            .fields([Field::text("name", "Name").like("What uses it")])
+            .fields([Field::text("name", "Name").placeholder("What uses it")])
             .fields(admin.password_field()?),
     ))
 }

@@ -203,7 +203,7 @@ pub async fn delete_form(admin: Admin) -> Result<Panel> {
 }
 
 pub async fn delete(admin: Admin) -> Result<Redirect> {
-    admin.form.repeats(&named(&admin).await?.email)?;
+    admin.form.require_typed(&named(&admin).await?.email)?;
     users::delete(&admin.auth, &admin.item()).await?;
     Ok(Redirect::to("/admin/users").with_flash("The account is deleted."))
 }

@@ -9,7 +9,7 @@ use orgward_core::time::Duration;
 use orgward_server::access::AuthContext;
 use orgward_server::access::requirement::{AuditExport, AuditRead, OfTenant, Requirement};
 use orgward_server::features::audit::mentions::{USER_FIELDS, user_in};
-use orgward_server::features::audit::{self, AuditEntry, AuditFilter, Log, mentions};
+use orgward_server::features::audit::{self, AuditEntry, AuditFilter, LogAccess, mentions};
 use orgward_server::http::Routes;
 use orgward_server::paging::List;
 use serde_json::Value;
@@ -25,8 +25,8 @@ pub fn routes<H: Home>(routes: Routes, home: &str) -> Routes {
         .button(&format!("{home}/audit/verify"), exports::verify::<H>)
 }
 
-async fn log_of<N: Requirement>(home: &impl Home) -> Result<Log<N>> {
-    Log::of(&home.auth, home.space_ref()).await
+async fn log_of<N: Requirement>(home: &impl Home) -> Result<LogAccess<N>> {
+    LogAccess::of(&home.auth, home.space_ref()).await
 }
 
 async fn show<H: Home>(home: H) -> Result<Page> {

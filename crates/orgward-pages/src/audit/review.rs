@@ -2,14 +2,14 @@
 
 use orgward_server::access::requirement::{AuditExport, OfTenant};
 use orgward_server::download::Download;
-use orgward_server::features::audit::{self, Log};
+use orgward_server::features::audit::{self, LogAccess};
 
 use super::sentence::name_of;
 use crate::components::prelude::*;
 use crate::space::InSpace;
 
 pub async fn show(here: InSpace) -> Result<Page> {
-    let log = Log::from(here.may()?);
+    let log = LogAccess::from(here.may()?);
     let at = audit::review_time(&here.auth, here.query.given("at"))?;
     let list = audit::review(&here.auth, log, at, &here.query.paging()).await?;
     let rows = list.data.iter().map(|holding| {
@@ -39,7 +39,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 pub async fn download(here: InSpace) -> Result<Download> {
-    let log = Log::from(here.may()?);
+    let log = LogAccess::from(here.may()?);
     audit::review_as_csv(&here.auth, log, audit::review_time(&here.auth, here.query.given("at"))?)
         .await
 }

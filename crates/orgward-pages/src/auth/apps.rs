@@ -29,7 +29,7 @@ pub async fn authorize(browser: Browser) -> Result<View> {
         .user_auth
         .as_ref()
         .and_then(|auth| auth.self_access().ok())
-        .is_some_and(|me| !request.wants_newer(&me, browser.now()));
+        .is_some_and(|me| !request.requires_reauthentication(&me, browser.now()));
     if !is_current {
         return if is_silent {
             refuse("login_required", "The user must sign in.")
@@ -39,7 +39,7 @@ pub async fn authorize(browser: Browser) -> Result<View> {
     }
 
     let me = SignedIn::new(browser.clone()).await?;
-    if request.wants_another(app, &me.self_access()?) {
+    if request.hints_other_user(app, &me.self_access()?) {
         return refuse("login_required", "Another user than that of id_token_hint is signed in.");
     }
     let is_asked = request.prompts("select_account");

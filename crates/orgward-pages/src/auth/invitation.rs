@@ -31,7 +31,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
                 "This invitation is for {email}, and you are signed in as {}.",
                 me.email()
             ))
-            .form(Form::new("Switch account").to(then("/logout", here))),
+            .form(Form::new("Switch account").to(with_next("/logout", here))),
         None => {
             let fields = [
                 Field::email().fixed(email),
@@ -40,7 +40,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
             ];
             let panel = panel
                 .form(Form::new("Create account and join").fields(fields))
-                .link("Have an account? Sign in", then("/login", here));
+                .link("Have an account? Sign in", with_next("/login", here));
             // Signing in through SSO also accepts the user's invitations to the provider's tenant.
             match super::sso::start_for(&browser, &invited.email, "/app").await? {
                 Some(start) => panel.link("Use single sign-on", start),

@@ -16,11 +16,13 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     let next = browser.query.get("next");
     let password = Field::password("password", "Password");
     let password = match lookup::is_in_use(&browser.anonymous).await? {
-        true => password.seldom_empty().hint("Leave it empty if your team uses single sign-on."),
+        true => {
+            password.optional_unlabelled().hint("Leave it empty if your team uses single sign-on.")
+        }
         false => password,
     };
     let form = Form::new("Sign in")
-        .to(then("/login", next))
+        .to(with_next("/login", next))
         .fields([Field::email().with(browser.query.get("email")), password]);
     let panel =
         Panel::new("Sign in", "").form(form).link("Forgot your password?", "/forgot-password");
@@ -28,7 +30,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     let panel = match local_path(next).starts_with("/invitations/") {
         true => panel.link("Create an account", next),
         false if browser.model().signup.open => {
-            panel.link("Create an account", then("/signup", next))
+            panel.link("Create an account", with_next("/signup", next))
         }
         false => panel,
     };
@@ -44,7 +46,7 @@ fn second_step(next: &str, first_step: &str) -> Panel {
     let code = Field::code("totp").hint("Without your device, enter a recovery code.");
     let form = Form::new("Continue").hidden("first_step", first_step).fields([code]);
     let panel = Panel::new("Two-step sign-in", "Enter the code that your authenticator app shows.");
-    panel.form(form).link("Start over", then("/login", next))
+    panel.form(form).link("Start over", with_next("/login", next))
 }
 
 pub async fn submit(browser: Browser) -> Result<View> {
@@ -109,5 +111,5 @@ pub async fn end_present(browser: &Browser) -> Result<()> {
 
 pub async fn sign_out(browser: Browser) -> Result<Redirect> {
     end_present(&browser).await?;
-    Ok(Redirect::to(then("/login", browser.query.get("next"))).signed_out())
+    Ok(Redirect::to(with_next("/login", browser.query.get("next"))).signed_out())
 }

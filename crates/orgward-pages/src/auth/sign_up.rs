@@ -33,7 +33,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
             "Ask a member of your team to invite you, and follow the link that you get.",
         ),
     };
-    Ok(panel.link("Sign in instead", then("/login", browser.query.get("next"))))
+    Ok(panel.link("Sign in instead", with_next("/login", browser.query.get("next"))))
 }
 
 pub async fn submit(browser: Browser) -> Result<Redirect> {

@@ -117,7 +117,7 @@ pub async fn consume(browser: Browser) -> Result<Redirect> {
     let answer =
         flow::read_saml(&browser.anonymous, tenant, browser.form.get("SAMLResponse").to_owned())
             .await?;
-    Ok(Redirect::to(match answer.is_unasked_for() {
+    Ok(Redirect::to(match answer.is_unsolicited() {
         true => format!("/sso/{tenant}/login?restart=1"),
         false => format!("/sso/{tenant}/finish?answer={}", answer.seal(browser.app())?),
     }))
@@ -204,11 +204,11 @@ fn test_report(identity: Option<Identity>, problem: Option<Message>) -> Panel {
 async fn pending(browser: &Browser) -> Result<Pending> {
     let next = browser.query.given("next").map(local_path);
     let next = next.filter(|next| next.len() <= MAX_NEXT_BYTES).unwrap_or("/app/account/teams");
-    let of_sign_in = match browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok()) {
-        Some(me) => Pending::of_sign_in(browser.app(), &me, next).await?,
+    let of_session = match browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok()) {
+        Some(me) => Pending::of_session(browser.app(), &me, next).await?,
         None => None,
     };
-    carried(browser).or(of_sign_in).ok_or_else(confirmation::lapsed)
+    carried(browser).or(of_session).ok_or_else(confirmation::lapsed)
 }
 
 pub async fn confirm_form(browser: Browser) -> Result<Panel> {
@@ -219,7 +219,7 @@ pub async fn confirm_form(browser: Browser) -> Result<Panel> {
     };
     let code = confirmation::needs_code(&browser.anonymous, &pending)
         .await?
-        .then(|| Field::code("totp").seldom_empty().hint("From your authenticator app."));
+        .then(|| Field::code("totp").optional_unlabelled().hint("From your authenticator app."));
     let panel = Panel::new("Confirm that it is you", intro);
     if browser.query.has("token") {
         return Ok(panel.form(Form::new("Confirm").fields(code)));
@@ -229,7 +229,8 @@ pub async fn confirm_form(browser: Browser) -> Result<Panel> {
     );
     Ok(match browser.app().settings.mail_server {
         Some(_) => panel.form(
-            Form::secondary("Mail me a link instead").to(then("/sso/confirm/mail", pending.next())),
+            Form::secondary("Mail me a link instead")
+                .to(with_next("/sso/confirm/mail", pending.next())),
         ),
         None => panel
             .notice("If the account has no password, ask the app's support for a link to set one."),

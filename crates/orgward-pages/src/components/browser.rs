@@ -27,7 +27,7 @@ pub enum Cookie {
     Session,
     Csrf,
     /// The flash message that the next page shows after a change.
-    Notice,
+    Flash,
     /// The space that was last visited, which `/app` redirects to.
     LastSpace,
     /// The state of a single sign-on that is in progress.
@@ -40,7 +40,7 @@ impl Cookie {
         let name = match self {
             Cookie::Session => "session",
             Cookie::Csrf => "csrf",
-            Cookie::Notice => "notice",
+            Cookie::Flash => "notice",
             Cookie::LastSpace => "space",
             Cookie::Sso => "sso",
         };
@@ -77,7 +77,7 @@ pub fn local_path(wanted: &str) -> &str {
 }
 
 /// The URL of `page`, with a `next` parameter that says where to go afterwards.
-pub fn then(page: &str, next: &str) -> String {
+pub fn with_next(page: &str, next: &str) -> String {
     match local_path(next) {
         "/app" => page.to_owned(),
         next => format!("{page}?{}", Values::default().with("next", next).encoded()),

@@ -238,7 +238,7 @@ impl Field {
         Field { hint: Some(hint.into()), ..self }
     }
 
-    pub fn like(self, example: impl Into<String>) -> Field {
+    pub fn placeholder(self, example: impl Into<String>) -> Field {
         Field { placeholder: Some(example.into()), ..self }
     }
 
@@ -252,7 +252,7 @@ impl Field {
 
     /// Makes the field optional without labelling it so. Its hint should say when to leave it
     /// empty.
-    pub fn seldom_empty(self) -> Field {
+    pub fn optional_unlabelled(self) -> Field {
         Field { is_unmarked: true, ..self.optional() }
     }
 
@@ -263,7 +263,7 @@ impl Field {
 
     /// Makes the field optional, and puts it under "More options".
     pub fn folded(self) -> Field {
-        Field { is_folded: true, ..self.seldom_empty() }
+        Field { is_folded: true, ..self.optional_unlabelled() }
     }
 
     fn value(&self) -> &str {

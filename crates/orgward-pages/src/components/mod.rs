@@ -15,7 +15,7 @@ mod values;
 mod view;
 mod widgets;
 
-pub use self::browser::{Browser, Cookie, local_path, then};
+pub use self::browser::{Browser, Cookie, local_path, with_next};
 pub use self::form::{Choice, Field, Form};
 pub use self::form_error::FormError;
 pub use self::icons::Icon;

@@ -14,7 +14,7 @@ use orgward_server::features::sso::flow::TIMEOUT;
 use orgward_server::http::{Routes, no_route};
 
 use super::layout::{bare, in_layout};
-use super::{Browser, Cookie, Layout, Panel, Redirect, View, local_path, then};
+use super::{Browser, Cookie, Layout, Panel, Redirect, View, local_path, with_next};
 
 /// The content security policy: nothing inline, and nothing from other origins.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
@@ -176,14 +176,14 @@ impl<A: Area> Route<A> {
 fn failed(browser: &Browser, error: Error) -> View {
     let next = if browser.is_post { browser.came_from("/app") } else { browser.address() };
     match error.code {
-        Code::Unauthorized => Redirect::to(then("/login", &next)).into(),
-        Code::SsoRequired => {
-            Panel::dead_end(error).link("Sign in again", then("/login", &browser.address())).into()
-        }
+        Code::Unauthorized => Redirect::to(with_next("/login", &next)).into(),
+        Code::SsoRequired => Panel::dead_end(error)
+            .link("Sign in again", with_next("/login", &browser.address()))
+            .into(),
         Code::SignInLimited
             if browser.user_auth.as_ref().is_some_and(|auth| auth.confined_to().is_some()) =>
         {
-            Panel::dead_end(error).link("Confirm the link", then("/sso/confirm", &next)).into()
+            Panel::dead_end(error).link("Confirm the link", with_next("/sso/confirm", &next)).into()
         }
         _ => Panel::dead_end(error).into(),
     }
@@ -202,7 +202,7 @@ pub async fn not_found(State(app): State<Arc<App>>, request: Request) -> Respons
 fn answer(browser: &Browser, mut view: View, layout: Option<Layout>) -> Response {
     let failure = view.take_failure();
     let last_space = layout.as_ref().and_then(|layout| layout.space.clone());
-    let notice = browser.cookie(Cookie::Notice).filter(|_| layout.is_some());
+    let notice = browser.cookie(Cookie::Flash).filter(|_| layout.is_some());
     let html = |markup: maud::Markup| {
         let mut response = Html(markup.into_string()).into_response();
         // A cross-site POST has no cookie. Setting a new CSRF token would break the open forms.
@@ -214,7 +214,7 @@ fn answer(browser: &Browser, mut view: View, layout: Option<Layout>) -> Response
     let mut response = match (view, layout) {
         (View::Redirect(go), _) => redirect(browser, go),
         (View::Raw(response), _) => response,
-        (View::Carrying(sealed, view), layout) => {
+        (View::WithSsoCookie(sealed, view), layout) => {
             let mut response = answer(browser, *view, layout);
             browser.set_cookie(&mut response, Cookie::Sso, &sealed, Some(TIMEOUT));
             return response;
@@ -233,7 +233,7 @@ fn answer(browser: &Browser, mut view: View, layout: Option<Layout>) -> Response
         (View::Page(page), None) => html(bare(browser, &page.title, page.render())),
     };
     if notice.is_some() {
-        browser.set_cookie(&mut response, Cookie::Notice, "", Some(Duration::default()));
+        browser.set_cookie(&mut response, Cookie::Flash, "", Some(Duration::default()));
     }
     if let Some(space) =
         last_space.filter(|space| browser.cookie(Cookie::LastSpace).as_ref() != Some(space))
@@ -285,7 +285,7 @@ fn redirect(browser: &Browser, Redirect { path, notice, session }: Redirect) -> 
     let mut response = (status, [(header::LOCATION, local_path(&path))]).into_response();
     if let Some(notice) = notice {
         let notice: String = notice.chars().take(300).collect();
-        browser.set_cookie(&mut response, Cookie::Notice, &notice, Some(Duration::minutes(1)));
+        browser.set_cookie(&mut response, Cookie::Flash, &notice, Some(Duration::minutes(1)));
     }
     if let Some((value, lifetime)) = session {
         browser.set_cookie(&mut response, Cookie::Session, value.expose(), Some(lifetime));

@@ -78,7 +78,7 @@ impl Values {
     }
 
     /// Fails unless the user typed `name` into the field `confirm`, to confirm a deletion.
-    pub fn repeats(&self, name: &str) -> Result<()> {
+    pub fn require_typed(&self, name: &str) -> Result<()> {
         let differs = || Error::invalid("confirm", message!("page-confirmation-differs"));
         (fold_case(self.get("confirm")) == fold_case(name)).then_some(()).ok_or_else(differs)
     }

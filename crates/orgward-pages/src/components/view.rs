@@ -16,7 +16,7 @@ pub enum View {
     Redirect(Redirect),
     Raw(Response),
     /// A view that also sets the cookie with the state of a single sign-on.
-    Carrying(String, Box<View>),
+    WithSsoCookie(String, Box<View>),
 }
 
 macro_rules! views {
@@ -39,7 +39,7 @@ impl From<Download> for View {
 
 impl View {
     pub fn with_sso_cookie(self, sealed: String) -> View {
-        View::Carrying(sealed, self.into())
+        View::WithSsoCookie(sealed, self.into())
     }
 
     /// A redirect to another site, such as an identity provider or an app.

@@ -132,7 +132,7 @@ impl InSpace {
     }
 
     pub async fn has_approvals(&self) -> bool {
-        !self.model().risk_tiers.is_empty() && approvals::concern(&self.auth, &self.by)
+        !self.model().risk_tiers.is_empty() && approvals::has_access(&self.auth, &self.by)
     }
 
     /// Looks up users' names, whether or not the caller may list the members. This is for pages
@@ -270,7 +270,7 @@ impl InSpace {
 /// A field for a member's email.
 pub fn member_field<'a>(label: &str, suggested: impl IntoIterator<Item = &'a Member>) -> Field {
     let choices = suggested.into_iter().map(|member| Choice::new(&*member.email, member.name()));
-    Field::text("user", label).like("Their email").suggesting(choices)
+    Field::text("user", label).placeholder("Their email").suggesting(choices)
 }
 
 /// Attaches a "not found" error to the field `user`, since operations report it without a field.

@@ -122,7 +122,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
         .known_as("email")
         .with(here.query.get("emails"));
     let emails = emails
-        .like("pat@example.com, sam@example.com")
+        .placeholder("pat@example.com, sam@example.com")
         .hint("Separate them with commas or new lines.");
     let intro = super::members::seats(&here).await?.unwrap_or_default();
     Ok(Panel::new(format!("{verb} people to {}", &*here.space.name), intro)

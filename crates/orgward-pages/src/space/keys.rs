@@ -32,7 +32,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let href = |act| here.href(format_args!("keys/{}/{act}", key.id));
         let items = html! {
             @if manages && status != KeyStatus::Revoked {
-                @if keys::lacking_for(here.model(), &here.by, &key.scopes).is_none() {
+                @if keys::first_missing_permission(here.model(), &here.by, &key.scopes).is_none() {
                     (dialog_button("", href("edit"), "Edit")) (dialog_button("", href("rotate"), "Rotate"))
                 }
                 (dialog_button("risky", href("revoke"), "Revoke"))
@@ -105,8 +105,9 @@ fn fields(here: &InSpace, key: Option<&ApiKey>) -> [Field; 6] {
     if here.has_projects() {
         offered.extend((model.all_permissions() - model.permissions_at(Level::Org)).iter());
     }
-    offered
-        .retain(|id| keys::lacking_for(model, &here.by, &[&model.permission(*id).name]).is_none());
+    offered.retain(|id| {
+        keys::first_missing_permission(model, &here.by, &[&model.permission(*id).name]).is_none()
+    });
     let kept =
         key.iter().flat_map(|key| &key.scopes).filter_map(|name| model.permission_named(name));
     offered.extend(kept.filter(|id| !offered.contains(id)).collect::<Vec<_>>());
@@ -122,7 +123,7 @@ fn fields(here: &InSpace, key: Option<&ApiKey>) -> [Field; 6] {
         Field::lines(name, label, 2).with(lines.join("\n")).folded()
     };
     [
-        Field::text("name", "Name").like("What uses it").with_all(key.map(|key| &*key.name)),
+        Field::text("name", "Name").placeholder("What uses it").with_all(key.map(|key| &*key.name)),
         Field::some_of("scopes", "Scopes", scopes)
             .with_all(key.iter().flat_map(|key| &key.scopes))
             .hint("Choose only what it needs."),
@@ -136,7 +137,7 @@ fn fields(here: &InSpace, key: Option<&ApiKey>) -> [Field; 6] {
             "Only from these addresses",
             limits.ip_allow.iter().map(ToString::to_string).collect(),
         )
-        .like("203.0.113.0/24"),
+        .placeholder("203.0.113.0/24"),
         list(
             "ip_block",
             "Never from these addresses",
@@ -168,7 +169,7 @@ pub fn secret_panel(title: &str, secret: &Secret, next: String) -> Panel {
 fn check_is_offered(here: &InSpace) -> Result<()> {
     match here.rules()?.keys {
         Keys::Anywhere => Ok(()),
-        Keys::ByApi | Keys::Nowhere => Err(keys::none_made_at(here.model(), here.space.level)),
+        Keys::ByApi | Keys::Nowhere => Err(keys::no_keys_at_level(here.model(), here.space.level)),
     }
 }
 

@@ -123,8 +123,9 @@ fn kind_asked(here: &InSpace) -> Result<LogStreamKind> {
 
 fn fields(kind: LogStreamKind, stream: Option<&LogStream>) -> impl Iterator<Item = Field> {
     let Guide { example, token, .. } = guide(kind);
-    let url =
-        Field::text("url", "Address").like(example).with_all(stream.map(|stream| &stream.url));
+    let url = Field::text("url", "Address")
+        .placeholder(example)
+        .with_all(stream.map(|stream| &stream.url));
     let token =
         token.map(|name| Field::input("password", "token", name).completing("new-password"));
     let token = token.map(|field| match (stream, kind) {

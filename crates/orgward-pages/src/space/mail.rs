@@ -61,11 +61,11 @@ pub async fn form(here: InSpace) -> Result<Panel> {
         .map(|url| percent_encoding::percent_decode_str(url.username()).decode_utf8_lossy());
     let fields = [
         Field::text("from", "Sender")
-            .like("Acme <team@acme.example>")
+            .placeholder("Acme <team@acme.example>")
             .with_all(stored.as_ref().map(|server| &server.from)),
         Field::text("host", "Host")
             .known_as("url")
-            .like("smtp.acme.example")
+            .placeholder("smtp.acme.example")
             .with_all(url.as_ref().and_then(Url::host_str)),
         Field::input("number", "port", "Port")
             .with(stored.as_ref().map_or(587, |server| server.port)),

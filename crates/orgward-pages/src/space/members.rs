@@ -149,7 +149,7 @@ pub fn actions(here: &InSpace, allowed: &AllowedChanges, member: &Member, class:
     let (user, risky) = (member.user_id, format!("{class} risky"));
     let may_remove = allowed.allows(Change::Remove { user, from });
     html! {
-        @if super::settings::may_inherit(here, allowed, member) {
+        @if super::settings::may_become_owner(here, allowed, member) {
             (dialog_button(class, here.href(format_args!("settings/transfer?user={}", format::segment(&member.email))), "Transfer ownership"))
         }
         @if may_remove && user == here.user.id {

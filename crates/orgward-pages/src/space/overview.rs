@@ -26,7 +26,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
                 auth,
                 &audit::list(
                     auth,
-                    audit::Log::from(by),
+                    audit::LogAccess::from(by),
                     audit::AuditFilter::default(),
                     &ROWS_SHOWN,
                 )

@@ -42,8 +42,10 @@ fn ask(here: &InSpace, verb: &str, intro: &str, form: Form) -> Result<Panel> {
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {
     here.may::<SecretsManage>()?;
-    let fields =
-        [Field::text("name", "Name").like("PROVIDER_API_KEY"), Field::lines("value", "Value", 3)];
+    let fields = [
+        Field::text("name", "Name").placeholder("PROVIDER_API_KEY"),
+        Field::lines("value", "Value", 3),
+    ];
     Ok(Panel::new("New secret", "").form(Form::new("Add secret").fields(fields)))
 }
 

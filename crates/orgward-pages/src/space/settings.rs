@@ -99,7 +99,7 @@ async fn hands_over(here: &InSpace) -> Result<bool> {
             .is_empty())
 }
 
-pub fn may_inherit(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> bool {
+pub fn may_become_owner(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> bool {
     let is_owner = here.is_admin() || here.is_owner().unwrap_or(false);
     let is_allowed = here
         .role_named(&member.role)
@@ -114,14 +114,14 @@ pub async fn transfer_form(here: InSpace) -> Result<Panel> {
         .map(|role| format::label(&role.name));
     let new_owner = member_field(
         "New owner",
-        members.iter().filter(|member| may_inherit(&here, &allowed, member)),
+        members.iter().filter(|member| may_become_owner(&here, &allowed, member)),
     )
     .with(here.query.get("user"));
     let is_owner = here.is_owner()?;
     let owner = if is_owner { "you become" } else { "the current one becomes" };
     let owners = members.iter().filter(|member| format::label(&member.role) == top);
     let from = Field::text("from", "Owner who steps down")
-        .like("Their email, if there are several")
+        .placeholder("Their email, if there are several")
         .optional()
         .suggesting(owners.map(|member| Choice::new(&*member.email, member.name())));
     let intro = format!("They become {top}, and {owner} {next}. Only they can hand it back.");
@@ -171,7 +171,7 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {
-    let typed = here.form.repeats(&here.space.name);
+    let typed = here.form.require_typed(&here.space.name);
     spaces::delete(&here.auth, &here.space_ref, typed).await?;
     let next = here.space.org_id.map_or("/app".to_owned(), |org| home_of(Level::Org, org));
     Ok(Redirect::to(next).with_flash(format!("{} is deleted.", &*here.space.name)))

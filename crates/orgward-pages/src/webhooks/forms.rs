@@ -10,7 +10,7 @@ use crate::components::prelude::*;
 /// Loads the webhook for an edit form. Editing also requires permission to read the audit log.
 async fn editable(home: &impl Home) -> Result<Webhook> {
     let by = access(home).await?;
-    by.reader()?;
+    by.require_audit_read()?;
     webhooks::get(&home.auth, &by, &home.item()).await
 }
 
@@ -19,14 +19,14 @@ fn fields(webhook: Option<&Webhook>) -> [Field; 4] {
         webhook.filter(|webhook| webhook.events != ["*"]).map(|webhook| webhook.events.join("\n"));
     [
         Field::input("url", "url", "Address")
-            .like("https://example.com/events")
+            .placeholder("https://example.com/events")
             .with_all(webhook.map(|webhook| &webhook.url)),
         Field::text("description", "Description")
             .optional()
             .with_all(webhook.and_then(|webhook| webhook.description.as_deref())),
         Field::lines("events", "Only these events", 3)
             .optional()
-            .like("membership.*\napi_key.revoked")
+            .placeholder("membership.*\napi_key.revoked")
             .with_all(events)
             .hint("One a line, named as in the audit log. Leave it empty for all."),
         Field::some_of(
@@ -51,7 +51,7 @@ fn secret_panel(title: &str, secret: &Secret, next: String) -> Panel {
 }
 
 pub async fn new_form<H: Home>(home: H) -> Result<Panel> {
-    access(&home).await?.reader()?;
+    access(&home).await?.require_audit_read()?;
     let intro = "The webhook runs with your permissions, and stops if you may no longer read the audit log.";
     Ok(Panel::new("New webhook", intro).form(Form::new("Add webhook").fields(fields(None))))
 }

@@ -54,8 +54,10 @@ fn events(webhook: &Webhook, most: usize) -> Markup {
 
 async fn show<H: Home>(home: H) -> Result<Page> {
     let by = access(&home).await?;
-    let (list, reads) =
-        (webhooks::list(&home.auth, &by, &Paging::default()).await?, by.reader().is_ok());
+    let (list, reads) = (
+        webhooks::list(&home.auth, &by, &Paging::default()).await?,
+        by.require_audit_read().is_ok(),
+    );
     let rows = list.data.iter().map(|webhook| {
         let at = |page| href(&home, webhook.id, page);
         let items = html! {

@@ -247,7 +247,7 @@ impl Facts<'_> {
                 Access { space, authority, evaluator, key: None, skipped_totp }
             }
         };
-        Ok(Some(Granted { access: access, requirement: PhantomData }))
+        Ok(Some(Granted { access, requirement: PhantomData }))
     }
 
     /// Checks that `user` still meets `N`, for something that the user set up earlier. If `user` is

@@ -233,7 +233,7 @@ impl AuthContext {
     /// session and its restrictions.
     pub(crate) async fn principal_named(&self, name: &str) -> Result<Option<UserPrincipal>> {
         match &self.principal {
-            Principal::User(caller) if caller.answers_to(name) => Ok(Some(caller.clone())),
+            Principal::User(caller) if caller.has_name(name) => Ok(Some(caller.clone())),
             _ => Ok(self.user_named(name).await?.map(UserPrincipal::not_calling)),
         }
     }
@@ -266,7 +266,7 @@ impl AuthContext {
 
     /// Whether `name` is the calling user's UUID, external id or email.
     pub fn is_user(&self, name: &str) -> bool {
-        matches!(&self.principal, Principal::User(user) if user.answers_to(name))
+        matches!(&self.principal, Principal::User(user) if user.has_name(name))
     }
 }
 

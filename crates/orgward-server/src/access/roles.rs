@@ -77,7 +77,7 @@ impl RoleDefinition {
 impl MaybeDefinition {
     /// Returns this custom role, or else the model's role called `name`. A role that this node's
     /// model lacks grants nothing.
-    pub fn or_of_model(&self, model: &Model, level: Level, name: &str) -> Option<Arc<Role>> {
+    pub fn or_model_role(&self, model: &Model, level: Level, name: &str) -> Option<Arc<Role>> {
         match self.0.as_ref().filter(|custom| custom.level == level) {
             Some(custom) => custom.compile(model).map(Arc::new),
             None => Some(model.shared_role(model.role_named(level, name)?.id)),

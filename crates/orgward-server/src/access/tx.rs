@@ -334,10 +334,10 @@ pub(super) async fn transact<T: Send + 'static>(
 ) -> Result<T> {
     let (Lock::Existing(chain) | Lock::New(chain)) = lock;
     app.cache.check_is_current()?;
-    let turn = app.db.queue_for_lock(chain.0).await;
+    let guard = app.db.queue_for_lock(chain.0).await;
     let (before, after) = (app.clone(), app.clone());
     let work = async move |conn: Writer| {
-        let (_turn, app) = (turn, before);
+        let (_guard, app) = (guard, before);
         let head = match lock {
             Lock::Existing(_) => ChainHead::lock(&conn, chain).await?,
             Lock::New(_) => ChainHead::start(&conn, chain).await?,

@@ -40,19 +40,19 @@ impl AuditTarget {
 }
 
 /// Decides which chain a write locks, and what the audit entry says if the write is refused.
-enum Scope {
+enum WriteScope {
     Space(ResolvedSpace, Action, AuditTarget),
     System(Action),
     Account(Action, UserId),
     NewTenant(SpaceId),
 }
 
-impl Scope {
+impl WriteScope {
     /// Changing the password and ending sessions stay allowed past the cap on refusals, because
     /// someone who has stolen a session could use the cap up.
     fn is_allowed_past_cap(&self) -> bool {
         use Action::{PasswordChanged, SessionRevoked, UserSignedOut};
-        matches!(self, Scope::Account(PasswordChanged | SessionRevoked | UserSignedOut, _))
+        matches!(self, WriteScope::Account(PasswordChanged | SessionRevoked | UserSignedOut, _))
     }
 }
 
@@ -72,7 +72,7 @@ impl AuthContext {
             let by = view_under_lock(tx, &principal, id, level).await?;
             operation(tx, by.require_also()?).await
         });
-        restore(self.write(Scope::Space(resolved, action, target), operation).await?)
+        restore(self.write(WriteScope::Space(resolved, action, target), operation).await?)
     }
 
     /// Runs an operation outside any tenant, such as on users or system keys. The caller must be
@@ -88,7 +88,7 @@ impl AuthContext {
         let operation = erase(async move |tx: &Tx, principal: Principal| {
             operation(tx, principal.privileged()?).await
         });
-        restore(self.write(Scope::System(action), operation).await?)
+        restore(self.write(WriteScope::System(action), operation).await?)
     }
 
     /// Runs the operation that creates a tenant, and starts its chain.
@@ -100,7 +100,7 @@ impl AuthContext {
         let operation = erase(async move |tx: &Tx, principal: Principal| {
             operation(tx, principal.can_create_tenant(tenant)?).await
         });
-        restore(self.write(Scope::NewTenant(tenant), operation).await?)
+        restore(self.write(WriteScope::NewTenant(tenant), operation).await?)
     }
 
     /// Runs an operation on the caller's own account.
@@ -109,18 +109,22 @@ impl AuthContext {
         action: Action,
         operation: impl AsyncFnOnce(&Tx, SelfAccess) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
-        let scope = Scope::Account(action, self.self_access()?.id);
+        let scope = WriteScope::Account(action, self.self_access()?.id);
         let operation = erase(async move |tx: &Tx, principal: Principal| {
             operation(tx, principal.self_access()?).await
         });
         restore(self.write(scope, operation).await?)
     }
 
-    async fn write(&self, scope: Scope, operation: AnyOperation<Principal>) -> Result<AnyValue> {
+    async fn write(
+        &self,
+        scope: WriteScope,
+        operation: AnyOperation<Principal>,
+    ) -> Result<AnyValue> {
         let lock = match &scope {
-            Scope::Space(space, ..) => Lock::Existing(ChainId::of_tenant(space.tenant())),
-            Scope::System(_) | Scope::Account(..) => Lock::Existing(ChainId::SYSTEM),
-            Scope::NewTenant(tenant) => Lock::New(ChainId::of_tenant(*tenant)),
+            WriteScope::Space(space, ..) => Lock::Existing(ChainId::of_tenant(space.tenant())),
+            WriteScope::System(_) | WriteScope::Account(..) => Lock::Existing(ChainId::SYSTEM),
+            WriteScope::NewTenant(tenant) => Lock::New(ChainId::of_tenant(*tenant)),
         };
         let cap = match &self.principal {
             Principal::Key(key) => RefusalCap::Caller(key.facts.id.0, None),
@@ -154,7 +158,7 @@ impl AuthContext {
     }
 
     /// The actor for the audit log, and the id and name of the key that the request presented.
-    fn actor(&self, principal: &Principal, scope: &Scope) -> (Actor, Option<(Uuid, String)>) {
+    fn actor(&self, principal: &Principal, scope: &WriteScope) -> (Actor, Option<(Uuid, String)>) {
         let key = match &self.presented {
             PresentedCredential::Key(credential, _) => Some(match &**credential {
                 Credential::System(key) => (key.id.0, key.name.clone()),
@@ -170,7 +174,7 @@ impl AuthContext {
             Principal::Key(_) => ("api_key", key_id, None),
         };
         let is_admin = matches!(principal, Principal::User(user) if user.is_admin);
-        let platform_admin = is_admin && !matches!(scope, Scope::Account(..));
+        let platform_admin = is_admin && !matches!(scope, WriteScope::Account(..));
         (Actor { kind: kind.to_owned(), id, via, platform_admin }, key)
     }
 }
@@ -188,16 +192,16 @@ async fn view_under_lock(
 
 /// The audit event for a failed attempt, if the failure is a refusal. An event in a space never
 /// names a non-member as its target.
-async fn refused_event(tx: &Tx, scope: Scope, error: &Error) -> Result<Option<Event>> {
+async fn refused_event(tx: &Tx, scope: WriteScope, error: &Error) -> Result<Option<Event>> {
     if !error.is_refusal() {
         return Ok(None);
     }
     let event = match scope {
-        Scope::NewTenant(_) => return Ok(None),
-        Scope::System(action) => Event::new(action, "system", ChainId::SYSTEM),
-        Scope::Account(action, user) => Event::on_user(action, user),
-        Scope::Space(space, action, target) => {
-            let aimed = match target {
+        WriteScope::NewTenant(_) => return Ok(None),
+        WriteScope::System(action) => Event::new(action, "system", ChainId::SYSTEM),
+        WriteScope::Account(action, user) => Event::on_user(action, user),
+        WriteScope::Space(space, action, target) => {
+            let on_target = match target {
                 AuditTarget::Space => None,
                 AuditTarget::Item(kind, id) => {
                     parse_uuid(&id).map(|id| Event::new(action, kind, id))
@@ -209,7 +213,8 @@ async fn refused_event(tx: &Tx, scope: Scope, error: &Error) -> Result<Option<Ev
                 .filter(|user| user.role_in(space.id).is_some())
                 .map(|user| Event::on_user(action, user.id)),
             };
-            let event = aimed.unwrap_or_else(|| Event::new(action, space.level.name(), space.id));
+            let event =
+                on_target.unwrap_or_else(|| Event::new(action, space.level.name(), space.id));
             event.within(space.tenant(), space.id)
         }
     };

@@ -47,7 +47,8 @@ impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for Authed
         // byte has arrived.
         let is_small = body.size_hint().upper().is_some_and(|bytes| bytes <= SMALL_BYTES as u64);
         let is_exempt = !is_small && Box::pin(has_system_key(&parts.headers, app)).await;
-        let bytes = read_into(Held { is_exempt, ..Held::default() }, body, MAX_BYTES).await;
+        let bytes =
+            read_into(BufferedBody { is_exempt, ..BufferedBody::default() }, body, MAX_BYTES).await;
         let auth = AuthContext::from_request_parts(&mut parts, app).await?;
         let value = bytes.and_then(|bytes| match bytes.is_empty() && OPTIONAL {
             true => parse(b"{}"),
@@ -93,28 +94,31 @@ async fn has_system_key(headers: &HeaderMap, app: &App) -> bool {
 }
 
 pub async fn read(body: Body, max_bytes: usize) -> Result<Bytes> {
-    read_into(Held::default(), body, max_bytes).await
+    read_into(BufferedBody::default(), body, max_bytes).await
 }
 
-async fn read_into(held: Held, body: Body, max_bytes: usize) -> Result<Bytes> {
+async fn read_into(buffered: BufferedBody, body: Body, max_bytes: usize) -> Result<Bytes> {
     let late = |_| Err(Error::new(Code::Timeout, message!("body-timeout")));
-    timeout(BODY_TIMEOUT, collect(held, body, max_bytes)).await.unwrap_or_else(late)
+    timeout(BODY_TIMEOUT, collect(buffered, body, max_bytes)).await.unwrap_or_else(late)
 }
 
-async fn collect(mut held: Held, mut body: Body, max_bytes: usize) -> Result<Bytes> {
+async fn collect(mut buffered: BufferedBody, mut body: Body, max_bytes: usize) -> Result<Bytes> {
     let cut_off = |_| Error::new(Code::BadRequest, message!("body-cut-off"));
     while !body.is_end_stream() {
         // A declared length that is too large is refused before the bytes arrive.
-        check_size(body.size_hint().lower().saturating_add(held.bytes.len() as u64), max_bytes)?;
+        check_size(
+            body.size_hint().lower().saturating_add(buffered.bytes.len() as u64),
+            max_bytes,
+        )?;
         let Some(frame) = body.frame().await else { break };
         let Ok(part) = frame.map_err(cut_off)?.into_data() else { continue };
-        check_size((held.bytes.len() + part.len()) as u64, max_bytes)?;
-        if held.bytes.is_empty() && body.is_end_stream() {
+        check_size((buffered.bytes.len() + part.len()) as u64, max_bytes)?;
+        if buffered.bytes.is_empty() && body.is_end_stream() {
             return Ok(part);
         }
-        held.add(&part)?;
+        buffered.add(&part)?;
     }
-    Ok(Bytes::from_owner(held))
+    Ok(Bytes::from_owner(buffered))
 }
 
 fn check_size(bytes: u64, max_bytes: usize) -> Result<()> {
@@ -126,13 +130,13 @@ fn check_size(bytes: u64, max_bytes: usize) -> Result<()> {
 
 /// A body, with its share of the memory limit for large bodies.
 #[derive(Default)]
-struct Held {
+struct BufferedBody {
     bytes: Vec<u8>,
     shares: Option<SemaphorePermit<'static>>,
     is_exempt: bool,
 }
 
-impl Held {
+impl BufferedBody {
     fn add(&mut self, part: &[u8]) -> Result<()> {
         static BYTES_LEFT: Semaphore = Semaphore::const_new(MAX_BYTES_OF_ALL);
         let owed = (self.bytes.len() + part.len()).saturating_sub(SMALL_BYTES).min(part.len());
@@ -146,7 +150,7 @@ impl Held {
     }
 }
 
-impl AsRef<[u8]> for Held {
+impl AsRef<[u8]> for BufferedBody {
     fn as_ref(&self) -> &[u8] {
         &self.bytes
     }

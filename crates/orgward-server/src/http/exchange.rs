@@ -22,10 +22,10 @@ use super::Site;
 use super::connections::Peer;
 use super::drain::Drained;
 use super::respond::rate_headers;
-use super::routes::BUSY_PATHS;
+use super::routes::HOT_PATHS;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
-/// The route label for every route outside `BUSY_PATHS` in the histogram, and for unmatched
+/// The route label for every route outside `HOT_PATHS` in the histogram, and for unmatched
 /// requests in the counter.
 const OTHER: &str = "other";
 
@@ -37,7 +37,7 @@ pub fn answer(
     let started = Instant::now();
     let id = request_id(request.headers());
     let method = request.method().clone();
-    let busy = BUSY_PATHS.iter().position(|busy| is_at(request.uri().path(), busy));
+    let busy = HOT_PATHS.iter().position(|busy| is_at(request.uri().path(), busy));
     request.extensions_mut().insert(peer.clone());
     let handled = site.handle(request.map(|body| Body::new(Drained::new(body))));
     async move {
@@ -45,7 +45,7 @@ pub fn answer(
         let (status, taken) = (response.status(), started.elapsed());
         // Log the route and not the path, because the path may hold an email or a secret.
         let matched = || response.extensions().get::<MatchedPath>().map(MatchedPath::as_str);
-        let route = busy.map(|at| BUSY_PATHS[at]).or_else(matched);
+        let route = busy.map(|at| HOT_PATHS[at]).or_else(matched);
         count(busy, route, status, taken);
 
         let error = || response.extensions().get::<Error>();
@@ -85,8 +85,8 @@ fn is_at(path: &str, busy: &str) -> bool {
 }
 
 fn count(busy: Option<usize>, route: Option<&str>, status: StatusCode, taken: Duration) {
-    static OF_BUSY_SUCCESSES: [OnceLock<(IntCounter, Histogram)>; BUSY_PATHS.len()] =
-        [const { OnceLock::new() }; BUSY_PATHS.len()];
+    static OF_BUSY_SUCCESSES: [OnceLock<(IntCounter, Histogram)>; HOT_PATHS.len()] =
+        [const { OnceLock::new() }; HOT_PATHS.len()];
     let look_up = || {
         let requests =
             METRICS.requests.with_label_values(&[route.unwrap_or(OTHER), status.as_str()]);

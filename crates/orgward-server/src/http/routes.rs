@@ -25,7 +25,7 @@ use crate::app::App;
 
 /// The paths that are called for every request to the app, or by health probes. They skip the
 /// middleware, and their successes are logged at the debug level.
-pub const BUSY_PATHS: [&str; 8] = [
+pub const HOT_PATHS: [&str; 8] = [
     "/v1/check",
     "/v1/keys/verify",
     "/v1/forward-auth",
@@ -64,7 +64,7 @@ impl Routes {
                 None => vec![(path, None)],
             };
             for (path, level) in mounts {
-                let handlers = match BUSY_PATHS.contains(&path.as_str()) {
+                let handlers = match HOT_PATHS.contains(&path.as_str()) {
                     true => handlers.clone().fallback(wrong_method),
                     false => handlers.clone().fallback(wrong_method).layer(from_fn(finish)),
                 };
@@ -76,14 +76,14 @@ impl Routes {
         self
     }
 
-    /// Sends POST requests for one of `BUSY_PATHS` straight to the handler, bypassing the router.
+    /// Sends POST requests for one of `HOT_PATHS` straight to the handler, bypassing the router.
     /// The path must also be declared like any other route.
     pub fn with_shortcut<T: 'static>(
         mut self,
         path: &'static str,
         handler: impl Handler<T, Arc<App>>,
     ) -> Routes {
-        debug_assert!(BUSY_PATHS.contains(&path) && self.document.paths.paths.contains_key(path));
+        debug_assert!(HOT_PATHS.contains(&path) && self.document.paths.paths.contains_key(path));
         self.shortcuts
             .push((path, Box::new(move |request, app| handler.clone().call(request, app).boxed())));
         self

@@ -31,7 +31,7 @@ pub async fn list(here: &InSpace) -> Result<Markup> {
 pub async fn form(here: InSpace) -> Result<Panel> {
     here.may::<OfTenant<SsoManage>>()?;
     let field = Field::text("domain", "Domain")
-        .like("acme.com")
+        .placeholder("acme.com")
         .hint("What follows the @ in your team's addresses.");
     Ok(Panel::new("Add a domain", "").form(Form::new("Continue").fields([field])))
 }

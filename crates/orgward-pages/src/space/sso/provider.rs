@@ -26,11 +26,13 @@ const CONNECTED: &str = "The provider is saved. Test a sign-in.";
 pub async fn saml_form(here: InSpace) -> Result<Panel> {
     let fields = [
         Field::input("url", "metadata_url", "Metadata address")
-            .seldom_empty()
-            .like("https://…")
+            .optional_unlabelled()
+            .placeholder("https://…")
             .with_all(stored(&here).await?.and_then(|old| old.metadata_url))
             .hint("The better way: new certificates are picked up every day."),
-        Field::lines("metadata_xml", "Or the metadata itself", 5).seldom_empty().or_from_file(),
+        Field::lines("metadata_xml", "Or the metadata itself", 5)
+            .optional_unlabelled()
+            .or_from_file(),
     ];
     let is_update = stored(&here).await?.is_some();
     let intro = if is_update {
@@ -53,12 +55,14 @@ pub async fn oidc_form(here: InSpace) -> Result<Panel> {
     let secret =
         Field::input("password", "client_secret", "Client secret").completing("new-password");
     let secret = if issuer.is_some() {
-        secret.seldom_empty().hint("Leave it empty to keep the present one.")
+        secret.optional_unlabelled().hint("Leave it empty to keep the present one.")
     } else {
         secret
     };
     let fields = [
-        Field::input("url", "issuer", "Issuer").like("https://acme.okta.com").with_all(issuer),
+        Field::input("url", "issuer", "Issuer")
+            .placeholder("https://acme.okta.com")
+            .with_all(issuer),
         Field::text("client_id", "Client ID").with_all(client_id),
         secret,
     ];

@@ -59,7 +59,8 @@ pub async fn form(here: InSpace) -> Result<Panel> {
         "The token can manage only the roles that you can, and stops working if you leave. Someone else can take it over by rotating it.",
     );
     Ok(panel.form(
-        Form::new("Create token").fields([Field::text("name", "Name").like("Okta").optional()]),
+        Form::new("Create token")
+            .fields([Field::text("name", "Name").placeholder("Okta").optional()]),
     ))
 }
 

@@ -36,7 +36,7 @@ impl StoredModel {
 
 #[derive(Default)]
 pub(super) struct Fence {
-    is_in_doubt: AtomicBool,
+    change_suspected: AtomicBool,
     schema_read_at: Mutex<Option<Instant>>,
     has_older_schema: AtomicBool,
     has_another_model: AtomicBool,
@@ -45,7 +45,7 @@ pub(super) struct Fence {
 impl Fence {
     /// Makes the next [`settle`](Self::settle) read the schema version and the model again.
     pub fn suspect_change(&self) {
-        self.is_in_doubt.store(true, Ordering::SeqCst);
+        self.change_suspected.store(true, Ordering::SeqCst);
     }
 
     pub fn check(&self) -> Result<()> {
@@ -62,7 +62,7 @@ impl Fence {
     /// Reads the schema version and the model again if a change is suspected. After an error, the
     /// caller must call [`suspect_change`](Self::suspect_change) again.
     pub(crate) async fn settle(&self, conn: &Reader, model: &Model) -> Result<()> {
-        if !self.is_in_doubt.swap(false, Ordering::SeqCst) {
+        if !self.change_suspected.swap(false, Ordering::SeqCst) {
             return self.watch_schema(conn).await;
         }
         self.compare_schema(conn).await?;

@@ -99,8 +99,7 @@ impl AuthzCache {
     }
 
     pub async fn user_named(&self, name: &str) -> Result<Option<Arc<UserFacts>>> {
-        self.named(Name::User(name), parse_uuid(name), |user: &UserFacts| user.answers_to(name))
-            .await
+        self.named(Name::User(name), parse_uuid(name), |user: &UserFacts| user.has_name(name)).await
     }
 
     pub async fn space_named(&self, level: Level, name: &str) -> Result<Option<Arc<SpaceFacts>>> {

@@ -72,7 +72,7 @@ async fn load_group_roles(
     let held = select.fetch_with(conn, "r.space_id, g.id", u32::MAX, |row| {
         let (project, name): (SpaceId, String) = (row.get("space_id")?, row.get("role")?);
         let group = Arc::new(GroupName { id: row.get("group_id")?, name: row.get("group_name")? });
-        let role = row.nested::<MaybeDefinition>()?.or_of_model(model, Level::Project, &name);
+        let role = row.nested::<MaybeDefinition>()?.or_model_role(model, Level::Project, &name);
         Ok(role.map(|role| (project, GroupRole { group, role })))
     });
     Ok(held.await?.into_iter().flatten().collect())
@@ -121,7 +121,7 @@ impl UserFacts {
             select.filter("u.id = ?", params![id]).fetch(conn, "m.space_id", u32::MAX).await?;
         let Some(user) = rows.first() else { return Ok(None) };
         let roles = rows.iter().filter_map(|row| {
-            let role = row.custom_role.or_of_model(model, row.space_level?, row.role.as_deref()?);
+            let role = row.custom_role.or_model_role(model, row.space_level?, row.role.as_deref()?);
             row.space_id.zip(role)
         });
         let group_roles = match user.has_groups {
@@ -169,7 +169,7 @@ impl UserFacts {
         conn.first(select, params![parse_uuid(name), name, fold_case(name)]).await
     }
 
-    pub fn answers_to(&self, name: &str) -> bool {
+    pub fn has_name(&self, name: &str) -> bool {
         self.external_id() == Some(name)
             || self.email() == name
             || parse_uuid(name) == Some(self.id.0)

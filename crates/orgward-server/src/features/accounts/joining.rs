@@ -82,16 +82,16 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
     enforcement::check_may_sign_up(
         tx,
         &email,
-        invited.as_ref().map(|(by_token, _)| by_token.invitation.tenant),
+        invited.as_ref().map(|(pending, _)| pending.invitation.tenant),
     )
     .await?;
-    let email_verified = invited.as_ref().is_some_and(|(by_token, _)| by_token.proves_mailbox);
+    let email_verified = invited.as_ref().is_some_and(|(pending, _)| pending.proves_mailbox);
     let user = User { display_name, email_verified, ..User::new(tx, email) };
     tx.attribute_to(user.id);
     let mut events = vec![users::insert(tx, &user, Some(hash)).await?];
     let is_invited = invited.is_some();
-    if let Some((by_token, waiting)) = invited {
-        invitations::accept(tx, by_token.invitation, user.id).await?.within(&mut events);
+    if let Some((pending, waiting)) = invited {
+        invitations::accept(tx, pending.invitation, user.id).await?.within(&mut events);
         if email_verified {
             events.extend(waiting.join(tx, user.id).await?);
         }
@@ -131,11 +131,11 @@ pub async fn accept(auth: &AuthContext, given: Result<InvitationToken>) -> Resul
         let user = users::find(tx, me.id).await?;
         let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
         let also = unused.as_ref().map(|space| space.id);
-        let (by_token, waiting) = invitations::lock(tx, &given.token, &user.email, also).await?;
-        me.require_covers(Some(by_token.invitation.tenant))?;
+        let (pending, waiting) = invitations::lock(tx, &given.token, &user.email, also).await?;
+        me.require_covers(Some(pending.invitation.tenant))?;
         let accepted =
-            join(tx, &user, by_token.invitation, unused, given.replace_unused_tenant).await?;
-        match by_token.proves_mailbox && verification::is_holder(&me, &user) {
+            join(tx, &user, pending.invitation, unused, given.replace_unused_tenant).await?;
+        match pending.proves_mailbox && verification::is_holder(&me, &user) {
             true => Ok(accepted.and(verification::mark_verified(tx, &user, waiting).await?)),
             false => Ok(accepted),
         }
@@ -185,7 +185,7 @@ pub async fn accept_waiting(auth: &AuthContext, id: &str, may_replace: bool) -> 
         let user = user.ok_or_else(|| Error::not_found("invitation"))?;
         let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
         let also = unused.as_ref().map(|space| space.id);
-        let invitation = invitations::lock_own(tx, &id, &user.email, also).await?;
+        let invitation = invitations::lock_by_id(tx, &id, &user.email, also).await?;
         join(tx, &user, invitation, unused, may_replace).await
     };
     auth.change_account(Action::MembershipAccepted, operation).await

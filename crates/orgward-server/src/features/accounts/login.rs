@@ -34,11 +34,11 @@ pub async fn sign_in(
 ) -> Result<Tokens> {
     let app = anonymous.app();
     let attempt = Attempt::make(app, anonymous.client_info.address, &email, &password).await?;
-    let judged = attempt.clone();
+    let checked = attempt.clone();
     let outcome = anonymous.change(async move |tx| {
-        judged.account.inspect(|user| tx.attribute_to(*user));
-        let outcome = admit(tx, &judged, totp).await;
-        let event = match judged.account {
+        checked.account.inspect(|user| tx.attribute_to(*user));
+        let outcome = admit(tx, &checked, totp).await;
+        let event = match checked.account {
             Some(user) => Event::on_user(Action::UserSignedIn, user),
             None => Event::new(Action::UserSignedIn, "system", ChainId::SYSTEM),
         };
@@ -66,7 +66,7 @@ async fn admit(tx: &Tx, attempt: &Attempt, code: Option<Secret>) -> Result<Chang
         return Err(Error::new(Code::UserSuspended, message!("sign-in-suspended")));
     }
     enforcement::check_password_is_allowed(tx, &account).await?;
-    let factor = totp::pass(tx, user, code.as_ref()).await?;
+    let factor = totp::verify_code(tx, user, code.as_ref()).await?;
     if let Some(hash) = &attempt.replacement {
         users::passwords::rehash(tx, user, hash).await?;
     }

@@ -131,7 +131,7 @@ pub async fn confirm(auth: &AuthContext, code: Result<Secret>) -> Result<Recover
         let begun = enrolment(tx, me.id).await?.filter(|enrolment| !enrolment.is_confirmed);
         let begun = begun.ok_or_else(|| Error::new(Code::NotFound, message!("totp-not-begun")))?;
         tx.app().throttle.take(CONFIRMATIONS, me.id, tx.now()).await?;
-        if !accept_once(tx, me.id, &begun.totp, &as_typed(code)).await? {
+        if !accept_once(tx, me.id, &begun.totp, &normalize(code)).await? {
             return Err(Error::invalid("code", message!("totp-code-not-current")));
         }
         tx.execute(
@@ -139,7 +139,8 @@ pub async fn confirm(auth: &AuthContext, code: Result<Secret>) -> Result<Recover
             params![me.id, tx.now()],
         )
         .await?;
-        sessions::keep_only_as_passed(tx, me.id, me.session().map(|session| session.id)).await?;
+        sessions::mark_totp_and_end_others(tx, me.id, me.session().map(|session| session.id))
+            .await?;
         links::revoke(tx, Some(me.id), &[Purpose::ChangeEmail]).await?;
         tx.app().throttle.clear(WRONG_CODES, me.id).await;
         warn(tx, me.id).await?;
@@ -209,12 +210,16 @@ async fn check_is_on(tx: &Tx, me: &SelfAccess) -> Result<()> {
 }
 
 /// Checks and consumes the code of a sign-in attempt. Returns `None` if the user has TOTP off.
-pub(crate) async fn pass(tx: &Tx, user: UserId, code: Option<&Secret>) -> Result<Option<Factor>> {
+pub(crate) async fn verify_code(
+    tx: &Tx,
+    user: UserId,
+    code: Option<&Secret>,
+) -> Result<Option<Factor>> {
     let Some(Enrolment { totp, is_confirmed: true }) = enrolment(tx, user).await? else {
         return Ok(None);
     };
     let needed = || Error::new(Code::TotpRequired, message!("totp-code-required"));
-    let code = code.map(as_typed).filter(|code| !code.is_empty()).ok_or_else(needed)?;
+    let code = code.map(normalize).filter(|code| !code.is_empty()).ok_or_else(needed)?;
     if code.len() != RECOVERY_CODE_BYTES * 2 {
         tx.app().throttle.take(WRONG_CODES, user, tx.now()).await?;
         if accept_once(tx, user, &totp, &code).await? {
@@ -255,6 +260,6 @@ fn recovery_hash(user: UserId, code: &str) -> Digest {
 }
 
 /// Normalizes a code by removing the spaces, dashes and capitals that people add.
-fn as_typed(code: &Secret) -> String {
+fn normalize(code: &Secret) -> String {
     code.expose().replace(|c: char| c == '-' || c.is_whitespace(), "").to_lowercase()
 }

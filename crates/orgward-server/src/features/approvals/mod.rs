@@ -141,7 +141,7 @@ pub async fn get(auth: &AuthContext, by: Granted<CanView>, id: &str) -> Result<A
 }
 
 /// Whether the caller may request or decide any approvals in the space.
-pub fn concern(auth: &AuthContext, by: &Granted<CanView>) -> bool {
+pub fn has_access(auth: &AuthContext, by: &Granted<CanView>) -> bool {
     ApprovalAccess::of_reader(auth, by).is_ok()
 }
 

@@ -12,7 +12,7 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::{
-    AuditEntry, AuditFilter, AuditVerification, EarlierHead, ExportFormat, Log, RoleHolding,
+    AuditEntry, AuditFilter, AuditVerification, EarlierHead, ExportFormat, LogAccess, RoleHolding,
     app_entries,
 };
 use crate::access::requirement::{AuditExport, Requirement};
@@ -68,9 +68,12 @@ enum ReviewFormat {
     Csv,
 }
 
-fn tenant_log<N: Requirement>(auth: &AuthContext, tenant: &str) -> Result<Log<N>> {
+fn tenant_log<N: Requirement>(auth: &AuthContext, tenant: &str) -> Result<LogAccess<N>> {
     let by = auth.privileged()?;
-    Ok(Log::any(by, parse_uuid(tenant).map(ChainId).ok_or_else(|| Error::not_found("tenant"))?))
+    Ok(LogAccess::any(
+        by,
+        parse_uuid(tenant).map(ChainId).ok_or_else(|| Error::not_found("tenant"))?,
+    ))
 }
 
 /// Read the audit log
@@ -110,7 +113,7 @@ async fn list_system_audit_entries(
     auth: AuthContext,
     Listing(query): Listing<AuditFilter>,
 ) -> Entries {
-    let (log, (filter, paging)) = (Log::of(&auth, None).await?, query?);
+    let (log, (filter, paging)) = (LogAccess::of(&auth, None).await?, query?);
     super::list(&auth, log, filter, &paging).await.map(Json)
 }
 
@@ -140,7 +143,7 @@ async fn export_audit_log(
     SpaceOrSystem(space): SpaceOrSystem,
     query: SplitQuery,
 ) -> Result<Download> {
-    export(&auth, Log::of(&auth, space.as_ref()).await?, query).await
+    export(&auth, LogAccess::of(&auth, space.as_ref()).await?, query).await
 }
 
 /// Export the audit log of any tenant, even a deleted one
@@ -156,7 +159,11 @@ async fn export_tenant_audit_log(
     export(&auth, tenant_log(&auth, &tenant)?, query).await
 }
 
-async fn export(auth: &AuthContext, log: Log<AuditExport>, query: SplitQuery) -> Result<Download> {
+async fn export(
+    auth: &AuthContext,
+    log: LogAccess<AuditExport>,
+    query: SplitQuery,
+) -> Result<Download> {
     let (ExportQuery { format }, filter) = query.at("format")?;
     super::export(auth, log, format, filter).await
 }
@@ -172,7 +179,7 @@ async fn verify_audit_log(
     SpaceOrSystem(space): SpaceOrSystem,
     AuthedJson(auth, body): AuthedJson<VerifyAuditLog, true>,
 ) -> Result<Json<AuditVerification>> {
-    super::verify(&auth, Log::of(&auth, space.as_ref()).await?, body?.since).await.map(Json)
+    super::verify(&auth, LogAccess::of(&auth, space.as_ref()).await?, body?.since).await.map(Json)
 }
 
 /// List the public keys that sign audit logs
@@ -197,7 +204,7 @@ async fn get_access_review(
     let at = super::review_time(&auth, at.as_deref())?;
     Ok(match format {
         ReviewFormat::Json => {
-            Json(super::review(&auth, Log::from(by), at, &paging).await?).into_response()
+            Json(super::review(&auth, LogAccess::from(by), at, &paging).await?).into_response()
         }
         ReviewFormat::Csv => {
             super::review_as_csv(&auth, by.require_also()?.into(), at).await?.into_response()

@@ -88,7 +88,7 @@ impl Maker {
 
     /// Whether the maker may still read the space's log, or every log if `space` is `None`. Call
     /// this after reading the entries, so that no entry is newer than the answer.
-    pub async fn still_reads(
+    pub async fn may_still_read(
         self,
         auth: &AuthContext,
         space: Option<&ResolvedSpace>,

@@ -9,7 +9,7 @@ use orgward_platform::error::Result;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{AuditEntry, AuditFilter, Log};
+use super::{AuditEntry, AuditFilter, LogAccess};
 use crate::access::AuthContext;
 use crate::access::requirement::AuditExport;
 
@@ -56,7 +56,7 @@ enum Shape {
 
 pub async fn export(
     auth: &AuthContext,
-    log: Log<AuditExport>,
+    log: LogAccess<AuditExport>,
     format: ExportFormat,
     filter: AuditFilter,
 ) -> Result<Download> {

@@ -13,7 +13,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::Log;
+use super::LogAccess;
 use crate::access::requirement::{AuditRead, OfTenant};
 use crate::access::{AuthContext, Changed, Privileged, Tx};
 use crate::app::App;
@@ -49,7 +49,7 @@ pub struct AuditFault {
 
 pub async fn verify(
     auth: &AuthContext,
-    log: Log<OfTenant<AuditRead>>,
+    log: LogAccess<OfTenant<AuditRead>>,
     since: Option<EarlierHead>,
 ) -> Result<AuditVerification> {
     if since

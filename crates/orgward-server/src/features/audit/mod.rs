@@ -38,34 +38,34 @@ const LONG_READS: Limit =
 
 /// Proof that the caller meets the requirement `N` for an audit chain, or for one project's entries
 /// in that chain.
-pub struct Log<N> {
+pub struct LogAccess<N> {
     chain: ChainId,
     project: Option<SpaceId>,
-    need: PhantomData<fn() -> N>,
+    requirement: PhantomData<fn() -> N>,
 }
 
-impl<N> From<Granted<N>> for Log<N> {
-    fn from(by: Granted<N>) -> Log<N> {
+impl<N> From<Granted<N>> for LogAccess<N> {
+    fn from(by: Granted<N>) -> LogAccess<N> {
         let space = by.space();
         let project = (!space.is_tenant()).then_some(space.id);
-        Log { chain: ChainId::of_tenant(space.tenant()), project, need: PhantomData }
+        LogAccess { chain: ChainId::of_tenant(space.tenant()), project, requirement: PhantomData }
     }
 }
 
-impl<N> Log<N> {
+impl<N> LogAccess<N> {
     /// Access to any chain: the system chain, or the chain of a tenant, even a deleted tenant.
-    pub fn any(_: Privileged, chain: ChainId) -> Log<N> {
-        Log { chain, project: None, need: PhantomData }
+    pub fn any(_: Privileged, chain: ChainId) -> LogAccess<N> {
+        LogAccess { chain, project: None, requirement: PhantomData }
     }
 
     /// Authorizes access to a space's log, or to the system log if `space` is `None`.
-    pub async fn of(auth: &AuthContext, space: Option<&SpaceRef>) -> Result<Log<N>>
+    pub async fn of(auth: &AuthContext, space: Option<&SpaceRef>) -> Result<LogAccess<N>>
     where
         N: Requirement,
     {
         Ok(match space {
             Some(space) => auth.may(space).await?.into(),
-            None => Log::any(auth.privileged()?, ChainId::SYSTEM),
+            None => LogAccess::any(auth.privileged()?, ChainId::SYSTEM),
         })
     }
 
@@ -162,7 +162,7 @@ pub struct AuditFilter {
 /// Newest first.
 pub async fn list(
     auth: &AuthContext,
-    log: Log<AuditRead>,
+    log: LogAccess<AuditRead>,
     filter: AuditFilter,
     paging: &Paging,
 ) -> Result<List<AuditEntry>> {

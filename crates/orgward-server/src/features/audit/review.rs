@@ -15,7 +15,7 @@ use orgward_platform::paging::{List, Paging};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{AuditEntry, AuditParty, Log};
+use super::{AuditEntry, AuditParty, LogAccess};
 use crate::access::AuthContext;
 use crate::access::requirement::{AuditExport, AuditRead, OfTenant};
 
@@ -85,7 +85,7 @@ pub fn review_time(auth: &AuthContext, at: Option<&str>) -> Result<Timestamp> {
 
 pub async fn review(
     auth: &AuthContext,
-    log: Log<OfTenant<AuditRead>>,
+    log: LogAccess<OfTenant<AuditRead>>,
     at: Timestamp,
     paging: &Paging,
 ) -> Result<List<RoleHolding>> {
@@ -97,7 +97,7 @@ pub async fn review(
 
 pub async fn review_as_csv(
     auth: &AuthContext,
-    log: Log<OfTenant<AuditExport>>,
+    log: LogAccess<OfTenant<AuditExport>>,
     at: Timestamp,
 ) -> Result<Download> {
     let rows = holdings(auth, &log, at).await?.into_iter().map(|holding| {
@@ -130,7 +130,11 @@ pub async fn review_as_csv(
 }
 
 /// Replays the log up to `at`. The result is sorted by space, with the tenant first, then by email.
-async fn holdings<N>(auth: &AuthContext, log: &Log<N>, at: Timestamp) -> Result<Vec<RoleHolding>> {
+async fn holdings<N>(
+    auth: &AuthContext,
+    log: &LogAccess<N>,
+    at: Timestamp,
+) -> Result<Vec<RoleHolding>> {
     log.count_long_read(auth).await?;
     let (conn, keyring) = (auth.readers(), &auth.app().keyring);
     let until = Some(Timestamp::from_micros(at.micros() + 1));

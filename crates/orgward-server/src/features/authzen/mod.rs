@@ -95,9 +95,9 @@ async fn decide(
     resource: &Entity,
 ) -> Result<Decision> {
     let model = auth.facts().model();
-    let demand = RequiredPermission::of(model, action, resource)?;
-    let subject = subject(auth, who, resource, demand.space()).await?;
-    Ok(demand.permission.map_or(Decision::no(Reason::UnknownPermission), |id| subject.decide(id)))
+    let required = RequiredPermission::of(model, action, resource)?;
+    let subject = subject(auth, who, resource, required.space()).await?;
+    Ok(required.permission.map_or(Decision::no(Reason::UnknownPermission), |id| subject.decide(id)))
 }
 
 async fn evaluate(auth: &AuthContext, own: &Evaluation, defaults: &Evaluation) -> Result<Answer> {
@@ -165,15 +165,17 @@ async fn authzen_search_subjects(
     let Evaluation { subject, action, resource, .. } = &search.question;
     let kind = &required("subject", subject.as_ref())?.kind;
     let resource = required("resource", resource.as_ref())?;
-    let demand = RequiredPermission::of(
+    let required = RequiredPermission::of(
         auth.facts().model(),
         &required("action", action.as_ref())?.name,
         resource,
     )?;
-    let holders = match demand.permission {
-        Some(id) => checks::holders(&auth, demand.space(), id, resource.owner()?, &search.paging())
-            .await
-            .map_err(malformed)?,
+    let holders = match required.permission {
+        Some(id) => {
+            checks::holders(&auth, required.space(), id, resource.owner()?, &search.paging())
+                .await
+                .map_err(malformed)?
+        }
         None => List::empty(),
     };
     let found = holders.map(|holder| Found {

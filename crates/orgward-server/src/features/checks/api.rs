@@ -95,7 +95,8 @@ struct Uncounted {
 
 impl Uncounted {
     async fn count(self, auth: &AuthContext, result: &mut CheckResult) {
-        let entry = gateway::enter(auth.app(), &self.space, self.hold, auth.app().now()).await;
+        let entry =
+            gateway::apply_limits(auth.app(), &self.space, self.hold, auth.app().now()).await;
         (result.rate_limit, result.retry_after) = (entry.rate, entry.retry_after());
         (result.lease_id, result.decision.allowed) = (entry.lease, entry.verdict == Verdict::Valid);
         result.decision.reason = match entry.verdict {

@@ -79,7 +79,7 @@ impl Subject {
     /// Only a privileged caller learns whether a non-member, or a space that it has no role in,
     /// exists.
     pub async fn find(auth: &AuthContext, about: CheckTarget<'_>) -> Result<Subject> {
-        let Some(by) = sight(auth, about.space).await? else {
+        let Some(by) = can_view(auth, about.space).await? else {
             return Ok(Subject::refused(Reason::UnknownSpace));
         };
         let user = match about.who {
@@ -103,7 +103,7 @@ impl Subject {
         };
         Ok(Subject {
             evaluator: Ok(user.evaluator(auth.facts().model(), by.space(), auth.now())),
-            is_owner: about.owner.is_some_and(|owner| user.answers_to(owner)),
+            is_owner: about.owner.is_some_and(|owner| user.has_name(owner)),
             risk_tier: about.risk_tier,
             bearer: by_token.then_some(user.id),
             space: Some(by.into_space()),
@@ -126,7 +126,7 @@ impl Subject {
     }
 }
 
-async fn sight(auth: &AuthContext, space: SpaceName<'_>) -> Result<Option<Granted<CanView>>> {
+async fn can_view(auth: &AuthContext, space: SpaceName<'_>) -> Result<Option<Granted<CanView>>> {
     if let Principal::Key(key) = auth.principal()
         && space.is_empty()
     {

@@ -107,7 +107,7 @@ pub async fn holders(
     owner: Option<&str>,
     paging: &Paging,
 ) -> Result<List<Holder>> {
-    let Some(by) = super::sight(auth, space).await? else { return Ok(List::empty()) };
+    let Some(by) = super::can_view(auth, space).await? else { return Ok(List::empty()) };
     by.require(Builtin::ChecksRun)?;
     let space = by.space();
     let owner = match owner {

@@ -10,7 +10,7 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Rate;
 use orgward_platform::message;
 
-use super::{KeyUse, enter, evaluate_key};
+use super::{KeyUse, apply_limits, evaluate_key};
 use crate::access::{AnonymousContext, ResolvedSpace, SpaceName};
 
 /// The client's request, as the proxy reports it.
@@ -49,7 +49,7 @@ pub async fn decide(
         Ok(authorized) => authorized,
         Err(error) => return (Err(error), None),
     };
-    let entry = enter(anonymous.app(), &space, false, anonymous.app().now()).await;
+    let entry = apply_limits(anonymous.app(), &space, false, anonymous.app().now()).await;
     let outcome = match entry.verdict {
         Verdict::Valid => Ok(identity),
         Verdict::Budget => Err(Error::new(Code::BudgetSpent, message!("budget-spent"))),
@@ -121,15 +121,19 @@ async fn authorize(
         address: anonymous.client_info.address,
         space,
     };
-    let judged =
-        evaluate_key(app, asked, app.now()).await?.filter(|judged| judged.verdict.status() != 401);
-    let judged = judged
+    let evaluated = evaluate_key(app, asked, app.now())
+        .await?
+        .filter(|evaluated| evaluated.verdict.status() != 401);
+    let evaluated = evaluated
         .ok_or_else(|| Error::new(Code::Unauthorized, message!("forward-credential-invalid")))?;
     let permission = route?.permission;
-    match judged.verdict {
+    match evaluated.verdict {
         Verdict::Valid => Ok((
-            Identity { key: judged.key.facts.id.to_string(), ..Identity::within(&judged.space) },
-            judged.space,
+            Identity {
+                key: evaluated.key.facts.id.to_string(),
+                ..Identity::within(&evaluated.space)
+            },
+            evaluated.space,
         )),
         Verdict::Endpoint => {
             Err(Error::new(Code::KeyRestricted, message!("key-locked-to-endpoints")))

@@ -88,14 +88,14 @@ async fn evaluate_key(
 }
 
 /// The result of counting an authorized request against its space's budget and quotas.
-pub(super) struct Entry {
+pub(super) struct LimitOutcome {
     pub verdict: Verdict,
     pub rate: Option<Rate>,
     budget: Option<Budget>,
     pub lease: Option<Uuid>,
 }
 
-impl Entry {
+impl LimitOutcome {
     /// In seconds.
     pub fn retry_after(&self) -> Option<u32> {
         match self.verdict {
@@ -107,10 +107,15 @@ impl Entry {
     }
 }
 
-pub(super) async fn enter(app: &App, space: &ResolvedSpace, hold: bool, now: Timestamp) -> Entry {
+pub(super) async fn apply_limits(
+    app: &App,
+    space: &ResolvedSpace,
+    hold: bool,
+    now: Timestamp,
+) -> LimitOutcome {
     let budget = space.budget(now);
     let entry = if budget.is_some_and(|budget| budget.remaining == 0) {
-        Entry { verdict: Verdict::Budget, rate: None, budget, lease: None }
+        LimitOutcome { verdict: Verdict::Budget, rate: None, budget, lease: None }
     } else {
         let lease = hold.then(|| (app.clock.new_id(), now.plus(app.settings.lease_timeout)));
         let admission = app.rate_limiter.admit(&space.claims(&app.model), lease, now).await;
@@ -119,7 +124,7 @@ pub(super) async fn enter(app: &App, space: &ResolvedSpace, hold: bool, now: Tim
             Some(Exceeded::Concurrency) => (Verdict::Concurrency, None),
             None => (Verdict::Valid, lease.map(|(id, _)| id)),
         };
-        Entry { verdict, rate: admission.rate, budget, lease }
+        LimitOutcome { verdict, rate: admission.rate, budget, lease }
     };
     app.meter.count(Slot::new(space.tenant(), space.id, now), entry.verdict == Verdict::Valid);
     entry

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{EvaluatedKey, KeyUse, enter, evaluate_key};
+use super::{EvaluatedKey, KeyUse, apply_limits, evaluate_key};
 use crate::access::{AppliedPolicy, AuthContext, Budget, Gateway, SpaceName, permission_named};
 use crate::features::{policies, secrets};
 
@@ -130,7 +130,7 @@ pub async fn verify(
     if wanted.contains(&Extra::Secrets) && scopes.contains(Builtin::SecretsUse.id()) {
         secrets = Some(secrets::values(app, space.id).await?);
     }
-    let entry = enter(app, &space, question.hold == Some(true), now).await;
+    let entry = apply_limits(app, &space, question.hold == Some(true), now).await;
     (answer.rate_limit, answer.budget) = (entry.rate, entry.budget);
     (answer.lease_id, answer.retry_after) = (entry.lease, entry.retry_after());
     if entry.verdict == Verdict::Valid {

@@ -9,7 +9,7 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Name;
 use orgward_platform::message;
 
-use super::plan::{Batch, Wanted};
+use super::plan::{Batch, TargetSpace};
 use super::{ImportOptions, ImportOutcome, ImportedRow, Importer, row};
 use crate::access::requirement::{CanView, MembersInvite};
 use crate::access::{
@@ -100,7 +100,7 @@ pub async fn run(
 async fn existing(
     auth: &AuthContext,
     level: Level,
-    wanted: &Option<Wanted>,
+    wanted: &Option<TargetSpace>,
 ) -> Result<Option<ResolvedSpace>> {
     let Some(wanted) = wanted else { return Ok(None) };
     match auth.may::<CanView>(&SpaceRef { level, name: wanted.named.id.to_string() }).await {
@@ -114,7 +114,7 @@ async fn create_space(
     tx: &Tx,
     level: Level,
     org: Option<&ResolvedSpace>,
-    wanted: &Wanted,
+    wanted: &TargetSpace,
     events: &mut Vec<Event>,
 ) -> Result<(ResolvedSpace, Option<u32>)> {
     let (rules, id) = (

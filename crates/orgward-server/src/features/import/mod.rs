@@ -109,8 +109,8 @@ impl Importer {
         if bytes.len() > MAX_BYTES {
             return Err(Error::new(Code::TooLarge, message!("import-too-large")));
         }
-        let turn = READERS.acquire().await.map_err(Error::internal)?;
-        let roster = tokio::task::spawn_blocking(move || (file::read(&bytes), turn).0)
+        let permit = READERS.acquire().await.map_err(Error::internal)?;
+        let roster = tokio::task::spawn_blocking(move || (file::read(&bytes), permit).0)
             .await
             .map_err(Error::internal)??;
         let total = roster.entries.len() + roster.unreadable.len();

@@ -7,7 +7,7 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 use orgward_platform::message::Message;
 
-use super::file::{Entry, Named, Roster, loosely};
+use super::file::{Entry, Named, Roster, normalize};
 use super::{ImportOutcome, ImportedRow, Importer, row};
 use crate::access::Roles;
 
@@ -15,15 +15,15 @@ const ROWS_PER_BATCH: usize = 200;
 
 /// A space that the file names, with the row of its first owner, used if the space must be created.
 #[derive(Clone)]
-pub struct Wanted {
+pub struct TargetSpace {
     pub named: Named,
     pub first_owner: Option<Entry>,
 }
 
 #[derive(Clone)]
 pub struct Batch {
-    pub org: Option<Wanted>,
-    pub project: Option<Wanted>,
+    pub org: Option<TargetSpace>,
+    pub project: Option<TargetSpace>,
     pub entries: Vec<Entry>,
 }
 
@@ -43,7 +43,7 @@ pub async fn make(
     Roster { mut entries, unreadable, mut notes }: Roster,
 ) -> Result<Plan> {
     let model = importer.auth.facts().model();
-    confine(importer, &mut entries, &mut notes).await?;
+    restrict_to_space(importer, &mut entries, &mut notes).await?;
     let mut settled: Vec<ImportedRow> = unreadable.into_iter().map(Into::into).collect();
     // An organization's own rows sort before the rows of its projects. Otherwise the projects'
     // members would first join the organization with the lowest role.
@@ -63,7 +63,7 @@ pub async fn make(
         }
     }
 
-    let (mut batches, mut last_org) = (VecDeque::new(), None::<Wanted>);
+    let (mut batches, mut last_org) = (VecDeque::new(), None::<TargetSpace>);
     for entries in by_space.into_values() {
         let mut entries = without_repeats(entries, &mut settled);
         let Some(first) = entries.first() else { continue };
@@ -77,7 +77,7 @@ pub async fn make(
         let first_owner = entries.first().filter(|entry| is_owner(model, level, entry));
         let wanted = |of: fn(&Entry) -> Option<&Named>, first_owner: Option<&Entry>| {
             let named = entries.iter().filter_map(of).min_by_key(|named| named.name.is_none())?;
-            Some(Wanted { named: named.clone(), first_owner: first_owner.cloned() })
+            Some(TargetSpace { named: named.clone(), first_owner: first_owner.cloned() })
         };
         let project = wanted(|entry| entry.project.as_ref(), first_owner);
         let org = wanted(|entry| entry.org.as_ref(), first_owner.filter(|_| project.is_none()));
@@ -96,13 +96,13 @@ pub async fn make(
 }
 
 fn is_owner(model: &Model, level: Level, entry: &Entry) -> bool {
-    let top = model.level(level).map(|rules| loosely(&model.role(rules.top_role()).name));
-    top == entry.role.as_deref().map(loosely)
+    let top = model.level(level).map(|rules| normalize(&model.role(rules.top_role()).name));
+    top == entry.role.as_deref().map(normalize)
 }
 
 /// Restricts the rows to what this caller may import into this space, by dropping the values that
 /// don't apply or by rejecting the file.
-async fn confine(
+async fn restrict_to_space(
     importer: &Importer,
     entries: &mut [Entry],
     notes: &mut Vec<String>,
@@ -123,8 +123,8 @@ async fn confine(
     };
     let (orgs, projects) = (distinct(|entry| &entry.org), distinct(|entry| &entry.project));
     let Some(space) = &importer.space else {
-        let is_aimless = orgs + projects == 0 && !entries.is_empty();
-        return if is_aimless { Err(refused(message!("import-no-spaces"))) } else { Ok(()) };
+        let names_no_space = orgs + projects == 0 && !entries.is_empty();
+        return if names_no_space { Err(refused(message!("import-no-spaces"))) } else { Ok(()) };
     };
 
     let keeps_projects = importer.is_backend() && space.level == Level::Org;

@@ -8,7 +8,7 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 use orgward_platform::message::Message;
 
-use super::file::{Entry, loosely};
+use super::file::{Entry, normalize};
 use super::{ImportOutcome, ImportedRow};
 use crate::access::requirement::MembersInvite;
 use crate::access::{Changed, Granted, Roles, Tx};
@@ -22,10 +22,10 @@ pub fn role_named<'r>(roles: &'r Roles, level: Level, name: &str) -> Result<&'r 
     if let Some(role) = roles.named(level, name) {
         return Ok(role);
     }
-    let wanted = loosely(name);
+    let wanted = normalize(name);
     match roles
         .at(level)
-        .filter(|role| !wanted.is_empty() && loosely(&role.name) == wanted)
+        .filter(|role| !wanted.is_empty() && normalize(&role.name) == wanted)
         .collect::<Vec<_>>()[..]
     {
         [only] => Ok(only),
@@ -89,13 +89,13 @@ const UNPROVED: Message = message!("import-address-unverified");
 
 /// Finds or creates the account that will own a new tenant.
 pub(crate) async fn first_owner(tx: &Tx, entry: &Entry) -> Result<Changed<UserId>> {
-    let blame = |detail: Message| {
+    let owner_error = |detail: Message| {
         Error::new(Code::Invalid, message!("import-owner-failed", line = entry.line, detail))
     };
-    let found = account(tx, entry)
-        .await
-        .map_err(|error| if error.code.status() < 500 { blame(error.detail()) } else { error })?;
-    members::candidate_named(tx, &entry.email).await?.ok_or_else(|| blame(UNPROVED))?;
+    let found = account(tx, entry).await.map_err(|error| {
+        if error.code.status() < 500 { owner_error(error.detail()) } else { error }
+    })?;
+    members::candidate_named(tx, &entry.email).await?.ok_or_else(|| owner_error(UNPROVED))?;
     Ok(found.map(|user| user.id))
 }
 

@@ -134,7 +134,7 @@ async fn described(conn: &Reader, invitation: Invitation) -> Result<InvitationPr
 
 /// Finds a pending invitation to `email`, which must be known to belong to the caller, and locks
 /// its tenant and `also`. The transaction must have started on the system chain.
-pub(crate) async fn lock_own(
+pub(crate) async fn lock_by_id(
     tx: &Tx,
     id: &str,
     email: &Email,
@@ -186,13 +186,13 @@ pub(crate) async fn accept(
         .reauthorize::<MembersInvite>(invitation.invited_by, space.clone(), tx.now())
         .await?
         .ok_or_else(lapsed)?;
-    let mut events = enter(tx, inviter.authority(), &space, user, role).await.map_err(|error| {
-        match error.code {
+    let mut events = grant_role(tx, inviter.authority(), &space, user, role).await.map_err(
+        |error| match error.code {
             Code::RoleOutOfReach => lapsed(),
             Code::OneTenant => one_tenant(tx),
             _ => error,
-        }
-    })?;
+        },
+    )?;
     store::accept(tx, invitation.id, user).await?;
     outbox::cancel(tx, invitation.id.0).await?;
     let joined = events.pop().map(|event| {
@@ -208,7 +208,7 @@ pub(crate) async fn accept(
 }
 
 /// Gives the user the role. The last event returned is the event for this space.
-async fn enter(
+async fn grant_role(
     tx: &Tx,
     by: &Authority,
     space: &SpaceFacts,

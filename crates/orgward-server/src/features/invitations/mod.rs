@@ -25,7 +25,7 @@ use uuid::Uuid;
 
 pub use self::acceptance::{Accepted, InvitationPreview, InvitationToken, preview};
 pub(crate) use self::acceptance::{
-    PendingJoins, accept, by_token, lock, lock_own, one_tenant, waiting_for,
+    PendingJoins, accept, by_token, lock, lock_by_id, one_tenant, waiting_for,
 };
 pub use self::sending::SentInvitation;
 pub(crate) use self::store::EXPIRING;
@@ -234,7 +234,11 @@ pub(super) async fn revoke_on_departure(
 }
 
 /// Revokes the pending invitation of someone who has been given a role in the space directly.
-pub(super) async fn revoke_needless(tx: &Tx, space: SpaceId, email: &Email) -> Result<Vec<Event>> {
+pub(super) async fn revoke_superseded(
+    tx: &Tx,
+    space: SpaceId,
+    email: &Email,
+) -> Result<Vec<Event>> {
     let pending = store::pending_for(tx, email).await?.into_iter();
     revoke_each(tx, pending.filter(|invitation| invitation.space_id == space), Some("role_given"))
         .await

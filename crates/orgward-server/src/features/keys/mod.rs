@@ -140,7 +140,8 @@ pub async fn made_by(
     by: Granted<KeysRead>,
     user: UserId,
 ) -> Result<Vec<ApiKey>> {
-    let keys = store::known_to(auth.readers(), by.space().id, user, auth.app().now()).await?;
+    let keys = store::with_secret_created_by(auth.readers(), by.space().id, user, auth.app().now())
+        .await?;
     Ok(keys.into_iter().map(|key| key.up_to_date(auth.app())).collect())
 }
 
@@ -152,9 +153,9 @@ pub async fn create(
 ) -> Result<(ApiKey, Option<Secret>)> {
     let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
         let new = new?;
-        refuse_keys(&by)?;
+        forbid_api_key_caller(&by)?;
         if tx.model().level(by.space().level).is_some_and(|rules| rules.keys == Keys::Nowhere) {
-            return Err(none_made_at(tx.model(), by.space().level));
+            return Err(no_keys_at_level(tx.model(), by.space().level));
         }
         if !by.is_privileged()
             && store::count_unrevoked(tx, by.space().id).await? as usize >= MAX_PER_SPACE
@@ -192,7 +193,9 @@ pub async fn create(
             revoked_at: None,
             last_used_at: None,
         };
-        let key = adopt(tx, &by, settings.applied_to(tx, by.space().level, blank)?).await?;
+        let key =
+            with_caller_as_creator(tx, &by, settings.applied_to(tx, by.space().level, blank)?)
+                .await?;
         store::insert(tx, &key, hash).await?;
         let event = key
             .event(Action::ApiKeyCreated, by.space().tenant())
@@ -203,7 +206,7 @@ pub async fn create(
 }
 
 /// The error for creating a key at a level where the model allows no keys.
-pub fn none_made_at(model: &Model, level: Level) -> Error {
+pub fn no_keys_at_level(model: &Model, level: Level) -> Error {
     let other =
         model.levels().iter().find(|rules| rules.level != level && rules.keys != Keys::Nowhere);
     let message = match other {
@@ -229,7 +232,7 @@ pub async fn update(
         if key == old {
             return Ok(Changed::nothing(key.up_to_date(tx.app())));
         }
-        let key = adopt(tx, &by, key).await?;
+        let key = with_caller_as_creator(tx, &by, key).await?;
         store::update(tx, &key).await?;
         let event = key.event(Action::ApiKeyUpdated, by.space().tenant());
         let event = event.difference(&old.audited(), &key.audited());
@@ -256,7 +259,7 @@ pub async fn rotate(
             hint: Some(secret.hint()),
             rotated_at: Some(tx.now()),
             previous_secret_expires_at: end_of_grace(grace, tx.now())?,
-            ..adopt(tx, &by, old.clone()).await?
+            ..with_caller_as_creator(tx, &by, old.clone()).await?
         };
         store::rotate(tx, &key, secret.hash()).await?;
         let event = key.event(Action::ApiKeyRotated, by.space().tenant());
@@ -287,7 +290,7 @@ pub(crate) async fn revoke_made_by(
     user: UserId,
 ) -> Result<Vec<Event>> {
     let mut events = Vec::new();
-    for key in store::known_to(tx, space.id, user, tx.now()).await? {
+    for key in store::with_secret_created_by(tx, space.id, user, tx.now()).await? {
         if key.created_by == Some(user) {
             events.push(revoke_one(tx, space.tenant(), &key).await?);
         } else {
@@ -315,7 +318,7 @@ async fn find(conn: &Reader, space: &SpaceFacts, id: &str) -> Result<ApiKey> {
 }
 
 async fn editable(tx: &Tx, by: &Granted<KeysManage>, id: &str) -> Result<ApiKey> {
-    refuse_keys(by)?;
+    forbid_api_key_caller(by)?;
     let key = find(tx, by.space(), id).await?;
     check_holds_scopes(tx, by, &key)?;
     match key.revoked_at {
@@ -325,7 +328,7 @@ async fn editable(tx: &Tx, by: &Granted<KeysManage>, id: &str) -> Result<ApiKey>
 }
 
 /// Makes the caller the key's creator, and derives the key's project scopes from the caller's role.
-async fn adopt(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) -> Result<ApiKey> {
+async fn with_caller_as_creator(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) -> Result<ApiKey> {
     tx.check_may_delegate_account(by).await?;
     check_holds_scopes(tx, by, &key)?;
     let model = tx.model();
@@ -341,7 +344,7 @@ async fn adopt(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) -> Result<ApiKey>
 }
 
 /// The first permission that the caller lacks for creating a key with these scopes, if any.
-pub fn lacking_for<N>(
+pub fn first_missing_permission<N>(
     model: &Model,
     by: &Granted<N>,
     scopes: &[impl AsRef<str>],
@@ -358,7 +361,7 @@ pub fn lacking_for<N>(
 
 fn check_holds_scopes(tx: &Tx, by: &Granted<KeysManage>, key: &ApiKey) -> Result<()> {
     let model = tx.model();
-    let Some(lacking) = lacking_for(model, by, &key.scopes) else {
+    let Some(lacking) = first_missing_permission(model, by, &key.scopes) else {
         return Ok(());
     };
     if lacking == Builtin::GatewayRun.id() {
@@ -371,7 +374,7 @@ fn check_holds_scopes(tx: &Tx, by: &Granted<KeysManage>, key: &ApiKey) -> Result
 }
 
 /// An API key may not create or edit keys, or its holder could keep access after it is revoked.
-fn refuse_keys(by: &Granted<KeysManage>) -> Result<()> {
+fn forbid_api_key_caller(by: &Granted<KeysManage>) -> Result<()> {
     match by.is_key() {
         true => Err(Error::forbidden(message!("key-cannot-manage-keys"))),
         false => Ok(()),

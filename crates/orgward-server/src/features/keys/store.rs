@@ -55,7 +55,7 @@ pub async fn list(
 
 /// The unrevoked keys of a space and its projects that this user created, or whose previous secret
 /// the user created and is still in its grace period.
-pub async fn known_to(
+pub async fn with_secret_created_by(
     conn: &Reader,
     space: SpaceId,
     user: UserId,

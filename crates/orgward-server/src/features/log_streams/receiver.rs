@@ -55,14 +55,14 @@ impl LogStreamKind {
     }
 }
 
-pub struct Refusal {
+pub struct SendError {
     pub cause: String,
     pub retry_after: Option<Duration>,
 }
 
-impl From<Message> for Refusal {
-    fn from(cause: Message) -> Refusal {
-        Refusal { cause: cause.to_string(), retry_after: None }
+impl From<Message> for SendError {
+    fn from(cause: Message) -> SendError {
+        SendError { cause: cause.to_string(), retry_after: None }
     }
 }
 
@@ -88,7 +88,7 @@ impl<'a> Receiver<'a> {
 
     /// Sends as many records as fit in one request, from the front, and returns how many were
     /// accepted. After a 413 response this returns 0, and the next request is smaller.
-    pub async fn offer(&mut self, records: &[Record]) -> Result<usize, Refusal> {
+    pub async fn offer(&mut self, records: &[Record]) -> Result<usize, SendError> {
         let (mut items, mut size) = (Vec::new(), 0);
         for item in records.iter().map(|record| self.wrap(record)) {
             if !items.is_empty() && size + item.len() + 1 > self.max_bytes {
@@ -114,7 +114,7 @@ impl<'a> Receiver<'a> {
                 self.max_bytes = size / 2;
                 Ok(0)
             }
-            Some(failure) => Err(Refusal {
+            Some(failure) => Err(SendError {
                 cause: format!("{failure}{}", self.explanation(&reply)),
                 retry_after: reply.retry_after,
             }),

@@ -53,7 +53,7 @@ async fn send_batch(auth: AuthContext, id: Uuid) -> Result<()> {
         .resolve_space(stream.tenant_id)
         .await?
         .ok_or_else(|| Error::not_found("space"))?;
-    let progress = match stream.maker.still_reads(&auth, Some(&tenant)).await? {
+    let progress = match stream.maker.may_still_read(&auth, Some(&tenant)).await? {
         true => send(app, &stream, &records).await?,
         false => switch_off(&auth, &tenant, stream).await.map(|()| Progress::default())?,
     };

@@ -105,7 +105,7 @@ pub(crate) async fn add_in_tx(
     if let Some(user) = addable(tx, &by, name).await? {
         let joined = join(tx, by.authority(), space, user, &found_role).await?;
         let member = find(tx, space, user).await?;
-        let revoked = invitations::revoke_needless(tx, space.id, &member.email).await?;
+        let revoked = invitations::revoke_superseded(tx, space.id, &member.email).await?;
         return Ok(Changed::nothing(Added::Member(member)).and(joined).and(revoked));
     }
     // A tenant must not learn whether a non-member has an account.
@@ -151,7 +151,7 @@ async fn addable(tx: &Tx, by: &Granted<MembersAdd>, name: &str) -> Result<Option
 /// only an account that has verified it, or that the backend or an identity provider created.
 pub(crate) async fn candidate_named(tx: &Tx, name: &str) -> Result<Option<UserId>> {
     match UserFacts::id_named(tx, name).await? {
-        Some(user) if store::only_claims(tx, user, name).await? => Ok(None),
+        Some(user) if store::is_unverified_email(tx, user, name).await? => Ok(None),
         found => Ok(found),
     }
 }
@@ -186,7 +186,7 @@ pub(crate) async fn change_role_in_tx(
         return Ok(Changed::nothing(member));
     }
     let (member, events) = set_role(tx, by.space(), member, &to).await?;
-    let revoked = invitations::revoke_needless(tx, by.space().id, &member.email).await?;
+    let revoked = invitations::revoke_superseded(tx, by.space().id, &member.email).await?;
     Ok(Changed::nothing(member).and(events).and(revoked))
 }
 
@@ -263,7 +263,7 @@ pub async fn transfer(
             .naming(owner_id)
             .naming(new_owner_id)
             .change(json!({"owner": owner_id}), json!({"owner": new_owner_id}));
-        let revoked = invitations::revoke_needless(tx, space.id, &new_owner.email).await?;
+        let revoked = invitations::revoke_superseded(tx, space.id, &new_owner.email).await?;
         Ok(Changed::nothing(new_owner)
             .and(stepped_down)
             .and(raised)

@@ -89,7 +89,7 @@ pub async fn is_vouched_for(conn: &Reader, user: UserId) -> Result<bool> {
 }
 
 /// Whether `name` is the user's email, and nobody has vouched for that address.
-pub async fn only_claims(conn: &Reader, user: UserId, name: &str) -> Result<bool> {
+pub async fn is_unverified_email(conn: &Reader, user: UserId, name: &str) -> Result<bool> {
     let select = "SELECT 1 FROM users WHERE id = $1 AND email = $2 AND NOT (email_verified OR made_by_backend)
         AND provisioned_by IS NULL";
     conn.exists(select, params![user, fold_case(name)]).await

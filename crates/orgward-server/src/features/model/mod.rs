@@ -19,7 +19,7 @@ use crate::features::{members, roles, sso};
 
 /// The setting that holds the digest of a model that the data is known to fit. It saves startup
 /// from scanning all the data.
-const FITS: &str = "data_fits_model";
+const VERIFIED_MODEL: &str = "data_fits_model";
 /// The setting that holds the digest of the previous model, if that model was replaced while other
 /// nodes were still running with it.
 const REPLACED_MODEL: &str = "ousted_model";
@@ -79,7 +79,8 @@ async fn check_new_builtins(conn: &Reader, model: &Model, old: Option<&str>) -> 
 }
 
 async fn is_known_to_fit(auth: &AuthContext) -> Result<bool> {
-    Ok(store::setting(auth.readers(), FITS).await? == Some(digest_of(auth.facts().model())))
+    Ok(store::setting(auth.readers(), VERIFIED_MODEL).await?
+        == Some(digest_of(auth.facts().model())))
 }
 
 fn digest_of(model: &Model) -> String {
@@ -100,7 +101,7 @@ pub async fn adopt(auth: &AuthContext) -> anyhow::Result<()> {
         let after = Digest::of(tx.model().source());
         // Only a replaced model gets an audit entry. The first start, and a restart, get none.
 
-        tx.bookkeeping(store::set(tx, FITS, &digest)).await?;
+        tx.bookkeeping(store::set(tx, VERIFIED_MODEL, &digest)).await?;
         tx.bookkeeping(store::set_model(tx, tx.model())).await?;
         let replaced = before.filter(|before| *before != after);
         if let Some(before) = replaced {
@@ -202,7 +203,7 @@ pub async fn rename_role(
     to: RoleId,
 ) -> anyhow::Result<usize> {
     auth.privileged()?;
-    auth.app().db.transact(async |conn| store::set(conn, FITS, "").await).await?;
+    auth.app().db.transact(async |conn| store::set(conn, VERIFIED_MODEL, "").await).await?;
     let spaces = store::spaces_with(auth.readers(), level, from).await?;
     let tenants = store::tenants_building_on(auth.readers(), level, from).await?;
     ensure!(!spaces.is_empty() || !tenants.is_empty(), "nobody holds the {level} role `{from}`");

@@ -14,7 +14,7 @@ use sha2::{Digest as _, Sha256};
 use uuid::Uuid;
 
 use super::clients::OidcClient;
-use super::grants::{Grant, check_speaks_for_account};
+use super::grants::{Grant, require_session_covers_account};
 use super::{SCOPES, store, with_query};
 use crate::access::requirement::CanView;
 use crate::access::{Granted, SelfAccess};
@@ -142,7 +142,7 @@ impl Request {
     }
 
     /// Whether `prompt` or `max_age` requires the user to sign in again.
-    pub fn wants_newer(&self, me: &SelfAccess, now: Timestamp) -> bool {
+    pub fn requires_reauthentication(&self, me: &SelfAccess, now: Timestamp) -> bool {
         let is_old = |most: u32| {
             me.session()
                 .is_none_or(|session| session.created_at.plus(Duration::from_seconds(most)) <= now)
@@ -151,7 +151,7 @@ impl Request {
     }
 
     /// Whether the request has an `id_token_hint` that doesn't identify the signed-in user.
-    pub fn wants_another(&self, app: &App, me: &SelfAccess) -> bool {
+    pub fn hints_other_user(&self, app: &App, me: &SelfAccess) -> bool {
         let hint = &self.given.id_token_hint;
         let named = || app.keyring.tokens.verify::<Signed>(TokenKind::Identity, hint, app.now());
         !hint.is_empty() && named().is_none_or(|named| named.sub != me.id)
@@ -172,7 +172,7 @@ impl Request {
         let parent =
             me.session().ok_or_else(|| Error::new(Code::Unauthorized, message!("page-sign-in")))?;
         tenant.map_or(Ok(()), Granted::require_accepted_session)?;
-        check_speaks_for_account(app, me).await?;
+        require_session_covers_account(app, me).await?;
         let tenant: Option<SpaceId> = tenant.map(|by| by.space().id);
         let contents = CodeContents {
             session: SessionId(app.clock.new_id()),

@@ -109,7 +109,7 @@ pub async fn user_info(app: &App, token: &str) -> Result<Value> {
 
 /// The claims about the user. Fails if the session no longer has a role in the chosen tenant.
 async fn claims(app: &App, person: &UserPrincipal, grant: &Grant) -> Result<Map<String, Value>> {
-    check_speaks_for_account(app, person).await?;
+    require_session_covers_account(app, person).await?;
     let user = users::find(app.db.readers(), person.id).await?;
     let mut claims = joined(Map::new(), json!({"sub": user.id, "external_id": user.external_id}));
     for scope in grant.scope.split(' ') {
@@ -139,11 +139,11 @@ async fn claims(app: &App, person: &UserPrincipal, grant: &Grant) -> Result<Map<
 /// An app treats `sub` as the user's whole account. So a session from an identity provider that
 /// covers only one tenant can't sign in to an app if the user belongs to other tenants, or if the
 /// session is restricted in that tenant too.
-pub async fn check_speaks_for_account(app: &App, person: &UserPrincipal) -> Result<()> {
+pub async fn require_session_covers_account(app: &App, person: &UserPrincipal) -> Result<()> {
     let Some(only) = person.confined_to() else { return Ok(()) };
     let tenant = Facts::Cached(&app.cache).space(only).await?;
-    let is_reached = tenant.is_some_and(|tenant| person.restriction(&app.model, &tenant).is_none());
-    match is_reached && members::tenants_of(app.db.readers(), person.id).await? == [only] {
+    let is_covered = tenant.is_some_and(|tenant| person.restriction(&app.model, &tenant).is_none());
+    match is_covered && members::tenants_of(app.db.readers(), person.id).await? == [only] {
         true => Ok(()),
         false => Err(SessionRestriction::SignInLimited.into()),
     }

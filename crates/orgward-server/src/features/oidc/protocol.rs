@@ -73,23 +73,23 @@ struct Form {
 }
 
 /// An error, with its OAuth error code.
-struct Fault(&'static str, Error);
+struct OAuthError(&'static str, Error);
 
-impl Fault {
-    fn new(name: &'static str, description: impl Into<String>) -> Fault {
-        Fault(name, Error::new(Code::BadRequest, Message::verbatim(description.into())))
+impl OAuthError {
+    fn new(name: &'static str, description: impl Into<String>) -> OAuthError {
+        OAuthError(name, Error::new(Code::BadRequest, Message::verbatim(description.into())))
     }
 }
 
-impl From<Error> for Fault {
-    fn from(error: Error) -> Fault {
-        Fault("invalid_request", error)
+impl From<Error> for OAuthError {
+    fn from(error: Error) -> OAuthError {
+        OAuthError("invalid_request", error)
     }
 }
 
-impl IntoResponse for Fault {
+impl IntoResponse for OAuthError {
     fn into_response(self) -> Response {
-        let Fault(name, error) = self;
+        let OAuthError(name, error) = self;
         let (status, name, challenge) = match (error.code.status(), name) {
             (503, _) => (StatusCode::SERVICE_UNAVAILABLE, "temporarily_unavailable", None),
             // `invalid_grant` would make the client discard a token that is still valid.
@@ -126,7 +126,7 @@ async fn serve(State(app): State<Arc<App>>, request: Request) -> Response {
             user_info(&app, &request.into_parts().0.headers).await
         }
         ("/oauth/token" | "/oauth/revoke" | "/oauth/userinfo", _) => {
-            Err(Fault::new("invalid_request", "Use POST."))
+            Err(OAuthError::new("invalid_request", "Use POST."))
         }
         _ => return no_route().into_response(),
     };
@@ -137,16 +137,16 @@ async fn serve(State(app): State<Arc<App>>, request: Request) -> Response {
     .into_response()
 }
 
-async fn user_info(app: &App, headers: &HeaderMap) -> Result<Value, Fault> {
+async fn user_info(app: &App, headers: &HeaderMap) -> Result<Value, OAuthError> {
     let info = async { grants::user_info(app, secret(headers)?).await };
-    info.await.map_err(|error| Fault("invalid_token", error))
+    info.await.map_err(|error| OAuthError("invalid_token", error))
 }
 
-async fn as_client(app: &Arc<App>, request: Request) -> Result<Value, Fault> {
+async fn as_client(app: &Arc<App>, request: Request) -> Result<Value, OAuthError> {
     let (parts, body) = request.into_parts();
     let form: Form =
         serde_urlencoded::from_bytes(&body::read(body, body::MAX_ANONYMOUS_BYTES).await?)
-            .map_err(|error| Fault::new("invalid_request", error.to_string()))?;
+            .map_err(|error| OAuthError::new("invalid_request", error.to_string()))?;
     let (client, anonymous) =
         (authenticate(app, &parts.headers, &form).await?, anonymous_context(&parts, app));
     if parts.uri.path() == "/oauth/revoke" {
@@ -165,22 +165,22 @@ async fn as_client(app: &Arc<App>, request: Request) -> Result<Value, Fault> {
             grants::redeem(
                 &anonymous,
                 client,
-                code.map_err(|problem| Fault::new("invalid_grant", problem))?,
+                code.map_err(|problem| OAuthError::new("invalid_grant", problem))?,
             )
             .await
         }
         "refresh_token" => grants::refresh(&anonymous, client, form.refresh_token.into()).await,
         _ => {
-            return Err(Fault::new(
+            return Err(OAuthError::new(
                 "unsupported_grant_type",
                 "Send a form whose grant_type is authorization_code or refresh_token.",
             ));
         }
     };
-    tokens.map_err(|error| Fault("invalid_grant", error))
+    tokens.map_err(|error| OAuthError("invalid_grant", error))
 }
 
-async fn authenticate(app: &App, headers: &HeaderMap, form: &Form) -> Result<Uuid, Fault> {
+async fn authenticate(app: &App, headers: &HeaderMap, form: &Form) -> Result<Uuid, OAuthError> {
     let (id, secret) = match single(headers, header::AUTHORIZATION)?.and_then(basic_credentials) {
         Some(credentials) => credentials,
         None => (form.client_id.clone(), form.client_secret.clone()),
@@ -194,7 +194,9 @@ async fn authenticate(app: &App, headers: &HeaderMap, form: &Form) -> Result<Uui
         {
             Ok(client.id)
         }
-        _ => Err(Fault::new("invalid_client", "The client is unknown, or its secret is wrong.")),
+        _ => {
+            Err(OAuthError::new("invalid_client", "The client is unknown, or its secret is wrong."))
+        }
     }
 }
 

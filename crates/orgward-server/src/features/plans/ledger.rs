@@ -172,7 +172,7 @@ async fn record(
         store::set_entitlements(tx, space, &after_spending(tx, space, credits)).await?;
     }
     if storage_bytes != 0 {
-        store_more(tx, space, storage_bytes).await?;
+        apply_storage_change(tx, space, storage_bytes).await?;
     }
     if credits > 0 {
         Slot::new(tenant.id, space.id, tx.now()).add(tx, [0, 0, credits]).await?;
@@ -238,7 +238,7 @@ fn after_spending(tx: &Tx, space: &SpaceFacts, credits: i64) -> Entitlements {
 
 /// Applies a change in storage. Freeing storage is allowed even when a downgrade has left the space
 /// over its quota.
-async fn store_more(tx: &Tx, space: &ResolvedSpace, bytes: i64) -> Result<()> {
+async fn apply_storage_change(tx: &Tx, space: &ResolvedSpace, bytes: i64) -> Result<()> {
     store::add_storage(tx, space.id, bytes).await?;
     let (own, total) =
         (store::details(tx, space.id).await?.0, store::total_storage(tx, space.tenant()).await?);

@@ -12,14 +12,14 @@ type Path = Vec<&'static Attribute>;
 
 const MAX_BYTES: usize = 8000;
 
-pub enum Test {
+pub enum Predicate {
     Present(Path),
     Compare(Path, CompareOp, Value),
     /// Matches if any item of a multi-valued attribute passes the inner test.
-    Within(Path, Box<Test>),
-    Not(Box<Test>),
-    All(Vec<Test>),
-    Any(Vec<Test>),
+    Within(Path, Box<Predicate>),
+    Not(Box<Predicate>),
+    All(Vec<Predicate>),
+    Any(Vec<Predicate>),
 }
 
 pub fn parse(text: &str) -> Result<Filter, String> {
@@ -43,39 +43,42 @@ fn path(within: &'static Attribute, path: &AttrPath) -> Result<Path, String> {
     within.resolve(path).ok_or_else(|| format!("There is no attribute `{path}`."))
 }
 
-impl Test {
-    pub fn of(within: &'static Attribute, filter: &Filter) -> Result<Test, String> {
+impl Predicate {
+    pub fn of(within: &'static Attribute, filter: &Filter) -> Result<Predicate, String> {
         let each = |filters: &[Filter]| {
-            filters.iter().map(|filter| Test::of(within, filter)).collect::<Result<_, _>>()
+            filters.iter().map(|filter| Predicate::of(within, filter)).collect::<Result<_, _>>()
         };
         Ok(match filter {
-            Filter::Attr(expression) => Test::of_expression(within, expression)?,
+            Filter::Attr(expression) => Predicate::of_expression(within, expression)?,
             Filter::ValuePath(list) => {
                 let path = path(within, &list.attr)?;
-                let test = Test::of_items(path.last().unwrap_or(&within), &list.filter)?;
-                Test::Within(path, test.into())
+                let test = Predicate::of_items(path.last().unwrap_or(&within), &list.filter)?;
+                Predicate::Within(path, test.into())
             }
-            Filter::Not(inner) => Test::Not(Test::of(within, inner)?.into()),
-            Filter::And(filters) => Test::All(each(filters)?),
-            Filter::Or(filters) => Test::Any(each(filters)?),
+            Filter::Not(inner) => Predicate::Not(Predicate::of(within, inner)?.into()),
+            Filter::And(filters) => Predicate::All(each(filters)?),
+            Filter::Or(filters) => Predicate::Any(each(filters)?),
         })
     }
 
-    pub fn of_items(list: &'static Attribute, filter: &ValFilter) -> Result<Test, String> {
+    pub fn of_items(list: &'static Attribute, filter: &ValFilter) -> Result<Predicate, String> {
         let each = |filters: &[ValFilter]| {
-            filters.iter().map(|filter| Test::of_items(list, filter)).collect::<Result<_, _>>()
+            filters.iter().map(|filter| Predicate::of_items(list, filter)).collect::<Result<_, _>>()
         };
         Ok(match filter {
-            ValFilter::Attr(expression) => Test::of_expression(list, expression)?,
-            ValFilter::Not(inner) => Test::Not(Test::of_items(list, inner)?.into()),
-            ValFilter::And(filters) => Test::All(each(filters)?),
-            ValFilter::Or(filters) => Test::Any(each(filters)?),
+            ValFilter::Attr(expression) => Predicate::of_expression(list, expression)?,
+            ValFilter::Not(inner) => Predicate::Not(Predicate::of_items(list, inner)?.into()),
+            ValFilter::And(filters) => Predicate::All(each(filters)?),
+            ValFilter::Or(filters) => Predicate::Any(each(filters)?),
         })
     }
 
-    fn of_expression(within: &'static Attribute, expression: &AttrExp) -> Result<Test, String> {
+    fn of_expression(
+        within: &'static Attribute,
+        expression: &AttrExp,
+    ) -> Result<Predicate, String> {
         let (named, op, value) = match expression {
-            AttrExp::Present(named) => return path(within, named).map(Test::Present),
+            AttrExp::Present(named) => return path(within, named).map(Predicate::Present),
             AttrExp::Comparison(named, op, value) => (named, op.clone(), value),
         };
         let mut path = path(within, named)?;
@@ -83,9 +86,9 @@ impl Test {
         let is_flag = path.last().is_some_and(|last| last.kind == "boolean");
         let value = match value {
             CompValue::Null if op == CompareOp::Eq => {
-                return Ok(Test::Not(Test::Present(path).into()));
+                return Ok(Predicate::Not(Predicate::Present(path).into()));
             }
-            CompValue::Null => return Ok(Test::Present(path)),
+            CompValue::Null => return Ok(Predicate::Present(path)),
             _ if is_flag && !matches!(op, CompareOp::Eq | CompareOp::Ne) => {
                 return Err(format!("`{named}` is true or false, and has no order."));
             }
@@ -95,34 +98,34 @@ impl Test {
             flag => (*flag == CompValue::True).into(),
         };
         Ok(match op {
-            CompareOp::Ne => Test::Not(Test::Compare(path, CompareOp::Eq, value).into()),
-            op => Test::Compare(path, op, value),
+            CompareOp::Ne => Predicate::Not(Predicate::Compare(path, CompareOp::Eq, value).into()),
+            op => Predicate::Compare(path, op, value),
         })
     }
 
     pub fn passes(&self, value: &Value) -> bool {
         match self {
-            Test::Present(path) => !values_at(value, path).is_empty(),
-            Test::Compare(path, op, wanted) => path.last().is_some_and(|last| {
+            Predicate::Present(path) => !values_at(value, path).is_empty(),
+            Predicate::Compare(path, op, wanted) => path.last().is_some_and(|last| {
                 values_at(value, path).into_iter().any(|found| compare(last, found, op, wanted))
             }),
-            Test::Within(path, test) => {
+            Predicate::Within(path, test) => {
                 values_at(value, path).into_iter().any(|item| test.passes(item))
             }
-            Test::Not(test) => !test.passes(value),
-            Test::All(tests) => tests.iter().all(|test| test.passes(value)),
-            Test::Any(tests) => tests.iter().any(|test| test.passes(value)),
+            Predicate::Not(test) => !test.passes(value),
+            Predicate::All(tests) => tests.iter().all(|test| test.passes(value)),
+            Predicate::Any(tests) => tests.iter().any(|test| test.passes(value)),
         }
     }
 
     /// The equalities that every match must satisfy, each as a dotted path and a value.
     pub fn equalities(&self) -> Vec<(String, &Value)> {
         match self {
-            Test::Compare(path, CompareOp::Eq, value) => vec![(
+            Predicate::Compare(path, CompareOp::Eq, value) => vec![(
                 path.iter().map(|part| part.name.as_str()).collect::<Vec<_>>().join("."),
                 value,
             )],
-            Test::All(tests) => tests.iter().flat_map(Test::equalities).collect(),
+            Predicate::All(tests) => tests.iter().flat_map(Predicate::equalities).collect(),
             _ => Vec::new(),
         }
     }
@@ -130,7 +133,7 @@ impl Test {
     /// The address that one of a matching user's `emails` must equal, ignoring case.
     pub fn wanted_email(&self) -> Option<&str> {
         let (test, name) = match self {
-            Test::Within(path, test) if path.first()?.name == "emails" => (&**test, "value"),
+            Predicate::Within(path, test) if path.first()?.name == "emails" => (&**test, "value"),
             test => (test, "emails.value"),
         };
         test.equalities().into_iter().find(|(path, _)| path == name)?.1.as_str()
@@ -138,11 +141,13 @@ impl Test {
 
     pub fn reads(&self, name: &str) -> bool {
         match self {
-            Test::Present(path) | Test::Compare(path, ..) | Test::Within(path, _) => {
-                path.first().is_some_and(|first| first.name == name)
+            Predicate::Present(path)
+            | Predicate::Compare(path, ..)
+            | Predicate::Within(path, _) => path.first().is_some_and(|first| first.name == name),
+            Predicate::Not(test) => test.reads(name),
+            Predicate::All(tests) | Predicate::Any(tests) => {
+                tests.iter().any(|test| test.reads(name))
             }
-            Test::Not(test) => test.reads(name),
-            Test::All(tests) | Test::Any(tests) => tests.iter().any(|test| test.reads(name)),
         }
     }
 }

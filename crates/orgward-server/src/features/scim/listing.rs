@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use super::client::ScimClient;
 use super::fault::Fault;
-use super::filter::{self, Test};
+use super::filter::{self, Predicate};
 use super::schema::{Attribute, Kind, field};
 use super::store::{self, Wanted};
 use super::{Document, groups, users};
@@ -158,7 +158,8 @@ pub async fn list(client: &ScimClient, kinds: &[Kind], query: &Query) -> Result<
     let (mut total, mut resources) = (0, Vec::new());
     for &kind in kinds {
         let window = ((start - 1).saturating_sub(total), count - resources.len());
-        let (found, shown) = match filter.as_ref().map(|filter| Test::of(kind.root(), filter)) {
+        let (found, shown) = match filter.as_ref().map(|filter| Predicate::of(kind.root(), filter))
+        {
             None => all(client, kind, window, query).await?,
             Some(Ok(test)) => passing(client, kind, &test, window, query).await?,
             Some(Err(_)) if kinds.len() > 1 => continue,
@@ -195,7 +196,7 @@ async fn all(
 async fn passing(
     client: &ScimClient,
     kind: Kind,
-    test: &Test,
+    test: &Predicate,
     (skip, take): (usize, usize),
     query: &Query,
 ) -> Result<(usize, Vec<Value>)> {

@@ -23,7 +23,7 @@ use crate::features::users::{self, User, passwords};
 
 const RETRY_AFTER: Duration = Duration::days(1);
 
-async fn is_ours(scim: &ScimTx<'_>, email: Option<&Email>) -> Result<bool> {
+async fn is_in_verified_domain(scim: &ScimTx<'_>, email: Option<&Email>) -> Result<bool> {
     let Some(email) = email else { return Ok(false) };
     Ok(domains::holder(scim.tx, email.domain()).await? == Some(scim.tenant()))
 }
@@ -33,13 +33,13 @@ async fn is_ours(scim: &ScimTx<'_>, email: Option<&Email>) -> Result<bool> {
 async fn retry_at(scim: &ScimTx<'_>, record: &Record) -> Result<Option<Timestamp>> {
     let waits = match record.user {
         Some(user) => !is_known(scim, user).await?,
-        None => is_ours(scim, record.email().as_ref()).await?,
+        None => is_in_verified_domain(scim, record.email().as_ref()).await?,
     };
     Ok((waits && record.is_active()).then(|| scim.tx.now().plus(RETRY_AFTER)))
 }
 
 pub async fn is_known(scim: &ScimTx<'_>, user: UserId) -> Result<bool> {
-    sso::knows(scim.tx, scim.tenant(), &users::find(scim.tx, user).await?).await
+    sso::is_account_trusted(scim.tx, scim.tenant(), &users::find(scim.tx, user).await?).await
 }
 
 pub async fn save(scim: &ScimTx<'_>, record: &Record) -> Result<()> {
@@ -47,18 +47,19 @@ pub async fn save(scim: &ScimTx<'_>, record: &Record) -> Result<()> {
 }
 
 /// Finds or creates the record's account, and adds it to the tenant or removes it.
-pub async fn settle(
+pub async fn sync_membership(
     scim: &ScimTx<'_>,
     old: Option<&Record>,
     record: &mut Record,
 ) -> Result<Vec<Event>> {
     let (tx, tenant, mut events) = (scim.tx, scim.by.space(), Vec::new());
     if let Some((old, user)) = old.zip(record.user)
-        && !follow(scim, old, record, user, &mut events).await?
+        && !update_account(scim, old, record, user, &mut events).await?
     {
         events.extend(end(scim, record.user.take()).await?);
     }
-    let is_wanted = record.is_active() && is_ours(scim, record.email().as_ref()).await?;
+    let is_wanted =
+        record.is_active() && is_in_verified_domain(scim, record.email().as_ref()).await?;
     let found = match (record.user, record.email()) {
         (Some(user), _) => Some(users::find(tx, user).await?),
         (None, Some(email)) => match users::with_email(tx, &email).await? {
@@ -71,8 +72,11 @@ pub async fn settle(
     };
     let Some(user) = found else { return Ok(events) };
     let is_member = members::find_in(tx, tenant.id, user.id).await?.is_some();
-    let is_known = sso::knows(tx, tenant.id, &user).await?;
-    let joins = !is_member && is_wanted && is_known && is_ours(scim, Some(&user.email)).await?;
+    let is_known = sso::is_account_trusted(tx, tenant.id, &user).await?;
+    let joins = !is_member
+        && is_wanted
+        && is_known
+        && is_in_verified_domain(scim, Some(&user.email)).await?;
     if !is_member && !joins {
         record.user.take_if(|_| record.document.get("active").is_none_or(|active| *active == true));
         return Ok(events);
@@ -114,7 +118,7 @@ pub async fn settle(
 
 /// Copies the record's new name or email to the account, if the tenant may change that account.
 /// Returns false if the record has a new email that the account can't be given.
-async fn follow(
+async fn update_account(
     scim: &ScimTx<'_>,
     old: &Record,
     record: &Record,
@@ -128,7 +132,7 @@ async fn follow(
     if moves
         && record.is_active()
         && old.is_active()
-        && !is_ours(scim, record.email().as_ref()).await?
+        && !is_in_verified_domain(scim, record.email().as_ref()).await?
     {
         return Err(
             Error::new(Code::DomainUnproven, message!("scim-domain-unverified")).about("emails")
@@ -150,7 +154,9 @@ async fn follow(
         let is_only_here =
             members::tenants_of(tx, user).await?.iter().all(|tenant| *tenant == scim.tenant());
         let Some(email) = record.email().filter(|_| is_only_here) else { return Ok(false) };
-        if !is_ours(scim, Some(&email)).await? || users::with_email(tx, &email).await?.is_some() {
+        if !is_in_verified_domain(scim, Some(&email)).await?
+            || users::with_email(tx, &email).await?.is_some()
+        {
             return Ok(false);
         }
         // Drop the credentials, or the holder of the old email would own an account under the new

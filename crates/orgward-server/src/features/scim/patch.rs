@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::Document;
 use super::fault::Fault;
-use super::filter::Test;
+use super::filter::Predicate;
 use super::schema::{Attribute, Kind, field};
 
 const MAX_OPERATIONS: usize = 1000;
@@ -30,7 +30,7 @@ struct Step {
     op: Op,
     /// The path to the attribute that changes, or to the list whose items change.
     path: Vec<&'static Attribute>,
-    filter: Option<Test>,
+    filter: Option<Predicate>,
     /// The sub-attribute that changes in each of those items.
     part: Option<&'static Attribute>,
     value: Value,
@@ -180,7 +180,7 @@ impl Step {
             return Err(invalid("filters what is no list"));
         }
         let filter = filter
-            .map(|filter| Test::of_items(last, &filter))
+            .map(|filter| Predicate::of_items(last, &filter))
             .transpose()
             .map_err(|problem| Fault::bad("invalidPath", problem))?;
         if op != Op::Remove && (filter.is_some() || of_every_item.is_some()) {
@@ -251,7 +251,7 @@ impl Step {
             let described: Document = self
                 .filter
                 .iter()
-                .flat_map(Test::equalities)
+                .flat_map(Predicate::equalities)
                 .map(|(name, value)| (name, value.clone()))
                 .collect();
             let new =

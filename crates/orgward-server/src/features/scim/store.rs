@@ -5,7 +5,7 @@ use orgward_platform::error::Result;
 use orgward_platform::fields::{Email, fold_case};
 use uuid::Uuid;
 
-use super::filter::Test;
+use super::filter::Predicate;
 use super::schema::Kind;
 use super::users::Record;
 use crate::access::Tx;
@@ -17,7 +17,7 @@ const IS_MEMBER: &str =
 /// Which resources to read. SQL applies only part of `test`, so the caller must still filter.
 pub struct Wanted<'a> {
     pub id: Option<Uuid>,
-    pub test: Option<&'a Test>,
+    pub test: Option<&'a Predicate>,
     pub after: Uuid,
     pub limit: usize,
 }
@@ -61,7 +61,7 @@ pub async fn records(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Resu
     );
     // Use only plain ASCII addresses here: SQLite and PostgreSQL lowercase other letters
     // differently.
-    let email = wanted.test.and_then(Test::wanted_email).filter(|email| {
+    let email = wanted.test.and_then(Predicate::wanted_email).filter(|email| {
         email.bytes().all(|byte| byte.is_ascii_graphic() && !b"\"\\".contains(&byte))
     });
     wanted

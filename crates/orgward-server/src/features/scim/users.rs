@@ -110,7 +110,7 @@ pub(crate) async fn create(scim: &ScimTx<'_>, document: Document) -> Result<Chan
     let mut record =
         Record { id: scim.tx.new_id(), document, user: None, created_at: now, updated_at: now };
     check(scim, &record).await?;
-    let events = membership::settle(scim, None, &mut record).await?;
+    let events = membership::sync_membership(scim, None, &mut record).await?;
     membership::save(scim, &record).await?;
     let event = record
         .event(scim, Action::ScimUserCreated)
@@ -136,7 +136,7 @@ pub(crate) async fn write(
     old: &Record,
     mut record: Record,
 ) -> Result<Changed<()>> {
-    let events = membership::settle(scim, Some(old), &mut record).await?;
+    let events = membership::sync_membership(scim, Some(old), &mut record).await?;
     if record == *old && events.is_empty() {
         return Ok(Changed::nothing(()));
     }

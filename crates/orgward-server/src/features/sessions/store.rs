@@ -130,7 +130,11 @@ pub async fn extend(
 }
 
 /// Marks the session `only` as having passed TOTP, and ends the user's other sessions.
-pub async fn keep_only_as_passed(tx: &Tx, user: UserId, only: Option<SessionId>) -> Result<()> {
+pub async fn mark_totp_and_end_others(
+    tx: &Tx,
+    user: UserId,
+    only: Option<SessionId>,
+) -> Result<()> {
     tx.lock_user(user).await?;
     let update = "UPDATE sessions SET passed_totp = COALESCE(id = $2, FALSE) WHERE user_id = $1 RETURNING id";
     tx.execute_invalidating_returned(update, params![user, only]).await?;
@@ -164,10 +168,10 @@ pub async fn spend(
     session: SessionId,
     hash: Digest,
     now: Timestamp,
-    graceless: Timestamp,
+    grace_cutoff: Timestamp,
 ) -> Result<bool> {
     let forget = "DELETE FROM refresh_tokens WHERE session_id = $1 AND spent_at <= $2";
-    conn.execute(forget, params![session, graceless]).await?;
+    conn.execute(forget, params![session, grace_cutoff]).await?;
     let spend = "UPDATE refresh_tokens SET spent_at = COALESCE(spent_at, $3)
                  WHERE session_id = $1 AND secret_sha256 = $2";
     Ok(conn.execute(spend, params![session, hash, now]).await? > 0)

@@ -56,13 +56,13 @@ pub async fn list(
 pub async fn listed_among(auth: &AuthContext, ids: &[SpaceId]) -> Result<Vec<Space>> {
     let mut listed = Vec::new();
     for space in store::get_all(auth.readers(), ids).await? {
-        let sight = async |level, id| auth.may::<CanView>(&SpaceRef::of(level, id)).await.ok();
+        let can_view = async |level, id| auth.may::<CanView>(&SpaceRef::of(level, id)).await.ok();
         let in_org = match space.org_id {
-            Some(org) => sight(Level::Org, org).await,
+            Some(org) => can_view(Level::Org, org).await,
             None => None,
         };
         if in_org.is_some_and(|by| by.holds(Builtin::ProjectsList))
-            || sight(space.level, space.id).await.is_some()
+            || can_view(space.level, space.id).await.is_some()
         {
             listed.push(space);
         }

@@ -119,7 +119,7 @@ async fn admit(
         }
         events.extend(join(tx, tenant, &connection, &user, role.as_deref()).await?);
     }
-    let sso = SsoSession { tenant: tenant.id, max_role: connection.reach.clone(), confirmed };
+    let sso = SsoSession { tenant: tenant.id, max_role: connection.max_role.clone(), confirmed };
     let tokens = sessions::start_through(tx, user.id, sso).await?.within(&mut events);
     events.push(Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id));
     mark_tested(tx, connection).await?;
@@ -157,8 +157,10 @@ async fn join(
 ) -> Result<Vec<Event>> {
     // The authority is unbounded, because the default role was authorized when it was chosen, and
     // an invitation is authorized against its sender.
-    let ceiling =
-        tx.model().role_named(tenant.level, &connection.reach).map_or(i64::MIN, |role| role.rank);
+    let ceiling = tx
+        .model()
+        .role_named(tenant.level, &connection.max_role)
+        .map_or(i64::MIN, |role| role.rank);
     let events = enrol(tx, tenant, &Authority::Unbounded, ceiling, user, role).await?;
     if events.is_empty() { Err(not_invited()) } else { Ok(events) }
 }

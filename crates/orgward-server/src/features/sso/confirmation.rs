@@ -92,7 +92,7 @@ impl Pending {
 
     /// Starts a confirmation for a user whose session is confined to one tenant, and who wants to
     /// open their other tenants.
-    pub async fn of_sign_in(app: &App, me: &SelfAccess, next: &str) -> Result<Option<Pending>> {
+    pub async fn of_session(app: &App, me: &SelfAccess, next: &str) -> Result<Option<Pending>> {
         let Some(tenant) = me.confined_to() else { return Ok(None) };
         let connection =
             store::get(app.db.readers(), app, tenant).await?.ok_or_else(no_connection)?;
@@ -217,7 +217,7 @@ async fn link(
         events = verification::drop_credentials(tx, &user).await?;
     } else {
         tx.app().throttle.take(TRIES, user.id, tx.now()).await?;
-        totp::pass(tx, user.id, code.as_ref()).await?;
+        totp::verify_code(tx, user.id, code.as_ref()).await?;
     }
     if is_mailed {
         events.extend(verification::mark_verified(tx, &user, waiting).await?);

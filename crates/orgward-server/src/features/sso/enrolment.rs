@@ -32,7 +32,7 @@ pub(crate) async fn create_account(
 
 /// Whether an account is known to belong to the person whom the tenant's provider means by that
 /// email. Anyone can sign up with another person's email, and wait to be given that person's roles.
-pub(crate) async fn knows(tx: &Tx, tenant: SpaceId, user: &User) -> Result<bool> {
+pub(crate) async fn is_account_trusted(tx: &Tx, tenant: SpaceId, user: &User) -> Result<bool> {
     if user.is_known_to(tenant) {
         return Ok(true);
     }
@@ -77,20 +77,24 @@ pub(crate) async fn enrol(
             && role.rank <= ceiling
             && guard.allow(by, Change::Share { role }).await.is_ok()
         {
-            events.extend(take_up(tx, invitation, user).await?);
+            events.extend(try_accept_invitation(tx, invitation, user).await?);
         }
     }
     if let Some(role) = role.filter(|_| events.is_empty()) {
         events = members::join(tx, by, tenant, user.id, role).await?;
     }
     for invitation in to_projects {
-        events.extend(take_up(tx, invitation, user).await?);
+        events.extend(try_accept_invitation(tx, invitation, user).await?);
     }
     Ok(events)
 }
 
 /// Accepts an invitation. If a rule refuses that, the invitation stays pending.
-async fn take_up(tx: &Tx, invitation: invitations::Invitation, user: &User) -> Result<Vec<Event>> {
+async fn try_accept_invitation(
+    tx: &Tx,
+    invitation: invitations::Invitation,
+    user: &User,
+) -> Result<Vec<Event>> {
     let mut events = Vec::new();
     match tx.savepoint(invitations::accept(tx, invitation, user.id)).await? {
         Ok(accepted) => _ = accepted.within(&mut events),

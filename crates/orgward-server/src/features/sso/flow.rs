@@ -133,7 +133,7 @@ impl Sealed for ProviderResponse {
 impl ProviderResponse {
     /// Whether the response is unsolicited. An attacker could have planted such a response in this
     /// browser.
-    pub fn is_unasked_for(&self) -> bool {
+    pub fn is_unsolicited(&self) -> bool {
         self.said.is_ok() && self.request.is_none()
     }
 }
@@ -211,12 +211,12 @@ pub async fn read_saml(
         return Err(no_connection());
     };
     let ours = SsoAddresses::of(app, tenant);
-    let turn = XML_READERS.acquire().await.map_err(Error::internal)?;
-    let (read, _) = tokio::task::spawn_blocking(move || (saml.read(&ours, &encoded, now), turn))
+    let permit = XML_READERS.acquire().await.map_err(Error::internal)?;
+    let (read, _) = tokio::task::spawn_blocking(move || (saml.read(&ours, &encoded, now), permit))
         .await
         .map_err(Error::internal)?;
     let request = read.as_ref().ok().and_then(|(request, _)| *request);
-    noted(anonymous, tenant, request, read.map(|(_, identity)| identity)).await
+    record_response(anonymous, tenant, request, read.map(|(_, identity)| identity)).await
 }
 
 /// The query parameters with which an OpenID provider redirects the browser back to us.
@@ -247,12 +247,12 @@ pub async fn read_oidc(
                 .await
         }
     };
-    noted(anonymous, tenant, request.map(|request| request.id), said).await
+    record_response(anonymous, tenant, request.map(|request| request.id), said).await
 }
 
 const UNEXPECTED_RESPONSE: Message = message!("sso-response-unexpected");
 
-async fn noted(
+async fn record_response(
     anonymous: &AnonymousContext,
     tenant: SpaceId,
     request: Option<Uuid>,

@@ -26,7 +26,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-pub(crate) use self::enrolment::{create_account, default_role, enrol, knows};
+pub(crate) use self::enrolment::{create_account, default_role, enrol, is_account_trusted};
 pub(crate) use self::review::review_due;
 pub use self::setup::{SsoSettings, remove, save};
 pub(crate) use self::store::{EXPIRING, rename_role};
@@ -109,7 +109,7 @@ struct Connection {
     id: Uuid,
     provider: Provider,
     trust: Uuid,
-    reach: String,
+    max_role: String,
     default_role: String,
     auto_provision: bool,
     enforce: bool,
@@ -122,7 +122,7 @@ struct Connection {
 
 impl Connection {
     fn covers_role(&self, app: &App, role: &Role) -> bool {
-        app.model.role_named(role.level, &self.reach).is_some_and(|reach| role.rank <= reach.rank)
+        app.model.role_named(role.level, &self.max_role).is_some_and(|max| role.rank <= max.rank)
     }
 }
 
@@ -203,7 +203,7 @@ async fn shown(
     let Connection {
         id,
         provider,
-        reach,
+        max_role,
         default_role,
         auto_provision,
         enforce,
@@ -226,7 +226,7 @@ async fn shown(
         default_role,
         auto_provision,
         enforce,
-        reach,
+        reach: max_role,
         tested_at,
         warnings,
         created_at,

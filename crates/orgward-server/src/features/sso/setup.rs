@@ -204,12 +204,16 @@ async fn max_role_of<'m>(
     }
     // A custom role may lack many permissions of the role whose rank it has, so find the highest
     // role that the caller may grant.
-    let mut reach = None;
+    let mut max_role = None;
     for role in tx.model().roles(by.space().level) {
-        reach =
-            guard.allow(by.authority(), Change::Share { role }).await.ok().map(|()| role).or(reach);
+        max_role = guard
+            .allow(by.authority(), Change::Share { role })
+            .await
+            .ok()
+            .map(|()| role)
+            .or(max_role);
     }
-    reach.ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("sso-no-role-to-give")))
+    max_role.ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("sso-no-role-to-give")))
 }
 
 async fn set_up(
@@ -219,7 +223,7 @@ async fn set_up(
     old: Option<&Connection>,
     provider: Provider,
 ) -> Result<Connection> {
-    let (reach, same) = (
+    let (max_role, same) = (
         max_role_of(tx, by, guard).await?,
         old.filter(|old| old.provider.identity() == provider.identity()),
     );
@@ -232,7 +236,7 @@ async fn set_up(
             .filter(|old| provider.trusts_no_more_than(&old.provider))
             .map_or_else(|| tx.new_id(), |old| old.trust),
         provider,
-        reach: reach.name.clone(),
+        max_role: max_role.name.clone(),
         default_role: guard.lowest_role().name.clone(),
         auto_provision: true,
         enforce: false,
@@ -298,13 +302,13 @@ pub(super) fn changed(old: Option<&Connection>, new: &Connection) -> Event {
 }
 
 fn audited(
-    Connection { provider, reach, default_role, auto_provision, enforce, .. }: &Connection,
+    Connection { provider, max_role, default_role, auto_provision, enforce, .. }: &Connection,
 ) -> Value {
     let ((kind, entity_id), saml) = (provider.identity(), provider.saml());
     json!({
         "kind": kind, "idp_entity_id": entity_id, "client_id": provider.oidc().map(|oidc| &oidc.client_id),
         "certificates": certificates(provider).iter().map(|certificate| &certificate.sha256).collect::<Vec<_>>(),
         "sign_in_url": saml.map(|saml| &saml.metadata.sign_in_url), "metadata_error": saml.and_then(|saml| saml.refresh_error.as_ref()),
-        "reach": reach, "default_role": default_role, "auto_provision": auto_provision, "enforce": enforce,
+        "reach": max_role, "default_role": default_role, "auto_provision": auto_provision, "enforce": enforce,
     })
 }

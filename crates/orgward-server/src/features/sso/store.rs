@@ -25,7 +25,7 @@ pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Opt
             provider: serde_json::from_slice(&provider)?,
             id: row.get("id")?,
             trust: row.get("trust")?,
-            reach: row.get("reach")?,
+            max_role: row.get("reach")?,
             default_role: row.get("default_role")?,
             auto_provision: row.get("auto_provision")?,
             enforce: row.get("enforce")?,
@@ -44,7 +44,7 @@ pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
         id,
         provider,
         trust,
-        reach,
+        max_role,
         default_role,
         auto_provision,
         enforce,
@@ -62,7 +62,7 @@ pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
             auto_provision = $7, enforce = $8, tested_at = $9, warned_at = $10, updated_at = $12";
     #[rustfmt::skip]
     let values = params![
-        tenant, id, sealed, trust, reach, default_role, auto_provision, enforce,
+        tenant, id, sealed, trust, max_role, default_role, auto_provision, enforce,
         tested_at, warned_at, created_at, updated_at, tx.now().plus(REVIEW_EVERY),
     ];
     tx.execute_invalidating(upsert, values, [*tenant]).await.map(drop)

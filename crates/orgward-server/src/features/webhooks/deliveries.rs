@@ -125,7 +125,7 @@ pub async fn list(
     filter: DeliveryFilter,
     paging: &Paging,
 ) -> Result<List<WebhookDelivery>> {
-    by.reader()?;
+    by.require_audit_read()?;
     let select = of(&super::get(auth, by, webhook).await?).filter_by("status = ?", filter.status);
     let select = select.filter_by("id < ?", paging.after::<Uuid>()?);
     let found = select.fetch(auth.readers(), "id DESC", u32::from(paging.limit) + 1).await?;
@@ -144,7 +144,7 @@ pub async fn replay(
     let (webhook, id) = (webhook.to_owned(), id.to_owned());
     let operation = async move |tx: &Tx, by: WebhookAccess| {
         let (_, webhook, id) =
-            (by.reader()?, super::find(tx, &by, &webhook).await?, parse_uuid(&id));
+            (by.require_audit_read()?, super::find(tx, &by, &webhook).await?, parse_uuid(&id));
         tx.execute(&format!("{AGAIN} WHERE webhook_id = $1 AND id = $2"), params![webhook.id, id])
             .await?;
         let found = of(&webhook).filter("id = ?", params![id]).fetch(tx, "id", 1).await?.pop();
@@ -165,7 +165,7 @@ pub async fn replay_failed(
     let target = AuditTarget::item("webhook", webhook);
     let webhook = webhook.to_owned();
     let operation = async move |tx: &Tx, by: WebhookAccess| {
-        let (_, webhook) = (by.reader()?, super::find(tx, &by, &webhook).await?);
+        let (_, webhook) = (by.require_audit_read()?, super::find(tx, &by, &webhook).await?);
         // Lock the webhook's row before its deliveries, in the same order as the sender.
         tx.execute("UPDATE webhooks SET resume_at = 0 WHERE id = $1", params![webhook.id]).await?;
         let update =

@@ -47,7 +47,7 @@ fn all_events() -> Vec<String> {
 
 impl NewWebhook {
     pub(super) async fn check(self, auth: &AuthContext, by: &WebhookAccess) -> Result<NewWebhook> {
-        by.reader()?;
+        by.require_audit_read()?;
         check_events(auth, &self.events)?;
         Ok(NewWebhook { url: checked_url(auth, &self.url).await?, ..self })
     }
@@ -59,7 +59,7 @@ impl WebhookPatch {
         auth: &AuthContext,
         by: &WebhookAccess,
     ) -> Result<WebhookPatch> {
-        by.reader()?;
+        by.require_audit_read()?;
         self.events.as_deref().map(|events| check_events(auth, events)).transpose()?;
         if let Some(url) = &mut self.url {
             *url = checked_url(auth, url).await?;

@@ -99,7 +99,7 @@ impl WebhookAccess {
     }
 
     /// Requires `audit:read` too, for operations that show audit entries or decide where they go.
-    pub fn reader(&self) -> Result<Maker> {
+    pub fn require_audit_read(&self) -> Result<Maker> {
         self.maker.clone()
     }
 
@@ -168,7 +168,7 @@ pub async fn create(
     let checked = async { new?.check(auth, &WebhookAccess::of(auth, space).await?).await }.await;
     let operation = async move |tx: &Tx, by: WebhookAccess| {
         let new = checked?;
-        let (maker, id) = (by.reader()?, tx.new_id());
+        let (maker, id) = (by.require_audit_read()?, tx.new_id());
         if store::list(tx, by.space_id(), &Paging::default()).await?.data.len() >= MAX_IN_A_SPACE {
             return Err(Error::new(
                 Code::LimitReached,
@@ -212,7 +212,7 @@ pub async fn update(
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: WebhookAccess| {
         let patch = checked?;
-        let (maker, old) = (by.reader()?, find(tx, &by, &id).await?);
+        let (maker, old) = (by.require_audit_read()?, find(tx, &by, &id).await?);
         let mut webhook = Webhook { maker, ..patch.applied_to(old.clone()) };
         if webhook == old {
             return Ok(Changed::nothing(webhook));
@@ -245,7 +245,7 @@ pub async fn rotate(
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: WebhookAccess| {
         let grace = grace?;
-        let (maker, old) = (by.reader()?, find(tx, &by, &id).await?);
+        let (maker, old) = (by.require_audit_read()?, find(tx, &by, &id).await?);
         let until = end_of_grace(grace, tx.now())?;
         let (secrets, secret) =
             Secrets::new(&tx.app().keyring, old.id, until.map(|_| &old.secrets))?;

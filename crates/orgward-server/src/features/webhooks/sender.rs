@@ -145,7 +145,7 @@ async fn send_batch(auth: AuthContext, id: Uuid) -> Result<()> {
         }
         None => None,
     };
-    let may_send = webhook.maker.still_reads(&auth, space.as_ref()).await?;
+    let may_send = webhook.maker.may_still_read(&auth, space.as_ref()).await?;
     let sent = if may_send { send_all(app, &webhook, due).await? } else { Vec::new() };
 
     let now = app.now();

@@ -48,7 +48,7 @@ impl Entry {
         let cell = |column| header.cell(line, column).map(unescape_formulas);
         let (email, named) =
             mailbox(&cell(Column::Email).ok_or(message!("import-row-no-address"))?)
-                .map_err(blame("email"))?;
+                .map_err(about_field("email"))?;
         let name =
             match [Column::FullName, Column::FirstName, Column::LastName, Column::Name].map(cell) {
                 [Some(full), ..] => Some(full),
@@ -62,7 +62,7 @@ impl Entry {
             let name: Option<Name> = checked(field, cell(name).map(spaced))?;
             match checked(field, cell(id))? {
                 None if name.is_some() && header.position(id).is_some() => {
-                    Err(blame(field)(message!("import-row-no-id")))
+                    Err(about_field(field)(message!("import-row-no-id")))
                 }
                 id => Ok(id
                     .or_else(|| name.as_deref()?.to_owned().try_into().ok())
@@ -72,7 +72,7 @@ impl Entry {
         let hash = cell(Column::PasswordHash);
         hash.as_deref()
             .map_or(Ok(()), passwords::check_imported_hash)
-            .map_err(blame("password_hash"))?;
+            .map_err(about_field("password_hash"))?;
         Ok(Entry {
             line: line.number,
             email,
@@ -86,7 +86,7 @@ impl Entry {
     }
 }
 
-fn blame(field: &str) -> impl Fn(Message) -> Message {
+fn about_field(field: &str) -> impl Fn(Message) -> Message {
     move |problem| Error::invalid(field, problem).detail()
 }
 
@@ -95,9 +95,9 @@ fn checked<T: TryFrom<String, Error = Message>>(
     text: Option<String>,
 ) -> Result<Option<T>, Message> {
     if text.as_deref().is_some_and(is_mangled) {
-        return Err(blame(field)(message!("import-cell-mangled")));
+        return Err(about_field(field)(message!("import-cell-mangled")));
     }
-    text.map(T::try_from).transpose().map_err(blame(field))
+    text.map(T::try_from).transpose().map_err(about_field(field))
 }
 
 /// Whether a spreadsheet has damaged the text: it is an error value such as `#N/A`, a long number

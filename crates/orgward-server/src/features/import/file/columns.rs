@@ -53,7 +53,7 @@ const SPELLINGS: &[(Column, &[&str])] = &[
 ];
 
 /// Normalizes text for comparison by dropping case, accents, spaces and punctuation.
-pub fn loosely(text: &str) -> String {
+pub fn normalize(text: &str) -> String {
     slug::slugify(text).replace('-', "")
 }
 
@@ -80,7 +80,7 @@ impl Header {
 
     fn of(line: &Line) -> Option<Header> {
         let known = |title: &str| {
-            let title = loosely(title);
+            let title = normalize(title);
             SPELLINGS
                 .iter()
                 .find(|(_, spellings)| spellings.contains(&&*title))

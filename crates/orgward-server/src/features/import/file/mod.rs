@@ -12,7 +12,7 @@ use orgward_platform::message::Message;
 
 pub use self::cells::{Entry, Named, Unreadable};
 use self::columns::Header;
-pub use self::columns::loosely;
+pub use self::columns::normalize;
 
 pub const MAX_BYTES: usize = 20 << 20;
 const MAX_ROWS: usize = 100_000;
