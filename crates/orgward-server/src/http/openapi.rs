@@ -29,8 +29,7 @@ pub fn complete_path(path: &str, mut item: PathItem, level: Option<Level>) -> Pa
         }
         let is_public = operation.security.is_some();
         let acting_user = (!is_public).then(|| {
-            let about =
-                "With a system key: the user to be judged as, by UUID, external id or email.";
+            let about = "With a system key: the user to act for, by UUID, external id or email.";
             parameter("Orgward-Acting-User", ParameterIn::Header, Required::False, about)
         });
         let parameters = in_path.iter().cloned().chain(acting_user);
@@ -83,8 +82,8 @@ pub fn complete(mut document: OpenApi, public_url: &str) -> OpenApi {
     document.servers = Some(vec![Server::new(public_url)]);
 
     let bearer = HttpBuilder::new().scheme(HttpAuthScheme::Bearer);
-    let bearer = bearer.description(Some("A system key, an access token or a space's key")).build();
-    let header = ApiKey::Header(ApiKeyValue::with_description("X-API-Key", "A space's key"));
+    let bearer = bearer.description(Some("A system key, an access token or an API key")).build();
+    let header = ApiKey::Header(ApiKeyValue::with_description("X-API-Key", "An API key"));
     let components = document.components.get_or_insert_default();
     components.schemas.insert(Problem::name().into(), Problem::schema());
     // The model file rejects unknown keys in quotas, but responses have additional keys.

@@ -66,7 +66,7 @@ pub(crate) async fn warn_of_change(tx: &Tx, user: &User, part: &str) -> Result<(
         subject: format!("Your {app} {part} was changed"),
         body: format!("The {part} of your {app} account was changed."),
         link: None,
-        note: format!("If this wasn't you, contact the support of {app} at once."),
+        note: format!("If this wasn't you, contact the support team of {app} at once."),
     };
     let envelope = Envelope {
         mail_server: PLATFORM,

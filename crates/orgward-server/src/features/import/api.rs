@@ -27,7 +27,7 @@ pub fn routes(routes: Routes) -> Routes {
 /// per line.
 #[utoipa::path(post, path = "/v1/{space}/members/import", tag = "Members", params(ImportOptions),
     request_body(content = String, content_type = "application/octet-stream", description = "The file itself, of up to 20 MiB"),
-    responses((status = 200, description = "What came of each row", body = ImportReport)))]
+    responses((status = 200, description = "The outcome of each row", body = ImportReport)))]
 async fn import_members(
     auth: Result<AuthContext>,
     space: SpaceRef,
@@ -45,7 +45,7 @@ async fn import_members(
 /// external id. Spaces that don't exist yet are created.
 #[utoipa::path(post, path = "/v1/import", tag = "Members", params(ImportOptions),
     request_body(content = String, content_type = "application/octet-stream", description = "The file itself, of up to 20 MiB"),
-    responses((status = 200, description = "What came of each row", body = ImportReport)))]
+    responses((status = 200, description = "The outcome of each row", body = ImportReport)))]
 async fn import_everything(
     auth: Result<AuthContext>,
     Query(options): Query<ImportOptions>,

@@ -56,7 +56,7 @@ async fn delete_mail_server(auth: AuthContext, space: SpaceRef) -> Result<NoCont
 ///
 /// Needs `mail:manage`. If sending fails, the status is still 200, and the body gives the cause.
 #[utoipa::path(post, path = "/v1/{space}/mail/test", tag = "Mail", request_body = Option<TestMessage>,
-    responses((status = 200, description = "How it went", body = TestResult)))]
+    responses((status = 200, description = "The result of the test", body = TestResult)))]
 async fn test_mail_server(
     space: SpaceRef,
     AuthedJson(auth, body): AuthedJson<TestMessage, true>,

@@ -37,7 +37,7 @@ async fn list_oidc_clients(
 ///
 /// Users aren't asked for their consent, so register only apps of your own.
 #[utoipa::path(post, path = "/v1/oidc-clients", tag = "Sign-in for apps", request_body = NewOidcClient,
-    responses((status = 201, description = "The client, and this once its secret", body = IssuedOidcClient)))]
+    responses((status = 201, description = "The client, with its secret, which is shown only this once", body = IssuedOidcClient)))]
 async fn create_oidc_client(
     AuthedJson(auth, new): AuthedJson<NewOidcClient>,
 ) -> Result<Created<IssuedOidcClient>> {
@@ -63,7 +63,7 @@ async fn update_oidc_client(
 
 /// Rotate an app's secret
 #[utoipa::path(post, path = "/v1/oidc-clients/{client}/rotate", tag = "Sign-in for apps", request_body = Option<OidcClientRotation>,
-    responses((status = 200, description = "The client, and this once its secret", body = IssuedOidcClient)))]
+    responses((status = 200, description = "The client, with its secret, which is shown only this once", body = IssuedOidcClient)))]
 async fn rotate_oidc_client(
     Item(id): Item,
     AuthedJson(auth, rotation): AuthedJson<OidcClientRotation, true>,

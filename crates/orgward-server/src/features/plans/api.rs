@@ -134,7 +134,7 @@ async fn list_ledger(
 /// For the backend and platform administrators.
 #[utoipa::path(post, path = "/v1/{space}/credits", tag = "Plans", request_body = TopUp, responses(
     (status = 201, description = "The entry", body = Receipt),
-    (status = 200, description = "The earlier entry of this id", body = Receipt)))]
+    (status = 200, description = "The entry that was recorded earlier with this id", body = Receipt)))]
 async fn add_credits(
     space: SpaceRef,
     AuthedJson(auth, top_up): AuthedJson<TopUp>,
@@ -163,7 +163,7 @@ async fn list_usage(
 /// exceed the storage quota, the response is a 402 and no part of the report is recorded.
 #[utoipa::path(post, path = "/v1/{space}/usage", tag = "Plans", request_body = UsageReport, responses(
     (status = 201, description = "The entry", body = Receipt),
-    (status = 200, description = "The earlier entry of this id", body = Receipt)))]
+    (status = 200, description = "The entry that was recorded earlier with this id", body = Receipt)))]
 async fn report_usage(
     space: SpaceRef,
     AuthedJson(auth, report): AuthedJson<UsageReport>,

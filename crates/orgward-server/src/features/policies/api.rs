@@ -151,7 +151,7 @@ async fn unassign_policy(
 ///
 /// Needs `policies:read`.
 #[utoipa::path(get, path = "/v1/{space}/members/{user}/policies", tag = "Policies", params(Paging),
-    responses((status = 200, description = "All of them, widest first", body = List<AppliedPolicy>)))]
+    responses((status = 200, description = "All of them, the organization's first", body = List<AppliedPolicy>)))]
 async fn list_member_policies(
     auth: AuthContext,
     space: SpaceRef,

@@ -48,7 +48,7 @@ async fn list_scim_tokens(
 /// The token authenticates an identity provider at `/scim/v2`. It can manage only the roles that
 /// the caller may manage, and stops working if the caller loses `sso:manage`.
 #[utoipa::path(post, path = "/v1/{space}/scim-tokens", tag = "Single sign-on", request_body = Option<NewScimToken>,
-    responses((status = 201, description = "The token, and this once its secret", body = IssuedScimToken)))]
+    responses((status = 201, description = "The token, with its secret, which is shown only this once", body = IssuedScimToken)))]
 async fn create_scim_token(
     space: SpaceRef,
     AuthedJson(auth, new): AuthedJson<NewScimToken, true>,
@@ -60,7 +60,7 @@ async fn create_scim_token(
 ///
 /// The caller becomes the token's creator, so the new secret acts with the caller's authority.
 #[utoipa::path(post, path = "/v1/{space}/scim-tokens/{token}/rotate", tag = "Single sign-on", request_body = Option<ScimTokenRotation>,
-    responses((status = 200, description = "The token, and this once its secret", body = IssuedScimToken)))]
+    responses((status = 200, description = "The token, with its secret, which is shown only this once", body = IssuedScimToken)))]
 async fn rotate_scim_token(
     space: SpaceRef,
     Item(id): Item,

@@ -44,7 +44,7 @@ async fn refresh_tokens(
 
 /// Sign out
 #[utoipa::path(post, path = "/v1/auth/logout", tag = "Accounts",
-    responses((status = 200, description = "The sign-in has ended", body = Done)))]
+    responses((status = 200, description = "The session has ended", body = Done)))]
 async fn sign_out(auth: AuthContext) -> Result<Json<Done>> {
     super::sign_out(&auth).await?;
     Ok(DONE)

@@ -317,7 +317,7 @@ pub async fn revoke(auth: &AuthContext, id: &str) -> Result<()> {
         me.require_covers(None)?;
         let id = SessionId(parse_uuid(&id).unwrap_or_default());
         let event = end_one(tx, me.id, id, Action::SessionRevoked).await?;
-        Ok(Changed::new((), event.ok_or_else(|| Error::not_found("sign-in"))?))
+        Ok(Changed::new((), event.ok_or_else(|| Error::not_found("session"))?))
     };
     auth.change_account(Action::SessionRevoked, operation).await
 }

@@ -60,7 +60,7 @@ async fn list_webhooks(
 /// its projects. A webhook of the whole installation receives the events of all tenants and
 /// accounts.
 #[utoipa::path(post, path = "/v1/{space}/webhooks", tag = "Webhooks", request_body = NewWebhook,
-    responses((status = 201, description = "The webhook, and this once its secret", body = WithSecret<Webhook>)))]
+    responses((status = 201, description = "The webhook, with its secret, which is shown only this once", body = WithSecret<Webhook>)))]
 async fn create_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
     AuthedJson(auth, new): AuthedJson<NewWebhook>,
@@ -115,7 +115,7 @@ async fn delete_webhook(
 ///
 /// Needs `webhooks:manage` and `audit:read`.
 #[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/rotate", tag = "Webhooks", request_body = Option<WebhookRotation>,
-    responses((status = 200, description = "The webhook, and this once its secret", body = WithSecret<Webhook>)))]
+    responses((status = 200, description = "The webhook, with its secret, which is shown only this once", body = WithSecret<Webhook>)))]
 async fn rotate_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
     Item(id): Item,
@@ -136,7 +136,7 @@ async fn rotate_webhook(
 /// Needs `webhooks:manage`. If the delivery fails, the response is still a 200, with the cause in
 /// `error`.
 #[utoipa::path(post, path = "/v1/{space}/webhooks/{webhook}/test", tag = "Webhooks",
-    responses((status = 200, description = "How it went", body = WebhookTest)))]
+    responses((status = 200, description = "The result of the test", body = WebhookTest)))]
 async fn test_webhook(
     auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
