@@ -70,15 +70,15 @@ fn a_delegation_is_checked_and_ends_with_the_membership() {
     for left in [WEB, ACME] {
         delegate(&olga, "dana", json!({})).created();
         assert_eq!(may_decide(&app, "dana", Some("low"))["allowed"], true);
-        olga.remove(left, "dana").gone();
+        olga.remove(left, "dana").no_content();
         app.backend.add(WEB, "dana", "viewer").created();
         assert_eq!(may_decide(&app, "dana", Some("low"))["allowed"], false);
     }
     let delegation = delegate(&olga, "dana", json!({})).created();
-    olga.delete(format!("{WEB}/delegations/{}", text(&delegation["id"]))).gone();
+    olga.delete(format!("{WEB}/delegations/{}", text(&delegation["id"]))).no_content();
     assert_eq!(may_decide(&app, "dana", Some("low"))["allowed"], false);
     delegate(&olga, "dana", json!({})).created();
-    olga.delete(ACME).gone();
+    olga.delete(ACME).no_content();
 }
 
 #[test]
@@ -178,11 +178,11 @@ fn a_delegation_ends_with_the_last_role_in_the_project_however_that_was_held() {
         assert!(olga.pages(&format!("{WEB}/delegations"), 9, "id").is_empty());
     };
     let (_, path) = by_group("Left");
-    ends(&|| olga.delete(format!("{path}/members/dana")).gone());
+    ends(&|| olga.delete(format!("{path}/members/dana")).no_content());
     let (_, path) = by_group("Deleted");
-    ends(&|| olga.delete(&path).gone());
+    ends(&|| olga.delete(&path).no_content());
     let (id, _) = by_group("Withdrawn");
-    ends(&|| olga.delete(format!("{WEB}/groups/{id}")).gone());
+    ends(&|| olga.delete(format!("{WEB}/groups/{id}")).no_content());
     olga.set_role(ACME, "dana", "member").ok();
     ends(&|| _ = olga.set_role(ACME, "dana", "guest").ok());
     let role = json!({"name": "scout", "permissions": [], "in_projects": "viewer"});

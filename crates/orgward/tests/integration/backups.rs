@@ -133,7 +133,7 @@ fn everything_opens_under_a_rotated_master_key_and_nothing_under_the_old() {
     let mut app = TestApp::new();
     app.acme();
     app.backend.put(format!("{ACME}/secrets/a"), json!({"value": "kept"})).created();
-    let (olga, before) = (app.let_in("olga"), export(&app.backend, ACME));
+    let (olga, before) = (app.sign_in_by_reset("olga"), export(&app.backend, ACME));
     let path = app.storage.data_dir.master_key_path();
     let first = fs::read_to_string(&path).unwrap();
     app.stop();

@@ -54,7 +54,7 @@ fn a_groups_role_holds_at_once_and_every_answer_names_the_group() {
         !app.backend.allows("gus", "data:write", WEB)
             && app.backend.allows("gus", "data:read", WEB)
     );
-    olga.delete(format!("{path}/members/gus")).gone();
+    olga.delete(format!("{path}/members/gus")).no_content();
     gus.get(WEB).problem(404, "not_found");
     assert_eq!(column(&olga.get(format!("{ACME}/access-review")).ok(), "role").len(), 2);
 }
@@ -67,7 +67,7 @@ fn leaving_the_organization_ends_its_groups_for_good() {
     let (id, path) = group(&olga, "Design", &["gus"]);
     give(&olga, &id, "member").created();
     assert!(app.backend.allows("gus", "data:read", WEB));
-    olga.remove(ACME, "gus").gone();
+    olga.remove(ACME, "gus").no_content();
     olga.post(format!("{path}/members"), json!({"user": "gus"})).problem(404, "not_found");
     app.backend.add(ACME, "gus", "guest").created();
     assert!(!app.backend.allows("gus", "data:read", WEB));
@@ -84,11 +84,11 @@ fn deleting_a_group_or_its_project_ends_what_it_gave() {
     give(&olga, &first, "member").created();
     give(&olga, &second, "viewer").created();
     assert!(app.backend.allows("gus", "data:write", WEB));
-    olga.delete(path).gone();
+    olga.delete(path).no_content();
     assert_eq!(app.backend.check("gus", "data:write", WEB)["role"], "viewer");
-    olga.delete(WEB).gone();
+    olga.delete(WEB).no_content();
     app.verify().unwrap();
-    olga.delete(ACME).gone();
+    olga.delete(ACME).no_content();
 }
 
 #[test]
@@ -130,6 +130,7 @@ fn a_groups_policy_applies_to_its_members_after_the_wider_ones() {
         olga.get(format!("{ACME}/policies/strict/assignments")).ok()["data"],
         json!([assigned[0]])
     );
-    olga.delete(format!("{ACME}/policies/strict/assignments/{}", text(&assigned[0]["id"]))).gone();
+    olga.delete(format!("{ACME}/policies/strict/assignments/{}", text(&assigned[0]["id"])))
+        .no_content();
     assert_eq!(column(&applying("mia"), "name"), ["wide"]);
 }

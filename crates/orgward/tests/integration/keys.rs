@@ -73,7 +73,7 @@ fn an_admin_neither_rotates_nor_edits_an_owners_key_but_may_revoke_it() {
     let adam = app.member(ACME, "adam", "admin");
     rotate(&adam, ACME, &key, json!({})).problem(403, "forbidden");
     adam.patch(path(ACME, &key), json!({"scopes": ["data:read"]})).problem(403, "forbidden");
-    adam.delete(path(ACME, &key)).gone();
+    adam.delete(path(ACME, &key)).no_content();
     assert_eq!(app.verdict(&key, json!({})), "revoked");
     rotate(&app.backend, ACME, &key, json!({})).problem(409, "key_revoked");
 }
@@ -88,7 +88,7 @@ fn a_key_never_makes_keys() {
         .problem(403, "forbidden");
     caller.patch(path(ACME, &key), json!({"name": "k"})).problem(403, "forbidden");
     rotate(&caller, ACME, &key, json!({})).problem(403, "forbidden");
-    caller.delete(path(ACME, &key)).gone();
+    caller.delete(path(ACME, &key)).no_content();
 }
 
 #[test]
@@ -121,7 +121,7 @@ fn a_secret_in_its_grace_gains_nothing_and_goes_with_its_creators_keys() {
     for permission in ["data:read", "data:write"] {
         assert_eq!(app.verdict(&old, json!({"permission": permission})), "scope");
     }
-    olga.remove(ACME, "adam?revoke_keys=true").gone();
+    olga.remove(ACME, "adam?revoke_keys=true").no_content();
     assert_eq!([&old, &new].map(|key| app.verdict(key, json!({}))), ["revoked", "valid"]);
 }
 
@@ -131,7 +131,7 @@ fn a_removed_owners_key_serves_the_app_but_manages_nobody() {
     let olga = app.tenant(WEB, "olga");
     let key = app.member(WEB, "otto", "owner").key(WEB, &["management", "inference"]);
     app.holding(&key).get(format!("{WEB}/members")).ok();
-    olga.remove(WEB, "otto").gone();
+    olga.remove(WEB, "otto").no_content();
     olga.patch(path(WEB, &key), json!({"name": key["name"]})).ok();
 
     app.holding(&key).add(WEB, "otto@example.com", "owner").problem_naming(
@@ -160,7 +160,7 @@ fn removal_revokes_a_members_keys_on_request() {
         adam.key(WEB, &["data:read"]),
         olga.key(WEB, &["data:read"]),
     ];
-    olga.remove(ACME, "adam?revoke_keys=true").gone();
+    olga.remove(ACME, "adam?revoke_keys=true").no_content();
     assert_eq!(keys.map(|key| app.verdict(&key, json!({}))), ["revoked", "revoked", "valid"]);
 }
 

@@ -11,7 +11,7 @@ fn the_only_owner_cannot_step_down_leave_or_be_deleted() {
     app.backend.delete("/v1/users/olga").problem(409, "last_owner");
     assert_eq!(app.roles(ACME), ["olga=owner"]);
     app.member(ACME, "otto", "owner");
-    olga.remove(ACME, "olga").gone();
+    olga.remove(ACME, "olga").no_content();
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn project_roles_end_with_the_organization_and_stay_gone() {
     let pat = app.member(WEB, "pat", "admin");
     assert_eq!(app.roles(ACME), ["olga=owner", "pat=guest"]);
     assert!(pat.allows("pat", "data:write", WEB));
-    olga.remove(ACME, "pat").gone();
+    olga.remove(ACME, "pat").no_content();
     pat.get(WEB).problem(404, "not_found");
     app.backend.add(ACME, "pat", "guest").created();
     assert!(!app.backend.allows("pat", "data:read", WEB) && app.roles(WEB).is_empty());

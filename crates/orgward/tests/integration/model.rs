@@ -117,7 +117,7 @@ fn a_feature_is_not_turned_on_while_a_key_or_a_role_names_its_permission() {
     for (holder, path) in [(&key, "keys"), (&role, "roles")] {
         assert!(refusal(&mut app, &on).contains(text(&holder["id"])));
         app.restart(&off).unwrap();
-        app.backend.delete(format!("{ACME}/{path}/{}", text(&holder["id"]))).gone();
+        app.backend.delete(format!("{ACME}/{path}/{}", text(&holder["id"]))).no_content();
     }
     app.restart(&on).unwrap();
     app.backend.key(ACME, &["gateway:run"]);

@@ -142,7 +142,7 @@ fn the_tokens_say_who_and_where_and_a_check_says_what_holds_now() {
     for claims in [
         part(&tokens["id_token"], 1),
         part(&tokens["access_token"], 1),
-        app.bearing(&tokens).get("/oauth/userinfo").ok(),
+        app.with_token(&tokens).get("/oauth/userinfo").ok(),
     ] {
         assert_eq!(
             ["email", "external_id", "tenant_external_id", "role"].map(|name| text(&claims[name])),
@@ -160,8 +160,8 @@ fn the_tokens_say_who_and_where_and_a_check_says_what_holds_now() {
     assert_eq!(notes.reason(&tokens["access_token"]), "missing_permission");
     let tokens = notes.refresh(&tokens).ok();
     assert_eq!(part(&tokens["access_token"], 1)["role"], "viewer");
-    app.backend.remove(ACME, "mia").gone();
-    assert_error(app.bearing(&tokens).get("/oauth/userinfo"), 401, "invalid_token");
+    app.backend.remove(ACME, "mia").no_content();
+    assert_error(app.with_token(&tokens).get("/oauth/userinfo"), 401, "invalid_token");
     assert_error(notes.refresh(&tokens), 400, "invalid_grant");
 }
 
@@ -173,7 +173,7 @@ fn no_token_of_an_app_manages_the_account_or_passes_for_another_kind() {
     for (method, path) in
         [("GET", "/v1/me"), ("DELETE", "/v1/me"), ("POST", "/v1/me/totp"), ("GET", ACME)]
     {
-        app.bearing(&tokens).send(method, path, None).problem_naming(
+        app.with_token(&tokens).send(method, path, None).problem_naming(
             403,
             "forbidden",
             "issued to an app",
@@ -192,7 +192,7 @@ fn no_token_of_an_app_manages_the_account_or_passes_for_another_kind() {
     }
     assert_error(notes.refresh(&own), 400, "invalid_grant");
     assert_error(Registered::new(&app, json!({})).refresh(&tokens), 400, "invalid_grant");
-    for caller in [app.bearing(&own), app.backend.clone(), app.backend.anonymous()] {
+    for caller in [app.with_token(&own), app.backend.clone(), app.backend.anonymous()] {
         assert_error(caller.get("/oauth/userinfo"), 401, "invalid_token");
     }
     notes.refresh(&tokens).ok();
@@ -356,8 +356,8 @@ fn every_way_of_ending_an_app_session_works() {
             app.advance("11s");
             assert_error(notes.refresh(tokens), 400, "invalid_grant");
         },
-        &|_, _| _ = app.let_in("mia"),
-        &|_, _| app.backend.delete(format!("{CLIENTS}/{}", notes.id)).gone(),
+        &|_, _| _ = app.sign_in_by_reset("mia"),
+        &|_, _| app.backend.delete(format!("{CLIENTS}/{}", notes.id)).no_content(),
     ];
     for (way, end) in ways.into_iter().enumerate() {
         let mia = app.browser_of("mia");
@@ -403,7 +403,7 @@ fn secrets_and_keys_rotate_and_nobody_is_signed_out() {
 fn signing_in_again_keeps_ones_apps_and_another_user_ends_them() {
     let app = TestApp::new();
     let (notes, mia) = with_mia(&app);
-    app.let_in("olga");
+    app.sign_in_by_reset("olga");
     let tokens = notes.sign_in(&mia, &[]);
     let again =
         Visitor { session: mia.sign_in("/login", "mia").cookie("session").to_owned(), ..mia };

@@ -259,6 +259,6 @@ fn a_page_names_only_the_people_and_projects_that_its_reader_may_know() {
     };
     assert!(shows(&olga, "keys", "maker@") && !shows(&clara, "keys", "maker@"));
     assert!(shows(&olga, "plan", "Usage in web") && !shows(&clara, "plan", "Usage in web"));
-    app.backend.remove(ACME, "maker").gone();
+    app.backend.remove(ACME, "maker").no_content();
     assert!(shows(&olga, "keys", "A former member") && !shows(&olga, "keys", "maker@"));
 }

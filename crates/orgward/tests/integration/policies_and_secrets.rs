@@ -61,8 +61,8 @@ fn the_backend_fetches_a_secret_for_a_user_or_a_key_that_never_sees_it() {
         assert_eq!(app.verification(key, asked).get("secrets"), None);
     }
     mia.get(&path).problem(403, "forbidden");
-    fetch(&app.let_in("mia")).problem(403, "forbidden");
-    olga.delete(&path).gone();
+    fetch(&app.sign_in_by_reset("mia")).problem(403, "forbidden");
+    olga.delete(&path).no_content();
     fetch(&mia).problem(404, "not_found");
     app.backend.patch(ACME, json!({"status": "suspended"})).ok();
     fetch(&mia).problem(403, "space_suspended");
@@ -143,10 +143,10 @@ fn the_policies_that_apply_come_widest_first_and_are_never_stale() {
     lead.delete(format!("{WEB}/policies/a/assignments/{}", text(&of_b["id"])))
         .problem(404, "not_found");
     olga.put(format!("{ACME}/policies/c"), json!({"document": 2})).ok();
-    olga.delete(format!("{ACME}/policies/b/assignments/{}", text(&of_b["id"]))).gone();
-    lead.delete(format!("{WEB}/policies/a")).gone();
+    olga.delete(format!("{ACME}/policies/b/assignments/{}", text(&of_b["id"]))).no_content();
+    lead.delete(format!("{WEB}/policies/a")).no_content();
     assert_eq!(applying(), ["c2 org"]);
-    olga.delete(ACME).gone();
+    olga.delete(ACME).no_content();
 }
 
 #[test]

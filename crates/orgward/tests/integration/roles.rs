@@ -68,7 +68,7 @@ fn a_role_in_use_goes_only_with_a_replacement() {
     assert!(app.backend.allows("gus", "data:write", WEB));
     olga.delete(format!("{ROLES}/editor")).problem_naming(409, "role_in_use", "replacement");
     olga.delete(format!("{ROLES}/editor?replacement=editor")).problem(422, "invalid");
-    olga.delete(format!("{ROLES}/editor?replacement=viewer")).gone();
+    olga.delete(format!("{ROLES}/editor?replacement=viewer")).no_content();
     for user in ["pat", "gus"] {
         assert_eq!(app.backend.check(user, "data:write", WEB)["role"], "viewer");
     }

@@ -106,7 +106,7 @@ fn deleting_an_organization_ends_everything_in_it_but_its_log() {
     );
 
     app.member(ACME, "adam", "admin").delete(ACME).problem_naming(403, "forbidden", "space:delete");
-    olga.delete(ACME).gone();
+    olga.delete(ACME).no_content();
     assert_eq!(app.backend.check("olga", "data:read", WEB)["reason"], "unknown_space");
     assert_eq!(app.verdict(&key, json!({})), "not_found");
     let log = app.backend.get(format!("/v1/audit/tenants/{}", text(&id))).ok();

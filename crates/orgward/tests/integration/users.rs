@@ -103,7 +103,7 @@ fn a_revoked_system_key_stops_at_once() {
     let listed = app.holding(&key).get("/v1/system-keys").ok();
     assert_eq!(column(&listed, "name"), ["tests", "second"]);
     assert!(!listed.to_string().contains(text(&key["secret"])));
-    app.backend.delete(format!("/v1/system-keys/{}", text(&key["id"]))).gone();
+    app.backend.delete(format!("/v1/system-keys/{}", text(&key["id"]))).no_content();
     app.holding(&key).get("/v1/system-keys").problem(401, "unauthorized");
 }
 

@@ -1,4 +1,4 @@
-mod mailbox;
 mod sessions;
 mod signup;
 mod totp;
+mod verification;

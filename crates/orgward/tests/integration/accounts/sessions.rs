@@ -58,13 +58,13 @@ fn a_session_lasts_while_it_is_refreshed_but_not_for_ever() {
     let (_, mut tokens) = signed_in_twice(&app);
     let idle = app.login("pat", PASSWORD).ok();
     app.restart("standard").unwrap();
-    app.bearing(&tokens).me();
+    app.with_token(&tokens).me();
     app.advance("15m");
-    app.bearing(&tokens).get("/v1/me").problem_naming(401, "unauthorized", "expired");
+    app.with_token(&tokens).get("/v1/me").problem_naming(401, "unauthorized", "expired");
     for _ in 0..3 {
         app.advance("29d");
         tokens = refresh(&app, &tokens).ok();
-        app.bearing(&tokens).me();
+        app.with_token(&tokens).me();
     }
     refresh(&app, &idle).problem(401, "unauthorized");
     app.advance("3d");
@@ -78,7 +78,7 @@ fn two_tabs_that_refresh_with_the_same_token_both_stay_signed_in() {
     let tabs = at_once([|| refresh(app, &tokens).ok(); 2]);
     app.advance("1h");
     for tab in tabs {
-        app.bearing(&refresh(app, &tab).ok()).me();
+        app.with_token(&refresh(app, &tab).ok()).me();
         app.advance("1m");
     }
 }
@@ -91,7 +91,7 @@ fn a_spent_refresh_token_ends_its_session_and_no_other() {
     app.advance("10s");
     let third = refresh(&app, &second).ok();
     refresh(&app, &stolen).problem_naming(401, "unauthorized", "used before");
-    app.bearing(&third).is_signed_out();
+    app.with_token(&third).is_signed_out();
     refresh(&app, &third).problem(401, "unauthorized");
     other.me();
     assert_eq!(app.log("/v1")[0]["changes"]["reason"], "refresh_token_reused");
@@ -105,9 +105,9 @@ fn users_list_and_end_their_own_sessions() {
     assert_eq!([0, 1].map(|at| listed["data"][at]["current"] == true), [true, false]);
     let path = format!("/v1/me/sessions/{}", column(&listed, "id")[1]);
     app.sign_up("sam").delete(&path).problem(404, "not_found");
-    app.bearing(&second).me();
-    first.delete(&path).gone();
-    app.bearing(&second).is_signed_out();
+    app.with_token(&second).me();
+    first.delete(&path).no_content();
+    app.with_token(&second).is_signed_out();
     refresh(&app, &second).problem(401, "unauthorized");
     first.send("POST", "/v1/auth/logout", None).ok();
     first.is_signed_out();
@@ -128,21 +128,21 @@ fn a_password_change_a_reset_and_a_suspension_end_every_session() {
             app.login("pat", PASSWORD).problem(401, "invalid_credentials");
             app.login("pat", "another good phrase").ok();
         },
-        |app, _| _ = app.let_in("pat"),
+        |app, _| _ = app.sign_in_by_reset("pat"),
         |app, _| {
             app.backend.patch("/v1/users/pat@example.com", json!({"status": "suspended"})).ok();
             app.login("pat", PASSWORD).problem(403, "user_suspended");
             app.backend.patch("/v1/users/pat@example.com", json!({"status": "active"})).ok();
         },
-        |_, pat| pat.delete("/v1/me/sessions").gone(),
+        |_, pat| pat.delete("/v1/me/sessions").no_content(),
     ];
     for end in ends {
         let app = TestApp::new();
         let (first, second) = signed_in_twice(&app);
-        app.bearing(&second).me();
+        app.with_token(&second).me();
         end(&app, &first);
         first.is_signed_out();
-        app.bearing(&second).is_signed_out();
+        app.with_token(&second).is_signed_out();
         refresh(&app, &second).problem(401, "unauthorized");
     }
 }
@@ -152,7 +152,7 @@ fn a_removed_members_token_fails_there_at_the_next_request() {
     let app = TestApp::new();
     let olga = app.acme();
     app.member(ACME, "pat", "member");
-    app.let_in("pat");
+    app.sign_in_by_reset("pat");
     let tokens = app.login("pat", PASSWORD).ok();
     let check = |token: &Value| {
         app.backend
@@ -165,13 +165,13 @@ fn a_removed_members_token_fails_there_at_the_next_request() {
     let answer = check(&tokens["access_token"]);
     assert_eq!(
         (&answer["allowed"], &answer["user_id"]),
-        (&json!(true), &app.bearing(&tokens).me()["id"])
+        (&json!(true), &app.with_token(&tokens).me()["id"])
     );
 
-    olga.remove(ACME, "pat").gone();
-    app.bearing(&tokens).get(WEB).problem(404, "not_found");
+    olga.remove(ACME, "pat").no_content();
+    app.with_token(&tokens).get(WEB).problem(404, "not_found");
     assert_eq!(check(&tokens["access_token"])["reason"], "not_a_member");
-    app.bearing(&tokens).send("POST", "/v1/auth/logout", None).ok();
+    app.with_token(&tokens).send("POST", "/v1/auth/logout", None).ok();
     for token in [&tokens["access_token"], &json!("junk")] {
         assert_eq!(check(token)["reason"], "invalid_token");
     }
@@ -181,7 +181,7 @@ fn a_removed_members_token_fails_there_at_the_next_request() {
 fn long_expired_rows_are_deleted() {
     let mut app = TestApp::new();
     app.user("pat");
-    app.let_in("pat");
+    app.sign_in_by_reset("pat");
     app.advance("61d");
     let pat = app.sign_in("pat");
     app.restart("standard").unwrap();

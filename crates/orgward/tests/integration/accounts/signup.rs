@@ -6,7 +6,7 @@ fn an_address_is_one_account_in_any_spelling() {
     let new = json!({"email": " Pat@Example.com", "password": "caf\u{e9} au lait chaud", "display_name": "Pat"});
     let tokens = app.auth("signup", new).created();
     assert_eq!((&tokens["token_type"], &tokens["expires_in"]), (&json!("Bearer"), &json!(900)));
-    let me = app.bearing(&tokens).me();
+    let me = app.with_token(&tokens).me();
     assert_eq!(
         (&me["email"], &me["email_verified"], &me["system_role"]),
         (&json!("pat@example.com"), &json!(false), &json!("user"))
@@ -56,7 +56,9 @@ fn a_closed_sign_up_admits_only_the_invited_address() {
     app.auth("signup", json!({"email": email("pat"), "password": PASSWORD}))
         .problem(403, "signup_closed");
     app.sign_up_invited("sam", text(&invitation["token"])).problem(403, "wrong_account");
-    app.bearing(&app.sign_up_invited("pat", text(&invitation["token"])).created()).get(ACME).ok();
+    app.with_token(&app.sign_up_invited("pat", text(&invitation["token"])).created())
+        .get(ACME)
+        .ok();
 }
 
 #[test]
@@ -134,7 +136,7 @@ fn deleting_ones_account_needs_a_fresh_sign_in_and_another_owner() {
     let app = TestApp::new();
     let olga = app.acme();
     let invitation = olga.invite(ACME, "pat", "owner").created();
-    let pat = app.bearing(&app.sign_up_invited("pat", text(&invitation["token"])).created());
+    let pat = app.with_token(&app.sign_up_invited("pat", text(&invitation["token"])).created());
     olga.set_role(ACME, "olga", "admin").ok();
     pat.delete("/v1/me").problem(409, "last_owner");
     pat.set_role(ACME, "olga", "owner").ok();
@@ -144,7 +146,7 @@ fn deleting_ones_account_needs_a_fresh_sign_in_and_another_owner() {
         |password| pat.send("DELETE", "/v1/me", Some(&json!({"current_password": password})));
     pat.delete("/v1/me").problem(403, "reauthentication_required");
     delete("not the password").problem(403, "wrong_password");
-    delete(PASSWORD).gone();
+    delete(PASSWORD).no_content();
     pat.is_signed_out();
     assert!(!format!("{:?}", [ACME, "/v1"].map(|space| app.log(space))).contains("pat@"));
     assert!(
@@ -177,7 +179,7 @@ fn the_first_start_prints_the_link_for_an_administrator_and_a_command_another() 
             json!({"token": token, "email": email(name), "password": PASSWORD}),
         )
     };
-    app.bearing(&set_up(&first, "root").created()).at(&server.url).get("/v1/users").ok();
+    app.with_token(&set_up(&first, "root").created()).at(&server.url).get("/v1/users").ok();
     set_up(&first, "intruder").problem(410, "token_spent");
     let [second, third] = [(); 2].map(|()| token(&succeeds(&mut app.command(&["admin-link"]))));
     set_up(&second, "other").problem(410, "token_revoked");

@@ -91,11 +91,11 @@ fn an_apps_codes_and_recovery_codes_are_accepted_once_each() {
         statuses.sort();
         assert_eq!(statuses, [200, 401, 401]);
     }
-    let pat = app.bearing(&login(app, "pat", &device.recovery_codes[1]).ok());
+    let pat = app.with_token(&login(app, "pat", &device.recovery_codes[1]).ok());
     assert_eq!(pat.get("/v1/me/totp").ok()["recovery_codes_left"], 8);
     pat.send("POST", "/v1/me/totp/recovery-codes", None).ok();
     login(app, "pat", &device.recovery_codes[2]).problem(401, "invalid_totp");
-    pat.delete("/v1/me/totp").gone();
+    pat.delete("/v1/me/totp").no_content();
     app.sign_in("pat");
 }
 
@@ -114,7 +114,7 @@ fn the_password_does_not_buy_more_guesses_at_the_code() {
     (0..10).for_each(|_| _ = login(&app, "pat", "12345").problem(401, "invalid_totp"));
     app.advance("23h");
     login(&app, "pat", &device.code(&app, 0)).problem_naming(429, "rate_limited", "wrong codes");
-    let pat = app.bearing(&login(&app, "pat", &device.recovery_codes[0]).ok());
+    let pat = app.with_token(&login(&app, "pat", &device.recovery_codes[0]).ok());
     pat.post("/v1/me/password", json!({"current_password": PASSWORD, "new_password": PASSWORD}))
         .ok();
     login(&app, "pat", &device.code(&app, 0)).ok();
@@ -140,7 +140,7 @@ fn totp_ends_older_sessions_and_survives_a_reset_but_an_administrator_can_turn_i
     app.sign_in("squatted");
     app.login("pat", PASSWORD).problem(401, "totp_required");
     mail.message("pat", "two-step sign-in was changed");
-    app.backend.delete("/v1/users/pat@example.com/totp").gone();
+    app.backend.delete("/v1/users/pat@example.com/totp").no_content();
     mail.message("pat", "two-step sign-in was changed");
     app.sign_in("pat");
 }
@@ -149,9 +149,9 @@ fn totp_ends_older_sessions_and_survives_a_reset_but_an_administrator_can_turn_i
 fn a_tenant_that_requires_totp_admits_only_sessions_that_passed_it() {
     let app = TestApp::new();
     app.acme();
-    let olga = app.let_in("olga");
+    let olga = app.sign_in_by_reset("olga");
     app.member(ACME, "mia", "member");
-    app.let_in("mia");
+    app.sign_in_by_reset("mia");
     let other = app.login("mia", PASSWORD).ok();
     let require = json!({"require_totp": true});
     olga.patch(ACME, require.clone()).problem_naming(403, "tenant_requires_totp", "lock you out");
@@ -160,13 +160,13 @@ fn a_tenant_that_requires_totp_admits_only_sessions_that_passed_it() {
     olga.patch(ACME, require).ok();
     olga.get(format!("{WEB}/members")).ok();
 
-    let weaker = app.bearing(&other);
+    let weaker = app.with_token(&other);
     weaker.get(format!("{WEB}/members")).problem(403, "tenant_requires_totp");
     assert_eq!(weaker.get(ACME).ok()["require_totp"], true);
     let by_token =
         json!({"token": other["access_token"], "permission": "data:read", "project": "web"});
     assert_eq!(app.backend.post("/v1/check", by_token).ok()["reason"], "totp_required");
     assert!(!weaker.allows("mia", "data:read", WEB) && app.backend.allows("mia", "data:read", WEB));
-    olga.delete("/v1/me/totp").gone();
+    olga.delete("/v1/me/totp").no_content();
     olga.get(format!("{WEB}/members")).problem(403, "tenant_requires_totp");
 }

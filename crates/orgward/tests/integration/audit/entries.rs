@@ -82,13 +82,13 @@ fn deleting_a_user_erases_them_from_every_chain_and_each_still_verifies() {
     let pat = app.member(ACME, "pat", "admin").header("User-Agent", "pats-phone");
     app.backend.patch("/v1/users/pat", json!({"display_name": "Pat Private"})).ok();
     app.backend.add("/v1/orgs/left", "pat", "viewer").created();
-    pat.remove("/v1/orgs/left", "pat").gone();
+    pat.remove("/v1/orgs/left", "pat").no_content();
     let key = pat.key(ACME, &["data:read"]);
     let everything = || format!("{:?}", [ACME, "/v1/orgs/left", "/v1"].map(|space| app.log(space)));
     let traces = ["pat@example.com", "Pat Private", "pats-phone"];
     assert!(traces.iter().all(|trace| everything().contains(trace)));
 
-    app.backend.delete("/v1/users/pat").gone();
+    app.backend.delete("/v1/users/pat").no_content();
     assert!(traces.iter().all(|trace| !everything().contains(trace)), "{}", everything());
     assert!(everything().contains("olga@example.com"));
     for space in [ACME, "/v1/orgs/left", "/v1"] {

@@ -27,7 +27,7 @@ fn parallel_writers_on_every_node_leave_one_chain_that_exports_whole_meanwhile()
 fn a_deleted_tenants_log_and_the_systems_export_and_verify() {
     let app = TestApp::new();
     let id = app.acme().get(ACME).ok()["id"].take();
-    app.backend.delete(ACME).gone();
+    app.backend.delete(ACME).no_content();
     let answer = app.backend.get(format!("/v1/audit/tenants/{}/export", text(&id)));
     let saved_as = format!("attachment; filename=\"audit-{}-2030-01-01.jsonl\"", text(&id));
     assert_eq!(answer.headers["content-disposition"], saved_as);
@@ -128,7 +128,7 @@ fn the_app_adds_entries_whose_people_are_erased_like_any() {
         app.backend.pages(&format!("{ACME}/audit?action=report.exported"), 5, "id"),
         [text(&entry["id"])]
     );
-    app.backend.delete("/v1/users/pat").gone();
+    app.backend.delete("/v1/users/pat").no_content();
     assert_eq!(app.log(WEB)[0]["ip_address"], Value::Null);
 }
 

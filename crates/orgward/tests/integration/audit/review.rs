@@ -34,7 +34,7 @@ fn the_review_shows_the_roles_as_they_were_on_each_day() {
     app.user("pat").accept(text(&invitation["token"])).ok();
     adam.set_role(ACME, "olga", "guest").expect(403);
     app.advance("1d");
-    olga.remove(ACME, "pat").gone();
+    olga.remove(ACME, "pat").no_content();
     olga.post(format!("{ACME}/transfer"), json!({"user": "adam"})).ok();
 
     assert_eq!(review(&adam, "2029-12-31"), [""; 0]);
@@ -79,10 +79,10 @@ fn the_current_review_matches_the_members_however_they_joined_or_left() {
     for name in ["ann", "ben", "cy"] {
         app.member(WEB, name, "viewer");
     }
-    app.acting("ann").remove(ACME, "ann").gone();
-    app.backend.delete("/v1/users/ben").gone();
+    app.acting("ann").remove(ACME, "ann").no_content();
+    app.backend.delete("/v1/users/ben").no_content();
     let projects = olga.get("/v1/projects?org=acme").ok();
-    olga.delete(format!("/v1/projects/{}", column(&projects, "id")[1])).gone();
+    olga.delete(format!("/v1/projects/{}", column(&projects, "id")[1])).no_content();
     let held: Vec<_> = review(&olga, "2030-01-01")
         .iter()
         .map(|line| line.split(' ').nth(1).unwrap().to_owned())

@@ -274,7 +274,7 @@ fn a_database_that_is_rolled_back_verifies_alone_and_fails_against_an_earlier_ex
 fn an_erased_account_still_exports_and_verifies_against_an_earlier_export() {
     let app = app();
     let earlier = export(&app.backend, ACME);
-    app.backend.delete("/v1/users/pat").gone();
+    app.backend.delete("/v1/users/pat").no_content();
     let later = export(&app.backend, ACME);
     assert!(as_file(&earlier).contains("pat@example.com") && !as_file(&later).contains("pat@"));
     assert_eq!(Auditor::of(&app.backend).agreed_verdict(&later, Some(&earlier)), "valid 10");

@@ -21,7 +21,7 @@ fn stream(client: &Client, kind: &str, url: &str, token: Option<&str>) -> String
 
 /// Polls a path until the response has this value at the JSON pointer, and returns the response.
 #[track_caller]
-fn once(client: &Client, path: &str, pointer: &str, value: impl Into<Value>) -> Value {
+fn wait_for_value(client: &Client, path: &str, pointer: &str, value: impl Into<Value>) -> Value {
     let value = value.into();
     eventually(|| {
         Some(client.get(path).ok()).filter(|found| found.pointer(pointer) == Some(&value))

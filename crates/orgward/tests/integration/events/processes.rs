@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
-use super::{hook, items, once, sequence, stream};
+use super::{hook, items, sequence, stream, wait_for_value};
 use crate::audit::note;
 use crate::support::*;
 
@@ -57,7 +57,7 @@ fn a_server_that_is_killed_in_mid_delivery_loses_no_event() {
             == noted)
             .then_some(())
     });
-    once(backend, &path, "/lag_entries", 0);
+    wait_for_value(backend, &path, "/lag_entries", 0);
     assert_eq!(sequence(&items(&siem)), Vec::from_iter(1..=55));
 }
 
@@ -123,7 +123,7 @@ fn rsyslog_parses_every_event_over_tcp_and_over_tls() {
         note(&app.backend, odd.clone());
         let (_server, backend) = serve(&mut app);
         let path = stream(&backend, "syslog", &format!("{scheme}://127.0.0.1:{port}"), None);
-        once(&backend, &path, "/lag_entries", 0);
+        wait_for_value(&backend, &path, "/lag_entries", 0);
         let lines = eventually(|| {
             Some(read("received")).filter(|all| all.lines().count() == 6 && all.ends_with('\n'))
         });

@@ -3,7 +3,7 @@ use std::net::TcpListener;
 
 use orgward_core::action::Action;
 
-use super::{items, once, sequence, stream};
+use super::{items, sequence, stream, wait_for_value};
 use crate::audit::{Auditor, export, note};
 use crate::support::*;
 
@@ -67,7 +67,7 @@ fn splunk_gets_every_event_in_order_within_its_limits_and_through_its_errors() {
     fill(&app);
     app.advance("90s");
     let path = stream(&olga, "splunk", &splunk.url, Some("wrong"));
-    let stuck = once(&olga, &path, "/failures", 1);
+    let stuck = wait_for_value(&olga, &path, "/failures", 1);
     assert_eq!(stuck["last_error"], "The server answered 403 Forbidden. It said: Invalid token");
     assert_eq!([&stuck["position"], &stuck["lag_entries"], &stuck["lag_seconds"]], [0, 1104, 90]);
 
@@ -120,7 +120,7 @@ fn datadog_gets_every_event_even_those_older_than_it_takes() {
     });
     let path = stream(&olga, "datadog", &datadog.url, Some("key"));
     assert_eq!(
-        once(&olga, &path, "/failures", 1)["last_error"],
+        wait_for_value(&olga, &path, "/failures", 1)["last_error"],
         "The server answered 429 Too Many Requests. It said: Try later"
     );
     let all = drain(&app, &path);
@@ -162,11 +162,11 @@ fn events_follow_the_ocsf_schema_and_the_head_among_them_verifies_an_export() {
     note(&app.backend, json!({"list": [null, 1]}));
     let (id, group) = crate::groups::group(&olga, "Design", &["pat"]);
     crate::groups::give(&olga, &id, "viewer").created();
-    olga.delete(group).gone();
+    olga.delete(group).no_content();
     let issuer = crate::sso::oidc::TestIssuer::new();
     let connection = olga.post(format!("{ACME}/sso"), json!({"kind": "oidc", "issuer": issuer.sink.url, "client_id": "a", "client_secret": "b"})).created();
     app.backend.anonymous().at("").get(text(&connection["redirect_uri"])).expect(403);
-    app.backend.delete("/v1/users/pat").gone();
+    app.backend.delete("/v1/users/pat").no_content();
     let path = stream(&olga, "https", &sink.url, None);
     let all = drain(&app, &path);
 
@@ -216,8 +216,8 @@ fn a_stream_starts_now_keeps_its_position_while_off_and_ends_with_its_creators_a
         .created();
     let path = format!("{ACME}/log-streams/{}", text(&made["id"]));
     drain(&app, &path);
-    olga.remove(ACME, "adam").gone();
-    once(&olga, &path, "/disabled_reason", "maker_lost_access");
+    olga.remove(ACME, "adam").no_content();
+    wait_for_value(&olga, &path, "/disabled_reason", "maker_lost_access");
     assert_eq!(sequence(&items(&sink)), [5]);
     olga.patch(&path, json!({"enabled": true})).ok();
     drain(&app, &path);
@@ -230,7 +230,7 @@ fn a_syslog_server_that_hangs_up_has_taken_nothing() {
     let (olga, listener) = (app.acme(), TcpListener::bind("127.0.0.1:0").unwrap());
     let path = stream(&olga, "syslog", &format!("tcp://{}", listener.local_addr().unwrap()), None);
     listener.accept().unwrap().0.read_exact(&mut [0; 10]).unwrap();
-    let stuck = once(&olga, &path, "/failures", 1);
+    let stuck = wait_for_value(&olga, &path, "/failures", 1);
     assert_eq!(
         (&stuck["position"], text(&stuck["last_error"])),
         (&json!(0), "The receiver closed the connection early.")

@@ -1,6 +1,6 @@
 use orgward_platform::clock::Clock;
 
-use super::{hook, once};
+use super::{hook, wait_for_value};
 use crate::audit::note;
 use crate::support::*;
 
@@ -114,7 +114,8 @@ fn retries_back_off_for_three_days_and_then_the_admins_hear_that_it_is_off() {
     let (deliveries, entry) = (format!("{path}/deliveries"), note(&app.backend, json!({})));
     let mut pauses = Vec::new();
     for attempt in 1.. {
-        let delivery = once(&olga, &deliveries, "/data/0/attempts", attempt)["data"][0].take();
+        let delivery =
+            wait_for_value(&olga, &deliveries, "/data/0/attempts", attempt)["data"][0].take();
         assert_eq!(
             (&delivery["response_status"], &delivery["error"]),
             (&json!(500), &json!("The server answered 500 Internal Server Error."))
@@ -139,9 +140,10 @@ fn retries_back_off_for_three_days_and_then_the_admins_hear_that_it_is_off() {
     let missed = note(&app.backend, json!({}));
     sink.answer(200);
     assert_eq!(olga.patch(&path, json!({"enabled": true})).ok()["failing_since"], Value::Null);
-    once(&olga, &deliveries, "/data/0/status", "delivered");
+    wait_for_value(&olga, &deliveries, "/data/0/status", "delivered");
     assert_eq!(olga.post(format!("{path}/replay"), json!({})).ok()["deliveries"], 1);
-    let delivery = once(&olga, &deliveries, "/data/1/status", "delivered")["data"][1].take();
+    let delivery =
+        wait_for_value(&olga, &deliveries, "/data/1/status", "delivered")["data"][1].take();
     olga.post(format!("{deliveries}/{}/replay", text(&delivery["id"])), json!({})).ok();
     sink.wait_for(pauses.len() + 4);
     let ids: Vec<_> =
@@ -158,16 +160,16 @@ fn a_410_switches_it_off_a_429_pauses_it_and_a_redirect_is_not_followed() {
         .each_ref()
         .map(|sink| hook(&olga, ACME, json!({"url": sink.url, "events": ["report.*"]})).0);
     note(&app.backend, json!({}));
-    once(&olga, &gone, "/disabled_reason", "gone");
-    once(&olga, &format!("{busy}/deliveries"), "/data/0/attempts", 1);
-    once(
+    wait_for_value(&olga, &gone, "/disabled_reason", "gone");
+    wait_for_value(&olga, &format!("{busy}/deliveries"), "/data/0/attempts", 1);
+    wait_for_value(
         &olga,
         &format!("{moved}/deliveries"),
         "/data/0/error",
         "The server answered 307 Temporary Redirect, and redirects are not followed.",
     );
     app.advance("119s");
-    once(&olga, &format!("{moved}/deliveries"), "/data/0/attempts", 2);
+    wait_for_value(&olga, &format!("{moved}/deliveries"), "/data/0/attempts", 2);
     assert_eq!(sinks.each_ref().map(|sink| sink.received().len()), [1, 1, 2]);
     app.advance("1s");
     sinks[1].wait_for(2);
@@ -192,7 +194,7 @@ fn a_webhook_shows_its_creator_nothing_that_they_could_not_read() {
     app.backend.patch("/v1/users/root", json!({"system_role": "user"})).ok();
     note(&app.backend, json!({"secret": "plans"}));
     for path in &paths {
-        once(&app.backend, path, "/disabled_reason", "maker_lost_access");
+        wait_for_value(&app.backend, path, "/disabled_reason", "maker_lost_access");
     }
     assert_eq!(sink.received().len(), 3);
     let path = &paths[0];
@@ -206,7 +208,7 @@ fn a_webhook_shows_its_creator_nothing_that_they_could_not_read() {
     ] {
         answer.problem_naming(403, "forbidden", "audit:read");
     }
-    adam.delete(path).gone();
+    adam.delete(path).no_content();
 }
 
 #[test]
@@ -251,7 +253,8 @@ fn a_private_or_malformed_address_is_refused_when_saved_and_at_each_connection()
     app.settings.allowed_targets.clear();
     app.restart("standard").unwrap();
     note(&app.backend, json!({}));
-    let delivery = once(&app.backend, &format!("{path}/deliveries"), "/data/0/attempts", 1);
+    let delivery =
+        wait_for_value(&app.backend, &format!("{path}/deliveries"), "/data/0/attempts", 1);
     assert!(text(&delivery["data"][0]["error"]).contains("private address"));
     assert_eq!(app.backend.post(format!("{path}/test"), json!({})).ok()["delivered"], false);
 

@@ -43,7 +43,7 @@ fn a_full_disk_refuses_writes_but_not_checks_and_recovers_once_space_is_free() {
     let disk = Disk::mount();
     let postgres = is_on_postgres().then(|| PostgresServer::start(disk.0.path()));
     let (mut app, workload) = (TestApp::on_sqlite(), Workload::default());
-    app.begin_again(|storage| match &postgres {
+    app.restart_empty(|storage| match &postgres {
         Some(postgres) => storage.database_url = Some(postgres.url.clone().into()),
         None => storage.data_dir = DataDir(disk.0.path().to_owned()),
     });

@@ -62,7 +62,7 @@ fn the_database_is_lost_between_a_change_and_its_audit_entry() {
     assert!(app.backend.allows("pat", "data:write", ACME));
     assert_eq!(app.log(ACME), before);
     app.sql(undo).unwrap();
-    app.backend.remove(ACME, "pat").gone();
+    app.backend.remove(ACME, "pat").no_content();
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn postgres_crashes_under_writes() {
     // The other tests use cheaper database authentication, so this test also covers SCRAM.
     let postgres = PostgresServer::asking_for("scram-sha-256", "/tmp".as_ref());
     let (mut app, workload) = (TestApp::on_sqlite(), Workload::default());
-    app.begin_again(|storage| storage.database_url = Some(postgres.url.clone().into()));
+    app.restart_empty(|storage| storage.database_url = Some(postgres.url.clone().into()));
     app.acme();
     workload.during(&app.backend, || {
         for _ in 0..5 {
@@ -89,9 +89,9 @@ fn the_clock_steps_back_under_writes_and_over_a_restart() {
     let (mut app, workload) = (TestApp::new(), Workload::default());
     let olga = app.acme();
     let [revoked, replaced] = [(); 2].map(|()| olga.key(WEB, &["data:read"]));
-    olga.delete(format!("{WEB}/keys/{}", text(&revoked["id"]))).gone();
+    olga.delete(format!("{WEB}/keys/{}", text(&revoked["id"]))).no_content();
     olga.post(format!("{WEB}/keys/{}/rotate", text(&replaced["id"])), json!({})).ok();
-    let signed_out = app.let_in("olga");
+    let signed_out = app.sign_in_by_reset("olga");
     signed_out.send("POST", "/v1/auth/logout", None).ok();
     for _ in 0..2 {
         workload.during(&app.backend, || {

@@ -42,7 +42,7 @@ fn every_answer_sets_every_identity_header() {
             (200, json!(["", key["id"], org, project, ""]))
         );
     }
-    let olga = app.let_in("olga");
+    let olga = app.sign_in_by_reset("olga");
     assert_eq!(
         identity(&forward(&olga, "GET /p/web/items/7")),
         json!([olga.me()["id"], "", org, project, "admin"])
@@ -106,7 +106,7 @@ fn a_keys_restrictions_and_its_spaces_limits_apply_to_keys_and_users_alike() {
     .problem(403, "key_restricted");
 
     olga.patch(format!("{WEB}/quotas"), json!({"requests_per_minute": 2})).ok();
-    let callers = [locked, app.let_in("olga")];
+    let callers = [locked, app.sign_in_by_reset("olga")];
     let statuses = || callers.each_ref().map(|caller| forward(caller, "GET /p/web/items/7").status);
     assert_eq!([statuses(), statuses()], [[200, 200], [429, 429]]);
     olga.patch(format!("{WEB}/billing"), json!({"budget": 0})).ok();

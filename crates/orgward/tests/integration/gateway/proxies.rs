@@ -84,8 +84,11 @@ fn guards_the_app(name: &str, args: &[&str]) {
     );
     let stripper = forger.header("Connection", "Orgward-Project");
     assert!(identity(stripper.get(tasks).ok()).contains(&project));
-    let seen =
-        app.let_in("olga").at(&nobody.url).post(format!("{tasks}/7/retry"), json!({"a": 1})).ok();
+    let seen = app
+        .sign_in_by_reset("olga")
+        .at(&nobody.url)
+        .post(format!("{tasks}/7/retry"), json!({"a": 1}))
+        .ok();
     assert_eq!(seen["body"], r#"{"a":1}"#);
     assert_eq!(
         identity(seen),

@@ -1,6 +1,6 @@
 mod files;
-mod moving;
 mod rules;
+mod whole_app;
 
 use crate::support::*;
 

@@ -31,7 +31,7 @@ fn a_server_that_is_down_loses_nothing_and_the_inviter_sees_it() {
             .iter()
             .all(|sent| delivery(&olga, sent, "retrying").contains("can't be reached"))
     );
-    olga.delete(format!("{ACME}/invitations/{}", text(&revoked["id"]))).gone();
+    olga.delete(format!("{ACME}/invitations/{}", text(&revoked["id"]))).no_content();
 
     app.stop();
     for file in std::fs::read_dir(&app.storage.data_dir.0).unwrap() {
@@ -141,12 +141,12 @@ fn a_tenants_server_sends_its_invitations_and_verifies_no_address() {
     assert_eq!(own.message("olga", "test")["from"], "Acme <team@acme.example>");
 
     olga.invite(WEB, "pat", "viewer").created();
-    let pat = app.bearing(&app.sign_up_invited("pat", &own.token("pat", "Join")).created());
+    let pat = app.with_token(&app.sign_up_invited("pat", &own.token("pat", "Join")).created());
     assert_eq!(pat.me()["email_verified"], false);
     app.auth("forgot-password", json!({"email": email("pat")})).ok();
     platform.message("pat", "Verify");
     platform.message("pat", "Reset");
-    olga.delete(format!("{ACME}/mail")).gone();
+    olga.delete(format!("{ACME}/mail")).no_content();
     olga.invite(ACME, "sam", "viewer").created();
     platform.message("sam", "Join");
     assert!(!own.has_unread());
@@ -195,7 +195,7 @@ fn a_tenants_server_sends_invitations_only_to_roles_that_its_creator_may_manage(
     olga.invite(ACME, "pat", "admin").created();
     platform.message("heir", "Join");
     own.message("pat", "Join");
-    olga.remove(ACME, "adam").gone();
+    olga.remove(ACME, "adam").no_content();
     olga.invite(ACME, "sam", "guest").created();
     platform.message("sam", "Join");
     assert!(!own.has_unread());

@@ -35,7 +35,7 @@ impl Team {
         let invitation = owner.invite(&space, "pat", role).created();
         let token = mail.token("pat", "Join");
         assert_ne!(invitation["token"], token);
-        let pat = app.bearing(&app.sign_up_invited("pat", &token).created());
+        let pat = app.with_token(&app.sign_up_invited("pat", &token).created());
         assert_eq!(pat.me()["email_verified"], true);
         pat.accept(text(&invitation["token"])).problem(410, "token_spent");
         Team { app, mail, space, owner, pat, invitation }
@@ -50,7 +50,7 @@ impl Team {
 
     /// Removes `pat`, and returns the status of `pat`'s next request to the space.
     fn remove(&self) -> u16 {
-        self.owner.remove(&self.space, PAT).gone();
+        self.owner.remove(&self.space, PAT).no_content();
         self.pat.get(&self.space).status
     }
 
@@ -151,7 +151,7 @@ fn org_wide_gives_each_user_one_tenant_and_says_how_to_move() {
     team.owner.invite(&team.space, "sam", "viewer").created();
     let token = team.mail.token("sam", "Join");
     sam.accept(&token).problem_naming(409, "one_tenant", "Leave your present one, or delete");
-    sam.delete(format!("/v1/orgs/{}", column(&sam.get("/v1/orgs").ok(), "id")[0])).gone();
+    sam.delete(format!("/v1/orgs/{}", column(&sam.get("/v1/orgs").ok(), "id")[0])).no_content();
     sam.accept(&token).ok();
     assert_eq!(sam.me()["email_verified"], true);
     assert_eq!(team.remove(), 404);

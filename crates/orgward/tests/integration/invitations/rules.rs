@@ -57,7 +57,7 @@ fn a_spent_a_revoked_and_an_expired_token_each_say_so() {
     let [spent, revoked, expired] =
         ["a", "b", "c"].map(|name| olga.invite(ACME, name, "viewer").created());
     app.user("a").accept(text(&spent["token"])).ok();
-    olga.delete(path(ACME, &revoked)).gone();
+    olga.delete(path(ACME, &revoked)).no_content();
     app.advance("7d");
     for (invitation, name, status, code) in [
         (&spent, "a", "accepted", "token_spent"),
@@ -139,7 +139,7 @@ fn an_invitation_grants_no_more_than_its_inviter_still_can() {
     app.advance("6d");
     let resent = resend(&olga, ACME, &high).ok();
     assert_eq!(resent["expires_at"], json!(app.after("7d")));
-    olga.remove(ACME, "otto").gone();
+    olga.remove(ACME, "otto").no_content();
     for (name, dead) in [("a", &high), ("b", &low), ("c", &by_key)] {
         app.sign_up_invited(name, text(&dead["token"])).problem(410, "token_revoked");
     }
@@ -152,7 +152,7 @@ fn a_removed_owners_key_invites_nobody() {
     let olga = app.tenant(WEB, "olga");
     let key = app.holding(&app.member(WEB, "otto", "owner").key(WEB, &["management"]));
     key.invite(WEB, "pat", "member").created();
-    olga.remove(WEB, "otto").gone();
+    olga.remove(WEB, "otto").no_content();
     key.invite(WEB, "otto", "owner").problem(403, "forbidden");
 }
 
@@ -163,7 +163,7 @@ fn no_invitation_is_left_to_let_a_removed_member_back_in() {
     let [to_org, to_project] =
         [ACME, WEB].map(|space| olga.invite(space, "pat", "admin").created());
     let pat = app.member(ACME, "pat", "viewer");
-    olga.remove(ACME, "pat").gone();
+    olga.remove(ACME, "pat").no_content();
     for invitation in [to_org, to_project] {
         pat.accept(text(&invitation["token"])).problem(410, "token_revoked");
     }
@@ -198,7 +198,7 @@ fn an_invitation_goes_with_its_role_and_its_space() {
     succeeds(&mut app.command(&["model", "rename-role", "old", "new", "--model", "new.toml"]));
     app.restart(&model("new")).unwrap();
     app.sign_up_invited("a", text(&first["token"])).created();
-    app.backend.delete(ACME).gone();
+    app.backend.delete(ACME).no_content();
     app.sign_up_invited("b", text(&second["token"])).problem(410, "token_revoked");
 }
 

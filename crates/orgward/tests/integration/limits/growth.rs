@@ -42,7 +42,7 @@ fn a_guest_cannot_fill_the_log_with_refusals() {
     let app = TestApp::start("standard", settings, postgres_if_chosen());
     app.acme();
     app.member(ACME, "gus", "guest");
-    let gus = app.let_in("gus");
+    let gus = app.sign_in_by_reset("gus");
     repeat(1000, || _ = gus.delete(ACME).problem(403, "forbidden"));
     let newest = app.log(ACME).remove(0);
     app.sign_in("gus").delete(ACME).problem_naming(429, "rate_limited", "refused attempts");
@@ -52,7 +52,7 @@ fn a_guest_cannot_fill_the_log_with_refusals() {
     app.sign_in("gus").post("/v1/me/password", change).ok();
     gus.is_signed_out();
     app.advance("61m");
-    app.sign_in("gus").remove(ACME, "gus").gone();
+    app.sign_in("gus").remove(ACME, "gus").no_content();
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn other_tenants_that_flood_an_address_keep_nobody_from_inviting_it() {
     for name in ["a", "b", "c", "d", "e"] {
         let org = format!("/v1/orgs/{name}");
         app.tenant(&org, name);
-        let stranger = app.let_in(name);
+        let stranger = app.sign_in_by_reset(name);
         let id = stranger.invite(&org, "pat", "guest").created()["id"].clone();
         let resend = format!("{org}/invitations/{}/resend", text(&id));
         (1..20).for_each(|_| {
@@ -85,7 +85,7 @@ fn other_tenants_that_flood_an_address_keep_nobody_from_inviting_it() {
         });
     }
     app.acme();
-    let sent = app.let_in("olga").invite(ACME, "pat", "guest").created();
+    let sent = app.sign_in_by_reset("olga").invite(ACME, "pat", "guest").created();
     assert!(sent["delivery"].is_null() && sent["accept_url"].is_string());
 }
 
@@ -99,7 +99,7 @@ fn a_thief_who_uses_up_the_refreshes_is_still_found_out() {
     refresh(&thiefs).problem(429, "rate_limited");
     app.advance("30s");
     refresh(&stolen).problem_naming(401, "unauthorized", "used before");
-    app.bearing(&thiefs).is_signed_out();
+    app.with_token(&thiefs).is_signed_out();
 }
 
 #[test]

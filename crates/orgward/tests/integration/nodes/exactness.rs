@@ -293,7 +293,7 @@ fn a_node_that_lost_its_connection_discards_its_cache() {
 fn a_standby_database_is_refused() {
     let postgres = PostgresServer::start("/tmp".as_ref());
     let mut app = TestApp::on_sqlite();
-    app.begin_again(|storage| storage.database_url = Some(postgres.url.clone().into()));
+    app.restart_empty(|storage| storage.database_url = Some(postgres.url.clone().into()));
     app.acme();
     app.sql("COPY (SELECT) TO PROGRAM 'touch standby.signal'").unwrap();
     postgres.control("restart -m fast");

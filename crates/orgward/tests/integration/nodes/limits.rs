@@ -114,7 +114,7 @@ fn a_lease_from_one_node_is_freed_at_another_even_while_redis_hangs() {
     let pair = Pair::new();
     let [first, second] = [0, 1].map(|node| pair.verify(node, true));
     assert!((0..2).all(|node| pair.verify(node, true)["code"] == "concurrency"));
-    pair.free(1, &first).gone();
+    pair.free(1, &first).no_content();
     pair.free(0, &first).problem(404, "not_found");
     assert_eq!(pair.verify(0, true)["code"], "valid");
 
@@ -122,7 +122,7 @@ fn a_lease_from_one_node_is_freed_at_another_even_while_redis_hangs() {
     redis.signal("STOP");
     assert_eq!(pair.verify(0, false)["code"], "valid");
     pair.wait_until_shared(false);
-    pair.free(0, &second).gone();
+    pair.free(0, &second).no_content();
     redis.signal("CONT");
     pair.wait_until_shared(true);
     eventually(|| (pair.verify(1, true)["code"] == "valid").then_some(()));

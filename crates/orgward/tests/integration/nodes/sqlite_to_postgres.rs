@@ -20,7 +20,7 @@ fn an_installation_moves_whole_and_its_old_folder_no_longer_serves() {
     let (key, pat) = (olga.key(WEB, &["secrets:use"]), app.sign_up("pat"));
     let invitation = olga.invite(ACME, "pat", "viewer").created();
     app.member(ACME, "gone", "viewer");
-    app.backend.delete("/v1/users/gone").gone();
+    app.backend.delete("/v1/users/gone").no_content();
     at_once([|| (0..30).for_each(|count| _ = note(&app.backend, json!({"count": count}))); 8]);
     let before = export(&app.backend, ACME);
 

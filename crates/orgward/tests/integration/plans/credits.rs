@@ -73,7 +73,7 @@ fn usage_past_zero_is_delinquent_until_a_top_up_covers_it() {
     let verified = app.verification(&key, json!({}));
     assert_eq!([&verified["valid"], &verified["is_delinquent"]], [true, true]);
     assert_eq!(billing(&app, WEB)["credits_balance"], Value::Null);
-    olga.delete(WEB).gone();
+    olga.delete(WEB).no_content();
     assert_eq!(
         [("b", 4), ("c", 1)]
             .map(|(id, amount)| top_up(&app, id, amount).created()["is_delinquent"] == true),

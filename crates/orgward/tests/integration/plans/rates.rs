@@ -113,7 +113,7 @@ fn a_held_slot_is_free_again_when_its_lease_is_deleted_or_times_out() {
 
     let free =
         |lease: &Value| app.backend.delete(format!("/v1/leases/{}", text(&lease["lease_id"])));
-    free(&held[0]).gone();
+    free(&held[0]).no_content();
     free(&held[0]).problem(404, "not_found");
     assert_eq!([hold(), hold()].map(|answer| answer["valid"] == true), [true, false]);
     app.advance("5m");
@@ -154,9 +154,11 @@ fn orgwards_own_api_limits_each_key_and_session_but_no_system_key() {
         postgres_if_chosen(),
     );
     let olga = app.acme();
-    for caller in
-        [app.holding(&olga.key(ACME, &["data:read"])), app.let_in("olga"), app.sign_in("olga")]
-    {
+    for caller in [
+        app.holding(&olga.key(ACME, &["data:read"])),
+        app.sign_in_by_reset("olga"),
+        app.sign_in("olga"),
+    ] {
         let first = caller.get(ACME);
         assert_eq!(
             [&first.headers["ratelimit"], &first.headers["ratelimit-policy"]],

@@ -43,7 +43,7 @@ fn a_full_tenant_refuses_one_more_by_every_way_in_but_nobody_who_has_a_seat() {
 fn expired_and_revoked_invitations_hold_no_seat() {
     let (app, olga) = small();
     let [revoked, _] = ["a", "b"].map(|name| olga.invite(ACME, name, "member").created());
-    olga.delete(format!("{ACME}/invitations/{}", text(&revoked["id"]))).gone();
+    olga.delete(format!("{ACME}/invitations/{}", text(&revoked["id"]))).no_content();
     app.advance("6d");
     olga.invite(ACME, "c", "member").created();
     olga.invite(ACME, "d", "member").problem(402, "seat_limit");

@@ -95,7 +95,7 @@ fn a_member_cannot_spend_the_quota_by_counting_their_own_checks() {
     app.acme();
     let acting = app.member(ACME, "gus", "guest");
     let question = json!({"min_role": "guest", "org": "acme", "count": true});
-    app.let_in("gus").post("/v1/check", question.clone()).problem_naming(
+    app.sign_in_by_reset("gus").post("/v1/check", question.clone()).problem_naming(
         403,
         "forbidden",
         "checks:run",
@@ -117,6 +117,6 @@ fn a_check_can_hold_one_of_the_slots_that_keys_use() {
         [reason(&app, question.clone()), app.verdict(&key, json!({"hold": true}))],
         ["concurrency"; 2]
     );
-    app.backend.delete(format!("/v1/leases/{}", text(&held["lease_id"]))).gone();
+    app.backend.delete(format!("/v1/leases/{}", text(&held["lease_id"]))).no_content();
     assert_eq!(reason(&app, question), "granted");
 }

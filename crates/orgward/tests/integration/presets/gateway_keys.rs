@@ -95,7 +95,7 @@ fn a_gateway_frees_only_its_own_spaces_leases_with_and_without_redis() {
             let lease = verified(gateway, &client, json!({"hold": true}))["lease_id"].take();
             let path = format!("/v1/leases/{}", text(&lease));
             beside.delete(&path).problem(404, "not_found");
-            gateway.delete(&path).gone();
+            gateway.delete(&path).no_content();
         }
     }
 }
@@ -134,7 +134,7 @@ fn a_proxy_that_holds_only_a_gateway_key_serves_a_request_from_start_to_end() {
     proxy.post(format!("{project}/usage"), json!({"id": "request-1", "credits": 10})).ok();
     let violation = json!({"action": "violation.detected", "actor": answer["key_id"], "ip_address": "203.0.113.7"});
     proxy.post(format!("{project}/audit"), violation).created();
-    proxy.delete(format!("/v1/leases/{}", text(&answer["lease_id"]))).gone();
+    proxy.delete(format!("/v1/leases/{}", text(&answer["lease_id"]))).no_content();
     assert_eq!(verified(&proxy, &client, question)["code"], "budget");
 
     let entry = &app.log(WEB)[0];

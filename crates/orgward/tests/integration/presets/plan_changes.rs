@@ -71,7 +71,7 @@ fn a_request_reaches_the_platform_once_and_ends_with_the_change_of_plan() {
         ("campus".into(), json!("campus"))
     );
 
-    olga.delete(&path).gone();
+    olga.delete(&path).no_content();
     olga.delete(&path).problem(404, "not_found");
     ask("enterprise").created();
     app.backend.patch(ACME, json!({"name": "Renamed"})).ok();

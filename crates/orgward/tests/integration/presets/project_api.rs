@@ -29,7 +29,7 @@ fn the_cookie_routes_act_on_the_project_whose_page_was_opened_last() {
     tab.get("/app/projects/projects");
     assert_eq!(members(script_in(&tab)), "kim olga");
     assert_eq!(members(script_in(&tab).header("Orgward-Project", "web")), "olga");
-    kim.remove(second, "olga").gone();
+    kim.remove(second, "olga").no_content();
     script_in(&tab)
         .post("/projects/members", json!({"email": email("new")}))
         .problem(404, "not_found");
@@ -63,7 +63,7 @@ fn the_cookie_routes_share_the_pages_limit_on_invitations() {
     script.send("POST", &format!("{path}/resend"), None).problem(429, "rate_limited");
     tab.post("/app/projects/web/invitations/new", "role=member&emails=late@example.com")
         .expect(429);
-    script.delete(&path).gone();
+    script.delete(&path).no_content();
     key.post("/web/v1/management/project/members", json!({"email": email("by-key")})).created();
     app.advance("61m");
     invite("late").created();
@@ -74,7 +74,7 @@ fn the_next_user_of_a_browser_does_not_inherit_the_open_project() {
     let app = TestApp::with_model("owner-member");
     app.tenant(WEB, "olga");
     app.tenant("/v1/projects/other", "kim");
-    app.let_in("kim");
+    app.sign_in_by_reset("kim");
     let mut tab = Tab::signed_in(&app, "olga");
     tab.post("/logout", "");
     tab.post("/login?next=/app/account", &format!("email={}&password={PASSWORD}", email("kim")));

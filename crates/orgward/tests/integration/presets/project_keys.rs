@@ -34,5 +34,5 @@ fn with_keys_off_none_is_made_and_those_that_exist_work_until_revoked() {
     }
     assert_pages_offer_project_keys_only(&app);
     assert_eq!(app.verdict(&old, json!({})), "valid");
-    app.acting("olga").delete(format!("{ACME}/keys/{}", text(&old["id"]))).gone();
+    app.acting("olga").delete(format!("{ACME}/keys/{}", text(&old["id"]))).no_content();
 }

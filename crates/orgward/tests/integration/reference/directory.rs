@@ -48,7 +48,7 @@ impl World {
     }
 
     pub fn edit(&mut self, caller: &Caller, at: usize, edit: &Edit) -> Outcome {
-        let by = self.standing(caller, at)?;
+        let by = self.authority(caller, at)?;
         let may = |names: &[&str]| {
             by.as_ref().is_none_or(|by| names.iter().all(|name| by.may.contains(*name)))
         };
@@ -114,7 +114,7 @@ impl World {
                         Some(user) if !by.roles.is_empty() => self.roles(user, *project),
                         _ => self.inherited_from(&by.roles),
                     });
-                    self.reaches(mine.as_deref(), "project", self.rules.role("project", role))?;
+                    self.may_manage(mine.as_deref(), "project", self.rules.role("project", role))?;
                     if joins {
                         self.could_share(mine.as_deref(), "project", role)?;
                     }
@@ -137,7 +137,7 @@ impl World {
                 require(self.rules.setting("project", "direct_members") != false, 422)?;
                 role.iter().try_for_each(|role| self.could_share(mine, "project", role))?;
                 held.iter().try_for_each(|held| {
-                    self.reaches(mine, "project", self.rules.role("project", held))
+                    self.may_manage(mine, "project", self.rules.role("project", held))
                 })?;
                 match role {
                     Some(role) => self.groups[*group].roles.insert(at, role.clone()),
@@ -167,7 +167,7 @@ impl World {
 
     fn could_share(&self, mine: Option<&[&Role]>, level: &str, name: &str) -> Outcome {
         let role = self.rules.role(level, name);
-        self.reaches(mine, level, role).and(self.could_give(mine, role))?;
+        self.may_manage(mine, level, role).and(self.could_give(mine, role))?;
         require(name != self.rules.top(level) || self.rules.setting(level, "owners") != "one", 409)
     }
 }

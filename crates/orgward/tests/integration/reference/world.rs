@@ -112,9 +112,9 @@ impl World {
     }
 
     pub fn verify(&self, key: usize, permission: &str, at: usize) -> &'static str {
-        match self.standing(&Caller::Key(key), at) {
+        match self.authority(&Caller::Key(key), at) {
             Err(401) => "revoked",
-            Ok(Some(standing)) if standing.may.contains(permission) => "valid",
+            Ok(Some(authority)) if authority.may.contains(permission) => "valid",
             _ => "scope",
         }
     }
@@ -124,7 +124,7 @@ impl World {
         vec![self.rules.role(level, &self.rules.top(level))]
     }
 
-    pub fn standing(&self, caller: &Caller, at: usize) -> Outcome<Option<Authority<'_>>> {
+    pub fn authority(&self, caller: &Caller, at: usize) -> Outcome<Option<Authority<'_>>> {
         let key = match caller {
             Caller::Backend => return Ok(None),
             Caller::User(user) => {
@@ -161,7 +161,7 @@ impl World {
         if let Act::Directory(edit) = act {
             return self.edit(caller, at, edit);
         }
-        let by = self.standing(caller, at)?;
+        let by = self.authority(caller, at)?;
         let permission = match act {
             Act::Add { .. } => Some("members:add"),
             Act::SetRole { .. } => Some("members:update"),
@@ -216,7 +216,7 @@ impl World {
 
     /// Checks that the caller may manage the role. `own` is the caller's roles, or `None` for a
     /// system key without an acting user.
-    pub fn reaches(&self, own: Option<&[&Role]>, level: &str, role: &Role) -> Outcome {
+    pub fn may_manage(&self, own: Option<&[&Role]>, level: &str, role: &Role) -> Outcome {
         let margin = i64::from(self.rules.setting(level, "manage") == "below");
         require(own.is_none_or(|own| own.iter().any(|own| own.rank >= role.rank + margin)), 403)
     }
@@ -253,7 +253,7 @@ impl World {
         let role_of = |user: &str| members.get(user).ok_or(404_u16);
         let is_self = |user: &str| by.is_some_and(|by| by.user.as_deref() == Some(user));
         let own = by.map(|by| &by.roles[..]);
-        let reaches = |role: &str| self.reaches(own, level, self.rules.role(level, role));
+        let may_manage = |role: &str| self.may_manage(own, level, self.rules.role(level, role));
         let could_give = |role: &str| self.could_give(own, self.rules.role(level, role));
         let ranks_with = |role: &str| own.into_iter().flatten().any(|own| own.rank >= rank(role));
         match act {
@@ -266,7 +266,7 @@ impl World {
                 if is_self(user) {
                     require(ranks_with(role), 403)?
                 } else {
-                    reaches(role)?
+                    may_manage(role)?
                 }
                 could_give(role)?;
                 Ok(vec![(user.clone(), Some(role.clone()))])
@@ -278,7 +278,7 @@ impl World {
                     require(ranks_with(role), 403)?;
                     require(!steps_down || setting("self_demote") != false, 403)?;
                 } else {
-                    reaches(from).and(reaches(role))?;
+                    may_manage(from).and(may_manage(role))?;
                 }
                 could_give(role)?;
                 Ok(vec![(user.clone(), Some(role.clone()))])
@@ -288,7 +288,7 @@ impl World {
                 if is_self(user) {
                     require(setting("self_remove") != false, 403)?
                 } else {
-                    reaches(from)?
+                    may_manage(from)?
                 }
                 Ok(vec![(user.clone(), None)])
             }
@@ -303,7 +303,7 @@ impl World {
                     if is_self(from) {
                         require(setting("self_demote") != false, 403)?
                     } else {
-                        reaches(&top)?
+                        may_manage(&top)?
                     }
                 }
                 let next = &ladder[ladder.len() - 2];

@@ -24,7 +24,7 @@ const ISSUING: [&str; 2] = ["/v1/auth/login", "/v1/auth/refresh"];
 pub fn record(folder: &Path, postgres: &Postgres) {
     let model = format!("default_plan = \"team\"\n{}{MODEL}", presets::DEFAULT.source);
     let mut app = TestApp::start(&model, settings(), None);
-    let mut exchanges = furnish(&app);
+    let mut exchanges = populate(&app);
     let save = |name: &str, content: String| fs::write(folder.join(name), content).unwrap();
     save("model.toml", model.clone());
     fs::create_dir(folder.join("presets")).unwrap();
@@ -54,7 +54,7 @@ pub fn record(folder: &Path, postgres: &Postgres) {
 }
 
 /// Stores data of every kind, and returns the requests that read it.
-fn furnish(app: &TestApp) -> Vec<Exchange> {
+fn populate(app: &TestApp) -> Vec<Exchange> {
     let (olga, backend, sink, issuer) =
         (app.acme(), &app.backend, Sink::answering(200), TestIssuer::new());
     let post = |path: &str, body| backend.post(format!("{ACME}/{path}"), body).created();
@@ -64,7 +64,7 @@ fn furnish(app: &TestApp) -> Vec<Exchange> {
     let (group, group_path) = group(&olga, "Design 设计", &["gus"]);
     give(&olga, &group, "member").created();
     app.member(ACME, "erased", "viewer");
-    backend.delete("/v1/users/erased").gone();
+    backend.delete("/v1/users/erased").no_content();
 
     let old_key = olga.key(WEB, &["data:read", "secrets:use", "policies:read"]);
     let key = olga
@@ -100,7 +100,7 @@ fn furnish(app: &TestApp) -> Vec<Exchange> {
         "sso",
         json!({"kind": "oidc", "issuer": issuer.sink.url, "client_id": "a", "client_secret": "b"}),
     );
-    app.vouch(ACME, "example.com");
+    app.add_verified_domain(ACME, "example.com");
     let scim = app.holding(&post("scim-tokens", json!({})));
     scim.post("/scim/v2/Users", json!({"userName": email("sid")})).created();
     backend
@@ -117,7 +117,7 @@ fn furnish(app: &TestApp) -> Vec<Exchange> {
     )
     .ok();
     let tokens = app.auth("signup", json!({"email": email("pat"), "password": PASSWORD})).created();
-    let pat = app.bearing(&tokens);
+    let pat = app.with_token(&tokens);
     let totp =
         Totp::from_url(text(&pat.send("POST", "/v1/me/totp", None).created()["otpauth_url"]))
             .unwrap();

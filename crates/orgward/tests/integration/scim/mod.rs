@@ -13,7 +13,7 @@ struct Scim(Client);
 /// Creates `acme` with the domain `example.com`, and a SCIM token that its owner made.
 fn connected(app: &TestApp) -> Scim {
     let olga = app.acme();
-    app.vouch(ACME, "example.com");
+    app.add_verified_domain(ACME, "example.com");
     Scim::with(app, &olga.post(TOKENS, json!({})).created())
 }
 

@@ -118,14 +118,14 @@ fn every_endpoint_refuses_every_wrong_caller() {
     let [demoted, revoked] = ["dan", "rex"]
         .map(|name| app.member(ACME, name, "admin").post(TOKENS, json!({})).created());
     app.backend.set_role(ACME, "dan", "member").ok();
-    app.backend.delete(format!("{TOKENS}/{}", text(&revoked["id"]))).gone();
+    app.backend.delete(format!("{TOKENS}/{}", text(&revoked["id"]))).no_content();
     let key = app.holding(&app.backend.key(ACME, &["sso:manage"]));
     key.post(TOKENS, json!({})).problem(403, "forbidden");
     app.holding(&demoted).get(ACME).problem(401, "unauthorized");
     let unknown = [
         app.backend.anonymous(),
         app.backend.clone(),
-        app.let_in("olga"),
+        app.sign_in_by_reset("olga"),
         key,
         app.holding(&revoked),
     ]

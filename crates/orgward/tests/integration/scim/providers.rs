@@ -90,7 +90,7 @@ fn entra_provisions_a_user() {
     assert_eq!(scim.0.get(&pat).ok()["active"], false);
     scim.patch(&pat, json!([{"op": "Replace", "path": "active", "value": "True"}])).ok();
     assert_eq!(app.team(ACME), ["olga=owner", "patricia=guest"]);
-    scim.0.delete(&pat).gone();
+    scim.0.delete(&pat).no_content();
     assert_fault(scim.0.get(&pat), 404, "No such User");
     assert_eq!(app.team(ACME), ["olga=owner"]);
 }
@@ -109,11 +109,11 @@ fn entra_provisions_a_group() {
         &group,
         json!([{"op": "Add", "path": "members", "value": listed(&[&ann, &bob, &cat])}]),
     )
-    .gone();
-    scim.patch(&group, json!([{"op": "Add", "path": "members", "value": listed(&[&ann])}, {"op": "Replace", "path": "displayName", "value": "Art"}])).gone();
+    .no_content();
+    scim.patch(&group, json!([{"op": "Add", "path": "members", "value": listed(&[&ann])}, {"op": "Replace", "path": "displayName", "value": "Art"}])).no_content();
     assert_eq!(app.backend.check("bob@example.com", "data:write", WEB)["group"]["name"], "Art");
     scim.patch(&group, json!([{"op": "Remove", "path": "members", "value": listed(&[&bob])}]))
-        .gone();
+        .no_content();
     assert_eq!(each(&scim.0.get(&group).ok()["members"], "value"), [id_of(&ann), id_of(&cat)]);
     assert_eq!(
         ["ann", "bob", "cat"].map(|name| app.backend.allows(&email(name), "data:write", WEB)),
@@ -135,7 +135,7 @@ fn entra_provisions_a_group() {
             == 1
     };
     assert!(holds(&ann) && !holds(&bob));
-    scim.0.delete(&group).gone();
+    scim.0.delete(&group).no_content();
     assert!(!app.backend.allows("ann@example.com", "data:write", WEB));
 }
 
@@ -166,14 +166,14 @@ fn okta_provisions_users_and_groups() {
         &group,
         json!([{"op": "replace", "value": {"id": id_of(&group), "displayName": "Art"}}]),
     )
-    .gone();
+    .no_content();
     scim.set(&group, "members", json!([{"value": id_of(&sam), "display": "sam@example.com"}]))
-        .gone();
+        .no_content();
     assert_eq!(writers(), [false, true]);
     scim.patch(&group, json!([
         {"op": "remove", "path": format!("members[value eq \"{}\"]", id_of(&sam))},
         {"op": "add", "path": "members", "value": [{"value": id_of(&pat), "display": "pat@example.com"}]},
-    ])).gone();
+    ])).no_content();
     assert_eq!(
         (writers(), each(&scim.0.get(&pat).ok()["groups"], "display")),
         ([true, false], vec!["Art"])

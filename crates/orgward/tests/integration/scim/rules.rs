@@ -55,7 +55,8 @@ fn scim_touches_no_other_tenant_and_no_account_that_is_not_its_own() {
     let app = TestApp::new();
     let scim = connected(&app);
     app.tenant("/v1/orgs/other", "otto");
-    let (signed_in, before) = (app.let_in("otto"), app.backend.get("/v1/users/otto").ok());
+    let (signed_in, before) =
+        (app.sign_in_by_reset("otto"), app.backend.get("/v1/users/otto").ok());
     let (otto, pat) = (scim.user("otto"), scim.user("pat"));
     scim.set(&otto, "displayName", json!("Changed")).ok();
     signed_in.get(ACME).ok();
@@ -93,9 +94,9 @@ fn a_record_waits_for_its_domain_and_for_its_account_to_be_proved() {
     app.backend.get("/v1/users/pat@example.com").problem(404, "not_found");
     app.backend
         .delete(format!("{TOKENS}/{}", column(&app.backend.get(TOKENS).ok(), "id")[0]))
-        .gone();
+        .no_content();
     app.backend.post(TOKENS, json!({})).created();
-    app.vouch(ACME, "example.com");
+    app.add_verified_domain(ACME, "example.com");
     eventually(|| app.backend.allows("pat@example.com", "data:write", WEB).then_some(()));
     assert_eq!(app.team(ACME), ["olga=owner", "pat=guest"]);
     app.backend.patch("/v1/users/squatter@example.com", json!({"email_verified": true})).ok();
@@ -108,7 +109,7 @@ fn manual_changes_show_in_scim_and_scim_groups_cannot_be_edited_manually() {
     let app = TestApp::new();
     let (scim, olga) = (connected(&app), app.acting("olga"));
     let pat = scim.user("pat");
-    olga.remove(ACME, "pat@example.com").gone();
+    olga.remove(ACME, "pat@example.com").no_content();
     assert_eq!(scim.set(&pat, "title", json!("Chief")).ok()["active"], false);
     assert_eq!(app.team(ACME), ["olga=owner"]);
     let (manual, _) = crate::groups::group(&olga, "Design", &[]);
@@ -117,7 +118,7 @@ fn manual_changes_show_in_scim_and_scim_groups_cannot_be_edited_manually() {
     olga.post(format!("{ACME}/groups/{}/members", id_of(&group)), json!({"user": "olga"}))
         .problem(409, "managed_by_scim");
 
-    app.backend.delete("/v1/users/pat@example.com").gone();
+    app.backend.delete("/v1/users/pat@example.com").no_content();
     assert_fault(scim.0.get(&pat), 404, "No such");
     assert!(!json!(app.log(ACME)).to_string().contains("pat@"));
 }
@@ -144,7 +145,7 @@ fn nobody_gets_anothers_groups_or_address_by_claiming_it() {
     eventually(|| app.backend.allows("cfo@example.com", "data:read", WEB).then_some(()));
 
     let pat = scim.user("pat");
-    let signed_in = app.let_in("pat");
+    let signed_in = app.sign_in_by_reset("pat");
     scim.set(&pat, "userName", json!("ceo@example.com")).ok();
     signed_in.is_signed_out();
     app.login("ceo", PASSWORD).problem(401, "invalid_credentials");

@@ -47,7 +47,7 @@ fn a_domain_is_proved_by_its_record_and_belongs_to_one_tenant() {
     assert_eq!(verify(&olga, "acme").ok()["verified"], true);
     publish(&theirs, text(&theirs["txt_value"]));
     verify(&otto, "other").problem(409, "domain_taken");
-    olga.delete(format!("{DOMAINS}/acme.example")).gone();
+    olga.delete(format!("{DOMAINS}/acme.example")).no_content();
     verify(&otto, "other").ok();
     dns.wait().unwrap();
 }
@@ -75,6 +75,6 @@ fn only_the_backend_skips_the_dns_proof_and_only_for_a_valid_domain() {
         olga.post(DOMAINS, json!({"domain": "b\u{fc}cher.example"})).created()["txt_name"],
         "_orgward-challenge.xn--bcher-kva.example"
     );
-    app.vouch(ACME, "B\u{dc}CHER.example");
+    app.add_verified_domain(ACME, "B\u{dc}CHER.example");
     assert_eq!(olga.get(DOMAINS).ok()["data"][0]["verified"], true);
 }

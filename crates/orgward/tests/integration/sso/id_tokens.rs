@@ -86,7 +86,7 @@ impl Scene {
         });
         let (app, signer) = (TestApp::with_loopback("standard"), Signer::new(Algorithm::ES256));
         app.acme();
-        app.vouch(ACME, "example.com");
+        app.add_verified_domain(ACME, "example.com");
         let scene = Scene { app, provider, answers, signer };
         scene.publish(json!([scene.signer.jwk]));
         scene

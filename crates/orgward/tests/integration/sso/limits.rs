@@ -21,7 +21,7 @@ fn without_auto_provisioning_only_members_and_the_invited_get_in() {
     let pat = idp.sign_in("pat");
     assert_eq!(app.team(ACME), ["olga=owner", "pat=admin"]);
     assert_eq!(olga.add(WEB, "pat@example.com", "viewer").created()["object"], "member");
-    olga.remove(ACME, "pat@example.com").gone();
+    olga.remove(ACME, "pat@example.com").no_content();
     assert!(!pat.is_signed_in());
     app.backend.patch("/v1/users/olga", json!({"status": "suspended"})).ok();
     let (tab, answer) = idp.arrive("olga");
@@ -49,7 +49,7 @@ fn enforcement_needs_a_test_and_then_stops_every_password_at_once() {
     app.tenant(OTHER, "otto");
     app.backend.add(ACME, "otto", "member").created();
     app.platform_admin("root");
-    let [mia, _, root] = ["mia", "otto", "root"].map(|name| app.let_in(name));
+    let [mia, _, root] = ["mia", "otto", "root"].map(|name| app.sign_in_by_reset(name));
     olga.patch(SSO, json!({"enforce": true})).problem(409, "sso_untested");
     idp.sign_in("pat");
     mia.get(ACME).ok();
@@ -64,8 +64,8 @@ fn enforcement_needs_a_test_and_then_stops_every_password_at_once() {
     app.auth("signup", json!({"email": "new@example.com", "password": PASSWORD}))
         .problem(403, "sso_required");
     let tokens = app.login("otto", PASSWORD).ok();
-    app.bearing(&tokens).get(OTHER).ok();
-    assert_eq!(column(&app.bearing(&tokens).get("/v1/orgs").ok(), "name"), ["other"]);
+    app.with_token(&tokens).get(OTHER).ok();
+    assert_eq!(column(&app.with_token(&tokens).get("/v1/orgs").ok(), "name"), ["other"]);
     let question =
         json!({"token": tokens["access_token"], "permission": "data:read", "org": "acme"});
     assert_eq!(app.backend.post("/v1/check", question).ok()["reason"], "sso_required");
@@ -83,7 +83,7 @@ fn a_provider_covers_only_its_tenant_until_the_user_confirms_and_never_their_cre
     let app = &idp.app;
     app.tenant(OTHER, "otto");
     app.backend.patch(OTHER, json!({"name": "Hidden Ltd"})).ok();
-    app.let_in("otto");
+    app.sign_in_by_reset("otto");
     let mut otto = idp.sign_in("otto");
     otto.get("/app/orgs/other").expect(404);
     assert!(!text(&otto.get("/app/account/teams").ok()).contains("Hidden Ltd"));
@@ -108,10 +108,10 @@ fn a_provider_covers_only_its_tenant_until_the_user_confirms_and_never_their_cre
     let mut otto = idp.sign_in("otto");
     otto.get("/app/orgs/other").expect(404);
     otto.post("/sso/confirm", &format!("password={PASSWORD}")).ok();
-    app.let_in("otto");
+    app.sign_in_by_reset("otto");
     let mut otto = idp.sign_in("otto");
     otto.get("/app/orgs/other").expect(404);
-    app.backend.delete(SSO).gone();
+    app.backend.delete(SSO).no_content();
     assert!(!otto.is_signed_in());
 }
 
@@ -135,7 +135,7 @@ fn a_provider_covers_no_higher_role_than_whoever_set_it_up() {
         assert!(!tab.is_signed_in(), "{name}");
     }
     assert_eq!(app.team(ACME), ["olga=owner", "maker=admin", "cfo=guest", "pat=owner"]);
-    app.let_in("root");
+    app.sign_in_by_reset("root");
     let (mut root, _) = idp.arrive("root");
     root.post("/sso/confirm", &format!("password={PASSWORD}")).ok();
     root.get("/admin").expect(403);
@@ -182,7 +182,7 @@ fn the_login_form_finds_the_provider_and_a_session_lasts_a_day() {
     idp.app.advance("24h");
     assert!(!tab.is_signed_in());
     let tab = idp.sign_in("pat");
-    idp.app.backend.delete(format!("{ACME}/domains/example.com")).gone();
+    idp.app.backend.delete(format!("{ACME}/domains/example.com")).no_content();
     assert!(!tab.is_signed_in());
 }
 
@@ -194,7 +194,7 @@ fn a_provider_signs_in_to_an_app_only_users_whom_it_fully_covers() {
     let notes = Registered::new(app, json!({}));
     let authorize = format!("/oauth/authorize?{}", notes.request(&[]));
     app.tenant(OTHER, "otto");
-    app.let_in("otto");
+    app.sign_in_by_reset("otto");
     let mut otto = idp.sign_in("otto");
     let confirm = format!(
         "/sso/confirm?next={}",

@@ -51,7 +51,7 @@ impl TestIssuer {
         let provider = json!({"kind": "oidc", "issuer": self.sink.url, "client_id": "orgward", "client_secret": "hush"});
         app.backend.post(SSO, provider).created();
         app.backend.patch(SSO, settings).ok();
-        app.vouch(ACME, "example.com");
+        app.add_verified_domain(ACME, "example.com");
     }
 
     /// Signs in through the provider as `<name>@example.com`, in a new tab.
@@ -87,7 +87,7 @@ fn an_id_token_that_fails_any_check_signs_nobody_in() {
     let (app, issuer) = (TestApp::with_loopback("standard"), TestIssuer::new());
     let settings = json!({"kind": "oidc", "issuer": issuer.sink.url, "client_id": "orgward", "client_secret": "hush hush"});
     let connection = app.acme().post(SSO, settings).created();
-    app.vouch(ACME, "example.com");
+    app.add_verified_domain(ACME, "example.com");
     let sign = |claims: &Value| {
         jsonwebtoken::encode(&Header::new(Algorithm::ES256), claims, &issuer.key).unwrap()
     };

@@ -113,7 +113,7 @@ impl Connected {
     pub fn within(app: TestApp, maker: &str) -> Connected {
         let (olga, key) = (app.acme(), Key::until(2040, 1));
         let maker = if maker == "owner" { olga } else { app.member(ACME, "maker", maker) };
-        app.vouch(ACME, "example.com");
+        app.add_verified_domain(ACME, "example.com");
         let connection =
             maker.post(SSO, json!({"kind": "saml", "metadata_xml": metadata(&[&key])})).created();
         Connected { app, key, connection }

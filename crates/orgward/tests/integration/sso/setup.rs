@@ -27,7 +27,7 @@ fn metadata_is_accepted_as_real_providers_export_it() {
         } else {
             start.shows(200, "name=\"SAMLRequest\"");
         }
-        olga.delete(SSO).gone();
+        olga.delete(SSO).no_content();
     }
 }
 
@@ -75,7 +75,7 @@ fn bad_settings_name_their_cause_and_change_nothing() {
 fn a_default_role_is_one_that_its_setter_may_give_and_a_managing_role_gets_a_warning() {
     let app = TestApp::new();
     let olga = app.acme();
-    app.vouch(ACME, "example.com");
+    app.add_verified_domain(ACME, "example.com");
     olga.post(
         format!("{ACME}/roles"),
         json!({"name": "it", "rank_of": "member", "permissions": ["sso:manage"]}),

@@ -55,7 +55,7 @@ impl TestApp {
 
     /// Gives a user a password, and signs them in at `/login`.
     pub fn browser_of(&self, name: &str) -> Visitor {
-        self.let_in(name);
+        self.sign_in_by_reset(name);
         let visitor = self.visitor();
         Visitor { session: visitor.sign_in("/login", name).cookie("session").to_owned(), ..visitor }
     }

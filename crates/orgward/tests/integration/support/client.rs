@@ -167,7 +167,7 @@ impl Answer {
     }
 
     #[track_caller]
-    pub fn gone(self) {
+    pub fn no_content(self) {
         assert_eq!(self.expect(204), Value::Null);
     }
 

@@ -12,7 +12,7 @@ use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpSocket, TcpStream};
 use tokio::runtime::Runtime;
 
-use super::peers::PATIENCE;
+use super::peers::TIMEOUT;
 use super::{Running, TestApp, postgres_if_chosen, python, text};
 
 /// Returns each message as JSON: its `recipients`, its `plain` and `html` parts, and its headers
@@ -117,7 +117,7 @@ impl Mailbox {
             if let Some(at) = self.unread.iter().position(fits) {
                 return self.unread.remove(at);
             }
-            let Ok(mail) = self.arrivals.recv_timeout(PATIENCE) else {
+            let Ok(mail) = self.arrivals.recv_timeout(TIMEOUT) else {
                 panic!("no mail for {name}, only {:?}", self.unread);
             };
             self.unread.push(mail);

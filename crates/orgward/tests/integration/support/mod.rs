@@ -114,7 +114,7 @@ impl TestApp {
     }
 
     /// Starts anew, with the same master key, on an empty PostgreSQL database or in another folder.
-    pub fn begin_again(&mut self, relocate: impl FnOnce(&mut Storage)) {
+    pub fn restart_empty(&mut self, relocate: impl FnOnce(&mut Storage)) {
         self.stop();
         let key = std::fs::read_to_string(self.storage.data_dir.master_key_path()).unwrap();
         relocate(&mut self.storage);
@@ -246,7 +246,7 @@ impl TestApp {
     }
 
     /// Adds a verified domain to a tenant with the system key, which needs no proof in DNS.
-    pub fn vouch(&self, tenant: &str, domain: &str) {
+    pub fn add_verified_domain(&self, tenant: &str, domain: &str) {
         self.backend
             .post(format!("{tenant}/domains"), json!({"domain": domain, "verified": true}))
             .created();

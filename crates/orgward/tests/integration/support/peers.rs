@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::required;
 
 /// Only a failing test waits this long.
-pub(super) const PATIENCE: Duration = Duration::from_secs(60);
+pub(super) const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Runs a script of `tests/peers`.
 pub fn python(script: &str) -> Command {
@@ -48,7 +48,7 @@ pub fn interop_data() -> PathBuf {
 #[track_caller]
 pub fn eventually<T>(mut ask: impl FnMut() -> Option<T>) -> T {
     let pause = Duration::from_millis(20);
-    let mut answers = (0..PATIENCE.as_millis() / pause.as_millis()).filter_map(|_| {
+    let mut answers = (0..TIMEOUT.as_millis() / pause.as_millis()).filter_map(|_| {
         let answer = ask();
         if answer.is_none() {
             std::thread::sleep(pause);

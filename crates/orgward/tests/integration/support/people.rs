@@ -17,12 +17,12 @@ impl TestApp {
     }
 
     /// Returns a client that calls with the access token that a route returned.
-    pub fn bearing(&self, tokens: &Value) -> Client {
+    pub fn with_token(&self, tokens: &Value) -> Client {
         self.backend.anonymous().bearer(text(&tokens["access_token"]))
     }
 
     pub fn sign_up(&self, name: &str) -> Client {
-        self.bearing(
+        self.with_token(
             &self.auth("signup", json!({"email": email(name), "password": PASSWORD})).created(),
         )
     }
@@ -39,11 +39,11 @@ impl TestApp {
     }
 
     pub fn sign_in(&self, name: &str) -> Client {
-        self.bearing(&self.login(name, PASSWORD).ok())
+        self.with_token(&self.login(name, PASSWORD).ok())
     }
 
     /// Gives a user a password by a reset link, and signs them in.
-    pub fn let_in(&self, name: &str) -> Client {
+    pub fn sign_in_by_reset(&self, name: &str) -> Client {
         let link = self
             .backend
             .send("POST", &format!("/v1/users/{}/reset-link", email(name)), None)

@@ -19,7 +19,7 @@ impl Tab {
     /// Gives a user a password, and signs them in.
     pub fn signed_in(app: &TestApp, name: &str) -> Tab {
         let mut tab = Tab::new(app);
-        app.let_in(name);
+        app.sign_in_by_reset(name);
         tab.get("/login");
         tab.post("/login", &format!("email={}&password={PASSWORD}", email(name)));
         tab

@@ -106,12 +106,12 @@ impl Fixture<'_> {
         let issuer = route.contains("/sso").then(TestIssuer::new);
         names.extend(issuer.iter().map(|issuer| ("issuer", issuer.sink.url.clone())));
         let mut fixture = Fixture { app, org, space, owner, names, _issuer: issuer };
-        fixture.furnish(route);
+        fixture.populate(route);
         fixture
     }
 
     /// Creates the extra resource that the route needs, such as a group or a webhook.
-    fn furnish(&mut self, route: &str) {
+    fn populate(&mut self, route: &str) {
         let backend = &self.app.backend;
         let make = |route: &str, body| {
             self.send(backend, &route.replace("{space}", &self.space), body).body
@@ -212,7 +212,7 @@ impl Fixture<'_> {
     }
 
     pub fn signed_in_owner(&self) -> Client {
-        self.app.let_in(&self.fill("{owner}"))
+        self.app.sign_in_by_reset(&self.fill("{owner}"))
     }
 
     pub fn key(&self, space: &str, lacking: &str) -> Client {

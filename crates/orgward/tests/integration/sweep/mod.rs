@@ -94,11 +94,11 @@ fn app_with_listener() -> (TestApp, String) {
 fn every_route_refuses_every_wrong_caller() {
     let (app, listener) = app_with_listener();
     app.tenant("/v1/orgs/other", "stranger");
-    let signed_out = app.let_in("stranger");
-    let stranger = app.let_in("stranger");
+    let signed_out = app.sign_in_by_reset("stranger");
+    let stranger = app.sign_in_by_reset("stranger");
     let strange_key = app.holding(&stranger.key("/v1/orgs/other", &all_but("")));
     let revoked = app.backend.post("/v1/system-keys", json!({"name": "revoked"})).created();
-    app.backend.delete(format!("/v1/system-keys/{}", text(&revoked["id"]))).gone();
+    app.backend.delete(format!("/v1/system-keys/{}", text(&revoked["id"]))).no_content();
     let suspended = app.platform_admin("suspended");
     app.backend.patch("/v1/users/suspended", json!({"status": "suspended"})).ok();
     let nobody = app.backend.anonymous();
@@ -143,15 +143,15 @@ fn every_route_refuses_every_wrong_caller() {
             Guard::AnyOf(names) => {
                 (vec![(404, outsiders), (403, fixture.lacking(&names.join(" ")))], &fixture.owner)
             }
-            Guard::BackendIn(true) if level == "project" => {
+            Guard::PrivilegedIn(true) if level == "project" => {
                 (vec![(404, [outsiders, insiders()].concat())], &app.backend)
             }
-            Guard::BackendIn(_) => (vec![(404, outsiders), (403, insiders())], &admin),
+            Guard::PrivilegedIn(_) => (vec![(404, outsiders), (403, insiders())], &admin),
             Guard::Acting(name) => {
                 let direct = vec![
                     own_key.clone(),
                     app.backend.clone(),
-                    app.let_in(&format!("owner{number}")),
+                    app.sign_in_by_reset(&format!("owner{number}")),
                 ];
                 (
                     vec![(404, outsiders), (403, [fixture.lacking(name), direct].concat())],
@@ -205,7 +205,7 @@ fn every_route_refuses_every_wrong_caller() {
         let is_as_meant = match guard {
             Guard::Visitor => [401, 404].contains(&answer.status) && fixture.successes() == before,
             Guard::Account => answer.status < 500 && answer.status != 401,
-            Guard::OfTenant(_) | Guard::MemberOfTenant | Guard::BackendIn(true)
+            Guard::OfTenant(_) | Guard::MemberOfTenant | Guard::PrivilegedIn(true)
                 if level == "project" =>
             {
                 answer.status == 404

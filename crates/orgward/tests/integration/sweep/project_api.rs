@@ -8,7 +8,7 @@ use super::table::{Guard, ROUTES};
 use crate::support::*;
 
 /// Yields each twin route, the permissions of which it needs one, and a body.
-fn twins() -> impl Iterator<Item = (String, String, &'static str)> {
+fn cookie_routes() -> impl Iterator<Item = (String, String, &'static str)> {
     ROUTES.iter().filter(|(route, ..)| route.contains(" /{project}/v1")).flat_map(
         |(route, guard, body)| {
             let needed = match guard {
@@ -25,8 +25,8 @@ fn twins() -> impl Iterator<Item = (String, String, &'static str)> {
 
 #[test]
 fn every_management_route_has_its_twins_and_no_other_takes_the_cookie() {
-    let twins: BTreeSet<_> = twins().map(|(route, ..)| route).collect();
-    assert_eq!(BTreeSet::from_iter(orgward_pages::all_for_scripts()), twins);
+    let cookie_routes: BTreeSet<_> = cookie_routes().map(|(route, ..)| route).collect();
+    assert_eq!(BTreeSet::from_iter(orgward_pages::all_for_scripts()), cookie_routes);
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn every_twin_refuses_every_wrong_caller() {
         ["stranger", "boss", "lacking"].map(|name| app.browser_of(name));
     let token = app.sign_in("boss");
 
-    for (number, (route, needed, body)) in twins().enumerate() {
+    for (number, (route, needed, body)) in cookie_routes().enumerate() {
         let fixture = Fixture::new(&app, number, "project", &listener, &route);
         app.backend.add(&fixture.space, "boss", "owner").created();
         app.backend.add(&fixture.space, "lacking", &format!("no-{needed}")).created();

@@ -25,7 +25,7 @@ pub enum Guard {
     /// Any one of these permissions.
     AnyOf(&'static [&'static str]),
     /// Like `Privileged`, in a space. With `true`, only tenants have the route.
-    BackendIn(bool),
+    PrivilegedIn(bool),
     /// A system key that acts for a user who holds the permission.
     Acting(&'static str),
     /// A proxy's forward-auth request, for a client who needs the permission. Non-members get a
@@ -226,9 +226,9 @@ pub const ROUTES: &[(&str, Guard, &str)] = &[
     ("DELETE /v1/{space}/plan-request", OfTenant("billing:manage"), ""),
     ("GET /v1/plan-requests", Privileged, ""),
     ("GET /v1/{space}/credits", OfTenant("billing:read"), ""),
-    ("POST /v1/{space}/credits", BackendIn(true), r#"{"id": "a", "amount": 1}"#),
+    ("POST /v1/{space}/credits", PrivilegedIn(true), r#"{"id": "a", "amount": 1}"#),
     ("GET /v1/{space}/usage", Permission("billing:read"), ""),
-    ("POST /v1/{space}/usage", BackendIn(false), r#"{"id": "a", "credits": 1}"#),
+    ("POST /v1/{space}/usage", PrivilegedIn(false), r#"{"id": "a", "credits": 1}"#),
     ("DELETE /v1/leases/{lease}", Backend, ""),
     ("GET /v1/forward-auth", Forwarded("read"), ""),
 

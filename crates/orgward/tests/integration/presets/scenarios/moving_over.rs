@@ -77,7 +77,7 @@ fn the_guide_works_under_every_preset() {
         let ada = app.acting("ada");
         let new = ada.key(if projects.is_some() { WEB } else { &tenant }, &[scope]);
         assert!(ada.get(&path).ok()["last_used_at"].is_string());
-        ada.delete(&path).gone();
+        ada.delete(&path).no_content();
         assert_eq!(
             [&old, &new].map(|key| app.verdict(key, question.clone())),
             ["revoked", "valid"]

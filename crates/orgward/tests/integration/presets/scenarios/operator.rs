@@ -29,7 +29,7 @@ fn roles(app: &TestApp) {
     // Managing keys, invitations, the mail server and schedules requires an admin.
     holders(("keys:manage members:invite mail:manage schedules:pause", "yy--"));
     let key = app.acting("ada").key(WEB, &["tasks:read"]);
-    app.acting("ada").delete(item(format!("{WEB}/keys"), &key)).gone();
+    app.acting("ada").delete(item(format!("{WEB}/keys"), &key)).no_content();
     // Acting on tasks and queues requires an operator.
     holders(("tasks:retry tasks:cancel tasks:bulk_retry queues:purge", "yyy-"));
     // Everyone reads.
@@ -46,7 +46,7 @@ fn roles(app: &TestApp) {
 fn enforcement(app: &TestApp) {
     // A route can be guarded by a role, which is found from the access token and the project.
     let may_retry = |name| {
-        let token = app.let_in(name).authorization().replace("Bearer ", "");
+        let token = app.sign_in_by_reset(name).authorization().replace("Bearer ", "");
         let question = json!({"token": token, "min_role": "operator", "project": "web"});
         app.backend.post("/v1/check", question).ok()["allowed"].take()
     };
@@ -123,12 +123,12 @@ fn several_projects(app: &TestApp) {
 fn removal(app: &TestApp) {
     let (ada, sign_ins) = (app.acting("ada"), [app.sign_in("vera"), app.sign_in("vera")]);
     // An admin removes anyone but an owner.
-    ada.remove(WEB, "vera").gone();
+    ada.remove(WEB, "vera").no_content();
     // Removal ends all of the user's sessions at once.
     sign_ins.iter().for_each(Client::is_signed_out);
     // Only another owner removes an owner.
     ada.remove(WEB, "oscar").problem(403, "role_out_of_reach");
-    app.acting("olga").remove(WEB, "oscar").gone();
+    app.acting("olga").remove(WEB, "oscar").no_content();
 }
 
 fn audit_log(app: &TestApp) {

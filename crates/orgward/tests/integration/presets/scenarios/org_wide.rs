@@ -42,7 +42,7 @@ fn roles(app: &TestApp) {
     // A member creates and deletes projects.
     let new = json!({"name": "Short-lived", "org": "acme"});
     vera.post("/v1/projects", new.clone()).problem(403, "forbidden");
-    max.delete(item("/v1/projects", &max.post("/v1/projects", new).created())).gone();
+    max.delete(item("/v1/projects", &max.post("/v1/projects", new).created())).no_content();
     // A member manages policies, keys, webhooks and deployments.
     everywhere(("policies:manage keys:manage webhooks:manage deployments:manage", "yyy-"));
     // A member exports the audit log and reports on violations.
@@ -156,7 +156,7 @@ fn questions(app: &TestApp) {
     assert_eq!(column(&vera.get("/v1/projects").ok(), "name"), ["web", "Max's"]);
     // A removed member loses access at once.
     let key = max.key(WEB, &["proxy:use"]);
-    ada.remove(ACME, "max").gone();
+    ada.remove(ACME, "max").no_content();
     max.get(WEB).problem(404, "not_found");
     // The audit log still names the removed member.
     assert_eq!(

@@ -107,7 +107,7 @@ fn team(app: &TestApp, manager: &Client, mailbox: &mut Mailbox) {
     manager.delete(member("olga")).problem(403, "self_change");
     kim.delete(member("kim")).problem(403, "self_change");
     // An owner removes another member.
-    manager.delete(format!("{MEMBERS}/{}", text(&new.me()["id"]))).gone();
+    manager.delete(format!("{MEMBERS}/{}", text(&new.me()["id"]))).no_content();
     // The last owner can't be demoted.
     app.acting("root").patch(member("olga"), json!({"role": "member"})).problem(409, "last_owner");
     // The last owner can't be removed.
@@ -135,7 +135,7 @@ fn invitations(app: &TestApp, manager: &Client, mailbox: &mut Mailbox) {
     manager.send("POST", &format!("{path}/resend"), None).ok();
     let token = mailbox.token("late", "");
     // Revoking an invitation ends its link.
-    manager.delete(&path).gone();
+    manager.delete(&path).no_content();
     app.sign_up_invited("late", &token).problem(410, "token_revoked");
     assert!(
         manager.get(format!("{INVITATIONS}?status=revoked")).ok()["data"][0]["revoked_at"]
@@ -240,7 +240,7 @@ fn keys(app: &TestApp) {
     let rotated = olga.post(format!("{}/rotate", item(&keys, &key)), json!({})).ok();
     assert_eq!([&key, &rotated].map(|key| app.verdict(key, json!({}))), ["revoked", "valid"]);
     // Revocation is permanent.
-    olga.delete(item(&keys, &key)).gone();
+    olga.delete(item(&keys, &key)).no_content();
     olga.post(format!("{}/rotate", item(&keys, &key)), json!({})).problem(409, "key_revoked");
 }
 
@@ -267,7 +267,7 @@ fn accounts(app: &TestApp) {
     let set_status =
         |status| app.acting("root").patch("/v1/users/max", json!({"status": status})).ok();
     // Suspending a user ends their sessions.
-    let signed_in = app.let_in("max");
+    let signed_in = app.sign_in_by_reset("max");
     set_status("suspended");
     signed_in.is_signed_out();
     // The user can't sign in until the suspension is lifted.
@@ -282,7 +282,7 @@ fn accounts(app: &TestApp) {
     here.post("/v1/me/password", change).ok();
     [here, elsewhere].iter().for_each(Client::is_signed_out);
     // A user can turn on TOTP.
-    let max = app.bearing(&app.login("max", "five other small words").ok());
+    let max = app.with_token(&app.login("max", "five other small words").ok());
     let totp =
         Totp::from_url(text(&max.send("POST", "/v1/me/totp", None).created()["otpauth_url"]))
             .unwrap();

@@ -128,14 +128,14 @@ fn migration(app: &TestApp) {
         &[("project.read", "yy"), ("project.update", "y-")],
     );
     // A project's admin removes those who aren't needed.
-    bo.remove(project, "ann").gone();
+    bo.remove(project, "ann").no_content();
 }
 
 fn everyday_work(app: &TestApp) {
     let (olga, pia) = (app.acting("olga"), app.acting("pia"));
     // Someone who is invited to the organization is a member unless the admin says otherwise.
     let sent = olga.post(format!("{ACME}/invitations"), json!({"email": email("nia")})).created();
-    let nia = app.bearing(&app.sign_up_invited("nia", text(&sent["token"])).created());
+    let nia = app.with_token(&app.sign_up_invited("nia", text(&sent["token"])).created());
     assert!(app.team(ACME).contains(&"nia=member".to_owned()));
     // A project's admin then adds the new member to the project.
     let nias_id = nia.me()["id"].take();
@@ -148,14 +148,14 @@ fn everyday_work(app: &TestApp) {
     assert_eq!(app.team(&own), ["nia=admin"]);
     // That admin invites someone from outside the organization to the project.
     let sent = nia.invite(&own, "eve", "member").created();
-    let eve = app.bearing(&app.sign_up_invited("eve", text(&sent["token"])).created());
+    let eve = app.with_token(&app.sign_up_invited("eve", text(&sent["token"])).created());
     // An admin hands a project over by promoting a member, who then demotes them.
     nia.set_role(&own, &email("eve"), "admin").ok();
     eve.set_role(&own, text(&nias_id), "member").ok();
     // An admin of either level takes someone out of a project.
-    eve.remove(&own, text(&nias_id)).gone();
-    olga.remove(WEB, "pat").gone();
+    eve.remove(&own, text(&nias_id)).no_content();
+    olga.remove(WEB, "pat").no_content();
     // The organization's admin removes someone from the organization and all its projects.
-    olga.remove(ACME, text(&nias_id)).gone();
+    olga.remove(ACME, text(&nias_id)).no_content();
     nia.get(WEB).problem(404, "not_found");
 }

@@ -52,7 +52,7 @@ fn roles(app: &TestApp) {
     // A user's run gets its credential, which the user never sees.
     ada.put(format!("{ACME}/secrets/AI"), json!({"value": "hidden"})).created();
     assert_eq!(uma.send("POST", &format!("{ACME}/secrets/AI/use"), None).ok()["value"], "hidden");
-    app.let_in("uma")
+    app.sign_in_by_reset("uma")
         .send("POST", &format!("{ACME}/secrets/AI/use"), None)
         .problem(403, "forbidden");
     uma.get(format!("{ACME}/secrets/AI")).problem(403, "forbidden");
@@ -92,7 +92,7 @@ fn invitations(app: &TestApp, mut mailbox: Mailbox) {
     assert_eq!(listed("accepted"), "new@example.com known@example.com");
     // An invitation that is withdrawn before it is accepted is revoked.
     ada.delete(item(format!("{ACME}/invitations"), &ada.invite(ACME, "mistake", "user").created()))
-        .gone();
+        .no_content();
     assert_eq!(listed("revoked"), "mistake@example.com");
 }
 
@@ -113,8 +113,8 @@ fn credentials(app: &TestApp) {
     // A password gives a JWT and a refresh token, with the rights of the user's role.
     let tokens = app.login("uma", PASSWORD).ok();
     assert_eq!(text(&tokens["access_token"]).split('.').count(), 3);
-    let uma =
-        app.bearing(&app.auth("refresh", json!({"refresh_token": tokens["refresh_token"]})).ok());
+    let uma = app
+        .with_token(&app.auth("refresh", json!({"refresh_token": tokens["refresh_token"]})).ok());
     assert_eq!(
         ["members", "keys"].map(|list| uma.get(format!("{ACME}/{list}")).status),
         [200, 403]

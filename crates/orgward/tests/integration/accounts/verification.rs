@@ -56,7 +56,7 @@ fn a_reset_link_works_once_within_its_hour_and_only_the_newest() {
     statuses.sort();
     assert_eq!(statuses, [200, 410, 410]);
     assert_eq!(
-        app.bearing(&app.login("pat", "another good phrase").ok()).me()["email_verified"],
+        app.with_token(&app.login("pat", "another good phrase").ok()).me()["email_verified"],
         true
     );
 }
@@ -65,7 +65,7 @@ fn a_reset_link_works_once_within_its_hour_and_only_the_newest() {
 fn a_link_that_an_administrator_hands_out_does_not_verify_the_address() {
     let app = TestApp::new();
     app.user("pat");
-    assert_eq!(app.let_in("pat").me()["email_verified"], false);
+    assert_eq!(app.sign_in_by_reset("pat").me()["email_verified"], false);
 }
 
 #[test]
@@ -145,7 +145,7 @@ fn with_no_mail_server_a_new_address_applies_at_once_and_stays_unverified() {
     let app = TestApp::new();
     app.acme();
     app.user("pat");
-    let pat = app.let_in("pat");
+    let pat = app.sign_in_by_reset("pat");
     pat.send("POST", "/v1/me/verify-email", None).problem(409, "no_mail_server");
     assert_eq!(
         pat.patch("/v1/me", json!({"email": email("boss"), "display_name": "Boss"})).ok()["email"],
