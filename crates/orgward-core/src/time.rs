@@ -171,7 +171,7 @@ impl FromStr for Duration {
 }
 
 macro_rules! written_as_text {
-    ($name:ident, $format:expr, $example:literal) => {
+    ($name:ident, $schema_name:literal, $format:expr, $example:literal) => {
         impl Serialize for $name {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 serializer.collect_str(self)
@@ -184,7 +184,11 @@ macro_rules! written_as_text {
             }
         }
 
-        impl utoipa::ToSchema for $name {}
+        impl utoipa::ToSchema for $name {
+            fn name() -> std::borrow::Cow<'static, str> {
+                $schema_name.into()
+            }
+        }
 
         impl utoipa::PartialSchema for $name {
             fn schema() -> RefOr<Schema> {
@@ -197,10 +201,12 @@ macro_rules! written_as_text {
 
 written_as_text!(
     Timestamp,
+    "Timestamp",
     Some(SchemaFormat::KnownFormat(KnownFormat::DateTime)),
     "2030-01-31T12:00:00Z"
 );
-written_as_text!(Duration, None, "72h");
+// The released OpenAPI document calls it `Span`, and clients generate their types from that.
+written_as_text!(Duration, "Span", None, "72h");
 
 #[cfg(test)]
 mod tests {
