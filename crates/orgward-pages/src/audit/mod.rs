@@ -65,7 +65,7 @@ fn filter(query: &Values) -> Result<AuditFilter> {
 }
 
 async fn log(
-    me: &SignedIn,
+    me: &impl Home,
     list: &List<AuditEntry>,
     space: Option<SpaceId>,
     below: Markup,
@@ -84,22 +84,23 @@ async fn log(
     };
     Ok(filtered(
         filters,
-        html! { (entries(&me.auth, &list.data, space).await?) (pager(me, list)) (below) },
+        html! { (entries(&me.auth, &log_of(me).await?, &list.data, space).await?) (pager(me, list)) (below) },
     ))
 }
 
 /// Renders audit entries. Each entry names the space where it happened, unless that is `space`.
 pub async fn entries(
     auth: &AuthContext,
+    log: &LogAccess<AuditRead>,
     entries: &[AuditEntry],
     space: Option<SpaceId>,
 ) -> Result<Markup> {
     if entries.is_empty() {
         return Ok(empty(Icon::List, "No entry matches", "Widen the filters."));
     }
-    let mut spaces = mentions::spaces(auth, entries).await?;
+    let mut spaces = mentions::spaces(auth, log, entries).await?;
     spaces.retain(|other| Some(other.id) != space);
-    let names = Names::in_entries(auth, entries).await?;
+    let names = Names::in_entries(auth, log, entries).await?;
     let (model, now) = (&*auth.app().model, auth.app().now());
     Ok(html! {
         div.folds.log { @for entry in entries {

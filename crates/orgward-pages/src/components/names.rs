@@ -1,10 +1,10 @@
 //! The names of the users in a list, read in one query.
 
 use orgward_core::ids::UserId;
-use orgward_server::access::requirement::CanView;
+use orgward_server::access::requirement::{AuditRead, CanView};
 use orgward_server::access::{AuthContext, Granted};
 use orgward_server::error::Result;
-use orgward_server::features::audit::{AuditEntry, mentions};
+use orgward_server::features::audit::{AuditEntry, LogAccess, mentions};
 use orgward_server::features::users::{self, User};
 
 pub struct Names {
@@ -25,10 +25,14 @@ impl Names {
         Ok(Names { users: users::known_in(auth, by, &ids).await?, unknown: "A former member" })
     }
 
-    pub async fn in_entries(auth: &AuthContext, entries: &[AuditEntry]) -> Result<Names> {
-        let is_of_tenant = entries.iter().any(|entry| entry.tenant_id.is_some());
+    pub async fn in_entries(
+        auth: &AuthContext,
+        log: &LogAccess<AuditRead>,
+        entries: &[AuditEntry],
+    ) -> Result<Names> {
+        let is_of_tenant = log.tenant().is_some();
         let unknown = if is_of_tenant { "A former member" } else { "A deleted user" };
-        Ok(Names { users: mentions::users(auth, entries).await?, unknown })
+        Ok(Names { users: mentions::users(auth, log, entries).await?, unknown })
     }
 
     /// Names only the caller. This is for a caller who may not list the members.

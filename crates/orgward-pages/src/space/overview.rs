@@ -1,7 +1,9 @@
 //! A space at a glance.
 
 use orgward_core::model::{Builtin, Level};
+use orgward_server::access::requirement::AuditRead;
 use orgward_server::features::approvals::{self, ApprovalStatus};
+use orgward_server::features::audit::AuditFilter;
 use orgward_server::features::plans::billing;
 use orgward_server::features::{audit, members};
 
@@ -20,22 +22,12 @@ pub async fn show(here: InSpace) -> Result<Page> {
     } else {
         None
     };
-    let activity = match here.may() {
-        Ok(by) => Some(
-            entries(
-                auth,
-                &audit::list(
-                    auth,
-                    audit::LogAccess::from(by),
-                    audit::AuditFilter::default(),
-                    &ROWS_SHOWN,
-                )
-                .await?
-                .data,
-                Some(here.space.id),
-            )
-            .await?,
-        ),
+    let activity = match here.may::<AuditRead>() {
+        Ok(by) => {
+            let newest =
+                audit::list(auth, by.clone().into(), AuditFilter::default(), &ROWS_SHOWN).await?;
+            Some(entries(auth, &by.into(), &newest.data, Some(here.space.id)).await?)
+        }
         Err(_) => None,
     };
     let all = |page| html! { a.button.small href=(here.href(page)) { "See all" } };

@@ -5,8 +5,9 @@ use orgward_core::ids::{UserId, parse_uuid};
 use orgward_platform::error::Result;
 use serde_json::Value;
 
-use super::AuditEntry;
+use super::{AuditEntry, LogAccess};
 use crate::access::AuthContext;
+use crate::access::requirement::AuditRead;
 use crate::features::spaces::Space;
 use crate::features::users::User;
 use crate::features::{spaces, users};
@@ -19,14 +20,26 @@ pub fn user_in(value: &Value) -> Option<UserId> {
 }
 
 /// The spaces in which the entries happened, if they still exist.
-pub async fn spaces(auth: &AuthContext, entries: &[AuditEntry]) -> Result<Vec<Space>> {
+pub async fn spaces(
+    auth: &AuthContext,
+    log: &LogAccess<AuditRead>,
+    entries: &[AuditEntry],
+) -> Result<Vec<Space>> {
     let ids: Vec<_> = entries.iter().filter_map(|entry| entry.space_id).collect();
-    spaces::find_all(auth.readers(), &ids).await
+    let mut found = spaces::find_all(auth.readers(), &ids).await?;
+    found.retain(|space| {
+        log.tenant().is_none_or(|tenant| space.org_id.unwrap_or(space.id) == tenant)
+    });
+    Ok(found)
 }
 
 /// The users named in the `changes` of entries from one log. For a tenant's log, users who have
 /// left the tenant are omitted.
-pub async fn users(auth: &AuthContext, entries: &[AuditEntry]) -> Result<Vec<User>> {
+pub async fn users(
+    auth: &AuthContext,
+    log: &LogAccess<AuditRead>,
+    entries: &[AuditEntry],
+) -> Result<Vec<User>> {
     let sides = entries
         .iter()
         .flat_map(|entry| [&entry.changes, &entry.changes["before"], &entry.changes["after"]]);
@@ -34,5 +47,5 @@ pub async fn users(auth: &AuthContext, entries: &[AuditEntry]) -> Result<Vec<Use
         sides.flat_map(|side| USER_FIELDS.map(|field| user_in(&side[field]))).flatten().collect();
     ids.sort_unstable();
     ids.dedup();
-    users::find_all(auth.readers(), &ids, entries.first().and_then(|entry| entry.tenant_id)).await
+    users::find_all(auth.readers(), &ids, log.tenant()).await
 }

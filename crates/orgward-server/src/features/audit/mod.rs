@@ -44,6 +44,13 @@ pub struct LogAccess<N> {
     requirement: PhantomData<fn() -> N>,
 }
 
+impl<N> LogAccess<N> {
+    /// `None` for the system's log.
+    pub fn tenant(&self) -> Option<SpaceId> {
+        (self.chain != ChainId::SYSTEM).then_some(SpaceId(self.chain.0))
+    }
+}
+
 impl<N> From<Granted<N>> for LogAccess<N> {
     fn from(by: Granted<N>) -> LogAccess<N> {
         let space = by.space();
