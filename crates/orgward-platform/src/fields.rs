@@ -196,7 +196,7 @@ pub enum SystemRole {
 super::db::stored_by_name!(Status, SystemRole, orgward_core::model::Level);
 
 /// For `#[serde(default, deserialize_with)]` on a PATCH field: tells `null` from a missing field.
-pub fn present<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+pub fn null_or_value<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<Option<T>, D::Error> {
     T::deserialize(deserializer).map(Some)

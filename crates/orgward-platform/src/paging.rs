@@ -62,7 +62,7 @@ impl<T> List<T> {
     }
 
     /// Builds a page from a short list that was read in full. Without `paging`, returns every item.
-    pub fn part_of(all: Vec<T>, paging: Option<Paging>) -> Result<List<T>> {
+    pub fn page_from_all(all: Vec<T>, paging: Option<Paging>) -> Result<List<T>> {
         let Some(paging) = paging else { return Ok(List::whole(all)) };
         let rest = (1_usize..).zip(all).skip(paging.after()?.unwrap_or(0));
         Ok(List::new(rest.collect(), &paging, |(position, _)| *position).map(|(_, item)| item))

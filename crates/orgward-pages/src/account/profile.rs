@@ -41,7 +41,7 @@ pub async fn name_form(me: SignedIn) -> Result<Panel> {
 }
 
 pub async fn rename(me: SignedIn) -> Result<Redirect> {
-    update(&me, json!({"display_name": me.form.given("display_name")})).await?;
+    update(&me, json!({"display_name": me.form.non_blank("display_name")})).await?;
     Ok(Redirect::to(PROFILE).with_flash("Your name is saved."))
 }
 

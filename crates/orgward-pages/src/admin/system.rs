@@ -40,7 +40,7 @@ pub async fn key_form(admin: Admin) -> Result<Panel> {
 }
 
 pub async fn create_key(admin: Admin) -> Result<Panel> {
-    let (name, proof) = (admin.form.checked("name")?, admin.confirmed().await);
+    let (name, proof) = (admin.form.parsed("name")?, admin.confirmed().await);
     let (_, secret) = system_keys::create(&admin.auth, proof.and(Ok(name))).await?;
     Ok(secret_panel("Your new system key", &secret, KEYS.to_owned()))
 }

@@ -158,7 +158,7 @@ pub async fn plan_form(admin: Admin) -> Result<Panel> {
 pub async fn set_plan(admin: Admin) -> Result<Redirect> {
     update(
         &admin,
-        json!({"plan": admin.form.given("plan"), "tier_id": admin.form.given("tier_id")}),
+        json!({"plan": admin.form.non_blank("plan"), "tier_id": admin.form.non_blank("tier_id")}),
     )
     .await
 }

@@ -16,7 +16,7 @@ fn href(user: &User) -> String {
 pub async fn show(admin: Admin) -> Result<Page> {
     let query = &admin.query;
     let filter = input(
-        json!({"q": query.given("q"), "status": query.given("status"), "system_role": query.given("role")}),
+        json!({"q": query.non_blank("q"), "status": query.non_blank("status"), "system_role": query.non_blank("role")}),
     )?;
     let list = users::list(&admin.auth, admin.proof()?, filter, &query.paging()).await?;
     let rows = list.data.iter().map(|user| [
@@ -94,7 +94,7 @@ pub async fn new_form(_: Admin) -> Result<Panel> {
 pub async fn create(admin: Admin) -> Result<Redirect> {
     let form = &admin.form;
     let new: NewUser = input(
-        json!({"email": form.get("email"), "display_name": form.given("display_name"), "external_id": form.given("external_id")}),
+        json!({"email": form.get("email"), "display_name": form.non_blank("display_name"), "external_id": form.non_blank("external_id")}),
     )?;
 
     let user = users::create(&admin.auth, new).await?;

@@ -35,7 +35,7 @@ pub async fn offer_exports<H: Home>(home: H) -> Result<Panel> {
 
 pub async fn download<H: Home>(home: H) -> Result<Download> {
     let log = log_of(&home).await?;
-    let format = input(json!(home.query.given("format").unwrap_or("jsonl")))?;
+    let format = input(json!(home.query.non_blank("format").unwrap_or("jsonl")))?;
     audit::export(&home.auth, log, format, filter(&home.query)?).await
 }
 

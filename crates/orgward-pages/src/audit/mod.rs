@@ -56,9 +56,9 @@ async fn show<H: Home>(home: H) -> Result<Page> {
 
 fn filter(query: &Values) -> Result<AuditFilter> {
     Ok(AuditFilter {
-        action: query.given("action").map(str::to_owned),
-        actor: query.given("actor").map(str::to_owned),
-        success: query.given("outcome").map(|outcome| outcome != "refused"),
+        action: query.non_blank("action").map(str::to_owned),
+        actor: query.non_blank("actor").map(str::to_owned),
+        success: query.non_blank("outcome").map(|outcome| outcome != "refused"),
         since: query.day("since")?,
         until: query.day("until")?.map(|day| day.plus(Duration::days(1))),
     })

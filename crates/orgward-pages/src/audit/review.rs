@@ -10,7 +10,7 @@ use crate::space::InSpace;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let log = LogAccess::from(here.may()?);
-    let at = audit::review_time(&here.auth, here.query.given("at"))?;
+    let at = audit::review_time(&here.auth, here.query.non_blank("at"))?;
     let list = audit::review(&here.auth, log, at, &here.query.paging()).await?;
     let rows = list.data.iter().map(|holding| {
         let (user, is_invited) = (&holding.user, holding.event == Action::MembershipAccepted.name());
@@ -40,6 +40,10 @@ pub async fn show(here: InSpace) -> Result<Page> {
 
 pub async fn download(here: InSpace) -> Result<Download> {
     let log = LogAccess::from(here.may()?);
-    audit::review_as_csv(&here.auth, log, audit::review_time(&here.auth, here.query.given("at"))?)
-        .await
+    audit::review_as_csv(
+        &here.auth,
+        log,
+        audit::review_time(&here.auth, here.query.non_blank("at"))?,
+    )
+    .await
 }

@@ -43,7 +43,7 @@ pub async fn authorize(browser: Browser) -> Result<View> {
         return refuse("login_required", "Another user than that of id_token_hint is signed in.");
     }
     let is_asked = request.prompts("select_account");
-    let named = match query.given("tenant") {
+    let named = match query.non_blank("tenant") {
         Some(name) => Some(name.to_owned()),
         None if request.client.choose_tenant || is_asked => {
             let tenants = spaces::tenants_of(&me.auth, me.self_access()?, &query.paging()).await?;

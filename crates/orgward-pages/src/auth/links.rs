@@ -25,7 +25,7 @@ pub async fn forgot_form(browser: Browser) -> Result<Panel> {
 }
 
 pub async fn forgot(browser: Browser) -> Result<Panel> {
-    password::forgot(&browser.anonymous, browser.form.checked("email")?).await?;
+    password::forgot(&browser.anonymous, browser.form.parsed("email")?).await?;
     let intro = format!(
         "If {} has an account, a link is on its way. It works for an hour.",
         browser.form.get("email")

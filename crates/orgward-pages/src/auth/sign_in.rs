@@ -51,18 +51,19 @@ fn second_step(next: &str, first_step: &str) -> Panel {
 
 pub async fn submit(browser: Browser) -> Result<View> {
     let (next, form) = (browser.query.get("next"), &browser.form);
-    let (email, password) = match form.given("first_step") {
+    let (email, password) = match form.non_blank("first_step") {
         Some(sealed) => open(&browser, sealed)?,
         None => (form.get("email").to_owned(), form.get("password").to_owned()),
     };
     if password.is_empty() {
-        let start = super::sso::start_for(&browser, &form.checked("email")?, next).await?;
+        let start = super::sso::start_for(&browser, &form.parsed("email")?, next).await?;
         return Ok(Redirect::to(
             start.ok_or_else(|| Error::invalid("password", message!("page-password-required")))?,
         )
         .into());
     }
-    let login = input(json!({"email": email, "password": password, "totp": form.given("totp")}))?;
+    let login =
+        input(json!({"email": email, "password": password, "totp": form.non_blank("totp")}))?;
     Ok(match login::sign_in(&browser.anonymous, login).await {
         Ok(tokens) => enter(&browser, tokens, next).await?.into(),
         Err(error) if error.code == Code::TotpRequired => {
@@ -72,7 +73,7 @@ pub async fn submit(browser: Browser) -> Result<View> {
             second_step(next, form.get("first_step")).refused(form, error).into()
         }
         Err(error) if error.code == Code::SsoRequired => {
-            let start = super::sso::start_for(&browser, &form.checked("email")?, next)
+            let start = super::sso::start_for(&browser, &form.parsed("email")?, next)
                 .await?
                 .unwrap_or_default();
             self::form(browser.clone())

@@ -15,7 +15,7 @@ fn fields() -> [Field; 3] {
 /// The values of [`fields`] as JSON, plus the extra field `name`.
 pub fn account(form: &Values, name: &str, value: Option<&str>) -> Value {
     json!({
-        "display_name": form.given("display_name"), "email": form.get("email"), "password": form.get("password"),
+        "display_name": form.non_blank("display_name"), "email": form.get("email"), "password": form.get("password"),
         name: value,
     })
 }
@@ -37,7 +37,8 @@ pub async fn form(browser: Browser) -> Result<Panel> {
 }
 
 pub async fn submit(browser: Browser) -> Result<Redirect> {
-    let (name, next) = (browser.form.given("tenant_name"), local_path(browser.query.get("next")));
+    let (name, next) =
+        (browser.form.non_blank("tenant_name"), local_path(browser.query.get("next")));
     let mut signup: Signup = input(account(&browser.form, "tenant_name", name))?;
     signup.offers_invitation_first = true;
     let tokens = joining::sign_up(&browser.anonymous, signup).await?;

@@ -71,7 +71,7 @@ pub async fn start(browser: Browser) -> Result<View> {
     let (request, departure) = flow::start(
         browser.app(),
         tenant(&browser)?,
-        Start { next, hint: query.given("email"), tester, is_restart },
+        Start { next, hint: query.non_blank("email"), tester, is_restart },
     )
     .await?;
     let view = match departure {
@@ -135,7 +135,7 @@ pub async fn callback(browser: Browser) -> Result<View> {
     let callback = Callback {
         state: query.get("state"),
         code: query.get("code"),
-        error: query.given("error"),
+        error: query.non_blank("error"),
     };
     conclude(
         &browser,
@@ -202,7 +202,7 @@ fn test_report(identity: Option<Identity>, problem: Option<Message>) -> Panel {
 }
 
 async fn pending(browser: &Browser) -> Result<Pending> {
-    let next = browser.query.given("next").map(local_path);
+    let next = browser.query.non_blank("next").map(local_path);
     let next = next.filter(|next| next.len() <= MAX_NEXT_BYTES).unwrap_or("/app/account/teams");
     let of_session = match browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok()) {
         Some(me) => Pending::of_session(browser.app(), &me, next).await?,

@@ -41,12 +41,12 @@ impl Values {
     }
 
     /// The field's trimmed value, or `None` if it is blank.
-    pub fn given(&self, name: &str) -> Option<&str> {
+    pub fn non_blank(&self, name: &str) -> Option<&str> {
         Some(self.get(name).trim()).filter(|value| !value.is_empty())
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.given(name).is_some()
+        self.non_blank(name).is_some()
     }
 
     pub fn secret(&self, name: &str) -> Secret {
@@ -58,7 +58,7 @@ impl Values {
     }
 
     /// Parses the field as a validated text type, such as an email.
-    pub fn checked<T: TryFrom<String, Error = Message>>(&self, name: &str) -> Result<T> {
+    pub fn parsed<T: TryFrom<String, Error = Message>>(&self, name: &str) -> Result<T> {
         self.get(name).to_owned().try_into().map_err(|problem| Error::invalid(name, problem))
     }
 
@@ -67,13 +67,13 @@ impl Values {
     }
 
     pub fn number(&self, name: &str) -> Result<Option<i64>> {
-        let number = self.given(name).map(str::parse).transpose();
+        let number = self.non_blank(name).map(str::parse).transpose();
         number.map_err(|_| Error::invalid(name, message!("not-a-whole-number")))
     }
 
     /// Parses a date field as the start of that day in UTC.
     pub fn day(&self, name: &str) -> Result<Option<Timestamp>> {
-        let start = self.given(name).map(|day| format!("{day}T00:00:00Z").parse()).transpose();
+        let start = self.non_blank(name).map(|day| format!("{day}T00:00:00Z").parse()).transpose();
         start.map_err(|_| Error::invalid(name, message!("not-a-date")))
     }
 
@@ -84,7 +84,7 @@ impl Values {
     }
 
     pub fn paging(&self) -> Paging {
-        Paging { limit: PAGE_SIZE, cursor: self.given("cursor").map(str::to_owned) }
+        Paging { limit: PAGE_SIZE, cursor: self.non_blank("cursor").map(str::to_owned) }
     }
 
     /// A copy with this field set, replacing any field of the same name.

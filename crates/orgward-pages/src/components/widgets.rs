@@ -182,7 +182,7 @@ pub fn tabs<'a>(
     html! {
         nav.tabs aria-label=(capital(name)) {
             @for (at, (value, label)) in choices.into_iter().enumerate() {
-                @let is_current = browser.query.given(name).map_or(at == 0, |given| given == value);
+                @let is_current = browser.query.non_blank(name).map_or(at == 0, |given| given == value);
                 a href=(browser.address_with(&browser.query.with("cursor", "").with(name, value))) aria-current=[is_current.then_some("true")] { (label) }
             }
         }

@@ -94,7 +94,7 @@ pub async fn form<const APPROVES: bool>(here: InSpace) -> Result<Panel> {
 
 pub async fn decide<const APPROVES: bool>(here: InSpace) -> Result<Redirect> {
     let (id, comment) =
-        (here.item(), here.form.has("comment").then(|| here.form.checked("comment")).transpose());
+        (here.item(), here.form.has("comment").then(|| here.form.parsed("comment")).transpose());
     let notice = if APPROVES { "Approved." } else { "Rejected." };
     approvals::decide(&here.auth, &here.space_ref, &id, APPROVES, comment).await?;
     Ok(here.done("approvals", notice))

@@ -148,7 +148,7 @@ fn level(here: &InSpace) -> Level {
 
 fn typed(form: &Values) -> Value {
     json!({
-        "description": form.given("description"), "rank_of": form.given("rank_of"), "in_projects": form.given("in_projects"),
+        "description": form.non_blank("description"), "rank_of": form.non_blank("rank_of"), "in_projects": form.non_blank("in_projects"),
         "permissions": form.all("permissions"), "own": form.all("own"),
     })
 }
@@ -205,7 +205,7 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {
-    let (name, replacement) = (here.item(), here.form.given("replacement").map(str::to_owned));
+    let (name, replacement) = (here.item(), here.form.non_blank("replacement").map(str::to_owned));
     roles::delete(&here.auth, &here.space_ref, &name, Ok(replacement)).await?;
     Ok(here.done("roles", "The role is deleted."))
 }

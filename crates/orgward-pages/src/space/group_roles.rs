@@ -50,7 +50,7 @@ async fn role_field(here: &InSpace) -> Result<Field> {
         .last()
         .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
     Ok(Field::one_of("role", "Role", roles.iter().map(|role| Choice::role(role)))
-        .with(here.query.given("role").unwrap_or(&lowest.name)))
+        .with(here.query.non_blank("role").unwrap_or(&lowest.name)))
 }
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {

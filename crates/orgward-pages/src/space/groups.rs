@@ -15,7 +15,8 @@ fn origin(group: &Group) -> &'static str {
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let list =
-        groups::list(&here.auth, here.may()?, here.query.given("q"), &here.query.paging()).await?;
+        groups::list(&here.auth, here.may()?, here.query.non_blank("q"), &here.query.paging())
+            .await?;
     let rows = list.data.iter().map(|group| {
         [
             identity(
@@ -112,7 +113,7 @@ async fn roles(here: &InSpace) -> Result<Markup> {
     Ok(section("Roles", html! {}, table([&format::capital(&noun), "Role"], rows, none)))
 }
 
-async fn managed(here: &InSpace) -> Result<Group> {
+async fn group_to_manage(here: &InSpace) -> Result<Group> {
     here.may::<GroupsManage>()?;
     groups::get(&here.auth, here.may()?, &here.item()).await
 }
@@ -128,25 +129,25 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn create(here: InSpace) -> Result<Redirect> {
-    let name = here.form.checked("name");
+    let name = here.form.parsed("name");
     let group = groups::create(&here.auth, &here.space_ref, name).await?;
     Ok(here.done(format_args!("groups/{}", group.id), "The group is created."))
 }
 
 pub async fn name_form(here: InSpace) -> Result<Panel> {
-    let field = Field::text("name", "Name").with(&*managed(&here).await?.name);
+    let field = Field::text("name", "Name").with(&*group_to_manage(&here).await?.name);
     Ok(Panel::new("Rename the group", "").form(Form::new("Save").fields([field])))
 }
 
 pub async fn rename(here: InSpace) -> Result<Redirect> {
-    let (id, name) = (here.item(), here.form.checked("name"));
+    let (id, name) = (here.item(), here.form.parsed("name"));
     groups::rename(&here.auth, &here.space_ref, &id, name).await?;
     Ok(done(&here, "The group is renamed."))
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
     let panel = Panel::new(
-        format!("Delete {}?", &*managed(&here).await?.name),
+        format!("Delete {}?", &*group_to_manage(&here).await?.name),
         "Its members stay, and lose the roles and policies that it gave them.",
     );
     Ok(panel.form(Form::danger("Delete")))
@@ -159,7 +160,7 @@ pub async fn delete(here: InSpace) -> Result<Redirect> {
 
 pub async fn add_form(here: InSpace) -> Result<Panel> {
     let panel = Panel::new(
-        format!("Add to {}", &*managed(&here).await?.name),
+        format!("Add to {}", &*group_to_manage(&here).await?.name),
         "They get the group's roles and policies at once.",
     );
     Ok(panel.form(Form::new("Add").fields([member_field("Member", &here.some_members().await?)])))
@@ -175,7 +176,7 @@ pub async fn add(here: InSpace) -> Result<Redirect> {
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
     let panel = Panel::new(
-        format!("Remove them from {}?", &*managed(&here).await?.name),
+        format!("Remove them from {}?", &*group_to_manage(&here).await?.name),
         "They stay a member, and lose what the group gave them.",
     );
     Ok(panel.form(Form::danger("Remove")))

@@ -53,7 +53,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 pub async fn submit(here: InSpace) -> Result<Page> {
     let options = ImportOptions {
         dry_run: !here.form.has("confirmed"),
-        default_role: here.form.given("default_role").map(str::to_owned),
+        default_role: here.form.non_blank("default_role").map(str::to_owned),
         update_roles: false,
     };
     let importer = Importer::to_space(here.auth.clone(), &here.space_ref, Ok(options)).await?;

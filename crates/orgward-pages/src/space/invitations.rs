@@ -35,7 +35,8 @@ pub fn invite_button(here: &InSpace) -> Result<Markup> {
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let by = here.may()?;
-    let status: InvitationStatus = input(json!(here.query.given("status").unwrap_or("pending")))?;
+    let status: InvitationStatus =
+        input(json!(here.query.non_blank("status").unwrap_or("pending")))?;
     let list = invitations::list(&here.auth, by, Some(status), &here.query.paging()).await?;
     let (allowed, names) = (
         here.allowed_changes().await?,
@@ -173,7 +174,7 @@ fn addresses(text: &str) -> Result<Vec<Email>> {
 /// Each address is invited in its own transaction, so one refusal doesn't stop the others.
 pub async fn invite(here: InSpace) -> Result<Panel> {
     let mut outcomes = Vec::new();
-    for email in addresses(here.form.given("emails").unwrap_or(here.form.get("email")))? {
+    for email in addresses(here.form.non_blank("emails").unwrap_or(here.form.get("email")))? {
         let new =
             NewInvitation { email: email.clone(), role: Some(here.form.get("role").to_owned()) };
         let adds = may_add(&here);

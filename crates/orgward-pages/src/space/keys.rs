@@ -12,7 +12,7 @@ use crate::components::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (by, manages) = (here.may()?, here.holds(Builtin::KeysManage));
-    let status: KeyStatus = input(json!(here.query.given("status").unwrap_or("active")))?;
+    let status: KeyStatus = input(json!(here.query.non_blank("status").unwrap_or("active")))?;
     let list = keys::list(
         &here.auth,
         by,

@@ -118,7 +118,7 @@ pub async fn choose(here: InSpace) -> Result<Panel> {
 }
 
 fn kind_asked(here: &InSpace) -> Result<LogStreamKind> {
-    input(json!(here.query.given("kind").unwrap_or("https")))
+    input(json!(here.query.non_blank("kind").unwrap_or("https")))
 }
 
 fn fields(kind: LogStreamKind, stream: Option<&LogStream>) -> impl Iterator<Item = Field> {
@@ -150,7 +150,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn create(here: InSpace) -> Result<Redirect> {
-    let new = kind_asked(&here).and_then(|kind| input(json!({"kind": kind, "url": here.form.get("url"), "token": here.form.given("token"), "backfill": here.form.get("start") == "first"})));
+    let new = kind_asked(&here).and_then(|kind| input(json!({"kind": kind, "url": here.form.get("url"), "token": here.form.non_blank("token"), "backfill": here.form.get("start") == "first"})));
     log_streams::create(&here.auth, &here.space_ref, new).await?;
     Ok(here.done("log-streams", "The stream is added. Its status shows here in a moment."))
 }
@@ -172,7 +172,7 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
 pub async fn edit(here: InSpace) -> Result<Redirect> {
     update(
         &here,
-        json!({"url": here.form.get("url"), "token": here.form.given("token")}),
+        json!({"url": here.form.get("url"), "token": here.form.non_blank("token")}),
         "The stream is saved.",
     )
     .await

@@ -93,7 +93,7 @@ fn settings(form: &Values) -> Result<NewMailSettings> {
         .map_err(|_| Error::invalid("port", message!("port-out-of-range")))?;
     let host = url::Host::parse(form.get("host").trim())
         .map_err(|_| Error::invalid("host", message!("not-a-host-name")))?;
-    let login = match (form.given("username"), form.get("password")) {
+    let login = match (form.non_blank("username"), form.get("password")) {
         (None, _) => String::new(),
         (Some(_), "") => {
             return Err(Error::invalid("password", message!("smtp-password-required")));

@@ -16,7 +16,7 @@ use crate::components::prelude::*;
 const KEYS_SHOWN: usize = 50;
 
 pub async fn show(here: InSpace) -> Result<Page> {
-    let [q, role] = ["q", "role"].map(|name| here.query.given(name).map(str::to_owned));
+    let [q, role] = ["q", "role"].map(|name| here.query.non_blank(name).map(str::to_owned));
     let is_filtered = q.is_some() || role.is_some();
     let list =
         members::list(&here.auth, here.may()?, MemberFilter { q, role }, &here.query.paging())
@@ -168,7 +168,7 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
         return Err(Error::new(Code::RoleOutOfReach, message!("no-other-role-to-give")));
     }
     let field = Field::one_of("role", "Role", roles.into_iter().map(Choice::role))
-        .with(here.query.given("role").unwrap_or(&member.role));
+        .with(here.query.non_blank("role").unwrap_or(&member.role));
     let has_other_roles =
         here.self_access()?.grants(here.model(), here.by.space()).roles().count() > 1;
     let panel = match member.user_id == here.user.id {

@@ -188,7 +188,9 @@ pub async fn budget_form(here: InSpace) -> Result<Panel> {
 
 pub async fn set_budget(here: InSpace) -> Result<Redirect> {
     let patch = here.form.number("budget").and_then(|budget| match edits_contact(&here) {
-        true => input(json!({"budget": budget, "contact_email": here.form.given("contact_email")})),
+        true => {
+            input(json!({"budget": budget, "contact_email": here.form.non_blank("contact_email")}))
+        }
         false => input(json!({"budget": budget})),
     });
     billing::update(&here.auth, &here.space_ref, patch).await?;

@@ -158,7 +158,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 pub async fn create(here: InSpace) -> Result<Redirect> {
     let new = here
         .form
-        .checked("name")
+        .parsed("name")
         .and_then(|name| Ok(NewPolicy { name, document: document(&here.form)? }));
     let policy = policies::create(&here.auth, &here.space_ref, new).await?;
     Ok(Redirect::to(href(&here, &policy.name, "document"))
@@ -215,7 +215,7 @@ pub async fn assign(here: InSpace) -> Result<Redirect> {
         here.item(),
         input(match here.form.get("project").strip_prefix(GROUP) {
             Some(group) => json!({"group": group}),
-            None => json!({"project": here.form.given("project")}),
+            None => json!({"project": here.form.non_blank("project")}),
         }),
     );
     policies::assign(&here.auth, &here.space_ref, &name, to).await?;

@@ -50,7 +50,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn create(here: InSpace) -> Result<Redirect> {
-    let (name, value) = (here.form.checked("name"), here.form.secret("value"));
+    let (name, value) = (here.form.parsed("name"), here.form.secret("value"));
     secrets::create(&here.auth, &here.space_ref, name, value).await?;
     Ok(here.done("secrets", "The secret is saved."))
 }

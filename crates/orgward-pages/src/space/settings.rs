@@ -132,7 +132,7 @@ pub async fn transfer_form(here: InSpace) -> Result<Panel> {
 
 pub async fn transfer(here: InSpace) -> Result<Redirect> {
     let (new_owner, from) =
-        (here.form.get("user").trim().to_owned(), here.form.given("from").map(str::to_owned));
+        (here.form.get("user").trim().to_owned(), here.form.non_blank("from").map(str::to_owned));
     let transferred =
         members::transfer(&here.auth, &here.space_ref, Ok(Transfer { user: new_owner, from }));
     Ok(here.done(

@@ -42,7 +42,7 @@ fn fields(webhook: Option<&Webhook>) -> [Field; 4] {
 fn settings(form: &Values) -> Value {
     let events =
         Some(form.lines("events")).filter(|events| !events.is_empty()).unwrap_or(vec!["*"]);
-    json!({"url": form.get("url"), "description": form.given("description"), "events": events, "include_refused": form.has("include_refused")})
+    json!({"url": form.get("url"), "description": form.non_blank("description"), "events": events, "include_refused": form.has("include_refused")})
 }
 
 fn secret_panel(title: &str, secret: &Secret, next: String) -> Panel {

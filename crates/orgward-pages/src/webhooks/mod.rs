@@ -98,7 +98,7 @@ async fn show<H: Home>(home: H) -> Result<Page> {
 async fn show_one<H: Home>(home: H) -> Result<Page> {
     let (by, now) = (access(&home).await?, home.now());
     let webhook = webhooks::get(&home.auth, &by, &home.item()).await?;
-    let status = input(json!(home.query.given("status").filter(|status| *status != "all")))?;
+    let status = input(json!(home.query.non_blank("status").filter(|status| *status != "all")))?;
     let list = deliveries::list(
         &home.auth,
         &by,

@@ -57,7 +57,7 @@ impl Event {
         Event::new(action, "user", user).naming(user)
     }
 
-    pub fn within(self, tenant: SpaceId, space: SpaceId) -> Event {
+    pub fn in_space(self, tenant: SpaceId, space: SpaceId) -> Event {
         Event { chain: ChainId::of_tenant(tenant), space: Some(space), ..self }
     }
 
@@ -66,23 +66,23 @@ impl Event {
         self
     }
 
-    pub fn change(self, before: Value, after: Value) -> Event {
+    pub fn before_after(self, before: Value, after: Value) -> Event {
         self.with("before", before).with("after", after)
     }
 
     /// Records only the fields in which two objects differ.
-    pub fn difference(self, before: &Value, after: &Value) -> Event {
+    pub fn changed_fields(self, before: &Value, after: &Value) -> Event {
         let only_in = |this: &Value, other: &Value| -> Value {
             let fields = this.as_object().into_iter().flatten();
             let differing = fields.filter(|(name, value)| other[name] != **value);
             differing.map(|(name, value)| (name.clone(), value.clone())).collect()
         };
-        self.change(only_in(before, after), only_in(after, before))
+        self.before_after(only_in(before, after), only_in(after, before))
     }
 
     /// Records the names of changed fields whose values must stay out of the log. Each pair is a
     /// field's name and whether the field changed.
-    pub fn withholding<const N: usize>(self, fields: [(&str, bool); N]) -> Event {
+    pub fn with_changed_names<const N: usize>(self, fields: [(&str, bool); N]) -> Event {
         let changed: Vec<_> = fields.iter().filter(|field| field.1).map(|field| field.0).collect();
         if changed.is_empty() { self } else { self.with("also_changed", json!(changed)) }
     }

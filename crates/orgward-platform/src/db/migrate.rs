@@ -23,7 +23,7 @@ macro_rules! migration {
             postgres: "",
         }
     };
-    ($name:literal, and_by_engine) => {
+    ($name:literal, with_engine_files) => {
         Migration {
             sqlite: include_str!(concat!("../../migrations/", $name, ".sqlite.sql")),
             postgres: include_str!(concat!("../../migrations/", $name, ".postgres.sql")),
@@ -32,10 +32,10 @@ macro_rules! migration {
     };
 }
 
-pub const KNOWN: usize = MIGRATIONS.len();
+pub const SCHEMA_VERSION: usize = MIGRATIONS.len();
 
 const MIGRATIONS: &[Migration] = &[
-    migration!("0001_schema", and_by_engine),
+    migration!("0001_schema", with_engine_files),
     migration!("0002_fence"),
     migration!("0003_plan_requests"),
 ];
@@ -104,7 +104,7 @@ pub(super) async fn run(conn: &Writer) -> Result<()> {
             }
         }
     }
-    if conn.is_postgres() && (1..KNOWN).contains(&applied.len()) {
+    if conn.is_postgres() && (1..SCHEMA_VERSION).contains(&applied.len()) {
         let announce = "INSERT INTO index_notices (id, notices) VALUES (gen_random_uuid(), $1)";
         conn.execute(announce, params![MODEL_INVALIDATION.to_vec()]).await?;
     }

@@ -86,7 +86,7 @@ impl Database {
 
     /// Whether the database was last migrated by an older release.
     pub async fn is_outdated(&self) -> Result<bool> {
-        Ok((1..migrate::KNOWN).contains(&migrate::applied(&self.readers).await?))
+        Ok((1..migrate::SCHEMA_VERSION).contains(&migrate::applied(&self.readers).await?))
     }
 
     /// Migrates, but fails if nodes of an older release are running on PostgreSQL.

@@ -31,6 +31,9 @@ pub fn check(file: &Path) -> anyhow::Result<()> {
     let count = "SELECT COUNT(*) FROM migrations WHERE EXISTS (SELECT 1 FROM keyring)";
     let schema: u32 = conn.query_row(count, [], |row| row.get(0)).ok().context(damaged)?;
     ensure!(schema > 0, damaged);
-    ensure!(schema as usize <= migrate::KNOWN, "it is from a newer Orgward: upgrade first");
+    ensure!(
+        schema as usize <= migrate::SCHEMA_VERSION,
+        "it is from a newer Orgward: upgrade first"
+    );
     Ok(())
 }

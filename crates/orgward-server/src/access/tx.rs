@@ -34,7 +34,11 @@ impl<T> Changed<T> {
         Changed { value, events: vec![event] }
     }
 
-    /// A result with no events yet. Return it as it is when the request changed nothing.
+    pub fn with_events(value: T, events: impl IntoIterator<Item = Event>) -> Changed<T> {
+        Changed { value, events: events.into_iter().collect() }
+    }
+
+    /// For a request that asks for what is already so.
     pub fn nothing(value: T) -> Changed<T> {
         Changed { value, events: Vec::new() }
     }
@@ -50,7 +54,7 @@ impl<T> Changed<T> {
     }
 
     /// Appends the events to those of a larger change, and returns the value.
-    pub fn within(self, events: &mut Vec<Event>) -> T {
+    pub fn move_events_into(self, events: &mut Vec<Event>) -> T {
         events.extend(self.events);
         self.value
     }

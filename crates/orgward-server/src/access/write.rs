@@ -215,7 +215,7 @@ async fn refused_event(tx: &Tx, scope: WriteScope, error: &Error) -> Result<Opti
             };
             let event =
                 on_target.unwrap_or_else(|| Event::new(action, space.level.name(), space.id));
-            event.within(space.tenant(), space.id)
+            event.in_space(space.tenant(), space.id)
         }
     };
     Ok(Some(event))

@@ -44,8 +44,8 @@ pub async fn saml_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn set_saml(here: InSpace) -> Result<Redirect> {
-    let xml = here.form.given("metadata_xml");
-    let url = here.form.given("metadata_url").filter(|_| xml.is_none());
+    let xml = here.form.non_blank("metadata_xml");
+    let url = here.form.non_blank("metadata_url").filter(|_| xml.is_none());
     save(&here, json!({"kind": "saml", "metadata_xml": xml.or(url.is_none().then_some("")), "metadata_url": url}), CONNECTED).await
 }
 
@@ -71,7 +71,7 @@ pub async fn oidc_form(here: InSpace) -> Result<Panel> {
 
 pub async fn set_oidc(here: InSpace) -> Result<Redirect> {
     let [issuer, id, secret] =
-        ["issuer", "client_id", "client_secret"].map(|name| here.form.given(name));
+        ["issuer", "client_id", "client_secret"].map(|name| here.form.non_blank(name));
     save(
         &here,
         json!({"kind": "oidc", "issuer": issuer, "client_id": id, "client_secret": secret}),
@@ -107,7 +107,7 @@ pub async fn newcomers_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn set_newcomers(here: InSpace) -> Result<Redirect> {
-    save(&here, json!({"auto_provision": here.form.get("auto_provision") == "yes", "default_role": here.form.given("default_role")}), "The settings are saved.").await
+    save(&here, json!({"auto_provision": here.form.get("auto_provision") == "yes", "default_role": here.form.non_blank("default_role")}), "The settings are saved.").await
 }
 
 pub async fn enforce_form(here: InSpace) -> Result<Panel> {

@@ -65,7 +65,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn create(here: InSpace) -> Result<Panel> {
-    let name = here.form.has("name").then(|| here.form.checked("name")).transpose();
+    let name = here.form.has("name").then(|| here.form.parsed("name")).transpose();
     Ok(issued(&here, tokens::create(&here.auth, &here.space_ref, name).await?))
 }
 

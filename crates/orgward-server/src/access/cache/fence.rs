@@ -82,7 +82,7 @@ impl Fence {
     }
 
     async fn compare_schema(&self, conn: &Reader) -> Result<()> {
-        let is_older = migrate::applied(conn).await? > migrate::KNOWN;
+        let is_older = migrate::applied(conn).await? > migrate::SCHEMA_VERSION;
         *self.schema_read_at.lock() = Some(Instant::now());
         if !self.has_older_schema.swap(is_older, Ordering::SeqCst) && is_older {
             tracing::error!(

@@ -70,8 +70,8 @@ pub async fn set_up(anonymous: &AnonymousContext, setup: AdminSetup) -> Result<T
             };
             tx.attribute_to(user.id);
             let mut events = vec![users::insert(tx, &user, Some(&hash)).await?];
-            let tokens = sessions::start(tx, user.id, false).await?.within(&mut events);
-            Ok(Changed::nothing(tokens).and(events))
+            let tokens = sessions::start(tx, user.id, false).await?.move_events_into(&mut events);
+            Ok(Changed::with_events(tokens, events))
         })
         .await
 }

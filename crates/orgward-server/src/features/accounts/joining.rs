@@ -91,7 +91,7 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
     let mut events = vec![users::insert(tx, &user, Some(hash)).await?];
     let is_invited = invited.is_some();
     if let Some((pending, waiting)) = invited {
-        invitations::accept(tx, pending.invitation, user.id).await?.within(&mut events);
+        invitations::accept(tx, pending.invitation, user.id).await?.move_events_into(&mut events);
         if email_verified {
             events.extend(waiting.join(tx, user.id).await?);
         }
@@ -99,7 +99,7 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
     let next_step = next_step(tx.app(), tx, &user).await?;
     let defers_tenant = offers_invitation_first && next_step.is_some();
     if tx.model().signup.creates_tenant && !is_invited && !defers_tenant {
-        spaces::create_first_tenant(tx, user.id, tenant_name).await?.within(&mut events);
+        spaces::create_first_tenant(tx, user.id, tenant_name).await?.move_events_into(&mut events);
     }
     if !email_verified && emails::can_send(tx) {
         match emails::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await {
@@ -109,9 +109,9 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
             Err(error) => return Err(error),
         }
     }
-    let mut tokens = sessions::start(tx, user.id, false).await?.within(&mut events);
+    let mut tokens = sessions::start(tx, user.id, false).await?.move_events_into(&mut events);
     tokens.next_step = next_step;
-    Ok(Changed::nothing(tokens).and(events))
+    Ok(Changed::with_events(tokens, events))
 }
 
 /// Tells a user with an unverified email that an invitation is pending. It doesn't say who sent the
@@ -159,8 +159,9 @@ async fn join(
         }
         None => Vec::new(),
     };
-    let accepted = invitations::accept(tx, invitation, user.id).await?.within(&mut events);
-    Ok(Changed::nothing(accepted).and(events))
+    let accepted =
+        invitations::accept(tx, invitation, user.id).await?.move_events_into(&mut events);
+    Ok(Changed::with_events(accepted, events))
 }
 
 /// Anyone can sign up with any email, so the list is empty unless the email is verified or the

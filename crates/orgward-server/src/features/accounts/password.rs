@@ -109,7 +109,7 @@ async fn mail_reset_link(tx: &Tx, email: &Email) -> Result<Changed<()>> {
     match sent {
         Ok(()) => Ok(Changed::new((), event)),
         Err(error) if error.code.status() < 500 => {
-            Ok(Changed::nothing(()).and(tx.refusal(event, &error, RefusalCap::Uncapped).await))
+            Ok(Changed::with_events((), tx.refusal(event, &error, RefusalCap::Uncapped).await))
         }
         Err(error) => Err(error),
     }
@@ -156,7 +156,7 @@ pub async fn reset(
                 }
             }
             events.push(set(tx, &user, &hash, Action::PasswordReset).await?);
-            Ok(Changed::nothing(()).and(events))
+            Ok(Changed::with_events((), events))
         })
         .await?;
     password_check::clear_failures_of(app, &email).await;

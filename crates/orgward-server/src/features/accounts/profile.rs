@@ -2,7 +2,7 @@
 
 use orgward_core::action::Action;
 use orgward_platform::error::Result;
-use orgward_platform::fields::{Email, Name, present};
+use orgward_platform::fields::{Email, Name, null_or_value};
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -26,7 +26,7 @@ pub struct Account {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct AccountPatch {
-    #[serde(default, deserialize_with = "present")]
+    #[serde(default, deserialize_with = "null_or_value")]
     display_name: Option<Option<Name>>,
     /// The change takes effect when the user follows the link that is mailed to the new address.
     email: Option<Email>,
@@ -73,11 +73,15 @@ pub async fn update(auth: &AuthContext, patch: AccountPatch) -> Result<()> {
         let (old, mut events) = (users::find(tx, me.id).await?, Vec::new());
         let display_name = edit.display_name.unwrap_or_else(|| old.display_name.clone());
         let renamed = User { display_name, ..old.clone() };
-        let user = users::save(tx, &old, renamed, Action::UserUpdated).await?.within(&mut events);
+        let user = users::save(tx, &old, renamed, Action::UserUpdated)
+            .await?
+            .move_events_into(&mut events);
         if let Some((email, confirmed)) = edit.email {
-            verification::request_change(tx, user, email, confirmed).await?.within(&mut events);
+            verification::request_change(tx, user, email, confirmed)
+                .await?
+                .move_events_into(&mut events);
         }
-        Ok(Changed::nothing(()).and(events))
+        Ok(Changed::with_events((), events))
     };
     auth.change_account(Action::UserUpdated, operation).await
 }

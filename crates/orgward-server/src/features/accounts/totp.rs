@@ -175,7 +175,7 @@ pub async fn turn_off(auth: &AuthContext, confirmation: Result<Confirmation>) ->
         confirmed?;
         check_is_on(tx, &me).await?;
         warn(tx, me.id).await?;
-        Ok(Changed::nothing(()).and(remove(tx, me.id).await?))
+        Ok(Changed::with_events((), remove(tx, me.id).await?))
     };
     auth.change_account(Action::TotpDisabled, operation).await
 }

@@ -79,8 +79,10 @@ pub async fn verify(
             if events.is_empty() {
                 events.push(Event::on_user(Action::EmailVerified, user.id));
             }
-            Ok(Changed::nothing(VerifiedEmail { email, credentials_dropped, password_reset })
-                .and(events))
+            Ok(Changed::with_events(
+                VerifiedEmail { email, credentials_dropped, password_reset },
+                events,
+            ))
         })
         .await
 }
@@ -118,7 +120,7 @@ pub(crate) async fn mark_verified(
     let verified = User { email: waiting.email.clone(), email_verified: true, ..user.clone() };
     let mut events = Vec::new();
     let action = if is_new { Action::EmailChanged } else { Action::EmailVerified };
-    users::save(tx, user, verified, action).await?.within(&mut events);
+    users::save(tx, user, verified, action).await?.move_events_into(&mut events);
     if is_new {
         emails::warn_of_change(tx, user, "email address").await?;
     }

@@ -73,7 +73,7 @@ pub struct NewApproval {
 
 impl Approval {
     fn event(&self, action: Action, tenant: SpaceId) -> Event {
-        let event = Event::new(action, "approval", self.id).within(tenant, self.space_id);
+        let event = Event::new(action, "approval", self.id).in_space(tenant, self.space_id);
         let event =
             event.with("operation", json!(self.operation)).with("risk_tier", json!(self.risk_tier));
         event.with("requested_by", json!(self.requested_by)).with("status", json!(self.status))
@@ -257,7 +257,7 @@ pub(crate) async fn record_expiries(auth: &AuthContext) -> Result<()> {
                     store::settle(tx, &approval).await?;
                     events.push(approval.event(Action::ApprovalExpired, by.space().tenant()));
                 }
-                Ok(Changed::nothing(()).and(events))
+                Ok(Changed::with_events((), events))
             },
         );
         recorded.await?;

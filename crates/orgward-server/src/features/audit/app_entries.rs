@@ -122,7 +122,7 @@ async fn record(
         own_name: Some(new.action),
         changes: new.changes,
         error,
-        ..event.within(space.tenant(), space.id)
+        ..event.in_space(space.tenant(), space.id)
     };
     Ok(Changed::new((event.chain, tx.next_seq()), event))
 }

@@ -49,7 +49,7 @@ pub struct NewDelegation {
 impl Delegation {
     fn event(&self, action: Action, tenant: SpaceId) -> Event {
         Event::on_user(action, self.user_id)
-            .within(tenant, self.space_id)
+            .in_space(tenant, self.space_id)
             .with("delegation_id", json!(self.id))
     }
 
@@ -58,7 +58,7 @@ impl Delegation {
     }
 
     fn ended(&self, tenant: SpaceId) -> Event {
-        self.event(Action::DelegationRevoked, tenant).change(self.audited(), Value::Null)
+        self.event(Action::DelegationRevoked, tenant).before_after(self.audited(), Value::Null)
     }
 }
 
@@ -130,7 +130,7 @@ pub async fn create(
         store::insert(tx, space.tenant(), &delegation).await?;
         let event = delegation
             .event(Action::DelegationCreated, space.tenant())
-            .change(Value::Null, delegation.audited());
+            .before_after(Value::Null, delegation.audited());
         Ok(Changed::new(delegation, event))
     };
     auth.change(space, Action::DelegationCreated, AuditTarget::Space, operation).await
@@ -143,7 +143,7 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
         let found = store::get(tx, by.space().id, parse_uuid(&id))
             .await?
             .ok_or_else(|| Error::not_found("delegation"))?;
-        Ok(Changed::nothing(()).and(end(tx, by.space(), vec![found]).await?))
+        Ok(Changed::with_events((), end(tx, by.space(), vec![found]).await?))
     };
     auth.change(space, Action::DelegationRevoked, target, operation).await
 }

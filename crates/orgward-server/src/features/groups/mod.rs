@@ -71,18 +71,18 @@ impl Group {
 
     pub(crate) fn event(&self, action: Action) -> Event {
         Event::new(action, "group", self.id)
-            .within(self.org_id, self.org_id)
+            .in_space(self.org_id, self.org_id)
             .with("name", json!(self.name))
     }
 
     fn event_on(&self, action: Action, user: UserId) -> Event {
         Event::on_user(action, user)
-            .within(self.org_id, self.org_id)
+            .in_space(self.org_id, self.org_id)
             .with("group_id", json!(self.id))
             .with("name", json!(self.name))
     }
 
-    fn if_manual(self) -> Result<Group> {
+    fn require_manual(self) -> Result<Group> {
         if self.source == GroupSource::Manual {
             Ok(self)
         } else {
@@ -138,7 +138,7 @@ pub async fn rename(
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
         let name = name?;
-        let old = find(tx, by.space().id, &id).await?.if_manual()?;
+        let old = find(tx, by.space().id, &id).await?.require_manual()?;
         save(tx, &old, Group { name, ..old.clone() }).await
     };
     auth.change(space, Action::GroupUpdated, target, operation).await
@@ -164,14 +164,14 @@ pub async fn add_member(
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
         let user = user?;
-        let group = find(tx, by.space().id, &id).await?.if_manual()?;
+        let group = find(tx, by.space().id, &id).await?.require_manual()?;
         let member = member_named(tx, by.space().id, &user).await?;
         let events =
             GroupEditor::new(tx, by.space(), by.authority()).add(&group, &[member.user_id]).await?;
         if events.is_empty() {
             return Err(Error::new(Code::AlreadyMember, message!("already-in-group")).about("user"));
         }
-        Ok(Changed::nothing(member).and(events))
+        Ok(Changed::with_events(member, events))
     };
     auth.change(space, Action::GroupMemberAdded, target, operation).await
 }
@@ -185,7 +185,7 @@ pub async fn remove_member(
     let target = AuditTarget::item("group", id);
     let (id, user) = (id.to_owned(), user.to_owned());
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
-        let group = find(tx, by.space().id, &id).await?.if_manual()?;
+        let group = find(tx, by.space().id, &id).await?.require_manual()?;
         let member = member_named(tx, by.space().id, &user).await?;
         let events = GroupEditor::new(tx, by.space(), by.authority())
             .remove(&group, &[member.user_id])
@@ -193,7 +193,7 @@ pub async fn remove_member(
         if events.is_empty() {
             return Err(Error::not_found("member"));
         }
-        Ok(Changed::nothing(()).and(events))
+        Ok(Changed::with_events((), events))
     };
     auth.change(space, Action::GroupMemberRemoved, target, operation).await
 }
@@ -216,7 +216,7 @@ pub(crate) async fn insert(tx: &Tx, group: Group) -> Result<Changed<Group>> {
         ));
     }
     write(tx, &group).await?;
-    let event = group.event(Action::GroupCreated).change(Value::Null, audited(&group));
+    let event = group.event(Action::GroupCreated).before_after(Value::Null, audited(&group));
     Ok(Changed::new(group, event))
 }
 
@@ -226,7 +226,7 @@ pub(crate) async fn save(tx: &Tx, old: &Group, group: Group) -> Result<Changed<G
     }
     let group = Group { updated_at: tx.now(), ..group };
     write(tx, &group).await?;
-    let event = group.event(Action::GroupUpdated).difference(&audited(old), &audited(&group));
+    let event = group.event(Action::GroupUpdated).changed_fields(&audited(old), &audited(&group));
     Ok(Changed::new(group, event))
 }
 
@@ -288,7 +288,7 @@ impl<'a> GroupEditor<'a> {
     pub(crate) async fn delete_group(&self, group: &Group) -> Result<Changed<()>> {
         self.allow(group, |role| Change::Withdraw { role }).await?;
         store::delete(self.tx, group.id).await?;
-        let event = group.event(Action::GroupDeleted).change(audited(group), Value::Null);
+        let event = group.event(Action::GroupDeleted).before_after(audited(group), Value::Null);
         let deleted = Changed::new((), event.with("members", json!(group.member_count)));
         Ok(deleted.and(delegations::end_for_non_members(self.tx, group.org_id, None).await?))
     }

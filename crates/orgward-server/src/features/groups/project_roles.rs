@@ -119,7 +119,7 @@ pub async fn take(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> 
         withdraw(tx, &by, &held).await?;
         store::set_role(tx, group.id, by.space().id, None).await?;
         let removed = event(&group, &by, Action::GroupRoleRemoved)
-            .change(json!({"role": held.role}), json!(null));
+            .before_after(json!({"role": held.role}), json!(null));
         Ok(Changed::new((), removed)
             .and(delegations::end_for_non_members(tx, group.org_id, None).await?))
     };
@@ -159,10 +159,10 @@ async fn set(
         store::role(tx, group.id, by.space().id).await?.ok_or_else(|| Error::not_found("group"))?;
     Ok(Changed::new(
         held,
-        event(group, by, Action::GroupRoleSet).change(before, json!({"role": role.name})),
+        event(group, by, Action::GroupRoleSet).before_after(before, json!({"role": role.name})),
     ))
 }
 
 fn event(group: &Group, by: &Granted<CanView>, action: Action) -> Event {
-    group.event(action).within(group.org_id, by.space().id)
+    group.event(action).in_space(group.org_id, by.space().id)
 }

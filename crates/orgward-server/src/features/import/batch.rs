@@ -127,7 +127,7 @@ async fn create_space(
     }
     let first_owner = wanted.first_owner.as_ref().filter(|_| org.is_none());
     let owner = match first_owner {
-        Some(entry) => Some(row::first_owner(tx, entry).await?.within(events)),
+        Some(entry) => Some(row::first_owner(tx, entry).await?.move_events_into(events)),
         None if org.is_some() => None,
         None => {
             let top = &tx.model().role(rules.top_role()).name;
@@ -146,7 +146,7 @@ async fn create_space(
     let space =
         spaces::create_imported(tx, (level, org.map(|org| org.id)), id.clone(), name, owner)
             .await?
-            .within(events);
+            .move_events_into(events);
     let resolved = match org {
         Some(_) => {
             tx.facts().resolve_space(space.id).await?.ok_or_else(|| Error::not_found("space"))?
@@ -184,8 +184,8 @@ impl Work {
             .reauthorize(None, space.ok_or_else(gone)?, tx.now())
             .await?
             .ok_or_else(gone)?;
-        let done = self.rows(tx, by, owner_line).await?.within(&mut events);
-        Ok(Changed::nothing(done).and(events))
+        let done = self.rows(tx, by, owner_line).await?.move_events_into(&mut events);
+        Ok(Changed::with_events(done, events))
     }
 
     async fn rows(
@@ -218,7 +218,7 @@ impl Work {
                 Ok(done.map(|row| ImportedRow { role: Some(role.name.clone()), ..row }))
             }));
             rows.push(match tried.await? {
-                Ok(done) => done.within(&mut events),
+                Ok(done) => done.move_events_into(&mut events),
                 Err(error) if error.code.status() >= 500 => return Err(error),
                 Err(error) => {
                     let row = ImportedRow::failed(entry, error.detail().to_string());
@@ -231,9 +231,9 @@ impl Work {
         // Log only the batch's first refusal, or a single file could flood the audit log.
         if let Some(error) = refusal {
             let event = Event::new(Action::MembershipInvited, space.level.name(), space.id)
-                .within(space.tenant(), space.id);
+                .in_space(space.tenant(), space.id);
             events.extend(tx.refusal(event, &error, RefusalCap::Uncapped).await);
         }
-        Ok(Changed::nothing((rows, self.forecast)).and(events))
+        Ok(Changed::with_events((rows, self.forecast), events))
     }
 }

@@ -59,7 +59,7 @@ pub(crate) async fn add(
     update_roles: bool,
 ) -> Result<Changed<ImportedRow>> {
     let mut events = Vec::new();
-    let user = account(tx, entry).await?.within(&mut events);
+    let user = account(tx, entry).await?.move_events_into(&mut events);
     let done = match members::find_in(tx, by.space().id, user.id).await? {
         Some(member) => of_member(tx, by, entry, member, role, update_roles).await?.map(|row| {
             match row.outcome {
@@ -82,7 +82,7 @@ pub(crate) async fn add(
             }
         }
     };
-    Ok(Changed::nothing(done.within(&mut events)).and(events))
+    Ok(Changed::with_events(done.move_events_into(&mut events), events))
 }
 
 const UNPROVED: Message = message!("import-address-unverified");
@@ -186,5 +186,7 @@ async fn account(tx: &Tx, entry: &Entry) -> Result<Changed<User>> {
         return Ok(saved);
     }
     passwords::insert(tx, old.id, hash).await?;
-    Ok(saved.and([Event::on_user(Action::UserUpdated, old.id).withholding([("password", true)])]))
+    Ok(saved.and([
+        Event::on_user(Action::UserUpdated, old.id).with_changed_names([("password", true)])
+    ]))
 }

@@ -202,8 +202,7 @@ pub(crate) async fn accept(
             .with("invited_by", json!(invitation.invited_by))
     });
     let member = members::find(tx, &space, user).await?;
-    Ok(Changed::nothing(Accepted { member, level: space.level, space_id: space.id })
-        .and(events)
+    Ok(Changed::with_events(Accepted { member, level: space.level, space_id: space.id }, events)
         .and(joined))
 }
 
@@ -262,7 +261,7 @@ impl PendingJoins {
         for invitation in store::pending_for(tx, &self.email).await? {
             if self.tenants.contains(&invitation.tenant) {
                 match tx.savepoint(accept(tx, invitation, user)).await? {
-                    Ok(accepted) => _ = accepted.within(&mut events),
+                    Ok(accepted) => _ = accepted.move_events_into(&mut events),
                     Err(error) if error.code.status() >= 500 => return Err(error),
                     Err(_) => {}
                 }

@@ -76,7 +76,7 @@ pub struct Delivery {
 
 impl Invitation {
     fn event(&self, action: Action) -> Event {
-        let event = Event::new(action, "invitation", self.id).within(self.tenant, self.space_id);
+        let event = Event::new(action, "invitation", self.id).in_space(self.tenant, self.space_id);
         Event { invitee: Some((self.id.0, self.email.to_string())), ..event }
     }
 
@@ -165,7 +165,7 @@ pub(crate) async fn create_in_tx(
     };
     store::insert(tx, &invitation).await?;
     let event =
-        invitation.event(Action::MembershipInvited).change(json!(null), invitation.audited());
+        invitation.event(Action::MembershipInvited).before_after(json!(null), invitation.audited());
     Ok(Changed::new(sending::send(tx, invitation).await?, event))
 }
 
@@ -199,8 +199,9 @@ pub(crate) async fn resend_in_tx(
     };
     store::renew(tx, &invitation).await?;
     outbox::cancel(tx, invitation.id.0).await?;
-    let event =
-        invitation.event(Action::InvitationResent).change(old.audited(), invitation.audited());
+    let event = invitation
+        .event(Action::InvitationResent)
+        .before_after(old.audited(), invitation.audited());
     Ok(Changed::new(sending::send(tx, invitation).await?, event))
 }
 
@@ -216,7 +217,7 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
                 .allow(by.authority(), Change::Withdraw { role })
                 .await?;
         }
-        Ok(Changed::nothing(()).and(revoke_each(tx, [invitation.if_pending()?], None).await?))
+        Ok(Changed::with_events((), revoke_each(tx, [invitation.if_pending()?], None).await?))
     };
     auth.change(space, Action::InvitationRevoked, target, operation).await
 }
@@ -274,8 +275,9 @@ async fn revoke_each(
     for invitation in pending {
         store::revoke(tx, invitation.id).await?;
         outbox::cancel(tx, invitation.id.0).await?;
-        let event =
-            invitation.event(Action::InvitationRevoked).change(invitation.audited(), json!(null));
+        let event = invitation
+            .event(Action::InvitationRevoked)
+            .before_after(invitation.audited(), json!(null));
         events.push(event.with("reason", json!(reason)));
     }
     Ok(events)

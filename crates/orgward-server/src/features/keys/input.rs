@@ -5,7 +5,7 @@ use orgward_core::keys::{IpRange, Restrictions};
 use orgward_core::model::Level;
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Error, Result};
-use orgward_platform::fields::{Name, check_count, present};
+use orgward_platform::fields::{Name, check_count, null_or_value};
 use orgward_platform::message;
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -39,13 +39,13 @@ pub struct NewKey {
 pub struct KeyPatch {
     name: Option<Name>,
     scopes: Option<Vec<String>>,
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     endpoints: Option<Option<Vec<Name>>>,
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     ip_allow: Option<Option<Vec<IpRange>>>,
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     ip_block: Option<Option<Vec<IpRange>>>,
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     expires_at: Option<Option<Timestamp>>,
 }
 

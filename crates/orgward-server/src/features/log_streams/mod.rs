@@ -76,7 +76,7 @@ impl LogStream {
 
     fn event(&self, action: Action) -> Event {
         Event::new(action, "log_stream", self.id)
-            .within(self.tenant_id, self.tenant_id)
+            .in_space(self.tenant_id, self.tenant_id)
             .with("host", json!(self.host()))
     }
 
@@ -165,7 +165,8 @@ pub async fn create(
         let position = if new.backfill { 0 } else { tx.next_seq() - 1 };
         store::insert(tx, (id, tenant), (new.kind, &new.url, sealed), maker, position).await?;
         let stream = find(tx, &by, &id.to_string(), tx.now()).await?;
-        let event = stream.event(Action::LogStreamCreated).change(Value::Null, stream.audited());
+        let event =
+            stream.event(Action::LogStreamCreated).before_after(Value::Null, stream.audited());
         Ok(Changed::new(stream, event))
     };
     auth.change(space, Action::LogStreamCreated, AuditTarget::Space, operation).await
@@ -201,9 +202,11 @@ pub async fn update(
             ..old.clone()
         };
         store::update(tx, &stream).await?;
+        let event = stream
+            .event(Action::LogStreamUpdated)
+            .changed_fields(&old.audited(), &stream.audited());
         let event =
-            stream.event(Action::LogStreamUpdated).difference(&old.audited(), &stream.audited());
-        let event = event.withholding([("url", stream.url != old.url), ("token", has_token)]);
+            event.with_changed_names([("url", stream.url != old.url), ("token", has_token)]);
         Ok(Changed::new(stream, event))
     };
     auth.change(space, Action::LogStreamUpdated, target, operation).await
@@ -217,7 +220,7 @@ pub async fn delete(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
         store::delete(tx, stream.id).await?;
         Ok(Changed::new(
             (),
-            stream.event(Action::LogStreamDeleted).change(stream.audited(), Value::Null),
+            stream.event(Action::LogStreamDeleted).before_after(stream.audited(), Value::Null),
         ))
     };
     auth.change(space, Action::LogStreamDeleted, target, operation).await

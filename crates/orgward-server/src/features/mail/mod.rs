@@ -90,7 +90,7 @@ pub async fn set(
         }
         tenant_servers::set(tx, keyring, tenant, &new.url, &new.from, user, tx.now()).await?;
         let stored = find(tx, tx.app(), &by).await?;
-        let event = event(Action::MailServerSet, tenant).change(before, audited(&stored));
+        let event = event(Action::MailServerSet, tenant).before_after(before, audited(&stored));
         Ok(Changed::new(shown(tenant, stored), event))
     };
     auth.change(space, Action::MailServerSet, AuditTarget::Space, operation).await
@@ -102,7 +102,8 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
         tenant_servers::delete(tx, by.space().id).await?;
         Ok(Changed::new(
             (),
-            event(Action::MailServerRemoved, by.space().id).change(audited(&stored), Value::Null),
+            event(Action::MailServerRemoved, by.space().id)
+                .before_after(audited(&stored), Value::Null),
         ))
     };
     auth.change(space, Action::MailServerRemoved, AuditTarget::Space, operation).await
@@ -160,5 +161,5 @@ fn audited(stored: &TenantServer) -> Value {
 }
 
 fn event(action: Action, tenant: SpaceId) -> Event {
-    Event::new(action, "mail_server", tenant).within(tenant, tenant)
+    Event::new(action, "mail_server", tenant).in_space(tenant, tenant)
 }

@@ -106,7 +106,7 @@ pub(crate) async fn add_in_tx(
         let joined = join(tx, by.authority(), space, user, &found_role).await?;
         let member = find(tx, space, user).await?;
         let revoked = invitations::revoke_superseded(tx, space.id, &member.email).await?;
-        return Ok(Changed::nothing(Added::Member(member)).and(joined).and(revoked));
+        return Ok(Changed::with_events(Added::Member(member), joined).and(revoked));
     }
     // A tenant must not learn whether a non-member has an account.
     match Email::try_from(name.to_owned()) {
@@ -187,7 +187,7 @@ pub(crate) async fn change_role_in_tx(
     }
     let (member, events) = set_role(tx, by.space(), member, &to).await?;
     let revoked = invitations::revoke_superseded(tx, by.space().id, &member.email).await?;
-    Ok(Changed::nothing(member).and(events).and(revoked))
+    Ok(Changed::with_events(member, events).and(revoked))
 }
 
 /// Removes a member, and optionally revokes the API keys that the member created in the space.
@@ -230,8 +230,10 @@ async fn remove_as<N>(
     if revoke_keys {
         by.require(Builtin::KeysManage)?;
     }
-    let removed = Changed::nothing(())
-        .and(remove_member_in_tx(tx, by.authority(), by.space(), &member).await?);
+    let removed = Changed::with_events(
+        (),
+        remove_member_in_tx(tx, by.authority(), by.space(), &member).await?,
+    );
     Ok(if revoke_keys {
         removed.and(keys::revoke_made_by(tx, by.space(), user).await?)
     } else {
@@ -259,13 +261,12 @@ pub async fn transfer(
         let (_, stepped_down) = set_role(tx, space, owner, guard.role_after_transfer()).await?;
         let (new_owner, raised) = set_role(tx, space, new_owner, guard.top_role()).await?;
         let transferred = Event::new(Action::SpaceTransferred, space.level.name(), space.id)
-            .within(space.tenant(), space.id)
+            .in_space(space.tenant(), space.id)
             .naming(owner_id)
             .naming(new_owner_id)
-            .change(json!({"owner": owner_id}), json!({"owner": new_owner_id}));
+            .before_after(json!({"owner": owner_id}), json!({"owner": new_owner_id}));
         let revoked = invitations::revoke_superseded(tx, space.id, &new_owner.email).await?;
-        Ok(Changed::nothing(new_owner)
-            .and(stepped_down)
+        Ok(Changed::with_events(new_owner, stepped_down)
             .and(raised)
             .and([transferred])
             .and(revoked))
@@ -339,9 +340,10 @@ pub(crate) async fn rename_role(
 
     MembershipGuard::new(tx, space)?.check_owner_count().await?;
     let event = Event::new(Action::RoleRenamed, space.level.name(), space.id)
-        .within(space.tenant(), space.id);
-    let event =
-        event.change(json!({"role": from}), json!({"role": to.name})).with("members", json!(moved));
+        .in_space(space.tenant(), space.id);
+    let event = event
+        .before_after(json!({"role": from}), json!({"role": to.name}))
+        .with("members", json!(moved));
     Ok(Changed::new(moved, event).and(delegations::end_for_non_members(tx, space.id, None).await?))
 }
 
@@ -406,8 +408,8 @@ pub(crate) async fn check_has_no_other_tenant(
 
 async fn insert(tx: &Tx, space: &SpaceFacts, user: UserId, role: &Role) -> Result<Event> {
     store::insert(tx, space, user, &role.name).await?;
-    let event = Event::on_user(Action::MembershipAdded, user).within(space.tenant(), space.id);
-    Ok(event.change(json!(null), json!({"role": role.name})))
+    let event = Event::on_user(Action::MembershipAdded, user).in_space(space.tenant(), space.id);
+    Ok(event.before_after(json!(null), json!({"role": role.name})))
 }
 
 pub(crate) async fn set_role(
@@ -418,8 +420,8 @@ pub(crate) async fn set_role(
 ) -> Result<(Member, Vec<Event>)> {
     store::set_role(tx, space.id, member.user_id, &role.name).await?;
     let event = Event::on_user(Action::MembershipRoleChanged, member.user_id)
-        .within(space.tenant(), space.id)
-        .change(json!({"role": member.role}), json!({"role": role.name}));
+        .in_space(space.tenant(), space.id)
+        .before_after(json!({"role": member.role}), json!({"role": role.name}));
     let mut events = vec![event];
     if space.is_tenant() && role.in_projects.is_none() {
         events.extend(delegations::end_for_non_members(tx, space.id, Some(member.user_id)).await?);
@@ -434,11 +436,11 @@ async fn delete_memberships(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result
     events.extend(delegations::end_for(tx, space, user).await?);
     sessions::end_all_through(tx, space.id, Some(user)).await?;
     for (left, level, role) in store::delete(tx, space, user).await? {
-        let event = Event::on_user(Action::MembershipRemoved, user).within(space.tenant(), left);
+        let event = Event::on_user(Action::MembershipRemoved, user).in_space(space.tenant(), left);
         if rules(tx.model(), level)?.removal_ends_sessions {
             sessions::end_all(tx, user).await?;
         }
-        events.push(event.change(json!({"role": role}), json!(null)));
+        events.push(event.before_after(json!({"role": role}), json!(null)));
     }
     Ok(events)
 }

@@ -111,9 +111,9 @@ pub async fn adopt(auth: &AuthContext) -> anyhow::Result<()> {
 
         let event = replaced.map(|before| {
             let event = Event::new(Action::ModelChanged, "system", ChainId::SYSTEM);
-            event.change(json!({"sha256": before}), json!({"sha256": after}))
+            event.before_after(json!({"sha256": before}), json!({"sha256": after}))
         });
-        Ok(Changed::nothing(()).and(event))
+        Ok(Changed::with_events((), event))
     });
     Ok(recorded.await?)
 }

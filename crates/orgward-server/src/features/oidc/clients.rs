@@ -173,7 +173,8 @@ pub async fn create(auth: &AuthContext, new: Result<NewOidcClient>) -> Result<Is
         store::save(tx, &client).await?;
         let client_secret =
             if client.public { None } else { Some(new_secret(tx, id, None).await?) };
-        let event = client.event(Action::OidcClientCreated).change(Value::Null, client.audited());
+        let event =
+            client.event(Action::OidcClientCreated).before_after(Value::Null, client.audited());
         Ok(Changed::new(IssuedOidcClient { client, client_secret }, event))
     };
     auth.change_system(Action::OidcClientCreated, operation).await
@@ -207,7 +208,7 @@ pub async fn update(
         store::save(tx, &client).await?;
         let event = client
             .event(Action::OidcClientUpdated)
-            .difference(&old.audited(), &client.audited())
+            .changed_fields(&old.audited(), &client.audited())
             .with("name", json!(client.name));
         Ok(Changed::new(client, event))
     };
@@ -245,7 +246,7 @@ pub async fn delete(auth: &AuthContext, id: &str) -> Result<()> {
             (),
             client
                 .event(Action::OidcClientDeleted)
-                .change(client.audited(), Value::Null)
+                .before_after(client.audited(), Value::Null)
                 .with("sessions_ended", json!(ended)),
         ))
     };

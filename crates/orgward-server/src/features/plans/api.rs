@@ -63,7 +63,7 @@ async fn list_plans(
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<PlanOffer>>> {
     let by: Granted<OfTenant<BillingRead>> = auth.may(&space).await?;
-    List::part_of(offers::list(auth.facts().model(), by.space()), query?.1).map(Json)
+    List::page_from_all(offers::list(auth.facts().model(), by.space()), query?.1).map(Json)
 }
 
 /// Ask the platform for another plan

@@ -4,7 +4,7 @@ use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::{Email, ExternalId, Status, present};
+use orgward_platform::fields::{Email, ExternalId, Status, null_or_value};
 use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -54,16 +54,16 @@ pub struct Billing {
 pub struct BillingPatch {
     /// The monthly budget, in credits. Once it is used up, requests are refused until the next
     /// month.
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     budget: Option<Option<i64>>,
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     contact_email: Option<Option<Email>>,
     /// Only the backend or a platform administrator may set this, unless the plan is self-service.
     plan: Option<String>,
     /// Only the backend or a platform administrator may set this.
     status: Option<Status>,
     /// Only the backend or a platform administrator may set this.
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     tier_id: Option<Option<ExternalId>>,
 }
 
@@ -111,11 +111,13 @@ pub async fn update(
             return Err(Error::new(Code::NotFound, message!("billing-of-organization")));
         }
         if let Some(plan) = plan.take_if(|_| !by.is_privileged()) {
-            offers::move_to(tx, &by, &plan).await?.within(&mut events);
+            offers::move_to(tx, &by, &plan).await?.move_events_into(&mut events);
         }
         if plan.is_some() || status.is_some() || tier_id.is_some() {
             let patch = SpacePatch::of_billing(plan, status, tier_id, by.is_privileged())?;
-            spaces::update_in_tx(tx, by.require_also()?, patch).await?.within(&mut events);
+            spaces::update_in_tx(tx, by.require_also()?, patch)
+                .await?
+                .move_events_into(&mut events);
         }
         let old = (space.entitlements.monthly_budget, store::details(tx, space.id).await?.1);
         budget.flatten().map(|budget| check_range("budget", budget, 0)).transpose()?;
@@ -129,10 +131,10 @@ pub async fn update(
             .await?;
             store::set_contact(tx, space.id, new.1.as_ref()).await?;
             let changed = event(Action::BillingUpdated, &space)
-                .difference(&json!({"budget": old.0}), &json!({"budget": new.0}));
-            events.push(changed.withholding([("contact_email", new.1 != old.1)]));
+                .changed_fields(&json!({"budget": old.0}), &json!({"budget": new.0}));
+            events.push(changed.with_changed_names([("contact_email", new.1 != old.1)]));
         }
-        Ok(Changed::nothing(shown(tx.app(), tx, &tx.reload(&space).await?).await?).and(events))
+        Ok(Changed::with_events(shown(tx.app(), tx, &tx.reload(&space).await?).await?, events))
     };
     auth.change(space, Action::BillingUpdated, AuditTarget::Space, operation).await
 }

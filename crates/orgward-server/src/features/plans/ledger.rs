@@ -212,7 +212,8 @@ async fn record(
         .with("storage_bytes", json!(storage_bytes));
     let [was, is] = [&tenant.entitlements, &entitlements]
         .map(|entitlements| json!({"is_delinquent": entitlements.is_delinquent()}));
-    let turned = (was != is).then(|| event(Action::DelinquencyChanged, tenant).change(was, is));
+    let turned =
+        (was != is).then(|| event(Action::DelinquencyChanged, tenant).before_after(was, is));
     let entry = LedgerEntry {
         object: "ledger_entry",
         id,

@@ -29,5 +29,5 @@ fn check_range(field: &str, value: i64, least: i64) -> Result<i64> {
 }
 
 fn event(action: Action, space: &SpaceFacts) -> Event {
-    Event::new(action, space.level.name(), space.id).within(space.tenant(), space.id)
+    Event::new(action, space.level.name(), space.id).in_space(space.tenant(), space.id)
 }

@@ -4,7 +4,7 @@ use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
 use orgward_core::quotas::{Overrides, Quotas};
 use orgward_platform::error::{Error, Result};
-use orgward_platform::fields::present;
+use orgward_platform::fields::null_or_value;
 use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -38,13 +38,13 @@ pub struct SpaceQuotas {
 #[derive(Default, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct QuotasPatch {
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     requests_per_minute: Option<Option<u32>>,
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     burst: Option<Option<u32>>,
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     concurrent_requests: Option<Option<u32>>,
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     storage_gb: Option<Option<u32>>,
 }
 
@@ -107,7 +107,7 @@ pub async fn update(
         )
         .await?;
         let changed = event(Action::QuotasUpdated, space)
-            .difference(&json!(old.all()), &json!(overrides.all()));
+            .changed_fields(&json!(old.all()), &json!(overrides.all()));
         Ok(Changed::new(shown(tx.app(), &tx.reload(space).await?).await, changed))
     };
     auth.change(space, Action::QuotasUpdated, AuditTarget::Space, operation).await

@@ -158,6 +158,6 @@ async fn list_member_policies(
     Item(user): Item,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<Arc<AppliedPolicy>>>> {
-    List::part_of(super::of_member(&auth, auth.may(&space).await?, &user).await?, query?.1)
+    List::page_from_all(super::of_member(&auth, auth.may(&space).await?, &user).await?, query?.1)
         .map(Json)
 }

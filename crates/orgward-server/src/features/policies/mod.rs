@@ -81,7 +81,7 @@ pub struct Assignee {
 impl Policy {
     fn event(&self, action: Action, tenant: SpaceId) -> Event {
         Event::new(action, "policy", self.id)
-            .within(tenant, self.space_id)
+            .in_space(tenant, self.space_id)
             .with("name", json!(self.name))
     }
 
@@ -189,7 +189,7 @@ pub(crate) async fn write_in_tx(
     let action = if old.is_some() { Action::PolicyUpdated } else { Action::PolicyCreated };
     let event = policy
         .event(action, space.tenant())
-        .change(json!(old.as_ref().map(Policy::audited)), policy.audited());
+        .before_after(json!(old.as_ref().map(Policy::audited)), policy.audited());
     Ok(Changed::new((policy, old.is_none()), event))
 }
 
@@ -203,7 +203,7 @@ pub async fn delete(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<
             (),
             policy
                 .event(Action::PolicyDeleted, by.space().tenant())
-                .change(policy.audited(), Value::Null),
+                .before_after(policy.audited(), Value::Null),
         ))
     };
     auth.change(space, Action::PolicyDeleted, AuditTarget::Space, operation).await
@@ -266,7 +266,7 @@ pub async fn assign(
             return Err(Error::new(Code::AlreadyExists, message!("policy-already-assigned")));
         }
         let event =
-            policy.event(Action::PolicyAssigned, home.tenant()).within(home.tenant(), target.id);
+            policy.event(Action::PolicyAssigned, home.tenant()).in_space(home.tenant(), target.id);
         Ok(Changed::new(
             assignment,
             match group {
@@ -293,7 +293,7 @@ pub async fn unassign(auth: &AuthContext, space: &SpaceRef, name: &str, id: &str
         let space = store::unassign(tx, policy.id, parse_uuid(&id))
             .await?
             .ok_or_else(|| Error::not_found("assignment"))?;
-        Ok(Changed::new((), policy.event(Action::PolicyUnassigned, tenant).within(tenant, space)))
+        Ok(Changed::new((), policy.event(Action::PolicyUnassigned, tenant).in_space(tenant, space)))
     };
     auth.change(space, Action::PolicyUnassigned, AuditTarget::Space, operation).await
 }

@@ -32,7 +32,7 @@ async fn list_roles(
     space: SpaceRef,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<ShownRole>>> {
-    List::part_of(super::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
+    List::page_from_all(super::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
 }
 
 /// Define a custom role

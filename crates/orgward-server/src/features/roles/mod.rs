@@ -10,7 +10,7 @@ use orgward_core::model::{Level, MAX_PERMISSIONS, Model, Role};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::{Handle, Name, check_count, fold_case, present};
+use orgward_platform::fields::{Handle, Name, check_count, fold_case, null_or_value};
 use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -70,12 +70,12 @@ pub struct NewRole {
 #[derive(Default, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct RolePatch {
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     description: Option<Option<Name>>,
     rank_of: Option<String>,
     permissions: Option<Vec<String>>,
     own: Option<Vec<String>>,
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     in_projects: Option<Option<String>>,
 }
 
@@ -180,7 +180,7 @@ pub async fn create(
         let stored = Stored { id: tx.new_id(), definition };
         store::save(tx, tenant.id, &stored).await?;
         let event = event(Action::RoleCreated, tenant.id, &stored)
-            .change(Value::Null, json!(stored.definition));
+            .before_after(Value::Null, json!(stored.definition));
         Ok(Changed::new(shown(model, &role, Some(stored.id)), event))
     };
     auth.change(space, Action::RoleCreated, AuditTarget::Space, operation).await
@@ -214,9 +214,11 @@ pub async fn update(
             allow(tx, &by, role.level, Change::Undefine { role }).await?;
         }
         allow(tx, &by, role.level, Change::Define { role: &role }).await?;
-        Ok(Changed::nothing(shown(model, &role, Some(old.id)))
-            .and(redefine(tx, tenant.id, &old, definition).await?)
-            .and(delegations::end_for_non_members(tx, tenant.id, None).await?))
+        Ok(Changed::with_events(
+            shown(model, &role, Some(old.id)),
+            redefine(tx, tenant.id, &old, definition).await?,
+        )
+        .and(delegations::end_for_non_members(tx, tenant.id, None).await?))
     };
     auth.change(space, Action::RoleUpdated, AuditTarget::Space, operation).await
 }
@@ -234,7 +236,7 @@ async fn redefine(
     store::save(tx, tenant, &new).await?;
     Ok(Some(
         event(Action::RoleUpdated, tenant, old)
-            .difference(&json!(old.definition), &json!(new.definition)),
+            .changed_fields(&json!(old.definition), &json!(new.definition)),
     ))
 }
 
@@ -269,7 +271,7 @@ pub async fn delete(
             for id in spaces {
                 let space = tx.facts().space(id).await?.ok_or_else(|| Error::not_found("space"))?;
                 sso::rename_role(tx, id, name, role).await?;
-                members::rename_role(tx, &space, name, role).await?.within(&mut events);
+                members::rename_role(tx, &space, name, role).await?.move_events_into(&mut events);
             }
         } else if !spaces.is_empty() {
             return Err(
@@ -278,9 +280,10 @@ pub async fn delete(
         }
         store::delete(tx, tenant.id, &old).await?;
         events.push(
-            event(Action::RoleDeleted, tenant.id, &old).change(json!(old.definition), Value::Null),
+            event(Action::RoleDeleted, tenant.id, &old)
+                .before_after(json!(old.definition), Value::Null),
         );
-        Ok(Changed::nothing(()).and(events))
+        Ok(Changed::with_events((), events))
     };
     auth.change(space, Action::RoleDeleted, AuditTarget::Space, operation).await
 }
@@ -303,7 +306,7 @@ pub(crate) async fn follow_rename(
         }
         events.extend(redefine(tx, by.space().id, &old, new).await?);
     }
-    Ok(Changed::nothing(()).and(events))
+    Ok(Changed::with_events((), events))
 }
 
 /// Checks a change to a role. A project role can be used in any project, so only the permissions
@@ -360,7 +363,7 @@ async fn find(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Stored> {
 
 fn event(action: Action, tenant: SpaceId, role: &Stored) -> Event {
     Event::new(action, "role", role.id)
-        .within(tenant, tenant)
+        .in_space(tenant, tenant)
         .with("name", json!(role.definition.name))
 }
 

@@ -40,7 +40,7 @@ async fn list_scim_tokens(
     space: SpaceRef,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<ScimToken>>> {
-    List::part_of(tokens::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
+    List::page_from_all(tokens::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
 }
 
 /// Create a SCIM token

@@ -125,7 +125,7 @@ impl ScimClient {
                 ScimTx { tx, by: token.authority(tx.facts(), tx.now()).await?, token: token.id };
             tx.attribute_to_scim(token.id, token.name);
             let outcome = tx.savepoint(operation(&scim)).await?;
-            let event = Event::new(action, level.name(), tenant).within(tenant, tenant);
+            let event = Event::new(action, level.name(), tenant).in_space(tenant, tenant);
             let cap = RefusalCap::Caller(token.id, None);
             tx.record_outcome(outcome, cap, async |error| Ok(error.is_refusal().then_some(event)))
                 .await

@@ -94,9 +94,9 @@ pub(crate) async fn create(scim: &ScimTx<'_>, document: Document) -> Result<Chan
     let (Fields { name, external_id, members }, mut events) = (Fields::of(&document)?, Vec::new());
     let mut group = Group::new(scim.tx, scim.tenant(), name, GroupSource::Scim);
     group.external_id = external_id;
-    let group = groups::insert(scim.tx, group).await?.within(&mut events);
+    let group = groups::insert(scim.tx, group).await?.move_events_into(&mut events);
     events.extend(move_members(scim, &group, &BTreeSet::new(), &members).await?);
-    Ok(Changed::nothing(group.id).and(events))
+    Ok(Changed::with_events(group.id, events))
 }
 
 pub(crate) async fn update(scim: &ScimTx<'_>, id: Uuid, edit: Edit) -> Result<Changed<()>> {
@@ -111,12 +111,12 @@ pub(crate) async fn update(scim: &ScimTx<'_>, id: Uuid, edit: Edit) -> Result<Ch
         edit.applied_to(Kind::Group, document(&old, before.iter().map(|id| json!({"value": id}))))?;
     let (Fields { name, external_id, members }, mut group) = (Fields::of(&edited)?, old.clone());
     (group.name, group.external_id) = (name, external_id);
-    let group = groups::save(scim.tx, &old, group).await?.within(&mut events);
+    let group = groups::save(scim.tx, &old, group).await?.move_events_into(&mut events);
     events.extend(move_members(scim, &group, &before, &members).await?);
     if events.is_empty() && members != before {
         events.push(group.event(Action::GroupUpdated).with("also_changed", json!(["members"])));
     }
-    Ok(Changed::nothing(()).and(events))
+    Ok(Changed::with_events((), events))
 }
 
 pub(crate) async fn delete(scim: &ScimTx<'_>, id: Uuid) -> Result<Changed<()>> {

@@ -64,7 +64,9 @@ pub async fn sync_membership(
         (Some(user), _) => Some(users::find(tx, user).await?),
         (None, Some(email)) => match users::with_email(tx, &email).await? {
             None if is_wanted => Some(
-                sso::create_account(tx, tenant.id, email, record.name()).await?.within(&mut events),
+                sso::create_account(tx, tenant.id, email, record.name())
+                    .await?
+                    .move_events_into(&mut events),
             ),
             found => found,
         },
@@ -167,7 +169,7 @@ async fn update_account(
         }
         changed = User { email, email_verified: false, ..changed };
     }
-    users::save(tx, &account, changed, Action::UserUpdated).await?.within(events);
+    users::save(tx, &account, changed, Action::UserUpdated).await?.move_events_into(events);
     Ok(true)
 }
 

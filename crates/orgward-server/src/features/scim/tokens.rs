@@ -175,6 +175,6 @@ async fn find(conn: &Reader, tenant: SpaceId, id: &str) -> Result<ScimToken> {
 
 fn event(action: Action, tenant: SpaceId, token: &ScimToken) -> Event {
     Event::new(action, "scim_token", token.id)
-        .within(tenant, tenant)
+        .in_space(tenant, tenant)
         .with("name", json!(token.name.as_deref().unwrap_or(&token.hint)))
 }

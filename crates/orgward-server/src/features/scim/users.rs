@@ -81,7 +81,7 @@ impl Record {
 
     /// The document is personal data, so the log only says which attributes changed.
     fn event(&self, scim: &ScimTx, action: Action) -> Event {
-        let event = Event::new(action, "scim_user", self.id).within(scim.tenant(), scim.tenant());
+        let event = Event::new(action, "scim_user", self.id).in_space(scim.tenant(), scim.tenant());
         self.user
             .into_iter()
             .fold(event, |event, user| event.naming(user).with("user_id", json!(user)))
@@ -114,7 +114,7 @@ pub(crate) async fn create(scim: &ScimTx<'_>, document: Document) -> Result<Chan
     membership::save(scim, &record).await?;
     let event = record
         .event(scim, Action::ScimUserCreated)
-        .change(Value::Null, json!({"active": record.is_active()}));
+        .before_after(Value::Null, json!({"active": record.is_active()}));
     Ok(Changed::new(record.id, event).and(events))
 }
 
@@ -149,9 +149,10 @@ pub(crate) async fn write(
         .collect();
     changed.sort();
     changed.dedup();
-    let event = record
-        .event(scim, Action::ScimUserUpdated)
-        .difference(&json!({"active": old.is_active()}), &json!({"active": record.is_active()}));
+    let event = record.event(scim, Action::ScimUserUpdated).changed_fields(
+        &json!({"active": old.is_active()}),
+        &json!({"active": record.is_active()}),
+    );
     Ok(Changed::new(
         (),
         if changed.is_empty() { event } else { event.with("also_changed", json!(changed)) },

@@ -56,7 +56,7 @@ pub struct SecretValue {
 impl NamedSecret {
     fn event(&self, action: Action, space: &SpaceFacts) -> Event {
         Event::new(action, "secret", self.id)
-            .within(space.tenant(), space.id)
+            .in_space(space.tenant(), space.id)
             .with("name", json!(self.name))
     }
 }
@@ -88,13 +88,13 @@ pub async fn create(
 ) -> Result<NamedSecret> {
     let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
         let mut events = Vec::new();
-        let (secret, is_new) = set_in_tx(tx, by, name?, value).await?.within(&mut events);
+        let (secret, is_new) = set_in_tx(tx, by, name?, value).await?.move_events_into(&mut events);
         if !is_new {
             return Err(
                 Error::new(Code::AlreadyExists, message!("secret-name-taken")).about("name")
             );
         }
-        Ok(Changed::nothing(secret).and(events))
+        Ok(Changed::with_events(secret, events))
     };
     auth.change(space, Action::SecretUpdated, AuditTarget::Space, operation).await
 }

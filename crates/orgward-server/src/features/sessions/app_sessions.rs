@@ -61,7 +61,7 @@ pub async fn end(anonymous: &AnonymousContext, user: UserId, session: SessionId)
     anonymous
         .change(async move |tx| {
             tx.attribute_to(user);
-            Ok(Changed::nothing(()).and(end_one(tx, user, session, Action::UserSignedOut).await?))
+            Ok(Changed::with_events((), end_one(tx, user, session, Action::UserSignedOut).await?))
         })
         .await
 }

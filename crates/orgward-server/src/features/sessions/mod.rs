@@ -271,8 +271,10 @@ pub(crate) async fn renew(
     }
     let revoked = anonymous.change(async move |tx| {
         let event = end_one(tx, user, id, Action::SessionRevoked).await?;
-        Ok(Changed::nothing(())
-            .and(event.map(|event| event.with("reason", json!("refresh_token_reused")))))
+        Ok(Changed::with_events(
+            (),
+            event.map(|event| event.with("reason", json!("refresh_token_reused"))),
+        ))
     });
     revoked.await?;
     Err(Error::new(Code::Unauthorized, message!("refresh-token-reused")))
@@ -294,7 +296,7 @@ pub async fn sign_out(auth: &AuthContext) -> Result<()> {
 /// [`sign_out`], as one step of a larger change.
 pub(crate) async fn sign_out_in_tx(tx: &Tx, me: SelfAccess) -> Result<Changed<()>> {
     let session = me.session().ok_or_else(|| Error::forbidden(message!("sign-out-needs-token")))?;
-    Ok(Changed::nothing(()).and(end_one(tx, me.id, session.id, Action::UserSignedOut).await?))
+    Ok(Changed::with_events((), end_one(tx, me.id, session.id, Action::UserSignedOut).await?))
 }
 
 /// Ends the caller's session because a new session replaces it. If both belong to the same user,
@@ -329,7 +331,7 @@ pub async fn revoke_all(auth: &AuthContext) -> Result<()> {
         let count = end_all(tx, me.id).await?;
         let event =
             Event::on_user(Action::SessionRevoked, me.id).with("sessions_ended", json!(count));
-        Ok(Changed::nothing(()).and((count > 0).then_some(event)))
+        Ok(Changed::with_events((), (count > 0).then_some(event)))
     };
     auth.change_account(Action::SessionRevoked, operation).await
 }
@@ -350,7 +352,7 @@ pub async fn rotate_token_keys(auth: &AuthContext) -> Result<Vec<Uuid>> {
     let operation = async |tx: &Tx, _: Privileged| {
         let ids = tx.app().keyring.rotate_token_keys(tx, &tx.app().clock).await?;
         let events = ids.iter().map(|id| Event::new(Action::TokenKeyRotated, "token_key", *id));
-        Ok(Changed::nothing(ids.clone()).and(events))
+        Ok(Changed::with_events(ids.clone(), events))
     };
     auth.change_system(Action::TokenKeyRotated, operation).await
 }

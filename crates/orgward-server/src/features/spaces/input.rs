@@ -1,7 +1,7 @@
 //! The input for creating and changing a space, and which callers may set each field.
 
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::{ExternalId, Name, Status, check_size, present};
+use orgward_platform::fields::{ExternalId, Name, Status, check_size, null_or_value};
 use orgward_platform::message;
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -67,7 +67,7 @@ pub struct NewSpace {
 pub struct SpacePatch {
     name: Option<Name>,
     /// Replaces the whole metadata object.
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     #[schema(value_type = Option<Object>)]
     metadata: Option<Option<Metadata>>,
     /// Whether the tenant accepts only sessions that have passed TOTP. Only a tenant has this
@@ -80,7 +80,7 @@ pub struct SpacePatch {
     /// Suspends or reactivates the space. Only the backend may set this.
     status: Option<Status>,
     /// Your app's own pricing id. Only the backend may set this.
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     tier_id: Option<Option<ExternalId>>,
 }
 

@@ -81,7 +81,7 @@ impl Space {
 
     fn event(&self, action: Action) -> Event {
         Event::new(action, self.level.name(), self.id)
-            .within(self.org_id.unwrap_or(self.id), self.id)
+            .in_space(self.org_id.unwrap_or(self.id), self.id)
     }
 
     /// The fields that the audit log records. `metadata` is left out, as it may hold personal data.
@@ -246,7 +246,7 @@ async fn create(
         Some(owner) => members::add_first_owner(tx, &space.facts(), owner).await?,
         None => Vec::new(),
     };
-    let created = space.event(Action::SpaceCreated).change(Value::Null, space.audited());
+    let created = space.event(Action::SpaceCreated).before_after(Value::Null, space.audited());
     Ok(Changed::new(space, created).and(joined))
 }
 
@@ -290,8 +290,8 @@ async fn save(tx: &Tx, old: &Space, mut space: Space) -> Result<Changed<Space>> 
     if space.plan != old.plan {
         plans::requests::delete(tx, space.id).await?;
     }
-    let event = space.event(Action::SpaceUpdated).difference(&old.audited(), &space.audited());
-    let event = event.withholding([("metadata", space.metadata != old.metadata)]);
+    let event = space.event(Action::SpaceUpdated).changed_fields(&old.audited(), &space.audited());
+    let event = event.with_changed_names([("metadata", space.metadata != old.metadata)]);
     Ok(Changed::new(space, event))
 }
 
@@ -304,7 +304,7 @@ pub async fn delete(auth: &AuthContext, space: &SpaceRef, confirmed: Result<()>)
             events.extend(delete_one(tx, &project).await?);
         }
         events.extend(delete_one(tx, &store::get(tx, by.space().id).await?).await?);
-        Ok(Changed::nothing(()).and(events))
+        Ok(Changed::with_events((), events))
     };
     auth.change(space, Action::SpaceDeleted, AuditTarget::Space, operation).await
 }
@@ -317,7 +317,7 @@ async fn delete_one(tx: &Tx, space: &Space) -> Result<Vec<Event>> {
     let keys = keys::delete_all(tx, space.id).await?;
     let members = members::delete_all(tx, space.id).await?;
     store::delete(tx, space.id).await?;
-    let event = space.event(Action::SpaceDeleted).change(space.audited(), Value::Null);
+    let event = space.event(Action::SpaceDeleted).before_after(space.audited(), Value::Null);
     events.push(event.with("members", json!(members)).with("keys", json!(keys)));
     Ok(events)
 }

@@ -46,7 +46,7 @@ pub(super) async fn sign_in_asserted(
     if let Ok(asserted) = &asserted
         && let Some(user) = users::with_email(tx, &asserted.email).await?
     {
-        event = Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
+        event = Event::on_user(Action::SsoSignedIn, user.id).in_space(tenant.id, tenant.id);
     }
     let outcome = tx.savepoint(async { admit(tx, tenant, connection, asserted?).await }).await?;
     let recorded =
@@ -78,7 +78,7 @@ async fn admit(
         Some(user) => user,
         None => create_account(tx, tenant.id, asserted.email.clone(), asserted.name.clone())
             .await?
-            .within(&mut events),
+            .move_events_into(&mut events),
     };
     let (member, confirmed) = (
         members::find_in(tx, tenant.id, user.id).await?,
@@ -110,21 +110,21 @@ async fn admit(
             Some(_) => {
                 let cause = failure(message!("sso-asked-to-replace-tenant"));
                 let asked =
-                    Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id);
+                    Event::on_user(Action::SsoSignedIn, user.id).in_space(tenant.id, tenant.id);
                 let question = Replacement(Pending::new(tx.app(), &connection, user.id, asserted)?);
                 let entry = tx.refusal(asked, &cause, RefusalCap::Uncapped).await;
-                return Ok(Changed::nothing(Outcome::HasUnusedTenant(question)).and(entry));
+                return Ok(Changed::with_events(Outcome::HasUnusedTenant(question), entry));
             }
             None => members::check_has_no_other_tenant(tx, user.id, tenant.id).await?,
         }
         events.extend(join(tx, tenant, &connection, &user, role.as_deref()).await?);
     }
     let sso = SsoSession { tenant: tenant.id, max_role: connection.max_role.clone(), confirmed };
-    let tokens = sessions::start_through(tx, user.id, sso).await?.within(&mut events);
-    events.push(Event::on_user(Action::SsoSignedIn, user.id).within(tenant.id, tenant.id));
+    let tokens = sessions::start_through(tx, user.id, sso).await?.move_events_into(&mut events);
+    events.push(Event::on_user(Action::SsoSignedIn, user.id).in_space(tenant.id, tenant.id));
     mark_tested(tx, connection).await?;
     tx.attribute_to(user.id);
-    Ok(Changed::nothing(Outcome::SignedIn(tokens)).and(events))
+    Ok(Changed::with_events(Outcome::SignedIn(tokens), events))
 }
 
 /// The role that a new member gets, or `None` if the user can join only through an invitation.

@@ -175,7 +175,7 @@ pub async fn confirm(
             shown?;
             link(tx, &linking, waiting, is_mailed, code).await
         });
-        let outcome = linked.await?.map(|events| Changed::nothing(()).and(events));
+        let outcome = linked.await?.map(|events| Changed::with_events((), events));
         let event = async |error: &Error| {
             let is_wrong_guess = matches!(error.code, Code::WrongPassword | Code::InvalidTotp);
             Ok(is_wrong_guess.then(|| linking.event(Action::SsoLinkConfirmed)))

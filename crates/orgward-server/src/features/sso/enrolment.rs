@@ -97,7 +97,7 @@ async fn try_accept_invitation(
 ) -> Result<Vec<Event>> {
     let mut events = Vec::new();
     match tx.savepoint(invitations::accept(tx, invitation, user.id)).await? {
-        Ok(accepted) => _ = accepted.within(&mut events),
+        Ok(accepted) => _ = accepted.move_events_into(&mut events),
         Err(error) if error.code.status() >= 500 => return Err(error),
         Err(_) => {}
     }

@@ -280,7 +280,7 @@ pub async fn note_failure(
             tx.switch_to_tenant(tenant).await?;
             let connection = store::get(tx, tx.app(), tenant).await?.ok_or_else(no_connection)?;
             let entry = tx.refusal(connection.event(Action::SsoSignedIn), &error, cap).await;
-            Ok(Changed::nothing(()).and(entry))
+            Ok(Changed::with_events((), entry))
         })
         .await
 }
@@ -364,7 +364,7 @@ async fn record_test(
         Some(error) if error.code.status() >= 500 => Err(error),
         Some(error) => {
             let entry = tx.refusal(event, &error, RefusalCap::Uncapped).await;
-            Ok(Changed::nothing(Outcome::Tested(Some(identity), Some(error.detail()))).and(entry))
+            Ok(Changed::with_events(Outcome::Tested(Some(identity), Some(error.detail())), entry))
         }
         None => mark_tested(tx, connection)
             .await

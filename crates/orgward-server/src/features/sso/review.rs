@@ -63,7 +63,7 @@ async fn review(auth: &AuthContext, tenant: SpaceId) -> Result<()> {
             if new != old {
                 store::save(tx, &new).await?;
             }
-            Ok(Changed::nothing(()).and(events))
+            Ok(Changed::with_events((), events))
         },
     )
     .await

@@ -182,8 +182,10 @@ pub async fn save(
             }
             event = Some(changed(old.as_ref(), &connection));
         }
-        Ok(Changed::nothing((shown(tx, tx.app(), tenant, connection).await?, old.is_none()))
-            .and(event))
+        Ok(Changed::with_events(
+            (shown(tx, tx.app(), tenant, connection).await?, old.is_none()),
+            event,
+        ))
     };
     auth.change(space, Action::SsoConfigured, AuditTarget::Space, operation).await
 }
@@ -278,14 +280,14 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
         let old = store::get(tx, tx.app(), by.space().id).await?.ok_or_else(no_connection)?;
         store::delete(tx, old.tenant).await?;
         sessions::end_all_through(tx, old.tenant, None).await?;
-        Ok(Changed::new((), old.event(Action::SsoRemoved).change(audited(&old), Value::Null)))
+        Ok(Changed::new((), old.event(Action::SsoRemoved).before_after(audited(&old), Value::Null)))
     };
     auth.change(space, Action::SsoRemoved, AuditTarget::Space, operation).await
 }
 
 impl Connection {
     pub(super) fn event(&self, action: Action) -> Event {
-        Event::new(action, "sso_connection", self.id).within(self.tenant, self.tenant)
+        Event::new(action, "sso_connection", self.id).in_space(self.tenant, self.tenant)
     }
 }
 
@@ -295,9 +297,9 @@ pub(super) fn changed(old: Option<&Connection>, new: &Connection) -> Event {
     });
     match old {
         Some(old) => event
-            .difference(&audited(old), &audited(new))
-            .withholding([("client_secret", secret(old) != secret(new))]),
-        None => event.change(Value::Null, audited(new)),
+            .changed_fields(&audited(old), &audited(new))
+            .with_changed_names([("client_secret", secret(old) != secret(new))]),
+        None => event.before_after(Value::Null, audited(new)),
     }
 }
 

@@ -52,7 +52,7 @@ pub async fn create(auth: &AuthContext, name: Result<Name>) -> Result<(SystemKey
         };
         store::insert(tx, &key, secret.hash()).await?;
         let event = Event::new(Action::SystemKeyCreated, "system_key", key.id)
-            .change(json!(null), json!({"name": key.name}));
+            .before_after(json!(null), json!({"name": key.name}));
         Ok(Changed::new((key, secret), event))
     };
     auth.change_system(Action::SystemKeyCreated, operation).await
@@ -68,7 +68,7 @@ pub async fn revoke(auth: &AuthContext, id: &str) -> Result<()> {
         }
         store::revoke(tx, key.id).await?;
         let event = Event::new(Action::SystemKeyRevoked, "system_key", key.id)
-            .change(json!({"name": key.name}), json!(null));
+            .before_after(json!({"name": key.name}), json!(null));
         Ok(Changed::new((), event))
     };
     auth.change_system(Action::SystemKeyRevoked, operation).await

@@ -11,7 +11,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::{Email, ExternalId, Name, Status, SystemRole, present};
+use orgward_platform::fields::{Email, ExternalId, Name, Status, SystemRole, null_or_value};
 use orgward_platform::mail::outbox;
 use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
@@ -124,9 +124,9 @@ pub struct UserPatch {
     /// A new email is unverified, unless the same request sets `email_verified`.
     email: Option<Email>,
     email_verified: Option<bool>,
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     display_name: Option<Option<Name>>,
-    #[serde(deserialize_with = "present")]
+    #[serde(deserialize_with = "null_or_value")]
     external_id: Option<Option<ExternalId>>,
     status: Option<Status>,
     system_role: Option<SystemRole>,
@@ -233,7 +233,7 @@ pub(crate) async fn insert(tx: &Tx, user: &User, password_hash: Option<&Secret>)
     if let Some(hash) = password_hash {
         passwords::insert(tx, user.id, hash).await?;
     }
-    Ok(Event::on_user(Action::UserCreated, user.id).change(json!(null), audited(user)))
+    Ok(Event::on_user(Action::UserCreated, user.id).before_after(json!(null), audited(user)))
 }
 
 pub async fn update(auth: &AuthContext, name: &str, patch: Result<UserPatch>) -> Result<User> {
@@ -315,8 +315,8 @@ pub(crate) async fn save(
         )
         .await?;
     }
-    let event = Event::on_user(action, user.id).difference(&audited(old), &audited(&user));
-    let event = event.withholding([
+    let event = Event::on_user(action, user.id).changed_fields(&audited(old), &audited(&user));
+    let event = event.with_changed_names([
         ("email", user.email != old.email),
         ("display_name", user.display_name != old.display_name),
         ("external_id", user.external_id != old.external_id),
@@ -344,7 +344,8 @@ pub(crate) async fn erase(tx: &Tx, user: User) -> Result<Changed<()>> {
     sessions::end_all(tx, user.id).await?;
     outbox::cancel(tx, user.id.0).await?;
     store::delete(tx, user.id).await?;
-    let deleted = Event::on_user(Action::UserDeleted, user.id).change(audited(&user), json!(null));
+    let deleted =
+        Event::on_user(Action::UserDeleted, user.id).before_after(audited(&user), json!(null));
     let erased = |chain: ChainId| Event { chain, ..Event::on_user(Action::PersonErased, user.id) };
     Ok(Changed::new((), deleted).and(removals).and(uninvited).and(chains.into_iter().map(erased)))
 }

@@ -2,7 +2,7 @@
 
 use orgward_core::events::check_pattern;
 use orgward_platform::error::{Error, Result};
-use orgward_platform::fields::{Name, check_count, present};
+use orgward_platform::fields::{Name, check_count, null_or_value};
 use orgward_platform::message;
 use orgward_platform::outbound::Target;
 use serde::Deserialize;
@@ -33,7 +33,7 @@ pub struct NewWebhook {
 #[serde(deny_unknown_fields)]
 pub struct WebhookPatch {
     url: Option<String>,
-    #[serde(default, deserialize_with = "present")]
+    #[serde(default, deserialize_with = "null_or_value")]
     description: Option<Option<Name>>,
     events: Option<Vec<String>>,
     include_refused: Option<bool>,

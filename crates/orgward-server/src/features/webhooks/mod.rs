@@ -110,7 +110,7 @@ impl WebhookAccess {
     fn event(&self, action: Action, webhook: &Webhook) -> Event {
         let event = Event::new(action, "webhook", webhook.id).with("host", json!(webhook.host()));
         match &self.space {
-            Some(space) => event.within(space.tenant(), space.id),
+            Some(space) => event.in_space(space.tenant(), space.id),
             None => event,
         }
     }
@@ -194,7 +194,7 @@ pub async fn create(
         };
         store::save(tx, by.space.as_ref().map(|space| space.tenant()), &webhook).await?;
         let event =
-            by.event(Action::WebhookCreated, &webhook).change(Value::Null, webhook.audited());
+            by.event(Action::WebhookCreated, &webhook).before_after(Value::Null, webhook.audited());
         Ok(Changed::new((webhook, secret), event))
     };
     change(auth, space, Action::WebhookCreated, AuditTarget::Space, operation).await
@@ -224,8 +224,8 @@ pub async fn update(
         }
         let event = by
             .event(Action::WebhookUpdated, &webhook)
-            .difference(&old.audited(), &webhook.audited());
-        let event = event.withholding([
+            .changed_fields(&old.audited(), &webhook.audited());
+        let event = event.with_changed_names([
             ("url", webhook.url != old.url),
             ("description", webhook.description != old.description),
         ]);
@@ -265,7 +265,7 @@ pub async fn delete(auth: &AuthContext, space: Option<&SpaceRef>, id: &str) -> R
         store::delete(tx, webhook.id).await?;
         Ok(Changed::new(
             (),
-            by.event(Action::WebhookDeleted, &webhook).change(webhook.audited(), Value::Null),
+            by.event(Action::WebhookDeleted, &webhook).before_after(webhook.audited(), Value::Null),
         ))
     };
     change(auth, space, Action::WebhookDeleted, target, operation).await

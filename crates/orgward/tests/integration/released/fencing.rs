@@ -82,7 +82,7 @@ fn only_a_node_that_will_serve_migrates_beside_older_ones_and_it_fences_them_out
     assert_eq!((older.schema(), older.is_fenced_out()), (1, false));
 
     let newer = Running::serve(&mut older.command(&["serve"]));
-    assert_eq!((older.schema(), older.is_fenced_out()), (migrate::KNOWN, true));
+    assert_eq!((older.schema(), older.is_fenced_out()), (migrate::SCHEMA_VERSION, true));
     let backend = Client::new(&newer.url).bearer(succeeds(&mut older.command(&CREATE_KEY)).trim());
     assert!(backend.allows("olga", "data:read", ACME));
     older.runtime.block_on(async { drop(older.conn) });

@@ -92,7 +92,7 @@ async fn list_my_invitations(
     auth: AuthContext,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<InvitationPreview>>> {
-    List::part_of(joining::invitations_waiting(&auth, auth.self_access()?).await?, query?.1)
+    List::page_from_all(joining::invitations_waiting(&auth, auth.self_access()?).await?, query?.1)
         .map(Json)
 }
 

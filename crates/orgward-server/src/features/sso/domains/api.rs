@@ -23,7 +23,7 @@ async fn list_domains(
     space: SpaceRef,
     WholeListing(query): WholeListing<NoFilter>,
 ) -> Result<Json<List<Domain>>> {
-    List::part_of(super::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
+    List::page_from_all(super::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
 }
 
 /// Add a domain

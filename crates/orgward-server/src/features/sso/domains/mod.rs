@@ -112,9 +112,9 @@ pub async fn add(auth: &AuthContext, space: &SpaceRef, new: Result<NewDomain>) -
         }
         let mut domain = find(tx, tenant, &name).await?;
         if new.verified {
-            domain = mark_verified(tx, tenant, domain).await?.within(&mut events);
+            domain = mark_verified(tx, tenant, domain).await?.move_events_into(&mut events);
         }
-        Ok(Changed::nothing(domain).and(events))
+        Ok(Changed::with_events(domain, events))
     };
     auth.change(space, Action::DomainAdded, AuditTarget::Space, operation).await
 }
@@ -229,6 +229,6 @@ fn checked(typed: &str) -> Result<String> {
 
 fn event(action: Action, tenant: SpaceId, domain: &Domain) -> Event {
     Event::new(action, "domain", domain.id)
-        .within(tenant, tenant)
+        .in_space(tenant, tenant)
         .with("domain", json!(domain.domain))
 }
