@@ -136,7 +136,7 @@ impl AuthContext {
             },
             Principal::Backend => RefusalCap::Uncapped,
         };
-        // Past the cap, a caller can't attempt a change at all, so no refusal goes unrecorded.
+        // Past the cap, a caller can't attempt a change at all. Otherwise they could probe unrecorded.
         if !scope.is_allowed_past_cap() {
             cap.check(&self.app).await?;
         }

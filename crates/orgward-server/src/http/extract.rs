@@ -204,7 +204,7 @@ impl<F: DeserializeOwned, S: Sync> FromRequestParts<S> for Listing<F> {
     }
 }
 
-/// Like [`Listing`], but without paging unless the query has `limit` or `cursor`.
+/// Like [`Listing`], but returns every item unless the query has `limit` or `cursor`.
 pub struct WholeListing<F>(pub Result<(F, Option<Paging>)>);
 
 impl<F: DeserializeOwned, S: Sync> FromRequestParts<S> for WholeListing<F> {

@@ -24,8 +24,8 @@ pub struct MemberFilter {
     pub role: Option<String>,
 }
 
-/// The space whose memberships are read, and the role to show for each stored role. A project
-/// without direct members shows the organization's members who have a role in the project.
+/// Where a member list comes from. With `direct_members = false`, a project lists the members of
+/// its organization, each with the project role that their organization role gives them.
 struct Source<'m> {
     space: SpaceId,
     roles: Vec<(&'m str, &'m Role)>,
