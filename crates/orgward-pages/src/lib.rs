@@ -36,6 +36,15 @@
 //! }
 //! ```
 //!
+//! A page can't make up the response of an identity provider either:
+//!
+//! ```compile_fail,E0423
+//! # use orgward_server::features::sso::{flow::ProviderResponse, sealed::Authentic};
+//! fn forge(response: ProviderResponse) -> Authentic<ProviderResponse> {
+//!     Authentic(response)
+//! }
+//! ```
+//!
 //! A function that takes no proof is private to the server crate, whether it reads or writes:
 //!
 //! ```compile_fail,E0603

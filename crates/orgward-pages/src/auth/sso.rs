@@ -8,10 +8,11 @@ use orgward_core::time::Duration;
 use orgward_server::access::SpaceRef;
 use orgward_server::features::sso::confirmation::{self, Pending, Proof};
 use orgward_server::features::sso::flow::{
-    self, AuthnRequest, Callback, Identity, Outcome, ProviderResponse, Request, Sealed, Start,
+    self, AuthnRequest, Callback, Identity, Outcome, ProviderResponse, Request, Start,
 };
 use orgward_server::features::sso::lookup;
 use orgward_server::features::sso::replacement::{self, Replacement};
+use orgward_server::features::sso::sealed::{Authentic, Sealed};
 use orgward_server::fields::Email;
 use orgward_server::message;
 use orgward_server::message::Message;
@@ -45,7 +46,7 @@ pub async fn start_for(browser: &Browser, email: &Email, next: &str) -> Result<O
 
 pub async fn start(browser: Browser) -> Result<View> {
     let (query, is_restart) = (&browser.query, browser.query.has("restart"));
-    let is_just_begun = |earlier: Request| {
+    let is_just_begun = |earlier: Authentic<Request>| {
         earlier.is_restart && browser.now() < earlier.made_at.plus(RESTART_ONCE_IN)
     };
     if is_restart && carried(&browser).is_some_and(is_just_begun) {
@@ -124,7 +125,7 @@ pub async fn consume(browser: Browser) -> Result<Redirect> {
 }
 
 pub async fn finish(browser: Browser) -> Result<View> {
-    match ProviderResponse::open(browser.app(), browser.query.get("answer")) {
+    match Authentic::open(browser.app(), browser.query.get("answer")) {
         Some(answer) => conclude(&browser, answer).await,
         None => Ok(refused(flow::refusal())),
     }
@@ -150,10 +151,11 @@ pub async fn callback(browser: Browser) -> Result<View> {
     .await
 }
 
-async fn conclude(browser: &Browser, answer: ProviderResponse) -> Result<View> {
+async fn conclude(browser: &Browser, answer: Authentic<ProviderResponse>) -> Result<View> {
     let caller = browser.user_auth.as_ref().and_then(|auth| auth.user());
-    let request = carried(browser)
-        .filter(|request: &Request| request.tester.is_none_or(|tester| Some(tester) == caller));
+    let request = carried(browser).filter(|request: &Authentic<Request>| {
+        request.tester.is_none_or(|tester| Some(tester) == caller)
+    });
     let next = request.as_ref().map(|request| request.next.clone()).unwrap_or_default();
     proceed(browser, flow::finish(&browser.anonymous, request, answer).await, &next).await
 }
@@ -201,7 +203,7 @@ fn test_report(identity: Option<Identity>, problem: Option<Message>) -> Panel {
     })
 }
 
-async fn pending(browser: &Browser) -> Result<Pending> {
+async fn pending(browser: &Browser) -> Result<Authentic<Pending>> {
     let next = browser.query.non_blank("next").map(local_path);
     let next = next.filter(|next| next.len() <= MAX_NEXT_BYTES).unwrap_or("/app/account/teams");
     let of_session = match browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok()) {
@@ -261,8 +263,8 @@ pub async fn mail_link(browser: Browser) -> Result<View> {
 }
 
 pub async fn replace_form(browser: Browser) -> Result<Panel> {
-    let question: Replacement = carried(&browser).ok_or_else(confirmation::lapsed)?;
-    let pending = &question.0;
+    let question: Authentic<Replacement> = carried(&browser).ok_or_else(confirmation::lapsed)?;
+    let pending = question.pending();
     let title =
         format!("Join {}", &*lookup::tenant_name(&browser.anonymous, pending.tenant).await?);
     let intro =
@@ -276,7 +278,7 @@ pub async fn replace_form(browser: Browser) -> Result<Panel> {
 }
 
 pub async fn replace(browser: Browser) -> Result<View> {
-    let question: Replacement = carried(&browser).ok_or_else(confirmation::lapsed)?;
-    let next = question.0.next().to_owned();
+    let question: Authentic<Replacement> = carried(&browser).ok_or_else(confirmation::lapsed)?;
+    let next = question.pending().next().to_owned();
     proceed(&browser, replacement::replace(&browser.anonymous, question).await, &next).await
 }

@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::confirmation::Pending;
 use super::flow::{Outcome, failure, refusal};
 use super::replacement::Replacement;
+use super::sealed::Authentic;
 use super::{Connection, create_account, default_role, enrol, store};
 use crate::access::facts::SpaceFacts;
 use crate::access::{Changed, RefusalCap, Roles, Tx};
@@ -99,7 +100,7 @@ async fn admit(
         let pending = Pending::new(tx.app(), &connection, user.id, asserted)?;
         return mark_tested(tx, connection)
             .await
-            .map(|()| Changed::new(Outcome::Unconfirmed(pending), asked));
+            .map(|()| Changed::new(Outcome::Unconfirmed(Authentic(pending)), asked));
     }
     if member.is_none() {
         let role = newcomers_role(tx, tenant, &connection, &user).await?;
@@ -113,7 +114,10 @@ async fn admit(
                     Event::on_user(Action::SsoSignedIn, user.id).in_space(tenant.id, tenant.id);
                 let question = Replacement(Pending::new(tx.app(), &connection, user.id, asserted)?);
                 let entry = tx.refusal(asked, &cause, RefusalCap::Uncapped).await;
-                return Ok(Changed::with_events(Outcome::HasUnusedTenant(question), entry));
+                return Ok(Changed::with_events(
+                    Outcome::HasUnusedTenant(Authentic(question)),
+                    entry,
+                ));
             }
             None => members::check_has_no_other_tenant(tx, user.id, tenant.id).await?,
         }

@@ -17,10 +17,11 @@ use serde_json::json;
 use uuid::Uuid;
 
 use super::admission::{AssertedUser, sign_in_asserted};
-use super::flow::{Outcome, Sealed, TIMEOUT};
+use super::flow::{Outcome, TIMEOUT};
+use super::sealed::{Authentic, Payload, Sealed};
 use super::{Connection, no_connection, store};
 use crate::access::{AnonymousContext, Changed, RefusalCap, SelfAccess, Tx};
-use crate::app::App;
+use crate::app::{App, Settings};
 use crate::features::accounts::{password_check, totp, verification};
 use crate::features::invitations::PendingJoins;
 use crate::features::sso::domains;
@@ -43,7 +44,7 @@ pub struct Pending {
     made_at: Timestamp,
 }
 
-impl Sealed for Pending {
+impl Payload for Pending {
     const CONTEXT: &str = context::SSO_PENDING;
 
     fn expires_at(&self) -> Timestamp {
@@ -60,7 +61,7 @@ struct MailedToken {
     expires_at: Timestamp,
 }
 
-impl Sealed for MailedToken {
+impl Payload for MailedToken {
     const CONTEXT: &str = context::SSO_MAILED;
 
     fn expires_at(&self) -> Timestamp {
@@ -92,7 +93,11 @@ impl Pending {
 
     /// Starts a confirmation for a user whose session is confined to one tenant, and who wants to
     /// open their other tenants.
-    pub async fn of_session(app: &App, me: &SelfAccess, next: &str) -> Result<Option<Pending>> {
+    pub async fn of_session(
+        app: &App,
+        me: &SelfAccess,
+        next: &str,
+    ) -> Result<Option<Authentic<Pending>>> {
         let Some(tenant) = me.confined_to() else { return Ok(None) };
         let connection =
             store::get(app.db.readers(), app, tenant).await?.ok_or_else(no_connection)?;
@@ -103,7 +108,7 @@ impl Pending {
             me.id,
             AssertedUser { email, name: None, next: next.to_owned(), replaces: None },
         )
-        .map(Some)
+        .map(|pending| Some(Authentic(pending)))
     }
 
     pub fn email(&self) -> &Email {
@@ -123,32 +128,48 @@ pub fn lapsed() -> Error {
     Error::new(Code::TokenExpired, message!("sso-confirmation-lapsed"))
 }
 
-pub async fn mail_link(anonymous: &AnonymousContext, pending: Pending) -> Result<()> {
+pub async fn mail_link(anonymous: &AnonymousContext, pending: Authentic<Pending>) -> Result<()> {
     let app = anonymous.app();
     app.settings
         .mail_server
         .as_ref()
         .ok_or_else(|| Error::new(Code::NoMailServer, message!("sso-confirmation-needs-mail")))?;
     app.throttle.take(MAILS, pending.user, app.now()).await?;
-    anonymous.change(async move |tx| {
-        let (settings, expires_at) = (&tx.app().settings, pending.expires_at());
-        let (team, token) = (spaces::find(tx, pending.tenant).await?.name, MailedToken { pending: pending.id, expires_at }.seal(tx.app())?);
-        let mail = Mail {
-            to: pending.email().clone(),
-            subject: format!("Confirm single sign-on for {}", settings.app_name),
-            body: format!("Someone signed in to your {} account through the identity provider of {}. If you confirm, it can sign you in to all your teams.", settings.app_name, &*team),
-            link: Some(Link { label: "Confirm".to_owned(), url: format!("{}/sso/confirm?token={token}", settings.public_url) }),
-            note: "The link works for half an hour, in the browser that asked for it. If this wasn't you, pass it on to nobody.".to_owned(),
-        };
-        tx.mail(Envelope { mail_server: PLATFORM, about: pending.user.0, expires_at }, &mail).await?;
+    let expires_at = pending.expires_at();
+    let token = Authentic(MailedToken { pending: pending.id, expires_at }).seal(app)?;
+    let sent = anonymous.change(async move |tx| {
+        let team = spaces::find(tx, pending.tenant).await?.name;
+        let mail = confirmation_mail(&tx.app().settings, &pending, &team, &token);
+        let envelope = Envelope { mail_server: PLATFORM, about: pending.user.0, expires_at };
+        tx.mail(envelope, &mail).await?;
         Ok(Changed::new((), pending.event(Action::SsoLinkRequested).with("mailed", json!(true))))
-    }).await
+    });
+    sent.await
+}
+
+fn confirmation_mail(settings: &Settings, pending: &Pending, team: &str, token: &str) -> Mail {
+    let Settings { app_name, public_url, .. } = settings;
+    Mail {
+        to: pending.email().clone(),
+        subject: format!("Confirm single sign-on for {app_name}"),
+        body: format!(
+            "Someone signed in to your {app_name} account through the identity provider of \
+             {team}. If you confirm, it can sign you in to all your teams."
+        ),
+        link: Some(Link {
+            label: "Confirm".to_owned(),
+            url: format!("{public_url}/sso/confirm?token={token}"),
+        }),
+        note: "The link works for half an hour, in the browser that asked for it. If this wasn't \
+               you, pass it on to nobody."
+            .to_owned(),
+    }
 }
 
 /// Records the confirmation and signs the user in. `code` is required if the user has TOTP on.
 pub async fn confirm(
     anonymous: &AnonymousContext,
-    pending: Pending,
+    Authentic(pending): Authentic<Pending>,
     proof: Proof,
     code: Option<Secret>,
 ) -> Result<Outcome> {
@@ -163,7 +184,7 @@ pub async fn confirm(
             )
             .await
         }
-        Proof::Mailed(token) => MailedToken::open(app, token.expose())
+        Proof::Mailed(token) => Authentic::<MailedToken>::open(app, token.expose())
             .filter(|token| token.pending == pending.id)
             .map(drop)
             .ok_or_else(lapsed),
@@ -234,6 +255,9 @@ async fn link(
 }
 
 /// Whether the user must also give a one-time code to confirm.
-pub async fn needs_code(anonymous: &AnonymousContext, pending: &Pending) -> Result<bool> {
+pub async fn needs_code(
+    anonymous: &AnonymousContext,
+    pending: &Authentic<Pending>,
+) -> Result<bool> {
     Ok(totp::status(anonymous.app().db.readers(), pending.user).await?.enabled)
 }

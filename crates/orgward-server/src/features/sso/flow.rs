@@ -3,7 +3,6 @@
 //! The server keeps no state in between: the browser carries the request in an encrypted cookie. A
 //! response is accepted only together with the request that it answers, and only once.
 
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::time::{Duration, Timestamp};
@@ -14,7 +13,6 @@ use orgward_platform::limits::{Limit, network_of};
 use orgward_platform::message;
 use orgward_platform::message::Message;
 use orgward_platform::secret::random;
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use tokio::sync::Semaphore;
 use uuid::Uuid;
@@ -22,6 +20,7 @@ use uuid::Uuid;
 use super::admission::{AssertedUser, mark_tested, sign_in_asserted};
 use super::confirmation::Pending;
 use super::replacement::Replacement;
+use super::sealed::{Authentic, Payload};
 use super::web::{Web, quoted};
 use super::{Connection, Manager, Provider, SsoAddresses, domains, no_connection, store};
 use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
@@ -38,25 +37,6 @@ const MAX_ATTRIBUTE_BYTES: usize = 1200;
 /// Limits concurrent parsing, because a SAML response takes many times its size in memory.
 static XML_READERS: Semaphore = Semaphore::const_new(4);
 
-/// An encrypted value that the browser carries for us, and can neither read nor alter.
-pub trait Sealed: Serialize + DeserializeOwned {
-    const CONTEXT: &str;
-
-    fn expires_at(&self) -> Timestamp;
-
-    fn seal(&self, app: &App) -> Result<String> {
-        app.keyring
-            .seal(Self::CONTEXT, serde_json::to_vec(self)?)
-            .map(|sealed| BASE64_URL_SAFE_NO_PAD.encode(sealed))
-    }
-
-    fn open(app: &App, sealed: &str) -> Option<Self> {
-        let json =
-            app.keyring.open(Self::CONTEXT, &BASE64_URL_SAFE_NO_PAD.decode(sealed).ok()?).ok()?;
-        serde_json::from_slice::<Self>(&json).ok().filter(|value| app.now() < value.expires_at())
-    }
-}
-
 #[derive(Serialize, Deserialize)]
 pub struct Request {
     pub(super) id: Uuid,
@@ -72,7 +52,7 @@ pub struct Request {
     pub made_at: Timestamp,
 }
 
-impl Sealed for Request {
+impl Payload for Request {
     const CONTEXT: &str = context::SSO_REQUEST;
 
     fn expires_at(&self) -> Timestamp {
@@ -122,7 +102,7 @@ pub struct ProviderResponse {
     read_at: Timestamp,
 }
 
-impl Sealed for ProviderResponse {
+impl Payload for ProviderResponse {
     const CONTEXT: &str = context::SSO_ANSWER;
 
     fn expires_at(&self) -> Timestamp {
@@ -146,8 +126,8 @@ pub enum AuthnRequest {
 
 pub enum Outcome {
     SignedIn(Tokens),
-    Unconfirmed(Pending),
-    HasUnusedTenant(Replacement),
+    Unconfirmed(Authentic<Pending>),
+    HasUnusedTenant(Authentic<Replacement>),
     /// The result of a test: the identity that was asserted, and what would block a real sign-in.
     Tested(Option<Identity>, Option<Message>),
 }
@@ -168,7 +148,7 @@ pub async fn start(
     app: &App,
     tenant: SpaceId,
     Start { next, hint, tester, is_restart }: Start<'_>,
-) -> Result<(Request, AuthnRequest)> {
+) -> Result<(Authentic<Request>, AuthnRequest)> {
     let connection = connection_of(app, tenant).await?;
     let request = Request {
         id: Uuid::from_bytes(random()?),
@@ -186,7 +166,7 @@ pub async fn start(
         Provider::Saml(saml) => saml.authn_request(&ours, &request)?,
         Provider::Oidc(oidc) => oidc.authn_request(&ours, &request, hint)?,
     };
-    Ok((request, authn_request))
+    Ok((Authentic(request), authn_request))
 }
 
 /// Our SAML metadata. It includes our certificate once a provider has been saved.
@@ -204,7 +184,7 @@ pub async fn read_saml(
     anonymous: &AnonymousContext,
     tenant: SpaceId,
     encoded: String,
-) -> Result<ProviderResponse> {
+) -> Result<Authentic<ProviderResponse>> {
     let (app, now) = (anonymous.app(), anonymous.app().now());
     app.throttle.take(RESPONSES, network_of(anonymous.client_info.address), now).await?;
     let Provider::Saml(saml) = connection_of(app, tenant).await?.provider else {
@@ -229,9 +209,9 @@ pub struct Callback<'a> {
 pub async fn read_oidc(
     anonymous: &AnonymousContext,
     tenant: SpaceId,
-    request: Option<&Request>,
+    request: Option<&Authentic<Request>>,
     callback: Callback<'_>,
-) -> Result<ProviderResponse> {
+) -> Result<Authentic<ProviderResponse>> {
     let (app, now) = (anonymous.app(), anonymous.app().now());
     app.throttle.take(RESPONSES, network_of(anonymous.client_info.address), now).await?;
     let connection = connection_of(app, tenant).await?;
@@ -257,12 +237,12 @@ async fn record_response(
     tenant: SpaceId,
     request: Option<Uuid>,
     said: Result<Identity, Message>,
-) -> Result<ProviderResponse> {
+) -> Result<Authentic<ProviderResponse>> {
     if let Err(cause) = &said {
         note_failure(anonymous, tenant, cause.clone()).await?;
     }
     let said = said.map_err(|cause| cause.to_string());
-    Ok(ProviderResponse { tenant, request, said, read_at: anonymous.app().now() })
+    Ok(Authentic(ProviderResponse { tenant, request, said, read_at: anonymous.app().now() }))
 }
 
 pub async fn note_failure(
@@ -296,14 +276,14 @@ pub fn refusal() -> Error {
 
 pub async fn finish(
     anonymous: &AnonymousContext,
-    request: Option<Request>,
-    answer: ProviderResponse,
+    request: Option<Authentic<Request>>,
+    Authentic(answer): Authentic<ProviderResponse>,
 ) -> Result<Outcome> {
     let request = request.filter(|request| request.tenant == answer.tenant);
     let is_test = request.as_ref().is_some_and(|request| request.tester.is_some());
     let (request, identity) =
         match (request.filter(|request| Some(request.id) == answer.request), answer.said) {
-            (Some(request), Ok(identity)) => (request, identity),
+            (Some(Authentic(request)), Ok(identity)) => (request, identity),
             (_, said) => {
                 if said.is_ok() {
                     note_failure(anonymous, answer.tenant, UNEXPECTED_RESPONSE).await?;

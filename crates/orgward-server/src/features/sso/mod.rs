@@ -11,7 +11,7 @@ mod oidc;
 pub mod replacement;
 mod review;
 pub mod saml;
-
+pub mod sealed;
 mod setup;
 mod store;
 mod web;

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::admission::{AssertedUser, sign_in_asserted};
 use super::confirmation::{Pending, lapsed, still_connected};
-use super::flow::{Outcome, Sealed};
+use super::flow::Outcome;
+use super::sealed::{Authentic, Payload};
 use super::store;
 use crate::access::AnonymousContext;
 use crate::features::spaces;
@@ -17,9 +18,15 @@ use crate::features::spaces::Space;
 /// The provider has asserted this user in this browser, and only their unused tenant keeps them
 /// from joining.
 #[derive(Serialize, Deserialize)]
-pub struct Replacement(pub Pending);
+pub struct Replacement(pub(super) Pending);
 
-impl Sealed for Replacement {
+impl Replacement {
+    pub fn pending(&self) -> &Pending {
+        &self.0
+    }
+}
+
+impl Payload for Replacement {
     const CONTEXT: &str = context::SSO_REPLACEMENT;
 
     fn expires_at(&self) -> Timestamp {
@@ -30,7 +37,7 @@ impl Sealed for Replacement {
 /// Deletes the unused tenant and signs the user in, or does neither.
 pub async fn replace(
     anonymous: &AnonymousContext,
-    Replacement(pending): Replacement,
+    Authentic(Replacement(pending)): Authentic<Replacement>,
 ) -> Result<Outcome> {
     let outcome = anonymous.change(async move |tx| {
         let unused =
@@ -55,7 +62,7 @@ pub async fn replace(
 /// The tenant that the user would give up, if it is still unused.
 pub async fn unused_tenant(
     anonymous: &AnonymousContext,
-    Replacement(pending): &Replacement,
+    Authentic(Replacement(pending)): &Authentic<Replacement>,
 ) -> Result<Option<Space>> {
     spaces::unused_tenant_of(anonymous.app(), anonymous.app().db.readers(), pending.user).await
 }
