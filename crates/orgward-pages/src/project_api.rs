@@ -19,7 +19,7 @@ use orgward_server::features::management::{self, ManagedSentInvitation};
 use orgward_server::features::members::MemberFilter;
 use orgward_server::features::members::api::{MemberPatch, Removal};
 use orgward_server::http::{
-    AuthedJson, Created, Item, Json, JsonBody, NoFilter, Query, Routes, WholeListing, single,
+    AuthedJson, Created, ItemId, Json, JsonBody, NoFilter, OptionalListing, Query, Routes, single,
 };
 use orgward_server::message;
 
@@ -98,7 +98,7 @@ impl OpenProject {
     }
 }
 
-async fn list_members(open: OpenProject, query: WholeListing<MemberFilter>) -> Response {
+async fn list_members(open: OpenProject, query: OptionalListing<MemberFilter>) -> Response {
     open.run(|auth, project| management::manage_list_members(auth, project, query)).await
 }
 
@@ -111,7 +111,7 @@ async fn add_member(open: OpenProject, JsonBody(new): JsonBody<NewInvitation>) -
 
 async fn update_member(
     open: OpenProject,
-    user: Item,
+    user: ItemId,
     JsonBody(patch): JsonBody<MemberPatch>,
 ) -> Response {
     open.run(|auth, project| {
@@ -120,15 +120,15 @@ async fn update_member(
     .await
 }
 
-async fn remove_member(open: OpenProject, user: Item, removal: Query<Removal>) -> Response {
+async fn remove_member(open: OpenProject, user: ItemId, removal: Query<Removal>) -> Response {
     open.run(|auth, project| management::manage_remove_member(auth, project, user, removal)).await
 }
 
-async fn list_invitations(open: OpenProject, query: WholeListing<InvitationFilter>) -> Response {
+async fn list_invitations(open: OpenProject, query: OptionalListing<InvitationFilter>) -> Response {
     open.run(|auth, project| management::manage_list_invitations(auth, project, query)).await
 }
 
-async fn resend_invitation(open: OpenProject, Item(id): Item) -> Response {
+async fn resend_invitation(open: OpenProject, ItemId(id): ItemId) -> Response {
     open.run(async |auth, project| {
         let sent = page_limit::resend(&auth, &project, &id).await;
         sent.map(|sent| Json(ManagedSentInvitation::from(sent)))
@@ -136,11 +136,11 @@ async fn resend_invitation(open: OpenProject, Item(id): Item) -> Response {
     .await
 }
 
-async fn revoke_invitation(open: OpenProject, id: Item) -> Response {
+async fn revoke_invitation(open: OpenProject, id: ItemId) -> Response {
     open.run(|auth, project| management::manage_revoke_invitation(auth, project, id)).await
 }
 
-async fn list_delegations(open: OpenProject, query: WholeListing<NoFilter>) -> Response {
+async fn list_delegations(open: OpenProject, query: OptionalListing<NoFilter>) -> Response {
     open.run(|auth, project| management::manage_list_delegations(auth, project, query)).await
 }
 
@@ -149,6 +149,6 @@ async fn create_delegation(open: OpenProject, JsonBody(new): JsonBody<NewDelegat
         .await
 }
 
-async fn revoke_delegation(open: OpenProject, id: Item) -> Response {
+async fn revoke_delegation(open: OpenProject, id: ItemId) -> Response {
     open.run(|auth, project| management::manage_revoke_delegation(auth, project, id)).await
 }

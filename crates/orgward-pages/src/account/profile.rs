@@ -36,7 +36,7 @@ async fn update(me: &SignedIn, patch: Value) -> Result<()> {
 }
 
 pub async fn name_form(me: SignedIn) -> Result<Panel> {
-    let field = Field::display_name().with_all(me.user.display_name.as_deref());
+    let field = Field::display_name().with_values(me.user.display_name.as_deref());
     Ok(Panel::new("Change your name", "").form(Form::new("Save").fields([field])))
 }
 

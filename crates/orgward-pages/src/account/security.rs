@@ -88,7 +88,7 @@ pub async fn end_form(_: SignedIn) -> Result<Panel> {
 }
 
 pub async fn end(me: SignedIn) -> Result<Redirect> {
-    sessions::revoke(&me.auth, &me.item()).await?;
+    sessions::revoke(&me.auth, &me.item_id()).await?;
     Ok(Redirect::to(SECURITY).with_flash("That device is signed out."))
 }
 

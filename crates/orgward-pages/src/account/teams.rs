@@ -36,7 +36,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
         let may_leave = model.level(tenant.level).is_some_and(|rules| rules.self_remove);
         [
             identity(&tenant.name, format::capital(&format::noun(model, tenant.level)), Some(home.clone())),
-            html! { @if let Some(role) = self_access.role_in(tenant.id) { (format::label(&role.name)) } },
+            html! { @if let Some(role) = self_access.role_in(tenant.id) { (format::humanize(&role.name)) } },
             html! { @if may_leave { (dialog_button("button small", format!("{home}/settings/leave"), "Leave")) } },
         ]
     });
@@ -50,7 +50,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
                 html! { @if let Some(name) = invited.inviter() { "From " bdi { (name) } } },
                 None,
             ),
-            html! { (format::label(&invited.role)) },
+            html! { (format::humanize(&invited.role)) },
             muted(format::relative(invited.expires_at, me.now())),
             match unused {
                 Some(_) => dialog_button("button small primary", href, "Accept"),
@@ -81,7 +81,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
 
 pub async fn accept_form(me: SignedIn) -> Result<Panel> {
     let waiting = joining::invitations_waiting(&me.auth, me.self_access()?).await?;
-    match waiting.iter().find(|invited| invited.id.to_string() == me.item()) {
+    match waiting.iter().find(|invited| invited.id.to_string() == me.item_id()) {
         Some(invited) => {
             with_acceptance(
                 &me,
@@ -96,7 +96,7 @@ pub async fn accept_form(me: SignedIn) -> Result<Panel> {
 }
 
 pub async fn accept(me: SignedIn) -> Result<Redirect> {
-    let (id, may_replace) = (me.item(), me.form.has("replace_unused_tenant"));
+    let (id, may_replace) = (me.item_id(), me.form.has("replace_unused_tenant"));
     let accepted = joining::accept_waiting(&me.auth, &id, may_replace).await?;
     Ok(Redirect::to(home_of(accepted.level, accepted.space_id)).with_flash("You have joined."))
 }

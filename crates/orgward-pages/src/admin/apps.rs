@@ -40,14 +40,14 @@ fn fields(client: Option<&OidcClient>) -> [Field; 3] {
     };
     [
         Field::text("name", "Name")
-            .with(client.map_or("", |client| &client.name))
+            .with_value(client.map_or("", |client| &client.name))
             .hint("Users see it as they sign in."),
         Field::lines("redirect_uris", "Redirect URIs", 2)
-            .with(lines(|client| &client.redirect_uris))
+            .with_value(lines(|client| &client.redirect_uris))
             .placeholder("https://app.example.com/callback")
             .hint("One on each line."),
         Field::lines("post_logout_redirect_uris", "After signing out", 2)
-            .with(lines(|client| &client.post_logout_redirect_uris))
+            .with_value(lines(|client| &client.post_logout_redirect_uris))
             .optional(),
     ]
 }
@@ -90,13 +90,13 @@ pub async fn create(admin: Admin) -> Result<Panel> {
 }
 
 pub async fn edit_form(admin: Admin) -> Result<Panel> {
-    let client = clients::get(&admin.auth, admin.proof()?, &admin.item()).await?;
+    let client = clients::get(&admin.auth, admin.proof()?, &admin.item_id()).await?;
     Ok(Panel::new("Edit the app", "")
         .form(Form::new("Save").fields(fields(Some(&client))).fields(admin.password_field()?)))
 }
 
 pub async fn edit(admin: Admin) -> Result<Redirect> {
-    let (id, patch, proof) = (admin.item(), typed(&admin.form), admin.confirmed().await);
+    let (id, patch, proof) = (admin.item_id(), typed(&admin.form), admin.confirmed().await);
     clients::update(&admin.auth, &id, proof.and(input(patch))).await?;
     Ok(Redirect::to(APPS).with_flash("The app is saved."))
 }
@@ -111,7 +111,7 @@ pub async fn rotate_form(admin: Admin) -> Result<Panel> {
 
 pub async fn rotate(admin: Admin) -> Result<Panel> {
     let grace: Duration = admin.form.duration("grace")?;
-    let (id, proof) = (admin.item(), admin.confirmed().await);
+    let (id, proof) = (admin.item_id(), admin.confirmed().await);
     let rotated = clients::rotate(&admin.auth, &id, proof.and(Ok(grace))).await?;
     Ok(issued(&admin, rotated))
 }
@@ -125,6 +125,6 @@ pub async fn delete_form(_: Admin) -> Result<Panel> {
 }
 
 pub async fn delete(admin: Admin) -> Result<Redirect> {
-    clients::delete(&admin.auth, &admin.item()).await?;
+    clients::delete(&admin.auth, &admin.item_id()).await?;
     Ok(Redirect::to(APPS).with_flash("The app is deleted."))
 }

@@ -54,7 +54,7 @@ pub async fn revoke_form(_: Admin) -> Result<Panel> {
 }
 
 pub async fn revoke_key(admin: Admin) -> Result<Redirect> {
-    system_keys::revoke(&admin.auth, &admin.item()).await?;
+    system_keys::revoke(&admin.auth, &admin.item_id()).await?;
     Ok(Redirect::to(KEYS).with_flash("The key is revoked."))
 }
 
@@ -73,7 +73,7 @@ pub async fn show_settings(admin: Admin) -> Result<Page> {
         limit.map_or(muted("No limit"), |limit| html! { (format::number(limit)) })
     };
     let plans = model.plans.iter().map(|plan| [
-        html! { (format::label(&plan.name)) @if model.default_plan.as_ref() == Some(&plan.name) { " " (badge(Tone::Plain, "Default")) } },
+        html! { (format::humanize(&plan.name)) @if model.default_plan.as_ref() == Some(&plan.name) { " " (badge(Tone::Plain, "Default")) } },
         limit(plan.seats), limit(plan.quotas.requests_per_minute), limit(plan.quotas.concurrent_requests), limit(plan.quotas.storage_gb),
     ]);
     Ok(Page::new("Settings", "What is in force on this node. To change it, restart with another flag or model.").body(html! {

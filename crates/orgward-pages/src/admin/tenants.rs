@@ -27,7 +27,7 @@ pub async fn show(admin: Admin) -> Result<Page> {
             .await?;
     let rows = list.data.iter().map(|tenant| [
         identity(&tenant.name, &tenant.external_id, Some(href(tenant))),
-        html! { (status_badge(tenant.status)) @if let Some(plan) = &tenant.plan { " " (badge(Tone::Plain, format::label(plan))) } },
+        html! { (status_badge(tenant.status)) @if let Some(plan) = &tenant.plan { " " (badge(Tone::Plain, format::humanize(plan))) } },
         muted(format::date(tenant.created_at)),
     ]);
     let none =
@@ -55,10 +55,10 @@ async fn plan_requests(admin: &Admin) -> Result<Option<Markup>> {
         Some([
             identity(
                 &tenant.name,
-                tenant.plan.as_deref().map(format::label).unwrap_or_default(),
+                tenant.plan.as_deref().map(format::humanize).unwrap_or_default(),
                 Some(href(tenant)),
             ),
-            html! { (format::label(&request.plan)) },
+            html! { (format::humanize(&request.plan)) },
             muted(format::relative(request.created_at, admin.now())),
             answers(admin, tenant),
         ])
@@ -89,7 +89,7 @@ pub async fn decline(admin: Admin) -> Result<Redirect> {
 }
 
 async fn named(admin: &Admin) -> Result<(Space, SpaceRef)> {
-    let id = SpaceId(parse_uuid(&admin.item()).unwrap_or_default());
+    let id = SpaceId(parse_uuid(&admin.item_id()).unwrap_or_default());
     let found = spaces::get_many(&admin.auth, admin.proof()?, &[id]).await?.pop();
     let space = found.ok_or_else(|| Error::not_found("space"))?;
     let name = SpaceRef::of(space.level, space.id);
@@ -103,15 +103,15 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
     let act = |class, page, label| dialog_button(class, format!("{}/{page}", href(&tenant)), label);
     let home = home_of(tenant.level, tenant.id);
     let page = Page::new(&*tenant.name, html! { "Since " (format::date(tenant.created_at)) })
-        .under(title(&admin), "/admin/tenants");
+        .back_link(title(&admin), "/admin/tenants");
     Ok(page.actions(html! { a.button href=(home) { "Open its pages" } }).body(html! {
         (rows(html! {
             (fact("External ID", copyable("the external ID", &tenant.external_id)))
             (row("Status", status_badge(tenant.status), if tenant.status == Status::Active { act("button risky", "status", "Suspend") } else { act("button", "status", "Reactivate") }))
             @if !admin.model().plans.is_empty() {
-                (row("Plan", html! { (tenant.plan.as_deref().map_or("None".to_owned(), format::label)) small { (tenant.tier_id.as_deref().unwrap_or_default()) } }, act("button", "plan", "Change plan")))
+                (row("Plan", html! { (tenant.plan.as_deref().map_or("None".to_owned(), format::humanize)) small { (tenant.tier_id.as_deref().unwrap_or_default()) } }, act("button", "plan", "Change plan")))
             }
-            @if let Some(plan) = &billing.requested_plan { (row("Asks for", format::label(plan), answers(&admin, &tenant))) }
+            @if let Some(plan) = &billing.requested_plan { (row("Asks for", format::humanize(plan), answers(&admin, &tenant))) }
             (fact("Seats used", html! { (format::number(billing.seats_used.unwrap_or(0))) @if let Some(seats) = billing.seats { " of " (format::number(seats)) } }))
             (row("Credits", html! {
                 (format::number(billing.credits_balance.unwrap_or(0))) @if billing.is_delinquent == Some(true) { " " (badge(Tone::Bad, "Delinquent")) }
@@ -138,15 +138,15 @@ pub async fn plan_form(admin: Admin) -> Result<Panel> {
         Choice { detail: Some(seats), ..Choice::named(&plan.name) }
     });
     let asked = requests::pending_plan(&admin.auth, &admin.auth.may(&name).await?).await?;
-    let plan = Field::one_of("plan", "Plan", plans).with_all(&tenant.plan);
+    let plan = Field::one_of("plan", "Plan", plans).with_values(&tenant.plan);
     let fields = [
         match asked {
-            Some(asked) => plan.hint(format!("They have asked for {}.", format::label(&asked))),
+            Some(asked) => plan.hint(format!("They have asked for {}.", format::humanize(&asked))),
             None => plan,
         },
         Field::text("tier_id", "Your own pricing ID")
             .optional()
-            .with_all(tenant.tier_id.as_deref()),
+            .with_values(tenant.tier_id.as_deref()),
     ];
     Ok(Panel::new(
         format!("Change the plan of {}", &*tenant.name),
@@ -179,8 +179,8 @@ pub async fn set_status(admin: Admin) -> Result<Redirect> {
 
 pub async fn credits_form(admin: Admin) -> Result<Panel> {
     let (tenant, _) = named(&admin).await?;
-    let reference =
-        Field::text("id", "Reference").with(format!("manual-{}", hex::encode(random::<4>()?)));
+    let reference = Field::text("id", "Reference")
+        .with_value(format!("manual-{}", hex::encode(random::<4>()?)));
     let fields = [
         Field::input("number", "amount", "Credits"),
         reference.hint("Shown in their ledger. The same reference counts once."),

@@ -39,7 +39,7 @@ pub async fn show(admin: Admin) -> Result<Page> {
 }
 
 async fn named(admin: &Admin) -> Result<User> {
-    users::get(&admin.auth, admin.proof()?, &admin.item()).await
+    users::get(&admin.auth, admin.proof()?, &admin.item_id()).await
 }
 
 pub async fn show_one(admin: Admin) -> Result<Page> {
@@ -50,7 +50,7 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
         let (space, noun) = (&held.space, format::noun(admin.model(), held.space.level));
         [
             identity(&space.name, format::capital(&noun), Some(home_of(space.level, space.id))),
-            html! { (format::label(&held.role)) },
+            html! { (format::humanize(&held.role)) },
         ]
     });
     // Administrators get no buttons for their own account, so they can't lock themselves out here.
@@ -58,7 +58,7 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
     let (is_active, is_admin) =
         (user.status == Status::Active, user.system_role == SystemRole::Admin);
     let log = html! { a.button href={ "/admin/audit?actor=" (format::segment(&user.email)) } { "See their activity" } };
-    Ok(Page::new(user.name(), html! { "Since " (format::date(user.created_at)) }).under("Users", "/admin/users").actions(log).body(html! {
+    Ok(Page::new(user.name(), html! { "Since " (format::date(user.created_at)) }).back_link("Users", "/admin/users").actions(log).body(html! {
         (rows(html! {
             (fact("Email", html! { (&*user.email) " " @if user.email_verified { (badge(Tone::Good, "Verified")) } @else { (badge(Tone::Warning, "Not verified")) } }))
             (fact("ID", copyable("the ID", &user.id.to_string())))
@@ -102,7 +102,7 @@ pub async fn create(admin: Admin) -> Result<Redirect> {
 }
 
 async fn update(admin: &Admin, patch: Result<Value>) -> Result<Redirect> {
-    let (name, patch) = (admin.item(), patch.and_then(input));
+    let (name, patch) = (admin.item_id(), patch.and_then(input));
     let user = users::update(&admin.auth, &name, patch).await?;
     Ok(Redirect::to(href(&user)).with_flash("Saved."))
 }
@@ -169,7 +169,7 @@ pub async fn reset_form(admin: Admin) -> Result<Panel> {
 }
 
 pub async fn issue_reset_link(admin: Admin) -> Result<Panel> {
-    let (user, name, proof) = (named(&admin).await?, admin.item(), admin.confirmed().await);
+    let (user, name, proof) = (named(&admin).await?, admin.item_id(), admin.confirmed().await);
     let link = password::issue_reset_link(&admin.auth, &name, proof).await?;
     Ok(Panel::new("Their reset link", "It works once, for an hour.")
         .body(copyable("the link", link.url.expose()))
@@ -186,7 +186,7 @@ pub async fn totp_form(admin: Admin) -> Result<Panel> {
 }
 
 pub async fn turn_off_totp(admin: Admin) -> Result<Redirect> {
-    let (user, name, proof) = (named(&admin).await?, admin.item(), admin.confirmed().await);
+    let (user, name, proof) = (named(&admin).await?, admin.item_id(), admin.confirmed().await);
     totp::turn_off_for(&admin.auth, &name, proof).await?;
     Ok(Redirect::to(href(&user)).with_flash("Their two-step sign-in is off."))
 }
@@ -204,6 +204,6 @@ pub async fn delete_form(admin: Admin) -> Result<Panel> {
 
 pub async fn delete(admin: Admin) -> Result<Redirect> {
     admin.form.require_typed(&named(&admin).await?.email)?;
-    users::delete(&admin.auth, &admin.item()).await?;
+    users::delete(&admin.auth, &admin.item_id()).await?;
     Ok(Redirect::to("/admin/users").with_flash("The account is deleted."))
 }

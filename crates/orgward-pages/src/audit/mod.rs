@@ -166,7 +166,7 @@ fn particulars(entry: &AuditEntry, names: &Names) -> Markup {
                 table.difference {
                     thead { tr { th scope="col" { "Field" } th scope="col" { "Before" } th scope="col" { "After" } } }
                     tbody { @for field in fields { tr {
-                        th scope="row" { (format::label(field)) }
+                        th scope="row" { (format::humanize(field)) }
                         td { (shown(field, &before[field], names)) }
                         td { (shown(field, &after[field], names)) }
                     } } }
@@ -179,7 +179,7 @@ fn particulars(entry: &AuditEntry, names: &Names) -> Markup {
                 @if let Some(address) = &entry.ip_address {
                     (line("From", html! { (address) @if entry.user_agent.is_some() { ", " (device(entry.user_agent.as_deref())) } }))
                 }
-                @for (name, value) in others { (line(&format::label(name), shown(name, value, names))) }
+                @for (name, value) in others { (line(&format::humanize(name), shown(name, value, names))) }
                 (line("Entry", html! { "No. " (entry.seq) ", " code.bare { (entry.action) } }))
             }
         }

@@ -17,7 +17,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         [
             identity(&name_of(user), user.email.as_deref().filter(|_| user.name.is_some()).unwrap_or_default(), None),
             html! { bdi { (holding.space.name.as_deref().unwrap_or_default()) } },
-            html! { (format::label(&holding.role)) @if let Some(group) = &holding.group { small { "In the group " bdi { (group) } } } },
+            html! { (format::humanize(&holding.role)) @if let Some(group) = &holding.group { small { "In the group " bdi { (group) } } } },
             html! { bdi { (name_of(&holding.granted_by)) } small { @if is_invited { "By invitation, " } (format::date(holding.granted_at)) } },
         ]
     });
@@ -34,7 +34,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
     let intro =
         "Who held which role, and who granted it, as the audit log tells it. Days are in UTC.";
     Ok(Page::new("Access review", intro)
-        .under("Audit log", here.href("audit"))
+        .back_link("Audit log", here.href("audit"))
         .body(filtered(filters, results)))
 }
 

@@ -217,9 +217,9 @@ fn part(model: &Model, entry: &AuditEntry, name: &str, space: Option<&str>) -> M
         "who" if !["user", "invitation"].contains(&resource.kind.as_str()) => html! { "someone" },
         "who" if resource.email.is_none() => html! { "an erased person" },
         "who" => strong(&name_of(resource)),
-        "role" => html! { (format::label(field("role").unwrap_or_default())) },
+        "role" => html! { (format::humanize(field("role").unwrap_or_default())) },
         "old role" => {
-            html! { (format::label(changes["before"]["role"].as_str().unwrap_or_default())) }
+            html! { (format::humanize(changes["before"]["role"].as_str().unwrap_or_default())) }
         }
         "space" => match (space.or(field("name")), resource.kind.parse()) {
             (Some(name), _) => strong(name),

@@ -19,7 +19,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
             Some(name) => { bdi { (name) } " has invited you" },
             None => "You are invited",
         }
-        " to join this " (format::noun(browser.model(), invited.level)) " as " strong { (format::label(&invited.role)) } "."
+        " to join this " (format::noun(browser.model(), invited.level)) " as " strong { (format::humanize(&invited.role)) } "."
     };
     let panel = Panel::new(format!("Join {}", invited.space_name), intro);
     Ok(match browser.user_auth.as_ref().and_then(|auth| Some((auth, auth.self_access().ok()?))) {

@@ -31,8 +31,8 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     };
     let mut panel = Panel::new("You are invited", advice);
     if me.model().signup.creates_tenant && me.tenants().await?.is_empty() {
-        let name =
-            Field::text("name", format!("Or name your own {noun}")).with(me.query.get("name"));
+        let name = Field::text("name", format!("Or name your own {noun}"))
+            .with_value(me.query.get("name"));
         panel = panel.form(Form::secondary("Create it instead").fields([name]));
     }
     Ok(panel.link("Continue for now", next))

@@ -213,7 +213,7 @@ impl Browser {
     }
 
     /// The `{item}` parameter of the path, which names a user, a key and so on.
-    pub fn item(&self) -> String {
+    pub fn item_id(&self) -> String {
         self.params.get("item").to_owned()
     }
 

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 use orgward_core::model::Role;
 
-use super::format::label;
+use super::format::humanize;
 use super::{Browser, FormError, Values};
 
 #[derive(Default)]
@@ -60,7 +60,7 @@ impl Choice {
     }
 
     pub fn named(name: &str) -> Choice {
-        Choice::new(name, label(name))
+        Choice::new(name, humanize(name))
     }
 
     pub fn role(role: &Role) -> Choice {
@@ -222,16 +222,16 @@ impl Field {
         Field { autocomplete: Some(autocomplete), ..self }
     }
 
-    pub fn with(self, value: impl ToString) -> Field {
-        self.with_all([value])
+    pub fn with_value(self, value: impl ToString) -> Field {
+        self.with_values([value])
     }
 
-    pub fn with_all(self, values: impl IntoIterator<Item = impl ToString>) -> Field {
+    pub fn with_values(self, values: impl IntoIterator<Item = impl ToString>) -> Field {
         Field { values: values.into_iter().map(|value| value.to_string()).collect(), ..self }
     }
 
     pub fn fixed(self, value: &str) -> Field {
-        Field { is_fixed: true, ..self.with(value) }
+        Field { is_fixed: true, ..self.with_value(value) }
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Field {

@@ -4,7 +4,7 @@ use maud::Markup;
 use orgward_server::error::{Code, Error};
 use orgward_server::message;
 
-use super::format::{label, with_code};
+use super::format::{humanize, with_code};
 
 pub struct FormError {
     code: Code,
@@ -46,7 +46,7 @@ impl FormError {
     pub fn alone(&self) -> Markup {
         with_code(&match &self.field {
             Some(field) => {
-                message!("form-field", field = label(field), problem = self.text).for_page()
+                message!("form-field", field = humanize(field), problem = self.text).for_page()
             }
             None => self.text.clone(),
         })

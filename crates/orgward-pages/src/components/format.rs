@@ -6,7 +6,7 @@ use orgward_core::time::{Duration, Timestamp};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 /// Turns `billing_admin` into "Billing admin".
-pub fn label(name: &str) -> String {
+pub fn humanize(name: &str) -> String {
     capital(&name.replace('_', " "))
 }
 

@@ -91,7 +91,7 @@ impl Page {
     }
 
     /// Adds a link back to the list that this page belongs to.
-    pub fn under(self, label: impl Into<String>, href: impl Into<String>) -> Page {
+    pub fn back_link(self, label: impl Into<String>, href: impl Into<String>) -> Page {
         Page { above: Some((label.into(), href.into())), ..self }
     }
 

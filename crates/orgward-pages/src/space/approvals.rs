@@ -30,7 +30,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let href = here.href(format_args!("approvals/{}", approval.id));
         rows.push([
             titled(&approval.operation, html! { (requester(&names, approval)) " · " (format::relative(approval.created_at, here.now())) }, Some(href.clone())),
-            html! { (format::label(&approval.risk_tier)) },
+            html! { (format::humanize(&approval.risk_tier)) },
             status(approval),
             html! { @if decides { a.button.small href=(href) { "Review" } } },
         ]);
@@ -47,11 +47,11 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 pub async fn show_one(here: InSpace) -> Result<Page> {
-    let approval = approvals::get(&here.auth, here.may()?, &here.item()).await?;
+    let approval = approvals::get(&here.auth, here.may()?, &here.item_id()).await?;
     let names = here.names(vec![approval.requested_by, approval.decided_by]).await?;
     let href = |act| here.href(format_args!("approvals/{}/{act}", approval.id));
     let page = Page::new(&*approval.operation, status(&approval))
-        .under("Approvals", here.href("approvals"));
+        .back_link("Approvals", here.href("approvals"));
     let page = page.actions(html! {
         @if approvals::may_decide(&here.auth, &here.by, &approval)? {
             (dialog_button("button risky", href("reject"), "Reject")) (dialog_button("button primary", href("approve"), "Approve"))
@@ -63,7 +63,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
     });
     Ok(page.body(html! {
         (rows(html! {
-            (fact("Risk", format::label(&approval.risk_tier)))
+            (fact("Risk", format::humanize(&approval.risk_tier)))
             (fact("Asked by", html! { (requester(&names, &approval)) small { (format::moment(approval.created_at)) } }))
             @match approval.decided_at {
                 Some(time) => (fact("Decided by", html! { bdi { (names.get(approval.decided_by)) } small { (format::moment(time)) } })),
@@ -76,7 +76,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
 }
 
 pub async fn form<const APPROVES: bool>(here: InSpace) -> Result<Panel> {
-    let approval = approvals::get(&here.auth, here.may()?, &here.item()).await?;
+    let approval = approvals::get(&here.auth, here.may()?, &here.item_id()).await?;
     if !approvals::may_decide(&here.auth, &here.by, &approval)? {
         return Err(Error::forbidden(message!("approval-not-yours")));
     }
@@ -94,8 +94,8 @@ pub async fn form<const APPROVES: bool>(here: InSpace) -> Result<Panel> {
 
 pub async fn decide<const APPROVES: bool>(here: InSpace) -> Result<Redirect> {
     let (id, comment) =
-        (here.item(), here.form.has("comment").then(|| here.form.parsed("comment")).transpose());
+        (here.item_id(), here.form.has("comment").then(|| here.form.parsed("comment")).transpose());
     let notice = if APPROVES { "Approved." } else { "Rejected." };
     approvals::decide(&here.auth, &here.space_ref, &id, APPROVES, comment).await?;
-    Ok(here.done("approvals", notice))
+    Ok(here.redirect_with_flash("approvals", notice))
 }

@@ -82,7 +82,7 @@ impl InSpace {
     }
 
     /// Redirects to one of the space's pages, with a flash message.
-    pub fn done(&self, page: impl Display, notice: impl Into<String>) -> Redirect {
+    pub fn redirect_with_flash(&self, page: impl Display, notice: impl Into<String>) -> Redirect {
         Redirect::to(self.href(page)).with_flash(notice)
     }
 

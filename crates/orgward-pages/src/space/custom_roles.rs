@@ -82,12 +82,12 @@ impl<'a> Grantable<'a> {
         let mut fields = vec![
             Field::text("description", "Description")
                 .optional()
-                .with_all(old.and_then(|old| old.description.as_ref())),
+                .with_values(old.and_then(|old| old.description.as_ref())),
             Field::select("rank_of", "Same rank as", self.ranks())
-                .with_all(old.map(|old| &old.rank_of))
+                .with_values(old.map(|old| &old.rank_of))
                 .hint("Rank decides who can manage whom, and gives no permission."),
             Field::some_of("permissions", "Permissions", self.permissions(false))
-                .with_all(old.into_iter().flat_map(|old| &old.permissions)),
+                .with_values(old.into_iter().flat_map(|old| &old.permissions)),
         ];
         if self.level == Level::Org && self.here.has_projects() {
             let below = Grantable::of(self.here, Level::Project);
@@ -100,12 +100,12 @@ impl<'a> Grantable<'a> {
                 &format!("Role in every {}", format::noun(model, Level::Project)),
                 [Choice::new("", "None")].into_iter().chain(choices),
             );
-            fields.insert(2, field.with_all(old.and_then(|old| old.in_projects.as_ref())));
+            fields.insert(2, field.with_values(old.and_then(|old| old.in_projects.as_ref())));
         }
         fields.extend((!own.is_empty()).then(|| {
             Field::some_of("own", "Only for what they own", own)
                 .folded()
-                .with_all(old.into_iter().flat_map(|old| &old.own))
+                .with_values(old.into_iter().flat_map(|old| &old.own))
         }));
         fields
     }
@@ -118,13 +118,13 @@ pub fn list(here: &InSpace) -> Markup {
     }
     let (model, levels) =
         (here.model(), Level::ALL.into_iter().filter(|level| *level >= here.space.level));
-    let custom = levels.clone().flat_map(|level| here.roles.at(level)).filter(|role| role.is_custom).map(|role| {
+    let custom = levels.clone().flat_map(|level| here.roles.at_level(level)).filter(|role| role.is_custom).map(|role| {
         let href = |page| here.href(format_args!("roles/{}/{page}", format::segment(&role.name)));
         let items = html! { @if Grantable::of(here, role.level).outranks(role) { (dialog_button("", href("edit"), "Edit")) (dialog_button("risky", href("delete"), "Delete")) } };
         [
-            titled(&format::label(&role.name), role.description.as_deref().unwrap_or_default(), None),
+            titled(&format::humanize(&role.name), role.description.as_deref().unwrap_or_default(), None),
             html! { (format::capital(&format::noun(model, role.level))) },
-            html! { (format::label(&model.role(role.id).name)) },
+            html! { (format::humanize(&model.role(role.id).name)) },
             menu(&role.name, items),
         ]
     });
@@ -169,43 +169,44 @@ pub async fn create(here: InSpace) -> Result<Redirect> {
     let mut new = typed(&here.form);
     (new["name"], new["level"]) = (json!(here.form.get("name").trim()), json!(level(&here)));
     roles::create(&here.auth, &here.space_ref, input(new)).await?;
-    Ok(here.done("roles", "The role is ready to be given."))
+    Ok(here.redirect_with_flash("roles", "The role is ready to be given."))
 }
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
-    let old = roles::definition(&here.auth, here.may()?, &here.item()).await?;
+    let old = roles::definition(&here.auth, here.may()?, &here.item_id()).await?;
     let form = Form::new("Save").fields(Grantable::of(&here, old.level).fields(Some(&old)));
     Ok(Panel::new(
-        format!("Edit {}", format::label(&old.name)),
+        format!("Edit {}", format::humanize(&old.name)),
         "It changes at once for everyone who has it.",
     )
     .form(form))
 }
 
 pub async fn edit(here: InSpace) -> Result<Redirect> {
-    let (name, patch) = (here.item(), typed(&here.form));
+    let (name, patch) = (here.item_id(), typed(&here.form));
     roles::update(&here.auth, &here.space_ref, &name, input(patch)).await?;
-    Ok(here.done("roles", "The role is saved."))
+    Ok(here.redirect_with_flash("roles", "The role is saved."))
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
-    let old = roles::definition(&here.auth, here.may()?, &here.item()).await?;
+    let old = roles::definition(&here.auth, here.may()?, &here.item_id()).await?;
     let means = Grantable::of(&here, old.level);
     let others = here
         .roles
-        .at(old.level)
+        .at_level(old.level)
         .filter(|role| role.name != old.name && means.outranks(role) && means.holds_all_of(role));
     let field = Field::select(
         "replacement",
         "Whoever has it becomes",
         others.map(|role| Choice::named(&role.name)),
     );
-    Ok(Panel::new(format!("Delete {}?", format::label(&old.name)), "This can't be undone.")
+    Ok(Panel::new(format!("Delete {}?", format::humanize(&old.name)), "This can't be undone.")
         .form(Form::danger("Delete").fields([field])))
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {
-    let (name, replacement) = (here.item(), here.form.non_blank("replacement").map(str::to_owned));
+    let (name, replacement) =
+        (here.item_id(), here.form.non_blank("replacement").map(str::to_owned));
     roles::delete(&here.auth, &here.space_ref, &name, Ok(replacement)).await?;
-    Ok(here.done("roles", "The role is deleted."))
+    Ok(here.redirect_with_flash("roles", "The role is deleted."))
 }

@@ -66,7 +66,7 @@ pub async fn create(here: InSpace) -> Result<Redirect> {
     let form = &here.form;
     let new = form.day("expires_at").and_then(|day| input(json!({"user": form.get("user").trim(), "risk_tiers": form.all("risk_tiers"), "expires_at": day})));
     delegations::create(&here.auth, &here.space_ref, new).await.map_err(as_user_field_error)?;
-    Ok(here.done("delegations", "The delegation is in force."))
+    Ok(here.redirect_with_flash("delegations", "The delegation is in force."))
 }
 
 pub async fn end_form(here: InSpace) -> Result<Panel> {
@@ -79,6 +79,6 @@ pub async fn end_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn end(here: InSpace) -> Result<Redirect> {
-    delegations::revoke(&here.auth, &here.space_ref, &here.item()).await?;
-    Ok(here.done("delegations", "The delegation has ended."))
+    delegations::revoke(&here.auth, &here.space_ref, &here.item_id()).await?;
+    Ok(here.redirect_with_flash("delegations", "The delegation has ended."))
 }

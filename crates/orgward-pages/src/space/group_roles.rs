@@ -23,7 +23,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
                 (dialog_button("risky", href("remove"), "Remove"))
             }
         };
-        [identity(&held.name, "", None), html! { (format::label(&held.role)) }, muted(format::date(held.created_at)), menu(&held.name, items)]
+        [identity(&held.name, "", None), html! { (format::humanize(&held.role)) }, muted(format::date(held.created_at)), menu(&held.name, items)]
     });
     let none = empty(
         Icon::Group,
@@ -50,7 +50,7 @@ async fn role_field(here: &InSpace) -> Result<Field> {
         .last()
         .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
     Ok(Field::one_of("role", "Role", roles.iter().map(|role| Choice::role(role)))
-        .with(here.query.non_blank("role").unwrap_or(&lowest.name)))
+        .with_value(here.query.non_blank("role").unwrap_or(&lowest.name)))
 }
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {
@@ -84,7 +84,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 pub async fn give(here: InSpace) -> Result<Redirect> {
     let [group, role] = ["group", "role"].map(|name| here.form.get(name).to_owned());
     project_roles::give(&here.auth, &here.space_ref, Ok(NewGroupRole { group, role })).await?;
-    Ok(here.done("groups", "The group has its role."))
+    Ok(here.redirect_with_flash("groups", "The group has its role."))
 }
 
 pub async fn role_form(here: InSpace) -> Result<Panel> {
@@ -93,9 +93,9 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn change(here: InSpace) -> Result<Redirect> {
-    let (group, role) = (here.item(), here.form.get("role").to_owned());
+    let (group, role) = (here.item_id(), here.form.get("role").to_owned());
     project_roles::change(&here.auth, &here.space_ref, &group, Ok(role)).await?;
-    Ok(here.done("groups", "The group's role is changed."))
+    Ok(here.redirect_with_flash("groups", "The group's role is changed."))
 }
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
@@ -108,7 +108,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn remove(here: InSpace) -> Result<Redirect> {
-    let group = here.item();
+    let group = here.item_id();
     project_roles::take(&here.auth, &here.space_ref, &group).await?;
-    Ok(here.done("groups", "The group is removed."))
+    Ok(here.redirect_with_flash("groups", "The group is removed."))
 }

@@ -50,9 +50,10 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 pub async fn show_one(here: InSpace) -> Result<Page> {
-    let group = groups::get(&here.auth, here.may()?, &here.item()).await?;
+    let group = groups::get(&here.auth, here.may()?, &here.item_id()).await?;
     let members =
-        groups::list_members(&here.auth, here.may()?, &here.item(), &here.query.paging()).await?;
+        groups::list_members(&here.auth, here.may()?, &here.item_id(), &here.query.paging())
+            .await?;
     let (manages, href) = (here.holds(Builtin::GroupsManage), |page: &str| {
         here.href(format_args!("groups/{}/{page}", group.id))
     });
@@ -75,7 +76,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
         &*group.name,
         html! { (format::count(group.member_count, "member")) @if group.source == GroupSource::Scim { ", kept by your identity provider" } },
     )
-    .under("Groups", here.href("groups"));
+    .back_link("Groups", here.href("groups"));
     Ok(page.actions(actions).body(html! {
         (section("Members", html! { @if edits { (dialog_button("button", href("members/new"), "Add a member")) } }, html! { (table(["Member", ""], rows, none)) (pager(&here, &members)) }))
         @if here.has_projects() { (roles(&here).await?) }
@@ -87,7 +88,7 @@ async fn roles(here: &InSpace) -> Result<Markup> {
     let held = project_roles::of_group(
         &here.auth,
         here.may()?,
-        &here.item(),
+        &here.item_id(),
         &Paging { limit: 100, cursor: None },
     )
     .await?
@@ -102,7 +103,7 @@ async fn roles(here: &InSpace) -> Result<Markup> {
             .iter()
             .find(|project| project.id == held.project_id)
             .map_or("One that you can't see", |project| &project.name);
-        [identity(name, "", None), html! { (format::label(&held.role)) }]
+        [identity(name, "", None), html! { (format::humanize(&held.role)) }]
     });
     let noun = format::noun(here.model(), Level::Project);
     let none = empty(
@@ -115,11 +116,11 @@ async fn roles(here: &InSpace) -> Result<Markup> {
 
 async fn group_to_manage(here: &InSpace) -> Result<Group> {
     here.may::<GroupsManage>()?;
-    groups::get(&here.auth, here.may()?, &here.item()).await
+    groups::get(&here.auth, here.may()?, &here.item_id()).await
 }
 
-fn done(here: &InSpace, notice: &str) -> Redirect {
-    here.done(format_args!("groups/{}", format::segment(&here.item())), notice)
+fn redirect_to_group(here: &InSpace, notice: &str) -> Redirect {
+    here.redirect_with_flash(format_args!("groups/{}", format::segment(&here.item_id())), notice)
 }
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {
@@ -131,18 +132,18 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 pub async fn create(here: InSpace) -> Result<Redirect> {
     let name = here.form.parsed("name");
     let group = groups::create(&here.auth, &here.space_ref, name).await?;
-    Ok(here.done(format_args!("groups/{}", group.id), "The group is created."))
+    Ok(here.redirect_with_flash(format_args!("groups/{}", group.id), "The group is created."))
 }
 
 pub async fn name_form(here: InSpace) -> Result<Panel> {
-    let field = Field::text("name", "Name").with(&*group_to_manage(&here).await?.name);
+    let field = Field::text("name", "Name").with_value(&*group_to_manage(&here).await?.name);
     Ok(Panel::new("Rename the group", "").form(Form::new("Save").fields([field])))
 }
 
 pub async fn rename(here: InSpace) -> Result<Redirect> {
-    let (id, name) = (here.item(), here.form.parsed("name"));
+    let (id, name) = (here.item_id(), here.form.parsed("name"));
     groups::rename(&here.auth, &here.space_ref, &id, name).await?;
-    Ok(done(&here, "The group is renamed."))
+    Ok(redirect_to_group(&here, "The group is renamed."))
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
@@ -154,8 +155,8 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {
-    groups::delete(&here.auth, &here.space_ref, &here.item()).await?;
-    Ok(here.done("groups", "The group is deleted."))
+    groups::delete(&here.auth, &here.space_ref, &here.item_id()).await?;
+    Ok(here.redirect_with_flash("groups", "The group is deleted."))
 }
 
 pub async fn add_form(here: InSpace) -> Result<Panel> {
@@ -167,11 +168,11 @@ pub async fn add_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn add(here: InSpace) -> Result<Redirect> {
-    let (id, user) = (here.item(), here.form.get("user").trim().to_owned());
+    let (id, user) = (here.item_id(), here.form.get("user").trim().to_owned());
     groups::add_member(&here.auth, &here.space_ref, &id, Ok(user))
         .await
         .map_err(as_user_field_error)?;
-    Ok(done(&here, "They are in the group."))
+    Ok(redirect_to_group(&here, "They are in the group."))
 }
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
@@ -183,7 +184,7 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn remove(here: InSpace) -> Result<Redirect> {
-    let (id, user) = (here.item(), here.params.get("user").to_owned());
+    let (id, user) = (here.item_id(), here.params.get("user").to_owned());
     groups::remove_member(&here.auth, &here.space_ref, &id, &user).await?;
-    Ok(done(&here, "They are out of the group."))
+    Ok(redirect_to_group(&here, "They are out of the group."))
 }

@@ -44,7 +44,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
             "Role for rows that have none",
             roles.iter().map(|role| Choice::named(&role.name)),
         )
-        .with(&lowest.name),
+        .with_value(&lowest.name),
     ];
     Ok(Panel::new("Import people", "You see a preview before anyone is invited.")
         .form(Form::new("Preview").fields(fields)))
@@ -92,7 +92,7 @@ pub async fn submit(here: InSpace) -> Result<Page> {
     );
     let shown = rows.iter().take(ROWS_SHOWN).map(|row| cells(row, summary.dry_run));
     let page = Page::new(if summary.dry_run { "Preview" } else { "Imported" }, intro)
-        .under("Members", here.href("members"))
+        .back_link("Members", here.href("members"))
         .actions(actions);
     Ok(page.body(html! { div.stack {
         @for note in &summary.notes { (banner(Tone::Plain, format::with_code(note))) }
@@ -118,7 +118,7 @@ fn cells(row: &ImportedRow, is_preview: bool) -> [Markup; 4] {
     [
         titled(email, row.display_name.as_deref().unwrap_or_default(), None),
         muted(row.line),
-        html! { (format::label(row.role.as_deref().unwrap_or_default())) },
+        html! { (format::humanize(row.role.as_deref().unwrap_or_default())) },
         outcome,
     ]
 }

@@ -76,7 +76,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         };
         [
             identity(&sent.email, delivery(sent), None),
-            html! { (format::label(&sent.role)) },
+            html! { (format::humanize(&sent.role)) },
             muted(names.get(sent.invited_by)),
             muted(format::relative(sent.accepted_at.or(sent.revoked_at).unwrap_or(sent.expires_at), here.now())),
             menu(&sent.email, items),
@@ -118,10 +118,10 @@ pub async fn form(here: InSpace) -> Result<Panel> {
         .last()
         .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
     let role = Field::one_of("role", "Role", roles.iter().map(|role| Choice::role(role)))
-        .with(&lowest.name);
+        .with_value(&lowest.name);
     let emails = Field::lines("emails", "Email addresses", 3)
         .known_as("email")
-        .with(here.query.get("emails"));
+        .with_value(here.query.get("emails"));
     let emails = emails
         .placeholder("pat@example.com, sam@example.com")
         .hint("Separate them with commas or new lines.");
@@ -239,7 +239,7 @@ fn link_of(sent: &SentInvitation) -> Markup {
 }
 
 pub async fn resend(here: InSpace) -> Result<Panel> {
-    let sent = page_limit::resend(&here.auth, &here.space_ref, &here.item()).await?;
+    let sent = page_limit::resend(&here.auth, &here.space_ref, &here.item_id()).await?;
     let body = html! { ul.results { li { (link_of(&sent)) } } };
     Ok(Panel::new("The invitation has a new link", "The old one no longer works.")
         .body(body)
@@ -247,7 +247,7 @@ pub async fn resend(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn revoke_form(here: InSpace) -> Result<Panel> {
-    let sent = invitations::get(&here.auth, here.may()?, &here.item()).await?;
+    let sent = invitations::get(&here.auth, here.may()?, &here.item_id()).await?;
     Ok(Panel::new(
         "Revoke this invitation?",
         format!("The link for {} stops working.", &*sent.email),
@@ -257,8 +257,8 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
 
 /// Revoking skips the pages' hourly limit on invitations, so that access can always be withdrawn.
 pub async fn revoke(here: InSpace) -> Result<Redirect> {
-    invitations::revoke(&here.auth, &here.space_ref, &here.item()).await?;
-    Ok(here.done("invitations", "The invitation is revoked."))
+    invitations::revoke(&here.auth, &here.space_ref, &here.item_id()).await?;
+    Ok(here.redirect_with_flash("invitations", "The invitation is revoked."))
 }
 
 #[cfg(test)]

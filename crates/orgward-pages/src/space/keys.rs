@@ -120,15 +120,17 @@ fn fields(here: &InSpace, key: Option<&ApiKey>) -> [Field; 6] {
     });
     let limits = key.map(|key| key.restrictions.clone()).unwrap_or_default();
     let list = |name, label, lines: Vec<String>| {
-        Field::lines(name, label, 2).with(lines.join("\n")).folded()
+        Field::lines(name, label, 2).with_value(lines.join("\n")).folded()
     };
     [
-        Field::text("name", "Name").placeholder("What uses it").with_all(key.map(|key| &*key.name)),
+        Field::text("name", "Name")
+            .placeholder("What uses it")
+            .with_values(key.map(|key| &*key.name)),
         Field::some_of("scopes", "Scopes", scopes)
-            .with_all(key.iter().flat_map(|key| &key.scopes))
+            .with_values(key.iter().flat_map(|key| &key.scopes))
             .hint("Choose only what it needs."),
         Field::input("date", "expires_at", "Expires on")
-            .with_all(limits.expires_at.map(day_of))
+            .with_values(limits.expires_at.map(day_of))
             .hint("At the start of that day, in UTC.")
             .folded(),
         list("endpoints", "Only these endpoints", limits.endpoints).hint("One a line."),
@@ -191,7 +193,7 @@ pub async fn create(here: InSpace) -> Result<Panel> {
 
 async fn managed(here: &InSpace) -> Result<ApiKey> {
     here.may::<KeysManage>()?;
-    keys::get(&here.auth, here.may()?, &here.item()).await
+    keys::get(&here.auth, here.may()?, &here.item_id()).await
 }
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
@@ -204,9 +206,9 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn edit(here: InSpace) -> Result<Redirect> {
-    let (id, patch) = (here.item(), settings(&here.form).and_then(input));
+    let (id, patch) = (here.item_id(), settings(&here.form).and_then(input));
     keys::update(&here.auth, &here.space_ref, &id, patch).await?;
-    Ok(here.done("keys", "The key is saved."))
+    Ok(here.redirect_with_flash("keys", "The key is saved."))
 }
 
 pub async fn rotate_form(here: InSpace) -> Result<Panel> {
@@ -218,7 +220,7 @@ pub async fn rotate_form(here: InSpace) -> Result<Panel> {
         "The old secret stops working",
         choices.map(|(span, label)| Choice::new(span, label)),
     )
-    .with("0s");
+    .with_value("0s");
     Ok(Panel::new(
         format!("Rotate {}?", &*key.name),
         "The key gets a new secret, and you become its creator.",
@@ -227,7 +229,7 @@ pub async fn rotate_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn rotate(here: InSpace) -> Result<Panel> {
-    let (id, grace) = (here.item(), here.form.duration("grace"));
+    let (id, grace) = (here.item_id(), here.form.duration("grace"));
     let (_, secret) = keys::rotate(&here.auth, &here.space_ref, &id, grace).await?;
     Ok(secret_panel("The key's new secret", &secret, here.href("keys")))
 }
@@ -242,6 +244,6 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn revoke(here: InSpace) -> Result<Redirect> {
-    keys::revoke(&here.auth, &here.space_ref, &here.item()).await?;
-    Ok(here.done("keys", "The key is revoked."))
+    keys::revoke(&here.auth, &here.space_ref, &here.item_id()).await?;
+    Ok(here.redirect_with_flash("keys", "The key is revoked."))
 }

@@ -125,7 +125,7 @@ fn fields(kind: LogStreamKind, stream: Option<&LogStream>) -> impl Iterator<Item
     let Guide { example, token, .. } = guide(kind);
     let url = Field::text("url", "Address")
         .placeholder(example)
-        .with_all(stream.map(|stream| &stream.url));
+        .with_values(stream.map(|stream| &stream.url));
     let token =
         token.map(|name| Field::input("password", "token", name).completing("new-password"));
     let token = token.map(|field| match (stream, kind) {
@@ -142,7 +142,8 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
     let (_, kind) = (manager(&here)?, kind_asked(&here)?);
     let choices =
         [Choice::new("now", "From now on"), Choice::new("first", "From the log's first entry")];
-    let fields = fields(kind, None).chain([Field::one_of("start", "Send", choices).with("now")]);
+    let fields =
+        fields(kind, None).chain([Field::one_of("start", "Send", choices).with_value("now")]);
     let intro =
         "The stream runs with your permissions, and stops if you may no longer read the audit log.";
     Ok(Panel::new(format!("Stream to {}", guide(kind).name), intro)
@@ -152,18 +153,21 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 pub async fn create(here: InSpace) -> Result<Redirect> {
     let new = kind_asked(&here).and_then(|kind| input(json!({"kind": kind, "url": here.form.get("url"), "token": here.form.non_blank("token"), "backfill": here.form.get("start") == "first"})));
     log_streams::create(&here.auth, &here.space_ref, new).await?;
-    Ok(here.done("log-streams", "The stream is added. Its status shows here in a moment."))
+    Ok(here.redirect_with_flash(
+        "log-streams",
+        "The stream is added. Its status shows here in a moment.",
+    ))
 }
 
 async fn update(here: &InSpace, patch: Value, notice: &str) -> Result<Redirect> {
-    let id = here.item();
+    let id = here.item_id();
     let patch = input(patch);
     log_streams::update(&here.auth, &here.space_ref, &id, patch).await?;
-    Ok(here.done("log-streams", notice))
+    Ok(here.redirect_with_flash("log-streams", notice))
 }
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
-    let stream = log_streams::get(&here.auth, manager(&here)?, &here.item()).await?;
+    let stream = log_streams::get(&here.auth, manager(&here)?, &here.item_id()).await?;
     let intro = "The stream continues where it left off, and runs with your permissions.";
     Ok(Panel::new(format!("Edit the stream to {}", guide(stream.kind).name), intro)
         .form(Form::new("Save").fields(fields(stream.kind, Some(&stream)))))
@@ -189,7 +193,7 @@ pub async fn switch(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
-    let stream = log_streams::get(&here.auth, here.may()?, &here.item()).await?;
+    let stream = log_streams::get(&here.auth, here.may()?, &here.item_id()).await?;
     Ok(Panel::new(
         format!("Delete the stream to {}?", stream.host()),
         "What it hasn't sent yet stays only in the audit log.",
@@ -198,6 +202,6 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {
-    log_streams::delete(&here.auth, &here.space_ref, &here.item()).await?;
-    Ok(here.done("log-streams", "The stream is deleted."))
+    log_streams::delete(&here.auth, &here.space_ref, &here.item_id()).await?;
+    Ok(here.redirect_with_flash("log-streams", "The stream is deleted."))
 }

@@ -62,20 +62,20 @@ pub async fn form(here: InSpace) -> Result<Panel> {
     let fields = [
         Field::text("from", "Sender")
             .placeholder("Acme <team@acme.example>")
-            .with_all(stored.as_ref().map(|server| &server.from)),
+            .with_values(stored.as_ref().map(|server| &server.from)),
         Field::text("host", "Host")
             .known_as("url")
             .placeholder("smtp.acme.example")
-            .with_all(url.as_ref().and_then(Url::host_str)),
+            .with_values(url.as_ref().and_then(Url::host_str)),
         Field::input("number", "port", "Port")
-            .with(stored.as_ref().map_or(587, |server| server.port)),
+            .with_value(stored.as_ref().map_or(587, |server| server.port)),
         Field::select(
             "security",
             "Encryption",
             choices.map(|(value, label)| Choice::new(value, label)),
         )
-        .with(security),
-        Field::text("username", "User name").optional().with_all(user),
+        .with_value(security),
+        Field::text("username", "User name").optional().with_values(user),
         Field::input("password", "password", "Password")
             .completing("new-password")
             .optional()
@@ -115,7 +115,7 @@ fn settings(form: &Values) -> Result<NewMailSettings> {
 
 pub async fn set(here: InSpace) -> Result<Redirect> {
     mail::set(&here.auth, &here.space_ref, settings(&here.form)).await?;
-    Ok(here.done("settings", "Your mail server is saved. Send a test to try it."))
+    Ok(here.redirect_with_flash("settings", "Your mail server is saved. Send a test to try it."))
 }
 
 pub async fn test(here: InSpace) -> Result<Panel> {
@@ -139,5 +139,5 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 
 pub async fn remove(here: InSpace) -> Result<Redirect> {
     mail::remove(&here.auth, &here.space_ref).await?;
-    Ok(here.done("settings", "Your mail server is removed."))
+    Ok(here.redirect_with_flash("settings", "Your mail server is removed."))
 }

@@ -10,12 +10,12 @@ use crate::components::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (model, auth) = (here.model(), &here.auth);
-    let held = checks::permissions_of(auth, here.may()?, &here.item()).await?;
+    let held = checks::permissions_of(auth, here.may()?, &here.item_id()).await?;
     let found = users::known_in(auth, &here.by, &[held.user_id]).await?.pop();
     let user = found.ok_or_else(|| Error::not_found("member"))?;
     let direct = match here.may() {
         Ok(by) if here.rules()?.direct_members => {
-            membership::get(auth, by, &here.item()).await.ok()
+            membership::get(auth, by, &here.item_id()).await.ok()
         }
         _ => None,
     };
@@ -37,7 +37,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         .map(|((answer, why), id)| [roles::permission(&here, id), answer.badge(), muted(why)]);
     let page = Page::new(user.name(), html! { @if user.display_name.is_some() { (&*user.email) } });
     let page = if here.holds(Builtin::MembersRead) {
-        page.under("Members", here.href("members"))
+        page.back_link("Members", here.href("members"))
     } else {
         page
     };
@@ -47,9 +47,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
             @for source in &held.sources {
                 @match (source.via, &direct) {
                     (Via::Direct, Some(member)) => (fact("Role", members::role_menu(&here, &allowed, member))),
-                    (Via::Direct, None) => (fact("Role", format::label(&source.role))),
-                    _ if let Some(group) = &source.group => (fact(html! { "Through the group " bdi { (group.name) } }, format::label(&source.role))),
-                    _ => (fact(format!("Through the {}", format::noun(model, Level::Org)), format::label(&source.role))),
+                    (Via::Direct, None) => (fact("Role", format::humanize(&source.role))),
+                    _ if let Some(group) = &source.group => (fact(html! { "Through the group " bdi { (group.name) } }, format::humanize(&source.role))),
+                    _ => (fact(format!("Through the {}", format::noun(model, Level::Org)), format::humanize(&source.role))),
                 }
             }
             @if let Some(member) = &direct { (fact("Joined", format::date(member.joined_at))) }
@@ -101,13 +101,13 @@ fn verdict(
         .map(|source| match source.via {
             Via::Org => format!(
                 "{}, through their role in the {}",
-                format::label(&source.role),
+                format::humanize(&source.role),
                 format::noun(model, Level::Org)
             ),
             _ if let Some(group) = &source.group => {
-                format!("{}, through the group {}", format::label(&source.role), group.name)
+                format!("{}, through the group {}", format::humanize(&source.role), group.name)
             }
-            _ => format!("{} here", format::label(&source.role)),
+            _ => format!("{} here", format::humanize(&source.role)),
         })
         .collect();
     match (held.permissions.contains(name), held.own.contains(name), giving.is_empty()) {
@@ -125,9 +125,10 @@ fn verdict(
         _ if id == Builtin::ApprovalsDecide.id() && !tiers.is_empty() => {
             (Answer::Partly, format!("By delegation, for {}", tiers.join(", ")))
         }
-        _ => match here.roles.at(here.space.level).find(|role| role.permissions.contains(id)) {
+        _ => match here.roles.at_level(here.space.level).find(|role| role.permissions.contains(id))
+        {
             Some(role) => {
-                (Answer::No, format!("The lowest role with it is {}", format::label(&role.name)))
+                (Answer::No, format!("The lowest role with it is {}", format::humanize(&role.name)))
             }
             None => (Answer::No, "No role here has it".to_owned()),
         },

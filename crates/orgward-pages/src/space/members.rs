@@ -37,7 +37,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         ),
     };
     let roles: Vec<_> =
-        here.roles.at(here.space.level).map(|role| Choice::named(&role.name)).collect();
+        here.roles.at_level(here.space.level).map(|role| Choice::named(&role.name)).collect();
     let filters = html! { (search_filter(&here, "q", "Search by name or email")) (select_filter(&here, "role", "All roles", roles.into_iter().rev())) };
     let page = Page::new("Members", headcount(&here).await?).actions(
         html! { (super::import::buttons(&here)?) (super::invitations::invite_button(&here)?) },
@@ -82,9 +82,9 @@ fn through_the_org(here: &InSpace) -> Markup {
     let model = here.model();
     let reaching: Vec<_> = here
         .roles
-        .at(Level::Org)
+        .at_level(Level::Org)
         .filter(|role| role.in_projects.is_some())
-        .map(|role| format::label(&role.name))
+        .map(|role| format::humanize(&role.name))
         .collect();
     let Some(org) = here.space.org_id.filter(|_| !reaching.is_empty()) else { return html! {} };
     let (org_noun, is_direct) =
@@ -114,7 +114,7 @@ fn roles_for<'a>(
 }
 
 pub fn role_menu(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> Markup {
-    let (roles, present) = (roles_for(here, allowed, member), format::label(&member.role));
+    let (roles, present) = (roles_for(here, allowed, member), format::humanize(&member.role));
     let action = here.href(format_args!("members/{}/role", member.user_id));
     // Ask for confirmation first if the caller might be unable to undo the change.
     let is_weighty = |role: &Role| {
@@ -128,7 +128,7 @@ pub fn role_menu(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> M
                 form.popup.wide method="post" action=(action) data-dialog {
                     (here.csrf_field())
                     @for role in roles {
-                        @let text = html! { span { (format::label(&role.name)) @if let Some(about) = &role.description { small { (about) } } } };
+                        @let text = html! { span { (format::humanize(&role.name)) @if let Some(about) = &role.description { small { (about) } } } };
                         @if role.name == member.role {
                             div aria-current="true" { (text) (Icon::Check) }
                         } @else if is_weighty(role) {
@@ -162,13 +162,13 @@ pub fn actions(here: &InSpace, allowed: &AllowedChanges, member: &Member, class:
 
 pub async fn role_form(here: InSpace) -> Result<Panel> {
     here.may::<MembersUpdate>()?;
-    let member = members::get(&here.auth, here.may()?, &here.item()).await?;
+    let member = members::get(&here.auth, here.may()?, &here.item_id()).await?;
     let roles = roles_for(&here, &here.allowed_changes().await?, &member);
     if roles.is_empty() {
         return Err(Error::new(Code::RoleOutOfReach, message!("no-other-role-to-give")));
     }
     let field = Field::one_of("role", "Role", roles.into_iter().map(Choice::role))
-        .with(here.query.non_blank("role").unwrap_or(&member.role));
+        .with_value(here.query.non_blank("role").unwrap_or(&member.role));
     let has_other_roles =
         here.self_access()?.grants(here.model(), here.by.space()).roles().count() > 1;
     let panel = match member.user_id == here.user.id {
@@ -185,9 +185,9 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn change_role(here: InSpace) -> Result<Redirect> {
-    let (user, role) = (here.item(), here.form.get("role").to_owned());
+    let (user, role) = (here.item_id(), here.form.get("role").to_owned());
     let member = members::change_role(&here.auth, &here.space_ref, &user, Ok(role)).await?;
-    let notice = format!("{} is now {}.", member.name(), format::label(&member.role));
+    let notice = format!("{} is now {}.", member.name(), format::humanize(&member.role));
     // A caller who changed their own role may no longer be allowed to list the members.
     let next = if member.user_id == here.user.id {
         home_of(here.space.level, here.space.id)
@@ -240,7 +240,7 @@ pub async fn keys_of(here: &InSpace, user: UserId) -> Result<(Markup, Option<Fie
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
     here.may::<MembersRemove>()?;
-    let member = members::get(&here.auth, here.may()?, &here.item()).await?;
+    let member = members::get(&here.auth, here.may()?, &here.item_id()).await?;
     let (keys, offer) = keys_of(&here, member.user_id).await?;
     let intro = html! {
         "They lose their access to " (here.name()) @if here.has_projects() { " and all that is in it" } " at once. The invitations that they sent are revoked."
@@ -251,9 +251,9 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn remove(here: InSpace) -> Result<Redirect> {
-    let (user, revoke_keys) = (here.item(), here.form.has("revoke_keys"));
+    let (user, revoke_keys) = (here.item_id(), here.form.has("revoke_keys"));
     members::remove(&here.auth, &here.space_ref, &user, Ok(revoke_keys)).await?;
-    Ok(here.done(
+    Ok(here.redirect_with_flash(
         "members",
         if revoke_keys {
             "The member is removed, and their keys are revoked."

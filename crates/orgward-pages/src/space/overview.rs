@@ -59,7 +59,7 @@ async fn tiles(here: &InSpace) -> Result<Markup> {
         let href = here.href(format_args!("members/{}", here.user.id));
         tiles.push(tile(
             "Your role",
-            format::label(&role.name),
+            format::humanize(&role.name),
             role.description.as_deref().unwrap_or_default(),
             Some(href),
         ));
@@ -102,7 +102,12 @@ async fn tiles(here: &InSpace) -> Result<Markup> {
             .zip(billing.seats_used)
             .map(|(seats, used)| format!("{used} of {} used", format::count(seats.into(), "seat")));
         tiles.extend(billing.plan.map(|plan| {
-            tile("Plan", format::label(&plan), seats.unwrap_or_default(), Some(here.href("plan")))
+            tile(
+                "Plan",
+                format::humanize(&plan),
+                seats.unwrap_or_default(),
+                Some(here.href("plan")),
+            )
         }));
     }
     Ok(html! { @for tile in tiles { (tile) } })

@@ -67,7 +67,7 @@ fn tiles(billing: &Billing, limits: Quotas) -> Markup {
         }
     };
     html! {
-        @if let Some(plan) = &billing.plan { (tile("Plan", format::label(plan), "", None)) }
+        @if let Some(plan) = &billing.plan { (tile("Plan", format::humanize(plan), "", None)) }
         @if let Some(used) = billing.seats_used { (tile("Seats", format::number(used), of("Seats", used, billing.seats.map(i64::from), format::number), None)) }
         @if let Some(balance) = billing.credits_balance { (tile("Credits left", format::number(balance), "", None)) }
         (tile("Spent this month", format::number(billing.budget_spent), of("Budget", billing.budget_spent, billing.budget, format::number), None))
@@ -124,7 +124,7 @@ pub async fn ledger_table(auth: &AuthContext, entries: &[LedgerEntry]) -> Result
 pub async fn show_ledger(here: InSpace) -> Result<Page> {
     let list = ledger::list(&here.auth, here.may()?, &here.query.paging()).await?;
     let page = Page::new("Ledger", "Every top-up and every report of usage.")
-        .under(title(&here), here.href("plan"));
+        .back_link(title(&here), here.href("plan"));
     Ok(page.body(html! { (ledger_table(&here.auth, &list.data).await?) (pager(&here, &list)) }))
 }
 
@@ -134,7 +134,7 @@ pub async fn quotas_form(here: InSpace) -> Result<Panel> {
     let fields = (0..QUOTA_LABELS.len()).map(|at| {
         let field = Field::input("number", Quotas::NAMES[at], QUOTA_LABELS[at])
             .optional()
-            .with_all(quotas.overrides.values()[at]);
+            .with_values(quotas.overrides.values()[at]);
         match quotas.ceilings.values()[at] {
             Some(most) if !here.is_admin() => {
                 field.hint(format!("At most {}.", format::number(most)))
@@ -162,7 +162,7 @@ fn changed_quotas(here: &InSpace) -> Result<Value> {
 pub async fn set_quotas(here: InSpace) -> Result<Redirect> {
     let patch = changed_quotas(&here).and_then(input);
     quotas::update(&here.auth, &here.space_ref, patch).await?;
-    Ok(here.done("plan", "The quotas are saved."))
+    Ok(here.redirect_with_flash("plan", "The quotas are saved."))
 }
 
 /// Whether the form includes the billing contact, which the caller must be allowed to read.
@@ -174,14 +174,14 @@ pub async fn budget_form(here: InSpace) -> Result<Panel> {
     here.may::<BillingManage>()?;
     let budget = Field::input("number", "budget", "Credits a month")
         .optional()
-        .with_all(here.by.space().entitlements.monthly_budget);
+        .with_values(here.by.space().entitlements.monthly_budget);
     let mut form = Form::new("Save")
         .fields([budget.hint("Once they are spent, requests are refused until the next month.")]);
     if edits_contact(&here) {
         let contact = billing::get(&here.auth, here.may()?).await?.contact_email;
         form = form.fields([Field::input("email", "contact_email", "Billing contact")
             .optional()
-            .with_all(contact.as_deref())]);
+            .with_values(contact.as_deref())]);
     }
     Ok(Panel::new("Change budget", "").form(form))
 }
@@ -194,5 +194,5 @@ pub async fn set_budget(here: InSpace) -> Result<Redirect> {
         false => input(json!({"budget": budget})),
     });
     billing::update(&here.auth, &here.space_ref, patch).await?;
-    Ok(here.done("plan", "The budget is saved."))
+    Ok(here.redirect_with_flash("plan", "The budget is saved."))
 }

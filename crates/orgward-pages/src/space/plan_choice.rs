@@ -20,7 +20,7 @@ pub async fn comparison(here: &InSpace) -> Result<Markup> {
     }
     let asked = requests::pending_plan(&here.auth, &here.by).await?;
     let rows = offers.iter().map(|offer| {
-        let (name, is_asked) = (format::label(&offer.id), asked.as_ref() == Some(&offer.id));
+        let (name, is_asked) = (format::humanize(&offer.id), asked.as_ref() == Some(&offer.id));
         let href = here.href(format_args!("plan/to/{}", format::segment(&offer.id)));
         let way = html! {
             @match (offer.change, &offer.checkout_url) {
@@ -58,14 +58,14 @@ fn quotas(quotas: Quotas) -> String {
 }
 
 fn chosen(here: &InSpace) -> Result<PlanOffer> {
-    offers::offered(here.model(), here.by.space(), &here.item())
+    offers::offered(here.model(), here.by.space(), &here.item_id())
 }
 
 pub async fn form(here: InSpace) -> Result<Panel> {
     here.may::<OfTenant<BillingManage>>()?;
     let offer = chosen(&here)?;
     let (name, entitlements) =
-        (format::label(&offer.id), format!("{}. {}.", seats(&offer), quotas(offer.quotas)));
+        (format::humanize(&offer.id), format!("{}. {}.", seats(&offer), quotas(offer.quotas)));
     Ok(match offer.change {
         PlanChange::Current => {
             Panel::new(format!("{name} is your plan"), entitlements).done(here.href("plan"))
@@ -91,19 +91,20 @@ pub async fn change(here: InSpace) -> Result<Redirect> {
     let offer = chosen(&here)?;
     if !offers::named(here.model(), &offer.id)?.self_service {
         let asked = requests::ask(&here.auth, &here.space_ref, Ok(offer.id)).await?;
-        return Ok(
-            here.done("plan", format!("You have asked for {}.", format::label(&asked.0.plan)))
-        );
+        return Ok(here.redirect_with_flash(
+            "plan",
+            format!("You have asked for {}.", format::humanize(&asked.0.plan)),
+        ));
     }
     let patch = input(json!({"plan": offer.id}))?;
     let moved = billing::update(&here.auth, &here.space_ref, Ok(patch)).await?;
-    Ok(here.done(
+    Ok(here.redirect_with_flash(
         "plan",
-        format!("Your plan is {} now.", format::label(&moved.plan.unwrap_or_default())),
+        format!("Your plan is {} now.", format::humanize(&moved.plan.unwrap_or_default())),
     ))
 }
 
 pub async fn withdraw(here: InSpace) -> Result<Redirect> {
     requests::close(&here.auth, &here.space_ref).await?;
-    Ok(here.done("plan", "The request is withdrawn."))
+    Ok(here.redirect_with_flash("plan", "The request is withdrawn."))
 }

@@ -93,7 +93,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
 }
 
 pub async fn show_one(here: InSpace) -> Result<Page> {
-    let (auth, name, manages) = (&here.auth, here.item(), here.holds(Builtin::PoliciesManage));
+    let (auth, name, manages) = (&here.auth, here.item_id(), here.holds(Builtin::PoliciesManage));
     let policy = policies::get(auth, here.may()?, &name).await?;
     let versions = policies::versions(auth, here.may()?, &name, &here.query.paging()).await?;
     let names =
@@ -125,7 +125,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
     });
     let act = |class, page, label| html! { @if manages { (dialog_button(class, href(&here, &name, page), label)) } };
     let page = Page::new(&*policy.name, format!("Version {}", policy.version))
-        .under("Policies", here.href("policies"));
+        .back_link("Policies", here.href("policies"));
     Ok(page.actions(html! { (act("button risky", "delete", "Delete")) (act("button primary", "edit", "Edit")) }).body(html! {
         (code_block(&indented(&policy.document)))
         (section("Applies in", act("button", "assign", "Assign"), table(["Where", "Since", ""], assigned, empty(Icon::Page, "Nowhere yet", "A policy does nothing until it is assigned."))))
@@ -167,9 +167,9 @@ pub async fn create(here: InSpace) -> Result<Redirect> {
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
     here.may::<PoliciesManage>()?;
-    let policy = policies::get(&here.auth, here.may()?, &here.item()).await?;
-    let form =
-        Form::new("Save as a new version").fields([document_field().with(policy.document.text())]);
+    let policy = policies::get(&here.auth, here.may()?, &here.item_id()).await?;
+    let form = Form::new("Save as a new version")
+        .fields([document_field().with_value(policy.document.text())]);
     Ok(Panel::new(
         format!("Edit {}", &*policy.name),
         "It is in force at once, wherever it is assigned.",
@@ -177,14 +177,14 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
     .form(form))
 }
 
-fn done(here: &InSpace, notice: impl Into<String>) -> Redirect {
-    Redirect::to(href(here, &here.item(), "document")).with_flash(notice)
+fn redirect_to_policy(here: &InSpace, notice: impl Into<String>) -> Redirect {
+    Redirect::to(href(here, &here.item_id(), "document")).with_flash(notice)
 }
 
 pub async fn edit(here: InSpace) -> Result<Redirect> {
-    let (name, document) = (here.item(), document(&here.form));
+    let (name, document) = (here.item_id(), document(&here.form));
     let (policy, _) = policies::write(&here.auth, &here.space_ref, &name, document).await?;
-    Ok(done(&here, format!("Version {} is saved.", policy.version)))
+    Ok(redirect_to_policy(&here, format!("Version {} is saved.", policy.version)))
 }
 
 pub async fn assign_form(here: InSpace) -> Result<Panel> {
@@ -207,43 +207,43 @@ pub async fn assign_form(here: InSpace) -> Result<Panel> {
         }));
     }
     let form = Form::new("Assign").fields([Field::select("project", "Where", choices)]);
-    Ok(Panel::new(format!("Assign {}", here.item()), "It is in force there at once.").form(form))
+    Ok(Panel::new(format!("Assign {}", here.item_id()), "It is in force there at once.").form(form))
 }
 
 pub async fn assign(here: InSpace) -> Result<Redirect> {
     let (name, to) = (
-        here.item(),
+        here.item_id(),
         input(match here.form.get("project").strip_prefix(GROUP) {
             Some(group) => json!({"group": group}),
             None => json!({"project": here.form.non_blank("project")}),
         }),
     );
     policies::assign(&here.auth, &here.space_ref, &name, to).await?;
-    Ok(done(&here, "The policy is assigned."))
+    Ok(redirect_to_policy(&here, "The policy is assigned."))
 }
 
 pub async fn unassign_form(here: InSpace) -> Result<Panel> {
     here.may::<PoliciesManage>()?;
-    Ok(Panel::new(format!("Unassign {}?", here.item()), "It stops applying there at once.")
+    Ok(Panel::new(format!("Unassign {}?", here.item_id()), "It stops applying there at once.")
         .form(Form::danger("Unassign")))
 }
 
 pub async fn unassign(here: InSpace) -> Result<Redirect> {
-    let (name, id) = (here.item(), here.params.get("assignment").to_owned());
+    let (name, id) = (here.item_id(), here.params.get("assignment").to_owned());
     policies::unassign(&here.auth, &here.space_ref, &name, &id).await?;
-    Ok(done(&here, "The policy is unassigned."))
+    Ok(redirect_to_policy(&here, "The policy is unassigned."))
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
     here.may::<PoliciesManage>()?;
     Ok(Panel::new(
-        format!("Delete {}?", here.item()),
+        format!("Delete {}?", here.item_id()),
         "Its versions and assignments go with it. This can't be undone.",
     )
     .form(Form::danger("Delete")))
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {
-    policies::delete(&here.auth, &here.space_ref, &here.item()).await?;
-    Ok(here.done("policies", "The policy is deleted."))
+    policies::delete(&here.auth, &here.space_ref, &here.item_id()).await?;
+    Ok(here.redirect_with_flash("policies", "The policy is deleted."))
 }

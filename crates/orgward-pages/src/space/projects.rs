@@ -30,7 +30,7 @@ pub async fn list(here: &InSpace, paging: &Paging) -> Result<(List<Space>, Marku
         let href = (!grants.is_empty() || here.is_admin()).then(|| home_of(project.level, project.id));
         [
             identity(&project.name, html! { @if project.status == Status::Suspended { (badge(Tone::Warning, "Suspended")) } }, href),
-            grants.highest().map_or(muted("None"), |held| html! { (format::label(&held.role.name)) }),
+            grants.highest().map_or(muted("None"), |held| html! { (format::humanize(&held.role.name)) }),
             muted(format::date(project.created_at)),
         ]
     });

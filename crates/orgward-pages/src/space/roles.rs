@@ -76,7 +76,7 @@ pub fn own_abilities(here: &InSpace) -> Result<Option<Markup>> {
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let (model, own) = (here.model(), here.own_role()?);
-    let roles: Vec<_> = here.roles.at(here.space.level).collect();
+    let roles: Vec<_> = here.roles.at_level(here.space.level).collect();
     let (of_app, built_in): (Vec<_>, Vec<_>) =
         shown_permissions(&here).into_iter().partition(|id| id.builtin().is_none());
     let groups = [
@@ -90,7 +90,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
                 thead { tr {
                     th scope="col" { "Permission" }
                     @for role in &roles {
-                        th scope="col" title=[&role.description] { span.upright { (format::label(&role.name)) @if own.as_ref() == Some(role) { small { "Your role" } } } }
+                        th scope="col" title=[&role.description] { span.upright { (format::humanize(&role.name)) @if own.as_ref() == Some(role) { small { "Your role" } } } }
                     }
                 } }
                 @for (heading, permissions) in groups.iter().filter(|(_, permissions)| !permissions.is_empty()) {
@@ -113,7 +113,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
                 @if here.has_projects() {
                     tfoot { tr {
                         th scope="row" { "Role in every " (format::noun(model, Level::Project)) }
-                        @for role in &roles { td { span.upright { (role.in_projects.map_or(muted("None"), |id| html! { (format::label(&model.role(id).name)) })) } } }
+                        @for role in &roles { td { span.upright { (role.in_projects.map_or(muted("None"), |id| html! { (format::humanize(&model.role(id).name)) })) } } }
                     } }
                 }
             }

@@ -37,7 +37,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
 
 fn ask(here: &InSpace, verb: &str, intro: &str, form: Form) -> Result<Panel> {
     here.may::<SecretsManage>()?;
-    Ok(Panel::new(format!("{verb} {}?", here.item()), intro).form(form))
+    Ok(Panel::new(format!("{verb} {}?", here.item_id()), intro).form(form))
 }
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {
@@ -52,7 +52,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 pub async fn create(here: InSpace) -> Result<Redirect> {
     let (name, value) = (here.form.parsed("name"), here.form.secret("value"));
     secrets::create(&here.auth, &here.space_ref, name, value).await?;
-    Ok(here.done("secrets", "The secret is saved."))
+    Ok(here.redirect_with_flash("secrets", "The secret is saved."))
 }
 
 pub async fn replace_form(here: InSpace) -> Result<Panel> {
@@ -65,8 +65,9 @@ pub async fn replace_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn replace(here: InSpace) -> Result<Redirect> {
-    secrets::set(&here.auth, &here.space_ref, &here.item(), Ok(here.form.secret("value"))).await?;
-    Ok(here.done("secrets", "The secret is saved."))
+    secrets::set(&here.auth, &here.space_ref, &here.item_id(), Ok(here.form.secret("value")))
+        .await?;
+    Ok(here.redirect_with_flash("secrets", "The secret is saved."))
 }
 
 pub async fn reveal_form(here: InSpace) -> Result<Panel> {
@@ -74,7 +75,7 @@ pub async fn reveal_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn reveal(here: InSpace) -> Result<Panel> {
-    let name = here.item();
+    let name = here.item_id();
     let secret = secrets::show(&here.auth, &here.space_ref, &name).await?;
     Ok(Panel::new(secret.name, "")
         .body(copyable("the value", secret.value.expose()))
@@ -91,6 +92,6 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {
-    secrets::delete(&here.auth, &here.space_ref, &here.item()).await?;
-    Ok(here.done("secrets", "The secret is deleted."))
+    secrets::delete(&here.auth, &here.space_ref, &here.item_id()).await?;
+    Ok(here.redirect_with_flash("secrets", "The secret is deleted."))
 }

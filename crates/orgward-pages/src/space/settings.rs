@@ -47,12 +47,13 @@ pub async fn show(here: InSpace) -> Result<Page> {
 
 async fn update(here: &InSpace, patch: Value) -> Result<Redirect> {
     spaces::update(&here.auth, &here.space_ref, input(patch)).await?;
-    Ok(here.done("settings", "Saved."))
+    Ok(here.redirect_with_flash("settings", "Saved."))
 }
 
 pub async fn name_form(here: InSpace) -> Result<Panel> {
     here.may::<SpaceUpdate>()?;
-    let form = Form::new("Save").fields([Field::text("name", "Name").with(&*here.space.name)]);
+    let form =
+        Form::new("Save").fields([Field::text("name", "Name").with_value(&*here.space.name)]);
     Ok(Panel::new(format!("Rename the {}", here.noun()), "").form(form))
 }
 
@@ -111,15 +112,15 @@ pub async fn transfer_form(here: InSpace) -> Result<Panel> {
     here.may::<SpaceTransfer>()?;
     let (allowed, members) = (here.allowed_changes().await?, here.some_members().await?);
     let [top, next] = [here.model().role(here.rules()?.top_role()), allowed.role_after_transfer()]
-        .map(|role| format::label(&role.name));
+        .map(|role| format::humanize(&role.name));
     let new_owner = member_field(
         "New owner",
         members.iter().filter(|member| may_become_owner(&here, &allowed, member)),
     )
-    .with(here.query.get("user"));
+    .with_value(here.query.get("user"));
     let is_owner = here.is_owner()?;
     let owner = if is_owner { "you become" } else { "the current one becomes" };
-    let owners = members.iter().filter(|member| format::label(&member.role) == top);
+    let owners = members.iter().filter(|member| format::humanize(&member.role) == top);
     let from = Field::text("from", "Owner who steps down")
         .placeholder("Their email, if there are several")
         .optional()
@@ -135,7 +136,7 @@ pub async fn transfer(here: InSpace) -> Result<Redirect> {
         (here.form.get("user").trim().to_owned(), here.form.non_blank("from").map(str::to_owned));
     let transferred =
         members::transfer(&here.auth, &here.space_ref, Ok(Transfer { user: new_owner, from }));
-    Ok(here.done(
+    Ok(here.redirect_with_flash(
         "settings",
         format!("{} is the owner now.", transferred.await.map_err(as_user_field_error)?.name()),
     ))

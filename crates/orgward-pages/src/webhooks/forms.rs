@@ -11,7 +11,7 @@ use crate::components::prelude::*;
 async fn editable(home: &impl Home) -> Result<Webhook> {
     let by = access(home).await?;
     by.require_audit_read()?;
-    webhooks::get(&home.auth, &by, &home.item()).await
+    webhooks::get(&home.auth, &by, &home.item_id()).await
 }
 
 fn fields(webhook: Option<&Webhook>) -> [Field; 4] {
@@ -20,21 +20,21 @@ fn fields(webhook: Option<&Webhook>) -> [Field; 4] {
     [
         Field::input("url", "url", "Address")
             .placeholder("https://example.com/events")
-            .with_all(webhook.map(|webhook| &webhook.url)),
+            .with_values(webhook.map(|webhook| &webhook.url)),
         Field::text("description", "Description")
             .optional()
-            .with_all(webhook.and_then(|webhook| webhook.description.as_deref())),
+            .with_values(webhook.and_then(|webhook| webhook.description.as_deref())),
         Field::lines("events", "Only these events", 3)
             .optional()
             .placeholder("membership.*\napi_key.revoked")
-            .with_all(events)
+            .with_values(events)
             .hint("One a line, named as in the audit log. Leave it empty for all."),
         Field::some_of(
             "include_refused",
             "Refusals",
             [Choice::new("yes", "Send refused attempts too")],
         )
-        .with_all(webhook.filter(|webhook| webhook.include_refused).map(|_| "yes"))
+        .with_values(webhook.filter(|webhook| webhook.include_refused).map(|_| "yes"))
         .folded(),
     ]
 }
@@ -64,7 +64,7 @@ pub async fn create<H: Home>(home: H) -> Result<Panel> {
 
 async fn update(home: &impl Home, patch: Value) -> Result<Redirect> {
     let patch = input(patch);
-    webhooks::update(&home.auth, home.space_ref(), &home.item(), patch).await?;
+    webhooks::update(&home.auth, home.space_ref(), &home.item_id(), patch).await?;
     Ok(Redirect::to(home.came_from(&home.address_of("webhooks"))))
 }
 
@@ -95,7 +95,7 @@ pub async fn rotate_form<H: Home>(home: H) -> Result<Panel> {
     editable(&home).await?;
     let choices = [("0s", "At once"), ("1d", "In a day"), ("7d", "In a week")]
         .map(|(span, label)| Choice::new(span, label));
-    let grace = Field::one_of("grace", "The old secret stops signing", choices).with("1d");
+    let grace = Field::one_of("grace", "The old secret stops signing", choices).with_value("1d");
     Ok(Panel::new(
         "Rotate the secret?",
         "Until the old one stops, each delivery carries both signatures.",
@@ -104,13 +104,13 @@ pub async fn rotate_form<H: Home>(home: H) -> Result<Panel> {
 }
 
 pub async fn rotate<H: Home>(home: H) -> Result<Panel> {
-    let (id, grace) = (home.item(), home.form.duration("grace"));
+    let (id, grace) = (home.item_id(), home.form.duration("grace"));
     let (webhook, secret) = webhooks::rotate(&home.auth, home.space_ref(), &id, grace).await?;
     Ok(secret_panel("The webhook's new secret", &secret, href(&home, webhook.id, "deliveries")))
 }
 
 pub async fn delete_form<H: Home>(home: H) -> Result<Panel> {
-    let webhook = webhooks::get(&home.auth, &access(&home).await?, &home.item()).await?;
+    let webhook = webhooks::get(&home.auth, &access(&home).await?, &home.item_id()).await?;
     Ok(Panel::new(
         format!("Delete the webhook to {}?", webhook.host()),
         "Its queued events will never be sent.",
@@ -119,6 +119,6 @@ pub async fn delete_form<H: Home>(home: H) -> Result<Panel> {
 }
 
 pub async fn delete<H: Home>(home: H) -> Result<Redirect> {
-    webhooks::delete(&home.auth, home.space_ref(), &home.item()).await?;
+    webhooks::delete(&home.auth, home.space_ref(), &home.item_id()).await?;
     Ok(Redirect::to(home.address_of("webhooks")).with_flash("The webhook is deleted."))
 }

@@ -97,12 +97,12 @@ async fn show<H: Home>(home: H) -> Result<Page> {
 
 async fn show_one<H: Home>(home: H) -> Result<Page> {
     let (by, now) = (access(&home).await?, home.now());
-    let webhook = webhooks::get(&home.auth, &by, &home.item()).await?;
+    let webhook = webhooks::get(&home.auth, &by, &home.item_id()).await?;
     let status = input(json!(home.query.non_blank("status").filter(|status| *status != "all")))?;
     let list = deliveries::list(
         &home.auth,
         &by,
-        &home.item(),
+        &home.item_id(),
         DeliveryFilter { status },
         &home.query.paging(),
     )
@@ -143,7 +143,7 @@ async fn show_one<H: Home>(home: H) -> Result<Page> {
     };
     let page = Page::new(title(&webhook), "");
     Ok(page
-        .under("Webhooks", home.address_of("webhooks"))
+        .back_link("Webhooks", home.address_of("webhooks"))
         .actions(post_button(&home, "button", at("test"), "Send a test"))
         .body(body))
 }
@@ -159,27 +159,27 @@ fn outcome(delivery: &WebhookDelivery) -> Markup {
 }
 
 async fn test<H: Home>(home: H) -> Result<Panel> {
-    let panel = match webhooks::test(&home.auth, &access(&home).await?, &home.item()).await?.error {
-        None => Panel::new(
-            "The test is delivered",
-            html! { "Your server accepted an event of the type " code { "webhook.test" } "." },
-        ),
-        Some(error) => {
-            Panel::new("The test failed", "").body(banner(Tone::Bad, format::capital(&error) + "."))
-        }
-    };
+    let panel =
+        match webhooks::test(&home.auth, &access(&home).await?, &home.item_id()).await?.error {
+            None => Panel::new(
+                "The test is delivered",
+                html! { "Your server accepted an event of the type " code { "webhook.test" } "." },
+            ),
+            Some(error) => Panel::new("The test failed", "")
+                .body(banner(Tone::Bad, format::capital(&error) + ".")),
+        };
     Ok(panel.done(home.came_from(&home.address_of("webhooks"))))
 }
 
 async fn replay_failed<H: Home>(home: H) -> Result<Redirect> {
-    let count = deliveries::replay_failed(&home.auth, home.space_ref(), &home.item()).await?;
-    Ok(Redirect::to(href(&home, home.item(), "deliveries"))
+    let count = deliveries::replay_failed(&home.auth, home.space_ref(), &home.item_id()).await?;
+    Ok(Redirect::to(href(&home, home.item_id(), "deliveries"))
         .with_flash(format!("{} will be sent again.", format::count(count as i64, "event"))))
 }
 
 async fn replay<H: Home>(home: H) -> Result<Redirect> {
-    let (id, delivery) = (home.item(), home.params.get("delivery").to_owned());
+    let (id, delivery) = (home.item_id(), home.params.get("delivery").to_owned());
     deliveries::replay(&home.auth, home.space_ref(), &id, &delivery).await?;
-    Ok(Redirect::to(href(&home, home.item(), "deliveries"))
+    Ok(Redirect::to(href(&home, home.item_id(), "deliveries"))
         .with_flash("The event will be sent again."))
 }

@@ -82,7 +82,7 @@ impl Event {
 
     /// Records the names of changed fields whose values must stay out of the log. Each pair is a
     /// field's name and whether the field changed.
-    pub fn with_changed_names<const N: usize>(self, fields: [(&str, bool); N]) -> Event {
+    pub fn with_also_changed<const N: usize>(self, fields: [(&str, bool); N]) -> Event {
         let changed: Vec<_> = fields.iter().filter(|field| field.1).map(|field| field.0).collect();
         if changed.is_empty() { self } else { self.with("also_changed", json!(changed)) }
     }

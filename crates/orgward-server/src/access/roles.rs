@@ -90,7 +90,7 @@ impl MaybeDefinition {
 pub struct Roles(Vec<Arc<Role>>);
 
 impl Roles {
-    pub(crate) async fn of(conn: &Reader, model: &Model, tenant: SpaceId) -> Result<Roles> {
+    pub(crate) async fn load(conn: &Reader, model: &Model, tenant: SpaceId) -> Result<Roles> {
         let select = format!(
             "SELECT {} FROM custom_roles c WHERE tenant_id = $1 ORDER BY id",
             RoleDefinition::COLUMNS
@@ -115,22 +115,22 @@ impl Roles {
     ) -> Result<Arc<Role>> {
         match model.role_named(level, name) {
             Some(role) => Ok(model.shared_role(role.id)),
-            None => Roles::of(conn, model, tenant).await?.require(level, name).cloned(),
+            None => Roles::load(conn, model, tenant).await?.require(level, name).cloned(),
         }
     }
 
-    pub fn at(&self, level: Level) -> impl DoubleEndedIterator<Item = &Arc<Role>> {
+    pub fn at_level(&self, level: Level) -> impl DoubleEndedIterator<Item = &Arc<Role>> {
         self.0.iter().filter(move |role| role.level == level)
     }
 
     pub fn named(&self, level: Level, name: &str) -> Option<&Arc<Role>> {
-        self.at(level).find(|role| role.name == name)
+        self.at_level(level).find(|role| role.name == name)
     }
 
     /// Looks up the role that a request names. An unknown name gets a 422 that suggests the closest
     /// match.
     pub fn require(&self, level: Level, name: &str) -> Result<&Arc<Role>> {
-        let choices = self.at(level).map(|role| role.name.as_str());
+        let choices = self.at_level(level).map(|role| role.name.as_str());
         self.named(level, name)
             .ok_or_else(|| Error::unknown("role", message!("kind-role", level), name, choices))
     }

@@ -19,7 +19,7 @@ use crate::features::invitations::{Invitation, NewInvitation, SentInvitation};
 use crate::features::members::api::{MemberPatch, Removal};
 use crate::features::members::{self, Added, Member, MemberFilter};
 use crate::http::{
-    AuthedJson, Created, Item, Json, NoContent, NoFilter, Query, Routes, WholeListing,
+    AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Query, Routes,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -86,7 +86,7 @@ async fn read<T, F: Future<Output = Result<List<T>>>>(
 pub async fn manage_list_members(
     auth: AuthContext,
     space: SpaceRef,
-    WholeListing(query): WholeListing<MemberFilter>,
+    OptionalListing(query): OptionalListing<MemberFilter>,
 ) -> Result<Json<List<Member>>> {
     let (by, (filter, paging)) = (auth.may(&space).await?, query?);
     let (auth, by, filter) = (&auth, &by, &filter);
@@ -100,7 +100,7 @@ pub async fn manage_list_members(
 async fn manage_search_members(
     auth: AuthContext,
     space: SpaceRef,
-    query: WholeListing<MemberFilter>,
+    query: OptionalListing<MemberFilter>,
 ) -> Result<Json<List<Member>>> {
     manage_list_members(auth, space, query).await
 }
@@ -150,7 +150,7 @@ pub(crate) async fn add_or_invite_in_tx(
     request_body = MemberPatch, responses((status = 200, description = "The member", body = Member)))]
 pub async fn manage_update_member(
     space: SpaceRef,
-    user: Item,
+    user: ItemId,
     sent: AuthedJson<MemberPatch>,
 ) -> Result<Json<Member>> {
     members::api::update_member(space, user, sent).await
@@ -162,7 +162,7 @@ pub async fn manage_update_member(
 pub async fn manage_remove_member(
     auth: AuthContext,
     space: SpaceRef,
-    user: Item,
+    user: ItemId,
     removal: Query<Removal>,
 ) -> Result<NoContent> {
     members::api::remove_member(auth, space, user, removal).await
@@ -174,7 +174,7 @@ pub async fn manage_remove_member(
 pub async fn manage_list_invitations(
     auth: AuthContext,
     space: SpaceRef,
-    WholeListing(query): WholeListing<InvitationFilter>,
+    OptionalListing(query): OptionalListing<InvitationFilter>,
 ) -> Result<Json<List<ManagedInvitation>>> {
     let (by, (filter, paging)) = (auth.may(&space).await?, query?);
     let (auth, by, status) = (&auth, &by, filter.status());
@@ -193,7 +193,7 @@ pub async fn manage_list_invitations(
 async fn manage_resend_invitation(
     auth: AuthContext,
     space: SpaceRef,
-    id: Item,
+    id: ItemId,
 ) -> Result<Json<ManagedSentInvitation>> {
     invitations::api::resend_invitation(auth, space, id).await.map(|Json(sent)| Json(sent.into()))
 }
@@ -204,7 +204,7 @@ async fn manage_resend_invitation(
 pub async fn manage_revoke_invitation(
     auth: AuthContext,
     space: SpaceRef,
-    id: Item,
+    id: ItemId,
 ) -> Result<NoContent> {
     invitations::api::revoke_invitation(auth, space, id).await
 }
@@ -215,7 +215,7 @@ pub async fn manage_revoke_invitation(
 pub async fn manage_list_delegations(
     auth: AuthContext,
     space: SpaceRef,
-    WholeListing(query): WholeListing<NoFilter>,
+    OptionalListing(query): OptionalListing<NoFilter>,
 ) -> Result<Json<List<Delegation>>> {
     let (auth, by) = (&auth, &auth.may(&space).await?);
     read(query?.1, |page| async move { delegations::list(auth, by.clone(), &page).await }).await
@@ -237,7 +237,7 @@ pub async fn manage_create_delegation(
 pub async fn manage_revoke_delegation(
     auth: AuthContext,
     space: SpaceRef,
-    id: Item,
+    id: ItemId,
 ) -> Result<NoContent> {
     delegations::api::revoke_delegation(auth, space, id).await
 }

@@ -145,13 +145,13 @@ impl<S: Sync> FromRequestParts<S> for SpaceOrSystem {
 
 /// The `N`th path parameter, counting from 0 and skipping the space. It names an item such as a
 /// user or a key.
-pub struct Item<const N: usize = 0>(pub String);
+pub struct ItemId<const N: usize = 0>(pub String);
 
-impl<S: Sync, const N: usize> FromRequestParts<S> for Item<N> {
+impl<S: Sync, const N: usize> FromRequestParts<S> for ItemId<N> {
     type Rejection = Error;
 
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Item<N>> {
-        path_parameter(parts, |name| name.parse::<Level>().is_err(), N).await.map(Item)
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<ItemId<N>> {
+        path_parameter(parts, |name| name.parse::<Level>().is_err(), N).await.map(ItemId)
     }
 }
 
@@ -205,16 +205,19 @@ impl<F: DeserializeOwned, S: Sync> FromRequestParts<S> for Listing<F> {
 }
 
 /// Like [`Listing`], but returns every item unless the query has `limit` or `cursor`.
-pub struct WholeListing<F>(pub Result<(F, Option<Paging>)>);
+pub struct OptionalListing<F>(pub Result<(F, Option<Paging>)>);
 
-impl<F: DeserializeOwned, S: Sync> FromRequestParts<S> for WholeListing<F> {
+impl<F: DeserializeOwned, S: Sync> FromRequestParts<S> for OptionalListing<F> {
     type Rejection = Infallible;
 
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<WholeListing<F>, Infallible> {
+    async fn from_request_parts(
+        parts: &mut Parts,
+        _: &S,
+    ) -> Result<OptionalListing<F>, Infallible> {
         let query = parts.uri.query().unwrap_or_default();
         let pages = form_urlencoded::parse(query.as_bytes())
             .any(|(name, _)| name == "limit" || name == "cursor");
-        Ok(WholeListing(
+        Ok(OptionalListing(
             parse_listing(query).map(|(filter, paging)| (filter, pages.then_some(paging))),
         ))
     }

@@ -13,7 +13,7 @@ mod routes;
 pub use self::body::{AnonymousJson, AuthedJson, JsonBody};
 pub use self::connections::{allow_all_open_files, serve};
 pub use self::extract::{
-    Item, Listing, MaybeAuth, NoFilter, Query, SpaceOrSystem, SplitQuery, WholeListing,
+    ItemId, Listing, MaybeAuth, NoFilter, OptionalListing, Query, SpaceOrSystem, SplitQuery,
     anonymous_context, secret, single,
 };
 pub use self::respond::{

@@ -49,16 +49,16 @@ fn instructions(here: &InSpace, domain: &Domain) -> Panel {
 }
 
 pub async fn verify_form(here: InSpace) -> Result<Panel> {
-    Ok(instructions(&here, &domains::get(&here.auth, here.may()?, &here.item()).await?))
+    Ok(instructions(&here, &domains::get(&here.auth, here.may()?, &here.item_id()).await?))
 }
 
 pub async fn verify(here: InSpace) -> Result<Redirect> {
-    let domain = domains::verify(&here.auth, &here.space_ref, &here.item()).await?;
-    Ok(here.done("sso", format!("{} is verified.", domain.domain)))
+    let domain = domains::verify(&here.auth, &here.space_ref, &here.item_id()).await?;
+    Ok(here.redirect_with_flash("sso", format!("{} is verified.", domain.domain)))
 }
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
-    let domain = domains::get(&here.auth, here.may()?, &here.item()).await?.domain;
+    let domain = domains::get(&here.auth, here.may()?, &here.item_id()).await?.domain;
     Ok(Panel::new(
         format!("Remove {domain}?"),
         "Users in this domain stay members, but your provider no longer signs them in.",
@@ -67,6 +67,6 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn remove(here: InSpace) -> Result<Redirect> {
-    domains::remove(&here.auth, &here.space_ref, &here.item()).await?;
-    Ok(here.done("sso", "The domain is removed."))
+    domains::remove(&here.auth, &here.space_ref, &here.item_id()).await?;
+    Ok(here.redirect_with_flash("sso", "The domain is removed."))
 }

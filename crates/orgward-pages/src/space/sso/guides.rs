@@ -121,7 +121,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         ),
     };
     let page = Page::new("Connect a provider", "Keep this page open beside your provider's. Only addresses in your verified domains get in.")
-        .under("Single sign-on", here.href("sso"));
+        .back_link("Single sign-on", here.href("sso"));
     Ok(page.body(html! {
         (tabs(&here, "provider", GUIDES.iter().map(|guide| (guide.id, guide.name))))
         (section("Signing in", dialog_button("button primary", here.href(form), label), html! { div.stack { (steps(guide.steps)) (rows(values)) } }))

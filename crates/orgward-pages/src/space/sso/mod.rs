@@ -77,7 +77,7 @@ fn summary(here: &InSpace, connection: &SsoConnection) -> Markup {
             a.button.primary[!is_tested] href={ "/sso/" (here.space.id) "/login?" (test) } { "Test sign-in" }
         }))
         (row("Newcomers", html! {
-            @if connection.auto_provision { "Join as " (format::label(&connection.default_role)) " when they first sign in" } @else { "Need an invitation, or SCIM" }
+            @if connection.auto_provision { "Join as " (format::humanize(&connection.default_role)) " when they first sign in" } @else { "Need an invitation, or SCIM" }
         }, dialog_button("button", here.href("sso/newcomers"), "Change")))
         (row("Passwords", html! {
             @if connection.enforce { "Don't work here, for addresses in your domains" } @else { "Still work" @if !is_tested { small { "Test first, and then you can require single sign-on." } } }
@@ -85,7 +85,7 @@ fn summary(here: &InSpace, connection: &SsoConnection) -> Markup {
             @if is_tested { (dialog_button("button", here.href("sso/enforce"), if connection.enforce { "Allow passwords" } else { "Require single sign-on" })) }
         }))
         (fact("Roles it signs in", html! {
-            "Up to " (format::label(&connection.reach))
+            "Up to " (format::humanize(&connection.reach))
             small { "This is the role of whoever connected the provider. Members with a higher role must confirm once before the provider can sign them in." }
         }))
     })

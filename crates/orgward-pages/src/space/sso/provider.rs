@@ -18,7 +18,7 @@ async fn connected(here: &InSpace) -> Result<SsoConnection> {
 /// Saves a patch: settings that are left out keep their values.
 async fn save(here: &InSpace, settings: Value, notice: &str) -> Result<Redirect> {
     sso::save(&here.auth, &here.space_ref, input(settings), true).await?;
-    Ok(here.done("sso", notice))
+    Ok(here.redirect_with_flash("sso", notice))
 }
 
 const CONNECTED: &str = "The provider is saved. Test a sign-in.";
@@ -28,7 +28,7 @@ pub async fn saml_form(here: InSpace) -> Result<Panel> {
         Field::input("url", "metadata_url", "Metadata address")
             .optional_unlabelled()
             .placeholder("https://…")
-            .with_all(stored(&here).await?.and_then(|old| old.metadata_url))
+            .with_values(stored(&here).await?.and_then(|old| old.metadata_url))
             .hint("The better way: new certificates are picked up every day."),
         Field::lines("metadata_xml", "Or the metadata itself", 5)
             .optional_unlabelled()
@@ -62,8 +62,8 @@ pub async fn oidc_form(here: InSpace) -> Result<Panel> {
     let fields = [
         Field::input("url", "issuer", "Issuer")
             .placeholder("https://acme.okta.com")
-            .with_all(issuer),
-        Field::text("client_id", "Client ID").with_all(client_id),
+            .with_values(issuer),
+        Field::text("client_id", "Client ID").with_values(client_id),
         secret,
     ];
     Ok(Panel::new("Your OpenID Connect provider", "").form(Form::new("Save").fields(fields)))
@@ -95,12 +95,9 @@ pub async fn newcomers_form(here: InSpace) -> Result<Panel> {
         Choice::new("no", "Only those who are invited, or sent by SCIM"),
     ];
     let fields = [
-        Field::one_of("auto_provision", "Who joins", ways).with(if connection.auto_provision {
-            "yes"
-        } else {
-            "no"
-        }),
-        Field::one_of("default_role", "Their role", roles).with(connection.default_role),
+        Field::one_of("auto_provision", "Who joins", ways)
+            .with_value(if connection.auto_provision { "yes" } else { "no" }),
+        Field::one_of("default_role", "Their role", roles).with_value(connection.default_role),
     ];
     Ok(Panel::new("Newcomers", "Members keep the role that they have.")
         .form(Form::new("Save").fields(fields)))
@@ -136,5 +133,5 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
 
 pub async fn remove(here: InSpace) -> Result<Redirect> {
     sso::remove(&here.auth, &here.space_ref).await?;
-    Ok(here.done("sso", "The provider is disconnected."))
+    Ok(here.redirect_with_flash("sso", "The provider is disconnected."))
 }

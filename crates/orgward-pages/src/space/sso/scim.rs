@@ -78,7 +78,7 @@ pub async fn rotate_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn rotate(here: InSpace) -> Result<Panel> {
-    let (id, grace) = (here.item(), here.form.duration("grace"));
+    let (id, grace) = (here.item_id(), here.form.duration("grace"));
     Ok(issued(&here, tokens::rotate(&here.auth, &here.space_ref, &id, grace).await?))
 }
 
@@ -92,6 +92,6 @@ pub async fn revoke_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn revoke(here: InSpace) -> Result<Redirect> {
-    tokens::revoke(&here.auth, &here.space_ref, &here.item()).await?;
-    Ok(here.done("sso", "The token is revoked."))
+    tokens::revoke(&here.auth, &here.space_ref, &here.item_id()).await?;
+    Ok(here.redirect_with_flash("sso", "The token is revoked."))
 }

@@ -7,7 +7,7 @@ use utoipa_axum::routes;
 
 use super::{Approval, ApprovalStatus, NewApproval};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Created, Item, Json, Listing, Routes};
+use crate::http::{AuthedJson, Created, ItemId, Json, Listing, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -61,7 +61,7 @@ async fn request_approval(
 async fn get_approval(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<Json<Approval>> {
     super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
 }
@@ -74,7 +74,7 @@ async fn get_approval(
     request_body = Option<Ruling>, responses((status = 200, description = "The approval", body = Approval)))]
 async fn approve_approval(
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
     sent: AuthedJson<Ruling, true>,
 ) -> Result<Json<Approval>> {
     decide(space, id, sent, true).await
@@ -88,7 +88,7 @@ async fn approve_approval(
     request_body = Option<Ruling>, responses((status = 200, description = "The approval", body = Approval)))]
 async fn reject_approval(
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
     sent: AuthedJson<Ruling, true>,
 ) -> Result<Json<Approval>> {
     decide(space, id, sent, false).await

@@ -18,7 +18,7 @@ use super::{
 use crate::access::requirement::{AuditExport, Requirement};
 use crate::access::{AuthContext, SpaceRef};
 use crate::app::App;
-use crate::http::{AuthedJson, Created, Item, Json, Listing, Routes, SpaceOrSystem, SplitQuery};
+use crate::http::{AuthedJson, Created, ItemId, Json, Listing, Routes, SpaceOrSystem, SplitQuery};
 
 type Entries = Result<Json<List<AuditEntry>>>;
 
@@ -124,7 +124,7 @@ async fn list_system_audit_entries(
     responses((status = 200, description = "Newest first", body = List<AuditEntry>)))]
 async fn list_tenant_audit_entries(
     auth: AuthContext,
-    Item(tenant): Item,
+    ItemId(tenant): ItemId,
     Listing(query): Listing<AuditFilter>,
 ) -> Entries {
     let (log, (filter, paging)) = (tenant_log(&auth, &tenant)?, query?);
@@ -153,7 +153,7 @@ async fn export_audit_log(
     responses((status = 200, description = "Oldest first", content((String = "application/x-ndjson"), (String = "text/csv")))))]
 async fn export_tenant_audit_log(
     auth: AuthContext,
-    Item(tenant): Item,
+    ItemId(tenant): ItemId,
     query: SplitQuery,
 ) -> Result<Download> {
     export(&auth, tenant_log(&auth, &tenant)?, query).await

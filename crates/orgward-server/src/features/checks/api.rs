@@ -19,7 +19,7 @@ use crate::access::{
     AuthContext, Principal, ResolvedSpace, SpaceName, SpaceRef, permission_named, risk_tier_named,
 };
 use crate::features::gateway;
-use crate::http::{AuthedJson, Item, Json, Listing, Routes};
+use crate::http::{AuthedJson, ItemId, Json, Listing, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -254,7 +254,7 @@ async fn check_batch(AuthedJson(auth, questions): AuthedJson<Questions>) -> Resu
 async fn get_member_permissions(
     auth: AuthContext,
     space: SpaceRef,
-    Item(user): Item,
+    ItemId(user): ItemId,
 ) -> Result<Response> {
     let permissions = super::permissions_of(&auth, auth.may(&space).await?, &user).await?;
     Ok(Json(permissions).into_response())
@@ -267,7 +267,7 @@ async fn get_member_permissions(
     responses((status = 200, description = "Oldest first", body = List<HeldSpace>)))]
 async fn list_user_spaces(
     auth: AuthContext,
-    Item(user): Item,
+    ItemId(user): ItemId,
     Listing(query): Listing<HeldSpaceFilter>,
 ) -> Result<Json<List<HeldSpace>>> {
     if !auth.is_user(&user) {

@@ -4,7 +4,7 @@ use utoipa_axum::routes;
 
 use super::{Delegation, NewDelegation};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes};
+use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(list_delegations, create_delegation)).with(routes!(revoke_delegation))
@@ -44,7 +44,7 @@ pub async fn create_delegation(
 pub async fn revoke_delegation(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<NoContent> {
     super::revoke(&auth, &space, &id).await?;
     Ok(NoContent)

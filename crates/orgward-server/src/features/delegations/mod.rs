@@ -53,12 +53,12 @@ impl Delegation {
             .with("delegation_id", json!(self.id))
     }
 
-    fn audited(&self) -> Value {
+    fn audit_values(&self) -> Value {
         json!({"risk_tiers": self.risk_tiers, "expires_at": self.expires_at})
     }
 
     fn ended(&self, tenant: SpaceId) -> Event {
-        self.event(Action::DelegationRevoked, tenant).before_after(self.audited(), Value::Null)
+        self.event(Action::DelegationRevoked, tenant).before_after(self.audit_values(), Value::Null)
     }
 }
 
@@ -130,7 +130,7 @@ pub async fn create(
         store::insert(tx, space.tenant(), &delegation).await?;
         let event = delegation
             .event(Action::DelegationCreated, space.tenant())
-            .before_after(Value::Null, delegation.audited());
+            .before_after(Value::Null, delegation.audit_values());
         Ok(Changed::new(delegation, event))
     };
     auth.change(space, Action::DelegationCreated, AuditTarget::Space, operation).await

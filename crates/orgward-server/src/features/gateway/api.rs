@@ -16,7 +16,7 @@ use super::verify::{self, KeyQuestion, Verification};
 use crate::access::AuthContext;
 use crate::app::App;
 use crate::http::{
-    AuthedJson, Item, Json, NoContent, Routes, anonymous_context, rate_headers, secret, single,
+    AuthedJson, ItemId, Json, NoContent, Routes, anonymous_context, rate_headers, secret, single,
 };
 
 const FORWARD_AUTH: &str = "/v1/forward-auth";
@@ -60,7 +60,7 @@ async fn verify_key(
 /// release only the leases of its own spaces.
 #[utoipa::path(delete, path = "/v1/leases/{lease}", tag = "Checks",
     responses((status = 204, description = "Freed")))]
-async fn release_lease(auth: AuthContext, Item(lease): Item) -> Result<NoContent> {
+async fn release_lease(auth: AuthContext, ItemId(lease): ItemId) -> Result<NoContent> {
     verify::release(&auth, auth.gateway().await?, &lease).await.map(|()| NoContent)
 }
 

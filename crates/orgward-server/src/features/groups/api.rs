@@ -10,7 +10,7 @@ use super::project_roles::{self, GroupRole};
 use crate::access::{AuthContext, SpaceRef};
 use crate::features::groups::project_roles::NewGroupRole;
 use crate::features::members::Member;
-use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes};
+use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -79,7 +79,7 @@ async fn create_group(
 /// Get a group
 #[utoipa::path(get, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups",
     responses((status = 200, description = "The group", body = Group)))]
-async fn get_group(auth: AuthContext, space: SpaceRef, Item(id): Item) -> Result<Json<Group>> {
+async fn get_group(auth: AuthContext, space: SpaceRef, ItemId(id): ItemId) -> Result<Json<Group>> {
     super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
 }
 
@@ -90,7 +90,7 @@ async fn get_group(auth: AuthContext, space: SpaceRef, Item(id): Item) -> Result
     responses((status = 200, description = "The group", body = Group)))]
 async fn rename_group(
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<GroupFields>,
 ) -> Result<Json<Group>> {
     super::rename(&auth, &space, &id, patch.map(|patch| patch.name)).await.map(Json)
@@ -101,7 +101,7 @@ async fn rename_group(
 /// Needs `groups:manage`. The caller must also be allowed to manage each of the group's roles.
 #[utoipa::path(delete, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups",
     responses((status = 204, description = "Deleted")))]
-async fn delete_group(auth: AuthContext, space: SpaceRef, Item(id): Item) -> Result<NoContent> {
+async fn delete_group(auth: AuthContext, space: SpaceRef, ItemId(id): ItemId) -> Result<NoContent> {
     super::delete(&auth, &space, &id).await?;
     Ok(NoContent)
 }
@@ -112,7 +112,7 @@ async fn delete_group(auth: AuthContext, space: SpaceRef, Item(id): Item) -> Res
 async fn list_group_members(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<Member>>> {
     super::list_members(&auth, auth.may(&space).await?, &id, &query?.1).await.map(Json)
@@ -126,7 +126,7 @@ async fn list_group_members(
     responses((status = 201, description = "The member", body = Member)))]
 async fn add_group_member(
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
     AuthedJson(auth, new): AuthedJson<NewGroupMember>,
 ) -> Result<Created<Member>> {
     super::add_member(&auth, &space, &id, new.map(|new| new.user)).await.map(Created)
@@ -140,8 +140,8 @@ async fn add_group_member(
 async fn remove_group_member(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
-    Item(user): Item<1>,
+    ItemId(id): ItemId,
+    ItemId(user): ItemId<1>,
 ) -> Result<NoContent> {
     super::remove_member(&auth, &space, &id, &user).await?;
     Ok(NoContent)
@@ -153,7 +153,7 @@ async fn remove_group_member(
 async fn list_group_projects(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<GroupRole>>> {
     project_roles::of_group(&auth, auth.may(&space).await?, &id, &query?.1).await.map(Json)
@@ -189,7 +189,7 @@ async fn add_project_group(
     responses((status = 200, description = "The group's role", body = GroupRole)))]
 async fn update_project_group(
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<GroupRolePatch>,
 ) -> Result<Json<GroupRole>> {
     project_roles::change(&auth, &space, &id, patch.map(|patch| patch.role)).await.map(Json)
@@ -201,7 +201,7 @@ async fn update_project_group(
 async fn remove_project_group(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<NoContent> {
     project_roles::take(&auth, &space, &id).await?;
     Ok(NoContent)

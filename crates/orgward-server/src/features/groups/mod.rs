@@ -139,7 +139,7 @@ pub async fn rename(
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
         let name = name?;
         let old = find(tx, by.space().id, &id).await?.require_manual()?;
-        save(tx, &old, Group { name, ..old.clone() }).await
+        update(tx, &old, Group { name, ..old.clone() }).await
     };
     auth.change(space, Action::GroupUpdated, target, operation).await
 }
@@ -215,29 +215,30 @@ pub(crate) async fn insert(tx: &Tx, group: Group) -> Result<Changed<Group>> {
             message!("too-many-groups", most = MAX_PER_TENANT),
         ));
     }
-    write(tx, &group).await?;
-    let event = group.event(Action::GroupCreated).before_after(Value::Null, audited(&group));
+    check_name_and_upsert(tx, &group).await?;
+    let event = group.event(Action::GroupCreated).before_after(Value::Null, audit_values(&group));
     Ok(Changed::new(group, event))
 }
 
-pub(crate) async fn save(tx: &Tx, old: &Group, group: Group) -> Result<Changed<Group>> {
+pub(crate) async fn update(tx: &Tx, old: &Group, group: Group) -> Result<Changed<Group>> {
     if group == *old {
         return Ok(Changed::nothing(group));
     }
     let group = Group { updated_at: tx.now(), ..group };
-    write(tx, &group).await?;
-    let event = group.event(Action::GroupUpdated).changed_fields(&audited(old), &audited(&group));
+    check_name_and_upsert(tx, &group).await?;
+    let event =
+        group.event(Action::GroupUpdated).changed_fields(&audit_values(old), &audit_values(&group));
     Ok(Changed::new(group, event))
 }
 
-async fn write(tx: &Tx, group: &Group) -> Result<()> {
+async fn check_name_and_upsert(tx: &Tx, group: &Group) -> Result<()> {
     if store::is_name_of_another(tx, group).await? {
         return Err(Error::new(Code::AlreadyExists, message!("group-name-taken")).about("name"));
     }
-    store::save(tx, group).await
+    store::upsert(tx, group).await
 }
 
-fn audited(group: &Group) -> Value {
+fn audit_values(group: &Group) -> Value {
     json!({"name": group.name, "source": group.source, "external_id": group.external_id})
 }
 
@@ -288,14 +289,15 @@ impl<'a> GroupEditor<'a> {
     pub(crate) async fn delete_group(&self, group: &Group) -> Result<Changed<()>> {
         self.allow(group, |role| Change::Withdraw { role }).await?;
         store::delete(self.tx, group.id).await?;
-        let event = group.event(Action::GroupDeleted).before_after(audited(group), Value::Null);
+        let event =
+            group.event(Action::GroupDeleted).before_after(audit_values(group), Value::Null);
         let deleted = Changed::new((), event.with("members", json!(group.member_count)));
         Ok(deleted.and(delegations::end_for_non_members(self.tx, group.org_id, None).await?))
     }
 
     async fn allow(&self, group: &Group, change: for<'r> fn(&'r Role) -> Change<'r>) -> Result<()> {
         let GroupEditor { tx, tenant, by } = *self;
-        let roles = Roles::of(tx, tx.model(), tenant.id).await?;
+        let roles = Roles::load(tx, tx.model(), tenant.id).await?;
         for (project, name) in store::roles_of(tx, group.id).await? {
             let Some(role) = roles.named(Level::Project, &name) else { continue };
             let authority = tx.facts().authority_in_project(by, Some(project)).await?;

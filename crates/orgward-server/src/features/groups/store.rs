@@ -67,7 +67,7 @@ pub async fn is_name_of_another(conn: &Reader, group: &Group) -> Result<bool> {
     conn.exists(select, params![group.org_id, group.source, fold_case(&group.name), group.id]).await
 }
 
-pub async fn save(tx: &Tx, group: &Group) -> Result<()> {
+pub async fn upsert(tx: &Tx, group: &Group) -> Result<()> {
     let Group { id, org_id, name, source, external_id, updated_at, .. } = group;
     let upsert = "INSERT INTO member_groups (id, tenant_id, name, folded_name, source, external_id, created_at, updated_at)
         VALUES ($1, $2, $3, $4, $5, $6, $7, $7)

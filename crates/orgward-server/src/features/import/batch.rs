@@ -195,7 +195,7 @@ impl Work {
         owner_line: Option<u32>,
     ) -> Result<Changed<Done>> {
         let (space, mut rows, mut events, mut refusal) = (by.space(), Vec::new(), Vec::new(), None);
-        let roles = Roles::of(tx, tx.model(), space.tenant()).await?;
+        let roles = Roles::load(tx, tx.model(), space.tenant()).await?;
         for entry in &self.batch.entries {
             let tried = tx.savepoint(Box::pin(async {
                 let role = row::role_named(

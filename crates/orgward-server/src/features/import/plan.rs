@@ -146,7 +146,7 @@ async fn restrict_to_space(
         return Err(refused(message!("import-other-spaces", column)));
     }
     if let Some(role) = default_role.as_ref().filter(|_| projects == 0) {
-        let roles = Roles::of(auth.readers(), auth.facts().model(), space.tenant()).await?;
+        let roles = Roles::load(auth.readers(), auth.facts().model(), space.tenant()).await?;
         row::role_named(&roles, space.level, role)
             .map_err(|error| error.rename_field("role", "default_role"))?;
     }

@@ -24,7 +24,7 @@ pub fn role_named<'r>(roles: &'r Roles, level: Level, name: &str) -> Result<&'r 
     }
     let wanted = normalize(name);
     match roles
-        .at(level)
+        .at_level(level)
         .filter(|role| !wanted.is_empty() && normalize(&role.name) == wanted)
         .collect::<Vec<_>>()[..]
     {
@@ -186,7 +186,6 @@ async fn account(tx: &Tx, entry: &Entry) -> Result<Changed<User>> {
         return Ok(saved);
     }
     passwords::insert(tx, old.id, hash).await?;
-    Ok(saved.and([
-        Event::on_user(Action::UserUpdated, old.id).with_changed_names([("password", true)])
-    ]))
+    Ok(saved
+        .and([Event::on_user(Action::UserUpdated, old.id).with_also_changed([("password", true)])]))
 }

@@ -177,7 +177,7 @@ pub(crate) async fn accept(
     let facts = tx.facts_in(invitation.tenant);
     let space =
         facts.resolve_space(invitation.space_id).await?.ok_or_else(|| Error::not_found("space"))?;
-    let roles = Roles::of(tx, tx.model(), invitation.tenant).await?;
+    let roles = Roles::load(tx, tx.model(), invitation.tenant).await?;
     let role = roles
         .named(space.level, &invitation.role)
         .ok_or_else(|| Error::new(Code::TokenRevoked, message!("invitation-role-gone")))?;

@@ -8,7 +8,7 @@ use super::acceptance::{self, InvitationPreview};
 use super::{Invitation, InvitationStatus, InvitationToken, SentInvitation};
 use crate::access::{AuthContext, SpaceRef};
 use crate::features::invitations::NewInvitation;
-use crate::http::{AnonymousJson, AuthedJson, Created, Item, Json, Listing, NoContent, Routes};
+use crate::http::{AnonymousJson, AuthedJson, Created, ItemId, Json, Listing, NoContent, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -84,7 +84,7 @@ async fn create_invitation(
 async fn get_invitation(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<Json<Invitation>> {
     super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
 }
@@ -98,7 +98,7 @@ async fn get_invitation(
 pub async fn resend_invitation(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<Json<SentInvitation>> {
     super::resend(&auth, &space, &id).await.map(Json)
 }
@@ -111,7 +111,7 @@ pub async fn resend_invitation(
 pub async fn revoke_invitation(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<NoContent> {
     super::revoke(&auth, &space, &id).await?;
     Ok(NoContent)

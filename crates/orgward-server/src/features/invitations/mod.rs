@@ -80,7 +80,7 @@ impl Invitation {
         Event { invitee: Some((self.id.0, self.email.to_string())), ..event }
     }
 
-    fn audited(&self) -> serde_json::Value {
+    fn audit_values(&self) -> serde_json::Value {
         json!({"role": self.role, "invited_by": self.invited_by, "expires_at": self.expires_at})
     }
 
@@ -164,8 +164,9 @@ pub(crate) async fn create_in_tx(
         delivery: None,
     };
     store::insert(tx, &invitation).await?;
-    let event =
-        invitation.event(Action::MembershipInvited).before_after(json!(null), invitation.audited());
+    let event = invitation
+        .event(Action::MembershipInvited)
+        .before_after(json!(null), invitation.audit_values());
     Ok(Changed::new(sending::send(tx, invitation).await?, event))
 }
 
@@ -201,7 +202,7 @@ pub(crate) async fn resend_in_tx(
     outbox::cancel(tx, invitation.id.0).await?;
     let event = invitation
         .event(Action::InvitationResent)
-        .before_after(old.audited(), invitation.audited());
+        .before_after(old.audit_values(), invitation.audit_values());
     Ok(Changed::new(sending::send(tx, invitation).await?, event))
 }
 
@@ -211,7 +212,7 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     let operation = async move |tx: &Tx, by: Granted<MembersInvite>| {
         let invitation = find(tx, by.space(), &id, tx.now()).await?;
         // If the role no longer exists, there is no rank to check.
-        let roles = Roles::of(tx, tx.model(), by.space().tenant()).await?;
+        let roles = Roles::load(tx, tx.model(), by.space().tenant()).await?;
         if let Some(role) = roles.named(by.space().level, &invitation.role) {
             MembershipGuard::new(tx, by.space())?
                 .allow(by.authority(), Change::Withdraw { role })
@@ -277,7 +278,7 @@ async fn revoke_each(
         outbox::cancel(tx, invitation.id.0).await?;
         let event = invitation
             .event(Action::InvitationRevoked)
-            .before_after(invitation.audited(), json!(null));
+            .before_after(invitation.audit_values(), json!(null));
         events.push(event.with("reason", json!(reason)));
     }
     Ok(events)

@@ -7,7 +7,7 @@ use utoipa_axum::routes;
 
 use super::{ApiKey, KeyFilter, KeyPatch, NewKey};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, Routes, WithSecret};
+use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, Routes, WithSecret};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -55,7 +55,7 @@ async fn create_key(
 /// Needs `keys:read`.
 #[utoipa::path(get, path = "/v1/{space}/keys/{key}", tag = "Keys",
     responses((status = 200, description = "The key", body = ApiKey)))]
-async fn get_key(auth: AuthContext, space: SpaceRef, Item(key): Item) -> Result<Json<ApiKey>> {
+async fn get_key(auth: AuthContext, space: SpaceRef, ItemId(key): ItemId) -> Result<Json<ApiKey>> {
     super::get(&auth, auth.may(&space).await?, &key).await.map(Json)
 }
 
@@ -67,7 +67,7 @@ async fn get_key(auth: AuthContext, space: SpaceRef, Item(key): Item) -> Result<
     responses((status = 200, description = "The key", body = ApiKey)))]
 async fn update_key(
     space: SpaceRef,
-    Item(key): Item,
+    ItemId(key): ItemId,
     AuthedJson(auth, patch): AuthedJson<KeyPatch>,
 ) -> Result<Json<ApiKey>> {
     super::update(&auth, &space, &key, patch).await.map(Json)
@@ -80,7 +80,7 @@ async fn update_key(
     responses((status = 200, description = "The key and its new secret", body = WithSecret<ApiKey>)))]
 async fn rotate_key(
     space: SpaceRef,
-    Item(key): Item,
+    ItemId(key): ItemId,
     AuthedJson(auth, rotation): AuthedJson<Rotation, true>,
 ) -> Result<Json<WithSecret<ApiKey>>> {
     let (key, secret) = super::rotate(
@@ -98,7 +98,7 @@ async fn rotate_key(
 /// Needs `keys:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/keys/{key}", tag = "Keys",
     responses((status = 204, description = "Revoked")))]
-async fn revoke_key(auth: AuthContext, space: SpaceRef, Item(key): Item) -> Result<NoContent> {
+async fn revoke_key(auth: AuthContext, space: SpaceRef, ItemId(key): ItemId) -> Result<NoContent> {
     super::revoke(&auth, &space, &key).await?;
     Ok(NoContent)
 }

@@ -91,7 +91,7 @@ impl ApiKey {
             .with("name", json!(self.name))
     }
 
-    fn audited(&self) -> Value {
+    fn audit_values(&self) -> Value {
         let Restrictions { endpoints, ip_allow, ip_block, expires_at } = &self.restrictions;
         json!({
             "name": self.name, "hint": self.hint, "created_by": self.created_by,
@@ -199,7 +199,7 @@ pub async fn create(
         store::insert(tx, &key, hash).await?;
         let event = key
             .event(Action::ApiKeyCreated, by.space().tenant())
-            .before_after(Value::Null, key.audited());
+            .before_after(Value::Null, key.audit_values());
         Ok(Changed::new((key, secret), event))
     };
     auth.change(space, Action::ApiKeyCreated, AuditTarget::Space, operation).await
@@ -235,7 +235,7 @@ pub async fn update(
         let key = with_caller_as_creator(tx, &by, key).await?;
         store::update(tx, &key).await?;
         let event = key.event(Action::ApiKeyUpdated, by.space().tenant());
-        let event = event.changed_fields(&old.audited(), &key.audited());
+        let event = event.changed_fields(&old.audit_values(), &key.audit_values());
         Ok(Changed::new(key.up_to_date(tx.app()), event))
     };
     auth.change(space, Action::ApiKeyUpdated, target, operation).await
@@ -263,7 +263,7 @@ pub async fn rotate(
         };
         store::rotate(tx, &key, secret.hash()).await?;
         let event = key.event(Action::ApiKeyRotated, by.space().tenant());
-        let event = event.changed_fields(&old.audited(), &key.audited());
+        let event = event.changed_fields(&old.audit_values(), &key.audit_values());
         Ok(Changed::new((key.up_to_date(tx.app()), secret), event))
     };
     auth.change(space, Action::ApiKeyRotated, target, operation).await
@@ -297,7 +297,7 @@ pub(crate) async fn revoke_made_by(
             store::end_grace(tx, key.id).await?;
             let ended = ApiKey { previous_secret_expires_at: None, ..key.clone() };
             let event = key.event(Action::ApiKeyUpdated, space.tenant());
-            events.push(event.changed_fields(&key.audited(), &ended.audited()));
+            events.push(event.changed_fields(&key.audit_values(), &ended.audit_values()));
         }
     }
     Ok(events)
@@ -310,7 +310,7 @@ pub(crate) async fn delete_all(tx: &Tx, space: SpaceId) -> Result<usize> {
 
 async fn revoke_one(tx: &Tx, tenant: SpaceId, key: &ApiKey) -> Result<Event> {
     store::revoke(tx, key.id).await?;
-    Ok(key.event(Action::ApiKeyRevoked, tenant).before_after(key.audited(), Value::Null))
+    Ok(key.event(Action::ApiKeyRevoked, tenant).before_after(key.audit_values(), Value::Null))
 }
 
 async fn find(conn: &Reader, space: &SpaceFacts, id: &str) -> Result<ApiKey> {

@@ -4,7 +4,7 @@ use utoipa_axum::routes;
 
 use super::{LogStream, LogStreamPatch, NewLogStream};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes};
+use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(list_log_streams, create_log_stream)).with(routes!(
@@ -47,7 +47,7 @@ async fn create_log_stream(
 async fn get_log_stream(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<Json<LogStream>> {
     super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
 }
@@ -60,7 +60,7 @@ async fn get_log_stream(
     responses((status = 200, description = "The stream", body = LogStream)))]
 async fn update_log_stream(
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<LogStreamPatch>,
 ) -> Result<Json<LogStream>> {
     super::update(&auth, &space, &id, patch).await.map(Json)
@@ -74,7 +74,7 @@ async fn update_log_stream(
 async fn delete_log_stream(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<NoContent> {
     super::delete(&auth, &space, &id).await?;
     Ok(NoContent)

@@ -81,7 +81,7 @@ impl LogStream {
     }
 
     /// Only the host is logged, because the rest of the URL may contain a secret.
-    fn audited(&self) -> Value {
+    fn audit_values(&self) -> Value {
         json!({"kind": self.kind, "host": self.host(), "enabled": self.enabled})
     }
 }
@@ -166,7 +166,7 @@ pub async fn create(
         store::insert(tx, (id, tenant), (new.kind, &new.url, sealed), maker, position).await?;
         let stream = find(tx, &by, &id.to_string(), tx.now()).await?;
         let event =
-            stream.event(Action::LogStreamCreated).before_after(Value::Null, stream.audited());
+            stream.event(Action::LogStreamCreated).before_after(Value::Null, stream.audit_values());
         Ok(Changed::new(stream, event))
     };
     auth.change(space, Action::LogStreamCreated, AuditTarget::Space, operation).await
@@ -204,9 +204,8 @@ pub async fn update(
         store::update(tx, &stream).await?;
         let event = stream
             .event(Action::LogStreamUpdated)
-            .changed_fields(&old.audited(), &stream.audited());
-        let event =
-            event.with_changed_names([("url", stream.url != old.url), ("token", has_token)]);
+            .changed_fields(&old.audit_values(), &stream.audit_values());
+        let event = event.with_also_changed([("url", stream.url != old.url), ("token", has_token)]);
         Ok(Changed::new(stream, event))
     };
     auth.change(space, Action::LogStreamUpdated, target, operation).await
@@ -220,7 +219,7 @@ pub async fn delete(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
         store::delete(tx, stream.id).await?;
         Ok(Changed::new(
             (),
-            stream.event(Action::LogStreamDeleted).before_after(stream.audited(), Value::Null),
+            stream.event(Action::LogStreamDeleted).before_after(stream.audit_values(), Value::Null),
         ))
     };
     auth.change(space, Action::LogStreamDeleted, target, operation).await

@@ -80,8 +80,10 @@ pub async fn set(
     let operation = async move |tx: &Tx, by: Granted<OfTenant<MailManage>>| {
         let new = checked?;
         let (tenant, keyring) = (by.space().id, &tx.app().keyring);
-        let before =
-            tenant_servers::get(tx, keyring, tenant).await?.as_ref().map_or(Value::Null, audited);
+        let before = tenant_servers::get(tx, keyring, tenant)
+            .await?
+            .as_ref()
+            .map_or(Value::Null, audit_values);
         let user = tx.calling_user().or(by.user());
         // Queued mail may hold invitations to roles that this caller may not assign, and the caller
         // could read their tokens on the new server.
@@ -90,7 +92,8 @@ pub async fn set(
         }
         tenant_servers::set(tx, keyring, tenant, &new.url, &new.from, user, tx.now()).await?;
         let stored = find(tx, tx.app(), &by).await?;
-        let event = event(Action::MailServerSet, tenant).before_after(before, audited(&stored));
+        let event =
+            event(Action::MailServerSet, tenant).before_after(before, audit_values(&stored));
         Ok(Changed::new(shown(tenant, stored), event))
     };
     auth.change(space, Action::MailServerSet, AuditTarget::Space, operation).await
@@ -103,7 +106,7 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
         Ok(Changed::new(
             (),
             event(Action::MailServerRemoved, by.space().id)
-                .before_after(audited(&stored), Value::Null),
+                .before_after(audit_values(&stored), Value::Null),
         ))
     };
     auth.change(space, Action::MailServerRemoved, AuditTarget::Space, operation).await
@@ -156,7 +159,7 @@ fn shown(id: SpaceId, TenantServer { server, from, updated_at }: TenantServer) -
 }
 
 /// The SMTP username and the sender may be personal email addresses, so only the host is logged.
-fn audited(stored: &TenantServer) -> Value {
+fn audit_values(stored: &TenantServer) -> Value {
     json!({"host": stored.server.url.host})
 }
 

@@ -7,7 +7,7 @@ use utoipa_axum::routes;
 use super::{Added, Member, MemberFilter};
 use crate::access::{AuthContext, SpaceRef};
 use crate::features::members::{NewMember, Transfer};
-use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, Query, Routes};
+use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, Query, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -64,7 +64,11 @@ async fn add_member(
 /// Needs `members:read`.
 #[utoipa::path(get, path = "/v1/{space}/members/{user}", tag = "Members",
     responses((status = 200, description = "The member", body = Member)))]
-async fn get_member(auth: AuthContext, space: SpaceRef, Item(user): Item) -> Result<Json<Member>> {
+async fn get_member(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(user): ItemId,
+) -> Result<Json<Member>> {
     super::get(&auth, auth.may(&space).await?, &user).await.map(Json)
 }
 
@@ -76,7 +80,7 @@ async fn get_member(auth: AuthContext, space: SpaceRef, Item(user): Item) -> Res
     responses((status = 200, description = "The member", body = Member)))]
 pub async fn update_member(
     space: SpaceRef,
-    Item(user): Item,
+    ItemId(user): ItemId,
     AuthedJson(auth, patch): AuthedJson<MemberPatch>,
 ) -> Result<Json<Member>> {
     super::change_role(&auth, &space, &user, patch.map(|patch| patch.role)).await.map(Json)
@@ -91,7 +95,7 @@ pub async fn update_member(
 pub async fn remove_member(
     auth: AuthContext,
     space: SpaceRef,
-    Item(user): Item,
+    ItemId(user): ItemId,
     Query(removal): Query<Removal>,
 ) -> Result<NoContent> {
     let revoke_keys = removal.map(|removal| removal.revoke_keys);

@@ -174,7 +174,7 @@ impl<'a> AllowedChanges<'a> {
 
     /// The roles for which the rules allow this change, highest first.
     pub fn roles_for(&self, change: impl Fn(&'a Role) -> Change<'a>) -> Vec<&'a Role> {
-        let roles = self.roles.at(self.rules.level.level).rev().map(Arc::as_ref);
+        let roles = self.roles.at_level(self.rules.level.level).rev().map(Arc::as_ref);
         roles.filter(|role| self.allows(change(role))).collect()
     }
 

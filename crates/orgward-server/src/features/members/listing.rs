@@ -26,29 +26,36 @@ pub struct MemberFilter {
 
 /// Where a member list comes from. With `direct_members = false`, a project lists the members of
 /// its organization, each with the project role that their organization role gives them.
-struct Source<'m> {
+struct MemberListSource<'m> {
     space: SpaceId,
+    /// Each role's name as it is stored, with the role that the list displays for it.
     roles: Vec<(&'m str, &'m Role)>,
 }
 
-impl<'m> Source<'m> {
-    fn of(model: &'m Model, all: &'m Roles, space: &SpaceFacts) -> Result<Source<'m>> {
+impl<'m> MemberListSource<'m> {
+    fn of(model: &'m Model, all: &'m Roles, space: &SpaceFacts) -> Result<MemberListSource<'m>> {
         if rules(model, space.level)?.direct_members {
-            let roles = all.at(space.level).map(|role| (role.name.as_str(), &**role));
-            return Ok(Source { space: space.id, roles: roles.collect() });
+            let roles = all.at_level(space.level).map(|role| (role.name.as_str(), &**role));
+            return Ok(MemberListSource { space: space.id, roles: roles.collect() });
         }
-        let roles = all.at(Level::Org);
+        let roles = all.at_level(Level::Org);
         let roles =
             roles.filter_map(|role| Some((role.name.as_str(), model.role(role.in_projects?))));
-        Ok(Source { space: space.tenant(), roles: roles.collect() })
+        Ok(MemberListSource { space: space.tenant(), roles: roles.collect() })
     }
 
-    fn shown(&self, member: &Member) -> Option<&'m Role> {
-        self.roles.iter().find(|(stored, _)| *stored == member.role).map(|(_, shown)| *shown)
+    fn displayed_role(&self, member: &Member) -> Option<&'m Role> {
+        self.roles
+            .iter()
+            .find(|(stored, _)| *stored == member.role)
+            .map(|(_, displayed)| *displayed)
     }
 
-    fn show(&self, member: Member) -> Member {
-        Member { role: self.shown(&member).map_or(member.role, |role| role.name.clone()), ..member }
+    fn with_displayed_role(&self, member: Member) -> Member {
+        Member {
+            role: self.displayed_role(&member).map_or(member.role, |role| role.name.clone()),
+            ..member
+        }
     }
 }
 
@@ -59,15 +66,17 @@ pub async fn list(
     paging: &Paging,
 ) -> Result<List<Member>> {
     let (model, space) = (auth.facts().model(), by.space());
-    let all = Roles::of(auth.readers(), model, space.tenant()).await?;
-    let source = Source::of(model, &all, space)?;
+    let all = Roles::load(auth.readers(), model, space.tenant()).await?;
+    let source = MemberListSource::of(model, &all, space)?;
     let wanted = filter.role.map(|name| all.require(space.level, &name)).transpose()?;
-    let stored =
-        source.roles.iter().filter(|(_, shown)| wanted.is_none_or(|role| role.name == shown.name));
+    let stored = source
+        .roles
+        .iter()
+        .filter(|(_, displayed)| wanted.is_none_or(|role| role.name == displayed.name));
     let roles: Vec<_> = stored.map(|(stored, _)| *stored).collect();
     let roles = (wanted.is_some() || source.space != space.id).then_some(&roles[..]);
     let members = store::list(auth.readers(), source.space, filter.q.as_deref(), roles, paging);
-    Ok(members.await?.map(|member| source.show(member)))
+    Ok(members.await?.map(|member| source.with_displayed_role(member)))
 }
 
 /// The number of members who hold a direct role in the space.
@@ -77,12 +86,12 @@ pub async fn count(auth: &AuthContext, by: Granted<MembersRead>) -> Result<i64> 
 
 pub async fn get(auth: &AuthContext, by: Granted<MembersRead>, user: &str) -> Result<Member> {
     let model = auth.facts().model();
-    let all = Roles::of(auth.readers(), model, by.space().tenant()).await?;
-    let source = Source::of(model, &all, by.space())?;
+    let all = Roles::load(auth.readers(), model, by.space().tenant()).await?;
+    let source = MemberListSource::of(model, &all, by.space())?;
     let user = auth.user_named(user).await?.ok_or_else(no_such_member)?;
     let member = store::get(auth.readers(), source.space, user.id).await?;
-    let member = member.filter(|member| source.shown(member).is_some());
-    member.map(|member| source.show(member)).ok_or_else(no_such_member)
+    let member = member.filter(|member| source.displayed_role(member).is_some());
+    member.map(|member| source.with_displayed_role(member)).ok_or_else(no_such_member)
 }
 
 /// A member of a space's tenant, with the roles that they hold in the space, if any.
@@ -101,7 +110,7 @@ pub(crate) async fn candidates(
     paging: &Paging,
 ) -> Result<List<Candidate>> {
     let model = auth.facts().model();
-    let all = Roles::of(auth.readers(), model, space.tenant()).await?;
+    let all = Roles::load(auth.readers(), model, space.tenant()).await?;
     let rows = store::of_tenant(auth.readers(), space, paging).await?;
     let users: Vec<_> = rows.data.iter().map(|row| row.user).collect();
     let mut by_groups = groups::roles_among(auth.readers(), &all, space.id, &users).await?;
@@ -130,14 +139,14 @@ pub(crate) async fn holders_of(
     most: usize,
 ) -> Result<Vec<UserId>> {
     let model = tx.model();
-    let all = Roles::of(tx, model, space.tenant()).await?;
+    let all = Roles::load(tx, model, space.tenant()).await?;
     let holds = |role: &Role| role.permissions.contains(permission.id());
     let mut users = Vec::new();
-    for role in all.at(space.level).filter(|role| holds(role)) {
+    for role in all.at_level(space.level).filter(|role| holds(role)) {
         users.extend(store::holders(tx, space.id, &role.name, most as u32).await?);
         users.extend(groups::holders(tx, space.id, &role.name, most as u32).await?);
     }
-    for role in all.at(Level::Org).filter(|_| !space.is_tenant()) {
+    for role in all.at_level(Level::Org).filter(|_| !space.is_tenant()) {
         if role.in_projects.is_some_and(|id| holds(model.role(id))) {
             users.extend(store::holders(tx, space.tenant(), &role.name, most as u32).await?);
         }

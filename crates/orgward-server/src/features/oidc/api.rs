@@ -7,7 +7,7 @@ use utoipa_axum::routes;
 
 use super::clients::{self, IssuedOidcClient, NewOidcClient, OidcClient, OidcClientPatch};
 use crate::access::AuthContext;
-use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes};
+use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -47,7 +47,7 @@ async fn create_oidc_client(
 /// Get an app
 #[utoipa::path(get, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps",
     responses((status = 200, description = "The client", body = OidcClient)))]
-async fn get_oidc_client(auth: AuthContext, Item(id): Item) -> Result<Json<OidcClient>> {
+async fn get_oidc_client(auth: AuthContext, ItemId(id): ItemId) -> Result<Json<OidcClient>> {
     clients::get(&auth, auth.privileged()?, &id).await.map(Json)
 }
 
@@ -55,7 +55,7 @@ async fn get_oidc_client(auth: AuthContext, Item(id): Item) -> Result<Json<OidcC
 #[utoipa::path(patch, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps", request_body = OidcClientPatch,
     responses((status = 200, description = "The client", body = OidcClient)))]
 async fn update_oidc_client(
-    Item(id): Item,
+    ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<OidcClientPatch>,
 ) -> Result<Json<OidcClient>> {
     clients::update(&auth, &id, patch).await.map(Json)
@@ -65,7 +65,7 @@ async fn update_oidc_client(
 #[utoipa::path(post, path = "/v1/oidc-clients/{client}/rotate", tag = "Sign-in for apps", request_body = Option<OidcClientRotation>,
     responses((status = 200, description = "The client, with its secret, which is shown only this once", body = IssuedOidcClient)))]
 async fn rotate_oidc_client(
-    Item(id): Item,
+    ItemId(id): ItemId,
     AuthedJson(auth, rotation): AuthedJson<OidcClientRotation, true>,
 ) -> Result<Json<IssuedOidcClient>> {
     clients::rotate(&auth, &id, rotation.map(|rotation| rotation.grace.unwrap_or_default()))
@@ -78,7 +78,7 @@ async fn rotate_oidc_client(
 /// All of the app's sessions end.
 #[utoipa::path(delete, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps",
     responses((status = 204, description = "Deleted")))]
-async fn delete_oidc_client(auth: AuthContext, Item(id): Item) -> Result<NoContent> {
+async fn delete_oidc_client(auth: AuthContext, ItemId(id): ItemId) -> Result<NoContent> {
     clients::delete(&auth, &id).await?;
     Ok(NoContent)
 }

@@ -82,7 +82,7 @@ impl OidcClient {
         Event::new(action, "oidc_client", self.id)
     }
 
-    fn audited(&self) -> Value {
+    fn audit_values(&self) -> Value {
         let OidcClient {
             name,
             redirect_uris,
@@ -173,8 +173,9 @@ pub async fn create(auth: &AuthContext, new: Result<NewOidcClient>) -> Result<Is
         store::save(tx, &client).await?;
         let client_secret =
             if client.public { None } else { Some(new_secret(tx, id, None).await?) };
-        let event =
-            client.event(Action::OidcClientCreated).before_after(Value::Null, client.audited());
+        let event = client
+            .event(Action::OidcClientCreated)
+            .before_after(Value::Null, client.audit_values());
         Ok(Changed::new(IssuedOidcClient { client, client_secret }, event))
     };
     auth.change_system(Action::OidcClientCreated, operation).await
@@ -208,7 +209,7 @@ pub async fn update(
         store::save(tx, &client).await?;
         let event = client
             .event(Action::OidcClientUpdated)
-            .changed_fields(&old.audited(), &client.audited())
+            .changed_fields(&old.audit_values(), &client.audit_values())
             .with("name", json!(client.name));
         Ok(Changed::new(client, event))
     };
@@ -246,7 +247,7 @@ pub async fn delete(auth: &AuthContext, id: &str) -> Result<()> {
             (),
             client
                 .event(Action::OidcClientDeleted)
-                .before_after(client.audited(), Value::Null)
+                .before_after(client.audit_values(), Value::Null)
                 .with("sessions_ended", json!(ended)),
         ))
     };

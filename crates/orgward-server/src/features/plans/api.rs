@@ -10,7 +10,7 @@ use super::requests::{self, NewPlanRequest, PlanRequest};
 use super::usage::{self, UsageFilter, UsageTotal};
 use crate::access::requirement::{BillingRead, OfTenant};
 use crate::access::{AuthContext, Granted, SpaceRef};
-use crate::http::{AuthedJson, Json, Listing, NoContent, NoFilter, Routes, Saved, WholeListing};
+use crate::http::{AuthedJson, Json, Listing, NoContent, NoFilter, OptionalListing, Routes, Saved};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -60,7 +60,7 @@ async fn get_billing(auth: AuthContext, space: SpaceRef) -> Result<Json<Billing>
 async fn list_plans(
     auth: AuthContext,
     space: SpaceRef,
-    WholeListing(query): WholeListing<NoFilter>,
+    OptionalListing(query): OptionalListing<NoFilter>,
 ) -> Result<Json<List<PlanOffer>>> {
     let by: Granted<OfTenant<BillingRead>> = auth.may(&space).await?;
     List::page_from_all(offers::list(auth.facts().model(), by.space()), query?.1).map(Json)

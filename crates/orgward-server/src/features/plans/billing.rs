@@ -132,7 +132,7 @@ pub async fn update(
             store::set_contact(tx, space.id, new.1.as_ref()).await?;
             let changed = event(Action::BillingUpdated, &space)
                 .changed_fields(&json!({"budget": old.0}), &json!({"budget": new.0}));
-            events.push(changed.with_changed_names([("contact_email", new.1 != old.1)]));
+            events.push(changed.with_also_changed([("contact_email", new.1 != old.1)]));
         }
         Ok(Changed::with_events(shown(tx.app(), tx, &tx.reload(&space).await?).await?, events))
     };

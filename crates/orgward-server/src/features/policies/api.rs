@@ -11,7 +11,7 @@ use super::{Assignee, Assignment, Policy};
 use crate::access::{AppliedPolicy, AuthContext, SpaceRef};
 use crate::features::policies::NewPolicy;
 use crate::http::{
-    AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes, Saved, WholeListing,
+    AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, OptionalListing, Routes, Saved,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -60,7 +60,11 @@ async fn create_policy(
 /// Needs `policies:read`.
 #[utoipa::path(get, path = "/v1/{space}/policies/{name}", tag = "Policies",
     responses((status = 200, description = "The version in force", body = Policy)))]
-async fn get_policy(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<Json<Policy>> {
+async fn get_policy(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(name): ItemId,
+) -> Result<Json<Policy>> {
     super::get(&auth, auth.may(&space).await?, &name).await.map(Json)
 }
 
@@ -73,7 +77,7 @@ async fn get_policy(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Res
     (status = 200, description = "The version in force", body = Policy)))]
 async fn write_policy(
     space: SpaceRef,
-    Item(name): Item,
+    ItemId(name): ItemId,
     AuthedJson(auth, new): AuthedJson<NewVersion>,
 ) -> Result<Saved<Policy>> {
     super::write(&auth, &space, &name, new.map(|new| new.document))
@@ -86,7 +90,11 @@ async fn write_policy(
 /// Needs `policies:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/policies/{name}", tag = "Policies",
     responses((status = 204, description = "Deleted")))]
-async fn delete_policy(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
+async fn delete_policy(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(name): ItemId,
+) -> Result<NoContent> {
     super::delete(&auth, &space, &name).await?;
     Ok(NoContent)
 }
@@ -99,7 +107,7 @@ async fn delete_policy(auth: AuthContext, space: SpaceRef, Item(name): Item) -> 
 async fn list_policy_versions(
     auth: AuthContext,
     space: SpaceRef,
-    Item(name): Item,
+    ItemId(name): ItemId,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<Policy>>> {
     super::versions(&auth, auth.may(&space).await?, &name, &query?.1).await.map(Json)
@@ -113,7 +121,7 @@ async fn list_policy_versions(
 async fn list_policy_assignments(
     auth: AuthContext,
     space: SpaceRef,
-    Item(name): Item,
+    ItemId(name): ItemId,
     Listing(query): Listing<NoFilter>,
 ) -> Result<Json<List<Assignment>>> {
     super::assignments(&auth, auth.may(&space).await?, &name, &query?.1).await.map(Json)
@@ -126,7 +134,7 @@ async fn list_policy_assignments(
     responses((status = 201, description = "The assignment", body = Assignment)))]
 async fn assign_policy(
     space: SpaceRef,
-    Item(name): Item,
+    ItemId(name): ItemId,
     AuthedJson(auth, to): AuthedJson<Assignee, true>,
 ) -> Result<Created<Assignment>> {
     super::assign(&auth, &space, &name, to).await.map(Created)
@@ -140,8 +148,8 @@ async fn assign_policy(
 async fn unassign_policy(
     auth: AuthContext,
     space: SpaceRef,
-    Item(name): Item,
-    Item(id): Item<1>,
+    ItemId(name): ItemId,
+    ItemId(id): ItemId<1>,
 ) -> Result<NoContent> {
     super::unassign(&auth, &space, &name, &id).await?;
     Ok(NoContent)
@@ -155,8 +163,8 @@ async fn unassign_policy(
 async fn list_member_policies(
     auth: AuthContext,
     space: SpaceRef,
-    Item(user): Item,
-    WholeListing(query): WholeListing<NoFilter>,
+    ItemId(user): ItemId,
+    OptionalListing(query): OptionalListing<NoFilter>,
 ) -> Result<Json<List<Arc<AppliedPolicy>>>> {
     List::page_from_all(super::of_member(&auth, auth.may(&space).await?, &user).await?, query?.1)
         .map(Json)

@@ -86,7 +86,7 @@ impl Policy {
     }
 
     /// Only a hash of the document is logged, since it may be large and hold personal data.
-    fn audited(&self) -> Value {
+    fn audit_values(&self) -> Value {
         json!({"version": self.version, "sha256": Digest::of(self.document.text())})
     }
 }
@@ -189,7 +189,7 @@ pub(crate) async fn write_in_tx(
     let action = if old.is_some() { Action::PolicyUpdated } else { Action::PolicyCreated };
     let event = policy
         .event(action, space.tenant())
-        .before_after(json!(old.as_ref().map(Policy::audited)), policy.audited());
+        .before_after(json!(old.as_ref().map(Policy::audit_values)), policy.audit_values());
     Ok(Changed::new((policy, old.is_none()), event))
 }
 
@@ -203,7 +203,7 @@ pub async fn delete(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<
             (),
             policy
                 .event(Action::PolicyDeleted, by.space().tenant())
-                .before_after(policy.audited(), Value::Null),
+                .before_after(policy.audit_values(), Value::Null),
         ))
     };
     auth.change(space, Action::PolicyDeleted, AuditTarget::Space, operation).await

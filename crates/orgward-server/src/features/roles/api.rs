@@ -7,7 +7,7 @@ use utoipa_axum::routes;
 use super::{NewRole, RolePatch, ShownRole};
 use crate::access::{AuthContext, SpaceRef};
 use crate::http::{
-    AuthedJson, Created, Item, Json, NoContent, NoFilter, Query, Routes, WholeListing,
+    AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Query, Routes,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -30,7 +30,7 @@ struct Deletion {
 async fn list_roles(
     auth: AuthContext,
     space: SpaceRef,
-    WholeListing(query): WholeListing<NoFilter>,
+    OptionalListing(query): OptionalListing<NoFilter>,
 ) -> Result<Json<List<ShownRole>>> {
     List::page_from_all(super::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
 }
@@ -51,7 +51,11 @@ async fn create_role(
 /// Get a role
 #[utoipa::path(get, path = "/v1/{space}/roles/{name}", tag = "Roles",
     responses((status = 200, description = "The role", body = ShownRole)))]
-async fn get_role(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<Json<ShownRole>> {
+async fn get_role(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(name): ItemId,
+) -> Result<Json<ShownRole>> {
     super::get(&auth, auth.may(&space).await?, &name).await.map(Json)
 }
 
@@ -63,7 +67,7 @@ async fn get_role(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Resul
     responses((status = 200, description = "The role", body = ShownRole)))]
 async fn update_role(
     space: SpaceRef,
-    Item(name): Item,
+    ItemId(name): ItemId,
     AuthedJson(auth, patch): AuthedJson<RolePatch>,
 ) -> Result<Json<ShownRole>> {
     super::update(&auth, &space, &name, patch).await.map(Json)
@@ -77,7 +81,7 @@ async fn update_role(
 async fn delete_role(
     auth: AuthContext,
     space: SpaceRef,
-    Item(name): Item,
+    ItemId(name): ItemId,
     Query(deletion): Query<Deletion>,
 ) -> Result<NoContent> {
     super::delete(&auth, &space, &name, deletion.map(|deletion| deletion.replacement)).await?;

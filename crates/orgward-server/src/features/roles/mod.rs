@@ -100,7 +100,7 @@ fn shown(model: &Model, role: &Role, id: Option<Uuid>) -> ShownRole {
 pub async fn list(auth: &AuthContext, by: Granted<OfTenant<CanView>>) -> Result<Vec<ShownRole>> {
     let (model, tenant) = (auth.facts().model(), by.space());
     let (roles, stored) = (
-        Roles::of(auth.readers(), model, tenant.id).await?,
+        Roles::load(auth.readers(), model, tenant.id).await?,
         store::all(auth.readers(), tenant.id).await?,
     );
     let id_of = |role: &Role| {
@@ -111,7 +111,7 @@ pub async fn list(auth: &AuthContext, by: Granted<OfTenant<CanView>>) -> Result<
     };
     let levels = Level::ALL.into_iter().filter(|level| *level >= tenant.level);
     Ok(levels
-        .flat_map(|level| roles.at(level))
+        .flat_map(|level| roles.at_level(level))
         .map(|role| shown(model, role, id_of(role)))
         .collect())
 }
@@ -259,7 +259,7 @@ pub async fn delete(
         let (spaces, mut events) =
             (store::spaces_using(tx, tenant.id, *level, name).await?, Vec::new());
         if let Some(replacement) = replacement {
-            let roles = Roles::of(tx, model, tenant.id).await?;
+            let roles = Roles::load(tx, model, tenant.id).await?;
             let top = members::rules(model, *level)?.top_role();
             let role = roles
                 .named(*level, &replacement)
@@ -369,5 +369,5 @@ fn event(action: Action, tenant: SpaceId, role: &Stored) -> Event {
 
 /// The model's roles and the tenant's custom roles, which every member may see.
 pub async fn of_tenant(auth: &AuthContext, by: &Granted<CanView>) -> Result<Roles> {
-    Roles::of(auth.readers(), &auth.app().model, by.space().tenant()).await
+    Roles::load(auth.readers(), &auth.app().model, by.space().tenant()).await
 }

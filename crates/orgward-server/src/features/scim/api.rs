@@ -8,7 +8,9 @@ use utoipa_axum::routes;
 
 use super::tokens::{self, IssuedScimToken, ScimToken};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Created, Item, Json, NoContent, NoFilter, Routes, WholeListing};
+use crate::http::{
+    AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Routes,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -38,7 +40,7 @@ struct ScimTokenRotation {
 async fn list_scim_tokens(
     auth: AuthContext,
     space: SpaceRef,
-    WholeListing(query): WholeListing<NoFilter>,
+    OptionalListing(query): OptionalListing<NoFilter>,
 ) -> Result<Json<List<ScimToken>>> {
     List::page_from_all(tokens::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
 }
@@ -63,7 +65,7 @@ async fn create_scim_token(
     responses((status = 200, description = "The token, with its secret, which is shown only this once", body = IssuedScimToken)))]
 async fn rotate_scim_token(
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
     AuthedJson(auth, rotation): AuthedJson<ScimTokenRotation, true>,
 ) -> Result<Json<IssuedScimToken>> {
     tokens::rotate(&auth, &space, &id, rotation.map(|rotation| rotation.grace.unwrap_or_default()))
@@ -77,7 +79,7 @@ async fn rotate_scim_token(
 async fn revoke_scim_token(
     auth: AuthContext,
     space: SpaceRef,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<NoContent> {
     tokens::revoke(&auth, &space, &id).await?;
     Ok(NoContent)

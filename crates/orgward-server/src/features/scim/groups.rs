@@ -111,7 +111,7 @@ pub(crate) async fn update(scim: &ScimTx<'_>, id: Uuid, edit: Edit) -> Result<Ch
         edit.applied_to(Kind::Group, document(&old, before.iter().map(|id| json!({"value": id}))))?;
     let (Fields { name, external_id, members }, mut group) = (Fields::of(&edited)?, old.clone());
     (group.name, group.external_id) = (name, external_id);
-    let group = groups::save(scim.tx, &old, group).await?.move_events_into(&mut events);
+    let group = groups::update(scim.tx, &old, group).await?.move_events_into(&mut events);
     events.extend(move_members(scim, &group, &before, &members).await?);
     if events.is_empty() && members != before {
         events.push(group.event(Action::GroupUpdated).with("also_changed", json!(["members"])));

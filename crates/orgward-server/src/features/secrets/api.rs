@@ -7,7 +7,7 @@ use utoipa_axum::routes;
 
 use super::{NamedSecret, SecretValue};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Item, Json, Listing, NoContent, NoFilter, Routes, Saved};
+use crate::http::{AuthedJson, ItemId, Json, Listing, NoContent, NoFilter, Routes, Saved};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -44,7 +44,7 @@ async fn list_secrets(
 async fn reveal_secret(
     auth: AuthContext,
     space: SpaceRef,
-    Item(name): Item,
+    ItemId(name): ItemId,
 ) -> Result<Json<SecretValue>> {
     super::show(&auth, &space, &name).await.map(Json)
 }
@@ -57,7 +57,7 @@ async fn reveal_secret(
     (status = 200, description = "Replaced", body = NamedSecret)))]
 async fn set_secret(
     space: SpaceRef,
-    Item(name): Item,
+    ItemId(name): ItemId,
     AuthedJson(auth, new): AuthedJson<NewValue>,
 ) -> Result<Saved<NamedSecret>> {
     super::set(&auth, &space, &name, new.map(|new| new.value))
@@ -70,7 +70,11 @@ async fn set_secret(
 /// Needs `secrets:manage`.
 #[utoipa::path(delete, path = "/v1/{space}/secrets/{name}", tag = "Secrets",
     responses((status = 204, description = "Deleted")))]
-async fn delete_secret(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
+async fn delete_secret(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(name): ItemId,
+) -> Result<NoContent> {
     super::delete(&auth, &space, &name).await?;
     Ok(NoContent)
 }
@@ -83,7 +87,7 @@ async fn delete_secret(auth: AuthContext, space: SpaceRef, Item(name): Item) -> 
 async fn use_secret(
     auth: AuthContext,
     space: SpaceRef,
-    Item(name): Item,
+    ItemId(name): ItemId,
 ) -> Result<Json<SecretValue>> {
     super::fetch(&auth, auth.may(&space).await?, &name).await.map(Json)
 }

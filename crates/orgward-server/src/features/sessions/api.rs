@@ -13,7 +13,7 @@ use super::{Session, Tokens};
 use crate::access::AuthContext;
 use crate::app::App;
 use crate::http::{
-    AnonymousJson, AnyOrigin, DONE, Done, Item, Json, Listing, NoContent, NoFilter, Routes,
+    AnonymousJson, AnyOrigin, DONE, Done, ItemId, Json, Listing, NoContent, NoFilter, Routes,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -71,7 +71,7 @@ async fn revoke_my_sessions(auth: AuthContext) -> Result<NoContent> {
 /// End one of your sessions
 #[utoipa::path(delete, path = "/v1/me/sessions/{session}", tag = "Accounts",
     responses((status = 204, description = "Ended")))]
-async fn revoke_my_session(auth: AuthContext, Item(id): Item) -> Result<NoContent> {
+async fn revoke_my_session(auth: AuthContext, ItemId(id): ItemId) -> Result<NoContent> {
     super::revoke(&auth, &id).await?;
     Ok(NoContent)
 }

@@ -85,7 +85,7 @@ impl Space {
     }
 
     /// The fields that the audit log records. `metadata` is left out, as it may hold personal data.
-    fn audited(&self) -> Value {
+    fn audit_values(&self) -> Value {
         let Space { name, external_id, status, plan, tier_id, require_totp, .. } = self;
         json!({
             "name": name, "external_id": external_id, "status": status, "plan": plan,
@@ -246,7 +246,7 @@ async fn create(
         Some(owner) => members::add_first_owner(tx, &space.facts(), owner).await?,
         None => Vec::new(),
     };
-    let created = space.event(Action::SpaceCreated).before_after(Value::Null, space.audited());
+    let created = space.event(Action::SpaceCreated).before_after(Value::Null, space.audit_values());
     Ok(Changed::new(space, created).and(joined))
 }
 
@@ -290,8 +290,10 @@ async fn save(tx: &Tx, old: &Space, mut space: Space) -> Result<Changed<Space>> 
     if space.plan != old.plan {
         plans::requests::delete(tx, space.id).await?;
     }
-    let event = space.event(Action::SpaceUpdated).changed_fields(&old.audited(), &space.audited());
-    let event = event.with_changed_names([("metadata", space.metadata != old.metadata)]);
+    let event = space
+        .event(Action::SpaceUpdated)
+        .changed_fields(&old.audit_values(), &space.audit_values());
+    let event = event.with_also_changed([("metadata", space.metadata != old.metadata)]);
     Ok(Changed::new(space, event))
 }
 
@@ -317,7 +319,7 @@ async fn delete_one(tx: &Tx, space: &Space) -> Result<Vec<Event>> {
     let keys = keys::delete_all(tx, space.id).await?;
     let members = members::delete_all(tx, space.id).await?;
     store::delete(tx, space.id).await?;
-    let event = space.event(Action::SpaceDeleted).before_after(space.audited(), Value::Null);
+    let event = space.event(Action::SpaceDeleted).before_after(space.audit_values(), Value::Null);
     events.push(event.with("members", json!(members)).with("keys", json!(keys)));
     Ok(events)
 }

@@ -251,7 +251,7 @@ async fn warnings(
 ) -> Result<Vec<String>> {
     use Builtin::*;
     let (mut warnings, now, name) = (Vec::new(), app.now(), &connection.default_role);
-    let roles = Roles::of(conn, &app.model, tenant.id).await?;
+    let roles = Roles::load(conn, &app.model, tenant.id).await?;
     let manages = |role: &Role| {
         [MembersInvite, MembersAdd, MembersUpdate, MembersRemove]
             .iter()

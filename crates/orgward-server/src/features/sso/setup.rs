@@ -280,7 +280,10 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
         let old = store::get(tx, tx.app(), by.space().id).await?.ok_or_else(no_connection)?;
         store::delete(tx, old.tenant).await?;
         sessions::end_all_through(tx, old.tenant, None).await?;
-        Ok(Changed::new((), old.event(Action::SsoRemoved).before_after(audited(&old), Value::Null)))
+        Ok(Changed::new(
+            (),
+            old.event(Action::SsoRemoved).before_after(audit_values(&old), Value::Null),
+        ))
     };
     auth.change(space, Action::SsoRemoved, AuditTarget::Space, operation).await
 }
@@ -297,13 +300,13 @@ pub(super) fn changed(old: Option<&Connection>, new: &Connection) -> Event {
     });
     match old {
         Some(old) => event
-            .changed_fields(&audited(old), &audited(new))
-            .with_changed_names([("client_secret", secret(old) != secret(new))]),
-        None => event.before_after(Value::Null, audited(new)),
+            .changed_fields(&audit_values(old), &audit_values(new))
+            .with_also_changed([("client_secret", secret(old) != secret(new))]),
+        None => event.before_after(Value::Null, audit_values(new)),
     }
 }
 
-fn audited(
+fn audit_values(
     Connection { provider, max_role, default_role, auto_provision, enforce, .. }: &Connection,
 ) -> Value {
     let ((kind, entity_id), saml) = (provider.identity(), provider.saml());

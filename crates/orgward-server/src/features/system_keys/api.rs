@@ -8,7 +8,7 @@ use utoipa_axum::routes;
 use super::SystemKey;
 use crate::access::AuthContext;
 use crate::http::{
-    AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes, WithSecret,
+    AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes, WithSecret,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -44,7 +44,7 @@ async fn create_system_key(
 /// Revoke a system key
 #[utoipa::path(delete, path = "/v1/system-keys/{system_key}", tag = "System keys",
     responses((status = 204, description = "Revoked")))]
-async fn revoke_system_key(auth: AuthContext, Item(key): Item) -> Result<NoContent> {
+async fn revoke_system_key(auth: AuthContext, ItemId(key): ItemId) -> Result<NoContent> {
     super::revoke(&auth, &key).await?;
     Ok(NoContent)
 }

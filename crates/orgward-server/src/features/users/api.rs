@@ -4,7 +4,7 @@ use utoipa_axum::routes;
 
 use super::{NewUser, User, UserFilter, UserPatch};
 use crate::access::AuthContext;
-use crate::http::{AuthedJson, Created, Item, Json, Listing, NoContent, Routes};
+use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(list_users, create_user)).with(routes!(get_user, update_user, delete_user))
@@ -32,7 +32,7 @@ async fn create_user(AuthedJson(auth, new): AuthedJson<NewUser>) -> Result<Creat
 /// Get a user
 #[utoipa::path(get, path = "/v1/users/{user}", tag = "Users",
     responses((status = 200, description = "The user", body = User)))]
-async fn get_user(auth: AuthContext, Item(user): Item) -> Result<Json<User>> {
+async fn get_user(auth: AuthContext, ItemId(user): ItemId) -> Result<Json<User>> {
     super::get(&auth, auth.privileged()?, &user).await.map(Json)
 }
 
@@ -40,7 +40,7 @@ async fn get_user(auth: AuthContext, Item(user): Item) -> Result<Json<User>> {
 #[utoipa::path(patch, path = "/v1/users/{user}", tag = "Users", request_body = UserPatch,
     responses((status = 200, description = "The user", body = User)))]
 async fn update_user(
-    Item(user): Item,
+    ItemId(user): ItemId,
     AuthedJson(auth, patch): AuthedJson<UserPatch>,
 ) -> Result<Json<User>> {
     super::update(&auth, &user, patch).await.map(Json)
@@ -51,7 +51,7 @@ async fn update_user(
 /// Fails with 409 `last_owner` if the user is the last owner of a tenant.
 #[utoipa::path(delete, path = "/v1/users/{user}", tag = "Users",
     responses((status = 204, description = "Deleted")))]
-async fn delete_user(auth: AuthContext, Item(user): Item) -> Result<NoContent> {
+async fn delete_user(auth: AuthContext, ItemId(user): ItemId) -> Result<NoContent> {
     super::delete(&auth, &user).await?;
     Ok(NoContent)
 }

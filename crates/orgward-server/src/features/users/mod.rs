@@ -233,7 +233,7 @@ pub(crate) async fn insert(tx: &Tx, user: &User, password_hash: Option<&Secret>)
     if let Some(hash) = password_hash {
         passwords::insert(tx, user.id, hash).await?;
     }
-    Ok(Event::on_user(Action::UserCreated, user.id).before_after(json!(null), audited(user)))
+    Ok(Event::on_user(Action::UserCreated, user.id).before_after(json!(null), audit_values(user)))
 }
 
 pub async fn update(auth: &AuthContext, name: &str, patch: Result<UserPatch>) -> Result<User> {
@@ -315,8 +315,9 @@ pub(crate) async fn save(
         )
         .await?;
     }
-    let event = Event::on_user(action, user.id).changed_fields(&audited(old), &audited(&user));
-    let event = event.with_changed_names([
+    let event =
+        Event::on_user(action, user.id).changed_fields(&audit_values(old), &audit_values(&user));
+    let event = event.with_also_changed([
         ("email", user.email != old.email),
         ("display_name", user.display_name != old.display_name),
         ("external_id", user.external_id != old.external_id),
@@ -345,7 +346,7 @@ pub(crate) async fn erase(tx: &Tx, user: User) -> Result<Changed<()>> {
     outbox::cancel(tx, user.id.0).await?;
     store::delete(tx, user.id).await?;
     let deleted =
-        Event::on_user(Action::UserDeleted, user.id).before_after(audited(&user), json!(null));
+        Event::on_user(Action::UserDeleted, user.id).before_after(audit_values(&user), json!(null));
     let erased = |chain: ChainId| Event { chain, ..Event::on_user(Action::PersonErased, user.id) };
     Ok(Changed::new((), deleted).and(removals).and(uninvited).and(chains.into_iter().map(erased)))
 }
@@ -364,7 +365,7 @@ pub(crate) async fn check_names_are_free(tx: &Tx, user: &User) -> Result<()> {
     Ok(())
 }
 
-fn audited(user: &User) -> serde_json::Value {
+fn audit_values(user: &User) -> serde_json::Value {
     let User { status, system_role, email_verified, .. } = user;
     json!({"status": status, "system_role": system_role, "email_verified": email_verified})
 }

@@ -11,7 +11,7 @@ use super::deliveries::{self, DeliveryFilter, WebhookDelivery};
 use super::{NewWebhook, Webhook, WebhookAccess, WebhookPatch, WebhookTest};
 use crate::access::AuthContext;
 use crate::http::{
-    AuthedJson, Created, Item, Json, Listing, NoContent, NoFilter, Routes, SpaceOrSystem,
+    AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes, SpaceOrSystem,
     WithSecret,
 };
 
@@ -78,7 +78,7 @@ async fn create_webhook(
 async fn get_webhook(
     auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<Json<Webhook>> {
     super::get(&auth, &WebhookAccess::of(&auth, space.as_ref()).await?, &id).await.map(Json)
 }
@@ -91,7 +91,7 @@ async fn get_webhook(
     responses((status = 200, description = "The webhook", body = Webhook)))]
 async fn update_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
-    Item(id): Item,
+    ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<WebhookPatch>,
 ) -> Result<Json<Webhook>> {
     super::update(&auth, space.as_ref(), &id, patch).await.map(Json)
@@ -105,7 +105,7 @@ async fn update_webhook(
 async fn delete_webhook(
     auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<NoContent> {
     super::delete(&auth, space.as_ref(), &id).await?;
     Ok(NoContent)
@@ -118,7 +118,7 @@ async fn delete_webhook(
     responses((status = 200, description = "The webhook, with its secret, which is shown only this once", body = WithSecret<Webhook>)))]
 async fn rotate_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
-    Item(id): Item,
+    ItemId(id): ItemId,
     AuthedJson(auth, body): AuthedJson<WebhookRotation, true>,
 ) -> Result<Json<WithSecret<Webhook>>> {
     let (webhook, secret) = super::rotate(
@@ -140,7 +140,7 @@ async fn rotate_webhook(
 async fn test_webhook(
     auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<Json<WebhookTest>> {
     super::test(&auth, &WebhookAccess::of(&auth, space.as_ref()).await?, &id).await.map(Json)
 }
@@ -153,7 +153,7 @@ async fn test_webhook(
 async fn replay_webhook(
     auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
-    Item(id): Item,
+    ItemId(id): ItemId,
 ) -> Result<Json<WebhookReplay>> {
     let deliveries = deliveries::replay_failed(&auth, space.as_ref(), &id).await?;
     Ok(Json(WebhookReplay { deliveries }))
@@ -167,7 +167,7 @@ async fn replay_webhook(
 async fn list_webhook_deliveries(
     auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
-    Item(id): Item,
+    ItemId(id): ItemId,
     Listing(query): Listing<DeliveryFilter>,
 ) -> Result<Json<List<WebhookDelivery>>> {
     let (by, (filter, paging)) = (WebhookAccess::of(&auth, space.as_ref()).await?, query?);
@@ -182,8 +182,8 @@ async fn list_webhook_deliveries(
 async fn replay_webhook_delivery(
     auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
-    Item(id): Item,
-    Item(delivery): Item<1>,
+    ItemId(id): ItemId,
+    ItemId(delivery): ItemId<1>,
 ) -> Result<Json<WebhookDelivery>> {
     deliveries::replay(&auth, space.as_ref(), &id, &delivery).await.map(Json)
 }

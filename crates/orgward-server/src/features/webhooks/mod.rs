@@ -69,7 +69,7 @@ impl Webhook {
 
     /// The fields that the audit log records. Only the URL's host is kept, as the rest may be
     /// secret.
-    fn audited(&self) -> Value {
+    fn audit_values(&self) -> Value {
         json!({"events": self.events, "include_refused": self.include_refused, "enabled": self.enabled, "host": self.host()})
     }
 }
@@ -193,8 +193,9 @@ pub async fn create(
             secrets,
         };
         store::save(tx, by.space.as_ref().map(|space| space.tenant()), &webhook).await?;
-        let event =
-            by.event(Action::WebhookCreated, &webhook).before_after(Value::Null, webhook.audited());
+        let event = by
+            .event(Action::WebhookCreated, &webhook)
+            .before_after(Value::Null, webhook.audit_values());
         Ok(Changed::new((webhook, secret), event))
     };
     change(auth, space, Action::WebhookCreated, AuditTarget::Space, operation).await
@@ -224,8 +225,8 @@ pub async fn update(
         }
         let event = by
             .event(Action::WebhookUpdated, &webhook)
-            .changed_fields(&old.audited(), &webhook.audited());
-        let event = event.with_changed_names([
+            .changed_fields(&old.audit_values(), &webhook.audit_values());
+        let event = event.with_also_changed([
             ("url", webhook.url != old.url),
             ("description", webhook.description != old.description),
         ]);
@@ -265,7 +266,8 @@ pub async fn delete(auth: &AuthContext, space: Option<&SpaceRef>, id: &str) -> R
         store::delete(tx, webhook.id).await?;
         Ok(Changed::new(
             (),
-            by.event(Action::WebhookDeleted, &webhook).before_after(webhook.audited(), Value::Null),
+            by.event(Action::WebhookDeleted, &webhook)
+                .before_after(webhook.audit_values(), Value::Null),
         ))
     };
     change(auth, space, Action::WebhookDeleted, target, operation).await

@@ -14,7 +14,7 @@ use crate::features::accounts::password::{self, PasswordReset};
 use crate::features::accounts::verification::{self, EmailProof, VerifiedEmail};
 use crate::features::sessions::Tokens;
 use crate::features::users::links::IssuedLink;
-use crate::http::{AnonymousJson, Created, DONE, Done, Item, Json, MaybeAuth, Routes};
+use crate::http::{AnonymousJson, Created, DONE, Done, ItemId, Json, MaybeAuth, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -104,6 +104,6 @@ async fn set_up_admin(
 /// Create a password reset link to pass on to a user
 #[utoipa::path(post, path = "/v1/users/{user}/reset-link", tag = "Users",
     responses((status = 201, description = "The link", body = IssuedLink)))]
-async fn create_reset_link(auth: AuthContext, Item(user): Item) -> Result<Created<IssuedLink>> {
+async fn create_reset_link(auth: AuthContext, ItemId(user): ItemId) -> Result<Created<IssuedLink>> {
     password::issue_reset_link(&auth, &user, Ok(())).await.map(Created)
 }

@@ -12,7 +12,9 @@ use crate::features::accounts::password_check::Confirmation;
 use crate::features::accounts::profile::{self, Account, AccountPatch};
 use crate::features::accounts::{joining, verification};
 use crate::features::invitations::{Accepted, InvitationPreview, InvitationToken};
-use crate::http::{AuthedJson, DONE, Done, Item, Json, NoContent, NoFilter, Routes, WholeListing};
+use crate::http::{
+    AuthedJson, DONE, Done, ItemId, Json, NoContent, NoFilter, OptionalListing, Routes,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -90,7 +92,7 @@ async fn accept_invitation(
 #[utoipa::path(get, path = "/v1/me/invitations", tag = "Invitations", params(Paging), responses((status = 200, description = "Oldest first", body = List<InvitationPreview>)))]
 async fn list_my_invitations(
     auth: AuthContext,
-    WholeListing(query): WholeListing<NoFilter>,
+    OptionalListing(query): OptionalListing<NoFilter>,
 ) -> Result<Json<List<InvitationPreview>>> {
     List::page_from_all(joining::invitations_waiting(&auth, auth.self_access()?).await?, query?.1)
         .map(Json)
@@ -108,7 +110,7 @@ struct Acceptance {
 #[utoipa::path(post, path = "/v1/me/invitations/{invitation}/accept", tag = "Invitations",
     request_body = Option<Acceptance>, responses((status = 200, description = "The new member", body = Accepted)))]
 async fn accept_my_invitation(
-    Item(id): Item,
+    ItemId(id): ItemId,
     AuthedJson(auth, body): AuthedJson<Acceptance, true>,
 ) -> Result<Json<Accepted>> {
     // Earlier releases ignored the body, so existing clients may send anything.

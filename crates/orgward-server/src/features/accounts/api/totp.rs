@@ -9,7 +9,7 @@ use utoipa_axum::routes;
 use crate::access::AuthContext;
 use crate::features::accounts::password_check::Confirmation;
 use crate::features::accounts::totp::{self, RecoveryCodes, TotpSetup, TotpStatus};
-use crate::http::{AuthedJson, Created, Item, Json, NoContent, Routes};
+use crate::http::{AuthedJson, Created, ItemId, Json, NoContent, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -74,7 +74,7 @@ async fn delete_my_totp(
 /// Turn TOTP off for a user who is locked out
 #[utoipa::path(delete, path = "/v1/users/{user}/totp", tag = "Users",
     responses((status = 204, description = "Off")))]
-async fn delete_user_totp(auth: AuthContext, Item(user): Item) -> Result<NoContent> {
+async fn delete_user_totp(auth: AuthContext, ItemId(user): ItemId) -> Result<NoContent> {
     totp::turn_off_for(&auth, &user, Ok(())).await?;
     Ok(NoContent)
 }

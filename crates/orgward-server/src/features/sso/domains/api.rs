@@ -4,7 +4,9 @@ use utoipa_axum::routes;
 
 use super::{Domain, NewDomain};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Created, Item, Json, NoContent, NoFilter, Routes, WholeListing};
+use crate::http::{
+    AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Routes,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -21,7 +23,7 @@ pub fn routes(routes: Routes) -> Routes {
 async fn list_domains(
     auth: AuthContext,
     space: SpaceRef,
-    WholeListing(query): WholeListing<NoFilter>,
+    OptionalListing(query): OptionalListing<NoFilter>,
 ) -> Result<Json<List<Domain>>> {
     List::page_from_all(super::list(&auth, auth.may(&space).await?).await?, query?.1).map(Json)
 }
@@ -41,7 +43,11 @@ async fn add_domain(
 /// Get a domain
 #[utoipa::path(get, path = "/v1/{space}/domains/{domain}", tag = "Single sign-on",
     responses((status = 200, description = "The domain", body = Domain)))]
-async fn get_domain(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<Json<Domain>> {
+async fn get_domain(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(name): ItemId,
+) -> Result<Json<Domain>> {
     super::get(&auth, auth.may(&space).await?, &name).await.map(Json)
 }
 
@@ -53,7 +59,7 @@ async fn get_domain(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Res
 async fn verify_domain(
     auth: AuthContext,
     space: SpaceRef,
-    Item(name): Item,
+    ItemId(name): ItemId,
 ) -> Result<Json<Domain>> {
     super::verify(&auth, &space, &name).await.map(Json)
 }
@@ -61,7 +67,11 @@ async fn verify_domain(
 /// Remove a domain
 #[utoipa::path(delete, path = "/v1/{space}/domains/{domain}", tag = "Single sign-on",
     responses((status = 204, description = "Removed")))]
-async fn remove_domain(auth: AuthContext, space: SpaceRef, Item(name): Item) -> Result<NoContent> {
+async fn remove_domain(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(name): ItemId,
+) -> Result<NoContent> {
     super::remove(&auth, &space, &name).await?;
     Ok(NoContent)
 }
