@@ -93,7 +93,8 @@ pub fn titled(name: &str, detail: impl Render, href: Option<String>) -> Markup {
     }
 }
 
-/// On a phone each row becomes a card. A heading of "" is for a column of buttons.
+/// On a phone each row becomes a card. A heading of "" is for a column of buttons, and a heading
+/// that ends in `#` is for a column of numbers.
 pub fn table<const N: usize>(
     headings: [&str; N],
     rows: impl IntoIterator<Item = [Markup; N]>,
@@ -103,7 +104,6 @@ pub fn table<const N: usize>(
     if rows.peek().is_none() {
         return if_empty;
     }
-    // A heading that ends in `#` marks a column of numbers.
     let class = |heading: &str| {
         if heading.is_empty() { Some("tools") } else { heading.ends_with('#').then_some("figure") }
     };
