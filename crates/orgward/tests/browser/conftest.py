@@ -8,6 +8,7 @@ from support import Mailbox, Person, Site
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
     "--disable-quic",
     "--disable-sync",
     "--no-proxy-server",
@@ -16,7 +17,9 @@ QUIET = [
 
 @pytest.fixture(scope="session")
 def browser():
-    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    # The headless shell is Chromium without its user interface, which makes it much quicker.
+    names = ["chromium-headless-shell", "chromium", "chromium-browser"]
+    found = next(filter(None, map(shutil.which, names)), None)
     path = os.environ.get("ORGWARD_TEST_CHROMIUM", found)
     assert path, "put Chromium on the PATH, or name it in ORGWARD_TEST_CHROMIUM"
     with sync_playwright() as playwright:
