@@ -13,7 +13,7 @@ struct Fresh(TempDir, Option<Postgres>);
 
 impl Fresh {
     fn new() -> Fresh {
-        Fresh(TempDir::new().unwrap(), postgres_if_chosen())
+        Fresh(TempDir::new().unwrap(), is_on_postgres().then(Postgres::empty))
     }
 
     fn run(&self, args: &[&str]) -> Command {

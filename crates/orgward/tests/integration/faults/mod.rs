@@ -111,7 +111,7 @@ fn the_clock_steps_back_under_writes_and_over_a_restart() {
 
 #[test]
 fn a_backup_taken_under_writes_holds_all_that_came_before_it() {
-    let (restored, mut app, workload) = (postgres_if_chosen(), TestApp::new(), Workload::default());
+    let (mut app, workload) = (TestApp::new(), Workload::default());
     app.acme();
     let file = app.storage.data_dir.0.join("backup");
     let before = workload.during(&app.backend, || {
@@ -124,11 +124,9 @@ fn a_backup_taken_under_writes_holds_all_that_came_before_it() {
         before
     });
     app.stop();
+    let restored = is_on_postgres().then(|| Postgres::from_dump(&file));
     match &restored {
-        Some(database) => {
-            database.load(&file);
-            app.storage.database_url = Some(database.url.clone().into());
-        }
+        Some(database) => app.storage.database_url = Some(database.url.clone().into()),
         None => _ = succeeds(&mut app.command(&["restore", "backup", "--force"])),
     }
     app.restart("standard").unwrap();
@@ -139,4 +137,6 @@ fn a_backup_taken_under_writes_holds_all_that_came_before_it() {
             .all(|(stored, before)| stored >= before)
     );
     app.member(ACME, "later", "viewer");
+    // Dropping the app verifies its audit chains, so the restored database must outlive it.
+    drop(app);
 }

@@ -29,8 +29,8 @@ struct OlderNode {
 
 impl OlderNode {
     fn start() -> OlderNode {
-        let (database, runtime) = (Postgres::empty(), Runtime::new().unwrap());
-        database.load(&first_release().join("postgres.sql"));
+        let database = Postgres::from_dump(&first_release().join("postgres.sql"));
+        let runtime = Runtime::new().unwrap();
         let conn = runtime.block_on(async {
             let db = Database::unmigrated_postgres(&database.url).await.unwrap();
             let conn = db.dedicated_reader("").await.unwrap();

@@ -55,8 +55,7 @@ fn every_table_of_every_release_keeps_its_rows_on_sqlite() {
 fn every_table_of_every_release_keeps_its_rows_on_postgres() {
     let runtime = Runtime::new().unwrap();
     for release in releases() {
-        let database = Postgres::empty();
-        database.load(&release.join("postgres.sql"));
+        let database = Postgres::from_dump(&release.join("postgres.sql"));
         let db = runtime.block_on(Database::unmigrated_postgres(&database.url)).unwrap();
         runtime.block_on(assert_keeps_every_row(db));
     }

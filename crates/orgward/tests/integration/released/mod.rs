@@ -104,8 +104,7 @@ fn assert_files_open(release: &Path) {
 }
 
 fn assert_dump_opens(release: &Path) {
-    let database = Postgres::empty();
-    database.load(&release.join("postgres.sql"));
+    let database = Postgres::from_dump(&release.join("postgres.sql"));
     assert_opens(release, |app| app.storage.database_url = Some(database.url.clone().into()));
 }
 

@@ -34,7 +34,7 @@ pub fn is_on_postgres() -> bool {
 }
 
 impl Postgres {
-    /// A database with no tables, for a test that migrates it or loads a dump.
+    /// A database with no tables, for a test that migrates it.
     pub fn empty() -> Postgres {
         as_administrator(async |conn| Postgres::copy_of(conn, "template0").await)
     }
@@ -47,18 +47,18 @@ impl Postgres {
         })
     }
 
+    /// A database that holds only what `pg_dump` wrote to this file.
+    pub fn from_dump(dump: &Path) -> Postgres {
+        let (database, mut psql) = (Postgres::empty(), Command::new("psql"));
+        psql.args(["--no-psqlrc", "--set=ON_ERROR_STOP=1", "--file"]).arg(dump).arg(&database.url);
+        succeeds(&mut psql);
+        database
+    }
+
     async fn copy_of(conn: &mut PgConnection, template: &str) -> Postgres {
         let name = format!("test_{:016x}", fastrand::u64(..));
         run(conn, format!("CREATE DATABASE {name} TEMPLATE {template}")).await;
         Postgres { url: url_of(&name), name }
-    }
-
-    /// Loads a file that `pg_dump` wrote.
-    pub fn load(&self, dump: &Path) {
-        let mut psql = Command::new("psql");
-        succeeds(
-            psql.args(["--no-psqlrc", "--set=ON_ERROR_STOP=1", "--file"]).arg(dump).arg(&self.url),
-        );
     }
 
     /// Returns a switch: `false` cuts every connection and refuses new ones, and `true` allows
