@@ -27,16 +27,16 @@
 //! }
 //! ```
 //!
-//! One proof can't be forged from another:
+//! A page can't make up a proof:
 //!
 //! ```compile_fail,E0451
-//! # use orgward_server::access::{Granted, requirement::{KeysRead, MembersRead}};
-//! fn forge(by: Granted<MembersRead>) -> Granted<KeysRead> {
-//!     Granted { access: by.access, requirement: std::marker::PhantomData }
+//! # use orgward_server::access::{Granted, requirement::KeysRead};
+//! fn forge() -> Granted<KeysRead> {
+//!     Granted { access: todo!(), requirement: std::marker::PhantomData }
 //! }
 //! ```
 //!
-//! A page can't make up the response of an identity provider either:
+//! It can't make up the response of an identity provider either:
 //!
 //! ```compile_fail,E0423
 //! # use orgward_server::features::sso::{flow::ProviderResponse, sealed::Authentic};
