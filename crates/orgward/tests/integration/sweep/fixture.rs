@@ -234,8 +234,12 @@ impl Fixture<'_> {
         self.key(&project, "")
     }
 
-    pub fn successes(&self) -> Vec<Value> {
-        let latest = |space| self.app.log(space).into_iter().find(|entry| entry["success"] == true);
-        [&self.org, "/v1"].into_iter().filter_map(latest).collect()
+    /// The newest entry of a change in the tenant's audit log, and in the system's.
+    pub fn successes(&self) -> [Value; 2] {
+        [&self.org, "/v1"].map(|space| {
+            let page = self.app.backend.get(format!("{space}/audit?success=true&limit=1")).ok();
+            assert_eq!(page["data"][0]["success"], true);
+            page["data"][0].clone()
+        })
     }
 }
