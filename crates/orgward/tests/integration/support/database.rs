@@ -136,7 +136,7 @@ pub struct PostgresServer {
 impl PostgresServer {
     /// Starts a server with its data under this folder.
     pub fn start(within: &Path) -> PostgresServer {
-        PostgresServer::asking_for("password", within)
+        PostgresServer::asking_for("md5", within)
     }
 
     /// Starts a server with one of the authentication methods of `pg_hba.conf`.
