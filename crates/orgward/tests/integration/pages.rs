@@ -9,17 +9,23 @@ use crate::support::*;
 
 #[test]
 #[ignore = "needs Python and Chromium"]
+fn every_page_is_sound_in_chromium() {
+    run_browser_tests("test_every_page.py");
+}
+
+#[test]
+#[ignore = "needs Python and Chromium"]
 fn the_journeys_pass_in_chromium() {
+    run_browser_tests("not test_every_page.py");
+}
+
+/// Runs the tests in `tests/browser` that match a pytest `-k` expression.
+fn run_browser_tests(selection: &str) {
     let mut pytest = program("pytest");
     let mut pages = orgward_pages::all();
     pages.retain(|route| route.starts_with("GET"));
-    pytest.args([
-        "--quiet",
-        "--tb=short",
-        "-p",
-        "no:cacheprovider",
-        concat!(env!("CARGO_MANIFEST_DIR"), "/tests/browser"),
-    ]);
+    pytest.args(["--quiet", "--tb=short", "-p", "no:cacheprovider", "-k", selection]);
+    pytest.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/browser"));
     pytest
         .env("ORGWARD_TEST_BINARY", env!("CARGO_BIN_EXE_orgward"))
         .env("ORGWARD_TEST_PAGES", json!(pages).to_string());
