@@ -1,7 +1,7 @@
 //! Real proxies with the shipped configurations, in front of a small app.
 
 use std::io::{BufRead, BufReader};
-use std::net::{TcpListener, TcpStream};
+use std::net::TcpStream;
 use std::process::Stdio;
 
 use orgward_server::app::Settings;
@@ -9,12 +9,6 @@ use tempfile::TempDir;
 
 use super::EXAMPLES;
 use crate::support::*;
-
-/// Picks a port below the ephemeral range, so that nothing else takes it before the proxy starts.
-fn free_port() -> u16 {
-    let mut ports = std::iter::repeat_with(|| fastrand::u16(10_000..20_000));
-    ports.find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap()
-}
 
 /// Stops the proxy with SIGTERM when dropped, so that its worker processes end too.
 struct Proxy(Option<Running>);

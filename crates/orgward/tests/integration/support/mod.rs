@@ -32,7 +32,7 @@ pub use self::database::{Postgres, PostgresServer, dump, is_on_postgres, postgre
 pub use self::mailbox::Mailbox;
 pub use self::peers::{ask_python, eventually, interop_data, program, python};
 pub use self::people::{PASSWORD, email};
-pub use self::process::{Running, fails, orgward, succeeds};
+pub use self::process::{Running, fails, free_port, orgward, succeeds};
 pub use self::redis::RedisServer;
 pub use self::sink::{Received, Sink};
 pub use self::tab::Tab;

@@ -1,6 +1,7 @@
 //! The real binary, as a user runs it.
 
 use std::io::{BufRead, BufReader, Read};
+use std::net::TcpListener;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::thread::JoinHandle;
@@ -96,4 +97,10 @@ pub fn fails(command: &mut Command, code: i32) -> String {
     let output = command.output().unwrap();
     assert_eq!((output.status.code(), &output.stdout[..]), (Some(code), &[][..]), "{output:?}");
     String::from_utf8(output.stderr).unwrap()
+}
+
+/// Picks a port below the ephemeral range, so that it is still free when a process starts or restarts.
+pub fn free_port() -> u16 {
+    let mut ports = std::iter::repeat_with(|| fastrand::u16(10_000..20_000));
+    ports.find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap()
 }

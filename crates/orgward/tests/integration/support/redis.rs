@@ -1,10 +1,9 @@
 //! A real Redis, or Valkey, for one test.
 
 use std::io::{BufRead, BufReader};
-use std::net::TcpListener;
 use std::process::{Command, Stdio};
 
-use super::Running;
+use super::{Running, free_port};
 
 pub struct RedisServer {
     program: &'static str,
@@ -19,10 +18,7 @@ impl RedisServer {
         let is_here = |program: &&str| Command::new(program).arg("--version").output().is_ok();
         let program = ["valkey-server", "redis-server"].into_iter().find(is_here);
         let program = program.expect("this test needs Redis or Valkey: run scripts/test");
-        // The port is below the ephemeral range, so that it is still free at a restart.
-        let mut ports = std::iter::repeat_with(|| fastrand::u16(10_000..20_000));
-        let port = ports.find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap();
-        let mut server = RedisServer { program, port, process: None };
+        let mut server = RedisServer { program, port: free_port(), process: None };
         server.start();
         server
     }
