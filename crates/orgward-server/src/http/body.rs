@@ -14,9 +14,9 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 use orgward_platform::message::Message;
 use serde::de::{DeserializeOwned, IgnoredAny};
-use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
 
+use super::body_buffer::{BLOCK_BYTES, BodyBuffer};
 use super::extract::{anonymous_context, secret};
 use crate::access::facts::Credential;
 use crate::access::{AnonymousContext, AuthContext};
@@ -27,10 +27,6 @@ pub const MAX_BYTES: usize = 1 << 20;
 /// them must stay small.
 pub const MAX_ANONYMOUS_BYTES: usize = 64 << 10;
 const MAX_DEPTH: usize = 64;
-/// The memory that all request bodies may use together, not counting the first `SMALL_BYTES` of
-/// each.
-const MAX_BYTES_OF_ALL: usize = 128 << 20;
-const SMALL_BYTES: usize = 16 << 10;
 pub(super) const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_MESSAGE_CHARS: usize = 400;
 
@@ -45,10 +41,10 @@ impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for Authed
         let (mut parts, body) = request.into_parts();
         // Read the body before authenticating, so that the cache is synced after the request's last
         // byte has arrived.
-        let is_small = body.size_hint().upper().is_some_and(|bytes| bytes <= SMALL_BYTES as u64);
+        let is_small = body.size_hint().upper().is_some_and(|bytes| bytes <= BLOCK_BYTES as u64);
         let is_exempt = !is_small && Box::pin(has_system_key(&parts.headers, app)).await;
-        let bytes =
-            read_into(BufferedBody { is_exempt, ..BufferedBody::default() }, body, MAX_BYTES).await;
+        let buffer = if is_exempt { BodyBuffer::exempt() } else { BodyBuffer::limited() };
+        let bytes = read_into(buffer, body, MAX_BYTES).await;
         let auth = AuthContext::from_request_parts(&mut parts, app).await?;
         let value = bytes.and_then(|bytes| match bytes.is_empty() && OPTIONAL {
             true => parse(b"{}"),
@@ -94,31 +90,28 @@ async fn has_system_key(headers: &HeaderMap, app: &App) -> bool {
 }
 
 pub async fn read(body: Body, max_bytes: usize) -> Result<Bytes> {
-    read_into(BufferedBody::default(), body, max_bytes).await
+    read_into(BodyBuffer::limited(), body, max_bytes).await
 }
 
-async fn read_into(buffered: BufferedBody, body: Body, max_bytes: usize) -> Result<Bytes> {
+async fn read_into(buffer: BodyBuffer, body: Body, max_bytes: usize) -> Result<Bytes> {
     let late = |_| Err(Error::new(Code::Timeout, message!("body-timeout")));
-    timeout(BODY_TIMEOUT, collect(buffered, body, max_bytes)).await.unwrap_or_else(late)
+    timeout(BODY_TIMEOUT, collect(buffer, body, max_bytes)).await.unwrap_or_else(late)
 }
 
-async fn collect(mut buffered: BufferedBody, mut body: Body, max_bytes: usize) -> Result<Bytes> {
+async fn collect(mut buffer: BodyBuffer, mut body: Body, max_bytes: usize) -> Result<Bytes> {
     let cut_off = |_| Error::new(Code::BadRequest, message!("body-cut-off"));
     while !body.is_end_stream() {
         // A declared length that is too large is refused before the bytes arrive.
-        check_size(
-            body.size_hint().lower().saturating_add(buffered.bytes.len() as u64),
-            max_bytes,
-        )?;
+        check_size(body.size_hint().lower().saturating_add(buffer.len() as u64), max_bytes)?;
         let Some(frame) = body.frame().await else { break };
         let Ok(part) = frame.map_err(cut_off)?.into_data() else { continue };
-        check_size((buffered.bytes.len() + part.len()) as u64, max_bytes)?;
-        if buffered.bytes.is_empty() && body.is_end_stream() {
+        check_size((buffer.len() + part.len()) as u64, max_bytes)?;
+        if buffer.len() == 0 && body.is_end_stream() {
             return Ok(part);
         }
-        buffered.add(&part)?;
+        buffer.add(&part)?;
     }
-    Ok(Bytes::from_owner(buffered))
+    Ok(buffer.into_bytes())
 }
 
 fn check_size(bytes: u64, max_bytes: usize) -> Result<()> {
@@ -126,34 +119,6 @@ fn check_size(bytes: u64, max_bytes: usize) -> Result<()> {
         return Ok(());
     }
     Err(Error::new(Code::TooLarge, message!("body-too-large", max_kib = max_bytes >> 10)))
-}
-
-/// A body, with its share of the memory limit for large bodies.
-#[derive(Default)]
-struct BufferedBody {
-    bytes: Vec<u8>,
-    shares: Option<SemaphorePermit<'static>>,
-    is_exempt: bool,
-}
-
-impl BufferedBody {
-    fn add(&mut self, part: &[u8]) -> Result<()> {
-        static BYTES_LEFT: Semaphore = Semaphore::const_new(MAX_BYTES_OF_ALL);
-        let owed = (self.bytes.len() + part.len()).saturating_sub(SMALL_BYTES).min(part.len());
-        let owed = if self.is_exempt { 0 } else { owed };
-        let busy = |_| Error::new(Code::Busy, message!("bodies-too-many"));
-        let mut shares = BYTES_LEFT.try_acquire_many(owed as u32).map_err(busy)?;
-        self.shares.take().into_iter().for_each(|earlier| shares.merge(earlier));
-        self.shares = Some(shares);
-        self.bytes.extend_from_slice(part);
-        Ok(())
-    }
-}
-
-impl AsRef<[u8]> for BufferedBody {
-    fn as_ref(&self) -> &[u8] {
-        &self.bytes
-    }
 }
 
 fn check_content_type(headers: &HeaderMap) -> Result<()> {

@@ -1,6 +1,7 @@
 //! HTTP: connections, reading requests, writing responses, and the OpenAPI document.
 
 pub mod body;
+mod body_buffer;
 mod client_address;
 mod connections;
 mod drain;

@@ -6,7 +6,7 @@ use std::net::TcpStream;
 use crate::support::*;
 
 /// The most memory that the server may use for all of a test's clients together.
-const MEMORY_CAP_MIB: u64 = 400;
+const MEMORY_CAP_MIB: u64 = 350;
 
 struct Site {
     server: Running,
