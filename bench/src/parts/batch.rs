@@ -7,7 +7,7 @@ use crate::report::{Comparison, Measure, Row};
 use crate::sample::{self, BATCH, Question, SMALL, batch_request};
 use crate::{floor, orgward};
 
-const CPU_A_CHECK: Measure = Measure { name: "CPU a check", unit: Micros, of: cpu_a_check };
+const CPU_A_CHECK: Measure = Measure { name: "CPU per check", unit: Micros, of: cpu_a_check };
 
 pub fn run(pace: Pace) -> anyhow::Result<Vec<Row>> {
     let orgward = orgward::start()?;
@@ -30,7 +30,8 @@ pub fn run(pace: Pace) -> anyhow::Result<Vec<Row>> {
         ours.iter().zip(&floors).map(|(ours, floors)| cpu_a_check(ours) - cpu_a_check(floors));
     Ok(vec![
         Comparison::new(&what, &ours, "Floor", &floors).row(CPU_A_CHECK),
-        Row::new(&what, "CPU a check beyond the floor", Micros, median(beyond)).target(Under(1.0)),
+        Row::new(&what, "CPU per check beyond the floor", Micros, median(beyond))
+            .target(Under(1.0)),
     ])
 }
 

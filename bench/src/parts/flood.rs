@@ -32,6 +32,6 @@ pub fn run(pace: Pace) -> anyhow::Result<Vec<Row>> {
     Ok(vec![
         comparison.row(RATE),
         comparison.row(P99),
-        Row::new(what, "the changes' rate", PerSecond, median(after_warm_up)),
+        Row::new(what, "rate of the role changes", PerSecond, median(after_warm_up)),
     ])
 }

@@ -39,7 +39,7 @@ pub fn run(pace: Pace, orgs: usize) -> anyhow::Result<Vec<Row>> {
     Ok(vec![
         comparison.row(RATE).target(AtLeast(0.8)),
         comparison.row(CPU),
-        Row::new(&what, "rate from cold", PerSecond, median(cold_rates.into_iter())),
+        Row::new(&what, "rate with a cold cache", PerSecond, median(cold_rates.into_iter())),
         Row::new(&what, "peak memory", Megabytes, peak).target(Under(400.0)),
         Row::new(&what, "start to first answer", Millis, median(ready_ms.into_iter()))
             .target(Under(1000.0)),

@@ -6,7 +6,7 @@ use crate::load::{Figures, median};
 pub const RATE: Measure =
     Measure { name: "rate", unit: Unit::PerSecond, of: |turn| turn.per_second };
 pub const CPU: Measure =
-    Measure { name: "CPU a request", unit: Unit::Micros, of: |turn| turn.cpu_micros };
+    Measure { name: "CPU per request", unit: Unit::Micros, of: |turn| turn.cpu_micros };
 pub const P99: Measure = Measure { name: "p99", unit: Unit::Millis, of: |turn| turn.p99_ms };
 /// The mean time of requests that are sent one at a time.
 pub const TIME: Measure =

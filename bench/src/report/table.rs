@@ -4,7 +4,7 @@ use super::unit::{grouped, rounded};
 use super::{Row, Target};
 
 pub fn markdown(rows: &[Row]) -> String {
-    let head = "| What | Orgward | Beside | Its figure | Ratio | Target | |\n|---|---|---|---|---|---|---|\n";
+    let head = "| Measurement | Orgward | Baseline | Baseline's result | Ratio | Target | Outcome |\n|---|---|---|---|---|---|---|\n";
     head.to_owned() + &rows.iter().map(line).collect::<String>()
 }
 
