@@ -16,7 +16,7 @@ static BLOCKS_LEFT: Semaphore = Semaphore::const_new(MAX_BYTES_OF_ALL / BLOCK_BY
 ///
 /// It is kept in blocks of one size, so that the limit counts what is really allocated. A growing
 /// vector has spare capacity, and leaves each smaller allocation behind for the allocator to keep.
-/// Together those more than double the memory of a flood of bodies.
+/// Together those nearly double the memory of a flood of bodies.
 pub struct BodyBuffer {
     /// All but the last are full.
     blocks: Vec<Vec<u8>>,
