@@ -10,8 +10,31 @@ use orgward_core::ids::SpaceId;
 use orgward_core::model::Level;
 use orgward_core::time::{Duration, Timestamp};
 
-/// The English catalogue, in the Fluent syntax.
-pub const CATALOGUE: &str = include_str!("../locales/en/errors.ftl");
+/// The English catalogue, in the [Fluent syntax](https://projectfluent.org/fluent/guide/).
+///
+/// The API and the audit log use a message's value. Pages use its `.page` attribute if it has one.
+/// A message about a field is a whole sentence. It is shown after the field's name, or beside the
+/// field.
+pub const CATALOGUE: &str = concat!(
+    include_str!("../locales/en/errors/access.ftl"),
+    include_str!("../locales/en/errors/accounts.ftl"),
+    include_str!("../locales/en/errors/apps.ftl"),
+    include_str!("../locales/en/errors/checks.ftl"),
+    include_str!("../locales/en/errors/events.ftl"),
+    include_str!("../locales/en/errors/general.ftl"),
+    include_str!("../locales/en/errors/import.ftl"),
+    include_str!("../locales/en/errors/invitations.ftl"),
+    include_str!("../locales/en/errors/keys.ftl"),
+    include_str!("../locales/en/errors/limits.ftl"),
+    include_str!("../locales/en/errors/members.ftl"),
+    include_str!("../locales/en/errors/pages.ftl"),
+    include_str!("../locales/en/errors/plans.ftl"),
+    include_str!("../locales/en/errors/policies.ftl"),
+    include_str!("../locales/en/errors/requests.ftl"),
+    include_str!("../locales/en/errors/scim.ftl"),
+    include_str!("../locales/en/errors/servers.ftl"),
+    include_str!("../locales/en/errors/sso.ftl"),
+);
 
 static ENGLISH: LazyLock<FluentBundle<FluentResource>> = LazyLock::new(|| {
     // A test checks the catalogue. Here a malformed message would only be left out.
@@ -23,7 +46,7 @@ static ENGLISH: LazyLock<FluentBundle<FluentResource>> = LazyLock::new(|| {
     bundle
 });
 
-/// Makes a [`Message`] from a key of `locales/en/errors.ftl` and its arguments.
+/// Makes a [`Message`] from a key of `locales/en/errors` and its arguments.
 ///
 /// ```
 /// use orgward_platform::message;

@@ -1,0 +1,36 @@
+## Importing a file
+
+import-not-raw-body = Send the file itself as the body, as `curl --data-binary @FILE` does.
+import-too-large = The file is larger than 20 MiB. Split it.
+import-too-many-rows = The file has more than 100,000 rows. Split it.
+import-empty = The file is empty.
+import-unknown-format = The file is neither text nor an XLSX workbook, or it is damaged. Save it as CSV or XLSX.
+import-old-excel = This is an old Excel file, or one with a password. Save it as XLSX or CSV, with no password.
+import-mixed-encodings = The file mixes encodings: line { $line } is not UTF-8. Save it as CSV UTF-8.
+import-unknown-encoding = The file's encoding can't be told for sure. Save it as CSV UTF-8.
+import-line-too-long = Line { $line } is longer than 64 KiB.
+import-open-quote = A quotation mark on line { $line } is not closed in its row. Close it or remove it.
+import-workbook-damaged = The file can't be read as an XLSX workbook ({ $cause }). Save it as XLSX or CSV.
+import-workbook-too-large = The workbook is larger than 200 MiB unpacked, or has over 50 MiB of text. Split it.
+import-too-many-sheets = The workbook has more than 30 sheets. Keep only the sheet that lists the people.
+import-several-sheets = The sheets `{ $other }` and `{ $name }` both list people. Keep one, or join them.
+import-merged-cells = A cell on line { $line } is merged with those below. Unmerge them, and fill in each.
+import-no-header = The file has no header row with a column for addresses. Put a row like `email,name,role` above the people.
+import-row-above-header = Line { $first } has an address, and stands above the header on line { $line }. Keep one header, at the top.
+import-duplicate-columns = On line { $line }, the columns `{ $other }` and `{ $title }` mean the same. Remove or rename one.
+import-no-roles = The file gives no roles. Add a column `role`, or give a default role.
+import-no-spaces = The file has no column `org` or `project`. Add one, or import the file into one space.
+import-other-spaces = The file's column `{ $column }` names other spaces than this one. Remove the column, or the rows that don't belong here.
+import-hashes-need-backend = Only the app's backend can import password hashes. Remove that column.
+import-row-too-wide = The row has more cells than the header. Put quotation marks around a cell with a comma in it.
+import-row-no-address = The row has no address.
+import-row-no-id = This is empty, though the row gives the space's name.
+import-several-addresses = The cell holds several addresses. Give each a row.
+import-cell-mangled = This was mangled by a spreadsheet or a wrong encoding. Format the column as text, and fill it in again.
+import-project-elsewhere = This project is not in that organization. No two projects can share an external id.
+import-level-missing = This names a kind of space that the model lacks.
+import-project-no-members = A project has no members of its own in this model. Give the person a role in the organization.
+import-space-no-owner = `{ $id }` doesn't exist, and creating it needs a row that gives someone the role `{ $top }` there.
+import-owner-failed = The owner on line { $line } can't be added. { $detail }
+import-external-id-differs = This differs from the external id that this address's account has.
+import-address-unverified = Someone has signed up with this address, and hasn't verified it.

@@ -1,0 +1,35 @@
+## Rate limits
+
+rate-limited = { $reason } Try again in { $wait }.
+too-many-requests = Too many requests.
+too-many-requests-by-credential = Too many requests were made with this credential.
+too-many-scim-requests = Too many requests were made with this token.
+too-many-refusals = Too many refused attempts were made.
+too-many-passwords-waiting = Too many passwords are waiting to be checked.
+too-many-failed-sign-ins = Too many failed sign-ins for this account.
+too-many-failures-by-client = Too many failed attempts from this address.
+too-many-sign-ups = Too many sign-ups from this address.
+too-many-reset-requests = Too many reset requests from this address.
+too-many-account-mails = Too many mails to this address.
+too-many-email-changes = Too many changes of address.
+too-many-totp-tries = Too many tries at a code.
+too-many-wrong-codes = Too many wrong codes today. A recovery code still works.
+too-many-refreshes = Too many refreshes of this session.
+too-many-sso-sign-ins = Too many sign-ins from this address.
+too-many-sso-failures = Too many failed sign-ins.
+too-many-confirmation-mails = Too many confirmation mails.
+too-many-confirmation-tries = Too many tries to confirm.
+too-many-dns-lookups = Too many lookups in DNS.
+too-many-sso-changes = Too many changes of provider.
+too-many-page-invitations = Too many invitations in this hour.
+too-many-invitations-by-sender = Too many invitations mailed by you.
+too-many-invitations-by-unverified = Too many invitations mailed before your own address is verified.
+too-many-invitations-to-address = Too many invitations mailed to this address.
+too-many-invitations-received = Too many invitations have been mailed to this address.
+too-many-invitations-to-tenant = Too many invitations to this team.
+too-many-imports = Too many imports.
+too-many-long-reads = Too many exports, verifications and reviews.
+too-many-approval-mails = Too many approval mails.
+too-many-disabled-mails = Too many mails about disabled webhooks and log streams.
+too-many-test-mails = Too many test messages.
+too-many-test-events = Too many test events.
