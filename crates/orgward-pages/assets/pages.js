@@ -109,7 +109,11 @@ async function copy(button) {
   setTimeout(() => (button.textContent = "Copy"), 2000);
 }
 
+let isOpening = false;
+
 document.addEventListener("click", async (event) => {
+  // The second click of a double click may land on a button that the first has brought up.
+  if (event.detail > 1 && within(event, "a, button, .menu > summary")) return event.preventDefault();
   const opener = within(event, "a[data-dialog]");
   const copier = within(event, "[data-copy]");
   closeMenus(opener ? null : within(event, ".menu"));
@@ -120,7 +124,10 @@ document.addEventListener("click", async (event) => {
     dialog.close();
   } else if (opener instanceof HTMLAnchorElement && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
     event.preventDefault();
+    if (isOpening) return;
+    isOpening = true;
     if (!(await load(opener.href))) location.assign(opener.href);
+    isOpening = false;
   }
 });
 
@@ -137,6 +144,15 @@ document.addEventListener(
   { capture: true },
 );
 
+/**
+ * Gives a form that has had its answer a new id, so that the server doesn't take its next post for a repeat.
+ * @param {HTMLFormElement} form
+ */
+function renewSubmission(form) {
+  const digits = [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0"));
+  form.querySelector("[name=submission]")?.setAttribute("value", digits.join(""));
+}
+
 document.addEventListener("submit", async (event) => {
   const form = within(event, "dialog form, form[data-dialog]");
   if (!(form instanceof HTMLFormElement)) return;
@@ -145,10 +161,20 @@ document.addEventListener("submit", async (event) => {
   form.ariaBusy = "true";
   const fields = fieldsOf(form, event.submitter);
   closeMenus();
-  if (!(await load(form.getAttribute("action") ?? "", fields))) {
+  if (await load(form.getAttribute("action") ?? "", fields)) {
+    renewSubmission(form);
+  } else {
+    // The form keeps its id, so that another try gets this one's result if it did arrive.
     alert("The server didn't answer. Check your connection, and try again.");
   }
   form.ariaBusy = null;
+});
+
+// The browser may bring a page back as it was left, in the middle of a request.
+addEventListener("pageshow", (event) => {
+  if (!event.persisted) return;
+  isOpening = false;
+  for (const form of document.forms) form.ariaBusy = null;
 });
 
 let typing = 0;

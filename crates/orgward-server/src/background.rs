@@ -14,7 +14,9 @@ use crate::access::{AnonymousContext, AuthContext, ClientInfo};
 use crate::app::App;
 use crate::features::users::links;
 use crate::features::webhooks::{self, deliveries};
-use crate::features::{approvals, invitations, log_streams, oidc, scim, sessions, sso};
+use crate::features::{
+    approvals, invitations, log_streams, oidc, scim, sessions, sso, submissions,
+};
 
 const FLUSH_EVERY: Duration = Duration::from_secs(15);
 const POLL_EVERY: Duration = Duration::from_secs(3);
@@ -83,7 +85,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     });
     tasks.spawn(async move {
         loop {
-            for rows in EXPIRING {
+            for rows in EXPIRING.into_iter().chain(submissions::EXPIRING) {
                 if let Err(error) = rows.delete(&cleaner.db, cleaner.clock.now()).await {
                     tracing::warn!(%error, table = rows.table, "can't delete what has expired");
                 }

@@ -13,12 +13,13 @@ use orgward_server::access::{AnonymousContext, AuthContext, SpaceRef};
 use orgward_server::app::App;
 use orgward_server::error::{Error, Result};
 use orgward_server::features::sso::saml;
+use orgward_server::features::submissions::Submission;
 use orgward_server::http::{anonymous_context, body};
 use orgward_server::message;
 use orgward_server::secret::random;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-use super::{Values, upload};
+use super::{Values, once, upload};
 
 const CSRF_TOKEN: HeaderName = HeaderName::from_static("x-csrf-token");
 
@@ -36,7 +37,7 @@ pub enum Cookie {
 
 impl Cookie {
     /// Under HTTPS, the `__Host-` prefix stops a sibling subdomain from setting the cookie.
-    fn name(self, app: &App) -> String {
+    pub(super) fn name(self, app: &App) -> String {
         let name = match self {
             Cookie::Session => "session",
             Cookie::Csrf => "csrf",
@@ -65,6 +66,8 @@ pub struct Browser {
     pub(super) is_post: bool,
     /// Every form sends this token back. Another site can't read it.
     pub(super) csrf_token: String,
+    /// What tells a repeated post from a new one.
+    pub(super) submission: Option<Arc<Submission>>,
     headers: HeaderMap,
 }
 
@@ -127,6 +130,7 @@ impl Browser {
             form: Values::default(),
             is_post: parts.method == Method::POST,
             csrf_token: String::new(),
+            submission: None,
             headers: parts.headers.clone(),
         }
     }
@@ -169,6 +173,7 @@ impl Browser {
                 false => body::MAX_ANONYMOUS_BYTES,
             };
             form = upload::form(&self.headers, body::read(body, most).await?).await?;
+            self.submission = once::submission_of(self, &form)?;
             self.check_origin(&form)?;
         }
         (self.user_auth, self.form) = (self.signed_in().await?, form);

@@ -2,9 +2,10 @@
 
 use maud::{Markup, html};
 use orgward_core::model::Role;
+use orgward_server::secret::random;
 
 use super::format::humanize;
-use super::{Browser, FormError, Values};
+use super::{Browser, FormError, Values, once};
 
 #[derive(Default)]
 pub struct Form {
@@ -131,7 +132,8 @@ impl Form {
         let mut folded = self.fields.iter().filter(|field| field.is_folded).peekable();
         html! {
             form.stack method="post" enctype=[has_file.then_some("multipart/form-data")] action=(self.action.clone().unwrap_or_else(|| browser.address())) {
-                (browser.csrf_field())
+                // A file is only ever uploaded for a preview, which is safe to repeat and may be large.
+                @if has_file { (browser.csrf_token_field()) } @else { (browser.csrf_field()) }
                 @for (name, value) in &self.hidden { input type="hidden" name=(name) value=(value); }
                 (fields(false))
                 @if folded.peek().is_some() {
@@ -150,7 +152,13 @@ impl Form {
 }
 
 impl Browser {
+    /// The hidden fields that every form needs: the CSRF token, and the id that lets it act once.
     pub fn csrf_field(&self) -> Markup {
+        let id = random::<16>().map(hex::encode).unwrap_or_default();
+        html! { (self.csrf_token_field()) input type="hidden" name=(once::FIELD) value=(id); }
+    }
+
+    fn csrf_token_field(&self) -> Markup {
         html! { input type="hidden" name="csrf_token" value=(self.csrf_token); }
     }
 }

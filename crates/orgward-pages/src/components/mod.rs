@@ -8,6 +8,7 @@ pub mod format;
 mod icons;
 mod layout;
 mod names;
+mod once;
 mod serve;
 mod signed_in;
 pub mod upload;

@@ -14,6 +14,7 @@ use orgward_server::features::sso::flow::TIMEOUT;
 use orgward_server::http::{Routes, no_route};
 
 use super::layout::{bare, in_layout};
+use super::once::once;
 use super::{Browser, Cookie, Layout, Panel, Redirect, View, local_path, with_next};
 
 /// The content security policy: nothing inline, and nothing from other origins.
@@ -142,6 +143,10 @@ fn mount<A: Area>(routes: Routes, path: &str, route: Route<A>) -> Routes {
 
 async fn serve<A: Area>(route: Route<A>, app: Arc<App>, request: Request) -> Response {
     let (browser, admitted) = Browser::read(&app, request).await;
+    once(browser.clone(), admitted.is_ok(), Box::pin(respond(route, browser, admitted))).await
+}
+
+async fn respond<A: Area>(route: Route<A>, browser: Browser, admitted: Result<()>) -> Response {
     let shown = async {
         admitted?;
         let area = A::enter(browser.clone()).await?;
@@ -199,7 +204,7 @@ pub async fn not_found(State(app): State<Arc<App>>, request: Request) -> Respons
     answer(&browser, Panel::dead_end(Error::not_found("page")).into(), None)
 }
 
-fn answer(browser: &Browser, mut view: View, layout: Option<Layout>) -> Response {
+pub(super) fn answer(browser: &Browser, mut view: View, layout: Option<Layout>) -> Response {
     let failure = view.take_failure();
     let last_space = layout.as_ref().and_then(|layout| layout.space.clone());
     let notice = browser.cookie(Cookie::Flash).filter(|_| layout.is_some());

@@ -8,6 +8,7 @@ use orgward_server::message;
 use orgward_server::message::Message;
 use orgward_server::paging::Paging;
 use orgward_server::secret::Secret;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
@@ -16,7 +17,7 @@ use serde_json::Value;
 const MAX_FIELDS: usize = 10_000;
 const PAGE_SIZE: u16 = 25;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize)]
 pub struct Values(Vec<(String, String)>);
 
 /// Deserializes an operation's input, with the same validation as the API.

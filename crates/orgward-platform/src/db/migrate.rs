@@ -38,6 +38,7 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0001_schema", with_engine_files),
     migration!("0002_fence"),
     migration!("0003_plan_requests"),
+    migration!("0004_form_submissions"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

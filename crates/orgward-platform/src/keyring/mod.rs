@@ -53,6 +53,30 @@ impl Cipher {
     }
 }
 
+/// A key that is derived from a secret that a client holds. The server keeps neither, so not even
+/// the master key opens what it has sealed.
+pub struct DerivedKey(Cipher);
+
+impl DerivedKey {
+    /// `secret` must contain at least 128 random bits.
+    pub fn new(secret: &[u8]) -> Result<DerivedKey> {
+        use aws_lc_rs::hkdf::{HKDF_SHA256, Salt};
+        let mut key = [0; 32];
+        let extracted = Salt::new(HKDF_SHA256, b"orgward/derived").extract(secret);
+        let expanded = extracted.expand(&[], HKDF_SHA256).map_err(Error::internal)?;
+        expanded.fill(&mut key).map_err(Error::internal)?;
+        Cipher::new(&key).map(DerivedKey)
+    }
+
+    pub fn seal(&self, value: Vec<u8>) -> Result<Vec<u8>> {
+        self.0.seal("", value)
+    }
+
+    pub fn open(&self, sealed: &[u8]) -> Option<Vec<u8>> {
+        self.0.open("", sealed)
+    }
+}
+
 /// The key that encrypts the keyring. It is never stored in the database.
 #[derive(Clone)]
 pub struct MasterKey(Arc<Cipher>);

@@ -34,6 +34,7 @@ pub mod secrets;
 pub mod sessions;
 pub mod spaces;
 pub mod sso;
+pub mod submissions;
 pub mod system_keys;
 pub mod users;
 pub mod webhooks;

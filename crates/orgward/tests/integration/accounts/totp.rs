@@ -36,6 +36,11 @@ impl Device {
     }
 }
 
+/// Turns TOTP on for a user, and returns their recovery codes.
+pub fn recovery_codes(app: &TestApp, user: &Client) -> Vec<String> {
+    Device::enrol(app, user).recovery_codes
+}
+
 fn login(app: &TestApp, name: &str, code: &str) -> Answer {
     app.auth("login", json!({"email": email(name), "password": PASSWORD, "totp": code}))
 }

@@ -1,5 +1,8 @@
 //! Rules that hold for all the pages. `tests/browser` has the user journeys.
 
+mod double_submit;
+mod form;
+
 use std::io::Write;
 use std::net::TcpStream;
 
