@@ -175,7 +175,9 @@ impl From<rusqlite::Error> for Error {
         use ErrorCode::{CannotOpen, DatabaseBusy, DiskFull, ReadOnly, SystemIoFailure};
         let cause = format!("SQLite: {error}");
         match error.sqlite_error().map(|error| (error.code, error.extended_code)) {
-            Some((_, ffi::SQLITE_CONSTRAINT_UNIQUE)) => duplicate(),
+            Some((_, ffi::SQLITE_CONSTRAINT_UNIQUE | ffi::SQLITE_CONSTRAINT_PRIMARYKEY)) => {
+                duplicate()
+            }
             Some((CannotOpen | DatabaseBusy | DiskFull | ReadOnly | SystemIoFailure, _)) => {
                 Error::unavailable(cause)
             }

@@ -165,3 +165,12 @@ fn statements() -> Vec<(PathBuf, String)> {
     }
     found
 }
+
+#[test]
+fn a_clash_of_primary_keys_is_a_conflict() {
+    with_database(async |db| {
+        let insert = "INSERT INTO settings (name, value) VALUES ('a', 'b'), ('a', 'c')";
+        let clash = db.transact(async move |conn| conn.execute(insert, Vec::new()).await).await;
+        assert_eq!(clash.unwrap_err().code, orgward_platform::error::Code::AlreadyExists);
+    });
+}
