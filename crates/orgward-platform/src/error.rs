@@ -175,6 +175,10 @@ impl Error {
         Error { cause: Some(cause.to_string().into()), ..error }
     }
 
+    pub fn out_of_connections(cause: impl fmt::Display) -> Error {
+        Error { message: message!("database-out-of-connections"), ..Error::unavailable(cause) }
+    }
+
     /// The message, preceded by the field. Its English text is the `detail` of the API's problem
     /// document.
     pub fn detail(&self) -> Message {

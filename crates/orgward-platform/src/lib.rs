@@ -21,4 +21,5 @@ pub mod paging;
 pub mod passwords;
 pub mod problem;
 pub mod secret;
+pub mod tls;
 pub mod tokens;

@@ -1,6 +1,7 @@
 //! One process's view of an installation: its model, database, keys and authorization cache.
 
 use std::net::SocketAddr;
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, bail};
@@ -31,11 +32,23 @@ pub struct Storage {
     pub data_dir: DataDir,
     /// The URL of PostgreSQL. If `None`, SQLite is used, in the data folder.
     pub database_url: Option<Secret>,
+    /// The most connections that are opened to PostgreSQL.
+    pub database_connections: u32,
     /// If `None`, the key is read from `master.key` in the data folder.
     pub master_key: Option<Secret>,
 }
 
 impl Storage {
+    /// SQLite and the master key, both in this folder.
+    pub fn in_folder(folder: &Path) -> Storage {
+        Storage {
+            data_dir: DataDir(folder.to_owned()),
+            database_url: None,
+            database_connections: orgward_platform::db::DEFAULT_CONNECTIONS,
+            master_key: None,
+        }
+    }
+
     pub fn given_key(&self) -> anyhow::Result<Option<MasterKey>> {
         let given = self.master_key.as_ref().map(|key| MasterKey::parse(key.expose()));
         given.transpose().context("can't read ORGWARD_MASTER_KEY")
@@ -160,7 +173,8 @@ impl Store {
         let folder = &storage.data_dir;
         let (db, writers, lock) = match &storage.database_url {
             Some(url) => {
-                (Database::unmigrated_postgres(url.expose()).await?, OtherWriters::Anyone, None)
+                let db = Database::unmigrated_postgres(url.expose(), storage.database_connections);
+                (db.await?, OtherWriters::Anyone, None)
             }
             None => open_sqlite(folder, sharing).await?,
         };

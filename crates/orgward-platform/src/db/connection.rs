@@ -45,7 +45,7 @@ pub struct Reader(pub(super) Backend);
 pub(super) enum Backend {
     SqliteReaders(Arc<sqlite::Readers>),
     SqliteWriter(Arc<sqlite::WriterConn>),
-    PostgresPool(sqlx::PgPool),
+    PostgresPool(Arc<postgres::Pool>),
     PostgresSession(Arc<Session>),
 }
 

@@ -21,6 +21,7 @@ mod write_queue;
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use uuid::Uuid;
 
@@ -28,13 +29,17 @@ use self::connection::{Backend, Outcome};
 pub use self::connection::{Reader, Writer};
 pub use self::invalidation::{CACHED_TABLES, Invalidation};
 use self::keyed_mutex::{KeyGuard, KeyedMutex};
-use self::postgres::Session;
+use self::postgres::{Pool, Purpose, Server, Session};
 pub use self::row::{FromRow, Row, from_row};
 pub use self::select::Select;
 pub use self::value::{Cell, FromSql, Json, ToSql, Value, params, stored_by_name};
 use self::write_queue::WriteQueue;
 use super::error::{Code, Error, Result};
 use crate::message;
+
+/// How many connections a process opens to PostgreSQL at most. One node and one command together fit
+/// PgBouncer's default pool of 20.
+pub const DEFAULT_CONNECTIONS: u32 = 18;
 
 /// An open database.
 pub struct Database {
@@ -54,29 +59,26 @@ impl Database {
 
     /// Opens and migrates a database, unless that would stop running nodes from answering.
     pub async fn postgres(url: &str) -> anyhow::Result<Database> {
-        let db = Database::unmigrated_postgres(url).await?;
+        let db = Database::unmigrated_postgres(url, DEFAULT_CONNECTIONS).await?;
         db.migrate_unless_served().await.map(|()| db)
     }
 
     pub fn unmigrated_sqlite(path: &Path) -> anyhow::Result<Database> {
         let writer = WriteQueue::sqlite(sqlite::WriterConn::open(path)?)?;
         let readers = || Reader(Backend::SqliteReaders(Arc::new(sqlite::Readers::new(path))));
-        Ok(Database::new(readers, writer))
+        Ok(Database::new(readers(), readers(), writer))
     }
 
-    pub async fn unmigrated_postgres(url: &str) -> anyhow::Result<Database> {
-        let options = postgres::options(url).await?;
-        let readers = || Reader(Backend::PostgresPool(postgres::read_only_pool(options.clone())));
-        Ok(Database::new(readers, WriteQueue::postgres(options.clone())?))
+    pub async fn unmigrated_postgres(url: &str, connections: u32) -> anyhow::Result<Database> {
+        let server = Server::reach(url).await?;
+        let [readers, cache_readers] = [Purpose::Reads, Purpose::Cache].map(|purpose| {
+            Reader(Backend::PostgresPool(Pool::new(server.clone(), purpose, connections)))
+        });
+        Ok(Database::new(readers, cache_readers, WriteQueue::postgres(server, connections)?))
     }
 
-    fn new(readers: impl Fn() -> Reader, writer: WriteQueue) -> Database {
-        Database {
-            readers: readers(),
-            cache_readers: readers(),
-            writer,
-            chain_locks: KeyedMutex::default(),
-        }
+    fn new(readers: Reader, cache_readers: Reader, writer: WriteQueue) -> Database {
+        Database { readers, cache_readers, writer, chain_locks: KeyedMutex::default() }
     }
 
     /// Applies the missing migrations. Nodes of an older release answer 503 afterwards.
@@ -120,8 +122,8 @@ impl Database {
         if self.readers.is_postgres() { Some(self.chain_locks.wait(lock).await) } else { None }
     }
 
-    /// A PostgreSQL connection that the caller keeps, which saves the pool's round trips on each
-    /// query. `settings` holds `SET` statements for it. On SQLite, returns the ordinary readers.
+    /// A PostgreSQL connection that the caller keeps, with its own locks and
+    /// the `SET` statements in `settings`. On SQLite, returns the ordinary readers.
     pub async fn dedicated_reader(&self, settings: &'static str) -> Result<Reader> {
         let Backend::PostgresPool(pool) = &self.cache_readers.0 else {
             return Ok(self.readers.clone());
@@ -129,6 +131,16 @@ impl Database {
         let session = Session::dedicated(pool).await?;
         session.script(settings).await?;
         Ok(Reader(Backend::PostgresSession(Arc::new(session))))
+    }
+
+    /// Reports that PostgreSQL could not be reached. If it took long to find that out, others fail
+    /// at once from now on, until it answers again.
+    pub fn report_unreachable(&self, after: Duration) {
+        if let Backend::PostgresPool(pool) = &self.cache_readers.0
+            && after > postgres::SLOW_FAILURE
+        {
+            pool.server.report_silence();
+        }
     }
 
     /// Runs `work` in a transaction, and commits durably if it succeeds.
@@ -190,7 +202,7 @@ impl Database {
         for readers in [&self.readers, &self.cache_readers] {
             match &readers.0 {
                 Backend::SqliteReaders(readers) => readers.close(),
-                Backend::PostgresPool(pool) => postgres::close(pool).await,
+                Backend::PostgresPool(pool) => pool.close().await,
                 _ => {}
             }
         }

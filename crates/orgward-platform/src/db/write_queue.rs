@@ -9,12 +9,10 @@ use std::sync::Arc;
 use futures_util::FutureExt;
 use futures_util::future::LocalBoxFuture;
 use parking_lot::Mutex;
-use sqlx::PgPool;
-use sqlx::postgres::PgConnectOptions;
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::{JoinSet, LocalSet};
 
-use super::postgres::{self, Session};
+use super::postgres::{Pool, Purpose, Server, Session};
 use super::sqlite::WriterConn;
 use super::{Backend, Writer};
 use crate::error::{Error, Result};
@@ -50,9 +48,10 @@ impl WriteQueue {
         })
     }
 
-    pub fn postgres(options: PgConnectOptions) -> std::io::Result<WriteQueue> {
+    pub fn postgres(server: Arc<Server>, connections: u32) -> std::io::Result<WriteQueue> {
         WriteQueue::spawn(async move |mut jobs| {
-            let (pool, mut running) = (postgres::pool(options), JoinSet::new());
+            let (pool, mut running) =
+                (Pool::new(server, Purpose::Writes, connections), JoinSet::new());
             while let Some(job) = jobs.recv().await {
                 while running.try_join_next().is_some() {}
                 if running.len() >= MAX_WAITING {
@@ -61,7 +60,7 @@ impl WriteQueue {
                 running.spawn_local(commit_alone(pool.clone(), job));
             }
             while running.join_next().await.is_some() {}
-            postgres::close(&pool).await;
+            pool.close().await;
         })
     }
 
@@ -151,7 +150,7 @@ async fn commit_together(writer: &Arc<WriterConn>, jobs: Vec<Job>) {
     }
 }
 
-async fn commit_alone(pool: PgPool, job: Job) {
+async fn commit_alone(pool: Arc<Pool>, job: Job) {
     let begin = async {
         let session = Session::acquire(&pool).await?;
         // Each statement must see what was committed before the tenant's lock was granted.

@@ -116,8 +116,7 @@ pub async fn restore(Args { file, force, storage }: Args) -> anyhow::Result<()> 
 /// necessary.
 async fn rekey(folder: &Path, key: Secret, retired: Vec<MasterKey>) -> anyhow::Result<()> {
     let master = MasterKey::parse(key.expose())?;
-    let storage =
-        Storage { data_dir: DataDir(folder.to_owned()), database_url: None, master_key: Some(key) };
+    let storage = Storage { master_key: Some(key), ..Storage::in_folder(folder) };
     let store =
         match Store::open_or_try(&storage, Sharing::Exclusive, Clock::system(), retired).await {
             Err(error) if error.is::<WrongMasterKey>() => {

@@ -8,6 +8,7 @@ use axum::http::Uri;
 use orgward_core::model::{Model, nearest, presets};
 use orgward_platform::clock::Clock;
 use orgward_platform::data_dir::DataDir;
+use orgward_platform::db::DEFAULT_CONNECTIONS;
 use orgward_platform::secret::Secret;
 use orgward_server::app::{Settings, Sharing, Storage, Store};
 use orgward_server::operator::Operator;
@@ -25,6 +26,10 @@ pub struct StorageArgs {
     /// Use PostgreSQL instead of SQLite: postgres://user:password@host/database
     #[arg(long, env = "ORGWARD_DATABASE_URL", value_name = "URL", hide_env_values = true)]
     database_url: Option<String>,
+    /// The most connections that this process opens to PostgreSQL
+    #[arg(long, env = "ORGWARD_DATABASE_CONNECTIONS", value_name = "N")]
+    #[arg(default_value_t = DEFAULT_CONNECTIONS, value_parser = clap::value_parser!(u32).range(4..=1000))]
+    database_connections: u32,
 }
 
 impl StorageArgs {
@@ -34,6 +39,7 @@ impl StorageArgs {
         Storage {
             data_dir: DataDir(self.data),
             database_url: self.database_url.map(Secret::from),
+            database_connections: self.database_connections,
             master_key: master_key.map(|key| key.to_string_lossy().into_owned().into()),
         }
     }

@@ -24,6 +24,7 @@ not-found = No such { $kind }. Check the id, and that the caller has access to i
     .page = It doesn't exist, or you have no access to it.
 internal = Something went wrong on the server. Its log has the details under this request's id.
 database-unavailable = The database can't be reached or is too busy. Try again shortly.
+database-out-of-connections = No connection to the database came free in time. Try again shortly.
 text-has-nul = Text can't hold the character U+0000.
 value-just-taken = Another request has just taken this id or value. Use a different one.
 change-not-applied = The change is stored, but the running server has not applied it. Restart the server.

@@ -11,7 +11,7 @@ use orgward_platform::db::{Database, Reader, from_row, nodes, params};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::metrics::METRICS;
 use tokio::sync::mpsc::UnboundedReceiver;
-use tokio::time::{sleep, timeout};
+use tokio::time::{Instant, sleep, timeout};
 
 use super::AuthzCache;
 use super::sync::Waiter;
@@ -104,8 +104,11 @@ impl CatchUp<'_> {
             }
             self.query().await
         };
+        let began = Instant::now();
         let outcome = timeout(QUERY_TIMEOUT, attempts).await;
-        outcome.unwrap_or_else(|_| Err(Error::unavailable("PostgreSQL doesn't answer")))
+        outcome
+            .unwrap_or_else(|_| Err(Error::unavailable("PostgreSQL doesn't answer")))
+            .inspect_err(|_| self.db.report_unreachable(began.elapsed()))
     }
 
     async fn query(&mut self) -> Result<()> {

@@ -12,7 +12,6 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use orgward_core::model::presets;
-use orgward_platform::data_dir::DataDir;
 use orgward_platform::secret::random;
 use orgward_server::app::{Settings, Storage};
 use orgward_server::server::Config;
@@ -45,11 +44,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
     let folder = folder.context("can't create a temporary folder")?;
     let clock_offset = ClockOffset::starting(company::AGE_IN_DAYS);
     let config = Config {
-        storage: Storage {
-            data_dir: DataDir(folder.path().into()),
-            database_url: None,
-            master_key: None,
-        },
+        storage: Storage::in_folder(folder.path()),
         model: if is_standard { company::model()? } else { model },
         clock: clock_offset.clock(),
         listen: args.listen.listen,

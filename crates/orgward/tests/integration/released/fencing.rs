@@ -32,7 +32,7 @@ impl OlderNode {
         let database = Postgres::from_dump(&first_release().join("postgres.sql"));
         let runtime = Runtime::new().unwrap();
         let conn = runtime.block_on(async {
-            let db = Database::unmigrated_postgres(&database.url).await.unwrap();
+            let db = Database::unmigrated_postgres(&database.url, 4).await.unwrap();
             let conn = db.dedicated_reader("").await.unwrap();
             nodes::show_presence(&conn).await.map(|()| conn).unwrap()
         });

@@ -56,7 +56,7 @@ fn every_table_of_every_release_keeps_its_rows_on_postgres() {
     let runtime = Runtime::new().unwrap();
     for release in releases() {
         let database = Postgres::from_dump(&release.join("postgres.sql"));
-        let db = runtime.block_on(Database::unmigrated_postgres(&database.url)).unwrap();
+        let db = runtime.block_on(Database::unmigrated_postgres(&database.url, 4)).unwrap();
         runtime.block_on(assert_keeps_every_row(db));
     }
 }

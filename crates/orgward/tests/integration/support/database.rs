@@ -6,7 +6,7 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::Mutex;
 
 use orgward_platform::db::{Database, migrate};
-use sqlx::{AssertSqlSafe, Connection, Executor, PgConnection};
+use tokio_postgres::{Client, NoTls};
 
 use super::{required, succeeds};
 
@@ -55,7 +55,7 @@ impl Postgres {
         database
     }
 
-    async fn copy_of(conn: &mut PgConnection, template: &str) -> Postgres {
+    async fn copy_of(conn: &Client, template: &str) -> Postgres {
         let name = format!("test_{:016x}", fastrand::u64(..));
         run(conn, format!("CREATE DATABASE {name} TEMPLATE {template}")).await;
         Postgres { url: url_of(&name), name }
@@ -85,7 +85,7 @@ pub fn dump(url: &str, to: &Path) {
 
 /// Returns the name of the template database for this build's migrations. The first test that needs
 /// the template creates it.
-async fn template(conn: &mut PgConnection) -> String {
+async fn template(conn: &Client) -> String {
     let name = format!("template_{}", hex::encode(&migrate::fingerprint().0[..16]));
     // Each test is a separate process, so the lock is held in PostgreSQL.
     run(conn, format!("SELECT pg_advisory_lock(hashtext('{name}'))")).await;
@@ -108,21 +108,19 @@ fn url_of(database: &str) -> String {
 }
 
 /// Returns how many rows the statement returned or changed.
-async fn run(conn: &mut PgConnection, sql: String) -> u64 {
-    conn.execute(AssertSqlSafe(sql)).await.unwrap().rows_affected()
+async fn run(conn: &Client, sql: String) -> u64 {
+    conn.execute(&sql, &[]).await.unwrap()
 }
 
 fn administer(sql: String) {
     as_administrator(async |conn| run(conn, sql).await);
 }
 
-fn as_administrator<T>(work: impl AsyncFnOnce(&mut PgConnection) -> T) -> T {
+fn as_administrator<T>(work: impl AsyncFnOnce(&Client) -> T) -> T {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
     runtime.block_on(async {
-        let mut conn = PgConnection::connect(&required(SERVER)).await.unwrap();
-        let outcome = work(&mut conn).await;
-        conn.close().await.unwrap();
-        outcome
+        let (conn, socket) = tokio_postgres::connect(&required(SERVER), NoTls).await.unwrap();
+        tokio::join!(async move { work(&conn).await }, socket).0
     })
 }
 
@@ -157,6 +155,12 @@ impl PostgresServer {
         let mut printed = BufReader::new(script.stdout.take().unwrap()).lines();
         let url = printed.find_map(|line| line.ok().filter(|line| line.starts_with("postgres://")));
         PostgresServer { url: url.unwrap(), script, printed: Mutex::new(printed) }
+    }
+
+    /// Runs a statement with `psql`, and returns what it prints.
+    pub fn sql(&self, sql: &str) -> String {
+        let mut psql = Command::new("psql");
+        succeeds(psql.args(["--no-psqlrc", "-At", "-c", sql, &self.url])).trim().to_owned()
     }
 
     /// Runs `pg_ctl` with these arguments.

@@ -18,7 +18,6 @@ use std::sync::atomic::{AtomicI64, Ordering};
 use orgward_core::model::{Model, presets};
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::clock::Clock;
-use orgward_platform::data_dir::DataDir;
 use orgward_platform::db::Database;
 use orgward_server::app::{Settings, Storage};
 use orgward_server::server::{Config, Server};
@@ -90,9 +89,8 @@ impl TestApp {
     pub fn start(model: &str, settings: Settings, postgres: Option<Postgres>) -> TestApp {
         let folder = TempDir::new().unwrap();
         let storage = Storage {
-            data_dir: DataDir(folder.path().into()),
             database_url: postgres.as_ref().map(|database| database.url.clone().into()),
-            master_key: None,
+            ..Storage::in_folder(folder.path())
         };
         let micros = Arc::new(AtomicI64::new(START.parse::<Timestamp>().unwrap().micros()));
         let runtime = Runtime::new().unwrap();
