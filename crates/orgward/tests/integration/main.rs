@@ -31,6 +31,7 @@ mod oidc;
 mod pages;
 mod plans;
 mod policies_and_secrets;
+mod postgres;
 mod presets;
 mod reference;
 mod released;

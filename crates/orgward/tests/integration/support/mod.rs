@@ -1,6 +1,7 @@
 //! A separate server for each test, and helpers that fill it with data and call it.
 
 mod browser;
+mod certificates;
 mod client;
 mod database;
 mod mailbox;
@@ -26,6 +27,7 @@ use tempfile::TempDir;
 use tokio::runtime::Runtime;
 
 pub use self::browser::Visitor;
+pub use self::certificates::{Authority, Identity};
 pub use self::client::{Answer, Client, column, text};
 pub use self::database::{Postgres, PostgresServer, dump, is_on_postgres, postgres_if_chosen};
 pub use self::mailbox::Mailbox;
