@@ -3,6 +3,7 @@
 use orgward_server::access::requirement::CanView;
 use orgward_server::features::accounts::joining;
 use orgward_server::features::spaces;
+use orgward_server::fields::Status;
 
 use super::TEAMS;
 use crate::auth::{invitation_advice, with_acceptance};
@@ -35,7 +36,10 @@ pub async fn show(me: SignedIn) -> Result<Page> {
         let home = home_of(tenant.level, tenant.id);
         let may_leave = model.level(tenant.level).is_some_and(|rules| rules.self_remove);
         [
-            identity(&tenant.name, format::capital(&format::noun(model, tenant.level)), Some(home.clone())),
+            identity(&tenant.name, html! {
+                (format::capital(&format::noun(model, tenant.level)))
+                @if tenant.status == Status::Suspended { " " (badge(Tone::Warning, "Suspended")) }
+            }, Some(home.clone())),
             html! { @if let Some(role) = self_access.role_in(tenant.id) { (format::humanize(&role.name)) } },
             html! { @if may_leave { (dialog_button("button small", format!("{home}/settings/leave"), "Leave")) } },
         ]

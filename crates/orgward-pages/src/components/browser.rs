@@ -10,7 +10,7 @@ use axum::response::Response;
 use orgward_core::model::Model;
 use orgward_core::time::{Duration, Timestamp};
 use orgward_server::access::{AnonymousContext, AuthContext, SpaceRef};
-use orgward_server::app::App;
+use orgward_server::app::{App, Settings};
 use orgward_server::error::{Error, Result};
 use orgward_server::features::sso::saml;
 use orgward_server::features::submissions::Submission;
@@ -211,6 +211,13 @@ impl Browser {
 
     pub fn model(&self) -> &Model {
         &self.app().model
+    }
+
+    /// What a sentence calls the product that Orgward serves. Without `--app-name`, its name is
+    /// unknown.
+    pub fn product(&self) -> &str {
+        let name = &self.app().settings.app_name;
+        if *name == Settings::default().app_name { "the app" } else { name }
     }
 
     pub fn now(&self) -> Timestamp {

@@ -1,11 +1,15 @@
 //! The names of the users in a list, read in one query.
 
+use maud::{Markup, html};
 use orgward_core::ids::UserId;
 use orgward_server::access::requirement::{AuditRead, CanView};
 use orgward_server::access::{AuthContext, Granted};
 use orgward_server::error::Result;
 use orgward_server::features::audit::{AuditEntry, LogAccess, mentions};
 use orgward_server::features::users::{self, User};
+use orgward_server::fields::Status;
+
+use super::{Tone, badge};
 
 pub struct Names {
     users: Vec<User>,
@@ -42,6 +46,11 @@ impl Names {
 
     pub fn user(&self, id: UserId) -> Option<&User> {
         self.users.iter().find(|user| user.id == id)
+    }
+
+    pub fn mark_if_suspended(&self, id: UserId) -> Markup {
+        let is_suspended = self.user(id).is_some_and(|user| user.status == Status::Suspended);
+        html! { @if is_suspended { " " (badge(Tone::Warning, "Suspended")) } }
     }
 
     /// The name to show for a user. `None` means that the app's backend acted.

@@ -11,6 +11,7 @@ use orgward_server::access::{Granted, Roles, SpaceRef};
 use orgward_server::features::members::{self, AllowedChanges, Member, MemberFilter};
 use orgward_server::features::spaces::{self, Space};
 use orgward_server::features::{approvals, roles};
+use orgward_server::fields::Status;
 use orgward_server::message;
 
 use crate::components::prelude::*;
@@ -244,7 +245,10 @@ impl InSpace {
     }
 
     fn banners(&self) -> Result<Markup> {
-        let (space, noun) = (self.by.space(), self.noun());
+        let (space, noun, tenant) = (self.by.space(), self.noun(), self.by.space().tenant_facts());
+        let is_tenants = tenant.status == Status::Suspended;
+        let suspended =
+            if is_tenants { format::noun(self.model(), tenant.level) } else { self.noun() };
         Ok(html! {
             @if self.own_role()?.is_none() {
                 (banner(Tone::Plain, html! {
@@ -259,8 +263,15 @@ impl InSpace {
             }
             @if space.is_suspended() {
                 (banner(Tone::Warning, html! {
-                    "This " (noun) " is suspended: its API keys don't work, and neither does " (self.app().settings.app_name) " in it. "
-                    @if self.holds(Builtin::BillingRead) { a href=(self.href("plan")) { "See billing" } ", or contact support." } @else { "Ask an owner." }
+                    "This " (suspended) " is suspended: its API keys don't work, and its members can do nothing in " (self.product()) ". "
+                    "No member can lift that. Contact " (self.product()) "'s support"
+                    @if self.holds(Builtin::BillingRead) { ", or " a href=(self.href("plan")) { "see billing" } } "."
+                }))
+            } @else if let Some(budget) = space.budget(self.now()).filter(|budget| budget.remaining == 0) {
+                (banner(Tone::Warning, html! {
+                    "This month's budget is spent, so requests with API keys here are refused until " (format::moment(budget.resets_at)) ". "
+                    @if self.holds(Builtin::BillingRead) || self.holds(Builtin::BillingManage) { a href=(self.href("plan")) { "See the budget" } }
+                    @else { "Whoever manages billing can raise it." }
                 }))
             }
         })

@@ -58,8 +58,10 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
         here.href(format_args!("groups/{}/{page}", group.id))
     });
     let edits = manages && group.source == GroupSource::Manual;
+    let accounts =
+        here.names(members.data.iter().map(|member| Some(member.user_id)).collect()).await?;
     let rows = members.data.iter().map(|member| [
-        identity(member.name(), html! { @if member.display_name.is_some() { (&*member.email) } }, None),
+        identity(member.name(), html! { @if member.display_name.is_some() { (&*member.email) } (accounts.mark_if_suspended(member.user_id)) }, None),
         html! { @if edits { (dialog_button("button small", href(&format!("members/{}/remove", member.user_id)), "Remove")) } },
     ]);
     let none = empty(

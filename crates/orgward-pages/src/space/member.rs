@@ -4,6 +4,7 @@ use orgward_core::decide::Via;
 use orgward_core::model::{Builtin, Level, PermissionId};
 use orgward_server::features::checks::{self, MemberPermissions};
 use orgward_server::features::{delegations, members as membership, users};
+use orgward_server::fields::Status;
 
 use super::{InSpace, members, roles};
 use crate::components::prelude::*;
@@ -43,6 +44,11 @@ pub async fn show(here: InSpace) -> Result<Page> {
     };
     let page = page.actions(html! { @if let Some(member) = &direct { (members::actions(&here, &allowed, member, "button")) } });
     Ok(page.body(html! {
+        @if user.status == Status::Suspended {
+            (banner(Tone::Warning, html! {
+                "Suspended: this account can't sign in or do anything. No member can lift that. Contact " (here.product()) "'s support."
+            }))
+        }
         (rows(html! {
             @for source in &held.sources {
                 @match (source.via, &direct) {

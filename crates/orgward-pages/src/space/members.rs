@@ -8,6 +8,7 @@ use orgward_server::access::requirement::{KeysRead, MembersRemove, MembersUpdate
 use orgward_server::features::keys;
 use orgward_server::features::keys::ApiKey;
 use orgward_server::features::members::{self, AllowedChanges, Member, MemberFilter};
+use orgward_server::features::plans::offers;
 use orgward_server::message;
 
 use super::InSpace;
@@ -22,8 +23,10 @@ pub async fn show(here: InSpace) -> Result<Page> {
         members::list(&here.auth, here.may()?, MemberFilter { q, role }, &here.query.paging())
             .await?;
     let allowed = here.allowed_changes().await?;
+    let accounts =
+        here.names(list.data.iter().map(|member| Some(member.user_id)).collect()).await?;
     let rows = list.data.iter().map(|member| {
-        let detail = html! { @if member.display_name.is_some() { (&*member.email) } @if member.user_id == here.user.id { " " (badge(Tone::Plain, "You")) } };
+        let detail = html! { @if member.display_name.is_some() { (&*member.email) } (accounts.mark_if_suspended(member.user_id)) @if member.user_id == here.user.id { " " (badge(Tone::Plain, "You")) } };
         let href = here.href(format_args!("members/{}", member.user_id));
         let items = html! { a href=(href) { "See their access" } (actions(&here, &allowed, member, "")) };
         [identity(member.name(), detail, Some(href)), role_menu(&here, &allowed, member), muted(format::date(member.joined_at)), menu(member.name(), items)]
@@ -70,7 +73,9 @@ pub async fn seats(here: &InSpace) -> Result<Option<Markup>> {
         return Ok(None);
     };
     let used = members::count_seats(&here.auth, &here.by).await?;
-    let has_choice = here.holds(Builtin::BillingManage) && here.model().plans.len() > 1;
+    let offers = offers::list(here.model(), here.by.space());
+    let has_choice = here.holds(Builtin::BillingManage)
+        && offers.iter().any(|offer| offer.seats.is_none_or(|more| more > seats));
     let upgrade = plan.checkout_url.clone().or(has_choice.then(|| here.href("plan")));
     Ok(Some(html! {
         (format::number(used)) " of " (format::count(seats.into(), "seat")) " used, counting invitations."

@@ -31,14 +31,19 @@ pub async fn show(here: InSpace) -> Result<Page> {
     let quotas = quotas::get(here.app(), here.may()?).await?;
     let billing =
         if let Ok(by) = here.may() { Some(billing::get(&here.auth, by).await?) } else { None };
-    let limits = QUOTA_LABELS.iter().zip(quotas.limits.values()).zip(quotas.overrides.values());
+    // A rate that names no burst has none.
+    let burst = quotas.limits.burst.or(quotas.limits.requests_per_minute.and(Some(0)));
+    let limits = QUOTA_LABELS
+        .iter()
+        .zip(Quotas { burst, ..quotas.limits }.values())
+        .zip(quotas.overrides.values());
     let upgrade = billing.as_ref().and_then(|billing| billing.checkout_url.as_ref());
     let page = Page::new(title(&here), html! { "What " (here.name()) " may use, and has used." });
     Ok(page.actions(html! { @if let Some(url) = upgrade { a.button.primary href=(url) { "Change plan" } } }).body(html! {
         @if quotas.is_rate_limited { (banner(Tone::Warning, "Requests are coming faster than the quota allows, and some are being refused.")) }
         @if let Some(billing) = &billing {
             @if billing.is_delinquent == Some(true) { (banner(Tone::Warning, "The credits have run out, and the balance is below zero. Top it up.")) }
-            div.tiles { (tiles(billing, quotas.limits)) }
+            div.tiles { (tiles(billing, quotas.limits, shared_budget(&here))) }
         }
         (super::plan_choice::comparison(&here).await?)
         @if billing.is_some() { (over_time(&here).await?) }
@@ -48,7 +53,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             }
         })))
         @if sets_budget || billing.is_some() { (section("Budget", html! { @if sets_budget { (dialog_button("button", here.href("plan/budget"), "Change budget")) } }, rows(html! {
-            (fact("Credits a month", here.by.space().entitlements.monthly_budget.map_or(muted("No limit"), |budget| html! { (format::number(budget)) })))
+            (fact("Credits a month", budget(&here)))
             @if let Some(billing) = billing.as_ref().filter(|_| here.space.org_id.is_none()) {
                 (fact("Billing contact", billing.contact_email.as_deref().map_or(muted("Not set"), |email| html! { (email) })))
             }
@@ -60,7 +65,31 @@ pub async fn show(here: InSpace) -> Result<Page> {
     }))
 }
 
-fn tiles(billing: &Billing, limits: Quotas) -> Markup {
+/// The organization's budget, if it is what stops this project first.
+fn shared_budget(here: &InSpace) -> Option<i64> {
+    let (space, now) = (here.by.space(), here.now());
+    let own = &space.entitlements;
+    let own_left = own.monthly_budget.map(|limit| (limit - own.spent_this_month(now)).max(0));
+    let binding = space.budget(now).filter(|budget| own_left != Some(budget.remaining));
+    binding.map(|budget| budget.limit)
+}
+
+fn budget(here: &InSpace) -> Markup {
+    let (own, org) =
+        (here.by.space().entitlements.monthly_budget, format::tenant_noun(here.model()));
+    match (own, shared_budget(here)) {
+        (None, None) => muted("No limit"),
+        (Some(own), None) => html! { (format::number(own)) },
+        (None, Some(shared)) => {
+            html! { (format::number(shared)) small { "This is the " (org) "'s budget, which is shared." } }
+        }
+        (Some(own), Some(shared)) => html! {
+            (format::number(own)) small { "Less is left of the " (org) "'s budget of " (format::number(shared)) ", which applies too." }
+        },
+    }
+}
+
+fn tiles(billing: &Billing, limits: Quotas, shared_budget: Option<i64>) -> Markup {
     let of = |name, used, limit: Option<i64>, show: fn(i64) -> String| {
         html! {
             @if let Some(limit) = limit { "of " (show(limit)) (gauge(name, used, limit)) } @else { "No limit" }
@@ -70,7 +99,10 @@ fn tiles(billing: &Billing, limits: Quotas) -> Markup {
         @if let Some(plan) = &billing.plan { (tile("Plan", format::humanize(plan), "", None)) }
         @if let Some(used) = billing.seats_used { (tile("Seats", format::number(used), of("Seats", used, billing.seats.map(i64::from), format::number), None)) }
         @if let Some(balance) = billing.credits_balance { (tile("Credits left", format::number(balance), "", None)) }
-        (tile("Spent this month", format::number(billing.budget_spent), of("Budget", billing.budget_spent, billing.budget, format::number), None))
+        (tile("Spent this month", format::number(billing.budget_spent), match shared_budget.filter(|_| billing.budget.is_none()) {
+            Some(shared) => html! { "of a shared " (format::number(shared)) },
+            None => of("Budget", billing.budget_spent, billing.budget, format::number),
+        }, None))
         (tile("Storage", format::bytes(billing.storage_bytes), of("Storage", billing.storage_bytes, limits.storage_bytes(), format::bytes), None))
     }
 }

@@ -80,7 +80,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
         PlanChange::Request => {
             let intro = format!(
                 "{entitlements} Your plan stays as it is until {} changes it.",
-                here.app().settings.app_name
+                here.product()
             );
             Panel::new(format!("Ask for {name}?"), intro).form(Form::new("Send request"))
         }

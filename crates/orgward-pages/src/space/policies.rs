@@ -77,7 +77,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
     let advice = if manages { "Write one, and then assign it." } else { "An admin can write one." };
     let page = Page::new(
         "Policies",
-        format!("Rules that {} enforces where they are assigned.", here.app().settings.app_name),
+        format!("Rules that {} enforces where they are assigned.", here.product()),
     );
     Ok(page.actions(html! { @if manages { (add_button(here.href("policies/new"), "New policy")) } }).body(html! {
         (table(["Policy", "Applies here", "Changed by"], own, empty(Icon::Page, format!("This {} has no policies of its own", here.noun()), advice)))

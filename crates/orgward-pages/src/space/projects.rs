@@ -34,17 +34,24 @@ pub async fn list(here: &InSpace, paging: &Paging) -> Result<(List<Space>, Marku
             muted(format::date(project.created_at)),
         ]
     });
-    let advice = match here.holds(Builtin::ProjectsCreate) {
-        true => {
-            html! { (dialog_button("", here.href("projects/new"), format!("Create the first {noun}"))) " to keep its keys and settings apart." }
+    let sees_all = here.holds(Builtin::ProjectsList)
+        || here.own_role()?.is_some_and(|role| role.in_projects.is_some());
+    let create = |label: String| dialog_button("", here.href("projects/new"), label);
+    let advice = match (here.holds(Builtin::ProjectsCreate), sees_all) {
+        (true, true) => {
+            html! { (create(format!("Create the first {noun}"))) " to keep its keys and settings apart." }
         }
-        false => html! { "Ask an admin to add you to one." },
+        (true, false) => {
+            html! { (create("Create one".to_owned())) ", or ask an admin to add you to one." }
+        }
+        (false, true) => html! { "An admin can create one." },
+        (false, false) => html! { "Ask an admin to add you to one." },
     };
-    let shown = table(
-        ["Name", "Your role", "Created"],
-        rows,
-        empty(Icon::Box, format!("No {} yet", format::plural(&noun)), advice),
-    );
+    let title = match sees_all {
+        true => format!("No {} yet", format::plural(&noun)),
+        false => format!("You are in no {noun}"),
+    };
+    let shown = table(["Name", "Your role", "Created"], rows, empty(Icon::Box, title, advice));
     Ok((projects, shown))
 }
 

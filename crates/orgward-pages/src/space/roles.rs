@@ -80,7 +80,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
     let (of_app, built_in): (Vec<_>, Vec<_>) =
         shown_permissions(&here).into_iter().partition(|id| id.builtin().is_none());
     let groups = [
-        (format!("In {}", here.app().settings.app_name), of_app),
+        (format!("In {}", here.product()), of_app),
         (format!("Managing the {}", here.noun()), built_in),
     ];
     let asks = html! { @if here.holds(Builtin::MembersRead) { (dialog_button("button", here.href("roles/why"), "Check someone's access")) } };

@@ -24,10 +24,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
     };
     let page = Page::new(
         "Secrets",
-        format!(
-            "Values that {} uses on your behalf. They are stored encrypted.",
-            here.app().settings.app_name
-        ),
+        format!("Values that {} uses on your behalf. They are stored encrypted.", here.product()),
     );
     Ok(page.actions(html! { @if manages { (add_button(here.href("secrets/new"), "New secret")) } }).body(html! {
         (table(["Name", "Added", "Changed", ""], rows, empty(Icon::Lock, "No secrets yet", advice)))

@@ -23,7 +23,7 @@ pub struct SpaceQuotas {
     object: &'static str,
     /// The space's id.
     pub id: SpaceId,
-    /// The effective limits. `null` means unlimited.
+    /// The effective limits. `null` means unlimited, except for `burst`, where it means 0.
     #[serde(flatten)]
     pub limits: Quotas,
     /// Whether a request was refused by the rate limit, and the rate has not dropped since.

@@ -2,6 +2,8 @@
 
 mod double_submit;
 mod form;
+mod memberships;
+mod resources;
 
 use std::io::Write;
 use std::net::TcpStream;

@@ -1,0 +1,57 @@
+//! What the pages say about keys, plans, webhooks, approvals and accounts is so.
+
+use super::form::{Form, lacks, says};
+use crate::support::*;
+
+#[test]
+fn a_spent_budget_is_announced_and_a_project_shows_the_limit_that_binds() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    olga.patch(format!("{ACME}/billing"), json!({"budget": 1000})).ok();
+    let mut tab = Tab::signed_in(&app, "olga");
+    let plan = tab.get("/app/projects/web/plan");
+    says(&plan, &["Credits a month1,000", "organization's budget"]);
+    lacks(&plan, "budget is spent");
+    app.backend.post(format!("{WEB}/usage"), json!({"id": "a", "credits": 1000})).created();
+    for page in ["orgs/acme", "orgs/acme/keys", "projects/web", "projects/web/plan"] {
+        says(&tab.get(&format!("/app/{page}")), &["budget is spent", "Feb 1, 2030"]);
+    }
+}
+
+fn with_plans(plans: &str) -> TestApp {
+    let standard = orgward_core::model::presets::DEFAULT.source;
+    let app =
+        TestApp::with_model(&format!("default_plan = \"free\"\n{standard}\n[plans]\n{plans}"));
+    app.acme();
+    app
+}
+
+#[test]
+fn a_rate_without_a_burst_has_a_burst_of_zero() {
+    let app = with_plans("free = { quotas = { requests_per_minute = 60 } }");
+    says(&Tab::signed_in(&app, "olga").get("/app/orgs/acme/plan"), &["Burst above that0"]);
+}
+
+#[test]
+fn an_upgrade_is_offered_only_if_a_listed_plan_has_more_seats() {
+    for (other, is_offered) in
+        [("seats = 9", true), ("seats = 9, listed = false", false), ("seats = 1", false)]
+    {
+        let app = with_plans(&format!("free = {{ seats = 1 }}\nother = {{ {other} }}"));
+        let page = Tab::signed_in(&app, "olga").get("/app/orgs/acme/members").ok();
+        assert_eq!(text(&page).contains("Upgrade for more"), is_offered, "{other}");
+    }
+}
+
+#[test]
+fn no_page_says_that_orgward_is_the_app() {
+    let app = TestApp::new();
+    app.acme();
+    app.backend.patch(ACME, json!({"status": "suspended"})).ok();
+    let mut tab = Tab::signed_in(&app, "olga");
+    for page in ["policies", "secrets", "approvals", "roles"] {
+        let shown = tab.get(&format!("/app/orgs/acme/{page}")).ok();
+        let content = text(&shown).split_once("<main").unwrap().1;
+        assert!(!content.contains("Orgward"), "{page}: {content}");
+    }
+}
