@@ -82,8 +82,16 @@ pub async fn change_password(me: SignedIn) -> Result<Redirect> {
     Ok(Redirect::to("/login?after=password").signed_out())
 }
 
-pub async fn end_form(_: SignedIn) -> Result<Panel> {
-    Ok(Panel::new("Sign out that device?", "It will need your password to get in again.")
+pub async fn end_form(me: SignedIn) -> Result<Panel> {
+    let all = Paging { limit: Paging::MAX_LIMIT, cursor: None };
+    let sessions = sessions::list(&me.auth, me.self_access()?, &all).await?.data;
+    let session = sessions.iter().find(|session| session.id.to_string() == me.item_id());
+    let session = session.ok_or_else(|| Error::not_found("session"))?;
+    let intro = html! {
+        "It signed in " (format::relative(session.created_at, me.now()))
+        @if let Some(address) = &session.ip_address { " from " (address) } ", and will have to sign in again."
+    };
+    Ok(Panel::new(format!("Sign out {}?", device(session.user_agent.as_deref())), intro)
         .form(Form::danger("Sign it out")))
 }
 

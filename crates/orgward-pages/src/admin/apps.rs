@@ -89,9 +89,13 @@ pub async fn create(admin: Admin) -> Result<Panel> {
     Ok(issued(&admin, created))
 }
 
+async fn named(admin: &Admin) -> Result<OidcClient> {
+    clients::get(&admin.auth, admin.proof()?, &admin.item_id()).await
+}
+
 pub async fn edit_form(admin: Admin) -> Result<Panel> {
-    let client = clients::get(&admin.auth, admin.proof()?, &admin.item_id()).await?;
-    Ok(Panel::new("Edit the app", "")
+    let client = named(&admin).await?;
+    Ok(Panel::new(format!("Edit {}", &*client.name), "")
         .form(Form::new("Save").fields(fields(Some(&client))).fields(admin.password_field()?)))
 }
 
@@ -105,8 +109,8 @@ pub async fn rotate_form(admin: Admin) -> Result<Panel> {
     let choices = [Choice::new("1d", "In a day"), Choice::new("0s", "At once")];
     let form =
         Form::new("Rotate").fields([Field::select("grace", "The old one stops working", choices)]);
-    Ok(Panel::new("Rotate this app's secret?", "Nobody is signed out.")
-        .form(form.fields(admin.password_field()?)))
+    let title = format!("Rotate the secret of {}?", &*named(&admin).await?.name);
+    Ok(Panel::new(title, "Nobody is signed out.").form(form.fields(admin.password_field()?)))
 }
 
 pub async fn rotate(admin: Admin) -> Result<Panel> {
@@ -116,10 +120,10 @@ pub async fn rotate(admin: Admin) -> Result<Panel> {
     Ok(issued(&admin, rotated))
 }
 
-pub async fn delete_form(_: Admin) -> Result<Panel> {
+pub async fn delete_form(admin: Admin) -> Result<Panel> {
     Ok(Panel::new(
-        "Delete this app?",
-        "Everyone is signed out of it at once. This can't be undone.",
+        format!("Delete {}?", &*named(&admin).await?.name),
+        "Everyone is signed out of this app at once, and nobody can sign in to it. This can't be undone.",
     )
     .form(Form::danger("Delete")))
 }

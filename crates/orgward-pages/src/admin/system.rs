@@ -45,12 +45,17 @@ pub async fn create_key(admin: Admin) -> Result<Panel> {
     Ok(secret_panel("Your new system key", &secret, KEYS.to_owned()))
 }
 
-pub async fn revoke_form(_: Admin) -> Result<Panel> {
-    Ok(Panel::new(
-        "Revoke this system key?",
-        "Whatever uses it stops working at once. This can't be undone.",
-    )
-    .form(Form::danger("Revoke")))
+pub async fn revoke_form(admin: Admin) -> Result<Panel> {
+    let key = system_keys::get(&admin.auth, admin.proof()?, &admin.item_id()).await?;
+    let intro = html! {
+        "The system key " code.bare { (key.hint) }
+        @match key.last_used_at {
+            Some(time) => { " was last used " (format::relative(time, admin.now())) },
+            None => " has never been used",
+        }
+        ". Whatever uses it stops working at once. This can't be undone."
+    };
+    Ok(Panel::new(format!("Revoke {}?", &*key.name), intro).form(Form::danger("Revoke")))
 }
 
 pub async fn revoke_key(admin: Admin) -> Result<Redirect> {

@@ -30,8 +30,12 @@ pub async fn show(admin: Admin) -> Result<Page> {
         html! { (status_badge(tenant.status)) @if let Some(plan) = &tenant.plan { " " (badge(Tone::Plain, format::humanize(plan))) } },
         muted(format::date(tenant.created_at)),
     ]);
-    let none =
-        empty(Icon::Box, "None here", "They show once your users, or your backend, create them.");
+    let none = match admin.query.has("q") {
+        true => empty(Icon::Box, "Nothing matches", "Try another part of a name, or a whole ID."),
+        false => {
+            empty(Icon::Box, "None yet", "They show once your users, or your backend, create them.")
+        }
+    };
     let status = if admin.model().plans.is_empty() { "Status" } else { "Status and plan" };
     let results = html! { (table(["Name", status, "Created"], rows, none)) (pager(&admin, &list)) };
     let all = filtered(search_filter(&admin, "q", "Search by name or ID"), results);

@@ -64,9 +64,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
             },
         ),
         KeyStatus::Active if manages => {
-            empty(Icon::Key, "No API keys yet", "Create one to let a program call the API.")
+            empty(Icon::Key, "No active API keys", "Create one to let a program call the API.")
         }
-        KeyStatus::Active => empty(Icon::Key, "No API keys yet", "Ask an admin to create one."),
+        KeyStatus::Active => empty(Icon::Key, "No active API keys", "Ask an admin to create one."),
         _ => empty(Icon::Key, "None here", "Keys show here once they expire or are revoked."),
     };
     let page = Page::new(

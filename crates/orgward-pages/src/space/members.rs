@@ -36,7 +36,11 @@ pub async fn show(here: InSpace) -> Result<Page> {
         false => empty(
             Icon::People,
             "Nobody has a role of their own here",
-            "Invite someone to give them one.",
+            if here.holds(Builtin::MembersInvite) {
+                "Invite someone to give them one."
+            } else {
+                ""
+            },
         ),
     };
     let roles: Vec<_> =

@@ -3,7 +3,7 @@
 use orgward_core::model::{Builtin, Level};
 use orgward_server::access::SpaceRef;
 use orgward_server::access::requirement::PoliciesManage;
-use orgward_server::features::policies::NewPolicy;
+use orgward_server::features::policies::{Assignment, NewPolicy};
 use orgward_server::features::{groups, policies, spaces};
 use orgward_server::fields::Document;
 use orgward_server::message;
@@ -187,8 +187,15 @@ pub async fn edit(here: InSpace) -> Result<Redirect> {
     Ok(redirect_to_policy(&here, format!("Version {} is saved.", policy.version)))
 }
 
+/// Fails if the policy doesn't exist. `None` for a caller who may manage policies but not read them.
+async fn assignments(here: &InSpace) -> Result<Option<Vec<Assignment>>> {
+    let Ok(by) = here.may() else { return Ok(None) };
+    Ok(Some(policies::assignments(&here.auth, by, &here.item_id(), &ALL).await?.data))
+}
+
 pub async fn assign_form(here: InSpace) -> Result<Panel> {
     here.may::<PoliciesManage>()?;
+    assignments(&here).await?;
     let mut choices = vec![Choice::new("", format!("All of {}", &*here.space.name))];
     if here.has_projects() {
         let projects = spaces::list(
@@ -224,7 +231,19 @@ pub async fn assign(here: InSpace) -> Result<Redirect> {
 
 pub async fn unassign_form(here: InSpace) -> Result<Panel> {
     here.may::<PoliciesManage>()?;
-    Ok(Panel::new(format!("Unassign {}?", here.item_id()), "It stops applying there at once.")
+    let mut place = "this place".to_owned();
+    if let Some(mut all) = assignments(&here).await? {
+        all.retain(|to| to.id.to_string() == here.params.get("assignment"));
+        let space = all.first().ok_or_else(|| Error::not_found("assignment"))?.space_id;
+        let group = policies::assigned_groups(&here.auth, here.may()?, &all).await?.pop();
+        match (group, spaces::listed_among(&here.auth, &[space]).await?.pop()) {
+            (Some(group), _) => place = format!("the group {}", &*group.name),
+            (_, Some(space)) => place = space.name.to_string(),
+            _ => {}
+        }
+    }
+    let intro = "This assignment ends at once. The policy's other assignments stay.";
+    Ok(Panel::new(format!("Unassign {} from {place}?", here.item_id()), intro)
         .form(Form::danger("Unassign")))
 }
 
@@ -236,11 +255,18 @@ pub async fn unassign(here: InSpace) -> Result<Redirect> {
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
     here.may::<PoliciesManage>()?;
-    Ok(Panel::new(
-        format!("Delete {}?", here.item_id()),
-        "Its versions and assignments go with it. This can't be undone.",
-    )
-    .form(Form::danger("Delete")))
+    let assigned = match assignments(&here).await?.map(|all| all.len()) {
+        Some(0) => " It is assigned nowhere.".to_owned(),
+        Some(count) if count < ALL.limit.into() => {
+            format!(
+                " It has {}, and stops applying at once.",
+                format::count(count as i64, "assignment")
+            )
+        }
+        _ => " It stops applying at once, wherever it is assigned.".to_owned(),
+    };
+    let intro = format!("Its versions go with it.{assigned} This can't be undone.");
+    Ok(Panel::new(format!("Delete {}?", here.item_id()), intro).form(Form::danger("Delete")))
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {

@@ -32,9 +32,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
     }))
 }
 
-fn ask(here: &InSpace, verb: &str, intro: &str, form: Form) -> Result<Panel> {
-    here.may::<SecretsManage>()?;
-    Ok(Panel::new(format!("{verb} {}?", here.item_id()), intro).form(form))
+async fn ask(here: &InSpace, verb: &str, intro: &str, form: Form) -> Result<Panel> {
+    let secret = secrets::get(&here.auth, here.may()?, &here.item_id()).await?;
+    Ok(Panel::new(format!("{verb} {}?", secret.name), intro).form(form))
 }
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {
@@ -59,6 +59,7 @@ pub async fn replace_form(here: InSpace) -> Result<Panel> {
         "The old value is lost.",
         Form::new("Replace").fields([Field::lines("value", "New value", 3)]),
     )
+    .await
 }
 
 pub async fn replace(here: InSpace) -> Result<Redirect> {
@@ -68,7 +69,7 @@ pub async fn replace(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn reveal_form(here: InSpace) -> Result<Panel> {
-    ask(&here, "Reveal", "The audit log records that you saw it.", Form::new("Reveal"))
+    ask(&here, "Reveal", "The audit log records that you saw it.", Form::new("Reveal")).await
 }
 
 pub async fn reveal(here: InSpace) -> Result<Panel> {
@@ -86,6 +87,7 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
         "Whatever needs it stops working. This can't be undone.",
         Form::danger("Delete"),
     )
+    .await
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {

@@ -4,7 +4,7 @@ use orgward_server::features::webhooks::{self, Webhook};
 use orgward_server::secret::Secret;
 use serde_json::Value;
 
-use super::{access, href};
+use super::{access, href, title};
 use crate::components::prelude::*;
 
 /// Loads the webhook for an edit form. Editing also requires permission to read the audit log.
@@ -92,12 +92,12 @@ pub async fn switch<H: Home>(home: H) -> Result<Redirect> {
 }
 
 pub async fn rotate_form<H: Home>(home: H) -> Result<Panel> {
-    editable(&home).await?;
+    let webhook = editable(&home).await?;
     let choices = [("0s", "At once"), ("1d", "In a day"), ("7d", "In a week")]
         .map(|(span, label)| Choice::new(span, label));
     let grace = Field::one_of("grace", "The old secret stops signing", choices).with_value("1d");
     Ok(Panel::new(
-        "Rotate the secret?",
+        format!("Rotate the secret of {}?", title(&webhook)),
         "Until the old one stops, each delivery carries both signatures.",
     )
     .form(Form::new("Rotate").fields([grace])))
@@ -112,8 +112,8 @@ pub async fn rotate<H: Home>(home: H) -> Result<Panel> {
 pub async fn delete_form<H: Home>(home: H) -> Result<Panel> {
     let webhook = webhooks::get(&home.auth, &access(&home).await?, &home.item_id()).await?;
     Ok(Panel::new(
-        format!("Delete the webhook to {}?", webhook.host()),
-        "Its queued events will never be sent.",
+        format!("Delete {}?", title(&webhook)),
+        format!("Nothing more is sent to {}, not even its queued events.", webhook.url),
     )
     .form(Form::danger("Delete")))
 }

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 def test_a_key_is_shown_once_then_edited_rotated_and_revoked(site, visit):
     site.team()
-    olga = visit(site).sign_in("olga").open("API keys").sees("No API keys yet").click("New key")
+    olga = visit(site).sign_in("olga").open("API keys").sees("No active API keys").click("New key")
     olga.fill({"Name": "Cron"}).click("Create key").was_refused(422, "Name what the key may do")
     olga.choose("data:read").scope().get_by_text("More options").click()
     addresses = "Only from these addresses"
@@ -18,7 +18,7 @@ def test_a_key_is_shown_once_then_edited_rotated_and_revoked(site, visit):
     new = olga.act_on("Cron", "Rotate").choose("In an hour").click("Rotate").copied("the key")
     olga.click("Done").sees("Old secret ends in")
     assert [site.verdict(secret), site.verdict(new)] == ["valid", "valid"]
-    olga.act_on("Cron", "Revoke").click("Revoke").sees("No API keys yet")
+    olga.act_on("Cron", "Revoke").click("Revoke").sees("No active API keys")
     assert [site.verdict(secret), site.verdict(new)] == ["revoked", "revoked"]
 
 

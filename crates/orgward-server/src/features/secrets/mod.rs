@@ -9,7 +9,7 @@ use orgward_core::ids::SpaceId;
 use orgward_core::model::Builtin;
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
-use orgward_platform::db::{Select, from_row, params};
+use orgward_platform::db::{Reader, Select, from_row, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Handle, check_size};
 use orgward_platform::keyring::context;
@@ -77,6 +77,15 @@ pub async fn list(
     }
     let select = Select::new(SECRETS, params![]).filter("space_id = ?", params![by.space().id]);
     select.page(auth.readers(), "id", paging, |secret: &NamedSecret| secret.id).await
+}
+
+/// A secret without its value.
+pub async fn get(
+    auth: &AuthContext,
+    by: Granted<SecretsManage>,
+    name: &str,
+) -> Result<NamedSecret> {
+    find(auth.readers(), by.space().id, name).await
 }
 
 /// Like [`set`], but refuses to replace a secret.
@@ -215,8 +224,8 @@ pub(crate) async fn values(app: &App, space: SpaceId) -> Result<BTreeMap<String,
         .collect()
 }
 
-async fn find(tx: &Tx, space: SpaceId, name: &str) -> Result<NamedSecret> {
-    let found = tx
+async fn find(conn: &Reader, space: SpaceId, name: &str) -> Result<NamedSecret> {
+    let found = conn
         .first(&format!("{SECRETS} WHERE space_id = $1 AND name = $2"), params![space, name])
         .await?;
     found.ok_or_else(|| Error::not_found("secret"))

@@ -37,6 +37,12 @@ pub async fn list(auth: &AuthContext, _: Privileged, paging: &Paging) -> Result<
     Ok(keys.map(|key| SystemKey { last_used_at: usage.latest(key.id.0, key.last_used_at), ..key }))
 }
 
+pub async fn get(auth: &AuthContext, _: Privileged, id: &str) -> Result<SystemKey> {
+    let key = store::get(auth.readers(), parse_uuid(id)).await?;
+    let key = key.ok_or_else(|| Error::not_found("system key"))?;
+    Ok(SystemKey { last_used_at: auth.app().key_usage.latest(key.id.0, key.last_used_at), ..key })
+}
+
 pub async fn create(auth: &AuthContext, name: Result<Name>) -> Result<(SystemKey, Secret)> {
     let operation = async move |tx: &Tx, _: Privileged| {
         let name = name?;

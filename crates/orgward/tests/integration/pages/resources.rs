@@ -55,3 +55,40 @@ fn no_page_says_that_orgward_is_the_app() {
         assert!(!content.contains("Orgward"), "{page}: {content}");
     }
 }
+
+#[test]
+fn a_dialog_names_its_subject_and_does_not_open_for_one_that_is_gone() {
+    let app = TestApp::with_loopback("standard");
+    let olga = app.acme();
+    app.platform_admin("root");
+    app.member(ACME, "mia", "member");
+    let id = |answer: Answer| text(&answer.created()["id"]).to_owned();
+    let key = id(app.backend.post("/v1/system-keys", json!({"name": "Nightly job"})));
+    let client = json!({"name": "Storefront", "redirect_uris": ["https://app.example/"]});
+    let client = id(app.backend.post("/v1/oidc-clients", client));
+    let delegation =
+        id(olga.post(format!("{ACME}/delegations"), json!({"user": "mia", "risk_tiers": ["low"]})));
+    let sink = Sink::answering(200);
+    let hook = id(olga
+        .post(format!("{ACME}/webhooks"), json!({"url": sink.url, "description": "Billing sync"})));
+    olga.put(format!("{ACME}/policies/rules"), json!({"document": {}})).created();
+    let assignment =
+        id(olga.post(format!("{ACME}/policies/rules/assignments"), json!({"project": "web"})));
+    let mut root = Tab::signed_in(&app, "root");
+    for (page, id, name) in [
+        ("/admin/system-keys/ID/revoke", &*key, "Revoke Nightly job?"),
+        ("/admin/apps/ID/delete", &client, "Delete Storefront?"),
+        ("/admin/apps/ID/rotate", &client, "Storefront"),
+        ("/app/orgs/acme/delegations/ID/end", &delegation, "mia@example.com"),
+        ("/app/orgs/acme/webhooks/ID/rotate", &hook, "Billing sync"),
+        ("/app/orgs/acme/webhooks/ID/delete", &hook, "Billing sync"),
+        ("/app/orgs/acme/policies/rules/assignments/ID/end", &assignment, "from web"),
+        ("/app/orgs/acme/policies/ID/delete", "rules", "1 assignment"),
+    ] {
+        says(&root.get(&page.replace("ID", id)), &[name]);
+        assert_eq!(root.get(&page.replace("ID", "gone")).status, 404, "{page}");
+    }
+    for page in ["secrets/GONE/replace", "secrets/GONE/delete", "policies/gone/assign"] {
+        assert_eq!(root.get(&format!("/app/orgs/acme/{page}")).status, 404, "{page}");
+    }
+}
