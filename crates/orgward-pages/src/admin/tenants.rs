@@ -186,7 +186,8 @@ pub async fn credits_form(admin: Admin) -> Result<Panel> {
     let reference = Field::text("id", "Reference")
         .with_value(format!("manual-{}", hex::encode(random::<4>()?)));
     let fields = [
-        Field::input("number", "amount", "Credits"),
+        Field::input("number", "amount", "Credits")
+            .hint("To correct a mistake, enter a negative number."),
         reference.hint("Shown in their ledger. The same reference counts once."),
     ];
     Ok(Panel::new(format!("Add credits to {}", &*tenant.name), "")
@@ -195,12 +196,15 @@ pub async fn credits_form(admin: Admin) -> Result<Panel> {
 
 pub async fn add_credits(admin: Admin) -> Result<Redirect> {
     let (tenant, name) = named(&admin).await?;
+    let amount = admin.form.number("amount")?.unwrap_or(0);
     let top_up = input(
-        json!({"id": admin.form.get("id").trim(), "amount": admin.form.number("amount")?.unwrap_or(0)}),
+        json!({"id": admin.form.get("id").trim(), "amount": amount, "correction": amount < 0}),
     )?;
     let receipt = ledger::top_up(&admin.auth, &name, Ok(top_up)).await?;
+    let done = if amount < 0 { "The credits are taken back." } else { "The credits are added." };
+    let notice = format!("{done} The balance is {}.", format::number(receipt.credits_balance));
     match receipt.duplicate {
         true => Err(Error::new(Code::AlreadyExists, message!("credits-already-added")).about("id")),
-        false => Ok(Redirect::to(href(&tenant)).with_flash("The credits are added.")),
+        false => Ok(Redirect::to(href(&tenant)).with_flash(notice)),
     }
 }

@@ -192,6 +192,9 @@ pub fn of(model: &Model, entry: &AuditEntry, space: Option<&str>) -> Markup {
         (Some(Action::MembershipRemoved), true) if is_on_self => "left".to_owned(),
         (Some(Action::MembershipAdded), true) if is_on_self => "joined as {role}".to_owned(),
         (Some(Action::UserCreated), true) if is_on_self => "signed up".to_owned(),
+        (Some(Action::CreditsAdded), true) if entry.changes["amount"].as_i64() < Some(0) => {
+            "took back {credits}".to_owned()
+        }
         (Some(action), true) => phrases(action).0.to_owned(),
         (Some(action), false) => format!("tried to {}", phrases(action).1),
         (None, _) => "did {action}".to_owned(),

@@ -134,6 +134,7 @@ pub async fn ledger_table(auth: &AuthContext, entries: &[LedgerEntry]) -> Result
     let rows = entries.iter().map(|entry| {
         let space = spaces.iter().find(|space| space.id == entry.space_id).filter(|space| space.org_id.is_some());
         let title = match (entry.kind, space) {
+            (EntryKind::Credit, _) if entry.amount < 0 => "Correction".to_owned(),
             (EntryKind::Credit, _) => "Top-up".to_owned(),
             (EntryKind::Usage, Some(project)) => format!("Usage in {}", &*project.name),
             (EntryKind::Usage, None) => "Usage".to_owned(),

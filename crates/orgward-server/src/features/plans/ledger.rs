@@ -42,7 +42,7 @@ pub struct LedgerEntry {
     pub seq: i64,
     pub space_id: SpaceId,
     pub kind: EntryKind,
-    /// The amount added to the balance. Negative for usage.
+    /// The amount added to the balance. Negative for usage, and for a correction.
     pub amount: i64,
     pub storage_bytes: i64,
     pub balance_after: i64,
@@ -63,7 +63,7 @@ pub struct Receipt {
     /// and nothing has changed.
     pub duplicate: bool,
     /// The tenant's current balance.
-    credits_balance: i64,
+    pub credits_balance: i64,
     is_delinquent: bool,
 }
 
@@ -73,6 +73,10 @@ pub struct TopUp {
     /// Your id for the top-up, such as the payment's id. A repeated id is counted only once.
     id: ExternalId,
     amount: i64,
+    /// Allows a negative `amount`, which takes back credits that were added by mistake. Unlike
+    /// usage, it doesn't count against the budget.
+    #[serde(default)]
+    correction: bool,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -102,8 +106,10 @@ pub async fn top_up(
     top_up: Result<TopUp>,
 ) -> Result<Receipt> {
     let operation = async move |tx: &Tx, by: Granted<OfTenant<PrivilegedOnly>>| {
-        let TopUp { id, amount } = top_up?;
-        record(tx, by.space(), EntryKind::Credit, id, check_range("amount", amount, 1)?, 0).await
+        let TopUp { id, amount, correction } = top_up?;
+        let least = if correction && amount < 0 { -MAX_AMOUNT } else { 1 };
+        record(tx, by.space(), EntryKind::Credit, id, check_range("amount", amount, least)?, 0)
+            .await
     };
     auth.change(space, Action::CreditsAdded, AuditTarget::Space, operation).await
 }
@@ -158,7 +164,7 @@ async fn record(
     if let Some(entry) = tx.first(&earlier, params![tenant.id, kind, id]).await? {
         return Ok(Changed::nothing(receipt(entry, true, &tenant.entitlements)));
     }
-    let credits = (-amount).max(0);
+    let credits = if kind == EntryKind::Usage { -amount } else { 0 };
     let entitlements = Entitlements {
         balance: tenant.entitlements.balance + amount,
         ..after_spending(tx, tenant, credits)

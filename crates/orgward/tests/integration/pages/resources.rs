@@ -92,3 +92,20 @@ fn a_dialog_names_its_subject_and_does_not_open_for_one_that_is_gone() {
         assert_eq!(root.get(&format!("/app/orgs/acme/{page}")).status, 404, "{page}");
     }
 }
+
+#[test]
+fn a_mistyped_top_up_is_taken_back_by_a_correcting_entry() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    app.platform_admin("root");
+    let mut root = Tab::signed_in(&app, "root");
+    let page = format!("/admin/tenants/{}/credits", text(&olga.get(ACME).ok()["id"]));
+    let mut enter = |amount| Form::on(&root.get(&page)).with("amount", amount).send(&mut root);
+    enter("50000").ok();
+    says(&enter("-45000"), &["Correction", "The balance is 5,000"]);
+    let billing = olga.get(format!("{ACME}/billing")).ok();
+    assert_eq!([&billing["credits_balance"], &billing["budget_spent"]], [5000, 0]);
+    let credits = |body| app.backend.post(format!("{ACME}/credits"), body);
+    credits(json!({"id": "a", "amount": -1})).problem(422, "invalid");
+    credits(json!({"id": "a", "amount": -1, "correction": true})).created();
+}
