@@ -98,15 +98,14 @@ async fn show<H: Home>(home: H) -> Result<Page> {
 async fn show_one<H: Home>(home: H) -> Result<Page> {
     let (by, now) = (access(&home).await?, home.now());
     let webhook = webhooks::get(&home.auth, &by, &home.item_id()).await?;
-    let status = input(json!(home.query.non_blank("status").filter(|status| *status != "all")))?;
-    let list = deliveries::list(
-        &home.auth,
-        &by,
-        &home.item_id(),
-        DeliveryFilter { status },
-        &home.query.paging(),
-    )
-    .await?;
+    // A delivery is `failed` only after days of retries, so that tab shows the retries too.
+    let tab = home.query.non_blank("status");
+    let filter = DeliveryFilter {
+        status: input(json!(tab.filter(|tab| !["all", "failed"].contains(tab))))?,
+        failing: tab == Some("failed"),
+    };
+    let list =
+        deliveries::list(&home.auth, &by, &home.item_id(), filter, &home.query.paging()).await?;
     let at = |page: &str| href(&home, webhook.id, page);
     let lines = list.data.iter().map(|delivery| [
         html! { code.bare { (delivery.event_type) } small { (format::relative(delivery.created_at, now)) } },
@@ -128,7 +127,8 @@ async fn show_one<H: Home>(home: H) -> Result<Page> {
         (rows(html! {
             (fact("Address", &webhook.url))
             (row("Events", events(&webhook, 12), dialog_button("button", at("edit"), "Edit")))
-            (row("Status", html! { (health(&webhook)) @if let Some(since) = webhook.failing_since { small { "Every attempt has failed since " (format::moment(since)) } } },
+            (row("Status", html! { (health(&webhook)) @if let Some(since) = webhook.failing_since { small { "Every attempt has failed since " (format::moment(since)) } }
+                @if webhook.enabled && now < webhook.resume_at { small { "Paused for the receiver's sake until " (format::moment(webhook.resume_at)) } } },
                 post_button(&home, "button", format!("{}?on={}", at("switch"), !webhook.enabled), if webhook.enabled { "Switch off" } else { "Switch on" })))
             (row("Signing secret", match webhook.previous_secret_expires_at.filter(|until| now < *until) {
                 Some(until) => html! { "The old one signs too, until " (format::moment(until)) },
@@ -171,15 +171,21 @@ async fn test<H: Home>(home: H) -> Result<Panel> {
     Ok(panel.done(home.came_from(&home.address_of("webhooks"))))
 }
 
+/// `events` have been queued, which sends nothing while the webhook is off.
+async fn queued(home: &impl Home, events: &str) -> Result<Redirect> {
+    let webhook = webhooks::get(&home.auth, &access(home).await?, &home.item_id()).await?;
+    let when = if webhook.enabled { "" } else { " when you switch the webhook on" };
+    Ok(Redirect::to(href(home, webhook.id, "deliveries"))
+        .with_flash(format!("{events} will be sent again{when}.")))
+}
+
 async fn replay_failed<H: Home>(home: H) -> Result<Redirect> {
     let count = deliveries::replay_failed(&home.auth, home.space_ref(), &home.item_id()).await?;
-    Ok(Redirect::to(href(&home, home.item_id(), "deliveries"))
-        .with_flash(format!("{} will be sent again.", format::count(count as i64, "event"))))
+    queued(&home, &format::count(count as i64, "event")).await
 }
 
 async fn replay<H: Home>(home: H) -> Result<Redirect> {
     let (id, delivery) = (home.item_id(), home.params.get("delivery").to_owned());
     deliveries::replay(&home.auth, home.space_ref(), &id, &delivery).await?;
-    Ok(Redirect::to(href(&home, home.item_id(), "deliveries"))
-        .with_flash("The event will be sent again."))
+    queued(&home, "The event").await
 }

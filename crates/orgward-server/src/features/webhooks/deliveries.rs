@@ -68,11 +68,12 @@ from_row!(WebhookDelivery, |row| {
 });
 
 impl WebhookDelivery {
-    fn shown(self) -> WebhookDelivery {
+    /// A retry also waits for the end of the webhook's pause.
+    fn shown(self, resume_at: Timestamp) -> WebhookDelivery {
+        let retry = self.next_attempt_at.filter(|_| self.attempts > 0);
+        let due = retry.map(|time| time.max(resume_at));
         WebhookDelivery {
-            next_attempt_at: self.next_attempt_at.filter(|_| {
-                self.attempts > 0 && self.next_attempt_at != Some(Timestamp::default())
-            }),
+            next_attempt_at: due.filter(|time| *time != Timestamp::default()),
             ..self
         }
     }
@@ -111,6 +112,9 @@ impl WebhookDelivery {
 pub struct DeliveryFilter {
     #[param(inline)]
     pub status: Option<Status>,
+    /// Only undelivered events whose last attempt failed, whether or not they will be retried.
+    #[serde(default)]
+    pub failing: bool,
 }
 
 fn of(webhook: &Webhook) -> Select {
@@ -126,11 +130,23 @@ pub async fn list(
     paging: &Paging,
 ) -> Result<List<WebhookDelivery>> {
     by.require_audit_read()?;
-    let select = of(&super::get(auth, by, webhook).await?).filter_by("status = ?", filter.status);
+    let webhook = super::get(auth, by, webhook).await?;
+    let select = of(&webhook).filter_by("status = ?", filter.status).filter_by(
+        "error IS NOT NULL AND status <> ?",
+        filter.failing.then_some(Status::Delivered),
+    );
     let select = select.filter_by("id < ?", paging.after::<Uuid>()?);
     let found = select.fetch(auth.readers(), "id DESC", u32::from(paging.limit) + 1).await?;
     Ok(List::new(found, paging, |delivery: &WebhookDelivery| delivery.id)
-        .map(WebhookDelivery::shown))
+        .map(|delivery| delivery.shown(webhook.resume_at)))
+}
+
+/// Lets the sender go on at once. This also locks the webhook's row before its deliveries, in the
+/// same order as the sender.
+async fn end_pause(tx: &Tx, webhook: &Webhook) -> Result<()> {
+    tx.execute("UPDATE webhooks SET resume_at = 0 WHERE id = $1", params![webhook.id])
+        .await
+        .map(drop)
 }
 
 /// Queues a delivery again, whatever its status.
@@ -145,13 +161,14 @@ pub async fn replay(
     let operation = async move |tx: &Tx, by: WebhookAccess| {
         let (_, webhook, id) =
             (by.require_audit_read()?, super::find(tx, &by, &webhook).await?, parse_uuid(&id));
+        end_pause(tx, &webhook).await?;
         tx.execute(&format!("{AGAIN} WHERE webhook_id = $1 AND id = $2"), params![webhook.id, id])
             .await?;
         let found = of(&webhook).filter("id = ?", params![id]).fetch(tx, "id", 1).await?.pop();
         let delivery: WebhookDelivery = found.ok_or_else(|| Error::not_found("delivery"))?;
         let event =
             by.event(Action::WebhookReplayed, &webhook).with("event_id", json!(delivery.event_id));
-        Ok(Changed::new(delivery.shown(), event))
+        Ok(Changed::new(delivery.shown(Timestamp::default()), event))
     };
     super::change(auth, space, Action::WebhookReplayed, target, operation).await
 }
@@ -166,8 +183,7 @@ pub async fn replay_failed(
     let webhook = webhook.to_owned();
     let operation = async move |tx: &Tx, by: WebhookAccess| {
         let (_, webhook) = (by.require_audit_read()?, super::find(tx, &by, &webhook).await?);
-        // Lock the webhook's row before its deliveries, in the same order as the sender.
-        tx.execute("UPDATE webhooks SET resume_at = 0 WHERE id = $1", params![webhook.id]).await?;
+        end_pause(tx, &webhook).await?;
         let update =
             format!("{AGAIN} WHERE webhook_id = $1 AND status <> 'delivered' AND attempts > 0");
         let count = tx.execute(&update, params![webhook.id]).await?;

@@ -54,6 +54,9 @@ pub struct Webhook {
     pub maker: Maker,
     pub previous_secret_expires_at: Option<Timestamp>,
     pub created_at: Timestamp,
+    /// Nothing is sent before this time, because the receiver was overloaded or asked for a pause.
+    #[serde(skip)]
+    pub resume_at: Timestamp,
     #[serde(skip)]
     secrets: Secrets,
 }
@@ -190,6 +193,7 @@ pub async fn create(
             maker,
             previous_secret_expires_at: None,
             created_at: tx.now(),
+            resume_at: Timestamp::default(),
             secrets,
         };
         store::save(tx, by.space.as_ref().map(|space| space.tenant()), &webhook).await?;

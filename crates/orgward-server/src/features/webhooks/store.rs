@@ -10,7 +10,7 @@ use super::Webhook;
 use crate::access::Tx;
 
 const COLUMNS: &str = "id, space_id, url, description, events, include_refused, disabled_reason,
-    failing_since, created_by, created_by_key, created_by_secret, previous_until, created_at, sealed, previous_sealed";
+    failing_since, created_by, created_by_key, created_by_secret, previous_until, created_at, resume_at, sealed, previous_sealed";
 
 impl FromRow for Webhook {
     fn from_row(row: &mut Row) -> Result<Webhook> {
@@ -29,6 +29,7 @@ impl FromRow for Webhook {
             maker: row.nested()?,
             previous_secret_expires_at: row.get("previous_until")?,
             created_at: row.get("created_at")?,
+            resume_at: row.get("resume_at")?,
             secrets: row.nested()?,
         })
     }

@@ -44,6 +44,34 @@ fn an_upgrade_is_offered_only_if_a_listed_plan_has_more_seats() {
 }
 
 #[test]
+fn a_failing_webhook_shows_its_true_retry_and_sends_again_or_says_why_not() {
+    let app = TestApp::with_loopback("standard");
+    let olga = app.acme();
+    // The listener's `Retry-After` is two minutes.
+    let sink = Sink::answering(503);
+    let made =
+        olga.post(format!("{ACME}/webhooks"), json!({"url": sink.url, "events": ["group.*"]}));
+    let hook = format!("webhooks/{}", text(&made.created()["id"]));
+    crate::groups::group(&olga, "Design", &[]);
+    let delivery = || olga.get(format!("{ACME}/{hook}/deliveries")).ok()["data"][0].take();
+    let failed = eventually(|| Some(delivery()).filter(|delivery| delivery["attempts"] == 1));
+    assert_eq!(failed["next_attempt_at"], json!(app.after("2m")));
+    let (mut tab, page) =
+        (Tab::signed_in(&app, "olga"), format!("/app/orgs/acme/{hook}/deliveries"));
+    let shown = tab.get(&format!("{page}?status=failed"));
+    says(&shown, &["group.created", "Next in 2 minutes"]);
+
+    sink.answer(200);
+    let again = format!("{}/replay", text(&failed["id"]));
+    Form::posting_to(&shown, &again).send(&mut tab);
+    eventually(|| Some(()).filter(|()| delivery()["status"] == "delivered"));
+
+    olga.patch(format!("{ACME}/{hook}"), json!({"enabled": false})).ok();
+    let queued = Form::posting_to(&tab.get(&page), &again).send(&mut tab);
+    says(&queued, &["when you switch the webhook on"]);
+}
+
+#[test]
 fn no_page_says_that_orgward_is_the_app() {
     let app = TestApp::new();
     app.acme();
