@@ -1,7 +1,7 @@
 //! A space's API keys.
 
 use orgward_core::model::{Builtin, Keys, Level};
-use orgward_core::time::Timestamp;
+use orgward_core::time::{Duration, Timestamp};
 use orgward_server::access::requirement::KeysManage;
 use orgward_server::features::keys::{self, ApiKey, KeyFilter, KeyStatus};
 use orgward_server::secret::Secret;
@@ -213,6 +213,9 @@ pub async fn edit(here: InSpace) -> Result<Redirect> {
 
 pub async fn rotate_form(here: InSpace) -> Result<Panel> {
     let key = managed(&here).await?;
+    if let Some(expired_at) = key.restrictions.expires_at.filter(|time| *time <= here.now()) {
+        return Ok(renewal_form(&here, &key, expired_at));
+    }
     let choices =
         [("0s", "At once"), ("1h", "In an hour"), ("1d", "In a day"), ("7d", "In a week")];
     let grace = Field::one_of(
@@ -228,10 +231,34 @@ pub async fn rotate_form(here: InSpace) -> Result<Panel> {
     .form(Form::danger("Rotate").fields([grace])))
 }
 
+fn renewal_form(here: &InSpace, key: &ApiKey, expired_at: Timestamp) -> Panel {
+    let lifetime = key.created_at.until(expired_at).clamp(Duration::days(2), Duration::days(365));
+    let expiry = Field::input("date", "expires_at", "Expires on")
+        .with_value(day_of(here.now().plus(lifetime)))
+        .hint("At the start of that day. Leave it empty for a key that never expires.")
+        .optional_unlabelled();
+    let warning = html! {
+        "This key has expired, on " (format::date(expired_at)) ". Its new secret needs a new expiry to work."
+    };
+    let intro = "The key gets a new secret, and you become its creator. The old secret stays dead.";
+    Panel::new(format!("Rotate {}?", &*key.name), intro)
+        .body(banner(Tone::Warning, warning))
+        .form(Form::danger("Rotate").hidden("renews", "yes").fields([expiry]))
+}
+
 pub async fn rotate(here: InSpace) -> Result<Panel> {
-    let (id, grace) = (here.item_id(), here.form.duration("grace"));
-    let (_, secret) = keys::rotate(&here.auth, &here.space_ref, &id, grace).await?;
-    Ok(secret_panel("The key's new secret", &secret, here.href("keys")))
+    let rotation = match here.form.has("renews") {
+        true => here.form.day("expires_at").map(|day| json!({"expires_at": day})),
+        false => here.form.duration("grace").map(|grace| json!({"grace": grace})),
+    };
+    let (key, secret) =
+        keys::rotate(&here.auth, &here.space_ref, &here.item_id(), rotation.and_then(input))
+            .await?;
+    let title = match key.status {
+        KeyStatus::Expired => "The key's new secret works only once you give the key a new expiry",
+        _ => "The key's new secret",
+    };
+    Ok(secret_panel(title, &secret, here.href("keys")))
 }
 
 pub async fn revoke_form(here: InSpace) -> Result<Panel> {

@@ -1,11 +1,8 @@
-use orgward_core::time::Duration;
 use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
-use serde::Deserialize;
-use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{ApiKey, KeyFilter, KeyPatch, NewKey};
+use super::{ApiKey, KeyFilter, KeyPatch, NewKey, Rotation};
 use crate::access::{AuthContext, SpaceRef};
 use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, Routes, WithSecret};
 
@@ -14,13 +11,6 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(list_keys, create_key))
         .with(routes!(get_key, update_key, revoke_key))
         .with(routes!(rotate_key))
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct Rotation {
-    /// How long the old secret keeps working. If omitted, the old secret stops working immediately.
-    grace: Option<Duration>,
 }
 
 /// List keys
@@ -83,13 +73,7 @@ async fn rotate_key(
     ItemId(key): ItemId,
     AuthedJson(auth, rotation): AuthedJson<Rotation, true>,
 ) -> Result<Json<WithSecret<ApiKey>>> {
-    let (key, secret) = super::rotate(
-        &auth,
-        &space,
-        &key,
-        rotation.map(|rotation| rotation.grace.unwrap_or_default()),
-    )
-    .await?;
+    let (key, secret) = super::rotate(&auth, &space, &key, rotation).await?;
     Ok(Json(WithSecret::new(key, Some(secret))))
 }
 

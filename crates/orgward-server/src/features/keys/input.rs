@@ -3,7 +3,7 @@
 use orgward_core::chain::Digest;
 use orgward_core::keys::{IpRange, Restrictions};
 use orgward_core::model::Level;
-use orgward_core::time::Timestamp;
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::{Name, check_count, null_or_value};
 use orgward_platform::message;
@@ -47,6 +47,22 @@ pub struct KeyPatch {
     ip_block: Option<Option<Vec<IpRange>>>,
     #[serde(deserialize_with = "null_or_value")]
     expires_at: Option<Option<Timestamp>>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Rotation {
+    /// How long the old secret keeps working. If omitted, the old secret stops working immediately.
+    pub(super) grace: Option<Duration>,
+    /// A new expiry, or `null` for none. If omitted, the key keeps its expiry, even a past one.
+    #[serde(default, deserialize_with = "null_or_value")]
+    expires_at: Option<Option<Timestamp>>,
+}
+
+impl Rotation {
+    pub(super) fn expiry(&self) -> KeyPatch {
+        KeyPatch { expires_at: self.expires_at, ..KeyPatch::default() }
+    }
 }
 
 impl NewKey {

@@ -10,7 +10,7 @@ use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
 use orgward_core::keys::{Restrictions, grantable_scopes};
 use orgward_core::membership::Authority;
 use orgward_core::model::{Builtin, Keys, Level, Model, PermissionId};
-use orgward_core::time::{Duration, Timestamp};
+use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
@@ -22,11 +22,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use utoipa::{IntoParams, ToSchema};
 
-pub use self::input::{KeyPatch, NewKey};
+pub use self::input::{KeyPatch, NewKey, Rotation};
 use crate::access::facts::{Credential, SpaceFacts};
 use crate::access::requirement::{KeysManage, KeysRead};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, PresentedKey, SpaceRef, Tx};
 use crate::app::App;
+use crate::features::members;
 
 const MAX_PER_SPACE: usize = 1000;
 
@@ -247,19 +248,23 @@ pub async fn rotate(
     auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
-    grace: Result<Duration>,
+    rotation: Result<Rotation>,
 ) -> Result<(ApiKey, Secret)> {
     let target = AuditTarget::item("api_key", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
-        let grace = grace?;
+        let rotation = rotation?;
         let old = editable(tx, &by, &id).await?;
+        let renewed = rotation.expiry().applied_to(tx, by.space().level, old.clone())?;
+        let grace_ends = end_of_grace(rotation.grace.unwrap_or_default(), tx.now())?;
         let secret = new_secret(tx, by.space()).await?;
         let key = ApiKey {
             hint: Some(secret.hint()),
             rotated_at: Some(tx.now()),
-            previous_secret_expires_at: end_of_grace(grace, tx.now())?,
-            ..with_caller_as_creator(tx, &by, old.clone()).await?
+            // A new expiry must not bring an expired secret back.
+            previous_secret_expires_at: grace_ends
+                .filter(|_| !old.restrictions.is_expired(tx.now())),
+            ..with_caller_as_creator(tx, &by, renewed).await?
         };
         store::rotate(tx, &key, secret.hash()).await?;
         let event = key.event(Action::ApiKeyRotated, by.space().tenant());
@@ -367,10 +372,18 @@ fn check_holds_scopes(tx: &Tx, by: &Granted<KeysManage>, key: &ApiKey) -> Result
     if lacking == Builtin::GatewayRun.id() {
         return Err(Error::forbidden(message!("gateway-key-needs-secrets")));
     }
-    Err(Error::forbidden(message!(
-        "key-exceeds-own-permissions",
-        name = model.permission(lacking).name
-    )))
+    let name = &model.permission(lacking).name;
+    let holds = |grants: &Grants| grants.permissions().contains(lacking);
+    Err(Error::forbidden(match by.authority() {
+        Authority::Member { grants, .. } if by.space().level == Level::Org => {
+            let level = members::rules(model, Level::Org)?.label.to_lowercase();
+            match (holds(grants), holds(&Grants::inherited_from(model, grants.direct.as_deref()))) {
+                (false, true) => message!("key-scope-only-in-projects", name, level),
+                _ => message!("key-exceeds-own-permissions", name),
+            }
+        }
+        _ => message!("key-exceeds-own-permissions", name),
+    }))
 }
 
 /// An API key may not create or edit keys, or its holder could keep access after it is revoked.

@@ -4,6 +4,43 @@ use super::form::{Form, lacks, says};
 use crate::support::*;
 
 #[test]
+fn rotating_an_expired_key_warns_and_asks_for_a_new_expiry() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let new = json!({"name": "CI", "scopes": ["data:read"], "expires_at": app.after("1h")});
+    let old = olga.post(format!("{ACME}/keys"), new).created();
+    let key = format!("keys/{}", text(&old["id"]));
+    app.advance("2h");
+    let mut tab = Tab::signed_in(&app, "olga");
+    let dialog = tab.get(&format!("/app/orgs/acme/{key}/rotate"));
+    says(&dialog, &["has expired", "Expires on"]);
+    Form::on(&dialog).with("expires_at", "2029-01-01").send(&mut tab).expect(422);
+    Form::on(&dialog).with("expires_at", "2030-06-01").send(&mut tab).ok();
+    let rotated = olga.get(format!("{ACME}/{key}")).ok();
+    assert!(rotated["status"] == "active" && rotated["hint"] != old["hint"], "{rotated}");
+
+    // A secret that has expired doesn't come back for a grace period.
+    let rotate = |body| olga.post(format!("{ACME}/{key}/rotate"), body).ok();
+    let second = rotate(json!({}));
+    app.advance("200d");
+    let third = rotate(json!({"expires_at": null, "grace": "1d"}));
+    assert_eq!([second, third].map(|key| app.verdict(&key, json!({}))), ["revoked", "valid"]);
+}
+
+#[test]
+fn an_organizations_key_gets_a_permission_that_its_maker_holds_in_every_project() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let role = json!({"name": "keeper", "permissions": ["keys:manage", "keys:read"], "in_projects": "member"});
+    olga.post(format!("{ACME}/roles"), role).created();
+    let kim = app.member(ACME, "kim", "keeper");
+    let make = |scope| kim.post(format!("{ACME}/keys"), json!({"name": "CI", "scopes": [scope]}));
+    let detail = make("data:write").problem(403, "forbidden");
+    assert!(detail.contains("in its projects, but not in the organization itself"), "{detail}");
+    make("audit:read").problem_naming(403, "forbidden", "which you lack");
+}
+
+#[test]
 fn a_spent_budget_is_announced_and_a_project_shows_the_limit_that_binds() {
     let app = TestApp::new();
     let olga = app.acme();
