@@ -86,7 +86,9 @@ pub async fn end_form(me: SignedIn) -> Result<Panel> {
     let all = Paging { limit: Paging::MAX_LIMIT, cursor: None };
     let sessions = sessions::list(&me.auth, me.self_access()?, &all).await?.data;
     let session = sessions.iter().find(|session| session.id.to_string() == me.item_id());
-    let session = session.ok_or_else(|| Error::not_found("session"))?;
+    let Some(session) = session else {
+        return Ok(Panel::new("That device is signed out already", "").done(SECURITY));
+    };
     let intro = html! {
         "It signed in " (format::relative(session.created_at, me.now()))
         @if let Some(address) = &session.ip_address { " from " (address) } ", and will have to sign in again."

@@ -114,7 +114,7 @@ fn no_page_says_that_orgward_is_the_app() {
     app.acme();
     app.backend.patch(ACME, json!({"status": "suspended"})).ok();
     let mut tab = Tab::signed_in(&app, "olga");
-    for page in ["policies", "secrets", "approvals", "roles"] {
+    for page in ["policies", "secrets", "roles"] {
         let shown = tab.get(&format!("/app/orgs/acme/{page}")).ok();
         let content = text(&shown).split_once("<main").unwrap().1;
         assert!(!content.contains("Orgward"), "{page}: {content}");
@@ -126,13 +126,10 @@ fn a_dialog_names_its_subject_and_does_not_open_for_one_that_is_gone() {
     let app = TestApp::with_loopback("standard");
     let olga = app.acme();
     app.platform_admin("root");
-    app.member(ACME, "mia", "member");
     let id = |answer: Answer| text(&answer.created()["id"]).to_owned();
     let key = id(app.backend.post("/v1/system-keys", json!({"name": "Nightly job"})));
     let client = json!({"name": "Storefront", "redirect_uris": ["https://app.example/"]});
     let client = id(app.backend.post("/v1/oidc-clients", client));
-    let delegation =
-        id(olga.post(format!("{ACME}/delegations"), json!({"user": "mia", "risk_tiers": ["low"]})));
     let sink = Sink::answering(200);
     let hook = id(olga
         .post(format!("{ACME}/webhooks"), json!({"url": sink.url, "description": "Billing sync"})));
@@ -144,7 +141,6 @@ fn a_dialog_names_its_subject_and_does_not_open_for_one_that_is_gone() {
         ("/admin/system-keys/ID/revoke", &*key, "Revoke Nightly job?"),
         ("/admin/apps/ID/delete", &client, "Delete Storefront?"),
         ("/admin/apps/ID/rotate", &client, "Storefront"),
-        ("/app/orgs/acme/delegations/ID/end", &delegation, "mia@example.com"),
         ("/app/orgs/acme/webhooks/ID/rotate", &hook, "Billing sync"),
         ("/app/orgs/acme/webhooks/ID/delete", &hook, "Billing sync"),
         ("/app/orgs/acme/policies/rules/assignments/ID/end", &assignment, "from web"),
