@@ -6,6 +6,7 @@ mod limits;
 pub mod oidc;
 mod provider;
 mod saml;
+mod scene;
 mod setup;
 mod signatures;
 
