@@ -1,0 +1,76 @@
+//! Reads a provider's discovery document.
+
+use jsonwebtoken::Algorithm;
+use orgward_platform::message;
+use orgward_platform::message::Message;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
+
+use super::Provider;
+use crate::features::sso::web::{Web, is_page, quoted};
+
+/// The parts of a discovery document that we keep. The rest is not parsed, so a flaw in it can't
+/// block sign-ins.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Discovered {
+    issuer: String,
+    pub authorization_endpoint: String,
+    pub token_endpoint: Option<String>,
+    pub userinfo_endpoint: Option<String>,
+    pub jwks_uri: String,
+    pub token_endpoint_auth_methods_supported: Option<Vec<String>>,
+    #[serde(default = "default_algorithms", deserialize_with = "known_algorithms")]
+    pub id_token_signing_alg_values_supported: Vec<Algorithm>,
+    /// This field and the next are stored only because older nodes can't read a connection without
+    /// them.
+    #[serde(default)]
+    response_types_supported: Vec<String>,
+    #[serde(default)]
+    subject_types_supported: Vec<String>,
+}
+
+fn default_algorithms() -> Vec<Algorithm> {
+    vec![Algorithm::RS256]
+}
+
+/// Drops the algorithms that we don't support, which include `none`.
+fn known_algorithms<'de, D: Deserializer<'de>>(names: D) -> Result<Vec<Algorithm>, D::Error> {
+    let names = Vec::<Value>::deserialize(names)?;
+    Ok(names.iter().filter_map(|name| name.as_str()?.parse().ok()).collect())
+}
+
+impl Provider {
+    pub async fn discover(
+        web: &Web,
+        issuer: &str,
+        client_id: String,
+        client_secret: String,
+    ) -> Result<Provider, Message> {
+        let issuer = issuer.strip_suffix("/.well-known/openid-configuration").unwrap_or(issuer);
+        web.permits(issuer).await?;
+        let url = format!("{}/.well-known/openid-configuration", issuer.trim_end_matches('/'));
+        let text = web
+            .text_at(&url)
+            .await
+            .map_err(|problem| message!("discovery-missing", url, problem))?;
+        let discovered: Discovered = serde_json::from_str(&text).map_err(|error| {
+            message!("discovery-unreadable", error = quoted(&error.to_string()))
+        })?;
+        let named = &discovered.issuer;
+        if named.trim_end_matches('/') != issuer.trim_end_matches('/') {
+            return Err(message!("discovery-other-issuer", named = quoted(named)));
+        }
+        let token_endpoint = discovered
+            .token_endpoint
+            .as_ref()
+            .filter(|_| is_page(&discovered.authorization_endpoint))
+            .ok_or(message!("discovery-no-code-flow"))?;
+        let userinfo_endpoint = &discovered.userinfo_endpoint;
+        for url in [token_endpoint, &discovered.jwks_uri].into_iter().chain(userinfo_endpoint) {
+            web.permits(url)
+                .await
+                .map_err(|problem| message!("discovery-bad-endpoint", problem))?;
+        }
+        Ok(Provider { issuer: named.clone(), client_id, client_secret, discovered })
+    }
+}
