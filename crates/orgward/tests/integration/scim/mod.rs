@@ -8,16 +8,20 @@ const TOKENS: &str = "/v1/orgs/acme/scim-tokens";
 const ENTERPRISE: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:User";
 
 /// An identity provider with a token.
-struct Scim(Client);
+pub struct Scim(pub Client);
 
 /// Creates `acme` with the domain `example.com`, and a SCIM token that its owner made.
 fn connected(app: &TestApp) -> Scim {
-    let olga = app.acme();
+    app.acme();
     app.add_verified_domain(ACME, "example.com");
-    Scim::with(app, &olga.post(TOKENS, json!({})).created())
+    Scim::of_acme(app)
 }
 
 impl Scim {
+    pub fn of_acme(app: &TestApp) -> Scim {
+        Scim::with(app, &app.acting("olga").post(TOKENS, json!({})).created())
+    }
+
     fn with(app: &TestApp, token: &Value) -> Scim {
         Scim(
             app.holding(token)
@@ -36,7 +40,7 @@ impl Scim {
 
     /// Creates a SCIM user, and returns the user's path.
     #[track_caller]
-    fn user(&self, name: &str) -> String {
+    pub fn user(&self, name: &str) -> String {
         path_of(&self.try_user(name).created())
     }
 
@@ -44,7 +48,7 @@ impl Scim {
         self.send("PATCH", path, json!({"schemas": ["urn:ietf:params:scim:api:messages:2.0:PatchOp"], "Operations": operations}))
     }
 
-    fn set(&self, path: &str, attribute: &str, value: Value) -> Answer {
+    pub fn set(&self, path: &str, attribute: &str, value: Value) -> Answer {
         self.patch(path, json!([{"op": "replace", "path": attribute, "value": value}]))
     }
 

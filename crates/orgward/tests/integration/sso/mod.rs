@@ -9,6 +9,7 @@ mod saml;
 mod scene;
 mod setup;
 mod signatures;
+mod vendors;
 
 use crate::support::*;
 

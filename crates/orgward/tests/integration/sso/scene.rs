@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use aws_lc_rs::signature::{Ed25519KeyPair, KeyPair};
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use jsonwebtoken::jwk::Jwk;
 use jsonwebtoken::{Algorithm, EncodingKey};
 use rcgen::{PKCS_ECDSA_P256_SHA256, PKCS_ECDSA_P384_SHA384, PKCS_ED25519, PKCS_RSA_SHA256};
@@ -66,6 +66,15 @@ impl Signer {
     }
 }
 
+const CREDENTIAL: &str = "credential";
+
+/// How a token request authenticates its client: `basic <id>:<secret>`, or else the form.
+fn credentials(request: &Received) -> String {
+    let Some(header) = request.headers.get("authorization") else { return request.body.clone() };
+    let decoded = BASE64_STANDARD.decode(header.trim_start_matches("Basic ")).unwrap();
+    format!("basic {}", String::from_utf8(decoded).unwrap())
+}
+
 /// `acme`, and a provider that answers each path as it is told to.
 pub struct Scene {
     pub app: TestApp,
@@ -80,7 +89,15 @@ impl Scene {
         let answers = Arc::new(Mutex::new(BTreeMap::<&str, (u16, Value)>::new()));
         let provider = Sink::with({
             let answers = answers.clone();
-            move |request| answers.lock().unwrap()[request.path.as_str()].clone()
+            move |request| {
+                let answers = answers.lock().unwrap();
+                match answers.get(CREDENTIAL).filter(|_| request.path == "/token") {
+                    Some((_, wanted)) if !credentials(request).contains(text(wanted)) => {
+                        (401, json!({"error": "invalid_client"}))
+                    }
+                    _ => answers[request.path.as_str()].clone(),
+                }
+            }
         });
         let (app, signer) = (TestApp::with_loopback("standard"), Signer::new(Algorithm::ES256));
         app.acme();
@@ -96,8 +113,8 @@ impl Scene {
         scene
     }
 
-    /// Connects the provider, with these changes to a minimal discovery document.
-    pub fn connect(&self, changes: Value) -> Answer {
+    /// Serves a minimal discovery document, with these changes.
+    pub fn describe(&self, changes: Value) {
         let url = &self.provider.url;
         let document = json!({
             "issuer": url, "authorization_endpoint": format!("{url}/authorize?policy=staff"),
@@ -106,6 +123,11 @@ impl Scene {
             "id_token_signing_alg_values_supported": ["ES256", "ES384", "RS256", "PS256", "EdDSA", "ES256K", "none"],
         });
         self.answer("/.well-known/openid-configuration", 200, changed(&document, changes));
+    }
+
+    pub fn connect(&self, discovery: Value) -> Answer {
+        self.describe(discovery);
+        let url = &self.provider.url;
         let provider =
             json!({"kind": "oidc", "issuer": url, "client_id": "our:app", "client_secret": SECRET});
         self.app.backend.post(SSO, provider)
@@ -115,6 +137,11 @@ impl Scene {
         self.answers.lock().unwrap().insert(path, (status, body));
     }
 
+    /// Makes the token endpoint refuse every client whose [`credentials`] lack this text.
+    pub fn require_credential(&self, wanted: &str) {
+        self.answer(CREDENTIAL, 0, json!(wanted));
+    }
+
     pub fn publish(&self, keys: Value) {
         self.answer("/keys", 200, json!({"keys": keys}));
     }
@@ -122,19 +149,42 @@ impl Scene {
     /// Goes through a sign-in. `respond` gets valid claims, and returns the token endpoint's
     /// response.
     pub fn exchange(&self, respond: impl Fn(&Value) -> (u16, Value)) -> Attempt<'_> {
+        let login_url = self.app.backend.get(SSO).ok()["login_url"].take();
+        self.exchange_in(Tab::new(&self.app), text(&login_url), respond)
+    }
+
+    pub fn exchange_in(
+        &self,
+        mut tab: Tab,
+        login_url: &str,
+        respond: impl Fn(&Value) -> (u16, Value),
+    ) -> Attempt<'_> {
         // Sign-ins are rate-limited per minute.
         self.app.advance("1m");
-        let (mut tab, connection) = (Tab::new(&self.app), self.app.backend.get(SSO).ok());
-        let start = tab.get(text(&connection["login_url"]));
+        let start = tab.get(login_url);
+        let asked = |name| parameter(&start, name);
         let (status, body) = respond(&json!({
-            "iss": self.provider.url, "aud": "our:app", "sub": "1", "email": "pat@example.com",
+            "iss": self.provider.url, "aud": asked("client_id"), "sub": "1", "email": "pat@example.com",
             "iat": self.app.now().seconds(), "exp": self.app.after("5m").seconds(),
-            "nonce": parameter(&start, "nonce"),
+            "nonce": asked("nonce"),
         }));
         self.answer("/token", status, body);
-        let state = parameter(&start, "state");
-        let end = tab.get(&format!("{}?code=c&state={state}", text(&connection["redirect_uri"])));
-        Attempt { app: &self.app, tab, start, end }
+        let callback = format!("{}?code=c&state={}", asked("redirect_uri"), asked("state"));
+        let end = tab.get(&callback);
+        Attempt { app: &self.app, tab, start, callback, end }
+    }
+
+    /// Tests the connection, in the tab of someone who manages it.
+    pub fn test_in(&self, tab: Tab) -> Attempt<'_> {
+        let login_url = self.app.backend.get(SSO).ok()["login_url"].take();
+        self.exchange_in(tab, &format!("{}?test=1", text(&login_url)), |claims| {
+            (200, json!({"id_token": self.signer.sign(&json!({}), claims), "access_token": "at"}))
+        })
+    }
+
+    /// Signs in the provider's user with this id, as `<name>@example.com`.
+    pub fn arrive(&self, id: &str, name: &str) -> Attempt<'_> {
+        self.with_claims(json!({"sub": id, "email": email(name)}))
     }
 
     pub fn with_token(&self, signer: &Signer, header: Value, changes: Value) -> Attempt<'_> {
@@ -165,6 +215,7 @@ pub struct Attempt<'a> {
     app: &'a TestApp,
     pub tab: Tab,
     pub start: Answer,
+    pub callback: String,
     pub end: Answer,
 }
 
@@ -172,6 +223,13 @@ impl Attempt<'_> {
     #[track_caller]
     pub fn assert_accepted(&self) {
         assert!(self.tab.is_signed_in(), "{} {}", self.end.status, self.app.log(ACME)[0]);
+    }
+
+    #[track_caller]
+    pub fn assert_must_confirm(self) -> Tab {
+        self.end.shows(200, "Confirm that it is you");
+        assert!(!self.tab.is_signed_in());
+        self.tab
     }
 
     #[track_caller]

@@ -3,6 +3,7 @@
 use jsonwebtoken::Algorithm;
 use orgward_platform::message;
 use orgward_platform::message::Message;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
@@ -18,15 +19,23 @@ pub(super) struct Discovered {
     pub token_endpoint: Option<String>,
     pub userinfo_endpoint: Option<String>,
     pub jwks_uri: String,
+    #[serde(default, deserialize_with = "or_default")]
     pub token_endpoint_auth_methods_supported: Option<Vec<String>>,
     #[serde(default = "default_algorithms", deserialize_with = "known_algorithms")]
     pub id_token_signing_alg_values_supported: Vec<Algorithm>,
     /// This field and the next are stored only because older nodes can't read a connection without
     /// them.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_default")]
     response_types_supported: Vec<String>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_default")]
     subject_types_supported: Vec<String>,
+}
+
+/// Treats a value of the wrong type as missing.
+fn or_default<'de, D: Deserializer<'de>, T: DeserializeOwned + Default>(
+    value: D,
+) -> Result<T, D::Error> {
+    Ok(serde_json::from_value(Value::deserialize(value)?).unwrap_or_default())
 }
 
 fn default_algorithms() -> Vec<Algorithm> {
@@ -35,7 +44,7 @@ fn default_algorithms() -> Vec<Algorithm> {
 
 /// Drops the algorithms that we don't support, which include `none`.
 fn known_algorithms<'de, D: Deserializer<'de>>(names: D) -> Result<Vec<Algorithm>, D::Error> {
-    let names = Vec::<Value>::deserialize(names)?;
+    let Value::Array(names) = Value::deserialize(names)? else { return Ok(default_algorithms()) };
     Ok(names.iter().filter_map(|name| name.as_str()?.parse().ok()).collect())
 }
 
@@ -53,12 +62,14 @@ impl Provider {
             .text_at(&url)
             .await
             .map_err(|problem| message!("discovery-missing", url, problem))?;
-        let discovered: Discovered = serde_json::from_str(&text).map_err(|error| {
-            message!("discovery-unreadable", error = quoted(&error.to_string()))
-        })?;
+        let mut json = serde_json::Deserializer::from_str(text.trim_start_matches('\u{feff}'));
+        let discovered: Discovered =
+            serde_path_to_error::deserialize(&mut json).map_err(|error| {
+                message!("discovery-unreadable", error = quoted(&error.to_string()))
+            })?;
         let named = &discovered.issuer;
         if named.trim_end_matches('/') != issuer.trim_end_matches('/') {
-            return Err(message!("discovery-other-issuer", named = quoted(named)));
+            return Err(advice_on_issuer(named));
         }
         let token_endpoint = discovered
             .token_endpoint
@@ -73,4 +84,20 @@ impl Provider {
         }
         Ok(Provider { issuer: named.clone(), client_id, client_secret, discovered })
     }
+}
+
+/// Says which issuer to use, when a document names another than the one that it was found at.
+fn advice_on_issuer(named: &str) -> Message {
+    // Entra ID's `common` and `organizations` endpoints put this in place of a tenant's id.
+    if named.contains("{tenantid}") {
+        return message!("discovery-entra-no-tenant");
+    }
+    // Without `/v2.0`, Entra ID names the issuer of its older endpoints.
+    let issuer = match named.strip_prefix("https://sts.windows.net/") {
+        Some(tenant) => {
+            format!("https://login.microsoftonline.com/{}/v2.0", tenant.trim_end_matches('/'))
+        }
+        None => named.to_owned(),
+    };
+    message!("discovery-other-issuer", issuer = quoted(&issuer))
 }

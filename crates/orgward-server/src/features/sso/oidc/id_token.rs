@@ -9,7 +9,7 @@ use orgward_platform::message::Message;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::Provider;
+use super::{GOOGLE, Provider};
 
 const SKEW: Duration = Duration::minutes(2);
 
@@ -38,11 +38,18 @@ impl Provider {
         let claims = self.verify(token, keys)?;
         let text = |name| claims.get(name).and_then(Value::as_str);
         let time = |name| claims.get(name).and_then(seconds);
-        let (Some(_), Some(_), Some(expiry)) = (text("sub"), time("iat"), time("exp")) else {
-            return Err(UNSUPPORTED);
-        };
-        if claims.get("azp").is_some_and(|party| *party != self.client_id) {
-            return Err(message!("id-token-other-party"));
+        let lacking = |claim: &str| message!("id-token-claim-unreadable", claim);
+        subject(&claims).ok_or_else(|| lacking("sub"))?;
+        time("iat").ok_or_else(|| lacking("iat"))?;
+        let expiry = time("exp").ok_or_else(|| lacking("exp"))?;
+        match claims.get("azp") {
+            Some(party) if *party != self.client_id => {
+                return Err(message!("id-token-other-party"));
+            }
+            None if audiences(&claims).iter().any(|audience| *audience != self.client_id) => {
+                return Err(message!("id-token-several-audiences"));
+            }
+            _ => {}
         }
         if expiry <= now.minus(SKEW).seconds() {
             return Err(message!("id-token-expired"));
@@ -55,7 +62,7 @@ impl Provider {
         Ok(claims)
     }
 
-    /// The claims of a JWT that the provider has signed for this client and nobody else.
+    /// The claims of a JWT that the provider has signed for this client.
     pub(super) fn verify(&self, token: &str, keys: &Keys) -> Result<Claims, Message> {
         // This also fails for the algorithm `none`.
         let header = jsonwebtoken::decode_header(token).map_err(|_| UNSIGNED)?;
@@ -63,21 +70,20 @@ impl Provider {
             return Err(UNSUPPORTED);
         }
         let key = self.key_for(&header, keys).ok_or(UNSIGNED)?;
-        // Check expiry and audience ourselves. The library would use the system clock, and would
-        // accept other audiences beside ours.
+        // Check the claims ourselves. The library would use the system clock.
         let mut rules = Validation::new(header.alg);
         (rules.validate_exp, rules.validate_aud) = (false, false);
         rules.required_spec_claims.clear();
         let verified = jsonwebtoken::decode(token, &key, &rules).map_err(|_| UNSIGNED)?;
         let claims = without_nulls(verified.claims);
-        if claims.get("iss").is_none_or(|issuer| *issuer != self.issuer) {
+        // Google documents that it may leave out the scheme.
+        let is_theirs = |issuer: &Value| {
+            *issuer == self.issuer || (self.issuer == GOOGLE && *issuer == "accounts.google.com")
+        };
+        if !claims.get("iss").is_some_and(is_theirs) {
             return Err(message!("id-token-other-issuer"));
         }
-        let audiences = match claims.get("aud") {
-            Some(Value::Array(all)) => all.as_slice(),
-            one => one.map(std::slice::from_ref).unwrap_or_default(),
-        };
-        if audiences.is_empty() || audiences.iter().any(|audience| *audience != self.client_id) {
+        if !audiences(&claims).iter().any(|audience| *audience == self.client_id) {
             return Err(message!("id-token-other-audience"));
         }
         Ok(claims)
@@ -143,10 +149,28 @@ pub fn without_nulls(mut claims: Claims) -> Claims {
     claims
 }
 
-/// A Unix time. Some providers write an RFC 3339 date instead.
+/// The provider's id for the user. Some providers write it as a number.
+pub fn subject(claims: &Claims) -> Option<String> {
+    match claims.get("sub")? {
+        Value::String(id) if !id.is_empty() => Some(id.clone()),
+        Value::Number(id) => Some(id.to_string()),
+        _ => None,
+    }
+}
+
+fn audiences(claims: &Claims) -> &[Value] {
+    match claims.get("aud") {
+        Some(Value::Array(all)) => all,
+        one => one.map(std::slice::from_ref).unwrap_or_default(),
+    }
+}
+
+/// A Unix time. Some providers write it as a string, or as an RFC 3339 date.
 fn seconds(time: &Value) -> Option<i64> {
     match time {
-        Value::String(date) => date.parse().ok().map(Timestamp::seconds),
+        Value::String(text) => {
+            text.parse().ok().or_else(|| text.parse().ok().map(Timestamp::seconds))
+        }
         number => number.as_f64().map(|seconds| seconds as i64),
     }
 }

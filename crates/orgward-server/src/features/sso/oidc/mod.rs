@@ -2,8 +2,9 @@
 
 mod discovery;
 mod id_token;
+mod token_endpoint;
 
-use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use hyper::{StatusCode, header};
 use orgward_core::chain::Digest;
 use orgward_core::time::Timestamp;
@@ -15,10 +16,10 @@ use serde_json::Value;
 use url::Url;
 
 use self::discovery::Discovered;
-use self::id_token::{Claims, Keys, without_nulls};
+use self::id_token::{Claims, Keys, subject, without_nulls};
 use super::SsoAddresses;
 use super::flow::{AuthnRequest, Identity, Request};
-use super::web::{Web, quoted};
+use super::web::Web;
 
 const GOOGLE: &str = "https://accounts.google.com";
 const JSON: &str = "application/json";
@@ -31,12 +32,6 @@ pub struct Provider {
     /// The provider's keys aren't stored: they may rotate at any time, so each sign-in fetches
     /// them.
     discovered: Discovered,
-}
-
-#[derive(Deserialize)]
-struct Tokens {
-    access_token: String,
-    id_token: Option<String>,
 }
 
 impl Provider {
@@ -75,18 +70,20 @@ impl Provider {
         let keys =
             self.keys(web).await.map_err(|problem| message!("oidc-keys-unreadable", problem))?;
         let tokens = self.exchange(web, ours, request, code).await?;
-        let id_token = tokens.id_token.ok_or(message!("oidc-no-id-token"))?;
-        let mut claims = self.verify_id_token(&id_token, &keys, &request.nonce, now)?;
+        let mut claims = self.verify_id_token(&tokens.id_token, &keys, &request.nonce, now)?;
         if !claims.contains_key("email")
             && let Some(url) = &self.discovered.userinfo_endpoint
         {
             let info = self.userinfo(web, url, &tokens.access_token, &keys).await;
-            let mut info = info
-                .filter(|info| info.get("sub") == claims.get("sub"))
-                .ok_or(message!("oidc-no-email"))?;
-            // Only the ID token may say that a Google account belongs to a Workspace.
-            info.remove("hd");
-            claims.extend(info);
+            match info.filter(|info| subject(info) == subject(&claims)) {
+                Some(mut info) => {
+                    // Only the ID token may say that a Google account belongs to a Workspace.
+                    info.remove("hd");
+                    claims.extend(info);
+                }
+                None if address(&claims).is_none() => return Err(message!("oidc-no-email")),
+                None => {}
+            }
         }
         self.identity(&claims)
     }
@@ -94,47 +91,6 @@ impl Provider {
     async fn keys(&self, web: &Web) -> Result<Keys, Message> {
         let text = web.text_at(&self.discovered.jwks_uri).await?;
         serde_json::from_str(&text).map_err(Message::verbatim)
-    }
-
-    async fn exchange(
-        &self,
-        web: &Web,
-        ours: &SsoAddresses,
-        request: &Request,
-        code: &str,
-    ) -> Result<Tokens, Message> {
-        let url = self.discovered.token_endpoint.as_deref().unwrap_or_default();
-        let mut post = hyper::Request::post("/")
-            .header(header::ACCEPT, JSON)
-            .header(header::CONTENT_TYPE, "application/x-www-form-urlencoded");
-        let mut form = vec![
-            ("grant_type", "authorization_code"),
-            ("code", code),
-            ("code_verifier", &request.verifier),
-            ("redirect_uri", &ours.redirect_uri),
-        ];
-        let methods = self.discovered.token_endpoint_auth_methods_supported.as_ref();
-        if methods.is_none_or(|methods| methods.iter().any(|name| name == "client_secret_basic")) {
-            // RFC 6749, section 2.3.1, requires both parts to be form-encoded first.
-            let [id, secret] = [&self.client_id, &self.client_secret]
-                .map(|part| String::from_iter(form_urlencoded::byte_serialize(part.as_bytes())));
-            let credentials = BASE64_STANDARD.encode(format!("{id}:{secret}"));
-            post = post.header(header::AUTHORIZATION, format!("Basic {credentials}"));
-        } else {
-            form.extend([("client_id", &*self.client_id), ("client_secret", &self.client_secret)]);
-        }
-        let form = form_urlencoded::Serializer::new(String::new()).extend_pairs(form).finish();
-        let post = post.body(form.into()).map_err(Message::verbatim)?;
-        let reply = web
-            .send(url, post)
-            .await
-            .map_err(|problem| message!("oidc-token-endpoint-unreachable", problem))?;
-        let said: Value = serde_json::from_slice(&reply.body).unwrap_or_default();
-        if let Some(error) = said["error"].as_str() {
-            return Err(message!("oidc-code-refused", error = quoted(error)));
-        }
-        let tokens = serde_json::from_value(said).ok().filter(|_| reply.status == StatusCode::OK);
-        tokens.ok_or(message!("oidc-token-response-malformed"))
     }
 
     /// Fetches the user info. The caller must check that its `sub` matches the ID token's.
@@ -156,7 +112,9 @@ impl Provider {
     fn identity(&self, claims: &Claims) -> Result<Identity, Message> {
         let text = |name| claims.get(name).and_then(Value::as_str);
         // Some providers write the boolean as a string.
-        if claims.get("email_verified").is_some_and(|said| *said != true && *said != "true") {
+        let is_true =
+            |said: &Value| said.to_string().trim_matches('"').eq_ignore_ascii_case("true");
+        if !claims.get("email_verified").is_none_or(is_true) {
             return Err(message!("oidc-email-unverified"));
         }
         // Anyone who once had a mailbox in the domain can keep a personal Google account under it.
@@ -170,11 +128,19 @@ impl Provider {
             .iter()
             .filter(|(name, _)| !["nonce", "at_hash", "c_hash"].contains(&name.as_str()));
         Ok(Identity::new(
-            text("email"),
+            address(claims),
             name,
             shown.map(|(name, value)| {
                 (name.clone(), value.as_str().map_or_else(|| value.to_string(), str::to_owned))
             }),
         ))
     }
+}
+
+/// The user's email address. Someone with no mailbox has none in Entra ID or AD FS, but their user
+/// name has the form of one.
+fn address(claims: &Claims) -> Option<&str> {
+    let text = |name| claims.get(name).and_then(Value::as_str);
+    let user_names = ["preferred_username", "upn"].into_iter().filter_map(text);
+    text("email").into_iter().chain(user_names.filter(|name| name.contains('@'))).next()
 }
