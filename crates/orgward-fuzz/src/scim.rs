@@ -78,8 +78,8 @@ pub const PATH: Target = Target {
             for value in &values {
                 let body =
                     object(json!({"Operations": [{"op": op, "path": path, "value": value}]}));
-                let Ok(patch) = Patch::read(kind, &body) else { continue };
-                patch.members_named();
+                let Ok(mut patch) = Patch::read(kind, &body) else { continue };
+                patch.take_member_edits();
                 match patch.applied_to(sample(kind)).and_then(|patched| kind.clean(patched)) {
                     Ok(stored) => {
                         assert_eq!(kind.clean(stored.clone()).unwrap(), stored);

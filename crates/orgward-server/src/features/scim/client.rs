@@ -76,6 +76,14 @@ pub struct ScimClient {
 }
 
 impl ScimClient {
+    /// Whether a token exists. This is not authentication.
+    pub async fn knows(anonymous: &AnonymousContext, hash: Digest) -> Result<bool> {
+        match Token::with(anonymous.app().db.readers(), hash, anonymous.app().now()).await {
+            Err(error) if error.code == Code::Unauthorized => Ok(false),
+            found => found.map(|_| true),
+        }
+    }
+
     pub async fn authenticate(anonymous: AnonymousContext, hash: Digest) -> Result<ScimClient> {
         let (app, now) = (anonymous.app(), anonymous.app().now());
         app.cache.sync().await?;

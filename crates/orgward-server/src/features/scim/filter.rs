@@ -139,6 +139,17 @@ impl Predicate {
         test.equalities().into_iter().find(|(path, _)| path == name)?.1.as_str()
     }
 
+    /// How many comparisons the test may make on one value.
+    pub fn comparisons(&self) -> usize {
+        match self {
+            Predicate::Present(_) | Predicate::Compare(..) => 1,
+            Predicate::Within(_, test) | Predicate::Not(test) => test.comparisons(),
+            Predicate::All(tests) | Predicate::Any(tests) => {
+                tests.iter().map(Predicate::comparisons).sum()
+            }
+        }
+    }
+
     pub fn reads(&self, name: &str) -> bool {
         match self {
             Predicate::Present(path)

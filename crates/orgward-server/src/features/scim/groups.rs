@@ -1,21 +1,19 @@
 //! The groups that an identity provider manages. SCIM doesn't see groups that were created by hand.
 
-use std::collections::BTreeSet;
-
 use orgward_core::action::Action;
-use orgward_core::ids::{UserId, parse_uuid};
-use orgward_platform::audit::Event;
+use orgward_core::ids::SpaceId;
+use orgward_platform::db::Reader;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::{ExternalId, Name};
-use orgward_platform::message;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
+use super::Document;
 use super::client::{ScimClient, ScimTx};
+use super::group_members::{self, MOVES_PER_TRANSACTION, MemberEdit, Move, ids_in};
 use super::protocol::Edit;
-use super::schema::Kind;
+use super::schema::{Kind, field};
 use super::store::{self, Wanted};
-use super::{Document, membership};
 use crate::access::Changed;
 use crate::features::groups;
 use crate::features::groups::{Group, GroupEditor, GroupSource};
@@ -58,97 +56,92 @@ pub async fn read(
     Ok(resources)
 }
 
-struct Fields {
-    name: Name,
-    external_id: Option<String>,
-    members: BTreeSet<Uuid>,
+fn name_and_external_id(document: &Document) -> Result<(Name, Option<String>)> {
+    let text = |name| document.get(name).and_then(Value::as_str).map(str::to_owned);
+    let name = text("displayName")
+        .unwrap_or_default()
+        .try_into()
+        .map_err(|problem| Error::invalid("displayName", problem))?;
+    text("externalId")
+        .map(ExternalId::try_from)
+        .transpose()
+        .map_err(|problem| Error::invalid("externalId", problem))?;
+    Ok((name, text("externalId")))
 }
 
-impl Fields {
-    fn of(document: &Document) -> Result<Fields> {
-        let text = |name| document.get(name).and_then(Value::as_str).map(str::to_owned);
-        let name = text("displayName")
-            .unwrap_or_default()
-            .try_into()
-            .map_err(|problem| Error::invalid("displayName", problem))?;
-        text("externalId")
-            .map(ExternalId::try_from)
-            .transpose()
-            .map_err(|problem| Error::invalid("externalId", problem))?;
-        let members = document.get("members").and_then(Value::as_array).into_iter().flatten();
-        let members: Option<_> =
-            members.map(|member| parse_uuid(member["value"].as_str()?)).collect();
-        Ok(Fields {
-            name,
-            external_id: text("externalId"),
-            members: members.ok_or_else(no_such_member)?,
-        })
+/// Splits a whole group into its other attributes and its members.
+pub fn split(mut body: Document) -> Result<(Document, Vec<MemberEdit>)> {
+    let members = field(&body, "members").map(ids_in).unwrap_or_default();
+    body.retain(|name, _| !name.eq_ignore_ascii_case("members"));
+    Ok((Kind::Group.clean(body)?, vec![MemberEdit::Replace(members)]))
+}
+
+pub async fn create(client: &ScimClient, body: Document) -> Result<Uuid> {
+    let (document, edits) = split(body)?;
+    let (name, external_id) = name_and_external_id(&document)?;
+    let moves = group_members::moves(client.readers(), client.tenant, None, edits).await?;
+    let insert = async move |scim: &ScimTx<'_>| {
+        let mut group = Group::new(scim.tx, scim.tenant(), name, GroupSource::Scim);
+        group.external_id = external_id;
+        groups::insert(scim.tx, group).await
+    };
+    write(client, Action::GroupCreated, insert, moves).await
+}
+
+pub async fn update(
+    client: &ScimClient,
+    id: Uuid,
+    edit: Edit,
+    member_edits: Vec<MemberEdit>,
+) -> Result<()> {
+    let (readers, tenant) = (client.readers(), client.tenant);
+    find(readers, tenant, id).await?;
+    let moves = group_members::moves(readers, tenant, Some(id), member_edits).await?;
+    let update = async move |scim: &ScimTx<'_>| {
+        let old = find(scim.tx, tenant, id).await?;
+        let mut group = old.clone();
+        (group.name, group.external_id) =
+            name_and_external_id(&edit.applied_to(Kind::Group, document(&old, []))?)?;
+        groups::update(scim.tx, &old, group).await
+    };
+    write(client, Action::GroupUpdated, update, moves).await.map(drop)
+}
+
+/// Saves a group together with the first of the moves, and then makes the rest in batches.
+async fn write(
+    client: &ScimClient,
+    action: Action,
+    save: impl AsyncFnOnce(&ScimTx<'_>) -> Result<Changed<Group>> + Send + 'static,
+    moves: Vec<Move>,
+) -> Result<Uuid> {
+    let mut batches = moves.chunks(MOVES_PER_TRANSACTION);
+    let first = batches.next().unwrap_or_default().to_vec();
+    let saved = client.change(action, async move |scim| {
+        let mut events = Vec::new();
+        let group = save(scim).await?.move_events_into(&mut events);
+        events.extend(group_members::apply(scim, &group, &first).await?);
+        Ok(Changed::with_events(group.id, events))
+    });
+    let id = saved.await?;
+    for batch in batches {
+        let batch = batch.to_vec();
+        let moved = client.change(Action::GroupUpdated, async move |scim| {
+            let group = find(scim.tx, scim.tenant(), id).await?;
+            Ok(Changed::with_events((), group_members::apply(scim, &group, &batch).await?))
+        });
+        moved.await?;
     }
-}
-
-fn no_such_member() -> Error {
-    Error::invalid("members", message!("scim-member-unknown"))
-}
-
-pub(crate) async fn create(scim: &ScimTx<'_>, document: Document) -> Result<Changed<Uuid>> {
-    let (Fields { name, external_id, members }, mut events) = (Fields::of(&document)?, Vec::new());
-    let mut group = Group::new(scim.tx, scim.tenant(), name, GroupSource::Scim);
-    group.external_id = external_id;
-    let group = groups::insert(scim.tx, group).await?.move_events_into(&mut events);
-    events.extend(move_members(scim, &group, &BTreeSet::new(), &members).await?);
-    Ok(Changed::with_events(group.id, events))
-}
-
-pub(crate) async fn update(scim: &ScimTx<'_>, id: Uuid, edit: Edit) -> Result<Changed<()>> {
-    let (old, mut events) = (find(scim, id).await?, Vec::new());
-    // Read only the members that the patch names, so that adding a member costs the same in a group
-    // of any size.
-    let named = if let Edit::Patch(patch) = &edit { patch.members_named() } else { None };
-    let named: Option<Vec<_>> =
-        named.map(|ids| ids.iter().filter_map(|id| parse_uuid(id)).collect());
-    let before = BTreeSet::from_iter(store::members(scim.tx, id, named.as_deref()).await?);
-    let edited =
-        edit.applied_to(Kind::Group, document(&old, before.iter().map(|id| json!({"value": id}))))?;
-    let (Fields { name, external_id, members }, mut group) = (Fields::of(&edited)?, old.clone());
-    (group.name, group.external_id) = (name, external_id);
-    let group = groups::update(scim.tx, &old, group).await?.move_events_into(&mut events);
-    events.extend(move_members(scim, &group, &before, &members).await?);
-    if events.is_empty() && members != before {
-        events.push(group.event(Action::GroupUpdated).with("also_changed", json!(["members"])));
-    }
-    Ok(Changed::with_events((), events))
+    Ok(id)
 }
 
 pub(crate) async fn delete(scim: &ScimTx<'_>, id: Uuid) -> Result<Changed<()>> {
-    let group = find(scim, id).await?;
+    let group = find(scim.tx, scim.tenant(), id).await?;
     GroupEditor::new(scim.tx, scim.by.space(), scim.by.authority()).delete_group(&group).await
 }
 
-async fn find(scim: &ScimTx<'_>, id: Uuid) -> Result<Group> {
-    store::groups(scim.tx, scim.tenant(), Wanted::one(id))
+async fn find(conn: &Reader, tenant: SpaceId, id: Uuid) -> Result<Group> {
+    store::groups(conn, tenant, Wanted::one(id))
         .await?
         .pop()
         .ok_or_else(|| Error::not_found("Group"))
-}
-
-async fn move_members(
-    scim: &ScimTx<'_>,
-    group: &Group,
-    before: &BTreeSet<Uuid>,
-    after: &BTreeSet<Uuid>,
-) -> Result<Vec<Event>> {
-    let [mut leaving, mut joining]: [Vec<UserId>; 2] = Default::default();
-    for record in before.symmetric_difference(after) {
-        let member = store::member_behind(scim.tx, scim.tenant(), *record)
-            .await?
-            .ok_or_else(no_such_member)?;
-        store::set_member(scim.tx, group.id, *record, after.contains(record)).await?;
-        match member {
-            Some(user) if !after.contains(record) => leaving.push(user),
-            Some(user) if membership::is_known(scim, user).await? => joining.push(user),
-            _ => {}
-        }
-    }
-    let editor = GroupEditor::new(scim.tx, scim.by.space(), scim.by.authority());
-    Ok([editor.remove(group, &leaving).await?, editor.add(group, &joining).await?].concat())
 }

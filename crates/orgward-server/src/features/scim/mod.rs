@@ -6,6 +6,8 @@ mod client;
 mod discovery;
 pub mod fault;
 pub mod filter;
+mod group_body;
+pub mod group_members;
 mod groups;
 mod listing;
 mod membership;

@@ -11,11 +11,10 @@ use serde_json::{Value, json};
 use super::Document;
 use super::fault::Fault;
 use super::filter::Predicate;
+use super::group_members::{MemberEdit, ids_in};
 use super::schema::{Attribute, Kind, field};
 
 const MAX_OPERATIONS: usize = 1000;
-/// Limits the work that a PATCH does under the tenant's lock, since each operation scans a list.
-const MAX_ITEMS_VISITED: usize = 1_100_000;
 /// The largest value in an operation on a list's items. The value is copied into every match.
 const MAX_ITEM_KIB: usize = 8;
 
@@ -100,47 +99,29 @@ impl Patch {
     }
 
     pub fn applied_to(self, document: Document) -> Result<Document> {
-        let (mut document, mut visited) = (Value::Object(document), 0);
+        let mut document = Value::Object(document);
         for step in self.0 {
             let slot = step
                 .path
                 .iter()
                 .fold(&mut document, |value, attribute| &mut value[&attribute.name]);
-            visited += slot.as_array().map_or(0, Vec::len);
-            if visited > MAX_ITEMS_VISITED {
-                return Err(Error::new(Code::TooLarge, message!("scim-patch-too-costly")));
-            }
             step.apply(slot)?;
         }
         Ok(if let Value::Object(document) = document { document } else { Document::new() })
     }
 
-    /// The ids of the members that the patch adds or removes. `None` if it may affect others too.
-    pub fn members_named(&self) -> Option<Vec<String>> {
-        let mut named = Vec::new();
-        for step in self.0.iter().filter(|step| step.path[0].name == "members") {
-            match (step.op, &step.filter, step.part) {
-                (Op::Remove, Some(test), None) => named.push(
-                    test.equalities()
-                        .iter()
-                        .find(|(name, _)| name == "value")?
-                        .1
-                        .as_str()?
-                        .to_owned(),
-                ),
-                (Op::Add | Op::Remove, None, None) if !step.value.is_null() => {
-                    let members = step.path[0].clean(step.value.clone()).ok()?;
-                    named.extend(
-                        items(members)
-                            .iter()
-                            .filter_map(|member| member["value"].as_str())
-                            .map(str::to_owned),
-                    );
-                }
-                _ => return None,
-            }
-        }
-        Some(named)
+    /// Takes out the operations on a group's members, which are too many to edit as a document.
+    pub fn take_member_edits(&mut self) -> Vec<MemberEdit> {
+        let steps = self.0.extract_if(.., |step| step.path[0].name == "members");
+        let edits = steps.map(|Step { op, filter, value, .. }| match (op, filter) {
+            (_, Some(test)) => MemberEdit::remove_matching(test),
+            (Op::Remove, None) if value.is_null() => MemberEdit::Replace(Default::default()),
+            // Entra ID lists the members to remove in `value`.
+            (Op::Remove, None) => MemberEdit::Remove(ids_in(&value)),
+            (Op::Add, None) => MemberEdit::Add(ids_in(&value)),
+            (Op::Replace, None) => MemberEdit::Replace(ids_in(&value)),
+        });
+        edits.collect()
     }
 }
 
@@ -149,7 +130,8 @@ fn items(list: Value) -> Vec<Value> {
 }
 
 impl Step {
-    /// Returns `None` for a path that is accepted but ignored: a password, or an unknown extension.
+    /// Returns `None` for a path that names no attribute that we store. The RFC would refuse the
+    /// whole request, but providers send every attribute that an admin has mapped.
     fn at(kind: Kind, op: Op, text: &str, value: Value) -> Result<Option<Step>, Fault> {
         let invalid =
             |problem: &str| Fault::bad("invalidPath", format!("The path `{text}` {problem}."));
@@ -157,16 +139,7 @@ impl Step {
             PatchPath::Attr(named) => (named, None, None),
             PatchPath::Value(list) => (list.attr, Some(list.filter), list.sub_attr),
         };
-        let Some(mut path) = kind.root().resolve(&named) else {
-            let is_foreign = named.uri.is_some_and(|uri| {
-                !uri.eq_ignore_ascii_case(kind.urn()) && kind.root().part(&uri).is_none()
-            });
-            return if is_foreign || named.name.eq_ignore_ascii_case("password") {
-                Ok(None)
-            } else {
-                Err(invalid("names no attribute"))
-            };
-        };
+        let Some(mut path) = kind.root().resolve(&named) else { return Ok(None) };
         if path.iter().any(|attribute| attribute.is_read_only()) {
             return Err(Fault::bad("mutability", format!("`{text}` is read-only.")));
         }
@@ -183,18 +156,20 @@ impl Step {
             .map(|filter| Predicate::of_items(last, &filter))
             .transpose()
             .map_err(|problem| Fault::bad("invalidPath", problem))?;
-        if op != Op::Remove && (filter.is_some() || of_every_item.is_some()) {
-            if last.name == "members" {
-                return Err(Fault::bad(
-                    "mutability",
-                    "A member is added or removed, and never changed.",
-                ));
-            }
+        let changes_items = op != Op::Remove && (filter.is_some() || of_every_item.is_some());
+        if last.name == "members" && (changes_items || part.is_some() || of_every_item.is_some()) {
+            return Err(Fault::bad(
+                "mutability",
+                "A member is added or removed, and never changed.",
+            ));
+        }
+        if changes_items {
             check_size("value", value.to_string().len(), MAX_ITEM_KIB)?;
         }
-        let part = part
-            .map(|name| last.part(&name).ok_or_else(|| invalid("names no attribute")))
-            .transpose()?;
+        let part = match part.map(|name| last.part(&name)) {
+            Some(None) => return Ok(None),
+            known => known.flatten(),
+        };
         Ok(Some(Step { op, path, filter, part: part.or(of_every_item), value }))
     }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use axum::body::HttpBody;
 use axum::extract::{Request, State};
 use axum::http::request::Parts;
 use axum::http::{StatusCode, header};
@@ -15,12 +16,12 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::client::ScimClient;
+use super::client::{ScimClient, ScimTx};
 use super::fault::{Fault, answer};
 use super::listing::{self, Query};
 use super::patch::Patch;
 use super::schema::Kind;
-use super::{Document, PATH, discovery, groups, users};
+use super::{Document, PATH, discovery, group_body, groups, users};
 use crate::app::App;
 use crate::http::{anonymous_context, body, secret};
 
@@ -42,16 +43,29 @@ impl Edit {
 pub async fn serve(State(app): State<Arc<App>>, request: Request) -> Result<Response, Fault> {
     let (parts, body) = request.into_parts();
     let hash = Digest::of(secret(&parts.headers)?);
+    let anonymous = anonymous_context(&parts, &app);
+    let is_about_group = parts.uri.path().to_lowercase().contains("/groups");
+    // Only a known token may send a long list of members.
+    let may_be_long = is_about_group
+        && body.size_hint().upper().is_none_or(|bytes| bytes > body::MAX_BYTES as u64)
+        && ScimClient::knows(&anonymous, hash).await?;
     // Read the body first, so that the token is checked after the request's last byte has arrived.
-    let bytes = body::read(body, body::MAX_BYTES).await?;
-    let client = ScimClient::authenticate(anonymous_context(&parts, &app), hash).await?;
-    route(&client, &parts, || body::parse(&bytes)).await
+    let bytes =
+        body::read(body, if may_be_long { group_body::MAX_BYTES } else { body::MAX_BYTES }).await?;
+    let client = ScimClient::authenticate(anonymous, hash).await?;
+    let parse =
+        move || if is_about_group { group_body::parse(&bytes) } else { body::parse(&bytes) };
+    let sent = match may_be_long {
+        true => tokio::task::spawn_blocking(parse).await.map_err(Error::internal)?,
+        false => parse(),
+    };
+    route(&client, &parts, sent).await
 }
 
 async fn route(
     client: &ScimClient,
     parts: &Parts,
-    sent: impl Fn() -> Result<Document>,
+    sent: Result<Document>,
 ) -> Result<Response, Fault> {
     let path = percent_decode_str(parts.uri.path().strip_prefix(PATH).unwrap_or_default())
         .decode_utf8_lossy();
@@ -66,7 +80,7 @@ async fn route(
     else {
         return match (method, collection) {
             ("POST", ".search") => {
-                listing::list(client, &Kind::ALL, &Query::from_body(&sent()?)).await.map(ok)
+                listing::list(client, &Kind::ALL, &Query::from_body(&sent?)).await.map(ok)
             }
             // The RFC asks for a 403, so that no client mistakes the whole list for the matches.
             ("GET", "Schemas" | "ResourceTypes") if query.has_filter() => {
@@ -84,10 +98,10 @@ async fn route(
     match (method, item) {
         ("GET", "") => listing::list(client, &[kind], &query).await.map(ok),
         ("POST", ".search") => {
-            listing::list(client, &[kind], &Query::from_body(&sent()?)).await.map(ok)
+            listing::list(client, &[kind], &Query::from_body(&sent?)).await.map(ok)
         }
         ("POST", "") => {
-            let id = create(client, kind, kind.clean(sent()?)?).await?;
+            let id = create(client, kind, sent?).await?;
             Ok((
                 [(header::LOCATION, kind.location(client.app(), id))],
                 answer(StatusCode::CREATED, shown(id).await?),
@@ -97,11 +111,11 @@ async fn route(
         (_, "") => Err(wrong_method()),
         ("GET", _) => Ok(ok(shown(id).await?)),
         ("PUT", _) => {
-            update(client, kind, id, Edit::Replace(kind.clean(sent()?)?)).await?;
+            replace(client, kind, id, sent?).await?;
             Ok(ok(shown(id).await?))
         }
         ("PATCH", _) => {
-            update(client, kind, id, Edit::Patch(Patch::read(kind, &sent()?)?)).await?;
+            patch(client, kind, id, sent?).await?;
             // Don't return a group unless asked to: it may have very many members, and providers
             // ignore this response body.
             let body: Option<Value> =
@@ -115,38 +129,44 @@ async fn route(
     }
 }
 
-async fn create(client: &ScimClient, kind: Kind, document: Document) -> Result<Uuid> {
-    match kind {
-        Kind::User => {
-            client
-                .change(Action::ScimUserCreated, async |scim| users::create(scim, document).await)
-                .await
-        }
-        Kind::Group => {
-            client
-                .change(Action::GroupCreated, async |scim| groups::create(scim, document).await)
-                .await
-        }
+async fn create(client: &ScimClient, kind: Kind, body: Document) -> Result<Uuid> {
+    if kind == Kind::Group {
+        return groups::create(client, body).await;
     }
+    let document = kind.clean(body)?;
+    client.change(Action::ScimUserCreated, async |scim| users::create(scim, document).await).await
 }
 
-async fn update(client: &ScimClient, kind: Kind, id: Uuid, edit: Edit) -> Result<()> {
-    match kind {
-        Kind::User => {
-            client
-                .change(Action::ScimUserUpdated, async move |scim| {
-                    users::update(scim, id, edit).await
-                })
-                .await
-        }
-        Kind::Group => {
-            client
-                .change(Action::GroupUpdated, async move |scim| {
-                    groups::update(scim, id, edit).await
-                })
-                .await
-        }
+async fn replace(client: &ScimClient, kind: Kind, id: Uuid, body: Document) -> Result<(), Fault> {
+    if kind == Kind::User {
+        return update_user(client, id, body, |body| Ok(Edit::Replace(kind.clean(body)?))).await;
     }
+    let (document, members) = groups::split(body)?;
+    Ok(groups::update(client, id, Edit::Replace(document), members).await?)
+}
+
+async fn patch(client: &ScimClient, kind: Kind, id: Uuid, body: Document) -> Result<(), Fault> {
+    if kind == Kind::User {
+        return update_user(client, id, body, |body| Patch::read(kind, &body).map(Edit::Patch))
+            .await;
+    }
+    let mut patch = Patch::read(kind, &body)?;
+    let members = patch.take_member_edits();
+    Ok(groups::update(client, id, Edit::Patch(patch), members).await?)
+}
+
+/// Applies the edit that `read` finds in the body.
+async fn update_user(
+    client: &ScimClient,
+    id: Uuid,
+    body: Document,
+    read: impl FnOnce(Document) -> Result<Edit, Fault>,
+) -> Result<(), Fault> {
+    let update = async |edit| {
+        let operation = async move |scim: &ScimTx<'_>| users::update(scim, id, edit).await;
+        client.change(Action::ScimUserUpdated, operation).await.map_err(Fault::from)
+    };
+    update(read(body)?).await
 }
 
 async fn delete(client: &ScimClient, kind: Kind, id: Uuid) -> Result<()> {

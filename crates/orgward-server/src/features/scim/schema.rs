@@ -192,7 +192,7 @@ impl Attribute {
     }
 
     pub fn check_length(&self, items: &[Value]) -> Result<()> {
-        if self.name == "members" { Ok(()) } else { check_count(&self.name, items, MAX_ITEMS) }
+        check_count(&self.name, items, MAX_ITEMS)
     }
 
     /// Normalizes a value for this attribute. Returns `Null` if nothing is left of the value.

@@ -222,10 +222,21 @@ pub async fn member_behind(
     conn.first(&select, params![record, tenant]).await
 }
 
-pub async fn set_member(tx: &Tx, group: Uuid, record: Uuid, is_in: bool) -> Result<()> {
+/// The ids among these that are the tenant's records.
+pub async fn records_among(conn: &Reader, tenant: SpaceId, ids: &[Uuid]) -> Result<Vec<Uuid>> {
+    let select = Select::new("SELECT id FROM scim_users", params![]);
+    among(select.filter("tenant_id = ?", params![tenant]), "id", ids)
+        .fetch(conn, "id", u32::MAX)
+        .await
+}
+
+/// Returns whether that changed anything.
+pub async fn set_member(tx: &Tx, group: Uuid, record: Uuid, is_in: bool) -> Result<bool> {
     let sql = match is_in {
-        true => "INSERT INTO scim_group_members (group_id, record_id) VALUES ($1, $2)",
+        true => {
+            "INSERT INTO scim_group_members (group_id, record_id) VALUES ($1, $2) ON CONFLICT DO NOTHING"
+        }
         false => "DELETE FROM scim_group_members WHERE group_id = $1 AND record_id = $2",
     };
-    tx.execute(sql, params![group, record]).await.map(drop)
+    Ok(tx.execute(sql, params![group, record]).await? > 0)
 }

@@ -1,3 +1,4 @@
+mod groups;
 mod protocol;
 mod providers;
 mod rules;

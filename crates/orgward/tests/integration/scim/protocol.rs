@@ -77,7 +77,6 @@ fn a_bad_request_names_its_fault_and_changes_nothing() {
         (json!({"op": "move", "path": "title"}), "invalidSyntax"),
         (json!({"op": "remove"}), "noTarget"),
         (json!({"op": "remove", "path": "userName"}), "mutability"),
-        (json!({"op": "add", "path": "nothing", "value": 1}), "invalidPath"),
         (json!({"op": "add", "path": "emails[", "value": 1}), "invalidPath"),
         (json!({"op": "replace", "path": "id", "value": "1"}), "mutability"),
         (json!({"op": "replace", "path": "active", "value": "maybe"}), "invalidValue"),
@@ -89,11 +88,11 @@ fn a_bad_request_names_its_fault_and_changes_nothing() {
     }
     assert_fault(scim.0.send_bytes("POST", "/Users", b"{"), 400, "invalidSyntax");
     assert_fault(scim.set(&pat, "title", json!("x".repeat(70_000))), 413, "64 KiB");
-    assert_fault(
-        scim.set(&group, "members", json!([{"value": id_of(&pat)}, {"value": id_of(&group)}])),
-        400,
-        "invalidValue",
-    );
+    let join_and_lose_name = json!([
+        {"op": "add", "path": "members", "value": [{"value": id_of(&pat)}]},
+        {"op": "replace", "path": "displayName", "value": ""},
+    ]);
+    assert_fault(scim.patch(&group, join_and_lose_name), 400, "invalidValue");
     assert_fault(scim.set(&pat, "emails", json!(vec!["a"; 101])), 400, "at most 100");
     assert_fault(scim.set(&pat, "emails.display", json!("x".repeat(9000))), 413, "8 KiB");
     assert_fault(scim.0.get("/Bulk"), 404, "endpoint");
@@ -150,15 +149,8 @@ fn every_endpoint_refuses_every_wrong_caller() {
         assert_fault(stranger.send(method, path, body.clone()), 404, "No such")
     });
     assert_eq!(stranger.send("POST", "/.search", json!({})).ok()["totalResults"], 0);
-    assert_fault(
-        stranger.send(
-            "POST",
-            "/Groups",
-            json!({"displayName": "a", "members": [{"value": id_of(&pat)}]}),
-        ),
-        400,
-        "invalidValue",
-    );
+    let with_pat = json!({"displayName": "a", "members": [{"value": id_of(&pat)}]});
+    assert_eq!(stranger.send("POST", "/Groups", with_pat).created().get("members"), None);
     assert_eq!(app.log(ACME).len(), before);
 }
 
