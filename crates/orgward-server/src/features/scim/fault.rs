@@ -26,6 +26,11 @@ impl Fault {
             Some(kind),
         )
     }
+
+    /// Whether the request's content is at fault, and not a rule about members or the server.
+    pub fn is_about_content(&self) -> bool {
+        self.1.is_some() || self.0.code == Code::TooLarge
+    }
 }
 
 impl From<Error> for Fault {

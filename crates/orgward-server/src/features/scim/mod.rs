@@ -3,6 +3,7 @@
 
 mod api;
 mod client;
+mod deactivation;
 mod discovery;
 pub mod fault;
 pub mod filter;

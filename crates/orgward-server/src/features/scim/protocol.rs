@@ -21,7 +21,7 @@ use super::fault::{Fault, answer};
 use super::listing::{self, Query};
 use super::patch::Patch;
 use super::schema::Kind;
-use super::{Document, PATH, discovery, group_body, groups, users};
+use super::{Document, PATH, deactivation, discovery, group_body, groups, users};
 use crate::app::App;
 use crate::http::{anonymous_context, body, secret};
 
@@ -155,7 +155,7 @@ async fn patch(client: &ScimClient, kind: Kind, id: Uuid, body: Document) -> Res
     Ok(groups::update(client, id, Edit::Patch(patch), members).await?)
 }
 
-/// Applies the edit that `read` finds in the body.
+/// Applies the edit that `read` finds in the body, or failing that, the body's deactivation.
 async fn update_user(
     client: &ScimClient,
     id: Uuid,
@@ -166,7 +166,11 @@ async fn update_user(
         let operation = async move |scim: &ScimTx<'_>| users::update(scim, id, edit).await;
         client.change(Action::ScimUserUpdated, operation).await.map_err(Fault::from)
     };
-    update(read(body)?).await
+    let deactivation = deactivation::within(&body);
+    match (async { update(read(body)?).await }.await, deactivation) {
+        (Err(fault), Some(patch)) if fault.is_about_content() => update(Edit::Patch(patch)).await,
+        (updated, _) => updated,
+    }
 }
 
 async fn delete(client: &ScimClient, kind: Kind, id: Uuid) -> Result<()> {

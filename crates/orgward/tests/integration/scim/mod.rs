@@ -1,4 +1,5 @@
 mod groups;
+mod leniency;
 mod protocol;
 mod providers;
 mod rules;
