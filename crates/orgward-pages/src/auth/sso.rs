@@ -193,8 +193,11 @@ fn test_report(identity: Option<Identity>, problem: Option<Message>) -> Panel {
     };
     panel.body(html! {
         @if let Some(problem) = &problem { (banner(Tone::Bad, format::with_code(&problem.for_page()))) }
-        @if let Some(Identity { email, name, attributes }) = &identity {
+        @if let Some(Identity { id, email, name, attributes }) = &identity {
             ul.brief { @for (label, value) in [("Email", email), ("Name", name)] { li { (titled(value.as_deref().unwrap_or("None"), label, None)) } } }
+            @if id.is_none() {
+                p { "Your provider sends no lasting id, so people are known only by their address. The set-up guide says how to send one." }
+            }
             details.fold open[problem.is_some()] {
                 summary { "What your provider sent" }
                 ul.brief { @for (name, value) in attributes { li { (titled(value, name, None)) } } }

@@ -39,6 +39,7 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0002_fence"),
     migration!("0003_plan_requests"),
     migration!("0004_form_submissions"),
+    migration!("0005_sso_identities"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

@@ -32,6 +32,7 @@ const GUIDES: [Guide; 5] = [
             "In the Admin Console, open *Applications*, choose *Create App Integration*, and then *SAML 2.0*.",
             "Paste the two values below. Set *Name ID format* to *EmailAddress*, and *Application username* to *Email*.",
             "For names, add the attribute statements *firstName* and *lastName*.",
+            "So that people keep their account when their address changes, add the attribute statement *subject-id* with the value *user.id*.",
             "Under *Assignments*, add your people and yourself.",
             "Copy the *Metadata URL* from the *Sign On* tab, and enter it here.",
         ],
@@ -69,6 +70,7 @@ const GUIDES: [Guide; 5] = [
             "Choose *Download metadata*, and keep the file.",
             "Paste the two values below. Set *Name ID format* to *EMAIL*, and *Name ID* to *Primary email*.",
             "For names, map the attributes *firstName* and *lastName*.",
+            "If your people have an id that never changes, such as an employee ID, map it to *subject-id*. They then keep their account when their address changes.",
             "Under *User access*, turn the app on. Then load the file here.",
         ],
         provisioning: &[],
@@ -80,6 +82,7 @@ const GUIDES: [Guide; 5] = [
         steps: &[
             "Add a service provider with the values below, or from our metadata.",
             "Send the email address as the Name ID or as the attribute *email*. Sign the assertion, the response or both, with SHA-256.",
+            "So that people keep their account when their address changes, send an id that never changes: as a persistent Name ID, or as the attribute *subject-id*.",
             "Enter your provider's metadata here. To encrypt assertions, read our metadata again afterwards: it then has our certificate.",
         ],
         provisioning: ANY_SCIM,
@@ -91,7 +94,7 @@ const GUIDES: [Guide; 5] = [
         steps: &[
             "Register a web application that uses the authorization code flow, with the redirect URI below.",
             "Allow the scopes *openid*, *email* and *profile*.",
-            "Enter its issuer, client ID and client secret here.",
+            "Enter its issuer, client ID and client secret here. For Entra ID, the issuer ends in your tenant ID and */v2.0*.",
         ],
         provisioning: ANY_SCIM,
     },

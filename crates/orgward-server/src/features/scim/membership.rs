@@ -169,7 +169,9 @@ async fn update_account(
         }
         changed = User { email, email_verified: false, ..changed };
     }
-    users::save(tx, &account, changed, Action::UserUpdated).await?.move_events_into(events);
+    users::save_from_provider(tx, &account, changed, Action::UserUpdated)
+        .await?
+        .move_events_into(events);
     Ok(true)
 }
 
@@ -199,13 +201,20 @@ pub async fn end(scim: &ScimTx<'_>, user: Option<UserId>) -> Result<Vec<Event>> 
     }
 }
 
-/// Schedules an immediate retry of the user's SCIM record. Returns whether the record is active, or
-/// `None` if the user has no record.
-pub(crate) async fn retry(tx: &Tx, tenant: SpaceId, user: &User) -> Result<Option<bool>> {
-    let Some((record, is_active)) = store::about(tx, tenant, user.id, &user.email).await? else {
-        return Ok(None);
+/// What SCIM says of whether a user should be a member.
+pub(crate) enum Provisioned {
+    Active,
+    Deactivated,
+    /// The user has no record, or an administrator has removed them since it was written.
+    No,
+}
+
+/// Schedules an immediate retry of the user's SCIM record.
+pub(crate) async fn retry(tx: &Tx, tenant: SpaceId, user: &User) -> Result<Provisioned> {
+    let Some((record, state)) = store::about(tx, tenant, user.id, &user.email).await? else {
+        return Ok(Provisioned::No);
     };
-    store::set_retry(tx, record, Some(tx.now())).await.map(|()| Some(is_active))
+    store::set_retry(tx, record, Some(tx.now())).await.map(|()| state)
 }
 
 /// Retries the records that are waiting for a verified domain, a free seat or a known account.

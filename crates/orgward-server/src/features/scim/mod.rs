@@ -21,8 +21,8 @@ mod users;
 
 use axum::routing::any;
 
-pub(crate) use self::membership::{catch_up, retry};
-pub(crate) use self::store::retry_domain;
+pub(crate) use self::membership::{Provisioned, catch_up, retry};
+pub(crate) use self::store::{member_with_email, retry_domain};
 use crate::app::App;
 use crate::http::Routes;
 

@@ -6,6 +6,7 @@ use orgward_platform::fields::{Email, fold_case};
 use uuid::Uuid;
 
 use super::filter::Predicate;
+use super::membership::Provisioned;
 use super::schema::Kind;
 use super::users::Record;
 use crate::access::Tx;
@@ -117,6 +118,18 @@ pub async fn record_of(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<O
     .await
 }
 
+/// The member whose active record has this address.
+pub async fn member_with_email(
+    conn: &Reader,
+    tenant: SpaceId,
+    email: &Email,
+) -> Result<Option<UserId>> {
+    let select = format!(
+        "SELECT user_id FROM scim_users r WHERE tenant_id = $1 AND email = $2 AND active AND {IS_MEMBER} ORDER BY id"
+    );
+    conn.first(&select, params![tenant, email]).await
+}
+
 pub async fn save(
     tx: &Tx,
     tenant: SpaceId,
@@ -141,17 +154,28 @@ pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
     tx.execute("DELETE FROM scim_users WHERE id = $1", params![id]).await.map(drop)
 }
 
-/// The id of a user's SCIM record, and whether the record is active.
+/// The id of a user's SCIM record, and what it says of them. If no record has their account, a
+/// record with their address counts, and an active one before an inactive one.
 pub async fn about(
     conn: &Reader,
     tenant: SpaceId,
     user: UserId,
     email: &Email,
-) -> Result<Option<(Uuid, bool)>> {
-    let select = "SELECT id, active FROM scim_users WHERE user_id = $2 AND tenant_id = $1
-        UNION ALL SELECT id, active FROM scim_users WHERE tenant_id = $1 AND email = $3 AND user_id IS NULL ORDER BY 2 DESC";
-    conn.first_with(select, params![tenant, user, email], |row| {
-        Ok((row.get("id")?, row.get("active")?))
+) -> Result<Option<(Uuid, Provisioned)>> {
+    let select = format!(
+        "SELECT id, TRUE AS is_own, active, NOT {IS_MEMBER} AS was_removed FROM scim_users r
+            WHERE user_id = $2 AND tenant_id = $1
+        UNION ALL SELECT id, FALSE, active, FALSE FROM scim_users
+            WHERE tenant_id = $1 AND email = $3 AND user_id IS NULL
+        ORDER BY is_own DESC, active DESC"
+    );
+    conn.first_with(&select, params![tenant, user, email], |row| {
+        let state = match (row.get("active")?, row.get("was_removed")?) {
+            (false, _) => Provisioned::Deactivated,
+            (true, true) => Provisioned::No,
+            (true, false) => Provisioned::Active,
+        };
+        Ok((row.get("id")?, state))
     })
     .await
 }

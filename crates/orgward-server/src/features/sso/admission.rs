@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use orgward_core::action::Action;
-use orgward_core::ids::SpaceId;
+use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::membership::Authority;
 use orgward_core::model::{Model, Role};
 use orgward_core::session::SsoSession;
@@ -15,23 +15,30 @@ use serde::{Deserialize, Serialize};
 
 use super::confirmation::Pending;
 use super::flow::{Outcome, failure, refusal};
+use super::identities::{self, Match, ProviderId};
 use super::replacement::Replacement;
 use super::sealed::Authentic;
-use super::{Connection, create_account, default_role, enrol, store};
+use super::{Connection, create_account, default_role, enrol, follow_provider, store};
 use crate::access::facts::SpaceFacts;
-use crate::access::{Changed, RefusalCap, Roles, Tx};
-use crate::features::users::{self, User};
+use crate::access::{Changed, RefusalCap, Tx};
+use crate::features::members::MembershipGuard;
+use crate::features::scim::Provisioned;
+use crate::features::users::User;
 use crate::features::{invitations, members, scim, sessions, spaces};
 
 /// A user whom the tenant's provider has asserted, with an email in one of the tenant's domains.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct AssertedUser {
+    pub id: Option<ProviderId>,
     pub email: Email,
     pub name: Option<Name>,
     pub next: String,
     /// An unused tenant that the user has agreed to give up, and that the transaction has locked.
     #[serde(skip)]
     pub replaces: Option<SpaceId>,
+    /// The account whose link to the provider the user has just confirmed.
+    #[serde(skip)]
+    pub confirmed_as: Option<UserId>,
 }
 
 /// Signs the user in, or records the reason for the refusal in the audit log.
@@ -41,15 +48,18 @@ pub(super) async fn sign_in_asserted(
     connection: Connection,
     asserted: Result<AssertedUser>,
 ) -> Result<Changed<Result<Outcome>>> {
-    let mut event = connection.event(Action::SsoSignedIn);
+    let found = match &asserted {
+        Ok(asserted) => identities::find(tx, &connection, asserted).await?,
+        Err(_) => None,
+    };
     // Name the user only if they have an account, since only an account's personal data can be
     // erased from the audit log later.
-    if let Ok(asserted) = &asserted
-        && let Some(user) = users::with_email(tx, &asserted.email).await?
-    {
-        event = Event::on_user(Action::SsoSignedIn, user.id).in_space(tenant.id, tenant.id);
-    }
-    let outcome = tx.savepoint(async { admit(tx, tenant, connection, asserted?).await }).await?;
+    let event = match &found {
+        Some((user, _)) => signed_in(tenant, user),
+        None => connection.event(Action::SsoSignedIn),
+    };
+    let admitted = async { admit(tx, tenant, connection, asserted?, found).await };
+    let outcome = tx.savepoint(admitted).await?;
     let recorded =
         tx.record_outcome(outcome, RefusalCap::Uncapped, async |_| Ok(Some(event))).await?;
     Ok(recorded.map(|outcome| outcome.map_err(|error| as_shown(tx.model(), &error))))
@@ -65,44 +75,60 @@ fn as_shown(model: &Model, error: &Error) -> Error {
     failure(message!("sso-one-tenant", noun))
 }
 
+fn signed_in(tenant: &SpaceFacts, user: &User) -> Event {
+    Event::on_user(Action::SsoSignedIn, user.id).in_space(tenant.id, tenant.id)
+}
+
 async fn admit(
     tx: &Tx,
     tenant: &SpaceFacts,
     connection: Connection,
     asserted: AssertedUser,
+    found: Option<(User, Match)>,
 ) -> Result<Changed<Outcome>> {
     let mut events = Vec::new();
-    let user = match users::with_email(tx, &asserted.email).await? {
-        Some(user) if user.status == Status::Suspended => {
+    let (user, quality) = match found {
+        Some((user, _)) if user.status == Status::Suspended => {
             return Err(failure(message!("account-suspended")));
         }
-        Some(user) => user,
-        None => create_account(tx, tenant.id, asserted.email.clone(), asserted.name.clone())
-            .await?
-            .move_events_into(&mut events),
+        Some(found) => found,
+        None => {
+            let created =
+                create_account(tx, tenant.id, asserted.email.clone(), asserted.name.clone())
+                    .await?;
+            (created.move_events_into(&mut events), Match::Same)
+        }
     };
-    let (member, confirmed) = (
-        members::find_in(tx, tenant.id, user.id).await?,
-        store::has_confirmed(tx, user.id, &connection).await?,
-    );
-    let is_covered = match &member {
-        Some(member) => connection.covers_role(
-            tx.app(),
-            &*Roles::find(tx, tx.model(), tenant.id, tenant.level, &member.role).await?,
-        ),
-        None => true,
+    let role = match members::find_in(tx, tenant.id, user.id).await? {
+        Some(member) => Some(MembershipGuard::new(tx, tenant)?.role_of(&member).await?),
+        None => None,
     };
-    if !confirmed
-        && (!is_covered || !user.is_known_to(tenant.id) || user.system_role == SystemRole::Admin)
-    {
+    let is_covered = role.as_ref().is_none_or(|role| connection.covers_role(tx.app(), role));
+    let is_matched = match quality {
+        Match::Same => true,
+        // The holder of a SCIM token could have given the record an address of their own, before
+        // its member was made an owner.
+        Match::ByScim => {
+            let top = MembershipGuard::new(tx, tenant)?.top_role();
+            role.as_ref().is_none_or(|role| role.id != top.id)
+        }
+        Match::OtherId => false,
+    };
+    let confirmed =
+        quality == Match::Same && store::has_confirmed(tx, user.id, &connection).await?;
+    let needs_no_confirmation = is_matched
+        && is_covered
+        && user.is_known_to(tenant.id)
+        && user.system_role != SystemRole::Admin;
+    if !confirmed && !needs_no_confirmation {
         let asked = Event::on_user(Action::SsoLinkRequested, user.id)
             .with("sso_tenant_id", serde_json::json!(tenant.id));
-        let pending = Pending::new(tx.app(), &connection, user.id, asserted)?;
+        let pending = Pending::new(tx.app(), &connection, &user, asserted)?;
         return mark_tested(tx, connection)
             .await
             .map(|()| Changed::new(Outcome::Unconfirmed(Authentic(pending)), asked));
     }
-    if member.is_none() {
+    if role.is_none() {
         let role = newcomers_role(tx, tenant, &connection, &user).await?;
         match spaces::unused_tenant_of(tx.app(), tx, user.id).await? {
             Some(unused) if asserted.replaces == Some(unused.id) => {
@@ -110,10 +136,9 @@ async fn admit(
             }
             Some(_) => {
                 let cause = failure(message!("sso-asked-to-replace-tenant"));
-                let asked =
-                    Event::on_user(Action::SsoSignedIn, user.id).in_space(tenant.id, tenant.id);
-                let question = Replacement(Pending::new(tx.app(), &connection, user.id, asserted)?);
-                let entry = tx.refusal(asked, &cause, RefusalCap::Uncapped).await;
+                let question = Replacement(Pending::new(tx.app(), &connection, &user, asserted)?);
+                let entry =
+                    tx.refusal(signed_in(tenant, &user), &cause, RefusalCap::Uncapped).await;
                 return Ok(Changed::with_events(
                     Outcome::HasUnusedTenant(Authentic(question)),
                     entry,
@@ -123,12 +148,46 @@ async fn admit(
         }
         events.extend(join(tx, tenant, &connection, &user, role.as_deref()).await?);
     }
+    if quality == Match::ByScim {
+        store::forget_confirmation(tx, user.id, tenant.id).await?;
+    }
+    identities::bind(tx, &connection, user.id, asserted.id.as_ref()).await?;
+    let user = match is_covered {
+        true => copy_changes(tx, tenant, user, &asserted).await?.move_events_into(&mut events),
+        false => user,
+    };
+    // A new address has discarded the confirmation.
+    let confirmed = confirmed && store::has_confirmed(tx, user.id, &connection).await?;
     let sso = SsoSession { tenant: tenant.id, max_role: connection.max_role.clone(), confirmed };
     let tokens = sessions::start_through(tx, user.id, sso).await?.move_events_into(&mut events);
-    events.push(Event::on_user(Action::SsoSignedIn, user.id).in_space(tenant.id, tenant.id));
+    events.push(signed_in(tenant, &user));
     mark_tested(tx, connection).await?;
     tx.attribute_to(user.id);
     Ok(Changed::with_events(Outcome::SignedIn(tokens), events))
+}
+
+/// Copies what has changed at the provider since the last sign-in. What hasn't changed there may
+/// have been changed here, by the user or by SCIM, and stays.
+async fn copy_changes(
+    tx: &Tx,
+    tenant: &SpaceFacts,
+    user: User,
+    asserted: &AssertedUser,
+) -> Result<Changed<User>> {
+    let (known, mut events) = (identities::of(tx, tenant.id, user.id).await?, Vec::new());
+    let email = Some(&asserted.email).filter(|email| known.email.as_ref() != Some(email));
+    let name = match (&known.name, &asserted.name) {
+        (Some(old), Some(new)) if old != new => Some(new.clone()),
+        (None, new) => user.display_name.clone().or(new.clone()),
+        _ => user.display_name.clone(),
+    };
+    let user =
+        follow_provider(tx, tenant.id, user, email, name).await?.move_events_into(&mut events);
+    // An address that the account couldn't take is tried again at the next sign-in.
+    let email = if user.email == asserted.email { Some(&user.email) } else { known.email.as_ref() };
+    let name = asserted.name.as_ref().or(known.name.as_ref());
+    identities::remember(tx, tenant.id, user.id, email, name).await?;
+    Ok(Changed::with_events(user, events))
 }
 
 /// The role that a new member gets, or `None` if the user can join only through an invitation.
@@ -139,8 +198,9 @@ async fn newcomers_role(
     user: &User,
 ) -> Result<Option<Arc<Role>>> {
     let is_wanted = match scim::retry(tx, tenant.id, user).await? {
-        Some(false) => return Err(failure(message!("sso-deactivated"))),
-        is_active => is_active.is_some() || connection.auto_provision,
+        Provisioned::Deactivated => return Err(failure(message!("sso-deactivated"))),
+        Provisioned::Active => true,
+        Provisioned::No => connection.auto_provision,
     };
     let role = if is_wanted { Some(default_role(tx, tenant).await?) } else { None };
     if role.as_ref().is_some_and(|role| !connection.covers_role(tx.app(), role)) {

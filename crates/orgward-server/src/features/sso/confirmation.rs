@@ -19,12 +19,13 @@ use uuid::Uuid;
 use super::admission::{AssertedUser, sign_in_asserted};
 use super::flow::{Outcome, TIMEOUT};
 use super::sealed::{Authentic, Payload, Sealed};
-use super::{Connection, no_connection, store};
+use super::{Connection, identities, no_connection, store};
 use crate::access::{AnonymousContext, Changed, RefusalCap, SelfAccess, Tx};
 use crate::app::{App, Settings};
 use crate::features::accounts::{password_check, totp, verification};
 use crate::features::invitations::PendingJoins;
 use crate::features::sso::domains;
+use crate::features::users::User;
 use crate::features::{scim, spaces, users};
 
 const MAILS: Limit =
@@ -39,6 +40,8 @@ pub struct Pending {
     pub tenant: SpaceId,
     trust: Uuid,
     pub user: UserId,
+    /// The account's address, which may differ from the one that the provider has asserted.
+    email: Email,
     #[serde(rename = "arrival")]
     pub(super) asserted: AssertedUser,
     made_at: Timestamp,
@@ -78,14 +81,15 @@ impl Pending {
     pub(super) fn new(
         app: &App,
         connection: &Connection,
-        user: UserId,
+        user: &User,
         asserted: AssertedUser,
     ) -> Result<Pending> {
         Ok(Pending {
             id: Uuid::from_bytes(random()?),
             tenant: connection.tenant,
             trust: connection.trust,
-            user,
+            user: user.id,
+            email: user.email.clone(),
             asserted,
             made_at: app.now(),
         })
@@ -101,18 +105,20 @@ impl Pending {
         let Some(tenant) = me.confined_to() else { return Ok(None) };
         let connection =
             store::get(app.db.readers(), app, tenant).await?.ok_or_else(no_connection)?;
-        let email = users::find(app.db.readers(), me.id).await?.email;
-        Pending::new(
-            app,
-            &connection,
-            me.id,
-            AssertedUser { email, name: None, next: next.to_owned(), replaces: None },
-        )
-        .map(|pending| Some(Authentic(pending)))
+        let user = users::find(app.db.readers(), me.id).await?;
+        let asserted = AssertedUser {
+            id: None,
+            email: user.email.clone(),
+            name: None,
+            next: next.to_owned(),
+            replaces: None,
+            confirmed_as: None,
+        };
+        Pending::new(app, &connection, &user, asserted).map(|pending| Some(Authentic(pending)))
     }
 
     pub fn email(&self) -> &Email {
-        &self.asserted.email
+        &self.email
     }
 
     pub fn next(&self) -> &str {
@@ -206,14 +212,16 @@ pub async fn confirm(
     linked.await.flatten()?;
     let outcome = anonymous.change(async move |tx| {
         let tenant = tx.switch_to_tenant(pending.tenant).await?;
-        sign_in_asserted(tx, &tenant, still_connected(tx, &pending).await?, Ok(pending.asserted))
-            .await
+        let connection = still_connected(tx, &pending).await?;
+        let asserted = AssertedUser { confirmed_as: Some(pending.user), ..pending.asserted };
+        sign_in_asserted(tx, &tenant, connection, Ok(asserted)).await
     });
     outcome.await.flatten()
 }
 
 pub(super) async fn still_connected(tx: &Tx, pending: &Pending) -> Result<Connection> {
-    let holds_domain = domains::holder(tx, pending.email().domain()).await? == Some(pending.tenant);
+    let holds_domain =
+        domains::holder(tx, pending.asserted.email.domain()).await? == Some(pending.tenant);
     let connection = store::get(tx, tx.app(), pending.tenant).await?;
     connection
         .filter(|connection| holds_domain && connection.trust == pending.trust)
@@ -243,6 +251,7 @@ async fn link(
     if is_mailed {
         events.extend(verification::mark_verified(tx, &user, waiting).await?);
     }
+    identities::bind(tx, &connection, user.id, pending.asserted.id.as_ref()).await?;
     store::confirm(tx, user.id, &connection).await?;
     scim::retry(tx, pending.tenant, &user).await?;
     tx.attribute_to(user.id);

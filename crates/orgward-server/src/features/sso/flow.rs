@@ -19,6 +19,7 @@ use uuid::Uuid;
 
 use super::admission::{AssertedUser, mark_tested, sign_in_asserted};
 use super::confirmation::Pending;
+use super::identities::ProviderId;
 use super::replacement::Replacement;
 use super::sealed::{Authentic, Payload};
 use super::web::{Web, quoted};
@@ -63,6 +64,7 @@ impl Payload for Request {
 /// What a provider asserts about a user.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Identity {
+    pub id: Option<ProviderId>,
     pub email: Option<String>,
     pub name: Option<String>,
     /// The first few attributes that the provider sent, for the report of a test.
@@ -71,6 +73,7 @@ pub struct Identity {
 
 impl Identity {
     pub(super) fn new(
+        id: Option<ProviderId>,
         email: Option<&str>,
         name: Option<String>,
         attributes: impl IntoIterator<Item = (String, String)>,
@@ -84,6 +87,7 @@ impl Identity {
                 bytes <= MAX_ATTRIBUTE_BYTES
             });
         Identity {
+            id,
             email: email.map(|email| cut(email, 300)),
             name: name.map(|name| cut(&name, 200)),
             attributes: attributes.collect(),
@@ -312,10 +316,12 @@ pub async fn finish(
             return Ok(record_test(tx, connection, tester, identity, email.err()).await?.map(Ok));
         }
         let asserted = email.map(|email| AssertedUser {
+            id: identity.id,
             email,
             name: identity.name.and_then(|name| name.try_into().ok()),
             next: request.next,
             replaces: None,
+            confirmed_as: None,
         });
         sign_in_asserted(tx, &tenant, connection, asserted).await
     });

@@ -6,8 +6,10 @@ pub mod confirmation;
 pub mod domains;
 mod enrolment;
 pub mod flow;
+mod identities;
 pub mod lookup;
 mod oidc;
+mod own_accounts;
 pub mod replacement;
 mod review;
 pub mod saml;
@@ -27,6 +29,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::enrolment::{create_account, default_role, enrol, is_account_trusted};
+pub(crate) use self::own_accounts::follow_provider;
 pub(crate) use self::review::review_due;
 pub use self::setup::{SsoSettings, remove, save};
 pub(crate) use self::store::{EXPIRING, rename_role};

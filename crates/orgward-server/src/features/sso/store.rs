@@ -139,3 +139,8 @@ pub(super) async fn confirm(tx: &Tx, user: UserId, connection: &Connection) -> R
         ON CONFLICT (user_id, tenant_id) DO UPDATE SET trust = $3, created_at = $4";
     tx.execute(upsert, params![user, connection.tenant, connection.trust, tx.now()]).await.map(drop)
 }
+
+pub(super) async fn forget_confirmation(tx: &Tx, user: UserId, tenant: SpaceId) -> Result<()> {
+    let delete = "DELETE FROM sso_confirmations WHERE user_id = $1 AND tenant_id = $2";
+    tx.execute(delete, params![user, tenant]).await.map(drop)
+}

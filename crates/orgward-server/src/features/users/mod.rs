@@ -21,7 +21,7 @@ use serde_json::json;
 use utoipa::{IntoParams, ToSchema};
 
 use self::links::Purpose;
-pub(crate) use self::store::{administrators, trusted_address, with_email};
+pub(crate) use self::store::{administrators, is_email_of_another, trusted_address, with_email};
 use crate::access::facts::UserFacts;
 use crate::access::requirement::CanView;
 use crate::access::{AuthContext, Changed, Granted, Privileged, SelfAccess, Tx};
@@ -292,14 +292,25 @@ pub(crate) async fn save(
     mut user: User,
     action: Action,
 ) -> Result<Changed<User>> {
+    if user.email != old.email {
+        user.provisioned_by = None;
+        store::forget_provider_ids(tx, user.id, &user.email).await?;
+    }
+    save_from_provider(tx, old, user, action).await
+}
+
+/// Like [`save`], but a new email still counts as coming from the provider that made the account.
+pub(crate) async fn save_from_provider(
+    tx: &Tx,
+    old: &User,
+    mut user: User,
+    action: Action,
+) -> Result<Changed<User>> {
     if user == *old {
         return Ok(Changed::nothing(user));
     }
     check_names_are_free(tx, &user).await?;
     user.updated_at = tx.now();
-    if user.email != old.email && !tx.is_from_scim() {
-        user.provisioned_by = None;
-    }
     store::update(tx, &user).await?;
     if user.email != old.email {
         store::forget_confirmations(tx, user.id).await?;

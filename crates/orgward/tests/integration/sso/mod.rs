@@ -2,6 +2,7 @@
 
 mod domains;
 mod id_tokens;
+mod identities;
 mod limits;
 pub mod oidc;
 mod provider;

@@ -19,6 +19,7 @@ use self::discovery::Discovered;
 use self::id_token::{Claims, Keys, subject, without_nulls};
 use super::SsoAddresses;
 use super::flow::{AuthnRequest, Identity, Request};
+use super::identities::ProviderId;
 use super::web::Web;
 
 const GOOGLE: &str = "https://accounts.google.com";
@@ -128,6 +129,7 @@ impl Provider {
             .iter()
             .filter(|(name, _)| !["nonce", "at_hash", "c_hash"].contains(&name.as_str()));
         Ok(Identity::new(
+            subject(claims).map(|id| ProviderId::new("sub", &id)),
             address(claims),
             name,
             shown.map(|(name, value)| {

@@ -19,6 +19,7 @@ use uuid::Uuid;
 use super::{Provider, at, children, decrypt, limits, only};
 use crate::features::sso::SsoAddresses;
 use crate::features::sso::flow::Identity;
+use crate::features::sso::identities::ProviderId;
 use crate::features::sso::web::quoted;
 
 const SKEW_MS: i64 = 120_000;
@@ -31,6 +32,9 @@ const WEAK: Message = message!("saml-weak-algorithm");
 /// separators.
 const EMAIL: [&str; 5] =
     ["email", "emailaddress", "mail", "useremail", "0.9.2342.19200300.100.1.3"];
+/// Attributes whose value lasts as long as the person's account at the provider, and is never given
+/// to another. The first two are from the SAML subject identifier profile, the third is Entra ID's.
+const LASTING_ID: [&str; 3] = ["subjectid", "pairwiseid", "objectidentifier"];
 const FULL_NAME: [&str; 4] = ["displayname", "2.16.840.1.113730.3.1.241", "fullname", "name"];
 const GIVEN_NAME: [&str; 3] = ["givenname", "firstname", "2.5.4.42"];
 const FAMILY_NAME: [&str; 5] = ["surname", "lastname", "familyname", "sn", "2.5.4.4"];
@@ -214,7 +218,15 @@ fn identity(assertion: &Node, subject: &Node) -> Identity {
     let joined =
         || Some(format!("{} {}", find(&GIVEN_NAME, is_name)?, find(&FAMILY_NAME, is_name)?));
     let shown = id.map(|id| ("Name ID", id)).into_iter().chain(attributes.iter().copied());
+    // Some providers label the address itself as persistent.
+    let persistent =
+        id.filter(|id| format.ends_with(":persistent") && !id.is_empty() && !id.contains('@'));
+    let lasting_id = LASTING_ID
+        .iter()
+        .find_map(|name| Some(ProviderId::new(name, find(&[name], |value| !value.is_empty())?)))
+        .or(persistent.map(|id| ProviderId::new("NameID", id)));
     Identity::new(
+        lasting_id,
         email,
         find(&FULL_NAME, is_name).map(str::to_owned).or_else(joined),
         shown.map(|(name, value)| (name.to_owned(), value.to_owned())),

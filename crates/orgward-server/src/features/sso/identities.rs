@@ -1,0 +1,146 @@
+//! Finds the account of a person whom a provider asserts. A person is known by the provider's id
+//! for them, which outlasts a change of address, and which a later holder of the address lacks.
+
+use orgward_core::chain::Digest;
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_platform::db::{Reader, from_row, params};
+use orgward_platform::error::Result;
+use orgward_platform::fields::{Email, Name};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::Connection;
+use super::admission::AssertedUser;
+use crate::access::Tx;
+use crate::features::users::{self, User};
+use crate::features::{members, scim, sessions};
+
+/// A provider's lasting id for a person.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct ProviderId {
+    /// The claim or attribute that holds the id.
+    pub source: String,
+    /// The id is only ever compared, and its digest has a fixed size.
+    digest: Digest,
+}
+
+impl ProviderId {
+    pub(super) fn new(source: &str, id: &str) -> ProviderId {
+        ProviderId { source: source.to_owned(), digest: Digest::of(id) }
+    }
+
+    /// Ids can be compared only if one provider gave them to one client, in one attribute.
+    fn namespace(&self, connection: &Connection) -> Digest {
+        let client = connection.provider.oidc().map(|oidc| &oidc.client_id);
+        Digest::of(json!([connection.provider.identity(), client, self.source]).to_string())
+    }
+}
+
+/// What the provider has said of a user at their earlier sign-ins. The migration that creates
+/// `sso_identities` documents the fields.
+#[derive(Default)]
+pub(super) struct KnownIdentity {
+    namespace: Option<Digest>,
+    subject: Option<Digest>,
+    is_replaceable: bool,
+    pub email: Option<Email>,
+    pub name: Option<Name>,
+}
+
+from_row!(KnownIdentity, |row| { namespace, subject, is_replaceable, email, name });
+
+/// How well an account matches the asserted person.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Match {
+    /// By the provider's id, or by the account's address if no other id is known for it.
+    Same,
+    /// Only SCIM says that this is the account's person, under a new address or a new id. That word
+    /// comes from whoever holds a SCIM token, so it doesn't carry the user's confirmation.
+    ByScim,
+    /// The address is the account's, but the provider knows the account's person by another id.
+    OtherId,
+}
+
+pub(super) async fn find(
+    tx: &Tx,
+    connection: &Connection,
+    asserted: &AssertedUser,
+) -> Result<Option<(User, Match)>> {
+    let tenant = connection.tenant;
+    let id = asserted.id.as_ref().map(|id| (id.namespace(connection), id.digest));
+    let known_user = match (asserted.confirmed_as, id) {
+        (Some(user), _) => Some(user),
+        (None, Some((namespace, subject))) => {
+            let select = "SELECT user_id FROM sso_identities WHERE tenant_id = $1 AND namespace = $2 AND subject = $3";
+            tx.first(select, params![tenant, namespace, subject]).await?
+        }
+        (None, None) => None,
+    };
+    if let Some(user) = known_user {
+        return Ok(Some((users::find(tx, user).await?, Match::Same)));
+    }
+    let Some((user, by_address)) = with_address(tx, tenant, &asserted.email).await? else {
+        return Ok(None);
+    };
+    let known = of(tx, tenant, user.id).await?;
+    let has_other_id = id.is_some_and(|(namespace, _)| known.namespace == Some(namespace));
+    let quality = match (has_other_id, known.is_replaceable) {
+        (false, _) => by_address,
+        (true, true) => Match::ByScim,
+        (true, false) => Match::OtherId,
+    };
+    Ok(Some((user, quality)))
+}
+
+/// The member with this address in their account or their SCIM record, or else any account with it.
+async fn with_address(tx: &Tx, tenant: SpaceId, email: &Email) -> Result<Option<(User, Match)>> {
+    let owner = users::with_email(tx, email).await?;
+    let is_member = match &owner {
+        Some(user) => members::find_in(tx, tenant, user.id).await?.is_some(),
+        None => false,
+    };
+    if !is_member && let Some(member) = scim::member_with_email(tx, tenant, email).await? {
+        return Ok(Some((users::find(tx, member).await?, Match::ByScim)));
+    }
+    Ok(owner.map(|user| (user, Match::Same)))
+}
+
+pub(super) async fn of(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<KnownIdentity> {
+    let select = "SELECT namespace, subject, is_replaceable, email, name FROM sso_identities
+        WHERE user_id = $1 AND tenant_id = $2";
+    Ok(conn.first(select, params![user, tenant]).await?.unwrap_or_default())
+}
+
+/// Records that the provider's id is this user's. If it replaces another id, whoever signed in with
+/// that id is signed out.
+pub(super) async fn bind(
+    tx: &Tx,
+    connection: &Connection,
+    user: UserId,
+    id: Option<&ProviderId>,
+) -> Result<()> {
+    let Some(id) = id else { return Ok(()) };
+    let (tenant, namespace) = (connection.tenant, id.namespace(connection));
+    let known = of(tx, tenant, user).await?;
+    if known.namespace == Some(namespace) && known.subject != Some(id.digest) {
+        sessions::end_all_through(tx, tenant, Some(user)).await?;
+    }
+    let release = "DELETE FROM sso_identities WHERE tenant_id = $1 AND namespace = $2 AND subject = $3 AND user_id <> $4";
+    tx.execute(release, params![tenant, namespace, id.digest, user]).await?;
+    let upsert = "INSERT INTO sso_identities (user_id, tenant_id, namespace, subject) VALUES ($1, $2, $3, $4)
+        ON CONFLICT (user_id, tenant_id) DO UPDATE SET namespace = $3, subject = $4, is_replaceable = FALSE";
+    tx.execute(upsert, params![user, tenant, namespace, id.digest]).await.map(drop)
+}
+
+pub(super) async fn remember(
+    tx: &Tx,
+    tenant: SpaceId,
+    user: UserId,
+    email: Option<&Email>,
+    name: Option<&Name>,
+) -> Result<()> {
+    let upsert =
+        "INSERT INTO sso_identities (user_id, tenant_id, email, name) VALUES ($1, $2, $3, $4)
+        ON CONFLICT (user_id, tenant_id) DO UPDATE SET email = $3, name = $4";
+    tx.execute(upsert, params![user, tenant, email.cloned(), name.cloned()]).await.map(drop)
+}

@@ -1,0 +1,56 @@
+//! What a provider may change in an account, at sign-in or by SCIM.
+
+use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
+use orgward_platform::audit::Event;
+use orgward_platform::error::Result;
+use orgward_platform::fields::{Email, Name, SystemRole};
+
+use crate::access::{Changed, Tx};
+use crate::features::accounts::verification;
+use crate::features::members;
+use crate::features::users::{self, User, passwords};
+
+/// Whether the tenant provisioned the account, and no other tenant has it as a member. Whoever
+/// reads a new address's mail can reset the password, and would get into those other tenants.
+async fn is_tenants_own(tx: &Tx, tenant: SpaceId, account: &User) -> Result<bool> {
+    if account.provisioned_by != Some(tenant) || account.system_role == SystemRole::Admin {
+        return Ok(false);
+    }
+    tx.lock_user(account.id).await?;
+    Ok(members::tenants_of(tx, account.id).await?.iter().all(|other| *other == tenant))
+}
+
+async fn drop_password(tx: &Tx, account: &User) -> Result<Vec<Event>> {
+    match passwords::of_address(tx, &account.email).await? {
+        Some((_, Some(_))) => verification::drop_credentials(tx, account).await,
+        _ => Ok(Vec::new()),
+    }
+}
+
+/// Copies a new address and name to the account, if it is the tenant's own and the address is free.
+/// The caller has checked that the address is in one of the tenant's verified domains.
+pub(crate) async fn follow_provider(
+    tx: &Tx,
+    tenant: SpaceId,
+    account: User,
+    email: Option<&Email>,
+    display_name: Option<Name>,
+) -> Result<Changed<User>> {
+    let email = email.filter(|email| **email != account.email);
+    let is_unchanged = email.is_none() && display_name == account.display_name;
+    if is_unchanged || !is_tenants_own(tx, tenant, &account).await? {
+        return Ok(Changed::nothing(account));
+    }
+    let (mut changed, mut events) = (User { display_name, ..account.clone() }, Vec::new());
+    if let Some(email) = email
+        && !users::is_email_of_another(tx, email, account.id).await?
+    {
+        // The holder of the old address would otherwise own an account under the new address,
+        // without having verified it.
+        events = drop_password(tx, &account).await?;
+        changed = User { email: email.clone(), email_verified: false, ..changed };
+    }
+    let saved = users::save_from_provider(tx, &account, changed, Action::UserUpdated).await?;
+    Ok(saved.and(events))
+}
