@@ -7,19 +7,18 @@ use orgward_core::membership::Change;
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::{Email, SystemRole};
+use orgward_platform::fields::Email;
 use orgward_platform::message;
 
 use super::client::{ScimClient, ScimTx};
 use super::store;
 use super::users::{self as records, Record};
 use crate::access::{AnonymousContext, Tx};
-use crate::features::accounts::verification;
 use crate::features::groups::GroupEditor;
 use crate::features::members::{self, MembershipGuard};
 use crate::features::sso;
 use crate::features::sso::domains;
-use crate::features::users::{self, User, passwords};
+use crate::features::users::{self, User};
 
 const RETRY_AFTER: Duration = Duration::days(1);
 
@@ -53,21 +52,20 @@ pub async fn sync_membership(
     record: &mut Record,
 ) -> Result<Vec<Event>> {
     let (tx, tenant, mut events) = (scim.tx, scim.by.space(), Vec::new());
-    if let Some((old, user)) = old.zip(record.user)
-        && !update_account(scim, old, record, user, &mut events).await?
-    {
-        events.extend(end(scim, record.user.take()).await?);
+    if let Some((old, user)) = old.zip(record.user) {
+        events = update_account(scim, old, record, user).await?;
     }
     let is_wanted =
         record.is_active() && is_in_verified_domain(scim, record.email().as_ref()).await?;
+    let mut is_new_account = false;
     let found = match (record.user, record.email()) {
         (Some(user), _) => Some(users::find(tx, user).await?),
         (None, Some(email)) => match users::with_email(tx, &email).await? {
-            None if is_wanted => Some(
-                sso::create_account(tx, tenant.id, email, record.name())
-                    .await?
-                    .move_events_into(&mut events),
-            ),
+            None if is_wanted => {
+                is_new_account = true;
+                let created = sso::create_account(tx, tenant.id, email, record.name()).await?;
+                Some(created.move_events_into(&mut events))
+            }
             found => found,
         },
         (None, None) => None,
@@ -83,12 +81,15 @@ pub async fn sync_membership(
         record.user.take_if(|_| record.document.get("active").is_none_or(|active| *active == true));
         return Ok(events);
     }
-    if store::record_of(tx, tenant.id, user.id).await?.is_some_and(|other| other != record.id) {
-        return if record.is_active() {
-            Err(Error::new(Code::AlreadyExists, message!("scim-value-taken")).about("emails"))
-        } else {
-            Ok(events)
-        };
+    let rival = store::rival_for_user(tx, tenant.id, record, user.id).await?;
+    match &rival {
+        Some(_) if !record.is_active() => return Ok(events),
+        Some(rival) if rival.is_active => return Err(records::taken("emails")),
+        Some(rival) => events.push(records::detach(scim, rival.id).await?),
+        None => {}
+    }
+    if rival.is_some() || (old.is_none() && joins && !is_new_account) {
+        events.extend(sso::hand_over(tx, tenant.id, &user).await?);
     }
     record.user = Some(user.id);
     if !record.is_active() {
@@ -118,76 +119,63 @@ pub async fn sync_membership(
     Ok(events)
 }
 
+/// The address that the record has newly been given. An inactive record's address doesn't count
+/// until the record is active again.
+fn new_address(old: &Record, record: &Record, account: &User) -> Option<Email> {
+    let (before, email) = (old.email(), record.email()?);
+    let is_new = before.as_ref() != Some(&email) || !old.is_active();
+    let marks_deletion = [before.as_ref(), Some(&account.email)]
+        .into_iter()
+        .flatten()
+        .any(|of| is_soft_deleted(&email, of));
+    (record.is_active() && is_new && !marks_deletion && email != account.email).then_some(email)
+}
+
+/// When Entra ID soft-deletes a user, it puts their object id before their user name.
+fn is_soft_deleted(email: &Email, original: &Email) -> bool {
+    let prefix = email.strip_suffix(&**original).unwrap_or_default();
+    prefix.len() == 32 && prefix.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
 /// Copies the record's new name or email to the account, if the tenant may change that account.
-/// Returns false if the record has a new email that the account can't be given.
+/// Otherwise the account stays as it is, and remains the record's.
 async fn update_account(
     scim: &ScimTx<'_>,
     old: &Record,
     record: &Record,
     user: UserId,
-    events: &mut Vec<Event>,
-) -> Result<bool> {
-    let (tx, account) = (scim.tx, users::find(scim.tx, user).await?);
-    let moves = record.email() != old.email() && record.email().as_ref() != Some(&account.email);
-    // If the provider switches to a domain that isn't verified yet, fail the request. Otherwise it
-    // would remove every member and report success.
-    if moves
-        && record.is_active()
-        && old.is_active()
-        && !is_in_verified_domain(scim, record.email().as_ref()).await?
-    {
-        return Err(
-            Error::new(Code::DomainUnproven, message!("scim-domain-unverified")).about("emails")
-        );
-    }
-    if !is_tenants_own(scim, &account).await? {
-        return Ok(!moves);
-    }
-    let mut changed = User {
-        display_name: if record.name() == old.name() {
-            account.display_name.clone()
-        } else {
-            record.name()
-        },
-        ..account.clone()
-    };
-    if moves {
-        // Whoever reads the new mailbox could take over the account, with its other tenants.
-        let is_only_here =
-            members::tenants_of(tx, user).await?.iter().all(|tenant| *tenant == scim.tenant());
-        let Some(email) = record.email().filter(|_| is_only_here) else { return Ok(false) };
-        if !is_in_verified_domain(scim, Some(&email)).await?
-            || users::with_email(tx, &email).await?.is_some()
-        {
-            return Ok(false);
+) -> Result<Vec<Event>> {
+    let account = users::find(scim.tx, user).await?;
+    let mut email = new_address(old, record, &account);
+    if email.is_some() && !is_in_verified_domain(scim, email.as_ref()).await? {
+        // The member couldn't sign in with that address, and the provider should hear of it.
+        if old.is_active() {
+            let unverified = Error::new(Code::DomainUnproven, message!("scim-domain-unverified"));
+            return Err(unverified.about("emails"));
         }
-        // Drop the credentials, or the holder of the old email would own an account under the new
-        // email without having verified it.
-        if passwords::of_address(tx, &account.email).await?.is_some_and(|(_, hash)| hash.is_some())
-        {
-            events.extend(verification::drop_credentials(tx, &account).await?);
-        }
-        changed = User { email, email_verified: false, ..changed };
+        email = None;
     }
-    users::save_from_provider(tx, &account, changed, Action::UserUpdated)
+    // The record's address signs in as its member, so changing it takes the right to manage them.
+    match check_may_manage(scim, user).await {
+        Err(error) if email.is_some() || !error.is_refusal() => return Err(error),
+        Err(_) => return Ok(Vec::new()),
+        Ok(()) => {}
+    }
+    let name =
+        if record.name() == old.name() { account.display_name.clone() } else { record.name() };
+    let mut events = Vec::new();
+    sso::follow_provider(scim.tx, scim.tenant(), account, email.as_ref(), name)
         .await?
-        .move_events_into(events);
-    Ok(true)
+        .move_events_into(&mut events);
+    Ok(events)
 }
 
-/// Whether the tenant provisioned the account, and the token may still manage the account's role.
-async fn is_tenants_own(scim: &ScimTx<'_>, account: &User) -> Result<bool> {
-    if account.provisioned_by != Some(scim.tenant()) || account.system_role == SystemRole::Admin {
-        return Ok(false);
-    }
-    let Some(member) = members::find_in(scim.tx, scim.tenant(), account.id).await? else {
-        return Ok(true);
-    };
+async fn check_may_manage(scim: &ScimTx<'_>, user: UserId) -> Result<()> {
+    let Some(member) = members::find_in(scim.tx, scim.tenant(), user).await? else { return Ok(()) };
     let guard = MembershipGuard::new(scim.tx, scim.by.space())?;
-    Ok(guard
+    guard
         .allow(scim.by.authority(), Change::Withdraw { role: &*guard.role_of(&member).await? })
         .await
-        .is_ok())
 }
 
 pub async fn end(scim: &ScimTx<'_>, user: Option<UserId>) -> Result<Vec<Event>> {

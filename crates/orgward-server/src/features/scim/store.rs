@@ -105,17 +105,41 @@ pub async fn position(
     Ok((total as usize, last.filter(|_| skip > 0).unwrap_or_default()))
 }
 
-pub async fn is_name_of_another(conn: &Reader, tenant: SpaceId, record: &Record) -> Result<bool> {
-    let select = "SELECT 1 FROM scim_users WHERE tenant_id = $1 AND user_name = $2 AND id <> $3";
-    conn.exists(select, params![tenant, record.text("userName").map(fold_case), record.id]).await
+/// Another record that has something which only one record may have.
+pub struct Rival {
+    pub id: Uuid,
+    /// Whether the provider says that it is active, and nobody has removed its member since.
+    pub is_active: bool,
 }
 
-pub async fn record_of(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<Option<Uuid>> {
-    conn.first(
-        "SELECT id FROM scim_users WHERE user_id = $1 AND tenant_id = $2",
-        params![user, tenant],
-    )
-    .await
+async fn rival(conn: &Reader, select: Select, record: &Record) -> Result<Option<Rival>> {
+    let read = |row: &mut Row| Ok(Rival { id: row.get("id")?, is_active: row.get("is_active")? });
+    Ok(select.filter("id <> ?", params![record.id]).fetch_with(conn, "id", 1, read).await?.pop())
+}
+
+fn rivals(tenant: SpaceId) -> Select {
+    let select = format!(
+        "SELECT id, active AND (user_id IS NULL OR {IS_MEMBER}) AS is_active FROM scim_users r"
+    );
+    Select::new(&select, params![]).filter("tenant_id = ?", params![tenant])
+}
+
+pub async fn rival_for_name(
+    conn: &Reader,
+    tenant: SpaceId,
+    record: &Record,
+) -> Result<Option<Rival>> {
+    let name = record.text("userName").map(fold_case);
+    rival(conn, rivals(tenant).filter("user_name = ?", params![name]), record).await
+}
+
+pub async fn rival_for_user(
+    conn: &Reader,
+    tenant: SpaceId,
+    record: &Record,
+    user: UserId,
+) -> Result<Option<Rival>> {
+    rival(conn, rivals(tenant).filter("user_id = ?", params![user]), record).await
 }
 
 /// The member whose active record has this address.

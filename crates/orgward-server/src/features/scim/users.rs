@@ -109,8 +109,9 @@ pub(crate) async fn create(scim: &ScimTx<'_>, document: Document) -> Result<Chan
     let now = scim.tx.now();
     let mut record =
         Record { id: scim.tx.new_id(), document, user: None, created_at: now, updated_at: now };
-    check(scim, &record).await?;
-    let events = membership::sync_membership(scim, None, &mut record).await?;
+    check(&record)?;
+    let mut events = claim_user_name(scim, &record).await?;
+    events.extend(membership::sync_membership(scim, None, &mut record).await?);
     membership::save(scim, &record).await?;
     let event = record
         .event(scim, Action::ScimUserCreated)
@@ -126,8 +127,9 @@ pub(crate) async fn update(scim: &ScimTx<'_>, id: Uuid, edit: Edit) -> Result<Ch
         document.entry("active").or_insert(false.into());
     }
     let record = Record { document, ..old.clone() };
-    check(scim, &record).await?;
-    write(scim, &old, record).await
+    check(&record)?;
+    let events = claim_user_name(scim, &record).await?;
+    Ok(write(scim, &old, record).await?.and(events))
 }
 
 /// Brings the membership in line with the record, even if the record itself hasn't changed.
@@ -175,7 +177,7 @@ pub async fn find(scim: &ScimTx<'_>, id: Uuid) -> Result<Record> {
         .ok_or_else(|| Error::not_found("User"))
 }
 
-async fn check(scim: &ScimTx<'_>, record: &Record) -> Result<()> {
+fn check(record: &Record) -> Result<()> {
     let name =
         record.text("userName").ok_or_else(|| Error::invalid("userName", message!("required")))?;
     for (field, text) in [("userName", Some(name)), ("externalId", record.text("externalId"))] {
@@ -183,11 +185,33 @@ async fn check(scim: &ScimTx<'_>, record: &Record) -> Result<()> {
             .transpose()
             .map_err(|problem| Error::invalid(field, problem))?;
     }
-    check_size("User", serde_json::to_string(&record.document)?.len(), MAX_KIB)?;
-    match store::is_name_of_another(scim.tx, scim.tenant(), record).await? {
-        true => {
-            Err(Error::new(Code::AlreadyExists, message!("scim-value-taken")).about("userName"))
+    check_size("User", serde_json::to_string(&record.document)?.len(), MAX_KIB)
+}
+
+/// An inactive record gives up its `userName` to an active one, and is deleted. Okta never deletes
+/// a record, so its name could otherwise never be used again.
+async fn claim_user_name(scim: &ScimTx<'_>, record: &Record) -> Result<Vec<Event>> {
+    match store::rival_for_name(scim.tx, scim.tenant(), record).await? {
+        None => Ok(Vec::new()),
+        Some(rival) if rival.is_active || !record.is_active() => Err(taken("userName")),
+        Some(rival) => {
+            let event = find(scim, rival.id).await?.event(scim, Action::ScimUserDeleted);
+            store::delete(scim.tx, rival.id).await?;
+            Ok(vec![event.with("replaced_by", json!(record.id))])
         }
-        false => Ok(()),
     }
+}
+
+/// Takes an inactive record's account from it, for an active record with the same address.
+pub async fn detach(scim: &ScimTx<'_>, id: Uuid) -> Result<Event> {
+    let mut record = find(scim, id).await?;
+    let event =
+        record.event(scim, Action::ScimUserUpdated).with("also_changed", json!(["user_id"]));
+    record.user = None;
+    record.document.insert("active".to_owned(), false.into());
+    membership::save(scim, &record).await.map(|()| event)
+}
+
+pub fn taken(attribute: &str) -> Error {
+    Error::new(Code::AlreadyExists, message!("scim-value-taken")).about(attribute)
 }

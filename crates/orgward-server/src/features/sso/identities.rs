@@ -144,3 +144,10 @@ pub(super) async fn remember(
         ON CONFLICT (user_id, tenant_id) DO UPDATE SET email = $3, name = $4";
     tx.execute(upsert, params![user, tenant, email.cloned(), name.cloned()]).await.map(drop)
 }
+
+/// Lets the next id that the provider sends for this user replace the known one.
+pub(super) async fn expect_new_id(tx: &Tx, tenant: SpaceId, user: UserId) -> Result<()> {
+    let update =
+        "UPDATE sso_identities SET is_replaceable = TRUE WHERE user_id = $1 AND tenant_id = $2";
+    tx.execute(update, params![user, tenant]).await.map(drop)
+}

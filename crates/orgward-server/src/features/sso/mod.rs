@@ -29,7 +29,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::enrolment::{create_account, default_role, enrol, is_account_trusted};
-pub(crate) use self::own_accounts::follow_provider;
+pub(crate) use self::own_accounts::{follow_provider, hand_over};
 pub(crate) use self::review::review_due;
 pub use self::setup::{SsoSettings, remove, save};
 pub(crate) use self::store::{EXPIRING, rename_role};

@@ -6,10 +6,11 @@ use orgward_platform::audit::Event;
 use orgward_platform::error::Result;
 use orgward_platform::fields::{Email, Name, SystemRole};
 
+use super::identities;
 use crate::access::{Changed, Tx};
 use crate::features::accounts::verification;
-use crate::features::members;
 use crate::features::users::{self, User, passwords};
+use crate::features::{members, sessions};
 
 /// Whether the tenant provisioned the account, and no other tenant has it as a member. Whoever
 /// reads a new address's mail can reset the password, and would get into those other tenants.
@@ -53,4 +54,15 @@ pub(crate) async fn follow_provider(
     }
     let saved = users::save_from_provider(tx, &account, changed, Action::UserUpdated).await?;
     Ok(saved.and(events))
+}
+
+/// Prepares an account for a person whom SCIM has created anew with its address. They may be the
+/// same person or the address's next holder, so nothing that the earlier holder had still works.
+pub(crate) async fn hand_over(tx: &Tx, tenant: SpaceId, account: &User) -> Result<Vec<Event>> {
+    identities::expect_new_id(tx, tenant, account.id).await?;
+    sessions::end_all_through(tx, tenant, Some(account.id)).await?;
+    match is_tenants_own(tx, tenant, account).await? {
+        true => drop_password(tx, account).await,
+        false => Ok(Vec::new()),
+    }
 }

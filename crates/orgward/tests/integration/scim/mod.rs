@@ -1,5 +1,6 @@
 mod groups;
 mod leniency;
+mod lifecycle;
 mod protocol;
 mod providers;
 mod rules;

@@ -71,7 +71,7 @@ fn scim_touches_no_other_tenant_and_no_account_that_is_not_its_own() {
     assert_eq!(
         (app.team(ACME), app.team("/v1/orgs/other")),
         (
-            vec!["olga=owner".to_owned(), "eve=guest".to_owned()],
+            vec!["olga=owner".to_owned(), "pat=guest".to_owned()],
             vec!["otto=owner".to_owned(), "pat=admin".to_owned()]
         )
     );

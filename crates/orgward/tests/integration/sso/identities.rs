@@ -146,6 +146,48 @@ fn saml_knows_people_by_an_id_that_lasts_and_not_by_a_transient_one() {
 }
 
 #[test]
+fn a_member_whom_scim_has_renamed_signs_in_with_the_new_address() {
+    let scene = Scene::new(json!({}));
+    let (app, scim) = (&scene.app, Scim::of_acme(&scene.app));
+    app.tenant(OTHER, "otto");
+    app.backend.add(ACME, "otto", "admin").created();
+    scim.set(&scim.user("otto"), "userName", json!("renamed@example.com")).ok();
+    // As if he had confirmed the link before the provider's ids were stored.
+    app.sql(
+        "INSERT INTO sso_confirmations SELECT u.id, tenant_id, trust, 0
+         FROM users u, sso_connections WHERE external_id = 'otto' RETURNING 'confirmed'",
+    )
+    .unwrap();
+    for _ in 0..2 {
+        let mut tab = scene.arrive("o", "renamed").tab;
+        tab.get("/app/account").shows(200, "otto@example.com");
+        // Whoever holds the SCIM token chose that address.
+        tab.get("/app/orgs/other").expect(404);
+    }
+    assert_eq!(app.team(ACME), ["olga=owner", "otto=admin"]);
+}
+
+#[test]
+fn someone_whom_the_provider_has_created_anew_signs_in_with_the_new_id() {
+    let scene = Scene::new(json!({}));
+    let scim = Scim::of_acme(&scene.app);
+    let first = scim.user("pat");
+    let old_session = scene.arrive("old", "pat").tab;
+    let with_password = scene.app.sign_in_by_reset("pat");
+    scim.set(&first, "active", json!(false)).ok();
+    let second = scim.user("pat");
+    // The address may have gone to somebody else.
+    with_password.is_signed_out();
+    assert!(!old_session.is_signed_in());
+    scene.arrive("new", "pat").assert_accepted();
+    scene.arrive("old", "pat").assert_must_confirm();
+
+    scim.0.delete(&second).no_content();
+    scim.user("pat");
+    scene.arrive("newer", "pat").assert_accepted();
+}
+
+#[test]
 fn a_removed_member_returns_only_as_any_newcomer_would() {
     let scene = Scene::new(json!({}));
     let (app, scim) = (&scene.app, Scim::of_acme(&scene.app));
