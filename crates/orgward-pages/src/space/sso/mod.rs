@@ -70,7 +70,7 @@ fn summary(here: &InSpace, connection: &SsoConnection) -> Markup {
         @if !connection.certificates.is_empty() {
             (fact("Certificates", html! {
                 @for certificate in &connection.certificates { div { code { (certificate.sha256[..16]) } " until " (format::date(certificate.expires_at)) } }
-                @if connection.metadata_url.is_some() { small { "Read again from the metadata's address every day." } }
+                @if connection.metadata_url.is_some() { small { "Read again from the metadata's address every day, and when a signature fails." } }
             }))
         }
         (row("Test", if is_tested { badge(Tone::Good, "It has worked") } else { badge(Tone::Warning, "Not tested yet") }, html! {

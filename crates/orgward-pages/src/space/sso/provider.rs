@@ -29,7 +29,7 @@ pub async fn saml_form(here: InSpace) -> Result<Panel> {
             .optional_unlabelled()
             .placeholder("https://…")
             .with_values(stored(&here).await?.and_then(|old| old.metadata_url))
-            .hint("The better way: new certificates are picked up every day."),
+            .hint("The better way: new certificates are picked up by themselves."),
         Field::lines("metadata_xml", "Or the metadata itself", 5)
             .optional_unlabelled()
             .or_from_file(),

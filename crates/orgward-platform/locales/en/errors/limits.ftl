@@ -20,6 +20,7 @@ too-many-sso-failures = Too many failed sign-ins.
 too-many-confirmation-mails = Too many confirmation mails.
 too-many-confirmation-tries = Too many tries to confirm.
 too-many-dns-lookups = Too many lookups in DNS.
+too-many-sso-refreshes = The provider's metadata has just been read.
 too-many-sso-changes = Too many changes of provider.
 too-many-page-invitations = Too many invitations in this hour.
 too-many-invitations-by-sender = Too many invitations mailed by you.

@@ -3,6 +3,8 @@
 //! The server keeps no state in between: the browser carries the request in an encrypted cookie. A
 //! response is accepted only together with the request that it answers, and only once.
 
+use std::sync::Arc;
+
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::time::{Duration, Timestamp};
@@ -23,7 +25,7 @@ use super::identities::ProviderId;
 use super::replacement::Replacement;
 use super::sealed::{Authentic, Payload};
 use super::web::{Web, quoted};
-use super::{Connection, Manager, Provider, SsoAddresses, domains, no_connection, store};
+use super::{Connection, Manager, Provider, SsoAddresses, domains, no_connection, refresh, store};
 use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::app::App;
 use crate::features::sessions::Tokens;
@@ -191,16 +193,26 @@ pub async fn read_saml(
 ) -> Result<Authentic<ProviderResponse>> {
     let (app, now) = (anonymous.app(), anonymous.app().now());
     app.throttle.take(RESPONSES, network_of(anonymous.client_info.address), now).await?;
-    let Provider::Saml(saml) = connection_of(app, tenant).await?.provider else {
-        return Err(no_connection());
+    let (connection, encoded) = (connection_of(app, tenant).await?, Arc::<str>::from(encoded));
+    let read_with = async |provider: &Provider| {
+        let saml = provider.saml().ok_or_else(no_connection)?.clone();
+        let (ours, encoded) = (SsoAddresses::of(app, tenant), encoded.clone());
+        parse_xml(move || saml.read(&ours, &encoded, now)).await
     };
-    let ours = SsoAddresses::of(app, tenant);
-    let permit = XML_READERS.acquire().await.map_err(Error::internal)?;
-    let (read, _) = tokio::task::spawn_blocking(move || (saml.read(&ours, &encoded, now), permit))
-        .await
-        .map_err(Error::internal)?;
+    let mut read = read_with(&connection.provider).await?;
+    if let Err(cause) = &read
+        && let Some(refreshed) = refresh::after_failure(anonymous, &connection, cause).await?
+    {
+        read = read_with(&refreshed).await?;
+    }
     let request = read.as_ref().ok().and_then(|(request, _)| *request);
     record_response(anonymous, tenant, request, read.map(|(_, identity)| identity)).await
+}
+
+async fn parse_xml<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    let permit = XML_READERS.acquire().await.map_err(Error::internal)?;
+    let done = tokio::task::spawn_blocking(move || (work(), permit)).await;
+    done.map(|(value, _)| value).map_err(Error::internal)
 }
 
 /// The query parameters with which an OpenID provider redirects the browser back to us.
@@ -231,6 +243,10 @@ pub async fn read_oidc(
                 .await
         }
     };
+    // The code may be spent, so what the refresh finds helps only the next sign-in.
+    if let Err(cause) = &said {
+        refresh::after_failure(anonymous, &connection, cause).await?;
+    }
     record_response(anonymous, tenant, request.map(|request| request.id), said).await
 }
 

@@ -10,6 +10,7 @@ mod identities;
 pub mod lookup;
 mod oidc;
 mod own_accounts;
+mod refresh;
 pub mod replacement;
 mod review;
 pub mod saml;

@@ -8,11 +8,11 @@ use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::error::Result;
 use orgward_platform::mail::outbox::{Envelope, PLATFORM};
 use orgward_platform::mail::{Link, Mail};
-use orgward_platform::message;
 use serde_json::json;
 
+use super::refresh::refreshed;
 use super::web::Web;
-use super::{Connection, Manager, Provider, expiry_warning, oidc, saml, setup, store};
+use super::{Connection, Manager, expiry_warning, setup, store};
 use crate::access::{AuditTarget, AuthContext, Changed, ResolvedSpace, SpaceRef, Tx};
 use crate::features::{members, spaces, users};
 
@@ -67,36 +67,6 @@ async fn review(auth: &AuthContext, tenant: SpaceId) -> Result<()> {
         },
     )
     .await
-}
-
-/// Fetches the provider's metadata again. If that fails, the old metadata is kept.
-async fn refreshed(web: &Web, provider: Provider) -> Provider {
-    match provider {
-        Provider::Saml(old) if let Some(url) = old.metadata_url.clone() => {
-            Provider::Saml(match saml::Metadata::fetch(web, &url).await {
-                Ok(metadata) if metadata.entity_id == old.metadata.entity_id => {
-                    saml::Provider { metadata, refresh_error: None, ..old }
-                }
-                read => saml::Provider {
-                    refresh_error: Some(
-                        read.err().unwrap_or(message!("metadata-other-provider")).to_string(),
-                    ),
-                    ..old
-                },
-            })
-        }
-        Provider::Oidc(old) => Provider::Oidc(
-            oidc::Provider::discover(
-                web,
-                &old.issuer,
-                old.client_id.clone(),
-                old.client_secret.clone(),
-            )
-            .await
-            .unwrap_or(old),
-        ),
-        uploaded => uploaded,
-    }
 }
 
 async fn warn(tx: &Tx, tenant: &ResolvedSpace, expiry: Timestamp) -> Result<()> {

@@ -34,7 +34,7 @@ pub struct SsoSettings {
     /// For SAML, the provider's metadata.
     metadata_xml: Option<String>,
     /// For SAML, the URL of the provider's metadata, in place of `metadata_xml`. Orgward fetches it
-    /// again every day.
+    /// again every day, and when a signature fails.
     metadata_url: Option<String>,
     /// For OpenID Connect, the provider's issuer URL. Send `client_id` and `client_secret` with it.
     issuer: Option<String>,

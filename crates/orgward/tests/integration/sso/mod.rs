@@ -4,6 +4,7 @@ mod domains;
 mod id_tokens;
 mod identities;
 mod limits;
+mod lockouts;
 pub mod oidc;
 mod provider;
 mod saml;

@@ -84,6 +84,15 @@ impl Provider {
         }
         Ok(Provider { issuer: named.clone(), client_id, client_secret, discovered })
     }
+
+    /// Reads the discovery document again. If that fails, the old one is kept.
+    pub async fn rediscovered(self, web: &Web) -> Provider {
+        let (id, secret) = (self.client_id.clone(), self.client_secret.clone());
+        match Provider::discover(web, &self.issuer, id, secret).await {
+            Ok(Provider { issuer, discovered, .. }) => Provider { issuer, discovered, ..self },
+            Err(_) => self,
+        }
+    }
 }
 
 /// Says which issuer to use, when a document names another than the one that it was found at.

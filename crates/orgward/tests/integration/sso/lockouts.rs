@@ -1,0 +1,62 @@
+//! Neither a change at the provider nor a mistake in the settings locks a tenant out.
+
+use std::sync::{Arc, Mutex};
+
+use super::SSO;
+use super::provider::{Connected, Key, metadata};
+use super::scene::Scene;
+use crate::support::*;
+
+const PAGE: &str = "/app/orgs/acme/sso";
+
+/// A provider that knows the client `our:app` with the secret `right`, and that is enforced. The
+/// tab is the owner's.
+fn enforced() -> (Scene, Tab) {
+    let scene = Scene::new(json!({}));
+    scene.app.backend.patch(SSO, json!({"client_secret": "right"})).ok();
+    scene.require_credential("basic our%3Aapp:right");
+    let olga = scene.arrive("o", "olga").tab;
+    scene.app.backend.patch(SSO, json!({"enforce": true})).ok();
+    (scene, olga)
+}
+
+fn save_client(scene: &Scene, tab: &mut Tab, id: &str, secret: &str) -> Answer {
+    let fields = format!("issuer={}&client_id={id}&client_secret={secret}", scene.provider.url);
+    tab.post(&format!("{PAGE}/oidc"), &fields)
+}
+
+#[test]
+#[ignore = "needs xmlsec1"]
+fn an_unknown_certificate_makes_us_read_the_metadata_again_at_a_limited_rate() {
+    let idp = Connected::by("owner");
+    let served = Arc::new(Mutex::new(metadata(&[&idp.key])));
+    let sink = Sink::with({
+        let served = served.clone();
+        move |_| (200, json!(*served.lock().unwrap()))
+    });
+    idp.app.backend.patch(SSO, json!({"metadata_url": sink.url})).ok();
+    let works = |key: &Key| {
+        idp.try_with("pat@example.com", |it| idp.response(&key.sign(it))).0.is_signed_in()
+    };
+    let (session, new) = (idp.sign_in("pat"), Key::until(2041, 1));
+    *served.lock().unwrap() = metadata(&[&new]);
+    assert!(works(&new) && works(&new) && session.is_signed_in());
+    let log = idp.app.log(ACME);
+    let entry = log.iter().find(|entry| entry["action"] == "sso.configured").unwrap();
+    assert!(entry["changes"].to_string().contains("certificates"), "{entry}");
+    assert!(!works(&idp.key) && !works(&idp.key));
+    assert_eq!(sink.received().len(), 2);
+    idp.app.advance("1m");
+    assert!(!works(&idp.key) && !works(&idp.key));
+    assert_eq!(sink.received().len(), 3);
+}
+
+#[test]
+fn keys_that_have_moved_are_found_at_the_next_sign_in() {
+    let scene = Scene::new(json!({}));
+    scene.answer("/keys", 404, json!({}));
+    scene.answer("/moved", 200, json!({"keys": [scene.signer.jwk]}));
+    scene.describe(json!({"jwks_uri": format!("{}/moved", scene.provider.url)}));
+    scene.with_claims(json!({})).assert_refused("keys can't be read");
+    scene.with_claims(json!({})).assert_accepted();
+}
