@@ -40,6 +40,7 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0003_plan_requests"),
     migration!("0004_form_submissions"),
     migration!("0005_sso_identities"),
+    migration!("0006_sso_untested_changes"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

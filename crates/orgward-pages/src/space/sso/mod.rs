@@ -73,7 +73,7 @@ fn summary(here: &InSpace, connection: &SsoConnection) -> Markup {
                 @if connection.metadata_url.is_some() { small { "Read again from the metadata's address every day, and when a signature fails." } }
             }))
         }
-        (row("Test", if is_tested { badge(Tone::Good, "It has worked") } else { badge(Tone::Warning, "Not tested yet") }, html! {
+        (row("Test", if connection.has_untested_change { badge(Tone::Warning, "Not tested since the change") } else if is_tested { badge(Tone::Good, "It has worked") } else { badge(Tone::Warning, "Not tested yet") }, html! {
             a.button.primary[!is_tested] href={ "/sso/" (here.space.id) "/login?" (test) } { "Test sign-in" }
         }))
         (row("Newcomers", html! {

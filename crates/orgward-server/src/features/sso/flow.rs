@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use orgward_core::action::Action;
+use orgward_core::chain::Digest;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::error::{Code, Error, Result};
@@ -104,8 +105,16 @@ pub struct ProviderResponse {
     tenant: SpaceId,
     /// The id of the request that this response answers.
     request: Option<Uuid>,
-    said: Result<Identity, String>,
+    said: Result<(Identity, CheckedWith), String>,
     read_at: Timestamp,
+}
+
+/// The settings with which a response passed its checks.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum CheckedWith {
+    /// The connection's provider, which had this fingerprint.
+    Current(Digest),
+    PreviousSecret,
 }
 
 impl Payload for ProviderResponse {
@@ -197,7 +206,9 @@ pub async fn read_saml(
     let read_with = async |provider: &Provider| {
         let saml = provider.saml().ok_or_else(no_connection)?.clone();
         let (ours, encoded) = (SsoAddresses::of(app, tenant), encoded.clone());
-        parse_xml(move || saml.read(&ours, &encoded, now)).await
+        let read = parse_xml(move || saml.read(&ours, &encoded, now)).await?;
+        let checked_with = CheckedWith::Current(provider.fingerprint());
+        Ok::<_, Error>(read.map(|(request, identity)| (request, (identity, checked_with))))
     };
     let mut read = read_with(&connection.provider).await?;
     if let Err(cause) = &read
@@ -206,7 +217,7 @@ pub async fn read_saml(
         read = read_with(&refreshed).await?;
     }
     let request = read.as_ref().ok().and_then(|(request, _)| *request);
-    record_response(anonymous, tenant, request, read.map(|(_, identity)| identity)).await
+    record_response(anonymous, tenant, request, read.map(|(_, said)| said)).await
 }
 
 async fn parse_xml<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
@@ -239,8 +250,12 @@ pub async fn read_oidc(
         (None, _) => Err(UNEXPECTED_RESPONSE),
         (_, Some(error)) => Err(message!("sso-provider-refused", error = quoted(error))),
         (Some(request), None) => {
-            oidc.redeem(&Web::of(app), &SsoAddresses::of(app, tenant), request, callback.code, now)
-                .await
+            let (web, ours) = (Web::of(app), SsoAddresses::of(app, tenant));
+            let redeemed = oidc.redeem(&web, &ours, request, callback.code, now).await;
+            redeemed.map(|(identity, took_previous_secret)| match took_previous_secret {
+                true => (identity, CheckedWith::PreviousSecret),
+                false => (identity, CheckedWith::Current(connection.provider.fingerprint())),
+            })
         }
     };
     // The code may be spent, so what the refresh finds helps only the next sign-in.
@@ -256,7 +271,7 @@ async fn record_response(
     anonymous: &AnonymousContext,
     tenant: SpaceId,
     request: Option<Uuid>,
-    said: Result<Identity, Message>,
+    said: Result<(Identity, CheckedWith), Message>,
 ) -> Result<Authentic<ProviderResponse>> {
     if let Err(cause) = &said {
         note_failure(anonymous, tenant, cause.clone()).await?;
@@ -301,9 +316,9 @@ pub async fn finish(
 ) -> Result<Outcome> {
     let request = request.filter(|request| request.tenant == answer.tenant);
     let is_test = request.as_ref().is_some_and(|request| request.tester.is_some());
-    let (request, identity) =
+    let (request, (identity, checked_with)) =
         match (request.filter(|request| Some(request.id) == answer.request), answer.said) {
-            (Some(Authentic(request)), Ok(identity)) => (request, identity),
+            (Some(Authentic(request)), Ok(said)) => (request, said),
             (_, said) => {
                 if said.is_ok() {
                     note_failure(anonymous, answer.tenant, UNEXPECTED_RESPONSE).await?;
@@ -320,7 +335,8 @@ pub async fn finish(
         };
     let outcome = anonymous.change(async move |tx| {
         let tenant = tx.switch_to_tenant(request.tenant).await?;
-        let connection = store::get(tx, tx.app(), tenant.id).await?.ok_or_else(no_connection)?;
+        let mut connection =
+            store::get(tx, tx.app(), tenant.id).await?.ok_or_else(no_connection)?;
         let is_fresh = store::spend(tx, request.id, request.expires_at()).await?
             && request.trust == connection.trust;
         let email = if is_fresh {
@@ -328,6 +344,10 @@ pub async fn finish(
         } else {
             Err(failure(UNEXPECTED_RESPONSE))
         };
+        if email.is_ok() && checked_with == CheckedWith::Current(connection.provider.fingerprint())
+        {
+            mark_change_tested(tx, &mut connection).await?;
+        }
         if let Some(tester) = request.tester {
             return Ok(record_test(tx, connection, tester, identity, email.err()).await?.map(Ok));
         }
@@ -342,6 +362,16 @@ pub async fn finish(
         sign_in_asserted(tx, &tenant, connection, asserted).await
     });
     outcome.await.flatten()
+}
+
+async fn mark_change_tested(tx: &Tx, connection: &mut Connection) -> Result<()> {
+    if !std::mem::take(&mut connection.has_untested_change) {
+        return Ok(());
+    }
+    if let Provider::Oidc(oidc) = &mut connection.provider {
+        oidc.previous_secret = None;
+    }
+    store::save(tx, connection).await
 }
 
 async fn address_of(tx: &Tx, tenant: SpaceId, identity: &Identity) -> Result<Email> {

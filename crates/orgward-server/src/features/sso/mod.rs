@@ -19,6 +19,7 @@ mod setup;
 mod store;
 mod web;
 
+use orgward_core::chain::Digest;
 use orgward_core::ids::SpaceId;
 use orgward_core::model::{Builtin, Role};
 use orgward_core::time::{Duration, Timestamp};
@@ -85,6 +86,24 @@ impl Provider {
         }
     }
 
+    /// Whether these settings differ from `old` in nothing that could stop sign-ins, other than a
+    /// client secret.
+    fn works_like(&self, old: &Provider) -> bool {
+        self.identity() == old.identity()
+            && match (self, old) {
+                (Provider::Saml(new), Provider::Saml(old)) => {
+                    new.metadata == old.metadata
+                        || (new.metadata_url.is_some() && new.metadata_url == old.metadata_url)
+                }
+                _ => self.trusts_no_more_than(old),
+            }
+    }
+
+    /// Tells whether the settings have changed between two steps of a sign-in.
+    fn fingerprint(&self) -> Digest {
+        Digest::of(serde_json::to_vec(self).unwrap_or_default())
+    }
+
     fn saml(&self) -> Option<&saml::Provider> {
         if let Provider::Saml(saml) = self { Some(saml) } else { None }
     }
@@ -117,8 +136,8 @@ struct Connection {
     default_role: String,
     auto_provision: bool,
     enforce: bool,
-
     tested_at: Option<Timestamp>,
+    has_untested_change: bool,
     warned_at: Option<Timestamp>,
     created_at: Timestamp,
     updated_at: Timestamp,
@@ -174,6 +193,9 @@ pub struct SsoConnection {
     pub reach: String,
     /// When a sign-in or a test through this provider first succeeded.
     pub tested_at: Option<Timestamp>,
+    /// Whether the certificates or the client secret have changed since a sign-in last succeeded
+    /// with them.
+    pub has_untested_change: bool,
     /// Problems with the connection, as messages for people to read.
     pub warnings: Vec<String>,
     pub created_at: Timestamp,
@@ -212,6 +234,7 @@ async fn shown(
         auto_provision,
         enforce,
         tested_at,
+        has_untested_change,
         created_at,
         updated_at,
         ..
@@ -232,6 +255,7 @@ async fn shown(
         enforce,
         reach: max_role,
         tested_at,
+        has_untested_change,
         warnings,
         created_at,
         updated_at,
@@ -269,6 +293,14 @@ async fn warnings(
     warnings.extend(connection.provider.runs_out(now).map(|expiry| expiry_warning(expiry, now)));
     let unread = connection.provider.saml().and_then(|saml| saml.refresh_error.as_ref());
     warnings.extend(unread.map(|cause| format!("The metadata's address can't be read again, so a new certificate would be missed: {cause}.")));
+    if connection.provider.oidc().is_some_and(|oidc| oidc.previous_secret.is_some()) {
+        warnings.push("The new client secret hasn't worked yet. Until it does, sign-ins fall back on the previous secret.".to_owned());
+    } else if connection.has_untested_change {
+        warnings.push(
+            "No sign-in has worked since the provider's settings were changed. Test one."
+                .to_owned(),
+        );
+    }
     if !domains::all(conn, tenant.id).await?.iter().any(|domain| domain.verified) {
         warnings
             .push("Nobody can sign in this way until one of your domains is verified.".to_owned());

@@ -1,6 +1,7 @@
 //! Saving and removing a connection.
 
 use orgward_core::action::Action;
+use orgward_core::ids::SpaceId;
 use orgward_core::membership::{Authority, Change};
 use orgward_core::model::Role;
 use orgward_core::time::Duration;
@@ -148,7 +149,13 @@ pub async fn save(
         let kept = old.as_ref().filter(|_| is_patch);
         let is_set_up_anew = provider.is_some();
         let connection = match provider {
-            Some(provider) => set_up(tx, &by, &guard, old.as_ref(), provider).await?,
+            Some(provider) => {
+                let max_role = max_role_of(tx, &by, &guard).await?.name.clone();
+                match &old {
+                    Some(old) => with_provider(tx, old, provider, max_role),
+                    None => new_connection(tx, tenant.id, provider, max_role),
+                }
+            }
             None => old.clone().ok_or_else(no_connection)?,
         };
         let mut connection = Connection {
@@ -218,39 +225,56 @@ async fn max_role_of<'m>(
     max_role.ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("sso-no-role-to-give")))
 }
 
-async fn set_up(
+/// The connection with another provider, or with other settings of the same provider.
+pub(super) fn with_provider(
     tx: &Tx,
-    by: &Manager,
-    guard: &MembershipGuard<'_>,
-    old: Option<&Connection>,
-    provider: Provider,
-) -> Result<Connection> {
-    let (max_role, same) = (
-        max_role_of(tx, by, guard).await?,
-        old.filter(|old| old.provider.identity() == provider.identity()),
-    );
+    old: &Connection,
+    mut provider: Provider,
+    max_role: String,
+) -> Connection {
+    let is_same = old.provider.identity() == provider.identity();
     let client_of = |of: &Provider| of.oidc().map(|oidc| oidc.client_id.clone());
-    let client = client_of(&provider);
-    Ok(Connection {
-        tenant: by.space().id,
-        id: old.map_or_else(|| tx.new_id(), |old| old.id),
-        trust: same
-            .filter(|old| provider.trusts_no_more_than(&old.provider))
-            .map_or_else(|| tx.new_id(), |old| old.trust),
+    // A new client must be tested again. With SSO enforced, a typo in the client would end every
+    // session and block new sign-ins.
+    let tested_at =
+        old.tested_at.filter(|_| is_same && client_of(&old.provider) == client_of(&provider));
+    let has_untested_change = match (&mut provider, &old.provider) {
+        _ if tested_at.is_none() => false,
+        (Provider::Oidc(new), Provider::Oidc(old)) => {
+            let working = old.previous_secret.as_ref().unwrap_or(&old.client_secret);
+            new.previous_secret = Some(working.clone()).filter(|old| *old != new.client_secret);
+            new.previous_secret.is_some()
+        }
+        (new, _) => old.has_untested_change || !new.works_like(&old.provider),
+    };
+    let keeps_trust = is_same && provider.trusts_no_more_than(&old.provider);
+    Connection {
+        trust: if keeps_trust { old.trust } else { tx.new_id() },
         provider,
-        max_role: max_role.name.clone(),
-        default_role: guard.lowest_role().name.clone(),
+        max_role,
+        tested_at,
+        has_untested_change,
+        warned_at: None,
+        ..old.clone()
+    }
+}
+
+fn new_connection(tx: &Tx, tenant: SpaceId, provider: Provider, max_role: String) -> Connection {
+    Connection {
+        tenant,
+        id: tx.new_id(),
+        trust: tx.new_id(),
+        provider,
+        max_role,
+        default_role: String::new(),
         auto_provision: true,
         enforce: false,
-        // A new client must be tested again. With SSO enforced, a typo in the client would end
-        // every session and block new sign-ins.
-        tested_at: same
-            .filter(|old| client_of(&old.provider) == client)
-            .and_then(|old| old.tested_at),
+        tested_at: None,
+        has_untested_change: false,
         warned_at: None,
-        created_at: old.map_or(tx.now(), |old| old.created_at),
-        updated_at: old.map_or(tx.now(), |old| old.updated_at),
-    })
+        created_at: tx.now(),
+        updated_at: tx.now(),
+    }
 }
 
 async fn check_default_role(

@@ -15,7 +15,7 @@ const REVIEW_EVERY: Duration = Duration::days(1);
 
 pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Option<Connection>> {
     let select = "SELECT id, sealed, trust, reach, default_role, auto_provision,
-            enforce, tested_at, warned_at, created_at, updated_at
+            enforce, tested_at, has_untested_change, warned_at, created_at, updated_at
         FROM sso_connections WHERE tenant_id = $1";
     conn.first_with(select, params![tenant], |row| {
         let sealed: Vec<u8> = row.get("sealed")?;
@@ -30,6 +30,7 @@ pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Opt
             auto_provision: row.get("auto_provision")?,
             enforce: row.get("enforce")?,
             tested_at: row.get("tested_at")?,
+            has_untested_change: row.get("has_untested_change")?,
             warned_at: row.get("warned_at")?,
             created_at: row.get("created_at")?,
             updated_at: row.get("updated_at")?,
@@ -49,6 +50,7 @@ pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
         auto_provision,
         enforce,
         tested_at,
+        has_untested_change,
         warned_at,
         created_at,
         updated_at,
@@ -56,14 +58,15 @@ pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
     let sealed =
         tx.app().keyring.seal(&context::sso_connection(*tenant), serde_json::to_vec(provider)?)?;
     let upsert = "INSERT INTO sso_connections (tenant_id, id, sealed, trust, reach, default_role, auto_provision,
-            enforce, tested_at, warned_at, created_at, updated_at, review_at)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
+            enforce, tested_at, warned_at, created_at, updated_at, review_at, has_untested_change)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
         ON CONFLICT (tenant_id) DO UPDATE SET sealed = $3, trust = $4, reach = $5, default_role = $6,
-            auto_provision = $7, enforce = $8, tested_at = $9, warned_at = $10, updated_at = $12";
+            auto_provision = $7, enforce = $8, tested_at = $9, warned_at = $10, updated_at = $12,
+            has_untested_change = $14";
     #[rustfmt::skip]
     let values = params![
         tenant, id, sealed, trust, max_role, default_role, auto_provision, enforce,
-        tested_at, warned_at, created_at, updated_at, tx.now().plus(REVIEW_EVERY),
+        tested_at, warned_at, created_at, updated_at, tx.now().plus(REVIEW_EVERY), has_untested_change,
     ];
     tx.execute_invalidating(upsert, values, [*tenant]).await.map(drop)
 }

@@ -60,3 +60,36 @@ fn keys_that_have_moved_are_found_at_the_next_sign_in() {
     scene.with_claims(json!({})).assert_refused("keys can't be read");
     scene.with_claims(json!({})).assert_accepted();
 }
+
+#[test]
+fn a_new_secret_replaces_the_working_one_when_it_has_worked() {
+    let (scene, mut olga) = enforced();
+    let warnings = || scene.app.backend.get(SSO).ok()["warnings"].to_string();
+    let page = save_client(&scene, &mut olga, "our:app", "typo").ok();
+    assert!(!text(&page).contains("It has worked"));
+    scene.app.backend.patch(SSO, json!({"client_secret": "another typo"})).ok();
+    scene.arrive("1", "pat").assert_accepted();
+    scene.test_in(olga.clone()).end.shows(200, "invalid_client");
+    assert!(warnings().contains("new client secret hasn't worked yet"));
+
+    scene.app.backend.patch(SSO, json!({"client_secret": "next"})).ok();
+    scene.require_credential("basic our%3Aapp:next");
+    scene.arrive("1", "pat").assert_accepted();
+    assert_eq!(warnings(), "[]");
+    olga.get(PAGE).shows(200, "It has worked");
+    scene.require_credential("basic our%3Aapp:right");
+    scene.arrive("1", "pat").assert_refused("invalid_client");
+}
+
+#[test]
+#[ignore = "needs xmlsec1"]
+fn a_certificate_that_a_program_replaces_is_in_use_at_once_with_a_warning() {
+    let idp = Connected::by("owner");
+    let (backend, new) = (&idp.app.backend, Key::until(2041, 1));
+    idp.sign_in("pat");
+    backend.patch(SSO, json!({"enforce": true})).ok();
+    let saved = backend.patch(SSO, json!({"metadata_xml": metadata(&[&new])})).ok();
+    assert!(saved["warnings"].to_string().contains("No sign-in has worked since"), "{saved}");
+    assert!(idp.try_with("pat@example.com", |it| idp.response(&new.sign(it))).0.is_signed_in());
+    assert_eq!(backend.get(SSO).ok()["warnings"], json!([]));
+}

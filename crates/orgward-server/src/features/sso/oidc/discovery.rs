@@ -82,7 +82,13 @@ impl Provider {
                 .await
                 .map_err(|problem| message!("discovery-bad-endpoint", problem))?;
         }
-        Ok(Provider { issuer: named.clone(), client_id, client_secret, discovered })
+        Ok(Provider {
+            issuer: named.clone(),
+            client_id,
+            client_secret,
+            previous_secret: None,
+            discovered,
+        })
     }
 
     /// Reads the discovery document again. If that fails, the old one is kept.

@@ -17,6 +17,7 @@ use url::Url;
 
 use self::discovery::Discovered;
 use self::id_token::{Claims, Keys, subject, without_nulls};
+use self::token_endpoint::Tokens;
 use super::SsoAddresses;
 use super::flow::{AuthnRequest, Identity, Request};
 use super::identities::ProviderId;
@@ -30,6 +31,10 @@ pub struct Provider {
     pub issuer: String,
     pub client_id: String,
     pub client_secret: String,
+    /// The last secret that worked, for as long as a newer one hasn't. Sign-ins fall back on it, so
+    /// that a mistyped secret locks nobody out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub previous_secret: Option<String>,
     /// The provider's keys aren't stored: they may rotate at any time, so each sign-in fetches
     /// them.
     discovered: Discovered,
@@ -60,6 +65,8 @@ impl Provider {
         Ok(AuthnRequest::Redirect(url.into()))
     }
 
+    /// Returns who the user is, and whether it took the previous secret to find out. A test tries
+    /// only the new secret.
     pub(super) async fn redeem(
         &self,
         web: &Web,
@@ -67,15 +74,33 @@ impl Provider {
         request: &Request,
         code: &str,
         now: Timestamp,
-    ) -> Result<Identity, Message> {
+    ) -> Result<(Identity, bool), Message> {
         let keys =
             self.keys(web).await.map_err(|problem| message!("oidc-keys-unreadable", problem))?;
-        let tokens = self.exchange(web, ours, request, code).await?;
-        let mut claims = self.verify_id_token(&tokens.id_token, &keys, &request.nonce, now)?;
+        let previous_secret = self.previous_secret.clone().filter(|_| request.tester.is_none());
+        match (self.exchange(web, ours, request, code).await, previous_secret) {
+            (Err(_), Some(client_secret)) => {
+                let previous = Provider { client_secret, ..self.clone() };
+                let tokens = previous.exchange(web, ours, request, code).await?;
+                Ok((previous.read_tokens(web, tokens, &keys, request, now).await?, true))
+            }
+            (tokens, _) => Ok((self.read_tokens(web, tokens?, &keys, request, now).await?, false)),
+        }
+    }
+
+    async fn read_tokens(
+        &self,
+        web: &Web,
+        tokens: Tokens,
+        keys: &Keys,
+        request: &Request,
+        now: Timestamp,
+    ) -> Result<Identity, Message> {
+        let mut claims = self.verify_id_token(&tokens.id_token, keys, &request.nonce, now)?;
         if !claims.contains_key("email")
             && let Some(url) = &self.discovered.userinfo_endpoint
         {
-            let info = self.userinfo(web, url, &tokens.access_token, &keys).await;
+            let info = self.userinfo(web, url, &tokens.access_token, keys).await;
             match info.filter(|info| subject(info) == subject(&claims)) {
                 Some(mut info) => {
                     // Only the ID token may say that a Google account belongs to a Workspace.
