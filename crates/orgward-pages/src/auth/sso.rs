@@ -13,9 +13,9 @@ use orgward_server::features::sso::flow::{
 use orgward_server::features::sso::lookup;
 use orgward_server::features::sso::replacement::{self, Replacement};
 use orgward_server::features::sso::sealed::{Authentic, Sealed};
+use orgward_server::features::sso::test_sign_in::TestReport;
 use orgward_server::fields::Email;
 use orgward_server::message;
-use orgward_server::message::Message;
 
 use super::enter;
 use crate::components::prelude::*;
@@ -125,6 +125,9 @@ pub async fn consume(browser: Browser) -> Result<Redirect> {
 }
 
 pub async fn finish(browser: Browser) -> Result<View> {
+    if let Some(report) = last_test_report(&browser) {
+        return Ok(report);
+    }
     match Authentic::open(browser.app(), browser.query.get("answer")) {
         Some(answer) => conclude(&browser, answer).await,
         None => Ok(refused(flow::refusal())),
@@ -132,6 +135,9 @@ pub async fn finish(browser: Browser) -> Result<View> {
 }
 
 pub async fn callback(browser: Browser) -> Result<View> {
+    if let Some(report) = last_test_report(&browser) {
+        return Ok(report);
+    }
     let query = &browser.query;
     let callback = Callback {
         state: query.get("state"),
@@ -171,8 +177,8 @@ async fn proceed(browser: &Browser, outcome: Result<Outcome>, next: &str) -> Res
         Ok(Outcome::HasUnusedTenant(question)) => {
             View::from(Redirect::to("/sso/replace")).with_sso_cookie(question.seal(browser.app())?)
         }
-        Ok(Outcome::Tested(identity, problem)) => {
-            test_report(identity, problem).done(local_path(next)).into()
+        Ok(Outcome::Tested(report)) => {
+            View::from(test_report(&report)).with_sso_cookie(report.seal(browser.app())?)
         }
         Err(error) if error.code == Code::SsoFailed => refused(error),
         Err(error) => return Err(error),
@@ -183,7 +189,13 @@ fn refused(error: Error) -> View {
     Panel::dead_end(error).link("Back to signing in", "/login").into()
 }
 
-fn test_report(identity: Option<Identity>, problem: Option<Message>) -> Panel {
+/// The report of the test that has just ended in this browser, for a reload of its last page.
+fn last_test_report(browser: &Browser) -> Option<View> {
+    let report: Authentic<TestReport> = carried(browser)?;
+    (tenant(browser).ok()? == report.tenant).then(|| test_report(&report).into())
+}
+
+fn test_report(TestReport { identity, problem, next, .. }: &TestReport) -> Panel {
     let panel = match problem {
         None => Panel::new(
             "The test worked",
@@ -191,9 +203,9 @@ fn test_report(identity: Option<Identity>, problem: Option<Message>) -> Panel {
         ),
         Some(_) => Panel::new("The test failed", ""),
     };
-    panel.body(html! {
-        @if let Some(problem) = &problem { (banner(Tone::Bad, format::with_code(&problem.for_page()))) }
-        @if let Some(Identity { id, email, name, attributes }) = &identity {
+    panel.done(local_path(next)).body(html! {
+        @if let Some(problem) = problem { (banner(Tone::Bad, format::with_code(problem))) }
+        @if let Some(Identity { id, email, name, attributes }) = identity {
             ul.brief { @for (label, value) in [("Email", email), ("Name", name)] { li { (titled(value.as_deref().unwrap_or("None"), label, None)) } } }
             @if id.is_none() {
                 p { "Your provider sends no lasting id, so people are known only by their address. The set-up guide says how to send one." }

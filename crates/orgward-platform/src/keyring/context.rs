@@ -10,6 +10,7 @@ pub const SSO_ANSWER: &str = "sso/answer";
 pub const SSO_PENDING: &str = "sso/pending";
 pub const SSO_MAILED: &str = "sso/mailed";
 pub const SSO_REPLACEMENT: &str = "sso/replacement";
+pub const SSO_TEST_REPORT: &str = "sso/test-report";
 
 pub fn key(purpose: &str, id: Uuid) -> String {
     format!("keyring/{purpose}/{id}")

@@ -20,11 +20,12 @@ use serde::{Deserialize, Serialize};
 use tokio::sync::Semaphore;
 use uuid::Uuid;
 
-use super::admission::{AssertedUser, mark_tested, sign_in_asserted};
+use super::admission::{AssertedUser, sign_in_asserted};
 use super::confirmation::Pending;
 use super::identities::ProviderId;
 use super::replacement::Replacement;
 use super::sealed::{Authentic, Payload};
+use super::test_sign_in::{self, TestReport, mark_change_tested};
 use super::web::{Web, quoted};
 use super::{Connection, Manager, Provider, SsoAddresses, domains, no_connection, refresh, store};
 use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
@@ -143,8 +144,7 @@ pub enum Outcome {
     SignedIn(Tokens),
     Unconfirmed(Authentic<Pending>),
     HasUnusedTenant(Authentic<Replacement>),
-    /// The result of a test: the identity that was asserted, and what would block a real sign-in.
-    Tested(Option<Identity>, Option<Message>),
+    Tested(Authentic<TestReport>),
 }
 
 pub struct Start<'a> {
@@ -315,24 +315,19 @@ pub async fn finish(
     Authentic(answer): Authentic<ProviderResponse>,
 ) -> Result<Outcome> {
     let request = request.filter(|request| request.tenant == answer.tenant);
-    let is_test = request.as_ref().is_some_and(|request| request.tester.is_some());
-    let (request, (identity, checked_with)) =
-        match (request.filter(|request| Some(request.id) == answer.request), answer.said) {
-            (Some(Authentic(request)), Ok(said)) => (request, said),
-            (_, said) => {
-                if said.is_ok() {
-                    note_failure(anonymous, answer.tenant, UNEXPECTED_RESPONSE).await?;
-                }
-                return is_test
-                    .then(|| {
-                        Outcome::Tested(
-                            None,
-                            Some(said.err().map_or(UNEXPECTED_RESPONSE, Message::verbatim)),
-                        )
-                    })
-                    .ok_or_else(refusal);
+    let (request, (identity, checked_with)) = match (request, answer.said) {
+        (Some(Authentic(request)), Ok(said)) if Some(request.id) == answer.request => {
+            (request, said)
+        }
+        (request, said) => {
+            if said.is_ok() {
+                note_failure(anonymous, answer.tenant, UNEXPECTED_RESPONSE).await?;
             }
-        };
+            let test = request.filter(|request| request.tester.is_some()).ok_or_else(refusal)?;
+            let problem = said.err().map_or(UNEXPECTED_RESPONSE, Message::verbatim);
+            return Ok(TestReport::new(&test, None, Some(problem)).into());
+        }
+    };
     let outcome = anonymous.change(async move |tx| {
         let tenant = tx.switch_to_tenant(request.tenant).await?;
         let mut connection =
@@ -349,7 +344,9 @@ pub async fn finish(
             mark_change_tested(tx, &mut connection).await?;
         }
         if let Some(tester) = request.tester {
-            return Ok(record_test(tx, connection, tester, identity, email.err()).await?.map(Ok));
+            let report =
+                test_sign_in::record(tx, connection, &request, tester, identity, email.err());
+            return Ok(report.await?.map(|report| Ok(report.into())));
         }
         let asserted = email.map(|email| AssertedUser {
             id: identity.id,
@@ -364,42 +361,11 @@ pub async fn finish(
     outcome.await.flatten()
 }
 
-async fn mark_change_tested(tx: &Tx, connection: &mut Connection) -> Result<()> {
-    if !std::mem::take(&mut connection.has_untested_change) {
-        return Ok(());
-    }
-    if let Provider::Oidc(oidc) = &mut connection.provider {
-        oidc.previous_secret = None;
-    }
-    store::save(tx, connection).await
-}
-
 async fn address_of(tx: &Tx, tenant: SpaceId, identity: &Identity) -> Result<Email> {
     let email = identity.email.clone().and_then(|email| Email::try_from(email).ok());
     let email = email.ok_or_else(|| failure(message!("sso-no-email")))?;
     match domains::holder(tx, email.domain()).await? == Some(tenant) {
         true => Ok(email),
         false => Err(failure(message!("sso-other-domain", domain = quoted(email.domain())))),
-    }
-}
-
-async fn record_test(
-    tx: &Tx,
-    connection: Connection,
-    tester: UserId,
-    identity: Identity,
-    error: Option<Error>,
-) -> Result<Changed<Outcome>> {
-    tx.attribute_to(tester);
-    let event = connection.event(Action::SsoTested);
-    match error {
-        Some(error) if error.code.status() >= 500 => Err(error),
-        Some(error) => {
-            let entry = tx.refusal(event, &error, RefusalCap::Uncapped).await;
-            Ok(Changed::with_events(Outcome::Tested(Some(identity), Some(error.detail())), entry))
-        }
-        None => mark_tested(tx, connection)
-            .await
-            .map(|()| Changed::new(Outcome::Tested(Some(identity), None), event)),
     }
 }

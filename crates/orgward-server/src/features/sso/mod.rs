@@ -17,6 +17,7 @@ pub mod saml;
 pub mod sealed;
 mod setup;
 mod store;
+pub mod test_sign_in;
 mod web;
 
 use orgward_core::chain::Digest;

@@ -93,3 +93,12 @@ fn a_certificate_that_a_program_replaces_is_in_use_at_once_with_a_warning() {
     assert!(idp.try_with("pat@example.com", |it| idp.response(&new.sign(it))).0.is_signed_in());
     assert_eq!(backend.get(SSO).ok()["warnings"], json!([]));
 }
+
+#[test]
+fn the_result_of_a_test_survives_a_reload() {
+    let (scene, olga) = enforced();
+    let mut attempt = scene.test_in(olga);
+    attempt.end.shows(200, "The test worked");
+    attempt.tab.get(&attempt.callback).shows(200, "The test worked");
+    assert_eq!(scene.app.log(ACME)[0]["action"], "sso.tested");
+}
