@@ -18,6 +18,7 @@ export type PlanChange = "current" | "self_service" | "checkout" | "request";
 export type PolicyScope = "org" | "project" | "group";
 export type Reason = "granted" | "own" | "not_a_member" | "missing_permission" | "not_owner" | "user_suspended" | "space_suspended" | "totp_required" | "sso_required" | "sign_in_limited" | "invalid_token" | "unknown_user" | "unknown_space" | "unknown_permission" | "role_too_low" | "rate_limited" | "budget" | "concurrency";
 export type SsoKind = "saml" | "oidc";
+export type SsoPendingAction = "apply" | "discard";
 export type Status = "active" | "suspended";
 export type SystemRole = "user" | "admin";
 export type Verdict = "not_found" | "revoked" | "expired" | "scope" | "endpoint" | "ip" | "suspended" | "budget" | "rate_limited" | "concurrency" | "valid";
@@ -155,8 +156,9 @@ export interface SpacePatch { external_id?: string | null; metadata?: Record<str
 export interface SpaceQuotas { burst?: number | null; concurrent_requests?: number | null; requests_per_minute?: number | null; storage_gb?: number | null; ceilings: Quotas; id: string; is_rate_limited: boolean; object: string; overrides: Quotas }
 export interface SsoAddresses { acs_url: string; login_url: string; redirect_uri: string; sp_entity_id: string }
 export interface SsoCertificate { expires_at: string; sha256: string }
-export interface SsoConnection { acs_url: string; login_url: string; redirect_uri: string; sp_entity_id: string; auto_provision: boolean; certificates: Array<SsoCertificate>; client_id?: string | null; created_at: string; default_role: string; enforce: boolean; id: string; idp_entity_id: string; issuer?: string | null; kind: SsoKind; metadata_url?: string | null; object: string; reach: string; tested_at?: string | null; updated_at: string; warnings: Array<string> }
-export interface SsoSettings { auto_provision?: boolean | null; client_id?: string | null; client_secret?: string | null; default_role?: string | null; enforce?: boolean | null; issuer?: string | null; kind?: SsoKind | null; metadata_url?: string | null; metadata_xml?: string | null }
+export interface SsoConnection { acs_url: string; login_url: string; redirect_uri: string; sp_entity_id: string; auto_provision: boolean; certificates: Array<SsoCertificate>; client_id?: string | null; created_at: string; default_role: string; enforce: boolean; has_untested_change: boolean; id: string; idp_entity_id: string; issuer?: string | null; kind: SsoKind; metadata_url?: string | null; object: string; pending?: SsoPendingSettings | null; reach: string; tested_at?: string | null; updated_at: string; warnings: Array<string> }
+export interface SsoPendingSettings { certificates: Array<SsoCertificate>; client_id?: string | null; idp_entity_id: string; kind: SsoKind; reach: string }
+export interface SsoSettings { auto_provision?: boolean | null; client_id?: string | null; client_secret?: string | null; default_role?: string | null; enforce?: boolean | null; issuer?: string | null; kind?: SsoKind | null; metadata_url?: string | null; metadata_xml?: string | null; pending?: SsoPendingAction | null; test_first?: boolean }
 export interface SystemKey { created_at: string; hint: string; id: string; last_used_at?: string | null; name: string; object: string; revoked_at?: string | null }
 export interface TestMessage { to?: string | null }
 export interface TestResult { error?: string | null; sent: boolean }

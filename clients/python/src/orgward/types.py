@@ -20,6 +20,7 @@ PlanChange = Literal['current', 'self_service', 'checkout', 'request']
 PolicyScope = Literal['org', 'project', 'group']
 Reason = Literal['granted', 'own', 'not_a_member', 'missing_permission', 'not_owner', 'user_suspended', 'space_suspended', 'totp_required', 'sso_required', 'sign_in_limited', 'invalid_token', 'unknown_user', 'unknown_space', 'unknown_permission', 'role_too_low', 'rate_limited', 'budget', 'concurrency']
 SsoKind = Literal['saml', 'oidc']
+SsoPendingAction = Literal['apply', 'discard']
 Status = Literal['active', 'suspended']
 SystemRole = Literal['user', 'admin']
 Verdict = Literal['not_found', 'revoked', 'expired', 'scope', 'endpoint', 'ip', 'suspended', 'budget', 'rate_limited', 'concurrency', 'valid']
@@ -1003,16 +1004,25 @@ class SsoConnection(TypedDict):
     created_at: str
     default_role: str
     enforce: bool
+    has_untested_change: bool
     id: str
     idp_entity_id: str
     issuer: NotRequired[str | None]
     kind: SsoKind
     metadata_url: NotRequired[str | None]
     object: str
+    pending: NotRequired[SsoPendingSettings | None]
     reach: str
     tested_at: NotRequired[str | None]
     updated_at: str
     warnings: list[str]
+
+class SsoPendingSettings(TypedDict):
+    certificates: list[SsoCertificate]
+    client_id: NotRequired[str | None]
+    idp_entity_id: str
+    kind: SsoKind
+    reach: str
 
 class SsoSettings(TypedDict):
     auto_provision: NotRequired[bool | None]
@@ -1024,6 +1034,8 @@ class SsoSettings(TypedDict):
     kind: NotRequired[SsoKind | None]
     metadata_url: NotRequired[str | None]
     metadata_xml: NotRequired[str | None]
+    pending: NotRequired[SsoPendingAction | None]
+    test_first: NotRequired[bool]
 
 class SystemKey(TypedDict):
     created_at: str

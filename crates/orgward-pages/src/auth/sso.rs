@@ -13,7 +13,7 @@ use orgward_server::features::sso::flow::{
 use orgward_server::features::sso::lookup;
 use orgward_server::features::sso::replacement::{self, Replacement};
 use orgward_server::features::sso::sealed::{Authentic, Sealed};
-use orgward_server::features::sso::test_sign_in::TestReport;
+use orgward_server::features::sso::test_sign_in::{TestEffect, TestReport};
 use orgward_server::fields::Email;
 use orgward_server::message;
 
@@ -195,7 +195,7 @@ fn last_test_report(browser: &Browser) -> Option<View> {
     (tenant(browser).ok()? == report.tenant).then(|| test_report(&report).into())
 }
 
-fn test_report(TestReport { identity, problem, next, .. }: &TestReport) -> Panel {
+fn test_report(TestReport { identity, problem, effect, next, .. }: &TestReport) -> Panel {
     let panel = match problem {
         None => Panel::new(
             "The test worked",
@@ -205,6 +205,11 @@ fn test_report(TestReport { identity, problem, next, .. }: &TestReport) -> Panel
     };
     panel.done(local_path(next)).body(html! {
         @if let Some(problem) = problem { (banner(Tone::Bad, format::with_code(problem))) }
+        @match effect {
+            TestEffect::None => {},
+            TestEffect::AppliedSettings => (banner(Tone::Good, "The new settings are in use.")),
+            TestEffect::AppliedSettingsAndEndedSessions => (banner(Tone::Good, "The new settings are in use. Everyone who signed in with the old settings has to sign in again.")),
+        }
         @if let Some(Identity { id, email, name, attributes }) = identity {
             ul.brief { @for (label, value) in [("Email", email), ("Name", name)] { li { (titled(value.as_deref().unwrap_or("None"), label, None)) } } }
             @if id.is_none() {

@@ -20,6 +20,12 @@ pub fn routes(routes: Routes) -> Routes {
         .action("/app/{space}/sso/domains/{item}/remove", domains::remove_form, domains::remove)
         .action("/app/{space}/sso/saml", provider::saml_form, provider::set_saml)
         .action("/app/{space}/sso/oidc", provider::oidc_form, provider::set_oidc)
+        .action(
+            "/app/{space}/sso/pending/apply",
+            provider::apply_pending_form,
+            provider::apply_pending,
+        )
+        .button("/app/{space}/sso/pending/discard", provider::discard_pending)
         .action("/app/{space}/sso/newcomers", provider::newcomers_form, provider::set_newcomers)
         .action("/app/{space}/sso/enforce", provider::enforce_form, provider::enforce)
         .action("/app/{space}/sso/remove", provider::remove_form, provider::remove)
@@ -65,6 +71,11 @@ fn summary(here: &InSpace, connection: &SsoConnection) -> Markup {
         connection.tested_at.is_some(),
         Values::default().with("test", "1").with("next", &here.href("sso")).encoded(),
     );
+    let test_link = |label: &str, is_next_step: bool| {
+        html! {
+            a.button.primary[is_next_step] href={ "/sso/" (here.space.id) "/login?" (test) } { (label) }
+        }
+    };
     rows(html! {
         (row(protocol, html! { bdi { (connection.idp_entity_id) } }, html! { (dialog_button("button", here.href(page), "Update")) (dialog_button("button risky", here.href("sso/remove"), "Disconnect")) }))
         @if !connection.certificates.is_empty() {
@@ -74,8 +85,19 @@ fn summary(here: &InSpace, connection: &SsoConnection) -> Markup {
             }))
         }
         (row("Test", if connection.has_untested_change { badge(Tone::Warning, "Not tested since the change") } else if is_tested { badge(Tone::Good, "It has worked") } else { badge(Tone::Warning, "Not tested yet") }, html! {
-            a.button.primary[!is_tested] href={ "/sso/" (here.space.id) "/login?" (test) } { "Test sign-in" }
+            @if connection.pending.is_none() { (test_link("Test sign-in", !is_tested || connection.has_untested_change)) }
         }))
+        @if let Some(pending) = &connection.pending {
+            (row("New settings", html! {
+                bdi { (pending.idp_entity_id) }
+                @if let Some(client) = &pending.client_id { small { "Client ID " bdi { (client) } } }
+                @for certificate in &pending.certificates { small { code { (certificate.sha256[..16]) } } }
+            }, html! {
+                (test_link("Test and use", true))
+                (dialog_button("button", here.href("sso/pending/apply"), "Use without a test"))
+                (post_button(here, "button", here.href("sso/pending/discard"), "Discard"))
+            }))
+        }
         (row("Newcomers", html! {
             @if connection.auto_provision { "Join as " (format::humanize(&connection.default_role)) " when they first sign in" } @else { "Need an invitation, or SCIM" }
         }, dialog_button("button", here.href("sso/newcomers"), "Change")))

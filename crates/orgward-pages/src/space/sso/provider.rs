@@ -21,7 +21,25 @@ async fn save(here: &InSpace, settings: Value, notice: &str) -> Result<Redirect>
     Ok(here.redirect_with_flash("sso", notice))
 }
 
-const CONNECTED: &str = "The provider is saved. Test a sign-in.";
+async fn save_provider(here: &InSpace, mut settings: Value) -> Result<Redirect> {
+    settings["test_first"] = true.into();
+    let (saved, _) = sso::save(&here.auth, &here.space_ref, input(settings), true).await?;
+    let notice = match saved.pending {
+        Some(_) => "The new settings are saved. Test a sign-in to put them to use.",
+        None => "The provider is saved. Test a sign-in.",
+    };
+    Ok(here.redirect_with_flash("sso", notice))
+}
+
+/// Says what saving a provider's form will do.
+fn effect_of_saving(old: Option<&SsoConnection>) -> &'static str {
+    match old {
+        Some(old) if old.tested_at.is_some() => {
+            "The present settings stay in use until a sign-in has worked with the new ones."
+        }
+        _ => "",
+    }
+}
 
 pub async fn saml_form(here: InSpace) -> Result<Panel> {
     let fields = [
@@ -34,24 +52,21 @@ pub async fn saml_form(here: InSpace) -> Result<Panel> {
             .optional_unlabelled()
             .or_from_file(),
     ];
-    let is_update = stored(&here).await?.is_some();
-    let intro = if is_update {
-        "With a new address or an uploaded new certificate, everyone signs in again."
-    } else {
-        ""
-    };
+    let intro = effect_of_saving(stored(&here).await?.as_ref());
     Ok(Panel::new("Your provider's SAML metadata", intro).form(Form::new("Save").fields(fields)))
 }
 
 pub async fn set_saml(here: InSpace) -> Result<Redirect> {
     let xml = here.form.non_blank("metadata_xml");
     let url = here.form.non_blank("metadata_url").filter(|_| xml.is_none());
-    save(&here, json!({"kind": "saml", "metadata_xml": xml.or(url.is_none().then_some("")), "metadata_url": url}), CONNECTED).await
+    let xml = xml.or(url.is_none().then_some(""));
+    save_provider(&here, json!({"kind": "saml", "metadata_xml": xml, "metadata_url": url})).await
 }
 
 pub async fn oidc_form(here: InSpace) -> Result<Panel> {
-    let (issuer, client_id) =
-        stored(&here).await?.map(|old| (old.issuer, old.client_id)).unwrap_or_default();
+    let old = stored(&here).await?;
+    let intro = effect_of_saving(old.as_ref());
+    let (issuer, client_id) = old.map(|old| (old.issuer, old.client_id)).unwrap_or_default();
     let secret =
         Field::input("password", "client_secret", "Client secret").completing("new-password");
     let secret = if issuer.is_some() {
@@ -66,18 +81,30 @@ pub async fn oidc_form(here: InSpace) -> Result<Panel> {
         Field::text("client_id", "Client ID").with_values(client_id),
         secret,
     ];
-    Ok(Panel::new("Your OpenID Connect provider", "").form(Form::new("Save").fields(fields)))
+    Ok(Panel::new("Your OpenID Connect provider", intro).form(Form::new("Save").fields(fields)))
 }
 
 pub async fn set_oidc(here: InSpace) -> Result<Redirect> {
     let [issuer, id, secret] =
         ["issuer", "client_id", "client_secret"].map(|name| here.form.non_blank(name));
-    save(
-        &here,
-        json!({"kind": "oidc", "issuer": issuer, "client_id": id, "client_secret": secret}),
-        CONNECTED,
-    )
-    .await
+    let settings =
+        json!({"kind": "oidc", "issuer": issuer, "client_id": id, "client_secret": secret});
+    save_provider(&here, settings).await
+}
+
+pub async fn apply_pending_form(here: InSpace) -> Result<Panel> {
+    connected(&here).await?;
+    let intro =
+        "If they are wrong, nobody can sign in through your provider until you correct them.";
+    Ok(Panel::new("Use the new settings without a test?", intro).form(Form::danger("Use them")))
+}
+
+pub async fn apply_pending(here: InSpace) -> Result<Redirect> {
+    save(&here, json!({"pending": "apply"}), "The new settings are in use.").await
+}
+
+pub async fn discard_pending(here: InSpace) -> Result<Redirect> {
+    save(&here, json!({"pending": "discard"}), "The new settings are discarded.").await
 }
 
 pub async fn newcomers_form(here: InSpace) -> Result<Panel> {

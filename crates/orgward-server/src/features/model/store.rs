@@ -68,7 +68,7 @@ pub async fn spaces_with(conn: &Reader, level: Level, role: &str) -> Result<Vec<
         AND s.id IN (SELECT space_id FROM memberships WHERE level = $1 AND role = $2
             UNION SELECT space_id FROM invitations WHERE role = $2
             UNION SELECT space_id FROM group_roles WHERE role = $2
-            UNION SELECT tenant_id FROM sso_connections WHERE default_role = $2 OR reach = $2)
+            UNION SELECT tenant_id FROM sso_connections WHERE $2 IN (default_role, reach, pending_reach))
         AND NOT EXISTS (SELECT 1 FROM custom_roles c
             WHERE c.tenant_id = COALESCE(s.parent_id, s.id) AND c.level = $1 AND c.name = $2)
         ORDER BY 1";

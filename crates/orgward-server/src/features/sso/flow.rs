@@ -27,7 +27,9 @@ use super::replacement::Replacement;
 use super::sealed::{Authentic, Payload};
 use super::test_sign_in::{self, TestReport, mark_change_tested};
 use super::web::{Web, quoted};
-use super::{Connection, Manager, Provider, SsoAddresses, domains, no_connection, refresh, store};
+use super::{
+    Connection, Manager, Provider, SsoAddresses, domains, no_connection, refresh, saml, store,
+};
 use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::app::App;
 use crate::features::sessions::Tokens;
@@ -50,6 +52,8 @@ pub struct Request {
     pub next: String,
     /// The user who is testing the connection, if this is a test. A test signs nobody in.
     pub tester: Option<UserId>,
+    /// For a test of pending settings, their fingerprint.
+    pub(super) pending: Option<Digest>,
     /// Whether this request replaces a sign-in that the provider initiated.
     pub is_restart: bool,
     pub(super) nonce: String,
@@ -116,6 +120,20 @@ enum CheckedWith {
     /// The connection's provider, which had this fingerprint.
     Current(Digest),
     PreviousSecret,
+    /// The pending settings, which had this fingerprint. They may only be tested.
+    Pending(Digest),
+}
+
+impl CheckedWith {
+    /// Whether these are the settings that the request was made with. A SAML response chooses them
+    /// itself, before its signature is checked.
+    fn fits(self, request: &Request, connection: &Connection) -> bool {
+        let pending = if let CheckedWith::Pending(settings) = self { Some(settings) } else { None };
+        let are_saved = |settings| {
+            connection.pending_provider().is_some_and(|saved| saved.fingerprint() == settings)
+        };
+        pending == request.pending && pending.is_none_or(are_saved)
+    }
 }
 
 impl Payload for ProviderResponse {
@@ -165,19 +183,22 @@ pub async fn start(
     Start { next, hint, tester, is_restart }: Start<'_>,
 ) -> Result<(Authentic<Request>, AuthnRequest)> {
     let connection = connection_of(app, tenant).await?;
+    let tester = tester.filter(|(_, by)| by.space().id == tenant).map(|(user, _)| user);
+    let pending = connection.pending_provider().filter(|_| tester.is_some());
     let request = Request {
         id: Uuid::from_bytes(random()?),
         tenant,
         trust: connection.trust,
         next: next.to_owned(),
-        tester: tester.filter(|(_, by)| by.space().id == tenant).map(|(user, _)| user),
+        tester,
+        pending: pending.map(Provider::fingerprint),
         is_restart,
         nonce: hex::encode(random::<16>()?),
         verifier: hex::encode(random::<32>()?),
         made_at: app.now(),
     };
     let ours = SsoAddresses::of(app, tenant);
-    let authn_request = match &connection.provider {
+    let authn_request = match pending.unwrap_or(&connection.provider) {
         Provider::Saml(saml) => saml.authn_request(&ours, &request)?,
         Provider::Oidc(oidc) => oidc.authn_request(&ours, &request, hint)?,
     };
@@ -189,7 +210,7 @@ pub async fn metadata(app: &App, tenant: SpaceId) -> Result<String> {
     let connection = store::get(app.db.readers(), app, tenant).await?;
     Ok(super::saml::own_metadata(
         &SsoAddresses::of(app, tenant),
-        connection.as_ref().and_then(|connection| connection.provider.saml()),
+        connection.as_ref().and_then(Connection::newest_saml),
     ))
 }
 
@@ -203,19 +224,26 @@ pub async fn read_saml(
     let (app, now) = (anonymous.app(), anonymous.app().now());
     app.throttle.take(RESPONSES, network_of(anonymous.client_info.address), now).await?;
     let (connection, encoded) = (connection_of(app, tenant).await?, Arc::<str>::from(encoded));
-    let read_with = async |provider: &Provider| {
+    let read_with = async |provider: &Provider, kind: fn(Digest) -> CheckedWith| {
         let saml = provider.saml().ok_or_else(no_connection)?.clone();
         let (ours, encoded) = (SsoAddresses::of(app, tenant), encoded.clone());
         let read = parse_xml(move || saml.read(&ours, &encoded, now)).await?;
-        let checked_with = CheckedWith::Current(provider.fingerprint());
+        let checked_with = kind(provider.fingerprint());
         Ok::<_, Error>(read.map(|(request, identity)| (request, (identity, checked_with))))
     };
-    let mut read = read_with(&connection.provider).await?;
-    if let Err(cause) = &read
-        && let Some(refreshed) = refresh::after_failure(anonymous, &connection, cause).await?
-    {
-        read = read_with(&refreshed).await?;
-    }
+    let response = encoded.clone();
+    let read = match connection.pending_provider() {
+        Some(pending) if parse_xml(move || saml::answers_test_of_pending(&response)).await? => {
+            read_with(pending, CheckedWith::Pending).await?
+        }
+        _ => match read_with(&connection.provider, CheckedWith::Current).await? {
+            Err(cause) => match refresh::after_failure(anonymous, &connection, &cause).await? {
+                Some(refreshed) => read_with(&refreshed, CheckedWith::Current).await?,
+                None => Err(cause),
+            },
+            read => read,
+        },
+    };
     let request = read.as_ref().ok().and_then(|(request, _)| *request);
     record_response(anonymous, tenant, request, read.map(|(_, said)| said)).await
 }
@@ -242,10 +270,15 @@ pub async fn read_oidc(
     let (app, now) = (anonymous.app(), anonymous.app().now());
     app.throttle.take(RESPONSES, network_of(anonymous.client_info.address), now).await?;
     let connection = connection_of(app, tenant).await?;
-    let oidc = connection.provider.oidc().ok_or_else(no_connection)?;
     let request = request.filter(|request| {
         request.trust == connection.trust && request.id.to_string() == callback.state
     });
+    let is_of_pending = request.is_some_and(|request| request.pending.is_some());
+    let (provider, checked_with) = match connection.pending_provider().filter(|_| is_of_pending) {
+        Some(pending) => (pending, CheckedWith::Pending(pending.fingerprint())),
+        None => (&connection.provider, CheckedWith::Current(connection.provider.fingerprint())),
+    };
+    let oidc = provider.oidc().ok_or_else(no_connection)?;
     let said = match (request, callback.error) {
         (None, _) => Err(UNEXPECTED_RESPONSE),
         (_, Some(error)) => Err(message!("sso-provider-refused", error = quoted(error))),
@@ -254,12 +287,12 @@ pub async fn read_oidc(
             let redeemed = oidc.redeem(&web, &ours, request, callback.code, now).await;
             redeemed.map(|(identity, took_previous_secret)| match took_previous_secret {
                 true => (identity, CheckedWith::PreviousSecret),
-                false => (identity, CheckedWith::Current(connection.provider.fingerprint())),
+                false => (identity, checked_with),
             })
         }
     };
     // The code may be spent, so what the refresh finds helps only the next sign-in.
-    if let Err(cause) = &said {
+    if !is_of_pending && let Err(cause) = &said {
         refresh::after_failure(anonymous, &connection, cause).await?;
     }
     record_response(anonymous, tenant, request.map(|request| request.id), said).await
@@ -333,7 +366,8 @@ pub async fn finish(
         let mut connection =
             store::get(tx, tx.app(), tenant.id).await?.ok_or_else(no_connection)?;
         let is_fresh = store::spend(tx, request.id, request.expires_at()).await?
-            && request.trust == connection.trust;
+            && request.trust == connection.trust
+            && checked_with.fits(&request, &connection);
         let email = if is_fresh {
             address_of(tx, tenant.id, &identity).await
         } else {
@@ -344,8 +378,15 @@ pub async fn finish(
             mark_change_tested(tx, &mut connection).await?;
         }
         if let Some(tester) = request.tester {
-            let report =
-                test_sign_in::record(tx, connection, &request, tester, identity, email.err());
+            let report = test_sign_in::record(
+                tx,
+                tenant,
+                connection,
+                &request,
+                tester,
+                identity,
+                email.err(),
+            );
             return Ok(report.await?.map(|report| Ok(report.into())));
         }
         let asserted = email.map(|email| AssertedUser {

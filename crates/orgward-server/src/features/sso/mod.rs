@@ -10,6 +10,7 @@ mod identities;
 pub mod lookup;
 mod oidc;
 mod own_accounts;
+mod pending;
 mod refresh;
 pub mod replacement;
 mod review;
@@ -33,6 +34,8 @@ use uuid::Uuid;
 
 pub(crate) use self::enrolment::{create_account, default_role, enrol, is_account_trusted};
 pub(crate) use self::own_accounts::{follow_provider, hand_over};
+use self::pending::PendingSettings;
+pub use self::pending::SsoPendingSettings;
 pub(crate) use self::review::review_due;
 pub use self::setup::{SsoSettings, remove, save};
 pub(crate) use self::store::{EXPIRING, rename_role};
@@ -139,6 +142,7 @@ struct Connection {
     enforce: bool,
     tested_at: Option<Timestamp>,
     has_untested_change: bool,
+    pending: Option<PendingSettings>,
     warned_at: Option<Timestamp>,
     created_at: Timestamp,
     updated_at: Timestamp,
@@ -197,6 +201,8 @@ pub struct SsoConnection {
     /// Whether the certificates or the client secret have changed since a sign-in last succeeded
     /// with them.
     pub has_untested_change: bool,
+    /// Settings that replace those above when a test sign-in has succeeded with them.
+    pub pending: Option<SsoPendingSettings>,
     /// Problems with the connection, as messages for people to read.
     pub warnings: Vec<String>,
     pub created_at: Timestamp,
@@ -236,6 +242,7 @@ async fn shown(
         enforce,
         tested_at,
         has_untested_change,
+        pending,
         created_at,
         updated_at,
         ..
@@ -257,6 +264,7 @@ async fn shown(
         reach: max_role,
         tested_at,
         has_untested_change,
+        pending: pending.as_ref().map(PendingSettings::shown),
         warnings,
         created_at,
         updated_at,
@@ -301,6 +309,9 @@ async fn warnings(
             "No sign-in has worked since the provider's settings were changed. Test one."
                 .to_owned(),
         );
+    }
+    if connection.pending.is_some() {
+        warnings.push("The new settings are not in use yet. They replace the working ones once a test has worked.".to_owned());
     }
     if !domains::all(conn, tenant.id).await?.iter().any(|domain| domain.verified) {
         warnings

@@ -15,6 +15,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
+use super::pending::{PendingSettings, SsoPendingAction};
 use super::web::Web;
 use super::{
     Connection, Manager, Provider, SsoConnection, SsoKind, certificates, no_connection, oidc, saml,
@@ -48,6 +49,14 @@ pub struct SsoSettings {
     /// Whether users in the tenant's verified domains must use single sign-on, and not a password,
     /// to access the tenant. The default is false.
     enforce: Option<bool>,
+    /// Whether a new provider, client or certificate waits in `pending` for a test sign-in, if the
+    /// present settings have worked. The default is false, but a new provider or client always
+    /// waits while `enforce` is on.
+    #[serde(default)]
+    test_first: bool,
+    /// Puts the pending settings to use without a test, or discards them. Send it without settings
+    /// of a provider.
+    pending: Option<SsoPendingAction>,
 }
 
 /// Settings, with the metadata of the provider that they name, if any, already loaded.
@@ -60,19 +69,23 @@ impl SsoSettings {
     /// Contacts the provider, so this runs before the tenant's lock is taken.
     async fn prepare(self, auth: &AuthContext, by: Manager, is_patch: bool) -> Result<Prepared> {
         let (app, tenant) = (auth.app(), by.space().id);
-        let old = store::get(auth.readers(), app, tenant).await?.map(|old| old.provider);
+        let connection = store::get(auth.readers(), app, tenant).await?;
+        let old = connection.as_ref().map(|old| &old.provider);
         let is_saml = self.metadata_xml.is_some() || self.metadata_url.is_some();
         let is_oidc =
             self.issuer.is_some() || self.client_id.is_some() || self.client_secret.is_some();
-        let old_kind = old.as_ref().filter(|_| is_patch).map(|old| old.identity().0);
+        let old_kind = old.filter(|_| is_patch).map(|old| old.identity().0);
         let kind = self.kind.or(old_kind).ok_or_else(|| {
             if is_patch { no_connection() } else { Error::invalid("kind", message!("required")) }
         })?;
         if !is_saml && !is_oidc && old_kind == Some(kind) {
             return Ok(Prepared { provider: None, settings: self });
         }
+        if self.pending.is_some() {
+            return Err(Error::invalid("pending", message!("sso-pending-with-provider")));
+        }
         app.throttle.take(SETUPS, tenant, app.now()).await?;
-        let (web, old) = (Web::of(app), old.as_ref());
+        let (web, old_saml) = (Web::of(app), connection.as_ref().and_then(Connection::newest_saml));
         let provider = match kind {
             SsoKind::Saml if is_oidc => {
                 return Err(Error::invalid("kind", message!("sso-saml-with-client")));
@@ -80,7 +93,7 @@ impl SsoSettings {
             SsoKind::Oidc if is_saml => {
                 return Err(Error::invalid("kind", message!("sso-oidc-with-metadata")));
             }
-            SsoKind::Saml => Provider::Saml(self.saml(&web, old.and_then(Provider::saml)).await?),
+            SsoKind::Saml => Provider::Saml(self.saml(&web, old_saml).await?),
             SsoKind::Oidc => Provider::Oidc(
                 self.oidc(&web, old.and_then(Provider::oidc).filter(|_| is_patch)).await?,
             ),
@@ -148,15 +161,23 @@ pub async fn save(
         let old = store::get(tx, tx.app(), tenant.id).await?;
         let kept = old.as_ref().filter(|_| is_patch);
         let is_set_up_anew = provider.is_some();
-        let connection = match provider {
-            Some(provider) => {
+        let connection = match (provider, &old) {
+            (Some(provider), _) => {
                 let max_role = max_role_of(tx, &by, &guard).await?.name.clone();
                 match &old {
                     Some(old) => with_provider(tx, old, provider, max_role),
                     None => new_connection(tx, tenant.id, provider, max_role),
                 }
             }
-            None => old.clone().ok_or_else(no_connection)?,
+            (None, None) => return Err(no_connection()),
+            (None, Some(old)) => match settings.pending {
+                Some(SsoPendingAction::Apply) => {
+                    check_is_no_key(&by)?;
+                    old.with_pending_applied(tx)?
+                }
+                Some(SsoPendingAction::Discard) => Connection { pending: None, ..old.clone() },
+                None => old.clone(),
+            },
         };
         let mut connection = Connection {
             default_role: settings
@@ -177,24 +198,55 @@ pub async fn save(
         if is_set_up_anew || old.as_ref().is_some_and(lets_in_more) {
             check_default_role(tx, &by, &guard, &connection).await?;
         }
+        if let Some(old) = old.as_ref().filter(|_| is_set_up_anew)
+            && must_wait(old, &connection, settings.test_first)
+        {
+            let Connection { provider, max_role, default_role, auto_provision, enforce, .. } =
+                connection;
+            let pending = Some(PendingSettings { provider, max_role });
+            connection =
+                Connection { pending, default_role, auto_provision, enforce, ..old.clone() };
+        }
         if connection.enforce && connection.tested_at.is_none() {
             return Err(Error::new(Code::SsoUntested, message!("sso-untested")).about("enforce"));
         }
-        let mut event = None;
-        if old.as_ref() != Some(&connection) {
-            connection.updated_at = tx.now();
-            store::save(tx, &connection).await?;
-            if old.as_ref().is_some_and(|old| old.trust != connection.trust) {
-                sessions::end_all_through(tx, tenant.id, None).await?;
-            }
-            event = Some(changed(old.as_ref(), &connection));
-        }
+        let event = replace(tx, old.as_ref(), &mut connection).await?;
         Ok(Changed::with_events(
             (shown(tx, tx.app(), tenant, connection).await?, old.is_none()),
             event,
         ))
     };
     auth.change(space, Action::SsoConfigured, AuditTarget::Space, operation).await
+}
+
+/// Whether new settings must wait for a test. A released program may rely on a new certificate
+/// being in use at once, so by default only a change that would otherwise be refused waits.
+fn must_wait(old: &Connection, new: &Connection, test_first: bool) -> bool {
+    let would_lock_out = old.enforce && new.enforce && new.tested_at.is_none();
+    let is_at_risk = old.tested_at.is_some() && !new.provider.works_like(&old.provider);
+    is_at_risk && (test_first || would_lock_out)
+}
+
+/// Stores the connection if it has changed. If someone else could be behind the provider now, ends
+/// the sessions that came through it.
+pub(super) async fn replace(
+    tx: &Tx,
+    old: Option<&Connection>,
+    new: &mut Connection,
+) -> Result<Option<Event>> {
+    if old == Some(new) {
+        return Ok(None);
+    }
+    new.updated_at = tx.now();
+    store::save(tx, new).await?;
+    if old.is_some_and(|old| old.trust != new.trust) {
+        sessions::end_all_through(tx, new.tenant, None).await?;
+    }
+    Ok(Some(changed(old, new)))
+}
+
+fn check_is_no_key(by: &Manager) -> Result<()> {
+    if by.is_key() { Err(Error::forbidden(message!("sso-needs-member"))) } else { Ok(()) }
 }
 
 /// The highest role that the provider may sign in without confirmation. Whoever sets up the
@@ -204,9 +256,7 @@ async fn max_role_of<'m>(
     by: &Manager,
     guard: &MembershipGuard<'m>,
 ) -> Result<&'m Role> {
-    if by.is_key() {
-        return Err(Error::forbidden(message!("sso-needs-member")));
-    }
+    check_is_no_key(by)?;
     let Authority::Member { grants, .. } = by.authority() else { return Ok(guard.top_role()) };
     if let Some(own) = grants.direct.as_ref().filter(|own| !own.is_custom) {
         return Ok(tx.model().role(own.id));
@@ -254,6 +304,7 @@ pub(super) fn with_provider(
         max_role,
         tested_at,
         has_untested_change,
+        pending: None,
         warned_at: None,
         ..old.clone()
     }
@@ -271,6 +322,7 @@ fn new_connection(tx: &Tx, tenant: SpaceId, provider: Provider, max_role: String
         enforce: false,
         tested_at: None,
         has_untested_change: false,
+        pending: None,
         warned_at: None,
         created_at: tx.now(),
         updated_at: tx.now(),
@@ -331,7 +383,7 @@ pub(super) fn changed(old: Option<&Connection>, new: &Connection) -> Event {
 }
 
 fn audit_values(
-    Connection { provider, max_role, default_role, auto_provision, enforce, .. }: &Connection,
+    Connection { provider, max_role, default_role, auto_provision, enforce, pending, .. }: &Connection,
 ) -> Value {
     let ((kind, entity_id), saml) = (provider.identity(), provider.saml());
     json!({
@@ -339,5 +391,6 @@ fn audit_values(
         "certificates": certificates(provider).iter().map(|certificate| &certificate.sha256).collect::<Vec<_>>(),
         "sign_in_url": saml.map(|saml| &saml.metadata.sign_in_url), "metadata_error": saml.and_then(|saml| saml.refresh_error.as_ref()),
         "reach": max_role, "default_role": default_role, "auto_provision": auto_provision, "enforce": enforce,
+        "pending": pending.as_ref().map(PendingSettings::shown),
     })
 }

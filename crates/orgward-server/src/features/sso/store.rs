@@ -7,7 +7,7 @@ use orgward_platform::error::Result;
 use orgward_platform::keyring::context;
 use uuid::Uuid;
 
-use super::Connection;
+use super::{Connection, PendingSettings, Provider};
 use crate::access::Tx;
 use crate::app::App;
 
@@ -15,14 +15,26 @@ const REVIEW_EVERY: Duration = Duration::days(1);
 
 pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Option<Connection>> {
     let select = "SELECT id, sealed, trust, reach, default_role, auto_provision,
-            enforce, tested_at, has_untested_change, warned_at, created_at, updated_at
+            enforce, tested_at, has_untested_change, pending_sealed, pending_reach, warned_at,
+            created_at, updated_at
         FROM sso_connections WHERE tenant_id = $1";
     conn.first_with(select, params![tenant], |row| {
-        let sealed: Vec<u8> = row.get("sealed")?;
-        let provider = app.keyring.open(&context::sso_connection(tenant), &sealed)?;
+        let open = |sealed: Vec<u8>| -> Result<Provider> {
+            Ok(serde_json::from_slice(
+                &app.keyring.open(&context::sso_connection(tenant), &sealed)?,
+            )?)
+        };
+        let pending = match row.get("pending_sealed")? {
+            Some(sealed) => Some(PendingSettings {
+                provider: open(sealed)?,
+                max_role: row.get("pending_reach")?,
+            }),
+            None => None,
+        };
         Ok(Connection {
             tenant,
-            provider: serde_json::from_slice(&provider)?,
+            provider: open(row.get("sealed")?)?,
+            pending,
             id: row.get("id")?,
             trust: row.get("trust")?,
             max_role: row.get("reach")?,
@@ -51,22 +63,29 @@ pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
         enforce,
         tested_at,
         has_untested_change,
+        pending,
         warned_at,
         created_at,
         updated_at,
     } = connection;
-    let sealed =
-        tx.app().keyring.seal(&context::sso_connection(*tenant), serde_json::to_vec(provider)?)?;
+    let seal = |provider: &Provider| {
+        tx.app().keyring.seal(&context::sso_connection(*tenant), serde_json::to_vec(provider)?)
+    };
+    let (sealed, pending_sealed) =
+        (seal(provider)?, connection.pending_provider().map(seal).transpose()?);
+    let pending_reach = pending.as_ref().map(|pending| pending.max_role.clone());
     let upsert = "INSERT INTO sso_connections (tenant_id, id, sealed, trust, reach, default_role, auto_provision,
-            enforce, tested_at, warned_at, created_at, updated_at, review_at, has_untested_change)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
+            enforce, tested_at, warned_at, created_at, updated_at, review_at, has_untested_change,
+            pending_sealed, pending_reach)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)
         ON CONFLICT (tenant_id) DO UPDATE SET sealed = $3, trust = $4, reach = $5, default_role = $6,
             auto_provision = $7, enforce = $8, tested_at = $9, warned_at = $10, updated_at = $12,
-            has_untested_change = $14";
+            has_untested_change = $14, pending_sealed = $15, pending_reach = $16";
     #[rustfmt::skip]
     let values = params![
         tenant, id, sealed, trust, max_role, default_role, auto_provision, enforce,
         tested_at, warned_at, created_at, updated_at, tx.now().plus(REVIEW_EVERY), has_untested_change,
+        pending_sealed, pending_reach,
     ];
     tx.execute_invalidating(upsert, values, [*tenant]).await.map(drop)
 }
@@ -82,7 +101,7 @@ pub async fn delete(tx: &Tx, tenant: SpaceId) -> Result<()> {
 }
 
 pub async fn rename_role(tx: &Tx, tenant: SpaceId, from: &str, to: &Role) -> Result<()> {
-    for column in ["default_role", "reach"] {
+    for column in ["default_role", "reach", "pending_reach"] {
         let update = format!(
             "UPDATE sso_connections SET {column} = $3 WHERE tenant_id = $1 AND {column} = $2"
         );

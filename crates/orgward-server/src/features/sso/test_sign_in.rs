@@ -6,14 +6,15 @@ use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::keyring::context;
+use orgward_platform::message;
 use orgward_platform::message::Message;
 use serde::{Deserialize, Serialize};
 
 use super::admission::mark_tested;
 use super::flow::{Identity, Outcome, Request, TIMEOUT};
 use super::sealed::{Authentic, Payload};
-use super::{Connection, Provider, store};
-use crate::access::{Changed, RefusalCap, Tx};
+use super::{Connection, Manager, Provider, setup, store};
+use crate::access::{Changed, RefusalCap, ResolvedSpace, Tx};
 
 /// The result of a test. The browser keeps it, because the provider's response works only once and
 /// so can't give the result again when the page is reloaded.
@@ -23,8 +24,17 @@ pub struct TestReport {
     pub identity: Option<Identity>,
     /// What would block a real sign-in, worded for a page.
     pub problem: Option<String>,
+    pub effect: TestEffect,
     pub next: String,
     begun_at: Timestamp,
+}
+
+/// What a test has changed.
+#[derive(Serialize, Deserialize)]
+pub enum TestEffect {
+    None,
+    AppliedSettings,
+    AppliedSettingsAndEndedSessions,
 }
 
 impl Payload for TestReport {
@@ -45,6 +55,7 @@ impl TestReport {
             tenant: request.tenant,
             identity,
             problem: problem.as_ref().map(Message::for_page),
+            effect: TestEffect::None,
             next: request.next.clone(),
             begun_at: request.made_at,
         }
@@ -67,8 +78,10 @@ pub(super) async fn mark_change_tested(tx: &Tx, connection: &mut Connection) -> 
     store::save(tx, connection).await
 }
 
+/// Records a test. One that has worked with pending settings puts them to use.
 pub(super) async fn record(
     tx: &Tx,
+    tenant: ResolvedSpace,
     connection: Connection,
     request: &Request,
     tester: UserId,
@@ -76,12 +89,24 @@ pub(super) async fn record(
     error: Option<Error>,
 ) -> Result<Changed<TestReport>> {
     tx.attribute_to(tester);
+    let by: Option<Manager> = tx.facts().reauthorize(Some(tester), tenant, tx.now()).await?;
+    let error = error.or(by.is_none().then(|| Error::forbidden(message!("sso-tester-lost-right"))));
     let event = connection.event(Action::SsoTested);
-    let report = TestReport::new(request, Some(identity), error.as_ref().map(Error::detail));
+    let mut report = TestReport::new(request, Some(identity), error.as_ref().map(Error::detail));
     match error {
         Some(error) if error.code.status() >= 500 => Err(error),
         Some(error) => {
             Ok(Changed::with_events(report, tx.refusal(event, &error, RefusalCap::Uncapped).await))
+        }
+        None if request.pending.is_some() => {
+            let mut new = connection.with_pending_applied(tx)?;
+            (new.tested_at, new.has_untested_change) = (new.tested_at.or(Some(tx.now())), false);
+            report.effect = match new.trust == connection.trust {
+                true => TestEffect::AppliedSettings,
+                false => TestEffect::AppliedSettingsAndEndedSessions,
+            };
+            Ok(Changed::new(report, event)
+                .and(setup::replace(tx, Some(&connection), &mut new).await?))
         }
         None => mark_tested(tx, connection).await.map(|()| Changed::new(report, event)),
     }

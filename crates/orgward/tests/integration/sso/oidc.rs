@@ -72,17 +72,6 @@ impl TestIssuer {
 }
 
 #[test]
-fn another_client_must_be_tested_before_it_is_enforced() {
-    let (app, issuer) = (TestApp::with_loopback("standard"), TestIssuer::new());
-    let olga = app.acme();
-    olga.post(SSO, json!({"kind": "oidc", "issuer": issuer.sink.url, "client_id": "ours", "client_secret": "one"})).created();
-    app.sql("UPDATE sso_connections SET tested_at = 1 RETURNING 'tested'").unwrap();
-    olga.patch(SSO, json!({"enforce": true})).ok();
-    olga.patch(SSO, json!({"client_id": "typo"})).problem(409, "sso_untested");
-    assert_eq!(olga.patch(SSO, json!({"client_secret": "two"})).ok()["enforce"], true);
-}
-
-#[test]
 fn an_id_token_that_fails_any_check_signs_nobody_in() {
     let (app, issuer) = (TestApp::with_loopback("standard"), TestIssuer::new());
     let settings = json!({"kind": "oidc", "issuer": issuer.sink.url, "client_id": "orgward", "client_secret": "hush hush"});

@@ -119,6 +119,10 @@ impl Fixture<'_> {
         if route.contains("/sso") {
             make("PUT /v1/orgs/{org}/sso", PROVIDER);
         }
+        if route.contains("/sso/pending") {
+            self.app.sql("UPDATE sso_connections SET tested_at = 1 RETURNING 'tested'").unwrap();
+            make("PATCH /v1/orgs/{org}/sso", r#"{"client_id": "next", "test_first": true}"#);
+        }
         if route.contains("plan-request") {
             make("POST /v1/orgs/{org}/plan-request", r#"{"plan": "small"}"#);
         }

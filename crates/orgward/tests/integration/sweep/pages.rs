@@ -138,6 +138,8 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("{space}/sso/domains/{domain}/remove", OfTenant("sso:manage"), ""),
     ("{space}/sso/saml", OfTenant("sso:manage"), "metadata_url={issuer}/saml"),
     ("{space}/sso/oidc", OfTenant("sso:manage"), "client_id=new"),
+    ("{space}/sso/pending/apply", OfTenant("sso:manage"), ""),
+    ("{space}/sso/pending/discard", OfTenant("sso:manage"), ""),
     ("{space}/sso/newcomers", OfTenant("sso:manage"), "default_role=reader"),
     ("{space}/sso/enforce", OfTenant("sso:manage"), ""),
     ("{space}/sso/remove", OfTenant("sso:manage"), ""),

@@ -18,11 +18,15 @@ use saml_rs::xml::dom::Node;
 use serde::{Deserialize, Serialize};
 
 pub(super) use self::metadata::{Metadata, own_metadata};
+pub(super) use self::response::answers_test_of_pending;
 use super::SsoAddresses;
 use super::flow::{AuthnRequest, Request};
 
 /// The largest form in which a response may be posted.
 pub const MAX_POST_BYTES: usize = 512 << 10;
+/// Starts the id of a request that tests pending settings. The response comes with no cookie, so
+/// only the id that it repeats can say which certificates to check it with.
+const PENDING_TEST_PREFIX: &str = "_pending-";
 const POST: &str = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST";
 const REDIRECT: &str = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect";
 
@@ -67,9 +71,10 @@ impl Provider {
         let [destination, acs, issuer] =
             [&self.metadata.sign_in_url, &ours.acs_url, &ours.sp_entity_id]
                 .map(|text| xml_escape(text));
+        let prefix = if request.pending.is_some() { PENDING_TEST_PREFIX } else { "_" };
         let xml = format!(
             "<samlp:AuthnRequest xmlns:samlp=\"urn:oasis:names:tc:SAML:2.0:protocol\" \
-             xmlns:saml=\"urn:oasis:names:tc:SAML:2.0:assertion\" ID=\"_{}\" Version=\"2.0\" IssueInstant=\"{}\" \
+             xmlns:saml=\"urn:oasis:names:tc:SAML:2.0:assertion\" ID=\"{prefix}{}\" Version=\"2.0\" IssueInstant=\"{}\" \
              Destination=\"{destination}\" AssertionConsumerServiceURL=\"{acs}\" ProtocolBinding=\"{POST}\">\
              <saml:Issuer>{issuer}</saml:Issuer></samlp:AuthnRequest>",
             request.id,

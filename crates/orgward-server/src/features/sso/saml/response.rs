@@ -16,7 +16,7 @@ use saml_rs::raw::{FlowOptions, HttpRequest, flow};
 use saml_rs::xml::dom::{self, Node};
 use uuid::Uuid;
 
-use super::{Provider, at, children, decrypt, limits, only};
+use super::{PENDING_TEST_PREFIX, Provider, at, children, decrypt, limits, only};
 use crate::features::sso::SsoAddresses;
 use crate::features::sso::flow::Identity;
 use crate::features::sso::identities::ProviderId;
@@ -43,6 +43,20 @@ fn parse(xml: &str) -> Result<Node, Message> {
     dom::parse_with_limits(xml, limits()).map(|document| document.root).map_err(|_| MALFORMED)
 }
 
+fn decode(encoded: &str) -> Result<String, Message> {
+    let xml = base64_decode(encoded).ok().and_then(|bytes| String::from_utf8(bytes).ok());
+    Ok(xml.ok_or(MALFORMED)?.trim_start_matches('\u{feff}').to_owned())
+}
+
+/// Whether a response claims to answer a test of pending settings. This checks no signature.
+pub fn answers_test_of_pending(encoded: &str) -> bool {
+    let Ok(root) = decode(encoded).and_then(|xml| parse(&xml)) else { return false };
+    let terms =
+        at(&root, &["Assertion", "Subject", "SubjectConfirmation", "SubjectConfirmationData"]);
+    let request = root.attr("InResponseTo").or(terms.and_then(|terms| terms.attr("InResponseTo")));
+    request.is_some_and(|id| id.starts_with(PENDING_TEST_PREFIX))
+}
+
 impl Provider {
     /// Returns the id of the request that the response answers, if any, and the asserted identity.
     pub fn read(
@@ -51,11 +65,7 @@ impl Provider {
         encoded: &str,
         now: Timestamp,
     ) -> Result<(Option<Uuid>, Identity), Message> {
-        let xml = base64_decode(encoded)
-            .ok()
-            .and_then(|bytes| String::from_utf8(bytes).ok())
-            .ok_or(MALFORMED)?;
-        let xml = xml.trim_start_matches('\u{feff}');
+        let xml = &decode(encoded)?;
         let root = parse(xml)?;
         let response = match at(&root, &["EncryptedAssertion"]) {
             Some(encrypted) => self.check_encrypted(ours, xml, &root, encrypted, now)?,
@@ -83,9 +93,12 @@ impl Provider {
             ));
         }
         // Use the assertion's `InResponseTo`, because the one on the response may be unsigned.
-        let request = terms
-            .attr("InResponseTo")
-            .map(|id| id.strip_prefix('_').and_then(parse_uuid).unwrap_or_default());
+        let request = terms.attr("InResponseTo").map(|id| {
+            id.strip_prefix(PENDING_TEST_PREFIX)
+                .or(id.strip_prefix('_'))
+                .and_then(parse_uuid)
+                .unwrap_or_default()
+        });
         Ok((request, identity(assertion, subject)))
     }
 
