@@ -10,18 +10,26 @@ use super::file::Text;
 
 const MAX_NAME_CHARS: usize = 200;
 const MAX_LISTED_CHOICES: usize = 12;
+const MAX_TYPOS: usize = 3;
+/// Further mistakes are only counted, since each suggestion compares a name with all the others.
+const MAX_MISTAKES: usize = 20;
 
-/// The choice that `name` is most likely a misspelling of.
+/// The choice that `name` is a misspelling of: one that differs in at most a third of its
+/// characters, and in at most three.
 pub fn nearest<'a>(name: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    if name.chars().count() > MAX_NAME_CHARS {
+    let length = name.chars().take(MAX_NAME_CHARS + 1).count();
+    if length > MAX_NAME_CHARS {
         return None;
     }
     let name = name.to_lowercase();
-    let scored = choices.into_iter().map(|choice| {
-        (strsim::normalized_damerau_levenshtein(&name, &choice.to_lowercase()), choice)
+    let close = choices.into_iter().filter_map(|choice| {
+        let other = choice.chars().count();
+        let most = (length.max(other) / 3).clamp(1, MAX_TYPOS);
+        let typos = (length.abs_diff(other) <= most)
+            .then(|| strsim::osa_distance(&name, &choice.to_lowercase()))?;
+        (typos <= most).then_some((typos, choice))
     });
-    let best = scored.reduce(|best, next| if next.0 > best.0 { next } else { best });
-    best.filter(|(score, _)| *score >= 0.5).map(|(_, choice)| choice)
+    close.min_by_key(|(typos, _)| *typos).map(|(_, choice)| choice)
 }
 
 /// One thing that is wrong with a model file.
@@ -33,11 +41,12 @@ pub struct Mistake {
     pub span: Range<usize>,
 }
 
-/// Everything that is wrong with a model file, in the order of the file.
+/// What is wrong with a model file, in the order of the file.
 #[derive(Debug)]
 pub struct ModelError {
     source: String,
     pub mistakes: Vec<Mistake>,
+    left_out: usize,
 }
 
 impl ModelError {
@@ -51,7 +60,12 @@ impl ModelError {
             let report = Level::ERROR.primary_title(&mistake.message).element(snippet);
             Renderer::plain().render(&[report])
         });
-        reports.collect::<Vec<_>>().join("\n\n")
+        let rest = match self.left_out {
+            0 => None,
+            1 => Some("1 more mistake is not shown".to_owned()),
+            count => Some(format!("{count} more mistakes are not shown")),
+        };
+        reports.chain(rest).collect::<Vec<_>>().join("\n\n")
     }
 }
 
@@ -63,13 +77,26 @@ impl fmt::Display for ModelError {
 
 impl std::error::Error for ModelError {}
 
-/// Collects mistakes, so that one run reports them all.
+/// Collects mistakes, so that one run reports many.
 #[derive(Default)]
-pub(super) struct Mistakes(Vec<Mistake>);
+pub(super) struct Mistakes {
+    kept: Vec<Mistake>,
+    left_out: usize,
+}
 
 impl Mistakes {
     pub fn add<T>(&mut self, at: &Spanned<T>, message: impl Into<String>, help: impl Into<String>) {
-        self.0.push(Mistake { message: message.into(), help: Some(help.into()), span: at.span() });
+        if self.has_room() {
+            let (message, help) = (message.into(), Some(help.into()));
+            self.kept.push(Mistake { message, help, span: at.span() });
+        }
+    }
+
+    /// Whether the next mistake is kept. If not, this counts it.
+    fn has_room(&mut self) -> bool {
+        let has_room = self.kept.len() < MAX_MISTAKES;
+        self.left_out += usize::from(!has_room);
+        has_room
     }
 
     pub fn unknown<'a>(
@@ -79,8 +106,16 @@ impl Mistakes {
         choices: impl IntoIterator<Item = &'a str>,
         otherwise: &str,
     ) {
+        if !self.has_room() {
+            return;
+        }
         let choices: Vec<_> = choices.into_iter().collect();
         let help = match suggest(name.get_ref(), &choices) {
+            _ if kind == "permission" && name.get_ref().contains('*') => {
+                "there are no patterns: name each permission, or a bundle that `includes` them. \
+                 In a role, `*` alone stands for all permissions"
+                    .to_owned()
+            }
             // The name may be a new permission that only resembles a known one.
             Some(hint) if kind == "permission" => format!("{hint} If not, {otherwise}"),
             hint => hint.unwrap_or_else(|| otherwise.to_owned()),
@@ -109,20 +144,22 @@ impl Mistakes {
         let kind = kinds.iter().find(|(start, _)| text.starts_with(start));
         let (message, help) = match (kind, quoted.next()) {
             (Some((_, kind)), Some(name)) => {
-                (format!("unknown {kind} `{name}`"), suggest(name, &quoted.collect::<Vec<_>>()))
+                let choices: Vec<_> = quoted.collect();
+                let help = suggest(name, &choices).or_else(|| list(&choices));
+                (format!("unknown {kind} `{name}`"), help)
             }
             _ => (plain_words(text), None),
         };
-        self.0.push(Mistake { message, help, span: error.span().unwrap_or(0..0) });
+        self.kept.push(Mistake { message, help, span: error.span().unwrap_or(0..0) });
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.kept.is_empty()
     }
 
     pub fn into_error(mut self, source: &str) -> ModelError {
-        self.0.sort_by_key(|mistake| mistake.span.start);
-        ModelError { source: source.to_owned(), mistakes: self.0 }
+        self.kept.sort_by_key(|mistake| mistake.span.start);
+        ModelError { source: source.to_owned(), mistakes: self.kept, left_out: self.left_out }
     }
 }
 
@@ -135,9 +172,11 @@ fn plain_words(message: &str) -> String {
 fn suggest(name: &str, choices: &[&str]) -> Option<String> {
     match nearest(name, choices.iter().copied()) {
         Some(choice) => Some(format!("did you mean `{choice}`?")),
-        None if (1..=MAX_LISTED_CHOICES).contains(&choices.len()) => {
-            Some(format!("expected one of `{}`", choices.join("`, `")))
-        }
+        None if choices.len() <= MAX_LISTED_CHOICES => list(choices),
         None => None,
     }
+}
+
+fn list(choices: &[&str]) -> Option<String> {
+    (!choices.is_empty()).then(|| format!("expected one of `{}`", choices.join("`, `")))
 }

@@ -139,3 +139,28 @@ fn a_models_name_for_an_action_stays_valid_when_a_later_action_has_it() {
     assert!(renamed("billing.plan_requested").is_ok() && renamed("billing.updated").is_err());
     assert_eq!(Action::ALL.iter().filter(|action| action.is_of_first_release()).count(), 111);
 }
+
+#[test]
+fn only_the_first_of_very_many_mistakes_are_worked_out() {
+    let declared: String = (0..993).map(|n| format!("[permissions.'thing{n}:read']\n")).collect();
+    let misspelt: String = (0..993).map(|n| format!("'thing{n}:raed',")).collect();
+    let role = |n| format!("[org.roles.r{n}]\nrank = {n}\npermissions = [{misspelt}]\n");
+    let error = Model::parse(&(declared + &(0..3).map(role).collect::<String>())).unwrap_err();
+    assert_eq!(error.mistakes.len(), 20);
+    assert!(error.mistakes[0].help.as_ref().unwrap().starts_with("did you mean `thing0:read`?"));
+    assert!(error.to_string().ends_with("2959 more mistakes are not shown"));
+}
+
+#[test]
+fn a_name_is_guessed_only_when_it_is_close_and_a_pattern_is_called_one() {
+    let help = |text: &str| {
+        let mut error = Model::parse(&format!("{text}\n{OWNER}")).unwrap_err();
+        error.mistakes.remove(0).help.unwrap()
+    };
+    let granting = |name| help(&format!("[org.roles.a]\nrank = 1\npermissions = ['{name}']"));
+    assert!(granting("agents:*").starts_with("there are no patterns"), "{}", granting("agents:*"));
+    assert!(granting("tasks:read").starts_with("declare it"));
+    assert!(granting("member:read").starts_with("did you mean `members:read`?"));
+    assert!(help("[plans.free]\nfeatures = []").starts_with("expected one of"));
+    assert_eq!(help("[plans.free]\nseat = 1"), "did you mean `seats`?");
+}
