@@ -3,20 +3,21 @@
 
 use std::marker::PhantomData;
 use std::ops::Deref;
+use std::sync::Arc;
 
 use orgward_core::decide::Grants;
 use orgward_core::evaluator::{CredentialLimits, Evaluator, Question, Subject};
 use orgward_core::ids::{KeyId, SpaceId, UserId};
 use orgward_core::keys::{outlasts_creator, scopes_in_force};
 use orgward_core::membership::Authority;
-use orgward_core::model::{Builtin, Level, PermissionSet};
+use orgward_core::model::{Builtin, Level, Model, PermissionSet};
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 
 use super::UserPrincipal;
 use super::caller::{AuthContext, PresentedKey, Principal, suspended_space};
-use super::facts::{Facts, SpaceFacts};
+use super::facts::{Facts, SpaceFacts, UserFacts};
 use super::requirement::{CanView, Requirement};
 use super::resolved_space::{ResolvedSpace, SpaceName, SpaceRef};
 
@@ -260,7 +261,7 @@ impl Facts<'_> {
     ) -> Result<Option<Granted<N>>> {
         let principal = match user {
             None => Principal::Backend,
-            Some(id) => match self.user(id).await? {
+            Some(id) => match self.only_in(space.id).user(id).await? {
                 Some(user) if !user.suspended => Principal::User(UserPrincipal::not_calling(user)),
                 _ => return Ok(None),
             },
@@ -294,7 +295,8 @@ impl Facts<'_> {
         let model = self.model();
         let user = key.secret().creator;
         if let Some(id) = user {
-            let creator = self.user(id).await?.filter(|creator| !creator.suspended);
+            let creator = self.only_in(space.id).user(id).await?;
+            let creator = creator.filter(|creator| !creator.suspended);
             if !creator.as_ref().is_some_and(|creator| creator.is_admin) {
                 let grants =
                     creator.map(|creator| creator.grants(model, space)).unwrap_or_default();
@@ -312,26 +314,41 @@ impl Facts<'_> {
         Ok((Authority::Member { user, grants }, model.all_permissions()))
     }
 
-    /// Derives a caller's authority in a project from their authority in its organization. If
-    /// `project` is `None`, returns the authority that they have in every project.
-    pub async fn authority_in_project(
-        self,
-        in_org: &Authority,
-        project: Option<SpaceId>,
-    ) -> Result<Authority> {
-        let Authority::Member { user, grants } = in_org else { return Ok(Authority::Unbounded) };
-        let own = match user.zip(project).filter(|_| !grants.is_empty()) {
-            Some((user, project)) => {
-                self.user(user).await?.map(|user| user.grants_in(self.model(), project, None))
+    /// Loads what it takes to derive a caller's authority in any project from their authority in
+    /// its organization.
+    pub async fn authority_in_projects(self, in_org: &Authority) -> Result<InProjects<'_>> {
+        let user = match in_org {
+            Authority::Member { user: Some(user), grants } if !grants.is_empty() => {
+                self.user(*user).await?
             }
-            None => None,
+            _ => None,
         };
-        let inherited = Grants::inherited_from(self.model(), grants.direct.as_deref()).inherited;
-        Ok(Authority::Member {
-            user: *user,
-            grants: Grants { inherited, ..own.unwrap_or_default() },
-        })
+        Ok(InProjects { in_org, user })
     }
+
+    /// The authority that a caller's authority in an organization gives them in every project.
+    pub fn authority_in_every_project(self, in_org: &Authority) -> Authority {
+        with_inherited(self.model(), in_org, Grants::default())
+    }
+}
+
+/// A caller's authority in each project of an organization.
+pub struct InProjects<'a> {
+    in_org: &'a Authority,
+    user: Option<Arc<UserFacts>>,
+}
+
+impl InProjects<'_> {
+    pub fn get(&self, model: &Model, project: SpaceId) -> Authority {
+        let own = self.user.as_ref().map(|user| user.grants_in(model, project, None));
+        with_inherited(model, self.in_org, own.unwrap_or_default())
+    }
+}
+
+fn with_inherited(model: &Model, in_org: &Authority, own: Grants) -> Authority {
+    let Authority::Member { user, grants } = in_org else { return Authority::Unbounded };
+    let inherited = Grants::inherited_from(model, grants.direct.as_deref()).inherited;
+    Authority::Member { user: *user, grants: Grants { inherited, ..own } }
 }
 
 impl PresentedKey {

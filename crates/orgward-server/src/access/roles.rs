@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use orgward_core::ids::SpaceId;
 use orgward_core::model::{Level, Model, Role};
-use orgward_platform::db::{FromRow, Reader, Row, params};
+use orgward_platform::db::{Reader, from_row, params};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::message;
 use serde::Serialize;
@@ -21,31 +21,11 @@ pub struct RoleDefinition {
     pub in_projects: Option<String>,
 }
 
-/// The result of a left join with `custom_roles`, whose columns are all NULL if no role matched.
-pub(super) struct MaybeDefinition(pub Option<RoleDefinition>);
-
-impl FromRow for MaybeDefinition {
-    fn from_row(row: &mut Row) -> Result<MaybeDefinition> {
-        let Some(name) = row.get("name")? else { return Ok(MaybeDefinition(None)) };
-        Ok(MaybeDefinition(Some(RoleDefinition {
-            name,
-            level: row.get("level")?,
-            description: row.get("description")?,
-            rank_of: row.get("rank_of")?,
-            permissions: row.json("permissions")?,
-            own: row.json("own")?,
-            in_projects: row.get("in_projects")?,
-        })))
-    }
-}
-
-impl FromRow for RoleDefinition {
-    fn from_row(row: &mut Row) -> Result<RoleDefinition> {
-        row.nested::<MaybeDefinition>()?
-            .0
-            .ok_or_else(|| Error::internal("a custom role is incomplete"))
-    }
-}
+from_row!(RoleDefinition, |row| {
+    name, level, description, rank_of, in_projects,
+    permissions: row.json("permissions")?,
+    own: row.json("own")?,
+});
 
 impl RoleDefinition {
     /// The columns to select from `custom_roles`, which must have the alias `c`.
@@ -71,17 +51,6 @@ impl RoleDefinition {
             own: held(&self.own) - permissions,
             in_projects: in_projects.map(|role| role.id),
         })
-    }
-}
-
-impl MaybeDefinition {
-    /// Returns this custom role, or else the model's role called `name`. A role that this node's
-    /// model lacks grants nothing.
-    pub fn or_model_role(&self, model: &Model, level: Level, name: &str) -> Option<Arc<Role>> {
-        match self.0.as_ref().filter(|custom| custom.level == level) {
-            Some(custom) => custom.compile(model).map(Arc::new),
-            None => Some(model.shared_role(model.role_named(level, name)?.id)),
-        }
     }
 }
 

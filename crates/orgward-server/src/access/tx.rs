@@ -18,7 +18,7 @@ use orgward_platform::mail::outbox::{self, Envelope};
 use orgward_platform::message;
 use uuid::Uuid;
 
-use super::facts::{Facts, KeyFacts};
+use super::facts::{Facts, KeyFacts, Within};
 use super::{ClientInfo, Gateway, Granted, ResolvedSpace};
 use crate::app::App;
 
@@ -121,7 +121,8 @@ impl Tx {
     /// would have more rights than that session.
     pub async fn check_may_delegate_account<N>(&self, by: &Granted<N>) -> Result<()> {
         let Some(user) = self.calling_user().filter(|_| !by.is_privileged()) else { return Ok(()) };
-        if self.facts().user(user).await?.is_some_and(|user| user.is_admin) {
+        let user = self.facts().only_in(by.space().id).user(user).await?;
+        if user.is_some_and(|user| user.is_admin) {
             Err(Error::new(Code::SignInLimited, message!("session-cannot-delegate-admin")))
         } else {
             Ok(())
@@ -184,16 +185,17 @@ impl Tx {
     }
 
     pub fn facts(&self) -> Facts<'_> {
-        Facts::Locked { conn: &self.conn, model: &self.app.model, chain: self.chain.get() }
+        self.facts_of(self.chain.get())
     }
 
     /// The facts of a tenant whose chain this transaction has locked.
     pub fn facts_in(&self, tenant: SpaceId) -> Facts<'_> {
-        Facts::Locked {
-            conn: &self.conn,
-            model: &self.app.model,
-            chain: ChainId::of_tenant(tenant),
-        }
+        self.facts_of(ChainId::of_tenant(tenant))
+    }
+
+    fn facts_of(&self, chain: ChainId) -> Facts<'_> {
+        let within = Within { chain, space: None };
+        Facts::Locked { conn: &self.conn, model: &self.app.model, within }
     }
 
     /// Loads a space's facts again, after this transaction has changed them.

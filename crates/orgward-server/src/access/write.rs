@@ -142,7 +142,11 @@ impl AuthContext {
         }
         let auth = self.clone();
         let work = async move |tx: &Tx| {
-            let principal = auth.reauthenticate(tx.facts(), tx.now()).await?;
+            let facts = match &scope {
+                WriteScope::Space(space, ..) => tx.facts().only_in(space.id),
+                _ => tx.facts(),
+            };
+            let principal = auth.reauthenticate(facts, tx.now()).await?;
             let (actor, key) = auth.actor(&principal, &scope);
             tx.set_actor(actor, key);
             // A refusal of the backend is a bug in the app, so it gets no entry in a customer's
@@ -207,7 +211,7 @@ async fn refused_event(tx: &Tx, scope: WriteScope, error: &Error) -> Result<Opti
                     parse_uuid(&id).map(|id| Event::new(action, kind, id))
                 }
                 AuditTarget::Member(name) => match UserFacts::id_named(tx, &name).await? {
-                    Some(user) => tx.facts().user(user).await?,
+                    Some(user) => tx.facts().only_in(space.id).user(user).await?,
                     None => None,
                 }
                 .filter(|user| user.role_in(space.id).is_some())

@@ -1,5 +1,6 @@
 //! Facts: the minimal data about a user, space, key or session that authorization needs.
 
+mod held_roles;
 mod key;
 mod session;
 mod space;
@@ -27,7 +28,15 @@ pub enum Facts<'a> {
     Cached(&'a AuthzCache),
     /// The database, for a write that holds this chain's lock. A user is loaded with only their
     /// roles in that chain's tenant.
-    Locked { conn: &'a Reader, model: &'a Model, chain: ChainId },
+    Locked { conn: &'a Reader, model: &'a Model, within: Within },
+}
+
+/// Which of a user's roles and delegations are loaded under a lock.
+#[derive(Clone, Copy)]
+pub struct Within {
+    pub chain: ChainId,
+    /// If set, only what counts in this space is loaded, and the user's role in the tenant.
+    pub space: Option<SpaceId>,
 }
 
 impl<'a> Facts<'a> {
@@ -38,11 +47,20 @@ impl<'a> Facts<'a> {
         }
     }
 
+    /// The same facts, for questions about one space only. A write then costs the same however
+    /// many projects a user has a role in.
+    pub fn only_in(mut self, space: SpaceId) -> Facts<'a> {
+        if let Facts::Locked { within, .. } = &mut self {
+            within.space = Some(space);
+        }
+        self
+    }
+
     pub async fn user(self, id: UserId) -> Result<Option<Arc<UserFacts>>> {
         match self {
             Facts::Cached(cache) => cache.get(id.0).await,
-            Facts::Locked { conn, model, chain } => {
-                let load = UserFacts::load(conn, model, id, Some(chain));
+            Facts::Locked { conn, model, within } => {
+                let load = UserFacts::load(conn, model, id, Some(within));
                 Ok(Box::pin(load).await?.map(Arc::new))
             }
         }

@@ -1,19 +1,19 @@
 //! A user's names, status, roles and delegations.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use orgward_core::decide::{Grants, GroupName, GroupRole};
 use orgward_core::evaluator::{Delegation, UserRights};
-use orgward_core::ids::{ChainId, SpaceId, UserId, parse_uuid};
+use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::model::{Level, Model, Role};
 use orgward_platform::db::{Reader, Select, from_row, params};
 use orgward_platform::error::Result;
 use orgward_platform::fields::{Status, SystemRole, fold_case};
 use smallvec::SmallVec;
 
-use super::SpaceFacts;
-use crate::access::RoleDefinition;
-use crate::access::roles::MaybeDefinition;
+use super::held_roles::{CustomRoles, RoleName};
+use super::{SpaceFacts, Within};
 
 /// The layout is compact, because the cache may hold a million users.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,10 +41,13 @@ async fn load_delegations(
     conn: &Reader,
     model: &Model,
     user: UserId,
+    within: Option<Within>,
 ) -> Result<Box<[(SpaceId, Delegation)]>> {
-    let select =
-        "SELECT space_id, risk_tiers, expires_at FROM delegations WHERE user_id = $1 ORDER BY id";
-    let all = conn.all_with(select, params![user], |row| {
+    let select = Select::new("SELECT space_id, risk_tiers, expires_at FROM delegations", params![])
+        .filter("user_id = ?", params![user])
+        .filter_by("tenant_id = ?", within.map(|within| within.chain))
+        .filter_by("space_id = ?", within.and_then(|within| within.space));
+    let all = select.fetch_with(conn, "id", u32::MAX, |row| {
         let names: Vec<String> = row.json("risk_tiers")?;
         let tiers = names.iter().filter_map(|name| model.risk_tier_named(name));
         let tiers = tiers.fold(0, |set, tier| set | 1 << tier);
@@ -53,29 +56,36 @@ async fn load_delegations(
     Ok(all.await?.into())
 }
 
-async fn load_group_roles(
-    conn: &Reader,
-    model: &Model,
-    user: UserId,
-    only_in: Option<ChainId>,
-) -> Result<Box<[(SpaceId, GroupRole)]>> {
-    let select = format!(
-        "SELECT r.space_id, g.id AS group_id, g.name AS group_name, r.role, {}
-        FROM group_members m JOIN group_roles r ON r.group_id = m.group_id
-        JOIN member_groups g ON g.id = m.group_id
-        LEFT JOIN custom_roles c ON c.tenant_id = m.tenant_id AND c.name = r.role",
-        RoleDefinition::COLUMNS
-    );
-    let select = Select::new(&select, params![])
-        .filter("m.user_id = ?", params![user])
-        .filter_by("m.tenant_id = ?", only_in);
-    let held = select.fetch_with(conn, "r.space_id, g.id", u32::MAX, |row| {
-        let (project, name): (SpaceId, String) = (row.get("space_id")?, row.get("role")?);
-        let group = Arc::new(GroupName { id: row.get("group_id")?, name: row.get("group_name")? });
-        let role = row.nested::<MaybeDefinition>()?.or_model_role(model, Level::Project, &name);
-        Ok(role.map(|role| (project, GroupRole { group, role })))
-    });
-    Ok(held.await?.into_iter().flatten().collect())
+/// A role that one of the user's groups has in a project.
+struct GroupRow {
+    space_id: SpaceId,
+    group: GroupName,
+    role: RoleName,
+}
+
+from_row!(GroupRow, |row| {
+    space_id,
+    group: GroupName { id: row.get("group_id")?, name: row.get("group_name")? },
+    role: row.nested()?,
+});
+
+impl GroupRow {
+    async fn all(conn: &Reader, user: UserId, within: Option<Within>) -> Result<Vec<GroupRow>> {
+        let select = format!(
+            "SELECT r.space_id, g.id AS group_id, g.name AS group_name, r.role, {}
+            FROM group_members m JOIN group_roles r ON r.group_id = m.group_id
+            JOIN member_groups g ON g.id = m.group_id
+            LEFT JOIN custom_roles c ON c.tenant_id = m.tenant_id AND c.name = r.role
+                AND c.level = 'project'",
+            RoleName::COLUMNS
+        );
+        Select::new(&select, params![])
+            .filter("m.user_id = ?", params![user])
+            .filter_by("m.tenant_id = ?", within.map(|within| within.chain))
+            .filter_by("r.space_id = ?", within.and_then(|within| within.space))
+            .fetch(conn, "r.space_id, g.id", u32::MAX)
+            .await
+    }
 }
 
 /// A user and one of their memberships. A user with no memberships has one row, whose membership
@@ -89,49 +99,73 @@ struct UserRow {
     has_groups: bool,
     space_id: Option<SpaceId>,
     space_level: Option<Level>,
-    role: Option<String>,
-    custom_role: MaybeDefinition,
+    role: RoleName,
 }
 
 from_row!(UserRow, |row| {
     email, external_id, status, system_role, has_delegations, has_groups, space_id, space_level,
-    role,
-    custom_role: row.nested()?,
+    role: row.nested()?,
 });
+
+impl UserRow {
+    async fn all(conn: &Reader, id: UserId, within: Option<Within>) -> Result<Vec<UserRow>> {
+        let (only, values) = match within {
+            None => ("", params![]),
+            Some(Within { chain, space: None }) => ("AND m.tenant_id = ?", params![chain]),
+            Some(Within { chain, space }) => {
+                ("AND m.tenant_id = ? AND m.space_id IN (?, ?)", params![chain, chain, space])
+            }
+        };
+        let select = format!(
+            "SELECT u.email, u.external_id, u.status, u.system_role,
+                EXISTS (SELECT 1 FROM delegations d WHERE d.user_id = u.id) AS has_delegations,
+                EXISTS (SELECT 1 FROM group_members g WHERE g.user_id = u.id) AS has_groups,
+                m.space_id, m.level AS space_level, m.role, {}
+            FROM users u LEFT JOIN memberships m ON m.user_id = u.id {only}
+            LEFT JOIN custom_roles c ON c.tenant_id = m.tenant_id AND c.name = m.role
+                AND c.level = m.level",
+            RoleName::COLUMNS
+        );
+        let select = Select::new(&select, values).filter("u.id = ?", params![id]);
+        select.fetch(conn, "m.space_id", u32::MAX).await
+    }
+}
 
 impl UserFacts {
     pub(in crate::access) async fn load(
         conn: &Reader,
         model: &Model,
         id: UserId,
-        only_in: Option<ChainId>,
+        within: Option<Within>,
     ) -> Result<Option<UserFacts>> {
-        let tenant = if only_in.is_some() { "AND m.tenant_id = ?" } else { "" };
-        let select = format!(
-            "SELECT u.email, u.external_id, u.status, u.system_role,
-                EXISTS (SELECT 1 FROM delegations d WHERE d.user_id = u.id) AS has_delegations,
-                EXISTS (SELECT 1 FROM group_members g WHERE g.user_id = u.id) AS has_groups,
-                m.space_id, m.level AS space_level, m.role, {}
-            FROM users u LEFT JOIN memberships m ON m.user_id = u.id {tenant}
-            LEFT JOIN custom_roles c ON c.tenant_id = m.tenant_id AND c.name = m.role",
-            RoleDefinition::COLUMNS
-        );
-        let select = Select::new(&select, only_in.map(|chain| params![chain]).unwrap_or_default());
-        let rows: Vec<UserRow> =
-            select.filter("u.id = ?", params![id]).fetch(conn, "m.space_id", u32::MAX).await?;
-        let Some(user) = rows.first() else { return Ok(None) };
-        let roles = rows.iter().filter_map(|row| {
-            let role = row.custom_role.or_model_role(model, row.space_level?, row.role.as_deref()?);
-            row.space_id.zip(role)
-        });
-        let group_roles = match user.has_groups {
-            true => load_group_roles(conn, model, id, only_in).await?,
-            false => Box::default(),
+        let (rows, of_groups, custom) = loop {
+            let rows = UserRow::all(conn, id, within).await?;
+            let of_groups = match rows.first() {
+                None => return Ok(None),
+                Some(user) if user.has_groups => GroupRow::all(conn, id, within).await?,
+                Some(_) => Vec::new(),
+            };
+            let names = rows.iter().map(|row| &row.role);
+            let wanted = CustomRoles::named_in(names.chain(of_groups.iter().map(|row| &row.role)));
+            if let Some(custom) = CustomRoles::load(conn, model, wanted).await? {
+                break (rows, of_groups, custom);
+            }
         };
+        let user = &rows[0];
         let delegations = match user.has_delegations {
-            true => load_delegations(conn, model, id).await?,
+            true => load_delegations(conn, model, id, within).await?,
             false => Box::default(),
         };
+        let roles = rows.iter().filter_map(|row| {
+            row.space_id.zip(custom.or_model_role(model, row.space_level?, &row.role))
+        });
+        let mut groups = HashMap::new();
+        let group_roles = of_groups.into_iter().filter_map(|GroupRow { space_id, group, role }| {
+            let role = custom.or_model_role(model, Level::Project, &role)?;
+            let group = groups.entry(group.id).or_insert_with(|| Arc::new(group)).clone();
+            Some((space_id, GroupRole { group, role }))
+        });
+        let group_roles: Box<[_]> = group_roles.collect();
         Ok(Some(UserFacts {
             id,
             names: [&user.email, user.external_id.as_deref().unwrap_or_default()].concat().into(),

@@ -42,8 +42,8 @@ pub(crate) async fn mail_deciders(
         users.into_iter().filter(|user| Some(*user) != approval.requested_by).take(MAX_RECIPIENTS)
     {
         let Some(to) = users::trusted_address(tx, user).await? else { continue };
-        let is_member =
-            tx.facts().user(user).await?.is_some_and(|user| !user.grants(model, space).is_empty());
+        let facts = tx.facts().only_in(space.id).user(user).await?;
+        let is_member = facts.is_some_and(|user| !user.grants(model, space).is_empty());
         if !is_member
             || tx
                 .app()

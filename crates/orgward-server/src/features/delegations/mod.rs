@@ -5,7 +5,7 @@ mod store;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
-use orgward_core::model::{Builtin, PermissionSet};
+use orgward_core::model::{Builtin, Level, PermissionSet};
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
@@ -18,7 +18,9 @@ use uuid::Uuid;
 
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, DelegationsManage};
-use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, risk_tier_named};
+use crate::access::{
+    AuditTarget, AuthContext, Changed, Granted, Roles, SpaceRef, Tx, risk_tier_named,
+};
 
 const MAX_PER_MEMBER: usize = 20;
 
@@ -95,7 +97,7 @@ pub async fn create(
             return Err(Error::invalid("expires_at", message!("time-in-past")));
         }
         let user = match UserFacts::id_named(tx, &new.user).await? {
-            Some(user) => tx.facts().user(user).await?,
+            Some(user) => tx.facts().only_in(space.id).user(user).await?,
             None => None,
         };
         let user = user
@@ -161,12 +163,14 @@ pub(crate) async fn end_for_non_members(
     tenant: SpaceId,
     user: Option<UserId>,
 ) -> Result<Vec<Event>> {
-    let mut events = Vec::new();
-    for held in store::in_projects(tx, tenant, user).await? {
-        let holder = tx.facts_in(tenant).user(held.user_id).await?;
-        if holder.is_none_or(|holder| {
-            holder.grants_in(tx.model(), held.space_id, Some(tenant)).is_empty()
-        }) {
+    let candidates = store::without_project_role(tx, tenant, user).await?;
+    if candidates.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (roles, mut events) = (Roles::load(tx, tx.model(), tenant).await?, Vec::new());
+    for (held, org_role) in candidates {
+        let org_role = org_role.and_then(|name| roles.named(Level::Org, &name));
+        if org_role.is_none_or(|role| role.in_projects.is_none()) {
             store::delete(tx, &held).await?;
             events.push(held.ended(tenant));
         }

@@ -38,14 +38,26 @@ pub async fn in_space(conn: &Reader, space: SpaceId) -> Result<Vec<Delegation>> 
     conn.all(&format!("{DELEGATIONS} WHERE space_id = $1 ORDER BY id"), params![space]).await
 }
 
-pub async fn in_projects(
+/// The delegations in a tenant's projects whose holder has no role there, either directly or
+/// through a group. Each comes with its holder's role in the tenant.
+pub async fn without_project_role(
     conn: &Reader,
     tenant: SpaceId,
     user: Option<UserId>,
-) -> Result<Vec<Delegation>> {
-    let select = Select::new(DELEGATIONS, params![])
-        .filter("tenant_id = ? AND space_id <> tenant_id", params![tenant]);
-    select.filter_by("user_id = ?", user).fetch(conn, "id", u32::MAX).await
+) -> Result<Vec<(Delegation, Option<String>)>> {
+    let select = "SELECT d.id, d.space_id, d.user_id, d.risk_tiers, d.created_by, d.created_at,
+            d.expires_at, t.role
+        FROM delegations d LEFT JOIN memberships t ON t.space_id = d.tenant_id AND t.user_id = d.user_id";
+    let has_no_role =
+        "NOT EXISTS (SELECT 1 FROM memberships WHERE space_id = d.space_id AND user_id = d.user_id)
+        AND NOT EXISTS (SELECT 1 FROM group_roles r JOIN group_members g ON g.group_id = r.group_id
+            WHERE r.space_id = d.space_id AND g.user_id = d.user_id)";
+    Select::new(select, params![])
+        .filter("d.tenant_id = ? AND d.space_id <> d.tenant_id", params![tenant])
+        .filter_by("d.user_id = ?", user)
+        .filter(has_no_role, params![])
+        .fetch_with(conn, "d.id", u32::MAX, |row| Ok((row.nested()?, row.get("role")?)))
+        .await
 }
 
 /// A user's delegations in the space and, if it is a tenant, in its projects.

@@ -297,10 +297,15 @@ impl<'a> GroupEditor<'a> {
 
     async fn allow(&self, group: &Group, change: for<'r> fn(&'r Role) -> Change<'r>) -> Result<()> {
         let GroupEditor { tx, tenant, by } = *self;
+        let held = store::roles_of(tx, group.id).await?;
+        if held.is_empty() {
+            return Ok(());
+        }
         let roles = Roles::load(tx, tx.model(), tenant.id).await?;
-        for (project, name) in store::roles_of(tx, group.id).await? {
+        let in_projects = tx.facts().authority_in_projects(by).await?;
+        for (project, name) in held {
             let Some(role) = roles.named(Level::Project, &name) else { continue };
-            let authority = tx.facts().authority_in_project(by, Some(project)).await?;
+            let authority = in_projects.get(tx.model(), project);
             members::allow_at(tx.model(), tenant, Level::Project, &authority, change(role))?;
         }
         Ok(())

@@ -172,15 +172,16 @@ pub async fn rename_role(tx: &Tx, project: SpaceId, from: &str, to: &str) -> Res
     .map(drop)
 }
 
+/// Up to `most` users who hold a role in a project through groups, oldest account first.
 pub async fn holders(
     conn: &Reader,
     project: SpaceId,
     role: &str,
     most: u32,
 ) -> Result<Vec<UserId>> {
-    let select =
-        "SELECT m.user_id FROM group_roles r JOIN group_members m ON m.group_id = r.group_id
-        WHERE r.space_id = $1 AND r.role = $2 LIMIT $3";
+    let select = "SELECT DISTINCT m.user_id FROM group_roles r
+        JOIN group_members m ON m.group_id = r.group_id
+        WHERE r.space_id = $1 AND r.role = $2 ORDER BY m.user_id LIMIT $3";
     conn.all(select, params![project, role, most]).await
 }
 

@@ -314,7 +314,7 @@ pub(crate) async fn follow_rename(
 async fn allow(tx: &Tx, by: &Manager, level: Level, change: Change<'_>) -> Result<()> {
     let authority = match level == by.space().level {
         true => by.authority().clone(),
-        false => tx.facts().authority_in_project(by.authority(), None).await?,
+        false => tx.facts().authority_in_every_project(by.authority()),
     };
     members::allow_at(tx.model(), by.space(), level, &authority, change)
 }
