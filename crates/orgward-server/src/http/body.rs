@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::http::request::Parts;
 use axum::http::{HeaderMap, header};
 use http_body_util::BodyExt;
 use memchr::{memchr_iter, memmem};
@@ -27,6 +28,9 @@ pub const MAX_BYTES: usize = 1 << 20;
 /// them must stay small.
 pub const MAX_ANONYMOUS_BYTES: usize = 64 << 10;
 const MAX_DEPTH: usize = 64;
+/// A value of two bytes can take hundreds once it is parsed. The largest batch of checks has about
+/// half as many values.
+const MAX_VALUES: usize = 20_000;
 pub(super) const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_MESSAGE_CHARS: usize = 400;
 
@@ -38,20 +42,45 @@ impl<T: DeserializeOwned, const OPTIONAL: bool> FromRequest<Arc<App>> for Authed
     type Rejection = Error;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        let (mut parts, body) = request.into_parts();
-        // Read the body before authenticating, so that the cache is synced after the request's last
-        // byte has arrived.
-        let is_small = body.size_hint().upper().is_some_and(|bytes| bytes <= BLOCK_BYTES as u64);
-        let is_exempt = !is_small && Box::pin(has_system_key(&parts.headers, app)).await;
-        let buffer = if is_exempt { BodyBuffer::exempt() } else { BodyBuffer::limited() };
-        let bytes = read_into(buffer, body, MAX_BYTES).await;
-        let auth = AuthContext::from_request_parts(&mut parts, app).await?;
+        let (auth, parts, bytes) = read_then_authenticate(request, app).await?;
         let value = bytes.and_then(|bytes| match bytes.is_empty() && OPTIONAL {
             true => parse(b"{}"),
-            false => check_content_type(&parts.headers).and_then(|()| parse(&bytes)),
+            false => parse_few_values(&parts.headers, &bytes),
         });
         Ok(AuthedJson(auth, value))
     }
+}
+
+/// Like [`AuthedJson`], but with no limit on the number of values. `T` must skip or keep as text
+/// whatever can have many.
+pub struct AuthedLongJson<T>(pub AuthContext, pub Result<T>);
+
+impl<T: DeserializeOwned> FromRequest<Arc<App>> for AuthedLongJson<T> {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        let (auth, parts, bytes) = read_then_authenticate(request, app).await?;
+        let value = bytes.and_then(|bytes| {
+            check_content_type(&parts.headers)?;
+            parse(&bytes)
+        });
+        Ok(AuthedLongJson(auth, value))
+    }
+}
+
+/// Reads the body before authenticating, so that the cache is synced after the request's last byte
+/// has arrived.
+async fn read_then_authenticate(
+    request: Request,
+    app: &Arc<App>,
+) -> Result<(AuthContext, Parts, Result<Bytes>)> {
+    let (mut parts, body) = request.into_parts();
+    let is_small = body.size_hint().upper().is_some_and(|bytes| bytes <= BLOCK_BYTES as u64);
+    let is_exempt = !is_small && Box::pin(has_system_key(&parts.headers, app)).await;
+    let buffer = if is_exempt { BodyBuffer::exempt() } else { BodyBuffer::limited() };
+    let bytes = read_into(buffer, body, MAX_BYTES).await;
+    let auth = AuthContext::from_request_parts(&mut parts, app).await?;
+    Ok((auth, parts, bytes))
 }
 
 /// JSON from a caller whom another extractor has authenticated.
@@ -63,7 +92,7 @@ impl<T: DeserializeOwned, S: Sync> FromRequest<S> for JsonBody<T> {
     async fn from_request(request: Request, _: &S) -> Result<Self> {
         let (parts, body) = request.into_parts();
         let bytes = read(body, MAX_BYTES).await?;
-        Ok(JsonBody(check_content_type(&parts.headers).and_then(|()| parse(&bytes))))
+        Ok(JsonBody(parse_few_values(&parts.headers, &bytes)))
     }
 }
 
@@ -133,6 +162,18 @@ fn check_content_type(headers: &HeaderMap) -> Result<()> {
     Err(Error::new(Code::UnsupportedMediaType, message!("body-not-json-type")))
 }
 
+fn parse_few_values<T: DeserializeOwned>(headers: &HeaderMap, bytes: &[u8]) -> Result<T> {
+    check_content_type(headers)?;
+    // A body that is too deep gets the error for that.
+    if has_too_many_values(bytes) && !is_too_deep(bytes) {
+        return Err(Error::new(
+            Code::TooLarge,
+            message!("body-too-many-values", most = MAX_VALUES),
+        ));
+    }
+    parse(bytes)
+}
+
 pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     let unreadable = |problem: &dyn Display| {
         Error::new(Code::BadRequest, message!("body-not-json", problem = problem.to_string()))
@@ -162,17 +203,38 @@ fn is_too_deep(json: &[u8]) -> bool {
     if opened <= MAX_DEPTH || opened - siblings("},{") - siblings("}, {") <= MAX_DEPTH {
         return false;
     }
-    let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
-    json.iter().any(|byte| {
+    let mut depth = 0_usize;
+    outside_strings(json).any(|byte| {
+        match byte {
+            b'{' | b'[' => depth += 1,
+            b'}' | b']' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        depth > MAX_DEPTH
+    })
+}
+
+fn has_too_many_values(json: &[u8]) -> bool {
+    const BEFORE_A_VALUE: [u8; 3] = *b",{[";
+    let count = |byte| memchr_iter(byte, json).count();
+    json.len() > MAX_VALUES
+        && BEFORE_A_VALUE.into_iter().map(count).sum::<usize>() > MAX_VALUES
+        && outside_strings(json)
+            .filter(|byte| BEFORE_A_VALUE.contains(byte))
+            .nth(MAX_VALUES)
+            .is_some()
+}
+
+fn outside_strings(json: &[u8]) -> impl Iterator<Item = u8> {
+    let (mut in_string, mut escaped) = (false, false);
+    json.iter().copied().filter(move |byte| {
         match byte {
             _ if escaped => escaped = false,
             b'\\' => escaped = true,
             b'"' => in_string = !in_string,
-            b'{' | b'[' if !in_string => depth += 1,
-            b'}' | b']' if !in_string => depth = depth.saturating_sub(1),
-            _ => {}
+            _ => return !in_string,
         }
-        depth > MAX_DEPTH
+        false
     })
 }
 

@@ -11,7 +11,7 @@ mod openapi;
 mod respond;
 mod routes;
 
-pub use self::body::{AnonymousJson, AuthedJson, JsonBody};
+pub use self::body::{AnonymousJson, AuthedJson, AuthedLongJson, JsonBody};
 pub use self::connections::{allow_all_open_files, serve};
 pub use self::extract::{
     ItemId, Listing, MaybeAuth, NoFilter, OptionalListing, Query, SpaceOrSystem, SplitQuery,

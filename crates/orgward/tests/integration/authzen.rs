@@ -192,3 +192,34 @@ fn discovery_names_routes_that_exist() {
         app.backend.at("").post(text(url), request("olga", "data:read")).ok();
     }
 }
+
+#[test]
+fn text_that_is_too_long_to_name_anything_is_a_400() {
+    let app = TestApp::new();
+    app.acme();
+    let (good, long) = (request("olga", "data:read"), "@".repeat(900_000));
+    let owned = json!({"type": "project", "id": "web", "properties": {"owner": long}});
+    for (route, field, bad) in [
+        ("evaluations", "resource", owned),
+        ("evaluations", "resource", json!({"type": "route", "id": long})),
+        ("evaluations", "action", json!({"name": long})),
+        ("search/subject", "subject", json!({"type": long})),
+    ] {
+        let batch = with(with(good.clone(), field, bad), "evaluations", json!([{}, {}]));
+        let refused = app.backend.post(format!("/access/v1/{route}"), batch);
+        refused.problem_naming(400, "bad_request", field);
+    }
+}
+
+#[test]
+fn a_search_for_subjects_of_an_unknown_type_finds_none() {
+    let app = TestApp::new();
+    app.acme();
+    let found = |kind| {
+        let search = with(request("", "data:read"), "subject", json!({"type": kind}));
+        app.backend.post("/access/v1/search/subject", search).ok()["results"].take()
+    };
+    assert_eq!(found("spaceship"), json!([]));
+    assert_eq!(found("user"), json!([{"type": "user", "id": "olga"}]));
+    assert_eq!(found("identity"), json!([{"type": "identity", "id": "olga"}]));
+}

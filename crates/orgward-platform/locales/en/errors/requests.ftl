@@ -3,6 +3,7 @@
 body-timeout = The body didn't arrive within 30 seconds.
 body-cut-off = The body was cut off. Send it again.
 body-too-large = The body is larger than { $max_kib } KiB. Send less at a time.
+body-too-many-values = The body has more than { $most } values. Send less at a time.
 bodies-too-many = Too many large requests are arriving. Try again shortly.
 body-not-json-type = Send a JSON body, with the header `Content-Type: application/json`.
 body-not-json = The body can't be read as JSON: { $problem }.
@@ -12,6 +13,7 @@ header-repeated = Send the header { $name } once, in UTF-8.
 no-such-route = No such route exists. /docs lists them all.
     .page = This page doesn't exist, or you have no access to it.
 method-not-allowed = This route doesn't take that method. The Allow header lists those that it takes.
+query-parameter-unknown = This route has no such query parameter. { $hint }
 page-limit-range = This must be from 1 to 500.
 cursor-unknown = This is not a cursor that this list gave out.
 

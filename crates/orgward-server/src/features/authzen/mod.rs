@@ -1,5 +1,6 @@
 //! OpenID AuthZEN 1.0: Orgward's checks, in that standard's request and response formats.
 
+mod reading;
 mod wire;
 
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use orgward_platform::metrics::METRICS;
 use orgward_platform::paging::List;
 use utoipa_axum::routes;
 
+use self::reading::Batch;
 use self::wire::{
     Action, Answer, Answers, Configuration, Entity, Evaluation, Evaluations, Found, Results,
     Search, Semantic, malformed, required,
@@ -19,7 +21,11 @@ use self::wire::{
 use crate::access::{AuthContext, SpaceName};
 use crate::app::App;
 use crate::features::checks::{self, CheckTarget, Identifier, Subject};
-use crate::http::{AuthedJson, Json, Routes};
+use crate::http::{AuthedLongJson, Json, Routes};
+
+/// The types under which a search finds users. The standard's profile for API gateways calls them
+/// identities.
+const USER_TYPES: [&str; 2] = ["user", "identity"];
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -118,9 +124,10 @@ async fn evaluate(auth: &AuthContext, own: &Evaluation, defaults: &Evaluation) -
 #[utoipa::path(post, path = "/access/v1/evaluation", tag = "AuthZEN", request_body = Evaluation,
     responses((status = 200, description = "The decision", body = Answer)))]
 async fn authzen_evaluate(
-    AuthedJson(auth, request): AuthedJson<Evaluation>,
+    AuthedLongJson(auth, request): AuthedLongJson<Evaluation>,
 ) -> Result<Json<Answer>> {
     let request = request.map_err(malformed)?;
+    request.check_lengths()?;
     evaluate(&auth, &request, &request).await.map(Json)
 }
 
@@ -128,13 +135,15 @@ async fn authzen_evaluate(
 #[utoipa::path(post, path = "/access/v1/evaluations", tag = "AuthZEN", request_body = Evaluations,
     responses((status = 200, description = "The decisions", body = Answers)))]
 async fn authzen_evaluate_batch(
-    AuthedJson(auth, request): AuthedJson<Evaluations>,
+    AuthedLongJson(auth, request): AuthedLongJson<Evaluations>,
 ) -> Result<Json<Answers>> {
     let Evaluations { defaults, evaluations, options } = request.map_err(malformed)?;
-    let Some(requests) = evaluations.filter(|requests| !requests.is_empty()) else {
+    defaults.check_lengths()?;
+    let Some(Batch { items: requests, count }) = evaluations.filter(|batch| batch.count > 0) else {
         return Ok(Json(Answers::One(evaluate(&auth, &defaults, &defaults).await?)));
     };
-    checks::check_batch_size("evaluations", requests.len())?;
+    checks::check_batch_size("evaluations", count)?;
+    requests.iter().try_for_each(Evaluation::check_lengths)?;
     let stop_at = match options.and_then(|options| options.evaluations_semantic) {
         None | Some(Semantic::ExecuteAll) => None,
         Some(Semantic::DenyOnFirstDeny) => Some(false),
@@ -156,12 +165,14 @@ async fn authzen_evaluate_batch(
 }
 
 /// Search for the subjects that may perform an action on a resource
+///
+/// The subject's type must be `user` or `identity`. Other types return no results.
 #[utoipa::path(post, path = "/access/v1/search/subject", tag = "AuthZEN", request_body = Search,
     responses((status = 200, description = "The members who may", body = Results<Found>)))]
 async fn authzen_search_subjects(
-    AuthedJson(auth, search): AuthedJson<Search>,
+    AuthedLongJson(auth, search): AuthedLongJson<Search>,
 ) -> Result<Json<Results<Found>>> {
-    let search = search.map_err(malformed)?;
+    let search = Search::checked(search)?;
     let Evaluation { subject, action, resource, .. } = &search.question;
     let kind = &required("subject", subject.as_ref())?.kind;
     let resource = required("resource", resource.as_ref())?;
@@ -170,7 +181,7 @@ async fn authzen_search_subjects(
         &required("action", action.as_ref())?.name,
         resource,
     )?;
-    let holders = match required.permission {
+    let holders = match required.permission.filter(|_| USER_TYPES.contains(&kind.as_str())) {
         Some(id) => {
             checks::holders(&auth, required.space(), id, resource.owner()?, &search.paging())
                 .await
@@ -192,9 +203,9 @@ async fn authzen_search_subjects(
 #[utoipa::path(post, path = "/access/v1/search/resource", tag = "AuthZEN", request_body = Search,
     responses((status = 200, description = "The spaces", body = Results<Found>)))]
 async fn authzen_search_resources(
-    AuthedJson(auth, search): AuthedJson<Search>,
+    AuthedLongJson(auth, search): AuthedLongJson<Search>,
 ) -> Result<Json<Results<Found>>> {
-    let search = search.map_err(malformed)?;
+    let search = Search::checked(search)?;
     let Evaluation { subject, action, resource, .. } = &search.question;
     let user = auth.principal_named(required("subject", subject.as_ref())?.id("subject")?).await?;
     let permission =
@@ -216,9 +227,9 @@ async fn authzen_search_resources(
 #[utoipa::path(post, path = "/access/v1/search/action", tag = "AuthZEN", request_body = Search,
     responses((status = 200, description = "The permissions", body = Results<Action>)))]
 async fn authzen_search_actions(
-    AuthedJson(auth, search): AuthedJson<Search>,
+    AuthedLongJson(auth, search): AuthedLongJson<Search>,
 ) -> Result<Json<Results<Action>>> {
-    let search = search.map_err(malformed)?;
+    let search = Search::checked(search)?;
     let (who, resource) = (
         search.question.subject.as_ref(),
         required("resource", search.question.resource.as_ref())?,

@@ -1,16 +1,20 @@
 //! The JSON types of OpenID AuthZEN 1.0. Unknown fields are ignored, as the standard requires.
 
 use orgward_core::decide::{Decision, Reason, Via};
+use orgward_core::model::Level;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 use orgward_platform::message::Message;
 use orgward_platform::paging::{List, Paging};
-use serde::de::{self, DeserializeOwned};
-use serde::{Deserialize, Deserializer, Serialize};
-use serde_json::{Map, Value};
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::reading::{Batch, Text, object};
 use crate::access::SpaceName;
+
+/// Limits the text that Orgward looks up, because a batch looks its defaults up for each item.
+const MAX_TEXT_BYTES: usize = 2048;
 
 /// A subject or a resource.
 #[derive(Deserialize, ToSchema)]
@@ -24,7 +28,32 @@ pub struct Entity {
     /// For a resource, `project` or `org` names its space, and `ownerID` or `owner` names its
     /// owner.
     #[schema(value_type = Option<Object>)]
-    properties: Option<Map<String, Value>>,
+    #[serde(default, deserialize_with = "object")]
+    properties: Option<Box<Properties>>,
+}
+
+#[derive(Deserialize)]
+struct Properties {
+    org: Option<Text>,
+    project: Option<Text>,
+    risk_tier: Option<Text>,
+    #[serde(rename = "ownerID")]
+    owner_id: Option<Text>,
+    owner: Option<Text>,
+}
+
+impl Properties {
+    fn by_name(&self) -> impl Iterator<Item = (&'static str, &Text)> {
+        let Properties { org, project, risk_tier, owner_id, owner } = self;
+        let all = [
+            ("org", org),
+            ("project", project),
+            ("risk_tier", risk_tier),
+            ("ownerID", owner_id),
+            ("owner", owner),
+        ];
+        all.into_iter().filter_map(|(name, value)| Some((name, value.as_ref()?)))
+    }
 }
 
 impl Entity {
@@ -53,12 +82,16 @@ impl Entity {
         Ok(self.property("ownerID")?.or(self.property("owner")?))
     }
 
+    fn properties(&self) -> impl Iterator<Item = (&'static str, &Text)> {
+        self.properties.iter().flat_map(|properties| properties.by_name())
+    }
+
     /// Rejects a value that isn't a string. If a space given as a number were ignored, the check
     /// would fall back to a different space.
     fn property(&self, name: &str) -> Result<Option<&str>> {
-        match self.properties.as_ref().and_then(|properties| properties.get(name)) {
-            None | Some(Value::Null) => Ok(None),
-            Some(Value::String(text)) => Ok(Some(text)),
+        match self.properties().find(|(given, _)| *given == name) {
+            None => Ok(None),
+            Some((_, Text(Some(text)))) => Ok(Some(text)),
             Some(_) => {
                 Err(bad_request(&format!("resource.properties.{name}"), message!("not-a-string")))
             }
@@ -85,24 +118,75 @@ pub struct Evaluation {
     #[serde(default, deserialize_with = "object")]
     pub resource: Option<Entity>,
     /// Accepted but ignored.
-    #[serde(rename = "context")]
+    #[serde(rename = "context", default, deserialize_with = "object")]
     #[schema(value_type = Option<Object>)]
-    _context: Option<Map<String, Value>>,
+    _context: Option<IgnoredAny>,
 }
 
-/// Accepts only a JSON object. By default, serde would also read a struct from an array.
-fn object<'de, T: DeserializeOwned, D: Deserializer<'de>>(from: D) -> Result<Option<T>, D::Error> {
-    let fields = Option::<Map<String, Value>>::deserialize(from)?;
-    fields.map(|fields| T::deserialize(fields).map_err(de::Error::custom)).transpose()
+impl Evaluation {
+    pub fn check_lengths(&self) -> Result<()> {
+        let check = |parent: &str, field: &str, text: Option<&String>| match text.map(String::len) {
+            Some(bytes) if bytes > MAX_TEXT_BYTES => {
+                let problem = message!("too-many-bytes", bytes, most_kib = MAX_TEXT_BYTES >> 10);
+                Err(bad_request(&format!("{parent}.{field}"), problem))
+            }
+            _ => Ok(()),
+        };
+        check("action", "name", self.action.as_ref().map(|action| &action.name))?;
+        if let Some(subject) = &self.subject {
+            check("subject", "type", Some(&subject.kind))?;
+            check("subject", "id", subject.id.as_ref())?;
+        }
+        let Some(resource) = &self.resource else { return Ok(()) };
+        if resource.is_route() || resource.kind.parse::<Level>().is_ok() {
+            check("resource", "id", resource.id.as_ref())?;
+        }
+        let mut properties = resource.properties();
+        properties
+            .try_for_each(|(name, Text(text))| check("resource.properties", name, text.as_ref()))
+    }
 }
+
+/// Declares the form in which a request with a flattened [`Evaluation`] is read, because serde's
+/// `flatten` would build a tree of the whole request.
+macro_rules! read_flat {
+    ($request:ident from $flat:ident { $evaluation:ident, $($field:ident: $type:ty),* }) => {
+        #[derive(Deserialize)]
+        struct $flat {
+            #[serde(default, deserialize_with = "object")]
+            subject: Option<Entity>,
+            #[serde(default, deserialize_with = "object")]
+            action: Option<Action>,
+            #[serde(default, deserialize_with = "object")]
+            resource: Option<Entity>,
+            #[serde(default, deserialize_with = "object")]
+            context: Option<IgnoredAny>,
+            $($field: $type),*
+        }
+
+        impl From<$flat> for $request {
+            fn from($flat { subject, action, resource, context, $($field),* }: $flat) -> $request {
+                let $evaluation = Evaluation { subject, action, resource, _context: context };
+                $request { $evaluation, $($field),* }
+            }
+        }
+    };
+}
+
+read_flat!(Evaluations from FlatEvaluations {
+    defaults, evaluations: Option<Batch<Evaluation>>, options: Option<Options>
+});
+read_flat!(Search from FlatSearch { question, page: Option<PageRequest> });
 
 /// A batch of evaluations. The top-level fields are defaults for each item of `evaluations`.
 #[derive(Deserialize, ToSchema)]
+#[serde(from = "FlatEvaluations")]
 #[schema(as = AuthzenEvaluations)]
 pub struct Evaluations {
     #[serde(flatten)]
     pub defaults: Evaluation,
-    pub evaluations: Option<Vec<Evaluation>>,
+    #[schema(value_type = Option<Vec<Evaluation>>)]
+    pub evaluations: Option<Batch<Evaluation>>,
     #[schema(inline)]
     pub options: Option<Options>,
 }
@@ -123,6 +207,7 @@ pub enum Semantic {
 }
 
 #[derive(Deserialize, ToSchema)]
+#[serde(from = "FlatSearch")]
 #[schema(as = AuthzenSearch)]
 pub struct Search {
     #[serde(flatten)]
@@ -139,6 +224,11 @@ struct PageRequest {
 }
 
 impl Search {
+    pub fn checked(search: Result<Search>) -> Result<Search> {
+        let search = search.map_err(malformed)?;
+        search.question.check_lengths().map(|()| search)
+    }
+
     /// In AuthZEN a limit is only an upper bound, so a limit that is too high gets the largest
     /// page.
     pub fn paging(&self) -> Paging {

@@ -20,7 +20,7 @@ pub use self::search::{HeldSpace, Holder, holders, spaces_of_user};
 use crate::access::requirement::CanView;
 use crate::access::{AuthContext, Granted, Principal, ResolvedSpace, SpaceName, UserPrincipal};
 
-const MAX_BATCH: usize = 1000;
+pub(crate) const MAX_BATCH: usize = 1000;
 
 pub(crate) fn check_batch_size(field: &str, count: usize) -> Result<()> {
     if count <= MAX_BATCH {

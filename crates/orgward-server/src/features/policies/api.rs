@@ -11,7 +11,8 @@ use super::{Assignee, Assignment, Policy};
 use crate::access::{AppliedPolicy, AuthContext, SpaceRef};
 use crate::features::policies::NewPolicy;
 use crate::http::{
-    AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, OptionalListing, Routes, Saved,
+    AuthedJson, AuthedLongJson, Created, ItemId, Json, Listing, NoContent, NoFilter,
+    OptionalListing, Routes, Saved,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -50,7 +51,7 @@ async fn list_policies(
     responses((status = 201, description = "The policy", body = Policy)))]
 async fn create_policy(
     space: SpaceRef,
-    AuthedJson(auth, new): AuthedJson<NewPolicy>,
+    AuthedLongJson(auth, new): AuthedLongJson<NewPolicy>,
 ) -> Result<Created<Policy>> {
     super::create(&auth, &space, new).await.map(Created)
 }
@@ -78,7 +79,7 @@ async fn get_policy(
 async fn write_policy(
     space: SpaceRef,
     ItemId(name): ItemId,
-    AuthedJson(auth, new): AuthedJson<NewVersion>,
+    AuthedLongJson(auth, new): AuthedLongJson<NewVersion>,
 ) -> Result<Saved<Policy>> {
     super::write(&auth, &space, &name, new.map(|new| new.document))
         .await
