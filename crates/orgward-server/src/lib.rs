@@ -8,6 +8,7 @@ pub mod app;
 mod background;
 pub mod features;
 pub mod http;
+pub mod json_object;
 pub mod operator;
 pub mod server;
 

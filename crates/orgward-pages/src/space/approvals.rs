@@ -57,7 +57,8 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
             (dialog_button("button risky", href("reject"), "Reject")) (dialog_button("button primary", href("approve"), "Approve"))
         }
     });
-    let details = approval.details.iter().map(|(name, value)| match value.as_str() {
+    let details = approval.details.fields()?;
+    let details = details.iter().map(|(name, value)| match value.as_str() {
         Some(text) => fact(name, text),
         None => fact(name, html! { code.bare { (value.to_string()) } }),
     });

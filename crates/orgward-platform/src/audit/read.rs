@@ -16,6 +16,9 @@ use crate::error::Result;
 use crate::keyring::{Keyring, context};
 use crate::paging::{List, Paging};
 
+/// A page ends early once its entries' changes take this much memory.
+const MAX_PAGE_BYTES: usize = 8 << 20;
+
 const ENTRIES: &str = "SELECT format, chain_id, seq, id, prev_hash, created_at, action, event,
         space_id, actor_type, actor_id, actor_via, actor_platform_admin, resource_type, resource_id,
         success, error_message, sealed, hash
@@ -139,10 +142,14 @@ pub async fn newest_first(
 ) -> Result<List<Entry>> {
     let select = filter.select().filter_by("seq < ?", paging.after::<i64>()?);
     let stored = select.fetch(conn, "seq DESC", u32::from(paging.limit) + 1).await?;
-    let found = complete(conn, keyring, filter.chain, stored).await?;
-    Ok(List::new(found, paging, |found| found.entry.seq).map(|found| found.entry))
+    let count = stored.len();
+    let found = complete(conn, keyring, filter.chain, stored, MAX_PAGE_BYTES).await?;
+    let limit = if found.len() < count { found.len() as u16 - 1 } else { paging.limit };
+    let paging = Paging { limit, cursor: None };
+    Ok(List::new(found, &paging, |found| found.entry.seq).map(|found| found.entry))
 }
 
+/// Returns fewer than `most` entries if they are large, even if more follow.
 pub async fn oldest_first(
     conn: &Reader,
     keyring: &Keyring,
@@ -151,7 +158,8 @@ pub async fn oldest_first(
     most: u32,
 ) -> Result<Vec<Recorded>> {
     let select = filter.select().filter("seq BETWEEN ? AND ?", params![seqs.start(), seqs.end()]);
-    complete(conn, keyring, filter.chain, select.fetch(conn, "seq", most).await?).await
+    let stored = select.fetch(conn, "seq", most).await?;
+    complete(conn, keyring, filter.chain, stored, MAX_PAGE_BYTES).await
 }
 
 pub async fn entries_at(
@@ -161,7 +169,7 @@ pub async fn entries_at(
     seqs: &[i64],
 ) -> Result<Vec<Recorded>> {
     let select = at(EntryFilter::whole(chain).select(), seqs.iter().copied());
-    complete(conn, keyring, chain, select.fetch(conn, "seq", u32::MAX).await?).await
+    complete(conn, keyring, chain, select.fetch(conn, "seq", u32::MAX).await?, usize::MAX).await
 }
 
 fn at(select: Select, seqs: impl Iterator<Item = i64>) -> Select {
@@ -183,18 +191,25 @@ pub async fn has_happened(conn: &Reader, chain: ChainId, action: Action) -> Resu
     conn.exists(select, params![chain, action.name()]).await
 }
 
+/// Decrypts entries and adds their people, until their changes take more than `max_bytes`. It
+/// completes at least two, so that a page can hold one and tell that another follows.
 async fn complete(
     conn: &Reader,
     keyring: &Keyring,
     chain: ChainId,
     entries: Vec<Stored>,
+    max_bytes: usize,
 ) -> Result<Vec<Recorded>> {
     let select = "SELECT seq, person_id, digest, sealed, ip_address, user_agent FROM audit_people";
     let select = Select::new(select, params![]).filter("chain_id = ?", params![chain]);
     let select = at(select, entries.iter().map(|stored| stored.entry.seq));
     let people: Vec<StoredPerson> = select.fetch(conn, "seq, person_id", u32::MAX).await?;
 
-    let completed = entries.into_iter().map(|Stored { mut entry, sealed, hash }| {
+    let (mut completed, mut bytes) = (Vec::with_capacity(entries.len()), 0);
+    for Stored { mut entry, sealed, hash } in entries {
+        if bytes > max_bytes && completed.len() >= 2 {
+            break;
+        }
         SealedChanges { salt: entry.salt, changes: entry.changes } =
             open(keyring, &context::audit_changes(chain, entry.seq), &sealed);
         let first = people.partition_point(|person| person.seq < entry.seq);
@@ -212,9 +227,25 @@ async fn complete(
             });
             entry.people.push(Person { id: person.id, digest: person.digest, details });
         }
-        Recorded { entry, hash }
-    });
-    Ok(completed.collect())
+        bytes += memory_of(&entry.changes);
+        completed.push(Recorded { entry, hash });
+    }
+    Ok(completed)
+}
+
+/// Roughly what a tree of values takes. Even an object of one field has a whole node of a B-tree.
+fn memory_of(value: &Value) -> usize {
+    const NODE_BYTES: usize = 640;
+    let inside = match value {
+        Value::String(text) => text.len(),
+        Value::Array(items) => items.iter().map(memory_of).sum(),
+        Value::Object(fields) => {
+            let of_fields = fields.iter().map(|(name, value)| name.len() + memory_of(value));
+            NODE_BYTES + of_fields.sum::<usize>()
+        }
+        _ => 0,
+    };
+    size_of::<Value>() + inside
 }
 
 /// Decrypts a value, or returns an empty one if it was tampered with. The rest of the log can then

@@ -161,7 +161,7 @@ impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
     type Rejection = Infallible;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Query<T>, Infallible> {
-        Ok(Query(parse_query(parts.uri.query().unwrap_or_default())))
+        Ok(Query(parse_query(parts.uri.query().unwrap_or_default(), &[])))
     }
 }
 
@@ -185,7 +185,7 @@ impl SplitQuery {
     ) -> Result<(One, Rest)> {
         let (one, rest): (Vec<_>, Vec<_>) =
             self.0.split('&').partition(|pair| pair.split('=').next() == Some(name));
-        Ok((parse_query(&one.join("&"))?, parse_query(&rest.join("&"))?))
+        Ok((parse_query(&one.join("&"), &[])?, parse_query(&rest.join("&"), &[name])?))
     }
 }
 
@@ -240,10 +240,23 @@ fn parse_listing<F: DeserializeOwned>(query: &str) -> Result<(F, Paging)> {
             _ => _ = rest.append_pair(&name, &value),
         }
     }
-    Ok((parse_query(&rest.finish())?, paging))
+    Ok((parse_query(&rest.finish(), &["limit", "cursor"])?, paging))
 }
 
-fn parse_query<T: DeserializeOwned>(query: &str) -> Result<T> {
+/// `others` are the route's parameters that are not fields of `T`.
+fn parse_query<T: DeserializeOwned>(query: &str, others: &[&str]) -> Result<T> {
     let pairs = serde_urlencoded::Deserializer::new(form_urlencoded::parse(query.as_bytes()));
-    serde_path_to_error::deserialize(pairs).map_err(super::body::invalid_field)
+    serde_path_to_error::deserialize(pairs).map_err(|error| {
+        let (name, text) = (error.path().to_string(), error.inner().to_string());
+        let invalid = super::body::invalid_field(error);
+        let Some(expected) = text.strip_prefix(&format!("unknown field `{name}`")) else {
+            return invalid;
+        };
+        let fields = expected.split('`').skip(1).step_by(2);
+        let hint = match fields.chain(others.iter().copied()).collect::<Vec<_>>().join("`, `") {
+            choices if choices.is_empty() => message!("hint-no-choices"),
+            choices => message!("hint-choices", choices),
+        };
+        Error { message: message!("query-parameter-unknown", hint), ..invalid }
+    })
 }

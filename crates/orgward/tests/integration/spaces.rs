@@ -135,3 +135,34 @@ fn a_suspended_space_refuses_keys_and_the_apps_permissions_but_not_billing() {
     app.backend.patch(ACME, json!({"status": "active"})).ok();
     assert_eq!(app.verdict(&key, json!({})), "valid");
 }
+
+#[test]
+fn a_list_of_spaces_is_searched_within_what_the_caller_sees() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    app.tenant("/v1/orgs/globex", "gil");
+    olga.post("/v1/orgs", json!({"name": "Globe Théâtre"})).created();
+    let found = |client: &Client, path: &str| client.pages(path, 1, "name");
+    assert_eq!(found(&app.backend, "/v1/orgs?q=GLOB"), ["globex", "Globe Théâtre"]);
+    assert_eq!(found(&olga, "/v1/orgs?q=glob"), ["Globe Théâtre"]);
+    assert_eq!(found(&olga, "/v1/orgs?q=theatre"), ["Globe Théâtre"]);
+    assert_eq!(found(&olga, "/v1/projects?org=acme&q=we"), ["web"]);
+    assert_eq!(found(&olga, "/v1/projects?q=%25"), [""; 0]);
+}
+
+#[test]
+fn an_unknown_query_parameter_is_named_beside_the_known_ones() {
+    let app = TestApp::new();
+    app.acme();
+    for (path, known) in [
+        ("/v1/orgs?x=1".to_owned(), "`q`, `limit`, `cursor`"),
+        (format!("{ACME}/delegations?x=1"), "`limit`, `cursor`"),
+        (
+            format!("{ACME}/audit/export?x=1"),
+            "`action`, `actor`, `success`, `since`, `until`, `format`",
+        ),
+    ] {
+        let expected = format!("`x`: This route has no such query parameter. It has {known}.");
+        assert_eq!(app.backend.get(path).problem(422, "invalid"), expected);
+    }
+}

@@ -16,13 +16,14 @@ use orgward_platform::fields::{Name, check_size};
 use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value, json};
+use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::store::EXPIRING;
 use crate::access::requirement::{ApprovalsRequest, CanView};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, risk_tier_named};
+use crate::json_object::JsonObject;
 
 const DEFAULT_LIFETIME: Duration = Duration::days(1);
 const LONGEST_LIFETIME: Duration = Duration::days(30);
@@ -47,7 +48,7 @@ pub struct Approval {
     pub operation: Name,
     pub risk_tier: String,
     #[schema(value_type = Object)]
-    pub details: Map<String, Value>,
+    pub details: JsonObject,
     pub status: ApprovalStatus,
     /// The requesting user, or the creator of the requesting API key. `null` for the backend.
     pub requested_by: Option<UserId>,
@@ -66,7 +67,7 @@ pub struct NewApproval {
     risk_tier: String,
     /// Any JSON object of up to 16 KiB, which is shown to the approvers.
     #[schema(value_type = Option<Object>)]
-    details: Option<Map<String, Value>>,
+    details: Option<JsonObject>,
     /// Defaults to one day from now. Can be at most 30 days from now.
     expires_at: Option<Timestamp>,
 }
@@ -162,7 +163,7 @@ pub async fn request(
         let new = new?;
         risk_tier_named(tx.model(), "risk_tier", &new.risk_tier)?;
         let details = new.details.unwrap_or_default();
-        check_size("details", serde_json::to_vec(&details)?.len(), 16)?;
+        check_size("details", details.text().len(), 16)?;
         let expires_at = new.expires_at.unwrap_or(tx.now().plus(DEFAULT_LIFETIME));
         if expires_at <= tx.now() || expires_at > tx.now().plus(LONGEST_LIFETIME) {
             return Err(Error::invalid("expires_at", message!("approval-expiry-range")));

@@ -2,7 +2,7 @@ use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
 use orgward_core::time::Timestamp;
 use orgward_platform::db::expiry::{Expiring, OVER_A_YEAR};
-use orgward_platform::db::{Json, Reader, Select, ToSql, from_row, params, stored_by_name};
+use orgward_platform::db::{Reader, Select, ToSql, from_row, params, stored_by_name};
 use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
 use uuid::Uuid;
@@ -18,8 +18,7 @@ stored_by_name!(ApprovalStatus);
 
 from_row!(Approval, |row| {
     object: "approval",
-    id, space_id, operation, risk_tier,
-    details: row.json("details")?,
+    id, space_id, operation, risk_tier, details,
     status, requested_by, requested_by_key, decided_by, comment, created_at, expires_at, decided_at,
 });
 
@@ -105,7 +104,7 @@ pub async fn insert(tx: &Tx, approval: &Approval) -> Result<()> {
         space_id,
         operation,
         risk_tier,
-        Json(details),
+        details,
         requested_by,
         requested_by_key,
         tx.now(),

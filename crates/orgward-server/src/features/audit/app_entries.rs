@@ -21,6 +21,7 @@ use crate::access::{
     AppActor, AuditTarget, AuthContext, Changed, Gateway, Granted, ResolvedSpace, SpaceRef, Tx,
 };
 use crate::features::members;
+use crate::json_object::JsonObject;
 
 const MAX_USER_AGENT_CHARS: usize = 512;
 /// The field of `changes` that names a gateway's API key. The hashed `actor` has no field to say
@@ -40,7 +41,7 @@ pub struct NewAuditEntry {
     /// A JSON object of up to 16 KiB. It can never be erased, so keep personal data out of it.
     #[serde(default)]
     #[schema(value_type = Object)]
-    changes: Map<String, Value>,
+    changes: JsonObject,
     /// `true` by default, unless there is an `error_message`.
     success: Option<bool>,
     error_message: Option<Name>,
@@ -60,13 +61,14 @@ struct AuditResource {
 }
 
 impl NewAuditEntry {
-    fn check(&self, tx: &Tx, writer: &Gateway) -> Result<()> {
+    /// Checks the entry, and returns its changes.
+    fn checked(&self, tx: &Tx, writer: &Gateway) -> Result<Map<String, Value>> {
         check_app_action(tx.model(), &self.action)
             .map_err(|problem| Error::invalid("action", problem.into()))?;
-        let changes = Value::from(self.changes.clone());
-        check_size("changes", changes.to_string().len(), 16)?;
+        check_size("changes", self.changes.text().len(), 16)?;
+        let changes = self.changes.fields()?;
         let problems = [
-            (!is_hashable(&changes), "changes", message!("changes-not-hashable")),
+            (!changes.values().all(is_hashable), "changes", message!("changes-not-hashable")),
             (
                 self.success == Some(true) && self.error_message.is_some(),
                 "success",
@@ -78,13 +80,13 @@ impl NewAuditEntry {
                 message!("actor-required"),
             ),
             (
-                writer.key().is_some() && self.changes.contains_key(ACTING),
+                writer.key().is_some() && changes.contains_key(ACTING),
                 "changes",
                 message!("changes-have-acting"),
             ),
         ];
         let problem = problems.into_iter().find(|(applies, ..)| *applies);
-        problem.map_or(Ok(()), |(_, field, problem)| Err(Error::invalid(field, problem)))
+        problem.map_or(Ok(changes), |(_, field, problem)| Err(Error::invalid(field, problem)))
     }
 }
 
@@ -93,9 +95,9 @@ async fn record(
     tx: &Tx,
     by: Granted<PrivilegedOrGateway>,
     writer: Gateway,
-    mut new: NewAuditEntry,
+    new: NewAuditEntry,
 ) -> Result<Changed<(ChainId, i64)>> {
-    new.check(tx, &writer)?;
+    let mut changes = new.checked(tx, &writer)?;
     let space = by.space();
     if let Some(name) = &new.actor {
         let actor = actor_named(tx, &writer, space, name).await?;
@@ -104,7 +106,7 @@ async fn record(
         tx.on_behalf(&writer, actor, (new.ip_address.map(|ip| ip.to_string()), user_agent));
     }
     if let Some(key) = writer.key() {
-        new.changes.insert(ACTING.to_owned(), json!({"api_key": key.facts.id}));
+        changes.insert(ACTING.to_owned(), json!({"api_key": key.facts.id}));
     }
     let event = match new.resource {
         Some(named) if &*named.kind == "user" => {
@@ -120,7 +122,7 @@ async fn record(
     let error = error.or((new.success == Some(false)).then(|| "It failed.".to_owned()));
     let event = Event {
         own_name: Some(new.action),
-        changes: new.changes,
+        changes,
         error,
         ..event.in_space(space.tenant(), space.id)
     };

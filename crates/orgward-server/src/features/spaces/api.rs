@@ -8,7 +8,7 @@ use utoipa_axum::routes;
 
 use super::{NewSpace, Space, SpacePatch};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Created, Json, Listing, NoContent, NoFilter, Routes};
+use crate::http::{AuthedJson, Created, Json, Listing, NoContent, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -23,16 +23,28 @@ pub fn routes(routes: Routes) -> Routes {
 struct ProjectFilter {
     /// List only the projects of this organization, given by UUID or external id.
     org: Option<String>,
+    /// Only projects whose name contains this text, or that have it as their external id or UUID.
+    q: Option<String>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct OrgFilter {
+    /// Only organizations whose name contains this text, or that have it as their external id or
+    /// UUID.
+    q: Option<String>,
 }
 
 /// List the organizations that the caller can view
-#[utoipa::path(get, path = "/v1/orgs", tag = "Spaces", params(Paging),
+#[utoipa::path(get, path = "/v1/orgs", tag = "Spaces", params(OrgFilter, Paging),
     responses((status = 200, description = "Oldest first", body = List<Space>)))]
 async fn list_orgs(
     auth: AuthContext,
-    Listing(query): Listing<NoFilter>,
+    Listing(query): Listing<OrgFilter>,
 ) -> Result<Json<List<Space>>> {
-    super::list(&auth, Level::Org, None, &query?.1).await.map(Json)
+    let (filter, paging) = query?;
+    super::search(&auth, Level::Org, None, filter.q.as_deref(), &paging).await.map(Json)
 }
 
 /// List the projects that the caller can view
@@ -46,7 +58,7 @@ async fn list_projects(
 ) -> Result<Json<List<Space>>> {
     let (filter, paging) = query?;
     let org = filter.org.map(|name| SpaceRef { level: Level::Org, name });
-    super::list(&auth, Level::Project, org.as_ref(), &paging).await.map(Json)
+    super::search(&auth, Level::Project, org.as_ref(), filter.q.as_deref(), &paging).await.map(Json)
 }
 
 /// Create an organization

@@ -6,9 +6,10 @@ use orgward_platform::message;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::{Metadata, Space, store};
+use super::{Space, store};
 use crate::access::Tx;
 use crate::features::plans::offers;
+use crate::json_object::JsonObject;
 
 /// The first segments of Orgward's own paths, current and planned. An external id can be the first
 /// segment of a path, so it must not be one of these. The list can't grow, because an existing
@@ -52,7 +53,7 @@ pub struct NewSpace {
     pub(super) org: Option<String>,
     /// Any JSON object of up to 16 KiB.
     #[schema(value_type = Option<Object>)]
-    pub(super) metadata: Option<Metadata>,
+    pub(super) metadata: Option<JsonObject>,
     /// The user who gets the top role. Only the backend may set this, and it must do so for a
     /// tenant.
     pub(super) owner: Option<String>,
@@ -69,7 +70,7 @@ pub struct SpacePatch {
     /// Replaces the whole metadata object.
     #[serde(deserialize_with = "null_or_value")]
     #[schema(value_type = Option<Object>)]
-    metadata: Option<Option<Metadata>>,
+    metadata: Option<Option<JsonObject>>,
     /// Whether the tenant accepts only sessions that have passed TOTP. Only a tenant has this
     /// setting.
     require_totp: Option<bool>,
@@ -140,7 +141,7 @@ fn only_if(is_privileged: bool, given: &[(&str, bool)]) -> Result<()> {
 
 /// Checks a space that is about to be stored.
 pub(super) async fn check(tx: &Tx, space: &Space) -> Result<()> {
-    check_size("metadata", serde_json::to_vec(&space.metadata)?.len(), 16)?;
+    check_size("metadata", space.metadata.text().len(), 16)?;
     let of_tenants = [
         ("plan", space.plan.is_some()),
         ("tier_id", space.tier_id.is_some()),

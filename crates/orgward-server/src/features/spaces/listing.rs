@@ -7,7 +7,7 @@ use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
 
 use super::Space;
-use super::store::{self, Among};
+use super::store::{self, Among, Only};
 use crate::access::facts::UserFacts;
 use crate::access::requirement::CanView;
 use crate::access::{AuthContext, Principal, Privileged, SelfAccess, SpaceRef};
@@ -17,6 +17,17 @@ pub async fn list(
     auth: &AuthContext,
     level: Level,
     org: Option<&SpaceRef>,
+    paging: &Paging,
+) -> Result<List<Space>> {
+    search(auth, level, org, None, paging).await
+}
+
+/// Like [`list`], but only the spaces that match part of a name, a whole external id or a UUID.
+pub async fn search(
+    auth: &AuthContext,
+    level: Level,
+    org: Option<&SpaceRef>,
+    text: Option<&str>,
     paging: &Paging,
 ) -> Result<List<Space>> {
     let org = match org {
@@ -37,8 +48,8 @@ pub async fn list(
             Among::OneAndItsProjects(own.space().id)
         }
     };
-    let mut listed =
-        store::list(auth.readers(), among, Some(level), org, auth.confined_to(), paging).await?;
+    let only = Only { level: Some(level), org, tenant: auth.confined_to(), text };
+    let mut listed = store::list(auth.readers(), among, only, paging).await?;
     if let Principal::User(user) = auth.principal() {
         for space in std::mem::take(&mut listed.data) {
             let tenant = auth.facts().space(space.org_id.unwrap_or(space.id)).await?;
@@ -77,7 +88,7 @@ pub async fn tenants(
     search: &str,
     paging: &Paging,
 ) -> Result<List<Space>> {
-    store::tenants(auth.readers(), search.trim(), paging).await
+    store::tenants(auth.readers(), search, paging).await
 }
 
 /// The tenants that the caller is a member of.
@@ -86,7 +97,8 @@ pub async fn tenants_of(
     me: SelfAccess,
     paging: &Paging,
 ) -> Result<List<Space>> {
-    store::list(auth.readers(), Among::TenantsOf(me.id), None, None, me.confined_to(), paging).await
+    let only = Only { tenant: me.confined_to(), ..Only::default() };
+    store::list(auth.readers(), Among::TenantsOf(me.id), only, paging).await
 }
 
 /// The spaces in which a user holds a role.
@@ -96,7 +108,8 @@ pub(crate) async fn held_by(
     level: Option<Level>,
     paging: &Paging,
 ) -> Result<List<Space>> {
-    store::list(auth.readers(), with_roles(auth, user, |_| false), level, None, None, paging).await
+    let only = Only { level, ..Only::default() };
+    store::list(auth.readers(), with_roles(auth, user, |_| false), only, paging).await
 }
 
 fn with_roles<'c>(

@@ -22,7 +22,7 @@ use utoipa::ToSchema;
 
 pub use self::input::{NewSpace, SpacePatch};
 pub(crate) use self::listing::held_by;
-pub use self::listing::{list, listed_among, tenants, tenants_of};
+pub use self::listing::{list, listed_among, search, tenants, tenants_of};
 pub use self::unused::own_unused_tenant;
 pub(crate) use self::unused::{delete_unused, unused_tenant_of};
 use crate::access::facts::SpaceFacts;
@@ -32,12 +32,11 @@ use crate::access::{
     SpaceRef, Tx,
 };
 use crate::features::{delegations, invitations, keys, members, plans, sessions};
+use crate::json_object::JsonObject;
 
 const MAX_SLUG_BYTES: usize = 48;
 const MAX_PROJECTS: usize = 1000;
 const MAX_TENANTS_PER_USER: usize = 1000;
-
-type Metadata = serde_json::Map<String, Value>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Space {
@@ -51,7 +50,7 @@ pub struct Space {
     pub slug: String,
     pub external_id: String,
     #[schema(value_type = Object)]
-    pub metadata: Metadata,
+    pub metadata: JsonObject,
     pub status: Status,
     /// The tenant's plan, if the model has plans.
     pub plan: Option<String>,
@@ -198,9 +197,10 @@ pub async fn create_project(
         let creator = match by.user() {
             // An API key's creator may be a platform administrator outside the organization, who
             // must not become a member this way.
-            Some(user) => tx.facts().user(user).await?.filter(|user| user.role_in(org).is_some()),
+            Some(user) => tx.facts().only_in(org).user(user).await?,
             None => None,
         };
+        let creator = creator.filter(|user| user.role_in(org).is_some());
         let owner = named_owner(tx, &new).await?.or(creator.map(|user| user.id));
         create(tx, (Level::Project, SpaceId(tx.new_id())), Some(org), owner, new).await
     };

@@ -1,6 +1,6 @@
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::model::Level;
-use orgward_platform::db::{Invalidation, Json, Reader, Select, ToSql, Value, from_row, params};
+use orgward_platform::db::{Invalidation, Reader, Select, ToSql, Value, from_row, params};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::paging::{List, Paging};
 
@@ -14,8 +14,8 @@ const SPACES: &str = "SELECT level, id, parent_id, name, slug, external_id, meta
 
 from_row!(Space, |row| {
     org_id: row.get("parent_id")?,
-    metadata: row.json("metadata")?,
-    level, id, name, slug, external_id, status, plan, tier_id, require_totp, created_at, updated_at,
+    level, id, name, slug, external_id, metadata, status, plan, tier_id, require_totp, created_at,
+    updated_at,
 });
 
 pub enum Among<'a> {
@@ -30,6 +30,14 @@ pub enum Among<'a> {
         /// The organizations where a custom role lets the user see all projects.
         orgs: Vec<SpaceId>,
     },
+}
+
+#[derive(Default)]
+pub struct Only<'a> {
+    pub level: Option<Level>,
+    pub org: Option<SpaceId>,
+    pub tenant: Option<SpaceId>,
+    pub text: Option<&'a str>,
 }
 
 pub async fn get(conn: &Reader, id: SpaceId) -> Result<Space> {
@@ -48,9 +56,7 @@ pub async fn count_projects(conn: &Reader, org: SpaceId) -> Result<u32> {
 pub async fn list(
     conn: &Reader,
     among: Among<'_>,
-    level: Option<Level>,
-    org: Option<SpaceId>,
-    only_tenant: Option<SpaceId>,
+    Only { level, org, tenant, text }: Only<'_>,
     paging: &Paging,
 ) -> Result<List<Space>> {
     // These ids are joined to `spaces`, so that both SQLite and PostgreSQL start from the few ids
@@ -97,10 +103,10 @@ pub async fn list(
         }
         None => Select::new(SPACES, values),
     };
-    select
+    matching(select, text.unwrap_or_default())
         .filter_by("level = ?", level.filter(|_| org.is_none()))
         .filter_by("parent_id = ?", org)
-        .filter_by("COALESCE(parent_id, id) = ?", only_tenant)
+        .filter_by("COALESCE(parent_id, id) = ?", tenant)
         .page(conn, "id", paging, |space: &Space| space.id.0)
         .await
 }
@@ -111,17 +117,22 @@ pub async fn get_all(conn: &Reader, ids: &[SpaceId]) -> Result<Vec<Space>> {
     Select::new(SPACES, params![]).filter(&among, ids).fetch(conn, "id", u32::MAX).await
 }
 
-/// Searches by slug, because SQLite and PostgreSQL fold the case of a name differently.
 pub async fn tenants(conn: &Reader, search: &str, paging: &Paging) -> Result<List<Space>> {
-    let mut select = Select::new(SPACES, params![]).filter("parent_id IS NULL", params![]);
-    if !search.is_empty() {
-        let mut slug = slug::slugify(search);
-        slug.truncate(super::MAX_SLUG_BYTES);
-        let pattern = (!slug.is_empty()).then(|| format!("%{slug}%"));
-        let values = params![pattern, search, search, parse_uuid(search)];
-        select = select.filter("slug LIKE ? OR name = ? OR external_id = ? OR id = ?", values);
+    let select = Select::new(SPACES, params![]).filter("parent_id IS NULL", params![]);
+    matching(select, search).page(conn, "id", paging, |space: &Space| space.id.0).await
+}
+
+/// Searches by slug, because SQLite and PostgreSQL fold the case of a name differently.
+fn matching(select: Select, search: &str) -> Select {
+    let search = search.trim();
+    if search.is_empty() {
+        return select;
     }
-    select.page(conn, "id", paging, |space: &Space| space.id.0).await
+    let mut slug = slug::slugify(search);
+    slug.truncate(super::MAX_SLUG_BYTES);
+    let pattern = (!slug.is_empty()).then(|| format!("%{slug}%"));
+    let values = params![pattern, search, search, parse_uuid(search)];
+    select.filter("slug LIKE ? OR name = ? OR external_id = ? OR id = ?", values)
 }
 
 pub async fn is_name_of_another(conn: &Reader, space: &Space) -> Result<bool> {
@@ -156,7 +167,7 @@ async fn write(tx: &Tx, sql: &str, space: &Space, more: Vec<Value>) -> Result<()
         name,
         slug,
         external_id,
-        Json(metadata),
+        metadata,
         status,
         plan,
         tier_id,
