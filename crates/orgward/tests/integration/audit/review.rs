@@ -1,5 +1,6 @@
 //! Who held which role when, and who granted it.
 
+use crate::groups::{give, group};
 use crate::support::*;
 
 /// Returns each role that was held at that time, as `space: user=role by whom`.
@@ -90,4 +91,57 @@ fn the_current_review_matches_the_members_however_they_joined_or_left() {
     let mut members = app.roles(ACME);
     members.sort();
     assert_eq!(held, [members, app.roles(WEB)].concat());
+}
+
+#[test]
+fn a_review_counts_once_against_the_limit_however_many_pages_it_has() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let roster: String = (0..320).map(|n| format!("m{n}@example.com\n")).collect();
+    let import = format!("{ACME}/members/import?default_role=guest");
+    app.backend.send_bytes("POST", &import, format!("email\n{roster}").as_bytes()).ok();
+    assert_eq!(olga.pages(&format!("{ACME}/access-review"), 1, "role").len(), 321);
+}
+
+#[test]
+fn later_pages_continue_the_same_review_but_leave_out_erased_names() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    for name in ["ben", "cy"] {
+        app.member(ACME, name, "viewer");
+    }
+    let first = olga.get(format!("{ACME}/access-review?limit=1")).ok();
+    assert_eq!(first["data"][0]["user"]["email"], "ben@example.com");
+    app.member(ACME, "ann", "viewer");
+    app.backend.delete("/v1/users/cy").no_content();
+    let rest =
+        olga.get(format!("{ACME}/access-review?cursor={}", text(&first["next_cursor"]))).ok();
+    let mut emails: Vec<_> = rest["data"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|held| held["user"]["email"].as_str())
+        .collect();
+    emails.sort();
+    assert_eq!(emails, [None, Some("olga@example.com")]);
+}
+
+#[test]
+fn pages_of_any_size_merge_direct_roles_and_those_of_groups_by_email() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    for name in ["dee", "ann", "cy", "ben"] {
+        app.member(ACME, name, "guest");
+    }
+    app.backend.add(WEB, "cy", "admin").created();
+    give(&olga, &group(&olga, "One", &["dee", "cy", "ann"]).0, "viewer").created();
+    give(&olga, &group(&olga, "Two", &["cy", "ben"]).0, "member").created();
+    let (gone, path) = group(&olga, "Gone", &["ann"]);
+    give(&olga, &gone, "admin").created();
+    olga.delete(path).no_content();
+    let in_web = ["ann=viewer", "ben=member", "cy=admin", "cy=viewer", "cy=member", "dee=viewer"];
+    let held = review(&olga, "2030-01-01");
+    assert_eq!(Vec::from_iter(held[5..].iter().flat_map(|line| line.split(' ').nth(1))), in_web);
+    let roles = |limit| olga.pages(&format!("{ACME}/access-review"), limit, "role");
+    (1..5).for_each(|limit| assert_eq!(roles(limit), roles(50)));
 }

@@ -1,4 +1,7 @@
-//! Requests past a documented limit are refused, and long-expired data is deleted.
+//! Requests past a documented limit are refused, long-expired data is deleted, and no tenant can
+//! stall the others.
 
 mod connections;
+mod cost;
 mod growth;
+mod metered;

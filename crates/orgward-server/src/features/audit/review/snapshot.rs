@@ -1,0 +1,209 @@
+//! Who held which role after one entry of a log, in a form from which any page can be read.
+//!
+//! A group's members are listed once, however many projects the group has a role in. A snapshot
+//! holds no personal data and never changes, so recent ones are kept for their further pages.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap, HashMap};
+use std::sync::{Arc, LazyLock};
+
+use orgward_core::ids::ChainId;
+use orgward_core::time::Timestamp;
+use orgward_platform::audit::{EntryFilter, newest_first, oldest_first};
+use orgward_platform::error::Result;
+use orgward_platform::paging::Paging;
+use quick_cache::Weighter;
+use quick_cache::sync::Cache;
+use uuid::Uuid;
+
+use super::replay::{EVENTS, Grant, Joining, Replay, Roster};
+use crate::app::App;
+use crate::features::audit::AuditParty;
+
+const ENTRIES_PER_QUERY: u32 = 200;
+const MAX_BYTES_KEPT: u64 = 32 << 20;
+
+/// Keyed by the id of the last entry that a snapshot takes into account. Expecting few items keeps
+/// the cache in one shard, which can take a large snapshot.
+static RECENT: LazyLock<Cache<Uuid, Arc<Snapshot>, InBytes>> =
+    LazyLock::new(|| Cache::with_weighter(32, MAX_BYTES_KEPT, InBytes));
+
+#[derive(Clone)]
+struct InBytes;
+
+impl Weighter<Uuid, Arc<Snapshot>> for InBytes {
+    fn weight(&self, _: &Uuid, snapshot: &Arc<Snapshot>) -> u64 {
+        (size_of::<Snapshot>() + snapshot.heap_bytes) as u64
+    }
+}
+
+#[derive(Default)]
+pub struct Snapshot {
+    pub last_seq: i64,
+    spaces: Vec<Space>,
+    heap_bytes: usize,
+}
+
+struct Space {
+    party: AuditParty,
+    members: Vec<Place>,
+    /// How each of `members` was granted their role.
+    grants: Vec<Grant>,
+    groups: Vec<(Grant, Arc<[Place]>)>,
+    count: usize,
+}
+
+/// A member's place in a list that is sorted by email.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    /// The number of distinct emails in the tenant that sort before the member's.
+    rank: usize,
+    seq: i64,
+}
+
+/// A role that a user held, with the entries that tell the rest.
+pub struct Holding<'a> {
+    pub space: &'a AuditParty,
+    pub role: &'a str,
+    /// The entry that completed the grant.
+    pub seq: i64,
+    /// The entry whose resource is the user.
+    pub user_seq: i64,
+    /// The entry whose actor granted the role.
+    pub granter_seq: i64,
+}
+
+impl Snapshot {
+    /// The snapshot at a time. With `last_seq`, it also leaves out all later entries.
+    pub async fn at(
+        app: &App,
+        chain: ChainId,
+        time: Timestamp,
+        last_seq: Option<i64>,
+    ) -> Result<Arc<Snapshot>> {
+        let relevant =
+            || EntryFilter { events: &EVENTS, success: Some(true), ..EntryFilter::whole(chain) };
+        let until = Some(Timestamp::from_micros(time.micros() + 1));
+        let cursor = last_seq.map(|seq| seq.saturating_add(1).to_string());
+        let (filter, paging) = (EntryFilter { until, ..relevant() }, Paging { limit: 1, cursor });
+        let newest =
+            newest_first(app.db.readers(), &app.keyring, filter, &paging).await?.data.pop();
+        let Some(last) = newest else { return Ok(Arc::default()) };
+        let replayed = async { Snapshot::replayed(app, relevant(), last.seq).await.map(Arc::new) };
+        RECENT.get_or_insert_async(&last.id, replayed).await
+    }
+
+    async fn replayed(app: &App, filter: EntryFilter, last_seq: i64) -> Result<Snapshot> {
+        let (conn, mut replay, mut next) = (app.db.readers(), Replay::default(), 1);
+        while next <= last_seq {
+            let page =
+                oldest_first(conn, &app.keyring, &filter, next..=last_seq, ENTRIES_PER_QUERY)
+                    .await?;
+            next = page.last().map_or(last_seq, |last| last.entry.seq) + 1;
+            page.into_iter().for_each(|recorded| _ = replay.apply(recorded.entry.into()));
+        }
+        Ok(Snapshot::of(replay, last_seq))
+    }
+
+    fn of(Replay { spaces, groups_of, deleted_groups, .. }: Replay, last_seq: i64) -> Snapshot {
+        let direct = spaces.values().flat_map(|roster| roster.members.values().map(|held| &held.0));
+        let joinings = direct.chain(groups_of.values().flat_map(|groups| groups.values()));
+        let emails: BTreeSet<_> = joinings.map(|joining| joining.email.clone()).collect();
+        let emails = Vec::from_iter(emails);
+        let place = |joining: &Joining| Place {
+            rank: emails.partition_point(|email| *email < joining.email),
+            seq: joining.seq,
+        };
+
+        let mut in_groups = HashMap::<Uuid, Vec<Place>>::new();
+        for (group, joining) in groups_of.values().flatten() {
+            in_groups.entry(*group).or_default().push(place(joining));
+        }
+        in_groups.retain(|group, _| !deleted_groups.contains(group));
+        in_groups.values_mut().for_each(|members| members.sort_unstable());
+        let mut heap_bytes = in_groups.values().map(|members| size_of_val(&members[..])).sum();
+        let in_groups: HashMap<Uuid, Arc<[Place]>> =
+            in_groups.into_iter().map(|(group, members)| (group, members.into())).collect();
+
+        let spaces = spaces.into_values().map(|Roster { space, members, groups }| {
+            let mut members: Vec<_> =
+                members.into_values().map(|(joining, grant)| (place(&joining), grant)).collect();
+            members.sort_unstable_by_key(|(place, _)| *place);
+            let (members, grants): (Vec<_>, Vec<_>) = members.into_iter().unzip();
+            let mut groups: Vec<_> = (groups.into_iter())
+                .filter_map(|(group, grant)| Some((grant, in_groups.get(&group)?.clone())))
+                .collect();
+            groups.sort_unstable_by_key(|(grant, _)| grant.seq);
+            let count = members.len() + groups.iter().map(|group| group.1.len()).sum::<usize>();
+            heap_bytes += size_of::<Space>()
+                + size_of_val(&members[..])
+                + size_of_val(&grants[..])
+                + size_of_val(&groups[..]);
+            Space { party: space, members, grants, groups, count }
+        });
+        Snapshot { last_seq, spaces: spaces.collect(), heap_bytes }
+    }
+
+    pub fn count(&self) -> usize {
+        self.spaces.iter().map(|space| space.count).sum()
+    }
+
+    /// Up to `most` holdings, after the first `skipped`.
+    pub fn holdings(&self, mut skipped: usize, most: usize) -> Vec<Holding<'_>> {
+        let mut holdings = Vec::new();
+        for space in &self.spaces {
+            if skipped < space.count && holdings.len() < most {
+                holdings.extend(space.holdings(skipped).take(most - holdings.len()));
+            }
+            skipped = skipped.saturating_sub(space.count);
+        }
+        holdings
+    }
+}
+
+impl Space {
+    /// Merges the lists of the direct members and of each group, from a position on.
+    fn holdings(&self, skipped: usize) -> impl Iterator<Item = Holding<'_>> {
+        let of_groups = self.groups.iter().map(|(_, members)| &**members);
+        let lists: Vec<&[Place]> = of_groups.chain([&*self.members]).collect();
+        let mut next = starts_before(&lists, skipped);
+        let passed: usize = next.iter().sum();
+        let holding = move |list: usize, at: usize| {
+            let Place { rank, seq: user_seq } = *lists[list].get(at)?;
+            let (grant, seq, granter_seq) = match self.groups.get(list) {
+                Some((grant, _)) => (grant, grant.seq.max(user_seq), grant.seq.max(user_seq)),
+                None => (&self.grants[at], user_seq, self.grants[at].seq),
+            };
+            Some((
+                rank,
+                Holding { space: &self.party, role: &grant.role, seq, user_seq, granter_seq },
+            ))
+        };
+        let order = |list, (rank, held): (usize, Holding)| Reverse((rank, held.seq, list));
+        let firsts = next.iter().enumerate();
+        let mut heads: BinaryHeap<_> =
+            firsts.filter_map(|(list, at)| Some(order(list, holding(list, *at)?))).collect();
+        let merged = std::iter::from_fn(move || {
+            let Reverse((.., list)) = heads.pop()?;
+            next[list] += 1;
+            heads.extend(holding(list, next[list]).map(|following| order(list, following)));
+            Some(holding(list, next[list] - 1)?.1)
+        });
+        merged.skip(skipped - passed)
+    }
+}
+
+/// Where the highest rank that has at most `count` places before it starts, in each of the lists.
+fn starts_before(lists: &[&[Place]], count: usize) -> Vec<usize> {
+    let starts = |rank| lists.iter().map(move |list| list.partition_point(|at| at.rank < rank));
+    let highest = lists.iter().filter_map(|list| Some(list.last()?.rank)).max();
+    let (mut low, mut high) = (0, highest.unwrap_or(0));
+    while low < high {
+        let middle = (low + high).div_ceil(2);
+        match starts(middle).sum::<usize>() <= count {
+            true => low = middle,
+            false => high = middle - 1,
+        }
+    }
+    starts(low).collect()
+}

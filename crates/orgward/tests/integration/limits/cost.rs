@@ -1,0 +1,172 @@
+//! The statements and the memory that a request takes follow the size of its answer.
+#![cfg(target_os = "linux")]
+
+use super::metered::Metered;
+use crate::groups::group;
+use crate::support::*;
+
+/// Calls `request` with each number below `count`, a few at a time.
+fn for_each(count: usize, request: impl Fn(usize) + Sync) {
+    let request = &request;
+    at_once((0..4).map(|first| move || (first..count).step_by(4).for_each(request)));
+}
+
+/// Creates the projects `p0`, `p1` and so on in `acme`, and gives the group a role in each.
+fn projects_for(app: &TestApp, group: &str, role: &str, count: usize) {
+    for_each(count, |n| {
+        let project = format!("/v1/projects/p{n}");
+        app.project(&project, ACME);
+        let given = json!({"group": group, "role": role});
+        app.backend.post(format!("{project}/groups"), given).created();
+    });
+}
+
+/// An object of nearly 16 KiB, which takes about 80 times as much as a tree of values.
+fn branching_object() -> Value {
+    json!({"list": vec![json!({"a": 0}); 2000]})
+}
+
+fn post_text(client: &Client, path: &str, json: &str) -> Answer {
+    client.header("Content-Type", "application/json").send_bytes("POST", path, json.as_bytes())
+}
+
+#[test]
+fn changing_a_group_takes_no_statement_for_each_of_its_projects() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    app.member(ACME, "gus", "guest");
+    let (id, path) = group(&olga, "All", &["olga"]);
+    projects_for(&app, &id, "member", 200);
+    let site = Metered::serve(app);
+    let olga = site.acting("olga");
+    site.within_statements(250, || {
+        olga.post(format!("{path}/members"), json!({"user": "gus"})).created();
+        olga.delete(format!("{path}/members/gus")).no_content();
+        olga.delete(&path).no_content();
+    });
+}
+
+#[test]
+fn delegations_that_stay_take_no_statement_when_roles_change() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    app.member(ACME, "gus", "guest");
+    let (id, _) = group(&olga, "All", &["gus"]);
+    projects_for(&app, &id, "member", 100);
+    for_each(100, |n| {
+        let delegation = json!({"user": "gus", "risk_tiers": ["low"]});
+        olga.post(format!("/v1/projects/p{n}/delegations"), delegation).created();
+    });
+    let site = Metered::serve(app);
+    let olga = site.acting("olga");
+    site.within_statements(150, || {
+        olga.delete(format!("/v1/projects/p0/groups/{id}")).no_content()
+    });
+    let left = |project| olga.pages(&format!("/v1/projects/{project}/delegations"), 5, "id").len();
+    assert_eq!([left("p0"), left("p1")], [0, 1]);
+}
+
+#[test]
+fn a_custom_role_that_is_held_in_many_projects_is_loaded_once() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    app.member(ACME, "gus", "guest");
+    let names = vec!["data:read"; 1024];
+    let role = json!({"name": "wide", "level": "project", "permissions": names, "own": names});
+    olga.post(format!("{ACME}/roles"), role).created();
+    for_each(300, |n| {
+        app.project(&format!("/v1/projects/q{n}"), ACME);
+        app.backend.add(&format!("/v1/projects/q{n}"), "gus", "wide").created();
+    });
+    let site = Metered::serve(app);
+    assert!(site.backend.allows("olga", "data:read", WEB));
+    site.within_mib(12, || assert!(site.backend.allows("gus", "data:read", "/v1/projects/q7")));
+}
+
+#[test]
+fn an_access_review_takes_the_memory_of_a_page_and_reads_the_log_once() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let (id, path) = group(&olga, "All", &[]);
+    let roster: String = (0..300).map(|n| format!("m{n}@example.com\n")).collect();
+    let import = format!("{ACME}/members/import?default_role=guest");
+    app.backend.send_bytes("POST", &import, format!("email\n{roster}").as_bytes()).ok();
+    for_each(300, |n| {
+        let member = json!({"user": format!("m{n}@example.com")});
+        app.backend.post(format!("{path}/members"), member).created();
+    });
+    projects_for(&app, &id, "member", 150);
+    let site = Metered::serve(app);
+    let (olga, review) = (site.acting("olga"), format!("{ACME}/access-review?at=2031-01-01"));
+    olga.get(format!("{ACME}/audit")).ok();
+    site.within_mib(25, || {
+        assert_eq!(column(&olga.get(format!("{review}&limit=1")).ok(), "role"), ["guest"]);
+    });
+    let mut cursor = json!("");
+    site.within_statements(250, || {
+        for _ in 0..20 {
+            let page = olga.get(format!("{review}&limit=20&cursor={}", text(&cursor)));
+            cursor = page.ok()["next_cursor"].take();
+        }
+    });
+    site.within_mib(25, || {
+        let file = olga.get(format!("{review}&format=csv")).ok();
+        assert_eq!(text(&file).lines().count(), 1 + 301 + 300 * 150);
+    });
+}
+
+#[test]
+fn a_list_of_objects_with_free_json_takes_about_its_own_size() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    for_each(100, |_| {
+        let project = json!({"name": "p", "org": "acme", "metadata": branching_object()});
+        olga.post("/v1/projects", project).created();
+        let approval = json!({"operation": "o", "risk_tier": "low", "details": branching_object()});
+        olga.post(format!("{WEB}/approvals"), approval).created();
+        let entry = json!({"action": "report.made", "changes": branching_object()});
+        app.backend.post(format!("{WEB}/audit"), entry).created();
+    });
+    let site = Metered::serve(app);
+    let olga = site.acting("olga");
+    olga.get(format!("{ACME}/audit?limit=1")).ok();
+    for (path, field) in [
+        ("/v1/projects?org=acme".to_owned(), "metadata"),
+        (format!("{WEB}/approvals?"), "details"),
+        (format!("{WEB}/audit?action=report.made"), "changes"),
+    ] {
+        site.within_mib(40, || {
+            assert!(olga.pages(&path, 500, "id").len() >= 100);
+            assert_eq!(
+                olga.get(format!("{path}&limit=2")).ok()["data"][1][field],
+                branching_object()
+            );
+        });
+    }
+    site.within_mib(40, || {
+        assert_eq!(olga.send("POST", &format!("{ACME}/audit/verify"), None).ok()["valid"], true);
+    });
+}
+
+#[test]
+fn a_body_of_many_small_values_takes_about_its_own_size() {
+    let app = TestApp::new();
+    app.acme();
+    let site = Metered::serve(app);
+    let olga = site.acting("olga");
+    let (empty, small) = (["{}"; 300_000].join(","), [r#"{"a":0}"#; 100_000].join(","));
+    let question = r#""subject": {"type": "user", "id": "olga"}, "action": {"name": "data:read"},
+        "resource": {"type": "org", "id": "acme"}"#;
+    for (path, body, status) in [
+        ("/v1/orgs", format!(r#"{{"name": "o", "metadata": {{"a": [{small}]}}}}"#), 413),
+        ("/v1/check/batch", format!(r#"{{"checks": [{empty}]}}"#), 413),
+        ("/access/v1/evaluations", format!(r#"{{{question}, "evaluations": [{empty}]}}"#), 413),
+        ("/access/v1/evaluation", format!(r#"{{{question}, "context": {{"a": [{small}]}}}}"#), 200),
+        ("/access/v1/search/action", format!(r#"{{{question}, "later": [{small}]}}"#), 200),
+    ] {
+        site.within_mib(20, || _ = post_text(&olga, path, &body).expect(status));
+    }
+    let policy = format!(r#"{{"document": [{}]}}"#, ["0"; 100_000].join(","));
+    let as_json = olga.header("Content-Type", "application/json");
+    as_json.send_bytes("PUT", &format!("{ACME}/policies/long"), policy.as_bytes()).created();
+}
