@@ -1,18 +1,18 @@
-// Progressive enhancement: dialogs, live filters, menus, copy buttons and local times. Every page
+// Progressive enhancement: dialogs, live filters, menus, copy buttons and the time zone. Every page
 // also works without this script.
 
 const TYPING_PAUSE_MS = 150;
-const TIME_FORMATS = {
-  date: new Intl.DateTimeFormat("en", { dateStyle: "medium" }),
-  moment: new Intl.DateTimeFormat("en", { dateStyle: "medium", timeStyle: "short" }),
-};
 
-/** @param {ParentNode} root */
-function localizeTimes(root) {
-  for (const time of root.querySelectorAll("time")) {
-    const format = TIME_FORMATS[/** @type {"date" | "moment"} */ (time.dataset.local)];
-    if (format) time.textContent = format.format(new Date(time.dateTime));
-  }
+// The server shows times in the zone that this cookie names. If it made this page with another, load it again.
+function tellTimeZone() {
+  const { zoneCookie, zone: told } = document.documentElement.dataset;
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if (!zone || zone === told) return;
+  const secure = zoneCookie?.startsWith("__Host-") ? "; Secure" : "";
+  document.cookie = `${zoneCookie}=${zone}; Path=/; Max-Age=31536000; SameSite=Lax${secure}`;
+  // Only once, in case the cookie never reaches the server.
+  const isReload = performance.getEntriesByType("navigation").some((entry) => entry.toJSON().type === "reload");
+  if (told !== undefined && !isReload && document.querySelector(".zone")) location.reload();
 }
 
 /**
@@ -71,7 +71,6 @@ async function load(address, body) {
   }
   const panel = response && (await parse(response)).querySelector(".panel");
   if (!panel) return false;
-  localizeTimes(panel);
   const typed = dialog.querySelector("form");
   // If the server refused the request before it read the form, the response has no form. Keep the
   // current form, so that what the user typed isn't lost.
@@ -180,17 +179,35 @@ addEventListener("pageshow", (event) => {
 let typing = 0;
 let latestSearch = 0;
 
+/**
+ * Copies the errors of a form that the server has sent, without replacing the fields that the user is typing in.
+ * @param {HTMLFormElement} form
+ * @param {Element | null} [sent]
+ */
+function showMistakes(form, sent) {
+  for (const error of form.querySelectorAll(".error")) error.remove();
+  form.append(...(sent?.querySelectorAll(".error") ?? []));
+  for (const field of form.querySelectorAll("input")) {
+    for (const name of ["aria-invalid", "aria-describedby"]) {
+      const value = sent?.querySelector(`[name="${field.name}"]`)?.getAttribute(name);
+      if (value) field.setAttribute(name, value);
+      else field.removeAttribute(name);
+    }
+  }
+}
+
 /** @param {HTMLFormElement} form */
 async function applyFilters(form) {
   const search = ++latestSearch;
   const given = [...fieldsOf(form)].filter(([, value]) => value);
   const address = new URL(location.pathname, location.href);
   address.search = String(new URLSearchParams(given));
-  const results = await fetch(address).then(parse).then((page) => page.querySelector("#results")).catch(() => null);
+  const page = await fetch(address).then(parse).catch(() => null);
+  const results = page?.querySelector("#results");
   if (search !== latestSearch) return;
   if (!results) return location.assign(address);
-  localizeTimes(results);
   document.querySelector("#results")?.replaceWith(results);
+  showMistakes(form, page?.querySelector("form[data-live]"));
   history.replaceState(null, "", address);
 }
 
@@ -223,4 +240,4 @@ function showCurrentSection() {
 
 matchMedia("(width < 860px)").addEventListener("change", showCurrentSection);
 showCurrentSection();
-localizeTimes(document);
+tellTimeZone();

@@ -5,13 +5,12 @@ pub mod review;
 mod sentence;
 
 use orgward_core::ids::{SpaceId, parse_uuid};
-use orgward_core::time::Duration;
 use orgward_server::access::AuthContext;
 use orgward_server::access::requirement::{AuditExport, AuditRead, OfTenant, Requirement};
 use orgward_server::features::audit::mentions::{USER_FIELDS, user_in};
 use orgward_server::features::audit::{self, AuditEntry, AuditFilter, LogAccess, mentions};
 use orgward_server::http::Routes;
-use orgward_server::paging::List;
+use orgward_server::message;
 use serde_json::Value;
 
 use super::account::security::device;
@@ -30,9 +29,13 @@ async fn log_of<N: Requirement>(home: &impl Home) -> Result<LogAccess<N>> {
 }
 
 async fn show<H: Home>(home: H) -> Result<Page> {
-    let list =
-        audit::list(&home.auth, log_of(&home).await?, filter(&home.query)?, &home.query.paging())
-            .await?;
+    let (log_access, filter) = (log_of(&home).await?, filter(&home.query));
+    let (list, mistake) = match filter {
+        Ok(filter) => {
+            (Some(audit::list(&home.auth, log_access, filter, &home.query.paging()).await?), None)
+        }
+        Err(mistake) => (None, Some(mistake)),
+    };
     let space = home.space_ref().and_then(|space| parse_uuid(&space.name)).map(SpaceId);
     let is_whole = log_of::<OfTenant<AuditRead>>(&home).await.is_ok();
     let may_export = log_of::<AuditExport>(&home).await.is_ok();
@@ -46,46 +49,46 @@ async fn show<H: Home>(home: H) -> Result<Page> {
         @if may_export { (dialog_button("button", home.address_of("audit/export"), "Export")) }
     };
     let filters = home.query.with("cursor", "");
-    let download = html! { @if may_export && !filters.encoded().is_empty() && !list.data.is_empty() {
+    let download = html! { @if may_export && !filters.encoded().is_empty() && list.as_ref().is_some_and(|list| !list.data.is_empty()) {
         p.pager { a href={ (home.address_of("audit/export/file")) "?" (filters.with("format", "csv").encoded()) } download { "Download these entries as CSV" } }
     } };
-    Ok(Page::new("Audit log", intro)
-        .actions(actions)
-        .body(log(&home, &list, space, download).await?))
+    let results = match &list {
+        Some(list) => {
+            html! { (entries(&home.auth, &log_of(&home).await?, &list.data, space).await?) (pager(&home, list)) (download) }
+        }
+        None => empty(Icon::List, "No entries are shown", "Correct the date above."),
+    };
+    let controls = filter_controls(&home, space, mistake.as_ref());
+    Ok(Page::new("Audit log", intro).actions(actions).body(filtered(controls, results)))
 }
 
 fn filter(query: &Values) -> Result<AuditFilter> {
+    let (since, until) = (query.day("since")?, query.day("until")?);
+    if since.zip(until).is_some_and(|(since, until)| until < since) {
+        return Err(Error::invalid("until", message!("page-days-reversed")));
+    }
     Ok(AuditFilter {
         action: query.non_blank("action").map(str::to_owned),
         actor: query.non_blank("actor").map(str::to_owned),
         success: query.non_blank("outcome").map(|outcome| outcome != "refused"),
-        since: query.day("since")?,
-        until: query.day("until")?.map(|day| day.plus(Duration::days(1))),
+        since: since.map(Day::start),
+        until: until.map(Day::end),
     })
 }
 
-async fn log(
-    me: &impl Home,
-    list: &List<AuditEntry>,
-    space: Option<SpaceId>,
-    below: Markup,
-) -> Result<Markup> {
+fn filter_controls(me: &impl Home, space: Option<SpaceId>, mistake: Option<&Error>) -> Markup {
     let actions =
         Action::ALL.iter().filter(|action| sentence::can_be_in(**action, space.is_none()));
     let mut actions: Vec<_> =
         actions.map(|action| Choice::new(action.name(), me.model().action_name(*action))).collect();
     actions.sort_by(|one, other| one.label.cmp(&other.label));
-    let day = |name, label| html! { label { (label) input type="date" name=(name) value=(me.query.get(name)); } };
-    let filters = html! {
+    let day = |name, label| day_filter(name, label, me.query.get(name), mistake);
+    html! {
         (search_filter(me, "actor", "By whom (email)"))
         (select_filter(me, "action", "All actions", actions))
         (select_filter(me, "outcome", "Any outcome", ["done", "refused"].map(Choice::named)))
         (day("since", "From")) (day("until", "To"))
-    };
-    Ok(filtered(
-        filters,
-        html! { (entries(&me.auth, &log_of(me).await?, &list.data, space).await?) (pager(me, list)) (below) },
-    ))
+    }
 }
 
 /// Renders audit entries. Each entry names the space where it happened, unless that is `space`.

@@ -2,10 +2,11 @@
 
 use maud::{Markup, html};
 use orgward_core::model::Role;
+use orgward_core::time::Timestamp;
 use orgward_server::secret::random;
 
 use super::format::humanize;
-use super::{Browser, FormError, Values, once};
+use super::{Browser, Day, FormError, Values, once, zone};
 
 #[derive(Default)]
 pub struct Form {
@@ -216,6 +217,13 @@ impl Field {
     pub fn new_password(name: &'static str) -> Field {
         let field = Field::input("password", name, "Choose a password").completing("new-password");
         field.hint("At least 8 characters. A few unrelated words make a good one.")
+    }
+
+    /// The day at whose start something expires.
+    pub fn expiry(current: Option<Timestamp>) -> Field {
+        Field::input("date", "expires_at", "Expires on").with_values(current.map(Day::of)).hint(
+            format!("At the start of that day, in {}. Leave it empty for never.", zone::name()),
+        )
     }
 
     pub fn code(name: &'static str) -> Field {

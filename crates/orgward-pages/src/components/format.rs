@@ -5,6 +5,10 @@ use orgward_core::model::{Level, Model};
 use orgward_core::time::{Duration, Timestamp};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
+use super::zone;
+
+const MOMENT: &str = "%b %-d, %Y, %H:%M %Z";
+
 /// Turns `billing_admin` into "Billing admin".
 pub fn humanize(name: &str) -> String {
     capital(&name.replace('_', " "))
@@ -59,13 +63,13 @@ pub fn segment(text: &str) -> String {
     utf8_percent_encode(text, UNSAFE).to_string()
 }
 
-/// A date and time. The script converts it, and a [`date`], to the reader's time zone.
+/// A date and time in the reader's zone.
 pub fn moment(time: Timestamp) -> Markup {
-    html! { time datetime=(time) data-local="moment" { (time.format("%b %-d, %Y, %H:%M UTC")) } }
+    html! { time datetime=(time) { (zone::format(time, MOMENT)) } }
 }
 
 pub fn date(time: Timestamp) -> Markup {
-    html! { time datetime=(time) data-local="date" { (time.format("%b %-d, %Y")) } }
+    html! { time datetime=(time) title=(zone::format(time, MOMENT)) { (zone::format(time, "%b %-d, %Y")) } }
 }
 
 /// "3 hours ago" or "in 2 days". Beyond a month, the date.
@@ -77,7 +81,7 @@ pub fn relative(time: Timestamp, now: Timestamp) -> Markup {
         _ if time < now => format!("{} ago", roughly(gap)),
         _ => format!("in {}", roughly(gap)),
     };
-    html! { time datetime=(time) title=(time.format("%b %-d, %Y, %H:%M UTC")) { (words) } }
+    html! { time datetime=(time) title=(zone::format(time, MOMENT)) { (words) } }
 }
 
 fn roughly(span: Duration) -> String {

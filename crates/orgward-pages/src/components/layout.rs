@@ -2,7 +2,7 @@
 
 use maud::{DOCTYPE, Markup, html};
 
-use super::{Browser, Icon, assets};
+use super::{Browser, Cookie, Icon, assets, zone};
 
 #[derive(Default)]
 pub struct Layout {
@@ -44,7 +44,8 @@ impl Browser {
         let version = assets::version(settings);
         html! {
             (DOCTYPE)
-            html lang="en" {
+            // A page that answers a post can't be loaded again to correct its zone.
+            html lang="en" data-zone-cookie=(Cookie::Zone.name(self.app())) data-zone=[(!self.is_post).then(|| self.cookie(Cookie::Zone).unwrap_or_default())] {
                 head {
                     meta charset="utf-8";
                     meta name="viewport" content="width=device-width, initial-scale=1";
@@ -82,6 +83,9 @@ pub(super) fn in_layout(
     content: Markup,
 ) -> Markup {
     let current = layout.section_of(&browser.path);
+    let marks = ["<time", "type=\"date\"", "class=\"chart\""];
+    let has_times =
+        marks.iter().any(|mark| content.0.contains(mark) || layout.banners.0.contains(mark));
     let body = html! {
         a.skip href="#main" { "Skip to the content" }
         header.top { (browser.brand()) (layout.switcher) (layout.user_menu) }
@@ -98,6 +102,7 @@ pub(super) fn in_layout(
                 @if let Some(notice) = notice { p.toast role="status" { (Icon::Check) span { (notice) } } }
                 (layout.banners)
                 (content)
+                @if has_times { p.zone { "Dates and times are in " (zone::name()) "." } }
             }
         }
     };

@@ -15,6 +15,7 @@ pub mod upload;
 mod values;
 mod view;
 mod widgets;
+pub mod zone;
 
 pub use self::browser::{Browser, Cookie, local_path, with_next};
 pub use self::form::{Choice, Field, Form};
@@ -27,6 +28,7 @@ pub use self::signed_in::{Home, SignedIn, home_of};
 pub use self::values::{Values, input};
 pub use self::view::{Page, Panel, Redirect, View};
 pub use self::widgets::*;
+pub use self::zone::Day;
 
 /// What nearly every page uses.
 pub mod prelude {

@@ -15,7 +15,7 @@ use orgward_server::http::{Routes, no_route};
 
 use super::layout::{bare, in_layout};
 use super::once::once;
-use super::{Browser, Cookie, Layout, Panel, Redirect, View, local_path, with_next};
+use super::{Browser, Cookie, Layout, Panel, Redirect, View, local_path, with_next, zone};
 
 /// The content security policy: nothing inline, and nothing from other origins.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
@@ -143,7 +143,9 @@ fn mount<A: Area>(routes: Routes, path: &str, route: Route<A>) -> Routes {
 
 async fn serve<A: Area>(route: Route<A>, app: Arc<App>, request: Request) -> Response {
     let (browser, admitted) = Browser::read(&app, request).await;
-    once(browser.clone(), admitted.is_ok(), Box::pin(respond(route, browser, admitted))).await
+    let is_admitted = admitted.is_ok();
+    let page = zone::scope(browser.cookie(Cookie::Zone), respond(route, browser.clone(), admitted));
+    once(browser, is_admitted, Box::pin(page)).await
 }
 
 async fn respond<A: Area>(route: Route<A>, browser: Browser, admitted: Result<()>) -> Response {

@@ -12,6 +12,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use super::Day;
+
 /// More fields than any form has. The limit matters because a field can be sent in two bytes, and
 /// takes many times that in memory.
 const MAX_FIELDS: usize = 10_000;
@@ -72,10 +74,14 @@ impl Values {
         number.map_err(|_| Error::invalid(name, message!("not-a-whole-number")))
     }
 
-    /// Parses a date field as the start of that day in UTC.
-    pub fn day(&self, name: &str) -> Result<Option<Timestamp>> {
-        let start = self.non_blank(name).map(|day| format!("{day}T00:00:00Z").parse()).transpose();
-        start.map_err(|_| Error::invalid(name, message!("not-a-date")))
+    pub fn day(&self, name: &str) -> Result<Option<Day>> {
+        let invalid = || Error::invalid(name, message!("not-a-date"));
+        self.non_blank(name).map(|text| Day::parse(text).ok_or_else(invalid)).transpose()
+    }
+
+    /// Reads a date field as the time at which that day starts for the reader.
+    pub fn start_of_day(&self, name: &str) -> Result<Option<Timestamp>> {
+        Ok(self.day(name)?.map(Day::start))
     }
 
     /// Fails unless the user typed `name` into the field `confirm`, to confirm a deletion.

@@ -1,10 +1,11 @@
 //! Small HTML building blocks: banners, buttons, tables and so on.
 
 use maud::{Markup, Render, html};
+use orgward_server::error::Error;
 use orgward_server::paging::List;
 
 use super::format::{capital, number};
-use super::{Browser, Choice, Icon};
+use super::{Browser, Choice, FormError, Icon};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tone {
@@ -154,6 +155,16 @@ pub fn filtered(filters: Markup, results: Markup) -> Markup {
 
 pub fn search_filter(browser: &Browser, name: &str, label: &str) -> Markup {
     html! { input type="search" name=(name) value=(browser.query.get(name)) placeholder=(label) aria-label=(label) autocomplete="off"; }
+}
+
+/// A date filter. It shows `error` if that is about this filter.
+pub fn day_filter(name: &str, label: &str, value: &str, error: Option<&Error>) -> Markup {
+    let error = error.map(FormError::of).filter(|error| error.is_about(name));
+    let note = error.as_ref().map(|_| format!("note-{name}"));
+    html! {
+        label { (label) input type="date" name=(name) value=(value) aria-invalid=[note.as_ref().map(|_| "true")] aria-describedby=[&note]; }
+        @if let Some(error) = error { p.error id=[&note] role="alert" { (label) ": " (error.beside_field()) } }
+    }
 }
 
 /// `any` is the label of the choice that turns the filter off.

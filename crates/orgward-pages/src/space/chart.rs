@@ -1,10 +1,14 @@
 //! Bar charts of requests and spending over time.
 
+use std::iter::successors;
+
 use orgward_core::time::{Duration, Timestamp};
 use orgward_server::features::plans::usage;
 
 use super::InSpace;
 use crate::components::prelude::*;
+
+const HOUR: Duration = Duration::minutes(60);
 
 #[derive(Clone, Copy)]
 pub struct Range {
@@ -36,30 +40,30 @@ pub struct Usage {
 
 impl Usage {
     pub async fn read(here: &InSpace, range: Range) -> Result<Usage> {
-        let (step, interval, pattern) = if range.is_hourly {
-            (Duration::minutes(60), "hour", "%b %-d, %H:00 UTC")
+        let (now, count) = (here.now(), usize::from(range.bars));
+        let (mut starts, pattern): (Vec<_>, _) = if range.is_hourly {
+            let hours = successors(Some(now.floor(HOUR)), |start| Some(start.minus(HOUR)));
+            (hours.take(count).collect(), "%b %-d, %H:%M %Z")
         } else {
-            (Duration::days(1), "day", "%b %-d")
+            let days = successors(Some(Day::of(now)), |day| Some(day.previous()));
+            (days.take(count).map(Day::start).collect(), "%b %-d")
         };
-        let starts =
-            std::iter::successors(Some(here.now().floor(step)), |start| Some(start.minus(step)));
-        let starts: Vec<_> = starts.take(range.bars.into()).collect();
-        let filter = input(json!({"interval": interval, "since": starts.last()}))?;
-        let totals = usage::list(
-            &here.auth,
-            here.may()?,
-            filter,
-            &Paging { limit: range.bars, cursor: None },
-        )
-        .await?
-        .data;
-        let bars = starts.into_iter().rev().map(|start| {
-            let total = totals.iter().find(|total| total.start == start);
-            let [requests, refused, credits] =
-                total.map_or([0; 3], |total| [total.requests, total.refused, total.credits]);
-            Bar { start, requests, refused, credits }
-        });
-        Ok(Usage { bars: bars.collect(), pattern })
+        starts.reverse();
+        // The server's days are those of UTC, so the reader's days are added up from its hours.
+        let filter = input(json!({"interval": "hour", "since": starts.first()}))?;
+        let paging = Paging { limit: range.bars * 25, cursor: None };
+        let mut bars: Vec<_> = starts
+            .into_iter()
+            .map(|start| Bar { start, requests: 0, refused: 0, credits: 0 })
+            .collect();
+        for hour in usage::list(&here.auth, here.may()?, filter, &paging).await?.data {
+            if let Some(bar) = bars.iter_mut().rfind(|bar| bar.start <= hour.start) {
+                bar.requests = bar.requests.saturating_add(hour.requests);
+                bar.refused = bar.refused.saturating_add(hour.refused);
+                bar.credits = bar.credits.saturating_add(hour.credits);
+            }
+        }
+        Ok(Usage { bars, pattern })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -79,7 +83,7 @@ impl Usage {
     pub fn figures(&self) -> Markup {
         let rows = self.bars.iter().rev().map(|bar| {
             [
-                bar.start.format(self.pattern),
+                zone::format(bar.start, self.pattern),
                 format::number(bar.requests),
                 format::number(bar.refused),
                 format::number(bar.credits),
@@ -115,7 +119,7 @@ impl Usage {
                     svg viewBox={ "0 0 " (values.len() * 10) " 100" } preserveAspectRatio="none" role="img" aria-label={ (name) " over time" } {
                         @for (at, (bar, (served, refused))) in self.bars.iter().zip(values).enumerate() {
                             g {
-                                title { (bar.start.format(self.pattern)) ": " (format::number(served)) @if refused > 0 { ", and " (format::number(refused)) " refused" } }
+                                title { (zone::format(bar.start, self.pattern)) ": " (format::number(served)) @if refused > 0 { ", and " (format::number(refused)) " refused" } }
                                 rect.column x=(at * 10) width="10" height="100" {}
                                 rect.served x=(at * 10 + 1) y=(exact(100.0 - height(served))) width="8" height=(exact(height(served))) {}
                                 @if refused > 0 {
@@ -124,7 +128,7 @@ impl Usage {
                             }
                         }
                     }
-                    div.dates aria-hidden="true" { @for bar in self.bars.first().into_iter().chain(self.bars.last()) { span { (bar.start.format(self.pattern)) } } }
+                    div.dates aria-hidden="true" { @for bar in self.bars.first().into_iter().chain(self.bars.last()) { span { (zone::format(bar.start, self.pattern)) } } }
                 }
             }
         }

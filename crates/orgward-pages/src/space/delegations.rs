@@ -55,16 +55,14 @@ pub async fn form(here: InSpace) -> Result<Panel> {
             "May decide requests of this risk",
             here.model().risk_tiers.iter().map(|tier| Choice::named(tier)),
         ),
-        Field::input("date", "expires_at", "Expires on")
-            .hint("At the start of that day, in UTC.")
-            .optional(),
+        Field::expiry(None).optional_unlabelled(),
     ];
     Ok(Panel::new("Delegate approvals", "").form(Form::new("Delegate").fields(fields)))
 }
 
 pub async fn create(here: InSpace) -> Result<Redirect> {
     let form = &here.form;
-    let new = form.day("expires_at").and_then(|day| input(json!({"user": form.get("user").trim(), "risk_tiers": form.all("risk_tiers"), "expires_at": day})));
+    let new = form.start_of_day("expires_at").and_then(|day| input(json!({"user": form.get("user").trim(), "risk_tiers": form.all("risk_tiers"), "expires_at": day})));
     delegations::create(&here.auth, &here.space_ref, new).await.map_err(as_user_field_error)?;
     Ok(here.redirect_with_flash("delegations", "The delegation is in force."))
 }

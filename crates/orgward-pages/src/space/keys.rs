@@ -96,7 +96,7 @@ fn restrictions(here: &InSpace, key: &ApiKey) -> Markup {
 }
 
 fn day_of(time: Timestamp) -> String {
-    time.format("%Y-%m-%d")
+    Day::of(time).to_string()
 }
 
 fn fields(here: &InSpace, key: Option<&ApiKey>) -> [Field; 6] {
@@ -129,10 +129,7 @@ fn fields(here: &InSpace, key: Option<&ApiKey>) -> [Field; 6] {
         Field::some_of("scopes", "Scopes", scopes)
             .with_values(key.iter().flat_map(|key| &key.scopes))
             .hint("Choose only what it needs."),
-        Field::input("date", "expires_at", "Expires on")
-            .with_values(limits.expires_at.map(day_of))
-            .hint("At the start of that day, in UTC.")
-            .folded(),
+        Field::expiry(limits.expires_at).folded(),
         list("endpoints", "Only these endpoints", limits.endpoints).hint("One a line."),
         list(
             "ip_allow",
@@ -150,7 +147,7 @@ fn fields(here: &InSpace, key: Option<&ApiKey>) -> [Field; 6] {
 
 fn settings(form: &Values) -> Result<Value> {
     let mut settings = json!({
-        "name": form.get("name"), "scopes": form.all("scopes"), "expires_at": form.day("expires_at")?,
+        "name": form.get("name"), "scopes": form.all("scopes"), "expires_at": form.start_of_day("expires_at")?,
         "endpoints": form.lines("endpoints"), "ip_allow": form.lines("ip_allow"), "ip_block": form.lines("ip_block"),
     });
     // The field holds only a date. If the user didn't change it, keep the key's exact expiry time.
@@ -233,10 +230,7 @@ pub async fn rotate_form(here: InSpace) -> Result<Panel> {
 
 fn renewal_form(here: &InSpace, key: &ApiKey, expired_at: Timestamp) -> Panel {
     let lifetime = key.created_at.until(expired_at).clamp(Duration::days(2), Duration::days(365));
-    let expiry = Field::input("date", "expires_at", "Expires on")
-        .with_value(day_of(here.now().plus(lifetime)))
-        .hint("At the start of that day. Leave it empty for a key that never expires.")
-        .optional_unlabelled();
+    let expiry = Field::expiry(Some(here.now().plus(lifetime))).optional_unlabelled();
     let warning = html! {
         "This key has expired, on " (format::date(expired_at)) ". Its new secret needs a new expiry to work."
     };
@@ -248,7 +242,7 @@ fn renewal_form(here: &InSpace, key: &ApiKey, expired_at: Timestamp) -> Panel {
 
 pub async fn rotate(here: InSpace) -> Result<Panel> {
     let rotation = match here.form.has("renews") {
-        true => here.form.day("expires_at").map(|day| json!({"expires_at": day})),
+        true => here.form.start_of_day("expires_at").map(|day| json!({"expires_at": day})),
         false => here.form.duration("grace").map(|grace| json!({"grace": grace})),
     };
     let (key, secret) =

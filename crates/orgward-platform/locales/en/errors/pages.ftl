@@ -12,3 +12,4 @@ page-confirmation-differs = This doesn't match, so nothing was deleted.
 page-needs-cookie = Sign in. These routes take the session's cookie, and no key or token.
 page-no-project = No project is open. Open a project's page, or name one in the header Orgward-Project.
 too-many-forms = Too many forms have been sent.
+page-days-reversed = This is before the first day.

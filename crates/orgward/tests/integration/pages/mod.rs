@@ -4,6 +4,7 @@ mod double_submit;
 mod form;
 mod memberships;
 mod resources;
+mod time_zones;
 
 use std::io::Write;
 use std::net::TcpStream;
