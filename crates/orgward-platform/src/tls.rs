@@ -1,8 +1,12 @@
 //! Which certificates a TLS client accepts.
 
+use std::io;
 use std::sync::{Arc, LazyLock};
 
 use orgward_core::chain::Digest;
+use tokio::net::TcpStream;
+use tokio_rustls::TlsConnector;
+use tokio_rustls::client::TlsStream;
 use tokio_rustls::rustls::client::danger::{
     HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier,
 };
@@ -18,8 +22,8 @@ use tokio_rustls::rustls::pki_types::{
 };
 use tokio_rustls::rustls::server::ParsedCertificate;
 use tokio_rustls::rustls::{
-    CertificateError, ClientConfig, ConfigBuilder, DigitallySignedStruct, Error, RootCertStore,
-    SignatureScheme, SupportedProtocolVersion,
+    ALL_VERSIONS, CertificateError, ClientConfig, ConfigBuilder, DigitallySignedStruct, Error,
+    RootCertStore, SignatureScheme, SupportedProtocolVersion,
 };
 use x509_cert::Certificate;
 use x509_cert::der::oid::db::rfc4519::COMMON_NAME;
@@ -61,6 +65,12 @@ impl Trust {
         let builder = ClientConfig::builder_with_provider(PROVIDER.clone());
         let builder = builder.with_protocol_versions(versions)?.dangerous();
         Ok(builder.with_custom_certificate_verifier(Arc::new(self)))
+    }
+
+    pub async fn connect(self, host: &str, socket: TcpStream) -> io::Result<TlsStream<TcpStream>> {
+        let name = ServerName::try_from(host.to_owned()).map_err(io::Error::other)?;
+        let config = self.client(ALL_VERSIONS).map_err(io::Error::other)?.with_no_client_auth();
+        TlsConnector::from(Arc::new(config)).connect(name, socket).await
     }
 }
 
@@ -206,7 +216,7 @@ pub enum Distrust {
 }
 
 impl Distrust {
-    pub fn of(failed_handshake: &std::io::Error) -> Option<Distrust> {
+    pub fn of(failed_handshake: &io::Error) -> Option<Distrust> {
         use CertificateError::*;
         let Error::InvalidCertificate(error) = failed_handshake.get_ref()?.downcast_ref()? else {
             return None;

@@ -51,11 +51,20 @@ pub async fn form(here: InSpace) -> Result<Panel> {
     let url = stored.as_ref().and_then(|server| Url::parse(&server.url).ok());
     let security = match url.as_ref().map(|url| (url.scheme(), url.query(), url.username())) {
         Some(("smtps", ..)) => "tls",
-        Some((_, Some("tls=none" | "tls=opportunistic"), _) | (_, None, "")) => "offered",
+        Some((_, Some("tls=none"), _)) => "none",
+        Some((_, Some("tls=opportunistic"), user)) if !user.is_empty() => "opportunistic",
+        Some((_, None | Some("tls=opportunistic"), "")) => "offered",
         _ => "starttls",
     };
+    let usual = [
+        ("starttls", "STARTTLS"),
+        ("tls", "TLS"),
+        ("offered", "STARTTLS if the server offers it, and always with a password"),
+    ];
+    // These can expose a password, so they are offered only once the API has set them.
+    let risky = [("none", "No encryption"), ("opportunistic", "STARTTLS if the server offers it")];
     let choices =
-        [("starttls", "STARTTLS"), ("tls", "TLS"), ("offered", "STARTTLS if the server offers it")];
+        usual.into_iter().chain(risky.into_iter().filter(|(value, _)| *value == security));
     let user = url
         .as_ref()
         .map(|url| percent_encoding::percent_decode_str(url.username()).decode_utf8_lossy());
@@ -94,7 +103,8 @@ fn settings(form: &Values) -> Result<NewMailSettings> {
     let host = url::Host::parse(form.get("host").trim())
         .map_err(|_| Error::invalid("host", message!("not-a-host-name")))?;
     let login = match (form.non_blank("username"), form.get("password")) {
-        (None, _) => String::new(),
+        (None, "") => String::new(),
+        (None, _) => return Err(Error::invalid("username", message!("smtp-user-required"))),
         (Some(_), "") => {
             return Err(Error::invalid("password", message!("smtp-password-required")));
         }
@@ -106,6 +116,8 @@ fn settings(form: &Values) -> Result<NewMailSettings> {
         "tls" => ("smtps", ""),
         // If the URL has a password, the default still requires encryption.
         "offered" => ("smtp", ""),
+        "opportunistic" => ("smtp", "?tls=opportunistic"),
+        "none" => ("smtp", "?tls=none"),
         _ => ("smtp", "?tls=required"),
     };
     input(

@@ -1,14 +1,19 @@
 //! Mail, which is queued in the transaction that causes it and sent in the background.
 
+mod failure;
 pub mod outbox;
 mod smtp;
+mod smtp_url;
+mod socket;
 pub mod tenant_servers;
 pub mod worker;
 
 use maud::{DOCTYPE, html};
 use serde::{Deserialize, Serialize};
 
-pub use self::smtp::{Failure, MailServer, Sender, SmtpUrl};
+pub use self::failure::Failure;
+pub use self::smtp::{MailServer, Sender};
+pub use self::smtp_url::SmtpUrl;
 use super::fields::Email;
 
 /// One message. It may hold a token, so it has no `Debug`.

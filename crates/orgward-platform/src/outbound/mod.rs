@@ -10,7 +10,7 @@ use orgward_core::keys::IpRange;
 use orgward_core::targets::may_connect;
 
 pub use self::post::{Poster, REQUEST_TIMEOUT, Reply, no_answer};
-pub use self::target::Target;
+pub use self::target::{Socket, Target};
 use crate::message;
 use crate::message::Message;
 

@@ -20,10 +20,13 @@ remote-answer-not-text = The server's answer is not UTF-8 text.
 ## Mail servers
 
 smtp-url-malformed = This must be a URL like smtp://user:password@host:587 or smtps://host, with special characters in the user and password percent-encoded.
+smtp-url-has-no-password = This has a user name and no password. The password is never shown, so send it with every change.
+smtp-url-has-no-user = This has a password and no user name.
 smtp-option-unknown = The only option is `tls`, on smtp://, and its values are required, opportunistic and none.
 sender-malformed = This must be an address like team@example.com or Acme <team@example.com>.
 no-mail-server = No mail server is set here. Set one with PUT.
     .page = No mail server is set here.
 port-out-of-range = This must be from 1 to 65535.
 not-a-host-name = This is not a host name.
+smtp-user-required = This can't be empty when there is a password.
 smtp-password-required = This can't be empty when there is a user name.

@@ -61,6 +61,9 @@ impl NewMailSettings {
     async fn check(self, auth: &AuthContext, _: Granted<OfTenant<MailManage>>) -> Result<Self> {
         let url: SmtpUrl =
             self.url.expose().parse().map_err(|problem| Error::invalid("url", problem))?;
+        if url.has_password_alone() {
+            return Err(Error::invalid("url", message!("smtp-url-has-no-user")));
+        }
         self.from.parse::<Sender>().map_err(|problem| Error::invalid("from", problem))?;
         let permitted = permitted_addresses(&url.host, &auth.app().settings.allowed_targets).await;
         permitted.map(|_| self).map_err(|problem| Error::invalid("url", problem))

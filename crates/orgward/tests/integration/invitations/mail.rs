@@ -60,6 +60,131 @@ fn a_refused_address_fails_for_good_and_its_link_still_works() {
 }
 
 #[test]
+fn only_a_bad_recipient_ends_the_attempts() {
+    let mut mail = Mailbox::new();
+    let app = mail.app("standard");
+    let olga = app.acme();
+    let temporary = [
+        (".", "550 5.4.5 Daily sending limit exceeded"),
+        ("RCPT", "550 5.4.5 Daily user sending quota exceeded"),
+        ("MAIL", "550 No such user here"),
+        ("MAIL", "553 5.1.3 Bad address syntax"),
+        ("EHLO", "550 Unknown user on this host"),
+        ("RCPT", "550 5.1.0 <app@example.com>: Sender address rejected: User unknown"),
+        ("RCPT", "553 5.1.8 Domain of the address does not exist"),
+        ("RCPT", "550 Sender verify failed"),
+        ("RCPT", "550 Relay not permitted for this recipient"),
+        ("RCPT", "552 5.2.2 Mailbox full"),
+        ("RCPT", "450 4.1.1 User unknown"),
+        (".", "550 Message rejected"),
+    ];
+    let bad_recipient = [
+        ("RCPT", "550 5.1.1 <NAME@example.com>: Recipient address rejected: User unknown"),
+        ("RCPT", "550-5.1.1 That account does not exist.\r\n550 5.1.1 Tell the sender."),
+        ("RCPT", "501 5.1.3 Bad recipient address syntax"),
+        ("RCPT", "556 5.1.10 The domain takes no mail"),
+        ("RCPT", "550 Unrouteable address"),
+        ("RCPT", "550 <NAME@example.com> is not a known user"),
+    ];
+    let cases = temporary.iter().map(|case| (case, "retrying"));
+    let cases = cases.chain(bad_recipient.iter().map(|case| (case, "failed")));
+    for (at, ((step, reply), status)) in cases.enumerate() {
+        let name = format!("sender{at}");
+        mail.refuse(step, &reply.replace("NAME", &name));
+        let invitation = olga.invite(ACME, &name, "viewer").created();
+        let path = format!("{ACME}/invitations/{}", text(&invitation["id"]));
+        let seen = eventually(|| {
+            Some(olga.get(&path).ok()["delivery"].take()).filter(|seen| seen["status"] != "queued")
+        });
+        assert_eq!(seen["status"], status, "{step} {reply}");
+        assert!(text(&seen["error"]).contains(&reply[..3]) && !text(&seen["error"]).contains('@'));
+    }
+    mail.refuse("", "");
+    app.advance("1m");
+    (0..temporary.len()).for_each(|at| _ = mail.message(&format!("sender{at}"), "Join"));
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn opportunistic_tls_trusts_any_certificate_unless_a_password_would_be_sent() {
+    let app = TestApp::with_loopback("standard");
+    let (olga, authority) = (app.acme(), app.storage.data_dir.0.join("authority.pem"));
+    let mut mail =
+        Mailbox::aiosmtpd(&["--tls", "starttls", "--authority", authority.to_str().unwrap()]);
+    let test = |url: &str| {
+        set_server(&olga, ACME, url).ok();
+        olga.send("POST", &format!("{ACME}/mail/test"), None).ok()["error"].take()
+    };
+    let with_password = mail.url().replace("//", "//app:secret@");
+    for url in [
+        format!("{}?tls=required", mail.url()),
+        format!("{with_password}?tls=opportunistic"),
+        with_password,
+    ] {
+        assert!(text(&test(&url)).contains("certificate"), "{url}");
+    }
+    assert_eq!(test(&mail.url()), Value::Null);
+    assert_eq!(mail.message("olga", "test")["tls"], true);
+}
+
+#[test]
+fn a_server_whose_optional_tls_is_broken_gets_the_mail_in_plain_text_but_no_password() {
+    let (app, mut mail) = (TestApp::with_loopback("standard"), Mailbox::new());
+    let olga = app.acme();
+    mail.refuse("EHLO", "250-localhost\r\n250-STARTTLS\r\n250 AUTH PLAIN");
+    let test = |url: &str| {
+        set_server(&olga, ACME, url).ok();
+        olga.send("POST", &format!("{ACME}/mail/test"), None).ok()["error"].take()
+    };
+    assert!(text(&test(&mail.url().replace("//", "//app:secret@"))).contains("502"));
+    assert_eq!(test(&mail.url()), Value::Null);
+    mail.message("olga", "test");
+}
+
+#[test]
+fn a_server_that_never_ends_its_reply_is_cut_off() {
+    let (app, listener) =
+        (TestApp::with_loopback("standard"), TcpListener::bind("127.0.0.1:0").unwrap());
+    let olga = app.acme();
+    set_server(&olga, ACME, &format!("smtp://{}", listener.local_addr().unwrap())).ok();
+    let talker = std::thread::spawn(move || {
+        let mut socket = listener.accept().unwrap().0;
+        let mebibyte = vec![b'2'; 1 << 20];
+        (0..64).take_while(|_| std::io::Write::write_all(&mut socket, &mebibyte).is_ok()).count()
+    });
+    assert_eq!(olga.send("POST", &format!("{ACME}/mail/test"), None).ok()["sent"], false);
+    assert!(talker.join().unwrap() < 64);
+}
+
+#[test]
+fn a_password_and_a_user_name_come_together_or_not_at_all() {
+    let (app, mail) = (TestApp::with_loopback("standard"), Mailbox::new());
+    let olga = app.acme();
+    for (login, cause) in [("//:secret@", "no user name"), ("//app@", "no password")] {
+        set_server(&olga, ACME, &mail.url().replace("//", login))
+            .problem_naming(422, "invalid", cause);
+    }
+    let (browser, page) = (app.browser_of("olga"), "/app/orgs/acme/settings/mail");
+    let form = format!("from=a@example.com&host=127.0.0.1&port={}", mail.port);
+    browser
+        .post(page, &format!("{form}&security=offered&password=secret"))
+        .shows(422, "when there is a password");
+    olga.get(format!("{ACME}/mail")).expect(404);
+
+    // The form offers what the API has stored, and saving it changes nothing.
+    for (option, shown) in [("none", "No encryption"), ("opportunistic", "if the server offers it")]
+    {
+        let url = format!("{}?tls={option}", mail.url().replace("//", "//app:secret@"));
+        let stored = set_server(&olga, ACME, &url).ok();
+        browser.get(page).shows(200, shown);
+        browser
+            .post(page, &format!("{form}&security={option}&username=app&password=secret"))
+            .location();
+        assert_eq!(olga.get(format!("{ACME}/mail")).ok()["url"], stored["url"]);
+    }
+}
+
+#[test]
 fn names_stay_text_in_mail() {
     assert_names_stay_text(Mailbox::new());
 }
@@ -82,6 +207,18 @@ fn assert_names_stay_text(mut mail: Mailbox) {
             && !text(&message["html"]).contains("<a href=\"//evil")
     );
     assert_eq!((&message["from"], message.get("bcc")), (&json!("App <app@example.com>"), None));
+
+    let long = "株式会社 🎉".repeat(30);
+    for (at, name) in
+        [name, "=?utf-8?B?SGVsbG8=?=", "Ünï  Öl", "a=?b?q?c?=d", &long].into_iter().enumerate()
+    {
+        olga.patch(ACME, json!({"name": name})).ok();
+        olga.invite(ACME, &format!("sam{at}"), "viewer").created();
+        assert_eq!(
+            mail.message(&format!("sam{at}"), "Join")["subject"],
+            format!("Join {name} on Orgward")
+        );
+    }
 }
 
 #[test]

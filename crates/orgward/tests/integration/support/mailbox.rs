@@ -2,11 +2,13 @@
 
 use std::io::{self, BufRead};
 use std::process::Stdio;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use orgward_platform::mail::MailServer;
 use orgward_server::app::Settings;
+use parking_lot::Mutex;
 use serde_json::{Value, json};
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpSocket, TcpStream};
@@ -45,6 +47,14 @@ impl Mailbox {
         mailbox
     }
 
+    /// From now on gives this reply at one step: `EHLO`, `MAIL`, `RCPT`, or `.` for a message's end.
+    pub fn refuse(&self, step: &'static str, reply: &str) {
+        let Listener::Own { rules, .. } = &self.listener else {
+            panic!("aiosmtpd refuses nothing")
+        };
+        *rules.refusal.lock() = (step, reply.to_owned());
+    }
+
     /// Reserves a port, but refuses connections until `come_up` is called.
     pub fn down() -> Mailbox {
         Mailbox::bind(None)
@@ -55,7 +65,8 @@ impl Mailbox {
         socket.bind(([127, 0, 0, 1], 0).into()).unwrap();
         let port = socket.local_addr().unwrap().port();
         let (deliver, arrivals) = channel();
-        let (runtime, rules) = (Runtime::new().unwrap(), Rules { login, deliver });
+        let (runtime, rules) =
+            (Runtime::new().unwrap(), Rules { login, deliver, refusal: Arc::default() });
         let listener = Listener::Own { runtime, idle: Some(socket), rules };
         Mailbox { port, listener, arrivals, unread: Vec::new() }
     }
@@ -146,6 +157,7 @@ struct Rules {
     /// What must follow `AUTH PLAIN`.
     login: Option<String>,
     deliver: Sender<Value>,
+    refusal: Arc<Mutex<(&'static str, String)>>,
 }
 
 impl Rules {
@@ -156,7 +168,9 @@ impl Rules {
         writer.write_all(b"220 localhost\r\n").await?;
         while let Some(line) = lines.next_line().await? {
             let (verb, rest) = line.split_once(' ').unwrap_or((&line, ""));
+            let (refused_step, refusal) = self.refusal.lock().clone();
             let reply = match verb {
+                _ if verb == refused_step => refusal,
                 "EHLO" => "250-localhost\r\n250-8BITMIME\r\n250 AUTH PLAIN".to_owned(),
                 "AUTH" => {
                     is_let_in = rest.strip_prefix("PLAIN ") == self.login.as_deref();
@@ -185,8 +199,12 @@ impl Rules {
                         }
                         message.extend([line.strip_prefix('.').unwrap_or(&line), "\r\n"]);
                     }
-                    _ = self.deliver.send(describe(&message, &recipients));
-                    "250 OK".to_owned()
+                    if refused_step == "." {
+                        refusal
+                    } else {
+                        _ = self.deliver.send(describe(&message, &recipients));
+                        "250 OK".to_owned()
+                    }
                 }
                 _ => "502 Not implemented".to_owned(),
             };
