@@ -90,7 +90,7 @@ impl OpenProject {
         self,
         route: impl FnOnce(AuthContext, SpaceRef) -> F,
     ) -> Response {
-        let name = HeaderValue::try_from(&self.project.name).ok();
+        let name = HeaderValue::from_bytes(self.project.name.as_bytes()).ok();
         let mut response = route(self.auth, self.project).await.into_response();
         response.headers_mut().extend(name.map(|name| (PROJECT, name)));
         self.browser.hand_out_csrf_token(&mut response);

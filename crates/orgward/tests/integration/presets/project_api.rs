@@ -80,3 +80,22 @@ fn the_next_user_of_a_browser_does_not_inherit_the_open_project() {
     tab.post("/login?next=/app/account", &format!("email={}&password={PASSWORD}", email("kim")));
     assert_eq!(column(&script_in(&tab).get("/projects/members").ok(), "external_id"), ["kim"]);
 }
+
+#[test]
+fn the_answer_names_a_project_whose_id_is_not_ascii() {
+    let app = TestApp::with_model("owner-member");
+    app.user("olga");
+    let project = json!({"name": "Büro", "external_id": "büro", "owner": "olga"});
+    app.backend.post("/v1/projects", project).created();
+    let cookie = app.browser_of("olga").with_cookies().headers.remove(0).1;
+    let mut socket = std::net::TcpStream::connect(&app.backend.url["http://".len()..]).unwrap();
+    let headers =
+        format!("Host: a\r\nConnection: close\r\nCookie: {cookie}\r\nOrgward-Project: büro");
+    let request = format!("GET /projects/api/members HTTP/1.1\r\n{headers}\r\n\r\n");
+    std::io::Write::write_all(&mut socket, request.as_bytes()).unwrap();
+    let answer = std::io::read_to_string(socket).unwrap();
+    assert!(
+        answer.starts_with("HTTP/1.1 200") && answer.contains("orgward-project: büro"),
+        "{answer}"
+    );
+}
