@@ -72,9 +72,7 @@ fn is_placeholder(part: &str) -> bool {
 /// The path's decoded segments, or `None` if servers could disagree on how to read the URI.
 fn segments(uri: &str) -> Option<Vec<String>> {
     let (path, query) = uri.split_once('?').unwrap_or((uri, ""));
-    // Some frameworks let the `_method` parameter override the request's method.
-    let names = query.split(['&', ';']).filter_map(|pair| pair.split('=').next());
-    if names.map(percent_decode_str).any(|name| name.eq(*b"_method")) {
+    if query.split(['&', ';']).filter_map(|pair| pair.split('=').next()).any(overrides_method) {
         return None;
     }
     if path.contains("//")
@@ -93,6 +91,14 @@ fn segments(uri: &str) -> Option<Vec<String>> {
         (!is_doubtful).then(|| text.into_owned())
     });
     decoded.collect()
+}
+
+/// Some frameworks let the parameter `_method` override the request's method. PHP drops leading
+/// spaces from a name, ends it at a bracket or a NUL, and reads a dot as an underscore.
+fn overrides_method(parameter: &str) -> bool {
+    let name = percent_decode_str(parameter).decode_utf8_lossy();
+    let name = name.trim_start_matches([' ', '+']).split(['[', '\0']).next().unwrap_or_default();
+    name.strip_prefix(['_', '.']).is_some_and(|rest| rest.eq_ignore_ascii_case("method"))
 }
 
 /// The byte that each `%` escape encodes, or `None` for a malformed escape.

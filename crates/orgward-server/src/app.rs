@@ -25,6 +25,7 @@ use tokio::sync::Notify;
 
 use crate::access::cache::{AuthzCache, OtherWriters};
 use crate::access::key_usage::KeyUsage;
+pub use crate::features::gateway::ForwardAuthForm;
 
 /// Where an installation keeps its data.
 #[derive(Clone, Debug)]
@@ -61,6 +62,8 @@ pub struct Settings {
     /// Has no trailing slash.
     pub public_url: String,
     pub trusted_proxies: Vec<IpRange>,
+    /// If `None`, the `X-Forwarded-` headers are read, or else the path.
+    pub forward_auth_form: Option<ForwardAuthForm>,
     pub cache_mib: u64,
     pub max_connections: u32,
     /// What the pages, mail and authenticator apps call the product.
@@ -88,6 +91,7 @@ impl Default for Settings {
         Settings {
             public_url: String::new(),
             trusted_proxies: Vec::new(),
+            forward_auth_form: None,
             cache_mib: 512,
             max_connections: 4096,
             app_name: "Orgward".to_owned(),

@@ -96,6 +96,8 @@ pub struct RouteEntry {
     pub method: Text,
     pub path: Text,
     pub permission: Text,
+    #[serde(default)]
+    pub cors_preflight: bool,
 }
 
 #[derive(Default, Deserialize)]

@@ -77,6 +77,8 @@ pub struct Route {
     pub method: String,
     pub path: String,
     pub permission: PermissionId,
+    /// Whether a browser may ask about this route with no credential.
+    pub cors_preflight: bool,
 }
 
 pub(super) fn key_prefix(file: &ModelFile, mistakes: &mut Mistakes) -> String {
@@ -185,7 +187,8 @@ pub(super) fn routes(
             None => permissions.find(&entry.permission, mistakes),
         };
         if let Some(permission) = permission {
-            routes.push(Route { method: method.clone(), path: path.clone(), permission });
+            let (method, path) = (method.clone(), path.clone());
+            routes.push(Route { method, path, permission, cors_preflight: entry.cors_preflight });
         }
     }
     routes

@@ -13,7 +13,7 @@ pub mod audit;
 mod authzen;
 pub mod checks;
 pub mod delegations;
-mod gateway;
+pub(crate) mod gateway;
 pub mod groups;
 mod health;
 pub mod import;

@@ -10,7 +10,7 @@ use orgward_platform::brand::{Brand, Color, Logo};
 use orgward_platform::clock::Clock;
 use orgward_platform::fields::Name;
 use orgward_platform::mail::{MailServer, Sender};
-use orgward_server::app::Settings;
+use orgward_server::app::{ForwardAuthForm, Settings};
 use orgward_server::http::allow_all_open_files;
 use orgward_server::server::Config;
 
@@ -51,6 +51,10 @@ pub struct Args {
     /// commas
     #[arg(long, env = "ORGWARD_TRUSTED_PROXY", value_name = "CIDR", value_delimiter = ',')]
     trusted_proxy: Vec<IpRange>,
+    /// Where your proxy reports a request to /v1/forward-auth: `forwarded` (nginx, Caddy, Traefik),
+    /// `path` (Envoy) or `original-url` (ingress-nginx) [default: forwarded, or else path]
+    #[arg(long, env = "ORGWARD_FORWARD_AUTH_FORM", value_name = "FORM")]
+    forward_auth_form: Option<ForwardAuthForm>,
     /// Your product's name, as shown in the pages, in mail and in authenticator apps
     #[arg(long, env = "ORGWARD_APP_NAME", value_name = "NAME", default_value = "Orgward")]
     #[arg(value_parser = |name: &str| Name::try_from(name.to_owned()))]
@@ -138,6 +142,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
             dns_server: args.dns_server,
             public_url: args.public_url.unwrap_or_default(),
             trusted_proxies: args.trusted_proxy,
+            forward_auth_form: args.forward_auth_form,
             cache_mib: args.cache_mib,
             max_connections: args.max_connections,
             api_rate_limit: args.api_rate_limit,

@@ -14,7 +14,7 @@ class Echo(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(answer)
 
-    do_POST = do_GET
+    do_OPTIONS = do_POST = do_GET
 
     def log_message(self, *_):
         pass

@@ -1,34 +1,24 @@
 use std::sync::Arc;
 
 use axum::extract::{Request, State};
+use axum::http::HeaderValue;
 use axum::http::header::CACHE_CONTROL;
-use axum::http::request::Parts;
-use axum::http::{HeaderName, HeaderValue};
 use axum::response::{IntoResponse, Response};
 use axum::routing::any;
-use orgward_platform::error::{Error, Result};
-use orgward_platform::message;
+use orgward_platform::error::Result;
 use orgward_platform::metrics::METRICS;
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use utoipa_axum::routes;
 
-use super::forward::{self, Forwarded, Identity};
+use super::forward::{self, Identity};
+use super::forwarded;
 use super::verify::{self, KeyQuestion, Verification};
 use crate::access::AuthContext;
 use crate::app::App;
-use crate::http::{
-    AuthedJson, ItemId, Json, NoContent, Routes, anonymous_context, rate_headers, secret, single,
-};
+use crate::http::{AuthedJson, ItemId, Json, NoContent, Routes, anonymous_context, rate_headers};
 
-const FORWARD_AUTH: &str = "/v1/forward-auth";
-
-/// Web frameworks let these headers override a request's method or path.
-const OVERRIDES: [&str; 5] = [
-    "x-http-method-override",
-    "x-http-method",
-    "x-method-override",
-    "x-original-url",
-    "x-rewrite-url",
-];
+/// A header holds only ASCII. `%` is encoded too, or a role named `%61dmin` would arrive as `admin`.
+const IN_HEADER: &AsciiSet = &CONTROLS.add(b'%');
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -67,7 +57,8 @@ async fn release_lease(auth: AuthContext, ItemId(lease): ItemId) -> Result<NoCon
 /// Authorize a request for a reverse proxy
 ///
 /// Accepts any method and any path suffix. Pass on the client's own credential, which is an API key
-/// or an access token. The required permission comes from the model's routes.
+/// or an access token. The required permission comes from the model's routes. `Orgward-Role`
+/// is percent-encoded UTF-8.
 #[utoipa::path(get, path = "/v1/forward-auth", tag = "Checks",
     params(
         ("X-Forwarded-Method" = Option<String>, Header, description = "The client's method"),
@@ -77,7 +68,11 @@ async fn release_lease(auth: AuthContext, ItemId(lease): ItemId) -> Result<NoCon
         ("Orgward-Project" = String), ("Orgward-Role" = String)))))]
 async fn forward_auth(State(app): State<Arc<App>>, request: Request) -> Response {
     let (parts, _) = request.into_parts();
-    let (outcome, rate) = match forwarded(&parts) {
+    let form = app.settings.forward_auth_form;
+    let (outcome, rate) = match forwarded::read(&parts, form) {
+        _ if forwarded::is_permitted_preflight(&parts, form, &app.model) => {
+            (app.cache.sync().await.map(|()| Identity::default()), None)
+        }
         Ok(request) => forward::decide(&anonymous_context(&parts, &app), request).await,
         Err(error) => (Err(error), None),
     };
@@ -90,7 +85,7 @@ async fn forward_auth(State(app): State<Arc<App>>, request: Request) -> Response
         ("orgward-key", key),
         ("orgward-org", org),
         ("orgward-project", project),
-        ("orgward-role", role),
+        ("orgward-role", utf8_percent_encode(&role, IN_HEADER).to_string()),
     ];
     for (name, value) in identity {
         response
@@ -101,21 +96,4 @@ async fn forward_auth(State(app): State<Arc<App>>, request: Request) -> Response
     response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     response.headers_mut().extend(rate.into_iter().flat_map(|rate| rate_headers("space", rate)));
     response
-}
-
-fn forwarded(parts: &Parts) -> Result<Forwarded<'_>> {
-    let secret = secret(&parts.headers)?;
-    if parts.headers.keys().any(|name| OVERRIDES.contains(&&*name.as_str().replace('_', "-"))) {
-        return Err(Error::forbidden(message!("method-overridden")));
-    }
-    let header = |name| single(&parts.headers, HeaderName::from_static(name));
-    let suffix = parts.uri.path().strip_prefix(FORWARD_AUTH).unwrap_or_default();
-    match (header("x-forwarded-method")?, header("x-forwarded-uri")?) {
-        (Some(method), Some(uri)) => Ok(Forwarded { method, uri, secret }),
-        // Envoy keeps the method, and appends the path.
-        (None, None) if !suffix.is_empty() => {
-            Ok(Forwarded { method: parts.method.as_str(), uri: suffix, secret })
-        }
-        _ => Err(Error::forbidden(message!("forwarded-headers-missing"))),
-    }
 }

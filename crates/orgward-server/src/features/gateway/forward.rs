@@ -10,16 +10,9 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Rate;
 use orgward_platform::message;
 
+use super::forwarded::Forwarded;
 use super::{KeyUse, apply_limits, evaluate_key};
 use crate::access::{AnonymousContext, ResolvedSpace, SpaceName};
-
-/// The client's request, as the proxy reports it.
-pub struct Forwarded<'a> {
-    pub method: &'a str,
-    pub uri: &'a str,
-    /// An API key or an access token.
-    pub secret: &'a str,
-}
 
 /// The caller's identity, which is passed to the app in headers. Fields that don't apply are empty.
 #[derive(Default)]

@@ -2,6 +2,7 @@
 
 pub(super) mod api;
 mod forward;
+mod forwarded;
 mod verify;
 
 use std::net::IpAddr;
@@ -15,6 +16,7 @@ use orgward_platform::limits::{Exceeded, Rate};
 use orgward_platform::meter::Slot;
 use uuid::Uuid;
 
+pub use self::forwarded::ForwardAuthForm;
 use crate::access::facts::{Credential, Facts};
 use crate::access::{Budget, Gateway, PresentedKey, ResolvedSpace, SpaceName};
 use crate::app::App;

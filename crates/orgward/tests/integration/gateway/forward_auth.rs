@@ -83,6 +83,134 @@ fn what_matches_no_route_or_could_match_another_is_refused() {
         .ok();
 }
 
+/// The binary with `--forward-auth-form`, on the app's data.
+fn serve_form(app: &mut TestApp, form: &str) -> Running {
+    app.stop();
+    std::fs::write(app.storage.data_dir.0.join("model.toml"), MODEL).unwrap();
+    Running::serve(&mut app.command(&[
+        "serve",
+        "--model",
+        "model.toml",
+        "--forward-auth-form",
+        form,
+    ]))
+}
+
+#[test]
+fn each_form_of_a_request_gets_the_same_answer() {
+    let app = TestApp::with_model(MODEL);
+    let key = app.holding(&app.acme().key(WEB, &["read"]));
+    for (uri, status) in [
+        ("/o/acme/p/web", 200),
+        ("/o/acme/p/web?method=DELETE&a=_method", 200),
+        ("/o/acme/p/web?_method=DELETE", 403),
+        ("/o/acme/p/web?a=1&%5Fmethod=DELETE", 403),
+        ("/o/acme/p/web?_METHOD=DELETE", 403),
+        ("/o/acme/p/web?.method=DELETE", 403),
+        ("/o/acme/p/web?+_method[]=DELETE", 403),
+        ("/o/acme/p/web/", 403),
+        ("/o/acme//p/web", 403),
+        ("/o/acme/p/%77eb", 403),
+        ("/../../healthz", 403),
+        ("/", 403),
+    ] {
+        let in_path = key.send("PUT", &format!("/v1/forward-auth{uri}"), None);
+        assert_eq!(
+            [forward(&key, &format!("PUT {uri}")).status, in_path.status],
+            [status; 2],
+            "{uri}"
+        );
+    }
+}
+
+#[test]
+fn only_the_form_that_the_operator_chose_is_read() {
+    let mut app = TestApp::with_model(MODEL);
+    let key = app.holding(&app.acme().key(WEB, &["read"]));
+    let (allowed, refused) = ("/p/web/items/7", "/p/web/items/export");
+    let original = |client: &Client, path: &str| {
+        let url = format!("https://app.example{path}");
+        client.header("X-Original-Method", "GET").header("X-Original-URL", &url)
+    };
+    original(&key, allowed).get("/v1/forward-auth").problem_naming(
+        403,
+        "forbidden",
+        "--forward-auth-form",
+    );
+    let forger = key.header("X-Forwarded-Method", "GET").header("X-Forwarded-Uri", allowed);
+
+    let server = serve_form(&mut app, "original-url");
+    let ask = |path: &str| original(&forger.at(&server.url), path).get("/v1/forward-auth").status;
+    assert_eq!(ask(allowed), 200);
+    for path in
+        [refused, "/p/web/items/7?_method=PUT", "/p/web/items/x/../7", "?/p/web/items/export", ""]
+    {
+        assert_eq!(ask(path), 403, "{path}");
+    }
+    forger.at(&server.url).get(format!("/v1/forward-auth{allowed}")).expect(403);
+    original(&key.at(&server.url), allowed)
+        .header("X-Rewrite-URL", refused)
+        .get("/v1/forward-auth")
+        .expect(403);
+    server.stop();
+
+    let server = serve_form(&mut app, "path");
+    forger.at(&server.url).get(format!("/v1/forward-auth{refused}")).expect(403);
+    key.at(&server.url).get(format!("/v1/forward-auth{allowed}")).ok();
+    server.stop();
+
+    let server = serve_form(&mut app, "forwarded");
+    forger.at(&server.url).get("/v1/forward-auth").ok();
+    key.at(&server.url).get(format!("/v1/forward-auth{allowed}")).expect(403);
+}
+
+#[test]
+fn a_route_can_let_preflights_pass() {
+    let open = r#"path = "/o/{org}/p/{project}", cors_preflight = true,"#;
+    let app = TestApp::with_model(&MODEL.replace(r#"path = "/o/{org}/p/{project}","#, open));
+    let nobody = app.backend.anonymous().header("Origin", "https://app.example");
+    let asking = |method| nobody.header("Access-Control-Request-Method", method);
+    // No space exists, and the answer doesn't tell.
+    let passed = forward(&asking("PUT"), "OPTIONS /o/acme/p/web");
+    assert_eq!((passed.status, identity(&passed)), (200, json!(["", "", "", "", ""])));
+    asking("PUT").send("OPTIONS", "/v1/forward-auth/o/acme/p/web", None).ok();
+    for (client, request) in [
+        (asking("PUT"), "PUT /o/acme/p/web"),
+        (asking("DELETE"), "OPTIONS /o/acme/p/web"),
+        (asking("GET"), "OPTIONS /models"),
+        (asking("PUT"), "OPTIONS /o/acme/p/web?_method=PUT"),
+        (asking("PUT"), "OPTIONS /o/acme/p/..%2F..%2F..%2Fmodels"),
+        (asking("PUT").header("X-HTTP-Method-Override", "PUT"), "OPTIONS /o/acme/p/web"),
+        (nobody.clone(), "OPTIONS /o/acme/p/web"),
+        (
+            app.backend.anonymous().header("Access-Control-Request-Method", "PUT"),
+            "OPTIONS /o/acme/p/web",
+        ),
+    ] {
+        assert_eq!(forward(&client, request).status, 401, "{request}");
+    }
+}
+
+#[test]
+fn a_role_reaches_the_app_percent_encoded() {
+    let app = TestApp::with_model(
+        &MODEL
+            .replace("/o/{org}/p/{project}", "/o/{org}")
+            .replace("owner = { rank = 1", "guest = { rank = 1 }\nowner = { rank = 2"),
+    );
+    let olga = app.acme();
+    app.member(ACME, "pat", "guest");
+    let pat = app.sign_in_by_reset("pat");
+    for (name, encoded) in
+        [("Prüfer", "Pr%C3%BCfer"), ("%61dmin", "%2561dmin"), ("Q&A lead+", "Q&A lead+")]
+    {
+        let role = json!({"name": name, "permissions": ["read"]});
+        olga.post(format!("{ACME}/roles"), role).created();
+        olga.set_role(ACME, "pat", name).ok();
+        assert_eq!(identity(&forward(&pat, "PUT /o/acme"))[4], encoded);
+    }
+}
+
 #[test]
 fn a_keys_restrictions_and_its_spaces_limits_apply_to_keys_and_users_alike() {
     let app = TestApp::with_model(MODEL);

@@ -10,6 +10,8 @@ use tempfile::TempDir;
 use super::EXAMPLES;
 use crate::support::*;
 
+const NGINX: &[&str] = &["-p", ".", "-c", "nginx.conf", "-e", "stderr"];
+
 /// Stops the proxy with SIGTERM when dropped, so that its worker processes end too.
 struct Proxy(Option<Running>);
 
@@ -19,17 +21,21 @@ impl Drop for Proxy {
     }
 }
 
-fn guards_the_app(name: &str, args: &[&str]) {
+/// `edits` are replacements in the shipped files.
+fn guards_the_app(name: &str, args: &[&str], form: Option<&str>, edits: &[(&str, &str)]) {
     let (mut echo, mut proxy) = (python("echo_app.py"), program(name));
     let mut child = echo.stdout(Stdio::piped()).spawn().unwrap();
     let app_port = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     let _echo = Running::adopt(child);
-    let settings =
-        Settings { trusted_proxies: vec!["127.0.0.1".parse().unwrap()], ..Settings::default() };
+    let settings = Settings {
+        trusted_proxies: vec!["127.0.0.1".parse().unwrap()],
+        forward_auth_form: form.map(|form| form.parse().unwrap()),
+        ..Settings::default()
+    };
     let model = std::fs::read_to_string(format!("{EXAMPLES}/model.toml")).unwrap();
     let app = TestApp::start(&model, settings, postgres_if_chosen());
 
-    // Only the three ports differ from what is shipped.
+    // Otherwise only the three ports differ from what is shipped.
     let (folder, address) = (TempDir::new().unwrap(), format!("127.0.0.1:{}", free_port()));
     let ports = [
         ("127.0.0.1:8000", &*address),
@@ -38,7 +44,8 @@ fn guards_the_app(name: &str, args: &[&str]) {
     ];
     for file in std::fs::read_dir(EXAMPLES).unwrap().map(Result::unwrap) {
         let shipped = std::fs::read_to_string(file.path()).unwrap();
-        let moved = ports.iter().fold(shipped, |text, (from, to)| text.replace(from, to));
+        let moved =
+            ports.iter().chain(edits).fold(shipped, |text, (from, to)| text.replace(from, to));
         std::fs::write(folder.path().join(file.file_name()), moved).unwrap();
     }
     proxy
@@ -93,8 +100,20 @@ fn guards_the_app(name: &str, args: &[&str]) {
         ]
     );
 
+    let preflight = nobody
+        .header("Origin", "https://app.example")
+        .header("Access-Control-Request-Method", "POST")
+        .header("Orgward-User", "forged");
+    assert!(identity(preflight.send("OPTIONS", &format!("{tasks}/7/retry"), None).ok()).is_empty());
+    preflight.send("OPTIONS", tasks, None).expect(401);
+
+    forger.get(format!("{tasks}?_method=DELETE")).expect(403);
     nobody.bearer("ow_web_guess").get(tasks).expect(401);
     let liar = forger.header("X-Forwarded-Method", "GET").header("X-Forwarded-Uri", tasks);
+    liar.post(format!("{tasks}/7/retry"), json!({})).expect(403);
+    let liar = forger
+        .header("X-Original-Method", "GET")
+        .header("X-Original-URL", &format!("http://a{tasks}"));
     liar.post(format!("{tasks}/7/retry"), json!({})).expect(403);
     let elsewhere = olga
         .post(
@@ -117,17 +136,28 @@ fn guards_the_app(name: &str, args: &[&str]) {
 #[test]
 #[ignore = "needs Python and nginx"]
 fn nginx() {
-    guards_the_app("nginx", &["-p", ".", "-c", "nginx.conf", "-e", "stderr"]);
+    guards_the_app("nginx", NGINX, None, &[]);
+}
+
+/// ingress-nginx needs Kubernetes, so this is nginx with the two headers that it sets.
+#[test]
+#[ignore = "needs Python and nginx"]
+fn nginx_as_ingress_nginx_configures_it() {
+    let edits = [
+        ("X-Forwarded-Method", "X-Original-Method"),
+        ("X-Forwarded-Uri $request_uri", "X-Original-URL $scheme://$http_host$request_uri"),
+    ];
+    guards_the_app("nginx", NGINX, Some("original-url"), &edits);
 }
 
 #[test]
 #[ignore = "needs Python and Caddy"]
 fn caddy() {
-    guards_the_app("caddy", &["run", "--config", "Caddyfile"]);
+    guards_the_app("caddy", &["run", "--config", "Caddyfile"], None, &[]);
 }
 
 #[test]
 #[ignore = "needs Python and Traefik"]
 fn traefik() {
-    guards_the_app("traefik", &["--configFile=traefik.yml"]);
+    guards_the_app("traefik", &["--configFile=traefik.yml"], Some("forwarded"), &[]);
 }
