@@ -5,6 +5,7 @@ from urllib.parse import quote
 
 import httpx
 
+from ._connections import Connections
 from .errors import ProblemError, Unavailable
 from .types import CheckResult, KeyQuestion, Question, Verification
 
@@ -13,11 +14,13 @@ Query = Mapping[str, str | int | bool]
 
 
 class Orgward:
-    """A client for one server and one key. `timeout` is in seconds, for a whole request."""
+    """A client for one server and one key. `timeout` is in seconds, for a whole request.
+
+    It may be used from any number of event loops and threads.
+    """
 
     def __init__(self, url: str, key: str, *, timeout: float = 5.0) -> None:
-        headers = {"Authorization": f"Bearer {key}"}
-        self._http = httpx.AsyncClient(base_url=url, headers=headers, timeout=None)
+        self._connections = Connections(url, {"Authorization": f"Bearer {key}"})
         self._timeout = timeout
 
     async def __aenter__(self) -> Self:
@@ -27,7 +30,8 @@ class Orgward:
         await self.aclose()
 
     async def aclose(self) -> None:
-        await self._http.aclose()
+        """Closes the connections of the running event loop."""
+        await self._connections.aclose()
 
     async def check(self, question: Question) -> CheckResult:
         """Checks a user's access to a space. A denial is a result, not an error."""
@@ -84,9 +88,8 @@ class Orgward:
         try:
             # httpx's own timeout applies to each read, so a slow response could outlast it.
             async with asyncio.timeout(self._timeout):
-                response = await self._http.request(
-                    method, url, json=body, params=query, headers=headers
-                )
+                http = await self._connections.of_running_loop()
+                response = await http.request(method, url, json=body, params=query, headers=headers)
         except (httpx.HTTPError, TimeoutError) as error:
             raise Unavailable(f"Orgward did not answer: {type(error).__name__}") from error
         return None if response.status_code == 204 else _read(response)
