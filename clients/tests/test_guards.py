@@ -97,3 +97,11 @@ def test_a_used_up_rate_is_429(app, backend, acme):
     assert refusal(response) == (429, "rate_limited")
     assert 1 <= int(response.headers["Retry-After"]) <= 61
     assert refusal(app.get(backend.tenant().read, headers=key)) == FORBIDDEN
+
+
+def test_a_key_refused_for_another_organization_uses_none_of_its_own_rate(app, backend, acme):
+    _, key = backend.key(acme.org)
+    backend.call("PATCH", f"{acme.org}/quotas", requests_per_minute=1, burst=0)
+    for path in (backend.tenant().read, "/orgs/nowhere/notes"):
+        assert refusal(app.get(path, headers=key)) == FORBIDDEN
+    assert app.get(acme.read, headers=key).status_code == 200

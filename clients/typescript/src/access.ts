@@ -60,8 +60,8 @@ export async function authorizeCredential(
   const { permission, ip, endpoint } = need;
   // An API key has scopes but no role, so it never meets `minRole`.
   if ("minRole" in need) throw new Denied(403, "forbidden");
-  const project = need.level === "project" ? need.space : undefined;
-  const key = await orgward.verifyKey({ key: credential, permission, project, ip, endpoint });
+  const space = need.level === "project" ? { project: need.space } : { org: need.space };
+  const key = await orgward.verifyKey({ key: credential, permission, ...space, ip, endpoint });
   const valid = key?.valid === true && key.status === 200;
   const refused = key?.valid === false && [401, 402, 403, 429].includes(key.status);
   if (!valid && !refused) throw new Unavailable("An unexpected answer about a key");

@@ -84,6 +84,7 @@ impl Orgward {
         let question = KeyQuestion {
             key: credential.into(),
             permission: Some(need.permission.into()),
+            org: need.space_at(Level::Org),
             project: need.space_at(Level::Project),
             ip: need.ip.map(|ip| ip.to_canonical().to_string()),
             endpoint: need.endpoint.map(Into::into),

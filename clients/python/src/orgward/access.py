@@ -66,8 +66,7 @@ async def authorize_credential(
         raise Denied(403, "forbidden")
 
     question = KeyQuestion(key=credential, permission=permission, ip=ip, endpoint=endpoint)
-    if space.level == "project":
-        question["project"] = space.name
+    question[space.level] = space.name
     key = await orgward.verify_key(question)
     match key:
         case {"valid": False, "status": 401}:
