@@ -68,12 +68,14 @@ pub async fn create(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn end_form(here: InSpace) -> Result<Panel> {
-    here.may::<DelegationsManage>()?;
-    Ok(Panel::new(
-        "End this delegation?",
-        "They lose the right that it gave them at once. What they have decided stands.",
-    )
-    .form(Form::danger("End delegation")))
+    let given = delegations::get(&here.auth, here.may()?, &here.item_id()).await?;
+    let names = here.names(vec![Some(given.user_id)]).await?;
+    let intro = format!(
+        "It lets them decide requests of {} risk, and ends at once. What they have decided stands.",
+        given.risk_tiers.join(" or ")
+    );
+    Ok(Panel::new(format!("End the delegation to {}?", names.get(Some(given.user_id))), intro)
+        .form(Form::danger("End delegation")))
 }
 
 pub async fn end(here: InSpace) -> Result<Redirect> {

@@ -73,6 +73,15 @@ pub async fn list(
     store::list(auth.readers(), by.space().id, auth.app().now(), paging).await
 }
 
+pub async fn get(
+    auth: &AuthContext,
+    by: Granted<DelegationsManage>,
+    id: &str,
+) -> Result<Delegation> {
+    let found = store::get(auth.readers(), by.space().id, parse_uuid(id)).await?;
+    found.ok_or_else(|| Error::not_found("delegation"))
+}
+
 pub async fn create(
     auth: &AuthContext,
     space: &SpaceRef,

@@ -170,3 +170,14 @@ fn a_mistyped_top_up_is_taken_back_by_a_correcting_entry() {
     credits(json!({"id": "a", "amount": -1})).problem(422, "invalid");
     credits(json!({"id": "a", "amount": -1, "correction": true})).created();
 }
+
+#[test]
+fn ending_a_delegation_names_its_holder() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    app.member(ACME, "mia", "member");
+    let given =
+        olga.post(format!("{ACME}/delegations"), json!({"user": "mia", "risk_tiers": ["low"]}));
+    let page = format!("/app/orgs/acme/delegations/{}/end", text(&given.created()["id"]));
+    says(&Tab::signed_in(&app, "olga").get(&page), &["to mia@example.com?", "low risk"]);
+}
