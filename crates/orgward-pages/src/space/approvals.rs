@@ -1,7 +1,10 @@
 //! The inbox of approvals.
 
+use orgward_core::model::Level;
 use orgward_server::features::approvals::{self, Approval, ApprovalStatus};
+use orgward_server::features::spaces;
 use orgward_server::message;
+use orgward_server::paging::List;
 
 use super::InSpace;
 use crate::components::prelude::*;
@@ -19,30 +22,91 @@ fn requester(names: &Names, approval: &Approval) -> Markup {
     html! { bdi { (names.get(approval.requested_by)) } @if approval.requested_by_key.is_some() { ", by an API key" } }
 }
 
+/// The most approvals of its projects that an organization's pages list or count.
+const FROM_PROJECTS: u16 = 50;
+
+/// The space's own approvals, and those that wait in its projects. Someone who decides only in a
+/// project gets none of the former.
+async fn inbox(
+    here: &InSpace,
+    wanted: Option<ApprovalStatus>,
+    paging: &Paging,
+) -> Result<(Option<List<Approval>>, Vec<Approval>)> {
+    let below = here.waiting_in_projects(FROM_PROJECTS).await?;
+    if !below.is_empty() && !approvals::has_access(&here.auth, &here.by) {
+        return Ok((None, below));
+    }
+    Ok((Some(approvals::list(&here.auth, here.may()?, wanted, paging).await?), below))
+}
+
+/// How many approvals are waiting, such as "3" or "50+".
+pub async fn count_waiting(here: &InSpace) -> Result<String> {
+    let (own, below) = inbox(here, Some(ApprovalStatus::Pending), &Paging::default()).await?;
+    let (count, has_more) =
+        own.map_or((0, false), |own| (own.data.len(), own.next_cursor.is_some()));
+    let has_more = has_more || below.len() == usize::from(FROM_PROJECTS);
+    Ok(format!("{}{}", count + below.len(), if has_more { "+" } else { "" }))
+}
+
 pub async fn show(here: InSpace) -> Result<Page> {
     let wanted = Some(ApprovalStatus::Pending).filter(|_| here.query.get("show") != "all");
-    let list = approvals::list(&here.auth, here.may()?, wanted, &here.query.paging()).await?;
-    let names =
-        here.names(list.data.iter().map(|approval| approval.requested_by).collect()).await?;
+    let (own, below) = inbox(&here, wanted, &here.query.paging()).await?;
+    let listed = own.as_ref().map_or(&[][..], |own| &own.data);
+    let requesters = listed.iter().chain(&below).map(|approval| approval.requested_by);
+    let names = here.names(requesters.collect()).await?;
+    let request = |approval: &Approval, href: &str| {
+        let detail = html! { (requester(&names, approval)) " · " (format::relative(approval.created_at, here.now())) };
+        titled(&approval.operation, detail, Some(href.to_owned()))
+    };
     let mut rows = Vec::new();
-    for approval in &list.data {
+    for approval in listed {
         let decides = approvals::may_decide(&here.auth, &here.by, approval)?;
         let href = here.href(format_args!("approvals/{}", approval.id));
         rows.push([
-            titled(&approval.operation, html! { (requester(&names, approval)) " · " (format::relative(approval.created_at, here.now())) }, Some(href.clone())),
+            request(approval, &href),
             html! { (format::humanize(&approval.risk_tier)) },
             status(approval),
             html! { @if decides { a.button.small href=(href) { "Review" } } },
         ]);
     }
+    let ids: Vec<_> = below.iter().map(|approval| approval.space_id).collect();
+    let (projects, noun) =
+        (spaces::listed_among(&here.auth, &ids).await?, format::noun(here.model(), Level::Project));
+    let of_projects = below.iter().map(|approval| {
+        let href =
+            format!("{}/approvals/{}", home_of(Level::Project, approval.space_id), approval.id);
+        let project = projects.iter().find(|project| project.id == approval.space_id);
+        [
+            request(approval, &href),
+            html! { bdi { (project.map_or("", |project| &project.name)) } },
+            html! { (format::humanize(&approval.risk_tier)) },
+            html! { a.button.small href=(href) { "Review" } },
+        ]
+    });
     let advice = format!(
         "When something in {} needs another person's approval, it shows here.",
-        here.app().settings.app_name
+        here.product()
     );
+    let none = match wanted {
+        _ if !below.is_empty() => html! {},
+        Some(_) => empty(Icon::Inbox, "Nothing is waiting", advice),
+        None if here.has_projects() => empty(
+            Icon::Inbox,
+            "No requests here",
+            format!("Each {noun} lists its own past requests."),
+        ),
+        None => empty(Icon::Inbox, "No requests here", advice),
+    };
     Ok(Page::new("Approvals", "Requests that you may decide, and your own.").body(html! {
         (tabs(&here, "show", [("waiting", "Waiting"), ("all", "All")]))
-        (table(["Request", "Risk", "Status", ""], rows, empty(Icon::Inbox, "Nothing is waiting", advice)))
-        (pager(&here, &list))
+        (table(["Request", "Risk", "Status", ""], rows, none))
+        @if let Some(own) = &own { (pager(&here, own)) }
+        @if !below.is_empty() {
+            (section(format!("Waiting in {}", format::plural(&noun)), html! {}, html! {
+                (table(["Request", &format::capital(&noun), "Risk", ""], of_projects, html! {}))
+                @if below.len() == usize::from(FROM_PROJECTS) { p.hint { "More may show here as you decide these." } }
+            }))
+        }
     }))
 }
 

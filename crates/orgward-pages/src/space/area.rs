@@ -8,6 +8,7 @@ use orgward_core::ids::UserId;
 use orgward_core::model::{Builtin, Level, LevelRules, Role};
 use orgward_server::access::requirement::{CanView, Requirement};
 use orgward_server::access::{Granted, Roles, SpaceRef};
+use orgward_server::features::approvals::Approval;
 use orgward_server::features::members::{self, AllowedChanges, Member, MemberFilter};
 use orgward_server::features::spaces::{self, Space};
 use orgward_server::features::{approvals, roles};
@@ -133,7 +134,17 @@ impl InSpace {
     }
 
     pub async fn has_approvals(&self) -> bool {
-        !self.model().risk_tiers.is_empty() && approvals::has_access(&self.auth, &self.by)
+        !self.model().risk_tiers.is_empty()
+            && (approvals::has_access(&self.auth, &self.by)
+                || self.waiting_in_projects(1).await.is_ok_and(|waiting| !waiting.is_empty()))
+    }
+
+    /// The approvals in this organization's projects that the user may decide.
+    pub async fn waiting_in_projects(&self, most: u16) -> Result<Vec<Approval>> {
+        match self.has_projects() {
+            true => approvals::waiting_in_projects(&self.auth, &self.by, most).await,
+            false => Ok(Vec::new()),
+        }
     }
 
     /// Looks up users' names, whether or not the caller may list the members. This is for pages

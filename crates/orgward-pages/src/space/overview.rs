@@ -2,7 +2,6 @@
 
 use orgward_core::model::{Builtin, Level};
 use orgward_server::access::requirement::AuditRead;
-use orgward_server::features::approvals::{self, ApprovalStatus};
 use orgward_server::features::audit::AuditFilter;
 use orgward_server::features::plans::billing;
 use orgward_server::features::{audit, members};
@@ -76,18 +75,7 @@ async fn tiles(here: &InSpace) -> Result<Markup> {
         ));
     }
     if here.has_approvals().await {
-        let pending = approvals::list(
-            &here.auth,
-            here.may()?,
-            Some(ApprovalStatus::Pending),
-            &Paging::default(),
-        )
-        .await?;
-        let figure = format!(
-            "{}{}",
-            pending.data.len(),
-            if pending.next_cursor.is_some() { "+" } else { "" }
-        );
+        let figure = super::approvals::count_waiting(here).await?;
         tiles.push(tile(
             "Approvals",
             figure,

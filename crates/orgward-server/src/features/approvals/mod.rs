@@ -7,7 +7,7 @@ mod store;
 use orgward_core::action::Action;
 use orgward_core::evaluator::Question;
 use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
-use orgward_core::model::{Builtin, Model};
+use orgward_core::model::{Builtin, Level, Model};
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
@@ -132,6 +132,36 @@ pub async fn list(
 ) -> Result<List<Approval>> {
     let access = ApprovalAccess::of_reader(auth, &by)?;
     store::list(auth.readers(), by.space().id, access, status, auth.app().now(), paging).await
+}
+
+/// Up to `most` approvals that wait in an organization's projects for a decision that the caller may
+/// make. Each project's own rules decide, since a role in the organization may not reach it.
+pub async fn waiting_in_projects(
+    auth: &AuthContext,
+    by: &Granted<CanView>,
+    most: u16,
+) -> Result<Vec<Approval>> {
+    let (conn, now, mut waiting) = (auth.readers(), auth.app().now(), Vec::new());
+    by.require_accepted_session()?;
+    for project in store::projects_with_pending(conn, by.space().id, now).await? {
+        let Ok(by) = auth.may::<CanView>(&SpaceRef::of(Level::Project, project)).await else {
+            continue;
+        };
+        let Ok(access) = ApprovalAccess::of(auth.facts().model(), &by) else { continue };
+        if access.decides_nothing() {
+            continue;
+        }
+        let (pending, paging) =
+            (Some(ApprovalStatus::Pending), Paging { limit: most, cursor: None });
+        for approval in store::list(conn, project, access, pending, now, &paging).await?.data {
+            waiting.extend(may_decide(auth, &by, &approval)?.then_some(approval));
+        }
+        if waiting.len() >= most.into() {
+            break;
+        }
+    }
+    waiting.truncate(most.into());
+    Ok(waiting)
 }
 
 pub async fn get(auth: &AuthContext, by: Granted<CanView>, id: &str) -> Result<Approval> {

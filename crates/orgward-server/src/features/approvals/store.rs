@@ -65,6 +65,17 @@ pub async fn list(
     Ok(List::new(found, paging, |approval: &Approval| approval.id))
 }
 
+/// The projects of an organization that have pending approvals.
+pub async fn projects_with_pending(
+    conn: &Reader,
+    org: SpaceId,
+    now: Timestamp,
+) -> Result<Vec<SpaceId>> {
+    let select = "SELECT id FROM spaces s WHERE parent_id = $1 AND EXISTS (
+        SELECT 1 FROM approvals WHERE space_id = s.id AND status = 'pending' AND expires_at > $2) ORDER BY id";
+    conn.all(select, params![org, now]).await
+}
+
 pub async fn count_pending(tx: &Tx, space: SpaceId, by: Option<UserId>) -> Result<u32> {
     let select = "SELECT COUNT(*) FROM approvals WHERE space_id = $1 AND status = 'pending'
         AND expires_at > $2 AND requested_by IS NOT DISTINCT FROM $3";

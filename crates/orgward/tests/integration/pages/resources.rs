@@ -41,6 +41,25 @@ fn an_organizations_key_gets_a_permission_that_its_maker_holds_in_every_project(
 }
 
 #[test]
+fn an_organization_shows_its_projects_approvals_to_those_who_may_decide_them() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let mia = app.member(ACME, "mia", "member");
+    app.member(ACME, "max", "member");
+    app.member(ACME, "gus", "guest");
+    olga.add(WEB, "gus", "admin").created();
+    mia.post(format!("{WEB}/approvals"), json!({"operation": "Drop it", "risk_tier": "low"}))
+        .created();
+    for (name, decides) in [("olga", true), ("gus", true), ("max", false)] {
+        let mut tab = Tab::signed_in(&app, name);
+        let inbox = tab.get("/app/orgs/acme/approvals").ok();
+        assert_eq!(text(&inbox).contains("Drop it"), decides, "{name}");
+        assert_eq!(text(&inbox).contains("Nothing is waiting"), !decides, "{name}");
+        says(&tab.get("/app/orgs/acme"), &[&format!("Approvals{}", u8::from(decides))]);
+    }
+}
+
+#[test]
 fn a_spent_budget_is_announced_and_a_project_shows_the_limit_that_binds() {
     let app = TestApp::new();
     let olga = app.acme();
@@ -114,7 +133,7 @@ fn no_page_says_that_orgward_is_the_app() {
     app.acme();
     app.backend.patch(ACME, json!({"status": "suspended"})).ok();
     let mut tab = Tab::signed_in(&app, "olga");
-    for page in ["policies", "secrets", "roles"] {
+    for page in ["policies", "secrets", "approvals", "roles"] {
         let shown = tab.get(&format!("/app/orgs/acme/{page}")).ok();
         let content = text(&shown).split_once("<main").unwrap().1;
         assert!(!content.contains("Orgward"), "{page}: {content}");
