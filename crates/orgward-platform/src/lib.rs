@@ -23,3 +23,4 @@ pub mod problem;
 pub mod secret;
 pub mod tls;
 pub mod tokens;
+pub mod turns;

@@ -6,7 +6,7 @@ use orgward_core::decide::{Decision, Reason};
 use orgward_core::keys::Verdict;
 use prometheus::core::Collector;
 use prometheus::{
-    Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, Opts, Registry,
+    Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGaugeVec, Opts, Registry,
 };
 use serde::Serialize;
 
@@ -29,6 +29,7 @@ pub struct Metrics {
     verifications: ByVariant,
     pub requests: IntCounterVec,
     pub request_seconds: HistogramVec,
+    pub requests_waiting: IntGaugeVec,
     pub connections_refused: IntCounter,
     pub cache_misses: IntCounter,
     pub cache_resets: IntCounter,
@@ -85,6 +86,13 @@ impl Metrics {
             )?),
             requests: counters("http_requests_total", "Requests answered", &["route", "status"])?,
             request_seconds: listed(&registry, HistogramVec::new(by_route, &["route"])?)?,
+            requests_waiting: listed(
+                &registry,
+                IntGaugeVec::new(
+                    Opts::new("requests_waiting", "Requests that wait for a turn at a resource"),
+                    &["resource"],
+                )?,
+            )?,
             connections_refused: counter(
                 "http_connections_refused_total",
                 "Connections refused at the limit",
