@@ -2,7 +2,6 @@
 //! that they don't slow down permission checks.
 
 use std::net::IpAddr;
-use std::num::NonZero;
 use std::sync::Arc;
 use std::time::Duration as StdDuration;
 
@@ -10,7 +9,7 @@ use argon2::{Argon2, Params, PasswordHash, PasswordHasher, PasswordVerifier};
 use orgward_core::password::{Weakness, weakness};
 use orgward_core::time::Duration;
 use parking_lot::Mutex;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
+use tokio::sync::oneshot;
 use tokio::time::sleep;
 use unicode_normalization::UnicodeNormalization;
 use zxcvbn::matching::patterns::MatchPattern;
@@ -22,6 +21,7 @@ use super::limits::network_of;
 use super::secret::Secret;
 use crate::message;
 use crate::message::Message;
+use crate::turns::{Party, Resource, Turn, cores};
 
 /// Each hash takes 19 MiB of memory.
 const MAX_AT_ONCE: usize = 4;
@@ -36,13 +36,13 @@ const PAUSE_BEFORE_REFUSAL: StdDuration = StdDuration::from_secs(1);
 const MAX_CHARS: usize = 1024;
 
 pub struct Hasher {
-    permits: Arc<Semaphore>,
+    permits: Arc<Resource>,
     /// The client network of each waiting request.
     waiting: Mutex<Vec<Option<u128>>>,
 }
 
 /// The right to compute one hash.
-pub struct HashPermit(OwnedSemaphorePermit);
+pub struct HashPermit(Turn);
 
 /// A slot in the queue, which is freed when it is dropped.
 struct QueueSlot<'a>(&'a Hasher, Option<u128>);
@@ -56,13 +56,16 @@ impl Drop for QueueSlot<'_> {
 
 impl Default for Hasher {
     fn default() -> Hasher {
-        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-        let permits = Semaphore::new((cores / 2).clamp(1, MAX_AT_ONCE));
-        Hasher { permits: Arc::new(permits), waiting: Mutex::default() }
+        let at_once = (cores() / 2).clamp(1, MAX_AT_ONCE);
+        Hasher {
+            permits: Resource::of_slots("passwords", at_once, at_once),
+            waiting: Mutex::default(),
+        }
     }
 }
 
 impl Hasher {
+    /// Clients get their permits in rotation.
     pub async fn permit(&self, client: Option<u128>) -> Result<HashPermit> {
         let Some(_slot) = self.enqueue(client) else {
             sleep(PAUSE_BEFORE_REFUSAL).await;
@@ -71,7 +74,7 @@ impl Hasher {
                 Duration::from_seconds(2),
             ));
         };
-        self.permits.clone().acquire_owned().await.map(HashPermit).map_err(Error::internal)
+        Ok(HashPermit(self.permits.take(Party::of_network(client), 1).await))
     }
 
     fn enqueue(&self, client: Option<u128>) -> Option<QueueSlot<'_>> {

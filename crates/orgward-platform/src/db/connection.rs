@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 use std::sync::Arc;
+use std::time::Duration;
 
 use uuid::Uuid;
 
@@ -10,8 +11,13 @@ use super::invalidation::{Invalidation, check_leaves_cache_valid};
 use super::postgres::{self, Session};
 use super::{FromRow, Row, Value, sqlite, statement};
 use crate::error::{Code, Error, Result};
-use crate::message;
 use crate::metrics::METRICS;
+use crate::turns::Scheduler;
+use crate::{message, turns};
+
+/// A query that takes no longer than this on PostgreSQL has mostly been on the network.
+const ROUND_TRIP: Duration = Duration::from_millis(2);
+const ROWS_BETWEEN_YIELDS: usize = 256;
 
 /// Runs queries, on a pool of connections or inside a transaction. It can't change anything.
 ///
@@ -64,7 +70,7 @@ impl Outcome {
 
 impl Reader {
     pub async fn all<T: FromRow>(&self, sql: &str, params: Vec<Value>) -> Result<Vec<T>> {
-        self.query(sql, params).await?.decode()
+        self.all_with(sql, params, T::from_row).await
     }
 
     /// Like [`all`](Self::all), for a query whose rows have no struct of their own.
@@ -74,7 +80,16 @@ impl Reader {
         params: Vec<Value>,
         read: impl Fn(&mut Row) -> Result<T>,
     ) -> Result<Vec<T>> {
-        self.query(sql, params).await?.rows.iter_mut().map(read).collect()
+        let rows = self.query(sql, params).await?.rows;
+        let mut all = Vec::with_capacity(rows.len());
+        for mut row in rows {
+            all.push(read(&mut row)?);
+            // Outside a request, this may be a thread that answers checks.
+            if all.len() % ROWS_BETWEEN_YIELDS == 0 && !turns::is_in_request() {
+                tokio::task::yield_now().await;
+            }
+        }
+        Ok(all)
     }
 
     pub async fn first_with<T>(
@@ -102,6 +117,14 @@ impl Reader {
 
     pub fn is_postgres(&self) -> bool {
         matches!(self.0, Backend::PostgresPool(_) | Backend::PostgresSession(_))
+    }
+
+    /// A scheduler that shares these readers, and the rest of the server, among requests.
+    pub fn new_scheduler(&self) -> Arc<Scheduler> {
+        match &self.0 {
+            Backend::PostgresPool(pool) => Scheduler::new(pool.size(), ROUND_TRIP),
+            _ => Scheduler::new(sqlite::Readers::count(), Duration::ZERO),
+        }
     }
 
     async fn query(&self, sql: &str, params: Vec<Value>) -> Result<Outcome> {
@@ -242,10 +265,17 @@ impl Backend {
         METRICS.statements.inc();
         // Without boxing, every future that might use the database would be as large as these.
         match self {
-            Backend::SqliteReaders(readers) => Box::pin(readers.run(sql, params)).await,
+            Backend::SqliteReaders(readers) => Box::pin(in_turn(readers.run(sql, params))).await,
             Backend::SqliteWriter(writer) => writer.run(sql, &params),
-            Backend::PostgresPool(pool) => Box::pin(postgres::run_pooled(pool, sql, params)).await,
+            Backend::PostgresPool(pool) => {
+                Box::pin(in_turn(postgres::run_pooled(pool, sql, params))).await
+            }
             Backend::PostgresSession(session) => Box::pin(session.run(sql, params)).await,
         }
     }
+}
+
+async fn in_turn(query: impl Future<Output = Result<Outcome>>) -> Result<Outcome> {
+    turns::take().await;
+    turns::during(query).await
 }

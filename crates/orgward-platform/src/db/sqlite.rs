@@ -16,7 +16,6 @@ use super::row::Columns;
 use super::{Cell, Outcome, Row, Value, duplicate};
 use crate::error::{Error, Result};
 
-const READERS: usize = 4;
 const ROW_LOCKS: [&str; 4] =
     ["FOR UPDATE SKIP LOCKED", "FOR UPDATE", "FOR NO KEY UPDATE", "FOR KEY SHARE"];
 
@@ -85,8 +84,13 @@ pub struct Readers {
 }
 
 impl Readers {
+    /// How many connections a pool opens at most.
+    pub fn count() -> usize {
+        crate::turns::cores().clamp(4, 16)
+    }
+
     pub fn new(path: &Path) -> Readers {
-        let permits = Arc::new(Semaphore::new(READERS));
+        let permits = Arc::new(Semaphore::new(Readers::count()));
         Readers { path: path.to_owned(), idle: Mutex::default(), permits }
     }
 

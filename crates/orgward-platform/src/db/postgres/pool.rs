@@ -65,6 +65,10 @@ impl Pool {
         Arc::new(Pool { server, purpose, size, turns, slots, idle, returned, runtime })
     }
 
+    pub fn size(&self) -> usize {
+        self.size as usize
+    }
+
     pub async fn acquire(self: &Arc<Self>) -> Result<Lease> {
         self.server.check_answers().await?;
         let lease = async {

@@ -3,26 +3,34 @@
 //! A transaction that has started runs to its end here even if its request is dropped, and
 //! SQLite's blocking calls and fsyncs stay off the threads that answer checks.
 
+mod waiting;
+
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use futures_util::FutureExt;
 use futures_util::future::LocalBoxFuture;
 use parking_lot::Mutex;
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::oneshot;
 use tokio::task::{JoinSet, LocalSet};
 
+use self::waiting::{MAX_WAITING, Waiting, Write};
 use super::postgres::{Pool, Purpose, Server, Session};
 use super::sqlite::WriterConn;
 use super::{Backend, Writer};
 use crate::error::{Error, Result};
 use crate::metrics::METRICS;
+use crate::turns;
 
-const MAX_WAITING: usize = 4096;
 /// In a debug build, the nested futures of an import need more than the usual 2 MiB of stack. Only
 /// the part that is used takes up memory.
 const STACK_BYTES: usize = 16 << 20;
 const MAX_SHARING_A_COMMIT: usize = 128;
+/// A commit takes no further jobs after this long, because its first job waits for its last. On a
+/// slow disk it takes jobs for `WORK_PER_COMMIT` times as long as the last commit took.
+const SHARING_TIME: Duration = Duration::from_millis(3);
+const WORK_PER_COMMIT: u32 = 3;
 
 /// A transaction's work. It is given an error if no transaction could begin.
 type Job = Box<dyn FnOnce(Result<Writer>) -> LocalBoxFuture<'static, Done> + Send>;
@@ -34,25 +42,31 @@ struct Done {
 }
 
 pub struct WriteQueue {
-    jobs: Mutex<Option<mpsc::Sender<Job>>>,
+    jobs: Arc<Waiting>,
+    /// Whether transactions compute on the writer's thread, as SQLite's do.
+    is_in_process: bool,
     stopped: Mutex<Option<oneshot::Receiver<()>>>,
 }
 
 impl WriteQueue {
     pub fn sqlite(conn: WriterConn) -> std::io::Result<WriteQueue> {
-        WriteQueue::spawn(async move |mut jobs| {
-            let (conn, mut waiting) = (Arc::new(conn), Vec::new());
-            while jobs.recv_many(&mut waiting, MAX_SHARING_A_COMMIT).await > 0 {
-                commit_together(&conn, std::mem::take(&mut waiting)).await;
+        WriteQueue::spawn(true, async move |jobs| {
+            let (conn, mut last_commit) = (Arc::new(conn), Duration::ZERO);
+            while let Some(first) = jobs.next().await {
+                let until = Instant::now() + SHARING_TIME.max(last_commit * WORK_PER_COMMIT);
+                let more =
+                    std::iter::from_fn(|| (Instant::now() < until).then(|| jobs.next_quick())?);
+                let shared = [first].into_iter().chain(more).take(MAX_SHARING_A_COMMIT);
+                last_commit = commit_together(&conn, shared).await;
             }
         })
     }
 
     pub fn postgres(server: Arc<Server>, connections: u32) -> std::io::Result<WriteQueue> {
-        WriteQueue::spawn(async move |mut jobs| {
+        WriteQueue::spawn(false, async move |jobs| {
             let (pool, mut running) =
                 (Pool::new(server, Purpose::Writes, connections), JoinSet::new());
-            while let Some(job) = jobs.recv().await {
+            while let Some(job) = jobs.next().await {
                 while running.try_join_next().is_some() {}
                 if running.len() >= MAX_WAITING {
                     running.join_next().await;
@@ -65,9 +79,11 @@ impl WriteQueue {
     }
 
     fn spawn(
-        serve: impl AsyncFnOnce(mpsc::Receiver<Job>) + Send + 'static,
+        is_in_process: bool,
+        serve: impl AsyncFnOnce(Arc<Waiting>) + Send + 'static,
     ) -> std::io::Result<WriteQueue> {
-        let (jobs, queue) = mpsc::channel(MAX_WAITING);
+        let jobs = Arc::new(Waiting::new());
+        let queue = jobs.clone();
         let (running, stopped) = oneshot::channel::<()>();
         std::thread::Builder::new().name("writer".into()).stack_size(STACK_BYTES).spawn(
             move || {
@@ -78,7 +94,7 @@ impl WriteQueue {
                 drop(running);
             },
         )?;
-        Ok(WriteQueue { jobs: Mutex::new(Some(jobs)), stopped: Mutex::new(Some(stopped)) })
+        Ok(WriteQueue { jobs, is_in_process, stopped: Mutex::new(Some(stopped)) })
     }
 
     pub async fn submit<T: Send + 'static>(
@@ -86,13 +102,24 @@ impl WriteQueue {
         work: impl AsyncFnOnce(Writer) -> Result<T> + Send + 'static,
         settled: impl FnOnce(&T) + Send + 'static,
     ) -> Result<T> {
+        let request = turns::current();
+        let party = request.as_ref().map(|request| request.party()).unwrap_or_default();
+        // A busy party writes during its turn, so that its work keeps to its share of the cores.
+        let payer = request.filter(|_| self.is_in_process);
+        let is_of_busy_party = payer.as_ref().is_some_and(|request| request.is_busy());
+        let payer = payer.filter(|_| !is_of_busy_party);
+        if is_of_busy_party {
+            turns::take().await;
+        }
         let (reply, answer) = oneshot::channel();
         let timer = METRICS.write_seconds.start_timer();
         let job: Job = Box::new(move |conn| {
             let run = async move {
+                let started = Instant::now();
                 let guarded = AssertUnwindSafe(async move { work(conn?).await }).catch_unwind();
                 let outcome =
                     guarded.await.unwrap_or_else(|_| Err(Error::internal("a write panicked")));
+                payer.inspect(|request| request.charge(started.elapsed()));
                 let succeeded = outcome.is_ok();
                 let answer = move |committed: Result<()>| {
                     outcome.as_ref().ok().map(settled);
@@ -103,17 +130,13 @@ impl WriteQueue {
             };
             run.boxed_local()
         });
-        let queued = self.jobs.lock().as_ref().is_some_and(|jobs| jobs.try_send(job).is_ok());
-        if !queued {
-            return Err(Error::unavailable(
-                "too many writes are waiting, or the writer has stopped",
-            ));
-        }
-        answer.await.map_err(|_| Error::unavailable("the writer has stopped"))?
+        self.jobs.push(party, Write { job, is_of_busy_party })?;
+        let answer = if is_of_busy_party { turns::during(answer).await } else { answer.await };
+        answer.map_err(|_| Error::unavailable("the writer has stopped"))?
     }
 
     pub async fn close(&self) {
-        self.jobs.lock().take();
+        self.jobs.close();
         let stopped = self.stopped.lock().take();
         if let Some(stopped) = stopped {
             _ = stopped.await;
@@ -121,10 +144,17 @@ impl WriteQueue {
     }
 }
 
+impl Drop for WriteQueue {
+    fn drop(&mut self) {
+        self.jobs.close();
+    }
+}
+
 /// Runs the jobs as one SQLite transaction with a savepoint each, so that they share one fsync.
-async fn commit_together(writer: &Arc<WriterConn>, jobs: Vec<Job>) {
+/// Returns how long the commit took.
+async fn commit_together(writer: &Arc<WriterConn>, jobs: impl Iterator<Item = Job>) -> Duration {
     let mut healthy = writer.script("BEGIN IMMEDIATE");
-    let mut finished = Vec::with_capacity(jobs.len());
+    let mut finished = Vec::new();
     for job in jobs {
         healthy = healthy.and_then(|()| writer.script("SAVEPOINT job"));
         let done =
@@ -138,7 +168,9 @@ async fn commit_together(writer: &Arc<WriterConn>, jobs: Vec<Job>) {
     }
     // A job's refusal may depend on the uncommitted jobs before it. So a refused job also waits for
     // the commit, and gets the commit's error if that fails.
+    let started = Instant::now();
     let committed = healthy.and_then(|()| writer.script("COMMIT"));
+    let taken = started.elapsed();
     METRICS.count_commit(&committed);
     if writer.in_transaction()
         && let Err(error) = writer.script("ROLLBACK")
@@ -148,6 +180,7 @@ async fn commit_together(writer: &Arc<WriterConn>, jobs: Vec<Job>) {
     for done in finished {
         (done.answer)(committed.clone());
     }
+    taken
 }
 
 async fn commit_alone(pool: Arc<Pool>, job: Job) {
