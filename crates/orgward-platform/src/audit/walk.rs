@@ -142,8 +142,6 @@ pub async fn verify(
             if let Err(fault) = verifier.push(Link::of(&entry, hash)) {
                 return Ok(Verdict { entries: verifier.count(), outcome: Err(fault) });
             }
-            // Yield, because permission checks run on this thread too.
-            tokio::task::yield_now().await;
         }
     }
     let outcome = verifier.finish(walk.end.head, &keyring.signers.public_keys());

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use orgward_core::ids::ChainId;
 use orgward_platform::error::Result;
 use orgward_platform::keyring::context;
+use orgward_platform::turns::{self, Party};
 
 use super::access_token::AccessToken;
 use super::caller::PresentedCredential;
@@ -33,7 +34,9 @@ impl AnonymousContext {
     pub async fn signed_in_by(&self, cookie: &str) -> Result<Option<AuthContext>> {
         self.app.cache.sync().await?;
         let token = AccessToken::read_cookie(&self.app, cookie);
-        Ok(self.app.principal_of(token).await?.zip(token).map(|(person, token)| AuthContext {
+        let person = self.app.principal_of(token).await?;
+        person.iter().for_each(|person| turns::identify(|| Party::of(person.id)));
+        Ok(person.zip(token).map(|(person, token)| AuthContext {
             app: self.app.clone(),
             principal: Principal::User(person),
             presented: PresentedCredential::Token(token),

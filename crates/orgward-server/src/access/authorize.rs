@@ -13,7 +13,7 @@ use orgward_core::membership::Authority;
 use orgward_core::model::{Builtin, Level, Model, PermissionSet};
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::message;
+use orgward_platform::{message, turns};
 
 use super::UserPrincipal;
 use super::caller::{AuthContext, PresentedKey, Principal, suspended_space};
@@ -365,7 +365,9 @@ impl AuthContext {
     /// Authorizes a read. Changes are authorized by [`AuthContext::change`], under the tenant's
     /// lock.
     pub async fn may<N: Requirement>(&self, space: &SpaceRef) -> Result<Granted<N>> {
-        self.find(space).await?.require_also()
+        let by = self.find(space).await?.require_also()?;
+        turns::take().await;
+        Ok(by)
     }
 
     /// Looks up a space. A space that the caller can't view gets the same 404 as a missing space.
@@ -375,7 +377,9 @@ impl AuthContext {
                 Some(resolved) => self.view(resolved).await?,
                 None => None,
             };
-        access.ok_or_else(|| no_such(space.level))
+        access
+            .inspect(|by| turns::in_tenant(by.space().tenant()))
+            .ok_or_else(|| no_such(space.level))
     }
 
     pub async fn view(&self, space: ResolvedSpace) -> Result<Option<Granted<CanView>>> {

@@ -12,7 +12,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::{Admission, Claim};
-use orgward_platform::message;
+use orgward_platform::{message, turns};
 use uuid::Uuid;
 
 use super::access_token::AccessToken;
@@ -119,6 +119,7 @@ impl AuthContext {
             if acting_user.is_some() {
                 return Err(cannot_act());
             }
+            turns::identify(|| principal.party());
             return Ok(AuthContext {
                 app,
                 principal,
@@ -133,6 +134,7 @@ impl AuthContext {
             None => None,
         };
         let principal = admit(facts, &credential, secret_hash, acting, &client_info, now).await?;
+        turns::identify(|| principal.party());
         app.key_usage.note(credential.id(), now);
         Ok(AuthContext {
             app,
@@ -318,7 +320,10 @@ async fn admit_key(
     });
     let restricted = |detail| Err(Error::new(Code::KeyRestricted, detail));
     match verdict {
-        Verdict::Valid => Ok(()),
+        Verdict::Valid => {
+            turns::in_tenant(space.tenant());
+            Ok(())
+        }
         Verdict::Expired => Err(Error::new(Code::Unauthorized, message!("key-expired"))),
         Verdict::Endpoint => restricted(message!("key-locked-to-app")),
         Verdict::Ip => restricted(message!("key-ip-refused")),

@@ -65,7 +65,7 @@ from_row!(Stored { started_at, finished, sealed });
 pub async fn run_to_the_end<T: Send + 'static>(
     post: impl Future<Output = T> + Send + 'static,
 ) -> Result<T> {
-    tokio::spawn(post).await.map_err(Error::internal)
+    orgward_platform::turns::spawn(post).await.map_err(Error::internal)
 }
 
 impl Submission {

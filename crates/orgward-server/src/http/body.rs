@@ -12,14 +12,12 @@ use http_body_util::BodyExt;
 use memchr::{memchr_iter, memmem};
 use orgward_core::chain::Digest;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::message;
 use orgward_platform::message::Message;
+use orgward_platform::{message, turns};
 use serde::de::{DeserializeOwned, IgnoredAny};
-use tokio::time::timeout;
+use tokio::time::{Instant, timeout_at};
 
-use super::body_buffer::{BLOCK_BYTES, BodyBuffer};
 use super::extract::{anonymous_context, secret};
-use crate::access::facts::Credential;
 use crate::access::{AnonymousContext, AuthContext};
 use crate::app::App;
 
@@ -27,6 +25,9 @@ pub const MAX_BYTES: usize = 1 << 20;
 /// The limit for anonymous requests. They wait in memory for a password hash, so even a flood of
 /// them must stay small.
 pub const MAX_ANONYMOUS_BYTES: usize = 64 << 10;
+/// A body of up to this size needs no reservation of memory, so that large bodies can't keep small
+/// ones out.
+const SMALL_BYTES: usize = 16 << 10;
 const MAX_DEPTH: usize = 64;
 /// A value of two bytes can take hundreds once it is parsed. The largest batch of checks has about
 /// half as many values.
@@ -75,11 +76,11 @@ async fn read_then_authenticate(
     app: &Arc<App>,
 ) -> Result<(AuthContext, Parts, Result<Bytes>)> {
     let (mut parts, body) = request.into_parts();
-    let is_small = body.size_hint().upper().is_some_and(|bytes| bytes <= BLOCK_BYTES as u64);
-    let is_exempt = !is_small && Box::pin(has_system_key(&parts.headers, app)).await;
-    let buffer = if is_exempt { BodyBuffer::exempt() } else { BodyBuffer::limited() };
-    let bytes = read_into(buffer, body, MAX_BYTES).await;
+    let is_small = body.size_hint().upper().is_some_and(|bytes| bytes <= SMALL_BYTES as u64);
+    let is_counted = !is_small && Box::pin(needs_reservation(&parts.headers, app)).await;
+    let bytes = collect(body, MAX_BYTES, is_counted).await;
     let auth = AuthContext::from_request_parts(&mut parts, app).await?;
+    turns::take().await;
     Ok((auth, parts, bytes))
 }
 
@@ -110,37 +111,59 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for AnonymousJson<T> {
     }
 }
 
-/// This is not authentication. It only exempts a system key's bodies from the shared memory limit,
-/// which any client could use up.
-async fn has_system_key(headers: &HeaderMap, app: &App) -> bool {
-    let Ok(secret) = secret(headers) else { return false };
-    let found = app.cache.credential_with(Digest::of(secret)).await.ok().flatten();
-    matches!(found.as_deref(), Some(Credential::System(key)) if !key.revoked)
+/// A system key's JSON needs no reservation, so that nobody can keep the backend's checks waiting.
+async fn needs_reservation(headers: &HeaderMap, app: &App) -> bool {
+    let Ok(secret) = secret(headers) else { return true };
+    if app.has_system_key(Digest::of(secret)).await {
+        return false;
+    }
+    app.recognize(secret).await;
+    true
 }
 
 pub async fn read(body: Body, max_bytes: usize) -> Result<Bytes> {
-    read_into(BodyBuffer::limited(), body, max_bytes).await
+    let bytes = collect(body, max_bytes, true).await?;
+    if bytes.len() > SMALL_BYTES {
+        turns::take().await;
+    }
+    Ok(bytes)
 }
 
-async fn read_into(buffer: BodyBuffer, body: Body, max_bytes: usize) -> Result<Bytes> {
-    let late = |_| Err(Error::new(Code::Timeout, message!("body-timeout")));
-    timeout(BODY_TIMEOUT, collect(buffer, body, max_bytes)).await.unwrap_or_else(late)
-}
-
-async fn collect(mut buffer: BodyBuffer, mut body: Body, max_bytes: usize) -> Result<Bytes> {
+/// A large body is reserved whole once it turns out to be large. Bodies that grew side by side could
+/// otherwise fill their party's share before any of them is complete.
+async fn collect(mut body: Body, max_bytes: usize, is_counted: bool) -> Result<Bytes> {
     let cut_off = |_| Error::new(Code::BadRequest, message!("body-cut-off"));
+    let late = |_| Error::new(Code::Timeout, message!("body-timeout"));
+    let (mut bytes, mut deadline) = (Vec::new(), Instant::now() + BODY_TIMEOUT);
     while !body.is_end_stream() {
         // A declared length that is too large is refused before the bytes arrive.
-        check_size(body.size_hint().lower().saturating_add(buffer.len() as u64), max_bytes)?;
-        let Some(frame) = body.frame().await else { break };
+        check_size(body.size_hint().lower().saturating_add(bytes.len() as u64), max_bytes)?;
+        let Some(frame) = timeout_at(deadline, body.frame()).await.map_err(late)? else { break };
         let Ok(part) = frame.map_err(cut_off)?.into_data() else { continue };
-        check_size((buffer.len() + part.len()) as u64, max_bytes)?;
-        if buffer.len() == 0 && body.is_end_stream() {
+        let arrived = bytes.len() + part.len();
+        check_size(arrived as u64, max_bytes)?;
+        if bytes.is_empty() && body.is_end_stream() {
             return Ok(part);
         }
-        buffer.add(&part)?;
+        if arrived > SMALL_BYTES && bytes.len() <= SMALL_BYTES {
+            let rest = body.size_hint().upper().and_then(|rest| usize::try_from(rest).ok());
+            let whole = rest.map_or(max_bytes, |rest| arrived.saturating_add(rest).min(max_bytes));
+            if is_counted {
+                deadline += Box::pin(reserve(whole)).await?;
+            }
+            bytes.reserve_exact(whole - bytes.len());
+        }
+        bytes.extend_from_slice(&part);
     }
-    Ok(buffer.into_bytes())
+    Ok(bytes.into())
+}
+
+/// Returns how long it waited, which doesn't count against the client's time to send.
+async fn reserve(bytes: usize) -> Result<Duration> {
+    let started = Instant::now();
+    let busy = |_| Error::new(Code::Busy, message!("bodies-too-many"));
+    timeout_at(started + BODY_TIMEOUT, turns::reserve_body(bytes)).await.map_err(busy)??;
+    Ok(started.elapsed())
 }
 
 fn check_size(bytes: u64, max_bytes: usize) -> Result<()> {

@@ -22,7 +22,7 @@ use super::Site;
 use super::connections::Peer;
 use super::drain::Drained;
 use super::respond::rate_headers;
-use super::routes::HOT_PATHS;
+use super::routes::{HOT_PATHS, hot_path};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 /// The route label for every route outside `HOT_PATHS` in the histogram, and for unmatched
@@ -30,14 +30,14 @@ const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const OTHER: &str = "other";
 
 pub fn answer(
-    site: &Site,
+    site: &Arc<Site>,
     peer: Arc<Peer>,
     mut request: Request<Incoming>,
 ) -> impl Future<Output = Result<Response, Infallible>> + use<> {
     let started = Instant::now();
     let id = request_id(request.headers());
     let method = request.method().clone();
-    let busy = HOT_PATHS.iter().position(|busy| is_at(request.uri().path(), busy));
+    let busy = hot_path(request.uri().path());
     request.extensions_mut().insert(peer.clone());
     let handled = site.handle(request.map(|body| Body::new(Drained::new(body))));
     async move {
@@ -76,12 +76,6 @@ pub fn answer(
         response.headers_mut().insert(REQUEST_ID, id);
         Ok(response)
     }
-}
-
-/// Envoy appends the client's path to the forward authentication path, so that path takes a suffix.
-fn is_at(path: &str, busy: &str) -> bool {
-    let has_suffix = |rest: &str| rest.starts_with('/') && busy == "/v1/forward-auth";
-    path.strip_prefix(busy).is_some_and(|rest| rest.is_empty() || has_suffix(rest))
 }
 
 fn count(busy: Option<usize>, route: Option<&str>, status: StatusCode, taken: Duration) {

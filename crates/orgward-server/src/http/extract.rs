@@ -4,11 +4,12 @@
 //! caller who lacks permission gets the authorization error, whatever they sent.
 
 use std::convert::Infallible;
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, HeaderName, header};
+use axum::http::{Extensions, HeaderMap, HeaderName, header};
 use orgward_core::model::Level;
 use orgward_core::time::Duration;
 use orgward_platform::error::{Code, Error, Result};
@@ -77,11 +78,18 @@ pub fn anonymous_context(parts: &Parts, app: &Arc<App>) -> AnonymousContext {
 }
 
 fn client_info(parts: &Parts, app: &App) -> ClientInfo {
-    let (peer, trusted) = (parts.extensions.get::<Arc<Peer>>(), &app.settings.trusted_proxies);
     ClientInfo {
-        address: peer.and_then(|peer| client_address(peer.address, &parts.headers, trusted)),
+        address: address_of(&parts.extensions, &parts.headers, app),
         user_agent: parts.headers.get(header::USER_AGENT).cloned(),
     }
+}
+
+pub(super) fn address_of(
+    extensions: &Extensions,
+    headers: &HeaderMap,
+    app: &App,
+) -> Option<IpAddr> {
+    client_address(extensions.get::<Arc<Peer>>()?.address, headers, &app.settings.trusted_proxies)
 }
 
 pub fn secret(headers: &HeaderMap) -> Result<&str> {

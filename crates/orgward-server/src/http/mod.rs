@@ -1,15 +1,16 @@
 //! HTTP: connections, reading requests, writing responses, and the OpenAPI document.
 
 pub mod body;
-mod body_buffer;
 mod client_address;
 mod connections;
 mod drain;
 mod exchange;
 mod extract;
 mod openapi;
+mod pieces;
 mod respond;
 mod routes;
+mod workers;
 
 pub use self::body::{AnonymousJson, AuthedJson, AuthedLongJson, JsonBody};
 pub use self::connections::{allow_all_open_files, serve};

@@ -3,6 +3,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use axum::body::{Bytes, HttpBody};
 use axum::extract::{MatchedPath, Request};
 use axum::handler::Handler;
 use axum::http::{HeaderValue, Method, header};
@@ -12,15 +13,19 @@ use axum::routing::MethodRouter;
 use axum::{Extension, Router};
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
+use orgward_core::chain::Digest;
 use orgward_core::model::Level;
 use orgward_platform::error::{Code, Error};
 use orgward_platform::message;
+use orgward_platform::turns::{Party, Scheduler};
 use tower::ServiceExt;
 use utoipa::openapi::OpenApi;
 use utoipa_axum::router::{UtoipaMethodRouter, UtoipaMethodRouterExt};
 use utoipa_axum::routes;
 
+use super::extract::{address_of, secret};
 use super::openapi;
+use super::workers::answer_on_workers;
 use crate::app::App;
 
 /// The paths that are called for every request to the app, or by health probes. They skip the
@@ -35,6 +40,18 @@ pub const HOT_PATHS: [&str; 8] = [
     "/healthz",
     "/readyz",
 ];
+
+/// A check with a body of up to this size takes too little time to need a turn.
+const QUICK_BYTES: u64 = 2 << 10;
+
+/// The position of a path in `HOT_PATHS`. Envoy appends the client's path to the forward
+/// authentication path, so that path takes a suffix.
+pub fn hot_path(path: &str) -> Option<usize> {
+    HOT_PATHS.iter().position(|hot| {
+        let has_suffix = |rest: &str| rest.starts_with('/') && *hot == "/v1/forward-auth";
+        path.strip_prefix(hot).is_some_and(|rest| rest.is_empty() || has_suffix(rest))
+    })
+}
 
 /// The output of `utoipa_axum::routes!` for the handlers of one path.
 type Declared = UtoipaMethodRouter<Arc<App>>;
@@ -149,6 +166,7 @@ impl Routes {
 /// Dispatches requests to all of a server's routes.
 pub struct Site {
     pub(super) app: Arc<App>,
+    scheduler: Arc<Scheduler>,
     router: Router,
     shortcuts: Vec<Shortcut>,
 }
@@ -159,10 +177,33 @@ impl Site {
         let Routes { router, document, shortcuts, .. } =
             routes.with(routes!(openapi_json).layer(Extension(published.clone())));
         published.0.get_or_init(|| openapi::complete(document, &app.settings.public_url));
-        Site { router: router.with_state(app.clone()), app, shortcuts }
+        let scheduler = app.db.readers().new_scheduler();
+        Site { router: router.with_state(app.clone()), app, scheduler, shortcuts }
     }
 
-    pub fn handle(&self, request: Request) -> Handling {
+    /// Only a hot path is answered on the connection's own thread, and only if its body is small
+    /// or comes from the backend.
+    pub fn handle(self: &Arc<Self>, request: Request) -> Handling {
+        let is_hot = hot_path(request.uri().path()).is_some();
+        if is_hot && request.body().size_hint().upper().is_some_and(|bytes| bytes <= QUICK_BYTES) {
+            return self.route(request);
+        }
+        let key = is_hot.then(|| secret(request.headers()).ok().map(Digest::of)).flatten();
+        let party =
+            Party::anonymous(address_of(request.extensions(), request.headers(), &self.app));
+        let site = self.clone();
+        Box::pin(async move {
+            match key {
+                Some(hash) if site.app.has_system_key(hash).await => site.route(request).await,
+                _ => {
+                    answer_on_workers(&site.scheduler, party, request, |sent| site.route(sent))
+                        .await
+                }
+            }
+        })
+    }
+
+    fn route(&self, request: Request) -> Handling {
         let fits = |(path, _): &&Shortcut| {
             request.method() == Method::POST && request.uri().path() == *path
         };
@@ -173,15 +214,18 @@ impl Site {
     }
 }
 
-/// The OpenAPI document. It is filled in last, because it describes its own route too.
+/// The OpenAPI document, and its text. It is filled in last, because it describes its own route too.
 #[derive(Clone, Default)]
-pub struct Published(pub Arc<OnceLock<OpenApi>>);
+pub struct Published(pub Arc<OnceLock<OpenApi>>, Arc<OnceLock<Bytes>>);
 
 /// Get this OpenAPI document
 #[utoipa::path(get, path = "/openapi.json", tag = "Server", security(()),
     responses((status = 200, description = "OpenAPI 3.1", body = Object)))]
 async fn openapi_json(Extension(published): Extension<Published>) -> Response {
-    super::Json(published.0.get()).into_response()
+    let text = published
+        .1
+        .get_or_init(|| serde_json::to_vec(&published.0.get()).unwrap_or_default().into());
+    ([(header::CONTENT_TYPE, "application/json")], text.clone()).into_response()
 }
 
 async fn finish(route: MatchedPath, request: Request, next: Next) -> Response {

@@ -14,6 +14,8 @@ use crate::access::facts::{Credential, KeyFacts, SpaceFacts, UserFacts, load_ses
 use crate::access::{AppliedPolicy, PoliciesAndSecrets};
 
 impl Entity for UserFacts {
+    const CAN_BE_LARGE: bool = true;
+
     fn cache_in(cache: &AuthzCache) -> &FactCache<UserFacts> {
         &cache.users
     }
@@ -54,6 +56,8 @@ impl Entity for SessionFacts {
 }
 
 impl Entity for PoliciesAndSecrets {
+    const CAN_BE_LARGE: bool = true;
+
     fn cache_in(cache: &AuthzCache) -> &FactCache<PoliciesAndSecrets> {
         &cache.policies_and_secrets
     }

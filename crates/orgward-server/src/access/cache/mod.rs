@@ -24,6 +24,7 @@ use orgward_core::session::SessionFacts;
 use orgward_platform::db::{Invalidation, Reader};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::metrics::METRICS;
+use orgward_platform::turns::{self, Locks};
 use uuid::Uuid;
 
 use self::bounded::{BoundedCache, HeapSize};
@@ -57,12 +58,17 @@ pub struct AuthzCache {
     absent: BoundedCache<u64, u64>,
     known: KnownNames,
     hasher: RandomState,
+    loading: Locks,
     follower: Follower,
     fence: Fence,
 }
 
 /// A kind of facts that the authorization cache holds.
 pub(super) trait Entity: Sized + PartialEq + std::fmt::Debug + HeapSize {
+    /// Whether a tenant can make an entry large. Only one request at a time then loads it, so that
+    /// it can't take all of the cache's connections.
+    const CAN_BE_LARGE: bool = false;
+
     fn cache_in(cache: &AuthzCache) -> &FactCache<Self>;
 
     fn read(cache: &AuthzCache, id: Uuid) -> impl Future<Output = Result<Option<Self>>> + Send;
@@ -89,6 +95,7 @@ impl AuthzCache {
             absent: BoundedCache::new(share(1)),
             known: KnownNames::default(),
             hasher: RandomState::default(),
+            loading: Locks::new("cache"),
             follower: Follower::new(writers),
             fence: Fence::default(),
         }
@@ -133,9 +140,19 @@ impl AuthzCache {
         if let Some(facts) = cache.get(&id) {
             return Ok(facts);
         }
+        Box::pin(self.load(id)).await
+    }
+
+    async fn load<T: Entity>(&self, id: Uuid) -> Result<Option<Arc<T>>> {
+        let cache = T::cache_in(self);
+        let only_loader = if T::CAN_BE_LARGE { Some(self.loading.take(id).await) } else { None };
+        if let Some(facts) = only_loader.as_ref().and_then(|_| cache.get(&id)) {
+            return Ok(facts);
+        }
         METRICS.cache_misses.inc();
         let epoch = cache.epoch(&id);
-        let facts = Box::pin(T::read(self, id)).await?.map(Arc::new);
+        // Checks may be waiting for this entry, so its queries wait for no turn.
+        let facts = turns::during(T::read(self, id)).await?.map(Arc::new);
         cache.put_unless_changed(id, facts.clone(), epoch);
         Ok(facts)
     }
@@ -171,7 +188,7 @@ impl AuthzCache {
         }
         METRICS.cache_misses.inc();
         let epoch = self.absent.epoch(&fingerprint);
-        let id = name.look_up(&self.conn).await?;
+        let id = turns::during(name.look_up(&self.conn)).await?;
         if id.is_none() {
             self.absent.put_unless_changed(fingerprint, hash, epoch);
         }

@@ -9,6 +9,7 @@ use orgward_platform::db::{Reader, from_row, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Limit;
 use orgward_platform::message;
+use orgward_platform::turns::{self, Party};
 use uuid::Uuid;
 
 use crate::access::facts::Facts;
@@ -42,7 +43,11 @@ impl Token {
                 WHERE secret_sha256 = $1
             UNION ALL SELECT id, tenant_id, COALESCE(name, hint), previous_created_by, last_used_at FROM scim_tokens
                 WHERE previous_sha256 = $1 AND previous_until > $2";
-        conn.first(select, params![hash, now]).await?.ok_or_else(unknown)
+        let token: Token = conn.first(select, params![hash, now]).await?.ok_or_else(unknown)?;
+        turns::identify(|| {
+            Party::of(token.maker.map_or(token.id, Uuid::from)).in_tenant(token.tenant)
+        });
+        Ok(token)
     }
 
     async fn authority(&self, facts: Facts<'_>, now: Timestamp) -> Result<Manager> {
@@ -96,6 +101,7 @@ impl ScimClient {
                 .transact(async move |conn| conn.execute(update, params![token.id, now]).await)
                 .await?;
         }
+        turns::take().await;
         Ok(ScimClient { anonymous, hash, tenant: token.tenant })
     }
 

@@ -53,12 +53,7 @@ pub async fn serve(State(app): State<Arc<App>>, request: Request) -> Result<Resp
     let bytes =
         body::read(body, if may_be_long { group_body::MAX_BYTES } else { body::MAX_BYTES }).await?;
     let client = ScimClient::authenticate(anonymous, hash).await?;
-    let parse =
-        move || if is_about_group { group_body::parse(&bytes) } else { body::parse(&bytes) };
-    let sent = match may_be_long {
-        true => tokio::task::spawn_blocking(parse).await.map_err(Error::internal)?,
-        false => parse(),
-    };
+    let sent = if is_about_group { group_body::parse(&bytes) } else { body::parse(&bytes) };
     route(&client, &parts, sent).await
 }
 

@@ -1,0 +1,111 @@
+//! Passes a body between a connection's thread and the workers, in pieces of a moderate size.
+
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+
+use axum::body::{Body, Bytes, HttpBody};
+use http_body_util::BodyExt;
+use hyper::body::{Frame, SizeHint};
+use orgward_platform::turns::{self, Turn};
+use tokio::sync::mpsc;
+use tokio::time::{Instant, timeout_at};
+
+/// Hyper copies each piece of an answer into a buffer that the connection keeps, and that never
+/// shrinks.
+pub const PIECE_BYTES: usize = 32 << 10;
+const GATHERING_TIME: Duration = Duration::from_millis(10);
+
+/// Returns a body, and the sender that [`produce`] or [`gather`] fills it through.
+pub fn channel(length: Option<u64>) -> (mpsc::Sender<Chunk>, Body) {
+    let (chunks, made) = mpsc::channel(1);
+    (chunks, Body::new(Pieces { made, chunk: Bytes::new(), _unsent: None, left: length }))
+}
+
+/// Joins the chunks of a request's body, since each could be one byte that wakes another thread.
+pub async fn gather(mut body: Body, chunks: mpsc::Sender<Chunk>) {
+    let (mut piece, mut due) = (Vec::new(), Instant::now());
+    let end = loop {
+        let is_due = piece.len() >= PIECE_BYTES || !piece.is_empty() && due <= Instant::now();
+        if is_due && chunks.send(Some(Ok((std::mem::take(&mut piece).into(), None)))).await.is_err()
+        {
+            return;
+        }
+        let frame = match piece.is_empty() {
+            true => body.frame().await.inspect(|_| due = Instant::now() + GATHERING_TIME),
+            false => match timeout_at(due, body.frame()).await {
+                Ok(frame) => frame,
+                Err(_) => continue,
+            },
+        };
+        match frame {
+            Some(Ok(frame)) => piece.extend_from_slice(&frame.into_data().unwrap_or_default()),
+            Some(Err(error)) => break Some(Err(error)),
+            None => break None,
+        }
+    };
+    _ = chunks.send(Some(Ok((piece.into(), None)))).await;
+    _ = chunks.send(end).await;
+}
+
+/// `None` marks the end. A body that stops without it has broken off.
+pub type Chunk = Option<Result<(Bytes, Option<Turn>), axum::Error>>;
+
+/// Makes each chunk of an answer on the workers, once the connection has taken the one before.
+pub async fn produce(mut body: Body, chunks: mpsc::Sender<Chunk>) {
+    let is_streamed = body.size_hint().exact().is_none();
+    while let Ok(slot) = chunks.reserve().await {
+        if is_streamed {
+            turns::take().await;
+        }
+        let Some(frame) = body.frame().await else { return slot.send(None) };
+        let data = frame.map(|frame| frame.into_data().unwrap_or_default());
+        let is_broken = data.is_err();
+        slot.send(Some(data.map(|data| {
+            let unsent = turns::unsent_answer(data.len());
+            (data, unsent)
+        })));
+        if is_broken {
+            return;
+        }
+    }
+}
+
+struct Pieces {
+    made: mpsc::Receiver<Chunk>,
+    /// What is left of the current chunk.
+    chunk: Bytes,
+    _unsent: Option<Turn>,
+    /// The bytes that are left of the whole body, if its length is known.
+    left: Option<u64>,
+}
+
+impl HttpBody for Pieces {
+    type Data = Bytes;
+    type Error = axum::Error;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>, axum::Error>>> {
+        while self.chunk.is_empty() {
+            (self.chunk, self._unsent) = (Bytes::new(), None);
+            let broke_off = || Some(Err(axum::Error::new("the body broke off")));
+            match ready!(self.made.poll_recv(context)).unwrap_or_else(broke_off) {
+                Some(chunk) => (self.chunk, self._unsent) = chunk?,
+                None => return Poll::Ready(None),
+            }
+        }
+        let length = self.chunk.len().min(PIECE_BYTES);
+        self.left = self.left.map(|left| left.saturating_sub(length as u64));
+        Poll::Ready(Some(Ok(Frame::data(self.chunk.split_to(length)))))
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.left == Some(0)
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.left.map_or_else(SizeHint::new, SizeHint::with_exact)
+    }
+}
