@@ -11,6 +11,7 @@ use orgward_core::model::{Level, METHODS, Model, PermissionId};
 use orgward_platform::error::{Code, Result};
 use orgward_platform::metrics::METRICS;
 use orgward_platform::paging::List;
+use orgward_platform::turns;
 use utoipa_axum::routes;
 
 use self::reading::Batch;
@@ -26,6 +27,7 @@ use crate::http::{AuthedLongJson, Json, Routes};
 /// The types under which a search finds users. The standard's profile for API gateways calls them
 /// identities.
 const USER_TYPES: [&str; 2] = ["user", "identity"];
+const EVALUATIONS_PER_TURN: usize = 100;
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -150,7 +152,10 @@ async fn authzen_evaluate_batch(
         Some(Semantic::PermitOnFirstPermit) => Some(true),
     };
     let mut evaluations = Vec::with_capacity(requests.len());
-    for request in &requests {
+    for (at, request) in requests.iter().enumerate() {
+        if at % EVALUATIONS_PER_TURN == 0 {
+            turns::take().await;
+        }
         let answer = match evaluate(&auth, request, &defaults).await {
             Err(error) if error.code == Code::BadRequest => Answer::from(error),
             answer => answer?,

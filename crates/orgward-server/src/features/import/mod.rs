@@ -17,6 +17,7 @@ use orgward_core::time::Duration;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Limit;
 use orgward_platform::message;
+use orgward_platform::turns::{self, Turn};
 use serde::Deserialize;
 use tokio::sync::Semaphore;
 use utoipa::IntoParams;
@@ -63,6 +64,7 @@ pub struct Import {
     forecasts: HashMap<String, SeatForecast>,
     /// The error that aborted the import. All remaining rows are reported with this error.
     failure: Option<Error>,
+    _only_import: Option<Turn>,
 }
 
 impl Importer {
@@ -109,10 +111,9 @@ impl Importer {
         if bytes.len() > MAX_BYTES {
             return Err(Error::new(Code::TooLarge, message!("import-too-large")));
         }
+        let only_import = turns::one_at_a_time().await;
         let permit = READERS.acquire().await.map_err(Error::internal)?;
-        let roster = tokio::task::spawn_blocking(move || (file::read(&bytes), permit).0)
-            .await
-            .map_err(Error::internal)??;
+        let roster = turns::compute(move || (file::read(&bytes), permit).0).await??;
         let total = roster.entries.len() + roster.unreadable.len();
         let Plan { batches, settled, notes } = plan::make(&self, roster).await?;
         let summary = ImportSummary { dry_run: self.options.dry_run, total, notes };
@@ -123,6 +124,7 @@ impl Importer {
             batches,
             forecasts: HashMap::new(),
             failure: None,
+            _only_import: only_import,
         })
     }
 }

@@ -11,7 +11,9 @@ use super::file::{Entry, Named, Roster, normalize};
 use super::{ImportOutcome, ImportedRow, Importer, row};
 use crate::access::Roles;
 
-const ROWS_PER_BATCH: usize = 200;
+/// Other tenants' writes may have to wait for one batch.
+const ROWS_PER_BATCH: usize = 40;
+const ROWS_PER_BATCH_OF_BACKEND: usize = 200;
 
 /// A space that the file names, with the row of its first owner, used if the space must be created.
 #[derive(Clone)]
@@ -63,6 +65,7 @@ pub async fn make(
         }
     }
 
+    let rows = if importer.is_backend() { ROWS_PER_BATCH_OF_BACKEND } else { ROWS_PER_BATCH };
     let (mut batches, mut last_org) = (VecDeque::new(), None::<TargetSpace>);
     for entries in by_space.into_values() {
         let mut entries = without_repeats(entries, &mut settled);
@@ -88,7 +91,7 @@ pub async fn make(
             batches.push_back(Batch {
                 org: last_org.clone(),
                 project: project.clone(),
-                entries: entries.by_ref().take(ROWS_PER_BATCH).collect(),
+                entries: entries.by_ref().take(rows).collect(),
             });
         }
     }

@@ -16,8 +16,8 @@ use orgward_platform::limits::{Limit, network_of};
 use orgward_platform::message;
 use orgward_platform::message::Message;
 use orgward_platform::secret::random;
+use orgward_platform::turns;
 use serde::{Deserialize, Serialize};
-use tokio::sync::Semaphore;
 use uuid::Uuid;
 
 use super::admission::{AssertedUser, sign_in_asserted};
@@ -40,9 +40,6 @@ const RESPONSES: Limit =
     Limit { message_key: "too-many-sso-sign-ins", most: 1200, window: Duration::minutes(1) };
 /// The attributes are passed on in a URL, so they must be small.
 const MAX_ATTRIBUTE_BYTES: usize = 1200;
-
-/// Limits concurrent parsing, because a SAML response takes many times its size in memory.
-static XML_READERS: Semaphore = Semaphore::const_new(4);
 
 #[derive(Serialize, Deserialize)]
 pub struct Request {
@@ -227,13 +224,15 @@ pub async fn read_saml(
     let read_with = async |provider: &Provider, kind: fn(Digest) -> CheckedWith| {
         let saml = provider.saml().ok_or_else(no_connection)?.clone();
         let (ours, encoded) = (SsoAddresses::of(app, tenant), encoded.clone());
-        let read = parse_xml(move || saml.read(&ours, &encoded, now)).await?;
+        let read = turns::compute(move || saml.read(&ours, &encoded, now)).await?;
         let checked_with = kind(provider.fingerprint());
         Ok::<_, Error>(read.map(|(request, identity)| (request, (identity, checked_with))))
     };
     let response = encoded.clone();
     let read = match connection.pending_provider() {
-        Some(pending) if parse_xml(move || saml::answers_test_of_pending(&response)).await? => {
+        Some(pending)
+            if turns::compute(move || saml::answers_test_of_pending(&response)).await? =>
+        {
             read_with(pending, CheckedWith::Pending).await?
         }
         _ => match read_with(&connection.provider, CheckedWith::Current).await? {
@@ -246,12 +245,6 @@ pub async fn read_saml(
     };
     let request = read.as_ref().ok().and_then(|(request, _)| *request);
     record_response(anonymous, tenant, request, read.map(|(_, said)| said)).await
-}
-
-async fn parse_xml<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-    let permit = XML_READERS.acquire().await.map_err(Error::internal)?;
-    let done = tokio::task::spawn_blocking(move || (work(), permit)).await;
-    done.map(|(value, _)| value).map_err(Error::internal)
 }
 
 /// The query parameters with which an OpenID provider redirects the browser back to us.

@@ -1,9 +1,12 @@
 //! A server in a process of its own, whose statements and memory can be counted.
 
+use std::io::Write;
+use std::net::TcpStream;
+
 use crate::support::*;
 
 pub struct Metered {
-    server: Running,
+    pub server: Running,
     pub backend: Client,
     pub app: TestApp,
 }
@@ -18,6 +21,27 @@ impl Metered {
 
     pub fn acting(&self, user: &str) -> Client {
         self.app.acting(user).at(&self.server.url)
+    }
+
+    /// Sends the head of a request on behalf of a user, and leaves the rest to the test.
+    pub fn begin(&self, user: &str, method_and_path: &str, body_bytes: usize) -> TcpStream {
+        self.begin_framed(user, method_and_path, &format!("Content-Length: {body_bytes}"))
+    }
+
+    pub fn begin_framed(&self, user: &str, method_and_path: &str, framing: &str) -> TcpStream {
+        let mut stream = TcpStream::connect(self.server.url.trim_start_matches("http://")).unwrap();
+        let headers: String = (self.acting(user).headers.iter())
+            .map(|(name, value)| format!("{name}: {value}\r\n"))
+            .collect();
+        let body = format!("Content-Type: application/json\r\n{framing}\r\n");
+        write!(stream, "{method_and_path} HTTP/1.1\r\nHost: x\r\n{headers}{body}\r\n").unwrap();
+        stream
+    }
+
+    /// Waits until at least `count` requests are waiting for a turn at a resource.
+    pub fn until_waiting(&self, resource: &str, count: u64) {
+        let sample = format!("requests_waiting{{resource=\"{resource}\"}}");
+        eventually(|| (self.metric(&sample) >= count).then_some(()));
     }
 
     /// The value of the sample that has this name and these labels.

@@ -5,3 +5,4 @@ mod connections;
 mod cost;
 mod growth;
 mod metered;
+mod turns;

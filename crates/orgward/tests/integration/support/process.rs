@@ -62,6 +62,18 @@ impl Running {
         kib.unwrap().parse::<u64>().unwrap() >> 10
     }
 
+    /// Returns the processor time that the threads whose names start with this have used, in ticks.
+    pub fn ticks_of(&self, name: &str) -> u64 {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", self.child.id())).unwrap();
+        let ticks = threads.filter_map(|thread| {
+            let stat = std::fs::read_to_string(thread.ok()?.path().join("stat")).ok()?;
+            let (called, fields) = stat.split_once('(')?.1.rsplit_once(')')?;
+            let user_time = fields.split_whitespace().nth(11)?.parse::<u64>().ok();
+            user_time.filter(|_| called.starts_with(name))
+        });
+        ticks.sum()
+    }
+
     /// Stops the server with SIGTERM, and returns its standard output and its log.
     pub fn stop(mut self) -> (String, String) {
         self.signal("TERM");

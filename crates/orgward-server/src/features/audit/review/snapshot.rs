@@ -12,6 +12,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::audit::{EntryFilter, newest_first, oldest_first};
 use orgward_platform::error::Result;
 use orgward_platform::paging::Paging;
+use orgward_platform::turns;
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 use uuid::Uuid;
@@ -94,6 +95,7 @@ impl Snapshot {
     }
 
     async fn replayed(app: &App, filter: EntryFilter, last_seq: i64) -> Result<Snapshot> {
+        let _only_replay = turns::one_at_a_time().await;
         let (conn, mut replay, mut next) = (app.db.readers(), Replay::default(), 1);
         while next <= last_seq {
             let page =

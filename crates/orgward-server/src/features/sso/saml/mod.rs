@@ -6,6 +6,7 @@ mod response;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use orgward_platform::error::{Error, Result};
+use orgward_platform::turns;
 use rcgen::{CertificateParams, DistinguishedName, DnType, KeyPair, PKCS_RSA_SHA256};
 use saml_rs::binding::{append_signature, build_redirect_octet, build_redirect_url, xml_escape};
 use saml_rs::constants::ParserType;
@@ -58,10 +59,7 @@ impl OwnKey {
             let certificate = BASE64_STANDARD.encode(params.self_signed(&key)?.der());
             Ok::<_, rcgen::Error>(OwnKey { pem: key.serialize_pem(), certificate })
         };
-        tokio::task::spawn_blocking(generate)
-            .await
-            .map_err(Error::internal)?
-            .map_err(Error::internal)
+        turns::compute(generate).await?.map_err(Error::internal)
     }
 }
 
