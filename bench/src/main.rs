@@ -56,6 +56,8 @@ enum Command {
     Audit,
     /// Importing 100,000 rows, and 10,000
     Import,
+    /// A quiet tenant's checks, sign-ins and writes, beside each heavy request of another tenant
+    Neighbors(parts::neighbors::Options),
     /// Serve the bare-HTTP baseline
     #[command(hide = true)]
     Floor,
@@ -105,6 +107,9 @@ fn main() -> anyhow::Result<()> {
         Some(Command::Pages) => parts::pages::run(),
         Some(Command::Audit) => parts::audit::run(cli.rounds),
         Some(Command::Import) => parts::import::run(cli.rounds),
+        Some(Command::Neighbors(options)) => {
+            parts::neighbors::run(&options, Pace { seconds: cli.seconds, rounds: cli.rounds })
+        }
         Some(Command::Floor) => floor::serve(),
     }
 }

@@ -22,12 +22,22 @@ impl Installation {
     pub fn new(database_url: Option<&str>) -> anyhow::Result<Installation> {
         let (data, database_url) = (Arc::new(data_folder()?), database_url.map(str::to_owned));
         let mut new = Installation { data, database_url, key: String::new() };
-        new.key = output_of(&mut new.command(&["system-key", "create", "--name", "bench"])?)?;
+        let create = ["system-key", "create", "--name", "bench"];
+        new.key = output_of(&mut new.on_data(command(SERVER_CORE)?, &create))?;
         Ok(new)
     }
 
     pub fn serve(&self, options: &[&str]) -> anyhow::Result<Server> {
-        let mut serve = self.command(&["serve", "--listen", "127.0.0.1:0"])?;
+        self.serve_with(command(SERVER_CORE)?, options)
+    }
+
+    /// Unlike [`serve`](Self::serve), leaves it to the system which cores the server runs on.
+    pub fn serve_on_all_cores(&self, options: &[&str]) -> anyhow::Result<Server> {
+        self.serve_with(without_settings(Command::new(binary()?)), options)
+    }
+
+    fn serve_with(&self, orgward: Command, options: &[&str]) -> anyhow::Result<Server> {
+        let mut serve = self.on_data(orgward, &["serve", "--listen", "127.0.0.1:0"]);
         Server::start(serve.args(options), &self.key, Some(self.data.clone()))
     }
 
@@ -35,11 +45,10 @@ impl Installation {
         self.data.path().join("orgward.db")
     }
 
-    fn command(&self, arguments: &[&str]) -> anyhow::Result<Command> {
-        let mut command = command(SERVER_CORE)?;
+    fn on_data(&self, mut command: Command, arguments: &[&str]) -> Command {
         command.args(arguments).arg("--data").arg(self.data.path());
         command.envs(self.database_url.iter().map(|url| ("ORGWARD_DATABASE_URL", url)));
-        Ok(command)
+        command
     }
 }
 
@@ -48,16 +57,23 @@ pub fn start() -> anyhow::Result<Server> {
     Installation::new(None)?.serve(&[])
 }
 
-/// A command for the `orgward` binary next to this executable. The shell's `ORGWARD_*` settings are
-/// removed, since they might name a real database.
+/// A command for the `orgward` binary next to this executable.
 pub fn command(core: u8) -> anyhow::Result<Command> {
-    let mut command = pinned(core, std::env::current_exe()?.with_file_name("orgward"));
+    Ok(without_settings(pinned(core, binary()?)))
+}
+
+fn binary() -> std::io::Result<PathBuf> {
+    Ok(std::env::current_exe()?.with_file_name("orgward"))
+}
+
+/// Removes the shell's `ORGWARD_*` settings, since they might name a real database.
+fn without_settings(mut command: Command) -> Command {
     for (name, _) in std::env::vars_os() {
         if name.to_string_lossy().starts_with("ORGWARD_") {
             command.env_remove(name);
         }
     }
-    Ok(command)
+    command
 }
 
 pub fn role_change(org: &str, by: &str, user: &str, role: &str) -> Request {

@@ -40,6 +40,15 @@ impl Request {
         Request { body: body.to_string(), ..self.header("Content-Type", "application/json") }
     }
 
+    pub fn text(self, body: String) -> Request {
+        Request { body, ..self }
+    }
+
+    /// Sends a user's own token instead of the server's key.
+    pub fn bearer(self, token: &str) -> Request {
+        self.header("Authorization", format!("Bearer {token}"))
+    }
+
     pub fn header(mut self, name: &'static str, value: impl Into<String>) -> Request {
         self.headers.push((name, value.into()));
         self
@@ -108,7 +117,9 @@ impl Server {
     }
 
     fn headers(&self, request: &Request) -> impl Iterator<Item = (&'static str, String)> {
-        let key = (!self.key.is_empty()).then(|| ("Authorization", format!("Bearer {}", self.key)));
+        let has_own = request.headers.iter().any(|(name, _)| *name == "Authorization");
+        let key = (!self.key.is_empty() && !has_own)
+            .then(|| ("Authorization", format!("Bearer {}", self.key)));
         request.headers.iter().cloned().chain(key)
     }
 

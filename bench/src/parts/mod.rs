@@ -8,6 +8,7 @@ pub mod import;
 pub mod keys;
 pub mod large_tenant;
 pub mod million;
+pub mod neighbors;
 pub mod pages;
 pub mod role_changes;
 pub mod sign_ins;
