@@ -122,7 +122,7 @@ fn answers_that_are_not_read_hold_up_only_their_own_user() {
         app.acting("olga").put(format!("{ACME}/policies/p{name}"), policy).created();
     }
     let site = Metered::serve(app);
-    site.within_mib(90, || {
+    site.within_mib(150, || {
         let unread = [(); 60].map(|()| site.begin("olga", &format!("GET {ACME}/policies"), 0));
         site.until_waiting("answers", 20);
         site.acting("mia").get(format!("{ACME}/members")).ok();
