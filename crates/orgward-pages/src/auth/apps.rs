@@ -1,14 +1,17 @@
-//! Where an app sends its users to sign in, choose a tenant, and sign out.
+//! Where an app sends its users to sign in and choose a tenant.
 
 use orgward_core::model::Level;
 use orgward_server::access::requirement::CanView;
 use orgward_server::access::{Granted, SpaceRef};
-use orgward_server::features::oidc::{authorization, sign_out};
+use orgward_server::features::oidc::{Reply, authorization, clients};
 use orgward_server::features::spaces::{self, Space};
+use orgward_server::fields::Status;
 use orgward_server::paging::List;
 
-use super::sign_in::end_present;
 use crate::components::prelude::*;
+
+/// A longer request is shortened, since its address travels in a cookie through single sign-on.
+const MAX_ADDRESS_BYTES: usize = 1200;
 
 /// Redirects a POST to the same request as a GET. The browser omits our cookies from a cross-site
 /// POST, but sends them with the GET.
@@ -18,13 +21,22 @@ pub async fn as_link(browser: Browser) -> Result<Redirect> {
 
 pub async fn authorize(browser: Browser) -> Result<View> {
     let (app, query) = (browser.app(), &browser.query);
-    let request = authorization::Request::read(app, &query.encoded()).await?;
+    let aside = browser.cookie(Cookie::AppRequest);
+    let request = authorization::Request::read(app, &query.encoded(), aside.as_deref()).await?;
     let refuse =
-        |error, description: &str| Ok(View::away(&request.refuse(app, error, description)));
+        |error, description: &str| Ok(to_app(&request, request.refuse(app, error, description)));
     if let Some((error, description)) = request.fault() {
         return refuse(error, description);
     }
     let is_silent = request.prompts("none");
+    if browser.address().len() > MAX_ADDRESS_BYTES && !is_silent && !request.is_shortened() {
+        let (short, aside) = request.shortened(app);
+        let short = Values::parse(short.as_bytes())
+            .with("tenant", query.get("tenant"))
+            .with("login_hint", query.get("login_hint"));
+        let onward = View::from(Redirect::to(browser.address_with(&short)));
+        return Ok(onward.with_cookie(Cookie::AppRequest, aside));
+    }
     let is_current = browser
         .user_auth
         .as_ref()
@@ -56,7 +68,7 @@ pub async fn authorize(browser: Browser) -> Result<View> {
                         "The user has several tenants. Name one.",
                     );
                 }
-                _ => return Ok(chooser(&me, &request, &tenants).into()),
+                _ => return chooser(&me, &request, &tenants).map(View::from),
             }
         }
         None => None,
@@ -69,7 +81,7 @@ pub async fn authorize(browser: Browser) -> Result<View> {
         request.grant(app, &me.self_access()?, tenant.as_ref()).await
     };
     match granted.await {
-        Ok(address) => Ok(View::away(&address)),
+        Ok(reply) => Ok(to_app(&request, reply)),
         Err(error) if error.code == Code::NotFound => {
             refuse("access_denied", "The user is not a member of that tenant.")
         }
@@ -84,12 +96,46 @@ pub async fn authorize(browser: Browser) -> Result<View> {
     }
 }
 
-/// Redirects to the sign-in page. The return URL omits the parameters that demanded a new sign-in,
+fn to_app(request: &authorization::Request, reply: Reply) -> View {
+    let view = match reply {
+        Reply::Redirect(url) => View::away(&url),
+        Reply::Post { uri, fields } => {
+            let intro = html! { "Going back to " bdi { (&*request.client.name) } "." };
+            let form = html! {
+                form.stack method="post" action=(uri) data-submits-itself {
+                    @for (name, value) in fields { input type="hidden" name=(name) value=(value); }
+                    div.buttons { button.button.primary { "Continue" } }
+                }
+            };
+            Panel::new("Signing in", intro).body(form).link("Go to the start page", "/app").into()
+        }
+    };
+    if request.is_shortened() { view.with_cookie(Cookie::AppRequest, String::new()) } else { view }
+}
+
+/// The parameters of the app's request that a sign-in will return to. Empty if it leads elsewhere.
+fn request_in(next: &str) -> Values {
+    Values::parse(next.strip_prefix("/oauth/authorize?").unwrap_or_default().as_bytes())
+}
+
+/// Names the app that a sign-in is for, if it is for one.
+pub async fn destination(browser: &Browser, next: &str) -> Result<Markup> {
+    let name = match request_in(next).non_blank("client_id") {
+        Some(id) => clients::name_of(browser.app(), id).await?,
+        None => None,
+    };
+    Ok(html! { @if let Some(name) = name { "To go on to " bdi { (&*name) } "." } })
+}
+
+/// Redirects to the sign-in page. The return URL renames the parameters that demanded a new sign-in,
 /// which would otherwise demand another. The ID token's `auth_time` shows the app that the user did
 /// sign in again.
 fn to_sign_in(browser: &Browser, request: &authorization::Request) -> Redirect {
     let prompt = if request.prompts("select_account") { "select_account" } else { "" };
-    let back = browser.address_with(&browser.query.with("prompt", prompt).with("max_age", ""));
+    let back = (browser.query.with("prompt", prompt).with("max_age", "").with("login_hint", ""))
+        .with("asked_login", if request.prompts("login") { "1" } else { "" })
+        .with("asked_max_age", browser.query.get("max_age"));
+    let back = browser.address_with(&back);
     let page =
         if request.prompts("create") && browser.model().signup.open { "/signup" } else { "/login" };
     Redirect::to(format!(
@@ -116,49 +162,32 @@ async fn own_tenant(me: &SignedIn, name: &str) -> Result<Granted<CanView>> {
     Err(Error::not_found("tenant"))
 }
 
-fn chooser(me: &SignedIn, request: &authorization::Request, tenants: &List<Space>) -> Panel {
+fn chooser(
+    me: &SignedIn,
+    request: &authorization::Request,
+    tenants: &List<Space>,
+) -> Result<Panel> {
     let intro = html! { "To go on to " bdi { (&*request.client.name) } " as " strong { (&*me.user.email) } "." };
-    let href = |tenant: &Space| {
-        me.address_with(&me.query.with("cursor", "").with("tenant", &tenant.id.to_string()))
+    let self_access = me.self_access()?;
+    let choice = |tenant: &Space| {
+        let is_namesake = |other: &&Space| other.name.to_lowercase() == tenant.name.to_lowercase();
+        // A namesake may be on another page.
+        let needs_id = tenants.data.iter().filter(is_namesake).count() > 1
+            || tenants.next_cursor.is_some()
+            || me.query.has("cursor");
+        let is_open = tenant.status == Status::Active;
+        let detail = html! {
+            @if let Some(role) = self_access.role_in(tenant.id) { (format::humanize(&role.name)) }
+            @if needs_id { " · Created " (format::date(tenant.created_at)) " · ID " bdi { (tenant.external_id) } }
+            @if !is_open { " " (badge(Tone::Warning, "Suspended")) " Contact " (me.app().settings.app_name) "'s support." }
+        };
+        let query = me.query.with("cursor", "").with("tenant", &tenant.id.to_string());
+        identity(&tenant.name, detail, is_open.then(|| me.address_with(&query)))
     };
-    let panel = Panel::new(format!("Choose your {}", format::tenant_noun(me.model())), intro).body(html! {
-        div.stack { @for tenant in &tenants.data { (identity(&tenant.name, "", Some(href(tenant)))) } }
-        (pager(me, tenants))
-    });
-    panel.link("Use another account", me.address_with(&me.query.with("prompt", "login")))
-}
-
-/// Asks the user to confirm, unless the request has an ID token for this browser's session. Without
-/// that token, any site could have sent the user here.
-pub async fn sign_out(browser: Browser) -> Result<View> {
-    let request = sign_out::Request::read(browser.app(), &browser.query.encoded()).await?;
-    let present =
-        browser.user_auth.as_ref().and_then(|auth| Some(auth.self_access().ok()?.session()?.id));
-    if present.is_some() && present != request.proven().map(|(_, session)| session) {
-        let form =
-            Form::new("Sign out").to(format!("/oauth/logout/confirm?{}", browser.query.encoded()));
-        return Ok(Panel::new(
-            "Sign out?",
-            format!(
-                "You will be signed out of {} in this browser.",
-                browser.app().settings.app_name
-            ),
-        )
-        .form(form)
-        .into());
-    }
-    leave(&browser, request).await
-}
-
-pub async fn confirm_sign_out(browser: Browser) -> Result<View> {
-    let request = sign_out::Request::read(browser.app(), &browser.query.encoded()).await?;
-    end_present(&browser).await?;
-    leave(&browser, request).await
-}
-
-async fn leave(browser: &Browser, request: sign_out::Request) -> Result<View> {
-    request.end_session(&browser.anonymous).await?;
-    Ok(request
-        .then
-        .map_or_else(|| Redirect::to("/login").signed_out().into(), |address| View::away(&address)))
+    let panel =
+        Panel::new(format!("Choose your {}", format::tenant_noun(me.model())), intro).body(html! {
+            div.stack { @for tenant in &tenants.data { (choice(tenant)) } }
+            (pager(me, tenants))
+        });
+    Ok(panel.link("Use another account", me.address_with(&me.query.with("prompt", "login"))))
 }

@@ -1,5 +1,6 @@
 //! The authentication pages: sign-in, sign-up, and the pages that mailed links lead to.
 
+mod app_sign_out;
 mod apps;
 mod invitation;
 mod invited;
@@ -28,8 +29,8 @@ pub fn routes(routes: Routes) -> Routes {
         .button("/sso/confirm/mail", sso::mail_link)
         .action("/sso/replace", sso::replace_form, sso::replace)
         .page_or_post("/oauth/authorize", apps::authorize, apps::as_link)
-        .page_or_post("/oauth/logout", apps::sign_out, apps::as_link)
-        .button("/oauth/logout/confirm", apps::confirm_sign_out)
+        .page_or_post("/oauth/logout", app_sign_out::ask, apps::as_link)
+        .button("/oauth/logout/confirm", app_sign_out::confirm)
         .button("/logout", sign_in::sign_out)
         .action("/signup", sign_up::form, sign_up::submit)
         .action(invited::PATH, invited::form, invited::create_tenant)

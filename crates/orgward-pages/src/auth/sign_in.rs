@@ -24,8 +24,9 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     let form = Form::new("Sign in")
         .to(with_next("/login", next))
         .fields([Field::email().with_value(browser.query.get("email")), password]);
-    let panel =
-        Panel::new("Sign in", "").form(form).link("Forgot your password?", "/forgot-password");
+    let panel = Panel::new("Sign in", super::apps::destination(&browser, next).await?)
+        .form(form)
+        .link("Forgot your password?", "/forgot-password");
     // An invitation's page can create an account even if sign-up is closed.
     let panel = match local_path(next).starts_with("/invitations/") {
         true => panel.link("Create an account", next),

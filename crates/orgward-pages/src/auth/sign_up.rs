@@ -25,8 +25,9 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     let tenant = signup
         .creates_tenant
         .then(|| Field::text("tenant_name", format!("Name of your {noun}")).optional());
+    let destination = super::apps::destination(&browser, browser.query.get("next")).await?;
     let panel = match signup.open {
-        true => Panel::new("Create your account", "")
+        true => Panel::new("Create your account", destination)
             .form(Form::new("Create account").fields(fields()).fields(tenant)),
         false => Panel::new(
             "Sign-up is by invitation",

@@ -33,6 +33,8 @@ pub enum Cookie {
     LastSpace,
     /// The state of a single sign-on that is in progress.
     Sso,
+    /// The long parameters of an app's request for a sign-in, until it is answered.
+    AppRequest,
     /// The name of the browser's time zone. This is the only cookie that the script sets.
     Zone,
 }
@@ -46,6 +48,7 @@ impl Cookie {
             Cookie::Flash => "notice",
             Cookie::LastSpace => "space",
             Cookie::Sso => "sso",
+            Cookie::AppRequest => "app",
             Cookie::Zone => "zone",
         };
         format!("{}orgward_{name}", if is_https(app) { "__Host-" } else { "" })

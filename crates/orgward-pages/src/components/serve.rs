@@ -221,9 +221,9 @@ pub(super) fn answer(browser: &Browser, mut view: View, layout: Option<Layout>) 
     let mut response = match (view, layout) {
         (View::Redirect(go), _) => redirect(browser, go),
         (View::Raw(response), _) => response,
-        (View::WithSsoCookie(sealed, view), layout) => {
+        (View::WithCookie(cookie, value, view), layout) => {
             let mut response = answer(browser, *view, layout);
-            browser.set_cookie(&mut response, Cookie::Sso, &sealed, Some(TIMEOUT));
+            browser.set_cookie(&mut response, cookie, &value, Some(TIMEOUT));
             return response;
         }
         (View::Panel(panel), _) if browser.wants_dialog() => html(panel.render(browser, None)),
@@ -281,8 +281,16 @@ pub(super) fn answer(browser: &Browser, mut view: View, layout: Option<Layout>) 
 /// Whether a form on this page may end up at an identity provider or at an app.
 fn leads_away(browser: &Browser) -> bool {
     let path = browser.path.as_str();
-    ["/login", "/signup", "/signup/invited", "/sso/confirm", "/sso/replace", "/oauth/logout"]
-        .contains(&path)
+    [
+        "/login",
+        "/signup",
+        "/signup/invited",
+        "/sso/confirm",
+        "/sso/replace",
+        "/oauth/authorize",
+        "/oauth/logout",
+    ]
+    .contains(&path)
         || (path.starts_with("/sso/") && path.ends_with("/login"))
 }
 

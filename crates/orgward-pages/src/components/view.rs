@@ -8,15 +8,15 @@ use orgward_server::download::Download;
 use orgward_server::error::Error;
 use orgward_server::secret::Secret;
 
-use super::{Browser, Form, FormError, Icon, Tone, Values, banner};
+use super::{Browser, Cookie, Form, FormError, Icon, Tone, Values, banner};
 
 pub enum View {
     Page(Page),
     Panel(Panel),
     Redirect(Redirect),
     Raw(Response),
-    /// A view that also sets the cookie with the state of a single sign-on.
-    WithSsoCookie(String, Box<View>),
+    /// A view that also sets a cookie with the state of a sign-in.
+    WithCookie(Cookie, String, Box<View>),
 }
 
 macro_rules! views {
@@ -39,7 +39,12 @@ impl From<Download> for View {
 
 impl View {
     pub fn with_sso_cookie(self, sealed: String) -> View {
-        View::WithSsoCookie(sealed, self.into())
+        self.with_cookie(Cookie::Sso, sealed)
+    }
+
+    /// Sets a cookie for as long as a sign-in may take.
+    pub fn with_cookie(self, cookie: Cookie, value: String) -> View {
+        View::WithCookie(cookie, value, self.into())
     }
 
     /// A redirect to another site, such as an identity provider or an app.

@@ -3,6 +3,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { createInterface } from "node:readline";
+import { text } from "node:stream/consumers";
 import * as client from "openid-client";
 
 const server = createServer();
@@ -21,7 +22,7 @@ const routes = {
   async "/login"(url) {
     checks = {
       pkceCodeVerifier: client.randomPKCECodeVerifier(),
-      expectedState: client.randomState(),
+      expectedState: url.searchParams.get("state") ?? client.randomState(),
       expectedNonce: client.randomNonce(),
     };
     return client.buildAuthorizationUrl(config, {
@@ -34,8 +35,10 @@ const routes = {
       ...Object.fromEntries(url.searchParams),
     });
   },
-  async "/callback"(url) {
-    tokens = await client.authorizationCodeGrant(config, url, checks);
+  async "/callback"(url, request) {
+    const { method, headers } = request;
+    const answer = method === "POST" ? new Request(url, { method, headers, body: await text(request) }) : url;
+    tokens = await client.authorizationCodeGrant(config, answer, checks);
     return tokens.claims();
   },
   async "/refresh"() {
@@ -53,7 +56,7 @@ const routes = {
 
 server.on("request", async (request, response) => {
   const url = new URL(request.url, home);
-  const answer = await Promise.resolve(routes[url.pathname]?.(url) ?? {}).catch((error) => ({ error: error.error ?? String(error) }));
+  const answer = await Promise.resolve(routes[url.pathname]?.(url, request) ?? {}).catch((error) => ({ error: error.error ?? String(error) }));
   if (answer instanceof URL) return response.writeHead(303, { Location: answer.href }).end();
   response.writeHead(200, { "Content-Type": "text/plain" }).end(JSON.stringify(answer));
 });

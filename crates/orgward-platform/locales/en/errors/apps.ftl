@@ -9,6 +9,7 @@ pkce-required = This can't be off for a public client.
 client-is-public = This client is public, and has no secret.
 app-sign-in-request-wrong = The app's request for a sign-in is wrong: { $problem }. Tell its developer.
 app-sign-out-request-wrong = The app's request to sign out is wrong: { $problem }. Tell its developer.
+app-sign-in-lapsed = This sign-in took too long, or another has been started in this browser since. Go back to the app and start again.
 app-client-unknown = its `client_id` is unknown
 app-redirect-uri-unregistered = its `{ $name }` is not exactly one of those registered
 app-hint-of-other-client = its `id_token_hint` is another client's

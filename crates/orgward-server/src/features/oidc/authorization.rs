@@ -15,7 +15,8 @@ use uuid::Uuid;
 
 use super::clients::OidcClient;
 use super::grants::{Grant, require_session_covers_account};
-use super::{SCOPES, store, with_query};
+use super::redirect_uri::{MODES, Reply, encoded, is_registered};
+use super::{SCOPES, store};
 use crate::access::requirement::CanView;
 use crate::access::{Granted, SelfAccess};
 use crate::app::App;
@@ -42,6 +43,24 @@ struct Parameters {
     id_token_hint: String,
     request: String,
     request_uri: String,
+    /// Stands for `id_token_hint` in a shortened request: the user whom the hint names.
+    hinted_user: String,
+    /// In a shortened request, identifies the parameters that were set aside.
+    resume: String,
+}
+
+impl Parameters {
+    /// Puts back what [`Request::shortened`] set aside, if `aside` is from this very request.
+    fn restore(&mut self, aside: &str) -> Option<()> {
+        let decode = |part| String::from_utf8(BASE64_URL_SAFE_NO_PAD.decode(part).ok()?).ok();
+        let parts: Vec<_> = aside.split('.').map(decode).collect::<Option<_>>()?;
+        [self.redirect_uri, self.state, self.nonce] = <[String; 3]>::try_from(parts).ok()?;
+        (self.resume == label_of(aside)).then_some(())
+    }
+}
+
+fn label_of(aside: &str) -> String {
+    hex::encode(&Digest::of(aside).0[..16])
 }
 
 /// An authorization request from a known client, with a redirect URI that the client registered.
@@ -67,16 +86,19 @@ pub(super) struct CodeContents {
 
 impl Request {
     /// Parses a request. An error must be shown to the user, because there is no trusted redirect
-    /// URI to send it to.
-    pub async fn read(app: &App, query: &str) -> Result<Request> {
+    /// URI to send it to. `aside` is what the browser has kept of a shortened request.
+    pub async fn read(app: &App, query: &str, aside: Option<&str>) -> Result<Request> {
         let refused = |problem: Message| {
             Error::new(Code::BadRequest, message!("app-sign-in-request-wrong", problem))
         };
-        let given: Parameters =
+        let mut given: Parameters =
             serde_urlencoded::from_str(query).map_err(|error| refused(Message::verbatim(error)))?;
+        if !given.resume.is_empty() && aside.and_then(|aside| given.restore(aside)).is_none() {
+            return Err(Error::new(Code::BadRequest, message!("app-sign-in-lapsed")));
+        }
         let client = store::get(app.db.readers(), parse_uuid(&given.client_id)).await?;
         let client = client.ok_or_else(|| refused(message!("app-client-unknown")))?;
-        if !client.redirect_uris.contains(&given.redirect_uri) {
+        if !is_registered(&client.redirect_uris, &given.redirect_uri) {
             return Err(refused(message!("app-redirect-uri-unregistered", name = "redirect_uri")));
         }
         Ok(Request { client, given })
@@ -96,9 +118,9 @@ impl Request {
                 "response_type must be code.",
             ),
             (
-                !["", "query"].contains(&&*given.response_mode),
+                !given.response_mode.is_empty() && !MODES.contains(&&*given.response_mode),
                 "invalid_request",
-                "response_mode must be query.",
+                "response_mode must be query, fragment or form_post.",
             ),
             (
                 !self.scopes().any(|scope| scope == "openid"),
@@ -129,6 +151,31 @@ impl Request {
         faults.into_iter().find(|fault| fault.0).map(|(_, error, description)| (error, description))
     }
 
+    /// Splits a request that has no [`fault`](Self::fault) into a short query, and a text of under
+    /// 3,400 bytes for a cookie. The query can then travel with a sign-in, inside other addresses.
+    pub fn shortened(&self, app: &App) -> (String, String) {
+        let given = &self.given;
+        let aside = [&given.redirect_uri, &given.state, &given.nonce];
+        let aside = aside.map(|part| BASE64_URL_SAFE_NO_PAD.encode(part)).join(".");
+        let query = encoded(&[
+            ("client_id", &given.client_id),
+            ("response_type", &given.response_type),
+            ("response_mode", &given.response_mode),
+            ("scope", &self.scopes().collect::<Vec<_>>().join(" ")),
+            ("code_challenge", &given.code_challenge),
+            ("code_challenge_method", &given.code_challenge_method),
+            ("prompt", &given.prompt),
+            ("max_age", &given.max_age),
+            ("hinted_user", &self.hinted_user(app)),
+            ("resume", &label_of(&aside)),
+        ]);
+        (query, aside)
+    }
+
+    pub fn is_shortened(&self) -> bool {
+        !self.given.resume.is_empty()
+    }
+
     fn scopes(&self) -> impl Iterator<Item = &'static str> {
         SCOPES.into_iter().filter(|known| self.given.scope.split(' ').any(|scope| scope == *known))
     }
@@ -152,23 +199,32 @@ impl Request {
 
     /// Whether the request has an `id_token_hint` that doesn't identify the signed-in user.
     pub fn hints_other_user(&self, app: &App, me: &SelfAccess) -> bool {
-        let hint = &self.given.id_token_hint;
-        let named = || app.keyring.tokens.verify::<Signed>(TokenKind::Identity, hint, app.now());
-        !hint.is_empty() && named().is_none_or(|named| named.sub != me.id)
+        let hinted = self.hinted_user(app);
+        !hinted.is_empty() && hinted != me.id.to_string()
     }
 
-    /// The redirect URL that returns an error to the app.
-    pub fn refuse(&self, app: &App, error: &str, description: &str) -> String {
+    /// Empty if there is no hint.
+    fn hinted_user(&self, app: &App) -> String {
+        let hint = &self.given.id_token_hint;
+        if hint.is_empty() {
+            return self.given.hinted_user.clone();
+        }
+        let named = app.keyring.tokens.verify::<Signed>(TokenKind::Identity, hint, app.now());
+        named.map_or("nobody".to_owned(), |named| named.sub.to_string())
+    }
+
+    /// Returns an error to the app.
+    pub fn refuse(&self, app: &App, error: &str, description: &str) -> Reply {
         self.answer(app, [("error", error), ("error_description", description)])
     }
 
-    /// The redirect URL that returns an authorization code to the app.
+    /// Returns an authorization code to the app.
     pub async fn grant(
         &self,
         app: &App,
         me: &SelfAccess,
         tenant: Option<&Granted<CanView>>,
-    ) -> Result<String> {
+    ) -> Result<Reply> {
         let parent =
             me.session().ok_or_else(|| Error::new(Code::Unauthorized, message!("page-sign-in")))?;
         tenant.map_or(Ok(()), Granted::require_accepted_session)?;
@@ -190,9 +246,13 @@ impl Request {
         Ok(self.answer(app, [("code", &*BASE64_URL_SAFE_NO_PAD.encode(sealed))]))
     }
 
-    fn answer<const N: usize>(&self, app: &App, outcome: [(&str, &str); N]) -> String {
+    fn answer<const N: usize>(&self, app: &App, outcome: [(&'static str, &str); N]) -> Reply {
         let always = [("state", &*self.given.state), ("iss", &*app.settings.public_url)];
-        with_query(&self.given.redirect_uri, &[&outcome[..], &always].concat())
+        Reply::new(
+            &self.given.redirect_uri,
+            &self.given.response_mode,
+            &[&outcome[..], &always].concat(),
+        )
     }
 }
 

@@ -19,6 +19,7 @@ use uuid::Uuid;
 
 use super::store;
 use crate::access::{AuthContext, Changed, Privileged, Tx};
+use crate::app::App;
 use crate::features::sessions::app_sessions;
 
 const MAX_URIS: usize = 50;
@@ -45,9 +46,11 @@ pub struct OidcClient {
 #[serde(deny_unknown_fields)]
 pub struct NewOidcClient {
     name: Name,
-    /// The URIs that users may be sent to after signing in. They must match exactly.
+    /// The URIs that users may be sent to after signing in. They must match exactly, but for the
+    /// port of `http` on loopback.
     redirect_uris: Vec<String>,
-    /// The URIs that users may be sent to after signing out. They must match exactly.
+    /// The URIs that users may be sent to after signing out. They must match exactly, but for the
+    /// port of `http` on loopback.
     #[serde(default)]
     post_logout_redirect_uris: Vec<String>,
     /// Set this for an app that runs in a browser or on a device, and so can't keep a secret.
@@ -145,6 +148,11 @@ pub async fn list(auth: &AuthContext, _: Privileged, paging: &Paging) -> Result<
 
 pub async fn get(auth: &AuthContext, _: Privileged, id: &str) -> Result<OidcClient> {
     find(auth.readers(), id).await
+}
+
+/// An app's name, which the sign-in page shows to anyone who has the app's id.
+pub async fn name_of(app: &App, id: &str) -> Result<Option<Name>> {
+    Ok(store::get(app.db.readers(), parse_uuid(id)).await?.map(|client| client.name))
 }
 
 async fn find(conn: &Reader, id: &str) -> Result<OidcClient> {

@@ -18,7 +18,7 @@ use utoipa_axum::routes;
 use uuid::Uuid;
 
 use super::authorization::CodeContents;
-use super::{SCOPES, grants, store};
+use super::{SCOPES, grants, redirect_uri, store};
 use crate::app::App;
 use crate::http::{AnyOrigin, Json, Routes, anonymous_context, body, no_route, secret, single};
 
@@ -42,7 +42,7 @@ async fn get_openid_configuration(State(app): State<Arc<App>>) -> AnyOrigin<Json
         "jwks_uri": at("/.well-known/jwks.json"),
         "scopes_supported": SCOPES,
         "response_types_supported": ["code"],
-        "response_modes_supported": ["query"],
+        "response_modes_supported": redirect_uri::MODES,
         "grant_types_supported": ["authorization_code", "refresh_token"],
         "code_challenge_methods_supported": ["S256"],
         "subject_types_supported": ["public"],
@@ -70,6 +70,7 @@ struct Form {
     redirect_uri: String,
     refresh_token: String,
     token: String,
+    access_token: String,
 }
 
 /// An error, with its OAuth error code.
@@ -116,15 +117,14 @@ async fn serve(State(app): State<Arc<App>>, request: Request) -> Response {
     let answer = match (request.uri().path(), request.method().clone()) {
         ("/oauth/token" | "/oauth/revoke" | "/oauth/userinfo", Method::OPTIONS) => {
             let allowed = [
-                (header::ACCESS_CONTROL_ALLOW_HEADERS, "authorization, content-type"),
+                // Libraries add headers of their own. `*` doesn't cover `authorization`.
+                (header::ACCESS_CONTROL_ALLOW_HEADERS, "authorization, content-type, *"),
                 (header::ACCESS_CONTROL_MAX_AGE, "7200"),
             ];
             return AnyOrigin((StatusCode::NO_CONTENT, allowed)).into_response();
         }
         ("/oauth/token" | "/oauth/revoke", Method::POST) => as_client(&app, request).await,
-        ("/oauth/userinfo", Method::GET | Method::POST) => {
-            user_info(&app, &request.into_parts().0.headers).await
-        }
+        ("/oauth/userinfo", Method::GET | Method::POST) => user_info(&app, request).await,
         ("/oauth/token" | "/oauth/revoke" | "/oauth/userinfo", _) => {
             Err(OAuthError::new("invalid_request", "Use POST."))
         }
@@ -137,8 +137,18 @@ async fn serve(State(app): State<Arc<App>>, request: Request) -> Response {
     .into_response()
 }
 
-async fn user_info(app: &App, headers: &HeaderMap) -> Result<Value, OAuthError> {
-    let info = async { grants::user_info(app, secret(headers)?).await };
+async fn user_info(app: &App, request: Request) -> Result<Value, OAuthError> {
+    let (parts, body) = request.into_parts();
+    let info = async {
+        let in_header = secret(&parts.headers);
+        if in_header.is_ok() || parts.method != Method::POST {
+            return grants::user_info(app, in_header?).await;
+        }
+        // RFC 6750, 2.2.
+        let body = body::read(body, body::MAX_ANONYMOUS_BYTES).await?;
+        let form: Form = serde_urlencoded::from_bytes(&body).unwrap_or_default();
+        grants::user_info(app, &form.access_token).await
+    };
     info.await.map_err(|error| OAuthError("invalid_token", error))
 }
 

@@ -7,7 +7,8 @@ use orgward_platform::message::Message;
 use orgward_platform::tokens::{Signed, TokenKind};
 use serde::Deserialize;
 
-use super::{store, with_query};
+use super::redirect_uri::{is_registered, with_query};
+use super::store;
 use crate::access::AnonymousContext;
 use crate::app::App;
 use crate::features::sessions::app_sessions;
@@ -64,7 +65,7 @@ impl Request {
                 let client = store::get(app.db.readers(), parse_uuid(client_id)).await?;
                 let client =
                     client.ok_or_else(|| refused(message!("app-client-and-hint-missing")))?;
-                if !client.post_logout_redirect_uris.contains(uri) {
+                if !is_registered(&client.post_logout_redirect_uris, uri) {
                     return Err(refused(message!(
                         "app-redirect-uri-unregistered",
                         name = "post_logout_redirect_uri"

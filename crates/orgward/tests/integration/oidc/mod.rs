@@ -1,6 +1,9 @@
 //! Orgward as an app's OpenID Connect provider. `tests/browser` tests it with a standard client
 //! library.
 
+mod libraries;
+mod pages;
+
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 
 use crate::support::*;
@@ -31,7 +34,7 @@ fn parameter(answer: &Answer, name: &str) -> String {
     found.unwrap_or_else(|| panic!("no {name} in {query}")).1.into_owned()
 }
 
-fn part(token: &Value, at: usize) -> Value {
+pub fn part(token: &Value, at: usize) -> Value {
     serde_json::from_slice(
         &BASE64_URL_SAFE_NO_PAD.decode(text(token).split('.').nth(at).unwrap()).unwrap(),
     )
