@@ -17,7 +17,7 @@ use crate::access::facts::Facts;
 use crate::access::{AnonymousContext, Changed, UserPrincipal};
 use crate::app::App;
 use crate::features::sessions::{self, ACCESS_LIFETIME, Session, app_sessions};
-use crate::features::{members, users};
+use crate::features::{members, sso, users};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Grant {
@@ -116,7 +116,11 @@ async fn claims(app: &App, person: &UserPrincipal, grant: &Grant) -> Result<Map<
         claims = joined(
             claims,
             match scope {
-                "email" => json!({"email": user.email, "email_verified": user.email_verified}),
+                "email" => {
+                    let is_verified = user.email_verified
+                        || sso::vouches_for_address(app.db.readers(), person, &user).await?;
+                    json!({"email": user.email, "email_verified": is_verified})
+                }
                 "profile" => json!({"name": user.display_name}),
                 _ => Value::Null,
             },

@@ -9,9 +9,9 @@ use orgward_platform::fields::{Email, Name};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::Connection;
 use super::admission::AssertedUser;
-use crate::access::Tx;
+use super::{Connection, domains};
+use crate::access::{Tx, UserPrincipal};
 use crate::features::users::{self, User};
 use crate::features::{members, scim, sessions};
 
@@ -103,6 +103,19 @@ async fn with_address(tx: &Tx, tenant: SpaceId, email: &Email) -> Result<Option<
         return Ok(Some((users::find(tx, member).await?, Match::ByScim)));
     }
     Ok(owner.map(|user| (user, Match::Same)))
+}
+
+/// Whether the session came from the provider of the tenant that holds the address's domain, and that
+/// provider has asserted this address for the user. That is enough for an app. It doesn't show that
+/// the user reads the mailbox, so the address stays unverified for resets and invitations.
+pub(crate) async fn vouches_for_address(
+    conn: &Reader,
+    person: &UserPrincipal,
+    user: &User,
+) -> Result<bool> {
+    let Some(sso) = person.sso() else { return Ok(false) };
+    Ok(of(conn, sso.tenant, user.id).await?.email.as_ref() == Some(&user.email)
+        && domains::holder(conn, user.email.domain()).await? == Some(sso.tenant))
 }
 
 pub(super) async fn of(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<KnownIdentity> {

@@ -2,6 +2,7 @@
 //! library.
 
 mod libraries;
+mod oauth2_proxy;
 mod pages;
 
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};

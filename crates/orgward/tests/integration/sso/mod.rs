@@ -1,5 +1,6 @@
 //! Single sign-on with test providers of our own. `tests/browser` uses third-party providers.
 
+mod apps;
 mod domains;
 mod id_tokens;
 mod identities;
@@ -8,7 +9,7 @@ mod lockouts;
 pub mod oidc;
 mod provider;
 mod saml;
-mod scene;
+pub mod scene;
 mod setup;
 mod signatures;
 mod vendors;
