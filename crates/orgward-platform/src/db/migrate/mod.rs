@@ -18,15 +18,15 @@ macro_rules! migration {
     ($name:literal) => {
         Migration {
             name: $name,
-            shared: include_str!(concat!("../../migrations/", $name, ".sql")),
+            shared: include_str!(concat!("../../../migrations/", $name, ".sql")),
             sqlite: "",
             postgres: "",
         }
     };
     ($name:literal, with_engine_files) => {
         Migration {
-            sqlite: include_str!(concat!("../../migrations/", $name, ".sqlite.sql")),
-            postgres: include_str!(concat!("../../migrations/", $name, ".postgres.sql")),
+            sqlite: include_str!(concat!("../../../migrations/", $name, ".sqlite.sql")),
+            postgres: include_str!(concat!("../../../migrations/", $name, ".postgres.sql")),
             ..migration!($name)
         }
     };
