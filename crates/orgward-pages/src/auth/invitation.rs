@@ -23,7 +23,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     };
     let panel = Panel::new(format!("Join {}", invited.space_name), intro);
     Ok(match browser.user_auth.as_ref().and_then(|auth| Some((auth, auth.self_access().ok()?))) {
-        Some((auth, me)) if *me.email() == *email => {
+        Some((auth, me)) if me.has_email(&invited.email) => {
             with_acceptance(&browser, auth, &invited, panel).await?.link("Not now", "/app")
         }
         Some((_, me)) => panel

@@ -324,7 +324,10 @@ impl Field {
                     },
                     Kind::Text | Kind::Input(_) => {
                         label for=(id) { (caption) }
-                        input id=(id) name=(self.name) type=(if let Kind::Input(kind) = self.kind { kind } else { "text" })
+                        // Browsers refuse a mailbox outside ASCII in `type="email"`, and rewrite the domain.
+                        @let is_email = self.kind == Kind::Input("email");
+                        input id=(id) name=(self.name) type=(match self.kind { Kind::Input(kind) if !is_email => kind, _ => "text" })
+                            inputmode=[is_email.then_some("email")] autocapitalize=[is_email.then_some("none")] spellcheck=[is_email.then_some("false")]
                             value=(self.value()) autocomplete=(self.autocomplete.unwrap_or("off")) placeholder=[&self.placeholder]
                             list=[(!self.choices.is_empty()).then_some(&list)] required[required] readonly[self.is_fixed]
                             autofocus[has_focus] aria-invalid=[invalid] aria-describedby=[&note];

@@ -2,7 +2,7 @@
 
 use orgward_core::time::{Duration, Timestamp};
 use orgward_server::error::{Error, Result};
-use orgward_server::fields::fold_case;
+use orgward_server::fields::normal_address;
 use orgward_server::http::body::invalid_field;
 use orgward_server::message;
 use orgward_server::message::Message;
@@ -87,7 +87,9 @@ impl Values {
     /// Fails unless the user typed `name` into the field `confirm`, to confirm a deletion.
     pub fn require_typed(&self, name: &str) -> Result<()> {
         let differs = || Error::invalid("confirm", message!("page-confirmation-differs"));
-        (fold_case(self.get("confirm")) == fold_case(name)).then_some(()).ok_or_else(differs)
+        (normal_address(self.get("confirm")) == normal_address(name))
+            .then_some(())
+            .ok_or_else(differs)
     }
 
     pub fn paging(&self) -> Paging {

@@ -4,7 +4,7 @@ use uuid::Uuid;
 
 use super::{FromRow, Reader, Row, ToSql, Value, params};
 use crate::error::Result;
-use crate::fields::fold_case;
+use crate::fields::search_form;
 use crate::paging::{List, Paging};
 
 const MAX_SEARCH_CHARS: usize = 1000;
@@ -34,12 +34,14 @@ impl Select {
         self.filter(condition, vec![value.to_sql(); condition.matches('?').count()])
     }
 
-    /// Keeps the rows whose lower-case `column` contains the text, with no wildcards.
+    /// Keeps the rows whose `column`, which holds a [`search_form`], contains the text. There are no
+    /// wildcards.
     pub fn containing(self, column: &'static str, text: Option<&str>) -> Select {
         let Some(text) = text else { return self };
         // SQLite refuses a very long pattern, and an email plus a name is never this long.
-        let text: String = text.trim().chars().take(MAX_SEARCH_CHARS).collect();
-        let literal = fold_case(&text).replace('!', "!!").replace('%', "!%").replace('_', "!_");
+        let cut = |text: &str| text.trim().chars().take(MAX_SEARCH_CHARS).collect::<String>();
+        let literal =
+            cut(&search_form(&cut(text))).replace('!', "!!").replace('%', "!%").replace('_', "!_");
         self.filter(&format!("{column} LIKE ? ESCAPE '!'"), params![format!("%{literal}%")])
     }
 

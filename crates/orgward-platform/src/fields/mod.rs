@@ -1,10 +1,15 @@
 //! Types for values that callers send, which are validated once, when they are parsed.
 
+mod email;
+mod search;
+
 use orgward_core::time::{Duration, Timestamp};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
+pub use self::email::{Email, domain_of, normal_address, normal_domain, with_ascii_domain};
+pub use self::search::{search_form, search_text_of_user};
 use super::db::{Cell, FromSql, ToSql, Value};
 use super::error::{Code, Error, Result};
 use crate::message;
@@ -65,10 +70,6 @@ checked_text! {
     Name, check_name
 }
 checked_text! {
-    /// An email address, trimmed and in lower case.
-    Email, check_email
-}
-checked_text! {
     /// Your app's own id for an object: 1 to 255 characters, compared exactly.
     ExternalId, check_external_id
 }
@@ -76,16 +77,6 @@ checked_text! {
 checked_text! {
     /// The name of a secret or a policy: 1 to 200 characters, compared exactly.
     Handle, check_handle
-}
-
-impl Email {
-    pub fn domain(&self) -> &str {
-        domain_of(self)
-    }
-}
-
-pub fn domain_of(email: &str) -> &str {
-    email.rsplit_once('@').map_or("", |(_, domain)| domain)
 }
 
 impl Handle {
@@ -152,25 +143,7 @@ fn check_external_id(text: &str) -> Result<String, Message> {
     Ok(id)
 }
 
-fn check_email(text: &str) -> Result<String, Message> {
-    let email = check_text(&fold_case(text), 254)?;
-    let is_dotted = |part: &str, allowed: &str| {
-        let is_allowed = |c: char| c.is_alphanumeric() || allowed.contains(c);
-        part.split('.').all(|piece| !piece.is_empty() && piece.chars().all(is_allowed))
-    };
-    match email.split_once('@') {
-        Some((local, domain))
-            if local.len() <= 64
-                && is_dotted(local, "!#$%&'*+-/=?^_`{|}~")
-                && is_dotted(domain, "-") =>
-        {
-            Ok(email)
-        }
-        _ => Err(message!("not-an-email")),
-    }
-}
-
-/// The form in which emails and searches are compared.
+/// The form in which names are compared where case doesn't count.
 pub fn fold_case(text: &str) -> String {
     text.trim().to_lowercase()
 }

@@ -19,6 +19,7 @@ use uuid::Uuid;
 use super::smtp_url::Security;
 use super::socket::MailSocket;
 use super::{Failure, Mail, SmtpUrl};
+use crate::fields::with_ascii_domain;
 use crate::message;
 use crate::message::Message;
 use crate::outbound::permitted_addresses;
@@ -35,7 +36,9 @@ impl FromStr for Sender {
 
     fn from_str(text: &str) -> Result<Sender, Self::Err> {
         let is_plain = text.len() <= 500 && !text.contains(char::is_control);
-        let mailbox = is_plain.then(|| text.parse().ok()).flatten();
+        let mailbox = is_plain.then(|| text.parse::<Mailbox>().ok()).flatten().and_then(|typed| {
+            Some(Mailbox::new(typed.name, with_ascii_domain(typed.email.as_ref()).parse().ok()?))
+        });
         mailbox.map(Sender).ok_or(message!("sender-malformed"))
     }
 }
@@ -130,7 +133,8 @@ impl MailServer {
         if !(recipient.is_ascii() && from.to_string().is_ascii()) {
             if !conn.server_info().supports_feature(Extension::SmtpUtfEight) {
                 let cause = "the mail server takes no address outside ASCII (it lacks SMTPUTF8)";
-                return Err(Failure::new(false, cause));
+                // A sender can be changed while the message waits, and a recipient can't.
+                return Err(Failure::new(!recipient.is_ascii(), cause));
             }
             options = vec![
                 MailParameter::SmtpUtfEight,
@@ -146,7 +150,7 @@ impl MailServer {
     }
 
     fn compose(&self, id: Uuid, mail: &Mail) -> anyhow::Result<(Address, Vec<u8>)> {
-        let to: Address = mail.to.parse()?;
+        let to: Address = with_ascii_domain(mail.to.normal()).parse()?;
         // Every attempt uses the same message id, so that the receiver can drop duplicates.
         let head = lettre::Message::builder()
             .message_id(Some(format!("<{id}@{}>", self.from.0.email.domain())))

@@ -112,10 +112,6 @@ impl Tx {
         actor.via.is_some() || actor.kind == "system_key"
     }
 
-    pub fn is_from_scim(&self) -> bool {
-        self.author.borrow().actor.kind == "scim_token"
-    }
-
     /// Fails if the caller is a platform administrator whose single sign-on session has only an
     /// ordinary user's rights. A key or token has the authority of its creator's account, so it
     /// would have more rights than that session.

@@ -86,7 +86,7 @@ impl UserPrincipal {
             tenant: tenant.id,
             level: tenant.level,
             requires_totp: tenant.require_totp,
-            enforces_sso: tenant.enforces_sso_on(self.email()),
+            enforces_sso: tenant.enforces_sso_on(&self.normal_email()),
             role: self.role_in(tenant.id).map(Arc::as_ref),
             is_platform_admin: self.is_admin,
         };

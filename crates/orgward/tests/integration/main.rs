@@ -5,6 +5,7 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod accounts;
+mod addresses;
 mod approvals;
 mod audit;
 mod authzen;

@@ -54,6 +54,7 @@ async def main():
         return SMTP(
             Printer(),
             hostname="localhost",
+            enable_SMTPUTF8=True,
             tls_context=context if starttls else None,
             require_starttls=starttls,
             authenticator=authenticate,

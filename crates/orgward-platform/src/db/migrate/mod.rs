@@ -1,5 +1,8 @@
 //! Versioned migrations, applied in one transaction.
 
+mod addresses;
+
+use futures_util::future::BoxFuture;
 use orgward_core::chain::Digest;
 
 use super::{Reader, params};
@@ -12,7 +15,11 @@ struct Migration {
     shared: &'static str,
     sqlite: &'static str,
     postgres: &'static str,
+    /// Runs after the SQL, and rewrites what SQL can't.
+    then: Option<Rewrite>,
 }
+
+type Rewrite = fn(&Writer) -> BoxFuture<'_, Result<()>>;
 
 macro_rules! migration {
     ($name:literal) => {
@@ -21,6 +28,7 @@ macro_rules! migration {
             shared: include_str!(concat!("../../../migrations/", $name, ".sql")),
             sqlite: "",
             postgres: "",
+            then: None,
         }
     };
     ($name:literal, with_engine_files) => {
@@ -41,6 +49,10 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0004_form_submissions"),
     migration!("0005_sso_identities"),
     migration!("0006_sso_untested_changes"),
+    Migration {
+        then: Some(|conn| Box::pin(addresses::rewrite(conn))),
+        ..migration!("0007_normal_addresses")
+    },
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model
@@ -102,6 +114,9 @@ pub(super) async fn run(conn: &Writer) -> Result<()> {
             None => {
                 conn.script(migration.shared).await?;
                 conn.script(own).await?;
+                if let Some(rewrite) = migration.then {
+                    rewrite(conn).await?;
+                }
                 let insert = "INSERT INTO migrations (version, name, checksum) VALUES ($1, $2, $3)";
                 conn.execute(insert, params![at as i64 + 1, migration.name, checksum]).await?;
             }

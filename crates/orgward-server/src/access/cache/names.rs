@@ -6,7 +6,7 @@ use orgward_core::chain::Digest;
 use orgward_core::model::Level;
 use orgward_platform::db::{Invalidation, Reader, Row, Select, params};
 use orgward_platform::error::Result;
-use orgward_platform::fields::fold_case;
+use orgward_platform::fields::{fold_case, normal_address};
 use parking_lot::RwLock;
 use sha2::{Digest as _, Sha256};
 use tokio::sync::Notify;
@@ -32,11 +32,11 @@ impl From<Name<'_>> for Invalidation {
 }
 
 impl Name<'_> {
-    /// A hash that is the same on every node and for every capitalization of a name. Invalidations
+    /// A hash that is the same on every node and for every spelling of a name. Invalidations
     /// carry the fingerprint and not the name, so that they hold no personal data.
     pub fn fingerprint(self) -> u64 {
         let hasher = match self {
-            Name::User(name) => Sha256::new_with_prefix("user/").chain_update(fold_case(name)),
+            Name::User(name) => Sha256::new_with_prefix("user/").chain_update(normal_address(name)),
             Name::Space(_, name) => Sha256::new_with_prefix("space/").chain_update(fold_case(name)),
             Name::Secret(hash) => Sha256::new_with_prefix("secret/").chain_update(hash.0),
         };

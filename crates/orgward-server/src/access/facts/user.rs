@@ -1,5 +1,6 @@
 //! A user's names, status, roles and delegations.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -9,7 +10,7 @@ use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::model::{Level, Model, Role};
 use orgward_platform::db::{Reader, Select, from_row, params};
 use orgward_platform::error::Result;
-use orgward_platform::fields::{Status, SystemRole, fold_case};
+use orgward_platform::fields::{Email, Status, SystemRole, fold_case, normal_address};
 use smallvec::SmallVec;
 
 use super::held_roles::{CustomRoles, RoleName};
@@ -22,6 +23,8 @@ pub struct UserFacts {
     /// The email, followed directly by the external id if there is one.
     pub(in crate::access) names: Box<str>,
     email_bytes: u32,
+    /// Another account has the same address in another spelling, so only this spelling names the user.
+    shares_address: bool,
     pub suspended: bool,
     pub is_admin: bool,
     /// Direct roles, sorted by space id.
@@ -92,6 +95,7 @@ impl GroupRow {
 /// columns are NULL.
 struct UserRow {
     email: String,
+    shares_address: bool,
     external_id: Option<String>,
     status: Status,
     system_role: SystemRole,
@@ -103,7 +107,8 @@ struct UserRow {
 }
 
 from_row!(UserRow, |row| {
-    email, external_id, status, system_role, has_delegations, has_groups, space_id, space_level,
+    email, shares_address, external_id, status, system_role, has_delegations, has_groups, space_id,
+    space_level,
     role: row.nested()?,
 });
 
@@ -117,7 +122,8 @@ impl UserRow {
             }
         };
         let select = format!(
-            "SELECT u.email, u.external_id, u.status, u.system_role,
+            "SELECT u.email, u.shared_address IS NOT NULL AS shares_address, u.external_id,
+                u.status, u.system_role,
                 EXISTS (SELECT 1 FROM delegations d WHERE d.user_id = u.id) AS has_delegations,
                 EXISTS (SELECT 1 FROM group_members g WHERE g.user_id = u.id) AS has_groups,
                 m.space_id, m.level AS space_level, m.role, {}
@@ -170,6 +176,7 @@ impl UserFacts {
             id,
             names: [&user.email, user.external_id.as_deref().unwrap_or_default()].concat().into(),
             email_bytes: user.email.len() as u32,
+            shares_address: user.shares_address,
             suspended: user.status == Status::Suspended,
             is_admin: user.system_role == SystemRole::Admin,
             roles: roles.collect(),
@@ -180,6 +187,17 @@ impl UserFacts {
 
     pub fn email(&self) -> &str {
         &self.names[..self.email_bytes as usize]
+    }
+
+    pub fn normal_email(&self) -> Cow<'_, str> {
+        match self.shares_address {
+            true => normal_address(self.email()).into(),
+            false => self.email().into(),
+        }
+    }
+
+    pub fn has_email(&self, email: &Email) -> bool {
+        self.normal_email() == email.normal()
     }
 
     pub fn external_id(&self) -> Option<&str> {
@@ -200,14 +218,22 @@ impl UserFacts {
                           UNION ALL SELECT id, 2 FROM users WHERE external_id = $2
                           UNION ALL SELECT id, 3 FROM users WHERE email = $3
                       ) AS named ORDER BY preference";
-        conn.first(select, params![parse_uuid(name), name, fold_case(name)]).await
+        let (spelling, normal) = (fold_case(name), normal_address(name));
+        let found = conn.first(select, params![parse_uuid(name), name, spelling]).await?;
+        if found.is_some() || normal == spelling {
+            return Ok(found);
+        }
+        let select = "SELECT id FROM users WHERE email = $1 AND shared_address IS NULL";
+        conn.first(select, params![normal]).await
     }
 
     pub fn has_name(&self, name: &str) -> bool {
         self.external_id() == Some(name)
             || self.email() == name
             || parse_uuid(name) == Some(self.id.0)
-            || (name.contains('@') && *self.email() == *fold_case(name))
+            || (name.contains('@')
+                && *self.email()
+                    == *if self.shares_address { fold_case(name) } else { normal_address(name) })
     }
 
     /// The user's rights in a space, in the form that the evaluator takes.

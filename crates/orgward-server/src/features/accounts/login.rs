@@ -33,7 +33,8 @@ pub async fn sign_in(
     Login { email, password, totp }: Login,
 ) -> Result<Tokens> {
     let app = anonymous.app();
-    let attempt = Attempt::make(app, anonymous.client_info.address, &email, &password).await?;
+    let attempt =
+        Attempt::make(app, anonymous.client_info.address, &email, None, &password).await?;
     let checked = attempt.clone();
     let outcome = anonymous.change(async move |tx| {
         checked.account.inspect(|user| tx.attribute_to(*user));

@@ -49,7 +49,7 @@ impl PasswordChange {
     async fn hash_new(self, auth: &AuthContext, me: &SelfAccess) -> Result<Secret> {
         me.require_non_sso_session()?;
         let email = users::find(auth.readers(), me.id).await?.email;
-        password_check::check_password(auth.app(), auth.address(), &email, &self.current_password)
+        password_check::check_password(auth.app(), auth.address(), me.id, &self.current_password)
             .await?;
         auth.app().hasher.hash_new(auth.address(), "new_password", &self.new_password, &email).await
     }
@@ -94,11 +94,11 @@ pub async fn forgot(anonymous: &AnonymousContext, email: Email) -> Result<()> {
 }
 
 async fn mail_reset_link(tx: &Tx, email: &Email) -> Result<Changed<()>> {
-    let Some((user, _)) = passwords::of_address(tx, email).await? else {
+    let Some(users::User { id: user, status, .. }) = users::with_email(tx, email).await? else {
         return Ok(Changed::nothing(()));
     };
     let event = Event::on_user(Action::PasswordResetRequested, user);
-    let sent = if users::find(tx, user).await?.status == Status::Suspended {
+    let sent = if status == Status::Suspended {
         Err(Error::new(Code::UserSuspended, message!("account-suspended")))
     } else if !emails::can_send(tx) {
         Err(Error::new(Code::NoMailServer, message!("reset-needs-mail")))

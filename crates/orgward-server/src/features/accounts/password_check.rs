@@ -50,25 +50,32 @@ pub(crate) struct Attempt {
 }
 
 impl Attempt {
+    /// Tries the password of the account with this address, or only of `user` if they are known.
     pub(crate) async fn make(
         app: &App,
         address: Option<IpAddr>,
         email: &Email,
+        user: Option<UserId>,
         password: &Secret,
     ) -> Result<Attempt> {
         let (throttle, client) = (&app.throttle, network_of(address));
         let now = app.now();
         let is_familiar =
             sessions::is_signed_in_from(app.db.readers(), email, address, now).await?;
-        let of_account = (&**email, is_familiar);
+        let of_account = (email.normal(), is_familiar);
         let of_client = throttle.check(PER_CLIENT, client, now).await;
         if let Err(throttled) = of_client.and(throttle.check(PER_ACCOUNT, of_account, now).await) {
             sleep(PAUSE_BEFORE_REFUSAL).await;
             return Err(throttled);
         }
         let permit = app.hasher.permit(client).await?;
-        let (account, stored) = passwords::of_address(app.db.readers(), email).await?.unzip();
-        let stored = stored.flatten();
+        let mut accounts = match user {
+            Some(user) => vec![(user, passwords::hash_of(app.db.readers(), user).await?)],
+            None => passwords::of_address(app.db.readers(), email).await?,
+        }
+        .into_iter();
+        let (mut account, stored) = accounts.next().unzip();
+        let mut stored = stored.flatten();
         // Count only after getting the permit. Otherwise, correct passwords that are waiting for a
         // permit would lock the account.
         throttle.take(PER_ACCOUNT, of_account, app.now()).await?;
@@ -76,7 +83,16 @@ impl Attempt {
             throttle.give_back(PER_ACCOUNT, of_account).await;
             return Err(throttled);
         }
-        let (matched, replacement) = match permit.verify(password, stored.clone()).await? {
+        let mut verdict = permit.verify(password, stored.clone()).await?;
+        // Where accounts share an address, a browser may have made one in a spelling that its
+        // holder never saw, so the password decides.
+        if let (Verdict::Wrong, Some((other, hash @ Some(_)))) = (&verdict, accounts.next()) {
+            verdict = app.hasher.permit(client).await?.verify(password, hash.clone()).await?;
+            if !matches!(verdict, Verdict::Wrong) {
+                (account, stored) = (Some(other), hash);
+            }
+        }
+        let (matched, replacement) = match verdict {
             Verdict::Right => (stored, None),
             Verdict::RightNeedsRehash(ours) => (stored, Some(ours)),
             Verdict::Wrong => (None, None),
@@ -84,22 +100,27 @@ impl Attempt {
         Ok(Attempt { email: email.clone(), client, is_familiar, account, matched, replacement })
     }
 
-    /// The user, if the password is right and has not been changed while it was being hashed.
+    /// The user, if the password is right and neither it nor the address has changed while it was
+    /// being hashed.
     pub(crate) async fn proven_user(&self, tx: &Tx) -> Result<Option<UserId>> {
-        let (user, stored) = passwords::of_address(tx, &self.email).await?.unzip();
-        let both = stored.flatten().zip(self.matched.as_ref());
-        Ok(user
-            .filter(|_| both.is_some_and(|(stored, matched)| stored.expose() == matched.expose())))
+        let Some((user, matched)) = self.account.zip(self.matched.as_ref()) else {
+            return Ok(None);
+        };
+        let now = passwords::of_address(tx, &self.email).await?;
+        let is_unchanged = |(id, hash): &(UserId, Option<Secret>)| {
+            *id == user && hash.as_ref().is_some_and(|hash| hash.expose() == matched.expose())
+        };
+        Ok(now.iter().any(is_unchanged).then_some(user))
     }
 
     pub(crate) async fn uncount(&self, app: &App) {
-        app.throttle.give_back(PER_ACCOUNT, (&*self.email, self.is_familiar)).await;
+        app.throttle.give_back(PER_ACCOUNT, (self.email.normal(), self.is_familiar)).await;
         app.throttle.give_back(PER_CLIENT, self.client).await;
     }
 
     /// After a successful sign-in, earlier failures no longer count.
     pub(crate) async fn clear_earlier_failures(&self, app: &App) {
-        app.throttle.clear(PER_ACCOUNT, (&*self.email, self.is_familiar)).await;
+        app.throttle.clear(PER_ACCOUNT, (self.email.normal(), self.is_familiar)).await;
     }
 }
 
@@ -112,7 +133,7 @@ pub struct Confirmation {
 
 pub(crate) async fn clear_failures_of(app: &App, email: &Email) {
     for is_familiar in [false, true] {
-        app.throttle.clear(PER_ACCOUNT, (&**email, is_familiar)).await;
+        app.throttle.clear(PER_ACCOUNT, (email.normal(), is_familiar)).await;
     }
 }
 
@@ -121,10 +142,11 @@ pub(crate) async fn clear_failures_of(app: &App, email: &Email) {
 pub(crate) async fn check_password(
     app: &App,
     address: Option<IpAddr>,
-    email: &Email,
+    user: UserId,
     password: &Secret,
 ) -> Result<()> {
-    let attempt = Attempt::make(app, address, email, password).await?;
+    let email = users::find(app.db.readers(), user).await?.email;
+    let attempt = Attempt::make(app, address, &email, Some(user), password).await?;
     if attempt.matched.is_none() {
         return Err(Error::new(Code::WrongPassword, message!("password-wrong")));
     }
@@ -144,8 +166,7 @@ pub async fn confirm(auth: &AuthContext, confirmation: Result<Confirmation>) -> 
     let (me, confirmation) = (auth.self_access()?, confirmation?);
     me.require_non_sso_session()?;
     if let Some(password) = &confirmation.current_password {
-        let email = users::find(auth.readers(), me.id).await?.email;
-        check_password(auth.app(), auth.address(), &email, password).await?;
+        check_password(auth.app(), auth.address(), me.id, password).await?;
     } else if needs_password(auth.app(), &me) {
         return Err(Error::new(Code::ReauthenticationRequired, message!("password-needed-again")));
     }

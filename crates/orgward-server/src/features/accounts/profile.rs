@@ -42,7 +42,7 @@ struct Edit {
 
 impl AccountPatch {
     async fn prepare(self, auth: &AuthContext, me: &SelfAccess) -> Result<Edit> {
-        let email = match self.email.filter(|email| **email != *me.email()) {
+        let email = match self.email.filter(|email| !me.has_email(email)) {
             Some(email) => {
                 let confirmation = Confirmation { current_password: self.current_password };
                 Some((email, password_check::confirm(auth, Ok(confirmation)).await?))
@@ -57,9 +57,7 @@ pub async fn get(auth: &AuthContext, me: SelfAccess) -> Result<Account> {
     let conn = auth.readers();
     let user = users::find(conn, me.id).await?;
     Ok(Account {
-        has_password: passwords::of_address(conn, &user.email)
-            .await?
-            .is_some_and(|(_, hash)| hash.is_some()),
+        has_password: passwords::hash_of(conn, me.id).await?.is_some(),
         totp_enabled: totp::status(conn, me.id).await?.enabled,
         pending_email: links::pending_email(conn, me.id, auth.app().now()).await?,
         user,

@@ -51,7 +51,7 @@ pub async fn verify(
     let link = links::open(app.db.readers(), &token, PURPOSES, app.now()).await?;
     let user = link.user(app.db.readers()).await?;
     if let Some(password) = &password {
-        password_check::check_password(app, anonymous.client_info.address, &user.email, password)
+        password_check::check_password(app, anonymous.client_info.address, user.id, password)
             .await?;
     }
     let is_holder = password.is_some() || caller.is_some_and(|me| is_holder(&me, &user));

@@ -6,7 +6,7 @@ use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
 use orgward_platform::db::{Reader, Select, ToSql, from_row, params, stored_by_name};
 use orgward_platform::error::Result;
-use orgward_platform::fields::fold_case;
+use orgward_platform::fields::{fold_case, search_form};
 use orgward_platform::paging::{List, Paging};
 use uuid::Uuid;
 
@@ -45,7 +45,7 @@ pub async fn list(
     paging: &Paging,
 ) -> Result<List<Group>> {
     of_tenant(tenant)
-        .containing("g.folded_name", search)
+        .containing("g.search_text", search)
         .page(conn, "g.id", paging, |group: &Group| group.id)
         .await
 }
@@ -69,12 +69,23 @@ pub async fn is_name_of_another(conn: &Reader, group: &Group) -> Result<bool> {
 
 pub async fn upsert(tx: &Tx, group: &Group) -> Result<()> {
     let Group { id, org_id, name, source, external_id, updated_at, .. } = group;
-    let upsert = "INSERT INTO member_groups (id, tenant_id, name, folded_name, source, external_id, created_at, updated_at)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $7)
-        ON CONFLICT (id) DO UPDATE SET name = $3, folded_name = $4, external_id = $6, updated_at = $7";
+    let upsert = "INSERT INTO member_groups (id, tenant_id, name, folded_name, source, external_id, created_at, updated_at,
+            search_text)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $7, $8)
+        ON CONFLICT (id) DO UPDATE SET name = $3, folded_name = $4, external_id = $6, updated_at = $7,
+            search_text = $8";
     tx.execute_invalidating(
         upsert,
-        params![id, org_id, name, fold_case(name), source, external_id, updated_at],
+        params![
+            id,
+            org_id,
+            name,
+            fold_case(name),
+            source,
+            external_id,
+            updated_at,
+            search_form(name)
+        ],
         member_ids(tx, *id).await?,
     )
     .await

@@ -71,8 +71,13 @@ pub(crate) async fn add(
             }
         }),
         None => {
-            match members::add_in_tx(tx, by.clone().require_also()?, &entry.email, Some(&role.name))
-                .await
+            match members::add_in_tx(
+                tx,
+                by.clone().require_also()?,
+                entry.email.spelling(),
+                Some(&role.name),
+            )
+            .await
             {
                 Ok(added) => added.map(|added| match added {
                     Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
@@ -95,7 +100,9 @@ pub(crate) async fn first_owner(tx: &Tx, entry: &Entry) -> Result<Changed<UserId
     let found = account(tx, entry).await.map_err(|error| {
         if error.code.status() < 500 { owner_error(error.detail()) } else { error }
     })?;
-    members::candidate_named(tx, &entry.email).await?.ok_or_else(|| owner_error(UNPROVED))?;
+    members::candidate_named(tx, entry.email.spelling())
+        .await?
+        .ok_or_else(|| owner_error(UNPROVED))?;
     Ok(found.map(|user| user.id))
 }
 
@@ -126,7 +133,7 @@ async fn of_member(
     };
     match member.role == role.name {
         false if update_roles => {
-            members::candidate_named(tx, &entry.email)
+            members::candidate_named(tx, entry.email.spelling())
                 .await?
                 .ok_or_else(|| Error::new(Code::Invalid, UNPROVED))?;
             let changed = members::change_role_in_tx(
@@ -162,7 +169,7 @@ async fn account(tx: &Tx, entry: &Entry) -> Result<Changed<User>> {
         return Ok(Changed::new(user, created));
     };
     // An account that has only claimed the address must not get the real owner's external id.
-    if members::candidate_named(tx, &entry.email).await?.is_none() {
+    if members::candidate_named(tx, entry.email.spelling()).await?.is_none() {
         return Ok(Changed::nothing(old));
     }
     if old.external_id.is_some() && external_id.is_some() && old.external_id != external_id {
@@ -182,7 +189,7 @@ async fn account(tx: &Tx, entry: &Entry) -> Result<Changed<User>> {
     else {
         return Ok(saved);
     };
-    if passwords::of_address(tx, &old.email).await?.is_some_and(|(_, hash)| hash.is_some()) {
+    if passwords::hash_of(tx, old.id).await?.is_some() {
         return Ok(saved);
     }
     passwords::insert(tx, old.id, hash).await?;

@@ -34,6 +34,7 @@ use crate::access::facts::SpaceFacts;
 use crate::access::requirement::MembersInvite;
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, Roles, SpaceRef, Tx};
 use crate::features::members::{self, MembershipGuard};
+use crate::features::users;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -139,7 +140,7 @@ pub(crate) async fn create_in_tx(
     let space = by.space();
     let guard = MembershipGuard::new(tx, space)?;
     let role = guard.role_to_give(role).await?;
-    let invitee = store::user_of(tx, &email).await?.unwrap_or(UserId(Uuid::nil()));
+    let invitee = users::with_email(tx, &email).await?.map_or(UserId(Uuid::nil()), |user| user.id);
     if members::find_in(tx, space.id, invitee).await?.is_some() {
         return Err(members::already_member());
     }

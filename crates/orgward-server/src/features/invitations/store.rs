@@ -84,7 +84,8 @@ pub async fn pending_in(tx: &Tx, space: SpaceId) -> Result<Vec<Invitation>> {
 
 pub async fn pending_from_or_to(tx: &Tx, tenant: SpaceId, user: UserId) -> Result<Vec<Invitation>> {
     let theirs = "i.id IN (SELECT id FROM invitations WHERE invited_by = ? AND tenant_id = ?
-        UNION SELECT id FROM invitations WHERE email = (SELECT email FROM users WHERE id = ?) AND tenant_id = ?)";
+        UNION SELECT id FROM invitations
+            WHERE email = (SELECT COALESCE(shared_address, email) FROM users WHERE id = ?) AND tenant_id = ?)";
     pending(tx, theirs, params![user, tenant, user, tenant]).await
 }
 
@@ -98,10 +99,6 @@ pub async fn naming(
         UNION SELECT id, tenant_id FROM invitations WHERE email = $2 AND accepted_by IS NULL ORDER BY 1";
     conn.all_with(select, params![user, email], |row| Ok((row.get("id")?, row.get("tenant_id")?)))
         .await
-}
-
-pub async fn user_of(conn: &Reader, email: &Email) -> Result<Option<UserId>> {
-    conn.first("SELECT id FROM users WHERE email = $1", params![email]).await
 }
 
 /// Whether nobody has vouched for the inviter's address, not even this tenant's identity provider.

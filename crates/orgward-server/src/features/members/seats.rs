@@ -87,7 +87,8 @@ impl SeatForecast {
 }
 
 async fn has_seat(tx: &Tx, tenant: SpaceId, email: &Email) -> Result<bool> {
-    let member = "SELECT 1 FROM users u JOIN memberships m ON m.user_id = u.id WHERE u.email = $2 AND m.space_id = $1";
+    let member = "SELECT 1 FROM memberships WHERE space_id = $1
+        AND user_id IN (SELECT id FROM users WHERE email = $2 OR shared_address = $2)";
     Ok(tx.exists(member, params![tenant, email]).await? || is_invited(tx, tenant, email).await?)
 }
 

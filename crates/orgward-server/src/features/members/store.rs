@@ -2,7 +2,7 @@ use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
 use orgward_platform::db::{Reader, Select, ToSql, from_row, params};
 use orgward_platform::error::Result;
-use orgward_platform::fields::fold_case;
+use orgward_platform::fields::normal_address;
 use orgward_platform::paging::{List, Paging};
 use uuid::Uuid;
 
@@ -90,9 +90,9 @@ pub async fn is_vouched_for(conn: &Reader, user: UserId) -> Result<bool> {
 
 /// Whether `name` is the user's email, and nobody has vouched for that address.
 pub async fn is_unverified_email(conn: &Reader, user: UserId, name: &str) -> Result<bool> {
-    let select = "SELECT 1 FROM users WHERE id = $1 AND email = $2 AND NOT (email_verified OR made_by_backend)
-        AND provisioned_by IS NULL";
-    conn.exists(select, params![user, fold_case(name)]).await
+    let select = "SELECT 1 FROM users WHERE id = $1 AND COALESCE(shared_address, email) = $2
+        AND NOT (email_verified OR made_by_backend) AND provisioned_by IS NULL";
+    conn.exists(select, params![user, normal_address(name)]).await
 }
 
 pub async fn insert(tx: &Tx, space: &SpaceFacts, user: UserId, role: &str) -> Result<()> {

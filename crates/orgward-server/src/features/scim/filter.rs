@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use orgward_core::time::Timestamp;
+use orgward_platform::fields::normal_address;
 use scim_v2::filter::{AttrExp, AttrPath, CompValue, CompareOp, Filter, ValFilter};
 use serde_json::Value;
 
@@ -179,6 +180,9 @@ fn compare(attribute: &Attribute, found: &Value, op: &CompareOp, wanted: &Value)
     let [found, wanted] = [found, wanted].map(|text| match text.parse::<Timestamp>() {
         Ok(time) if attribute.kind == "dateTime" => time.to_string(),
         _ if attribute.case_exact => text.to_owned(),
+        _ if matches!(op, CompareOp::Eq | CompareOp::Ne) && text.contains('@') => {
+            normal_address(text)
+        }
         _ => text.to_lowercase(),
     });
     let order = found.cmp(&wanted);

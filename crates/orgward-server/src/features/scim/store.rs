@@ -2,7 +2,7 @@ use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::time::Timestamp;
 use orgward_platform::db::{FromRow, Json, Reader, Row, Select, ToSql, Writer, params};
 use orgward_platform::error::Result;
-use orgward_platform::fields::{Email, fold_case};
+use orgward_platform::fields::{Email, fold_case, normal_address, with_ascii_domain};
 use uuid::Uuid;
 
 use super::filter::Predicate;
@@ -61,16 +61,18 @@ pub async fn records(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Resu
         "SELECT id, document, user_id, {IS_MEMBER} AS is_member, created_at, updated_at FROM scim_users r"
     );
     // Use only plain ASCII addresses here: SQLite and PostgreSQL lowercase other letters
-    // differently.
+    // differently, and a document may spell a Punycode domain in Unicode.
     let email = wanted.test.and_then(Predicate::wanted_email).filter(|email| {
         email.bytes().all(|byte| byte.is_ascii_graphic() && !b"\"\\".contains(&byte))
+            && normal_address(email).eq_ignore_ascii_case(email)
     });
-    wanted
-        .narrow(Select::new(&select, params![]), tenant)
-        .filter_by("user_name = ?", wanted.equal("userName").map(fold_case))
-        .containing("LOWER(document)", email)
-        .fetch(conn, "id", wanted.limit as u32)
-        .await
+    let mut select = wanted.narrow(Select::new(&select, params![]), tenant);
+    if let Some(name) = wanted.equal("userName") {
+        let normal = normal_address(name);
+        let spellings = params![fold_case(name), &*with_ascii_domain(&normal), normal];
+        select = select.filter("user_name IN (?, ?, ?)", spellings);
+    }
+    select.containing("LOWER(document)", email).fetch(conn, "id", wanted.limit as u32).await
 }
 
 pub async fn groups(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Result<Vec<Group>> {

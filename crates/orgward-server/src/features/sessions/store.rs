@@ -64,8 +64,8 @@ pub async fn is_signed_in_from(
     now: Timestamp,
 ) -> Result<bool> {
     let select = "SELECT DISTINCT s.ip_address FROM users u JOIN sessions s ON s.user_id = u.id
-        WHERE u.email = $1 AND s.expires_at > $2 AND s.sso_tenant_id IS NULL
-        AND s.ip_address IS NOT NULL";
+        WHERE (u.email = $1 OR u.shared_address = $1) AND s.expires_at > $2
+        AND s.sso_tenant_id IS NULL AND s.ip_address IS NOT NULL";
     let known: Vec<String> = conn.all(select, params![email, now]).await?;
     let mut networks = known.iter().filter_map(|known| network_of(known.parse().ok()));
     Ok(networks.any(|network| Some(network) == network_of(address)))
@@ -235,7 +235,7 @@ pub async fn end_all_through(tx: &Tx, tenant: SpaceId, user: Option<UserId>) -> 
 /// Like [`end_all_through`], for the users whose email is in one domain.
 pub async fn end_of_domain(tx: &Tx, tenant: SpaceId, domain: &str) -> Result<()> {
     let delete = "DELETE FROM sessions WHERE sso_tenant_id = $1
-        AND (SELECT email FROM users WHERE id = user_id) LIKE $2 RETURNING id";
+        AND (SELECT COALESCE(shared_address, email) FROM users WHERE id = user_id) LIKE $2 RETURNING id";
     tx.execute_invalidating_returned(delete, params![tenant, format!("%@{domain}")]).await.map(drop)
 }
 

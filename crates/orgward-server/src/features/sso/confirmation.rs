@@ -185,7 +185,7 @@ pub async fn confirm(
             password_check::check_password(
                 app,
                 anonymous.client_info.address,
-                pending.email(),
+                pending.user,
                 password,
             )
             .await

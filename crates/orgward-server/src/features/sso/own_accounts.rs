@@ -23,9 +23,9 @@ async fn is_tenants_own(tx: &Tx, tenant: SpaceId, account: &User) -> Result<bool
 }
 
 async fn drop_password(tx: &Tx, account: &User) -> Result<Vec<Event>> {
-    match passwords::of_address(tx, &account.email).await? {
-        Some((_, Some(_))) => verification::drop_credentials(tx, account).await,
-        _ => Ok(Vec::new()),
+    match passwords::hash_of(tx, account.id).await? {
+        Some(_) => verification::drop_credentials(tx, account).await,
+        None => Ok(Vec::new()),
     }
 }
 

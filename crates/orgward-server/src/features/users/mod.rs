@@ -136,7 +136,7 @@ pub struct UserPatch {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct UserFilter {
-    /// Part of an email or a display name. Case is ignored.
+    /// Part of an email or a display name. Case and accents are ignored.
     q: Option<String>,
     #[param(inline)]
     status: Option<Status>,
@@ -308,6 +308,10 @@ pub(crate) async fn save_from_provider(
 ) -> Result<Changed<User>> {
     if user == *old {
         return Ok(Changed::nothing(user));
+    }
+    if user.email == old.email {
+        // An account that shares its address keeps its spelling.
+        user.email = old.email.clone();
     }
     check_names_are_free(tx, &user).await?;
     user.updated_at = tx.now();

@@ -7,16 +7,25 @@ use orgward_platform::fields::Email;
 use orgward_platform::secret::Secret;
 
 use super::links::{self, Purpose};
+use super::store::WITH_EMAIL;
 use crate::access::Tx;
 use crate::features::sessions;
 
-/// The user with this email, and their password hash if they have a password.
+pub(crate) async fn hash_of(conn: &Reader, user: UserId) -> Result<Option<Secret>> {
+    conn.first("SELECT hash FROM passwords WHERE user_id = $1", params![user]).await
+}
+
+/// The account with this address, and its password hash if it has a password. If accounts share
+/// the address, returns the two likeliest.
 pub(crate) async fn of_address(
     conn: &Reader,
     email: &Email,
-) -> Result<Option<(UserId, Option<Secret>)>> {
-    let select = "SELECT u.id, p.hash FROM users u LEFT JOIN passwords p ON p.user_id = u.id WHERE u.email = $1";
-    conn.first_with(select, params![email], |row| Ok((row.get("id")?, row.get("hash")?))).await
+) -> Result<Vec<(UserId, Option<Secret>)>> {
+    let select = format!(
+        "SELECT id, hash FROM users LEFT JOIN passwords ON user_id = id {WITH_EMAIL} LIMIT 2"
+    );
+    let values = params![email, email.spelling()];
+    conn.all_with(&select, values, |row| Ok((row.get("id")?, row.get("hash")?))).await
 }
 
 /// Sets or removes a password. Also ends whatever a holder of the old password could have begun:

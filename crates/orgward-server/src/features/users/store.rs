@@ -1,7 +1,7 @@
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_platform::db::{Invalidation, Reader, Select, Value, from_row, params};
 use orgward_platform::error::Result;
-use orgward_platform::fields::{Email, fold_case};
+use orgward_platform::fields::{Email, normal_address, search_text_of_user};
 use orgward_platform::paging::{List, Paging};
 
 use super::{User, UserFilter};
@@ -10,6 +10,10 @@ use crate::access::cache::Name;
 
 const USERS: &str = "SELECT id, email, email_verified, display_name, external_id, status,
     system_role, created_at, updated_at, made_by_backend, provisioned_by FROM users";
+
+/// Takes an address and its spelling. If accounts share the address, the likeliest comes first.
+pub(super) const WITH_EMAIL: &str = "WHERE email = $1 OR shared_address = $1
+    ORDER BY email = $2 DESC, (email_verified OR made_by_backend) DESC, id";
 
 from_row!(User, |row| {
     object: "user",
@@ -22,7 +26,7 @@ pub async fn get(conn: &Reader, id: UserId) -> Result<Option<User>> {
 }
 
 pub async fn with_email(conn: &Reader, email: &Email) -> Result<Option<User>> {
-    conn.first(&format!("{USERS} WHERE email = $1"), params![email]).await
+    conn.first(&format!("{USERS} {WITH_EMAIL}"), params![email, email.spelling()]).await
 }
 
 pub async fn get_all(conn: &Reader, ids: &[UserId], tenant: Option<SpaceId>) -> Result<Vec<User>> {
@@ -45,15 +49,20 @@ pub async fn list(conn: &Reader, filter: UserFilter, paging: &Paging) -> Result<
         .await
 }
 
+/// False if the user has the address already, since they may share it.
 pub async fn is_email_of_another(conn: &Reader, email: &Email, user: UserId) -> Result<bool> {
-    let select = "SELECT 1 FROM users WHERE (email = $1 OR external_id_as_email = $1) AND id <> $2";
+    let select = "SELECT 1 FROM users
+        WHERE (email = $1 OR shared_address = $1 OR external_id_as_email = $1) AND id <> $2
+        AND NOT EXISTS (SELECT 1 FROM users WHERE id = $2 AND shared_address = $1)";
     conn.exists(select, params![email, user]).await
 }
 
+/// False if it is the user's external id already.
 pub async fn is_name_of_another(conn: &Reader, name: &str, user: UserId) -> Result<bool> {
-    let select =
-        "SELECT 1 FROM users WHERE (id = $1 OR external_id = $2 OR email = $3) AND id <> $4";
-    conn.exists(select, params![parse_uuid(name), name, fold_case(name), user]).await
+    let select = "SELECT 1 FROM users
+        WHERE (id = $1 OR external_id = $2 OR email = $3 OR shared_address = $3) AND id <> $4
+        AND NOT EXISTS (SELECT 1 FROM users WHERE id = $4 AND external_id = $2)";
+    conn.exists(select, params![parse_uuid(name), name, normal_address(name), user]).await
 }
 
 pub async fn insert(tx: &Tx, user: &User) -> Result<()> {
@@ -69,7 +78,7 @@ pub async fn update(tx: &Tx, user: &User) -> Result<()> {
     let update = "UPDATE users SET email = $2, email_verified = $3, display_name = $4,
             external_id = $5, external_id_as_email = $6, status = $7, system_role = $8,
             search_text = $9, updated_at = $10, made_by_backend = $11,
-            provisioned_by = $12
+            provisioned_by = $12, shared_address = CASE WHEN email = $2 THEN shared_address END
         WHERE id = $1";
     write(tx, update, user).await
 }
@@ -84,11 +93,11 @@ async fn write(tx: &Tx, sql: &str, user: &User) -> Result<()> {
 fn columns(user: &User) -> Vec<Value> {
     let User { id, email, email_verified, display_name, external_id, status, system_role, .. } =
         user;
-    let as_email = external_id.as_deref().filter(|id| id.contains('@')).map(fold_case);
-    let search_text = format!("{}\n{}", &**email, fold_case(display_name.as_deref().unwrap_or("")));
+    let as_email = external_id.as_deref().filter(|id| id.contains('@')).map(normal_address);
+    let search_text = search_text_of_user(email, display_name.as_deref());
     params![
         id,
-        email,
+        &**email,
         email_verified,
         display_name,
         external_id,

@@ -1,6 +1,7 @@
 //! The data that each release stored still opens, and gives the same answers. Each release has a
 //! folder in `tests/released`, which is never edited. The keys and secrets there protect nothing.
 
+mod addresses;
 mod api;
 mod fencing;
 mod migrations;

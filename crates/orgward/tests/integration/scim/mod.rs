@@ -33,7 +33,7 @@ impl Scim {
         )
     }
 
-    fn send(&self, method: &str, path: &str, body: Value) -> Answer {
+    pub fn send(&self, method: &str, path: &str, body: Value) -> Answer {
         self.0.send_bytes(method, path, body.to_string().as_bytes())
     }
 

@@ -117,12 +117,12 @@ impl Mailbox {
         TestApp::start(model, settings, postgres_if_chosen())
     }
 
-    /// Waits for a message to `<name>@example.com` with this in its subject.
+    /// Waits for a message with this in its subject, to `<name>@example.com` or to a whole address.
     #[track_caller]
     pub fn message(&mut self, name: &str, subject: &str) -> Value {
+        let address = if name.contains('@') { name.to_owned() } else { super::email(name) };
         let fits = |mail: &Value| {
-            mail["recipients"][0] == format!("{name}@example.com")
-                && text(&mail["subject"]).contains(subject)
+            mail["recipients"][0] == address && text(&mail["subject"]).contains(subject)
         };
         loop {
             if let Some(at) = self.unread.iter().position(fits) {

@@ -8,7 +8,7 @@ use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{FromRow, Reader, Row, params};
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::{Email, fold_case};
+use orgward_platform::fields::{Email, normal_domain};
 use orgward_platform::limits::Limit;
 use orgward_platform::secret::random;
 use orgward_platform::{dns, message};
@@ -197,10 +197,11 @@ pub(crate) async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<Domain>> {
 }
 
 async fn find(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Domain> {
+    let normal = normal_domain(name);
     let found = all(conn, tenant)
         .await?
         .into_iter()
-        .find(|domain| domain.domain == fold_case(name) || domain.id.to_string() == name);
+        .find(|domain| domain.domain == normal || domain.id.to_string() == name);
     found.ok_or_else(|| Error::not_found("domain"))
 }
 
