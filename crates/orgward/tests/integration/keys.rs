@@ -292,3 +292,28 @@ fn a_question_can_name_the_organization_that_the_key_must_work_in() {
     assert_eq!(app.verdict(&of_org, json!({"org": "other", "project": "web"})), "scope");
     assert_eq!(app.verdict(&of_project, json!({"org": "acme"})), "scope");
 }
+
+#[test]
+fn editing_a_former_members_key_revives_nothing_until_it_has_a_new_secret() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let [managing, plain] = [&["data:read", "members:read"][..], &["data:read"]];
+    let adam = app.member(ACME, "adam", "admin");
+    let keys = [adam.key(ACME, managing), adam.key(ACME, plain)];
+    let demoted = app.member(ACME, "dora", "admin").key(ACME, managing);
+    olga.remove(ACME, "adam").no_content();
+    olga.set_role(ACME, "dora", "guest").ok();
+    for key in keys.iter().chain([&demoted]) {
+        let path = format!("{ACME}/keys/{}", text(&key["id"]));
+        for editor in [&olga, &app.backend] {
+            app.advance("1s");
+            let edit = json!({"name": app.now().to_string(), "scopes": managing});
+            assert_eq!(editor.patch(&path, edit).ok()["created_by"], key["created_by"]);
+            app.holding(key).get(format!("{ACME}/members")).problem(403, "forbidden");
+            assert_eq!(app.verdict(key, json!({"permission": "data:read"})), "valid");
+        }
+        let rotated = olga.post(format!("{path}/rotate"), json!({"grace": "1h"})).ok();
+        app.holding(&rotated).get(format!("{ACME}/members")).ok();
+        app.holding(key).get(format!("{ACME}/members")).problem(403, "forbidden");
+    }
+}

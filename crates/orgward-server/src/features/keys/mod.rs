@@ -23,9 +23,11 @@ use serde_json::{Value, json};
 use utoipa::{IntoParams, ToSchema};
 
 pub use self::input::{KeyPatch, NewKey, Rotation};
-use crate::access::facts::{Credential, SpaceFacts};
-use crate::access::requirement::{KeysManage, KeysRead};
-use crate::access::{AuditTarget, AuthContext, Changed, Granted, PresentedKey, SpaceRef, Tx};
+use crate::access::facts::{Credential, Facts, SpaceFacts};
+use crate::access::requirement::{CanView, KeysManage, KeysRead};
+use crate::access::{
+    AuditTarget, AuthContext, Changed, Granted, PresentedKey, ResolvedSpace, SpaceRef, Tx,
+};
 use crate::app::App;
 use crate::features::members;
 
@@ -128,11 +130,21 @@ pub async fn has_lapsed_scopes(
     by: &Granted<KeysRead>,
     key: &ApiKey,
 ) -> Result<bool> {
-    let credential = auth.facts().credential(key.id.0).await?;
-    let Some(Credential::Space(facts)) = credential.as_deref() else { return Ok(false) };
-    let key = PresentedKey { facts: facts.clone(), hash: facts.current.hash };
-    let in_force = auth.facts().key_scopes(&key, by.space()).await?;
-    Ok(in_force.is_some_and(|scopes| scopes != facts.current.scopes))
+    is_lapsed(auth.facts(), by.space(), key).await
+}
+
+async fn is_lapsed(facts: Facts<'_>, space: &ResolvedSpace, key: &ApiKey) -> Result<bool> {
+    let credential = facts.credential(key.id.0).await?;
+    let Some(Credential::Space(stored)) = credential.as_deref() else { return Ok(false) };
+    let key = PresentedKey { facts: stored.clone(), hash: stored.current.hash };
+    let in_force = facts.key_scopes(&key, space).await?;
+    Ok(in_force.is_some_and(|scopes| scopes != stored.current.scopes))
+}
+
+/// Whether the key's creator has lost access to its space, or a permission that the key needs.
+async fn has_lost_its_creator(tx: &Tx, space: &ResolvedSpace, key: &ApiKey) -> Result<bool> {
+    let access = tx.facts().reauthorize::<CanView>(key.created_by, space.clone(), tx.now()).await?;
+    Ok(access.is_none() || is_lapsed(tx.facts(), space, key).await?)
 }
 
 /// The keys that `revoke_keys` would affect if this user were removed.
@@ -233,7 +245,12 @@ pub async fn update(
         if key == old {
             return Ok(Changed::nothing(key.up_to_date(tx.app())));
         }
-        let key = with_caller_as_creator(tx, &by, key).await?;
+        let mut key = with_caller_as_creator(tx, &by, key).await?;
+        // Nor must an edit give rights back to a creator who has lost them, and may still hold the
+        // secret. Only a rotation does.
+        if has_lost_its_creator(tx, by.space(), &old).await? {
+            key.created_by = old.created_by;
+        }
         store::update(tx, &key).await?;
         let event = key.event(Action::ApiKeyUpdated, by.space().tenant());
         let event = event.changed_fields(&old.audit_values(), &key.audit_values());
