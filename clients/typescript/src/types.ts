@@ -76,9 +76,9 @@ export interface Health { status: string }
 export interface HeldSpace { created_at: string; external_id: string; id: string; metadata: Record<string, unknown>; name: string; object: Level; org_id?: string | null; plan?: string | null; require_totp: boolean; slug: string; status: Status; tier_id?: string | null; updated_at: string; role: string; via: Via }
 export interface ImportReport { dry_run: boolean; notes: Array<string>; total: number; rows: Array<ImportedRow> }
 export interface ImportSummary { dry_run: boolean; notes: Array<string>; total: number }
-export interface ImportedRow { accept_url?: string | null; detail?: string | null; display_name?: string | null; email?: string | null; line: number; outcome: ImportOutcome; role?: string | null }
-export interface Invitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus }
-export interface InvitationPreview { email: string; expires_at: string; id: string; inviter_email?: string | null; inviter_name?: string | null; level: Level; object: string; role: string; space_id: string; space_name: string }
+export interface ImportedRow { accept_url?: string | null; detail?: string | null; display_name?: string | null; email?: string | null; kept_role?: string | null; line: number; outcome: ImportOutcome; role?: string | null }
+export interface Invitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus }
+export interface InvitationPreview { display_name?: string | null; email: string; expires_at: string; id: string; inviter_email?: string | null; inviter_name?: string | null; level: Level; object: string; role: string; space_id: string; space_name: string }
 export interface InvitationToken { replace_unused_tenant?: boolean; token: string }
 export interface IssuedLink { expires_at: string; token: string; url: string }
 export interface IssuedOidcClient { choose_tenant: boolean; client_id: string; created_at: string; id: string; name: string; object: string; post_logout_redirect_uris: Array<string>; public: boolean; redirect_uris: Array<string>; require_pkce: boolean; updated_at: string; client_secret?: string | null }
@@ -91,8 +91,8 @@ export interface LogStreamPatch { enabled?: boolean | null; token?: string | nul
 export interface Login { email: string; password: string; totp?: string | null }
 export interface MailSettings { from: string; id: string; object: string; updated_at: string; url: string }
 export interface Maker { created_by?: string | null; created_by_key?: string | null }
-export interface ManagedInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; invitation_id: string }
-export interface ManagedSentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string; invitation_id: string }
+export interface ManagedInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; invitation_id: string }
+export interface ManagedSentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string; invitation_id: string }
 export interface Member { display_name?: string | null; email: string; external_id?: string | null; id: string; joined_at: string; object: string; role: string; user_id: string }
 export interface MemberPatch { role: string }
 export interface MemberPermissions { object: string; own: Array<string>; permissions: Array<string>; role?: string | null; sources: Array<Source>; user_id: string }
@@ -103,7 +103,7 @@ export interface NewDelegation { expires_at?: string | null; risk_tiers: Array<s
 export interface NewDomain { domain: string; verified?: boolean }
 export interface NewGroupMember { user: string }
 export interface NewGroupRole { group: string; role: string }
-export interface NewInvitation { email: string; role?: string | null }
+export interface NewInvitation { display_name?: string | null; email: string; role?: string | null }
 export interface NewKey { endpoints?: Array<string> | null; expires_at?: string | null; ip_allow?: Array<string> | null; ip_block?: Array<string> | null; name: string; scopes: Array<string>; secret_sha256?: string | null }
 export interface NewLogStream { backfill?: boolean; kind: LogStreamKind; token?: string | null; url: string }
 export interface NewMailSettings { from: string; url: string }
@@ -141,12 +141,12 @@ export interface Restrictions { endpoints: Array<string>; expires_at?: string | 
 export interface Role { custom: boolean; description?: string | null; id: string; in_projects?: string | null; level: Level; name: string; object: string; own: Array<string>; permissions: Array<string>; rank: number; rank_of: string }
 export interface RoleHolding { event: string; granted_at: string; granted_by: AuditParty; group?: string | null; object: string; role: string; seq: number; space: AuditParty; user: AuditParty }
 export interface RolePatch { description?: string | null; in_projects?: string | null; own?: Array<string> | null; permissions?: Array<string> | null; rank_of?: string | null }
-export interface Rotation { grace?: string | null }
+export interface Rotation { expires_at?: string | null; grace?: string | null }
 export interface Ruling { comment?: string | null }
 export interface ScimToken { created_at: string; created_by?: string | null; hint: string; id: string; last_used_at?: string | null; name?: string | null; object: string; rotated_at?: string | null; works: boolean }
 export interface ScimTokenRotation { grace?: string | null }
 export interface SecretValue { name: string; object: string; value: string }
-export interface SentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string }
+export interface SentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string }
 export interface Session { client_id?: string | null; created_at: string; current: boolean; expires_at: string; id: string; ip_address?: string | null; object: string; parent_id?: string | null; passed_totp: boolean; refreshed_at: string; sso_tenant_id?: string | null; user_agent?: string | null; user_id: string }
 export interface SignedHead { chain: string; hash: string; key_id: string; seq: number; signed_at: string; type: HeadType; v: number; signature: string }
 export interface Signup { display_name?: string | null; email: string; invitation_token?: string | null; password: string; tenant_name?: string | null }
@@ -163,7 +163,7 @@ export interface SystemKey { created_at: string; hint: string; id: string; last_
 export interface TestMessage { to?: string | null }
 export interface TestResult { error?: string | null; sent: boolean }
 export interface Tokens { access_token: string; expires_in: number; next_step?: NextStep | null; refresh_token: string; token_type: string }
-export interface TopUp { amount: number; id: string }
+export interface TopUp { amount: number; correction?: boolean; id: string }
 export interface TotpCode { code: string }
 export interface TotpSetup { otpauth_url: string; secret: string }
 export interface TotpStatus { enabled: boolean; recovery_codes_left: number }

@@ -405,6 +405,7 @@ class ImportedRow(TypedDict):
     detail: NotRequired[str | None]
     display_name: NotRequired[str | None]
     email: NotRequired[str | None]
+    kept_role: NotRequired[str | None]
     line: int
     outcome: ImportOutcome
     role: NotRequired[str | None]
@@ -413,6 +414,7 @@ class Invitation(TypedDict):
     accepted_at: NotRequired[str | None]
     created_at: str
     delivery: NotRequired[Delivery | None]
+    display_name: NotRequired[str | None]
     email: str
     expires_at: str
     id: str
@@ -424,6 +426,7 @@ class Invitation(TypedDict):
     status: InvitationStatus
 
 class InvitationPreview(TypedDict):
+    display_name: NotRequired[str | None]
     email: str
     expires_at: str
     id: str
@@ -539,6 +542,7 @@ class ManagedInvitation(TypedDict):
     accepted_at: NotRequired[str | None]
     created_at: str
     delivery: NotRequired[Delivery | None]
+    display_name: NotRequired[str | None]
     email: str
     expires_at: str
     id: str
@@ -554,6 +558,7 @@ class ManagedSentInvitation(TypedDict):
     accepted_at: NotRequired[str | None]
     created_at: str
     delivery: NotRequired[Delivery | None]
+    display_name: NotRequired[str | None]
     email: str
     expires_at: str
     id: str
@@ -629,6 +634,7 @@ class NewGroupRole(TypedDict):
     role: str
 
 class NewInvitation(TypedDict):
+    display_name: NotRequired[str | None]
     email: str
     role: NotRequired[str | None]
 
@@ -869,6 +875,7 @@ class RolePatch(TypedDict):
     rank_of: NotRequired[str | None]
 
 class Rotation(TypedDict):
+    expires_at: NotRequired[str | None]
     grace: NotRequired[str | None]
 
 class Ruling(TypedDict):
@@ -897,6 +904,7 @@ class SentInvitation(TypedDict):
     accepted_at: NotRequired[str | None]
     created_at: str
     delivery: NotRequired[Delivery | None]
+    display_name: NotRequired[str | None]
     email: str
     expires_at: str
     id: str
@@ -1062,6 +1070,7 @@ class Tokens(TypedDict):
 
 class TopUp(TypedDict):
     amount: int
+    correction: NotRequired[bool]
     id: str
 
 class TotpCode(TypedDict):

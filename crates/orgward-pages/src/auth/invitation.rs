@@ -35,7 +35,8 @@ pub async fn form(browser: Browser) -> Result<Panel> {
         None => {
             let fields = [
                 Field::email().fixed(email),
-                Field::display_name(),
+                Field::display_name()
+                    .with_value(invited.display_name.as_deref().unwrap_or_default()),
                 Field::new_password("password"),
             ];
             let panel = panel

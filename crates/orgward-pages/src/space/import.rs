@@ -8,7 +8,7 @@ use orgward_server::download::Download;
 use orgward_server::features::import::{
     self, ImportOptions, ImportOutcome, ImportReport, ImportedRow, Importer,
 };
-use orgward_server::features::invitations::page_limit;
+use orgward_server::features::invitations::{links, page_limit};
 use orgward_server::message;
 
 use super::InSpace;
@@ -27,6 +27,17 @@ pub async fn export(here: InSpace) -> Result<Download> {
     import::export::members(&here.auth, here.may()?)
 }
 
+pub async fn links_form(here: InSpace) -> Result<Panel> {
+    here.may::<MembersInvite>()?;
+    let intro = "Each waiting invitation that wasn't mailed, and whose role you may give, gets a new link. \
+        The links that were made before stop working.";
+    Ok(Panel::new("Download new links?", intro).form(Form::new("Make and download the links")))
+}
+
+pub async fn download_links(here: InSpace) -> Result<Download> {
+    links::renew_all(&here.auth, here.may()?).await
+}
+
 pub async fn form(here: InSpace) -> Result<Panel> {
     here.may::<MembersInvite>()?;
     let roles = here
@@ -38,7 +49,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
         .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
     let fields = [
         Field::input("file", "file", "File")
-            .hint("CSV or XLSX, with a column for email and, if you like, one for role."),
+            .hint("CSV or XLSX, with a column for email and, if you like, ones for role and name."),
         Field::select(
             "default_role",
             "Role for rows that have none",
@@ -46,6 +57,13 @@ pub async fn form(here: InSpace) -> Result<Panel> {
         )
         .with_value(&lowest.name),
     ];
+    let update = Field::some_of(
+        "update_roles",
+        "People who are members or invited already",
+        [Choice::new("on", "Give them the role in the file")],
+    )
+    .optional_unlabelled();
+    let fields = fields.into_iter().chain(here.holds(Builtin::MembersUpdate).then_some(update));
     Ok(Panel::new("Import people", "You see a preview before anyone is invited.")
         .form(Form::new("Preview").fields(fields)))
 }
@@ -54,29 +72,42 @@ pub async fn submit(here: InSpace) -> Result<Page> {
     let options = ImportOptions {
         dry_run: !here.form.has("confirmed"),
         default_role: here.form.non_blank("default_role").map(str::to_owned),
-        update_roles: false,
+        update_roles: here.form.has("update_roles"),
     };
     let importer = Importer::to_space(here.auth.clone(), &here.space_ref, Ok(options)).await?;
     let import = importer.read(upload::file(&here.form, "file")?).await?;
     if !import.summary.dry_run {
-        page_limit::count_import(&here.auth, here.may()?).await?;
+        page_limit::count_file(&here.auth, here.may()?).await?;
     }
     let ImportReport { summary, mut rows } = import.finish().await;
     let count = |outcome| rows.iter().filter(|row| row.outcome == outcome).count() as i64;
-    let [invited, unchanged, failed] =
-        [ImportOutcome::Invited, ImportOutcome::Unchanged, ImportOutcome::Error].map(count);
+    let [invited, updated, unchanged, failed] = [
+        ImportOutcome::Invited,
+        ImportOutcome::Updated,
+        ImportOutcome::Unchanged,
+        ImportOutcome::Error,
+    ]
+    .map(count);
     let intro = html! {
         (format::number(invited)) @if summary.dry_run { " to invite, " } @else { " invited, " }
+        @if updated > 0 { (format::number(updated)) @if summary.dry_run { " to change, " } @else { " changed, " } }
         (format::number(unchanged)) " here already, " (format::number(failed)) " with a problem."
         @if summary.dry_run { " Nothing has changed yet." }
     };
     let actions = html! {
         @if summary.dry_run { a.button href=(here.path) { "Choose another file" } } @else { a.button.primary href=(here.href("invitations")) { "Done" } }
-        @if summary.dry_run && invited > 0 {
+        @if summary.dry_run && invited + updated > 0 {
             form method="post" action=(here.path) {
                 (here.csrf_field())
                 @for name in ["file", "default_role"] { input type="hidden" name=(name) value=(here.form.get(name)); }
-                button.button.primary name="confirmed" value="yes" { "Send " (format::count(invited, "invitation")) }
+                @if here.form.has("update_roles") { input type="hidden" name="update_roles" value="on"; }
+                button.button.primary name="confirmed" value="yes" {
+                    @match (invited, updated) {
+                        (_, 0) => { "Send " (format::count(invited, "invitation")) }
+                        (0, _) => { "Change " (format::count(updated, "role")) }
+                        _ => { "Send " (format::count(invited, "invitation")) " and change " (format::count(updated, "role")) }
+                    }
+                }
             }
         }
     };
@@ -84,6 +115,7 @@ pub async fn submit(here: InSpace) -> Result<Page> {
     if here.app().settings.mail_server.is_some() {
         rows.iter_mut().for_each(|row| row.accept_url = None);
     }
+    let has_links = rows.iter().any(|row| row.accept_url.is_some());
     rows.sort_by_key(|row| row.outcome != ImportOutcome::Error);
     let none = empty(
         Icon::People,
@@ -96,6 +128,9 @@ pub async fn submit(here: InSpace) -> Result<Page> {
         .actions(actions);
     Ok(page.body(html! { div.stack {
         @for note in &summary.notes { (banner(Tone::Plain, format::with_code(note))) }
+        @if has_links { (banner(Tone::Warning, html! {
+            "These links are shown this once. You can also " a href=(here.href("invitations/links")) { "download new links for everyone" } "."
+        })) }
         (table(["Person", "Line", "Role", "Outcome"], shown, none))
         @if rows.len() > ROWS_SHOWN { p { (muted(format!("These are the first {ROWS_SHOWN} rows, with problems first."))) } }
     } }))
@@ -108,6 +143,9 @@ fn cells(row: &ImportedRow, is_preview: bool) -> [Markup; 4] {
         ImportOutcome::Invited => {
             badge(Tone::Good, if is_preview { "To invite" } else { "Invited" })
         }
+        ImportOutcome::Updated => {
+            badge(Tone::Good, if is_preview { "To change" } else { "Changed" })
+        }
         _ => badge(Tone::Plain, "No change"),
     };
     let outcome = html! {
@@ -118,7 +156,7 @@ fn cells(row: &ImportedRow, is_preview: bool) -> [Markup; 4] {
     [
         titled(email, row.display_name.as_deref().unwrap_or_default(), None),
         muted(row.line),
-        html! { (format::humanize(row.role.as_deref().unwrap_or_default())) },
+        html! { (format::humanize(row.kept_role.as_deref().or(row.role.as_deref()).unwrap_or_default())) },
         outcome,
     ]
 }

@@ -75,7 +75,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             }
         };
         [
-            identity(&sent.email, delivery(sent), None),
+            identity(&sent.email, html! { @if let Some(name) = &sent.display_name { bdi { (&**name) } " " } (delivery(sent)) }, None),
             html! { (format::humanize(&sent.role)) },
             muted(names.get(sent.invited_by)),
             muted(format::relative(sent.accepted_at.or(sent.revoked_at).unwrap_or(sent.expires_at), here.now())),
@@ -83,7 +83,10 @@ pub async fn show(here: InSpace) -> Result<Page> {
         ]
     });
     let intro = html! { "Each lasts " (here.model().invitations.expire_after.in_words()) ". " @if let Some(seats) = super::members::seats(&here).await? { (seats) } };
-    Ok(Page::new("Invitations", intro).actions(invite_button(&here)?).body(html! {
+    let has_links =
+        status == InvitationStatus::Pending && list.data.iter().any(|sent| sent.delivery.is_none());
+    let actions = html! { @if has_links { a.button href=(here.href("invitations/links")) { "Download links" } } (invite_button(&here)?) };
+    Ok(Page::new("Invitations", intro).actions(actions).body(html! {
         (tabs(&here, "status", [("pending", "Pending"), ("accepted", "Accepted"), ("expired", "Expired"), ("revoked", "Revoked")]))
         (table(["Address", "Role", "Invited by", when, ""], rows, none))
         (pager(&here, &list))
@@ -175,8 +178,11 @@ fn addresses(text: &str) -> Result<Vec<Email>> {
 pub async fn invite(here: InSpace) -> Result<Panel> {
     let mut outcomes = Vec::new();
     for email in addresses(here.form.non_blank("emails").unwrap_or(here.form.get("email")))? {
-        let new =
-            NewInvitation { email: email.clone(), role: Some(here.form.get("role").to_owned()) };
+        let new = NewInvitation {
+            email: email.clone(),
+            display_name: None,
+            role: Some(here.form.get("role").to_owned()),
+        };
         let adds = may_add(&here);
         match page_limit::invite(&here.auth, &here.space_ref, new, adds).await {
             Err(error) if error.code == Code::Forbidden && !adds => return Err(error),

@@ -48,6 +48,7 @@ pub fn routes(routes: Routes) -> Routes {
     .action("/app/{space}/members/{item}/remove", members::remove_form, members::remove)
     .page("/app/{space}/invitations", invitations::show)
     .action("/app/{space}/invitations/new", invitations::form, invitations::invite)
+    .action("/app/{space}/invitations/links", import::links_form, import::download_links)
     .button("/app/{space}/invitations/{item}/resend", invitations::resend)
     .action("/app/{space}/invitations/{item}/revoke", invitations::revoke_form, invitations::revoke)
     .page("/app/{space}/roles", roles::show)

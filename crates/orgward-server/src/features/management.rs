@@ -131,13 +131,14 @@ pub async fn add_or_invite(
 pub(crate) async fn add_or_invite_in_tx(
     tx: &Tx,
     by: Granted<CanView>,
-    NewInvitation { email, role }: NewInvitation,
+    new: NewInvitation,
 ) -> Result<Changed<ManagedAddition>> {
     let added = match by.holds(Builtin::MembersAdd) {
-        true => members::add_in_tx(tx, by.require_also()?, &email, role.as_deref()).await?,
-        false => invitations::create_in_tx(tx, by.require_also()?, email, role.as_deref())
-            .await?
-            .map(Added::Invited),
+        true => {
+            members::add_in_tx(tx, by.require_also()?, new.email.spelling(), new.role.as_deref())
+                .await?
+        }
+        false => invitations::create_in_tx(tx, by.require_also()?, new).await?.map(Added::Invited),
     };
     Ok(added.map(|added| match added {
         Added::Member(member) => ManagedAddition::Member(member),

@@ -2,7 +2,7 @@
 
 mod addresses;
 
-use futures_util::future::BoxFuture;
+use futures_util::future::LocalBoxFuture;
 use orgward_core::chain::Digest;
 
 use super::{Reader, params};
@@ -19,7 +19,7 @@ struct Migration {
     then: Option<Rewrite>,
 }
 
-type Rewrite = fn(&Writer) -> BoxFuture<'_, Result<()>>;
+type Rewrite = fn(&Writer) -> LocalBoxFuture<'_, Result<()>>;
 
 macro_rules! migration {
     ($name:literal) => {
@@ -53,6 +53,7 @@ const MIGRATIONS: &[Migration] = &[
         then: Some(|conn| Box::pin(addresses::rewrite(conn))),
         ..migration!("0007_normal_addresses")
     },
+    migration!("0008_invitee_names"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

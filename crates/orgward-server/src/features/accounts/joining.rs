@@ -86,6 +86,8 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
     )
     .await?;
     let email_verified = invited.as_ref().is_some_and(|(pending, _)| pending.proves_mailbox);
+    let offered = || invited.as_ref()?.0.invitation.display_name.clone();
+    let display_name = display_name.or_else(offered);
     let user = User { display_name, email_verified, ..User::new(tx, email) };
     tx.attribute_to(user.id);
     let mut events = vec![users::insert(tx, &user, Some(hash)).await?];

@@ -22,6 +22,9 @@ pub struct ImportedRow {
     pub email: Option<String>,
     pub display_name: Option<String>,
     pub role: Option<String>,
+    /// The role that the person or their invitation keeps, if it is not the row's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kept_role: Option<String>,
     pub outcome: ImportOutcome,
     /// The reason for the outcome, if it needs explaining.
     pub detail: Option<String>,
@@ -65,6 +68,7 @@ impl ImportedRow {
             email: Some(entry.email.to_string()),
             display_name: entry.name.as_deref().map(str::to_owned),
             role: entry.role.clone(),
+            kept_role: None,
             outcome,
             detail: None,
             accept_url: None,
@@ -73,6 +77,13 @@ impl ImportedRow {
 
     pub(super) fn failed(entry: &Entry, detail: impl Into<String>) -> ImportedRow {
         ImportedRow::new(entry, ImportOutcome::Error).because(detail)
+    }
+
+    /// `state` is what the person is already: "invited" or "a member".
+    pub(super) fn keeping(entry: &Entry, state: &str, role: String) -> ImportedRow {
+        let row = ImportedRow::new(entry, ImportOutcome::Unchanged);
+        let row = row.because(format!("Already {state}, and stays `{role}`."));
+        ImportedRow { kept_role: Some(role), ..row }
     }
 
     pub(super) fn because(self, detail: impl Into<String>) -> ImportedRow {
@@ -87,6 +98,7 @@ impl From<Unreadable> for ImportedRow {
             email,
             display_name: None,
             role: None,
+            kept_role: None,
             outcome: ImportOutcome::Error,
             detail: Some(problem),
             accept_url: None,

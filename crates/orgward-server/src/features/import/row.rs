@@ -13,7 +13,7 @@ use super::{ImportOutcome, ImportedRow};
 use crate::access::requirement::MembersInvite;
 use crate::access::{Changed, Granted, Roles, Tx};
 use crate::features::invitations;
-use crate::features::invitations::SentInvitation;
+use crate::features::invitations::{Invitation, NewInvitation, SentInvitation};
 use crate::features::members::{self, Added, Member};
 use crate::features::users::{self, User, passwords};
 
@@ -45,10 +45,10 @@ pub(crate) async fn invite(
     {
         return of_member(tx, by, entry, member, role, update_roles).await;
     }
-    match invitations::create_in_tx(tx, by.clone(), entry.email.clone(), Some(&role.name)).await {
-        Ok(sent) => Ok(sent.map(|sent| invited(tx, entry, sent))),
-        Err(error) => unless_invited(entry, error),
+    if let Some(pending) = invitations::pending_to(tx, by.space().id, &entry.email).await? {
+        return of_invitee(tx, by, entry, pending, role, update_roles).await;
     }
+    send_invitation(tx, by, entry, role).await
 }
 
 pub(crate) async fn add(
@@ -70,21 +70,18 @@ pub(crate) async fn add(
                 _ => row,
             }
         }),
+        None if members::candidate_named(tx, entry.email.spelling()).await?.is_none() => {
+            invite(tx, by, entry, role, update_roles).await?.map(|row| match row.outcome {
+                ImportOutcome::Invited => row.because(UNPROVED.to_string()),
+                _ => row,
+            })
+        }
         None => {
-            match members::add_in_tx(
-                tx,
-                by.clone().require_also()?,
-                entry.email.spelling(),
-                Some(&role.name),
-            )
-            .await
-            {
-                Ok(added) => added.map(|added| match added {
-                    Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
-                    Added::Invited(sent) => invited(tx, entry, sent).because(UNPROVED.to_string()),
-                }),
-                Err(error) => unless_invited(entry, error)?,
-            }
+            let (by, name) = (by.clone().require_also()?, entry.email.spelling());
+            members::add_in_tx(tx, by, name, Some(&role.name)).await?.map(|added| match added {
+                Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
+                Added::Invited(sent) => invited(tx, entry, sent).because(UNPROVED.to_string()),
+            })
         }
     };
     Ok(Changed::with_events(done.move_events_into(&mut events), events))
@@ -111,13 +108,42 @@ fn invited(tx: &Tx, entry: &Entry, sent: SentInvitation) -> ImportedRow {
     ImportedRow { accept_url, ..ImportedRow::new(entry, ImportOutcome::Invited) }
 }
 
-fn unless_invited(entry: &Entry, error: Error) -> Result<Changed<ImportedRow>> {
-    match error.code {
-        Code::AlreadyInvited => Ok(Changed::nothing(
-            ImportedRow::new(entry, ImportOutcome::Unchanged).because("Already invited."),
-        )),
-        _ => Err(error),
+async fn send_invitation(
+    tx: &Tx,
+    by: &Granted<MembersInvite>,
+    entry: &Entry,
+    role: &Role,
+) -> Result<Changed<ImportedRow>> {
+    let new = NewInvitation {
+        email: entry.email.clone(),
+        display_name: entry.name.clone(),
+        role: Some(role.name.clone()),
+    };
+    Ok(invitations::create_in_tx(tx, by.clone(), new).await?.map(|sent| invited(tx, entry, sent)))
+}
+
+/// An invitation for another role is replaced, not edited, so that its link can't give a role that
+/// its mail didn't name.
+async fn of_invitee(
+    tx: &Tx,
+    by: &Granted<MembersInvite>,
+    entry: &Entry,
+    pending: Invitation,
+    role: &Role,
+    update_roles: bool,
+) -> Result<Changed<ImportedRow>> {
+    let old_role = pending.role.clone();
+    if old_role == role.name {
+        let row = ImportedRow::new(entry, ImportOutcome::Unchanged);
+        return Ok(Changed::nothing(row.because("Already invited.")));
     }
+    if !update_roles {
+        return Ok(Changed::nothing(ImportedRow::keeping(entry, "invited", old_role)));
+    }
+    let mut events = invitations::revoke_in_tx(tx, by, pending).await?;
+    let row = send_invitation(tx, by, entry, role).await?.move_events_into(&mut events);
+    let row = ImportedRow { outcome: ImportOutcome::Updated, ..row };
+    Ok(Changed::with_events(row.because(format!("Was invited as `{old_role}`.")), events))
 }
 
 async fn of_member(
@@ -128,9 +154,6 @@ async fn of_member(
     role: &Role,
     update_roles: bool,
 ) -> Result<Changed<ImportedRow>> {
-    let unchanged = |detail: String| {
-        Ok(Changed::nothing(ImportedRow::new(entry, ImportOutcome::Unchanged).because(detail)))
-    };
     match member.role == role.name {
         false if update_roles => {
             members::candidate_named(tx, entry.email.spelling())
@@ -149,9 +172,11 @@ async fn of_member(
             }))
         }
         false if by.holds(Builtin::MembersRead) => {
-            unchanged(format!("Already a member, and stays `{}`.", member.role))
+            Ok(Changed::nothing(ImportedRow::keeping(entry, "a member", member.role)))
         }
-        _ => unchanged("Already a member.".to_owned()),
+        _ => Ok(Changed::nothing(
+            ImportedRow::new(entry, ImportOutcome::Unchanged).because("Already a member."),
+        )),
     }
 }
 

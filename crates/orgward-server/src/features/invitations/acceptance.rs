@@ -10,7 +10,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::Email;
+use orgward_platform::fields::{Email, Name};
 use orgward_platform::mail::outbox;
 use orgward_platform::message;
 use orgward_platform::secret::Secret;
@@ -42,6 +42,8 @@ pub struct InvitationPreview {
     pub id: InvitationId,
     pub space_id: SpaceId,
     pub email: Email,
+    /// The name that the inviter gave for the invitee.
+    pub display_name: Option<Name>,
     pub role: String,
     pub level: Level,
     pub space_name: String,
@@ -117,12 +119,13 @@ pub(crate) async fn waiting_for(
 async fn described(conn: &Reader, invitation: Invitation) -> Result<InvitationPreview> {
     let store::Names { level, space, inviter_email, inviter_name } =
         store::names(conn, &invitation).await?;
-    let Invitation { id, space_id, email, role, expires_at, .. } = invitation;
+    let Invitation { id, space_id, email, display_name, role, expires_at, .. } = invitation;
     Ok(InvitationPreview {
         object: "invitation_preview",
         id,
         space_id,
         email,
+        display_name,
         role,
         level,
         space_name: space,

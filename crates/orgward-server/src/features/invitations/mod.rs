@@ -2,6 +2,7 @@
 
 mod acceptance;
 pub mod api;
+pub mod links;
 pub mod page_limit;
 mod sending;
 mod store;
@@ -13,7 +14,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::Email;
+use orgward_platform::fields::{Email, Name};
 pub use orgward_platform::mail::outbox::DeliveryStatus;
 use orgward_platform::mail::outbox::{self};
 use orgward_platform::message;
@@ -28,8 +29,8 @@ pub(crate) use self::acceptance::{
     PendingJoins, accept, by_token, lock, lock_by_id, one_tenant, waiting_for,
 };
 pub use self::sending::SentInvitation;
-pub(crate) use self::store::EXPIRING;
 pub(super) use self::store::rename_role;
+pub(crate) use self::store::{EXPIRING, pending_to};
 use crate::access::facts::SpaceFacts;
 use crate::access::requirement::MembersInvite;
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, Roles, SpaceRef, Tx};
@@ -55,6 +56,8 @@ pub struct Invitation {
     #[serde(skip)]
     pub tenant: SpaceId,
     pub email: Email,
+    /// The name that the invitee is offered when they sign up.
+    pub display_name: Option<Name>,
     pub role: String,
     pub status: InvitationStatus,
     /// The user who last sent the invitation, or the creator of the API key that sent it. `null` if
@@ -100,6 +103,8 @@ impl Invitation {
 #[serde(deny_unknown_fields)]
 pub struct NewInvitation {
     pub email: Email,
+    /// A name to offer the invitee when they sign up. An existing account keeps its own.
+    pub display_name: Option<Name>,
     /// Defaults to the lowest role. Required if the level has only one role.
     pub role: Option<String>,
 }
@@ -123,10 +128,7 @@ pub async fn create(
     space: &SpaceRef,
     new: Result<NewInvitation>,
 ) -> Result<SentInvitation> {
-    let operation = async move |tx: &Tx, by| {
-        let NewInvitation { email, role } = new?;
-        create_in_tx(tx, by, email, role.as_deref()).await
-    };
+    let operation = async move |tx: &Tx, by| create_in_tx(tx, by, new?).await;
     auth.change(space, Action::MembershipInvited, AuditTarget::Space, operation).await
 }
 
@@ -134,18 +136,17 @@ pub async fn create(
 pub(crate) async fn create_in_tx(
     tx: &Tx,
     by: Granted<MembersInvite>,
-    email: Email,
-    role: Option<&str>,
+    NewInvitation { email, display_name, role }: NewInvitation,
 ) -> Result<Changed<SentInvitation>> {
     let space = by.space();
     let guard = MembershipGuard::new(tx, space)?;
-    let role = guard.role_to_give(role).await?;
+    let role = guard.role_to_give(role.as_deref()).await?;
     let invitee = users::with_email(tx, &email).await?.map_or(UserId(Uuid::nil()), |user| user.id);
     if members::find_in(tx, space.id, invitee).await?.is_some() {
         return Err(members::already_member());
     }
     guard.allow(by.authority(), Change::Add { user: invitee, to: &role }).await?;
-    if store::pending_for(tx, &email).await?.iter().any(|other| other.space_id == space.id) {
+    if pending_to(tx, space.id, &email).await?.is_some() {
         return Err(Error::new(Code::AlreadyInvited, message!("already-invited")));
     }
     members::check_seat_for_invitation(tx, space.tenant(), &email).await?;
@@ -155,6 +156,7 @@ pub(crate) async fn create_in_tx(
         space_id: space.id,
         tenant: space.tenant(),
         email,
+        display_name,
         role: role.name.clone(),
         status: InvitationStatus::Pending,
         invited_by: tx.calling_user().or(by.user()),
@@ -212,16 +214,25 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<MembersInvite>| {
         let invitation = find(tx, by.space(), &id, tx.now()).await?;
-        // If the role no longer exists, there is no rank to check.
-        let roles = Roles::load(tx, tx.model(), by.space().tenant()).await?;
-        if let Some(role) = roles.named(by.space().level, &invitation.role) {
-            MembershipGuard::new(tx, by.space())?
-                .allow(by.authority(), Change::Withdraw { role })
-                .await?;
-        }
-        Ok(Changed::with_events((), revoke_each(tx, [invitation.if_pending()?], None).await?))
+        Ok(Changed::with_events((), revoke_in_tx(tx, &by, invitation).await?))
     };
     auth.change(space, Action::InvitationRevoked, target, operation).await
+}
+
+/// [`revoke`], as one step of a larger change.
+pub(crate) async fn revoke_in_tx(
+    tx: &Tx,
+    by: &Granted<MembersInvite>,
+    invitation: Invitation,
+) -> Result<Vec<Event>> {
+    // If the role no longer exists, there is no rank to check.
+    let roles = Roles::load(tx, tx.model(), by.space().tenant()).await?;
+    if let Some(role) = roles.named(by.space().level, &invitation.role) {
+        MembershipGuard::new(tx, by.space())?
+            .allow(by.authority(), Change::Withdraw { role })
+            .await?;
+    }
+    revoke_each(tx, [invitation.if_pending()?], None).await
 }
 
 /// Revokes the invitations that a departing member sent, and those that would let the member back
@@ -242,9 +253,7 @@ pub(super) async fn revoke_superseded(
     space: SpaceId,
     email: &Email,
 ) -> Result<Vec<Event>> {
-    let pending = store::pending_for(tx, email).await?.into_iter();
-    revoke_each(tx, pending.filter(|invitation| invitation.space_id == space), Some("role_given"))
-        .await
+    revoke_each(tx, pending_to(tx, space, email).await?, Some("role_given")).await
 }
 
 pub(crate) async fn any_pending_for(conn: &Reader, email: &Email, now: Timestamp) -> Result<bool> {

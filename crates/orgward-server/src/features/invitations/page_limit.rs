@@ -19,19 +19,18 @@ pub async fn invite(
     new: NewInvitation,
     may_add: bool,
 ) -> Result<Added> {
-    let NewInvitation { email, role } = new;
     let operation = async move |tx: &Tx, by: Granted<CanView>| {
-        let (space, role) = (by.space().id, role.as_deref());
+        let space = by.space().id;
         if may_add {
-            return within_limit(
+            let added = members::add_in_tx(
                 tx,
-                space,
-                members::add_in_tx(tx, by.require_also()?, &email, role),
-            )
-            .await;
+                by.require_also()?,
+                new.email.spelling(),
+                new.role.as_deref(),
+            );
+            return within_limit(tx, space, added).await;
         }
-        let sent =
-            within_limit(tx, space, super::create_in_tx(tx, by.require_also()?, email, role));
+        let sent = within_limit(tx, space, super::create_in_tx(tx, by.require_also()?, new));
         Ok(sent.await?.map(Added::Invited))
     };
     auth.change(space, Action::MembershipInvited, AuditTarget::Space, operation).await
@@ -57,8 +56,8 @@ pub async fn resend(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<Se
     auth.change(space, Action::InvitationResent, target, operation).await
 }
 
-/// Counts an import against the hourly limit. A whole file counts as one operation.
-pub async fn count_import(auth: &AuthContext, by: Granted<MembersInvite>) -> Result<()> {
+/// Counts a whole file of invitations against the hourly limit, as one operation.
+pub async fn count_file(auth: &AuthContext, by: Granted<MembersInvite>) -> Result<()> {
     let app = auth.app();
     app.throttle.take(hourly_limit(app), by.space().id, app.now()).await
 }

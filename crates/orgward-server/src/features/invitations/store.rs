@@ -21,7 +21,8 @@ stored_by_name!(InvitationStatus);
 from_row!(Invitation, |row| {
     object: "invitation",
     tenant: row.get("tenant_id")?,
-    id, space_id, email, role, status, invited_by, created_at, expires_at, accepted_at, revoked_at,
+    id, space_id, email, display_name, role, status, invited_by, created_at, expires_at,
+    accepted_at, revoked_at,
     delivery: delivery(row)?,
 });
 
@@ -32,7 +33,7 @@ fn delivery(row: &mut Row) -> Result<Option<Delivery>> {
 
 fn select(status: Option<InvitationStatus>, now: Timestamp) -> Select {
     let select = format!(
-        "SELECT i.id, i.space_id, i.tenant_id, i.email, i.role, {STATUS} AS status,
+        "SELECT i.id, i.space_id, i.tenant_id, i.email, i.display_name, i.role, {STATUS} AS status,
             i.invited_by, i.created_at, i.expires_at, i.accepted_at, i.revoked_at, m.status AS mail_status, m.error AS mail_error
          FROM invitations i LEFT JOIN mail_outbox m ON m.id = i.mail_id"
     );
@@ -76,6 +77,13 @@ pub async fn oldest_pending_for(
 ) -> Result<Vec<Invitation>> {
     let select = select(Some(InvitationStatus::Pending), now).filter("i.email = ?", params![email]);
     select.fetch(conn, "i.id", Paging::DEFAULT_LIMIT.into()).await
+}
+
+/// The pending invitation of an address to one space.
+pub async fn pending_to(tx: &Tx, space: SpaceId, email: &Email) -> Result<Option<Invitation>> {
+    // Without statistics, SQLite would read the space's invitations instead of the address's few.
+    let theirs = pending_for(tx, email).await?;
+    Ok(theirs.into_iter().find(|invitation| invitation.space_id == space))
 }
 
 pub async fn pending_in(tx: &Tx, space: SpaceId) -> Result<Vec<Invitation>> {
@@ -163,13 +171,33 @@ pub async fn add_token(
 
 pub async fn insert(tx: &Tx, invitation: &Invitation) -> Result<()> {
     let Invitation {
-        id, space_id, tenant, email, role, invited_by, created_at, expires_at, ..
+        id,
+        space_id,
+        tenant,
+        email,
+        role,
+        invited_by,
+        created_at,
+        expires_at,
+        display_name,
+        ..
     } = invitation;
-    let insert = "INSERT INTO invitations (id, space_id, tenant_id, email, role, invited_by, created_at, expires_at)
-                  VALUES ($1, $2, $3, $4, $5, $6, $7, $8)";
+    let insert = "INSERT INTO invitations (id, space_id, tenant_id, email, role, invited_by, created_at, expires_at,
+            display_name)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)";
     tx.execute(
         insert,
-        params![id, space_id, tenant, email, role, invited_by, created_at, expires_at],
+        params![
+            id,
+            space_id,
+            tenant,
+            email,
+            role,
+            invited_by,
+            created_at,
+            expires_at,
+            display_name
+        ],
     )
     .await
     .map(drop)

@@ -110,9 +110,14 @@ pub(crate) async fn add_in_tx(
     }
     // A tenant must not learn whether a non-member has an account.
     match Email::try_from(name.to_owned()) {
-        Ok(email) => Ok(invitations::create_in_tx(tx, by.require_also()?, email, role)
-            .await?
-            .map(Added::Invited)),
+        Ok(email) => {
+            let new = invitations::NewInvitation {
+                email,
+                display_name: None,
+                role: role.map(str::to_owned),
+            };
+            Ok(invitations::create_in_tx(tx, by.require_also()?, new).await?.map(Added::Invited))
+        }
         Err(_)
             if by.is_privileged()
                 || !space.is_tenant()

@@ -1,4 +1,5 @@
 mod files;
+mod invitations;
 mod rules;
 mod whole_app;
 

@@ -114,6 +114,7 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("{space}/members/{user}/remove", AnyOf("members:remove"), ""),
     ("{space}/invitations", AnyOf("members:invite"), ""),
     ("{space}/invitations/new", AnyOf("members:invite members:add"), "emails=a@example.com&role=low"),
+    ("{space}/invitations/links", AnyOf("members:invite"), ""),
     ("{space}/invitations/{invitation}/resend", AnyOf("members:invite"), ""),
     ("{space}/invitations/{invitation}/revoke", AnyOf("members:invite"), ""),
     ("{space}/roles", Member, ""),
