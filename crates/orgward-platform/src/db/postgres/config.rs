@@ -70,6 +70,7 @@ impl Config {
         // These values ask for nothing but what Orgward does anyway.
         options.one_of("gssencmode", &[("disable", ()), ("prefer", ())])?;
         options.one_of("client_encoding", &[("UTF8", ()), ("UTF-8", ())])?;
+        options.one_of("sslcompression", &[("0", ())])?;
         options.one_of("sslnegotiation", &[("postgres", ())])?;
         options.one_of("load_balance_hosts", &[("disable", ())])?;
         options.refuse_the_rest().map(|()| config)

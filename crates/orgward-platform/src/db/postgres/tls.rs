@@ -53,7 +53,9 @@ pub struct Tls {
 
 impl Tls {
     pub fn read(options: &mut Options) -> anyhow::Result<Tls> {
-        let (mode, authorities) = (options.one_of("sslmode", MODES)?, options.text("sslrootcert"));
+        let older = options.one_of("requiressl", &[("0", None), ("1", Some(Mode::Require))])?;
+        let mode = options.one_of("sslmode", MODES)?.or(older.flatten());
+        let authorities = options.text("sslrootcert");
         let (mode, authorities) = match (mode, authorities) {
             // Anyone can get a certificate from a public authority, so only its name proves much.
             (mode, Some(system)) if system == "system" => {

@@ -24,6 +24,7 @@ const VARIABLES: &[(&str, &str)] = &[
     ("target_session_attrs", "PGTARGETSESSIONATTRS"),
     ("channel_binding", "PGCHANNELBINDING"),
     ("sslmode", "PGSSLMODE"),
+    ("requiressl", "PGREQUIRESSL"),
     ("sslrootcert", "PGSSLROOTCERT"),
     ("sslcert", "PGSSLCERT"),
     ("sslkey", "PGSSLKEY"),

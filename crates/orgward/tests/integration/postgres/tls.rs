@@ -136,7 +136,11 @@ fn a_server_without_tls_is_refused_if_tls_or_binding_is_required() {
     for (option, refusal) in [
         ("channel_binding=require", "channel binding"),
         ("sslmode=require", "does not support TLS"),
+        ("requiressl=1", "does not support TLS"),
+        ("sslmode=require&sslcompression=0", "does not support TLS"),
     ] {
         assert_agrees_with_psql(&operator, &format!("{}?{option}", database.url), refusal);
     }
+    let refusal = fails(operator.connect(&database.url).env("PGREQUIRESSL", "1"), 1);
+    assert!(refusal.contains("does not support TLS"), "{refusal}");
 }
