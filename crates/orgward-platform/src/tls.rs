@@ -1,10 +1,10 @@
 //! Which certificates a TLS client accepts.
 
-use std::io;
 use std::sync::{Arc, LazyLock};
+use std::{fmt, io};
 
 use orgward_core::chain::Digest;
-use tokio::net::TcpStream;
+use tokio::io::{AsyncRead, AsyncWrite};
 use tokio_rustls::TlsConnector;
 use tokio_rustls::client::TlsStream;
 use tokio_rustls::rustls::client::danger::{
@@ -23,7 +23,7 @@ use tokio_rustls::rustls::pki_types::{
 use tokio_rustls::rustls::server::ParsedCertificate;
 use tokio_rustls::rustls::{
     ALL_VERSIONS, CertificateError, ClientConfig, ConfigBuilder, DigitallySignedStruct, Error,
-    RootCertStore, SignatureScheme, SupportedProtocolVersion,
+    OtherError, RootCertStore, SignatureScheme, SupportedProtocolVersion,
 };
 use x509_cert::Certificate;
 use x509_cert::der::oid::db::rfc4519::COMMON_NAME;
@@ -58,6 +58,8 @@ pub enum Trust {
 }
 
 impl Trust {
+    pub const PUBLIC: Trust = Trust::System { check_name: true };
+
     pub fn client(
         self,
         versions: &[&'static SupportedProtocolVersion],
@@ -67,29 +69,18 @@ impl Trust {
         Ok(builder.with_custom_certificate_verifier(Arc::new(self)))
     }
 
-    pub async fn connect(self, host: &str, socket: TcpStream) -> io::Result<TlsStream<TcpStream>> {
-        let name = ServerName::try_from(host.to_owned()).map_err(io::Error::other)?;
+    fn connector(self) -> io::Result<TlsConnector> {
         let config = self.client(ALL_VERSIONS).map_err(io::Error::other)?.with_no_client_auth();
-        TlsConnector::from(Arc::new(config)).connect(name, socket).await
+        Ok(Arc::new(config).into())
     }
-}
 
-/// The certificates in PEM text, or `None` if there are none or one is damaged.
-pub fn certificates(pem: &[u8]) -> Option<Vec<CertificateDer<'static>>> {
-    let all: Vec<_> = CertificateDer::pem_slice_iter(pem).collect::<Result<_, _>>().ok()?;
-    let is_whole = |one: &CertificateDer| webpki::anchor_from_trusted_cert(one).is_ok();
-    (!all.is_empty() && all.iter().all(is_whole)).then_some(all)
-}
-
-impl ServerCertVerifier for Trust {
-    fn verify_server_cert(
+    fn check(
         &self,
         presented: &CertificateDer<'_>,
         intermediates: &[CertificateDer<'_>],
         name: &ServerName<'_>,
-        _ocsp_response: &[u8],
         now: UnixTime,
-    ) -> Result<ServerCertVerified, Error> {
+    ) -> Result<(), Error> {
         let issued_by = |roots: &RootCertStore| {
             let algorithms = PROVIDER.signature_verification_algorithms.all;
             let parsed = ParsedCertificate::try_from(presented)?;
@@ -128,6 +119,64 @@ impl ServerCertVerifier for Trust {
                 }
             }
         }
+        Ok(())
+    }
+}
+
+/// Starts TLS. Without a `trust`, a public authority must have issued the certificate to this host.
+pub async fn connect<S: AsyncRead + AsyncWrite + Unpin>(
+    trust: Option<&Trust>,
+    host: &str,
+    socket: S,
+) -> io::Result<TlsStream<S>> {
+    // Shared, so that sessions are resumed.
+    static PUBLIC: LazyLock<Option<TlsConnector>> =
+        LazyLock::new(|| Trust::PUBLIC.connector().ok());
+    let connector = match (trust, &*PUBLIC) {
+        (None, Some(shared)) => shared.clone(),
+        (trust, _) => trust.unwrap_or(&Trust::PUBLIC).clone().connector()?,
+    };
+    handshake(&connector, host, socket).await
+}
+
+/// If the certificate is refused, the error holds a [`Distrust`].
+pub async fn handshake<S: AsyncRead + AsyncWrite + Unpin>(
+    connector: &TlsConnector,
+    host: &str,
+    socket: S,
+) -> io::Result<TlsStream<S>> {
+    let name = ServerName::try_from(host.to_owned()).map_err(io::Error::other)?;
+    connector.connect(name, socket).await.map_err(|error| {
+        let distrust = match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+            Some(Error::InvalidCertificate(CertificateError::Other(other))) => {
+                other.0.downcast_ref::<Distrust>().cloned()
+            }
+            _ => None,
+        };
+        distrust.map_or(error, io::Error::other)
+    })
+}
+
+/// The certificates in PEM text, or `None` if there are none or one is damaged.
+pub fn certificates(pem: &[u8]) -> Option<Vec<CertificateDer<'static>>> {
+    let all: Vec<_> = CertificateDer::pem_slice_iter(pem).collect::<Result<_, _>>().ok()?;
+    let is_whole = |one: &CertificateDer| webpki::anchor_from_trusted_cert(one).is_ok();
+    (!all.is_empty() && all.iter().all(is_whole)).then_some(all)
+}
+
+impl ServerCertVerifier for Trust {
+    fn verify_server_cert(
+        &self,
+        presented: &CertificateDer<'_>,
+        intermediates: &[CertificateDer<'_>],
+        name: &ServerName<'_>,
+        _ocsp_response: &[u8],
+        now: UnixTime,
+    ) -> Result<ServerCertVerified, Error> {
+        self.check(presented, intermediates, name, now).map_err(|cause| {
+            let distrust = Distrust { cause, fingerprint: Digest::of(presented) };
+            CertificateError::Other(OtherError(Arc::new(distrust)))
+        })?;
         Ok(ServerCertVerified::assertion())
     }
 
@@ -205,32 +254,54 @@ fn has_only_common_name(certificate: &[u8], name: &ServerName<'_>) -> bool {
         })
 }
 
-/// Why a certificate was refused, in the cases where its operator can be told what to do.
+/// A certificate that was refused.
+#[derive(Clone, Debug)]
+pub struct Distrust {
+    cause: Error,
+    fingerprint: Digest,
+}
+
+/// The causes for which there is advice.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Distrust {
+pub enum Flaw {
     UnknownIssuer,
     WrongName,
     OtherFingerprint,
-    /// X.509 version 1, which no authority can vouch for here.
+    /// X.509 version 1, for which rustls checks no issuer.
     OldFormat,
 }
 
 impl Distrust {
-    pub fn of(failed_handshake: &io::Error) -> Option<Distrust> {
+    pub fn of(failed_handshake: &io::Error) -> Option<&Distrust> {
+        failed_handshake.get_ref()?.downcast_ref()
+    }
+
+    /// The certificate's SHA-256, as `openssl x509 -fingerprint` prints it.
+    pub fn fingerprint(&self) -> String {
+        self.fingerprint.0.map(|byte| format!("{byte:02X}")).join(":")
+    }
+
+    pub fn flaw(&self) -> Option<Flaw> {
         use CertificateError::*;
-        let Error::InvalidCertificate(error) = failed_handshake.get_ref()?.downcast_ref()? else {
-            return None;
-        };
-        match error {
-            UnknownIssuer | BadSignature => Some(Distrust::UnknownIssuer),
-            NotValidForName | NotValidForNameContext { .. } => Some(Distrust::WrongName),
-            ApplicationVerificationFailure => Some(Distrust::OtherFingerprint),
+        let Error::InvalidCertificate(cause) = &self.cause else { return None };
+        match cause {
+            UnknownIssuer | BadSignature => Some(Flaw::UnknownIssuer),
+            NotValidForName | NotValidForNameContext { .. } => Some(Flaw::WrongName),
+            ApplicationVerificationFailure => Some(Flaw::OtherFingerprint),
             Other(other) => match other.0.downcast_ref()? {
-                webpki::Error::UnsupportedCertVersion => Some(Distrust::OldFormat),
-                webpki::Error::CaUsedAsEndEntity => Some(Distrust::UnknownIssuer),
+                webpki::Error::UnsupportedCertVersion => Some(Flaw::OldFormat),
+                webpki::Error::CaUsedAsEndEntity => Some(Flaw::UnknownIssuer),
                 _ => None,
             },
             _ => None,
         }
     }
 }
+
+impl fmt::Display for Distrust {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.cause.fmt(out)
+    }
+}
+
+impl std::error::Error for Distrust {}

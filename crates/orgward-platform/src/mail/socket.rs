@@ -12,7 +12,7 @@ use tokio::net::TcpStream;
 use tokio::time::timeout;
 
 use crate::outbound::Socket;
-use crate::tls::Trust;
+use crate::tls;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// For all of a server's replies together. lettre would keep reading a line that never ends.
@@ -30,7 +30,7 @@ impl MailSocket {
         let peer = plain.peer_addr()?;
         _ = plain.set_nodelay(true);
         let stream: Box<dyn Socket> = match tls_to {
-            Some(host) => Box::new(Trust::System { check_name: true }.connect(host, plain).await?),
+            Some(host) => Box::new(tls::connect(None, host, plain).await?),
             None => Box::new(plain),
         };
         Ok(MailSocket { stream: stream.take(MAX_RECEIVED_BYTES), peer })

@@ -1,35 +1,23 @@
 //! A URL that a tenant has configured, and a connection to it.
 
+use std::io;
 use std::net::IpAddr;
-use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use orgward_core::keys::IpRange;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio::time::timeout;
-use tokio_rustls::TlsConnector;
-use tokio_rustls::rustls::pki_types::ServerName;
-use tokio_rustls::rustls::{self, ClientConfig, RootCertStore};
 use url::{Position, Url};
 
 use super::permitted_addresses;
 use crate::message;
 use crate::message::Message;
+use crate::tls::{self, Distrust, Flaw, Trust};
 
 const MAX_URL_BYTES: usize = 2000;
 /// The time limit for each of a host's addresses.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
-
-static TLS: LazyLock<Result<TlsConnector, rustls::Error>> = LazyLock::new(|| {
-    let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
-    let builder = ClientConfig::builder_with_provider(Arc::new(
-        rustls::crypto::aws_lc_rs::default_provider(),
-    ));
-    let config = builder.with_safe_default_protocol_versions()?.with_root_certificates(roots);
-    Ok(Arc::new(config.with_no_client_auth()).into())
-});
 
 pub trait Socket: AsyncRead + AsyncWrite + Send + Sync + Unpin {}
 
@@ -39,7 +27,8 @@ impl<T: AsyncRead + AsyncWrite + Send + Sync + Unpin> Socket for T {}
 pub struct Target {
     url: Url,
     port: u16,
-    is_tls: bool,
+    pub is_tls: bool,
+    trust: Option<Trust>,
 }
 
 impl Target {
@@ -80,7 +69,7 @@ impl Target {
         if url.as_str().len() > MAX_URL_BYTES {
             return Err(message!("url-too-long", most = MAX_URL_BYTES));
         }
-        Ok(Target { port: url.port().unwrap_or(schemes[at].1), is_tls: at == 0, url })
+        Ok(Target { port: url.port().unwrap_or(schemes[at].1), is_tls: at == 0, trust: None, url })
     }
 
     /// Sets the path, unless the URL already has one.
@@ -89,6 +78,10 @@ impl Target {
             self.url.set_path(path);
         }
         self
+    }
+
+    pub fn trusting(self, trust: Trust) -> Target {
+        Target { trust: Some(trust), ..self }
     }
 
     pub fn url(&self) -> &str {
@@ -119,17 +112,25 @@ impl Target {
         if !self.is_tls {
             return Ok(Box::new(socket));
         }
-        let name = ServerName::try_from(self.host().to_owned()).map_err(Message::verbatim)?;
-        let tls = TLS.as_ref().map_err(Message::verbatim)?;
-        Ok(Box::new(
-            tls.connect(name, socket)
-                .await
-                .map_err(|error| message!("tls-failed", error = error.to_string()))?,
-        ))
+        let secured = tls::connect(self.trust.as_ref(), self.host(), socket).await;
+        Ok(Box::new(secured.map_err(|error| self.explain(&error))?))
+    }
+
+    fn explain(&self, error: &io::Error) -> Message {
+        // The advice is of use only where a certificate can be named.
+        let distrust = Distrust::of(error).filter(|_| self.trust.is_some());
+        let fingerprint = distrust.map(Distrust::fingerprint).unwrap_or_default();
+        match distrust.and_then(Distrust::flaw) {
+            Some(Flaw::UnknownIssuer) => message!("tls-issuer-unknown", fingerprint),
+            Some(Flaw::WrongName) => message!("tls-name-wrong", fingerprint),
+            Some(Flaw::OldFormat) => message!("tls-format-old", fingerprint),
+            Some(Flaw::OtherFingerprint) => message!("tls-fingerprint-differs", fingerprint),
+            None => message!("tls-failed", error = error.to_string()),
+        }
     }
 
     async fn dial(&self, addresses: Vec<IpAddr>) -> Result<TcpStream, Message> {
-        let mut cause = std::io::ErrorKind::TimedOut;
+        let mut cause = io::ErrorKind::TimedOut;
         for address in addresses {
             match timeout(CONNECT_TIMEOUT, TcpStream::connect((address, self.port))).await {
                 Ok(Ok(socket)) => return Ok(socket),

@@ -12,14 +12,13 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio_postgres::Socket;
 use tokio_postgres::config::SslMode;
 use tokio_postgres::tls::{ChannelBinding, MakeTlsConnect, TlsConnect, TlsStream};
-use tokio_rustls::TlsConnector;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
-use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName};
+use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::{ALL_VERSIONS, ClientConfig, SupportedProtocolVersion, version};
 use x509_cert::der::oid::db::rfc5912 as oid;
 
 use super::url::Options;
-use crate::tls::{self, Distrust, Trust};
+use crate::tls::{self, Distrust, Flaw, Trust};
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Mode {
@@ -154,21 +153,20 @@ impl TlsConnect<Socket> for Connector {
 
     fn connect(self, socket: Socket) -> Self::Future {
         Box::pin(async move {
-            let name = ServerName::try_from(self.host).map_err(io::Error::other)?;
-            let stream = TlsConnector::from(self.config).connect(name, socket).await;
+            let stream = tls::handshake(&self.config.into(), &self.host, socket).await;
             stream.map(Encrypted).map_err(with_advice)
         })
     }
 }
 
 fn with_advice(error: io::Error) -> io::Error {
-    let advice = match Distrust::of(&error) {
-        Some(Distrust::UnknownIssuer) => "sslrootcert must name the authority that issued it",
-        Some(Distrust::WrongName) => "use a host name that it lists, or sslmode=verify-ca",
-        Some(Distrust::OldFormat) => {
+    let advice = match Distrust::of(&error).and_then(Distrust::flaw) {
+        Some(Flaw::UnknownIssuer) => "sslrootcert must name the authority that issued it",
+        Some(Flaw::WrongName) => "use a host name that it lists, or sslmode=verify-ca",
+        Some(Flaw::OldFormat) => {
             "issue it as X.509 version 3, or name the server's own certificate in sslrootcert"
         }
-        Some(Distrust::OtherFingerprint) | None => return error,
+        Some(Flaw::OtherFingerprint) | None => return error,
     };
     io::Error::other(format!("{error} ({advice})"))
 }
