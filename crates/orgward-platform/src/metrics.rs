@@ -34,6 +34,7 @@ pub struct Metrics {
     pub cache_misses: IntCounter,
     pub cache_resets: IntCounter,
     pub statements: IntCounter,
+    pub rows: IntCounter,
     commits: IntCounterVec,
     pub write_seconds: Histogram,
     pub sync_seconds: Histogram,
@@ -100,6 +101,7 @@ impl Metrics {
             cache_misses: counter("cache_misses_total", "Lookups that went to the database")?,
             cache_resets: counter("cache_resets_total", "Times that the whole cache was dropped")?,
             statements: counter("database_statements_total", "Queries and statements")?,
+            rows: counter("database_rows_total", "Rows that queries have returned")?,
             commits: counters(
                 "database_commits_total",
                 "Commits. On SQLite, several writes can share one",

@@ -81,6 +81,7 @@ impl Reader {
         read: impl Fn(&mut Row) -> Result<T>,
     ) -> Result<Vec<T>> {
         let rows = self.query(sql, params).await?.rows;
+        METRICS.rows.inc_by(rows.len() as u64);
         let mut all = Vec::with_capacity(rows.len());
         for mut row in rows {
             all.push(read(&mut row)?);

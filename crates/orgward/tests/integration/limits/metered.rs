@@ -61,6 +61,30 @@ impl Metered {
         assert!(used <= most, "{used} statements");
     }
 
+    /// Fails if the queries of `requests` return more rows.
+    #[track_caller]
+    pub fn within_rows(&self, most: u64, requests: impl FnOnce()) {
+        let before = self.metric("database_rows_total");
+        requests();
+        let read = self.metric("database_rows_total") - before;
+        assert!(read <= most, "{read} rows");
+    }
+
+    /// Repeats a request, and fails unless most of its work is done on the worker threads.
+    #[track_caller]
+    pub fn is_for_workers(&self, request: impl Fn()) {
+        let ticks = || ["tokio", "worker"].map(|threads| self.server.ticks_of(threads));
+        let before = ticks();
+        let used = loop {
+            request();
+            let used = [0, 1].map(|at| ticks()[at].saturating_sub(before[at]));
+            if used[0] + used[1] >= 60 {
+                break used;
+            }
+        };
+        assert!(used[0] < used[1], "{used:?}");
+    }
+
     /// Fails if `requests` raise the server's peak memory by more.
     #[track_caller]
     pub fn within_mib(&self, most: u64, requests: impl FnOnce()) {
