@@ -49,7 +49,7 @@ pub const FILTER: Target = Target {
             assert_ne!(opposite.passes(&user), passes);
         }
         // SQL narrows a list by this address, so it must not exclude a user who passes the filter.
-        if let Some(wanted) = test.wanted_email().filter(|_| passes) {
+        if let Some(wanted) = test.wanted_value("emails").filter(|_| passes) {
             assert!(["pat@example.com", "p@x.example"].contains(&&*wanted.to_lowercase()));
         }
         true

@@ -23,7 +23,7 @@ pub fn describe(app: &App, collection: &str, item: &str) -> Option<Value> {
             (json!([urn]), json!({"resourceType": name, "location": location}));
     }
     if item.is_empty() {
-        Some(page(all.len(), 1, all))
+        Some(json!(page(all.len(), 1, all)))
     } else {
         all.into_iter().find(|one| one["id"] == item)
     }

@@ -5,12 +5,16 @@ use axum::response::{IntoResponse, Response};
 use orgward_platform::error::{Code, Error};
 use orgward_platform::message::Message;
 use scim_v2::schema_urns::ERROR;
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::json;
 
 const MEDIA_TYPE: HeaderValue = HeaderValue::from_static("application/scim+json");
 
-pub fn answer(status: StatusCode, body: Value) -> Response {
-    (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], body.to_string()).into_response()
+pub fn answer(status: StatusCode, body: impl Serialize) -> Response {
+    match serde_json::to_vec(&body) {
+        Ok(text) => (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], text).into_response(),
+        Err(error) => Fault::from(Error::internal(error)).into_response(),
+    }
 }
 
 /// An error, with its `scimType`.

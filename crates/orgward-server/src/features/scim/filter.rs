@@ -131,13 +131,15 @@ impl Predicate {
         }
     }
 
-    /// The address that one of a matching user's `emails` must equal, ignoring case.
-    pub fn wanted_email(&self) -> Option<&str> {
+    /// The `value` that an item of this list must have for the test to pass, if there is one.
+    pub fn wanted_value(&self, list: &str) -> Option<&str> {
         let (test, name) = match self {
-            Predicate::Within(path, test) if path.first()?.name == "emails" => (&**test, "value"),
-            test => (test, "emails.value"),
+            Predicate::Within(path, test) if path.first()?.name == list => {
+                (&**test, "value".to_owned())
+            }
+            test => (test, format!("{list}.value")),
         };
-        test.equalities().into_iter().find(|(path, _)| path == name)?.1.as_str()
+        test.equalities().into_iter().find(|(path, _)| *path == name)?.1.as_str()
     }
 
     /// How many comparisons the test may make on one value.
@@ -151,14 +153,17 @@ impl Predicate {
         }
     }
 
-    pub fn reads(&self, name: &str) -> bool {
+    /// The comparisons within this test that look at an attribute.
+    pub fn tests_of(&self, name: &str) -> Vec<&Predicate> {
         match self {
             Predicate::Present(path)
             | Predicate::Compare(path, ..)
-            | Predicate::Within(path, _) => path.first().is_some_and(|first| first.name == name),
-            Predicate::Not(test) => test.reads(name),
+            | Predicate::Within(path, _) => {
+                Vec::from_iter(path.first().filter(|first| first.name == name).map(|_| self))
+            }
+            Predicate::Not(test) => test.tests_of(name),
             Predicate::All(tests) | Predicate::Any(tests) => {
-                tests.iter().any(|test| test.reads(name))
+                tests.iter().flat_map(|test| test.tests_of(name)).collect()
             }
         }
     }

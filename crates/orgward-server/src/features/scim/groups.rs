@@ -11,6 +11,7 @@ use uuid::Uuid;
 use super::Document;
 use super::client::{ScimClient, ScimTx};
 use super::group_members::{self, MOVES_PER_TRANSACTION, MemberEdit, Move, ids_in};
+use super::links::Resource;
 use super::protocol::Edit;
 use super::schema::{Kind, field};
 use super::store::{self, Wanted};
@@ -18,42 +19,23 @@ use crate::access::Changed;
 use crate::features::groups;
 use crate::features::groups::{Group, GroupEditor, GroupSource};
 
-fn document(group: &Group, members: impl IntoIterator<Item = Value>) -> Document {
-    let members = Some(Value::from_iter(members)).filter(|members| *members != json!([]));
+/// A group's attributes, other than its members.
+fn document(group: &Group) -> Document {
     let fields = [
         ("displayName", Some(json!(group.name))),
         ("externalId", group.external_id.clone().map(Value::from)),
-        ("members", members),
     ];
     fields.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
 }
 
-pub async fn read(
-    client: &ScimClient,
-    wanted: Wanted<'_>,
-    with_members: bool,
-) -> Result<Vec<(Uuid, Document)>> {
-    let (app, mut resources) = (client.app(), Vec::new());
-    for group in store::groups(client.readers(), client.tenant, wanted).await? {
-        let members = if with_members {
-            store::members(client.readers(), group.id, None).await?
-        } else {
-            Vec::new()
-        };
-        let members = members
-            .into_iter()
-            .map(|id| json!({"value": id, "type": "User", "$ref": Kind::User.location(app, id)}));
-        resources.push((
-            group.id,
-            Kind::Group.resource(
-                app,
-                group.id,
-                document(&group, members),
-                [group.created_at, group.updated_at],
-            ),
-        ));
-    }
-    Ok(resources)
+pub async fn read(client: &ScimClient, wanted: Wanted<'_>) -> Result<Vec<Resource>> {
+    let groups = store::groups(client.readers(), client.tenant, wanted).await?;
+    let resources = groups.iter().map(|group| {
+        let (id, times) = (group.id, [group.created_at, group.updated_at]);
+        let fields = Kind::Group.resource(client.app(), id, document(group), times).into();
+        Resource { id, fields }
+    });
+    Ok(resources.collect())
 }
 
 fn name_and_external_id(document: &Document) -> Result<(Name, Option<String>)> {
@@ -101,7 +83,7 @@ pub async fn update(
         let old = find(scim.tx, tenant, id).await?;
         let mut group = old.clone();
         (group.name, group.external_id) =
-            name_and_external_id(&edit.applied_to(Kind::Group, document(&old, []))?)?;
+            name_and_external_id(&edit.applied_to(Kind::Group, document(&old))?)?;
         groups::update(scim.tx, &old, group).await
     };
     write(client, Action::GroupUpdated, update, moves).await.map(drop)

@@ -1,21 +1,26 @@
-//! Reading resources: filters, paging, and the choice of attributes.
+//! Reading resources: their filters and their paging.
 
 use orgward_platform::error::{Error, Result};
 use orgward_platform::message;
-use scim_v2::filter::PatchPath;
 use scim_v2::schema_urns::LIST_RESPONSE;
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
+use serde_json::value::RawValue;
 use uuid::Uuid;
 
 use super::client::ScimClient;
 use super::fault::Fault;
 use super::filter::{self, Predicate};
-use super::schema::{Attribute, Kind, field};
+use super::links::{self, Resource};
+use super::schema::{Kind, field};
+use super::selection::Selection;
 use super::store::{self, Wanted};
 use super::{Document, groups, users};
 
 pub const MAX_COUNT: usize = 500;
 const DEFAULT_COUNT: usize = 100;
+/// A record can take ten times its size once it is parsed, so only a few are parsed at a time.
+const RESOURCES_PER_QUERY: usize = 50;
 
 /// The parameters of a query string, or of the body of a `.search` request.
 pub struct Query(Document);
@@ -38,10 +43,10 @@ impl Query {
     }
 
     pub fn selects(&self) -> bool {
-        !self.names("attributes").is_empty()
+        self.names("attributes").next().is_some()
     }
 
-    fn names(&self, parameter: &str) -> Vec<&str> {
+    fn names(&self, parameter: &str) -> impl Iterator<Item = &str> {
         let given = field(&self.0, parameter).map_or(&[][..], |given| {
             given.as_array().map_or(std::slice::from_ref(given), Vec::as_slice)
         });
@@ -51,7 +56,6 @@ impl Query {
             .flat_map(|names| names.split(','))
             .map(str::trim)
             .filter(|name| !name.is_empty())
-            .collect()
     }
 
     /// Reads a numeric parameter. A negative number counts as zero.
@@ -66,85 +70,45 @@ impl Query {
         Ok(Some(number.clamp(0, u32::MAX.into()) as usize))
     }
 
-    fn paths(&self, kind: Kind, parameter: &str) -> Vec<Vec<&'static Attribute>> {
-        let resolve = |name: &str| {
-            if let Ok(PatchPath::Attr(path)) = name.parse() {
-                kind.root().resolve(&path)
-            } else {
-                None
-            }
-        };
-        self.names(parameter).into_iter().filter_map(resolve).collect()
-    }
-
-    fn shows_members(&self) -> bool {
-        let names_them = |parameter| {
-            self.paths(Kind::Group, parameter).into_iter().find(|path| path[0].name == "members")
-        };
-        if self.selects() {
-            names_them("attributes").is_some()
-        } else {
-            names_them("excludedAttributes").is_none_or(|path| path.len() > 1)
-        }
-    }
-
-    fn narrowed(&self, kind: Kind, mut resource: Value) -> Value {
-        let always = ["id", "schemas"].map(|name| (name, resource[name].clone()));
-        let paths =
-            self.paths(kind, if self.selects() { "attributes" } else { "excludedAttributes" });
-        narrow(&mut resource, &paths.iter().map(Vec::as_slice).collect::<Vec<_>>(), self.selects());
-        always.into_iter().for_each(|(name, value)| resource[name] = value);
-        resource
+    fn selection(&self, kind: Kind) -> Selection {
+        let parameter = if self.selects() { "attributes" } else { "excludedAttributes" };
+        Selection::of(kind, self.names(parameter), self.selects())
     }
 }
 
-/// Keeps only the attributes at `paths` if `keeps_named` is true, and otherwise removes them.
-fn narrow(value: &mut Value, paths: &[&[&Attribute]], keeps_named: bool) {
-    match value {
-        Value::Array(items) => items.iter_mut().for_each(|item| narrow(item, paths, keeps_named)),
-        Value::Object(fields) => fields.retain(|name, value| {
-            let below: Vec<_> = paths
-                .iter()
-                .filter_map(|path| path.split_first())
-                .filter(|(first, _)| first.name == *name)
-                .map(|(_, rest)| rest)
-                .collect();
-            if below.is_empty() || below.iter().any(|rest| rest.is_empty()) {
-                return below.is_empty() != keeps_named;
-            }
-            narrow(value, &below, keeps_named);
-            true
-        }),
-        _ => {}
-    }
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Page<T> {
+    schemas: [&'static str; 1],
+    total_results: usize,
+    start_index: usize,
+    items_per_page: usize,
+    #[serde(rename = "Resources")]
+    resources: Vec<T>,
 }
 
-pub fn page(total: usize, start: usize, resources: Vec<Value>) -> Value {
-    json!({"schemas": [LIST_RESPONSE], "totalResults": total, "startIndex": start, "itemsPerPage": resources.len(), "Resources": resources})
+pub fn page<T>(total_results: usize, start_index: usize, resources: Vec<T>) -> Page<T> {
+    let (schemas, items_per_page) = ([LIST_RESPONSE], resources.len());
+    Page { schemas, total_results, start_index, items_per_page, resources }
 }
 
-async fn read(
-    client: &ScimClient,
-    kind: Kind,
-    wanted: Wanted<'_>,
-    with_members: bool,
-) -> Result<Vec<(Uuid, Document)>> {
+type Text = Box<RawValue>;
+
+async fn read(client: &ScimClient, kind: Kind, wanted: Wanted<'_>) -> Result<Vec<Resource>> {
     match kind {
         Kind::User => users::read(client, wanted).await,
-        Kind::Group => groups::read(client, wanted, with_members).await,
+        Kind::Group => groups::read(client, wanted).await,
     }
 }
 
-pub async fn get(client: &ScimClient, kind: Kind, id: Uuid, query: &Query) -> Result<Value> {
-    let (_, resource) = read(client, kind, Wanted::one(id), query.shows_members())
-        .await?
-        .pop()
-        .ok_or_else(|| Error::not_found(kind.name()))?;
-    Ok(query.narrowed(kind, resource.into()))
+pub async fn get(client: &ScimClient, kind: Kind, id: Uuid, query: &Query) -> Result<Text> {
+    let found = read(client, kind, Wanted::one(id)).await?;
+    let mut shown = links::shown(client, kind, found, &query.selection(kind)).await?;
+    shown.pop().ok_or_else(|| Error::not_found(kind.name()))
 }
 
 /// Lists resources one kind after another, and oldest first within a kind.
-pub async fn list(client: &ScimClient, kinds: &[Kind], query: &Query) -> Result<Value, Fault> {
+pub async fn list(client: &ScimClient, kinds: &[Kind], query: &Query) -> Result<Page<Text>, Fault> {
     let (start, count) = (
         query.number("startIndex")?.unwrap_or(1).max(1),
         query.number("count")?.unwrap_or(DEFAULT_COUNT).min(MAX_COUNT),
@@ -158,15 +122,16 @@ pub async fn list(client: &ScimClient, kinds: &[Kind], query: &Query) -> Result<
     let (mut total, mut resources) = (0, Vec::new());
     for &kind in kinds {
         let window = ((start - 1).saturating_sub(total), count - resources.len());
+        let selection = &query.selection(kind);
         let (found, shown) = match filter.as_ref().map(|filter| Predicate::of(kind.root(), filter))
         {
-            None => all(client, kind, window, query).await?,
-            Some(Ok(test)) => passing(client, kind, &test, window, query).await?,
+            None => all(client, kind, window, selection).await?,
+            Some(Ok(test)) => passing(client, kind, &test, window, selection).await?,
             Some(Err(_)) if kinds.len() > 1 => continue,
             Some(Err(problem)) => return Err(invalid(problem)),
         };
         total += found;
-        resources.extend(shown.into_iter().map(|resource| query.narrowed(kind, resource)));
+        resources.extend(shown);
     }
     Ok(page(total, start, resources))
 }
@@ -176,21 +141,18 @@ async fn all(
     client: &ScimClient,
     kind: Kind,
     (skip, take): (usize, usize),
-    query: &Query,
-) -> Result<(usize, Vec<Value>)> {
-    let (total, after) = store::position(client.readers(), client.tenant, kind, skip).await?;
-    let shown = if skip < total {
-        read(
-            client,
-            kind,
-            Wanted { test: None, id: None, after, limit: take },
-            query.shows_members(),
-        )
-        .await?
-    } else {
-        Vec::new()
-    };
-    Ok((total, shown.into_iter().map(|(_, resource)| resource.into()).collect()))
+    selection: &Selection,
+) -> Result<(usize, Vec<Text>)> {
+    let (total, mut after) = store::position(client.readers(), client.tenant, kind, skip).await?;
+    let (wanted, mut shown) = (take.min(total.saturating_sub(skip)), Vec::new());
+    while shown.len() < wanted {
+        let limit = RESOURCES_PER_QUERY.min(wanted - shown.len());
+        let batch = read(client, kind, Wanted { test: None, id: None, after, limit }).await?;
+        let Some(last) = batch.last() else { break };
+        after = last.id;
+        shown.extend(links::shown(client, kind, batch, selection).await?);
+    }
+    Ok((total, shown))
 }
 
 async fn passing(
@@ -198,28 +160,18 @@ async fn passing(
     kind: Kind,
     test: &Predicate,
     (skip, take): (usize, usize),
-    query: &Query,
-) -> Result<(usize, Vec<Value>)> {
-    let (mut total, mut shown, mut after) = (0, Vec::new(), Uuid::nil());
-    loop {
-        let batch = read(
-            client,
-            kind,
-            Wanted { test: Some(test), id: None, after, limit: MAX_COUNT },
-            test.reads("members") || query.shows_members(),
-        )
-        .await?;
-        let is_last = batch.len() < MAX_COUNT;
-        for (id, resource) in batch {
-            let resource = Value::Object(resource);
-            after = id;
-            if test.passes(&resource) {
-                total += 1;
-                shown.extend((total > skip && shown.len() < take).then_some(resource));
-            }
-        }
-        if is_last {
-            return Ok((total, shown));
-        }
+    selection: &Selection,
+) -> Result<(usize, Vec<Text>)> {
+    let (mut total, mut shown, mut next) = (0, Vec::new(), Some(Uuid::nil()));
+    while let Some(after) = next {
+        let wanted = Wanted { test: Some(test), id: None, after, limit: RESOURCES_PER_QUERY };
+        let batch = read(client, kind, wanted).await?;
+        next = batch.get(RESOURCES_PER_QUERY - 1).map(|last| last.id);
+        let passed = links::passing(client, kind, batch, test).await?;
+        let skipped = skip.saturating_sub(total);
+        total += passed.len();
+        let on_page = passed.into_iter().skip(skipped).take(take - shown.len()).collect();
+        shown.extend(links::shown(client, kind, on_page, selection).await?);
     }
+    Ok((total, shown))
 }

@@ -13,7 +13,7 @@ use orgward_core::ids::parse_uuid;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 use percent_encoding::percent_decode_str;
-use serde_json::Value;
+use serde::Serialize;
 use uuid::Uuid;
 
 use super::client::{ScimClient, ScimTx};
@@ -66,7 +66,7 @@ async fn route(
         .decode_utf8_lossy();
     let (collection, item) =
         path.trim_matches('/').split_once('/').unwrap_or((path.trim_matches('/'), ""));
-    let (method, ok) = (parts.method.as_str(), |body| answer(StatusCode::OK, body));
+    let method = parts.method.as_str();
     let wrong_method =
         || Error::new(Code::MethodNotAllowed, message!("scim-method-not-allowed")).into();
     let query = Query::from_url(parts.uri.query().unwrap_or_default());
@@ -113,7 +113,7 @@ async fn route(
             patch(client, kind, id, sent?).await?;
             // Don't return a group unless asked to: it may have very many members, and providers
             // ignore this response body.
-            let body: Option<Value> =
+            let body =
                 if kind == Kind::User || query.selects() { Some(shown(id).await?) } else { None };
             Ok(body.map_or(StatusCode::NO_CONTENT.into_response(), ok))
         }
@@ -122,6 +122,10 @@ async fn route(
         }
         _ => Err(wrong_method()),
     }
+}
+
+fn ok(body: impl Serialize) -> Response {
+    answer(StatusCode::OK, body)
 }
 
 async fn create(client: &ScimClient, kind: Kind, body: Document) -> Result<Uuid> {

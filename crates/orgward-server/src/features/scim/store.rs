@@ -62,7 +62,7 @@ pub async fn records(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Resu
     );
     // Use only plain ASCII addresses here: SQLite and PostgreSQL lowercase other letters
     // differently, and a document may spell a Punycode domain in Unicode.
-    let email = wanted.test.and_then(Predicate::wanted_email).filter(|email| {
+    let email = wanted.test.and_then(|test| test.wanted_value("emails")).filter(|email| {
         email.bytes().all(|byte| byte.is_ascii_graphic() && !b"\"\\".contains(&byte))
             && normal_address(email).eq_ignore_ascii_case(email)
     });
@@ -72,7 +72,12 @@ pub async fn records(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Resu
         let spellings = params![fold_case(name), &*with_ascii_domain(&normal), normal];
         select = select.filter("user_name IN (?, ?, ?)", spellings);
     }
-    select.containing("LOWER(document)", email).fetch(conn, "id", wanted.limit as u32).await
+    // With its quotes, the address is compared with each text once, and not at every letter.
+    let email = email.map(|email| format!("\"{email}\""));
+    select
+        .containing("LOWER(document)", email.as_deref())
+        .fetch(conn, "id", wanted.limit as u32)
+        .await
 }
 
 pub async fn groups(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Result<Vec<Group>> {

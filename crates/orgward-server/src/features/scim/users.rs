@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::client::{ScimClient, ScimTx};
+use super::links::Resource;
 use super::protocol::Edit;
 use super::schema::Kind;
 use super::store::{self, Wanted};
@@ -88,20 +89,13 @@ impl Record {
     }
 }
 
-pub async fn read(client: &ScimClient, wanted: Wanted<'_>) -> Result<Vec<(Uuid, Document)>> {
-    let (app, records) =
-        (client.app(), store::records(client.readers(), client.tenant, wanted).await?);
-    let groups = store::groups_of(
-        client.readers(),
-        &records.iter().map(|record| record.id).collect::<Vec<_>>(),
-    )
-    .await?;
-    let resources = records.into_iter().map(|Record { id, mut document, created_at, updated_at, .. }| {
-        let own = groups.iter().filter(|(record, ..)| *record == id);
-        let own: Vec<_> = own.map(|(_, group, name)| json!({"value": group, "display": name, "$ref": Kind::Group.location(app, *group)})).collect();
-        document.extend((!own.is_empty()).then(|| ("groups".to_owned(), own.into())));
-        (id, Kind::User.resource(app, id, document, [created_at, updated_at]))
-    });
+pub async fn read(client: &ScimClient, wanted: Wanted<'_>) -> Result<Vec<Resource>> {
+    let records = store::records(client.readers(), client.tenant, wanted).await?;
+    let resources =
+        records.into_iter().map(|Record { id, document, created_at, updated_at, .. }| {
+            let fields = Kind::User.resource(client.app(), id, document, [created_at, updated_at]);
+            Resource { id, fields: fields.into() }
+        });
     Ok(resources.collect())
 }
 

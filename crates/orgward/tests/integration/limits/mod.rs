@@ -5,4 +5,5 @@ mod connections;
 mod cost;
 mod growth;
 mod metered;
+mod scim;
 mod turns;
