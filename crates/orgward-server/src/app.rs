@@ -21,6 +21,7 @@ use orgward_platform::mail::MailServer;
 use orgward_platform::meter::Meter;
 use orgward_platform::passwords::Hasher;
 use orgward_platform::secret::Secret;
+use orgward_platform::turns::Scheduler;
 use tokio::sync::Notify;
 
 use crate::access::cache::{AuthzCache, OtherWriters};
@@ -130,6 +131,7 @@ pub struct App {
     pub model: Arc<Model>,
     pub settings: Settings,
     pub(crate) db: Database,
+    pub(crate) scheduler: Arc<Scheduler>,
     pub(crate) keyring: Keyring,
     pub(crate) clock: Arc<Clock>,
     pub(crate) cache: AuthzCache,
@@ -209,6 +211,7 @@ impl Store {
         Arc::new(App {
             model,
             settings,
+            scheduler: db.readers().new_scheduler(),
             db,
             keyring,
             clock,

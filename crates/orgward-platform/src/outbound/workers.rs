@@ -1,6 +1,7 @@
 //! Serves each receiver in its own task, so that a slow or dead receiver doesn't delay the others.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 use std::time::Duration as StdDuration;
 
 use orgward_core::ids::SpaceId;
@@ -12,6 +13,7 @@ use uuid::Uuid;
 
 use crate::db::from_row;
 use crate::error::Result;
+use crate::turns::{Party, Scheduler};
 
 /// How long a node holds a receiver, which is longer than a batch can take. If the node dies,
 /// another node takes the receiver over after this time.
@@ -51,9 +53,10 @@ impl Due {
 }
 
 /// Runs the workers forever. `look` lists the receivers that are due, longest waiting first, and
-/// `send_batch` sends one batch to one receiver.
+/// `send_batch` sends one batch to one receiver, in the turns of the receiver's tenant.
 pub async fn run<Looking, Batch>(
     what: &'static str,
+    scheduler: &Arc<Scheduler>,
     wakeup: &Notify,
     list_due: impl Fn() -> Looking,
     send_batch: impl Fn(Uuid) -> Batch,
@@ -68,12 +71,14 @@ pub async fn run<Looking, Batch>(
         for due in due.unwrap_or_default() {
             if due.fits_beside(&running) {
                 let (id, batch) = (due.id, send_batch(due.id));
-                let worker = workers.spawn(async move {
+                let party = due.tenant.into_iter().fold(Party::default(), Party::in_tenant);
+                let sending = scheduler.attend(party, async move {
                     if let Err(error) = batch.await {
                         tracing::warn!(%error, receiver = %id, "can't send {what}");
                         sleep(POLL).await;
                     }
                 });
+                let worker = workers.spawn_on(sending, Scheduler::threads());
                 running.insert(worker.id(), due);
             }
         }

@@ -9,7 +9,7 @@ use super::facts::{Credential, Facts, KeyFacts};
 use crate::app::App;
 
 impl Principal {
-    pub(super) fn party(&self) -> Party {
+    pub(crate) fn party(&self) -> Party {
         match self {
             Principal::Backend => Party::default(),
             Principal::User(user) => Party::of(user.id),

@@ -22,3 +22,4 @@ pub use self::respond::{
     AnyOrigin, Created, DONE, Done, Json, NoContent, Saved, WithSecret, rate_headers,
 };
 pub use self::routes::{Routes, Site, no_route};
+pub(crate) use self::workers::on_workers;

@@ -17,7 +17,7 @@ use orgward_core::chain::Digest;
 use orgward_core::model::Level;
 use orgward_platform::error::{Code, Error};
 use orgward_platform::message;
-use orgward_platform::turns::{Party, Scheduler};
+use orgward_platform::turns::Party;
 use tower::ServiceExt;
 use utoipa::openapi::OpenApi;
 use utoipa_axum::router::{UtoipaMethodRouter, UtoipaMethodRouterExt};
@@ -166,7 +166,6 @@ impl Routes {
 /// Dispatches requests to all of a server's routes.
 pub struct Site {
     pub(super) app: Arc<App>,
-    scheduler: Arc<Scheduler>,
     router: Router,
     shortcuts: Vec<Shortcut>,
 }
@@ -177,8 +176,7 @@ impl Site {
         let Routes { router, document, shortcuts, .. } =
             routes.with(routes!(openapi_json).layer(Extension(published.clone())));
         published.0.get_or_init(|| openapi::complete(document, &app.settings.public_url));
-        let scheduler = app.db.readers().new_scheduler();
-        Site { router: router.with_state(app.clone()), app, scheduler, shortcuts }
+        Site { router: router.with_state(app.clone()), app, shortcuts }
     }
 
     /// Only a hot path is answered on the connection's own thread, and only if its body is small
@@ -196,7 +194,7 @@ impl Site {
             match key {
                 Some(hash) if site.app.has_system_key(hash).await => site.route(request).await,
                 _ => {
-                    answer_on_workers(&site.scheduler, party, request, |sent| site.route(sent))
+                    answer_on_workers(&site.app.scheduler, party, request, |sent| site.route(sent))
                         .await
                 }
             }

@@ -27,16 +27,25 @@ pub async fn answer_on_workers<F: Future<Output = Response> + Send + 'static>(
         let (chunks, gathered) = pieces::channel(None);
         pieces::gather(std::mem::replace(request.body_mut(), gathered), chunks)
     });
-    let (reply, answer) = oneshot::channel();
-    Scheduler::threads().spawn(scheduler.attend(party, handle(route(request), reply)));
-    let answer = match gathering {
+    let answer = on_workers(scheduler, party, route(request));
+    match gathering {
         None => answer.await,
         Some(gathering) => tokio::select! {
             answer = answer => answer,
             never = gathering.then(|()| pending()) => never,
         },
-    };
-    answer.unwrap_or_else(|_| Error::internal("a request panicked").into_response())
+    }
+}
+
+/// Makes an answer on the workers. A check calls this itself if its answer turns out to be large.
+pub async fn on_workers(
+    scheduler: &Arc<Scheduler>,
+    party: Party,
+    handling: impl Future<Output = Response> + Send + 'static,
+) -> Response {
+    let (reply, answer) = oneshot::channel();
+    Scheduler::threads().spawn(scheduler.attend(party, handle(handling, reply)));
+    answer.await.unwrap_or_else(|_| Error::internal("a request panicked").into_response())
 }
 
 async fn handle(handling: impl Future<Output = Response>, mut reply: oneshot::Sender<Response>) {

@@ -7,15 +7,18 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::any;
 use orgward_platform::error::Result;
 use orgward_platform::metrics::METRICS;
+use orgward_platform::turns;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use utoipa_axum::routes;
 
 use super::forward::{self, Identity};
 use super::forwarded;
 use super::verify::{self, KeyQuestion, Verification};
-use crate::access::AuthContext;
+use crate::access::{AuthContext, Gateway};
 use crate::app::App;
-use crate::http::{AuthedJson, ItemId, Json, NoContent, Routes, anonymous_context, rate_headers};
+use crate::http::{
+    AuthedJson, ItemId, Json, NoContent, Routes, anonymous_context, on_workers, rate_headers,
+};
 
 /// A header holds only ASCII. `%` is encoded too, or a role named `%61dmin` would arrive as `admin`.
 const IN_HEADER: &AsciiSet = &CONTROLS.add(b'%');
@@ -36,12 +39,37 @@ pub fn routes(routes: Routes) -> Routes {
 /// against the rate limit of its space.
 #[utoipa::path(post, path = "/v1/keys/verify", tag = "Checks", request_body = KeyQuestion,
     responses((status = 200, description = "The answer", body = Verification)))]
-async fn verify_key(
-    AuthedJson(auth, question): AuthedJson<KeyQuestion>,
-) -> Result<Json<Verification>> {
-    let answer = verify::verify(&auth, auth.gateway().await?, question?).await?;
+async fn verify_key(AuthedJson(auth, question): AuthedJson<KeyQuestion>) -> Result<Response> {
+    let (by, question) = (auth.gateway().await?, question?);
+    if question.has_extras() {
+        return Box::pin(verify_with_extras(auth, by, question)).await;
+    }
+    answer(&auth, by, question).await
+}
+
+/// A tenant's policies and secrets can take megabytes, which must not hold up others' checks.
+async fn verify_with_extras(
+    auth: AuthContext,
+    by: Gateway,
+    question: KeyQuestion,
+) -> Result<Response> {
+    let large = verify::tenant_with_large_extras(auth.app(), &by, &question).await?;
+    let Some(tenant) = large.filter(|_| !turns::is_in_request()) else {
+        return answer(&auth, by, question).await;
+    };
+    let (scheduler, party) = (auth.app().scheduler.clone(), auth.principal().party());
+    let in_turn = async move {
+        turns::in_tenant(tenant);
+        turns::take().await;
+        answer(&auth, by, question).await.into_response()
+    };
+    Ok(on_workers(&scheduler, party, in_turn).await)
+}
+
+async fn answer(auth: &AuthContext, by: Gateway, question: KeyQuestion) -> Result<Response> {
+    let answer = verify::verify(auth, by, question).await?;
     METRICS.count_verification(answer.code);
-    Ok(Json(answer))
+    Ok(Json(answer).into_response())
 }
 
 /// Release a concurrency slot

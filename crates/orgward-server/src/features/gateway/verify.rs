@@ -7,6 +7,7 @@ use std::sync::Arc;
 use orgward_core::ids::{KeyId, SpaceId, parse_uuid};
 use orgward_core::keys::Verdict;
 use orgward_core::model::{Builtin, Level};
+use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Rate;
 use orgward_platform::message;
@@ -17,7 +18,11 @@ use uuid::Uuid;
 
 use super::{EvaluatedKey, KeyUse, apply_limits, evaluate_key};
 use crate::access::{AppliedPolicy, AuthContext, Budget, Gateway, SpaceName, permission_named};
+use crate::app::App;
 use crate::features::{policies, secrets};
+
+/// Policies and secrets of up to this size are sent without waiting for a turn.
+const QUICK_BYTES: usize = 64 << 10;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -85,23 +90,60 @@ impl Verification {
     }
 }
 
+impl KeyQuestion {
+    pub fn has_extras(&self) -> bool {
+        self.include.as_ref().is_some_and(|extras| !extras.is_empty())
+    }
+
+    async fn evaluate(
+        &self,
+        app: &App,
+        by: &Gateway,
+        now: Timestamp,
+    ) -> Result<Option<EvaluatedKey>> {
+        let named = |name: &String| permission_named(&app.model, "permission", name);
+        let endpoint = self.endpoint.as_deref();
+        let asked = KeyUse {
+            hash: self.key.hash(),
+            permission: self.permission.as_ref().map(named).transpose()?,
+            endpoints: endpoint.as_slice(),
+            address: self.ip,
+            asker: Some(by),
+            space: SpaceName { org: self.org.as_deref(), project: self.project.as_deref() },
+        };
+        evaluate_key(app, asked, now).await
+    }
+}
+
+/// The key's tenant, if it has so many policies or secrets that the answer is long work.
+pub async fn tenant_with_large_extras(
+    app: &App,
+    by: &Gateway,
+    question: &KeyQuestion,
+) -> Result<Option<SpaceId>> {
+    let found = question.evaluate(app, by, app.now()).await?;
+    let Some(EvaluatedKey { space, verdict: Verdict::Valid, .. }) = found else { return Ok(None) };
+    let (wanted, mut bytes) = (question.include.as_deref().unwrap_or_default(), 0);
+    for id in space.parent.into_iter().chain([space.id]) {
+        let held = app.cache.policies_and_secrets(id).await?;
+        if wanted.contains(&Extra::Policies) {
+            bytes += held.policies.iter().map(|policy| policy.document.text().len()).sum::<usize>();
+        }
+        if wanted.contains(&Extra::Secrets) && id == space.id {
+            bytes += held.secrets.iter().map(|(_, sealed)| sealed.len()).sum::<usize>();
+        }
+    }
+    Ok((bytes > QUICK_BYTES).then(|| space.tenant()))
+}
+
 pub async fn verify(
     auth: &AuthContext,
     by: Gateway,
     question: KeyQuestion,
 ) -> Result<Verification> {
-    let (app, model) = (auth.app(), auth.facts().model());
-    let permission = question.permission.map(|name| permission_named(model, "permission", &name));
-    let (endpoint, now) = (question.endpoint.as_deref(), app.now());
-    let asked = KeyUse {
-        hash: question.key.hash(),
-        permission: permission.transpose()?,
-        endpoints: endpoint.as_slice(),
-        address: question.ip,
-        asker: Some(&by),
-        space: SpaceName { org: question.org.as_deref(), project: question.project.as_deref() },
-    };
-    let Some(EvaluatedKey { verdict, key, space, scopes }) = evaluate_key(app, asked, now).await?
+    let (app, model, now) = (auth.app(), auth.facts().model(), auth.app().now());
+    let Some(EvaluatedKey { verdict, key, space, scopes }) =
+        question.evaluate(app, &by, now).await?
     else {
         return Ok(Verification::default().ending_in(Verdict::NotFound));
     };

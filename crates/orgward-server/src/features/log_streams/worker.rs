@@ -33,7 +33,7 @@ pub async fn run(app: Arc<App>) {
     }
     // Writes don't wake this worker: letting entries collect for a second makes for larger batches.
     let (wakeup, list_due) = (Notify::new(), || store::due(app.db.readers(), app.now()));
-    workers::run("log streams", &wakeup, list_due, |id| {
+    workers::run("log streams", &app.scheduler, &wakeup, list_due, |id| {
         send_batch(AuthContext::operator(app.clone()), id)
     })
     .await;

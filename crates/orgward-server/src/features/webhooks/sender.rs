@@ -123,7 +123,7 @@ pub async fn run(app: Arc<App>) {
         _ = app.db.transact(async |conn| store::release_all(conn).await).await;
     }
     let list_due = || store::due(app.db.readers(), app.now());
-    workers::run("webhook events", &app.webhook_wakeup, list_due, |id| {
+    workers::run("webhook events", &app.scheduler, &app.webhook_wakeup, list_due, |id| {
         send_batch(AuthContext::operator(app.clone()), id)
     })
     .await;

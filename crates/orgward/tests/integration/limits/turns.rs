@@ -146,18 +146,25 @@ fn long_requests_leave_the_threads_that_answer_checks_alone() {
         &|| olga.get(format!("{ACME}/audit/export?format=csv")),
         &|| gateway.post("/v1/check/batch", batch.clone()),
     ];
-    let ticks = || ["tokio", "worker"].map(|threads| site.server.ticks_of(threads));
     for request in requests {
-        let before = ticks();
-        let used = loop {
-            request().ok();
-            let used = [0, 1].map(|at| ticks()[at].saturating_sub(before[at]));
-            if used[0] + used[1] >= 60 {
-                break used;
-            }
-        };
-        assert!(used[0] < used[1], "{used:?}");
+        site.is_for_workers(|| _ = request().ok());
     }
+}
+
+#[test]
+fn a_verification_with_large_secrets_leaves_the_threads_that_answer_checks_alone() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    for name in 0..16 {
+        olga.put(format!("{WEB}/secrets/s{name}"), json!({"value": "x".repeat(60_000)})).created();
+    }
+    let key = olga.key(WEB, &["secrets:use"]);
+    let site = Metered::serve(app);
+    site.is_for_workers(|| {
+        let question = json!({"key": key["secret"], "include": ["secrets"]});
+        let answer = site.backend.post("/v1/keys/verify", question).ok();
+        assert_eq!(text(&answer["secrets"]["s15"]).len(), 60_000);
+    });
 }
 
 #[test]

@@ -5,6 +5,7 @@ use orgward_core::chain::Digest;
 use orgward_core::time::Timestamp;
 use orgward_platform::message;
 use orgward_platform::message::Message;
+use orgward_platform::turns;
 use saml_rs::binding::xml_escape;
 use saml_rs::crypto::keys::load_certificate;
 use saml_rs::xml::dom::{self, Node};
@@ -38,9 +39,11 @@ pub struct Certificate {
 impl Metadata {
     pub async fn fetch(web: &Web, url: &str) -> Result<Metadata, Message> {
         web.permits(url).await?;
-        Metadata::read(
-            &web.text_at(url).await.map_err(|problem| message!("metadata-unreachable", problem))?,
-        )
+        let unreachable = |problem| message!("metadata-unreachable", problem);
+        let xml = web.text_at(url).await.map_err(unreachable)?;
+        // A background task gets here too, on a thread that answers checks.
+        let read = turns::compute(move || Metadata::read(&xml)).await;
+        read.unwrap_or_else(|error| Err(error.message))
     }
 
     pub fn read(xml: &str) -> Result<Metadata, Message> {
