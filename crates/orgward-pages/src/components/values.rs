@@ -1,5 +1,7 @@
 //! Converts the fields of a form or query string into an operation's input.
 
+use std::sync::Arc;
+
 use orgward_core::time::{Duration, Timestamp};
 use orgward_server::error::{Error, Result};
 use orgward_server::fields::normal_address;
@@ -19,8 +21,9 @@ use super::Day;
 const MAX_FIELDS: usize = 10_000;
 const PAGE_SIZE: u16 = 25;
 
+/// Its clones share the fields, since one of them may be an uploaded file.
 #[derive(Clone, Default, Serialize)]
-pub struct Values(Vec<(String, String)>);
+pub struct Values(Arc<[(String, String)]>);
 
 /// Deserializes an operation's input, with the same validation as the API.
 pub fn input<T: DeserializeOwned>(fields: Value) -> Result<T> {

@@ -31,6 +31,10 @@ fn indented(document: &Document) -> String {
     let (mut shown, mut depth, mut last) = (String::new(), 0, ' ');
     let mut letters = text.chars();
     while let Some(letter) = letters.next() {
+        // Indenting many short, deep values would make a page of tens of megabytes.
+        if shown.len() > 4 * text.len().max(1024) {
+            return text.to_owned();
+        }
         if letter.is_whitespace() {
             continue;
         }

@@ -82,8 +82,19 @@ impl Roles {
         level: Level,
         name: &str,
     ) -> Result<Arc<Role>> {
-        match model.role_named(level, name) {
-            Some(role) => Ok(model.shared_role(role.id)),
+        if let Some(role) = model.role_named(level, name) {
+            return Ok(model.shared_role(role.id));
+        }
+        let select = format!(
+            "SELECT {} FROM custom_roles c WHERE tenant_id = $1 AND name = $2 AND level = $3",
+            RoleDefinition::COLUMNS
+        );
+        let custom: Option<RoleDefinition> = match name.contains('\0') {
+            true => None,
+            false => conn.first(&select, params![tenant, name, level]).await?,
+        };
+        match custom.and_then(|role| role.compile(model)) {
+            Some(role) => Ok(Arc::new(role)),
             None => Roles::load(conn, model, tenant).await?.require(level, name).cloned(),
         }
     }

@@ -37,13 +37,16 @@ pub struct Holder {
 struct Scan<T> {
     found: Vec<T>,
     wanted: usize,
+    /// The first page of candidates is no larger than the answer, and later ones double in size.
+    page_size: u16,
     next: Option<Paging>,
 }
 
 impl<T> Scan<T> {
     fn new(paging: &Paging) -> Scan<T> {
-        let first = Paging { limit: Paging::MAX_LIMIT, cursor: paging.cursor.clone() };
-        Scan { found: Vec::new(), wanted: usize::from(paging.limit) + 1, next: Some(first) }
+        let page_size = paging.limit.saturating_add(1).min(Paging::MAX_LIMIT);
+        let next = Some(Paging { limit: page_size, cursor: paging.cursor.clone() });
+        Scan { found: Vec::new(), wanted: usize::from(paging.limit) + 1, page_size, next }
     }
 
     fn next_page(&mut self) -> Option<Paging> {
@@ -51,8 +54,8 @@ impl<T> Scan<T> {
     }
 
     fn read<C>(&mut self, page: List<C>) -> Vec<C> {
-        self.next =
-            page.next_cursor.map(|at| Paging { limit: Paging::MAX_LIMIT, cursor: Some(at) });
+        self.page_size = (self.page_size * 2).min(Paging::MAX_LIMIT);
+        self.next = page.next_cursor.map(|at| Paging { limit: self.page_size, cursor: Some(at) });
         page.data
     }
 

@@ -6,7 +6,7 @@ use crate::groups::group;
 use crate::support::*;
 
 /// Calls `request` with each number below `count`, a few at a time.
-fn for_each(count: usize, request: impl Fn(usize) + Sync) {
+pub fn for_each(count: usize, request: impl Fn(usize) + Sync) {
     let request = &request;
     at_once((0..4).map(|first| move || (first..count).step_by(4).for_each(request)));
 }
@@ -169,4 +169,57 @@ fn a_body_of_many_small_values_takes_about_its_own_size() {
     let policy = format!(r#"{{"document": [{}]}}"#, ["0"; 100_000].join(","));
     let as_json = olga.header("Content-Type", "application/json");
     as_json.send_bytes("PUT", &format!("{ACME}/policies/long"), policy.as_bytes()).created();
+}
+
+#[test]
+fn giving_a_custom_role_reads_no_other_role() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    for_each(50, |n| {
+        let role = json!({"name": format!("r{n}"), "permissions": ["data:read"]});
+        olga.post(format!("{ACME}/roles"), role).created();
+    });
+    let site = Metered::serve(app);
+    let roster: String = (0..100).map(|n| format!("m{n}@example.com,r7\n")).collect();
+    site.within_rows(2500, || {
+        let (path, file) = (format!("{ACME}/members/import"), format!("email,role\n{roster}"));
+        let report = site.acting("olga").send_bytes("POST", &path, file.as_bytes()).ok();
+        assert_eq!(report["rows"][99]["outcome"], "invited");
+    });
+}
+
+#[test]
+fn a_short_page_of_a_reverse_check_reads_few_candidates() {
+    let app = TestApp::new();
+    app.acme();
+    for_each(300, |n| app.project(&format!("/v1/projects/p{n}"), ACME));
+    let site = Metered::serve(app);
+    let olga = site.acting("olga");
+    assert_eq!(olga.pages("/v1/users/olga/spaces?permission=data:read", 7, "id").len(), 302);
+    site.within_rows(50, || {
+        assert_eq!(column(&olga.get("/v1/users/olga/spaces?limit=2").ok(), "id").len(), 2);
+    });
+}
+
+#[test]
+fn the_page_of_a_policy_is_a_small_multiple_of_its_document() {
+    let app = TestApp::new();
+    let deep = (0..12).fold(json!(vec![0; 9000]), |inner, _| json!([inner]));
+    app.acme().put(format!("{ACME}/policies/deep"), json!({"document": deep})).created();
+    let page = app.browser_of("olga").get("/app/orgs/acme/policies/deep/document").ok();
+    assert!(text(&page).len() < 100_000, "{} bytes", text(&page).len());
+}
+
+#[test]
+fn a_large_form_is_not_copied_for_each_step_of_its_page() {
+    let app = TestApp::new();
+    app.acme();
+    let mut browser = app.browser_of("olga");
+    let site = Metered::serve(app);
+    browser.client = browser.client.at(&site.server.url);
+    let path = "/app/orgs/acme/members/import";
+    browser.get(path).ok();
+    site.within_mib(100, || {
+        browser.post(path, &format!("file={}", "!".repeat(24 << 20))).expect(422);
+    });
 }
