@@ -349,7 +349,12 @@ pub(crate) async fn rename_role(
     let event = event
         .before_after(json!({"role": from}), json!({"role": to.name}))
         .with("members", json!(moved));
-    Ok(Changed::new(moved, event).and(delegations::end_for_non_members(tx, space.id, None).await?))
+    // Whoever had a role in a project still has one, so only a tenant's roles can end delegations.
+    let ended = match space.is_tenant() {
+        true => delegations::end_for_non_members(tx, space.id, None).await?,
+        false => Vec::new(),
+    };
+    Ok(Changed::new(moved, event).and(ended))
 }
 
 /// Adds a user to a space. Every new membership goes through this function. Joining a project also

@@ -67,6 +67,24 @@ fn delegations_that_stay_take_no_statement_when_roles_change() {
 }
 
 #[test]
+fn replacing_a_role_in_many_projects_reads_no_delegation_for_each() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    app.member(ACME, "adam", "admin");
+    let role = json!({"name": "old", "level": "project", "permissions": ["data:read"]});
+    olga.post(format!("{ACME}/roles"), role).created();
+    projects_for(&app, &group(&olga, "All", &[]).0, "old", 60);
+    for_each(60, |n| {
+        let delegation = json!({"user": "adam", "risk_tiers": ["low"]});
+        olga.post(format!("/v1/projects/p{n}/delegations"), delegation).created();
+    });
+    let site = Metered::serve(app);
+    site.within_rows(1000, || {
+        site.acting("olga").delete(format!("{ACME}/roles/old?replacement=viewer")).no_content();
+    });
+}
+
+#[test]
 fn a_custom_role_that_is_held_in_many_projects_is_loaded_once() {
     let app = TestApp::new();
     let olga = app.acme();
