@@ -44,9 +44,16 @@ impl Request {
         Request { body, ..self }
     }
 
-    /// Sends a user's own token instead of the server's key.
+    /// Sends a token instead of the server's key, unless the request has one already.
     pub fn bearer(self, token: &str) -> Request {
+        if self.has_token() {
+            return self;
+        }
         self.header("Authorization", format!("Bearer {token}"))
+    }
+
+    fn has_token(&self) -> bool {
+        self.headers.iter().any(|(name, _)| *name == "Authorization")
     }
 
     pub fn header(mut self, name: &'static str, value: impl Into<String>) -> Request {
@@ -117,8 +124,7 @@ impl Server {
     }
 
     fn headers(&self, request: &Request) -> impl Iterator<Item = (&'static str, String)> {
-        let has_own = request.headers.iter().any(|(name, _)| *name == "Authorization");
-        let key = (!self.key.is_empty() && !has_own)
+        let key = (!self.key.is_empty() && !request.has_token())
             .then(|| ("Authorization", format!("Bearer {}", self.key)));
         request.headers.iter().cloned().chain(key)
     }

@@ -1,4 +1,5 @@
-//! The heavy requests, each of which the noisy tenant's owner sends with their own token.
+//! The heavy requests, which the noisy tenant's owner sends with their own token unless they
+//! name another.
 
 use std::io::Write;
 use std::net::Shutdown;
@@ -58,7 +59,7 @@ fn renames(org: &str) -> Vec<Request> {
     vec![rename("Loud"), rename("Noisy")]
 }
 
-pub const ALL: [Flood; 17] = [
+pub const ALL: [Flood; 19] = [
     Flood {
         // An earlier round may have ended between the two.
         expected: &[201, 204, 409],
@@ -94,6 +95,13 @@ pub const ALL: [Flood; 17] = [
         get("/v1/projects?org=noisy&limit=500")
     }),
     flood("4 MB of policies", 64, |_, _| get(&format!("{ORG}/policies"))),
+    flood("the backend's verification of a key, with those policies", 64, |noisy, _| {
+        let question = json!({"key": noisy.api_key, "include": ["policies"]});
+        vec![Request::post("/v1/keys/verify", &question).bearer(&noisy.system_key)]
+    }),
+    flood("20 SCIM groups of 2,000 members", 64, |noisy, _| {
+        vec![Request::new("GET", "/scim/v2/Groups").bearer(&noisy.scim_token)]
+    }),
     flood("a search of the members", 64, |_, _| get(&format!("{ORG}/members?q=nobody"))),
     flood("500 audit entries", 64, |_, _| get(&format!("{ORG}/audit?limit=500"))),
     Flood {

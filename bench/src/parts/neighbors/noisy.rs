@@ -1,7 +1,7 @@
 //! The noisy tenant, which is as large as its owner can make it within the limits.
 
 use anyhow::Context;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::quiet::{PASSWORD, token_of};
 use crate::load::in_parallel;
@@ -16,6 +16,11 @@ pub struct Noisy {
     pub projects: usize,
     /// The path of a group that has a role in every project, and a tenth of the members.
     pub group: String,
+    /// Its SCIM token sees as many users as the group has members, and 20 groups of all of them.
+    pub scim_token: String,
+    /// An API key to which all of its policies apply.
+    pub api_key: String,
+    pub system_key: String,
 }
 
 pub fn member(number: usize) -> String {
@@ -54,9 +59,13 @@ impl Noisy {
         })?;
         in_parallel(16, |at| {
             let policy = json!({"name": format!("p{at}"), "document": "x".repeat(250_000)});
-            server.post(&format!("{ORG}/policies"), &policy).map(drop)
+            server.post(&format!("{ORG}/policies"), &policy)?;
+            server.post(&format!("{ORG}/policies/p{at}/assignments"), &json!({})).map(drop)
         })?;
-        Ok(Noisy { projects, group })
+        let key = json!({"name": "App", "scopes": ["data:read"]});
+        let api_key = text(&server.post(&format!("{ORG}/keys"), &key)?["secret"])?;
+        let scim_token = load_directory(server, 2 * projects)?;
+        Ok(Noisy { projects, group, scim_token, api_key, system_key: server.key.clone() })
     }
 
     pub fn sign_in(&self, server: &Server) -> anyhow::Result<String> {
@@ -66,4 +75,25 @@ impl Noisy {
     pub fn as_owner(&self, request: Request, token: &str) -> Request {
         request.bearer(token).header("X-Forwarded-For", "192.0.2.2")
     }
+}
+
+fn text(value: &Value) -> anyhow::Result<String> {
+    Ok(value.as_str().context("a field is missing")?.to_owned())
+}
+
+/// Returns the SCIM token.
+fn load_directory(server: &Server, users: usize) -> anyhow::Result<String> {
+    let token = text(&server.post(&format!("{ORG}/scim-tokens"), &json!({}))?["secret"])?;
+    let create = |collection: &str, resource: Value| {
+        server.send(&Request::post(format!("/scim/v2/{collection}"), &resource).bearer(&token))
+    };
+    let mut members = Vec::new();
+    for at in 0..users {
+        let user = create("Users", json!({"userName": format!("user-{at}")}))?;
+        members.push(json!({"value": user["id"]}));
+    }
+    for at in 0..20 {
+        create("Groups", json!({"displayName": format!("Group {at}"), "members": members}))?;
+    }
+    Ok(token)
 }
