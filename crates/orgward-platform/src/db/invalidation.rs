@@ -48,7 +48,7 @@ pub const CACHED_TABLES: &[(&str, &[&str])] = &[
     ("secrets", &[]),
     ("sessions", &["expires_at", "parent_id", "refreshed_at"]),
     ("spaces", &["member_count"]),
-    ("sso_connections", &["default_role", "reach", "review_at"]),
+    ("sso_connections", &["default_role", "pending_reach", "reach", "review_at"]),
     ("system_keys", &["last_used_at"]),
     ("users", &[]),
 ];
