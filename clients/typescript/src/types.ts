@@ -69,7 +69,7 @@ export interface ForgottenPassword { email: string }
 export interface Group { created_at: string; external_id?: string | null; id: string; member_count: number; name: string; object: string; org_id: string; source: GroupSource; updated_at: string }
 export interface GroupFields { name: string }
 export interface GroupName { id: string; name: string }
-export interface GroupRole { created_at: string; id: string; name: string; object: string; project_id: string; role: string }
+export interface GroupRole { created_at: string; id: string; name: string; object: string; project_id: string; role: string; source: GroupSource }
 export interface GroupRolePatch { role: string }
 export interface Head { chain: string; hash: string; key_id: string; seq: number; signed_at: string; type: HeadType; v: number }
 export interface Health { status: string }
@@ -77,8 +77,8 @@ export interface HeldSpace { created_at: string; external_id: string; id: string
 export interface ImportReport { dry_run: boolean; notes: Array<string>; total: number; rows: Array<ImportedRow> }
 export interface ImportSummary { dry_run: boolean; notes: Array<string>; total: number }
 export interface ImportedRow { accept_url?: string | null; detail?: string | null; display_name?: string | null; email?: string | null; kept_role?: string | null; line: number; outcome: ImportOutcome; role?: string | null }
-export interface Invitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus }
-export interface InvitationPreview { display_name?: string | null; email: string; expires_at: string; id: string; inviter_email?: string | null; inviter_name?: string | null; level: Level; object: string; role: string; space_id: string; space_name: string }
+export interface Invitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus }
+export interface InvitationPreview { display_name?: string | null; email: string; expires_at: string; id: string; inviter_email?: string | null; inviter_name?: string | null; level: Level; needs_resend: boolean; object: string; role: string; space_id: string; space_name: string }
 export interface InvitationToken { replace_unused_tenant?: boolean; token: string }
 export interface IssuedLink { expires_at: string; token: string; url: string }
 export interface IssuedOidcClient { choose_tenant: boolean; client_id: string; created_at: string; id: string; name: string; object: string; post_logout_redirect_uris: Array<string>; public: boolean; redirect_uris: Array<string>; require_pkce: boolean; updated_at: string; client_secret?: string | null }
@@ -91,8 +91,8 @@ export interface LogStreamPatch { enabled?: boolean | null; token?: string | nul
 export interface Login { email: string; password: string; totp?: string | null }
 export interface MailSettings { from: string; id: string; object: string; updated_at: string; url: string }
 export interface Maker { created_by?: string | null; created_by_key?: string | null }
-export interface ManagedInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; invitation_id: string }
-export interface ManagedSentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string; invitation_id: string }
+export interface ManagedInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; invitation_id: string }
+export interface ManagedSentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string; invitation_id: string }
 export interface Member { display_name?: string | null; email: string; external_id?: string | null; id: string; joined_at: string; object: string; role: string; user_id: string }
 export interface MemberPatch { role: string }
 export interface MemberPermissions { object: string; own: Array<string>; permissions: Array<string>; role?: string | null; sources: Array<Source>; user_id: string }
@@ -146,7 +146,7 @@ export interface Ruling { comment?: string | null }
 export interface ScimToken { created_at: string; created_by?: string | null; hint: string; id: string; last_used_at?: string | null; name?: string | null; object: string; rotated_at?: string | null; works: boolean }
 export interface ScimTokenRotation { grace?: string | null }
 export interface SecretValue { name: string; object: string; value: string }
-export interface SentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string }
+export interface SentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string }
 export interface Session { client_id?: string | null; created_at: string; current: boolean; expires_at: string; id: string; ip_address?: string | null; object: string; parent_id?: string | null; passed_totp: boolean; refreshed_at: string; sso_tenant_id?: string | null; user_agent?: string | null; user_id: string }
 export interface SignedHead { chain: string; hash: string; key_id: string; seq: number; signed_at: string; type: HeadType; v: number; signature: string }
 export interface Signup { display_name?: string | null; email: string; invitation_token?: string | null; password: string; tenant_name?: string | null }

@@ -356,6 +356,7 @@ class GroupRole(TypedDict):
     object: str
     project_id: str
     role: str
+    source: GroupSource
 
 class GroupRolePatch(TypedDict):
     role: str
@@ -419,6 +420,7 @@ class Invitation(TypedDict):
     expires_at: str
     id: str
     invited_by: NotRequired[str | None]
+    needs_resend: bool
     object: str
     revoked_at: NotRequired[str | None]
     role: str
@@ -433,6 +435,7 @@ class InvitationPreview(TypedDict):
     inviter_email: NotRequired[str | None]
     inviter_name: NotRequired[str | None]
     level: Level
+    needs_resend: bool
     object: str
     role: str
     space_id: str
@@ -547,6 +550,7 @@ class ManagedInvitation(TypedDict):
     expires_at: str
     id: str
     invited_by: NotRequired[str | None]
+    needs_resend: bool
     object: str
     revoked_at: NotRequired[str | None]
     role: str
@@ -563,6 +567,7 @@ class ManagedSentInvitation(TypedDict):
     expires_at: str
     id: str
     invited_by: NotRequired[str | None]
+    needs_resend: bool
     object: str
     revoked_at: NotRequired[str | None]
     role: str
@@ -909,6 +914,7 @@ class SentInvitation(TypedDict):
     expires_at: str
     id: str
     invited_by: NotRequired[str | None]
+    needs_resend: bool
     object: str
     revoked_at: NotRequired[str | None]
     role: str

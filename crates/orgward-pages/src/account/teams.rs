@@ -57,6 +57,8 @@ pub async fn show(me: SignedIn) -> Result<Page> {
             html! { (format::humanize(&invited.role)) },
             muted(format::relative(invited.expires_at, me.now())),
             match unused {
+                _ if invited.needs_resend => dialog_button("button small", href, "Needs a resend"),
+                _ if invited.refusal.is_some() => dialog_button("button small", href, "On hold"),
                 Some(_) => dialog_button("button small primary", href, "Accept"),
                 None => post_button(&me, "button small primary", href, "Accept"),
             },
@@ -106,6 +108,7 @@ pub async fn accept(me: SignedIn) -> Result<Redirect> {
 }
 
 pub async fn new_form(me: SignedIn) -> Result<Panel> {
+    me.self_access()?.require_covers(None)?;
     let noun = format::tenant_noun(me.model());
     let form = Form::new(format!("Create {noun}")).fields([Field::text("name", "Name")]);
     Ok(Panel::new(format!("New {noun}"), "You will own it, and can invite others.").form(form))

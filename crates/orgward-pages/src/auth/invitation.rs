@@ -22,6 +22,9 @@ pub async fn form(browser: Browser) -> Result<Panel> {
         " to join this " (format::noun(browser.model(), invited.level)) " as " strong { (format::humanize(&invited.role)) } "."
     };
     let panel = Panel::new(format!("Join {}", invited.space_name), intro);
+    if let Some(refusal) = &invited.refusal {
+        return Ok(refused(&browser, panel, refusal));
+    }
     Ok(match browser.user_auth.as_ref().and_then(|auth| Some((auth, auth.self_access().ok()?))) {
         Some((auth, me)) if me.has_email(&invited.email) => {
             with_acceptance(&browser, auth, &invited, panel).await?.link("Not now", "/app")
@@ -51,6 +54,17 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     })
 }
 
+/// After a post, the panel gets the operation's own error, which would say the same again.
+fn refused(browser: &Browser, panel: Panel, refusal: &Error) -> Panel {
+    if browser.is_post {
+        return panel;
+    }
+    panel.body(banner(
+        Tone::Warning,
+        html! { "It can't be accepted now. " (FormError::of(refusal).alone()) },
+    ))
+}
+
 /// Adds the accept button. If joining would delete the user's unused tenant, asks about that too.
 pub async fn with_acceptance(
     browser: &Browser,
@@ -58,9 +72,14 @@ pub async fn with_acceptance(
     invited: &InvitationPreview,
     panel: Panel,
 ) -> Result<Panel> {
+    if let Some(refusal) = &invited.refusal {
+        return Ok(refused(browser, panel, refusal));
+    }
     let panel = match joining::obstacle(auth, auth.self_access()?, invited).await? {
-Some(Obstacle::UnusedTenant(unused)) => return Ok(asking_to_replace(browser, panel, &unused)),
-Some(Obstacle::TenantInUse) => panel.notice(format!(
+        Some(Obstacle::UnusedTenant(unused)) => {
+            return Ok(asking_to_replace(browser, panel, &unused));
+        }
+        Some(Obstacle::TenantInUse) => panel.notice(format!(
             "You can belong to only one {}, and yours is in use. Before you accept, leave it, or delete it if you own it.",
             format::tenant_noun(browser.model())
         )),

@@ -75,7 +75,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             }
         };
         [
-            identity(&sent.email, html! { @if let Some(name) = &sent.display_name { bdi { (&**name) } " " } (delivery(sent)) }, None),
+            identity(&sent.email, html! { @if let Some(name) = &sent.display_name { bdi { (&**name) } " " } (state(&here, sent)) }, None),
             html! { (format::humanize(&sent.role)) },
             muted(names.get(sent.invited_by)),
             muted(format::relative(sent.accepted_at.or(sent.revoked_at).unwrap_or(sent.expires_at), here.now())),
@@ -91,6 +91,16 @@ pub async fn show(here: InSpace) -> Result<Page> {
         (table(["Address", "Role", "Invited by", when, ""], rows, none))
         (pager(&here, &list))
     }))
+}
+
+fn state(here: &InSpace, sent: &Invitation) -> Markup {
+    html! {
+        @if sent.needs_resend {
+            (badge(Tone::Warning, "Needs a resend")) " Its sender can no longer give this role. It works again once someone who can has resent it."
+        } @else if sent.status == InvitationStatus::Pending && here.role_named(&sent.role).is_none() {
+            (badge(Tone::Warning, "Can't be accepted")) " Its role no longer exists. Revoke it, and invite them again."
+        } @else { (delivery(sent)) }
+    }
 }
 
 fn delivery(sent: &Invitation) -> Markup {

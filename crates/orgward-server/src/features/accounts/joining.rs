@@ -174,7 +174,7 @@ pub async fn invitations_waiting(
 ) -> Result<Vec<InvitationPreview>> {
     let user = users::find(auth.readers(), me.id).await?;
     match user.is_vouched_for() && me.confined_to().is_none() {
-        true => invitations::waiting_for(auth.readers(), &user.email, auth.app().now()).await,
+        true => invitations::waiting_for(auth.app(), &user.email).await,
         false => Ok(Vec::new()),
     }
 }

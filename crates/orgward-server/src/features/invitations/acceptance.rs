@@ -18,10 +18,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
 
-use super::{Invitation, store};
+use super::{Invitation, lapse, store};
 use crate::access::facts::SpaceFacts;
 use crate::access::requirement::MembersInvite;
 use crate::access::{AnonymousContext, Changed, Roles, Tx};
+use crate::app::App;
 use crate::features::members::{self, Member, MembershipGuard};
 
 #[derive(Deserialize, ToSchema)]
@@ -50,6 +51,12 @@ pub struct InvitationPreview {
     pub inviter_name: Option<String>,
     pub inviter_email: Option<String>,
     pub expires_at: Timestamp,
+    /// Whether the inviter can no longer grant the role. The invitation then can't be accepted
+    /// until someone who can grant the role resends it.
+    pub needs_resend: bool,
+    /// Why the invitation can't be accepted at present.
+    #[serde(skip)]
+    pub refusal: Option<Error>,
 }
 
 impl InvitationPreview {
@@ -99,26 +106,24 @@ pub(crate) async fn by_token(
 }
 
 pub async fn preview(anonymous: &AnonymousContext, token: &Secret) -> Result<InvitationPreview> {
-    let conn = anonymous.app().db.readers();
-    described(conn, by_token(conn, token, anonymous.app().now()).await?.invitation).await
+    let app = anonymous.app();
+    app.cache.sync().await?;
+    described(app, by_token(app.db.readers(), token, app.now()).await?.invitation).await
 }
 
 /// The oldest pending invitations to `email`, which must be known to belong to the caller.
-pub(crate) async fn waiting_for(
-    conn: &Reader,
-    email: &Email,
-    now: Timestamp,
-) -> Result<Vec<InvitationPreview>> {
+pub(crate) async fn waiting_for(app: &App, email: &Email) -> Result<Vec<InvitationPreview>> {
     let mut previews = Vec::new();
-    for invitation in store::oldest_pending_for(conn, email, now).await? {
-        previews.push(described(conn, invitation).await?);
+    for invitation in store::oldest_pending_for(app.db.readers(), email, app.now()).await? {
+        previews.push(described(app, invitation).await?);
     }
     Ok(previews)
 }
 
-async fn described(conn: &Reader, invitation: Invitation) -> Result<InvitationPreview> {
+async fn described(app: &App, invitation: Invitation) -> Result<InvitationPreview> {
     let store::Names { level, space, inviter_email, inviter_name } =
-        store::names(conn, &invitation).await?;
+        store::names(app.db.readers(), &invitation).await?;
+    let refusal = lapse::refusal(app, &invitation).await?;
     let Invitation { id, space_id, email, display_name, role, expires_at, .. } = invitation;
     Ok(InvitationPreview {
         object: "invitation_preview",
@@ -132,6 +137,8 @@ async fn described(conn: &Reader, invitation: Invitation) -> Result<InvitationPr
         inviter_name,
         inviter_email,
         expires_at,
+        needs_resend: refusal.as_ref().is_some_and(|error| error.code == Code::RoleOutOfReach),
+        refusal,
     })
 }
 
@@ -181,17 +188,14 @@ pub(crate) async fn accept(
     let space =
         facts.resolve_space(invitation.space_id).await?.ok_or_else(|| Error::not_found("space"))?;
     let roles = Roles::load(tx, tx.model(), invitation.tenant).await?;
-    let role = roles
-        .named(space.level, &invitation.role)
-        .ok_or_else(|| Error::new(Code::TokenRevoked, message!("invitation-role-gone")))?;
-    let lapsed = || Error::new(Code::RoleOutOfReach, message!("inviter-lost-rights"));
+    let role = roles.named(space.level, &invitation.role).ok_or_else(lapse::role_gone)?;
     let inviter = facts
         .reauthorize::<MembersInvite>(invitation.invited_by, space.clone(), tx.now())
         .await?
-        .ok_or_else(lapsed)?;
+        .ok_or_else(lapse::inviter_lost_rights)?;
     let mut events = grant_role(tx, inviter.authority(), &space, user, role).await.map_err(
         |error| match error.code {
-            Code::RoleOutOfReach => lapsed(),
+            Code::RoleOutOfReach => lapse::inviter_lost_rights(),
             Code::OneTenant => one_tenant(tx),
             _ => error,
         },

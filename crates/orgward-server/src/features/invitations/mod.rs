@@ -2,6 +2,7 @@
 
 mod acceptance;
 pub mod api;
+mod lapse;
 pub mod links;
 pub mod page_limit;
 mod sending;
@@ -28,6 +29,7 @@ pub use self::acceptance::{Accepted, InvitationPreview, InvitationToken, preview
 pub(crate) use self::acceptance::{
     PendingJoins, accept, by_token, lock, lock_by_id, one_tenant, waiting_for,
 };
+pub(crate) use self::lapse::count_lapsed;
 pub use self::sending::SentInvitation;
 pub(super) use self::store::rename_role;
 pub(crate) use self::store::{EXPIRING, pending_to};
@@ -60,6 +62,9 @@ pub struct Invitation {
     pub display_name: Option<Name>,
     pub role: String,
     pub status: InvitationStatus,
+    /// Whether the invitation is pending, but its inviter can no longer grant its role. It can't be
+    /// accepted until someone who can grant the role resends it.
+    pub needs_resend: bool,
     /// The user who last sent the invitation, or the creator of the API key that sent it. `null` if
     /// the backend sent it.
     pub invited_by: Option<UserId>,
@@ -116,11 +121,15 @@ pub async fn list(
     status: Option<InvitationStatus>,
     paging: &Paging,
 ) -> Result<List<Invitation>> {
-    store::list(auth.readers(), by.space().id, status, auth.app().now(), paging).await
+    let (app, space) = (auth.app(), by.space());
+    let mut list = store::list(auth.readers(), space.id, status, app.now(), paging).await?;
+    lapse::mark_from_cache(app, space.tenant(), &mut list.data).await.map(|()| list)
 }
 
 pub async fn get(auth: &AuthContext, by: Granted<MembersInvite>, id: &str) -> Result<Invitation> {
-    find(auth.readers(), by.space(), id, auth.app().now()).await
+    let mut found = find(auth.readers(), by.space(), id, auth.app().now()).await?;
+    lapse::mark_from_cache(auth.app(), found.tenant, std::slice::from_mut(&mut found)).await?;
+    Ok(found)
 }
 
 pub async fn create(
@@ -159,6 +168,7 @@ pub(crate) async fn create_in_tx(
         display_name,
         role: role.name.clone(),
         status: InvitationStatus::Pending,
+        needs_resend: false,
         invited_by: tx.calling_user().or(by.user()),
         created_at: tx.now(),
         expires_at: tx.now().plus(tx.model().invitations.expire_after),

@@ -20,6 +20,7 @@ stored_by_name!(InvitationStatus);
 
 from_row!(Invitation, |row| {
     object: "invitation",
+    needs_resend: false,
     tenant: row.get("tenant_id")?,
     id, space_id, email, display_name, role, status, invited_by, created_at, expires_at,
     accepted_at, revoked_at,

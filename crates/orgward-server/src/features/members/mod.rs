@@ -26,7 +26,7 @@ pub(crate) use self::guard::{MembershipGuard, allow_at};
 pub use self::listing::{MemberFilter, count, get, list};
 pub(crate) use self::listing::{candidates, holders_of};
 pub use self::seats::count_seats;
-pub(crate) use self::seats::{SeatForecast, check_seat_for_invitation, seats_used};
+pub(crate) use self::seats::{SeatForecast, check_room_for_invitee, check_seat_for_invitation, seats_used};
 pub(crate) use self::store::{MEMBERS, get as find_in, tenants_of};
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{

@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 
 use orgward_core::ids::{SpaceId, UserId};
-use orgward_core::model::Plan;
+use orgward_core::model::{Model, Plan};
 use orgward_core::time::Timestamp;
 use orgward_platform::db::{Reader, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::message;
 
+use crate::access::facts::SpaceFacts;
 use crate::access::requirement::CanView;
 use crate::access::{AuthContext, Granted, Tx};
 
@@ -55,6 +56,20 @@ pub(super) async fn check_for_member(tx: &Tx, tenant: SpaceId, user: UserId) -> 
     })
 }
 
+/// Fails if [`check_for_member`] would refuse an invited address.
+pub(crate) async fn check_room_for_invitee(
+    conn: &Reader,
+    model: &Model,
+    tenant: &SpaceFacts,
+    email: &Email,
+) -> Result<()> {
+    let Some(limit) = Limit::of_plan(tenant.plan(model)) else { return Ok(()) };
+    if is_member(conn, tenant.id, email).await? {
+        return Ok(());
+    }
+    limit.check(super::store::count(conn, tenant.id).await?)
+}
+
 /// Tracks the seats that a dry run would take, across transactions that are each rolled back.
 #[derive(Default)]
 pub(crate) struct SeatForecast {
@@ -87,9 +102,13 @@ impl SeatForecast {
 }
 
 async fn has_seat(tx: &Tx, tenant: SpaceId, email: &Email) -> Result<bool> {
+    Ok(is_member(tx, tenant, email).await? || is_invited(tx, tenant, email).await?)
+}
+
+async fn is_member(conn: &Reader, tenant: SpaceId, email: &Email) -> Result<bool> {
     let member = "SELECT 1 FROM memberships WHERE space_id = $1
         AND user_id IN (SELECT id FROM users WHERE email = $2 OR shared_address = $2)";
-    Ok(tx.exists(member, params![tenant, email]).await? || is_invited(tx, tenant, email).await?)
+    conn.exists(member, params![tenant, email]).await
 }
 
 async fn is_invited(tx: &Tx, tenant: SpaceId, email: &Email) -> Result<bool> {
@@ -107,7 +126,11 @@ impl<'m> Limit<'m> {
             return Ok(None);
         }
         let plan = tx.facts().space(tenant).await?.and_then(|tenant| tenant.plan(tx.model()));
-        Ok(plan.and_then(|plan| Some(Limit { seats: plan.seats?, plan })))
+        Ok(Limit::of_plan(plan))
+    }
+
+    fn of_plan(plan: Option<&'m Plan>) -> Option<Limit<'m>> {
+        plan.and_then(|plan| Some(Limit { seats: plan.seats?, plan }))
     }
 
     fn check(self, taken: i64) -> Result<()> {

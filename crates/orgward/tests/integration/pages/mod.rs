@@ -1,7 +1,8 @@
 //! Rules that hold for all the pages. `tests/browser` has the user journeys.
 
 mod double_submit;
-mod form;
+pub mod form;
+mod invitations;
 mod memberships;
 mod resources;
 mod time_zones;
