@@ -9,6 +9,9 @@ use serde_json::Value;
 use super::{Admin, status_badge};
 use crate::components::prelude::*;
 
+const KEYS_STAY: &str =
+    "API keys that they made go on working, except for the scopes that manage a team.";
+
 fn href(user: &User) -> String {
     format!("/admin/users/{}", user.id)
 }
@@ -25,11 +28,15 @@ pub async fn show(admin: Admin) -> Result<Page> {
         muted(format::date(user.created_at)),
     ]);
     let filters = html! {
-        (search_filter(&admin, "q", "Search by name or email"))
+        (search_filter(&admin, "q", "Search by name, email or ID"))
         (select_filter(&admin, "status", "Any status", ["active", "suspended"].map(Choice::named)))
         (select_filter(&admin, "role", "Everyone", [Choice::new("admin", "Administrators")]))
     };
-    let none = empty(Icon::People, "Nobody matches", "Try another part of a name or an address.");
+    let none = empty(
+        Icon::People,
+        "Nobody matches",
+        "Try another part of a name or an address, or a whole ID.",
+    );
     let page = Page::new("Users", "Every account of this installation.")
         .actions(add_button("/admin/users/new", "New user"));
     Ok(page.body(filtered(
@@ -112,7 +119,7 @@ pub async fn status_form(admin: Admin) -> Result<Panel> {
     Ok(match user.status {
         Status::Active => Panel::new(
             format!("Suspend {}?", user.name()),
-            "They are signed out, can't sign in, and may do nothing anywhere. Their roles stay.",
+            format!("They are signed out, can't sign in, and may do nothing anywhere. Their roles stay. {KEYS_STAY}"),
         )
         .form(Form::danger("Suspend").hidden("status", "suspended")),
         Status::Suspended => Panel::new(
@@ -197,7 +204,7 @@ pub async fn delete_form(admin: Admin) -> Result<Panel> {
         .fields([Field::text("confirm", format!("Type {} to confirm", &*user.email))]);
     Ok(Panel::new(
         format!("Delete {}?", user.name()),
-        "They leave every team, and are erased from every audit log. This can't be undone.",
+        format!("They leave every team, and are erased from every audit log. This can't be undone. {KEYS_STAY}"),
     )
     .form(form))
 }

@@ -28,6 +28,15 @@ impl Select {
         Select { has_conditions: true, ..self }
     }
 
+    /// Adds an alternative to the latest condition. With no condition yet, every row is kept.
+    pub fn or(mut self, condition: &str, params: Vec<Value>) -> Select {
+        if let Some(open) = self.sql.strip_suffix(')').filter(|_| self.has_conditions) {
+            self.sql = format!("{open} OR {condition})");
+            self.params.extend(params);
+        }
+        self
+    }
+
     /// Adds the condition if `value` is `Some`. The value fills every parameter of the condition.
     pub fn filter_by(self, condition: &'static str, value: Option<impl ToSql>) -> Select {
         let Some(value) = value else { return self };

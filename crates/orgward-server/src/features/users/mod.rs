@@ -136,7 +136,7 @@ pub struct UserPatch {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct UserFilter {
-    /// Part of an email or a display name. Case and accents are ignored.
+    /// Part of an email or a display name, ignoring case and accents, or a whole UUID or external id.
     q: Option<String>,
     #[param(inline)]
     status: Option<Status>,

@@ -41,8 +41,10 @@ pub async fn get_all(conn: &Reader, ids: &[UserId], tenant: Option<SpaceId>) -> 
 }
 
 pub async fn list(conn: &Reader, filter: UserFilter, paging: &Paging) -> Result<List<User>> {
+    let id = filter.q.as_deref().unwrap_or_default().trim();
     Select::new(USERS, params![])
         .containing("search_text", filter.q.as_deref())
+        .or("id = ? OR external_id = ?", params![parse_uuid(id), id])
         .filter_by("status = ?", filter.status)
         .filter_by("system_role = ?", filter.system_role)
         .page(conn, "id", paging, |user: &User| user.id.0)
