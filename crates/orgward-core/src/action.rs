@@ -131,6 +131,7 @@ actions! {
     // Actions added after the first release go below this line.
     PlanRequested = "billing.plan_requested",
     PlanRequestClosed = "billing.plan_request_closed",
+    EmailChangeCancelled = "email.change_cancelled",
 }
 
 impl Action {

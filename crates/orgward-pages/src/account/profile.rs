@@ -1,6 +1,6 @@
 //! The user's name and email, and deleting the account.
 
-use orgward_server::features::accounts::profile::{self};
+use orgward_server::features::accounts::profile::{self, EmailOutcome};
 use orgward_server::features::accounts::verification;
 use serde_json::Value;
 
@@ -31,7 +31,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
     }))
 }
 
-async fn update(me: &SignedIn, patch: Value) -> Result<()> {
+async fn update(me: &SignedIn, patch: Value) -> Result<EmailOutcome> {
     profile::update(&me.auth, input(patch)?).await
 }
 
@@ -46,34 +46,41 @@ pub async fn rename(me: SignedIn) -> Result<Redirect> {
 }
 
 pub async fn email_form(me: SignedIn) -> Result<Panel> {
+    me.self_access()?.require_non_sso_session()?;
     let intro = me.app().settings.mail_server.as_ref().map_or(
         "You sign in with it from now on.",
         |_| "It changes when you follow the link that we mail there.",
     );
-    let form = Form::new("Change email")
-        .fields([Field::input("email", "email", "New address")])
-        .fields(me.password_field()?);
+    let mut field = Field::input("email", "email", "New address");
+    if let Some(pending) = profile::get(&me.auth, me.self_access()?).await?.pending_email {
+        field = field
+            .hint(format!("To cancel the change to {}, enter your present address.", &*pending));
+    }
+    let form = Form::new("Change email").fields([field]).fields(me.password_field()?);
     Ok(Panel::new("Change your email", intro).form(form))
 }
 
 pub async fn change_email(me: SignedIn) -> Result<Redirect> {
     let password = me.form.has("current_password").then(|| me.form.get("current_password"));
-    update(&me, json!({"email": me.form.get("email"), "current_password": password})).await?;
-    let is_pending = profile::get(&me.auth, me.self_access()?).await?.pending_email.is_some();
-    Ok(Redirect::to(PROFILE).with_flash(if is_pending {
-        "A link is on its way to the new address."
-    } else {
-        "Your address is saved."
+    let patch = json!({"email": me.form.get("email"), "current_password": password});
+    Ok(Redirect::to(PROFILE).with_flash(match update(&me, patch).await? {
+        EmailOutcome::LinkSent => "A link is on its way to the new address.",
+        EmailOutcome::Changed => "Your address is saved.",
+        EmailOutcome::ChangeCancelled => "The change is cancelled, and its link no longer works.",
+        EmailOutcome::Unchanged => "That is your address already.",
     }))
 }
 
 pub async fn send_verification(me: SignedIn) -> Result<Redirect> {
-    verification::send_verification(&me.auth).await?;
-    Ok(Redirect::to(PROFILE).with_flash("A link is on its way."))
+    Ok(Redirect::to(PROFILE).with_flash(match verification::send_verification(&me.auth).await? {
+        true => "A link is on its way.",
+        false => "Your address is verified already.",
+    }))
 }
 
 pub async fn delete_form(me: SignedIn) -> Result<Panel> {
     let (model, self_access) = (me.model(), me.self_access()?);
+    self_access.require_non_sso_session()?;
     let mut owned = me.tenants().await?;
     owned.retain(|tenant| {
         self_access.role_in(tenant.id).map(|role| role.id)

@@ -22,6 +22,7 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),
         EmailVerified => ("verified their address", "verify an address"),
         EmailChangeRequested => ("asked to change their address", "change their address"),
+        EmailChangeCancelled => ("cancelled a change of address", "cancel a change of address"),
         EmailChanged => ("changed their address", "change their address"),
         PasswordChanged => ("changed their password", "change their password"),
         PasswordDropped => {

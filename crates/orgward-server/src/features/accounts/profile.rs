@@ -29,6 +29,7 @@ pub struct AccountPatch {
     #[serde(default, deserialize_with = "null_or_value")]
     display_name: Option<Option<Name>>,
     /// The change takes effect when the user follows the link that is mailed to the new address.
+    /// The present address cancels a pending change, unless `display_name` is sent too.
     email: Option<Email>,
     /// Required to change `email`, unless the session is less than 10 minutes old.
     current_password: Option<Secret>,
@@ -38,10 +39,21 @@ pub struct AccountPatch {
 struct Edit {
     display_name: Option<Option<Name>>,
     email: Option<(Email, Confirmed)>,
+    cancels_change: bool,
+}
+
+/// What an update did about the user's address.
+pub enum EmailOutcome {
+    Unchanged,
+    Changed,
+    LinkSent,
+    ChangeCancelled,
 }
 
 impl AccountPatch {
     async fn prepare(self, auth: &AuthContext, me: &SelfAccess) -> Result<Edit> {
+        // A program that saves a whole profile repeats the address without meaning to cancel.
+        let names_only_email = self.email.is_some() && self.display_name.is_none();
         let email = match self.email.filter(|email| !me.has_email(email)) {
             Some(email) => {
                 let confirmation = Confirmation { current_password: self.current_password };
@@ -49,7 +61,8 @@ impl AccountPatch {
             }
             None => None,
         };
-        Ok(Edit { display_name: self.display_name, email })
+        let cancels_change = names_only_email && email.is_none();
+        Ok(Edit { display_name: self.display_name, email, cancels_change })
     }
 }
 
@@ -64,7 +77,7 @@ pub async fn get(auth: &AuthContext, me: SelfAccess) -> Result<Account> {
     })
 }
 
-pub async fn update(auth: &AuthContext, patch: AccountPatch) -> Result<()> {
+pub async fn update(auth: &AuthContext, patch: AccountPatch) -> Result<EmailOutcome> {
     let edit = patch.prepare(auth, &auth.self_access()?).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         let edit = edit?;
@@ -74,12 +87,14 @@ pub async fn update(auth: &AuthContext, patch: AccountPatch) -> Result<()> {
         let user = users::save(tx, &old, renamed, Action::UserUpdated)
             .await?
             .move_events_into(&mut events);
-        if let Some((email, confirmed)) = edit.email {
-            verification::request_change(tx, user, email, confirmed)
-                .await?
-                .move_events_into(&mut events);
-        }
-        Ok(Changed::with_events((), events))
+        let outcome = match edit.email {
+            Some((email, confirmed)) => {
+                verification::request_change(tx, user, email, confirmed).await?
+            }
+            None if edit.cancels_change => verification::cancel_change(tx, &me).await?,
+            None => Changed::nothing(EmailOutcome::Unchanged),
+        };
+        Ok(Changed::with_events(outcome.move_events_into(&mut events), events))
     };
     auth.change_account(Action::UserUpdated, operation).await
 }

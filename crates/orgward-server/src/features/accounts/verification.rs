@@ -13,6 +13,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 
 use super::password_check::{self, Confirmed};
+use super::profile::EmailOutcome;
 use super::{emails, enforcement, totp};
 use crate::access::{AnonymousContext, AuthContext, Changed, SelfAccess, Tx};
 use crate::features::invitations::PendingJoins;
@@ -128,17 +129,18 @@ pub(crate) async fn mark_verified(
     Ok(events)
 }
 
-pub async fn send_verification(auth: &AuthContext) -> Result<()> {
+/// Returns false, and sends nothing, if the address is verified already.
+pub async fn send_verification(auth: &AuthContext) -> Result<bool> {
     let operation = async |tx: &Tx, me: SelfAccess| {
         let user = users::find(tx, me.id).await?;
         if user.email_verified {
-            return Ok(Changed::nothing(()));
+            return Ok(Changed::nothing(false));
         }
         if !emails::can_send(tx) {
             return Err(Error::new(Code::NoMailServer, message!("verification-needs-mail")));
         }
         emails::send_link(tx, Purpose::VerifyEmail, user.id, &user.email).await?;
-        Ok(Changed::new((), Event::on_user(Action::EmailVerificationSent, user.id)))
+        Ok(Changed::new(true, Event::on_user(Action::EmailVerificationSent, user.id)))
     };
     auth.change_account(Action::EmailVerificationSent, operation).await
 }
@@ -150,7 +152,7 @@ pub(super) async fn request_change(
     user: User,
     email: Email,
     _: Confirmed,
-) -> Result<Changed<User>> {
+) -> Result<Changed<EmailOutcome>> {
     // Rate limited, because refusing an email that is taken reveals that it has an account.
     tx.app().throttle.take(CHANGES, user.id, tx.now()).await?;
     enforcement::check_may_leave_domain(tx, &user).await?;
@@ -161,10 +163,22 @@ pub(super) async fn request_change(
         ..user.clone()
     };
     if !emails::can_send(tx) {
-        return users::save(tx, &user, moved, Action::EmailChanged).await;
+        let saved = users::save(tx, &user, moved, Action::EmailChanged).await?;
+        return Ok(saved.map(|_| EmailOutcome::Changed));
     }
     users::check_names_are_free(tx, &moved).await?;
     emails::send_link(tx, Purpose::ChangeEmail, user.id, &email).await?;
     let event = Event::on_user(Action::EmailChangeRequested, user.id);
-    Ok(Changed::new(user, event))
+    Ok(Changed::new(EmailOutcome::LinkSent, event))
+}
+
+/// Ends the link of a pending change, if there is one.
+pub(super) async fn cancel_change(tx: &Tx, me: &SelfAccess) -> Result<Changed<EmailOutcome>> {
+    if links::pending_email(tx, me.id, tx.now()).await?.is_none() {
+        return Ok(Changed::nothing(EmailOutcome::Unchanged));
+    }
+    me.require_non_sso_session()?;
+    links::revoke(tx, Some(me.id), &[Purpose::ChangeEmail]).await?;
+    let event = Event::on_user(Action::EmailChangeCancelled, me.id);
+    Ok(Changed::new(EmailOutcome::ChangeCancelled, event))
 }

@@ -1,5 +1,6 @@
 //! Rules that hold for all the pages. `tests/browser` has the user journeys.
 
+mod account;
 mod double_submit;
 pub mod form;
 mod invitations;
