@@ -64,6 +64,9 @@ pub enum Reason {
 pub struct GroupName {
     pub id: Uuid,
     pub name: String,
+    /// A group from SCIM may have the same name as one that was made by hand.
+    #[serde(skip)]
+    pub is_from_scim: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,8 +1,10 @@
 //! Formats names, numbers, times and errors for display.
 
 use maud::{Markup, html};
+use orgward_core::decide::GroupName;
 use orgward_core::model::{Level, Model};
 use orgward_core::time::{Duration, Timestamp};
+use orgward_server::features::groups::GroupSource;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::zone;
@@ -27,6 +29,19 @@ pub fn noun(model: &Model, level: Level) -> String {
 /// The model's label for its outermost level, in lower case.
 pub fn tenant_noun(model: &Model) -> String {
     noun(model, model.levels()[0].level)
+}
+
+/// A group's name. One from SCIM is marked, since it may share its name with one made by hand.
+pub fn group(name: &str, source: GroupSource) -> String {
+    match source {
+        GroupSource::Scim => format!("{name} (SCIM)"),
+        GroupSource::Manual => name.to_owned(),
+    }
+}
+
+/// The name of a group through which a role is held.
+pub fn held_group(held: &GroupName) -> String {
+    group(&held.name, if held.is_from_scim { GroupSource::Scim } else { GroupSource::Manual })
 }
 
 pub fn plural(noun: &str) -> String {

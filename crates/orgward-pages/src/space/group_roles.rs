@@ -19,11 +19,12 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let href = |page| here.href(format_args!("groups/{}/{page}", held.id));
         let items = html! {
             @if manages && here.role_named(&held.role).is_none_or(|role| allowed.allows(Change::Withdraw { role })) {
-                (dialog_button("", format!("{}?role={}", href("role"), format::segment(&held.role)), "Change role"))
+                (dialog_button("", href("role"), "Change role"))
                 (dialog_button("risky", href("remove"), "Remove"))
             }
         };
-        [identity(&held.name, "", None), html! { (format::humanize(&held.role)) }, muted(format::date(held.created_at)), menu(&held.name, items)]
+        let name = format::group(&held.name, held.source);
+        [identity(&name, "", None), html! { (format::humanize(&held.role)) }, muted(format::date(held.created_at)), menu(&name, items)]
     });
     let none = empty(
         Icon::Group,
@@ -50,7 +51,7 @@ async fn role_field(here: &InSpace) -> Result<Field> {
         .last()
         .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
     Ok(Field::one_of("role", "Role", roles.iter().map(|role| Choice::role(role)))
-        .with_value(here.query.non_blank("role").unwrap_or(&lowest.name)))
+        .with_value(&lowest.name))
 }
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {
@@ -72,7 +73,7 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
     let group = Field::select(
         "group",
         "Group",
-        all.iter().map(|group| Choice::new(group.id, &*group.name)),
+        all.iter().map(|group| Choice::new(group.id, format::group(&group.name, group.source))),
     );
     Ok(Panel::new(
         "Add a group",
@@ -88,8 +89,13 @@ pub async fn give(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn role_form(here: InSpace) -> Result<Panel> {
-    Ok(Panel::new("Change the group's role", "It takes effect at once.")
-        .form(Form::new("Change role").fields([role_field(&here).await?])))
+    let held = project_roles::get(&here.auth, here.may()?, &here.item_id()).await?;
+    let title = format!("Change the role of {}", format::group(&held.name, held.source));
+    Ok(Panel::new(
+        title,
+        "It takes effect at once. Its members keep the roles that they hold in other ways.",
+    )
+    .form(Form::new("Change role").fields([role_field(&here).await?.with_value(held.role)])))
 }
 
 pub async fn change(here: InSpace) -> Result<Redirect> {
@@ -99,16 +105,17 @@ pub async fn change(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
-    project_roles::require_manager(&here.by)?;
-    Ok(Panel::new(
-        "Remove this group?",
-        "Its members lose the role that it gave them here, at once.",
-    )
-    .form(Form::danger("Remove")))
+    let held = project_roles::get(&here.auth, here.may()?, &here.item_id()).await?;
+    let (name, role) = (format::group(&held.name, held.source), format::humanize(&held.role));
+    let intro = format!(
+        "It stops giving its members the role {role} here, at once. They keep the roles that they hold in other ways."
+    );
+    Ok(Panel::new(format!("Remove {name} from {}?", &*here.space.name), intro)
+        .form(Form::danger("Remove")))
 }
 
 pub async fn remove(here: InSpace) -> Result<Redirect> {
     let group = here.item_id();
     project_roles::take(&here.auth, &here.space_ref, &group).await?;
-    Ok(here.redirect_with_flash("groups", "The group is removed."))
+    Ok(here.redirect_with_flash("groups", "The group no longer has a role here."))
 }

@@ -148,11 +148,46 @@ pub async fn rename(here: InSpace) -> Result<Redirect> {
     Ok(redirect_to_group(&here, "The group is renamed."))
 }
 
+/// A sentence about what a member loses with the group.
+async fn what_is_lost(here: &InSpace, group: &Group) -> Result<String> {
+    let projects = project_roles::count_of_group(&here.auth, here.may()?, &here.item_id()).await?;
+    let policies = match here.may() {
+        Ok(by) => Some(policies::of_group(&here.auth, by, group.id).await?.len()),
+        Err(_) => None,
+    };
+    let noun = format::noun(here.model(), Level::Project);
+    let roles =
+        (projects > 0).then(|| format!("its role in {}", format::count(projects as i64, &noun)));
+    let policies = match policies {
+        Some(0) => None,
+        Some(count) => Some(format!("its {}", format::count(count as i64, "policy"))),
+        None => Some("any policies that it has".to_owned()),
+    };
+    let lost: Vec<_> = roles.into_iter().chain(policies).collect();
+    Ok(match lost.is_empty() {
+        true => "The group gives no role and has no policy.".to_owned(),
+        false => {
+            format!("They lose {}, and keep what they hold in other ways.", lost.join(" and "))
+        }
+    })
+}
+
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
-    let panel = Panel::new(
-        format!("Delete {}?", &*group_to_manage(&here).await?.name),
-        "Its members stay, and lose the roles and policies that it gave them.",
-    );
+    let group = group_to_manage(&here).await?;
+    let intro = match group.member_count {
+        0 => "Nobody is in it.".to_owned(),
+        count => format!(
+            "It has {}, and nobody leaves the {}. {}",
+            format::count(count, "member"),
+            here.noun(),
+            what_is_lost(&here, &group).await?
+        ),
+    };
+    let panel = Panel::new(format!("Delete {}?", format::group(&group.name, group.source)), intro);
+    let panel = match group.source {
+        GroupSource::Scim => panel.notice("Your identity provider can send it again. To prevent that, stop it from sending the group."),
+        GroupSource::Manual => panel,
+    };
     Ok(panel.form(Form::danger("Delete")))
 }
 
@@ -178,9 +213,11 @@ pub async fn add(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
+    let (group, user) = (group_to_manage(&here).await?, here.params.get("user"));
+    let member = groups::get_member(&here.auth, here.may()?, &here.item_id(), user).await?;
     let panel = Panel::new(
-        format!("Remove them from {}?", &*group_to_manage(&here).await?.name),
-        "They stay a member, and lose what the group gave them.",
+        format!("Remove {} from {}?", member.name(), &*group.name),
+        format!("They stay in the {}. {}", here.noun(), what_is_lost(&here, &group).await?),
     );
     Ok(panel.form(Form::danger("Remove")))
 }

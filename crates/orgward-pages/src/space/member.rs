@@ -54,7 +54,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
                 @match (source.via, &direct) {
                     (Via::Direct, Some(member)) => (fact("Role", members::role_menu(&here, &allowed, member))),
                     (Via::Direct, None) => (fact("Role", format::humanize(&source.role))),
-                    _ if let Some(group) = &source.group => (fact(html! { "Through the group " bdi { (group.name) } }, format::humanize(&source.role))),
+                    _ if let Some(group) = &source.group => (fact(html! { "Through the group " bdi { (format::held_group(group)) } }, format::humanize(&source.role))),
                     _ => (fact(format!("Through the {}", format::noun(model, Level::Org)), format::humanize(&source.role))),
                 }
             }
@@ -111,7 +111,11 @@ fn verdict(
                 format::noun(model, Level::Org)
             ),
             _ if let Some(group) = &source.group => {
-                format!("{}, through the group {}", format::humanize(&source.role), group.name)
+                format!(
+                    "{}, through the group {}",
+                    format::humanize(&source.role),
+                    format::held_group(group)
+                )
             }
             _ => format!("{} here", format::humanize(&source.role)),
         })

@@ -115,7 +115,9 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
         let end = href(&here, &name, &format!("assignments/{}/end", to.id));
         [
             match (group, space) {
-                (Some(group), _) => identity(&group.name, "Group", None),
+                (Some(group), _) => {
+                    identity(&format::group(&group.name, group.source), "Group", None)
+                }
                 (_, Some(space)) => identity(
                     &space.name,
                     format::capital(&format::noun(here.model(), space.level)),
@@ -214,7 +216,10 @@ pub async fn assign_form(here: InSpace) -> Result<Panel> {
     if here.space.org_id.is_none() && groups::require_reader(&here.by).is_ok() {
         let groups = groups::list(&here.auth, here.may()?, None, &ALL).await?.data;
         choices.extend(groups.iter().map(|group| {
-            Choice::new(format!("{GROUP}{}", group.id), format!("The group {}", &*group.name))
+            Choice::new(
+                format!("{GROUP}{}", group.id),
+                format!("The group {}", format::group(&group.name, group.source)),
+            )
         }));
     }
     let form = Form::new("Assign").fields([Field::select("project", "Where", choices)]);
@@ -241,7 +246,9 @@ pub async fn unassign_form(here: InSpace) -> Result<Panel> {
         let space = all.first().ok_or_else(|| Error::not_found("assignment"))?.space_id;
         let group = policies::assigned_groups(&here.auth, here.may()?, &all).await?.pop();
         match (group, spaces::listed_among(&here.auth, &[space]).await?.pop()) {
-            (Some(group), _) => place = format!("the group {}", &*group.name),
+            (Some(group), _) => {
+                place = format!("the group {}", format::group(&group.name, group.source))
+            }
             (_, Some(space)) => place = space.name.to_string(),
             _ => {}
         }

@@ -68,14 +68,19 @@ struct GroupRow {
 
 from_row!(GroupRow, |row| {
     space_id,
-    group: GroupName { id: row.get("group_id")?, name: row.get("group_name")? },
+    group: GroupName {
+        id: row.get("group_id")?,
+        name: row.get("group_name")?,
+        is_from_scim: row.get("is_from_scim")?,
+    },
     role: row.nested()?,
 });
 
 impl GroupRow {
     async fn all(conn: &Reader, user: UserId, within: Option<Within>) -> Result<Vec<GroupRow>> {
         let select = format!(
-            "SELECT r.space_id, g.id AS group_id, g.name AS group_name, r.role, {}
+            "SELECT r.space_id, g.id AS group_id, g.name AS group_name,
+                g.source = 'scim' AS is_from_scim, r.role, {}
             FROM group_members m JOIN group_roles r ON r.group_id = m.group_id
             JOIN member_groups g ON g.id = m.group_id
             LEFT JOIN custom_roles c ON c.tenant_id = m.tenant_id AND c.name = r.role

@@ -21,7 +21,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::store::{
-    GROUPS, get_all as find_all, holders, members_holding_roles_in, rename_role, roles_among,
+    GROUPS, count_of_member, get_all as find_all, holders, members_holding_roles_in, rename_role,
+    roles_among,
 };
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, GroupsManage};
@@ -118,6 +119,17 @@ pub async fn list_members(
     paging: &Paging,
 ) -> Result<List<Member>> {
     store::members(auth.readers(), get(auth, by, id).await?.id, paging).await
+}
+
+pub async fn get_member(
+    auth: &AuthContext,
+    by: Granted<CanView>,
+    id: &str,
+    user: &str,
+) -> Result<Member> {
+    let (group, missing) = (get(auth, by, id).await?, || Error::not_found("member"));
+    let user = auth.user_named(user).await?.ok_or_else(missing)?;
+    store::member(auth.readers(), group.id, user.id).await?.ok_or_else(missing)
 }
 
 pub async fn create(auth: &AuthContext, space: &SpaceRef, name: Result<Name>) -> Result<Group> {

@@ -1,7 +1,7 @@
 //! The roles that groups hold in projects.
 
 use orgward_core::action::Action;
-use orgward_core::ids::SpaceId;
+use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::membership::Change;
 use orgward_core::model::Builtin;
 use orgward_core::time::Timestamp;
@@ -14,7 +14,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Group, find, require_reader, store};
+use super::{Group, GroupSource, find, require_reader, store};
 use crate::access::requirement::CanView;
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
 use crate::features::delegations;
@@ -30,6 +30,7 @@ pub struct GroupRole {
     /// The group's id.
     pub id: Uuid,
     pub name: String,
+    pub source: GroupSource,
     pub project_id: SpaceId,
     pub role: String,
     pub created_at: Timestamp,
@@ -59,6 +60,18 @@ pub async fn of_group(
     paging: &Paging,
 ) -> Result<List<GroupRole>> {
     store::projects_of(auth.readers(), super::get(auth, by, id).await?.id, paging).await
+}
+
+/// How many projects a group has a role in.
+pub async fn count_of_group(auth: &AuthContext, by: Granted<CanView>, id: &str) -> Result<usize> {
+    Ok(store::roles_of(auth.readers(), super::get(auth, by, id).await?.id).await?.len())
+}
+
+/// One group's role in a project, for a caller who may change it.
+pub async fn get(auth: &AuthContext, by: Granted<CanView>, id: &str) -> Result<GroupRole> {
+    require_manager(&by)?;
+    let held = store::role(auth.readers(), parse_uuid(id).unwrap_or_default(), by.space().id);
+    held.await?.ok_or_else(|| Error::not_found("group"))
 }
 
 /// Giving a group a role amounts to adding its members to the project. So a caller who may add,

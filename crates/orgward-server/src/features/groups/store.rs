@@ -18,7 +18,7 @@ use crate::features::members::{MEMBERS, Member};
 pub const GROUPS: &str = "SELECT g.id, g.tenant_id, g.name, g.source, g.external_id,
         (SELECT COUNT(*) FROM group_members WHERE group_id = g.id) AS member_count, g.created_at, g.updated_at
     FROM member_groups g";
-const ROLES: &str = "SELECT g.id, g.name, r.space_id, r.role, r.created_at
+const ROLES: &str = "SELECT g.id, g.name, g.source, r.space_id, r.role, r.created_at
     FROM group_roles r JOIN member_groups g ON g.id = r.group_id";
 
 stored_by_name!(GroupSource);
@@ -29,7 +29,7 @@ from_row!(Group, |row| {
 });
 from_row!(GroupRole, |row| {
     object: "group_role",
-    id, name,
+    id, name, source,
     project_id: row.get("space_id")?,
     role, created_at,
 });
@@ -60,6 +60,11 @@ pub async fn get_all(conn: &Reader, tenant: SpaceId, ids: &[Uuid]) -> Result<Vec
 
 pub async fn count(conn: &Reader, tenant: SpaceId) -> Result<u32> {
     conn.one("SELECT COUNT(*) FROM member_groups WHERE tenant_id = $1", params![tenant]).await
+}
+
+pub async fn count_of_member(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<usize> {
+    let select = "SELECT COUNT(*) FROM group_members WHERE user_id = $1 AND tenant_id = $2";
+    conn.one(select, params![user, tenant]).await.map(|count: u32| count as usize)
 }
 
 pub async fn is_name_of_another(conn: &Reader, group: &Group) -> Result<bool> {
@@ -114,11 +119,20 @@ pub async fn members_holding_roles_in(conn: &Reader, project: SpaceId) -> Result
     conn.all(select, params![project]).await
 }
 
-pub async fn members(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List<Member>> {
+fn members_of(group: Uuid) -> Select {
     let select = format!(
         "{MEMBERS} JOIN group_members g ON g.user_id = m.user_id AND g.tenant_id = m.space_id"
     );
-    let select = Select::new(&select, params![]).filter("g.group_id = ?", params![group]);
+    Select::new(&select, params![]).filter("g.group_id = ?", params![group])
+}
+
+pub async fn member(conn: &Reader, group: Uuid, user: UserId) -> Result<Option<Member>> {
+    let select = members_of(group).filter("g.user_id = ?", params![user]);
+    Ok(select.fetch(conn, "m.id", 1).await?.pop())
+}
+
+pub async fn members(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List<Member>> {
+    let select = members_of(group);
     select.page(conn, "g.user_id", paging, |member: &Member| member.user_id.0).await
 }
 
@@ -203,7 +217,8 @@ pub async fn roles_among(
     project: SpaceId,
     users: &[UserId],
 ) -> Result<HashMap<UserId, Vec<decide::GroupRole>>> {
-    let select = "SELECT m.user_id, g.id, g.name, r.role FROM group_roles r
+    let select = "SELECT m.user_id, g.id, g.name, g.source = 'scim' AS is_from_scim, r.role
+        FROM group_roles r
         JOIN member_groups g ON g.id = r.group_id JOIN group_members m ON m.group_id = g.id";
     let among = format!("m.user_id IN ({})", Select::placeholders(users.len()));
     let select = Select::new(select, params![])
@@ -211,7 +226,11 @@ pub async fn roles_among(
         .filter(&among, users.iter().map(ToSql::to_sql).collect());
     let mut held = HashMap::<_, Vec<_>>::new();
     let rows = select.fetch_with(conn, "g.id", u32::MAX, |row| {
-        let group = GroupName { id: row.get("id")?, name: row.get("name")? };
+        let group = GroupName {
+            id: row.get("id")?,
+            name: row.get("name")?,
+            is_from_scim: row.get("is_from_scim")?,
+        };
         Ok((row.get("user_id")?, group, row.get::<String>("role")?))
     });
     for (user, group, role) in rows.await? {
