@@ -2,6 +2,7 @@
 
 pub(super) mod api;
 mod input;
+mod lapse;
 mod store;
 
 use orgward_core::action::Action;
@@ -23,6 +24,8 @@ use serde_json::{Value, json};
 use utoipa::{IntoParams, ToSchema};
 
 pub use self::input::{KeyPatch, NewKey, Rotation};
+pub use self::lapse::LapsedKeys;
+pub(crate) use self::lapse::ScopesInForce;
 use crate::access::facts::{Credential, Facts, SpaceFacts};
 use crate::access::requirement::{CanView, KeysManage, KeysRead};
 use crate::access::{

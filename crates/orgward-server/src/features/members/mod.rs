@@ -1,6 +1,7 @@
 //! Who belongs to a space, and in which role.
 
 pub mod api;
+pub mod effects;
 mod guard;
 mod listing;
 mod seats;
@@ -26,7 +27,9 @@ pub(crate) use self::guard::{MembershipGuard, allow_at};
 pub use self::listing::{MemberFilter, count, get, list};
 pub(crate) use self::listing::{candidates, holders_of};
 pub use self::seats::count_seats;
-pub(crate) use self::seats::{SeatForecast, check_room_for_invitee, check_seat_for_invitation, seats_used};
+pub(crate) use self::seats::{
+    SeatForecast, check_room_for_invitee, check_seat_for_invitation, seats_used,
+};
 pub(crate) use self::store::{MEMBERS, get as find_in, tenants_of};
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{
@@ -253,30 +256,32 @@ pub async fn transfer(
     space: &SpaceRef,
     transfer: Result<Transfer>,
 ) -> Result<Member> {
-    let operation = async move |tx: &Tx, by: Granted<SpaceTransfer>| {
-        let Transfer { user: new_owner, from } = transfer?;
-        let space = by.space();
-        let guard = MembershipGuard::new(tx, space)?;
-        let new_owner = named(tx, space, &new_owner).await?;
-        let owner = outgoing_owner(tx, &by, guard.top_role(), from.as_deref()).await?;
-        let (owner_id, new_owner_id) = (owner.user_id, new_owner.user_id);
-        let from = guard.role_of(&new_owner).await?;
-        let change = Change::Transfer { owner: owner_id, new_owner: new_owner_id, from: &from };
-        guard.allow(by.authority(), change).await?;
-        let (_, stepped_down) = set_role(tx, space, owner, guard.role_after_transfer()).await?;
-        let (new_owner, raised) = set_role(tx, space, new_owner, guard.top_role()).await?;
-        let transferred = Event::new(Action::SpaceTransferred, space.level.name(), space.id)
-            .in_space(space.tenant(), space.id)
-            .naming(owner_id)
-            .naming(new_owner_id)
-            .before_after(json!({"owner": owner_id}), json!({"owner": new_owner_id}));
-        let revoked = invitations::revoke_superseded(tx, space.id, &new_owner.email).await?;
-        Ok(Changed::with_events(new_owner, stepped_down)
-            .and(raised)
-            .and([transferred])
-            .and(revoked))
-    };
+    let operation = async move |tx: &Tx, by| transfer_in_tx(tx, by, transfer?).await;
     auth.change(space, Action::SpaceTransferred, AuditTarget::Space, operation).await
+}
+
+async fn transfer_in_tx(
+    tx: &Tx,
+    by: Granted<SpaceTransfer>,
+    Transfer { user: new_owner, from }: Transfer,
+) -> Result<Changed<Member>> {
+    let space = by.space();
+    let guard = MembershipGuard::new(tx, space)?;
+    let new_owner = named(tx, space, &new_owner).await?;
+    let owner = outgoing_owner(tx, &by, guard.top_role(), from.as_deref()).await?;
+    let (owner_id, new_owner_id) = (owner.user_id, new_owner.user_id);
+    let from = guard.role_of(&new_owner).await?;
+    let change = Change::Transfer { owner: owner_id, new_owner: new_owner_id, from: &from };
+    guard.allow(by.authority(), change).await?;
+    let (_, stepped_down) = set_role(tx, space, owner, guard.role_after_transfer()).await?;
+    let (new_owner, raised) = set_role(tx, space, new_owner, guard.top_role()).await?;
+    let transferred = Event::new(Action::SpaceTransferred, space.level.name(), space.id)
+        .in_space(space.tenant(), space.id)
+        .naming(owner_id)
+        .naming(new_owner_id)
+        .before_after(json!({"owner": owner_id}), json!({"owner": new_owner_id}));
+    let revoked = invitations::revoke_superseded(tx, space.id, &new_owner.email).await?;
+    Ok(Changed::with_events(new_owner, stepped_down).and(raised).and([transferred]).and(revoked))
 }
 
 /// The owner who steps down: the user named in `from`, or else the caller, or else the only owner.

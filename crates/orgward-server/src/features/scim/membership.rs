@@ -197,6 +197,16 @@ pub(crate) enum Provisioned {
     No,
 }
 
+/// `None` if the user has no record.
+pub(crate) async fn is_record_active(
+    tx: &Tx,
+    tenant: SpaceId,
+    user: &User,
+) -> Result<Option<bool>> {
+    let record = store::about(tx, tenant, user.id, &user.email).await?;
+    Ok(record.map(|(_, state)| !matches!(state, Provisioned::Deactivated)))
+}
+
 /// Schedules an immediate retry of the user's SCIM record.
 pub(crate) async fn retry(tx: &Tx, tenant: SpaceId, user: &User) -> Result<Provisioned> {
     let Some((record, state)) = store::about(tx, tenant, user.id, &user.email).await? else {

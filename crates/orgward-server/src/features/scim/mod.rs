@@ -23,7 +23,7 @@ mod users;
 
 use axum::routing::any;
 
-pub(crate) use self::membership::{Provisioned, catch_up, retry};
+pub(crate) use self::membership::{Provisioned, catch_up, is_record_active, retry};
 pub(crate) use self::store::{member_with_email, retry_domain};
 use crate::app::App;
 use crate::http::Routes;

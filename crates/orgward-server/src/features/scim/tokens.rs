@@ -2,7 +2,7 @@
 //! authority.
 
 use orgward_core::action::Action;
-use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, from_row, params};
@@ -15,7 +15,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::access::{AuditTarget, AuthContext, Changed, SpaceRef, Tx};
+use crate::access::{AuditTarget, AuthContext, Changed, ResolvedSpace, SpaceRef, Tx};
 use crate::features::sso::Manager;
 
 const MAX_PER_TENANT: usize = 10;
@@ -62,6 +62,21 @@ pub async fn list(auth: &AuthContext, by: Manager) -> Result<Vec<ScimToken>> {
         token.works = maker.is_some();
     }
     Ok(tokens)
+}
+
+/// Counts the tokens that act with this user's rights, and work.
+pub(crate) async fn count_working(tx: &Tx, space: &ResolvedSpace, user: UserId) -> Result<usize> {
+    let maker: Option<Manager> =
+        tx.facts().reauthorize(Some(user), space.clone(), tx.now()).await?;
+    let tokens = if maker.is_some() { all(tx, space.id).await? } else { Vec::new() };
+    Ok(tokens.iter().filter(|token| token.created_by == Some(user)).count())
+}
+
+pub async fn get(auth: &AuthContext, by: Manager, id: &str) -> Result<ScimToken> {
+    let mut tokens = list(auth, by).await?.into_iter();
+    tokens
+        .find(|token| Some(token.id) == parse_uuid(id))
+        .ok_or_else(|| Error::not_found("SCIM token"))
 }
 
 /// Counts the active SCIM records whose users aren't members yet.

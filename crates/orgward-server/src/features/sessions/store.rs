@@ -232,6 +232,11 @@ pub async fn end_all_through(tx: &Tx, tenant: SpaceId, user: Option<UserId>) -> 
     tx.execute_invalidating_returned(delete, params![tenant, user]).await.map(drop)
 }
 
+pub async fn count_of(conn: &Reader, user: UserId) -> Result<usize> {
+    let select = "SELECT COUNT(*) FROM sessions WHERE user_id = $1";
+    conn.one(select, params![user]).await.map(|count: u32| count as usize)
+}
+
 /// Like [`end_all_through`], for the users whose email is in one domain.
 pub async fn end_of_domain(tx: &Tx, tenant: SpaceId, domain: &str) -> Result<()> {
     let delete = "DELETE FROM sessions WHERE sso_tenant_id = $1

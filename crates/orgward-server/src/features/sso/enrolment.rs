@@ -10,7 +10,7 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, Name};
 use orgward_platform::message;
 
-use super::store;
+use super::{domains, store};
 use crate::access::facts::SpaceFacts;
 use crate::access::{Changed, Tx};
 use crate::features::members::MembershipGuard;
@@ -38,6 +38,13 @@ pub(crate) async fn is_account_trusted(tx: &Tx, tenant: SpaceId, user: &User) ->
     }
     let Some(connection) = store::get(tx, tx.app(), tenant).await? else { return Ok(false) };
     store::has_confirmed(tx, user.id, &connection).await
+}
+
+/// Whether a sign-in would make this user a member, with no invitation and no SCIM record.
+pub(crate) async fn admits_uninvited(tx: &Tx, tenant: SpaceId, user: &User) -> Result<bool> {
+    let connection = store::get(tx, tx.app(), tenant).await?;
+    Ok(connection.is_some_and(|connection| connection.auto_provision)
+        && domains::holder(tx, user.email.domain()).await? == Some(tenant))
 }
 
 /// The connection's default role, or the lowest role if the tenant has no connection.

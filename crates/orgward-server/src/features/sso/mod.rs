@@ -32,7 +32,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-pub(crate) use self::enrolment::{create_account, default_role, enrol, is_account_trusted};
+pub(crate) use self::enrolment::{
+    admits_uninvited, create_account, default_role, enrol, is_account_trusted,
+};
 pub(crate) use self::identities::vouches_for_address;
 pub(crate) use self::own_accounts::{follow_provider, hand_over};
 use self::pending::PendingSettings;

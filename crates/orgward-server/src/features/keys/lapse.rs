@@ -1,0 +1,61 @@
+//! Finds the keys that lose scopes when their creator loses rights.
+
+use std::collections::BTreeMap;
+
+use orgward_core::ids::UserId;
+use orgward_core::keys::outlasts_creator;
+use orgward_core::model::{Builtin, PermissionSet};
+use orgward_platform::error::Result;
+use uuid::Uuid;
+
+use super::{ApiKey, KeyStatus, store};
+use crate::access::facts::{Credential, SpaceFacts};
+use crate::access::{PresentedKey, Tx};
+
+/// Each key takes a few queries under the tenant's lock.
+const MAX_EXAMINED: usize = 100;
+
+/// How many of a creator's keys have lost scopes.
+#[derive(Default)]
+pub struct LapsedKeys {
+    /// Those that can no longer run a gateway.
+    pub gateways: usize,
+    pub others: usize,
+}
+
+/// The scopes in force of those of a user's keys that depend on the user's rights.
+pub(crate) struct ScopesInForce(BTreeMap<Uuid, PermissionSet>);
+
+impl ScopesInForce {
+    pub async fn of_creator(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<ScopesInForce> {
+        let keys = store::with_secret_created_by(tx, space.id, user, tx.now()).await?;
+        let may_lapse = |key: &ApiKey| {
+            key.status == KeyStatus::Active
+                && !tx.model().expand(&key.scopes).iter().all(outlasts_creator)
+        };
+        let keys = keys.into_iter().map(|key| key.up_to_date(tx.app())).filter(may_lapse);
+        let mut in_force = BTreeMap::new();
+        for key in keys.take(MAX_EXAMINED) {
+            let credential = tx.facts().credential(key.id.0).await?;
+            let Some(Credential::Space(facts)) = credential.as_deref() else { continue };
+            let Some(space) = tx.facts().resolve_space(key.space_id).await? else { continue };
+            let presented = PresentedKey { facts: facts.clone(), hash: facts.current.hash };
+            let scopes = tx.facts().key_scopes(&presented, &space).await?;
+            in_force.insert(key.id.0, scopes.unwrap_or_default());
+        }
+        Ok(ScopesInForce(in_force))
+    }
+
+    /// A key that has been revoked in between doesn't count.
+    pub fn lapsed_in(&self, later: &ScopesInForce) -> LapsedKeys {
+        let mut lapsed = LapsedKeys::default();
+        for lost in self.0.iter().filter_map(|(id, scopes)| Some(*scopes - *later.0.get(id)?)) {
+            if lost.contains(Builtin::GatewayRun.id()) {
+                lapsed.gateways += 1;
+            } else if !lost.is_empty() {
+                lapsed.others += 1;
+            }
+        }
+        lapsed
+    }
+}
