@@ -69,7 +69,7 @@ pub struct Browser {
     pub query: Values,
     /// The posted fields. Empty unless the POST passed the CSRF check or its route is exempt.
     pub form: Values,
-    pub(super) is_post: bool,
+    pub is_post: bool,
     /// Every form sends this token back. Another site can't read it.
     pub(super) csrf_token: String,
     /// What tells a repeated post from a new one.

@@ -64,6 +64,9 @@ pub struct Redirect {
 }
 
 impl Redirect {
+    /// A flash message travels in a cookie, and is cut off past this length.
+    pub const MAX_FLASH_CHARS: usize = 300;
+
     pub fn to(path: impl Into<String>) -> Redirect {
         Redirect { path: path.into(), notice: None, session: None }
     }

@@ -1,20 +1,19 @@
-//! The list of members, changing a role, and removal.
+//! The list of members, and changing a role.
 
-use orgward_core::ids::UserId;
 use orgward_core::membership::Change;
 use orgward_core::model::{Builtin, Level, Role};
-use orgward_server::access::SpaceRef;
-use orgward_server::access::requirement::{KeysRead, MembersRemove, MembersUpdate};
-use orgward_server::features::keys;
-use orgward_server::features::keys::ApiKey;
+use orgward_server::access::requirement::MembersUpdate;
+use orgward_server::features::members::effects::{MemberChange, apply, preview};
 use orgward_server::features::members::{self, AllowedChanges, Member, MemberFilter};
 use orgward_server::features::plans::offers;
 use orgward_server::message;
 
 use super::InSpace;
+use super::effects::{self, Wording};
 use crate::components::prelude::*;
 
-const KEYS_SHOWN: usize = 50;
+/// Marks a choice of role whose effects the user hasn't been shown.
+const UNCONFIRMED: &str = "unconfirmed";
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let [q, role] = ["q", "role"].map(|name| here.query.non_blank(name).map(str::to_owned));
@@ -136,6 +135,7 @@ pub fn role_menu(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> M
                 summary.button.quiet aria-label={ (present) ": change the role of " (member.name()) } { (present) (Icon::Down) }
                 form.popup.wide method="post" action=(action) data-dialog {
                     (here.csrf_field())
+                    input type="hidden" name=(UNCONFIRMED) value="yes";
                     @for role in roles {
                         @let text = html! { span { (format::humanize(&role.name)) @if let Some(about) = &role.description { small { (about) } } } };
                         @if role.name == member.role {
@@ -176,98 +176,56 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
     if roles.is_empty() {
         return Err(Error::new(Code::RoleOutOfReach, message!("no-other-role-to-give")));
     }
-    let field = Field::one_of("role", "Role", roles.into_iter().map(Choice::role))
-        .with_value(here.query.non_blank("role").unwrap_or(&member.role));
-    let has_other_roles =
-        here.self_access()?.grants(here.model(), here.by.space()).roles().count() > 1;
-    let panel = match member.user_id == here.user.id {
-        true if has_other_roles => Panel::new(
-            "Change your own role?",
-            "You keep the roles that you hold here in other ways.",
-        ),
-        true => Panel::new("Change your own role?", "You can't raise it again yourself."),
-        false => {
-            Panel::new(format!("Change the role of {}?", member.name()), "It takes effect at once.")
-        }
-    };
-    Ok(panel.form(Form::new("Change role").fields([field])))
-}
-
-pub async fn change_role(here: InSpace) -> Result<Redirect> {
-    let (user, role) = (here.item_id(), here.form.get("role").to_owned());
-    let member = members::change_role(&here.auth, &here.space_ref, &user, Ok(role)).await?;
-    let notice = format!("{} is now {}.", member.name(), format::humanize(&member.role));
-    // A caller who changed their own role may no longer be allowed to list the members.
-    let next = if member.user_id == here.user.id {
-        home_of(here.space.level, here.space.id)
-    } else {
-        here.came_from(&here.href("members"))
-    };
-    Ok(Redirect::to(next).with_flash(notice))
-}
-
-/// Lists the API keys that a departing member created, and offers a checkbox to revoke them.
-pub async fn keys_of(here: &InSpace, user: UserId) -> Result<(Markup, Option<Field>)> {
-    let (maker, legend) = match user == here.user.id {
-        true => ("you", "Your API keys"),
-        false => ("this member", "Their API keys"),
-    };
-    let offer = here.holds(Builtin::KeysManage).then(|| {
-        let choice = Choice {
-            detail: Some("Whatever uses them stops working at once.".to_owned()),
-            ..Choice::new("yes", "Revoke these keys too")
-        };
-        Field::some_of("revoke_keys", legend, [choice])
-    });
-    let Ok(by) = here.may() else {
-        return Ok((
-            banner(Tone::Plain, format!("Any API keys made by {maker} go on working.")),
-            offer,
-        ));
-    };
-    let keys = keys::made_by(&here.auth, by, user).await?;
-    let mut shown = Vec::new();
-    for key in keys.iter().take(KEYS_SHOWN) {
-        let project = SpaceRef::of(Level::Project, key.space_id);
-        if key.space_id == here.space.id || here.auth.may::<KeysRead>(&project).await.is_ok() {
-            shown.push(key);
-        }
+    if let Some(role) = roles.iter().find(|role| role.name == here.query.get("role")) {
+        let change = MemberChange::SetRole { user: here.item_id(), role: role.name.clone() };
+        return effects::dialog(&here, change, |wording| confirmation(wording, &role.name)).await;
     }
-    let runs_gateway =
-        |key: &&ApiKey| here.model().expand(&key.scopes).contains(Builtin::GatewayRun.id());
-    let gateways = keys.iter().filter(runs_gateway).count() as i64;
-    let others = keys.len() as i64 - gateways;
-    let list = html! {
-        @if !keys.is_empty() {
-            @if others > 0 { (banner(Tone::Warning, format!("{} made by {maker} will go on working, unless revoked.", format::count(others, "API key")))) }
-            @if gateways > 0 { (banner(Tone::Warning, format!("{} made by {maker} will no longer run a gateway. To avoid an outage, have another admin rotate each first.", format::count(gateways, "gateway key")))) }
-            @if !shown.is_empty() { ul.brief { @for key in shown { li { (titled(&key.name, key.hint.as_deref().unwrap_or("Imported"), None)) (super::keys::last_use(here, key.last_used_at)) } } } }
+    let field =
+        Field::one_of("role", "Role", roles.into_iter().map(Choice::role)).with_value(&member.role);
+    let form = Form::new("Change role").hidden(UNCONFIRMED, "yes").fields([field]);
+    Ok(Panel::new(format!("Change the role of {}", member.name()), "").form(form))
+}
+
+fn confirmation(wording: Wording, role: &str) -> Panel {
+    let (name, shown) = (wording.effects.member.name(), format::humanize(role));
+    let panel = match wording.is_own {
+        true if wording.could_take_back() => {
+            Panel::new(format!("Change your own role to {shown}?"), "It takes effect at once.")
+        }
+        true => Panel::new(
+            format!("Change your own role to {shown}?"),
+            "You can't raise it again yourself.",
+        ),
+        false => {
+            Panel::new(format!("Change the role of {name} to {shown}?"), "It takes effect at once.")
         }
     };
-    Ok((list, offer.filter(|_| !keys.is_empty())))
+    panel.body(wording.in_full()).form(Form::new("Change role").hidden("role", role))
 }
 
-pub async fn remove_form(here: InSpace) -> Result<Panel> {
-    here.may::<MembersRemove>()?;
-    let member = members::get(&here.auth, here.may()?, &here.item_id()).await?;
-    let (keys, offer) = keys_of(&here, member.user_id).await?;
-    let intro = html! {
-        "They lose their access to " (here.name()) @if here.has_projects() { " and all that is in it" } " at once. The invitations that they sent are revoked."
+pub async fn change_role(here: InSpace) -> Result<View> {
+    let role = here.form.get("role");
+    let change = || MemberChange::SetRole { user: here.item_id(), role: role.to_owned() };
+    // If the preview is refused, so is the change below, which the audit log then records.
+    if here.form.has(UNCONFIRMED)
+        && let Ok(foreseen) = preview(&here.auth, &here.space_ref, change()).await
+        && (foreseen.breaks_something() || foreseen.member.user_id == here.user.id)
+    {
+        return Ok(confirmation(Wording::of(&here, &foreseen), role).into());
+    }
+    let done = apply(&here.auth, &here.space_ref, change()).await?;
+    let (wording, name, role) =
+        (Wording::of(&here, &done), done.member.name(), format::humanize(role));
+    let outcome = match wording.kept() {
+        Some(_) if wording.is_own => format!("Your own role here is {role} now."),
+        Some(_) => format!("{name} has {role} as their own role here now."),
+        None if wording.is_own => format!("You are now {role}."),
+        None => format!("{name} is now {role}."),
     };
-    Ok(Panel::new(format!("Remove {}?", member.name()), intro)
-        .body(keys)
-        .form(Form::danger("Remove").fields(offer)))
-}
-
-pub async fn remove(here: InSpace) -> Result<Redirect> {
-    let (user, revoke_keys) = (here.item_id(), here.form.has("revoke_keys"));
-    members::remove(&here.auth, &here.space_ref, &user, Ok(revoke_keys)).await?;
-    Ok(here.redirect_with_flash(
-        "members",
-        if revoke_keys {
-            "The member is removed, and their keys are revoked."
-        } else {
-            "The member is removed."
-        },
-    ))
+    // A caller who changed their own role may no longer be allowed to list the members.
+    let next = match wording.is_own {
+        true => home_of(here.space.level, here.space.id),
+        false => here.came_from(&here.href("members")),
+    };
+    Ok(Redirect::to(next).with_flash(wording.notice(outcome)).into())
 }

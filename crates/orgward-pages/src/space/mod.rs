@@ -5,6 +5,8 @@ mod area;
 mod chart;
 mod custom_roles;
 mod delegations;
+mod departure;
+mod effects;
 mod group_roles;
 mod groups;
 mod import;
@@ -45,7 +47,7 @@ pub fn routes(routes: Routes) -> Routes {
     .page("/app/{space}/members.csv", import::export)
     .page("/app/{space}/members/{item}", member::show)
     .action("/app/{space}/members/{item}/role", members::role_form, members::change_role)
-    .action("/app/{space}/members/{item}/remove", members::remove_form, members::remove)
+    .action("/app/{space}/members/{item}/remove", departure::remove_form, departure::remove)
     .page("/app/{space}/invitations", invitations::show)
     .action("/app/{space}/invitations/new", invitations::form, invitations::invite)
     .action("/app/{space}/invitations/links", import::links_form, import::download_links)
@@ -133,7 +135,7 @@ pub fn routes(routes: Routes) -> Routes {
     .action("/app/{space}/settings/name", settings::name_form, settings::rename)
     .action("/app/{space}/settings/totp", settings::totp_form, settings::require_totp)
     .action("/app/{space}/settings/transfer", settings::transfer_form, settings::transfer)
-    .action("/app/{space}/settings/leave", settings::leave_form, settings::leave)
+    .action("/app/{space}/settings/leave", departure::leave_form, departure::leave)
     .action("/app/{space}/settings/delete", settings::delete_form, settings::delete)
     .action("/app/{space}/settings/mail", mail::form, mail::set)
     .button("/app/{space}/settings/mail/test", mail::test)

@@ -1,14 +1,16 @@
-//! A space's settings, and transferring, leaving or deleting the space.
+//! A space's settings, and transferring or deleting the space.
 
 use orgward_core::ids::UserId;
 use orgward_core::membership::Change;
 use orgward_core::model::{Builtin, Level};
 use orgward_server::access::requirement::{OfTenant, SpaceDelete, SpaceTransfer, SpaceUpdate};
-use orgward_server::features::members::{self, AllowedChanges, Member, Transfer};
+use orgward_server::features::members::effects::{MemberChange, apply, preview};
+use orgward_server::features::members::{AllowedChanges, Member, Transfer};
 use orgward_server::features::spaces;
 use serde_json::Value;
 
 use super::area::{as_user_field_error, member_field};
+use super::effects::Wording;
 use super::{InSpace, mail};
 use crate::components::prelude::*;
 
@@ -23,7 +25,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             (risk("Transfer ownership", "Make another member the owner, and step down.", "settings/transfer"))
         }
         @if rules.self_remove && here.self_access()?.role_in(space.id).is_some() {
-            (risk(&format!("Leave {noun}"), "You will need an invitation to come back.", "settings/leave"))
+            (risk(&format!("Leave {noun}"), "Give up your own role here.", "settings/leave"))
         }
         @if here.holds(Builtin::SpaceDelete) { (risk(&format!("Delete {noun}"), "With its members, keys and secrets.", "settings/delete")) }
     };
@@ -65,7 +67,7 @@ pub async fn totp_form(here: InSpace) -> Result<Panel> {
     here.may::<OfTenant<SpaceUpdate>>()?;
     Ok(match here.space.require_totp {
         true => {
-            Panel::new("Make two-step sign-in optional?", "A password alone will let members in.")
+            Panel::new("Make two-step sign-in optional?", "Members can then work here without it.")
                 .form(Form::danger("Make optional"))
         }
         false => Panel::new(
@@ -113,11 +115,10 @@ pub async fn transfer_form(here: InSpace) -> Result<Panel> {
     let (allowed, members) = (here.allowed_changes().await?, here.some_members().await?);
     let [top, next] = [here.model().role(here.rules()?.top_role()), allowed.role_after_transfer()]
         .map(|role| format::humanize(&role.name));
-    let new_owner = member_field(
-        "New owner",
-        members.iter().filter(|member| may_become_owner(&here, &allowed, member)),
-    )
-    .with_value(here.query.get("user"));
+    let heirs: Vec<_> =
+        members.iter().filter(|member| may_become_owner(&here, &allowed, member)).collect();
+    let new_owner =
+        member_field("New owner", heirs.iter().copied()).with_value(here.query.get("user"));
     let is_owner = here.is_owner()?;
     let owner = if is_owner { "you become" } else { "the current one becomes" };
     let owners = members.iter().filter(|member| format::humanize(&member.role) == top);
@@ -125,39 +126,38 @@ pub async fn transfer_form(here: InSpace) -> Result<Panel> {
         .placeholder("Their email, if there are several")
         .optional()
         .suggesting(owners.map(|member| Choice::new(&*member.email, member.name())));
-    let intro = format!("They become {top}, and {owner} {next}. Only they can hand it back.");
-    Ok(Panel::new("Transfer ownership?", intro).form(
+    // What follows for the owner who steps down is the same whoever takes over.
+    let mut foreseen = None;
+    if let Some(heir) = here.query.non_blank("user").or(heirs.first().map(|heir| &*heir.email)) {
+        let change = MemberChange::Transfer(Transfer { user: heir.to_owned(), from: None });
+        foreseen = preview(&here.auth, &here.space_ref, change).await.ok();
+    }
+    let wording = foreseen.as_ref().map(|effects| Wording::of(&here, effects));
+    let intro = html! {
+        "They become " (top) ", and " (owner) " " (next) "."
+        @if wording.is_some_and(|wording| wording.is_own && !wording.could_take_back()) { " You can't take it back yourself." }
+    };
+    let body = wording.map(|wording| html! {
+        @if !wording.is_own && !wording.in_full().0.is_empty() { p { "For " bdi { (wording.effects.member.name()) } ", who steps down:" } }
+        (wording.in_full())
+    });
+    Ok(Panel::new("Transfer ownership?", intro).body(body.unwrap_or_default()).form(
         Form::danger("Transfer ownership").fields([new_owner]).fields((!is_owner).then_some(from)),
     ))
 }
 
 pub async fn transfer(here: InSpace) -> Result<Redirect> {
-    let (new_owner, from) =
+    let (user, from) =
         (here.form.get("user").trim().to_owned(), here.form.non_blank("from").map(str::to_owned));
-    let transferred =
-        members::transfer(&here.auth, &here.space_ref, Ok(Transfer { user: new_owner, from }));
-    Ok(here.redirect_with_flash(
-        "settings",
-        format!("{} is the owner now.", transferred.await.map_err(as_user_field_error)?.name()),
-    ))
-}
-
-pub async fn leave_form(here: InSpace) -> Result<Panel> {
-    let (keys, offer) = if here.holds(Builtin::KeysRead) {
-        super::members::keys_of(&here, here.user.id).await?
-    } else {
-        Default::default()
+    let change = MemberChange::Transfer(Transfer { user, from });
+    let done = apply(&here.auth, &here.space_ref, change).await.map_err(as_user_field_error)?;
+    let (wording, heir) =
+        (Wording::of(&here, &done), done.new_owner.as_ref().map_or("", Member::name));
+    let outcome = match wording.is_own {
+        true => format!("{heir} is the owner now."),
+        false => format!("{heir} is the owner now, and {} has stepped down.", done.member.name()),
     };
-    let intro = html! { "You lose your role there" @if here.has_projects() { ", and your access to all that is in it" } "." };
-    Ok(Panel::new(format!("Leave {}?", &*here.space.name), intro)
-        .body(keys)
-        .form(Form::danger("Leave").fields(offer)))
-}
-
-pub async fn leave(here: InSpace) -> Result<Redirect> {
-    let revoke_keys = here.form.has("revoke_keys");
-    members::leave(&here.auth, &here.space_ref, Ok(revoke_keys)).await?;
-    Ok(Redirect::to("/app").with_flash(format!("You have left {}.", &*here.space.name)))
+    Ok(here.redirect_with_flash("settings", wording.notice(outcome)))
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
