@@ -66,6 +66,7 @@ pub fn device(user_agent: Option<&str>) -> String {
 }
 
 pub async fn password_form(me: SignedIn) -> Result<Panel> {
+    me.self_access()?.require_non_sso_session()?;
     let fields = [
         Field::email().fixed(&me.user.email),
         Field::password("current_password", "Current password"),

@@ -246,16 +246,22 @@ pub async fn confirm_form(browser: Browser) -> Result<Panel> {
     if browser.query.has("token") {
         return Ok(panel.form(Form::new("Confirm").fields(code)));
     }
+    let can_mail = browser.app().settings.mail_server.is_some();
+    let mail = with_next("/sso/confirm/mail", pending.next());
+    if !confirmation::has_password(&browser.anonymous, &pending).await? {
+        return Ok(match can_mail {
+            true => panel.form(Form::new("Mail me a link").to(mail)),
+            false => panel.notice(
+                "Confirming takes a password, and the account has none. To set one, ask the app's support for a link.",
+            ),
+        });
+    }
     let panel = panel.form(
         Form::new("Confirm").fields([Field::password("password", "Your password")]).fields(code),
     );
-    Ok(match browser.app().settings.mail_server {
-        Some(_) => panel.form(
-            Form::secondary("Mail me a link instead")
-                .to(with_next("/sso/confirm/mail", pending.next())),
-        ),
-        None => panel
-            .notice("If the account has no password, ask the app's support for a link to set one."),
+    Ok(match can_mail {
+        true => panel.form(Form::secondary("Mail me a link instead").to(mail)),
+        false => panel,
     })
 }
 
@@ -278,8 +284,11 @@ pub async fn mail_link(browser: Browser) -> Result<View> {
         "Check your mail",
         format!("A link is on its way to {}. Open it in this browser.", &**pending.email()),
     );
-    Ok(View::from(panel.link("Use your password instead", "/sso/confirm"))
-        .with_sso_cookie(pending.seal(browser.app())?))
+    let panel = match confirmation::has_password(&browser.anonymous, &pending).await? {
+        true => panel.link("Use your password instead", "/sso/confirm"),
+        false => panel,
+    };
+    Ok(View::from(panel).with_sso_cookie(pending.seal(browser.app())?))
 }
 
 pub async fn replace_form(browser: Browser) -> Result<Panel> {

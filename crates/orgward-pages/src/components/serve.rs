@@ -7,6 +7,7 @@ use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{MethodFilter, on};
 use futures_util::future::BoxFuture;
+use orgward_core::session::SessionRestriction;
 use orgward_core::time::Duration;
 use orgward_server::app::App;
 use orgward_server::error::{Code, Error, Result};
@@ -170,6 +171,8 @@ impl<A: Area> Route<A> {
             Route::Action { form, .. } if !browser.is_post => form(area).await.map(View::from),
             // Run the operation before anything else can refuse, so that its refusal is audited.
             Route::Action { form, submit } => match submit(area.clone()).await {
+                // Nothing that the user could type would help.
+                Err(error) if error.code == Code::SignInLimited => Err(error),
                 Err(error) => match form(area).await {
                     Ok(panel) => Ok(panel.refused(&browser.form, error).into()),
                     Err(_) => Err(error),
@@ -188,7 +191,8 @@ fn failed(browser: &Browser, error: Error) -> View {
             .link("Sign in again", with_next("/login", &browser.address()))
             .into(),
         Code::SignInLimited
-            if browser.user_auth.as_ref().is_some_and(|auth| auth.confined_to().is_some()) =>
+            if error.message == Error::from(SessionRestriction::SignInLimited).message
+                && browser.user_auth.as_ref().is_some_and(|auth| auth.confined_to().is_some()) =>
         {
             Panel::dead_end(error).link("Confirm the link", with_next("/sso/confirm", &next)).into()
         }
@@ -299,7 +303,7 @@ fn redirect(browser: &Browser, Redirect { path, notice, session }: Redirect) -> 
     let status = if browser.wants_dialog() { StatusCode::OK } else { StatusCode::SEE_OTHER };
     let mut response = (status, [(header::LOCATION, local_path(&path))]).into_response();
     if let Some(notice) = notice {
-        let notice: String = notice.chars().take(300).collect();
+        let notice: String = notice.chars().take(Redirect::MAX_FLASH_CHARS).collect();
         browser.set_cookie(&mut response, Cookie::Flash, &notice, Some(Duration::minutes(1)));
     }
     if let Some((value, lifetime)) = session {

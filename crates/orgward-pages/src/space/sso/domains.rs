@@ -58,12 +58,14 @@ pub async fn verify(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
-    let domain = domains::get(&here.auth, here.may()?, &here.item_id()).await?.domain;
-    Ok(Panel::new(
-        format!("Remove {domain}?"),
-        "Users in this domain stay members, but your provider no longer signs them in.",
-    )
-    .form(Form::danger("Remove")))
+    let domain = domains::get(&here.auth, here.may()?, &here.item_id()).await?;
+    let intro = match domain.verified {
+        true => {
+            "Users in this domain stay members. Your provider no longer signs them in, and those who came through it are signed out."
+        }
+        false => "It was never verified, so this changes nobody's access.",
+    };
+    Ok(Panel::new(format!("Remove {}?", domain.domain), intro).form(Form::danger("Remove")))
 }
 
 pub async fn remove(here: InSpace) -> Result<Redirect> {

@@ -69,10 +69,15 @@ pub async fn create(here: InSpace) -> Result<Panel> {
     Ok(issued(&here, tokens::create(&here.auth, &here.space_ref, name).await?))
 }
 
+async fn token_name(here: &InSpace) -> Result<String> {
+    let token = tokens::get(&here.auth, here.may()?, &here.item_id()).await?;
+    Ok(token.name.map_or(token.hint, |name| name.to_string()))
+}
+
 pub async fn rotate_form(here: InSpace) -> Result<Panel> {
-    here.may::<OfTenant<SsoManage>>()?;
+    let title = format!("Rotate {}?", token_name(&here).await?);
     let choices = [Choice::new("1d", "In a day"), Choice::new("0s", "At once")];
-    Ok(Panel::new("Rotate this token?", "The new one acts as you.").form(
+    Ok(Panel::new(title, "The new one acts as you.").form(
         Form::new("Rotate").fields([Field::select("grace", "The old one stops working", choices)]),
     ))
 }
@@ -83,9 +88,8 @@ pub async fn rotate(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn revoke_form(here: InSpace) -> Result<Panel> {
-    here.may::<OfTenant<SsoManage>>()?;
     Ok(Panel::new(
-        "Revoke this token?",
+        format!("Revoke {}?", token_name(&here).await?),
         "Your provider can no longer add or remove anyone with it. Members and groups stay.",
     )
     .form(Form::danger("Revoke")))

@@ -270,3 +270,11 @@ pub async fn needs_code(
 ) -> Result<bool> {
     Ok(totp::status(anonymous.app().db.readers(), pending.user).await?.enabled)
 }
+
+/// Whether the user can confirm with a password.
+pub async fn has_password(
+    anonymous: &AnonymousContext,
+    pending: &Authentic<Pending>,
+) -> Result<bool> {
+    Ok(users::passwords::hash_of(anonymous.app().db.readers(), pending.user).await?.is_some())
+}

@@ -7,6 +7,7 @@ mod identities;
 mod limits;
 mod lockouts;
 pub mod oidc;
+mod pages;
 mod provider;
 mod saml;
 pub mod scene;
