@@ -82,7 +82,9 @@ class Saml:
             to = provider.response_args(request.message, [BINDING_HTTP_POST])
         response = provider.create_authn_response(
             {"mail": [fields["who"]], "givenName": ["Pat"], "sn": ["Doe"]},
-            name_id=NameID(format=NAMEID_FORMAT_PERSISTENT, text="a1b2"),
+            name_id=NameID(
+                format=NAMEID_FORMAT_PERSISTENT, text=fields["who"].lower().encode().hex()
+            ),
             authn={"class_ref": AUTHN_PASSWORD},
             sign_alg=xmldsig.SIG_RSA_SHA256,
             digest_alg=xmldsig.DIGEST_SHA256,

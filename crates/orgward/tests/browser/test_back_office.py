@@ -30,7 +30,7 @@ def test_a_tenant_gets_a_plan_and_credits_and_is_suspended(serve, visit):
     site.team()
     root = administrator(site, visit).open("Workspaces").click("Acme")
     root.click("Change plan").choose("Pro").click("Save").sees("1 of 10")
-    root.click("Add credits").fill({"Credits": "-5"}).click("Add credits")
+    root.click("Add credits").fill({"Credits": "0"}).click("Add credits")
     root.was_refused(422, "from 1", beside="Credits").fill({"Credits": "500"}).click("Add credits")
     root.sees("+500").click("Suspend").click("Suspend")
     root.click("Open its pages").sees("You are here as a platform administrator").audit()

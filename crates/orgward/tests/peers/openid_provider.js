@@ -21,7 +21,7 @@ const provider = new Provider(issuer, {
 });
 
 async function interact(request, response) {
-  const accountId = new URL(request.url, issuer).searchParams.get("who");
+  const accountId = new URL(request.url, issuer).searchParams.get("who")?.toLowerCase();
   if (!accountId) {
     response.setHeader("Content-Type", "text/html");
     return response.end('<link rel="icon" href="data:,"><form><label>Who <input name="who"></label><button>Go</button></form>');
