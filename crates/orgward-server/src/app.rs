@@ -9,6 +9,7 @@ use orgward_core::ids::ChainId;
 use orgward_core::keys::IpRange;
 use orgward_core::model::Model;
 use orgward_core::time::{Duration, Timestamp};
+use orgward_platform::audit::ActorIndex;
 use orgward_platform::audit::ChainHead;
 use orgward_platform::brand::Brand;
 use orgward_platform::clock::Clock;
@@ -136,6 +137,7 @@ pub struct App {
     pub(crate) clock: Arc<Clock>,
     pub(crate) cache: AuthzCache,
     pub(crate) key_usage: KeyUsage,
+    pub(crate) audit_actors: ActorIndex,
     pub(crate) hasher: Hasher,
     pub(crate) throttle: Throttle,
     pub(crate) rate_limiter: RateLimiter,
@@ -217,6 +219,7 @@ impl Store {
             clock,
             cache,
             key_usage,
+            audit_actors: ActorIndex::default(),
             hasher,
             throttle,
             rate_limiter,

@@ -30,11 +30,13 @@ async fn log_of<N: Requirement>(home: &impl Home) -> Result<LogAccess<N>> {
 
 async fn show<H: Home>(home: H) -> Result<Page> {
     let (log_access, filter) = (log_of(&home).await?, filter(&home.query));
-    let (list, mistake) = match filter {
-        Ok(filter) => {
-            (Some(audit::list(&home.auth, log_access, filter, &home.query.paging()).await?), None)
+    let listed = async { audit::list(&home.auth, log_access, filter?, &home.query.paging()).await };
+    let (list, mistake) = match listed.await {
+        Ok(list) => (Some(list), None),
+        Err(error) if matches!(error.field.as_deref(), Some("since" | "until" | "q")) => {
+            (None, Some(error))
         }
-        Err(mistake) => (None, Some(mistake)),
+        Err(error) => return Err(error),
     };
     let space = home.space_ref().and_then(|space| parse_uuid(&space.name)).map(SpaceId);
     let is_whole = log_of::<OfTenant<AuditRead>>(&home).await.is_ok();
@@ -56,7 +58,13 @@ async fn show<H: Home>(home: H) -> Result<Page> {
         Some(list) => {
             html! { (entries(&home.auth, &log_of(&home).await?, &list.data, space).await?) (pager(&home, list)) (download) }
         }
-        None => empty(Icon::List, "No entries are shown", "Correct the date above."),
+        None => {
+            let about_actor =
+                mistake.as_ref().map(FormError::of).filter(|error| error.is_about("q"));
+            let advice = about_actor
+                .map_or(html! { "Correct the date above." }, |error| error.beside_field());
+            empty(Icon::List, "No entries are shown", advice)
+        }
     };
     let controls = filter_controls(&home, space, mistake.as_ref());
     Ok(Page::new("Audit log", intro).actions(actions).body(filtered(controls, results)))
@@ -69,7 +77,8 @@ fn filter(query: &Values) -> Result<AuditFilter> {
     }
     Ok(AuditFilter {
         action: query.non_blank("action").map(str::to_owned),
-        actor: query.non_blank("actor").map(str::to_owned),
+        actor: None,
+        q: query.non_blank("actor").map(str::to_owned),
         success: query.non_blank("outcome").map(|outcome| outcome != "refused"),
         since: since.map(Day::start),
         until: until.map(Day::end),
@@ -84,7 +93,7 @@ fn filter_controls(me: &impl Home, space: Option<SpaceId>, mistake: Option<&Erro
     actions.sort_by(|one, other| one.label.cmp(&other.label));
     let day = |name, label| day_filter(name, label, me.query.get(name), mistake);
     html! {
-        (search_filter(me, "actor", "By whom (email)"))
+        (search_filter(me, "actor", "By whom (name or email)"))
         (select_filter(me, "action", "All actions", actions))
         (select_filter(me, "outcome", "Any outcome", ["done", "refused"].map(Choice::named)))
         (day("since", "From")) (day("until", "To"))

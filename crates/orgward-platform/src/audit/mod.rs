@@ -1,5 +1,6 @@
 //! The audit chains as stored: appending under a chain's lock, reading, and verifying.
 
+mod actors;
 mod append;
 mod fan_out;
 mod read;
@@ -12,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use uuid::Uuid;
 
+pub use self::actors::{ActorIndex, Appearance};
 pub use self::append::{Appender, ChainHead, chains_naming};
 pub use self::read::{
     EntryFilter, Recorded, entries_at, has_happened, newest_first, oldest_first, time_of,

@@ -92,7 +92,8 @@ pub struct EntryFilter {
     pub action: Option<String>,
     /// Matches any of these actions. An empty list matches every entry.
     pub events: &'static [Action],
-    pub actor: Option<Uuid>,
+    /// Matches any of these actors.
+    pub actors: Option<Vec<Uuid>>,
     pub success: Option<bool>,
     pub since: Option<Timestamp>,
     pub until: Option<Timestamp>,
@@ -105,7 +106,7 @@ impl EntryFilter {
             space: None,
             action: None,
             events: &[],
-            actor: None,
+            actors: None,
             success: None,
             since: None,
             until: None,
@@ -120,10 +121,16 @@ impl EntryFilter {
             .filter("chain_id = ?", params![self.chain])
             .filter_by("space_id = ?", self.space)
             .filter_by(by_name, self.action.as_ref())
-            .filter_by("actor_id = ?", self.actor)
             .filter_by("success = ?", self.success)
             .filter_by("created_at >= ?", self.since)
             .filter_by("created_at < ?", self.until);
+        let select = match &self.actors {
+            Some(ids) => {
+                let condition = format!("actor_id IN ({})", Select::placeholders(ids.len()));
+                select.filter(&condition, ids.iter().map(ToSql::to_sql).collect())
+            }
+            None => select,
+        };
         if self.events.is_empty() {
             return select;
         }
@@ -172,7 +179,7 @@ pub async fn entries_at(
     complete(conn, keyring, chain, select.fetch(conn, "seq", u32::MAX).await?, usize::MAX).await
 }
 
-fn at(select: Select, seqs: impl Iterator<Item = i64>) -> Select {
+pub(super) fn at(select: Select, seqs: impl Iterator<Item = i64>) -> Select {
     let seqs: Vec<_> = seqs.map(|seq| seq.to_sql()).collect();
     select.filter(&format!("seq IN ({})", Select::placeholders(seqs.len())), seqs)
 }
@@ -250,7 +257,11 @@ fn memory_of(value: &Value) -> usize {
 
 /// Decrypts a value, or returns an empty one if it was tampered with. The rest of the log can then
 /// still be read, and verification reports the damaged entry.
-fn open<T: Default + DeserializeOwned>(keyring: &Keyring, context: &str, sealed: &[u8]) -> T {
+pub(super) fn open<T: Default + DeserializeOwned>(
+    keyring: &Keyring,
+    context: &str,
+    sealed: &[u8],
+) -> T {
     let opened = keyring.open(context, sealed).and_then(|text| Ok(serde_json::from_slice(&text)?));
     opened
         .inspect_err(|error| tracing::error!(%error, "an audit entry is damaged"))

@@ -1,6 +1,7 @@
 ## The audit log, webhooks and log streams
 
 head-of-other-log = This is not a head of this log.
+too-many-actors = This fits more than { $most } people and keys. Give more of the name or address.
 action-is-pattern = This takes one action's name, and no pattern.
 action-malformed = This must be like `report.exported`, with up to 100 of a-z, 0-9, `_`, `-` and dots.
 action-ends-in-refused = An action can't end in `.refused`. Send `success: false` instead.

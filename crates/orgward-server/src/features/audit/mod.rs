@@ -1,5 +1,6 @@
 //! Reading the audit log: listing, exporting, verifying and access reviews.
 
+mod actors;
 pub(super) mod api;
 mod app_entries;
 mod destinations;
@@ -77,16 +78,13 @@ impl<N> LogAccess<N> {
     }
 
     async fn narrowed(&self, auth: &AuthContext, filter: AuditFilter) -> Result<EntryFilter> {
-        let AuditFilter { action, actor, success, since, until } = filter;
+        let AuditFilter { action, actor, q, success, since, until } = filter;
         if action.as_ref().is_some_and(|name| name.contains('*')) {
             return Err(Error::invalid("action", message!("action-is-pattern")));
         }
-        let actor = match actor {
-            Some(name) => Some(auth.id_for_filter(&name).await?),
-            None => None,
-        };
+        let actors = actors::matching(auth, self.chain, actor.as_deref(), q.as_deref()).await?;
         let whole = EntryFilter::whole(self.chain);
-        Ok(EntryFilter { space: self.project, action, actor, success, since, until, ..whole })
+        Ok(EntryFilter { space: self.project, action, actors, success, since, until, ..whole })
     }
 
     /// Exports, verifications and reviews each read a whole chain, so they are rate limited per
@@ -154,8 +152,11 @@ pub struct AuditActor {
 pub struct AuditFilter {
     /// An action, by its name in the model or by its built-in name.
     pub action: Option<String>,
-    /// A user's UUID, external id or email, or a key's id.
+    /// A user's UUID, external id or email, or a key's id. An email that no user has now finds those
+    /// whom the log shows with it.
     pub actor: Option<String>,
+    /// A part of the actor's name or email, as it is now or as any entry shows it.
+    pub q: Option<String>,
     /// `false` for refused attempts.
     pub success: Option<bool>,
     /// Only entries at or after this time.

@@ -1,3 +1,4 @@
+mod actors;
 mod entries;
 mod exports;
 mod review;
