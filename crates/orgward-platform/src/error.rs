@@ -83,6 +83,7 @@ codes! {
     TokenSpent = 410 "token_spent" "The link has been used",
     TokenRevoked = 410 "token_revoked" "The link has been revoked",
     TokenExpired = 410 "token_expired" "The link has expired",
+    PreconditionFailed = 412 "precondition_failed" "Changed in the meantime",
     TooLarge = 413 "too_large" "Too large",
     UnsupportedMediaType = 415 "unsupported_media_type" "Wrong content type",
     Invalid = 422 "invalid" "Invalid input",

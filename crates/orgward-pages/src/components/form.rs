@@ -3,10 +3,12 @@
 use maud::{Markup, html};
 use orgward_core::model::Role;
 use orgward_core::time::Timestamp;
+use orgward_server::access::Version;
 use orgward_server::secret::random;
 
+use super::edit::{self, Change, Merged, Original};
 use super::format::humanize;
-use super::{Browser, Day, FormError, Values, once, zone};
+use super::{Browser, Day, FormError, Tone, Values, banner, code_block, once, zone};
 
 #[derive(Default)]
 pub struct Form {
@@ -16,6 +18,10 @@ pub struct Form {
     fields: Vec<Field>,
     button: String,
     style: &'static str,
+    /// Set if the form edits or deletes something.
+    original: Option<Original>,
+    /// Whether that has changed since the user opened the form.
+    is_outdated: bool,
 }
 
 #[derive(Default)]
@@ -32,6 +38,7 @@ pub struct Field {
     placeholder: Option<String>,
     hint: Option<String>,
     error: Option<Markup>,
+    change: Option<Change>,
     is_optional: bool,
     is_fixed: bool,
     is_folded: bool,
@@ -83,6 +90,16 @@ impl Form {
         Form { style: "", ..Form::new(button) }
     }
 
+    /// A form whose fields start with the present values of something. It acts only on `version`.
+    pub fn editing(version: Version, button: impl Into<String>) -> Form {
+        Form { original: Some(Original::new(version)), ..Form::new(button) }
+    }
+
+    /// A form that confirms a risky act. It acts only on `version`.
+    pub fn confirming(version: Version, button: impl Into<String>) -> Form {
+        Form { style: "danger", ..Form::editing(version, button) }
+    }
+
     pub fn to(self, action: impl Into<String>) -> Form {
         Form { action: Some(action.into()), ..self }
     }
@@ -93,24 +110,54 @@ impl Form {
     }
 
     pub fn fields(mut self, fields: impl IntoIterator<Item = Field>) -> Form {
-        self.fields.extend(fields);
+        for mut field in fields {
+            if let Some(original) = &mut self.original {
+                original.record(field.name, &field.values);
+                field.offer_present_values();
+            }
+            self.fields.push(field);
+        }
         self
     }
 
-    /// Restores what the user typed, except for passwords, codes and files. Returns whether one of
-    /// the fields shows the error.
+    /// Restores what the user typed, except for passwords, codes and files. Returns whether the form
+    /// shows the error.
     pub(super) fn refill(&mut self, typed: &Values, shown: &FormError) -> bool {
+        self.is_outdated = self.original.as_ref().is_some_and(|now| now.is_newer_than(typed));
         for field in self.fields.iter_mut().filter(|field| !field.is_fixed) {
-            let is_kept = !matches!(field.kind, Kind::Input("password" | "file"))
-                && field.autocomplete != Some("one-time-code");
-            field.values =
-                typed.all(field.name).into_iter().filter(|_| is_kept).map(str::to_owned).collect();
+            let is_secret = matches!(field.kind, Kind::Input("password" | "file"))
+                || field.autocomplete == Some("one-time-code");
+            Merged { values: field.values, change: field.change } = match field.kind {
+                _ if is_secret => Merged { values: Vec::new(), change: None },
+                _ if !self.is_outdated => {
+                    let values = typed.all(field.name).into_iter().map(str::to_owned).collect();
+                    Merged { values, change: None }
+                }
+                Kind::SomeOf => {
+                    let choices = field.choices.iter().map(|choice| &choice.value);
+                    edit::merge_choices(typed, field.name, choices, &field.values)
+                }
+                _ => edit::merge_value(typed, field.name, field.value()),
+            };
+        }
+        if self.is_outdated && shown.is_about_version() {
+            return true;
         }
         let blamed = self
             .fields
             .iter_mut()
             .find(|field| shown.is_about(field.name) || shown.is_about(field.alias));
         blamed.map(|field| field.error = Some(shown.beside_field())).is_some()
+    }
+
+    fn warning(&self) -> String {
+        let state = match self.fields.iter().any(|field| field.change.is_some()) {
+            true => {
+                "The form now has the present values, together with your changes. Check them, and send it again."
+            }
+            false => "Send the form again if you still want to.",
+        };
+        format!("This was changed while this form was open, so nothing was done. {state}")
     }
 
     pub(super) fn render(&self, browser: &Browser, cancel: Option<&str>) -> Markup {
@@ -136,9 +183,11 @@ impl Form {
                 // A file is only ever uploaded for a preview, which is safe to repeat and may be large.
                 @if has_file { (browser.csrf_token_field()) } @else { (browser.csrf_field()) }
                 @for (name, value) in &self.hidden { input type="hidden" name=(name) value=(value); }
+                @if let Some(original) = &self.original { (original.hidden_fields()) }
+                @if self.is_outdated { (banner(Tone::Warning, self.warning())) }
                 (fields(false))
                 @if folded.peek().is_some() {
-                    details.fold open[folded.any(|field| field.error.is_some() || !field.value().is_empty())] {
+                    details.fold open[folded.any(|field| field.error.is_some() || field.change.is_some() || !field.value().is_empty())] {
                         summary { "More options" }
                         div.stack { (fields(true)) }
                     }
@@ -282,6 +331,33 @@ impl Field {
         Field { is_folded: true, ..self.optional_unlabelled() }
     }
 
+    /// Adds a choice for each present value that has none. Saving would otherwise drop that value
+    /// unseen.
+    fn offer_present_values(&mut self) {
+        let choice: fn(&str) -> Choice = match self.kind {
+            Kind::SomeOf => |value| Choice::new(value, value),
+            Kind::OneOf | Kind::Select => Choice::named,
+            Kind::Text | Kind::Input(_) | Kind::Lines(_) => return,
+        };
+        for value in &self.values {
+            if self.choices.iter().all(|offered| offered.value != *value) {
+                self.choices.push(choice(value));
+            }
+        }
+    }
+
+    fn change_note(&self) -> Markup {
+        html! { @match &self.change {
+            None => {},
+            Some(Change::Taken) => p.changed { "Changed meanwhile." },
+            Some(Change::Contested(value)) if value.is_empty() => p.changed { "Emptied meanwhile. Yours would replace that." },
+            Some(Change::Contested(value)) => {
+                p.changed { "Changed meanwhile to this, which yours would replace:" }
+                (code_block(self.choices.iter().find(|choice| choice.value == *value).map_or(value, |choice| &choice.label)))
+            },
+        } }
+    }
+
     fn value(&self) -> &str {
         self.values.first().map_or("", String::as_str)
     }
@@ -341,6 +417,7 @@ impl Field {
                 } @else if let Some(hint) = &self.hint {
                     p.hint id=[&note] { (hint) }
                 }
+                (self.change_note())
             }
         }
     }

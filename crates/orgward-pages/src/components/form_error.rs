@@ -35,6 +35,10 @@ impl FormError {
         }
     }
 
+    pub fn is_about_version(&self) -> bool {
+        self.code == Code::PreconditionFailed
+    }
+
     pub fn beside_field(&self) -> Markup {
         with_code(&match self.line {
             Some(line) => message!("form-line", line, problem = self.text).for_page(),

@@ -2,6 +2,7 @@
 
 pub mod assets;
 mod browser;
+mod edit;
 mod form;
 mod form_error;
 pub mod format;
@@ -34,6 +35,7 @@ pub use self::zone::Day;
 pub mod prelude {
     pub use maud::{Markup, html};
     pub use orgward_core::action::Action;
+    pub use orgward_server::access::Versioned;
     pub use orgward_server::error::{Code, Error, Result};
     pub use orgward_server::paging::Paging;
     pub use serde_json::json;

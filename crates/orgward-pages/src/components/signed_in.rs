@@ -5,7 +5,7 @@ use std::ops::Deref;
 use maud::{Markup, html};
 use orgward_core::ids::SpaceId;
 use orgward_core::model::Level;
-use orgward_server::access::{AuthContext, SelfAccess, SpaceRef};
+use orgward_server::access::{AuthContext, Precondition, SelfAccess, SpaceRef};
 use orgward_server::error::{Code, Error, Result};
 use orgward_server::features::accounts::password_check::{self, Confirmation};
 use orgward_server::features::spaces::{self, Space};
@@ -14,7 +14,7 @@ use orgward_server::message;
 use orgward_server::paging::Paging;
 
 use super::format::{capital, noun, plural, tenant_noun};
-use super::{Browser, Field, Icon, Layout, avatar, titled};
+use super::{Browser, Field, Icon, Layout, avatar, edit, titled};
 
 /// How many spaces of each level the switcher lists. A link leads to the rest.
 const SPACES_IN_SWITCHER: u16 = 12;
@@ -63,11 +63,21 @@ impl SignedIn {
             ));
         }
         let user = users::get_own(&auth, auth.self_access()?).await?;
+        let auth = match edit::precondition(&browser.form) {
+            Some(precondition) => auth.expecting(precondition),
+            None => auth,
+        };
         Ok(SignedIn { browser, auth, user })
     }
 
     pub fn self_access(&self) -> Result<SelfAccess> {
         self.auth.self_access()
+    }
+
+    /// The caller for a form that replaces something, through an operation that could also create
+    /// it.
+    pub fn replacing(&self) -> AuthContext {
+        self.auth.clone().expecting(Precondition::Exists)
     }
 
     pub fn is_admin(&self) -> bool {

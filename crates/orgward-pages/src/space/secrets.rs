@@ -1,6 +1,7 @@
 //! A space's secrets.
 
 use orgward_core::model::Builtin;
+use orgward_server::access::Version;
 use orgward_server::access::requirement::SecretsManage;
 use orgward_server::features::secrets;
 
@@ -32,9 +33,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
     }))
 }
 
-async fn ask(here: &InSpace, verb: &str, intro: &str, form: Form) -> Result<Panel> {
+async fn ask(here: &InSpace, verb: &str, intro: &str, form: fn(Version) -> Form) -> Result<Panel> {
     let secret = secrets::get(&here.auth, here.may()?, &here.item_id()).await?;
-    Ok(Panel::new(format!("{verb} {}?", secret.name), intro).form(form))
+    Ok(Panel::new(format!("{verb} {}?", secret.name), intro).form(form(secret.version())))
 }
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {
@@ -53,40 +54,39 @@ pub async fn create(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn replace_form(here: InSpace) -> Result<Panel> {
-    ask(
-        &here,
-        "Replace",
-        "The old value is lost.",
-        Form::new("Replace").fields([Field::lines("value", "New value", 3)]),
-    )
+    ask(&here, "Replace", "The old value is lost.", |version| {
+        Form::editing(version, "Replace").fields([Field::lines("value", "New value", 3)])
+    })
     .await
 }
 
 pub async fn replace(here: InSpace) -> Result<Redirect> {
-    secrets::set(&here.auth, &here.space_ref, &here.item_id(), Ok(here.form.secret("value")))
-        .await?;
+    secrets::set(
+        &here.replacing(),
+        &here.space_ref,
+        &here.item_id(),
+        Ok(here.form.secret("value")),
+    )
+    .await?;
     Ok(here.redirect_with_flash("secrets", "The secret is saved."))
 }
 
 pub async fn reveal_form(here: InSpace) -> Result<Panel> {
-    ask(&here, "Reveal", "The audit log records that you saw it.", Form::new("Reveal")).await
+    ask(&here, "Reveal", "The audit log records that you saw it.", |_| Form::new("Reveal")).await
 }
 
 pub async fn reveal(here: InSpace) -> Result<Panel> {
     let name = here.item_id();
-    let secret = secrets::show(&here.auth, &here.space_ref, &name).await?;
+    let (secret, _) = secrets::show(&here.auth, &here.space_ref, &name).await?;
     Ok(Panel::new(secret.name, "")
         .body(copyable("the value", secret.value.expose()))
         .done(here.href("secrets")))
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
-    ask(
-        &here,
-        "Delete",
-        "Whatever needs it stops working. This can't be undone.",
-        Form::danger("Delete"),
-    )
+    ask(&here, "Delete", "Whatever needs it stops working. This can't be undone.", |version| {
+        Form::confirming(version, "Delete")
+    })
     .await
 }
 

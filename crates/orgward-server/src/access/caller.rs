@@ -17,7 +17,7 @@ use uuid::Uuid;
 
 use super::access_token::AccessToken;
 use super::facts::{Credential, Facts, KeyFacts, KeySecret, UserFacts};
-use super::{UserCredential, UserPrincipal};
+use super::{Precondition, UserCredential, UserPrincipal};
 use crate::app::App;
 
 const MAX_USER_AGENT_BYTES: usize = 512;
@@ -32,11 +32,12 @@ pub struct Credentials<'a> {
     pub acting_user: Option<&'a str>,
 }
 
-/// Where a request comes from.
+/// Where a request comes from, and what it expects to find.
 #[derive(Clone, Default)]
 pub struct ClientInfo {
     pub address: Option<IpAddr>,
     pub user_agent: Option<HeaderValue>,
+    pub precondition: Option<Arc<Precondition>>,
 }
 
 impl ClientInfo {
@@ -200,6 +201,12 @@ impl AuthContext {
             .rate_limiter
             .admit(&[Claim { on, per_minute, at_once: None }], None, self.app.now())
             .await
+    }
+
+    /// Makes the request's edits conditional, unless they are already.
+    pub fn expecting(mut self, precondition: Precondition) -> AuthContext {
+        self.client_info.precondition.get_or_insert_with(|| Arc::new(precondition));
+        self
     }
 
     /// Whether the backend is acting for a user.

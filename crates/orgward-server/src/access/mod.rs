@@ -18,6 +18,7 @@ mod resolved_space;
 mod roles;
 mod tx;
 mod user;
+mod version;
 mod write;
 
 use orgward_core::model::{Level, Model, PermissionId};
@@ -35,6 +36,7 @@ pub use self::resolved_space::{ResolvedSpace, SpaceName, SpaceRef};
 pub use self::roles::{RoleDefinition, Roles};
 pub(crate) use self::tx::{AppActor, Changed, Tx};
 pub use self::user::{UserCredential, UserPrincipal};
+pub use self::version::{Precondition, Version, Versioned};
 pub(crate) use self::write::AuditTarget;
 
 /// Looks up the permission that a request names in `field`. An unknown name gets a 422 that

@@ -19,7 +19,7 @@ use orgward_platform::message;
 use uuid::Uuid;
 
 use super::facts::{Facts, KeyFacts, Within};
-use super::{ClientInfo, Gateway, Granted, ResolvedSpace};
+use super::{ClientInfo, Gateway, Granted, Precondition, ResolvedSpace, Versioned};
 use crate::app::App;
 
 /// An operation's result, with the audit events that describe the change. An operation that writes
@@ -73,6 +73,7 @@ pub(crate) struct Tx {
     chain: Cell<ChainId>,
     now: Timestamp,
     author: RefCell<Author>,
+    precondition: Option<Arc<Precondition>>,
     heads: RefCell<BTreeMap<ChainId, ChainHead>>,
     has_mail: Cell<bool>,
     is_dry_run: Cell<bool>,
@@ -123,6 +124,16 @@ impl Tx {
         } else {
             Ok(())
         }
+    }
+
+    /// Whether the request expects a version. If not, there is no need to load one.
+    pub fn is_conditional(&self) -> bool {
+        self.precondition.is_some()
+    }
+
+    /// Fails if the request expects another version of the object that it edits or deletes.
+    pub fn check_version(&self, current: &impl Versioned) -> Result<()> {
+        self.precondition.as_ref().map_or(Ok(()), |expected| expected.check(current))
     }
 
     /// The request's IP address and user agent.
@@ -353,6 +364,7 @@ pub(super) async fn transact<T: Send + 'static>(
                 client_info.address_text(),
                 client_info.user_agent_text(),
             )),
+            precondition: client_info.precondition,
             heads: RefCell::new(BTreeMap::from([(chain, head)])),
             has_mail: Cell::new(false),
             is_dry_run: Cell::new(false),

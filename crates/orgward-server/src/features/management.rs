@@ -19,7 +19,7 @@ use crate::features::invitations::{Invitation, NewInvitation, SentInvitation};
 use crate::features::members::api::{MemberPatch, Removal};
 use crate::features::members::{self, Added, Member, MemberFilter};
 use crate::http::{
-    AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Query, Routes,
+    AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Query, Routes, Tagged,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -153,7 +153,7 @@ pub async fn manage_update_member(
     space: SpaceRef,
     user: ItemId,
     sent: AuthedJson<MemberPatch>,
-) -> Result<Json<Member>> {
+) -> Result<Tagged<Json<Member>>> {
     members::api::update_member(space, user, sent).await
 }
 

@@ -81,6 +81,7 @@ fn client_info(parts: &Parts, app: &App) -> ClientInfo {
     ClientInfo {
         address: address_of(&parts.extensions, &parts.headers, app),
         user_agent: parts.headers.get(header::USER_AGENT).cloned(),
+        precondition: super::etag::if_match(parts).map(Arc::new),
     }
 }
 

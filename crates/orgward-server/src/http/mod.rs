@@ -4,6 +4,7 @@ pub mod body;
 mod client_address;
 mod connections;
 mod drain;
+mod etag;
 mod exchange;
 mod extract;
 mod openapi;
@@ -14,6 +15,7 @@ mod workers;
 
 pub use self::body::{AnonymousJson, AuthedJson, AuthedLongJson, JsonBody};
 pub use self::connections::{allow_all_open_files, serve};
+pub use self::etag::{Tagged, tagged};
 pub use self::extract::{
     ItemId, Listing, MaybeAuth, NoFilter, OptionalListing, Query, SpaceOrSystem, SplitQuery,
     anonymous_context, secret, single,

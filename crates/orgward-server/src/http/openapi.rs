@@ -9,8 +9,8 @@ use utoipa::openapi::security::{
     ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder, SecurityRequirement, SecurityScheme,
 };
 use utoipa::openapi::{
-    Content, InfoBuilder, License, OpenApi, PathItem, Ref, RefOr, Required, ResponseBuilder,
-    Schema, Server,
+    Content, HeaderBuilder, InfoBuilder, License, OpenApi, PathItem, Ref, RefOr, Required,
+    ResponseBuilder, Schema, Server,
 };
 use utoipa::{PartialSchema, ToSchema};
 
@@ -41,7 +41,29 @@ pub fn complete_path(path: &str, mut item: PathItem, level: Option<Level>) -> Pa
             .content("application/problem+json", content);
         operation.responses.responses.insert("default".to_owned(), problem.into());
     }
+    if item.put.is_some() || item.patch.is_some() {
+        describe_versions(&mut item);
+    }
     item
+}
+
+/// Whatever can be edited has an `ETag`, and its edits and its deletion take `If-Match`.
+fn describe_versions(PathItem { get, put, patch, delete, .. }: &mut PathItem) {
+    let about = "An `ETag` that was returned for this path, or `*`. If the object has changed since, \
+        or doesn't exist, the response is 412 and nothing is done.";
+    for operation in [&mut *put, &mut *patch, delete].into_iter().flatten() {
+        let if_match = parameter("If-Match", ParameterIn::Header, Required::False, about);
+        operation.parameters.get_or_insert_default().push(if_match.into());
+    }
+    for operation in [get, put, patch].into_iter().flatten() {
+        for (status, response) in &mut operation.responses.responses {
+            if let (true, RefOr::T(response)) = (status.starts_with('2'), response) {
+                let about = Some("The version of the object's settings, for `If-Match`.");
+                let etag = HeaderBuilder::new().description(about).build();
+                response.headers.insert("ETag".to_owned(), etag.into());
+            }
+        }
+    }
 }
 
 /// Adds `system` to the operation ids of a path that is served without a space.

@@ -22,6 +22,10 @@ hours = { $hours ->
 
 not-found = No such { $kind }. Check the id, and that the caller has access to it.
     .page = It doesn't exist, or you have no access to it.
+changed-meanwhile = This has changed since the version in If-Match, so nothing was done. Read it again, and send the new ETag.
+    .page = This was changed while this form was open, so nothing was saved. Check the form, and send it again.
+deleted-meanwhile = This doesn't exist, so it can't meet If-Match. To create it, leave that header out.
+    .page = This has been deleted since the form was opened, so nothing was saved.
 internal = Something went wrong on the server. Its log has the details under this request's id.
 database-unavailable = The database can't be reached or is too busy. Try again shortly.
 database-out-of-connections = No connection to the database came free in time. Try again shortly.

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::password_check::{self, Confirmed};
 use super::{totp, verification};
-use crate::access::{AuthContext, Changed, SelfAccess, Tx};
+use crate::access::{AuthContext, Changed, SelfAccess, Tx, Version, Versioned};
 use crate::features::accounts::password_check::Confirmation;
 use crate::features::users::{self, User, links, passwords};
 
@@ -21,6 +21,12 @@ pub struct Account {
     pub totp_enabled: bool,
     /// The new email address, while a change is waiting to be confirmed.
     pub pending_email: Option<Email>,
+}
+
+impl Versioned for Account {
+    fn version(&self) -> Version {
+        self.user.version()
+    }
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -82,6 +88,7 @@ pub async fn update(auth: &AuthContext, patch: AccountPatch) -> Result<EmailOutc
     let operation = async move |tx: &Tx, me: SelfAccess| {
         let edit = edit?;
         let (old, mut events) = (users::find(tx, me.id).await?, Vec::new());
+        tx.check_version(&old)?;
         let display_name = edit.display_name.unwrap_or_else(|| old.display_name.clone());
         let renamed = User { display_name, ..old.clone() };
         let user = users::save(tx, &old, renamed, Action::UserUpdated)
@@ -103,7 +110,9 @@ pub async fn delete(auth: &AuthContext, confirmation: Result<Confirmation>) -> R
     let confirmed = password_check::confirm(auth, confirmation).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
-        users::erase(tx, users::find(tx, me.id).await?).await
+        let user = users::find(tx, me.id).await?;
+        tx.check_version(&user)?;
+        users::erase(tx, user).await
     };
     auth.change_account(Action::UserDeleted, operation).await
 }

@@ -10,7 +10,9 @@ use super::project_roles::{self, GroupRole};
 use crate::access::{AuthContext, SpaceRef};
 use crate::features::groups::project_roles::NewGroupRole;
 use crate::features::members::Member;
-use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes};
+use crate::http::{
+    AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes, Tagged, tagged,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -79,8 +81,12 @@ async fn create_group(
 /// Get a group
 #[utoipa::path(get, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups",
     responses((status = 200, description = "The group", body = Group)))]
-async fn get_group(auth: AuthContext, space: SpaceRef, ItemId(id): ItemId) -> Result<Json<Group>> {
-    super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
+async fn get_group(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(id): ItemId,
+) -> Result<Tagged<Json<Group>>> {
+    super::get(&auth, auth.may(&space).await?, &id).await.map(tagged)
 }
 
 /// Rename a group
@@ -92,8 +98,8 @@ async fn rename_group(
     space: SpaceRef,
     ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<GroupFields>,
-) -> Result<Json<Group>> {
-    super::rename(&auth, &space, &id, patch.map(|patch| patch.name)).await.map(Json)
+) -> Result<Tagged<Json<Group>>> {
+    super::rename(&auth, &space, &id, patch.map(|patch| patch.name)).await.map(tagged)
 }
 
 /// Delete a group
@@ -191,8 +197,8 @@ async fn update_project_group(
     space: SpaceRef,
     ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<GroupRolePatch>,
-) -> Result<Json<GroupRole>> {
-    project_roles::change(&auth, &space, &id, patch.map(|patch| patch.role)).await.map(Json)
+) -> Result<Tagged<Json<GroupRole>>> {
+    project_roles::change(&auth, &space, &id, patch.map(|patch| patch.role)).await.map(tagged)
 }
 
 /// Remove a group's role in a project

@@ -26,7 +26,9 @@ pub(crate) use self::store::{
 };
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, GroupsManage};
-use crate::access::{AuditTarget, AuthContext, Changed, Granted, Roles, SpaceRef, Tx};
+use crate::access::{
+    AuditTarget, AuthContext, Changed, Granted, Roles, SpaceRef, Tx, Version, Versioned,
+};
 use crate::features::delegations;
 use crate::features::members::{self, Member};
 
@@ -53,6 +55,12 @@ pub struct Group {
     pub member_count: i64,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
+}
+
+impl Versioned for Group {
+    fn version(&self) -> Version {
+        Version::of((self.id, &self.name, &self.external_id))
+    }
 }
 
 impl Group {
@@ -151,6 +159,7 @@ pub async fn rename(
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
         let name = name?;
         let old = find(tx, by.space().id, &id).await?.require_manual()?;
+        tx.check_version(&old)?;
         update(tx, &old, Group { name, ..old.clone() }).await
     };
     auth.change(space, Action::GroupUpdated, target, operation).await
@@ -161,6 +170,7 @@ pub async fn delete(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
         let group = find(tx, by.space().id, &id).await?;
+        tx.check_version(&group)?;
         GroupEditor::new(tx, by.space(), by.authority()).delete_group(&group).await
     };
     auth.change(space, Action::GroupDeleted, target, operation).await

@@ -16,7 +16,7 @@ use uuid::Uuid;
 
 use super::{Group, GroupSource, find, require_reader, store};
 use crate::access::requirement::CanView;
-use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::features::delegations;
 use crate::features::members::MembershipGuard;
 
@@ -34,6 +34,12 @@ pub struct GroupRole {
     pub project_id: SpaceId,
     pub role: String,
     pub created_at: Timestamp,
+}
+
+impl Versioned for GroupRole {
+    fn version(&self) -> Version {
+        Version::of((self.id, self.project_id, &self.role))
+    }
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -118,7 +124,9 @@ pub async fn change(
     let operation = async move |tx: &Tx, by: Granted<CanView>| {
         let role = require_manager(&by).and(role)?;
         let (group, held) = held_by(tx, &by, &id).await?;
-        set(tx, &by, &group, Some(held.ok_or_else(|| Error::not_found("group"))?), &role).await
+        let held = held.ok_or_else(|| Error::not_found("group"))?;
+        tx.check_version(&held)?;
+        set(tx, &by, &group, Some(held), &role).await
     };
     auth.change(space, Action::GroupRoleSet, target, operation).await
 }
@@ -129,6 +137,7 @@ pub async fn take(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> 
     let operation = async move |tx: &Tx, by: Granted<CanView>| {
         let (group, held) = held_by(tx, &by, &id).await?;
         let held = held.ok_or_else(|| Error::not_found("group"))?;
+        tx.check_version(&held)?;
         withdraw(tx, &by, &held).await?;
         store::set_role(tx, group.id, by.space().id, None).await?;
         let removed = event(&group, &by, Action::GroupRoleRemoved)

@@ -4,7 +4,9 @@ use utoipa_axum::routes;
 
 use super::{ApiKey, KeyFilter, KeyPatch, NewKey, Rotation};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, Routes, WithSecret};
+use crate::http::{
+    AuthedJson, Created, ItemId, Json, Listing, NoContent, Routes, Tagged, WithSecret, tagged,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -45,8 +47,12 @@ async fn create_key(
 /// Needs `keys:read`.
 #[utoipa::path(get, path = "/v1/{space}/keys/{key}", tag = "Keys",
     responses((status = 200, description = "The key", body = ApiKey)))]
-async fn get_key(auth: AuthContext, space: SpaceRef, ItemId(key): ItemId) -> Result<Json<ApiKey>> {
-    super::get(&auth, auth.may(&space).await?, &key).await.map(Json)
+async fn get_key(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(key): ItemId,
+) -> Result<Tagged<Json<ApiKey>>> {
+    super::get(&auth, auth.may(&space).await?, &key).await.map(tagged)
 }
 
 /// Edit a key
@@ -59,8 +65,8 @@ async fn update_key(
     space: SpaceRef,
     ItemId(key): ItemId,
     AuthedJson(auth, patch): AuthedJson<KeyPatch>,
-) -> Result<Json<ApiKey>> {
-    super::update(&auth, &space, &key, patch).await.map(Json)
+) -> Result<Tagged<Json<ApiKey>>> {
+    super::update(&auth, &space, &key, patch).await.map(tagged)
 }
 
 /// Give a key a new secret

@@ -29,7 +29,8 @@ pub(crate) use self::lapse::ScopesInForce;
 use crate::access::facts::{Credential, Facts, SpaceFacts};
 use crate::access::requirement::{CanView, KeysManage, KeysRead};
 use crate::access::{
-    AuditTarget, AuthContext, Changed, Granted, PresentedKey, ResolvedSpace, SpaceRef, Tx,
+    AuditTarget, AuthContext, Changed, Granted, PresentedKey, ResolvedSpace, SpaceRef, Tx, Version,
+    Versioned,
 };
 use crate::app::App;
 use crate::features::members;
@@ -68,6 +69,12 @@ pub struct ApiKey {
     pub previous_secret_expires_at: Option<Timestamp>,
     pub revoked_at: Option<Timestamp>,
     pub last_used_at: Option<Timestamp>,
+}
+
+impl Versioned for ApiKey {
+    fn version(&self) -> Version {
+        Version::of((self.id, self.audit_values(), self.revoked_at))
+    }
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -243,6 +250,7 @@ pub async fn update(
     let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
         let patch = patch?;
         let old = editable(tx, &by, &id).await?;
+        tx.check_version(&old)?;
         let key = patch.applied_to(tx, by.space().level, old.clone())?;
         // Saving a key unchanged must not lend the caller's rights to whoever holds its secret.
         if key == old {
@@ -299,6 +307,7 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<KeysManage>| {
         let key = find(tx, by.space(), &id).await?;
+        tx.check_version(&key)?;
         if key.revoked_at.is_some() {
             return Ok(Changed::nothing(()));
         }

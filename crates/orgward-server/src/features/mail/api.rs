@@ -6,7 +6,7 @@ use utoipa_axum::routes;
 
 use super::{MailSettings, NewMailSettings, TestResult};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Json, NoContent, Routes};
+use crate::http::{AuthedJson, Json, NoContent, Routes, Tagged, tagged};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -26,8 +26,8 @@ struct TestMessage {
 /// Needs `mail:manage`.
 #[utoipa::path(get, path = "/v1/{space}/mail", tag = "Mail",
     responses((status = 200, description = "Its settings", body = MailSettings)))]
-async fn get_mail_server(auth: AuthContext, space: SpaceRef) -> Result<Json<MailSettings>> {
-    super::get(&auth, auth.may(&space).await?).await.map(Json)
+async fn get_mail_server(auth: AuthContext, space: SpaceRef) -> Result<Tagged<Json<MailSettings>>> {
+    super::get(&auth, auth.may(&space).await?).await.map(tagged)
 }
 
 /// Set the tenant's mail server
@@ -38,8 +38,8 @@ async fn get_mail_server(auth: AuthContext, space: SpaceRef) -> Result<Json<Mail
 async fn set_mail_server(
     space: SpaceRef,
     AuthedJson(auth, new): AuthedJson<NewMailSettings>,
-) -> Result<Json<MailSettings>> {
-    super::set(&auth, &space, new).await.map(Json)
+) -> Result<Tagged<Json<MailSettings>>> {
+    super::set(&auth, &space, new).await.map(tagged)
 }
 
 /// Switch back to the platform's mail server

@@ -20,7 +20,9 @@ use serde_json::{Value, json};
 use utoipa::ToSchema;
 
 use crate::access::requirement::{MailManage, OfTenant};
-use crate::access::{AuditTarget, AuthContext, Changed, Granted, Principal, SpaceRef, Tx};
+use crate::access::{
+    AuditTarget, AuthContext, Changed, Granted, Principal, SpaceRef, Tx, Version, Versioned,
+};
 use crate::app::App;
 
 const TESTS: Limit =
@@ -38,6 +40,13 @@ pub struct MailSettings {
     pub port: u16,
     pub from: String,
     pub updated_at: Timestamp,
+}
+
+impl Versioned for MailSettings {
+    fn version(&self) -> Version {
+        // Only the time tells of a new password.
+        Version::of(self)
+    }
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -83,10 +92,9 @@ pub async fn set(
     let operation = async move |tx: &Tx, by: Granted<OfTenant<MailManage>>| {
         let new = checked?;
         let (tenant, keyring) = (by.space().id, &tx.app().keyring);
-        let before = tenant_servers::get(tx, keyring, tenant)
-            .await?
-            .as_ref()
-            .map_or(Value::Null, audit_values);
+        let old = tenant_servers::get(tx, keyring, tenant).await?;
+        let before = old.as_ref().map_or(Value::Null, audit_values);
+        tx.check_version(&old.map(|old| shown(tenant, old)))?;
         let user = tx.calling_user().or(by.user());
         // Queued mail may hold invitations to roles that this caller may not assign, and the caller
         // could read their tokens on the new server.
@@ -105,11 +113,12 @@ pub async fn set(
 pub async fn remove(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
     let operation = async |tx: &Tx, by: Granted<OfTenant<MailManage>>| {
         let stored = find(tx, tx.app(), &by).await?;
+        let before = audit_values(&stored);
+        tx.check_version(&shown(by.space().id, stored))?;
         tenant_servers::delete(tx, by.space().id).await?;
         Ok(Changed::new(
             (),
-            event(Action::MailServerRemoved, by.space().id)
-                .before_after(audit_values(&stored), Value::Null),
+            event(Action::MailServerRemoved, by.space().id).before_after(before, Value::Null),
         ))
     };
     auth.change(space, Action::MailServerRemoved, AuditTarget::Space, operation).await

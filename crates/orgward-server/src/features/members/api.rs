@@ -7,7 +7,9 @@ use utoipa_axum::routes;
 use super::{Added, Member, MemberFilter};
 use crate::access::{AuthContext, SpaceRef};
 use crate::features::members::{NewMember, Transfer};
-use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, Query, Routes};
+use crate::http::{
+    AuthedJson, Created, ItemId, Json, Listing, NoContent, Query, Routes, Tagged, tagged,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -68,8 +70,8 @@ async fn get_member(
     auth: AuthContext,
     space: SpaceRef,
     ItemId(user): ItemId,
-) -> Result<Json<Member>> {
-    super::get(&auth, auth.may(&space).await?, &user).await.map(Json)
+) -> Result<Tagged<Json<Member>>> {
+    super::get(&auth, auth.may(&space).await?, &user).await.map(tagged)
 }
 
 /// Change a member's role
@@ -82,8 +84,8 @@ pub async fn update_member(
     space: SpaceRef,
     ItemId(user): ItemId,
     AuthedJson(auth, patch): AuthedJson<MemberPatch>,
-) -> Result<Json<Member>> {
-    super::change_role(&auth, &space, &user, patch.map(|patch| patch.role)).await.map(Json)
+) -> Result<Tagged<Json<Member>>> {
+    super::change_role(&auth, &space, &user, patch.map(|patch| patch.role)).await.map(tagged)
 }
 
 /// Remove a member, or leave

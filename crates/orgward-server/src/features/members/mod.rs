@@ -35,7 +35,7 @@ use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{
     CanView, MembersAdd, MembersRemove, MembersUpdate, SpaceTransfer,
 };
-use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::features::invitations::SentInvitation;
 use crate::features::{delegations, groups, invitations, keys, sessions};
 
@@ -52,6 +52,12 @@ pub struct Member {
     pub external_id: Option<ExternalId>,
     pub role: String,
     pub joined_at: Timestamp,
+}
+
+impl Versioned for Member {
+    fn version(&self) -> Version {
+        Version::of((self.id, &self.role))
+    }
 }
 
 impl Member {
@@ -187,6 +193,7 @@ pub(crate) async fn change_role_in_tx(
     let guard = MembershipGuard::new(tx, by.space())?;
     let to = guard.role_named(role).await?;
     let member = named(tx, by.space(), user).await?;
+    tx.check_version(&member)?;
     let from = guard.role_of(&member).await?;
     let change = Change::SetRole { user: member.user_id, from: &from, to: &to };
     guard.allow(by.authority(), change).await?;
@@ -234,6 +241,7 @@ async fn remove_as<N>(
 ) -> Result<Changed<()>> {
     MembershipGuard::new(tx, by.space())?;
     let member = named(tx, by.space(), user).await?;
+    tx.check_version(&member)?;
     let user = member.user_id;
     if revoke_keys {
         by.require(Builtin::KeysManage)?;

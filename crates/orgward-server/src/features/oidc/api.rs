@@ -7,7 +7,9 @@ use utoipa_axum::routes;
 
 use super::clients::{self, IssuedOidcClient, NewOidcClient, OidcClient, OidcClientPatch};
 use crate::access::AuthContext;
-use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes};
+use crate::http::{
+    AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes, Tagged, tagged,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -47,8 +49,11 @@ async fn create_oidc_client(
 /// Get an app
 #[utoipa::path(get, path = "/v1/oidc-clients/{client}", tag = "Sign-in for apps",
     responses((status = 200, description = "The client", body = OidcClient)))]
-async fn get_oidc_client(auth: AuthContext, ItemId(id): ItemId) -> Result<Json<OidcClient>> {
-    clients::get(&auth, auth.privileged()?, &id).await.map(Json)
+async fn get_oidc_client(
+    auth: AuthContext,
+    ItemId(id): ItemId,
+) -> Result<Tagged<Json<OidcClient>>> {
+    clients::get(&auth, auth.privileged()?, &id).await.map(tagged)
 }
 
 /// Change an app
@@ -57,8 +62,8 @@ async fn get_oidc_client(auth: AuthContext, ItemId(id): ItemId) -> Result<Json<O
 async fn update_oidc_client(
     ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<OidcClientPatch>,
-) -> Result<Json<OidcClient>> {
-    clients::update(&auth, &id, patch).await.map(Json)
+) -> Result<Tagged<Json<OidcClient>>> {
+    clients::update(&auth, &id, patch).await.map(tagged)
 }
 
 /// Rotate an app's secret

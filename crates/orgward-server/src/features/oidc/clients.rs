@@ -18,7 +18,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::store;
-use crate::access::{AuthContext, Changed, Privileged, Tx};
+use crate::access::{AuthContext, Changed, Privileged, Tx, Version, Versioned};
 use crate::app::App;
 use crate::features::sessions::app_sessions;
 
@@ -40,6 +40,12 @@ pub struct OidcClient {
     pub choose_tenant: bool,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
+}
+
+impl Versioned for OidcClient {
+    fn version(&self) -> Version {
+        Version::of(self)
+    }
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -198,6 +204,7 @@ pub async fn update(
     let operation = async move |tx: &Tx, _: Privileged| {
         let patch = patch?;
         let old = find(tx, &id).await?;
+        tx.check_version(&old)?;
         let kept = old.clone();
         let mut client = OidcClient {
             name: patch.name.unwrap_or(kept.name),
@@ -249,6 +256,7 @@ pub async fn delete(auth: &AuthContext, id: &str) -> Result<()> {
     let id = id.to_owned();
     let operation = async move |tx: &Tx, _: Privileged| {
         let client = find(tx, &id).await?;
+        tx.check_version(&client)?;
         let ended = app_sessions::end_all_of_client(tx, client.id).await?;
         store::delete(tx, client.id).await?;
         Ok(Changed::new(

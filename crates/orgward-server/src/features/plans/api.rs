@@ -10,7 +10,9 @@ use super::requests::{self, NewPlanRequest, PlanRequest};
 use super::usage::{self, UsageFilter, UsageTotal};
 use crate::access::requirement::{BillingRead, OfTenant};
 use crate::access::{AuthContext, Granted, SpaceRef};
-use crate::http::{AuthedJson, Json, Listing, NoContent, NoFilter, OptionalListing, Routes, Saved};
+use crate::http::{
+    AuthedJson, Json, Listing, NoContent, NoFilter, OptionalListing, Routes, Saved, Tagged, tagged,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -26,8 +28,8 @@ pub fn routes(routes: Routes) -> Routes {
 /// Get the effective quotas
 #[utoipa::path(get, path = "/v1/{space}/quotas", tag = "Plans",
     responses((status = 200, description = "The quotas", body = SpaceQuotas)))]
-async fn get_quotas(auth: AuthContext, space: SpaceRef) -> Result<Json<SpaceQuotas>> {
-    quotas::get(auth.app(), auth.may(&space).await?).await.map(Json)
+async fn get_quotas(auth: AuthContext, space: SpaceRef) -> Result<Tagged<Json<SpaceQuotas>>> {
+    quotas::get(auth.app(), auth.may(&space).await?).await.map(tagged)
 }
 
 /// Override quotas
@@ -39,8 +41,8 @@ async fn get_quotas(auth: AuthContext, space: SpaceRef) -> Result<Json<SpaceQuot
 async fn update_quotas(
     space: SpaceRef,
     AuthedJson(auth, patch): AuthedJson<QuotasPatch>,
-) -> Result<Json<SpaceQuotas>> {
-    quotas::update(&auth, &space, patch).await.map(Json)
+) -> Result<Tagged<Json<SpaceQuotas>>> {
+    quotas::update(&auth, &space, patch).await.map(tagged)
 }
 
 /// Get the plan, seats, balance and budget
@@ -48,8 +50,8 @@ async fn update_quotas(
 /// Needs `billing:read`.
 #[utoipa::path(get, path = "/v1/{space}/billing", tag = "Plans",
     responses((status = 200, description = "The state of billing", body = Billing)))]
-async fn get_billing(auth: AuthContext, space: SpaceRef) -> Result<Json<Billing>> {
-    billing::get(&auth, auth.may(&space).await?).await.map(Json)
+async fn get_billing(auth: AuthContext, space: SpaceRef) -> Result<Tagged<Json<Billing>>> {
+    billing::get(&auth, auth.may(&space).await?).await.map(tagged)
 }
 
 /// Compare the plans
@@ -112,8 +114,8 @@ async fn list_plan_requests(
 async fn update_billing(
     space: SpaceRef,
     AuthedJson(auth, patch): AuthedJson<BillingPatch>,
-) -> Result<Json<Billing>> {
-    billing::update(&auth, &space, patch).await.map(Json)
+) -> Result<Tagged<Json<Billing>>> {
+    billing::update(&auth, &space, patch).await.map(tagged)
 }
 
 /// Read the tenant's ledger

@@ -13,7 +13,8 @@ use utoipa::ToSchema;
 use super::{check_range, event, offers, requests, store};
 use crate::access::requirement::{BillingManage, BillingRead};
 use crate::access::{
-    AuditTarget, AuthContext, Changed, Entitlements, Granted, ResolvedSpace, SpaceRef, Tx,
+    AuditTarget, AuthContext, Changed, Entitlements, Granted, ResolvedSpace, SpaceRef, Tx, Version,
+    Versioned,
 };
 use crate::app::App;
 use crate::features::members;
@@ -49,6 +50,13 @@ pub struct Billing {
     pub contact_email: Option<Email>,
 }
 
+impl Versioned for Billing {
+    fn version(&self) -> Version {
+        let Billing { id, plan, tier_id, status, budget, contact_email, .. } = self;
+        Version::of((id, plan, tier_id, status, budget, contact_email))
+    }
+}
+
 #[derive(Default, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct BillingPatch {
@@ -69,6 +77,11 @@ pub struct BillingPatch {
 
 pub async fn get(auth: &AuthContext, by: Granted<BillingRead>) -> Result<Billing> {
     shown(auth.app(), auth.readers(), by.space()).await
+}
+
+/// The version that [`update`] would change. Its caller need not be allowed to read the billing.
+pub async fn version(auth: &AuthContext, by: Granted<BillingManage>) -> Result<Version> {
+    Ok(shown(auth.app(), auth.readers(), by.space()).await?.version())
 }
 
 async fn shown(app: &App, conn: &Reader, space: &ResolvedSpace) -> Result<Billing> {
@@ -107,6 +120,9 @@ pub async fn update(
         let patch = patch?;
         let BillingPatch { budget, contact_email, mut plan, status, tier_id } = patch;
         let (space, mut events) = (by.space().clone(), Vec::new());
+        if tx.is_conditional() {
+            tx.check_version(&shown(tx.app(), tx, &space).await?)?;
+        }
         if !space.is_tenant() && (contact_email.is_some() || plan.is_some() || tier_id.is_some()) {
             return Err(Error::new(Code::NotFound, message!("billing-of-organization")));
         }

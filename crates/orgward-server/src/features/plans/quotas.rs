@@ -13,7 +13,8 @@ use utoipa::ToSchema;
 use super::{event, store};
 use crate::access::requirement::{CanView, QuotasManage};
 use crate::access::{
-    AuditTarget, AuthContext, Changed, Entitlements, Granted, ResolvedSpace, SpaceRef, Tx,
+    AuditTarget, AuthContext, Changed, Entitlements, Granted, ResolvedSpace, SpaceRef, Tx, Version,
+    Versioned,
 };
 use crate::app::App;
 
@@ -32,6 +33,12 @@ pub struct SpaceQuotas {
     pub overrides: Quotas,
     /// The highest values that the space's members may set the limits to.
     pub ceilings: Quotas,
+}
+
+impl Versioned for SpaceQuotas {
+    fn version(&self) -> Version {
+        Version::of((self.id, self.overrides))
+    }
 }
 
 /// `null` resets a limit to the plan's limit, or for a project to its organization's limit.
@@ -76,6 +83,9 @@ pub async fn update(
     let operation = async move |tx: &Tx, by: Granted<QuotasManage>| {
         let patch = patch?;
         let (space, old) = (by.space(), by.space().entitlements.overrides);
+        if tx.is_conditional() {
+            tx.check_version(&shown(tx.app(), space).await)?;
+        }
         let given =
             [patch.requests_per_minute, patch.burst, patch.concurrent_requests, patch.storage_gb];
         for ((name, limit), ceiling) in

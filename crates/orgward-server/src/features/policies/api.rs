@@ -8,11 +8,11 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{Assignee, Assignment, Policy};
-use crate::access::{AppliedPolicy, AuthContext, SpaceRef};
+use crate::access::{AppliedPolicy, AuthContext, SpaceRef, Versioned};
 use crate::features::policies::NewPolicy;
 use crate::http::{
     AuthedJson, AuthedLongJson, Created, ItemId, Json, Listing, NoContent, NoFilter,
-    OptionalListing, Routes, Saved,
+    OptionalListing, Routes, Saved, Tagged, tagged,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -65,8 +65,8 @@ async fn get_policy(
     auth: AuthContext,
     space: SpaceRef,
     ItemId(name): ItemId,
-) -> Result<Json<Policy>> {
-    super::get(&auth, auth.may(&space).await?, &name).await.map(Json)
+) -> Result<Tagged<Json<Policy>>> {
+    super::get(&auth, auth.may(&space).await?, &name).await.map(tagged)
 }
 
 /// Create a policy, or write its next version
@@ -80,10 +80,10 @@ async fn write_policy(
     space: SpaceRef,
     ItemId(name): ItemId,
     AuthedLongJson(auth, new): AuthedLongJson<NewVersion>,
-) -> Result<Saved<Policy>> {
+) -> Result<Tagged<Saved<Policy>>> {
     super::write(&auth, &space, &name, new.map(|new| new.document))
         .await
-        .map(|(value, is_new)| Saved { value, is_new })
+        .map(|(value, is_new)| Tagged(value.version(), Saved { value, is_new }))
 }
 
 /// Delete a policy, with its versions and assignments

@@ -25,7 +25,7 @@ use crate::access::facts::SpaceFacts;
 use crate::access::requirement::{PoliciesManage, PoliciesRead};
 use crate::access::{
     AppliedPolicy, AuditTarget, AuthContext, Changed, Granted, PolicyScope, ResolvedSpace,
-    SpaceRef, Tx,
+    SpaceRef, Tx, Version, Versioned,
 };
 use crate::app::App;
 use crate::features::groups;
@@ -51,6 +51,12 @@ pub struct Policy {
     pub updated_by: Option<UserId>,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
+}
+
+impl Versioned for Policy {
+    fn version(&self) -> Version {
+        Version::of((self.id, self.version))
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -145,8 +151,13 @@ pub async fn write(
     document: Result<Document>,
 ) -> Result<(Policy, bool)> {
     let name = name.to_owned();
-    let operation =
-        async move |tx: &Tx, by| write_in_tx(tx, by, Handle::from_path(name)?, document?).await;
+    let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
+        let name = Handle::from_path(name)?;
+        if tx.is_conditional() {
+            tx.check_version(&store::get(tx, by.space().id, &name).await?)?;
+        }
+        write_in_tx(tx, by, name, document?).await
+    };
     auth.change(space, Action::PolicyUpdated, AuditTarget::Space, operation).await
 }
 
@@ -198,6 +209,7 @@ pub async fn delete(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<
     let name = name.to_owned();
     let operation = async move |tx: &Tx, by: Granted<PoliciesManage>| {
         let policy = find(tx, by.space(), &name).await?;
+        tx.check_version(&policy)?;
         store::delete(tx, policy.id).await?;
         Ok(Changed::new(
             (),

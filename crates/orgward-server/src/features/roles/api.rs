@@ -7,7 +7,8 @@ use utoipa_axum::routes;
 use super::{NewRole, RolePatch, ShownRole};
 use crate::access::{AuthContext, SpaceRef};
 use crate::http::{
-    AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Query, Routes,
+    AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Query, Routes, Tagged,
+    tagged,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -55,8 +56,8 @@ async fn get_role(
     auth: AuthContext,
     space: SpaceRef,
     ItemId(name): ItemId,
-) -> Result<Json<ShownRole>> {
-    super::get(&auth, auth.may(&space).await?, &name).await.map(Json)
+) -> Result<Tagged<Json<ShownRole>>> {
+    super::get(&auth, auth.may(&space).await?, &name).await.map(tagged)
 }
 
 /// Change a custom role
@@ -69,8 +70,8 @@ async fn update_role(
     space: SpaceRef,
     ItemId(name): ItemId,
     AuthedJson(auth, patch): AuthedJson<RolePatch>,
-) -> Result<Json<ShownRole>> {
-    super::update(&auth, &space, &name, patch).await.map(Json)
+) -> Result<Tagged<Json<ShownRole>>> {
+    super::update(&auth, &space, &name, patch).await.map(tagged)
 }
 
 /// Delete a custom role

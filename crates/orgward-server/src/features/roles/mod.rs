@@ -15,13 +15,12 @@ use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use utoipa::ToSchema;
-use uuid::Uuid;
 
 use self::store::Stored;
 use crate::access::requirement::{CanView, OfTenant, PrivilegedOnly, RolesManage};
 use crate::access::{
-    AuditTarget, AuthContext, Changed, Granted, RoleDefinition, Roles, SpaceRef, Tx, permission_at,
-    permission_named,
+    AuditTarget, AuthContext, Changed, Granted, RoleDefinition, Roles, SpaceRef, Tx, Version,
+    Versioned, permission_at, permission_named,
 };
 use crate::features::{delegations, members, sso};
 
@@ -48,6 +47,14 @@ pub struct ShownRole {
     /// Permissions that apply only to resources that the member owns.
     own: Vec<String>,
     in_projects: Option<String>,
+    #[serde(skip)]
+    version: Version,
+}
+
+impl Versioned for ShownRole {
+    fn version(&self) -> Version {
+        self.version
+    }
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -79,11 +86,17 @@ pub struct RolePatch {
     in_projects: Option<Option<String>>,
 }
 
-fn shown(model: &Model, role: &Role, id: Option<Uuid>) -> ShownRole {
+impl Versioned for RoleDefinition {
+    fn version(&self) -> Version {
+        Version::of(self)
+    }
+}
+
+fn shown(model: &Model, role: &Role, stored: Option<&Stored>) -> ShownRole {
     let names = |set| model.names(set).map(str::to_owned).collect();
     ShownRole {
         object: "role",
-        id: id.map_or_else(|| role.name.clone(), |id| id.to_string()),
+        id: stored.map_or_else(|| role.name.clone(), |stored| stored.id.to_string()),
         name: role.name.clone(),
         level: role.level,
         custom: role.is_custom,
@@ -93,6 +106,7 @@ fn shown(model: &Model, role: &Role, id: Option<Uuid>) -> ShownRole {
         permissions: names(role.permissions),
         own: names(role.own),
         in_projects: role.in_projects.map(|id| model.role(id).name.clone()),
+        version: stored.map_or(Version::of(&role.name), |stored| stored.definition.version()),
     }
 }
 
@@ -103,16 +117,13 @@ pub async fn list(auth: &AuthContext, by: Granted<OfTenant<CanView>>) -> Result<
         Roles::load(auth.readers(), model, tenant.id).await?,
         store::all(auth.readers(), tenant.id).await?,
     );
-    let id_of = |role: &Role| {
-        stored
-            .iter()
-            .find(|stored| role.is_custom && stored.definition.name == role.name)
-            .map(|stored| stored.id)
+    let stored_as = |role: &Role| {
+        stored.iter().find(|stored| role.is_custom && stored.definition.name == role.name)
     };
     let levels = Level::ALL.into_iter().filter(|level| *level >= tenant.level);
     Ok(levels
         .flat_map(|level| roles.at_level(level))
-        .map(|role| shown(model, role, id_of(role)))
+        .map(|role| shown(model, role, stored_as(role)))
         .collect())
 }
 
@@ -181,7 +192,7 @@ pub async fn create(
         store::save(tx, tenant.id, &stored).await?;
         let event = event(Action::RoleCreated, tenant.id, &stored)
             .before_after(Value::Null, json!(stored.definition));
-        Ok(Changed::new(shown(model, &role, Some(stored.id)), event))
+        Ok(Changed::new(shown(model, &role, Some(&stored)), event))
     };
     auth.change(space, Action::RoleCreated, AuditTarget::Space, operation).await
 }
@@ -198,6 +209,7 @@ pub async fn update(
         let patch = patch?;
         let (model, tenant) = (tx.model(), by.space());
         let old = find(tx, tenant.id, &name).await?;
+        tx.check_version(&old.definition)?;
         let was = old.definition.clone();
         let definition = RoleDefinition {
             description: patch
@@ -215,7 +227,7 @@ pub async fn update(
         }
         allow(tx, &by, role.level, Change::Define { role: &role }).await?;
         Ok(Changed::with_events(
-            shown(model, &role, Some(old.id)),
+            shown(model, &role, Some(&Stored { id: old.id, definition: definition.clone() })),
             redefine(tx, tenant.id, &old, definition).await?,
         )
         .and(delegations::end_for_non_members(tx, tenant.id, None).await?))
@@ -252,6 +264,7 @@ pub async fn delete(
         let replacement = replacement?;
         let (model, tenant) = (tx.model(), by.space());
         let old = find(tx, tenant.id, &name).await?;
+        tx.check_version(&old.definition)?;
         let RoleDefinition { name, level, .. } = &old.definition;
         if let Some(role) = &old.definition.compile(model) {
             allow(tx, &by, *level, Change::Undefine { role }).await?;

@@ -6,8 +6,8 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{NamedSecret, SecretValue};
-use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, ItemId, Json, Listing, NoContent, NoFilter, Routes, Saved};
+use crate::access::{AuthContext, SpaceRef, Versioned};
+use crate::http::{AuthedJson, ItemId, Json, Listing, NoContent, NoFilter, Routes, Saved, Tagged};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -45,8 +45,8 @@ async fn reveal_secret(
     auth: AuthContext,
     space: SpaceRef,
     ItemId(name): ItemId,
-) -> Result<Json<SecretValue>> {
-    super::show(&auth, &space, &name).await.map(Json)
+) -> Result<Tagged<Json<SecretValue>>> {
+    super::show(&auth, &space, &name).await.map(|(value, version)| Tagged(version, Json(value)))
 }
 
 /// Create or replace a secret
@@ -59,10 +59,10 @@ async fn set_secret(
     space: SpaceRef,
     ItemId(name): ItemId,
     AuthedJson(auth, new): AuthedJson<NewValue>,
-) -> Result<Saved<NamedSecret>> {
+) -> Result<Tagged<Saved<NamedSecret>>> {
     super::set(&auth, &space, &name, new.map(|new| new.value))
         .await
-        .map(|(value, is_new)| Saved { value, is_new })
+        .map(|(value, is_new)| Tagged(value.version(), Saved { value, is_new }))
 }
 
 /// Delete a secret

@@ -23,12 +23,17 @@ use uuid::Uuid;
 
 use crate::access::facts::SpaceFacts;
 use crate::access::requirement::{CanView, SecretsManage, SecretsUse};
-use crate::access::{AuditTarget, AuthContext, Changed, Granted, PoliciesAndSecrets, SpaceRef, Tx};
+use crate::access::{
+    AuditTarget, AuthContext, Changed, Granted, PoliciesAndSecrets, SpaceRef, Tx, Version,
+    Versioned,
+};
 use crate::app::App;
 
 const MAX_PER_SPACE: usize = 200;
 const MAX_TOTAL_BYTES: u32 = 2 << 20;
-const SECRETS: &str = "SELECT id, space_id, name, created_at, updated_at FROM secrets";
+const SECRETS: &str = "SELECT id, space_id, name, created_at, updated_at,
+        SUBSTR(sealed, 1, 64) AS sealed_start
+    FROM secrets";
 
 /// A secret, without its value.
 #[derive(Serialize, ToSchema)]
@@ -40,9 +45,18 @@ pub struct NamedSecret {
     pub name: String,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
+    /// Includes the nonce, so it differs after every write and tells nothing of the value.
+    #[serde(skip)]
+    sealed_start: Vec<u8>,
 }
 
-from_row!(NamedSecret, |row| { object: "secret", id, space_id, name, created_at, updated_at });
+impl Versioned for NamedSecret {
+    fn version(&self) -> Version {
+        Version::of((self.id, &self.sealed_start))
+    }
+}
+
+from_row!(NamedSecret, |row| { object: "secret", id, space_id, name, created_at, updated_at, sealed_start });
 
 #[derive(Serialize, ToSchema)]
 pub struct SecretValue {
@@ -116,8 +130,13 @@ pub async fn set(
     value: Result<Secret>,
 ) -> Result<(NamedSecret, bool)> {
     let name = name.to_owned();
-    let operation =
-        async move |tx: &Tx, by| set_in_tx(tx, by, Handle::from_path(name)?, value?).await;
+    let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
+        let name = Handle::from_path(name)?;
+        if tx.is_conditional() {
+            tx.check_version(&stored(tx, by.space().id, &name).await?)?;
+        }
+        set_in_tx(tx, by, name, value?).await
+    };
     auth.change(space, Action::SecretUpdated, AuditTarget::Space, operation).await
 }
 
@@ -163,7 +182,11 @@ pub(crate) async fn set_in_tx(
 
 /// Reveals a value. This runs as a change, so the value is returned only once its audit entry has
 /// been committed.
-pub async fn show(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<SecretValue> {
+pub async fn show(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    name: &str,
+) -> Result<(SecretValue, Version)> {
     let name = name.to_owned();
     let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
         let secret = find(tx, by.space().id, &name).await?;
@@ -171,7 +194,10 @@ pub async fn show(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<Se
             tx.one("SELECT sealed FROM secrets WHERE id = $1", params![secret.id]).await?;
         let value = open(tx.app(), secret.space_id, &name, &sealed)?.into();
         Ok(Changed::new(
-            SecretValue { object: "secret_value", name: name.to_owned(), value },
+            (
+                SecretValue { object: "secret_value", name: name.to_owned(), value },
+                secret.version(),
+            ),
             secret.event(Action::SecretRevealed, by.space()),
         ))
     };
@@ -182,6 +208,7 @@ pub async fn delete(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<
     let name = name.to_owned();
     let operation = async move |tx: &Tx, by: Granted<SecretsManage>| {
         let secret = find(tx, by.space().id, &name).await?;
+        tx.check_version(&secret)?;
         tx.execute_invalidating(
             "DELETE FROM secrets WHERE id = $1",
             params![secret.id],
@@ -224,9 +251,10 @@ pub(crate) async fn values(app: &App, space: SpaceId) -> Result<BTreeMap<String,
         .collect()
 }
 
+async fn stored(conn: &Reader, space: SpaceId, name: &str) -> Result<Option<NamedSecret>> {
+    conn.first(&format!("{SECRETS} WHERE space_id = $1 AND name = $2"), params![space, name]).await
+}
+
 async fn find(conn: &Reader, space: SpaceId, name: &str) -> Result<NamedSecret> {
-    let found = conn
-        .first(&format!("{SECRETS} WHERE space_id = $1 AND name = $2"), params![space, name])
-        .await?;
-    found.ok_or_else(|| Error::not_found("secret"))
+    stored(conn, space, name).await?.ok_or_else(|| Error::not_found("secret"))
 }

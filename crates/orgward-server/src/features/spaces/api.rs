@@ -8,7 +8,7 @@ use utoipa_axum::routes;
 
 use super::{NewSpace, Space, SpacePatch};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Created, Json, Listing, NoContent, Routes};
+use crate::http::{AuthedJson, Created, Json, Listing, NoContent, Routes, Tagged, tagged};
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -89,8 +89,8 @@ async fn create_project(AuthedJson(auth, new): AuthedJson<NewSpace>) -> Result<C
 /// Get the space
 #[utoipa::path(get, path = "/v1/{space}", tag = "Spaces",
     responses((status = 200, description = "The space", body = Space)))]
-async fn get_space(auth: AuthContext, space: SpaceRef) -> Result<Json<Space>> {
-    super::get(&auth, auth.may(&space).await?).await.map(Json)
+async fn get_space(auth: AuthContext, space: SpaceRef) -> Result<Tagged<Json<Space>>> {
+    super::get(&auth, auth.may(&space).await?).await.map(tagged)
 }
 
 /// Change the space
@@ -101,8 +101,8 @@ async fn get_space(auth: AuthContext, space: SpaceRef) -> Result<Json<Space>> {
 async fn update_space(
     space: SpaceRef,
     AuthedJson(auth, patch): AuthedJson<SpacePatch>,
-) -> Result<Json<Space>> {
-    super::update(&auth, &space, patch).await.map(Json)
+) -> Result<Tagged<Json<Space>>> {
+    super::update(&auth, &space, patch).await.map(tagged)
 }
 
 /// Delete the space

@@ -29,7 +29,7 @@ use crate::access::facts::SpaceFacts;
 use crate::access::requirement::{CanView, ProjectsCreate, SpaceDelete, SpaceUpdate};
 use crate::access::{
     AuditTarget, AuthContext, CanCreateTenant, Changed, Entitlements, Granted, Privileged,
-    SpaceRef, Tx,
+    SpaceRef, Tx, Version, Versioned,
 };
 use crate::features::{delegations, invitations, keys, members, plans, sessions};
 use crate::json_object::JsonObject;
@@ -60,6 +60,12 @@ pub struct Space {
     pub require_totp: bool,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
+}
+
+impl Versioned for Space {
+    fn version(&self) -> Version {
+        Version::of(self)
+    }
 }
 
 impl Space {
@@ -255,7 +261,12 @@ pub async fn update(
     space: &SpaceRef,
     patch: Result<SpacePatch>,
 ) -> Result<Space> {
-    let operation = async move |tx: &Tx, by| update_in_tx(tx, by, patch?).await;
+    let operation = async move |tx: &Tx, by: Granted<SpaceUpdate>| {
+        if tx.is_conditional() {
+            tx.check_version(&store::get(tx, by.space().id).await?)?;
+        }
+        update_in_tx(tx, by, patch?).await
+    };
     auth.change(space, Action::SpaceUpdated, AuditTarget::Space, operation).await
 }
 
@@ -301,6 +312,9 @@ async fn save(tx: &Tx, old: &Space, mut space: Space) -> Result<Changed<Space>> 
 pub async fn delete(auth: &AuthContext, space: &SpaceRef, confirmed: Result<()>) -> Result<()> {
     let operation = async move |tx: &Tx, by: Granted<SpaceDelete>| {
         confirmed?;
+        if tx.is_conditional() {
+            tx.check_version(&store::get(tx, by.space().id).await?)?;
+        }
         let mut events = Vec::new();
         for project in store::projects_of(tx, by.space().id).await? {
             events.extend(delete_one(tx, &project).await?);

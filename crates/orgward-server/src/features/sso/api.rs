@@ -2,8 +2,8 @@ use orgward_platform::error::Result;
 use utoipa_axum::routes;
 
 use super::{SsoConnection, SsoSettings};
-use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Json, NoContent, Routes, Saved};
+use crate::access::{AuthContext, SpaceRef, Versioned};
+use crate::http::{AuthedJson, Json, NoContent, Routes, Saved, Tagged, tagged};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(get_sso, create_sso, set_sso, update_sso, delete_sso))
@@ -13,10 +13,10 @@ async fn save(
     space: SpaceRef,
     AuthedJson(auth, settings): AuthedJson<SsoSettings>,
     is_patch: bool,
-) -> Result<Saved<SsoConnection>> {
+) -> Result<Tagged<Saved<SsoConnection>>> {
     super::save(&auth, &space, settings, is_patch)
         .await
-        .map(|(value, is_new)| Saved { value, is_new })
+        .map(|(value, is_new)| Tagged(value.version(), Saved { value, is_new }))
 }
 
 /// Get the tenant's connection to its identity provider
@@ -24,8 +24,8 @@ async fn save(
 /// Needs `sso:manage`, like every route for single sign-on.
 #[utoipa::path(get, path = "/v1/{space}/sso", tag = "Single sign-on",
     responses((status = 200, description = "The connection", body = SsoConnection)))]
-async fn get_sso(auth: AuthContext, space: SpaceRef) -> Result<Json<SsoConnection>> {
-    super::get(&auth, auth.may(&space).await?).await?.ok_or_else(super::no_connection).map(Json)
+async fn get_sso(auth: AuthContext, space: SpaceRef) -> Result<Tagged<Json<SsoConnection>>> {
+    super::get(&auth, auth.may(&space).await?).await?.ok_or_else(super::no_connection).map(tagged)
 }
 
 /// Connect an identity provider
@@ -39,7 +39,7 @@ async fn create_sso(
     space: SpaceRef,
     sent: AuthedJson<SsoSettings>,
 ) -> Result<Saved<SsoConnection>> {
-    save(space, sent, false).await
+    save(space, sent, false).await.map(|Tagged(_, saved)| saved)
 }
 
 /// Connect an identity provider, replacing any other
@@ -50,7 +50,10 @@ async fn create_sso(
     responses(
         (status = 201, description = "The new connection", body = SsoConnection),
         (status = 200, description = "The connection", body = SsoConnection)))]
-async fn set_sso(space: SpaceRef, sent: AuthedJson<SsoSettings>) -> Result<Saved<SsoConnection>> {
+async fn set_sso(
+    space: SpaceRef,
+    sent: AuthedJson<SsoSettings>,
+) -> Result<Tagged<Saved<SsoConnection>>> {
     save(space, sent, false).await
 }
 
@@ -63,7 +66,7 @@ async fn set_sso(space: SpaceRef, sent: AuthedJson<SsoSettings>) -> Result<Saved
 async fn update_sso(
     space: SpaceRef,
     sent: AuthedJson<SsoSettings>,
-) -> Result<Saved<SsoConnection>> {
+) -> Result<Tagged<Saved<SsoConnection>>> {
     save(space, sent, true).await
 }
 

@@ -44,7 +44,7 @@ pub use self::setup::{SsoSettings, remove, save};
 pub(crate) use self::store::{EXPIRING, rename_role};
 use crate::access::facts::SpaceFacts;
 use crate::access::requirement::{OfTenant, SsoManage};
-use crate::access::{AuthContext, Granted, Roles};
+use crate::access::{AuthContext, Granted, Roles, Version, Versioned};
 use crate::app::App;
 
 /// How long before a connection's last certificate expires the warnings begin.
@@ -151,6 +151,18 @@ struct Connection {
     updated_at: Timestamp,
 }
 
+impl Versioned for Connection {
+    fn version(&self) -> Version {
+        let Connection { id, provider, default_role, auto_provision, enforce, .. } = self;
+        let client_id = provider.oidc().map(|oidc| &oidc.client_id);
+        let metadata_url = provider.saml().map(|saml| &saml.metadata_url);
+        let provider = (provider.identity(), client_id, metadata_url, certificates(provider));
+        let pending = self.pending.as_ref().map(PendingSettings::shown);
+        // Only the time tells of a new client secret.
+        Version::of((id, provider, default_role, auto_provision, enforce, pending, self.updated_at))
+    }
+}
+
 impl Connection {
     fn covers_role(&self, app: &App, role: &Role) -> bool {
         app.model.role_named(role.level, &self.max_role).is_some_and(|max| role.rank <= max.rank)
@@ -210,6 +222,14 @@ pub struct SsoConnection {
     pub warnings: Vec<String>,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
+    #[serde(skip)]
+    version: Version,
+}
+
+impl Versioned for SsoConnection {
+    fn version(&self) -> Version {
+        self.version
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -236,6 +256,7 @@ async fn shown(
     connection: Connection,
 ) -> Result<SsoConnection> {
     let warnings = warnings(conn, app, tenant, &connection).await?;
+    let version = connection.version();
     let Connection {
         id,
         provider,
@@ -271,6 +292,7 @@ async fn shown(
         warnings,
         created_at,
         updated_at,
+        version,
     })
 }
 

@@ -159,6 +159,7 @@ pub async fn save(
         let Prepared { provider, settings } = prepared?;
         let (tenant, guard) = (by.space(), MembershipGuard::new(tx, by.space())?);
         let old = store::get(tx, tx.app(), tenant.id).await?;
+        tx.check_version(&old)?;
         let kept = old.as_ref().filter(|_| is_patch);
         let is_set_up_anew = provider.is_some();
         let connection = match (provider, &old) {
@@ -354,6 +355,7 @@ async fn check_default_role(
 pub async fn remove(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
     let operation = async |tx: &Tx, by: Manager| {
         let old = store::get(tx, tx.app(), by.space().id).await?.ok_or_else(no_connection)?;
+        tx.check_version(&old)?;
         store::delete(tx, old.tenant).await?;
         sessions::end_all_through(tx, old.tenant, None).await?;
         Ok(Changed::new(

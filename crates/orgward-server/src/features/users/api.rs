@@ -4,7 +4,7 @@ use utoipa_axum::routes;
 
 use super::{NewUser, User, UserFilter, UserPatch};
 use crate::access::AuthContext;
-use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, Routes};
+use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, Routes, Tagged, tagged};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(list_users, create_user)).with(routes!(get_user, update_user, delete_user))
@@ -32,8 +32,8 @@ async fn create_user(AuthedJson(auth, new): AuthedJson<NewUser>) -> Result<Creat
 /// Get a user
 #[utoipa::path(get, path = "/v1/users/{user}", tag = "Users",
     responses((status = 200, description = "The user", body = User)))]
-async fn get_user(auth: AuthContext, ItemId(user): ItemId) -> Result<Json<User>> {
-    super::get(&auth, auth.privileged()?, &user).await.map(Json)
+async fn get_user(auth: AuthContext, ItemId(user): ItemId) -> Result<Tagged<Json<User>>> {
+    super::get(&auth, auth.privileged()?, &user).await.map(tagged)
 }
 
 /// Change or suspend a user
@@ -42,8 +42,8 @@ async fn get_user(auth: AuthContext, ItemId(user): ItemId) -> Result<Json<User>>
 async fn update_user(
     ItemId(user): ItemId,
     AuthedJson(auth, patch): AuthedJson<UserPatch>,
-) -> Result<Json<User>> {
-    super::update(&auth, &user, patch).await.map(Json)
+) -> Result<Tagged<Json<User>>> {
+    super::update(&auth, &user, patch).await.map(tagged)
 }
 
 /// Delete a user, and erase their personal data

@@ -24,7 +24,9 @@ use self::links::Purpose;
 pub(crate) use self::store::{administrators, is_email_of_another, trusted_address, with_email};
 use crate::access::facts::UserFacts;
 use crate::access::requirement::CanView;
-use crate::access::{AuthContext, Changed, Granted, Privileged, SelfAccess, Tx};
+use crate::access::{
+    AuthContext, Changed, Granted, Privileged, SelfAccess, Tx, Version, Versioned,
+};
 use crate::features::invitations::PendingJoins;
 use crate::features::{invitations, members, sessions};
 
@@ -48,6 +50,12 @@ pub struct User {
     /// tenant.
     #[serde(skip)]
     pub provisioned_by: Option<SpaceId>,
+}
+
+impl Versioned for User {
+    fn version(&self) -> Version {
+        Version::of(self)
+    }
 }
 
 impl User {
@@ -241,6 +249,7 @@ pub async fn update(auth: &AuthContext, name: &str, patch: Result<UserPatch>) ->
     let operation = async move |tx: &Tx, by: Privileged| {
         let patch = patch?;
         let old = named(tx, by, &name).await?;
+        tx.check_version(&old)?;
         let email = patch.email.unwrap_or_else(|| old.email.clone());
         let user = User {
             email_verified: patch
@@ -342,8 +351,11 @@ pub(crate) async fn save_from_provider(
 
 pub async fn delete(auth: &AuthContext, name: &str) -> Result<()> {
     let name = name.to_owned();
-    let operation =
-        async move |tx: &Tx, by: Privileged| erase(tx, named(tx, by, &name).await?).await;
+    let operation = async move |tx: &Tx, by: Privileged| {
+        let user = named(tx, by, &name).await?;
+        tx.check_version(&user)?;
+        erase(tx, user).await
+    };
     auth.change_system(Action::UserDeleted, operation).await
 }
 

@@ -11,8 +11,8 @@ use super::deliveries::{self, DeliveryFilter, WebhookDelivery};
 use super::{NewWebhook, Webhook, WebhookAccess, WebhookPatch, WebhookTest};
 use crate::access::AuthContext;
 use crate::http::{
-    AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes, SpaceOrSystem,
-    WithSecret,
+    AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes, SpaceOrSystem, Tagged,
+    WithSecret, tagged,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -79,8 +79,8 @@ async fn get_webhook(
     auth: AuthContext,
     SpaceOrSystem(space): SpaceOrSystem,
     ItemId(id): ItemId,
-) -> Result<Json<Webhook>> {
-    super::get(&auth, &WebhookAccess::of(&auth, space.as_ref()).await?, &id).await.map(Json)
+) -> Result<Tagged<Json<Webhook>>> {
+    super::get(&auth, &WebhookAccess::of(&auth, space.as_ref()).await?, &id).await.map(tagged)
 }
 
 /// Change a webhook, or switch it on or off
@@ -93,8 +93,8 @@ async fn update_webhook(
     SpaceOrSystem(space): SpaceOrSystem,
     ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<WebhookPatch>,
-) -> Result<Json<Webhook>> {
-    super::update(&auth, space.as_ref(), &id, patch).await.map(Json)
+) -> Result<Tagged<Json<Webhook>>> {
+    super::update(&auth, space.as_ref(), &id, patch).await.map(tagged)
 }
 
 /// Delete a webhook

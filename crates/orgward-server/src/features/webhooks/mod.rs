@@ -30,7 +30,8 @@ use self::signing::Secrets;
 use super::audit::{DisabledReason, Maker};
 use crate::access::requirement::WebhooksManage;
 use crate::access::{
-    AuditTarget, AuthContext, Changed, Granted, Privileged, ResolvedSpace, SpaceRef, Tx,
+    AuditTarget, AuthContext, Changed, Granted, Privileged, ResolvedSpace, SpaceRef, Tx, Version,
+    Versioned,
 };
 
 const MAX_IN_A_SPACE: usize = 20;
@@ -59,6 +60,13 @@ pub struct Webhook {
     pub resume_at: Timestamp,
     #[serde(skip)]
     secrets: Secrets,
+}
+
+impl Versioned for Webhook {
+    fn version(&self) -> Version {
+        let Webhook { id, url, description, events, include_refused, enabled, .. } = self;
+        Version::of((id, url, description, events, include_refused, enabled))
+    }
 }
 
 impl Webhook {
@@ -218,6 +226,7 @@ pub async fn update(
     let operation = async move |tx: &Tx, by: WebhookAccess| {
         let patch = checked?;
         let (maker, old) = (by.require_audit_read()?, find(tx, &by, &id).await?);
+        tx.check_version(&old)?;
         let mut webhook = Webhook { maker, ..patch.applied_to(old.clone()) };
         if webhook == old {
             return Ok(Changed::nothing(webhook));
@@ -267,6 +276,7 @@ pub async fn delete(auth: &AuthContext, space: Option<&SpaceRef>, id: &str) -> R
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: WebhookAccess| {
         let webhook = find(tx, &by, &id).await?;
+        tx.check_version(&webhook)?;
         store::delete(tx, webhook.id).await?;
         Ok(Changed::new(
             (),

@@ -13,7 +13,8 @@ use crate::features::accounts::profile::{self, Account, AccountPatch};
 use crate::features::accounts::{joining, verification};
 use crate::features::invitations::{Accepted, InvitationPreview, InvitationToken};
 use crate::http::{
-    AuthedJson, DONE, Done, ItemId, Json, NoContent, NoFilter, OptionalListing, Routes,
+    AuthedJson, DONE, Done, ItemId, Json, NoContent, NoFilter, OptionalListing, Routes, Tagged,
+    tagged,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -29,18 +30,20 @@ pub fn routes(routes: Routes) -> Routes {
 /// Get your account
 #[utoipa::path(get, path = "/v1/me", tag = "Accounts",
     responses((status = 200, description = "The account", body = Account)))]
-async fn get_me(auth: AuthContext) -> Result<Json<Account>> {
-    profile::get(&auth, auth.self_access()?).await.map(Json)
+async fn get_me(auth: AuthContext) -> Result<Tagged<Json<Account>>> {
+    profile::get(&auth, auth.self_access()?).await.map(tagged)
 }
 
 /// Change your name or email address
 #[utoipa::path(patch, path = "/v1/me", tag = "Accounts", request_body = AccountPatch,
     responses((status = 200, description = "The account", body = Account)))]
-async fn update_me(AuthedJson(auth, patch): AuthedJson<AccountPatch>) -> Result<Json<Account>> {
+async fn update_me(
+    AuthedJson(auth, patch): AuthedJson<AccountPatch>,
+) -> Result<Tagged<Json<Account>>> {
     let me = auth.self_access()?;
 
     profile::update(&auth, patch?).await?;
-    profile::get(&auth, me).await.map(Json)
+    profile::get(&auth, me).await.map(tagged)
 }
 
 /// Delete your account and erase its personal data
