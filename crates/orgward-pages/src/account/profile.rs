@@ -37,7 +37,8 @@ async fn update(me: &SignedIn, patch: Value) -> Result<EmailOutcome> {
 
 pub async fn name_form(me: SignedIn) -> Result<Panel> {
     let field = Field::display_name().with_values(me.user.display_name.as_deref());
-    Ok(Panel::new("Change your name", "").form(Form::new("Save").fields([field])))
+    Ok(Panel::new("Change your name", "")
+        .form(Form::editing(me.user.version(), "Save").fields([field])))
 }
 
 pub async fn rename(me: SignedIn) -> Result<Redirect> {

@@ -95,8 +95,11 @@ async fn named(admin: &Admin) -> Result<OidcClient> {
 
 pub async fn edit_form(admin: Admin) -> Result<Panel> {
     let client = named(&admin).await?;
-    Ok(Panel::new(format!("Edit {}", &*client.name), "")
-        .form(Form::new("Save").fields(fields(Some(&client))).fields(admin.password_field()?)))
+    Ok(Panel::new(format!("Edit {}", &*client.name), "").form(
+        Form::editing(client.version(), "Save")
+            .fields(fields(Some(&client)))
+            .fields(admin.password_field()?),
+    ))
 }
 
 pub async fn edit(admin: Admin) -> Result<Redirect> {

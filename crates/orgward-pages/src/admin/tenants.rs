@@ -156,7 +156,7 @@ pub async fn plan_form(admin: Admin) -> Result<Panel> {
         format!("Change the plan of {}", &*tenant.name),
         "A smaller plan removes nobody.",
     )
-    .form(Form::new("Save").fields(fields)))
+    .form(Form::editing(tenant.version(), "Save").fields(fields)))
 }
 
 pub async fn set_plan(admin: Admin) -> Result<Redirect> {

@@ -51,6 +51,24 @@ impl<'a> Grantable<'a> {
         })
     }
 
+    /// What a role gives that the caller can't give.
+    fn beyond(&self, definition: &RoleDefinition) -> Vec<String> {
+        let model = self.here.model();
+        let (Some(held), Some(role)) = (&self.held, definition.compile(model)) else {
+            return Vec::new();
+        };
+        let lacking =
+            (role.permissions - held.permissions()) | (role.own - held.permissions_as_owner());
+        let in_projects = role.in_projects.map(|id| model.role(id));
+        let in_projects = in_projects
+            .filter(|role| !Grantable::of(self.here, Level::Project).holds_all_of(role))
+            .map(|role| {
+                let project = format::noun(model, Level::Project);
+                format!("the role {} in every {project}", format::humanize(&role.name))
+            });
+        model.names(lacking).map(str::to_owned).chain(in_projects).collect()
+    }
+
     fn ranks(&self) -> Vec<Choice> {
         self.here
             .model()
@@ -102,7 +120,8 @@ impl<'a> Grantable<'a> {
             );
             fields.insert(2, field.with_values(old.and_then(|old| old.in_projects.as_ref())));
         }
-        fields.extend((!own.is_empty()).then(|| {
+        let has_own = !own.is_empty() || old.is_some_and(|old| !old.own.is_empty());
+        fields.extend(has_own.then(|| {
             Field::some_of("own", "Only for what they own", own)
                 .folded()
                 .with_values(old.into_iter().flat_map(|old| &old.own))
@@ -174,11 +193,17 @@ pub async fn create(here: InSpace) -> Result<Redirect> {
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
     let old = roles::definition(&here.auth, here.may()?, &here.item_id()).await?;
-    let form = Form::new("Save").fields(Grantable::of(&here, old.level).fields(Some(&old)));
+    let grantable = Grantable::of(&here, old.level);
+    let beyond = grantable.beyond(&old).join(", ");
+    let warning = html! { @if !beyond.is_empty() {
+        (banner(Tone::Warning, format!("This role gives more than you have: {beyond}. You can save it only if you take that away.")))
+    } };
+    let form = Form::editing(old.version(), "Save").fields(grantable.fields(Some(&old)));
     Ok(Panel::new(
         format!("Edit {}", format::humanize(&old.name)),
         "It changes at once for everyone who has it.",
     )
+    .body(warning)
     .form(form))
 }
 

@@ -91,11 +91,12 @@ pub async fn give(here: InSpace) -> Result<Redirect> {
 pub async fn role_form(here: InSpace) -> Result<Panel> {
     let held = project_roles::get(&here.auth, here.may()?, &here.item_id()).await?;
     let title = format!("Change the role of {}", format::group(&held.name, held.source));
+    let field = role_field(&here).await?.with_value(&held.role);
     Ok(Panel::new(
         title,
         "It takes effect at once. Its members keep the roles that they hold in other ways.",
     )
-    .form(Form::new("Change role").fields([role_field(&here).await?.with_value(held.role)])))
+    .form(Form::editing(held.version(), "Change role").fields([field])))
 }
 
 pub async fn change(here: InSpace) -> Result<Redirect> {

@@ -138,8 +138,10 @@ pub async fn create(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn name_form(here: InSpace) -> Result<Panel> {
-    let field = Field::text("name", "Name").with_value(&*group_to_manage(&here).await?.name);
-    Ok(Panel::new("Rename the group", "").form(Form::new("Save").fields([field])))
+    let group = group_to_manage(&here).await?;
+    let field = Field::text("name", "Name").with_value(&*group.name);
+    Ok(Panel::new("Rename the group", "")
+        .form(Form::editing(group.version(), "Save").fields([field])))
 }
 
 pub async fn rename(here: InSpace) -> Result<Redirect> {

@@ -195,7 +195,7 @@ async fn managed(here: &InSpace) -> Result<ApiKey> {
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
     let key = managed(&here).await?;
-    let form = Form::new("Save")
+    let form = Form::editing(key.version(), "Save")
         .hidden("expired_before", key.restrictions.expires_at.map(day_of).unwrap_or_default());
     let intro = "The secret stays the same. You become the key's creator, so whoever holds the secret acts with your rights.";
     Ok(Panel::new(format!("Edit {}", &*key.name), intro)

@@ -91,7 +91,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
             .hint("It is never shown again, so enter it with every change."),
     ];
     Ok(Panel::new("Your mail server", "Invitations go out through it, from your own address.")
-        .form(Form::new("Save").fields(fields)))
+        .form(Form::editing(stored.version(), "Save").fields(fields)))
 }
 
 fn settings(form: &Values) -> Result<NewMailSettings> {

@@ -182,7 +182,8 @@ pub async fn role_form(here: InSpace) -> Result<Panel> {
     }
     let field =
         Field::one_of("role", "Role", roles.into_iter().map(Choice::role)).with_value(&member.role);
-    let form = Form::new("Change role").hidden(UNCONFIRMED, "yes").fields([field]);
+    let form =
+        Form::editing(member.version(), "Change role").hidden(UNCONFIRMED, "yes").fields([field]);
     Ok(Panel::new(format!("Change the role of {}", member.name()), "").form(form))
 }
 

@@ -176,7 +176,7 @@ pub async fn quotas_form(here: InSpace) -> Result<Panel> {
         }
     });
     Ok(Panel::new("Change quotas", "Leave a field empty for the default.")
-        .form(Form::new("Save").fields(fields)))
+        .form(Form::editing(quotas.version(), "Save").fields(fields)))
 }
 
 /// A patch of only the changed quotas. Saving a quota that the backend granted would turn it into
@@ -204,11 +204,11 @@ fn edits_contact(here: &InSpace) -> bool {
 }
 
 pub async fn budget_form(here: InSpace) -> Result<Panel> {
-    here.may::<BillingManage>()?;
+    let version = billing::version(&here.auth, here.may::<BillingManage>()?).await?;
     let budget = Field::input("number", "budget", "Credits a month")
         .optional()
         .with_values(here.by.space().entitlements.monthly_budget);
-    let mut form = Form::new("Save")
+    let mut form = Form::editing(version, "Save")
         .fields([budget.hint("Once they are spent, requests are refused until the next month.")]);
     if edits_contact(&here) {
         let contact = billing::get(&here.auth, here.may()?).await?.contact_email;

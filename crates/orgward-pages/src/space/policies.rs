@@ -174,7 +174,7 @@ pub async fn create(here: InSpace) -> Result<Redirect> {
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
     here.may::<PoliciesManage>()?;
     let policy = policies::get(&here.auth, here.may()?, &here.item_id()).await?;
-    let form = Form::new("Save as a new version")
+    let form = Form::editing(policy.version(), "Save as a new version")
         .fields([document_field().with_value(policy.document.text())]);
     Ok(Panel::new(
         format!("Edit {}", &*policy.name),
@@ -189,7 +189,7 @@ fn redirect_to_policy(here: &InSpace, notice: impl Into<String>) -> Redirect {
 
 pub async fn edit(here: InSpace) -> Result<Redirect> {
     let (name, document) = (here.item_id(), document(&here.form));
-    let (policy, _) = policies::write(&here.auth, &here.space_ref, &name, document).await?;
+    let (policy, _) = policies::write(&here.replacing(), &here.space_ref, &name, document).await?;
     Ok(redirect_to_policy(&here, format!("Version {} is saved.", policy.version)))
 }
 
@@ -277,7 +277,14 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
         _ => " It stops applying at once, wherever it is assigned.".to_owned(),
     };
     let intro = format!("Its versions go with it.{assigned} This can't be undone.");
-    Ok(Panel::new(format!("Delete {}?", here.item_id()), intro).form(Form::danger("Delete")))
+    let form = match here.may() {
+        Ok(by) => Form::confirming(
+            policies::get(&here.auth, by, &here.item_id()).await?.version(),
+            "Delete",
+        ),
+        Err(_) => Form::danger("Delete"),
+    };
+    Ok(Panel::new(format!("Delete {}?", here.item_id()), intro).form(form))
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {

@@ -54,8 +54,8 @@ async fn update(here: &InSpace, patch: Value) -> Result<Redirect> {
 
 pub async fn name_form(here: InSpace) -> Result<Panel> {
     here.may::<SpaceUpdate>()?;
-    let form =
-        Form::new("Save").fields([Field::text("name", "Name").with_value(&*here.space.name)]);
+    let form = Form::editing(here.space.version(), "Save")
+        .fields([Field::text("name", "Name").with_value(&*here.space.name)]);
     Ok(Panel::new(format!("Rename the {}", here.noun()), "").form(form))
 }
 

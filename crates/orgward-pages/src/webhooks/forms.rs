@@ -74,7 +74,7 @@ pub async fn edit_form<H: Home>(home: H) -> Result<Panel> {
         "Edit the webhook",
         "The secret stays the same. The webhook then runs with your permissions.",
     )
-    .form(Form::new("Save").fields(fields(Some(&webhook)))))
+    .form(Form::editing(webhook.version(), "Save").fields(fields(Some(&webhook)))))
 }
 
 pub async fn edit<H: Home>(home: H) -> Result<Redirect> {

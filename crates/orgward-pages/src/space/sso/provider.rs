@@ -42,18 +42,20 @@ fn effect_of_saving(old: Option<&SsoConnection>) -> &'static str {
 }
 
 pub async fn saml_form(here: InSpace) -> Result<Panel> {
+    let old = stored(&here).await?;
     let fields = [
         Field::input("url", "metadata_url", "Metadata address")
             .optional_unlabelled()
             .placeholder("https://…")
-            .with_values(stored(&here).await?.and_then(|old| old.metadata_url))
+            .with_values(old.as_ref().and_then(|old| old.metadata_url.as_ref()))
             .hint("The better way: new certificates are picked up by themselves."),
         Field::lines("metadata_xml", "Or the metadata itself", 5)
             .optional_unlabelled()
             .or_from_file(),
     ];
-    let intro = effect_of_saving(stored(&here).await?.as_ref());
-    Ok(Panel::new("Your provider's SAML metadata", intro).form(Form::new("Save").fields(fields)))
+    let intro = effect_of_saving(old.as_ref());
+    Ok(Panel::new("Your provider's SAML metadata", intro)
+        .form(Form::editing(old.version(), "Save").fields(fields)))
 }
 
 pub async fn set_saml(here: InSpace) -> Result<Redirect> {
@@ -65,7 +67,7 @@ pub async fn set_saml(here: InSpace) -> Result<Redirect> {
 
 pub async fn oidc_form(here: InSpace) -> Result<Panel> {
     let old = stored(&here).await?;
-    let intro = effect_of_saving(old.as_ref());
+    let (intro, form) = (effect_of_saving(old.as_ref()), Form::editing(old.version(), "Save"));
     let (issuer, client_id) = old.map(|old| (old.issuer, old.client_id)).unwrap_or_default();
     let secret =
         Field::input("password", "client_secret", "Client secret").completing("new-password");
@@ -81,7 +83,7 @@ pub async fn oidc_form(here: InSpace) -> Result<Panel> {
         Field::text("client_id", "Client ID").with_values(client_id),
         secret,
     ];
-    Ok(Panel::new("Your OpenID Connect provider", intro).form(Form::new("Save").fields(fields)))
+    Ok(Panel::new("Your OpenID Connect provider", intro).form(form.fields(fields)))
 }
 
 pub async fn set_oidc(here: InSpace) -> Result<Redirect> {
@@ -93,10 +95,11 @@ pub async fn set_oidc(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn apply_pending_form(here: InSpace) -> Result<Panel> {
-    connected(&here).await?;
+    let version = connected(&here).await?.version();
     let intro =
         "If they are wrong, nobody can sign in through your provider until you correct them.";
-    Ok(Panel::new("Use the new settings without a test?", intro).form(Form::danger("Use them")))
+    Ok(Panel::new("Use the new settings without a test?", intro)
+        .form(Form::confirming(version, "Use them")))
 }
 
 pub async fn apply_pending(here: InSpace) -> Result<Redirect> {
@@ -124,10 +127,10 @@ pub async fn newcomers_form(here: InSpace) -> Result<Panel> {
     let fields = [
         Field::one_of("auto_provision", "Who joins", ways)
             .with_value(if connection.auto_provision { "yes" } else { "no" }),
-        Field::one_of("default_role", "Their role", roles).with_value(connection.default_role),
+        Field::one_of("default_role", "Their role", roles).with_value(&connection.default_role),
     ];
     Ok(Panel::new("Newcomers", "Members keep the role that they have.")
-        .form(Form::new("Save").fields(fields)))
+        .form(Form::editing(connection.version(), "Save").fields(fields)))
 }
 
 pub async fn set_newcomers(here: InSpace) -> Result<Redirect> {

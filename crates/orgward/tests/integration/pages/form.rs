@@ -6,6 +6,7 @@ use crate::support::*;
 pub struct Form {
     pub action: String,
     fields: Vec<(String, String)>,
+    hidden: Vec<String>,
 }
 
 fn unescaped(html: &str) -> String {
@@ -52,11 +53,12 @@ impl Form {
             action.contains(address).then_some((action, form.split_once("</form>")?.0))
         });
         let (action, html) = found.unwrap_or_else(|| panic!("no form in: {}", words(page)));
-        let mut fields: Vec<(String, String)> = Vec::new();
+        let (mut fields, mut hidden) = (Vec::<(String, String)>::new(), Vec::new());
         for (tag, inside) in html.split('<').filter_map(|piece| piece.split_once('>')) {
             let has = |flag| tag.split(' ').any(|word| word == flag);
             let [name, value, kind] = ["name", "value", "type"].map(|name| attribute(tag, name));
             let is_choice = matches!(kind.as_deref(), Some("radio" | "checkbox"));
+            hidden.extend(name.clone().filter(|_| kind.as_deref() == Some("hidden")));
             match (tag.split(' ').next().unwrap(), name) {
                 ("input", Some(name)) if !is_choice || has("checked") => {
                     fields.push((name, value.unwrap_or_default()));
@@ -70,7 +72,20 @@ impl Form {
                 _ => {}
             }
         }
-        Form { action, fields }
+        Form { action, fields, hidden }
+    }
+
+    /// The fields that a reader sees.
+    pub fn visible(&self) -> Vec<(String, String)> {
+        self.fields.iter().filter(|(name, _)| !self.hidden.contains(name)).cloned().collect()
+    }
+
+    /// Ticks a checkbox, or clears it.
+    pub fn ticked(mut self, name: &str, value: &str, is_ticked: bool) -> Form {
+        let pair = (name.to_owned(), value.to_owned());
+        self.fields.retain(|field| *field != pair);
+        self.fields.extend(is_ticked.then_some(pair));
+        self
     }
 
     pub fn values(&self, name: &str) -> Vec<&str> {

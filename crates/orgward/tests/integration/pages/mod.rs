@@ -6,6 +6,7 @@ pub mod form;
 mod invitations;
 mod memberships;
 mod resources;
+mod stale_forms;
 mod time_zones;
 
 use std::io::Write;

@@ -6,6 +6,7 @@ mod pages;
 mod project_api;
 mod schemas;
 mod table;
+mod versions;
 
 use std::collections::BTreeSet;
 use std::net::TcpListener;

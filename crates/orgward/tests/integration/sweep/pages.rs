@@ -196,7 +196,7 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("{space}/log-streams", OfTenant("siem:manage"), ""),
     ("{space}/log-streams/kinds", OfTenant("siem:manage"), ""),
     ("{space}/log-streams/new", OfTenant("siem:manage"), "url=http://{listener}"),
-    ("{space}/log-streams/{stream}/edit", OfTenant("siem:manage"), "url=http://{listener}"),
+    ("{space}/log-streams/{stream}/edit", OfTenant("siem:manage"), "url=http://{listener}/new"),
     ("{space}/log-streams/{stream}/switch", OfTenant("siem:manage"), ""),
     ("{space}/log-streams/{stream}/delete", OfTenant("siem:manage"), ""),
     ("{space}/settings", Member, ""),
@@ -215,6 +215,16 @@ pub fn guards() -> impl Iterator<Item = String> {
     PAGES.iter().filter_map(
         |(_, guard, _)| if let AnyOf(names) = guard { Some(names.to_string()) } else { None },
     )
+}
+
+/// The pages that take fields from someone who is signed in, with their level and those fields.
+pub fn forms() -> impl Iterator<Item = (String, &'static str, &'static str)> {
+    let is_form = |(path, _, guard, fields): &(String, _, Guard, &str)| {
+        !fields.is_empty()
+            && (!matches!(guard, Anyone | SignedIn) || path == "/app/account/name")
+            && !(matches!(guard, OfTenant(_)) && path.contains("{project}"))
+    };
+    mounted().filter(is_form).map(|(path, level, _, fields)| (path, level, fields))
 }
 
 fn mounted() -> impl Iterator<Item = (String, &'static str, Guard, &'static str)> {
