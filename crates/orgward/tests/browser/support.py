@@ -20,6 +20,10 @@ BINARY = os.environ.get("ORGWARD_TEST_BINARY", ROOT / "target/debug/orgward")
 AXE = (ROOT / "node_modules/axe-core/axe.min.js").read_text()
 PASSWORD = "four plain small words"
 WIDE, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 740}
+# West of UTC, so that the evening there is already the next day on the server.
+ZONE = "America/Los_Angeles"
+# Longer than a double click takes, so that its second click finds the page still waiting.
+LATENCY_MS = 60
 HTTP = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 expect.set_options(timeout=30_000)
@@ -121,10 +125,14 @@ class Mailbox:
 
 
 class Person:
-    """Finds elements by role and label, as a screen reader would, and records console errors."""
+    """Finds elements by role and label, as a screen reader would, and records console errors.
+
+    This person has a slow link, double-clicks everything, and lives in Los Angeles.
+    """
 
     def __init__(self, browser, site, **options):
         self.site, self.errors = site, []
+        options = {"timezone_id": ZONE} | options
         self.context = browser.new_context(base_url=site.url, viewport=WIDE, **options)
         self.context.grant_permissions(["clipboard-read", "clipboard-write"])
         self.page = self.context.new_page()
@@ -132,6 +140,13 @@ class Person:
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("dialog", lambda alert: (self.errors.append(alert.message), alert.dismiss()))
         self.page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        self.link = self.context.new_cdp_session(self.page)
+        self.link.send("Network.enable")
+        self.set_latency(LATENCY_MS)
+
+    def set_latency(self, milliseconds):
+        unlimited = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
+        self.link.send("Network.emulateNetworkConditions", unlimited | {"latency": milliseconds})
 
     def go(self, address):
         self.page.goto(address)
@@ -151,7 +166,7 @@ class Person:
     def follow(self, target):
         old = self.page.evaluate_handle("document.querySelector('dialog .panel') ?? document.body")
         self.page.evaluate("old => { window.old = old }", old)
-        target.click()
+        target.dblclick()
         self.page.wait_for_function(
             """() => document.readyState == 'complete'
                 && window.old !== (document.querySelector('dialog .panel') ?? document.body)"""
@@ -272,6 +287,7 @@ class Person:
     def crawl(self, start, under="/", audits=True, axe=True):
         """Follows links, audits one page for each URL pattern, and returns the visited paths."""
         waiting, shapes, paths = list(start), set(), []
+        self.set_latency(0)
         while waiting:
             address = waiting.pop(0)
             shape = re.sub(
