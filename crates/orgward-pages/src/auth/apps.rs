@@ -5,6 +5,7 @@ use orgward_server::access::requirement::CanView;
 use orgward_server::access::{Granted, SpaceRef};
 use orgward_server::features::oidc::{Reply, authorization, clients};
 use orgward_server::features::spaces::{self, Space};
+use orgward_server::features::sso::flow::Freshness;
 use orgward_server::fields::Status;
 use orgward_server::paging::List;
 
@@ -125,6 +126,15 @@ pub async fn destination(browser: &Browser, next: &str) -> Result<Markup> {
         None => None,
     };
     Ok(html! { @if let Some(name) = name { "To go on to " bdi { (&*name) } "." } })
+}
+
+/// What the app has demanded of the sign-in that leads to `next`, as [`to_sign_in`] noted it.
+pub fn freshness_for(next: &str) -> Freshness {
+    let request = request_in(next);
+    Freshness {
+        must_sign_in_again: request.get("asked_login") == "1",
+        max_age: request.get("asked_max_age").parse().ok(),
+    }
 }
 
 /// Redirects to the sign-in page. The return URL renames the parameters that demanded a new sign-in,

@@ -69,10 +69,11 @@ pub async fn start(browser: Browser) -> Result<View> {
     let next = Some(local_path(query.get("next")))
         .filter(|next| next.len() <= MAX_NEXT_BYTES)
         .unwrap_or("/app");
+    let freshness = super::apps::freshness_for(next);
     let (request, departure) = flow::start(
         browser.app(),
         tenant(&browser)?,
-        Start { next, hint: query.non_blank("email"), tester, is_restart },
+        Start { next, hint: query.non_blank("email"), freshness, tester, is_restart },
     )
     .await?;
     let view = match departure {

@@ -101,12 +101,19 @@ def test_a_tenants_own_provider_leads_into_the_app(serve, visit, app):
         client = {"client_id": "orgward", "client_secret": "a secret: 100% so"}
         site.api("POST orgs/acme/sso", {"kind": "oidc", "issuer": provider.url, **client})
         app.register(site)
-        pat = visit(site).go(f"{app.url}/login?login_hint=pat@example.com")
-        press(pat, "Sign in")
-        pat.page.get_by_label("Who").fill("pat@example.com")
-        press(pat, "Go")
-        claims = app.answer(pat)
-        assert (claims["amr"], claims["role"]) == (["fed"], "guest")
+        pat = visit(site)
+        # The second time the provider has a session, and asks only because the app demands it.
+        for more in ["", f"&prompt=login&response_mode=form_post&state={'%2B' * 1500}"]:
+            pat.go(f"{app.url}/login?login_hint=pat@example.com{more}").sees("To go on to Notes")
+            press(pat, "Sign in")
+            pat.page.get_by_label("Who").fill("pat@example.com")
+            press(pat, "Go")
+            claims = app.answer(pat)
+            assert [claims[it] for it in ["amr", "role", "email_verified"]] == [
+                ["fed"],
+                "guest",
+                True,
+            ]
         site.api("DELETE orgs/acme/members/pat@example.com")
         assert app.answer(pat, "/refresh") == {"error": "invalid_grant"}
     finally:

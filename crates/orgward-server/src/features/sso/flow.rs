@@ -162,10 +162,19 @@ pub enum Outcome {
     Tested(Authentic<TestReport>),
 }
 
+/// How recently the user must have proved who they are to their provider. An app can demand this.
+#[derive(Clone, Copy)]
+pub struct Freshness {
+    pub must_sign_in_again: bool,
+    /// In seconds.
+    pub max_age: Option<u32>,
+}
+
 pub struct Start<'a> {
     pub next: &'a str,
     /// The email that the user typed, which an OpenID provider gets as `login_hint`.
     pub hint: Option<&'a str>,
+    pub freshness: Freshness,
     pub tester: Option<(UserId, Manager)>,
     pub is_restart: bool,
 }
@@ -177,7 +186,7 @@ async fn connection_of(app: &App, tenant: SpaceId) -> Result<Connection> {
 pub async fn start(
     app: &App,
     tenant: SpaceId,
-    Start { next, hint, tester, is_restart }: Start<'_>,
+    Start { next, hint, freshness, tester, is_restart }: Start<'_>,
 ) -> Result<(Authentic<Request>, AuthnRequest)> {
     let connection = connection_of(app, tenant).await?;
     let tester = tester.filter(|(_, by)| by.space().id == tenant).map(|(user, _)| user);
@@ -196,8 +205,8 @@ pub async fn start(
     };
     let ours = SsoAddresses::of(app, tenant);
     let authn_request = match pending.unwrap_or(&connection.provider) {
-        Provider::Saml(saml) => saml.authn_request(&ours, &request)?,
-        Provider::Oidc(oidc) => oidc.authn_request(&ours, &request, hint)?,
+        Provider::Saml(saml) => saml.authn_request(&ours, &request, freshness)?,
+        Provider::Oidc(oidc) => oidc.authn_request(&ours, &request, hint, freshness)?,
     };
     Ok((Authentic(request), authn_request))
 }

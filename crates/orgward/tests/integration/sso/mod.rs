@@ -2,6 +2,7 @@
 
 mod apps;
 mod domains;
+mod freshness;
 mod id_tokens;
 mod identities;
 mod limits;

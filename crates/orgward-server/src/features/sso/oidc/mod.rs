@@ -19,7 +19,7 @@ use self::discovery::Discovered;
 use self::id_token::{Claims, Keys, subject, without_nulls};
 use self::token_endpoint::Tokens;
 use super::SsoAddresses;
-use super::flow::{AuthnRequest, Identity, Request};
+use super::flow::{AuthnRequest, Freshness, Identity, Request};
 use super::identities::ProviderId;
 use super::web::Web;
 
@@ -46,6 +46,7 @@ impl Provider {
         ours: &SsoAddresses,
         request: &Request,
         hint: Option<&str>,
+        freshness: Freshness,
     ) -> Result<AuthnRequest> {
         let mut url =
             Url::parse(&self.discovered.authorization_endpoint).map_err(Error::internal)?;
@@ -61,7 +62,9 @@ impl Provider {
             .append_pair("redirect_uri", &ours.redirect_uri)
             .append_pair("scope", "openid email profile")
             .append_pair("nonce", &request.nonce)
-            .extend_pairs(hint.map(|hint| ("login_hint", hint)));
+            .extend_pairs(hint.map(|hint| ("login_hint", hint)))
+            .extend_pairs(freshness.must_sign_in_again.then_some(("prompt", "login")))
+            .extend_pairs(freshness.max_age.map(|seconds| ("max_age", seconds.to_string())));
         Ok(AuthnRequest::Redirect(url.into()))
     }
 

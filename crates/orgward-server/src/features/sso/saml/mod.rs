@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 pub(super) use self::metadata::{Metadata, own_metadata};
 pub(super) use self::response::answers_test_of_pending;
 use super::SsoAddresses;
-use super::flow::{AuthnRequest, Request};
+use super::flow::{AuthnRequest, Freshness, Request};
 
 /// The largest form in which a response may be posted.
 pub const MAX_POST_BYTES: usize = 512 << 10;
@@ -65,15 +65,23 @@ impl OwnKey {
 
 impl Provider {
     /// The request asks for no particular authentication method or Name ID format.
-    pub fn authn_request(&self, ours: &SsoAddresses, request: &Request) -> Result<AuthnRequest> {
+    pub fn authn_request(
+        &self,
+        ours: &SsoAddresses,
+        request: &Request,
+        freshness: Freshness,
+    ) -> Result<AuthnRequest> {
         let [destination, acs, issuer] =
             [&self.metadata.sign_in_url, &ours.acs_url, &ours.sp_entity_id]
                 .map(|text| xml_escape(text));
         let prefix = if request.pending.is_some() { PENDING_TEST_PREFIX } else { "_" };
+        // SAML has no maximum age, so the only way to keep one is to sign in again.
+        let is_forced = freshness.must_sign_in_again || freshness.max_age.is_some();
+        let force = if is_forced { "ForceAuthn=\"true\" " } else { "" };
         let xml = format!(
             "<samlp:AuthnRequest xmlns:samlp=\"urn:oasis:names:tc:SAML:2.0:protocol\" \
              xmlns:saml=\"urn:oasis:names:tc:SAML:2.0:assertion\" ID=\"{prefix}{}\" Version=\"2.0\" IssueInstant=\"{}\" \
-             Destination=\"{destination}\" AssertionConsumerServiceURL=\"{acs}\" ProtocolBinding=\"{POST}\">\
+             {force}Destination=\"{destination}\" AssertionConsumerServiceURL=\"{acs}\" ProtocolBinding=\"{POST}\">\
              <saml:Issuer>{issuer}</saml:Issuer></samlp:AuthnRequest>",
             request.id,
             request.made_at.format("%Y-%m-%dT%H:%M:%SZ"),
