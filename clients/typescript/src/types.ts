@@ -86,8 +86,8 @@ export interface IssuedScimToken { created_at: string; created_by?: string | nul
 export interface KeyPatch { endpoints?: Array<string> | null; expires_at?: string | null; ip_allow?: Array<string> | null; ip_block?: Array<string> | null; name?: string | null; scopes?: Array<string> | null }
 export interface KeyQuestion { endpoint?: string | null; hold?: boolean | null; include?: Array<Extra> | null; ip?: string | null; key: string; org?: string | null; permission?: string | null; project?: string | null }
 export interface LedgerEntry { amount: number; balance_after: number; created_at: string; id: string; kind: EntryKind; object: string; seq: number; space_id: string; storage_bytes: number }
-export interface LogStream { created_by?: string | null; created_by_key?: string | null; created_at: string; disabled_reason?: DisabledReason | null; enabled: boolean; failures: number; id: string; kind: LogStreamKind; lag_entries: number; lag_seconds: number; last_error?: string | null; last_error_at?: string | null; last_sent_at?: string | null; object: string; position: number; tenant_id: string; url: string }
-export interface LogStreamPatch { enabled?: boolean | null; token?: string | null; url?: string | null }
+export interface LogStream { ca_certificate?: string | null; certificate_sha256?: string | null; created_by?: string | null; created_by_key?: string | null; created_at: string; disabled_reason?: DisabledReason | null; enabled: boolean; failures: number; has_token: boolean; id: string; kind: LogStreamKind; lag_entries: number; lag_seconds: number; last_error?: string | null; last_error_at?: string | null; last_sent_at?: string | null; object: string; position: number; tenant_id: string; url: string }
+export interface LogStreamPatch { ca_certificate?: string | null; certificate_sha256?: string | null; enabled?: boolean | null; token?: string | null; url?: string | null }
 export interface Login { email: string; password: string; totp?: string | null }
 export interface MailSettings { from: string; id: string; object: string; updated_at: string; url: string }
 export interface Maker { created_by?: string | null; created_by_key?: string | null }
@@ -105,7 +105,7 @@ export interface NewGroupMember { user: string }
 export interface NewGroupRole { group: string; role: string }
 export interface NewInvitation { display_name?: string | null; email: string; role?: string | null }
 export interface NewKey { endpoints?: Array<string> | null; expires_at?: string | null; ip_allow?: Array<string> | null; ip_block?: Array<string> | null; name: string; scopes: Array<string>; secret_sha256?: string | null }
-export interface NewLogStream { backfill?: boolean; kind: LogStreamKind; token?: string | null; url: string }
+export interface NewLogStream { backfill?: boolean; ca_certificate?: string | null; certificate_sha256?: string | null; kind: LogStreamKind; token?: string | null; url: string }
 export interface NewMailSettings { from: string; url: string }
 export interface NewMember { role?: string | null; user: string }
 export interface NewOidcClient { choose_tenant?: boolean | null; name: string; post_logout_redirect_uris?: Array<string>; public?: boolean; redirect_uris: Array<string>; require_pkce?: boolean | null }
@@ -135,6 +135,7 @@ export interface QuotasPatch { burst?: number | null; concurrent_requests?: numb
 export interface Rate { limit: number; remaining: number; reset: number }
 export interface Readiness { shared_limits: boolean; status: string }
 export interface Receipt { amount: number; balance_after: number; created_at: string; id: string; kind: EntryKind; object: string; seq: number; space_id: string; storage_bytes: number; credits_balance: number; duplicate: boolean; is_delinquent: boolean }
+export interface ReceiverTrust { ca_certificate?: string | null; certificate_sha256?: string | null }
 export interface RecoveryCodes { recovery_codes: Array<string> }
 export interface Refresh { refresh_token: string }
 export interface Restrictions { endpoints: Array<string>; expires_at?: string | null; ip_allow: Array<string>; ip_block: Array<string> }

@@ -507,12 +507,15 @@ class LedgerEntry(TypedDict):
     storage_bytes: int
 
 class LogStream(TypedDict):
+    ca_certificate: NotRequired[str | None]
+    certificate_sha256: NotRequired[str | None]
     created_by: NotRequired[str | None]
     created_by_key: NotRequired[str | None]
     created_at: str
     disabled_reason: NotRequired[DisabledReason | None]
     enabled: bool
     failures: int
+    has_token: bool
     id: str
     kind: LogStreamKind
     lag_entries: int
@@ -526,6 +529,8 @@ class LogStream(TypedDict):
     url: str
 
 class LogStreamPatch(TypedDict):
+    ca_certificate: NotRequired[str | None]
+    certificate_sha256: NotRequired[str | None]
     enabled: NotRequired[bool | None]
     token: NotRequired[str | None]
     url: NotRequired[str | None]
@@ -654,6 +659,8 @@ class NewKey(TypedDict):
 
 class NewLogStream(TypedDict):
     backfill: NotRequired[bool]
+    ca_certificate: NotRequired[str | None]
+    certificate_sha256: NotRequired[str | None]
     kind: LogStreamKind
     token: NotRequired[str | None]
     url: str
@@ -835,6 +842,10 @@ class Receipt(TypedDict):
     credits_balance: int
     duplicate: bool
     is_delinquent: bool
+
+class ReceiverTrust(TypedDict):
+    ca_certificate: NotRequired[str | None]
+    certificate_sha256: NotRequired[str | None]
 
 class RecoveryCodes(TypedDict):
     recovery_codes: list[str]

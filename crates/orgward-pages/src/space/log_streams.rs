@@ -3,7 +3,7 @@
 use orgward_core::model::Builtin;
 use orgward_core::time::Duration;
 use orgward_server::features::log_streams::LogStreamKind::{self, Datadog, Https, Splunk, Syslog};
-use orgward_server::features::log_streams::{self, LogStream, Manager};
+use orgward_server::features::log_streams::{self, LogStream, LogStreamPatch, Manager};
 use serde_json::Value;
 
 use super::InSpace;
@@ -41,6 +41,23 @@ fn guide(kind: LogStreamKind) -> Guide {
         ),
     };
     Guide { name, about, example, token }
+}
+
+/// Where a stream goes, and the end of its id if another stream goes there too.
+fn label(stream: &LogStream, all: &[LogStream]) -> String {
+    let (place, id) = (stream.place(), stream.id.to_string());
+    match all.iter().any(|other| other.id != stream.id && other.place() == place) {
+        true => format!("{place} ({})", &id[id.len() - 6..]),
+        false => place,
+    }
+}
+
+/// The stream that the page's address names, and its label.
+async fn named(here: &InSpace) -> Result<(LogStream, String)> {
+    let stream = log_streams::get(&here.auth, here.may()?, &here.item_id()).await?;
+    let all = log_streams::list(&here.auth, here.may()?, &Paging::default()).await?;
+    let label = label(&stream, &all.data);
+    Ok((stream, label))
 }
 
 fn status(here: &InSpace, stream: &LogStream) -> Markup {
@@ -83,7 +100,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
             }
             (dialog_button("risky", href("delete"), "Delete"))
         };
-        [titled(name, stream.host(), None), status(&here, stream), lag(&here, stream), menu(name, items)]
+        let label = label(stream, &list.data);
+        let menu = menu(&label, items);
+        [titled(name, label, None), status(&here, stream), lag(&here, stream), menu]
     });
     let advice = if reads {
         "Add one to keep a copy of the audit log in your SIEM."
@@ -128,14 +147,39 @@ fn fields(kind: LogStreamKind, stream: Option<&LogStream>) -> impl Iterator<Item
         .with_values(stream.map(|stream| &stream.url));
     let token =
         token.map(|name| Field::input("password", "token", name).completing("new-password"));
-    let token = token.map(|field| match (stream, kind) {
-        (Some(_), _) => field.optional().hint(
+    let has_token = stream.is_some_and(|stream| stream.has_token);
+    let token = token.map(|field| match (has_token, kind) {
+        (true, _) => field.optional().hint(
             "Leave this empty to keep the token. If you change the address, enter the token again.",
         ),
-        (None, Https) => field.optional(),
-        (None, _) => field,
+        (false, Https) => field.optional(),
+        (false, _) => field,
     });
-    [url].into_iter().chain(token)
+    let drop_token = (has_token && kind == Https).then(|| {
+        Field::some_of("drop", "Or", [Choice::new("token", "Send no token")]).optional_unlabelled()
+    });
+    let trust = stream.map(|stream| &stream.trust);
+    let private = [
+        Field::lines("ca_certificate", "Certificate authority", 4)
+            .or_from_file()
+            .hint("For a receiver with a private authority: that authority's certificate, in PEM.")
+            .with_values(trust.and_then(|trust| trust.ca_certificate.as_ref())),
+        Field::text("certificate_sha256", "Certificate fingerprint")
+            .hint("Or the SHA-256 of the receiver's own certificate, such as Splunk's default one.")
+            .with_values(trust.and_then(|trust| trust.certificate_sha256.as_ref())),
+    ];
+    [url].into_iter().chain(token).chain(drop_token).chain(private.map(Field::folded))
+}
+
+/// The values that both forms have.
+fn settings(form: &Values) -> Value {
+    let no_token = (form.get("drop") == "token").then_some("");
+    json!({
+        "url": form.get("url"),
+        "token": no_token.or(form.non_blank("token")),
+        "ca_certificate": form.non_blank("ca_certificate"),
+        "certificate_sha256": form.non_blank("certificate_sha256"),
+    })
 }
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {
@@ -151,7 +195,11 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 }
 
 pub async fn create(here: InSpace) -> Result<Redirect> {
-    let new = kind_asked(&here).and_then(|kind| input(json!({"kind": kind, "url": here.form.get("url"), "token": here.form.non_blank("token"), "backfill": here.form.get("start") == "first"})));
+    let new = kind_asked(&here).and_then(|kind| {
+        let mut new = settings(&here.form);
+        (new["kind"], new["backfill"]) = (json!(kind), json!(here.form.get("start") == "first"));
+        input(new)
+    });
     log_streams::create(&here.auth, &here.space_ref, new).await?;
     Ok(here.redirect_with_flash(
         "log-streams",
@@ -161,25 +209,21 @@ pub async fn create(here: InSpace) -> Result<Redirect> {
 
 async fn update(here: &InSpace, patch: Value, notice: &str) -> Result<Redirect> {
     let id = here.item_id();
-    let patch = input(patch);
+    let patch = input(patch).map(LogStreamPatch::guarding_token);
     log_streams::update(&here.auth, &here.space_ref, &id, patch).await?;
     Ok(here.redirect_with_flash("log-streams", notice))
 }
 
 pub async fn edit_form(here: InSpace) -> Result<Panel> {
-    let stream = log_streams::get(&here.auth, manager(&here)?, &here.item_id()).await?;
+    manager(&here)?;
+    let (stream, label) = named(&here).await?;
     let intro = "The stream continues where it left off, and runs with your permissions.";
-    Ok(Panel::new(format!("Edit the stream to {}", guide(stream.kind).name), intro)
+    Ok(Panel::new(format!("Edit the stream to {label}"), intro)
         .form(Form::new("Save").fields(fields(stream.kind, Some(&stream)))))
 }
 
 pub async fn edit(here: InSpace) -> Result<Redirect> {
-    update(
-        &here,
-        json!({"url": here.form.get("url"), "token": here.form.non_blank("token")}),
-        "The stream is saved.",
-    )
-    .await
+    update(&here, settings(&here.form), "The stream is saved.").await
 }
 
 pub async fn switch(here: InSpace) -> Result<Redirect> {
@@ -193,9 +237,9 @@ pub async fn switch(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
-    let stream = log_streams::get(&here.auth, here.may()?, &here.item_id()).await?;
+    let (_, label) = named(&here).await?;
     Ok(Panel::new(
-        format!("Delete the stream to {}?", stream.host()),
+        format!("Delete the stream to {label}?"),
         "What it hasn't sent yet stays only in the audit log.",
     )
     .form(Form::danger("Delete")))

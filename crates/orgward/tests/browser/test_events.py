@@ -1,12 +1,17 @@
+import hashlib
 import json
 import queue
+import ssl
 import subprocess
+import sys
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+import trustme
 from standardwebhooks import Webhook
-from support import BINARY
+from support import BINARY, ROOT
 
 
 @pytest.fixture
@@ -58,7 +63,37 @@ def test_a_log_stream_is_added_and_switched_off(site, visit, receiver):
     olga = visit(site).sign_in("olga").open("Log streams").click("New stream").click("Choose HTTPS")
     olga.fill({"Address": url}).choose("From the log's first entry").click("Add stream")
     assert json.loads(next_post()[0])[0]["message"] == "space.created"
-    olga.act_on("HTTPS", "Switch off").sees("Someone has switched it off").audit()
+    place = url.removeprefix("http://").rstrip("/")
+    olga.act_on(place, "Switch off").sees("Someone has switched it off").audit()
+
+
+@pytest.fixture
+def private_receiver(tmp_path):
+    """An HTTPS receiver whose certificate is for another name, and that certificate's SHA-256."""
+    identity = trustme.CA().issue_cert("logs.example.com")
+    identity.private_key_and_cert_chain_pem.write_to_path(pem := tmp_path / "server.pem")
+    script = ROOT / "crates/orgward/tests/peers/tls_receiver.py"
+    command = [sys.executable, script, pem, pem, "https"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        der = ssl.PEM_cert_to_DER_cert(identity.cert_chain_pems[0].bytes().decode())
+        port = process.stdout.readline().strip()
+        yield f"https://127.0.0.1:{port}", hashlib.sha256(der).digest().hex(":").upper()
+        process.terminate()
+
+
+def test_a_streams_refused_certificate_is_pinned(site, visit, private_receiver):
+    url, fingerprint = private_receiver
+    site.team()
+    new = {"kind": "splunk", "url": url, "token": "t", "backfill": True}
+    stream = f"GET orgs/acme/log-streams/{site.api('POST orgs/acme/log-streams', new)['id']}"
+    deadline = time.monotonic() + 60
+    while not site.api(stream)["last_error"] and time.monotonic() < deadline:
+        time.sleep(0.05)
+    olga = visit(site).sign_in("olga").open("Log streams").sees(fingerprint).audit()
+    place = url.removeprefix("https://") + "/services/collector/event"
+    olga.act_on(place, "Edit").scope().get_by_text("More options").click()
+    olga.fill({"Certificate fingerprint": fingerprint}).audit().click("Save")
+    assert site.api(stream)["certificate_sha256"] == fingerprint.replace(":", "").lower()
 
 
 def test_a_refusal_before_the_form_is_read_keeps_what_was_typed(site, visit):

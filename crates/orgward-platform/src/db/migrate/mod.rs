@@ -54,6 +54,7 @@ const MIGRATIONS: &[Migration] = &[
         ..migration!("0007_normal_addresses")
     },
     migration!("0008_invitee_names"),
+    migration!("0009_stream_trust"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

@@ -4,6 +4,7 @@ pub(super) mod api;
 mod ocsf;
 mod receiver;
 mod store;
+mod trust;
 pub(crate) mod worker;
 
 use orgward_core::action::Action;
@@ -13,6 +14,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::null_or_value;
 use orgward_platform::keyring::context;
 use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
@@ -24,6 +26,7 @@ use uuid::Uuid;
 
 pub use self::receiver::LogStreamKind;
 pub(crate) use self::store::count_waiting;
+pub use self::trust::ReceiverTrust;
 use super::audit::{DisabledReason, Maker, reachable};
 use crate::access::requirement::{OfTenant, SiemManage};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
@@ -41,6 +44,10 @@ pub struct LogStream {
     pub tenant_id: SpaceId,
     pub kind: LogStreamKind,
     pub url: String,
+    /// Whether a token is stored. The token itself is never shown.
+    pub has_token: bool,
+    #[serde(flatten)]
+    pub trust: ReceiverTrust,
     pub enabled: bool,
     pub disabled_reason: Option<DisabledReason>,
     #[serde(flatten)]
@@ -70,6 +77,14 @@ impl LogStream {
         self.kind.target(&self.url).map(|target| target.host().to_owned()).unwrap_or_default()
     }
 
+    /// The host, port and start of the path. The query is left out, since it often holds a secret.
+    pub fn place(&self) -> String {
+        let Ok(target) = self.kind.target(&self.url) else { return String::new() };
+        let (authority, rest) = target.authority_and_path();
+        let path = rest.split('?').next().unwrap_or_default().trim_end_matches('/');
+        format!("{authority}{path:.40}{}", if path.len() > 40 { "…" } else { "" })
+    }
+
     fn chain(&self) -> ChainId {
         ChainId::of_tenant(self.tenant_id)
     }
@@ -82,7 +97,11 @@ impl LogStream {
 
     /// Only the host is logged, because the rest of the URL may contain a secret.
     fn audit_values(&self) -> Value {
-        json!({"kind": self.kind, "host": self.host(), "enabled": self.enabled})
+        let mut values = json!({"kind": self.kind, "host": self.host(), "enabled": self.enabled});
+        if let Some((name, value)) = self.trust.audit_values() {
+            values[name] = value;
+        }
+        values
     }
 }
 
@@ -94,6 +113,10 @@ pub struct NewLogStream {
     url: String,
     /// Splunk's HEC token, Datadog's API key, or for `https` an optional Bearer token.
     token: Option<Secret>,
+    /// For a receiver with a private certificate authority: that authority's certificate, in PEM.
+    ca_certificate: Option<String>,
+    /// Or the SHA-256 fingerprint of the receiver's own certificate, with or without colons.
+    certificate_sha256: Option<String>,
     /// Start from the first entry of the audit log, instead of sending only new entries.
     #[serde(default)]
     backfill: bool,
@@ -104,9 +127,16 @@ pub struct NewLogStream {
 pub struct LogStreamPatch {
     /// The old token is never sent to a new URL, so supply `token` again when you change the URL.
     url: Option<String>,
+    /// An empty text removes the token of an `https` stream.
     token: Option<Secret>,
+    #[serde(default, deserialize_with = "null_or_value")]
+    ca_certificate: Option<Option<String>>,
+    #[serde(default, deserialize_with = "null_or_value")]
+    certificate_sha256: Option<Option<String>>,
     /// A disabled stream keeps its position, and resumes from there when it is enabled again.
     enabled: Option<bool>,
+    #[serde(skip)]
+    guards_token: bool,
 }
 
 impl NewLogStream {
@@ -118,6 +148,11 @@ impl NewLogStream {
 }
 
 impl LogStreamPatch {
+    /// Refuses a new URL that would drop an optional token. The API drops it, as programs expect.
+    pub fn guarding_token(self) -> LogStreamPatch {
+        LogStreamPatch { guards_token: true, ..self }
+    }
+
     async fn check(
         mut self,
         auth: &AuthContext,
@@ -162,8 +197,14 @@ pub async fn create(
             ));
         }
         let sealed = seal_token(tx, id, new.kind, new.token)?;
+        let trust = ReceiverTrust {
+            ca_certificate: new.ca_certificate,
+            certificate_sha256: new.certificate_sha256,
+        };
+        let trust = trust.checked(&new.kind.target(&new.url).map_err(Error::internal)?)?;
         let position = if new.backfill { 0 } else { tx.next_seq() - 1 };
-        store::insert(tx, (id, tenant), (new.kind, &new.url, sealed), maker, position).await?;
+        store::insert(tx, (id, tenant), (new.kind, &new.url, sealed, trust), maker, position)
+            .await?;
         let stream = find(tx, &by, &id.to_string(), tx.now()).await?;
         let event =
             stream.event(Action::LogStreamCreated).before_after(Value::Null, stream.audit_values());
@@ -188,14 +229,26 @@ pub async fn update(
         let old = find(tx, &by, &id, tx.now()).await?;
         let (url, has_token) =
             (patch.url.unwrap_or_else(|| old.url.clone()), patch.token.is_some());
+        let drops_token = old.has_token && url != old.url && !has_token;
+        if drops_token && patch.guards_token && old.kind == LogStreamKind::Https {
+            return Err(Error::invalid("token", message!("stream-token-needed-again")));
+        }
         let sealed_token = match has_token || url != old.url {
             true => seal_token(tx, old.id, old.kind, patch.token)?,
             false => old.sealed_token.clone(),
         };
+        let kept = old.trust.clone();
+        let trust = ReceiverTrust {
+            ca_certificate: patch.ca_certificate.unwrap_or(kept.ca_certificate),
+            certificate_sha256: patch.certificate_sha256.unwrap_or(kept.certificate_sha256),
+        };
+        let trust = trust.checked(&old.kind.target(&url).map_err(Error::internal)?)?;
         let disabled_reason = DisabledReason::after(old.disabled_reason, patch.enabled);
         let stream = LogStream {
             url,
+            has_token: sealed_token.is_some(),
             sealed_token,
+            trust,
             maker,
             enabled: disabled_reason.is_none(),
             disabled_reason,
@@ -205,7 +258,10 @@ pub async fn update(
         let event = stream
             .event(Action::LogStreamUpdated)
             .changed_fields(&old.audit_values(), &stream.audit_values());
-        let event = event.with_also_changed([("url", stream.url != old.url), ("token", has_token)]);
+        let event = event.with_also_changed([
+            ("url", stream.url != old.url),
+            ("token", has_token || drops_token),
+        ]);
         Ok(Changed::new(stream, event))
     };
     auth.change(space, Action::LogStreamUpdated, target, operation).await

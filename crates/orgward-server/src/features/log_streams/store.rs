@@ -5,7 +5,7 @@ use orgward_platform::error::Result;
 use orgward_platform::outbound::workers::{Due, LEASE};
 use uuid::Uuid;
 
-use super::{LogStream, LogStreamKind};
+use super::{LogStream, LogStreamKind, ReceiverTrust};
 use crate::access::Tx;
 use crate::features::audit::Maker;
 
@@ -15,7 +15,7 @@ pub const HEAD_EVERY: Duration = Duration::minutes(5);
 /// Selects streams with their lag. `$1` is the current time.
 const STREAMS: &str = "SELECT s.id, s.tenant_id, s.kind, s.url, s.disabled_reason, s.created_by, s.created_by_key, s.created_by_secret,
         s.sent_seq, c.seq - s.sent_seq AS lag_entries, COALESCE(($1 - e.created_at) / 1000000, 0) AS lag_seconds, s.last_sent_at, s.failures,
-        s.last_error, s.last_error_at, s.created_at, s.sealed, s.head_sent_at
+        s.last_error, s.last_error_at, s.created_at, s.sealed, s.head_sent_at, s.ca_certificate, s.certificate_sha256
     FROM log_streams s JOIN audit_chains c ON c.id = s.tenant_id
     LEFT JOIN audit_entries e ON e.chain_id = s.tenant_id AND e.seq = s.sent_seq + 1";
 const IS_FREE: &str = "disabled_reason IS NULL AND resume_at <= $1 AND lease_until <= $1";
@@ -23,6 +23,7 @@ const IS_FREE: &str = "disabled_reason IS NULL AND resume_at <= $1 AND lease_unt
 impl FromRow for LogStream {
     fn from_row(row: &mut Row) -> Result<LogStream> {
         let disabled_reason: Option<_> = row.get("disabled_reason")?;
+        let sealed_token: Option<_> = row.get("sealed")?;
         Ok(LogStream {
             object: "log_stream",
             id: row.get("id")?,
@@ -33,7 +34,9 @@ impl FromRow for LogStream {
             disabled_reason,
             maker: row.nested()?,
             position: row.get("sent_seq")?,
-            sealed_token: row.get("sealed")?,
+            has_token: sealed_token.is_some(),
+            sealed_token,
+            trust: row.nested()?,
             lag_entries: row.get("lag_entries")?,
             lag_seconds: row.get("lag_seconds")?,
             last_sent_at: row.get("last_sent_at")?,
@@ -57,12 +60,13 @@ pub async fn list(conn: &Reader, tenant: SpaceId, now: Timestamp) -> Result<Vec<
 pub async fn insert(
     tx: &Tx,
     (id, tenant): (Uuid, SpaceId),
-    (kind, url, sealed): (LogStreamKind, &str, Option<Vec<u8>>),
+    (kind, url, sealed, trust): (LogStreamKind, &str, Option<Vec<u8>>, ReceiverTrust),
     maker: Maker,
     position: i64,
 ) -> Result<()> {
-    let insert = "INSERT INTO log_streams (id, tenant_id, kind, url, sealed, created_by, created_by_key, sent_seq, head_seq, created_at, created_by_secret)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $8, $9, $10)";
+    let insert = "INSERT INTO log_streams (id, tenant_id, kind, url, sealed, created_by, created_by_key, sent_seq, head_seq, created_at, created_by_secret,
+            ca_certificate, certificate_sha256)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $8, $9, $10, $11, $12)";
     tx.execute(
         insert,
         params![
@@ -75,7 +79,9 @@ pub async fn insert(
             maker.key,
             position,
             tx.now(),
-            maker.secret
+            maker.secret,
+            trust.ca_certificate,
+            trust.certificate_sha256
         ],
     )
     .await
@@ -83,13 +89,24 @@ pub async fn insert(
 }
 
 pub async fn update(tx: &Tx, stream: &LogStream) -> Result<()> {
-    let LogStream { id, url, sealed_token, disabled_reason, maker, .. } = stream;
+    let LogStream { id, url, sealed_token, disabled_reason, maker, trust, .. } = stream;
     let update =
         "UPDATE log_streams SET url = $2, sealed = $3, disabled_reason = $4, created_by = $5,
-        created_by_key = $6, created_by_secret = $7, resume_at = 0 WHERE id = $1";
+        created_by_key = $6, created_by_secret = $7, ca_certificate = $8, certificate_sha256 = $9,
+        resume_at = 0 WHERE id = $1";
     tx.execute(
         update,
-        params![id, url, sealed_token, disabled_reason, maker.user, maker.key, maker.secret],
+        params![
+            id,
+            url,
+            sealed_token,
+            disabled_reason,
+            maker.user,
+            maker.key,
+            maker.secret,
+            trust.ca_certificate,
+            trust.certificate_sha256
+        ],
     )
     .await
     .map(drop)

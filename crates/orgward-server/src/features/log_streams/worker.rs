@@ -80,6 +80,7 @@ async fn waiting(app: &App, stream: &LogStream) -> Result<Vec<Record>> {
 
 async fn send(app: &App, stream: &LogStream, mut records: &[Record]) -> Result<Progress> {
     let target = stream.kind.target(&stream.url).map_err(Error::internal)?;
+    let target = target.trusting(stream.trust.in_tls()?);
     let (mut receiver, deadline) =
         (Receiver::new(app, stream, &target)?, Instant::now() + BATCH_TIME);
     let mut progress = Progress::default();

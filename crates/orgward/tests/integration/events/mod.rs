@@ -1,5 +1,6 @@
 mod processes;
 mod streams;
+mod trust;
 mod webhooks;
 
 use crate::support::*;

@@ -236,3 +236,51 @@ fn a_syslog_server_that_hangs_up_has_taken_nothing() {
         (&json!(0), "The receiver closed the connection early.")
     );
 }
+
+#[test]
+fn a_new_address_never_drops_a_token_unannounced() {
+    let (app, sink) = (TestApp::with_loopback("standard"), Sink::answering(200));
+    let (olga, browser) = (app.acme(), app.browser_of("olga"));
+    let path = stream(&olga, "https", &sink.url, Some("first"));
+    let edit = format!("{}/edit", path.replace("/v1/", "/app/"));
+    let moved = |to: &str| format!("{}/{to}", sink.url);
+    let token_sent_to = |to: &str| {
+        let arrived = || sink.taken().into_iter().find(|request| request.path == format!("/{to}"));
+        note(&app.backend, json!({}));
+        eventually(arrived).headers.get("authorization").cloned()
+    };
+    browser.post(&edit, &format!("url={}&token=", moved("a"))).shows(422, "Enter the token again");
+    assert_eq!(
+        olga.patch(&path, json!({"url": moved("a"), "token": "second"})).ok()["has_token"],
+        true
+    );
+    assert_eq!(token_sent_to("a").unwrap(), "Bearer second");
+
+    browser.post(&edit, &format!("url={}&token=&drop=token", moved("b"))).location();
+    assert_eq!(token_sent_to("b"), None);
+
+    // Programs rely on the API dropping it. The answer and the log say that it did.
+    olga.patch(&path, json!({"token": "third"})).ok();
+    assert_eq!(olga.patch(&path, json!({"url": moved("c")})).ok()["has_token"], false);
+    assert!(app.log(ACME)[0]["changes"].to_string().contains("token"));
+    assert_eq!(token_sent_to("c"), None);
+}
+
+#[test]
+fn streams_to_one_host_are_told_apart() {
+    let (app, sink) = (TestApp::with_loopback("standard"), Sink::answering(200));
+    let (olga, browser) = (app.acme(), app.browser_of("olga"));
+    let address = &sink.url["http://".len()..];
+    let paths = ["eu?key=hunter2", "us", "us"]
+        .map(|to| stream(&olga, "https", &format!("{}/{to}", sink.url), None));
+    let list = browser.get("/app/orgs/acme/log-streams");
+    assert!(!text(&list.body).contains("hunter2"));
+    let end = |path: &str| path[path.len() - 6..].to_owned();
+    let names =
+        ["eu".to_owned(), format!("us ({})", end(&paths[1])), format!("us ({})", end(&paths[2]))];
+    for (path, name) in paths.iter().zip(names) {
+        list.shows(200, &format!("{address}/{name}"));
+        let dialog = browser.get(&format!("{}/delete", path.replace("/v1/", "/app/")));
+        dialog.shows(200, &format!("Delete the stream to {address}/{name}?"));
+    }
+}

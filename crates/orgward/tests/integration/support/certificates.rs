@@ -31,6 +31,16 @@ impl Identity {
         self.0.path().join("key.pem")
     }
 
+    pub fn pem(&self) -> String {
+        std::fs::read_to_string(self.certificate()).unwrap()
+    }
+
+    /// In upper case, with colons.
+    pub fn fingerprint(&self) -> String {
+        let printed = self.openssl("x509 -in cert.pem -noout -fingerprint -sha256");
+        printed.trim().rsplit('=').next().unwrap().to_owned()
+    }
+
     fn openssl(&self, args: &str) -> String {
         succeeds(Command::new("openssl").current_dir(&self.0).args(args.split_whitespace()))
     }
@@ -41,16 +51,27 @@ impl Authority {
         Authority(Identity::self_signed(name))
     }
 
+    /// `name` is a host's name or its IP address.
     pub fn issue(&self, name: &str) -> Identity {
+        let kind = if name.parse::<std::net::IpAddr>().is_ok() { "IP" } else { "DNS" };
+        self.sign(name, NEW_KEY, Some(format!("subjectAltName={kind}:{name}")))
+    }
+
+    /// With RSA and no extensions, which OpenSSL before 3.2 writes as X.509 version 1.
+    pub fn issue_version_1(&self, name: &str) -> Identity {
+        self.sign(name, "-newkey rsa:2048 -nodes -keyout key.pem", None)
+    }
+
+    fn sign(&self, name: &str, new_key: &str, extensions: Option<String>) -> Identity {
         let new = Identity(TempDir::new().unwrap());
-        std::fs::write(new.0.path().join("extensions"), format!("subjectAltName=DNS:{name}"))
-            .unwrap();
-        new.openssl(&format!("req {NEW_KEY} -subj /CN={name} -out request.pem"));
+        new.openssl(&format!("req {new_key} -subj /CN={name} -out request.pem"));
         let (certificate, key) = (self.0.certificate(), self.0.key());
-        let issuer = format!("-CA {} -CAkey {}", certificate.display(), key.display());
-        new.openssl(&format!(
-            "x509 -req -in request.pem {issuer} -extfile extensions -out cert.pem"
-        ));
+        let mut options = format!("-CA {} -CAkey {}", certificate.display(), key.display());
+        if let Some(extensions) = extensions {
+            std::fs::write(new.0.path().join("extensions"), extensions).unwrap();
+            options.push_str(" -extfile extensions");
+        }
+        new.openssl(&format!("x509 -req -in request.pem {options} -out cert.pem"));
         new
     }
 }
