@@ -17,7 +17,7 @@ use orgward_core::ids::SpaceId;
 use uuid::Uuid;
 
 pub use self::locks::Locks;
-pub(crate) use self::queue::FairQueue;
+pub(crate) use self::queue::{FairQueue, Place, Stage};
 pub(crate) use self::request::{Requester, current, share_of_writers};
 pub use self::request::{
     compute, during, identify, in_tenant, is_in_request, is_working, one_at_a_time, reserve_body,

@@ -7,13 +7,23 @@ use foldhash::HashMap;
 use super::Party;
 
 pub struct FairQueue<T> {
-    /// Each party's items, with the numbers that they drew on arrival. No line is empty.
-    lines: HashMap<Party, VecDeque<(u64, T)>>,
+    /// Each party's items, in the order of their places. No line is empty.
+    lines: HashMap<Party, VecDeque<(Place, T)>>,
     /// Only the accounts that wait for or hold something.
     accounts: HashMap<u128, Account>,
     last_number: u64,
     waiting: usize,
 }
+
+/// Whether an item is for work that has begun. That goes first among its party's items.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    Begun,
+    New,
+}
+
+/// An item's stage, and the number that it drew on arrival.
+pub type Place = (Stage, u64);
 
 struct Account {
     waiting: usize,
@@ -44,18 +54,19 @@ impl<T> FairQueue<T> {
         self.accounts_of(party).map(|account| account.held).max().unwrap_or(0)
     }
 
-    /// Returns a number with which the item can be withdrawn.
-    pub fn push(&mut self, party: Party, item: T) -> u64 {
+    /// Returns a place with which the item can be withdrawn.
+    pub fn push(&mut self, party: Party, stage: Stage, item: T) -> Place {
         self.last_number += 1;
         self.waiting += 1;
-        self.lines.entry(party).or_default().push_back((self.last_number, item));
+        let (place, line) = ((stage, self.last_number), self.lines.entry(party).or_default());
+        line.insert(line.partition_point(|entry| entry.0 < place), (place, item));
         self.update(party, |account| account.waiting += 1);
-        self.last_number
+        place
     }
 
-    pub fn withdraw(&mut self, party: Party, number: u64) -> Option<T> {
+    pub fn withdraw(&mut self, party: Party, place: Place) -> Option<T> {
         let line = self.lines.get_mut(&party)?;
-        let (_, item) = line.remove(line.binary_search_by_key(&number, |entry| entry.0).ok()?)?;
+        let (_, item) = line.remove(line.binary_search_by_key(&place, |entry| entry.0).ok()?)?;
         if line.is_empty() {
             self.lines.remove(&party);
         }
@@ -64,18 +75,18 @@ impl<T> FairQueue<T> {
         Some(item)
     }
 
-    /// Takes the oldest item that `fits` of the party that was served longest ago. `fits` is also
+    /// Takes the first item that `fits` of the party that was served longest ago. `fits` is also
     /// given what the item's party holds.
     pub fn pop(&mut self, fits: impl Fn(&T, usize) -> bool) -> Option<(Party, T)> {
         let candidates = self.lines.iter().filter_map(|(party, line)| {
             let held = self.held_by(*party);
-            let (number, _) = line.iter().find(|(_, item)| fits(item, held))?;
+            let (place, _) = line.iter().find(|(_, item)| fits(item, held))?;
             // Members of one tenant tie on the tenant, and then take turns among themselves.
             let served = || self.accounts_of(*party).map(|account| account.served);
-            Some(((served().max().unwrap_or(*number), served().min(), *number), *party))
+            Some(((served().max().unwrap_or(place.1), served().min(), *place), *party))
         });
-        let ((.., number), party) = candidates.min_by_key(|(order, _)| *order)?;
-        let item = self.withdraw(party, number)?;
+        let ((.., place), party) = candidates.min_by_key(|(order, _)| *order)?;
+        let item = self.withdraw(party, place)?;
         self.last_number += 1;
         let served = self.last_number;
         self.update(party, |account| account.served = served);
@@ -113,7 +124,8 @@ mod tests {
     fn served(arrivals: &[(u128, u128, char)]) -> String {
         let mut queue = FairQueue::default();
         for (caller, tenant, item) in arrivals {
-            queue.push(Party { caller: Some(*caller), tenant: Some(*tenant) }, *item);
+            let stage = if item.is_uppercase() { Stage::Begun } else { Stage::New };
+            queue.push(Party { caller: Some(*caller), tenant: Some(*tenant) }, stage, *item);
         }
         let order = std::iter::from_fn(|| queue.pop(|_, _| true)).map(|(_, item)| item).collect();
         assert!(queue.lines.is_empty() && queue.accounts.is_empty());
@@ -130,6 +142,12 @@ mod tests {
     fn neither_more_tenants_nor_more_callers_give_more_turns() {
         assert_eq!(served(&[(1, 10, 'a'), (1, 11, 'b'), (1, 12, 'c'), (2, 20, 'x')]), "axbc");
         assert_eq!(served(&[(1, 10, 'a'), (3, 10, 'b'), (4, 10, 'c'), (2, 20, 'x')]), "axbc");
+    }
+
+    #[test]
+    fn work_that_has_begun_goes_ahead_only_of_its_own_party() {
+        let arrivals = [(2, 20, 'x'), (1, 10, 'a'), (1, 10, 'B'), (1, 10, 'C'), (2, 20, 'y')];
+        assert_eq!(served(&arrivals), "xByCa");
     }
 
     #[test]

@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 use tokio::runtime::Handle;
 use tokio::task::JoinHandle;
 
-use super::{Party, Scheduler, Turn};
+use super::{Party, Scheduler, Stage, Turn};
 use crate::error::{Code, Error, Result};
 use crate::message;
 
@@ -17,6 +17,9 @@ use crate::message;
 const TURN_LENGTH: Duration = Duration::from_millis(10);
 /// Only what a request takes beyond this is long work, so many quick requests make nobody busy.
 const ALLOWANCE: Duration = Duration::from_millis(5);
+/// Up to this much long work, a request goes ahead of its party's other requests. Otherwise all of
+/// them would advance together, and each would hold the memory of a half-made answer.
+const HEAD_START: Duration = Duration::from_millis(500);
 const MAX_WAITING_BODIES_PER_PARTY: usize = 256;
 
 tokio::task_local! {
@@ -33,6 +36,7 @@ pub struct Requester {
 struct State {
     party: Party,
     is_identified: bool,
+    is_sending: bool,
     turn: Option<WorkerTurn>,
     /// How many of the things that the request is waiting for are its own work, such as a query.
     working: usize,
@@ -51,6 +55,7 @@ impl Requester {
         let state = State {
             party,
             is_identified: false,
+            is_sending: false,
             turn: None,
             working: 0,
             allowance: ALLOWANCE,
@@ -90,20 +95,24 @@ impl Requester {
     }
 
     async fn take(&self) {
-        {
+        let stage = {
             let mut state = self.state.lock();
             let has_time = |turn: &WorkerTurn| turn.since.elapsed() < TURN_LENGTH;
             if state.working > 0 || state.turn.as_ref().is_some_and(has_time) {
                 return;
             }
             state.end_turn(&self.scheduler);
-        }
+            state.stage()
+        };
         let (Scheduler { workers, long_work, answers, .. }, party) =
             (&*self.scheduler, self.party());
         loop {
-            drop(answers.take(party.narrowed(), 0).await);
-            let long = if self.is_busy() { Some(long_work.take(party, 1).await) } else { None };
-            let worker = workers.take(party, 1).await;
+            drop(answers.take_at(stage, party.narrowed(), 0).await);
+            let long = match self.is_busy() {
+                true => Some(long_work.take_at(stage, party, 1).await),
+                false => None,
+            };
+            let worker = workers.take_at(stage, party, 1).await;
             // The party's other requests may have changed either answer during the wait.
             if (long.is_some() || !self.is_busy()) && answers.has_room(party.narrowed(), 0) {
                 let turn = WorkerTurn { since: Instant::now(), _slots: (worker, long) };
@@ -123,6 +132,11 @@ impl Requester {
 }
 
 impl State {
+    fn stage(&self) -> Stage {
+        let is_young = !self.long_work.is_zero() && self.long_work < HEAD_START;
+        if is_young && !self.is_sending { Stage::Begun } else { Stage::New }
+    }
+
     fn end_turn(&mut self, scheduler: &Scheduler) {
         if let Some(turn) = self.turn.take() {
             self.charge(scheduler, turn.since.elapsed());
@@ -240,6 +254,7 @@ pub async fn reserve_body(bytes: usize) -> Result<()> {
 /// out, since many people may share an address and their large answers share their memory.
 pub fn unsent_answer(bytes: usize) -> Option<Turn> {
     let request = current().filter(|request| request.state.lock().is_identified)?;
+    request.state.lock().is_sending = true;
     Some(request.scheduler.answers.overdraw(request.party().narrowed(), bytes))
 }
 

@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 use prometheus::IntGauge;
 use tokio::sync::oneshot;
 
-use super::{FairQueue, Party};
+use super::{FairQueue, Party, Place, Stage};
 use crate::metrics::METRICS;
 
 /// The state of a resource, from which its rule decides whether a request may have what it wants.
@@ -36,7 +36,7 @@ pub struct Turn {
     party: Party,
     amount: usize,
     /// The place in the queue, until the turn is known to have been granted.
-    number: Option<u64>,
+    place: Option<Place>,
 }
 
 impl Resource {
@@ -55,18 +55,27 @@ impl Resource {
     }
 
     pub async fn take(self: &Arc<Self>, party: Party, amount: usize) -> Turn {
+        self.take_at(Stage::New, party, amount).await
+    }
+
+    pub(super) async fn take_at(
+        self: &Arc<Self>,
+        stage: Stage,
+        party: Party,
+        amount: usize,
+    ) -> Turn {
         let (mut turn, granted) = {
             let mut state = self.state.lock();
             if self.fits(&state, party, amount) {
                 return self.grant(&mut state, party, amount);
             }
             let (grant, granted) = oneshot::channel();
-            let number = Some(state.queue.push(party, (amount, grant)));
+            let place = Some(state.queue.push(party, stage, (amount, grant)));
             self.waiting.inc();
-            (Turn { resource: self.clone(), party, amount, number }, granted)
+            (Turn { resource: self.clone(), party, amount, place }, granted)
         };
         _ = granted.await;
-        turn.number = None;
+        turn.place = None;
         turn
     }
 
@@ -90,7 +99,7 @@ impl Resource {
     fn grant(self: &Arc<Self>, state: &mut State, party: Party, amount: usize) -> Turn {
         state.held += amount;
         state.queue.hold(party, amount);
-        Turn { resource: self.clone(), party, amount, number: None }
+        Turn { resource: self.clone(), party, amount, place: None }
     }
 }
 
@@ -98,7 +107,7 @@ impl Drop for Turn {
     fn drop(&mut self) {
         let Resource { admits, state, waiting } = &*self.resource;
         let State { queue, held } = &mut *state.lock();
-        if self.number.is_some_and(|number| queue.withdraw(self.party, number).is_some()) {
+        if self.place.is_some_and(|place| queue.withdraw(self.party, place).is_some()) {
             return waiting.dec();
         }
         *held -= self.amount;

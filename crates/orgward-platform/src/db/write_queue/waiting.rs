@@ -8,7 +8,7 @@ use super::Job;
 use crate::error::{Code, Error, Result};
 use crate::message;
 use crate::metrics::METRICS;
-use crate::turns::{FairQueue, Party};
+use crate::turns::{FairQueue, Party, Stage};
 
 pub const MAX_WAITING: usize = 4096;
 const MAX_WAITING_PER_PARTY: usize = 1024;
@@ -44,7 +44,7 @@ impl Waiting {
         if queue.waiting() >= MAX_WAITING || queue.waiting_of(party) >= MAX_WAITING_PER_PARTY {
             return Err(Error::new(Code::Busy, message!("writes-too-many")));
         }
-        queue.push(party, write);
+        queue.push(party, Stage::New, write);
         self.gauge.inc();
         self.arrived.notify_one();
         Ok(())
