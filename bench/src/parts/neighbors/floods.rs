@@ -86,11 +86,14 @@ pub const ALL: [Flood; 19] = [
             evaluations(&"@".repeat(900_000))
         })
     },
-    flood("a batch of 1,000 checks", 64, |noisy, _| {
-        let check = |at| json!({"user": member(at), "permission": "data:read", "project": format!("p{at}")});
-        let checks: Vec<Value> = (0..noisy.projects).cycle().take(1000).map(check).collect();
-        vec![Request::post("/v1/check/batch", &json!({"checks": checks}))]
-    }),
+    Flood {
+        is_slow: true,
+        ..flood("a batch of 1,000 checks", 64, |noisy, _| {
+            let check = |at| json!({"user": member(at), "permission": "data:read", "project": format!("p{at}")});
+            let checks: Vec<Value> = (0..noisy.projects).cycle().take(1000).map(check).collect();
+            vec![Request::post("/v1/check/batch", &json!({"checks": checks}))]
+        })
+    },
     flood("500 projects with 16 KiB of metadata", 64, |_, _| {
         get("/v1/projects?org=noisy&limit=500")
     }),

@@ -20,6 +20,7 @@ pub use self::extract::{
     ItemId, Listing, MaybeAuth, NoFilter, OptionalListing, Query, SpaceOrSystem, SplitQuery,
     anonymous_context, secret, single,
 };
+pub(crate) use self::respond::json_text;
 pub use self::respond::{
     AnyOrigin, Created, DONE, Done, Json, NoContent, Saved, WithSecret, rate_headers,
 };

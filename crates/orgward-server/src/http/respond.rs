@@ -6,6 +6,7 @@ use axum::response::{IntoResponse, Response};
 use orgward_platform::error::Error;
 use orgward_platform::limits::Rate;
 use orgward_platform::secret::Secret;
+use orgward_platform::turns;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -45,12 +46,38 @@ impl<T> WithSecret<T> {
     }
 }
 
-fn json(status: StatusCode, value: &impl Serialize) -> Response {
-    // Large enough for a key verification, which would otherwise be reallocated twice as it grows.
-    let mut body = Vec::with_capacity(512);
-    if let Err(error) = serde_json::to_writer(&mut body, value) {
-        return Error::from(error).into_response();
+/// Counts the bytes that are written to it.
+struct Length(usize);
+
+impl std::io::Write for Length {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0 += bytes.len();
+        Ok(bytes.len())
     }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Measures any answer but a quick check's first. A buffer that grew to megabytes would leave as
+/// much again behind for the allocator to keep.
+pub fn json_text(value: &impl Serialize) -> serde_json::Result<Vec<u8>> {
+    let mut length = Length(0);
+    match turns::is_in_request() {
+        true => serde_json::to_writer(&mut length, value)?,
+        // Enough for a key verification, which would otherwise be reallocated twice.
+        false => length.0 = 512,
+    }
+    let mut text = Vec::with_capacity(length.0);
+    serde_json::to_writer(&mut text, value).map(|()| text)
+}
+
+fn json(status: StatusCode, value: &impl Serialize) -> Response {
+    let body = match json_text(value) {
+        Ok(body) => body,
+        Err(error) => return Error::from(error).into_response(),
+    };
     let mut response = Response::new(Body::from(body));
     *response.status_mut() = status;
     response

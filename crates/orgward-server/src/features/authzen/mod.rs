@@ -27,7 +27,6 @@ use crate::http::{AuthedLongJson, Json, Routes};
 /// The types under which a search finds users. The standard's profile for API gateways calls them
 /// identities.
 const USER_TYPES: [&str; 2] = ["user", "identity"];
-const EVALUATIONS_PER_TURN: usize = 100;
 
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -153,7 +152,7 @@ async fn authzen_evaluate_batch(
     };
     let mut evaluations = Vec::with_capacity(requests.len());
     for (at, request) in requests.iter().enumerate() {
-        if at % EVALUATIONS_PER_TURN == 0 {
+        if at % checks::CHECKS_PER_TURN == 0 {
             turns::take().await;
         }
         let answer = match evaluate(&auth, request, &defaults).await {

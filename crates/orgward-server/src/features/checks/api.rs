@@ -9,6 +9,7 @@ use orgward_platform::message;
 use orgward_platform::metrics::METRICS;
 use orgward_platform::paging::{List, Paging};
 use orgward_platform::secret::Secret;
+use orgward_platform::turns;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -227,6 +228,9 @@ async fn check_batch(AuthedJson(auth, questions): AuthedJson<Questions>) -> Resu
     super::check_batch_size("checks", questions.len())?;
     let (mut results, mut to_count) = (Vec::with_capacity(questions.len()), Vec::new());
     for (at, question) in questions.iter().enumerate() {
+        if at % super::CHECKS_PER_TURN == 0 {
+            turns::take().await;
+        }
         let placed = |error: Error| Error {
             message: message!("in-batch", index = at, problem = error.detail()),
             field: None,

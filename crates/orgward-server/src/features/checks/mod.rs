@@ -21,6 +21,8 @@ use crate::access::requirement::CanView;
 use crate::access::{AuthContext, Granted, Principal, ResolvedSpace, SpaceName, UserPrincipal};
 
 pub(crate) const MAX_BATCH: usize = 1000;
+/// Few, since each check of a batch may have to load a user with many roles.
+pub(crate) const CHECKS_PER_TURN: usize = 8;
 
 pub(crate) fn check_batch_size(field: &str, count: usize) -> Result<()> {
     if count <= MAX_BATCH {

@@ -8,10 +8,12 @@ use scim_v2::schema_urns::ERROR;
 use serde::Serialize;
 use serde_json::json;
 
+use crate::http::json_text;
+
 const MEDIA_TYPE: HeaderValue = HeaderValue::from_static("application/scim+json");
 
 pub fn answer(status: StatusCode, body: impl Serialize) -> Response {
-    match serde_json::to_vec(&body) {
+    match json_text(&body) {
         Ok(text) => (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], text).into_response(),
         Err(error) => Fault::from(Error::internal(error)).into_response(),
     }
