@@ -219,7 +219,7 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
     let (stream, label) = named(&here).await?;
     let intro = "The stream continues where it left off, and runs with your permissions.";
     Ok(Panel::new(format!("Edit the stream to {label}"), intro)
-        .form(Form::new("Save").fields(fields(stream.kind, Some(&stream)))))
+        .form(Form::editing(stream.version(), "Save").fields(fields(stream.kind, Some(&stream)))))
 }
 
 pub async fn edit(here: InSpace) -> Result<Redirect> {

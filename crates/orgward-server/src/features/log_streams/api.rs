@@ -4,7 +4,9 @@ use utoipa_axum::routes;
 
 use super::{LogStream, LogStreamPatch, NewLogStream};
 use crate::access::{AuthContext, SpaceRef};
-use crate::http::{AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes};
+use crate::http::{
+    AuthedJson, Created, ItemId, Json, Listing, NoContent, NoFilter, Routes, Tagged, tagged,
+};
 
 pub fn routes(routes: Routes) -> Routes {
     routes.with(routes!(list_log_streams, create_log_stream)).with(routes!(
@@ -48,8 +50,8 @@ async fn get_log_stream(
     auth: AuthContext,
     space: SpaceRef,
     ItemId(id): ItemId,
-) -> Result<Json<LogStream>> {
-    super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
+) -> Result<Tagged<Json<LogStream>>> {
+    super::get(&auth, auth.may(&space).await?, &id).await.map(tagged)
 }
 
 /// Change a log stream, or switch it on or off
@@ -62,8 +64,8 @@ async fn update_log_stream(
     space: SpaceRef,
     ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<LogStreamPatch>,
-) -> Result<Json<LogStream>> {
-    super::update(&auth, &space, &id, patch).await.map(Json)
+) -> Result<Tagged<Json<LogStream>>> {
+    super::update(&auth, &space, &id, patch).await.map(tagged)
 }
 
 /// Delete a log stream

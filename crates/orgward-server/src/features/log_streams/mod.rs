@@ -29,7 +29,7 @@ pub(crate) use self::store::count_waiting;
 pub use self::trust::ReceiverTrust;
 use super::audit::{DisabledReason, Maker, reachable};
 use crate::access::requirement::{OfTenant, SiemManage};
-use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 
 const MAX_OF_A_TENANT: usize = 5;
 const MAX_TOKEN_BYTES: usize = 4096;
@@ -70,6 +70,12 @@ pub struct LogStream {
     /// When the signed chain head was last sent.
     #[serde(skip)]
     head_sent_at: Timestamp,
+}
+
+impl Versioned for LogStream {
+    fn version(&self) -> Version {
+        Version::of((self.id, &self.url, self.enabled, &self.sealed_token, &self.trust))
+    }
 }
 
 impl LogStream {
@@ -227,6 +233,7 @@ pub async fn update(
         let (patch, maker) = checked?;
         by.require(Builtin::AuditRead)?;
         let old = find(tx, &by, &id, tx.now()).await?;
+        tx.check_version(&old)?;
         let (url, has_token) =
             (patch.url.unwrap_or_else(|| old.url.clone()), patch.token.is_some());
         let drops_token = old.has_token && url != old.url && !has_token;
@@ -272,6 +279,7 @@ pub async fn delete(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Manager| {
         let stream = find(tx, &by, &id, tx.now()).await?;
+        tx.check_version(&stream)?;
         store::delete(tx, stream.id).await?;
         Ok(Changed::new(
             (),
