@@ -20,6 +20,9 @@ fn every_route_that_edits_honours_if_match() {
     });
     for (number, (route, level, guard, body)) in edits.enumerate() {
         let (method, path) = route.split_once(' ').unwrap();
+        // The fixture has this provider already, so sending it again would change nothing.
+        let body = body.replace(r#""client_id": "a""#, r#""client_id": "next""#);
+        let body = body.as_str();
         let fixture = Fixture::new(&app, number, level, &listener, &route);
         let caller = match guard {
             Guard::Account => fixture.signed_in_owner(),
