@@ -2,6 +2,7 @@
 
 use orgward_core::model::Model;
 use orgward_server::features::audit::{AuditEntry, AuditParty};
+use orgward_server::features::groups::GroupSource;
 use serde_json::Value;
 
 use crate::components::prelude::*;
@@ -63,15 +64,15 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         RoleCreated => ("created the role {name}", "create a role"),
         RoleUpdated => ("changed the role {name}", "change a role"),
         RoleDeleted => ("deleted the role {name}", "delete a role"),
-        GroupCreated => ("created the group {name}", "create a group"),
-        GroupUpdated => ("changed the group {name}", "change a group"),
-        GroupDeleted => ("deleted the group {name}", "delete a group"),
-        GroupMemberAdded => ("added {who} to the group {name}", "add someone to a group"),
+        GroupCreated => ("created the group {group}", "create a group"),
+        GroupUpdated => ("changed the group {group}", "change a group"),
+        GroupDeleted => ("deleted the group {group}", "delete a group"),
+        GroupMemberAdded => ("added {who} to the group {group}", "add someone to a group"),
         GroupMemberRemoved => {
-            ("removed {who} from the group {name}", "remove someone from a group")
+            ("removed {who} from the group {group}", "remove someone from a group")
         }
-        GroupRoleSet => ("gave the group {name} the role {role}", "give a group a role"),
-        GroupRoleRemoved => ("took the role {role} from the group {name}", "take a group's role"),
+        GroupRoleSet => ("gave the group {group} the role {role}", "give a group a role"),
+        GroupRoleRemoved => ("took the role {role} from the group {group}", "take a group's role"),
         DomainAdded => ("added the domain {domain}", "add a domain"),
         DomainVerified => ("verified the domain {domain}", "verify a domain"),
         DomainRemoved => ("removed the domain {domain}", "remove a domain"),
@@ -235,6 +236,10 @@ fn part(model: &Model, entry: &AuditEntry, name: &str, space: Option<&str>) -> M
             html! { (format::bytes(amount("storage_bytes"))) " of storage" }
         }
         "credits" | "usage" => html! { (format::count(amount("amount").abs(), "credit")) },
+        "group" => strong(&format::group(
+            field("name").unwrap_or_default(),
+            GroupSource::in_entry(changes),
+        )),
         "action" => html! { code { (entry.action) } },
         other => strong(field(other).unwrap_or_default()),
     }

@@ -42,6 +42,13 @@ pub enum GroupSource {
     Scim,
 }
 
+impl GroupSource {
+    /// The source of the group that an audit entry's `changes` name.
+    pub fn in_entry(changes: &Value) -> GroupSource {
+        GroupSource::deserialize(&changes["source"]).unwrap_or(GroupSource::Manual)
+    }
+}
+
 #[derive(Clone, PartialEq, Serialize, ToSchema)]
 pub struct Group {
     #[schema(example = "group")]
@@ -79,16 +86,20 @@ impl Group {
     }
 
     pub(crate) fn event(&self, action: Action) -> Event {
-        Event::new(action, "group", self.id)
-            .in_space(self.org_id, self.org_id)
-            .with("name", json!(self.name))
+        self.named_in(Event::new(action, "group", self.id))
     }
 
     fn event_on(&self, action: Action, user: UserId) -> Event {
-        Event::on_user(action, user)
-            .in_space(self.org_id, self.org_id)
-            .with("group_id", json!(self.id))
-            .with("name", json!(self.name))
+        self.named_in(Event::on_user(action, user).with("group_id", json!(self.id)))
+    }
+
+    /// A group from SCIM is marked, since it may share its name with one that was made by hand.
+    fn named_in(&self, event: Event) -> Event {
+        let event = event.in_space(self.org_id, self.org_id).with("name", json!(self.name));
+        match self.source {
+            GroupSource::Scim => event.with("source", json!(self.source)),
+            GroupSource::Manual => event,
+        }
     }
 
     fn require_manual(self) -> Result<Group> {

@@ -132,6 +132,8 @@ fn a_scim_group_is_told_apart_from_its_namesake_wherever_groups_are_named() {
         olga.post(format!("{ACME}/policies/p/assignments"), json!({"group": group})).created();
     }
     assert_told_apart("/app/projects/web/groups");
+    assert_told_apart("/app/orgs/acme/audit");
+    assert_told_apart("/app/orgs/acme/audit/review");
     assert_told_apart("/app/orgs/acme/policies/p/document");
     assert_told_apart("/app/projects/web/members/mia/remove");
     assert_told_apart(&format!("/app/projects/web/members/{}", text(&mia)));

@@ -22,6 +22,7 @@ use self::snapshot::{Holding, Snapshot};
 use super::{AuditEntry, AuditParty, LogAccess};
 use crate::access::AuthContext;
 use crate::access::requirement::{AuditExport, AuditRead, OfTenant};
+use crate::features::groups::GroupSource;
 
 const ROWS_PER_CHUNK: usize = 500;
 const COLUMNS: [&str; 15] = [
@@ -53,6 +54,8 @@ pub struct RoleHolding {
     pub role: String,
     /// The name of the group, if the user held the role through a group.
     pub group: Option<String>,
+    #[serde(skip)]
+    pub group_source: GroupSource,
     /// Who granted the role. For an invitation, this is whoever last sent the invitation.
     pub granted_by: AuditParty,
     pub granted_at: Timestamp,
@@ -176,6 +179,7 @@ async fn described(
             user: entry(held.user_seq)?.resource.clone(),
             role: held.role.to_owned(),
             group: granted.changes["name"].as_str().map(str::to_owned),
+            group_source: GroupSource::in_entry(&granted.changes),
             granted_by: entry(held.granter_seq)?.actor.party.clone(),
             granted_at: granted.created_at,
             event: granted.event.clone(),
