@@ -220,13 +220,28 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
         .roles
         .at_level(old.level)
         .filter(|role| role.name != old.name && means.outranks(role) && means.holds_all_of(role));
-    let field = Field::select(
-        "replacement",
-        "Whoever has it becomes",
-        others.map(|role| Choice::named(&role.name)),
-    );
-    Ok(Panel::new(format!("Delete {}?", format::humanize(&old.name)), "This can't be undone.")
-        .form(Form::danger("Delete").fields([field])))
+    let usage = roles::usage(&here.auth, here.may()?, &old).await?;
+    let counts = [
+        (usage.members, "member"),
+        (usage.groups, "group"),
+        (usage.invitations, "pending invitation"),
+    ];
+    let holders = counts.into_iter().filter(|(count, _)| *count > 0);
+    let holders: Vec<_> = holders
+        .map(|(count, noun)| format::count(count, noun))
+        .chain(usage.is_sso_default.then(|| "newcomers by single sign-on".to_owned()))
+        .collect();
+    let title = format!("Delete {}?", format::humanize(&old.name));
+    if holders.is_empty() {
+        return Ok(Panel::new(title, "Nobody holds it. This can't be undone.")
+            .form(Form::danger("Delete")));
+    }
+    let choices = [Choice::new("", "Choose a role")]
+        .into_iter()
+        .chain(others.map(|role| Choice::named(&role.name)));
+    let field = Field::select("replacement", "Whoever has it becomes", choices);
+    let intro = format!("It is in use, by {}. This can't be undone.", holders.join(", "));
+    Ok(Panel::new(title, intro).form(Form::danger("Delete").fields([field])))
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {

@@ -14,5 +14,7 @@ def test_a_group_gives_a_custom_role_and_the_page_says_so(site, visit):
 
     gus = visit(site).sign_in("gus").go("/app/projects/web")
     assert "Audit log" in gus.sections()
-    olga.go("/app/orgs/acme/roles").act_on("Auditor", "Delete").click("Delete").sees("No custom")
+    olga.go("/app/orgs/acme/roles").act_on("Auditor", "Delete").sees("by 1 group")
+    olga.field("Whoever has it becomes").select_option("viewer")
+    olga.click("Delete").sees("No custom")
     assert "Audit log" not in gus.go("/app/projects/web").sections()

@@ -252,6 +252,19 @@ async fn redefine(
     ))
 }
 
+/// What deleting a custom role would move to its replacement.
+pub struct RoleUsage {
+    pub members: i64,
+    pub groups: i64,
+    pub invitations: i64,
+    /// Whether those who join by single sign-on get the role.
+    pub is_sso_default: bool,
+}
+
+pub async fn usage(auth: &AuthContext, by: Manager, role: &RoleDefinition) -> Result<RoleUsage> {
+    store::usage(auth.readers(), by.space().id, role.level, &role.name, auth.now()).await
+}
+
 /// Deletes a custom role. Everything that uses the role is moved to `replacement`.
 pub async fn delete(
     auth: &AuthContext,

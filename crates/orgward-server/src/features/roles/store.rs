@@ -1,9 +1,11 @@
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
+use orgward_core::time::Timestamp;
 use orgward_platform::db::{Json, Reader, from_row, params};
 use orgward_platform::error::Result;
 use uuid::Uuid;
 
+use super::RoleUsage;
 use crate::access::{RoleDefinition, Tx};
 
 pub struct Stored {
@@ -80,4 +82,23 @@ pub async fn spaces_using(
                 AND accepted_at IS NULL AND revoked_at IS NULL AND expires_at > $4))
         ORDER BY s.id";
     tx.all(select, params![tenant, level, role, tx.now()]).await
+}
+
+from_row!(RoleUsage, |row| { members, groups: row.get("group_count")?, invitations, is_sso_default });
+
+/// Counts what [`spaces_using`] looks for.
+pub async fn usage(
+    conn: &Reader,
+    tenant: SpaceId,
+    level: Level,
+    role: &str,
+    now: Timestamp,
+) -> Result<RoleUsage> {
+    let select = "WITH s AS (SELECT id FROM spaces WHERE (id = $1 OR parent_id = $1) AND level = $2)
+        SELECT (SELECT COUNT(DISTINCT user_id) FROM s JOIN memberships ON space_id = s.id AND role = $3) AS members,
+            (SELECT COUNT(DISTINCT group_id) FROM s JOIN group_roles ON space_id = s.id AND role = $3) AS group_count,
+            (SELECT COUNT(*) FROM s JOIN invitations ON space_id = s.id AND role = $3
+                WHERE accepted_at IS NULL AND revoked_at IS NULL AND expires_at > $4) AS invitations,
+            EXISTS (SELECT 1 FROM s JOIN sso_connections ON tenant_id = s.id AND default_role = $3) AS is_sso_default";
+    conn.one(select, params![tenant, level, role, now]).await
 }
