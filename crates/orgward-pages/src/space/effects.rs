@@ -111,6 +111,12 @@ impl<'a> Wording<'a> {
             about(how_many, "pending invitation", &one, &several)
         };
         let rotated = |what: &str, it: &str| format!("{what}, until someone else rotates {it}");
+        let stopped = |how_many, noun| {
+            let [one, several] = [("stops", "it"), ("stop", "them")].map(|(stop, it)| {
+                format!("that {they} set up {stop}, until someone else takes {it} over")
+            });
+            about(how_many, noun, &one, &several)
+        };
         let gateway = format!("made by {} will no longer run a gateway", self.maker());
         let scopes = format!("the scopes that {they} no longer hold");
         [
@@ -147,6 +153,8 @@ impl<'a> Wording<'a> {
                 &rotated("stops working", "it"),
                 &rotated("stop working", "them"),
             ),
+            stopped(effects.webhooks_stopped, "webhook"),
+            stopped(effects.log_streams_stopped, "log stream"),
             effects.sign_out.map(|extent| match extent {
                 SignOut::Everywhere => format!("{subject} are signed out everywhere."),
                 SignOut::OfSingleSignOn => {

@@ -2,10 +2,10 @@
 //! last configured it, and only for as long as that user or key may read the log.
 
 use orgward_core::chain::Digest;
-use orgward_core::ids::{KeyId, UserId};
+use orgward_core::ids::{KeyId, SpaceId, UserId};
 use orgward_core::model::Builtin;
 use orgward_core::time::Duration;
-use orgward_platform::db::{from_row, stored_by_name};
+use orgward_platform::db::{Row, from_row, params, stored_by_name};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::limits::Limit;
 use orgward_platform::mail::outbox::{Envelope, PLATFORM};
@@ -104,6 +104,36 @@ impl Maker {
             }
             (None, _, None) => Ok(true),
         }
+    }
+}
+
+/// How many enabled destinations in a space and its projects a user's rights keep running.
+#[derive(Default)]
+pub(crate) struct Running {
+    pub webhooks: usize,
+    pub log_streams: usize,
+}
+
+impl Running {
+    pub(crate) async fn by(tx: &Tx, space: SpaceId, user: UserId) -> Result<Running> {
+        let select = "SELECT space_id, TRUE AS is_webhook FROM webhooks
+                WHERE space_id IN (SELECT id FROM spaces WHERE id = $1 OR parent_id = $1)
+                AND created_by = $2 AND created_by_key IS NULL AND disabled_reason IS NULL
+            UNION ALL SELECT tenant_id, FALSE FROM log_streams WHERE tenant_id = $1
+                AND created_by = $2 AND created_by_key IS NULL AND disabled_reason IS NULL
+            ORDER BY space_id";
+        let read = |row: &mut Row| Ok((row.get("space_id")?, row.get("is_webhook")?));
+        let all: Vec<(SpaceId, bool)> = tx.all_with(select, params![space, user], read).await?;
+        let mut running = Running::default();
+        for of_space in all.chunk_by(|one, next| one.0 == next.0) {
+            let Some(space) = tx.facts().resolve_space(of_space[0].0).await? else { continue };
+            if tx.facts().reauthorize::<AuditRead>(Some(user), space, tx.now()).await?.is_some() {
+                let webhooks = of_space.iter().filter(|(_, is_webhook)| *is_webhook).count();
+                running.webhooks += webhooks;
+                running.log_streams += of_space.len() - webhooks;
+            }
+        }
+        Ok(running)
     }
 }
 

@@ -24,6 +24,7 @@ use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
 
+pub(crate) use self::destinations::Running;
 pub use self::destinations::{DisabledMail, DisabledReason, Maker, reachable};
 pub use self::export::{ExportFormat, export};
 pub use self::integrity::{

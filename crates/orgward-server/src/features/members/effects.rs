@@ -17,6 +17,7 @@ use super::{
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, MembersRemove, MembersUpdate, SpaceTransfer};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, ResolvedSpace, SpaceRef, Tx};
+use crate::features::audit::Running;
 use crate::features::keys::{LapsedKeys, ScopesInForce};
 use crate::features::{groups, invitations, scim, sessions, sso, users};
 
@@ -47,6 +48,8 @@ pub struct Effects {
     pub invitations_to_resend: usize,
     pub keys: LapsedKeys,
     pub scim_tokens_stopped: usize,
+    pub webhooks_stopped: usize,
+    pub log_streams_stopped: usize,
     pub sign_out: Option<SignOut>,
     /// They would join the tenant again at their next single sign-on.
     pub returns_by_sign_in: bool,
@@ -65,7 +68,8 @@ impl Effects {
     /// Whether something that the member has set up for others stops working.
     pub fn breaks_something(&self) -> bool {
         let keys = self.keys.gateways + self.keys.others;
-        self.invitations_to_resend + self.scim_tokens_stopped + keys > 0
+        let destinations = self.webhooks_stopped + self.log_streams_stopped;
+        self.invitations_to_resend + self.scim_tokens_stopped + keys + destinations > 0
     }
 }
 
@@ -157,6 +161,7 @@ struct Holdings {
     groups: usize,
     sessions: usize,
     scim_tokens: usize,
+    running: Running,
     key_scopes: ScopesInForce,
 }
 
@@ -167,6 +172,7 @@ impl Holdings {
             groups: groups::count_of_member(tx, space.id, user.id).await?,
             sessions: sessions::count_of(tx, user.id).await?,
             scim_tokens: scim::tokens::count_working(tx, space, user.id).await?,
+            running: Running::by(tx, space.id, user.id).await?,
             key_scopes: ScopesInForce::of_creator(tx, space, user.id).await?,
         })
     }
@@ -211,6 +217,8 @@ async fn observe(tx: &Tx, by: Granted<CanView>, change: MemberChange) -> Result<
         invitations_to_resend: invitations::count_lapsed(tx, &space, id).await?,
         keys: before.key_scopes.lapsed_in(&after.key_scopes),
         scim_tokens_stopped: before.scim_tokens.saturating_sub(after.scim_tokens),
+        webhooks_stopped: before.running.webhooks.saturating_sub(after.running.webhooks),
+        log_streams_stopped: before.running.log_streams.saturating_sub(after.running.log_streams),
         sign_out: (after.sessions < before.sessions).then_some(match after.sessions {
             0 => SignOut::Everywhere,
             _ => SignOut::OfSingleSignOn,

@@ -180,6 +180,49 @@ fn a_groups_dialogs_name_the_group_the_member_and_what_follows() {
 }
 
 #[test]
+fn a_change_says_that_the_members_webhooks_and_log_streams_stop() {
+    let app = TestApp::with_loopback("standard");
+    app.acme();
+    let (adam, sink) = (app.member(ACME, "adam", "admin"), Sink::answering(200));
+    for space in [ACME, WEB] {
+        adam.post(format!("{space}/webhooks"), json!({"url": sink.url})).created();
+    }
+    adam.post(format!("{ACME}/log-streams"), json!({"kind": "https", "url": sink.url})).created();
+    let mut olga = Tab::signed_in(&app, "olga");
+    let mut open = |page| olga.get(&format!("/app/orgs/acme/members/adam/{page}"));
+    says(&open("remove"), &["2 webhooks", "1 log stream"]);
+    lacks(&open("role?role=owner"), "1 log stream");
+    app.backend.add(WEB, "adam", "admin").created();
+    says(&open("role?role=member"), &["1 webhook ", "1 log stream"]);
+}
+
+#[test]
+fn deleting_a_role_says_who_holds_it_and_chooses_no_replacement() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    for name in ["auditor", "spare"] {
+        olga.post(format!("{ACME}/roles"), json!({"name": name, "permissions": ["audit:read"]}))
+            .created();
+    }
+    app.member(ACME, "ann", "auditor");
+    app.member(ACME, "bob", "auditor");
+    olga.invite(ACME, "pat", "auditor").created();
+    let mut tab = Tab::signed_in(&app, "olga");
+
+    let dialog = tab.get("/app/orgs/acme/roles/auditor/delete");
+    says(&dialog, &["Delete Auditor?", "2 members", "1 pending invitation"]);
+    assert_eq!(Form::on(&dialog).values("replacement"), [""]);
+    assert_eq!(Form::on(&dialog).send(&mut tab).status, 409);
+    Form::on(&dialog).with("replacement", "viewer").send(&mut tab).ok();
+    assert_eq!(app.roles(ACME), ["olga=owner", "ann=viewer", "bob=viewer"]);
+
+    let dialog = tab.get("/app/orgs/acme/roles/spare/delete");
+    says(&dialog, &["Nobody holds it"]);
+    assert!(Form::on(&dialog).values("replacement").is_empty());
+    says(&Form::on(&dialog).send(&mut tab), &["The role is deleted."]);
+}
+
+#[test]
 fn a_member_who_is_in_no_project_is_not_told_that_there_are_none() {
     let app = TestApp::new();
     app.acme();
