@@ -1,5 +1,6 @@
 //! `/docs`: the API reference, rendered from the OpenAPI document.
 
+mod examples;
 mod schema;
 
 use std::sync::{Arc, OnceLock};
@@ -8,6 +9,7 @@ use axum::response::{Html, IntoResponse};
 use orgward_server::http::Routes;
 use serde_json::Value;
 
+use self::examples::{ASSUMPTIONS, Examples};
 use self::schema::Schemas;
 use super::components::prelude::*;
 
@@ -35,22 +37,23 @@ fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_default()
 }
 
-/// A route that exists for both organizations and projects is listed once, with `{space}`.
+/// A route that is the same for organizations and projects is listed once, with `{space}`.
 fn operations(document: &Value) -> Vec<Operation<'_>> {
-    const MOUNTS: [&str; 2] = ["/v1/orgs/{org}", "/v1/projects/{project}"];
-    let mut all = Vec::new();
-    for (path, methods) in document["paths"]
-        .as_object()
-        .into_iter()
-        .flatten()
-        .filter(|(path, _)| !path.starts_with(MOUNTS[1]))
-    {
-        let operations = methods.as_object().into_iter().flatten();
-        all.extend(operations.map(|(method, about)| Operation {
-            method,
-            path: path.replace(MOUNTS[0], "/v1/{space}"),
-            about,
-        }));
+    const ORG: &str = "/v1/orgs/{org}";
+    const PROJECT: &str = "/v1/projects/{project}";
+    let (paths, mut all) = (&document["paths"], Vec::new());
+    for (path, methods) in paths.as_object().into_iter().flatten() {
+        for (method, about) in methods.as_object().into_iter().flatten() {
+            let has_twin = |own, other| {
+                path.starts_with(own)
+                    && paths[path.replace(own, other)][method]["summary"] == about["summary"]
+            };
+            if has_twin(ORG, PROJECT) {
+                all.push(Operation { method, path: path.replace(ORG, "/v1/{space}"), about });
+            } else if !has_twin(PROJECT, ORG) {
+                all.push(Operation { method, path: path.clone(), about });
+            }
+        }
     }
     let rank = |method| {
         ["get", "post", "put", "patch"].iter().position(|known| *known == method).unwrap_or(4)
@@ -67,7 +70,7 @@ fn reference(browser: &Browser, document: &Value) -> Markup {
         (FIRST_TAGS.iter().position(|first| first == tag).unwrap_or(FIRST_TAGS.len()), *tag)
     });
     tags.dedup();
-    let schemas = Schemas(document);
+    let (schemas, examples) = (Schemas(document), Examples::new(url, browser.model()));
     browser.document("API reference", "framed", html! {
         header.top { (browser.brand()) span.crumb { "API reference" } a.button.small.user href="/openapi.json" { "openapi.json" } }
         div.shell {
@@ -78,7 +81,7 @@ fn reference(browser: &Browser, document: &Value) -> Markup {
                 @for tag in &tags {
                     section.part id=(slug::slugify(tag)) {
                         div.part-heading { h2 { (tag) } }
-                        div.folds { @for operation in operations.iter().filter(|operation| operation.about["tags"][0] == *tag) { (route(&schemas, operation, url)) } }
+                        div.folds { @for operation in operations.iter().filter(|operation| operation.about["tags"][0] == *tag) { (route(&schemas, &examples, operation)) } }
                     }
                 }
             }
@@ -90,7 +93,7 @@ fn basics(url: &str) -> Markup {
     let facts = [
         (
             "Your backend",
-            "`Authorization: Bearer <system key>`. Add `Orgward-Acting-User: <user>` to act with that user's permissions.",
+            "`Authorization: Bearer <system key>`. `orgward system-key create` prints such a key, and the examples call it `$KEY`. Add `Orgward-Acting-User: <user>` to act with that user's permissions.",
         ),
         ("A user", "`Authorization: Bearer <access token>`, from signing in."),
         ("An API key", "`Authorization: Bearer <key>`, or `X-API-Key: <key>`."),
@@ -106,13 +109,18 @@ fn basics(url: &str) -> Markup {
             "Errors",
             "`application/problem+json`, with a stable `code` and a `detail` that says what to do next.",
         ),
+        ("Examples", ASSUMPTIONS),
     ];
     rows(
         html! { (fact("Address", html! { code { (url) } })) @for (name, about) in facts { (fact(name, format::with_code(about))) } },
     )
 }
 
-fn route(schemas: &Schemas, Operation { method, path, about }: &Operation, url: &str) -> Markup {
+fn route(
+    schemas: &Schemas,
+    examples: &Examples,
+    Operation { method, path, about }: &Operation,
+) -> Markup {
     let query = about["parameters"]
         .as_array()
         .into_iter()
@@ -135,17 +143,7 @@ fn route(schemas: &Schemas, Operation { method, path, about }: &Operation, url: 
         .into_iter()
         .flatten()
         .filter(|(status, _)| *status != "default");
-    let mut curl = format!(
-        "curl -X {} '{url}{}'",
-        method.to_uppercase(),
-        path.replace("{space}", "orgs/{org}")
-    );
-    if about.get("security").is_none() {
-        curl += " \\\n  -H \"Authorization: Bearer $KEY\"";
-    }
-    if !body.is_null() {
-        curl += &format!(" \\\n  --json '{}'", schemas.example(body, 0));
-    }
+    let curl = examples.command(&method.to_uppercase(), path, about.get("security").is_some());
     html! {
         details.route id=(text(&about["operationId"])) {
             summary { span.method.(method) { (method.to_uppercase()) } code.bare { (path) } (muted(text(&about["summary"]))) }

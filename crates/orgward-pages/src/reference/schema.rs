@@ -1,4 +1,4 @@
-//! Renders JSON schemas as lists of fields and as examples.
+//! Renders JSON schemas as lists of fields.
 
 use serde_json::Value;
 
@@ -88,26 +88,6 @@ impl<'a> Schemas<'a> {
                     (self.field(name, field, is_input && is_required, about.unwrap_or_default(), depth))
                 } }
             }
-        }
-    }
-
-    /// An example value that has only the required fields.
-    pub fn example(&self, schema: &'a Value, depth: u8) -> Value {
-        let schema = self.resolve(schema);
-        if let Some(given) = schema["examples"].get(0).or(schema["enum"].get(0)) {
-            return given.clone();
-        }
-        match self.kind(schema).as_str() {
-            "object" if depth <= MAX_DEPTH => {
-                let required =
-                    self.properties(schema).into_iter().filter(|(.., is_required)| *is_required);
-                required.map(|(name, field, _)| (name, self.example(field, depth + 1))).collect()
-            }
-            "object" | "any JSON" => json!({}),
-            "integer" => json!(1),
-            "boolean" => json!(true),
-            kind if kind.starts_with("list") => json!([self.example(&schema["items"], depth + 1)]),
-            _ => json!("..."),
         }
     }
 }

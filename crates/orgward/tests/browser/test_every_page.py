@@ -123,5 +123,6 @@ def test_the_api_reference_has_every_route_and_loads_nothing_from_elsewhere(site
     reader.sees("The user who owns the resource").audit()
     assert all(url.startswith(site.url) for url in loaded)
     paths = reader.page.request.get("/openapi.json").json()["paths"]
-    served = {re.sub(r"^/v1/(orgs/\{org}|projects/\{project})", "/v1/{space}", it) for it in paths}
-    assert set(reader.page.locator(".route > summary code").all_inner_texts()) == served
+    shown = reader.page.locator(".route > summary code").all_inner_texts()
+    levels = ["orgs/{org}", "projects/{project}"]
+    assert {it.replace("{space}", level) for it in shown for level in levels} == set(paths)

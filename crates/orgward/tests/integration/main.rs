@@ -6,6 +6,7 @@
 
 mod accounts;
 mod addresses;
+mod api_reference;
 mod approvals;
 mod audit;
 mod authzen;

@@ -3,4 +3,4 @@ mod signup;
 mod totp;
 mod verification;
 
-pub use self::totp::recovery_codes;
+pub use self::totp::{code_at, recovery_codes};

@@ -3,7 +3,7 @@ use aws_lc_rs::hmac;
 use crate::support::*;
 
 /// Implements RFC 6238 with its defaults, independently of the library that the server uses.
-fn code_at(secret: &[u8], seconds: i64) -> String {
+pub fn code_at(secret: &[u8], seconds: i64) -> String {
     let key = hmac::Key::new(hmac::HMAC_SHA1_FOR_LEGACY_USE_ONLY, secret);
     let tag = hmac::sign(&key, &(seconds / 30).to_be_bytes());
     let at = usize::from(tag.as_ref()[19] & 0xf);
