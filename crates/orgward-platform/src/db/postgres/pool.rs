@@ -70,7 +70,8 @@ impl Pool {
     }
 
     pub async fn acquire(self: &Arc<Self>) -> Result<Lease> {
-        self.server.check_answers().await?;
+        // The idle connections won't be used again, and a pooler may need their places to answer.
+        self.server.check_answers().await.inspect_err(|_| self.idle.lock().clear())?;
         let lease = async {
             let turn = self.turns.clone().acquire_owned().await.map_err(|_| closed())?;
             let held = Some((self.take().await?, turn));

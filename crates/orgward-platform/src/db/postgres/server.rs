@@ -134,8 +134,13 @@ impl Server {
             let conn =
                 Connection::open(config.ssl_mode(first), connector.clone(), *cached_statements);
             match (conn.await, second) {
-                (Err(_), Some(mode)) => {
-                    Connection::open(config.ssl_mode(mode), connector, *cached_statements).await
+                (Err(error), Some(mode)) if may_be_about_tls(&error) => {
+                    let again =
+                        Connection::open(config.ssl_mode(mode), connector, *cached_statements);
+                    // The error of the encrypted attempt is the telling one.
+                    again
+                        .await
+                        .map_err(|later| if mode == SslMode::Disable { error } else { later })
                 }
                 (conn, _) => conn,
             }
@@ -197,6 +202,12 @@ impl Server {
     pub fn silences(&self) -> u64 {
         self.silence.borrow().count
     }
+}
+
+/// Whether the server may answer otherwise with TLS turned on or off. A wrong password is not tried again.
+fn may_be_about_tls(error: &tokio_postgres::Error) -> bool {
+    let final_answers = [SqlState::INVALID_PASSWORD, SqlState::TOO_MANY_CONNECTIONS];
+    error.code().is_none_or(|code| !final_answers.contains(code))
 }
 
 async fn check_is_usable(host: &Host, one: &Connection, other: &Connection) -> anyhow::Result<()> {

@@ -65,6 +65,11 @@ impl Tls {
             (Some(Mode::Require), Some(file)) => (Mode::VerifyCa, Some(file)),
             (mode, file) => (mode.unwrap_or(Mode::Prefer), file),
         };
+        if mode == Mode::VerifyCa && authorities.is_none() {
+            tracing::warn!(
+                "sslmode=verify-ca without sslrootcert accepts a public certificate for any host: use verify-full"
+            );
+        }
         let certificate_and_key = match (options.text("sslcert"), options.text("sslkey")) {
             (Some(certificate), Some(key)) => Some((certificate, key)),
             (None, None) => None,
@@ -88,7 +93,7 @@ impl Tls {
         match self.mode {
             Mode::Disable => (SslMode::Disable, None),
             Mode::Allow => (SslMode::Disable, Some(SslMode::Require)),
-            Mode::Prefer => (SslMode::Prefer, None),
+            Mode::Prefer => (SslMode::Prefer, Some(SslMode::Disable)),
             _ => (SslMode::Require, None),
         }
     }

@@ -53,8 +53,18 @@ impl Options {
         let mut options = Options::parse(url).context(EXPECTED)?;
         for (name, source) in VARIABLES {
             if let Some(value) = variable(source).filter(|value| !value.is_empty()) {
-                let given = Given { value, variable: Some(source) };
-                options.0.entry((*name).to_owned()).or_insert(given);
+                match options.0.get_mut(*name) {
+                    // libpq would drop the variable, but a search path in it says where the data is.
+                    Some(given) if *name == "options" => {
+                        given.value = format!("{value} {}", given.value)
+                    }
+                    Some(_) => {}
+                    None => {
+                        _ = options
+                            .0
+                            .insert((*name).to_owned(), Given { value, variable: Some(source) })
+                    }
+                }
             }
         }
         Ok(options)
@@ -176,6 +186,14 @@ mod tests {
         let Ok(options) = Options::read(url, variable) else { return "malformed".to_owned() };
         let pairs = options.0.iter().map(|(name, given)| format!("{name}={}", given.value));
         pairs.collect::<Vec<_>>().join("|")
+    }
+
+    #[test]
+    fn the_urls_options_are_added_to_those_of_the_environment() {
+        let variable = |name: &str| (name == "PGOPTIONS").then(|| "-c search_path=a".to_owned());
+        let read = Options::read("postgres://?options=-c%20b%3D1", variable).ok();
+        let options = read.and_then(|mut options| options.text("options"));
+        assert_eq!(options.as_deref(), Some("-c search_path=a -c b=1"));
     }
 
     #[test]

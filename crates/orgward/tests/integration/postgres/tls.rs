@@ -144,3 +144,15 @@ fn a_server_without_tls_is_refused_if_tls_or_binding_is_required() {
     let refusal = fails(operator.connect(&database.url).env("PGREQUIRESSL", "1"), 1);
     assert!(refusal.contains("does not support TLS"), "{refusal}");
 }
+
+#[test]
+#[ignore = "needs PostgreSQL and OpenSSL"]
+fn prefer_goes_without_tls_if_the_server_admits_the_user_only_so() {
+    let ours = Authority::new("ours");
+    let server = serve_tls(&ours.issue("localhost"), &ours.0);
+    let rules = "hostnossl all all all scram-sha-256\n";
+    std::fs::write(data_folder(&server).join("pg_hba.conf"), rules).unwrap();
+    server.control("restart -m fast");
+    let operator = start(&server.url);
+    assert_agrees_with_psql(&operator, &format!("{}?sslmode=require", server.url), "pg_hba.conf");
+}
