@@ -100,7 +100,7 @@ pub(super) async fn due(conn: &Reader, now: Timestamp) -> Result<Vec<(SpaceId, u
 }
 
 /// Claims the message that expires first, so that a reset link goes out before a backlog of
-/// invitations.
+/// invitations. Messages that keep failing go last, or enough of them would starve the others.
 pub(super) async fn claim(
     conn: &Writer,
     mail_server: SpaceId,
@@ -108,7 +108,7 @@ pub(super) async fn claim(
 ) -> Result<Option<Claimed>> {
     let claim = "UPDATE mail_outbox SET next_attempt_at = $3, attempts = attempts + 1 WHERE id = (
             SELECT id FROM mail_outbox WHERE carrier = $1 AND next_attempt_at <= $2
-            ORDER BY expires_at, id LIMIT 1 FOR UPDATE SKIP LOCKED)
+            ORDER BY attempts > 2, expires_at, id LIMIT 1 FOR UPDATE SKIP LOCKED)
         RETURNING id, sealed, attempts, expires_at";
     Ok(conn.execute_returning(claim, params![mail_server, now, now.plus(LEASE)]).await?.pop())
 }

@@ -145,7 +145,7 @@ impl MailServer {
         let accepted = conn.command(commands::Rcpt::new(to, Vec::new())).await;
         accepted.map_err(|error| Failure::of_recipient(error, &recipient))?;
         conn.command(commands::Data).await?;
-        conn.message(message).await?;
+        conn.message(message).await.map_err(Failure::of_message)?;
         Ok(())
     }
 

@@ -88,12 +88,14 @@ impl MailWorker<'_> {
                 let tenant = (mail_server != PLATFORM).then(|| mail_server.to_string());
                 tracing::warn!(mail = %mail.id, tenant, cause = summary, "can't send mail");
             }
-            let (now, is_down) =
-                (self.clock.now(), failure.as_ref().is_some_and(|failure| !failure.is_final));
+            let (now, is_down) = (
+                self.clock.now(),
+                failure.as_ref().is_some_and(|failure| !failure.is_final && !failure.is_of_message),
+            );
             self.db
                 .transact(async move |conn| outbox::settle(conn, &mail, failure, now).await)
                 .await?;
-            // Stop after a temporary failure, to free this worker for a mail server that works.
+            // Stop when the server is at fault, to free this worker for a mail server that works.
             if is_down {
                 return Ok(());
             }

@@ -75,6 +75,9 @@ fn only_a_bad_recipient_ends_the_attempts() {
         ("RCPT", "550 Sender verify failed"),
         ("RCPT", "550 Relay not permitted for this recipient"),
         ("RCPT", "552 5.2.2 Mailbox full"),
+        ("RCPT", "552 Too many recipients"),
+        ("RCPT", "550 User has sent too many messages"),
+        ("RCPT", "550 <NAME@example.com>: Access denied"),
         ("RCPT", "450 4.1.1 User unknown"),
         (".", "550 Message rejected"),
     ];
@@ -83,6 +86,7 @@ fn only_a_bad_recipient_ends_the_attempts() {
         ("RCPT", "550-5.1.1 That account does not exist.\r\n550 5.1.1 Tell the sender."),
         ("RCPT", "501 5.1.3 Bad recipient address syntax"),
         ("RCPT", "556 5.1.10 The domain takes no mail"),
+        ("RCPT", "550 5.4.1 Recipient address rejected: Access denied"),
         ("RCPT", "550 Unrouteable address"),
         ("RCPT", "550 <NAME@example.com> is not a known user"),
     ];
@@ -336,4 +340,33 @@ fn a_tenants_server_sends_invitations_only_to_roles_that_its_creator_may_manage(
     olga.invite(ACME, "sam", "guest").created();
     platform.message("sam", "Join");
     assert!(!own.has_unread());
+}
+
+#[test]
+fn a_message_that_keeps_failing_goes_after_newer_ones() {
+    let (app, mut mail) = (TestApp::with_loopback("standard"), Mailbox::new());
+    let olga = app.acme();
+    // A tenant's server has one worker, so the order of arrival is the order of sending.
+    set_server(&olga, ACME, &mail.url()).ok();
+    mail.refuse("RCPT", "552 5.2.2 Mailbox full");
+    let has_failed = |times: u8| {
+        let select = format!(
+            "SELECT 'yes' FROM mail_outbox WHERE status = 'retrying' AND attempts = {times}
+             AND next_attempt_at <= {}",
+            app.after("10s").micros()
+        );
+        eventually(|| app.sql(&select).unwrap().pop());
+    };
+    olga.invite(ACME, "old", "viewer").created();
+    for times in 1..=2 {
+        has_failed(times);
+        app.advance("1m");
+    }
+    has_failed(3);
+    olga.invite(ACME, "new", "viewer").created();
+    has_failed(1);
+    mail.refuse("", "");
+    app.advance("1m");
+    mail.message("old", "Join");
+    assert_eq!(mail.unread.len(), 1);
 }

@@ -23,7 +23,7 @@ pub struct Mailbox {
     pub port: u16,
     listener: Listener,
     arrivals: Receiver<Value>,
-    unread: Vec<Value>,
+    pub unread: Vec<Value>,
 }
 
 enum Listener {
