@@ -20,8 +20,8 @@ pub use self::locks::Locks;
 pub(crate) use self::queue::{FairQueue, Place, Stage};
 pub(crate) use self::request::{Requester, current, share_of_writers};
 pub use self::request::{
-    compute, during, identify, in_tenant, is_in_request, is_working, one_at_a_time, reserve_body,
-    spawn, take, unsent_answer,
+    compute, during, holds_a_body, identify, in_tenant, is_in_request, is_working, one_at_a_time,
+    reserve_body, spawn, take, unsent_answer,
 };
 pub use self::resource::{Resource, Turn, Usage};
 pub use self::scheduler::{Scheduler, cores};

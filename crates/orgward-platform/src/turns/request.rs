@@ -250,6 +250,10 @@ pub async fn reserve_body(bytes: usize) -> Result<()> {
     Ok(())
 }
 
+pub fn holds_a_body() -> bool {
+    current().is_some_and(|request| !request.state.lock().bodies.is_empty())
+}
+
 /// Counts an answer against its caller until the result is dropped. Anonymous requests are left
 /// out, since many people may share an address and their large answers share their memory.
 pub fn unsent_answer(bytes: usize) -> Option<Turn> {

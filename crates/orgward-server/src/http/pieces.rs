@@ -9,7 +9,9 @@ use http_body_util::BodyExt;
 use hyper::body::{Frame, SizeHint};
 use orgward_platform::turns::{self, Turn};
 use tokio::sync::mpsc;
-use tokio::time::{Instant, timeout_at};
+use tokio::time::{Instant, timeout, timeout_at};
+
+use super::body::BODY_TIMEOUT;
 
 /// Hyper copies each piece of an answer into a buffer that the connection keeps, and that never
 /// shrinks.
@@ -52,9 +54,20 @@ pub async fn gather(mut body: Body, chunks: mpsc::Sender<Chunk>) {
 pub type Chunk = Option<Result<(Bytes, Option<Turn>), axum::Error>>;
 
 /// Makes each chunk of an answer on the workers, once the connection has taken the one before.
-pub async fn produce(mut body: Body, chunks: mpsc::Sender<Chunk>) {
+pub async fn produce(body: Body, chunks: mpsc::Sender<Chunk>) {
+    // A request keeps the memory for its body to the end, so its reader gets no more time than its
+    // sender had.
+    let patience = if turns::holds_a_body() { BODY_TIMEOUT } else { Duration::MAX };
+    produce_within(body, chunks, patience).await;
+}
+
+/// Breaks off once the reader has kept it waiting for `patience` in all.
+async fn produce_within(mut body: Body, chunks: mpsc::Sender<Chunk>, mut patience: Duration) {
     let is_streamed = body.size_hint().exact().is_none();
-    while let Ok(slot) = chunks.reserve().await {
+    loop {
+        let began = Instant::now();
+        let Ok(Ok(slot)) = timeout(patience, chunks.reserve()).await else { return };
+        patience = patience.saturating_sub(began.elapsed());
         if is_streamed {
             turns::take().await;
         }
@@ -67,6 +80,10 @@ pub async fn produce(mut body: Body, chunks: mpsc::Sender<Chunk>) {
         })));
         if is_broken {
             return;
+        }
+        if !is_streamed && body.is_end_stream() {
+            // The answer is whole and counts against its caller, so the request can end.
+            return drop(tokio::spawn(async move { chunks.send(None).await.is_ok() }));
         }
     }
 }
@@ -107,5 +124,24 @@ impl HttpBody for Pieces {
 
     fn size_hint(&self) -> SizeHint {
         self.left.map_or_else(SizeHint::new, SizeHint::with_exact)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::stream;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_reader_who_uses_up_the_patience_gets_an_answer_that_breaks_off() {
+        let lines = || Body::from_stream(stream::iter(["a", "b"].map(Ok::<_, axum::Error>)));
+        let (chunks, unread) = channel(None);
+        produce_within(lines(), chunks, Duration::ZERO).await;
+        assert!(unread.collect().await.is_err());
+
+        let (chunks, read) = channel(None);
+        let ((), whole) = tokio::join!(produce(lines(), chunks), read.collect());
+        assert_eq!(whole.ok().map(|whole| whole.to_bytes()), Some("ab".into()));
     }
 }

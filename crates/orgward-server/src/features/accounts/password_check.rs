@@ -11,6 +11,7 @@ use orgward_platform::limits::{Limit, network_of};
 use orgward_platform::message;
 use orgward_platform::passwords::Verdict;
 use orgward_platform::secret::Secret;
+use orgward_platform::turns;
 use serde::Deserialize;
 use tokio::time::sleep;
 use utoipa::ToSchema;
@@ -69,11 +70,14 @@ impl Attempt {
             return Err(throttled);
         }
         let permit = app.hasher.permit(client).await?;
-        let mut accounts = match user {
-            Some(user) => vec![(user, passwords::hash_of(app.db.readers(), user).await?)],
-            None => passwords::of_address(app.db.readers(), email).await?,
-        }
-        .into_iter();
+        let read = async {
+            match user {
+                Some(user) => Ok(vec![(user, passwords::hash_of(app.db.readers(), user).await?)]),
+                None => passwords::of_address(app.db.readers(), email).await,
+            }
+        };
+        // Everyone waits for this permit, so its holder must not wait for a turn.
+        let mut accounts = turns::during(read).await?.into_iter();
         let (mut account, stored) = accounts.next().unzip();
         let mut stored = stored.flatten();
         // Count only after getting the permit. Otherwise, correct passwords that are waiting for a

@@ -112,8 +112,13 @@ impl Importer {
             return Err(Error::new(Code::TooLarge, message!("import-too-large")));
         }
         let only_import = turns::one_at_a_time().await;
-        let permit = READERS.acquire().await.map_err(Error::internal)?;
-        let roster = turns::compute(move || (file::read(&bytes), permit).0).await??;
+        // The turn comes first, so that nobody holds a permit while they wait for one.
+        turns::take().await;
+        let read = async {
+            let permit = READERS.acquire().await.map_err(Error::internal)?;
+            turns::compute(move || (file::read(&bytes), permit).0).await?
+        };
+        let roster = turns::during(read).await?;
         let total = roster.entries.len() + roster.unreadable.len();
         let Plan { batches, settled, notes } = plan::make(&self, roster).await?;
         let summary = ImportSummary { dry_run: self.options.dry_run, total, notes };

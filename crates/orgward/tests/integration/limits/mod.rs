@@ -5,5 +5,6 @@ mod connections;
 mod cost;
 mod growth;
 mod metered;
+mod passwords;
 mod scim;
 mod turns;
