@@ -85,10 +85,13 @@ pub async fn sync_membership(
     match &rival {
         Some(_) if !record.is_active() => return Ok(events),
         Some(rival) if rival.is_active => return Err(records::taken("emails")),
-        Some(rival) => events.push(records::detach(scim, rival.id).await?),
+        Some(rival) => {
+            check_may_manage(scim, user.id).await?;
+            events.push(records::detach(scim, rival.id).await?);
+        }
         None => {}
     }
-    if rival.is_some() || (old.is_none() && joins && !is_new_account) {
+    if rival.is_some() || (record.user.is_none() && joins && !is_new_account) {
         events.extend(sso::hand_over(tx, tenant.id, &user).await?);
     }
     record.user = Some(user.id);
@@ -156,8 +159,11 @@ async fn update_account(
         email = None;
     }
     // The record's address signs in as its member, so changing it takes the right to manage them.
+    let is_readdressed = record.is_active()
+        && (record.email() != old.email() || !old.is_active())
+        && record.email().is_some_and(|email| email != account.email);
     match check_may_manage(scim, user).await {
-        Err(error) if email.is_some() || !error.is_refusal() => return Err(error),
+        Err(error) if is_readdressed || !error.is_refusal() => return Err(error),
         Err(_) => return Ok(Vec::new()),
         Ok(()) => {}
     }

@@ -24,7 +24,7 @@ mod users;
 use axum::routing::any;
 
 pub(crate) use self::membership::{Provisioned, catch_up, is_record_active, retry};
-pub(crate) use self::store::{member_with_email, retry_domain};
+pub(crate) use self::store::{address_of_member, member_with_email, retry_domain};
 use crate::app::App;
 use crate::http::Routes;
 

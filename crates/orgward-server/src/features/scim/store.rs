@@ -161,6 +161,18 @@ pub async fn member_with_email(
     conn.first(&select, params![tenant, email]).await
 }
 
+/// The address in a member's active record.
+pub async fn address_of_member(
+    conn: &Reader,
+    tenant: SpaceId,
+    user: UserId,
+) -> Result<Option<Email>> {
+    let select = format!(
+        "SELECT email FROM scim_users r WHERE user_id = $2 AND tenant_id = $1 AND active AND {IS_MEMBER}"
+    );
+    Ok(conn.first::<Option<Email>>(&select, params![tenant, user]).await?.flatten())
+}
+
 pub async fn save(
     tx: &Tx,
     tenant: SpaceId,

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::admission::AssertedUser;
-use super::{Connection, domains};
+use super::{Connection, domains, is_account_trusted};
 use crate::access::{Tx, UserPrincipal};
 use crate::features::users::{self, User};
 use crate::features::{members, scim, sessions};
@@ -57,7 +57,8 @@ pub(super) enum Match {
     /// Only SCIM says that this is the account's person, under a new address or a new id. That word
     /// comes from whoever holds a SCIM token, so it doesn't carry the user's confirmation.
     ByScim,
-    /// The address is the account's, but the provider knows the account's person by another id.
+    /// The address is the account's, but the provider knows the account's person by another id, or
+    /// SCIM knows them by another address.
     OtherId,
 }
 
@@ -68,16 +69,13 @@ pub(super) async fn find(
 ) -> Result<Option<(User, Match)>> {
     let tenant = connection.tenant;
     let id = asserted.id.as_ref().map(|id| (id.namespace(connection), id.digest));
-    let known_user = match (asserted.confirmed_as, id) {
-        (Some(user), _) => Some(user),
-        (None, Some((namespace, subject))) => {
-            let select = "SELECT user_id FROM sso_identities WHERE tenant_id = $1 AND namespace = $2 AND subject = $3";
-            tx.first(select, params![tenant, namespace, subject]).await?
-        }
-        (None, None) => None,
-    };
-    if let Some(user) = known_user {
+    if let Some(user) = asserted.confirmed_as {
         return Ok(Some((users::find(tx, user).await?, Match::Same)));
+    }
+    if let Some(id) = id
+        && let Some(user) = with_id(tx, tenant, id, &asserted.email).await?
+    {
+        return Ok(Some((user, Match::Same)));
     }
     let Some((user, by_address)) = with_address(tx, tenant, &asserted.email).await? else {
         return Ok(None);
@@ -85,6 +83,7 @@ pub(super) async fn find(
     let known = of(tx, tenant, user.id).await?;
     let has_other_id = id.is_some_and(|(namespace, _)| known.namespace == Some(namespace));
     let quality = match (has_other_id, known.is_replaceable) {
+        _ if by_address == Match::OtherId => Match::OtherId,
         (false, _) => by_address,
         (true, true) => Match::ByScim,
         (true, false) => Match::OtherId,
@@ -92,17 +91,51 @@ pub(super) async fn find(
     Ok(Some((user, quality)))
 }
 
+async fn with_id(
+    tx: &Tx,
+    tenant: SpaceId,
+    (namespace, subject): (Digest, Digest),
+    email: &Email,
+) -> Result<Option<User>> {
+    let select = "SELECT user_id FROM sso_identities WHERE tenant_id = $1 AND namespace = $2 AND subject = $3";
+    let Some(user) = tx.first(select, params![tenant, namespace, subject]).await? else {
+        return Ok(None);
+    };
+    let user = users::find(tx, user).await?;
+    // SCIM has given the account to whoever has its address now, who may not be this person.
+    let is_handed_over = of(tx, tenant, user.id).await?.is_replaceable
+        && user.email != *email
+        && scim::address_of_member(tx, tenant, user.id).await?.as_ref() != Some(email);
+    Ok((!is_handed_over && !is_in_anothers_domain(tx, tenant, &user).await?).then_some(user))
+}
+
+/// A provider doesn't follow its users into a domain that has passed to another tenant.
+async fn is_in_anothers_domain(tx: &Tx, tenant: SpaceId, user: &User) -> Result<bool> {
+    Ok(domains::holder(tx, user.email.domain()).await?.is_some_and(|holder| holder != tenant))
+}
+
 /// The member with this address in their account or their SCIM record, or else any account with it.
 async fn with_address(tx: &Tx, tenant: SpaceId, email: &Email) -> Result<Option<(User, Match)>> {
     let owner = users::with_email(tx, email).await?;
-    let is_member = match &owner {
-        Some(user) => members::find_in(tx, tenant, user.id).await?.is_some(),
-        None => false,
-    };
-    if !is_member && let Some(member) = scim::member_with_email(tx, tenant, email).await? {
-        return Ok(Some((users::find(tx, member).await?, Match::ByScim)));
+    let (mut is_member, mut has_moved_on) = (false, false);
+    if let Some(user) = &owner {
+        is_member = members::find_in(tx, tenant, user.id).await?.is_some();
+        let in_record = scim::address_of_member(tx, tenant, user.id).await?;
+        has_moved_on = in_record.is_some_and(|in_record| in_record != *email);
     }
-    Ok(owner.map(|user| (user, Match::Same)))
+    if (!is_member || has_moved_on)
+        && let Some(member) = scim::member_with_email(tx, tenant, email).await?
+    {
+        let member = users::find(tx, member).await?;
+        // Confirming the link would otherwise make the tenant trust an address that its holder
+        // merely typed, and that the provider has never asserted.
+        if is_account_trusted(tx, tenant, &member).await?
+            && !is_in_anothers_domain(tx, tenant, &member).await?
+        {
+            return Ok(Some((member, Match::ByScim)));
+        }
+    }
+    Ok(owner.map(|user| (user, if has_moved_on { Match::OtherId } else { Match::Same })))
 }
 
 /// Whether the session came from the provider of the tenant that holds the address's domain, and that

@@ -6,7 +6,7 @@ use orgward_platform::audit::Event;
 use orgward_platform::error::Result;
 use orgward_platform::fields::{Email, Name, SystemRole};
 
-use super::identities;
+use super::{identities, store};
 use crate::access::{Changed, Tx};
 use crate::features::accounts::verification;
 use crate::features::users::{self, User, passwords};
@@ -57,9 +57,11 @@ pub(crate) async fn follow_provider(
 }
 
 /// Prepares an account for a person whom SCIM has created anew with its address. They may be the
-/// same person or the address's next holder, so nothing that the earlier holder had still works.
+/// same person or the address's next holder, so nothing that the earlier holder had through the
+/// provider still works. The password goes too, if the account is the tenant's to change.
 pub(crate) async fn hand_over(tx: &Tx, tenant: SpaceId, account: &User) -> Result<Vec<Event>> {
     identities::expect_new_id(tx, tenant, account.id).await?;
+    store::forget_confirmation(tx, account.id, tenant).await?;
     sessions::end_all_through(tx, tenant, Some(account.id)).await?;
     match is_tenants_own(tx, tenant, account).await? {
         true => drop_password(tx, account).await,

@@ -48,6 +48,14 @@ fn a_token_manages_no_higher_role_than_its_creator_may() {
         403,
         "Ask someone of a higher rank",
     );
+    let soft_deleted = format!("{}pat@example.com", "0".repeat(32));
+    assert_fault(scim.set(&pat, "userName", json!(soft_deleted)), 403, "higher rank");
+
+    // Someone whom SCIM deactivated has been added again by hand, above the token's reach.
+    scim.set(&scim.user("sam"), "active", json!(false)).ok();
+    app.backend.add(ACME, "sam@example.com", "owner").created();
+    let rival = json!({"userName": "s2", "emails": [{"value": email("sam")}]});
+    assert_fault(scim.send("POST", "/Users", rival), 403, "higher rank");
 }
 
 #[test]

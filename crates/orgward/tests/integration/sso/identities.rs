@@ -203,3 +203,80 @@ fn a_removed_member_returns_only_as_any_newcomer_would() {
     scene.arrive("1", "pat").assert_refused("deactivated");
     scene.arrive("1", "renamed").assert_refused("deactivated");
 }
+
+#[test]
+fn nobody_takes_a_colleagues_invitation_by_typing_their_address() {
+    for has_record in [false, true] {
+        let scene = Scene::new(json!({}));
+        let (app, password) = (&scene.app, format!("password={PASSWORD}"));
+        app.member(ACME, "mal", "guest");
+        let mal = app.sign_in_by_reset("mal");
+        scene.arrive("m", "mal").assert_accepted();
+        if has_record {
+            Scim::of_acme(app).user("mal");
+        }
+        app.acting("olga").invite(ACME, "boss", "admin").created();
+        mal.patch("/v1/me", json!({"email": email("boss"), "current_password": PASSWORD})).ok();
+        scene.arrive("m", "mal").tab.post("/sso/confirm", &password);
+        mal.remove(ACME, "mal");
+        scene.arrive("m", "mal").tab.post("/sso/confirm", &password);
+        assert_eq!(app.team(ACME), ["olga=owner", "mal=guest"]);
+    }
+}
+
+#[test]
+fn a_provider_loses_its_reach_into_a_domain_that_the_tenant_has_removed() {
+    let scene = Scene::new(json!({}));
+    let app = &scene.app;
+    app.add_verified_domain(ACME, "new.example");
+    app.tenant(OTHER, "bob");
+    app.sign_in_by_reset("bob");
+    scene.arrive("b", "bob").tab.post("/sso/confirm", &format!("password={PASSWORD}")).ok();
+    scene.arrive("b", "bob").tab.get("/app/orgs/other").ok();
+    app.backend.delete(format!("{ACME}/domains/example.com")).no_content();
+    let arrive = || scene.with_claims(json!({"sub": "b", "email": "x@new.example"})).tab;
+    let mut renamed = arrive();
+    renamed.get("/app/account").shows(200, "bob@example.com");
+    renamed.get("/app/orgs/other").expect(404);
+    app.add_verified_domain(OTHER, "example.com");
+    arrive().get("/app/account").shows(200, "x@new.example");
+}
+
+#[test]
+fn the_next_holder_of_a_renamed_members_address_does_not_get_their_account() {
+    let scene = Scene::new(json!({}));
+    let (app, scim) = (&scene.app, Scim::of_acme(&scene.app));
+    app.member(ACME, "mia", "admin");
+    scim.set(&scim.user("mia"), "userName", json!(email("roe"))).ok();
+    scene.arrive("hire", "mia").assert_must_confirm();
+    scene.arrive("mia", "roe").tab.get("/app/account").shows(200, "mia@example.com");
+}
+
+#[test]
+fn a_leavers_id_and_confirmation_end_when_scim_gives_their_address_to_someone_new() {
+    let scene = Scene::new(json!({}));
+    let (app, scim) = (&scene.app, Scim::of_acme(&scene.app));
+    app.tenant(OTHER, "pat");
+    app.sign_in_by_reset("pat");
+    let first = scim.user("pat");
+    scene.arrive("old", "pat").tab.post("/sso/confirm", &format!("password={PASSWORD}")).ok();
+    scim.set(&first, "active", json!(false)).ok();
+    scim.user("pat");
+    scene.arrive("old", "gone").tab.get("/app/account").shows(200, "gone@example.com");
+    let mut hire = scene.arrive("new", "pat").tab;
+    hire.get("/app/account").shows(200, "pat@example.com");
+    hire.get("/app/orgs/other").expect(404);
+}
+
+#[test]
+fn a_record_that_starts_inactive_hands_the_account_over_too() {
+    let scene = Scene::new(json!({}));
+    let scim = Scim::of_acme(&scene.app);
+    let first = scim.user("pat");
+    let with_password = scene.app.sign_in_by_reset("pat");
+    scim.0.delete(&first).no_content();
+    let second = json!({"userName": email("pat"), "active": false});
+    let second = scim.send("POST", "/Users", second).created();
+    scim.set(&format!("/Users/{}", text(&second["id"])), "active", json!(true)).ok();
+    with_password.is_signed_out();
+}

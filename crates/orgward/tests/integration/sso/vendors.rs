@@ -81,6 +81,11 @@ fn someone_with_no_mailbox_signs_in_by_their_user_name() {
     without_email(json!({"preferred_username": "olga@example.com", "email_verified": false}))
         .assert_refused("not verified");
     without_email(json!({"preferred_username": "pat@example.com"})).assert_accepted();
+    // Userinfo may hold another address than the user name, so a passing failure is no answer.
+    for (status, info) in [(503, json!({})), (200, json!({"sub": "someone else"}))] {
+        scene.answer("/userinfo", status, info);
+        without_email(json!({"upn": "sam@example.com"})).assert_refused("userinfo");
+    }
     // AD FS sends `upn`, and its userinfo endpoint often refuses the access token.
     scene.answer("/userinfo", 401, json!({}));
     without_email(json!({"sub": "2", "upn": "sam@example.com"})).assert_accepted();

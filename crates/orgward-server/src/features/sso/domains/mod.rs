@@ -167,7 +167,8 @@ async fn mark_verified(tx: &Tx, tenant: SpaceId, domain: Domain) -> Result<Chang
     Ok(Changed::new(Domain { verified: true, verified_at: Some(tx.now()), ..domain }, event))
 }
 
-/// Users in the domain stay members, but the sessions that they began through the provider end.
+/// Users in the domain stay members, but the sessions that they began through the provider end, and
+/// so do their confirmations of it.
 pub async fn remove(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<()> {
     let target = AuditTarget::item("domain", name);
     let name = name.to_owned();
@@ -177,6 +178,9 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<
         tx.execute_invalidating("DELETE FROM domains WHERE id = $1", params![domain.id], [tenant])
             .await?;
         sessions::end_of_domain(tx, tenant, &domain.domain).await?;
+        let forget = "DELETE FROM sso_confirmations WHERE tenant_id = $1
+            AND (SELECT COALESCE(shared_address, email) FROM users WHERE id = user_id) LIKE $2";
+        tx.execute(forget, params![tenant, format!("%@{}", domain.domain)]).await?;
         Ok(Changed::new((), event(Action::DomainRemoved, tenant, &domain)))
     };
     auth.change(space, Action::DomainRemoved, target, operation).await
