@@ -37,15 +37,16 @@ fn guards_the_app(name: &str, args: &[&str], form: Option<&str>, edits: &[(&str,
 
     // Otherwise only the three ports differ from what is shipped.
     let (folder, address) = (TempDir::new().unwrap(), format!("127.0.0.1:{}", free_port()));
-    let ports = [
-        ("127.0.0.1:8000", &*address),
-        ("127.0.0.1:8080", &app.backend.url[7..]),
-        ("127.0.0.1:3000", &format!("127.0.0.1:{app_port}")),
-    ];
+    let port_of = |address: &str| address.rsplit(':').next().unwrap().to_owned();
+    let ports =
+        [("8000", port_of(&address)), ("8080", port_of(&app.backend.url)), ("3000", app_port)];
     for file in std::fs::read_dir(EXAMPLES).unwrap().map(Result::unwrap) {
         let shipped = std::fs::read_to_string(file.path()).unwrap();
-        let moved =
-            ports.iter().chain(edits).fold(shipped, |text, (from, to)| text.replace(from, to));
+        let edited = edits.iter().fold(shipped, |text, (from, to)| text.replace(from, to));
+        let moved = ports.iter().fold(edited, |text, (from, to)| {
+            text.replace(&format!("127.0.0.1:{from}"), &format!("127.0.0.1:{to}"))
+                .replace(&format!("port_value: {from} "), &format!("port_value: {to} "))
+        });
         std::fs::write(folder.path().join(file.file_name()), moved).unwrap();
     }
     proxy
@@ -160,4 +161,11 @@ fn caddy() {
 #[ignore = "needs Python and Traefik"]
 fn traefik() {
     guards_the_app("traefik", &["--configFile=traefik.yml"], Some("forwarded"), &[]);
+}
+
+#[test]
+#[ignore = "needs Python and Envoy"]
+fn envoy() {
+    let args = ["--config-path", "envoy.yaml", "--disable-hot-restart", "--concurrency", "1"];
+    guards_the_app("envoy", &args, Some("path"), &[]);
 }
