@@ -40,6 +40,12 @@ pub struct Provider {
     discovered: Discovered,
 }
 
+enum Userinfo {
+    Claims(Claims),
+    /// The endpoint doesn't take this client's access tokens, as that of AD FS often doesn't.
+    Refused,
+}
+
 impl Provider {
     pub(super) fn authn_request(
         &self,
@@ -103,15 +109,15 @@ impl Provider {
         if !claims.contains_key("email")
             && let Some(url) = &self.discovered.userinfo_endpoint
         {
-            let info = self.userinfo(web, url, &tokens.access_token, keys).await;
-            match info.filter(|info| subject(info) == subject(&claims)) {
-                Some(mut info) => {
+            match self.userinfo(web, url, &tokens.access_token, keys).await {
+                Some(Userinfo::Claims(mut info)) if subject(&info) == subject(&claims) => {
                     // Only the ID token may say that a Google account belongs to a Workspace.
                     info.remove("hd");
                     claims.extend(info);
                 }
-                None if address(&claims).is_none() => return Err(message!("oidc-no-email")),
-                None => {}
+                Some(Userinfo::Refused) if address(&claims).is_some() => {}
+                // Falling back on the user name would give the person another address for one sign-in.
+                _ => return Err(message!("oidc-no-email")),
             }
         }
         self.identity(&claims)
@@ -123,19 +129,21 @@ impl Provider {
     }
 
     /// Fetches the user info. The caller must check that its `sub` matches the ID token's.
-    async fn userinfo(&self, web: &Web, url: &str, token: &str, keys: &Keys) -> Option<Claims> {
+    async fn userinfo(&self, web: &Web, url: &str, token: &str, keys: &Keys) -> Option<Userinfo> {
         let get = hyper::Request::get("/")
             .header(header::ACCEPT, JSON)
             .header(header::AUTHORIZATION, format!("Bearer {token}"));
         let reply = web.send(url, get.body(Default::default()).ok()?).await.ok()?;
-        if reply.status != StatusCode::OK {
-            return None;
+        match reply.status {
+            StatusCode::OK => {}
+            StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => return Some(Userinfo::Refused),
+            _ => return None,
         }
         let kind = reply.headers.get(header::CONTENT_TYPE).and_then(|kind| kind.to_str().ok());
         if kind.is_some_and(|kind| kind.to_lowercase().starts_with("application/jwt")) {
-            return self.verify(str::from_utf8(&reply.body).ok()?, keys).ok();
+            return self.verify(str::from_utf8(&reply.body).ok()?, keys).ok().map(Userinfo::Claims);
         }
-        serde_json::from_slice(&reply.body).ok().map(without_nulls)
+        serde_json::from_slice(&reply.body).ok().map(without_nulls).map(Userinfo::Claims)
     }
 
     fn identity(&self, claims: &Claims) -> Result<Identity, Message> {
