@@ -303,7 +303,9 @@ pub(crate) async fn save(
 ) -> Result<Changed<User>> {
     if user.email != old.email {
         user.provisioned_by = None;
-        store::forget_provider_ids(tx, user.id, &user.email).await?;
+        // An address that the user merely typed could be a colleague's, so it keeps no id at all.
+        let kept = user.is_vouched_for().then(|| user.email.domain());
+        store::forget_provider_ids(tx, user.id, kept).await?;
     }
     save_from_provider(tx, old, user, action).await
 }

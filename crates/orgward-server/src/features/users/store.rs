@@ -137,10 +137,10 @@ pub async fn forget_confirmations(tx: &Tx, user: UserId) -> Result<()> {
     tx.execute("DELETE FROM sso_confirmations WHERE user_id = $1", params![user]).await.map(drop)
 }
 
-/// Deletes the user's ids at the providers that don't cover their new address. A former employer
+/// Deletes the user's ids at the providers that don't cover this domain. A former employer
 /// could otherwise still sign in to the account.
-pub async fn forget_provider_ids(tx: &Tx, user: UserId, email: &Email) -> Result<()> {
+pub async fn forget_provider_ids(tx: &Tx, user: UserId, domain: Option<&str>) -> Result<()> {
     let delete = "DELETE FROM sso_identities WHERE user_id = $1 AND tenant_id NOT IN
         (SELECT tenant_id FROM domains WHERE domain = $2 AND verified_at IS NOT NULL)";
-    tx.execute(delete, params![user, email.domain()]).await.map(drop)
+    tx.execute(delete, params![user, domain]).await.map(drop)
 }

@@ -215,10 +215,10 @@ fn nobody_takes_a_colleagues_invitation_by_typing_their_address() {
         if has_record {
             Scim::of_acme(app).user("mal");
         }
-        app.acting("olga").invite(ACME, "boss", "admin").created();
         mal.patch("/v1/me", json!({"email": email("boss"), "current_password": PASSWORD})).ok();
         scene.arrive("m", "mal").tab.post("/sso/confirm", &password);
-        mal.remove(ACME, "mal");
+        mal.remove(ACME, "mal").no_content();
+        app.acting("olga").invite(ACME, "boss", "admin").created();
         scene.arrive("m", "mal").tab.post("/sso/confirm", &password);
         assert_eq!(app.team(ACME), ["olga=owner", "mal=guest"]);
     }
