@@ -317,3 +317,17 @@ fn editing_a_former_members_key_revives_nothing_until_it_has_a_new_secret() {
         app.holding(key).get(format!("{ACME}/members")).problem(403, "forbidden");
     }
 }
+
+#[test]
+fn an_edit_revives_no_scope_that_has_lapsed_only_in_the_projects() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let key = app.member(ACME, "adam", "admin").key(ACME, &["members:read"]);
+    app.holding(&key).get(format!("{WEB}/members")).ok();
+    let role = json!({"name": "clerk", "permissions": ["members:read"]});
+    olga.post(format!("{ACME}/roles"), role).created();
+    olga.set_role(ACME, "adam", "clerk").ok();
+    olga.patch(format!("{ACME}/keys/{}", text(&key["id"])), json!({"name": "renamed"})).ok();
+    app.holding(&key).get(format!("{ACME}/members")).ok();
+    assert_ne!(app.holding(&key).get(format!("{WEB}/members")).status, 200);
+}

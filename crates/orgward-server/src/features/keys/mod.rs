@@ -8,7 +8,7 @@ mod store;
 use orgward_core::action::Action;
 use orgward_core::decide::Grants;
 use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
-use orgward_core::keys::{Restrictions, grantable_scopes};
+use orgward_core::keys::{Restrictions, grantable_scopes, scopes_in_force};
 use orgward_core::membership::Authority;
 use orgward_core::model::{Builtin, Keys, Level, Model, PermissionId};
 use orgward_core::time::Timestamp;
@@ -154,7 +154,16 @@ async fn is_lapsed(facts: Facts<'_>, space: &ResolvedSpace, key: &ApiKey) -> Res
 /// Whether the key's creator has lost access to its space, or a permission that the key needs.
 async fn has_lost_its_creator(tx: &Tx, space: &ResolvedSpace, key: &ApiKey) -> Result<bool> {
     let access = tx.facts().reauthorize::<CanView>(key.created_by, space.clone(), tx.now()).await?;
-    Ok(access.is_none() || is_lapsed(tx.facts(), space, key).await?)
+    let Some(access) = access else { return Ok(true) };
+    if let Authority::Member { grants, .. } = access.authority() {
+        let model = tx.model();
+        let in_projects = model.expand_at(Level::Project, &key.project_scopes);
+        let held = Grants::inherited_from(model, grants.direct.as_deref()).permissions();
+        if scopes_in_force(model, in_projects, held) != in_projects {
+            return Ok(true);
+        }
+    }
+    is_lapsed(tx.facts(), space, key).await
 }
 
 /// The keys that `revoke_keys` would affect if this user were removed.
