@@ -110,13 +110,15 @@ class Mailbox:
         self.listener.start()
 
     async def handle_DATA(self, server, session, envelope):
-        self.messages.put(email.message_from_bytes(envelope.content, policy=email.policy.default))
+        text = envelope.content.decode()
+        self.messages.put(email.message_from_string(text, policy=email.policy.default))
         return "250 OK"
 
     def message(self, name, subject):
+        address = name if "@" in name else f"{name}@example.com"
         while True:
             message = self.messages.get(timeout=60)
-            if message["To"] == f"{name}@example.com" and subject in message["Subject"]:
+            if message["To"] == address and subject in message["Subject"]:
                 return message
 
     def link(self, name, subject):
