@@ -96,8 +96,9 @@ impl SessionFacts {
     }
 
     /// How the session is treated if its user is a platform administrator.
-    pub fn for_platform_admin(&self) -> AdminSession {
+    pub fn for_platform_admin(&self, requires_totp: bool) -> AdminSession {
         match &self.sso {
+            None if requires_totp && !self.passed_totp => AdminSession::AsOrdinaryUser,
             None => AdminSession::Full,
             Some(sso) if sso.confirmed => AdminSession::AsOrdinaryUser,
             Some(_) => AdminSession::Refused,

@@ -77,6 +77,8 @@ pub struct Settings {
     pub allowed_targets: Vec<IpRange>,
     /// The DNS server that verifies domains, in place of the system's resolver.
     pub dns_server: Option<SocketAddr>,
+    /// A platform administrator's session has only an ordinary user's rights until it has passed TOTP.
+    pub require_admin_totp: bool,
     /// Requests per minute to Orgward's own API, for each API key and each session. Zero means no
     /// limit.
     pub api_rate_limit: u32,
@@ -101,6 +103,7 @@ impl Default for Settings {
             mail_server: None,
             allowed_targets: Vec::new(),
             dns_server: None,
+            require_admin_totp: false,
             api_rate_limit: 1000,
             lease_timeout: Duration::minutes(5),
             redis: None,

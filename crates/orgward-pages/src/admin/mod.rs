@@ -72,8 +72,14 @@ impl Home for Admin {
 
 impl Area for Admin {
     async fn enter(browser: Browser) -> Result<Admin> {
-        let me = Some(SignedIn::new(browser).await?).filter(SignedIn::is_admin);
-        me.map(Admin).ok_or_else(|| Error::forbidden(message!("page-admins-only")))
+        let me = SignedIn::new(browser).await?;
+        let lacks_totp = me.user.system_role == orgward_server::fields::SystemRole::Admin
+            && me.app().settings.require_admin_totp;
+        match me.is_admin() {
+            true => Ok(Admin(me)),
+            false if lacks_totp => Err(Error::forbidden(message!("page-admins-need-totp"))),
+            false => Err(Error::forbidden(message!("page-admins-only"))),
+        }
     }
 
     async fn layout(&self) -> Result<Option<Layout>> {

@@ -65,23 +65,28 @@ impl AccessToken {
         })
     }
 
-    pub(super) async fn admit(self, facts: Facts<'_>, now: Timestamp) -> Result<UserPrincipal> {
+    pub(super) async fn admit(
+        self,
+        app: &App,
+        facts: Facts<'_>,
+        now: Timestamp,
+    ) -> Result<UserPrincipal> {
         if self.expires_at <= now {
             return Err(Error::new(Code::Unauthorized, message!("access-token-expired")));
         }
-        facts.signed_in(self.session).await
+        facts.signed_in(app, self.session).await
     }
 }
 
 impl Facts<'_> {
     /// Returns the session's user, or a 401 if the session has ended.
-    pub(crate) async fn signed_in(self, session: SessionId) -> Result<UserPrincipal> {
+    pub(crate) async fn signed_in(self, app: &App, session: SessionId) -> Result<UserPrincipal> {
         let ended = || Error::new(Code::Unauthorized, message!("session-ended"));
         let session = self.session(session).await?.ok_or_else(ended)?;
         let user = self.user(session.user).await?.filter(|user| !user.suspended);
         let mut user = user.ok_or_else(ended)?;
         if user.is_admin {
-            match session.for_platform_admin() {
+            match session.for_platform_admin(app.settings.require_admin_totp) {
                 AdminSession::Full => {}
                 AdminSession::AsOrdinaryUser => Arc::make_mut(&mut user).is_admin = false,
                 AdminSession::Refused => return Err(ended()),
@@ -102,7 +107,7 @@ impl App {
         token: Option<AccessToken>,
     ) -> Result<Option<UserPrincipal>> {
         let Some(token) = token else { return Ok(None) };
-        match token.admit(Facts::Cached(&self.cache), self.clock.now()).await {
+        match token.admit(self, Facts::Cached(&self.cache), self.clock.now()).await {
             Err(error) if error.code == Code::Unauthorized => Ok(None),
             person => person.map(Some),
         }

@@ -113,7 +113,7 @@ impl AuthContext {
         let (secret_hash, now) = (Digest::of(secret), app.now());
         let facts = Facts::Cached(&app.cache);
         if let Some(token) = AccessToken::read(&app, secret, secret_hash) {
-            let principal = Principal::User(token.admit(facts, now).await?);
+            let principal = Principal::User(token.admit(&app, facts, now).await?);
             if token.is_for_an_app() {
                 return Err(Error::forbidden(message!("token-of-app")));
             }
@@ -167,7 +167,7 @@ impl AuthContext {
         let (credential, hash) = match &self.presented {
             PresentedCredential::Nothing => return Ok(self.principal.clone()),
             PresentedCredential::Token(token) => {
-                return token.admit(facts, now).await.map(Principal::User);
+                return token.admit(&self.app, facts, now).await.map(Principal::User);
             }
             PresentedCredential::Key(credential, hash) => (credential, hash),
         };

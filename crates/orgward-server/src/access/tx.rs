@@ -113,7 +113,7 @@ impl Tx {
         actor.via.is_some() || actor.kind == "system_key"
     }
 
-    /// Fails if the caller is a platform administrator whose single sign-on session has only an
+    /// Fails if the caller is a platform administrator whose session has only an
     /// ordinary user's rights. A key or token has the authority of its creator's account, so it
     /// would have more rights than that session.
     pub async fn check_may_delegate_account<N>(&self, by: &Granted<N>) -> Result<()> {

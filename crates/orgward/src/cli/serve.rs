@@ -78,6 +78,9 @@ pub struct Args {
     /// The DNS server used to verify domains, like 10.0.0.2:53 [default: the system's]
     #[arg(long, env = "ORGWARD_DNS_SERVER", value_name = "ADDR")]
     dns_server: Option<SocketAddr>,
+    /// Give platform administrators their rights only in sessions that have passed two-step sign-in
+    #[arg(long, env = "ORGWARD_REQUIRE_ADMIN_TOTP")]
+    require_admin_totp: bool,
     /// How many requests per minute each key and each session may make to this API. 0 means no
     /// limit
     #[arg(long, env = "ORGWARD_API_RATE_LIMIT", value_name = "COUNT", default_value_t = Settings::default().api_rate_limit)]
@@ -140,6 +143,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
             brand: Brand { app_url: args.app_url, logo: args.logo, color: args.brand_color },
             allowed_targets: args.allow_private_target,
             dns_server: args.dns_server,
+            require_admin_totp: args.require_admin_totp,
             public_url: args.public_url.unwrap_or_default(),
             trusted_proxies: args.trusted_proxy,
             forward_auth_form: args.forward_auth_form,

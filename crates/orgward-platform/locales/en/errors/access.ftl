@@ -33,5 +33,5 @@ session-needs-sso = This team requires single sign-on. Sign in again, with the p
 session-limited-to-tenant = You signed in through one team's single sign-on, which only covers that team. To go further, confirm your account at /sso/confirm, or sign in with your password.
     .page = You signed in through one team's identity provider, which only covers that team. To go further, confirm once that the account is yours.
 session-needs-totp = This team requires two-step sign-in. Set up TOTP, or sign in again with a code.
-session-cannot-delegate-admin = This would carry your rights as a platform administrator, which a single sign-on session doesn't have. Sign in with your password.
+session-cannot-delegate-admin = This would carry your rights as a platform administrator, which this session doesn't have. Sign in with your password, and with two-step sign-in if it is required.
 session-cannot-change-credentials = You signed in through an identity provider, so you can't change this. Sign in with your password.

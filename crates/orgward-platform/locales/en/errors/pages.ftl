@@ -1,6 +1,7 @@
 ## Pages
 
 page-sign-in = Sign in.
+page-admins-need-totp = The back office needs your password and two-step sign-in. Turn that on under Security in your account.
 page-admins-only = The back office is for platform administrators.
 page-password-required = This is required, since this address has no single sign-on.
 page-sign-in-timeout = That took too long. Sign in again.

@@ -77,7 +77,7 @@ async fn issue(
 ) -> Result<Value> {
     app.cache.sync().await?;
     app.keyring.refresh_token_keys(app.db.readers()).await?;
-    let (now, person) = (app.now(), Facts::Cached(&app.cache).signed_in(session.id).await?);
+    let (now, person) = (app.now(), Facts::Cached(&app.cache).signed_in(app, session.id).await?);
     let common = json!({
         "iss": app.settings.public_url, "aud": session.client_id, "iat": now.seconds(), "exp": now.plus(ACCESS_LIFETIME).seconds(),
         "auth_time": session.created_at.seconds(), "amr": session.methods(),

@@ -22,7 +22,7 @@ pub(crate) async fn start(
     id: SessionId,
     client: Uuid,
 ) -> Result<Changed<(Session, Secret)>> {
-    let person = tx.facts().signed_in(parent).await?;
+    let person = tx.facts().signed_in(tx.app(), parent).await?;
     tx.attribute_to(person.id);
     // With these locks, a concurrent change that ends the parent either commits first, or sees the
     // new session and ends it too.

@@ -175,3 +175,18 @@ fn a_tenant_that_requires_totp_admits_only_sessions_that_passed_it() {
     olga.delete("/v1/me/totp").no_content();
     olga.get(format!("{WEB}/members")).problem(403, "tenant_requires_totp");
 }
+
+#[test]
+fn an_operator_can_require_totp_of_platform_administrators() {
+    let settings = Settings { require_admin_totp: true, ..Settings::default() };
+    let app = TestApp::start("standard", settings, postgres_if_chosen());
+    app.acme();
+    app.platform_admin("root");
+    app.browser_of("root").get("/admin/users").shows(403, "two-step sign-in");
+    let root = app.sign_in("root");
+    root.get("/v1/users").problem(403, "forbidden");
+    root.get(ACME).expect(404);
+    Device::enrol(&app, &root);
+    root.get("/v1/users").ok();
+    root.get(ACME).ok();
+}
