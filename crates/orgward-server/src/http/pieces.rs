@@ -5,6 +5,8 @@ use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use axum::body::{Body, Bytes, HttpBody};
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 use http_body_util::BodyExt;
 use hyper::body::{Frame, SizeHint};
 use orgward_platform::turns::{self, Turn};
@@ -21,7 +23,8 @@ const GATHERING_TIME: Duration = Duration::from_millis(10);
 /// Returns a body, and the sender that [`produce`] or [`gather`] fills it through.
 pub fn channel(length: Option<u64>) -> (mpsc::Sender<Chunk>, Body) {
     let (chunks, made) = mpsc::channel(1);
-    (chunks, Body::new(Pieces { made, chunk: Bytes::new(), _unsent: None, left: length }))
+    let pieces = Pieces { made, chunk: Bytes::new(), _unsent: None, left: length, pause: None };
+    (chunks, Body::new(pieces))
 }
 
 /// Joins the chunks of a request's body, since each could be one byte that wakes another thread.
@@ -95,6 +98,8 @@ struct Pieces {
     _unsent: Option<Turn>,
     /// The bytes that are left of the whole body, if its length is known.
     left: Option<u64>,
+    /// Lets the thread look at its other sockets, which it rarely does while it has pieces to write.
+    pause: Option<BoxFuture<'static, ()>>,
 }
 
 impl HttpBody for Pieces {
@@ -105,6 +110,10 @@ impl HttpBody for Pieces {
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, axum::Error>>> {
+        if let Some(pause) = &mut self.pause {
+            ready!(pause.poll_unpin(context));
+            self.pause = None;
+        }
         while self.chunk.is_empty() {
             (self.chunk, self._unsent) = (Bytes::new(), None);
             let broke_off = || Some(Err(axum::Error::new("the body broke off")));
@@ -114,6 +123,7 @@ impl HttpBody for Pieces {
             }
         }
         let length = self.chunk.len().min(PIECE_BYTES);
+        self.pause = (length == PIECE_BYTES).then(|| tokio::task::yield_now().boxed());
         self.left = self.left.map(|left| left.saturating_sub(length as u64));
         Poll::Ready(Some(Ok(Frame::data(self.chunk.split_to(length)))))
     }
