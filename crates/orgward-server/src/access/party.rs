@@ -37,7 +37,7 @@ impl App {
     pub(crate) async fn recognize(&self, secret: &str) {
         let (hash, facts) = (Digest::of(secret), Facts::Cached(&self.cache));
         if let Some(token) = AccessToken::read(self, secret, hash) {
-            if let Ok(user) = token.admit(facts, self.now()).await {
+            if let Ok(user) = token.admit(self, facts, self.now()).await {
                 turns::identify(|| Party::of(user.id));
             }
         } else if let Ok(Some(credential)) = self.cache.credential_with(hash).await
