@@ -197,7 +197,15 @@ pub async fn edit_form(here: InSpace) -> Result<Panel> {
     let key = managed(&here).await?;
     let form = Form::editing(key.version(), "Save")
         .hidden("expired_before", key.restrictions.expires_at.map(day_of).unwrap_or_default());
-    let intro = "The secret stays the same. You become the key's creator, so whoever holds the secret acts with your rights.";
+    let intro = match keys::keeps_creator(&here.auth, &here.may()?, &key).await? {
+        true => {
+            "The key's creator has left or lost rights, and may still have its secret. Scopes that manage this space stay \
+            limited to their rights, but any other scope that you add works at once. Rotate the key to take it over."
+        }
+        false => {
+            "The secret stays the same. You become the key's creator, so whoever holds the secret acts with your rights."
+        }
+    };
     Ok(Panel::new(format!("Edit {}", &*key.name), intro)
         .form(form.fields(fields(&here, Some(&key)))))
 }

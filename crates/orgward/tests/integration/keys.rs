@@ -312,7 +312,10 @@ fn editing_a_former_members_key_revives_nothing_until_it_has_a_new_secret() {
             app.holding(key).get(format!("{ACME}/members")).problem(403, "forbidden");
             assert_eq!(app.verdict(key, json!({"permission": "data:read"})), "valid");
         }
+        let (browser, edit) = (app.browser_of("olga"), path.replace("/v1/", "/app/") + "/edit");
+        browser.get(&edit).shows(200, "Rotate the key to take it over");
         let rotated = olga.post(format!("{path}/rotate"), json!({"grace": "1h"})).ok();
+        browser.get(&edit).shows(200, "You become");
         app.holding(&rotated).get(format!("{ACME}/members")).ok();
         app.holding(key).get(format!("{ACME}/members")).problem(403, "forbidden");
     }

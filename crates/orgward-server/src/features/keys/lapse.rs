@@ -2,15 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use orgward_core::decide::Grants;
 use orgward_core::ids::UserId;
-use orgward_core::keys::outlasts_creator;
-use orgward_core::model::{Builtin, PermissionSet};
+use orgward_core::keys::{outlasts_creator, scopes_in_force};
+use orgward_core::membership::Authority;
+use orgward_core::model::{Builtin, Level, PermissionSet};
+use orgward_core::time::Timestamp;
 use orgward_platform::error::Result;
 use uuid::Uuid;
 
 use super::{ApiKey, KeyStatus, store};
-use crate::access::facts::{Credential, SpaceFacts};
-use crate::access::{PresentedKey, Tx};
+use crate::access::facts::{Credential, Facts, SpaceFacts};
+use crate::access::requirement::CanView;
+use crate::access::{PresentedKey, ResolvedSpace, Tx};
 
 /// Each key takes a few queries under the tenant's lock.
 const MAX_EXAMINED: usize = 100;
@@ -58,4 +62,38 @@ impl ScopesInForce {
         }
         lapsed
     }
+}
+
+/// Whether some of a key's scopes have stopped working in its own space.
+pub(super) async fn is_lapsed(
+    facts: Facts<'_>,
+    space: &ResolvedSpace,
+    key: &ApiKey,
+) -> Result<bool> {
+    let credential = facts.credential(key.id.0).await?;
+    let Some(Credential::Space(stored)) = credential.as_deref() else { return Ok(false) };
+    let key = PresentedKey { facts: stored.clone(), hash: stored.current.hash };
+    let in_force = facts.key_scopes(&key, space).await?;
+    Ok(in_force.is_some_and(|scopes| scopes != stored.current.scopes))
+}
+
+/// Whether the key's creator has lost access to its space, or a permission that the key needs there
+/// or in the space's projects.
+pub(super) async fn has_lost_its_creator(
+    facts: Facts<'_>,
+    space: &ResolvedSpace,
+    key: &ApiKey,
+    now: Timestamp,
+) -> Result<bool> {
+    let access = facts.reauthorize::<CanView>(key.created_by, space.clone(), now).await?;
+    let Some(access) = access else { return Ok(true) };
+    if let Authority::Member { grants, .. } = access.authority() {
+        let model = facts.model();
+        let in_projects = model.expand_at(Level::Project, &key.project_scopes);
+        let held = Grants::inherited_from(model, grants.direct.as_deref()).permissions();
+        if scopes_in_force(model, in_projects, held) != in_projects {
+            return Ok(true);
+        }
+    }
+    is_lapsed(facts, space, key).await
 }

@@ -8,7 +8,7 @@ mod store;
 use orgward_core::action::Action;
 use orgward_core::decide::Grants;
 use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
-use orgward_core::keys::{Restrictions, grantable_scopes, scopes_in_force};
+use orgward_core::keys::{Restrictions, grantable_scopes};
 use orgward_core::membership::Authority;
 use orgward_core::model::{Builtin, Keys, Level, Model, PermissionId};
 use orgward_core::time::Timestamp;
@@ -26,12 +26,9 @@ use utoipa::{IntoParams, ToSchema};
 pub use self::input::{KeyPatch, NewKey, Rotation};
 pub use self::lapse::LapsedKeys;
 pub(crate) use self::lapse::ScopesInForce;
-use crate::access::facts::{Credential, Facts, SpaceFacts};
-use crate::access::requirement::{CanView, KeysManage, KeysRead};
-use crate::access::{
-    AuditTarget, AuthContext, Changed, Granted, PresentedKey, ResolvedSpace, SpaceRef, Tx, Version,
-    Versioned,
-};
+use crate::access::facts::{Credential, SpaceFacts};
+use crate::access::requirement::{KeysManage, KeysRead};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::app::App;
 use crate::features::members;
 
@@ -140,30 +137,16 @@ pub async fn has_lapsed_scopes(
     by: &Granted<KeysRead>,
     key: &ApiKey,
 ) -> Result<bool> {
-    is_lapsed(auth.facts(), by.space(), key).await
+    lapse::is_lapsed(auth.facts(), by.space(), key).await
 }
 
-async fn is_lapsed(facts: Facts<'_>, space: &ResolvedSpace, key: &ApiKey) -> Result<bool> {
-    let credential = facts.credential(key.id.0).await?;
-    let Some(Credential::Space(stored)) = credential.as_deref() else { return Ok(false) };
-    let key = PresentedKey { facts: stored.clone(), hash: stored.current.hash };
-    let in_force = facts.key_scopes(&key, space).await?;
-    Ok(in_force.is_some_and(|scopes| scopes != stored.current.scopes))
-}
-
-/// Whether the key's creator has lost access to its space, or a permission that the key needs.
-async fn has_lost_its_creator(tx: &Tx, space: &ResolvedSpace, key: &ApiKey) -> Result<bool> {
-    let access = tx.facts().reauthorize::<CanView>(key.created_by, space.clone(), tx.now()).await?;
-    let Some(access) = access else { return Ok(true) };
-    if let Authority::Member { grants, .. } = access.authority() {
-        let model = tx.model();
-        let in_projects = model.expand_at(Level::Project, &key.project_scopes);
-        let held = Grants::inherited_from(model, grants.direct.as_deref()).permissions();
-        if scopes_in_force(model, in_projects, held) != in_projects {
-            return Ok(true);
-        }
-    }
-    is_lapsed(tx.facts(), space, key).await
+/// Whether an edit would leave the key's creator as it is, instead of making the editor its creator.
+pub async fn keeps_creator(
+    auth: &AuthContext,
+    by: &Granted<KeysRead>,
+    key: &ApiKey,
+) -> Result<bool> {
+    lapse::has_lost_its_creator(auth.facts(), by.space(), key, auth.app().now()).await
 }
 
 /// The keys that `revoke_keys` would affect if this user were removed.
@@ -268,7 +251,7 @@ pub async fn update(
         let mut key = with_caller_as_creator(tx, &by, key).await?;
         // Nor must an edit give rights back to a creator who has lost them, and may still hold the
         // secret. Only a rotation does.
-        if has_lost_its_creator(tx, by.space(), &old).await? {
+        if lapse::has_lost_its_creator(tx.facts(), by.space(), &old, tx.now()).await? {
             key.created_by = old.created_by;
         }
         store::update(tx, &key).await?;
