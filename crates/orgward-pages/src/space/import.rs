@@ -30,7 +30,7 @@ pub async fn export(here: InSpace) -> Result<Download> {
 pub async fn links_form(here: InSpace) -> Result<Panel> {
     here.may::<MembersInvite>()?;
     let intro = "Each waiting invitation that wasn't mailed, and whose role you may give, gets a new link. \
-        The links that were made before stop working.";
+        The links that were made before stop working. You become the inviter, so these invitations are revoked if you leave.";
     Ok(Panel::new("Download new links?", intro).form(Form::new("Make and download the links")))
 }
 

@@ -104,6 +104,12 @@ fn report(summary: &ImportSummary, rows: &[ImportedRow]) -> anyhow::Result<()> {
             row.detail.as_deref().unwrap_or_default()
         ))?;
     }
+    let kept = rows.iter().filter(|row| row.kept_role.is_some()).count();
+    if kept > 0 {
+        say(format!(
+            "note: {kept} kept another role than the file gives. Pass --update-roles to change that."
+        ))?;
+    }
     let counts = ImportOutcome::ALL
         .map(|(outcome, word)| (rows.iter().filter(|row| row.outcome == outcome).count(), word));
     let counts: Vec<_> = counts

@@ -5,6 +5,7 @@ use orgward_core::ids::UserId;
 use orgward_core::model::{Builtin, Level, Role};
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::Name;
 use orgward_platform::message;
 use orgward_platform::message::Message;
 
@@ -48,7 +49,7 @@ pub(crate) async fn invite(
     if let Some(pending) = invitations::pending_to(tx, by.space().id, &entry.email).await? {
         return of_invitee(tx, by, entry, pending, role, update_roles).await;
     }
-    send_invitation(tx, by, entry, role).await
+    send_invitation(tx, by, entry, role, entry.name.clone()).await
 }
 
 pub(crate) async fn add(
@@ -113,12 +114,10 @@ async fn send_invitation(
     by: &Granted<MembersInvite>,
     entry: &Entry,
     role: &Role,
+    display_name: Option<Name>,
 ) -> Result<Changed<ImportedRow>> {
-    let new = NewInvitation {
-        email: entry.email.clone(),
-        display_name: entry.name.clone(),
-        role: Some(role.name.clone()),
-    };
+    let new =
+        NewInvitation { email: entry.email.clone(), display_name, role: Some(role.name.clone()) };
     Ok(invitations::create_in_tx(tx, by.clone(), new).await?.map(|sent| invited(tx, entry, sent)))
 }
 
@@ -132,16 +131,18 @@ async fn of_invitee(
     role: &Role,
     update_roles: bool,
 ) -> Result<Changed<ImportedRow>> {
-    let old_role = pending.role.clone();
-    if old_role == role.name {
-        let row = ImportedRow::new(entry, ImportOutcome::Unchanged);
-        return Ok(Changed::nothing(row.because("Already invited.")));
-    }
-    if !update_roles {
-        return Ok(Changed::nothing(ImportedRow::keeping(entry, "invited", old_role)));
+    let (old_role, old_name) = (pending.role.clone(), pending.display_name.clone());
+    if old_role == role.name || !update_roles {
+        let row = match old_role == role.name {
+            true => ImportedRow::new(entry, ImportOutcome::Unchanged).because("Already invited."),
+            false => ImportedRow::keeping(entry, "invited", old_role),
+        };
+        let display_name = old_name.as_deref().map(str::to_owned);
+        return Ok(Changed::nothing(ImportedRow { display_name, ..row }));
     }
     let mut events = invitations::revoke_in_tx(tx, by, pending).await?;
-    let row = send_invitation(tx, by, entry, role).await?.move_events_into(&mut events);
+    let sent = send_invitation(tx, by, entry, role, entry.name.clone().or(old_name)).await?;
+    let row = sent.move_events_into(&mut events);
     let row = ImportedRow { outcome: ImportOutcome::Updated, ..row };
     Ok(Changed::with_events(row.because(format!("Was invited as `{old_role}`.")), events))
 }

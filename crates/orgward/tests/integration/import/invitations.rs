@@ -51,6 +51,11 @@ fn a_name_in_the_file_is_offered_on_the_invitation_and_kept() {
     let links = rows(olga.import(ACME, file), &["accept_url"]);
     let listed = olga.get(format!("{ACME}/invitations")).ok();
     assert_eq!(column(&listed, "display_name"), ["Kim Lee", "Sam Roe"]);
+    let renamed = olga.import(ACME, "email,name,role\nkim@example.com,Other,viewer");
+    assert_eq!(rows(renamed, &["outcome", "display_name"]), ["unchanged Kim Lee"]);
+    let promoted =
+        olga.import(&format!("{ACME}?update_roles=true"), "email,role\nkim@example.com,member");
+    let links = [rows(promoted, &["accept_url"]).remove(0), links[1].clone()];
     Tab::new(&app).get(&links[0]).shows(200, "value=\"Kim Lee\"");
     app.sign_up_invited("kim", token_in(&links[0])).created();
     let own_name = json!({"email": email("sam"), "password": PASSWORD, "display_name": "Sammy", "invitation_token": token_in(&links[1])});
