@@ -139,7 +139,7 @@ pub async fn shown(
             None => Vec::new(),
         };
         turns::take().await;
-        let list = (!links.is_empty()).then(|| (name, Items { app, name, links, selection }));
+        let list = (!links.is_empty()).then_some((name, Items { app, name, links, selection }));
         let linked = Linked { fields: selection.narrowed(fields), links: HashMap::from_iter(list) };
         texts.push(to_raw_value(&linked)?);
     }

@@ -1,4 +1,5 @@
 use aws_lc_rs::hmac;
+use orgward_server::app::Settings;
 
 use crate::support::*;
 
