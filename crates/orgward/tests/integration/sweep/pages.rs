@@ -220,9 +220,12 @@ pub fn guards() -> impl Iterator<Item = String> {
 /// The pages that take fields from someone who is signed in, with their level and those fields.
 pub fn forms() -> impl Iterator<Item = (String, &'static str, &'static str)> {
     let is_form = |(path, _, guard, fields): &(String, _, Guard, &str)| {
-        !fields.is_empty()
-            && (!matches!(guard, Anyone | SignedIn) || path == "/app/account/name")
-            && !(matches!(guard, OfTenant(_)) && path.contains("{project}"))
+        let is_served = match guard {
+            Anyone | SignedIn => path == "/app/account/name",
+            OfTenant(_) => !path.contains("{project}"),
+            _ => true,
+        };
+        is_served && !fields.is_empty()
     };
     mounted().filter(is_form).map(|(path, level, _, fields)| (path, level, fields))
 }
