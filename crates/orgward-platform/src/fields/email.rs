@@ -74,18 +74,21 @@ pub fn normal_address(text: &str) -> String {
     let is_plain = folded.is_ascii() && !folded.contains("xn--");
     match folded.rsplit_once('@') {
         Some((local, domain)) if !is_plain && folded.len() <= MAX_CHARS * 4 => {
-            format!("{}@{}", local.nfc(), normal_domain(domain))
+            let composed: String = local.nfc().collect();
+            let local = if is_mailbox(&composed) { &composed } else { local };
+            format!("{local}@{}", normal_domain(domain))
         }
         _ => folded,
     }
 }
 
-/// Maps a domain as browsers do (UTS #46, nontransitional). One that can't be mapped stays as it is.
+/// Maps a domain as browsers do (UTS #46, nontransitional). One that can't be mapped, or
+/// that would no longer consist of letters and digits, stays as it is.
 pub fn normal_domain(domain: &str) -> String {
     let folded = fold_case(domain);
     match Uts46::new().to_unicode(folded.as_bytes(), AsciiDenyList::STD3, Hyphens::Allow) {
-        (unicode, Ok(())) => unicode.into_owned(),
-        (_, Err(_)) => folded.nfc().collect(),
+        (unicode, Ok(())) if is_dotted(&unicode, "-") => unicode.into_owned(),
+        _ => folded.nfc().collect(),
     }
 }
 
@@ -98,18 +101,16 @@ pub fn with_ascii_domain(address: &str) -> Cow<'_, str> {
     }
 }
 
-fn is_address(text: &str) -> bool {
-    let is_dotted = |part: &str, allowed: &str| {
-        let is_letter = |c: char| c.is_alphanumeric() || allowed.contains(c);
-        let is_word = |word: &str| {
-            word.starts_with(is_letter)
-                && word.chars().all(|c| is_letter(c) || is_combining_mark(c))
-        };
-        part.split('.').all(is_word)
-    };
-    text.split_once('@').is_some_and(|(local, domain)| {
-        local.len() <= 64 && is_dotted(local, "!#$%&'*+-/=?^_`{|}~") && is_dotted(domain, "-")
+/// Whether the text is words with dots between them. A word has letters, digits and `allowed`.
+fn is_dotted(text: &str, allowed: &str) -> bool {
+    let is_letter = |c: char| c.is_alphanumeric() || allowed.contains(c);
+    text.split('.').all(|word| {
+        word.starts_with(is_letter) && word.chars().all(|c| is_letter(c) || is_combining_mark(c))
     })
+}
+
+fn is_mailbox(local: &str) -> bool {
+    local.len() <= 64 && is_dotted(local, "!#$%&'*+-/=?^_`{|}~")
 }
 
 impl TryFrom<String> for Email {
@@ -118,9 +119,9 @@ impl TryFrom<String> for Email {
     fn try_from(text: String) -> Result<Email, Message> {
         let email = Email::new(check_text(&fold_case(&text), MAX_CHARS)?, Spelling::Typed);
         check_text(email.normal(), MAX_CHARS)?;
-        match is_address(email.normal()) || is_address(email.spelling()) {
-            true => Ok(email),
-            false => Err(message!("not-an-email")),
+        match email.normal().split_once('@') {
+            Some((local, domain)) if is_mailbox(local) && is_dotted(domain, "-") => Ok(email),
+            _ => Err(message!("not-an-email")),
         }
     }
 }
@@ -180,12 +181,14 @@ impl FromSql for Email {
 mod tests {
     use super::*;
 
-    /// Otherwise an address would be stored in one form and looked up in another.
+    /// Otherwise an address would be stored in one form and looked up in another, or be refused
+    /// when it is read back.
     #[test]
     fn the_normal_form_of_a_normal_form_is_itself() {
         for letter in ('\u{80}'..='\u{1ffff}').filter(|letter| letter.is_alphanumeric()) {
             let normal = normal_address(&format!("{letter}@{letter}.example"));
             assert_eq!(normal_address(&normal), normal, "{letter:?}");
+            assert!(Email::try_from(normal).is_ok(), "{letter:?}");
         }
     }
 }
