@@ -1,5 +1,6 @@
 """People whose addresses are not in ASCII."""
 
+from playwright.sync_api import expect
 from support import PASSWORD
 
 
@@ -14,4 +15,5 @@ def test_an_invited_person_joins_and_signs_in_with_any_spelling(site, mailbox, v
     for spelling in ["jörg@bücher.example", "Jo\u0308rg@xn--bcher-kva.example"]:
         jorg.sign_out().sign_in(spelling).go("/app/account").sees("jörg@bücher.example")
 
-    olga.go("/app/orgs/acme/members?q=jorg").sees("Jörg Strauß").lacks("olga@example.com")
+    olga.go("/app/orgs/acme/members?q=jorg").sees("Jörg Strauß")
+    expect(olga.page.locator("tbody tr")).to_have_count(1)

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 # These pages need a token, or a state that the demo isn't in. Other browser tests audit them.
 IN_JOURNEYS = re.compile(
     r"setup|password$|verify-email|\{token\}|totp[/-]|sign-ins/\{|mail/remove|file$|admin/webhooks/\{"
-    r"|^/sso/|^/oauth/|csv$|sso/(enforce|oidc)|signup/invited|teams/invitations/"
+    r"|^/sso/|^/oauth/|csv$|sso/(enforce|oidc|pending)|signup/invited|teams/invitations/"
 )
 NAMES = [
     "<script>alert(1)</script>",

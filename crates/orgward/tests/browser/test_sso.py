@@ -119,3 +119,15 @@ def test_a_domain_and_a_scim_token_are_added(site, visit):
     headers = {"Authorization": f"Bearer {olga.copied('the token')}"}
     users = olga.page.request.get(f"{olga.copied('the base URL')}/Users", headers=headers)
     assert users.json()["totalResults"] == 0
+
+
+def test_a_new_client_waits_until_it_is_tested_or_applied(site, visit, start):
+    olga = visit(site).sign_in("olga").open("Single sign-on").click("Connect a provider")
+    connect_openid(olga, start(OpenId(f"{site.sso}/callback")))
+    olga.page.get_by_role("link", name="Test sign-in").click()
+    at_provider(olga, "olga@example.com", "The test worked").click("Done")
+    olga.click("Update").fill({"Client ID": "another", "Client secret": "its own"}).click("Save")
+    olga.sees("New settings").audit()
+    assert site.api("GET orgs/acme/sso")["client_id"] == "orgward"
+    olga.click("Use without a test").audit().click("Use them").sees("The new settings are in use.")
+    assert site.api("GET orgs/acme/sso")["client_id"] == "another"

@@ -159,7 +159,7 @@ fn an_unknown_query_parameter_is_named_beside_the_known_ones() {
         (format!("{ACME}/delegations?x=1"), "`limit`, `cursor`"),
         (
             format!("{ACME}/audit/export?x=1"),
-            "`action`, `actor`, `success`, `since`, `until`, `format`",
+            "`action`, `actor`, `q`, `success`, `since`, `until`, `format`",
         ),
     ] {
         let expected = format!("`x`: This route has no such query parameter. It has {known}.");

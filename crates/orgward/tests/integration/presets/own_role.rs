@@ -11,8 +11,8 @@ fn an_organizations_admin_takes_the_role_that_they_hold_in_a_project() {
     let ada = app.member(ACME, "ada", "admin");
     ada.add(WEB, "ada", "member").created();
     app.browser_of("ada")
-        .get("/app/projects/web/members/ada/role")
-        .shows(200, "You keep the roles");
+        .get("/app/projects/web/members/ada/role?role=admin")
+        .shows(200, "It takes effect at once");
     ada.set_role(WEB, "ada", "admin").ok();
 
     olga.set_role(ACME, "ada", "member").ok();
