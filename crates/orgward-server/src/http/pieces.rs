@@ -11,19 +11,30 @@ use http_body_util::BodyExt;
 use hyper::body::{Frame, SizeHint};
 use orgward_platform::turns::{self, Turn};
 use tokio::sync::mpsc;
-use tokio::time::{Instant, timeout, timeout_at};
+use tokio::time::{Instant, sleep, timeout, timeout_at};
 
 use super::body::BODY_TIMEOUT;
 
 /// Hyper copies each piece of an answer into a buffer that the connection keeps, and that never
 /// shrinks.
 pub const PIECE_BYTES: usize = 32 << 10;
+/// Copying gigabytes a second to a fast reader would take the threads that answer checks. These
+/// rests still let one connection carry about a gigabit a second.
+const PIECES_PER_REST: u64 = 8;
+const REST: Duration = Duration::from_millis(1);
 const GATHERING_TIME: Duration = Duration::from_millis(10);
 
 /// Returns a body, and the sender that [`produce`] or [`gather`] fills it through.
 pub fn channel(length: Option<u64>) -> (mpsc::Sender<Chunk>, Body) {
     let (chunks, made) = mpsc::channel(1);
-    let pieces = Pieces { made, chunk: Bytes::new(), _unsent: None, left: length, pause: None };
+    let pieces = Pieces {
+        made,
+        chunk: Bytes::new(),
+        _unsent: None,
+        left: length,
+        pause: None,
+        whole_pieces: 0,
+    };
     (chunks, Body::new(pieces))
 }
 
@@ -100,6 +111,7 @@ struct Pieces {
     left: Option<u64>,
     /// Lets the thread look at its other sockets, which it rarely does while it has pieces to write.
     pause: Option<BoxFuture<'static, ()>>,
+    whole_pieces: u64,
 }
 
 impl HttpBody for Pieces {
@@ -123,7 +135,13 @@ impl HttpBody for Pieces {
             }
         }
         let length = self.chunk.len().min(PIECE_BYTES);
-        self.pause = (length == PIECE_BYTES).then(|| tokio::task::yield_now().boxed());
+        if length == PIECE_BYTES {
+            self.whole_pieces += 1;
+            self.pause = Some(match self.whole_pieces.is_multiple_of(PIECES_PER_REST) {
+                true => sleep(REST).boxed(),
+                false => tokio::task::yield_now().boxed(),
+            });
+        }
         self.left = self.left.map(|left| left.saturating_sub(length as u64));
         Poll::Ready(Some(Ok(Frame::data(self.chunk.split_to(length)))))
     }

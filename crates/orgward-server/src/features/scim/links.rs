@@ -4,10 +4,10 @@
 use std::collections::HashMap;
 
 use orgward_core::ids::parse_uuid;
-use orgward_platform::error::Result;
+use orgward_platform::error::{Error, Result};
 use orgward_platform::turns;
 use serde::{Serialize, Serializer};
-use serde_json::value::{RawValue, to_raw_value};
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
@@ -17,6 +17,7 @@ use super::schema::Kind;
 use super::selection::Selection;
 use super::store;
 use crate::app::App;
+use crate::http::json_text;
 
 const LINKS_PER_TURN: usize = 1000;
 
@@ -141,7 +142,9 @@ pub async fn shown(
         turns::take().await;
         let list = (!links.is_empty()).then_some((name, Items { app, name, links, selection }));
         let linked = Linked { fields: selection.narrowed(fields), links: HashMap::from_iter(list) };
-        texts.push(to_raw_value(&linked)?);
+        texts.push(RawValue::from_string(
+            String::from_utf8(json_text(&linked)?).map_err(Error::internal)?,
+        )?);
     }
     Ok(texts)
 }
