@@ -29,7 +29,23 @@ impl Metered {
     }
 
     pub fn begin_framed(&self, user: &str, method_and_path: &str, framing: &str) -> TcpStream {
-        let mut stream = TcpStream::connect(self.server.url.trim_start_matches("http://")).unwrap();
+        let stream = TcpStream::connect(self.server.url.trim_start_matches("http://")).unwrap();
+        self.write_head(stream, user, method_and_path, framing)
+    }
+
+    /// Asks for a path twice on one connection, since the kernel may buffer all of one 4 MB answer.
+    pub fn leave_unread(&self, user: &str, path: &str) -> TcpStream {
+        let get = format!("GET {path}");
+        self.write_head(self.begin(user, &get, 0), user, &get, "Content-Length: 0")
+    }
+
+    fn write_head(
+        &self,
+        mut stream: TcpStream,
+        user: &str,
+        method_and_path: &str,
+        framing: &str,
+    ) -> TcpStream {
         let headers: String = (self.acting(user).headers.iter())
             .map(|(name, value)| format!("{name}: {value}\r\n"))
             .collect();

@@ -22,7 +22,7 @@ fn a_user_who_reads_no_answers_stops_nobody_from_signing_in() {
         let mut stream = site.begin("olga", "POST /v1/me/totp", body.len());
         stream.write_all(body.as_bytes()).map(|()| stream).unwrap()
     });
-    let _unread = [(); 30].map(|()| site.begin("olga", &format!("GET {ACME}/policies"), 0));
+    let _unread = [(); 30].map(|()| site.leave_unread("olga", &format!("{ACME}/policies")));
     site.until_waiting("answers", 10);
     let login = json!({"email": email("quinn"), "password": PASSWORD});
     site.backend.anonymous().post("/v1/auth/login", login).ok();

@@ -123,7 +123,7 @@ fn answers_that_are_not_read_hold_up_only_their_own_user() {
     }
     let site = Metered::serve(app);
     site.within_mib(150, || {
-        let unread = [(); 60].map(|()| site.begin("olga", &format!("GET {ACME}/policies"), 0));
+        let unread = [(); 60].map(|()| site.leave_unread("olga", &format!("{ACME}/policies")));
         site.until_waiting("answers", 20);
         site.acting("mia").get(format!("{ACME}/members")).ok();
         drop(unread);
