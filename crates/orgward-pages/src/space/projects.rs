@@ -17,7 +17,7 @@ fn noun(here: &InSpace) -> Result<String> {
 }
 
 pub async fn list(here: &InSpace, paging: &Paging) -> Result<(List<Space>, Markup)> {
-    let (model, self_access, noun) = (here.model(), here.self_access()?, noun(here)?);
+    let (self_access, noun) = (here.self_access()?, noun(here)?);
     let projects = spaces::list(
         &here.auth,
         Level::Project,
@@ -25,8 +25,8 @@ pub async fn list(here: &InSpace, paging: &Paging) -> Result<(List<Space>, Marku
         paging,
     )
     .await?;
-    let rows = projects.data.iter().map(|project| {
-        let grants = self_access.grants_in(model, project.id, project.org_id);
+    let grants = spaces::own_grants(&here.auth, self_access, &projects.data).await?;
+    let rows = projects.data.iter().zip(grants).map(|(project, grants)| {
         let href = (!grants.is_empty() || here.is_admin()).then(|| home_of(project.level, project.id));
         [
             identity(&project.name, html! { @if project.status == Status::Suspended { (badge(Tone::Warning, "Suspended")) } }, href),

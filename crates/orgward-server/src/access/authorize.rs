@@ -12,12 +12,13 @@ use orgward_core::keys::{outlasts_creator, scopes_in_force};
 use orgward_core::membership::Authority;
 use orgward_core::model::{Builtin, Level, Model, PermissionSet};
 use orgward_core::time::Timestamp;
+use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::{message, turns};
 
 use super::UserPrincipal;
 use super::caller::{AuthContext, PresentedKey, Principal, suspended_space};
-use super::facts::{Facts, SpaceFacts, UserFacts};
+use super::facts::{Facts, RolesThroughGroups, SpaceFacts, UserFacts};
 use super::requirement::{CanView, Requirement};
 use super::resolved_space::{ResolvedSpace, SpaceName, SpaceRef};
 
@@ -316,14 +317,20 @@ impl Facts<'_> {
 
     /// Loads what it takes to derive a caller's authority in any project from their authority in
     /// its organization.
-    pub async fn authority_in_projects(self, in_org: &Authority) -> Result<InProjects<'_>> {
-        let user = match in_org {
-            Authority::Member { user: Some(user), grants } if !grants.is_empty() => {
-                self.user(*user).await?
+    pub(crate) async fn authority_in_projects<'a>(
+        self,
+        conn: &Reader,
+        org: SpaceId,
+        in_org: &'a Authority,
+    ) -> Result<InProjects<'a>> {
+        let (user, by_groups) = match *in_org {
+            Authority::Member { user: Some(user), ref grants } if !grants.is_empty() => {
+                let by_groups = RolesThroughGroups::load(conn, self.model(), org, user).await?;
+                (self.user(user).await?, by_groups)
             }
-            _ => None,
+            _ => Default::default(),
         };
-        Ok(InProjects { in_org, user })
+        Ok(InProjects { in_org, user, by_groups })
     }
 
     /// The authority that a caller's authority in an organization gives them in every project.
@@ -336,12 +343,14 @@ impl Facts<'_> {
 pub struct InProjects<'a> {
     in_org: &'a Authority,
     user: Option<Arc<UserFacts>>,
+    by_groups: RolesThroughGroups,
 }
 
 impl InProjects<'_> {
     pub fn get(&self, model: &Model, project: SpaceId) -> Authority {
-        let own = self.user.as_ref().map(|user| user.grants_in(model, project, None));
-        with_inherited(model, self.in_org, own.unwrap_or_default())
+        let direct = self.user.as_ref().and_then(|user| user.role_in(project)).cloned();
+        let own = Grants { direct, inherited: None, by_groups: self.by_groups.in_project(project) };
+        with_inherited(model, self.in_org, own)
     }
 }
 

@@ -26,12 +26,14 @@ impl Entity for UserFacts {
 }
 
 impl Entity for SpaceFacts {
+    const CAN_BE_LARGE: bool = true;
+
     fn cache_in(cache: &AuthzCache) -> &FactCache<SpaceFacts> {
         &cache.spaces
     }
 
     async fn read(cache: &AuthzCache, id: Uuid) -> Result<Option<SpaceFacts>> {
-        SpaceFacts::load(&cache.conn, SpaceId(id)).await
+        SpaceFacts::load(&cache.conn, &cache.model, SpaceId(id)).await
     }
 }
 
@@ -80,30 +82,29 @@ impl HeapSize for SessionFacts {}
 
 impl HeapSize for AccessToken {}
 
+/// A role of the model is shared by all entries.
+fn own_bytes(role: &Role) -> usize {
+    if role.is_custom { size_of::<Role>() + role.name.len() } else { 0 }
+}
+
 impl HeapSize for UserFacts {
     fn heap_bytes(&self) -> usize {
-        let by_groups = self.group_roles().iter();
-        let held = self
-            .roles
-            .iter()
-            .map(|(_, role)| role)
-            .chain(by_groups.clone().map(|(_, held)| &held.role));
-        let custom =
-            held.filter(|role| role.is_custom).map(|role| size_of::<Role>() + role.name.len());
-        let groups = by_groups
-            .map(|held| size_of_val(held) + size_of::<GroupName>() + held.1.group.name.len());
-        let indirect = self
-            .indirect
-            .as_deref()
-            .map(|held| size_of_val(held) + size_of_val(&*held.delegations));
+        let custom = self.roles.iter().map(|(_, role)| own_bytes(role));
+        let indirect = self.indirect.as_deref().map(|held| {
+            size_of_val(held) + size_of_val(&*held.groups) + size_of_val(&*held.delegations)
+        });
         let roles = self.roles.spilled().then(|| size_of_val(&*self.roles));
-        self.names.len() + custom.chain(groups).chain(indirect).chain(roles).sum::<usize>()
+        self.names.len() + custom.chain(indirect).chain(roles).sum::<usize>()
     }
 }
 
 impl HeapSize for SpaceFacts {
     fn heap_bytes(&self) -> usize {
-        self.external_id.len() + self.sso_domains.iter().map(String::len).sum::<usize>()
+        let group_roles = self.group_roles.iter().map(|held| {
+            size_of_val(held) + size_of::<GroupName>() + held.group.name.len() + own_bytes(&held.role)
+        });
+        let domains = self.sso_domains.iter().map(String::len);
+        self.external_id.len() + domains.chain(group_roles).sum::<usize>()
     }
 }
 

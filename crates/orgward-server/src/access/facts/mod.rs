@@ -1,5 +1,6 @@
 //! Facts: the minimal data about a user, space, key or session that authorization needs.
 
+mod group_roles;
 mod held_roles;
 mod key;
 mod session;
@@ -15,6 +16,7 @@ use orgward_platform::db::Reader;
 use orgward_platform::error::Result;
 use uuid::Uuid;
 
+pub use self::group_roles::RolesThroughGroups;
 pub use self::key::{Credential, KeyFacts, KeySecret};
 pub(super) use self::session::load_session;
 pub use self::space::SpaceFacts;
@@ -69,8 +71,8 @@ impl<'a> Facts<'a> {
     pub async fn space(self, id: SpaceId) -> Result<Option<Arc<SpaceFacts>>> {
         match self {
             Facts::Cached(cache) => cache.get(id.0).await,
-            Facts::Locked { conn, .. } => {
-                Ok(Box::pin(SpaceFacts::load(conn, id)).await?.map(Arc::new))
+            Facts::Locked { conn, model, .. } => {
+                Ok(Box::pin(SpaceFacts::load(conn, model, id)).await?.map(Arc::new))
             }
         }
     }

@@ -1,11 +1,13 @@
-//! A space's parent, status and plan, and its requirements for sessions.
+//! A space's parent, status and plan, its groups' roles, and its requirements for sessions.
 
+use orgward_core::decide::GroupRole;
 use orgward_core::ids::{SpaceId, parse_uuid};
-use orgward_core::model::Level;
+use orgward_core::model::{Level, Model};
 use orgward_platform::db::{Reader, from_row, params};
 use orgward_platform::error::Result;
 use orgward_platform::fields::{Status, domain_of};
 
+use super::group_roles;
 use crate::access::Entitlements;
 
 #[derive(Debug, PartialEq)]
@@ -23,6 +25,8 @@ pub struct SpaceFacts {
     pub entitlements: Entitlements,
     /// The domains on which a tenant enforces single sign-on.
     pub sso_domains: Box<[String]>,
+    /// The roles that groups hold in a project, sorted by group id.
+    pub group_roles: Box<[GroupRole]>,
 }
 
 from_row!(SpaceFacts, |row| {
@@ -31,24 +35,32 @@ from_row!(SpaceFacts, |row| {
     external_id, status, require_totp, plan,
     entitlements: row.nested()?,
     sso_domains: Box::default(),
+    group_roles: Box::default(),
 });
 
 impl SpaceFacts {
-    pub(in crate::access) async fn load(conn: &Reader, id: SpaceId) -> Result<Option<SpaceFacts>> {
+    pub(in crate::access) async fn load(conn: &Reader, model: &Model, id: SpaceId) -> Result<Option<SpaceFacts>> {
         let select =
             "SELECT s.id, s.level, s.parent_id, s.external_id, s.status, s.require_totp, s.plan,
-                overrides, monthly_budget, spent_in, spent, balance, d.domain
+                overrides, monthly_budget, spent_in, spent, balance, d.domain,
+                EXISTS (SELECT 1 FROM group_roles r WHERE r.space_id = s.id) AS has_group_roles
             FROM spaces s LEFT JOIN billing ON space_id = s.id
             LEFT JOIN sso_connections c ON c.tenant_id = s.id AND c.enforce
             LEFT JOIN domains d ON d.tenant_id = c.tenant_id AND d.verified_at IS NOT NULL
             WHERE s.id = $1 ORDER BY d.id";
         // The query returns a row for each enforced domain. The rows are otherwise identical.
-        let rows: Vec<(SpaceFacts, Option<String>)> = conn
-            .all_with(select, params![id], |row| Ok((row.nested()?, row.get("domain")?)))
-            .await?;
-        let (mut spaces, domains): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        let rows = conn.all_with(select, params![id], |row| {
+            let space: (SpaceFacts, bool) = (row.nested()?, row.get("has_group_roles")?);
+            Ok((space, row.get::<Option<String>>("domain")?))
+        });
+        let (mut spaces, domains): (Vec<_>, Vec<_>) = rows.await?.into_iter().unzip();
+        let Some((space, has_group_roles)) = spaces.pop() else { return Ok(None) };
+        let group_roles = match has_group_roles {
+            true => group_roles::in_project(conn, model, id).await?,
+            false => Box::default(),
+        };
         let sso_domains = domains.into_iter().flatten().collect();
-        Ok(spaces.pop().map(|space| SpaceFacts { sso_domains, ..space }))
+        Ok(Some(SpaceFacts { sso_domains, group_roles, ..space }))
     }
 
     pub fn enforces_sso_on(&self, email: &str) -> bool {

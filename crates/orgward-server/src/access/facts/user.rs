@@ -1,10 +1,9 @@
-//! A user's names, status, roles and delegations.
+//! A user's names, status, roles, groups and delegations.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use orgward_core::decide::{Grants, GroupName, GroupRole};
+use orgward_core::decide::{Grants, GroupRole};
 use orgward_core::evaluator::{Delegation, UserRights};
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::model::{Level, Model, Role};
@@ -12,6 +11,7 @@ use orgward_platform::db::{Reader, Select, from_row, params};
 use orgward_platform::error::Result;
 use orgward_platform::fields::{Email, Status, SystemRole, fold_case, normal_address};
 use smallvec::SmallVec;
+use uuid::Uuid;
 
 use super::held_roles::{CustomRoles, RoleName};
 use super::{SpaceFacts, Within};
@@ -32,11 +32,12 @@ pub struct UserFacts {
     pub(in crate::access) indirect: Option<Box<Indirect>>,
 }
 
-/// Group roles and delegations. They are boxed separately because most users have neither.
+/// Groups and delegations. They are boxed separately because most users have neither.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::access) struct Indirect {
-    /// The project roles of the user's groups, sorted by project id.
-    pub group_roles: Box<[(SpaceId, GroupRole)]>,
+    /// Sorted. A group's roles are kept with each project, so that they aren't repeated for each
+    /// member.
+    pub groups: Box<[Uuid]>,
     pub delegations: Box<[(SpaceId, Delegation)]>,
 }
 
@@ -59,41 +60,11 @@ async fn load_delegations(
     Ok(all.await?.into())
 }
 
-/// A role that one of the user's groups has in a project.
-struct GroupRow {
-    space_id: SpaceId,
-    group: GroupName,
-    role: RoleName,
-}
-
-from_row!(GroupRow, |row| {
-    space_id,
-    group: GroupName {
-        id: row.get("group_id")?,
-        name: row.get("group_name")?,
-        is_from_scim: row.get("is_from_scim")?,
-    },
-    role: row.nested()?,
-});
-
-impl GroupRow {
-    async fn all(conn: &Reader, user: UserId, within: Option<Within>) -> Result<Vec<GroupRow>> {
-        let select = format!(
-            "SELECT r.space_id, g.id AS group_id, g.name AS group_name,
-                g.source = 'scim' AS is_from_scim, r.role, {}
-            FROM group_members m JOIN group_roles r ON r.group_id = m.group_id
-            JOIN member_groups g ON g.id = m.group_id
-            LEFT JOIN custom_roles c ON c.tenant_id = m.tenant_id AND c.name = r.role
-                AND c.level = 'project'",
-            RoleName::COLUMNS
-        );
-        Select::new(&select, params![])
-            .filter("m.user_id = ?", params![user])
-            .filter_by("m.tenant_id = ?", within.map(|within| within.chain))
-            .filter_by("r.space_id = ?", within.and_then(|within| within.space))
-            .fetch(conn, "r.space_id, g.id", u32::MAX)
-            .await
-    }
+async fn load_groups(conn: &Reader, user: UserId, within: Option<Within>) -> Result<Box<[Uuid]>> {
+    let select = Select::new("SELECT group_id FROM group_members", params![])
+        .filter("user_id = ?", params![user])
+        .filter_by("tenant_id = ?", within.map(|within| within.chain));
+    Ok(select.fetch(conn, "group_id", u32::MAX).await?.into())
 }
 
 /// A user and one of their memberships. A user with no memberships has one row, whose membership
@@ -149,20 +120,18 @@ impl UserFacts {
         id: UserId,
         within: Option<Within>,
     ) -> Result<Option<UserFacts>> {
-        let (rows, of_groups, custom) = loop {
+        let (rows, custom) = loop {
             let rows = UserRow::all(conn, id, within).await?;
-            let of_groups = match rows.first() {
-                None => return Ok(None),
-                Some(user) if user.has_groups => GroupRow::all(conn, id, within).await?,
-                Some(_) => Vec::new(),
-            };
-            let names = rows.iter().map(|row| &row.role);
-            let wanted = CustomRoles::named_in(names.chain(of_groups.iter().map(|row| &row.role)));
+            let wanted = CustomRoles::named_in(rows.iter().map(|row| &row.role));
             if let Some(custom) = CustomRoles::load(conn, model, wanted).await? {
-                break (rows, of_groups, custom);
+                break (rows, custom);
             }
         };
-        let user = &rows[0];
+        let Some(user) = rows.first() else { return Ok(None) };
+        let groups = match user.has_groups {
+            true => load_groups(conn, id, within).await?,
+            false => Box::default(),
+        };
         let delegations = match user.has_delegations {
             true => load_delegations(conn, model, id, within).await?,
             false => Box::default(),
@@ -170,13 +139,6 @@ impl UserFacts {
         let roles = rows.iter().filter_map(|row| {
             row.space_id.zip(custom.or_model_role(model, row.space_level?, &row.role))
         });
-        let mut groups = HashMap::new();
-        let group_roles = of_groups.into_iter().filter_map(|GroupRow { space_id, group, role }| {
-            let role = custom.or_model_role(model, Level::Project, &role)?;
-            let group = groups.entry(group.id).or_insert_with(|| Arc::new(group)).clone();
-            Some((space_id, GroupRole { group, role }))
-        });
-        let group_roles: Box<[_]> = group_roles.collect();
         Ok(Some(UserFacts {
             id,
             names: [&user.email, user.external_id.as_deref().unwrap_or_default()].concat().into(),
@@ -185,8 +147,8 @@ impl UserFacts {
             suspended: user.status == Status::Suspended,
             is_admin: user.system_role == SystemRole::Admin,
             roles: roles.collect(),
-            indirect: (!group_roles.is_empty() || !delegations.is_empty())
-                .then(|| Box::new(Indirect { group_roles, delegations })),
+            indirect: (!groups.is_empty() || !delegations.is_empty())
+                .then(|| Box::new(Indirect { groups, delegations })),
         }))
     }
 
@@ -207,10 +169,6 @@ impl UserFacts {
 
     pub fn external_id(&self) -> Option<&str> {
         Some(&self.names[self.email_bytes as usize..]).filter(|id| !id.is_empty())
-    }
-
-    pub fn group_roles(&self) -> &[(SpaceId, GroupRole)] {
-        self.indirect.as_ref().map_or(&[], |indirect| &indirect.group_roles)
     }
 
     /// Looks a user up by UUID, external id or email, in that order.
@@ -261,17 +219,24 @@ impl UserFacts {
     }
 
     pub fn grants(&self, model: &Model, space: &SpaceFacts) -> Grants {
-        self.grants_in(model, space.id, space.parent)
+        let org_role = space.parent.and_then(|org| self.role_in(org));
+        Grants {
+            direct: self.role_in(space.id).cloned(),
+            by_groups: self.roles_through_groups(space),
+            ..Grants::inherited_from(model, org_role.map(Arc::as_ref))
+        }
     }
 
-    pub fn grants_in(&self, model: &Model, space: SpaceId, org: Option<SpaceId>) -> Grants {
-        let from = self.group_roles().partition_point(|(project, _)| *project < space);
-        let by_groups =
-            self.group_roles()[from..].iter().take_while(|(project, _)| *project == space);
-        Grants {
-            direct: self.role_in(space).cloned(),
-            by_groups: by_groups.map(|(_, held)| held.clone()).collect(),
-            ..Grants::inherited_from(model, org.and_then(|org| self.role_in(org)).map(Arc::as_ref))
+    /// Walks the shorter of the two lists, since either can have thousands of groups.
+    fn roles_through_groups(&self, space: &SpaceFacts) -> Vec<GroupRole> {
+        let Some(Indirect { groups, .. }) = self.indirect.as_deref() else { return Vec::new() };
+        let given = &space.group_roles;
+        if given.len() <= groups.len() {
+            let is_theirs = |held: &&GroupRole| groups.binary_search(&held.group.id).is_ok();
+            given.iter().filter(is_theirs).cloned().collect()
+        } else {
+            let place = |id| given.binary_search_by_key(id, |held| held.group.id).ok();
+            groups.iter().filter_map(place).map(|at| given[at].clone()).collect()
         }
     }
 }

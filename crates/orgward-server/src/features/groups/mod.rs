@@ -21,7 +21,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::store::{
-    GROUPS, count_of_member, get_all as find_all, holders, members_holding_roles_in, rename_role,
+    GROUPS, count_of_member, get_all as find_all, holders, rename_role,
     roles_among,
 };
 use crate::access::facts::{SpaceFacts, UserFacts};
@@ -335,7 +335,7 @@ impl<'a> GroupEditor<'a> {
             return Ok(());
         }
         let roles = Roles::load(tx, tx.model(), tenant.id).await?;
-        let in_projects = tx.facts().authority_in_projects(by).await?;
+        let in_projects = tx.facts().authority_in_projects(tx, tenant.id, by).await?;
         for (project, name) in held {
             let Some(role) = roles.named(Level::Project, &name) else { continue };
             let authority = in_projects.get(tx.model(), project);

@@ -20,7 +20,7 @@ use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Ve
 use crate::features::delegations;
 use crate::features::members::MembershipGuard;
 
-/// Limited because a user's cache entry holds all the roles of their groups.
+/// Limited because a change of the group's members is authorized in each of its projects.
 const MAX_PER_GROUP: usize = 1000;
 
 #[derive(Serialize, ToSchema)]

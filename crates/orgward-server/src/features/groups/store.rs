@@ -4,7 +4,7 @@ use std::sync::Arc;
 use orgward_core::decide::{self, GroupName};
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
-use orgward_platform::db::{Reader, Select, ToSql, from_row, params, stored_by_name};
+use orgward_platform::db::{Invalidation, Reader, Select, ToSql, from_row, params, stored_by_name};
 use orgward_platform::error::Result;
 use orgward_platform::fields::{fold_case, search_form};
 use orgward_platform::paging::{List, Paging};
@@ -91,32 +91,25 @@ pub async fn upsert(tx: &Tx, group: &Group) -> Result<()> {
             updated_at,
             search_form(name)
         ],
-        member_ids(tx, *id).await?,
+        project_ids(tx, *id).await?,
     )
     .await
     .map(drop)
 }
 
 pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
-    tx.execute_invalidating(
-        "DELETE FROM member_groups WHERE id = $1",
-        params![id],
-        member_ids(tx, id).await?,
-    )
-    .await
-    .map(drop)
+    let members = "SELECT user_id FROM group_members WHERE group_id = $1";
+    let members: Vec<UserId> = tx.all(members, params![id]).await?;
+    let projects = project_ids(tx, id).await?.into_iter().map(Invalidation::from);
+    let stale = projects.chain(members.into_iter().map(Into::into));
+    tx.execute_invalidating("DELETE FROM member_groups WHERE id = $1", params![id], stale)
+        .await
+        .map(drop)
 }
 
-/// The users to invalidate when a group changes: their cache entries hold its name and roles.
-async fn member_ids(conn: &Reader, group: Uuid) -> Result<Vec<UserId>> {
-    conn.all("SELECT user_id FROM group_members WHERE group_id = $1", params![group]).await
-}
-
-/// The users who hold a role in a project through a group.
-pub async fn members_holding_roles_in(conn: &Reader, project: SpaceId) -> Result<Vec<UserId>> {
-    let select = "SELECT DISTINCT m.user_id FROM group_roles r
-                  JOIN group_members m ON m.group_id = r.group_id WHERE r.space_id = $1";
-    conn.all(select, params![project]).await
+/// The projects to invalidate when a group changes: their cache entries hold its name.
+async fn project_ids(conn: &Reader, group: Uuid) -> Result<Vec<SpaceId>> {
+    conn.all("SELECT space_id FROM group_roles WHERE group_id = $1", params![group]).await
 }
 
 fn members_of(group: Uuid) -> Select {
@@ -184,14 +177,14 @@ pub async fn set_role(tx: &Tx, group: Uuid, project: SpaceId, role: Option<&str>
         Some(role) => (upsert, params![group, project, role, tx.now()]),
         None => (delete, params![group, project]),
     };
-    tx.execute_invalidating(sql, values, member_ids(tx, group).await?).await.map(drop)
+    tx.execute_invalidating(sql, values, [project]).await.map(drop)
 }
 
 pub async fn rename_role(tx: &Tx, project: SpaceId, from: &str, to: &str) -> Result<()> {
     tx.execute_invalidating(
         "UPDATE group_roles SET role = $3 WHERE space_id = $1 AND role = $2",
         params![project, from, to],
-        members_holding_roles_in(tx, project).await?,
+        [project],
     )
     .await
     .map(drop)

@@ -4,7 +4,6 @@
 use orgward_core::action::Action;
 use orgward_core::decide::Grants;
 use orgward_core::ids::{SpaceId, UserId};
-use orgward_core::model::Model;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::message;
@@ -14,7 +13,7 @@ use super::{
     Member, MembershipGuard, Transfer, change_role_in_tx, named, outgoing_owner, remove_as,
     transfer_in_tx,
 };
-use crate::access::facts::{SpaceFacts, UserFacts};
+use crate::access::facts::{RolesThroughGroups, SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, MembersRemove, MembersUpdate, SpaceTransfer};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, ResolvedSpace, SpaceRef, Tx};
 use crate::features::audit::Running;
@@ -202,7 +201,7 @@ async fn observe(tx: &Tx, by: Granted<CanView>, change: MemberChange) -> Result<
         grants: user.grants(tx.model(), &space),
         is_platform_admin: user.is_admin,
         projects_with_higher_role: match space.is_tenant() && after.rank < before.rank {
-            true => projects_with_higher_role(tx.model(), &space, &user),
+            true => projects_with_higher_role(tx, &space, &user).await?,
             false => 0,
         },
         project_roles_ended: count(Action::MembershipRemoved, &|event| {
@@ -240,11 +239,12 @@ async fn ways_back(tx: &Tx, tenant: SpaceId, user: UserId) -> Result<(bool, bool
 }
 
 /// `user` must have been loaded with only their roles in `org` and its projects.
-fn projects_with_higher_role(model: &Model, org: &SpaceFacts, user: &UserFacts) -> usize {
+async fn projects_with_higher_role(tx: &Tx, org: &SpaceFacts, user: &UserFacts) -> Result<usize> {
     let inherited = user.role_in(org.id).and_then(|role| role.in_projects);
-    let inherited = inherited.map(|id| model.role(id).rank);
+    let inherited = inherited.map(|id| tx.model().role(id).rank);
     let direct = user.roles.iter().map(|(space, role)| (*space, role));
-    let by_groups = user.group_roles().iter().map(|(space, held)| (*space, &held.role));
+    let by_groups = RolesThroughGroups::load(tx, tx.model(), org.id, user.id).await?;
+    let by_groups = by_groups.all().iter().map(|(space, held)| (*space, &held.role));
     let mut projects: Vec<_> = direct
         .chain(by_groups)
         .filter(|(space, role)| *space != org.id && Some(role.rank) > inherited)
@@ -252,5 +252,5 @@ fn projects_with_higher_role(model: &Model, org: &SpaceFacts, user: &UserFacts) 
         .collect();
     projects.sort_unstable();
     projects.dedup();
-    projects.len()
+    Ok(projects.len())
 }

@@ -1,7 +1,7 @@
-use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::ids::SpaceId;
 use orgward_core::model::Level;
 use orgward_core::time::Timestamp;
-use orgward_platform::db::{Json, Reader, from_row, params};
+use orgward_platform::db::{Invalidation, Json, Reader, from_row, params};
 use orgward_platform::error::Result;
 use uuid::Uuid;
 
@@ -58,13 +58,15 @@ pub async fn delete(tx: &Tx, tenant: SpaceId, role: &Stored) -> Result<()> {
         .map(drop)
 }
 
-/// The users who hold a custom role, directly or through a group. Their cache entries contain it.
-async fn holders(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Vec<UserId>> {
+/// Those whose cache entries contain a custom role: the users who hold it, and the projects in
+/// which a group does.
+async fn holders(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Vec<Invalidation>> {
     let select = "SELECT m.user_id FROM spaces s JOIN memberships m ON m.space_id = s.id AND m.role = $2
             WHERE s.id = $1 OR s.parent_id = $1
-        UNION SELECT m.user_id FROM member_groups g JOIN group_roles r ON r.group_id = g.id AND r.role = $2
-            JOIN group_members m ON m.group_id = g.id WHERE g.tenant_id = $1";
-    conn.all(select, params![tenant, name]).await
+        UNION SELECT r.space_id FROM member_groups g JOIN group_roles r ON r.group_id = g.id AND r.role = $2
+            WHERE g.tenant_id = $1";
+    let ids: Vec<Uuid> = conn.all(select, params![tenant, name]).await?;
+    Ok(ids.into_iter().map(Invalidation::Changed).collect())
 }
 
 pub async fn spaces_using(

@@ -1,5 +1,6 @@
 //! Which spaces a caller sees in a list.
 
+use orgward_core::decide::Grants;
 use orgward_core::ids::SpaceId;
 use orgward_core::model::{Builtin, Level, Role};
 use orgward_core::session::SessionRestriction;
@@ -125,4 +126,18 @@ fn with_roles<'c>(
         roles_reaching_projects: roles.map(|role| role.name.as_str()).collect(),
         orgs: orgs.map(|(org, _)| *org).collect(),
     }
+}
+
+/// The roles that the caller holds in each of these spaces.
+pub async fn own_grants(
+    auth: &AuthContext,
+    me: SelfAccess,
+    spaces: &[Space],
+) -> Result<Vec<Grants>> {
+    let mut all = Vec::new();
+    for space in spaces {
+        let space = auth.facts().space(space.id).await?;
+        all.push(space.map(|space| me.grants(auth.facts().model(), &space)).unwrap_or_default());
+    }
+    Ok(all)
 }

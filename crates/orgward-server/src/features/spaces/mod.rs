@@ -22,7 +22,7 @@ use utoipa::ToSchema;
 
 pub use self::input::{NewSpace, SpacePatch};
 pub(crate) use self::listing::held_by;
-pub use self::listing::{list, listed_among, search, tenants, tenants_of};
+pub use self::listing::{list, listed_among, own_grants, search, tenants, tenants_of};
 pub use self::unused::own_unused_tenant;
 pub(crate) use self::unused::{delete_unused, unused_tenant_of};
 use crate::access::facts::SpaceFacts;
@@ -81,6 +81,7 @@ impl Space {
             plan: self.plan.clone(),
             entitlements: Entitlements::default(),
             sso_domains: Box::default(),
+            group_roles: Box::default(),
         }
     }
 

@@ -7,7 +7,6 @@ use orgward_platform::paging::{List, Paging};
 use super::Space;
 use crate::access::cache::Name;
 use crate::access::{PoliciesAndSecrets, Tx};
-use crate::features::groups;
 
 const SPACES: &str = "SELECT level, id, parent_id, name, slug, external_id, metadata, status, plan,
     tier_id, created_at, updated_at, require_totp FROM spaces";
@@ -185,7 +184,6 @@ async fn write(tx: &Tx, sql: &str, space: &Space, more: Vec<Value>) -> Result<()
 
 /// The delete cascades to the space's policies and secrets, and to the groups' roles in it.
 pub async fn delete(tx: &Tx, id: SpaceId) -> Result<()> {
-    let holders = groups::members_holding_roles_in(tx, id).await?.into_iter().map(Into::into);
-    let stale = holders.chain([id.into(), PoliciesAndSecrets::invalidation(id)]);
+    let stale = [id.into(), PoliciesAndSecrets::invalidation(id)];
     tx.execute_invalidating("DELETE FROM spaces WHERE id = $1", params![id], stale).await.map(drop)
 }

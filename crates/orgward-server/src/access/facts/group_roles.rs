@@ -1,0 +1,97 @@
+//! The roles that groups hold in projects.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use orgward_core::decide::{GroupName, GroupRole};
+use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::model::{Level, Model};
+use orgward_platform::db::{Reader, Select, from_row, params};
+use orgward_platform::error::Result;
+
+use super::held_roles::{CustomRoles, RoleName};
+
+struct Row {
+    space_id: SpaceId,
+    group: GroupName,
+    role: RoleName,
+}
+
+from_row!(Row, |row| {
+    space_id,
+    group: GroupName {
+        id: row.get("group_id")?,
+        name: row.get("group_name")?,
+        is_from_scim: row.get("is_from_scim")?,
+    },
+    role: row.nested()?,
+});
+
+/// Sorted by project id, and then by group id.
+async fn load(
+    conn: &Reader,
+    model: &Model,
+    narrow: impl Fn(Select) -> Select,
+) -> Result<Vec<(SpaceId, GroupRole)>> {
+    let select = format!(
+        "SELECT r.space_id, g.id AS group_id, g.name AS group_name,
+            g.source = 'scim' AS is_from_scim, r.role, {}
+        FROM group_roles r JOIN member_groups g ON g.id = r.group_id
+        LEFT JOIN custom_roles c ON c.tenant_id = g.tenant_id AND c.name = r.role
+            AND c.level = 'project'",
+        RoleName::COLUMNS
+    );
+    let (rows, custom) = loop {
+        let select = narrow(Select::new(&select, params![]));
+        let rows: Vec<Row> = select.fetch(conn, "r.space_id, r.group_id", u32::MAX).await?;
+        let wanted = CustomRoles::named_in(rows.iter().map(|row| &row.role));
+        if let Some(custom) = CustomRoles::load(conn, model, wanted).await? {
+            break (rows, custom);
+        }
+    };
+    let mut groups = HashMap::new();
+    let held = rows.into_iter().filter_map(|Row { space_id, group, role }| {
+        let role = custom.or_model_role(model, Level::Project, &role)?;
+        let group = groups.entry(group.id).or_insert_with(|| Arc::new(group)).clone();
+        Some((space_id, GroupRole { group, role }))
+    });
+    Ok(held.collect())
+}
+
+/// Sorted by group id.
+pub(super) async fn in_project(
+    conn: &Reader,
+    model: &Model,
+    project: SpaceId,
+) -> Result<Box<[GroupRole]>> {
+    let held = load(conn, model, |all| all.filter("r.space_id = ?", params![project])).await?;
+    Ok(held.into_iter().map(|(_, held)| held).collect())
+}
+
+/// The roles of one user's groups in all of an organization's projects, for a write that would
+/// otherwise load each project.
+#[derive(Default)]
+pub struct RolesThroughGroups(Vec<(SpaceId, GroupRole)>);
+
+impl RolesThroughGroups {
+    pub(crate) async fn load(
+        conn: &Reader,
+        model: &Model,
+        org: SpaceId,
+        user: UserId,
+    ) -> Result<RolesThroughGroups> {
+        let theirs =
+            "r.group_id IN (SELECT group_id FROM group_members WHERE user_id = ? AND tenant_id = ?)";
+        load(conn, model, |all| all.filter(theirs, params![user, org])).await.map(Self)
+    }
+
+    pub fn all(&self) -> &[(SpaceId, GroupRole)] {
+        &self.0
+    }
+
+    pub fn in_project(&self, project: SpaceId) -> Vec<GroupRole> {
+        let from = self.0.partition_point(|(space, _)| *space < project);
+        let there = self.0[from..].iter().take_while(|(space, _)| *space == project);
+        there.map(|(_, held)| held.clone()).collect()
+    }
+}
