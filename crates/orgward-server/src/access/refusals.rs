@@ -8,7 +8,7 @@ use orgward_platform::error::{Error, Result};
 use orgward_platform::limits::Limit;
 use uuid::Uuid;
 
-use super::{Changed, Tx};
+use super::{Changed, Principal, Tx, UserCredential};
 use crate::app::App;
 
 const PER_CALLER: Limit =
@@ -20,7 +20,7 @@ const SSO_RESPONSES: Limit =
 /// no entry.
 #[derive(Clone, Copy)]
 pub enum RefusalCap {
-    /// A user, an API key or a SCIM token. A session that only one tenant accepts is counted under
+    /// A user, an API key, a SCIM token or an identity provider. A session that only one tenant accepts is counted under
     /// that tenant, so that its identity provider can't use up the user's allowance elsewhere.
     Caller(Uuid, Option<SpaceId>),
     /// Bad responses to a tenant's single sign-on, which anyone can send.
@@ -30,6 +30,25 @@ pub enum RefusalCap {
 }
 
 impl RefusalCap {
+    pub fn of(principal: &Principal) -> RefusalCap {
+        match principal {
+            Principal::Key(key) => RefusalCap::Caller(key.facts.id.0, None),
+            Principal::User(user) => match &user.credential {
+                UserCredential::Session(session) => {
+                    RefusalCap::Caller(user.id.0, session.confined_to())
+                }
+                UserCredential::SystemKey | UserCredential::NotCalling => RefusalCap::Uncapped,
+            },
+            Principal::Backend => RefusalCap::Uncapped,
+        }
+    }
+
+    /// For the users whom a tenant's identity provider asserts. They are counted apart from bad
+    /// responses, so that a stranger can't keep their refusals out of the log.
+    pub fn of_provider(tenant: SpaceId) -> RefusalCap {
+        RefusalCap::Caller(tenant.0, Some(tenant))
+    }
+
     /// Fails with a 429 if the cap has been reached. It takes no lock.
     pub async fn check(self, app: &App) -> Result<()> {
         let now = app.now();

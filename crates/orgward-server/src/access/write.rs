@@ -17,7 +17,7 @@ use super::requirement::{CanView, Requirement};
 use super::tx::{Changed, Lock, Tx, transact};
 use super::{
     AuthContext, CanCreateTenant, Granted, Principal, Privileged, ResolvedSpace, SelfAccess,
-    SpaceRef, UserCredential,
+    SpaceRef,
 };
 use crate::access::RefusalCap;
 
@@ -126,16 +126,7 @@ impl AuthContext {
             WriteScope::System(_) | WriteScope::Account(..) => Lock::Existing(ChainId::SYSTEM),
             WriteScope::NewTenant(tenant) => Lock::New(ChainId::of_tenant(*tenant)),
         };
-        let cap = match &self.principal {
-            Principal::Key(key) => RefusalCap::Caller(key.facts.id.0, None),
-            Principal::User(user) => match &user.credential {
-                UserCredential::Session(session) => {
-                    RefusalCap::Caller(user.id.0, session.confined_to())
-                }
-                UserCredential::SystemKey | UserCredential::NotCalling => RefusalCap::Uncapped,
-            },
-            Principal::Backend => RefusalCap::Uncapped,
-        };
+        let cap = RefusalCap::of(&self.principal);
         // Past the cap, a caller can't attempt a change at all. Otherwise they could probe unrecorded.
         if !scope.is_allowed_past_cap() {
             cap.check(&self.app).await?;

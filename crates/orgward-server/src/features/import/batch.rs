@@ -22,6 +22,7 @@ struct Work {
     batch: Batch,
     options: ImportOptions,
     is_backend: bool,
+    cap: RefusalCap,
     forecast: SeatForecast,
 }
 
@@ -62,6 +63,7 @@ pub async fn run(
         batch,
         options: importer.options.clone(),
         is_backend: importer.is_backend(),
+        cap: RefusalCap::of(auth.principal()),
         forecast,
     };
 
@@ -232,7 +234,7 @@ impl Work {
         if let Some(error) = refusal {
             let event = Event::new(Action::MembershipInvited, space.level.name(), space.id)
                 .in_space(space.tenant(), space.id);
-            events.extend(tx.refusal(event, &error, RefusalCap::Uncapped).await);
+            events.extend(tx.refusal(event, &error, self.cap).await);
         }
         Ok(Changed::with_events((rows, self.forecast), events))
     }

@@ -60,8 +60,8 @@ pub(super) async fn sign_in_asserted(
     };
     let admitted = async { admit(tx, tenant, connection, asserted?, found).await };
     let outcome = tx.savepoint(admitted).await?;
-    let recorded =
-        tx.record_outcome(outcome, RefusalCap::Uncapped, async |_| Ok(Some(event))).await?;
+    let cap = RefusalCap::of_provider(tenant.id);
+    let recorded = tx.record_outcome(outcome, cap, async |_| Ok(Some(event))).await?;
     Ok(recorded.map(|outcome| outcome.map_err(|error| as_shown(tx.model(), &error))))
 }
 
@@ -137,8 +137,8 @@ async fn admit(
             Some(_) => {
                 let cause = failure(message!("sso-asked-to-replace-tenant"));
                 let question = Replacement(Pending::new(tx.app(), &connection, &user, asserted)?);
-                let entry =
-                    tx.refusal(signed_in(tenant, &user), &cause, RefusalCap::Uncapped).await;
+                let cap = RefusalCap::of_provider(tenant.id);
+                let entry = tx.refusal(signed_in(tenant, &user), &cause, cap).await;
                 return Ok(Changed::with_events(
                     Outcome::HasUnusedTenant(Authentic(question)),
                     entry,

@@ -96,7 +96,8 @@ pub(super) async fn record(
     match error {
         Some(error) if error.code.status() >= 500 => Err(error),
         Some(error) => {
-            Ok(Changed::with_events(report, tx.refusal(event, &error, RefusalCap::Uncapped).await))
+            let cap = RefusalCap::Caller(tester.0, None);
+            Ok(Changed::with_events(report, tx.refusal(event, &error, cap).await))
         }
         None if request.pending.is_some() => {
             let mut new = connection.with_pending_applied(tx)?;

@@ -7,7 +7,7 @@ use crate::support::*;
 
 impl Client {
     /// `to` is the path of a space, or `/v1`, with an optional query.
-    fn import(&self, to: &str, file: impl AsRef<[u8]>) -> Answer {
+    pub fn import(&self, to: &str, file: impl AsRef<[u8]>) -> Answer {
         let (space, query) = to.split_once('?').unwrap_or((to, ""));
         let route = if space == "/v1" { "import" } else { "members/import" };
         self.send_bytes("POST", &format!("{space}/{route}?{query}"), file.as_ref())

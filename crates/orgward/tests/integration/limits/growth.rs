@@ -2,6 +2,7 @@
 
 use orgward_server::app::Settings;
 
+use crate::sso::scene::Scene;
 use crate::support::*;
 
 fn repeat(times: usize, request: impl Fn() + Sync) {
@@ -53,6 +54,41 @@ fn a_guest_cannot_fill_the_log_with_refusals() {
     gus.is_signed_out();
     app.advance("61m");
     app.sign_in("gus").remove(ACME, "gus").no_content();
+}
+
+#[test]
+fn the_refusals_of_an_import_count_towards_the_same_cap() {
+    let settings = Settings { api_rate_limit: 0, ..Settings::default() };
+    let app = TestApp::start("standard", settings, postgres_if_chosen());
+    app.acme();
+    app.member(ACME, "adam", "admin");
+    let adam = app.sign_in_by_reset("adam");
+    repeat(996, || _ = adam.delete(ACME).problem(403, "forbidden"));
+    let newest =
+        || app.backend.get(format!("{ACME}/audit?limit=1")).ok()["data"][0]["seq"].as_i64();
+    let before = newest().unwrap();
+    let owners: String = (0..400).map(|n| format!("m{n}@example.com,owner\n")).collect();
+    let report = adam.import(ACME, format!("email,role\n{owners}")).ok();
+    assert_eq!(report["rows"][399]["outcome"], "error");
+    assert_eq!(newest(), Some(before + 4));
+}
+
+#[test]
+fn a_provider_cannot_fill_the_log_with_refused_sign_ins() {
+    let scene = Scene::new(json!({}));
+    let app = &scene.app;
+    app.backend.patch(format!("{ACME}/sso"), json!({"auto_provision": false})).ok();
+    let newest =
+        || app.backend.get(format!("{ACME}/audit?limit=1")).ok()["data"][0]["seq"].as_i64();
+    let before = newest().unwrap();
+    let login_url = app.backend.get(format!("{ACME}/sso")).ok()["login_url"].take();
+    for _ in 0..1005 {
+        let attempt = scene.exchange_at_once(Tab::new(app), text(&login_url), |claims| {
+            (200, json!({"id_token": scene.signer.sign(&json!({}), claims)}))
+        });
+        attempt.end.expect(403);
+    }
+    assert_eq!(newest(), Some(before + 1000));
 }
 
 #[test]

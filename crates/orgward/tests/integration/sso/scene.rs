@@ -155,12 +155,21 @@ impl Scene {
 
     pub fn exchange_in(
         &self,
-        mut tab: Tab,
+        tab: Tab,
         login_url: &str,
         respond: impl Fn(&Value) -> (u16, Value),
     ) -> Attempt<'_> {
         // Sign-ins are rate-limited per minute.
         self.app.advance("1m");
+        self.exchange_at_once(tab, login_url, respond)
+    }
+
+    pub fn exchange_at_once(
+        &self,
+        mut tab: Tab,
+        login_url: &str,
+        respond: impl Fn(&Value) -> (u16, Value),
+    ) -> Attempt<'_> {
         let start = tab.get(login_url);
         let asked = |name| parameter(&start, name);
         let (status, body) = respond(&json!({
