@@ -46,7 +46,8 @@ pub(crate) async fn invite(
     {
         return of_member(tx, by, entry, member, role, update_roles).await;
     }
-    if let Some(pending) = invitations::pending_to(tx, by.space().id, &entry.email).await? {
+    let pending = invitations::pending_to(tx, by.space().id, &entry.email).await?;
+    if !pending.is_empty() {
         return of_invitee(tx, by, entry, pending, role, update_roles).await;
     }
     send_invitation(tx, by, entry, role, entry.name.clone()).await
@@ -127,11 +128,12 @@ async fn of_invitee(
     tx: &Tx,
     by: &Granted<MembersInvite>,
     entry: &Entry,
-    pending: Invitation,
+    pending: Vec<Invitation>,
     role: &Role,
     update_roles: bool,
 ) -> Result<Changed<ImportedRow>> {
-    let (old_role, old_name) = (pending.role.clone(), pending.display_name.clone());
+    let old = pending.iter().find(|sent| sent.role != role.name).unwrap_or(&pending[0]);
+    let (old_role, old_name) = (old.role.clone(), old.display_name.clone());
     if old_role == role.name || !update_roles {
         let row = match old_role == role.name {
             true => ImportedRow::new(entry, ImportOutcome::Unchanged).because("Already invited."),
@@ -140,7 +142,10 @@ async fn of_invitee(
         let display_name = old_name.as_deref().map(str::to_owned);
         return Ok(Changed::nothing(ImportedRow { display_name, ..row }));
     }
-    let mut events = invitations::revoke_in_tx(tx, by, pending).await?;
+    let mut events = Vec::new();
+    for invitation in pending {
+        events.extend(invitations::revoke_in_tx(tx, by, invitation).await?);
+    }
     let sent = send_invitation(tx, by, entry, role, entry.name.clone().or(old_name)).await?;
     let row = sent.move_events_into(&mut events);
     let row = ImportedRow { outcome: ImportOutcome::Updated, ..row };

@@ -155,7 +155,7 @@ pub(crate) async fn create_in_tx(
         return Err(members::already_member());
     }
     guard.allow(by.authority(), Change::Add { user: invitee, to: &role }).await?;
-    if pending_to(tx, space.id, &email).await?.is_some() {
+    if !pending_to(tx, space.id, &email).await?.is_empty() {
         return Err(Error::new(Code::AlreadyInvited, message!("already-invited")));
     }
     members::check_seat_for_invitation(tx, space.tenant(), &email).await?;
@@ -257,7 +257,7 @@ pub(super) async fn revoke_on_departure(
     revoke_each(tx, theirs, Some("member_removed")).await
 }
 
-/// Revokes the pending invitation of someone who has been given a role in the space directly.
+/// Revokes the pending invitations of someone who has been given a role in the space directly.
 pub(super) async fn revoke_superseded(
     tx: &Tx,
     space: SpaceId,

@@ -80,11 +80,12 @@ pub async fn oldest_pending_for(
     select.fetch(conn, "i.id", Paging::DEFAULT_LIMIT.into()).await
 }
 
-/// The pending invitation of an address to one space.
-pub async fn pending_to(tx: &Tx, space: SpaceId, email: &Email) -> Result<Option<Invitation>> {
+/// The pending invitations of an address to one space. There are several only if an earlier release
+/// took two spellings for different addresses.
+pub async fn pending_to(tx: &Tx, space: SpaceId, email: &Email) -> Result<Vec<Invitation>> {
     // Without statistics, SQLite would read the space's invitations instead of the address's few.
     let theirs = pending_for(tx, email).await?;
-    Ok(theirs.into_iter().find(|invitation| invitation.space_id == space))
+    Ok(theirs.into_iter().filter(|invitation| invitation.space_id == space).collect())
 }
 
 pub async fn pending_in(tx: &Tx, space: SpaceId) -> Result<Vec<Invitation>> {

@@ -36,6 +36,9 @@ fn old_rows() -> Vec<String> {
         domain(4, "b\u{fc}cher.example", "NULL"),
         domain(5, "xn--bcher-kva.example", "1"),
         "UPDATE invitations SET email = 'kim@xn--bcher-kva.example'".to_owned(),
+        "INSERT INTO invitations (id, space_id, tenant_id, email, role, created_at, expires_at)
+         SELECT ID(6), space_id, tenant_id, 'kim@b\u{fc}cher.example', 'guest', created_at, expires_at
+         FROM invitations WHERE accepted_at IS NULL AND revoked_at IS NULL".to_owned(),
     ]
 }
 
@@ -56,7 +59,7 @@ fn upgraded(postgres: Option<&Postgres>) -> TestApp {
             }
         };
         for mut sql in old_rows() {
-            for id in 1..=5 {
+            for id in 1..=6 {
                 let hex = format!("{id:032x}");
                 let literal =
                     if postgres.is_some() { format!("'{hex}'") } else { format!("x'{hex}'") };
@@ -85,8 +88,13 @@ fn assert_keeps_everyone(app: &TestApp) {
     assert_eq!(named("max@xn--bcher-kva.example"), "u3 max@b\u{fc}cher.example");
     assert_eq!([UNICODE, PUNYCODE].map(named), [format!("u1 {UNICODE}"), format!("u2 {PUNYCODE}")]);
     assert_eq!(column(&backend.get("/v1/users?q=emile").ok(), "email"), ["sid@example.com"]);
-    let invited = backend.get(format!("{ACME}/invitations")).ok();
-    assert_eq!(invited["data"][0]["email"], "kim@b\u{fc}cher.example");
+    let invited = || backend.pages(&format!("{ACME}/invitations"), 50, "email");
+    assert_eq!(invited(), ["kim@b\u{fc}cher.example"; 2]);
+    backend
+        .post("/v1/users", json!({"email": "kim@b\u{fc}cher.example", "external_id": "kim"}))
+        .created();
+    backend.add(ACME, "kim", "guest").created();
+    assert!(invited().is_empty());
     let domain = backend.get(format!("{ACME}/domains/{}", in_path("b\u{fc}cher.example"))).ok();
     assert_eq!(domain["verified"], true);
 
