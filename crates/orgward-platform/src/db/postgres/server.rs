@@ -204,10 +204,17 @@ impl Server {
     }
 }
 
-/// Whether the server may answer otherwise with TLS turned on or off. A wrong password is not tried again.
+/// Whether the server may answer otherwise with TLS turned on or off. A wrong password is not tried
+/// again, and neither is a host that can't be reached.
 fn may_be_about_tls(error: &tokio_postgres::Error) -> bool {
+    use std::io::ErrorKind::{ConnectionRefused, HostUnreachable, NetworkUnreachable, TimedOut};
+    let cause = std::error::Error::source(error).and_then(|cause| cause.downcast_ref());
+    let is_unreachable = matches!(
+        cause.map(std::io::Error::kind),
+        Some(ConnectionRefused | HostUnreachable | NetworkUnreachable | TimedOut)
+    );
     let final_answers = [SqlState::INVALID_PASSWORD, SqlState::TOO_MANY_CONNECTIONS];
-    error.code().is_none_or(|code| !final_answers.contains(code))
+    !is_unreachable && error.code().is_none_or(|code| !final_answers.contains(code))
 }
 
 async fn check_is_usable(host: &Host, one: &Connection, other: &Connection) -> anyhow::Result<()> {
@@ -231,4 +238,18 @@ async fn check_is_usable(host: &Host, one: &Connection, other: &Connection) -> a
          prepared statements in its sessions: use pool_mode = session, or connect directly"
     );
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_refused_connection_is_not_tried_again_without_tls() {
+        let unlistening = tokio::net::TcpSocket::new_v4().unwrap();
+        unlistening.bind("127.0.0.1:0".parse().unwrap()).unwrap();
+        let url = format!("postgres://orgward@{}", unlistening.local_addr().unwrap());
+        let refused = tokio_postgres::connect(&url, tokio_postgres::NoTls).await.err().unwrap();
+        assert!(!may_be_about_tls(&refused));
+    }
 }
