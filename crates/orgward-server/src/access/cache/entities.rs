@@ -101,7 +101,10 @@ impl HeapSize for UserFacts {
 impl HeapSize for SpaceFacts {
     fn heap_bytes(&self) -> usize {
         let group_roles = self.group_roles.iter().map(|held| {
-            size_of_val(held) + size_of::<GroupName>() + held.group.name.len() + own_bytes(&held.role)
+            size_of_val(held)
+                + size_of::<GroupName>()
+                + held.group.name.len()
+                + own_bytes(&held.role)
         });
         let domains = self.sso_domains.iter().map(String::len);
         self.external_id.len() + domains.chain(group_roles).sum::<usize>()

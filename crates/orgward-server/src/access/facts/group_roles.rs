@@ -80,8 +80,7 @@ impl RolesThroughGroups {
         org: SpaceId,
         user: UserId,
     ) -> Result<RolesThroughGroups> {
-        let theirs =
-            "r.group_id IN (SELECT group_id FROM group_members WHERE user_id = ? AND tenant_id = ?)";
+        let theirs = "r.group_id IN (SELECT group_id FROM group_members WHERE user_id = ? AND tenant_id = ?)";
         load(conn, model, |all| all.filter(theirs, params![user, org])).await.map(Self)
     }
 

@@ -39,7 +39,11 @@ from_row!(SpaceFacts, |row| {
 });
 
 impl SpaceFacts {
-    pub(in crate::access) async fn load(conn: &Reader, model: &Model, id: SpaceId) -> Result<Option<SpaceFacts>> {
+    pub(in crate::access) async fn load(
+        conn: &Reader,
+        model: &Model,
+        id: SpaceId,
+    ) -> Result<Option<SpaceFacts>> {
         let select =
             "SELECT s.id, s.level, s.parent_id, s.external_id, s.status, s.require_totp, s.plan,
                 overrides, monthly_budget, spent_in, spent, balance, d.domain,

@@ -21,8 +21,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::store::{
-    GROUPS, count_of_member, get_all as find_all, holders, rename_role,
-    roles_among,
+    GROUPS, count_of_member, get_all as find_all, holders, rename_role, roles_among,
 };
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, GroupsManage};

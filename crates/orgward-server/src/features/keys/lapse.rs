@@ -38,14 +38,18 @@ impl ScopesInForce {
                 && !tx.model().expand(&key.scopes).iter().all(outlasts_creator)
         };
         let keys = keys.into_iter().map(|key| key.up_to_date(tx.app())).filter(may_lapse);
+        let mut keys = Vec::from_iter(keys.take(MAX_EXAMINED));
+        keys.sort_by_key(|key| key.space_id);
         let mut in_force = BTreeMap::new();
-        for key in keys.take(MAX_EXAMINED) {
-            let credential = tx.facts().credential(key.id.0).await?;
-            let Some(Credential::Space(facts)) = credential.as_deref() else { continue };
-            let Some(space) = tx.facts().resolve_space(key.space_id).await? else { continue };
-            let presented = PresentedKey { facts: facts.clone(), hash: facts.current.hash };
-            let scopes = tx.facts().key_scopes(&presented, &space).await?;
-            in_force.insert(key.id.0, scopes.unwrap_or_default());
+        for of_space in keys.chunk_by(|one, next| one.space_id == next.space_id) {
+            let Some(space) = tx.facts().resolve_space(of_space[0].space_id).await? else {
+                continue;
+            };
+            for key in of_space {
+                let Some(presented) = as_presented(tx.facts(), key).await? else { continue };
+                let scopes = tx.facts().key_scopes(&presented, &space).await?;
+                in_force.insert(key.id.0, scopes.unwrap_or_default());
+            }
         }
         Ok(ScopesInForce(in_force))
     }
@@ -70,11 +74,16 @@ pub(super) async fn is_lapsed(
     space: &ResolvedSpace,
     key: &ApiKey,
 ) -> Result<bool> {
-    let credential = facts.credential(key.id.0).await?;
-    let Some(Credential::Space(stored)) = credential.as_deref() else { return Ok(false) };
-    let key = PresentedKey { facts: stored.clone(), hash: stored.current.hash };
+    let Some(key) = as_presented(facts, key).await? else { return Ok(false) };
     let in_force = facts.key_scopes(&key, space).await?;
-    Ok(in_force.is_some_and(|scopes| scopes != stored.current.scopes))
+    Ok(in_force.is_some_and(|scopes| scopes != key.facts.current.scopes))
+}
+
+/// The key as a request with its current secret would present it.
+async fn as_presented(facts: Facts<'_>, key: &ApiKey) -> Result<Option<PresentedKey>> {
+    let credential = facts.credential(key.id.0).await?;
+    let Some(Credential::Space(stored)) = credential.as_deref() else { return Ok(None) };
+    Ok(Some(PresentedKey { facts: stored.clone(), hash: stored.current.hash }))
 }
 
 /// Whether the key's creator has lost access to its space, or a permission that the key needs there

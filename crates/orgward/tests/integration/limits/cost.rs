@@ -51,7 +51,7 @@ fn the_roles_of_a_group_are_not_read_again_for_each_member() {
     let app = TestApp::new();
     let olga = app.acme();
     let users = Vec::from_iter((0..20).map(|n| format!("m{n}")));
-    users.iter().for_each(|user| app.member(ACME, user, "guest"));
+    users.iter().for_each(|user| _ = app.member(ACME, user, "guest"));
     let (id, _) = group(&olga, "All", &Vec::from_iter(users.iter().map(String::as_str)));
     projects_for(&app, &id, "member", 100);
     let site = Metered::serve(app);
@@ -60,7 +60,11 @@ fn the_roles_of_a_group_are_not_read_again_for_each_member() {
     });
     site.within_rows(50, || {
         site.backend.delete(format!("/v1/projects/p7/groups/{id}")).no_content();
-        assert!(users.iter().all(|user| !site.backend.allows(user, "data:read", "/v1/projects/p7")));
+        assert!(users.iter().all(|user| !site.backend.allows(
+            user,
+            "data:read",
+            "/v1/projects/p7"
+        )));
     });
 }
 
