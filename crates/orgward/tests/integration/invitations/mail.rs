@@ -60,6 +60,16 @@ fn a_refused_address_fails_for_good_and_its_link_still_works() {
 }
 
 #[test]
+fn a_server_that_has_turned_passwords_off_is_named_as_the_cause() {
+    let mail = Mailbox::new();
+    let app = mail.app("standard");
+    let olga = app.acme();
+    mail.refuse("MAIL", "550 5.7.30 Basic authentication is not supported for Client Submission.");
+    let invitation = olga.invite(ACME, "pat", "viewer").created();
+    assert!(delivery(&olga, &invitation, "retrying").contains("no longer takes passwords"));
+}
+
+#[test]
 fn only_a_bad_recipient_ends_the_attempts() {
     let mut mail = Mailbox::new();
     let app = mail.app("standard");

@@ -72,6 +72,23 @@ fn a_write_goes_ahead_of_the_backlog_of_another_user() {
 }
 
 #[test]
+fn a_users_imports_run_one_at_a_time() {
+    let site = Metered::serve(with_quiet_tenant(TestApp::new()));
+    let (path, file) = (
+        format!("POST {ACME}/members/import?dry_run=true&default_role=guest"),
+        "email\na@example.com",
+    );
+    let framing = format!("Content-Length: {}\r\nExpect: 100-continue", file.len());
+    let sent = [(); 20].map(|()| site.begin_framed("olga", &path, &framing));
+    assert!(sent.iter().all(|stream| status(stream) == "100"));
+    while_locked(&site.app, "UPDATE audit_chains SET seq = seq", || {
+        sent.iter().for_each(|mut stream| stream.write_all(file.as_bytes()).unwrap());
+        site.until_waiting("bulk", 19);
+    });
+    assert!(sent.iter().all(|stream| status(stream) == "200"));
+}
+
+#[test]
 #[ignore = "needs PostgreSQL"]
 fn stuck_reads_leave_a_connection_to_others_however_many_tenants_their_user_has() {
     let app = TestApp::start("standard", Default::default(), Some(Postgres::empty()));
@@ -141,7 +158,8 @@ fn long_requests_leave_the_threads_that_answer_checks_alone() {
     let site = Metered::serve(app);
     let (olga, gateway) = (site.acting("olga"), site.app.holding(&key).at(&site.server.url));
     let batch = json!({"checks": vec![json!({"user": "olga", "permission": "data:read"}); 1000]});
-    let requests: [&dyn Fn() -> Answer; 3] = [
+    let requests: [&dyn Fn() -> Answer; 4] = [
+        &|| olga.get(format!("{ACME}/access-review?limit=500&cursor=1.{}", i64::MAX)),
         &|| olga.send("POST", &format!("{ACME}/audit/verify"), None),
         &|| olga.get(format!("{ACME}/audit/export?format=csv")),
         &|| gateway.post("/v1/check/batch", batch.clone()),

@@ -28,7 +28,7 @@ fn rotating_an_expired_key_warns_and_asks_for_a_new_expiry() {
 }
 
 #[test]
-fn an_organizations_key_gets_a_permission_that_its_maker_holds_in_every_project() {
+fn refusing_an_organizations_key_says_where_its_maker_holds_the_permission() {
     let app = TestApp::new();
     let olga = app.acme();
     let role = json!({"name": "keeper", "permissions": ["keys:manage", "keys:read"], "in_projects": "member"});
@@ -158,7 +158,9 @@ fn a_dialog_names_its_subject_and_does_not_open_for_one_that_is_gone() {
     let mut root = Tab::signed_in(&app, "root");
     for (page, id, name) in [
         ("/admin/system-keys/ID/revoke", &*key, "Revoke Nightly job?"),
+        ("/admin/system-keys/ID/revoke", &key, "Whatever uses it stops working at once"),
         ("/admin/apps/ID/delete", &client, "Delete Storefront?"),
+        ("/admin/apps/ID/delete", &client, "Everyone is signed out of this app"),
         ("/admin/apps/ID/rotate", &client, "Storefront"),
         ("/app/orgs/acme/webhooks/ID/rotate", &hook, "Billing sync"),
         ("/app/orgs/acme/webhooks/ID/delete", &hook, "Billing sync"),

@@ -85,7 +85,7 @@ fn the_remove_dialog_says_how_a_member_could_return() {
     let ways = |space: &str, user: &str| {
         let id = app.backend.get(format!("/v1/users/{user}")).ok()["id"].take();
         let page = olga.get(&format!("/app/{space}/members/{}/remove", text(&id))).ok();
-        ["signing in through your identity provider", "SCIM"]
+        ["identity provider. To prevent that, take away", "SCIM. To prevent that, deactivate"]
             .map(|words| text(&page).contains(words))
     };
     assert_eq!(ways("orgs/acme", "mia"), [true, false]);
