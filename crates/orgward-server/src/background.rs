@@ -6,7 +6,7 @@ use std::time::Duration;
 use orgward_platform::db::expiry::Expiring;
 use orgward_platform::mail::outbox;
 use orgward_platform::mail::worker::MailWorker;
-use orgward_platform::meter;
+use orgward_platform::{meter, passwords};
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 
@@ -80,6 +80,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
                 tracing::warn!(%error, "can't look for new token keys");
             }
             flusher.rate_limiter.sweep(flusher.clock.now());
+            passwords::free_idle_memory();
             flush(&flusher).await;
         }
     });

@@ -1,11 +1,14 @@
 //! Password hashing with Argon2id. Only a few hashes run at a time, on low-priority threads, so
 //! that they don't slow down permission checks.
 
+mod argon;
+
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration as StdDuration;
 
-use argon2::{Argon2, Params, PasswordHash, PasswordHasher, PasswordVerifier};
+use argon2::password_hash::try_generate_salt;
+use argon2::{CustomizedPasswordHasher, Params, PasswordHash, PasswordVerifier};
 use orgward_core::password::{Weakness, weakness};
 use orgward_core::time::Duration;
 use parking_lot::Mutex;
@@ -15,6 +18,8 @@ use unicode_normalization::UnicodeNormalization;
 use zxcvbn::matching::patterns::MatchPattern;
 use zxcvbn::zxcvbn;
 
+use self::argon::ReusingArgon2;
+pub use self::argon::free_idle_memory;
 use super::error::{Code, Error, Result};
 use super::fields::Email;
 use super::limits::network_of;
@@ -198,13 +203,15 @@ fn is_like_ours(hash: &str) -> bool {
 fn matches(password: &str, hash: &str) -> bool {
     match hash.starts_with("$2") {
         true => bcrypt::verify(password, hash).unwrap_or(false),
-        false => Argon2::default().verify_password(password.as_bytes(), hash).is_ok(),
+        false => PasswordHash::new(hash)
+            .is_ok_and(|hash| ReusingArgon2.verify_password(password.as_bytes(), &hash).is_ok()),
     }
 }
 
 fn hash(password: &str) -> Result<Secret> {
-    let hash = Argon2::default().hash_password(password.as_bytes()).map_err(Error::internal)?;
-    Ok(hash.to_string().into())
+    let salt = try_generate_salt().map_err(Error::internal)?;
+    let hash = ReusingArgon2.hash_password_with_params(password.as_bytes(), &salt, Params::DEFAULT);
+    Ok(hash.map_err(Error::internal)?.to_string().into())
 }
 
 /// Normalizes to NFKC, since keyboards compose the same letter in different ways.
