@@ -14,7 +14,8 @@ const MIB: usize = 1 << 20;
 const BODIES_IN_ALL: usize = 128 * MIB;
 /// Only for parties that hold at most 1 MiB, so that a few uploads can't take everything.
 const BODIES_RESERVED: usize = 32 * MIB;
-const BODIES_PER_PARTY: usize = 8 * MIB;
+/// Small, because what is parsed from a body takes several times as much.
+const BODIES_PER_PARTY: usize = 2 * MIB;
 const ANSWERS_IN_ALL: usize = 128 * MIB;
 const ANSWERS_PER_CALLER: usize = 8 * MIB;
 const BULK_AT_ONCE: usize = 16;
