@@ -231,7 +231,7 @@ impl Work {
             });
         }
         // Log only the batch's first refusal, or a single file could flood the audit log.
-        if let Some(error) = refusal {
+        if let Some(error) = refusal.filter(|_| !tx.is_dry_run()) {
             let event = Event::new(Action::MembershipInvited, space.level.name(), space.id)
                 .in_space(space.tenant(), space.id);
             events.extend(tx.refusal(event, &error, self.cap).await);

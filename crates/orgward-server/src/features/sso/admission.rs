@@ -61,8 +61,12 @@ pub(super) async fn sign_in_asserted(
     let admitted = async { admit(tx, tenant, connection, asserted?, found).await };
     let outcome = tx.savepoint(admitted).await?;
     let cap = RefusalCap::of_provider(tenant.id);
-    let recorded = tx.record_outcome(outcome, cap, async |_| Ok(Some(event))).await?;
-    Ok(recorded.map(|outcome| outcome.map_err(|error| as_shown(tx.model(), &error))))
+    let shown = |error: Error| match error.code.status() >= 500 {
+        true => error,
+        false => as_shown(tx.model(), &error),
+    };
+    let recorded = tx.record_outcome(outcome, cap, async |_| Ok(Some(event))).await;
+    Ok(recorded.map_err(shown)?.map(|outcome| outcome.map_err(shown)))
 }
 
 /// The error that the user sees. The cause of a refusal goes only to the tenant's audit log, unless
@@ -137,12 +141,9 @@ async fn admit(
             Some(_) => {
                 let cause = failure(message!("sso-asked-to-replace-tenant"));
                 let question = Replacement(Pending::new(tx.app(), &connection, &user, asserted)?);
-                let cap = RefusalCap::of_provider(tenant.id);
-                let entry = tx.refusal(signed_in(tenant, &user), &cause, cap).await;
-                return Ok(Changed::with_events(
-                    Outcome::HasUnusedTenant(Authentic(question)),
-                    entry,
-                ));
+                let cap = RefusalCap::Caller(user.id.0, Some(tenant.id));
+                let entry = tx.refusal(signed_in(tenant, &user), &cause, cap).await.ok_or(cause)?;
+                return Ok(Changed::new(Outcome::HasUnusedTenant(Authentic(question)), entry));
             }
             None => members::check_has_no_other_tenant(tx, user.id, tenant.id).await?,
         }

@@ -97,7 +97,7 @@ pub(super) async fn record(
         Some(error) if error.code.status() >= 500 => Err(error),
         Some(error) => {
             let cap = RefusalCap::Caller(tester.0, None);
-            Ok(Changed::with_events(report, tx.refusal(event, &error, cap).await))
+            Ok(Changed::new(report, tx.refusal(event, &error, cap).await.ok_or(error)?))
         }
         None if request.pending.is_some() => {
             let mut new = connection.with_pending_applied(tx)?;

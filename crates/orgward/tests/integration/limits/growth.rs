@@ -68,7 +68,9 @@ fn the_refusals_of_an_import_count_towards_the_same_cap() {
         || app.backend.get(format!("{ACME}/audit?limit=1")).ok()["data"][0]["seq"].as_i64();
     let before = newest().unwrap();
     let owners: String = (0..400).map(|n| format!("m{n}@example.com,owner\n")).collect();
-    let report = adam.import(ACME, format!("email,role\n{owners}")).ok();
+    let file = format!("email,role\n{owners}");
+    adam.import(&format!("{ACME}?dry_run=true"), &file).ok();
+    let report = adam.import(ACME, file).ok();
     assert_eq!(report["rows"][399]["outcome"], "error");
     assert_eq!(newest(), Some(before + 4));
 }
@@ -84,9 +86,9 @@ fn a_provider_cannot_fill_the_log_with_refused_sign_ins() {
     let login_url = app.backend.get(format!("{ACME}/sso")).ok()["login_url"].take();
     for _ in 0..1005 {
         let attempt = scene.exchange_at_once(Tab::new(app), text(&login_url), |claims| {
-            (200, json!({"id_token": scene.signer.sign(&json!({}), claims)}))
+            (200, json!({"access_token": "a", "token_type": "bearer", "id_token": scene.signer.sign(&json!({}), claims)}))
         });
-        attempt.end.expect(403);
+        assert!(!text(&attempt.end.expect(403)).contains("neither a member nor invited"));
     }
     assert_eq!(newest(), Some(before + 1000));
 }
