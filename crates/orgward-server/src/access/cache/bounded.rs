@@ -9,6 +9,8 @@ use quick_cache::Weighter;
 use quick_cache::sync::{Cache, DefaultLifecycle};
 
 const STRIPES: usize = 256;
+/// The fewest expected items for which `quick_cache` makes a shard.
+const ITEMS_PER_SHARD: usize = 32;
 /// The overhead of an entry: the cache's links and its table slot.
 const BYTES_PER_ENTRY: usize = 40;
 
@@ -52,7 +54,13 @@ impl<K: Hash + Eq + Clone, V: HeapSize + Clone> BoundedCache<K, V> {
     /// The cache is sharded by the expected number of items, and rejects any value that is larger
     /// than a shard. Expecting few items keeps the shards large.
     pub fn of_large_values(max_bytes: u64) -> BoundedCache<K, V> {
-        BoundedCache::for_about(32, max_bytes)
+        BoundedCache::for_about(ITEMS_PER_SHARD, max_bytes)
+    }
+
+    /// Has only as many shards as can each hold a value of `largest` bytes.
+    pub fn with_room_for(largest: u64, max_bytes: u64) -> BoundedCache<K, V> {
+        let shards = usize::try_from(max_bytes / largest).unwrap_or(usize::MAX).max(1);
+        BoundedCache::for_about(shards.saturating_mul(ITEMS_PER_SHARD), max_bytes)
     }
 
     fn for_about(items: usize, max_bytes: u64) -> BoundedCache<K, V> {
@@ -130,6 +138,9 @@ mod tests {
     #[test]
     fn a_large_value_is_kept() {
         let cache = BoundedCache::<u64, u64>::of_large_values(100);
+        cache.put(1, 1);
+        assert_eq!(cache.get(&1), Some(1));
+        let cache = BoundedCache::<u64, u64>::with_room_for(60, 200);
         cache.put(1, 1);
         assert_eq!(cache.get(&1), Some(1));
     }

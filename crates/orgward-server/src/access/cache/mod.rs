@@ -40,6 +40,8 @@ use super::access_token::AccessToken;
 use super::facts::{Credential, SpaceFacts, UserFacts};
 
 const MIB: u64 = 1 << 20;
+/// A project in which 5,000 groups with long names have a role.
+const LARGEST_SPACE: u64 = 5 * MIB;
 
 type FactCache<T> = BoundedCache<Uuid, Option<Arc<T>>>;
 
@@ -86,7 +88,7 @@ impl AuthzCache {
             model,
             conn,
             users: BoundedCache::new(share(45)),
-            spaces: BoundedCache::new(share(8)),
+            spaces: BoundedCache::with_room_for(LARGEST_SPACE, share(8)),
             credentials: BoundedCache::new(share(12)),
             policies_and_secrets: BoundedCache::of_large_values(share(9)),
             sessions: BoundedCache::new(share(5)),

@@ -12,7 +12,7 @@ use uuid::Uuid;
 use super::{Invitation, InvitationStatus, store};
 use crate::access::facts::{Facts, SpaceFacts};
 use crate::access::requirement::MembersInvite;
-use crate::access::{Roles, Tx};
+use crate::access::{ResolvedSpace, Roles, Tx};
 use crate::app::App;
 use crate::features::members;
 
@@ -31,14 +31,22 @@ pub(super) async fn mark(
     invitations: &mut [Invitation],
     now: Timestamp,
 ) -> Result<()> {
-    let mut known = HashMap::new();
-    for invitation in invitations.iter_mut().filter(|sent| sent.status == InvitationStatus::Pending)
-    {
-        let offer = (invitation.invited_by, invitation.space_id, invitation.role.clone());
-        if !known.contains_key(&offer) {
-            known.insert(offer.clone(), has_lapsed(facts, roles, invitation, now).await?);
+    let is_pending = |sent: &&mut Invitation| sent.status == InvitationStatus::Pending;
+    let mut pending = Vec::from_iter(invitations.iter_mut().filter(is_pending));
+    pending.sort_by_key(|invitation| invitation.space_id);
+    for of_space in pending.chunk_by_mut(|one, next| one.space_id == next.space_id) {
+        let Some(space) = facts.resolve_space(of_space[0].space_id).await? else { continue };
+        let mut known = HashMap::new();
+        for invitation in of_space {
+            let offer = (invitation.invited_by, invitation.role.clone());
+            if !known.contains_key(&offer) {
+                known.insert(
+                    offer.clone(),
+                    has_lapsed(facts, roles, &space, invitation, now).await?,
+                );
+            }
+            invitation.needs_resend = known[&offer];
         }
-        invitation.needs_resend = known[&offer];
     }
     Ok(())
 }
@@ -47,10 +55,10 @@ pub(super) async fn mark(
 async fn has_lapsed(
     facts: Facts<'_>,
     roles: &Roles,
+    space: &ResolvedSpace,
     invitation: &Invitation,
     now: Timestamp,
 ) -> Result<bool> {
-    let Some(space) = facts.resolve_space(invitation.space_id).await? else { return Ok(false) };
     let Some(role) = roles.named(space.level, &invitation.role) else { return Ok(false) };
     let inviter = facts.reauthorize::<MembersInvite>(invitation.invited_by, space.clone(), now);
     let Some(inviter) = inviter.await? else { return Ok(true) };
@@ -79,7 +87,7 @@ pub(super) async fn refusal(app: &App, invitation: &Invitation) -> Result<Option
     if roles.named(space.level, &invitation.role).is_none() {
         return Ok(Some(role_gone()));
     }
-    if has_lapsed(facts, &roles, invitation, app.now()).await? {
+    if has_lapsed(facts, &roles, &space, invitation, app.now()).await? {
         return Ok(Some(inviter_lost_rights()));
     }
     let tenant = space.tenant_facts();
