@@ -6,6 +6,7 @@
 
 mod locks;
 mod queue;
+mod recheck;
 mod request;
 mod resource;
 mod scheduler;
@@ -18,6 +19,7 @@ use uuid::Uuid;
 
 pub use self::locks::Locks;
 pub(crate) use self::queue::{FairQueue, Place, Stage};
+pub use self::recheck::{recheck_credential, recheck_right, run_rechecks, skip_rechecks};
 pub(crate) use self::request::{Requester, current, share_of_writers};
 pub use self::request::{
     compute, during, holds_a_body, identify, in_tenant, is_in_request, is_working, one_at_a_time,

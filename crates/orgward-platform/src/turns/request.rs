@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 use tokio::runtime::Handle;
 use tokio::task::JoinHandle;
 
+use super::recheck::Rechecks;
 use super::{Party, Scheduler, Stage, Turn};
 use crate::error::{Code, Error, Result};
 use crate::message;
@@ -31,6 +32,7 @@ pub struct Requester {
     /// The runtime whose sockets and timers the request uses.
     home: Handle,
     state: Mutex<State>,
+    pub(super) rechecks: Rechecks,
 }
 
 struct State {
@@ -62,7 +64,8 @@ impl Requester {
             long_work: Duration::ZERO,
             bodies: Vec::new(),
         };
-        Arc::new(Requester { scheduler, home: Handle::current(), state: Mutex::new(state) })
+        let (home, rechecks) = (Handle::current(), Rechecks::default());
+        Arc::new(Requester { scheduler, home, state: Mutex::new(state), rechecks })
     }
 
     /// Runs `work` as this request. It gives up its turn whenever it waits for anything but its own

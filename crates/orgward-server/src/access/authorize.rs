@@ -235,7 +235,7 @@ impl Facts<'_> {
                 Access { space, authority, evaluator, key: Some(key.facts.id), skipped_totp: false }
             }
             Principal::User(user) => {
-                let evaluator = user.evaluator(model, &space, now);
+                let evaluator = user.evaluator(self, &space, now).await?;
                 let is_covered = user.confined_to().is_none_or(|only| only == space.tenant());
                 let authority = match evaluator.grants() {
                     _ if user.is_admin => Authority::Unbounded,
@@ -374,7 +374,9 @@ impl AuthContext {
     /// Authorizes a read. Changes are authorized by [`AuthContext::change`], under the tenant's
     /// lock.
     pub async fn may<N: Requirement>(&self, space: &SpaceRef) -> Result<Granted<N>> {
-        let by = self.find(space).await?.require_also()?;
+        let by = self.find(space).await?;
+        self.recheck_access(&by);
+        let by = by.require_also()?;
         turns::take().await;
         Ok(by)
     }

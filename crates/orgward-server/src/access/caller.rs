@@ -121,13 +121,10 @@ impl AuthContext {
                 return Err(cannot_act());
             }
             turns::identify(|| principal.party());
-            return Ok(AuthContext {
-                app,
-                principal,
-                presented: PresentedCredential::Token(token),
-                client_info,
-                now,
-            });
+            let presented = PresentedCredential::Token(token);
+            let auth = AuthContext { app, principal, presented, client_info, now };
+            auth.recheck_credential();
+            return Ok(auth);
         }
         let credential = app.cache.credential_with(secret_hash).await?.ok_or_else(bad_key)?;
         let acting = match acting_user {
@@ -137,13 +134,10 @@ impl AuthContext {
         let principal = admit(facts, &credential, secret_hash, acting, &client_info, now).await?;
         turns::identify(|| principal.party());
         app.key_usage.note(credential.id(), now);
-        Ok(AuthContext {
-            app,
-            principal,
-            presented: PresentedCredential::Key(credential, secret_hash),
-            client_info,
-            now,
-        })
+        let presented = PresentedCredential::Key(credential, secret_hash);
+        let auth = AuthContext { app, principal, presented, client_info, now };
+        auth.recheck_credential();
+        Ok(auth)
     }
 
     /// The context of the command line, which is trusted because it can open the database and read

@@ -12,6 +12,7 @@ mod gateway;
 pub(crate) mod key_usage;
 mod party;
 mod policies_and_secrets;
+mod recheck;
 mod refusals;
 pub mod requirement;
 mod resolved_space;

@@ -12,7 +12,7 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 
 use super::ResolvedSpace;
-use super::facts::{SpaceFacts, UserFacts};
+use super::facts::{Facts, SpaceFacts, UserFacts};
 
 #[derive(Clone)]
 pub struct UserPrincipal {
@@ -93,15 +93,25 @@ impl UserPrincipal {
         session.restriction(model, policy)
     }
 
-    pub fn evaluator(&self, model: &Model, space: &ResolvedSpace, now: Timestamp) -> Evaluator {
+    pub async fn evaluator(
+        &self,
+        facts: Facts<'_>,
+        space: &ResolvedSpace,
+        now: Timestamp,
+    ) -> Result<Evaluator> {
+        let mut rights = self.rights(facts.model(), space);
+        if !rights.grants.by_groups.is_empty() {
+            rights.grants.by_groups =
+                Box::pin(facts.current_group_roles(&self.facts, space)).await?;
+        }
         let limits = match &self.credential {
             UserCredential::Session(_) => CredentialLimits {
                 scopes: None,
-                session: self.restriction(model, space.tenant_facts()),
+                session: self.restriction(facts.model(), space.tenant_facts()),
             },
             UserCredential::SystemKey | UserCredential::NotCalling => CredentialLimits::default(),
         };
-        let subject = Subject::User(self.rights(model, space));
-        Evaluator { subject, limits, space_suspended: space.is_suspended(), now }
+        let (subject, space_suspended) = (Subject::User(rights), space.is_suspended());
+        Ok(Evaluator { subject, limits, space_suspended, now })
     }
 }

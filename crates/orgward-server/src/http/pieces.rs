@@ -86,6 +86,9 @@ async fn produce_within(mut body: Body, chunks: mpsc::Sender<Chunk>, mut patienc
             turns::take().await;
         }
         let Some(frame) = body.frame().await else { return slot.send(None) };
+        if is_streamed && turns::run_rechecks().await.is_err() {
+            return;
+        }
         let data = frame.map(|frame| frame.into_data().unwrap_or_default());
         let is_broken = data.is_err();
         slot.send(Some(data.map(|data| {

@@ -57,7 +57,12 @@ async fn handle(handling: impl Future<Output = Response>, mut reply: oneshot::Se
         Poll::Pending => reply.poll_closed(context).map(|()| None),
         Poll::Ready(response) => Poll::Ready(Some(response)),
     });
-    let Some(response) = unless_abandoned.await else { return };
+    let Some(mut response) = unless_abandoned.await else { return };
+    if response.status().is_success()
+        && let Err(refusal) = turns::run_rechecks().await
+    {
+        response = refusal.into_response();
+    }
     let length = response.body().size_hint().exact();
     if length.is_some_and(|bytes| bytes <= PIECE_BYTES as u64) {
         _ = reply.send(response);

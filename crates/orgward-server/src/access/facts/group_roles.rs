@@ -10,6 +10,7 @@ use orgward_platform::db::{Reader, Select, from_row, params};
 use orgward_platform::error::Result;
 
 use super::held_roles::{CustomRoles, RoleName};
+use super::{Facts, SpaceFacts, UserFacts};
 
 struct Row {
     space_id: SpaceId,
@@ -66,6 +67,29 @@ pub(super) async fn in_project(
 ) -> Result<Box<[GroupRole]>> {
     let held = load(conn, model, |all| all.filter("r.space_id = ?", params![project])).await?;
     Ok(held.into_iter().map(|(_, held)| held).collect())
+}
+
+impl Facts<'_> {
+    /// The roles that a user holds in a project through groups, as they were at one moment.
+    ///
+    /// The two cache entries are read at different times. If the user left a group in between, and
+    /// the group then got a role, they would seem to hold a role that they never had.
+    pub(in crate::access) async fn current_group_roles(
+        self,
+        user: &UserFacts,
+        project: &SpaceFacts,
+    ) -> Result<Vec<GroupRole>> {
+        let mut held = user.roles_through_groups(project);
+        while matches!(self, Facts::Cached(_)) && !held.is_empty() {
+            let both = self.user(user.id).await?.zip(self.space(project.id).await?);
+            let again = both.map(|(user, project)| user.roles_through_groups(&project));
+            if again.as_ref() == Some(&held) {
+                break;
+            }
+            held = again.unwrap_or_default();
+        }
+        Ok(held)
+    }
 }
 
 /// The roles of one user's groups in all of an organization's projects, for a write that would

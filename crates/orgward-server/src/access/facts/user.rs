@@ -228,7 +228,7 @@ impl UserFacts {
     }
 
     /// Walks the shorter of the two lists, since either can have thousands of groups.
-    fn roles_through_groups(&self, space: &SpaceFacts) -> Vec<GroupRole> {
+    pub(super) fn roles_through_groups(&self, space: &SpaceFacts) -> Vec<GroupRole> {
         let Some(Indirect { groups, .. }) = self.indirect.as_deref() else { return Vec::new() };
         let given = &space.group_roles;
         if given.len() <= groups.len() {

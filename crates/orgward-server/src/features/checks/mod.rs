@@ -104,7 +104,7 @@ impl Subject {
             }));
         };
         Ok(Subject {
-            evaluator: Ok(user.evaluator(auth.facts().model(), by.space(), auth.now())),
+            evaluator: Ok(user.evaluator(auth.facts(), by.space(), auth.now()).await?),
             is_owner: about.owner.is_some_and(|owner| user.has_name(owner)),
             risk_tier: about.risk_tier,
             bearer: by_token.then_some(user.id),
@@ -183,7 +183,7 @@ pub async fn permissions_of<'c>(
         .await?
         .filter(is_member)
         .ok_or_else(|| Error::not_found("member"))?;
-    let evaluator = user.evaluator(model, by.space(), auth.now());
+    let evaluator = user.evaluator(auth.facts(), by.space(), auth.now()).await?;
     let allowed = |is_owner| -> PermissionSet {
         let all = model.all_permissions().iter();
         all.filter(|id| evaluator.allows(Question { is_owner, ..(*id).into() })).collect()

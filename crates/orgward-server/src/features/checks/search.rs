@@ -72,7 +72,6 @@ pub(crate) async fn spaces_of(
     permission: Option<PermissionId>,
     paging: &Paging,
 ) -> Result<List<HeldSpace>> {
-    let model = auth.facts().model();
     let mut scan = Scan::new(paging);
     while let Some(page) = scan.next_page() {
         for space in scan.read(spaces::held_by(auth, user, level, &page).await?) {
@@ -84,7 +83,7 @@ pub(crate) async fn spaces_of(
             if auth.user() != Some(user.id) && !by.holds(Builtin::ChecksRun) {
                 continue;
             }
-            let mut evaluator = user.evaluator(model, by.space(), auth.now());
+            let mut evaluator = user.evaluator(auth.facts(), by.space(), auth.now()).await?;
             if let Subject::User(rights) = &mut evaluator.subject {
                 rights.as_platform_admin = None;
             }

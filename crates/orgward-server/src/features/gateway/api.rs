@@ -59,6 +59,7 @@ async fn verify_with_extras(
     };
     let (scheduler, party) = (auth.app().scheduler.clone(), auth.principal().party());
     let in_turn = async move {
+        auth.recheck_credential();
         turns::in_tenant(tenant);
         turns::take().await;
         answer(&auth, by, question).await.into_response()

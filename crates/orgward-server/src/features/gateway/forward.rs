@@ -12,6 +12,7 @@ use orgward_platform::message;
 
 use super::forwarded::Forwarded;
 use super::{KeyUse, apply_limits, evaluate_key};
+use crate::access::facts::Facts;
 use crate::access::{AnonymousContext, ResolvedSpace, SpaceName};
 
 /// The caller's identity, which is passed to the app in headers. Fields that don't apply are empty.
@@ -82,7 +83,7 @@ async fn authorize(
     if let Some(user) = app.bearer_of(request.secret).await? {
         let permission = route?.permission;
         let space = app.cache.resolve_named(space).await?.ok_or_else(|| lacking(permission))?;
-        let evaluator = user.evaluator(model, &space, app.now());
+        let evaluator = user.evaluator(Facts::Cached(&app.cache), &space, app.now()).await?;
         let decision = evaluator.decide(permission);
         return match decision.reason {
             _ if decision.allowed => {

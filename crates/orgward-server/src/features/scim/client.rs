@@ -101,6 +101,16 @@ impl ScimClient {
                 .transact(async move |conn| conn.execute(update, params![token.id, now]).await)
                 .await?;
         }
+        let caller = anonymous.clone();
+        turns::recheck_credential(move || {
+            let caller = caller.clone();
+            async move {
+                // Waiting for a turn here would leave the finished answer uncounted.
+                let token =
+                    turns::during(Token::with(caller.app().db.readers(), hash, now)).await?;
+                token.authority(Facts::Cached(&caller.app().cache), now).await.map(drop)
+            }
+        });
         turns::take().await;
         Ok(ScimClient { anonymous, hash, tenant: token.tenant })
     }

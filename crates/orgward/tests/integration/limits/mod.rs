@@ -4,6 +4,7 @@
 mod connections;
 mod cost;
 mod growth;
+mod held_back;
 mod metered;
 mod passwords;
 mod scim;
