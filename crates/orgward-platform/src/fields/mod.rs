@@ -6,6 +6,7 @@ mod search;
 use orgward_core::time::{Duration, Timestamp};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
+use unicode_normalization::UnicodeNormalization;
 use utoipa::ToSchema;
 
 pub use self::email::{Email, domain_of, normal_address, normal_domain, with_ascii_domain};
@@ -146,6 +147,13 @@ fn check_external_id(text: &str) -> Result<String, Message> {
 /// The form in which names are compared where case doesn't count.
 pub fn fold_case(text: &str) -> String {
     text.trim().to_lowercase()
+}
+
+/// The ways in which one name may have been stored by [`fold_case`]: as it is typed, and with its
+/// accents composed or decomposed.
+pub fn spellings(name: &str) -> [String; 3] {
+    let folded = fold_case(name);
+    [folded.nfc().collect(), folded.nfd().collect(), folded]
 }
 
 /// Whether a user or a space is active or suspended.

@@ -189,3 +189,34 @@ fn mail_to_a_mailbox_outside_ascii_uses_smtputf8_or_says_that_the_server_lacks_i
         "{delivery}"
     );
 }
+
+#[test]
+fn a_name_with_decomposed_accents_is_the_same_name() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let names = ["Cafe\u{301}", "Caf\u{e9}"];
+    for (path, more) in [("groups", json!({})), ("roles", json!({"permissions": []}))] {
+        let [first, second] = names.map(|name| {
+            olga.post(
+                format!("{ACME}/{path}"),
+                crate::sso::scene::changed(&more, json!({"name": name})),
+            )
+        });
+        first.created();
+        second.problem(409, "already_exists");
+    }
+
+    let scim = Scim::of_acme(&app);
+    for spellings in
+        [names, ["zoe\u{308}@other.example", "zo\u{eb}@other.example"], [PUNYCODE, UNICODE]]
+    {
+        let create = |name| scim.send("POST", "/Users", json!({"userName": name}));
+        create(spellings[0]).created();
+        create(spellings[1]).expect(409);
+        for spelling in spellings {
+            let filter = in_path(&format!("userName eq \"{spelling}\""));
+            let found = scim.0.get(format!("/Users?filter={filter}")).ok();
+            assert_eq!(found["totalResults"], 1, "{spelling}");
+        }
+    }
+}

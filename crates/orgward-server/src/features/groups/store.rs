@@ -6,7 +6,7 @@ use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
 use orgward_platform::db::{Invalidation, Reader, Select, ToSql, from_row, params, stored_by_name};
 use orgward_platform::error::Result;
-use orgward_platform::fields::{fold_case, search_form};
+use orgward_platform::fields::{fold_case, search_form, spellings};
 use orgward_platform::paging::{List, Paging};
 use uuid::Uuid;
 
@@ -67,9 +67,14 @@ pub async fn count_of_member(conn: &Reader, tenant: SpaceId, user: UserId) -> Re
     conn.one(select, params![user, tenant]).await.map(|count: u32| count as usize)
 }
 
+/// Groups that already share a name, in two spellings, may keep it.
 pub async fn is_name_of_another(conn: &Reader, group: &Group) -> Result<bool> {
-    let select = "SELECT 1 FROM member_groups WHERE tenant_id = $1 AND source = $2 AND folded_name = $3 AND id <> $4";
-    conn.exists(select, params![group.org_id, group.source, fold_case(&group.name), group.id]).await
+    let select = "SELECT 1 FROM member_groups WHERE tenant_id = $1 AND source = $2 AND id <> $3
+        AND folded_name IN ($4, $5, $6)
+        AND NOT EXISTS (SELECT 1 FROM member_groups WHERE id = $3 AND folded_name = $6)";
+    let [composed, decomposed, typed] = spellings(&group.name);
+    let values = params![group.org_id, group.source, group.id, composed, decomposed, typed];
+    conn.exists(select, values).await
 }
 
 pub async fn upsert(tx: &Tx, group: &Group) -> Result<()> {

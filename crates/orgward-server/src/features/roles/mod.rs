@@ -10,7 +10,7 @@ use orgward_core::model::{Level, MAX_PERMISSIONS, Model, Role};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::{Handle, Name, check_count, fold_case, null_or_value};
+use orgward_platform::fields::{Handle, Name, check_count, null_or_value, spellings};
 use orgward_platform::message;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -169,7 +169,7 @@ pub async fn create(
         let built_in =
             Level::ALL.into_iter().flat_map(|level| model.roles(level)).map(|role| &role.name);
         // The pages display `billing_admin` and `Billing admin` identically, so those names clash.
-        let as_shown = |name: &str| fold_case(name).replace(['_', '-'], " ");
+        let as_shown = |name: &str| spellings(name)[0].replace(['_', '-'], " ");
         if built_in
             .chain(others.iter().map(|other| &other.definition.name))
             .any(|name| as_shown(name) == as_shown(&role.name))

@@ -6,6 +6,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::fields::normal_address;
 use scim_v2::filter::{AttrExp, AttrPath, CompValue, CompareOp, Filter, ValFilter};
 use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
 use super::schema::Attribute;
 
@@ -188,7 +189,7 @@ fn compare(attribute: &Attribute, found: &Value, op: &CompareOp, wanted: &Value)
         _ if matches!(op, CompareOp::Eq | CompareOp::Ne) && text.contains('@') => {
             normal_address(text)
         }
-        _ => text.to_lowercase(),
+        _ => text.to_lowercase().nfc().collect(),
     });
     let order = found.cmp(&wanted);
     match op {

@@ -2,7 +2,7 @@ use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::time::Timestamp;
 use orgward_platform::db::{FromRow, Json, Reader, Row, Select, ToSql, Writer, params};
 use orgward_platform::error::Result;
-use orgward_platform::fields::{Email, fold_case, normal_address, with_ascii_domain};
+use orgward_platform::fields::{Email, fold_case, normal_address, spellings, with_ascii_domain};
 use uuid::Uuid;
 
 use super::filter::Predicate;
@@ -56,6 +56,14 @@ impl FromRow for Record {
     }
 }
 
+/// A `userName` is stored in lower case, and otherwise as the provider spelt it.
+fn with_user_name(select: Select, name: &str) -> Select {
+    let normal = normal_address(name);
+    let all = [name, &normal, &with_ascii_domain(&normal)].map(spellings).concat();
+    let among = format!("user_name IN ({})", Select::placeholders(all.len()));
+    select.filter(&among, all.iter().map(ToSql::to_sql).collect())
+}
+
 pub async fn records(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Result<Vec<Record>> {
     let select = format!(
         "SELECT id, document, user_id, {IS_MEMBER} AS is_member, created_at, updated_at FROM scim_users r"
@@ -68,9 +76,7 @@ pub async fn records(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Resu
     });
     let mut select = wanted.narrow(Select::new(&select, params![]), tenant);
     if let Some(name) = wanted.equal("userName") {
-        let normal = normal_address(name);
-        let spellings = params![fold_case(name), &*with_ascii_domain(&normal), normal];
-        select = select.filter("user_name IN (?, ?, ?)", spellings);
+        select = with_user_name(select, name);
     }
     // With its quotes, the address is compared with each text once, and not at every letter.
     let email = email.map(|email| format!("\"{email}\""));
@@ -81,12 +87,12 @@ pub async fn records(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Resu
 }
 
 pub async fn groups(conn: &Reader, tenant: SpaceId, wanted: Wanted<'_>) -> Result<Vec<Group>> {
-    wanted
-        .narrow(Select::new(GROUPS, params![]), tenant)
-        .filter("source = 'scim'", params![])
-        .filter_by("folded_name = ?", wanted.equal("displayName").map(fold_case))
-        .fetch(conn, "id", wanted.limit as u32)
-        .await
+    let mut select =
+        wanted.narrow(Select::new(GROUPS, params![]), tenant).filter("source = 'scim'", params![]);
+    if let Some([composed, decomposed, typed]) = wanted.equal("displayName").map(spellings) {
+        select = select.filter("folded_name IN (?, ?, ?)", params![composed, decomposed, typed]);
+    }
+    select.fetch(conn, "id", wanted.limit as u32).await
 }
 
 /// Returns the number of resources, and the id of the last resource that `skip` passes over.
@@ -136,8 +142,11 @@ pub async fn rival_for_name(
     tenant: SpaceId,
     record: &Record,
 ) -> Result<Option<Rival>> {
-    let name = record.text("userName").map(fold_case);
-    rival(conn, rivals(tenant).filter("user_name = ?", params![name]), record).await
+    let name = record.text("userName").unwrap_or_default();
+    // Records that already share a name, in two spellings, may keep it.
+    let is_new = "NOT EXISTS (SELECT 1 FROM scim_users WHERE id = ? AND user_name = ?)";
+    let others = rivals(tenant).filter(is_new, params![record.id, fold_case(name)]);
+    rival(conn, with_user_name(others, name), record).await
 }
 
 pub async fn rival_for_user(
