@@ -113,3 +113,10 @@ fn status_badge(status: Status) -> Markup {
         Status::Suspended => badge(Tone::Bad, "Suspended"),
     }
 }
+
+fn status_notice(name: &str, status: Status) -> String {
+    match status {
+        Status::Active => format!("{name} is active."),
+        Status::Suspended => format!("{name} is suspended."),
+    }
+}

@@ -127,10 +127,9 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
     }))
 }
 
-async fn update(admin: &Admin, patch: Value) -> Result<Redirect> {
+async fn update(admin: &Admin, patch: Value) -> Result<Space> {
     let ((_, name), patch) = (named(admin).await?, input(patch)?);
-    let tenant = spaces::update(&admin.auth, &name, Ok(patch)).await?;
-    Ok(Redirect::to(href(&tenant)).with_flash("Saved."))
+    spaces::update(&admin.auth, &name, Ok(patch)).await
 }
 
 pub async fn plan_form(admin: Admin) -> Result<Panel> {
@@ -160,17 +159,15 @@ pub async fn plan_form(admin: Admin) -> Result<Panel> {
 }
 
 pub async fn set_plan(admin: Admin) -> Result<Redirect> {
-    update(
-        &admin,
-        json!({"plan": admin.form.non_blank("plan"), "tier_id": admin.form.non_blank("tier_id")}),
-    )
-    .await
+    let [plan, tier_id] = ["plan", "tier_id"].map(|name| admin.form.non_blank(name));
+    let tenant = update(&admin, json!({"plan": plan, "tier_id": tier_id})).await?;
+    Ok(Redirect::to(href(&tenant)).with_flash("Saved."))
 }
 
 pub async fn status_form(admin: Admin) -> Result<Panel> {
     let (tenant, _) = named(&admin).await?;
     Ok(match tenant.status {
-        Status::Active => Panel::new(format!("Suspend {}?", &*tenant.name), "Its keys and your app's permissions stop working. Its members can still sign in and open billing.")
+        Status::Active => Panel::new(format!("Suspend {}?", &*tenant.name), "Its keys and your app's permissions stop working. Its members can still sign in, and those who may see its billing can still open that.")
             .form(Form::danger("Suspend").hidden("status", "suspended")),
         Status::Suspended => Panel::new(format!("Reactivate {}?", &*tenant.name), "Its keys and permissions work again.")
             .form(Form::new("Reactivate").hidden("status", "active")),
@@ -178,7 +175,8 @@ pub async fn status_form(admin: Admin) -> Result<Panel> {
 }
 
 pub async fn set_status(admin: Admin) -> Result<Redirect> {
-    update(&admin, json!({"status": admin.form.get("status")})).await
+    let tenant = update(&admin, json!({"status": admin.form.get("status")})).await?;
+    Ok(Redirect::to(href(&tenant)).with_flash(super::status_notice(&tenant.name, tenant.status)))
 }
 
 pub async fn credits_form(admin: Admin) -> Result<Panel> {

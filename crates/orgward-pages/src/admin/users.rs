@@ -119,7 +119,7 @@ pub async fn status_form(admin: Admin) -> Result<Panel> {
     Ok(match user.status {
         Status::Active => Panel::new(
             format!("Suspend {}?", user.name()),
-            format!("They are signed out, can't sign in, and may do nothing anywhere. Their roles stay. {KEYS_STAY}"),
+            format!("They are signed out, can't sign in, and may do nothing anywhere. Their roles stay. The invitations that they sent can't be accepted, and the webhooks, log streams and SCIM tokens that they set up stop. {KEYS_STAY}"),
         )
         .form(Form::danger("Suspend").hidden("status", "suspended")),
         Status::Suspended => Panel::new(
@@ -131,7 +131,9 @@ pub async fn status_form(admin: Admin) -> Result<Panel> {
 }
 
 pub async fn set_status(admin: Admin) -> Result<Redirect> {
-    update(&admin, Ok(json!({"status": admin.form.get("status")}))).await
+    let patch = input(json!({"status": admin.form.get("status")}));
+    let user = users::update(&admin.auth, &admin.item_id(), patch).await?;
+    Ok(Redirect::to(href(&user)).with_flash(super::status_notice(user.name(), user.status)))
 }
 
 pub async fn role_form(admin: Admin) -> Result<Panel> {

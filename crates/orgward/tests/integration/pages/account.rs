@@ -75,3 +75,14 @@ fn suspending_or_deleting_a_user_says_that_their_keys_go_on_working() {
         assert_eq!(app.verdict(&key, json!({})), "valid");
     }
 }
+
+#[test]
+fn suspending_a_user_says_what_stops_and_then_that_it_is_done() {
+    let app = TestApp::new();
+    app.acme();
+    app.platform_admin("root");
+    let mut root = Tab::signed_in(&app, "root");
+    let dialog = root.get("/admin/users/olga/status");
+    says(&dialog, &["The invitations that they sent can't be accepted"]);
+    says(&Form::on(&dialog).send(&mut root), &["olga@example.com is suspended."]);
+}
