@@ -367,6 +367,7 @@ export interface Routes {
   "GET /v1/projects/{project}/groups": [{ body?: never }, Page<GroupRole>];
   "POST /v1/projects/{project}/groups": [{ body: NewGroupRole }, GroupRole];
   "DELETE /v1/projects/{project}/groups/{group}": [{ body?: never }, undefined];
+  "GET /v1/projects/{project}/groups/{group}": [{ body?: never }, GroupRole];
   "PATCH /v1/projects/{project}/groups/{group}": [{ body: GroupRolePatch }, GroupRole];
   "GET /v1/projects/{project}/invitations": [{ body?: never }, Page<Invitation>];
   "POST /v1/projects/{project}/invitations": [{ body: NewInvitation }, SentInvitation];

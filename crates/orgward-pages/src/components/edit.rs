@@ -19,6 +19,11 @@ pub(super) fn precondition(form: &Values) -> Option<Precondition> {
     Some(Precondition::OneOf(Version::parse(version).into_iter().collect()))
 }
 
+/// For a form that is only a menu of buttons. It acts only on `version`.
+pub fn version_field(version: Version) -> Markup {
+    Original::new(version).hidden_fields()
+}
+
 /// The version and the values that a form is made from.
 pub(super) struct Original {
     version: Version,

@@ -151,8 +151,9 @@ impl Panel {
         Panel { failure: Some(error), ..panel }
     }
 
-    pub fn body(self, body: Markup) -> Panel {
-        Panel { body, ..self }
+    /// Adds to what the panel shows between its introduction and its forms.
+    pub fn body(self, more: Markup) -> Panel {
+        Panel { body: html! { (self.body) (more) }, ..self }
     }
 
     pub fn notice(self, notice: impl Render) -> Panel {

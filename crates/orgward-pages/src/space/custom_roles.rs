@@ -5,11 +5,13 @@ use orgward_core::membership::Authority;
 use orgward_core::model::{Level, Role};
 use orgward_server::access::RoleDefinition;
 use orgward_server::access::requirement::{OfTenant, RolesManage};
+use orgward_server::features::members::indirect::IndirectChange;
 use orgward_server::features::roles;
 use serde_json::Value;
 
-use super::InSpace;
+use super::effects::UNCONFIRMED;
 use super::roles::{describe_at, permissions_at};
+use super::{InSpace, indirect_effects};
 use crate::components::prelude::*;
 
 /// The ranks and permissions that the caller may give to a custom role of one level.
@@ -174,6 +176,9 @@ fn typed(form: &Values) -> Value {
 
 pub async fn new_form(here: InSpace) -> Result<Panel> {
     here.may::<OfTenant<RolesManage>>()?;
+    if !here.model().level(level(&here)).is_some_and(|rules| rules.direct_members) {
+        return Err(Error::not_found("page"));
+    }
     let form = Form::new("Create role")
         .fields([Field::text("name", "Name")])
         .fields(Grantable::of(&here, level(&here)).fields(None));
@@ -241,12 +246,25 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
         .chain(others.map(|role| Choice::named(&role.name)));
     let field = Field::select("replacement", "Whoever has it becomes", choices);
     let intro = format!("It is in use, by {}. This can't be undone.", holders.join(", "));
-    Ok(Panel::new(title, intro).form(Form::danger("Delete").fields([field])))
+    Ok(Panel::new(title, intro)
+        .form(Form::danger("Delete").hidden(UNCONFIRMED, "yes").fields([field])))
 }
 
-pub async fn delete(here: InSpace) -> Result<Redirect> {
+pub async fn delete(here: InSpace) -> Result<View> {
     let (name, replacement) =
         (here.item_id(), here.form.non_blank("replacement").map(str::to_owned));
+    let change =
+        IndirectChange::DeleteRole { name: name.clone(), replacement: replacement.clone() };
+    if let Some(role) = &replacement
+        && let Some(effects) = indirect_effects::to_confirm(&here, change).await
+    {
+        let intro = format!("Whoever has it becomes {}.", format::humanize(role));
+        let panel = Panel::new(format!("Delete {}?", format::humanize(&name)), intro);
+        return Ok(panel
+            .body(effects)
+            .form(Form::danger("Delete").hidden("replacement", role))
+            .into());
+    }
     roles::delete(&here.auth, &here.space_ref, &name, Ok(replacement)).await?;
-    Ok(here.redirect_with_flash("roles", "The role is deleted."))
+    Ok(here.redirect_with_flash("roles", "The role is deleted.").into())
 }

@@ -39,7 +39,7 @@ impl TheirKeys {
     fn list(&self, here: &InSpace, wording: Wording) -> Markup {
         let maker = wording.maker();
         html! {
-            @match self.count.map(|count| count.saturating_sub(wording.effects.keys.gateways)) {
+            @match self.count.map(|count| count.saturating_sub(wording.effects.stopped.keys.gateways)) {
                 Some(0) => {},
                 Some(count) => (banner(Tone::Warning, format!("{} made by {maker} will go on working, unless revoked.", format::count(count as i64, "API key")))),
                 None if wording.is_own => {},
@@ -81,7 +81,10 @@ pub async fn remove_form(here: InSpace) -> Result<Panel> {
     let build = |wording: Wording| {
         Panel::new(format!("Remove {}?", member.name()), what_is_lost(&here, wording))
             .body(html! { (wording.in_full()) (keys.list(&here, wording)) })
-            .form(Form::danger("Remove").fields(keys.offer_to_revoke(&here, wording)))
+            .form(
+                Form::confirming(member.version(), "Remove")
+                    .fields(keys.offer_to_revoke(&here, wording)),
+            )
     };
     effects::dialog(&here, change, build).await
 }

@@ -3,12 +3,15 @@
 
 use orgward_core::decide::{Held, Via};
 use orgward_core::model::{Builtin, Level};
+use orgward_server::features::members::Stopped;
 use orgward_server::features::members::effects::{self, Effects, MemberChange, SignOut};
 
 use super::InSpace;
 use crate::components::prelude::*;
 
 const ROLES_NAMED: usize = 3;
+/// The name of a field that marks a choice whose effects the user hasn't been shown.
+pub const UNCONFIRMED: &str = "unconfirmed";
 
 /// Builds a dialog from a dry run of its change. If the change would be refused, the dialog says
 /// why and has no form.
@@ -17,12 +20,16 @@ pub async fn dialog(
     change: MemberChange,
     build: impl FnOnce(Wording) -> Panel,
 ) -> Result<Panel> {
-    match effects::preview(&here.auth, &here.space_ref, change).await {
-        Ok(effects) => Ok(build(Wording::of(here, &effects))),
+    let previewed = effects::preview(&here.auth, &here.space_ref, change).await;
+    unless_refused(here, previewed.map(|effects| build(Wording::of(here, &effects))))
+}
+
+pub fn unless_refused(here: &InSpace, dialog: Result<Panel>) -> Result<Panel> {
+    match dialog {
         Err(error) if error.is_refusal() && !here.is_post => {
             Ok(Panel::new("That isn't possible now", FormError::of(&error).alone()))
         }
-        Err(error) => Err(error),
+        dialog => dialog,
     }
 }
 
@@ -41,6 +48,51 @@ fn counted(how_many: usize, noun: &str) -> String {
 fn about(how_many: usize, noun: &str, one: &str, several: &str) -> Option<String> {
     let ending = if how_many == 1 { one } else { several };
     (how_many > 0).then(|| format!("{} {ending}.", counted(how_many, noun)))
+}
+
+fn about_invitations(how_many: usize, they: &str, one: &str, several: &str) -> Option<String> {
+    let [one, several] = [one, several].map(|end| format!("that {they} sent {end}"));
+    about(how_many, "pending invitation", &one, &several)
+}
+
+/// `they` and `maker` both stand for whoever set the things up.
+pub fn stoppages(stopped: &Stopped, they: &str, maker: &str) -> Vec<String> {
+    let rotated = |how_many, noun, one: &str, several: &str| {
+        let [one, several] = [(one, "it"), (several, "them")]
+            .map(|(what, it)| format!("{what}, until someone else rotates {it}"));
+        about(how_many, noun, &one, &several)
+    };
+    let taken_over = |how_many, noun| {
+        let [one, several] = [("stops", "it"), ("stop", "them")].map(|(stop, it)| {
+            format!("that {they} set up {stop}, until someone else takes {it} over")
+        });
+        about(how_many, noun, &one, &several)
+    };
+    let gateway = format!("made by {maker} will no longer run a gateway");
+    let scopes = format!("the scopes that {they} no longer hold");
+    let sentences = [
+        about_invitations(
+            stopped.invitations,
+            they,
+            "needs a resend by someone who can give its role",
+            "need a resend by someone who can give their roles",
+        ),
+        rotated(stopped.keys.gateways, "gateway key", &gateway, &gateway),
+        rotated(
+            stopped.keys.others,
+            "API key",
+            &format!("loses {scopes}"),
+            &format!("lose {scopes}"),
+        ),
+        rotated(stopped.scim_tokens, "SCIM token", "stops working", "stop working"),
+        taken_over(stopped.webhooks, "webhook"),
+        taken_over(stopped.log_streams, "log stream"),
+    ];
+    sentences.into_iter().flatten().collect()
+}
+
+pub fn list(sentences: Vec<String>) -> Markup {
+    html! { @if !sentences.is_empty() { ul.effects { @for sentence in sentences { li { (sentence) } } } } }
 }
 
 impl<'a> Wording<'a> {
@@ -106,19 +158,6 @@ impl<'a> Wording<'a> {
         let if_any = |how_many: usize, start: String, noun: &str| {
             (how_many > 0).then(|| format!("{subject} {start} {}.", counted(how_many, noun)))
         };
-        let invitations = |how_many, one: &str, several: &str| {
-            let [one, several] = [one, several].map(|end| format!("that {they} sent {end}"));
-            about(how_many, "pending invitation", &one, &several)
-        };
-        let rotated = |what: &str, it: &str| format!("{what}, until someone else rotates {it}");
-        let stopped = |how_many, noun| {
-            let [one, several] = [("stops", "it"), ("stop", "them")].map(|(stop, it)| {
-                format!("that {they} set up {stop}, until someone else takes {it} over")
-            });
-            about(how_many, noun, &one, &several)
-        };
-        let gateway = format!("made by {} will no longer run a gateway", self.maker());
-        let scopes = format!("the scopes that {they} no longer hold");
         [
             if_any(effects.projects_with_higher_role, "keep a higher role in".to_owned(), &project),
             if_any(effects.project_roles_ended, format!("lose {their} own role in"), &project),
@@ -129,41 +168,17 @@ impl<'a> Wording<'a> {
                 "can no longer accept".to_owned(),
                 "invitation",
             ),
-            invitations(effects.sent_invitations_revoked, "is revoked", "are revoked"),
-            invitations(
-                effects.invitations_to_resend,
-                "needs a resend by someone who can give its role",
-                "need a resend by someone who can give their roles",
-            ),
-            about(
-                effects.keys.gateways,
-                "gateway key",
-                &rotated(&gateway, "it"),
-                &rotated(&gateway, "them"),
-            ),
-            about(
-                effects.keys.others,
-                "API key",
-                &rotated(&format!("loses {scopes}"), "it"),
-                &rotated(&format!("lose {scopes}"), "them"),
-            ),
-            about(
-                effects.scim_tokens_stopped,
-                "SCIM token",
-                &rotated("stops working", "it"),
-                &rotated("stop working", "them"),
-            ),
-            stopped(effects.webhooks_stopped, "webhook"),
-            stopped(effects.log_streams_stopped, "log stream"),
-            effects.sign_out.map(|extent| match extent {
-                SignOut::Everywhere => format!("{subject} are signed out everywhere."),
-                SignOut::OfSingleSignOn => {
-                    format!("{subject} are signed out wherever {they} used single sign-on.")
-                }
-            }),
+            about_invitations(effects.sent_invitations_revoked, they, "is revoked", "are revoked"),
         ]
         .into_iter()
         .flatten()
+        .chain(stoppages(&effects.stopped, they, self.maker()))
+        .chain(effects.sign_out.map(|extent| match extent {
+            SignOut::Everywhere => format!("{subject} are signed out everywhere."),
+            SignOut::OfSingleSignOn => {
+                format!("{subject} are signed out wherever {they} used single sign-on.")
+            }
+        }))
         .collect()
     }
 
@@ -188,11 +203,10 @@ impl<'a> Wording<'a> {
 
     /// Everything, for the body of a dialog.
     pub fn in_full(self) -> Markup {
-        let consequences = self.consequences();
         html! {
             @if let Some(kept) = self.kept() { (banner(Tone::Warning, kept)) }
             (self.ways_back())
-            @if !consequences.is_empty() { ul.effects { @for sentence in consequences { li { (sentence) } } } }
+            (list(self.consequences()))
         }
     }
 

@@ -2,15 +2,25 @@
 
 use orgward_core::model::{Builtin, Level};
 use orgward_server::access::requirement::GroupsManage;
-use orgward_server::features::groups::{Group, GroupSource, project_roles};
+use orgward_server::features::groups::{Contents, Group, GroupSource, project_roles};
+use orgward_server::features::members::indirect::IndirectChange;
 use orgward_server::features::{groups, policies, spaces};
 
-use super::InSpace;
 use super::area::{as_user_field_error, member_field};
+use super::{InSpace, indirect_effects};
 use crate::components::prelude::*;
 
 fn origin(group: &Group) -> &'static str {
     if group.source == GroupSource::Scim { "From your identity provider" } else { "" }
+}
+
+/// Groups hold roles only in projects that can have members of their own.
+fn hold_roles(here: &InSpace) -> bool {
+    here.model().level(Level::Project).is_some_and(|rules| rules.direct_members)
+}
+
+fn what_they_give(here: &InSpace) -> &'static str {
+    if hold_roles(here) { "roles and policies" } else { "policies" }
 }
 
 pub async fn show(here: InSpace) -> Result<Page> {
@@ -41,8 +51,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
             },
         ),
     };
-    let page = Page::new("Groups", "Give roles and policies to many members at once.")
-        .actions(html! { @if manages { (add_button(here.href("groups/new"), "New group")) } });
+    let page =
+        Page::new("Groups", format!("Give {} to many members at once.", what_they_give(&here)))
+            .actions(html! { @if manages { (add_button(here.href("groups/new"), "New group")) } });
     Ok(page.body(filtered(
         search_filter(&here, "q", "Search by name"),
         html! { (table(["Group", "Created", "Members#"], rows, none)) (pager(&here, &list)) },
@@ -81,7 +92,7 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
     .back_link("Groups", here.href("groups"));
     Ok(page.actions(actions).body(html! {
         (section("Members", html! { @if edits { (dialog_button("button", href("members/new"), "Add a member")) } }, html! { (table(["Member", ""], rows, none)) (pager(&here, &members)) }))
-        @if here.has_projects() { (roles(&here).await?) }
+        @if hold_roles(&here) { (roles(&here).await?) }
         @if !assigned.is_empty() { (section("Policies", html! {}, chips(&assigned, 100))) }
     }))
 }
@@ -121,6 +132,11 @@ async fn group_to_manage(here: &InSpace) -> Result<Group> {
     groups::get(&here.auth, here.may()?, &here.item_id()).await
 }
 
+async fn with_contents(here: &InSpace) -> Result<(Group, Contents)> {
+    here.may::<GroupsManage>()?;
+    groups::get_with_contents(&here.auth, here.may()?, &here.item_id()).await
+}
+
 fn redirect_to_group(here: &InSpace, notice: &str) -> Redirect {
     here.redirect_with_flash(format_args!("groups/{}", format::segment(&here.item_id())), notice)
 }
@@ -151,8 +167,8 @@ pub async fn rename(here: InSpace) -> Result<Redirect> {
 }
 
 /// A sentence about what a member loses with the group.
-async fn what_is_lost(here: &InSpace, group: &Group) -> Result<String> {
-    let projects = project_roles::count_of_group(&here.auth, here.may()?, &here.item_id()).await?;
+async fn what_is_lost(here: &InSpace, group: &Group, contents: &Contents) -> Result<String> {
+    let projects = contents.projects();
     let policies = match here.may() {
         Ok(by) => Some(policies::of_group(&here.auth, by, group.id).await?.len()),
         Err(_) => None,
@@ -175,14 +191,14 @@ async fn what_is_lost(here: &InSpace, group: &Group) -> Result<String> {
 }
 
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
-    let group = group_to_manage(&here).await?;
+    let (group, contents) = with_contents(&here).await?;
     let intro = match group.member_count {
         0 => "Nobody is in it.".to_owned(),
         count => format!(
             "It has {}, and nobody leaves the {}. {}",
             format::count(count, "member"),
             here.noun(),
-            what_is_lost(&here, &group).await?
+            what_is_lost(&here, &group, &contents).await?
         ),
     };
     let panel = Panel::new(format!("Delete {}?", format::group(&group.name, group.source)), intro);
@@ -190,7 +206,9 @@ pub async fn delete_form(here: InSpace) -> Result<Panel> {
         GroupSource::Scim => panel.notice("Your identity provider can send it again. To prevent that, stop it from sending the group."),
         GroupSource::Manual => panel,
     };
-    Ok(panel.form(Form::danger("Delete")))
+    let panel = panel.form(Form::confirming(contents.version(), "Delete"));
+    indirect_effects::dialog(&here, IndirectChange::DeleteGroup { group: here.item_id() }, panel)
+        .await
 }
 
 pub async fn delete(here: InSpace) -> Result<Redirect> {
@@ -201,7 +219,7 @@ pub async fn delete(here: InSpace) -> Result<Redirect> {
 pub async fn add_form(here: InSpace) -> Result<Panel> {
     let panel = Panel::new(
         format!("Add to {}", &*group_to_manage(&here).await?.name),
-        "They get the group's roles and policies at once.",
+        format!("They get the group's {} at once.", what_they_give(&here)),
     );
     Ok(panel.form(Form::new("Add").fields([member_field("Member", &here.some_members().await?)])))
 }
@@ -215,13 +233,18 @@ pub async fn add(here: InSpace) -> Result<Redirect> {
 }
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
-    let (group, user) = (group_to_manage(&here).await?, here.params.get("user"));
+    let ((group, contents), user) = (with_contents(&here).await?, here.params.get("user"));
     let member = groups::get_member(&here.auth, here.may()?, &here.item_id(), user).await?;
     let panel = Panel::new(
         format!("Remove {} from {}?", member.name(), &*group.name),
-        format!("They stay in the {}. {}", here.noun(), what_is_lost(&here, &group).await?),
+        format!(
+            "They stay in the {}. {}",
+            here.noun(),
+            what_is_lost(&here, &group, &contents).await?
+        ),
     );
-    Ok(panel.form(Form::danger("Remove")))
+    let change = IndirectChange::RemoveFromGroup { group: here.item_id(), user: user.to_owned() };
+    indirect_effects::dialog(&here, change, panel.form(Form::danger("Remove"))).await
 }
 
 pub async fn remove(here: InSpace) -> Result<Redirect> {

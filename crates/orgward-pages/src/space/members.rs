@@ -9,11 +9,8 @@ use orgward_server::features::plans::offers;
 use orgward_server::message;
 
 use super::InSpace;
-use super::effects::{self, Wording};
+use super::effects::{self, UNCONFIRMED, Wording};
 use crate::components::prelude::*;
-
-/// Marks a choice of role whose effects the user hasn't been shown.
-const UNCONFIRMED: &str = "unconfirmed";
 
 pub async fn show(here: InSpace) -> Result<Page> {
     let [q, role] = ["q", "role"].map(|name| here.query.non_blank(name).map(str::to_owned));
@@ -50,6 +47,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
     );
     Ok(page.body(html! {
         (through_the_org(&here))
+        (through_groups(&here))
         (filtered(filters, html! { (table(["Member", "Role", "Joined", ""], rows, none)) (pager(&here, &list)) }))
     }))
 }
@@ -106,6 +104,15 @@ fn through_the_org(here: &InSpace) -> Markup {
     )
 }
 
+fn through_groups(here: &InSpace) -> Markup {
+    let count = here.by.space().group_roles.len();
+    html! {
+        @if count > 0 {
+            (banner(Tone::Plain, html! { "The members of " a href=(here.href("groups")) { (format::count(count as i64, "group")) } " have a role here too." }))
+        }
+    }
+}
+
 /// The roles that the caller may give a member, including the current role. Empty if there is no
 /// other role to give.
 fn roles_for<'a>(
@@ -135,6 +142,7 @@ pub fn role_menu(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> M
                 summary.button.quiet aria-label={ (present) ": change the role of " (member.name()) } { (present) (Icon::Down) }
                 form.popup.wide method="post" action=(action) data-dialog {
                     (here.csrf_field())
+                    (version_field(member.version()))
                     input type="hidden" name=(UNCONFIRMED) value="yes";
                     @for role in roles {
                         @let text = html! { span { (format::humanize(&role.name)) @if let Some(about) = &role.description { small { (about) } } } };
@@ -201,7 +209,8 @@ fn confirmation(wording: Wording, role: &str) -> Panel {
             Panel::new(format!("Change the role of {name} to {shown}?"), "It takes effect at once.")
         }
     };
-    panel.body(wording.in_full()).form(Form::new("Change role").hidden("role", role))
+    let form = Form::editing(wording.effects.member.version(), "Change role");
+    panel.body(wording.in_full()).form(form.hidden("role", role))
 }
 
 pub async fn change_role(here: InSpace) -> Result<View> {
@@ -210,7 +219,7 @@ pub async fn change_role(here: InSpace) -> Result<View> {
     // If the preview is refused, so is the change below, which the audit log then records.
     if here.form.has(UNCONFIRMED)
         && let Ok(foreseen) = preview(&here.auth, &here.space_ref, change()).await
-        && (foreseen.breaks_something() || foreseen.member.user_id == here.user.id)
+        && (!foreseen.stopped.is_empty() || foreseen.member.user_id == here.user.id)
     {
         return Ok(confirmation(Wording::of(&here, &foreseen), role).into());
     }

@@ -10,6 +10,7 @@ mod effects;
 mod group_roles;
 mod groups;
 mod import;
+mod indirect_effects;
 mod invitations;
 mod keys;
 mod log_streams;

@@ -131,9 +131,11 @@ impl Tx {
         self.precondition.is_some()
     }
 
-    /// Fails if the request expects another version of the object that it edits or deletes.
+    /// Fails if the request expects another version of the object that it edits or deletes. A
+    /// dry run doesn't, so that a dialog that has become stale can be shown anew.
     pub fn check_version(&self, current: &impl Versioned) -> Result<()> {
-        self.precondition.as_ref().map_or(Ok(()), |expected| expected.check(current))
+        let expected = self.precondition.as_ref().filter(|_| !self.is_dry_run());
+        expected.map_or(Ok(()), |expected| expected.check(current))
     }
 
     /// The request's IP address and user agent.
@@ -232,6 +234,18 @@ impl Tx {
 
         self.take_invalidations();
         Ok(Changed::nothing(outcome?.value))
+    }
+
+    /// A dry run whose refusal is its result, and is therefore not recorded.
+    pub async fn preview<T>(
+        &self,
+        work: impl Future<Output = Result<Changed<T>>>,
+    ) -> Result<Changed<Result<T>>> {
+        match self.dry_run(work).await {
+            Ok(previewed) => Ok(previewed.map(Ok)),
+            Err(error) if error.is_refusal() => Ok(Changed::nothing(Err(error))),
+            Err(error) => Err(error),
+        }
     }
 
     /// During a dry run, nothing outside the database may change.

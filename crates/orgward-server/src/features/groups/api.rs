@@ -22,7 +22,7 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(remove_group_member))
         .with(routes!(list_group_projects))
         .with(routes!(list_project_groups, add_project_group))
-        .with(routes!(update_project_group, remove_project_group))
+        .with(routes!(get_project_group, update_project_group, remove_project_group))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -188,6 +188,17 @@ async fn add_project_group(
     AuthedJson(auth, new): AuthedJson<NewGroupRole>,
 ) -> Result<Created<GroupRole>> {
     project_roles::give(&auth, &space, new).await.map(Created)
+}
+
+/// Get a group's role in a project
+#[utoipa::path(get, path = "/v1/projects/{project}/groups/{group}", tag = "Groups",
+    responses((status = 200, description = "The group's role", body = GroupRole)))]
+async fn get_project_group(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(id): ItemId,
+) -> Result<Tagged<Json<GroupRole>>> {
+    project_roles::get(&auth, auth.may(&space).await?, &id).await.map(tagged)
 }
 
 /// Change a group's role in a project

@@ -178,12 +178,52 @@ pub async fn rename(
 pub async fn delete(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
     let target = AuditTarget::item("group", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
-        let group = find(tx, by.space().id, &id).await?;
-        tx.check_version(&group)?;
-        GroupEditor::new(tx, by.space(), by.authority()).delete_group(&group).await
-    };
+    let operation = async move |tx: &Tx, by| delete_in_tx(tx, by, &id).await;
     auth.change(space, Action::GroupDeleted, target, operation).await
+}
+
+pub(crate) async fn delete_in_tx(
+    tx: &Tx,
+    by: Granted<GroupsManage>,
+    id: &str,
+) -> Result<Changed<()>> {
+    let group = find(tx, by.space().id, id).await?;
+    if tx.check_version(&group).is_err() {
+        tx.check_version(&Contents::of(tx, &group).await?)?;
+    }
+    GroupEditor::new(tx, by.space(), by.authority()).delete_group(&group).await
+}
+
+/// What goes with a group when it is deleted. A deletion may expect this version instead of the
+/// group's own.
+pub struct Contents {
+    members: i64,
+    roles: Vec<(SpaceId, String)>,
+}
+
+impl Contents {
+    async fn of(conn: &Reader, group: &Group) -> Result<Contents> {
+        Ok(Contents { members: group.member_count, roles: store::roles_of(conn, group.id).await? })
+    }
+
+    pub fn projects(&self) -> usize {
+        self.roles.len()
+    }
+}
+
+impl Versioned for Contents {
+    fn version(&self) -> Version {
+        Version::of((self.members, &self.roles))
+    }
+}
+
+pub async fn get_with_contents(
+    auth: &AuthContext,
+    by: Granted<CanView>,
+    id: &str,
+) -> Result<(Group, Contents)> {
+    let group = get(auth, by, id).await?;
+    Contents::of(auth.readers(), &group).await.map(|contents| (group, contents))
 }
 
 pub async fn add_member(
@@ -216,18 +256,24 @@ pub async fn remove_member(
 ) -> Result<()> {
     let target = AuditTarget::item("group", id);
     let (id, user) = (id.to_owned(), user.to_owned());
-    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
-        let group = find(tx, by.space().id, &id).await?.require_manual()?;
-        let member = member_named(tx, by.space().id, &user).await?;
-        let events = GroupEditor::new(tx, by.space(), by.authority())
-            .remove(&group, &[member.user_id])
-            .await?;
-        if events.is_empty() {
-            return Err(Error::not_found("member"));
-        }
-        Ok(Changed::with_events((), events))
-    };
+    let operation = async move |tx: &Tx, by| remove_member_in_tx(tx, by, &id, &user).await;
     auth.change(space, Action::GroupMemberRemoved, target, operation).await
+}
+
+pub(crate) async fn remove_member_in_tx(
+    tx: &Tx,
+    by: Granted<GroupsManage>,
+    id: &str,
+    user: &str,
+) -> Result<Changed<()>> {
+    let group = find(tx, by.space().id, id).await?.require_manual()?;
+    let member = member_named(tx, by.space().id, user).await?;
+    let editor = GroupEditor::new(tx, by.space(), by.authority());
+    let events = editor.remove(&group, &[member.user_id]).await?;
+    if events.is_empty() {
+        return Err(Error::not_found("member"));
+    }
+    Ok(Changed::with_events((), events))
 }
 
 async fn member_named(tx: &Tx, tenant: SpaceId, name: &str) -> Result<Member> {

@@ -68,14 +68,22 @@ pub async fn of_group(
     store::projects_of(auth.readers(), super::get(auth, by, id).await?.id, paging).await
 }
 
-/// How many projects a group has a role in.
-pub async fn count_of_group(auth: &AuthContext, by: Granted<CanView>, id: &str) -> Result<usize> {
-    Ok(store::roles_of(auth.readers(), super::get(auth, by, id).await?.id).await?.len())
+pub async fn get(auth: &AuthContext, by: Granted<CanView>, id: &str) -> Result<GroupRole> {
+    require_reader(&by)?;
+    find_role(auth, &by, id).await
 }
 
-/// One group's role in a project, for a caller who may change it.
-pub async fn get(auth: &AuthContext, by: Granted<CanView>, id: &str) -> Result<GroupRole> {
+/// Like [`get`], for a caller who may change the role, even if they may not read groups.
+pub async fn get_to_change(
+    auth: &AuthContext,
+    by: Granted<CanView>,
+    id: &str,
+) -> Result<GroupRole> {
     require_manager(&by)?;
+    find_role(auth, &by, id).await
+}
+
+async fn find_role(auth: &AuthContext, by: &Granted<CanView>, id: &str) -> Result<GroupRole> {
     let held = store::role(auth.readers(), parse_uuid(id).unwrap_or_default(), by.space().id);
     held.await?.ok_or_else(|| Error::not_found("group"))
 }
@@ -121,31 +129,40 @@ pub async fn change(
 ) -> Result<GroupRole> {
     let target = AuditTarget::item("group", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Granted<CanView>| {
-        let role = require_manager(&by).and(role)?;
-        let (group, held) = held_by(tx, &by, &id).await?;
-        let held = held.ok_or_else(|| Error::not_found("group"))?;
-        tx.check_version(&held)?;
-        set(tx, &by, &group, Some(held), &role).await
-    };
+    let operation = async move |tx: &Tx, by| change_in_tx(tx, by, &id, role).await;
     auth.change(space, Action::GroupRoleSet, target, operation).await
+}
+
+pub(crate) async fn change_in_tx(
+    tx: &Tx,
+    by: Granted<CanView>,
+    id: &str,
+    role: Result<String>,
+) -> Result<Changed<GroupRole>> {
+    let role = require_manager(&by).and(role)?;
+    let (group, held) = held_by(tx, &by, id).await?;
+    let held = held.ok_or_else(|| Error::not_found("group"))?;
+    tx.check_version(&held)?;
+    set(tx, &by, &group, Some(held), &role).await
 }
 
 pub async fn take(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
     let target = AuditTarget::item("group", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Granted<CanView>| {
-        let (group, held) = held_by(tx, &by, &id).await?;
-        let held = held.ok_or_else(|| Error::not_found("group"))?;
-        tx.check_version(&held)?;
-        withdraw(tx, &by, &held).await?;
-        store::set_role(tx, group.id, by.space().id, None).await?;
-        let removed = event(&group, &by, Action::GroupRoleRemoved)
-            .before_after(json!({"role": held.role}), json!(null));
-        Ok(Changed::new((), removed)
-            .and(delegations::end_for_non_members(tx, group.org_id, None).await?))
-    };
+    let operation = async move |tx: &Tx, by| take_in_tx(tx, by, &id).await;
     auth.change(space, Action::GroupRoleRemoved, target, operation).await
+}
+
+pub(crate) async fn take_in_tx(tx: &Tx, by: Granted<CanView>, id: &str) -> Result<Changed<()>> {
+    let (group, held) = held_by(tx, &by, id).await?;
+    let held = held.ok_or_else(|| Error::not_found("group"))?;
+    tx.check_version(&held)?;
+    withdraw(tx, &by, &held).await?;
+    store::set_role(tx, group.id, by.space().id, None).await?;
+    let removed = event(&group, &by, Action::GroupRoleRemoved)
+        .before_after(json!({"role": held.role}), json!(null));
+    Ok(Changed::new((), removed)
+        .and(delegations::end_for_non_members(tx, group.org_id, None).await?))
 }
 
 async fn held_by(tx: &Tx, by: &Granted<CanView>, id: &str) -> Result<(Group, Option<GroupRole>)> {

@@ -54,6 +54,10 @@ impl ScopesInForce {
         Ok(ScopesInForce(in_force))
     }
 
+    pub fn examined(&self) -> usize {
+        self.0.len()
+    }
+
     /// A key that has been revoked in between doesn't count.
     pub fn lapsed_in(&self, later: &ScopesInForce) -> LapsedKeys {
         let mut lapsed = LapsedKeys::default();

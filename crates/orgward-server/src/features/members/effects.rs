@@ -9,6 +9,7 @@ use orgward_platform::error::{Error, Result};
 use orgward_platform::message;
 use serde_json::json;
 
+use super::dependents::{Dependents, Stopped};
 use super::{
     Member, MembershipGuard, Transfer, change_role_in_tx, named, outgoing_owner, remove_as,
     transfer_in_tx,
@@ -16,9 +17,7 @@ use super::{
 use crate::access::facts::{RolesThroughGroups, SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, MembersRemove, MembersUpdate, SpaceTransfer};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, ResolvedSpace, SpaceRef, Tx};
-use crate::features::audit::Running;
-use crate::features::keys::{LapsedKeys, ScopesInForce};
-use crate::features::{groups, invitations, scim, sessions, sso, users};
+use crate::features::{groups, scim, sessions, sso, users};
 
 pub enum MemberChange {
     Remove { user: String, revoke_keys: bool },
@@ -43,12 +42,7 @@ pub struct Effects {
     pub delegations_ended: usize,
     pub sent_invitations_revoked: usize,
     pub received_invitations_revoked: usize,
-    /// Their pending invitations to roles that they can't grant after the change.
-    pub invitations_to_resend: usize,
-    pub keys: LapsedKeys,
-    pub scim_tokens_stopped: usize,
-    pub webhooks_stopped: usize,
-    pub log_streams_stopped: usize,
+    pub stopped: Stopped,
     pub sign_out: Option<SignOut>,
     /// They would join the tenant again at their next single sign-on.
     pub returns_by_sign_in: bool,
@@ -61,15 +55,6 @@ pub enum SignOut {
     Everywhere,
     /// Only the sessions that began at the tenant's identity provider end.
     OfSingleSignOn,
-}
-
-impl Effects {
-    /// Whether something that the member has set up for others stops working.
-    pub fn breaks_something(&self) -> bool {
-        let keys = self.keys.gateways + self.keys.others;
-        let destinations = self.webhooks_stopped + self.log_streams_stopped;
-        self.invitations_to_resend + self.scim_tokens_stopped + keys + destinations > 0
-    }
 }
 
 /// Makes the change, as [`remove`](super::remove) and its like do, and reports its effects.
@@ -85,11 +70,7 @@ pub async fn preview(
     change: MemberChange,
 ) -> Result<Effects> {
     let (action, target) = change.audited_as(auth)?;
-    let operation = async move |tx: &Tx, by| match tx.dry_run(observe(tx, by, change)).await {
-        Ok(previewed) => Ok(previewed.map(Ok)),
-        Err(error) if error.is_refusal() => Ok(Changed::nothing(Err(error))),
-        Err(error) => Err(error),
-    };
+    let operation = async move |tx: &Tx, by| tx.preview(observe(tx, by, change)).await;
     auth.change(space, action, target, operation).await?
 }
 
@@ -159,9 +140,7 @@ struct Holdings {
     rank: Option<i64>,
     groups: usize,
     sessions: usize,
-    scim_tokens: usize,
-    running: Running,
-    key_scopes: ScopesInForce,
+    dependents: Dependents,
 }
 
 impl Holdings {
@@ -170,9 +149,7 @@ impl Holdings {
             rank: user.role_in(space.id).map(|role| role.rank),
             groups: groups::count_of_member(tx, space.id, user.id).await?,
             sessions: sessions::count_of(tx, user.id).await?,
-            scim_tokens: scim::tokens::count_working(tx, space, user.id).await?,
-            running: Running::by(tx, space.id, user.id).await?,
-            key_scopes: ScopesInForce::of_creator(tx, space, user.id).await?,
+            dependents: Dependents::of(tx, space, user.id).await?,
         })
     }
 }
@@ -213,11 +190,7 @@ async fn observe(tx: &Tx, by: Granted<CanView>, change: MemberChange) -> Result<
         received_invitations_revoked: count(Action::InvitationRevoked, &|event| {
             after.rank.is_none() && !is_sent_by_them(event)
         }),
-        invitations_to_resend: invitations::count_lapsed(tx, &space, id).await?,
-        keys: before.key_scopes.lapsed_in(&after.key_scopes),
-        scim_tokens_stopped: before.scim_tokens.saturating_sub(after.scim_tokens),
-        webhooks_stopped: before.running.webhooks.saturating_sub(after.running.webhooks),
-        log_streams_stopped: before.running.log_streams.saturating_sub(after.running.log_streams),
+        stopped: before.dependents.stopped_in(&after.dependents),
         sign_out: (after.sessions < before.sessions).then_some(match after.sessions {
             0 => SignOut::Everywhere,
             _ => SignOut::OfSingleSignOn,

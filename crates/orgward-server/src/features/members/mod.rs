@@ -1,8 +1,10 @@
 //! Who belongs to a space, and in which role.
 
 pub mod api;
+mod dependents;
 pub mod effects;
 mod guard;
+pub mod indirect;
 mod listing;
 mod seats;
 mod store;
@@ -22,6 +24,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+pub use self::dependents::Stopped;
 pub use self::guard::{AllowedChanges, rules};
 pub(crate) use self::guard::{MembershipGuard, allow_at};
 pub use self::listing::{MemberFilter, count, get, list};

@@ -273,45 +273,50 @@ pub async fn delete(
     replacement: Result<Option<String>>,
 ) -> Result<()> {
     let name = name.to_owned();
-    let operation = async move |tx: &Tx, by: Manager| {
-        let replacement = replacement?;
-        let (model, tenant) = (tx.model(), by.space());
-        let old = find(tx, tenant.id, &name).await?;
-        tx.check_version(&old.definition)?;
-        let RoleDefinition { name, level, .. } = &old.definition;
-        if let Some(role) = &old.definition.compile(model) {
-            allow(tx, &by, *level, Change::Undefine { role }).await?;
-        }
-        let (spaces, mut events) =
-            (store::spaces_using(tx, tenant.id, *level, name).await?, Vec::new());
-        if let Some(replacement) = replacement {
-            let roles = Roles::load(tx, model, tenant.id).await?;
-            let top = members::rules(model, *level)?.top_role();
-            let role = roles
-                .named(*level, &replacement)
-                .filter(|role| role.name != *name && role.id != top);
-            let role = role.ok_or_else(|| {
-                Error::invalid("replacement", message!("replacement-unsuitable", level))
-            })?;
-            allow(tx, &by, *level, Change::Share { role }).await?;
-            for id in spaces {
-                let space = tx.facts().space(id).await?.ok_or_else(|| Error::not_found("space"))?;
-                sso::rename_role(tx, id, name, role).await?;
-                members::rename_role(tx, &space, name, role).await?.move_events_into(&mut events);
-            }
-        } else if !spaces.is_empty() {
-            return Err(
-                Error::new(Code::RoleInUse, message!("replacement-required")).about("replacement")
-            );
-        }
-        store::delete(tx, tenant.id, &old).await?;
-        events.push(
-            event(Action::RoleDeleted, tenant.id, &old)
-                .before_after(json!(old.definition), Value::Null),
-        );
-        Ok(Changed::with_events((), events))
-    };
+    let operation = async move |tx: &Tx, by| delete_in_tx(tx, by, &name, replacement?).await;
     auth.change(space, Action::RoleDeleted, AuditTarget::Space, operation).await
+}
+
+pub(crate) async fn delete_in_tx(
+    tx: &Tx,
+    by: Manager,
+    name: &str,
+    replacement: Option<String>,
+) -> Result<Changed<()>> {
+    let (model, tenant) = (tx.model(), by.space());
+    let old = find(tx, tenant.id, name).await?;
+    tx.check_version(&old.definition)?;
+    let RoleDefinition { name, level, .. } = &old.definition;
+    if let Some(role) = &old.definition.compile(model) {
+        allow(tx, &by, *level, Change::Undefine { role }).await?;
+    }
+    let (spaces, mut events) =
+        (store::spaces_using(tx, tenant.id, *level, name).await?, Vec::new());
+    if let Some(replacement) = replacement {
+        let roles = Roles::load(tx, model, tenant.id).await?;
+        let top = members::rules(model, *level)?.top_role();
+        let role =
+            roles.named(*level, &replacement).filter(|role| role.name != *name && role.id != top);
+        let role = role.ok_or_else(|| {
+            Error::invalid("replacement", message!("replacement-unsuitable", level))
+        })?;
+        allow(tx, &by, *level, Change::Share { role }).await?;
+        for id in spaces {
+            let space = tx.facts().space(id).await?.ok_or_else(|| Error::not_found("space"))?;
+            sso::rename_role(tx, id, name, role).await?;
+            members::rename_role(tx, &space, name, role).await?.move_events_into(&mut events);
+        }
+    } else if !spaces.is_empty() {
+        return Err(
+            Error::new(Code::RoleInUse, message!("replacement-required")).about("replacement")
+        );
+    }
+    store::delete(tx, tenant.id, &old).await?;
+    events.push(
+        event(Action::RoleDeleted, tenant.id, &old)
+            .before_after(json!(old.definition), Value::Null),
+    );
+    Ok(Changed::with_events((), events))
 }
 
 /// Updates a tenant's custom roles when a model role that they refer to is renamed.

@@ -135,3 +135,22 @@ fn editing_a_role_never_drops_what_the_editor_lacks() {
     form.send(&mut tab).shows(200, "The role is saved.");
     assert_eq!(olga.get(format!("{roles}/auditor")).ok()["permissions"], json!(["data:read"]));
 }
+
+#[test]
+fn the_role_menu_and_the_remove_dialog_act_only_on_the_role_that_they_showed() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    app.member(ACME, "mia", "member");
+    let mut tab = Tab::signed_in(&app, "olga");
+    let mia = text(&app.backend.get("/v1/users/mia").ok()["id"]).to_owned();
+    let menu = Form::posting_to(&tab.get("/app/orgs/acme/members"), &format!("{mia}/role"));
+    let removal = Form::on(&tab.get("/app/orgs/acme/members/mia/remove"));
+    olga.set_role(ACME, "mia", "guest").ok();
+
+    says(&removal.send(&mut tab), &[STALE]);
+    let again = menu.with("role", "viewer").send(&mut tab);
+    says(&again, &[STALE]);
+    assert_eq!(app.roles(ACME), ["olga=owner", "mia=guest"]);
+    Form::on(&again).send(&mut tab).ok();
+    assert_eq!(app.roles(ACME), ["olga=owner", "mia=viewer"]);
+}

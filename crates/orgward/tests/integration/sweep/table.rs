@@ -183,6 +183,7 @@ pub const ROUTES: &[(&str, Guard, &str)] = &[
     ("GET /v1/orgs/{org}/groups/{group}/projects", AnyOf(READS_GROUPS), ""),
     ("GET /v1/projects/{project}/groups", AnyOf(READS_GROUPS), ""),
     ("POST /v1/projects/{project}/groups", AnyOf(&["groups:manage", "members:add"]), r#"{"group": "{spare_group}", "role": "low"}"#),
+    ("GET /v1/projects/{project}/groups/{group}", AnyOf(READS_GROUPS), ""),
     ("PATCH /v1/projects/{project}/groups/{group}", AnyOf(&["groups:manage", "members:update"]), r#"{"role": "reader"}"#),
     ("DELETE /v1/projects/{project}/groups/{group}", AnyOf(&["groups:manage", "members:remove"]), ""),
     ("GET /v1/{space}/roles", MemberOfTenant, ""),
