@@ -3,6 +3,7 @@
 mod account;
 mod double_submit;
 pub mod form;
+mod groups;
 mod invitations;
 mod memberships;
 mod resources;
