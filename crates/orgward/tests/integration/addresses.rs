@@ -207,9 +207,12 @@ fn a_name_with_decomposed_accents_is_the_same_name() {
     }
 
     let scim = Scim::of_acme(&app);
-    for spellings in
-        [names, ["zoe\u{308}@other.example", "zo\u{eb}@other.example"], [PUNYCODE, UNICODE]]
-    {
+    for spellings in [
+        names,
+        ["zoe\u{308}@other.example", "zo\u{eb}@other.example"],
+        [PUNYCODE, UNICODE],
+        ["jose\u{301} roe@other.example", "jos\u{e9} roe@other.example"],
+    ] {
         let create = |name| scim.send("POST", "/Users", json!({"userName": name}));
         create(spellings[0]).created();
         create(spellings[1]).expect(409);

@@ -187,7 +187,7 @@ fn compare(attribute: &Attribute, found: &Value, op: &CompareOp, wanted: &Value)
         Ok(time) if attribute.kind == "dateTime" => time.to_string(),
         _ if attribute.case_exact => text.to_owned(),
         _ if matches!(op, CompareOp::Eq | CompareOp::Ne) && text.contains('@') => {
-            normal_address(text)
+            normal_address(text).nfc().collect()
         }
         _ => text.to_lowercase().nfc().collect(),
     });

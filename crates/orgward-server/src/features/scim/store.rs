@@ -127,7 +127,11 @@ pub struct Rival {
 
 async fn rival(conn: &Reader, select: Select, record: &Record) -> Result<Option<Rival>> {
     let read = |row: &mut Row| Ok(Rival { id: row.get("id")?, is_active: row.get("is_active")? });
-    Ok(select.filter("id <> ?", params![record.id]).fetch_with(conn, "id", 1, read).await?.pop())
+    Ok(select
+        .filter("id <> ?", params![record.id])
+        .fetch_with(conn, "is_active DESC, id", 1, read)
+        .await?
+        .pop())
 }
 
 fn rivals(tenant: SpaceId) -> Select {
