@@ -24,6 +24,11 @@ pub fn version_field(version: Version) -> Markup {
     Original::new(version).hidden_fields()
 }
 
+/// Whether a posted form was made from another version than this one.
+pub fn is_stale(posted: &Values, version: Version) -> bool {
+    Original::new(version).is_newer_than(posted)
+}
+
 /// The version and the values that a form is made from.
 pub(super) struct Original {
     version: Version,

@@ -19,7 +19,7 @@ mod widgets;
 pub mod zone;
 
 pub use self::browser::{Browser, Cookie, local_path, with_next};
-pub use self::edit::version_field;
+pub use self::edit::{is_stale, version_field};
 pub use self::form::{Choice, Field, Form};
 pub use self::form_error::FormError;
 pub use self::icons::Icon;

@@ -219,6 +219,7 @@ pub async fn change_role(here: InSpace) -> Result<View> {
     // If the preview is refused, so is the change below, which the audit log then records.
     if here.form.has(UNCONFIRMED)
         && let Ok(foreseen) = preview(&here.auth, &here.space_ref, change()).await
+        && !is_stale(&here.form, foreseen.member.version())
         && (!foreseen.stopped.is_empty() || foreseen.member.user_id == here.user.id)
     {
         return Ok(confirmation(Wording::of(&here, &foreseen), role).into());

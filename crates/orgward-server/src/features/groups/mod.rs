@@ -199,11 +199,16 @@ pub(crate) async fn delete_in_tx(
 pub struct Contents {
     members: i64,
     roles: Vec<(SpaceId, String)>,
+    policies: u32,
 }
 
 impl Contents {
     async fn of(conn: &Reader, group: &Group) -> Result<Contents> {
-        Ok(Contents { members: group.member_count, roles: store::roles_of(conn, group.id).await? })
+        Ok(Contents {
+            members: group.member_count,
+            roles: store::roles_of(conn, group.id).await?,
+            policies: store::count_policies(conn, group.id).await?,
+        })
     }
 
     pub fn projects(&self) -> usize {
@@ -213,7 +218,7 @@ impl Contents {
 
 impl Versioned for Contents {
     fn version(&self) -> Version {
-        Version::of((self.members, &self.roles))
+        Version::of((self.members, &self.roles, self.policies))
     }
 }
 

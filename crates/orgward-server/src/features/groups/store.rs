@@ -62,6 +62,10 @@ pub async fn count(conn: &Reader, tenant: SpaceId) -> Result<u32> {
     conn.one("SELECT COUNT(*) FROM member_groups WHERE tenant_id = $1", params![tenant]).await
 }
 
+pub async fn count_policies(conn: &Reader, group: Uuid) -> Result<u32> {
+    conn.one("SELECT COUNT(*) FROM group_policies WHERE group_id = $1", params![group]).await
+}
+
 pub async fn count_of_member(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<usize> {
     let select = "SELECT COUNT(*) FROM group_members WHERE user_id = $1 AND tenant_id = $2";
     conn.one(select, params![user, tenant]).await.map(|count: u32| count as usize)

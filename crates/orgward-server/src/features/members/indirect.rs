@@ -1,7 +1,8 @@
 //! Previews the changes to a group or a role that take rights from those who hold them.
 
 use orgward_core::action::Action;
-use orgward_core::ids::{SpaceId, UserId, parse_uuid};
+use orgward_core::ids::{UserId, parse_uuid};
+use orgward_core::model::Builtin;
 use orgward_platform::db::params;
 use orgward_platform::error::Result;
 
@@ -67,8 +68,17 @@ impl IndirectChange {
         }
     }
 
-    /// Those who may lose rights and have set something up. It lists one more than are examined.
-    async fn affected(&self, tx: &Tx, tenant: SpaceId) -> Result<Vec<UserId>> {
+    /// The change would refuse too, but only after everyone had been examined.
+    fn check_permission(&self, by: &Granted<CanView>) -> Result<()> {
+        match self {
+            IndirectChange::SetGroupRole { .. } => project_roles::require_manager(by),
+            IndirectChange::DeleteRole { .. } => by.require(Builtin::RolesManage),
+            _ => by.require(Builtin::GroupsManage),
+        }
+    }
+
+    /// Those who may lose rights and have set something up in the space. It lists one more than are examined.
+    async fn affected(&self, tx: &Tx, space: &ResolvedSpace) -> Result<Vec<UserId>> {
         let (holders, key) = match self {
             IndirectChange::RemoveFromGroup { user, .. } => {
                 return Ok(Vec::from_iter(UserFacts::id_named(tx, user).await?));
@@ -82,24 +92,27 @@ impl IndirectChange {
                     WHERE p.id = $1 OR p.parent_id = $1
                 UNION SELECT m.user_id FROM group_members m WHERE m.group_id IN (
                     SELECT g.id FROM member_groups g JOIN group_roles r ON r.group_id = g.id
-                    WHERE g.tenant_id = $1 AND r.role = $2)",
+                    WHERE g.tenant_id = $1 AND r.role = $2)
+                UNION SELECT invited_by FROM invitations WHERE tenant_id = $1 AND role = $2
+                    AND accepted_at IS NULL AND revoked_at IS NULL",
                 params![name],
             ),
         };
         let select = format!(
-            "WITH s AS (SELECT id FROM spaces WHERE id = $1 OR parent_id = $1)
+            "WITH s AS (SELECT id FROM spaces WHERE id = $5 OR parent_id = $5)
             SELECT maker FROM (
                 SELECT created_by AS maker FROM api_keys
                     WHERE space_id IN (SELECT id FROM s) AND revoked_at IS NULL
                 UNION SELECT invited_by FROM invitations WHERE tenant_id = $1 AND expires_at > $3
-                    AND accepted_at IS NULL AND revoked_at IS NULL
+                    AND accepted_at IS NULL AND revoked_at IS NULL AND $5 IN (space_id, tenant_id)
                 UNION SELECT created_by FROM webhooks WHERE space_id IN (SELECT id FROM s)
-                UNION SELECT created_by FROM log_streams WHERE tenant_id = $1
-                UNION SELECT created_by FROM scim_tokens WHERE tenant_id = $1
+                UNION SELECT created_by FROM log_streams WHERE tenant_id = $5
+                UNION SELECT created_by FROM scim_tokens WHERE tenant_id = $5
             ) AS makers WHERE maker IN ({holders}) ORDER BY maker LIMIT $4"
         );
         let most = MAX_MEMBERS_EXAMINED as i64 + 1;
-        tx.all(&select, [params![tenant], key, params![tx.now(), most]].concat()).await
+        tx.all(&select, [params![space.tenant()], key, params![tx.now(), most, space.id]].concat())
+            .await
     }
 
     async fn run(self, tx: &Tx, by: Granted<CanView>) -> Result<Changed<()>> {
@@ -129,7 +142,8 @@ async fn observe(
     change: IndirectChange,
 ) -> Result<Changed<IndirectEffects>> {
     let (space, caller) = (by.space().clone(), by.user());
-    let affected = change.affected(tx, space.tenant()).await?;
+    change.check_permission(&by)?;
+    let affected = change.affected(tx, &space).await?;
     let (mut before, mut keys) = (Vec::new(), 0);
     for user in affected.iter().take(MAX_MEMBERS_EXAMINED) {
         if keys < MAX_KEYS_EXAMINED {

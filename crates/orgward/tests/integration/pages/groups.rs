@@ -52,6 +52,14 @@ fn replacing_a_role_is_confirmed_first_if_it_stops_something() {
     olga.post(format!("{ACME}/roles"), role).created();
     app.member(ACME, "ann", "host").invite(ACME, "pat", "guest").created();
     let mut tab = Tab::signed_in(&app, "olga");
+    olga.post(format!("{ACME}/roles"), json!({"name": "intern", "permissions": []})).created();
+    app.acting("ann").invite(ACME, "kim", "intern").created();
+    let unheld = Form::on(&tab.get("/app/orgs/acme/roles/intern/delete"));
+    says(&unheld.with("replacement", "admin").send(&mut tab), &[STOPPED[0]]);
+    let invited = olga.get(format!("{ACME}/invitations")).ok();
+    let kim = invited["data"].as_array().unwrap().iter().find(|sent| sent["role"] == "intern");
+    olga.delete(format!("{ACME}/invitations/{}", text(&kim.unwrap()["id"]))).no_content();
+
     let form = Form::on(&tab.get("/app/orgs/acme/roles/host/delete"));
     let question = form.with("replacement", "guest").send(&mut tab);
     says(&question, &[STOPPED[0], "Whoever has it becomes Guest"]);
