@@ -19,7 +19,7 @@ use uuid::Uuid;
 
 pub use self::locks::Locks;
 pub(crate) use self::queue::{FairQueue, Place, Stage};
-pub use self::recheck::{recheck_credential, recheck_right, run_rechecks, skip_rechecks};
+pub use self::recheck::{Extent, recheck_credential, recheck_right, run_rechecks, skip_rechecks};
 pub(crate) use self::request::{Requester, current, share_of_writers};
 pub use self::request::{
     compute, during, holds_a_body, identify, in_tenant, is_in_request, is_working, one_at_a_time,

@@ -4,6 +4,7 @@ use std::future::poll_fn;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use futures_util::FutureExt;
 use orgward_core::ids::SpaceId;
 use parking_lot::Mutex;
 use tokio::runtime::Handle;
@@ -32,7 +33,7 @@ pub struct Requester {
     /// The runtime whose sockets and timers the request uses.
     home: Handle,
     state: Mutex<State>,
-    pub(super) rechecks: Rechecks,
+    pub(super) rechecks: Mutex<Rechecks>,
 }
 
 struct State {
@@ -64,7 +65,7 @@ impl Requester {
             long_work: Duration::ZERO,
             bodies: Vec::new(),
         };
-        let (home, rechecks) = (Handle::current(), Rechecks::default());
+        let (home, rechecks) = (Handle::current(), Mutex::default());
         Arc::new(Requester { scheduler, home, state: Mutex::new(state), rechecks })
     }
 
@@ -196,7 +197,11 @@ pub fn in_tenant(tenant: SpaceId) {
 /// it also before long work that follows no query.
 pub async fn take() {
     if let Some(request) = current() {
-        Box::pin(request.take()).await;
+        let mut turn = Box::pin(request.take());
+        if (&mut turn).now_or_never().is_none() {
+            request.rechecks.lock().has_waited = true;
+            turn.await;
+        }
     }
 }
 

@@ -36,13 +36,14 @@ impl AnonymousContext {
         let token = AccessToken::read_cookie(&self.app, cookie);
         let person = self.app.principal_of(token).await?;
         person.iter().for_each(|person| turns::identify(|| Party::of(person.id)));
-        Ok(person.zip(token).map(|(person, token)| AuthContext {
+        let auth = person.zip(token).map(|(person, token)| AuthContext {
             app: self.app.clone(),
             principal: Principal::User(person),
             presented: PresentedCredential::Token(token),
             client_info: self.client_info.clone(),
             now: self.app.now(),
-        }))
+        });
+        Ok(auth.inspect(AuthContext::recheck_credential))
     }
 
     /// Encrypts a value for a hidden form field. Decrypting it needs the same `purpose` and

@@ -375,7 +375,7 @@ impl AuthContext {
     /// lock.
     pub async fn may<N: Requirement>(&self, space: &SpaceRef) -> Result<Granted<N>> {
         let by = self.find(space).await?;
-        self.recheck_access(&by);
+        self.recheck_access::<N>(&by);
         let by = by.require_also()?;
         turns::take().await;
         Ok(by)

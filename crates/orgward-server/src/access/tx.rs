@@ -15,7 +15,7 @@ use orgward_platform::db::{Invalidation, Writer, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::mail::Mail;
 use orgward_platform::mail::outbox::{self, Envelope};
-use orgward_platform::message;
+use orgward_platform::{message, turns};
 use uuid::Uuid;
 
 use super::facts::{Facts, KeyFacts, Within};
@@ -349,6 +349,7 @@ struct Written<T> {
     value: T,
     invalidations: Vec<Invalidation>,
     published_as: Option<Uuid>,
+    has_events: bool,
     has_mail: bool,
     has_deliveries: bool,
 }
@@ -387,6 +388,7 @@ pub(super) async fn transact<T: Send + 'static>(
         if events.is_empty() && tx.has_written() {
             return Err(Error::internal("an operation wrote without reporting an event"));
         }
+        let has_events = !events.is_empty();
         let has_deliveries = tx.append(events).await?;
         let invalidations = tx.take_invalidations();
         let published_as = tx.app.cache.publish(&tx, tx.new_id(), &invalidations).await?;
@@ -394,6 +396,7 @@ pub(super) async fn transact<T: Send + 'static>(
             value,
             invalidations,
             published_as,
+            has_events,
             has_mail: tx.has_mail.get(),
             has_deliveries,
         })
@@ -408,6 +411,9 @@ pub(super) async fn transact<T: Send + 'static>(
         }
     };
     let written = app.db.transact_then(work, settled).await?;
+    if written.has_events || !written.invalidations.is_empty() {
+        turns::skip_rechecks();
+    }
     if let Some(id) = written.published_as {
         app.cache.wait_until_applied(id).await?;
     }

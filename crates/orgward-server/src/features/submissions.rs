@@ -11,6 +11,7 @@ use orgward_platform::db::{from_row, params};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::keyring::DerivedKey;
 use orgward_platform::limits::{Limit, network_of};
+use orgward_platform::turns;
 use tokio::time::{Instant, sleep};
 
 use crate::access::AnonymousContext;
@@ -92,6 +93,8 @@ impl Submission {
                     }
                 }
                 Some(stored) if stored.finished => {
+                    // The first post may have ended the access with which both arrived.
+                    turns::skip_rechecks();
                     return Ok(self.open(stored).map_or(Claim::Lost, Claim::Repeat));
                 }
                 Some(stored) if stored.started_at.plus(LONGEST_RUN) <= app.now() => {

@@ -5,6 +5,7 @@ body-cut-off = The body was cut off. Send it again.
 body-too-large = The body is larger than { $max_kib } KiB. Send less at a time.
 body-too-many-values = The body has more than { $most } values. Send less at a time.
 bodies-too-many = Too many large requests are arriving. Try again shortly.
+rights-changed = The caller's rights changed while this request was waiting. Send it again.
 writes-too-many = Too many changes are waiting. Try again shortly.
 body-not-json-type = Send a JSON body, with the header `Content-Type: application/json`.
 body-not-json = The body can't be read as JSON: { $problem }.

@@ -102,7 +102,6 @@ impl WriteQueue {
         work: impl AsyncFnOnce(Writer) -> Result<T> + Send + 'static,
         settled: impl FnOnce(&T) + Send + 'static,
     ) -> Result<T> {
-        turns::skip_rechecks();
         let request = turns::current();
         let party = request.as_ref().map(|request| request.party()).unwrap_or_default();
         // A busy party writes during its turn, so that its work keeps to its share of the cores.

@@ -213,6 +213,16 @@ impl UserFacts {
         }
     }
 
+    /// Whether the user still has every role and is in every group of an earlier reading.
+    pub fn has_all_roles_of(&self, earlier: &UserFacts) -> bool {
+        earlier.roles.iter().all(|(space, role)| self.role_in(*space) == Some(role))
+            && earlier.groups().iter().all(|group| self.groups().binary_search(group).is_ok())
+    }
+
+    fn groups(&self) -> &[Uuid] {
+        self.indirect.as_ref().map_or(&[], |indirect| &indirect.groups)
+    }
+
     pub fn role_in(&self, space: SpaceId) -> Option<&Arc<Role>> {
         let at = self.roles.binary_search_by_key(&space, |(space, _)| *space).ok()?;
         Some(&self.roles[at].1)
@@ -229,8 +239,7 @@ impl UserFacts {
 
     /// Walks the shorter of the two lists, since either can have thousands of groups.
     pub(super) fn roles_through_groups(&self, space: &SpaceFacts) -> Vec<GroupRole> {
-        let Some(Indirect { groups, .. }) = self.indirect.as_deref() else { return Vec::new() };
-        let given = &space.group_roles;
+        let (groups, given) = (self.groups(), &space.group_roles);
         if given.len() <= groups.len() {
             let is_theirs = |held: &&GroupRole| groups.binary_search(&held.group.id).is_ok();
             given.iter().filter(is_theirs).cloned().collect()

@@ -102,9 +102,10 @@ impl ScimClient {
                 .await?;
         }
         let caller = anonymous.clone();
-        turns::recheck_credential(move || {
+        turns::recheck_credential(move |_| {
             let caller = caller.clone();
             async move {
+                let now = caller.app().now();
                 // Waiting for a turn here would leave the finished answer uncounted.
                 let token =
                     turns::during(Token::with(caller.app().db.readers(), hash, now)).await?;

@@ -38,19 +38,40 @@ fn a_read_that_its_caller_held_back_does_not_outlive_their_access() {
 }
 
 #[test]
-fn a_search_that_was_held_back_finds_no_role_that_its_user_never_had() {
+fn neither_does_a_page_or_a_list_that_names_no_space() {
+    let app = TestApp::new();
+    app.acme();
+    app.member(ACME, "adam", "admin");
+    let cookies = app.browser_of("adam").with_cookies();
+    let site = with_large_projects(app);
+    let page = std::thread::scope(|scope| {
+        let page = std::cell::OnceCell::new();
+        let lists = held_back(&site, "adam", "GET /v1/projects?limit=1", || {
+            let waiting = site.metric("requests_waiting{resource=\"answers\"}");
+            let browser = cookies.at(&site.server.url);
+            _ = page.set(scope.spawn(move || browser.get("/app/orgs/acme/members")));
+            site.until_waiting("answers", waiting + 1);
+            site.backend.remove(ACME, "adam").no_content();
+        });
+        assert!(!lists.contains("metadata") && lists.contains("rights changed"), "{lists}");
+        page.into_inner().unwrap().join().unwrap()
+    });
+    assert_eq!(page.status, 404);
+}
+
+#[test]
+fn a_project_and_a_user_that_are_read_at_different_times_give_no_role_that_nobody_held() {
     let app = TestApp::new();
     let olga = app.acme();
-    let role = json!({"name": "reader", "permissions": ["projects:list"]});
-    olga.post(format!("{ACME}/roles"), role).created();
-    app.member(ACME, "gus", "reader");
+    app.member(ACME, "gus", "guest");
     olga.add(WEB, "gus", "viewer").created();
-    let (id, path) = group(&olga, "Design", &["gus"]);
+    let (id, path) = group(&olga, "Design", &[]);
+    give(&olga, &id, "admin").created();
     let site = with_large_projects(app);
-    let search = "GET /v1/users/gus/spaces?level=project&permission=data:write";
-    let answers = held_back(&site, "gus", search, || {
-        site.backend.delete(format!("{path}/members/gus")).no_content();
-        give(&site.backend, &id, "admin").created();
+    let answers = held_back(&site, "olga", &format!("GET {WEB}/members/gus/permissions"), || {
+        site.backend.delete(format!("{WEB}/groups/{id}")).no_content();
+        site.backend.post(format!("{path}/members"), json!({"user": "gus"})).created();
     });
-    assert_eq!(answers.matches(r#""data":[]"#).count(), 20, "{answers}");
+    assert_eq!(answers.matches("200 OK").count(), 20);
+    assert!(!answers.contains("Design"));
 }
