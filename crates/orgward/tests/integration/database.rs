@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use orgward_platform::db::{CACHED_TABLES, Database, Invalidation, statement};
+use orgward_platform::db::{CACHED_TABLES, Database, Invalidation, params, statement};
 use orgward_platform::error::Result;
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 
-use crate::support::{postgres_if_chosen, source};
+use crate::support::{Postgres, postgres_if_chosen, source};
 
 /// Runs a test on a migrated database of the engine under test.
 fn with_database(test: impl AsyncFnOnce(&Database)) {
@@ -172,5 +172,21 @@ fn a_clash_of_primary_keys_is_a_conflict() {
         let insert = "INSERT INTO settings (name, value) VALUES ('a', 'b'), ('a', 'c')";
         let clash = db.transact(async move |conn| conn.execute(insert, Vec::new()).await).await;
         assert_eq!(clash.unwrap_err().code, orgward_platform::error::Code::AlreadyExists);
+    });
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_readers_query_is_never_planned_for_an_average_tenant() {
+    let postgres = Postgres::migrated();
+    Runtime::new().unwrap().block_on(async {
+        let db = Database::postgres(&postgres.url).await.unwrap();
+        for _ in 0..20 {
+            let select = "SELECT value FROM settings WHERE name = $1";
+            db.readers().exists(select, params!["a"]).await.unwrap();
+        }
+        let plans = "SELECT generic_plans FROM pg_prepared_statements WHERE statement LIKE '%settings WHERE%$1'";
+        assert_eq!(db.readers().all::<i64>(plans, Vec::new()).await.unwrap(), [0]);
+        db.close().await;
     });
 }

@@ -130,7 +130,7 @@ impl Pool {
     /// Adds a connection to the idle ones. A full server is no error, since one may be returned.
     async fn open(self: Arc<Self>, _slot: OwnedSemaphorePermit) -> Result<(), Refusal> {
         let silences = self.server.silences();
-        match self.server.session(self.purpose != Purpose::Writes).await {
+        match self.server.session(self.purpose).await {
             Ok(conn) => {
                 let now = Instant::now();
                 self.put_back(Pooled { conn, opened: now, last_used: now, silences, _slot });

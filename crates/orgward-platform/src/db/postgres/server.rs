@@ -13,6 +13,7 @@ use tokio_postgres::error::SqlState;
 
 use super::config::{Config, Host};
 use super::connection::Connection;
+use super::pool::Purpose;
 use super::{describe, no_answer};
 use crate::error::Result;
 
@@ -94,10 +95,17 @@ impl Server {
         Ok(Arc::new(server))
     }
 
-    /// A connection with Orgward's settings. If `read_only`, PostgreSQL refuses every write on it.
-    pub async fn session(&self, read_only: bool) -> Result<Connection, Refusal> {
+    /// A connection with Orgward's settings.
+    pub async fn session(&self, purpose: Purpose) -> Result<Connection, Refusal> {
         let conn = self.connect().await?;
-        let access = if read_only { "SET default_transaction_read_only = on" } else { "" };
+        let access = match purpose {
+            Purpose::Writes => "",
+            Purpose::Cache => "SET default_transaction_read_only = on",
+            // A plan that is kept assumes a tenant of average size, and can read all of a large one.
+            Purpose::Reads => {
+                "SET default_transaction_read_only = on; SET plan_cache_mode = force_custom_plan"
+            }
+        };
         let deadline = Instant::now() + self.config.connect_timeout;
         let set = timeout_at(deadline, conn.script(&format!("{SESSION_SETTINGS}; {access}"))).await;
         set.map_err(|_| Refusal::new("PostgreSQL doesn't answer".to_owned()))?
