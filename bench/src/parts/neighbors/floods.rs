@@ -70,13 +70,9 @@ pub const ALL: [Flood; 19] = [
             vec![Request::post(members, &json!({"user": user})), leave]
         })
     },
-    Flood {
-        // The first page replays the log.
-        is_slow: true,
-        ..flood("a page of the access review", 6, |_, _| {
-            get(&format!("{ORG}/access-review?cursor=1.{}", i64::MAX))
-        })
-    },
+    flood("a page of the access review", 6, |_, _| {
+        get(&format!("{ORG}/access-review?cursor=1.{}", i64::MAX))
+    }),
     Flood {
         is_slow: true,
         ..flood("the access review as CSV", 6, |_, _| {
