@@ -101,8 +101,8 @@ impl UserPrincipal {
     ) -> Result<Evaluator> {
         let mut rights = self.rights(facts.model(), space);
         if !rights.grants.by_groups.is_empty() {
-            rights.grants.by_groups =
-                Box::pin(facts.current_group_roles(&self.facts, space)).await?;
+            let current = facts.current_group_roles(self.id, space.id, rights.grants.by_groups);
+            rights.grants.by_groups = Box::pin(current).await?;
         }
         let limits = match &self.credential {
             UserCredential::Session(_) => CredentialLimits {

@@ -9,8 +9,8 @@ use orgward_core::model::{Level, Model};
 use orgward_platform::db::{Reader, Select, from_row, params};
 use orgward_platform::error::Result;
 
+use super::Facts;
 use super::held_roles::{CustomRoles, RoleName};
-use super::{Facts, SpaceFacts, UserFacts};
 
 struct Row {
     space_id: SpaceId,
@@ -70,18 +70,18 @@ pub(super) async fn in_project(
 }
 
 impl Facts<'_> {
-    /// The roles that a user holds in a project through groups, as they were at one moment.
+    /// Confirms or corrects `held`, the roles that a user seems to hold in a project through groups.
     ///
     /// The two cache entries are read at different times. If the user left a group in between, and
     /// the group then got a role, they would seem to hold a role that they never had.
     pub(in crate::access) async fn current_group_roles(
         self,
-        user: &UserFacts,
-        project: &SpaceFacts,
+        user: UserId,
+        project: SpaceId,
+        mut held: Vec<GroupRole>,
     ) -> Result<Vec<GroupRole>> {
-        let mut held = user.roles_through_groups(project);
         while matches!(self, Facts::Cached(_)) && !held.is_empty() {
-            let both = self.user(user.id).await?.zip(self.space(project.id).await?);
+            let both = self.user(user).await?.zip(self.space(project).await?);
             let again = both.map(|(user, project)| user.roles_through_groups(&project));
             if again.as_ref() == Some(&held) {
                 break;
