@@ -9,6 +9,10 @@ fn repeat(times: usize, request: impl Fn() + Sync) {
     at_once([|| (0..times / 4).for_each(|_| request()); 4]);
 }
 
+fn newest_seq(app: &TestApp) -> i64 {
+    app.backend.get(format!("{ACME}/audit?limit=1")).ok()["data"][0]["seq"].as_i64().unwrap()
+}
+
 #[test]
 fn keys_projects_and_tenants_end_at_a_thousand_for_all_but_the_backend() {
     let app = TestApp::new();
@@ -64,15 +68,13 @@ fn the_refusals_of_an_import_count_towards_the_same_cap() {
     app.member(ACME, "adam", "admin");
     let adam = app.sign_in_by_reset("adam");
     repeat(996, || _ = adam.delete(ACME).problem(403, "forbidden"));
-    let newest =
-        || app.backend.get(format!("{ACME}/audit?limit=1")).ok()["data"][0]["seq"].as_i64();
-    let before = newest().unwrap();
+    let before = newest_seq(&app);
     let owners: String = (0..400).map(|n| format!("m{n}@example.com,owner\n")).collect();
     let file = format!("email,role\n{owners}");
     adam.import(&format!("{ACME}?dry_run=true"), &file).ok();
     let report = adam.import(ACME, file).ok();
     assert_eq!(report["rows"][399]["outcome"], "error");
-    assert_eq!(newest(), Some(before + 4));
+    assert_eq!(newest_seq(&app), before + 4);
 }
 
 #[test]
@@ -80,9 +82,7 @@ fn a_provider_cannot_fill_the_log_with_refused_sign_ins() {
     let scene = Scene::new(json!({}));
     let app = &scene.app;
     app.backend.patch(format!("{ACME}/sso"), json!({"auto_provision": false})).ok();
-    let newest =
-        || app.backend.get(format!("{ACME}/audit?limit=1")).ok()["data"][0]["seq"].as_i64();
-    let before = newest().unwrap();
+    let before = newest_seq(app);
     let login_url = app.backend.get(format!("{ACME}/sso")).ok()["login_url"].take();
     for _ in 0..1005 {
         let attempt = scene.exchange_at_once(Tab::new(app), text(&login_url), |claims| {
@@ -90,7 +90,7 @@ fn a_provider_cannot_fill_the_log_with_refused_sign_ins() {
         });
         assert!(!text(&attempt.end.expect(403)).contains("neither a member nor invited"));
     }
-    assert_eq!(newest(), Some(before + 1000));
+    assert_eq!(newest_seq(app), before + 1000);
 }
 
 #[test]
