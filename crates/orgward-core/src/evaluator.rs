@@ -92,8 +92,7 @@ impl Evaluator {
     pub fn decide(&self, question: impl Into<Question>) -> Decision {
         let question = question.into();
         let permission = question.permission;
-        // A suspended space keeps the built-in permissions, so its members can still open billing.
-        if let Some(reason) = self.denies_all(permission.builtin().is_none()) {
+        if let Some(reason) = self.denies_all(permission.is_about_the_app()) {
             return self.deny(reason);
         }
         if self.limits.scopes.as_ref().is_some_and(|scopes| !scopes.contains(permission)) {

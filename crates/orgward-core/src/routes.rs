@@ -4,11 +4,13 @@ use percent_encoding::percent_decode_str;
 
 use crate::model::{Model, Route};
 
-/// A route, and the spaces that the path names.
+/// A route, and the spaces and the resource that the path names.
 pub struct Matched<'m> {
     pub route: &'m Route,
     pub org: Option<String>,
     pub project: Option<String>,
+    /// The id of the route's resource, if it has one.
+    pub resource: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,13 +32,14 @@ pub fn find<'m>(model: &'m Model, method: &str, uri: &str) -> Result<Matched<'m>
     if has_rival || !fits(route, &segments, str::eq) {
         return Err(Unmatched::Ambiguous);
     }
-    let named = |name| {
+    let named = |name: &str| {
         template(route)
             .zip(&segments)
             .find(|(part, _)| *part == name)
             .map(|(_, value)| value.clone())
     };
-    Ok(Matched { route, org: named("{org}"), project: named("{project}") })
+    let resource = route.resource.as_ref().and_then(|resource| named(&resource.placeholder));
+    Ok(Matched { route, org: named("{org}"), project: named("{project}"), resource })
 }
 
 fn best<'m>(model: &'m Model, method: &str, segments: &[String]) -> Option<&'m Route> {

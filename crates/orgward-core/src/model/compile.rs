@@ -7,7 +7,7 @@ use super::file::{ModelFile, Text, in_file_order};
 use super::graph::{Node, dependencies_first};
 use super::{
     Builtin, Level, MAX_PERMISSIONS, Model, ModelError, Permission, PermissionId, PermissionSet,
-    Permissions, levels, settings,
+    Permissions, levels, resources, settings,
 };
 
 pub fn compile(source: &str) -> Result<Model, ModelError> {
@@ -32,12 +32,13 @@ pub fn compile(source: &str) -> Result<Model, ModelError> {
             mistakes.add(level, message, "remove `level`");
         }
     }
+    let resource_types = resources::compile(&file, &permissions, &mut mistakes);
     let model = Model {
         key_prefix: settings::key_prefix(&file, &mut mistakes),
         risk_tiers: settings::risk_tiers(&file, &mut mistakes),
         default_plan: settings::default_plan(&file, &mut mistakes),
         plans: settings::plans(&file, &mut mistakes),
-        routes: settings::routes(&file, &permissions, &levels, &mut mistakes),
+        routes: settings::routes(&file, &permissions, &levels, &resource_types, &mut mistakes),
         audit_names: settings::audit_names(&file, &mut mistakes),
         signup: file.signup,
         invitations: file.invitations,
@@ -45,6 +46,7 @@ pub fn compile(source: &str) -> Result<Model, ModelError> {
         permissions,
         roles: roles.into_iter().map(Into::into).collect(),
         levels,
+        resource_types,
     };
     if mistakes.is_empty() { Ok(model) } else { Err(mistakes.into_error(source)) }
 }
@@ -56,8 +58,8 @@ impl Permissions {
         for builtin in Builtin::BY_ID {
             // A disabled permission keeps its id, but can't be found by name and is in no set.
             let id = permissions.declare(builtin.name(), Some(builtin.description()), None);
-            match file.setting_missing_for(*builtin) {
-                Some(setting) => permissions.off.push((*builtin, setting)),
+            match file.way_to_enable(*builtin) {
+                Some(way) => permissions.off.push((*builtin, way)),
                 None => permissions.enable(id),
             }
             includes.push((builtin.name(), &[]));
@@ -139,8 +141,8 @@ impl Permissions {
         if found.is_some() {
             return found;
         }
-        if let Some((_, setting)) = self.off.iter().find(|(off, _)| off.name() == name.get_ref()) {
-            let help = format!("put `{setting} = true` at the top of the file, or declare it");
+        if let Some((_, way)) = self.off.iter().find(|(off, _)| off.name() == name.get_ref()) {
+            let help = format!("{way}, or declare it");
             mistakes.add(name, format!("unknown permission `{name}`"), help);
         } else {
             let choices = self.all.iter().map(|id| self.list[id.index()].name.as_str());

@@ -30,15 +30,20 @@ pub struct ModelFile {
     pub permissions: Table<PermissionEntry>,
     pub org: LevelEntry,
     pub project: LevelEntry,
+    pub resources: Option<Table<ResourceTypeEntry>>,
     pub plans: Table<PlanEntry>,
     pub routes: Vec<RouteEntry>,
     pub audit: AuditEntry,
 }
 
 impl ModelFile {
-    /// The setting that enables a built-in permission, if that setting is off in this file.
-    pub fn setting_missing_for(&self, builtin: Builtin) -> Option<&'static str> {
-        (builtin == Builtin::GatewayRun && !self.gateway_keys).then_some("gateway_keys")
+    /// How to turn a built-in permission on, if it is off in this file.
+    pub fn way_to_enable(&self, builtin: Builtin) -> Option<&'static str> {
+        if builtin == Builtin::GatewayRun && !self.gateway_keys {
+            return Some("put `gateway_keys = true` at the top of the file");
+        }
+        (builtin.is_about_resources() && self.resources.is_none())
+            .then_some("add a type under [resources]")
     }
 }
 
@@ -60,6 +65,7 @@ pub struct LevelEntry {
     pub self_remove: Option<bool>,
     pub removal_ends_sessions: bool,
     pub transfer_to: Option<Text>,
+    pub guest_role: Option<Text>,
     pub direct_members: Option<Spanned<bool>>,
     pub keys: Keys,
     pub roles: Table<RoleEntry>,
@@ -81,6 +87,29 @@ pub struct RoleEntry {
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct ResourceTypeEntry {
+    pub label: Option<Text>,
+    pub parents: Vec<Text>,
+    pub creator_role: Option<Text>,
+    pub roles: Table<ResourceRoleEntry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct ResourceRoleEntry {
+    pub rank: Spanned<i64>,
+    pub description: Option<String>,
+    #[serde(default)]
+    pub extends: Vec<Text>,
+    #[serde(default)]
+    pub permissions: Vec<Text>,
+    #[serde(default)]
+    pub here_only: Vec<Text>,
+    pub public: Option<Spanned<bool>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
 pub struct PlanEntry {
     pub seats: Option<Spanned<u32>>,
     pub quotas: Quotas,
@@ -96,6 +125,7 @@ pub struct RouteEntry {
     pub method: Text,
     pub path: Text,
     pub permission: Text,
+    pub resource: Option<Text>,
     #[serde(default)]
     pub cors_preflight: bool,
 }

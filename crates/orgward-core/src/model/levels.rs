@@ -1,11 +1,13 @@
 //! Compiles the `[org]` and `[project]` tables and their roles.
 
+use toml::Spanned;
+
 use super::error::Mistakes;
-use super::file::{LevelEntry, ModelFile, RoleEntry, Text, in_file_order};
+use super::file::{LevelEntry, ModelFile, RoleEntry, Table, Text, in_file_order};
 use super::graph::{Node, dependencies_first};
 use super::{Level, LevelRules, Permissions, Role, RoleId};
 
-const MAX_ROLES_PER_LEVEL: usize = 200;
+const MAX_ROLES: usize = 200;
 
 /// Returns the levels that have roles, organizations first, and all their roles in order of id.
 pub fn compile(
@@ -40,7 +42,7 @@ struct Compiler<'a> {
 
 impl Compiler<'_> {
     fn level(&mut self, level: Level, entry: &LevelEntry) -> Option<LevelRules> {
-        let entries = self.ranked(entry);
+        let entries = ranked(&entry.roles, |role| &role.rank, "level", self.mistakes);
         if entries.is_empty() {
             return None;
         }
@@ -55,6 +57,7 @@ impl Compiler<'_> {
             self.mistakes.check_name("label", label);
         }
         let default_label = if level == Level::Org { "Organization" } else { "Project" };
+        let guest_role = entry.guest_role.as_ref().and_then(|name| self.guest_role(level, name));
         Some(LevelRules {
             level,
             label: entry.label.as_ref().map_or(default_label, |label| label.get_ref()).to_owned(),
@@ -66,26 +69,18 @@ impl Compiler<'_> {
             removal_ends_sessions: entry.removal_ends_sessions,
             direct_members: entry.direct_members.as_ref().is_none_or(|direct| *direct.get_ref()),
             transfer_to: entry.transfer_to.as_ref().and_then(|name| self.find(level, name)),
+            guest_role,
             roles: self.roles[first..].iter().map(|role| role.id).collect(),
         })
     }
 
-    /// A level's roles from the lowest rank to the highest.
-    fn ranked<'f>(&mut self, entry: &'f LevelEntry) -> Vec<(&'f Text, &'f RoleEntry)> {
-        let mut entries = in_file_order(&entry.roles);
-        if let Some((name, _)) = entries.get(MAX_ROLES_PER_LEVEL) {
-            let help = format!("a level has at most {MAX_ROLES_PER_LEVEL}");
-            self.mistakes.add(name, "too many roles", help);
-            entries.truncate(MAX_ROLES_PER_LEVEL);
+    /// Call this when the level's roles are the last that were compiled.
+    fn guest_role(&mut self, level: Level, name: &Text) -> Option<RoleId> {
+        let role = self.find(level, name)?;
+        if usize::from(role.0) + 1 == self.roles.len() {
+            self.mistakes.add(name, "the top role can't be the guest role", "name a lower role");
         }
-        entries.sort_by_key(|(_, role)| *role.rank.get_ref());
-        for ((lower, lower_role), (name, role)) in entries.iter().zip(entries.iter().skip(1)) {
-            if lower_role.rank == role.rank {
-                let message = format!("`{lower}` and `{name}` both have rank {}", role.rank);
-                self.mistakes.add(&role.rank, message, "ranks are distinct within a level");
-            }
-        }
-        entries
+        Some(role)
     }
 
     fn role(&mut self, level: Level, name: &Text, entry: &RoleEntry) -> Role {
@@ -147,4 +142,26 @@ impl Compiler<'_> {
         }
         found
     }
+}
+
+/// The roles of a level or of a resource type, from the lowest rank to the highest.
+pub(super) fn ranked<'f, T>(
+    roles: &'f Table<T>,
+    rank: impl Fn(&T) -> &Spanned<i64>,
+    owner: &str,
+    mistakes: &mut Mistakes,
+) -> Vec<(&'f Text, &'f T)> {
+    let mut entries = in_file_order(roles);
+    if let Some((name, _)) = entries.get(MAX_ROLES) {
+        mistakes.add(name, "too many roles", format!("a {owner} has at most {MAX_ROLES}"));
+        entries.truncate(MAX_ROLES);
+    }
+    entries.sort_by_key(|(_, role)| *rank(role).get_ref());
+    for ((lower, lower_role), (name, role)) in entries.iter().zip(entries.iter().skip(1)) {
+        if rank(lower_role) == rank(role) {
+            let message = format!("`{lower}` and `{name}` both have rank {}", rank(role));
+            mistakes.add(rank(role), message, format!("ranks are distinct within a {owner}"));
+        }
+    }
+    entries
 }

@@ -7,6 +7,7 @@ mod graph;
 mod levels;
 mod permissions;
 pub mod presets;
+mod resources;
 mod settings;
 
 use std::fmt;
@@ -18,7 +19,10 @@ use serde::{Deserialize, Serialize};
 
 pub use self::error::{Mistake, ModelError, nearest};
 pub use self::permissions::{Builtin, MAX_PERMISSIONS, PermissionId, PermissionSet};
-pub use self::settings::{Invitations, METHODS, Plan, Route, SYSTEM_KEY_PREFIX, Signup};
+pub use self::resources::{ResourceRole, ResourceType, ResourceTypeId};
+pub use self::settings::{
+    Invitations, METHODS, Plan, Route, RouteResource, SYSTEM_KEY_PREFIX, Signup,
+};
 use crate::action::Action;
 
 /// The two kinds of space.
@@ -154,6 +158,8 @@ pub struct LevelRules {
     pub direct_members: bool,
     pub keys: Keys,
     pub transfer_to: Option<RoleId>,
+    /// The role in which an outsider is invited when something is shared with them.
+    pub guest_role: Option<RoleId>,
     /// From the lowest rank to the highest, and never empty.
     roles: Vec<RoleId>,
 }
@@ -187,6 +193,7 @@ pub struct Model {
     permissions: Permissions,
     roles: Vec<Arc<Role>>,
     levels: Vec<LevelRules>,
+    resource_types: Vec<ResourceType>,
     audit_names: HashMap<Action, String>,
 }
 
@@ -195,7 +202,7 @@ struct Permissions {
     list: Vec<Permission>,
     by_name: HashMap<String, PermissionId>,
     all: PermissionSet,
-    /// The optional built-in permissions that are off, each with the setting that turns it on.
+    /// The optional built-in permissions that are off, each with the way to turn it on.
     off: Vec<(Builtin, &'static str)>,
     /// In the order of [`Level::ALL`].
     at_level: [PermissionSet; 2],

@@ -17,6 +17,12 @@ impl PermissionId {
         Builtin::BY_ID.get(self.index()).copied()
     }
 
+    /// Whether a suspended space stops this permission. It keeps those that manage the space, so
+    /// that its members can still open billing.
+    pub fn is_about_the_app(self) -> bool {
+        self.builtin().is_none_or(Builtin::is_about_resources)
+    }
+
     pub(super) fn index(self) -> usize {
         usize::from(self.0)
     }
@@ -76,6 +82,9 @@ builtins! {
     ChecksRun = "checks:run": "Ask checks about other members",
     // Optional permissions go below this line.
     GatewayRun = "gateway:run": "Run a gateway: verify keys, get their secrets and report usage",
+    ResourcesWrite = "resources:write": "Create, rename and delete resources",
+    ResourcesShare = "resources:share": "See, give and take grants on resources, and restrict them",
+    ResourcesAdmin = "resources:admin": "Keep one's role in the space on restricted resources",
 }
 
 impl Builtin {
@@ -84,6 +93,10 @@ impl Builtin {
     /// The permissions that exist only in a model that turns their feature on. In any other model,
     /// the app may use their names for its own permissions.
     pub const OPTIONAL: &[Builtin] = Builtin::BY_ID.split_at(Builtin::ALL.len()).1;
+
+    pub fn is_about_resources(self) -> bool {
+        matches!(self, Builtin::ResourcesWrite | Builtin::ResourcesShare | Builtin::ResourcesAdmin)
+    }
 
     pub fn id(self) -> PermissionId {
         PermissionId(self as u16)

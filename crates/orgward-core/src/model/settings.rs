@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer, de};
 
 use super::error::Mistakes;
 use super::file::{ModelFile, PlanEntry, Text, in_file_order};
-use super::{Level, LevelRules, PermissionId, Permissions};
+use super::{Level, LevelRules, PermissionId, Permissions, ResourceType, ResourceTypeId};
 use crate::action::Action;
 use crate::quotas::Quotas;
 use crate::time::Duration;
@@ -77,8 +77,17 @@ pub struct Route {
     pub method: String,
     pub path: String,
     pub permission: PermissionId,
+    pub resource: Option<RouteResource>,
     /// Whether a browser may ask about this route with no credential.
     pub cors_preflight: bool,
+}
+
+/// The resource that a route's permission is needed on.
+#[derive(Debug)]
+pub struct RouteResource {
+    pub kind: ResourceTypeId,
+    /// The segment of the route's path that holds the id, such as `{doc}`.
+    pub placeholder: String,
 }
 
 pub(super) fn key_prefix(file: &ModelFile, mistakes: &mut Mistakes) -> String {
@@ -163,6 +172,7 @@ pub(super) fn routes(
     file: &ModelFile,
     permissions: &Permissions,
     levels: &[LevelRules],
+    types: &[ResourceType],
     mistakes: &mut Mistakes,
 ) -> Vec<Route> {
     let mut shapes = HashSet::default();
@@ -186,12 +196,36 @@ pub(super) fn routes(
             Some(level) => permissions.find_at(level, &entry.permission, mistakes),
             None => permissions.find(&entry.permission, mistakes),
         };
+        let resource = entry.resource.as_ref();
+        let resource = resource.and_then(|text| route_resource(text, path, types, mistakes));
         if let Some(permission) = permission {
             let (method, path) = (method.clone(), path.clone());
-            routes.push(Route { method, path, permission, cors_preflight: entry.cors_preflight });
+            let cors_preflight = entry.cors_preflight;
+            routes.push(Route { method, path, permission, resource, cors_preflight });
         }
     }
     routes
+}
+
+fn route_resource(
+    text: &Text,
+    path: &str,
+    types: &[ResourceType],
+    mistakes: &mut Mistakes,
+) -> Option<RouteResource> {
+    let is_in_path = |id: &str| id.starts_with('{') && path.split('/').any(|part| part == id);
+    let Some((name, id)) = text.get_ref().split_once(':').filter(|(_, id)| is_in_path(id)) else {
+        let help = "write a type, a colon and a placeholder of the path, like \"doc:{id}\"";
+        mistakes.add(text, format!("{:?} can't be a route's resource", text.get_ref()), help);
+        return None;
+    };
+    let kind = types.iter().find(|kind| kind.name == name);
+    if kind.is_none() {
+        let (name, choices) =
+            (Text::new(text.span(), name.into()), types.iter().map(|kind| &*kind.name));
+        mistakes.unknown("resource type", &name, choices, "declare it under [resources]");
+    }
+    Some(RouteResource { kind: kind?.id, placeholder: id.to_owned() })
 }
 
 /// A path's segments, with `None` for each `{placeholder}`.

@@ -5,3 +5,4 @@ mod evaluator;
 mod membership;
 mod model;
 mod presets;
+mod resource_types;
