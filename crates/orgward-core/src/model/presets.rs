@@ -31,6 +31,7 @@ pub const DEFAULT: &Preset = &ALL[0];
 
 pub const ALL: &[Preset] = &[
     preset!("standard"),
+    preset!("full"),
     preset!("owner-member"),
     preset!("operator"),
     preset!("two-level", "ee5cb2543c87dce945e81d0bb0a37790cae263831d11225a16082df275f1af46"),

@@ -39,7 +39,11 @@ impl Rules {
         let file: Value = toml::from_str(source).unwrap();
         let builtin = Builtin::ALL.iter().map(|builtin| builtin.name().to_owned());
         let optional = (file["gateway_keys"] == true).then(|| "gateway:run".to_owned());
-        let permissions = builtin.chain(optional).chain(keys(&file["permissions"])).collect();
+        let of_resources =
+            ["resources:write", "resources:share", "resources:admin"].map(String::from);
+        let of_resources = of_resources.into_iter().filter(|_| file["resources"].is_object());
+        let permissions =
+            builtin.chain(optional).chain(of_resources).chain(keys(&file["permissions"])).collect();
         let mut rules = Rules { file, permissions, roles: BTreeMap::new() };
         for level in ["org", "project"] {
             for name in Vec::from_iter(keys(&rules.file[level]["roles"])) {
