@@ -6,6 +6,7 @@ mod backup;
 mod demo;
 mod import;
 mod logging;
+mod matrix;
 mod model;
 mod move_to_postgres;
 mod options;

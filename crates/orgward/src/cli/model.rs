@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 
 use clap::Subcommand;
-use orgward_core::model::{Level, LevelRules, Model, Role, RoleId, presets};
+use orgward_core::model::{Builtin, Level, Model, RoleId, presets};
 use orgward_platform::clock::Clock;
 use orgward_server::app::{Settings, Sharing, Store};
 use orgward_server::features;
 use orgward_server::operator::Operator;
 use serde_json::{Value, json};
 
-use super::UsageError;
 use super::options::{StorageArgs, load_model};
 use super::output::{print, print_json, table};
+use super::{UsageError, matrix};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -99,13 +99,11 @@ pub async fn run(command: Command) -> anyhow::Result<()> {
         }
         Command::Matrix { which, format } => {
             let model = load_model(which.path())?;
-            let levels = model.levels().iter();
             if format.json {
-                return print_json(
-                    &levels.map(|rules| matrix_json(&model, rules)).collect::<Value>(),
-                );
+                print_json(&matrix::as_json(&model))
+            } else {
+                print(matrix::as_text(&model))
             }
-            print(levels.map(|rules| matrix(&model, rules)).collect::<Vec<_>>().join("\n\n"))
         }
         Command::RenameRole(rename) => rename_role(rename).await,
     }
@@ -118,42 +116,22 @@ fn summary(model: &Model) -> String {
         .map(|rules| format!("{} {} role(s)", rules.roles().len(), rules.level));
     let declared = model.all_permissions().iter().filter(|id| id.builtin().is_none()).count();
     let rest = format!("{declared} permission(s) of the app, {} plan(s)", model.plans.len());
-    roles.chain([rest]).collect::<Vec<_>>().join(", ")
+    let summary = roles.chain([rest]).collect::<Vec<_>>().join(", ");
+    if model.has_resources() { format!("{summary}, {}", about_resources(model)) } else { summary }
 }
 
-fn matrix(model: &Model, rules: &LevelRules) -> String {
-    let row = |title: &str, cell: &dyn Fn(&Role) -> &str| -> Vec<String> {
-        [title].into_iter().chain(model.roles(rules.level).map(cell)).map(str::to_owned).collect()
-    };
-    let mut rows = vec![row(&rules.label, &|role| &role.name)];
-    rows.extend(model.permissions_at(rules.level).iter().map(|id| {
-        row(&model.permission(id).name, &|role| match (
-            role.permissions.contains(id),
-            role.own.contains(id),
-        ) {
-            (true, _) => "yes",
-            (_, true) => "own",
-            _ => "-",
-        })
-    }));
-    if model.roles(rules.level).any(|role| role.in_projects.is_some()) {
-        let cells = model.roles(rules.level).map(|role| in_projects(model, role).unwrap_or("-"));
-        rows.push(["(role in projects)"].into_iter().chain(cells).map(str::to_owned).collect());
-    }
-    table(&rows)
-}
-
-fn matrix_json(model: &Model, rules: &LevelRules) -> Value {
-    let roles = model.roles(rules.level).map(|role| {
-        let [permissions, own] = [role.permissions, role.own].map(|set| Vec::from_iter(model.names(set)));
-        let in_projects = in_projects(model, role);
-        json!({"name": role.name, "rank": role.rank, "permissions": permissions, "own": own, "in_projects": in_projects})
-    });
-    json!({"level": rules.level, "label": rules.label, "roles": roles.collect::<Value>()})
-}
-
-fn in_projects<'m>(model: &'m Model, role: &Role) -> Option<&'m str> {
-    role.in_projects.map(|id| model.role(id).name.as_str())
+/// Names the roles that hold `resources:admin`, since `"*"` gives it without a word.
+fn about_resources(model: &Model) -> String {
+    let roles = Level::ALL.into_iter().flat_map(|level| model.roles(level));
+    let admins: Vec<_> = roles
+        .filter(|role| role.permissions.contains(Builtin::ResourcesAdmin.id()))
+        .map(|role| format!("{} `{}`", role.level, role.name))
+        .collect();
+    format!(
+        "{} resource type(s)\nRoles that hold `resources:admin`, and so reach restricted resources: {}",
+        model.resource_types().len(),
+        if admins.is_empty() { "none".to_owned() } else { admins.join(", ") }
+    )
 }
 
 async fn rename_role(rename: Rename) -> anyhow::Result<()> {

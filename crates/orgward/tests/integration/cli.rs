@@ -155,7 +155,7 @@ fn a_bad_database_url_is_explained_without_its_password() {
 fn the_model_commands_show_check_and_tabulate() {
     let folder = TempDir::new().unwrap();
     let model = |args: &[&str]| orgward(folder.path(), &[&["model"], args].concat());
-    assert_eq!(succeeds(&mut model(&["list"])).lines().count(), 6);
+    assert_eq!(succeeds(&mut model(&["list"])).lines().count(), 7);
     let shown = succeeds(&mut model(&["show", "operator"]));
     std::fs::write(folder.path().join("mine.toml"), &shown).unwrap();
     assert!(succeeds(&mut model(&["check", "mine.toml"])).contains("is valid"));
@@ -191,4 +191,19 @@ fn bash_completes_commands_and_flags() {
         succeeds(Command::new("bash").args(["-c", ask]).current_dir(folder.path())),
         "--redis-url\n"
     );
+}
+
+#[test]
+fn the_model_commands_show_resource_roles_and_who_reaches_restricted_resources() {
+    let folder = TempDir::new().unwrap();
+    let model = |args: &[&str]| succeeds(&mut orgward(folder.path(), &[&["model"], args].concat()));
+    let admins = "restricted resources: org `admin`, org `owner`, project `admin`";
+    assert!(model(&["check", "full"]).trim_end().ends_with(admins));
+    let matrix = model(&["matrix", "full"]);
+    let last_table = matrix.rsplit("\n\n").next().unwrap().split_whitespace();
+    let words = Vec::from_iter(last_table).join(" ");
+    assert!(words.starts_with("Document viewer editor owner resources:write - - yes"), "{words}");
+    let tables: Value = serde_json::from_str(&model(&["matrix", "full", "--json"])).unwrap();
+    assert_eq!(tables[3]["parents"], json!(["folder"]));
+    assert_eq!(tables[3]["roles"][0]["public"], true);
 }
