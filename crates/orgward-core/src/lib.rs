@@ -12,6 +12,7 @@ pub mod ids;
 pub mod keys;
 pub mod membership;
 pub mod model;
+pub mod nesting;
 pub mod password;
 pub mod quotas;
 pub mod routes;
