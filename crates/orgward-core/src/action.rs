@@ -132,6 +132,8 @@ actions! {
     PlanRequested = "billing.plan_requested",
     PlanRequestClosed = "billing.plan_request_closed",
     EmailChangeCancelled = "email.change_cancelled",
+    SubgroupAdded = "group.subgroup_added",
+    SubgroupRemoved = "group.subgroup_removed",
 }
 
 impl Action {

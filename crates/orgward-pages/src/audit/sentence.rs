@@ -71,6 +71,12 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         GroupMemberRemoved => {
             ("removed {who} from the group {group}", "remove someone from a group")
         }
+        SubgroupAdded => {
+            ("put the group {subgroup} into the group {group}", "put a group into a group")
+        }
+        SubgroupRemoved => {
+            ("took the group {subgroup} out of the group {group}", "take a group out of a group")
+        }
         GroupRoleSet => ("gave the group {group} the role {role}", "give a group a role"),
         GroupRoleRemoved => ("took the role {role} from the group {group}", "take a group's role"),
         DomainAdded => ("added the domain {domain}", "add a domain"),

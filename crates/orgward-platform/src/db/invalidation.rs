@@ -38,6 +38,7 @@ pub const CACHED_TABLES: &[(&str, &[&str])] = &[
     ("custom_roles", &[]),
     ("delegations", &[]),
     ("domains", &[]),
+    ("group_ancestors", &["is_direct"]),
     ("group_members", &[]),
     ("group_roles", &[]),
     ("member_groups", &[]),

@@ -28,6 +28,7 @@ mod members;
 mod messages;
 mod metrics;
 mod model;
+mod nested_groups;
 mod nodes;
 mod oidc;
 mod pages;

@@ -55,6 +55,7 @@ const MIGRATIONS: &[Migration] = &[
     },
     migration!("0008_invitee_names"),
     migration!("0009_stream_trust"),
+    migration!("0010_nested_groups"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

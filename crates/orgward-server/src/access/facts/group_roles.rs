@@ -104,7 +104,8 @@ impl RolesThroughGroups {
         org: SpaceId,
         user: UserId,
     ) -> Result<RolesThroughGroups> {
-        let theirs = "r.group_id IN (SELECT group_id FROM group_members WHERE user_id = ? AND tenant_id = ?)";
+        let theirs = "r.group_id IN (SELECT a.ancestor_id FROM group_members m
+            JOIN group_ancestors a ON a.group_id = m.group_id WHERE m.user_id = ? AND m.tenant_id = ?)";
         load(conn, model, |all| all.filter(theirs, params![user, org])).await.map(Self)
     }
 

@@ -35,8 +35,8 @@ pub struct UserFacts {
 /// Groups and delegations. They are boxed separately because most users have neither.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::access) struct Indirect {
-    /// Sorted. A group's roles are kept with each project, so that they aren't repeated for each
-    /// member.
+    /// The user's groups and the groups above those, sorted. A group's roles are kept with each
+    /// space, so that they aren't repeated for each member.
     pub groups: Box<[Uuid]>,
     pub delegations: Box<[(SpaceId, Delegation)]>,
 }
@@ -61,10 +61,12 @@ async fn load_delegations(
 }
 
 async fn load_groups(conn: &Reader, user: UserId, within: Option<Within>) -> Result<Box<[Uuid]>> {
-    let select = Select::new("SELECT group_id FROM group_members", params![])
-        .filter("user_id = ?", params![user])
-        .filter_by("tenant_id = ?", within.map(|within| within.chain));
-    Ok(select.fetch(conn, "group_id", u32::MAX).await?.into())
+    let select = "SELECT DISTINCT a.ancestor_id FROM group_members m
+        JOIN group_ancestors a ON a.group_id = m.group_id";
+    let select = Select::new(select, params![])
+        .filter("m.user_id = ?", params![user])
+        .filter_by("m.tenant_id = ?", within.map(|within| within.chain));
+    Ok(select.fetch(conn, "a.ancestor_id", u32::MAX).await?.into())
 }
 
 /// A user and one of their memberships. A user with no memberships has one row, whose membership

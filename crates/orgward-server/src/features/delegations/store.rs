@@ -50,7 +50,7 @@ pub async fn without_project_role(
         FROM delegations d LEFT JOIN memberships t ON t.space_id = d.tenant_id AND t.user_id = d.user_id";
     let has_no_role =
         "NOT EXISTS (SELECT 1 FROM memberships WHERE space_id = d.space_id AND user_id = d.user_id)
-        AND NOT EXISTS (SELECT 1 FROM group_roles r JOIN group_members g ON g.group_id = r.group_id
+        AND NOT EXISTS (SELECT 1 FROM group_roles r JOIN effective_group_members g ON g.group_id = r.group_id
             WHERE r.space_id = d.space_id AND g.user_id = d.user_id)";
     Select::new(select, params![])
         .filter("d.tenant_id = ? AND d.space_id <> d.tenant_id", params![tenant])

@@ -5,8 +5,8 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
-use super::Group;
 use super::project_roles::{self, GroupRole};
+use super::{Group, nesting};
 use crate::access::{AuthContext, SpaceRef};
 use crate::features::groups::project_roles::NewGroupRole;
 use crate::features::members::Member;
@@ -20,6 +20,8 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(get_group, rename_group, delete_group))
         .with(routes!(list_group_members, add_group_member))
         .with(routes!(remove_group_member))
+        .with(routes!(list_subgroups, add_subgroup))
+        .with(routes!(remove_subgroup))
         .with(routes!(list_group_projects))
         .with(routes!(list_project_groups, add_project_group))
         .with(routes!(get_project_group, update_project_group, remove_project_group))
@@ -50,6 +52,13 @@ struct NewGroupMember {
 #[serde(deny_unknown_fields)]
 struct GroupRolePatch {
     role: String,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewSubgroup {
+    /// The id or the name of the group to put in.
+    group: String,
 }
 
 /// List groups
@@ -222,4 +231,44 @@ async fn remove_project_group(
 ) -> Result<NoContent> {
     project_roles::take(&auth, &space, &id).await?;
     Ok(NoContent)
+}
+
+/// List the groups that are straight in a group
+#[utoipa::path(get, path = "/v1/orgs/{org}/groups/{group}/groups", tag = "Groups", params(Paging),
+    responses((status = 200, description = "Oldest first", body = List<Group>)))]
+async fn list_subgroups(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(id): ItemId,
+    Listing(query): Listing<NoFilter>,
+) -> Result<Json<List<Group>>> {
+    nesting::subgroups(&auth, auth.may(&space).await?, &id, &query?.1).await.map(Json)
+}
+
+/// Put a group into a group
+///
+/// Needs `groups:manage`. The caller must also be allowed to hand out all that the outer group and
+/// the groups above it hold.
+#[utoipa::path(post, path = "/v1/orgs/{org}/groups/{group}/groups", tag = "Groups", request_body = NewSubgroup,
+    responses((status = 201, description = "The subgroup", body = Group)))]
+async fn add_subgroup(
+    space: SpaceRef,
+    ItemId(id): ItemId,
+    AuthedJson(auth, new): AuthedJson<NewSubgroup>,
+) -> Result<Created<Group>> {
+    nesting::add(&auth, &space, &id, new.map(|new| new.group)).await.map(Created)
+}
+
+/// Take a group out of a group
+///
+/// Needs `groups:manage`.
+#[utoipa::path(delete, path = "/v1/orgs/{org}/groups/{group}/groups/{subgroup}", tag = "Groups",
+    responses((status = 204, description = "Removed")))]
+async fn remove_subgroup(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(id): ItemId,
+    ItemId(subgroup): ItemId<1>,
+) -> Result<NoContent> {
+    nesting::remove(&auth, &space, &id, &subgroup).await.map(|()| NoContent)
 }

@@ -1,13 +1,14 @@
 //! Groups: named sets of an organization's members, which hold project roles and policies.
 
 pub(super) mod api;
+mod editor;
+pub mod nesting;
 pub mod project_roles;
 mod store;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
-use orgward_core::membership::{Authority, Change};
-use orgward_core::model::{Builtin, Level, Role};
+use orgward_core::model::Builtin;
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
@@ -20,15 +21,13 @@ use serde_json::{Value, json};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+pub(crate) use self::editor::GroupEditor;
 pub(crate) use self::store::{
     GROUPS, count_of_member, get_all as find_all, holders, rename_role, roles_among,
 };
-use crate::access::facts::{SpaceFacts, UserFacts};
+use crate::access::facts::UserFacts;
 use crate::access::requirement::{CanView, GroupsManage};
-use crate::access::{
-    AuditTarget, AuthContext, Changed, Granted, Roles, SpaceRef, Tx, Version, Versioned,
-};
-use crate::features::delegations;
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::features::members::{self, Member};
 
 const MAX_PER_TENANT: usize = 5000;
@@ -191,7 +190,7 @@ pub(crate) async fn delete_in_tx(
     if tx.check_version(&group).is_err() {
         tx.check_version(&Contents::of(tx, &group).await?)?;
     }
-    GroupEditor::new(tx, by.space(), by.authority()).delete_group(&group).await
+    GroupEditor::new(tx, &by).delete_group(&group).await
 }
 
 /// What goes with a group when it is deleted. A deletion may expect this version instead of the
@@ -243,8 +242,7 @@ pub async fn add_member(
         let user = user?;
         let group = find(tx, by.space().id, &id).await?.require_manual()?;
         let member = member_named(tx, by.space().id, &user).await?;
-        let events =
-            GroupEditor::new(tx, by.space(), by.authority()).add(&group, &[member.user_id]).await?;
+        let events = GroupEditor::new(tx, &by).add(&group, &[member.user_id]).await?;
         if events.is_empty() {
             return Err(Error::new(Code::AlreadyMember, message!("already-in-group")).about("user"));
         }
@@ -273,7 +271,7 @@ pub(crate) async fn remove_member_in_tx(
 ) -> Result<Changed<()>> {
     let group = find(tx, by.space().id, id).await?.require_manual()?;
     let member = member_named(tx, by.space().id, user).await?;
-    let editor = GroupEditor::new(tx, by.space(), by.authority());
+    let editor = GroupEditor::new(tx, &by);
     let events = editor.remove(&group, &[member.user_id]).await?;
     if events.is_empty() {
         return Err(Error::not_found("member"));
@@ -289,6 +287,23 @@ async fn member_named(tx: &Tx, tenant: SpaceId, name: &str) -> Result<Member> {
 pub(crate) async fn find(conn: &Reader, tenant: SpaceId, id: &str) -> Result<Group> {
     let found = store::get_all(conn, tenant, parse_uuid(id).as_slice()).await?.pop();
     found.ok_or_else(|| Error::not_found("group"))
+}
+
+/// Finds a group by the id or the name that a request gives in `field`.
+pub(crate) async fn named(
+    conn: &Reader,
+    tenant: SpaceId,
+    field: &str,
+    name: &str,
+) -> Result<Option<Group>> {
+    if let Some(group) = store::get_all(conn, tenant, parse_uuid(name).as_slice()).await?.pop() {
+        return Ok(Some(group));
+    }
+    let mut found = store::with_name(conn, tenant, name).await?;
+    if found.len() > 1 {
+        return Err(Error::invalid(field, message!("group-name-ambiguous")));
+    }
+    Ok(found.pop())
 }
 
 pub(crate) async fn insert(tx: &Tx, group: Group) -> Result<Changed<Group>> {
@@ -323,74 +338,4 @@ async fn check_name_and_upsert(tx: &Tx, group: &Group) -> Result<()> {
 
 fn audit_values(group: &Group) -> Value {
     json!({"name": group.name, "source": group.source, "external_id": group.external_id})
-}
-
-/// Changes who is in a group. Such a change grants or removes each of the group's roles, so it is
-/// checked against the same rules as a role change.
-pub(crate) struct GroupEditor<'a> {
-    tx: &'a Tx,
-    tenant: &'a SpaceFacts,
-    by: &'a Authority,
-}
-
-impl<'a> GroupEditor<'a> {
-    pub(crate) fn new(tx: &'a Tx, tenant: &'a SpaceFacts, by: &'a Authority) -> GroupEditor<'a> {
-        GroupEditor { tx, tenant, by }
-    }
-
-    /// Adds users to the group. Returns an event for each user who was not in the group yet.
-    pub async fn add(&self, group: &Group, users: &[UserId]) -> Result<Vec<Event>> {
-        let mut events = Vec::new();
-        if !users.is_empty() {
-            self.allow(group, |role| Change::Share { role }).await?;
-        }
-        for user in users {
-            if store::add_member(self.tx, group, *user).await? {
-                events.push(group.event_on(Action::GroupMemberAdded, *user));
-            }
-        }
-        Ok(events)
-    }
-
-    /// Removes users from the group. Returns an event for each user who was in the group.
-    pub async fn remove(&self, group: &Group, users: &[UserId]) -> Result<Vec<Event>> {
-        let mut events = Vec::new();
-        if !users.is_empty() {
-            self.allow(group, |role| Change::Withdraw { role }).await?;
-        }
-        for user in users {
-            if store::remove_member(self.tx, group.id, *user).await? {
-                events.push(group.event_on(Action::GroupMemberRemoved, *user));
-                events.extend(
-                    delegations::end_for_non_members(self.tx, group.org_id, Some(*user)).await?,
-                );
-            }
-        }
-        Ok(events)
-    }
-
-    pub(crate) async fn delete_group(&self, group: &Group) -> Result<Changed<()>> {
-        self.allow(group, |role| Change::Withdraw { role }).await?;
-        store::delete(self.tx, group.id).await?;
-        let event =
-            group.event(Action::GroupDeleted).before_after(audit_values(group), Value::Null);
-        let deleted = Changed::new((), event.with("members", json!(group.member_count)));
-        Ok(deleted.and(delegations::end_for_non_members(self.tx, group.org_id, None).await?))
-    }
-
-    async fn allow(&self, group: &Group, change: for<'r> fn(&'r Role) -> Change<'r>) -> Result<()> {
-        let GroupEditor { tx, tenant, by } = *self;
-        let held = store::roles_of(tx, group.id).await?;
-        if held.is_empty() {
-            return Ok(());
-        }
-        let roles = Roles::load(tx, tx.model(), tenant.id).await?;
-        let in_projects = tx.facts().authority_in_projects(tx, tenant.id, by).await?;
-        for (project, name) in held {
-            let Some(role) = roles.named(Level::Project, &name) else { continue };
-            let authority = in_projects.get(tx.model(), project);
-            members::allow_at(tx.model(), tenant, Level::Project, &authority, change(role))?;
-        }
-        Ok(())
-    }
 }

@@ -1,9 +1,10 @@
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use orgward_core::decide::{self, GroupName};
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
+use orgward_core::nesting::Pair;
 use orgward_platform::db::{Invalidation, Reader, Select, ToSql, from_row, params, stored_by_name};
 use orgward_platform::error::Result;
 use orgward_platform::fields::{fold_case, search_form, spellings};
@@ -58,6 +59,47 @@ pub async fn get_all(conn: &Reader, tenant: SpaceId, ids: &[Uuid]) -> Result<Vec
         .await
 }
 
+/// Two groups share a name if one is from SCIM, and the other was made by hand.
+pub async fn with_name(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Vec<Group>> {
+    let [composed, decomposed, typed] = spellings(name);
+    let named = "g.source IN ('manual', 'scim') AND g.folded_name IN (?, ?, ?)";
+    of_tenant(tenant)
+        .filter(named, params![composed, decomposed, typed])
+        .fetch(conn, "g.folded_name", 2)
+        .await
+}
+
+pub async fn subgroups(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List<Group>> {
+    let within =
+        "g.id IN (SELECT group_id FROM group_ancestors WHERE ancestor_id = ? AND is_direct)";
+    let select = Select::new(GROUPS, params![]).filter(within, params![group]);
+    select.page(conn, "g.id", paging, |group: &Group| group.id).await
+}
+
+pub async fn containers(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List<Group>> {
+    let around =
+        "g.id IN (SELECT ancestor_id FROM group_ancestors WHERE group_id = ? AND is_direct)";
+    let select = Select::new(GROUPS, params![]).filter(around, params![group]);
+    select.page(conn, "g.id", paging, |group: &Group| group.id).await
+}
+
+/// Each of a tenant's groups with each other group that it is in, and whether it is straight in it.
+pub async fn pairs(conn: &Reader, tenant: SpaceId) -> Result<BTreeSet<(Pair, bool)>> {
+    let select = "SELECT group_id, ancestor_id, is_direct FROM group_ancestors
+        WHERE tenant_id = $1 AND group_id <> ancestor_id";
+    let pairs = conn.all_with(select, params![tenant], |row| {
+        let pair = Pair { inner: row.get("group_id")?, outer: row.get("ancestor_id")? };
+        Ok((pair, row.get("is_direct")?))
+    });
+    pairs.await.map(BTreeSet::from_iter)
+}
+
+/// The members of a group and of the groups within it.
+pub async fn effective_members(conn: &Reader, group: Uuid) -> Result<Vec<UserId>> {
+    let select = "SELECT DISTINCT user_id FROM effective_group_members WHERE group_id = $1";
+    conn.all(select, params![group]).await
+}
+
 pub async fn count(conn: &Reader, tenant: SpaceId) -> Result<u32> {
     conn.one("SELECT COUNT(*) FROM member_groups WHERE tenant_id = $1", params![tenant]).await
 }
@@ -102,13 +144,15 @@ pub async fn upsert(tx: &Tx, group: &Group) -> Result<()> {
         ],
         project_ids(tx, *id).await?,
     )
-    .await
-    .map(drop)
+    .await?;
+    let itself = "INSERT INTO group_ancestors (group_id, ancestor_id, tenant_id, is_direct)
+        VALUES ($1, $1, $2, FALSE) ON CONFLICT (group_id, ancestor_id) DO NOTHING";
+    // A new group has no members yet, so no cache entry is stale.
+    tx.execute_invalidating(itself, params![id, org_id], None::<UserId>).await.map(drop)
 }
 
 pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
-    let members = "SELECT user_id FROM group_members WHERE group_id = $1";
-    let members: Vec<UserId> = tx.all(members, params![id]).await?;
+    let members = effective_members(tx, id).await?;
     let projects = project_ids(tx, id).await?.into_iter().map(Invalidation::from);
     let stale = projects.chain(members.into_iter().map(Into::into));
     tx.execute_invalidating("DELETE FROM member_groups WHERE id = $1", params![id], stale)
@@ -167,6 +211,13 @@ pub async fn roles_of(conn: &Reader, group: Uuid) -> Result<Vec<(SpaceId, String
     .await
 }
 
+/// The roles that a group's members hold by being in it: its own, and those of the groups above it.
+pub async fn roles_through(conn: &Reader, group: Uuid) -> Result<Vec<(SpaceId, String)>> {
+    let select = "SELECT DISTINCT r.space_id, r.role FROM group_ancestors a
+        JOIN group_roles r ON r.group_id = a.ancestor_id WHERE a.group_id = $1 ORDER BY 1, 2";
+    conn.all_with(select, params![group], |row| Ok((row.get("space_id")?, row.get("role")?))).await
+}
+
 pub async fn roles_in(conn: &Reader, project: SpaceId, paging: &Paging) -> Result<List<GroupRole>> {
     let select = Select::new(ROLES, params![]).filter("r.space_id = ?", params![project]);
     select.page(conn, "r.group_id", paging, |held: &GroupRole| held.id).await
@@ -207,7 +258,7 @@ pub async fn holders(
     most: u32,
 ) -> Result<Vec<UserId>> {
     let select = "SELECT DISTINCT m.user_id FROM group_roles r
-        JOIN group_members m ON m.group_id = r.group_id
+        JOIN effective_group_members m ON m.group_id = r.group_id
         WHERE r.space_id = $1 AND r.role = $2 ORDER BY m.user_id LIMIT $3";
     conn.all(select, params![project, role, most]).await
 }
@@ -219,9 +270,9 @@ pub async fn roles_among(
     project: SpaceId,
     users: &[UserId],
 ) -> Result<HashMap<UserId, Vec<decide::GroupRole>>> {
-    let select = "SELECT m.user_id, g.id, g.name, g.source = 'scim' AS is_from_scim, r.role
+    let select = "SELECT DISTINCT m.user_id, g.id, g.name, g.source = 'scim' AS is_from_scim, r.role
         FROM group_roles r
-        JOIN member_groups g ON g.id = r.group_id JOIN group_members m ON m.group_id = g.id";
+        JOIN member_groups g ON g.id = r.group_id JOIN effective_group_members m ON m.group_id = g.id";
     let among = format!("m.user_id IN ({})", Select::placeholders(users.len()));
     let select = Select::new(select, params![])
         .filter("r.space_id = ?", params![project])

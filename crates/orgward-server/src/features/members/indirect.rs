@@ -25,6 +25,10 @@ pub enum IndirectChange {
         group: String,
         user: String,
     },
+    RemoveSubgroup {
+        group: String,
+        subgroup: String,
+    },
     /// Without a role, the group loses its role in the project.
     SetGroupRole {
         group: String,
@@ -63,6 +67,7 @@ impl IndirectChange {
         match self {
             IndirectChange::DeleteGroup { .. } => Action::GroupDeleted,
             IndirectChange::RemoveFromGroup { .. } => Action::GroupMemberRemoved,
+            IndirectChange::RemoveSubgroup { .. } => Action::SubgroupRemoved,
             IndirectChange::SetGroupRole { .. } => Action::GroupRoleSet,
             IndirectChange::DeleteRole { .. } => Action::RoleDeleted,
         }
@@ -83,14 +88,14 @@ impl IndirectChange {
             IndirectChange::RemoveFromGroup { user, .. } => {
                 return Ok(Vec::from_iter(UserFacts::id_named(tx, user).await?));
             }
-            IndirectChange::DeleteGroup { group } | IndirectChange::SetGroupRole { group, .. } => (
-                "SELECT user_id FROM group_members WHERE group_id = $2 AND tenant_id = $1",
+            IndirectChange::DeleteGroup { group } | IndirectChange::RemoveSubgroup { subgroup: group, .. } | IndirectChange::SetGroupRole { group, .. } => (
+                "SELECT user_id FROM effective_group_members WHERE group_id = $2 AND tenant_id = $1",
                 params![parse_uuid(group)],
             ),
             IndirectChange::DeleteRole { name, .. } => (
                 "SELECT m.user_id FROM spaces p JOIN memberships m ON m.space_id = p.id AND m.role = $2
                     WHERE p.id = $1 OR p.parent_id = $1
-                UNION SELECT m.user_id FROM group_members m WHERE m.group_id IN (
+                UNION SELECT m.user_id FROM effective_group_members m WHERE m.group_id IN (
                     SELECT g.id FROM member_groups g JOIN group_roles r ON r.group_id = g.id
                     WHERE g.tenant_id = $1 AND r.role = $2)
                 UNION SELECT invited_by FROM invitations WHERE tenant_id = $1 AND role = $2
@@ -122,6 +127,9 @@ impl IndirectChange {
             }
             IndirectChange::RemoveFromGroup { group, user } => {
                 groups::remove_member_in_tx(tx, by.require_also()?, &group, &user).await
+            }
+            IndirectChange::RemoveSubgroup { group, subgroup } => {
+                groups::nesting::remove_in_tx(tx, by.require_also()?, &group, &subgroup).await
             }
             IndirectChange::SetGroupRole { group, role: Some(role) } => {
                 Ok(project_roles::change_in_tx(tx, by, &group, Ok(role)).await?.map(drop))

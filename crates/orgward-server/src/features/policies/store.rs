@@ -149,7 +149,7 @@ pub async fn unassign_from_group(tx: &Tx, policy: Uuid, id: Option<Uuid>) -> Res
 pub async fn of_groups(conn: &Reader, tenant: SpaceId, user: UserId) -> Result<Vec<AppliedPolicy>> {
     let select = "SELECT p.id, p.name, p.version, v.document, 'group' AS via,
                          of_user.name AS group_name FROM (
-            SELECT a.policy_id, MIN(g.name) AS name FROM group_members m
+            SELECT a.policy_id, MIN(g.name) AS name FROM effective_group_members m
             JOIN member_groups g ON g.id = m.group_id JOIN group_policies a ON a.group_id = g.id
             WHERE m.user_id = $1 AND m.tenant_id = $2 GROUP BY a.policy_id
         ) AS of_user JOIN policies p ON p.id = of_user.policy_id

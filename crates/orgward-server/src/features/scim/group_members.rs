@@ -134,7 +134,7 @@ pub(super) async fn apply(scim: &ScimTx<'_>, group: &Group, moves: &[Move]) -> R
             _ => {}
         }
     }
-    let editor = GroupEditor::new(scim.tx, scim.by.space(), scim.by.authority());
+    let editor = GroupEditor::new(scim.tx, &scim.by);
     let mut events =
         [editor.remove(group, &leaving).await?, editor.add(group, &joining).await?].concat();
     if events.is_empty() && has_changed {

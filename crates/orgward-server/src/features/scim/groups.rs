@@ -118,7 +118,7 @@ async fn write(
 
 pub(crate) async fn delete(scim: &ScimTx<'_>, id: Uuid) -> Result<Changed<()>> {
     let group = find(scim.tx, scim.tenant(), id).await?;
-    GroupEditor::new(scim.tx, scim.by.space(), scim.by.authority()).delete_group(&group).await
+    GroupEditor::new(scim.tx, &scim.by).delete_group(&group).await
 }
 
 async fn find(conn: &Reader, tenant: SpaceId, id: Uuid) -> Result<Group> {

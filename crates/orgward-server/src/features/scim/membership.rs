@@ -115,9 +115,7 @@ pub async fn sync_membership(
     for group in
         store::groups_lacking(tx, record.id, user.id).await?.into_iter().filter(|_| is_known)
     {
-        events.extend(
-            GroupEditor::new(tx, tenant, scim.by.authority()).add(&group, &[user.id]).await?,
-        );
+        events.extend(GroupEditor::new(tx, &scim.by).add(&group, &[user.id]).await?);
     }
     Ok(events)
 }

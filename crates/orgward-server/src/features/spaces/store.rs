@@ -77,7 +77,7 @@ pub async fn list(
                  UNION SELECT p.id FROM memberships m JOIN spaces p ON p.parent_id = m.space_id
                  WHERE m.user_id = ? AND m.role IN ({})
                 UNION SELECT id FROM spaces WHERE parent_id IN ({})
-                UNION SELECT r.space_id FROM group_members g
+                UNION SELECT r.space_id FROM effective_group_members g
                 JOIN group_roles r ON r.group_id = g.group_id WHERE g.user_id = ?",
                 Select::placeholders(roles.len()),
                 Select::placeholders(orgs.len())
