@@ -15,7 +15,7 @@ pub enum Via {
     Direct,
     /// The project role that comes with the user's organization role.
     Org,
-    /// The project role of a group that the user is in.
+    /// The role of a group that the user is in, or the project role that comes with it.
     Group,
     /// A delegation for the risk tier that was asked about.
     Delegation,
@@ -75,6 +75,13 @@ pub struct GroupRole {
     pub role: Arc<Role>,
 }
 
+impl GroupRole {
+    /// The project role that comes with a group's organization role.
+    pub fn in_projects(&self, model: &Model) -> Option<GroupRole> {
+        Some(GroupRole { role: model.shared_role(self.role.in_projects?), ..self.clone() })
+    }
+}
+
 /// The roles that a user holds in one space.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Grants {
@@ -101,6 +108,12 @@ impl Grants {
     pub fn inherited_from(model: &Model, org_role: Option<&Role>) -> Grants {
         let inherited = org_role.and_then(|role| role.in_projects).map(|id| model.shared_role(id));
         Grants { inherited, ..Grants::default() }
+    }
+
+    /// What these grants in an organization give in each of its projects.
+    pub fn in_projects(&self, model: &Model) -> Grants {
+        let by_groups = self.by_groups.iter().filter_map(|held| held.in_projects(model)).collect();
+        Grants { by_groups, ..Grants::inherited_from(model, self.direct.as_deref()) }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -232,7 +232,7 @@ impl<'r> Rules<'r> {
     /// Nobody may grant a permission that they lack, either in the space or, through `in_projects`,
     /// in its projects.
     fn holds_all_of(&self, grants: &Grants, role: &'r Role) -> Result<(), Refusal<'r>> {
-        let in_projects = Grants::inherited_from(self.model, grants.direct.as_deref());
+        let in_projects = grants.in_projects(self.model);
         let pairs =
             [(grants, Some(role)), (&in_projects, role.in_projects.map(|id| self.model.role(id)))];
         let lacking = pairs.into_iter().find_map(|(held, given)| {

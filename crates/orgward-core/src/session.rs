@@ -34,7 +34,7 @@ pub struct SessionPolicy<'a> {
     pub requires_totp: bool,
     /// The tenant enforces single sign-on on the domain of the user's email address.
     pub enforces_sso: bool,
-    /// The user's own role in the tenant.
+    /// The user's highest role in the tenant, whether their own or a group's.
     pub role: Option<&'a Role>,
     pub is_platform_admin: bool,
 }

@@ -26,9 +26,7 @@ impl<'a> Grantable<'a> {
         let held = match here.by.authority() {
             Authority::Unbounded => None,
             Authority::Member { grants, .. } if level == here.space.level => Some(grants.clone()),
-            Authority::Member { grants, .. } => {
-                Some(Grants::inherited_from(here.model(), grants.direct.as_deref()))
-            }
+            Authority::Member { grants, .. } => Some(grants.in_projects(here.model())),
         };
         Grantable { here, level, held }
     }

@@ -162,7 +162,9 @@ pub async fn name_form(here: InSpace) -> Result<Panel> {
 
 pub async fn rename(here: InSpace) -> Result<Redirect> {
     let (id, name) = (here.item_id(), here.form.parsed("name"));
-    groups::rename(&here.auth, &here.space_ref, &id, name).await?;
+    let patch =
+        Result::map(name, |name| groups::GroupPatch { name: Some(name), ..Default::default() });
+    groups::edit(&here.auth, &here.space_ref, &id, patch).await?;
     Ok(redirect_to_group(&here, "The group is renamed."))
 }
 

@@ -356,8 +356,9 @@ impl InProjects<'_> {
 
 fn with_inherited(model: &Model, in_org: &Authority, own: Grants) -> Authority {
     let Authority::Member { user, grants } = in_org else { return Authority::Unbounded };
-    let inherited = Grants::inherited_from(model, grants.direct.as_deref()).inherited;
-    Authority::Member { user: *user, grants: Grants { inherited, ..own } }
+    let mut grants = Grants { direct: own.direct, ..grants.in_projects(model) };
+    grants.by_groups.extend(own.by_groups);
+    Authority::Member { user: *user, grants }
 }
 
 impl PresentedKey {

@@ -3,6 +3,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use orgward_core::decide::Grants;
 use orgward_core::evaluator::{CredentialLimits, Evaluator, Subject};
 use orgward_core::ids::SpaceId;
 use orgward_core::model::Model;
@@ -82,12 +83,14 @@ impl UserPrincipal {
     /// session.
     pub fn restriction(&self, model: &Model, tenant: &SpaceFacts) -> Option<SessionRestriction> {
         let session = self.session()?;
+        // Only a session from an identity provider is limited by rank.
+        let grants = session.sso.as_ref().map(|_| self.grants_in_tenant(tenant));
         let policy = SessionPolicy {
             tenant: tenant.id,
             level: tenant.level,
             requires_totp: tenant.require_totp,
             enforces_sso: tenant.enforces_sso_on(&self.normal_email()),
-            role: self.role_in(tenant.id).map(Arc::as_ref),
+            role: grants.as_ref().and_then(Grants::highest).map(|held| &**held.role),
             is_platform_admin: self.is_admin,
         };
         session.restriction(model, policy)

@@ -69,3 +69,56 @@ fn joining_a_group_is_judged_by_all_that_the_groups_above_it_hold() {
     greg.delete(format!("{admins_path}/groups/{team}")).problem(403, "role_out_of_reach");
     assert!(!app.backend.allows("greg", "data:read", WEB));
 }
+
+#[test]
+fn a_groups_organization_role_counts_beside_the_members_own() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let gus = app.member(ACME, "gus", "guest");
+    let (_, admins) = group(&olga, "Admins", &["gus"]);
+    olga.patch(&admins, json!({"org_role": "owner"})).problem(403, "role_out_of_reach");
+    olga.patch(&admins, json!({"org_role": "amin"})).problem_naming(422, "invalid", "org_role");
+    assert_eq!(olga.patch(&admins, json!({"org_role": "admin"})).ok()["org_role"], "admin");
+
+    for space in [ACME, WEB] {
+        let answer = app.backend.check("gus", "members:remove", space);
+        assert_eq!([&answer["role"], &answer["via"]], ["admin", "group"]);
+    }
+    assert_eq!(app.roles(ACME), ["olga=owner", "gus=guest"]);
+    assert_eq!(column(&gus.get("/v1/projects").ok(), "name"), ["web"]);
+    assert_eq!(column(&olga.get(format!("{admins}/projects")).ok(), "role"), [""; 0]);
+    assert_eq!(gus.key(ACME, &["data:delete"])["project_scopes"], json!(["data:delete"]));
+    let search = json!({"subject": {"type": "user"}, "action": {"name": "data:delete"}, "resource": {"type": "project", "id": "web"}});
+    assert_eq!(
+        app.backend.post("/access/v1/search/subject", search).ok()["results"][1]["id"],
+        "gus"
+    );
+
+    olga.patch(&admins, json!({"org_role": null})).ok();
+    assert!(!app.backend.allows("gus", "data:read", WEB));
+}
+
+#[test]
+fn a_rank_from_a_group_protects_its_holder_and_lets_nobody_raise_themselves() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let permissions = ["groups:manage", "members:update", "members:remove"];
+    let role =
+        json!({"name": "lead", "level": "org", "rank_of": "member", "permissions": permissions});
+    olga.post(format!("{ACME}/roles"), role).created();
+    let lena = app.member(ACME, "lena", "lead");
+    app.member(ACME, "gus", "guest");
+    let [(_, admins), (_, own)] =
+        [("Admins", "gus"), ("Mine", "lena")].map(|(name, user)| group(&olga, name, &[user]));
+    olga.patch(&admins, json!({"org_role": "admin"})).ok();
+
+    lena.remove(ACME, "gus").problem(403, "role_out_of_reach");
+    lena.set_role(ACME, "gus", "lead").problem(403, "role_out_of_reach");
+    lena.patch(&own, json!({"org_role": "admin"})).problem(403, "role_out_of_reach");
+    lena.patch(&admins, json!({"org_role": null})).problem(403, "role_out_of_reach");
+    lena.post(format!("{admins}/members"), json!({"user": "lena"}))
+        .problem(403, "role_out_of_reach");
+
+    olga.delete(format!("{admins}/members/gus")).no_content();
+    lena.remove(ACME, "gus").no_content();
+}

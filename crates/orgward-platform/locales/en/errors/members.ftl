@@ -60,3 +60,5 @@ group-cycle = That would form a cycle: a group can't be within itself, at any de
 groups-too-deep = That is too deep. A chain of groups within groups has at most { $most } groups.
 too-many-nested-groups = An organization has at most { $most } pairs of a group and a group that it is within, at any depth. Take some groups out of others first.
 group-name-ambiguous = Two groups have this name. Name the group by its id.
+group-above-provider = This group makes its members `{ $name }`, which ranks above the roles that the identity provider may sign in. Have a higher-ranking member save the provider's settings, or lower the group's role.
+group-cannot-own = A group can't hold the organization's top role, `{ $name }`. Give it a lower role.

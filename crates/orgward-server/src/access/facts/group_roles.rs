@@ -1,4 +1,4 @@
-//! The roles that groups hold in projects.
+//! The roles that groups hold in projects and in their organization.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -14,12 +14,14 @@ use super::held_roles::{CustomRoles, RoleName};
 
 struct Row {
     space_id: SpaceId,
+    level: Level,
     group: GroupName,
     role: RoleName,
 }
 
 from_row!(Row, |row| {
     space_id,
+    level: if row.get("is_in_org")? { Level::Org } else { Level::Project },
     group: GroupName {
         id: row.get("group_id")?,
         name: row.get("group_name")?,
@@ -28,7 +30,7 @@ from_row!(Row, |row| {
     role: row.nested()?,
 });
 
-/// Sorted by project id, and then by group id.
+/// Sorted by space id, and then by group id.
 async fn load(
     conn: &Reader,
     model: &Model,
@@ -36,10 +38,11 @@ async fn load(
 ) -> Result<Vec<(SpaceId, GroupRole)>> {
     let select = format!(
         "SELECT r.space_id, g.id AS group_id, g.name AS group_name,
-            g.source = 'scim' AS is_from_scim, r.role, {}
+            g.source = 'scim' AS is_from_scim, r.space_id = g.tenant_id AS is_in_org,
+                r.role, {}
         FROM group_roles r JOIN member_groups g ON g.id = r.group_id
         LEFT JOIN custom_roles c ON c.tenant_id = g.tenant_id AND c.name = r.role
-            AND c.level = 'project'",
+            AND c.level = CASE WHEN r.space_id = g.tenant_id THEN 'org' ELSE 'project' END",
         RoleName::COLUMNS
     );
     let (rows, custom) = loop {
@@ -51,8 +54,12 @@ async fn load(
         }
     };
     let mut groups = HashMap::new();
-    let held = rows.into_iter().filter_map(|Row { space_id, group, role }| {
-        let role = custom.or_model_role(model, Level::Project, &role)?;
+    let held = rows.into_iter().filter_map(|Row { space_id, level, group, role }| {
+        let role = custom.or_model_role(model, level, &role)?;
+        // A change of the model could make a group's role the top one, which no group may hold.
+        if level == Level::Org && role.id == model.level(level)?.top_role() {
+            return None;
+        }
         let group = groups.entry(group.id).or_insert_with(|| Arc::new(group)).clone();
         Some((space_id, GroupRole { group, role }))
     });
@@ -60,29 +67,29 @@ async fn load(
 }
 
 /// Sorted by group id.
-pub(super) async fn in_project(
+pub(super) async fn in_space(
     conn: &Reader,
     model: &Model,
-    project: SpaceId,
+    space: SpaceId,
 ) -> Result<Box<[GroupRole]>> {
-    let held = load(conn, model, |all| all.filter("r.space_id = ?", params![project])).await?;
+    let held = load(conn, model, |all| all.filter("r.space_id = ?", params![space])).await?;
     Ok(held.into_iter().map(|(_, held)| held).collect())
 }
 
 impl Facts<'_> {
-    /// Confirms or corrects `held`, the roles that a user seems to hold in a project through groups.
+    /// Confirms or corrects `held`, the roles that a user seems to hold in a space through groups.
     ///
-    /// The two cache entries are read at different times. If the user left a group in between, and
+    /// The cache entries are read at different times. If the user left a group in between, and
     /// the group then got a role, they would seem to hold a role that they never had.
     pub(in crate::access) async fn current_group_roles(
         self,
         user: UserId,
-        project: SpaceId,
+        space: SpaceId,
         mut held: Vec<GroupRole>,
     ) -> Result<Vec<GroupRole>> {
         while matches!(self, Facts::Cached(_)) && !held.is_empty() {
-            let both = self.user(user).await?.zip(self.space(project).await?);
-            let again = both.map(|(user, project)| user.roles_through_groups(&project));
+            let both = self.user(user).await?.zip(self.resolve_space(space).await?);
+            let again = both.map(|(user, space)| user.grants(self.model(), &space).by_groups);
             if again.as_ref() == Some(&held) {
                 break;
             }
@@ -106,7 +113,11 @@ impl RolesThroughGroups {
     ) -> Result<RolesThroughGroups> {
         let theirs = "r.group_id IN (SELECT a.ancestor_id FROM group_members m
             JOIN group_ancestors a ON a.group_id = m.group_id WHERE m.user_id = ? AND m.tenant_id = ?)";
-        load(conn, model, |all| all.filter(theirs, params![user, org])).await.map(Self)
+        load(conn, model, |all| {
+            all.filter(theirs, params![user, org]).filter("r.space_id <> ?", params![org])
+        })
+        .await
+        .map(Self)
     }
 
     pub fn all(&self) -> &[(SpaceId, GroupRole)] {

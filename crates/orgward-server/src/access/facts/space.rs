@@ -25,7 +25,7 @@ pub struct SpaceFacts {
     pub entitlements: Entitlements,
     /// The domains on which a tenant enforces single sign-on.
     pub sso_domains: Box<[String]>,
-    /// The roles that groups hold in a project, sorted by group id.
+    /// The roles that groups hold in the space, sorted by group id.
     pub group_roles: Box<[GroupRole]>,
 }
 
@@ -60,7 +60,7 @@ impl SpaceFacts {
         let (mut spaces, domains): (Vec<_>, Vec<_>) = rows.await?.into_iter().unzip();
         let Some((space, has_group_roles)) = spaces.pop() else { return Ok(None) };
         let group_roles = match has_group_roles {
-            true => group_roles::in_project(conn, model, id).await?,
+            true => group_roles::in_space(conn, model, id).await?,
             false => Box::default(),
         };
         let sso_domains = domains.into_iter().flatten().collect();

@@ -15,6 +15,7 @@ use uuid::Uuid;
 
 use super::held_roles::{CustomRoles, RoleName};
 use super::{SpaceFacts, Within};
+use crate::access::ResolvedSpace;
 
 /// The layout is compact, because the cache may hold a million users.
 #[derive(Clone, Debug, PartialEq)]
@@ -202,7 +203,7 @@ impl UserFacts {
     }
 
     /// The user's rights in a space, in the form that the evaluator takes.
-    pub fn rights(&self, model: &Model, space: &SpaceFacts) -> UserRights {
+    pub fn rights(&self, model: &Model, space: &ResolvedSpace) -> UserRights {
         let delegations = self.indirect.iter().flat_map(|indirect| &indirect.delegations);
         UserRights {
             grants: self.grants(model, space),
@@ -221,7 +222,7 @@ impl UserFacts {
             && earlier.groups().iter().all(|group| self.groups().binary_search(group).is_ok())
     }
 
-    fn groups(&self) -> &[Uuid] {
+    pub fn groups(&self) -> &[Uuid] {
         self.indirect.as_ref().map_or(&[], |indirect| &indirect.groups)
     }
 
@@ -230,17 +231,28 @@ impl UserFacts {
         Some(&self.roles[at].1)
     }
 
-    pub fn grants(&self, model: &Model, space: &SpaceFacts) -> Grants {
+    pub fn grants(&self, model: &Model, space: &ResolvedSpace) -> Grants {
         let org_role = space.parent.and_then(|org| self.role_in(org));
+        let mut by_groups = self.roles_through_groups(space);
+        if !space.is_tenant() && !self.groups().is_empty() {
+            let in_org = self.roles_through_groups(space.tenant_facts());
+            by_groups.extend(in_org.iter().filter_map(|held| held.in_projects(model)));
+        }
         Grants {
             direct: self.role_in(space.id).cloned(),
-            by_groups: self.roles_through_groups(space),
+            by_groups,
             ..Grants::inherited_from(model, org_role.map(Arc::as_ref))
         }
     }
 
+    /// The user's own role in a tenant, and those of their groups.
+    pub fn grants_in_tenant(&self, tenant: &SpaceFacts) -> Grants {
+        let direct = self.role_in(tenant.id).cloned();
+        Grants { direct, inherited: None, by_groups: self.roles_through_groups(tenant) }
+    }
+
     /// Walks the shorter of the two lists, since either can have thousands of groups.
-    pub(super) fn roles_through_groups(&self, space: &SpaceFacts) -> Vec<GroupRole> {
+    fn roles_through_groups(&self, space: &SpaceFacts) -> Vec<GroupRole> {
         let (groups, given) = (self.groups(), &space.group_roles);
         if given.len() <= groups.len() {
             let is_theirs = |held: &&GroupRole| groups.binary_search(&held.group.id).is_ok();

@@ -3,9 +3,11 @@
 pub mod api;
 mod store;
 
+use std::sync::Arc;
+
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
-use orgward_core::model::{Builtin, Level, PermissionSet};
+use orgward_core::model::{Builtin, Level, PermissionSet, Role};
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
@@ -21,6 +23,7 @@ use crate::access::requirement::{CanView, DelegationsManage};
 use crate::access::{
     AuditTarget, AuthContext, Changed, Granted, Roles, SpaceRef, Tx, risk_tier_named,
 };
+use crate::features::groups;
 
 const MAX_PER_MEMBER: usize = 20;
 
@@ -179,7 +182,12 @@ pub(crate) async fn end_for_non_members(
     let (roles, mut events) = (Roles::load(tx, tx.model(), tenant).await?, Vec::new());
     for (held, org_role) in candidates {
         let org_role = org_role.and_then(|name| roles.named(Level::Org, &name));
-        if org_role.is_none_or(|role| role.in_projects.is_none()) {
+        let reaches = |role: &Arc<Role>| role.in_projects.is_some();
+        if org_role.is_some_and(reaches) {
+            continue;
+        }
+        let of_groups = groups::org_roles_of(tx, tenant, held.user_id).await?;
+        if !of_groups.iter().filter_map(|name| roles.named(Level::Org, name)).any(reaches) {
             store::delete(tx, &held).await?;
             events.push(held.ended(tenant));
         }

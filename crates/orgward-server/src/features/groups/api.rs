@@ -6,7 +6,7 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::project_roles::{self, GroupRole};
-use super::{Group, nesting};
+use super::{Group, GroupPatch, nesting};
 use crate::access::{AuthContext, SpaceRef};
 use crate::features::groups::project_roles::NewGroupRole;
 use crate::features::members::Member;
@@ -98,17 +98,17 @@ async fn get_group(
     super::get(&auth, auth.may(&space).await?, &id).await.map(tagged)
 }
 
-/// Rename a group
+/// Rename a group, or set its role in the organization
 ///
-/// Needs `groups:manage`.
-#[utoipa::path(patch, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups", request_body = GroupFields,
+/// Needs `groups:manage`. The caller must also be allowed to assign the role.
+#[utoipa::path(patch, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups", request_body = GroupPatch,
     responses((status = 200, description = "The group", body = Group)))]
 async fn rename_group(
     space: SpaceRef,
     ItemId(id): ItemId,
-    AuthedJson(auth, patch): AuthedJson<GroupFields>,
+    AuthedJson(auth, patch): AuthedJson<GroupPatch>,
 ) -> Result<Tagged<Json<Group>>> {
-    super::rename(&auth, &space, &id, patch.map(|patch| patch.name)).await.map(tagged)
+    super::edit(&auth, &space, &id, patch).await.map(tagged)
 }
 
 /// Delete a group

@@ -1,17 +1,20 @@
 //! Changes who is in a group. Such a change hands out or takes away all that the group and the
 //! groups above it hold, so it is checked against the same rules as a change of role.
 
+use std::sync::Arc;
+
 use orgward_core::action::Action;
-use orgward_core::ids::UserId;
+use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::membership::Change;
 use orgward_core::model::{Level, Role};
 use orgward_platform::audit::Event;
-use orgward_platform::error::Result;
+use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::message;
 use serde_json::{Value, json};
 
 use super::{Group, audit_values, nesting, store};
 use crate::access::{Changed, Granted, Roles, Tx};
-use crate::features::{delegations, members};
+use crate::features::{delegations, members, sso};
 
 pub(crate) struct GroupEditor<'a, N> {
     tx: &'a Tx,
@@ -26,10 +29,29 @@ impl<'a, N> GroupEditor<'a, N> {
 
     /// Adds users to the group. Returns an event for each user who was not in the group yet.
     pub async fn add(&self, group: &Group, users: &[UserId]) -> Result<Vec<Event>> {
-        let mut events = Vec::new();
-        if !users.is_empty() {
-            self.allow_joining(group).await?;
+        self.allow_joining(group).await?;
+        self.insert(group, users).await
+    }
+
+    /// Like [`add`](Self::add), but refuses a group whose organization role ranks above the reach of
+    /// the tenant's identity provider. Grants on resources don't bind a provider.
+    pub async fn add_for_provider(&self, group: &Group, users: &[UserId]) -> Result<Vec<Event>> {
+        if users.is_empty() {
+            return Ok(Vec::new());
         }
+        let tx = self.tx;
+        for (space, role) in self.roles_through(group).await? {
+            if space == group.org_id && !sso::is_within_reach(tx, space, &role).await? {
+                let message = message!("group-above-provider", name = role.name);
+                return Err(Error::new(Code::RoleOutOfReach, message));
+            }
+        }
+        self.allow(group, |role| Change::Share { role }).await?;
+        self.insert(group, users).await
+    }
+
+    async fn insert(&self, group: &Group, users: &[UserId]) -> Result<Vec<Event>> {
+        let mut events = Vec::new();
         for user in users {
             if store::add_member(self.tx, group, *user).await? {
                 events.push(group.event_on(Action::GroupMemberAdded, *user));
@@ -74,19 +96,30 @@ impl<'a, N> GroupEditor<'a, N> {
     }
 
     async fn allow(&self, group: &Group, change: for<'r> fn(&'r Role) -> Change<'r>) -> Result<()> {
-        let (tx, tenant) = (self.tx, self.by.space());
-        let held = store::roles_through(tx, group.id).await?;
+        let (tx, tenant, in_org) = (self.tx, self.by.space(), self.by.authority());
+        let held = self.roles_through(group).await?;
         if held.is_empty() {
             return Ok(());
         }
-        let roles = Roles::load(tx, tx.model(), tenant.id).await?;
-        let in_projects =
-            tx.facts().authority_in_projects(tx, tenant.id, self.by.authority()).await?;
-        for (space, name) in held {
-            let (level, authority) = (Level::Project, in_projects.get(tx.model(), space));
-            let Some(role) = roles.named(level, &name) else { continue };
-            members::allow_at(tx.model(), tenant, level, &authority, change(role))?;
+        let in_projects = tx.facts().authority_in_projects(tx, tenant.id, in_org).await?;
+        for (space, role) in held {
+            let in_project = (space != tenant.id).then(|| in_projects.get(tx.model(), space));
+            let authority = in_project.as_ref().unwrap_or(in_org);
+            members::allow_at(tx.model(), tenant, role.level, authority, change(&role))?;
         }
         Ok(())
+    }
+
+    async fn roles_through(&self, group: &Group) -> Result<Vec<(SpaceId, Arc<Role>)>> {
+        let held = store::roles_through(self.tx, group.id).await?;
+        if held.is_empty() {
+            return Ok(Vec::new());
+        }
+        let roles = Roles::load(self.tx, self.tx.model(), group.org_id).await?;
+        let found = held.into_iter().filter_map(|(space, name)| {
+            let level = if space == group.org_id { Level::Org } else { Level::Project };
+            Some((space, roles.named(level, &name)?.clone()))
+        });
+        Ok(found.collect())
     }
 }

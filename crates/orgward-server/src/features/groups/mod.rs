@@ -1,4 +1,4 @@
-//! Groups: named sets of an organization's members, which hold project roles and policies.
+//! Groups: named sets of an organization's members, which hold roles and policies.
 
 pub(super) mod api;
 mod editor;
@@ -8,12 +8,12 @@ mod store;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
-use orgward_core::model::Builtin;
+use orgward_core::model::{Builtin, Role};
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::Name;
+use orgward_platform::fields::{Name, null_or_value};
 use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
@@ -23,9 +23,9 @@ use uuid::Uuid;
 
 pub(crate) use self::editor::GroupEditor;
 pub(crate) use self::store::{
-    GROUPS, count_of_member, get_all as find_all, holders, rename_role, roles_among,
+    GROUPS, count_of_member, get_all as find_all, holders, org_roles_of, roles_among,
 };
-use crate::access::facts::UserFacts;
+use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, GroupsManage};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::features::members::{self, Member};
@@ -57,6 +57,9 @@ pub struct Group {
     pub source: GroupSource,
     /// The identity provider's id for the group.
     pub external_id: Option<String>,
+    /// The role that the group's members hold in the organization, beside their own.
+    pub org_role: Option<String>,
+    /// The members who are straight in the group, and not only in its subgroups.
     pub member_count: i64,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
@@ -64,7 +67,7 @@ pub struct Group {
 
 impl Versioned for Group {
     fn version(&self) -> Version {
-        Version::of((self.id, &self.name, &self.external_id))
+        Version::of((self.id, &self.name, &self.external_id, &self.org_role))
     }
 }
 
@@ -77,6 +80,7 @@ impl Group {
             name,
             source,
             external_id: None,
+            org_role: None,
             member_count: 0,
             created_at: tx.now(),
             updated_at: tx.now(),
@@ -157,21 +161,51 @@ pub async fn create(auth: &AuthContext, space: &SpaceRef, name: Result<Name>) ->
     auth.change(space, Action::GroupCreated, AuditTarget::Space, operation).await
 }
 
-pub async fn rename(
+/// Each field that is present replaces the group's current value.
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct GroupPatch {
+    pub name: Option<Name>,
+    /// An organization role below the top one for the group's members, or `null` for none.
+    #[serde(deserialize_with = "null_or_value")]
+    pub org_role: Option<Option<String>>,
+}
+
+/// A group from SCIM can be given a role, but not renamed.
+pub async fn edit(
     auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
-    name: Result<Name>,
+    patch: Result<GroupPatch>,
 ) -> Result<Group> {
     let target = AuditTarget::item("group", id);
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
-        let name = name?;
-        let old = find(tx, by.space().id, &id).await?.require_manual()?;
+        let (patch, mut events) = (patch?, Vec::new());
+        let (tenant, old) = (by.space().id, find(tx, by.space().id, &id).await?);
         tx.check_version(&old)?;
-        update(tx, &old, Group { name, ..old.clone() }).await
+        if let Some(name) = patch.name {
+            let renamed = Group { name, ..old.clone().require_manual()? };
+            update(tx, &old, renamed).await?.move_events_into(&mut events);
+        }
+        let by = by.require_also()?;
+        let changed = match (patch.org_role, old.org_role) {
+            (Some(Some(role)), _) => project_roles::set_in_org(tx, by, &id, &role).await?,
+            (Some(None), Some(_)) => project_roles::take_in_org(tx, by, &id).await?,
+            _ => Changed::nothing(()),
+        };
+        changed.move_events_into(&mut events);
+        Ok(Changed::with_events(find(tx, tenant, &id).await?, events))
     };
     auth.change(space, Action::GroupUpdated, target, operation).await
+}
+
+/// Moves a space's groups from one role to another.
+pub(crate) async fn rename_role(tx: &Tx, space: &SpaceFacts, from: &str, to: &Role) -> Result<()> {
+    if store::rename_role(tx, space.id, from, &to.name).await? > 0 {
+        project_roles::check_is_not_owner(tx, to)?;
+    }
+    Ok(())
 }
 
 pub async fn delete(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
@@ -198,14 +232,18 @@ pub(crate) async fn delete_in_tx(
 pub struct Contents {
     members: i64,
     roles: Vec<(SpaceId, String)>,
+    org_role: Option<String>,
     policies: u32,
 }
 
 impl Contents {
     async fn of(conn: &Reader, group: &Group) -> Result<Contents> {
+        let mut roles = store::roles_of(conn, group.id).await?;
+        roles.retain(|(space, _)| *space != group.org_id);
         Ok(Contents {
             members: group.member_count,
-            roles: store::roles_of(conn, group.id).await?,
+            roles,
+            org_role: group.org_role.clone(),
             policies: store::count_policies(conn, group.id).await?,
         })
     }
@@ -217,7 +255,7 @@ impl Contents {
 
 impl Versioned for Contents {
     fn version(&self) -> Version {
-        Version::of((self.members, &self.roles, self.policies))
+        Version::of((self.members, &self.roles, &self.org_role, self.policies))
     }
 }
 

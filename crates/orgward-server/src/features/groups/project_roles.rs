@@ -1,9 +1,9 @@
-//! The roles that groups hold in projects.
+//! The roles that groups hold in projects, and in their organization.
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::membership::Change;
-use orgward_core::model::Builtin;
+use orgward_core::model::{Builtin, Level, Role};
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
@@ -157,9 +157,48 @@ pub(crate) async fn take_in_tx(tx: &Tx, by: Granted<CanView>, id: &str) -> Resul
     let (group, held) = held_by(tx, &by, id).await?;
     let held = held.ok_or_else(|| Error::not_found("group"))?;
     tx.check_version(&held)?;
-    withdraw(tx, &by, &held).await?;
+    end(tx, &by, &group, &held).await
+}
+
+pub(super) async fn set_in_org(
+    tx: &Tx,
+    by: Granted<CanView>,
+    id: &str,
+    role: &str,
+) -> Result<Changed<()>> {
+    let group = find(tx, by.space().id, id).await?;
+    let held = store::role(tx, group.id, group.org_id).await?;
+    let changed = set(tx, &by, &group, held, role).await;
+    let changed = changed.map_err(|error| error.rename_field("role", "org_role"))?;
+    Ok(changed.map(drop).and(delegations::end_for_non_members(tx, group.org_id, None).await?))
+}
+
+pub(super) async fn take_in_org(tx: &Tx, by: Granted<CanView>, id: &str) -> Result<Changed<()>> {
+    let group = find(tx, by.space().id, id).await?;
+    let held = store::role(tx, group.id, group.org_id).await?;
+    end(tx, &by, &group, &held.ok_or_else(|| Error::not_found("group"))?).await
+}
+
+/// An organization's owners are named one by one, so that it is always known that there is one.
+pub(super) fn check_is_not_owner(tx: &Tx, role: &Role) -> Result<()> {
+    if tx.model().level(Level::Org).is_some_and(|rules| rules.top_role() == role.id) {
+        return Err(Error::new(
+            Code::RoleOutOfReach,
+            message!("group-cannot-own", name = role.name),
+        ));
+    }
+    Ok(())
+}
+
+async fn end(
+    tx: &Tx,
+    by: &Granted<CanView>,
+    group: &Group,
+    held: &GroupRole,
+) -> Result<Changed<()>> {
+    withdraw(tx, by, held).await?;
     store::set_role(tx, group.id, by.space().id, None).await?;
-    let removed = event(&group, &by, Action::GroupRoleRemoved)
+    let removed = event(group, by, Action::GroupRoleRemoved)
         .before_after(json!({"role": held.role}), json!(null));
     Ok(Changed::new((), removed)
         .and(delegations::end_for_non_members(tx, group.org_id, None).await?))
@@ -187,6 +226,7 @@ async fn set(
 ) -> Result<Changed<GroupRole>> {
     let guard = MembershipGuard::new(tx, by.space())?;
     let role = &guard.role_named(role).await?;
+    check_is_not_owner(tx, role)?;
     guard.allow(by.authority(), Change::Share { role }).await?;
     let before = match held {
         Some(held) if held.role == role.name => return Ok(Changed::nothing(held)),

@@ -3,7 +3,6 @@ use std::sync::Arc;
 
 use orgward_core::decide::{self, GroupName};
 use orgward_core::ids::{SpaceId, UserId};
-use orgward_core::model::Level;
 use orgward_core::nesting::Pair;
 use orgward_platform::db::{Invalidation, Reader, Select, ToSql, from_row, params, stored_by_name};
 use orgward_platform::error::Result;
@@ -13,12 +12,13 @@ use uuid::Uuid;
 
 use super::project_roles::GroupRole;
 use super::{Group, GroupSource};
+use crate::access::facts::SpaceFacts;
 use crate::access::{Roles, Tx};
 use crate::features::members::{MEMBERS, Member};
 
 pub const GROUPS: &str = "SELECT g.id, g.tenant_id, g.name, g.source, g.external_id,
-        (SELECT COUNT(*) FROM group_members WHERE group_id = g.id) AS member_count, g.created_at, g.updated_at
-    FROM member_groups g";
+        (SELECT COUNT(*) FROM group_members WHERE group_id = g.id) AS member_count, g.created_at, g.updated_at, o.role AS org_role
+    FROM member_groups g LEFT JOIN group_roles o ON o.group_id = g.id AND o.space_id = g.tenant_id";
 const ROLES: &str = "SELECT g.id, g.name, g.source, r.space_id, r.role, r.created_at
     FROM group_roles r JOIN member_groups g ON g.id = r.group_id";
 
@@ -26,7 +26,7 @@ stored_by_name!(GroupSource);
 from_row!(Group, |row| {
     object: "group",
     org_id: row.get("tenant_id")?,
-    id, name, source, external_id, member_count, created_at, updated_at,
+    id, name, source, external_id, org_role, member_count, created_at, updated_at,
 });
 from_row!(GroupRole, |row| {
     object: "group_role",
@@ -224,7 +224,8 @@ pub async fn roles_in(conn: &Reader, project: SpaceId, paging: &Paging) -> Resul
 }
 
 pub async fn projects_of(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List<GroupRole>> {
-    let select = Select::new(ROLES, params![]).filter("r.group_id = ?", params![group]);
+    let select = Select::new(ROLES, params![])
+        .filter("r.group_id = ? AND r.space_id <> g.tenant_id", params![group]);
     select.page(conn, "r.space_id", paging, |held: &GroupRole| held.project_id.0).await
 }
 
@@ -240,14 +241,9 @@ pub async fn set_role(tx: &Tx, group: Uuid, project: SpaceId, role: Option<&str>
     tx.execute_invalidating(sql, values, [project]).await.map(drop)
 }
 
-pub async fn rename_role(tx: &Tx, project: SpaceId, from: &str, to: &str) -> Result<()> {
-    tx.execute_invalidating(
-        "UPDATE group_roles SET role = $3 WHERE space_id = $1 AND role = $2",
-        params![project, from, to],
-        [project],
-    )
-    .await
-    .map(drop)
+pub async fn rename_role(tx: &Tx, space: SpaceId, from: &str, to: &str) -> Result<u64> {
+    let update = "UPDATE group_roles SET role = $3 WHERE space_id = $1 AND role = $2";
+    tx.execute_invalidating(update, params![space, from, to], [space]).await
 }
 
 /// Up to `most` users who hold a role in a project through groups, oldest account first.
@@ -263,11 +259,11 @@ pub async fn holders(
     conn.all(select, params![project, role, most]).await
 }
 
-/// The roles that each of these users holds in a project through groups.
+/// The roles that each of these users holds in a space through groups.
 pub async fn roles_among(
     conn: &Reader,
     roles: &Roles,
-    project: SpaceId,
+    space: &SpaceFacts,
     users: &[UserId],
 ) -> Result<HashMap<UserId, Vec<decide::GroupRole>>> {
     let select = "SELECT DISTINCT m.user_id, g.id, g.name, g.source = 'scim' AS is_from_scim, r.role
@@ -275,7 +271,7 @@ pub async fn roles_among(
         JOIN member_groups g ON g.id = r.group_id JOIN effective_group_members m ON m.group_id = g.id";
     let among = format!("m.user_id IN ({})", Select::placeholders(users.len()));
     let select = Select::new(select, params![])
-        .filter("r.space_id = ?", params![project])
+        .filter("r.space_id = ?", params![space.id])
         .filter(&among, users.iter().map(ToSql::to_sql).collect());
     let mut held = HashMap::<_, Vec<_>>::new();
     let rows = select.fetch_with(conn, "g.id", u32::MAX, |row| {
@@ -287,10 +283,18 @@ pub async fn roles_among(
         Ok((row.get("user_id")?, group, row.get::<String>("role")?))
     });
     for (user, group, role) in rows.await? {
-        let role = roles.named(Level::Project, &role).cloned();
+        let role = roles.named(space.level, &role).cloned();
         held.entry(user)
             .or_default()
             .extend(role.map(|role| decide::GroupRole { group: Arc::new(group), role }));
     }
     Ok(held)
+}
+
+/// The organization roles that a user holds through groups.
+pub async fn org_roles_of(conn: &Reader, org: SpaceId, user: UserId) -> Result<Vec<String>> {
+    let select = "SELECT DISTINCT r.role FROM effective_group_members m
+        JOIN group_roles r ON r.group_id = m.group_id AND r.space_id = m.tenant_id
+        WHERE m.user_id = $1 AND m.tenant_id = $2";
+    conn.all(select, params![user, org]).await
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use orgward_core::decide::Grants;
 use orgward_core::ids::UserId;
 use orgward_core::keys::{outlasts_creator, scopes_in_force};
 use orgward_core::membership::Authority;
@@ -103,7 +102,7 @@ pub(super) async fn has_lost_its_creator(
     if let Authority::Member { grants, .. } = access.authority() {
         let model = facts.model();
         let in_projects = model.expand_at(Level::Project, &key.project_scopes);
-        let held = Grants::inherited_from(model, grants.direct.as_deref()).permissions();
+        let held = grants.in_projects(model).permissions();
         if scopes_in_force(model, in_projects, held) != in_projects {
             return Ok(true);
         }

@@ -358,13 +358,16 @@ async fn with_caller_as_creator(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) 
     tx.check_may_delegate_account(by).await?;
     check_holds_scopes(tx, by, &key)?;
     let model = tx.model();
-    let org_role = match by.authority() {
-        _ if by.space().level != Level::Org => None,
-        Authority::Member { grants, .. } => grants.direct.as_deref(),
-        Authority::Unbounded => model.level(Level::Org).map(|rules| model.role(rules.top_role())),
+    let held = match by.authority() {
+        _ if by.space().level != Level::Org => Grants::default(),
+        Authority::Member { grants, .. } => grants.in_projects(model),
+        Authority::Unbounded => {
+            let top = model.level(Level::Org).map(|rules| model.role(rules.top_role()));
+            Grants::inherited_from(model, top)
+        }
     };
-    let in_projects = model.expand_at(Level::Project, &key.scopes)
-        & grantable_scopes(Grants::inherited_from(model, org_role).permissions());
+    let in_projects =
+        model.expand_at(Level::Project, &key.scopes) & grantable_scopes(held.permissions());
     let project_scopes = model.names(in_projects).map(str::to_owned).collect();
     Ok(ApiKey { created_by: tx.calling_user(), project_scopes, ..key })
 }
@@ -379,7 +382,7 @@ pub fn first_missing_permission<N>(
     let here = model.expand_at(by.space().level, scopes);
     let mut lacking = here - grantable_scopes(grants.permissions());
     if by.space().level == Level::Org {
-        let in_projects = Grants::inherited_from(model, grants.direct.as_deref()).permissions();
+        let in_projects = grants.in_projects(model).permissions();
         lacking |= model.expand_at(Level::Project, scopes) - here - grantable_scopes(in_projects);
     }
     lacking.iter().next()
@@ -398,7 +401,7 @@ fn check_holds_scopes(tx: &Tx, by: &Granted<KeysManage>, key: &ApiKey) -> Result
     Err(Error::forbidden(match by.authority() {
         Authority::Member { grants, .. } if by.space().level == Level::Org => {
             let level = members::rules(model, Level::Org)?.label.to_lowercase();
-            match (holds(grants), holds(&Grants::inherited_from(model, grants.direct.as_deref()))) {
+            match (holds(grants), holds(&grants.in_projects(model))) {
                 (false, true) => message!("key-scope-only-in-projects", name, level),
                 _ => message!("key-exceeds-own-permissions", name),
             }

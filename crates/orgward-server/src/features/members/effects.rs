@@ -213,8 +213,8 @@ async fn ways_back(tx: &Tx, tenant: SpaceId, user: UserId) -> Result<(bool, bool
 
 /// `user` must have been loaded with only their roles in `org` and its projects.
 async fn projects_with_higher_role(tx: &Tx, org: &SpaceFacts, user: &UserFacts) -> Result<usize> {
-    let inherited = user.role_in(org.id).and_then(|role| role.in_projects);
-    let inherited = inherited.map(|id| tx.model().role(id).rank);
+    let inherited = user.grants_in_tenant(org).in_projects(tx.model());
+    let inherited = inherited.highest().map(|held| held.role.rank);
     let direct = user.roles.iter().map(|(space, role)| (*space, role));
     let by_groups = RolesThroughGroups::load(tx, tx.model(), org.id, user.id).await?;
     let by_groups = by_groups.all().iter().map(|(space, held)| (*space, &held.role));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use orgward_core::ids::SpaceId;
+use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::membership::{Authority, Change, Refusal, Rules};
 use orgward_core::model::{Level, LevelRules, Model, Owners, Role};
 use orgward_platform::error::{Code, Error, Result};
@@ -81,7 +81,29 @@ impl<'a> MembershipGuard<'a> {
     }
 
     pub async fn allow(&self, by: &Authority, change: Change<'_>) -> Result<()> {
-        self.rules.check(by, change, self.owners().await?).map_err(|refusal| self.explain(refusal))
+        let owners = self.owners().await?;
+        let check =
+            |change: Change| self.rules.check(by, change, owners).map_err(|why| self.explain(why));
+        if let Change::SetRole { user, .. } | Change::Remove { user, .. } = change
+            && matches!(by, Authority::Member { user: caller, .. } if *caller != Some(user))
+            && let Some(role) = self.highest_role_of(user).await?
+        {
+            check(Change::Withdraw { role: &role })?;
+        }
+        check(change)
+    }
+
+    /// The role that a member's rank is taken from. In an organization, their groups' roles count.
+    pub async fn highest_role_of(&self, user: UserId) -> Result<Option<Arc<Role>>> {
+        let Some(user) =
+            self.tx.facts_in(self.space.tenant()).only_in(self.space.id).user(user).await?
+        else {
+            return Ok(None);
+        };
+        if !self.space.is_tenant() {
+            return Ok(user.role_in(self.space.id).cloned());
+        }
+        Ok(user.grants_in_tenant(self.space).highest().map(|held| held.role.clone()))
     }
 
     /// Fails if the space has too many owners. Call this after changing many members at once.

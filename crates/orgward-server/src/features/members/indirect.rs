@@ -194,7 +194,7 @@ async fn projects_only_through_groups(
 ) -> Result<usize> {
     let Some(id) = user else { return Ok(0) };
     let reaches_all = |user: &UserFacts| {
-        user.is_admin || user.role_in(org.id).is_some_and(|role| role.in_projects.is_some())
+        user.is_admin || !user.grants_in_tenant(org).in_projects(tx.model()).is_empty()
     };
     let Some(user) = tx.facts().user(id).await?.filter(|user| !reaches_all(user)) else {
         return Ok(0);

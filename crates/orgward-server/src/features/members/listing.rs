@@ -106,14 +106,21 @@ pub(crate) struct Candidate {
 /// Everyone who might hold a permission in a space through a role.
 pub(crate) async fn candidates(
     auth: &AuthContext,
-    space: &SpaceFacts,
+    space: &ResolvedSpace,
     paging: &Paging,
 ) -> Result<List<Candidate>> {
     let model = auth.facts().model();
     let all = Roles::load(auth.readers(), model, space.tenant()).await?;
     let rows = store::of_tenant(auth.readers(), space, paging).await?;
     let users: Vec<_> = rows.data.iter().map(|row| row.user).collect();
-    let mut by_groups = groups::roles_among(auth.readers(), &all, space.id, &users).await?;
+    let mut by_groups = groups::roles_among(auth.readers(), &all, space, &users).await?;
+    if !space.is_tenant() {
+        let org = space.tenant_facts();
+        for (user, held) in groups::roles_among(auth.readers(), &all, org, &users).await? {
+            let inherited = held.iter().filter_map(|held| held.in_projects(model));
+            by_groups.entry(user).or_default().extend(inherited);
+        }
+    }
     Ok(rows.map(|row| {
         let org_role = space.parent.and_then(|_| all.named(Level::Org, &row.tenant_role));
         let grants = Grants {
@@ -149,6 +156,7 @@ pub(crate) async fn holders_of(
     for role in all.at_level(Level::Org).filter(|_| !space.is_tenant()) {
         if role.in_projects.is_some_and(|id| holds(model.role(id))) {
             users.extend(store::holders(tx, space.tenant(), &role.name, most as u32).await?);
+            users.extend(groups::holders(tx, space.tenant(), &role.name, most as u32).await?);
         }
     }
     users.sort_unstable();

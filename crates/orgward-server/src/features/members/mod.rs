@@ -357,7 +357,7 @@ pub(crate) async fn rename_role(
 ) -> Result<Changed<usize>> {
     let moved = store::rename_role(tx, space.id, from, &to.name).await?;
     invitations::rename_role(tx, space.id, from, &to.name).await?;
-    groups::rename_role(tx, space.id, from, &to.name).await?;
+    groups::rename_role(tx, space, from, to).await?;
 
     MembershipGuard::new(tx, space)?.check_owner_count().await?;
     let event = Event::new(Action::RoleRenamed, space.level.name(), space.id)

@@ -36,7 +36,7 @@ pub async fn levels_in_use(conn: &Reader) -> Result<Vec<(Level, i64)>> {
 pub async fn roles_in_use(conn: &Reader) -> Result<Vec<(Level, String, i64)>> {
     let select = "SELECT level, role, COUNT(*) AS count FROM (
             SELECT tenant_id, level, role FROM memberships
-            UNION ALL SELECT s.parent_id, s.level, r.role FROM group_roles r JOIN spaces s ON s.id = r.space_id
+            UNION ALL SELECT COALESCE(s.parent_id, s.id), s.level, r.role FROM group_roles r JOIN spaces s ON s.id = r.space_id
         ) AS held
         WHERE NOT EXISTS (SELECT 1 FROM custom_roles c
             WHERE c.tenant_id = held.tenant_id AND c.name = held.role AND c.level = held.level)

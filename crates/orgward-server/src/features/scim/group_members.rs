@@ -136,7 +136,8 @@ pub(super) async fn apply(scim: &ScimTx<'_>, group: &Group, moves: &[Move]) -> R
     }
     let editor = GroupEditor::new(scim.tx, &scim.by);
     let mut events =
-        [editor.remove(group, &leaving).await?, editor.add(group, &joining).await?].concat();
+        [editor.remove(group, &leaving).await?, editor.add_for_provider(group, &joining).await?]
+            .concat();
     if events.is_empty() && has_changed {
         events.push(group.event(Action::GroupUpdated).with("also_changed", json!(["members"])));
     }

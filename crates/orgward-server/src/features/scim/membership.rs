@@ -115,7 +115,7 @@ pub async fn sync_membership(
     for group in
         store::groups_lacking(tx, record.id, user.id).await?.into_iter().filter(|_| is_known)
     {
-        events.extend(GroupEditor::new(tx, &scim.by).add(&group, &[user.id]).await?);
+        events.extend(GroupEditor::new(tx, &scim.by).add_for_provider(&group, &[user.id]).await?);
     }
     Ok(events)
 }
@@ -175,11 +175,9 @@ async fn update_account(
 }
 
 async fn check_may_manage(scim: &ScimTx<'_>, user: UserId) -> Result<()> {
-    let Some(member) = members::find_in(scim.tx, scim.tenant(), user).await? else { return Ok(()) };
     let guard = MembershipGuard::new(scim.tx, scim.by.space())?;
-    guard
-        .allow(scim.by.authority(), Change::Withdraw { role: &*guard.role_of(&member).await? })
-        .await
+    let Some(role) = guard.highest_role_of(user).await? else { return Ok(()) };
+    guard.allow(scim.by.authority(), Change::Withdraw { role: &role }).await
 }
 
 pub async fn end(scim: &ScimTx<'_>, user: Option<UserId>) -> Result<Vec<Event>> {

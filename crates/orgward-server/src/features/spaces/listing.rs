@@ -38,7 +38,7 @@ pub async fn search(
     let among = match auth.principal() {
         Principal::User(user) if !user.is_admin => {
             let lists_all = |role: &Role| role.permissions.contains(Builtin::ProjectsList.id());
-            with_roles(auth, user, lists_all)
+            with_roles(auth, user, lists_all).await?
         }
         Principal::User(_) | Principal::Backend => Among::All,
         Principal::Key(key) => {
@@ -110,22 +110,27 @@ pub(crate) async fn held_by(
     paging: &Paging,
 ) -> Result<List<Space>> {
     let only = Only { level, ..Only::default() };
-    store::list(auth.readers(), with_roles(auth, user, |_| false), only, paging).await
+    store::list(auth.readers(), with_roles(auth, user, |_| false).await?, only, paging).await
 }
 
-fn with_roles<'c>(
+async fn with_roles<'c>(
     auth: &'c AuthContext,
     user: &UserFacts,
     also_sees_projects: impl Fn(&Role) -> bool,
-) -> Among<'c> {
+) -> Result<Among<'c>> {
     let reaches = |role: &Role| role.in_projects.is_some() || also_sees_projects(role);
     let roles = auth.facts().model().roles(Level::Org).filter(|role| reaches(role));
-    let orgs = user.roles.iter().filter(|(_, role)| role.is_custom && reaches(role));
-    Among::Joined {
-        user: user.id,
-        roles_reaching_projects: roles.map(|role| role.name.as_str()).collect(),
-        orgs: orgs.map(|(org, _)| *org).collect(),
+    let custom = user.roles.iter().filter(|(_, role)| role.is_custom && reaches(role));
+    let mut orgs = Vec::from_iter(custom.map(|(org, _)| *org));
+    let may_have_group_roles = |role: &Role| role.level == Level::Org && !user.groups().is_empty();
+    for (id, _) in user.roles.iter().filter(|(_, role)| may_have_group_roles(role)) {
+        let Some(org) = auth.facts().space(*id).await? else { continue };
+        if user.grants_in_tenant(&org).by_groups.iter().any(|held| reaches(&held.role)) {
+            orgs.push(*id);
+        }
     }
+    let roles_reaching_projects = roles.map(|role| role.name.as_str()).collect();
+    Ok(Among::Joined { user: user.id, roles_reaching_projects, orgs })
 }
 
 /// The roles that the caller holds in each of these spaces.
@@ -136,7 +141,7 @@ pub async fn own_grants(
 ) -> Result<Vec<Grants>> {
     let mut all = Vec::new();
     for space in spaces {
-        let space = auth.facts().space(space.id).await?;
+        let space = auth.facts().resolve_space(space.id).await?;
         all.push(space.map(|space| me.grants(auth.facts().model(), &space)).unwrap_or_default());
     }
     Ok(all)

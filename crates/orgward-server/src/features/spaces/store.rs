@@ -26,7 +26,7 @@ pub enum Among<'a> {
     Joined {
         user: UserId,
         roles_reaching_projects: Vec<&'a str>,
-        /// The organizations where a custom role lets the user see all projects.
+        /// The organizations where a custom role or a group's role lets the user see all projects.
         orgs: Vec<SpaceId>,
     },
 }

@@ -103,10 +103,7 @@ async fn admit(
             (created.move_events_into(&mut events), Match::Same)
         }
     };
-    let role = match members::find_in(tx, tenant.id, user.id).await? {
-        Some(member) => Some(MembershipGuard::new(tx, tenant)?.role_of(&member).await?),
-        None => None,
-    };
+    let role = MembershipGuard::new(tx, tenant)?.highest_role_of(user.id).await?;
     let is_covered = role.as_ref().is_none_or(|role| connection.covers_role(tx.app(), role));
     let is_matched = match quality {
         Match::Same => true,

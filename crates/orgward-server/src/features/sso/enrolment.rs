@@ -110,3 +110,10 @@ async fn try_accept_invitation(
     }
     Ok(events)
 }
+
+/// Whether the tenant's identity provider may sign in a holder of this role. Also true if there is
+/// no provider.
+pub(crate) async fn is_within_reach(tx: &Tx, tenant: SpaceId, role: &Role) -> Result<bool> {
+    let connection = store::get(tx, tx.app(), tenant).await?;
+    Ok(connection.is_none_or(|connection| connection.covers_role(tx.app(), role)))
+}

@@ -33,7 +33,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::enrolment::{
-    admits_uninvited, create_account, default_role, enrol, is_account_trusted,
+    admits_uninvited, create_account, default_role, enrol, is_account_trusted, is_within_reach,
 };
 pub(crate) use self::identities::vouches_for_address;
 pub(crate) use self::own_accounts::{follow_provider, hand_over};

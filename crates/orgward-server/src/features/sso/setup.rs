@@ -259,7 +259,7 @@ async fn max_role_of<'m>(
 ) -> Result<&'m Role> {
     check_is_no_key(by)?;
     let Authority::Member { grants, .. } = by.authority() else { return Ok(guard.top_role()) };
-    if let Some(own) = grants.direct.as_ref().filter(|own| !own.is_custom) {
+    if let Some(own) = grants.highest().map(|held| held.role).filter(|own| !own.is_custom) {
         return Ok(tx.model().role(own.id));
     }
     // A custom role may lack many permissions of the role whose rank it has, so find the highest

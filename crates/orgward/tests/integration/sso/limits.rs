@@ -226,3 +226,29 @@ fn another_site_cannot_swap_someones_session_unasked() {
         "/app"
     );
 }
+
+#[test]
+#[ignore = "needs xmlsec1"]
+fn a_rank_from_a_group_counts_against_the_providers_reach() {
+    let idp = Connected::by("admin");
+    let (app, olga) = (&idp.app, idp.app.acting("olga"));
+    let mut pat = idp.sign_in("pat");
+    let scim = crate::scim::Scim::of_acme(app);
+    let record = scim.user("pat");
+    let group = scim.send("POST", "/Groups", json!({"displayName": "Admins"})).created();
+    let path = format!("{ACME}/groups/{}", text(&group["id"]));
+    olga.patch(&path, json!({"org_role": "admin"})).ok();
+    let join = || {
+        let members = json!([{"value": record.rsplit('/').next()}]);
+        scim.set(&format!("/Groups/{}", text(&group["id"])), "members", members).status
+    };
+
+    // No route lowers the reach without also replacing the provider.
+    app.sql("UPDATE sso_connections SET reach = 'member'").unwrap();
+    assert_eq!(join(), 403);
+    let mut pat_as_member = idp.sign_in("pat");
+    app.sql("UPDATE sso_connections SET reach = 'admin'").unwrap();
+    assert!(join() < 300 && app.backend.allows("pat@example.com", "members:remove", ACME));
+    pat.get("/app/orgs/acme/members").ok();
+    assert_eq!(pat_as_member.get("/app/orgs/acme/members").status, 403);
+}
