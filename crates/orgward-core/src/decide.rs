@@ -6,6 +6,7 @@ use serde::{Serialize, Serializer};
 use uuid::Uuid;
 
 use crate::model::{Model, PermissionSet, Role};
+use crate::time::Timestamp;
 
 /// Where a member's role or right comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
@@ -73,9 +74,14 @@ pub struct GroupName {
 pub struct GroupRole {
     pub group: Arc<GroupName>,
     pub role: Arc<Role>,
+    pub expires_at: Option<Timestamp>,
 }
 
 impl GroupRole {
+    pub fn counts_at(&self, time: Timestamp) -> bool {
+        self.expires_at.is_none_or(|end| time < end)
+    }
+
     /// The project role that comes with a group's organization role.
     pub fn in_projects(&self, model: &Model) -> Option<GroupRole> {
         Some(GroupRole { role: model.shared_role(self.role.in_projects?), ..self.clone() })

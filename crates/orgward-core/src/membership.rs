@@ -5,7 +5,7 @@
 
 use crate::decide::Grants;
 use crate::ids::UserId;
-use crate::model::{LevelRules, Manage, Model, Owners, PermissionId, PermissionSet, Role};
+use crate::model::{Builtin, LevelRules, Manage, Model, Owners, PermissionId, PermissionSet, Role};
 
 /// A caller's authority over the memberships of one space.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,7 +28,11 @@ impl Authority {
         }
     }
 
-    fn is(&self, other: UserId) -> bool {
+    pub fn holds(&self, permission: Builtin) -> bool {
+        self.lacks(PermissionSet::from_iter([permission.id()])).is_none()
+    }
+
+    pub fn is(&self, other: UserId) -> bool {
         matches!(self, Authority::Member { user: Some(user), .. } if *user == other)
     }
 }
@@ -112,6 +116,14 @@ impl<'r> Rules<'r> {
             self.within_bounds(by, grants, change)?;
         }
         self.keeps_invariants(change, owners)
+    }
+
+    /// Whether the limits on this caller allow the change, leaving the invariants aside.
+    pub fn is_within_bounds(&self, by: &Authority, change: Change<'r>) -> bool {
+        match by {
+            Authority::Unbounded => true,
+            Authority::Member { grants, .. } => self.within_bounds(by, grants, change).is_ok(),
+        }
     }
 
     pub fn top_role(&self) -> &'r Role {

@@ -14,6 +14,9 @@ const MICROS_PER_SECOND: i64 = 1_000_000;
 pub struct Timestamp(i64);
 
 impl Timestamp {
+    /// Later than every time that a request can name. What is held then is held for good.
+    pub const FOREVER: Timestamp = Timestamp(i64::MAX);
+
     /// Clamps to the years 1970 through 9999, which RFC 3339 can represent.
     pub fn from_micros(micros: i64) -> Timestamp {
         Timestamp(micros.clamp(0, jiff::Timestamp::MAX.as_microsecond()))
@@ -90,6 +93,26 @@ impl FromStr for Timestamp {
             text.parse().map_err(|_| "expected an RFC 3339 time, like 2030-01-31T12:00:00Z")?;
         Ok(Timestamp::from_micros(instant.as_microsecond()))
     }
+}
+
+/// The earlier of two ends, where `None` stands for no end.
+pub fn earlier_end(one: Option<Timestamp>, other: Option<Timestamp>) -> Option<Timestamp> {
+    one.into_iter().chain(other).min()
+}
+
+/// Whether `new` is after `old`, where `None` stands for no end.
+pub fn ends_later(new: Option<Timestamp>, old: Option<Timestamp>) -> bool {
+    new.unwrap_or(Timestamp::FOREVER) > old.unwrap_or(Timestamp::FOREVER)
+}
+
+/// The end of something that exists already, when a caller whose own right ends at `lapse` asks for
+/// `wanted`. They can't take it past their own end, nor do they cut it short by trying.
+pub fn capped_end(
+    wanted: Option<Timestamp>,
+    old: Option<Timestamp>,
+    lapse: Option<Timestamp>,
+) -> Option<Timestamp> {
+    earlier_end(wanted, if ends_later(old, lapse) { old } else { lapse })
 }
 
 /// A duration in whole seconds, written like `90s`, `15m`, `72h`, `7d` or `1h30m`.

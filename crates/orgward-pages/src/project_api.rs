@@ -16,8 +16,8 @@ use orgward_server::features::delegations::NewDelegation;
 use orgward_server::features::invitations::api::InvitationFilter;
 use orgward_server::features::invitations::{NewInvitation, page_limit};
 use orgward_server::features::management::{self, ManagedSentInvitation};
-use orgward_server::features::members::MemberFilter;
-use orgward_server::features::members::api::{MemberPatch, Removal};
+use orgward_server::features::members::api::Removal;
+use orgward_server::features::members::{MemberFilter, MemberPatch};
 use orgward_server::http::{
     AuthedJson, Created, ItemId, Json, JsonBody, NoFilter, OptionalListing, Query, Routes, single,
 };

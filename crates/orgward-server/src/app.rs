@@ -206,8 +206,13 @@ impl Store {
     pub(crate) fn into_app(self, model: Model, settings: Settings) -> Arc<App> {
         let Store { db, keyring, clock, writers, lock } = self;
         let model = Arc::new(model);
-        let cache =
-            AuthzCache::new(model.clone(), db.cache_readers().clone(), writers, settings.cache_mib);
+        let cache = AuthzCache::new(
+            model.clone(),
+            db.cache_readers().clone(),
+            clock.clone(),
+            writers,
+            settings.cache_mib,
+        );
         let redis =
             settings.redis.clone().map(|url| Arc::new(Redis::new(url, keyring.installation())));
         let (throttle, rate_limiter) =

@@ -15,11 +15,12 @@ use crate::app::App;
 use crate::features::users::links;
 use crate::features::webhooks::{self, deliveries};
 use crate::features::{
-    approvals, invitations, log_streams, oidc, scim, sessions, sso, submissions,
+    approvals, expiry, invitations, log_streams, oidc, scim, sessions, sso, submissions,
 };
 
 const FLUSH_EVERY: Duration = Duration::from_secs(15);
 const POLL_EVERY: Duration = Duration::from_secs(3);
+const SWEEP_EVERY: Duration = Duration::from_secs(1);
 const CLEAN_EVERY: Duration = Duration::from_secs(3600);
 const EXPIRING: [Expiring; 9] = [
     deliveries::EXPIRING,
@@ -68,6 +69,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
         MailWorker { db, keyring, clock, platform, allowed_targets, wakeup }.run().await;
     });
     tasks.spawn(warn_of_stale_master_key(app.clone()));
+    tasks.spawn(sweep(app.clone()));
     tasks.spawn(async move {
         loop {
             if let Err(error) =
@@ -95,6 +97,16 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
         }
     });
     tasks
+}
+
+async fn sweep(app: Arc<App>) {
+    loop {
+        sleep(SWEEP_EVERY).await;
+        if let Err(error) = expiry::sweep(&AuthContext::operator(app.clone())).await {
+            tracing::warn!(%error, "can't remove the access that has expired");
+            sleep(FLUSH_EVERY).await;
+        }
+    }
 }
 
 async fn warn_of_stale_master_key(app: Arc<App>) {

@@ -146,6 +146,16 @@ pub struct Role {
     pub in_projects: Option<RoleId>,
 }
 
+impl Role {
+    /// Whether a holder of `other` gains anything by holding this role instead.
+    pub fn exceeds(&self, other: &Role) -> bool {
+        self.rank > other.rank
+            || !(self.permissions - other.permissions).is_empty()
+            || !(self.own - other.permissions - other.own).is_empty()
+            || self.in_projects.is_some_and(|role| Some(role) != other.in_projects)
+    }
+}
+
 #[derive(Debug)]
 pub struct LevelRules {
     pub level: Level,

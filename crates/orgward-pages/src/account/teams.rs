@@ -17,7 +17,7 @@ pub fn title(me: &SignedIn) -> String {
 pub async fn land(me: SignedIn) -> Result<Redirect> {
     if let Some(last) = me.last_space()
         && let Ok(by) = me.auth.may::<CanView>(&last).await
-        && !me.self_access()?.grants(me.model(), by.space()).is_empty()
+        && !me.self_access()?.grants(me.model(), by.space(), me.auth.now()).is_empty()
     {
         return Ok(Redirect::to(home_of(last.level, by.space().id)));
     }

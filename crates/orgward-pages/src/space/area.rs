@@ -113,7 +113,7 @@ impl InSpace {
     pub fn own_role(&self) -> Result<Option<Arc<Role>>> {
         Ok(self
             .self_access()?
-            .grants(self.model(), self.by.space())
+            .grants(self.model(), self.by.space(), self.auth.now())
             .highest()
             .map(|held| held.role.clone()))
     }

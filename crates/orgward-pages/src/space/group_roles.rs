@@ -109,7 +109,12 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 
 pub async fn give(here: InSpace) -> Result<Redirect> {
     let [group, role] = ["group", "role"].map(|name| here.form.get(name).to_owned());
-    project_roles::give(&here.auth, &here.space_ref, Ok(NewGroupRole { group, role })).await?;
+    project_roles::give(
+        &here.auth,
+        &here.space_ref,
+        Ok(NewGroupRole { group, role, expires_at: None }),
+    )
+    .await?;
     Ok(here.redirect_with_flash("groups", "The group has its role."))
 }
 
@@ -136,7 +141,13 @@ pub async fn change(here: InSpace) -> Result<View> {
         let panel = Panel::new(format!("Change the role of {name}?"), intro);
         return Ok(panel.body(effects).form(form).into());
     }
-    project_roles::change(&here.auth, &here.space_ref, &group, Ok(role)).await?;
+    project_roles::change(
+        &here.auth,
+        &here.space_ref,
+        &group,
+        Ok(project_roles::GroupRolePatch { role: Some(role), expires_at: None }),
+    )
+    .await?;
     Ok(after_change(&here, "The group's role is changed.").await.into())
 }
 

@@ -192,6 +192,7 @@ pub async fn invite(here: InSpace) -> Result<Panel> {
             email: email.clone(),
             display_name: None,
             role: Some(here.form.get("role").to_owned()),
+            membership_expires_at: None,
         };
         let adds = may_add(&here);
         match page_limit::invite(&here.auth, &here.space_ref, new, adds).await {

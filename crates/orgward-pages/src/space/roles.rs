@@ -63,7 +63,7 @@ pub fn permission(here: &InSpace, id: PermissionId) -> Markup {
 }
 
 pub fn own_abilities(here: &InSpace) -> Result<Option<Markup>> {
-    let grants = here.self_access()?.grants(here.model(), here.by.space());
+    let grants = here.self_access()?.grants(here.model(), here.by.space(), here.auth.now());
     let (outright, as_owner) = (grants.permissions(), grants.permissions_as_owner());
     let held: Vec<_> =
         shown_permissions(here).into_iter().filter(|id| as_owner.contains(*id)).collect();

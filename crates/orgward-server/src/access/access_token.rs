@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use orgward_core::chain::Digest;
-use orgward_core::ids::SessionId;
+use orgward_core::ids::{SessionId, SpaceId};
+use orgward_core::model::Level;
 use orgward_core::session::AdminSession;
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
@@ -85,6 +86,14 @@ impl Facts<'_> {
         let session = self.session(session).await?.ok_or_else(ended)?;
         let user = self.user(session.user).await?.filter(|user| !user.suspended);
         let mut user = user.ok_or_else(ended)?;
+        // The sweep ends these sessions with the membership. Until then, they count as ended.
+        let ends_session = |(space, level): &(SpaceId, Level)| {
+            session.sso.as_ref().is_some_and(|sso| sso.tenant == *space)
+                || self.model().level(*level).is_some_and(|rules| rules.removal_ends_sessions)
+        };
+        if user.expired().iter().any(ends_session) {
+            return Err(ended());
+        }
         if user.is_admin {
             match session.for_platform_admin(app.settings.require_admin_totp) {
                 AdminSession::Full => {}

@@ -38,6 +38,8 @@ struct Access {
     authority: Authority,
     evaluator: Evaluator,
     key: Option<KeyId>,
+    /// The user whose roles `authority` is made of: the caller, or the creator of the calling key.
+    holder: Option<Arc<UserFacts>>,
     /// The caller's session has not passed TOTP, whether or not the tenant requires it.
     skipped_totp: bool,
 }
@@ -63,6 +65,29 @@ impl<N> Granted<N> {
 
     pub fn authority(&self) -> &Authority {
         &self.access.authority
+    }
+
+    /// The caller's authority at a later time, once the roles that end before it have ended.
+    pub fn authority_at(&self, model: &Model, time: Timestamp) -> Authority {
+        match &self.access.holder {
+            Some(holder) => Authority::Member {
+                user: Some(holder.id),
+                grants: holder.grants(model, self.space(), time),
+            },
+            None => self.access.authority.clone(),
+        }
+    }
+
+    /// When the caller's timed roles stop being enough for something that they may do now. What
+    /// they hand out by it must end no later.
+    pub fn first_lapse(
+        &self,
+        model: &Model,
+        suffices: impl Fn(&Authority) -> bool,
+    ) -> Option<Timestamp> {
+        let instants =
+            self.access.holder.as_ref()?.changes_after(self.space(), self.access.evaluator.now);
+        instants.into_iter().find(|time| !suffices(&self.authority_at(model, *time)))
     }
 
     pub fn is_key(&self) -> bool {
@@ -204,6 +229,14 @@ impl Principal {
     }
 }
 
+/// What an API key's creator holds in a space.
+struct Creator {
+    authority: Authority,
+    holds: PermissionSet,
+    /// `None` if the creator is privileged, or is gone.
+    holder: Option<Arc<UserFacts>>,
+}
+
 impl Facts<'_> {
     /// Works out a principal's rights in a space. Returns `None` if the principal can't view it.
     pub(super) async fn access_to(
@@ -223,16 +256,24 @@ impl Facts<'_> {
                     authority: Authority::Unbounded,
                     evaluator,
                     key: None,
+                    holder: None,
                     skipped_totp: false,
                 }
             }
             Principal::Key(key) => {
                 let Some(scopes) = key.scopes_in(&space) else { return Ok(None) };
-                let (authority, creator_holds) = self.creator(key, &space).await?;
-                let subject = Subject::api_key(model, scopes, creator_holds);
+                let Creator { authority, holds, holder } = self.creator(key, &space, now).await?;
+                let subject = Subject::api_key(model, scopes, holds);
                 let limits = CredentialLimits { scopes: Some(scopes), session: None };
                 let evaluator = Evaluator { subject, limits, space_suspended, now };
-                Access { space, authority, evaluator, key: Some(key.facts.id), skipped_totp: false }
+                Access {
+                    space,
+                    authority,
+                    evaluator,
+                    key: Some(key.facts.id),
+                    holder,
+                    skipped_totp: false,
+                }
             }
             Principal::User(user) => {
                 let evaluator = user.evaluator(self, &space, now).await?;
@@ -246,7 +287,8 @@ impl Facts<'_> {
                 };
                 let skipped_totp =
                     user.session().is_some_and(|session| session.lacks_totp_for(space.tenant()));
-                Access { space, authority, evaluator, key: None, skipped_totp }
+                let holder = (!user.is_admin).then(|| user.facts.clone());
+                Access { space, authority, evaluator, key: None, holder, skipped_totp }
             }
         };
         Ok(Some(Granted { access, requirement: PhantomData }))
@@ -284,7 +326,11 @@ impl Facts<'_> {
         if scopes.iter().all(outlasts_creator) {
             return Ok(Some(scopes));
         }
-        Ok(Some(scopes_in_force(self.model(), scopes, self.creator(key, space).await?.1)))
+        Ok(Some(scopes_in_force(
+            self.model(),
+            scopes,
+            self.creator(key, space, self.now()).await?.holds,
+        )))
     }
 
     /// The current authority and permissions of an API key's creator in a space.
@@ -292,17 +338,20 @@ impl Facts<'_> {
         self,
         key: &PresentedKey,
         space: &ResolvedSpace,
-    ) -> Result<(Authority, PermissionSet)> {
+        now: Timestamp,
+    ) -> Result<Creator> {
         let model = self.model();
         let user = key.secret().creator;
         if let Some(id) = user {
             let creator = self.only_in(space.id).user(id).await?;
             let creator = creator.filter(|creator| !creator.suspended);
             if !creator.as_ref().is_some_and(|creator| creator.is_admin) {
-                let grants =
-                    creator.map(|creator| creator.grants(model, space)).unwrap_or_default();
-                let holds = grants.permissions();
-                return Ok((Authority::Member { user, grants }, holds));
+                let grants = creator
+                    .as_ref()
+                    .map(|creator| creator.grants(model, space, now))
+                    .unwrap_or_default();
+                let (holds, authority) = (grants.permissions(), Authority::Member { user, grants });
+                return Ok(Creator { authority, holds, holder: creator });
             }
         }
         // A key that the backend or a platform administrator created has the authority of an owner
@@ -312,7 +361,8 @@ impl Facts<'_> {
             true => Grants { direct: top(space.level), ..Grants::default() },
             false => Grants::inherited_from(model, top(Level::Org).as_deref()),
         };
-        Ok((Authority::Member { user, grants }, model.all_permissions()))
+        let authority = Authority::Member { user, grants };
+        Ok(Creator { authority, holds: model.all_permissions(), holder: None })
     }
 
     /// Loads what it takes to derive a caller's authority in any project from their authority in
@@ -322,15 +372,16 @@ impl Facts<'_> {
         conn: &Reader,
         org: SpaceId,
         in_org: &'a Authority,
+        at: Timestamp,
     ) -> Result<InProjects<'a>> {
         let (user, by_groups) = match *in_org {
             Authority::Member { user: Some(user), ref grants } if !grants.is_empty() => {
                 let by_groups = RolesThroughGroups::load(conn, self.model(), org, user).await?;
-                (self.user(user).await?, by_groups)
+                (self.user(user).await?.map(|user| user.as_of(at)), by_groups)
             }
             _ => Default::default(),
         };
-        Ok(InProjects { in_org, user, by_groups })
+        Ok(InProjects { in_org, user, by_groups, at })
     }
 
     /// The authority that a caller's authority in an organization gives them in every project.
@@ -344,12 +395,17 @@ pub struct InProjects<'a> {
     in_org: &'a Authority,
     user: Option<Arc<UserFacts>>,
     by_groups: RolesThroughGroups,
+    at: Timestamp,
 }
 
 impl InProjects<'_> {
     pub fn get(&self, model: &Model, project: SpaceId) -> Authority {
         let direct = self.user.as_ref().and_then(|user| user.role_in(project)).cloned();
-        let own = Grants { direct, inherited: None, by_groups: self.by_groups.in_project(project) };
+        let own = Grants {
+            direct,
+            inherited: None,
+            by_groups: self.by_groups.in_project(project, self.at),
+        };
         with_inherited(model, self.in_org, own)
     }
 }

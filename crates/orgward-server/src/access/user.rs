@@ -81,10 +81,15 @@ impl UserPrincipal {
 
     /// Why a tenant doesn't accept the user's session. `None` if it does, or if there is no
     /// session.
-    pub fn restriction(&self, model: &Model, tenant: &SpaceFacts) -> Option<SessionRestriction> {
+    pub fn restriction(
+        &self,
+        model: &Model,
+        tenant: &SpaceFacts,
+        now: Timestamp,
+    ) -> Option<SessionRestriction> {
         let session = self.session()?;
         // Only a session from an identity provider is limited by rank.
-        let grants = session.sso.as_ref().map(|_| self.grants_in_tenant(tenant));
+        let grants = session.sso.as_ref().map(|_| self.grants_in_tenant(tenant, now));
         let policy = SessionPolicy {
             tenant: tenant.id,
             level: tenant.level,
@@ -102,15 +107,16 @@ impl UserPrincipal {
         space: &ResolvedSpace,
         now: Timestamp,
     ) -> Result<Evaluator> {
-        let mut rights = self.rights(facts.model(), space);
+        let mut rights = self.rights(facts.model(), space, now);
         if !rights.grants.by_groups.is_empty() {
-            let current = facts.current_group_roles(self.id, space.id, rights.grants.by_groups);
+            let current =
+                facts.current_group_roles(self.id, space.id, rights.grants.by_groups, now);
             rights.grants.by_groups = Box::pin(current).await?;
         }
         let limits = match &self.credential {
             UserCredential::Session(_) => CredentialLimits {
                 scopes: None,
-                session: self.restriction(facts.model(), space.tenant_facts()),
+                session: self.restriction(facts.model(), space.tenant_facts(), now),
             },
             UserCredential::SystemKey | UserCredential::NotCalling => CredentialLimits::default(),
         };

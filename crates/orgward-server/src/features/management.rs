@@ -16,8 +16,8 @@ use crate::features::delegations::{self, Delegation, NewDelegation};
 use crate::features::invitations;
 use crate::features::invitations::api::InvitationFilter;
 use crate::features::invitations::{Invitation, NewInvitation, SentInvitation};
-use crate::features::members::api::{MemberPatch, Removal};
-use crate::features::members::{self, Added, Member, MemberFilter};
+use crate::features::members::api::Removal;
+use crate::features::members::{self, Added, Member, MemberFilter, MemberPatch};
 use crate::http::{
     AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Query, Routes, Tagged,
 };
@@ -135,8 +135,14 @@ pub(crate) async fn add_or_invite_in_tx(
 ) -> Result<Changed<ManagedAddition>> {
     let added = match by.holds(Builtin::MembersAdd) {
         true => {
-            members::add_in_tx(tx, by.require_also()?, new.email.spelling(), new.role.as_deref())
-                .await?
+            members::add_in_tx(
+                tx,
+                by.require_also()?,
+                new.email.spelling(),
+                new.role.as_deref(),
+                new.membership_expires_at,
+            )
+            .await?
         }
         false => invitations::create_in_tx(tx, by.require_also()?, new).await?.map(Added::Invited),
     };

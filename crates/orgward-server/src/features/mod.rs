@@ -13,6 +13,7 @@ pub mod audit;
 mod authzen;
 pub mod checks;
 pub mod delegations;
+pub(crate) mod expiry;
 pub(crate) mod gateway;
 pub mod groups;
 mod health;

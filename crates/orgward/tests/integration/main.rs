@@ -16,6 +16,7 @@ mod checks;
 mod cli;
 mod database;
 mod events;
+mod expiry;
 mod faults;
 mod gateway;
 mod groups;

@@ -56,6 +56,7 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0008_invitee_names"),
     migration!("0009_stream_trust"),
     migration!("0010_nested_groups"),
+    migration!("0011_expiry"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

@@ -91,7 +91,10 @@ impl HeapSize for UserFacts {
     fn heap_bytes(&self) -> usize {
         let custom = self.roles.iter().map(|(_, role)| own_bytes(role));
         let indirect = self.indirect.as_deref().map(|held| {
-            size_of_val(held) + size_of_val(&*held.groups) + size_of_val(&*held.delegations)
+            size_of_val(held)
+                + size_of_val(&*held.groups)
+                + size_of_val(&*held.delegations)
+                + size_of_val(&*held.endings)
         });
         let roles = self.roles.spilled().then(|| size_of_val(&*self.roles));
         self.names.len() + custom.chain(indirect).chain(roles).sum::<usize>()

@@ -21,6 +21,8 @@ use orgward_core::chain::Digest;
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::model::{Level, Model};
 use orgward_core::session::SessionFacts;
+use orgward_core::time::Timestamp;
+use orgward_platform::clock::Clock;
 use orgward_platform::db::{Invalidation, Reader};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::metrics::METRICS;
@@ -48,6 +50,7 @@ type FactCache<T> = BoundedCache<Uuid, Option<Arc<T>>>;
 pub struct AuthzCache {
     model: Arc<Model>,
     conn: Reader,
+    clock: Arc<Clock>,
     users: FactCache<UserFacts>,
     spaces: FactCache<SpaceFacts>,
     credentials: FactCache<Credential>,
@@ -80,6 +83,7 @@ impl AuthzCache {
     pub(crate) fn new(
         model: Arc<Model>,
         conn: Reader,
+        clock: Arc<Clock>,
         writers: OtherWriters,
         cache_mib: u64,
     ) -> AuthzCache {
@@ -87,6 +91,7 @@ impl AuthzCache {
         AuthzCache {
             model,
             conn,
+            clock,
             users: BoundedCache::new(share(45)),
             spaces: BoundedCache::with_room_for(LARGEST_SPACE, share(8)),
             credentials: BoundedCache::new(share(12)),
@@ -107,8 +112,19 @@ impl AuthzCache {
         &self.model
     }
 
+    pub fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
     pub async fn user_named(&self, name: &str) -> Result<Option<Arc<UserFacts>>> {
-        self.named(Name::User(name), parse_uuid(name), |user: &UserFacts| user.has_name(name)).await
+        let fits = |user: &UserFacts| user.has_name(name);
+        let found = self.named(Name::User(name), parse_uuid(name), fits).await?;
+        Ok(found.map(|user| self.as_of_now(user)))
+    }
+
+    /// Reads the clock only for a user who has a timed role.
+    pub(super) fn as_of_now(&self, user: Arc<UserFacts>) -> Arc<UserFacts> {
+        if user.has_timed_roles() { user.as_of(self.now()) } else { user }
     }
 
     pub async fn space_named(&self, level: Level, name: &str) -> Result<Option<Arc<SpaceFacts>>> {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use orgward_core::decide::{GroupName, GroupRole};
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::{Level, Model};
+use orgward_core::time::Timestamp;
 use orgward_platform::db::{Reader, Select, from_row, params};
 use orgward_platform::error::Result;
 
@@ -17,6 +18,7 @@ struct Row {
     level: Level,
     group: GroupName,
     role: RoleName,
+    expires_at: Option<Timestamp>,
 }
 
 from_row!(Row, |row| {
@@ -28,6 +30,7 @@ from_row!(Row, |row| {
         is_from_scim: row.get("is_from_scim")?,
     },
     role: row.nested()?,
+    expires_at,
 });
 
 /// Sorted by space id, and then by group id.
@@ -39,7 +42,7 @@ async fn load(
     let select = format!(
         "SELECT r.space_id, g.id AS group_id, g.name AS group_name,
             g.source = 'scim' AS is_from_scim, r.space_id = g.tenant_id AS is_in_org,
-                r.role, {}
+                r.role, r.expires_at, {}
         FROM group_roles r JOIN member_groups g ON g.id = r.group_id
         LEFT JOIN custom_roles c ON c.tenant_id = g.tenant_id AND c.name = r.role
             AND c.level = CASE WHEN r.space_id = g.tenant_id THEN 'org' ELSE 'project' END",
@@ -54,14 +57,14 @@ async fn load(
         }
     };
     let mut groups = HashMap::new();
-    let held = rows.into_iter().filter_map(|Row { space_id, level, group, role }| {
+    let held = rows.into_iter().filter_map(|Row { space_id, level, group, role, expires_at }| {
         let role = custom.or_model_role(model, level, &role)?;
         // A change of the model could make a group's role the top one, which no group may hold.
         if level == Level::Org && role.id == model.level(level)?.top_role() {
             return None;
         }
         let group = groups.entry(group.id).or_insert_with(|| Arc::new(group)).clone();
-        Some((space_id, GroupRole { group, role }))
+        Some((space_id, GroupRole { group, role, expires_at }))
     });
     Ok(held.collect())
 }
@@ -86,10 +89,11 @@ impl Facts<'_> {
         user: UserId,
         space: SpaceId,
         mut held: Vec<GroupRole>,
+        now: Timestamp,
     ) -> Result<Vec<GroupRole>> {
         while matches!(self, Facts::Cached(_)) && !held.is_empty() {
             let both = self.user(user).await?.zip(self.resolve_space(space).await?);
-            let again = both.map(|(user, space)| user.grants(self.model(), &space).by_groups);
+            let again = both.map(|(user, space)| user.grants(self.model(), &space, now).by_groups);
             if again.as_ref() == Some(&held) {
                 break;
             }
@@ -124,9 +128,9 @@ impl RolesThroughGroups {
         &self.0
     }
 
-    pub fn in_project(&self, project: SpaceId) -> Vec<GroupRole> {
+    pub fn in_project(&self, project: SpaceId, at: Timestamp) -> Vec<GroupRole> {
         let from = self.0.partition_point(|(space, _)| *space < project);
         let there = self.0[from..].iter().take_while(|(space, _)| *space == project);
-        there.map(|(_, held)| held.clone()).collect()
+        there.map(|(_, held)| held).filter(|held| held.counts_at(at)).cloned().collect()
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use orgward_core::model::{Level, Model, Role};
 use orgward_core::time::Timestamp;
-use orgward_platform::db::{Reader, Select, ToSql, from_row, params};
+use orgward_platform::db::{Reader, Row, Select, ToSql, from_row, params};
 use orgward_platform::error::Result;
 use uuid::Uuid;
 
@@ -27,6 +27,14 @@ from_row!(RoleName, |row| {
 });
 
 impl RoleName {
+    /// The columns of a membership's former role, whose custom role must have the alias `f`.
+    pub const OF_FORMER: &str = "f.id AS former_id, f.updated_at AS former_updated_at";
+
+    pub fn former(row: &mut Row) -> Result<RoleName> {
+        let custom = row.get::<Option<_>>("former_id")?.zip(row.get("former_updated_at")?);
+        Ok(RoleName { name: row.get("former_role")?, custom })
+    }
+
     /// The columns to select from a left join with `custom_roles`, which must have the alias `c`.
     pub const COLUMNS: &str = "c.id AS custom_id, c.updated_at AS custom_updated_at";
 }

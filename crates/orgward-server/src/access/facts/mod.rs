@@ -5,6 +5,7 @@ mod held_roles;
 mod key;
 mod session;
 mod space;
+mod terms;
 mod user;
 
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use orgward_core::ids::{ChainId, SessionId, SpaceId, UserId};
 use orgward_core::model::Model;
 use orgward_core::session::SessionFacts;
+use orgward_core::time::Timestamp;
 use orgward_platform::db::Reader;
 use orgward_platform::error::Result;
 use uuid::Uuid;
@@ -30,7 +32,7 @@ pub enum Facts<'a> {
     Cached(&'a AuthzCache),
     /// The database, for a write that holds this chain's lock. A user is loaded with only their
     /// roles in that chain's tenant.
-    Locked { conn: &'a Reader, model: &'a Model, within: Within },
+    Locked { conn: &'a Reader, model: &'a Model, within: Within, now: Timestamp },
 }
 
 /// Which of a user's roles and delegations are loaded under a lock.
@@ -49,6 +51,13 @@ impl<'a> Facts<'a> {
         }
     }
 
+    pub fn now(self) -> Timestamp {
+        match self {
+            Facts::Cached(cache) => cache.now(),
+            Facts::Locked { now, .. } => now,
+        }
+    }
+
     /// The same facts, for questions about one space only. A write then costs the same however
     /// many projects a user has a role in.
     pub fn only_in(mut self, space: SpaceId) -> Facts<'a> {
@@ -58,12 +67,13 @@ impl<'a> Facts<'a> {
         self
     }
 
+    /// The user as they are now: without the roles that have expired.
     pub async fn user(self, id: UserId) -> Result<Option<Arc<UserFacts>>> {
         match self {
-            Facts::Cached(cache) => cache.get(id.0).await,
-            Facts::Locked { conn, model, within } => {
+            Facts::Cached(cache) => Ok(cache.get(id.0).await?.map(|user| cache.as_of_now(user))),
+            Facts::Locked { conn, model, within, now } => {
                 let load = UserFacts::load(conn, model, id, Some(within));
-                Ok(Box::pin(load).await?.map(Arc::new))
+                Ok(Box::pin(load).await?.map(|user| Arc::new(user).as_of(now)))
             }
         }
     }

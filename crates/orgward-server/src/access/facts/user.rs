@@ -7,6 +7,7 @@ use orgward_core::decide::{Grants, GroupRole};
 use orgward_core::evaluator::{Delegation, UserRights};
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::model::{Level, Model, Role};
+use orgward_core::time::{Timestamp, earlier_end};
 use orgward_platform::db::{Reader, Select, from_row, params};
 use orgward_platform::error::Result;
 use orgward_platform::fields::{Email, Status, SystemRole, fold_case, normal_address};
@@ -14,6 +15,7 @@ use smallvec::SmallVec;
 use uuid::Uuid;
 
 use super::held_roles::{CustomRoles, RoleName};
+use super::terms::Ending;
 use super::{SpaceFacts, Within};
 use crate::access::ResolvedSpace;
 
@@ -33,13 +35,17 @@ pub struct UserFacts {
     pub(in crate::access) indirect: Option<Box<Indirect>>,
 }
 
-/// Groups and delegations. They are boxed separately because most users have neither.
+/// Groups, delegations and timed roles. They are boxed separately because most users have none.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::access) struct Indirect {
     /// The user's groups and the groups above those, sorted. A group's roles are kept with each
     /// space, so that they aren't repeated for each member.
     pub groups: Box<[Uuid]>,
     pub delegations: Box<[(SpaceId, Delegation)]>,
+    /// Earliest first.
+    pub endings: Vec<Ending>,
+    /// Empty in the cache. See [`UserFacts::expired`].
+    pub expired: Vec<(SpaceId, Level)>,
 }
 
 async fn load_delegations(
@@ -83,12 +89,17 @@ struct UserRow {
     space_id: Option<SpaceId>,
     space_level: Option<Level>,
     role: RoleName,
+    tenant_id: Option<SpaceId>,
+    leaves_at: Option<Timestamp>,
+    role_ends_at: Option<Timestamp>,
+    former_role: RoleName,
 }
 
 from_row!(UserRow, |row| {
     email, shares_address, external_id, status, system_role, has_delegations, has_groups, space_id,
-    space_level,
+    space_level, tenant_id, leaves_at, role_ends_at,
     role: row.nested()?,
+    former_role: RoleName::former(row)?,
 });
 
 impl UserRow {
@@ -105,15 +116,37 @@ impl UserRow {
                 u.status, u.system_role,
                 EXISTS (SELECT 1 FROM delegations d WHERE d.user_id = u.id) AS has_delegations,
                 EXISTS (SELECT 1 FROM group_members g WHERE g.user_id = u.id) AS has_groups,
-                m.space_id, m.level AS space_level, m.role, {}
+                m.space_id, m.level AS space_level, m.role, {},
+                m.tenant_id, m.leaves_at, m.role_ends_at, m.former_role, {}
             FROM users u LEFT JOIN memberships m ON m.user_id = u.id {only}
             LEFT JOIN custom_roles c ON c.tenant_id = m.tenant_id AND c.name = m.role
-                AND c.level = m.level",
-            RoleName::COLUMNS
+                AND c.level = m.level
+             LEFT JOIN custom_roles f ON f.tenant_id = m.tenant_id AND f.name = m.former_role
+                AND f.level = m.level",
+            RoleName::COLUMNS,
+            RoleName::OF_FORMER
         );
         let select = Select::new(&select, values).filter("u.id = ?", params![id]);
         select.fetch(conn, "m.space_id", u32::MAX).await
     }
+}
+
+/// A membership of a project also ends when that of its organization does.
+fn endings(rows: &[UserRow], model: &Model, custom: &CustomRoles) -> Vec<Ending> {
+    let mut endings = Vec::new();
+    for row in rows {
+        let Some((space, level)) = row.space_id.zip(row.space_level) else { continue };
+        let in_tenant = rows.binary_search_by_key(&row.tenant_id, |row| row.space_id).ok();
+        let leaves_at = earlier_end(row.leaves_at, in_tenant.and_then(|at| rows[at].leaves_at));
+        endings.extend(leaves_at.map(|at| Ending { at, space, returns_to: None }));
+        endings.extend(row.role_ends_at.map(|at| Ending {
+            at,
+            space,
+            returns_to: custom.or_model_role(model, level, &row.former_role),
+        }));
+    }
+    endings.sort_by_key(|ending| ending.at);
+    endings
 }
 
 impl UserFacts {
@@ -125,7 +158,8 @@ impl UserFacts {
     ) -> Result<Option<UserFacts>> {
         let (rows, custom) = loop {
             let rows = UserRow::all(conn, id, within).await?;
-            let wanted = CustomRoles::named_in(rows.iter().map(|row| &row.role));
+            let wanted =
+                CustomRoles::named_in(rows.iter().flat_map(|row| [&row.role, &row.former_role]));
             if let Some(custom) = CustomRoles::load(conn, model, wanted).await? {
                 break (rows, custom);
             }
@@ -142,6 +176,7 @@ impl UserFacts {
         let roles = rows.iter().filter_map(|row| {
             row.space_id.zip(custom.or_model_role(model, row.space_level?, &row.role))
         });
+        let endings = endings(&rows, model, &custom);
         Ok(Some(UserFacts {
             id,
             names: [&user.email, user.external_id.as_deref().unwrap_or_default()].concat().into(),
@@ -150,8 +185,8 @@ impl UserFacts {
             suspended: user.status == Status::Suspended,
             is_admin: user.system_role == SystemRole::Admin,
             roles: roles.collect(),
-            indirect: (!groups.is_empty() || !delegations.is_empty())
-                .then(|| Box::new(Indirect { groups, delegations })),
+            indirect: (!groups.is_empty() || !delegations.is_empty() || !endings.is_empty())
+                .then(|| Box::new(Indirect { groups, delegations, endings, expired: Vec::new() })),
         }))
     }
 
@@ -203,10 +238,10 @@ impl UserFacts {
     }
 
     /// The user's rights in a space, in the form that the evaluator takes.
-    pub fn rights(&self, model: &Model, space: &ResolvedSpace) -> UserRights {
+    pub fn rights(&self, model: &Model, space: &ResolvedSpace, now: Timestamp) -> UserRights {
         let delegations = self.indirect.iter().flat_map(|indirect| &indirect.delegations);
         UserRights {
-            grants: self.grants(model, space),
+            grants: self.grants(model, space, now),
             delegations: delegations
                 .filter(|(of, _)| *of == space.id)
                 .map(|(_, held)| *held)
@@ -231,11 +266,15 @@ impl UserFacts {
         Some(&self.roles[at].1)
     }
 
-    pub fn grants(&self, model: &Model, space: &ResolvedSpace) -> Grants {
+    /// The roles that the user holds in a space at a time, which may be in the future.
+    pub fn grants(&self, model: &Model, space: &ResolvedSpace, at: Timestamp) -> Grants {
+        if let Some(then) = self.changed_by(at) {
+            return then.grants(model, space, at);
+        }
         let org_role = space.parent.and_then(|org| self.role_in(org));
-        let mut by_groups = self.roles_through_groups(space);
+        let mut by_groups = self.roles_through_groups(space, at);
         if !space.is_tenant() && !self.groups().is_empty() {
-            let in_org = self.roles_through_groups(space.tenant_facts());
+            let in_org = self.roles_through_groups(space.tenant_facts(), at);
             by_groups.extend(in_org.iter().filter_map(|held| held.in_projects(model)));
         }
         Grants {
@@ -246,20 +285,25 @@ impl UserFacts {
     }
 
     /// The user's own role in a tenant, and those of their groups.
-    pub fn grants_in_tenant(&self, tenant: &SpaceFacts) -> Grants {
+    pub fn grants_in_tenant(&self, tenant: &SpaceFacts, now: Timestamp) -> Grants {
         let direct = self.role_in(tenant.id).cloned();
-        Grants { direct, inherited: None, by_groups: self.roles_through_groups(tenant) }
+        Grants { direct, inherited: None, by_groups: self.roles_through_groups(tenant, now) }
     }
 
     /// Walks the shorter of the two lists, since either can have thousands of groups.
-    fn roles_through_groups(&self, space: &SpaceFacts) -> Vec<GroupRole> {
+    pub(super) fn roles_through_groups(&self, space: &SpaceFacts, at: Timestamp) -> Vec<GroupRole> {
         let (groups, given) = (self.groups(), &space.group_roles);
+        // Someone whose membership has expired is still in their groups until the sweep.
+        if groups.is_empty() || given.is_empty() || self.role_in(space.tenant()).is_none() {
+            return Vec::new();
+        }
+        let counts = |held: &&GroupRole| held.counts_at(at);
         if given.len() <= groups.len() {
             let is_theirs = |held: &&GroupRole| groups.binary_search(&held.group.id).is_ok();
-            given.iter().filter(is_theirs).cloned().collect()
+            given.iter().filter(is_theirs).filter(counts).cloned().collect()
         } else {
             let place = |id| given.binary_search_by_key(id, |held| held.group.id).ok();
-            groups.iter().filter_map(place).map(|at| given[at].clone()).collect()
+            groups.iter().filter_map(place).map(|at| &given[at]).filter(counts).cloned().collect()
         }
     }
 }

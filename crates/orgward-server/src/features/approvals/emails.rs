@@ -43,7 +43,7 @@ pub(crate) async fn mail_deciders(
     {
         let Some(to) = users::trusted_address(tx, user).await? else { continue };
         let facts = tx.facts().only_in(space.id).user(user).await?;
-        let is_member = facts.is_some_and(|user| !user.grants(model, space).is_empty());
+        let is_member = facts.is_some_and(|user| !user.grants(model, space, tx.now()).is_empty());
         if !is_member
             || tx
                 .app()

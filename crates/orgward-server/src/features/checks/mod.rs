@@ -177,7 +177,7 @@ pub async fn permissions_of<'c>(
         by.require(Builtin::MembersRead)?;
     }
     let model = auth.facts().model();
-    let is_member = |user: &UserPrincipal| !user.grants(model, by.space()).is_empty();
+    let is_member = |user: &UserPrincipal| !user.grants(model, by.space(), auth.now()).is_empty();
     let user = auth
         .principal_named(user)
         .await?

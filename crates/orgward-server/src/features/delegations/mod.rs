@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
-use orgward_core::model::{Builtin, Level, PermissionSet, Role};
-use orgward_core::time::Timestamp;
+use orgward_core::model::{Builtin, Level, Role};
+use orgward_core::time::{Timestamp, earlier_end};
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
@@ -93,8 +93,7 @@ pub async fn create(
     let operation = async move |tx: &Tx, by: Granted<DelegationsManage>| {
         let new = new?;
         let (model, space) = (tx.model(), by.space());
-        if by.authority().lacks(PermissionSet::from_iter([Builtin::ApprovalsDecide.id()])).is_some()
-        {
+        if !by.authority().holds(Builtin::ApprovalsDecide) {
             return Err(Error::forbidden(message!("delegation-needs-permission")));
         }
         new.risk_tiers
@@ -113,7 +112,7 @@ pub async fn create(
             None => None,
         };
         let user = user
-            .filter(|user| !user.grants(model, space).is_empty())
+            .filter(|user| !user.grants(model, space, tx.now()).is_empty())
             .ok_or_else(|| Error::not_found("member"))?;
         if by.user() == Some(user.id) {
             return Err(Error::new(Code::SelfChange, message!("cannot-delegate-to-self")));
@@ -131,6 +130,8 @@ pub async fn create(
                 message!("too-many-delegations", most = MAX_PER_MEMBER),
             ));
         }
+        let needed = [Builtin::DelegationsManage, Builtin::ApprovalsDecide];
+        let lapse = by.first_lapse(model, |then| needed.iter().all(|one| then.holds(*one)));
         let delegation = Delegation {
             object: "delegation",
             id: tx.new_id(),
@@ -139,7 +140,7 @@ pub async fn create(
             risk_tiers,
             created_by: tx.calling_user().or(by.user()),
             created_at: tx.now(),
-            expires_at: new.expires_at,
+            expires_at: earlier_end(new.expires_at, lapse),
         };
         store::insert(tx, space.tenant(), &delegation).await?;
         let event = delegation
@@ -223,7 +224,7 @@ pub async fn tiers_of<'c>(
         return Ok(Vec::new());
     };
     let model = &auth.app().model;
-    let rights = user.rights(model, by.space());
+    let rights = user.rights(model, by.space(), auth.now());
     let tiers = model.risk_tiers.iter().enumerate();
     Ok(tiers
         .filter(|(at, _)| rights.is_delegate(*at, auth.now()))

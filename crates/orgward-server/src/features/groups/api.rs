@@ -5,7 +5,7 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
-use super::project_roles::{self, GroupRole};
+use super::project_roles::{self, GroupRole, GroupRolePatch};
 use super::{Group, GroupPatch, nesting};
 use crate::access::{AuthContext, SpaceRef};
 use crate::features::groups::project_roles::NewGroupRole;
@@ -46,12 +46,6 @@ struct GroupFields {
 struct NewGroupMember {
     /// A member of the organization, by UUID, external id or email.
     user: String,
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct GroupRolePatch {
-    role: String,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -218,7 +212,7 @@ async fn update_project_group(
     ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<GroupRolePatch>,
 ) -> Result<Tagged<Json<GroupRole>>> {
-    project_roles::change(&auth, &space, &id, patch.map(|patch| patch.role)).await.map(tagged)
+    project_roles::change(&auth, &space, &id, patch).await.map(tagged)
 }
 
 /// Remove a group's role in a project

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::membership::Change;
-use orgward_core::model::{Level, Role};
+use orgward_core::model::{Builtin, Level, Role};
+use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
@@ -46,7 +47,7 @@ impl<'a, N> GroupEditor<'a, N> {
                 return Err(Error::new(Code::RoleOutOfReach, message));
             }
         }
-        self.allow(group, |role| Change::Share { role }).await?;
+        self.allow(group, tx.now(), |role| Change::Share { role }).await?;
         self.insert(group, users).await
     }
 
@@ -87,21 +88,34 @@ impl<'a, N> GroupEditor<'a, N> {
         Ok(deleted.and(delegations::end_for_non_members(self.tx, group.org_id, None).await?))
     }
 
+    /// A place in a group has no end, so the caller must be able to hand it out for good.
     pub(super) async fn allow_joining(&self, group: &Group) -> Result<()> {
-        self.allow(group, |role| Change::Share { role }).await
+        self.allow(group, self.tx.now(), |role| Change::Share { role }).await?;
+        let for_good = self.allow(group, Timestamp::FOREVER, |role| Change::Share { role }).await;
+        for_good.map_err(members::for_lack_of_time)
     }
 
     pub(super) async fn allow_leaving(&self, group: &Group) -> Result<()> {
-        self.allow(group, |role| Change::Withdraw { role }).await
+        self.allow(group, self.tx.now(), |role| Change::Withdraw { role }).await
     }
 
-    async fn allow(&self, group: &Group, change: for<'r> fn(&'r Role) -> Change<'r>) -> Result<()> {
-        let (tx, tenant, in_org) = (self.tx, self.by.space(), self.by.authority());
+    async fn allow(
+        &self,
+        group: &Group,
+        at: Timestamp,
+        change: for<'r> fn(&'r Role) -> Change<'r>,
+    ) -> Result<()> {
+        let (tx, tenant, in_org) =
+            (self.tx, self.by.space(), &self.by.authority_at(self.tx.model(), at));
         let held = self.roles_through(group).await?;
         if held.is_empty() {
             return Ok(());
         }
-        let in_projects = tx.facts().authority_in_projects(tx, tenant.id, in_org).await?;
+        if self.by.authority().holds(Builtin::GroupsManage) && !in_org.holds(Builtin::GroupsManage)
+        {
+            return Err(members::needs_lasting_role());
+        }
+        let in_projects = tx.facts().authority_in_projects(tx, tenant.id, in_org, at).await?;
         for (space, role) in held {
             let in_project = (space != tenant.id).then(|| in_projects.get(tx.model(), space));
             let authority = in_project.as_ref().unwrap_or(in_org);

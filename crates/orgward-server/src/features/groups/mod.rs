@@ -22,6 +22,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::editor::GroupEditor;
+use self::project_roles::GroupRolePatch;
 pub(crate) use self::store::{
     GROUPS, count_of_member, get_all as find_all, holders, org_roles_of, roles_among,
 };
@@ -59,6 +60,8 @@ pub struct Group {
     pub external_id: Option<String>,
     /// The role that the group's members hold in the organization, beside their own.
     pub org_role: Option<String>,
+    /// When the group loses `org_role`.
+    pub expires_at: Option<Timestamp>,
     /// The members who are straight in the group, and not only in its subgroups.
     pub member_count: i64,
     pub created_at: Timestamp,
@@ -67,7 +70,7 @@ pub struct Group {
 
 impl Versioned for Group {
     fn version(&self) -> Version {
-        Version::of((self.id, &self.name, &self.external_id, &self.org_role))
+        Version::of((self.id, &self.name, &self.external_id, &self.org_role, self.expires_at))
     }
 }
 
@@ -81,6 +84,7 @@ impl Group {
             source,
             external_id: None,
             org_role: None,
+            expires_at: None,
             member_count: 0,
             created_at: tx.now(),
             updated_at: tx.now(),
@@ -169,6 +173,9 @@ pub struct GroupPatch {
     /// An organization role below the top one for the group's members, or `null` for none.
     #[serde(deserialize_with = "null_or_value")]
     pub org_role: Option<Option<String>>,
+    /// When the group loses its organization role, or `null` for never.
+    #[serde(deserialize_with = "null_or_value")]
+    pub expires_at: Option<Option<Timestamp>>,
 }
 
 /// A group from SCIM can be given a role, but not renamed.
@@ -189,10 +196,15 @@ pub async fn edit(
             update(tx, &old, renamed).await?.move_events_into(&mut events);
         }
         let by = by.require_also()?;
-        let changed = match (patch.org_role, old.org_role) {
-            (Some(Some(role)), _) => project_roles::set_in_org(tx, by, &id, &role).await?,
-            (Some(None), Some(_)) => project_roles::take_in_org(tx, by, &id).await?,
-            _ => Changed::nothing(()),
+        let changed = match (patch.org_role, patch.expires_at) {
+            (Some(None), _) if old.org_role.is_some() => {
+                project_roles::take_in_org(tx, by, &id).await?
+            }
+            (Some(None), _) | (None, None) => Changed::nothing(()),
+            (role, expires_at) => {
+                let patch = GroupRolePatch { role: role.flatten(), expires_at };
+                project_roles::set_in_org(tx, by, &id, patch).await?
+            }
         };
         changed.move_events_into(&mut events);
         Ok(Changed::with_events(find(tx, tenant, &id).await?, events))

@@ -4,13 +4,14 @@ use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::membership::Change;
 use orgward_core::model::{Builtin, Level, Role};
-use orgward_core::time::Timestamp;
+use orgward_core::time::{Timestamp, capped_end, earlier_end};
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::fields::null_or_value;
 use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
-use serde_json::json;
+use serde_json::{Value, json};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
@@ -18,7 +19,7 @@ use super::{Group, GroupSource, find, require_reader, store};
 use crate::access::requirement::CanView;
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::features::delegations;
-use crate::features::members::MembershipGuard;
+use crate::features::members::{self, MembershipGuard};
 
 /// Limited because a change of the group's members is authorized in each of its projects.
 const MAX_PER_GROUP: usize = 1000;
@@ -33,12 +34,13 @@ pub struct GroupRole {
     pub source: GroupSource,
     pub project_id: SpaceId,
     pub role: String,
+    pub expires_at: Option<Timestamp>,
     pub created_at: Timestamp,
 }
 
 impl Versioned for GroupRole {
     fn version(&self) -> Version {
-        Version::of((self.id, self.project_id, &self.role))
+        Version::of((self.id, self.project_id, &self.role, self.expires_at))
     }
 }
 
@@ -48,6 +50,27 @@ pub struct NewGroupRole {
     /// The group's id.
     pub group: String,
     pub role: String,
+    /// When the role ends. If the caller's own role ends sooner, the group's ends with it.
+    pub expires_at: Option<Timestamp>,
+}
+
+/// Each field that is present replaces the current value.
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct GroupRolePatch {
+    pub role: Option<String>,
+    /// When the group loses the role, or `null` for never.
+    #[serde(deserialize_with = "null_or_value")]
+    pub expires_at: Option<Option<Timestamp>>,
+}
+
+impl GroupRole {
+    fn audit_values(&self) -> Value {
+        match self.expires_at {
+            Some(end) => json!({"role": self.role, "expires_at": end}),
+            None => json!({"role": self.role}),
+        }
+    }
 }
 
 pub async fn in_project(
@@ -105,9 +128,9 @@ pub async fn give(
     new: Result<NewGroupRole>,
 ) -> Result<GroupRole> {
     let operation = async move |tx: &Tx, by: Granted<CanView>| {
-        let NewGroupRole { group: id, role } = require_manager(&by).and(new)?;
+        let NewGroupRole { group: id, role, expires_at } = require_manager(&by).and(new)?;
         let (group, held) = held_by(tx, &by, &id).await?;
-        if held.is_some() {
+        if held.as_ref().is_some_and(|held| held.expires_at.is_none_or(|end| tx.now() < end)) {
             return Err(Error::new(Code::AlreadyMember, message!("group-has-role")).about("group"));
         }
         if store::roles_of(tx, group.id).await?.len() >= MAX_PER_GROUP {
@@ -116,7 +139,14 @@ pub async fn give(
                 message!("too-many-group-roles", most = MAX_PER_GROUP),
             ));
         }
-        set(tx, &by, &group, None, &role).await
+        set(
+            tx,
+            &by,
+            &group,
+            held,
+            GroupRolePatch { role: Some(role), expires_at: Some(expires_at) },
+        )
+        .await
     };
     auth.change(space, Action::GroupRoleSet, AuditTarget::Space, operation).await
 }
@@ -125,11 +155,11 @@ pub async fn change(
     auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
-    role: Result<String>,
+    patch: Result<GroupRolePatch>,
 ) -> Result<GroupRole> {
     let target = AuditTarget::item("group", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by| change_in_tx(tx, by, &id, role).await;
+    let operation = async move |tx: &Tx, by| change_in_tx(tx, by, &id, patch).await;
     auth.change(space, Action::GroupRoleSet, target, operation).await
 }
 
@@ -137,13 +167,13 @@ pub(crate) async fn change_in_tx(
     tx: &Tx,
     by: Granted<CanView>,
     id: &str,
-    role: Result<String>,
+    patch: Result<GroupRolePatch>,
 ) -> Result<Changed<GroupRole>> {
-    let role = require_manager(&by).and(role)?;
+    let patch = require_manager(&by).and(patch)?;
     let (group, held) = held_by(tx, &by, id).await?;
     let held = held.ok_or_else(|| Error::not_found("group"))?;
     tx.check_version(&held)?;
-    set(tx, &by, &group, Some(held), &role).await
+    set(tx, &by, &group, Some(held), patch).await
 }
 
 pub async fn take(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()> {
@@ -164,11 +194,11 @@ pub(super) async fn set_in_org(
     tx: &Tx,
     by: Granted<CanView>,
     id: &str,
-    role: &str,
+    patch: GroupRolePatch,
 ) -> Result<Changed<()>> {
     let group = find(tx, by.space().id, id).await?;
     let held = store::role(tx, group.id, group.org_id).await?;
-    let changed = set(tx, &by, &group, held, role).await;
+    let changed = set(tx, &by, &group, held, patch).await;
     let changed = changed.map_err(|error| error.rename_field("role", "org_role"))?;
     Ok(changed.map(drop).and(delegations::end_for_non_members(tx, group.org_id, None).await?))
 }
@@ -197,11 +227,27 @@ async fn end(
     held: &GroupRole,
 ) -> Result<Changed<()>> {
     withdraw(tx, by, held).await?;
-    store::set_role(tx, group.id, by.space().id, None).await?;
-    let removed = event(group, by, Action::GroupRoleRemoved)
-        .before_after(json!({"role": held.role}), json!(null));
-    Ok(Changed::new((), removed)
-        .and(delegations::end_for_non_members(tx, group.org_id, None).await?))
+    let removed = Changed::new((), delete(tx, group, held).await?);
+    Ok(removed.and(delegations::end_for_non_members(tx, group.org_id, None).await?))
+}
+
+async fn delete(tx: &Tx, group: &Group, held: &GroupRole) -> Result<Event> {
+    store::delete_role(tx, group.id, held.project_id).await?;
+    let event = group.event(Action::GroupRoleRemoved).in_space(group.org_id, held.project_id);
+    Ok(event.before_after(held.audit_values(), json!(null)))
+}
+
+/// Removes up to `most` of the roles of a tenant's groups whose time has come.
+pub(crate) async fn settle_expiries(tx: &Tx, tenant: SpaceId, most: u32) -> Result<Vec<Event>> {
+    let mut events = Vec::new();
+    for held in store::expired_roles(tx, tenant, most).await? {
+        let group = find(tx, tenant, &held.id.to_string()).await?;
+        events.push(delete(tx, &group, &held).await?.with("reason", json!("expired")));
+    }
+    if !events.is_empty() {
+        events.extend(delegations::end_for_non_members(tx, tenant, None).await?);
+    }
+    Ok(events)
 }
 
 async fn held_by(tx: &Tx, by: &Granted<CanView>, id: &str) -> Result<(Group, Option<GroupRole>)> {
@@ -222,26 +268,39 @@ async fn set(
     by: &Granted<CanView>,
     group: &Group,
     held: Option<GroupRole>,
-    role: &str,
+    patch: GroupRolePatch,
 ) -> Result<Changed<GroupRole>> {
-    let guard = MembershipGuard::new(tx, by.space())?;
-    let role = &guard.role_named(role).await?;
+    let (space, guard) = (by.space().id, MembershipGuard::new(tx, by.space())?);
+    let name = patch.role.as_ref().or(held.as_ref().map(|held| &held.role));
+    let name = name.ok_or_else(|| Error::invalid("role", message!("required")))?;
+    let role = &guard.role_named(name).await?;
     check_is_not_owner(tx, role)?;
     guard.allow(by.authority(), Change::Share { role }).await?;
+    members::check_is_future(tx, "expires_at", patch.expires_at.flatten())?;
+
+    let lapse =
+        guard.lapse(by, &[Builtin::GroupsManage, Builtin::MembersAdd], Change::Share { role });
+    let wanted = patch.expires_at.unwrap_or(held.as_ref().and_then(|held| held.expires_at));
+    let expires_at = match &held {
+        Some(held) if gains_nothing(&guard, held, role).await? => {
+            capped_end(wanted, held.expires_at, lapse)
+        }
+        _ => earlier_end(wanted, lapse),
+    };
     let before = match held {
-        Some(held) if held.role == role.name => return Ok(Changed::nothing(held)),
-        Some(held) => withdraw(tx, by, &held).await.map(|()| json!({"role": held.role}))?,
+        Some(held) if held.role == role.name && held.expires_at == expires_at => {
+            return Ok(Changed::nothing(held));
+        }
+        Some(held) => withdraw(tx, by, &held).await.map(|()| held.audit_values())?,
         None => json!(null),
     };
-    store::set_role(tx, group.id, by.space().id, Some(&role.name)).await?;
-    let held =
-        store::role(tx, group.id, by.space().id).await?.ok_or_else(|| Error::not_found("group"))?;
-    Ok(Changed::new(
-        held,
-        event(group, by, Action::GroupRoleSet).before_after(before, json!({"role": role.name})),
-    ))
+    store::set_role(tx, group.id, space, &role.name, expires_at).await?;
+    let held = store::role(tx, group.id, space).await?.ok_or_else(|| Error::not_found("group"))?;
+    let event = group.event(Action::GroupRoleSet).in_space(group.org_id, space);
+    let event = event.before_after(before, held.audit_values());
+    Ok(Changed::new(held, event))
 }
 
-fn event(group: &Group, by: &Granted<CanView>, action: Action) -> Event {
-    group.event(action).in_space(group.org_id, by.space().id)
+async fn gains_nothing(guard: &MembershipGuard<'_>, held: &GroupRole, role: &Role) -> Result<bool> {
+    Ok(guard.stored_role(&held.role).await?.is_some_and(|old| !role.exceeds(&old)))
 }

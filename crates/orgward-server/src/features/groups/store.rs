@@ -4,6 +4,7 @@ use std::sync::Arc;
 use orgward_core::decide::{self, GroupName};
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::nesting::Pair;
+use orgward_core::time::Timestamp;
 use orgward_platform::db::{Invalidation, Reader, Select, ToSql, from_row, params, stored_by_name};
 use orgward_platform::error::Result;
 use orgward_platform::fields::{fold_case, search_form, spellings};
@@ -17,22 +18,22 @@ use crate::access::{Roles, Tx};
 use crate::features::members::{MEMBERS, Member};
 
 pub const GROUPS: &str = "SELECT g.id, g.tenant_id, g.name, g.source, g.external_id,
-        (SELECT COUNT(*) FROM group_members WHERE group_id = g.id) AS member_count, g.created_at, g.updated_at, o.role AS org_role
+        (SELECT COUNT(*) FROM group_members WHERE group_id = g.id) AS member_count, g.created_at, g.updated_at, o.role AS org_role, o.expires_at
     FROM member_groups g LEFT JOIN group_roles o ON o.group_id = g.id AND o.space_id = g.tenant_id";
-const ROLES: &str = "SELECT g.id, g.name, g.source, r.space_id, r.role, r.created_at
+const ROLES: &str = "SELECT g.id, g.name, g.source, r.space_id, r.role, r.expires_at, r.created_at
     FROM group_roles r JOIN member_groups g ON g.id = r.group_id";
 
 stored_by_name!(GroupSource);
 from_row!(Group, |row| {
     object: "group",
     org_id: row.get("tenant_id")?,
-    id, name, source, external_id, org_role, member_count, created_at, updated_at,
+    id, name, source, external_id, org_role, expires_at, member_count, created_at, updated_at,
 });
 from_row!(GroupRole, |row| {
     object: "group_role",
     id, name, source,
     project_id: row.get("space_id")?,
-    role, created_at,
+    role, expires_at, created_at,
 });
 
 fn of_tenant(tenant: SpaceId) -> Select {
@@ -229,16 +230,29 @@ pub async fn projects_of(conn: &Reader, group: Uuid, paging: &Paging) -> Result<
     select.page(conn, "r.space_id", paging, |held: &GroupRole| held.project_id.0).await
 }
 
-pub async fn set_role(tx: &Tx, group: Uuid, project: SpaceId, role: Option<&str>) -> Result<()> {
-    let upsert =
-        "INSERT INTO group_roles (group_id, space_id, role, created_at) VALUES ($1, $2, $3, $4)
-        ON CONFLICT (group_id, space_id) DO UPDATE SET role = $3";
+pub async fn set_role(
+    tx: &Tx,
+    group: Uuid,
+    space: SpaceId,
+    role: &str,
+    expires_at: Option<Timestamp>,
+) -> Result<()> {
+    let upsert = "INSERT INTO group_roles (group_id, space_id, role, expires_at, created_at)
+        VALUES ($1, $2, $3, $4, $5)
+        ON CONFLICT (group_id, space_id) DO UPDATE SET role = $3, expires_at = $4";
+    let values = params![group, space, role, expires_at, tx.now()];
+    tx.execute_invalidating(upsert, values, [space]).await.map(drop)
+}
+
+pub async fn delete_role(tx: &Tx, group: Uuid, space: SpaceId) -> Result<()> {
     let delete = "DELETE FROM group_roles WHERE group_id = $1 AND space_id = $2";
-    let (sql, values) = match role {
-        Some(role) => (upsert, params![group, project, role, tx.now()]),
-        None => (delete, params![group, project]),
-    };
-    tx.execute_invalidating(sql, values, [project]).await.map(drop)
+    tx.execute_invalidating(delete, params![group, space], [space]).await.map(drop)
+}
+
+pub async fn expired_roles(tx: &Tx, tenant: SpaceId, most: u32) -> Result<Vec<GroupRole>> {
+    let select = Select::new(ROLES, params![]);
+    let select = select.filter("r.expires_at <= ? AND g.tenant_id = ?", params![tx.now(), tenant]);
+    select.fetch(tx, "r.expires_at", most).await
 }
 
 pub async fn rename_role(tx: &Tx, space: SpaceId, from: &str, to: &str) -> Result<u64> {
@@ -266,7 +280,7 @@ pub async fn roles_among(
     space: &SpaceFacts,
     users: &[UserId],
 ) -> Result<HashMap<UserId, Vec<decide::GroupRole>>> {
-    let select = "SELECT DISTINCT m.user_id, g.id, g.name, g.source = 'scim' AS is_from_scim, r.role
+    let select = "SELECT DISTINCT m.user_id, g.id, g.name, g.source = 'scim' AS is_from_scim, r.role, r.expires_at
         FROM group_roles r
         JOIN member_groups g ON g.id = r.group_id JOIN effective_group_members m ON m.group_id = g.id";
     let among = format!("m.user_id IN ({})", Select::placeholders(users.len()));
@@ -280,13 +294,15 @@ pub async fn roles_among(
             name: row.get("name")?,
             is_from_scim: row.get("is_from_scim")?,
         };
-        Ok((row.get("user_id")?, group, row.get::<String>("role")?))
+        Ok((row.get("user_id")?, group, row.get::<String>("role")?, row.get("expires_at")?))
     });
-    for (user, group, role) in rows.await? {
+    for (user, group, role, expires_at) in rows.await? {
         let role = roles.named(space.level, &role).cloned();
-        held.entry(user)
-            .or_default()
-            .extend(role.map(|role| decide::GroupRole { group: Arc::new(group), role }));
+        held.entry(user).or_default().extend(role.map(|role| decide::GroupRole {
+            group: Arc::new(group),
+            role,
+            expires_at,
+        }));
     }
     Ok(held)
 }

@@ -80,7 +80,8 @@ pub(crate) async fn add(
         }
         None => {
             let (by, name) = (by.clone().require_also()?, entry.email.spelling());
-            members::add_in_tx(tx, by, name, Some(&role.name)).await?.map(|added| match added {
+            members::add_in_tx(tx, by, name, Some(&role.name), None).await?.map(|added| match added
+            {
                 Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
                 Added::Invited(sent) => invited(tx, entry, sent).because(UNPROVED.to_string()),
             })
@@ -117,8 +118,12 @@ async fn send_invitation(
     role: &Role,
     display_name: Option<Name>,
 ) -> Result<Changed<ImportedRow>> {
-    let new =
-        NewInvitation { email: entry.email.clone(), display_name, role: Some(role.name.clone()) };
+    let new = NewInvitation {
+        email: entry.email.clone(),
+        display_name,
+        role: Some(role.name.clone()),
+        membership_expires_at: None,
+    };
     Ok(invitations::create_in_tx(tx, by.clone(), new).await?.map(|sent| invited(tx, entry, sent)))
 }
 
@@ -165,11 +170,11 @@ async fn of_member(
             members::candidate_named(tx, entry.email.spelling())
                 .await?
                 .ok_or_else(|| Error::new(Code::Invalid, UNPROVED))?;
-            let changed = members::change_role_in_tx(
+            let changed = members::change_in_tx(
                 tx,
                 by.clone().require_also()?,
                 &member.user_id.to_string(),
-                &role.name,
+                members::MemberPatch::to_role(&role.name),
             )
             .await?;
             Ok(changed.map(|_| {

@@ -6,7 +6,7 @@ use orgward_core::action::Action;
 use orgward_core::ids::{InvitationId, SpaceId, UserId, parse_uuid};
 use orgward_core::membership::{Authority, Change};
 use orgward_core::model::{Level, Role};
-use orgward_core::time::Timestamp;
+use orgward_core::time::{Timestamp, earlier_end};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
@@ -193,13 +193,17 @@ pub(crate) async fn accept(
         .reauthorize::<MembersInvite>(invitation.invited_by, space.clone(), tx.now())
         .await?
         .ok_or_else(lapse::inviter_lost_rights)?;
-    let mut events = grant_role(tx, inviter.authority(), &space, user, role).await.map_err(
-        |error| match error.code {
-            Code::RoleOutOfReach => lapse::inviter_lost_rights(),
-            Code::OneTenant => one_tenant(tx),
-            _ => error,
-        },
-    )?;
+    // The inviter's role may have become a timed one since they sent the invitation.
+    let lapse = super::lapse_of(&MembershipGuard::new(tx, &space)?, &inviter, role);
+    let end = earlier_end(invitation.membership_expires_at, lapse);
+    let mut events =
+        grant_role(tx, inviter.authority(), &space, user, role, end).await.map_err(|error| {
+            match error.code {
+                Code::RoleOutOfReach => lapse::inviter_lost_rights(),
+                Code::OneTenant => one_tenant(tx),
+                _ => error,
+            }
+        })?;
     store::accept(tx, invitation.id, user).await?;
     outbox::cancel(tx, invitation.id.0).await?;
     let joined = events.pop().map(|event| {
@@ -220,17 +224,20 @@ async fn grant_role(
     space: &SpaceFacts,
     user: UserId,
     role: &Role,
+    end: Option<Timestamp>,
 ) -> Result<Vec<Event>> {
     let guard = MembershipGuard::new(tx, space)?;
-    match members::find_in(tx, space.id, user).await? {
+    let mut events = members::settle_expiries(tx, space.tenant(), user).await?;
+    events.extend(match members::find_in(tx, space.id, user).await? {
         // The user accepted a project invitation first, which added them to the organization with
         // the lowest role. Raise them to the role that they were offered.
         Some(member) if space.level == Level::Org && member.role == guard.lowest_role().name => {
             guard.allow(by, Change::SetRole { user, from: guard.lowest_role(), to: role }).await?;
-            Ok(members::set_role(tx, space, member, role).await?.1)
+            members::raise(tx, space, member.staying_until(end), role, end).await?.1
         }
-        _ => members::join(tx, by, space, user, role).await,
-    }
+        _ => members::join(tx, by, space, user, role, end).await?,
+    });
+    Ok(events)
 }
 
 pub(crate) fn one_tenant(tx: &Tx) -> Error {

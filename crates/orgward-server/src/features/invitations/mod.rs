@@ -11,7 +11,8 @@ mod store;
 use orgward_core::action::Action;
 use orgward_core::ids::{ChainId, InvitationId, SpaceId, UserId, parse_uuid};
 use orgward_core::membership::Change;
-use orgward_core::time::Timestamp;
+use orgward_core::model::{Builtin, Role};
+use orgward_core::time::{Timestamp, earlier_end};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
@@ -70,6 +71,8 @@ pub struct Invitation {
     pub invited_by: Option<UserId>,
     pub created_at: Timestamp,
     pub expires_at: Timestamp,
+    /// When the membership that is offered ends.
+    pub membership_expires_at: Option<Timestamp>,
     pub accepted_at: Option<Timestamp>,
     pub revoked_at: Option<Timestamp>,
     /// The delivery status of the latest invitation email. `null` if there is no email.
@@ -90,7 +93,11 @@ impl Invitation {
     }
 
     fn audit_values(&self) -> serde_json::Value {
-        json!({"role": self.role, "invited_by": self.invited_by, "expires_at": self.expires_at})
+        let mut values = json!({"role": self.role, "invited_by": self.invited_by, "expires_at": self.expires_at});
+        if let Some(end) = self.membership_expires_at {
+            values["membership_expires_at"] = json!(end);
+        }
+        values
     }
 
     fn if_pending(self) -> Result<Invitation> {
@@ -112,6 +119,8 @@ pub struct NewInvitation {
     pub display_name: Option<Name>,
     /// Defaults to the lowest role. Required if the level has only one role.
     pub role: Option<String>,
+    /// When the membership ends. If the caller's own role ends sooner, the membership ends with it.
+    pub membership_expires_at: Option<Timestamp>,
 }
 
 /// Lists the invitations with this status, or all invitations if `status` is `None`.
@@ -145,12 +154,14 @@ pub async fn create(
 pub(crate) async fn create_in_tx(
     tx: &Tx,
     by: Granted<MembersInvite>,
-    NewInvitation { email, display_name, role }: NewInvitation,
+    NewInvitation { email, display_name, role, membership_expires_at }: NewInvitation,
 ) -> Result<Changed<SentInvitation>> {
     let space = by.space();
     let guard = MembershipGuard::new(tx, space)?;
     let role = guard.role_to_give(role.as_deref()).await?;
     let invitee = users::with_email(tx, &email).await?.map_or(UserId(Uuid::nil()), |user| user.id);
+    guard.check_expiry("membership_expires_at", &role, membership_expires_at)?;
+    let settled = members::settle_expiries(tx, space.tenant(), invitee).await?;
     if members::find_in(tx, space.id, invitee).await?.is_some() {
         return Err(members::already_member());
     }
@@ -159,6 +170,7 @@ pub(crate) async fn create_in_tx(
         return Err(Error::new(Code::AlreadyInvited, message!("already-invited")));
     }
     members::check_seat_for_invitation(tx, space.tenant(), &email).await?;
+    let membership_expires_at = earlier_end(membership_expires_at, lapse_of(&guard, &by, &role));
     let invitation = Invitation {
         object: "invitation",
         id: InvitationId(tx.new_id()),
@@ -171,7 +183,8 @@ pub(crate) async fn create_in_tx(
         needs_resend: false,
         invited_by: tx.calling_user().or(by.user()),
         created_at: tx.now(),
-        expires_at: tx.now().plus(tx.model().invitations.expire_after),
+        expires_at: expiry(tx, membership_expires_at),
+        membership_expires_at,
         accepted_at: None,
         revoked_at: None,
         delivery: None,
@@ -180,7 +193,18 @@ pub(crate) async fn create_in_tx(
     let event = invitation
         .event(Action::MembershipInvited)
         .before_after(json!(null), invitation.audit_values());
-    Ok(Changed::new(sending::send(tx, invitation).await?, event))
+    Ok(Changed::with_events(sending::send(tx, invitation).await?, settled).and([event]))
+}
+
+/// When the inviter's timed roles no longer let them invite in this role.
+fn lapse_of(guard: &MembershipGuard, by: &Granted<MembersInvite>, to: &Role) -> Option<Timestamp> {
+    guard.lapse(by, &[Builtin::MembersInvite], Change::Add { user: UserId(Uuid::nil()), to })
+}
+
+/// An invitation doesn't outlast the membership that it offers.
+fn expiry(tx: &Tx, membership_expires_at: Option<Timestamp>) -> Timestamp {
+    let usual = tx.now().plus(tx.model().invitations.expire_after);
+    membership_expires_at.map_or(usual, |end| end.min(usual))
 }
 
 /// Resends an invitation with new tokens and a new expiry, and makes the caller its inviter.
@@ -199,16 +223,15 @@ pub(crate) async fn resend_in_tx(
 ) -> Result<Changed<SentInvitation>> {
     let old = find(tx, by.space(), id, tx.now()).await?;
     let guard = MembershipGuard::new(tx, by.space())?;
-    guard
-        .allow(
-            by.authority(),
-            Change::Add { user: UserId(Uuid::nil()), to: &*guard.role_named(&old.role).await? },
-        )
-        .await?;
+    let role = guard.role_named(&old.role).await?;
+    guard.allow(by.authority(), Change::Add { user: UserId(Uuid::nil()), to: &role }).await?;
     let old = old.if_pending()?;
+    let membership_expires_at =
+        earlier_end(old.membership_expires_at, lapse_of(&guard, &by, &role));
     let invitation = Invitation {
         invited_by: tx.calling_user().or(by.user()),
-        expires_at: tx.now().plus(tx.model().invitations.expire_after),
+        expires_at: expiry(tx, membership_expires_at),
+        membership_expires_at,
         ..old.clone()
     };
     store::renew(tx, &invitation).await?;

@@ -27,6 +27,7 @@ pub async fn invite(
                 by.require_also()?,
                 new.email.spelling(),
                 new.role.as_deref(),
+                new.membership_expires_at,
             );
             return within_limit(tx, space, added).await;
         }

@@ -22,8 +22,8 @@ from_row!(Invitation, |row| {
     object: "invitation",
     needs_resend: false,
     tenant: row.get("tenant_id")?,
-    id, space_id, email, display_name, role, status, invited_by, created_at, expires_at,
-    accepted_at, revoked_at,
+    id, space_id, email, display_name, role, status, invited_by, created_at, expires_at, accepted_at, revoked_at,
+    membership_expires_at,
     delivery: delivery(row)?,
 });
 
@@ -35,7 +35,7 @@ fn delivery(row: &mut Row) -> Result<Option<Delivery>> {
 fn select(status: Option<InvitationStatus>, now: Timestamp) -> Select {
     let select = format!(
         "SELECT i.id, i.space_id, i.tenant_id, i.email, i.display_name, i.role, {STATUS} AS status,
-            i.invited_by, i.created_at, i.expires_at, i.accepted_at, i.revoked_at, m.status AS mail_status, m.error AS mail_error
+            i.invited_by, i.created_at, i.expires_at, i.accepted_at, i.revoked_at, i.membership_expires_at, m.status AS mail_status, m.error AS mail_error
          FROM invitations i LEFT JOIN mail_outbox m ON m.id = i.mail_id"
     );
     let select = Select::new(&select, params![now]);
@@ -185,8 +185,8 @@ pub async fn insert(tx: &Tx, invitation: &Invitation) -> Result<()> {
         ..
     } = invitation;
     let insert = "INSERT INTO invitations (id, space_id, tenant_id, email, role, invited_by, created_at, expires_at,
-            display_name)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)";
+            display_name, membership_expires_at)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)";
     tx.execute(
         insert,
         params![
@@ -198,7 +198,8 @@ pub async fn insert(tx: &Tx, invitation: &Invitation) -> Result<()> {
             invited_by,
             created_at,
             expires_at,
-            display_name
+            display_name,
+            invitation.membership_expires_at
         ],
     )
     .await
@@ -208,7 +209,7 @@ pub async fn insert(tx: &Tx, invitation: &Invitation) -> Result<()> {
 /// Stores a new inviter and expiry, and marks the existing tokens as replaced.
 pub async fn renew(
     tx: &Tx,
-    Invitation { id, invited_by, expires_at, .. }: &Invitation,
+    Invitation { id, invited_by, expires_at, membership_expires_at, .. }: &Invitation,
 ) -> Result<()> {
     tx.execute(
         "UPDATE invitation_tokens SET replaced = TRUE WHERE invitation_id = $1",
@@ -216,8 +217,9 @@ pub async fn renew(
     )
     .await?;
     let update =
-        "UPDATE invitations SET invited_by = $2, expires_at = $3, mail_id = NULL WHERE id = $1";
-    tx.execute(update, params![id, invited_by, expires_at]).await.map(drop)
+        "UPDATE invitations SET invited_by = $2, expires_at = $3, membership_expires_at = $4,
+        mail_id = NULL WHERE id = $1";
+    tx.execute(update, params![id, invited_by, expires_at, membership_expires_at]).await.map(drop)
 }
 
 pub async fn set_mail(tx: &Tx, id: InvitationId, mail: Uuid) -> Result<()> {

@@ -11,7 +11,7 @@ use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
 use orgward_core::keys::{Restrictions, grantable_scopes};
 use orgward_core::membership::Authority;
 use orgward_core::model::{Builtin, Keys, Level, Model, PermissionId};
-use orgward_core::time::Timestamp;
+use orgward_core::time::{Timestamp, capped_end, earlier_end};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
@@ -211,6 +211,7 @@ pub async fn create(
         let key =
             with_caller_as_creator(tx, &by, settings.applied_to(tx, by.space().level, blank)?)
                 .await?;
+        let key = ending_with_caller(tx, &by, key, None);
         store::insert(tx, &key, hash).await?;
         let event = key
             .event(Action::ApiKeyCreated, by.space().tenant())
@@ -248,7 +249,8 @@ pub async fn update(
         if key == old {
             return Ok(Changed::nothing(key.up_to_date(tx.app())));
         }
-        let mut key = with_caller_as_creator(tx, &by, key).await?;
+        let key = with_caller_as_creator(tx, &by, key).await?;
+        let mut key = ending_with_caller(tx, &by, key, Some(&old));
         // Nor must an edit give rights back to a creator who has lost them, and may still hold the
         // secret. Only a rotation does.
         if lapse::has_lost_its_creator(tx.facts(), by.space(), &old, tx.now()).await? {
@@ -286,6 +288,7 @@ pub async fn rotate(
                 .filter(|_| !old.restrictions.is_expired(tx.now())),
             ..with_caller_as_creator(tx, &by, renewed).await?
         };
+        let key = ending_with_caller(tx, &by, key, None);
         store::rotate(tx, &key, secret.hash()).await?;
         let event = key.event(Action::ApiKeyRotated, by.space().tenant());
         let event = event.changed_fields(&old.audit_values(), &key.audit_values());
@@ -372,16 +375,47 @@ async fn with_caller_as_creator(tx: &Tx, by: &Granted<KeysManage>, key: ApiKey) 
     Ok(ApiKey { created_by: tx.calling_user(), project_scopes, ..key })
 }
 
+/// A key that someone hands out by a timed role ends no later than that role. An edit of `old` that
+/// adds no scope hands out nothing but a later expiry.
+fn ending_with_caller(
+    tx: &Tx,
+    by: &Granted<KeysManage>,
+    mut key: ApiKey,
+    old: Option<&ApiKey>,
+) -> ApiKey {
+    let (model, wanted) = (tx.model(), key.restrictions.expires_at);
+    let lapse = by.first_lapse(model, |then| {
+        then.holds(Builtin::KeysManage)
+            && first_lacking(model, by.space().level, then, &key.scopes).is_none()
+    });
+    let unwidened =
+        old.filter(|old| (model.expand(&key.scopes) - model.expand(&old.scopes)).is_empty());
+    key.restrictions.expires_at = match unwidened {
+        Some(old) => capped_end(wanted, old.restrictions.expires_at, lapse),
+        None => earlier_end(wanted, lapse),
+    };
+    key
+}
+
 /// The first permission that the caller lacks for creating a key with these scopes, if any.
 pub fn first_missing_permission<N>(
     model: &Model,
     by: &Granted<N>,
     scopes: &[impl AsRef<str>],
 ) -> Option<PermissionId> {
-    let Authority::Member { grants, .. } = by.authority() else { return None };
-    let here = model.expand_at(by.space().level, scopes);
+    first_lacking(model, by.space().level, by.authority(), scopes)
+}
+
+fn first_lacking(
+    model: &Model,
+    level: Level,
+    by: &Authority,
+    scopes: &[impl AsRef<str>],
+) -> Option<PermissionId> {
+    let Authority::Member { grants, .. } = by else { return None };
+    let here = model.expand_at(level, scopes);
     let mut lacking = here - grantable_scopes(grants.permissions());
-    if by.space().level == Level::Org {
+    if level == Level::Org {
         let in_projects = grants.in_projects(model).permissions();
         lacking |= model.expand_at(Level::Project, scopes) - here - grantable_scopes(in_projects);
     }

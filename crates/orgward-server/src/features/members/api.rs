@@ -1,10 +1,10 @@
 use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
 use serde::Deserialize;
-use utoipa::{IntoParams, ToSchema};
+use utoipa::IntoParams;
 use utoipa_axum::routes;
 
-use super::{Added, Member, MemberFilter};
+use super::{Added, Member, MemberFilter, MemberPatch};
 use crate::access::{AuthContext, SpaceRef};
 use crate::features::members::{NewMember, Transfer};
 use crate::http::{
@@ -16,12 +16,6 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(list_members, add_member))
         .with(routes!(get_member, update_member, remove_member))
         .with(routes!(transfer_space))
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct MemberPatch {
-    role: String,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -74,7 +68,7 @@ async fn get_member(
     super::get(&auth, auth.may(&space).await?, &user).await.map(tagged)
 }
 
-/// Change a member's role
+/// Change a member's role, or when it ends
 ///
 /// Needs `members:update`. The caller must also be allowed to manage the member's current role and
 /// to assign the new role.
@@ -85,7 +79,7 @@ pub async fn update_member(
     ItemId(user): ItemId,
     AuthedJson(auth, patch): AuthedJson<MemberPatch>,
 ) -> Result<Tagged<Json<Member>>> {
-    super::change_role(&auth, &space, &user, patch.map(|patch| patch.role)).await.map(tagged)
+    super::change_role(&auth, &space, &user, patch).await.map(tagged)
 }
 
 /// Remove a member, or leave

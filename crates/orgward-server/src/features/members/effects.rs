@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::dependents::{Dependents, Stopped};
 use super::{
-    Member, MembershipGuard, Transfer, change_role_in_tx, named, outgoing_owner, remove_as,
+    Member, MemberPatch, MembershipGuard, Transfer, change_in_tx, named, outgoing_owner, remove_as,
     transfer_in_tx,
 };
 use crate::access::facts::{RolesThroughGroups, SpaceFacts, UserFacts};
@@ -126,7 +126,9 @@ impl MemberChange {
                 remove_as(tx, &by, &user, revoke_keys).await?.map(|()| None)
             }
             MemberChange::SetRole { role, .. } => {
-                change_role_in_tx(tx, by.require_also()?, &user, &role).await?.map(|_| None)
+                change_in_tx(tx, by.require_also()?, &user, MemberPatch::to_role(&role))
+                    .await?
+                    .map(|_| None)
             }
             MemberChange::Transfer(transfer) => {
                 transfer_in_tx(tx, by.require_also()?, transfer).await?.map(Some)
@@ -175,7 +177,7 @@ async fn observe(tx: &Tx, by: Granted<CanView>, change: MemberChange) -> Result<
         false => (false, false),
     };
     let effects = Effects {
-        grants: user.grants(tx.model(), &space),
+        grants: user.grants(tx.model(), &space, tx.now()),
         is_platform_admin: user.is_admin,
         projects_with_higher_role: match space.is_tenant() && after.rank < before.rank {
             true => projects_with_higher_role(tx, &space, &user).await?,
@@ -213,7 +215,7 @@ async fn ways_back(tx: &Tx, tenant: SpaceId, user: UserId) -> Result<(bool, bool
 
 /// `user` must have been loaded with only their roles in `org` and its projects.
 async fn projects_with_higher_role(tx: &Tx, org: &SpaceFacts, user: &UserFacts) -> Result<usize> {
-    let inherited = user.grants_in_tenant(org).in_projects(tx.model());
+    let inherited = user.grants_in_tenant(org, tx.now()).in_projects(tx.model());
     let inherited = inherited.highest().map(|held| held.role.rank);
     let direct = user.roles.iter().map(|(space, role)| (*space, role));
     let by_groups = RolesThroughGroups::load(tx, tx.model(), org.id, user.id).await?;

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::membership::{Authority, Change, Refusal, Rules};
-use orgward_core::model::{Level, LevelRules, Model, Owners, Role};
+use orgward_core::model::{Builtin, Level, LevelRules, Model, Owners, Role};
+use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 
@@ -93,21 +94,60 @@ impl<'a> MembershipGuard<'a> {
         check(change)
     }
 
-    /// The role that a member's rank is taken from. In an organization, their groups' roles count.
+    /// The role that a member's rank is taken from. The role that they will return to counts, and
+    /// so do their groups' roles in an organization.
     pub async fn highest_role_of(&self, user: UserId) -> Result<Option<Arc<Role>>> {
-        let Some(user) =
-            self.tx.facts_in(self.space.tenant()).only_in(self.space.id).user(user).await?
-        else {
-            return Ok(None);
-        };
-        if !self.space.is_tenant() {
-            return Ok(user.role_in(self.space.id).cloned());
-        }
-        Ok(user.grants_in_tenant(self.space).highest().map(|held| held.role.clone()))
+        let (facts, space) = (self.tx.facts_in(self.space.tenant()), self.space);
+        let Some(user) = facts.only_in(space.id).user(user).await? else { return Ok(None) };
+        let held = space.is_tenant().then(|| user.grants_in_tenant(space, self.tx.now()));
+        let held = held.iter().flat_map(|grants| grants.roles()).map(|held| held.role);
+        let own = user.role_in(space.id).into_iter().chain(user.returns_to(space.id));
+        Ok(held.chain(own).max_by_key(|role| role.rank).cloned())
     }
 
-    /// Fails if the space has too many owners. Call this after changing many members at once.
-    pub async fn check_owner_count(&self) -> Result<()> {
+    /// When the caller's timed roles no longer allow a change that needs one of these permissions.
+    pub fn lapse<N>(
+        &self,
+        by: &Granted<N>,
+        any_of: &[Builtin],
+        change: Change,
+    ) -> Option<Timestamp> {
+        by.first_lapse(self.rules.model, |then| {
+            any_of.iter().any(|permission| then.holds(*permission))
+                && self.rules.is_within_bounds(then, change)
+        })
+    }
+
+    pub fn never_expires(&self, role: &Role) -> bool {
+        self.rules.is_tenant && role.id == self.top_role().id
+    }
+
+    /// Checks the end that a request gives a role in `field`.
+    pub fn check_expiry(&self, field: &str, role: &Role, end: Option<Timestamp>) -> Result<()> {
+        if end.is_some() && self.never_expires(role) {
+            return Err(Error::invalid(field, message!("top-role-never-expires", top = role.name)));
+        }
+        super::check_is_future(self.tx, field, end)
+    }
+
+    /// A return to the top role could find it taken, and a tenant could have no owner until then.
+    pub fn check_may_return_to(&self, role: &Role) -> Result<()> {
+        if role.id == self.top_role().id
+            && (self.rules.is_tenant || self.rules.level.owners == Owners::One)
+        {
+            let message = message!("top-role-is-no-former-role", top = role.name);
+            return Err(Error::invalid("expires_at", message));
+        }
+        Ok(())
+    }
+
+    /// Fails if the space has too many owners, or a tenant has one whose role ends. Call this after
+    /// changing many members at once.
+    pub async fn check_owners(&self) -> Result<()> {
+        let top = &self.top_role().name;
+        if self.rules.is_tenant && store::has_timed_holder(self.tx, self.space.id, top).await? {
+            return Err(Error::new(Code::RoleInUse, message!("top-role-has-timed-holder", top)));
+        }
         match self.owners().await? {
             2.. if self.rules.level.owners == Owners::One => Err(self.explain(Refusal::OneOwner)),
             _ => Ok(()),

@@ -132,7 +132,8 @@ impl IndirectChange {
                 groups::nesting::remove_in_tx(tx, by.require_also()?, &group, &subgroup).await
             }
             IndirectChange::SetGroupRole { group, role: Some(role) } => {
-                Ok(project_roles::change_in_tx(tx, by, &group, Ok(role)).await?.map(drop))
+                let patch = project_roles::GroupRolePatch { role: Some(role), expires_at: None };
+                Ok(project_roles::change_in_tx(tx, by, &group, Ok(patch)).await?.map(drop))
             }
             IndirectChange::SetGroupRole { group, role: None } => {
                 project_roles::take_in_tx(tx, by, &group).await
@@ -194,7 +195,7 @@ async fn projects_only_through_groups(
 ) -> Result<usize> {
     let Some(id) = user else { return Ok(0) };
     let reaches_all = |user: &UserFacts| {
-        user.is_admin || !user.grants_in_tenant(org).in_projects(tx.model()).is_empty()
+        user.is_admin || !user.grants_in_tenant(org, tx.now()).in_projects(tx.model()).is_empty()
     };
     let Some(user) = tx.facts().user(id).await?.filter(|user| !reaches_all(user)) else {
         return Ok(0);

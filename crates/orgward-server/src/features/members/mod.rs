@@ -8,12 +8,13 @@ pub mod indirect;
 mod listing;
 mod seats;
 mod store;
+mod terms;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::membership::{Authority, Change, Refusal};
 use orgward_core::model::{Builtin, Model, Role};
-use orgward_core::time::Timestamp;
+use orgward_core::time::{Timestamp, earlier_end};
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
@@ -34,10 +35,13 @@ pub(crate) use self::seats::{
     SeatForecast, check_room_for_invitee, check_seat_for_invitation, seats_used,
 };
 pub(crate) use self::store::{MEMBERS, get as find_in, tenants_of};
-use crate::access::facts::{SpaceFacts, UserFacts};
-use crate::access::requirement::{
-    CanView, MembersAdd, MembersRemove, MembersUpdate, SpaceTransfer,
+pub use self::terms::MemberPatch;
+use self::terms::Term;
+pub(crate) use self::terms::{
+    change_in_tx, check_is_future, for_lack_of_time, needs_lasting_role, raise, settle_expiries,
 };
+use crate::access::facts::{SpaceFacts, UserFacts};
+use crate::access::requirement::{CanView, MembersAdd, MembersRemove, SpaceTransfer};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::features::invitations::SentInvitation;
 use crate::features::{delegations, groups, invitations, keys, sessions};
@@ -55,11 +59,19 @@ pub struct Member {
     pub external_id: Option<ExternalId>,
     pub role: String,
     pub joined_at: Timestamp,
+    /// When the member stops holding `role`.
+    pub expires_at: Option<Timestamp>,
+    /// If `role` is a timed one, the role that the member had before it and will return to.
+    pub returns_to: Option<String>,
+    /// When the membership itself ends.
+    pub leaves_at: Option<Timestamp>,
+    #[serde(skip)]
+    role_ends_at: Option<Timestamp>,
 }
 
 impl Versioned for Member {
     fn version(&self) -> Version {
-        Version::of((self.id, &self.role))
+        Version::of((self.id, &self.role, &self.returns_to, self.role_ends_at, self.leaves_at))
     }
 }
 
@@ -85,6 +97,8 @@ pub struct NewMember {
     pub user: String,
     /// Defaults to the lowest role. Required if the level has only one role.
     pub role: Option<String>,
+    /// When the membership ends. If the caller's own role ends sooner, the membership ends with it.
+    pub expires_at: Option<Timestamp>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -99,8 +113,8 @@ pub struct Transfer {
 /// Adds an existing user directly if the caller may, and otherwise invites an email address.
 pub async fn add(auth: &AuthContext, space: &SpaceRef, new: Result<NewMember>) -> Result<Added> {
     let operation = async move |tx: &Tx, by| {
-        let NewMember { user, role } = new?;
-        add_in_tx(tx, by, &user, role.as_deref()).await
+        let NewMember { user, role, expires_at } = new?;
+        add_in_tx(tx, by, &user, role.as_deref(), expires_at).await
     };
     auth.change(space, Action::MembershipAdded, AuditTarget::Space, operation).await
 }
@@ -111,11 +125,16 @@ pub(crate) async fn add_in_tx(
     by: Granted<MembersAdd>,
     name: &str,
     role: Option<&str>,
+    expires_at: Option<Timestamp>,
 ) -> Result<Changed<Added>> {
     let space = by.space();
-    let found_role = MembershipGuard::new(tx, space)?.role_to_give(role).await?;
+    let guard = MembershipGuard::new(tx, space)?;
+    let found_role = guard.role_to_give(role).await?;
+    guard.check_expiry("expires_at", &found_role, expires_at)?;
     if let Some(user) = addable(tx, &by, name).await? {
-        let joined = join(tx, by.authority(), space, user, &found_role).await?;
+        let lapse = guard.lapse(&by, &[Builtin::MembersAdd], Change::Add { user, to: &found_role });
+        let leaves_at = earlier_end(expires_at, lapse);
+        let joined = join(tx, by.authority(), space, user, &found_role, leaves_at).await?;
         let member = find(tx, space, user).await?;
         let revoked = invitations::revoke_superseded(tx, space.id, &member.email).await?;
         return Ok(Changed::with_events(Added::Member(member), joined).and(revoked));
@@ -127,6 +146,7 @@ pub(crate) async fn add_in_tx(
                 email,
                 display_name: None,
                 role: role.map(str::to_owned),
+                membership_expires_at: expires_at,
             };
             Ok(invitations::create_in_tx(tx, by.require_also()?, new).await?.map(Added::Invited))
         }
@@ -173,39 +193,17 @@ pub(crate) async fn candidate_named(tx: &Tx, name: &str) -> Result<Option<UserId
     }
 }
 
-/// Gives a member another role.
+/// Gives a member another role, or sets when their role or membership ends.
 pub async fn change_role(
     auth: &AuthContext,
     space: &SpaceRef,
     user: &str,
-    role: Result<String>,
+    patch: Result<MemberPatch>,
 ) -> Result<Member> {
     let target = AuditTarget::member(user);
     let user = user.to_owned();
-    let operation = async move |tx: &Tx, by| change_role_in_tx(tx, by, &user, &role?).await;
+    let operation = async move |tx: &Tx, by| change_in_tx(tx, by, &user, patch?).await;
     auth.change(space, Action::MembershipRoleChanged, target, operation).await
-}
-
-/// [`change_role`], as one step of a larger change.
-pub(crate) async fn change_role_in_tx(
-    tx: &Tx,
-    by: Granted<MembersUpdate>,
-    user: &str,
-    role: &str,
-) -> Result<Changed<Member>> {
-    let guard = MembershipGuard::new(tx, by.space())?;
-    let to = guard.role_named(role).await?;
-    let member = named(tx, by.space(), user).await?;
-    tx.check_version(&member)?;
-    let from = guard.role_of(&member).await?;
-    let change = Change::SetRole { user: member.user_id, from: &from, to: &to };
-    guard.allow(by.authority(), change).await?;
-    if member.role == to.name {
-        return Ok(Changed::nothing(member));
-    }
-    let (member, events) = set_role(tx, by.space(), member, &to).await?;
-    let revoked = invitations::revoke_superseded(tx, by.space().id, &member.email).await?;
-    Ok(Changed::with_events(member, events).and(revoked))
 }
 
 /// Removes a member, and optionally revokes the API keys that the member created in the space.
@@ -284,8 +282,11 @@ async fn transfer_in_tx(
     let from = guard.role_of(&new_owner).await?;
     let change = Change::Transfer { owner: owner_id, new_owner: new_owner_id, from: &from };
     guard.allow(by.authority(), change).await?;
-    let (_, stepped_down) = set_role(tx, space, owner, guard.role_after_transfer()).await?;
-    let (new_owner, raised) = set_role(tx, space, new_owner, guard.top_role()).await?;
+    // A project's top role can be a timed one. Handing it over lengthens nobody's time.
+    let lapse = guard.lapse(&by, &[Builtin::SpaceTransfer], change);
+    let term = owner.term();
+    let (_, stepped_down) = set_role(tx, space, owner, guard.role_after_transfer(), term).await?;
+    let (new_owner, raised) = raise(tx, space, new_owner, guard.top_role(), lapse).await?;
     let transferred = Event::new(Action::SpaceTransferred, space.level.name(), space.id)
         .in_space(space.tenant(), space.id)
         .naming(owner_id)
@@ -326,7 +327,8 @@ pub(crate) async fn add_first_owner(
     space: &SpaceFacts,
     user: UserId,
 ) -> Result<Vec<Event>> {
-    join(tx, &Authority::Unbounded, space, user, MembershipGuard::new(tx, space)?.top_role()).await
+    join(tx, &Authority::Unbounded, space, user, MembershipGuard::new(tx, space)?.top_role(), None)
+        .await
 }
 
 /// Removes a user from every tenant. The caller must hold the locks of all those tenants.
@@ -359,7 +361,7 @@ pub(crate) async fn rename_role(
     invitations::rename_role(tx, space.id, from, &to.name).await?;
     groups::rename_role(tx, space, from, to).await?;
 
-    MembershipGuard::new(tx, space)?.check_owner_count().await?;
+    MembershipGuard::new(tx, space)?.check_owners().await?;
     let event = Event::new(Action::RoleRenamed, space.level.name(), space.id)
         .in_space(space.tenant(), space.id);
     let event = event
@@ -374,18 +376,20 @@ pub(crate) async fn rename_role(
 }
 
 /// Adds a user to a space. Every new membership goes through this function. Joining a project also
-/// joins its organization, with the lowest role.
+/// joins its organization, with the lowest role and for as long.
 pub(crate) async fn join(
     tx: &Tx,
     by: &Authority,
     space: &SpaceFacts,
     user: UserId,
     role: &Role,
+    leaves_at: Option<Timestamp>,
 ) -> Result<Vec<Event>> {
     // Lock the user, so that they can't be deleted or join another tenant meanwhile.
     if !tx.lock_user(user).await? {
         return Err(Error::not_found("user"));
     }
+    let mut events = settle_expiries(tx, space.tenant(), user).await?;
     if store::get(tx, space.id, user).await?.is_some() {
         return Err(already_member());
     }
@@ -395,7 +399,6 @@ pub(crate) async fn join(
     if is_newcomer {
         seats::check_for_member(tx, space.tenant(), user).await?;
     }
-    let mut events = Vec::new();
     if let Some(org) = space.parent.filter(|_| is_newcomer) {
         let org = tx.facts().space(org).await?.ok_or_else(|| Error::not_found("organization"))?;
         let guard = MembershipGuard::new(tx, &org)?;
@@ -404,9 +407,9 @@ pub(crate) async fn join(
             return Err(guard.explain(Refusal::OutOfReach(lowest)));
         }
         guard.allow(&Authority::Unbounded, Change::Add { user, to: lowest }).await?;
-        events.push(insert(tx, &org, user, lowest).await?);
+        events.push(insert(tx, &org, user, lowest, leaves_at).await?);
     }
-    events.push(insert(tx, space, user, role).await?);
+    events.push(insert(tx, space, user, role, leaves_at).await?);
     Ok(events)
 }
 
@@ -432,27 +435,36 @@ pub(crate) async fn check_has_no_other_tenant(
     Ok(())
 }
 
-async fn insert(tx: &Tx, space: &SpaceFacts, user: UserId, role: &Role) -> Result<Event> {
-    store::insert(tx, space, user, &role.name).await?;
+async fn insert(
+    tx: &Tx,
+    space: &SpaceFacts,
+    user: UserId,
+    role: &Role,
+    leaves_at: Option<Timestamp>,
+) -> Result<Event> {
+    MembershipGuard::new(tx, space)?.check_expiry("expires_at", role, leaves_at)?;
+    store::insert(tx, space, user, &role.name, leaves_at).await?;
     let event = Event::on_user(Action::MembershipAdded, user).in_space(space.tenant(), space.id);
-    Ok(event.before_after(json!(null), json!({"role": role.name})))
+    Ok(event.before_after(json!(null), Term { former: None, leaves_at }.audit_values(&role.name)))
 }
 
-pub(crate) async fn set_role(
+async fn set_role(
     tx: &Tx,
     space: &SpaceFacts,
     member: Member,
     role: &Role,
+    term: Term,
 ) -> Result<(Member, Vec<Event>)> {
-    store::set_role(tx, space.id, member.user_id, &role.name).await?;
     let event = Event::on_user(Action::MembershipRoleChanged, member.user_id)
         .in_space(space.tenant(), space.id)
-        .before_after(json!({"role": member.role}), json!({"role": role.name}));
+        .before_after(member.term().audit_values(&member.role), term.audit_values(&role.name));
+    let member = Member { role: role.name.clone(), ..member }.with_term(term);
+    store::set_role(tx, space.id, &member).await?;
     let mut events = vec![event];
     if space.is_tenant() && role.in_projects.is_none() {
         events.extend(delegations::end_for_non_members(tx, space.id, Some(member.user_id)).await?);
     }
-    Ok((Member { role: role.name.clone(), ..member }, events))
+    Ok((member, events))
 }
 
 /// Ends a membership, along with the user's invitations and delegations. Ending an organization

@@ -1,22 +1,40 @@
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
-use orgward_platform::db::{Reader, Select, ToSql, from_row, params};
+use orgward_core::time::Timestamp;
+use orgward_platform::db::{FromRow, Reader, Row, Select, ToSql, from_row, params};
 use orgward_platform::error::Result;
 use orgward_platform::fields::normal_address;
 use orgward_platform::paging::{List, Paging};
 use uuid::Uuid;
 
 use super::Member;
+use super::terms::Term;
 use crate::access::Tx;
 use crate::access::facts::SpaceFacts;
 
-pub const MEMBERS: &str = "SELECT m.id, m.user_id, u.email, u.display_name, u.external_id, m.role,
-    m.joined_at FROM memberships m JOIN users u ON u.id = m.user_id";
+pub const MEMBERS: &str = "SELECT m.id, m.user_id, u.email, u.display_name, u.external_id, m.role, m.joined_at,
+        m.leaves_at, m.role_ends_at, m.former_role FROM memberships m JOIN users u ON u.id = m.user_id";
 
-from_row!(Member, |row| {
-    object: "member",
-    id, user_id, email, display_name, external_id, role, joined_at,
-});
+impl FromRow for Member {
+    fn from_row(row: &mut Row) -> Result<Member> {
+        let member = Member {
+            object: "member",
+            id: row.get("id")?,
+            user_id: row.get("user_id")?,
+            email: row.get("email")?,
+            display_name: row.get("display_name")?,
+            external_id: row.get("external_id")?,
+            role: row.get("role")?,
+            joined_at: row.get("joined_at")?,
+            expires_at: None,
+            returns_to: None,
+            leaves_at: None,
+            role_ends_at: None,
+        };
+        let former = row.get::<Option<String>>("former_role")?.zip(row.get("role_ends_at")?);
+        Ok(member.with_term(Term { former, leaves_at: row.get("leaves_at")? }))
+    }
+}
 
 pub struct TenantMember {
     pub id: Uuid,
@@ -95,11 +113,26 @@ pub async fn is_unverified_email(conn: &Reader, user: UserId, name: &str) -> Res
     conn.exists(select, params![user, normal_address(name)]).await
 }
 
-pub async fn insert(tx: &Tx, space: &SpaceFacts, user: UserId, role: &str) -> Result<()> {
+pub async fn insert(
+    tx: &Tx,
+    space: &SpaceFacts,
+    user: UserId,
+    role: &str,
+    leaves_at: Option<Timestamp>,
+) -> Result<()> {
     let insert =
-        "INSERT INTO memberships (space_id, user_id, id, tenant_id, level, role, joined_at)
-                  VALUES ($1, $2, $3, $4, $5, $6, $7)";
-    let values = params![space.id, user, tx.new_id(), space.tenant(), space.level, role, tx.now()];
+        "INSERT INTO memberships (space_id, user_id, id, tenant_id, level, role, joined_at, leaves_at)
+                  VALUES ($1, $2, $3, $4, $5, $6, $7, $8)";
+    let values = params![
+        space.id,
+        user,
+        tx.new_id(),
+        space.tenant(),
+        space.level,
+        role,
+        tx.now(),
+        leaves_at
+    ];
     tx.execute_invalidating(insert, values, [user]).await?;
     add_to_count(tx, space.id, 1).await
 }
@@ -113,12 +146,32 @@ async fn add_to_count(tx: &Tx, space: SpaceId, change: i64) -> Result<()> {
     tx.execute(update, params![space, change]).await.map(drop)
 }
 
-pub async fn set_role(tx: &Tx, space: SpaceId, user: UserId, role: &str) -> Result<()> {
-    let update = "UPDATE memberships SET role = $3 WHERE space_id = $1 AND user_id = $2";
-    tx.execute_invalidating(update, params![space, user, role], [user]).await.map(drop)
+pub async fn set_role(tx: &Tx, space: SpaceId, member: &Member) -> Result<()> {
+    let Member { user_id, role, returns_to, role_ends_at, leaves_at, .. } = member;
+    let update =
+        "UPDATE memberships SET role = $3, former_role = $4, role_ends_at = $5, leaves_at = $6
+        WHERE space_id = $1 AND user_id = $2";
+    let values = params![space, user_id, role, returns_to, role_ends_at, leaves_at];
+    tx.execute_invalidating(update, values, [*user_id]).await.map(drop)
+}
+
+/// The spaces of a tenant in which a user's membership or timed role is over, the tenant first.
+pub async fn overdue(tx: &Tx, tenant: SpaceId, user: UserId) -> Result<Vec<SpaceId>> {
+    let select = "SELECT space_id FROM memberships WHERE user_id = $1 AND tenant_id = $2
+        AND (leaves_at <= $3 OR role_ends_at <= $3) ORDER BY level, space_id";
+    tx.all(select, params![user, tenant, tx.now()]).await
+}
+
+/// Whether any holder of a role in a space holds it for a limited time, or will return to it.
+pub async fn has_timed_holder(conn: &Reader, space: SpaceId, role: &str) -> Result<bool> {
+    let select = "SELECT 1 FROM memberships WHERE space_id = $1 AND (former_role = $2
+        OR (role = $2 AND (leaves_at IS NOT NULL OR role_ends_at IS NOT NULL))) LIMIT 1";
+    conn.exists(select, params![space, role]).await
 }
 
 pub async fn rename_role(tx: &Tx, space: SpaceId, from: &str, to: &str) -> Result<usize> {
+    let former = "UPDATE memberships SET former_role = $3 WHERE space_id = $1 AND former_role = $2 RETURNING user_id";
+    tx.execute_invalidating_returned(former, params![space, from, to]).await?;
     let update =
         "UPDATE memberships SET role = $3 WHERE space_id = $1 AND role = $2 RETURNING user_id";
     tx.execute_invalidating_returned(update, params![space, from, to]).await

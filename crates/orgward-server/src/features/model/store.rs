@@ -36,6 +36,7 @@ pub async fn levels_in_use(conn: &Reader) -> Result<Vec<(Level, i64)>> {
 pub async fn roles_in_use(conn: &Reader) -> Result<Vec<(Level, String, i64)>> {
     let select = "SELECT level, role, COUNT(*) AS count FROM (
             SELECT tenant_id, level, role FROM memberships
+            UNION ALL SELECT tenant_id, level, former_role FROM memberships WHERE former_role IS NOT NULL
             UNION ALL SELECT COALESCE(s.parent_id, s.id), s.level, r.role FROM group_roles r JOIN spaces s ON s.id = r.space_id
         ) AS held
         WHERE NOT EXISTS (SELECT 1 FROM custom_roles c
@@ -65,7 +66,7 @@ pub async fn plans_in_use(conn: &Reader) -> Result<Vec<(String, i64)>> {
 /// The spaces that use a role, except in tenants that have a custom role of the same name.
 pub async fn spaces_with(conn: &Reader, level: Level, role: &str) -> Result<Vec<SpaceId>> {
     let select = "SELECT s.id FROM spaces s WHERE s.level = $1
-        AND s.id IN (SELECT space_id FROM memberships WHERE level = $1 AND role = $2
+        AND s.id IN (SELECT space_id FROM memberships WHERE level = $1 AND $2 IN (role, former_role)
             UNION SELECT space_id FROM invitations WHERE role = $2
             UNION SELECT space_id FROM group_roles WHERE role = $2
             UNION SELECT tenant_id FROM sso_connections WHERE $2 IN (default_role, reach, pending_reach))
@@ -88,7 +89,8 @@ pub async fn tenants_building_on(
 
 pub async fn tenants_without(conn: &Reader, level: Level, role: &str) -> Result<i64> {
     let select = "SELECT COUNT(*) FROM spaces s WHERE level = $1 AND parent_id IS NULL
-        AND NOT EXISTS (SELECT 1 FROM memberships WHERE space_id = s.id AND role = $2)";
+        AND NOT EXISTS (SELECT 1 FROM memberships WHERE space_id = s.id AND role = $2
+            AND leaves_at IS NULL AND role_ends_at IS NULL)";
     conn.one(select, params![level, role]).await
 }
 

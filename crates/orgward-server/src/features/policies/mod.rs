@@ -316,7 +316,8 @@ pub async fn of_member(
     user: &str,
 ) -> Result<Vec<Arc<AppliedPolicy>>> {
     let user = auth.user_named(user).await?;
-    let user = user.filter(|user| !user.grants(auth.facts().model(), by.space()).is_empty());
+    let user =
+        user.filter(|user| !user.grants(auth.facts().model(), by.space(), auth.now()).is_empty());
     let user = user.ok_or_else(|| Error::not_found("member"))?;
     let mut policies = applying_in(auth.app(), by.space()).await?;
     for policy in store::of_groups(auth.readers(), by.space().tenant(), user.id).await? {

@@ -5,8 +5,9 @@ mod store;
 
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
-use orgward_core::membership::Change;
-use orgward_core::model::{Level, MAX_PERMISSIONS, Model, Role};
+use orgward_core::membership::{Authority, Change};
+use orgward_core::model::{Builtin, Level, MAX_PERMISSIONS, Model, Role};
+use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
@@ -164,7 +165,7 @@ pub async fn create(
             in_projects: new.in_projects,
         };
         let role = checked(model, &definition, None)?;
-        allow(tx, &by, level, Change::Define { role: &role }).await?;
+        allow(tx, &by, level, Change::Define { role: &role })?;
         let others = store::all(tx, tenant.id).await?;
         let built_in =
             Level::ALL.into_iter().flat_map(|level| model.roles(level)).map(|role| &role.name);
@@ -223,9 +224,12 @@ pub async fn update(
         };
         let role = checked(model, &definition, Some(&old.definition))?;
         if let Some(role) = &old.definition.compile(model) {
-            allow(tx, &by, role.level, Change::Undefine { role }).await?;
+            allow(tx, &by, role.level, Change::Undefine { role })?;
         }
-        allow(tx, &by, role.level, Change::Define { role: &role }).await?;
+        allow(tx, &by, role.level, Change::Define { role: &role })?;
+        if old.definition.compile(model).is_none_or(|old| role.exceeds(&old)) {
+            allow_for_good(tx, &by, role.level, Change::Define { role: &role })?;
+        }
         Ok(Changed::with_events(
             shown(model, &role, Some(&Stored { id: old.id, definition: definition.clone() })),
             redefine(tx, tenant.id, &old, definition).await?,
@@ -288,7 +292,7 @@ pub(crate) async fn delete_in_tx(
     tx.check_version(&old.definition)?;
     let RoleDefinition { name, level, .. } = &old.definition;
     if let Some(role) = &old.definition.compile(model) {
-        allow(tx, &by, *level, Change::Undefine { role }).await?;
+        allow(tx, &by, *level, Change::Undefine { role })?;
     }
     let (spaces, mut events) =
         (store::spaces_using(tx, tenant.id, *level, name).await?, Vec::new());
@@ -300,7 +304,10 @@ pub(crate) async fn delete_in_tx(
         let role = role.ok_or_else(|| {
             Error::invalid("replacement", message!("replacement-unsuitable", level))
         })?;
-        allow(tx, &by, *level, Change::Share { role }).await?;
+        allow(tx, &by, *level, Change::Share { role })?;
+        if old.definition.compile(model).is_none_or(|old| role.exceeds(&old)) {
+            allow_for_good(tx, &by, *level, Change::Share { role })?;
+        }
         for id in spaces {
             let space = tx.facts().space(id).await?.ok_or_else(|| Error::not_found("space"))?;
             sso::rename_role(tx, id, name, role).await?;
@@ -342,10 +349,29 @@ pub(crate) async fn follow_rename(
 
 /// Checks a change to a role. A project role can be used in any project, so only the permissions
 /// that the caller holds in every project count.
-async fn allow(tx: &Tx, by: &Manager, level: Level, change: Change<'_>) -> Result<()> {
+fn allow(tx: &Tx, by: &Manager, level: Level, change: Change<'_>) -> Result<()> {
+    allow_as(tx, by, by.authority(), level, change)
+}
+
+/// What a role's holders gain has no end, so the caller's timed roles aren't enough to give it.
+fn allow_for_good(tx: &Tx, by: &Manager, level: Level, change: Change<'_>) -> Result<()> {
+    let lasting = by.authority_at(tx.model(), Timestamp::FOREVER);
+    if !lasting.holds(Builtin::RolesManage) {
+        return Err(members::needs_lasting_role());
+    }
+    allow_as(tx, by, &lasting, level, change).map_err(members::for_lack_of_time)
+}
+
+fn allow_as(
+    tx: &Tx,
+    by: &Manager,
+    in_tenant: &Authority,
+    level: Level,
+    change: Change<'_>,
+) -> Result<()> {
     let authority = match level == by.space().level {
-        true => by.authority().clone(),
-        false => tx.facts().authority_in_every_project(by.authority()),
+        true => in_tenant.clone(),
+        false => tx.facts().authority_in_every_project(in_tenant),
     };
     members::allow_at(tx.model(), by.space(), level, &authority, change)
 }

@@ -63,6 +63,8 @@ pub async fn delete(tx: &Tx, tenant: SpaceId, role: &Stored) -> Result<()> {
 async fn holders(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Vec<Invalidation>> {
     let select = "SELECT m.user_id FROM spaces s JOIN memberships m ON m.space_id = s.id AND m.role = $2
             WHERE s.id = $1 OR s.parent_id = $1
+        UNION SELECT m.user_id FROM spaces s JOIN memberships m ON m.space_id = s.id AND m.former_role = $2
+        WHERE s.id = $1 OR s.parent_id = $1
         UNION SELECT r.space_id FROM member_groups g JOIN group_roles r ON r.group_id = g.id AND r.role = $2
             WHERE g.tenant_id = $1";
     let ids: Vec<Uuid> = conn.all(select, params![tenant, name]).await?;
@@ -78,6 +80,7 @@ pub async fn spaces_using(
     let select =
         "SELECT s.id FROM spaces s WHERE (s.id = $1 OR s.parent_id = $1) AND s.level = $2 AND (
             EXISTS (SELECT 1 FROM memberships WHERE space_id = s.id AND role = $3)
+            OR EXISTS (SELECT 1 FROM memberships WHERE space_id = s.id AND former_role = $3)
             OR EXISTS (SELECT 1 FROM group_roles WHERE space_id = s.id AND role = $3)
             OR EXISTS (SELECT 1 FROM sso_connections WHERE tenant_id = s.id AND default_role = $3)
             OR EXISTS (SELECT 1 FROM invitations WHERE space_id = s.id AND role = $3
@@ -97,7 +100,7 @@ pub async fn usage(
     now: Timestamp,
 ) -> Result<RoleUsage> {
     let select = "WITH s AS (SELECT id FROM spaces WHERE (id = $1 OR parent_id = $1) AND level = $2)
-        SELECT (SELECT COUNT(DISTINCT user_id) FROM s JOIN memberships ON space_id = s.id AND role = $3) AS members,
+        SELECT (SELECT COUNT(DISTINCT user_id) FROM s JOIN memberships ON space_id = s.id AND $3 IN (role, former_role)) AS members,
             (SELECT COUNT(DISTINCT group_id) FROM s JOIN group_roles ON space_id = s.id AND role = $3) AS group_count,
             (SELECT COUNT(*) FROM s JOIN invitations ON space_id = s.id AND role = $3
                 WHERE accepted_at IS NULL AND revoked_at IS NULL AND expires_at > $4) AS invitations,

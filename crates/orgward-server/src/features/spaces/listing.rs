@@ -54,8 +54,8 @@ pub async fn search(
     if let Principal::User(user) = auth.principal() {
         for space in std::mem::take(&mut listed.data) {
             let tenant = auth.facts().space(space.org_id.unwrap_or(space.id)).await?;
-            let restriction =
-                tenant.and_then(|tenant| user.restriction(auth.facts().model(), &tenant));
+            let restriction = tenant
+                .and_then(|tenant| user.restriction(auth.facts().model(), &tenant, auth.now()));
             listed.data.extend(
                 (!restriction.is_some_and(SessionRestriction::hides_space)).then_some(space),
             );
@@ -125,7 +125,8 @@ async fn with_roles<'c>(
     let may_have_group_roles = |role: &Role| role.level == Level::Org && !user.groups().is_empty();
     for (id, _) in user.roles.iter().filter(|(_, role)| may_have_group_roles(role)) {
         let Some(org) = auth.facts().space(*id).await? else { continue };
-        if user.grants_in_tenant(&org).by_groups.iter().any(|held| reaches(&held.role)) {
+        if user.grants_in_tenant(&org, auth.now()).by_groups.iter().any(|held| reaches(&held.role))
+        {
             orgs.push(*id);
         }
     }
@@ -142,7 +143,11 @@ pub async fn own_grants(
     let mut all = Vec::new();
     for space in spaces {
         let space = auth.facts().resolve_space(space.id).await?;
-        all.push(space.map(|space| me.grants(auth.facts().model(), &space)).unwrap_or_default());
+        all.push(
+            space
+                .map(|space| me.grants(auth.facts().model(), &space, auth.now()))
+                .unwrap_or_default(),
+        );
     }
     Ok(all)
 }

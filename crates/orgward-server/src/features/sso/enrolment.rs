@@ -88,7 +88,7 @@ pub(crate) async fn enrol(
         }
     }
     if let Some(role) = role.filter(|_| events.is_empty()) {
-        events = members::join(tx, by, tenant, user.id, role).await?;
+        events = members::join(tx, by, tenant, user.id, role, None).await?;
     }
     for invitation in to_projects {
         events.extend(try_accept_invitation(tx, invitation, user).await?);
