@@ -5,7 +5,8 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 use uuid::Uuid;
 
-use crate::model::{Model, PermissionSet, Role};
+use crate::model::{Model, PermissionSet, ResourceRole, Role};
+use crate::resources::{Grant, ResourceFacts};
 use crate::time::Timestamp;
 
 /// Where a member's role or right comes from.
@@ -22,6 +23,10 @@ pub enum Via {
     Delegation,
     /// The user is a platform administrator.
     PlatformAdmin,
+    /// A grant on the resource or on one above it, which `granted_on` names.
+    Resource,
+    /// The resource is restricted, and the role in the space counts because of `resources:admin`.
+    Admin,
 }
 
 /// Why a check was allowed or denied.
@@ -48,6 +53,9 @@ pub enum Reason {
     InvalidToken,
     UnknownUser,
     UnknownSpace,
+    /// Orgward can't tell where the resource is: it has no row, and the check names no `parent`, or
+    /// one that has no row.
+    UnknownResource,
     /// The model has no such permission. Only AuthZEN gives this reason: there, an undeclared
     /// action is a denial, not an error.
     UnknownPermission,
@@ -163,18 +171,45 @@ pub struct Decision {
     pub allowed: bool,
     pub reason: Reason,
     /// The role that grants the permission. In a denial, the user's highest role in the space.
-    #[serde(serialize_with = "by_name")]
     #[schema(value_type = Option<String>)]
-    pub role: Option<Arc<Role>>,
+    pub role: Option<DecidingRole>,
     pub via: Option<Via>,
     /// The group through which the user holds `role`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<GroupName>)]
     pub group: Option<Arc<GroupName>>,
+    /// The resource on which `role` is granted, as `type:id`.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "by_name")]
+    #[schema(value_type = Option<String>)]
+    pub granted_on: Option<Arc<ResourceFacts>>,
 }
 
-fn by_name<S: Serializer>(role: &Option<Arc<Role>>, serializer: S) -> Result<S::Ok, S::Error> {
-    role.as_ref().map(|role| &role.name).serialize(serializer)
+fn by_name<S: Serializer>(
+    on: &Option<Arc<ResourceFacts>>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    on.as_ref().map(|resource| &resource.name).serialize(serializer)
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum DecidingRole {
+    InSpace(Arc<Role>),
+    OnResource(Arc<ResourceRole>),
+}
+
+impl DecidingRole {
+    pub fn name(&self) -> &str {
+        match self {
+            DecidingRole::InSpace(role) => &role.name,
+            DecidingRole::OnResource(role) => &role.name,
+        }
+    }
+}
+
+impl Serialize for DecidingRole {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
 }
 
 impl Decision {
@@ -188,11 +223,17 @@ impl Decision {
         Decision { via: Some(via), ..Decision::new(Reason::Granted, None) }
     }
 
+    pub(crate) fn by_grant(on: &Arc<ResourceFacts>, grant: &Grant) -> Decision {
+        let role = Some(DecidingRole::OnResource(grant.role.clone()));
+        Decision { role, granted_on: Some(on.clone()), ..Decision::granted_via(Via::Resource) }
+    }
+
     pub fn new(reason: Reason, source: Option<Held<'_>>) -> Decision {
         Decision {
             allowed: matches!(reason, Reason::Granted | Reason::Own),
             reason,
-            role: source.map(|held| held.role.clone()),
+            role: source.map(|held| DecidingRole::InSpace(held.role.clone())),
+            granted_on: None,
             via: source.map(|held| held.via),
             group: source.and_then(|held| held.group.cloned()),
         }

@@ -95,14 +95,11 @@ impl Evaluator {
         if let Some(reason) = self.denies_all(permission.is_about_the_app()) {
             return self.deny(reason);
         }
-        if self.limits.scopes.as_ref().is_some_and(|scopes| !scopes.contains(permission)) {
+        if !self.is_in_scope(permission) {
             return self.deny(Reason::MissingPermission);
         }
         match &self.subject {
             Subject::User(user) => user.decide(question, self.now),
-            Subject::ApiKey { lapsed_scopes: Some(lapsed) } if lapsed.contains(permission) => {
-                self.deny(Reason::MissingPermission)
-            }
             Subject::ApiKey { .. } | Subject::Backend => Decision::new(Reason::Granted, None),
         }
     }
@@ -144,7 +141,23 @@ impl Evaluator {
         self.limits.session.map(SessionRestriction::reason).or(suspension)
     }
 
-    fn deny(&self, reason: Reason) -> Decision {
+    /// The reason to deny a permission on every resource, even one that is shared with anyone.
+    pub(crate) fn bars(&self, permission: PermissionId) -> Option<Reason> {
+        if matches!(&self.subject, Subject::User(user) if user.suspended) {
+            Some(Reason::UserSuspended)
+        } else if self.space_suspended && permission.is_about_the_app() {
+            Some(Reason::SpaceSuspended)
+        } else {
+            (!self.is_in_scope(permission)).then_some(Reason::MissingPermission)
+        }
+    }
+
+    fn is_in_scope(&self, permission: PermissionId) -> bool {
+        let has_lapsed = matches!(&self.subject, Subject::ApiKey { lapsed_scopes: Some(lapsed) } if lapsed.contains(permission));
+        !has_lapsed && self.limits.scopes.as_ref().is_none_or(|scopes| scopes.contains(permission))
+    }
+
+    pub(crate) fn deny(&self, reason: Reason) -> Decision {
         Decision::new(reason, self.grants().and_then(Grants::highest))
     }
 }

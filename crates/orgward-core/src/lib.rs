@@ -15,6 +15,7 @@ pub mod model;
 pub mod nesting;
 pub mod password;
 pub mod quotas;
+pub mod resources;
 pub mod routes;
 pub mod session;
 pub mod targets;

@@ -6,3 +6,4 @@ mod membership;
 mod model;
 mod presets;
 mod resource_types;
+mod resources;

@@ -260,6 +260,8 @@ struct Context {
     via: Option<Via>,
     #[serde(skip_serializing_if = "Option::is_none")]
     group: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    granted_on: Option<String>,
     /// Present if this evaluation in a batch was incomplete or malformed.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(inline)]
@@ -273,10 +275,11 @@ struct Failure {
 }
 
 impl From<Decision> for Answer {
-    fn from(Decision { allowed, reason, role, via, group }: Decision) -> Answer {
+    fn from(Decision { allowed, reason, role, via, group, granted_on }: Decision) -> Answer {
         let context = Context {
             reason: Some(reason),
-            role: role.map(|role| role.name.clone()),
+            role: role.map(|role| role.name().to_owned()),
+            granted_on: granted_on.map(|resource| resource.name.to_string()),
             via,
             group: group.map(|group| group.name.clone()),
             error: None,

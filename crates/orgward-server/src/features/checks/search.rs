@@ -93,7 +93,7 @@ pub(crate) async fn spaces_of(
             let source = decision.role.zip(decision.via).filter(|_| decision.allowed);
             scan.found.extend(source.map(|(role, via)| HeldSpace {
                 space,
-                role: role.name.clone(),
+                role: role.name().to_owned(),
                 via,
             }));
         }
