@@ -134,6 +134,12 @@ actions! {
     EmailChangeCancelled = "email.change_cancelled",
     SubgroupAdded = "group.subgroup_added",
     SubgroupRemoved = "group.subgroup_removed",
+    ResourceCreated = "orgward.resource_created",
+    ResourceUpdated = "orgward.resource_updated",
+    ResourceDeleted = "orgward.resource_deleted",
+    GrantCreated = "orgward.grant_created",
+    GrantUpdated = "orgward.grant_updated",
+    GrantRevoked = "orgward.grant_revoked",
 }
 
 impl Action {

@@ -31,6 +31,7 @@ pub const CATALOGUE: &str = concat!(
     include_str!("../locales/en/errors/plans.ftl"),
     include_str!("../locales/en/errors/policies.ftl"),
     include_str!("../locales/en/errors/requests.ftl"),
+    include_str!("../locales/en/errors/resources.ftl"),
     include_str!("../locales/en/errors/scim.ftl"),
     include_str!("../locales/en/errors/servers.ftl"),
     include_str!("../locales/en/errors/sso.ftl"),

@@ -57,6 +57,12 @@ impl<T> List<T> {
         List { object: "list", data, has_more, next_cursor }
     }
 
+    /// Builds a page that may be short and still have another after it.
+    pub fn continued_at(data: Vec<T>, next: Option<impl ToString>) -> List<T> {
+        let next_cursor = next.map(|position| position.to_string());
+        List { object: "list", data, has_more: next_cursor.is_some(), next_cursor }
+    }
+
     pub fn whole(data: Vec<T>) -> List<T> {
         List { object: "list", data, has_more: false, next_cursor: None }
     }

@@ -77,6 +77,16 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         SubgroupRemoved => {
             ("took the group {subgroup} out of the group {group}", "take a group out of a group")
         }
+        ResourceCreated => ("registered {resource}", "register a resource"),
+        ResourceUpdated => ("changed {resource}", "change {resource}"),
+        ResourceDeleted => ("deleted {resource}", "delete {resource}"),
+        GrantCreated => ("shared {resource} with {grantee} as {role}", "share {resource}"),
+        GrantUpdated => {
+            ("changed until when {grantee} is {role} of {resource}", "change a share of {resource}")
+        }
+        GrantRevoked => {
+            ("took the role {role} on {resource} from {grantee}", "end a share of {resource}")
+        }
         GroupRoleSet => ("gave the group {group} the role {role}", "give a group a role"),
         GroupRoleRemoved => ("took the role {role} from the group {group}", "take a group's role"),
         DomainAdded => ("added the domain {domain}", "add a domain"),

@@ -9,7 +9,8 @@ use crate::error::{Error, Result};
 /// What a write tells the authorization cache of every node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Invalidation {
-    /// The cached entry with this id is stale. It may be a user, a space, a key or a session.
+    /// The cached entry with this id is stale. It may be a user, a space, a key, a session or a
+    /// resource.
     Changed(Uuid),
     /// The name with this fingerprint has come into use, so it must not stay cached as unknown.
     Named(u64),
@@ -46,6 +47,8 @@ pub const CACHED_TABLES: &[(&str, &[&str])] = &[
     ("policies", &[]),
     ("policy_assignments", &[]),
     ("policy_versions", &[]),
+    ("resource_grants", &[]),
+    ("resources", &["height"]),
     ("secrets", &[]),
     ("sessions", &["expires_at", "parent_id", "refreshed_at"]),
     ("spaces", &["member_count"]),

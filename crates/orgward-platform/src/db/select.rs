@@ -59,6 +59,12 @@ impl Select {
         if count == 0 { "NULL".to_owned() } else { vec!["?"; count].join(", ") }
     }
 
+    /// Keeps the rows whose `column` is one of `values`.
+    pub fn among<T: ToSql>(self, column: &str, values: impl IntoIterator<Item = T>) -> Select {
+        let values = Vec::from_iter(values.into_iter().map(|value| value.to_sql()));
+        self.filter(&format!("{column} IN ({})", Select::placeholders(values.len())), values)
+    }
+
     pub async fn fetch<T: FromRow>(
         self,
         conn: &Reader,

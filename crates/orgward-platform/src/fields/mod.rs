@@ -174,7 +174,12 @@ pub enum SystemRole {
     Admin,
 }
 
-super::db::stored_by_name!(Status, SystemRole, orgward_core::model::Level);
+super::db::stored_by_name!(
+    Status,
+    SystemRole,
+    orgward_core::model::Level,
+    orgward_core::resources::SubjectType
+);
 
 /// For `#[serde(default, deserialize_with)]` on a PATCH field: tells `null` from a missing field.
 pub fn null_or_value<'de, T: Deserialize<'de>, D: Deserializer<'de>>(

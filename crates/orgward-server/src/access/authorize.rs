@@ -230,11 +230,11 @@ impl Principal {
 }
 
 /// What an API key's creator holds in a space.
-struct Creator {
+pub(super) struct Creator {
     authority: Authority,
     holds: PermissionSet,
     /// `None` if the creator is privileged, or is gone.
-    holder: Option<Arc<UserFacts>>,
+    pub holder: Option<Arc<UserFacts>>,
 }
 
 impl Facts<'_> {
@@ -245,7 +245,7 @@ impl Facts<'_> {
         space: ResolvedSpace,
         now: Timestamp,
     ) -> Result<Option<Granted<CanView>>> {
-        let (model, space_suspended) = (self.model(), space.is_suspended());
+        let space_suspended = space.is_suspended();
         let access = match of {
             Principal::Backend => {
                 let limits = CredentialLimits::default();
@@ -261,11 +261,12 @@ impl Facts<'_> {
                 }
             }
             Principal::Key(key) => {
-                let Some(scopes) = key.scopes_in(&space) else { return Ok(None) };
-                let Creator { authority, holds, holder } = self.creator(key, &space, now).await?;
-                let subject = Subject::api_key(model, scopes, holds);
-                let limits = CredentialLimits { scopes: Some(scopes), session: None };
-                let evaluator = Evaluator { subject, limits, space_suspended, now };
+                let found = self.key_evaluator(key, &space, now).await?;
+                let Some((evaluator, Creator { authority, holder, .. })) =
+                    found.filter(|_| !key.facts.resources_only)
+                else {
+                    return Ok(None);
+                };
                 Access {
                     space,
                     authority,
@@ -294,6 +295,24 @@ impl Facts<'_> {
         Ok(Some(Granted { access, requirement: PhantomData }))
     }
 
+    /// Returns `None` if the key doesn't cover the space. A key for resources only has its scopes here
+    /// too, so the result must not be used for anything else with such a key.
+    pub(super) async fn key_evaluator(
+        self,
+        key: &PresentedKey,
+        space: &ResolvedSpace,
+        now: Timestamp,
+    ) -> Result<Option<(Evaluator, Creator)>> {
+        let Some(scopes) = key.scopes_in(space) else { return Ok(None) };
+        let creator = self.creator(key, space, now).await?;
+        let subject = Subject::api_key(self.model(), scopes, creator.holds);
+        let limits = CredentialLimits { scopes: Some(scopes), session: None };
+        Ok(Some((
+            Evaluator { subject, limits, space_suspended: space.is_suspended(), now },
+            creator,
+        )))
+    }
+
     /// Checks that `user` still meets `N`, for something that the user set up earlier. If `user` is
     /// `None`, the backend set it up.
     pub(crate) async fn reauthorize<N: Requirement>(
@@ -302,17 +321,22 @@ impl Facts<'_> {
         space: ResolvedSpace,
         now: Timestamp,
     ) -> Result<Option<Granted<N>>> {
-        let principal = match user {
-            None => Principal::Backend,
-            Some(id) => match self.only_in(space.id).user(id).await? {
-                Some(user) if !user.suspended => Principal::User(UserPrincipal::not_calling(user)),
-                _ => return Ok(None),
-            },
-        };
+        let Some(principal) = self.principal_of(user, space.id).await? else { return Ok(None) };
         Ok(self
             .access_to(&principal, space, now)
             .await?
             .and_then(|access| access.require_also().ok()))
+    }
+
+    /// `None` for a user who is suspended or gone.
+    pub(super) async fn principal_of(
+        self,
+        user: Option<UserId>,
+        space: SpaceId,
+    ) -> Result<Option<Principal>> {
+        let Some(id) = user else { return Ok(Some(Principal::Backend)) };
+        let user = self.only_in(space).user(id).await?.filter(|user| !user.suspended);
+        Ok(user.map(|user| Principal::User(UserPrincipal::not_calling(user))))
     }
 
     /// The scopes of an API key that are currently in force in a space. Returns `None` if the key
@@ -322,7 +346,9 @@ impl Facts<'_> {
         key: &PresentedKey,
         space: &ResolvedSpace,
     ) -> Result<Option<PermissionSet>> {
-        let Some(scopes) = key.scopes_in(space) else { return Ok(None) };
+        let Some(scopes) = key.scopes_in(space).filter(|_| !key.facts.resources_only) else {
+            return Ok(None);
+        };
         if scopes.iter().all(outlasts_creator) {
             return Ok(Some(scopes));
         }

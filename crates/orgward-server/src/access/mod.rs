@@ -16,13 +16,15 @@ mod recheck;
 mod refusals;
 pub mod requirement;
 mod resolved_space;
+mod resources;
 mod roles;
 mod tx;
 mod user;
 mod version;
 mod write;
 
-use orgward_core::model::{Level, Model, PermissionId};
+use orgward_core::model::{Level, Model, PermissionId, ResourceType};
+use orgward_core::resources::{MAX_ID_CHARS, ResourceName};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::message;
 
@@ -34,6 +36,7 @@ pub use self::gateway::Gateway;
 pub use self::policies_and_secrets::{AppliedPolicy, PoliciesAndSecrets, PolicyScope};
 pub(crate) use self::refusals::RefusalCap;
 pub use self::resolved_space::{ResolvedSpace, SpaceName, SpaceRef};
+pub use self::resources::{ResourceAccess, TenantAccess};
 pub use self::roles::{RoleDefinition, Roles};
 pub(crate) use self::tx::{AppActor, Changed, Tx};
 pub use self::user::{UserCredential, UserPrincipal};
@@ -73,4 +76,37 @@ pub fn risk_tier_named(model: &Model, field: &str, name: &str) -> Result<usize> 
         )
     };
     model.risk_tier_named(name).ok_or_else(unknown)
+}
+
+pub fn resource_type_named<'m>(
+    model: &'m Model,
+    field: &str,
+    name: &str,
+) -> Result<&'m ResourceType> {
+    let choices = model.resource_types().iter().map(|kind| kind.name.as_str());
+    let unknown = || Error::unknown(field, message!("kind-resource-type"), name, choices);
+    model.resource_type_named(name).ok_or_else(unknown)
+}
+
+/// Reads `type:id`. The id may have colons of its own.
+pub fn resource_named<'a>(
+    model: &'a Model,
+    field: &str,
+    text: &'a str,
+) -> Result<ResourceName<'a>> {
+    let malformed = || Error::invalid(field, message!("resource-malformed"));
+    let (kind, id) = text.split_once(':').ok_or_else(malformed)?;
+    resource_with_id(field, resource_type_named(model, field, kind)?, id)
+}
+
+pub fn resource_with_id<'a>(
+    field: &str,
+    kind: &'a ResourceType,
+    id: &'a str,
+) -> Result<ResourceName<'a>> {
+    let is_too_long = id.len() > MAX_ID_CHARS && id.chars().count() > MAX_ID_CHARS;
+    if id.is_empty() || is_too_long || id.contains('\0') {
+        return Err(Error::invalid(field, message!("resource-id-invalid", most = MAX_ID_CHARS)));
+    }
+    Ok(ResourceName { kind, id })
 }

@@ -26,7 +26,7 @@ impl AuthContext {
     }
 
     /// A download may outlast its access token, since the session behind it is checked.
-    async fn present_principal(&self) -> Result<Principal> {
+    pub(super) async fn present_principal(&self) -> Result<Principal> {
         let is_token = matches!(self.presented, PresentedCredential::Token(_));
         self.reauthenticate(self.facts(), if is_token { self.now } else { self.app.now() }).await
     }

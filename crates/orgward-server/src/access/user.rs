@@ -48,6 +48,15 @@ impl UserPrincipal {
         UserPrincipal { facts, credential: UserCredential::NotCalling }
     }
 
+    /// Takes a newer reading of the user. A session that lacks a platform administrator's rights
+    /// still does.
+    pub fn reload(&mut self, mut facts: Arc<UserFacts>) {
+        if facts.is_admin && !self.is_admin {
+            Arc::make_mut(&mut facts).is_admin = false;
+        }
+        self.facts = facts;
+    }
+
     pub fn session(&self) -> Option<&SessionFacts> {
         match &self.credential {
             UserCredential::Session(session) => Some(session),

@@ -17,7 +17,7 @@ use super::requirement::{CanView, Requirement};
 use super::tx::{Changed, Lock, Tx, transact};
 use super::{
     AuthContext, CanCreateTenant, Granted, Principal, Privileged, ResolvedSpace, SelfAccess,
-    SpaceRef,
+    SpaceRef, TenantAccess,
 };
 use crate::access::RefusalCap;
 
@@ -27,6 +27,8 @@ pub(crate) enum AuditTarget {
     Member(String),
     /// A resource type, and the id that the request gave.
     Item(&'static str, String),
+    /// One of the app's resources, as `type:id`.
+    Resource(String),
 }
 
 impl AuditTarget {
@@ -73,6 +75,37 @@ impl AuthContext {
             operation(tx, by.require_also()?).await
         });
         restore(self.write(WriteScope::Space(resolved, action, target), operation).await?)
+    }
+
+    /// Runs an operation on a space for any member of its tenant. The operation checks the rest.
+    pub(crate) async fn change_in_tenant_of<T: Send + 'static>(
+        &self,
+        space: &SpaceRef,
+        action: Action,
+        target: AuditTarget,
+        operation: impl AsyncFnOnce(&Tx, TenantAccess) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        let resolved = self.find_in_tenant(space).await?.space().clone();
+        let (id, level) = (resolved.id, resolved.level);
+        let operation = erase(async move |tx: &Tx, principal: Principal| {
+            let space = tx.facts().resolve_space(id).await?.ok_or_else(|| no_such(level))?;
+            let by = tx.facts().tenant_access(&principal, space, tx.now()).await?;
+            operation(tx, by.ok_or_else(|| no_such(level))?).await
+        });
+        restore(self.write(WriteScope::Space(resolved, action, target), operation).await?)
+    }
+
+    /// Removes rows that no longer count, under the lock of a tenant that may have been deleted.
+    /// It changes nobody's access, so it gets no audit entry.
+    pub(crate) async fn clean_up<T: Send + 'static>(
+        &self,
+        tenant: SpaceId,
+        work: impl AsyncFnOnce(&Tx) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.backend()?;
+        let work = async move |tx: &Tx| tx.bookkeeping(work(tx)).await.map(Changed::nothing);
+        let lock = Lock::Existing(ChainId::of_tenant(tenant));
+        transact(&self.app, lock, self.client_info.clone(), work).await
     }
 
     /// Runs an operation outside any tenant, such as on users or system keys. The caller must be
@@ -201,6 +234,7 @@ async fn refused_event(tx: &Tx, scope: WriteScope, error: &Error) -> Result<Opti
                 AuditTarget::Item(kind, id) => {
                     parse_uuid(&id).map(|id| Event::new(action, kind, id))
                 }
+                AuditTarget::Resource(name) => Some(Event::new(action, "resource", name)),
                 AuditTarget::Member(name) => match UserFacts::id_named(tx, &name).await? {
                     Some(user) => tx.facts().only_in(space.id).user(user).await?,
                     None => None,

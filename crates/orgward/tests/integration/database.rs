@@ -95,7 +95,9 @@ fn the_list_of_cached_tables_matches_what_the_cache_loads() {
             for column in ignored {
                 assert!(!words.contains(column), "{} loads `{column}`", file.display());
             }
-            loaded.insert(pair[1].to_owned());
+            if !words.windows(2).any(|defined| defined == ["RECURSIVE", pair[1]]) {
+                loaded.insert(pair[1].to_owned());
+            }
         }
     }
     assert_eq!(loaded, CACHED_TABLES.iter().map(|(table, _)| table.to_string()).collect());

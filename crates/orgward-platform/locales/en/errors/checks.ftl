@@ -3,7 +3,7 @@
 permission-required = This is required, unless there is a `min_role`.
 permission-and-min-role = This stands in place of `permission`. Send only one of the two.
 space-required = Name the space with one of `org` and `project`.
-subject-required = Say who the check is about with one of `user` and `token`.
+subject-required = Say who the check is about with one of `user`, `token` and `anonymous`.
 batch-too-large = This has { $count } questions, and at most { $most } fit. Split the batch.
 method-overridden = Send the request with its real method and path, and no header that overrides them.
 forwarded-headers-missing = The proxy didn't report the request's method and path where Orgward reads them. Have it send X-Forwarded-Method and X-Forwarded-Uri, or name its form with --forward-auth-form.

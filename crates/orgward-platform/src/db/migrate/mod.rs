@@ -57,6 +57,7 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0009_stream_trust"),
     migration!("0010_nested_groups"),
     migration!("0011_expiry"),
+    migration!("0012_resources"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

@@ -1,8 +1,11 @@
 //! For each kind of facts: which cache holds it, how it is loaded, and how much memory it uses.
 
+use std::sync::Arc;
+
 use orgward_core::decide::GroupName;
 use orgward_core::ids::{SessionId, SpaceId, UserId};
 use orgward_core::model::Role;
+use orgward_core::resources::ResourceFacts;
 use orgward_core::session::SessionFacts;
 use orgward_platform::error::Result;
 use uuid::Uuid;
@@ -10,7 +13,7 @@ use uuid::Uuid;
 use super::bounded::HeapSize;
 use super::{AuthzCache, Entity, FactCache};
 use crate::access::access_token::AccessToken;
-use crate::access::facts::{Credential, KeyFacts, SpaceFacts, UserFacts, load_session};
+use crate::access::facts::{Credential, KeyFacts, SpaceFacts, UserFacts, load_session, resource};
 use crate::access::{AppliedPolicy, PoliciesAndSecrets};
 
 impl Entity for UserFacts {
@@ -66,6 +69,25 @@ impl Entity for PoliciesAndSecrets {
 
     async fn read(cache: &AuthzCache, id: Uuid) -> Result<Option<PoliciesAndSecrets>> {
         PoliciesAndSecrets::load(&cache.conn, id).await.map(Some)
+    }
+}
+
+impl Entity for ResourceFacts {
+    const CAN_BE_LARGE: bool = true;
+
+    fn cache_in(cache: &AuthzCache) -> &FactCache<ResourceFacts> {
+        &cache.resources
+    }
+
+    async fn read(cache: &AuthzCache, key: Uuid) -> Result<Option<ResourceFacts>> {
+        let found = resource::load(&cache.conn, &cache.model, &[key], None).await?.remove(&key);
+        Ok(found.map(Arc::unwrap_or_clone))
+    }
+}
+
+impl HeapSize for ResourceFacts {
+    fn heap_bytes(&self) -> usize {
+        self.name.len() + size_of_val(&*self.grants)
     }
 }
 

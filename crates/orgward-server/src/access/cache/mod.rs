@@ -1,6 +1,6 @@
 //! The in-memory authorization cache, from which checks are answered.
 //!
-//! Users, spaces and keys are loaded one at a time, on first use, into bounded caches. A write
+//! Users, spaces, keys and resources are loaded one at a time, on first use, into bounded caches. A write
 //! publishes an invalidation for each thing that it changed, and every node drops those entries
 //! before it serves another request.
 
@@ -10,16 +10,19 @@ mod fence;
 mod name_cache;
 mod names;
 mod postgres;
+mod resources;
 mod sync;
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::ensure;
 use foldhash::quality::RandomState;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::model::{Level, Model};
+use orgward_core::resources::ResourceFacts;
 use orgward_core::session::SessionFacts;
 use orgward_core::time::Timestamp;
 use orgward_platform::clock::Clock;
@@ -45,6 +48,11 @@ const MIB: u64 = 1 << 20;
 /// A project in which 5,000 groups with long names have a role.
 const LARGEST_SPACE: u64 = 5 * MIB;
 
+/// A resource with 10,000 grants.
+const LARGEST_RESOURCE: u64 = MIB;
+/// The share of the memory that resources get, in percent, if the model has any.
+const FOR_RESOURCES: u64 = 40;
+
 type FactCache<T> = BoundedCache<Uuid, Option<Arc<T>>>;
 
 pub struct AuthzCache {
@@ -56,6 +64,10 @@ pub struct AuthzCache {
     credentials: FactCache<Credential>,
     sessions: FactCache<SessionFacts>,
     policies_and_secrets: FactCache<PoliciesAndSecrets>,
+    /// By the key of the resource's name.
+    resources: FactCache<ResourceFacts>,
+    /// Changes whenever invalidations are applied.
+    generation: AtomicU64,
     /// Access tokens whose signature has been verified, by their hash.
     tokens: BoundedCache<Digest, AccessToken>,
     name_cache: NameCache,
@@ -87,7 +99,9 @@ impl AuthzCache {
         writers: OtherWriters,
         cache_mib: u64,
     ) -> AuthzCache {
-        let share = |percent: u64| cache_mib * MIB * percent / 100;
+        let for_resources =
+            if model.has_resources() { cache_mib * MIB * FOR_RESOURCES / 100 } else { 0 };
+        let share = |percent: u64| (cache_mib * MIB - for_resources) * percent / 100;
         AuthzCache {
             model,
             conn,
@@ -96,6 +110,8 @@ impl AuthzCache {
             spaces: BoundedCache::with_room_for(LARGEST_SPACE, share(8)),
             credentials: BoundedCache::new(share(12)),
             policies_and_secrets: BoundedCache::of_large_values(share(9)),
+            resources: BoundedCache::with_room_for(LARGEST_RESOURCE, for_resources),
+            generation: AtomicU64::new(0),
             sessions: BoundedCache::new(share(5)),
             tokens: BoundedCache::new(share(5)),
             name_cache: NameCache::new(share(15)),
@@ -214,6 +230,7 @@ impl AuthzCache {
     }
 
     pub fn apply(&self, invalidations: &[Invalidation]) {
+        self.generation.fetch_add(1, Ordering::SeqCst);
         for invalidation in invalidations {
             match invalidation {
                 Invalidation::Changed(id) => {
@@ -222,6 +239,7 @@ impl AuthzCache {
                     self.credentials.invalidate(id);
                     self.sessions.invalidate(id);
                     self.policies_and_secrets.invalidate(id);
+                    self.resources.invalidate(id);
                 }
                 Invalidation::Named(fingerprint) => {
                     self.known.add([*fingerprint]);
@@ -230,16 +248,18 @@ impl AuthzCache {
                 Invalidation::Model => self.fence.suspect_change(),
             }
         }
+        self.generation.fetch_add(1, Ordering::SeqCst);
     }
 
     /// For each cache: its name, its number of entries, the bytes used and the bytes allowed.
-    pub fn usage(&self) -> [(&'static str, [u64; 3]); 8] {
+    pub fn usage(&self) -> [(&'static str, [u64; 3]); 9] {
         [
             ("users", self.users.usage()),
             ("spaces", self.spaces.usage()),
             ("keys", self.credentials.usage()),
             ("sign_ins", self.sessions.usage()),
             ("policies_and_secrets", self.policies_and_secrets.usage()),
+            ("resources", self.resources.usage()),
             ("tokens", self.tokens.usage()),
             ("names", self.name_cache.usage()),
             ("unknown_names", self.absent.usage()),
@@ -257,6 +277,8 @@ impl AuthzCache {
         self.credentials.clear();
         self.sessions.clear();
         self.policies_and_secrets.clear();
+        self.resources.clear();
+        self.generation.fetch_add(1, Ordering::SeqCst);
     }
 
     /// Fails unless everything that is cached matches the database. Nothing may write while this
@@ -268,6 +290,7 @@ impl AuthzCache {
         self.verify_cache::<Credential>().await?;
         self.verify_cache::<SessionFacts>().await?;
         self.verify_cache::<PoliciesAndSecrets>().await?;
+        self.verify_cache::<ResourceFacts>().await?;
         let mut missing = 0;
         names::scan(&self.conn, |names| {
             let unfindable = |name: &&Name<'_>| {

@@ -36,6 +36,7 @@ pub struct KeyFacts {
     /// The scopes as they were given, with bundles not expanded.
     pub scope_names: Vec<String>,
     pub restrictions: Restrictions,
+    pub resources_only: bool,
     pub revoked: bool,
     pub current: KeySecret,
     /// The secret before the last rotation, and the end of its grace period if it has one.
@@ -54,11 +55,7 @@ pub struct KeySecret {
 }
 
 impl Credential {
-    pub(in crate::access) async fn load(
-        conn: &Reader,
-        model: &Model,
-        id: Uuid,
-    ) -> Result<Option<Credential>> {
+    pub(crate) async fn load(conn: &Reader, model: &Model, id: Uuid) -> Result<Option<Credential>> {
         let select = "SELECT id, name, secret_sha256, revoked_at IS NOT NULL AS revoked FROM system_keys WHERE id = $1";
         if let Some(key) = conn.first(select, params![id]).await? {
             return Ok(Some(Credential::System(key)));
@@ -96,7 +93,7 @@ impl KeyFacts {
     async fn load(conn: &Reader, model: &Model, id: KeyId) -> Result<Option<KeyFacts>> {
         let select =
             "SELECT space_id, (SELECT level FROM spaces s WHERE s.id = k.space_id) AS level,
-                             name, endpoints, ip_allow, ip_block, expires_at,
+                             name, endpoints, ip_allow, ip_block, expires_at, resources_only,
                              revoked_at IS NOT NULL AS revoked,
                              secret_sha256, created_by, scopes, project_scopes,
                              previous_sha256, previous_created_by, previous_scopes,
@@ -132,6 +129,7 @@ impl KeyFacts {
             name: row.get("name")?,
             scope_names,
             restrictions: row.nested()?,
+            resources_only: row.get("resources_only")?,
             revoked: row.get("revoked")?,
             current,
             previous,

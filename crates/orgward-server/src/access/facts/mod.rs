@@ -1,8 +1,9 @@
-//! Facts: the minimal data about a user, space, key or session that authorization needs.
+//! Facts: the minimal data about a user, space, key, session or resource that authorization needs.
 
 mod group_roles;
 mod held_roles;
 mod key;
+pub(super) mod resource;
 mod session;
 mod space;
 mod terms;
@@ -20,6 +21,7 @@ use uuid::Uuid;
 
 pub use self::group_roles::RolesThroughGroups;
 pub use self::key::{Credential, KeyFacts, KeySecret};
+pub use self::resource::{Located, Path, ResourceQuery, parent_named};
 pub(super) use self::session::load_session;
 pub use self::space::SpaceFacts;
 pub use self::user::UserFacts;

@@ -20,6 +20,7 @@ pub struct SpaceFacts {
     /// organization's status.
     pub status: Status,
     pub require_totp: bool,
+    pub public_sharing: bool,
     /// Only a tenant has a plan.
     pub plan: Option<String>,
     pub entitlements: Entitlements,
@@ -32,7 +33,7 @@ pub struct SpaceFacts {
 from_row!(SpaceFacts, |row| {
     id, level,
     parent: row.get("parent_id")?,
-    external_id, status, require_totp, plan,
+    external_id, status, require_totp, public_sharing, plan,
     entitlements: row.nested()?,
     sso_domains: Box::default(),
     group_roles: Box::default(),
@@ -46,6 +47,7 @@ impl SpaceFacts {
     ) -> Result<Option<SpaceFacts>> {
         let select =
             "SELECT s.id, s.level, s.parent_id, s.external_id, s.status, s.require_totp, s.plan,
+                s.public_sharing,
                 overrides, monthly_budget, spent_in, spent, balance, d.domain,
                 EXISTS (SELECT 1 FROM group_roles r WHERE r.space_id = s.id) AS has_group_roles
             FROM spaces s LEFT JOIN billing ON space_id = s.id

@@ -7,6 +7,7 @@ use orgward_core::decide::{Grants, GroupRole};
 use orgward_core::evaluator::{Delegation, UserRights};
 use orgward_core::ids::{SpaceId, UserId, parse_uuid};
 use orgward_core::model::{Level, Model, Role};
+use orgward_core::resources::Grantee;
 use orgward_core::time::{Timestamp, earlier_end};
 use orgward_platform::db::{Reader, Select, from_row, params};
 use orgward_platform::error::Result;
@@ -40,7 +41,7 @@ pub struct UserFacts {
 pub(in crate::access) struct Indirect {
     /// The user's groups and the groups above those, sorted. A group's roles are kept with each
     /// space, so that they aren't repeated for each member.
-    pub groups: Box<[Uuid]>,
+    pub groups: Arc<[Uuid]>,
     pub delegations: Box<[(SpaceId, Delegation)]>,
     /// Earliest first.
     pub endings: Vec<Ending>,
@@ -67,7 +68,7 @@ async fn load_delegations(
     Ok(all.await?.into())
 }
 
-async fn load_groups(conn: &Reader, user: UserId, within: Option<Within>) -> Result<Box<[Uuid]>> {
+async fn load_groups(conn: &Reader, user: UserId, within: Option<Within>) -> Result<Arc<[Uuid]>> {
     let select = "SELECT DISTINCT a.ancestor_id FROM group_members m
         JOIN group_ancestors a ON a.group_id = m.group_id";
     let select = Select::new(select, params![])
@@ -167,7 +168,7 @@ impl UserFacts {
         let Some(user) = rows.first() else { return Ok(None) };
         let groups = match user.has_groups {
             true => load_groups(conn, id, within).await?,
-            false => Box::default(),
+            false => Arc::default(),
         };
         let delegations = match user.has_delegations {
             true => load_delegations(conn, model, id, within).await?,
@@ -253,12 +254,19 @@ impl UserFacts {
 
     /// Whether the user still has every role and is in every group of an earlier reading.
     pub fn has_all_roles_of(&self, earlier: &UserFacts) -> bool {
-        earlier.roles.iter().all(|(space, role)| self.role_in(*space) == Some(role))
-            && earlier.groups().iter().all(|group| self.groups().binary_search(group).is_ok())
+        std::ptr::eq(self, earlier)
+            || earlier.roles.iter().all(|(space, role)| self.role_in(*space) == Some(role))
+                && earlier.groups().iter().all(|group| self.groups().binary_search(group).is_ok())
     }
 
     pub fn groups(&self) -> &[Uuid] {
         self.indirect.as_ref().map_or(&[], |indirect| &indirect.groups)
+    }
+
+    /// The user as a tenant's grants name them, or `None` if they are not a member.
+    pub fn grantee_in(&self, tenant: SpaceId) -> Option<Grantee> {
+        let groups = self.indirect.as_ref().map(|indirect| indirect.groups.clone());
+        self.role_in(tenant).map(|_| Grantee { id: self.id.0, groups, resources_only: false })
     }
 
     pub fn role_in(&self, space: SpaceId) -> Option<&Arc<Role>> {

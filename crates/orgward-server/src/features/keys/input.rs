@@ -28,6 +28,9 @@ pub struct NewKey {
     /// IP addresses or ranges that the key never works from.
     ip_block: Option<Vec<IpRange>>,
     expires_at: Option<Timestamp>,
+    /// If true, the key reaches nothing but the resources that are shared with it, within its
+    /// scopes. This can't be changed later.
+    pub(super) resources_only: Option<bool>,
     /// Imports an existing key by the SHA-256 of its secret, in hex. Only the backend or a platform
     /// administrator may set this.
     secret_sha256: Option<String>,

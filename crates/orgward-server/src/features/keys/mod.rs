@@ -56,6 +56,8 @@ pub struct ApiKey {
     pub project_scopes: Vec<String>,
     #[serde(flatten)]
     pub restrictions: Restrictions,
+    /// Whether the key reaches nothing but the resources that are shared with it.
+    pub resources_only: bool,
     pub status: KeyStatus,
     /// The user who last created, edited or rotated the key. `null` if the backend did.
     pub created_by: Option<UserId>,
@@ -104,7 +106,7 @@ impl ApiKey {
     fn audit_values(&self) -> Value {
         let Restrictions { endpoints, ip_allow, ip_block, expires_at } = &self.restrictions;
         json!({
-            "name": self.name, "hint": self.hint, "created_by": self.created_by,
+            "name": self.name, "hint": self.hint, "created_by": self.created_by, "resources_only": self.resources_only,
             "scopes": self.scopes, "project_scopes": self.project_scopes,
             "endpoints": endpoints, "ip_allow": ip_allow, "ip_block": ip_block, "expires_at": expires_at,
             "previous_secret_expires_at": self.previous_secret_expires_at,
@@ -190,6 +192,10 @@ pub async fn create(
                 .await
                 .map(|secret| (Some(secret.clone()), secret.hash()))?,
         };
+        let resources_only = new.resources_only == Some(true);
+        if resources_only && !tx.model().has_resources() {
+            return Err(Error::invalid("resources_only", message!("model-has-no-resources")));
+        }
         let (name, settings) = new.into_settings();
         let blank = ApiKey {
             object: "api_key",
@@ -200,6 +206,7 @@ pub async fn create(
             scopes: Vec::new(),
             project_scopes: Vec::new(),
             restrictions: Restrictions::default(),
+            resources_only,
             status: KeyStatus::Active,
             created_by: None,
             created_at: tx.now(),
@@ -339,7 +346,9 @@ pub(crate) async fn delete_all(tx: &Tx, space: SpaceId) -> Result<usize> {
 
 async fn revoke_one(tx: &Tx, tenant: SpaceId, key: &ApiKey) -> Result<Event> {
     store::revoke(tx, key.id).await?;
-    Ok(key.event(Action::ApiKeyRevoked, tenant).before_after(key.audit_values(), Value::Null))
+    let event =
+        key.event(Action::ApiKeyRevoked, tenant).before_after(key.audit_values(), Value::Null);
+    Ok(event)
 }
 
 async fn find(conn: &Reader, space: &SpaceFacts, id: &str) -> Result<ApiKey> {
@@ -350,6 +359,7 @@ async fn editable(tx: &Tx, by: &Granted<KeysManage>, id: &str) -> Result<ApiKey>
     forbid_api_key_caller(by)?;
     let key = find(tx, by.space(), id).await?;
     check_holds_scopes(tx, by, &key)?;
+    
     match key.revoked_at {
         Some(_) => Err(Error::new(Code::KeyRevoked, message!("key-revoked"))),
         None => Ok(key),

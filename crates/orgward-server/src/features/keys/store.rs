@@ -13,8 +13,7 @@ use crate::access::cache::Name;
 
 const KEYS: &str = "SELECT id, space_id, name, hint, scopes, project_scopes,
         endpoints, ip_allow, ip_block, expires_at,
-        created_by, created_at, rotated_at, previous_until, revoked_at, last_used_at
-    FROM api_keys";
+        created_by, created_at, rotated_at, previous_until, revoked_at, last_used_at, resources_only FROM api_keys";
 
 from_row!(ApiKey, |row| {
     object: "api_key",
@@ -24,7 +23,7 @@ from_row!(ApiKey, |row| {
     restrictions: row.nested()?,
     status: KeyStatus::Active,
     previous_secret_expires_at: row.get("previous_until")?,
-    created_by, created_at, rotated_at, revoked_at, last_used_at,
+    created_by, created_at, rotated_at, revoked_at, last_used_at, resources_only,
 });
 
 pub async fn get(conn: &Reader, space: SpaceId, id: Option<Uuid>) -> Result<Option<ApiKey>> {
@@ -90,9 +89,9 @@ pub async fn slug_of(conn: &Reader, space: SpaceId) -> Result<String> {
 pub async fn insert(tx: &Tx, key: &ApiKey, hash: Digest) -> Result<()> {
     let insert =
         "INSERT INTO api_keys (id, name, scopes, project_scopes, endpoints, ip_allow, ip_block,
-            expires_at, created_by, space_id, hint, secret_sha256, created_at)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)";
-    let fixed = params![key.space_id, key.hint, hash, key.created_at];
+            expires_at, created_by, space_id, hint, secret_sha256, created_at, resources_only)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)";
+    let fixed = params![key.space_id, key.hint, hash, key.created_at, key.resources_only];
     tx.execute_invalidating(insert, [settings(key), fixed].concat(), [Name::Secret(hash)])
         .await
         .map(drop)

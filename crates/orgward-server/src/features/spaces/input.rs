@@ -74,6 +74,9 @@ pub struct SpacePatch {
     /// Whether the tenant accepts only sessions that have passed TOTP. Only a tenant has this
     /// setting.
     require_totp: Option<bool>,
+    /// Whether resources may be shared with `anyone`. While this is off, such grants don't count.
+    /// Only a tenant has this setting.
+    public_sharing: Option<bool>,
     /// Your own id for the space. Only the backend may set this.
     external_id: Option<ExternalId>,
     /// The tenant's plan. Only the backend may set this.
@@ -127,6 +130,7 @@ impl SpacePatch {
             status: self.status.unwrap_or(old.status),
             tier_id: self.tier_id.unwrap_or(old.tier_id),
             require_totp: self.require_totp.unwrap_or(old.require_totp),
+            public_sharing: self.public_sharing.unwrap_or(old.public_sharing),
             ..old
         }
     }
@@ -146,6 +150,7 @@ pub(super) async fn check(tx: &Tx, space: &Space) -> Result<()> {
         ("plan", space.plan.is_some()),
         ("tier_id", space.tier_id.is_some()),
         ("require_totp", space.require_totp),
+        ("public_sharing", !space.public_sharing),
     ];
     if let Some((field, _)) = of_tenants.iter().find(|field| field.1 && space.org_id.is_some()) {
         return Err(Error::invalid(field, message!("field-of-organization")));

@@ -58,6 +58,9 @@ pub struct Space {
     pub tier_id: Option<ExternalId>,
     /// Whether the tenant and its projects accept only sessions that have passed TOTP.
     pub require_totp: bool,
+    /// Whether resources may be shared with `anyone`. In a project of an organization, the
+    /// organization's setting is the one that counts.
+    pub public_sharing: bool,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
 }
@@ -70,7 +73,7 @@ impl Versioned for Space {
 
 impl Space {
     fn facts(&self) -> SpaceFacts {
-        let Space { id, level, org_id: parent, status, require_totp, .. } = *self;
+        let Space { id, level, org_id: parent, status, require_totp, public_sharing, .. } = *self;
         SpaceFacts {
             id,
             level,
@@ -78,6 +81,7 @@ impl Space {
             external_id: self.external_id.clone(),
             status,
             require_totp,
+            public_sharing,
             plan: self.plan.clone(),
             entitlements: Entitlements::default(),
             sso_domains: Box::default(),
@@ -95,7 +99,7 @@ impl Space {
         let Space { name, external_id, status, plan, tier_id, require_totp, .. } = self;
         json!({
             "name": name, "external_id": external_id, "status": status, "plan": plan,
-            "tier_id": tier_id, "require_totp": require_totp,
+            "tier_id": tier_id, "require_totp": require_totp, "public_sharing": self.public_sharing,
         })
     }
 }
@@ -244,6 +248,7 @@ async fn create(
         plan: new.plan.or_else(|| tx.model().default_plan.clone().filter(|_| org_id.is_none())),
         tier_id: None,
         require_totp: false,
+        public_sharing: true,
         created_at: tx.now(),
         updated_at: tx.now(),
     };

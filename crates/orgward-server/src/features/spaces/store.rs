@@ -9,12 +9,12 @@ use crate::access::cache::Name;
 use crate::access::{PoliciesAndSecrets, Tx};
 
 const SPACES: &str = "SELECT level, id, parent_id, name, slug, external_id, metadata, status, plan,
-    tier_id, created_at, updated_at, require_totp FROM spaces";
+    tier_id, created_at, updated_at, require_totp, public_sharing FROM spaces";
 
 from_row!(Space, |row| {
     org_id: row.get("parent_id")?,
     level, id, name, slug, external_id, metadata, status, plan, tier_id, require_totp, created_at,
-    updated_at,
+    public_sharing,    updated_at,
 });
 
 pub enum Among<'a> {
@@ -143,14 +143,15 @@ pub async fn is_name_of_another(conn: &Reader, space: &Space) -> Result<bool> {
 
 pub async fn insert(tx: &Tx, space: &Space) -> Result<()> {
     let insert = "INSERT INTO spaces (id, name, slug, external_id, metadata, status, plan, tier_id,
-            updated_at, created_at, require_totp, level, parent_id)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $9, $10, $11, $12)";
+            updated_at, created_at, require_totp, public_sharing, level, parent_id)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $9, $10, $11, $12, $13)";
     write(tx, insert, space, params![space.level, space.org_id]).await
 }
 
 pub async fn update(tx: &Tx, space: &Space) -> Result<()> {
     let update = "UPDATE spaces SET name = $2, slug = $3, external_id = $4, metadata = $5,
-            status = $6, plan = $7, tier_id = $8, updated_at = $9, require_totp = $10
+            status = $6, plan = $7, tier_id = $8, updated_at = $9, require_totp = $10,
+        public_sharing = $11
         WHERE id = $1";
     write(tx, update, space, params![]).await
 }
@@ -171,7 +172,8 @@ async fn write(tx: &Tx, sql: &str, space: &Space, more: Vec<Value>) -> Result<()
         plan,
         tier_id,
         updated_at,
-        space.require_totp
+        space.require_totp,
+        space.public_sharing
     ];
     tx.execute_invalidating(
         sql,

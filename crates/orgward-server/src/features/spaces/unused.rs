@@ -41,6 +41,7 @@ pub(crate) async fn unused_tenant_of(
             && space.metadata.is_empty()
             && space.status == Status::Active
             && !space.require_totp
+            && space.public_sharing
     }))
 }
 
