@@ -1,7 +1,7 @@
 //! The server's background tasks.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use orgward_platform::db::expiry::Expiring;
 use orgward_platform::mail::outbox;
@@ -12,6 +12,7 @@ use tokio::time::sleep;
 
 use crate::access::{AnonymousContext, AuthContext, ClientInfo};
 use crate::app::App;
+use crate::features::resources::{grants, purge};
 use crate::features::users::links;
 use crate::features::webhooks::{self, deliveries};
 use crate::features::{
@@ -22,7 +23,8 @@ const FLUSH_EVERY: Duration = Duration::from_secs(15);
 const POLL_EVERY: Duration = Duration::from_secs(3);
 const SWEEP_EVERY: Duration = Duration::from_secs(1);
 const CLEAN_EVERY: Duration = Duration::from_secs(3600);
-const EXPIRING: [Expiring; 9] = [
+const EXPIRING: [Expiring; 10] = [
+    grants::EXPIRING,
     deliveries::EXPIRING,
     sessions::EXPIRING,
     oidc::EXPIRING,
@@ -70,6 +72,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     });
     tasks.spawn(warn_of_stale_master_key(app.clone()));
     tasks.spawn(sweep(app.clone()));
+    tasks.spawn(purge_resources(app.clone()));
     tasks.spawn(async move {
         loop {
             if let Err(error) =
@@ -106,6 +109,22 @@ async fn sweep(app: Arc<App>) {
             tracing::warn!(%error, "can't remove the access that has expired");
             sleep(FLUSH_EVERY).await;
         }
+    }
+}
+
+/// Rests as long as it works, so that a large deletion leaves the writer to others half the time.
+async fn purge_resources(app: Arc<App>) {
+    loop {
+        let began = Instant::now();
+        let pause = match purge::run_once(&AuthContext::operator(app.clone())).await {
+            Ok(true) => began.elapsed(),
+            Ok(false) => SWEEP_EVERY,
+            Err(error) => {
+                tracing::warn!(%error, "can't remove what was beneath deleted resources");
+                FLUSH_EVERY
+            }
+        };
+        sleep(pause).await;
     }
 }
 

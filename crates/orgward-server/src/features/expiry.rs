@@ -9,6 +9,7 @@ use orgward_platform::error::Result;
 
 use super::groups::project_roles;
 use super::members;
+use super::resources::grants;
 use crate::access::requirement::CanView;
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
 
@@ -42,6 +43,7 @@ async fn tenants_with_expired(auth: &AuthContext) -> Result<Vec<(SpaceId, Level)
     let select = "SELECT id, level FROM spaces WHERE id IN (
         SELECT tenant_id FROM memberships WHERE leaves_at <= $1
         UNION ALL SELECT tenant_id FROM memberships WHERE role_ends_at <= $1
+        UNION ALL SELECT tenant_id FROM resource_grants WHERE expires_at <= $1
         UNION ALL SELECT g.tenant_id FROM group_roles r JOIN member_groups g ON g.id = r.group_id
             WHERE r.expires_at <= $1)";
     let now = auth.app().now();
@@ -59,5 +61,6 @@ async fn settle(tx: &Tx, tenant: SpaceId) -> Result<Changed<bool>> {
         events.extend(members::settle_expiries(tx, tenant, user).await?);
     }
     events.extend(project_roles::settle_expiries(tx, tenant, BATCH).await?);
+    events.extend(grants::settle_expiries(tx, tenant, BATCH).await?);
     Ok(Changed::with_events(!events.is_empty(), events))
 }

@@ -29,6 +29,7 @@ pub mod model;
 pub mod oidc;
 pub mod plans;
 pub mod policies;
+pub mod resources;
 pub mod roles;
 pub mod scim;
 pub mod secrets;
@@ -57,6 +58,8 @@ pub fn routes() -> Routes {
         groups::api::routes,
         import::api::routes,
         roles::api::routes,
+        resources::api::routes,
+        resources::grants::api::routes,
         sso::domains::api::routes,
         sso::api::routes,
         scim::routes,

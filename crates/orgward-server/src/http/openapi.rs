@@ -80,6 +80,8 @@ fn path_parameter(name: &str) -> Parameter {
     let about = match name {
         "org" | "project" => "Its UUID or external id.",
         "user" => "The user's UUID, external id or email.",
+        "type" => "A resource type of the model.",
+        "id" => "Your app's own id for the resource, percent-encoded.",
         "name" => "Its name in the space.",
         "domain" => "Its UUID, or the domain itself.",
         _ => "Its UUID.",

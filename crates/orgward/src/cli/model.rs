@@ -35,7 +35,8 @@ pub enum Command {
     },
     /// Move everyone who holds a role to another role. Stop the servers first
     #[command(
-        after_help = "Example:\n  orgward model rename-role editor author --model roles.toml"
+        after_help = "Example:\n  orgward model rename-role editor author --model roles.toml\n  \
+                      orgward model rename-role editor author --type doc --model roles.toml"
     )]
     RenameRole(Rename),
 }
@@ -69,6 +70,9 @@ pub struct Rename {
     /// The level of the role, org or project. Required if both levels have the new role
     #[arg(long, env = "ORGWARD_LEVEL")]
     level: Option<Level>,
+    /// A resource type, to move the grants of one of its roles instead
+    #[arg(long = "type", env = "ORGWARD_TYPE", value_name = "TYPE", conflicts_with = "level")]
+    kind: Option<String>,
     #[command(flatten)]
     storage: StorageArgs,
 }
@@ -136,19 +140,49 @@ fn about_resources(model: &Model) -> String {
 
 async fn rename_role(rename: Rename) -> anyhow::Result<()> {
     let model = load_model(&rename.model)?;
-    let (level, to) = target(&model, &rename).map_err(UsageError)?;
-    let Rename { from, to: name, storage, .. } = rename;
+    let Rename { from, to, kind, level, storage, .. } = rename;
+    let (from, to) = (from.as_str(), to.as_str());
+    let moved = match &kind {
+        Some(kind) => check_resource_role(&model, kind, from, to).map(|()| Moved::Grants(kind)),
+        None => target(&model, from, to, level).map(|(level, role)| Moved::Members(level, role)),
+    };
+    let moved = moved.map_err(UsageError)?;
     let store =
         Store::open(&storage.existing_storage()?, Sharing::Exclusive, Clock::system()).await?;
     let operator = Operator::new(store, model, Settings::default());
-    let moved = features::model::rename_role(&operator, level, &from, to).await;
+    let (count, what) = match moved {
+        Moved::Members(level, role) => (
+            features::model::rename_role(&operator, level, from, role).await,
+            format!("{level} member(s)"),
+        ),
+        Moved::Grants(kind) => (
+            features::model::rename_resource_role(&operator, kind, from, to).await,
+            format!("{kind} grant(s)"),
+        ),
+    };
     operator.close().await;
-    print(format_args!("Moved {} {level} member(s) from `{from}` to `{name}`.", moved?))
+    print(format_args!("Moved {} {what} from `{from}` to `{to}`.", count?))
+}
+
+enum Moved<'a> {
+    Members(Level, RoleId),
+    Grants(&'a str),
+}
+
+fn check_resource_role(model: &Model, kind: &str, from: &str, to: &str) -> Result<(), String> {
+    match model.resource_type_named(kind).map(|kind| kind.role_named(to)) {
+        None => Err(format!("the model has no resource type `{kind}`")),
+        Some(None) => Err(format!("the model has no {kind} role `{to}` to move them to")),
+        Some(_) if from == to => Err("the two roles are the same".to_owned()),
+        Some(_) => Ok(()),
+    }
 }
 
 fn target(
     model: &Model,
-    Rename { from, to, level, .. }: &Rename,
+    from: &str,
+    to: &str,
+    level: Option<Level>,
 ) -> Result<(Level, RoleId), String> {
     let levels =
         model.levels().iter().filter(|rules| level.is_none_or(|level| level == rules.level));
@@ -156,7 +190,7 @@ fn target(
         levels.filter_map(|rules| Some((rules, model.role_named(rules.level, to)?))).collect();
     match found[..] {
         [] => Err(format!("the model has no role `{to}` to move them to")),
-        [(rules, _)] if model.role(rules.top_role()).name == *from => Err(format!(
+        [(rules, _)] if model.role(rules.top_role()).name == from => Err(format!(
             "`{from}` is the model's top role: moving its holders would leave no owners"
         )),
         [_] if from == to => Err("the two roles are the same".to_owned()),

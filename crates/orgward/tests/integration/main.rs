@@ -39,6 +39,7 @@ mod postgres;
 mod presets;
 mod reference;
 mod released;
+mod resources;
 mod roles;
 mod scim;
 mod spaces;

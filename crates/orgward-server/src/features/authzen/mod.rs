@@ -1,13 +1,14 @@
 //! OpenID AuthZEN 1.0: Orgward's checks, in that standard's request and response formats.
 
 mod reading;
+mod resources;
 mod wire;
 
 use std::sync::Arc;
 
 use axum::extract::State;
 use orgward_core::decide::{Decision, Reason};
-use orgward_core::model::{Level, METHODS, Model, PermissionId};
+use orgward_core::model::{Level, METHODS, Model, PermissionId, ResourceTypeId};
 use orgward_platform::error::{Code, Result};
 use orgward_platform::metrics::METRICS;
 use orgward_platform::paging::List;
@@ -41,6 +42,8 @@ pub fn routes(routes: Routes) -> Routes {
 /// The permission that an action on a resource needs, and the space that it is needed in.
 struct RequiredPermission {
     permission: Option<PermissionId>,
+    /// The type and the id of the app's resource that it is needed on, if the model declares one.
+    on: Option<(ResourceTypeId, String)>,
     org: Option<String>,
     project: Option<String>,
 }
@@ -51,8 +54,12 @@ impl RequiredPermission {
     fn of(model: &Model, action: &str, resource: &Entity) -> Result<RequiredPermission> {
         let (given, id) = (resource.space()?, resource.id("resource")?);
         let (org, project) = (given.org.map(str::to_owned), given.project.map(str::to_owned));
+        // A template doesn't say which resource is meant, so a route that has one needs a real path.
         let template =
             || model.routes.iter().find(|route| route.method == action && route.path == id);
+        if resource.is_route() && template().is_some_and(|route| route.resource.is_some()) {
+            return Ok(RequiredPermission { permission: None, on: None, org, project });
+        }
         let permission = if resource.is_route() {
             template().map(|route| route.permission)
         } else {
@@ -67,11 +74,13 @@ impl RequiredPermission {
                 if names_space { (found.org, found.project) } else { (org, project) };
             return Ok(RequiredPermission {
                 permission: Some(found.route.permission),
+                on: found.route.resource.as_ref().map(|of| of.kind).zip(found.resource),
                 org,
                 project,
             });
         }
-        Ok(RequiredPermission { permission, org, project })
+        let on = model.resource_type_named(&resource.kind).map(|kind| (kind.id, id.to_owned()));
+        Ok(RequiredPermission { permission, on, org, project })
     }
 
     fn space(&self) -> SpaceName<'_> {
@@ -103,6 +112,9 @@ async fn decide(
 ) -> Result<Decision> {
     let model = auth.facts().model();
     let required = RequiredPermission::of(model, action, resource)?;
+    if required.on.is_some() {
+        return Box::pin(resources::decide(auth, who, resource, &required)).await;
+    }
     let subject = subject(auth, who, resource, required.space()).await?;
     Ok(required.permission.map_or(Decision::no(Reason::UnknownPermission), |id| subject.decide(id)))
 }
@@ -185,6 +197,12 @@ async fn authzen_search_subjects(
         &required("action", action.as_ref())?.name,
         resource,
     )?;
+    if required.on.is_some() && USER_TYPES.contains(&kind.as_str()) {
+        let ids = resources::holders(&auth, resource, &required, &search.paging())
+            .await
+            .map_err(malformed)?;
+        return Ok(Json(ids.map(|id| Found { kind: kind.clone(), id }).into()));
+    }
     let holders = match required.permission.filter(|_| USER_TYPES.contains(&kind.as_str())) {
         Some(id) => {
             checks::holders(&auth, required.space(), id, resource.owner()?, &search.paging())
@@ -200,10 +218,10 @@ async fn authzen_search_subjects(
     Ok(Json(found.into()))
 }
 
-/// Search for the spaces in which a subject may perform an action
+/// Search for the spaces or resources on which a subject may perform an action
 ///
-/// The resource's type must be `org` or `project`. Orgward stores no resources of other types, so
-/// they return no results.
+/// The resource's type is `org`, `project`, or a type of the model. The last is searched in the space
+/// that `properties.project` or `properties.org` names. Other types return no results.
 #[utoipa::path(post, path = "/access/v1/search/resource", tag = "AuthZEN", request_body = Search,
     responses((status = 200, description = "The spaces", body = Results<Found>)))]
 async fn authzen_search_resources(
@@ -211,10 +229,18 @@ async fn authzen_search_resources(
 ) -> Result<Json<Results<Found>>> {
     let search = Search::checked(search)?;
     let Evaluation { subject, action, resource, .. } = &search.question;
+    let searched = required("resource", resource.as_ref())?;
+    if let Some(kind) = auth.facts().model().resource_type_named(&searched.kind) {
+        let action = &required("action", action.as_ref())?.name;
+        let found =
+            resources::reached(&auth, subject.as_ref(), action, searched, kind, &search.paging())
+                .await;
+        return Ok(Json(found.map_err(malformed)?.into()));
+    }
     let user = auth.principal_named(required("subject", subject.as_ref())?.id("subject")?).await?;
     let permission =
         auth.facts().model().permission_named(&required("action", action.as_ref())?.name);
-    let level = required("resource", resource.as_ref())?.kind.parse::<Level>().ok();
+    let level = searched.kind.parse::<Level>().ok();
     let paging = search.paging();
     // Validate the page token up front. Otherwise a bad token would reveal whether the user exists.
     paging.after::<uuid::Uuid>().map_err(malformed)?;

@@ -26,7 +26,7 @@ pub struct Entity {
     /// Required, except on the entity that is searched for.
     id: Option<String>,
     /// For a resource, `project` or `org` names its space, and `ownerID` or `owner` names its
-    /// owner.
+    /// owner. `parent` says where a resource of a declared type is, if it has no row.
     #[schema(value_type = Option<Object>)]
     #[serde(default, deserialize_with = "object")]
     properties: Option<Box<Properties>>,
@@ -40,11 +40,12 @@ struct Properties {
     #[serde(rename = "ownerID")]
     owner_id: Option<Text>,
     owner: Option<Text>,
+    parent: Option<Text>,
 }
 
 impl Properties {
     fn by_name(&self) -> impl Iterator<Item = (&'static str, &Text)> {
-        let Properties { org, project, risk_tier, owner_id, owner } = self;
+        let Properties { org, project, risk_tier, owner_id, owner, parent: _ } = self;
         let all = [
             ("org", org),
             ("project", project),
@@ -64,10 +65,23 @@ impl Entity {
     /// The space that this resource is, or is in.
     pub fn space(&self) -> Result<SpaceName<'_>> {
         let id = self.id("resource")?;
-        Ok(match self.kind.parse() {
-            Ok(level) => SpaceName::at(level, id),
-            Err(_) => SpaceName { org: self.property("org")?, project: self.property("project")? },
-        })
+        self.kind
+            .parse()
+            .map_or_else(|_| self.enclosing_space(), |level| Ok(SpaceName::at(level, id)))
+    }
+
+    pub fn enclosing_space(&self) -> Result<SpaceName<'_>> {
+        Ok(SpaceName { org: self.property("org")?, project: self.property("project")? })
+    }
+
+    /// Only a declared type reads this property, so any other may give it any value.
+    pub fn parent(&self) -> Result<Option<&str>> {
+        match self.properties.as_ref().and_then(|properties| properties.parent.as_ref()) {
+            Some(Text(None)) => {
+                Err(bad_request("resource.properties.parent", message!("not-a-string")))
+            }
+            found => Ok(found.and_then(|Text(text)| text.as_deref())),
+        }
     }
 
     pub fn is_route(&self) -> bool {

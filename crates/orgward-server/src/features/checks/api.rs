@@ -15,11 +15,14 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use uuid::Uuid;
 
-use super::{CheckTarget, HeldSpace, Identifier, MemberPermissions, Subject};
+use super::{CheckTarget, HeldSpace, Identifier, MemberPermissions, ResourceSubject, Subject};
+use crate::access::facts::ResourceQuery;
 use crate::access::{
-    AuthContext, Principal, ResolvedSpace, SpaceName, SpaceRef, permission_named, risk_tier_named,
+    AuthContext, Principal, ResolvedSpace, SpaceName, SpaceRef, permission_named,
+    resource_type_named, risk_tier_named,
 };
 use crate::features::gateway;
+use crate::features::resources::filter::{self, ResourceFilters};
 use crate::http::{AuthedJson, ItemId, Json, Listing, Routes};
 
 pub fn routes(routes: Routes) -> Routes {
@@ -28,6 +31,7 @@ pub fn routes(routes: Routes) -> Routes {
         .with_shortcut("/v1/check", check)
         .with(routes!(check_batch))
         .with_shortcut("/v1/check/batch", check_batch)
+        .with(routes!(check_filter))
         .with(routes!(get_member_permissions))
         .with(routes!(list_user_spaces))
 }
@@ -39,6 +43,8 @@ struct Question {
     user: Option<String>,
     /// An alternative to `user`: the access token that was presented to your app.
     token: Option<Secret>,
+    /// An alternative to `user`: ask about someone who is not signed in.
+    anonymous: Option<bool>,
     /// The permission to check. Required unless `min_role` is given.
     permission: Option<String>,
     /// An alternative to `permission`: a role in the model. The user must hold a role of the same
@@ -49,6 +55,10 @@ struct Question {
     org: Option<String>,
     /// The project to check in.
     project: Option<String>,
+    /// One of your app's resources in that space, as `type:id`.
+    resource: Option<String>,
+    /// Where the resource is if it has no row: `type:id` of its parent, or `space`.
+    parent: Option<String>,
     /// The user who owns the resource, for permissions that a role grants only on a user's own
     /// resources.
     owner: Option<String>,
@@ -86,6 +96,12 @@ struct CheckResult {
     /// The lease on the concurrency slot, if a check with `hold` was allowed.
     #[serde(skip_serializing_if = "Option::is_none")]
     lease_id: Option<Uuid>,
+}
+
+impl CheckResult {
+    fn new(decision: Decision, user_id: Option<UserId>) -> CheckResult {
+        CheckResult { decision, user_id, rate_limit: None, retry_after: None, lease_id: None }
+    }
 }
 
 /// An allowed check that has yet to be counted against its space's limits.
@@ -163,30 +179,20 @@ async fn answer(
         }
         _ => return Err(Error::invalid("min_role", message!("permission-and-min-role"))),
     };
-    let space = match (question.org.as_deref(), question.project.as_deref()) {
-        (Some(org), None) => SpaceName::at(Level::Org, org),
-        (None, Some(project)) => SpaceName::at(Level::Project, project),
-        (None, None) if matches!(auth.principal(), Principal::Key(_)) => SpaceName::default(),
-        _ => {
-            return Err(Error::new(Code::Invalid, message!("space-required")));
-        }
-    };
+    let space = space_of(auth, &question.org, &question.project)?;
     let risk_tier = question
         .risk_tier
         .as_ref()
         .map(|name| risk_tier_named(model, "risk_tier", name))
         .transpose()?;
-    let who = match (&question.user, &question.token) {
-        (Some(user), None) => Identifier::Named(user),
-        (None, Some(token)) => Identifier::Bearer(token.expose()),
-        (None, None) if auth.user().is_some() => Identifier::Caller,
-        _ => {
-            return Err(Error::new(Code::Invalid, message!("subject-required")));
-        }
-    };
+    let who = who_of(auth, &question.user, &question.token, question.anonymous)?;
     let hold = question.hold == Some(true);
     let (owner, counts) = (question.owner.as_deref(), hold || question.count == Some(true));
-    let subject = Subject::find(auth, CheckTarget { who, space, risk_tier, owner, counts }).await?;
+    let about = CheckTarget { who, space, risk_tier, owner, counts };
+    if question.resource.is_some() || question.parent.is_some() {
+        return Box::pin(answer_on_resource(auth, question, wanted, about, uncounted)).await;
+    }
+    let subject = Subject::find(auth, about).await?;
     let decision = match wanted {
         Wanted::Permission(permission) => subject.decide(permission),
         Wanted::Rank(least) => subject.decide_rank(least),
@@ -194,13 +200,62 @@ async fn answer(
     if counts && decision.allowed {
         *uncounted = subject.space.map(|space| Uncounted { space, hold });
     }
-    Ok(CheckResult {
-        decision,
-        user_id: subject.bearer,
-        rate_limit: None,
-        retry_after: None,
-        lease_id: None,
-    })
+    Ok(CheckResult::new(decision, subject.bearer))
+}
+
+async fn answer_on_resource(
+    auth: &AuthContext,
+    question: &Question,
+    wanted: Wanted<'_>,
+    about: CheckTarget<'_>,
+    uncounted: &mut Option<Uncounted>,
+) -> Result<CheckResult> {
+    let Some(resource) = &question.resource else {
+        return Err(Error::invalid("parent", message!("needs-resource")));
+    };
+    let Wanted::Permission(permission) = wanted else {
+        return Err(Error::invalid("min_role", message!("min-role-on-resource")));
+    };
+    let query = ResourceQuery::parse(auth.facts().model(), resource, question.parent.as_deref())?;
+    let mut subject = match ResourceSubject::find(auth, about).await? {
+        Ok(subject) => subject,
+        Err(reason) => return Ok(CheckResult::new(Decision::no(reason), None)),
+    };
+    let located = subject.locate(auth.facts(), query).await?;
+    let result = CheckResult::new(subject.decide(permission, located.as_ref()), subject.bearer);
+    // Strangers who read a public resource must not be able to use up its tenant's quota.
+    if about.counts && result.decision.allowed && subject.is_insider() {
+        *uncounted = Some(Uncounted { space: subject.space, hold: question.hold == Some(true) });
+    }
+    Ok(result)
+}
+
+fn space_of<'a>(
+    auth: &AuthContext,
+    org: &'a Option<String>,
+    project: &'a Option<String>,
+) -> Result<SpaceName<'a>> {
+    match (org.as_deref(), project.as_deref()) {
+        (Some(org), None) => Ok(SpaceName::at(Level::Org, org)),
+        (None, Some(project)) => Ok(SpaceName::at(Level::Project, project)),
+        (None, None) if matches!(auth.principal(), Principal::Key(_)) => Ok(SpaceName::default()),
+        _ => Err(Error::new(Code::Invalid, message!("space-required"))),
+    }
+}
+
+fn who_of<'a>(
+    auth: &AuthContext,
+    user: &'a Option<String>,
+    token: &'a Option<Secret>,
+    anonymous: Option<bool>,
+) -> Result<Identifier<'a>> {
+    match (user, token, anonymous == Some(true)) {
+        (Some(user), None, false) => Ok(Identifier::Named(user)),
+        (None, Some(token), false) => Ok(Identifier::Bearer(token.expose())),
+        (None, None, true) => Ok(Identifier::Anonymous),
+        (None, None, false) if auth.user().is_some() => Ok(Identifier::Caller),
+        _ => Err(Error::new(Code::Invalid, message!("subject-required"))),
+    }
 }
 
 /// May this user do this here?
@@ -248,6 +303,50 @@ async fn check_batch(AuthedJson(auth, questions): AuthedJson<Questions>) -> Resu
     }
     results.iter().for_each(|result| METRICS.count_check(&result.decision));
     Ok(Json(Decisions { results }).into_response())
+}
+
+/// A check about every resource of a type at once.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct FilterQuestion {
+    /// The user's UUID, external id or email.
+    user: Option<String>,
+    /// An alternative to `user`: the access token that was presented to your app.
+    token: Option<Secret>,
+    /// An alternative to `user`: ask about someone who is not signed in.
+    anonymous: Option<bool>,
+    /// An alternative to `user`: the `key_id` of an API key that your app has verified.
+    key: Option<String>,
+    permission: String,
+    org: Option<String>,
+    project: Option<String>,
+    /// The type of the resources that your app is about to query.
+    #[serde(rename = "type")]
+    kind: String,
+}
+
+/// Get a filter for your app's own query
+///
+/// Needs `checks:run`, even about oneself, because the filter names restricted resources. For each
+/// of your rows, its id decides if it is listed, else its parent if that is listed, else `default`.
+#[utoipa::path(post, path = "/v1/check/filter", tag = "Checks", request_body = FilterQuestion,
+    responses((status = 200, description = "The filter", body = ResourceFilters)))]
+async fn check_filter(
+    AuthedJson(auth, question): AuthedJson<FilterQuestion>,
+) -> Result<Json<ResourceFilters>> {
+    let FilterQuestion { user, token, anonymous, key, permission, org, project, kind } = question?;
+    let model = auth.facts().model();
+    let permission = permission_named(model, "permission", &permission)?;
+    let kind = resource_type_named(model, "type", &kind)?;
+    let who = match &key {
+        Some(_) if user.is_some() || token.is_some() || anonymous == Some(true) => {
+            return Err(Error::invalid("key", message!("one-subject")));
+        }
+        Some(id) => Identifier::Key(id),
+        None => who_of(&auth, &user, &token, anonymous)?,
+    };
+    let about = CheckTarget::of(who, space_of(&auth, &org, &project)?);
+    filter::build(&auth, about, kind, permission).await.map(Json)
 }
 
 /// Get a member's permissions and the roles that grant them

@@ -2,6 +2,7 @@
 //! cache.
 
 pub(super) mod api;
+mod resources;
 mod search;
 
 use std::sync::Arc;
@@ -15,6 +16,8 @@ use orgward_platform::message;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+pub use self::resources::ResourceSubject;
+pub(crate) use self::resources::space_named;
 pub(crate) use self::search::spaces_of;
 pub use self::search::{HeldSpace, Holder, holders, spaces_of_user};
 use crate::access::requirement::CanView;
@@ -38,6 +41,21 @@ pub enum Identifier<'a> {
     Named(&'a str),
     /// The user of this access token, subject to the restrictions of their session.
     Bearer(&'a str),
+    /// Someone who is not signed in.
+    Anonymous,
+    /// An API key, by its id.
+    Key(&'a str),
+}
+
+impl Identifier<'_> {
+    async fn user(self, auth: &AuthContext) -> Result<Option<UserPrincipal>> {
+        match self {
+            Identifier::Caller => Ok(Some(UserPrincipal::clone(&*auth.self_access()?))),
+            Identifier::Named(name) => auth.principal_named(name).await,
+            Identifier::Bearer(token) => auth.app().bearer_of(token).await,
+            Identifier::Anonymous | Identifier::Key(_) => Ok(None),
+        }
+    }
 }
 
 /// The user and the space that a check is about.
@@ -51,6 +69,12 @@ pub struct CheckTarget<'a> {
     pub owner: Option<&'a str>,
     /// Whether an allowed check will use up some of the space's quota.
     pub counts: bool,
+}
+
+impl<'a> CheckTarget<'a> {
+    pub fn of(who: Identifier<'a>, space: SpaceName<'a>) -> CheckTarget<'a> {
+        CheckTarget { who, space, risk_tier: None, owner: None, counts: false }
+    }
 }
 
 /// A user in a space, ready to be asked about any permission.
@@ -84,11 +108,7 @@ impl Subject {
         let Some(by) = can_view(auth, about.space).await? else {
             return Ok(Subject::refused(Reason::UnknownSpace));
         };
-        let user = match about.who {
-            Identifier::Caller => Some(UserPrincipal::clone(&*auth.self_access()?)),
-            Identifier::Named(name) => auth.principal_named(name).await?,
-            Identifier::Bearer(token) => auth.app().bearer_of(token).await?,
-        };
+        let user = about.who.user(auth).await?;
         // Counting needs a permission. Otherwise any member could spend a minute's quota in one
         // batch, and block the space's API keys.
         let counts_unaided = about.counts && !auth.is_acting();
@@ -97,9 +117,9 @@ impl Subject {
         }
         let by_token = matches!(about.who, Identifier::Bearer(_));
         let Some(user) = user else {
-            return Ok(Subject::refused(match (by_token, by.is_privileged()) {
-                (true, _) => Reason::InvalidToken,
-                (_, true) => Reason::UnknownUser,
+            return Ok(Subject::refused(match about.who {
+                Identifier::Bearer(_) => Reason::InvalidToken,
+                Identifier::Named(_) if by.is_privileged() => Reason::UnknownUser,
                 _ => Reason::NotAMember,
             }));
         };

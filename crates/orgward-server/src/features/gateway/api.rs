@@ -98,7 +98,7 @@ async fn release_lease(auth: AuthContext, ItemId(lease): ItemId) -> Result<NoCon
 async fn forward_auth(State(app): State<Arc<App>>, request: Request) -> Response {
     let (parts, _) = request.into_parts();
     let form = app.settings.forward_auth_form;
-    let (outcome, rate) = match forwarded::read(&parts, form) {
+    let (outcome, rate) = match forwarded::read(&parts, form, &app.model) {
         _ if forwarded::is_permitted_preflight(&parts, form, &app.model) => {
             (app.cache.sync().await.map(|()| Identity::default()), None)
         }

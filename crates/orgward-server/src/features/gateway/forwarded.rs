@@ -47,13 +47,26 @@ impl FromStr for ForwardAuthForm {
 pub struct Forwarded<'a> {
     pub method: &'a str,
     pub uri: &'a str,
-    /// An API key or an access token.
-    pub secret: &'a str,
+    /// An API key or an access token. `None` only on a route whose resource may be public.
+    pub secret: Option<&'a str>,
 }
 
-pub fn read(parts: &Parts, form: Option<ForwardAuthForm>) -> Result<Forwarded<'_>> {
-    let secret = secret(&parts.headers)?;
-    method_and_uri(parts, form).map(|(method, uri)| Forwarded { method, uri, secret })
+pub fn read<'a>(
+    parts: &'a Parts,
+    form: Option<ForwardAuthForm>,
+    model: &Model,
+) -> Result<Forwarded<'a>> {
+    let target = method_and_uri(parts, form);
+    let has_resource = |(method, uri): &(&str, &str)| {
+        routes::find(model, method, uri).is_ok_and(|matched| matched.resource.is_some())
+    };
+    let has_credential =
+        || ["authorization", "x-api-key"].iter().any(|name| parts.headers.contains_key(*name));
+    let secret = match secret(&parts.headers) {
+        Err(_) if !has_credential() && target.as_ref().is_ok_and(has_resource) => None,
+        found => Some(found?),
+    };
+    target.map(|(method, uri)| Forwarded { method, uri, secret })
 }
 
 /// Whether a browser is asking if it may call a route that has `cors_preflight`. Such a request

@@ -17,13 +17,14 @@ use orgward_platform::meter::Slot;
 use uuid::Uuid;
 
 pub use self::forwarded::ForwardAuthForm;
-use crate::access::facts::{Credential, Facts};
+use crate::access::facts::{Credential, Facts, ResourceQuery};
 use crate::access::{Budget, Gateway, PresentedKey, ResolvedSpace, SpaceName};
 use crate::app::App;
 
 struct KeyUse<'a> {
     hash: Digest,
     permission: Option<PermissionId>,
+    resource: Option<ResourceQuery<'a>>,
     /// The names of the requested endpoint. A key that is restricted to endpoints may list any of
     /// them.
     endpoints: &'a [&'a str],
@@ -59,9 +60,10 @@ async fn evaluate_key(
     } else {
         app.cache.resolve_named(asked.space).await?
     };
-    let scopes = match &named {
-        Some(space) => facts.key_scopes(&key, space).await?,
-        None => None,
+    let scopes = match (&named, asked.resource) {
+        (Some(space), None) => facts.key_scopes(&key, space).await?,
+        (Some(space), Some(query)) => Box::pin(scopes_on(facts, &key, space, query, now)).await?,
+        (None, _) => None,
     };
     let space = named.filter(|_| scopes.is_some()).unwrap_or(home);
     if let Some(asker) = asked.asker
@@ -87,6 +89,26 @@ async fn evaluate_key(
         app.key_usage.note(key.facts.id.0, now);
     }
     Ok(Some(EvaluatedKey { verdict, key, space, scopes: scopes.unwrap_or_default() }))
+}
+
+/// The scopes that work on one resource. Returns `None` if the key doesn't cover the space.
+async fn scopes_on(
+    facts: Facts<'_>,
+    key: &PresentedKey,
+    space: &ResolvedSpace,
+    query: ResourceQuery<'_>,
+    now: Timestamp,
+) -> Result<Option<PermissionSet>> {
+    let Some((mut evaluator, _)) = facts.resource_evaluator_of_key(key, space, now).await? else {
+        return Ok(None);
+    };
+    // A suspension has a verdict of its own.
+    evaluator.in_space.space_suspended = false;
+    let located = facts.locate(space.id, query).await?;
+    let works = |scope: &PermissionId| {
+        located.as_ref().is_some_and(|at| evaluator.allows(*scope, at.place()))
+    };
+    Ok(evaluator.in_space.limits.scopes.map(|scopes| scopes.iter().filter(works).collect()))
 }
 
 /// The result of counting an authorized request against its space's budget and quotas.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use orgward_core::ids::{KeyId, SpaceId, parse_uuid};
 use orgward_core::keys::Verdict;
-use orgward_core::model::{Builtin, Level};
+use orgward_core::model::{Builtin, Level, Model};
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Rate;
@@ -17,6 +17,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{EvaluatedKey, KeyUse, apply_limits, evaluate_key};
+use crate::access::facts::ResourceQuery;
 use crate::access::{AppliedPolicy, AuthContext, Budget, Gateway, SpaceName, permission_named};
 use crate::app::App;
 use crate::features::{policies, secrets};
@@ -30,6 +31,10 @@ pub struct KeyQuestion {
     key: Secret,
     /// A permission that the key must have.
     permission: Option<String>,
+    /// The resource that the key needs `permission` on, as `type:id`.
+    resource: Option<String>,
+    /// Where the resource is if it has no row: `type:id` of its parent, or `space`.
+    parent: Option<String>,
     /// The endpoint of your app that is being called. A key that is restricted to endpoints is
     /// refused without it.
     endpoint: Option<String>,
@@ -65,7 +70,7 @@ pub struct Verification {
     /// The key's own project or, for an organization's key, the project that the request named.
     project_id: Option<SpaceId>,
     project_external_id: Option<String>,
-    /// The key's scopes that are in force in that space. Empty unless the key is valid.
+    /// The key's scopes that are in force in that space, or on that resource. Empty unless the key is valid.
     scopes: Vec<String>,
     rate_limit: Option<Rate>,
     /// The number of seconds to wait, if `status` is 429.
@@ -95,6 +100,17 @@ impl KeyQuestion {
         self.include.as_ref().is_some_and(|extras| !extras.is_empty())
     }
 
+    fn resource_query<'a>(&'a self, model: &'a Model) -> Result<Option<ResourceQuery<'a>>> {
+        match (&self.resource, self.parent.as_deref()) {
+            (None, None) => Ok(None),
+            (None, Some(_)) => Err(Error::invalid("parent", message!("needs-resource"))),
+            (Some(_), _) if self.permission.is_none() => {
+                Err(Error::invalid("permission", message!("needs-permission-for-resource")))
+            }
+            (Some(resource), parent) => ResourceQuery::parse(model, resource, parent).map(Some),
+        }
+    }
+
     async fn evaluate(
         &self,
         app: &App,
@@ -106,6 +122,7 @@ impl KeyQuestion {
         let asked = KeyUse {
             hash: self.key.hash(),
             permission: self.permission.as_ref().map(named).transpose()?,
+            resource: self.resource_query(&app.model)?,
             endpoints: endpoint.as_slice(),
             address: self.ip,
             asker: Some(by),

@@ -15,6 +15,7 @@ use serde_json::{Value, json};
 
 use super::{Group, audit_values, nesting, store};
 use crate::access::{Changed, Granted, Roles, Tx};
+use crate::features::resources::grants;
 use crate::features::{delegations, members, sso};
 
 pub(crate) struct GroupEditor<'a, N> {
@@ -81,10 +82,14 @@ impl<'a, N> GroupEditor<'a, N> {
     pub(crate) async fn delete_group(&self, group: &Group) -> Result<Changed<()>> {
         self.allow_leaving(group).await?;
         nesting::detach(self.tx, group).await?;
+        let shares = grants::delete_all_to(self.tx, group.org_id, group.id).await?;
         store::delete(self.tx, group.id).await?;
         let event =
             group.event(Action::GroupDeleted).before_after(audit_values(group), Value::Null);
-        let deleted = Changed::new((), event.with("members", json!(group.member_count)));
+        let deleted = Changed::new(
+            (),
+            grants::with_count(event.with("members", json!(group.member_count)), shares),
+        );
         Ok(deleted.and(delegations::end_for_non_members(self.tx, group.org_id, None).await?))
     }
 
@@ -92,7 +97,13 @@ impl<'a, N> GroupEditor<'a, N> {
     pub(super) async fn allow_joining(&self, group: &Group) -> Result<()> {
         self.allow(group, self.tx.now(), |role| Change::Share { role }).await?;
         let for_good = self.allow(group, Timestamp::FOREVER, |role| Change::Share { role }).await;
-        for_good.map_err(members::for_lack_of_time)
+        for_good.map_err(members::for_lack_of_time)?;
+        grants::check_may_hand_out(
+            self.tx,
+            self.by,
+            &store::with_ancestors(self.tx, group.id).await?,
+        )
+        .await
     }
 
     pub(super) async fn allow_leaving(&self, group: &Group) -> Result<()> {

@@ -314,3 +314,7 @@ pub async fn org_roles_of(conn: &Reader, org: SpaceId, user: UserId) -> Result<V
         WHERE m.user_id = $1 AND m.tenant_id = $2";
     conn.all(select, params![user, org]).await
 }
+
+pub async fn with_ancestors(conn: &Reader, group: Uuid) -> Result<Vec<Uuid>> {
+    conn.all("SELECT ancestor_id FROM group_ancestors WHERE group_id = $1", params![group]).await
+}

@@ -24,6 +24,7 @@ use crate::access::requirement::MembersInvite;
 use crate::access::{AnonymousContext, Changed, Roles, Tx};
 use crate::app::App;
 use crate::features::members::{self, Member, MembershipGuard};
+use crate::features::resources::grants;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -212,9 +213,11 @@ pub(crate) async fn accept(
             .with("invitation_id", json!(invitation.id))
             .with("invited_by", json!(invitation.invited_by))
     });
+    let shared = grants::activate(tx, &invitation, user).await?;
     let member = members::find(tx, &space, user).await?;
     Ok(Changed::with_events(Accepted { member, level: space.level, space_id: space.id }, events)
-        .and(joined))
+        .and(joined)
+        .and(shared))
 }
 
 /// Gives the user the role. The last event returned is the event for this space.

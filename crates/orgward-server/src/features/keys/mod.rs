@@ -31,6 +31,7 @@ use crate::access::requirement::{KeysManage, KeysRead};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::app::App;
 use crate::features::members;
+use crate::features::resources::grants;
 
 const MAX_PER_SPACE: usize = 1000;
 
@@ -348,7 +349,7 @@ async fn revoke_one(tx: &Tx, tenant: SpaceId, key: &ApiKey) -> Result<Event> {
     store::revoke(tx, key.id).await?;
     let event =
         key.event(Action::ApiKeyRevoked, tenant).before_after(key.audit_values(), Value::Null);
-    Ok(event)
+    Ok(grants::with_count(event, grants::delete_all_to(tx, tenant, key.id).await?))
 }
 
 async fn find(conn: &Reader, space: &SpaceFacts, id: &str) -> Result<ApiKey> {
@@ -359,7 +360,7 @@ async fn editable(tx: &Tx, by: &Granted<KeysManage>, id: &str) -> Result<ApiKey>
     forbid_api_key_caller(by)?;
     let key = find(tx, by.space(), id).await?;
     check_holds_scopes(tx, by, &key)?;
-    
+    grants::check_may_hand_out(tx, by, &[key.id.0]).await?;
     match key.revoked_at {
         Some(_) => Err(Error::new(Code::KeyRevoked, message!("key-revoked"))),
         None => Ok(key),

@@ -44,6 +44,7 @@ use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, MembersAdd, MembersRemove, SpaceTransfer};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::features::invitations::SentInvitation;
+use crate::features::resources::grants;
 use crate::features::{delegations, groups, invitations, keys, sessions};
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -360,6 +361,7 @@ pub(crate) async fn rename_role(
     let moved = store::rename_role(tx, space.id, from, &to.name).await?;
     invitations::rename_role(tx, space.id, from, &to.name).await?;
     groups::rename_role(tx, space, from, to).await?;
+    grants::rename_min_role(tx, space.id, from, &to.name).await?;
 
     MembershipGuard::new(tx, space)?.check_owners().await?;
     let event = Event::new(Action::RoleRenamed, space.level.name(), space.id)
@@ -467,17 +469,20 @@ async fn set_role(
     Ok((member, events))
 }
 
-/// Ends a membership, along with the user's invitations and delegations. Ending an organization
-/// membership also ends the user's roles in its projects.
+/// Ends a membership, along with the user's invitations and delegations. Ending the membership of a
+/// tenant also ends the user's roles in its projects, and all that is shared with them.
 async fn delete_memberships(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Vec<Event>> {
     let mut events = invitations::revoke_on_departure(tx, space, user).await?;
     events.extend(delegations::end_for(tx, space, user).await?);
     sessions::end_all_through(tx, space.id, Some(user)).await?;
+    let shares =
+        if space.is_tenant() { grants::delete_all_to(tx, space.id, user).await? } else { 0 };
     for (left, level, role) in store::delete(tx, space, user).await? {
         let event = Event::on_user(Action::MembershipRemoved, user).in_space(space.tenant(), left);
         if rules(tx.model(), level)?.removal_ends_sessions {
             sessions::end_all(tx, user).await?;
         }
+        let event = grants::with_count(event, if left == space.id { shares } else { 0 });
         events.push(event.before_after(json!({"role": role}), json!(null)));
     }
     Ok(events)

@@ -14,8 +14,9 @@ use serde_json::json;
 
 use crate::access::cache::StoredModel;
 use crate::access::requirement::CanView;
-use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef};
-use crate::features::{members, roles, sso};
+use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx};
+use crate::features::resources::grants;
+use crate::features::{members, resources, roles, sso};
 
 /// The setting that holds the digest of a model that the data is known to fit. It saves startup
 /// from scanning all the data.
@@ -150,6 +151,7 @@ pub(crate) async fn verify(conn: &Reader, model: &Model) -> anyhow::Result<()> {
             ));
         }
     }
+    problems.extend(resource_problems(conn, model).await?);
     for (plan, count) in store::plans_in_use(conn).await? {
         if model.plan_named(&plan).is_none() {
             problems.push(format!(
@@ -167,6 +169,40 @@ pub(crate) async fn verify(conn: &Reader, model: &Model) -> anyhow::Result<()> {
         problems.join("\n  ")
     );
     Ok(())
+}
+
+async fn resource_problems(conn: &Reader, model: &Model) -> Result<Vec<String>> {
+    let mut problems = Vec::new();
+    for (kind, count) in resources::kinds_in_use(conn).await? {
+        if model.resource_type_named(&kind).is_none() {
+            problems.push(format!(
+                "it lacks the resource type `{kind}`, which {count} resource(s) have"
+            ));
+        }
+    }
+    for (kind, parent) in resources::nestings_in_use(conn).await? {
+        let both = model.resource_type_named(&kind).zip(model.resource_type_named(&parent));
+        if both.is_some_and(|(kind, parent)| !kind.parents.contains(&parent.id)) {
+            problems.push(format!("it lets no `{kind}` sit in a `{parent}`, but some do"));
+        }
+    }
+    for (kind, role, count) in grants::roles_in_use(conn).await? {
+        if model.resource_type_named(&kind).is_some_and(|kind| kind.role_named(&role).is_none()) {
+            problems.push(format!(
+                "it lacks the {kind} role `{role}`, which {count} grant(s) give: move them with \
+                 `orgward model rename-role --type {kind}`"
+            ));
+        }
+    }
+    for (level, role) in grants::min_roles_in_use(conn).await? {
+        if model.role_named(level, &role).is_none() {
+            problems.push(format!(
+                "it lacks the {level} role `{role}`, which grants to `members:{role}` name: move them \
+                 with `orgward model rename-role`"
+            ));
+        }
+    }
+    Ok(problems)
 }
 
 async fn broken_invariants(conn: &Reader, model: &Model) -> Result<Vec<String>> {
@@ -232,6 +268,36 @@ pub async fn rename_role(
         total += moved
             .await
             .with_context(|| format!("stopped at {level} {id}, after {total} member(s)"))?;
+    }
+    Ok(total)
+}
+
+/// Turns every grant of the role `from` on resources of a type into a grant of `to`, one space at a
+/// time. Returns the number of grants moved.
+pub async fn rename_resource_role(
+    auth: &AuthContext,
+    kind: &str,
+    from: &str,
+    to: &str,
+) -> anyhow::Result<usize> {
+    auth.privileged()?;
+    auth.app().db.transact(async |conn| store::set(conn, VERIFIED_MODEL, "").await).await?;
+    let spaces = store::spaces_granting(auth.readers(), kind, from).await?;
+    ensure!(!spaces.is_empty(), "no grant gives the {kind} role `{from}`");
+    let mut total = 0;
+    for (id, level) in spaces {
+        let [kind, from, to] = [kind, from, to].map(str::to_owned);
+        let operation = async move |tx: &Tx, by: Granted<CanView>| {
+            let moved = grants::rename_role(tx, id, &kind, &from, &to).await?;
+            let event = Event::new(Action::RoleRenamed, level.name(), id)
+                .in_space(by.space().tenant(), id)
+                .before_after(json!({"role": from}), json!({"role": to}));
+            Ok(Changed::new(moved, event.with("type", json!(kind)).with("grants", json!(moved))))
+        };
+        let space = SpaceRef::of(level, id);
+        let moved = auth.change(&space, Action::RoleRenamed, AuditTarget::Space, operation).await;
+        total +=
+            moved.with_context(|| format!("stopped at {level} {id}, after {total} grant(s)"))?;
     }
     Ok(total)
 }

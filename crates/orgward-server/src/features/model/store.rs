@@ -69,6 +69,7 @@ pub async fn spaces_with(conn: &Reader, level: Level, role: &str) -> Result<Vec<
         AND s.id IN (SELECT space_id FROM memberships WHERE level = $1 AND $2 IN (role, former_role)
             UNION SELECT space_id FROM invitations WHERE role = $2
             UNION SELECT space_id FROM group_roles WHERE role = $2
+                     UNION SELECT space_id FROM resource_grants WHERE min_role = $2
             UNION SELECT tenant_id FROM sso_connections WHERE $2 IN (default_role, reach, pending_reach))
         AND NOT EXISTS (SELECT 1 FROM custom_roles c
             WHERE c.tenant_id = COALESCE(s.parent_id, s.id) AND c.level = $1 AND c.name = $2)
@@ -135,4 +136,14 @@ pub async fn keys_and_roles_naming(conn: &Reader, permission: &str) -> Result<Ve
         .iter()
         .map(|(kind, id, space)| format!("the {kind} {id} of the space {space}"))
         .collect())
+}
+
+pub async fn spaces_granting(
+    conn: &Reader,
+    kind: &str,
+    role: &str,
+) -> Result<Vec<(SpaceId, Level)>> {
+    let select = "SELECT id, level FROM spaces
+        WHERE id IN (SELECT space_id FROM resource_grants WHERE kind = $1 AND role = $2) ORDER BY id";
+    conn.all_with(select, params![kind, role], |row| Ok((row.get("id")?, row.get("level")?))).await
 }

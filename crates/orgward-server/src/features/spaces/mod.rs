@@ -31,7 +31,7 @@ use crate::access::{
     AuditTarget, AuthContext, CanCreateTenant, Changed, Entitlements, Granted, Privileged,
     SpaceRef, Tx, Version, Versioned,
 };
-use crate::features::{delegations, invitations, keys, members, plans, sessions};
+use crate::features::{delegations, invitations, keys, members, plans, resources, sessions};
 use crate::json_object::JsonObject;
 
 const MAX_SLUG_BYTES: usize = 48;
@@ -338,6 +338,7 @@ async fn delete_one(tx: &Tx, space: &Space) -> Result<Vec<Event>> {
     sessions::end_all_through(tx, space.id, None).await?;
     let keys = keys::delete_all(tx, space.id).await?;
     let members = members::delete_all(tx, space.id).await?;
+    resources::delete_all(tx, space.org_id.unwrap_or(space.id), space.id).await?;
     store::delete(tx, space.id).await?;
     let event = space.event(Action::SpaceDeleted).before_after(space.audit_values(), Value::Null);
     events.push(event.with("members", json!(members)).with("keys", json!(keys)));
