@@ -47,6 +47,15 @@ impl TenantAccess {
         self.in_space.as_ref().ok_or_else(|| no_such(self.space.level))
     }
 
+    /// The calling user, or the user whom the backend acts for.
+    pub fn calling_user(&self) -> Option<UserId> {
+        if let Principal::User(user) = &self.principal { Some(user.id) } else { None }
+    }
+
+    pub fn is_privileged(&self) -> bool {
+        self.principal.is_privileged()
+    }
+
     pub fn require_accepted_session(&self) -> Result<()> {
         self.evaluator.in_space.limits.session.map_or(Ok(()), |restriction| Err(restriction.into()))
     }
@@ -70,6 +79,10 @@ impl ResourceAccess {
 
     pub fn in_space(&self) -> Result<&Granted<CanView>> {
         self.0.in_space()
+    }
+
+    pub(crate) fn into_tenant_access(self) -> TenantAccess {
+        self.0
     }
 
     pub fn evaluator(&self) -> &ResourceEvaluator {

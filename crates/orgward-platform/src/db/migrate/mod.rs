@@ -58,6 +58,7 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0010_nested_groups"),
     migration!("0011_expiry"),
     migration!("0012_resources"),
+    migration!("0013_access_requests"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

@@ -5,6 +5,7 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
+use super::access_requests::{self, NewAccessRequest};
 use super::{Approval, ApprovalStatus, NewApproval};
 use crate::access::{AuthContext, SpaceRef};
 use crate::http::{AuthedJson, Created, ItemId, Json, Listing, Routes};
@@ -12,6 +13,7 @@ use crate::http::{AuthedJson, Created, ItemId, Json, Listing, Routes};
 pub fn routes(routes: Routes) -> Routes {
     routes
         .with(routes!(list_approvals, request_approval))
+        .with(routes!(request_access))
         .with(routes!(get_approval))
         .with(routes!(approve_approval))
         .with(routes!(reject_approval))
@@ -39,8 +41,8 @@ async fn list_approvals(
     space: SpaceRef,
     Listing(query): Listing<ApprovalFilter>,
 ) -> Result<Json<List<Approval>>> {
-    let (by, (filter, paging)) = (auth.may(&space).await?, query?);
-    super::list(&auth, by, filter.status, &paging).await.map(Json)
+    let (by, (filter, paging)) = (auth.in_tenant_of(&space).await?, query?);
+    super::list(&auth, &by, filter.status, &paging).await.map(Json)
 }
 
 /// Request an approval
@@ -55,6 +57,19 @@ async fn request_approval(
     super::request(&auth, &space, new).await.map(Created)
 }
 
+/// Ask for a role in the space, or on one of its resources
+///
+/// Any member of the tenant may ask, for themselves. The request is an approval. Those who could give
+/// the role are notified by email, and approving gives it.
+#[utoipa::path(post, path = "/v1/{space}/access-requests", tag = "Approvals", request_body = NewAccessRequest,
+    responses((status = 201, description = "The approval", body = Approval)))]
+async fn request_access(
+    space: SpaceRef,
+    AuthedJson(auth, new): AuthedJson<NewAccessRequest>,
+) -> Result<Created<Approval>> {
+    access_requests::request(&auth, &space, new).await.map(Created)
+}
+
 /// Get an approval that the caller may decide, or has requested
 #[utoipa::path(get, path = "/v1/{space}/approvals/{approval}", tag = "Approvals",
     responses((status = 200, description = "The approval", body = Approval)))]
@@ -63,13 +78,13 @@ async fn get_approval(
     space: SpaceRef,
     ItemId(id): ItemId,
 ) -> Result<Json<Approval>> {
-    super::get(&auth, auth.may(&space).await?, &id).await.map(Json)
+    super::get(&auth, &auth.in_tenant_of(&space).await?, &id).await.map(Json)
 }
 
 /// Approve a request
 ///
 /// Needs `approvals:decide`, or a delegation for the approval's risk tier. Requesters can't decide
-/// their own requests.
+/// their own requests. A request for access needs the right to give its role instead.
 #[utoipa::path(post, path = "/v1/{space}/approvals/{approval}/approve", tag = "Approvals",
     request_body = Option<Ruling>, responses((status = 200, description = "The approval", body = Approval)))]
 async fn approve_approval(
@@ -83,7 +98,7 @@ async fn approve_approval(
 /// Reject a request
 ///
 /// Needs `approvals:decide`, or a delegation for the approval's risk tier. Requesters can't decide
-/// their own requests.
+/// their own requests. A request for access needs the right to give its role instead.
 #[utoipa::path(post, path = "/v1/{space}/approvals/{approval}/reject", tag = "Approvals",
     request_body = Option<Ruling>, responses((status = 200, description = "The approval", body = Approval)))]
 async fn reject_approval(

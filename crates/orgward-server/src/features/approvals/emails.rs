@@ -1,5 +1,6 @@
 //! Mails the members who may decide a new approval.
 
+use orgward_core::ids::UserId;
 use orgward_core::model::Builtin;
 use orgward_core::time::Duration;
 use orgward_platform::error::Result;
@@ -11,18 +12,22 @@ use super::Approval;
 use crate::access::{ResolvedSpace, Tx};
 use crate::features::{delegations, members, spaces, users};
 
-const MAX_RECIPIENTS: usize = 100;
+pub(super) const MAX_RECIPIENTS: usize = 100;
 const PER_RECIPIENT: Limit =
     Limit { message_key: "too-many-approval-mails", most: 30, window: Duration::minutes(60) };
 
-pub(crate) async fn mail_deciders(
+pub(super) fn are_sent(tx: &Tx) -> bool {
+    tx.app().settings.mail_server.is_some()
+}
+
+/// The members who may decide an approval by its risk tier.
+pub(super) async fn deciders(
     tx: &Tx,
     space: &ResolvedSpace,
     approval: &Approval,
-) -> Result<()> {
-    let (model, settings) = (tx.model(), &tx.app().settings);
-    if settings.mail_server.is_none() {
-        return Ok(());
+) -> Result<Vec<UserId>> {
+    if !are_sent(tx) {
+        return Ok(Vec::new());
     }
     let mut users =
         members::holders_of(tx, space, Builtin::ApprovalsDecide, MAX_RECIPIENTS).await?;
@@ -36,21 +41,43 @@ pub(crate) async fn mail_deciders(
     users.sort_unstable();
     users.dedup();
 
-    let (name, Approval { operation, risk_tier, .. }) =
-        (spaces::find(tx, space.id).await?.name, approval);
-    for user in
-        users.into_iter().filter(|user| Some(*user) != approval.requested_by).take(MAX_RECIPIENTS)
+    let mut members = Vec::new();
+    for user in users.into_iter().take(MAX_RECIPIENTS + 1) {
+        let facts = tx.facts().only_in(space.id).user(user).await?;
+        members.extend(
+            facts.filter(|user| !user.grants(tx.model(), space, tx.now()).is_empty()).map(|_| user),
+        );
+    }
+    Ok(members)
+}
+
+pub(super) async fn notify(
+    tx: &Tx,
+    space: &ResolvedSpace,
+    approval: &Approval,
+    deciders: Vec<UserId>,
+) -> Result<()> {
+    if deciders.is_empty() {
+        return Ok(());
+    }
+    let (settings, operation) = (&tx.app().settings, &approval.operation);
+    let name = spaces::find(tx, space.id).await?.name;
+    let kind = match approval.access_request {
+        Some(_) => "You could give that role.".to_owned(),
+        None => format!("Its risk tier is {}.", approval.risk_tier),
+    };
+    for user in deciders
+        .into_iter()
+        .filter(|user| Some(*user) != approval.requested_by)
+        .take(MAX_RECIPIENTS)
     {
         let Some(to) = users::trusted_address(tx, user).await? else { continue };
-        let facts = tx.facts().only_in(space.id).user(user).await?;
-        let is_member = facts.is_some_and(|user| !user.grants(model, space, tx.now()).is_empty());
-        if !is_member
-            || tx
-                .app()
-                .throttle
-                .take(PER_RECIPIENT, (user, space.tenant(), approval.requested_by), tx.now())
-                .await
-                .is_err()
+        if tx
+            .app()
+            .throttle
+            .take(PER_RECIPIENT, (user, space.tenant(), approval.requested_by), tx.now())
+            .await
+            .is_err()
         {
             continue;
         }
@@ -62,7 +89,7 @@ pub(crate) async fn mail_deciders(
             to,
             subject: format!("Approval needed in {}: {}", &*name, &**operation),
             body: format!(
-                "\u{201c}{}\u{201d} waits for a decision in {}. Its risk tier is {risk_tier}.",
+                "\u{201c}{}\u{201d} waits for a decision in {}. {kind}",
                 &**operation, &*name
             ),
             link: Some(Link { label: "Review the request".to_owned(), url }),

@@ -1,16 +1,17 @@
-//! Approvals: operations in the app that wait for a second person to approve them.
+//! Approvals: operations in the app, and requests for access, that wait for a second person to
+//! approve them.
 
+mod access;
+pub mod access_requests;
 pub(super) mod api;
 mod emails;
 mod store;
 
 use orgward_core::action::Action;
-use orgward_core::evaluator::Question;
 use orgward_core::ids::{KeyId, SpaceId, UserId, parse_uuid};
-use orgward_core::model::{Builtin, Level, Model};
+use orgward_core::model::{Builtin, Level};
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
-use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Name, check_size};
 use orgward_platform::message;
@@ -20,15 +21,21 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use self::access::ApprovalAccess;
+use self::access_requests::AccessRequest;
 pub(crate) use self::store::EXPIRING;
 use crate::access::requirement::{ApprovalsRequest, CanView};
-use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, risk_tier_named};
+use crate::access::{
+    AuditTarget, AuthContext, Changed, Granted, SpaceRef, TenantAccess, Tx, risk_tier_named,
+};
 use crate::json_object::JsonObject;
 
 const DEFAULT_LIFETIME: Duration = Duration::days(1);
 const LONGEST_LIFETIME: Duration = Duration::days(30);
 /// Counted per requester, so that one requester can't use up another's allowance.
 const MAX_PENDING: usize = 200;
+/// How many requests for access that are for others a list reads before it ends the page.
+const MAX_PASSED_OVER: usize = 500;
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -58,6 +65,12 @@ pub struct Approval {
     pub created_at: Timestamp,
     pub expires_at: Timestamp,
     pub decided_at: Option<Timestamp>,
+    /// Present if this is a request for access. Its `risk_tier` is then `access`, and its reason is
+    /// in `details`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub access_request: Option<AccessRequest>,
+    #[serde(skip)]
+    resource_row_id: Option<Uuid>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -77,61 +90,61 @@ impl Approval {
         let event = Event::new(action, "approval", self.id).in_space(tenant, self.space_id);
         let event =
             event.with("operation", json!(self.operation)).with("risk_tier", json!(self.risk_tier));
-        event.with("requested_by", json!(self.requested_by)).with("status", json!(self.status))
-    }
-}
-
-/// Which of a space's approvals a caller may see and decide.
-struct ApprovalAccess {
-    /// The risk tiers that the caller may decide. `None` means all tiers.
-    tiers: Option<Vec<String>>,
-    /// Requests by this user, or by `key`, count as the caller's own.
-    user: Option<UserId>,
-    key: Option<KeyId>,
-}
-
-impl ApprovalAccess {
-    fn of(model: &Model, by: &Granted<CanView>) -> Result<ApprovalAccess> {
-        by.require_accepted_session()?;
-        let decides =
-            |risk_tier| by.holds(Question { risk_tier, ..Builtin::ApprovalsDecide.into() });
-        let delegated =
-            model.risk_tiers.iter().enumerate().filter(|(tier, _)| decides(Some(*tier)));
-        let tiers = (!decides(None)).then(|| delegated.map(|(_, name)| name.clone()).collect());
-        Ok(ApprovalAccess { tiers, user: by.user().filter(|_| !by.is_key()), key: by.key() })
-    }
-
-    fn decides_nothing(&self) -> bool {
-        self.tiers.as_ref().is_some_and(Vec::is_empty)
-    }
-
-    fn of_reader(auth: &AuthContext, by: &Granted<CanView>) -> Result<ApprovalAccess> {
-        let access = ApprovalAccess::of(auth.facts().model(), by)?;
-        if access.decides_nothing() {
-            by.require(Builtin::ApprovalsRequest)?;
+        let event =
+            event.with("requested_by", json!(self.requested_by)).with("status", json!(self.status));
+        match &self.access_request {
+            Some(request) => event.with("access_request", json!(request)),
+            None => event,
         }
-        Ok(access)
-    }
-
-    fn decides(&self, approval: &Approval) -> bool {
-        self.tiers.as_ref().is_none_or(|tiers| tiers.contains(&approval.risk_tier))
-    }
-
-    fn has_requested(&self, approval: &Approval) -> bool {
-        self.user.is_some_and(|user| approval.requested_by == Some(user))
-            || self.key.is_some_and(|key| approval.requested_by_key == Some(key))
     }
 }
 
-/// Lists the approvals that the caller may decide, or has requested.
+/// Lists the approvals that the caller may decide, or has requested. A page is short, or empty, if
+/// it has passed over many requests for access that are for others to decide.
 pub async fn list(
     auth: &AuthContext,
-    by: Granted<CanView>,
+    by: &TenantAccess,
     status: Option<ApprovalStatus>,
     paging: &Paging,
 ) -> Result<List<Approval>> {
-    let access = ApprovalAccess::of_reader(auth, &by)?;
-    store::list(auth.readers(), by.space().id, access, status, auth.app().now(), paging).await
+    let access = ApprovalAccess::of(auth.facts(), auth.readers(), by)?;
+    let page = seen_page(auth, &access, status, paging).await?;
+    if access.require_reader().is_err() && page.data.is_empty() && paging.cursor.is_none() {
+        let any = seen_page(auth, &access, None, &Paging { limit: 1, cursor: None }).await?;
+        if any.data.is_empty() {
+            access.require_reader()?;
+        }
+    }
+    Ok(page)
+}
+
+async fn seen_page(
+    auth: &AuthContext,
+    access: &ApprovalAccess<'_>,
+    status: Option<ApprovalStatus>,
+    paging: &Paging,
+) -> Result<List<Approval>> {
+    let (mut seen, mut next, mut passed_over) = (Vec::new(), paging.clone(), 0);
+    loop {
+        let page =
+            store::list(auth.readers(), access.space().id, access, status, auth.app().now(), &next)
+                .await?;
+        let is_whole = passed_over == 0;
+        for approval in page.data {
+            match access.sees(&approval).await? {
+                true => seen.push(approval),
+                false => passed_over += 1,
+            }
+        }
+        if seen.len() > paging.limit.into() {
+            return Ok(List::new(seen, paging, |approval| approval.id));
+        }
+        let is_full = seen.len() == usize::from(paging.limit) && is_whole;
+        if page.next_cursor.is_none() || is_full || passed_over >= MAX_PASSED_OVER {
+            return Ok(List::continued_at(seen, page.next_cursor));
+        }
+        next = Paging { limit: paging.limit.max(Paging::DEFAULT_LIMIT), cursor: page.next_cursor };
+    }
 }
 
 /// Up to `most` approvals that wait in an organization's projects for a decision that the caller may
@@ -144,18 +157,14 @@ pub async fn waiting_in_projects(
     let (conn, now, mut waiting) = (auth.readers(), auth.app().now(), Vec::new());
     by.require_accepted_session()?;
     for project in store::projects_with_pending(conn, by.space().id, now).await? {
-        let Ok(by) = auth.may::<CanView>(&SpaceRef::of(Level::Project, project)).await else {
+        let Ok(by) = auth.in_tenant_of(&SpaceRef::of(Level::Project, project)).await else {
             continue;
         };
-        let Ok(access) = ApprovalAccess::of(auth.facts().model(), &by) else { continue };
-        if access.decides_nothing() {
-            continue;
-        }
+        let Ok(access) = ApprovalAccess::of(auth.facts(), conn, &by) else { continue };
         let (pending, paging) =
             (Some(ApprovalStatus::Pending), Paging { limit: most, cursor: None });
-        for approval in store::list(conn, project, access, pending, now, &paging).await?.data {
-            waiting.extend(may_decide(auth, &by, &approval)?.then_some(approval));
-        }
+        let seen = seen_page(auth, &access, pending, &paging).await?.data;
+        waiting.extend(seen.into_iter().filter(|approval| !access.has_requested(approval)));
         if waiting.len() >= most.into() {
             break;
         }
@@ -164,24 +173,33 @@ pub async fn waiting_in_projects(
     Ok(waiting)
 }
 
-pub async fn get(auth: &AuthContext, by: Granted<CanView>, id: &str) -> Result<Approval> {
-    let access = ApprovalAccess::of_reader(auth, &by)?;
-    let approval = find(auth.readers(), by.space().id, id, auth.app().now()).await?;
-    let is_seen = access.decides(&approval) || access.has_requested(&approval);
-    is_seen.then_some(approval).ok_or_else(|| Error::not_found("approval"))
+pub async fn get(auth: &AuthContext, by: &TenantAccess, id: &str) -> Result<Approval> {
+    let access = ApprovalAccess::of(auth.facts(), auth.readers(), by)?;
+    match store::get(auth.readers(), by.space().id, parse_uuid(id), auth.app().now()).await? {
+        Some(approval) if access.sees(&approval).await? => Ok(approval),
+        _ => access.require_reader().and(Err(Error::not_found("approval"))),
+    }
 }
 
-/// Whether the caller may request or decide any approvals in the space.
-pub fn has_access(auth: &AuthContext, by: &Granted<CanView>) -> bool {
-    ApprovalAccess::of_reader(auth, by).is_ok()
+/// Whether the caller may request or decide approvals in the space, or has requests for access to see.
+pub async fn has_access(auth: &AuthContext, by: &TenantAccess) -> bool {
+    let access = ApprovalAccess::of(auth.facts(), auth.readers(), by);
+    let one = Paging { limit: 1, cursor: None };
+    let has_permission = access.is_ok_and(|access| access.require_reader().is_ok());
+    has_permission && !auth.facts().model().risk_tiers.is_empty()
+        || list(auth, by, None, &one).await.is_ok_and(|page| !page.data.is_empty())
 }
 
 /// Whether the caller may decide this approval in its current state.
-pub fn may_decide(auth: &AuthContext, by: &Granted<CanView>, approval: &Approval) -> Result<bool> {
-    let access = ApprovalAccess::of(auth.facts().model(), by)?;
+pub async fn may_decide(
+    auth: &AuthContext,
+    by: &TenantAccess,
+    approval: &Approval,
+) -> Result<bool> {
+    let access = ApprovalAccess::of(auth.facts(), auth.readers(), by)?;
     Ok(approval.status == ApprovalStatus::Pending
-        && access.decides(approval)
-        && !access.has_requested(approval))
+        && !access.has_requested(approval)
+        && access.decides(approval).await?)
 }
 
 pub async fn request(
@@ -220,16 +238,20 @@ pub async fn request(
             created_at: tx.now(),
             expires_at,
             decided_at: None,
+            access_request: None,
+            resource_row_id: None,
         };
         store::insert(tx, &approval).await?;
-        emails::mail_deciders(tx, by.space(), &approval).await?;
+        let deciders = emails::deciders(tx, by.space(), &approval).await?;
+        emails::notify(tx, by.space(), &approval, deciders).await?;
         let event = approval.event(Action::ApprovalRequested, by.space().tenant());
         Ok(Changed::new(approval, event))
     };
     auth.change(space, Action::ApprovalRequested, AuditTarget::Space, operation).await
 }
 
-/// Approves or rejects a request. Needs `approvals:decide`, or a delegation for its risk tier.
+/// Approves or rejects a request. Needs `approvals:decide`, or a delegation for its risk tier. A
+/// request for access is decided by those who could give its role.
 pub async fn decide(
     auth: &AuthContext,
     space: &SpaceRef,
@@ -240,17 +262,27 @@ pub async fn decide(
     let action = if approves { Action::ApprovalApproved } else { Action::ApprovalRejected };
     let target = AuditTarget::item("approval", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Granted<CanView>| {
-        let access = ApprovalAccess::of(tx.facts().model(), &by)?;
-        if access.decides_nothing() {
-            by.require(Builtin::ApprovalsDecide)?;
+    let operation = async move |tx: &Tx, by: TenantAccess| {
+        let access = ApprovalAccess::of(tx.facts(), tx, &by)?;
+        let found = store::get(tx, by.space().id, parse_uuid(&id), tx.now()).await?;
+        let is_for_access = match found.as_ref().filter(|found| found.access_request.is_some()) {
+            Some(request) => access.sees(request).await?,
+            None => false,
+        };
+        if !is_for_access && access.decides_nothing() {
+            by.in_space()?.require(Builtin::ApprovalsDecide)?;
         }
-        let (comment, approval) = (comment?, find(tx, by.space().id, &id, tx.now()).await?);
-        if !access.decides(&approval) {
-            return Err(Error::forbidden(message!("needs-decide-permission")));
+        let (comment, approval) = (comment?, found.ok_or_else(|| Error::not_found("approval"))?);
+        let decided_by = tx.calling_user().or(by.in_space().ok().and_then(Granted::user));
+        let is_own = access.has_requested(&approval)
+            || decided_by.is_some() && decided_by == approval.requested_by;
+        if !(is_own && is_for_access || access.decides(&approval).await?) {
+            return Err(Error::forbidden(match approval.access_request {
+                Some(_) => message!("needs-right-to-give"),
+                None => message!("needs-decide-permission"),
+            }));
         }
-        let decided_by = tx.calling_user().or(by.user());
-        if (ApprovalAccess { user: decided_by, ..access }).has_requested(&approval) {
+        if is_own {
             return Err(Error::new(Code::SelfChange, message!("cannot-decide-own-request")));
         }
         let (status, action) = match approval.status {
@@ -269,9 +301,11 @@ pub async fn decide(
             Approval { status, decided_by, comment, decided_at: Some(tx.now()), ..approval };
         store::settle(tx, &approval).await?;
         let event = approval.event(action, by.space().tenant());
-        Ok(Changed::new(approval, event))
+        let given =
+            if approves { access_requests::fulfil(tx, &by, &approval).await? } else { Vec::new() };
+        Ok(Changed::new(approval, event).and(given))
     };
-    auth.change(space, action, target, operation).await
+    auth.change_in_tenant_of(space, action, target, operation).await
 }
 
 /// Marks overdue approvals as expired, and records that in their tenants' audit logs.
@@ -294,8 +328,4 @@ pub(crate) async fn record_expiries(auth: &AuthContext) -> Result<()> {
         recorded.await?;
     }
     Ok(())
-}
-
-async fn find(conn: &Reader, space: SpaceId, id: &str, now: Timestamp) -> Result<Approval> {
-    store::get(conn, space, parse_uuid(id), now).await?.ok_or_else(|| Error::not_found("approval"))
 }

@@ -2,7 +2,7 @@ use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Level;
 use orgward_core::time::Timestamp;
 use orgward_platform::db::expiry::{Expiring, OVER_A_YEAR};
-use orgward_platform::db::{Reader, Select, ToSql, from_row, params, stored_by_name};
+use orgward_platform::db::{Json, Reader, Select, ToSql, from_row, params, stored_by_name};
 use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
 use uuid::Uuid;
@@ -19,13 +19,15 @@ stored_by_name!(ApprovalStatus);
 from_row!(Approval, |row| {
     object: "approval",
     id, space_id, operation, risk_tier, details,
-    status, requested_by, requested_by_key, decided_by, comment, created_at, expires_at, decided_at,
+    status, requested_by, requested_by_key, decided_by, comment, created_at, expires_at, decided_at, resource_row_id,
+    access_request: row.get::<Option<Json<_>>>("access_request")?.map(|Json(request)| request),
 });
 
 fn select(space: SpaceId, now: Timestamp) -> Select {
     let select = format!(
         "SELECT id, space_id, operation, risk_tier, details, {STATUS} AS status, requested_by, requested_by_key,
-            decided_by, comment, created_at, expires_at, decided_at FROM approvals"
+            decided_by, comment, created_at, expires_at, decided_at,
+                access_request, resource_row_id FROM approvals"
     );
     Select::new(&select, params![now]).filter("space_id = ?", params![space])
 }
@@ -39,10 +41,11 @@ pub async fn get(
     Ok(select(space, now).filter("id = ?", params![id]).fetch(conn, "id", 1).await?.pop())
 }
 
+/// Includes every request for access, since only the rules can tell who may see one.
 pub async fn list(
     conn: &Reader,
     space: SpaceId,
-    access: ApprovalAccess,
+    access: &ApprovalAccess<'_>,
     status: Option<ApprovalStatus>,
     now: Timestamp,
     paging: &Paging,
@@ -51,9 +54,9 @@ pub async fn list(
     if let Some(status) = status {
         select = select.filter(&format!("{STATUS} = ?"), params![now, status]);
     }
-    if let Some(tiers) = access.tiers {
+    if let Some(tiers) = &access.tiers {
         let seen = format!(
-            "requested_by = ? OR requested_by_key = ? OR risk_tier IN ({})",
+            "requested_by = ? OR requested_by_key = ? OR risk_tier IN ({}) OR access_request IS NOT NULL",
             Select::placeholders(tiers.len())
         );
         select = select.filter(
@@ -82,6 +85,15 @@ pub async fn count_pending(tx: &Tx, space: SpaceId, by: Option<UserId>) -> Resul
     tx.one(select, params![space, tx.now(), by]).await
 }
 
+pub async fn pending_access_requests(tx: &Tx, space: SpaceId, by: UserId) -> Result<Vec<Approval>> {
+    let theirs =
+        "status = 'pending' AND expires_at > ? AND requested_by = ? AND access_request IS NOT NULL";
+    select(space, tx.now())
+        .filter(theirs, params![tx.now(), by])
+        .fetch(tx, "expires_at", u32::MAX)
+        .await
+}
+
 pub async fn spaces_with_overdue(conn: &Reader, now: Timestamp) -> Result<Vec<(SpaceId, Level)>> {
     let select = "SELECT id, level FROM spaces
         WHERE id IN (SELECT space_id FROM approvals WHERE status = 'pending' AND expires_at <= $1)";
@@ -108,8 +120,8 @@ pub async fn insert(tx: &Tx, approval: &Approval) -> Result<()> {
     } = approval;
     let insert =
         "INSERT INTO approvals (id, space_id, operation, risk_tier, details, status, requested_by,
-            requested_by_key, created_at, expires_at)
-        VALUES ($1, $2, $3, $4, $5, 'pending', $6, $7, $8, $9)";
+            requested_by_key, created_at, expires_at, access_request, resource_row_id)
+        VALUES ($1, $2, $3, $4, $5, 'pending', $6, $7, $8, $9, $10, $11)";
     let values = params![
         id,
         space_id,
@@ -119,7 +131,9 @@ pub async fn insert(tx: &Tx, approval: &Approval) -> Result<()> {
         requested_by,
         requested_by_key,
         tx.now(),
-        expires_at
+        expires_at,
+        approval.access_request.as_ref().map(Json),
+        approval.resource_row_id
     ];
     tx.execute(insert, values).await.map(drop)
 }

@@ -175,6 +175,18 @@ pub(crate) fn allow_at(
     rules.check(by, change, 2).map_err(|refusal| explain(rules, tenant.id, refusal))
 }
 
+/// Whether the limits on a caller allow a change in a space, leaving the invariants aside.
+pub(crate) fn is_within_bounds(
+    model: &Model,
+    space: &SpaceFacts,
+    by: &Authority,
+    change: Change,
+) -> bool {
+    let rules =
+        model.level(space.level).map(|level| Rules { model, level, is_tenant: space.is_tenant() });
+    rules.is_some_and(|rules| rules.is_within_bounds(by, change))
+}
+
 fn explain(rules: Rules, space: SpaceId, refusal: Refusal) -> Error {
     let (model, top) = (rules.model, &rules.top_role().name);
     let (code, message) = match refusal {

@@ -27,7 +27,7 @@ use uuid::Uuid;
 
 pub use self::dependents::Stopped;
 pub use self::guard::{AllowedChanges, rules};
-pub(crate) use self::guard::{MembershipGuard, allow_at};
+pub(crate) use self::guard::{MembershipGuard, allow_at, is_within_bounds};
 pub use self::listing::{MemberFilter, count, get, list};
 pub(crate) use self::listing::{candidates, holders_of};
 pub use self::seats::count_seats;

@@ -26,7 +26,7 @@ pub(crate) use self::indirect::check_may_hand_out;
 pub use self::listing::{get, held_by, list};
 pub(crate) use self::pending::{EXPIRING, activate};
 pub(crate) use self::store::{
-    delete_all_to, min_roles_in_use, rename_min_role, rename_role, roles_in_use,
+    count_to, delete_all_to, min_roles_in_use, rename_min_role, rename_role, roles_in_use,
 };
 use self::subject::{Lookup, Subject};
 use super::ResourceRef;
@@ -358,4 +358,9 @@ fn expired(revoked: Event) -> Event {
 /// Adds the number of grants that ended with a member, a group or a key to its entry, if any did.
 pub(crate) fn with_count(event: Event, grants: usize) -> Event {
     if grants > 0 { event.with("grants", json!(grants)) } else { event }
+}
+
+/// The sum of what [`with_count`] has added to these entries.
+pub(crate) fn count_in(events: &[Event]) -> usize {
+    events.iter().filter_map(|event| event.changes.get("grants")?.as_u64()).sum::<u64>() as usize
 }

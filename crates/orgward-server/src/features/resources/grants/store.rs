@@ -194,3 +194,7 @@ pub async fn rename_role(
     let dropped = tx.execute_invalidating_returned(doubles, values.clone()).await?;
     Ok(dropped + tx.execute_invalidating_returned(update, values).await?)
 }
+
+pub async fn count_to(conn: &Reader, subject: Uuid) -> Result<u32> {
+    conn.one("SELECT COUNT(*) FROM resource_grants WHERE subject_id = $1", params![subject]).await
+}
