@@ -13,7 +13,7 @@ use crate::features::users::User;
 use crate::features::{spaces, users};
 
 /// The fields of an entry's `changes` that hold a user's id.
-pub const USER_FIELDS: [&str; 4] = ["created_by", "invited_by", "owner", "requested_by"];
+pub const USER_FIELDS: [&str; 5] = ["created_by", "invited_by", "owner", "requested_by", "user_id"];
 
 pub fn user_in(value: &Value) -> Option<UserId> {
     value.as_str().and_then(parse_uuid).map(UserId)

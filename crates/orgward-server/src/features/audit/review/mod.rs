@@ -2,6 +2,7 @@
 //! computed from the audit log alone.
 
 mod replay;
+mod shares;
 mod snapshot;
 
 use std::collections::HashMap;
@@ -18,6 +19,7 @@ use orgward_platform::paging::{List, Paging};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use self::shares::Share;
 use self::snapshot::{Holding, Snapshot};
 use super::{AuditEntry, AuditParty, LogAccess};
 use crate::access::AuthContext;
@@ -25,7 +27,7 @@ use crate::access::requirement::{AuditExport, AuditRead, OfTenant};
 use crate::features::groups::GroupSource;
 
 const ROWS_PER_CHUNK: usize = 500;
-const COLUMNS: [&str; 15] = [
+const COLUMNS: [&str; 18] = [
     "space",
     "email",
     "name",
@@ -41,17 +43,27 @@ const COLUMNS: [&str; 15] = [
     "space_id",
     "user_id",
     "seq",
+    "resource",
+    "subject",
+    "expires_at",
 ];
 
-/// A role that a user held, directly or through a group. Emails and names are those at the time
+/// A role that a user held in a space or on a resource, directly or through a group. Emails and names are those at the time
 /// that the role was granted.
 #[derive(Clone, Serialize, ToSchema)]
 pub struct RoleHolding {
     #[schema(example = "role_holding")]
     object: &'static str,
     pub space: AuditParty,
+    /// For a grant that names no user, its `type` is `api_key`, `members` or `anyone`.
     pub user: AuditParty,
     pub role: String,
+    /// For a grant on one of your app's resources: the resource, as `type:id`.
+    pub resource: Option<String>,
+    /// For a grant on a resource: its subject, such as `group:<id>` or `members:admin`.
+    pub subject: Option<String>,
+    /// When the role was set to end.
+    pub expires_at: Option<Timestamp>,
     /// The name of the group, if the user held the role through a group.
     pub group: Option<String>,
     #[serde(skip)]
@@ -61,7 +73,7 @@ pub struct RoleHolding {
     pub granted_at: Timestamp,
     /// The event that granted the role: `membership.added`, `membership.accepted` or
     /// `membership.role_changed`. For a group's role, the later of `group.member_added` and
-    /// `group.role_set`.
+    /// `group.role_set`. For a grant, usually `orgward.grant_created`.
     pub event: String,
     /// The `seq` of the audit entry that granted the role.
     pub seq: i64,
@@ -134,8 +146,20 @@ pub async fn review_as_csv(
 }
 
 fn cells(holding: RoleHolding) -> [String; COLUMNS.len()] {
-    let RoleHolding { space, user, role, group, granted_by: by, granted_at, event, seq, .. } =
-        holding;
+    let RoleHolding {
+        space,
+        user,
+        role,
+        group,
+        granted_by: by,
+        granted_at,
+        event,
+        seq,
+        resource,
+        subject,
+        expires_at,
+        ..
+    } = holding;
     let [granted_at, seq] = [granted_at.to_string(), seq.to_string()].map(Some);
     let cells = [
         space.name,
@@ -153,6 +177,9 @@ fn cells(holding: RoleHolding) -> [String; COLUMNS.len()] {
         space.id,
         user.id,
         seq,
+        resource,
+        subject,
+        expires_at.map(|end| end.to_string()),
     ];
     cells.map(Option::unwrap_or_default)
 }
@@ -163,8 +190,10 @@ async fn described(
     chain: ChainId,
     holdings: Vec<Holding<'_>>,
 ) -> Result<Vec<RoleHolding>> {
-    let mut seqs: Vec<_> =
-        holdings.iter().flat_map(|held| [held.user_seq, held.seq, held.granter_seq]).collect();
+    let mut seqs: Vec<_> = holdings
+        .iter()
+        .flat_map(|held| [held.user_seq, held.seq, held.role_seq, held.granter_seq])
+        .collect();
     seqs.sort_unstable();
     seqs.dedup();
     let found = entries_at(auth.readers(), &auth.app().keyring, chain, &seqs).await?;
@@ -172,14 +201,28 @@ async fn described(
         found.into_iter().map(|recorded| (recorded.entry.seq, recorded.entry.into())).collect();
     let entry = |seq| entries.get(&seq).ok_or_else(|| Error::internal("an audit entry is missing"));
     let describe = |held: Holding| {
-        let granted = entry(held.seq)?;
+        let (granted, given) = (entry(held.seq)?, entry(held.role_seq)?);
+        let naming_group = &entry(held.group_seq)?.changes;
+        let group = match held.share {
+            Some(share) => share.id_of("group").and_then(|_| naming_group["subject_name"].as_str()),
+            None => naming_group["name"].as_str(),
+        };
+        let user = match held.share.filter(|_| held.user_seq == held.role_seq) {
+            Some(share) => party_of(share, given),
+            None => entry(held.user_seq)?.resource.clone(),
+        };
         Ok(RoleHolding {
             object: "role_holding",
             space: held.space.clone(),
-            user: entry(held.user_seq)?.resource.clone(),
+            user,
+            resource: held.share.and_then(|_| given.resource.id.clone()),
+            subject: held.share.map(|share| share.subject.to_string()),
+            expires_at: given.changes["after"]["expires_at"]
+                .as_str()
+                .and_then(|end| end.parse().ok()),
             role: held.role.to_owned(),
-            group: granted.changes["name"].as_str().map(str::to_owned),
-            group_source: GroupSource::in_entry(&granted.changes),
+            group: group.map(str::to_owned),
+            group_source: GroupSource::in_entry(naming_group),
             granted_by: entry(held.granter_seq)?.actor.party.clone(),
             granted_at: granted.created_at,
             event: granted.event.clone(),
@@ -187,4 +230,15 @@ async fn described(
         })
     };
     holdings.into_iter().map(describe).collect()
+}
+
+/// What stands for the user in the row of a grant to a key, to `members` or to `anyone`.
+fn party_of(share: &Share, given: &AuditEntry) -> AuditParty {
+    let key = share.id_of("key");
+    let (kind, name) = match key {
+        Some(_) => ("api_key", given.changes["subject_name"].as_str()),
+        None => (share.subject.split(':').next().unwrap_or_default(), Some(&*share.subject)),
+    };
+    let (id, name) = (key.map(|id| id.to_string()), name.map(str::to_owned));
+    AuditParty { kind: kind.to_owned(), id, name, email: None }
 }

@@ -9,10 +9,11 @@ use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::time::Timestamp;
 use uuid::Uuid;
 
+use super::shares::Shares;
 use crate::features::audit::{AuditEntry, AuditParty};
 
 /// The actions that change who holds a role.
-pub const EVENTS: [Action; 15] = [
+pub const EVENTS: [Action; 24] = [
     SpaceCreated,
     SpaceUpdated,
     SpaceDeleted,
@@ -28,6 +29,15 @@ pub const EVENTS: [Action; 15] = [
     GroupRoleSet,
     GroupRoleRemoved,
     GroupDeleted,
+    SubgroupAdded,
+    SubgroupRemoved,
+    ResourceCreated,
+    ResourceUpdated,
+    ResourceDeleted,
+    GrantCreated,
+    GrantUpdated,
+    GrantRevoked,
+    ApiKeyRevoked,
 ];
 
 #[derive(Default)]
@@ -37,6 +47,9 @@ pub struct Replay {
     /// Keyed by user id, and then by group id. It may include deleted groups.
     pub groups_of: HashMap<Uuid, BTreeMap<Uuid, Joining>>,
     pub deleted_groups: HashSet<Uuid>,
+    /// The groups that each group is straight in, each with the entry that put it there.
+    pub containers: HashMap<Uuid, BTreeMap<Uuid, i64>>,
+    pub shares: Shares,
     /// The entry that last sent each invitation.
     invitations: HashMap<Uuid, i64>,
     /// Role names and emails, each of which many entries repeat.
@@ -67,10 +80,12 @@ pub struct Grant {
 impl Replay {
     /// `None` if the entry changes nothing.
     pub fn apply(&mut self, entry: AuditEntry) -> Option<()> {
-        let (space, subject) = (entry.space_id?, parse_uuid(entry.resource.id.as_ref()?)?);
+        let (action, space) = (Action::named(&entry.event)?, entry.space_id?);
+        self.shares.apply(action, &entry);
+        let subject = parse_uuid(entry.resource.id.as_ref()?)?;
         let after = |field: &str| entry.changes["after"][field].as_str();
         let id = |field: &str| entry.changes[field].as_str().and_then(parse_uuid);
-        match Action::named(&entry.event)? {
+        match action {
             SpaceCreated => {
                 let named = AuditParty { name: after("name").map(str::to_owned), ..entry.resource };
                 let (members, groups) = Default::default();
@@ -96,6 +111,17 @@ impl Replay {
             }
             GroupRoleRemoved => _ = self.spaces.get_mut(&space)?.groups.remove(&subject),
             GroupDeleted => _ = self.deleted_groups.insert(subject),
+            SubgroupAdded => {
+                _ = self
+                    .containers
+                    .entry(id("subgroup_id")?)
+                    .or_default()
+                    .insert(subject, entry.seq)
+            }
+            SubgroupRemoved => _ = self.containers.get_mut(&id("subgroup_id")?)?.remove(&subject),
+            ApiKeyRevoked => {}
+            // A role of a resource type.
+            RoleRenamed if entry.changes["type"].is_string() => {}
             RoleRenamed => {
                 let from = entry.changes["before"]["role"].as_str()?;
                 let to = self.shared(after("role")?);

@@ -4,7 +4,7 @@
 //! holds no personal data and never changes, so recent ones are kept for their further pages.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap, HashMap};
+use std::collections::{BTreeSet, BinaryHeap, HashMap, HashSet, VecDeque};
 use std::sync::{Arc, LazyLock};
 
 use orgward_core::ids::ChainId;
@@ -18,10 +18,12 @@ use quick_cache::sync::Cache;
 use uuid::Uuid;
 
 use super::replay::{EVENTS, Grant, Joining, Replay, Roster};
+use super::shares::Share;
 use crate::app::App;
 use crate::features::audit::AuditParty;
 
 const ENTRIES_PER_QUERY: u32 = 200;
+const TEXT_BYTES_PER_SHARE: usize = 120;
 const MAX_BYTES_KEPT: u64 = 32 << 20;
 
 /// Keyed by the id of the last entry that a snapshot takes into account. Expecting few items keeps
@@ -42,6 +44,8 @@ impl Weighter<Uuid, Arc<Snapshot>> for InBytes {
 pub struct Snapshot {
     pub last_seq: i64,
     spaces: Vec<Space>,
+    /// The grants on resources, which follow the roles in all spaces.
+    shares: Vec<SharedWith>,
     heap_bytes: usize,
 }
 
@@ -54,12 +58,25 @@ struct Space {
     count: usize,
 }
 
+/// A grant on a resource, with the people whom it names.
+struct SharedWith {
+    share: Share,
+    /// The position of its space among the snapshot's.
+    space: usize,
+    /// `None` for a key, `members` or `anyone`, which take one row and name no user.
+    people: Option<Arc<[Place]>>,
+    /// The number of rows of this grant and of those before it.
+    end: usize,
+}
+
 /// A member's place in a list that is sorted by email.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Place {
     /// The number of distinct emails in the tenant that sort before the member's.
     rank: usize,
     seq: i64,
+    /// For a member of a subgroup, the latest of the entries that put it into the group. Otherwise 0.
+    nested_seq: i64,
 }
 
 /// A role that a user held, with the entries that tell the rest.
@@ -70,6 +87,12 @@ pub struct Holding<'a> {
     pub seq: i64,
     /// The entry whose resource is the user.
     pub user_seq: i64,
+    /// The entry that gave the role to the user, or to their group.
+    pub role_seq: i64,
+    /// The entry that names the group that holds the role, if one does.
+    pub group_seq: i64,
+    /// For a grant on a resource.
+    pub share: Option<&'a Share>,
     /// The entry whose actor granted the role.
     pub granter_seq: i64,
 }
@@ -107,7 +130,8 @@ impl Snapshot {
         Ok(Snapshot::of(replay, last_seq))
     }
 
-    fn of(Replay { spaces, groups_of, deleted_groups, .. }: Replay, last_seq: i64) -> Snapshot {
+    fn of(replay: Replay, last_seq: i64) -> Snapshot {
+        let Replay { spaces, groups_of, deleted_groups, containers, shares, .. } = replay;
         let direct = spaces.values().flat_map(|roster| roster.members.values().map(|held| &held.0));
         let joinings = direct.chain(groups_of.values().flat_map(|groups| groups.values()));
         let emails: BTreeSet<_> = joinings.map(|joining| joining.email.clone()).collect();
@@ -115,17 +139,43 @@ impl Snapshot {
         let place = |joining: &Joining| Place {
             rank: emails.partition_point(|email| *email < joining.email),
             seq: joining.seq,
+            nested_seq: 0,
         };
 
         let mut in_groups = HashMap::<Uuid, Vec<Place>>::new();
-        for (group, joining) in groups_of.values().flatten() {
-            in_groups.entry(*group).or_default().push(place(joining));
+        for joined in groups_of.values() {
+            let mut reached =
+                VecDeque::from_iter(joined.iter().map(|(id, joining)| (*id, place(joining))));
+            let mut seen = HashSet::new();
+            while let Some((group, place)) = reached.pop_front() {
+                if !deleted_groups.contains(&group) && seen.insert(group) {
+                    in_groups.entry(group).or_default().push(place);
+                    let outer = containers.get(&group).into_iter().flatten();
+                    reached.extend(outer.map(|(id, seq)| {
+                        (*id, Place { nested_seq: place.nested_seq.max(*seq), ..place })
+                    }));
+                }
+            }
         }
-        in_groups.retain(|group, _| !deleted_groups.contains(group));
         in_groups.values_mut().for_each(|members| members.sort_unstable());
         let mut heap_bytes = in_groups.values().map(|members| size_of_val(&members[..])).sum();
         let in_groups: HashMap<Uuid, Arc<[Place]>> =
             in_groups.into_iter().map(|(group, members)| (group, members.into())).collect();
+
+        let (ids, mut end) = (Vec::from_iter(spaces.keys().copied()), 0);
+        let tenant = spaces.values().next().map(|roster| &roster.members);
+        let shares = shares.into_standing().filter_map(|share| {
+            let people = match (share.id_of("user"), share.id_of("group")) {
+                (Some(user), _) => Some([place(&tenant?.get(&user)?.0)].into()),
+                (_, Some(group)) => Some(in_groups.get(&group)?.clone()),
+                (None, None) => None,
+            };
+            let space = ids.binary_search(&share.space).ok()?;
+            end += people.as_deref().map_or(1, <[Place]>::len);
+            Some(SharedWith { share, space, people, end })
+        });
+        let shares = Vec::from_iter(shares);
+        heap_bytes += shares.len() * (size_of::<SharedWith>() + TEXT_BYTES_PER_SHARE);
 
         let spaces = spaces.into_values().map(|Roster { space, members, groups }| {
             let mut members: Vec<_> =
@@ -143,11 +193,12 @@ impl Snapshot {
                 + size_of_val(&groups[..]);
             Space { party: space, members, grants, groups, count }
         });
-        Snapshot { last_seq, spaces: spaces.collect(), heap_bytes }
+        Snapshot { last_seq, spaces: spaces.collect(), shares, heap_bytes }
     }
 
     pub fn count(&self) -> usize {
-        self.spaces.iter().map(|space| space.count).sum()
+        self.spaces.iter().map(|space| space.count).sum::<usize>()
+            + self.shares.last().map_or(0, |last| last.end)
     }
 
     /// Up to `most` holdings, after the first `skipped`.
@@ -159,7 +210,30 @@ impl Snapshot {
             }
             skipped = skipped.saturating_sub(space.count);
         }
+        let first = self.shares.partition_point(|shared| shared.end <= skipped);
+        let passed = first.checked_sub(1).map_or(0, |before| self.shares[before].end);
+        let rows = self.shares[first..].iter().flat_map(|shared| self.rows_of(shared));
+        holdings.extend(rows.skip(skipped - passed).take(most - holdings.len()));
         holdings
+    }
+
+    fn rows_of<'a>(&'a self, shared: &'a SharedWith) -> impl Iterator<Item = Holding<'a>> {
+        let SharedWith { share, space, people, .. } = shared;
+        let nobody = people.is_none().then_some(Place { rank: 0, seq: share.seq, nested_seq: 0 });
+        people.iter().flat_map(|people| people.iter().copied()).chain(nobody).map(|place| {
+            let joined = share.id_of("group").map_or(0, |_| place.seq.max(place.nested_seq));
+            let seq = share.seq.max(joined);
+            Holding {
+                space: &self.spaces[*space].party,
+                role: &share.role,
+                seq,
+                user_seq: place.seq,
+                role_seq: share.seq,
+                group_seq: share.seq,
+                share: Some(share),
+                granter_seq: if seq == share.seq { share.granter_seq } else { seq },
+            }
+        })
     }
 }
 
@@ -171,14 +245,28 @@ impl Space {
         let mut next = starts_before(&lists, skipped);
         let passed: usize = next.iter().sum();
         let holding = move |list: usize, at: usize| {
-            let Place { rank, seq: user_seq } = *lists[list].get(at)?;
-            let (grant, seq, granter_seq) = match self.groups.get(list) {
-                Some((grant, _)) => (grant, grant.seq.max(user_seq), grant.seq.max(user_seq)),
-                None => (&self.grants[at], user_seq, self.grants[at].seq),
+            let Place { rank, seq: user_seq, nested_seq } = *lists[list].get(at)?;
+            let (grant, role_seq, seq, granter_seq) = match self.groups.get(list) {
+                Some((grant, _)) => {
+                    let last = grant.seq.max(user_seq).max(nested_seq);
+                    (grant, grant.seq, last, last)
+                }
+                None => (&self.grants[at], user_seq, user_seq, self.grants[at].seq),
             };
+            let (space, role) = (&self.party, &*grant.role);
+            let group_seq = if nested_seq > 0 { role_seq } else { seq };
             Some((
                 rank,
-                Holding { space: &self.party, role: &grant.role, seq, user_seq, granter_seq },
+                Holding {
+                    space,
+                    role,
+                    seq,
+                    user_seq,
+                    role_seq,
+                    group_seq,
+                    share: None,
+                    granter_seq,
+                },
             ))
         };
         let order = |list, (rank, held): (usize, Holding)| Reverse((rank, held.seq, list));
