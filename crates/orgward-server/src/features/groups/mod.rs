@@ -30,6 +30,7 @@ use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, GroupsManage};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::features::members::{self, Member};
+use crate::features::resources::grants;
 
 const MAX_PER_TENANT: usize = 5000;
 
@@ -187,29 +188,34 @@ pub async fn edit(
 ) -> Result<Group> {
     let target = AuditTarget::item("group", id);
     let id = id.to_owned();
-    let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
-        let (patch, mut events) = (patch?, Vec::new());
-        let (tenant, old) = (by.space().id, find(tx, by.space().id, &id).await?);
-        tx.check_version(&old)?;
-        if let Some(name) = patch.name {
-            let renamed = Group { name, ..old.clone().require_manual()? };
-            update(tx, &old, renamed).await?.move_events_into(&mut events);
-        }
-        let by = by.require_also()?;
-        let changed = match (patch.org_role, patch.expires_at) {
-            (Some(None), _) if old.org_role.is_some() => {
-                project_roles::take_in_org(tx, by, &id).await?
-            }
-            (Some(None), _) | (None, None) => Changed::nothing(()),
-            (role, expires_at) => {
-                let patch = GroupRolePatch { role: role.flatten(), expires_at };
-                project_roles::set_in_org(tx, by, &id, patch).await?
-            }
-        };
-        changed.move_events_into(&mut events);
-        Ok(Changed::with_events(find(tx, tenant, &id).await?, events))
-    };
+    let operation = async move |tx: &Tx, by| edit_in_tx(tx, by, &id, patch?).await;
     auth.change(space, Action::GroupUpdated, target, operation).await
+}
+
+pub(crate) async fn edit_in_tx(
+    tx: &Tx,
+    by: Granted<GroupsManage>,
+    id: &str,
+    patch: GroupPatch,
+) -> Result<Changed<Group>> {
+    let (tenant, mut events) = (by.space().id, Vec::new());
+    let old = find(tx, tenant, id).await?;
+    tx.check_version(&old)?;
+    if let Some(name) = patch.name {
+        let renamed = Group { name, ..old.clone().require_manual()? };
+        update(tx, &old, renamed).await?.move_events_into(&mut events);
+    }
+    let by = by.require_also()?;
+    let changed = match (patch.org_role, patch.expires_at) {
+        (Some(None), _) if old.org_role.is_some() => project_roles::take_in_org(tx, by, id).await?,
+        (Some(None), _) | (None, None) => Changed::nothing(()),
+        (role, expires_at) => {
+            let patch = GroupRolePatch { role: role.flatten(), expires_at };
+            project_roles::set_in_org(tx, by, id, patch).await?
+        }
+    };
+    changed.move_events_into(&mut events);
+    Ok(Changed::with_events(find(tx, tenant, id).await?, events))
 }
 
 /// Moves a space's groups from one role to another.
@@ -244,19 +250,28 @@ pub(crate) async fn delete_in_tx(
 pub struct Contents {
     members: i64,
     roles: Vec<(SpaceId, String)>,
-    org_role: Option<String>,
+    pub org_role: Option<String>,
     policies: u32,
+    /// The grants on resources to the group itself.
+    pub shares: u32,
+    pub subgroups: u32,
+    /// The groups that it is straight in.
+    pub containers: u32,
 }
 
 impl Contents {
     async fn of(conn: &Reader, group: &Group) -> Result<Contents> {
         let mut roles = store::roles_of(conn, group.id).await?;
+        let (subgroups, containers) = store::count_links(conn, group.id).await?;
         roles.retain(|(space, _)| *space != group.org_id);
         Ok(Contents {
             members: group.member_count,
             roles,
             org_role: group.org_role.clone(),
             policies: store::count_policies(conn, group.id).await?,
+            shares: grants::count_to(conn, group.id).await?,
+            subgroups,
+            containers,
         })
     }
 
@@ -267,7 +282,15 @@ impl Contents {
 
 impl Versioned for Contents {
     fn version(&self) -> Version {
-        Version::of((self.members, &self.roles, &self.org_role, self.policies))
+        Version::of((
+            self.members,
+            &self.roles,
+            &self.org_role,
+            self.policies,
+            self.shares,
+            self.subgroups,
+            self.containers,
+        ))
     }
 }
 

@@ -318,3 +318,13 @@ pub async fn org_roles_of(conn: &Reader, org: SpaceId, user: UserId) -> Result<V
 pub async fn with_ancestors(conn: &Reader, group: Uuid) -> Result<Vec<Uuid>> {
     conn.all("SELECT ancestor_id FROM group_ancestors WHERE group_id = $1", params![group]).await
 }
+
+/// The numbers of groups that are straight in a group, and that it is straight in.
+pub async fn count_links(conn: &Reader, group: Uuid) -> Result<(u32, u32)> {
+    let select = "SELECT (SELECT COUNT(*) FROM group_ancestors WHERE ancestor_id = $1 AND is_direct) AS inner_count,
+        (SELECT COUNT(*) FROM group_ancestors WHERE group_id = $1 AND is_direct) AS outer_count";
+    let counts = conn.first_with(select, params![group], |row| {
+        Ok((row.get("inner_count")?, row.get("outer_count")?))
+    });
+    Ok(counts.await?.unwrap_or_default())
+}

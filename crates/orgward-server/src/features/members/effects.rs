@@ -4,6 +4,7 @@
 use orgward_core::action::Action;
 use orgward_core::decide::Grants;
 use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::message;
@@ -11,12 +12,13 @@ use serde_json::json;
 
 use super::dependents::{Dependents, Stopped};
 use super::{
-    Member, MemberPatch, MembershipGuard, Transfer, change_in_tx, named, outgoing_owner, remove_as,
-    transfer_in_tx,
+    Member, MemberPatch, MembershipGuard, Transfer, change_in_tx, find_in, named, outgoing_owner,
+    remove_as, transfer_in_tx,
 };
 use crate::access::facts::{RolesThroughGroups, SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, MembersRemove, MembersUpdate, SpaceTransfer};
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, ResolvedSpace, SpaceRef, Tx};
+use crate::features::resources::grants;
 use crate::features::{groups, scim, sessions, sso, users};
 
 pub enum MemberChange {
@@ -39,6 +41,10 @@ pub struct Effects {
     pub projects_with_higher_role: usize,
     pub project_roles_ended: usize,
     pub groups_left: usize,
+    /// Their grants on resources that end with their membership of the tenant.
+    pub shares_ended: usize,
+    /// When their new role ends, if it is a timed one.
+    pub role_ends_at: Option<Timestamp>,
     pub delegations_ended: usize,
     pub sent_invitations_revoked: usize,
     pub received_invitations_revoked: usize,
@@ -187,6 +193,10 @@ async fn observe(tx: &Tx, by: Granted<CanView>, change: MemberChange) -> Result<
             event.space != Some(space.id)
         }),
         groups_left: before.groups.saturating_sub(after.groups),
+        shares_ended: grants::count_in(&events),
+        role_ends_at: find_in(tx, space.id, id)
+            .await?
+            .and_then(|now| now.returns_to.and(now.expires_at)),
         delegations_ended: count(Action::DelegationRevoked, &|_| true),
         sent_invitations_revoked: count(Action::InvitationRevoked, &is_sent_by_them),
         received_invitations_revoked: count(Action::InvitationRevoked, &|event| {

@@ -34,6 +34,11 @@ pub enum IndirectChange {
         group: String,
         role: Option<String>,
     },
+    /// Without a role, the group loses its role in the organization.
+    SetOrgRole {
+        group: String,
+        role: Option<String>,
+    },
     DeleteRole {
         name: String,
         replacement: Option<String>,
@@ -68,7 +73,9 @@ impl IndirectChange {
             IndirectChange::DeleteGroup { .. } => Action::GroupDeleted,
             IndirectChange::RemoveFromGroup { .. } => Action::GroupMemberRemoved,
             IndirectChange::RemoveSubgroup { .. } => Action::SubgroupRemoved,
-            IndirectChange::SetGroupRole { .. } => Action::GroupRoleSet,
+            IndirectChange::SetGroupRole { .. } | IndirectChange::SetOrgRole { .. } => {
+                Action::GroupRoleSet
+            }
             IndirectChange::DeleteRole { .. } => Action::RoleDeleted,
         }
     }
@@ -88,7 +95,7 @@ impl IndirectChange {
             IndirectChange::RemoveFromGroup { user, .. } => {
                 return Ok(Vec::from_iter(UserFacts::id_named(tx, user).await?));
             }
-            IndirectChange::DeleteGroup { group } | IndirectChange::RemoveSubgroup { subgroup: group, .. } | IndirectChange::SetGroupRole { group, .. } => (
+            IndirectChange::DeleteGroup { group } | IndirectChange::RemoveSubgroup { subgroup: group, .. } | IndirectChange::SetOrgRole { group, .. } | IndirectChange::SetGroupRole { group, .. } => (
                 "SELECT user_id FROM effective_group_members WHERE group_id = $2 AND tenant_id = $1",
                 params![parse_uuid(group)],
             ),
@@ -137,6 +144,10 @@ impl IndirectChange {
             }
             IndirectChange::SetGroupRole { group, role: None } => {
                 project_roles::take_in_tx(tx, by, &group).await
+            }
+            IndirectChange::SetOrgRole { group, role } => {
+                let patch = groups::GroupPatch { org_role: Some(role), ..Default::default() };
+                Ok(groups::edit_in_tx(tx, by.require_also()?, &group, patch).await?.map(drop))
             }
             IndirectChange::DeleteRole { name, replacement } => {
                 roles::delete_in_tx(tx, by.require_also()?, &name, replacement).await
