@@ -1,6 +1,9 @@
 import { ProblemError, Unavailable } from "./errors.js";
+import { Filter } from "./filter.js";
+import { Resources } from "./resources.js";
+import type { SpaceName } from "./resources.js";
 import type { Answer, Arguments, CommonOptions, Item, ListRoute, Page, Route } from "./routes.js";
-import type { CheckResult, KeyQuestion, Problem, Question, Verification } from "./types.js";
+import type { CheckResult, FilterQuestion, KeyQuestion, Problem, Question, Verification } from "./types.js";
 
 type AnyOptions = CommonOptions & { params?: Record<string, string>; body?: unknown };
 
@@ -16,7 +19,7 @@ export class Orgward {
     this.#timeoutMs = timeoutMs;
   }
 
-  /** Checks a user's access to a space. A denial is a result, not an error. */
+  /** Checks a user's access to a space or a resource. A denial is a result, not an error. */
   check(question: Question): Promise<CheckResult> {
     return this.request("POST /v1/check", { body: question });
   }
@@ -27,6 +30,21 @@ export class Orgward {
    */
   verifyKey(question: KeyQuestion): Promise<Verification> {
     return this.request("POST /v1/keys/verify", { body: question });
+  }
+
+  /** Asks which of the app's rows of one type someone holds a permission on. */
+  async filter(question: FilterQuestion): Promise<Filter> {
+    const answer = await this.request("POST /v1/check/filter", { body: question });
+    try {
+      return new Filter(answer);
+    } catch (cause) {
+      throw new Unavailable("An unexpected answer about a filter", { cause });
+    }
+  }
+
+  /** The resources of one space. With `actingUser`, that user's permissions apply. */
+  resources(space: SpaceName, { actingUser }: Pick<CommonOptions, "actingUser"> = {}): Resources {
+    return new Resources(this, space, actingUser);
   }
 
   request<R extends Route>(route: R, ...[options]: Arguments<R>): Promise<Answer<R>> {

@@ -6,6 +6,7 @@ export type DeliveryStatus = "queued" | "sent" | "retrying" | "failed";
 export type DisabledReason = "manual" | "gone" | "failing" | "maker_lost_access";
 export type EntryKind = "credit" | "usage";
 export type Extra = "policies" | "secrets";
+export type GrantStatus = "active" | "pending";
 export type GroupSource = "manual" | "scim";
 export type HeadType = "orgward.audit.head";
 export type ImportOutcome = "added" | "invited" | "updated" | "unchanged" | "error";
@@ -16,20 +17,21 @@ export type LogStreamKind = "splunk" | "datadog" | "syslog" | "https";
 export type NextStep = "verify_email" | "open_invitation";
 export type PlanChange = "current" | "self_service" | "checkout" | "request";
 export type PolicyScope = "org" | "project" | "group";
-export type Reason = "granted" | "own" | "not_a_member" | "missing_permission" | "not_owner" | "user_suspended" | "space_suspended" | "totp_required" | "sso_required" | "sign_in_limited" | "invalid_token" | "unknown_user" | "unknown_space" | "unknown_permission" | "role_too_low" | "rate_limited" | "budget" | "concurrency";
+export type Reason = "granted" | "own" | "not_a_member" | "missing_permission" | "not_owner" | "user_suspended" | "space_suspended" | "totp_required" | "sso_required" | "sign_in_limited" | "invalid_token" | "unknown_user" | "unknown_space" | "unknown_resource" | "unknown_permission" | "role_too_low" | "rate_limited" | "budget" | "concurrency";
 export type SsoKind = "saml" | "oidc";
 export type SsoPendingAction = "apply" | "discard";
 export type Status = "active" | "suspended";
 export type SystemRole = "user" | "admin";
 export type Verdict = "not_found" | "revoked" | "expired" | "scope" | "endpoint" | "ip" | "suspended" | "budget" | "rate_limited" | "concurrency" | "valid";
-export type Via = "direct" | "org" | "group" | "delegation" | "platform_admin";
+export type Via = "direct" | "org" | "group" | "delegation" | "platform_admin" | "resource" | "admin";
 export type WebhookDeliveryStatus = "pending" | "delivered" | "failed";
 export interface Acceptance { replace_unused_tenant?: boolean }
-export interface Accepted { display_name?: string | null; email: string; external_id?: string | null; id: string; joined_at: string; object: string; role: string; user_id: string; level: Level; space_id: string }
+export interface Accepted { display_name?: string | null; email: string; expires_at?: string | null; external_id?: string | null; id: string; joined_at: string; leaves_at?: string | null; object: string; returns_to?: string | null; role: string; user_id: string; level: Level; space_id: string }
 export interface Account { created_at: string; display_name?: string | null; email: string; email_verified: boolean; external_id?: string | null; id: string; object: string; status: Status; system_role: SystemRole; updated_at: string; has_password: boolean; pending_email?: string | null; totp_enabled: boolean }
 export interface AccountPatch { current_password?: string | null; display_name?: string | null; email?: string | null }
 export interface AdminSetup { display_name?: string | null; email: string; password: string; token: string }
-export interface ApiKey { endpoints: Array<string>; expires_at?: string | null; ip_allow: Array<string>; ip_block: Array<string>; created_at: string; created_by?: string | null; hint?: string | null; id: string; last_used_at?: string | null; name: string; object: string; previous_secret_expires_at?: string | null; project_scopes: Array<string>; revoked_at?: string | null; rotated_at?: string | null; scopes: Array<string>; space_id: string; status: KeyStatus }
+export interface ApiKey { endpoints: Array<string>; expires_at?: string | null; ip_allow: Array<string>; ip_block: Array<string>; created_at: string; created_by?: string | null; hint?: string | null; id: string; last_used_at?: string | null; name: string; object: string; previous_secret_expires_at?: string | null; project_scopes: Array<string>; resources_only: boolean; revoked_at?: string | null; rotated_at?: string | null; scopes: Array<string>; space_id: string; status: KeyStatus }
+export interface AppResource { created_at: string; id: string; name: string | null; object: string; parent: string | null; restricted: boolean; type: string; updated_at: string }
 export interface AppliedPolicy { document: unknown; group?: string | null; id: string; name: string; object: string; version: number; via: PolicyScope }
 export interface Approval { comment?: string | null; created_at: string; decided_at?: string | null; decided_by?: string | null; details: Record<string, unknown>; expires_at: string; id: string; object: string; operation: string; requested_by?: string | null; requested_by_key?: string | null; risk_tier: string; space_id: string; status: ApprovalStatus }
 export interface Assignee { group?: string | null; org?: string | null; project?: string | null }
@@ -55,9 +57,9 @@ export interface AuthzenSearch { action?: AuthzenAction | null; context?: Record
 export interface Billing { budget?: number | null; budget_spent: number; checkout_url?: string | null; contact_email?: string | null; credits_balance?: number | null; id: string; is_delinquent?: boolean | null; object: string; plan?: string | null; requested_plan?: string | null; seats?: number | null; seats_used?: number | null; status: Status; storage_bytes: number; tier_id?: string | null }
 export interface BillingPatch { budget?: number | null; contact_email?: string | null; plan?: string | null; status?: Status | null; tier_id?: string | null }
 export interface Budget { limit: number; remaining: number; resets_at: string; spent: number }
-export interface CheckResult { allowed: boolean; group?: GroupName | null; reason: Reason; role?: string | null; via?: Via | null; lease_id?: string | null; rate_limit?: Rate | null; retry_after?: number | null; user_id?: string | null }
+export interface CheckResult { allowed: boolean; granted_on?: string | null; group?: GroupName | null; reason: Reason; role?: string | null; via?: Via | null; lease_id?: string | null; rate_limit?: Rate | null; retry_after?: number | null; user_id?: string | null }
 export interface Confirmation { current_password?: string | null }
-export interface Decision { allowed: boolean; group?: GroupName | null; reason: Reason; role?: string | null; via?: Via | null }
+export interface Decision { allowed: boolean; granted_on?: string | null; group?: GroupName | null; reason: Reason; role?: string | null; via?: Via | null }
 export interface Decisions { results: Array<CheckResult> }
 export interface Delegation { created_at: string; created_by?: string | null; expires_at?: string | null; id: string; object: string; risk_tiers: Array<string>; space_id: string; user_id: string }
 export interface Delivery { error?: string | null; status: DeliveryStatus }
@@ -65,55 +67,60 @@ export interface Domain { created_at: string; domain: string; id: string; object
 export interface Done { ok: boolean }
 export interface EarlierHead { chain?: string | null; hash: string; seq: number }
 export interface EmailProof { password?: string | null; token: string }
+export interface FilterLists { allow: Array<string>; deny: Array<string> }
+export interface FilterQuestion { anonymous?: boolean | null; key?: string | null; org?: string | null; permission: string; project?: string | null; token?: string | null; type: string; user?: string | null }
 export interface ForgottenPassword { email: string }
-export interface Group { created_at: string; external_id?: string | null; id: string; member_count: number; name: string; object: string; org_id: string; source: GroupSource; updated_at: string }
+export interface Group { created_at: string; expires_at?: string | null; external_id?: string | null; id: string; member_count: number; name: string; object: string; org_id: string; org_role?: string | null; source: GroupSource; updated_at: string }
 export interface GroupFields { name: string }
 export interface GroupName { id: string; name: string }
-export interface GroupRole { created_at: string; id: string; name: string; object: string; project_id: string; role: string; source: GroupSource }
-export interface GroupRolePatch { role: string }
+export interface GroupPatch { expires_at?: string | null; name?: string | null; org_role?: string | null }
+export interface GroupRole { created_at: string; expires_at?: string | null; id: string; name: string; object: string; project_id: string; role: string; source: GroupSource }
+export interface GroupRolePatch { expires_at?: string | null; role?: string | null }
 export interface Head { chain: string; hash: string; key_id: string; seq: number; signed_at: string; type: HeadType; v: number }
 export interface Health { status: string }
-export interface HeldSpace { created_at: string; external_id: string; id: string; metadata: Record<string, unknown>; name: string; object: Level; org_id?: string | null; plan?: string | null; require_totp: boolean; slug: string; status: Status; tier_id?: string | null; updated_at: string; role: string; via: Via }
+export interface HeldSpace { created_at: string; external_id: string; id: string; metadata: Record<string, unknown>; name: string; object: Level; org_id?: string | null; plan?: string | null; public_sharing: boolean; require_totp: boolean; slug: string; status: Status; tier_id?: string | null; updated_at: string; role: string; via: Via }
 export interface ImportReport { dry_run: boolean; notes: Array<string>; total: number; rows: Array<ImportedRow> }
 export interface ImportSummary { dry_run: boolean; notes: Array<string>; total: number }
 export interface ImportedRow { accept_url?: string | null; detail?: string | null; display_name?: string | null; email?: string | null; kept_role?: string | null; line: number; outcome: ImportOutcome; role?: string | null }
-export interface Invitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus }
+export interface Invitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; membership_expires_at?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus }
 export interface InvitationPreview { display_name?: string | null; email: string; expires_at: string; id: string; inviter_email?: string | null; inviter_name?: string | null; level: Level; needs_resend: boolean; object: string; role: string; space_id: string; space_name: string }
 export interface InvitationToken { replace_unused_tenant?: boolean; token: string }
 export interface IssuedLink { expires_at: string; token: string; url: string }
 export interface IssuedOidcClient { choose_tenant: boolean; client_id: string; created_at: string; id: string; name: string; object: string; post_logout_redirect_uris: Array<string>; public: boolean; redirect_uris: Array<string>; require_pkce: boolean; updated_at: string; client_secret?: string | null }
 export interface IssuedScimToken { created_at: string; created_by?: string | null; hint: string; id: string; last_used_at?: string | null; name?: string | null; object: string; rotated_at?: string | null; works: boolean; base_url: string; secret: string }
 export interface KeyPatch { endpoints?: Array<string> | null; expires_at?: string | null; ip_allow?: Array<string> | null; ip_block?: Array<string> | null; name?: string | null; scopes?: Array<string> | null }
-export interface KeyQuestion { endpoint?: string | null; hold?: boolean | null; include?: Array<Extra> | null; ip?: string | null; key: string; org?: string | null; permission?: string | null; project?: string | null }
+export interface KeyQuestion { endpoint?: string | null; hold?: boolean | null; include?: Array<Extra> | null; ip?: string | null; key: string; org?: string | null; parent?: string | null; permission?: string | null; project?: string | null; resource?: string | null }
 export interface LedgerEntry { amount: number; balance_after: number; created_at: string; id: string; kind: EntryKind; object: string; seq: number; space_id: string; storage_bytes: number }
 export interface LogStream { ca_certificate?: string | null; certificate_sha256?: string | null; created_by?: string | null; created_by_key?: string | null; created_at: string; disabled_reason?: DisabledReason | null; enabled: boolean; failures: number; has_token: boolean; id: string; kind: LogStreamKind; lag_entries: number; lag_seconds: number; last_error?: string | null; last_error_at?: string | null; last_sent_at?: string | null; object: string; position: number; tenant_id: string; url: string }
 export interface LogStreamPatch { ca_certificate?: string | null; certificate_sha256?: string | null; enabled?: boolean | null; token?: string | null; url?: string | null }
 export interface Login { email: string; password: string; totp?: string | null }
 export interface MailSettings { from: string; id: string; object: string; updated_at: string; url: string }
 export interface Maker { created_by?: string | null; created_by_key?: string | null }
-export interface ManagedInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; invitation_id: string }
-export interface ManagedSentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string; invitation_id: string }
-export interface Member { display_name?: string | null; email: string; external_id?: string | null; id: string; joined_at: string; object: string; role: string; user_id: string }
-export interface MemberPatch { role: string }
+export interface ManagedInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; membership_expires_at?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; invitation_id: string }
+export interface ManagedSentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; membership_expires_at?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string; invitation_id: string }
+export interface Member { display_name?: string | null; email: string; expires_at?: string | null; external_id?: string | null; id: string; joined_at: string; leaves_at?: string | null; object: string; returns_to?: string | null; role: string; user_id: string }
+export interface MemberPatch { expires_at?: string | null; role?: string | null }
 export interface MemberPermissions { object: string; own: Array<string>; permissions: Array<string>; role?: string | null; sources: Array<Source>; user_id: string }
 export interface NamedSecret { created_at: string; id: string; name: string; object: string; space_id: string; updated_at: string }
 export interface NewApproval { details?: Record<string, unknown> | null; expires_at?: string | null; operation: string; risk_tier: string }
 export interface NewAuditEntry { action: string; actor?: string | null; changes?: Record<string, unknown>; error_message?: string | null; ip_address?: string | null; resource?: AuditResource | null; success?: boolean | null; user_agent?: string | null }
 export interface NewDelegation { expires_at?: string | null; risk_tiers: Array<string>; user: string }
 export interface NewDomain { domain: string; verified?: boolean }
+export interface NewGrant { expires_at?: string | null; role: string; subject: string }
 export interface NewGroupMember { user: string }
-export interface NewGroupRole { group: string; role: string }
-export interface NewInvitation { display_name?: string | null; email: string; role?: string | null }
-export interface NewKey { endpoints?: Array<string> | null; expires_at?: string | null; ip_allow?: Array<string> | null; ip_block?: Array<string> | null; name: string; scopes: Array<string>; secret_sha256?: string | null }
+export interface NewGroupRole { expires_at?: string | null; group: string; role: string }
+export interface NewInvitation { display_name?: string | null; email: string; membership_expires_at?: string | null; role?: string | null }
+export interface NewKey { endpoints?: Array<string> | null; expires_at?: string | null; ip_allow?: Array<string> | null; ip_block?: Array<string> | null; name: string; resources_only?: boolean | null; scopes: Array<string>; secret_sha256?: string | null }
 export interface NewLogStream { backfill?: boolean; ca_certificate?: string | null; certificate_sha256?: string | null; kind: LogStreamKind; token?: string | null; url: string }
 export interface NewMailSettings { from: string; url: string }
-export interface NewMember { role?: string | null; user: string }
+export interface NewMember { expires_at?: string | null; role?: string | null; user: string }
 export interface NewOidcClient { choose_tenant?: boolean | null; name: string; post_logout_redirect_uris?: Array<string>; public?: boolean; redirect_uris: Array<string>; require_pkce?: boolean | null }
 export interface NewPlanRequest { plan: string }
 export interface NewPolicy { document: unknown; name: string }
 export interface NewRole { description?: string | null; in_projects?: string | null; level?: Level | null; name: string; own?: Array<string>; permissions: Array<string>; rank_of?: string | null }
 export interface NewScimToken { name?: string | null }
 export interface NewSpace { external_id?: string | null; metadata?: Record<string, unknown> | null; name: string; org?: string | null; owner?: string | null; plan?: string | null }
+export interface NewSubgroup { group: string }
 export interface NewSystemKey { name: string }
 export interface NewUser { display_name?: string | null; email: string; email_verified?: boolean; external_id?: string | null; password?: string | null; system_role?: SystemRole | null }
 export interface NewValue { value: string }
@@ -128,7 +135,7 @@ export interface PlanOffer { change: PlanChange; checkout_url?: string | null; i
 export interface PlanRequest { created_at: string; id: string; object: string; plan: string; requested_by?: string | null; tenant_id: string }
 export interface Policy { created_at: string; document: unknown; id: string; name: string; object: string; space_id: string; updated_at: string; updated_by?: string | null; version: number }
 export interface Problem { code: string; detail: string; status: number; title: string }
-export interface Question { count?: boolean | null; hold?: boolean | null; min_role?: string | null; org?: string | null; owner?: string | null; permission?: string | null; project?: string | null; risk_tier?: string | null; token?: string | null; user?: string | null }
+export interface Question { anonymous?: boolean | null; count?: boolean | null; hold?: boolean | null; min_role?: string | null; org?: string | null; owner?: string | null; parent?: string | null; permission?: string | null; project?: string | null; resource?: string | null; risk_tier?: string | null; token?: string | null; user?: string | null }
 export interface Questions { checks: Array<Question> }
 export interface Quotas { burst?: number | null; concurrent_requests?: number | null; requests_per_minute?: number | null; storage_gb?: number | null }
 export interface QuotasPatch { burst?: number | null; concurrent_requests?: number | null; requests_per_minute?: number | null; storage_gb?: number | null }
@@ -138,22 +145,31 @@ export interface Receipt { amount: number; balance_after: number; created_at: st
 export interface ReceiverTrust { ca_certificate?: string | null; certificate_sha256?: string | null }
 export interface RecoveryCodes { recovery_codes: Array<string> }
 export interface Refresh { refresh_token: string }
+export interface ResourceBatch { operations: Array<ResourceOperation> }
+export interface ResourceBatchResults { results: Array<ResourceOperationResult> }
+export interface ResourceFields { name?: string | null; owner?: string | null; parent?: string | null; restricted?: boolean | null }
+export interface ResourceFilters { default: boolean; ids: FilterLists; parents: FilterLists; if_owner?: RowFilter | null }
+export interface ResourceGrant { created_at: string; created_by?: string | null; email?: string | null; expires_at: string | null; external_id?: string | null; id: string; invitation?: SentInvitation | null; object: string; resource: string; resource_name?: string | null; role: string; space_id: string; status: GrantStatus; subject: string; subject_name?: string | null }
+export interface ResourceHolders { data: Array<Record<string, unknown>>; has_more: boolean; next_cursor: string | null; object: string; anyone: boolean }
+export interface ResourceOperation { expires_at?: string | null; name?: string | null; op: "put" | "delete" | "grant" | "revoke"; owner?: string | null; parent?: string | null; resource: string; restricted?: boolean | null; role?: string | null; subject?: string | null }
+export interface ResourceOperationResult { grant?: ResourceGrant | null; resource?: AppResource | null; status: number }
 export interface Restrictions { endpoints: Array<string>; expires_at?: string | null; ip_allow: Array<string>; ip_block: Array<string> }
 export interface Role { custom: boolean; description?: string | null; id: string; in_projects?: string | null; level: Level; name: string; object: string; own: Array<string>; permissions: Array<string>; rank: number; rank_of: string }
 export interface RoleHolding { event: string; granted_at: string; granted_by: AuditParty; group?: string | null; object: string; role: string; seq: number; space: AuditParty; user: AuditParty }
 export interface RolePatch { description?: string | null; in_projects?: string | null; own?: Array<string> | null; permissions?: Array<string> | null; rank_of?: string | null }
 export interface Rotation { expires_at?: string | null; grace?: string | null }
+export interface RowFilter { default: boolean; ids: FilterLists; parents: FilterLists }
 export interface Ruling { comment?: string | null }
 export interface ScimToken { created_at: string; created_by?: string | null; hint: string; id: string; last_used_at?: string | null; name?: string | null; object: string; rotated_at?: string | null; works: boolean }
 export interface ScimTokenRotation { grace?: string | null }
 export interface SecretValue { name: string; object: string; value: string }
-export interface SentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string }
+export interface SentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; membership_expires_at?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string }
 export interface Session { client_id?: string | null; created_at: string; current: boolean; expires_at: string; id: string; ip_address?: string | null; object: string; parent_id?: string | null; passed_totp: boolean; refreshed_at: string; sso_tenant_id?: string | null; user_agent?: string | null; user_id: string }
 export interface SignedHead { chain: string; hash: string; key_id: string; seq: number; signed_at: string; type: HeadType; v: number; signature: string }
 export interface Signup { display_name?: string | null; email: string; invitation_token?: string | null; password: string; tenant_name?: string | null }
 export interface Source { group?: GroupName | null; own: Array<string>; permissions: Array<string>; role: string; via: Via }
-export interface Space { created_at: string; external_id: string; id: string; metadata: Record<string, unknown>; name: string; object: Level; org_id?: string | null; plan?: string | null; require_totp: boolean; slug: string; status: Status; tier_id?: string | null; updated_at: string }
-export interface SpacePatch { external_id?: string | null; metadata?: Record<string, unknown> | null; name?: string | null; plan?: string | null; require_totp?: boolean | null; status?: Status | null; tier_id?: string | null }
+export interface Space { created_at: string; external_id: string; id: string; metadata: Record<string, unknown>; name: string; object: Level; org_id?: string | null; plan?: string | null; public_sharing: boolean; require_totp: boolean; slug: string; status: Status; tier_id?: string | null; updated_at: string }
+export interface SpacePatch { external_id?: string | null; metadata?: Record<string, unknown> | null; name?: string | null; plan?: string | null; public_sharing?: boolean | null; require_totp?: boolean | null; status?: Status | null; tier_id?: string | null }
 export interface SpaceQuotas { burst?: number | null; concurrent_requests?: number | null; requests_per_minute?: number | null; storage_gb?: number | null; ceilings: Quotas; id: string; is_rate_limited: boolean; object: string; overrides: Quotas }
 export interface SsoAddresses { acs_url: string; login_url: string; redirect_uri: string; sp_entity_id: string }
 export interface SsoCertificate { expires_at: string; sha256: string }
@@ -182,7 +198,7 @@ export interface WebhookPatch { description?: string | null; enabled?: boolean |
 export interface WebhookReplay { deliveries: number }
 export interface WebhookRotation { grace?: string | null }
 export interface WebhookTest { delivered: boolean; error?: string | null; response_status?: number | null }
-export interface WithSecret_ApiKey { endpoints: Array<string>; expires_at?: string | null; ip_allow: Array<string>; ip_block: Array<string>; created_at: string; created_by?: string | null; hint?: string | null; id: string; last_used_at?: string | null; name: string; object: string; previous_secret_expires_at?: string | null; project_scopes: Array<string>; revoked_at?: string | null; rotated_at?: string | null; scopes: Array<string>; space_id: string; status: KeyStatus; secret?: string | null }
+export interface WithSecret_ApiKey { endpoints: Array<string>; expires_at?: string | null; ip_allow: Array<string>; ip_block: Array<string>; created_at: string; created_by?: string | null; hint?: string | null; id: string; last_used_at?: string | null; name: string; object: string; previous_secret_expires_at?: string | null; project_scopes: Array<string>; resources_only: boolean; revoked_at?: string | null; rotated_at?: string | null; scopes: Array<string>; space_id: string; status: KeyStatus; secret?: string | null }
 export interface WithSecret_SystemKey { created_at: string; hint: string; id: string; last_used_at?: string | null; name: string; object: string; revoked_at?: string | null; secret?: string | null }
 export interface WithSecret_Webhook { created_by?: string | null; created_by_key?: string | null; created_at: string; description?: string | null; disabled_reason?: DisabledReason | null; enabled: boolean; events: Array<string>; failing_since?: string | null; id: string; include_refused: boolean; object: string; previous_secret_expires_at?: string | null; space_id?: string | null; url: string; secret?: string | null }
 
@@ -201,6 +217,7 @@ export interface Routes {
   "POST /v1/auth/verify-email": [{ body: EmailProof }, VerifiedEmail];
   "POST /v1/check": [{ body: Question }, CheckResult];
   "POST /v1/check/batch": [{ body: Questions }, Decisions];
+  "POST /v1/check/filter": [{ body: FilterQuestion }, ResourceFilters];
   "GET /v1/forward-auth": [{ body?: never }, undefined];
   "POST /v1/import": [{ body: never }, ImportReport];
   "POST /v1/invitations/accept": [{ body: InvitationToken }, Accepted];
@@ -254,11 +271,15 @@ export interface Routes {
   "DELETE /v1/orgs/{org}/domains/{domain}": [{ body?: never }, undefined];
   "GET /v1/orgs/{org}/domains/{domain}": [{ body?: never }, Domain];
   "POST /v1/orgs/{org}/domains/{domain}/verify": [{ body?: never }, Domain];
+  "GET /v1/orgs/{org}/grants": [{ body?: never }, Page<ResourceGrant>];
   "GET /v1/orgs/{org}/groups": [{ body?: never }, Page<Group>];
   "POST /v1/orgs/{org}/groups": [{ body: GroupFields }, Group];
   "DELETE /v1/orgs/{org}/groups/{group}": [{ body?: never }, undefined];
   "GET /v1/orgs/{org}/groups/{group}": [{ body?: never }, Group];
-  "PATCH /v1/orgs/{org}/groups/{group}": [{ body: GroupFields }, Group];
+  "PATCH /v1/orgs/{org}/groups/{group}": [{ body: GroupPatch }, Group];
+  "GET /v1/orgs/{org}/groups/{group}/groups": [{ body?: never }, Page<Group>];
+  "POST /v1/orgs/{org}/groups/{group}/groups": [{ body: NewSubgroup }, Group];
+  "DELETE /v1/orgs/{org}/groups/{group}/groups/{subgroup}": [{ body?: never }, undefined];
   "GET /v1/orgs/{org}/groups/{group}/members": [{ body?: never }, Page<Member>];
   "POST /v1/orgs/{org}/groups/{group}/members": [{ body: NewGroupMember }, Member];
   "DELETE /v1/orgs/{org}/groups/{group}/members/{user}": [{ body?: never }, undefined];
@@ -305,6 +326,15 @@ export interface Routes {
   "GET /v1/orgs/{org}/policies/{name}/versions": [{ body?: never }, Page<Policy>];
   "GET /v1/orgs/{org}/quotas": [{ body?: never }, SpaceQuotas];
   "PATCH /v1/orgs/{org}/quotas": [{ body: QuotasPatch }, SpaceQuotas];
+  "GET /v1/orgs/{org}/resources": [{ body?: never }, Page<AppResource>];
+  "POST /v1/orgs/{org}/resources/batch": [{ body: ResourceBatch }, ResourceBatchResults];
+  "DELETE /v1/orgs/{org}/resources/{type}/{id}": [{ body?: never }, undefined];
+  "GET /v1/orgs/{org}/resources/{type}/{id}": [{ body?: never }, AppResource];
+  "PUT /v1/orgs/{org}/resources/{type}/{id}": [{ body?: ResourceFields | null }, AppResource];
+  "GET /v1/orgs/{org}/resources/{type}/{id}/access": [{ body?: never }, ResourceHolders];
+  "GET /v1/orgs/{org}/resources/{type}/{id}/grants": [{ body?: never }, Page<ResourceGrant>];
+  "POST /v1/orgs/{org}/resources/{type}/{id}/grants": [{ body: NewGrant }, ResourceGrant];
+  "DELETE /v1/orgs/{org}/resources/{type}/{id}/grants/{grant}": [{ body?: never }, undefined];
   "GET /v1/orgs/{org}/roles": [{ body?: never }, Page<Role>];
   "POST /v1/orgs/{org}/roles": [{ body: NewRole }, Role];
   "DELETE /v1/orgs/{org}/roles/{name}": [{ body?: never }, undefined];
@@ -364,6 +394,7 @@ export interface Routes {
   "DELETE /v1/projects/{project}/domains/{domain}": [{ body?: never }, undefined];
   "GET /v1/projects/{project}/domains/{domain}": [{ body?: never }, Domain];
   "POST /v1/projects/{project}/domains/{domain}/verify": [{ body?: never }, Domain];
+  "GET /v1/projects/{project}/grants": [{ body?: never }, Page<ResourceGrant>];
   "GET /v1/projects/{project}/groups": [{ body?: never }, Page<GroupRole>];
   "POST /v1/projects/{project}/groups": [{ body: NewGroupRole }, GroupRole];
   "DELETE /v1/projects/{project}/groups/{group}": [{ body?: never }, undefined];
@@ -411,6 +442,15 @@ export interface Routes {
   "GET /v1/projects/{project}/policies/{name}/versions": [{ body?: never }, Page<Policy>];
   "GET /v1/projects/{project}/quotas": [{ body?: never }, SpaceQuotas];
   "PATCH /v1/projects/{project}/quotas": [{ body: QuotasPatch }, SpaceQuotas];
+  "GET /v1/projects/{project}/resources": [{ body?: never }, Page<AppResource>];
+  "POST /v1/projects/{project}/resources/batch": [{ body: ResourceBatch }, ResourceBatchResults];
+  "DELETE /v1/projects/{project}/resources/{type}/{id}": [{ body?: never }, undefined];
+  "GET /v1/projects/{project}/resources/{type}/{id}": [{ body?: never }, AppResource];
+  "PUT /v1/projects/{project}/resources/{type}/{id}": [{ body?: ResourceFields | null }, AppResource];
+  "GET /v1/projects/{project}/resources/{type}/{id}/access": [{ body?: never }, ResourceHolders];
+  "GET /v1/projects/{project}/resources/{type}/{id}/grants": [{ body?: never }, Page<ResourceGrant>];
+  "POST /v1/projects/{project}/resources/{type}/{id}/grants": [{ body: NewGrant }, ResourceGrant];
+  "DELETE /v1/projects/{project}/resources/{type}/{id}/grants/{grant}": [{ body?: never }, undefined];
   "GET /v1/projects/{project}/roles": [{ body?: never }, Page<Role>];
   "POST /v1/projects/{project}/roles": [{ body: NewRole }, Role];
   "DELETE /v1/projects/{project}/roles/{name}": [{ body?: never }, undefined];

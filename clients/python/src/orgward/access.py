@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
 
 from .client import Orgward
 from .errors import Unavailable
+from .spaces import Space as Space  # noqa: PLC0414
 from .types import CheckResult, KeyQuestion, Question, Verification
 
 _JWT = re.compile(r"eyJ[\w-]*\.[\w-]+\.[\w-]*", re.ASCII)
@@ -13,14 +13,30 @@ _JWT = re.compile(r"eyJ[\w-]*\.[\w-]+\.[\w-]*", re.ASCII)
 _SHOWN_REASONS = ("totp_required", "sso_required", "sign_in_limited")
 
 
-class Space(NamedTuple):
-    level: Literal["org", "project"]
-    name: str
+@dataclass(frozen=True)
+class Target:
+    """The resource that a request is about, as `type:id`.
+
+    `parent` says where it is if it has no row: `type:id` of its parent, or "space". `owner` is for
+    permissions that only cover a user's own resources.
+    """
+
+    resource: str
+    parent: str | None = None
+    owner: str | None = None
+
+    def __post_init__(self) -> None:
+        # With None, the check would be about the whole space.
+        if not isinstance(self.resource, str):
+            raise TypeError("A target's resource is text, like `doc:7`.")
 
 
 @dataclass(frozen=True)
 class Caller:
-    """The authorized caller: a `user` with the `decision`, or a `key`."""
+    """The authorized caller: a `user` with the `decision`, or a `key`.
+
+    An anonymous caller has only the `decision`.
+    """
 
     user: str | None = None
     decision: CheckResult | None = None
@@ -41,9 +57,30 @@ async def authorize_user(
     *,
     min_role: str | None = None,
     count: bool = False,
+    target: Target | None = None,
 ) -> Caller:
     """Authorizes a user whom the app has signed in. Raises `Denied` or an `OrgwardError`."""
-    return await _check(orgward, {**need(permission, min_role, count), "user": user}, space)
+    asked = need(permission, min_role, count) | _about(target)
+    return await _check(orgward, {**asked, "user": user}, space)
+
+
+async def authorize_anonymous(
+    orgward: Orgward, permission: str, space: Space, target: Target
+) -> Caller:
+    """Authorizes a caller without a credential, which succeeds only on a public resource.
+
+    Raises `Denied` or an `OrgwardError`.
+    """
+    question = Question(anonymous=True, permission=permission)
+    question["resource"], question["parent"] = target.resource, target.parent
+    question[space.level] = space.name
+    decision = await orgward.check(question)
+    match decision:
+        case {"allowed": True}:
+            return Caller(decision=decision)
+        case {"allowed": False}:
+            raise Denied(401, "unauthorized")
+    raise Unavailable("An unexpected answer to a check")
 
 
 async def authorize_credential(
@@ -56,9 +93,10 @@ async def authorize_credential(
     endpoint: str | None = None,
     min_role: str | None = None,
     count: bool = False,
+    target: Target | None = None,
 ) -> Caller:
     """Authorizes an access token or an API key. Raises `Denied` or an `OrgwardError`."""
-    asked = need(permission, min_role, count)
+    asked = need(permission, min_role, count) | _about(target)
     if _JWT.fullmatch(credential):
         return await _check(orgward, {**asked, "token": credential}, space)
     if permission is None:
@@ -67,6 +105,8 @@ async def authorize_credential(
 
     question = KeyQuestion(key=credential, permission=permission, ip=ip, endpoint=endpoint)
     question[space.level] = space.name
+    if target is not None:
+        question["resource"], question["parent"] = target.resource, target.parent
     key = await orgward.verify_key(question)
     match key:
         case {"valid": False, "status": 401}:
@@ -92,6 +132,12 @@ def need(permission: str | None, min_role: str | None, count: bool) -> Question:
         raise TypeError("Give one of `permission` and `min_role`.")
     question = Question(permission=permission) if min_role is None else Question(min_role=min_role)
     return {**question, "count": True} if count else question
+
+
+def _about(target: Target | None) -> Question:
+    if target is None:
+        return {}
+    return {"resource": target.resource, "parent": target.parent, "owner": target.owner}
 
 
 def _belongs_to_org(key: Verification, org: str) -> bool:

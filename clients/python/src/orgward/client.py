@@ -7,7 +7,10 @@ import httpx
 
 from ._connections import Connections
 from .errors import ProblemError, Unavailable
-from .types import CheckResult, KeyQuestion, Question, Verification
+from .filters import Filter
+from .resources import Resources
+from .spaces import Space
+from .types import CheckResult, FilterQuestion, KeyQuestion, Question, Verification
 
 T = TypeVar("T")
 Query = Mapping[str, str | int | bool]
@@ -34,7 +37,7 @@ class Orgward:
         await self._connections.aclose()
 
     async def check(self, question: Question) -> CheckResult:
-        """Checks a user's access to a space. A denial is a result, not an error."""
+        """Checks a user's access to a space or a resource. A denial is a result, not an error."""
         return await self.request("POST", "/v1/check", body=question, returns=CheckResult)
 
     async def verify_key(self, question: KeyQuestion) -> Verification:
@@ -43,6 +46,18 @@ class Orgward:
         Unless you pass `project`, check yourself that the result names the right space.
         """
         return await self.request("POST", "/v1/keys/verify", body=question, returns=Verification)
+
+    async def filter(self, question: FilterQuestion) -> Filter:
+        """Asks which of the app's rows of one type someone holds a permission on."""
+        answer = await self.request("POST", "/v1/check/filter", body=question)
+        try:
+            return Filter(answer)
+        except (KeyError, TypeError) as error:
+            raise Unavailable("An unexpected answer about a filter") from error
+
+    def resources(self, space: Space, *, acting_user: str | None = None) -> Resources:
+        """The resources of one space. With `acting_user`, that user's permissions apply."""
+        return Resources(self, space, acting_user)
 
     @overload
     async def request(

@@ -11,7 +11,16 @@ from typing import Literal
 from fastapi import HTTPException, Request, params
 from fastapi.responses import JSONResponse
 
-from .access import Caller, Denied, Space, authorize_credential, authorize_user, need
+from .access import (
+    Caller,
+    Denied,
+    Space,
+    Target,
+    authorize_anonymous,
+    authorize_credential,
+    authorize_user,
+    need,
+)
 from .client import Orgward
 from .errors import OrgwardError
 
@@ -19,6 +28,8 @@ _log = logging.getLogger("orgward")
 
 # Returns the name of the user or the space for a request, or None if there is none.
 Finder = Callable[[Request], str | None | Awaitable[str | None]]
+# Returns the resource that a request is about, or None if there is none.
+ResourceFinder = Callable[[Request], Target | None | Awaitable[Target | None]]
 
 
 class MissingParameter(KeyError):
@@ -36,6 +47,8 @@ class _Route:
     min_role: str | None
     count: bool
     endpoint: str | None
+    resource: ResourceFinder | None
+    anonymous: bool
 
 
 class Refusal(HTTPException):
@@ -60,6 +73,10 @@ class Guard:
 
     `user` returns the user whom the app has signed in. If it returns None, the request's access
     token or API key is checked instead.
+
+    With `resource`, a route requires its permission on the resource that this function returns,
+    and not in the whole space. With `anonymous` too, a request without a credential gets through to
+    a public resource.
     """
 
     def __init__(self, orgward: Orgward, *, user: Finder | None = None) -> None:
@@ -74,10 +91,14 @@ class Guard:
         space: Finder | None = None,
         count: bool = False,
         endpoint: str | None = None,
+        resource: ResourceFinder | None = None,
+        anonymous: bool = False,
     ) -> params.Depends:
         """Requires the permission or `min_role` in the org that `space` or the path names."""
         space = space or _in_path(param)
-        return self._needs(_Route("org", space, permission, min_role, count, endpoint))
+        return self._needs(
+            _Route("org", space, permission, min_role, count, endpoint, resource, anonymous)
+        )
 
     def project(
         self,
@@ -88,14 +109,22 @@ class Guard:
         space: Finder | None = None,
         count: bool = False,
         endpoint: str | None = None,
+        resource: ResourceFinder | None = None,
+        anonymous: bool = False,
     ) -> params.Depends:
         """Requires the permission or `min_role` in the project that `space` or the path names."""
         space = space or _in_path(param)
-        return self._needs(_Route("project", space, permission, min_role, count, endpoint))
+        return self._needs(
+            _Route("project", space, permission, min_role, count, endpoint, resource, anonymous)
+        )
 
     def _needs(self, route: _Route) -> params.Depends:
         # A bad requirement fails when the route is defined, not at its first request.
         asked = need(route.permission, route.min_role, route.count)
+        if route.resource is not None and route.permission is None:
+            raise TypeError("A guard on a resource needs `permission`, and not `min_role`.")
+        if route.anonymous and route.resource is None:
+            raise TypeError("`anonymous` needs `resource`, since only a resource can be public.")
 
         async def admit(request: Request) -> Caller:
             try:
@@ -112,14 +141,28 @@ class Guard:
         name = await _found(route.space, request)
         user = await _found(self._user, request) if self._user else None
         credential = _credential(request) or ""
-        if not user and not credential:
-            raise Denied(401, "unauthorized")
-        if not name:
-            raise Denied(403, "forbidden")
+        is_anonymous = not user and not credential
+        refusal = Denied(401, "unauthorized") if is_anonymous else Denied(403, "forbidden")
+        if not name or (is_anonymous and not route.anonymous):
+            raise refusal
+        target = None
+        if route.resource is not None:
+            found = route.resource(request)
+            target = await found if inspect.isawaitable(found) else found
+            if target is None:
+                raise refusal
         space, min_role, count = Space(route.level, name), route.min_role, route.count
+        if is_anonymous and route.permission and target:
+            return await authorize_anonymous(self._orgward, route.permission, space, target)
         if user:
             return await authorize_user(
-                self._orgward, user, route.permission, space, min_role=min_role, count=count
+                self._orgward,
+                user,
+                route.permission,
+                space,
+                min_role=min_role,
+                count=count,
+                target=target,
             )
         return await authorize_credential(
             self._orgward,
@@ -130,6 +173,7 @@ class Guard:
             endpoint=route.endpoint,
             min_role=min_role,
             count=count,
+            target=target,
         )
 
 

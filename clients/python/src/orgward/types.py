@@ -8,6 +8,7 @@ DeliveryStatus = Literal['queued', 'sent', 'retrying', 'failed']
 DisabledReason = Literal['manual', 'gone', 'failing', 'maker_lost_access']
 EntryKind = Literal['credit', 'usage']
 Extra = Literal['policies', 'secrets']
+GrantStatus = Literal['active', 'pending']
 GroupSource = Literal['manual', 'scim']
 HeadType = Literal['orgward.audit.head']
 ImportOutcome = Literal['added', 'invited', 'updated', 'unchanged', 'error']
@@ -18,13 +19,13 @@ LogStreamKind = Literal['splunk', 'datadog', 'syslog', 'https']
 NextStep = Literal['verify_email', 'open_invitation']
 PlanChange = Literal['current', 'self_service', 'checkout', 'request']
 PolicyScope = Literal['org', 'project', 'group']
-Reason = Literal['granted', 'own', 'not_a_member', 'missing_permission', 'not_owner', 'user_suspended', 'space_suspended', 'totp_required', 'sso_required', 'sign_in_limited', 'invalid_token', 'unknown_user', 'unknown_space', 'unknown_permission', 'role_too_low', 'rate_limited', 'budget', 'concurrency']
+Reason = Literal['granted', 'own', 'not_a_member', 'missing_permission', 'not_owner', 'user_suspended', 'space_suspended', 'totp_required', 'sso_required', 'sign_in_limited', 'invalid_token', 'unknown_user', 'unknown_space', 'unknown_resource', 'unknown_permission', 'role_too_low', 'rate_limited', 'budget', 'concurrency']
 SsoKind = Literal['saml', 'oidc']
 SsoPendingAction = Literal['apply', 'discard']
 Status = Literal['active', 'suspended']
 SystemRole = Literal['user', 'admin']
 Verdict = Literal['not_found', 'revoked', 'expired', 'scope', 'endpoint', 'ip', 'suspended', 'budget', 'rate_limited', 'concurrency', 'valid']
-Via = Literal['direct', 'org', 'group', 'delegation', 'platform_admin']
+Via = Literal['direct', 'org', 'group', 'delegation', 'platform_admin', 'resource', 'admin']
 WebhookDeliveryStatus = Literal['pending', 'delivered', 'failed']
 
 class Acceptance(TypedDict):
@@ -33,10 +34,13 @@ class Acceptance(TypedDict):
 class Accepted(TypedDict):
     display_name: NotRequired[str | None]
     email: str
+    expires_at: NotRequired[str | None]
     external_id: NotRequired[str | None]
     id: str
     joined_at: str
+    leaves_at: NotRequired[str | None]
     object: str
+    returns_to: NotRequired[str | None]
     role: str
     user_id: str
     level: Level
@@ -82,11 +86,22 @@ class ApiKey(TypedDict):
     object: str
     previous_secret_expires_at: NotRequired[str | None]
     project_scopes: list[str]
+    resources_only: bool
     revoked_at: NotRequired[str | None]
     rotated_at: NotRequired[str | None]
     scopes: list[str]
     space_id: str
     status: KeyStatus
+
+class AppResource(TypedDict):
+    created_at: str
+    id: str
+    name: str | None
+    object: str
+    parent: str | None
+    restricted: bool
+    type: str
+    updated_at: str
 
 class AppliedPolicy(TypedDict):
     document: Any
@@ -270,6 +285,7 @@ class Budget(TypedDict):
 
 class CheckResult(TypedDict):
     allowed: bool
+    granted_on: NotRequired[str | None]
     group: NotRequired[GroupName | None]
     reason: Reason
     role: NotRequired[str | None]
@@ -284,6 +300,7 @@ class Confirmation(TypedDict):
 
 class Decision(TypedDict):
     allowed: bool
+    granted_on: NotRequired[str | None]
     group: NotRequired[GroupName | None]
     reason: Reason
     role: NotRequired[str | None]
@@ -328,17 +345,33 @@ class EmailProof(TypedDict):
     password: NotRequired[str | None]
     token: str
 
+class FilterLists(TypedDict):
+    allow: list[str]
+    deny: list[str]
+
+class FilterQuestion(TypedDict):
+    anonymous: NotRequired[bool | None]
+    key: NotRequired[str | None]
+    org: NotRequired[str | None]
+    permission: str
+    project: NotRequired[str | None]
+    token: NotRequired[str | None]
+    type: str
+    user: NotRequired[str | None]
+
 class ForgottenPassword(TypedDict):
     email: str
 
 class Group(TypedDict):
     created_at: str
+    expires_at: NotRequired[str | None]
     external_id: NotRequired[str | None]
     id: str
     member_count: int
     name: str
     object: str
     org_id: str
+    org_role: NotRequired[str | None]
     source: GroupSource
     updated_at: str
 
@@ -349,8 +382,14 @@ class GroupName(TypedDict):
     id: str
     name: str
 
+class GroupPatch(TypedDict):
+    expires_at: NotRequired[str | None]
+    name: NotRequired[str | None]
+    org_role: NotRequired[str | None]
+
 class GroupRole(TypedDict):
     created_at: str
+    expires_at: NotRequired[str | None]
     id: str
     name: str
     object: str
@@ -359,7 +398,8 @@ class GroupRole(TypedDict):
     source: GroupSource
 
 class GroupRolePatch(TypedDict):
-    role: str
+    expires_at: NotRequired[str | None]
+    role: NotRequired[str | None]
 
 class Head(TypedDict):
     chain: str
@@ -382,6 +422,7 @@ class HeldSpace(TypedDict):
     object: Level
     org_id: NotRequired[str | None]
     plan: NotRequired[str | None]
+    public_sharing: bool
     require_totp: bool
     slug: str
     status: Status
@@ -420,6 +461,7 @@ class Invitation(TypedDict):
     expires_at: str
     id: str
     invited_by: NotRequired[str | None]
+    membership_expires_at: NotRequired[str | None]
     needs_resend: bool
     object: str
     revoked_at: NotRequired[str | None]
@@ -492,8 +534,10 @@ class KeyQuestion(TypedDict):
     ip: NotRequired[str | None]
     key: str
     org: NotRequired[str | None]
+    parent: NotRequired[str | None]
     permission: NotRequired[str | None]
     project: NotRequired[str | None]
+    resource: NotRequired[str | None]
 
 class LedgerEntry(TypedDict):
     amount: int
@@ -555,6 +599,7 @@ class ManagedInvitation(TypedDict):
     expires_at: str
     id: str
     invited_by: NotRequired[str | None]
+    membership_expires_at: NotRequired[str | None]
     needs_resend: bool
     object: str
     revoked_at: NotRequired[str | None]
@@ -572,6 +617,7 @@ class ManagedSentInvitation(TypedDict):
     expires_at: str
     id: str
     invited_by: NotRequired[str | None]
+    membership_expires_at: NotRequired[str | None]
     needs_resend: bool
     object: str
     revoked_at: NotRequired[str | None]
@@ -585,15 +631,19 @@ class ManagedSentInvitation(TypedDict):
 class Member(TypedDict):
     display_name: NotRequired[str | None]
     email: str
+    expires_at: NotRequired[str | None]
     external_id: NotRequired[str | None]
     id: str
     joined_at: str
+    leaves_at: NotRequired[str | None]
     object: str
+    returns_to: NotRequired[str | None]
     role: str
     user_id: str
 
 class MemberPatch(TypedDict):
-    role: str
+    expires_at: NotRequired[str | None]
+    role: NotRequired[str | None]
 
 class MemberPermissions(TypedDict):
     object: str
@@ -636,16 +686,23 @@ class NewDomain(TypedDict):
     domain: str
     verified: NotRequired[bool]
 
+class NewGrant(TypedDict):
+    expires_at: NotRequired[str | None]
+    role: str
+    subject: str
+
 class NewGroupMember(TypedDict):
     user: str
 
 class NewGroupRole(TypedDict):
+    expires_at: NotRequired[str | None]
     group: str
     role: str
 
 class NewInvitation(TypedDict):
     display_name: NotRequired[str | None]
     email: str
+    membership_expires_at: NotRequired[str | None]
     role: NotRequired[str | None]
 
 class NewKey(TypedDict):
@@ -654,6 +711,7 @@ class NewKey(TypedDict):
     ip_allow: NotRequired[list[str] | None]
     ip_block: NotRequired[list[str] | None]
     name: str
+    resources_only: NotRequired[bool | None]
     scopes: list[str]
     secret_sha256: NotRequired[str | None]
 
@@ -668,6 +726,7 @@ class NewLogStream(TypedDict):
 NewMailSettings = TypedDict("NewMailSettings", {"from": "str", "url": "str"})
 
 class NewMember(TypedDict):
+    expires_at: NotRequired[str | None]
     role: NotRequired[str | None]
     user: str
 
@@ -705,6 +764,9 @@ class NewSpace(TypedDict):
     org: NotRequired[str | None]
     owner: NotRequired[str | None]
     plan: NotRequired[str | None]
+
+class NewSubgroup(TypedDict):
+    group: str
 
 class NewSystemKey(TypedDict):
     name: str
@@ -794,13 +856,16 @@ class Problem(TypedDict):
     title: str
 
 class Question(TypedDict):
+    anonymous: NotRequired[bool | None]
     count: NotRequired[bool | None]
     hold: NotRequired[bool | None]
     min_role: NotRequired[str | None]
     org: NotRequired[str | None]
     owner: NotRequired[str | None]
+    parent: NotRequired[str | None]
     permission: NotRequired[str | None]
     project: NotRequired[str | None]
+    resource: NotRequired[str | None]
     risk_tier: NotRequired[str | None]
     token: NotRequired[str | None]
     user: NotRequired[str | None]
@@ -853,6 +918,64 @@ class RecoveryCodes(TypedDict):
 class Refresh(TypedDict):
     refresh_token: str
 
+class ResourceBatch(TypedDict):
+    operations: list[ResourceOperation]
+
+class ResourceBatchResults(TypedDict):
+    results: list[ResourceOperationResult]
+
+class ResourceFields(TypedDict):
+    name: NotRequired[str | None]
+    owner: NotRequired[str | None]
+    parent: NotRequired[str | None]
+    restricted: NotRequired[bool | None]
+
+class ResourceFilters(TypedDict):
+    default: bool
+    ids: FilterLists
+    parents: FilterLists
+    if_owner: NotRequired[RowFilter | None]
+
+class ResourceGrant(TypedDict):
+    created_at: str
+    created_by: NotRequired[str | None]
+    email: NotRequired[str | None]
+    expires_at: str | None
+    external_id: NotRequired[str | None]
+    id: str
+    invitation: NotRequired[SentInvitation | None]
+    object: str
+    resource: str
+    resource_name: NotRequired[str | None]
+    role: str
+    space_id: str
+    status: GrantStatus
+    subject: str
+    subject_name: NotRequired[str | None]
+
+class ResourceHolders(TypedDict):
+    data: list[dict[str, Any]]
+    has_more: bool
+    next_cursor: str | None
+    object: str
+    anyone: bool
+
+class ResourceOperation(TypedDict):
+    expires_at: NotRequired[str | None]
+    name: NotRequired[str | None]
+    op: Literal['put', 'delete', 'grant', 'revoke']
+    owner: NotRequired[str | None]
+    parent: NotRequired[str | None]
+    resource: str
+    restricted: NotRequired[bool | None]
+    role: NotRequired[str | None]
+    subject: NotRequired[str | None]
+
+class ResourceOperationResult(TypedDict):
+    grant: NotRequired[ResourceGrant | None]
+    resource: NotRequired[AppResource | None]
+    status: int
+
 class Restrictions(TypedDict):
     endpoints: list[str]
     expires_at: NotRequired[str | None]
@@ -894,6 +1017,11 @@ class Rotation(TypedDict):
     expires_at: NotRequired[str | None]
     grace: NotRequired[str | None]
 
+class RowFilter(TypedDict):
+    default: bool
+    ids: FilterLists
+    parents: FilterLists
+
 class Ruling(TypedDict):
     comment: NotRequired[str | None]
 
@@ -925,6 +1053,7 @@ class SentInvitation(TypedDict):
     expires_at: str
     id: str
     invited_by: NotRequired[str | None]
+    membership_expires_at: NotRequired[str | None]
     needs_resend: bool
     object: str
     revoked_at: NotRequired[str | None]
@@ -982,6 +1111,7 @@ class Space(TypedDict):
     object: Level
     org_id: NotRequired[str | None]
     plan: NotRequired[str | None]
+    public_sharing: bool
     require_totp: bool
     slug: str
     status: Status
@@ -993,6 +1123,7 @@ class SpacePatch(TypedDict):
     metadata: NotRequired[dict[str, Any] | None]
     name: NotRequired[str | None]
     plan: NotRequired[str | None]
+    public_sharing: NotRequired[bool | None]
     require_totp: NotRequired[bool | None]
     status: NotRequired[Status | None]
     tier_id: NotRequired[str | None]
@@ -1222,6 +1353,7 @@ class WithSecret_ApiKey(TypedDict):
     object: str
     previous_secret_expires_at: NotRequired[str | None]
     project_scopes: list[str]
+    resources_only: bool
     revoked_at: NotRequired[str | None]
     rotated_at: NotRequired[str | None]
     scopes: list[str]

@@ -1,0 +1,6 @@
+from typing import Literal, NamedTuple
+
+
+class Space(NamedTuple):
+    level: Literal["org", "project"]
+    name: str
