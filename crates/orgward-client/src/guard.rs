@@ -1,7 +1,7 @@
 //! Guards axum routes.
 
 use std::collections::HashMap;
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::task::{Context, Poll};
 
@@ -16,15 +16,16 @@ use serde_json::json;
 use tower::{Layer, Service};
 
 use crate::access::{FORBIDDEN, is_access_token};
-use crate::checks::Check;
-use crate::{Caller, Level, Need, Orgward, Refusal};
+use crate::checks::{Check, Decision};
+use crate::{Caller, Level, Need, Orgward, Refusal, Target};
 
 type NameUser = dyn Fn(&Parts) -> Option<String> + Send + Sync;
 type PathParams = HashMap<String, String>;
-type Found = Result<Option<String>, ErrorResponse>;
-type FindSpace = dyn Fn(&Parts, PathParams) -> BoxFuture<'static, Found> + Send + Sync;
+type Found<T> = Result<Option<T>, ErrorResponse>;
+type Find<T> = dyn Fn(&Parts, PathParams) -> BoxFuture<'static, Found<T>> + Send + Sync;
 
-/// Makes layers that refuse a request, or add its [`Caller`] as an extension.
+/// Makes layers that refuse a request, or add its [`Caller`] as an extension. Unless the caller is
+/// an API key, they add the [`Decision`] too.
 #[derive(Clone)]
 pub struct Guard {
     orgward: Orgward,
@@ -68,8 +69,17 @@ impl Guard {
     }
 
     fn layer(&self, required: Required, level: Level) -> GuardLayer {
-        let space = SpaceIn::Param(if level == Level::Org { "org" } else { "project" });
-        GuardLayer { guard: self.clone(), required, level, space, endpoint: None, count: false }
+        let space = SpaceIn::Param(level.field());
+        GuardLayer {
+            guard: self.clone(),
+            required,
+            level,
+            space,
+            resource: None,
+            anonymous: false,
+            endpoint: None,
+            count: false,
+        }
     }
 }
 
@@ -82,7 +92,7 @@ enum Required {
 #[derive(Clone)]
 enum SpaceIn {
     Param(&'static str),
-    Function(Arc<FindSpace>),
+    Function(Arc<Find<String>>),
 }
 
 #[derive(Clone)]
@@ -91,6 +101,8 @@ pub struct GuardLayer {
     required: Required,
     level: Level,
     space: SpaceIn,
+    resource: Option<Arc<Find<Target>>>,
+    anonymous: bool,
     endpoint: Option<&'static str>,
     count: bool,
 }
@@ -108,9 +120,9 @@ impl GuardLayer {
         find: impl Fn(&Parts, PathParams) -> F + Send + Sync + 'static,
     ) -> GuardLayer
     where
-        F: Future<Output = Found> + Send + 'static,
+        F: Future<Output = Found<String>> + Send + 'static,
     {
-        let find: Arc<FindSpace> = Arc::new(move |parts, params| Box::pin(find(parts, params)));
+        let find: Arc<Find<String>> = Arc::new(move |parts, params| Box::pin(find(parts, params)));
         GuardLayer { space: SpaceIn::Function(find), ..self }
     }
 
@@ -124,39 +136,112 @@ impl GuardLayer {
         GuardLayer { count: true, ..self }
     }
 
-    async fn caller_of(&self, parts: &mut Parts) -> Result<Caller, ErrorResponse> {
-        let params = RawPathParams::from_request_parts(parts, &()).await?;
-        let mut params: PathParams =
-            params.iter().map(|(name, value)| (name.into(), value.into())).collect();
-        let space = match &self.space {
-            SpaceIn::Param(name) => Some(params.remove(*name).ok_or_else(|| missing(name))?),
-            SpaceIn::Function(find) => find(parts, params).await?,
-        };
-        Ok(self.admit(parts, space).await?)
+    /// Requires the permission on the resource that `find` returns, and not in the whole space. If
+    /// `find` returns `None`, the response is a 403. If it returns an error, that error is the
+    /// response.
+    ///
+    /// # Panics
+    ///
+    /// If the layer requires a role, since only a permission can be checked on a resource.
+    pub fn resource<F>(
+        self,
+        find: impl Fn(&Parts, PathParams) -> F + Send + Sync + 'static,
+    ) -> GuardLayer
+    where
+        F: Future<Output = Found<Target>> + Send + 'static,
+    {
+        let is_permission = matches!(self.required, Required::Permission(_));
+        assert!(is_permission, "A guard on a resource needs a permission, and not a role.");
+        let find: Arc<Find<Target>> = Arc::new(move |parts, params| Box::pin(find(parts, params)));
+        GuardLayer { resource: Some(find), ..self }
     }
 
-    async fn admit(&self, parts: &Parts, space: Option<String>) -> Result<Caller, Refusal> {
-        let GuardLayer { ref guard, required, level, endpoint, count, .. } = *self;
-        let user = (guard.user)(parts).filter(|user| !user.is_empty());
-        let shown =
-            user.as_deref().or_else(|| credential(&parts.headers)).ok_or(Refusal::Unauthorized)?;
-        let space = &space.filter(|space| !space.is_empty()).ok_or(FORBIDDEN)?;
-        let check = match required {
-            Required::Permission(permission) => Check::permission(permission),
-            Required::Role(role) => Check::min_role(role),
-        };
-        let check = check.space(level, space).count(count);
-        match required {
-            _ if user.is_some() => guard.orgward.admit_user(check.user(shown), Some(shown)).await,
-            _ if is_access_token(shown) => guard.orgward.admit_user(check.token(shown), None).await,
-            Required::Role(_) => Err(FORBIDDEN),
-            Required::Permission(permission) => {
-                let ip = parts.extensions.get::<ConnectInfo<SocketAddr>>().map(|peer| peer.ip());
-                let need = Need { permission, level, space, ip, endpoint };
-                guard.orgward.authorize_credential(shown, need).await
-            }
-        }
+    /// Lets a request without a credential through to a public resource. Such a request has no
+    /// [`Caller`], so the handler takes `Option<Extension<Caller>>`.
+    ///
+    /// # Panics
+    ///
+    /// Unless [`resource`](Self::resource) was called first.
+    pub fn anonymous(self) -> GuardLayer {
+        assert!(self.resource.is_some(), "Call `resource` before `anonymous`.");
+        GuardLayer { anonymous: true, ..self }
     }
+
+    /// Refuses the request, or adds what is known of its caller to its extensions.
+    async fn admit(&self, parts: &mut Parts) -> Result<(), ErrorResponse> {
+        let params = RawPathParams::from_request_parts(parts, &()).await?;
+        let params: PathParams =
+            params.iter().map(|(name, value)| (name.into(), value.into())).collect();
+        let space = match &self.space {
+            SpaceIn::Param(name) => Some(params.get(*name).ok_or_else(|| missing(name))?.clone()),
+            SpaceIn::Function(find) => find(parts, params.clone()).await?,
+        };
+        let user = (self.guard.user)(parts).filter(|user| !user.is_empty());
+        let (shown, not_found) = match (user.as_deref(), credential(&parts.headers)) {
+            (Some(user), _) => (Shown::User(user), FORBIDDEN),
+            (None, Some(token)) if is_access_token(token) => (Shown::Token(token), FORBIDDEN),
+            (None, Some(key)) => (Shown::Key(key), FORBIDDEN),
+            (None, None) if self.anonymous => (Shown::Nothing, Refusal::Unauthorized),
+            (None, None) => return Err(Refusal::Unauthorized.into()),
+        };
+        let Some(space) = space.filter(|space| !space.is_empty()) else {
+            return Err(not_found.into());
+        };
+        let target = match &self.resource {
+            Some(find) => Some(find(parts, params).await?.ok_or(not_found)?),
+            None => None,
+        };
+        let ip = parts.extensions.get::<ConnectInfo<SocketAddr>>().map(|peer| peer.ip());
+        let (caller, decision) = self.ask(shown, &space, target.as_ref(), ip).await?;
+        if let Some(caller) = caller {
+            parts.extensions.insert(caller);
+        }
+        if let Some(decision) = decision {
+            parts.extensions.insert(decision);
+        }
+        Ok(())
+    }
+
+    async fn ask(
+        &self,
+        shown: Shown<'_>,
+        space: &str,
+        target: Option<&Target>,
+        ip: Option<IpAddr>,
+    ) -> Result<(Option<Caller>, Option<Decision>), Refusal> {
+        let GuardLayer { guard: Guard { ref orgward, .. }, level, endpoint, count, .. } = *self;
+        let (check, need) = match self.required {
+            Required::Permission(permission) => {
+                (Check::permission(permission), Ok(Need { permission, level, space, ip, endpoint }))
+            }
+            // Only a user has a role.
+            Required::Role(role) => (Check::min_role(role), Err(FORBIDDEN)),
+        };
+        let mut check = check.space(level, space).count(count);
+        if let Some(target) = target {
+            check = target.narrow(check);
+        }
+        let (caller, decision) = match shown {
+            Shown::User(user) => orgward.admit_user(check.user(user), Some(user)).await?,
+            Shown::Token(token) => orgward.admit_user(check.token(token), None).await?,
+            Shown::Key(key) => {
+                return Ok((Some(orgward.admit_key(key, need?, target).await?), None));
+            }
+            Shown::Nothing => {
+                let target = target.ok_or(Refusal::Unauthorized)?;
+                return Ok((None, Some(orgward.authorize_anonymous(need?, target).await?)));
+            }
+        };
+        Ok((Some(caller), Some(decision)))
+    }
+}
+
+/// What a request says about its caller.
+enum Shown<'a> {
+    User(&'a str),
+    Token(&'a str),
+    Key(&'a str),
+    Nothing,
 }
 
 fn missing(param: &str) -> (StatusCode, String) {
@@ -209,11 +294,8 @@ where
         let Guarded { layer, mut inner } = std::mem::replace(self, clone);
         Box::pin(async move {
             let (mut parts, body) = request.into_parts();
-            match layer.caller_of(&mut parts).await {
-                Ok(caller) => {
-                    parts.extensions.insert(caller);
-                    inner.call(Request::from_parts(parts, body)).await
-                }
+            match layer.admit(&mut parts).await {
+                Ok(()) => inner.call(Request::from_parts(parts, body)).await,
                 Err(refusal) => Ok(Err::<(), _>(refusal).into_response()),
             }
         })

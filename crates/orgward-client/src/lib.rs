@@ -4,13 +4,16 @@ mod access;
 pub mod checks;
 mod client;
 mod error;
+mod fields;
+pub mod filter;
 mod guard;
 mod request;
+pub mod resources;
 #[rustfmt::skip]
 pub mod types;
 mod webhooks;
 
-pub use access::{Caller, Level, Need, Refusal};
+pub use access::{Caller, Level, Need, Refusal, Target};
 pub use client::Orgward;
 pub use error::Error;
 pub use guard::{Guard, GuardLayer, Guarded};

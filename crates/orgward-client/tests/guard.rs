@@ -32,3 +32,23 @@ async fn an_error_in_finding_the_space_is_the_answer() {
     };
     assert_eq!(answer(layer).await, (502, "can't read task 7".to_owned()));
 }
+
+#[tokio::test]
+async fn a_resource_that_is_not_found_is_not_public() {
+    let layer = |guard: Guard| {
+        guard.project("docs:read").param("id").resource(|_, _| async { Ok(None) }).anonymous()
+    };
+    assert_eq!(answer(layer).await.0, 401);
+}
+
+#[tokio::test]
+#[should_panic(expected = "needs a permission")]
+async fn a_role_cannot_be_required_on_a_resource() {
+    answer(|guard| guard.project_role("admin").resource(|_, _| async { Ok(None) })).await;
+}
+
+#[tokio::test]
+#[should_panic(expected = "Call `resource` before")]
+async fn only_a_resource_can_be_public() {
+    answer(|guard| guard.project("docs:read").anonymous()).await;
+}
