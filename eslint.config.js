@@ -7,5 +7,5 @@ export default [
   js.configs.recommended,
   ...typescript.configs.strict.map((config) => ({ ...config, files: ["**/*.ts"] })),
   { files: ["crates/*/assets/**"], languageOptions: { globals: globals.browser } },
-  { files: ["bench/**", "crates/*/tests/**", "examples/**"], languageOptions: { globals: globals.node } },
+  { files: ["bench/**", "clients/tests/**", "crates/*/tests/**", "examples/**"], languageOptions: { globals: globals.node } },
 ];
