@@ -2,7 +2,7 @@
 
 mod exports;
 pub mod review;
-mod sentence;
+pub mod sentence;
 
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_server::access::AuthContext;
@@ -122,7 +122,7 @@ pub async fn entries(
                 summary {
                     (avatar(&sentence::name_of(&entry.actor.party)))
                     span.sentence {
-                        (sentence::of(model, entry, subject))
+                        (sentence::of(model, entry, subject, &names))
                         @if let Some(resolved) = resolved { " in " strong { bdi { (&*resolved.name) } } }
                         @if !entry.success { " " (badge(Tone::Bad, "Refused")) }
                         @if entry.actor.platform_admin { " " (badge(Tone::Warning, "Platform administrator")) }

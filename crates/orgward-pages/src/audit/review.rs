@@ -37,8 +37,8 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let (user, is_invited) = (&holding.user, holding.event == Action::MembershipAccepted.name());
         [
             identity(&name_of(user), user.email.as_deref().filter(|_| user.name.is_some()).unwrap_or_default(), None),
-            html! { bdi { (holding.space.name.as_deref().unwrap_or_default()) } },
-            html! { (format::humanize(&holding.role)) @if let Some(group) = &holding.group { small { "In the group " bdi { (format::group(group, holding.group_source)) } } } },
+            html! { bdi { (holding.space.name.as_deref().unwrap_or_default()) } @if let Some(resource) = &holding.resource { small { code.bare { (resource) } } } },
+            html! { (format::humanize(&holding.role)) @if let Some(end) = holding.expires_at { small { "Until " (format::moment(end)) } } @if let Some(group) = &holding.group { small { "In the group " bdi { (format::group(group, holding.group_source)) } } } },
             html! { bdi { (name_of(&holding.granted_by)) } small { @if is_invited { "By invitation, " } (format::date(holding.granted_at)) } },
         ]
     });

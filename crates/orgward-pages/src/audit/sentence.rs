@@ -1,6 +1,7 @@
 //! Describes an audit entry in a sentence.
 
 use orgward_core::model::Model;
+use orgward_server::features::audit::mentions::user_in;
 use orgward_server::features::audit::{AuditEntry, AuditParty};
 use orgward_server::features::groups::GroupSource;
 use serde_json::Value;
@@ -169,6 +170,28 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
     }
 }
 
+fn on_expiry(action: Action) -> Option<&'static str> {
+    Some(match action {
+        Action::MembershipRemoved => "ended the expired membership of {who}",
+        Action::MembershipRoleChanged => {
+            "returned {who} to {role}, their time as {old role} being over"
+        }
+        Action::GroupRoleRemoved => "ended the expired role {role} of the group {group}",
+        Action::GrantRevoked => "ended the expired share of {resource} with {grantee}",
+        _ => return None,
+    })
+}
+
+fn on_update(after: &Value) -> Option<&'static str> {
+    match (after.get("parent"), after["restricted"].as_bool()) {
+        (Some(_), None) => Some("moved {resource}"),
+        (None, Some(true)) => Some("restricted {resource}"),
+        (None, Some(false)) => Some("lifted the restriction of {resource}"),
+        (None, None) => Some("renamed {resource}"),
+        (Some(_), Some(_)) => None,
+    }
+}
+
 /// Whether the action can appear in the system's audit log (`is_system`), or else in a tenant's.
 pub fn can_be_in(action: Action, is_system: bool) -> bool {
     const OF_SYSTEM: [&str; 12] = [
@@ -195,6 +218,7 @@ pub fn name_of(party: &AuditParty) -> String {
         ("api_key", Some(name)) => format!("The API key {name}"),
         ("scim_token", Some(name)) => format!("SCIM ({name})"),
         ("system_key", Some(name)) => format!("The app ({name})"),
+        ("members" | "anyone", Some(subject)) => format::capital(&everyone(subject)),
         (_, Some(name)) => name.to_owned(),
         ("user" | "invitation", None) => "An erased person".to_owned(),
         ("operator", None) => "The system".to_owned(),
@@ -202,11 +226,39 @@ pub fn name_of(party: &AuditParty) -> String {
     }
 }
 
+/// Words for the subjects `anyone`, `members` and `members:<role>`.
+pub fn everyone(subject: &str) -> String {
+    match subject.strip_prefix("members:") {
+        Some(role) => format!("members from {} up", format::humanize(role)),
+        None if subject == "members" => "all members".to_owned(),
+        None => "anyone, signed in or not".to_owned(),
+    }
+}
+
 /// The sentence for an entry. `space` is the name of the space that the entry is about, or `None`
 /// if that is the space being viewed.
-pub fn of(model: &Model, entry: &AuditEntry, space: Option<&str>) -> Markup {
+pub fn of(model: &Model, entry: &AuditEntry, space: Option<&str>, names: &Names) -> Markup {
     let is_on_self = entry.actor.party.id == entry.resource.id;
     let phrase = match (Action::named(&entry.event), entry.success) {
+        (Some(action), true)
+            if entry.changes["reason"] == "expired"
+                && let Some(phrase) = on_expiry(action) =>
+        {
+            phrase.to_owned()
+        }
+        (Some(Action::MembershipRoleChanged), true)
+            if entry.changes["before"]["role"] == entry.changes["after"]["role"] =>
+        {
+            "changed until when {who} is {role}".to_owned()
+        }
+        (Some(Action::ResourceUpdated), true)
+            if let Some(phrase) = on_update(&entry.changes["after"]) =>
+        {
+            phrase.to_owned()
+        }
+        (Some(Action::GrantCreated), true) if entry.changes["invitation_id"].is_string() => {
+            "accepted {resource} as {role}".to_owned()
+        }
         (Some(Action::MembershipRemoved), true) if is_on_self => "left".to_owned(),
         (Some(Action::MembershipAdded), true) if is_on_self => "joined as {role}".to_owned(),
         (Some(Action::UserCreated), true) if is_on_self => "signed up".to_owned(),
@@ -220,12 +272,18 @@ pub fn of(model: &Model, entry: &AuditEntry, space: Option<&str>) -> Markup {
     html! {
         strong { bdi { (name_of(&entry.actor.party)) } } " "
         @for (at, piece) in phrase.split(['{', '}']).enumerate() {
-            @if at % 2 == 0 { (piece) } @else { (part(model, entry, piece, space)) }
+            @if at % 2 == 0 { (piece) } @else { (part(model, entry, piece, space, names)) }
         }
     }
 }
 
-fn part(model: &Model, entry: &AuditEntry, name: &str, space: Option<&str>) -> Markup {
+fn part(
+    model: &Model,
+    entry: &AuditEntry,
+    name: &str,
+    space: Option<&str>,
+    names: &Names,
+) -> Markup {
     let (changes, resource) = (&entry.changes, &entry.resource);
     let field = |name| {
         [changes, &changes["after"], &changes["before"]]
@@ -256,6 +314,21 @@ fn part(model: &Model, entry: &AuditEntry, name: &str, space: Option<&str>) -> M
             field("name").unwrap_or_default(),
             GroupSource::in_entry(changes),
         )),
+        "resource" if resource.kind != "resource" => html! { "a resource" },
+        "resource" => html! { code { (resource.id.as_deref().unwrap_or_default()) } },
+        "grantee" => match field("subject").unwrap_or_default() {
+            subject if subject.starts_with("user:") => {
+                strong(names.get(user_in(&changes["user_id"])))
+            }
+            subject if subject.starts_with("invitation:") => html! { "someone who was invited" },
+            subject if subject.starts_with("group:") => {
+                html! { "the group " (strong(field("subject_name").unwrap_or_default())) }
+            }
+            subject if subject.starts_with("key:") => {
+                html! { "the API key " (strong(field("subject_name").unwrap_or_default())) }
+            }
+            subject => html! { (everyone(subject)) },
+        },
         "action" => html! { code { (entry.action) } },
         other => strong(field(other).unwrap_or_default()),
     }
