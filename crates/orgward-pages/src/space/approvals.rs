@@ -6,7 +6,7 @@ use orgward_server::features::spaces;
 use orgward_server::message;
 use orgward_server::paging::List;
 
-use super::InSpace;
+use super::{InSpace, InTenant, access_requests};
 use crate::components::prelude::*;
 
 fn status(approval: &Approval) -> Markup {
@@ -33,10 +33,11 @@ async fn inbox(
     paging: &Paging,
 ) -> Result<(Option<List<Approval>>, Vec<Approval>)> {
     let below = here.waiting_in_projects(FROM_PROJECTS).await?;
-    if !below.is_empty() && !approvals::has_access(&here.auth, &here.by) {
+    let by = here.in_tenant().await?;
+    if !below.is_empty() && !approvals::has_access(&here.auth, &by).await {
         return Ok((None, below));
     }
-    Ok((Some(approvals::list(&here.auth, here.may()?, wanted, paging).await?), below))
+    Ok((Some(approvals::list(&here.auth, &by, wanted, paging).await?), below))
 }
 
 /// How many approvals are waiting, such as "3" or "50+".
@@ -58,9 +59,9 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let detail = html! { (requester(&names, approval)) " · " (format::relative(approval.created_at, here.now())) };
         titled(&approval.operation, detail, Some(href.to_owned()))
     };
-    let mut rows = Vec::new();
+    let (by, mut rows) = (here.in_tenant().await?, Vec::new());
     for approval in listed {
-        let decides = approvals::may_decide(&here.auth, &here.by, approval)?;
+        let decides = approvals::may_decide(&here.auth, &by, approval).await?;
         let href = here.href(format_args!("approvals/{}", approval.id));
         rows.push([
             request(approval, &href),
@@ -110,25 +111,32 @@ pub async fn show(here: InSpace) -> Result<Page> {
     }))
 }
 
-pub async fn show_one(here: InSpace) -> Result<Page> {
-    let approval = approvals::get(&here.auth, here.may()?, &here.item_id()).await?;
-    let names = here.names(vec![approval.requested_by, approval.decided_by]).await?;
+pub async fn show_one(here: InTenant) -> Result<Page> {
+    let approval = approvals::get(&here.auth, &here.by, &here.item_id()).await?;
+    let names = here.frame.names(vec![approval.requested_by, approval.decided_by]).await?;
     let href = |act| here.href(format_args!("approvals/{}/{act}", approval.id));
-    let page = Page::new(&*approval.operation, status(&approval))
-        .back_link("Approvals", here.href("approvals"));
+    let page = Page::new(&*approval.operation, status(&approval));
+    let page = match here.frame.has_approvals().await {
+        true => page.back_link("Approvals", here.frame.href("approvals")),
+        false => page,
+    };
     let page = page.actions(html! {
-        @if approvals::may_decide(&here.auth, &here.by, &approval)? {
+        @if approvals::may_decide(&here.auth, &here.by, &approval).await? {
             (dialog_button("button risky", href("reject"), "Reject")) (dialog_button("button primary", href("approve"), "Approve"))
         }
     });
     let details = approval.details.fields()?;
     let details = details.iter().map(|(name, value)| match value.as_str() {
+        Some(text) if approval.access_request.is_some() => fact(format::capital(name), text),
         Some(text) => fact(name, text),
         None => fact(name, html! { code.bare { (value.to_string()) } }),
     });
     Ok(page.body(html! {
         (rows(html! {
-            (fact("Risk", format::humanize(&approval.risk_tier)))
+            @match &approval.access_request {
+                Some(request) => (access_requests::facts(&here, request).await),
+                None => (fact("Risk", format::humanize(&approval.risk_tier))),
+            }
             (fact("Asked by", html! { (requester(&names, &approval)) small { (format::moment(approval.created_at)) } }))
             @match approval.decided_at {
                 Some(time) => (fact("Decided by", html! { bdi { (names.get(approval.decided_by)) } small { (format::moment(time)) } })),
@@ -140,9 +148,9 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
     }))
 }
 
-pub async fn form<const APPROVES: bool>(here: InSpace) -> Result<Panel> {
-    let approval = approvals::get(&here.auth, here.may()?, &here.item_id()).await?;
-    if !approvals::may_decide(&here.auth, &here.by, &approval)? {
+pub async fn form<const APPROVES: bool>(here: InTenant) -> Result<Panel> {
+    let approval = approvals::get(&here.auth, &here.by, &here.item_id()).await?;
+    if !approvals::may_decide(&here.auth, &here.by, &approval).await? {
         return Err(Error::forbidden(message!("approval-not-yours")));
     }
     let (verb, form) = if APPROVES {
@@ -154,13 +162,23 @@ pub async fn form<const APPROVES: bool>(here: InSpace) -> Result<Panel> {
         format!("{verb} this request?"),
         html! { strong { (&*approval.operation) } ". The decision is final." },
     );
+    let panel = match approval.access_request.as_ref().filter(|_| APPROVES) {
+        Some(request) => panel.notice(access_requests::what_approving_does(request)),
+        None => panel,
+    };
     Ok(panel.form(form.fields([Field::text("comment", "Comment").optional()])))
 }
 
-pub async fn decide<const APPROVES: bool>(here: InSpace) -> Result<Redirect> {
+pub async fn decide<const APPROVES: bool>(here: InTenant) -> Result<Redirect> {
     let (id, comment) =
         (here.item_id(), here.form.has("comment").then(|| here.form.parsed("comment")).transpose());
     let notice = if APPROVES { "Approved." } else { "Rejected." };
     approvals::decide(&here.auth, &here.space_ref, &id, APPROVES, comment).await?;
-    Ok(here.redirect_with_flash("approvals", notice))
+    // Someone who decides through a share alone may have no inbox once this request is out of it.
+    let next = if here.has_role() {
+        here.href("approvals")
+    } else {
+        here.href(format_args!("approvals/{}", format::segment(&id)))
+    };
+    Ok(Redirect::to(next).with_flash(notice))
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use orgward_core::ids::UserId;
 use orgward_core::model::{Builtin, Level, LevelRules, Role};
 use orgward_server::access::requirement::{CanView, Requirement};
-use orgward_server::access::{Granted, Roles, SpaceRef};
+use orgward_server::access::{Granted, Roles, SpaceRef, TenantAccess};
 use orgward_server::features::approvals::Approval;
 use orgward_server::features::members::{self, AllowedChanges, Member, MemberFilter};
 use orgward_server::features::spaces::{self, Space};
@@ -39,15 +39,7 @@ impl Deref for InSpace {
 
 impl Area for InSpace {
     async fn enter(browser: Browser) -> Result<InSpace> {
-        let me = SignedIn::new(browser).await?;
-        let level = if me.params.has("org") { Level::Org } else { Level::Project };
-        let by: Granted<CanView> =
-            me.auth.may(&SpaceRef { level, name: me.params.get(level.name()).to_owned() }).await?;
-        let space = spaces::get(&me.auth, by.clone()).await?;
-        let home = me.path.split('/').take(4).collect::<Vec<_>>().join("/");
-        let roles = roles::of_tenant(&me.auth, &by).await?.into();
-        let space_ref = SpaceRef::of(space.level, space.id);
-        Ok(InSpace { me, by, space, space_ref, roles, home })
+        InSpace::at_path(SignedIn::new(browser).await?).await
     }
 
     async fn layout(&self) -> Result<Option<Layout>> {
@@ -71,6 +63,30 @@ impl Home for InSpace {
 }
 
 impl InSpace {
+    /// The space that the request's path names.
+    pub(super) fn named_by(me: &SignedIn) -> SpaceRef {
+        let level = if me.params.has("org") { Level::Org } else { Level::Project };
+        SpaceRef { level, name: me.params.get(level.name()).to_owned() }
+    }
+
+    pub(super) async fn at_path(me: SignedIn) -> Result<InSpace> {
+        let (named, home) =
+            (InSpace::named_by(&me), me.path.split('/').take(4).collect::<Vec<_>>().join("/"));
+        InSpace::new(me, &named, home).await
+    }
+
+    pub(super) async fn new(me: SignedIn, named: &SpaceRef, home: String) -> Result<InSpace> {
+        let by: Granted<CanView> = me.auth.may(named).await?;
+        let space = spaces::get(&me.auth, by.clone()).await?;
+        let roles = roles::of_tenant(&me.auth, &by).await?.into();
+        let space_ref = SpaceRef::of(space.level, space.id);
+        Ok(InSpace { me, by, space, space_ref, roles, home })
+    }
+
+    pub async fn in_tenant(&self) -> Result<TenantAccess> {
+        self.auth.in_tenant_of(&self.space_ref).await
+    }
+
     pub fn may<N: Requirement>(&self) -> Result<Granted<N>> {
         self.by.clone().require_also()
     }
@@ -134,9 +150,9 @@ impl InSpace {
     }
 
     pub async fn has_approvals(&self) -> bool {
-        !self.model().risk_tiers.is_empty()
-            && (approvals::has_access(&self.auth, &self.by)
-                || self.waiting_in_projects(1).await.is_ok_and(|waiting| !waiting.is_empty()))
+        let Ok(by) = self.in_tenant().await else { return false };
+        approvals::has_access(&self.auth, &by).await
+            || self.waiting_in_projects(1).await.is_ok_and(|waiting| !waiting.is_empty())
     }
 
     /// The approvals in this organization's projects that the user may decide.
@@ -190,6 +206,7 @@ impl InSpace {
                 vec![
                     Some(NavItem::new(Icon::Home, "Overview", &self.home)),
                     item(self.has_projects(), Icon::Box, &projects, "projects"),
+                    item(model.has_resources(), Icon::Share, "Sharing", "resources"),
                     item(has_approvals, Icon::Inbox, "Approvals", "approvals"),
                 ],
             ),

@@ -6,10 +6,12 @@ use orgward_server::access::SpaceRef;
 use orgward_server::access::requirement::{KeysRead, MembersRemove};
 use orgward_server::features::keys::ApiKey;
 use orgward_server::features::members::effects::{MemberChange, apply};
+use orgward_server::features::resources::grants::ResourceGrant;
 use orgward_server::features::{keys, members};
+use orgward_server::paging::List;
 
-use super::InSpace;
 use super::effects::{self, Wording};
+use super::{InSpace, shares};
 use crate::components::prelude::*;
 
 const KEYS_SHOWN: usize = 50;
@@ -73,14 +75,25 @@ fn what_is_lost(here: &InSpace, wording: Wording) -> Markup {
     }
 }
 
+/// Shares end with the membership of the tenant, and outlast a role in one of its projects.
+fn their_shares(here: &InSpace, wording: Wording, shared: &List<ResourceGrant>) -> Markup {
+    html! {
+        @if wording.effects.shares_ended == 0 && !shared.data.is_empty() {
+            (banner(Tone::Warning, format!("What has been shared with them in this {} stays shared.", here.noun())))
+        }
+        (shares::brief(shared))
+    }
+}
+
 pub async fn remove_form(here: InSpace) -> Result<Panel> {
     here.may::<MembersRemove>()?;
     let member = members::get(&here.auth, here.may()?, &here.item_id()).await?;
     let keys = TheirKeys::of(&here, member.user_id).await?;
+    let shared = shares::first_of(&here, &format!("user:{}", member.user_id)).await?;
     let change = MemberChange::Remove { user: here.item_id(), revoke_keys: false };
     let build = |wording: Wording| {
         Panel::new(format!("Remove {}?", member.name()), what_is_lost(&here, wording))
-            .body(html! { (wording.in_full()) (keys.list(&here, wording)) })
+            .body(html! { (wording.in_full()) (their_shares(&here, wording, &shared)) (keys.list(&here, wording)) })
             .form(
                 Form::confirming(member.version(), "Remove")
                     .fields(keys.offer_to_revoke(&here, wording)),

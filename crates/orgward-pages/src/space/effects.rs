@@ -162,6 +162,7 @@ impl<'a> Wording<'a> {
             if_any(effects.projects_with_higher_role, "keep a higher role in".to_owned(), &project),
             if_any(effects.project_roles_ended, format!("lose {their} own role in"), &project),
             if_any(effects.groups_left, "leave".to_owned(), "group"),
+            if_any(effects.shares_ended, "lose".to_owned(), "share"),
             if_any(effects.delegations_ended, "lose".to_owned(), "delegation"),
             if_any(
                 effects.received_invitations_revoked,

@@ -10,7 +10,7 @@ use orgward_server::features::members::indirect::IndirectChange;
 use orgward_server::message;
 
 use super::effects::UNCONFIRMED;
-use super::{InSpace, indirect_effects};
+use super::{InSpace, durations, indirect_effects};
 use crate::components::prelude::*;
 
 /// A project can still have groups from an earlier model, which must stay visible.
@@ -49,7 +49,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             }
         };
         let name = format::group(&held.name, held.source);
-        [identity(&name, "", None), html! { (format::humanize(&held.role)) }, muted(format::date(held.created_at)), menu(&name, items)]
+        [identity(&name, "", None), html! { (format::humanize(&held.role)) (durations::note(held.expires_at)) }, muted(format::date(held.created_at)), menu(&name, items)]
     });
     let none = empty(
         Icon::Group,
@@ -104,18 +104,18 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
         "Add a group",
         "Its members get the role at once, and so does whoever joins it later.",
     )
-    .form(Form::new("Add").fields([group, role])))
+    .form(Form::new("Add").fields([group, role, durations::field(Some("With no end"))])))
 }
 
 pub async fn give(here: InSpace) -> Result<Redirect> {
     let [group, role] = ["group", "role"].map(|name| here.form.get(name).to_owned());
-    project_roles::give(
-        &here.auth,
-        &here.space_ref,
-        Ok(NewGroupRole { group, role, expires_at: None }),
-    )
-    .await?;
-    Ok(here.redirect_with_flash("groups", "The group has its role."))
+    let new =
+        durations::chosen_end(&here).map(|expires_at| NewGroupRole { group, role, expires_at });
+    let held = project_roles::give(&here.auth, &here.space_ref, new).await?;
+    Ok(here.redirect_with_flash(
+        "groups",
+        format!("The group has its role{}.", durations::until(held.expires_at)),
+    ))
 }
 
 pub async fn role_form(here: InSpace) -> Result<Panel> {
@@ -141,14 +141,15 @@ pub async fn change(here: InSpace) -> Result<View> {
         let panel = Panel::new(format!("Change the role of {name}?"), intro);
         return Ok(panel.body(effects).form(form).into());
     }
-    project_roles::change(
-        &here.auth,
-        &here.space_ref,
-        &group,
-        Ok(project_roles::GroupRolePatch { role: Some(role), expires_at: None }),
-    )
-    .await?;
-    Ok(after_change(&here, "The group's role is changed.").await.into())
+    let patch = project_roles::GroupRolePatch { role: Some(role), expires_at: None };
+    let held = project_roles::change(&here.auth, &here.space_ref, &group, Ok(patch)).await?;
+    let notice = match held.expires_at {
+        Some(_) => {
+            format!("The group's role is changed, and lasts{}.", durations::until(held.expires_at))
+        }
+        None => "The group's role is changed.".to_owned(),
+    };
+    Ok(after_change(&here, &notice).await.into())
 }
 
 pub async fn remove_form(here: InSpace) -> Result<Panel> {

@@ -7,7 +7,7 @@ use orgward_server::features::members::indirect::IndirectChange;
 use orgward_server::features::{groups, policies, spaces};
 
 use super::area::{as_user_field_error, member_field};
-use super::{InSpace, indirect_effects};
+use super::{InSpace, indirect_effects, shares, subgroups};
 use crate::components::prelude::*;
 
 fn origin(group: &Group) -> &'static str {
@@ -91,8 +91,11 @@ pub async fn show_one(here: InSpace) -> Result<Page> {
     )
     .back_link("Groups", here.href("groups"));
     Ok(page.actions(actions).body(html! {
+        (subgroups::facts(&here, &group).await?)
         (section("Members", html! { @if edits { (dialog_button("button", href("members/new"), "Add a member")) } }, html! { (table(["Member", ""], rows, none)) (pager(&here, &members)) }))
+        (subgroups::section_of(&here, &group).await?)
         @if hold_roles(&here) { (roles(&here).await?) }
+        (shares::section_of(&here, &format!("group:{}", group.id), "Shared with this group").await?)
         @if !assigned.is_empty() { (section("Policies", html! {}, chips(&assigned, 100))) }
     }))
 }
@@ -127,7 +130,7 @@ async fn roles(here: &InSpace) -> Result<Markup> {
     Ok(section("Roles", html! {}, table([&format::capital(&noun), "Role"], rows, none)))
 }
 
-async fn group_to_manage(here: &InSpace) -> Result<Group> {
+pub(super) async fn group_to_manage(here: &InSpace) -> Result<Group> {
     here.may::<GroupsManage>()?;
     groups::get(&here.auth, here.may()?, &here.item_id()).await
 }
@@ -137,7 +140,7 @@ async fn with_contents(here: &InSpace) -> Result<(Group, Contents)> {
     groups::get_with_contents(&here.auth, here.may()?, &here.item_id()).await
 }
 
-fn redirect_to_group(here: &InSpace, notice: &str) -> Redirect {
+pub(super) fn redirect_to_group(here: &InSpace, notice: &str) -> Redirect {
     here.redirect_with_flash(format_args!("groups/{}", format::segment(&here.item_id())), notice)
 }
 
@@ -162,8 +165,7 @@ pub async fn name_form(here: InSpace) -> Result<Panel> {
 
 pub async fn rename(here: InSpace) -> Result<Redirect> {
     let (id, name) = (here.item_id(), here.form.parsed("name"));
-    let patch =
-        Result::map(name, |name| groups::GroupPatch { name: Some(name), ..Default::default() });
+    let patch = name.map(|name| groups::GroupPatch { name: Some(name), ..Default::default() });
     groups::edit(&here.auth, &here.space_ref, &id, patch).await?;
     Ok(redirect_to_group(&here, "The group is renamed."))
 }
@@ -183,7 +185,19 @@ async fn what_is_lost(here: &InSpace, group: &Group, contents: &Contents) -> Res
         Some(count) => Some(format!("its {}", format::count(count as i64, "policy"))),
         None => Some("any policies that it has".to_owned()),
     };
-    let lost: Vec<_> = roles.into_iter().chain(policies).collect();
+    let in_org = contents
+        .org_role
+        .as_ref()
+        .map(|role| format!("its role {} in the {}", format::humanize(role), here.noun()));
+    let shares = (contents.shares > 0)
+        .then(|| format!("its {}", format::count(contents.shares.into(), "share")));
+    let outer = (contents.containers > 0).then(|| {
+        format!(
+            "what comes from the {} that it is in",
+            format::count(contents.containers.into(), "group")
+        )
+    });
+    let lost: Vec<_> = [in_org, roles, shares, policies, outer].into_iter().flatten().collect();
     Ok(match lost.is_empty() {
         true => "The group gives no role and has no policy.".to_owned(),
         false => {
@@ -195,10 +209,15 @@ async fn what_is_lost(here: &InSpace, group: &Group, contents: &Contents) -> Res
 pub async fn delete_form(here: InSpace) -> Result<Panel> {
     let (group, contents) = with_contents(&here).await?;
     let intro = match group.member_count {
-        0 => "Nobody is in it.".to_owned(),
+        0 if contents.subgroups == 0 => "Nobody is in it.".to_owned(),
         count => format!(
-            "It has {}, and nobody leaves the {}. {}",
+            "It has {}{}, and nobody leaves the {}. {}",
             format::count(count, "member"),
+            if contents.subgroups > 0 {
+                format!(" and {}", format::count(contents.subgroups.into(), "group"))
+            } else {
+                String::new()
+            },
             here.noun(),
             what_is_lost(&here, &group, &contents).await?
         ),

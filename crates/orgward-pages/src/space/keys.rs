@@ -175,17 +175,38 @@ fn check_is_offered(here: &InSpace) -> Result<()> {
 pub async fn new_form(here: InSpace) -> Result<Panel> {
     here.may::<KeysManage>()?;
     check_is_offered(&here)?;
-    Ok(Panel::new("New API key", "").form(Form::new("Create key").fields(fields(&here, None))))
+    let only = Choice {
+        detail: Some(
+            "It reaches nothing else, whatever its scopes. This suits an agent.".to_owned(),
+        ),
+        ..Choice::new("yes", "Only what is shared with it")
+    };
+    let only = here
+        .model()
+        .has_resources()
+        .then(|| Field::some_of("resources_only", "Reach", [only]).optional_unlabelled());
+    Ok(Panel::new("New API key", "")
+        .form(Form::new("Create key").fields(fields(&here, None)).fields(only)))
 }
 
 pub async fn create(here: InSpace) -> Result<Panel> {
-    let new = check_is_offered(&here).and_then(|()| settings(&here.form)).and_then(input);
-    let (_, secret) = keys::create(&here.auth, &here.space_ref, new).await?;
+    let new = check_is_offered(&here).and_then(|()| settings(&here.form)).and_then(|mut new| {
+        new["resources_only"] = json!(here.form.has("resources_only"));
+        input(new)
+    });
+    let (key, secret) = keys::create(&here.auth, &here.space_ref, new).await?;
     Ok(secret_panel(
         "Your new key",
         &secret.ok_or_else(|| Error::internal("a new key has no secret"))?,
         here.href("keys"),
-    ))
+    )
+    .body(end_of(&key)))
+}
+
+/// A key may end sooner than was asked, with the timed role of whoever made it.
+fn end_of(key: &ApiKey) -> Markup {
+    let end = key.restrictions.expires_at.filter(|_| key.status == KeyStatus::Active);
+    html! { @if let Some(end) = end { p.hint { "It works until " (format::moment(end)) "." } } }
 }
 
 async fn managed(here: &InSpace) -> Result<ApiKey> {
@@ -260,7 +281,7 @@ pub async fn rotate(here: InSpace) -> Result<Panel> {
         KeyStatus::Expired => "The key's new secret works only once you give the key a new expiry",
         _ => "The key's new secret",
     };
-    Ok(secret_panel(title, &secret, here.href("keys")))
+    Ok(secret_panel(title, &secret, here.href("keys")).body(end_of(&key)))
 }
 
 pub async fn revoke_form(here: InSpace) -> Result<Panel> {

@@ -6,7 +6,7 @@ use orgward_server::features::checks::{self, MemberPermissions};
 use orgward_server::features::{delegations, members as membership, users};
 use orgward_server::fields::Status;
 
-use super::{InSpace, members, roles};
+use super::{InSpace, member_terms, members, roles, shares};
 use crate::components::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
@@ -52,7 +52,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         (rows(html! {
             @for source in &held.sources {
                 @match (source.via, &direct) {
-                    (Via::Direct, Some(member)) => (fact("Role", members::role_menu(&here, &allowed, member))),
+                    (Via::Direct, Some(member)) => (fact("Role", html! { (members::role_menu(&here, &allowed, member)) (member_terms::note(member)) })),
                     (Via::Direct, None) => (fact("Role", format::humanize(&source.role))),
                     _ if let Some(group) = &source.group => (fact(html! { "Through the group " bdi { (format::held_group(group)) } }, format::humanize(&source.role))),
                     _ => (fact(format!("Through the {}", format::noun(model, Level::Org)), format::humanize(&source.role))),
@@ -61,6 +61,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             @if let Some(member) = &direct { (fact("Joined", format::date(member.joined_at))) }
             @if !tiers.is_empty() { (fact("Decides approvals of", tiers.join(", "))) }
         }))
+        (shares::section_of(&here, &format!("user:{}", user.id), "Shared with them").await?)
         (section("What they can do, and why", html! {}, filtered(
             search_filter(&here, "q", "Find a permission"),
             table(["Permission", "Allowed", "Why"], answers, empty(Icon::Shield, "No permission matches", "Try another word.")),

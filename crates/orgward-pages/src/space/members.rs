@@ -8,8 +8,8 @@ use orgward_server::features::members::{self, AllowedChanges, Member, MemberFilt
 use orgward_server::features::plans::offers;
 use orgward_server::message;
 
-use super::InSpace;
 use super::effects::{self, UNCONFIRMED, Wording};
+use super::{InSpace, durations, member_terms};
 use crate::components::prelude::*;
 
 pub async fn show(here: InSpace) -> Result<Page> {
@@ -25,7 +25,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
         let detail = html! { @if member.display_name.is_some() { (&*member.email) } (accounts.mark_if_suspended(member.user_id)) @if member.user_id == here.user.id { " " (badge(Tone::Plain, "You")) } };
         let href = here.href(format_args!("members/{}", member.user_id));
         let items = html! { a href=(href) { "See their access" } (actions(&here, &allowed, member, "")) };
-        [identity(member.name(), detail, Some(href)), role_menu(&here, &allowed, member), muted(format::date(member.joined_at)), menu(member.name(), items)]
+        [identity(member.name(), detail, Some(href)), html! { (role_menu(&here, &allowed, member)) (member_terms::note(member)) }, muted(format::date(member.joined_at)), menu(member.name(), items)]
     });
     let none = match is_filtered {
         true => empty(Icon::People, "Nobody matches", "Try another part of a name or an address."),
@@ -164,10 +164,18 @@ pub fn role_menu(here: &InSpace, allowed: &AllowedChanges, member: &Member) -> M
 pub fn actions(here: &InSpace, allowed: &AllowedChanges, member: &Member, class: &str) -> Markup {
     let Some(from) = here.role_named(&member.role) else { return html! {} };
     let (user, risky) = (member.user_id, format!("{class} risky"));
+    let never_expires =
+        here.space.org_id.is_none() && here.rules().is_ok_and(|rules| rules.top_role() == from.id);
     let may_remove = allowed.allows(Change::Remove { user, from });
     html! {
         @if super::settings::may_become_owner(here, allowed, member) {
             (dialog_button(class, here.href(format_args!("settings/transfer?user={}", format::segment(&member.email))), "Transfer ownership"))
+        }
+        @if user != here.user.id && !roles_for(here, allowed, member).is_empty() && !never_expires {
+            (dialog_button(class, here.href(format_args!("members/{user}/timed-role")), "Give a role for a while"))
+            @if member.expires_at.is_some() || here.holds(Builtin::MembersRemove) {
+                (dialog_button(class, here.href(format_args!("members/{user}/end")), if member.expires_at.is_some() { "Change the end" } else { "Set an end" }))
+            }
         }
         @if may_remove && user == here.user.id {
             (dialog_button(&risky, here.href("settings/leave"), "Leave"))
@@ -225,8 +233,11 @@ pub async fn change_role(here: InSpace) -> Result<View> {
         return Ok(confirmation(Wording::of(&here, &foreseen), role).into());
     }
     let done = apply(&here.auth, &here.space_ref, change()).await?;
-    let (wording, name, role) =
-        (Wording::of(&here, &done), done.member.name(), format::humanize(role));
+    let (wording, name, role) = (
+        Wording::of(&here, &done),
+        done.member.name(),
+        format::humanize(role) + &durations::until(done.role_ends_at),
+    );
     let outcome = match wording.kept() {
         Some(_) if wording.is_own => format!("Your own role here is {role} now."),
         Some(_) => format!("{name} has {role} as their own role here now."),

@@ -1,21 +1,25 @@
 //! The pages of an organization or a project.
 
+mod access_requests;
 mod approvals;
 mod area;
 mod chart;
 mod custom_roles;
 mod delegations;
 mod departure;
+mod durations;
 mod effects;
 mod group_roles;
 mod groups;
 mod import;
+mod in_tenant;
 mod indirect_effects;
 mod invitations;
 mod keys;
 mod log_streams;
 mod mail;
 mod member;
+mod member_terms;
 mod members;
 mod overview;
 mod plan;
@@ -25,11 +29,16 @@ mod projects;
 mod roles;
 mod secrets;
 mod settings;
+mod share_forms;
+mod shares;
+mod sharing;
 mod sso;
+mod subgroups;
 
 use orgward_server::http::Routes;
 
 pub use self::area::InSpace;
+use self::in_tenant::InTenant;
 pub use self::keys::{last_use, secret_panel};
 pub use self::plan::ledger_table;
 use super::components::Mount;
@@ -49,6 +58,36 @@ pub fn routes(routes: Routes) -> Routes {
     .page("/app/{space}/members/{item}", member::show)
     .action("/app/{space}/members/{item}/role", members::role_form, members::change_role)
     .action("/app/{space}/members/{item}/remove", departure::remove_form, departure::remove)
+    .action(
+        "/app/{space}/members/{item}/timed-role",
+        member_terms::timed_role_form,
+        member_terms::give_timed_role,
+    )
+    .action("/app/{space}/members/{item}/end", member_terms::end_form, member_terms::set_end)
+    .action(
+        "/app/{space}/request-access",
+        access_requests::role_form,
+        access_requests::request::<false>,
+    )
+    .page("/app/{space}/shares", shares::show_all)
+    .page("/app/{space}/resources", shares::show)
+    .page("/app/{space}/resources/{item}", sharing::show)
+    .action("/app/{space}/resources/{item}/share", share_forms::share_form, share_forms::share)
+    .action(
+        "/app/{space}/resources/{item}/grants/{grant}/remove",
+        share_forms::remove_form,
+        share_forms::remove,
+    )
+    .action(
+        "/app/{space}/resources/{item}/restriction",
+        share_forms::restriction_form,
+        share_forms::set_restriction,
+    )
+    .action(
+        "/app/{space}/resources/{item}/request",
+        access_requests::resource_form,
+        access_requests::request::<true>,
+    )
     .page("/app/{space}/invitations", invitations::show)
     .action("/app/{space}/invitations/new", invitations::form, invitations::invite)
     .action("/app/{space}/invitations/links", import::links_form, import::download_links)
@@ -69,6 +108,13 @@ pub fn routes(routes: Routes) -> Routes {
         "/app/orgs/{org}/groups/{item}/members/{user}/remove",
         groups::remove_form,
         groups::remove,
+    )
+    .action("/app/orgs/{org}/groups/{item}/role", subgroups::role_form, subgroups::set_role)
+    .action("/app/orgs/{org}/groups/{item}/groups/new", subgroups::add_form, subgroups::add)
+    .action(
+        "/app/orgs/{org}/groups/{item}/groups/{subgroup}/remove",
+        subgroups::remove_form,
+        subgroups::remove,
     )
     .page("/app/projects/{project}/groups", group_roles::show)
     .action("/app/projects/{project}/groups/new", group_roles::new_form, group_roles::give)
@@ -135,6 +181,11 @@ pub fn routes(routes: Routes) -> Routes {
     .page("/app/{space}/settings", settings::show)
     .action("/app/{space}/settings/name", settings::name_form, settings::rename)
     .action("/app/{space}/settings/totp", settings::totp_form, settings::require_totp)
+    .action(
+        "/app/{space}/settings/public-sharing",
+        settings::public_sharing_form,
+        settings::set_public_sharing,
+    )
     .action("/app/{space}/settings/transfer", settings::transfer_form, settings::transfer)
     .action("/app/{space}/settings/leave", departure::leave_form, departure::leave)
     .action("/app/{space}/settings/delete", settings::delete_form, settings::delete)

@@ -33,11 +33,21 @@ pub async fn show(here: InSpace) -> Result<Page> {
         (rows(html! {
             (row("Name", here.name(), edit("settings/name", "Rename")))
             (fact("ID", copyable("the ID", &space.external_id)))
+            @if let Some(role) = here.own_role()?.filter(|role| rules.direct_members && role.id != rules.top_role()) {
+                (row("Your role", format::humanize(&role.name), dialog_button("button", here.href("request-access"), "Ask for another")))
+            }
             @if space.org_id.is_none() {
                 (row(
                     "Two-step sign-in",
                     if space.require_totp { badge(Tone::Good, "Required") } else { muted("Each member decides for themselves.") },
                     edit("settings/totp", if space.require_totp { "Make optional" } else { "Require" }),
+                ))
+            }
+            @if space.org_id.is_none() && here.model().has_resources() {
+                (row(
+                    "Public sharing",
+                    if space.public_sharing { muted("Things can be shared with anyone, signed in or not.") } else { badge(Tone::Good, "Off") },
+                    edit("settings/public-sharing", if space.public_sharing { "Turn off" } else { "Turn on" }),
                 ))
             }
             (fact("Created", format::date(space.created_at)))
@@ -81,6 +91,27 @@ pub async fn totp_form(here: InSpace) -> Result<Panel> {
 pub async fn require_totp(here: InSpace) -> Result<Redirect> {
     here.may::<OfTenant<orgward_server::access::requirement::CanView>>()?;
     update(&here, json!({"require_totp": here.form.has("require")})).await
+}
+
+pub async fn public_sharing_form(here: InSpace) -> Result<Panel> {
+    here.may::<OfTenant<SpaceUpdate>>()?;
+    Ok(match here.space.public_sharing {
+        true => Panel::new(
+            "Turn off public sharing?",
+            "What is shared with anyone closes at once, and nothing more can be shared so.",
+        )
+        .form(Form::new("Turn off")),
+        false => Panel::new(
+            "Turn on public sharing?",
+            "Whatever was shared with anyone before it was turned off opens again, at once.",
+        )
+        .form(Form::danger("Turn on").hidden("allow", "yes")),
+    })
+}
+
+pub async fn set_public_sharing(here: InSpace) -> Result<Redirect> {
+    here.may::<OfTenant<orgward_server::access::requirement::CanView>>()?;
+    update(&here, json!({"public_sharing": here.form.has("allow")})).await
 }
 
 fn transfer_to<'r>(

@@ -14,3 +14,4 @@ page-needs-cookie = Sign in. These routes take the session's cookie, and no key 
 page-no-project = No project is open. Open a project's page, or name one in the header Orgward-Project.
 too-many-forms = Too many forms have been sent.
 page-days-reversed = This is before the first day.
+email-for-no-person = Choose “A person” above, or leave this empty.
