@@ -3,6 +3,8 @@
 mod checks;
 mod grants;
 mod lists;
+mod records;
+mod requests;
 mod tree;
 
 use crate::support::*;
