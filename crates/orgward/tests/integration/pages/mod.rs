@@ -7,6 +7,7 @@ mod groups;
 mod invitations;
 mod memberships;
 mod resources;
+mod sharing;
 mod stale_forms;
 mod time_zones;
 
