@@ -4,13 +4,18 @@ use std::collections::BTreeSet;
 
 use orgward_core::model::Builtin;
 
-use super::table::{Guard, PROVIDER, ROUTES};
+use super::table::{Guard, PROVIDER, QUERIES, ROUTES};
 use crate::sso::oidc::TestIssuer;
 use crate::support::*;
 
 /// Returns every permission except those in `lacking`, which are separated by spaces.
 pub fn all_but(lacking: &str) -> Vec<&'static str> {
-    let all = Builtin::ALL.iter().map(|builtin| builtin.name()).chain(["read"]);
+    let all = Builtin::ALL.iter().map(|builtin| builtin.name()).chain([
+        "read",
+        "resources:write",
+        "resources:share",
+        "resources:admin",
+    ]);
     all.filter(|name| !lacking.split(' ').any(|lacked| lacked == *name)).collect()
 }
 
@@ -22,6 +27,8 @@ pub fn model() -> String {
         permissions.read = {}
         plans = { small = {}, large = {} }
         invitations.add_existing_users = true
+        resources.doc.roles.viewer = { rank = 1, permissions = ["read"], public = true }
+        resources.doc.roles.owner = { rank = 2, permissions = ["read", "resources:write", "resources:share"] }
         routes = [{ method = "GET", path = "/{project}", permission = "read" }]
     "#
     .to_owned();
@@ -92,6 +99,9 @@ impl Fixture<'_> {
         names.extend([
             ("listener", listener.to_owned()),
             ("plan", "large".to_owned()),
+            ("type", "doc".to_owned()),
+            ("id", "one".to_owned()),
+            ("resource", "doc:one".to_owned()),
             ("session", id(invitation.clone())),
             ("invitation_token", text(&invitation["token"]).to_owned()),
             ("reset_token", text(&reset["token"]).to_owned()),
@@ -113,7 +123,7 @@ impl Fixture<'_> {
     /// Creates the extra resource that the route needs, such as a group or a webhook.
     fn populate(&mut self, route: &str) {
         let backend = &self.app.backend;
-        let make = |route: &str, body| {
+        let make = |route: &str, body: &str| {
             self.send(backend, &route.replace("{space}", &self.space), body).body
         };
         if route.contains("/sso") {
@@ -127,14 +137,28 @@ impl Fixture<'_> {
             make("POST /v1/orgs/{org}/plan-request", r#"{"plan": "small"}"#);
         }
         let (name, value) = if route.contains("/groups") {
-            let [group, spare] = [r#"{"name": "One"}"#, r#"{"name": "Two"}"#]
-                .map(|new| text(&make("POST /v1/orgs/{org}/groups", new)["id"]).to_owned());
+            let [group, spare, inner] =
+                [r#"{"name": "One"}"#, r#"{"name": "Two"}"#, r#"{"name": "Three"}"#]
+                    .map(|new| text(&make("POST /v1/orgs/{org}/groups", new)["id"]).to_owned());
             make(&format!("POST /v1/orgs/{{org}}/groups/{group}/members"), r#"{"user": "{user}"}"#);
             make(
                 "POST /v1/projects/{project}/groups",
                 &json!({"group": group, "role": "low"}).to_string(),
             );
-            return self.names.extend([("group", group), ("spare_group", spare)]);
+            let nested = json!({"group": inner}).to_string();
+            make(&format!("POST /v1/orgs/{{org}}/groups/{group}/groups"), &nested);
+            return self.names.extend([
+                ("group", group),
+                ("spare_group", spare),
+                ("subgroup", inner),
+            ]);
+        } else if ["/resources", "/grants", "/access-requests"]
+            .iter()
+            .any(|part| route.contains(part))
+        {
+            make("PUT {space}/resources/doc/one", "{}");
+            let to_members = r#"{"subject": "members:owner", "role": "owner"}"#;
+            ("grant", make("POST {space}/resources/doc/one/grants", to_members)["id"].take())
         } else if route.contains("/roles/{") {
             ("name", make("POST /v1/orgs/{org}/roles", r#"{"name": "one", "permissions": ["read"]}"#)["name"].take())
         } else if route.contains("{domain}") {
@@ -212,7 +236,9 @@ impl Fixture<'_> {
         let caller = caller
             .header("X-Forwarded-Method", "GET")
             .header("X-Forwarded-Uri", &self.fill("/{project}"));
-        caller.send(method, &self.fill(path), body.as_ref())
+        let query =
+            QUERIES.iter().find(|(end, _)| path.ends_with(end)).map_or("", |(_, query)| query);
+        caller.send(method, &self.fill(&format!("{path}{query}")), body.as_ref())
     }
 
     pub fn signed_in_owner(&self) -> Client {

@@ -4,6 +4,7 @@ mod fixture;
 mod gateway_keys;
 mod pages;
 mod project_api;
+mod resource_keys;
 mod schemas;
 mod table;
 mod versions;
@@ -67,6 +68,7 @@ fn reveals(answer: &Value, fixture: &Fixture) -> bool {
     let signs = [
         r#""allowed":true"#,
         r#""decision":true"#,
+        r#""default":true"#,
         r#"[{"name""#,
         r#""{user}""#,
         r#""{org}""#,
@@ -138,6 +140,10 @@ fn every_route_refuses_every_wrong_caller() {
                 (vec![(404, [outsiders, insiders()].concat())], &app.backend)
             }
             Guard::Member | Guard::MemberOfTenant => (vec![(404, outsiders)], &fixture.owner),
+            Guard::Requester => (
+                vec![(404, outsiders), (403, vec![own_key.clone(), app.backend.clone()])],
+                &fixture.owner,
+            ),
             Guard::Permission(name) | Guard::OfTenant(name) => {
                 (vec![(404, outsiders), (403, fixture.lacking(name))], &fixture.owner)
             }

@@ -111,7 +111,17 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("{space}/members/import", AnyOf("members:invite"), "file=YUBleGFtcGxlLmNvbQ&default_role=low&confirmed=yes"),
     ("{space}/members/{user}", AnyOf("members:read"), ""),
     ("{space}/members/{user}/role", AnyOf("members:update"), "role=low"),
+    ("{space}/members/{user}/timed-role", AnyOf("members:update"), "role=low&duration=1h"),
+    ("{space}/members/{user}/end", AnyOf("members:update"), "expires_at=2099-01-01"),
     ("{space}/members/{user}/remove", AnyOf("members:remove"), ""),
+    ("{space}/request-access", Member, "role=reader&reason=x"),
+    ("{space}/shares", Member, ""),
+    ("{space}/resources", Member, ""),
+    ("{space}/resources/{resource}", Member, ""),
+    ("{space}/resources/{resource}/share", AnyOf("resources:share"), "with=anyone&role=viewer"),
+    ("{space}/resources/{resource}/grants/{grant}/remove", AnyOf("resources:share"), ""),
+    ("{space}/resources/{resource}/restriction", AnyOf("resources:share"), "restrict=yes"),
+    ("{space}/resources/{resource}/request", Member, "role=viewer&reason=x"),
     ("{space}/invitations", AnyOf("members:invite"), ""),
     ("{space}/invitations/new", AnyOf("members:invite members:add"), "emails=a@example.com&role=low"),
     ("{space}/invitations/links", AnyOf("members:invite"), ""),
@@ -129,6 +139,9 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("/app/orgs/{org}/groups/{group}/delete", AnyOf("groups:manage"), ""),
     ("/app/orgs/{org}/groups/{group}/members/new", AnyOf("groups:manage"), "user={owner}"),
     ("/app/orgs/{org}/groups/{group}/members/{user}/remove", AnyOf("groups:manage"), ""),
+    ("/app/orgs/{org}/groups/{group}/role", AnyOf("groups:manage"), "role=reader"),
+    ("/app/orgs/{org}/groups/{group}/groups/new", AnyOf("groups:manage"), "group={spare_group}"),
+    ("/app/orgs/{org}/groups/{group}/groups/{subgroup}/remove", AnyOf("groups:manage"), ""),
     ("/app/projects/{project}/groups/new", AnyOf("groups:manage members:add"), "group={spare_group}&role=low"),
     ("/app/projects/{project}/groups/{group}/role", AnyOf("groups:manage members:update"), "role=reader"),
     ("/app/projects/{project}/groups/{group}/remove", AnyOf("groups:manage members:remove"), ""),
@@ -202,6 +215,7 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("{space}/settings", Member, ""),
     ("{space}/settings/name", AnyOf("space:update"), "name=New"),
     ("{space}/settings/totp", OfTenant("space:update"), ""),
+    ("{space}/settings/public-sharing", OfTenant("space:update"), "allow="),
     ("{space}/settings/transfer", AnyOf("space:transfer"), "user={user}"),
     ("{space}/settings/leave", Member, ""),
     ("{space}/settings/delete", AnyOf("space:delete"), "confirm={space_name}"),
@@ -281,7 +295,9 @@ fn every_page_refuses_every_wrong_visitor() {
             .replace("{space_name}", &format!("{{{level}}}"))
             .replace("{port}", listener.split_once(':').unwrap().1);
         let (path, fields) = (fixture.fill(&route), fixture.fill(&fields));
-        app.backend.add(&fixture.space, "boss", "owner").created();
+        // An owner has no higher role to ask for.
+        let role = if route.ends_with("/request-access") { "low" } else { "owner" };
+        app.backend.add(&fixture.space, "boss", role).created();
         let mut wrong = match guard {
             Anyone | SignedIn => vec![],
             Administrator => vec![(403, &stranger), (403, &boss)],

@@ -17,6 +17,8 @@ pub enum Guard {
     Visitor,
     /// Any role in the space.
     Member,
+    /// A user who is a member of the tenant, for themselves.
+    Requester,
     /// Like `Member`, but a project in an organization has no such route.
     MemberOfTenant,
     Permission(&'static str),
@@ -51,6 +53,13 @@ const CHECKS: &str =
     r#"{"checks": [{"user": "{user}", "permission": "members:read", "project": "{project}"}]}"#;
 const EVALUATION: &str = r#"{"subject": {"type": "user", "id": "{user}"},
     "action": {"name": "members:read"}, "resource": {"type": "project", "id": "{project}"}}"#;
+
+/// The query that a route can't do without, by the end of its path.
+pub const QUERIES: [(&str, &str); 3] = [
+    ("{id}/access", "?permission=read"),
+    ("{org}/grants", "?subject=user:{user}"),
+    ("{project}/grants", "?subject=user:{user}"),
+];
 
 /// `{space}` stands for an organization and for a project. The fixture fills in the other names.
 #[rustfmt::skip]
@@ -180,6 +189,9 @@ pub const ROUTES: &[(&str, Guard, &str)] = &[
     ("GET /v1/orgs/{org}/groups/{group}/members", AnyOf(READS_GROUPS), ""),
     ("POST /v1/orgs/{org}/groups/{group}/members", Permission("groups:manage"), r#"{"user": "{owner}"}"#),
     ("DELETE /v1/orgs/{org}/groups/{group}/members/{user}", Permission("groups:manage"), ""),
+    ("GET /v1/orgs/{org}/groups/{group}/groups", AnyOf(READS_GROUPS), ""),
+    ("POST /v1/orgs/{org}/groups/{group}/groups", Permission("groups:manage"), r#"{"group": "{spare_group}"}"#),
+    ("DELETE /v1/orgs/{org}/groups/{group}/groups/{subgroup}", Permission("groups:manage"), ""),
     ("GET /v1/orgs/{org}/groups/{group}/projects", AnyOf(READS_GROUPS), ""),
     ("GET /v1/projects/{project}/groups", AnyOf(READS_GROUPS), ""),
     ("POST /v1/projects/{project}/groups", AnyOf(&["groups:manage", "members:add"]), r#"{"group": "{spare_group}", "role": "low"}"#),
@@ -191,6 +203,17 @@ pub const ROUTES: &[(&str, Guard, &str)] = &[
     ("GET /v1/{space}/roles/{name}", MemberOfTenant, ""),
     ("PATCH /v1/{space}/roles/{name}", OfTenant("roles:manage"), r#"{"permissions": []}"#),
     ("DELETE /v1/{space}/roles/{name}", OfTenant("roles:manage"), ""),
+    ("GET /v1/{space}/resources", Member, ""),
+    ("POST /v1/{space}/resources/batch", Permission("resources:write"), r#"{"operations": [{"op": "delete", "resource": "doc:one"}]}"#),
+    ("GET /v1/{space}/resources/{type}/{id}", Member, ""),
+    ("PUT /v1/{space}/resources/{type}/{id}", Permission("resources:write"), r#"{"name": "New"}"#),
+    ("DELETE /v1/{space}/resources/{type}/{id}", Permission("resources:write"), ""),
+    ("GET /v1/{space}/resources/{type}/{id}/access", AnyOf(&["checks:run", "resources:share"]), ""),
+    ("GET /v1/{space}/resources/{type}/{id}/grants", Permission("resources:share"), ""),
+    ("POST /v1/{space}/resources/{type}/{id}/grants", Permission("resources:share"), r#"{"subject": "anyone", "role": "viewer"}"#),
+    ("DELETE /v1/{space}/resources/{type}/{id}/grants/{grant}", Permission("resources:share"), ""),
+    ("GET /v1/{space}/grants", AnyOf(&["members:read", "checks:run"]), ""),
+    ("POST /v1/{space}/access-requests", Requester, r#"{"role": "viewer", "resource": "doc:one", "reason": "x"}"#),
     ("GET /v1/{space}/domains", OfTenant("sso:manage"), ""),
     ("POST /v1/{space}/domains", OfTenant("sso:manage"), r#"{"domain": "new.example"}"#),
     ("GET /v1/{space}/domains/{domain}", OfTenant("sso:manage"), ""),
@@ -273,6 +296,7 @@ pub const ROUTES: &[(&str, Guard, &str)] = &[
 
     ("POST /v1/check", Question, CHECK),
     ("POST /v1/check/batch", Question, CHECKS),
+    ("POST /v1/check/filter", Question, r#"{"user": "{owner}", "permission": "read", "project": "{project}", "type": "doc"}"#),
     ("POST /access/v1/evaluation", Question, EVALUATION),
     ("POST /access/v1/evaluations", Question, EVALUATION),
     ("POST /access/v1/search/subject", Question, EVALUATION),
