@@ -51,7 +51,7 @@ class Site:
         return site
 
     @staticmethod
-    def demo(folder, model="standard"):
+    def demo(folder, model="full"):
         options = ["--model", model, "--listen", "127.0.0.1:0", "--log-level", "error"]
         process = orgward(folder, "demo", *options)
         said = ""

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 IN_JOURNEYS = re.compile(
     r"setup|password$|verify-email|\{token\}|totp[/-]|sign-ins/\{|mail/remove|file$|admin/webhooks/\{"
     r"|^/sso/|^/oauth/|csv$|sso/(enforce|oidc|pending)|signup/invited|teams/invitations/"
+    r"|resources/.*/request$"
 )
 NAMES = [
     "<script>alert(1)</script>",

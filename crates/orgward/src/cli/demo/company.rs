@@ -1,13 +1,16 @@
-//! The sample company for the default preset, with two months of history.
+//! The demo's main sample company, with two months of history.
 
 use anyhow::Context;
-use orgward_core::model::{Model, presets};
+use orgward_core::model::Model;
+use orgward_core::model::presets::Preset;
 use orgward_core::time::{Duration, Timestamp};
 use serde_json::{Value, json};
 
 use super::seeder::Seeder;
 use super::welcome::{ADMINISTRATOR, Tour, secret_of};
 
+/// The presets that this company is served under. The first is the demo's default.
+pub const PRESETS: [&str; 2] = ["full", "standard"];
 pub const AGE_IN_DAYS: u32 = 60;
 
 const PLANS: &str = "
@@ -43,12 +46,12 @@ const COLLEAGUES: [Person; 5] = [
     ("jonas", "Jonas Lindqvist", "member", None),
 ];
 
-/// The default preset, with plans.
-pub fn model() -> anyhow::Result<Model> {
-    Ok(Model::parse(&format!("default_plan = \"free\"\n\n{}{PLANS}", presets::DEFAULT.source))?)
+/// The preset, with plans.
+pub fn model(preset: &Preset) -> anyhow::Result<Model> {
+    Ok(Model::parse(&format!("default_plan = \"free\"\n\n{}{PLANS}", preset.source))?)
 }
 
-pub async fn load(seeder: &Seeder<'_>, password: &str) -> anyhow::Result<Tour> {
+pub async fn load(seeder: &Seeder<'_>, preset: &str, password: &str) -> anyhow::Result<Tour> {
     create_company(seeder, password).await?;
     let mut key = String::new();
     for day in (0..AGE_IN_DAYS - 1).rev() {
@@ -58,18 +61,22 @@ pub async fn load(seeder: &Seeder<'_>, password: &str) -> anyhow::Result<Tour> {
             40 => add_neighbours(seeder).await?,
             12 => hire(seeder).await?,
             8 => super::directory::load(seeder).await?,
+            6 if seeder.model().has_resources() => super::sharing::share(seeder).await?,
             _ => {}
         }
         spend(seeder, day).await?;
     }
     connect(seeder).await?;
     work(seeder, &key).await?;
+    if seeder.model().has_resources() {
+        super::sharing::ask(seeder).await?;
+    }
     seeder.go_to(0);
     seeder.add_traffic("projects/website", 50 * 24, traffic).await?;
-    Ok(tour(key))
+    Ok(tour(preset, key))
 }
 
-fn tour(key: String) -> Tour {
+fn tour(preset: &str, key: String) -> Tour {
     let mut people =
         vec![["User", "Email", "In the organization", "In a project"].map(String::from).into()];
     people.extend(PEOPLE.map(|(id, _, role, in_project)| {
@@ -78,8 +85,10 @@ fn tour(key: String) -> Tour {
     }));
     let check = r#"{"user":"maya","permission":"data:write","project":"website"}"#;
     Tour {
-        about: "It has the organization `acme` with the projects `website`, `mobile` and `pipeline`, under the\n\
-                `standard` model with three plans.".to_owned(),
+        about: format!(
+            "It has the organization `acme` with the projects `website`, `mobile` and `pipeline`, under the\n\
+             `{preset}` model with three plans."
+        ),
         people,
         key: Some(("website".to_owned(), key)),
         question: ("May Maya write in the website project?".to_owned(), check.to_owned()),

@@ -6,6 +6,7 @@ mod from_model;
 mod receiver;
 mod samples;
 mod seeder;
+mod sharing;
 mod welcome;
 
 use std::path::PathBuf;
@@ -27,7 +28,7 @@ pub struct Args {
     /// A preset, to get a sample company made for it, or a model file, to get a small company with
     /// that file's roles
     // Not ORGWARD_MODEL: a value that is set for a real server must not change the demo.
-    #[arg(long, env = "ORGWARD_DEMO_MODEL", value_name = "NAME|FILE", default_value = presets::DEFAULT.name)]
+    #[arg(long, env = "ORGWARD_DEMO_MODEL", value_name = "NAME|FILE", default_value = company::PRESETS[0])]
     model: PathBuf,
     #[command(flatten)]
     listen: Listen,
@@ -37,7 +38,7 @@ pub struct Args {
 
 pub async fn run(args: Args) -> anyhow::Result<()> {
     let (name, model) = (args.model.to_string_lossy(), load_model(&args.model)?);
-    let is_standard = name == presets::DEFAULT.name;
+    let company_preset = presets::named(&name).filter(|_| company::PRESETS.contains(&&*name));
     args.logging.start();
     let stop = stop_signal()?;
     let folder = tempfile::Builder::new().prefix("orgward-demo-").tempdir();
@@ -45,7 +46,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
     let clock_offset = ClockOffset::starting(company::AGE_IN_DAYS);
     let config = Config {
         storage: Storage::in_folder(folder.path()),
-        model: if is_standard { company::model()? } else { model },
+        model: company_preset.map_or(Ok(model), company::model)?,
         clock: clock_offset.clock(),
         listen: args.listen.listen,
         settings: Settings {
@@ -63,7 +64,7 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
         receiver: receiver::start().await?,
     };
     let tour = match samples::named(&name) {
-        _ if is_standard => company::load(&seeder, &password).await?,
+        _ if company_preset.is_some() => company::load(&seeder, &name, &password).await?,
         Some(sample) => sample.load(&seeder, &password).await?,
         None => from_model::load(&seeder, &password).await?,
     };

@@ -1,4 +1,4 @@
-//! A sample company for each preset but the default. The presets' pages in the docs depend on
+//! A sample company for each preset that the main company isn't served under. The presets' pages in the docs depend on
 //! these.
 
 use super::seeder::Seeder;
