@@ -84,6 +84,8 @@ enum Part {
     LargeTenant,
     /// Checks with and without a flood of role changes
     Flood,
+    /// Checks, lists, moves and memory in a tenant with a million resources
+    Resources(parts::resources::Options),
 }
 
 const WHOLE_TABLE: [Part; 9] = [
@@ -140,5 +142,6 @@ fn measure(cli: &Cli, part: Part, pace: Pace) -> anyhow::Result<Vec<Row>> {
         Part::Million => parts::million::run(pace, cli.orgs as usize),
         Part::LargeTenant => parts::large_tenant::run(pace, cli.members as usize),
         Part::Flood => parts::flood::run(pace),
+        Part::Resources(options) => parts::resources::run(options, pace),
     }
 }

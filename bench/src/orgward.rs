@@ -41,6 +41,13 @@ impl Installation {
         Server::start(serve.args(options), &self.key, Some(self.data.clone()))
     }
 
+    /// Copies the SQLite data into an empty database, which servers use from then on.
+    pub fn move_to_postgres(self, url: &str) -> anyhow::Result<Installation> {
+        let moved = Installation { database_url: Some(url.to_owned()), ..self };
+        output_of(&mut moved.on_data(command(SERVER_CORE)?, &["move-to-postgres"]))?;
+        Ok(moved)
+    }
+
     pub fn sqlite_file(&self) -> PathBuf {
         self.data.path().join("orgward.db")
     }

@@ -1,11 +1,13 @@
 //! Puts load on a server, and measures how the server performs.
 
+mod serial;
 mod turns;
 mod wrk;
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+pub use serial::one_at_a_time;
 pub use turns::{Figures, Pace, in_turns, median};
 pub use wrk::{CONNECTIONS, Load};
 

@@ -10,5 +10,6 @@ pub mod large_tenant;
 pub mod million;
 pub mod neighbors;
 pub mod pages;
+pub mod resources;
 pub mod role_changes;
 pub mod sign_ins;

@@ -6,6 +6,7 @@ pub enum Unit {
     Micros,
     Millis,
     Megabytes,
+    Count,
 }
 
 impl Unit {
@@ -19,6 +20,7 @@ impl Unit {
             Unit::Micros => " µs",
             Unit::Millis => " ms",
             Unit::Megabytes => " MB",
+            Unit::Count => "",
         }
     }
 }
