@@ -64,8 +64,9 @@ impl Source {
             vec!["(?)"; subjects.len()].join(", "),
             vec!["(?, ?)"; roles.len()].join(", "),
         );
-        let has_grants = "(SELECT g.id FROM resource_grants g WHERE g.subject_id = s.subject AND g.space_id = ?
-            AND g.kind = r.kind AND g.role = r.role ORDER BY g.subject_id, g.space_id, g.kind, g.role, g.id LIMIT 1) IS NOT NULL";
+        let has_grants =
+            "(SELECT g.id FROM resource_grants g WHERE g.subject_id = s.subject AND g.space_id = ?
+            AND g.kind = r.kind AND g.role = r.role ORDER BY g.id LIMIT 1) IS NOT NULL";
         let select = Select::new(&select, [subjects, roles.concat()].concat())
             .filter(has_grants, params![space]);
         let mut sources: Vec<Source> = select.fetch(conn, "s.subject", u32::MAX).await?;
