@@ -3,6 +3,7 @@
 mod checks;
 mod grants;
 mod lists;
+mod openfga;
 mod records;
 mod requests;
 mod tree;
