@@ -3,6 +3,7 @@
 mod agreement;
 mod exactness;
 mod limits;
+mod resources;
 mod sqlite_to_postgres;
 
 use std::process::Command;
@@ -33,8 +34,12 @@ struct Cluster {
 
 impl Cluster {
     fn start(url: &str) -> Cluster {
+        Cluster::with_model(url, &model())
+    }
+
+    fn with_model(url: &str, model: &str) -> Cluster {
         let folder = TempDir::new().unwrap();
-        std::fs::write(folder.path().join("roles.toml"), model()).unwrap();
+        std::fs::write(folder.path().join("roles.toml"), model).unwrap();
         let mut cluster =
             Cluster { nodes: Vec::new(), at: Vec::new(), folder, url: url.to_owned() };
         cluster.nodes = at_once([|| Running::serve(&mut cluster.command(&["serve"])); 3]);
