@@ -211,3 +211,15 @@ fn an_end_to_a_membership_needs_the_right_to_remove() {
     let answer = app.member(ACME, "lena", "lead").patch(format!("{ACME}/members/gus"), ending);
     answer.problem_naming(403, "forbidden", "members:remove");
 }
+
+#[test]
+fn a_demotion_by_a_timed_role_lasts_though_it_changes_the_role_in_projects() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let (tim, _) = timed_admin(&app);
+    app.member(ACME, "mia", "member");
+    assert_eq!(tim.set_role(ACME, "mia", "viewer").ok()["expires_at"], Value::Null);
+    let (_, team) = group(&olga, "Team", &[]);
+    olga.patch(&team, json!({"org_role": "member"})).ok();
+    assert_eq!(tim.patch(&team, json!({"org_role": "viewer"})).ok()["expires_at"], Value::Null);
+}

@@ -302,5 +302,5 @@ async fn set(
 }
 
 async fn gains_nothing(guard: &MembershipGuard<'_>, held: &GroupRole, role: &Role) -> Result<bool> {
-    Ok(guard.stored_role(&held.role).await?.is_some_and(|old| !role.exceeds(&old)))
+    Ok(guard.stored_role(&held.role).await?.is_some_and(|old| !guard.is_gain(&old, role)))
 }

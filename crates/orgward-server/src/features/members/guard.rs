@@ -118,6 +118,17 @@ impl<'a> MembershipGuard<'a> {
         })
     }
 
+    /// Whether a holder of `from` gets anything by holding `to` instead. A lesser role in the
+    /// projects is no gain, though it is another role.
+    pub fn is_gain(&self, from: &Role, to: &Role) -> bool {
+        let [was, will_be] =
+            [from, to].map(|role| role.in_projects.map(|id| self.rules.model.role(id)));
+        to.rank > from.rank
+            || !(to.permissions - from.permissions).is_empty()
+            || !(to.own - from.permissions - from.own).is_empty()
+            || will_be.is_some_and(|role| was.is_none_or(|was| self.is_gain(was, role)))
+    }
+
     pub fn never_expires(&self, role: &Role) -> bool {
         self.rules.is_tenant && role.id == self.top_role().id
     }

@@ -173,7 +173,7 @@ impl TermEdit<'_> {
         if wanted.former.is_some() && *wanted != old {
             self.guard.check_may_return_to(self.lasting)?;
             // An earlier return hands the former role out for longer.
-            if old.former.is_some() && self.lasting.exceeds(self.to) {
+            if old.former.is_some() && self.guard.is_gain(self.to, self.lasting) {
                 let change = Change::SetRole { user, from: self.to, to: self.lasting };
                 self.guard.allow(by, change).await?;
             }
@@ -192,7 +192,7 @@ impl TermEdit<'_> {
                 Change::SetRole { user, from: to, to },
             )
         };
-        if self.to.exceeds(self.lasting) {
+        if self.guard.is_gain(self.lasting, self.to) {
             let end = match self.keeps_role() {
                 true => capped_end(term.role_ends_at(), old.role_ends_at(), lapse(self.to)),
                 false => earlier_end(term.role_ends_at(), lapse(self.to)),
