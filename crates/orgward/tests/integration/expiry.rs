@@ -223,3 +223,19 @@ fn a_demotion_by_a_timed_role_lasts_though_it_changes_the_role_in_projects() {
     olga.patch(&team, json!({"org_role": "member"})).ok();
     assert_eq!(tim.patch(&team, json!({"org_role": "viewer"})).ok()["expires_at"], Value::Null);
 }
+
+#[test]
+fn a_timed_role_cant_end_a_demotion_that_outlasts_it() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let (tim, _) = timed_admin(&app);
+    app.member(ACME, "adam", "admin");
+    let adam = format!("{ACME}/members/adam");
+    let demote = |span| json!({"role": "viewer", "expires_at": app.after(span)});
+    olga.patch(&adam, demote("2h")).ok();
+    for patch in [json!({"role": "admin"}), json!({"role": "member"}), demote("1m")] {
+        tim.patch(&adam, patch).problem_naming(403, "role_out_of_reach", "a role that ends");
+    }
+    olga.patch(&adam, demote("1h")).ok();
+    assert_eq!(tim.set_role(ACME, "adam", "admin").ok()["expires_at"], Value::Null);
+}

@@ -105,6 +105,11 @@ impl<'a> MembershipGuard<'a> {
         Ok(held.chain(own).max_by_key(|role| role.rank).cloned())
     }
 
+    /// Whether the limits on this caller allow a change now, leaving the invariants aside.
+    pub fn is_within_bounds(&self, by: &Authority, change: Change) -> bool {
+        self.rules.is_within_bounds(by, change)
+    }
+
     /// When the caller's timed roles no longer allow a change that needs one of these permissions.
     pub fn lapse<N>(
         &self,

@@ -53,6 +53,12 @@ impl Term {
         earlier_end(self.role_ends_at(), self.leaves_at)
     }
 
+    /// The role at some time of a member who holds `role` now, and returns to `former`.
+    fn role_at<'r>(&self, time: Timestamp, role: &'r Role, former: &'r Role) -> Option<&'r Role> {
+        let lasts = |end: Option<Timestamp>| end.is_none_or(|end| time < end);
+        lasts(self.leaves_at).then_some(if lasts(self.role_ends_at()) { role } else { former })
+    }
+
     /// The entry for a role without an end has nothing but the role.
     pub fn audit_values(&self, role: &str) -> Value {
         if self.expires_at().is_none() {
@@ -116,10 +122,13 @@ pub(crate) async fn change_in_tx(
     guard.allow(by.authority(), Change::SetRole { user, from: &from, to: &to }).await?;
     guard.check_expiry("expires_at", &to, patch.expires_at.flatten())?;
 
-    let edit = TermEdit { guard: &guard, by: &by, member: &member, to: &to, lasting: &lasting };
+    let now = tx.now();
+    let edit =
+        TermEdit { guard: &guard, by: &by, member: &member, to: &to, lasting: &lasting, now };
     let wanted = edit.wanted(patch.expires_at);
     edit.allow(&wanted).await?;
     let term = edit.capped(wanted);
+    edit.check_gains_end_in_time(&from, &term)?;
     if member.role == to.name && term == member.term() {
         return Ok(Changed::with_events(member, settled));
     }
@@ -135,6 +144,7 @@ struct TermEdit<'a> {
     member: &'a Member,
     to: &'a Role,
     lasting: &'a Role,
+    now: Timestamp,
 }
 
 impl TermEdit<'_> {
@@ -184,14 +194,7 @@ impl TermEdit<'_> {
     /// What a caller hands out by a timed role ends no later than that role. A demotion hands out
     /// nothing, so it lasts.
     fn capped(&self, mut term: Term) -> Term {
-        let (old, user) = (self.member.term(), self.member.user_id);
-        let lapse = |to| {
-            self.guard.lapse(
-                self.by,
-                &[Builtin::MembersUpdate],
-                Change::SetRole { user, from: to, to },
-            )
-        };
+        let (old, lapse) = (self.member.term(), |role| self.lapse(role));
         if self.guard.is_gain(self.lasting, self.to) {
             let end = match self.keeps_role() {
                 true => capped_end(term.role_ends_at(), old.role_ends_at(), lapse(self.to)),
@@ -201,6 +204,34 @@ impl TermEdit<'_> {
         }
         let stays_as = if term.former.is_some() { self.lasting } else { self.to };
         Term { leaves_at: capped_end(term.leaves_at, old.leaves_at, lapse(stays_as)), ..term }
+    }
+
+    /// From when on the caller can't give the member this role.
+    fn lapse(&self, to: &Role) -> Option<Timestamp> {
+        let change = Change::SetRole { user: self.member.user_id, from: to, to };
+        match self.guard.is_within_bounds(self.by.authority(), change) {
+            true => self.guard.lapse(self.by, &[Builtin::MembersUpdate], change),
+            false => Some(self.now),
+        }
+    }
+
+    /// A membership has room for one timed role. So where the member has one already, as in a timed
+    /// demotion, not all that they gain can be cut to the caller's time.
+    fn check_gains_end_in_time(&self, from: &Role, new: &Term) -> Result<()> {
+        let old = self.member.term();
+        let ends = [old.role_ends_at(), old.leaves_at, new.role_ends_at()];
+        let lapses = [self.to, self.lasting].map(|role| self.lapse(role));
+        let is_too_late = |time: Timestamp| {
+            new.role_at(time, self.to, self.lasting).is_some_and(|role| {
+                let was = old.role_at(time, from, self.lasting);
+                was.is_none_or(|was| self.guard.is_gain(was, role))
+                    && self.lapse(role).is_some_and(|lapse| lapse <= time)
+            })
+        };
+        match ends.into_iter().chain(lapses).flatten().any(is_too_late) {
+            true => Err(needs_lasting_role()),
+            false => Ok(()),
+        }
     }
 }
 
