@@ -239,3 +239,18 @@ fn a_timed_role_cant_end_a_demotion_that_outlasts_it() {
     olga.patch(&adam, demote("1h")).ok();
     assert_eq!(tim.set_role(ACME, "adam", "admin").ok()["expires_at"], Value::Null);
 }
+
+#[test]
+fn a_groups_ended_role_counts_for_nothing_even_before_the_sweep() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let role = json!({"name": "lead", "level": "org", "rank_of": "member", "permissions": ["groups:manage"]});
+    olga.post(format!("{ACME}/roles"), role).created();
+    let lena = app.member(ACME, "lena", "lead");
+    let (_, team) = group(&olga, "Team", &[]);
+    olga.patch(&team, json!({"org_role": "admin", "expires_at": app.after("1h")})).ok();
+    app.advance("1h");
+    lena.post(format!("{team}/members"), json!({"user": "lena"})).created();
+    assert_eq!(lena.patch(&team, json!({"org_role": "guest"})).ok()["expires_at"], Value::Null);
+    swept(&app, ACME, "group.role_removed");
+}

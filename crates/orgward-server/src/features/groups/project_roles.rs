@@ -65,6 +65,10 @@ pub struct GroupRolePatch {
 }
 
 impl GroupRole {
+    fn has_ended(&self, now: Timestamp) -> bool {
+        self.expires_at.is_some_and(|end| end <= now)
+    }
+
     fn audit_values(&self) -> Value {
         match self.expires_at {
             Some(end) => json!({"role": self.role, "expires_at": end}),
@@ -130,7 +134,7 @@ pub async fn give(
     let operation = async move |tx: &Tx, by: Granted<CanView>| {
         let NewGroupRole { group: id, role, expires_at } = require_manager(&by).and(new)?;
         let (group, held) = held_by(tx, &by, &id).await?;
-        if held.as_ref().is_some_and(|held| held.expires_at.is_none_or(|end| tx.now() < end)) {
+        if held.as_ref().is_some_and(|held| !held.has_ended(tx.now())) {
             return Err(Error::new(Code::AlreadyMember, message!("group-has-role")).about("group"));
         }
         if store::roles_of(tx, group.id).await?.len() >= MAX_PER_GROUP {
@@ -237,12 +241,16 @@ async fn delete(tx: &Tx, group: &Group, held: &GroupRole) -> Result<Event> {
     Ok(event.before_after(held.audit_values(), json!(null)))
 }
 
+async fn delete_ended(tx: &Tx, group: &Group, held: &GroupRole) -> Result<Event> {
+    Ok(delete(tx, group, held).await?.with("reason", json!("expired")))
+}
+
 /// Removes up to `most` of the roles of a tenant's groups whose time has come.
 pub(crate) async fn settle_expiries(tx: &Tx, tenant: SpaceId, most: u32) -> Result<Vec<Event>> {
     let mut events = Vec::new();
     for held in store::expired_roles(tx, tenant, most).await? {
         let group = find(tx, tenant, &held.id.to_string()).await?;
-        events.push(delete(tx, &group, &held).await?.with("reason", json!("expired")));
+        events.push(delete_ended(tx, &group, &held).await?);
     }
     if !events.is_empty() {
         events.extend(delegations::end_for_non_members(tx, tenant, None).await?);
@@ -267,9 +275,13 @@ async fn set(
     tx: &Tx,
     by: &Granted<CanView>,
     group: &Group,
-    held: Option<GroupRole>,
+    mut held: Option<GroupRole>,
     patch: GroupRolePatch,
 ) -> Result<Changed<GroupRole>> {
+    let mut events = Vec::new();
+    if let Some(ended) = held.take_if(|held| held.has_ended(tx.now())) {
+        events.push(delete_ended(tx, group, &ended).await?);
+    }
     let (space, guard) = (by.space().id, MembershipGuard::new(tx, by.space())?);
     let name = patch.role.as_ref().or(held.as_ref().map(|held| &held.role));
     let name = name.ok_or_else(|| Error::invalid("role", message!("required")))?;
@@ -297,8 +309,8 @@ async fn set(
     store::set_role(tx, group.id, space, &role.name, expires_at).await?;
     let held = store::role(tx, group.id, space).await?.ok_or_else(|| Error::not_found("group"))?;
     let event = group.event(Action::GroupRoleSet).in_space(group.org_id, space);
-    let event = event.before_after(before, held.audit_values());
-    Ok(Changed::new(held, event))
+    events.push(event.before_after(before, held.audit_values()));
+    Ok(Changed::with_events(held, events))
 }
 
 async fn gains_nothing(guard: &MembershipGuard<'_>, held: &GroupRole, role: &Role) -> Result<bool> {

@@ -213,10 +213,14 @@ pub async fn roles_of(conn: &Reader, group: Uuid) -> Result<Vec<(SpaceId, String
 }
 
 /// The roles that a group's members hold by being in it: its own, and those of the groups above it.
-pub async fn roles_through(conn: &Reader, group: Uuid) -> Result<Vec<(SpaceId, String)>> {
+pub async fn roles_through(tx: &Tx, group: Uuid) -> Result<Vec<(SpaceId, String)>> {
     let select = "SELECT DISTINCT r.space_id, r.role FROM group_ancestors a
-        JOIN group_roles r ON r.group_id = a.ancestor_id WHERE a.group_id = $1 ORDER BY 1, 2";
-    conn.all_with(select, params![group], |row| Ok((row.get("space_id")?, row.get("role")?))).await
+        JOIN group_roles r ON r.group_id = a.ancestor_id
+        WHERE a.group_id = $1 AND (r.expires_at IS NULL OR r.expires_at > $2) ORDER BY 1, 2";
+    tx.all_with(select, params![group, tx.now()], |row| {
+        Ok((row.get("space_id")?, row.get("role")?))
+    })
+    .await
 }
 
 pub async fn roles_in(conn: &Reader, project: SpaceId, paging: &Paging) -> Result<List<GroupRole>> {
