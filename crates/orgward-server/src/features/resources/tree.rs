@@ -95,8 +95,7 @@ async fn create(
     let created = event(by, Action::ResourceCreated, &facts);
     let mut events = vec![created.before_after(Value::Null, audit_values(&resource, facts.parent))];
     if let Some(owner) = &fields.owner {
-        let may_create =
-            |then: &ResourceEvaluator| then.allows(ResourcesWrite, Place::beneath(&above));
+        let may_create = |then: &ResourceEvaluator| then.allows(ResourcesWrite, Place::at(&above));
         let lapse = by.first_lapse(tx.model(), &above, may_create);
         events.extend(grants::give_to_creator(tx, by, &facts, owner, lapse).await?);
     }

@@ -214,3 +214,19 @@ fn resources_cant_be_turned_on_while_a_key_names_one_of_their_permissions() {
     let refusal = app.restart("full").unwrap_err().to_string();
     assert!(refusal.contains("makes `resources:admin` a built-in"), "{refusal}");
 }
+
+#[test]
+fn a_creators_role_lasts_as_long_as_a_right_to_write_on_the_parent_only() {
+    let full = orgward_core::model::presets::named("full").unwrap().source;
+    let filer = "[resources.folder.roles.filer]\nrank = 9\nhere_only = ['resources:write']";
+    let app = TestApp::with_model(&format!("{full}{filer}"));
+    app.acme();
+    let gus = app.member(ACME, "gus", "guest");
+    app.backend.chain(&["folder:1"]);
+    app.backend.share("folder:1", "user:gus", "filer").created();
+    let unrelated = json!({"subject": "user:gus", "role": "viewer", "expires_at": app.after("1h")});
+    app.backend.post(format!("{}/grants", at("folder:1")), unrelated).created();
+    gus.put(at("doc:1"), json!({"parent": "folder:1", "owner": "gus"})).created();
+    app.advance("1h");
+    assert!(app.backend.reads("gus", "doc:1"));
+}
