@@ -254,3 +254,14 @@ fn a_groups_ended_role_counts_for_nothing_even_before_the_sweep() {
     assert_eq!(lena.patch(&team, json!({"org_role": "guest"})).ok()["expires_at"], Value::Null);
     swept(&app, ACME, "group.role_removed");
 }
+
+#[test]
+fn a_projects_admin_cant_bring_back_someone_whose_membership_has_just_ended() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let pat = app.member(WEB, "pat", "admin");
+    app.member(ACME, "con", "guest");
+    olga.patch(format!("{ACME}/members/con"), json!({"expires_at": app.after("1h")})).ok();
+    app.advance("1h");
+    pat.add(WEB, "con", "viewer").problem(404, "not_found");
+}

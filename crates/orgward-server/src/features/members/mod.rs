@@ -176,7 +176,10 @@ pub(crate) async fn remove_member_in_tx(
 
 async fn addable(tx: &Tx, by: &Granted<MembersAdd>, name: &str) -> Result<Option<UserId>> {
     let Some(user) = candidate_named(tx, name).await? else { return Ok(None) };
-    if by.is_privileged() || store::get(tx, by.space().tenant(), user).await?.is_some() {
+    let is_current = |member: Member| member.leaves_at.is_none_or(|end| tx.now() < end);
+    if by.is_privileged()
+        || store::get(tx, by.space().tenant(), user).await?.is_some_and(is_current)
+    {
         return Ok(Some(user));
     }
     // External ids may be sequential, so a tenant that tried them all could collect every email.
