@@ -265,3 +265,16 @@ fn a_projects_admin_cant_bring_back_someone_whose_membership_has_just_ended() {
     app.advance("1h");
     pat.add(WEB, "con", "viewer").problem(404, "not_found");
 }
+
+#[test]
+fn an_ended_role_protects_nobody_from_removal_even_before_the_sweep() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let role = json!({"name": "lead", "level": "org", "rank_of": "member", "permissions": ["members:remove"]});
+    olga.post(format!("{ACME}/roles"), role).created();
+    let lena = app.member(ACME, "lena", "lead");
+    timed_admin(&app);
+    lena.remove(ACME, "tim").problem(403, "role_out_of_reach");
+    app.advance("1h");
+    lena.remove(ACME, "tim").no_content();
+}

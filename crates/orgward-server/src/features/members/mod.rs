@@ -245,16 +245,15 @@ async fn remove_as<N>(
     revoke_keys: bool,
 ) -> Result<Changed<()>> {
     MembershipGuard::new(tx, by.space())?;
-    let member = named(tx, by.space(), user).await?;
+    let user = named(tx, by.space(), user).await?.user_id;
+    let settled = settle_expiries(tx, by.space().tenant(), user).await?;
+    let member = find(tx, by.space(), user).await?;
     tx.check_version(&member)?;
-    let user = member.user_id;
     if revoke_keys {
         by.require(Builtin::KeysManage)?;
     }
-    let removed = Changed::with_events(
-        (),
-        remove_member_in_tx(tx, by.authority(), by.space(), &member).await?,
-    );
+    let removed = Changed::with_events((), settled)
+        .and(remove_member_in_tx(tx, by.authority(), by.space(), &member).await?);
     Ok(if revoke_keys {
         removed.and(keys::revoke_made_by(tx, by.space(), user).await?)
     } else {
