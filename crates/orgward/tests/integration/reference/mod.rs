@@ -5,6 +5,7 @@
 
 mod directory;
 mod edits;
+mod resources;
 mod rules;
 mod world;
 
