@@ -91,6 +91,12 @@ pub async fn applied(conn: &Reader) -> Result<usize> {
     Ok(conn.one::<u32>("SELECT COUNT(*) FROM migrations", params![]).await? as usize)
 }
 
+/// For the few queries that run before an older release's database is migrated.
+pub async fn has_applied(conn: &Reader, name: &str) -> Result<bool> {
+    let at = MIGRATIONS.iter().position(|migration| migration.name == name);
+    Ok(at.ok_or_else(|| Error::internal("no such migration"))? < applied(conn).await?)
+}
+
 pub(super) async fn run(conn: &Writer) -> Result<()> {
     if conn.is_postgres() {
         conn.script(POSTGRES_LOCK).await?;

@@ -8,7 +8,7 @@ use orgward_core::chain::Digest;
 use orgward_core::ids::ChainId;
 use orgward_core::model::{Builtin, Level, Model, Owners, RoleId, presets};
 use orgward_platform::audit::Event;
-use orgward_platform::db::Reader;
+use orgward_platform::db::{Reader, migrate};
 use orgward_platform::error::Result;
 use serde_json::json;
 
@@ -119,7 +119,8 @@ pub async fn adopt(auth: &AuthContext) -> anyhow::Result<()> {
     Ok(recorded.await?)
 }
 
-/// Fails if the data uses a level, role or plan that the model lacks, or breaks an invariant.
+/// Fails if the data uses a level, role or plan that the model lacks, or breaks an invariant. It
+/// also runs before a migration, so its queries must work on every released schema.
 pub(crate) async fn verify(conn: &Reader, model: &Model) -> anyhow::Result<()> {
     let mut problems = Vec::new();
     for (level, count) in store::levels_in_use(conn).await? {
@@ -151,7 +152,9 @@ pub(crate) async fn verify(conn: &Reader, model: &Model) -> anyhow::Result<()> {
             ));
         }
     }
-    problems.extend(resource_problems(conn, model).await?);
+    if migrate::has_applied(conn, "0012_resources").await? {
+        problems.extend(resource_problems(conn, model).await?);
+    }
     for (plan, count) in store::plans_in_use(conn).await? {
         if model.plan_named(&plan).is_none() {
             problems.push(format!(

@@ -1,6 +1,6 @@
 use orgward_core::ids::SpaceId;
 use orgward_core::model::{Level, Model};
-use orgward_platform::db::{Invalidation, Reader, Writer, params};
+use orgward_platform::db::{Invalidation, Reader, Writer, migrate, params};
 use orgward_platform::error::Result;
 use uuid::Uuid;
 
@@ -34,15 +34,20 @@ pub async fn levels_in_use(conn: &Reader) -> Result<Vec<(Level, i64)>> {
 
 /// The roles in use that the model must define, with how many members and groups hold each.
 pub async fn roles_in_use(conn: &Reader) -> Result<Vec<(Level, String, i64)>> {
-    let select = "SELECT level, role, COUNT(*) AS count FROM (
-            SELECT tenant_id, level, role FROM memberships
-            UNION ALL SELECT tenant_id, level, former_role FROM memberships WHERE former_role IS NOT NULL
+    let former = match migrate::has_applied(conn, "0011_expiry").await? {
+        true => {
+            "UNION ALL SELECT tenant_id, level, former_role FROM memberships WHERE former_role IS NOT NULL"
+        }
+        false => "",
+    };
+    let select = format!("SELECT level, role, COUNT(*) AS count FROM (
+            SELECT tenant_id, level, role FROM memberships {former}
             UNION ALL SELECT COALESCE(s.parent_id, s.id), s.level, r.role FROM group_roles r JOIN spaces s ON s.id = r.space_id
         ) AS held
         WHERE NOT EXISTS (SELECT 1 FROM custom_roles c
             WHERE c.tenant_id = held.tenant_id AND c.name = held.role AND c.level = held.level)
-        GROUP BY level, role ORDER BY level, role";
-    conn.all_with(select, params![], |row| {
+        GROUP BY level, role ORDER BY level, role");
+    conn.all_with(&select, params![], |row| {
         Ok((row.get("level")?, row.get("role")?, row.get("count")?))
     })
     .await
@@ -69,7 +74,7 @@ pub async fn spaces_with(conn: &Reader, level: Level, role: &str) -> Result<Vec<
         AND s.id IN (SELECT space_id FROM memberships WHERE level = $1 AND $2 IN (role, former_role)
             UNION SELECT space_id FROM invitations WHERE role = $2
             UNION SELECT space_id FROM group_roles WHERE role = $2
-                     UNION SELECT space_id FROM resource_grants WHERE min_role = $2
+            UNION SELECT space_id FROM resource_grants WHERE min_role = $2
             UNION SELECT tenant_id FROM sso_connections WHERE $2 IN (default_role, reach, pending_reach))
         AND NOT EXISTS (SELECT 1 FROM custom_roles c
             WHERE c.tenant_id = COALESCE(s.parent_id, s.id) AND c.level = $1 AND c.name = $2)
@@ -89,10 +94,15 @@ pub async fn tenants_building_on(
 }
 
 pub async fn tenants_without(conn: &Reader, level: Level, role: &str) -> Result<i64> {
-    let select = "SELECT COUNT(*) FROM spaces s WHERE level = $1 AND parent_id IS NULL
-        AND NOT EXISTS (SELECT 1 FROM memberships WHERE space_id = s.id AND role = $2
-            AND leaves_at IS NULL AND role_ends_at IS NULL)";
-    conn.one(select, params![level, role]).await
+    let for_good = match migrate::has_applied(conn, "0011_expiry").await? {
+        true => "AND leaves_at IS NULL AND role_ends_at IS NULL",
+        false => "",
+    };
+    let select = format!(
+        "SELECT COUNT(*) FROM spaces s WHERE level = $1 AND parent_id IS NULL
+        AND NOT EXISTS (SELECT 1 FROM memberships WHERE space_id = s.id AND role = $2 {for_good})"
+    );
+    conn.one(&select, params![level, role]).await
 }
 
 pub async fn spaces_with_several(conn: &Reader, level: Level, role: &str) -> Result<i64> {

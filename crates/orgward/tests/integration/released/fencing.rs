@@ -153,3 +153,18 @@ fn a_start_that_is_refused_leaves_the_data_to_the_older_release() {
     let db = Database::unmigrated_sqlite(&folder.path().join("orgward.db")).unwrap();
     assert!(runtime.block_on(db.is_outdated()).unwrap());
 }
+
+#[test]
+fn an_upgrade_may_also_change_the_model() {
+    let folder = TempDir::new().unwrap();
+    for name in ["orgward.db", "master.key"] {
+        fs::copy(first_release().join(name), folder.path().join(name)).unwrap();
+    }
+    let model = fs::read_to_string(first_release().join("model.toml")).unwrap();
+    let with_documents = format!("{model}\n[resources.doc.roles.reader]\nrank = 1\n");
+    fs::write(folder.path().join("model.toml"), with_documents).unwrap();
+    let mut command = orgward(folder.path(), &["serve"]);
+    let server =
+        Running::serve(command.envs([("ORGWARD_DATA", "."), ("ORGWARD_MODEL", "model.toml")]));
+    Client::new(&server.url).get("/readyz").ok();
+}
