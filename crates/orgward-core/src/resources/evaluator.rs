@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
-use super::{ANYONE, Grant, MEMBERS, Place, ResourceFacts, SubjectType};
+use super::{ANYONE, Grant, MEMBERS, Place, ResourceFacts, SubjectMask, SubjectType};
 use crate::decide::{Decision, Grants, Reason, Via};
 use crate::evaluator::{CredentialLimits, Evaluator, Question, Subject, UserRights};
 use crate::model::{Builtin, PermissionId, PermissionSet, ResourceRole};
@@ -118,6 +118,16 @@ impl ResourceEvaluator {
         let (members, anyone) =
             (self.rank().map(|_| MEMBERS), self.public_sharing.then_some(ANYONE));
         own.chain(groups).chain(members).chain(anyone).collect()
+    }
+
+    /// An ancestor whose [`matters_to`](ResourceFacts::matters_to) doesn't overlap this can be left
+    /// out of a path without changing any decision.
+    pub fn subject_mask(&self) -> SubjectMask {
+        let (own, groups) = (self.grantee.iter().map(|grantee| grantee.id), self.groups());
+        match groups.len() > u64::BITS as usize {
+            true => SubjectMask::ALL,
+            false => SubjectMask::of(own.chain(groups.iter().copied()).chain([MEMBERS, ANYONE])),
+        }
     }
 
     /// The nearest grant, other than to `anyone`, that gives the subject a permission. Among

@@ -62,6 +62,32 @@ pub struct ResourceFacts {
     pub grants: Box<[Grant]>,
 }
 
+impl ResourceFacts {
+    /// The subjects for whom this resource may make a difference to what is beneath it.
+    pub fn matters_to(&self) -> SubjectMask {
+        match self.restricted {
+            true => SubjectMask::ALL,
+            false => SubjectMask::of(self.grants.iter().map(|grant| grant.subject)),
+        }
+    }
+}
+
+/// A set of subjects in 64 bits. It may seem to hold subjects that were never put in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SubjectMask(u64);
+
+impl SubjectMask {
+    pub const ALL: SubjectMask = SubjectMask(u64::MAX);
+
+    fn of(ids: impl IntoIterator<Item = Uuid>) -> SubjectMask {
+        SubjectMask(ids.into_iter().fold(0, |bits, id| bits | 1 << (id.as_u128() % 64)))
+    }
+
+    pub fn overlaps(self, other: SubjectMask) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Parent {
     pub id: Uuid,

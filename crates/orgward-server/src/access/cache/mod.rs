@@ -4,6 +4,7 @@
 //! publishes an invalidation for each thing that it changed, and every node drops those entries
 //! before it serves another request.
 
+mod ancestry;
 mod bounded;
 mod entities;
 mod fence;
@@ -32,6 +33,7 @@ use orgward_platform::metrics::METRICS;
 use orgward_platform::turns::{self, Locks};
 use uuid::Uuid;
 
+use self::ancestry::{Ancestry, ChangeCounts};
 use self::bounded::{BoundedCache, HeapSize};
 use self::fence::Fence;
 pub use self::fence::StoredModel;
@@ -66,6 +68,8 @@ pub struct AuthzCache {
     policies_and_secrets: FactCache<PoliciesAndSecrets>,
     /// By the key of the resource's name.
     resources: FactCache<ResourceFacts>,
+    ancestries: FactCache<Ancestry>,
+    changes: ChangeCounts,
     /// Changes whenever invalidations are applied.
     generation: AtomicU64,
     /// Access tokens whose signature has been verified, by their hash.
@@ -110,7 +114,12 @@ impl AuthzCache {
             spaces: BoundedCache::with_room_for(LARGEST_SPACE, share(8)),
             credentials: BoundedCache::new(share(12)),
             policies_and_secrets: BoundedCache::of_large_values(share(9)),
-            resources: BoundedCache::with_room_for(LARGEST_RESOURCE, for_resources),
+            resources: BoundedCache::with_room_for(
+                LARGEST_RESOURCE,
+                for_resources - for_resources / 5,
+            ),
+            ancestries: BoundedCache::new(for_resources / 5),
+            changes: ChangeCounts::new(),
             generation: AtomicU64::new(0),
             sessions: BoundedCache::new(share(5)),
             tokens: BoundedCache::new(share(5)),
@@ -240,6 +249,7 @@ impl AuthzCache {
                     self.sessions.invalidate(id);
                     self.policies_and_secrets.invalidate(id);
                     self.resources.invalidate(id);
+                    self.changes.count(*id);
                 }
                 Invalidation::Named(fingerprint) => {
                     self.known.add([*fingerprint]);
@@ -252,7 +262,7 @@ impl AuthzCache {
     }
 
     /// For each cache: its name, its number of entries, the bytes used and the bytes allowed.
-    pub fn usage(&self) -> [(&'static str, [u64; 3]); 9] {
+    pub fn usage(&self) -> [(&'static str, [u64; 3]); 10] {
         [
             ("users", self.users.usage()),
             ("spaces", self.spaces.usage()),
@@ -260,6 +270,7 @@ impl AuthzCache {
             ("sign_ins", self.sessions.usage()),
             ("policies_and_secrets", self.policies_and_secrets.usage()),
             ("resources", self.resources.usage()),
+            ("ancestries", self.ancestries.usage()),
             ("tokens", self.tokens.usage()),
             ("names", self.name_cache.usage()),
             ("unknown_names", self.absent.usage()),
@@ -278,6 +289,7 @@ impl AuthzCache {
         self.sessions.clear();
         self.policies_and_secrets.clear();
         self.resources.clear();
+        self.changes.count_all();
         self.generation.fetch_add(1, Ordering::SeqCst);
     }
 
@@ -291,6 +303,7 @@ impl AuthzCache {
         self.verify_cache::<SessionFacts>().await?;
         self.verify_cache::<PoliciesAndSecrets>().await?;
         self.verify_cache::<ResourceFacts>().await?;
+        self.verify_ancestries().await?;
         let mut missing = 0;
         names::scan(&self.conn, |names| {
             let unfindable = |name: &&Name<'_>| {

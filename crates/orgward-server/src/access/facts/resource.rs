@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use orgward_core::ids::SpaceId;
 use orgward_core::model::{Model, ResourceType};
 use orgward_core::resources::{
-    Grant, MAX_DEPTH, Parent, Place, ResourceFacts, ResourceName, SubjectType,
+    Grant, MAX_DEPTH, Parent, Place, ResourceFacts, ResourceName, SubjectMask, SubjectType,
 };
 use orgward_platform::db::{Reader, Row, Select, ToSql, params};
 use orgward_platform::error::{Error, Result};
@@ -220,14 +220,28 @@ impl Facts<'_> {
         }
     }
 
+    async fn path_for(self, key: Uuid, subjects: SubjectMask) -> Result<Option<Path>> {
+        match self {
+            Facts::Cached(cache) => cache.path_for(key, subjects).await,
+            Facts::Locked { .. } => self.path(key, None).await,
+        }
+    }
+
     /// `None` if Orgward can't tell where the resource is. Guessing that it sits in the space would
     /// open a restricted folder to everyone whenever an app forgot a row.
-    pub async fn locate(self, space: SpaceId, query: ResourceQuery<'_>) -> Result<Option<Located>> {
-        if let Some(nodes) = self.path(query.name.key(space), None).await? {
+    ///
+    /// The place serves only for decisions about `subjects`.
+    pub async fn locate(
+        self,
+        space: SpaceId,
+        query: ResourceQuery<'_>,
+        subjects: SubjectMask,
+    ) -> Result<Option<Located>> {
+        if let Some(nodes) = self.path_for(query.name.key(space), subjects).await? {
             return Ok(Some(Located { nodes, has_row: true }));
         }
         let nodes = match query.parent {
-            Some(Some(parent)) => self.path(parent.key(space), None).await?,
+            Some(Some(parent)) => self.path_for(parent.key(space), subjects).await?,
             Some(None) => Some(Path::new()),
             None => query.name.kind.parents.is_empty().then(Path::new),
         };

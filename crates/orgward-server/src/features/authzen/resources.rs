@@ -2,6 +2,7 @@
 
 use orgward_core::decide::{Decision, Reason};
 use orgward_core::model::{Builtin, Model, PermissionSet, ResourceType};
+use orgward_core::resources::SubjectMask;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::paging::{List, Paging};
 use orgward_platform::{message, turns};
@@ -77,7 +78,9 @@ pub async fn holders(
         return Ok(List::empty());
     }
     auth.may::<CanView>(&SpaceRef::of(space.level, space.id)).await?.require(Builtin::ChecksRun)?;
-    let Some(located) = facts.locate(space.id, query).await? else { return Ok(List::empty()) };
+    let Some(located) = facts.locate(space.id, query, SubjectMask::ALL).await? else {
+        return Ok(List::empty());
+    };
     let owner = match resource.owner()? {
         Some(name) => auth.user_named(name).await?.map(|owner| owner.id),
         None => None,

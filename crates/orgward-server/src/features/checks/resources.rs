@@ -121,7 +121,7 @@ impl ResourceSubject {
         query: ResourceQuery<'_>,
     ) -> Result<Option<Located>> {
         loop {
-            let located = facts.locate(self.space.id, query).await?;
+            let located = facts.locate(self.space.id, query, self.evaluator.subject_mask()).await?;
             let Some(user) = &mut self.user else { return Ok(located) };
             match facts.user(user.id).await? {
                 Some(again) if !again.has_all_roles_of(user) => user.reload(again),

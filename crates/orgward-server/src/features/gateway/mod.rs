@@ -104,7 +104,7 @@ async fn scopes_on(
     };
     // A suspension has a verdict of its own.
     evaluator.in_space.space_suspended = false;
-    let located = facts.locate(space.id, query).await?;
+    let located = facts.locate(space.id, query, evaluator.subject_mask()).await?;
     let works = |scope: &PermissionId| {
         located.as_ref().is_some_and(|at| evaluator.allows(*scope, at.place()))
     };

@@ -180,3 +180,25 @@ fn authzen_evaluates_and_searches_declared_types() {
         "resource.properties",
     );
 }
+
+#[test]
+fn a_warm_check_sees_each_change_far_above_its_resource() {
+    let app = drive();
+    let folders = Vec::from_iter((0..9).map(|depth| format!("folder:{depth}")));
+    app.backend.chain(&Vec::from_iter(folders.iter().map(String::as_str).chain(["doc:1"])));
+    app.backend.chain(&["folder:other"]);
+    let reads = || [(); 3].map(|()| app.backend.reads("gus", "doc:1"));
+    assert_eq!(reads(), [false; 3]);
+    let steps: [(&dyn Fn() -> Answer, bool); 6] = [
+        (&|| app.backend.share("folder:1", "user:gus", "viewer"), true),
+        (&|| app.backend.restrict("folder:4", true), false),
+        (&|| app.backend.restrict("folder:4", false), true),
+        (&|| app.backend.put(at("folder:3"), json!({"parent": "folder:other"})), false),
+        (&|| app.backend.share("folder:6", "anyone", "viewer"), true),
+        (&|| app.backend.delete(at("folder:other")), false),
+    ];
+    for (number, (change, is_open)) in steps.into_iter().enumerate() {
+        assert!(change().status < 300);
+        assert_eq!(reads(), [is_open; 3], "step {number}");
+    }
+}
