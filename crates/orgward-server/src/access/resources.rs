@@ -31,6 +31,8 @@ pub struct TenantAccess {
     evaluator: ResourceEvaluator,
     /// The user whose roles count: the caller, or the creator of the calling key.
     holder: Option<Arc<UserFacts>>,
+    /// The rights of the user who created the calling key.
+    creator: Option<Arc<ResourceAccess>>,
 }
 
 /// Proof that the caller may use a space's resources, as far as they hold permissions on each.
@@ -123,7 +125,14 @@ impl ResourceAccess {
 
     /// The path of a resource, whether or not the caller may see it.
     pub(crate) async fn path(&self, facts: Facts<'_>, key: Uuid) -> Result<Option<Path>> {
-        facts.path(key, Some(&self.evaluator().subject_ids())).await
+        let subjects = self.accountable().flat_map(|by| by.evaluator().subject_ids());
+        facts.path(key, Some(&Vec::from_iter(subjects))).await
+    }
+
+    /// The caller and, for an API key, its creator. Neither may hand out or gain what they lack, or
+    /// a user could do through their key what they may not do themselves.
+    pub fn accountable(&self) -> impl Iterator<Item = &ResourceAccess> {
+        [self].into_iter().chain(self.0.creator.as_deref())
     }
 
     /// The path of a resource. One that the caller can't see gets the same 404 as a missing one.
@@ -250,7 +259,31 @@ impl Facts<'_> {
         };
         let Some((evaluator, holder)) = found else { return Ok(None) };
         let in_space = self.access_to(principal, space.clone(), now).await?;
-        Ok(Some(TenantAccess { space, principal: principal.clone(), in_space, evaluator, holder }))
+        let creator = match holder.as_ref().filter(|_| matches!(principal, Principal::Key(_))) {
+            Some(user) => self.access_of_creator(user.id, &space, now).await?,
+            None => None,
+        };
+        let (principal, creator) = (principal.clone(), creator.map(Arc::new));
+        Ok(Some(TenantAccess { space, principal, in_space, evaluator, holder, creator }))
+    }
+
+    async fn access_of_creator(
+        self,
+        user: UserId,
+        space: &ResolvedSpace,
+        now: Timestamp,
+    ) -> Result<Option<ResourceAccess>> {
+        let Some(Principal::User(user)) = self.principal_of(Some(user), space.id).await? else {
+            return Ok(None);
+        };
+        Ok(Some(ResourceAccess(TenantAccess {
+            space: space.clone(),
+            in_space: None,
+            evaluator: user.resource_evaluator(self, space, now).await?,
+            holder: Some(user.facts.clone()),
+            principal: Principal::User(user),
+            creator: None,
+        })))
     }
 
     /// The rights that `user` has now, for something that they did earlier or do in another space.

@@ -140,7 +140,7 @@ async fn update(
     let itself = Arc::new(ResourceFacts { parent, restricted, ..ResourceFacts::clone(&before[0]) });
     let after = Path::from_iter([itself].into_iter().chain(above));
     if is_moved || old.restricted && !new.restricted {
-        check_gains_nothing(tx, by, &before, &after)?;
+        by.accountable().try_for_each(|by| check_gains_nothing(tx, by, &before, &after))?;
     }
     if new.restricted && !old.restricted {
         check_is_not_shut_out(by, &after)?;
@@ -200,7 +200,9 @@ fn check_gains_nothing(tx: &Tx, by: &ResourceAccess, before: &Path, after: &Path
         return Ok(());
     }
     let model = tx.model();
-    let gained = |then: &ResourceEvaluator| then.gains(model.all_permissions(), before, after);
+    // A permission such as `members:read` means nothing on a resource.
+    let at_stake = model.all_permissions().iter().filter(|id| id.is_about_the_app()).collect();
+    let gained = |then: &ResourceEvaluator| then.gains(at_stake, before, after);
     let later = || {
         let time =
             by.first_lapse(model, before.iter().chain(after), |then| gained(then).is_none())?;

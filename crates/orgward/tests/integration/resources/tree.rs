@@ -103,7 +103,7 @@ fn a_move_or_a_lifted_restriction_gains_the_caller_nothing() {
     app.backend.share("doc:1", "user:gus", "mover").created();
     let into = |parent| gus.put(at("doc:1"), json!({"parent": parent}));
     into("folder:theirs").problem_naming(403, "forbidden", "where the resource is to go");
-    into("folder:mine").problem_naming(403, "self_change", "docs:read");
+    into("folder:mine").problem_naming(403, "self_change", "would gain");
 
     let timed = json!({"subject": "user:gus", "role": "owner", "expires_at": app.after("1h")});
     app.backend.post(format!("{}/grants", at("doc:1")), timed).created();
@@ -229,4 +229,33 @@ fn a_creators_role_lasts_as_long_as_a_right_to_write_on_the_parent_only() {
     gus.put(at("doc:1"), json!({"parent": "folder:1", "owner": "gus"})).created();
     app.advance("1h");
     assert!(app.backend.reads("gus", "doc:1"));
+}
+
+#[test]
+fn a_member_lifts_the_restriction_of_their_own_folder() {
+    let app = drive();
+    let mia = app.member(ACME, "mia", "member");
+    mia.put(at("folder:m"), json!({"owner": "mia", "restricted": true})).created();
+    mia.put(at("doc:1"), json!({"owner": "mia", "parent": "folder:m"})).created();
+    mia.put(at("doc:1"), json!({"parent": null})).ok();
+    mia.restrict("folder:m", false).ok();
+}
+
+#[test]
+fn a_key_gains_its_creator_nothing() {
+    let app = drive();
+    let managing = ["keys:manage", "resources:write", "resources:share"];
+    let filer = json!({"name": "filer", "level": "project", "permissions": managing});
+    app.backend.post(format!("{ACME}/roles"), filer).created();
+    let kim = app.member(WEB, "kim", "admin");
+    let wide = app.holding(&kim.key(WEB, &["docs:read", "resources:share"]));
+    app.backend.set_role(WEB, "kim", "filer").ok();
+    let narrow = app.holding(&kim.key(WEB, &managing[1..]));
+    app.backend.put(at("folder:kim"), json!({"owner": "kim"})).created();
+    app.backend.chain(&["doc:pay"]);
+
+    narrow.put(at("doc:pay"), json!({"parent": "folder:kim"})).problem(403, "self_change");
+    wide.share("doc:pay", "user:kim", "viewer").problem(403, "role_out_of_reach");
+    wide.share("folder:kim", "user:gus", "viewer").created();
+    assert!(!app.backend.reads("kim", "doc:pay"));
 }

@@ -153,7 +153,8 @@ fn role_to_give<'m>(
 ) -> Result<&'m Arc<ResourceRole>> {
     by.require(Builtin::ResourcesShare, Place::at(path))?;
     let role = role_named(model.resource_type(path[0].kind), name)?;
-    let lacking = by.evaluator().lacks(role, path).filter(|_| !by.is_privileged());
+    let lacking = by.accountable().find_map(|by| by.evaluator().lacks(role, path));
+    let lacking = lacking.filter(|_| !by.is_privileged());
     lacking.map_or(Ok(role), |lacking| {
         let (name, permission) = (&role.name, &model.permission(lacking).name);
         Err(Error::new(
@@ -207,7 +208,12 @@ async fn give_on(
     if subject.kind == SubjectType::Anyone {
         check_may_be_public(by, role)?;
     }
-    let lapse = by.first_lapse(tx.model(), path, |then| may_give(then, role, path));
+    let lapses = by
+        .accountable()
+        .filter_map(|by| by.first_lapse(tx.model(), path, |then| then.lacks(role, path).is_none()));
+    let may_share =
+        |then: &ResourceEvaluator| then.allows(Builtin::ResourcesShare, Place::at(path));
+    let lapse = lapses.chain(by.first_lapse(tx.model(), path, may_share)).min();
     let saved = save(tx, by, &path[0], subject, role, (new.expires_at, lapse)).await?;
     let Saved { value, is_new } = saved.move_events_into(&mut events);
     Ok(Changed::with_events(Saved { value: ResourceGrant { invitation, ..value }, is_new }, events))

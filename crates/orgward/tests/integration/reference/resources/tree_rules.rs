@@ -50,7 +50,13 @@ impl World {
 
     fn may_share(&self, by: Option<Who>, resource: Name, role: Name) -> bool {
         self.may(by, SHARE, Some(resource))
-            && by.is_none_or(|who| self.holder(who).holds_all_of(role, resource))
+            && self.accountable(by).all(|who| self.holder(who).holds_all_of(role, resource))
+    }
+
+    /// The caller, and the user who created the calling key.
+    fn accountable(&self, by: Option<Who>) -> impl Iterator<Item = Who> {
+        let creator = if let Some(Who::Key(at)) = by { self.keys[at].creator } else { None };
+        by.into_iter().chain(creator.map(Who::User))
     }
 
     fn check_destination(&self, by: Option<Who>, resource: Name, parent: Option<Name>) -> Outcome {
@@ -98,7 +104,7 @@ impl World {
         if is_moved {
             before.check_destination(by, resource, row.parent)?;
         }
-        if let Some(who) = by.filter(|_| is_moved || old.restricted && !is_restricted) {
+        for who in self.accountable(by.filter(|_| is_moved || old.restricted && !is_restricted)) {
             let gains_nothing = |then: &World| {
                 let earlier = before.at(then.now);
                 let (had, has) = (earlier.holder(who), then.holder(who));

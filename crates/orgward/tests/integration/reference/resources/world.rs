@@ -227,7 +227,15 @@ pub struct Holder<'a> {
 }
 
 impl Holder<'_> {
+    /// Of the built-in permissions, only those about resources mean anything on one.
     pub fn on(&self, spot: Spot, is_owner: bool) -> Bits {
+        let (held, catalog) = (self.all_on(spot, is_owner), self.world.catalog);
+        let about_resources =
+            catalog.bits(&["resources:write", "resources:share", "resources:admin"]);
+        held & (!catalog.builtin(held) | about_resources)
+    }
+
+    fn all_on(&self, spot: Spot, is_owner: bool) -> Bits {
         let (itself, nearest) = match spot {
             Spot::Row(name) => (Some(name), Some(name)),
             Spot::In(parent) => (None, parent),
