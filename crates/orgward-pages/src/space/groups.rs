@@ -152,7 +152,8 @@ pub async fn new_form(here: InSpace) -> Result<Panel> {
 
 pub async fn create(here: InSpace) -> Result<Redirect> {
     let name = here.form.parsed("name");
-    let group = groups::create(&here.auth, &here.space_ref, name).await?;
+    let new = name.map(|name| groups::GroupFields { name: Some(name), ..Default::default() });
+    let group = groups::create(&here.auth, &here.space_ref, new).await?;
     Ok(here.redirect_with_flash(format_args!("groups/{}", group.id), "The group is created."))
 }
 
@@ -165,7 +166,7 @@ pub async fn name_form(here: InSpace) -> Result<Panel> {
 
 pub async fn rename(here: InSpace) -> Result<Redirect> {
     let (id, name) = (here.item_id(), here.form.parsed("name"));
-    let patch = name.map(|name| groups::GroupPatch { name: Some(name), ..Default::default() });
+    let patch = name.map(|name| groups::GroupFields { name: Some(name), ..Default::default() });
     groups::edit(&here.auth, &here.space_ref, &id, patch).await?;
     Ok(redirect_to_group(&here, "The group is renamed."))
 }

@@ -2,7 +2,7 @@
 
 use orgward_core::membership::Change;
 use orgward_core::model::Builtin;
-use orgward_server::features::groups::{self, Group, GroupPatch, GroupSource, nesting};
+use orgward_server::features::groups::{self, Group, GroupFields, GroupSource, nesting};
 use orgward_server::features::members::indirect::IndirectChange;
 
 use super::effects::UNCONFIRMED;
@@ -135,7 +135,7 @@ pub async fn set_role(here: InSpace) -> Result<View> {
             .form(form.hidden("duration", here.form.get("duration")))
             .into());
     }
-    let patch = durations::chosen_end(&here).map(|end| GroupPatch {
+    let patch = durations::chosen_end(&here).map(|end| GroupFields {
         name: None,
         org_role: Some(role),
         expires_at: Some(end),

@@ -1,12 +1,11 @@
 use orgward_platform::error::Result;
-use orgward_platform::fields::Name;
 use orgward_platform::paging::{List, Paging};
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::project_roles::{self, GroupRole, GroupRolePatch};
-use super::{Group, GroupPatch, nesting};
+use super::{Group, GroupFields, nesting};
 use crate::access::{AuthContext, SpaceRef};
 use crate::features::groups::project_roles::NewGroupRole;
 use crate::features::members::Member;
@@ -33,12 +32,6 @@ pub fn routes(routes: Routes) -> Routes {
 struct GroupFilter {
     /// Only groups whose name contains this text, ignoring case.
     q: Option<String>,
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct GroupFields {
-    name: Name,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -78,7 +71,7 @@ async fn create_group(
     space: SpaceRef,
     AuthedJson(auth, new): AuthedJson<GroupFields>,
 ) -> Result<Created<Group>> {
-    super::create(&auth, &space, new.map(|new| new.name)).await.map(Created)
+    super::create(&auth, &space, new).await.map(Created)
 }
 
 /// Get a group
@@ -95,12 +88,12 @@ async fn get_group(
 /// Rename a group, or set its role in the organization
 ///
 /// Needs `groups:manage`. The caller must also be allowed to assign the role.
-#[utoipa::path(patch, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups", request_body = GroupPatch,
+#[utoipa::path(patch, path = "/v1/orgs/{org}/groups/{group}", tag = "Groups", request_body = GroupFields,
     responses((status = 200, description = "The group", body = Group)))]
 async fn rename_group(
     space: SpaceRef,
     ItemId(id): ItemId,
-    AuthedJson(auth, patch): AuthedJson<GroupPatch>,
+    AuthedJson(auth, patch): AuthedJson<GroupFields>,
 ) -> Result<Tagged<Json<Group>>> {
     super::edit(&auth, &space, &id, patch).await.map(tagged)
 }

@@ -158,18 +158,27 @@ pub async fn get_member(
     store::member(auth.readers(), group.id, user.id).await?.ok_or_else(missing)
 }
 
-pub async fn create(auth: &AuthContext, space: &SpaceRef, name: Result<Name>) -> Result<Group> {
+pub async fn create(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    new: Result<GroupFields>,
+) -> Result<Group> {
     let operation = async move |tx: &Tx, by: Granted<GroupsManage>| {
-        let name = name?;
-        insert(tx, Group::new(tx, by.space().id, name, GroupSource::Manual)).await
+        let (mut new, mut events) = (new?, Vec::new());
+        let name = new.name.take().ok_or_else(|| Error::invalid("name", message!("required")))?;
+        let group = insert(tx, Group::new(tx, by.space().id, name, GroupSource::Manual)).await?;
+        let id = group.move_events_into(&mut events).id.to_string();
+        let group = edit_in_tx(tx, by, &id, new).await?.move_events_into(&mut events);
+        Ok(Changed::with_events(group, events))
     };
     auth.change(space, Action::GroupCreated, AuditTarget::Space, operation).await
 }
 
-/// Each field that is present replaces the group's current value.
+/// In a change, each field that is present replaces the group's current value.
 #[derive(Default, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct GroupPatch {
+pub struct GroupFields {
+    /// Required for a new group.
     pub name: Option<Name>,
     /// An organization role below the top one for the group's members, or `null` for none.
     #[serde(deserialize_with = "null_or_value")]
@@ -184,7 +193,7 @@ pub async fn edit(
     auth: &AuthContext,
     space: &SpaceRef,
     id: &str,
-    patch: Result<GroupPatch>,
+    patch: Result<GroupFields>,
 ) -> Result<Group> {
     let target = AuditTarget::item("group", id);
     let id = id.to_owned();
@@ -196,7 +205,7 @@ pub(crate) async fn edit_in_tx(
     tx: &Tx,
     by: Granted<GroupsManage>,
     id: &str,
-    patch: GroupPatch,
+    patch: GroupFields,
 ) -> Result<Changed<Group>> {
     let (tenant, mut events) = (by.space().id, Vec::new());
     let old = find(tx, tenant, id).await?;

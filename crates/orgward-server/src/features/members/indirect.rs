@@ -146,7 +146,7 @@ impl IndirectChange {
                 project_roles::take_in_tx(tx, by, &group).await
             }
             IndirectChange::SetOrgRole { group, role } => {
-                let patch = groups::GroupPatch { org_role: Some(role), ..Default::default() };
+                let patch = groups::GroupFields { org_role: Some(role), ..Default::default() };
                 Ok(groups::edit_in_tx(tx, by.require_also()?, &group, patch).await?.map(drop))
             }
             IndirectChange::DeleteRole { name, replacement } => {
