@@ -32,6 +32,14 @@ impl Authority {
         self.lacks(PermissionSet::from_iter([permission.id()])).is_none()
     }
 
+    /// The rank of the highest role, or `None` without one.
+    pub fn rank(&self) -> Option<i64> {
+        match self {
+            Authority::Unbounded => Some(i64::MAX),
+            Authority::Member { grants, .. } => grants.highest().map(|held| held.role.rank),
+        }
+    }
+
     pub fn is(&self, other: UserId) -> bool {
         matches!(self, Authority::Member { user: Some(user), .. } if *user == other)
     }
@@ -161,6 +169,8 @@ impl<'r> Rules<'r> {
             Change::Add { to, .. } | Change::Share { role: to } => self.may_assign(grants, to),
             Change::SetRole { user, from, to } if by.is(user) => {
                 is_no_raise(to)?;
+                // An admin through a group would otherwise stay one after leaving the group.
+                require(!self.is_tenant || to.rank <= from.rank, Refusal::RaisesOwnRole)?;
                 let steps_down = to != from && to.rank <= from.rank;
                 require(self.level.self_demote || !steps_down, Refusal::SteppingDownForbidden)?;
                 // A lower role may hold permissions that a higher role lacks.

@@ -257,7 +257,8 @@ pub fn of(model: &Model, entry: &AuditEntry, space: Option<&str>, names: &Names)
             phrase.to_owned()
         }
         (Some(Action::GrantCreated), true) if entry.changes["invitation_id"].is_string() => {
-            "accepted {resource} as {role}".to_owned()
+            "let {grantee} into {resource} as {role}, as was promised with their invitation"
+                .to_owned()
         }
         (Some(Action::MembershipRemoved), true) if is_on_self => "left".to_owned(),
         (Some(Action::MembershipAdded), true) if is_on_self => "joined as {role}".to_owned(),

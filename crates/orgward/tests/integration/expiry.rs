@@ -170,7 +170,7 @@ fn what_a_timed_role_hands_out_ends_no_later() {
     let (tim, end) = timed_admin(&app);
     app.member(ACME, "gus", "guest");
     app.member(ACME, "mia", "member");
-    let (team, team_path) = group(&tim, "Team", &["gus"]);
+    let (team, team_path) = group(&olga, "Team", &["gus"]);
     let lasting_key = olga.key(ACME, &["data:read"]);
     let key_path = format!("{ACME}/keys/{}", text(&lasting_key["id"]));
 
@@ -277,4 +277,44 @@ fn an_ended_role_protects_nobody_from_removal_even_before_the_sweep() {
     lena.remove(ACME, "tim").problem(403, "role_out_of_reach");
     app.advance("1h");
     lena.remove(ACME, "tim").no_content();
+}
+
+#[test]
+fn a_timed_admin_lets_in_no_identity_provider_and_keeps_no_project() {
+    let app = TestApp::with_loopback("standard");
+    app.acme();
+    let ((tim, end), issuer) = (timed_admin(&app), crate::sso::oidc::TestIssuer::new());
+    let provider =
+        json!({"kind": "oidc", "issuer": issuer.sink.url, "client_id": "a", "client_secret": "b"});
+    for (route, body) in [("scim-tokens", json!({})), ("sso", provider)] {
+        tim.post(format!("{ACME}/{route}"), body).problem_naming(
+            403,
+            "role_out_of_reach",
+            "a role that ends",
+        );
+    }
+    let project = tim.post("/v1/projects", json!({"name": "Mine", "org": "acme"})).created();
+    let member = tim.get(format!("/v1/projects/{}/members/tim", text(&project["id"]))).ok();
+    assert_eq!(member["leaves_at"], end);
+}
+
+#[test]
+fn a_scim_token_fills_no_group_by_its_creators_timed_role() {
+    let app = TestApp::new();
+    app.acme();
+    app.add_verified_domain(ACME, "example.com");
+    let it = json!({"name": "it", "permissions": ["sso:manage"]});
+    app.backend.post(format!("{ACME}/roles"), it).created();
+    let token = app.member(ACME, "tim", "it").post(format!("{ACME}/scim-tokens"), json!({}));
+    let provider = app.holding(&token.created());
+    let tim = provider.post("/scim/v2/Users", json!({"userName": email("tim")})).created();
+    let admins = provider.post("/scim/v2/Groups", json!({"displayName": "Admins"})).created();
+    let admins = text(&admins["id"]);
+    app.backend.patch(format!("{ACME}/groups/{admins}"), json!({"org_role": "admin"})).ok();
+    let timed = json!({"role": "admin", "expires_at": app.after("1h")});
+    app.backend.patch(format!("{ACME}/members/tim"), timed).ok();
+    let add =
+        json!({"Operations": [{"op": "add", "path": "members", "value": [{"value": tim["id"]}]}]});
+    let answer = provider.patch(format!("/scim/v2/Groups/{admins}"), add);
+    assert!(text(&answer.expect(403)["detail"]).contains("a role that ends"));
 }

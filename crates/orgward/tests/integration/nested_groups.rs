@@ -122,3 +122,26 @@ fn a_rank_from_a_group_protects_its_holder_and_lets_nobody_raise_themselves() {
     olga.delete(format!("{admins}/members/gus")).no_content();
     lena.remove(ACME, "gus").no_content();
 }
+
+#[test]
+fn an_admin_through_a_group_cant_make_that_their_own_role() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let bob = app.member(ACME, "bob", "viewer");
+    olga.patch(group(&olga, "Admins", &["bob"]).1, json!({"org_role": "admin"})).ok();
+    bob.set_role(ACME, "bob", "admin").problem(403, "self_change");
+    bob.set_role(ACME, "bob", "guest").ok();
+}
+
+#[test]
+fn a_new_group_needs_a_name_and_may_come_with_a_role() {
+    let app = TestApp::new();
+    let olga = app.acme();
+    let create = |new| olga.post(format!("{ACME}/groups"), new);
+    create(json!({"org_role": "admin"})).problem_naming(422, "invalid", "`name`");
+    assert!(create(json!({"name": "Admins", "org_role": "owner"})).status >= 400);
+    assert_eq!(
+        create(json!({"name": "Admins", "org_role": "admin"})).created()["org_role"],
+        "admin"
+    );
+}

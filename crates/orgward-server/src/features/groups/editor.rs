@@ -48,7 +48,7 @@ impl<'a, N> GroupEditor<'a, N> {
                 return Err(Error::new(Code::RoleOutOfReach, message));
             }
         }
-        self.allow(group, tx.now(), |role| Change::Share { role }).await?;
+        self.allow_roles_for_good(group).await?;
         self.insert(group, users).await
     }
 
@@ -94,10 +94,19 @@ impl<'a, N> GroupEditor<'a, N> {
     }
 
     /// A place in a group has no end, so the caller must be able to hand it out for good.
-    pub(super) async fn allow_joining(&self, group: &Group) -> Result<()> {
+    async fn allow_roles_for_good(&self, group: &Group) -> Result<()> {
         self.allow(group, self.tx.now(), |role| Change::Share { role }).await?;
+        let lasting = self.by.authority_at(self.tx.model(), Timestamp::FOREVER);
+        if self.by.authority().holds(Builtin::GroupsManage) && !lasting.holds(Builtin::GroupsManage)
+        {
+            return Err(members::needs_lasting_role());
+        }
         let for_good = self.allow(group, Timestamp::FOREVER, |role| Change::Share { role }).await;
-        for_good.map_err(members::for_lack_of_time)?;
+        for_good.map_err(members::for_lack_of_time)
+    }
+
+    pub(super) async fn allow_joining(&self, group: &Group) -> Result<()> {
+        self.allow_roles_for_good(group).await?;
         grants::check_may_hand_out(
             self.tx,
             self.by,
@@ -121,10 +130,6 @@ impl<'a, N> GroupEditor<'a, N> {
         let held = self.roles_through(group).await?;
         if held.is_empty() {
             return Ok(());
-        }
-        if self.by.authority().holds(Builtin::GroupsManage) && !in_org.holds(Builtin::GroupsManage)
-        {
-            return Err(members::needs_lasting_role());
         }
         let in_projects = tx.facts().authority_in_projects(tx, tenant.id, in_org, at).await?;
         for (space, role) in held {

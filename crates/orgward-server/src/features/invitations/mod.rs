@@ -37,7 +37,8 @@ pub(crate) use self::store::{EXPIRING, pending_to};
 use crate::access::facts::SpaceFacts;
 use crate::access::requirement::MembersInvite;
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, Roles, SpaceRef, Tx};
-use crate::features::members::{self, MembershipGuard};
+use crate::features::members::{self, Member, MembershipGuard};
+use crate::features::resources::grants;
 use crate::features::users;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -281,12 +282,18 @@ pub(super) async fn revoke_on_departure(
 }
 
 /// Revokes the pending invitations of someone who has been given a role in the space directly.
+/// They still get the grants that waited with those.
 pub(super) async fn revoke_superseded(
     tx: &Tx,
     space: SpaceId,
-    email: &Email,
+    member: &Member,
 ) -> Result<Vec<Event>> {
-    revoke_each(tx, pending_to(tx, space, email).await?, Some("role_given")).await
+    let (pending, mut events) = (pending_to(tx, space, &member.email).await?, Vec::new());
+    for invitation in &pending {
+        events.extend(grants::activate(tx, invitation, member.user_id).await?);
+    }
+    events.extend(revoke_each(tx, pending, Some("role_given")).await?);
+    Ok(events)
 }
 
 pub(crate) async fn any_pending_for(conn: &Reader, email: &Email, now: Timestamp) -> Result<bool> {

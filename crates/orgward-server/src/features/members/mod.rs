@@ -137,7 +137,7 @@ pub(crate) async fn add_in_tx(
         let leaves_at = earlier_end(expires_at, lapse);
         let joined = join(tx, by.authority(), space, user, &found_role, leaves_at).await?;
         let member = find(tx, space, user).await?;
-        let revoked = invitations::revoke_superseded(tx, space.id, &member.email).await?;
+        let revoked = invitations::revoke_superseded(tx, space.id, &member).await?;
         return Ok(Changed::with_events(Added::Member(member), joined).and(revoked));
     }
     // A tenant must not learn whether a non-member has an account.
@@ -295,7 +295,7 @@ async fn transfer_in_tx(
         .naming(owner_id)
         .naming(new_owner_id)
         .before_after(json!({"owner": owner_id}), json!({"owner": new_owner_id}));
-    let revoked = invitations::revoke_superseded(tx, space.id, &new_owner.email).await?;
+    let revoked = invitations::revoke_superseded(tx, space.id, &new_owner).await?;
     Ok(Changed::with_events(new_owner, stepped_down).and(raised).and([transferred]).and(revoked))
 }
 
@@ -329,9 +329,17 @@ pub(crate) async fn add_first_owner(
     tx: &Tx,
     space: &SpaceFacts,
     user: UserId,
+    leaves_at: Option<Timestamp>,
 ) -> Result<Vec<Event>> {
-    join(tx, &Authority::Unbounded, space, user, MembershipGuard::new(tx, space)?.top_role(), None)
-        .await
+    join(
+        tx,
+        &Authority::Unbounded,
+        space,
+        user,
+        MembershipGuard::new(tx, space)?.top_role(),
+        leaves_at,
+    )
+    .await
 }
 
 /// Removes a user from every tenant. The caller must hold the locks of all those tenants.

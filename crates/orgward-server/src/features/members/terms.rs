@@ -133,7 +133,7 @@ pub(crate) async fn change_in_tx(
         return Ok(Changed::with_events(member, settled));
     }
     let (member, events) = set_role(tx, space, member, &to, term).await?;
-    let revoked = invitations::revoke_superseded(tx, space.id, &member.email).await?;
+    let revoked = invitations::revoke_superseded(tx, space.id, &member).await?;
     Ok(Changed::with_events(member, settled).and(events).and(revoked))
 }
 

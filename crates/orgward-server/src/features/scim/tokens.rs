@@ -16,7 +16,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::access::{AuditTarget, AuthContext, Changed, ResolvedSpace, SpaceRef, Tx};
-use crate::features::sso::Manager;
+use crate::features::sso::{self, Manager};
 
 const MAX_PER_TENANT: usize = 10;
 
@@ -159,6 +159,7 @@ async fn new_secret(tx: &Tx, by: &Manager) -> Result<Secret> {
     if by.is_key() {
         Err(Error::forbidden(message!("scim-token-needs-member")))
     } else {
+        sso::check_right_lasts(tx.model(), by)?;
         Secret::generate("owscim")
     }
 }

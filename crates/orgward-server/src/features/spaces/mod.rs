@@ -8,7 +8,7 @@ mod unused;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
-use orgward_core::model::Level;
+use orgward_core::model::{Builtin, Level};
 use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
@@ -144,7 +144,7 @@ pub async fn create_tenant(
         }
         let owner = named_owner(tx, &new).await?.or(by.user());
         let owner = owner.ok_or_else(|| Error::invalid("owner", message!("owner-required")))?;
-        create(tx, (level, by.tenant()), None, Some(owner), new).await
+        create(tx, (level, by.tenant()), None, Some((owner, None)), new).await
     };
     auth.change_new_tenant(operation).await
 }
@@ -166,7 +166,7 @@ pub(crate) async fn create_first_tenant(
         external_id: None,
         plan: None,
     };
-    create(tx, (rules.level, tx.start_tenant().await?), None, Some(owner), new).await
+    create(tx, (rules.level, tx.start_tenant().await?), None, Some((owner, None)), new).await
 }
 
 /// Creates a space for an import. If it has no organization, the space is a tenant.
@@ -186,7 +186,7 @@ pub(crate) async fn create_imported(
         external_id: Some(external_id),
         plan: None,
     };
-    create(tx, (level, id), org, owner, new).await
+    create(tx, (level, id), org, owner.map(|owner| (owner, None)), new).await
 }
 
 /// Creates a project in an organization.
@@ -213,7 +213,15 @@ pub async fn create_project(
         };
         let creator = creator.filter(|user| user.role_in(org).is_some());
         let owner = named_owner(tx, &new).await?.or(creator.map(|user| user.id));
-        create(tx, (Level::Project, SpaceId(tx.new_id())), Some(org), owner, new).await
+        let lapse = by.first_lapse(tx.model(), |then| then.holds(Builtin::ProjectsCreate));
+        create(
+            tx,
+            (Level::Project, SpaceId(tx.new_id())),
+            Some(org),
+            owner.map(|owner| (owner, lapse)),
+            new,
+        )
+        .await
     };
     auth.change(space, Action::SpaceCreated, AuditTarget::Space, operation).await
 }
@@ -224,11 +232,12 @@ async fn named_owner(tx: &Tx, new: &NewSpace) -> Result<Option<UserId>> {
     owner.map(Some).ok_or_else(|| Error::invalid("owner", message!("owner-unknown")))
 }
 
+/// `owner` is who gets the top role, and until when.
 async fn create(
     tx: &Tx,
     (level, id): (Level, SpaceId),
     org_id: Option<SpaceId>,
-    owner: Option<UserId>,
+    owner: Option<(UserId, Option<Timestamp>)>,
     new: NewSpace,
 ) -> Result<Changed<Space>> {
     let rules = members::rules(tx.model(), level)?;
@@ -255,7 +264,7 @@ async fn create(
     input::check(tx, &space).await?;
     store::insert(tx, &space).await?;
     let joined = match owner.filter(|_| rules.direct_members) {
-        Some(owner) => members::add_first_owner(tx, &space.facts(), owner).await?,
+        Some((owner, end)) => members::add_first_owner(tx, &space.facts(), owner, end).await?,
         None => Vec::new(),
     };
     let created = space.event(Action::SpaceCreated).before_after(Value::Null, space.audit_values());

@@ -23,7 +23,8 @@ mod web;
 
 use orgward_core::chain::Digest;
 use orgward_core::ids::SpaceId;
-use orgward_core::model::{Builtin, Role};
+use orgward_core::membership::Authority;
+use orgward_core::model::{Builtin, Model, Role};
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
@@ -46,6 +47,7 @@ use crate::access::facts::SpaceFacts;
 use crate::access::requirement::{OfTenant, SsoManage};
 use crate::access::{AuthContext, Granted, Roles, Version, Versioned};
 use crate::app::App;
+use crate::features::members;
 
 /// How long before a connection's last certificate expires the warnings begin.
 const WARN_AHEAD: Duration = Duration::days(30);
@@ -351,4 +353,12 @@ fn expiry_warning(expiry: Timestamp, now: Timestamp) -> String {
     format!(
         "Your provider's certificate {verb} on {day}. Make a new one there, and load its metadata here before you switch to it."
     )
+}
+
+/// What an identity provider hands out has no end. So only a lasting role may let one in, whether
+/// through single sign-on or with a SCIM token.
+pub(crate) fn check_right_lasts(model: &Model, by: &Manager) -> Result<()> {
+    let suffices =
+        |then: &Authority| then.holds(Builtin::SsoManage) && then.rank() >= by.authority().rank();
+    by.first_lapse(model, suffices).map_or(Ok(()), |_| Err(members::needs_lasting_role()))
 }

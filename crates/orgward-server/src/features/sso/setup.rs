@@ -173,7 +173,7 @@ pub async fn save(
             (None, None) => return Err(no_connection()),
             (None, Some(old)) => match settings.pending {
                 Some(SsoPendingAction::Apply) => {
-                    check_is_no_key(&by)?;
+                    check_may_choose_provider(tx, &by)?;
                     old.with_pending_applied(tx)?
                 }
                 Some(SsoPendingAction::Discard) => Connection { pending: None, ..old.clone() },
@@ -246,8 +246,11 @@ pub(super) async fn replace(
     Ok(Some(changed(old, new)))
 }
 
-fn check_is_no_key(by: &Manager) -> Result<()> {
-    if by.is_key() { Err(Error::forbidden(message!("sso-needs-member"))) } else { Ok(()) }
+fn check_may_choose_provider(tx: &Tx, by: &Manager) -> Result<()> {
+    if by.is_key() {
+        return Err(Error::forbidden(message!("sso-needs-member")));
+    }
+    super::check_right_lasts(tx.model(), by)
 }
 
 /// The highest role that the provider may sign in without confirmation. Whoever sets up the
@@ -257,7 +260,7 @@ async fn max_role_of<'m>(
     by: &Manager,
     guard: &MembershipGuard<'m>,
 ) -> Result<&'m Role> {
-    check_is_no_key(by)?;
+    check_may_choose_provider(tx, by)?;
     let Authority::Member { grants, .. } = by.authority() else { return Ok(guard.top_role()) };
     if let Some(own) = grants.highest().map(|held| held.role).filter(|own| !own.is_custom) {
         return Ok(tx.model().role(own.id));

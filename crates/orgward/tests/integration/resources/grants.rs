@@ -277,3 +277,27 @@ fn without_a_guest_role_an_outsider_gets_nothing() {
         "not a member",
     );
 }
+
+#[test]
+fn letting_someone_into_what_is_restricted_through_a_group_takes_the_right_to_share() {
+    let app = drive();
+    let role = json!({"name": "hr", "permissions": ["groups:manage"]});
+    app.backend.post(format!("{ACME}/roles"), role).created();
+    let hal = app.member(ACME, "hal", "hr");
+    let (_, board) = crate::groups::group(&app.backend, "Board", &["hal"]);
+    app.backend.put(at("folder:1"), json!({"restricted": true})).created();
+    app.backend.share("folder:1", "group:Board", "viewer").created();
+    let add_gus = || hal.post(format!("{board}/members"), json!({"user": "gus"}));
+    add_gus().problem_naming(403, "role_out_of_reach", "resources:share");
+    app.backend.share("folder:1", "user:hal", "owner").created();
+    add_gus().created();
+}
+
+#[test]
+fn an_invitee_who_is_added_directly_gets_the_grants_that_waited() {
+    let app = drive();
+    app.backend.chain(&["doc:1"]);
+    app.acting("olga").share("doc:1", "user:pat@example.com", "viewer").created();
+    app.member(ACME, "pat", "guest");
+    assert!(app.backend.reads("pat", "doc:1"));
+}

@@ -2,19 +2,20 @@
 //! the group, or giving the key a new secret or new scopes.
 
 use orgward_core::ids::SpaceId;
-use orgward_core::model::{PermissionId, ResourceRole};
-use orgward_core::resources::ResourceEvaluator;
+use orgward_core::model::{Builtin, PermissionId, ResourceRole};
+use orgward_core::resources::{Place, ResourceEvaluator};
 use orgward_core::time::Timestamp;
 use orgward_platform::db::{Select, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 use uuid::Uuid;
 
+use crate::access::facts::Path;
 use crate::access::{Granted, ResourceAccess, Tx};
 use crate::features::resources::tree::MAX_JUDGED;
 
 /// Fails unless the caller holds all that the grants to these subjects give, for as long as they
-/// give it.
+/// give it. Letting someone into what is restricted also takes the right to share it.
 pub(crate) async fn check_may_hand_out<N>(
     tx: &Tx,
     by: &Granted<N>,
@@ -49,8 +50,12 @@ pub(crate) async fn check_may_hand_out<N>(
 }
 
 fn holds_everywhere(tx: &Tx, by: &ResourceAccess, role: &ResourceRole) -> bool {
-    let holds =
-        |who: &ResourceEvaluator| role.held_here().iter().all(|id| who.allows_everywhere(id));
+    let holds = |who: &ResourceEvaluator| {
+        role.held_here()
+            .iter()
+            .chain([Builtin::ResourcesShare.id()])
+            .all(|id| who.allows_everywhere(id))
+    };
     holds(by.evaluator()) && holds(&by.evaluator_at(tx.model(), Timestamp::FOREVER))
 }
 
@@ -75,14 +80,20 @@ async fn check_each(
     }
     for (key, expires_at) in &grants {
         let Some(path) = by.path(tx.facts(), *key).await? else { continue };
-        let lapse = by.first_lapse(tx.model(), &path, |then| then.lacks(role, &path).is_none());
+        let lapse = by.first_lapse(tx.model(), &path, |then| lacks(then, role, &path).is_none());
         let too_soon = lapse.filter(|lapse| expires_at.is_none_or(|end| *lapse < end));
-        let later = || by.evaluator_at(tx.model(), too_soon?).lacks(role, &path);
-        if let Some(lacking) = by.evaluator().lacks(role, &path).or_else(later) {
+        let later = || lacks(&by.evaluator_at(tx.model(), too_soon?), role, &path);
+        if let Some(lacking) = lacks(by.evaluator(), role, &path).or_else(later) {
             return Err(out_of_reach(tx, lacking));
         }
     }
     Ok(grants.len() as u32)
+}
+
+fn lacks(who: &ResourceEvaluator, role: &ResourceRole, path: &Path) -> Option<PermissionId> {
+    let (place, share) = (Place::at(path), Builtin::ResourcesShare.id());
+    let (_, is_restricted) = place.reach();
+    who.lacks(role, path).or((is_restricted && !who.allows(share, place)).then_some(share))
 }
 
 fn out_of_reach(tx: &Tx, lacking: PermissionId) -> Error {

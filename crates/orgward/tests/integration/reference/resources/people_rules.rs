@@ -2,7 +2,7 @@
 
 use super::acts::{GroupAct, MemberAct, Outcome, require};
 use super::catalog::{Name, ORG, PROJECT, Role, covers, union};
-use super::world::{Group, NEVER, Seat, Subject, Time, Who, World};
+use super::world::{Group, NEVER, Seat, Spot, Subject, Time, Who, World};
 
 /// Whether the holder of `own` holds all that `given` do, and ranks as high.
 fn includes(own: &[Role], given: &[Role]) -> bool {
@@ -80,6 +80,9 @@ impl World {
                 self.needs(by, level, "members:update")?;
                 self.check_reaches_member(by, level, user)?;
                 require(self.may_give(by, level, role), "may not give the role")?;
+                let rank = |role| self.catalog.role(level, role).rank;
+                let is_raise = seat.is_some_and(|seat| rank(role) > rank(seat.role));
+                require(by != Some(user) || level != ORG || !is_raise, "raises their own role")?;
                 require(until.is_none_or(|end| self.now < end), "an end in the past")?;
                 self.with_role(by, level, user, role, until)?
             }
@@ -203,9 +206,12 @@ impl World {
     /// is shared with it must be theirs for as long as it is shared.
     fn check_may_put_into(&self, by: Option<Name>, group: usize) -> Outcome {
         self.needs(by, ORG, "groups:manage")?;
+        require(
+            self.lapse(|then| then.has(by, ORG, "groups:manage")) == NEVER,
+            "manages groups only for a time",
+        )?;
         for (level, role) in self.roles_through(group) {
-            let may_give =
-                |then: &World| then.has(by, ORG, "groups:manage") && then.may_give(by, level, role);
+            let may_give = |then: &World| then.may_give(by, level, role);
             require(self.lapse(may_give) == NEVER, "may not give the group's roles for good")?;
         }
         let Some(user) = by else { return Ok(()) };
@@ -214,7 +220,13 @@ impl World {
             then.rows.iter().all(|(resource, row)| {
                 row.grants.keys().all(|(to, role)| match to {
                     Subject::Group(outer) if then.is_within(group, *outer) => {
+                        let is_open = then
+                            .chain(Some(resource))
+                            .iter()
+                            .all(|name| !then.rows[name].restricted);
                         holder.holds_all_of(role, resource)
+                            && (is_open
+                                || holder.may("resources:share", Spot::Row(resource), false))
                     }
                     _ => true,
                 })
