@@ -147,12 +147,14 @@ pub struct Role {
 }
 
 impl Role {
-    /// Whether a holder of `other` gains anything by holding this role instead.
-    pub fn exceeds(&self, other: &Role) -> bool {
+    /// Whether a holder of `other` gains anything by holding this role instead. A lesser role in the
+    /// projects is no gain, though it is another role.
+    pub fn exceeds(&self, other: &Role, model: &Model) -> bool {
+        let [own, others] = [self, other].map(|role| role.in_projects.map(|id| model.role(id)));
         self.rank > other.rank
             || !(self.permissions - other.permissions).is_empty()
             || !(self.own - other.permissions - other.own).is_empty()
-            || self.in_projects.is_some_and(|role| Some(role) != other.in_projects)
+            || own.is_some_and(|own| others.is_none_or(|others| own.exceeds(others, model)))
     }
 }
 

@@ -158,7 +158,7 @@ async fn check(
         let adds = match held == role {
             true => member.returns_to.is_some() && ends_later(end, member.expires_at),
             false => {
-                role.exceeds(&held)
+                guard.is_gain(&held, &role)
                     && role.rank >= held.rank
                     && member.returns_to.as_ref() != Some(&role.name)
             }

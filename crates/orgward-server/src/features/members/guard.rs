@@ -123,15 +123,9 @@ impl<'a> MembershipGuard<'a> {
         })
     }
 
-    /// Whether a holder of `from` gets anything by holding `to` instead. A lesser role in the
-    /// projects is no gain, though it is another role.
+    /// Whether a holder of `from` gets anything by holding `to` instead.
     pub fn is_gain(&self, from: &Role, to: &Role) -> bool {
-        let [was, will_be] =
-            [from, to].map(|role| role.in_projects.map(|id| self.rules.model.role(id)));
-        to.rank > from.rank
-            || !(to.permissions - from.permissions).is_empty()
-            || !(to.own - from.permissions - from.own).is_empty()
-            || will_be.is_some_and(|role| was.is_none_or(|was| self.is_gain(was, role)))
+        to.exceeds(from, self.rules.model)
     }
 
     pub fn never_expires(&self, role: &Role) -> bool {

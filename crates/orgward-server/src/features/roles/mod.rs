@@ -227,7 +227,7 @@ pub async fn update(
             allow(tx, &by, role.level, Change::Undefine { role })?;
         }
         allow(tx, &by, role.level, Change::Define { role: &role })?;
-        if old.definition.compile(model).is_none_or(|old| role.exceeds(&old)) {
+        if old.definition.compile(model).is_none_or(|old| role.exceeds(&old, model)) {
             allow_for_good(tx, &by, role.level, Change::Define { role: &role })?;
         }
         Ok(Changed::with_events(
@@ -305,7 +305,7 @@ pub(crate) async fn delete_in_tx(
             Error::invalid("replacement", message!("replacement-unsuitable", level))
         })?;
         allow(tx, &by, *level, Change::Share { role })?;
-        if old.definition.compile(model).is_none_or(|old| role.exceeds(&old)) {
+        if old.definition.compile(model).is_none_or(|old| role.exceeds(&old, model)) {
             allow_for_good(tx, &by, *level, Change::Share { role })?;
         }
         for id in spaces {
