@@ -27,13 +27,14 @@ export type Via = "direct" | "org" | "group" | "delegation" | "platform_admin" |
 export type WebhookDeliveryStatus = "pending" | "delivered" | "failed";
 export interface Acceptance { replace_unused_tenant?: boolean }
 export interface Accepted { display_name?: string | null; email: string; expires_at?: string | null; external_id?: string | null; id: string; joined_at: string; leaves_at?: string | null; object: string; returns_to?: string | null; role: string; user_id: string; level: Level; space_id: string }
+export interface AccessRequest { duration: string | null; resource: string | null; role: string }
 export interface Account { created_at: string; display_name?: string | null; email: string; email_verified: boolean; external_id?: string | null; id: string; object: string; status: Status; system_role: SystemRole; updated_at: string; has_password: boolean; pending_email?: string | null; totp_enabled: boolean }
 export interface AccountPatch { current_password?: string | null; display_name?: string | null; email?: string | null }
 export interface AdminSetup { display_name?: string | null; email: string; password: string; token: string }
 export interface ApiKey { endpoints: Array<string>; expires_at?: string | null; ip_allow: Array<string>; ip_block: Array<string>; created_at: string; created_by?: string | null; hint?: string | null; id: string; last_used_at?: string | null; name: string; object: string; previous_secret_expires_at?: string | null; project_scopes: Array<string>; resources_only: boolean; revoked_at?: string | null; rotated_at?: string | null; scopes: Array<string>; space_id: string; status: KeyStatus }
 export interface AppResource { created_at: string; id: string; name: string | null; object: string; parent: string | null; restricted: boolean; type: string; updated_at: string }
 export interface AppliedPolicy { document: unknown; group?: string | null; id: string; name: string; object: string; version: number; via: PolicyScope }
-export interface Approval { comment?: string | null; created_at: string; decided_at?: string | null; decided_by?: string | null; details: Record<string, unknown>; expires_at: string; id: string; object: string; operation: string; requested_by?: string | null; requested_by_key?: string | null; risk_tier: string; space_id: string; status: ApprovalStatus }
+export interface Approval { access_request?: AccessRequest | null; comment?: string | null; created_at: string; decided_at?: string | null; decided_by?: string | null; details: Record<string, unknown>; expires_at: string; id: string; object: string; operation: string; requested_by?: string | null; requested_by_key?: string | null; risk_tier: string; space_id: string; status: ApprovalStatus }
 export interface Assignee { group?: string | null; org?: string | null; project?: string | null }
 export interface Assignment { created_at: string; group_id?: string | null; id: string; level: PolicyScope; object: string; policy_id: string; space_id: string }
 export interface AuditActor { email?: string | null; id?: string | null; name?: string | null; type: string; platform_admin: boolean; via?: AuditParty | null }
@@ -71,9 +72,8 @@ export interface FilterLists { allow: Array<string>; deny: Array<string> }
 export interface FilterQuestion { anonymous?: boolean | null; key?: string | null; org?: string | null; permission: string; project?: string | null; token?: string | null; type: string; user?: string | null }
 export interface ForgottenPassword { email: string }
 export interface Group { created_at: string; expires_at?: string | null; external_id?: string | null; id: string; member_count: number; name: string; object: string; org_id: string; org_role?: string | null; source: GroupSource; updated_at: string }
-export interface GroupFields { name: string }
+export interface GroupFields { expires_at?: string | null; name?: string | null; org_role?: string | null }
 export interface GroupName { id: string; name: string }
-export interface GroupPatch { expires_at?: string | null; name?: string | null; org_role?: string | null }
 export interface GroupRole { created_at: string; expires_at?: string | null; id: string; name: string; object: string; project_id: string; role: string; source: GroupSource }
 export interface GroupRolePatch { expires_at?: string | null; role?: string | null }
 export interface Head { chain: string; hash: string; key_id: string; seq: number; signed_at: string; type: HeadType; v: number }
@@ -102,6 +102,7 @@ export interface Member { display_name?: string | null; email: string; expires_a
 export interface MemberPatch { expires_at?: string | null; role?: string | null }
 export interface MemberPermissions { object: string; own: Array<string>; permissions: Array<string>; role?: string | null; sources: Array<Source>; user_id: string }
 export interface NamedSecret { created_at: string; id: string; name: string; object: string; space_id: string; updated_at: string }
+export interface NewAccessRequest { duration?: string | null; reason: string; resource?: string | null; role: string }
 export interface NewApproval { details?: Record<string, unknown> | null; expires_at?: string | null; operation: string; risk_tier: string }
 export interface NewAuditEntry { action: string; actor?: string | null; changes?: Record<string, unknown>; error_message?: string | null; ip_address?: string | null; resource?: AuditResource | null; success?: boolean | null; user_agent?: string | null }
 export interface NewDelegation { expires_at?: string | null; risk_tiers: Array<string>; user: string }
@@ -148,14 +149,14 @@ export interface Refresh { refresh_token: string }
 export interface ResourceBatch { operations: Array<ResourceOperation> }
 export interface ResourceBatchResults { results: Array<ResourceOperationResult> }
 export interface ResourceFields { name?: string | null; owner?: string | null; parent?: string | null; restricted?: boolean | null }
-export interface ResourceFilters { default: boolean; ids: FilterLists; parents: FilterLists; if_owner?: RowFilter | null }
+export interface ResourceFilters { default: boolean; ids: FilterLists; parents: FilterLists; if_owner?: RowFilter | null; reason?: Reason | null }
 export interface ResourceGrant { created_at: string; created_by?: string | null; email?: string | null; expires_at: string | null; external_id?: string | null; id: string; invitation?: SentInvitation | null; object: string; resource: string; resource_name?: string | null; role: string; space_id: string; status: GrantStatus; subject: string; subject_name?: string | null }
 export interface ResourceHolders { data: Array<Record<string, unknown>>; has_more: boolean; next_cursor: string | null; object: string; anyone: boolean }
 export interface ResourceOperation { expires_at?: string | null; name?: string | null; op: "put" | "delete" | "grant" | "revoke"; owner?: string | null; parent?: string | null; resource: string; restricted?: boolean | null; role?: string | null; subject?: string | null }
 export interface ResourceOperationResult { grant?: ResourceGrant | null; resource?: AppResource | null; status: number }
 export interface Restrictions { endpoints: Array<string>; expires_at?: string | null; ip_allow: Array<string>; ip_block: Array<string> }
 export interface Role { custom: boolean; description?: string | null; id: string; in_projects?: string | null; level: Level; name: string; object: string; own: Array<string>; permissions: Array<string>; rank: number; rank_of: string }
-export interface RoleHolding { event: string; granted_at: string; granted_by: AuditParty; group?: string | null; object: string; role: string; seq: number; space: AuditParty; user: AuditParty }
+export interface RoleHolding { event: string; expires_at?: string | null; granted_at: string; granted_by: AuditParty; group?: string | null; object: string; resource?: string | null; role: string; seq: number; space: AuditParty; subject?: string | null; user: AuditParty }
 export interface RolePatch { description?: string | null; in_projects?: string | null; own?: Array<string> | null; permissions?: Array<string> | null; rank_of?: string | null }
 export interface Rotation { expires_at?: string | null; grace?: string | null }
 export interface RowFilter { default: boolean; ids: FilterLists; parents: FilterLists }
@@ -250,6 +251,7 @@ export interface Routes {
   "DELETE /v1/orgs/{org}": [{ body?: never }, undefined];
   "GET /v1/orgs/{org}": [{ body?: never }, Space];
   "PATCH /v1/orgs/{org}": [{ body: SpacePatch }, Space];
+  "POST /v1/orgs/{org}/access-requests": [{ body: NewAccessRequest }, Approval];
   "GET /v1/orgs/{org}/access-review": [{ body?: never }, Page<RoleHolding>];
   "GET /v1/orgs/{org}/approvals": [{ body?: never }, Page<Approval>];
   "POST /v1/orgs/{org}/approvals": [{ body: NewApproval }, Approval];
@@ -276,7 +278,7 @@ export interface Routes {
   "POST /v1/orgs/{org}/groups": [{ body: GroupFields }, Group];
   "DELETE /v1/orgs/{org}/groups/{group}": [{ body?: never }, undefined];
   "GET /v1/orgs/{org}/groups/{group}": [{ body?: never }, Group];
-  "PATCH /v1/orgs/{org}/groups/{group}": [{ body: GroupPatch }, Group];
+  "PATCH /v1/orgs/{org}/groups/{group}": [{ body: GroupFields }, Group];
   "GET /v1/orgs/{org}/groups/{group}/groups": [{ body?: never }, Page<Group>];
   "POST /v1/orgs/{org}/groups/{group}/groups": [{ body: NewSubgroup }, Group];
   "DELETE /v1/orgs/{org}/groups/{group}/groups/{subgroup}": [{ body?: never }, undefined];
@@ -373,6 +375,7 @@ export interface Routes {
   "DELETE /v1/projects/{project}": [{ body?: never }, undefined];
   "GET /v1/projects/{project}": [{ body?: never }, Space];
   "PATCH /v1/projects/{project}": [{ body: SpacePatch }, Space];
+  "POST /v1/projects/{project}/access-requests": [{ body: NewAccessRequest }, Approval];
   "GET /v1/projects/{project}/access-review": [{ body?: never }, Page<RoleHolding>];
   "GET /v1/projects/{project}/approvals": [{ body?: never }, Page<Approval>];
   "POST /v1/projects/{project}/approvals": [{ body: NewApproval }, Approval];

@@ -46,6 +46,11 @@ class Accepted(TypedDict):
     level: Level
     space_id: str
 
+class AccessRequest(TypedDict):
+    duration: str | None
+    resource: str | None
+    role: str
+
 class Account(TypedDict):
     created_at: str
     display_name: NotRequired[str | None]
@@ -113,6 +118,7 @@ class AppliedPolicy(TypedDict):
     via: PolicyScope
 
 class Approval(TypedDict):
+    access_request: NotRequired[AccessRequest | None]
     comment: NotRequired[str | None]
     created_at: str
     decided_at: NotRequired[str | None]
@@ -376,16 +382,13 @@ class Group(TypedDict):
     updated_at: str
 
 class GroupFields(TypedDict):
-    name: str
+    expires_at: NotRequired[str | None]
+    name: NotRequired[str | None]
+    org_role: NotRequired[str | None]
 
 class GroupName(TypedDict):
     id: str
     name: str
-
-class GroupPatch(TypedDict):
-    expires_at: NotRequired[str | None]
-    name: NotRequired[str | None]
-    org_role: NotRequired[str | None]
 
 class GroupRole(TypedDict):
     created_at: str
@@ -661,6 +664,12 @@ class NamedSecret(TypedDict):
     space_id: str
     updated_at: str
 
+class NewAccessRequest(TypedDict):
+    duration: NotRequired[str | None]
+    reason: str
+    resource: NotRequired[str | None]
+    role: str
+
 class NewApproval(TypedDict):
     details: NotRequired[dict[str, Any] | None]
     expires_at: NotRequired[str | None]
@@ -935,6 +944,7 @@ class ResourceFilters(TypedDict):
     ids: FilterLists
     parents: FilterLists
     if_owner: NotRequired[RowFilter | None]
+    reason: NotRequired[Reason | None]
 
 class ResourceGrant(TypedDict):
     created_at: str
@@ -997,13 +1007,16 @@ class Role(TypedDict):
 
 class RoleHolding(TypedDict):
     event: str
+    expires_at: NotRequired[str | None]
     granted_at: str
     granted_by: AuditParty
     group: NotRequired[str | None]
     object: str
+    resource: NotRequired[str | None]
     role: str
     seq: int
     space: AuditParty
+    subject: NotRequired[str | None]
     user: AuditParty
 
 class RolePatch(TypedDict):

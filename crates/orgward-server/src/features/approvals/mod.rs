@@ -270,7 +270,10 @@ pub async fn decide(
             None => false,
         };
         if !is_for_access && access.decides_nothing() {
-            by.in_space()?.require(Builtin::ApprovalsDecide)?;
+            let in_space = by.in_space()?;
+            if found.as_ref().is_none_or(|found| found.access_request.is_none()) {
+                in_space.require(Builtin::ApprovalsDecide)?;
+            }
         }
         let (comment, approval) = (comment?, found.ok_or_else(|| Error::not_found("approval"))?);
         let decided_by = tx.calling_user().or(by.in_space().ok().and_then(Granted::user));

@@ -5,6 +5,7 @@
 //! default.
 
 use foldhash::HashSet;
+use orgward_core::decide::Reason;
 use orgward_core::evaluator::Question;
 use orgward_core::ids::SpaceId;
 use orgward_core::model::{Builtin, PermissionId, PermissionSet, ResourceType, ResourceTypeId};
@@ -33,6 +34,16 @@ pub struct ResourceFilters {
     /// difference.
     #[serde(skip_serializing_if = "Option::is_none")]
     if_owner: Option<RowFilter>,
+    /// Why the filter lets nothing through, if it is for a cause such as `invalid_token` or
+    /// `unknown_space`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<Reason>,
+}
+
+impl ResourceFilters {
+    fn refusing(reason: Reason) -> ResourceFilters {
+        ResourceFilters { reason: Some(reason), ..ResourceFilters::default() }
+    }
 }
 
 #[derive(Default, Serialize, ToSchema)]
@@ -74,10 +85,10 @@ pub(crate) async fn build(
     permission: PermissionId,
 ) -> Result<ResourceFilters> {
     let Some(space) = checks::space_named(auth, about.space).await? else {
-        return Ok(ResourceFilters::default());
+        return Ok(ResourceFilters::refusing(Reason::UnknownSpace));
     };
     if auth.tenant_access(space.clone()).await?.is_none() {
-        return Ok(ResourceFilters::default());
+        return Ok(ResourceFilters::refusing(Reason::UnknownSpace));
     }
     match auth.may::<CanView>(&SpaceRef::of(space.level, space.id)).await {
         Err(error) if error.code == Code::NotFound => {
@@ -88,8 +99,9 @@ pub(crate) async fn build(
         }
         by => by?.require(Builtin::ChecksRun)?,
     }
-    let Ok(subject) = ResourceSubject::in_space(auth, space, about).await? else {
-        return Ok(ResourceFilters::default());
+    let subject = match ResourceSubject::in_space(auth, space, about).await? {
+        Ok(subject) => subject,
+        Err(reason) => return Ok(ResourceFilters::refusing(reason)),
     };
     let [outright, as_owner] =
         [false, true].map(|is_owner| Question { is_owner, ..permission.into() });
@@ -98,7 +110,7 @@ pub(crate) async fn build(
         true => Some(Builder::new(auth, &subject, kind, as_owner).build().await?),
         false => None,
     };
-    Ok(ResourceFilters { filter, if_owner })
+    Ok(ResourceFilters { filter, if_owner, reason: None })
 }
 
 struct Child {

@@ -192,3 +192,11 @@ fn a_filter_of_more_than_100_000_entries_points_to_the_list() {
     filter(&app, "gus", "docs:read").problem_naming(413, "too_large", "/v1/{space}/resources");
     app.stop();
 }
+
+#[test]
+fn a_filter_for_a_bad_token_says_so() {
+    let question =
+        json!({"token": "bad", "permission": "docs:read", "project": "web", "type": "doc"});
+    let filter = drive().backend.post("/v1/check/filter", question).ok();
+    assert_eq!([&filter["default"], &filter["reason"]], [&json!(false), &json!("invalid_token")]);
+}

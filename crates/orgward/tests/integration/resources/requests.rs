@@ -33,7 +33,7 @@ fn whoever_could_share_the_resource_decides_and_the_grant_is_their_act() {
     assert_eq!(ida.pages(&format!("{WEB}/approvals"), 5, "status"), ["pending"]);
     assert!(mia.pages(&format!("{WEB}/approvals"), 5, "status").is_empty());
     mia.get(&approval).problem(404, "not_found");
-    approve(&mia, &approval).problem(403, "forbidden");
+    approve(&mia, &approval).problem_naming(403, "forbidden", "could give its role");
     approve(&gus, &approval).expect(403);
 
     app.advance("1h");
