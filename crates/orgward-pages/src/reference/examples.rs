@@ -32,6 +32,7 @@ const BODIES: &[(&str, &str)] = &[
     ("POST /v1/auth/verify-email", r#"{"token": "$MAILED_TOKEN", "password": "$PASSWORD"}"#),
     ("POST /v1/check", CHECK),
     ("POST /v1/check/batch", r#"{"checks": [<check>]}"#),
+    ("POST /v1/check/filter", r#"{"user": "ada", "permission": "<resource_permission>", "<level>": "<tenant>", "type": "<type>"}"#),
     ("POST /v1/invitations/accept", r#"{"token": "$INVITATION_TOKEN"}"#),
     ("POST /v1/invitations/preview", r#"{"token": "$INVITATION_TOKEN"}"#),
     ("POST /v1/keys/verify", r#"{"key": "$API_KEY", "permission": "<permission>"}"#),
@@ -54,6 +55,7 @@ const BODIES: &[(&str, &str)] = &[
     ("POST /v1/webhooks", WEBHOOK),
     ("PATCH /v1/webhooks/{webhook}", r#"{"enabled": false}"#),
     ("PATCH ~", r#"{"name": "Acme Inc."}"#),
+    ("POST ~/access-requests", r#"{"role": "<higher_role>", "reason": "I am on call", "duration": "8h"}"#),
     ("POST ~/approvals", r#"{"operation": "export", "risk_tier": "<risk_tier>"}"#),
     ("POST ~/audit", r#"{"action": "invoice.paid"}"#),
     ("PATCH ~/billing", r#"{"contact_email": "billing@example.com"}"#),
@@ -62,6 +64,7 @@ const BODIES: &[(&str, &str)] = &[
     ("POST ~/domains", r#"{"domain": "acme.example"}"#),
     ("POST ~/groups", r#"{"name": "Design"}"#),
     ("PATCH ~/groups/{group}", r#"{"name": "Product design"}"#),
+    ("POST ~/groups/{group}/groups", r#"{"group": "$SUBGROUP_ID"}"#),
     ("POST ~/groups/{group}/members", r#"{"user": "bob"}"#),
     ("POST ~/invitations", r#"{"email": "dan@example.com", "role": "<role>"}"#),
     ("POST ~/keys", r#"{"name": "Reports", "scopes": ["<permission>"]}"#),
@@ -77,6 +80,9 @@ const BODIES: &[(&str, &str)] = &[
     ("POST ~/policies", r#"{"name": "retention", "document": {"days": 30}}"#),
     ("PUT ~/policies/{name}", r#"{"document": {"days": 90}}"#),
     ("PATCH ~/quotas", r#"{"requests_per_minute": 300}"#),
+    ("POST ~/resources/batch", r#"{"operations": [{"op": "put", "resource": "<type>:42"}]}"#),
+    ("PUT ~/resources/{type}/{id}", r#"{"name": "Plans"}"#),
+    ("POST ~/resources/{type}/{id}/grants", r#"{"subject": "user:bob", "role": "<resource_role>"}"#),
     ("POST ~/roles", r#"{"name": "auditor", "permissions": ["<permission>"]}"#),
     ("PATCH ~/roles/{name}", r#"{"description": "Looks, and changes nothing"}"#),
     ("PUT ~/secrets/{name}", r#"{"value": "a-secret-value"}"#),
@@ -100,7 +106,10 @@ const ARGUMENTS: &[(&str, &str)] = &[
     ("GET /v1/forward-auth", "-H 'X-Forwarded-Method: GET' -H 'X-Forwarded-Uri: /projects/web/items'"),
     ("POST /v1/import", "--data-binary 'email,role,<level>\ndan@example.com,<role>,<tenant>'"),
     ("POST ~/members/import", "--data-binary 'email,role\ndan@example.com,<role>'"),
+    ("POST ~/access-requests", "-H 'Orgward-Acting-User: bob'"),
     ("POST ~/approvals", ACTING_ADA),
+    ("GET ~/grants", "--get --data 'subject=user:bob'"),
+    ("GET ~/resources/{type}/{id}/access", "--get --data 'permission=<resource_permission>'"),
     ("POST ~/plan-request", ACTING_ADA),
     ("POST ~/secrets/{name}/use", ACTING_ADA),
 ];
@@ -125,8 +134,16 @@ impl Examples {
         let is_own = |name: &&str| Builtin::ALL.iter().all(|builtin| builtin.name() != *name);
         let permission =
             model.names(held).filter(is_own).min_by_key(|name| !name.ends_with("read"));
+        let higher = model.roles(top.level).nth(1).map_or("admin", |role| &role.name);
+        let kind = model.resource_types().first();
+        let resource_role = kind.and_then(|kind| kind.roles.first());
+        let on_resource = resource_role.and_then(|role| model.names(role.held_here()).next());
         let words = [
             ("<check>", CHECK),
+            ("<higher_role>", higher),
+            ("<type>", kind.map_or("doc", |kind| &kind.name)),
+            ("<resource_role>", resource_role.map_or("viewer", |role| &role.name)),
+            ("<resource_permission>", on_resource.or(permission).unwrap_or("members:read")),
             ("<evaluation>", EVALUATION),
             ("<parent>", parent),
             ("<level>", top.level.name()),
@@ -147,9 +164,7 @@ impl Examples {
         let route = format!("{method} {}", short.replace("/{project}/v1/management/project", "@"));
         let row = |table: &[(&str, &str)]| {
             let (_, text) = table.iter().find(|(known, _)| *known == route)?;
-            Some(
-                self.words.iter().fold(text.to_string(), |text, (from, to)| text.replace(from, to)),
-            )
+            Some(self.worded(text))
         };
         let mut lines = vec![format!("curl -X {method} \"{}{}\"", self.url, self.filled(path))];
         if !is_open {
@@ -160,6 +175,10 @@ impl Examples {
         lines.join(" \\\n  ")
     }
 
+    fn worded(&self, text: &str) -> String {
+        self.words.iter().fold(text.to_owned(), |text, (from, to)| text.replace(from, to))
+    }
+
     fn filled(&self, path: &str) -> String {
         let segments: Vec<_> = path.split('/').collect();
         let values = segments.windows(2).map(|pair| match (pair[0], pair[1]) {
@@ -168,6 +187,8 @@ impl Examples {
             (_, "{project}") => "web".to_owned(),
             (_, "{user}") => "bob".to_owned(),
             (_, "{domain}") => "acme.example".to_owned(),
+            (_, "{type}") => self.worded("<type>"),
+            ("{type}", "{id}") => "42".to_owned(),
             ("roles", "{name}") => "auditor".to_owned(),
             ("secrets", "{name}") => "stripe".to_owned(),
             ("policies", "{name}") => "retention".to_owned(),

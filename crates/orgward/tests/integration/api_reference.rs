@@ -115,6 +115,8 @@ impl World {
             self.make("roles", json!({"name": "auditor", "permissions": ["audit:read"]}));
         } else if is_about("/domains/{") {
             app.add_verified_domain(ACME, "acme.example");
+        } else if is_about("/resources/{") {
+            app.backend.put(format!("{ACME}/resources/folder/42"), json!({})).created();
         } else if is_about("/secrets/{") {
             put("secrets/stripe", json!({"value": "v"}));
         } else if is_about("/policies/{") {
@@ -210,6 +212,18 @@ impl World {
                 }
                 group.into()
             }
+            "SUBGROUP_ID" => {
+                let outer = backend.get(format!("{ACME}/groups")).ok()["data"][0]["id"].take();
+                let (inner, _) = crate::groups::group(&ada, "Icons", &[]);
+                if route.starts_with("DELETE") {
+                    self.make(&format!("groups/{}/groups", text(&outer)), json!({"group": inner}));
+                }
+                inner.into()
+            }
+            "GRANT_ID" => {
+                let grant = json!({"subject": "user:bob", "role": "viewer"});
+                self.make("resources/folder/42/grants", grant)["id"].take()
+            }
             "WEBHOOK_ID" => {
                 let new = json!({"url": self.receiver.url, "events": ["webhook.created"]});
                 backend.post(webhooks, new).created()["id"].take()
@@ -278,8 +292,10 @@ impl World {
 #[test]
 #[ignore = "needs curl"]
 fn every_example_works() {
-    let mut world =
-        World::new(&format!("default_plan = \"free\"\n{}{MODEL}", presets::DEFAULT.source));
+    let mut world = World::new(&format!(
+        "default_plan = \"free\"\n{}{MODEL}",
+        presets::named("full").unwrap().source
+    ));
     let mut examples = examples(&world.app);
     assert!(examples.len() > 150);
     assert!(examples.iter().any(|(route, _)| route == "POST /v1/projects/{project}/groups"));
@@ -298,6 +314,8 @@ fn the_examples_use_the_roles_and_permissions_of_the_model_that_runs() {
         let first_steps =
             ["/v1/check", "/access/v1/evaluation", "/import", "POST /v1/{space}/members"];
         examples.retain(|(route, _)| first_steps.iter().any(|step| route.contains(step)));
+        let has_resources = preset.source.contains("[resources.");
+        examples.retain(|(route, _)| has_resources || !route.ends_with("/filter"));
         world.run_all(&examples);
     }
 }
