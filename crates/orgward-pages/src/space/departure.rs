@@ -48,7 +48,7 @@ impl TheirKeys {
                 None => (banner(Tone::Plain, format!("Any API keys made by {maker} go on working."))),
             }
             @if !self.shown.is_empty() {
-                ul.brief { @for key in &self.shown {
+                ul.brief tabindex="0" aria-label="Their API keys" { @for key in &self.shown {
                     li { (titled(&key.name, key.hint.as_deref().unwrap_or("Imported"), None)) (super::keys::last_use(here, key.last_used_at)) }
                 } }
             }
