@@ -17,7 +17,8 @@ def test_an_admin_restricts_a_folder_shares_it_and_sees_who_can_reach_it(serve, 
     olga = visit(site).sign_in("olga").go("/app/projects/web").open("Sharing")
     olga.click("In this project").click("People").click("Restrict").audit().click("Restrict")
     olga.sees("It is restricted.").click("Share").fill({"Email": "nobody"}).click("Share")
-    olga.was_refused(422, "", beside="Email").fill({"Email": "gus@example.com"}).audit()
+    olga.was_refused(422, "is a member", beside="Email")
+    olga.fill({"Email": "gus@example.com"}).audit()
     olga.click("Share").sees("as Viewer").audit()
     assert (reads(site, "gus"), reads(site, "mia")) == (True, False)
 

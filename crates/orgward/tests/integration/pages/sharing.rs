@@ -7,10 +7,10 @@ use crate::support::*;
 
 const PAY: &str = "/app/projects/web/resources/doc:pay";
 
-/// `drive`, with the document "Salaries" in the folder "People".
+/// `drive`, with the document "Salaries" in the folder "Payroll".
 fn with_salaries() -> TestApp {
     let app = drive();
-    app.backend.put(at("folder:hr"), json!({"name": "People"})).created();
+    app.backend.put(at("folder:hr"), json!({"name": "Payroll"})).created();
     app.backend.put(at("doc:pay"), json!({"name": "Salaries", "parent": "folder:hr"})).created();
     app
 }
@@ -23,7 +23,7 @@ fn a_resources_page_says_who_can_reach_it_and_why() {
     group(&olga, "Design", &["gus"]);
     olga.share("folder:hr", "group:Design", "viewer").created();
     let (mut tab, access) = (Tab::signed_in(&app, "olga"), format!("{PAY}?show=access"));
-    let reasons = ["Shared on People", "Through the group Design", "Their role in the project"];
+    let reasons = ["Shared on Payroll", "Through the group Design", "Their role in the project"];
     says(&tab.get(&format!("{access}&permission=docs:read")), &reasons);
 
     let dialog = tab.get(&format!("{PAY}/restriction"));
@@ -44,7 +44,7 @@ fn the_notice_of_a_share_has_the_end_that_it_really_got() {
     let mut ida = Tab::signed_in(&app, "ida");
     let page = ida.get(PAY);
     says(&page, &["Salaries"]);
-    lacks(&page, "People");
+    lacks(&page, "Payroll");
 
     let form = Form::on(&ida.get(&format!("{PAY}/share"))).with("user", "gus@example.com");
     says(&form.clone().with("with", "members").send(&mut ida), &["person"]);
@@ -89,14 +89,14 @@ fn a_guest_asks_for_a_document_and_learns_its_name_only_once_it_is_shared() {
     let app = with_salaries();
     let (mut gus, mut olga) = (Tab::signed_in(&app, "gus"), Tab::signed_in(&app, "olga"));
     let form = Form::on(&gus.get(&format!("{PAY}/request")));
-    let waiting = form.with("reason", "Payroll run").with("duration", "1d").send(&mut gus);
+    let waiting = form.with("reason", "Month end").with("duration", "1d").send(&mut gus);
     says(&waiting, &["waits for a decision", "doc:pay"]);
     lacks(&waiting, "Salaries");
 
     says(&olga.get("/app/orgs/acme/approvals"), &["Access as viewer of doc:pay"]);
     let id = &app.backend.pages(&format!("{WEB}/approvals"), 5, "id")[0];
     let approval = format!("/app/projects/web/approvals/{id}");
-    says(&olga.get(&approval), &["Salaries", "Payroll run"]);
+    says(&olga.get(&approval), &["Salaries", "Month end"]);
     let dialog = olga.get(&format!("{approval}/approve"));
     says(&dialog, &["You give them the role Viewer for 1 day"]);
     Form::on(&dialog).send(&mut olga);

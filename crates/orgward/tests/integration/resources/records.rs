@@ -30,7 +30,8 @@ fn a_review_shows_each_days_grants_however_they_ended() {
     give(&olga, &outer, "viewer").created();
     app.backend.chain(&["folder:a", "folder:b", "doc:1"]);
     app.backend.chain(&["doc:2"]);
-    let key = format!("key:{}", text(&olga.key(WEB, &["docs:read"])["id"]));
+    let key = olga.post(format!("{WEB}/keys"), json!({"name": "Agent", "scopes": ["docs:read"]}));
+    let key = format!("key:{}", text(&key.created()["id"]));
     for (resource, subject) in [
         ("folder:a", "group:All"),
         ("folder:a", "user:max"),
@@ -51,12 +52,11 @@ fn a_review_shows_each_days_grants_however_they_ended() {
     app.advance("1d");
     olga.delete(format!("{path}/groups/{inner}")).no_content();
 
-    let key_name = text(&app.log(ACME)[1]["resource"]["name"]).to_owned();
     let mut first = [
         "doc:1: gus=viewer",
         "doc:2: anyone=viewer",
         "doc:2: gus=editor",
-        &format!("doc:2: {key_name}=viewer"),
+        "doc:2: Agent=viewer",
         "folder:a: ida=viewer in All",
         "folder:a: max=viewer",
     ];

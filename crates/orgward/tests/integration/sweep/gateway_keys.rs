@@ -37,7 +37,10 @@ fn a_gateway_key_opens_its_own_routes_alone_and_learns_nothing_of_another_tenant
         if !is_for_gateways(&route) {
             assert_eq!(answer.status, send(&foreign_plain).status, "{route}");
             let [own, own_plain] = [own, own_plain].map(|key| send(&app.holding(&key)).status);
-            assert_eq!((own, fixture.successes()), (own_plain, before), "{route}");
+            // A resource is hidden from a key that holds nothing on it.
+            let is_hidden = route.contains("/resources/") && !route.starts_with("PUT");
+            let expected = if is_hidden { 404 } else { own_plain };
+            assert_eq!((own, fixture.successes()), (expected, before), "{route}");
             continue;
         }
         if route.ends_with("/verify") {

@@ -212,7 +212,7 @@ pub const ROUTES: &[(&str, Guard, &str)] = &[
     ("GET /v1/{space}/resources/{type}/{id}/grants", Permission("resources:share"), ""),
     ("POST /v1/{space}/resources/{type}/{id}/grants", Permission("resources:share"), r#"{"subject": "anyone", "role": "viewer"}"#),
     ("DELETE /v1/{space}/resources/{type}/{id}/grants/{grant}", Permission("resources:share"), ""),
-    ("GET /v1/{space}/grants", AnyOf(&["members:read", "checks:run"]), ""),
+    ("GET /v1/{space}/grants", AnyOf(&["members:read", "groups:manage", "checks:run"]), ""),
     ("POST /v1/{space}/access-requests", Requester, r#"{"role": "viewer", "resource": "doc:one", "reason": "x"}"#),
     ("GET /v1/{space}/domains", OfTenant("sso:manage"), ""),
     ("POST /v1/{space}/domains", OfTenant("sso:manage"), r#"{"domain": "new.example"}"#),
