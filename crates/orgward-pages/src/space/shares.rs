@@ -135,7 +135,7 @@ pub async fn show_all(here: InSpace) -> Result<Page> {
 /// For a dialog: the first few of the shares that end.
 pub fn brief(list: &List<ResourceGrant>) -> Markup {
     html! { @if !list.data.is_empty() {
-        ul.brief.whole { @for grant in &list.data {
+        ul.brief tabindex="0" aria-label="Shared with them" { @for grant in &list.data {
             li { (titled(grant.resource_name.as_ref().unwrap_or(&grant.resource), &grant.resource, None)) (muted(format::humanize(&grant.role))) }
         } }
     } }

@@ -1,7 +1,7 @@
 //! The page of one resource: whom it is shared with, and who can reach it and why.
 
 use orgward_core::decide::Via;
-use orgward_core::model::{Builtin, Level, Model, PermissionSet, ResourceRole};
+use orgward_core::model::{Builtin, Level, Model, ResourceRole};
 use orgward_core::resources::{Place, SubjectType};
 use orgward_server::access::ResourceAccess;
 use orgward_server::features::resources::grants::{self, GrantStatus, ResourceGrant};
@@ -167,8 +167,10 @@ async fn grant_list(here: &InTenant, opened: &Opened) -> Result<Markup> {
 async fn holder_list(here: &InTenant, opened: &Opened) -> Result<Markup> {
     let model = here.model();
     let all = model.resource_permissions();
-    let of_the_app = PermissionSet::from_iter(all.iter().filter(|id| id.builtin().is_none()));
-    let names = Vec::from_iter(model.names(of_the_app).chain(model.names(all - of_the_app)));
+    // What the lowest role gives comes first, since the most people hold that.
+    let lowest = model.resource_type(opened.found.path[0].kind).roles.first();
+    let basic = lowest.map(|role| role.held_here()).unwrap_or_default();
+    let names = Vec::from_iter(model.names(basic).chain(model.names(all - basic)));
     let permission =
         names.iter().find(|name| **name == here.query.get("permission")).unwrap_or(&names[0]);
     let found =

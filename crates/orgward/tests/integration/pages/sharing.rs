@@ -24,12 +24,12 @@ fn a_resources_page_says_who_can_reach_it_and_why() {
     olga.share("folder:hr", "group:Design", "viewer").created();
     let (mut tab, access) = (Tab::signed_in(&app, "olga"), format!("{PAY}?show=access"));
     let reasons = ["Shared on Payroll", "Through the group Design", "Their role in the project"];
-    says(&tab.get(&format!("{access}&permission=docs:read")), &reasons);
+    says(&tab.get(&access), &reasons);
 
     let dialog = tab.get(&format!("{PAY}/restriction"));
     says(&dialog, &["Roles in the project and the shares of what it is in stop counting"]);
     says(&Form::on(&dialog).send(&mut tab), &["It is restricted."]);
-    let page = tab.get(&format!("{access}&permission=docs:read"));
+    let page = tab.get(&access);
     says(&page, &["An administrator"]);
     ["gus@", "vera@"].into_iter().for_each(|name| lacks(&page, name));
     assert!(!app.backend.reads("gus", "doc:pay"));
