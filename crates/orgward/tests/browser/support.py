@@ -293,7 +293,8 @@ class Person:
         while waiting:
             address = waiting.pop(0)
             shape = re.sub(
-                r"[0-9a-f-]{36}|(?<=/secrets/)[^/]+(?=/)|(?<=/roles/)[^/]+(?=/)|(?<==)[^&]*",
+                r"[0-9a-f-]{36}|(?<=/secrets/)[^/]+(?=/)|(?<=/roles/)[^/]+(?=/)|(?<==)[^&]*"
+                r"|(?<=/resources/)[^/?]+",
                 "*",
                 address,
             )

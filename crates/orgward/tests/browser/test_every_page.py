@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 IN_JOURNEYS = re.compile(
     r"setup|password$|verify-email|\{token\}|totp[/-]|sign-ins/\{|mail/remove|file$|admin/webhooks/\{"
     r"|^/sso/|^/oauth/|csv$|sso/(enforce|oidc|pending)|signup/invited|teams/invitations/"
-    r"|resources/.*/request$"
+    r"|resources/.*/request$|request-access"
 )
 NAMES = [
     "<script>alert(1)</script>",
@@ -23,7 +23,11 @@ NAMES = [
 def test_links_lead_to_every_page_and_each_is_sound(demo, visit):
     seen = visit(demo).crawl(["/login", "/docs"]) + ["/", "/app", "/admin"]
     owner = visit(demo).sign_in("olivia@acme.example", demo.password)
-    seen += owner.crawl(["/app"])
+    # A crawl opens one page of each kind, so it starts at those that link to the most.
+    product = demo.api("GET orgs/acme/groups?q=Product")["data"][0]["id"]
+    acme, adam = (demo.api(f"GET {path}")["id"] for path in ["orgs/acme", "users/adam"])
+    richest = [f"/app/orgs/{acme}/{page}" for page in [f"members/{adam}", f"groups/{product}"]]
+    seen += owner.crawl([*richest, "/app"])
     admin = visit(demo).sign_in("admin@orgward.example", demo.password)
     seen += admin.crawl(["/admin/users/olivia", "/admin"], under="/admin")
 

@@ -24,7 +24,7 @@ def test_an_admin_restricts_a_folder_shares_it_and_sees_who_can_reach_it(serve, 
 
     olga.click("Contents").click("Salaries").click("Who can reach it")
     olga.sees("gus@example.com").lacks("mia@example.com").audit()
-    olga.go("/app/orgs/acme/members").act_on("gus@example.com", "Remove").sees("People").audit()
+    olga.go("/app/orgs/acme/members").act_on("Gus", "Remove").sees("folder:hr").audit()
 
 
 def test_a_guest_asks_for_a_document_and_gets_it_for_a_day(serve, visit):
@@ -37,3 +37,10 @@ def test_a_guest_asks_for_a_document_and_gets_it_for_a_day(serve, visit):
     olga.sees("Salaries", "Payroll run").click("Approve").sees("for 1 day").click("Approve")
     gus.go("/app").open("Sharing").click("Salaries").sees("docs:read").audit()
     assert reads(site, "gus")
+
+
+def test_a_member_asks_for_a_higher_role(serve, visit):
+    site = with_salaries(serve)
+    mia = visit(site).sign_in("mia").open("Settings").click("Ask for another").audit()
+    mia.choose("Admin").fill({"Why you need it": "On call"}).click("Ask for access")
+    mia.sees("Access as admin", "On call")
