@@ -25,6 +25,7 @@ def test_links_lead_to_every_page_and_each_is_sound(demo, visit):
     owner = visit(demo).sign_in("olivia@acme.example", demo.password)
     # A crawl opens one page of each kind, so it starts at those that link to the most.
     product = demo.api("GET orgs/acme/groups?q=Product")["data"][0]["id"]
+    demo.api(f"POST orgs/acme/groups/{product}/members", {"user": "sean"})
     acme, adam = (demo.api(f"GET {path}")["id"] for path in ["orgs/acme", "users/adam"])
     richest = [f"/app/orgs/{acme}/{page}" for page in [f"members/{adam}", f"groups/{product}"]]
     seen += owner.crawl([*richest, "/app"])
