@@ -178,9 +178,7 @@ async fn destination(
         }
         None => Path::new(),
     };
-    if !by.holds(ResourcesWrite, Place::beneath(&above))
-        && !by.holds(ResourcesWrite, Place::at(&above))
-    {
+    if !by.holds(ResourcesWrite, Place::at(&above)) {
         return Err(Error::forbidden(message!("needs-at-destination")));
     }
     let own_key = name.key(space);
