@@ -101,7 +101,7 @@ pub async fn request(
             resource_row_id,
         };
         store::insert(tx, &approval).await?;
-        emails::notify(tx, space, &approval, deciders(tx, space, &approval).await?).await?;
+        emails::notify(tx, space, &approval, deciders(tx, space, &approval, user).await?).await?;
         let event = approval.event(Action::ApprovalRequested, space.tenant());
         Ok(Changed::new(approval, event))
     };
@@ -237,7 +237,12 @@ pub(super) async fn could_give(
 }
 
 /// Those to tell of a new request.
-async fn deciders(tx: &Tx, space: &ResolvedSpace, approval: &Approval) -> Result<Vec<UserId>> {
+async fn deciders(
+    tx: &Tx,
+    space: &ResolvedSpace,
+    approval: &Approval,
+    requester: UserId,
+) -> Result<Vec<UserId>> {
     let Some(request) = approval.access_request.as_ref().filter(|_| emails::are_sent(tx)) else {
         return Ok(Vec::new());
     };
@@ -251,13 +256,7 @@ async fn deciders(tx: &Tx, space: &ResolvedSpace, approval: &Approval) -> Result
             page.data.into_iter().map(|holder| holder.user_id).collect()
         }
         None => {
-            let is_member = members::find_in(
-                tx,
-                space.id,
-                approval.requested_by.unwrap_or(UserId(Uuid::nil())),
-            )
-            .await?
-            .is_some();
+            let is_member = members::find_in(tx, space.id, requester).await?.is_some();
             let needed = if is_member { Builtin::MembersUpdate } else { Builtin::MembersAdd };
             members::holders_of(tx, space, needed, MAX_RECIPIENTS).await?
         }
