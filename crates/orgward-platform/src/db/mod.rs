@@ -3,6 +3,7 @@
 //! Queries are plain SQL with `$1` parameters, in the dialect that both engines share. A query may
 //! end in a row lock, such as `FOR UPDATE`. The lock is removed on SQLite, which has one writer.
 
+mod advisory;
 mod connection;
 pub mod expiry;
 mod invalidation;
@@ -36,6 +37,7 @@ pub use self::value::{Cell, FromSql, Json, ToSql, Value, params, stored_by_name}
 use self::write_queue::WriteQueue;
 use super::error::{Code, Error, Result};
 use crate::message;
+use crate::turns::{self, Resource, Turn};
 
 /// How many connections a process opens to PostgreSQL at most. One node and one command together fit
 /// PgBouncer's default pool of 20.
@@ -47,6 +49,7 @@ pub struct Database {
     cache_readers: Reader,
     writer: WriteQueue,
     chain_locks: KeyedMutex,
+    account_writers: Arc<Resource>,
 }
 
 impl Database {
@@ -78,7 +81,19 @@ impl Database {
     }
 
     fn new(readers: Reader, cache_readers: Reader, writer: WriteQueue) -> Database {
-        Database { readers, cache_readers, writer, chain_locks: KeyedMutex::default() }
+        // PostgreSQL's pool for writing is as large as that for reading.
+        let slots = match &readers.0 {
+            Backend::PostgresPool(pool) => pool.size().div_ceil(2),
+            _ => 1,
+        };
+        let account_writers = Resource::of_slots("writer", slots, (slots - 1).max(1));
+        Database {
+            readers,
+            cache_readers,
+            writer,
+            chain_locks: KeyedMutex::default(),
+            account_writers,
+        }
     }
 
     /// Applies the missing migrations. Nodes of an older release answer 503 afterwards.
@@ -120,6 +135,16 @@ impl Database {
     /// commit.
     pub async fn queue_for_lock(&self, lock: Uuid) -> Option<KeyGuard> {
         if self.readers.is_postgres() { Some(self.chain_locks.wait(lock).await) } else { None }
+    }
+
+    /// On PostgreSQL, waits until few enough of this node's writes are about accounts. They all end
+    /// at the system's audit chain, and must leave connections to tenants while they wait for it.
+    pub async fn queue_for_accounts(&self) -> Option<Turn> {
+        if !self.readers.is_postgres() {
+            return None;
+        }
+        let party = turns::current().map(|request| request.party()).unwrap_or_default();
+        Some(self.account_writers.take(party, 1).await)
     }
 
     /// A PostgreSQL connection that the caller keeps, with its own locks and

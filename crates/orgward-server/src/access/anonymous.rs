@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use orgward_core::ids::ChainId;
+use orgward_core::ids::SpaceId;
 use orgward_platform::error::Result;
 use orgward_platform::keyring::context;
 use orgward_platform::turns::{self, Party};
@@ -11,8 +11,9 @@ use orgward_platform::turns::{self, Party};
 use super::access_token::AccessToken;
 use super::caller::PresentedCredential;
 use super::erased::{AnyOperation, AnyValue, erase, restore};
-use super::tx::{Changed, Lock, Tx, transact};
-use super::{AuthContext, ClientInfo, Principal};
+use super::locks::Lock;
+use super::tx::{Changed, Tx, transact};
+use super::{AuthContext, ClientInfo, Principal, ResolvedSpace};
 use crate::app::App;
 
 #[derive(Clone)]
@@ -60,18 +61,30 @@ impl AnonymousContext {
         self.app.clone()
     }
 
-    /// Runs an operation under the system chain's lock. The operation must check a password or a
-    /// token itself.
+    /// Runs an operation on accounts. The operation must check a password or a token itself, and
+    /// lock what it reads: see [`super::locks`].
     pub(crate) async fn change<T: Send + 'static>(
         &self,
         operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
-        restore(self.write(erase(async move |tx: &Tx, ()| operation(tx).await)).await?)
+        let operation = erase(async move |tx: &Tx, ()| operation(tx).await);
+        restore(self.write(Lock::accounts(None, None), operation).await?)
     }
 
-    async fn write(&self, operation: AnyOperation<()>) -> Result<AnyValue> {
+    /// Like [`change`](Self::change), with a tenant locked and made the current one.
+    pub(crate) async fn change_in<T: Send + 'static>(
+        &self,
+        tenant: SpaceId,
+        operation: impl AsyncFnOnce(&Tx, ResolvedSpace) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        let operation =
+            erase(async move |tx: &Tx, ()| operation(tx, tx.switch_to_tenant(tenant).await?).await);
+        restore(self.write(Lock::accounts([tenant], None), operation).await?)
+    }
+
+    async fn write(&self, lock: Lock, operation: AnyOperation<()>) -> Result<AnyValue> {
         self.app.cache.sync().await?;
         let work = async move |tx: &Tx| operation(tx, ()).await;
-        transact(&self.app, Lock::Existing(ChainId::SYSTEM), self.client_info.clone(), work).await
+        transact(&self.app, lock, self.client_info.clone(), work).await
     }
 }

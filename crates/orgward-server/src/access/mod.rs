@@ -10,6 +10,7 @@ mod erased;
 pub(crate) mod facts;
 mod gateway;
 pub(crate) mod key_usage;
+mod locks;
 mod party;
 mod policies_and_secrets;
 mod recheck;

@@ -2,7 +2,7 @@
 //! mail and the invalidations for every node's cache.
 
 use std::cell::{Cell, RefCell};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -10,8 +10,8 @@ use orgward_core::chain::Actor;
 use orgward_core::ids::{ChainId, SpaceId, UserId};
 use orgward_core::model::Model;
 use orgward_core::time::Timestamp;
-use orgward_platform::audit::{Appender, Author, ChainHead, Event, chains_naming};
-use orgward_platform::db::{Invalidation, Writer, params};
+use orgward_platform::audit::{Appender, Author, Event};
+use orgward_platform::db::{Invalidation, Writer};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::mail::Mail;
 use orgward_platform::mail::outbox::{self, Envelope};
@@ -19,6 +19,7 @@ use orgward_platform::{message, turns};
 use uuid::Uuid;
 
 use super::facts::{Facts, KeyFacts, Within};
+use super::locks::{HeldLocks, Lock};
 use super::{ClientInfo, Gateway, Granted, Precondition, ResolvedSpace, Versioned};
 use crate::app::App;
 
@@ -66,15 +67,15 @@ pub(crate) enum AppActor {
     Key(Arc<KeyFacts>),
 }
 
-/// An open transaction that holds the lock of an audit chain.
+/// An open transaction, with the locks that it holds.
 pub(crate) struct Tx {
     app: Arc<App>,
     conn: Writer,
-    chain: Cell<ChainId>,
+    pub(super) chain: Cell<ChainId>,
     now: Timestamp,
     author: RefCell<Author>,
     precondition: Option<Arc<Precondition>>,
-    heads: RefCell<BTreeMap<ChainId, ChainHead>>,
+    pub(super) locks: HeldLocks,
     has_mail: Cell<bool>,
     is_dry_run: Cell<bool>,
 }
@@ -186,7 +187,7 @@ impl Tx {
 
     /// The sequence number of the next entry in the transaction's current chain.
     pub fn next_seq(&self) -> i64 {
-        self.heads.borrow().get(&self.chain.get()).map_or(0, |head| head.seq) + 1
+        self.locks.head(self.chain.get()).map_or(0, |head| head.seq) + 1
     }
 
     pub fn new_id(&self) -> Uuid {
@@ -253,72 +254,6 @@ impl Tx {
         self.is_dry_run.get()
     }
 
-    /// Locks these tenants' chains, in a transaction that holds the system chain's lock. Call this
-    /// once, before writing to a user.
-    ///
-    /// Locks are always taken in the same order: the system chain, tenants' chains by id, then
-    /// users.
-    pub async fn lock_tenants(&self, tenants: impl IntoIterator<Item = SpaceId>) -> Result<()> {
-        let chains = tenants.into_iter().map(ChainId::of_tenant).collect();
-        let heads = self.lock(&chains).await?;
-        self.heads.borrow_mut().extend(heads);
-        Ok(())
-    }
-
-    /// Locks a tenant's chain and makes it the current chain, so that `facts` reads that tenant.
-    pub async fn switch_to_tenant(&self, tenant: SpaceId) -> Result<ResolvedSpace> {
-        let gone = || Error::not_found("space");
-        self.facts().space(tenant).await?.filter(|space| space.is_tenant()).ok_or_else(gone)?;
-        self.lock_tenants([tenant]).await?;
-        self.chain.set(ChainId::of_tenant(tenant));
-        self.facts().resolve_space(tenant).await?.ok_or_else(gone)
-    }
-
-    /// Starts the chain of a tenant that is created as part of another change. Returns the tenant's
-    /// id.
-    pub async fn start_tenant(&self) -> Result<SpaceId> {
-        let tenant = SpaceId(self.new_id());
-        let head = ChainHead::start(self, ChainId::of_tenant(tenant)).await?;
-        self.heads.borrow_mut().insert(head.chain, head);
-        Ok(tenant)
-    }
-
-    /// Locks the tenants in `also` and every chain that names the user. Then locks the user, so
-    /// that no other chain can start to name them. Returns the chains that name the user.
-    pub async fn lock_chains_naming(&self, user: UserId, also: &[SpaceId]) -> Result<Vec<ChainId>> {
-        loop {
-            let try_once = async {
-                let chains = chains_naming(self, user).await?;
-                let all = also.iter().copied().map(ChainId::of_tenant).chain(chains.clone());
-                let heads = self.lock(&all.collect()).await?;
-                self.exists("SELECT 1 FROM users WHERE id = $1 FOR UPDATE", params![user]).await?;
-                if chains_naming(self, user).await? != chains {
-                    return Err(Error::new(Code::AlreadyExists, message!("audit-logs-changed")));
-                }
-                self.heads.borrow_mut().extend(heads);
-                Ok(chains)
-            };
-            match self.savepoint(try_once).await? {
-                Err(error) if error.code == Code::AlreadyExists => {}
-                outcome => return outcome,
-            }
-        }
-    }
-
-    /// Keeps a user from being deleted, or from being changed by another tenant. Returns false if
-    /// the user doesn't exist.
-    pub async fn lock_user(&self, user: UserId) -> Result<bool> {
-        self.exists("SELECT 1 FROM users WHERE id = $1 FOR NO KEY UPDATE", params![user]).await
-    }
-
-    async fn lock(&self, chains: &BTreeSet<ChainId>) -> Result<Vec<(ChainId, ChainHead)>> {
-        let mut heads = Vec::new();
-        for chain in chains.iter().filter(|chain| !self.heads.borrow().contains_key(chain)) {
-            heads.push((*chain, ChainHead::lock(self, *chain).await?));
-        }
-        Ok(heads)
-    }
-
     /// Appends the events to their chains. Returns whether a webhook subscribes to any of them.
     async fn append(&self, events: Vec<Event>) -> Result<bool> {
         let author = &self.author.borrow().clone();
@@ -328,21 +263,19 @@ impl Tx {
         }
         let App { keyring, model, clock, .. } = &*self.app;
         let appender = Appender { conn: &self.conn, keyring, model, clock, author, now: self.now };
-        let mut is_wanted = false;
+        let (mut is_wanted, in_system) = (false, by_chain.remove(&ChainId::SYSTEM));
         for (chain, events) in by_chain {
-            let head = self.heads.borrow().get(&chain).cloned();
+            let head = self.locks.head(chain);
             let head = head.ok_or_else(|| Error::internal("an event's chain is not locked"))?;
             is_wanted |= appender.append(head, events).await?;
         }
+        if let Some(events) = in_system {
+            let head = self.lock_system_chain(&events, author.actor.id).await?;
+            // The time is read under the chain's lock, so that the entries' times don't go back.
+            is_wanted |= Appender { now: clock.now(), ..appender }.append(head, events).await?;
+        }
         Ok(is_wanted)
     }
-}
-
-/// The chain that a transaction locks first.
-#[derive(Clone, Copy)]
-pub(super) enum Lock {
-    Existing(ChainId),
-    New(ChainId),
 }
 
 struct Written<T> {
@@ -360,16 +293,12 @@ pub(super) async fn transact<T: Send + 'static>(
     client_info: ClientInfo,
     operation: impl AsyncFnOnce(&Tx) -> Result<Changed<T>> + Send + 'static,
 ) -> Result<T> {
-    let (Lock::Existing(chain) | Lock::New(chain)) = lock;
     app.cache.check_is_current()?;
-    let guard = app.db.queue_for_lock(chain.0).await;
+    let turns = lock.queue(&app.db).await;
     let (before, after) = (app.clone(), app.clone());
     let work = async move |conn: Writer| {
-        let (_guard, app) = (guard, before);
-        let head = match lock {
-            Lock::Existing(_) => ChainHead::lock(&conn, chain).await?,
-            Lock::New(_) => ChainHead::start(&conn, chain).await?,
-        };
+        let (_turns, app) = (turns, before);
+        let (chain, locks) = lock.take(&conn).await?;
         let tx = Tx {
             now: app.now(),
             app,
@@ -380,7 +309,7 @@ pub(super) async fn transact<T: Send + 'static>(
                 client_info.user_agent_text(),
             )),
             precondition: client_info.precondition,
-            heads: RefCell::new(BTreeMap::from([(chain, head)])),
+            locks,
             has_mail: Cell::new(false),
             is_dry_run: Cell::new(false),
         };

@@ -13,8 +13,9 @@ use super::authorize::no_such;
 use super::caller::PresentedCredential;
 use super::erased::{AnyOperation, AnyValue, erase, restore};
 use super::facts::{Credential, UserFacts};
+use super::locks::Lock;
 use super::requirement::{CanView, Requirement};
-use super::tx::{Changed, Lock, Tx, transact};
+use super::tx::{Changed, Tx, transact};
 use super::{
     AuthContext, CanCreateTenant, Granted, Principal, Privileged, ResolvedSpace, SelfAccess,
     SpaceRef, TenantAccess,
@@ -41,12 +42,12 @@ impl AuditTarget {
     }
 }
 
-/// Decides which chain a write locks, and what the audit entry says if the write is refused.
+/// Decides what the audit entry says if a write is refused.
 enum WriteScope {
     Space(ResolvedSpace, Action, AuditTarget),
     System(Action),
     Account(Action, UserId),
-    NewTenant(SpaceId),
+    NewTenant,
 }
 
 impl WriteScope {
@@ -74,7 +75,8 @@ impl AuthContext {
             let by = view_under_lock(tx, &principal, id, level).await?;
             operation(tx, by.require_also()?).await
         });
-        restore(self.write(WriteScope::Space(resolved, action, target), operation).await?)
+        let lock = Lock::Tenant(resolved.tenant());
+        restore(self.write(lock, WriteScope::Space(resolved, action, target), operation).await?)
     }
 
     /// Runs an operation on a space for any member of its tenant. The operation checks the rest.
@@ -92,7 +94,8 @@ impl AuthContext {
             let by = tx.facts().tenant_access(&principal, space, tx.now()).await?;
             operation(tx, by.ok_or_else(|| no_such(level))?).await
         });
-        restore(self.write(WriteScope::Space(resolved, action, target), operation).await?)
+        let lock = Lock::Tenant(resolved.tenant());
+        restore(self.write(lock, WriteScope::Space(resolved, action, target), operation).await?)
     }
 
     /// Removes rows that no longer count, under the lock of a tenant that may have been deleted.
@@ -104,8 +107,7 @@ impl AuthContext {
     ) -> Result<T> {
         self.backend()?;
         let work = async move |tx: &Tx| tx.bookkeeping(work(tx)).await.map(Changed::nothing);
-        let lock = Lock::Existing(ChainId::of_tenant(tenant));
-        transact(&self.app, lock, self.client_info.clone(), work).await
+        transact(&self.app, Lock::Tenant(tenant), self.client_info.clone(), work).await
     }
 
     /// Runs an operation outside any tenant, such as on users or system keys. The caller must be
@@ -115,13 +117,33 @@ impl AuthContext {
         action: Action,
         operation: impl AsyncFnOnce(&Tx, Privileged) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
+        self.change_as_privileged(Lock::System, action, operation).await
+    }
+
+    /// Like [`change_system`](Self::change_system), for a change that runs beside other changes to
+    /// accounts. The operation must lock what it reads: see [`super::locks`].
+    pub(crate) async fn change_accounts<T: Send + 'static>(
+        &self,
+        tenant: Option<SpaceId>,
+        action: Action,
+        operation: impl AsyncFnOnce(&Tx, Privileged) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        self.change_as_privileged(Lock::accounts(tenant, None), action, operation).await
+    }
+
+    async fn change_as_privileged<T: Send + 'static>(
+        &self,
+        lock: Lock,
+        action: Action,
+        operation: impl AsyncFnOnce(&Tx, Privileged) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
         // Checked before locking. Otherwise any API key could fill the system chain with refusals,
         // and hold its lock.
         self.privileged()?;
         let operation = erase(async move |tx: &Tx, principal: Principal| {
             operation(tx, principal.privileged()?).await
         });
-        restore(self.write(WriteScope::System(action), operation).await?)
+        restore(self.write(lock, WriteScope::System(action), operation).await?)
     }
 
     /// Runs the operation that creates a tenant, and starts its chain.
@@ -133,12 +155,39 @@ impl AuthContext {
         let operation = erase(async move |tx: &Tx, principal: Principal| {
             operation(tx, principal.can_create_tenant(tenant)?).await
         });
-        restore(self.write(WriteScope::NewTenant(tenant), operation).await?)
+        restore(self.write(Lock::NewTenant(tenant), WriteScope::NewTenant, operation).await?)
     }
 
-    /// Runs an operation on the caller's own account.
+    /// Runs an operation on the caller's own account, which is locked.
     pub(crate) async fn change_account<T: Send + 'static>(
         &self,
+        action: Action,
+        operation: impl AsyncFnOnce(&Tx, SelfAccess) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        self.change_account_in(Vec::new(), action, operation).await
+    }
+
+    /// Like [`change_account`](Self::change_account), with these tenants locked too.
+    pub(crate) async fn change_account_in<T: Send + 'static>(
+        &self,
+        tenants: Vec<SpaceId>,
+        action: Action,
+        operation: impl AsyncFnOnce(&Tx, SelfAccess) -> Result<Changed<T>> + Send + 'static,
+    ) -> Result<T> {
+        self.change_as_self(Lock::accounts(tenants, self.user()), action, operation).await
+    }
+
+    /// Runs the operation that erases the caller's account, which may lock any tenant.
+    pub(crate) async fn erase_account(
+        &self,
+        operation: impl AsyncFnOnce(&Tx, SelfAccess) -> Result<Changed<()>> + Send + 'static,
+    ) -> Result<()> {
+        self.change_as_self(Lock::System, Action::UserDeleted, operation).await
+    }
+
+    async fn change_as_self<T: Send + 'static>(
+        &self,
+        lock: Lock,
         action: Action,
         operation: impl AsyncFnOnce(&Tx, SelfAccess) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
@@ -146,19 +195,15 @@ impl AuthContext {
         let operation = erase(async move |tx: &Tx, principal: Principal| {
             operation(tx, principal.self_access()?).await
         });
-        restore(self.write(scope, operation).await?)
+        restore(self.write(lock, scope, operation).await?)
     }
 
     async fn write(
         &self,
+        lock: Lock,
         scope: WriteScope,
         operation: AnyOperation<Principal>,
     ) -> Result<AnyValue> {
-        let lock = match &scope {
-            WriteScope::Space(space, ..) => Lock::Existing(ChainId::of_tenant(space.tenant())),
-            WriteScope::System(_) | WriteScope::Account(..) => Lock::Existing(ChainId::SYSTEM),
-            WriteScope::NewTenant(tenant) => Lock::New(ChainId::of_tenant(*tenant)),
-        };
         let cap = RefusalCap::of(&self.principal);
         // Past the cap, a caller can't attempt a change at all. Otherwise they could probe unrecorded.
         if !scope.is_allowed_past_cap() {
@@ -225,7 +270,7 @@ async fn refused_event(tx: &Tx, scope: WriteScope, error: &Error) -> Result<Opti
         return Ok(None);
     }
     let event = match scope {
-        WriteScope::NewTenant(_) => return Ok(None),
+        WriteScope::NewTenant => return Ok(None),
         WriteScope::System(action) => Event::new(action, "system", ChainId::SYSTEM),
         WriteScope::Account(action, user) => Event::on_user(action, user),
         WriteScope::Space(space, action, target) => {

@@ -1,6 +1,7 @@
 //! Signing up, and accepting an invitation.
 
 use orgward_core::action::Action;
+use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::time::Duration;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
@@ -16,7 +17,9 @@ use super::password_check::PER_CLIENT;
 use super::{emails, enforcement, verification};
 use crate::access::{AnonymousContext, AuthContext, Changed, SelfAccess, Tx};
 use crate::app::App;
-use crate::features::invitations::{Accepted, Invitation, InvitationPreview, InvitationToken};
+use crate::features::invitations::{
+    Accepted, Invitation, InvitationPreview, InvitationToken, PendingJoins,
+};
 use crate::features::sessions::{self, NextStep, Tokens};
 use crate::features::spaces::{self, Space};
 use crate::features::users::links::Purpose;
@@ -76,7 +79,7 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
         email, display_name, invitation_token, tenant_name, offers_invitation_first, ..
     } = signup;
     let invited = match &invitation_token {
-        Some(token) => Some(invitations::lock(tx, token, &email, None).await?),
+        Some(token) => Some(invitations::lock(tx, token, &email).await?),
         None => None,
     };
     enforcement::check_may_sign_up(
@@ -128,39 +131,68 @@ pub(crate) async fn next_step(app: &App, conn: &Reader, user: &User) -> Result<O
 
 /// Accepts an invitation. A token that the platform mailed also verifies the caller's email.
 pub async fn accept(auth: &AuthContext, given: Result<InvitationToken>) -> Result<Accepted> {
+    let invited = match &given {
+        Ok(given) => invitations::by_token(auth.readers(), &given.token, auth.now()).await.ok(),
+        Err(_) => None,
+    };
+    let tenants = tenants_to_lock(auth, invited.map(|pending| pending.invitation.tenant)).await?;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         let given = given?;
         let user = users::find(tx, me.id).await?;
-        let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
-        let also = unused.as_ref().map(|space| space.id);
-        let (pending, waiting) = invitations::lock(tx, &given.token, &user.email, also).await?;
+        let pending = invitations::by_token(tx, &given.token, tx.now()).await?;
+        pending.check_is_for(&user.email)?;
         me.require_covers(Some(pending.invitation.tenant))?;
-        let accepted =
-            join(tx, &user, pending.invitation, unused, given.replace_unused_tenant).await?;
+        let accepted = join(tx, &user, pending.invitation, given.replace_unused_tenant).await?;
         match pending.proves_mailbox && verification::is_holder(&me, &user) {
-            true => Ok(accepted.and(verification::mark_verified(tx, &user, waiting).await?)),
+            true => {
+                let waiting = PendingJoins::among_locked(user.email.clone());
+                Ok(accepted.and(verification::mark_verified(tx, &user, waiting).await?))
+            }
             false => Ok(accepted),
         }
     };
-    auth.change_account(Action::MembershipAccepted, operation).await
+    auth.change_account_in(tenants, Action::MembershipAccepted, operation).await
+}
+
+/// The tenants that joining `tenant` may change: also one that the caller would give up, and those
+/// that wait for the caller's address to be verified.
+pub(crate) async fn tenants_to_lock(
+    auth: &AuthContext,
+    tenant: Option<SpaceId>,
+) -> Result<Vec<SpaceId>> {
+    let (app, user) = (auth.app(), users::find(auth.readers(), auth.self_access()?.id).await?);
+    let unused = spaces::unused_tenant_of(app, auth.readers(), user.id).await?;
+    let mut tenants = PendingJoins::tenants(app, auth.readers(), &user.email).await?;
+    tenants.extend(tenant.into_iter().chain(unused.map(|space| space.id)));
+    Ok(tenants)
+}
+
+/// If the model allows one tenant per user, deletes the user's unused one so that they can join
+/// another. It fails unless the user has agreed to that.
+pub(crate) async fn give_up_unused_tenant(
+    tx: &Tx,
+    user: UserId,
+    has_agreed: bool,
+) -> Result<Vec<Event>> {
+    let unused = spaces::unused_tenant_of(tx.app(), tx, user).await?;
+    match unused.filter(|space| tx.has_locked(space.id)) {
+        Some(space) if has_agreed => spaces::delete_unused(tx, user, &space).await,
+        Some(_) => {
+            let refusal = invitations::one_tenant(tx);
+            let message = message!("one-tenant-unused", refusal = refusal.message);
+            Err(Error { message, ..refusal })
+        }
+        None => Ok(Vec::new()),
+    }
 }
 
 async fn join(
     tx: &Tx,
     user: &User,
     invitation: Invitation,
-    unused: Option<Space>,
     may_replace: bool,
 ) -> Result<Changed<Accepted>> {
-    let mut events = match unused {
-        Some(space) if may_replace => spaces::delete_unused(tx, user.id, &space).await?,
-        Some(_) => {
-            let refusal = invitations::one_tenant(tx);
-            let message = message!("one-tenant-unused", refusal = refusal.message);
-            return Err(Error { message, ..refusal });
-        }
-        None => Vec::new(),
-    };
+    let mut events = give_up_unused_tenant(tx, user.id, may_replace).await?;
     let accepted =
         invitations::accept(tx, invitation, user.id).await?.move_events_into(&mut events);
     Ok(Changed::with_events(accepted, events))
@@ -181,17 +213,15 @@ pub async fn invitations_waiting(
 
 /// Accepts a pending invitation by its id, without a token.
 pub async fn accept_waiting(auth: &AuthContext, id: &str, may_replace: bool) -> Result<Accepted> {
+    let tenants = tenants_to_lock(auth, invitations::tenant_of(auth.readers(), id).await?).await?;
     let id = id.to_owned();
     let operation = async move |tx: &Tx, me: SelfAccess| {
         me.require_covers(None)?;
         let user = Some(users::find(tx, me.id).await?).filter(User::is_vouched_for);
         let user = user.ok_or_else(|| Error::not_found("invitation"))?;
-        let unused = spaces::unused_tenant_of(tx.app(), tx, user.id).await?;
-        let also = unused.as_ref().map(|space| space.id);
-        let invitation = invitations::lock_by_id(tx, &id, &user.email, also).await?;
-        join(tx, &user, invitation, unused, may_replace).await
+        join(tx, &user, invitations::by_id(tx, &id, &user.email).await?, may_replace).await
     };
-    auth.change_account(Action::MembershipAccepted, operation).await
+    auth.change_account_in(tenants, Action::MembershipAccepted, operation).await
 }
 
 pub async fn own_next_step(auth: &AuthContext, me: SelfAccess) -> Result<Option<NextStep>> {

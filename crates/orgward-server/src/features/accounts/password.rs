@@ -94,7 +94,7 @@ pub async fn forgot(anonymous: &AnonymousContext, email: Email) -> Result<()> {
 }
 
 async fn mail_reset_link(tx: &Tx, email: &Email) -> Result<Changed<()>> {
-    let Some(users::User { id: user, status, .. }) = users::with_email(tx, email).await? else {
+    let Some(users::User { id: user, status, .. }) = users::lock_by_email(tx, email).await? else {
         return Ok(Changed::nothing(()));
     };
     let event = Event::on_user(Action::PasswordResetRequested, user);
@@ -142,14 +142,15 @@ pub async fn reset(
     let email = links::open(readers, &token, RESET, app.now()).await?.user(readers).await?.email;
     let hash =
         app.hasher.hash_new(anonymous.client_info.address, "password", &password, &email).await?;
+    let mailbox = email.clone();
     anonymous
         .change(async move |tx| {
+            let waiting = PendingJoins::lock(tx, &mailbox, None).await?;
             let link = links::spend(tx, &token, RESET).await?;
             let user = link.user(tx).await?;
             tx.attribute_to(user.id);
             let mut events = Vec::new();
             if link.mailed_to.as_ref() == Some(&user.email) && !user.email_verified {
-                let waiting = PendingJoins::lock(tx, &user.email, None).await?;
                 events = verification::mark_verified(tx, &user, waiting).await?;
                 if !user.made_by_backend {
                     events.extend(totp::remove(tx, user.id).await?);

@@ -110,6 +110,7 @@ impl Attempt {
         let Some((user, matched)) = self.account.zip(self.matched.as_ref()) else {
             return Ok(None);
         };
+        tx.lock_user(user).await?;
         let now = passwords::of_address(tx, &self.email).await?;
         let is_unchanged = |(id, hash): &(UserId, Option<Secret>)| {
             *id == user && hash.as_ref().is_some_and(|hash| hash.expose() == matched.expose())

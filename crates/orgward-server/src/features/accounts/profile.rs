@@ -114,5 +114,5 @@ pub async fn delete(auth: &AuthContext, confirmation: Result<Confirmation>) -> R
         tx.check_version(&user)?;
         users::erase(tx, user).await
     };
-    auth.change_account(Action::UserDeleted, operation).await
+    auth.erase_account(operation).await
 }

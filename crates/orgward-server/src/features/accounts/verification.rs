@@ -60,13 +60,12 @@ pub async fn verify(
     if link.purpose == Purpose::ChangeEmail && !is_holder {
         return Err(Error::new(Code::Unauthorized, message!("email-change-needs-holder")));
     }
+    let email = link.mailed_to.ok_or_else(|| Error::internal("the link has no address"))?;
     anonymous
         .change(async move |tx| {
-            let link = links::spend(tx, &token, PURPOSES).await?;
-            let user = link.user(tx).await?;
-            let email = link.mailed_to.ok_or_else(|| Error::internal("the link has no address"))?;
-            tx.attribute_to(user.id);
             let waiting = PendingJoins::lock(tx, &email, None).await?;
+            let user = links::spend(tx, &token, PURPOSES).await?.user(tx).await?;
+            tx.attribute_to(user.id);
             let mut events = mark_verified(tx, &user, waiting).await?;
             let credentials_dropped = !is_holder && !user.email_verified;
             let mut password_reset = None;

@@ -16,7 +16,7 @@ use crate::access::{
     AuditTarget, AuthContext, Changed, Granted, RefusalCap, ResolvedSpace, Roles, SpaceRef, Tx,
 };
 use crate::features::members::{self, SeatForecast};
-use crate::features::spaces;
+use crate::features::{spaces, users};
 
 struct Work {
     batch: Batch,
@@ -83,9 +83,11 @@ pub async fn run(
             )
             .await?
         }
-        // The backend's import creates accounts, so it takes the system lock before the tenant's.
+        // The backend's import creates accounts.
         None => {
-            auth.change_system(Action::MembershipAdded, async move |tx, _| {
+            let tenant = project.as_ref().or(org.as_ref()).map(|space| space.tenant());
+            auth.change_accounts(tenant, Action::MembershipAdded, async move |tx, _| {
+                work.lock_accounts(tx).await?;
                 if work.options.dry_run {
                     tx.dry_run(work.for_backend(tx, org, project)).await
                 } else {
@@ -159,6 +161,13 @@ async fn create_space(
 }
 
 impl Work {
+    async fn lock_accounts(&self, tx: &Tx) -> Result<()> {
+        let Batch { org, project, entries } = &self.batch;
+        let owners = org.iter().chain(project).filter_map(|space| space.first_owner.as_ref());
+        let people = entries.iter().chain(owners);
+        users::lock_all(tx, people.map(|entry| (&entry.email, entry.external_id.as_deref()))).await
+    }
+
     async fn for_backend(
         self,
         tx: &Tx,

@@ -1,14 +1,12 @@
 //! Accepting an invitation, which turns it into a membership.
 
-use std::collections::BTreeSet;
-
 use orgward_core::action::Action;
 use orgward_core::ids::{InvitationId, SpaceId, UserId, parse_uuid};
 use orgward_core::membership::{Authority, Change};
 use orgward_core::model::{Level, Role};
 use orgward_core::time::{Timestamp, earlier_end};
 use orgward_platform::audit::Event;
-use orgward_platform::db::Reader;
+use orgward_platform::db::{Reader, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, Name};
 use orgward_platform::mail::outbox;
@@ -143,38 +141,28 @@ async fn described(app: &App, invitation: Invitation) -> Result<InvitationPrevie
     })
 }
 
-/// Finds a pending invitation to `email`, which must be known to belong to the caller, and locks
-/// its tenant and `also`. The transaction must have started on the system chain.
-pub(crate) async fn lock_by_id(
-    tx: &Tx,
-    id: &str,
-    email: &Email,
-    also: Option<SpaceId>,
-) -> Result<Invitation> {
-    let find = async || {
-        let found =
-            store::get(tx, InvitationId(parse_uuid(id).unwrap_or_default()), tx.now()).await?;
-        found
-            .filter(|found| found.email == *email)
-            .ok_or_else(|| Error::not_found("invitation"))?
-            .if_pending()
-    };
-    tx.lock_tenants(also.into_iter().chain([find().await?.tenant])).await?;
-    find().await
+pub(crate) async fn tenant_of(conn: &Reader, id: &str) -> Result<Option<SpaceId>> {
+    conn.first("SELECT tenant_id FROM invitations WHERE id = $1", params![parse_uuid(id)]).await
 }
 
-/// Finds the invitation for a token, checks that it was sent to `email`, and locks its tenant and
-/// `also`. The transaction must have started on the system chain.
+/// Finds a pending invitation to `email`, which must be known to belong to the caller.
+pub(crate) async fn by_id(tx: &Tx, id: &str, email: &Email) -> Result<Invitation> {
+    let found = store::get(tx, InvitationId(parse_uuid(id).unwrap_or_default()), tx.now()).await?;
+    found
+        .filter(|found| found.email == *email)
+        .ok_or_else(|| Error::not_found("invitation"))?
+        .if_pending()
+}
+
+/// Finds the invitation for a token, checks that it was sent to `email`, and locks its tenant.
 pub(crate) async fn lock(
     tx: &Tx,
     token: &Secret,
     email: &Email,
-    also: Option<SpaceId>,
 ) -> Result<(PendingInvitation, PendingJoins)> {
     let seen = by_token(tx, token, tx.now()).await?;
     seen.check_is_for(email)?;
-    let waiting =
-        PendingJoins::lock(tx, email, also.into_iter().chain([seen.invitation.tenant])).await?;
+    let waiting = PendingJoins::lock(tx, email, [seen.invitation.tenant]).await?;
     Ok((by_token(tx, token, tx.now()).await?, waiting))
 }
 
@@ -248,35 +236,41 @@ pub(crate) fn one_tenant(tx: &Tx) -> Error {
     Error::new(Code::OneTenant, message!("one-tenant", tenant))
 }
 
-/// The locked tenants whose invitations are accepted automatically once an address is verified.
+/// The invitations that are accepted automatically once an address is verified.
 pub struct PendingJoins {
     pub email: Email,
-    tenants: BTreeSet<SpaceId>,
 }
 
 impl PendingJoins {
-    /// Locks those tenants and `also`. Call this in a transaction that started on the system chain,
-    /// before writing to the user.
+    pub(crate) async fn tenants(app: &App, conn: &Reader, email: &Email) -> Result<Vec<SpaceId>> {
+        if !app.model.invitations.join_on_signup {
+            return Ok(Vec::new());
+        }
+        let pending = store::all_pending_for(conn, email, app.now()).await?;
+        Ok(pending.iter().map(|invitation| invitation.tenant).collect())
+    }
+
+    /// Locks their tenants and `also`. Call this before locking the user.
     pub(crate) async fn lock(
         tx: &Tx,
         email: &Email,
         also: impl IntoIterator<Item = SpaceId>,
     ) -> Result<PendingJoins> {
-        let mut tenants = BTreeSet::new();
-        if tx.model().invitations.join_on_signup {
-            tenants.extend(
-                store::pending_for(tx, email).await?.iter().map(|invitation| invitation.tenant),
-            );
-        }
-        tx.lock_tenants(tenants.iter().copied().chain(also)).await?;
-        Ok(PendingJoins { email: email.clone(), tenants })
+        let tenants = PendingJoins::tenants(tx.app(), tx, email).await?;
+        tx.lock_tenants(tenants.into_iter().chain(also)).await?;
+        Ok(PendingJoins::among_locked(email.clone()))
+    }
+
+    /// For a transaction that began by locking [`PendingJoins::tenants`].
+    pub(crate) fn among_locked(email: Email) -> PendingJoins {
+        PendingJoins { email }
     }
 
     /// Accepts the invitations. An invitation that a rule refuses stays pending.
     pub(crate) async fn join(self, tx: &Tx, user: UserId) -> Result<Vec<Event>> {
         let mut events = Vec::new();
         for invitation in store::pending_for(tx, &self.email).await? {
-            if self.tenants.contains(&invitation.tenant) {
+            if tx.model().invitations.join_on_signup && tx.has_locked(invitation.tenant) {
                 match tx.savepoint(accept(tx, invitation, user)).await? {
                     Ok(accepted) => _ = accepted.move_events_into(&mut events),
                     Err(error) if error.code.status() >= 500 => return Err(error),

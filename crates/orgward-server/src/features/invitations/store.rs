@@ -68,7 +68,16 @@ pub async fn list(
 }
 
 pub async fn pending_for(tx: &Tx, email: &Email) -> Result<Vec<Invitation>> {
-    pending(tx, "i.email = ?", params![email]).await
+    all_pending_for(tx, email, tx.now()).await
+}
+
+pub async fn all_pending_for(
+    conn: &Reader,
+    email: &Email,
+    now: Timestamp,
+) -> Result<Vec<Invitation>> {
+    let select = select(Some(InvitationStatus::Pending), now).filter("i.email = ?", params![email]);
+    select.fetch(conn, "i.id", u32::MAX).await
 }
 
 pub async fn oldest_pending_for(

@@ -42,6 +42,7 @@ pub async fn redeem(
         store::get(tx, Some(client))
             .await?
             .ok_or_else(|| invalid_grant(message!("oauth-client-deleted")))?;
+        app_sessions::lock_parent(tx, parent).await?;
         if store::grant(tx, session).await?.is_some() {
             return Ok(Changed::nothing(None));
         }

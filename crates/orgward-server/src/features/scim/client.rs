@@ -136,21 +136,20 @@ impl ScimClient {
         self.app().db.readers()
     }
 
-    /// Runs a change. It may create accounts, so it takes the system's lock before the tenant's.
+    /// Runs a change, which may create and change accounts.
     pub(crate) async fn change<T: Send + 'static>(
         &self,
         action: Action,
         operation: impl AsyncFnOnce(&ScimTx<'_>) -> Result<Changed<T>> + Send + 'static,
     ) -> Result<T> {
         let (hash, tenant) = (self.hash, self.tenant);
-        let outcome = self.anonymous.change(async move |tx| {
-            let level = tx.switch_to_tenant(tenant).await?.level;
+        let outcome = self.anonymous.change_in(tenant, async move |tx, space| {
             let token = Token::with(tx, hash, tx.now()).await?;
             let scim =
                 ScimTx { tx, by: token.authority(tx.facts(), tx.now()).await?, token: token.id };
             tx.attribute_to_scim(token.id, token.name);
             let outcome = tx.savepoint(operation(&scim)).await?;
-            let event = Event::new(action, level.name(), tenant).in_space(tenant, tenant);
+            let event = Event::new(action, space.level.name(), tenant).in_space(tenant, tenant);
             let cap = RefusalCap::Caller(token.id, None);
             tx.record_outcome(outcome, cap, async |error| Ok(error.is_refusal().then_some(event)))
                 .await

@@ -59,8 +59,8 @@ pub async fn sync_membership(
         record.is_active() && is_in_verified_domain(scim, record.email().as_ref()).await?;
     let mut is_new_account = false;
     let found = match (record.user, record.email()) {
-        (Some(user), _) => Some(users::find(tx, user).await?),
-        (None, Some(email)) => match users::with_email(tx, &email).await? {
+        (Some(user), _) => Some(users::lock(tx, user).await?),
+        (None, Some(email)) => match users::lock_by_email(tx, &email).await? {
             None if is_wanted => {
                 is_new_account = true;
                 let created = sso::create_account(tx, tenant.id, email, record.name()).await?;
@@ -146,7 +146,7 @@ async fn update_account(
     record: &Record,
     user: UserId,
 ) -> Result<Vec<Event>> {
-    let account = users::find(scim.tx, user).await?;
+    let account = users::lock(scim.tx, user).await?;
     let mut email = new_address(old, record, &account);
     if email.is_some() && !is_in_verified_domain(scim, email.as_ref()).await? {
         // The member couldn't sign in with that address, and the provider should hear of it.

@@ -14,6 +14,14 @@ pub use super::store::end_all_of_client;
 use super::{Session, end_one, ended, family_of, open, store};
 use crate::access::{AnonymousContext, Changed, Tx};
 
+/// With these locks, a concurrent change that ends the parent either commits first, or sees the new
+/// session and ends it too. A code that is redeemed twice at once is seen to be.
+pub(crate) async fn lock_parent(tx: &Tx, parent: SessionId) -> Result<()> {
+    let Some(parent) = tx.facts().session(parent).await? else { return Ok(()) };
+    tx.lock_tenants(parent.sso.as_ref().map(|sso| sso.tenant)).await?;
+    tx.lock_user(parent.user).await.map(drop)
+}
+
 /// Starts an app session, and returns it with its first refresh token. It inherits its parent's
 /// authentication methods and creation time.
 pub(crate) async fn start(
@@ -24,12 +32,6 @@ pub(crate) async fn start(
 ) -> Result<Changed<(Session, Secret)>> {
     let person = tx.facts().signed_in(tx.app(), parent).await?;
     tx.attribute_to(person.id);
-    // With these locks, a concurrent change that ends the parent either commits first, or sees the
-    // new session and ends it too.
-    if let Some(sso) = person.sso() {
-        tx.lock_tenants([sso.tenant]).await?;
-    }
-    tx.lock_user(person.id).await?;
     let from = store::lock(tx, parent).await?.ok_or_else(ended)?;
     let session = Session {
         id,

@@ -305,7 +305,6 @@ pub async fn replace_session(auth: &AuthContext, tokens: &Tokens) -> Result<()> 
     let (user, new) = tokens.sign_in();
     let operation = async move |tx: &Tx, me: SelfAccess| {
         if let Some(old) = me.session().filter(|_| me.id == user) {
-            tx.lock_user(user).await?;
             store::move_apps(tx, user, old.id, new).await?;
         }
         sign_out_in_tx(tx, me).await
@@ -343,6 +342,7 @@ pub(crate) async fn end_all(tx: &Tx, user: UserId) -> Result<usize> {
 }
 
 async fn end_one(tx: &Tx, user: UserId, id: SessionId, action: Action) -> Result<Option<Event>> {
+    tx.lock_user(user).await?;
     let event = Event::on_user(action, user).with("session_id", json!(id));
     Ok(store::delete(tx, user, id).await?.then_some(event))
 }

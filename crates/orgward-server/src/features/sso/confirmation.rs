@@ -210,8 +210,7 @@ pub async fn confirm(
         tx.record_outcome(outcome, RefusalCap::Uncapped, event).await
     });
     linked.await.flatten()?;
-    let outcome = anonymous.change(async move |tx| {
-        let tenant = tx.switch_to_tenant(pending.tenant).await?;
+    let outcome = anonymous.change_in(pending.tenant, async move |tx, tenant| {
         let connection = still_connected(tx, &pending).await?;
         let asserted = AssertedUser { confirmed_as: Some(pending.user), ..pending.asserted };
         sign_in_asserted(tx, &tenant, connection, Ok(asserted)).await
@@ -236,7 +235,7 @@ async fn link(
     code: Option<Secret>,
 ) -> Result<Vec<Event>> {
     let (connection, user) =
-        (still_connected(tx, pending).await?, users::find(tx, pending.user).await?);
+        (still_connected(tx, pending).await?, users::lock(tx, pending.user).await?);
     if user.email != *pending.email() || !store::spend(tx, pending.id, pending.expires_at()).await?
     {
         return Err(lapsed());

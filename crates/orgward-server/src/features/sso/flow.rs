@@ -326,8 +326,7 @@ pub async fn note_failure(
     }
     let error = failure(cause);
     anonymous
-        .change(async move |tx| {
-            tx.switch_to_tenant(tenant).await?;
+        .change_in(tenant, async move |tx, _| {
             let connection = store::get(tx, tx.app(), tenant).await?.ok_or_else(no_connection)?;
             let entry = tx.refusal(connection.event(Action::SsoSignedIn), &error, cap).await;
             Ok(Changed::with_events((), entry))
@@ -363,8 +362,7 @@ pub async fn finish(
             return Ok(TestReport::new(&test, None, Some(problem)).into());
         }
     };
-    let outcome = anonymous.change(async move |tx| {
-        let tenant = tx.switch_to_tenant(request.tenant).await?;
+    let outcome = anonymous.change_in(request.tenant, async move |tx, tenant| {
         let mut connection =
             store::get(tx, tx.app(), tenant.id).await?.ok_or_else(no_connection)?;
         let is_fresh = store::spend(tx, request.id, request.expires_at()).await?

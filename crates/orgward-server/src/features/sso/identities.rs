@@ -70,7 +70,7 @@ pub(super) async fn find(
     let tenant = connection.tenant;
     let id = asserted.id.as_ref().map(|id| (id.namespace(connection), id.digest));
     if let Some(user) = asserted.confirmed_as {
-        return Ok(Some((users::find(tx, user).await?, Match::Same)));
+        return Ok(Some((users::lock(tx, user).await?, Match::Same)));
     }
     if let Some(id) = id
         && let Some(user) = with_id(tx, tenant, id, &asserted.email).await?
@@ -101,7 +101,11 @@ async fn with_id(
     let Some(user) = tx.first(select, params![tenant, namespace, subject]).await? else {
         return Ok(None);
     };
-    let user = users::find(tx, user).await?;
+    let user = users::lock(tx, user).await?;
+    // A change of address, which held the lock, may have deleted the id.
+    if !tx.exists(select, params![tenant, namespace, subject]).await? {
+        return Ok(None);
+    }
     // SCIM has given the account to whoever has its address now, who may not be this person.
     let is_handed_over = of(tx, tenant, user.id).await?.is_replaceable
         && user.email != *email
@@ -116,7 +120,7 @@ async fn is_in_anothers_domain(tx: &Tx, tenant: SpaceId, user: &User) -> Result<
 
 /// The member with this address in their account or their SCIM record, or else any account with it.
 async fn with_address(tx: &Tx, tenant: SpaceId, email: &Email) -> Result<Option<(User, Match)>> {
-    let owner = users::with_email(tx, email).await?;
+    let owner = users::lock_by_email(tx, email).await?;
     let (mut is_member, mut has_moved_on) = (false, false);
     if let Some(user) = &owner {
         is_member = members::find_in(tx, tenant, user.id).await?.is_some();
@@ -126,7 +130,7 @@ async fn with_address(tx: &Tx, tenant: SpaceId, email: &Email) -> Result<Option<
     if (!is_member || has_moved_on)
         && let Some(member) = scim::member_with_email(tx, tenant, email).await?
     {
-        let member = users::find(tx, member).await?;
+        let member = users::lock(tx, member).await?;
         // Confirming the link would otherwise make the tenant trust an address that its holder
         // merely typed, and that the provider has never asserted.
         if is_account_trusted(tx, tenant, &member).await?

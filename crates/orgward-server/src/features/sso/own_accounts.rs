@@ -1,4 +1,4 @@
-//! What a provider may change in an account, at sign-in or by SCIM.
+//! What a provider may change in an account, at sign-in or by SCIM. The account must be locked.
 
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
@@ -18,7 +18,7 @@ async fn is_tenants_own(tx: &Tx, tenant: SpaceId, account: &User) -> Result<bool
     if account.provisioned_by != Some(tenant) || account.system_role == SystemRole::Admin {
         return Ok(false);
     }
-    tx.lock_user(account.id).await?;
+
     Ok(members::tenants_of(tx, account.id).await?.iter().all(|other| *other == tenant))
 }
 
@@ -43,6 +43,7 @@ pub(crate) async fn follow_provider(
     if is_unchanged || !is_tenants_own(tx, tenant, &account).await? {
         return Ok(Changed::nothing(account));
     }
+    tx.lock_user_names(email.map(|email| email.normal().to_owned())).await?;
     let (mut changed, mut events) = (User { display_name, ..account.clone() }, Vec::new());
     if let Some(email) = email
         && !users::is_email_of_another(tx, email, account.id).await?

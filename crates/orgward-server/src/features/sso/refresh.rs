@@ -63,8 +63,7 @@ pub(super) async fn after_failure(
         return Ok(None);
     }
     let failed = seen.provider.clone();
-    let saved = anonymous.change(async move |tx| {
-        tx.switch_to_tenant(tenant).await?;
+    let saved = anonymous.change_in(tenant, async move |tx, _| {
         let old = store::get(tx, tx.app(), tenant).await?;
         let Some(old) = old.filter(|old| old.provider == failed) else {
             return Ok(Changed::nothing(None));

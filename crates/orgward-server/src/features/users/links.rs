@@ -130,8 +130,14 @@ pub(crate) async fn open(
     }
 }
 
-/// Opens a link and uses it up.
+/// Opens a link and uses it up. Its user is locked, so lock any tenants first.
 pub(crate) async fn spend(tx: &Tx, token: &Secret, purposes: &[Purpose]) -> Result<Link> {
+    if let Some(user) = open(tx, token, purposes, tx.now()).await?.user {
+        tx.lock_user(user).await?;
+    }
+    // A link that makes an administrator has no user to lock.
+    let lock = "SELECT 1 FROM account_tokens WHERE secret_sha256 = $1 FOR UPDATE";
+    tx.exists(lock, params![token.hash()]).await?;
     let link = open(tx, token, purposes, tx.now()).await?;
     let update = "UPDATE account_tokens SET state = $2 WHERE secret_sha256 = $1";
     tx.execute(update, params![token.hash(), State::Spent]).await.map(|_| link)

@@ -2,6 +2,7 @@
 
 pub(super) mod api;
 pub mod links;
+mod locking;
 pub(crate) mod passwords;
 mod store;
 
@@ -21,6 +22,7 @@ use serde_json::json;
 use utoipa::{IntoParams, ToSchema};
 
 use self::links::Purpose;
+pub(crate) use self::locking::{lock, lock_all, lock_by_email};
 pub(crate) use self::store::{administrators, is_email_of_another, trusted_address, with_email};
 use crate::access::facts::UserFacts;
 use crate::access::requirement::CanView;
@@ -232,10 +234,11 @@ pub async fn create(auth: &AuthContext, new: NewUser) -> Result<User> {
         let joined = join(tx, waiting, user.id).await?;
         Ok(Changed::new(user, created).and(joined))
     };
-    auth.change_system(Action::UserCreated, operation).await
+    auth.change_accounts(None, Action::UserCreated, operation).await
 }
 
 pub(crate) async fn insert(tx: &Tx, user: &User, password_hash: Option<&Secret>) -> Result<Event> {
+    locking::lock_new_names(tx, None, user).await?;
     check_names_are_free(tx, user).await?;
     store::insert(tx, user).await?;
     if let Some(hash) = password_hash {
@@ -324,6 +327,7 @@ pub(crate) async fn save_from_provider(
         // An account that shares its address keeps its spelling.
         user.email = old.email.clone();
     }
+    locking::lock_new_names(tx, Some(old), &user).await?;
     check_names_are_free(tx, &user).await?;
     user.updated_at = tx.now();
     store::update(tx, &user).await?;
