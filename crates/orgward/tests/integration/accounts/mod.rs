@@ -1,3 +1,4 @@
+mod locks;
 mod sessions;
 mod signup;
 mod totp;

@@ -13,13 +13,13 @@ pub fn code_at(secret: &[u8], seconds: i64) -> String {
 }
 
 /// An authenticator app.
-struct Device {
+pub struct Device {
     secret: Vec<u8>,
-    recovery_codes: Vec<String>,
+    pub recovery_codes: Vec<String>,
 }
 
 impl Device {
-    fn enrol(app: &TestApp, user: &Client) -> Device {
+    pub fn enrol(app: &TestApp, user: &Client) -> Device {
         let setup = user.send("POST", "/v1/me/totp", None).created();
         let secret = data_encoding::BASE32_NOPAD.decode(text(&setup["secret"]).as_bytes()).unwrap();
         let mut device = Device { secret, recovery_codes: Vec::new() };
@@ -32,7 +32,7 @@ impl Device {
     }
 
     /// Returns the code that the device shows if its clock is off by `off_by` seconds.
-    fn code(&self, app: &TestApp, off_by: i64) -> String {
+    pub fn code(&self, app: &TestApp, off_by: i64) -> String {
         code_at(&self.secret, app.now().seconds() + off_by)
     }
 }
