@@ -140,6 +140,7 @@ actions! {
     GrantCreated = "orgward.grant_created",
     GrantUpdated = "orgward.grant_updated",
     GrantRevoked = "orgward.grant_revoked",
+    IdentityLinked = "user.identity_linked",
 }
 
 impl Action {

@@ -18,5 +18,6 @@ pub mod quotas;
 pub mod resources;
 pub mod routes;
 pub mod session;
+pub mod sign_in;
 pub mod targets;
 pub mod time;

@@ -1,8 +1,9 @@
-//! Whether a tenant accepts a session: the rules of single sign-on and of required TOTP.
+//! Whether a tenant accepts a session: the rules of single sign-on and of a required second factor.
 
 use crate::decide::Reason;
 use crate::ids::{SessionId, SpaceId, UserId};
 use crate::model::{Level, Model, Role};
+use crate::sign_in::Factors;
 use crate::time::Timestamp;
 
 /// A session, and how its user signed in.
@@ -10,7 +11,7 @@ use crate::time::Timestamp;
 pub struct SessionFacts {
     pub id: SessionId,
     pub user: UserId,
-    pub passed_totp: bool,
+    pub factors: Factors,
     pub created_at: Timestamp,
     pub sso: Option<SsoSession>,
 }
@@ -75,7 +76,7 @@ impl SessionFacts {
     /// Whether the session lacks a second factor. A session from the tenant's own identity provider
     /// doesn't, because the provider is responsible for the second factor.
     pub fn lacks_totp_for(&self, tenant: SpaceId) -> bool {
-        !self.passed_totp && self.sso.as_ref().is_none_or(|sso| sso.tenant != tenant)
+        !self.factors.are_two() && self.sso.as_ref().is_none_or(|sso| sso.tenant != tenant)
     }
 
     /// Why the tenant doesn't accept the session, or `None` if it does.
@@ -98,7 +99,7 @@ impl SessionFacts {
     /// How the session is treated if its user is a platform administrator.
     pub fn for_platform_admin(&self, requires_totp: bool) -> AdminSession {
         match &self.sso {
-            None if requires_totp && !self.passed_totp => AdminSession::AsOrdinaryUser,
+            None if requires_totp && !self.factors.are_two() => AdminSession::AsOrdinaryUser,
             None => AdminSession::Full,
             Some(sso) if sso.confirmed => AdminSession::AsOrdinaryUser,
             Some(_) => AdminSession::Refused,

@@ -34,6 +34,7 @@ pub const CATALOGUE: &str = concat!(
     include_str!("../locales/en/errors/resources.ftl"),
     include_str!("../locales/en/errors/scim.ftl"),
     include_str!("../locales/en/errors/servers.ftl"),
+    include_str!("../locales/en/errors/sign_in.ftl"),
     include_str!("../locales/en/errors/sso.ftl"),
 );
 

@@ -41,6 +41,7 @@ pub fn compile(source: &str) -> Result<Model, ModelError> {
         routes: settings::routes(&file, &permissions, &levels, &resource_types, &mut mistakes),
         audit_names: settings::audit_names(&file, &mut mistakes),
         signup: file.signup,
+        sign_in_methods: settings::sign_in_methods(&file, &mut mistakes),
         invitations: file.invitations,
         source: source.to_owned(),
         permissions,

@@ -26,6 +26,7 @@ pub struct ModelFile {
     pub default_plan: Option<Text>,
     pub gateway_keys: bool,
     pub signup: Signup,
+    pub sign_in: SignInEntry,
     pub invitations: Invitations,
     pub permissions: Table<PermissionEntry>,
     pub org: LevelEntry,
@@ -134,4 +135,10 @@ pub struct RouteEntry {
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub struct AuditEntry {
     pub names: Table<Text>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct SignInEntry {
+    pub methods: Option<Spanned<Vec<Text>>>,
 }

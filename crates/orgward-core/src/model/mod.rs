@@ -24,6 +24,7 @@ pub use self::settings::{
     Invitations, METHODS, Plan, Route, RouteResource, SYSTEM_KEY_PREFIX, Signup,
 };
 use crate::action::Action;
+use crate::sign_in::SignInMethod;
 
 /// The two kinds of space.
 #[derive(
@@ -197,6 +198,7 @@ pub struct Model {
     pub key_prefix: String,
     pub risk_tiers: Vec<String>,
     pub signup: Signup,
+    pub sign_in_methods: Vec<SignInMethod>,
     pub invitations: Invitations,
     pub default_plan: Option<String>,
     pub plans: Vec<Plan>,
@@ -221,6 +223,11 @@ struct Permissions {
 }
 
 impl Model {
+    /// Single sign-on and the administrator's link are always on.
+    pub fn offers(&self, method: SignInMethod) -> bool {
+        self.sign_in_methods.contains(&method) || !SignInMethod::OPTIONAL.contains(&method)
+    }
+
     /// Validates and compiles a model file's text.
     pub fn parse(source: &str) -> Result<Model, ModelError> {
         compile::compile(source)

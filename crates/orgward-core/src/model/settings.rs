@@ -8,6 +8,7 @@ use super::file::{ModelFile, PlanEntry, Text, in_file_order};
 use super::{Level, LevelRules, PermissionId, Permissions, ResourceType, ResourceTypeId};
 use crate::action::Action;
 use crate::quotas::Quotas;
+use crate::sign_in::SignInMethod;
 use crate::time::Duration;
 
 /// The prefix of every system key. No model may use it for API keys.
@@ -119,6 +120,26 @@ pub(super) fn risk_tiers(file: &ModelFile, mistakes: &mut Mistakes) -> Vec<Strin
         }
     }
     tiers.iter().map(|tier| tier.get_ref().clone()).collect()
+}
+
+pub(super) fn sign_in_methods(file: &ModelFile, mistakes: &mut Mistakes) -> Vec<SignInMethod> {
+    let Some(names) = &file.sign_in.methods else { return vec![SignInMethod::Password] };
+    let choices = SignInMethod::OPTIONAL.map(SignInMethod::name);
+    for name in names.get_ref().iter().filter(|name| !choices.contains(&name.get_ref().as_str())) {
+        mistakes.unknown(
+            "sign-in method",
+            name,
+            choices,
+            "use password, email_code, passkey or social",
+        );
+    }
+    if names.get_ref().iter().all(|name| name.get_ref() == SignInMethod::Passkey.name()) {
+        let help = "add password, email_code or social: a passkey is added after signing in";
+        mistakes.add(names, "nobody could sign in for the first time", help);
+    }
+    let is_listed =
+        |method: &SignInMethod| names.get_ref().iter().any(|name| name.get_ref() == method.name());
+    SignInMethod::OPTIONAL.into_iter().filter(is_listed).collect()
 }
 
 pub(super) fn default_plan(file: &ModelFile, mistakes: &mut Mistakes) -> Option<String> {

@@ -19,6 +19,7 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         UserReactivated => ("reactivated {who}", "reactivate an account"),
         UserDeleted => ("deleted an account", "delete an account"),
         UserSignedIn => ("signed in", "sign in"),
+        IdentityLinked => ("linked an identity at a sign-in provider to {who}", "link an identity"),
         UserSignedOut => ("signed out", "sign out"),
         SessionRevoked => ("ended a session of {who}", "end a session"),
         EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),

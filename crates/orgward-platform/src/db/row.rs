@@ -89,8 +89,11 @@ macro_rules! from_row {
 }
 
 pub use from_row;
+use orgward_core::sign_in::{Factors, SignInMethod};
 
 // `orgward-core` has no database code, so `FromRow` is implemented here for its types.
+self::from_row!(Factors { method, passed_totp, verified_passkey });
+super::stored_by_name!(SignInMethod);
 self::from_row!(Restrictions, |row| {
     endpoints: row.json("endpoints")?,
     ip_allow: row.json("ip_allow")?,

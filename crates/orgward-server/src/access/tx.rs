@@ -153,6 +153,10 @@ impl Tx {
         );
     }
 
+    pub fn attribute_to_nobody(&self) {
+        self.set_actor(Author::anonymous(None, None).actor, None);
+    }
+
     /// Attributes an anonymous request's change to the SCIM token that it presented.
     pub fn attribute_to_scim(&self, token: Uuid, name: String) {
         let actor = Actor {

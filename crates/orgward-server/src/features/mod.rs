@@ -34,6 +34,8 @@ pub mod roles;
 pub mod scim;
 pub mod secrets;
 pub mod sessions;
+pub mod sign_in;
+pub mod social;
 pub mod spaces;
 pub mod sso;
 pub mod submissions;

@@ -2,8 +2,8 @@
 
 sign-in-wrong = The email or the password is wrong. Try again, or reset the password.
 sign-in-suspended = This account is suspended. Ask the app's support.
-sign-in-needs-sso = Your team signs in with single sign-on (SSO), and not with a password. Go to { $url }
-    .page = Your team requires single sign-on (SSO). Sign in with your email, and leave the password empty.
+sign-in-needs-sso = Your team signs in with single sign-on (SSO), and in no other way. Go to { $url }
+    .page = Your team requires single sign-on (SSO). Continue with that.
 email-under-sso = This address belongs to a team that requires single sign-on, so it can't be changed here.
 password-wrong = That is not the account's password. Try again, or reset it.
 password-needed-again = You signed in more than 10 minutes ago. Send `current_password` too.

@@ -59,6 +59,8 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0011_expiry"),
     migration!("0012_resources"),
     migration!("0013_access_requests"),
+    migration!("0014_session_methods"),
+    migration!("0015_social"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

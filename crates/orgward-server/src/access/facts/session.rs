@@ -9,7 +9,8 @@ pub(in crate::access) async fn load_session(
     conn: &Reader,
     id: SessionId,
 ) -> Result<Option<SessionFacts>> {
-    let select = "SELECT user_id, passed_totp, created_at, sso_tenant_id, sso_reach, sso_confirmed
+    let select = "SELECT user_id, method, passed_totp, verified_passkey, created_at,
+        sso_tenant_id, sso_reach, sso_confirmed
                   FROM sessions WHERE id = $1";
     conn.first_with(select, params![id], |row| {
         let sso = match row.get("sso_tenant_id")? {
@@ -23,7 +24,7 @@ pub(in crate::access) async fn load_session(
         Ok(SessionFacts {
             id,
             user: row.get("user_id")?,
-            passed_totp: row.get("passed_totp")?,
+            factors: row.nested()?,
             created_at: row.get("created_at")?,
             sso,
         })

@@ -2,17 +2,20 @@
 
 use orgward_core::action::Action;
 use orgward_core::ids::ChainId;
-use orgward_platform::audit::{self, Event};
-use orgward_platform::error::Result;
+use orgward_core::sign_in::SignInMethod;
+use orgward_platform::audit::Event;
+use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::{Email, Name, SystemRole};
+use orgward_platform::message;
 use orgward_platform::secret::Secret;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
 use crate::access::{AnonymousContext, AuthContext, Changed, Privileged, Tx};
-use crate::features::sessions::{self, Tokens};
-use crate::features::users::links::{self, IssuedLink, Purpose};
-use crate::features::users::{self, User};
+use crate::features::sessions::Tokens;
+use crate::features::sign_in::FirstFactor;
+use crate::features::users::User;
+use crate::features::users::links::{IssuedLink, Purpose};
 
 const MAKE_ADMIN: &[Purpose] = &[Purpose::MakeAdmin];
 
@@ -22,7 +25,8 @@ pub struct AdminSetup {
     token: Secret,
     /// An email address that has no account yet.
     email: Email,
-    password: Secret,
+    /// Required, unless the model has no passwords.
+    password: Option<Secret>,
     display_name: Option<Name>,
 }
 
@@ -57,8 +61,21 @@ pub async fn offer_admin_link(auth: &AuthContext) -> Result<Option<IssuedLink>> 
 pub async fn set_up(anonymous: &AnonymousContext, setup: AdminSetup) -> Result<Tokens> {
     let (app, AdminSetup { token, email, password, display_name }) = (anonymous.app(), setup);
     links::open(app.db.readers(), &token, MAKE_ADMIN, app.now()).await?;
-    let hash =
-        app.hasher.hash_new(anonymous.client_info.address, "password", &password, &email).await?;
+    let hash = match (password, app.model.offers(SignInMethod::Password)) {
+        (None, false) => None,
+        (None, true) => return Err(Error::invalid("password", message!("required"))),
+        (Some(password), _) => Some(
+            users::passwords::hash_new(
+                app,
+                anonymous.client_info.address,
+                "password",
+                &password,
+                &email,
+            )
+            .await?,
+        ),
+    };
+    let first = if hash.is_some() { FirstFactor::Password } else { FirstFactor::AdminLink };
     anonymous
         .change(async move |tx| {
             links::spend(tx, &token, MAKE_ADMIN).await?;
@@ -69,8 +86,9 @@ pub async fn set_up(anonymous: &AnonymousContext, setup: AdminSetup) -> Result<T
                 ..User::new(tx, email)
             };
             tx.attribute_to(user.id);
-            let mut events = vec![users::insert(tx, &user, Some(&hash)).await?];
-            let tokens = sessions::start(tx, user.id, false).await?.move_events_into(&mut events);
+            let mut events = vec![users::insert(tx, &user, hash.as_ref()).await?];
+            let tokens =
+                sign_in::finish(tx, user.id, first, None).await?.move_events_into(&mut events);
             Ok(Changed::with_events(tokens, events))
         })
         .await

@@ -23,7 +23,7 @@ fn sso_required_error(tx: &Tx, tenant: SpaceId) -> Error {
     Error::new(Code::SsoRequired, message!("sign-in-needs-sso", url))
 }
 
-pub(crate) async fn check_password_is_allowed(tx: &Tx, user: &User) -> Result<()> {
+pub(crate) async fn check_may_sign_in_without_sso(tx: &Tx, user: &User) -> Result<()> {
     let Some(tenant) = enforcing_tenant(tx, &user.email).await? else { return Ok(()) };
     let has_another = members::tenants_of(tx, user.id).await?.iter().any(|other| *other != tenant)
         && spaces::unused_tenant_of(tx.app(), tx, user.id).await?.is_none();

@@ -2,6 +2,7 @@
 
 use orgward_core::action::Action;
 use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::sign_in::SignInMethod;
 use orgward_core::time::Duration;
 use orgward_platform::audit::Event;
 use orgward_platform::db::Reader;
@@ -13,17 +14,17 @@ use orgward_platform::secret::Secret;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::password_check::PER_CLIENT;
 use super::{emails, enforcement, verification};
 use crate::access::{AnonymousContext, AuthContext, Changed, SelfAccess, Tx};
 use crate::app::App;
 use crate::features::invitations::{
     Accepted, Invitation, InvitationPreview, InvitationToken, PendingJoins,
 };
-use crate::features::sessions::{self, NextStep, Tokens};
-use crate::features::spaces::{self, Space};
+use crate::features::sessions::{NextStep, Tokens};
+use crate::features::sign_in::{FAILURES_PER_CLIENT, FirstFactor};
+use crate::features::spaces::Space;
+use crate::features::users::User;
 use crate::features::users::links::Purpose;
-use crate::features::users::{self, User};
 use crate::features::{invitations, members};
 
 const SIGNUPS_PER_CLIENT: Limit =
@@ -48,6 +49,7 @@ pub struct Signup {
 pub async fn sign_up(anonymous: &AnonymousContext, signup: Signup) -> Result<Tokens> {
     let (app, client) = (anonymous.app(), network_of(anonymous.client_info.address));
     let now = app.now();
+    sign_in::require_offered(&app.model, SignInMethod::Password)?;
     match &signup.invitation_token {
         Some(token) => invitations::by_token(app.db.readers(), token, now)
             .await?
@@ -57,7 +59,7 @@ pub async fn sign_up(anonymous: &AnonymousContext, signup: Signup) -> Result<Tok
             return Err(Error::new(Code::SignupClosed, message!("sign-up-closed")));
         }
     }
-    app.throttle.check(PER_CLIENT, client, now).await?;
+    app.throttle.check(FAILURES_PER_CLIENT, client, now).await?;
     app.throttle.take(SIGNUPS_PER_CLIENT, client, now).await?;
     let hash = app
         .hasher
@@ -67,7 +69,7 @@ pub async fn sign_up(anonymous: &AnonymousContext, signup: Signup) -> Result<Tok
         Err(error) if error.code == Code::AlreadyExists => {
             // This response reveals that the email has an account, so it counts against the
             // client's rate limit.
-            _ = app.throttle.take(PER_CLIENT, client, now).await;
+            _ = app.throttle.take(FAILURES_PER_CLIENT, client, now).await;
             Err(Error::new(Code::AlreadyExists, message!("email-has-account")).about("email"))
         }
         outcome => outcome,
@@ -114,7 +116,9 @@ async fn register(tx: &Tx, signup: Signup, hash: &Secret) -> Result<Changed<Toke
             Err(error) => return Err(error),
         }
     }
-    let mut tokens = sessions::start(tx, user.id, false).await?.move_events_into(&mut events);
+    let mut tokens = sign_in::finish(tx, user.id, FirstFactor::Password, None)
+        .await?
+        .move_events_into(&mut events);
     tokens.next_step = next_step;
     Ok(Changed::with_events(tokens, events))
 }

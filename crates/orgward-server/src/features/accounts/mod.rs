@@ -3,8 +3,8 @@
 
 pub mod admin_link;
 pub(super) mod api;
-mod emails;
-mod enforcement;
+pub(crate) mod emails;
+pub(crate) mod enforcement;
 pub mod joining;
 pub mod login;
 pub mod password;

@@ -4,6 +4,7 @@ use std::time::Duration as StdDuration;
 
 use futures_util::FutureExt;
 use orgward_core::action::Action;
+use orgward_core::sign_in::SignInMethod;
 use orgward_core::time::Duration;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
@@ -21,6 +22,7 @@ use crate::access::{
     AnonymousContext, AuthContext, Changed, Privileged, RefusalCap, SelfAccess, Tx,
 };
 use crate::features::invitations::PendingJoins;
+use crate::features::sign_in;
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
 
@@ -51,7 +53,8 @@ impl PasswordChange {
         let email = users::find(auth.readers(), me.id).await?.email;
         password_check::check_password(auth.app(), auth.address(), me.id, &self.current_password)
             .await?;
-        auth.app().hasher.hash_new(auth.address(), "new_password", &self.new_password, &email).await
+        passwords::hash_new(auth.app(), auth.address(), "new_password", &self.new_password, &email)
+            .await
     }
 }
 
@@ -78,6 +81,7 @@ async fn set(tx: &Tx, user: &User, hash: &Secret, action: Action) -> Result<Even
 /// whether the account exists.
 pub async fn forgot(anonymous: &AnonymousContext, email: Email) -> Result<()> {
     let (app, answer_at) = (anonymous.app(), Instant::now() + RESPONSE_TIME);
+    sign_in::require_offered(&app.model, SignInMethod::Password)?;
     if app.settings.mail_server.is_none() {
         tracing::warn!("someone asked for a reset link, and no mail server is set");
     }
@@ -125,6 +129,7 @@ pub async fn issue_reset_link(
     let user = user.to_owned();
     let operation = async move |tx: &Tx, by: Privileged| {
         confirmed?;
+        sign_in::require_offered(tx.model(), SignInMethod::Password)?;
         let user = users::get_another(tx, by, &user).await?;
         let link = links::issue(tx, Purpose::ResetPassword, Some(user.id), None).await?;
         Ok(Changed::new(link, Event::on_user(Action::PasswordResetRequested, user.id)))
@@ -141,7 +146,8 @@ pub async fn reset(
     let (app, readers) = (anonymous.app(), anonymous.app().db.readers());
     let email = links::open(readers, &token, RESET, app.now()).await?.user(readers).await?.email;
     let hash =
-        app.hasher.hash_new(anonymous.client_info.address, "password", &password, &email).await?;
+        passwords::hash_new(app, anonymous.client_info.address, "password", &password, &email)
+            .await?;
     let mailbox = email.clone();
     anonymous
         .change(async move |tx| {

@@ -4,6 +4,7 @@ use std::net::IpAddr;
 use std::time::Duration as StdDuration;
 
 use orgward_core::ids::UserId;
+use orgward_core::sign_in::SignInMethod;
 use orgward_core::time::Duration;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
@@ -19,6 +20,7 @@ use utoipa::ToSchema;
 use crate::access::{AuthContext, SelfAccess, Tx};
 use crate::app::App;
 use crate::features::sessions;
+use crate::features::sign_in::{self, FAILURES_PER_CLIENT};
 use crate::features::users::{self, passwords};
 
 /// Counted by the email that was typed, so the limit doesn't reveal whether an account exists.
@@ -26,9 +28,6 @@ use crate::features::users::{self, passwords};
 /// guesses don't lock the account's holder out.
 const PER_ACCOUNT: Limit =
     Limit { message_key: "too-many-failed-sign-ins", most: 10, window: Duration::minutes(15) };
-pub(crate) const PER_CLIENT: Limit =
-    Limit { message_key: "too-many-failures-by-client", most: 100, window: Duration::minutes(15) };
-
 /// Slows a client that ignores `Retry-After`.
 const PAUSE_BEFORE_REFUSAL: StdDuration = StdDuration::from_millis(250);
 
@@ -40,7 +39,7 @@ const FRESH: Duration = Duration::minutes(10);
 #[derive(Clone)]
 pub(crate) struct Attempt {
     email: Email,
-    client: Option<u128>,
+
     is_familiar: bool,
     /// The account with this email, whether or not the password is right.
     pub account: Option<UserId>,
@@ -64,7 +63,7 @@ impl Attempt {
         let is_familiar =
             sessions::is_signed_in_from(app.db.readers(), email, address, now).await?;
         let of_account = (email.normal(), is_familiar);
-        let of_client = throttle.check(PER_CLIENT, client, now).await;
+        let of_client = throttle.check(FAILURES_PER_CLIENT, client, now).await;
         if let Err(throttled) = of_client.and(throttle.check(PER_ACCOUNT, of_account, now).await) {
             sleep(PAUSE_BEFORE_REFUSAL).await;
             return Err(throttled);
@@ -83,10 +82,6 @@ impl Attempt {
         // Count only after getting the permit. Otherwise, correct passwords that are waiting for a
         // permit would lock the account.
         throttle.take(PER_ACCOUNT, of_account, app.now()).await?;
-        if let Err(throttled) = throttle.take(PER_CLIENT, client, app.now()).await {
-            throttle.give_back(PER_ACCOUNT, of_account).await;
-            return Err(throttled);
-        }
         let mut verdict = permit.verify(password, stored.clone()).await?;
         // Where accounts share an address, a browser may have made one in a spelling that its
         // holder never saw, so the password decides.
@@ -101,7 +96,7 @@ impl Attempt {
             Verdict::RightNeedsRehash(ours) => (stored, Some(ours)),
             Verdict::Wrong => (None, None),
         };
-        Ok(Attempt { email: email.clone(), client, is_familiar, account, matched, replacement })
+        Ok(Attempt { email: email.clone(), is_familiar, account, matched, replacement })
     }
 
     /// The user, if the password is right and neither it nor the address has changed while it was
@@ -120,7 +115,6 @@ impl Attempt {
 
     pub(crate) async fn uncount(&self, app: &App) {
         app.throttle.give_back(PER_ACCOUNT, (self.email.normal(), self.is_familiar)).await;
-        app.throttle.give_back(PER_CLIENT, self.client).await;
     }
 
     /// After a successful sign-in, earlier failures no longer count.
@@ -150,12 +144,15 @@ pub(crate) async fn check_password(
     user: UserId,
     password: &Secret,
 ) -> Result<()> {
+    sign_in::require_offered(&app.model, SignInMethod::Password)?;
     let email = users::find(app.db.readers(), user).await?.email;
     let attempt = Attempt::make(app, address, &email, Some(user), password).await?;
+    app.throttle.take(FAILURES_PER_CLIENT, network_of(address), app.now()).await?;
     if attempt.matched.is_none() {
         return Err(Error::new(Code::WrongPassword, message!("password-wrong")));
     }
     attempt.uncount(app).await;
+    app.throttle.give_back(FAILURES_PER_CLIENT, network_of(address)).await;
     Ok(())
 }
 

@@ -122,6 +122,16 @@ pub async fn begin(auth: &AuthContext, confirmation: Result<Confirmation>) -> Re
     auth.change_account(Action::TotpSetupStarted, operation).await
 }
 
+/// Turns TOTP on for an account that an import has just created. It has no recovery codes yet.
+#[allow(dead_code, reason = "the import's next step calls it")]
+pub(crate) async fn import(tx: &Tx, user: UserId, secret: Vec<u8>) -> Result<Event> {
+    let sealed = tx.app().keyring.seal(&context::totp(user), secret)?;
+    let insert =
+        "INSERT INTO totp (user_id, sealed, confirmed_at, last_step) VALUES ($1, $2, $3, 0)";
+    tx.execute(insert, params![user, sealed, tx.now()]).await?;
+    Ok(Event::on_user(Action::TotpEnabled, user))
+}
+
 /// Turns TOTP on. The current session counts as having passed TOTP. The user's other sessions end,
 /// and any pending email change is cancelled, since those sessions may have started it.
 pub async fn confirm(auth: &AuthContext, code: Result<Secret>) -> Result<RecoveryCodes> {

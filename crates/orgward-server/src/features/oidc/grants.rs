@@ -81,7 +81,7 @@ async fn issue(
     let (now, person) = (app.now(), Facts::Cached(&app.cache).signed_in(app, session.id).await?);
     let common = json!({
         "iss": app.settings.public_url, "aud": session.client_id, "iat": now.seconds(), "exp": now.plus(ACCESS_LIFETIME).seconds(),
-        "auth_time": session.created_at.seconds(), "amr": session.methods(),
+        "auth_time": session.created_at.seconds(), "amr": session.factors().amr(),
     });
     let common = joined(claims(app, &person, grant).await?, common);
     let access = json!({"sid": session.id, "jti": app.clock.new_id(), "client_id": session.client_id, "scope": grant.scope});

@@ -8,6 +8,7 @@ use orgward_core::action::Action;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SessionId, SpaceId, UserId, parse_uuid};
 use orgward_core::session::SsoSession;
+use orgward_core::sign_in::{Factors, SignInMethod};
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, Writer};
@@ -28,6 +29,7 @@ pub(crate) use self::store::{
 };
 use crate::access::{AnonymousContext, AuthContext, Changed, Privileged, SelfAccess, Tx};
 use crate::app::App;
+use crate::features::sign_in::Admitted;
 
 pub(crate) const ACCESS_LIFETIME: Duration = Duration::minutes(15);
 const IDLE_LIFETIME: Duration = Duration::days(30);
@@ -49,7 +51,14 @@ pub struct Session {
     pub user_id: UserId,
     /// Whether this is the session that made the request.
     pub current: bool,
+    pub method: SignInMethod,
     pub passed_totp: bool,
+    /// Whether the session has passed TOTP, or used a passkey that verified its user.
+    pub two_factors: bool,
+    #[serde(skip)]
+    verified_passkey: bool,
+    #[serde(skip)]
+    credential_id: Option<Uuid>,
     /// The tenant whose identity provider signed the user in, if the session began with single
     /// sign-on.
     pub sso_tenant_id: Option<SpaceId>,
@@ -99,10 +108,9 @@ pub struct Tokens {
 }
 
 impl Session {
-    /// The authentication methods for `amr`: RFC 8176's names, or `fed` for an identity provider.
-    pub(crate) fn methods(&self) -> Vec<&'static str> {
-        let first = if self.sso_tenant_id.is_some() { "fed" } else { "pwd" };
-        [first].into_iter().chain(self.passed_totp.then_some("otp")).collect()
+    pub(crate) fn factors(&self) -> Factors {
+        let Session { method, passed_totp, verified_passkey, .. } = *self;
+        Factors { method, passed_totp, verified_passkey }
     }
 
     fn expiry_if_used_at(&self, now: Timestamp) -> Timestamp {
@@ -129,33 +137,20 @@ impl Tokens {
     }
 }
 
-/// Starts a session for an authenticated user. If they have too many, their oldest session ends.
-pub(crate) async fn start(tx: &Tx, user: UserId, passed_totp: bool) -> Result<Changed<Tokens>> {
-    begin(tx, user, passed_totp, None).await
-}
-
-/// Starts a session for a user whom a tenant's identity provider has authenticated.
-pub(crate) async fn start_through(
-    tx: &Tx,
-    user: UserId,
-    sso: SsoSession,
-) -> Result<Changed<Tokens>> {
-    begin(tx, user, false, Some(sso)).await
-}
-
-async fn begin(
-    tx: &Tx,
-    user: UserId,
-    passed_totp: bool,
-    sso: Option<SsoSession>,
-) -> Result<Changed<Tokens>> {
+/// Starts a session. If the user has too many, their oldest one ends.
+pub(crate) async fn start(tx: &Tx, admitted: Admitted) -> Result<(Tokens, SessionId)> {
+    let Admitted { user, factors, sso, credential, .. } = admitted;
     let (ip_address, user_agent) = tx.client_info();
     let session = Session {
         object: "session",
         id: SessionId(tx.new_id()),
         user_id: user,
         current: true,
-        passed_totp,
+        method: factors.method,
+        passed_totp: factors.passed_totp,
+        two_factors: factors.are_two(),
+        verified_passkey: factors.verified_passkey,
+        credential_id: credential,
         sso_tenant_id: sso.as_ref().map(|sso| sso.tenant),
         client_id: None,
         parent_id: None,
@@ -166,15 +161,7 @@ async fn begin(
         expires_at: tx.now().plus(if sso.is_some() { SSO_LIFETIME } else { IDLE_LIFETIME }),
     };
     let refresh_token = open(tx, &session, sso).await?;
-    let tokens = issue(tx, tx.app(), &session, refresh_token).await?;
-    let event = Event::on_user(Action::UserSignedIn, user).with("session_id", json!(session.id));
-    Ok(Changed::new(
-        tokens,
-        match session.sso_tenant_id {
-            Some(tenant) => event.with("sso_tenant_id", json!(tenant)),
-            None => event.with("totp", json!(passed_totp)),
-        },
-    ))
+    Ok((issue(tx, tx.app(), &session, refresh_token).await?, session.id))
 }
 
 /// Stores a new session, and returns its first refresh token.
@@ -213,7 +200,7 @@ async fn issue(
         exp: now.plus(ACCESS_LIFETIME).seconds(),
         email,
         email_verified,
-        amr: session.methods(),
+        amr: session.factors().amr(),
     };
     let access_token = app.keyring.tokens.sign(TokenKind::Access, &claims, now)?;
     Ok(Tokens {

@@ -18,13 +18,15 @@ use crate::access::Tx;
 /// The most per session. Each tab that refreshes within the grace period gets its own token.
 const MAX_REFRESH_TOKENS: u32 = 64;
 
-const SESSIONS: &str = "SELECT id, user_id, passed_totp, sso_tenant_id, client_id, parent_id,
-    ip_address, user_agent, created_at, refreshed_at, expires_at FROM sessions";
+const SESSIONS: &str = "SELECT id, user_id, method, passed_totp, verified_passkey,
+    passed_totp OR verified_passkey AS two_factors, credential_id, sso_tenant_id, client_id,
+    parent_id, ip_address, user_agent, created_at, refreshed_at, expires_at FROM sessions";
 
 from_row!(Session, |row| {
     object: "session",
     current: false,
-    id, user_id, passed_totp, sso_tenant_id, client_id, parent_id, ip_address, user_agent,
+    id, user_id, method, passed_totp, two_factors, verified_passkey, credential_id,
+    sso_tenant_id, client_id, parent_id, ip_address, user_agent,
     created_at, refreshed_at, expires_at,
 });
 
@@ -98,8 +100,9 @@ pub async fn insert(
     let (reach, confirmed) = sso.map(|sso| (sso.max_role, sso.confirmed)).unzip();
     let insert =
         "INSERT INTO sessions (id, user_id, family_sha256, passed_totp, ip_address, user_agent,
-            created_at, expires_at, sso_tenant_id, sso_reach, sso_confirmed, refreshed_at, client_id, parent_id)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)";
+            created_at, expires_at, sso_tenant_id, sso_reach, sso_confirmed, refreshed_at, client_id, parent_id,
+        method, verified_passkey, credential_id)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)";
     let values = params![
         id,
         user_id,
@@ -114,7 +117,10 @@ pub async fn insert(
         confirmed,
         session.refreshed_at,
         session.client_id,
-        session.parent_id
+        session.parent_id,
+        session.method,
+        session.verified_passkey,
+        session.credential_id
     ];
     tx.execute_invalidating(insert, values, [*id]).await.map(drop)
 }

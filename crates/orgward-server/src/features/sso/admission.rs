@@ -23,8 +23,9 @@ use crate::access::facts::SpaceFacts;
 use crate::access::{Changed, RefusalCap, Tx};
 use crate::features::members::MembershipGuard;
 use crate::features::scim::Provisioned;
+use crate::features::sign_in::{self, FirstFactor};
 use crate::features::users::User;
-use crate::features::{invitations, members, scim, sessions, spaces};
+use crate::features::{invitations, members, scim, spaces};
 
 /// A user whom the tenant's provider has asserted, with an email in one of the tenant's domains.
 #[derive(Clone, Serialize, Deserialize)]
@@ -157,10 +158,12 @@ async fn admit(
     // A new address has discarded the confirmation.
     let confirmed = confirmed && store::has_confirmed(tx, user.id, &connection).await?;
     let sso = SsoSession { tenant: tenant.id, max_role: connection.max_role.clone(), confirmed };
-    let tokens = sessions::start_through(tx, user.id, sso).await?.move_events_into(&mut events);
+    let tokens = sign_in::finish(tx, user.id, FirstFactor::Sso(sso), None)
+        .await?
+        .move_events_into(&mut events);
     events.push(signed_in(tenant, &user));
     mark_tested(tx, connection).await?;
-    tx.attribute_to(user.id);
+
     Ok(Changed::with_events(Outcome::SignedIn(tokens), events))
 }
 

@@ -117,9 +117,7 @@ impl NewUser {
     async fn hashed(self, auth: &AuthContext, _: Privileged) -> Result<HashedUser> {
         let hash = match &self.password {
             Some(password) => Some(
-                auth.app()
-                    .hasher
-                    .hash_new(auth.address(), "password", password, &self.email)
+                passwords::hash_new(auth.app(), auth.address(), "password", password, &self.email)
                     .await?,
             ),
             None => None,

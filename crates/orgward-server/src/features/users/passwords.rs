@@ -1,6 +1,9 @@
 //! Users' password hashes.
 
+use std::net::IpAddr;
+
 use orgward_core::ids::UserId;
+use orgward_core::sign_in::SignInMethod;
 use orgward_platform::db::{Reader, params};
 use orgward_platform::error::Result;
 use orgward_platform::fields::Email;
@@ -9,7 +12,20 @@ use orgward_platform::secret::Secret;
 use super::links::{self, Purpose};
 use super::store::WITH_EMAIL;
 use crate::access::Tx;
-use crate::features::sessions;
+use crate::app::App;
+use crate::features::{sessions, sign_in};
+
+/// Hashes a password that is about to be set, unless it is weak or the model has no passwords.
+pub(crate) async fn hash_new(
+    app: &App,
+    from: Option<IpAddr>,
+    field: &'static str,
+    password: &Secret,
+    email: &Email,
+) -> Result<Secret> {
+    sign_in::require_offered(&app.model, SignInMethod::Password)?;
+    app.hasher.hash_new(from, field, password, email).await
+}
 
 pub(crate) async fn hash_of(conn: &Reader, user: UserId) -> Result<Option<Secret>> {
     conn.first("SELECT hash FROM passwords WHERE user_id = $1", params![user]).await
