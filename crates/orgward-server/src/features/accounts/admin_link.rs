@@ -3,7 +3,7 @@
 use orgward_core::action::Action;
 use orgward_core::ids::ChainId;
 use orgward_core::sign_in::SignInMethod;
-use orgward_platform::audit::Event;
+use orgward_platform::audit::{self, Event};
 use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::{Email, Name, SystemRole};
 use orgward_platform::message;
@@ -13,9 +13,9 @@ use utoipa::ToSchema;
 
 use crate::access::{AnonymousContext, AuthContext, Changed, Privileged, Tx};
 use crate::features::sessions::Tokens;
-use crate::features::sign_in::FirstFactor;
-use crate::features::users::User;
-use crate::features::users::links::{IssuedLink, Purpose};
+use crate::features::sign_in::{self, FirstFactor};
+use crate::features::users::links::{self, IssuedLink, Purpose};
+use crate::features::users::{self, User};
 
 const MAKE_ADMIN: &[Purpose] = &[Purpose::MakeAdmin];
 

@@ -21,10 +21,10 @@ use crate::features::invitations::{
     Accepted, Invitation, InvitationPreview, InvitationToken, PendingJoins,
 };
 use crate::features::sessions::{NextStep, Tokens};
-use crate::features::sign_in::{FAILURES_PER_CLIENT, FirstFactor};
-use crate::features::spaces::Space;
-use crate::features::users::User;
+use crate::features::sign_in::{self, FAILURES_PER_CLIENT, FirstFactor};
+use crate::features::spaces::{self, Space};
 use crate::features::users::links::Purpose;
+use crate::features::users::{self, User};
 use crate::features::{invitations, members};
 
 const SIGNUPS_PER_CLIENT: Limit =

@@ -11,7 +11,7 @@ use utoipa::ToSchema;
 use super::password_check::Attempt;
 use crate::access::AnonymousContext;
 use crate::features::sessions::Tokens;
-use crate::features::sign_in::FirstFactor;
+use crate::features::sign_in::{self, FirstFactor};
 use crate::features::users;
 
 #[derive(Deserialize, ToSchema)]
