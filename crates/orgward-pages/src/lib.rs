@@ -39,7 +39,7 @@
 //! It can't make up the response of an identity provider either:
 //!
 //! ```compile_fail,E0423
-//! # use orgward_server::features::sso::{flow::ProviderResponse, sealed::Authentic};
+//! # use orgward_server::features::{sealed::Authentic, sso::flow::ProviderResponse};
 //! fn forge(response: ProviderResponse) -> Authentic<ProviderResponse> {
 //!     Authentic(response)
 //! }

@@ -16,7 +16,7 @@ use crate::features::resources::{grants, purge};
 use crate::features::users::links;
 use crate::features::webhooks::{self, deliveries};
 use crate::features::{
-    approvals, expiry, invitations, log_streams, oidc, scim, sessions, sso, submissions,
+    approvals, expiry, invitations, log_streams, oidc, scim, sealed, sessions, sso, submissions,
 };
 
 const FLUSH_EVERY: Duration = Duration::from_secs(15);
@@ -28,7 +28,7 @@ const EXPIRING: [Expiring; 10] = [
     deliveries::EXPIRING,
     sessions::EXPIRING,
     oidc::EXPIRING,
-    sso::EXPIRING,
+    sealed::EXPIRING,
     links::EXPIRING,
     invitations::EXPIRING,
     approvals::EXPIRING,

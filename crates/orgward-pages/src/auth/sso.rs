@@ -6,13 +6,13 @@ use axum::response::IntoResponse;
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::time::Duration;
 use orgward_server::access::SpaceRef;
+use orgward_server::features::sealed::{Authentic, Sealed};
 use orgward_server::features::sso::confirmation::{self, Pending, Proof};
 use orgward_server::features::sso::flow::{
     self, AuthnRequest, Callback, Identity, Outcome, ProviderResponse, Request, Start,
 };
 use orgward_server::features::sso::lookup;
 use orgward_server::features::sso::replacement::{self, Replacement};
-use orgward_server::features::sso::sealed::{Authentic, Sealed};
 use orgward_server::features::sso::test_sign_in::{TestEffect, TestReport};
 use orgward_server::fields::Email;
 use orgward_server::message;

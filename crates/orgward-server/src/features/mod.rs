@@ -32,6 +32,7 @@ pub mod policies;
 pub mod resources;
 pub mod roles;
 pub mod scim;
+pub mod sealed;
 pub mod secrets;
 pub mod sessions;
 pub mod sign_in;

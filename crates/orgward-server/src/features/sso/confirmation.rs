@@ -18,12 +18,12 @@ use uuid::Uuid;
 
 use super::admission::{AssertedUser, sign_in_asserted};
 use super::flow::{Outcome, TIMEOUT};
-use super::sealed::{Authentic, Payload, Sealed};
 use super::{Connection, identities, no_connection, store};
 use crate::access::{AnonymousContext, Changed, RefusalCap, SelfAccess, Tx};
 use crate::app::{App, Settings};
 use crate::features::accounts::{password_check, totp, verification};
 use crate::features::invitations::PendingJoins;
+use crate::features::sealed::{self, Authentic, Payload, Sealed};
 use crate::features::sso::domains;
 use crate::features::users::User;
 use crate::features::{scim, spaces, users};
@@ -236,7 +236,8 @@ async fn link(
 ) -> Result<Vec<Event>> {
     let (connection, user) =
         (still_connected(tx, pending).await?, users::lock(tx, pending.user).await?);
-    if user.email != *pending.email() || !store::spend(tx, pending.id, pending.expires_at()).await?
+    if user.email != *pending.email()
+        || !sealed::spend(tx, pending.id, pending.expires_at()).await?
     {
         return Err(lapsed());
     }

@@ -24,7 +24,6 @@ use super::admission::{AssertedUser, sign_in_asserted};
 use super::confirmation::Pending;
 use super::identities::ProviderId;
 use super::replacement::Replacement;
-use super::sealed::{Authentic, Payload};
 use super::test_sign_in::{self, TestReport, mark_change_tested};
 use super::web::{Web, quoted};
 use super::{
@@ -32,6 +31,7 @@ use super::{
 };
 use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::app::App;
+use crate::features::sealed::{self, Authentic, Payload};
 use crate::features::sessions::Tokens;
 
 /// How long a user may take to sign in at their provider.
@@ -365,7 +365,7 @@ pub async fn finish(
     let outcome = anonymous.change_in(request.tenant, async move |tx, tenant| {
         let mut connection =
             store::get(tx, tx.app(), tenant.id).await?.ok_or_else(no_connection)?;
-        let is_fresh = store::spend(tx, request.id, request.expires_at()).await?
+        let is_fresh = sealed::spend(tx, request.id, request.expires_at()).await?
             && request.trust == connection.trust
             && checked_with.fits(&request, &connection);
         let email = if is_fresh {

@@ -9,9 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::admission::{AssertedUser, sign_in_asserted};
 use super::confirmation::{Pending, lapsed, still_connected};
 use super::flow::Outcome;
-use super::sealed::{Authentic, Payload};
-use super::store;
 use crate::access::AnonymousContext;
+use crate::features::sealed::{self, Authentic, Payload};
 use crate::features::spaces;
 use crate::features::spaces::Space;
 
@@ -45,7 +44,7 @@ pub async fn replace(
         tx.lock_tenants(unused.into_iter().chain([pending.tenant])).await?;
         let tenant = tx.switch_to_tenant(pending.tenant).await?;
         let connection = still_connected(tx, &pending).await?;
-        if !store::spend(tx, pending.id, pending.expires_at()).await? {
+        if !sealed::spend(tx, pending.id, pending.expires_at()).await? {
             return Err(lapsed());
         }
         sign_in_asserted(

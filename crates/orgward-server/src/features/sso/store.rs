@@ -1,11 +1,9 @@
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::model::Role;
 use orgward_core::time::{Duration, Timestamp};
-use orgward_platform::db::expiry::{A_MONTH, Expiring};
 use orgward_platform::db::{Reader, Writer, params};
 use orgward_platform::error::Result;
 use orgward_platform::keyring::context;
-use uuid::Uuid;
 
 use super::{Connection, PendingSettings, Provider};
 use crate::access::Tx;
@@ -136,15 +134,6 @@ pub async fn claim_review(conn: &Writer, tenant: SpaceId, now: Timestamp) -> Res
         "UPDATE sso_connections SET review_at = $3 WHERE tenant_id = $1 AND review_at <= $2";
     Ok(conn.execute(update, params![tenant, now, now.plus(REVIEW_EVERY)]).await? > 0)
 }
-
-/// Marks a request as used. Returns false if it was used before.
-pub async fn spend(tx: &Tx, id: Uuid, expires_at: Timestamp) -> Result<bool> {
-    let insert = "INSERT INTO sso_spent_requests (id, expires_at) VALUES ($1, $2) ON CONFLICT (id) DO NOTHING";
-    Ok(tx.execute(insert, params![id, expires_at]).await? > 0)
-}
-
-pub const EXPIRING: Expiring =
-    Expiring { table: "sso_spent_requests", key: "id", is_old: "expires_at < $1", kept: A_MONTH };
 
 pub(super) async fn has_confirmed(
     conn: &Reader,

@@ -12,9 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use super::admission::mark_tested;
 use super::flow::{Identity, Outcome, Request, TIMEOUT};
-use super::sealed::{Authentic, Payload};
 use super::{Connection, Manager, Provider, setup, store};
 use crate::access::{Changed, RefusalCap, ResolvedSpace, Tx};
+use crate::features::sealed::{Authentic, Payload};
 
 /// The result of a test. The browser keeps it, because the provider's response works only once and
 /// so can't give the result again when the page is reloaded.

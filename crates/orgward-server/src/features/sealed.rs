@@ -4,14 +4,18 @@ use std::ops::Deref;
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use orgward_core::time::Timestamp;
+use orgward_platform::db::expiry::{A_MONTH, Expiring};
+use orgward_platform::db::params;
 use orgward_platform::error::Result;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use uuid::Uuid;
 
+use crate::access::Tx;
 use crate::app::App;
 
-/// A value that this server made, or decrypted. The steps of a sign-in accept only these, so code
-/// outside this module can't skip a step by building or editing its result.
+/// A value that this server made, or decrypted. The steps of a sign-in accept only these, so a
+/// page can't skip a step by building or editing its result.
 #[derive(Clone)]
 pub struct Authentic<T>(pub(super) T);
 
@@ -51,3 +55,12 @@ impl<T: Payload> Sealed for Authentic<T> {
         (app.now() < value.expires_at()).then_some(Authentic(value))
     }
 }
+
+/// Marks a sealed value as used. Returns false if it was used before.
+pub(crate) async fn spend(tx: &Tx, id: Uuid, expires_at: Timestamp) -> Result<bool> {
+    let insert = "INSERT INTO sso_spent_requests (id, expires_at) VALUES ($1, $2) ON CONFLICT (id) DO NOTHING";
+    Ok(tx.execute(insert, params![id, expires_at]).await? > 0)
+}
+
+pub(crate) const EXPIRING: Expiring =
+    Expiring { table: "sso_spent_requests", key: "id", is_old: "expires_at < $1", kept: A_MONTH };
