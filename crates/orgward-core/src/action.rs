@@ -141,6 +141,8 @@ actions! {
     GrantUpdated = "orgward.grant_updated",
     GrantRevoked = "orgward.grant_revoked",
     IdentityLinked = "user.identity_linked",
+    PasswordRemoved = "password.removed",
+    IdentityUnlinked = "user.identity_unlinked",
 }
 
 impl Action {

@@ -57,7 +57,7 @@ pub async fn email_form(me: SignedIn) -> Result<Panel> {
         field = field
             .hint(format!("To cancel the change to {}, enter your present address.", &*pending));
     }
-    let form = Form::new("Change email").fields([field]).fields(me.password_field()?);
+    let form = Form::new("Change email").fields([field]).fields(me.password_field().await?);
     Ok(Panel::new("Change your email", intro).form(form))
 }
 
@@ -93,8 +93,8 @@ pub async fn delete_form(me: SignedIn) -> Result<Panel> {
         "Delete your account?",
         "You leave every team, and your name and address are erased, from audit logs too. This can't be undone.",
     );
-    let panel =
-        panel.form(Form::danger("Delete account").fields([typed]).fields(me.password_field()?));
+    let panel = panel
+        .form(Form::danger("Delete account").fields([typed]).fields(me.password_field().await?));
     Ok(match owned.is_empty() {
         true => panel,
         false => panel.notice(format!(

@@ -11,7 +11,7 @@ pub async fn begin_form(me: SignedIn) -> Result<Panel> {
     me.self_access()?.require_non_sso_session()?;
     let intro = "You need an authenticator app, such as the one in your password manager. Nothing changes until you enter its first code.";
     Ok(Panel::new("Set up two-step sign-in", intro)
-        .form(Form::new("Continue").fields(me.password_field()?)))
+        .form(Form::new("Continue").fields(me.password_field().await?)))
 }
 
 pub async fn begin(me: SignedIn) -> Result<Panel> {
@@ -70,7 +70,7 @@ fn codes_panel(title: &str, codes: &RecoveryCodes) -> Panel {
 
 pub async fn codes_form(me: SignedIn) -> Result<Panel> {
     me.self_access()?.require_non_sso_session()?;
-    let form = Form::danger("Replace codes").fields(me.password_field()?);
+    let form = Form::danger("Replace codes").fields(me.password_field().await?);
     Ok(Panel::new("Replace your recovery codes?", "The old ones stop working.").form(form))
 }
 
@@ -83,7 +83,7 @@ pub async fn off_form(me: SignedIn) -> Result<Panel> {
     me.self_access()?.require_non_sso_session()?;
     let intro = "Your password alone will sign you in. You won't be able to open teams that require two-step sign-in.";
     Ok(Panel::new("Turn off two-step sign-in?", intro)
-        .form(Form::danger("Turn off").fields(me.password_field()?)))
+        .form(Form::danger("Turn off").fields(me.password_field().await?)))
 }
 
 pub async fn turn_off(me: SignedIn) -> Result<Redirect> {

@@ -79,7 +79,7 @@ pub async fn new_form(admin: Admin) -> Result<Panel> {
         "Register an app",
         "Users aren't asked for their consent, so register only your own.",
     )
-    .form(form.fields(admin.password_field()?)))
+    .form(form.fields(admin.password_field().await?)))
 }
 
 pub async fn create(admin: Admin) -> Result<Panel> {
@@ -98,7 +98,7 @@ pub async fn edit_form(admin: Admin) -> Result<Panel> {
     Ok(Panel::new(format!("Edit {}", &*client.name), "").form(
         Form::editing(client.version(), "Save")
             .fields(fields(Some(&client)))
-            .fields(admin.password_field()?),
+            .fields(admin.password_field().await?),
     ))
 }
 
@@ -113,7 +113,7 @@ pub async fn rotate_form(admin: Admin) -> Result<Panel> {
     let form =
         Form::new("Rotate").fields([Field::select("grace", "The old one stops working", choices)]);
     let title = format!("Rotate the secret of {}?", &*named(&admin).await?.name);
-    Ok(Panel::new(title, "Nobody is signed out.").form(form.fields(admin.password_field()?)))
+    Ok(Panel::new(title, "Nobody is signed out.").form(form.fields(admin.password_field().await?)))
 }
 
 pub async fn rotate(admin: Admin) -> Result<Panel> {

@@ -35,7 +35,7 @@ pub async fn key_form(admin: Admin) -> Result<Panel> {
     Ok(Panel::new("New system key", "").form(
         Form::new("Create key")
             .fields([Field::text("name", "Name").placeholder("What uses it")])
-            .fields(admin.password_field()?),
+            .fields(admin.password_field().await?),
     ))
 }
 

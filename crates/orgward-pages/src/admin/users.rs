@@ -151,14 +151,16 @@ pub async fn role_form(admin: Admin) -> Result<Panel> {
         .form(
             Form::danger("Make an administrator")
                 .hidden("system_role", "admin")
-                .fields(admin.password_field()?),
+                .fields(admin.password_field().await?),
         ),
         SystemRole::Admin => Panel::new(
             format!("Make {} an ordinary user?", user.name()),
             "They lose the back office, and keep their own roles.",
         )
         .form(
-            Form::new("Make a user").hidden("system_role", "user").fields(admin.password_field()?),
+            Form::new("Make a user")
+                .hidden("system_role", "user")
+                .fields(admin.password_field().await?),
         ),
     })
 }
@@ -174,7 +176,7 @@ pub async fn reset_form(admin: Admin) -> Result<Panel> {
         title,
         "Anyone who has the link can set this user's password, so check who you give it to.",
     )
-    .form(Form::new("Issue link").fields(admin.password_field()?)))
+    .form(Form::new("Issue link").fields(admin.password_field().await?)))
 }
 
 pub async fn issue_reset_link(admin: Admin) -> Result<Panel> {
@@ -191,7 +193,7 @@ pub async fn totp_form(admin: Admin) -> Result<Panel> {
         title,
         "For someone who has lost their device and their recovery codes. Be sure that it is them.",
     )
-    .form(Form::danger("Turn off").fields(admin.password_field()?)))
+    .form(Form::danger("Turn off").fields(admin.password_field().await?)))
 }
 
 pub async fn turn_off_totp(admin: Admin) -> Result<Redirect> {

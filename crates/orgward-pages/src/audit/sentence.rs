@@ -20,6 +20,10 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         UserDeleted => ("deleted an account", "delete an account"),
         UserSignedIn => ("signed in", "sign in"),
         IdentityLinked => ("linked an identity at a sign-in provider to {who}", "link an identity"),
+        PasswordRemoved => ("removed their password", "remove their password"),
+        IdentityUnlinked => {
+            ("unlinked an identity at a sign-in provider from {who}", "unlink an identity")
+        }
         UserSignedOut => ("signed out", "sign out"),
         SessionRevoked => ("ended a session of {who}", "end a session"),
         EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),

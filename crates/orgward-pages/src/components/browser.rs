@@ -244,6 +244,13 @@ impl Browser {
         format!("{}?{}", self.path, query.encoded()).trim_end_matches('?').to_owned()
     }
 
+    /// The sign-in page, with the address of whoever is signed in filled in.
+    pub fn sign_in_again(&self, next: &str) -> String {
+        let me = self.user_auth.as_ref().and_then(|auth| auth.self_access().ok());
+        let query = Values::default().with("next", local_path(next));
+        format!("/login?{}", query.with("email", me.as_ref().map_or("", |me| me.email())).encoded())
+    }
+
     /// The page, with its filters, from which a dialog or menu was opened, going by `Referer`.
     pub fn came_from(&self, otherwise: &str) -> String {
         let referrer = self

@@ -37,6 +37,7 @@ pub struct Field {
     choices: Vec<Choice>,
     placeholder: Option<String>,
     hint: Option<String>,
+    link: Option<(&'static str, String)>,
     error: Option<Markup>,
     change: Option<Change>,
     is_optional: bool,
@@ -303,6 +304,11 @@ impl Field {
         Field { hint: Some(hint.into()), ..self }
     }
 
+    /// Adds a link under the field, for someone who can't fill it in.
+    pub fn with_link(self, label: &'static str, href: String) -> Field {
+        Field { link: Some((label, href)), ..self }
+    }
+
     pub fn placeholder(self, example: impl Into<String>) -> Field {
         Field { placeholder: Some(example.into()), ..self }
     }
@@ -417,6 +423,7 @@ impl Field {
                 } @else if let Some(hint) = &self.hint {
                     p.hint id=[&note] { (hint) }
                 }
+                @if let Some((label, href)) = &self.link { p.hint { a href=(href) { (label) } } }
                 (self.change_note())
             }
         }

@@ -85,10 +85,14 @@ impl SignedIn {
     }
 
     /// The password field that a sensitive action needs if the user didn't sign in recently.
-    pub fn password_field(&self) -> Result<Option<Field>> {
+    pub async fn password_field(&self) -> Result<Option<Field>> {
         let field =
             Field::password("current_password", "Your password").hint("To confirm that it is you.");
-        Ok(password_check::needs_password(self.app(), &self.self_access()?).then_some(field))
+        let field = match self.model().sign_in_methods.len() {
+            1 => field,
+            _ => field.with_link("Confirm another way", self.sign_in_again(&self.address())),
+        };
+        Ok(password_check::needs_password(&self.auth).await?.then_some(field))
     }
 
     /// What the user typed into [`Self::password_field`].

@@ -57,17 +57,41 @@ pub(crate) async fn send_link(tx: &Tx, purpose: Purpose, user: UserId, to: &Emai
 
 /// Tells a verified address that the account's `part` was changed.
 pub(crate) async fn warn_of_change(tx: &Tx, user: &User, part: &str) -> Result<()> {
+    warn_of_change_and(tx, user, part, "").await
+}
+
+/// `others` are the credentials that still work after a reset.
+pub(crate) async fn warn_of_new_password(tx: &Tx, user: &User, others: &[String]) -> Result<()> {
+    let list = match others {
+        [] => String::new(),
+        _ => format!(
+            " These can still sign in to it, so remove any that aren't yours: {}.",
+            others.join("; ")
+        ),
+    };
+    warn_of_change_and(tx, user, "password", &list).await
+}
+
+async fn warn_of_change_and(tx: &Tx, user: &User, part: &str, more: &str) -> Result<()> {
+    let app = &tx.app().settings.app_name;
+    let body = format!("The {part} of your {app} account was changed.{more}");
+    send_warning(tx, user, format!("Your {app} {part} was changed"), body).await
+}
+
+/// Tells a verified address that a credential was added or removed.
+pub(crate) async fn warn(tx: &Tx, user: &User, subject: &str, what: &str) -> Result<()> {
+    let app = &tx.app().settings.app_name;
+    let body = format!("There was a change to how you sign in to {app}. {what}");
+    send_warning(tx, user, format!("{app}: {subject}"), body).await
+}
+
+async fn send_warning(tx: &Tx, user: &User, subject: String, body: String) -> Result<()> {
     if !can_send(tx) || !user.email_verified {
         return Ok(());
     }
     let app = &tx.app().settings.app_name;
-    let mail = Mail {
-        to: user.email.clone(),
-        subject: format!("Your {app} {part} was changed"),
-        body: format!("The {part} of your {app} account was changed."),
-        link: None,
-        note: format!("If this wasn't you, contact the support team of {app} at once."),
-    };
+    let note = format!("If this wasn't you, contact the support team of {app} at once.");
+    let mail = Mail { to: user.email.clone(), subject, body, link: None, note };
     let envelope = Envelope {
         mail_server: PLATFORM,
         about: user.id.0,

@@ -3,6 +3,7 @@
 
 pub mod admin_link;
 pub(super) mod api;
+pub mod credentials;
 pub(crate) mod emails;
 pub(crate) mod enforcement;
 pub mod joining;

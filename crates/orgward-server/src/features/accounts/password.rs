@@ -17,14 +17,16 @@ use serde_json::json;
 use tokio::time::{Instant, sleep_until};
 use utoipa::ToSchema;
 
+use super::credentials::{self, Totp};
+use super::password_check::Confirmation;
 use super::{emails, password_check, totp, verification};
 use crate::access::{
     AnonymousContext, AuthContext, Changed, Privileged, RefusalCap, SelfAccess, Tx,
 };
 use crate::features::invitations::PendingJoins;
-use crate::features::sign_in;
 use crate::features::users::links::{self, IssuedLink, Purpose};
 use crate::features::users::{self, User, passwords};
+use crate::features::{sessions, sign_in};
 
 const RESETS_PER_CLIENT: Limit =
     Limit { message_key: "too-many-reset-requests", most: 100, window: Duration::minutes(15) };
@@ -35,7 +37,8 @@ const RESET: &[Purpose] = &[Purpose::ResetPassword];
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct PasswordChange {
-    current_password: Secret,
+    /// Required, unless the account has no password and the session is less than 10 minutes old.
+    current_password: Option<Secret>,
     new_password: Secret,
 }
 
@@ -50,9 +53,14 @@ impl PasswordChange {
     /// Checks the current password, and hashes the new password.
     async fn hash_new(self, auth: &AuthContext, me: &SelfAccess) -> Result<Secret> {
         me.require_non_sso_session()?;
-        let email = users::find(auth.readers(), me.id).await?.email;
-        password_check::check_password(auth.app(), auth.address(), me.id, &self.current_password)
-            .await?;
+        let (app, email) = (auth.app(), users::find(auth.readers(), me.id).await?.email);
+        let current_password = self.current_password;
+        if current_password.is_none()
+            && password_check::has_password(app, auth.readers(), me.id).await?
+        {
+            return Err(Error::invalid("current_password", message!("required")));
+        }
+        password_check::confirm(auth, Ok(Confirmation { current_password })).await?;
         passwords::hash_new(auth.app(), auth.address(), "new_password", &self.new_password, &email)
             .await
     }
@@ -62,6 +70,9 @@ pub async fn change(auth: &AuthContext, change: PasswordChange) -> Result<()> {
     let hash = change.hash_new(auth, &auth.self_access()?).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         let hash = hash?;
+        if passwords::hash_of(tx, me.id).await?.is_none() {
+            credentials::check_may_change(tx, &me).await?;
+        }
         let event = set(tx, &users::find(tx, me.id).await?, &hash, Action::PasswordChanged).await?;
         // A password reset must not clear this limit. Otherwise, whoever controls the mailbox could
         // guess TOTP codes without end.
@@ -71,9 +82,31 @@ pub async fn change(auth: &AuthContext, change: PasswordChange) -> Result<()> {
     auth.change_account(Action::PasswordChanged, operation).await
 }
 
+/// Removes the password of someone who has another way in. Their other sessions that began with it end.
+pub async fn remove(auth: &AuthContext, confirmation: Result<Confirmation>) -> Result<()> {
+    let confirmed = password_check::confirm(auth, confirmation).await;
+    let operation = async move |tx: &Tx, me: SelfAccess| {
+        confirmed?;
+        credentials::check_may_change(tx, &me).await?;
+        if !passwords::delete(tx, me.id).await? {
+            return Err(Error::new(Code::NotFound, message!("password-not-set")));
+        }
+        let user = users::find(tx, me.id).await?;
+        credentials::check_has_a_way_in(tx, &user).await?;
+        sessions::end_begun_with(tx, me.id, SignInMethod::Password, None, me.session()).await?;
+        emails::warn(tx, &user, "Your password was removed", "Your password was removed.").await?;
+        Ok(Changed::new((), Event::on_user(Action::PasswordRemoved, me.id)))
+    };
+    auth.change_account(Action::PasswordRemoved, operation).await
+}
+
 async fn set(tx: &Tx, user: &User, hash: &Secret, action: Action) -> Result<Event> {
     let ended = passwords::replace(tx, user.id, Some(hash)).await?;
-    emails::warn_of_change(tx, user, "password").await?;
+    let others = match action {
+        Action::PasswordReset => credentials::describe_others(tx, user.id).await?,
+        _ => Vec::new(),
+    };
+    emails::warn_of_new_password(tx, user, &others).await?;
     Ok(Event::on_user(action, user.id).with("sessions_ended", json!(ended)))
 }
 
@@ -137,8 +170,8 @@ pub async fn issue_reset_link(
     auth.change_system(Action::PasswordResetRequested, operation).await
 }
 
-/// Sets a password with a reset link. TOTP stays on, unless the link is the first proof of the
-/// email, in which case someone else may have set TOTP up.
+/// Sets a password with a reset link. The other credentials stay, unless the link is the first proof
+/// of the email, in which case someone else may have set them up.
 pub async fn reset(
     anonymous: &AnonymousContext,
     PasswordReset { token, password }: PasswordReset,
@@ -158,9 +191,8 @@ pub async fn reset(
             let mut events = Vec::new();
             if link.mailed_to.as_ref() == Some(&user.email) && !user.email_verified {
                 events = verification::mark_verified(tx, &user, waiting).await?;
-                if !user.made_by_backend {
-                    events.extend(totp::remove(tx, user.id).await?);
-                }
+                let totp = if user.made_by_backend { Totp::Keep } else { Totp::Drop };
+                events.extend(credentials::drop_all(tx, user.id, totp).await?);
             }
             events.push(set(tx, &user, &hash, Action::PasswordReset).await?);
             Ok(Changed::with_events((), events))

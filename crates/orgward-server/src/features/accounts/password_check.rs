@@ -6,6 +6,7 @@ use std::time::Duration as StdDuration;
 use orgward_core::ids::UserId;
 use orgward_core::sign_in::SignInMethod;
 use orgward_core::time::Duration;
+use orgward_platform::db::Reader;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::limits::{Limit, network_of};
@@ -126,7 +127,8 @@ impl Attempt {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Confirmation {
-    /// Required unless the session is less than 10 minutes old.
+    /// Required unless the session is less than 10 minutes old. Someone with no password signs in
+    /// again instead.
     pub current_password: Option<Secret>,
 }
 
@@ -169,12 +171,27 @@ pub async fn confirm(auth: &AuthContext, confirmation: Result<Confirmation>) -> 
     me.require_non_sso_session()?;
     if let Some(password) = &confirmation.current_password {
         check_password(auth.app(), auth.address(), me.id, password).await?;
-    } else if needs_password(auth.app(), &me) {
+    } else if needs_password(auth).await? {
         return Err(Error::new(Code::ReauthenticationRequired, message!("password-needed-again")));
     }
     Ok(Confirmed(()))
 }
 
-pub fn needs_password(app: &App, me: &SelfAccess) -> bool {
+/// Whether a sensitive act would need the password now. Fails if it would, and the account has none.
+pub async fn needs_password(auth: &AuthContext) -> Result<bool> {
+    let me = auth.self_access()?;
+    if !is_stale(auth.app(), &me) {
+        return Ok(false);
+    }
+    let none = || Error::new(Code::ReauthenticationRequired, message!("sign-in-needed-again"));
+    has_password(auth.app(), auth.readers(), me.id).await?.then_some(true).ok_or_else(none)
+}
+
+/// A stored password doesn't count in a model without passwords.
+pub(crate) async fn has_password(app: &App, conn: &Reader, user: UserId) -> Result<bool> {
+    Ok(app.model.offers(SignInMethod::Password) && passwords::hash_of(conn, user).await?.is_some())
+}
+
+pub(crate) fn is_stale(app: &App, me: &SelfAccess) -> bool {
     me.session().is_some_and(|session| session.created_at.plus(FRESH) <= app.now())
 }

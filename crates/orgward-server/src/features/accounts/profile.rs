@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::password_check::{self, Confirmed};
-use super::{totp, verification};
+use super::{credentials, totp, verification};
 use crate::access::{AuthContext, Changed, SelfAccess, Tx, Version, Versioned};
 use crate::features::accounts::password_check::Confirmation;
-use crate::features::users::{self, User, links, passwords};
+use crate::features::users::{self, User, links};
 
 #[derive(Serialize, ToSchema)]
 pub struct Account {
@@ -76,7 +76,7 @@ pub async fn get(auth: &AuthContext, me: SelfAccess) -> Result<Account> {
     let conn = auth.readers();
     let user = users::find(conn, me.id).await?;
     Ok(Account {
-        has_password: passwords::hash_of(conn, me.id).await?.is_some(),
+        has_password: password_check::has_password(auth.app(), conn, me.id).await?,
         totp_enabled: totp::status(conn, me.id).await?.enabled,
         pending_email: links::pending_email(conn, me.id, auth.app().now()).await?,
         user,
@@ -96,6 +96,7 @@ pub async fn update(auth: &AuthContext, patch: AccountPatch) -> Result<EmailOutc
             .move_events_into(&mut events);
         let outcome = match edit.email {
             Some((email, confirmed)) => {
+                credentials::check_may_change(tx, &me).await?;
                 verification::request_change(tx, user, email, confirmed).await?
             }
             None if edit.cancels_change => verification::cancel_change(tx, &me).await?,

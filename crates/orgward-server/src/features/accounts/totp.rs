@@ -15,7 +15,7 @@ use serde::Serialize;
 use totp_rs::{Builder, Totp};
 use utoipa::ToSchema;
 
-use super::emails;
+use super::{credentials, emails};
 use crate::access::{AuthContext, Changed, Privileged, SelfAccess, Tx};
 use crate::features::accounts::password_check;
 use crate::features::accounts::password_check::Confirmation;
@@ -100,6 +100,7 @@ pub async fn begin(auth: &AuthContext, confirmation: Result<Confirmation>) -> Re
     let confirmed = password_check::confirm(auth, confirmation).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
+        credentials::check_may_change(tx, &me).await?;
         if status(tx, me.id).await?.enabled {
             return Err(Error::new(Code::AlreadyExists, message!("totp-already-on")));
         }
@@ -137,7 +138,7 @@ pub(crate) async fn import(tx: &Tx, user: UserId, secret: Vec<u8>) -> Result<Eve
 pub async fn confirm(auth: &AuthContext, code: Result<Secret>) -> Result<RecoveryCodes> {
     let operation = async move |tx: &Tx, me: SelfAccess| {
         let code = &code?;
-        me.require_non_sso_session()?;
+        credentials::check_may_change(tx, &me).await?;
         let begun = enrolment(tx, me.id).await?.filter(|enrolment| !enrolment.is_confirmed);
         let begun = begun.ok_or_else(|| Error::new(Code::NotFound, message!("totp-not-begun")))?;
         tx.app().throttle.take(CONFIRMATIONS, me.id, tx.now()).await?;
@@ -169,7 +170,7 @@ pub async fn renew_recovery_codes(
     let confirmed = password_check::confirm(auth, confirmation).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
-        check_is_on(tx, &me).await?;
+        check_may_change_totp(tx, &me).await?;
         warn(tx, me.id).await?;
         Ok(Changed::new(
             new_recovery_codes(tx, me.id).await?,
@@ -183,7 +184,7 @@ pub async fn turn_off(auth: &AuthContext, confirmation: Result<Confirmation>) ->
     let confirmed = password_check::confirm(auth, confirmation).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
-        check_is_on(tx, &me).await?;
+        check_may_change_totp(tx, &me).await?;
         warn(tx, me.id).await?;
         Ok(Changed::with_events((), remove(tx, me.id).await?))
     };
@@ -214,7 +215,8 @@ pub(super) async fn remove(tx: &Tx, user: UserId) -> Result<Option<Event>> {
     Ok(Some(Event::on_user(Action::TotpDisabled, user)))
 }
 
-async fn check_is_on(tx: &Tx, me: &SelfAccess) -> Result<()> {
+async fn check_may_change_totp(tx: &Tx, me: &SelfAccess) -> Result<()> {
+    credentials::check_may_change(tx, me).await?;
     let off = || Error::new(Code::NotFound, message!("totp-not-on"));
     status(tx, me.id).await?.enabled.then_some(()).ok_or_else(off)
 }

@@ -1,6 +1,7 @@
 //! Verifying an email address, and changing to a new address.
 
 use orgward_core::action::Action;
+use orgward_core::sign_in::SignInMethod;
 use orgward_core::time::Duration;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
@@ -9,16 +10,16 @@ use orgward_platform::limits::Limit;
 use orgward_platform::message;
 use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 use utoipa::ToSchema;
 
+use super::credentials::{self, Totp};
 use super::password_check::{self, Confirmed};
 use super::profile::EmailOutcome;
-use super::{emails, enforcement, totp};
+use super::{emails, enforcement};
 use crate::access::{AnonymousContext, AuthContext, Changed, SelfAccess, Tx};
 use crate::features::invitations::PendingJoins;
 use crate::features::users::links::{self, IssuedLink, Purpose};
-use crate::features::users::{self, User, passwords};
+use crate::features::users::{self, User};
 
 const CHANGES: Limit =
     Limit { message_key: "too-many-email-changes", most: 10, window: Duration::minutes(60) };
@@ -35,7 +36,7 @@ pub struct EmailProof {
 #[derive(Serialize, ToSchema)]
 pub struct VerifiedEmail {
     email: Email,
-    /// Whether the account's password, TOTP and sessions were removed. This happens if the request
+    /// Whether the account's credentials and sessions were removed. This happens if the request
     /// had neither an access token nor the password, because someone else may have set them.
     credentials_dropped: bool,
     /// If the credentials were removed, a link for choosing a new password.
@@ -70,7 +71,9 @@ pub async fn verify(
             let credentials_dropped = !is_holder && !user.email_verified;
             let mut password_reset = None;
             if credentials_dropped {
-                events.extend(drop_credentials(tx, &user).await?);
+                events.extend(credentials::drop_all(tx, user.id, Totp::Drop).await?);
+            }
+            if credentials_dropped && tx.model().offers(SignInMethod::Password) {
                 password_reset =
                     Some(links::issue(tx, Purpose::ResetPassword, Some(user.id), None).await?);
             }
@@ -87,19 +90,10 @@ pub async fn verify(
         .await
 }
 
-/// Removes the password, sessions and TOTP. Call this when someone proves that they own the
-/// account's email, but not that they created the account.
-pub(crate) async fn drop_credentials(tx: &Tx, user: &User) -> Result<Vec<Event>> {
-    let ended = passwords::replace(tx, user.id, None).await?;
-    let dropped =
-        Event::on_user(Action::PasswordDropped, user.id).with("sessions_ended", json!(ended));
-    Ok([dropped].into_iter().chain(totp::remove(tx, user.id).await?).collect())
-}
-
 /// Whether the caller has shown that they hold the account. The backend's assertion counts only for
 /// an account that the backend created, because someone else may have set any other account's
 /// password.
-pub(super) fn is_holder(me: &SelfAccess, user: &User) -> bool {
+pub(crate) fn is_holder(me: &SelfAccess, user: &User) -> bool {
     me.id == user.id && me.sso().is_none() && (me.session().is_some() || user.made_by_backend)
 }
 

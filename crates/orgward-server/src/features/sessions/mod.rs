@@ -24,7 +24,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub(crate) use self::store::{
-    EXPIRING, count_of, end_all_through, end_of_domain, is_signed_in_from,
+    EXPIRING, count_of, end_all_through, end_begun_with, end_of_domain, is_signed_in_from,
     mark_totp_and_end_others, unmark_totp,
 };
 use crate::access::{AnonymousContext, AuthContext, Changed, Privileged, SelfAccess, Tx};

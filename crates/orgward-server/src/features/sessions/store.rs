@@ -2,7 +2,8 @@ use std::net::IpAddr;
 
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SessionId, SpaceId, UserId};
-use orgward_core::session::SsoSession;
+use orgward_core::session::{SessionFacts, SsoSession};
+use orgward_core::sign_in::SignInMethod;
 use orgward_core::time::Timestamp;
 use orgward_platform::db::expiry::{A_MONTH, Expiring};
 use orgward_platform::db::{Reader, Select, Writer, from_row, params};
@@ -236,6 +237,22 @@ pub async fn delete_all(tx: &Tx, user: UserId) -> Result<usize> {
 pub async fn end_all_through(tx: &Tx, tenant: SpaceId, user: Option<UserId>) -> Result<()> {
     let delete = "DELETE FROM sessions WHERE sso_tenant_id = $1 AND ($2 IS NULL OR user_id = $2) RETURNING id";
     tx.execute_invalidating_returned(delete, params![tenant, user]).await.map(drop)
+}
+
+/// Ends the sessions that began with a credential that is being removed, except for the one that
+/// removes it and its apps.
+pub async fn end_begun_with(
+    tx: &Tx,
+    user: UserId,
+    method: SignInMethod,
+    credential: Option<Uuid>,
+    kept: Option<&SessionFacts>,
+) -> Result<()> {
+    let delete = "DELETE FROM sessions WHERE user_id = $1 AND method = $2
+        AND credential_id IS NOT DISTINCT FROM $3 AND COALESCE(parent_id, id) IS DISTINCT FROM $4
+        RETURNING id";
+    let values = params![user, method, credential, kept.map(|session| session.id)];
+    tx.execute_invalidating_returned(delete, values).await.map(drop)
 }
 
 pub async fn count_of(conn: &Reader, user: UserId) -> Result<usize> {

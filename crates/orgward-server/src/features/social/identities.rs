@@ -3,7 +3,7 @@
 use orgward_core::action::Action;
 use orgward_core::ids::UserId;
 use orgward_platform::audit::Event;
-use orgward_platform::db::params;
+use orgward_platform::db::{Reader, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 use serde_json::json;
@@ -41,4 +41,21 @@ pub(super) async fn insert(
     }
     let event = Event::on_user(Action::IdentityLinked, user);
     Ok((id, event.with("identity_id", json!(id)).with("issuer", json!(issuer))))
+}
+
+/// Whether the user has an identity at a provider that is on.
+pub(crate) async fn any_is_usable(conn: &Reader, user: UserId) -> Result<bool> {
+    let select = "SELECT 1 FROM social_identities i JOIN sign_in_providers p ON p.issuer = i.issuer
+        WHERE i.user_id = $1 AND p.enabled LIMIT 1";
+    conn.exists(select, params![user]).await
+}
+
+pub(crate) async fn delete_all(tx: &Tx, user: UserId) -> Result<Vec<Event>> {
+    let delete = "DELETE FROM social_identities WHERE user_id = $1 RETURNING id";
+    let ids: Vec<Uuid> = tx.execute_returning(delete, params![user]).await?;
+    Ok(ids.into_iter().map(|id| unlinked(user, id)).collect())
+}
+
+fn unlinked(user: UserId, id: Uuid) -> Event {
+    Event::on_user(Action::IdentityUnlinked, user).with("identity_id", json!(id))
 }

@@ -21,6 +21,7 @@ use super::flow::{Outcome, TIMEOUT};
 use super::{Connection, identities, no_connection, store};
 use crate::access::{AnonymousContext, Changed, RefusalCap, SelfAccess, Tx};
 use crate::app::{App, Settings};
+use crate::features::accounts::credentials::{self, Totp};
 use crate::features::accounts::{password_check, totp, verification};
 use crate::features::invitations::PendingJoins;
 use crate::features::sealed::{self, Authentic, Payload, Sealed};
@@ -75,6 +76,8 @@ impl Payload for MailedToken {
 pub enum Proof {
     Password(Secret),
     Mailed(Secret),
+    /// The browser has just signed in to the account, by any other method.
+    Session(SelfAccess),
 }
 
 impl Pending {
@@ -119,6 +122,11 @@ impl Pending {
 
     pub fn email(&self) -> &Email {
         &self.email
+    }
+
+    /// Whether a session is of this account, and recent enough to confirm the link.
+    pub fn is_confirmable_by(&self, app: &App, me: &SelfAccess) -> bool {
+        me.id == self.user && me.sso().is_none() && !password_check::is_stale(app, me)
     }
 
     pub fn next(&self) -> &str {
@@ -179,7 +187,7 @@ pub async fn confirm(
     proof: Proof,
     code: Option<Secret>,
 ) -> Result<Outcome> {
-    let (app, is_mailed) = (anonymous.app(), matches!(proof, Proof::Mailed(_)));
+    let app = anonymous.app();
     let shown = match &proof {
         Proof::Password(password) => {
             password_check::check_password(
@@ -194,13 +202,14 @@ pub async fn confirm(
             .filter(|token| token.pending == pending.id)
             .map(drop)
             .ok_or_else(lapsed),
+        Proof::Session(me) => pending.is_confirmable_by(app, me).then_some(()).ok_or_else(lapsed),
     };
     let linking = pending.clone();
     let linked = anonymous.change(async move |tx| {
         let waiting = PendingJoins::lock(tx, linking.email(), Some(linking.tenant)).await?;
         let linked = tx.savepoint(async {
             shown?;
-            link(tx, &linking, waiting, is_mailed, code).await
+            link(tx, &linking, waiting, &proof, code).await
         });
         let outcome = linked.await?.map(|events| Changed::with_events((), events));
         let event = async |error: &Error| {
@@ -231,7 +240,7 @@ async fn link(
     tx: &Tx,
     pending: &Pending,
     waiting: PendingJoins,
-    is_mailed: bool,
+    proof: &Proof,
     code: Option<Secret>,
 ) -> Result<Vec<Event>> {
     let (connection, user) =
@@ -241,12 +250,18 @@ async fn link(
     {
         return Err(lapsed());
     }
-    let mut events = Vec::new();
+    let (mut events, is_mailed) = (Vec::new(), matches!(proof, Proof::Mailed(_)));
     if is_mailed && !user.is_vouched_for() {
-        events = verification::drop_credentials(tx, &user).await?;
+        events = credentials::drop_all(tx, user.id, Totp::Drop).await?;
+    } else if let Proof::Session(me) = proof {
+        tx.facts().signed_in(tx.app(), me.session().ok_or_else(lapsed)?.id).await?;
+        credentials::check_may_change(tx, me).await?;
     } else {
         tx.app().throttle.take(TRIES, user.id, tx.now()).await?;
-        totp::verify_code(tx, user.id, code.as_ref()).await?;
+        let passed = totp::verify_code(tx, user.id, code.as_ref()).await?;
+        if passed.is_none() && credentials::has_second_factor(tx, user.id).await? {
+            return Err(credentials::two_factors_required());
+        }
     }
     if is_mailed {
         events.extend(verification::mark_verified(tx, &user, waiting).await?);
@@ -255,11 +270,12 @@ async fn link(
     store::confirm(tx, user.id, &connection).await?;
     scim::retry(tx, pending.tenant, &user).await?;
     tx.attribute_to(user.id);
-    events.push(
-        pending
-            .event(Action::SsoLinkConfirmed)
-            .with("by", json!(if is_mailed { "mail" } else { "password" })),
-    );
+    let by = match proof {
+        Proof::Password(_) => "password",
+        Proof::Mailed(_) => "mail",
+        Proof::Session(_) => "session",
+    };
+    events.push(pending.event(Action::SsoLinkConfirmed).with("by", json!(by)));
     Ok(events)
 }
 
@@ -276,5 +292,5 @@ pub async fn has_password(
     anonymous: &AnonymousContext,
     pending: &Authentic<Pending>,
 ) -> Result<bool> {
-    Ok(users::passwords::hash_of(anonymous.app().db.readers(), pending.user).await?.is_some())
+    password_check::has_password(anonymous.app(), anonymous.app().db.readers(), pending.user).await
 }

@@ -8,8 +8,8 @@ use orgward_platform::fields::{Email, Name, SystemRole};
 
 use super::{identities, store};
 use crate::access::{Changed, Tx};
-use crate::features::accounts::verification;
-use crate::features::users::{self, User, passwords};
+use crate::features::accounts::credentials::{self, Totp};
+use crate::features::users::{self, User};
 use crate::features::{members, sessions};
 
 /// Whether the tenant provisioned the account, and no other tenant has it as a member. Whoever
@@ -22,10 +22,10 @@ async fn is_tenants_own(tx: &Tx, tenant: SpaceId, account: &User) -> Result<bool
     Ok(members::tenants_of(tx, account.id).await?.iter().all(|other| *other == tenant))
 }
 
-async fn drop_password(tx: &Tx, account: &User) -> Result<Vec<Event>> {
-    match passwords::hash_of(tx, account.id).await? {
-        Some(_) => verification::drop_credentials(tx, account).await,
-        None => Ok(Vec::new()),
+async fn drop_credentials(tx: &Tx, account: &User) -> Result<Vec<Event>> {
+    match credentials::has_any(tx, account.id).await? {
+        true => credentials::drop_all(tx, account.id, Totp::Drop).await,
+        false => Ok(Vec::new()),
     }
 }
 
@@ -50,7 +50,7 @@ pub(crate) async fn follow_provider(
     {
         // The holder of the old address would otherwise own an account under the new address,
         // without having verified it.
-        events = drop_password(tx, &account).await?;
+        events = drop_credentials(tx, &account).await?;
         changed = User { email: email.clone(), email_verified: false, ..changed };
     }
     let saved = users::save_from_provider(tx, &account, changed, Action::UserUpdated).await?;
@@ -59,13 +59,13 @@ pub(crate) async fn follow_provider(
 
 /// Prepares an account for a person whom SCIM has created anew with its address. They may be the
 /// same person or the address's next holder, so nothing that the earlier holder had through the
-/// provider still works. The password goes too, if the account is the tenant's to change.
+/// provider still works. Its credentials go too, if the account is the tenant's to change.
 pub(crate) async fn hand_over(tx: &Tx, tenant: SpaceId, account: &User) -> Result<Vec<Event>> {
     identities::expect_new_id(tx, tenant, account.id).await?;
     store::forget_confirmation(tx, account.id, tenant).await?;
     sessions::end_all_through(tx, tenant, Some(account.id)).await?;
     match is_tenants_own(tx, tenant, account).await? {
-        true => drop_password(tx, account).await,
+        true => drop_credentials(tx, account).await,
         false => Ok(Vec::new()),
     }
 }

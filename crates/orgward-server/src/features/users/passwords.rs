@@ -48,13 +48,17 @@ pub(crate) async fn of_address(
 /// every session, SSO confirmations, and links that could take over the account. Returns the number
 /// of sessions ended.
 pub(crate) async fn replace(tx: &Tx, user: UserId, hash: Option<&Secret>) -> Result<usize> {
-    tx.execute("DELETE FROM passwords WHERE user_id = $1", params![user]).await?;
+    delete(tx, user).await?;
     if let Some(hash) = hash {
         insert(tx, user, hash).await?;
     }
     links::revoke(tx, Some(user), &[Purpose::ResetPassword, Purpose::ChangeEmail]).await?;
     super::store::forget_confirmations(tx, user).await?;
     sessions::end_all(tx, user).await
+}
+
+pub(crate) async fn delete(tx: &Tx, user: UserId) -> Result<bool> {
+    Ok(tx.execute("DELETE FROM passwords WHERE user_id = $1", params![user]).await? > 0)
 }
 
 /// Stores a new hash of the same password.

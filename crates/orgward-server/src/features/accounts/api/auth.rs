@@ -54,7 +54,7 @@ async fn sign_in(AnonymousJson(anonymous, login): AnonymousJson<Login>) -> Resul
 /// Verify an email address, or confirm a new one
 ///
 /// Also send the account's access token or its password. Confirming a new address requires one of
-/// them. Verifying with neither removes the account's password, TOTP and sessions, because someone
+/// them. Verifying with neither removes the account's credentials and sessions, because someone
 /// else may have signed up with the address.
 #[utoipa::path(post, path = "/v1/auth/verify-email", tag = "Accounts", security((), ("bearer" = [])),
     request_body = EmailProof, responses((status = 200, description = "Verified", body = VerifiedEmail)))]

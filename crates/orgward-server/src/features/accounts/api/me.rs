@@ -20,7 +20,7 @@ use crate::http::{
 pub fn routes(routes: Routes) -> Routes {
     routes
         .with(routes!(get_me, update_me, delete_me))
-        .with(routes!(change_my_password))
+        .with(routes!(change_my_password, delete_my_password))
         .with(routes!(send_my_verification))
         .with(routes!(accept_invitation))
         .with(routes!(list_my_invitations))
@@ -56,7 +56,7 @@ async fn delete_me(AuthedJson(auth, body): AuthedJson<Confirmation, true>) -> Re
     Ok(NoContent)
 }
 
-/// Change your password
+/// Change your password, or set a first one
 ///
 /// Ends all of your sessions, including the current one.
 #[utoipa::path(post, path = "/v1/me/password", tag = "Accounts", request_body = PasswordChange,
@@ -67,6 +67,18 @@ async fn change_my_password(
     auth.self_access()?;
     password::change(&auth, change?).await?;
     Ok(DONE)
+}
+
+/// Remove your password
+///
+/// Fails with 409 `last_sign_in_method` unless you have another way to sign in.
+#[utoipa::path(delete, path = "/v1/me/password", tag = "Accounts", request_body = Option<Confirmation>,
+    responses((status = 204, description = "Removed")))]
+async fn delete_my_password(
+    AuthedJson(auth, body): AuthedJson<Confirmation, true>,
+) -> Result<NoContent> {
+    password::remove(&auth, body).await?;
+    Ok(NoContent)
 }
 
 /// Resend your verification email
