@@ -4,9 +4,9 @@
 use orgward_server::access::AuthContext;
 use orgward_server::features::accounts::joining;
 use orgward_server::features::accounts::joining::Obstacle;
-use orgward_server::features::invitations;
 use orgward_server::features::invitations::{InvitationPreview, InvitationToken};
 use orgward_server::features::spaces::Space;
+use orgward_server::features::{accounts, invitations};
 
 use super::{enter, sign_up};
 use crate::components::prelude::*;
@@ -107,7 +107,7 @@ pub async fn accept(browser: Browser) -> Result<Redirect> {
             input(sign_up::account(&browser.form, "invitation_token", Some(token.expose())))?;
         return enter(
             &browser,
-            joining::sign_up(&browser.anonymous, signup).await?,
+            accounts::sign_up::with_password(&browser.anonymous, signup).await?,
             &home_of(invited.level, invited.space_id),
         )
         .await;

@@ -1,7 +1,7 @@
 //! Creating an account, by signing up or through the one-time link for an administrator.
 
-use orgward_server::features::accounts::joining::Signup;
-use orgward_server::features::accounts::{admin_link, joining};
+use orgward_server::features::accounts::admin_link;
+use orgward_server::features::accounts::sign_up::{self, Signup};
 use orgward_server::features::users::links::{self, Purpose};
 use serde_json::Value;
 
@@ -41,9 +41,9 @@ pub async fn submit(browser: Browser) -> Result<Redirect> {
     let (name, next) =
         (browser.form.non_blank("tenant_name"), local_path(browser.query.get("next")));
     let mut signup: Signup = input(account(&browser.form, "tenant_name", name))?;
-    signup.offers_invitation_first = true;
-    let tokens = joining::sign_up(&browser.anonymous, signup).await?;
-    if tokens.next_step.is_none() || next.starts_with("/invitations/") {
+    signup.shows_offers_first = true;
+    let tokens = sign_up::with_password(&browser.anonymous, signup).await?;
+    if !tokens.arrival.has_offers || next.starts_with("/invitations/") {
         return enter(&browser, tokens, next).await;
     }
     let query = Values::default().with("name", name.unwrap_or_default()).with("next", next);

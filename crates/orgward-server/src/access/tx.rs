@@ -13,6 +13,7 @@ use orgward_core::time::Timestamp;
 use orgward_platform::audit::{Appender, Author, Event};
 use orgward_platform::db::{Invalidation, Writer};
 use orgward_platform::error::{Code, Error, Result};
+use orgward_platform::limits::network_of;
 use orgward_platform::mail::Mail;
 use orgward_platform::mail::outbox::{self, Envelope};
 use orgward_platform::{message, turns};
@@ -75,6 +76,7 @@ pub(crate) struct Tx {
     now: Timestamp,
     author: RefCell<Author>,
     precondition: Option<Arc<Precondition>>,
+    network: Option<u128>,
     pub(super) locks: HeldLocks,
     has_mail: Cell<bool>,
     is_dry_run: Cell<bool>,
@@ -143,6 +145,11 @@ impl Tx {
     pub fn client_info(&self) -> (Option<String>, Option<String>) {
         let author = self.author.borrow();
         (author.ip_address.clone(), author.user_agent.clone())
+    }
+
+    /// The client, as rate limits count it.
+    pub fn client_network(&self) -> Option<u128> {
+        self.network
     }
 
     /// Attributes an anonymous request's change to the user whose password or token it presented.
@@ -312,6 +319,7 @@ pub(super) async fn transact<T: Send + 'static>(
                 client_info.address_text(),
                 client_info.user_agent_text(),
             )),
+            network: network_of(client_info.address),
             precondition: client_info.precondition,
             locks,
             has_mail: Cell::new(false),

@@ -11,6 +11,7 @@ pub mod login;
 pub mod password;
 pub mod password_check;
 pub mod profile;
+pub mod sign_up;
 pub mod totp;
 pub mod verification;
 

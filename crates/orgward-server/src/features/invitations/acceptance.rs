@@ -154,16 +154,12 @@ pub(crate) async fn by_id(tx: &Tx, id: &str, email: &Email) -> Result<Invitation
         .if_pending()
 }
 
-/// Finds the invitation for a token, checks that it was sent to `email`, and locks its tenant.
-pub(crate) async fn lock(
-    tx: &Tx,
-    token: &Secret,
-    email: &Email,
-) -> Result<(PendingInvitation, PendingJoins)> {
-    let seen = by_token(tx, token, tx.now()).await?;
-    seen.check_is_for(email)?;
-    let waiting = PendingJoins::lock(tx, email, [seen.invitation.tenant]).await?;
-    Ok((by_token(tx, token, tx.now()).await?, waiting))
+/// `None` if no invitation has the token.
+pub(crate) async fn tenant_of_token(conn: &Reader, token: &Secret) -> Result<Option<SpaceId>> {
+    let select =
+        "SELECT i.tenant_id FROM invitation_tokens t JOIN invitations i ON i.id = t.invitation_id
+        WHERE t.secret_sha256 = $1";
+    conn.first(select, params![token.hash()]).await
 }
 
 /// Authorizes the invitation again, against the inviter's current rights, and creates the

@@ -28,7 +28,7 @@ use uuid::Uuid;
 
 pub use self::acceptance::{Accepted, InvitationPreview, InvitationToken, preview};
 pub(crate) use self::acceptance::{
-    PendingJoins, accept, by_id, by_token, lock, one_tenant, tenant_of, waiting_for,
+    PendingJoins, accept, by_id, by_token, one_tenant, tenant_of, tenant_of_token, waiting_for,
 };
 pub(crate) use self::lapse::count_lapsed;
 pub use self::sending::SentInvitation;

@@ -29,6 +29,7 @@ pub(crate) use self::store::{
 };
 use crate::access::{AnonymousContext, AuthContext, Changed, Privileged, SelfAccess, Tx};
 use crate::app::App;
+use crate::features::accounts::sign_up::Arrival;
 use crate::features::sign_in::Admitted;
 
 pub(crate) const ACCESS_LIFETIME: Duration = Duration::minutes(15);
@@ -100,7 +101,13 @@ pub struct Tokens {
     /// How the user can accept a pending invitation to their email. Only sign-up returns this
     /// field, and only if there is such an invitation.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub next_step: Option<NextStep>,
+    next_step: Option<NextStep>,
+    /// `true` if this sign-in was the first proof of the account's address, and the account's other
+    /// credentials were removed, because someone else may have set them. Otherwise it is left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    credentials_dropped: Option<bool>,
+    #[serde(skip)]
+    pub arrival: Arrival,
     #[serde(skip)]
     claims: Claims,
     #[serde(skip)]
@@ -123,6 +130,11 @@ impl Session {
 }
 
 impl Tokens {
+    pub(crate) fn after(self, arrival: Arrival) -> Tokens {
+        let credentials_dropped = arrival.credentials_dropped.then_some(true);
+        Tokens { next_step: arrival.next_step, credentials_dropped, arrival, ..self }
+    }
+
     pub(crate) fn sign_in(&self) -> (UserId, SessionId) {
         (self.claims.sub, self.claims.sid)
     }
@@ -209,6 +221,8 @@ async fn issue(
         token_type: "Bearer",
         expires_in: ACCESS_LIFETIME.seconds(),
         next_step: None,
+        credentials_dropped: None,
+        arrival: Arrival::default(),
         claims,
         lifetime: session.longest_lifetime().min(IDLE_LIFETIME),
     })

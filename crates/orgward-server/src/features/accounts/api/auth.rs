@@ -8,9 +8,9 @@ use utoipa_axum::routes;
 
 use crate::access::AuthContext;
 use crate::features::accounts::admin_link::{self, AdminSetup};
-use crate::features::accounts::joining::{self, Signup};
 use crate::features::accounts::login::{self, Login};
 use crate::features::accounts::password::{self, PasswordReset};
+use crate::features::accounts::sign_up::{self, Signup};
 use crate::features::accounts::verification::{self, EmailProof, VerifiedEmail};
 use crate::features::sessions::Tokens;
 use crate::features::users::links::IssuedLink;
@@ -39,7 +39,7 @@ struct ForgottenPassword {
 async fn sign_up(
     AnonymousJson(anonymous, signup): AnonymousJson<Signup>,
 ) -> Result<Created<Tokens>> {
-    joining::sign_up(&anonymous, signup).await.map(Created)
+    sign_up::with_password(&anonymous, signup).await.map(Created)
 }
 
 /// Sign in
