@@ -143,6 +143,7 @@ actions! {
     IdentityLinked = "user.identity_linked",
     PasswordRemoved = "password.removed",
     IdentityUnlinked = "user.identity_unlinked",
+    EmailCodeSent = "email.code_sent",
 }
 
 impl Action {

@@ -39,6 +39,7 @@ codes! {
     NoTarget = 400 "no_target" "The path matches nothing",
     Unauthorized = 401 "unauthorized" "No valid credential",
     InvalidCredentials = 401 "invalid_credentials" "Wrong email or password",
+    InvalidCode = 401 "invalid_code" "Wrong or expired code",
     TotpRequired = 401 "totp_required" "A one-time code is needed",
     InvalidTotp = 401 "invalid_totp" "Wrong one-time code",
     SeatLimit = 402 "seat_limit" "No seat is left",

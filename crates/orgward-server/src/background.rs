@@ -13,6 +13,7 @@ use tokio::time::sleep;
 use crate::access::{AnonymousContext, AuthContext, ClientInfo};
 use crate::app::App;
 use crate::features::resources::{grants, purge};
+use crate::features::sign_in::email_code;
 use crate::features::users::links;
 use crate::features::webhooks::{self, deliveries};
 use crate::features::{
@@ -23,7 +24,8 @@ const FLUSH_EVERY: Duration = Duration::from_secs(15);
 const POLL_EVERY: Duration = Duration::from_secs(3);
 const SWEEP_EVERY: Duration = Duration::from_secs(1);
 const CLEAN_EVERY: Duration = Duration::from_secs(3600);
-const EXPIRING: [Expiring; 10] = [
+const EXPIRING: [Expiring; 11] = [
+    email_code::EXPIRING,
     grants::EXPIRING,
     deliveries::EXPIRING,
     sessions::EXPIRING,

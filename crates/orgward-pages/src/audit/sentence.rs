@@ -24,6 +24,7 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         IdentityUnlinked => {
             ("unlinked an identity at a sign-in provider from {who}", "unlink an identity")
         }
+        EmailCodeSent => ("asked for a sign-in code by mail", "get a sign-in code"),
         UserSignedOut => ("signed out", "sign out"),
         SessionRevoked => ("ended a session of {who}", "end a session"),
         EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),

@@ -65,7 +65,7 @@ pub async fn submit(browser: Browser) -> Result<View> {
     }
     let login =
         input(json!({"email": email, "password": password, "totp": form.non_blank("totp")}))?;
-    Ok(match login::sign_in(&browser.anonymous, login).await {
+    Ok(match login::sign_in(&browser.anonymous, None, login).await {
         Ok(tokens) => enter(&browser, tokens, next).await?.into(),
         Err(error) if error.code == Code::TotpRequired => {
             second_step(next, &seal(&browser, &email, &password)?).into()

@@ -5,6 +5,7 @@
 use orgward_core::ids::{ChainId, SpaceId, UserId};
 use uuid::Uuid;
 
+pub const EMAIL_CODE_LINK: &str = "email_code/link";
 pub const SSO_REQUEST: &str = "sso/request";
 pub const SSO_ANSWER: &str = "sso/answer";
 pub const SSO_PENDING: &str = "sso/pending";
@@ -58,6 +59,10 @@ pub fn sso_connection(tenant: SpaceId) -> String {
 
 pub fn page(purpose: &str, csrf_token: &str) -> String {
     format!("page/{purpose}/{csrf_token}")
+}
+
+pub fn email_code(id: Uuid) -> String {
+    format!("email_code/{id}")
 }
 
 #[cfg(test)]

@@ -17,3 +17,13 @@ last-sign-in-method = This is the account's last way to sign in. Add another fir
 sign-in-needed-again = You signed in more than 10 minutes ago. Sign in again, by any method, and repeat this with the new token.
     .page = Sign in again to go on, in any way that you have.
 password-not-set = The account has no password.
+
+## Mailed codes
+
+code-needs-mail = This installation sends no mail, so it can't mail a code.
+code-wrong = The code is wrong, has expired or has had too many tries. Check the newest mail, or ask for a new code.
+code-link-lapsed = This link has been used, has expired or was replaced by a newer one. Ask for a new code.
+too-many-codes = This address has been sent too many codes.
+too-many-codes-by-client = Too many codes were asked for from your network.
+too-many-wrong-mailed-codes = Too many wrong codes were tried for this address. The link in the mail still works.
+login-needs-one-proof = Send either `password` or `code`.

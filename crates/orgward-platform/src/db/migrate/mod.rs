@@ -61,6 +61,7 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0013_access_requests"),
     migration!("0014_session_methods"),
     migration!("0015_social"),
+    migration!("0016_email_codes"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

@@ -1,6 +1,9 @@
 //! The one way to finish a sign-in. A method proves who the user is, and then calls [`finish`].
 //! Nothing else can start a session, so a new method can't forget a rule.
 
+pub mod email_code;
+pub mod mailbox;
+
 use orgward_core::action::Action;
 use orgward_core::ids::{ChainId, UserId};
 use orgward_core::model::Model;
@@ -31,6 +34,7 @@ const SIGN_INS: Limit =
 /// How a user has just proved who they are.
 pub(crate) enum FirstFactor {
     Password,
+    EmailCode,
     Sso(SsoSession),
     AdminLink,
 }
@@ -63,6 +67,7 @@ pub(crate) async fn finish(
 ) -> Result<Changed<Tokens>> {
     let (method, sso, credential, verified_passkey) = match first {
         FirstFactor::Password => (SignInMethod::Password, None, None, false),
+        FirstFactor::EmailCode => (SignInMethod::EmailCode, None, None, false),
         FirstFactor::Sso(sso) => (SignInMethod::Sso, Some(sso), None, false),
         FirstFactor::AdminLink => (SignInMethod::AdminLink, None, None, false),
     };

@@ -13,6 +13,7 @@ use crate::features::accounts::password::{self, PasswordReset};
 use crate::features::accounts::sign_up::{self, Signup};
 use crate::features::accounts::verification::{self, EmailProof, VerifiedEmail};
 use crate::features::sessions::Tokens;
+use crate::features::sign_in::email_code;
 use crate::features::users::links::IssuedLink;
 use crate::http::{AnonymousJson, Created, DONE, Done, ItemId, Json, MaybeAuth, Routes};
 
@@ -20,6 +21,7 @@ pub fn routes(routes: Routes) -> Routes {
     routes
         .with(routes!(sign_up))
         .with(routes!(sign_in))
+        .with(routes!(send_email_code))
         .with(routes!(verify_email))
         .with(routes!(forgot_password))
         .with(routes!(reset_password))
@@ -44,11 +46,34 @@ async fn sign_up(
 
 /// Sign in
 ///
-/// If the response is 401 `totp_required`, repeat the request with a code in `totp`.
+/// Send a password, or a mailed code. If the response is 401 `totp_required`, repeat the request with a code in `totp`.
 #[utoipa::path(post, path = "/v1/auth/login", tag = "Accounts", security(()), request_body = Login,
     responses((status = 200, description = "Signed in", body = Tokens)))]
-async fn sign_in(AnonymousJson(anonymous, login): AnonymousJson<Login>) -> Result<Json<Tokens>> {
-    login::sign_in(&anonymous, login).await.map(Json)
+async fn sign_in(
+    auth: Result<MaybeAuth>,
+    AnonymousJson(anonymous, login): AnonymousJson<Login>,
+) -> Result<Json<Tokens>> {
+    // A client may still be sending the token of a session that has ended.
+    let signed_in = auth.ok().and_then(|auth| auth.0?.self_access().ok());
+    login::sign_in(&anonymous, signed_in, login).await.map(Json)
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct EmailCodeRequest {
+    email: Email,
+}
+
+/// Mail a sign-in code
+///
+/// The code works once, for 10 minutes, at `POST /v1/auth/login`. The response is the same whether
+/// or not the address has an account.
+#[utoipa::path(post, path = "/v1/auth/email-code", tag = "Accounts", security(()),
+    request_body = EmailCodeRequest, responses((status = 200, description = "Queued", body = Done)))]
+async fn send_email_code(
+    AnonymousJson(anonymous, body): AnonymousJson<EmailCodeRequest>,
+) -> Result<Json<Done>> {
+    email_code::send(&anonymous, body.email, "").await.map(|()| DONE)
 }
 
 /// Verify an email address, or confirm a new one
