@@ -144,6 +144,9 @@ actions! {
     PasswordRemoved = "password.removed",
     IdentityUnlinked = "user.identity_unlinked",
     EmailCodeSent = "email.code_sent",
+    PasskeyAdded = "user.passkey_added",
+    PasskeyRenamed = "user.passkey_renamed",
+    PasskeyRemoved = "user.passkey_removed",
 }
 
 impl Action {

@@ -40,6 +40,7 @@ codes! {
     Unauthorized = 401 "unauthorized" "No valid credential",
     InvalidCredentials = 401 "invalid_credentials" "Wrong email or password",
     InvalidCode = 401 "invalid_code" "Wrong or expired code",
+    InvalidPasskey = 401 "invalid_passkey" "The passkey didn't work",
     TotpRequired = 401 "totp_required" "A one-time code is needed",
     InvalidTotp = 401 "invalid_totp" "Wrong one-time code",
     SeatLimit = 402 "seat_limit" "No seat is left",

@@ -25,6 +25,9 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
             ("unlinked an identity at a sign-in provider from {who}", "unlink an identity")
         }
         EmailCodeSent => ("asked for a sign-in code by mail", "get a sign-in code"),
+        PasskeyAdded => ("added a passkey", "add a passkey"),
+        PasskeyRenamed => ("renamed a passkey", "rename a passkey"),
+        PasskeyRemoved => ("removed a passkey of {who}", "remove a passkey"),
         UserSignedOut => ("signed out", "sign out"),
         SessionRevoked => ("ended a session of {who}", "end a session"),
         EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),

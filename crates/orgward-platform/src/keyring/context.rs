@@ -6,6 +6,7 @@ use orgward_core::ids::{ChainId, SpaceId, UserId};
 use uuid::Uuid;
 
 pub const EMAIL_CODE_LINK: &str = "email_code/link";
+pub const PASSKEY_CEREMONY: &str = "passkey/ceremony";
 pub const SSO_REQUEST: &str = "sso/request";
 pub const SSO_ANSWER: &str = "sso/answer";
 pub const SSO_PENDING: &str = "sso/pending";

@@ -27,6 +27,7 @@ pub mod members;
 mod metrics;
 pub mod model;
 pub mod oidc;
+pub mod passkeys;
 pub mod plans;
 pub mod policies;
 pub mod resources;
@@ -53,6 +54,7 @@ pub fn routes() -> Routes {
         users::api::routes,
         accounts::api::routes,
         sessions::api::routes,
+        passkeys::api::routes,
         oidc::routes,
         system_keys::api::routes,
         spaces::api::routes,

@@ -27,3 +27,16 @@ too-many-codes = This address has been sent too many codes.
 too-many-codes-by-client = Too many codes were asked for from your network.
 too-many-wrong-mailed-codes = Too many wrong codes were tried for this address. The link in the mail still works.
 login-needs-one-proof = Send either `password` or `code`.
+
+## Passkeys
+
+passkeys-need-domain = Browsers refuse passkeys on an IP address. Give --public-url a host name.
+    .page = Passkeys don't work on this site, because its address is not a host name.
+passkey-ceremony-lapsed = The `ceremony` has expired or has been used. Ask for new options.
+    .page = That took too long. Try again.
+passkey-unreadable = This is not a passkey's answer in the JSON form of WebAuthn: { $problem }
+    .page = Your browser gave no passkey. Passkeys need JavaScript, and a browser from 2022 or later.
+passkey-not-accepted = The new passkey was not accepted: { $problem }
+passkey-wrong = That passkey doesn't work here. It may have been removed from its account. Sign in another way.
+passkey-taken = That passkey has been added already.
+too-many-passkeys = An account can have at most { $most } passkeys. Remove one first.

@@ -62,6 +62,7 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0014_session_methods"),
     migration!("0015_social"),
     migration!("0016_email_codes"),
+    migration!("0017_passkeys"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

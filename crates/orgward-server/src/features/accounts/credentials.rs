@@ -12,6 +12,7 @@ use serde_json::json;
 use super::totp;
 use crate::access::{AuthContext, SelfAccess, Tx};
 use crate::app::App;
+use crate::features::passkeys;
 use crate::features::social::identities;
 use crate::features::users::{User, passwords};
 
@@ -31,6 +32,7 @@ pub(crate) async fn drop_all(tx: &Tx, user: UserId, totp: Totp) -> Result<Vec<Ev
     if totp == Totp::Drop {
         events.extend(totp::remove(tx, user).await?);
     }
+    events.extend(passkeys::delete_all(tx, user).await?);
     events.extend(identities::delete_all(tx, user).await?);
     Ok(events)
 }
@@ -39,21 +41,24 @@ pub(crate) async fn drop_all(tx: &Tx, user: UserId, totp: Totp) -> Result<Vec<Ev
 pub(crate) async fn has_any(conn: &Reader, user: UserId) -> Result<bool> {
     let select = "SELECT 1 FROM passwords WHERE user_id = $1
         UNION ALL SELECT 1 FROM totp WHERE user_id = $1
+        UNION ALL SELECT 1 FROM passkeys WHERE user_id = $1
         UNION ALL SELECT 1 FROM social_identities WHERE user_id = $1
         UNION ALL SELECT 1 FROM sessions WHERE user_id = $1 AND sso_tenant_id IS NULL LIMIT 1";
     conn.exists(select, params![user]).await
 }
 
-pub(crate) async fn has_second_factor(conn: &Reader, user: UserId) -> Result<bool> {
-    Ok(totp::status(conn, user).await?.enabled)
+pub(crate) async fn has_second_factor(app: &App, conn: &Reader, user: UserId) -> Result<bool> {
+    Ok(totp::status(conn, user).await?.enabled
+        || app.model.offers(SignInMethod::Passkey)
+            && passkeys::any_verifies_user(conn, user).await?)
 }
 
 /// Call this before adding or removing a credential, or changing the address. Whoever has stolen
 /// one factor could otherwise give themselves the other.
-pub(crate) async fn check_may_change(conn: &Reader, me: &SelfAccess) -> Result<()> {
+pub(crate) async fn check_may_change(app: &App, conn: &Reader, me: &SelfAccess) -> Result<()> {
     me.require_non_sso_session()?;
     let has_one_factor = me.session().is_some_and(|session| !session.factors.are_two());
-    match has_one_factor && has_second_factor(conn, me.id).await? {
+    match has_one_factor && has_second_factor(app, conn, me.id).await? {
         true => Err(two_factors_required()),
         false => Ok(()),
     }
@@ -61,7 +66,7 @@ pub(crate) async fn check_may_change(conn: &Reader, me: &SelfAccess) -> Result<(
 
 /// [`check_may_change`], for a page that would otherwise show its form in vain.
 pub async fn may_change(auth: &AuthContext) -> Result<()> {
-    check_may_change(auth.readers(), &auth.self_access()?).await
+    check_may_change(auth.app(), auth.readers(), &auth.self_access()?).await
 }
 
 pub(crate) fn two_factors_required() -> Error {
@@ -75,7 +80,7 @@ pub(crate) async fn methods_of(app: &App, conn: &Reader, user: &User) -> Result<
         let is_usable = match method {
             SignInMethod::Password => passwords::hash_of(conn, user.id).await?.is_some(),
             SignInMethod::EmailCode => app.settings.mail_server.is_some() && user.is_vouched_for(),
-            SignInMethod::Passkey => false,
+            SignInMethod::Passkey => !passkeys::of_user(conn, user.id).await?.is_empty(),
             SignInMethod::Social => identities::any_is_usable(conn, user.id).await?,
             SignInMethod::Sso | SignInMethod::AdminLink => false,
         };
@@ -96,6 +101,7 @@ pub(crate) async fn check_has_a_way_in(tx: &Tx, user: &User) -> Result<()> {
 pub(crate) async fn describe_others(tx: &Tx, user: UserId) -> Result<Vec<String>> {
     let select = "SELECT COALESCE(p.name, i.issuer) || COALESCE(' (' || i.email || ')', '')
         FROM social_identities i LEFT JOIN sign_in_providers p ON p.issuer = i.issuer
-        WHERE i.user_id = $1";
+        WHERE i.user_id = $1
+        UNION ALL SELECT 'the passkey ' || name FROM passkeys WHERE user_id = $1 ORDER BY 1";
     tx.all(select, params![user]).await
 }

@@ -71,7 +71,7 @@ pub async fn change(auth: &AuthContext, change: PasswordChange) -> Result<()> {
     let operation = async move |tx: &Tx, me: SelfAccess| {
         let hash = hash?;
         if passwords::hash_of(tx, me.id).await?.is_none() {
-            credentials::check_may_change(tx, &me).await?;
+            credentials::check_may_change(tx.app(), tx, &me).await?;
         }
         let event = set(tx, &users::find(tx, me.id).await?, &hash, Action::PasswordChanged).await?;
         // A password reset must not clear this limit. Otherwise, whoever controls the mailbox could
@@ -87,7 +87,7 @@ pub async fn remove(auth: &AuthContext, confirmation: Result<Confirmation>) -> R
     let confirmed = password_check::confirm(auth, confirmation).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
-        credentials::check_may_change(tx, &me).await?;
+        credentials::check_may_change(tx.app(), tx, &me).await?;
         if !passwords::delete(tx, me.id).await? {
             return Err(Error::new(Code::NotFound, message!("password-not-set")));
         }

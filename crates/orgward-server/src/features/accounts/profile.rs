@@ -96,7 +96,7 @@ pub async fn update(auth: &AuthContext, patch: AccountPatch) -> Result<EmailOutc
             .move_events_into(&mut events);
         let outcome = match edit.email {
             Some((email, confirmed)) => {
-                credentials::check_may_change(tx, &me).await?;
+                credentials::check_may_change(tx.app(), tx, &me).await?;
                 verification::request_change(tx, user, email, confirmed).await?
             }
             None if edit.cancels_change => verification::cancel_change(tx, &me).await?,

@@ -100,7 +100,7 @@ pub async fn begin(auth: &AuthContext, confirmation: Result<Confirmation>) -> Re
     let confirmed = password_check::confirm(auth, confirmation).await;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         confirmed?;
-        credentials::check_may_change(tx, &me).await?;
+        credentials::check_may_change(tx.app(), tx, &me).await?;
         if status(tx, me.id).await?.enabled {
             return Err(Error::new(Code::AlreadyExists, message!("totp-already-on")));
         }
@@ -138,7 +138,7 @@ pub(crate) async fn import(tx: &Tx, user: UserId, secret: Vec<u8>) -> Result<Eve
 pub async fn confirm(auth: &AuthContext, code: Result<Secret>) -> Result<RecoveryCodes> {
     let operation = async move |tx: &Tx, me: SelfAccess| {
         let code = &code?;
-        credentials::check_may_change(tx, &me).await?;
+        credentials::check_may_change(tx.app(), tx, &me).await?;
         let begun = enrolment(tx, me.id).await?.filter(|enrolment| !enrolment.is_confirmed);
         let begun = begun.ok_or_else(|| Error::new(Code::NotFound, message!("totp-not-begun")))?;
         tx.app().throttle.take(CONFIRMATIONS, me.id, tx.now()).await?;
@@ -216,7 +216,7 @@ pub(super) async fn remove(tx: &Tx, user: UserId) -> Result<Option<Event>> {
 }
 
 async fn check_may_change_totp(tx: &Tx, me: &SelfAccess) -> Result<()> {
-    credentials::check_may_change(tx, me).await?;
+    credentials::check_may_change(tx.app(), tx, me).await?;
     let off = || Error::new(Code::NotFound, message!("totp-not-on"));
     status(tx, me.id).await?.enabled.then_some(()).ok_or_else(off)
 }

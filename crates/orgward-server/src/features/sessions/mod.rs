@@ -25,7 +25,7 @@ use uuid::Uuid;
 
 pub(crate) use self::store::{
     EXPIRING, count_of, end_all_through, end_begun_with, end_of_domain, is_signed_in_from,
-    mark_totp_and_end_others, unmark_totp,
+    mark_passkey, mark_totp_and_end_others, unmark_passkey, unmark_totp,
 };
 use crate::access::{AnonymousContext, AuthContext, Changed, Privileged, SelfAccess, Tx};
 use crate::app::App;

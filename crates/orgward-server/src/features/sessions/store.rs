@@ -155,6 +155,17 @@ pub async fn unmark_totp(tx: &Tx, user: UserId) -> Result<()> {
     tx.execute_invalidating_returned(update, params![user]).await.map(drop)
 }
 
+pub async fn mark_passkey(tx: &Tx, session: Option<SessionId>) -> Result<()> {
+    let update = "UPDATE sessions SET verified_passkey = TRUE WHERE id = $1 RETURNING id";
+    tx.execute_invalidating_returned(update, params![session]).await.map(drop)
+}
+
+pub async fn unmark_passkey(tx: &Tx, user: UserId) -> Result<()> {
+    let update = "UPDATE sessions SET verified_passkey = FALSE
+        WHERE user_id = $1 AND verified_passkey RETURNING id";
+    tx.execute_invalidating_returned(update, params![user]).await.map(drop)
+}
+
 pub async fn add_refresh_token(
     conn: &Writer,
     session: SessionId,

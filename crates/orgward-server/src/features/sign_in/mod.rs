@@ -35,6 +35,7 @@ const SIGN_INS: Limit =
 pub(crate) enum FirstFactor {
     Password,
     EmailCode,
+    Passkey { id: Uuid, verified_user: bool },
     Sso(SsoSession),
     AdminLink,
 }
@@ -68,6 +69,9 @@ pub(crate) async fn finish(
     let (method, sso, credential, verified_passkey) = match first {
         FirstFactor::Password => (SignInMethod::Password, None, None, false),
         FirstFactor::EmailCode => (SignInMethod::EmailCode, None, None, false),
+        FirstFactor::Passkey { id, verified_user } => {
+            (SignInMethod::Passkey, None, Some(id), verified_user)
+        }
         FirstFactor::Sso(sso) => (SignInMethod::Sso, Some(sso), None, false),
         FirstFactor::AdminLink => (SignInMethod::AdminLink, None, None, false),
     };

@@ -255,11 +255,11 @@ async fn link(
         events = credentials::drop_all(tx, user.id, Totp::Drop).await?;
     } else if let Proof::Session(me) = proof {
         tx.facts().signed_in(tx.app(), me.session().ok_or_else(lapsed)?.id).await?;
-        credentials::check_may_change(tx, me).await?;
+        credentials::check_may_change(tx.app(), tx, me).await?;
     } else {
         tx.app().throttle.take(TRIES, user.id, tx.now()).await?;
         let passed = totp::verify_code(tx, user.id, code.as_ref()).await?;
-        if passed.is_none() && credentials::has_second_factor(tx, user.id).await? {
+        if passed.is_none() && credentials::has_second_factor(tx.app(), tx, user.id).await? {
             return Err(credentials::two_factors_required());
         }
     }
