@@ -23,6 +23,7 @@ use uuid::Uuid;
 use super::admission::{AssertedUser, sign_in_asserted};
 use super::confirmation::Pending;
 use super::identities::ProviderId;
+use super::oidc::CodeFlow;
 use super::replacement::Replacement;
 use super::test_sign_in::{self, TestReport, mark_change_tested};
 use super::web::{Web, quoted};
@@ -56,6 +57,17 @@ pub struct Request {
     pub(super) nonce: String,
     pub(super) verifier: String,
     pub made_at: Timestamp,
+}
+
+impl Request {
+    fn code_flow<'a>(&'a self, ours: &'a SsoAddresses) -> CodeFlow<'a> {
+        CodeFlow {
+            redirect_uri: &ours.redirect_uri,
+            state: self.id,
+            nonce: &self.nonce,
+            verifier: &self.verifier,
+        }
+    }
 }
 
 impl Payload for Request {
@@ -206,7 +218,9 @@ pub async fn start(
     let ours = SsoAddresses::of(app, tenant);
     let authn_request = match pending.unwrap_or(&connection.provider) {
         Provider::Saml(saml) => saml.authn_request(&ours, &request, freshness)?,
-        Provider::Oidc(oidc) => oidc.authn_request(&ours, &request, hint, freshness)?,
+        Provider::Oidc(oidc) => AuthnRequest::Redirect(
+            oidc.authorization_url(&request.code_flow(&ours), hint, freshness)?.into(),
+        ),
     };
     Ok((Authentic(request), authn_request))
 }
@@ -286,7 +300,8 @@ pub async fn read_oidc(
         (_, Some(error)) => Err(message!("sso-provider-refused", error = quoted(error))),
         (Some(request), None) => {
             let (web, ours) = (Web::of(app), SsoAddresses::of(app, tenant));
-            let redeemed = oidc.redeem(&web, &ours, request, callback.code, now).await;
+            let (flow, is_test) = (request.code_flow(&ours), request.tester.is_some());
+            let redeemed = oidc.redeem(&web, &flow, is_test, callback.code, now).await;
             redeemed.map(|(identity, took_previous_secret)| match took_previous_secret {
                 true => (identity, CheckedWith::PreviousSecret),
                 false => (identity, checked_with),

@@ -8,7 +8,7 @@ mod enrolment;
 pub mod flow;
 mod identities;
 pub mod lookup;
-mod oidc;
+pub(crate) mod oidc;
 mod own_accounts;
 mod pending;
 mod refresh;
@@ -18,7 +18,7 @@ pub mod saml;
 mod setup;
 mod store;
 pub mod test_sign_in;
-mod web;
+pub(crate) mod web;
 
 use orgward_core::chain::Digest;
 use orgward_core::ids::SpaceId;

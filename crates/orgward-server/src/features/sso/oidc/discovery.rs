@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
-use super::Provider;
+use super::{ANY_DIRECTORY, Provider};
 use crate::features::sso::web::{Web, is_page, quoted};
 
 /// The parts of a discovery document that we keep. The rest is not parsed, so a flaw in it can't
@@ -55,6 +55,16 @@ impl Provider {
         client_id: String,
         client_secret: String,
     ) -> Result<Provider, Message> {
+        Provider::discover_at(web, issuer, (client_id, client_secret), false).await
+    }
+
+    /// With `any_directory`, also takes Microsoft's endpoints that serve every directory.
+    pub async fn discover_at(
+        web: &Web,
+        issuer: &str,
+        (client_id, client_secret): (String, String),
+        any_directory: bool,
+    ) -> Result<Provider, Message> {
         let issuer = issuer.strip_suffix("/.well-known/openid-configuration").unwrap_or(issuer);
         web.permits(issuer).await?;
         let url = format!("{}/.well-known/openid-configuration", issuer.trim_end_matches('/'));
@@ -68,7 +78,10 @@ impl Provider {
                 message!("discovery-unreadable", error = quoted(&error.to_string()))
             })?;
         let named = &discovered.issuer;
-        if named.trim_end_matches('/') != issuer.trim_end_matches('/') {
+        let is_at = |name: &str| name.trim_end_matches('/') == issuer.trim_end_matches('/');
+        let is_shared =
+            ["common", "organizations"].iter().any(|all| is_at(&named.replace(ANY_DIRECTORY, all)));
+        if !(is_at(named) || any_directory && is_shared) {
             return Err(advice_on_issuer(named));
         }
         let token_endpoint = discovered
@@ -104,7 +117,7 @@ impl Provider {
 /// Says which issuer to use, when a document names another than the one that it was found at.
 fn advice_on_issuer(named: &str) -> Message {
     // Entra ID's `common` and `organizations` endpoints put this in place of a tenant's id.
-    if named.contains("{tenantid}") {
+    if named.contains(ANY_DIRECTORY) {
         return message!("discovery-entra-no-tenant");
     }
     // Without `/v2.0`, Entra ID names the issuer of its older endpoints.

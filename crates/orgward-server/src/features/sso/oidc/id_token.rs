@@ -9,7 +9,7 @@ use orgward_platform::message::Message;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::{GOOGLE, Provider};
+use super::{ANY_DIRECTORY, GOOGLE, Provider};
 
 const SKEW: Duration = Duration::minutes(2);
 
@@ -76,9 +76,21 @@ impl Provider {
         rules.required_spec_claims.clear();
         let verified = jsonwebtoken::decode(token, &key, &rules).map_err(|_| UNSIGNED)?;
         let claims = without_nulls(verified.claims);
+        let directory = claims.get("tid").and_then(Value::as_str).unwrap_or_default();
+        let in_directory = |issuer: &str| issuer.replace(ANY_DIRECTORY, directory);
+        // At Microsoft's shared endpoints, a key may be for one directory only.
+        let signers =
+            keys.keys.iter().filter(|jwk| header.kid.as_ref().is_none_or(|id| jwk["kid"] == *id));
+        let mut limits = signers.filter_map(|jwk| jwk["issuer"].as_str());
+        if self.issuer.contains(ANY_DIRECTORY)
+            && limits.any(|only| in_directory(only) != in_directory(&self.issuer))
+        {
+            return Err(message!("id-token-other-issuer"));
+        }
         // Google documents that it may leave out the scheme.
         let is_theirs = |issuer: &Value| {
-            *issuer == self.issuer || (self.issuer == GOOGLE && *issuer == "accounts.google.com")
+            *issuer == in_directory(&self.issuer)
+                || (self.issuer == GOOGLE && *issuer == "accounts.google.com")
         };
         if !claims.get("iss").is_some_and(is_theirs) {
             return Err(message!("id-token-other-issuer"));

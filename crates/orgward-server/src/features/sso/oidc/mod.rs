@@ -4,6 +4,8 @@ mod discovery;
 mod id_token;
 mod token_endpoint;
 
+pub use self::id_token::subject;
+
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use hyper::{StatusCode, header};
 use orgward_core::chain::Digest;
@@ -14,16 +16,18 @@ use orgward_platform::message::Message;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use url::Url;
+use uuid::Uuid;
 
 use self::discovery::Discovered;
-use self::id_token::{Claims, Keys, subject, without_nulls};
+use self::id_token::{Claims, Keys, without_nulls};
 use self::token_endpoint::Tokens;
-use super::SsoAddresses;
-use super::flow::{AuthnRequest, Freshness, Identity, Request};
+use super::flow::{Freshness, Identity};
 use super::identities::ProviderId;
 use super::web::Web;
 
 const GOOGLE: &str = "https://accounts.google.com";
+/// In the issuer of Microsoft's shared endpoints, it stands for the directory of each token.
+const ANY_DIRECTORY: &str = "{tenantid}";
 const JSON: &str = "application/json";
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -40,6 +44,20 @@ pub struct Provider {
     discovered: Discovered,
 }
 
+/// What ties a provider's answer to our request.
+pub struct CodeFlow<'a> {
+    pub redirect_uri: &'a str,
+    pub state: Uuid,
+    pub nonce: &'a str,
+    pub verifier: &'a str,
+}
+
+impl CodeFlow<'_> {
+    pub fn challenge(&self) -> String {
+        BASE64_URL_SAFE_NO_PAD.encode(Digest::of(self.verifier).0)
+    }
+}
+
 enum Userinfo {
     Claims(Claims),
     /// The endpoint doesn't take this client's access tokens, as that of AD FS often doesn't.
@@ -47,31 +65,27 @@ enum Userinfo {
 }
 
 impl Provider {
-    pub(super) fn authn_request(
+    pub fn authorization_url(
         &self,
-        ours: &SsoAddresses,
-        request: &Request,
+        flow: &CodeFlow,
         hint: Option<&str>,
         freshness: Freshness,
-    ) -> Result<AuthnRequest> {
+    ) -> Result<Url> {
         let mut url =
             Url::parse(&self.discovered.authorization_endpoint).map_err(Error::internal)?;
         url.query_pairs_mut()
             .append_pair("response_type", "code")
             .append_pair("client_id", &self.client_id)
-            .append_pair("state", &request.id.to_string())
-            .append_pair(
-                "code_challenge",
-                &BASE64_URL_SAFE_NO_PAD.encode(Digest::of(&request.verifier).0),
-            )
+            .append_pair("state", &flow.state.to_string())
+            .append_pair("code_challenge", &flow.challenge())
             .append_pair("code_challenge_method", "S256")
-            .append_pair("redirect_uri", &ours.redirect_uri)
+            .append_pair("redirect_uri", flow.redirect_uri)
             .append_pair("scope", "openid email profile")
-            .append_pair("nonce", &request.nonce)
+            .append_pair("nonce", flow.nonce)
             .extend_pairs(hint.map(|hint| ("login_hint", hint)))
             .extend_pairs(freshness.must_sign_in_again.then_some(("prompt", "login")))
             .extend_pairs(freshness.max_age.map(|seconds| ("max_age", seconds.to_string())));
-        Ok(AuthnRequest::Redirect(url.into()))
+        Ok(url)
     }
 
     /// Returns who the user is, and whether it took the previous secret to find out. A test tries
@@ -79,22 +93,40 @@ impl Provider {
     pub(super) async fn redeem(
         &self,
         web: &Web,
-        ours: &SsoAddresses,
-        request: &Request,
+        flow: &CodeFlow<'_>,
+        is_test: bool,
         code: &str,
         now: Timestamp,
     ) -> Result<(Identity, bool), Message> {
-        let keys =
-            self.keys(web).await.map_err(|problem| message!("oidc-keys-unreadable", problem))?;
-        let previous_secret = self.previous_secret.clone().filter(|_| request.tester.is_none());
-        match (self.exchange(web, ours, request, code).await, previous_secret) {
+        let keys = self.keys(web).await?;
+        let previous_secret = self.previous_secret.clone().filter(|_| !is_test);
+        match (self.exchange(web, flow, code).await, previous_secret) {
             (Err(_), Some(client_secret)) => {
                 let previous = Provider { client_secret, ..self.clone() };
-                let tokens = previous.exchange(web, ours, request, code).await?;
-                Ok((previous.read_tokens(web, tokens, &keys, request, now).await?, true))
+                let tokens = previous.exchange(web, flow, code).await?;
+                Ok((
+                    self.identity(&previous.read_tokens(web, tokens, &keys, flow, now).await?)?,
+                    true,
+                ))
             }
-            (tokens, _) => Ok((self.read_tokens(web, tokens?, &keys, request, now).await?, false)),
+            (tokens, _) => Ok((
+                self.identity(&self.read_tokens(web, tokens?, &keys, flow, now).await?)?,
+                false,
+            )),
         }
+    }
+
+    /// Exchanges a code for the verified claims about its user.
+    #[allow(dead_code, reason = "social sign-in calls it next")]
+    pub async fn claims(
+        &self,
+        web: &Web,
+        flow: &CodeFlow<'_>,
+        code: &str,
+        now: Timestamp,
+    ) -> Result<Claims, Message> {
+        let keys = self.keys(web).await?;
+        self.read_tokens(web, self.exchange(web, flow, code).await?, &keys, flow, now).await
     }
 
     async fn read_tokens(
@@ -102,10 +134,10 @@ impl Provider {
         web: &Web,
         tokens: Tokens,
         keys: &Keys,
-        request: &Request,
+        flow: &CodeFlow<'_>,
         now: Timestamp,
-    ) -> Result<Identity, Message> {
-        let mut claims = self.verify_id_token(&tokens.id_token, keys, &request.nonce, now)?;
+    ) -> Result<Claims, Message> {
+        let mut claims = self.verify_id_token(&tokens.id_token, keys, flow.nonce, now)?;
         if !claims.contains_key("email")
             && let Some(url) = &self.discovered.userinfo_endpoint
         {
@@ -120,12 +152,13 @@ impl Provider {
                 _ => return Err(message!("oidc-no-email")),
             }
         }
-        self.identity(&claims)
+        Ok(claims)
     }
 
     async fn keys(&self, web: &Web) -> Result<Keys, Message> {
-        let text = web.text_at(&self.discovered.jwks_uri).await?;
-        serde_json::from_str(&text).map_err(Message::verbatim)
+        let text = web.text_at(&self.discovered.jwks_uri).await;
+        let keys = text.and_then(|text| serde_json::from_str(&text).map_err(Message::verbatim));
+        keys.map_err(|problem| message!("oidc-keys-unreadable", problem))
     }
 
     /// Fetches the user info. The caller must check that its `sub` matches the ID token's.
@@ -148,9 +181,6 @@ impl Provider {
 
     fn identity(&self, claims: &Claims) -> Result<Identity, Message> {
         let text = |name| claims.get(name).and_then(Value::as_str);
-        // Some providers write the boolean as a string.
-        let is_true =
-            |said: &Value| said.to_string().trim_matches('"').eq_ignore_ascii_case("true");
         if !claims.get("email_verified").is_none_or(is_true) {
             return Err(message!("oidc-email-unverified"));
         }
@@ -158,16 +188,13 @@ impl Provider {
         if self.issuer == GOOGLE && text("hd").is_none() {
             return Err(message!("oidc-personal-google-account"));
         }
-        let name = text("name")
-            .map(str::to_owned)
-            .or_else(|| Some(format!("{} {}", text("given_name")?, text("family_name")?)));
         let shown = claims
             .iter()
             .filter(|(name, _)| !["nonce", "at_hash", "c_hash"].contains(&name.as_str()));
         Ok(Identity::new(
             subject(claims).map(|id| ProviderId::new("sub", &id)),
             address(claims),
-            name,
+            name(claims),
             shown.map(|(name, value)| {
                 (name.clone(), value.as_str().map_or_else(|| value.to_string(), str::to_owned))
             }),
@@ -177,8 +204,20 @@ impl Provider {
 
 /// The user's email address. Someone with no mailbox has none in Entra ID or AD FS, but their user
 /// name has the form of one.
-fn address(claims: &Claims) -> Option<&str> {
+pub fn address(claims: &Claims) -> Option<&str> {
     let text = |name| claims.get(name).and_then(Value::as_str);
     let user_names = ["preferred_username", "upn"].into_iter().filter_map(text);
     text("email").into_iter().chain(user_names.filter(|name| name.contains('@'))).next()
+}
+
+pub fn name(claims: &Claims) -> Option<String> {
+    let text = |name| claims.get(name).and_then(Value::as_str);
+    text("name")
+        .map(str::to_owned)
+        .or_else(|| Some(format!("{} {}", text("given_name")?, text("family_name")?)))
+}
+
+/// Some providers write a boolean as a string.
+pub fn is_true(said: &Value) -> bool {
+    said.to_string().trim_matches('"').eq_ignore_ascii_case("true")
 }

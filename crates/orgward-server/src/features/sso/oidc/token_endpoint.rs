@@ -7,9 +7,7 @@ use orgward_platform::message::Message;
 use orgward_platform::outbound::Reply;
 use serde_json::Value;
 
-use super::{JSON, Provider};
-use crate::features::sso::SsoAddresses;
-use crate::features::sso::flow::Request;
+use super::{CodeFlow, JSON, Provider};
 use crate::features::sso::web::{Web, quoted};
 
 /// Where a request carries the client's id and secret.
@@ -31,16 +29,15 @@ impl Provider {
     pub(super) async fn exchange(
         &self,
         web: &Web,
-        ours: &SsoAddresses,
-        request: &Request,
+        flow: &CodeFlow<'_>,
         code: &str,
     ) -> Result<Tokens, Message> {
         let url = self.discovered.token_endpoint.as_deref().unwrap_or_default();
         let grant = [
             ("grant_type", "authorization_code"),
             ("code", code),
-            ("code_verifier", &request.verifier),
-            ("redirect_uri", &ours.redirect_uri),
+            ("code_verifier", flow.verifier),
+            ("redirect_uri", flow.redirect_uri),
         ];
         let send = async |method| {
             let sent = web.send(url, self.token_request(method, &grant)?).await;
