@@ -147,6 +147,9 @@ actions! {
     PasskeyAdded = "user.passkey_added",
     PasskeyRenamed = "user.passkey_renamed",
     PasskeyRemoved = "user.passkey_removed",
+    ProviderCreated = "orgward.sign_in_provider_created",
+    ProviderUpdated = "orgward.sign_in_provider_updated",
+    ProviderDeleted = "orgward.sign_in_provider_deleted",
 }
 
 impl Action {

@@ -3,6 +3,7 @@ CREATE TABLE sign_in_providers (
     id         UUID    NOT NULL PRIMARY KEY,
     kind       TEXT    NOT NULL,
     name       TEXT    NOT NULL,
+    slug       TEXT    NOT NULL UNIQUE,
     issuer     TEXT    NOT NULL UNIQUE,
     -- The client's id and secret, and the provider's endpoints, encrypted.
     sealed     BYTEA   NOT NULL,

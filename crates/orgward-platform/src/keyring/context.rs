@@ -66,6 +66,10 @@ pub fn email_code(id: Uuid) -> String {
     format!("email_code/{id}")
 }
 
+pub fn sign_in_provider(id: Uuid) -> String {
+    format!("sign_in_provider/{id}")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

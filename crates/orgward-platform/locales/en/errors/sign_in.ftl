@@ -40,3 +40,9 @@ passkey-not-accepted = The new passkey was not accepted: { $problem }
 passkey-wrong = That passkey doesn't work here. It may have been removed from its account. Sign in another way.
 passkey-taken = That passkey has been added already.
 too-many-passkeys = An account can have at most { $most } passkeys. Remove one first.
+
+## Sign-in providers
+
+too-many-providers = There can be at most { $most } sign-in providers.
+provider-taken = Another provider has this already.
+provider-slug-invalid = Use 1 to 40 lower-case ASCII letters, digits or hyphens.
