@@ -54,6 +54,8 @@ codes! {
     UserSuspended = 403 "user_suspended" "The account is suspended",
     SignInMethodOff = 403 "sign_in_method_off" "That way of signing in is off",
     TwoFactorsRequired = 403 "two_factors_required" "Sign in with two factors",
+    SocialSignInFailed = 403 "social_sign_in_failed" "Signing in didn't work",
+    AccountProofRequired = 403 "account_proof_required" "Confirm that it is you",
     SignupClosed = 403 "signup_closed" "Sign-up is by invitation",
     WrongPassword = 403 "wrong_password" "Wrong password",
     ReauthenticationRequired = 403 "reauthentication_required" "Confirm that it is you",

@@ -7,6 +7,8 @@ use uuid::Uuid;
 
 pub const EMAIL_CODE_LINK: &str = "email_code/link";
 pub const PASSKEY_CEREMONY: &str = "passkey/ceremony";
+pub const SOCIAL_REQUEST: &str = "social/request";
+pub const SOCIAL_ASSERTION: &str = "social/assertion";
 pub const SSO_REQUEST: &str = "sso/request";
 pub const SSO_ANSWER: &str = "sso/answer";
 pub const SSO_PENDING: &str = "sso/pending";

@@ -6,6 +6,15 @@ too-many-sign-ins = This account has signed in too often.
 
 ## Social sign-in
 
+social-lapsed = This sign-in took too long, began in another browser, or has been used. Start again.
+social-cancelled = Signing in with { $name } was cancelled. Try again, or choose another way.
+social-failed = { $name } didn't confirm who you are. Try again, or choose another way. If it goes on, tell the app's support.
+social-refused = The provider answered with the error { $error }.
+social-no-email = Your account at the provider has no email address that can be used. Add and verify one there, or choose another way.
+social-needs-proof = The provider's word for the address isn't enough. The address or its account must be proved first.
+social-admin-must-sign-in = A mailed code isn't enough for this account. Sign in another way first.
+social-other-account = You are signed in to an account with another address. To link this one, use the Security page.
+github-unreadable = GitHub's answer about the user can't be read.
 too-many-identities = An account can have at most { $most } linked identities. Unlink one first.
 identity-taken = That account at the provider is linked to an account here already. Sign in with it, and unlink it there first.
 

@@ -12,9 +12,9 @@ use serde_json::json;
 use super::totp;
 use crate::access::{AuthContext, SelfAccess, Tx};
 use crate::app::App;
-use crate::features::passkeys;
 use crate::features::social::identities;
 use crate::features::users::{User, passwords};
+use crate::features::{passkeys, sign_in};
 
 /// What [`drop_all`] does with TOTP.
 #[derive(Clone, Copy, PartialEq)]
@@ -76,10 +76,10 @@ pub(crate) fn two_factors_required() -> Error {
 /// The methods by which a user could sign in now, apart from single sign-on.
 pub(crate) async fn methods_of(app: &App, conn: &Reader, user: &User) -> Result<Vec<SignInMethod>> {
     let mut methods = Vec::new();
-    for method in app.model.sign_in_methods.iter().copied() {
+    for method in SignInMethod::OPTIONAL.into_iter().filter(|method| sign_in::works(app, *method)) {
         let is_usable = match method {
             SignInMethod::Password => passwords::hash_of(conn, user.id).await?.is_some(),
-            SignInMethod::EmailCode => app.settings.mail_server.is_some() && user.is_vouched_for(),
+            SignInMethod::EmailCode => user.is_vouched_for(),
             SignInMethod::Passkey => !passkeys::of_user(conn, user.id).await?.is_empty(),
             SignInMethod::Social => identities::any_is_usable(conn, user.id).await?,
             SignInMethod::Sso | SignInMethod::AdminLink => false,

@@ -183,8 +183,15 @@ pub async fn needs_password(auth: &AuthContext) -> Result<bool> {
     if !is_stale(auth.app(), &me) {
         return Ok(false);
     }
-    let none = || Error::new(Code::ReauthenticationRequired, message!("sign-in-needed-again"));
-    has_password(auth.app(), auth.readers(), me.id).await?.then_some(true).ok_or_else(none)
+    has_password(auth.app(), auth.readers(), me.id).await?.then_some(true).ok_or_else(sign_in_again)
+}
+
+pub(crate) fn require_fresh(app: &App, me: &SelfAccess) -> Result<()> {
+    if is_stale(app, me) { Err(sign_in_again()) } else { Ok(()) }
+}
+
+fn sign_in_again() -> Error {
+    Error::new(Code::ReauthenticationRequired, message!("sign-in-needed-again"))
 }
 
 /// A stored password doesn't count in a model without passwords.

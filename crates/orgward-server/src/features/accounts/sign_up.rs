@@ -54,6 +54,7 @@ pub struct Newcomer {
 /// What a sign-in did, besides starting a session.
 #[derive(Clone, Copy, Default)]
 pub struct Arrival {
+    pub is_new: bool,
     pub joined: Option<(Level, SpaceId)>,
     /// The account is new, and could join a tenant, now or once its address is verified.
     pub has_offers: bool,
@@ -140,8 +141,10 @@ pub(crate) async fn create(
         ..User::new(tx, email)
     };
     tx.attribute_to(user.id);
-    let (mut events, mut arrival) =
-        (vec![users::insert(tx, &user, None).await?], Arrival::default());
+    let (mut events, mut arrival) = (
+        vec![users::insert(tx, &user, None).await?],
+        Arrival { is_new: true, ..Arrival::default() },
+    );
     if let Some(pending) = invited {
         let accepted = invitations::accept(tx, pending.invitation, user.id)
             .await?

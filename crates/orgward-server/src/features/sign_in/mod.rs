@@ -20,8 +20,10 @@ use serde_json::json;
 use uuid::Uuid;
 
 use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
+use crate::app::App;
 use crate::features::accounts::enforcement;
 use crate::features::accounts::totp::{self, Factor};
+use crate::features::passkeys::RelyingParty;
 use crate::features::sessions::{self, Tokens};
 use crate::features::users;
 
@@ -36,6 +38,7 @@ pub(crate) enum FirstFactor {
     Password,
     EmailCode,
     Passkey { id: Uuid, verified_user: bool },
+    Social { identity: Uuid },
     Sso(SsoSession),
     AdminLink,
 }
@@ -57,6 +60,15 @@ pub fn require_offered(model: &Model, method: SignInMethod) -> Result<()> {
     model.offers(method).then_some(()).ok_or_else(off)
 }
 
+/// Whether the model offers a method, and the server's settings allow it.
+pub fn works(app: &App, method: SignInMethod) -> bool {
+    match method {
+        SignInMethod::EmailCode => app.model.offers(method) && app.settings.mail_server.is_some(),
+        SignInMethod::Passkey => RelyingParty::of(app).is_ok(),
+        _ => app.model.offers(method),
+    }
+}
+
 /// Applies suspension, enforced single sign-on, the second factor and the account's rate limit, and
 /// starts a session. The session keeps its factors, by which each tenant's rules judge it at every
 /// request. The user must be locked, or new.
@@ -72,6 +84,7 @@ pub(crate) async fn finish(
         FirstFactor::Passkey { id, verified_user } => {
             (SignInMethod::Passkey, None, Some(id), verified_user)
         }
+        FirstFactor::Social { identity } => (SignInMethod::Social, None, Some(identity), false),
         FirstFactor::Sso(sso) => (SignInMethod::Sso, Some(sso), None, false),
         FirstFactor::AdminLink => (SignInMethod::AdminLink, None, None, false),
     };

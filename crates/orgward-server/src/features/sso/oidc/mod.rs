@@ -117,7 +117,6 @@ impl Provider {
     }
 
     /// Exchanges a code for the verified claims about its user.
-    #[allow(dead_code, reason = "social sign-in calls it next")]
     pub async fn claims(
         &self,
         web: &Web,
