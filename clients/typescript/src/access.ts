@@ -5,7 +5,13 @@ import type { CheckResult, Reason, Verification } from "./types.js";
 
 const JWT = /^eyJ[\w-]*\.[\w-]+\.[\w-]*$/;
 // A user can act on these reasons. The others would tell a non-member which spaces exist.
-const SHOWN_REASONS: Reason[] = ["totp_required", "sso_required", "sign_in_limited"];
+const SHOWN_REASONS: Reason[] = [
+  "totp_required",
+  "sso_required",
+  "sign_in_limited",
+  "sign_in_method_refused",
+  "session_too_old",
+];
 
 /** The resource that a request is about. */
 export interface Target {

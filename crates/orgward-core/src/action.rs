@@ -150,6 +150,7 @@ actions! {
     ProviderCreated = "orgward.sign_in_provider_created",
     ProviderUpdated = "orgward.sign_in_provider_updated",
     ProviderDeleted = "orgward.sign_in_provider_deleted",
+    SignInRulesChanged = "space.sign_in_rules_changed",
 }
 
 impl Action {

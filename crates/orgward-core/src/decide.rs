@@ -49,6 +49,10 @@ pub enum Reason {
     SsoRequired,
     /// The session began at an identity provider that isn't trusted for this tenant or this role.
     SignInLimited,
+    /// The tenant's rules don't accept the way that the session in the check began.
+    SignInMethodRefused,
+    /// The session in the check is older, or has been idle for longer, than the tenant's rules allow.
+    SessionTooOld,
     /// The access token was not issued by Orgward, or it has expired, or its session has ended.
     InvalidToken,
     UnknownUser,

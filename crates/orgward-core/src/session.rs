@@ -1,10 +1,11 @@
-//! Whether a tenant accepts a session: the rules of single sign-on and of a required second factor.
+//! Whether a tenant accepts a session: the rules of single sign-on, of a required second factor,
+//! and the tenant's own.
 
 use crate::decide::Reason;
 use crate::ids::{SessionId, SpaceId, UserId};
 use crate::model::{Level, Model, Role};
-use crate::sign_in::Factors;
-use crate::time::Timestamp;
+use crate::sign_in::{Factors, SignInMethod};
+use crate::time::{Duration, Timestamp};
 
 /// A session, and how its user signed in.
 #[derive(Debug, PartialEq)]
@@ -14,6 +15,8 @@ pub struct SessionFacts {
     pub factors: Factors,
     pub created_at: Timestamp,
     pub sso: Option<SsoSession>,
+    /// When it was last used in each tenant that limits idle time, as far as that is stored.
+    pub activity: Box<[(SpaceId, Timestamp)]>,
 }
 
 /// The limits of a session that began at a tenant's identity provider.
@@ -25,6 +28,41 @@ pub struct SsoSession {
     /// The user has confirmed the link between their account and the provider, which lifts these
     /// limits.
     pub confirmed: bool,
+}
+
+/// A tenant's own rules for sessions.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SessionRules {
+    /// The tenant's own single sign-on is always accepted.
+    pub methods: Option<Vec<SignInMethod>>,
+    pub lifetime: Option<Duration>,
+    /// The longest idle time, and when that rule came into force.
+    pub idle: Option<(Duration, Timestamp)>,
+}
+
+impl SessionRules {
+    /// `last_used` is when the session was last used in the tenant.
+    pub fn restriction(
+        &self,
+        session: &SessionFacts,
+        policy: SessionPolicy,
+        last_used: Option<Timestamp>,
+        now: Timestamp,
+    ) -> Option<SessionRestriction> {
+        let is_through_tenant = session.sso.as_ref().is_some_and(|sso| sso.tenant == policy.tenant);
+        let is_listed =
+            self.methods.as_ref().is_none_or(|methods| methods.contains(&session.factors.method));
+        // A platform administrator must be able to mend a rule that has locked everyone out.
+        if !(is_listed || is_through_tenant || policy.is_platform_admin) {
+            return Some(SessionRestriction::MethodRefused);
+        }
+        let last_used = last_used.map_or(session.created_at, |time| time.max(session.created_at));
+        let ends = [
+            self.lifetime.map(|lifetime| session.created_at.plus(lifetime)),
+            self.idle.map(|(idle, since)| last_used.max(since).plus(idle)),
+        ];
+        ends.into_iter().flatten().any(|end| end <= now).then_some(SessionRestriction::TooOld)
+    }
 }
 
 /// What a tenant demands of one user's sessions.
@@ -49,6 +87,10 @@ pub enum SessionRestriction {
     SsoRequired,
     /// The session began at an identity provider that isn't trusted for this tenant or this role.
     SignInLimited,
+    /// The tenant's rules don't list the session's method.
+    MethodRefused,
+    /// The session is older, or has been idle for longer, than the tenant's rules allow.
+    TooOld,
 }
 
 impl SessionRestriction {
@@ -57,6 +99,8 @@ impl SessionRestriction {
             SessionRestriction::TotpRequired => Reason::TotpRequired,
             SessionRestriction::SsoRequired => Reason::SsoRequired,
             SessionRestriction::SignInLimited => Reason::SignInLimited,
+            SessionRestriction::MethodRefused => Reason::SignInMethodRefused,
+            SessionRestriction::TooOld => Reason::SessionTooOld,
         }
     }
 

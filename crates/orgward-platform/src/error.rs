@@ -56,6 +56,9 @@ codes! {
     TwoFactorsRequired = 403 "two_factors_required" "Sign in with two factors",
     SocialSignInFailed = 403 "social_sign_in_failed" "Signing in didn't work",
     AccountProofRequired = 403 "account_proof_required" "Confirm that it is you",
+    SignInMethodRefused = 403 "sign_in_method_refused" "Sign in another way",
+    SessionTooOld = 403 "session_too_old" "Sign in again",
+    DomainNotAllowed = 403 "domain_not_allowed" "That address can't join",
     SignupClosed = 403 "signup_closed" "Sign-up is by invitation",
     WrongPassword = 403 "wrong_password" "Wrong password",
     ReauthenticationRequired = 403 "reauthentication_required" "Confirm that it is you",
@@ -68,6 +71,7 @@ codes! {
     MethodNotAllowed = 405 "method_not_allowed" "Method not allowed",
     Timeout = 408 "timeout" "The request took too long to arrive",
     LastSignInMethod = 409 "last_sign_in_method" "The last way to sign in must stay",
+    WouldLockOut = 409 "would_lock_out" "That would lock you out",
     LastOwner = 409 "last_owner" "The last owner must stay",
     OneOwner = 409 "one_owner" "There can be only one owner",
     NoOwner = 409 "no_owner" "There is no owner to transfer from",
@@ -227,6 +231,12 @@ impl From<SessionRestriction> for Error {
             }
             SessionRestriction::SignInLimited => {
                 Error::new(Code::SignInLimited, message!("session-limited-to-tenant"))
+            }
+            SessionRestriction::MethodRefused => {
+                Error::new(Code::SignInMethodRefused, message!("session-method-refused"))
+            }
+            SessionRestriction::TooOld => {
+                Error::new(Code::SessionTooOld, message!("session-too-old"))
             }
             SessionRestriction::TotpRequired => {
                 Error::new(Code::TenantRequiresTotp, message!("session-needs-totp"))

@@ -137,8 +137,12 @@ async fn warn_of_stale_master_key(app: Arc<App>) {
     tracing::warn!("the master key has been rotated: restart this node with the new one");
 }
 
-/// Writes the key usage and request counts that were collected in memory to the database.
-pub async fn flush(app: &App) {
+/// Writes the times of use and the request counts that were collected in memory to the database.
+pub async fn flush(app: &Arc<App>) {
+    if let Err(error) = app.cache.session_activity.flush(&AuthContext::operator(app.clone())).await
+    {
+        tracing::warn!(%error, "can't store when sessions were last used");
+    }
     if let Err(error) = app.key_usage.flush(&app.db).await {
         tracing::warn!(%error, "can't store when keys were last used");
     }

@@ -31,6 +31,9 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         ProviderCreated => ("added the sign-in provider {name}", "add a sign-in provider"),
         ProviderUpdated => ("changed the sign-in provider {name}", "change a sign-in provider"),
         ProviderDeleted => ("removed the sign-in provider {name}", "remove a sign-in provider"),
+        SignInRulesChanged => {
+            ("changed the sign-in rules of {space}", "change the sign-in rules of {space}")
+        }
         UserSignedOut => ("signed out", "sign out"),
         SessionRevoked => ("ended a session of {who}", "end a session"),
         EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),

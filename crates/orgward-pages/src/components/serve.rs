@@ -187,9 +187,15 @@ fn failed(browser: &Browser, error: Error) -> View {
     let next = if browser.is_post { browser.came_from("/app") } else { browser.address() };
     match error.code {
         Code::Unauthorized => Redirect::to(with_next("/login", &next)).into(),
-        Code::ReauthenticationRequired | Code::TwoFactorsRequired => Panel::dead_end(error)
+        Code::SignInMethodRefused => Panel::dead_end(error)
             .link("Sign in again", browser.sign_in_again(&browser.address()))
+            .link("Your security settings", "/app/account/security")
             .into(),
+        Code::ReauthenticationRequired | Code::TwoFactorsRequired | Code::SessionTooOld => {
+            Panel::dead_end(error)
+                .link("Sign in again", browser.sign_in_again(&browser.address()))
+                .into()
+        }
         Code::SsoRequired => Panel::dead_end(error)
             .link("Sign in again", with_next("/login", &browser.address()))
             .into(),

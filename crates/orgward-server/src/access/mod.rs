@@ -19,6 +19,7 @@ pub mod requirement;
 mod resolved_space;
 mod resources;
 mod roles;
+mod session_activity;
 mod tx;
 mod user;
 mod version;

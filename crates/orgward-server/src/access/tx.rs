@@ -216,7 +216,13 @@ impl Tx {
 
     fn facts_of(&self, chain: ChainId) -> Facts<'_> {
         let within = Within { chain, space: None };
-        Facts::Locked { conn: &self.conn, model: &self.app.model, within, now: self.now }
+        Facts::Locked {
+            conn: &self.conn,
+            model: &self.app.model,
+            activity: &self.app.cache.session_activity,
+            within,
+            now: self.now,
+        }
     }
 
     /// Loads a space's facts again, after this transaction has changed them.

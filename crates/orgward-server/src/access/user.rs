@@ -6,7 +6,6 @@ use std::sync::Arc;
 use orgward_core::decide::Grants;
 use orgward_core::evaluator::{CredentialLimits, Evaluator, Subject};
 use orgward_core::ids::SpaceId;
-use orgward_core::model::Model;
 use orgward_core::session::{SessionFacts, SessionPolicy, SessionRestriction, SsoSession};
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
@@ -92,7 +91,7 @@ impl UserPrincipal {
     /// session.
     pub fn restriction(
         &self,
-        model: &Model,
+        facts: Facts<'_>,
         tenant: &SpaceFacts,
         now: Timestamp,
     ) -> Option<SessionRestriction> {
@@ -107,7 +106,13 @@ impl UserPrincipal {
             role: grants.as_ref().and_then(Grants::highest).map(|held| &**held.role),
             is_platform_admin: self.is_admin,
         };
-        session.restriction(model, policy)
+        let usual = session.restriction(facts.model(), policy);
+        let Some(rules) = &tenant.session_rules else { return usual };
+        let last_used =
+            rules.idle.and_then(|_| facts.session_activity().last_use(session, tenant.id));
+        // A session that only lacks TOTP still sees the tenant, so the tenant's rules come before that.
+        let hides = usual.filter(|restriction| restriction.hides_space());
+        hides.or(rules.restriction(session, policy, last_used, now)).or(usual)
     }
 
     pub async fn evaluator(
@@ -123,10 +128,19 @@ impl UserPrincipal {
             rights.grants.by_groups = Box::pin(current).await?;
         }
         let limits = match &self.credential {
-            UserCredential::Session(_) => CredentialLimits {
-                scopes: None,
-                session: self.restriction(facts.model(), space.tenant_facts(), now),
-            },
+            UserCredential::Session(session) => {
+                let tenant = space.tenant_facts();
+                let restriction = self.restriction(facts, tenant, now);
+                let limits_idle =
+                    tenant.session_rules.as_ref().is_some_and(|rules| rules.idle.is_some());
+                if limits_idle
+                    && restriction.is_none()
+                    && (self.is_admin || self.role_in(tenant.id).is_some())
+                {
+                    facts.session_activity().note(session, tenant.id, now);
+                }
+                CredentialLimits { scopes: None, session: restriction }
+            }
             UserCredential::SystemKey | UserCredential::NotCalling => CredentialLimits::default(),
         };
         let (subject, space_suspended) = (Subject::User(rights), space.is_suspended());

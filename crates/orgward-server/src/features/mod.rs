@@ -55,6 +55,7 @@ pub fn routes() -> Routes {
         accounts::api::routes,
         sessions::api::routes,
         passkeys::api::routes,
+        sign_in::api::routes,
         social::api::routes,
         oidc::routes,
         system_keys::api::routes,

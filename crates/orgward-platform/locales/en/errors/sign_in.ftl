@@ -55,3 +55,15 @@ too-many-passkeys = An account can have at most { $most } passkeys. Remove one f
 too-many-providers = There can be at most { $most } sign-in providers.
 provider-taken = Another provider has this already.
 provider-slug-invalid = Use 1 to 40 lower-case ASCII letters, digits or hyphens.
+
+## A tenant's rules
+
+session-method-refused = This team doesn't accept the way that you signed in. Sign in another way, or first add one in your security settings.
+session-too-old = This team limits how long a session lasts or stays idle. Sign in again.
+rule-methods-empty = List at least one method. To allow only single sign-on, enforce it on the connection.
+rule-method-not-offered = Choose from the methods that the installation offers: { $methods }.
+rule-duration-range = This must be from 5 minutes to 90 days.
+rule-domains-empty = List at least one domain, or leave this out to allow any.
+rule-locks-out-method = You would no longer be let in. Sign in by one of these methods first.
+rule-locks-out-age = Your own session is older than that. Sign in again first.
+domain-not-invitable = This team invites only addresses in certain domains, and this one is not among them.

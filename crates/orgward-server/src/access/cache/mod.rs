@@ -45,6 +45,7 @@ pub use self::sync::OtherWriters;
 use super::PoliciesAndSecrets;
 use super::access_token::AccessToken;
 use super::facts::{Credential, SpaceFacts, UserFacts};
+use super::session_activity::SessionActivity;
 
 const MIB: u64 = 1 << 20;
 /// A project in which 5,000 groups with long names have a role.
@@ -58,6 +59,7 @@ const FOR_RESOURCES: u64 = 40;
 type FactCache<T> = BoundedCache<Uuid, Option<Arc<T>>>;
 
 pub struct AuthzCache {
+    pub session_activity: SessionActivity,
     model: Arc<Model>,
     conn: Reader,
     clock: Arc<Clock>,
@@ -107,6 +109,7 @@ impl AuthzCache {
             if model.has_resources() { cache_mib * MIB * FOR_RESOURCES / 100 } else { 0 };
         let share = |percent: u64| (cache_mib * MIB - for_resources) * percent / 100;
         AuthzCache {
+            session_activity: SessionActivity::default(),
             model,
             conn,
             clock,

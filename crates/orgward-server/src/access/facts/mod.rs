@@ -26,6 +26,7 @@ pub(super) use self::session::load_session;
 pub use self::space::SpaceFacts;
 pub use self::user::UserFacts;
 use super::cache::AuthzCache;
+use super::session_activity::SessionActivity;
 
 /// Where facts are read from. The same authorization rules apply to both sources.
 #[derive(Clone, Copy)]
@@ -34,7 +35,13 @@ pub enum Facts<'a> {
     Cached(&'a AuthzCache),
     /// The database, for a write that holds this chain's lock. A user is loaded with only their
     /// roles in that chain's tenant.
-    Locked { conn: &'a Reader, model: &'a Model, within: Within, now: Timestamp },
+    Locked {
+        conn: &'a Reader,
+        model: &'a Model,
+        activity: &'a SessionActivity,
+        within: Within,
+        now: Timestamp,
+    },
 }
 
 /// Which of a user's roles and delegations are loaded under a lock.
@@ -50,6 +57,13 @@ impl<'a> Facts<'a> {
         match self {
             Facts::Cached(cache) => cache.model(),
             Facts::Locked { model, .. } => model,
+        }
+    }
+
+    pub(super) fn session_activity(self) -> &'a SessionActivity {
+        match self {
+            Facts::Cached(cache) => &cache.session_activity,
+            Facts::Locked { activity, .. } => activity,
         }
     }
 
@@ -73,7 +87,7 @@ impl<'a> Facts<'a> {
     pub async fn user(self, id: UserId) -> Result<Option<Arc<UserFacts>>> {
         match self {
             Facts::Cached(cache) => Ok(cache.get(id.0).await?.map(|user| cache.as_of_now(user))),
-            Facts::Locked { conn, model, within, now } => {
+            Facts::Locked { conn, model, within, now, .. } => {
                 let load = UserFacts::load(conn, model, id, Some(within));
                 Ok(Box::pin(load).await?.map(|user| Arc::new(user).as_of(now)))
             }

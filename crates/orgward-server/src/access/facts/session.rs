@@ -10,9 +10,10 @@ pub(in crate::access) async fn load_session(
     id: SessionId,
 ) -> Result<Option<SessionFacts>> {
     let select = "SELECT user_id, method, passed_totp, verified_passkey, created_at,
-        sso_tenant_id, sso_reach, sso_confirmed
-                  FROM sessions WHERE id = $1";
-    conn.first_with(select, params![id], |row| {
+        sso_tenant_id, sso_reach, sso_confirmed,
+        EXISTS (SELECT 1 FROM session_activity WHERE session_id = $1) AS has_activity
+        FROM sessions WHERE id = $1";
+    let found = conn.first_with(select, params![id], |row| {
         let sso = match row.get("sso_tenant_id")? {
             Some(tenant) => Some(SsoSession {
                 tenant,
@@ -21,13 +22,24 @@ pub(in crate::access) async fn load_session(
             }),
             None => None,
         };
-        Ok(SessionFacts {
+        let session = SessionFacts {
             id,
             user: row.get("user_id")?,
             factors: row.nested()?,
             created_at: row.get("created_at")?,
             sso,
-        })
-    })
-    .await
+            activity: Box::default(),
+        };
+        Ok((session, row.get::<bool>("has_activity")?))
+    });
+    let Some((mut session, has_activity)) = found.await? else { return Ok(None) };
+    if has_activity {
+        let select =
+            "SELECT tenant_id, active_at FROM session_activity WHERE session_id = $1 ORDER BY 1";
+        let rows = conn.all_with(select, params![id], |row| {
+            Ok((row.get("tenant_id")?, row.get("active_at")?))
+        });
+        session.activity = rows.await?.into();
+    }
+    Ok(Some(session))
 }

@@ -3,8 +3,10 @@
 use orgward_core::decide::GroupRole;
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::model::{Level, Model};
-use orgward_platform::db::{Reader, from_row, params};
-use orgward_platform::error::Result;
+use orgward_core::session::SessionRules;
+use orgward_core::time::Duration;
+use orgward_platform::db::{Json, Reader, Row, from_row, params};
+use orgward_platform::error::{Error, Result};
 use orgward_platform::fields::{Status, domain_of};
 
 use super::group_roles;
@@ -26,6 +28,8 @@ pub struct SpaceFacts {
     pub entitlements: Entitlements,
     /// The domains on which a tenant enforces single sign-on.
     pub sso_domains: Box<[String]>,
+    /// Boxed, because most tenants have none.
+    pub session_rules: Option<Box<SessionRules>>,
     /// The roles that groups hold in the space, sorted by group id.
     pub group_roles: Box<[GroupRole]>,
 }
@@ -36,8 +40,18 @@ from_row!(SpaceFacts, |row| {
     external_id, status, require_totp, public_sharing, plan,
     entitlements: row.nested()?,
     sso_domains: Box::default(),
+    session_rules: session_rules(row)?,
     group_roles: Box::default(),
 });
+
+fn session_rules(row: &mut Row) -> Result<Option<Box<SessionRules>>> {
+    let mut duration =
+        |name| Ok::<_, Error>(row.get::<Option<u32>>(name)?.map(Duration::from_seconds));
+    let (lifetime, idle) = (duration("session_lifetime")?, duration("session_idle")?);
+    let methods = row.get::<Option<Json<_>>>("methods")?.map(|Json(methods)| methods);
+    let rules = SessionRules { methods, lifetime, idle: idle.zip(row.get("idle_since")?) };
+    Ok((rules != SessionRules::default()).then(|| rules.into()))
+}
 
 impl SpaceFacts {
     pub(in crate::access) async fn load(
@@ -49,8 +63,10 @@ impl SpaceFacts {
             "SELECT s.id, s.level, s.parent_id, s.external_id, s.status, s.require_totp, s.plan,
                 s.public_sharing,
                 overrides, monthly_budget, spent_in, spent, balance, d.domain,
+                k.methods, k.session_lifetime, k.session_idle, k.idle_since,
                 EXISTS (SELECT 1 FROM group_roles r WHERE r.space_id = s.id) AS has_group_roles
             FROM spaces s LEFT JOIN billing ON space_id = s.id
+            LEFT JOIN sign_in_rules k ON k.tenant_id = s.id
             LEFT JOIN sso_connections c ON c.tenant_id = s.id AND c.enforce
             LEFT JOIN domains d ON d.tenant_id = c.tenant_id AND d.verified_at IS NOT NULL
             WHERE s.id = $1 ORDER BY d.id";

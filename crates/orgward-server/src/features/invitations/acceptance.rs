@@ -23,6 +23,7 @@ use crate::access::{AnonymousContext, Changed, Roles, Tx};
 use crate::app::App;
 use crate::features::members::{self, Member, MembershipGuard};
 use crate::features::resources::grants;
+use crate::features::sign_in::rules;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -172,6 +173,7 @@ pub(crate) async fn accept(
     let facts = tx.facts_in(invitation.tenant);
     let space =
         facts.resolve_space(invitation.space_id).await?.ok_or_else(|| Error::not_found("space"))?;
+    rules::check_may_invite(tx, invitation.tenant, &invitation.email).await?;
     let roles = Roles::load(tx, tx.model(), invitation.tenant).await?;
     let role = roles.named(space.level, &invitation.role).ok_or_else(lapse::role_gone)?;
     let inviter = facts

@@ -15,6 +15,7 @@ use crate::access::requirement::MembersInvite;
 use crate::access::{ResolvedSpace, Roles, Tx};
 use crate::app::App;
 use crate::features::members;
+use crate::features::sign_in::rules;
 
 pub(super) fn inviter_lost_rights() -> Error {
     Error::new(Code::RoleOutOfReach, message!("inviter-lost-rights"))
@@ -91,7 +92,10 @@ pub(super) async fn refusal(app: &App, invitation: &Invitation) -> Result<Option
         return Ok(Some(inviter_lost_rights()));
     }
     let tenant = space.tenant_facts();
-    match members::check_room_for_invitee(conn, &app.model, tenant, &invitation.email).await {
+    let invitable = rules::check_may_invite(conn, tenant.id, &invitation.email).await;
+    match invitable
+        .and(members::check_room_for_invitee(conn, &app.model, tenant, &invitation.email).await)
+    {
         Err(error) if error.is_refusal() => Ok(Some(error)),
         checked => checked.map(|()| None),
     }

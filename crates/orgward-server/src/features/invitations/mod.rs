@@ -39,6 +39,7 @@ use crate::access::requirement::MembersInvite;
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, Roles, SpaceRef, Tx};
 use crate::features::members::{self, Member, MembershipGuard};
 use crate::features::resources::grants;
+use crate::features::sign_in::rules;
 use crate::features::users;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -167,6 +168,9 @@ pub(crate) async fn create_in_tx(
         return Err(members::already_member());
     }
     guard.allow(by.authority(), Change::Add { user: invitee, to: &role }).await?;
+    rules::check_may_invite(tx, space.tenant(), &email)
+        .await
+        .map_err(|error| error.about("email"))?;
     if !pending_to(tx, space.id, &email).await?.is_empty() {
         return Err(Error::new(Code::AlreadyInvited, message!("already-invited")));
     }
@@ -227,6 +231,7 @@ pub(crate) async fn resend_in_tx(
     let role = guard.role_named(&old.role).await?;
     guard.allow(by.authority(), Change::Add { user: UserId(Uuid::nil()), to: &role }).await?;
     let old = old.if_pending()?;
+    rules::check_may_invite(tx, old.tenant, &old.email).await?;
     let membership_expires_at =
         earlier_end(old.membership_expires_at, lapse_of(&guard, &by, &role));
     let invitation = Invitation {

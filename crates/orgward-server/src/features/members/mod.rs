@@ -32,7 +32,7 @@ pub use self::listing::{MemberFilter, count, get, list};
 pub(crate) use self::listing::{candidates, holders_of};
 pub use self::seats::count_seats;
 pub(crate) use self::seats::{
-    SeatForecast, check_room_for_invitee, check_seat_for_invitation, seats_used,
+    SeatForecast, check_room_for_invitee, check_seat_for_invitation, has_address, seats_used,
 };
 pub(crate) use self::store::{MEMBERS, get as find_in, tenants_of};
 pub use self::terms::MemberPatch;
@@ -45,7 +45,7 @@ use crate::access::requirement::{CanView, MembersAdd, MembersRemove, SpaceTransf
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::features::invitations::SentInvitation;
 use crate::features::resources::grants;
-use crate::features::{delegations, groups, invitations, keys, sessions};
+use crate::features::{delegations, groups, invitations, keys, sessions, sign_in, users};
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Member {
@@ -133,6 +133,14 @@ pub(crate) async fn add_in_tx(
     let found_role = guard.role_to_give(role).await?;
     guard.check_expiry("expires_at", &found_role, expires_at)?;
     if let Some(user) = addable(tx, &by, name).await? {
+        if !by.is_privileged() {
+            sign_in::rules::check_may_invite(
+                tx,
+                space.tenant(),
+                &users::find(tx, user).await?.email,
+            )
+            .await?;
+        }
         let lapse = guard.lapse(&by, &[Builtin::MembersAdd], Change::Add { user, to: &found_role });
         let leaves_at = earlier_end(expires_at, lapse);
         let joined = join(tx, by.authority(), space, user, &found_role, leaves_at).await?;

@@ -64,7 +64,7 @@ pub(crate) async fn check_room_for_invitee(
     email: &Email,
 ) -> Result<()> {
     let Some(limit) = Limit::of_plan(tenant.plan(model)) else { return Ok(()) };
-    if is_member(conn, tenant.id, email).await? {
+    if has_address(conn, tenant.id, email).await? {
         return Ok(());
     }
     limit.check(super::store::count(conn, tenant.id).await?)
@@ -102,10 +102,10 @@ impl SeatForecast {
 }
 
 async fn has_seat(tx: &Tx, tenant: SpaceId, email: &Email) -> Result<bool> {
-    Ok(is_member(tx, tenant, email).await? || is_invited(tx, tenant, email).await?)
+    Ok(has_address(tx, tenant, email).await? || is_invited(tx, tenant, email).await?)
 }
 
-async fn is_member(conn: &Reader, tenant: SpaceId, email: &Email) -> Result<bool> {
+pub(crate) async fn has_address(conn: &Reader, tenant: SpaceId, email: &Email) -> Result<bool> {
     let member = "SELECT 1 FROM memberships WHERE space_id = $1
         AND user_id IN (SELECT id FROM users WHERE email = $2 OR shared_address = $2)";
     conn.exists(member, params![tenant, email]).await

@@ -132,7 +132,7 @@ async fn claims(app: &App, person: &UserPrincipal, grant: &Grant) -> Result<Map<
     let (space, role) = space
         .zip(person.role_in(tenant))
         .ok_or_else(|| invalid_grant(message!("oauth-left-tenant")))?;
-    if let Some(restriction) = person.restriction(&app.model, &space, app.now()) {
+    if let Some(restriction) = person.restriction(Facts::Cached(&app.cache), &space, app.now()) {
         return Err(restriction.into());
     }
     Ok(joined(
@@ -147,8 +147,9 @@ async fn claims(app: &App, person: &UserPrincipal, grant: &Grant) -> Result<Map<
 pub async fn require_session_covers_account(app: &App, person: &UserPrincipal) -> Result<()> {
     let Some(only) = person.confined_to() else { return Ok(()) };
     let tenant = Facts::Cached(&app.cache).space(only).await?;
-    let is_covered =
-        tenant.is_some_and(|tenant| person.restriction(&app.model, &tenant, app.now()).is_none());
+    let is_covered = tenant.is_some_and(|tenant| {
+        person.restriction(Facts::Cached(&app.cache), &tenant, app.now()).is_none()
+    });
     match is_covered && members::tenants_of(app.db.readers(), person.id).await? == [only] {
         true => Ok(()),
         false => Err(SessionRestriction::SignInLimited.into()),

@@ -42,6 +42,9 @@ pub(crate) async fn start(
         ..from
     };
     let refresh_token = open(tx, &session, person.sso().cloned()).await?;
+    if let Some(parent) = person.session() {
+        tx.app().cache.session_activity.pass_on(tx, parent, id).await?;
+    }
     let event = Event::on_user(Action::UserSignedIn, person.id)
         .with("session_id", json!(id))
         .with("client_id", json!(client));

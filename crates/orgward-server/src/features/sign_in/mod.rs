@@ -1,8 +1,10 @@
 //! The one way to finish a sign-in. A method proves who the user is, and then calls [`finish`].
 //! Nothing else can start a session, so a new method can't forget a rule.
 
+pub(super) mod api;
 pub mod email_code;
 pub mod mailbox;
+pub mod rules;
 
 use orgward_core::action::Action;
 use orgward_core::ids::{ChainId, UserId};

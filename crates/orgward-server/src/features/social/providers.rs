@@ -59,7 +59,7 @@ pub struct SignInProvider {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Client {
-    OpenId(oidc::Provider),
+    OpenId(Box<oidc::Provider>),
     Github { client_id: String, client_secret: String },
 }
 
@@ -127,7 +127,7 @@ impl Client {
                 let (web, is_microsoft) = (Web::of(app), kind == SignInProviderKind::Microsoft);
                 oidc::Provider::discover_at(&web, issuer, (client_id, client_secret), is_microsoft)
                     .await
-                    .map(Client::OpenId)
+                    .map(|found| Client::OpenId(Box::new(found)))
             }
         };
         client.map_err(|problem| Error::invalid("issuer", problem))
@@ -136,8 +136,8 @@ impl Client {
     /// The client's id and secret.
     pub(super) fn credentials(&self) -> (&str, &str) {
         match self {
-            Client::OpenId(oidc::Provider { client_id, client_secret, .. })
-            | Client::Github { client_id, client_secret } => (client_id, client_secret),
+            Client::OpenId(client) => (&client.client_id, &client.client_secret),
+            Client::Github { client_id, client_secret } => (client_id, client_secret),
         }
     }
 }

@@ -54,8 +54,8 @@ pub async fn search(
     if let Principal::User(user) = auth.principal() {
         for space in std::mem::take(&mut listed.data) {
             let tenant = auth.facts().space(space.org_id.unwrap_or(space.id)).await?;
-            let restriction = tenant
-                .and_then(|tenant| user.restriction(auth.facts().model(), &tenant, auth.now()));
+            let restriction =
+                tenant.and_then(|tenant| user.restriction(auth.facts(), &tenant, auth.now()));
             listed.data.extend(
                 (!restriction.is_some_and(SessionRestriction::hides_space)).then_some(space),
             );

@@ -85,6 +85,7 @@ impl Space {
             plan: self.plan.clone(),
             entitlements: Entitlements::default(),
             sso_domains: Box::default(),
+            session_rules: None,
             group_roles: Box::default(),
         }
     }

@@ -218,7 +218,8 @@ async fn check_is_free(tx: &Tx, tenant: SpaceId, domain: &str) -> Result<()> {
     }
 }
 
-fn checked(typed: &str) -> Result<String> {
+/// A domain in the form in which addresses are compared.
+pub(crate) fn checked(typed: &str) -> Result<String> {
     let email = Email::try_from(format!(
         "a@{}",
         typed.trim().trim_start_matches('@').trim_end_matches('.')
