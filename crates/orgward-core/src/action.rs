@@ -151,6 +151,7 @@ actions! {
     ProviderUpdated = "orgward.sign_in_provider_updated",
     ProviderDeleted = "orgward.sign_in_provider_deleted",
     SignInRulesChanged = "space.sign_in_rules_changed",
+    InvitationDeclined = "invitation.declined",
 }
 
 impl Action {

@@ -34,6 +34,7 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         SignInRulesChanged => {
             ("changed the sign-in rules of {space}", "change the sign-in rules of {space}")
         }
+        InvitationDeclined => ("declined the invitation of {who}", "decline an invitation"),
         UserSignedOut => ("signed out", "sign out"),
         SessionRevoked => ("ended a session of {who}", "end a session"),
         EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),

@@ -59,6 +59,10 @@ pub async fn show(here: InSpace) -> Result<Page> {
             "Revoked",
             empty(Icon::Mail, "None has been revoked", "Revoke a pending one from its menu."),
         ),
+        InvitationStatus::Declined => (
+            "Declined",
+            empty(Icon::Mail, "None has been declined", "They show here when someone says no."),
+        ),
         InvitationStatus::Expired => (
             "Expired",
             empty(Icon::Mail, "None has expired", "When one does, invite that address again."),

@@ -15,3 +15,4 @@ one-tenant-unused = { $refusal } Yours looks unused, so `replace_unused_tenant: 
 address-invalid = “{ $text }”: { $problem }
 too-many-addresses = This has more than { $most } addresses.
 not-invited = These were not invited: { $addresses }. { $problem }
+invitation-declined = This invitation was declined. To join after all, ask for a new one.

@@ -64,6 +64,7 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0016_email_codes"),
     migration!("0017_passkeys"),
     migration!("0018_sign_in_rules"),
+    migration!("0019_joining"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

@@ -2,6 +2,7 @@
 
 mod acceptance;
 pub mod api;
+pub mod declining;
 mod lapse;
 pub mod links;
 pub mod page_limit;
@@ -50,6 +51,7 @@ pub enum InvitationStatus {
     Accepted,
     Revoked,
     Expired,
+    Declined,
 }
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -76,6 +78,7 @@ pub struct Invitation {
     /// When the membership that is offered ends.
     pub membership_expires_at: Option<Timestamp>,
     pub accepted_at: Option<Timestamp>,
+    /// When it was revoked or declined.
     pub revoked_at: Option<Timestamp>,
     /// The delivery status of the latest invitation email. `null` if there is no email.
     pub delivery: Option<Delivery>,
@@ -107,6 +110,7 @@ impl Invitation {
             InvitationStatus::Pending => return Ok(self),
             InvitationStatus::Accepted => (Code::TokenSpent, message!("invitation-accepted")),
             InvitationStatus::Revoked => (Code::TokenRevoked, message!("invitation-revoked")),
+            InvitationStatus::Declined => (Code::TokenRevoked, message!("invitation-declined")),
             InvitationStatus::Expired => (Code::TokenExpired, message!("invitation-expired")),
         };
         Err(Error::new(code, message))

@@ -14,6 +14,7 @@ use crate::access::Tx;
 
 /// Computes an invitation's status. The SQL parameter is the current time.
 const STATUS: &str = "CASE WHEN i.accepted_at IS NOT NULL THEN 'accepted'
+    WHEN i.declined THEN 'declined'
     WHEN i.revoked_at IS NOT NULL THEN 'revoked' WHEN i.expires_at <= ? THEN 'expired' ELSE 'pending' END";
 
 stored_by_name!(InvitationStatus);
@@ -246,6 +247,11 @@ pub async fn revoke(tx: &Tx, id: InvitationId) -> Result<()> {
     tx.execute("UPDATE invitations SET revoked_at = $2 WHERE id = $1", params![id, tx.now()])
         .await
         .map(drop)
+}
+
+pub async fn decline(tx: &Tx, id: InvitationId) -> Result<()> {
+    let update = "UPDATE invitations SET revoked_at = $2, declined = TRUE WHERE id = $1";
+    tx.execute(update, params![id, tx.now()]).await.map(drop)
 }
 
 pub async fn rename_role(tx: &Tx, space: SpaceId, from: &str, to: &str) -> Result<()> {

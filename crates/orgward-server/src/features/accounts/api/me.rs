@@ -2,6 +2,7 @@
 
 use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
+use orgward_platform::secret::Secret;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -11,10 +12,10 @@ use crate::features::accounts::password::{self, PasswordChange};
 use crate::features::accounts::password_check::Confirmation;
 use crate::features::accounts::profile::{self, Account, AccountPatch};
 use crate::features::accounts::{joining, verification};
-use crate::features::invitations::{Accepted, InvitationPreview, InvitationToken};
+use crate::features::invitations::{Accepted, InvitationPreview, InvitationToken, declining};
 use crate::http::{
-    AuthedJson, DONE, Done, ItemId, Json, NoContent, NoFilter, OptionalListing, Routes, Tagged,
-    tagged,
+    AnonymousJson, AuthedJson, DONE, Done, ItemId, Json, NoContent, NoFilter, OptionalListing,
+    Routes, Tagged, tagged,
 };
 
 pub fn routes(routes: Routes) -> Routes {
@@ -25,6 +26,8 @@ pub fn routes(routes: Routes) -> Routes {
         .with(routes!(accept_invitation))
         .with(routes!(list_my_invitations))
         .with(routes!(accept_my_invitation))
+        .with(routes!(decline_invitation))
+        .with(routes!(decline_my_invitation))
 }
 
 /// Get your account
@@ -131,4 +134,28 @@ async fn accept_my_invitation(
     // Earlier releases ignored the body, so existing clients may send anything.
     let may_replace = body.is_ok_and(|body| body.replace_unused_tenant);
     joining::accept_waiting(&auth, &id, may_replace).await.map(Json)
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct DeclinedInvitation {
+    token: Secret,
+}
+
+/// Decline an invitation
+///
+/// The token is enough. The inviter is told by mail, and sees the status `declined`.
+#[utoipa::path(post, path = "/v1/invitations/decline", tag = "Invitations", security(()), request_body = DeclinedInvitation,
+    responses((status = 200, description = "Declined", body = Done)))]
+async fn decline_invitation(
+    AnonymousJson(anonymous, body): AnonymousJson<DeclinedInvitation>,
+) -> Result<Json<Done>> {
+    declining::by_token(&anonymous, body.token).await.map(|()| DONE)
+}
+
+/// Decline a pending invitation without its token
+#[utoipa::path(post, path = "/v1/me/invitations/{invitation}/decline", tag = "Invitations",
+    responses((status = 200, description = "Declined", body = Done)))]
+async fn decline_my_invitation(auth: AuthContext, ItemId(id): ItemId) -> Result<Json<Done>> {
+    declining::by_id(&auth, &id).await.map(|()| DONE)
 }
