@@ -152,6 +152,8 @@ actions! {
     ProviderDeleted = "orgward.sign_in_provider_deleted",
     SignInRulesChanged = "space.sign_in_rules_changed",
     InvitationDeclined = "invitation.declined",
+    InviteLinkCreated = "invitation.link_created",
+    InviteLinkRevoked = "invitation.link_revoked",
 }
 
 impl Action {

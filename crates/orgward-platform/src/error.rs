@@ -59,6 +59,8 @@ codes! {
     SignInMethodRefused = 403 "sign_in_method_refused" "Sign in another way",
     SessionTooOld = 403 "session_too_old" "Sign in again",
     DomainNotAllowed = 403 "domain_not_allowed" "That address can't join",
+    WasRemoved = 403 "was_removed" "You need an invitation",
+    EmailUnverified = 403 "email_unverified" "Verify your address first",
     SignupClosed = 403 "signup_closed" "Sign-up is by invitation",
     WrongPassword = 403 "wrong_password" "Wrong password",
     ReauthenticationRequired = 403 "reauthentication_required" "Confirm that it is you",

@@ -17,14 +17,16 @@ use crate::features::sign_in::email_code;
 use crate::features::users::links;
 use crate::features::webhooks::{self, deliveries};
 use crate::features::{
-    approvals, expiry, invitations, log_streams, oidc, scim, sealed, sessions, sso, submissions,
+    approvals, expiry, invitations, invite_links, log_streams, oidc, scim, sealed, sessions, sso,
+    submissions,
 };
 
 const FLUSH_EVERY: Duration = Duration::from_secs(15);
 const POLL_EVERY: Duration = Duration::from_secs(3);
 const SWEEP_EVERY: Duration = Duration::from_secs(1);
 const CLEAN_EVERY: Duration = Duration::from_secs(3600);
-const EXPIRING: [Expiring; 11] = [
+const EXPIRING: [Expiring; 12] = [
+    invite_links::EXPIRING,
     email_code::EXPIRING,
     grants::EXPIRING,
     deliveries::EXPIRING,

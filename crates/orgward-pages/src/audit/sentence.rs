@@ -35,6 +35,10 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
             ("changed the sign-in rules of {space}", "change the sign-in rules of {space}")
         }
         InvitationDeclined => ("declined the invitation of {who}", "decline an invitation"),
+        InviteLinkCreated => {
+            ("created an invitation link for the role {role}", "create an invitation link")
+        }
+        InviteLinkRevoked => ("revoked an invitation link", "revoke an invitation link"),
         UserSignedOut => ("signed out", "sign out"),
         SessionRevoked => ("ended a session of {who}", "end a session"),
         EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),

@@ -19,6 +19,7 @@ pub mod groups;
 mod health;
 pub mod import;
 pub mod invitations;
+pub mod invite_links;
 pub mod keys;
 pub mod log_streams;
 pub mod mail;
@@ -62,6 +63,7 @@ pub fn routes() -> Routes {
         spaces::api::routes,
         members::api::routes,
         invitations::api::routes,
+        invite_links::api::routes,
         groups::api::routes,
         import::api::routes,
         roles::api::routes,

@@ -16,3 +16,17 @@ address-invalid = “{ $text }”: { $problem }
 too-many-addresses = This has more than { $most } addresses.
 not-invited = These were not invited: { $addresses }. { $problem }
 invitation-declined = This invitation was declined. To join after all, ask for a new one.
+
+## Joining by link and by domain
+
+was-removed = You were removed from this team, so you can't join it by yourself. Ask a member to invite you.
+join-needs-verified-address = Only addresses in certain domains can join this way, so yours must be verified first.
+invite-link-unknown = No invitation link has this token. Copy the whole link, or ask for a new one.
+invite-link-revoked = This invitation link has been revoked. Ask for a new one.
+invite-link-expired = This invitation link has expired. Ask for a new one.
+invite-link-used-up = This invitation link has been used as often as it may be. Ask for a new one.
+invite-link-lapsed = Whoever made this link can no longer give its role. Ask for a new one.
+invite-link-top-role = A link can't give the role `{ $top }`. Invite that person by their address.
+invite-link-other-domain = This link is only for addresses in certain domains, and yours is not among them.
+invite-link-no-uses = This must be at least 1.
+too-many-invite-links = A space can have at most { $most } invitation links. Revoke one first.

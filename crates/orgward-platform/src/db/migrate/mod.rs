@@ -1,6 +1,7 @@
 //! Versioned migrations, applied in one transaction.
 
 mod addresses;
+pub mod removals;
 
 use futures_util::future::LocalBoxFuture;
 use orgward_core::chain::Digest;
@@ -64,7 +65,7 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0016_email_codes"),
     migration!("0017_passkeys"),
     migration!("0018_sign_in_rules"),
-    migration!("0019_joining"),
+    Migration { then: Some(|conn| Box::pin(removals::fill(conn))), ..migration!("0019_joining") },
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

@@ -15,14 +15,14 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::{emails, enforcement, joining};
+use crate::access::facts::Facts;
 use crate::access::{AnonymousContext, Changed, Tx};
-use crate::app::App;
 use crate::features::invitations::{self, PendingJoins};
 use crate::features::sessions::{NextStep, Tokens};
 use crate::features::sign_in::{self, FAILURES_PER_CLIENT, FirstFactor};
 use crate::features::users::{self, links::Purpose};
 use crate::features::users::{User, passwords};
-use crate::features::{members, spaces};
+use crate::features::{invite_links, members, spaces};
 
 const SIGNUPS_PER_CLIENT: Limit =
     Limit { message_key: "too-many-sign-ups", most: 1000, window: Duration::minutes(60) };
@@ -33,7 +33,7 @@ pub struct Signup {
     email: Email,
     password: Secret,
     display_name: Option<Name>,
-    /// An invitation to accept while signing up. The invitation must be for `email`.
+    /// An invitation to accept while signing up, which must be for `email`, or an invitation link's token.
     invitation_token: Option<Secret>,
     /// The name of the new tenant, if the model creates a tenant for each new user.
     tenant_name: Option<Name>,
@@ -68,7 +68,9 @@ pub async fn with_password(anonymous: &AnonymousContext, signup: Signup) -> Resu
     let newcomer = Newcomer { display_name, invitation_token, tenant_name, shows_offers_first };
     let (app, address) = (anonymous.app(), anonymous.client_info.address);
     let (client, now) = (network_of(address), app.now());
-    check_is_admitted(app, app.db.readers(), &email, &newcomer, false).await?;
+    app.cache.sync().await?;
+    check_is_admitted(Facts::Cached(&app.cache), app.db.readers(), &email, &newcomer, false)
+        .await?;
     app.throttle.check(FAILURES_PER_CLIENT, client, now).await?;
     app.throttle.check(SIGNUPS_PER_CLIENT, client, now).await?;
     let hash = passwords::hash_new(app, address, "password", &password, &email).await?;
@@ -93,17 +95,20 @@ pub async fn with_password(anonymous: &AnonymousContext, signup: Signup) -> Resu
 }
 
 /// Where sign-up is closed, it takes an invitation: its token, or proof of the invited mailbox.
-pub(crate) async fn check_is_admitted(
-    app: &App,
+async fn check_is_admitted(
+    facts: Facts<'_>,
     conn: &Reader,
     email: &Email,
     newcomer: &Newcomer,
     proves_mailbox: bool,
 ) -> Result<()> {
-    let now = app.now();
+    let now = facts.now();
     match &newcomer.invitation_token {
+        Some(token) if invite_links::is_token(token) => {
+            invite_links::joining::check_admits(facts, conn, token, email).await.map(drop)
+        }
         Some(token) => invitations::by_token(conn, token, now).await?.check_is_for(email),
-        None if app.model.signup.open => Ok(()),
+        None if facts.model().signup.open => Ok(()),
         None if proves_mailbox && invitations::any_pending_for(conn, email, now).await? => Ok(()),
         None => Err(Error::new(Code::SignupClosed, message!("sign-up-closed"))),
     }
@@ -111,11 +116,17 @@ pub(crate) async fn check_is_admitted(
 
 /// Locks the tenants that the address may join. Call this before locking its account.
 pub(crate) async fn lock_tenants(tx: &Tx, email: &Email, newcomer: &Newcomer) -> Result<()> {
-    let invited = match &newcomer.invitation_token {
-        Some(token) => invitations::tenant_of_token(tx, token).await?,
-        None => None,
-    };
-    PendingJoins::lock(tx, email, invited).await.map(drop)
+    PendingJoins::lock(tx, email, invited_to(tx, newcomer).await?).await.map(drop)
+}
+
+async fn invited_to(conn: &Reader, newcomer: &Newcomer) -> Result<Option<SpaceId>> {
+    match &newcomer.invitation_token {
+        Some(token) if invite_links::is_token(token) => {
+            invite_links::joining::tenant_of(conn, token).await
+        }
+        Some(token) => invitations::tenant_of_token(conn, token).await,
+        None => Ok(None),
+    }
 }
 
 /// Creates an account that has no credential yet. Call [`lock_tenants`] first.
@@ -125,15 +136,24 @@ pub(crate) async fn create(
     newcomer: Newcomer,
     proves_mailbox: bool,
 ) -> Result<Changed<(UserId, Arrival)>> {
-    check_is_admitted(tx.app(), tx, &email, &newcomer, proves_mailbox).await?;
+    let tenant = invited_to(tx, &newcomer).await?;
+    check_is_admitted(
+        tenant.map_or(tx.facts(), |tenant| tx.facts_in(tenant)),
+        tx,
+        &email,
+        &newcomer,
+        proves_mailbox,
+    )
+    .await?;
     tx.app().throttle.take(SIGNUPS_PER_CLIENT, tx.client_network(), tx.now()).await?;
     let Newcomer { display_name, invitation_token, tenant_name, shows_offers_first } = newcomer;
-    let invited = match &invitation_token {
-        Some(token) => Some(invitations::by_token(tx, token, tx.now()).await?),
-        None => None,
-    };
-    let inviter = invited.as_ref().map(|pending| pending.invitation.tenant);
-    enforcement::check_may_sign_up(tx, &email, inviter).await?;
+    let (mut invited, mut link) = (None, None);
+    match invitation_token {
+        Some(token) if invite_links::is_token(&token) => link = tenant.zip(Some(token)),
+        Some(token) => invited = Some(invitations::by_token(tx, &token, tx.now()).await?),
+        None => {}
+    }
+    enforcement::check_may_sign_up(tx, &email, tenant).await?;
     let user = User {
         display_name: display_name.or_else(|| invited.as_ref()?.invitation.display_name.clone()),
         email_verified: proves_mailbox
@@ -151,13 +171,24 @@ pub(crate) async fn create(
             .move_events_into(&mut events);
         arrival.joined = Some((accepted.level, accepted.space_id));
     }
+    if let Some((tenant, token)) = &link {
+        match invite_links::joining::join(tx, *tenant, token, &user).await {
+            Ok(joined) => {
+                let accepted = joined.move_events_into(&mut events);
+                arrival.joined = Some((accepted.level, accepted.space_id));
+            }
+            // They open the link again once their address is verified.
+            Err(error) if error.code == Code::EmailUnverified => {}
+            Err(error) => return Err(error),
+        }
+    }
     if user.email_verified {
         events.extend(PendingJoins::among_locked(user.email.clone()).join(tx, user.id).await?);
     } else {
         events.extend(ask_to_verify(tx, &user).await?);
     }
     arrival.next_step = joining::next_step(tx.app(), tx, &user).await?;
-    if members::tenants_of(tx, user.id).await?.is_empty() {
+    if link.is_none() && members::tenants_of(tx, user.id).await?.is_empty() {
         arrival.has_offers = invitations::any_pending_for(tx, &user.email, tx.now()).await?;
         if tx.model().signup.creates_tenant && !(shows_offers_first && arrival.has_offers) {
             spaces::create_first_tenant(tx, user.id, tenant_name)

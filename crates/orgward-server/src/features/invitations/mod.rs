@@ -199,6 +199,7 @@ pub(crate) async fn create_in_tx(
         delivery: None,
     };
     store::insert(tx, &invitation).await?;
+    members::removals::forget(tx, space, invitee, Some(&invitation.email)).await?;
     let event = invitation
         .event(Action::MembershipInvited)
         .before_after(json!(null), invitation.audit_values());

@@ -6,6 +6,7 @@ pub mod effects;
 mod guard;
 pub mod indirect;
 mod listing;
+pub(crate) mod removals;
 mod seats;
 mod store;
 mod terms;
@@ -45,7 +46,9 @@ use crate::access::requirement::{CanView, MembersAdd, MembersRemove, SpaceTransf
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::features::invitations::SentInvitation;
 use crate::features::resources::grants;
-use crate::features::{delegations, groups, invitations, keys, sessions, sign_in, users};
+use crate::features::{
+    delegations, groups, invitations, invite_links, keys, sessions, sign_in, users,
+};
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Member {
@@ -179,6 +182,11 @@ pub(crate) async fn remove_member_in_tx(
 ) -> Result<Vec<Event>> {
     let (guard, user) = (MembershipGuard::new(tx, space)?, member.user_id);
     guard.allow(by, Change::Remove { user, from: &*guard.role_of(member).await? }).await?;
+    // Leaving is no removal, unless joining again would shed the membership's end.
+    let is_leaving = tx.calling_user() == Some(user);
+    if !is_leaving || member.leaves_at.is_some() {
+        removals::remember(tx, space.id, member).await?;
+    }
     delete_memberships(tx, space, user).await
 }
 
@@ -378,6 +386,7 @@ pub(crate) async fn rename_role(
 ) -> Result<Changed<usize>> {
     let moved = store::rename_role(tx, space.id, from, &to.name).await?;
     invitations::rename_role(tx, space.id, from, &to.name).await?;
+    invite_links::rename_role(tx, space.id, from, &to.name).await?;
     groups::rename_role(tx, space, from, to).await?;
     grants::rename_min_role(tx, space.id, from, &to.name).await?;
 
@@ -430,6 +439,7 @@ pub(crate) async fn join(
         events.push(insert(tx, &org, user, lowest, leaves_at).await?);
     }
     events.push(insert(tx, space, user, role, leaves_at).await?);
+    removals::forget(tx, space, user, None).await?;
     Ok(events)
 }
 
@@ -491,6 +501,7 @@ async fn set_role(
 /// tenant also ends the user's roles in its projects, and all that is shared with them.
 async fn delete_memberships(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result<Vec<Event>> {
     let mut events = invitations::revoke_on_departure(tx, space, user).await?;
+    events.extend(invite_links::revoke_made_by(tx, space, user).await?);
     events.extend(delegations::end_for(tx, space, user).await?);
     sessions::end_all_through(tx, space.id, Some(user)).await?;
     let shares =

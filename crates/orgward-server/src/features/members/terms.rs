@@ -13,7 +13,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
-use super::{Member, MembershipGuard, delete_memberships, find, named, set_role, store};
+use super::{Member, MembershipGuard, delete_memberships, find, named, removals, set_role, store};
 use crate::access::facts::SpaceFacts;
 use crate::access::requirement::MembersUpdate;
 use crate::access::{Changed, Granted, Tx};
@@ -260,6 +260,7 @@ pub(crate) async fn settle_expiries(tx: &Tx, tenant: SpaceId, user: UserId) -> R
         let found = tx.facts().space(id).await?.zip(store::get(tx, id, user).await?);
         let Some((space, member)) = found else { continue };
         if member.leaves_at.is_some_and(|end| end <= tx.now()) {
+            removals::remember(tx, id, &member).await?;
             events.extend(delete_memberships(tx, &space, user).await?);
         } else {
             let role = MembershipGuard::new(tx, &space)?.role_named(member.lasting_role()).await?;
