@@ -154,6 +154,7 @@ actions! {
     InvitationDeclined = "invitation.declined",
     InviteLinkCreated = "invitation.link_created",
     InviteLinkRevoked = "invitation.link_revoked",
+    DomainUpdated = "domain.updated",
 }
 
 impl Action {

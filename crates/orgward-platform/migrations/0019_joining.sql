@@ -30,3 +30,10 @@ CREATE TABLE removals (
 );
 CREATE INDEX removals_by_address ON removals (space_id, address_sha256);
 CREATE INDEX removals_by_user ON removals (user_id, space_id);
+
+-- Whether people with a verified address in the domain may join: `off`, `request` or `auto`.
+ALTER TABLE domains ADD COLUMN join_policy TEXT NOT NULL DEFAULT 'off';
+ALTER TABLE domains ADD COLUMN join_role TEXT;
+
+-- Whether the request is from someone who asks to join by their domain.
+ALTER TABLE approvals ADD COLUMN is_to_join BOOLEAN NOT NULL DEFAULT FALSE;

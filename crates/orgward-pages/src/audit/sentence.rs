@@ -39,6 +39,9 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
             ("created an invitation link for the role {role}", "create an invitation link")
         }
         InviteLinkRevoked => ("revoked an invitation link", "revoke an invitation link"),
+        DomainUpdated => {
+            ("changed who may join from the domain {domain}", "change who may join from a domain")
+        }
         UserSignedOut => ("signed out", "sign out"),
         SessionRevoked => ("ended a session of {who}", "end a session"),
         EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),

@@ -38,7 +38,7 @@ pub const CACHED_TABLES: &[(&str, &[&str])] = &[
     ("billing", &["contact_email", "storage_bytes"]),
     ("custom_roles", &[]),
     ("delegations", &[]),
-    ("domains", &[]),
+    ("domains", &["join_policy", "join_role"]),
     ("group_ancestors", &["is_direct"]),
     ("group_members", &[]),
     ("group_roles", &[]),

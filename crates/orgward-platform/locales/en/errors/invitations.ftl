@@ -30,3 +30,7 @@ invite-link-top-role = A link can't give the role `{ $top }`. Invite that person
 invite-link-other-domain = This link is only for addresses in certain domains, and yours is not among them.
 invite-link-no-uses = This must be at least 1.
 too-many-invite-links = A space can have at most { $most } invitation links. Revoke one first.
+join-needs-verified-domain = Verify the domain before you let people join from it.
+join-not-offered = Your verified address doesn't let you join this team. Ask a member to invite you.
+join-requested-already = You have asked to join already. You can ask again a week after that.
+too-many-join-requests = Too many people are waiting to join this team. Ask a member to invite you.

@@ -20,6 +20,7 @@ use crate::access::{AnonymousContext, Changed, Tx};
 use crate::features::invitations::{self, PendingJoins};
 use crate::features::sessions::{NextStep, Tokens};
 use crate::features::sign_in::{self, FAILURES_PER_CLIENT, FirstFactor};
+use crate::features::sso::domains;
 use crate::features::users::{self, links::Purpose};
 use crate::features::users::{User, passwords};
 use crate::features::{invite_links, members, spaces};
@@ -189,7 +190,8 @@ pub(crate) async fn create(
     }
     arrival.next_step = joining::next_step(tx.app(), tx, &user).await?;
     if link.is_none() && members::tenants_of(tx, user.id).await?.is_empty() {
-        arrival.has_offers = invitations::any_pending_for(tx, &user.email, tx.now()).await?;
+        arrival.has_offers = invitations::any_pending_for(tx, &user.email, tx.now()).await?
+            || domains::joining::open_to(tx, &user.email).await?.is_some();
         if tx.model().signup.creates_tenant && !(shows_offers_first && arrival.has_offers) {
             spaces::create_first_tenant(tx, user.id, tenant_name)
                 .await?

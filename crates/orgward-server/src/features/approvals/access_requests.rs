@@ -21,7 +21,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::emails::{self, MAX_RECIPIENTS};
-use super::{Approval, ApprovalStatus, store};
+use super::{Approval, ApprovalStatus, join_requests, store};
 use crate::access::facts::Facts;
 use crate::access::{
     AuditTarget, AuthContext, Changed, ResolvedSpace, Roles, SpaceRef, TenantAccess, Tx,
@@ -47,6 +47,9 @@ pub struct AccessRequest {
     /// How long the role is held, from the approval on. `null` for no end.
     #[schema(required = true)]
     pub duration: Option<Duration>,
+    /// Present if someone who isn't a member asks to join by this domain.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub domain: Option<String>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -79,33 +82,46 @@ pub async fn request(
         if duration.is_some_and(Duration::is_zero) {
             return Err(Error::invalid("duration", message!("duration-zero")));
         }
-        let request = AccessRequest { role, resource, duration };
+        let request = AccessRequest { role, resource, duration, domain: None };
         let resource_row_id = check(tx, &by, user, &request).await?;
         check_pending(tx, space, user, &request).await?;
-        let approval = Approval {
-            object: "approval",
-            id: tx.new_id(),
-            space_id: space.id,
-            operation: request.title()?,
-            risk_tier: TIER.to_owned(),
-            details,
-            status: ApprovalStatus::Pending,
-            requested_by: Some(user),
-            requested_by_key: None,
-            decided_by: None,
-            comment: None,
-            created_at: tx.now(),
-            expires_at: tx.now().plus(LIFETIME),
-            decided_at: None,
-            access_request: Some(request),
-            resource_row_id,
-        };
-        store::insert(tx, &approval).await?;
-        emails::notify(tx, space, &approval, deciders(tx, space, &approval, user).await?).await?;
-        let event = approval.event(Action::ApprovalRequested, space.tenant());
-        Ok(Changed::new(approval, event))
+        submit(tx, space, user, request, details, resource_row_id).await
     };
     auth.change_in_tenant_of(space, Action::ApprovalRequested, AuditTarget::Space, operation).await
+}
+
+/// Stores a request, and tells those who could decide it.
+pub(super) async fn submit(
+    tx: &Tx,
+    space: &ResolvedSpace,
+    user: UserId,
+    request: AccessRequest,
+    details: JsonObject,
+    resource_row_id: Option<Uuid>,
+) -> Result<Changed<Approval>> {
+    let approval = Approval {
+        object: "approval",
+        id: tx.new_id(),
+        space_id: space.id,
+        operation: request.title()?,
+        risk_tier: TIER.to_owned(),
+        details,
+        status: ApprovalStatus::Pending,
+        requested_by: Some(user),
+        requested_by_key: None,
+        decided_by: None,
+        comment: None,
+        created_at: tx.now(),
+        expires_at: tx.now().plus(LIFETIME),
+        decided_at: None,
+        access_request: Some(request),
+        resource_row_id,
+        applicant_email: None,
+    };
+    store::insert(tx, &approval).await?;
+    emails::notify(tx, space, &approval, deciders(tx, space, &approval, user).await?).await?;
+    let event = approval.event(Action::ApprovalRequested, space.tenant());
+    Ok(Changed::new(approval, event))
 }
 
 fn details_of(reason: &str) -> Result<JsonObject> {
@@ -121,7 +137,11 @@ fn details_of(reason: &str) -> Result<JsonObject> {
 impl AccessRequest {
     /// A resource's id may be longer than a title, and may hold what a title can't.
     fn title(&self) -> Result<Name> {
-        let short = format!("Access as {}", self.role);
+        let short = format!(
+            "{} as {}",
+            if self.domain.is_some() { "Joining" } else { "Access" },
+            self.role
+        );
         let long = self.resource.as_ref().map(|resource| format!("{short} of {resource}"));
         let mut titles = long.into_iter().chain([short, "Access".to_owned()]);
         titles
@@ -277,6 +297,16 @@ pub(super) async fn fulfil(tx: &Tx, by: &TenantAccess, approval: &Approval) -> R
     let Some((request, user)) = approval.access_request.as_ref().zip(approval.requested_by) else {
         return Ok(Vec::new());
     };
+    if request.domain.is_some() {
+        return join_requests::fulfil(
+            tx,
+            by.in_space()?.clone().require_also()?,
+            approval.id,
+            user,
+            &request.role,
+        )
+        .await;
+    }
     let (space, end) = (by.space(), request.end(tx.now()));
     let mut events = members::settle_expiries(tx, space.tenant(), user).await?;
     // A request doesn't outlive the membership that it was made in.

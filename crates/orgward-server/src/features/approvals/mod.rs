@@ -5,6 +5,7 @@ mod access;
 pub mod access_requests;
 pub(super) mod api;
 mod emails;
+pub(crate) mod join_requests;
 mod store;
 
 use orgward_core::action::Action;
@@ -13,7 +14,7 @@ use orgward_core::model::{Builtin, Level};
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::{Name, check_size};
+use orgward_platform::fields::{Email, Name, check_size};
 use orgward_platform::message;
 use orgward_platform::paging::{List, Paging};
 use serde::{Deserialize, Serialize};
@@ -69,6 +70,9 @@ pub struct Approval {
     /// in `details`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub access_request: Option<AccessRequest>,
+    /// While a request to join is pending, the address of whoever asks. They are no member yet.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub applicant_email: Option<Email>,
     #[serde(skip)]
     resource_row_id: Option<Uuid>,
 }
@@ -240,6 +244,7 @@ pub async fn request(
             decided_at: None,
             access_request: None,
             resource_row_id: None,
+            applicant_email: None,
         };
         store::insert(tx, &approval).await?;
         let deciders = emails::deciders(tx, by.space(), &approval).await?;

@@ -19,7 +19,7 @@ stored_by_name!(ApprovalStatus);
 from_row!(Approval, |row| {
     object: "approval",
     id, space_id, operation, risk_tier, details,
-    status, requested_by, requested_by_key, decided_by, comment, created_at, expires_at, decided_at, resource_row_id,
+    status, requested_by, requested_by_key, decided_by, comment, created_at, expires_at, decided_at, resource_row_id, applicant_email,
     access_request: row.get::<Option<Json<_>>>("access_request")?.map(|Json(request)| request),
 });
 
@@ -27,7 +27,10 @@ fn select(space: SpaceId, now: Timestamp) -> Select {
     let select = format!(
         "SELECT id, space_id, operation, risk_tier, details, {STATUS} AS status, requested_by, requested_by_key,
             decided_by, comment, created_at, expires_at, decided_at,
-                access_request, resource_row_id FROM approvals"
+                access_request, resource_row_id,
+            (SELECT email FROM users WHERE id = requested_by AND is_to_join AND approvals.status = 'pending')
+                AS applicant_email
+        FROM approvals"
     );
     Select::new(&select, params![now]).filter("space_id = ?", params![space])
 }
@@ -120,8 +123,8 @@ pub async fn insert(tx: &Tx, approval: &Approval) -> Result<()> {
     } = approval;
     let insert =
         "INSERT INTO approvals (id, space_id, operation, risk_tier, details, status, requested_by,
-            requested_by_key, created_at, expires_at, access_request, resource_row_id)
-        VALUES ($1, $2, $3, $4, $5, 'pending', $6, $7, $8, $9, $10, $11)";
+            requested_by_key, created_at, expires_at, access_request, resource_row_id, is_to_join)
+        VALUES ($1, $2, $3, $4, $5, 'pending', $6, $7, $8, $9, $10, $11, $12)";
     let values = params![
         id,
         space_id,
@@ -133,7 +136,8 @@ pub async fn insert(tx: &Tx, approval: &Approval) -> Result<()> {
         tx.now(),
         expires_at,
         approval.access_request.as_ref().map(Json),
-        approval.resource_row_id
+        approval.resource_row_id,
+        approval.access_request.as_ref().is_some_and(|request| request.domain.is_some())
     ];
     tx.execute(insert, values).await.map(drop)
 }

@@ -74,6 +74,7 @@ pub async fn spaces_with(conn: &Reader, level: Level, role: &str) -> Result<Vec<
         AND s.id IN (SELECT space_id FROM memberships WHERE level = $1 AND $2 IN (role, former_role)
             UNION SELECT space_id FROM invitations WHERE role = $2
             UNION SELECT space_id FROM invite_links WHERE role = $2
+            UNION SELECT tenant_id FROM domains WHERE join_role = $2
             UNION SELECT space_id FROM group_roles WHERE role = $2
             UNION SELECT space_id FROM resource_grants WHERE min_role = $2
             UNION SELECT tenant_id FROM sso_connections WHERE $2 IN (default_role, reach, pending_reach))

@@ -82,6 +82,8 @@ pub async fn spaces_using(
             EXISTS (SELECT 1 FROM memberships WHERE space_id = s.id AND role = $3)
             OR EXISTS (SELECT 1 FROM memberships WHERE space_id = s.id AND former_role = $3)
             OR EXISTS (SELECT 1 FROM group_roles WHERE space_id = s.id AND role = $3)
+        OR EXISTS (SELECT 1 FROM domains WHERE tenant_id = s.id AND join_role = $3
+            AND join_policy <> 'off')
         OR EXISTS (SELECT 1 FROM invite_links WHERE space_id = s.id AND role = $3
             AND revoked_at IS NULL)
             OR EXISTS (SELECT 1 FROM sso_connections WHERE tenant_id = s.id AND default_role = $3)

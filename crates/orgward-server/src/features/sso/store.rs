@@ -99,6 +99,8 @@ pub async fn delete(tx: &Tx, tenant: SpaceId) -> Result<()> {
 }
 
 pub async fn rename_role(tx: &Tx, tenant: SpaceId, from: &str, to: &Role) -> Result<()> {
+    let update = "UPDATE domains SET join_role = $3 WHERE tenant_id = $1 AND join_role = $2";
+    tx.execute(update, params![tenant, from, to.name]).await?;
     for column in ["default_role", "reach", "pending_reach"] {
         let update = format!(
             "UPDATE sso_connections SET {column} = $3 WHERE tenant_id = $1 AND {column} = $2"

@@ -1,17 +1,22 @@
 use orgward_platform::error::Result;
 use orgward_platform::paging::{List, Paging};
+use serde::Deserialize;
+use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{Domain, NewDomain};
+use super::joining::{self, JoinOffer, JoinOutcome};
+use super::{Domain, DomainPatch, NewDomain};
 use crate::access::{AuthContext, SpaceRef};
 use crate::http::{
-    AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Routes,
+    AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Routes, Tagged, tagged,
 };
 
 pub fn routes(routes: Routes) -> Routes {
     routes
         .with(routes!(list_domains, add_domain))
-        .with(routes!(get_domain, remove_domain))
+        .with(routes!(get_domain, update_domain, remove_domain))
+        .with(routes!(list_my_join_offers))
+        .with(routes!(accept_my_join_offer))
         .with(routes!(verify_domain))
 }
 
@@ -47,8 +52,8 @@ async fn get_domain(
     auth: AuthContext,
     space: SpaceRef,
     ItemId(name): ItemId,
-) -> Result<Json<Domain>> {
-    super::get(&auth, auth.may(&space).await?, &name).await.map(Json)
+) -> Result<Tagged<Json<Domain>>> {
+    super::get(&auth, auth.may(&space).await?, &name).await.map(tagged)
 }
 
 /// Verify a domain by its TXT record
@@ -74,4 +79,47 @@ async fn remove_domain(
 ) -> Result<NoContent> {
     super::remove(&auth, &space, &name).await?;
     Ok(NoContent)
+}
+
+/// Set who may join from a domain
+///
+/// People with a verified address in a verified domain are offered the tenant, and need no single sign-on.
+#[utoipa::path(patch, path = "/v1/{space}/domains/{domain}", tag = "Single sign-on", request_body = DomainPatch,
+    responses((status = 200, description = "The domain", body = Domain)))]
+async fn update_domain(
+    space: SpaceRef,
+    ItemId(name): ItemId,
+    AuthedJson(auth, patch): AuthedJson<DomainPatch>,
+) -> Result<Tagged<Json<Domain>>> {
+    super::update(&auth, &space, &name, patch).await.map(tagged)
+}
+
+/// List the tenants that your verified address lets you join
+#[utoipa::path(get, path = "/v1/me/join-offers", tag = "Invitations", params(Paging),
+    responses((status = 200, description = "At most one", body = List<JoinOffer>)))]
+async fn list_my_join_offers(
+    auth: AuthContext,
+    OptionalListing(query): OptionalListing<NoFilter>,
+) -> Result<Json<List<JoinOffer>>> {
+    List::page_from_all(Vec::from_iter(joining::offer(&auth, auth.self_access()?).await?), query?.1)
+        .map(Json)
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct JoinConsent {
+    /// If the model allows only one tenant per user, delete your current tenant in order to join,
+    /// provided that it was never used.
+    #[serde(default)]
+    replace_unused_tenant: bool,
+}
+
+/// Join a tenant that is offered to you, or ask to
+#[utoipa::path(post, path = "/v1/me/join-offers/{tenant}/accept", tag = "Invitations", request_body = Option<JoinConsent>,
+    responses((status = 200, description = "The new member, or the approval", body = JoinOutcome)))]
+async fn accept_my_join_offer(
+    ItemId(tenant): ItemId,
+    AuthedJson(auth, body): AuthedJson<JoinConsent, true>,
+) -> Result<Json<JoinOutcome>> {
+    joining::join(&auth, &tenant, body.map(|body| body.replace_unused_tenant)).await.map(Json)
 }

@@ -1,12 +1,14 @@
 //! A tenant's email domains. Its identity provider can sign in only addresses in verified domains.
 
 pub(in crate::features) mod api;
+pub mod joining;
 
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
+use orgward_core::membership::Change;
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
-use orgward_platform::db::{FromRow, Reader, Row, params};
+use orgward_platform::db::{FromRow, Reader, Row, params, stored_by_name};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, normal_domain};
 use orgward_platform::limits::Limit;
@@ -17,7 +19,8 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::access::{AuditTarget, AuthContext, Changed, SpaceRef, Tx};
+use crate::access::{AuditTarget, AuthContext, Changed, SpaceRef, Tx, Version, Versioned};
+use crate::features::members::MembershipGuard;
 use crate::features::sso::Manager;
 use crate::features::{scim, sessions};
 
@@ -35,8 +38,37 @@ pub struct Domain {
     /// The name of the TXT record that proves ownership of the domain.
     pub txt_name: String,
     pub txt_value: String,
+    pub join: JoinPolicy,
+    /// The role of those who join from the domain. `null` until joining has been turned on.
+    pub role: Option<String>,
     pub created_at: Timestamp,
     pub verified_at: Option<Timestamp>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum JoinPolicy {
+    Off,
+    /// People with a verified address in the domain may ask to join, which is an approval.
+    Request,
+    /// They may join with no approval.
+    Auto,
+}
+
+stored_by_name!(JoinPolicy);
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct DomainPatch {
+    pub join: Option<JoinPolicy>,
+    /// The default is the lowest role. It can't be the top role.
+    pub role: Option<String>,
+}
+
+impl Versioned for Domain {
+    fn version(&self) -> Version {
+        Version::of(self)
+    }
 }
 
 impl FromRow for Domain {
@@ -53,6 +85,8 @@ impl FromRow for Domain {
             verified: verified_at.is_some(),
             txt_name,
             txt_value: row.get("challenge")?,
+            join: row.get("join_policy")?,
+            role: row.get("join_role")?,
             created_at: row.get("created_at")?,
             verified_at,
         })
@@ -167,6 +201,46 @@ async fn mark_verified(tx: &Tx, tenant: SpaceId, domain: Domain) -> Result<Chang
     Ok(Changed::new(Domain { verified: true, verified_at: Some(tx.now()), ..domain }, event))
 }
 
+/// Sets who may join from a domain. The role is judged as a connection's default role is.
+pub async fn update(
+    auth: &AuthContext,
+    space: &SpaceRef,
+    name: &str,
+    patch: Result<DomainPatch>,
+) -> Result<Domain> {
+    let (target, name) = (AuditTarget::item("domain", name), name.to_owned());
+    let operation = async move |tx: &Tx, by: Manager| {
+        let (patch, tenant) = (patch?, by.space().id);
+        let (old, guard) = (find(tx, tenant, &name).await?, MembershipGuard::new(tx, by.space())?);
+        tx.check_version(&old)?;
+        let join = patch.join.unwrap_or(old.join);
+        let mut role = patch.role.clone().or(old.role.clone());
+        if join != JoinPolicy::Off || patch.role.is_some() {
+            let given = guard.role_to_give(role.as_deref()).await?;
+            if given.id == guard.top_role().id {
+                return Err(Error::invalid("role", message!("default-role-is-top")));
+            }
+            guard.allow(by.authority(), Change::Share { role: &given }).await?;
+            super::check_right_lasts(tx.model(), &by)?;
+            role = Some(given.name.clone());
+        }
+        if join != JoinPolicy::Off && !old.verified {
+            return Err(Error::new(Code::DomainUnproven, message!("join-needs-verified-domain")));
+        }
+        if (join, &role) == (old.join, &old.role) {
+            return Ok(Changed::nothing(old));
+        }
+        let update = "UPDATE domains SET join_policy = $2, join_role = $3 WHERE id = $1";
+        tx.execute(update, params![old.id, join, role]).await?;
+        let event = event(Action::DomainUpdated, tenant, &old).changed_fields(
+            &json!({"join": old.join, "role": old.role}),
+            &json!({"join": join, "role": role}),
+        );
+        Ok(Changed::new(Domain { join, role, ..old }, event))
+    };
+    auth.change(space, Action::DomainUpdated, target, operation).await
+}
+
 /// Users in the domain stay members, but the sessions that they began through the provider end, and
 /// so do their confirmations of it.
 pub async fn remove(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<()> {
@@ -175,6 +249,7 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<
     let operation = async move |tx: &Tx, by: Manager| {
         let tenant = by.space().id;
         let domain = find(tx, tenant, &name).await?;
+        tx.check_version(&domain)?;
         tx.execute_invalidating("DELETE FROM domains WHERE id = $1", params![domain.id], [tenant])
             .await?;
         sessions::end_of_domain(tx, tenant, &domain.domain).await?;
@@ -196,7 +271,8 @@ pub(crate) async fn holder(conn: &Reader, domain: &str) -> Result<Option<SpaceId
 }
 
 pub(crate) async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<Domain>> {
-    let select = "SELECT id, domain, challenge, created_at, verified_at FROM domains WHERE tenant_id = $1 ORDER BY id";
+    let select = "SELECT id, domain, challenge, join_policy, join_role, created_at, verified_at
+        FROM domains WHERE tenant_id = $1 ORDER BY id";
     conn.all(select, params![tenant]).await
 }
 
