@@ -211,7 +211,7 @@ fn test_report(TestReport { identity, problem, effect, next, .. }: &TestReport) 
             TestEffect::AppliedSettings => (banner(Tone::Good, "The new settings are in use.")),
             TestEffect::AppliedSettingsAndEndedSessions => (banner(Tone::Good, "The new settings are in use. Everyone who signed in with the old settings has to sign in again.")),
         }
-        @if let Some(Identity { id, email, name, attributes }) = identity {
+        @if let Some(Identity { id, email, name, attributes, .. }) = identity {
             ul.brief { @for (label, value) in [("Email", email), ("Name", name)] { li { (titled(value.as_deref().unwrap_or("None"), label, None)) } } }
             @if id.is_none() {
                 p { "Your provider sends no lasting id, so people are known only by their address. The set-up guide says how to send one." }

@@ -86,3 +86,5 @@ id-token-other-issuer = The ID token is from another issuer.
 id-token-other-audience = The ID token is for another audience than this client ID.
 oidc-email-unverified = The provider says that it has not verified the address. In authentik, replace the provider's `email` scope mapping with one that returns `email_verified` as true. In Keycloak, turn on the user's "Email verified". Do either only if users can't choose their own address there.
 oidc-personal-google-account = This is a personal Google account, and not one of a Workspace.
+sso-groups-need-org = Only an organization has groups.
+sso-groups-lapsed = Whoever chose the attribute for groups no longer manages single sign-on, so nobody is added to a group. Set the attribute again.

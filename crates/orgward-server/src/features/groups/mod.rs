@@ -24,7 +24,7 @@ use uuid::Uuid;
 pub(crate) use self::editor::GroupEditor;
 use self::project_roles::GroupRolePatch;
 pub(crate) use self::store::{
-    GROUPS, count_of_member, get_all as find_all, holders, org_roles_of, roles_among,
+    GROUPS, count_of_member, get_all as find_all, holders, of_provider, org_roles_of, roles_among,
 };
 use crate::access::facts::{SpaceFacts, UserFacts};
 use crate::access::requirement::{CanView, GroupsManage};

@@ -70,6 +70,14 @@ pub async fn with_name(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Vec
         .await
 }
 
+/// One of the provider's groups, by name, or by the external id that Entra ID sends in its place.
+pub async fn of_provider(conn: &Reader, tenant: SpaceId, name: &str) -> Result<Option<Group>> {
+    let [composed, decomposed, typed] = spellings(name);
+    let named = "g.source = 'scim' AND (g.external_id = ? OR g.folded_name IN (?, ?, ?))";
+    let select = of_tenant(tenant).filter(named, params![name, composed, decomposed, typed]);
+    Ok(select.fetch(conn, "g.id", 1).await?.pop())
+}
+
 pub async fn subgroups(conn: &Reader, group: Uuid, paging: &Paging) -> Result<List<Group>> {
     let within =
         "g.id IN (SELECT group_id FROM group_ancestors WHERE ancestor_id = ? AND is_direct)";

@@ -96,6 +96,7 @@ impl Request {
             state: self.id,
             nonce: &self.nonce,
             verifier: &self.verifier,
+            groups_claim: None,
         }
     }
 }

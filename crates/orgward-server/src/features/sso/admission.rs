@@ -12,12 +12,13 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, Name, Status, SystemRole};
 use orgward_platform::message;
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
 use super::confirmation::Pending;
 use super::flow::{Outcome, failure, refusal};
 use super::identities::{self, Match, ProviderId};
 use super::replacement::Replacement;
-use super::{Connection, create_account, default_role, enrol, follow_provider, store};
+use super::{Connection, create_account, default_role, enrol, follow_provider, groups, store};
 use crate::access::facts::SpaceFacts;
 use crate::access::{Changed, RefusalCap, Tx};
 use crate::features::members::MembershipGuard;
@@ -33,6 +34,8 @@ pub(super) struct AssertedUser {
     pub id: Option<ProviderId>,
     pub email: Email,
     pub name: Option<Name>,
+    /// The request under which the groups of the response are kept.
+    pub request: Option<Uuid>,
     pub next: String,
     /// An unused tenant that the user has agreed to give up, and that the transaction has locked.
     #[serde(skip)]
@@ -155,6 +158,7 @@ async fn admit(
         true => copy_changes(tx, tenant, user, &asserted).await?.move_events_into(&mut events),
         false => user,
     };
+    events.extend(groups::sync(tx, &connection, asserted.request, user.id).await?);
     // A new address has discarded the confirmation.
     let confirmed = confirmed && store::has_confirmed(tx, user.id, &connection).await?;
     let sso = SsoSession { tenant: tenant.id, max_role: connection.max_role.clone(), confirmed };

@@ -113,6 +113,7 @@ impl Pending {
             id: None,
             email: user.email.clone(),
             name: None,
+            request: None,
             next: next.to_owned(),
             replaces: None,
             confirmed_as: None,

@@ -28,7 +28,8 @@ use super::replacement::Replacement;
 use super::test_sign_in::{self, TestReport, mark_change_tested};
 use super::web::{Web, quoted};
 use super::{
-    Connection, Manager, Provider, SsoAddresses, domains, no_connection, refresh, saml, store,
+    Connection, Manager, Provider, SsoAddresses, domains, groups, no_connection, refresh, saml,
+    store,
 };
 use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::app::App;
@@ -60,12 +61,13 @@ pub struct Request {
 }
 
 impl Request {
-    fn code_flow<'a>(&'a self, ours: &'a SsoAddresses) -> CodeFlow<'a> {
+    fn code_flow<'a>(&'a self, ours: &'a SsoAddresses, connection: &'a Connection) -> CodeFlow<'a> {
         CodeFlow {
             redirect_uri: &ours.redirect_uri,
             state: self.id,
             nonce: &self.nonce,
             verifier: &self.verifier,
+            groups_claim: connection.groups_attribute.as_deref(),
         }
     }
 }
@@ -86,6 +88,9 @@ pub struct Identity {
     pub name: Option<String>,
     /// The first few attributes that the provider sent, for the report of a test.
     pub attributes: Vec<(String, String)>,
+    /// Every value of every attribute, which is too much to pass on.
+    #[serde(skip)]
+    pub(super) all_values: Vec<(String, String)>,
 }
 
 impl Identity {
@@ -108,6 +113,7 @@ impl Identity {
             email: email.map(|email| cut(email, 300)),
             name: name.map(|name| cut(&name, 200)),
             attributes: attributes.collect(),
+            all_values: Vec::new(),
         }
     }
 }
@@ -219,7 +225,7 @@ pub async fn start(
     let authn_request = match pending.unwrap_or(&connection.provider) {
         Provider::Saml(saml) => saml.authn_request(&ours, &request, freshness)?,
         Provider::Oidc(oidc) => AuthnRequest::Redirect(
-            oidc.authorization_url(&request.code_flow(&ours), hint, freshness)?.into(),
+            oidc.authorization_url(&request.code_flow(&ours, &connection), hint, freshness)?.into(),
         ),
     };
     Ok((Authentic(request), authn_request))
@@ -267,7 +273,7 @@ pub async fn read_saml(
         },
     };
     let request = read.as_ref().ok().and_then(|(request, _)| *request);
-    record_response(anonymous, tenant, request, read.map(|(_, said)| said)).await
+    record_response(anonymous, &connection, request, read.map(|(_, said)| said)).await
 }
 
 /// The query parameters with which an OpenID provider redirects the browser back to us.
@@ -300,7 +306,7 @@ pub async fn read_oidc(
         (_, Some(error)) => Err(message!("sso-provider-refused", error = quoted(error))),
         (Some(request), None) => {
             let (web, ours) = (Web::of(app), SsoAddresses::of(app, tenant));
-            let (flow, is_test) = (request.code_flow(&ours), request.tester.is_some());
+            let (flow, is_test) = (request.code_flow(&ours, &connection), request.tester.is_some());
             let redeemed = oidc.redeem(&web, &flow, is_test, callback.code, now).await;
             redeemed.map(|(identity, took_previous_secret)| match took_previous_secret {
                 true => (identity, CheckedWith::PreviousSecret),
@@ -312,17 +318,21 @@ pub async fn read_oidc(
     if !is_of_pending && let Err(cause) = &said {
         refresh::after_failure(anonymous, &connection, cause).await?;
     }
-    record_response(anonymous, tenant, request.map(|request| request.id), said).await
+    record_response(anonymous, &connection, request.map(|request| request.id), said).await
 }
 
 const UNEXPECTED_RESPONSE: Message = message!("sso-response-unexpected");
 
 async fn record_response(
     anonymous: &AnonymousContext,
-    tenant: SpaceId,
+    connection: &Connection,
     request: Option<Uuid>,
     said: Result<(Identity, CheckedWith), Message>,
 ) -> Result<Authentic<ProviderResponse>> {
+    let tenant = connection.tenant;
+    if let Some((request, (identity, _))) = request.zip(said.as_ref().ok()) {
+        groups::keep(anonymous.app(), connection, request, identity).await?;
+    }
     if let Err(cause) = &said {
         note_failure(anonymous, tenant, cause.clone()).await?;
     }
@@ -408,6 +418,7 @@ pub async fn finish(
             id: identity.id,
             email,
             name: identity.name.and_then(|name| name.try_into().ok()),
+            request: Some(request.id),
             next: request.next,
             replaces: None,
             confirmed_as: None,

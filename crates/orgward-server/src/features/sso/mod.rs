@@ -6,6 +6,7 @@ pub mod confirmation;
 pub mod domains;
 mod enrolment;
 pub mod flow;
+pub(crate) mod groups;
 mod identities;
 pub mod lookup;
 pub(crate) mod oidc;
@@ -21,7 +22,7 @@ pub mod test_sign_in;
 pub(crate) mod web;
 
 use orgward_core::chain::Digest;
-use orgward_core::ids::SpaceId;
+use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::membership::Authority;
 use orgward_core::model::{Builtin, Model, Role};
 use orgward_core::time::{Duration, Timestamp};
@@ -144,6 +145,8 @@ struct Connection {
     default_role: String,
     auto_provision: bool,
     enforce: bool,
+    groups_attribute: Option<String>,
+    groups_set_by: Option<UserId>,
     tested_at: Option<Timestamp>,
     has_untested_change: bool,
     pending: Option<PendingSettings>,
@@ -209,6 +212,8 @@ pub struct SsoConnection {
     pub default_role: String,
     pub auto_provision: bool,
     pub enforce: bool,
+    /// The claim or attribute that lists a person's groups.
+    pub groups_attribute: Option<String>,
     /// The highest role that the provider can sign in directly. A member who ranks above this role
     /// must first confirm the link between their account and the provider.
     pub reach: String,
@@ -265,6 +270,7 @@ async fn shown(
         default_role,
         auto_provision,
         enforce,
+        groups_attribute,
         tested_at,
         has_untested_change,
         pending,
@@ -286,6 +292,7 @@ async fn shown(
         default_role,
         auto_provision,
         enforce,
+        groups_attribute,
         reach: max_role,
         tested_at,
         has_untested_change,

@@ -3,11 +3,11 @@
 use orgward_core::action::Action;
 use orgward_core::ids::SpaceId;
 use orgward_core::membership::{Authority, Change};
-use orgward_core::model::Role;
+use orgward_core::model::{Level, Role};
 use orgward_core::time::Duration;
 use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::fields::ExternalId;
+use orgward_platform::fields::{ExternalId, null_or_value};
 use orgward_platform::limits::Limit;
 use orgward_platform::message;
 use orgward_platform::secret::Secret;
@@ -49,6 +49,10 @@ pub struct SsoSettings {
     /// Whether users in the tenant's verified domains must use single sign-on, and not a password,
     /// to access the tenant. The default is false.
     enforce: Option<bool>,
+    /// The claim or attribute that lists a person's groups, by its whole name. They are given with the
+    /// caller's rights. `null` turns that off, and leaves the groups as they are.
+    #[serde(default, deserialize_with = "null_or_value")]
+    groups_attribute: Option<Option<ExternalId>>,
     /// Whether a new provider, client or certificate waits in `pending` for a test sign-in, if the
     /// present settings have worked. The default is false, but a new provider or client always
     /// waits while `enforce` is on.
@@ -192,6 +196,21 @@ pub async fn save(
             enforce: settings.enforce.or(kept.map(|old| old.enforce)).unwrap_or(false),
             ..connection
         };
+        match settings.groups_attribute {
+            Some(Some(name)) => {
+                check_may_choose_provider(tx, &by)?;
+                if tenant.level != Level::Org {
+                    return Err(Error::invalid(
+                        "groups_attribute",
+                        message!("sso-groups-need-org"),
+                    ));
+                }
+                (connection.groups_attribute, connection.groups_set_by) =
+                    (Some(name.to_string()), tx.calling_user());
+            }
+            None if is_patch => {}
+            _ => (connection.groups_attribute, connection.groups_set_by) = (None, None),
+        }
         let lets_in_more = |old: &Connection| {
             old.default_role != connection.default_role
                 || (connection.auto_provision && !old.auto_provision)
@@ -202,11 +221,26 @@ pub async fn save(
         if let Some(old) = old.as_ref().filter(|_| is_set_up_anew)
             && must_wait(old, &connection, settings.test_first)
         {
-            let Connection { provider, max_role, default_role, auto_provision, enforce, .. } =
-                connection;
+            let Connection {
+                provider,
+                max_role,
+                default_role,
+                auto_provision,
+                enforce,
+                groups_attribute,
+                groups_set_by,
+                ..
+            } = connection;
             let pending = Some(PendingSettings { provider, max_role });
-            connection =
-                Connection { pending, default_role, auto_provision, enforce, ..old.clone() };
+            connection = Connection {
+                pending,
+                default_role,
+                auto_provision,
+                enforce,
+                groups_attribute,
+                groups_set_by,
+                ..old.clone()
+            };
         }
         if connection.enforce && connection.tested_at.is_none() {
             return Err(Error::new(Code::SsoUntested, message!("sso-untested")).about("enforce"));
@@ -324,6 +358,8 @@ fn new_connection(tx: &Tx, tenant: SpaceId, provider: Provider, max_role: String
         default_role: String::new(),
         auto_provision: true,
         enforce: false,
+        groups_attribute: None,
+        groups_set_by: None,
         tested_at: None,
         has_untested_change: false,
         pending: None,
@@ -388,14 +424,23 @@ pub(super) fn changed(old: Option<&Connection>, new: &Connection) -> Event {
 }
 
 fn audit_values(
-    Connection { provider, max_role, default_role, auto_provision, enforce, pending, .. }: &Connection,
+    Connection {
+        provider,
+        max_role,
+        default_role,
+        auto_provision,
+        enforce,
+        groups_attribute,
+        pending,
+        ..
+    }: &Connection,
 ) -> Value {
     let ((kind, entity_id), saml) = (provider.identity(), provider.saml());
     json!({
         "kind": kind, "idp_entity_id": entity_id, "client_id": provider.oidc().map(|oidc| &oidc.client_id),
         "certificates": certificates(provider).iter().map(|certificate| &certificate.sha256).collect::<Vec<_>>(),
         "sign_in_url": saml.map(|saml| &saml.metadata.sign_in_url), "metadata_error": saml.and_then(|saml| saml.refresh_error.as_ref()),
-        "reach": max_role, "default_role": default_role, "auto_provision": auto_provision, "enforce": enforce,
+        "reach": max_role, "default_role": default_role, "auto_provision": auto_provision, "enforce": enforce, "groups_attribute": groups_attribute,
         "pending": pending.as_ref().map(PendingSettings::shown),
     })
 }

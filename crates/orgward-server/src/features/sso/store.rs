@@ -13,9 +13,8 @@ const REVIEW_EVERY: Duration = Duration::days(1);
 
 pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Option<Connection>> {
     let select = "SELECT id, sealed, trust, reach, default_role, auto_provision,
-            enforce, tested_at, has_untested_change, pending_sealed, pending_reach, warned_at,
-            created_at, updated_at
-        FROM sso_connections WHERE tenant_id = $1";
+            enforce, tested_at, has_untested_change, pending_sealed, pending_reach, warned_at, created_at, updated_at,
+        groups_attribute, groups_set_by FROM sso_connections WHERE tenant_id = $1";
     conn.first_with(select, params![tenant], |row| {
         let open = |sealed: Vec<u8>| -> Result<Provider> {
             Ok(serde_json::from_slice(
@@ -39,6 +38,8 @@ pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Opt
             default_role: row.get("default_role")?,
             auto_provision: row.get("auto_provision")?,
             enforce: row.get("enforce")?,
+            groups_attribute: row.get("groups_attribute")?,
+            groups_set_by: row.get("groups_set_by")?,
             tested_at: row.get("tested_at")?,
             has_untested_change: row.get("has_untested_change")?,
             warned_at: row.get("warned_at")?,
@@ -59,6 +60,8 @@ pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
         default_role,
         auto_provision,
         enforce,
+        groups_attribute,
+        groups_set_by,
         tested_at,
         has_untested_change,
         pending,
@@ -74,16 +77,19 @@ pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
     let pending_reach = pending.as_ref().map(|pending| pending.max_role.clone());
     let upsert = "INSERT INTO sso_connections (tenant_id, id, sealed, trust, reach, default_role, auto_provision,
             enforce, tested_at, warned_at, created_at, updated_at, review_at, has_untested_change,
-            pending_sealed, pending_reach)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)
+            pending_sealed, pending_reach,
+            groups_attribute, groups_set_by)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18)
         ON CONFLICT (tenant_id) DO UPDATE SET sealed = $3, trust = $4, reach = $5, default_role = $6,
             auto_provision = $7, enforce = $8, tested_at = $9, warned_at = $10, updated_at = $12,
-            has_untested_change = $14, pending_sealed = $15, pending_reach = $16";
+            has_untested_change = $14, pending_sealed = $15, pending_reach = $16,
+            groups_attribute = $17, groups_set_by = $18";
     #[rustfmt::skip]
     let values = params![
         tenant, id, sealed, trust, max_role, default_role, auto_provision, enforce,
         tested_at, warned_at, created_at, updated_at, tx.now().plus(REVIEW_EVERY), has_untested_change,
         pending_sealed, pending_reach,
+        groups_attribute, groups_set_by,
     ];
     tx.execute_invalidating(upsert, values, [*tenant]).await.map(drop)
 }

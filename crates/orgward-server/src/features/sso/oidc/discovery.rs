@@ -20,6 +20,8 @@ pub(super) struct Discovered {
     pub userinfo_endpoint: Option<String>,
     pub jwks_uri: String,
     #[serde(default, deserialize_with = "or_default")]
+    pub scopes_supported: Vec<String>,
+    #[serde(default, deserialize_with = "or_default")]
     pub token_endpoint_auth_methods_supported: Option<Vec<String>>,
     #[serde(default = "default_algorithms", deserialize_with = "known_algorithms")]
     pub id_token_signing_alg_values_supported: Vec<Algorithm>,

@@ -50,6 +50,8 @@ pub struct CodeFlow<'a> {
     pub state: Uuid,
     pub nonce: &'a str,
     pub verifier: &'a str,
+    /// A claim to ask for besides the usual ones.
+    pub groups_claim: Option<&'a str>,
 }
 
 impl CodeFlow<'_> {
@@ -71,6 +73,9 @@ impl Provider {
         hint: Option<&str>,
         freshness: Freshness,
     ) -> Result<Url> {
+        // A provider may refuse a scope that it doesn't list.
+        let asks_for_groups = flow.groups_claim.is_some()
+            && self.discovered.scopes_supported.iter().any(|scope| scope == "groups");
         let mut url =
             Url::parse(&self.discovered.authorization_endpoint).map_err(Error::internal)?;
         url.query_pairs_mut()
@@ -80,7 +85,14 @@ impl Provider {
             .append_pair("code_challenge", &flow.challenge())
             .append_pair("code_challenge_method", "S256")
             .append_pair("redirect_uri", flow.redirect_uri)
-            .append_pair("scope", "openid email profile")
+            .append_pair(
+                "scope",
+                if asks_for_groups {
+                    "openid email profile groups"
+                } else {
+                    "openid email profile"
+                },
+            )
             .append_pair("nonce", flow.nonce)
             .extend_pairs(hint.map(|hint| ("login_hint", hint)))
             .extend_pairs(freshness.must_sign_in_again.then_some(("prompt", "login")))
@@ -137,13 +149,18 @@ impl Provider {
         now: Timestamp,
     ) -> Result<Claims, Message> {
         let mut claims = self.verify_id_token(&tokens.id_token, keys, flow.nonce, now)?;
-        if !claims.contains_key("email")
+        let lacks_groups = flow.groups_claim.is_some_and(|name| !claims.contains_key(name));
+        if (lacks_groups || !claims.contains_key("email"))
             && let Some(url) = &self.discovered.userinfo_endpoint
         {
             match self.userinfo(web, url, &tokens.access_token, keys).await {
                 Some(Userinfo::Claims(mut info)) if subject(&info) == subject(&claims) => {
                     // Only the ID token may say that a Google account belongs to a Workspace.
                     info.remove("hd");
+                    // Asking for the groups must not change an address that the ID token has given.
+                    info.retain(|name, _| {
+                        !claims.contains_key("email") || Some(&**name) == flow.groups_claim
+                    });
                     claims.extend(info);
                 }
                 Some(Userinfo::Refused) if address(&claims).is_some() => {}
@@ -190,14 +207,19 @@ impl Provider {
         let shown = claims
             .iter()
             .filter(|(name, _)| !["nonce", "at_hash", "c_hash"].contains(&name.as_str()));
-        Ok(Identity::new(
+        let identity = Identity::new(
             subject(claims).map(|id| ProviderId::new("sub", &id)),
             address(claims),
             name(claims),
             shown.map(|(name, value)| {
                 (name.clone(), value.as_str().map_or_else(|| value.to_string(), str::to_owned))
             }),
-        ))
+        );
+        let all_values = claims.iter().flat_map(|(name, value)| {
+            let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+            items.iter().filter_map(|item| Some((name.clone(), item.as_str()?.to_owned())))
+        });
+        Ok(Identity { all_values: all_values.collect(), ..identity })
     }
 }
 

@@ -200,8 +200,16 @@ fn is_name(text: &str) -> bool {
 
 fn identity(assertion: &Node, subject: &Node) -> Identity {
     let attributes = children(assertion, "AttributeStatement")
-        .flat_map(|statement| children(statement, "Attribute"));
+        .flat_map(|statement| children(statement, "Attribute"))
+        .collect::<Vec<_>>();
+    let all_values = attributes.iter().flat_map(|attribute| {
+        let name = attribute.attr("Name").unwrap_or_default();
+        children(attribute, "AttributeValue")
+            .map(move |value| (name.to_owned(), value.text.trim().to_owned()))
+    });
+    let all_values = all_values.collect();
     let attributes: Vec<_> = attributes
+        .into_iter()
         .filter_map(|attribute| {
             Some((attribute.attr("Name")?, at(attribute, &["AttributeValue"])?.text.trim()))
         })
@@ -238,12 +246,13 @@ fn identity(assertion: &Node, subject: &Node) -> Identity {
         .iter()
         .find_map(|name| Some(ProviderId::new(name, find(&[name], |value| !value.is_empty())?)))
         .or(persistent.map(|id| ProviderId::new("NameID", id)));
-    Identity::new(
+    let identity = Identity::new(
         lasting_id,
         email,
         find(&FULL_NAME, is_name).map(str::to_owned).or_else(joined),
         shown.map(|(name, value)| (name.to_owned(), value.to_owned())),
-    )
+    );
+    Identity { all_values, ..identity }
 }
 
 fn explain(error: SamlError) -> Message {
