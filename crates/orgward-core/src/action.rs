@@ -155,6 +155,8 @@ actions! {
     InviteLinkCreated = "invitation.link_created",
     InviteLinkRevoked = "invitation.link_revoked",
     DomainUpdated = "domain.updated",
+    SetupLinkCreated = "sso.setup_link_created",
+    SetupLinkRevoked = "sso.setup_link_revoked",
 }
 
 impl Action {

@@ -25,7 +25,8 @@ const FLUSH_EVERY: Duration = Duration::from_secs(15);
 const POLL_EVERY: Duration = Duration::from_secs(3);
 const SWEEP_EVERY: Duration = Duration::from_secs(1);
 const CLEAN_EVERY: Duration = Duration::from_secs(3600);
-const EXPIRING: [Expiring; 13] = [
+const EXPIRING: [Expiring; 14] = [
+    sso::setup_links::EXPIRING,
     sso::groups::EXPIRING,
     invite_links::EXPIRING,
     email_code::EXPIRING,

@@ -42,6 +42,12 @@ fn phrases(action: Action) -> (&'static str, &'static str) {
         DomainUpdated => {
             ("changed who may join from the domain {domain}", "change who may join from a domain")
         }
+        SetupLinkCreated => {
+            ("created a link for setting up single sign-on", "create a set-up link")
+        }
+        SetupLinkRevoked => {
+            ("revoked a link for setting up single sign-on", "revoke a set-up link")
+        }
         UserSignedOut => ("signed out", "sign out"),
         SessionRevoked => ("ended a session of {who}", "end a session"),
         EmailVerificationSent => ("asked for a verification mail", "get a verification mail"),

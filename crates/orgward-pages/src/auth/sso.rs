@@ -9,7 +9,7 @@ use orgward_server::access::SpaceRef;
 use orgward_server::features::sealed::{Authentic, Sealed};
 use orgward_server::features::sso::confirmation::{self, Pending, Proof};
 use orgward_server::features::sso::flow::{
-    self, AuthnRequest, Callback, Identity, Outcome, ProviderResponse, Request, Start,
+    self, AuthnRequest, Callback, Identity, Outcome, ProviderResponse, Request, Start, Tester,
 };
 use orgward_server::features::sso::lookup;
 use orgward_server::features::sso::replacement::{self, Replacement};
@@ -61,11 +61,17 @@ pub async fn start(browser: Browser) -> Result<View> {
     if let Some(question) = ask_before_switching(&browser).await? {
         return Ok(question.into());
     }
-    let mut tester = None;
-    if query.has("test") {
-        let me = SignedIn::new(browser.clone()).await?;
-        tester = Some((me.user.id, me.auth.may(&space_of(&browser).await?).await?));
-    }
+    let auth = match query.has("test") {
+        true if query.has("link") => {
+            Some(browser.anonymous.through_setup_link(&query.secret("link")).await?.0)
+        }
+        true => Some(SignedIn::new(browser.clone()).await?.auth),
+        false => None,
+    };
+    let tester = match &auth {
+        Some(auth) => Some(Tester { auth, by: auth.may(&space_of(&browser).await?).await? }),
+        None => None,
+    };
     let next = Some(local_path(query.get("next")))
         .filter(|next| next.len() <= MAX_NEXT_BYTES)
         .unwrap_or("/app");
@@ -161,7 +167,7 @@ pub async fn callback(browser: Browser) -> Result<View> {
 async fn conclude(browser: &Browser, answer: Authentic<ProviderResponse>) -> Result<View> {
     let caller = browser.user_auth.as_ref().and_then(|auth| auth.user());
     let request = carried(browser).filter(|request: &Authentic<Request>| {
-        request.tester.is_none_or(|tester| Some(tester) == caller)
+        request.setup_link.is_some() || request.tester.is_none_or(|tester| Some(tester) == caller)
     });
     let next = request.as_ref().map(|request| request.next.clone()).unwrap_or_default();
     proceed(browser, flow::finish(&browser.anonymous, request, answer).await, &next).await

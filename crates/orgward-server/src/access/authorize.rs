@@ -212,7 +212,7 @@ impl Principal {
 
     pub(super) fn self_access(&self) -> Result<SelfAccess> {
         match self {
-            Principal::User(user) => Ok(SelfAccess(user.clone())),
+            Principal::User(user) if user.setup_link().is_none() => Ok(SelfAccess(user.clone())),
             _ => Err(Error::forbidden(message!("needs-user"))),
         }
     }

@@ -17,6 +17,7 @@ use uuid::Uuid;
 
 use super::access_token::AccessToken;
 use super::facts::{Credential, Facts, KeyFacts, KeySecret, UserFacts};
+use super::setup_link::{self, SetupLinkFacts};
 use super::{Precondition, UserCredential, UserPrincipal};
 use crate::app::App;
 
@@ -89,6 +90,7 @@ pub(super) enum PresentedCredential {
     Nothing,
     Key(Arc<Credential>, Digest),
     Token(AccessToken),
+    SetupLink(Digest),
 }
 
 /// An authenticated request. Proofs of permission are obtained from this context.
@@ -163,6 +165,13 @@ impl AuthContext {
             PresentedCredential::Token(token) => {
                 return token.admit(&self.app, facts, now).await.map(Principal::User);
             }
+            PresentedCredential::SetupLink(hash) => {
+                let conn =
+                    if let Facts::Locked { conn, .. } = facts { conn } else { self.readers() };
+                return Box::pin(setup_link::admit(conn, facts, *hash, now))
+                    .await
+                    .map(Principal::User);
+            }
             PresentedCredential::Key(credential, hash) => (credential, hash),
         };
         let credential = facts.credential(credential.id()).await?.ok_or_else(bad_key)?;
@@ -183,6 +192,7 @@ impl AuthContext {
             Principal::Key(key) => (key.facts.id.0, 1),
             Principal::User(user) => match &user.credential {
                 UserCredential::Session(session) => (session.id.0, 1),
+                UserCredential::SetupLink(link) => (link.id, 1),
                 UserCredential::SystemKey | UserCredential::NotCalling => {
                     return Admission::default();
                 }
@@ -251,6 +261,11 @@ impl AuthContext {
     pub(crate) async fn id_for_filter(&self, name: &str) -> Result<Uuid> {
         let user = self.user_named(name).await?.map(|user| user.id.0);
         Ok(user.or(parse_uuid(name)).unwrap_or_default())
+    }
+
+    /// The set-up link that the request came through, if it did.
+    pub fn setup_link(&self) -> Option<&Arc<SetupLinkFacts>> {
+        if let Principal::User(user) = &self.principal { user.setup_link() } else { None }
     }
 
     pub fn principal(&self) -> &Principal {

@@ -20,6 +20,7 @@ mod resolved_space;
 mod resources;
 mod roles;
 mod session_activity;
+pub(crate) mod setup_link;
 mod tx;
 mod user;
 mod version;

@@ -37,6 +37,7 @@ impl RefusalCap {
                 UserCredential::Session(session) => {
                     RefusalCap::Caller(user.id.0, session.confined_to())
                 }
+                UserCredential::SetupLink(link) => RefusalCap::Caller(link.id, None),
                 UserCredential::SystemKey | UserCredential::NotCalling => RefusalCap::Uncapped,
             },
             Principal::Backend => RefusalCap::Uncapped,

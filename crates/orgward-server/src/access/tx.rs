@@ -21,6 +21,7 @@ use uuid::Uuid;
 
 use super::facts::{Facts, KeyFacts, Within};
 use super::locks::{HeldLocks, Lock};
+use super::setup_link::SetupLinkFacts;
 use super::{ClientInfo, Gateway, Granted, Precondition, ResolvedSpace, Versioned};
 use crate::app::App;
 
@@ -77,6 +78,7 @@ pub(crate) struct Tx {
     author: RefCell<Author>,
     precondition: Option<Arc<Precondition>>,
     network: Option<u128>,
+    setup_link: RefCell<Option<Arc<SetupLinkFacts>>>,
     pub(super) locks: HeldLocks,
     has_mail: Cell<bool>,
     is_dry_run: Cell<bool>,
@@ -158,6 +160,15 @@ impl Tx {
             Actor { kind: "user".to_owned(), id: Some(user.0), via: None, platform_admin: false },
             None,
         );
+    }
+
+    pub fn act_through(&self, link: Option<Arc<SetupLinkFacts>>) {
+        self.setup_link.replace(link);
+    }
+
+    /// The set-up link that the change is made through, if it is.
+    pub fn setup_link(&self) -> Option<Arc<SetupLinkFacts>> {
+        self.setup_link.borrow().clone()
     }
 
     pub fn attribute_to_nobody(&self) {
@@ -325,13 +336,17 @@ pub(super) async fn transact<T: Send + 'static>(
                 client_info.address_text(),
                 client_info.user_agent_text(),
             )),
+            setup_link: RefCell::default(),
             network: network_of(client_info.address),
             precondition: client_info.precondition,
             locks,
             has_mail: Cell::new(false),
             is_dry_run: Cell::new(false),
         };
-        let Changed { value, events } = operation(&tx).await?;
+        let Changed { value, mut events } = operation(&tx).await?;
+        if let Some(link) = tx.setup_link() {
+            link.report(&tx, &mut events).await?;
+        }
         if events.is_empty() && tx.has_written() {
             return Err(Error::internal("an operation wrote without reporting an event"));
         }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use orgward_core::decide::Grants;
 use orgward_core::evaluator::{CredentialLimits, Evaluator, Subject};
 use orgward_core::ids::SpaceId;
+use orgward_core::model::Builtin;
 use orgward_core::session::{SessionFacts, SessionPolicy, SessionRestriction, SsoSession};
 use orgward_core::time::Timestamp;
 use orgward_platform::error::{Code, Error, Result};
@@ -13,6 +14,7 @@ use orgward_platform::message;
 
 use super::ResolvedSpace;
 use super::facts::{Facts, SpaceFacts, UserFacts};
+use super::setup_link::SetupLinkFacts;
 
 #[derive(Clone)]
 pub struct UserPrincipal {
@@ -32,6 +34,8 @@ pub enum UserCredential {
     /// The user is not calling. A check asks about them, or something that they set up earlier is
     /// being authorized again.
     NotCalling,
+    /// A link for setting up single sign-on, which the user has made for someone else.
+    SetupLink(Arc<SetupLinkFacts>),
 }
 
 impl Deref for UserPrincipal {
@@ -59,8 +63,14 @@ impl UserPrincipal {
     pub fn session(&self) -> Option<&SessionFacts> {
         match &self.credential {
             UserCredential::Session(session) => Some(session),
-            UserCredential::SystemKey | UserCredential::NotCalling => None,
+            UserCredential::SystemKey
+            | UserCredential::NotCalling
+            | UserCredential::SetupLink(_) => None,
         }
+    }
+
+    pub fn setup_link(&self) -> Option<&Arc<SetupLinkFacts>> {
+        if let UserCredential::SetupLink(link) = &self.credential { Some(link) } else { None }
     }
 
     pub fn sso(&self) -> Option<&SsoSession> {
@@ -69,7 +79,7 @@ impl UserPrincipal {
 
     /// The only tenant that accepts the user's session, if it is limited to one.
     pub fn confined_to(&self) -> Option<SpaceId> {
-        self.session()?.confined_to()
+        self.setup_link().map(|link| link.tenant).or_else(|| self.session()?.confined_to())
     }
 
     /// Fails if the session is limited to a different tenant. If `tenant` is `None`, fails if the
@@ -95,7 +105,7 @@ impl UserPrincipal {
         tenant: &SpaceFacts,
         now: Timestamp,
     ) -> Option<SessionRestriction> {
-        let session = self.session()?;
+        let session = self.session().or_else(|| self.setup_link()?.origin.as_ref())?;
         // Only a session from an identity provider is limited by rank.
         let grants = session.sso.as_ref().map(|_| self.grants_in_tenant(tenant, now));
         let policy = SessionPolicy {
@@ -141,6 +151,15 @@ impl UserPrincipal {
                 }
                 CredentialLimits { scopes: None, session: restriction }
             }
+            UserCredential::SetupLink(link) => CredentialLimits {
+                scopes: Some(
+                    (link.tenant == space.id)
+                        .then(|| Builtin::SsoManage.id())
+                        .into_iter()
+                        .collect(),
+                ),
+                session: self.restriction(facts, space.tenant_facts(), now),
+            },
             UserCredential::SystemKey | UserCredential::NotCalling => CredentialLimits::default(),
         };
         let (subject, space_suspended) = (Subject::User(rights), space.is_suspended());

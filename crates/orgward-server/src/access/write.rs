@@ -204,6 +204,11 @@ impl AuthContext {
         scope: WriteScope,
         operation: AnyOperation<Principal>,
     ) -> Result<AnyValue> {
+        if let Some(link) = self.setup_link() {
+            let action =
+                if let WriteScope::Space(_, action, _) = &scope { Some(*action) } else { None };
+            link.check_may(&self.app, action).await?;
+        }
         let cap = RefusalCap::of(&self.principal);
         // Past the cap, a caller can't attempt a change at all. Otherwise they could probe unrecorded.
         if !scope.is_allowed_past_cap() {
@@ -218,6 +223,7 @@ impl AuthContext {
             let principal = auth.reauthenticate(facts, tx.now()).await?;
             let (actor, key) = auth.actor(&principal, &scope);
             tx.set_actor(actor, key);
+            tx.act_through(auth.setup_link().cloned());
             // A refusal of the backend is a bug in the app, so it gets no entry in a customer's
             // log.
             let outcome = match principal {
@@ -237,7 +243,9 @@ impl AuthContext {
                 Credential::System(key) => (key.id.0, key.name.clone()),
                 Credential::Space(key) => (key.id.0, key.name.clone()),
             }),
-            PresentedCredential::Token(_) | PresentedCredential::Nothing => None,
+            PresentedCredential::Token(_)
+            | PresentedCredential::SetupLink(_)
+            | PresentedCredential::Nothing => None,
         };
         let key_id = key.as_ref().map(|(id, _)| *id);
         let (kind, id, via) = match principal {

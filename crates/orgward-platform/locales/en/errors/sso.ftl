@@ -88,3 +88,16 @@ oidc-email-unverified = The provider says that it has not verified the address. 
 oidc-personal-google-account = This is a personal Google account, and not one of a Workspace.
 sso-groups-need-org = Only an organization has groups.
 sso-groups-lapsed = Whoever chose the attribute for groups no longer manages single sign-on, so nobody is added to a group. Set the attribute again.
+
+## Set-up links
+
+setup-link-unknown = This set-up link has expired or has been revoked, or whoever made it can no longer manage single sign-on. Ask them for a new one.
+setup-link-closed = A set-up link can't do this. Ask whoever sent you the link.
+setup-link-not-its-own = A set-up link can change only what was made through it. Ask whoever sent you the link.
+setup-link-needs-member = Only a member of the tenant can make a set-up link, with their own session or through `Orgward-Acting-User`.
+setup-link-reach-is-top = A set-up link can't reach the role `{ $top }`.
+setup-link-expiry-range = This must be in the next 30 days.
+setup-link-above-reach = This token was made through a set-up link, so it can't give or manage the role `{ $name }`. A member can rotate it to lift that limit.
+too-many-setup-links = A tenant can have at most { $most } set-up links. Revoke one first.
+too-many-setup-acts = Too much has been changed through this set-up link.
+kind-role-of-model = role

@@ -67,6 +67,7 @@ const MIGRATIONS: &[Migration] = &[
     migration!("0018_sign_in_rules"),
     Migration { then: Some(|conn| Box::pin(removals::fill(conn))), ..migration!("0019_joining") },
     migration!("0020_sso_groups"),
+    migration!("0021_setup_links"),
 ];
 
 /// An encoded `Invalidation::Model`. It makes every running node check the schema and the model

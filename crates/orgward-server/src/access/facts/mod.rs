@@ -22,7 +22,7 @@ use uuid::Uuid;
 pub use self::group_roles::RolesThroughGroups;
 pub use self::key::{Credential, KeyFacts, KeySecret};
 pub use self::resource::{Located, Path, ResourceQuery, parent_named};
-pub(super) use self::session::load_session;
+pub(super) use self::session::{load_session, sso_in};
 pub use self::space::SpaceFacts;
 pub use self::user::UserFacts;
 use super::cache::AuthzCache;

@@ -2,7 +2,7 @@
 
 use orgward_core::ids::SessionId;
 use orgward_core::session::{SessionFacts, SsoSession};
-use orgward_platform::db::{Reader, params};
+use orgward_platform::db::{Reader, Row, params};
 use orgward_platform::error::Result;
 
 pub(in crate::access) async fn load_session(
@@ -14,20 +14,12 @@ pub(in crate::access) async fn load_session(
         EXISTS (SELECT 1 FROM session_activity WHERE session_id = $1) AS has_activity
         FROM sessions WHERE id = $1";
     let found = conn.first_with(select, params![id], |row| {
-        let sso = match row.get("sso_tenant_id")? {
-            Some(tenant) => Some(SsoSession {
-                tenant,
-                max_role: row.get::<Option<_>>("sso_reach")?.unwrap_or_default(),
-                confirmed: row.get::<Option<_>>("sso_confirmed")? == Some(true),
-            }),
-            None => None,
-        };
         let session = SessionFacts {
             id,
             user: row.get("user_id")?,
             factors: row.nested()?,
             created_at: row.get("created_at")?,
-            sso,
+            sso: sso_in(row)?,
             activity: Box::default(),
         };
         Ok((session, row.get::<bool>("has_activity")?))
@@ -42,4 +34,15 @@ pub(in crate::access) async fn load_session(
         session.activity = rows.await?.into();
     }
     Ok(Some(session))
+}
+
+pub(in crate::access) fn sso_in(row: &mut Row) -> Result<Option<SsoSession>> {
+    Ok(match row.get("sso_tenant_id")? {
+        Some(tenant) => Some(SsoSession {
+            tenant,
+            max_role: row.get::<Option<_>>("sso_reach")?.unwrap_or_default(),
+            confirmed: row.get::<Option<_>>("sso_confirmed")? == Some(true),
+        }),
+        None => None,
+    })
 }

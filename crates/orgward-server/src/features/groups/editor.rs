@@ -140,7 +140,7 @@ impl<'a, N> GroupEditor<'a, N> {
         Ok(())
     }
 
-    async fn roles_through(&self, group: &Group) -> Result<Vec<(SpaceId, Arc<Role>)>> {
+    pub async fn roles_through(&self, group: &Group) -> Result<Vec<(SpaceId, Arc<Role>)>> {
         let held = store::roles_through(self.tx, group.id).await?;
         if held.is_empty() {
             return Ok(Vec::new());

@@ -46,6 +46,7 @@ use crate::access::requirement::{CanView, MembersAdd, MembersRemove, SpaceTransf
 use crate::access::{AuditTarget, AuthContext, Changed, Granted, SpaceRef, Tx, Version, Versioned};
 use crate::features::invitations::SentInvitation;
 use crate::features::resources::grants;
+use crate::features::sso::setup_links;
 use crate::features::{
     delegations, groups, invitations, invite_links, keys, sessions, sign_in, users,
 };
@@ -504,6 +505,7 @@ async fn delete_memberships(tx: &Tx, space: &SpaceFacts, user: UserId) -> Result
     events.extend(invite_links::revoke_made_by(tx, space, user).await?);
     events.extend(delegations::end_for(tx, space, user).await?);
     sessions::end_all_through(tx, space.id, Some(user)).await?;
+    setup_links::end_made_by(tx, user, Some(space.id)).await?;
     let shares =
         if space.is_tenant() { grants::delete_all_to(tx, space.id, user).await? } else { 0 };
     for (left, level, role) in store::delete(tx, space, user).await? {

@@ -3,6 +3,7 @@
 use orgward_core::action::Action;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SpaceId, UserId};
+use orgward_core::model::{Level, Model, Role};
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, from_row, params};
@@ -13,8 +14,10 @@ use orgward_platform::turns::{self, Party};
 use uuid::Uuid;
 
 use crate::access::facts::Facts;
+use crate::access::requirement::{OfTenant, SsoManage};
 use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::app::App;
+use crate::features::groups::{Group, GroupEditor};
 use crate::features::sso::Manager;
 
 /// Entra ID expects to be allowed 25 requests a second.
@@ -26,22 +29,23 @@ struct Token {
     tenant: SpaceId,
     name: String,
     maker: Option<UserId>,
+    reach: Option<String>,
     last_used_at: Option<Timestamp>,
 }
 
 from_row!(Token, |row| {
     id,
     tenant: row.get("tenant_id")?,
-    name,
-    maker: row.get("created_by")?,
+    name, reach, maker: row.get("created_by")?,
     last_used_at,
 });
 
 impl Token {
     async fn with(conn: &Reader, hash: Digest, now: Timestamp) -> Result<Token> {
-        let select = "SELECT id, tenant_id, COALESCE(name, hint) AS name, created_by, last_used_at FROM scim_tokens
-                WHERE secret_sha256 = $1
-            UNION ALL SELECT id, tenant_id, COALESCE(name, hint), previous_created_by, last_used_at FROM scim_tokens
+        let select = "SELECT id, tenant_id, COALESCE(name, hint) AS name, created_by, reach, last_used_at
+            FROM scim_tokens WHERE secret_sha256 = $1
+            UNION ALL SELECT id, tenant_id, COALESCE(name, hint), previous_created_by, previous_reach,
+                last_used_at FROM scim_tokens
                 WHERE previous_sha256 = $1 AND previous_until > $2";
         let token: Token = conn.first(select, params![hash, now]).await?.ok_or_else(unknown)?;
         turns::identify(|| {
@@ -66,11 +70,62 @@ pub struct ScimTx<'t> {
     pub tx: &'t Tx,
     pub by: Manager,
     pub token: Uuid,
+    /// Set if a set-up link made the token, which then has less than its maker's rights.
+    pub reach: Option<Reach<'t>>,
 }
 
 impl ScimTx<'_> {
+    pub fn check_reaches(&self, role: &Role) -> Result<()> {
+        self.reach.map_or(Ok(()), |reach| reach.check(role))
+    }
+
+    /// Fails if the group gives a role that the token doesn't reach.
+    pub(crate) async fn editor_of(
+        &self,
+        group: &Group,
+    ) -> Result<GroupEditor<'_, OfTenant<SsoManage>>> {
+        let editor = GroupEditor::new(self.tx, &self.by);
+        if self.reach.is_some() {
+            editor
+                .roles_through(group)
+                .await?
+                .iter()
+                .try_for_each(|(_, role)| self.check_reaches(role))?;
+        }
+        Ok(editor)
+    }
+
     pub fn tenant(&self) -> SpaceId {
         self.by.space().id
+    }
+}
+
+/// The highest role in the tenant. In projects, it stands for what that role gives there.
+#[derive(Clone, Copy)]
+pub struct Reach<'m> {
+    model: &'m Model,
+    /// `None` if the model has lost the role.
+    role: Option<&'m Role>,
+}
+
+impl<'m> Reach<'m> {
+    fn named(model: &'m Model, level: Level, name: &str) -> Reach<'m> {
+        Reach { model, role: model.role_named(level, name) }
+    }
+
+    pub fn rank(self) -> i64 {
+        self.role.map_or(i64::MIN, |role| role.rank)
+    }
+
+    fn check(self, role: &Role) -> Result<()> {
+        let highest = self.role.and_then(|reach| match reach.level == role.level {
+            true => Some(reach),
+            false => reach.in_projects.map(|id| self.model.role(id)),
+        });
+        let beyond = || {
+            Error::new(Code::RoleOutOfReach, message!("setup-link-above-reach", name = role.name))
+        };
+        highest.is_some_and(|highest| role.rank <= highest.rank).then_some(()).ok_or_else(beyond)
     }
 }
 
@@ -145,8 +200,12 @@ impl ScimClient {
         let (hash, tenant) = (self.hash, self.tenant);
         let outcome = self.anonymous.change_in(tenant, async move |tx, space| {
             let token = Token::with(tx, hash, tx.now()).await?;
-            let scim =
-                ScimTx { tx, by: token.authority(tx.facts(), tx.now()).await?, token: token.id };
+            let scim = ScimTx {
+                tx,
+                by: token.authority(tx.facts(), tx.now()).await?,
+                token: token.id,
+                reach: token.reach.as_ref().map(|name| Reach::named(tx.model(), space.level, name)),
+            };
             tx.attribute_to_scim(token.id, token.name);
             let outcome = tx.savepoint(operation(&scim)).await?;
             let event = Event::new(action, space.level.name(), tenant).in_space(tenant, tenant);

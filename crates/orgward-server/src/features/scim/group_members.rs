@@ -16,7 +16,7 @@ use super::client::ScimTx;
 use super::filter::Predicate;
 use super::schema::field;
 use super::{membership, store};
-use crate::features::groups::{Group, GroupEditor};
+use crate::features::groups::Group;
 
 /// How many members one transaction moves, so that a long list doesn't hold up other writes.
 pub const MOVES_PER_TRANSACTION: usize = 200;
@@ -134,7 +134,7 @@ pub(super) async fn apply(scim: &ScimTx<'_>, group: &Group, moves: &[Move]) -> R
             _ => {}
         }
     }
-    let editor = GroupEditor::new(scim.tx, &scim.by);
+    let editor = scim.editor_of(group).await?;
     let mut events =
         [editor.remove(group, &leaving).await?, editor.add_for_provider(group, &joining).await?]
             .concat();

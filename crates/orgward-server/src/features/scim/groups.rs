@@ -17,7 +17,7 @@ use super::schema::{Kind, field};
 use super::store::{self, Wanted};
 use crate::access::Changed;
 use crate::features::groups;
-use crate::features::groups::{Group, GroupEditor, GroupSource};
+use crate::features::groups::{Group, GroupSource};
 
 /// A group's attributes, other than its members.
 fn document(group: &Group) -> Document {
@@ -118,7 +118,7 @@ async fn write(
 
 pub(crate) async fn delete(scim: &ScimTx<'_>, id: Uuid) -> Result<Changed<()>> {
     let group = find(scim.tx, scim.tenant(), id).await?;
-    GroupEditor::new(scim.tx, &scim.by).delete_group(&group).await
+    scim.editor_of(&group).await?.delete_group(&group).await
 }
 
 async fn find(conn: &Reader, tenant: SpaceId, id: Uuid) -> Result<Group> {

@@ -10,11 +10,10 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::message;
 
-use super::client::{ScimClient, ScimTx};
+use super::client::{Reach, ScimClient, ScimTx};
 use super::store;
 use super::users::{self as records, Record};
 use crate::access::{AnonymousContext, Tx};
-use crate::features::groups::GroupEditor;
 use crate::features::members::{self, MembershipGuard};
 use crate::features::sso;
 use crate::features::sso::domains;
@@ -100,22 +99,17 @@ pub async fn sync_membership(
         return Ok(events);
     }
     if joins {
+        let role = sso::default_role(tx, tenant).await?;
+        scim.check_reaches(&role)?;
+        let ceiling = scim.reach.map_or(i64::MAX, Reach::rank);
         events.extend(
-            sso::enrol(
-                tx,
-                tenant,
-                scim.by.authority(),
-                i64::MAX,
-                &user,
-                Some(&*sso::default_role(tx, tenant).await?),
-            )
-            .await?,
+            sso::enrol(tx, tenant, scim.by.authority(), ceiling, &user, Some(&role)).await?,
         );
     }
     for group in
         store::groups_lacking(tx, record.id, user.id).await?.into_iter().filter(|_| is_known)
     {
-        events.extend(GroupEditor::new(tx, &scim.by).add_for_provider(&group, &[user.id]).await?);
+        events.extend(scim.editor_of(&group).await?.add_for_provider(&group, &[user.id]).await?);
     }
     Ok(events)
 }
@@ -177,6 +171,7 @@ async fn update_account(
 async fn check_may_manage(scim: &ScimTx<'_>, user: UserId) -> Result<()> {
     let guard = MembershipGuard::new(scim.tx, scim.by.space())?;
     let Some(role) = guard.highest_role_of(user).await? else { return Ok(()) };
+    scim.check_reaches(&role)?;
     guard.allow(scim.by.authority(), Change::Withdraw { role: &role }).await
 }
 
@@ -184,6 +179,9 @@ pub async fn end(scim: &ScimTx<'_>, user: Option<UserId>) -> Result<Vec<Event>> 
     let Some(user) = user else { return Ok(Vec::new()) };
     match members::find_in(scim.tx, scim.tenant(), user).await? {
         Some(member) => {
+            if scim.reach.is_some() {
+                check_may_manage(scim, user).await?;
+            }
             members::remove_member_in_tx(scim.tx, scim.by.authority(), scim.by.space(), &member)
                 .await
         }

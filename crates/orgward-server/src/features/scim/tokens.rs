@@ -16,7 +16,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::access::{AuditTarget, AuthContext, Changed, ResolvedSpace, SpaceRef, Tx};
-use crate::features::sso::{self, Manager};
+use crate::features::sso::{self, Manager, setup_links};
 
 const MAX_PER_TENANT: usize = 10;
 
@@ -32,6 +32,10 @@ pub struct ScimToken {
     /// False while the token's creator lacks `sso:manage`. Whoever rotates the token becomes its
     /// creator.
     pub works: bool,
+    /// If a set-up link made the token, the highest role that it can give or manage.
+    pub reach: Option<String>,
+    #[serde(skip)]
+    pub setup_link_id: Option<Uuid>,
     pub created_at: Timestamp,
     pub rotated_at: Option<Timestamp>,
     /// Accurate to the minute.
@@ -41,7 +45,7 @@ pub struct ScimToken {
 from_row!(ScimToken, |row| {
     object: "scim_token",
     works: true,
-    id, name, hint, created_by, created_at, rotated_at, last_used_at,
+    reach, setup_link_id, id, name, hint, created_by, created_at, rotated_at, last_used_at,
 });
 
 #[derive(Serialize, ToSchema)]
@@ -101,11 +105,23 @@ pub async fn create(
             ));
         }
         let insert =
-        "INSERT INTO scim_tokens (id, tenant_id, name, hint, secret_sha256, created_by, created_at)
-        VALUES ($1, $2, $3, $4, $5, $6, $7)";
+        "INSERT INTO scim_tokens (id, tenant_id, name, hint, secret_sha256, created_by, created_at,
+                setup_link_id, reach)
+            VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)";
+        let (link, reach) = tx.setup_link().map(|link| (link.id, link.reach.clone())).unzip();
         tx.execute(
             insert,
-            params![id, tenant, name, secret.hint(), secret.hash(), tx.calling_user(), tx.now()],
+            params![
+                id,
+                tenant,
+                name,
+                secret.hint(),
+                secret.hash(),
+                tx.calling_user(),
+                tx.now(),
+                link,
+                reach
+            ],
         )
         .await?;
         issued(tx, tenant, id, secret, Action::ScimTokenCreated).await
@@ -127,7 +143,8 @@ pub async fn rotate(
         let (tenant, secret) = (by.space().id, new_secret(tx, &by).await?);
         let id = find(tx, tenant, &id).await?.id;
         let update = "UPDATE scim_tokens SET previous_sha256 = secret_sha256, previous_created_by = created_by, previous_until = $2,
-            secret_sha256 = $3, hint = $4, created_by = $5, rotated_at = $6
+            secret_sha256 = $3, hint = $4, created_by = $5, rotated_at = $6,
+            previous_reach = reach, reach = NULL, setup_link_id = NULL
         WHERE id = $1";
         let until = end_of_grace(grace, tx.now())?;
         tx.execute(
@@ -146,6 +163,7 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     let id = id.to_owned();
     let operation = async move |tx: &Tx, by: Manager| {
         let token = find(tx, by.space().id, &id).await?;
+        setup_links::check_is_own(tx, token.setup_link_id)?;
         tx.execute("DELETE FROM scim_tokens WHERE id = $1", params![token.id]).await?;
         Ok(Changed::new((), event(Action::ScimTokenRevoked, by.space().id, &token)))
     };
@@ -177,7 +195,8 @@ async fn issued(
 }
 
 async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<ScimToken>> {
-    let select = "SELECT id, name, hint, created_by, created_at, rotated_at, last_used_at FROM scim_tokens WHERE tenant_id = $1 ORDER BY id";
+    let select = "SELECT id, name, hint, created_by, created_at, rotated_at, last_used_at, reach,
+        setup_link_id FROM scim_tokens WHERE tenant_id = $1 ORDER BY id";
     conn.all(select, params![tenant]).await
 }
 

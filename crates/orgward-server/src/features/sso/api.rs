@@ -1,12 +1,20 @@
 use orgward_platform::error::Result;
+use orgward_platform::paging::{List, Paging};
 use utoipa_axum::routes;
 
+use super::setup_links::{self, IssuedSsoSetupLink, NewSsoSetupLink, SsoSetupLink};
 use super::{SsoConnection, SsoSettings};
 use crate::access::{AuthContext, SpaceRef, Versioned};
-use crate::http::{AuthedJson, Json, NoContent, Routes, Saved, Tagged, tagged};
+use crate::http::{
+    AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Routes, Saved, Tagged,
+    tagged,
+};
 
 pub fn routes(routes: Routes) -> Routes {
-    routes.with(routes!(get_sso, create_sso, set_sso, update_sso, delete_sso))
+    routes
+        .with(routes!(get_sso, create_sso, set_sso, update_sso, delete_sso))
+        .with(routes!(list_sso_setup_links, create_sso_setup_link))
+        .with(routes!(revoke_sso_setup_link))
 }
 
 async fn save(
@@ -78,4 +86,41 @@ async fn update_sso(
 async fn delete_sso(auth: AuthContext, space: SpaceRef) -> Result<NoContent> {
     super::remove(&auth, &space).await?;
     Ok(NoContent)
+}
+
+/// List the tenant's set-up links
+#[utoipa::path(get, path = "/v1/{space}/sso-setup-links", tag = "Single sign-on", params(Paging),
+    responses((status = 200, description = "Those that have not expired, oldest first", body = List<SsoSetupLink>)))]
+async fn list_sso_setup_links(
+    auth: AuthContext,
+    space: SpaceRef,
+    OptionalListing(query): OptionalListing<NoFilter>,
+) -> Result<Json<List<SsoSetupLink>>> {
+    List::page_from_all(setup_links::list(&auth, auth.may(&space).await?).await?, query?.1)
+        .map(Json)
+}
+
+/// Create a link with which someone sets up single sign-on
+///
+/// Whoever opens it needs no account, and acts as the calling member, who is mailed at each change.
+#[utoipa::path(post, path = "/v1/{space}/sso-setup-links", tag = "Single sign-on", request_body = Option<NewSsoSetupLink>,
+    responses((status = 201, description = "The link", body = IssuedSsoSetupLink)))]
+async fn create_sso_setup_link(
+    space: SpaceRef,
+    AuthedJson(auth, new): AuthedJson<NewSsoSetupLink, true>,
+) -> Result<Created<IssuedSsoSetupLink>> {
+    setup_links::create(&auth, &space, new).await.map(Created)
+}
+
+/// Revoke a set-up link
+///
+/// What was set up through it stays.
+#[utoipa::path(delete, path = "/v1/{space}/sso-setup-links/{link}", tag = "Single sign-on",
+    responses((status = 204, description = "Revoked")))]
+async fn revoke_sso_setup_link(
+    auth: AuthContext,
+    space: SpaceRef,
+    ItemId(id): ItemId,
+) -> Result<NoContent> {
+    setup_links::revoke(&auth, &space, &id).await.map(|()| NoContent)
 }

@@ -31,7 +31,7 @@ use super::{
     Connection, Manager, Provider, SsoAddresses, domains, groups, no_connection, refresh, saml,
     store,
 };
-use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
+use crate::access::{AnonymousContext, AuthContext, Changed, RefusalCap, Tx};
 use crate::app::App;
 use crate::features::sealed::{self, Authentic, Payload};
 use crate::features::sessions::Tokens;
@@ -51,6 +51,9 @@ pub struct Request {
     pub next: String,
     /// The user who is testing the connection, if this is a test. A test signs nobody in.
     pub tester: Option<UserId>,
+    /// The digest of the set-up link through which they test it.
+    #[serde(default)]
+    pub setup_link: Option<Digest>,
     /// For a test of pending settings, their fingerprint.
     pub(super) pending: Option<Digest>,
     /// Whether this request replaces a sign-in that the provider initiated.
@@ -188,12 +191,17 @@ pub struct Freshness {
     pub max_age: Option<u32>,
 }
 
+pub struct Tester<'a> {
+    pub auth: &'a AuthContext,
+    pub by: Manager,
+}
+
 pub struct Start<'a> {
     pub next: &'a str,
     /// The email that the user typed, which an OpenID provider gets as `login_hint`.
     pub hint: Option<&'a str>,
     pub freshness: Freshness,
-    pub tester: Option<(UserId, Manager)>,
+    pub tester: Option<Tester<'a>>,
     pub is_restart: bool,
 }
 
@@ -207,7 +215,11 @@ pub async fn start(
     Start { next, hint, freshness, tester, is_restart }: Start<'_>,
 ) -> Result<(Authentic<Request>, AuthnRequest)> {
     let connection = connection_of(app, tenant).await?;
-    let tester = tester.filter(|(_, by)| by.space().id == tenant).map(|(user, _)| user);
+    let auth = tester.filter(|tester| tester.by.space().id == tenant).map(|tester| tester.auth);
+    let (tester, setup_link) = (
+        auth.and_then(AuthContext::user),
+        auth.and_then(AuthContext::setup_link).map(|link| link.hash),
+    );
     let pending = connection.pending_provider().filter(|_| tester.is_some());
     let request = Request {
         id: Uuid::from_bytes(random()?),
@@ -215,6 +227,7 @@ pub async fn start(
         trust: connection.trust,
         next: next.to_owned(),
         tester,
+        setup_link,
         pending: pending.map(Provider::fingerprint),
         is_restart,
         nonce: hex::encode(random::<16>()?),

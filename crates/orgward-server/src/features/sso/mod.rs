@@ -17,6 +17,7 @@ pub mod replacement;
 mod review;
 pub mod saml;
 mod setup;
+pub mod setup_links;
 mod store;
 pub mod test_sign_in;
 pub(crate) mod web;
@@ -147,6 +148,7 @@ struct Connection {
     enforce: bool,
     groups_attribute: Option<String>,
     groups_set_by: Option<UserId>,
+    setup_link_id: Option<Uuid>,
     tested_at: Option<Timestamp>,
     has_untested_change: bool,
     pending: Option<PendingSettings>,
@@ -229,6 +231,8 @@ pub struct SsoConnection {
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
     #[serde(skip)]
+    pub setup_link_id: Option<Uuid>,
+    #[serde(skip)]
     version: Version,
 }
 
@@ -271,6 +275,7 @@ async fn shown(
         auto_provision,
         enforce,
         groups_attribute,
+        setup_link_id,
         tested_at,
         has_untested_change,
         pending,
@@ -293,6 +298,7 @@ async fn shown(
         auto_provision,
         enforce,
         groups_attribute,
+        setup_link_id,
         reach: max_role,
         tested_at,
         has_untested_change,

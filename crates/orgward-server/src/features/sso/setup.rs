@@ -19,7 +19,7 @@ use super::pending::{PendingSettings, SsoPendingAction};
 use super::web::Web;
 use super::{
     Connection, Manager, Provider, SsoConnection, SsoKind, certificates, no_connection, oidc, saml,
-    shown, store,
+    setup_links, shown, store,
 };
 use crate::access::{AuditTarget, AuthContext, Changed, SpaceRef, Tx};
 use crate::features::members::MembershipGuard;
@@ -164,11 +164,18 @@ pub async fn save(
         let (tenant, guard) = (by.space(), MembershipGuard::new(tx, by.space())?);
         let old = store::get(tx, tx.app(), tenant.id).await?;
         tx.check_version(&old)?;
+        old.as_ref().map_or(Ok(()), |old| setup_links::check_is_own(tx, old.setup_link_id))?;
+        if tx.setup_link().is_some()
+            && (settings.enforce == Some(true) || settings.groups_attribute.is_some())
+        {
+            return Err(Error::forbidden(message!("setup-link-closed")));
+        }
         let kept = old.as_ref().filter(|_| is_patch);
         let is_set_up_anew = provider.is_some();
         let connection = match (provider, &old) {
             (Some(provider), _) => {
-                let max_role = max_role_of(tx, &by, &guard).await?.name.clone();
+                let max_role =
+                    within_link(tx, max_role_of(tx, &by, &guard).await?, &guard).name.clone();
                 match &old {
                     Some(old) => with_provider(tx, old, provider, max_role),
                     None => new_connection(tx, tenant.id, provider, max_role),
@@ -245,6 +252,8 @@ pub async fn save(
         if connection.enforce && connection.tested_at.is_none() {
             return Err(Error::new(Code::SsoUntested, message!("sso-untested")).about("enforce"));
         }
+        // Once a member has changed the connection, it is no longer the link's.
+        connection.setup_link_id = tx.setup_link().map(|link| link.id);
         let event = replace(tx, old.as_ref(), &mut connection).await?;
         Ok(Changed::with_events(
             (shown(tx, tx.app(), tenant, connection).await?, old.is_none()),
@@ -313,6 +322,13 @@ async fn max_role_of<'m>(
     max_role.ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("sso-no-role-to-give")))
 }
 
+/// Lowers a role to the reach of the set-up link that the change comes through, if it does.
+fn within_link<'m>(tx: &'m Tx, role: &'m Role, guard: &MembershipGuard<'m>) -> &'m Role {
+    let Some(link) = tx.setup_link() else { return role };
+    let reach = tx.model().role_named(role.level, &link.reach).unwrap_or(guard.lowest_role());
+    if reach.rank < role.rank { reach } else { role }
+}
+
 /// The connection with another provider, or with other settings of the same provider.
 pub(super) fn with_provider(
     tx: &Tx,
@@ -360,6 +376,7 @@ fn new_connection(tx: &Tx, tenant: SpaceId, provider: Provider, max_role: String
         enforce: false,
         groups_attribute: None,
         groups_set_by: None,
+        setup_link_id: None,
         tested_at: None,
         has_untested_change: false,
         pending: None,
@@ -395,6 +412,7 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef) -> Result<()> {
     let operation = async |tx: &Tx, by: Manager| {
         let old = store::get(tx, tx.app(), by.space().id).await?.ok_or_else(no_connection)?;
         tx.check_version(&old)?;
+        setup_links::check_is_own(tx, old.setup_link_id)?;
         store::delete(tx, old.tenant).await?;
         sessions::end_all_through(tx, old.tenant, None).await?;
         Ok(Changed::new(

@@ -14,7 +14,7 @@ const REVIEW_EVERY: Duration = Duration::days(1);
 pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Option<Connection>> {
     let select = "SELECT id, sealed, trust, reach, default_role, auto_provision,
             enforce, tested_at, has_untested_change, pending_sealed, pending_reach, warned_at, created_at, updated_at,
-        groups_attribute, groups_set_by FROM sso_connections WHERE tenant_id = $1";
+        groups_attribute, groups_set_by, setup_link_id FROM sso_connections WHERE tenant_id = $1";
     conn.first_with(select, params![tenant], |row| {
         let open = |sealed: Vec<u8>| -> Result<Provider> {
             Ok(serde_json::from_slice(
@@ -40,6 +40,7 @@ pub(super) async fn get(conn: &Reader, app: &App, tenant: SpaceId) -> Result<Opt
             enforce: row.get("enforce")?,
             groups_attribute: row.get("groups_attribute")?,
             groups_set_by: row.get("groups_set_by")?,
+            setup_link_id: row.get("setup_link_id")?,
             tested_at: row.get("tested_at")?,
             has_untested_change: row.get("has_untested_change")?,
             warned_at: row.get("warned_at")?,
@@ -62,6 +63,7 @@ pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
         enforce,
         groups_attribute,
         groups_set_by,
+        setup_link_id,
         tested_at,
         has_untested_change,
         pending,
@@ -78,18 +80,18 @@ pub(super) async fn save(tx: &Tx, connection: &Connection) -> Result<()> {
     let upsert = "INSERT INTO sso_connections (tenant_id, id, sealed, trust, reach, default_role, auto_provision,
             enforce, tested_at, warned_at, created_at, updated_at, review_at, has_untested_change,
             pending_sealed, pending_reach,
-            groups_attribute, groups_set_by)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18)
+            groups_attribute, groups_set_by, setup_link_id)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19)
         ON CONFLICT (tenant_id) DO UPDATE SET sealed = $3, trust = $4, reach = $5, default_role = $6,
             auto_provision = $7, enforce = $8, tested_at = $9, warned_at = $10, updated_at = $12,
             has_untested_change = $14, pending_sealed = $15, pending_reach = $16,
-            groups_attribute = $17, groups_set_by = $18";
+            groups_attribute = $17, groups_set_by = $18, setup_link_id = $19";
     #[rustfmt::skip]
     let values = params![
         tenant, id, sealed, trust, max_role, default_role, auto_provision, enforce,
         tested_at, warned_at, created_at, updated_at, tx.now().plus(REVIEW_EVERY), has_untested_change,
         pending_sealed, pending_reach,
-        groups_attribute, groups_set_by,
+        groups_attribute, groups_set_by, setup_link_id,
     ];
     tx.execute_invalidating(upsert, values, [*tenant]).await.map(drop)
 }
@@ -105,8 +107,14 @@ pub async fn delete(tx: &Tx, tenant: SpaceId) -> Result<()> {
 }
 
 pub async fn rename_role(tx: &Tx, tenant: SpaceId, from: &str, to: &Role) -> Result<()> {
-    let update = "UPDATE domains SET join_role = $3 WHERE tenant_id = $1 AND join_role = $2";
-    tx.execute(update, params![tenant, from, to.name]).await?;
+    let updates = [
+        "UPDATE sso_setup_links SET reach = $3 WHERE tenant_id = $1 AND reach = $2",
+        "UPDATE scim_tokens SET reach = $3 WHERE tenant_id = $1 AND reach = $2",
+        "UPDATE domains SET join_role = $3 WHERE tenant_id = $1 AND join_role = $2",
+    ];
+    for update in updates {
+        tx.execute(update, params![tenant, from, to.name]).await?;
+    }
     for column in ["default_role", "reach", "pending_reach"] {
         let update = format!(
             "UPDATE sso_connections SET {column} = $3 WHERE tenant_id = $1 AND {column} = $2"

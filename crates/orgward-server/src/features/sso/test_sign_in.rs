@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 
 use super::admission::mark_tested;
 use super::flow::{Identity, Outcome, Request, TIMEOUT};
-use super::{Connection, Manager, Provider, setup, store};
-use crate::access::{Changed, RefusalCap, ResolvedSpace, Tx};
+use super::{Connection, Manager, Provider, setup, setup_links, store};
+use crate::access::{Changed, RefusalCap, ResolvedSpace, Tx, setup_link};
 use crate::features::sealed::{Authentic, Payload};
 
 /// The result of a test. The browser keeps it, because the provider's response works only once and
@@ -89,6 +89,13 @@ pub(super) async fn record(
     error: Option<Error>,
 ) -> Result<Changed<TestReport>> {
     tx.attribute_to(tester);
+    if let Some(hash) = request.setup_link {
+        tx.act_through(
+            setup_link::admit(tx, tx.facts(), hash, tx.now()).await?.setup_link().cloned(),
+        );
+        // A test can put pending settings to use.
+        setup_links::check_is_own(tx, connection.setup_link_id)?;
+    }
     let by: Option<Manager> = tx.facts().reauthorize(Some(tester), tenant, tx.now()).await?;
     let error = error.or(by.is_none().then(|| Error::forbidden(message!("sso-tester-lost-right"))));
     let event = connection.event(Action::SsoTested);

@@ -13,6 +13,7 @@ use super::links::{self, Purpose};
 use super::store::WITH_EMAIL;
 use crate::access::Tx;
 use crate::app::App;
+use crate::features::sso::setup_links;
 use crate::features::{sessions, sign_in};
 
 /// Hashes a password that is about to be set, unless it is weak or the model has no passwords.
@@ -54,6 +55,7 @@ pub(crate) async fn replace(tx: &Tx, user: UserId, hash: Option<&Secret>) -> Res
     }
     links::revoke(tx, Some(user), &[Purpose::ResetPassword, Purpose::ChangeEmail]).await?;
     super::store::forget_confirmations(tx, user).await?;
+    setup_links::end_made_by(tx, user, None).await?;
     sessions::end_all(tx, user).await
 }
 

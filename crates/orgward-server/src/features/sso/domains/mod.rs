@@ -19,6 +19,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::setup_links;
 use crate::access::{AuditTarget, AuthContext, Changed, SpaceRef, Tx, Version, Versioned};
 use crate::features::members::MembershipGuard;
 use crate::features::sso::Manager;
@@ -43,6 +44,8 @@ pub struct Domain {
     pub role: Option<String>,
     pub created_at: Timestamp,
     pub verified_at: Option<Timestamp>,
+    #[serde(skip)]
+    pub setup_link_id: Option<Uuid>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -87,6 +90,7 @@ impl FromRow for Domain {
             txt_value: row.get("challenge")?,
             join: row.get("join_policy")?,
             role: row.get("join_role")?,
+            setup_link_id: row.get("setup_link_id")?,
             created_at: row.get("created_at")?,
             verified_at,
         })
@@ -133,11 +137,19 @@ pub async fn add(auth: &AuthContext, space: &SpaceRef, new: Result<NewDomain>) -
                 ));
             }
             None => {
-                let insert = "INSERT INTO domains (id, tenant_id, domain, challenge, created_at) VALUES ($1, $2, $3, $4, $5)";
+                let insert = "INSERT INTO domains (id, tenant_id, domain, challenge, created_at,
+                    setup_link_id) VALUES ($1, $2, $3, $4, $5, $6)";
                 let challenge = format!("orgward-verification={}", hex::encode(random::<16>()?));
                 tx.execute_invalidating(
                     insert,
-                    params![tx.new_id(), tenant, name, challenge, tx.now()],
+                    params![
+                        tx.new_id(),
+                        tenant,
+                        name,
+                        challenge,
+                        tx.now(),
+                        tx.setup_link().map(|link| link.id)
+                    ],
                     [tenant],
                 )
                 .await?;
@@ -250,6 +262,7 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<
         let tenant = by.space().id;
         let domain = find(tx, tenant, &name).await?;
         tx.check_version(&domain)?;
+        setup_links::check_is_own(tx, domain.setup_link_id)?;
         tx.execute_invalidating("DELETE FROM domains WHERE id = $1", params![domain.id], [tenant])
             .await?;
         sessions::end_of_domain(tx, tenant, &domain.domain).await?;
@@ -271,8 +284,8 @@ pub(crate) async fn holder(conn: &Reader, domain: &str) -> Result<Option<SpaceId
 }
 
 pub(crate) async fn all(conn: &Reader, tenant: SpaceId) -> Result<Vec<Domain>> {
-    let select = "SELECT id, domain, challenge, join_policy, join_role, created_at, verified_at
-        FROM domains WHERE tenant_id = $1 ORDER BY id";
+    let select = "SELECT id, domain, challenge, join_policy, join_role, created_at, verified_at,
+        setup_link_id FROM domains WHERE tenant_id = $1 ORDER BY id";
     conn.all(select, params![tenant]).await
 }
 
