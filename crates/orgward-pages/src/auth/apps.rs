@@ -34,6 +34,7 @@ pub async fn authorize(browser: Browser) -> Result<View> {
         let (short, aside) = request.shortened(app);
         let short = Values::parse(short.as_bytes())
             .with("tenant", query.get("tenant"))
+            .with("provider", query.get("provider"))
             .with("login_hint", query.get("login_hint"));
         let onward = View::from(Redirect::to(browser.address_with(&short)));
         return Ok(onward.with_cookie(Cookie::AppRequest, aside));
@@ -146,6 +147,12 @@ fn to_sign_in(browser: &Browser, request: &authorization::Request) -> Redirect {
         .with("asked_login", if request.prompts("login") { "1" } else { "" })
         .with("asked_max_age", browser.query.get("max_age"));
     let back = browser.address_with(&back);
+    if let Some(provider) = browser.query.non_blank("provider") {
+        return Redirect::to(with_next(
+            &format!("/login/social/{}", format::segment(provider)),
+            &back,
+        ));
+    }
     let page =
         if request.prompts("create") && browser.model().signup.open { "/signup" } else { "/login" };
     Redirect::to(format!(

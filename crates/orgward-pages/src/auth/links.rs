@@ -1,6 +1,8 @@
 //! Resetting a password and verifying an email. Merely opening a link changes nothing.
 
+use orgward_core::sign_in::SignInMethod;
 use orgward_server::features::accounts::{password, verification};
+use orgward_server::features::sign_in;
 use orgward_server::features::users::User;
 use orgward_server::features::users::links::{self, Link, Purpose};
 
@@ -13,6 +15,7 @@ async fn open(browser: &Browser, purposes: &[Purpose]) -> Result<(Link, User)> {
 }
 
 pub async fn forgot_form(browser: Browser) -> Result<Panel> {
+    sign_in::require_offered(browser.model(), SignInMethod::Password)?;
     let panel = match browser.app().settings.mail_server {
         Some(_) => Panel::new("Reset your password", "We'll mail you a link to choose a new one.")
             .form(Form::new("Send the link").fields([Field::email()])),
@@ -67,13 +70,27 @@ pub async fn verify_form(browser: Browser) -> Result<Panel> {
     }
     let panel = Panel::new(
         "Verify your address",
-        format!("Enter the account's password to confirm that {address} is yours."),
+        format!("Show that the account is yours, to confirm that {address} is too."),
     );
-    let panel = panel.form(form.fields([Field::password("password", "Password")]));
-    Ok(match link.purpose {
-        Purpose::VerifyEmail => {
-            panel.form(Form::secondary("I don't have it: set a new one").hidden("claim", "yes"))
+    let has_passwords = browser.model().offers(SignInMethod::Password);
+    let panel = if has_passwords {
+        panel.form(form.fields([Field::password("password", "Password")]))
+    } else {
+        panel
+    };
+    let panel = match browser.model().sign_in_methods == [SignInMethod::Password] {
+        true => panel,
+        false => {
+            panel.link("Sign in to the account first", with_next("/login", &browser.address()))
         }
+    };
+    let claim = if has_passwords {
+        "I don't have it: set a new one"
+    } else {
+        "It isn't mine: remove its ways to sign in"
+    };
+    Ok(match link.purpose {
+        Purpose::VerifyEmail => panel.form(Form::secondary(claim).hidden("claim", "yes")),
         _ => panel,
     })
 }

@@ -2,14 +2,18 @@
 
 mod app_sign_out;
 mod apps;
+mod email_code;
 mod invitation;
 mod invited;
 mod links;
 mod sign_in;
 mod sign_up;
+mod social;
 mod sso;
+mod ways;
 
 use orgward_server::features::sessions::{self, Tokens};
+use orgward_server::features::social::admission::PROOF_PAGE;
 use orgward_server::http::Routes;
 
 pub use self::invitation::with_acceptance;
@@ -20,6 +24,13 @@ pub fn routes(routes: Routes) -> Routes {
     routes
         .page("/", async |_: Browser| Ok(Redirect::to("/app")))
         .action("/login", sign_in::form, sign_in::submit)
+        .action("/login/code", email_code::form, email_code::submit)
+        .action("/login/link", email_code::link_form, email_code::follow_link)
+        .page("/login/claimed", ways::claimed)
+        .button("/login/passkey", sign_in::with_passkey)
+        .page("/login/social/{provider}", social::start)
+        .page("/login/social/{provider}/callback", social::callback)
+        .action(PROOF_PAGE, social::proof_form, social::prove)
         .page("/sso/{tenant}/login", sso::start)
         .page("/sso/{tenant}/metadata", sso::metadata)
         .button("/sso/{tenant}/acs", sso::consume)

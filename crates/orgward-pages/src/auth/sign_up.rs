@@ -1,15 +1,19 @@
 //! Creating an account, by signing up or through the one-time link for an administrator.
 
+use orgward_core::sign_in::SignInMethod;
 use orgward_server::features::accounts::admin_link;
 use orgward_server::features::accounts::sign_up::{self, Signup};
+use orgward_server::features::sign_in;
 use orgward_server::features::users::links::{self, Purpose};
 use serde_json::Value;
 
-use super::{enter, invited};
+use super::{enter, ways};
 use crate::components::prelude::*;
 
-fn fields() -> [Field; 3] {
-    [Field::display_name(), Field::email(), Field::new_password("password")]
+fn fields(browser: &Browser) -> impl Iterator<Item = Field> {
+    let password =
+        browser.model().offers(SignInMethod::Password).then(|| Field::new_password("password"));
+    [Field::display_name(), Field::email()].into_iter().chain(password)
 }
 
 /// The values of [`fields`] as JSON, plus the extra field `name`.
@@ -25,10 +29,29 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     let tenant = signup
         .creates_tenant
         .then(|| Field::text("tenant_name", format!("Name of your {noun}")).optional());
-    let destination = super::apps::destination(&browser, browser.query.get("next")).await?;
+    let next = browser.query.get("next");
+    let destination = super::apps::destination(&browser, next).await?;
     let panel = match signup.open {
-        true => Panel::new("Create your account", destination)
-            .form(Form::new("Create account").fields(fields()).fields(tenant)),
+        true => {
+            let providers = ways::provider_buttons(&browser, next).await?;
+            let panel =
+                Panel::new("Create your account", destination).body(ways::above_forms(providers));
+            let by_code = with_next("/login/code", next);
+            match (
+                browser.model().offers(SignInMethod::Password),
+                sign_in::works(browser.app(), SignInMethod::EmailCode),
+            ) {
+                (true, has_codes) => {
+                    let panel = panel
+                        .form(Form::new("Create account").fields(fields(&browser)).fields(tenant));
+                    if has_codes { panel.link("Use a mailed code instead", by_code) } else { panel }
+                }
+                (false, true) => {
+                    panel.form(Form::new("Mail me a code").to(by_code).fields([Field::email()]))
+                }
+                (false, false) => panel,
+            }
+        }
         false => Panel::new(
             "Sign-up is by invitation",
             "Ask a member of your team to invite you, and follow the link that you get.",
@@ -43,11 +66,7 @@ pub async fn submit(browser: Browser) -> Result<Redirect> {
     let mut signup: Signup = input(account(&browser.form, "tenant_name", name))?;
     signup.shows_offers_first = true;
     let tokens = sign_up::with_password(&browser.anonymous, signup).await?;
-    if !tokens.arrival.has_offers || next.starts_with("/invitations/") {
-        return enter(&browser, tokens, next).await;
-    }
-    let query = Values::default().with("name", name.unwrap_or_default()).with("next", next);
-    enter(&browser, tokens, &format!("{}?{}", invited::PATH, query.encoded())).await
+    ways::arrive(&browser, tokens, next).await
 }
 
 pub async fn setup_form(browser: Browser) -> Result<Panel> {
@@ -55,10 +74,13 @@ pub async fn setup_form(browser: Browser) -> Result<Panel> {
         .await?;
     let panel =
         Panel::new("Create an administrator", "This account can manage every user and every team.");
-    Ok(panel.form(Form::new("Create administrator").fields(fields())))
+    Ok(panel.form(Form::new("Create administrator").fields(fields(&browser))))
 }
 
 pub async fn set_up(browser: Browser) -> Result<Redirect> {
-    let setup = input(account(&browser.form, "token", Some(browser.query.get("token"))))?;
-    enter(&browser, admin_link::set_up(&browser.anonymous, setup).await?, "/admin").await
+    let mut setup = account(&browser.form, "token", Some(browser.query.get("token")));
+    if !browser.model().offers(SignInMethod::Password) {
+        setup["password"] = Value::Null;
+    }
+    enter(&browser, admin_link::set_up(&browser.anonymous, input(setup)?).await?, "/admin").await
 }

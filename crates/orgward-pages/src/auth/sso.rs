@@ -4,8 +4,9 @@
 use axum::http::header;
 use axum::response::IntoResponse;
 use orgward_core::ids::{SpaceId, parse_uuid};
+use orgward_core::sign_in::SignInMethod;
 use orgward_core::time::Duration;
-use orgward_server::access::SpaceRef;
+use orgward_server::access::{SelfAccess, SpaceRef};
 use orgward_server::features::sealed::{Authentic, Sealed};
 use orgward_server::features::sso::confirmation::{self, Pending, Proof};
 use orgward_server::features::sso::flow::{
@@ -240,6 +241,12 @@ async fn pending(browser: &Browser) -> Result<Authentic<Pending>> {
     carried(browser).or(of_session).ok_or_else(confirmation::lapsed)
 }
 
+/// A sign-in to the account that is recent enough to confirm the link.
+fn own_session(browser: &Browser, pending: &Pending) -> Option<SelfAccess> {
+    let me = browser.user_auth.as_ref()?.self_access().ok()?;
+    pending.is_confirmable_by(browser.app(), &me).then_some(me)
+}
+
 pub async fn confirm_form(browser: Browser) -> Result<Panel> {
     let pending = pending(&browser).await?;
     let intro = html! {
@@ -253,6 +260,23 @@ pub async fn confirm_form(browser: Browser) -> Result<Panel> {
     if browser.query.has("token") {
         return Ok(panel.form(Form::new("Confirm").fields(code)));
     }
+    if own_session(&browser, &pending).is_some() {
+        return Ok(panel.form(Form::new("Confirm").hidden("by_session", "yes")));
+    }
+    let panel = match browser.model().sign_in_methods == [SignInMethod::Password] {
+        true => panel,
+        false => panel.link(
+            "Sign in to the account first",
+            format!(
+                "/login?{}",
+                Values::default()
+                    .with("email", pending.email())
+                    .with("all", "1")
+                    .with("next", "/sso/confirm")
+                    .encoded()
+            ),
+        ),
+    };
     let can_mail = browser.app().settings.mail_server.is_some();
     let mail = with_next("/sso/confirm/mail", pending.next());
     if !confirmation::has_password(&browser.anonymous, &pending).await? {
@@ -276,6 +300,8 @@ pub async fn confirm(browser: Browser) -> Result<View> {
     let (pending, form) = (pending(&browser).await?, &browser.form);
     let proof = if browser.query.has("token") {
         Proof::Mailed(browser.query.secret("token"))
+    } else if form.has("by_session") {
+        Proof::Session(own_session(&browser, &pending).ok_or_else(confirmation::lapsed)?)
     } else {
         Proof::Password(form.secret("password"))
     };

@@ -17,7 +17,8 @@ const STYLES: [&str; 4] = [
     include_str!("../../assets/forms.css"),
     include_str!("../../assets/content.css"),
 ];
-const SCRIPT: &str = include_str!("../../assets/pages.js");
+const SCRIPT: &str =
+    concat!(include_str!("../../assets/pages.js"), include_str!("../../assets/passkeys.js"));
 /// The darkest background of the light theme, and the lightest of the dark one.
 const BACKGROUNDS: [Color; 2] = [Color([0xee; 3]), Color([0x2a; 3])];
 

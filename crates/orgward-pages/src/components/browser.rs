@@ -33,6 +33,8 @@ pub enum Cookie {
     LastSpace,
     /// The state of a single sign-on that is in progress.
     Sso,
+    /// The state of a sign-in through one of the platform's providers.
+    Social,
     /// The long parameters of an app's request for a sign-in, until it is answered.
     AppRequest,
     /// The name of the browser's time zone. This is the only cookie that the script sets.
@@ -48,6 +50,7 @@ impl Cookie {
             Cookie::Flash => "notice",
             Cookie::LastSpace => "space",
             Cookie::Sso => "sso",
+            Cookie::Social => "social",
             Cookie::AppRequest => "app",
             Cookie::Zone => "zone",
         };

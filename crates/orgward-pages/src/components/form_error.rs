@@ -30,6 +30,7 @@ impl FormError {
         match self.code {
             Code::WrongPassword => ["password", "current_password"].contains(&field),
             Code::ReauthenticationRequired => field == "current_password",
+            Code::InvalidCode => field == "code",
             Code::InvalidTotp => field == "totp",
             _ => self.field.as_deref() == Some(field),
         }

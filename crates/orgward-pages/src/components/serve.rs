@@ -172,7 +172,11 @@ impl<A: Area> Route<A> {
             // Run the operation before anything else can refuse, so that its refusal is audited.
             Route::Action { form, submit } => match submit(area.clone()).await {
                 // Nothing that the user could type would help.
-                Err(error) if error.code == Code::SignInLimited => Err(error),
+                Err(error)
+                    if matches!(error.code, Code::SignInLimited | Code::TwoFactorsRequired) =>
+                {
+                    Err(error)
+                }
                 Err(error) => match form(area).await {
                     Ok(panel) => Ok(panel.refused(&browser.form, error).into()),
                     Err(_) => Err(error),
@@ -304,6 +308,7 @@ fn leads_away(browser: &Browser) -> bool {
         "/oauth/logout",
     ]
     .contains(&path)
+        || path.starts_with("/login/")
         || (path.starts_with("/sso/") && path.ends_with("/login"))
 }
 

@@ -2,7 +2,7 @@
 //! `UserPrincipal::restriction` restricts the sessions that are allowed to start.
 
 use orgward_core::ids::SpaceId;
-use orgward_platform::db::params;
+use orgward_platform::db::{Reader, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Email, SystemRole};
 use orgward_platform::message;
@@ -11,11 +11,11 @@ use crate::access::Tx;
 use crate::features::users::User;
 use crate::features::{members, spaces};
 
-async fn enforcing_tenant(tx: &Tx, email: &Email) -> Result<Option<SpaceId>> {
+pub(crate) async fn enforcing_tenant(conn: &Reader, email: &Email) -> Result<Option<SpaceId>> {
     let select =
         "SELECT c.tenant_id FROM domains d JOIN sso_connections c ON c.tenant_id = d.tenant_id
         WHERE d.domain = $1 AND d.verified_at IS NOT NULL AND c.enforce";
-    tx.first(select, params![email.domain()]).await
+    conn.first(select, params![email.domain()]).await
 }
 
 fn sso_required_error(tx: &Tx, tenant: SpaceId) -> Error {

@@ -2,11 +2,12 @@
 
 use orgward_core::ids::SpaceId;
 use orgward_platform::error::{Error, Result};
-use orgward_platform::fields::Name;
+use orgward_platform::fields::{Email, Name};
 
 use super::store;
 use crate::access::facts::Facts;
 use crate::access::{AnonymousContext, SpaceRef};
+use crate::features::accounts::enforcement;
 use crate::features::spaces;
 
 /// Whether any tenant has an identity provider.
@@ -30,4 +31,8 @@ pub async fn tenant_name(anonymous: &AnonymousContext, tenant: SpaceId) -> Resul
 pub async fn tenant_ref(anonymous: &AnonymousContext, tenant: SpaceId) -> Result<SpaceRef> {
     let space = Facts::Cached(&anonymous.app().cache).resolve_space(tenant).await?;
     space.map(|space| SpaceRef::of(space.level, space.id)).ok_or_else(|| Error::not_found("page"))
+}
+
+pub async fn is_enforced(anonymous: &AnonymousContext, email: &Email) -> Result<bool> {
+    Ok(enforcement::enforcing_tenant(anonymous.app().db.readers(), email).await?.is_some())
 }
