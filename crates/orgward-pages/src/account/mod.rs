@@ -1,5 +1,7 @@
 //! The signed-in user's account pages.
 
+mod identities;
+mod passkeys;
 mod profile;
 pub(super) mod security;
 mod teams;
@@ -26,6 +28,24 @@ pub fn routes(routes: Routes) -> Routes {
             "/app/account/security/password",
             security::password_form,
             security::change_password,
+        )
+        .action(
+            "/app/account/security/password/remove",
+            security::remove_password_form,
+            security::remove_password,
+        )
+        .action("/app/account/security/passkeys/new", passkeys::new_form, passkeys::add)
+        .action("/app/account/security/passkeys/{item}/name", passkeys::name_form, passkeys::rename)
+        .action(
+            "/app/account/security/passkeys/{item}/remove",
+            passkeys::remove_form,
+            passkeys::remove,
+        )
+        .action("/app/account/security/identities/new", identities::new_form, identities::link)
+        .action(
+            "/app/account/security/identities/{item}/unlink",
+            identities::unlink_form,
+            identities::unlink,
         )
         .action("/app/account/security/sign-ins/end", security::end_all_form, security::end_all)
         .action("/app/account/security/sign-ins/{item}/end", security::end_form, security::end)

@@ -1,7 +1,7 @@
 //! The user's name and email, and deleting the account.
 
 use orgward_server::features::accounts::profile::{self, EmailOutcome};
-use orgward_server::features::accounts::verification;
+use orgward_server::features::accounts::{credentials, verification};
 use serde_json::Value;
 
 use super::PROFILE;
@@ -47,7 +47,7 @@ pub async fn rename(me: SignedIn) -> Result<Redirect> {
 }
 
 pub async fn email_form(me: SignedIn) -> Result<Panel> {
-    me.self_access()?.require_non_sso_session()?;
+    credentials::may_change(&me.auth).await?;
     let intro = me.app().settings.mail_server.as_ref().map_or(
         "You sign in with it from now on.",
         |_| "It changes when you follow the link that we mail there.",

@@ -1,5 +1,6 @@
 //! Setting up TOTP, and its recovery codes.
 
+use orgward_server::features::accounts::credentials;
 use orgward_server::features::accounts::totp::{self, RecoveryCodes};
 use orgward_server::message;
 use qrcode::{Color, QrCode};
@@ -8,7 +9,7 @@ use super::SECURITY;
 use crate::components::prelude::*;
 
 pub async fn begin_form(me: SignedIn) -> Result<Panel> {
-    me.self_access()?.require_non_sso_session()?;
+    credentials::may_change(&me.auth).await?;
     let intro = "You need an authenticator app, such as the one in your password manager. Nothing changes until you enter its first code.";
     Ok(Panel::new("Set up two-step sign-in", intro)
         .form(Form::new("Continue").fields(me.password_field().await?)))
@@ -69,7 +70,7 @@ fn codes_panel(title: &str, codes: &RecoveryCodes) -> Panel {
 }
 
 pub async fn codes_form(me: SignedIn) -> Result<Panel> {
-    me.self_access()?.require_non_sso_session()?;
+    credentials::may_change(&me.auth).await?;
     let form = Form::danger("Replace codes").fields(me.password_field().await?);
     Ok(Panel::new("Replace your recovery codes?", "The old ones stop working.").form(form))
 }
@@ -80,8 +81,8 @@ pub async fn renew_codes(me: SignedIn) -> Result<Panel> {
 }
 
 pub async fn off_form(me: SignedIn) -> Result<Panel> {
-    me.self_access()?.require_non_sso_session()?;
-    let intro = "Your password alone will sign you in. You won't be able to open teams that require two-step sign-in.";
+    credentials::may_change(&me.auth).await?;
+    let intro = "Signing in will no longer take a code from the app. You won't be able to open teams that require two-step sign-in, unless you sign in with a passkey.";
     Ok(Panel::new("Turn off two-step sign-in?", intro)
         .form(Form::danger("Turn off").fields(me.password_field().await?)))
 }

@@ -1,6 +1,8 @@
 //! The back office, for platform administrators.
 
 mod apps;
+mod credentials;
+mod providers;
 mod system;
 mod tenants;
 mod users;
@@ -26,6 +28,20 @@ pub fn routes(routes: Routes) -> Routes {
         .action("/admin/users/{item}/reset-link", users::reset_form, users::issue_reset_link)
         .action("/admin/users/{item}/totp-off", users::totp_form, users::turn_off_totp)
         .action("/admin/users/{item}/delete", users::delete_form, users::delete)
+        .action(
+            "/admin/users/{item}/passkeys/{credential}/remove",
+            credentials::remove_form,
+            credentials::remove::<true>,
+        )
+        .action(
+            "/admin/users/{item}/identities/{credential}/remove",
+            credentials::remove_form,
+            credentials::remove::<false>,
+        )
+        .page("/admin/sign-in-providers", providers::show)
+        .action("/admin/sign-in-providers/new", providers::new_form, providers::create)
+        .action("/admin/sign-in-providers/{item}/edit", providers::edit_form, providers::edit)
+        .action("/admin/sign-in-providers/{item}/delete", providers::delete_form, providers::delete)
         .page("/admin/tenants", tenants::show)
         .page("/admin/tenants/{item}", tenants::show_one)
         .action("/admin/tenants/{item}/plan", tenants::plan_form, tenants::set_plan)
@@ -96,6 +112,7 @@ impl Area for Admin {
                 vec![
                     NavItem::new(Icon::Key, "System keys", "/admin/system-keys"),
                     NavItem::new(Icon::Door, "Apps", "/admin/apps"),
+                    NavItem::new(Icon::Person, "Sign-in providers", "/admin/sign-in-providers"),
                     NavItem::new(Icon::Send, "Webhooks", "/admin/webhooks"),
                     NavItem::new(Icon::List, "Audit log", "/admin/audit"),
                     NavItem::new(Icon::Sliders, "Settings", "/admin/settings"),

@@ -1,5 +1,6 @@
 //! The back office's pages for user accounts.
 
+use orgward_core::sign_in::SignInMethod;
 use orgward_server::features::accounts::{password, totp};
 use orgward_server::features::checks;
 use orgward_server::features::users::{self, NewUser, User};
@@ -72,7 +73,8 @@ pub async fn show_one(admin: Admin) -> Result<Page> {
             @if let Some(id) = &user.external_id { (fact("External ID", copyable("the external ID", id))) }
             (row("Status", status_badge(user.status), if is_active { act("button risky", "status", "Suspend") } else { act("button", "status", "Reactivate") }))
             (row("System role", if is_admin { "Platform administrator" } else { "User" }, act("button", "role", if is_admin { "Make a user" } else { "Make an administrator" })))
-            (row("Password", muted("A reset link lets its holder set one."), act("button", "reset-link", "Issue a reset link")))
+            @if admin.model().offers(SignInMethod::Password) { (row("Password", muted("A reset link lets its holder set one."), act("button", "reset-link", "Issue a reset link"))) }
+            (super::credentials::rows_of(&admin, &user).await?)
             (row("Two-step sign-in", if has_totp { "On" } else { "Off" }, html! { @if has_totp { (act("button risky", "totp-off", "Turn off")) } }))
         }))
         (section("Belongs to", html! {}, html! {

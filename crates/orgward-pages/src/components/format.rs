@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 use orgward_core::decide::GroupName;
 use orgward_core::model::{Level, Model};
+use orgward_core::sign_in::SignInMethod;
 use orgward_core::time::{Duration, Timestamp};
 use orgward_server::features::groups::GroupSource;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
@@ -109,4 +110,15 @@ fn roughly(span: Duration) -> String {
 /// Renders text, with the parts in backticks as `<code>`.
 pub fn with_code(text: &str) -> Markup {
     html! { @for (at, piece) in text.split('`').enumerate() { @if at % 2 == 1 { code { (piece) } } @else { (piece) } } }
+}
+
+pub fn method(method: SignInMethod) -> &'static str {
+    match method {
+        SignInMethod::Password => "Password",
+        SignInMethod::EmailCode => "Mailed code",
+        SignInMethod::Passkey => "Passkey",
+        SignInMethod::Social => "Linked account",
+        SignInMethod::Sso => "Single sign-on",
+        SignInMethod::AdminLink => "Administrator's link",
+    }
 }

@@ -306,6 +306,7 @@ fn leads_away(browser: &Browser) -> bool {
         "/sso/replace",
         "/oauth/authorize",
         "/oauth/logout",
+        "/app/account/security/identities/new",
     ]
     .contains(&path)
         || path.starts_with("/login/")

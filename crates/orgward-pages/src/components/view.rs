@@ -57,6 +57,14 @@ impl View {
     }
 }
 
+impl Browser {
+    /// [`View::away`], for a form that may be in a dialog, whose script can't follow a redirect to another site.
+    pub fn leave_for(&self, url: &str) -> View {
+        let status = if self.wants_dialog() { StatusCode::OK } else { StatusCode::SEE_OTHER };
+        View::Raw((status, [(header::LOCATION, url)]).into_response())
+    }
+}
+
 pub struct Redirect {
     pub(super) path: String,
     pub(super) notice: Option<String>,
