@@ -1,6 +1,7 @@
 //! The signed-in user's account pages.
 
 mod identities;
+pub(super) mod join_offer;
 mod passkeys;
 mod profile;
 pub(super) mod security;
@@ -56,6 +57,12 @@ pub fn routes(routes: Routes) -> Routes {
         .page(TEAMS, teams::show)
         .action("/app/account/teams/new", teams::new_form, teams::create)
         .action("/app/account/teams/invitations/{item}/accept", teams::accept_form, teams::accept)
+        .action(
+            "/app/account/teams/invitations/{item}/decline",
+            teams::decline_form,
+            teams::decline,
+        )
+        .action("/app/account/teams/offers/{item}/join", join_offer::form, join_offer::join)
 }
 
 impl Area for SignedIn {

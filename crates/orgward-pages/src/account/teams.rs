@@ -2,11 +2,12 @@
 
 use orgward_server::access::requirement::CanView;
 use orgward_server::features::accounts::joining;
+use orgward_server::features::invitations::declining;
 use orgward_server::features::spaces;
 use orgward_server::fields::Status;
 
 use super::TEAMS;
-use crate::auth::{invitation_advice, with_acceptance};
+use crate::auth::{DECLINING, invitation_advice, with_acceptance};
 use crate::components::prelude::*;
 
 pub fn title(me: &SignedIn) -> String {
@@ -48,6 +49,10 @@ pub async fn show(me: SignedIn) -> Result<Page> {
     let unused = spaces::own_unused_tenant(&me.auth, me.self_access()?).await?;
     let invitations = waiting.iter().map(|invited| {
         let href = format!("{TEAMS}/invitations/{}/accept", invited.id);
+let accept = match unused { _ if invited.needs_resend => dialog_button("button small", href, "Needs a resend"),
+                _ if invited.refusal.is_some() => dialog_button("button small", href, "On hold"),
+                Some(_) => dialog_button("button small primary", href, "Accept"),
+                None => post_button(&me, "button small primary", href, "Accept"), };
         [
             identity(
                 &invited.space_name,
@@ -56,11 +61,9 @@ pub async fn show(me: SignedIn) -> Result<Page> {
             ),
             html! { (format::humanize(&invited.role)) },
             muted(format::relative(invited.expires_at, me.now())),
-            match unused {
-                _ if invited.needs_resend => dialog_button("button small", href, "Needs a resend"),
-                _ if invited.refusal.is_some() => dialog_button("button small", href, "On hold"),
-                Some(_) => dialog_button("button small primary", href, "Accept"),
-                None => post_button(&me, "button small primary", href, "Accept"),
+            html! {
+                div.actions { (accept)
+                (dialog_button("button small", format!("{TEAMS}/invitations/{}/decline", invited.id), "Decline")) }
             },
         ]
     });
@@ -79,6 +82,7 @@ pub async fn show(me: SignedIn) -> Result<Page> {
         }
         (table(["Name", "Your role", ""], memberships, none))
         (pager(&me, &tenants))
+        (super::join_offer::list(&me).await?)
         @if !waiting.is_empty() {
             (section("Invitations", html! {}, table(["To", "Role", "Expires", ""], invitations, html! {})))
         }
@@ -105,6 +109,15 @@ pub async fn accept(me: SignedIn) -> Result<Redirect> {
     let (id, may_replace) = (me.item_id(), me.form.has("replace_unused_tenant"));
     let accepted = joining::accept_waiting(&me.auth, &id, may_replace).await?;
     Ok(Redirect::to(home_of(accepted.level, accepted.space_id)).with_flash("You have joined."))
+}
+
+pub async fn decline_form(_: SignedIn) -> Result<Panel> {
+    Ok(Panel::new("Decline this invitation?", DECLINING).form(Form::danger("Decline")))
+}
+
+pub async fn decline(me: SignedIn) -> Result<Redirect> {
+    declining::by_id(&me.auth, &me.item_id()).await?;
+    Ok(Redirect::to(TEAMS).with_flash("You have declined."))
 }
 
 pub async fn new_form(me: SignedIn) -> Result<Panel> {

@@ -4,6 +4,7 @@ mod app_sign_out;
 mod apps;
 mod email_code;
 mod invitation;
+mod invite_link;
 mod invited;
 mod links;
 mod sign_in;
@@ -16,7 +17,7 @@ use orgward_server::features::sessions::{self, Tokens};
 use orgward_server::features::social::admission::PROOF_PAGE;
 use orgward_server::http::Routes;
 
-pub use self::invitation::with_acceptance;
+pub use self::invitation::{DECLINING, with_acceptance, with_joining};
 pub use self::invited::advice as invitation_advice;
 use super::components::prelude::*;
 
@@ -50,6 +51,8 @@ pub fn routes(routes: Routes) -> Routes {
         .action("/reset-password", links::reset_form, links::reset)
         .action("/verify-email", links::verify_form, links::verify)
         .action("/invitations/{token}", invitation::form, invitation::accept)
+        .action("/invitations/{token}/decline", invitation::decline_form, invitation::decline)
+        .action("/invitations/link/{token}", invite_link::form, invite_link::join)
 }
 
 /// Sets the cookie of a new session, ends the session that it replaces, and redirects to `next`.

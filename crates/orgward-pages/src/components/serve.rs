@@ -310,6 +310,7 @@ fn leads_away(browser: &Browser) -> bool {
     ]
     .contains(&path)
         || path.starts_with("/login/")
+        || path.starts_with("/app/account/teams/offers/")
         || (path.starts_with("/sso/") && path.ends_with("/login"))
 }
 

@@ -15,6 +15,7 @@ use orgward_server::paging::Paging;
 
 use super::format::{capital, noun, plural, tenant_noun};
 use super::{Browser, Field, Icon, Layout, avatar, edit, titled};
+use crate::account::join_offer;
 
 /// How many spaces of each level the switcher lists. A link leads to the rest.
 const SPACES_IN_SWITCHER: u16 = 12;
@@ -149,6 +150,7 @@ impl SignedIn {
             );
             projects = spaces::list(&self.auth, Level::Project, Some(&org), &paging).await?.data;
         }
+        let offer = join_offer::of(self).await?.filter(|offer| !offer.requested);
         let link = |to: &Space| {
             html! {
                 @let is_here = space.is_some_and(|space| space.id == to.id);
@@ -173,6 +175,9 @@ impl SignedIn {
                     }
                     @if !tenants.is_empty() { p { (capital(&tenants_label)) } }
                     @for tenant in &tenants { (link(tenant)) }
+                    @if let Some(offer) = &offer {
+                        a href=(join_offer::href(offer)) data-dialog { (Icon::Door) span { (join_offer::label(offer)) " " bdi { (&*offer.space_name) } } }
+                    }
                     a href="/app/account/teams" { (Icon::List) "Your " (tenants_label) }
                     @if self.may_create_tenant(&tenants) {
                         a href="/app/account/teams/new" data-dialog { (Icon::Plus) "New " (tenant_noun(model)) }

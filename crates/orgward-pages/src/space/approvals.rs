@@ -19,7 +19,7 @@ fn status(approval: &Approval) -> Markup {
 }
 
 fn requester(names: &Names, approval: &Approval) -> Markup {
-    html! { bdi { (names.get(approval.requested_by)) } @if approval.requested_by_key.is_some() { ", by an API key" } }
+    html! { bdi { (approval.applicant_email.as_deref().unwrap_or(names.get(approval.requested_by))) } @if approval.requested_by_key.is_some() { ", by an API key" } }
 }
 
 /// The most approvals of its projects that an organization's pages list or count.

@@ -284,7 +284,7 @@ impl InSpace {
                     a href={ "/admin/tenants/" (space.tenant()) } { "Back office" }
                 }))
             }
-            @if self.by.require_accepted_session().is_err() {
+            @if self.by.require_accepted_session().is_err_and(|error| error.code == Code::TenantRequiresTotp) {
                 (banner(Tone::Warning, html! {
                     "This " (noun) " requires two-step sign-in. " a href="/app/account/security" { "Set it up" } " to go on."
                 }))

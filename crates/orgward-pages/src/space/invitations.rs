@@ -91,9 +91,10 @@ pub async fn show(here: InSpace) -> Result<Page> {
         status == InvitationStatus::Pending && list.data.iter().any(|sent| sent.delivery.is_none());
     let actions = html! { @if has_links { a.button href=(here.href("invitations/links")) { "Download links" } } (invite_button(&here)?) };
     Ok(Page::new("Invitations", intro).actions(actions).body(html! {
-        (tabs(&here, "status", [("pending", "Pending"), ("accepted", "Accepted"), ("expired", "Expired"), ("revoked", "Revoked")]))
+        (tabs(&here, "status", [("pending", "Pending"), ("accepted", "Accepted"), ("declined", "Declined"), ("expired", "Expired"), ("revoked", "Revoked")]))
         (table(["Address", "Role", "Invited by", when, ""], rows, none))
         (pager(&here, &list))
+        @if status == InvitationStatus::Pending && here.rules()?.direct_members { (super::invite_links::list(&here).await?) }
     }))
 }
 

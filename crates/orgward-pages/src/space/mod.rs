@@ -15,6 +15,7 @@ mod import;
 mod in_tenant;
 mod indirect_effects;
 mod invitations;
+mod invite_links;
 mod keys;
 mod log_streams;
 mod mail;
@@ -32,6 +33,7 @@ mod settings;
 mod share_forms;
 mod shares;
 mod sharing;
+mod sign_in_rules;
 mod sso;
 mod subgroups;
 
@@ -93,6 +95,12 @@ pub fn routes(routes: Routes) -> Routes {
     .action("/app/{space}/invitations/links", import::links_form, import::download_links)
     .button("/app/{space}/invitations/{item}/resend", invitations::resend)
     .action("/app/{space}/invitations/{item}/revoke", invitations::revoke_form, invitations::revoke)
+    .action("/app/{space}/invite-links/new", invite_links::form, invite_links::create)
+    .action(
+        "/app/{space}/invite-links/{item}/revoke",
+        invite_links::revoke_form,
+        invite_links::revoke,
+    )
     .page("/app/{space}/roles", roles::show)
     .action("/app/{space}/roles/why", roles::why_form, roles::why)
     .action("/app/{space}/roles/new", custom_roles::new_form, custom_roles::create)
@@ -186,6 +194,7 @@ pub fn routes(routes: Routes) -> Routes {
         settings::public_sharing_form,
         settings::set_public_sharing,
     )
+    .action("/app/{space}/settings/sign-in-rules", sign_in_rules::form, sign_in_rules::save)
     .action("/app/{space}/settings/transfer", settings::transfer_form, settings::transfer)
     .action("/app/{space}/settings/leave", departure::leave_form, departure::leave)
     .action("/app/{space}/settings/delete", settings::delete_form, settings::delete)

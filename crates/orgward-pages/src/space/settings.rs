@@ -52,6 +52,7 @@ pub async fn show(here: InSpace) -> Result<Page> {
             }
             (fact("Created", format::date(space.created_at)))
         }))
+        (super::sign_in_rules::summary(&here).await?)
         (mail::summary(&here).await?)
         @if !danger.0.is_empty() { (section("Danger zone", html! {}, rows(danger))) }
     }))
