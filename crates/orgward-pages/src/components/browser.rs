@@ -179,6 +179,16 @@ impl Browser {
                     upload::MAX_POST_BYTES
                 }
                 true => body::MAX_BYTES,
+                false
+                    if self.path.starts_with("/sso/setup/")
+                        && self
+                            .anonymous
+                            .through_setup_link(&self.params.secret("token"))
+                            .await
+                            .is_ok() =>
+                {
+                    body::MAX_BYTES
+                }
                 false => body::MAX_ANONYMOUS_BYTES,
             };
             form = upload::form(&self.headers, body::read(body, most).await?).await?;

@@ -48,12 +48,9 @@ pub fn home_of(level: Level, id: SpaceId) -> String {
     format!("/app/{level}s/{id}")
 }
 
-impl SignedIn {
-    pub async fn new(browser: Browser) -> Result<SignedIn> {
-        let auth = browser
-            .user_auth
-            .clone()
-            .ok_or_else(|| Error::new(Code::Unauthorized, message!("page-sign-in")))?;
+impl Browser {
+    /// Counts the request against the caller's rate, and makes its edits conditional on what its form showed.
+    pub async fn admit_caller(&self, auth: AuthContext) -> Result<AuthContext> {
         if let Some(rate) = Some(auth.count_request().await)
             .filter(|admission| admission.stop.is_some())
             .and_then(|admission| admission.rate)
@@ -63,11 +60,22 @@ impl SignedIn {
                 orgward_core::time::Duration::from_seconds(rate.reset),
             ));
         }
-        let user = users::get_own(&auth, auth.self_access()?).await?;
-        let auth = match edit::precondition(&browser.form) {
+
+        Ok(match edit::precondition(&self.form) {
             Some(precondition) => auth.expecting(precondition),
             None => auth,
-        };
+        })
+    }
+}
+
+impl SignedIn {
+    pub async fn new(browser: Browser) -> Result<SignedIn> {
+        let auth = browser
+            .user_auth
+            .clone()
+            .ok_or_else(|| Error::new(Code::Unauthorized, message!("page-sign-in")))?;
+        let auth = browser.admit_caller(auth).await?;
+        let user = users::get_own(&auth, auth.self_access()?).await?;
         Ok(SignedIn { browser, auth, user })
     }
 

@@ -5,8 +5,8 @@ use orgward_server::access::requirement::{OfTenant, SsoManage};
 use orgward_server::features::scim;
 use orgward_server::features::sso::SsoAddresses;
 
+use super::area::SsoArea;
 use crate::components::prelude::*;
-use crate::space::InSpace;
 
 struct Guide {
     id: &'static str,
@@ -104,13 +104,14 @@ fn steps(steps: &[&str]) -> Markup {
     html! { ol.steps { @for step in steps { li { @for (at, piece) in step.split('*').enumerate() { @if at % 2 == 1 { strong { (piece) } } @else { (piece) } } } } } }
 }
 
-pub async fn show(here: InSpace) -> Result<Page> {
+pub async fn show(here: SsoArea) -> Result<Page> {
     here.may::<OfTenant<SsoManage>>()?;
     let guide =
         GUIDES.iter().find(|guide| guide.id == here.query.get("provider")).unwrap_or(&GUIDES[0]);
-    let (ours, value) = (SsoAddresses::of(here.app(), here.space.id), |name: &str, text: &str| {
-        fact(name, copyable(name, text))
-    });
+    let (ours, value) =
+        (SsoAddresses::of(here.app(), here.by.space().id), |name: &str, text: &str| {
+            fact(name, copyable(name, text))
+        });
     let (values, form, label) = match guide.saml_fields {
         Some([acs, audience]) => (
             html! { (value(acs, &ours.acs_url)) (value(audience, &ours.sp_entity_id)) },

@@ -1,27 +1,26 @@
 //! The forms that connect an identity provider and change the connection's settings.
 
-use orgward_core::membership::Change;
 use orgward_server::features::sso::{self, SsoConnection};
 use serde_json::Value;
 
+use super::area::SsoArea;
 use crate::components::prelude::*;
-use crate::space::InSpace;
 
-async fn stored(here: &InSpace) -> Result<Option<SsoConnection>> {
+async fn stored(here: &SsoArea) -> Result<Option<SsoConnection>> {
     sso::get(&here.auth, here.may()?).await
 }
 
-async fn connected(here: &InSpace) -> Result<SsoConnection> {
+async fn connected(here: &SsoArea) -> Result<SsoConnection> {
     stored(here).await?.ok_or_else(|| Error::not_found("connection"))
 }
 
 /// Saves a patch: settings that are left out keep their values.
-async fn save(here: &InSpace, settings: Value, notice: &str) -> Result<Redirect> {
+async fn save(here: &SsoArea, settings: Value, notice: &str) -> Result<Redirect> {
     sso::save(&here.auth, &here.space_ref, input(settings), true).await?;
     Ok(here.redirect_with_flash("sso", notice))
 }
 
-async fn save_provider(here: &InSpace, mut settings: Value) -> Result<Redirect> {
+async fn save_provider(here: &SsoArea, mut settings: Value) -> Result<Redirect> {
     settings["test_first"] = true.into();
     let (saved, _) = sso::save(&here.auth, &here.space_ref, input(settings), true).await?;
     let notice = match saved.pending {
@@ -41,7 +40,7 @@ fn effect_of_saving(old: Option<&SsoConnection>) -> &'static str {
     }
 }
 
-pub async fn saml_form(here: InSpace) -> Result<Panel> {
+pub async fn saml_form(here: SsoArea) -> Result<Panel> {
     let old = stored(&here).await?;
     let fields = [
         Field::input("url", "metadata_url", "Metadata address")
@@ -58,14 +57,14 @@ pub async fn saml_form(here: InSpace) -> Result<Panel> {
         .form(Form::editing(old.version(), "Save").fields(fields)))
 }
 
-pub async fn set_saml(here: InSpace) -> Result<Redirect> {
+pub async fn set_saml(here: SsoArea) -> Result<Redirect> {
     let xml = here.form.non_blank("metadata_xml");
     let url = here.form.non_blank("metadata_url").filter(|_| xml.is_none());
     let xml = xml.or(url.is_none().then_some(""));
     save_provider(&here, json!({"kind": "saml", "metadata_xml": xml, "metadata_url": url})).await
 }
 
-pub async fn oidc_form(here: InSpace) -> Result<Panel> {
+pub async fn oidc_form(here: SsoArea) -> Result<Panel> {
     let old = stored(&here).await?;
     let (intro, form) = (effect_of_saving(old.as_ref()), Form::editing(old.version(), "Save"));
     let (issuer, client_id) = old.map(|old| (old.issuer, old.client_id)).unwrap_or_default();
@@ -86,7 +85,7 @@ pub async fn oidc_form(here: InSpace) -> Result<Panel> {
     Ok(Panel::new("Your OpenID Connect provider", intro).form(form.fields(fields)))
 }
 
-pub async fn set_oidc(here: InSpace) -> Result<Redirect> {
+pub async fn set_oidc(here: SsoArea) -> Result<Redirect> {
     let [issuer, id, secret] =
         ["issuer", "client_id", "client_secret"].map(|name| here.form.non_blank(name));
     let settings =
@@ -94,7 +93,7 @@ pub async fn set_oidc(here: InSpace) -> Result<Redirect> {
     save_provider(&here, settings).await
 }
 
-pub async fn apply_pending_form(here: InSpace) -> Result<Panel> {
+pub async fn apply_pending_form(here: SsoArea) -> Result<Panel> {
     let version = connected(&here).await?.version();
     let intro =
         "If they are wrong, nobody can sign in through your provider until you correct them.";
@@ -102,24 +101,16 @@ pub async fn apply_pending_form(here: InSpace) -> Result<Panel> {
         .form(Form::confirming(version, "Use them")))
 }
 
-pub async fn apply_pending(here: InSpace) -> Result<Redirect> {
+pub async fn apply_pending(here: SsoArea) -> Result<Redirect> {
     save(&here, json!({"pending": "apply"}), "The new settings are in use.").await
 }
 
-pub async fn discard_pending(here: InSpace) -> Result<Redirect> {
+pub async fn discard_pending(here: SsoArea) -> Result<Redirect> {
     save(&here, json!({"pending": "discard"}), "The new settings are discarded.").await
 }
 
-pub async fn newcomers_form(here: InSpace) -> Result<Panel> {
-    let (connection, top) = (connected(&here).await?, here.rules()?.top_role());
-    let roles = here
-        .allowed_changes()
-        .await?
-        .roles_for(|role| Change::Share { role })
-        .into_iter()
-        .filter(|role| role.id != top)
-        .map(Choice::role)
-        .collect::<Vec<_>>();
+pub async fn newcomers_form(here: SsoArea) -> Result<Panel> {
+    let (connection, roles) = (connected(&here).await?, here.roles_to_give().await?);
     let ways = [
         Choice::new("yes", "Anyone whom the provider signs in"),
         Choice::new("no", "Only those who are invited, or sent by SCIM"),
@@ -133,19 +124,36 @@ pub async fn newcomers_form(here: InSpace) -> Result<Panel> {
         .form(Form::editing(connection.version(), "Save").fields(fields)))
 }
 
-pub async fn set_newcomers(here: InSpace) -> Result<Redirect> {
+pub async fn set_newcomers(here: SsoArea) -> Result<Redirect> {
     save(&here, json!({"auto_provision": here.form.get("auto_provision") == "yes", "default_role": here.form.non_blank("default_role")}), "The settings are saved.").await
 }
 
-pub async fn enforce_form(here: InSpace) -> Result<Panel> {
+pub async fn groups_form(here: SsoArea) -> Result<Panel> {
+    let connection = connected(&here).await?;
+    let name = Field::text("groups_attribute", "Claim or attribute").placeholder("groups").with_values(connection.groups_attribute.as_ref()).optional_unlabelled().hint("Its whole name, as a test sign-in shows it. Leave it empty to stop; the groups stay as they are.");
+    let intro = "Each sign-in puts the person into the groups that your provider lists, with your rights, and takes them out of those that it no longer lists.";
+    Ok(Panel::new("Groups from sign-ins", intro)
+        .form(Form::editing(connection.version(), "Save").fields([name])))
+}
+
+pub async fn set_groups(here: SsoArea) -> Result<Redirect> {
+    save(
+        &here,
+        json!({"groups_attribute": here.form.non_blank("groups_attribute")}),
+        "The settings are saved.",
+    )
+    .await
+}
+
+pub async fn enforce_form(here: SsoArea) -> Result<Panel> {
     Ok(match connected(&here).await?.enforce {
         true => Panel::new("Allow passwords again?", "Members can then sign in without your provider.").form(Form::danger("Allow passwords")),
-        false => Panel::new("Require single sign-on?", "Passwords stop working here at once for every address in your domains, yours included. Addresses elsewhere and API keys work as before.")
+        false => Panel::new("Require single sign-on?", "Passwords and every other way in stop working here at once for every address in your domains, yours included. Addresses elsewhere and API keys work as before.")
             .form(Form::new("Require single sign-on").hidden("enforce", "yes")),
     })
 }
 
-pub async fn enforce(here: InSpace) -> Result<Redirect> {
+pub async fn enforce(here: SsoArea) -> Result<Redirect> {
     let is_on = here.form.has("enforce");
     save(
         &here,
@@ -155,13 +163,13 @@ pub async fn enforce(here: InSpace) -> Result<Redirect> {
     .await
 }
 
-pub async fn remove_form(here: InSpace) -> Result<Panel> {
+pub async fn remove_form(here: SsoArea) -> Result<Panel> {
     connected(&here).await?;
-    let intro = "Everyone who came through it is signed out. They stay members, and need a password from then on.";
+    let intro = "Everyone who came through it is signed out. They stay members, and need another way to sign in from then on.";
     Ok(Panel::new("Disconnect your provider?", intro).form(Form::danger("Disconnect")))
 }
 
-pub async fn remove(here: InSpace) -> Result<Redirect> {
+pub async fn remove(here: SsoArea) -> Result<Redirect> {
     sso::remove(&here.auth, &here.space_ref).await?;
     Ok(here.redirect_with_flash("sso", "The provider is disconnected."))
 }
