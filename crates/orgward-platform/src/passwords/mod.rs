@@ -2,13 +2,15 @@
 //! that they don't slow down permission checks.
 
 mod argon;
+mod firebase;
+mod imported;
 
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration as StdDuration;
 
 use argon2::password_hash::try_generate_salt;
-use argon2::{CustomizedPasswordHasher, Params, PasswordHash, PasswordVerifier};
+use argon2::{CustomizedPasswordHasher, Params, PasswordHash};
 use orgward_core::password::{Weakness, weakness};
 use orgward_core::time::Duration;
 use parking_lot::Mutex;
@@ -20,6 +22,9 @@ use zxcvbn::zxcvbn;
 
 use self::argon::ReusingArgon2;
 pub use self::argon::free_idle_memory;
+pub use self::firebase::FirebaseParameters;
+use self::imported::Hash;
+pub use self::imported::from_base64;
 use super::error::{Code, Error, Result};
 use super::fields::Email;
 use super::limits::network_of;
@@ -178,12 +183,7 @@ pub enum Verdict {
 /// Checks that a hash from another system can be imported. A hash that is too costly to verify
 /// would let anyone tie up the server.
 pub fn check_imported_hash(hash: &str) -> Result<(), Message> {
-    let is_affordable = match (hash.parse::<bcrypt::HashParts>(), argon2_cost(hash)) {
-        (Ok(parts), _) => (4..=14).contains(&parts.get_cost()),
-        (_, Some(cost)) => cost.m_cost() <= 128 << 10 && cost.t_cost() <= 10,
-        _ => return Err(message!("hash-unknown")),
-    };
-    is_affordable.then_some(()).ok_or(message!("hash-too-costly"))
+    Hash::parse(hash).map(drop)
 }
 
 fn argon2_cost(hash: &str) -> Option<Params> {
@@ -201,11 +201,7 @@ fn is_like_ours(hash: &str) -> bool {
 }
 
 fn matches(password: &str, hash: &str) -> bool {
-    match hash.starts_with("$2") {
-        true => bcrypt::verify(password, hash).unwrap_or(false),
-        false => PasswordHash::new(hash)
-            .is_ok_and(|hash| ReusingArgon2.verify_password(password.as_bytes(), &hash).is_ok()),
-    }
+    Hash::parse(hash).is_ok_and(|hash| hash.matches(password))
 }
 
 fn hash(password: &str) -> Result<Secret> {
