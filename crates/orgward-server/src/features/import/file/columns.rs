@@ -3,7 +3,7 @@
 use orgward_platform::error::Result;
 use orgward_platform::message;
 
-use super::{Line, cells, unusable};
+use super::{Line, entry, unusable};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Column {
@@ -70,7 +70,7 @@ impl Header {
     pub fn find(first: &[Line]) -> Option<Header> {
         let found = first.iter().rev().filter_map(Header::of).max_by_key(Header::likelihood);
         let is_plain_list = first.iter().all(|line| line.cells.len() == 1)
-            && cells::mailbox(&first.first()?.cells[0]).is_ok();
+            && entry::mailbox(&first.first()?.cells[0]).is_ok();
         found.or(is_plain_list.then(|| Header {
             line: 0,
             full_width: 1,

@@ -4,7 +4,7 @@ use orgward_platform::error::{Error, Result};
 use orgward_platform::message;
 
 use super::columns::{Column, Header};
-use super::{Line, MAX_TITLE_ROWS, Roster, cells, gather, no_header, unusable};
+use super::{Line, MAX_TITLE_ROWS, Roster, entry, gather, no_header, unusable};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 const MAX_ROW_BYTES: usize = 64 << 10;
@@ -86,7 +86,7 @@ fn check_quotes(line: Line, header: &Header, separator: u8) -> Result<Line> {
             && header
                 .position(Column::Email)
                 .and_then(|at| cells.nth(at))
-                .is_some_and(|cell| cells::mailbox(cell).is_ok())
+                .is_some_and(|cell| entry::mailbox(cell).is_ok())
     };
     let hides_an_address = |(at, cell): (usize, &String)| {
         header.reads(at) && cell.contains('\n') && cell.contains('@')

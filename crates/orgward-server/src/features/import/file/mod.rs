@@ -1,18 +1,18 @@
 //! Parses an uploaded CSV or XLSX file into a list of people, tolerating the quirks of real files.
 
-mod cells;
 mod columns;
 mod delimited;
 mod encoding;
+mod entry;
 mod workbook;
 
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 use orgward_platform::message::Message;
 
-pub use self::cells::{Entry, Named, Unreadable};
 use self::columns::Header;
 pub use self::columns::normalize;
+pub use self::entry::{Entry, Named, Unreadable};
 
 pub const MAX_BYTES: usize = 20 << 20;
 const MAX_ROWS: usize = 100_000;
@@ -77,7 +77,7 @@ fn gather(header: &Header, lines: impl Iterator<Item = Result<Line>>) -> Result<
     let (mut above, mut usual_width) = (None, None);
     for line in lines {
         let line = line?;
-        if line.number < header.line && line.cells.iter().any(|cell| cells::mailbox(cell).is_ok()) {
+        if line.number < header.line && line.cells.iter().any(|cell| entry::mailbox(cell).is_ok()) {
             if let Some(first) = above.replace(line.number) {
                 return Err(unusable(message!(
                     "import-row-above-header",
