@@ -18,6 +18,7 @@ export type NextStep = "verify_email" | "open_invitation";
 export type PlanChange = "current" | "self_service" | "checkout" | "request";
 export type PolicyScope = "org" | "project" | "group";
 export type Reason = "granted" | "own" | "not_a_member" | "missing_permission" | "not_owner" | "user_suspended" | "space_suspended" | "totp_required" | "sso_required" | "sign_in_limited" | "invalid_token" | "unknown_user" | "unknown_space" | "unknown_resource" | "unknown_permission" | "role_too_low" | "rate_limited" | "budget" | "concurrency";
+export type SignInMethod = "password" | "email_code" | "passkey" | "social" | "sso" | "admin_link";
 export type SsoKind = "saml" | "oidc";
 export type SsoPendingAction = "apply" | "discard";
 export type Status = "active" | "suspended";
@@ -30,7 +31,7 @@ export interface Accepted { display_name?: string | null; email: string; expires
 export interface AccessRequest { duration: string | null; resource: string | null; role: string }
 export interface Account { created_at: string; display_name?: string | null; email: string; email_verified: boolean; external_id?: string | null; id: string; object: string; status: Status; system_role: SystemRole; updated_at: string; has_password: boolean; pending_email?: string | null; totp_enabled: boolean }
 export interface AccountPatch { current_password?: string | null; display_name?: string | null; email?: string | null }
-export interface AdminSetup { display_name?: string | null; email: string; password: string; token: string }
+export interface AdminSetup { display_name?: string | null; email: string; password?: string | null; token: string }
 export interface ApiKey { endpoints: Array<string>; expires_at?: string | null; ip_allow: Array<string>; ip_block: Array<string>; created_at: string; created_by?: string | null; hint?: string | null; id: string; last_used_at?: string | null; name: string; object: string; previous_secret_expires_at?: string | null; project_scopes: Array<string>; resources_only: boolean; revoked_at?: string | null; rotated_at?: string | null; scopes: Array<string>; space_id: string; status: KeyStatus }
 export interface AppResource { created_at: string; id: string; name: string | null; object: string; parent: string | null; restricted: boolean; type: string; updated_at: string }
 export interface AppliedPolicy { document: unknown; group?: string | null; id: string; name: string; object: string; version: number; via: PolicyScope }
@@ -79,9 +80,9 @@ export interface GroupRolePatch { expires_at?: string | null; role?: string | nu
 export interface Head { chain: string; hash: string; key_id: string; seq: number; signed_at: string; type: HeadType; v: number }
 export interface Health { status: string }
 export interface HeldSpace { created_at: string; external_id: string; id: string; metadata: Record<string, unknown>; name: string; object: Level; org_id?: string | null; plan?: string | null; public_sharing: boolean; require_totp: boolean; slug: string; status: Status; tier_id?: string | null; updated_at: string; role: string; via: Via }
-export interface ImportReport { dry_run: boolean; notes: Array<string>; total: number; rows: Array<ImportedRow> }
-export interface ImportSummary { dry_run: boolean; notes: Array<string>; total: number }
-export interface ImportedRow { accept_url?: string | null; detail?: string | null; display_name?: string | null; email?: string | null; kept_role?: string | null; line: number; outcome: ImportOutcome; role?: string | null }
+export interface ImportReport { dry_run: boolean; notes: Array<string>; total: number; vendor?: string | null; rows: Array<ImportedRow> }
+export interface ImportSummary { dry_run: boolean; notes: Array<string>; total: number; vendor?: string | null }
+export interface ImportedRow { accept_url?: string | null; detail?: string | null; display_name?: string | null; email?: string | null; file?: string | null; kept_role?: string | null; line: number; outcome: ImportOutcome; role?: string | null; skipped?: boolean; warnings?: Array<string> }
 export interface Invitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; membership_expires_at?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus }
 export interface InvitationPreview { display_name?: string | null; email: string; expires_at: string; id: string; inviter_email?: string | null; inviter_name?: string | null; level: Level; needs_resend: boolean; object: string; role: string; space_id: string; space_name: string }
 export interface InvitationToken { replace_unused_tenant?: boolean; token: string }
@@ -130,7 +131,7 @@ export interface NewWebhook { description?: string | null; events?: Array<string
 export interface OidcClient { choose_tenant: boolean; client_id: string; created_at: string; id: string; name: string; object: string; post_logout_redirect_uris: Array<string>; public: boolean; redirect_uris: Array<string>; require_pkce: boolean; updated_at: string }
 export interface OidcClientPatch { choose_tenant?: boolean | null; name?: string | null; post_logout_redirect_uris?: Array<string> | null; redirect_uris?: Array<string> | null; require_pkce?: boolean | null }
 export interface OidcClientRotation { grace?: string | null }
-export interface PasswordChange { current_password: string; new_password: string }
+export interface PasswordChange { current_password?: string | null; new_password: string }
 export interface PasswordReset { password: string; token: string }
 export interface PlanOffer { change: PlanChange; checkout_url?: string | null; id: string; object: string; quotas: Quotas; seats?: number | null }
 export interface PlanRequest { created_at: string; id: string; object: string; plan: string; requested_by?: string | null; tenant_id: string }
@@ -165,7 +166,7 @@ export interface ScimToken { created_at: string; created_by?: string | null; hin
 export interface ScimTokenRotation { grace?: string | null }
 export interface SecretValue { name: string; object: string; value: string }
 export interface SentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; membership_expires_at?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string }
-export interface Session { client_id?: string | null; created_at: string; current: boolean; expires_at: string; id: string; ip_address?: string | null; object: string; parent_id?: string | null; passed_totp: boolean; refreshed_at: string; sso_tenant_id?: string | null; user_agent?: string | null; user_id: string }
+export interface Session { client_id?: string | null; created_at: string; current: boolean; expires_at: string; id: string; ip_address?: string | null; method: SignInMethod; object: string; parent_id?: string | null; passed_totp: boolean; refreshed_at: string; sso_tenant_id?: string | null; two_factors: boolean; user_agent?: string | null; user_id: string }
 export interface SignedHead { chain: string; hash: string; key_id: string; seq: number; signed_at: string; type: HeadType; v: number; signature: string }
 export interface Signup { display_name?: string | null; email: string; invitation_token?: string | null; password: string; tenant_name?: string | null }
 export interface Source { group?: GroupName | null; own: Array<string>; permissions: Array<string>; role: string; via: Via }
@@ -230,6 +231,7 @@ export interface Routes {
   "PATCH /v1/me": [{ body: AccountPatch }, Account];
   "GET /v1/me/invitations": [{ body?: never }, Page<InvitationPreview>];
   "POST /v1/me/invitations/{invitation}/accept": [{ body?: Acceptance | null }, Accepted];
+  "DELETE /v1/me/password": [{ body?: Confirmation | null }, undefined];
   "POST /v1/me/password": [{ body: PasswordChange }, Done];
   "DELETE /v1/me/sessions": [{ body?: never }, undefined];
   "GET /v1/me/sessions": [{ body?: never }, Page<Session>];

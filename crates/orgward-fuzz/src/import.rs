@@ -2,8 +2,10 @@
 
 use std::io::{Cursor, Write};
 
+use orgward_core::time::Timestamp;
 use orgward_platform::fields::Email;
-use orgward_server::features::import::file;
+use orgward_platform::passwords::{FirebaseParameters, check_imported_hash};
+use orgward_server::features::import::file::{self, ColumnMap, ReadOptions, Source};
 use zip::write::SimpleFileOptions;
 
 use crate::{Target, bytes_of};
@@ -54,6 +56,10 @@ fn workbook_of(sheet: &[u8]) -> Vec<u8> {
         ("xl/sharedStrings.xml", b"<sst><si><t>Email</t></si></sst>".to_vec()),
         ("xl/worksheets/sheet1.xml", sheet.to_vec()),
     ];
+    archive_of(parts.iter().map(|(name, content)| (name.to_string(), &content[..])))
+}
+
+fn archive_of<'a>(parts: impl Iterator<Item = (String, &'a [u8])>) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, content) in parts {
         archive
@@ -62,22 +68,41 @@ fn workbook_of(sheet: &[u8]) -> Vec<u8> {
                 SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored),
             )
             .unwrap();
-        archive.write_all(&content).unwrap();
+        archive.write_all(content).unwrap();
     }
     archive.finish().unwrap().into_inner()
 }
 
 fn check(bytes: &[u8]) -> bool {
-    let Ok(roster) = file::read(bytes).inspect_err(|error| assert!(error.code.status() < 500))
-    else {
+    [false, true].map(|is_backend| check_as(bytes, is_backend))[1]
+}
+
+fn check_as(bytes: &[u8], is_backend: bool) -> bool {
+    let options = ReadOptions {
+        from: Source::Detected,
+        map: ColumnMap::default(),
+        firebase: FirebaseParameters::new("AAAAAAAAAAAAAAAAAAAAAA==", "Bw==", 8, 14).ok(),
+        is_backend,
+        has_space: !is_backend,
+        now: Timestamp::from_seconds(1_900_000_000),
+    };
+    let read = file::read(bytes, &options);
+    let Ok(roster) = read.inspect_err(|error| assert!(error.code.status() < 500)) else {
         return false;
     };
     for entry in &roster.entries {
         assert_eq!(Email::try_from(entry.email.to_string()).as_ref(), Ok(&entry.email));
         assert!(
-            entry.line > 0 && !entry.name.as_deref().unwrap_or_default().contains(char::is_control)
+            entry.at.line > 0
+                && !entry.name.as_deref().unwrap_or_default().contains(char::is_control)
         );
+        assert!(entry.password_hash.iter().all(|hash| check_imported_hash(hash.expose()).is_ok()));
+        assert!(is_backend || entry.moved.is_none());
+        for identity in entry.moved.iter().flat_map(|moved| &moved.identities) {
+            assert!([file::GOOGLE, file::GITHUB].contains(&&*identity.provider));
+            assert!(identity.subject.bytes().all(|byte| byte.is_ascii_digit()));
+        }
     }
-    assert!(roster.unreadable.iter().all(|row| !row.problem.is_empty()));
+    assert!(roster.unreadable.iter().chain(&roster.skipped).all(|row| !row.reason.is_empty()));
     !roster.entries.is_empty()
 }

@@ -20,6 +20,7 @@ NextStep = Literal['verify_email', 'open_invitation']
 PlanChange = Literal['current', 'self_service', 'checkout', 'request']
 PolicyScope = Literal['org', 'project', 'group']
 Reason = Literal['granted', 'own', 'not_a_member', 'missing_permission', 'not_owner', 'user_suspended', 'space_suspended', 'totp_required', 'sso_required', 'sign_in_limited', 'invalid_token', 'unknown_user', 'unknown_space', 'unknown_resource', 'unknown_permission', 'role_too_low', 'rate_limited', 'budget', 'concurrency']
+SignInMethod = Literal['password', 'email_code', 'passkey', 'social', 'sso', 'admin_link']
 SsoKind = Literal['saml', 'oidc']
 SsoPendingAction = Literal['apply', 'discard']
 Status = Literal['active', 'suspended']
@@ -74,7 +75,7 @@ class AccountPatch(TypedDict):
 class AdminSetup(TypedDict):
     display_name: NotRequired[str | None]
     email: str
-    password: str
+    password: NotRequired[str | None]
     token: str
 
 class ApiKey(TypedDict):
@@ -438,22 +439,27 @@ class ImportReport(TypedDict):
     dry_run: bool
     notes: list[str]
     total: int
+    vendor: NotRequired[str | None]
     rows: list[ImportedRow]
 
 class ImportSummary(TypedDict):
     dry_run: bool
     notes: list[str]
     total: int
+    vendor: NotRequired[str | None]
 
 class ImportedRow(TypedDict):
     accept_url: NotRequired[str | None]
     detail: NotRequired[str | None]
     display_name: NotRequired[str | None]
     email: NotRequired[str | None]
+    file: NotRequired[str | None]
     kept_role: NotRequired[str | None]
     line: int
     outcome: ImportOutcome
     role: NotRequired[str | None]
+    skipped: NotRequired[bool]
+    warnings: NotRequired[list[str]]
 
 class Invitation(TypedDict):
     accepted_at: NotRequired[str | None]
@@ -824,7 +830,7 @@ class OidcClientRotation(TypedDict):
     grace: NotRequired[str | None]
 
 class PasswordChange(TypedDict):
-    current_password: str
+    current_password: NotRequired[str | None]
     new_password: str
 
 class PasswordReset(TypedDict):
@@ -1083,11 +1089,13 @@ class Session(TypedDict):
     expires_at: str
     id: str
     ip_address: NotRequired[str | None]
+    method: SignInMethod
     object: str
     parent_id: NotRequired[str | None]
     passed_totp: bool
     refreshed_at: str
     sso_tenant_id: NotRequired[str | None]
+    two_factors: bool
     user_agent: NotRequired[str | None]
     user_id: str
 

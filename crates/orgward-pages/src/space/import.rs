@@ -73,6 +73,7 @@ pub async fn submit(here: InSpace) -> Result<Page> {
         dry_run: !here.form.has("confirmed"),
         default_role: here.form.non_blank("default_role").map(str::to_owned),
         update_roles: here.form.has("update_roles"),
+        ..ImportOptions::default()
     };
     let importer = Importer::to_space(here.auth.clone(), &here.space_ref, Ok(options)).await?;
     let import = importer.read(upload::file(&here.form, "file")?).await?;

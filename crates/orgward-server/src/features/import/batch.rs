@@ -9,6 +9,8 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Name;
 use orgward_platform::message;
 
+use super::account::Account;
+use super::file::Entry;
 use super::plan::{Batch, TargetSpace};
 use super::{ImportOptions, ImportOutcome, ImportedRow, Importer, row};
 use crate::access::requirement::{CanView, MembersInvite};
@@ -34,6 +36,9 @@ pub async fn run(
     forecasts: &mut HashMap<String, SeatForecast>,
 ) -> Result<Vec<ImportedRow>> {
     let auth = &importer.auth;
+    if importer.space.is_none() && batch.org.is_none() && batch.project.is_none() {
+        return accounts_alone(importer, batch.entries).await;
+    }
     let (org, project) = match importer.space.clone() {
         Some(space) if space.level == Level::Project => (None, Some(space)),
         Some(org) => (Some(org), existing(auth, Level::Project, &batch.project).await?),
@@ -101,6 +106,30 @@ pub async fn run(
     Ok(rows)
 }
 
+async fn accounts_alone(importer: &Importer, entries: Vec<Entry>) -> Result<Vec<ImportedRow>> {
+    let dry_run = importer.options.dry_run;
+    let operation = async move |tx: &Tx, _| {
+        lock_accounts(tx, entries.iter()).await?;
+        let import = async {
+            let (mut rows, mut events) = (Vec::new(), Vec::new());
+            for entry in &entries {
+                rows.push(match tx.savepoint(Box::pin(row::account_alone(tx, entry))).await? {
+                    Ok(done) => done.move_events_into(&mut events),
+                    Err(error) if error.code.status() >= 500 => return Err(error),
+                    Err(error) => ImportedRow::failed(entry, error.detail().to_string()),
+                });
+            }
+            Ok(Changed::with_events(rows, events))
+        };
+        if dry_run { tx.dry_run(import).await } else { import.await }
+    };
+    importer.auth.change_accounts(None, Action::UserCreated, operation).await
+}
+
+async fn lock_accounts(tx: &Tx, people: impl Iterator<Item = &Entry>) -> Result<()> {
+    users::lock_all(tx, people.map(|entry| (&entry.email, entry.external_id.as_deref()))).await
+}
+
 async fn existing(
     auth: &AuthContext,
     level: Level,
@@ -113,14 +142,14 @@ async fn existing(
     }
 }
 
-/// Creates a space. For a new tenant, also returns the line of the row that became its owner.
+/// Creates a space. For a new tenant, also returns the report of the row that became its owner.
 async fn create_space(
     tx: &Tx,
     level: Level,
     org: Option<&ResolvedSpace>,
     wanted: &TargetSpace,
     events: &mut Vec<Event>,
-) -> Result<(ResolvedSpace, Option<u32>)> {
+) -> Result<(ResolvedSpace, Option<ImportedRow>)> {
     let (rules, id) = (
         members::rules(tx.model(), level)
             .map_err(|_| Error::invalid(level.name(), message!("import-level-missing")))?,
@@ -147,25 +176,32 @@ async fn create_space(
         .clone()
         .map_or_else(|| Name::try_from(id.to_string()), Ok)
         .map_err(|problem| Error::invalid(level.name(), problem))?;
-    let space =
-        spaces::create_imported(tx, (level, org.map(|org| org.id)), id.clone(), name, owner)
-            .await?
-            .move_events_into(events);
+    let space = spaces::create_imported(
+        tx,
+        (level, org.map(|org| org.id)),
+        id.clone(),
+        name,
+        owner.as_ref().map(|owner| owner.id),
+    )
+    .await?
+    .move_events_into(events);
     let resolved = match org {
         Some(_) => {
             tx.facts().resolve_space(space.id).await?.ok_or_else(|| Error::not_found("space"))?
         }
         None => tx.switch_to_tenant(space.id).await?,
     };
-    Ok((resolved, first_owner.map(|entry| entry.line)))
+    let added = |(entry, owner): (_, Account)| {
+        ImportedRow::new(entry, ImportOutcome::Added).warning(&owner.warnings)
+    };
+    Ok((resolved, first_owner.zip(owner).map(added)))
 }
 
 impl Work {
     async fn lock_accounts(&self, tx: &Tx) -> Result<()> {
         let Batch { org, project, entries } = &self.batch;
         let owners = org.iter().chain(project).filter_map(|space| space.first_owner.as_ref());
-        let people = entries.iter().chain(owners);
-        users::lock_all(tx, people.map(|entry| (&entry.email, entry.external_id.as_deref()))).await
+        lock_accounts(tx, entries.iter().chain(owners)).await
     }
 
     async fn for_backend(
@@ -174,7 +210,7 @@ impl Work {
         org: Option<ResolvedSpace>,
         project: Option<ResolvedSpace>,
     ) -> Result<Changed<Done>> {
-        let (mut events, mut owner_line, mut space) = (Vec::new(), None, None);
+        let (mut events, mut owner_row, mut space) = (Vec::new(), None, None);
         if let Some(known) = project.as_ref().or(org.as_ref()) {
             tx.switch_to_tenant(known.tenant()).await?;
             space = Some(tx.reload(known).await?);
@@ -186,7 +222,7 @@ impl Work {
         for (level, is_missing, wanted) in missing {
             if let Some(wanted) = wanted.as_ref().filter(|_| is_missing) {
                 let made = create_space(tx, level, space.as_ref(), wanted, &mut events).await?;
-                (space, owner_line) = (Some(made.0), made.1);
+                (space, owner_row) = (Some(made.0), made.1);
             }
         }
         let gone = || Error::not_found("space");
@@ -195,7 +231,7 @@ impl Work {
             .reauthorize(None, space.ok_or_else(gone)?, tx.now())
             .await?
             .ok_or_else(gone)?;
-        let done = self.rows(tx, by, owner_line).await?.move_events_into(&mut events);
+        let done = self.rows(tx, by, owner_row).await?.move_events_into(&mut events);
         Ok(Changed::with_events(done, events))
     }
 
@@ -203,7 +239,7 @@ impl Work {
         mut self,
         tx: &Tx,
         by: Granted<MembersInvite>,
-        owner_line: Option<u32>,
+        mut owner_row: Option<ImportedRow>,
     ) -> Result<Changed<Done>> {
         let (space, mut rows, mut events, mut refusal) = (by.space(), Vec::new(), Vec::new(), None);
         let roles = Roles::load(tx, tx.model(), space.tenant()).await?;
@@ -216,12 +252,15 @@ impl Work {
                 )?;
                 let takes_seat = tx.is_dry_run()
                     && self.forecast.needs_seat(tx, space.tenant(), &entry.email).await?;
-                let done = match self.is_backend {
-                    _ if owner_line == Some(entry.line) => {
-                        Changed::nothing(ImportedRow::new(entry, ImportOutcome::Added))
+                let is_owner = |row: &mut ImportedRow| row.email.as_deref() == Some(&*entry.email);
+                let done = match (owner_row.take_if(is_owner), self.is_backend) {
+                    (Some(row), _) => Changed::nothing(row),
+                    (None, true) => {
+                        row::add(tx, &by, entry, role, self.options.update_roles).await?
                     }
-                    true => row::add(tx, &by, entry, role, self.options.update_roles).await?,
-                    false => row::invite(tx, &by, entry, role, self.options.update_roles).await?,
+                    (None, false) => {
+                        row::invite(tx, &by, entry, role, self.options.update_roles).await?
+                    }
                 };
                 if takes_seat {
                     self.forecast.seat(&entry.email);

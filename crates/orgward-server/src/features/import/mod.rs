@@ -1,10 +1,12 @@
 //! Imports members from a file. Each batch of rows gets its own transaction, so that no lock is
 //! held for long.
 
+mod account;
 pub(super) mod api;
 mod batch;
 pub mod export;
 pub mod file;
+mod options;
 mod plan;
 mod report;
 mod row;
@@ -18,11 +20,10 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Limit;
 use orgward_platform::message;
 use orgward_platform::turns::{self, Turn};
-use serde::Deserialize;
 use tokio::sync::Semaphore;
-use utoipa::IntoParams;
 
 pub use self::file::MAX_BYTES;
+pub use self::options::{ImportOptions, SIGNER_KEY_HEADER};
 use self::plan::{Batch, Plan};
 pub use self::report::{ImportOutcome, ImportReport, ImportSummary, ImportedRow};
 use crate::access::requirement::{MembersInvite, MembersUpdate};
@@ -34,24 +35,10 @@ const IMPORTS: Limit =
 /// Limits how many files are parsed at once, since a workbook can take hundreds of megabytes.
 static READERS: Semaphore = Semaphore::const_new(2);
 
-#[derive(Clone, Default, Deserialize, IntoParams)]
-#[serde(default, deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-pub struct ImportOptions {
-    /// Report what would happen, without changing anything.
-    #[param(required = false)]
-    pub dry_run: bool,
-    /// The role for rows that don't specify one.
-    pub default_role: Option<String>,
-    /// Change the role of existing members to the role in their row. Needs `members:update`.
-    #[param(required = false)]
-    pub update_roles: bool,
-}
-
 /// Proof that the caller may import, obtained before the file is read.
 pub struct Importer {
     auth: AuthContext,
-    /// The space to import into. If `None`, each row of the file names its space.
+    /// The space to import into. If `None`, each row names its space or is an account alone.
     space: Option<ResolvedSpace>,
     options: ImportOptions,
 }
@@ -111,17 +98,19 @@ impl Importer {
         if bytes.len() > MAX_BYTES {
             return Err(Error::new(Code::TooLarge, message!("import-too-large")));
         }
+        let options = self.read_options()?;
         let only_import = turns::one_at_a_time().await;
         // The turn comes first, so that nobody holds a permit while they wait for one.
         turns::take().await;
         let read = async {
             let permit = READERS.acquire().await.map_err(Error::internal)?;
-            turns::compute(move || (file::read(&bytes), permit).0).await?
+            turns::compute(move || (file::read(&bytes, &options), permit).0).await?
         };
         let roster = turns::during(read).await?;
-        let total = roster.entries.len() + roster.unreadable.len();
+        let total = roster.entries.len() + roster.unreadable.len() + roster.skipped.len();
+        let vendor = roster.vendor.map(|vendor| vendor.id.to_owned());
         let Plan { batches, settled, notes } = plan::make(&self, roster).await?;
-        let summary = ImportSummary { dry_run: self.options.dry_run, total, notes };
+        let summary = ImportSummary { dry_run: self.options.dry_run, total, vendor, notes };
         Ok(Import {
             importer: self,
             summary,
@@ -168,7 +157,7 @@ impl Import {
         while let Some(done) = self.next().await {
             rows.extend(done);
         }
-        rows.sort_unstable_by_key(|row| row.line);
+        ImportedRow::sort(&mut rows);
         ImportReport { summary: self.summary, rows }
     }
 }

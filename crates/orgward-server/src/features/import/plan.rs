@@ -42,11 +42,13 @@ fn refused(message: Message) -> Error {
 
 pub async fn make(
     importer: &Importer,
-    Roster { mut entries, unreadable, mut notes }: Roster,
+    Roster { mut entries, unreadable, skipped, mut notes, .. }: Roster,
 ) -> Result<Plan> {
     let model = importer.auth.facts().model();
     restrict_to_space(importer, &mut entries, &mut notes).await?;
     let mut settled: Vec<ImportedRow> = unreadable.into_iter().map(Into::into).collect();
+    settled.extend(skipped.into_iter().map(ImportedRow::skipped));
+    let names_no_space = entries.iter().all(|entry| entry.org.is_none() && entry.project.is_none());
     // An organization's own rows sort before the rows of its projects. Otherwise the projects'
     // members would first join the organization with the lowest role.
     let mut by_space = BTreeMap::<[Option<String>; 2], Vec<Entry>>::new();
@@ -54,12 +56,16 @@ pub async fn make(
         entry.role = entry.role.or_else(|| importer.options.default_role.clone());
         let key = [&entry.org, &entry.project]
             .map(|space| space.as_ref().map(|space| space.id.to_string()));
+        let has_no_space = importer.space.is_none() && key == [None, None];
         match &entry.role {
+            _ if has_no_space && (names_no_space || entry.moved.is_some()) => {
+                by_space.entry(key).or_default().push(entry)
+            }
             None => settled.push(ImportedRow::failed(
                 &entry,
                 "The row has no role, and no default role is given.",
             )),
-            _ if importer.space.is_none() && key == [None, None] => settled
+            _ if has_no_space => settled
                 .push(ImportedRow::failed(&entry, "The row names no `org` and no `project`.")),
             _ => by_space.entry(key).or_default().push(entry),
         }
@@ -76,7 +82,12 @@ pub async fn make(
             importer.space.as_ref().map_or(Level::Org, |space| space.level)
         };
         // Owners go first, so that changing roles never leaves a space without an owner.
-        entries.sort_by_key(|entry| !is_owner(model, level, entry));
+        let is_disabled =
+            |entry: &Entry| entry.moved.as_ref().is_some_and(|moved| moved.is_disabled);
+        entries.sort_by_key(|entry| match is_owner(model, level, entry) {
+            true => u8::from(is_disabled(entry)),
+            false => 2,
+        });
         let first_owner = entries.first().filter(|entry| is_owner(model, level, entry));
         let wanted = |of: fn(&Entry) -> Option<&Named>, first_owner: Option<&Entry>| {
             let named = entries.iter().filter_map(of).min_by_key(|named| named.name.is_none())?;
@@ -111,6 +122,16 @@ async fn restrict_to_space(
     notes: &mut Vec<String>,
 ) -> Result<()> {
     let (auth, default_role) = (&importer.auth, &importer.options.default_role);
+    let names_no_space = entries.iter().all(|entry| entry.org.is_none() && entry.project.is_none());
+    if importer.space.is_none() && names_no_space && !entries.is_empty() {
+        // A role shows that the caller meant to name a space, unless it is another product's.
+        let has_role = |entry: &Entry| entry.role.is_some() && entry.moved.is_none();
+        if default_role.is_some() || entries.iter().any(has_role) {
+            return Err(refused(message!("import-no-spaces")));
+        }
+        notes.push(message!("import-note-accounts-alone").to_string());
+        return Ok(());
+    }
     if default_role.is_none()
         && !entries.is_empty()
         && entries.iter().all(|entry| entry.role.is_none())
@@ -125,10 +146,7 @@ async fn restrict_to_space(
             .len()
     };
     let (orgs, projects) = (distinct(|entry| &entry.org), distinct(|entry| &entry.project));
-    let Some(space) = &importer.space else {
-        let names_no_space = orgs + projects == 0 && !entries.is_empty();
-        return if names_no_space { Err(refused(message!("import-no-spaces"))) } else { Ok(()) };
-    };
+    let Some(space) = &importer.space else { return Ok(()) };
 
     let keeps_projects = importer.is_backend() && space.level == Level::Org;
     // Only the backend's file is compared with the space: there the column holds an id, while in a
@@ -173,11 +191,10 @@ fn without_repeats(mut entries: Vec<Entry>, settled: &mut Vec<ImportedRow>) -> V
     let mut seen = HashMap::new();
     entries.retain(|entry| {
         let says = (entry.role.as_deref().map(str::to_lowercase), entry.external_id.clone());
-        let (line, said) =
-            seen.entry(entry.email.to_string()).or_insert_with(|| (entry.line, says.clone()));
-        if *line == entry.line {
+        let Some((line, said)) = seen.get(&*entry.email) else {
+            seen.insert(entry.email.to_string(), (entry.at.line, says));
             return true;
-        }
+        };
         settled.push(match *said == says {
             true => ImportedRow::new(entry, ImportOutcome::Unchanged)
                 .because(format!("It repeats line {line}.")),

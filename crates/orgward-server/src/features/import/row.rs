@@ -1,14 +1,12 @@
 //! Imports one row, using the same operations as the API for adding and inviting members.
 
-use orgward_core::action::Action;
-use orgward_core::ids::UserId;
 use orgward_core::model::{Builtin, Level, Role};
-use orgward_platform::audit::Event;
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Name;
 use orgward_platform::message;
 use orgward_platform::message::Message;
 
+use super::account::{self, Account};
 use super::file::{Entry, normalize};
 use super::{ImportOutcome, ImportedRow};
 use crate::access::requirement::MembersInvite;
@@ -16,7 +14,7 @@ use crate::access::{Changed, Granted, Roles, Tx};
 use crate::features::invitations;
 use crate::features::invitations::{Invitation, NewInvitation, SentInvitation};
 use crate::features::members::{self, Added, Member};
-use crate::features::users::{self, User, passwords};
+use crate::features::users;
 
 /// Finds a role by its exact name, or else ignoring case and spacing if only one role matches.
 pub fn role_named<'r>(roles: &'r Roles, level: Level, name: &str) -> Result<&'r Role> {
@@ -44,7 +42,9 @@ pub(crate) async fn invite(
     if let Some(user) = users::with_email(tx, &entry.email).await?
         && let Some(member) = members::find_in(tx, by.space().id, user.id).await?
     {
-        return of_member(tx, by, entry, member, role, update_roles).await;
+        let is_of_row =
+            !update_roles || members::candidate_named(tx, entry.email.spelling()).await?.is_some();
+        return of_member(tx, by, entry, (member, is_of_row), role, update_roles).await;
     }
     let pending = invitations::pending_to(tx, by.space().id, &entry.email).await?;
     if !pending.is_empty() {
@@ -61,49 +61,66 @@ pub(crate) async fn add(
     update_roles: bool,
 ) -> Result<Changed<ImportedRow>> {
     let mut events = Vec::new();
-    let user = account(tx, entry).await?.move_events_into(&mut events);
-    let done = match members::find_in(tx, by.space().id, user.id).await? {
-        Some(member) => of_member(tx, by, entry, member, role, update_roles).await?.map(|row| {
-            match row.outcome {
-                ImportOutcome::Unchanged if !events.is_empty() => {
-                    ImportedRow::new(entry, ImportOutcome::Updated)
-                        .because("Their account was completed.")
-                }
+    let account = account::of(tx, entry).await?.move_events_into(&mut events);
+    let done = match members::find_in(tx, by.space().id, account.id).await? {
+        Some(member) => {
+            let done = of_member(tx, by, entry, (member, account.is_of_row), role, update_roles);
+            done.await?.map(|row| match row.outcome {
+                ImportOutcome::Unchanged if !events.is_empty() => completed(entry),
                 _ => row,
-            }
-        }),
-        None if members::candidate_named(tx, entry.email.spelling()).await?.is_none() => {
+            })
+        }
+        None if !account.is_of_row => {
             invite(tx, by, entry, role, update_roles).await?.map(|row| match row.outcome {
                 ImportOutcome::Invited => row.because(UNPROVED.to_string()),
                 _ => row,
             })
         }
         None => {
-            let (by, name) = (by.clone().require_also()?, entry.email.spelling());
-            members::add_in_tx(tx, by, name, Some(&role.name), None).await?.map(|added| match added
-            {
-                Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
-                Added::Invited(sent) => invited(tx, entry, sent).because(UNPROVED.to_string()),
-            })
+            let (by, name) = (by.clone().require_also()?, account.id.to_string());
+            members::add_in_tx(tx, by, &name, Some(&role.name), None).await?.map(
+                |added| match added {
+                    Added::Member(_) => ImportedRow::new(entry, ImportOutcome::Added),
+                    Added::Invited(sent) => invited(tx, entry, sent).because(UNPROVED.to_string()),
+                },
+            )
         }
     };
-    Ok(Changed::with_events(done.move_events_into(&mut events), events))
+    Ok(Changed::with_events(done.move_events_into(&mut events).warning(&account.warnings), events))
+}
+
+/// Imports an account that joins no space.
+pub(crate) async fn account_alone(tx: &Tx, entry: &Entry) -> Result<Changed<ImportedRow>> {
+    let mut events = Vec::new();
+    let account = account::of(tx, entry).await?.move_events_into(&mut events);
+    let row = match account.is_new {
+        _ if !account.is_of_row => return Err(Error::new(Code::Invalid, UNPROVED)),
+        true => ImportedRow::new(entry, ImportOutcome::Added),
+        false if events.is_empty() => ImportedRow::new(entry, ImportOutcome::Unchanged),
+        false => completed(entry),
+    };
+    Ok(Changed::with_events(ImportedRow { role: None, ..row.warning(&account.warnings) }, events))
+}
+
+fn completed(entry: &Entry) -> ImportedRow {
+    ImportedRow::new(entry, ImportOutcome::Updated).because("Their account was completed.")
 }
 
 const UNPROVED: Message = message!("import-address-unverified");
 
 /// Finds or creates the account that will own a new tenant.
-pub(crate) async fn first_owner(tx: &Tx, entry: &Entry) -> Result<Changed<UserId>> {
+pub(crate) async fn first_owner(tx: &Tx, entry: &Entry) -> Result<Changed<Account>> {
     let owner_error = |detail: Message| {
-        Error::new(Code::Invalid, message!("import-owner-failed", line = entry.line, detail))
+        Error::new(Code::Invalid, message!("import-owner-failed", line = entry.at.line, detail))
     };
-    let found = account(tx, entry).await.map_err(|error| {
+    let found = account::of(tx, entry).await.map_err(|error| {
         if error.code.status() < 500 { owner_error(error.detail()) } else { error }
     })?;
-    members::candidate_named(tx, entry.email.spelling())
-        .await?
-        .ok_or_else(|| owner_error(UNPROVED))?;
-    Ok(found.map(|user| user.id))
+    let mut events = Vec::new();
+    match found.move_events_into(&mut events) {
+        account if account.is_of_row => Ok(Changed::with_events(account, events)),
+        _ => Err(owner_error(UNPROVED)),
+    }
 }
 
 fn invited(tx: &Tx, entry: &Entry, sent: SentInvitation) -> ImportedRow {
@@ -161,15 +178,13 @@ async fn of_member(
     tx: &Tx,
     by: &Granted<MembersInvite>,
     entry: &Entry,
-    member: Member,
+    (member, is_of_row): (Member, bool),
     role: &Role,
     update_roles: bool,
 ) -> Result<Changed<ImportedRow>> {
     match member.role == role.name {
+        false if update_roles && !is_of_row => Err(Error::new(Code::Invalid, UNPROVED)),
         false if update_roles => {
-            members::candidate_named(tx, entry.email.spelling())
-                .await?
-                .ok_or_else(|| Error::new(Code::Invalid, UNPROVED))?;
             let changed = members::change_in_tx(
                 tx,
                 by.clone().require_also()?,
@@ -189,46 +204,4 @@ async fn of_member(
             ImportedRow::new(entry, ImportOutcome::Unchanged).because("Already a member."),
         )),
     }
-}
-
-/// Creates the account, or fills in an existing account's missing fields. Nothing is overwritten.
-async fn account(tx: &Tx, entry: &Entry) -> Result<Changed<User>> {
-    let (display_name, external_id) = (entry.name.clone(), entry.external_id.clone());
-    let Some(old) = users::with_email(tx, &entry.email).await? else {
-        let user = User {
-            display_name,
-            external_id,
-            made_by_backend: true,
-            ..User::new(tx, entry.email.clone())
-        };
-        let created = users::insert(tx, &user, entry.password_hash.as_ref()).await?;
-        return Ok(Changed::new(user, created));
-    };
-    // An account that has only claimed the address must not get the real owner's external id.
-    if members::candidate_named(tx, entry.email.spelling()).await?.is_none() {
-        return Ok(Changed::nothing(old));
-    }
-    if old.external_id.is_some() && external_id.is_some() && old.external_id != external_id {
-        return Err(Error::invalid("external_id", message!("import-external-id-differs")));
-    }
-    let user = User {
-        display_name: old.display_name.clone().or(display_name),
-        external_id: old.external_id.clone().or(external_id),
-        ..old.clone()
-    };
-    let saved = users::save(tx, &old, user, Action::UserUpdated).await?;
-    // Only an unverified account that the backend created gets the imported password. An account
-    // from an identity provider signs in through that provider, and a user who verified their
-    // address may have removed this password.
-    let Some(hash) =
-        entry.password_hash.as_ref().filter(|_| old.made_by_backend && !old.email_verified)
-    else {
-        return Ok(saved);
-    };
-    if passwords::hash_of(tx, old.id).await?.is_some() {
-        return Ok(saved);
-    }
-    passwords::insert(tx, old.id, hash).await?;
-    Ok(saved
-        .and([Event::on_user(Action::UserUpdated, old.id).with_also_changed([("password", true)])]))
 }

@@ -1,6 +1,7 @@
 mod files;
 mod invitations;
 mod rules;
+mod spreadsheets;
 mod whole_app;
 
 use crate::support::*;
@@ -30,4 +31,17 @@ fn rows(answer: Answer, fields: &[&str]) -> Vec<String> {
 #[track_caller]
 fn outcomes(answer: Answer) -> String {
     rows(answer, &["outcome"]).join(" ")
+}
+
+/// The report's notes, as one text.
+fn notes(report: &Value) -> String {
+    report["notes"].to_string()
+}
+
+/// These fields of an account, with spaces between them.
+#[track_caller]
+fn account(app: &TestApp, name: &str, fields: &[&str]) -> String {
+    let user = app.backend.get(format!("/v1/users/{}", email(name))).ok();
+    let shown = |value: &Value| value.as_str().map_or(value.to_string(), str::to_owned);
+    fields.iter().map(|field| shown(&user[field])).collect::<Vec<_>>().join(" ")
 }

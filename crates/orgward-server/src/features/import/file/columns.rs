@@ -1,15 +1,12 @@
-//! Finds the header, and what each column holds.
+//! What a column can hold, and the titles that it has in any file.
 
-use orgward_platform::error::Result;
-use orgward_platform::message;
-
-use super::{Line, entry, unusable};
-
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Column {
     Email,
     /// Used as the email column if the file has no other.
     Person,
+    /// A sign-in name, which is used in a row that has no email if it is an address.
+    Login,
     FullName,
     /// The full name, or the last name if the row also has a first name.
     Name,
@@ -24,11 +21,47 @@ pub enum Column {
     ProjectName,
     /// Written by Orgward's own export, and ignored on import.
     JoinedAt,
+    /// A directory's name for someone's employer. It counts as `Org` only if nothing else could.
+    Company,
+    Ignored,
+    Verified,
+    /// In base32.
+    Totp,
+    Enabled,
+    Disabled,
+    /// A word such as "Active" or "Deactivated".
+    Status,
+    BannedUntil,
+    DeletedAt,
+    Bot,
+    /// In a table that adds to the users, the id of the user.
+    UserId,
+    Provider,
+    /// A user's id at `Provider`.
+    Subject,
+    /// Something that only one vendor has.
+    Other(&'static str),
+    /// The same, but it holds credentials, which only the backend may import.
+    Credential(&'static str),
 }
 
-/// The accepted titles of each column, as normalized by [`loosely`].
+impl Column {
+    /// Whether it says that a person may not sign in. A file can have several such columns.
+    pub fn is_mark(self) -> bool {
+        use Column::*;
+        matches!(self, Enabled | Disabled | Status | BannedUntil | DeletedAt | Bot)
+    }
+
+    pub fn is_credential(self) -> bool {
+        matches!(self, Column::PasswordHash | Column::Totp | Column::Credential(_))
+    }
+}
+
+pub type Titles = &'static [(Column, &'static [&'static str])];
+
+/// The accepted titles of each column, as normalized by [`normalize`].
 #[rustfmt::skip]
-const SPELLINGS: &[(Column, &[&str])] = &[
+pub const SPELLINGS: Titles = &[
     (Column::Email, &[
         "email", "emails", "emailaddress", "emailaddresses", "mail", "mailaddress", "emailid", "useremail", "workemail",
         "primaryemail", "emailaddressrequired", "emailadresse", "mailadresse", "emailadres", "courriel", "adresseemail",
@@ -57,96 +90,18 @@ pub fn normalize(text: &str) -> String {
     slug::slugify(text).replace('-', "")
 }
 
-pub struct Header {
-    /// The header's line number, or 0 for a plain list of addresses, which needs no header.
-    pub line: u32,
-    /// The number of columns, including trailing blank titles.
-    pub full_width: usize,
-    columns: Vec<(String, Option<Column>)>,
-}
+/// Titles that give way to those of `SPELLINGS`, so that a file with both isn't ambiguous.
+#[rustfmt::skip]
+pub const OTHER_SPELLINGS: Titles = &[
+    (Column::Email, &["primaryemailaddress", "memberemail", "useremailaddress", "businessemail", "primarysmtpaddress"]),
+    (Column::Enabled, &["enabled", "isenabled", "accountenabled", "active", "isactive"]),
+    (Column::Disabled, &["disabled", "isdisabled", "suspended", "deactivated", "blocked"]),
+    (Column::Status, &["status", "userstatus", "accountstatus", "memberstatus"]),
+];
 
-impl Header {
-    /// Picks, among the file's first rows, the row that looks most like a header.
-    pub fn find(first: &[Line]) -> Option<Header> {
-        let found = first.iter().rev().filter_map(Header::of).max_by_key(Header::likelihood);
-        let is_plain_list = first.iter().all(|line| line.cells.len() == 1)
-            && entry::mailbox(&first.first()?.cells[0]).is_ok();
-        found.or(is_plain_list.then(|| Header {
-            line: 0,
-            full_width: 1,
-            columns: vec![("email".to_owned(), Some(Column::Email))],
-        }))
-    }
-
-    fn of(line: &Line) -> Option<Header> {
-        let known = |title: &str| {
-            let title = normalize(title);
-            SPELLINGS
-                .iter()
-                .find(|(_, spellings)| spellings.contains(&&*title))
-                .map(|(column, _)| *column)
-        };
-        let mut columns: Vec<_> =
-            line.cells.iter().map(|title| (title.clone(), known(title))).collect();
-        let has_email = columns.iter().any(|(_, column)| *column == Some(Column::Email));
-        for (_, column) in columns.iter_mut().filter(|(_, column)| *column == Some(Column::Person))
-        {
-            *column = (!has_email).then_some(Column::Email);
-        }
-        let header = Header { line: line.number, full_width: line.width, columns };
-        (header.position(Column::Email).is_some()
-            && !line.cells.iter().any(|cell| cell.contains('@')))
-        .then_some(header)
-    }
-
-    pub fn likelihood(&self) -> (bool, usize, usize) {
-        (
-            self.line > 0,
-            self.columns.iter().filter(|(_, column)| column.is_some()).count(),
-            self.width(),
-        )
-    }
-
-    pub fn width(&self) -> usize {
-        self.columns.len()
-    }
-
-    pub fn position(&self, wanted: Column) -> Option<usize> {
-        self.columns.iter().position(|(_, column)| *column == Some(wanted))
-    }
-
-    pub fn reads(&self, position: usize) -> bool {
-        self.columns.get(position).is_some_and(|(_, column)| column.is_some())
-    }
-
-    /// Returns `None` if the cell is blank or missing.
-    pub fn cell<'l>(&self, line: &'l Line, column: Column) -> Option<&'l str> {
-        line.cells.get(self.position(column)?).map(String::as_str).filter(|cell| !cell.is_empty())
-    }
-
-    pub fn is_repeated_in(&self, line: &Line) -> bool {
-        line.cells.iter().eq(self.columns.iter().map(|(title, _)| title))
-    }
-
-    /// Fails if two columns have the same meaning. Otherwise returns a note on any ignored columns.
-    pub fn check(&self) -> Result<Vec<String>> {
-        let mut ignored = Vec::new();
-        for (at, (title, column)) in self.columns.iter().enumerate() {
-            match column.and_then(|column| self.position(column)) {
-                Some(first) if first < at => {
-                    let (other, line) = (&self.columns[first].0, self.line);
-                    return Err(unusable(message!("import-duplicate-columns", line, other, title)));
-                }
-                None if !title.is_empty() => {
-                    ignored.push(title.chars().take(50).collect::<String>())
-                }
-                _ => {}
-            }
-        }
-        ignored.truncate(50);
-        Ok(Vec::from_iter(
-            (!ignored.is_empty())
-                .then(|| format!("These columns were left out: `{}`.", ignored.join("`, `"))),
-        ))
-    }
+/// The column of a normalized title, and the title's place among that column's titles.
+pub fn look_up(titles: Titles, title: &str) -> Option<(Column, usize)> {
+    titles.iter().find_map(|(column, spellings)| {
+        Some((*column, spellings.iter().position(|spelling| *spelling == title)?))
+    })
 }

@@ -3,25 +3,26 @@
 use orgward_platform::error::{Error, Result};
 use orgward_platform::message;
 
-use super::columns::{Column, Header};
-use super::{Line, MAX_TITLE_ROWS, Roster, entry, gather, no_header, unusable};
+use super::header::Header;
+use super::reading::Reading;
+use super::{Line, MAX_ROW_BYTES, MAX_TITLE_ROWS, entry, no_header, unusable};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
-const MAX_ROW_BYTES: usize = 64 << 10;
 
-pub fn read(text: String) -> Result<Roster> {
+pub fn read(text: String, reading: &mut Reading) -> Result<()> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let start = &text[..text.floor_char_boundary(MAX_ROW_BYTES)];
     let headers = SEPARATORS.into_iter().rev().filter_map(|separator| {
         let tidy = tidy(start, separator).0;
         let first: Vec<_> = lines(&tidy, separator).take(MAX_TITLE_ROWS).collect();
-        Some((Header::find(&first)?, separator))
+        Some((Header::find(&first, reading)?, separator))
     });
     let (header, separator) =
         headers.max_by_key(|(header, _)| header.likelihood()).ok_or_else(no_header)?;
     let (text, problem) = tidy(&text, separator);
     problem.map_or(Ok(()), Err)?;
-    gather(&header, lines(&text, separator).map(|line| check_quotes(line, &header, separator)))
+    reading
+        .table(&header, lines(&text, separator).map(|line| check_quotes(line, &header, separator)))
 }
 
 /// Drops spaces before an opening quote, which would make the parser read the quote as plain text.
@@ -84,7 +85,7 @@ fn check_quotes(line: Line, header: &Header, separator: u8) -> Result<Line> {
         let mut cells = text.split(char::from(separator));
         text.contains(char::from(separator))
             && header
-                .position(Column::Email)
+                .address_position()
                 .and_then(|at| cells.nth(at))
                 .is_some_and(|cell| entry::mailbox(cell).is_ok())
     };

@@ -1,19 +1,32 @@
 //! Parses the cells of one row into an entry for one person.
 
-use orgward_platform::download::unescape_formulas;
-use orgward_platform::error::Error;
+use std::sync::Arc;
+
 use orgward_platform::fields::{Email, ExternalId, Name};
 use orgward_platform::message::Message;
 use orgward_platform::secret::Secret;
 use orgward_platform::{message, passwords};
 use unicode_normalization::UnicodeNormalization;
 
-use super::Line;
-use super::columns::{Column, Header};
+use super::columns::Column;
+use super::row::{Identity, Row, about_field};
+use super::{marks, repair};
+
+/// RFC 4226 asks for 16 bytes, but many systems have issued secrets of 10.
+const TOTP_BYTES: std::ops::RangeInclusive<usize> = 10..=128;
+const MAX_IDENTITIES: usize = 20;
+
+/// Where a row is.
+#[derive(Clone)]
+pub struct Position {
+    /// The file's name, if there are several files.
+    pub file: Option<Arc<str>>,
+    pub line: u32,
+}
 
 #[derive(Clone)]
 pub struct Entry {
-    pub line: u32,
+    pub at: Position,
     pub email: Email,
     pub name: Option<Name>,
     pub role: Option<String>,
@@ -21,6 +34,22 @@ pub struct Entry {
     pub password_hash: Option<Secret>,
     pub org: Option<Named>,
     pub project: Option<Named>,
+    /// Set if the backend moves the account here from another system.
+    pub moved: Option<Moved>,
+    /// What can't be imported, though the rest of the row can.
+    pub warnings: Vec<Message>,
+}
+
+/// What an account brings along from another system.
+#[derive(Clone, Default)]
+pub struct Moved {
+    /// `None` if the other system has no such mark.
+    pub is_verified: Option<bool>,
+    pub is_disabled: bool,
+    pub totp: Option<Vec<u8>>,
+    pub identities: Vec<Identity>,
+    /// Whether the other system gives a person another id for each way of signing in.
+    pub may_have_other_ids: bool,
 }
 
 /// A space that a row refers to, with the name to give it if it has to be created.
@@ -30,25 +59,18 @@ pub struct Named {
     pub name: Option<Name>,
 }
 
-pub struct Unreadable {
-    pub line: u32,
+/// A row that is not imported.
+pub struct LeftOut {
+    pub at: Position,
     pub email: Option<String>,
-    pub problem: String,
-}
-
-impl Unreadable {
-    pub(super) fn new(header: &Header, line: &Line, problem: String) -> Unreadable {
-        let email = header.cell(line, Column::Email).map(|cell| cell.chars().take(254).collect());
-        Unreadable { line: line.number, email, problem }
-    }
+    pub reason: String,
 }
 
 impl Entry {
-    pub(super) fn read(header: &Header, line: &Line) -> Result<Entry, Message> {
-        let cell = |column| header.cell(line, column).map(unescape_formulas);
-        let (email, named) =
-            mailbox(&cell(Column::Email).ok_or(message!("import-row-no-address"))?)
-                .map_err(about_field("email"))?;
+    pub(super) fn read(at: Position, row: &Row, moved: Option<Moved>) -> Result<Entry, Message> {
+        let cell = |column| row.get(column).map(str::to_owned);
+        let (email, named) = mailbox(address(row).ok_or(message!("import-row-no-address"))?)
+            .map_err(about_field("email"))?;
         let name =
             match [Column::FullName, Column::FirstName, Column::LastName, Column::Name].map(cell) {
                 [Some(full), ..] => Some(full),
@@ -61,7 +83,7 @@ impl Entry {
         let space = |field, [id, name]: [Column; 2]| {
             let name: Option<Name> = checked(field, cell(name).map(spaced))?;
             match checked(field, cell(id))? {
-                None if name.is_some() && header.position(id).is_some() => {
+                None if name.is_some() && row.has(id) => {
                     Err(about_field(field)(message!("import-row-no-id")))
                 }
                 id => Ok(id
@@ -69,44 +91,108 @@ impl Entry {
                     .map(|id| Named { id, name })),
             }
         };
-        let hash = cell(Column::PasswordHash);
-        hash.as_deref()
-            .map_or(Ok(()), passwords::check_imported_hash)
-            .map_err(about_field("password_hash"))?;
-        Ok(Entry {
-            line: line.number,
+        let mut entry = Entry {
+            at,
             email,
             name: checked("name", name.map(spaced))?,
-            role: checked::<Name>("role", cell(Column::Role))?.map(|role| role.to_string()),
-            external_id: checked("external_id", cell(Column::ExternalId))?,
-            password_hash: hash.map(Secret::from),
+            role: role(row)?,
+            external_id: id("external_id", row.get(Column::ExternalId))?,
+            password_hash: None,
             org: space("org", [Column::Org, Column::OrgName])?,
             project: space("project", [Column::Project, Column::ProjectName])?,
-        })
+            moved,
+            warnings: Vec::new(),
+        };
+        if let Some(moved) = entry.moved.as_mut().filter(|_| row.has(Column::Verified)) {
+            let mark = row.get(Column::Verified).unwrap_or("false");
+            moved.is_verified = Some(marks::required_flag("email_verified", mark)?);
+        }
+        entry.add_credentials(row).map(|()| entry)
+    }
+
+    /// Adds the credentials in the user's own row, or in a row of another table.
+    pub(super) fn add_credentials(&mut self, row: &Row) -> Result<(), Message> {
+        if let Some(hash) = row.get(Column::PasswordHash) {
+            passwords::check_imported_hash(hash).map_err(about_field("password_hash"))?;
+            if self.password_hash.as_ref().is_some_and(|other| other.expose() != hash) {
+                return Err(message!("import-several-passwords"));
+            }
+            self.password_hash = Some(hash.to_owned().into());
+        }
+        let Some(moved) = &mut self.moved else { return Ok(()) };
+        let mut warnings = row.warnings.clone();
+        match row.get(Column::Totp) {
+            Some(_) if moved.totp.is_some() => warnings.push(message!("import-several-totp")),
+            Some(secret) => moved.totp = Some(totp_secret(secret)?),
+            None => {}
+        }
+        for identity in &row.identities {
+            if moved.identities.len() == MAX_IDENTITIES || identity.subject.len() > 255 {
+                return Err(message!("import-too-many-identities", most = MAX_IDENTITIES));
+            }
+            if !moved.identities.contains(identity) {
+                let provider = identity.provider.chars().take(50).collect();
+                moved.identities.push(Identity { provider, ..identity.clone() });
+            }
+        }
+        warnings.into_iter().for_each(|warning| self.warn(warning));
+        Ok(())
+    }
+
+    pub fn warn(&mut self, warning: Message) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub fn is_verified(&self) -> bool {
+        self.moved.as_ref().is_some_and(|moved| moved.is_verified == Some(true))
+    }
+
+    pub(super) fn left_out(&self, reason: Message) -> LeftOut {
+        let email = Some(self.email.to_string());
+        LeftOut { at: self.at.clone(), email, reason: reason.to_string() }
     }
 }
 
-fn about_field(field: &str) -> impl Fn(Message) -> Message {
-    move |problem| Error::invalid(field, problem).detail()
+/// The row's email, or else its sign-in name if that is an address. Entra ID makes up such a name
+/// for each guest, and it has no mailbox.
+pub(super) fn address(row: &Row) -> Option<&str> {
+    let is_address = |name: &&str| name.contains('@') && !name.to_uppercase().contains("#EXT#");
+    row.get(Column::Email).or_else(|| row.get(Column::Login).filter(is_address))
 }
 
-fn checked<T: TryFrom<String, Error = Message>>(
+pub(super) fn role(row: &Row) -> Result<Option<String>, Message> {
+    let role = checked::<Name>("role", row.get(Column::Role).map(str::to_owned))?;
+    Ok(role.map(|role| role.to_string()))
+}
+
+pub(super) fn id(field: &str, text: Option<&str>) -> Result<Option<ExternalId>, Message> {
+    if text.is_some_and(repair::is_reformatted_id) {
+        return Err(about_field(field)(message!("import-cell-mangled")));
+    }
+    checked(field, text.map(str::to_owned))
+}
+
+fn totp_secret(text: &str) -> Result<Vec<u8>, Message> {
+    let base32 = text.replace([' ', '='], "").to_uppercase();
+    let secret = totp_rs::Secret::try_from_base32(base32).map(|secret| secret.as_bytes().to_vec());
+    let secret = secret.ok().filter(|secret| TOTP_BYTES.contains(&secret.len()));
+    let mut secret =
+        secret.ok_or_else(|| about_field("totp_secret")(message!("import-totp-unreadable")))?;
+    // HMAC fills a short key up with zeros itself, so the codes stay the same.
+    secret.resize(secret.len().max(16), 0);
+    Ok(secret)
+}
+
+pub(super) fn checked<T: TryFrom<String, Error = Message>>(
     field: &str,
     text: Option<String>,
 ) -> Result<Option<T>, Message> {
-    if text.as_deref().is_some_and(is_mangled) {
+    if text.as_deref().is_some_and(repair::is_mangled) {
         return Err(about_field(field)(message!("import-cell-mangled")));
     }
     text.map(T::try_from).transpose().map_err(about_field(field))
-}
-
-/// Whether a spreadsheet has damaged the text: it is an error value such as `#N/A`, a long number
-/// rounded to scientific notation, or contains a Unicode replacement character.
-fn is_mangled(text: &str) -> bool {
-    let is_error = text.starts_with('#') && (text.ends_with(['!', '?']) || text == "#N/A");
-    is_error
-        || text.contains('\u{fffd}')
-        || text.contains("E+") && text.replace(',', ".").parse::<f64>().is_ok()
 }
 
 fn spaced(text: String) -> String {

@@ -1,21 +1,38 @@
-//! Parses an uploaded CSV or XLSX file into a list of people, tolerating the quirks of real files.
+//! Parses uploaded files into a list of people, tolerating the quirks of real files.
+//!
+//! Text, a workbook or JSON becomes a [`Header`](header::Header) and lines. The header tells which
+//! vendor's export it is, the vendor's layout rewrites each row into the usual columns, and the row
+//! becomes an [`Entry`]. At the end, the tables of one export are joined.
 
 mod columns;
 mod delimited;
 mod encoding;
 mod entry;
+mod header;
+mod identities;
+mod join;
+mod marks;
+mod options;
+mod reading;
+mod repair;
+mod row;
+mod vendors;
 mod workbook;
 
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 use orgward_platform::message::Message;
 
-use self::columns::Header;
 pub use self::columns::normalize;
-pub use self::entry::{Entry, Named, Unreadable};
+pub use self::entry::{Entry, LeftOut, Moved, Named, Position};
+pub use self::identities::{GITHUB, GOOGLE};
+pub use self::options::{ColumnMap, PLAIN, ReadOptions, Source};
+use self::reading::Reading;
+pub use self::row::Identity;
+pub use self::vendors::{VENDORS, Vendor};
 
 pub const MAX_BYTES: usize = 20 << 20;
-const MAX_ROWS: usize = 100_000;
+const MAX_ROW_BYTES: usize = 64 << 10;
 /// The header must be within this many rows of the top, not counting blank rows.
 const MAX_TITLE_ROWS: usize = 50;
 
@@ -43,7 +60,11 @@ impl Line {
 #[derive(Default)]
 pub struct Roster {
     pub entries: Vec<Entry>,
-    pub unreadable: Vec<Unreadable>,
+    pub unreadable: Vec<LeftOut>,
+    /// The people who are left out on purpose, such as those whom the file marks as disabled.
+    pub skipped: Vec<LeftOut>,
+    /// The vendor whose export this was read as.
+    pub vendor: Option<&'static Vendor>,
     /// Notes for the user on what was guessed or ignored.
     pub notes: Vec<String>,
 }
@@ -56,9 +77,16 @@ fn no_header() -> Error {
     unusable(message!("import-no-header"))
 }
 
-pub fn read(bytes: &[u8]) -> Result<Roster> {
+pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Roster> {
+    let mut reading = Reading::new(options);
+    read_file(bytes, &mut reading)?;
+    reading.check()?;
+    Ok(join::tables(reading))
+}
+
+fn read_file(bytes: &[u8], reading: &mut Reading) -> Result<()> {
     if bytes.starts_with(b"PK\x03\x04") {
-        return workbook::read(bytes);
+        return workbook::read(bytes, reading);
     }
     if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err(unusable(message!("import-old-excel")));
@@ -67,52 +95,9 @@ pub fn read(bytes: &[u8]) -> Result<Roster> {
     if text.trim().is_empty() {
         return Err(unusable(message!("import-empty")));
     }
-    let mut roster = delimited::read(text)?;
-    roster.notes.extend(guess.map(|name| format!("The file is not in Unicode, and was read as {name}. If a name looks wrong, save it as CSV UTF-8.")));
-    Ok(roster)
-}
-
-fn gather(header: &Header, lines: impl Iterator<Item = Result<Line>>) -> Result<Roster> {
-    let mut roster = Roster { notes: header.check()?, ..Roster::default() };
-    let (mut above, mut usual_width) = (None, None);
-    for line in lines {
-        let line = line?;
-        if line.number < header.line && line.cells.iter().any(|cell| entry::mailbox(cell).is_ok()) {
-            if let Some(first) = above.replace(line.number) {
-                return Err(unusable(message!(
-                    "import-row-above-header",
-                    first,
-                    line = header.line
-                )));
-            }
-            roster
-                .notes
-                .push(format!("Line {} stands above the header, and was left out.", line.number));
-        }
-        // A file that was concatenated from several lists may repeat the header.
-        if line.number <= header.line || header.is_repeated_in(&line) {
-            continue;
-        }
-        if roster.entries.len() + roster.unreadable.len() == MAX_ROWS {
-            return Err(Error::new(Code::TooLarge, message!("import-too-many-rows")));
-        }
-        // Some programs end every row with a separator.
-        let width = *usual_width.get_or_insert(if line.cells.len() > header.width() {
-            0
-        } else {
-            line.width
-        });
-        let entry =
-            match line.cells.len() > header.width() || line.width > width.max(header.full_width) {
-                true => Err(message!("import-row-too-wide")),
-                false => Entry::read(header, &line),
-            };
-        match entry {
-            Ok(entry) => roster.entries.push(entry),
-            Err(problem) => {
-                roster.unreadable.push(Unreadable::new(header, &line, problem.to_string()))
-            }
-        }
+    delimited::read(text, reading)?;
+    if let Some(encoding) = guess {
+        reading.note(message!("import-note-encoding", encoding));
     }
-    Ok(roster)
+    Ok(())
 }

@@ -6,8 +6,9 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 
-use super::columns::Header;
-use super::{Line, MAX_TITLE_ROWS, Roster, gather, no_header, unusable};
+use super::header::Header;
+use super::reading::Reading;
+use super::{Line, MAX_TITLE_ROWS, no_header, unusable};
 
 const MAX_UNPACKED_BYTES: u64 = 200 << 20;
 /// A workbook's shared strings are held in memory, where they take several times their size.
@@ -24,7 +25,7 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     unusable(message!("import-workbook-damaged", cause = cause.to_string()))
 }
 
-pub fn read(bytes: &[u8]) -> Result<Roster> {
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<()> {
     let mut workbook = Xlsx::new(Cursor::new(repacked(bytes)?)).map_err(damaged)?;
     let shown = workbook.sheets_metadata().iter().filter(|sheet| {
         sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
@@ -36,9 +37,9 @@ pub fn read(bytes: &[u8]) -> Result<Roster> {
     let mut found = None;
     for name in &names {
         let first = lines(&mut workbook, name)?.take(MAX_TITLE_ROWS).collect::<Result<Vec<_>>>()?;
-        if let Some((other, _)) =
-            Header::find(&first).and_then(|header| found.replace((name, header)))
-        {
+        let header = Header::find(&first, reading);
+        let header = header.filter(|header| header.lists_people() || names.len() == 1);
+        if let Some((other, _)) = header.and_then(|header| found.replace((name, header))) {
             return Err(unusable(message!("import-several-sheets", other, name)));
         }
     }
@@ -52,9 +53,11 @@ pub fn read(bytes: &[u8]) -> Result<Roster> {
     }) {
         return Err(unusable(message!("import-merged-cells", line = range.start.0 + 1)));
     }
-    let mut roster = gather(&header, lines(&mut workbook, name)?)?;
-    roster.notes.extend((names.len() > 1).then(|| format!("Only the sheet `{name}` was read.")));
-    Ok(roster)
+    reading.table(&header, lines(&mut workbook, name)?)?;
+    if names.len() > 1 {
+        reading.note(message!("import-note-sheet", name));
+    }
+    Ok(())
 }
 
 /// Repacks the archive without its styles and themes, since the reader can expand a few styles into
