@@ -44,6 +44,11 @@ import-firebase-parameters = Firebase's hashes need the project's signer key, sa
 
 ## Archives and JSON
 
+import-json-damaged = The file is not valid JSON at line { $line }, column { $column }. Export it again.
+import-json-not-record = The record at line { $line } is not a JSON object, or is longer than 64 KiB.
+import-json-too-many-keys = The records have more than { $most } different keys. Export fewer fields.
+import-json-no-addresses = The JSON has no list of records with a key for addresses. If the key has an unusual name, map it to `email`.
+import-several-realms = The file has a list of Keycloak's realms. Export one realm, with `--realm`.
 import-several-vendors = The files come from both { $one } and { $other }. Import each export by itself.
 import-no-users = The file has no users. If an export has several files, import them together. Keycloak's console leaves users out, and `kc.sh export` includes them.
 
@@ -84,6 +89,7 @@ import-note-accounts-alone = The file names no spaces, so the accounts join none
 import-note-columns = These columns were left out: `{ $titles }`.
 import-note-null = Cells that say `{ $word }` were read as empty.
 import-note-status = The status `{ $word }` is not known, and was taken as active.
+import-note-numbered = The records share lines, so each is reported by its place in the list.
 import-note-above-header = Line { $line } stands above the header, and was left out.
 import-note-sheet = Only the sheet `{ $name }` was read.
 import-note-encoding = The file is not in Unicode, and was read as { $encoding }. If a name looks wrong, save it as CSV UTF-8.

@@ -55,3 +55,37 @@ fn a_map_says_what_columns_mean() {
         .import(&format!("{ACME}?from=nobody"), file)
         .problem_naming(422, "invalid", "`plain`");
 }
+
+#[test]
+fn json_is_read_in_each_usual_shape_or_refused_with_the_cause() {
+    let app = TestApp::new();
+    app.acme();
+    let preview = format!("{INTO_ACME}&dry_run=true");
+    let (a, b) = (r#"{"email": "a@example.com"}"#, r#"{"name": "NULL", "email": "b@example.com"}"#);
+    for (file, lines) in [
+        (format!("[{a}, {b}]"), [1, 2]),
+        (format!("\u{feff}{a}\r\n\r\n{b}\r\n"), [1, 3]),
+        (format!("{{\"users\": [\n{a},\n{b}]}}"), [2, 3]),
+    ] {
+        assert_eq!(
+            rows(app.backend.import(&preview, file), &["line", "email", "display_name"]),
+            [
+                format!("{} a@example.com null", lines[0]),
+                format!("{} b@example.com NULL", lines[1])
+            ]
+        );
+    }
+    for (file, cause) in [
+        (format!("[{a},\n{b}"), "not valid JSON at line 2"),
+        (format!("[{a},\n7]"), "line 2 is not a JSON object"),
+        (r#"[{"nick": "a"}]"#.to_owned(), "key for addresses"),
+        ("[]".to_owned(), "has no users"),
+        (format!("// Our users\n[{a}]"), "not valid JSON at line 1"),
+    ] {
+        app.backend.import(&preview, file).problem_naming(422, "invalid", cause);
+    }
+    let odd = r#"{"email": "a@example.com", "external_id": {"a": 1}}
+        {"email": "b@example.com", "external_id": 123456789012345678901234}"#;
+    assert_eq!(outcomes(app.backend.import(&preview, odd)), "error error");
+    assert_eq!(outcomes(app.backend.import(&preview, "[Team]\nemail\na@example.com")), "added");
+}

@@ -5,7 +5,7 @@ use orgward_platform::message;
 
 use super::header::Header;
 use super::reading::Reading;
-use super::{Line, MAX_ROW_BYTES, MAX_TITLE_ROWS, entry, no_header, unusable};
+use super::{Line, MAX_ROW_BYTES, MAX_TITLE_ROWS, entry, json, no_header, unusable};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 
@@ -17,8 +17,9 @@ pub fn read(text: String, reading: &mut Reading) -> Result<()> {
         let first: Vec<_> = lines(&tidy, separator).take(MAX_TITLE_ROWS).collect();
         Some((Header::find(&first, reading)?, separator))
     });
-    let (header, separator) =
-        headers.max_by_key(|(header, _)| header.likelihood()).ok_or_else(no_header)?;
+    let (header, separator) = headers
+        .max_by_key(|(header, _)| header.likelihood())
+        .ok_or_else(|| json::under_other_text(start).unwrap_or_else(no_header))?;
     let (text, problem) = tidy(&text, separator);
     problem.map_or(Ok(()), Err)?;
     reading

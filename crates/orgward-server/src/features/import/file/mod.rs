@@ -11,6 +11,7 @@ mod entry;
 mod header;
 mod identities;
 mod join;
+mod json;
 mod marks;
 mod options;
 mod reading;
@@ -95,7 +96,10 @@ fn read_file(bytes: &[u8], reading: &mut Reading) -> Result<()> {
     if text.trim().is_empty() {
         return Err(unusable(message!("import-empty")));
     }
-    delimited::read(text, reading)?;
+    match json::is_json(&text) {
+        true => json::read(text.trim_end_matches(['\u{1a}', '\r', '\n']), reading)?,
+        false => delimited::read(text, reading)?,
+    }
     if let Some(encoding) = guess {
         reading.note(message!("import-note-encoding", encoding));
     }
