@@ -44,6 +44,10 @@ import-firebase-parameters = Firebase's hashes need the project's signer key, sa
 
 ## Archives and JSON
 
+import-in-file = `{ $file }`: { $problem }
+import-archive-damaged = The file can't be unpacked. It is damaged, or has a password.
+import-archive-too-large = The file unpacks to more than { $mib } MiB or { $files } files. Split it.
+import-too-many-workbooks = An archive can have up to { $most } workbooks. Save the others as CSV.
 import-json-damaged = The file is not valid JSON at line { $line }, column { $column }. Export it again.
 import-json-not-record = The record at line { $line } is not a JSON object, or is longer than 64 KiB.
 import-json-too-many-keys = The records have more than { $most } different keys. Export fewer fields.

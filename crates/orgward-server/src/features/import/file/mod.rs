@@ -4,6 +4,7 @@
 //! vendor's export it is, the vendor's layout rewrites each row into the usual columns, and the row
 //! becomes an [`Entry`]. At the end, the tables of one export are joined.
 
+mod archive;
 mod columns;
 mod delimited;
 mod encoding;
@@ -24,6 +25,8 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::message;
 use orgward_platform::message::Message;
 
+use self::archive::Budget;
+pub use self::archive::MAX_UNPACKED_BYTES;
 pub use self::columns::normalize;
 pub use self::entry::{Entry, LeftOut, Moved, Named, Position};
 pub use self::identities::{GITHUB, GOOGLE};
@@ -34,6 +37,7 @@ pub use self::vendors::{VENDORS, Vendor};
 
 pub const MAX_BYTES: usize = 20 << 20;
 const MAX_ROW_BYTES: usize = 64 << 10;
+const MAX_WORKBOOKS: usize = 4;
 /// The header must be within this many rows of the top, not counting blank rows.
 const MAX_TITLE_ROWS: usize = 50;
 
@@ -79,20 +83,50 @@ fn no_header() -> Error {
 }
 
 pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Roster> {
-    let mut reading = Reading::new(options);
-    read_file(bytes, &mut reading)?;
+    let (mut reading, mut budget) = (Reading::new(options), Budget::new(options.is_backend));
+    match budget.unzip(bytes)? {
+        None => read_file(bytes, &mut budget, &mut reading)?,
+        Some(files) => {
+            let mut workbooks = 0;
+            for (file, bytes) in files {
+                reading.file = Some(file.as_str().into());
+                // Each workbook may unpack to far more than the archive's own limit.
+                workbooks += usize::from(archive::is_zip(&bytes));
+                let read = match workbooks > MAX_WORKBOOKS {
+                    true => {
+                        Err(unusable(message!("import-too-many-workbooks", most = MAX_WORKBOOKS)))
+                    }
+                    false => read_file(&bytes, &mut budget, &mut reading),
+                };
+                match read {
+                    // Some tools write nothing at all for a table without rows.
+                    Err(error) if error.message.key == "import-empty" => {
+                        reading.note(message!("import-in-file", file, problem = error.message));
+                    }
+                    Err(error) => {
+                        let problem = error.message;
+                        return Err(Error::new(
+                            error.code,
+                            message!("import-in-file", file, problem),
+                        ));
+                    }
+                    Ok(()) => {}
+                }
+            }
+        }
+    }
     reading.check()?;
     Ok(join::tables(reading))
 }
 
-fn read_file(bytes: &[u8], reading: &mut Reading) -> Result<()> {
-    if bytes.starts_with(b"PK\x03\x04") {
+fn read_file(bytes: &[u8], budget: &mut Budget, reading: &mut Reading) -> Result<()> {
+    if archive::is_zip(bytes) {
         return workbook::read(bytes, reading);
     }
     if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err(unusable(message!("import-old-excel")));
     }
-    let (text, guess) = encoding::decode(bytes)?;
+    let (text, guess) = encoding::decode(budget.gunzip(bytes)?.as_deref().unwrap_or(bytes))?;
     if text.trim().is_empty() {
         return Err(unusable(message!("import-empty")));
     }
