@@ -2,6 +2,7 @@ mod files;
 mod invitations;
 mod rules;
 mod spreadsheets;
+mod vendors;
 mod whole_app;
 
 use crate::support::*;
