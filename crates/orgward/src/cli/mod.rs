@@ -49,7 +49,7 @@ enum Command {
     /// Show and check role models
     #[command(subcommand, after_help = "Example:\n  orgward model show standard > roles.toml")]
     Model(model::Command),
-    /// Load users and memberships from CSV or XLSX into a running server
+    /// Load users and memberships from files, or from another product's export
     #[command(
         after_help = "Example:\n  orgward import people.xlsx --org acme --default-role member --dry-run"
     )]
