@@ -5,6 +5,7 @@ use orgward_core::membership::Change;
 use orgward_core::model::Builtin;
 use orgward_server::access::requirement::MembersInvite;
 use orgward_server::download::Download;
+use orgward_server::features::import::file::{PLAIN, VENDORS};
 use orgward_server::features::import::{
     self, ImportOptions, ImportOutcome, ImportReport, ImportedRow, Importer,
 };
@@ -49,7 +50,7 @@ pub async fn form(here: InSpace) -> Result<Panel> {
         .ok_or_else(|| Error::new(Code::RoleOutOfReach, message!("no-role-to-give")))?;
     let fields = [
         Field::input("file", "file", "File")
-            .hint("CSV or XLSX, with a column for email and, if you like, ones for role and name."),
+            .hint("CSV or XLSX, with a column for email and, if you like, ones for role and name. A list that another product exported works as it is."),
         Field::select(
             "default_role",
             "Role for rows that have none",
@@ -64,6 +65,15 @@ pub async fn form(here: InSpace) -> Result<Panel> {
     )
     .optional_unlabelled();
     let fields = fields.into_iter().chain(here.holds(Builtin::MembersUpdate).then_some(update));
+    let vendors = VENDORS.iter().map(|vendor| Choice::new(vendor.id, vendor.name));
+    let sources =
+        [Choice::new("", "Work it out from the file"), Choice::new(PLAIN, "No other product")];
+    let fields = fields.chain([
+        Field::select("from", "Exported by", sources.into_iter().chain(vendors)).folded(),
+        Field::text("map", "Columns with other titles")
+            .placeholder("Work mail=email, Level=role, Notes=ignore")
+            .folded(),
+    ]);
     Ok(Panel::new("Import people", "You see a preview before anyone is invited.")
         .form(Form::new("Preview").fields(fields)))
 }
@@ -73,6 +83,8 @@ pub async fn submit(here: InSpace) -> Result<Page> {
         dry_run: !here.form.has("confirmed"),
         default_role: here.form.non_blank("default_role").map(str::to_owned),
         update_roles: here.form.has("update_roles"),
+        from: here.form.non_blank("from").map(str::to_owned),
+        map: here.form.non_blank("map").map(str::to_owned),
         ..ImportOptions::default()
     };
     let importer = Importer::to_space(here.auth.clone(), &here.space_ref, Ok(options)).await?;
@@ -81,7 +93,9 @@ pub async fn submit(here: InSpace) -> Result<Page> {
         page_limit::count_file(&here.auth, here.may()?).await?;
     }
     let ImportReport { summary, mut rows } = import.finish().await;
-    let count = |outcome| rows.iter().filter(|row| row.outcome == outcome).count() as i64;
+    let count =
+        |outcome| rows.iter().filter(|row| row.outcome == outcome && !row.skipped).count() as i64;
+    let skipped = rows.iter().filter(|row| row.skipped).count() as i64;
     let [invited, updated, unchanged, failed] = [
         ImportOutcome::Invited,
         ImportOutcome::Updated,
@@ -92,7 +106,9 @@ pub async fn submit(here: InSpace) -> Result<Page> {
     let intro = html! {
         (format::number(invited)) @if summary.dry_run { " to invite, " } @else { " invited, " }
         @if updated > 0 { (format::number(updated)) @if summary.dry_run { " to change, " } @else { " changed, " } }
-        (format::number(unchanged)) " here already, " (format::number(failed)) " with a problem."
+        (format::number(unchanged)) " here already, "
+        @if skipped > 0 { (format::number(skipped)) " skipped, " }
+        (format::number(failed)) " with a problem."
         @if summary.dry_run { " Nothing has changed yet." }
     };
     let actions = html! {
@@ -100,7 +116,7 @@ pub async fn submit(here: InSpace) -> Result<Page> {
         @if summary.dry_run && invited + updated > 0 {
             form method="post" action=(here.path) {
                 (here.csrf_field())
-                @for name in ["file", "default_role"] { input type="hidden" name=(name) value=(here.form.get(name)); }
+                @for name in ["file", "default_role", "from", "map"] { input type="hidden" name=(name) value=(here.form.get(name)); }
                 @if here.form.has("update_roles") { input type="hidden" name="update_roles" value="on"; }
                 button.button.primary name="confirmed" value="yes" {
                     @match (invited, updated) {
@@ -117,7 +133,7 @@ pub async fn submit(here: InSpace) -> Result<Page> {
         rows.iter_mut().for_each(|row| row.accept_url = None);
     }
     let has_links = rows.iter().any(|row| row.accept_url.is_some());
-    rows.sort_by_key(|row| row.outcome != ImportOutcome::Error);
+    rows.sort_by_key(|row| (row.outcome != ImportOutcome::Error, !row.skipped));
     let none = empty(
         Icon::People,
         "The file lists nobody",
@@ -147,6 +163,7 @@ fn cells(row: &ImportedRow, is_preview: bool) -> [Markup; 4] {
         ImportOutcome::Updated => {
             badge(Tone::Good, if is_preview { "To change" } else { "Changed" })
         }
+        _ if row.skipped => badge(Tone::Plain, "Skipped"),
         _ => badge(Tone::Plain, "No change"),
     };
     let outcome = html! {
@@ -156,7 +173,9 @@ fn cells(row: &ImportedRow, is_preview: bool) -> [Markup; 4] {
     };
     [
         titled(email, row.display_name.as_deref().unwrap_or_default(), None),
-        muted(row.line),
+        muted(
+            row.file.as_ref().map_or(row.line.to_string(), |file| format!("{file}, {}", row.line)),
+        ),
         html! { (format::humanize(row.kept_role.as_deref().or(row.role.as_deref()).unwrap_or_default())) },
         outcome,
     ]

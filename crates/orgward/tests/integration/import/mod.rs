@@ -1,3 +1,4 @@
+mod directories;
 mod files;
 mod invitations;
 mod rules;

@@ -53,7 +53,7 @@ fn a_map_says_what_columns_mean() {
     assert_eq!(account(&app, "a", &["external_id"]), "7");
     app.backend
         .import(&format!("{ACME}?from=nobody"), file)
-        .problem_naming(422, "invalid", "`plain`");
+        .problem_naming(422, "invalid", "`auth0`");
 }
 
 #[test]

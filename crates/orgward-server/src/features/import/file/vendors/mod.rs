@@ -1,5 +1,6 @@
 //! The exports of other products: how to recognize each, and what its columns hold.
 
+mod directories;
 
 use orgward_platform::message::Message;
 
@@ -9,7 +10,14 @@ use super::options::ReadOptions;
 use super::row::Row;
 
 /// A file is taken for the first vendor that recognizes it.
-pub const VENDORS: &[&Vendor] = &[];
+pub const VENDORS: &[&Vendor] = &[
+    &directories::ENTRA,
+    &directories::GOOGLE,
+    &directories::OKTA,
+    &directories::SLACK,
+    &directories::GITHUB,
+    &directories::ATLASSIAN,
+];
 
 pub struct Vendor {
     /// The value of `from`.
