@@ -64,10 +64,12 @@ import-cell-not-json = This is not the JSON that the export should have here.
 import-cell-nested = This is an object or a list, where text belongs.
 import-totp-unreadable = This is not a secret of 10 to 128 bytes in base32.
 import-subject-unreadable = The user's id at this provider is not a whole number. A spreadsheet may have rounded it.
+import-hasher-unknown = Orgward can't check a hash of the kind `{ $hasher }`. Remove the hash, and let this user reset their password.
 import-several-passwords = The user has two different passwords.
 import-too-many-identities = The user has more than { $most } identities, or one with too long an id.
 import-user-unknown = This is about a user who is not in the export, or whose own row is left out.
 import-org-unknown = The organization is not in the export. Import the table `organization` with the others.
+import-twin-in-doubt = Line { $line } has the same address under another id. They are joined only if both are verified, only one has a password, and their roles agree.
 import-unverified-meets-account = This address has an account here, and the export says that its user never verified it. If they are the same person, give the account this row's external id.
 import-disabled-meets-account = The export says that this user is disabled, but their account here is active. Suspend it, or remove the row.
 import-skipped-disabled = The file marks this person as disabled.
@@ -77,6 +79,7 @@ import-skipped-bot = This is a program's account.
 ## Warnings about a row that is imported
 
 import-identity-left-out = Their sign-in with `{ $provider }` was left out. Only those with Google and GitHub can be moved.
+import-second-factor-left-out = They have a second factor that can't be moved, and must set one up again.
 import-several-totp = They have several authenticator apps, and only the first was imported.
 import-ban-has-no-end = Their ban has an end, but the account stays suspended until you reactivate it.
 import-credentials-not-added = The account existed already, so it didn't get the row's TOTP secret or social identities.

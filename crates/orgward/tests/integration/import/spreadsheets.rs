@@ -38,6 +38,27 @@ fn a_cell_that_a_tool_changed_is_restored_or_fails_its_row() {
 }
 
 #[test]
+fn an_export_reads_the_same_once_a_spreadsheet_has_saved_it() {
+    let plain = "user_id,email,email_verified,name,blocked\n\"'github|7\",\"'zoe@example.com\",true,\"'Zoé Löw\",false\n";
+    let german = "Benutzer;;;;\r\n;;;;\r\nuser_id;email;email_verified;name;blocked\r\n'github|7;'zoe@example.com;WAHR;'Zoé Löw;FALSCH\r\n";
+    let tabbed = "\u{feff}Name\tEmail Verified\tEMAIL\tUser Id\r\n'Zoé Löw\tTRUE\t'zoe@example.com\t'github|7";
+    let files: [Vec<u8>; 3] = [
+        plain.into(),
+        encoding_rs::WINDOWS_1252.encode(german).0.into(),
+        tabbed.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    let app = TestApp::new();
+    app.acme();
+    for file in files {
+        assert_eq!(outcomes(app.backend.import(INTO_ACME, file)), "added");
+        let stored =
+            account(&app, "zoe", &["display_name", "external_id", "email_verified", "status"]);
+        assert_eq!(stored, "Zoé Löw github|7 true active");
+        app.backend.delete("/v1/users/zoe@example.com").no_content();
+    }
+}
+
+#[test]
 fn a_map_says_what_columns_mean() {
     let app = TestApp::new();
     app.acme();

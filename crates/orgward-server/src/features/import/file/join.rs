@@ -11,7 +11,7 @@ use super::entry::{self, Entry, LeftOut, Named, Position};
 use super::reading::Reading;
 use super::row::Row;
 use super::vendors::{Kind, Table};
-use super::identities;
+use super::{identities, twins};
 
 pub fn tables(mut reading: Reading) -> Roster {
     let entries = std::mem::take(&mut reading.roster.entries);
@@ -24,6 +24,7 @@ pub fn tables(mut reading: Reading) -> Roster {
     let related = std::mem::take(&mut reading.related);
     users = with_credentials(&mut reading, users, &related);
     users = identities::resolve(&mut reading, users);
+    users = twins::merge(&mut reading, users);
     let has_hashes = users.iter().any(|user| user.password_hash.is_some());
     if reading.options.is_backend && is_of_accounts && !has_hashes {
         reading.note(message!("import-note-no-hashes"));

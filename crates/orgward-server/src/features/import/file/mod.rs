@@ -18,6 +18,7 @@ mod options;
 mod reading;
 mod repair;
 mod row;
+mod twins;
 mod vendors;
 mod workbook;
 

@@ -1,6 +1,7 @@
 //! Moving accounts here from other products.
 
 mod accounts;
+mod auth0;
 
 use std::io::{Cursor, Write};
 use std::process::Command;

@@ -1,5 +1,6 @@
 //! The exports of other products: how to recognize each, and what its columns hold.
 
+mod auth0;
 mod directories;
 
 use orgward_platform::message::Message;
@@ -11,6 +12,7 @@ use super::row::Row;
 
 /// A file is taken for the first vendor that recognizes it.
 pub const VENDORS: &[&Vendor] = &[
+    &auth0::VENDOR,
     &directories::ENTRA,
     &directories::GOOGLE,
     &directories::OKTA,
