@@ -2,6 +2,7 @@
 
 mod accounts;
 mod auth0;
+mod clerk;
 
 use std::io::{Cursor, Write};
 use std::process::Command;

@@ -1,6 +1,7 @@
 //! The exports of other products: how to recognize each, and what its columns hold.
 
 mod auth0;
+mod clerk;
 mod directories;
 
 use orgward_platform::message::Message;
@@ -13,6 +14,7 @@ use super::row::Row;
 /// A file is taken for the first vendor that recognizes it.
 pub const VENDORS: &[&Vendor] = &[
     &auth0::VENDOR,
+    &clerk::VENDOR,
     &directories::ENTRA,
     &directories::GOOGLE,
     &directories::OKTA,
