@@ -58,6 +58,7 @@ import-no-users = The file has no users. If an export has several files, import 
 
 ## Rows of other products' exports
 
+import-row-shifted = The row's cells are not in their columns, perhaps because of a comma in a picture's URL. Export the users as JSON.
 import-cell-not-flag = This is neither true nor false.
 import-cell-not-time = This is not a time like `2030-01-31 12:00:00+00`. A spreadsheet may have changed it.
 import-cell-not-json = This is not the JSON that the export should have here.

@@ -8,7 +8,7 @@ use orgward_platform::message;
 use super::columns::{Column, OTHER_SPELLINGS, SPELLINGS, look_up, normalize};
 use super::options::{ReadOptions, Source};
 use super::reading::Reading;
-use super::vendors::{Kind, Layout, Sample, Table, VENDORS, Vendor};
+use super::vendors::{self, Kind, Layout, Sample, Table, VENDORS, Vendor};
 use super::{Line, entry, unusable};
 
 /// More columns than any export has for Orgward to read, even with several marks.
@@ -60,14 +60,19 @@ impl Header {
             let line = Line { number: above.number - 1, width: titles.len(), cells: titles };
             Header::of(&line, first, Format::Cells, None, reading)
         };
+        let of_vendor = |line| unwritten(vendors::unwritten_titles(line)?, line);
         let top = first.first()?;
+        if let Some(header) = of_vendor(top) {
+            return Some(header);
+        }
         let candidates = first.iter().enumerate().rev().filter_map(|(at, line)| {
             let is_data = line.cells.iter().any(|cell| cell.contains('@'));
             Header::of(line, &first[at + 1..], Format::Cells, None, reading).filter(|_| !is_data)
         });
         let is_plain_list =
             first.iter().all(|line| line.cells.len() == 1) && entry::mailbox(&top.cells[0]).is_ok();
-        let found = candidates.max_by_key(Header::likelihood);
+        let found =
+            candidates.max_by_key(Header::likelihood).or_else(|| first.iter().find_map(of_vendor));
         let list = || Some(Header { line: 0, ..unwritten(vec!["email".to_owned()], top)? });
         found.or_else(|| list().filter(|_| is_plain_list))
     }

@@ -3,6 +3,7 @@
 mod accounts;
 mod auth0;
 mod clerk;
+mod firebase;
 
 use std::io::{Cursor, Write};
 use std::process::Command;

@@ -3,9 +3,11 @@
 mod auth0;
 mod clerk;
 mod directories;
+mod firebase;
 
 use orgward_platform::message::Message;
 
+pub(super) use self::firebase::unwritten_titles;
 use super::Line;
 use super::columns::{Column, SPELLINGS, Titles, look_up};
 use super::options::ReadOptions;
@@ -15,6 +17,7 @@ use super::row::Row;
 pub const VENDORS: &[&Vendor] = &[
     &auth0::VENDOR,
     &clerk::VENDOR,
+    &firebase::VENDOR,
     &directories::ENTRA,
     &directories::GOOGLE,
     &directories::OKTA,
