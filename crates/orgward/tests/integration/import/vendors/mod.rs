@@ -4,6 +4,7 @@ mod accounts;
 mod auth0;
 mod clerk;
 mod firebase;
+mod supabase;
 
 use std::io::{Cursor, Write};
 use std::process::Command;

@@ -4,6 +4,7 @@ mod auth0;
 mod clerk;
 mod directories;
 mod firebase;
+mod supabase;
 
 use orgward_platform::message::Message;
 
@@ -18,6 +19,7 @@ pub const VENDORS: &[&Vendor] = &[
     &auth0::VENDOR,
     &clerk::VENDOR,
     &firebase::VENDOR,
+    &supabase::VENDOR,
     &directories::ENTRA,
     &directories::GOOGLE,
     &directories::OKTA,
