@@ -13,7 +13,7 @@ use serde_json::{Map, Value};
 use super::header::{Format, Header};
 use super::reading::{Reading, too_many_rows};
 use super::row::text_of;
-use super::vendors::Vendor;
+use super::vendors::{self, Vendor};
 use super::{Line, MAX_ROW_BYTES, MAX_TITLE_ROWS, unusable};
 
 /// More than the rows that an import takes, because Django's dump has the other models too.
@@ -131,10 +131,11 @@ fn fields(record: &RawValue) -> Option<Map<String, Value>> {
 
 fn table(
     text: &str,
-    records: Vec<&RawValue>,
+    mut records: Vec<&RawValue>,
     vendor: Option<&'static Vendor>,
     reading: &mut Reading,
 ) -> Result<()> {
+    vendors::keep_users(&mut records);
     if records.is_empty() {
         return Ok(());
     }

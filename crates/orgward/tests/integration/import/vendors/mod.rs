@@ -3,6 +3,7 @@
 mod accounts;
 mod auth0;
 mod clerk;
+mod django;
 mod firebase;
 mod supabase;
 

@@ -3,11 +3,13 @@
 mod auth0;
 mod clerk;
 mod directories;
+mod django;
 mod firebase;
 mod supabase;
 
 use orgward_platform::message::Message;
 
+pub(super) use self::django::keep_users;
 pub(super) use self::firebase::unwritten_titles;
 use super::Line;
 use super::columns::{Column, SPELLINGS, Titles, look_up};
@@ -20,6 +22,7 @@ pub const VENDORS: &[&Vendor] = &[
     &clerk::VENDOR,
     &firebase::VENDOR,
     &supabase::VENDOR,
+    &django::VENDOR,
     &directories::ENTRA,
     &directories::GOOGLE,
     &directories::OKTA,
