@@ -81,6 +81,7 @@ import-skipped-bot = This is a program's account.
 
 import-identity-left-out = Their sign-in with `{ $provider }` was left out. Only those with Google and GitHub can be moved.
 import-second-factor-left-out = They have a second factor that can't be moved, and must set one up again.
+import-passkey-left-out = Their passkey or security key can't be moved.
 import-several-totp = They have several authenticator apps, and only the first was imported.
 import-ban-has-no-end = Their ban has an end, but the account stays suspended until you reactivate it.
 import-credentials-not-added = The account existed already, so it didn't get the row's TOTP secret or social identities.

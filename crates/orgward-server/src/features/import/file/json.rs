@@ -51,6 +51,8 @@ struct Wrapper<'a> {
     member: Option<&'a RawValue>,
     #[serde(borrow)]
     realm: Option<&'a RawValue>,
+    #[serde(borrow, rename = "identityProviders")]
+    providers: Option<&'a RawValue>,
 }
 
 pub fn read(text: &str, reading: &mut Reading) -> Result<()> {
@@ -90,8 +92,23 @@ fn read_wrapper(text: &str, value: &RawValue, reading: &mut Reading) -> Result<b
     if users.or(member).or(found.realm).is_none() {
         return Ok(false);
     }
+    let vendor = vendors::of_wrapper(found.realm.is_some(), users.and(account).is_some());
+    for provider in found
+        .providers
+        .filter(has_records)
+        .map(items)
+        .transpose()?
+        .into_iter()
+        .flatten()
+        .take(MAX_KEYS)
+    {
+        let provider = fields(provider).map(Value::Object).unwrap_or_default();
+        if reading.providers.len() < MAX_KEYS {
+            reading.providers.extend(vendors::provider_kind(&provider));
+        }
+    }
     for list in [users, account, organization, member].into_iter().flatten() {
-        table(text, items(list)?, None, reading)?;
+        table(text, items(list)?, vendor, reading)?;
     }
     Ok(true)
 }

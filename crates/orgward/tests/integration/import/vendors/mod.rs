@@ -5,6 +5,7 @@ mod auth0;
 mod clerk;
 mod django;
 mod firebase;
+mod keycloak;
 mod supabase;
 
 use std::io::{Cursor, Write};

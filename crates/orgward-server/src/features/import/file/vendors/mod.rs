@@ -5,12 +5,14 @@ mod clerk;
 mod directories;
 mod django;
 mod firebase;
+mod keycloak;
 mod supabase;
 
 use orgward_platform::message::Message;
 
 pub(super) use self::django::keep_users;
 pub(super) use self::firebase::unwritten_titles;
+pub(super) use self::keycloak::provider_kind;
 use super::Line;
 use super::columns::{Column, SPELLINGS, Titles, look_up};
 use super::options::ReadOptions;
@@ -23,6 +25,7 @@ pub const VENDORS: &[&Vendor] = &[
     &firebase::VENDOR,
     &supabase::VENDOR,
     &django::VENDOR,
+    &keycloak::VENDOR,
     &directories::ENTRA,
     &directories::GOOGLE,
     &directories::OKTA,
@@ -113,5 +116,13 @@ impl Vendor {
 
     pub(super) fn has_table(&self, table: Table) -> bool {
         self.layouts.iter().any(|layout| layout.table == table)
+    }
+}
+
+/// The vendor that wraps its records in an object with a realm, or with a list of accounts.
+pub(super) fn of_wrapper(has_realm: bool, has_accounts: bool) -> Option<&'static Vendor> {
+    match (has_realm, has_accounts) {
+        (true, _) => Some(&keycloak::VENDOR),
+        _ => None,
     }
 }
