@@ -2,6 +2,7 @@
 
 mod accounts;
 mod auth0;
+mod better_auth;
 mod clerk;
 mod django;
 mod firebase;

@@ -1,6 +1,7 @@
 //! The exports of other products: how to recognize each, and what its columns hold.
 
 mod auth0;
+mod better_auth;
 mod clerk;
 mod directories;
 mod django;
@@ -26,6 +27,7 @@ pub const VENDORS: &[&Vendor] = &[
     &supabase::VENDOR,
     &django::VENDOR,
     &keycloak::VENDOR,
+    &better_auth::VENDOR,
     &directories::ENTRA,
     &directories::GOOGLE,
     &directories::OKTA,
@@ -123,6 +125,7 @@ impl Vendor {
 pub(super) fn of_wrapper(has_realm: bool, has_accounts: bool) -> Option<&'static Vendor> {
     match (has_realm, has_accounts) {
         (true, _) => Some(&keycloak::VENDOR),
+        (_, true) => Some(&better_auth::VENDOR),
         _ => None,
     }
 }
