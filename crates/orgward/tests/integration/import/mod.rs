@@ -2,6 +2,7 @@ mod directories;
 mod files;
 mod invitations;
 mod rules;
+mod samples;
 mod spreadsheets;
 mod vendors;
 mod whole_app;
