@@ -73,6 +73,43 @@ fn archive_of<'a>(parts: impl Iterator<Item = (String, &'a [u8])>) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
+/// Other products' exports. Form feeds separate the files of one export.
+pub const EXPORT: Target = Target {
+    name: "import-export",
+    seeds: || {
+        let bcrypt = "$2b$04$abcdefghijklmnopqrstuuSAsUoQwlCSdhaeCoLQiGa0NGLxZqQbS";
+        let key = "AAAAAAAAAAAAAAAAAAAAAA==";
+        let seeds = [
+            "user_id,email,email_verified,name\n\"'github|1\",\"'a@example.com\",true,\"'A\"\x0c\
+             {\"_id\":{\"$oid\":\"2\"},\"email\":\"a@example.com\",\"email_verified\":true,\"passwordHash\":\"BCRYPT\",\"connection\":\"db\"}",
+            "id,primary_email_address,verified_email_addresses,totp_secret,password_digest,password_hasher\n\
+             u1,a@example.com,a@example.com|b@example.com,JBSWY3DPEHPK3PXP,KEY$KEY$KEY$Bw==$8$14,scrypt_firebase\n\
+             u2,b@example.com,,,pbkdf2_sha256$10$KEY$KEY,pbkdf2_sha256",
+            "u1,a@example.com,true,KEY,KEY,A,,12,,,,,,,,,,,,,,,,1500000000000,,,false,{\"a\":1,\"b\":2},",
+            r#"{"users":[{"localId":"u1","email":"a@example.com","emailVerified":true,"passwordHash":"KEY","salt":"KEY","providerUserInfo":[{"providerId":"google.com","rawId":"1"}]}]}"#,
+            "id,aud,role,email,encrypted_password,email_confirmed_at,raw_user_meta_data,banned_until\n\
+             u1,a,authenticated,a@example.com,BCRYPT,2024-03-01 09:00:00+00,\"{\"\"name\"\":\"\"A\"\"}\",2099-01-01 00:00:00+00\x0c\
+             user_id,factor_type,status,secret\nu1,totp,verified,JBSWY3DPEHPK3PXP",
+            r#"[{"model":"auth.group","pk":1,"fields":{}},{"model":"auth.user","pk":1,"fields":{"password":"bcrypt$BCRYPT","email":"a@example.com","is_active":true}}]"#,
+            r#"{"realm":"r","identityProviders":[{"alias":"g","providerId":"google"}],"users":[{"id":"1","email":"a@example.com","enabled":true,
+            "federatedIdentities":[{"identityProvider":"g","userId":"1"}],"credentials":[
+            {"type":"password","secretData":"{\"value\":\"KEY\",\"salt\":\"KEY\"}","credentialData":"{\"hashIterations\":5,\"algorithm\":\"argon2\"}"},
+            {"type":"otp","secretData":"{\"value\":\"0123456789\"}","credentialData":"{\"subType\":\"totp\",\"digits\":6,\"period\":30,\"algorithm\":\"HmacSHA1\"}"}]}]}"#,
+            r#"{"user":[{"id":"1","name":"A","email":"a@example.com","emailVerified":false,"image":null}],
+            "account":[{"userId":"1","providerId":"credential","accountId":"1","password":"BCRYPT"}],
+            "organization":[{"id":"o","name":"O","slug":"o"}],"member":[{"organizationId":"o","userId":"1","role":"admin,owner"}]}"#,
+            "userPrincipalName,mail,accountEnabled,displayName\na@example.com,NULL,True,=\"A\"\nb@example.com,,False,B",
+        ];
+        seeds.map(|seed| seed.replace("BCRYPT", bcrypt).replace("KEY", key).into_bytes()).into()
+    },
+    check: |bytes| match bytes.contains(&b'\x0c') {
+        true => check(&archive_of(
+            (0..).map(|at| at.to_string()).zip(bytes.split(|byte| *byte == b'\x0c')),
+        )),
+        false => check(bytes),
+    },
+};
+
 fn check(bytes: &[u8]) -> bool {
     [false, true].map(|is_backend| check_as(bytes, is_backend))[1]
 }

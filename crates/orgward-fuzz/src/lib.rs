@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used, reason = "a target fails by panicking")]
 
 mod audit;
+mod hashes;
 mod import;
 #[cfg(test)]
 mod mutation;
@@ -19,7 +20,7 @@ pub struct Target {
     pub check: fn(&[u8]) -> bool,
 }
 
-pub const TARGETS: [Target; 8] = [
+pub const TARGETS: [Target; 10] = [
     rules::MODEL,
     rules::KEY_FIELDS,
     rules::ROUTES,
@@ -27,6 +28,8 @@ pub const TARGETS: [Target; 8] = [
     scim::PATH,
     import::TEXT,
     import::SHEET,
+    import::EXPORT,
+    hashes::HASH,
     audit::EXPORT,
 ];
 
