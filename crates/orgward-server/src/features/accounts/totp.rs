@@ -124,7 +124,6 @@ pub async fn begin(auth: &AuthContext, confirmation: Result<Confirmation>) -> Re
 }
 
 /// Turns TOTP on for an account that an import has just created. It has no recovery codes yet.
-#[allow(dead_code, reason = "the import's next step calls it")]
 pub(crate) async fn import(tx: &Tx, user: UserId, secret: Vec<u8>) -> Result<Event> {
     let sealed = tx.app().keyring.seal(&context::totp(user), secret)?;
     let insert =

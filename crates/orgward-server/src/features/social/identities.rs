@@ -153,7 +153,6 @@ pub(super) async fn has_one_at(conn: &Reader, user: UserId, issuer: &str) -> Res
 }
 
 /// Gives an account that an import has just created an identity that it had elsewhere.
-#[allow(dead_code, reason = "the import's next step calls it")]
 pub(crate) async fn import(tx: &Tx, user: UserId, issuer: &str, subject: &str) -> Result<Event> {
     insert(tx, user, issuer, subject, None).await.map(|(_, event)| event)
 }
