@@ -35,6 +35,7 @@ enum Wanted {
     Accepted,
     Revoked,
     Expired,
+    Declined,
     All,
 }
 
@@ -45,6 +46,7 @@ impl InvitationFilter {
             Wanted::Accepted => Some(InvitationStatus::Accepted),
             Wanted::Revoked => Some(InvitationStatus::Revoked),
             Wanted::Expired => Some(InvitationStatus::Expired),
+            Wanted::Declined => Some(InvitationStatus::Declined),
             Wanted::All => None,
         }
     }
