@@ -67,8 +67,10 @@ async fn named(me: &SignedIn) -> Result<Passkey> {
 }
 
 pub async fn name_form(me: SignedIn) -> Result<Panel> {
-    let name = Field::text("name", "Name").with_value(&*named(&me).await?.name);
-    Ok(Panel::new("Rename the passkey", "").form(Form::new("Save").fields([name])))
+    let passkey = named(&me).await?;
+    let name = Field::text("name", "Name").with_value(&*passkey.name);
+    Ok(Panel::new("Rename the passkey", "")
+        .form(Form::editing(passkey.version(), "Save").fields([name])))
 }
 
 pub async fn rename(me: SignedIn) -> Result<Redirect> {

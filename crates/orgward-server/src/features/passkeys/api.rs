@@ -15,6 +15,7 @@ use crate::features::accounts::password_check::Confirmation;
 use crate::features::sessions::Tokens;
 use crate::http::{
     AnonymousJson, AuthedJson, Created, ItemId, Json, NoContent, NoFilter, OptionalListing, Routes,
+    Tagged, tagged,
 };
 pub fn routes(routes: Routes) -> Routes {
     routes
@@ -82,8 +83,8 @@ async fn add_my_passkey(AuthedJson(auth, new): AuthedJson<NewPasskey>) -> Result
 async fn rename_my_passkey(
     ItemId(id): ItemId,
     AuthedJson(auth, patch): AuthedJson<PasskeyPatch>,
-) -> Result<Json<Passkey>> {
-    super::rename(&auth, &id, patch.map(|patch| patch.name)).await.map(Json)
+) -> Result<Tagged<Json<Passkey>>> {
+    super::rename(&auth, &id, patch.map(|patch| patch.name)).await.map(tagged)
 }
 
 /// Remove a passkey

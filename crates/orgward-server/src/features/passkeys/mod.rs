@@ -24,7 +24,9 @@ use uuid::Uuid;
 pub(crate) use self::store::{any_verifies_user, list as of_user};
 use self::webauthn::{Assertion, Ceremony};
 pub use self::webauthn::{PasskeyOptions, RelyingParty};
-use crate::access::{AnonymousContext, AuthContext, Changed, Privileged, SelfAccess, Tx};
+use crate::access::{
+    AnonymousContext, AuthContext, Changed, Privileged, SelfAccess, Tx, Version, Versioned,
+};
 use crate::app::App;
 use crate::features::accounts::password_check::{self, Confirmation};
 use crate::features::accounts::{credentials, emails};
@@ -70,6 +72,12 @@ pub struct PasskeyLogin {
     credential: Box<RawValue>,
     /// Required if TOTP is on and the passkey didn't verify its user.
     totp: Option<Secret>,
+}
+
+impl Versioned for Passkey {
+    fn version(&self) -> Version {
+        Version::of(&self.name)
+    }
 }
 
 pub fn begin_sign_in(app: &App) -> Result<PasskeyOptions> {
@@ -159,6 +167,7 @@ pub async fn rename(auth: &AuthContext, id: &str, name: Result<Name>) -> Result<
         let name = name?;
         me.require_non_sso_session()?;
         let passkey = find(tx, me.id, &id).await?;
+        tx.check_version(&passkey)?;
         if passkey.name == name {
             return Ok(Changed::nothing(passkey));
         }
@@ -180,6 +189,7 @@ pub async fn remove(
         confirmed?;
         credentials::check_may_change(tx.app(), tx, &me).await?;
         let (user, passkey) = (users::find(tx, me.id).await?, find(tx, me.id, &id).await?);
+        tx.check_version(&passkey)?;
         let event = delete(tx, me.id, &passkey, me.session()).await?;
         credentials::check_has_a_way_in(tx, &user).await?;
         warn(tx, &user, &passkey, "removed").await.map(|()| Changed::new((), event))
