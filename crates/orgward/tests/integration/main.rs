@@ -42,6 +42,7 @@ mod released;
 mod resources;
 mod roles;
 mod scim;
+mod sign_in;
 mod spaces;
 mod sso;
 mod support;

@@ -4,4 +4,4 @@ mod signup;
 mod totp;
 mod verification;
 
-pub use self::totp::{code_at, recovery_codes};
+pub use self::totp::{Device, code_at, recovery_codes};

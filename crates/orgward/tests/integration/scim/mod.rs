@@ -25,7 +25,7 @@ impl Scim {
         Scim::with(app, &app.acting("olga").post(TOKENS, json!({})).created())
     }
 
-    fn with(app: &TestApp, token: &Value) -> Scim {
+    pub fn with(app: &TestApp, token: &Value) -> Scim {
         Scim(
             app.holding(token)
                 .at(text(&token["base_url"]))

@@ -21,7 +21,7 @@ use crate::support::*;
 const SSO: &str = "/v1/orgs/acme/sso";
 
 /// The value of a parameter in the address that an answer redirects to.
-fn parameter(answer: &Answer, name: &str) -> String {
+pub fn parameter(answer: &Answer, name: &str) -> String {
     url::Url::parse(answer.location())
         .unwrap()
         .query_pairs()

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Answer, Client, PASSWORD, TestApp, email, text};
+use super::{Answer, Client, PASSWORD, TestApp, email};
 
 /// A browser with no script, which keeps its cookies and follows our redirects.
 #[derive(Clone)]
@@ -25,10 +25,15 @@ impl Tab {
         tab
     }
 
-    pub fn send(&mut self, method: &str, path: &str, body: &str) -> Answer {
+    /// A client with the session that the tab has now, which follows no redirect.
+    pub fn with_cookies(&self) -> Client {
         let cookies: Vec<_> =
             self.cookies.iter().map(|(name, value)| format!("{name}={value}")).collect();
-        let answer = self.client.header("Cookie", &cookies.join("; ")).send_bytes(
+        self.client.header("Cookie", &cookies.join("; "))
+    }
+
+    pub fn send(&mut self, method: &str, path: &str, body: &str) -> Answer {
+        let answer = self.with_cookies().send_bytes(
             method,
             path.trim_start_matches(&self.client.url),
             body.as_bytes(),
@@ -59,6 +64,6 @@ impl Tab {
     }
 
     pub fn is_signed_in(&self) -> bool {
-        !text(&self.clone().get("/app/account").body).contains("Forgot your password?")
+        self.with_cookies().get("/app/account").status != 303
     }
 }

@@ -1,0 +1,6 @@
+//! The ways to sign in besides a password and single sign-on, and the rules that all ways share.
+
+pub mod authenticator;
+mod codes;
+mod passkeys;
+pub mod site;
