@@ -3,4 +3,6 @@
 pub mod authenticator;
 mod codes;
 mod passkeys;
+mod rules;
 pub mod site;
+mod social;
