@@ -2,6 +2,7 @@
 
 pub mod authenticator;
 mod codes;
+mod methods;
 mod passkeys;
 mod rules;
 pub mod site;
