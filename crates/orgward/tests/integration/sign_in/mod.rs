@@ -7,3 +7,4 @@ mod passkeys;
 mod rules;
 pub mod site;
 mod social;
+mod takeovers;
