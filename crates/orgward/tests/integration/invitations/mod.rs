@@ -1,3 +1,6 @@
+mod by_domain;
+mod declining;
+mod links;
 mod mail;
 mod presets;
 mod rules;
