@@ -3,6 +3,7 @@
 mod apps;
 mod domains;
 mod freshness;
+mod groups;
 mod id_tokens;
 mod identities;
 mod limits;
@@ -13,6 +14,7 @@ mod provider;
 mod saml;
 pub mod scene;
 mod setup;
+mod setup_links;
 mod signatures;
 mod vendors;
 
