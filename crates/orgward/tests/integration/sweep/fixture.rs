@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use orgward_core::model::Builtin;
 
 use super::table::{Guard, PROVIDER, QUERIES, ROUTES};
+use crate::sign_in::authenticator::Authenticator;
 use crate::sso::oidc::TestIssuer;
 use crate::support::*;
 
@@ -24,6 +25,7 @@ pub fn all_but(lacking: &str) -> Vec<&'static str> {
 pub fn model() -> String {
     let mut model = r#"
         gateway_keys = true
+        sign_in.methods = ["password", "email_code", "passkey", "social"]
         permissions.read = {}
         plans = { small = {}, large = {} }
         invitations.add_existing_users = true
@@ -172,6 +174,30 @@ impl Fixture<'_> {
             )
         } else if route.contains("{token}") {
             ("token", make("POST /v1/orgs/{org}/scim-tokens", "")["id"].take())
+        } else if route.contains("{link}") {
+            let kind = if route.contains("invite-links") {
+                format!("{}/invite", self.space)
+            } else {
+                format!("{}/sso-setup", self.org)
+            };
+            ("link", self.owner.post(format!("{kind}-links"), json!({})).created()["id"].take())
+        } else if route.contains("{provider}") {
+            ("provider", make("POST /v1/sign-in-providers", super::table::SOCIAL)["slug"].take())
+        } else if route.contains("{passkey}") || route.contains("{identity}") {
+            let whose = self.fill(if route.contains("{user}") { "{user}" } else { "{owner}" });
+            let session = self.app.sign_in_by_reset(&whose);
+            let passkey =
+                Authenticator::new(self.app, false).add_to(&session).created()["id"].take();
+            let link = format!("INSERT INTO social_identities (id, user_id, issuer, subject, created_at)
+                SELECT id, id, 'https://a.example', email, 1 FROM users WHERE external_id = '{whose}'
+                RETURNING issuer");
+            self.app.sql(&link).unwrap();
+            let names = [("passkey", passkey), ("identity", session.me()["id"].take())];
+            return self.names.extend(names.map(|(name, id)| (name, text(&id).to_owned())));
+        } else if route.ends_with("/auth/passkey") {
+            let mut unknown = Authenticator::new(self.app, true);
+            unknown.user_handle = json!("A".repeat(22));
+            ("assertion", json!(unknown.assert(self.app).to_string()))
         } else if route.contains("{delegation}") {
             ("delegation", make("POST {space}/delegations", r#"{"user": "{user}", "risk_tiers": ["low"]}"#)["id"].take())
         } else if route.contains("{approval}") {

@@ -6,6 +6,7 @@ mod pages;
 mod project_api;
 mod resource_keys;
 mod schemas;
+mod setup_links;
 mod table;
 mod versions;
 
@@ -112,6 +113,10 @@ fn every_route_refuses_every_wrong_caller() {
         app.holding(&revoked),
         suspended,
         signed_out,
+        nobody.bearer(&setup_links::token_of(&stranger, "/v1/orgs/other")),
+        nobody.bearer(text(
+            &stranger.post("/v1/orgs/other/invite-links", json!({})).created()["token"],
+        )),
     ];
     let admin = app.platform_admin("admin");
 
@@ -210,7 +215,11 @@ fn every_route_refuses_every_wrong_caller() {
 
         let answer = fixture.send(right, &route, body);
         let is_as_meant = match guard {
-            Guard::Visitor => [401, 404].contains(&answer.status) && fixture.successes() == before,
+            Guard::Visitor => {
+                let is_refused =
+                    [401, 404].contains(&answer.status) || answer.body["code"] == "no_mail_server";
+                is_refused && fixture.successes() == before
+            }
             Guard::Account => answer.status < 500 && answer.status != 401,
             Guard::OfTenant(_) | Guard::MemberOfTenant | Guard::PrivilegedIn(true)
                 if level == "project" =>

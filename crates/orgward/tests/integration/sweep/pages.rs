@@ -11,6 +11,8 @@ use crate::support::*;
 enum Guard {
     Anyone,
     SignedIn,
+    /// The user whose credential the page is about.
+    OwnItem,
     Administrator,
     /// Any role in the space.
     Member,
@@ -29,6 +31,13 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("/", Anyone, ""),
     ("/docs", Anyone, ""),
     ("/login", Anyone, ""),
+    ("/login/code", Anyone, ""),
+    ("/login/link", Anyone, ""),
+    ("/login/claimed", SignedIn, ""),
+    ("/login/passkey", Anyone, ""),
+    ("/login/social/{provider}", Anyone, ""),
+    ("/login/social/{provider}/callback", Anyone, ""),
+    ("/login/social-proof", Anyone, ""),
     ("/logout", Anyone, ""),
     ("/signup", Anyone, "email=new-{user}@example.com&password=four plain small words"),
     ("/signup/invited", SignedIn, "name=New"),
@@ -37,6 +46,8 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("/reset-password", Anyone, ""),
     ("/verify-email", Anyone, ""),
     ("/invitations/{invitation_token}", Anyone, ""),
+    ("/invitations/{invitation_token}/decline", Anyone, ""),
+    ("/invitations/link/{invitation_token}", Anyone, ""),
     ("/sso/{tenant}/login", Anyone, ""),
     ("/sso/{tenant}/metadata", Anyone, ""),
     ("/sso/{tenant}/acs", Anyone, ""),
@@ -62,6 +73,14 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("/app/account/security/totp/confirm", SignedIn, ""),
     ("/app/account/security/totp/codes", SignedIn, ""),
     ("/app/account/security/totp/off", SignedIn, ""),
+    ("/app/account/security/password/remove", SignedIn, ""),
+    ("/app/account/security/passkeys/new", SignedIn, ""),
+    ("/app/account/security/passkeys/{passkey}/name", OwnItem, "name=New"),
+    ("/app/account/security/passkeys/{passkey}/remove", OwnItem, ""),
+    ("/app/account/security/identities/new", SignedIn, ""),
+    ("/app/account/security/identities/{identity}/unlink", OwnItem, ""),
+    ("/app/account/teams/invitations/{invitation}/decline", SignedIn, ""),
+    ("/app/account/teams/offers/{tenant}/join", SignedIn, ""),
     ("/app/account/teams", SignedIn, ""),
     ("/app/account/teams/new", SignedIn, "name=New"),
     ("/app/account/teams/invitations/{invitation}/accept", SignedIn, ""),
@@ -74,6 +93,12 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("/admin/users/{user}/reset-link", Administrator, ""),
     ("/admin/users/{user}/totp-off", Administrator, ""),
     ("/admin/users/{user}/delete", Administrator, "confirm={user}@example.com"),
+    ("/admin/users/{user}/passkeys/{passkey}/remove", Administrator, ""),
+    ("/admin/users/{user}/identities/{identity}/remove", Administrator, ""),
+    ("/admin/sign-in-providers", Administrator, ""),
+    ("/admin/sign-in-providers/new", Administrator, "kind=github&client_id=a&client_secret=b"),
+    ("/admin/sign-in-providers/{provider}/edit", Administrator, "name=New&client_id=a"),
+    ("/admin/sign-in-providers/{provider}/delete", Administrator, ""),
     ("/admin/tenants", Administrator, ""),
     ("/admin/tenants/{tenant}", Administrator, ""),
     ("/admin/tenants/{tenant}/plan", Administrator, "tier_id=gold"),
@@ -127,6 +152,8 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("{space}/invitations/links", AnyOf("members:invite"), ""),
     ("{space}/invitations/{invitation}/resend", AnyOf("members:invite"), ""),
     ("{space}/invitations/{invitation}/revoke", AnyOf("members:invite"), ""),
+    ("{space}/invite-links/new", AnyOf("members:invite"), "role=low"),
+    ("{space}/invite-links/{link}/revoke", AnyOf("members:invite"), ""),
     ("{space}/roles", Member, ""),
     ("{space}/roles/why", AnyOf("members:read"), "user={user}"),
     ("{space}/roles/new", OfTenant("roles:manage"), "name=New&permissions=read"),
@@ -150,6 +177,10 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("{space}/sso/domains/new", OfTenant("sso:manage"), "domain=new.example"),
     ("{space}/sso/domains/{domain}/verify", OfTenant("sso:manage"), ""),
     ("{space}/sso/domains/{domain}/remove", OfTenant("sso:manage"), ""),
+    ("{space}/sso/domains/{domain}/joining", OfTenant("sso:manage"), "join=auto&role=low"),
+    ("{space}/sso/groups", OfTenant("sso:manage"), "groups_attribute=groups"),
+    ("{space}/sso/setup-links/new", OfTenant("sso:manage"), "reach=low&lasts=1d"),
+    ("{space}/sso/setup-links/{link}/revoke", OfTenant("sso:manage"), ""),
     ("{space}/sso/saml", OfTenant("sso:manage"), "metadata_url={issuer}/saml"),
     ("{space}/sso/oidc", OfTenant("sso:manage"), "client_id=new"),
     ("{space}/sso/pending/apply", OfTenant("sso:manage"), ""),
@@ -216,6 +247,7 @@ const PAGES: &[(&str, Guard, &str)] = &[
     ("{space}/settings/name", AnyOf("space:update"), "name=New"),
     ("{space}/settings/totp", OfTenant("space:update"), ""),
     ("{space}/settings/public-sharing", OfTenant("space:update"), "allow="),
+    ("{space}/settings/sign-in-rules", OfTenant("space:update"), "session_idle=1h"),
     ("{space}/settings/transfer", AnyOf("space:transfer"), "user={user}"),
     ("{space}/settings/leave", Member, ""),
     ("{space}/settings/delete", AnyOf("space:delete"), "confirm={space_name}"),
@@ -235,7 +267,7 @@ pub fn guards() -> impl Iterator<Item = String> {
 pub fn forms() -> impl Iterator<Item = (String, &'static str, &'static str)> {
     let is_form = |(path, _, guard, fields): &(String, _, Guard, &str)| {
         let is_served = match guard {
-            Anyone | SignedIn => path == "/app/account/name",
+            Anyone | SignedIn | OwnItem => path == "/app/account/name",
             OfTenant(_) => !path.contains("{project}"),
             _ => true,
         };
@@ -269,8 +301,9 @@ fn shape(path: &str) -> String {
 
 #[test]
 fn every_page_is_in_the_sweep() {
-    let served: BTreeSet<_> =
-        orgward_pages::all().iter().map(|route| shape(route.split_once(' ').unwrap().1)).collect();
+    // `setup_links.rs` sweeps these, however many there are.
+    let served = orgward_pages::all().into_iter().filter(|route| !route.contains("/sso/setup/"));
+    let served: BTreeSet<_> = served.map(|route| shape(route.split_once(' ').unwrap().1)).collect();
     let swept = mounted().map(|(path, ..)| shape(&path)).collect();
     let differing: Vec<_> = served.symmetric_difference(&swept).collect();
     assert!(differing.is_empty(), "served or swept, but not both: {differing:?}");
@@ -285,8 +318,10 @@ fn every_page_refuses_every_wrong_visitor() {
     app.user("lacking");
     let [stranger, admin, boss, lacking] =
         ["stranger", "admin", "boss", "lacking"].map(|name| app.browser_of(name));
-    let bearers = [app.backend.clone(), app.acting("admin"), app.sign_in("admin")]
-        .map(|client| Visitor { client, ..app.visitor() });
+    let bearers = [app.backend.clone(), app.acting("admin"), app.sign_in("admin")];
+    let mut bearers = Vec::from(bearers.map(|client| Visitor { client, ..app.visitor() }));
+    let session = super::setup_links::token_of(&app.acting("stranger"), "/v1/orgs/other");
+    bearers.push(Visitor { session, ..app.visitor() });
     let served: Vec<_> = orgward_pages::all().iter().map(|route| shape(route)).collect();
 
     for (number, (route, level, guard, fields)) in mounted().enumerate() {
@@ -300,6 +335,7 @@ fn every_page_refuses_every_wrong_visitor() {
         app.backend.add(&fixture.space, "boss", role).created();
         let mut wrong = match guard {
             Anyone | SignedIn => vec![],
+            OwnItem => vec![(404, &stranger), (404, &admin)],
             Administrator => vec![(403, &stranger), (403, &boss)],
             Member => vec![(404, &stranger)],
             OfTenant(_) if level == "project" => vec![(404, &stranger), (404, &boss)],
@@ -309,7 +345,8 @@ fn every_page_refuses_every_wrong_visitor() {
             }
         };
         wrong.extend(bearers.iter().filter(|_| guard != Anyone).map(|bearer| (303, bearer)));
-        let right = if guard == Administrator { &admin } else { &boss };
+        let holder = (guard == OwnItem).then(|| app.browser_of(&fixture.fill("{owner}")));
+        let right = holder.as_ref().unwrap_or(if guard == Administrator { &admin } else { &boss });
         let is_absent = matches!(guard, OfTenant(_)) && level == "project";
 
         for method in ["GET", "POST"]

@@ -48,6 +48,7 @@ const DELEGATION: &str = r#"{"user": "{user}", "risk_tiers": ["low"]}"#;
 const READS_GROUPS: &[&str] = &["members:read", "groups:manage"];
 pub const PROVIDER: &str =
     r#"{"kind": "oidc", "issuer": "{issuer}", "client_id": "a", "client_secret": "b"}"#;
+pub const SOCIAL: &str = r#"{"kind": "github", "issuer": "https://{org}.example", "name": "{org}", "client_id": "a", "client_secret": "b"}"#;
 const CHECK: &str = r#"{"user": "{user}", "permission": "members:read", "project": "{project}"}"#;
 const CHECKS: &str =
     r#"{"checks": [{"user": "{user}", "permission": "members:read", "project": "{project}"}]}"#;
@@ -81,6 +82,12 @@ pub const ROUTES: &[(&str, Guard, &str)] = &[
     ("POST /v1/auth/setup", Visitor, r#"{"token": "{reset_token}", "email": "a@example.com", "password": "a fine phrase"}"#),
     ("POST /v1/invitations/preview", Visitor, r#"{"token": "{reset_token}"}"#),
 
+    ("GET /v1/auth/methods", Public, ""),
+    ("POST /v1/auth/email-code", Visitor, r#"{"email": "{user}@example.com"}"#),
+    ("POST /v1/auth/passkey-options", Public, ""),
+    ("POST /v1/auth/passkey", Visitor, "{assertion}"),
+    ("POST /v1/invitations/decline", Visitor, r#"{"token": "{reset_token}"}"#),
+    ("POST /v1/invite-links/preview", Visitor, r#"{"token": "{invitation_token}"}"#),
     ("POST /v1/auth/logout", Account, ""),
     ("GET /v1/me", Account, ""),
     ("PATCH /v1/me", Account, r#"{"display_name": "Me"}"#),
@@ -99,6 +106,27 @@ pub const ROUTES: &[(&str, Guard, &str)] = &[
     ("POST /v1/me/totp/recovery-codes", Account, ""),
     ("POST /v1/invitations/accept", Account, r#"{"token": "{invitation_token}"}"#),
 
+    ("POST /v1/invite-links/accept", Account, r#"{"token": "{invitation_token}"}"#),
+    ("POST /v1/me/invitations/{invitation}/decline", Account, ""),
+    ("GET /v1/me/join-offers", Account, ""),
+    ("POST /v1/me/join-offers/{tenant}/accept", Account, ""),
+    ("DELETE /v1/me/password", Account, ""),
+    ("POST /v1/me/passkey-options", Account, ""),
+    ("GET /v1/me/passkeys", Account, ""),
+    ("POST /v1/me/passkeys", Account, r#"{"name": "New", "ceremony": "a", "credential": {}}"#),
+    ("PATCH /v1/me/passkeys/{passkey}", Account, r#"{"name": "New"}"#),
+    ("DELETE /v1/me/passkeys/{passkey}", Account, ""),
+    ("GET /v1/me/identities", Account, ""),
+    ("DELETE /v1/me/identities/{identity}", Account, ""),
+    ("GET /v1/users/{user}/passkeys", Privileged, ""),
+    ("DELETE /v1/users/{user}/passkeys/{passkey}", Privileged, ""),
+    ("GET /v1/users/{user}/identities", Privileged, ""),
+    ("DELETE /v1/users/{user}/identities/{identity}", Privileged, ""),
+    ("GET /v1/sign-in-providers", Privileged, ""),
+    ("POST /v1/sign-in-providers", Privileged, SOCIAL),
+    ("GET /v1/sign-in-providers/{provider}", Privileged, ""),
+    ("PATCH /v1/sign-in-providers/{provider}", Privileged, r#"{"name": "New"}"#),
+    ("DELETE /v1/sign-in-providers/{provider}", Privileged, ""),
     ("POST /v1/users/{user}/reset-link", Privileged, ""),
     ("DELETE /v1/users/{user}/totp", Privileged, ""),
     ("GET /v1/users", Privileged, ""),
@@ -181,6 +209,9 @@ pub const ROUTES: &[(&str, Guard, &str)] = &[
     ("DELETE /v1/{space}/invitations/{invitation}", Permission("members:invite"), ""),
     ("POST /v1/{space}/invitations/{invitation}/resend", Permission("members:invite"), ""),
 
+    ("GET /v1/{space}/invite-links", Permission("members:invite"), ""),
+    ("POST /v1/{space}/invite-links", Permission("members:invite"), "{}"),
+    ("DELETE /v1/{space}/invite-links/{link}", Permission("members:invite"), ""),
     ("GET /v1/orgs/{org}/groups", AnyOf(READS_GROUPS), ""),
     ("POST /v1/orgs/{org}/groups", Permission("groups:manage"), r#"{"name": "New"}"#),
     ("GET /v1/orgs/{org}/groups/{group}", AnyOf(READS_GROUPS), ""),
@@ -219,6 +250,12 @@ pub const ROUTES: &[(&str, Guard, &str)] = &[
     ("GET /v1/{space}/domains/{domain}", OfTenant("sso:manage"), ""),
     ("POST /v1/{space}/domains/{domain}/verify", OfTenant("sso:manage"), ""),
     ("DELETE /v1/{space}/domains/{domain}", OfTenant("sso:manage"), ""),
+    ("PATCH /v1/{space}/domains/{domain}", OfTenant("sso:manage"), r#"{"join": "auto"}"#),
+    ("GET /v1/{space}/sign-in-rules", OfTenant("space:update"), ""),
+    ("PUT /v1/{space}/sign-in-rules", OfTenant("space:update"), r#"{"session_idle": "1h"}"#),
+    ("GET /v1/{space}/sso-setup-links", OfTenant("sso:manage"), ""),
+    ("POST /v1/{space}/sso-setup-links", OfTenant("sso:manage"), ""),
+    ("DELETE /v1/{space}/sso-setup-links/{link}", OfTenant("sso:manage"), ""),
     ("GET /v1/{space}/sso", OfTenant("sso:manage"), ""),
     ("POST /v1/{space}/sso", OfTenant("sso:manage"), PROVIDER),
     ("PUT /v1/{space}/sso", OfTenant("sso:manage"), PROVIDER),
