@@ -228,6 +228,8 @@ impl Orgward {
             Reason::TotpRequired => Refusal::Forbidden { code: "totp_required" },
             Reason::SsoRequired => Refusal::Forbidden { code: "sso_required" },
             Reason::SignInLimited => Refusal::Forbidden { code: "sign_in_limited" },
+            Reason::SignInMethodRefused => Refusal::Forbidden { code: "sign_in_method_refused" },
+            Reason::SessionTooOld => Refusal::Forbidden { code: "session_too_old" },
             _ => FORBIDDEN,
         })
     }

@@ -175,6 +175,8 @@ pub enum Reason {
     TotpRequired,
     SsoRequired,
     SignInLimited,
+    SignInMethodRefused,
+    SessionTooOld,
     InvalidToken,
     UnknownUser,
     UnknownSpace,
