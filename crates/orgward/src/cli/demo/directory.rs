@@ -1,6 +1,7 @@
 //! The sample company's groups, custom role and identity provider, and an OIDC client.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use orgward_core::time::Duration;
 use serde_json::json;
 
 use super::seeder::Seeder;
@@ -40,6 +41,22 @@ pub async fn load(seeder: &Seeder<'_>) -> anyhow::Result<()> {
         .call("", "POST orgs/acme/domains", json!({"domain": "acme.example", "verified": true}))
         .await?;
     seeder.call("olivia", "POST orgs/acme/domains", json!({"domain": "acme-labs.example"})).await?;
+    seeder
+        .call(
+            "olivia",
+            "PATCH orgs/acme/domains/acme.example",
+            json!({"join": "request", "role": "viewer"}),
+        )
+        .await?;
+    seeder
+        .call(
+            "olivia",
+            "POST orgs/acme/sso-setup-links",
+            json!({"expires_at": seeder.now().plus(Duration::days(21))}),
+        )
+        .await?;
+    seeder.call("adam", "POST orgs/acme/invite-links", json!({"role": "viewer", "max_uses": 10, "expires_at": null, "domains": ["acme.example"]})).await?;
+    seeder.call("olivia", "PUT orgs/acme/sign-in-rules", json!({"session_idle": "7d"})).await?;
     seeder
         .call(
             "olivia",

@@ -3,6 +3,8 @@
 mod company;
 mod directory;
 mod from_model;
+mod mailbox;
+mod provider;
 mod receiver;
 mod samples;
 mod seeder;
@@ -13,6 +15,7 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use orgward_core::model::presets;
+use orgward_core::sign_in::SignInMethod;
 use orgward_platform::secret::random;
 use orgward_server::app::{Settings, Storage};
 use orgward_server::server::Config;
@@ -44,23 +47,26 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
     let folder = tempfile::Builder::new().prefix("orgward-demo-").tempdir();
     let folder = folder.context("can't create a temporary folder")?;
     let clock_offset = ClockOffset::starting(company::AGE_IN_DAYS);
-    let config = Config {
-        storage: Storage::in_folder(folder.path()),
-        model: company_preset.map_or(Ok(model), company::model)?,
-        clock: clock_offset.clock(),
-        listen: args.listen.listen,
-        settings: Settings {
-            allowed_targets: vec!["127.0.0.1".parse().map_err(anyhow::Error::msg)?],
-            ..Settings::default()
-        },
+    let config = |mail_server| {
+        anyhow::Ok(Config {
+            storage: Storage::in_folder(folder.path()),
+            model: company_preset.map_or_else(|| load_model(&args.model), company::model)?,
+            clock: clock_offset.clock(),
+            listen: args.listen.listen.clone(),
+            settings: Settings {
+                allowed_targets: vec!["127.0.0.1".parse().map_err(anyhow::Error::msg)?],
+                mail_server,
+                ..Settings::default()
+            },
+        })
     };
-    let server = crate::start_server(config).await?;
+    let mut server = crate::start_server(config(None)?).await?;
     let system_key = server.create_system_key("Backend").await?;
     let password = format!("demo-{}", hex::encode(random::<6>()?));
     let seeder = Seeder {
         server: &server,
         key: &system_key,
-        clock_offset,
+        clock_offset: clock_offset.clone(),
         receiver: receiver::start().await?,
     };
     let tour = match samples::named(&name) {
@@ -69,7 +75,15 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
         None => from_model::load(&seeder, &password).await?,
     };
     seeder.go_to(0);
-    print(welcome::welcome(&tour, server.url(), system_key.expose(), &password))?;
+    if model.offers(SignInMethod::Social) {
+        provider::add(&seeder).await?;
+    }
+    // The sample's history is made without a mail server, so that none of its mails is printed.
+    if model.offers(SignInMethod::EmailCode) {
+        server.stop().await;
+        server = crate::start_server(config(Some(mailbox::start().await?))?).await?;
+    }
+    print(welcome::welcome(&tour, &model, server.url(), system_key.expose(), &password))?;
     stop.await;
     server.stop().await;
     Ok(())

@@ -18,6 +18,7 @@ use serde_json::{Value, json};
 use super::welcome::ADMINISTRATOR;
 
 /// How many seconds the server's clock is behind.
+#[derive(Clone)]
 pub struct ClockOffset(Arc<AtomicU32>);
 
 impl ClockOffset {

@@ -1,5 +1,7 @@
 //! What the demo prints once it is serving.
 
+use orgward_core::model::Model;
+use orgward_core::sign_in::SignInMethod;
 use serde_json::Value;
 
 use crate::cli::output::table;
@@ -18,7 +20,7 @@ pub struct Tour {
     pub question: (String, String),
 }
 
-pub fn welcome(tour: &Tour, url: &str, system_key: &str, password: &str) -> String {
+pub fn welcome(tour: &Tour, model: &Model, url: &str, system_key: &str, password: &str) -> String {
     let Tour { about, people, key, question: (question, check) } = tour;
     let mut secrets = vec![
         vec!["Their password:".to_owned(), password.to_owned()],
@@ -26,6 +28,16 @@ pub fn welcome(tour: &Tour, url: &str, system_key: &str, password: &str) -> Stri
     ];
     secrets.extend(
         key.iter().map(|(space, secret)| vec![format!("Key of `{space}`:"), secret.clone()]),
+    );
+    let notes = [
+        (SignInMethod::EmailCode, "Mails, such as sign-in codes, are printed here.\n".to_owned()),
+        (
+            SignInMethod::Passkey,
+            format!("Passkeys work at {}\n", url.replace("127.0.0.1", "localhost")),
+        ),
+    ];
+    let notes = String::from_iter(
+        notes.into_iter().filter(|(method, _)| model.offers(*method)).map(|(_, note)| note),
     );
     format!(
         "Orgward is serving a sample company at {url}
@@ -45,7 +57,7 @@ For the commands in the docs, paste this into another shell:
 
 export ORGWARD_URL={url} ORGWARD_KEY={system_key} DEMO_PASSWORD={password}
 
-Every route is in {url}/docs. Ctrl-C stops the server and deletes its data.",
+{notes}Every route is in {url}/docs. Ctrl-C stops the server and deletes its data.",
         people = table(people).replace('\n', "\n  "),
         secrets = table(&secrets),
         check = check.replace('\'', r"'\''"),
