@@ -38,7 +38,7 @@ pub const CACHED_TABLES: &[(&str, &[&str])] = &[
     ("billing", &["contact_email", "storage_bytes"]),
     ("custom_roles", &[]),
     ("delegations", &[]),
-    ("domains", &["join_policy", "join_role"]),
+    ("domains", &["join_policy", "join_role", "setup_link_id"]),
     ("group_ancestors", &["is_direct"]),
     ("group_members", &[]),
     ("group_roles", &[]),

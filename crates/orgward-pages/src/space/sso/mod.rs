@@ -61,7 +61,7 @@ async fn show(here: SsoArea) -> Result<Page> {
             html! {},
             rows(fact(
                 "Connected",
-                html! { bdi { (connection.idp_entity_id) } small { "This link can't change a connection that it didn't make." } },
+                html! { bdi { (connection.idp_entity_id) } small { "This link can't change a connection that it didn't make. To start again, ask whoever sent the link to disconnect the provider." } },
             )),
         ),
         Some(connection) => section(

@@ -46,7 +46,7 @@ pub async fn form(here: SsoArea) -> Result<Panel> {
     let fields = [
         Field::one_of("reach", "Highest role that it reaches", roles)
             .with_values(lowest)
-            .hint("Whoever has the link can sign in as any member up to this role. Higher members confirm the provider once."),
+            .hint("Whoever has the link can sign in as any member up to this role. Newcomers get at most this role, and higher members confirm the provider once."),
         Field::select("lasts", "It works for", [("7d", "7 days"), ("1d", "A day"), ("30d", "30 days")].map(|(span, label)| Choice::new(span, label))),
     ];
     let intro = "With it, someone can add domains, connect a provider and make SCIM tokens, in your name. They can't require single sign-on, or change what is there already.";

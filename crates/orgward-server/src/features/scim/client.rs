@@ -3,7 +3,7 @@
 use orgward_core::action::Action;
 use orgward_core::chain::Digest;
 use orgward_core::ids::{SpaceId, UserId};
-use orgward_core::model::{Level, Model, Role};
+use orgward_core::model::Role;
 use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, from_row, params};
@@ -13,12 +13,14 @@ use orgward_platform::message;
 use orgward_platform::turns::{self, Party};
 use uuid::Uuid;
 
+use super::store;
 use crate::access::facts::Facts;
 use crate::access::requirement::{OfTenant, SsoManage};
 use crate::access::{AnonymousContext, Changed, RefusalCap, Tx};
 use crate::app::App;
 use crate::features::groups::{Group, GroupEditor};
 use crate::features::sso::Manager;
+use crate::features::sso::reach::Reach;
 
 /// Entra ID expects to be allowed 25 requests a second.
 const REQUESTS: Limit =
@@ -71,7 +73,7 @@ pub struct ScimTx<'t> {
     pub by: Manager,
     pub token: Uuid,
     /// Set if a set-up link made the token, which then has less than its maker's rights.
-    pub reach: Option<Reach<'t>>,
+    pub(crate) reach: Option<Reach<'t>>,
 }
 
 impl ScimTx<'_> {
@@ -85,47 +87,14 @@ impl ScimTx<'_> {
         group: &Group,
     ) -> Result<GroupEditor<'_, OfTenant<SsoManage>>> {
         let editor = GroupEditor::new(self.tx, &self.by);
-        if self.reach.is_some() {
-            editor
-                .roles_through(group)
-                .await?
-                .iter()
-                .try_for_each(|(_, role)| self.check_reaches(role))?;
+        if let Some(reach) = self.reach {
+            reach.check_group(&editor, group).await?;
         }
         Ok(editor)
     }
 
     pub fn tenant(&self) -> SpaceId {
         self.by.space().id
-    }
-}
-
-/// The highest role in the tenant. In projects, it stands for what that role gives there.
-#[derive(Clone, Copy)]
-pub struct Reach<'m> {
-    model: &'m Model,
-    /// `None` if the model has lost the role.
-    role: Option<&'m Role>,
-}
-
-impl<'m> Reach<'m> {
-    fn named(model: &'m Model, level: Level, name: &str) -> Reach<'m> {
-        Reach { model, role: model.role_named(level, name) }
-    }
-
-    pub fn rank(self) -> i64 {
-        self.role.map_or(i64::MIN, |role| role.rank)
-    }
-
-    fn check(self, role: &Role) -> Result<()> {
-        let highest = self.role.and_then(|reach| match reach.level == role.level {
-            true => Some(reach),
-            false => reach.in_projects.map(|id| self.model.role(id)),
-        });
-        let beyond = || {
-            Error::new(Code::RoleOutOfReach, message!("setup-link-above-reach", name = role.name))
-        };
-        highest.is_some_and(|highest| role.rank <= highest.rank).then_some(()).ok_or_else(beyond)
     }
 }
 
@@ -178,6 +147,9 @@ impl ScimClient {
         tenant: SpaceId,
         token: Uuid,
     ) -> Result<Option<ScimClient>> {
+        if token == store::NO_TOKEN {
+            return Ok(None);
+        }
         let select = "SELECT secret_sha256 FROM scim_tokens WHERE tenant_id = $1 ORDER BY id = $2 DESC, id DESC";
         let found = anonymous.app().db.readers().first(select, params![tenant, token]).await?;
         Ok(found.map(|hash| ScimClient { anonymous: anonymous.clone(), hash, tenant }))

@@ -10,13 +10,14 @@ use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::Email;
 use orgward_platform::message;
 
-use super::client::{Reach, ScimClient, ScimTx};
+use super::client::{ScimClient, ScimTx};
 use super::store;
 use super::users::{self as records, Record};
 use crate::access::{AnonymousContext, Tx};
 use crate::features::members::{self, MembershipGuard};
 use crate::features::sso;
 use crate::features::sso::domains;
+use crate::features::sso::reach::Reach;
 use crate::features::users::{self, User};
 
 const RETRY_AFTER: Duration = Duration::days(1);
@@ -154,6 +155,10 @@ async fn update_account(
     let is_readdressed = record.is_active()
         && (record.email() != old.email() || !old.is_active())
         && record.email().is_some_and(|email| email != account.email);
+    // Roles in projects and on resources come with the account, and a reach doesn't cover them.
+    if is_readdressed && scim.reach.is_some() {
+        return Err(Error::forbidden(message!("setup-link-no-readdressing")));
+    }
     match check_may_manage(scim, user).await {
         Err(error) if is_readdressed || !error.is_refusal() => return Err(error),
         Err(_) => return Ok(Vec::new()),

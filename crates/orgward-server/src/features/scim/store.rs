@@ -320,3 +320,11 @@ pub async fn set_member(tx: &Tx, group: Uuid, record: Uuid, is_in: bool) -> Resu
     };
     Ok(tx.execute(sql, params![group, record]).await? > 0)
 }
+
+/// The token of records that no token may retry.
+pub const NO_TOKEN: Uuid = Uuid::nil();
+
+pub async fn stop_retrying(tx: &Tx, tenant: SpaceId, token: Uuid) -> Result<()> {
+    let update = "UPDATE scim_users SET token_id = $3 WHERE tenant_id = $1 AND token_id = $2";
+    tx.execute(update, params![tenant, token, NO_TOKEN]).await.map(drop)
+}

@@ -164,6 +164,10 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     let operation = async move |tx: &Tx, by: Manager| {
         let token = find(tx, by.space().id, &id).await?;
         setup_links::check_is_own(tx, token.setup_link_id)?;
+        // Another token would finish its waiting records, without its limit.
+        if token.reach.is_some() {
+            super::store::stop_retrying(tx, by.space().id, token.id).await?;
+        }
         tx.execute("DELETE FROM scim_tokens WHERE id = $1", params![token.id]).await?;
         Ok(Changed::new((), event(Action::ScimTokenRevoked, by.space().id, &token)))
     };

@@ -31,6 +31,7 @@ use crate::access::{AnonymousContext, AuthContext, Changed, Privileged, SelfAcce
 use crate::app::App;
 use crate::features::accounts::sign_up::Arrival;
 use crate::features::sign_in::Admitted;
+use crate::features::sso::setup_links;
 
 pub(crate) const ACCESS_LIFETIME: Duration = Duration::minutes(15);
 const IDLE_LIFETIME: Duration = Duration::days(30);
@@ -328,10 +329,11 @@ pub async fn revoke(auth: &AuthContext, id: &str) -> Result<()> {
 pub async fn revoke_all(auth: &AuthContext) -> Result<()> {
     let operation = async |tx: &Tx, me: SelfAccess| {
         me.require_covers(None)?;
+        let links = setup_links::end_made_by(tx, me.id, None).await?;
         let count = end_all(tx, me.id).await?;
         let event =
             Event::on_user(Action::SessionRevoked, me.id).with("sessions_ended", json!(count));
-        Ok(Changed::with_events((), (count > 0).then_some(event)))
+        Ok(Changed::with_events((), (count > 0 || links > 0).then_some(event)))
     };
     auth.change_account(Action::SessionRevoked, operation).await
 }
@@ -345,7 +347,11 @@ pub(crate) async fn end_all(tx: &Tx, user: UserId) -> Result<usize> {
 async fn end_one(tx: &Tx, user: UserId, id: SessionId, action: Action) -> Result<Option<Event>> {
     tx.lock_user(user).await?;
     let event = Event::on_user(action, user).with("session_id", json!(id));
-    Ok(store::delete(tx, user, id).await?.then_some(event))
+    let is_ended = store::delete(tx, user, id).await?;
+    if is_ended && action == Action::SessionRevoked {
+        setup_links::end_made_in(tx, user, id).await?;
+    }
+    Ok(is_ended.then_some(event))
 }
 
 /// Returns the new keys' ids.

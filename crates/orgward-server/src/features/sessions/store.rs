@@ -15,6 +15,7 @@ use uuid::Uuid;
 
 use super::Session;
 use crate::access::Tx;
+use crate::features::sso::setup_links;
 
 /// The most per session. Each tab that refreshes within the grace period gets its own token.
 const MAX_REFRESH_TOKENS: u32 = 64;
@@ -143,6 +144,7 @@ pub async fn mark_totp_and_end_others(
     only: Option<SessionId>,
 ) -> Result<()> {
     tx.lock_user(user).await?;
+    setup_links::end_made_by(tx, user, None).await?;
     let update = "UPDATE sessions SET passed_totp = COALESCE(id = $2, FALSE) WHERE user_id = $1 RETURNING id";
     tx.execute_invalidating_returned(update, params![user, only]).await?;
     let delete = "DELETE FROM sessions WHERE user_id = $1 AND NOT passed_totp RETURNING id";
@@ -246,6 +248,7 @@ pub async fn delete_all(tx: &Tx, user: UserId) -> Result<usize> {
 
 /// Ends the sessions that came through a tenant's identity provider, for one user or for all.
 pub async fn end_all_through(tx: &Tx, tenant: SpaceId, user: Option<UserId>) -> Result<()> {
+    setup_links::end_made_through(tx, tenant, user).await?;
     let delete = "DELETE FROM sessions WHERE sso_tenant_id = $1 AND ($2 IS NULL OR user_id = $2) RETURNING id";
     tx.execute_invalidating_returned(delete, params![tenant, user]).await.map(drop)
 }
@@ -262,6 +265,7 @@ pub async fn end_begun_with(
     let delete = "DELETE FROM sessions WHERE user_id = $1 AND method = $2
         AND credential_id IS NOT DISTINCT FROM $3 AND COALESCE(parent_id, id) IS DISTINCT FROM $4
         RETURNING id";
+    setup_links::end_made_by(tx, user, None).await?;
     let values = params![user, method, credential, kept.map(|session| session.id)];
     tx.execute_invalidating_returned(delete, values).await.map(drop)
 }

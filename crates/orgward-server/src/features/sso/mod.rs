@@ -12,6 +12,7 @@ pub mod lookup;
 pub(crate) mod oidc;
 mod own_accounts;
 mod pending;
+pub(crate) mod reach;
 mod refresh;
 pub mod replacement;
 mod review;

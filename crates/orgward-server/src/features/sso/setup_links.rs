@@ -2,7 +2,7 @@
 //! `access/setup_link.rs` has what such a link may do.
 
 use orgward_core::action::Action;
-use orgward_core::ids::{SpaceId, UserId, parse_uuid};
+use orgward_core::ids::{SessionId, SpaceId, UserId, parse_uuid};
 use orgward_core::membership::Change;
 use orgward_core::model::Role;
 use orgward_core::session::SessionFacts;
@@ -169,11 +169,24 @@ pub async fn revoke(auth: &AuthContext, space: &SpaceRef, id: &str) -> Result<()
     auth.change(space, Action::SetupLinkRevoked, target, operation).await
 }
 
-/// Ends a user's links in one tenant, or in all.
-pub(crate) async fn end_made_by(tx: &Tx, user: UserId, tenant: Option<SpaceId>) -> Result<()> {
+/// Ends a user's links in one tenant, or in all, and returns their number. Whatever shuts a thief out
+/// of an account calls this, since the thief may have made one.
+pub(crate) async fn end_made_by(tx: &Tx, user: UserId, tenant: Option<SpaceId>) -> Result<u64> {
     let delete =
         "DELETE FROM sso_setup_links WHERE created_by = $1 AND ($2 IS NULL OR tenant_id = $2)";
-    tx.execute(delete, params![user, tenant]).await.map(drop)
+    tx.execute(delete, params![user, tenant]).await
+}
+
+pub(crate) async fn end_made_in(tx: &Tx, user: UserId, session: SessionId) -> Result<()> {
+    let delete = "DELETE FROM sso_setup_links WHERE created_by = $1 AND session_id = $2";
+    tx.execute(delete, params![user, session]).await.map(drop)
+}
+
+/// Ends the links of the sessions that came through a tenant's provider.
+pub(crate) async fn end_made_through(tx: &Tx, tenant: SpaceId, user: Option<UserId>) -> Result<()> {
+    let delete = "DELETE FROM sso_setup_links
+        WHERE sso_tenant_id = $1 AND ($2 IS NULL OR created_by = $2)";
+    tx.execute(delete, params![tenant, user]).await.map(drop)
 }
 
 /// Fails if the change comes through a link, and is to something that another made.

@@ -1,6 +1,7 @@
 //! The link with which someone who has no account sets up single sign-on.
 
 use super::SSO;
+use crate::accounts::recovery_codes;
 use crate::pages::form::{Form, says};
 use crate::scim::Scim;
 use crate::sign_in::site::{Site, person};
@@ -26,6 +27,17 @@ impl Holder {
     fn connect(&mut self, site: &Site) -> Answer {
         let issuer = site.client_at("acme")["issuer"].take();
         self.post("oidc", &format!("issuer={}&client_id=us&client_secret=ours", text(&issuer)))
+    }
+
+    fn scim(&mut self, site: &Site) -> Scim {
+        let form = Form::on(&self.tab.get(&format!("{}/tokens/new", self.url)));
+        let page = form.with("name", "Directory").send(&mut self.tab);
+        let secret = text(&page.body)
+            .split(['"', '<', '>'])
+            .find(|word| word.starts_with("owscim") && word.len() > 40)
+            .unwrap();
+        let base_url = format!("{}/scim/v2", site.backend.url);
+        Scim::with(site, &json!({"secret": secret, "base_url": base_url}))
     }
 
     fn status(&mut self) -> u16 {
@@ -95,16 +107,11 @@ fn a_scim_token_that_a_link_makes_stays_within_its_reach() {
     let olga = acme(&site);
     site.member(ACME, "adam", "admin");
     let mut holder = Holder::of(&site, &olga, json!({}));
-    let form = Form::on(&holder.tab.get(&format!("{}/tokens/new", holder.url)));
-    let page = form.with("name", "Directory").send(&mut holder.tab);
-    let secret = text(&page.body)
-        .split(['"', '<', '>'])
-        .find(|word| word.starts_with("owscim") && word.len() > 40)
-        .unwrap();
-    let base_url = format!("{}/scim/v2", site.backend.url);
-    let scim = Scim::with(&site, &json!({"secret": secret, "base_url": base_url}));
+    let scim = holder.scim(&site);
 
-    scim.0.delete(scim.user("pat")).no_content();
+    let pat = scim.user("pat");
+    assert_eq!(scim.set(&pat, "userName", json!("it@example.com")).status, 403);
+    scim.0.delete(pat).no_content();
     let adam = scim.send("POST", "/Users", json!({"userName": email("adam"), "active": false}));
     assert_eq!(adam.status, 403, "{}", adam.body);
     assert_eq!(site.team(ACME), ["olga=owner", "adam=admin"]);
@@ -115,10 +122,12 @@ fn a_link_ends_with_its_time_its_revocation_and_its_makers_right_or_password() {
     let site = Site::new();
     let olga = acme(&site);
     let otto = site.member(ACME, "otto", "owner");
-    let ends: [&dyn Fn(); 5] = [
+    let ends: [&dyn Fn(); 7] = [
         &|| site.advance("7d"),
         &|| olga.delete(format!("{LINKS}/{}", column(&olga.get(LINKS).ok(), "id")[0])).no_content(),
         &|| _ = site.sign_in_by_reset("otto"),
+        &|| site.sign_in("otto").delete("/v1/me/sessions").no_content(),
+        &|| _ = recovery_codes(&site, &site.sign_in("otto")),
         &|| {
             olga.remove(ACME, "otto").no_content();
             site.backend.add(ACME, "otto", "owner").created();
@@ -132,4 +141,32 @@ fn a_link_ends_with_its_time_its_revocation_and_its_makers_right_or_password() {
         assert_eq!(holder.status(), 410, "{number}");
         assert_eq!(holder.post("domains/new", "domain=new.example").status, 410);
     }
+}
+
+#[test]
+fn a_link_removes_no_domain_that_a_members_connection_rests_on() {
+    let site = Site::new();
+    let olga = site.acme();
+    let mut holder = Holder::of(&site, &olga, json!({}));
+    holder.post("domains/new", "domain=example.com");
+    site.add_verified_domain(ACME, "example.com");
+    holder.connect(&site);
+    olga.patch(SSO, json!({"auto_provision": false})).ok();
+    assert_eq!(holder.post("domains/example.com/remove", "").status, 403);
+}
+
+#[test]
+fn no_other_token_finishes_what_a_links_revoked_token_began() {
+    let site = Site::new();
+    let olga = site.acme();
+    let theirs = Scim::of_acme(&site);
+    let mut holder = Holder::of(&site, &olga, json!({}));
+    holder.scim(&site).user("it");
+    let tokens = olga.get(format!("{ACME}/scim-tokens")).ok();
+    holder.post(&format!("tokens/{}/revoke", column(&tokens, "id")[1]), "");
+    theirs.user("pat");
+
+    site.add_verified_domain(ACME, "example.com");
+    eventually(|| site.team(ACME).contains(&"pat=guest".to_owned()).then_some(()));
+    assert_eq!(site.team(ACME), ["olga=owner", "pat=guest"]);
 }

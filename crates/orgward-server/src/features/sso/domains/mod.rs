@@ -242,7 +242,8 @@ pub async fn update(
         if (join, &role) == (old.join, &old.role) {
             return Ok(Changed::nothing(old));
         }
-        let update = "UPDATE domains SET join_policy = $2, join_role = $3 WHERE id = $1";
+        let update = "UPDATE domains SET join_policy = $2, join_role = $3, setup_link_id = NULL
+            WHERE id = $1";
         tx.execute(update, params![old.id, join, role]).await?;
         let event = event(Action::DomainUpdated, tenant, &old).changed_fields(
             &json!({"join": old.join, "role": old.role}),
@@ -263,6 +264,12 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<
         let domain = find(tx, tenant, &name).await?;
         tx.check_version(&domain)?;
         setup_links::check_is_own(tx, domain.setup_link_id)?;
+        // A member's connection, and with it enforcement, may have come to rest on the domain.
+        if let Some(connection) =
+            super::store::get(tx, tx.app(), tenant).await?.filter(|_| domain.verified)
+        {
+            setup_links::check_is_own(tx, connection.setup_link_id)?;
+        }
         tx.execute_invalidating("DELETE FROM domains WHERE id = $1", params![domain.id], [tenant])
             .await?;
         sessions::end_of_domain(tx, tenant, &domain.domain).await?;
