@@ -14,10 +14,12 @@ use orgward_platform::message;
 use uuid::Uuid;
 
 use super::flow::{Identity, TIMEOUT};
+use super::reach::Reach;
 use super::{Connection, Manager, no_connection};
 use crate::access::{RefusalCap, Tx};
 use crate::app::App;
 use crate::features::groups::{self, Group, GroupEditor, GroupSource};
+use crate::features::members::MembershipGuard;
 
 const MAX_PER_SIGN_IN: usize = 200;
 
@@ -82,7 +84,7 @@ pub(super) async fn sync(
         if known.as_ref().is_some_and(|group| left.remove(&group.id)) {
             continue;
         }
-        match tx.savepoint(join(tx, setter.as_ref(), known, name, user)).await? {
+        match tx.savepoint(join(tx, connection, setter.as_ref(), known, name, user)).await? {
             Ok(joined) => events.extend(joined),
             Err(error) if error.is_refusal() => refusal = refusal.or(Some(error)),
             Err(error) => return Err(error),
@@ -104,6 +106,7 @@ pub(super) async fn sync(
 
 async fn join(
     tx: &Tx,
+    connection: &Connection,
     setter: Option<&Manager>,
     known: Option<Group>,
     name: Name,
@@ -117,7 +120,15 @@ async fn join(
             .await?
             .move_events_into(&mut events),
     };
-    events.extend(GroupEditor::new(tx, by).add_for_provider(&group, &[user]).await?);
+    let (editor, top) =
+        (GroupEditor::new(tx, by), MembershipGuard::new(tx, by.space())?.top_role());
+    // The setter may outrank whoever controls the provider.
+    if connection.max_role != top.name {
+        Reach::named(tx.model(), top.level, &connection.max_role)
+            .check_group(&editor, &group)
+            .await?;
+    }
+    events.extend(editor.add_for_provider(&group, &[user]).await?);
     let insert = "INSERT INTO sso_group_members (group_id, user_id) VALUES ($1, $2)
         ON CONFLICT (user_id, group_id) DO NOTHING";
     tx.execute(insert, params![group.id, user]).await.map(|_| events)

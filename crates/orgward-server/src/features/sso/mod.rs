@@ -166,7 +166,8 @@ impl Versioned for Connection {
         let provider = (provider.identity(), client_id, metadata_url, certificates(provider));
         let pending = self.pending.as_ref().map(PendingSettings::shown);
         // Only the time tells of a new client secret.
-        Version::of((id, provider, default_role, auto_provision, enforce, pending, self.updated_at))
+        let settings = (default_role, auto_provision, enforce, &self.groups_attribute);
+        Version::of((id, provider, settings, pending, self.updated_at))
     }
 }
 

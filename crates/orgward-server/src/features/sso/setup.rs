@@ -215,6 +215,10 @@ pub async fn save(
                 (connection.groups_attribute, connection.groups_set_by) =
                     (Some(name.to_string()), tx.calling_user());
             }
+            // Whoever chooses the provider chooses what it asserts.
+            None if is_patch && is_set_up_anew && connection.groups_attribute.is_some() => {
+                connection.groups_set_by = tx.calling_user()
+            }
             None if is_patch => {}
             _ => (connection.groups_attribute, connection.groups_set_by) = (None, None),
         }

@@ -80,3 +80,25 @@ fn every_value_of_a_saml_attribute_is_a_group() {
     });
     assert_eq!(groups_of_pat(&acme.app), ["Design", "Sales"]);
 }
+
+#[test]
+fn a_member_who_connects_a_provider_gets_no_group_that_they_could_not_give() {
+    let scene = with_groups("olga");
+    let (app, olga) = (&scene.app, scene.app.acting("olga"));
+    scene.with_claims(json!({"groups": ["Production"]})).assert_accepted();
+    let group = olga.get(GROUPS).ok()["data"][0]["id"].take();
+    olga.post(format!("{WEB}/groups"), json!({"group": group, "role": "admin"})).created();
+    let it = json!({"name": "it", "rank_of": "viewer", "permissions": ["sso:manage", "members:read", "data:read", "keys:read"]});
+    olga.post(format!("{ACME}/roles"), it).created();
+    app.member(ACME, "ian", "it")
+        .patch(SSO, json!({"client_id": "his", "client_secret": "own"}))
+        .ok();
+
+    for accomplice in ["sam", "kim"] {
+        let claims =
+            json!({"sub": accomplice, "email": email(accomplice), "groups": ["Production"]});
+        scene.with_claims(claims).assert_accepted();
+        assert!(!app.backend.allows(&email(accomplice), "data:write", WEB));
+        olga.patch(SSO, json!({"groups_attribute": "groups"})).ok();
+    }
+}
