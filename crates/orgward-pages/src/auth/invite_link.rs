@@ -25,18 +25,30 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     let panel =
         panel.body(html! { p { "You are signed in as " strong { (&*me.user.email) } "." } });
     let panel = match link.domains.is_some() && !me.user.email_verified {
-        true => panel.notice(html! { "First " a href="/app/account" { "verify your address" } " with the link that we mail you. Then open this page again." }),
+        true => panel.notice(html! { "First " a href="/app/account" { "verify your address" } " with the link that we mail you. Then come back to this page." }),
         false => panel,
     };
     Ok(invitation::with_joining(&browser, auth, panel, "Join").await?.link("Not now", "/app"))
 }
 
-pub async fn join(browser: Browser) -> Result<Redirect> {
-    let Some(auth) = &browser.user_auth else { return invitation::sign_up_invited(&browser).await };
+pub async fn join(browser: Browser) -> Result<View> {
+    let Some(auth) = &browser.user_auth else {
+        let signed_up = View::from(invitation::sign_up_invited(&browser).await?);
+        let waits = joining::preview(browser.app(), &browser.params.secret("token"))
+            .await
+            .is_ok_and(|link| link.domains.is_some());
+        return Ok(if waits {
+            signed_up.with_cookie(Cookie::Joining, browser.path.clone())
+        } else {
+            signed_up
+        });
+    };
     let given = InvitationToken {
         token: browser.params.secret("token"),
         replace_unused_tenant: browser.form.has("replace_unused_tenant"),
     };
     let accepted = joining::accept(auth, Ok(given)).await?;
-    Ok(Redirect::to(home_of(accepted.level, accepted.space_id)).with_flash("You have joined."))
+    Ok(Redirect::to(home_of(accepted.level, accepted.space_id))
+        .with_flash("You have joined.")
+        .into())
 }

@@ -104,7 +104,10 @@ pub async fn verify(browser: Browser) -> Result<Redirect> {
     let me = browser.user_auth.as_ref().and_then(|auth| auth.self_access().ok());
     Ok(match verification::verify(&browser.anonymous, me, proof).await?.password_reset {
         Some(link) => Redirect::to(format!("/reset-password?token={}", link.token.expose())),
-        None if is_holder => Redirect::to("/app").with_flash("Your address is verified."),
+        None if is_holder => {
+            Redirect::to(browser.cookie(Cookie::Joining).unwrap_or("/app".to_owned()))
+                .with_flash("Your address is verified.")
+        }
         None => Redirect::to("/login?after=verification"),
     })
 }

@@ -35,6 +35,8 @@ pub enum Cookie {
     Sso,
     /// The state of a sign-in through one of the platform's providers.
     Social,
+    /// The page of an invitation link that waits for the visitor to verify their address.
+    Joining,
     /// The long parameters of an app's request for a sign-in, until it is answered.
     AppRequest,
     /// The name of the browser's time zone. This is the only cookie that the script sets.
@@ -51,6 +53,7 @@ impl Cookie {
             Cookie::LastSpace => "space",
             Cookie::Sso => "sso",
             Cookie::Social => "social",
+            Cookie::Joining => "joining",
             Cookie::AppRequest => "app",
             Cookie::Zone => "zone",
         };

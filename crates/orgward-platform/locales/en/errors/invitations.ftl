@@ -20,7 +20,7 @@ invitation-declined = This invitation was declined. To join after all, ask for a
 ## Joining by link and by domain
 
 was-removed = You were removed from this team, so you can't join it by yourself. Ask a member to invite you.
-join-needs-verified-address = Only addresses in certain domains can join this way, so yours must be verified first.
+join-needs-verified-address = Only addresses in certain domains can join this way, so yours must be verified first. If you have no account, use a mailed code or ask for an invitation.
 invite-link-unknown = No invitation link has this token. Copy the whole link, or ask for a new one.
 invite-link-revoked = This invitation link has been revoked. Ask for a new one.
 invite-link-expired = This invitation link has expired. Ask for a new one.

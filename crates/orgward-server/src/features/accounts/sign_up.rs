@@ -172,14 +172,18 @@ pub(crate) async fn create(
             .move_events_into(&mut events);
         arrival.joined = Some((accepted.level, accepted.space_id));
     }
+    let mut must_verify = false;
     if let Some((tenant, token)) = &link {
         match invite_links::joining::join(tx, *tenant, token, &user).await {
             Ok(joined) => {
                 let accepted = joined.move_events_into(&mut events);
                 arrival.joined = Some((accepted.level, accepted.space_id));
             }
-            // They open the link again once their address is verified.
-            Err(error) if error.code == Code::EmailUnverified => {}
+            // They open the link again once their address is verified. Where sign-up is closed, that
+            // would give accounts to any number of people whom the link isn't for.
+            Err(error) if error.code == Code::EmailUnverified && tx.model().signup.open => {
+                must_verify = true
+            }
             Err(error) => return Err(error),
         }
     }
@@ -188,7 +192,9 @@ pub(crate) async fn create(
     } else {
         events.extend(ask_to_verify(tx, &user).await?);
     }
-    arrival.next_step = joining::next_step(tx.app(), tx, &user).await?;
+    arrival.next_step = joining::next_step(tx.app(), tx, &user)
+        .await?
+        .or(must_verify.then_some(NextStep::VerifyEmail));
     if link.is_none() && members::tenants_of(tx, user.id).await?.is_empty() {
         arrival.has_offers = invitations::any_pending_for(tx, &user.email, tx.now()).await?
             || domains::joining::open_to(tx, &user.email).await?.is_some();

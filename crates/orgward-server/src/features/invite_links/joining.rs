@@ -89,8 +89,23 @@ pub async fn preview(app: &App, token: &Secret) -> Result<InviteLinkPreview> {
         space_id: link.space_id,
         level: by.space().level,
         space_name: spaces::find(app.db.readers(), link.space_id).await?.name,
+        domains: admitted_domains(app.db.readers(), link.tenant, link.domains).await?,
         role: link.role,
-        domains: link.domains,
+    })
+}
+
+/// The domains that both a link and its tenant's rules allow. `None` for any.
+pub(super) async fn admitted_domains(
+    conn: &Reader,
+    tenant: SpaceId,
+    of_link: Option<Vec<String>>,
+) -> Result<Option<Vec<String>>> {
+    Ok(match (of_link, rules::invite_domains(conn, tenant).await?) {
+        (Some(mut both), Some(of_tenant)) => {
+            both.retain(|domain| of_tenant.contains(domain));
+            Some(both)
+        }
+        (of_link, of_tenant) => of_link.or(of_tenant),
     })
 }
 

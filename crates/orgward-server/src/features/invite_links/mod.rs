@@ -157,6 +157,11 @@ pub async fn create(
             expires_at,
             revoked_at: None,
         };
+        let admitted = joining::admitted_domains(tx, link.tenant, link.domains.clone()).await?;
+        if link.domains.is_some() && admitted != link.domains {
+            return Err(Error::new(Code::DomainNotAllowed, message!("domain-not-invitable"))
+                .about("domains"));
+        }
         store::insert(tx, &link, &token).await?;
         let event =
             link.event(Action::InviteLinkCreated).before_after(Value::Null, link.audit_values());

@@ -2,8 +2,9 @@
 
 use orgward_core::model::presets;
 
+use crate::pages::form::Form;
 use crate::scim::Scim;
-use crate::sign_in::site::Site;
+use crate::sign_in::site::{Site, model_with};
 use crate::support::*;
 
 const LINKS: &str = "/v1/orgs/acme/invite-links";
@@ -109,4 +110,34 @@ fn a_removal_by_scim_or_by_time_bars_a_link_too() {
         .created();
     app.advance("1h");
     join(&sam, &link).problem(403, "was_removed");
+}
+
+#[test]
+fn verifying_an_address_leads_back_to_the_link_that_waited_for_it() {
+    let site = Site::new();
+    let link = site.acme().post(LINKS, json!({"domains": ["example.com"]})).created();
+    assert_eq!(
+        site.sign_up_invited("sam", text(&link["token"])).created()["next_step"],
+        "verify_email"
+    );
+    let mut tab = site.tab();
+    tab.post(text(&link["url"]), &format!("email=pat@example.com&password={PASSWORD}"));
+    let token = site.mail().token("pat", "Verify");
+    Form::on(&tab.post(&format!("/verify-email?token={token}"), "")).send(&mut tab);
+    assert_eq!(site.team(ACME), ["olga=owner", "pat=guest"]);
+}
+
+#[test]
+fn a_link_for_some_domains_opens_closed_sign_up_only_to_their_mailboxes() {
+    let site = Site::with_model(&format!(
+        "signup.open = false\n{}",
+        model_with(&["password", "email_code"])
+    ));
+    let token =
+        site.acme().post(LINKS, json!({"domains": ["example.com"]})).created()["token"].take();
+    site.sign_up_invited("pat", text(&token)).problem(403, "email_unverified");
+    let (code, _) = site.ask_for_code("pat");
+    site.auth("login", json!({"email": email("pat"), "code": code, "invitation_token": token}))
+        .ok();
+    assert_eq!(site.team(ACME), ["olga=owner", "pat=guest"]);
 }

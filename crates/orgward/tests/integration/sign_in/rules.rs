@@ -99,4 +99,6 @@ fn the_domains_that_may_be_invited_bind_invitations_and_links_that_are_out_alrea
     site.sign_up_invited("sam", text(&link["token"])).problem(403, "domain_not_allowed");
     olga.post(format!("{ACME}/invitations"), json!({"email": "kim@acme.example"})).created();
     olga.invite(WEB, "mia", "member").created();
+    olga.post(format!("{ACME}/invite-links"), json!({"domains": ["example.com"]}))
+        .problem(403, "domain_not_allowed");
 }
