@@ -32,5 +32,6 @@ invite-link-no-uses = This must be at least 1.
 too-many-invite-links = A space can have at most { $most } invitation links. Revoke one first.
 join-needs-verified-domain = Verify the domain before you let people join from it.
 join-not-offered = Your verified address doesn't let you join this team. Ask a member to invite you.
-join-requested-already = You have asked to join already. You can ask again a week after that.
+join-requested-already = Your request to join is waiting for a decision.
+join-was-rejected = Your request to join was rejected. You can ask again a week after you asked, or a member can invite you.
 too-many-join-requests = Too many people are waiting to join this team. Ask a member to invite you.

@@ -9,6 +9,7 @@ use orgward_platform::mail::outbox::{Envelope, PLATFORM};
 use orgward_platform::mail::{Link, Mail};
 
 use super::Approval;
+use super::access_requests::AccessRequest;
 use crate::access::{ResolvedSpace, Tx};
 use crate::features::{delegations, members, spaces, users};
 
@@ -62,7 +63,10 @@ pub(super) async fn notify(
     }
     let (settings, operation) = (&tx.app().settings, &approval.operation);
     let name = spaces::find(tx, space.id).await?.name;
-    let kind = match approval.access_request {
+    let kind = match &approval.access_request {
+        Some(AccessRequest { domain: Some(domain), .. }) => {
+            format!("It is from someone at {domain}.")
+        }
         Some(_) => "You could give that role.".to_owned(),
         None => format!("Its risk tier is {}.", approval.risk_tier),
     };

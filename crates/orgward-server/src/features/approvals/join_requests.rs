@@ -14,7 +14,7 @@ use serde_json::json;
 use uuid::Uuid;
 
 use super::access_requests::{self, AccessRequest};
-use super::emails;
+use super::{ApprovalStatus, emails};
 use crate::access::requirement::MembersAdd;
 use crate::access::{Changed, Granted, ResolvedSpace, Tx};
 use crate::features::members::{self, MembershipGuard, removals};
@@ -25,19 +25,21 @@ use crate::json_object::JsonObject;
 
 const MAX_PENDING: u32 = 500;
 
-pub(crate) async fn is_pending(
+/// The status of a user's request that is waiting, or was rejected. A rejection stands until the
+/// request would have expired.
+pub(crate) async fn standing(
     conn: &Reader,
     tenant: SpaceId,
     user: UserId,
     now: Timestamp,
-) -> Result<bool> {
+) -> Result<Option<ApprovalStatus>> {
     let select =
-        "SELECT 1 FROM approvals WHERE space_id = $1 AND status = 'pending' AND expires_at > $3
-        AND requested_by = $2 AND is_to_join";
-    conn.exists(select, params![tenant, user, now]).await
+        "SELECT status FROM approvals WHERE space_id = $1 AND status IN ('pending', 'rejected')
+        AND expires_at > $3 AND requested_by = $2 AND is_to_join";
+    conn.first(select, params![tenant, user, now]).await
 }
 
-/// Returns the approval's id. A rejected request stands until it would have expired.
+/// Returns the approval's id.
 pub(crate) async fn create(
     tx: &Tx,
     tenant: &ResolvedSpace,
@@ -49,19 +51,18 @@ pub(crate) async fn create(
     }
     removals::check_was_not_removed(tx, tenant, user).await?;
     members::check_has_no_other_tenant(tx, user.id, tenant.id).await?;
-    let open = "FROM approvals WHERE space_id = $1 AND status IN ('pending', 'rejected')
-        AND expires_at > $2 AND is_to_join";
-    if tx
-        .exists(
-            &format!("SELECT 1 {open} AND requested_by = $3"),
-            params![tenant.id, tx.now(), user.id],
-        )
-        .await?
-    {
-        return Err(Error::new(Code::AlreadyExists, message!("join-requested-already")));
+    if let Some(status) = standing(tx, tenant.id, user.id, tx.now()).await? {
+        return Err(Error::new(
+            Code::AlreadyExists,
+            match status {
+                ApprovalStatus::Pending => message!("join-requested-already"),
+                _ => message!("join-was-rejected"),
+            },
+        ));
     }
-    let count = format!("SELECT COUNT(*) {open} AND status = 'pending'");
-    if tx.one::<u32>(&count, params![tenant.id, tx.now()]).await? >= MAX_PENDING {
+    let count = "SELECT COUNT(*) FROM approvals WHERE space_id = $1 AND status = 'pending'
+        AND expires_at > $2 AND is_to_join";
+    if tx.one::<u32>(count, params![tenant.id, tx.now()]).await? >= MAX_PENDING {
         return Err(Error::new(Code::LimitReached, message!("too-many-join-requests")));
     }
     let domain = Some(user.email.domain().to_owned());
@@ -91,21 +92,27 @@ pub(super) async fn fulfil(
     let mut events = members::join(tx, by.authority(), tenant, user.id, &role, end).await?;
     let member = members::find(tx, tenant, user.id).await?;
     events.extend(invitations::revoke_superseded(tx, tenant.id, &member).await?);
-    tell_applicant(tx, tenant, user).await?;
+    tell_applicant(tx, tenant, user, true).await?;
     Ok(events.into_iter().map(|event| event.with("approval_id", json!(approval))).collect())
 }
 
-async fn tell_applicant(tx: &Tx, tenant: &ResolvedSpace, user: User) -> Result<()> {
+pub(super) async fn tell_applicant(
+    tx: &Tx,
+    tenant: &ResolvedSpace,
+    user: User,
+    is_approved: bool,
+) -> Result<()> {
     if !emails::are_sent(tx) {
         return Ok(());
     }
     let (settings, name) = (&tx.app().settings, spaces::find(tx, tenant.id).await?.name);
     let url = format!("{}/app/{}s/{}", settings.public_url, tenant.level, tenant.id);
+    let outcome = if is_approved { "approved" } else { "rejected" };
     let mail = Mail {
         to: user.email,
-        subject: format!("You have joined {}", &*name),
-        body: format!("Your request to join {} was approved.", &*name),
-        link: Some(Link { label: "Open it".to_owned(), url }),
+        subject: format!("Your request to join {} was {outcome}", &*name),
+        body: format!("A member of {} has {outcome} your request to join.", &*name),
+        link: is_approved.then(|| Link { label: "Open it".to_owned(), url }),
         note: format!("You get this because you asked to join in {}.", settings.app_name),
     };
     let expires_at = tx.now().plus(Duration::days(3));

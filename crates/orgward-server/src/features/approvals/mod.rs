@@ -29,6 +29,7 @@ use crate::access::requirement::{ApprovalsRequest, CanView};
 use crate::access::{
     AuditTarget, AuthContext, Changed, Granted, SpaceRef, TenantAccess, Tx, risk_tier_named,
 };
+use crate::features::users;
 use crate::json_object::JsonObject;
 
 const DEFAULT_LIFETIME: Duration = Duration::days(1);
@@ -309,6 +310,11 @@ pub async fn decide(
             Approval { status, decided_by, comment, decided_at: Some(tx.now()), ..approval };
         store::settle(tx, &approval).await?;
         let event = approval.event(action, by.space().tenant());
+        if let Some(email) = approval.applicant_email.as_ref().filter(|_| !approves)
+            && let Some(applicant) = users::with_email(tx, email).await?
+        {
+            join_requests::tell_applicant(tx, by.space(), applicant, false).await?;
+        }
         let given =
             if approves { access_requests::fulfil(tx, &by, &approval).await? } else { Vec::new() };
         Ok(Changed::new(approval, event).and(given))

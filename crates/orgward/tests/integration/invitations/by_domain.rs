@@ -69,9 +69,15 @@ fn a_request_is_an_approval() {
 
     olga.post(format!("{pats}/approve"), json!({})).ok();
     olga.post(format!("{sams}/reject"), json!({})).ok();
-    site.mail().message("pat", "You have joined");
+    site.mail().message("pat", "was approved");
+    site.mail().message("sam", "was rejected");
     assert_eq!(site.team(ACME), ["olga=owner", "pat=member"]);
-    sam.post(&accept, json!({})).problem(409, "already_exists");
+    assert_eq!(offers(&sam), 0);
+    sam.post(format!("{OFFERS}/acme/accept"), json!({})).problem_naming(
+        409,
+        "already_exists",
+        "rejected",
+    );
 
     let kims = ask(&site.by_code("kim"));
     olga.patch(DOMAIN, json!({"join": "off"})).ok();

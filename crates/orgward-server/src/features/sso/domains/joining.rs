@@ -15,7 +15,7 @@ use uuid::Uuid;
 
 use super::JoinPolicy;
 use crate::access::{AuthContext, Changed, SelfAccess, Tx};
-use crate::features::approvals::join_requests;
+use crate::features::approvals::{ApprovalStatus, join_requests};
 use crate::features::invitations::Accepted;
 use crate::features::members::{MembershipGuard, removals};
 use crate::features::users::{self, User};
@@ -92,12 +92,16 @@ pub async fn offer(auth: &AuthContext, me: SelfAccess) -> Result<Option<JoinOffe
         Err(error) if error.is_refusal() => return Ok(None),
         checked => checked?,
     }
+    let standing = join_requests::standing(conn, tenant, me.id, auth.now()).await?;
+    if join == JoinPolicy::Request && standing == Some(ApprovalStatus::Rejected) {
+        return Ok(None);
+    }
     Ok(Some(JoinOffer {
         object: "join_offer",
         space_id: tenant,
         level: facts.level,
         space_name: spaces::find(conn, tenant).await?.name,
-        requested: join_requests::is_pending(conn, tenant, me.id, auth.now()).await?,
+        requested: standing == Some(ApprovalStatus::Pending),
         role,
         join,
     }))
@@ -110,7 +114,12 @@ pub async fn join(
 ) -> Result<JoinOutcome> {
     let (user, conn) = (users::find(auth.readers(), auth.self_access()?.id).await?, auth.readers());
     // Only someone who is offered a tenant may take its lock.
-    let offered = terms_for(conn, parse_uuid(tenant).map(SpaceId), &user).await?.0;
+    let mut named = None;
+    if let Some((open, ..)) = open_to(conn, &user.email).await? {
+        let external_id = spaces::find(conn, open).await?.external_id;
+        named = (parse_uuid(tenant) == Some(open.0) || external_id == tenant).then_some(open);
+    }
+    let offered = terms_for(conn, named, &user).await?.0;
     let tenants = accounts::joining::tenants_to_lock(auth, Some(offered)).await?;
     let operation = async move |tx: &Tx, me: SelfAccess| {
         let (may_replace, user) = (may_replace?, users::find(tx, me.id).await?);
