@@ -34,6 +34,7 @@ pub async fn form(browser: Browser) -> Result<Panel> {
     let panel = match signup.open {
         true => {
             let providers = ways::provider_buttons(&browser, next).await?;
+            let has_providers = !providers.0.is_empty();
             let panel =
                 Panel::new("Create your account", destination).body(ways::above_forms(providers));
             let by_code = with_next("/login/code", next);
@@ -49,7 +50,8 @@ pub async fn form(browser: Browser) -> Result<Panel> {
                 (false, true) => {
                     panel.form(Form::new("Mail me a code").to(by_code).fields([Field::email()]))
                 }
-                (false, false) => panel,
+                (false, false) if has_providers => panel,
+(false, false) => panel.notice("This site has no working way to create an account. Its administrator must set up a mail server or a sign-in provider."),
             }
         }
         false => Panel::new(

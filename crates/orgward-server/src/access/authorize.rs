@@ -116,7 +116,11 @@ impl<N> Granted<N> {
     /// Fails if the tenant doesn't accept the caller's session. Use this for an operation that
     /// needs no permission, but does more than view or leave the space.
     pub fn require_accepted_session(&self) -> Result<()> {
-        self.access.evaluator.limits.session.map_or(Ok(()), |restriction| Err(restriction.into()))
+        self.access
+            .evaluator
+            .limits
+            .session
+            .map_or(Ok(()), |restriction| Err(self.space().tenant_facts().refusal(restriction)))
     }
 
     /// Fails unless the caller also holds `permission`.

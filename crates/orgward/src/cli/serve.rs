@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use orgward_core::keys::IpRange;
 use orgward_core::model::presets;
+use orgward_core::sign_in::SignInMethod;
 use orgward_core::time::Duration;
 use orgward_platform::brand::{Brand, Color, Logo};
 use orgward_platform::clock::Clock;
@@ -155,6 +156,13 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
             replace_model: args.replace_model,
         },
     };
+    let needs_codes = config.model.offers(SignInMethod::EmailCode)
+        && !config.model.offers(SignInMethod::Password);
+    if needs_codes && config.settings.mail_server.is_none() {
+        tracing::warn!(
+            "the model has no passwords, and mailed codes don't work without --smtp-url"
+        );
+    }
     tokio::pin!(stop);
     let server = tokio::select! {
         server = crate::start_server(config) => server?,

@@ -1,6 +1,6 @@
 ## Signing in
 
-sign-in-method-off = This installation's role model doesn't list `{ $method }` in `[sign_in] methods`.
+sign-in-method-off = This installation's role model doesn't list `{ $method }` in `[sign_in] methods`. `GET /v1/auth/methods` lists the ways to sign in and to sign up.
     .page = That way of signing in is not offered here. Choose another.
 too-many-sign-ins = This account has signed in too often.
 
@@ -59,6 +59,7 @@ provider-slug-invalid = Use 1 to 40 lower-case ASCII letters, digits or hyphens.
 ## A tenant's rules
 
 session-method-refused = This team doesn't accept the way that you signed in. Sign in another way, or first add one in your security settings.
+session-method-not-among = This team accepts only these ways to sign in: { $methods }. Sign in again, or first add one in your security settings.
 session-too-old = This team limits how long a session lasts or stays idle. Sign in again.
 rule-methods-empty = List at least one method. To allow only single sign-on, enforce it on the connection.
 rule-method-not-offered = Choose from the methods that the installation offers: { $methods }.

@@ -3,11 +3,12 @@
 use orgward_core::decide::GroupRole;
 use orgward_core::ids::{SpaceId, parse_uuid};
 use orgward_core::model::{Level, Model};
-use orgward_core::session::SessionRules;
+use orgward_core::session::{SessionRestriction, SessionRules};
 use orgward_core::time::Duration;
 use orgward_platform::db::{Json, Reader, Row, from_row, params};
-use orgward_platform::error::{Error, Result};
+use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::fields::{Status, domain_of};
+use orgward_platform::message;
 
 use super::group_roles;
 use crate::access::Entitlements;
@@ -54,6 +55,18 @@ fn session_rules(row: &mut Row) -> Result<Option<Box<SessionRules>>> {
 }
 
 impl SpaceFacts {
+    /// The error for a session that this tenant doesn't accept. It names the methods that it does.
+    pub fn refusal(&self, restriction: SessionRestriction) -> Error {
+        let methods = self.session_rules.as_ref().and_then(|rules| rules.methods.as_ref());
+        let Some(methods) = methods.filter(|_| restriction == SessionRestriction::MethodRefused)
+        else {
+            return restriction.into();
+        };
+        let methods =
+            Vec::from_iter(methods.iter().map(|method| method.name().replace('_', " "))).join(", ");
+        Error::new(Code::SignInMethodRefused, message!("session-method-not-among", methods))
+    }
+
     pub(in crate::access) async fn load(
         conn: &Reader,
         model: &Model,

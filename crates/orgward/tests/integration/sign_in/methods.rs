@@ -198,7 +198,7 @@ fn a_tenants_rules_judge_every_way() {
             set(json!({"methods": [allowed]}));
             match [allowed, "sso"].contains(&way.method) {
                 true => session.get(IN_ACME).shows(200, "Members"),
-                false => session.get(IN_ACME).shows(403, "accept the way that you signed in"),
+                false => session.get(IN_ACME).shows(403, &allowed.replace('_', " ")),
             }
         }
         for rule in ["session_lifetime", "session_idle"] {
