@@ -16,20 +16,15 @@ use crate::features::social::identities;
 use crate::features::users::{User, passwords};
 use crate::features::{passkeys, sign_in};
 
-/// What [`drop_all`] does with TOTP.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Totp {
-    Drop,
-    Keep,
-}
-
 /// Removes every way into an account, and ends its sessions. Call this when someone proves that the
 /// account's address is theirs, but not that the account is: whoever set those may be someone else.
-pub(crate) async fn drop_all(tx: &Tx, user: UserId, totp: Totp) -> Result<Vec<Event>> {
+pub(crate) async fn drop_all(tx: &Tx, account: &User) -> Result<Vec<Event>> {
+    let user = account.id;
     let ended = passwords::replace(tx, user, None).await?;
     let mut events =
         vec![Event::on_user(Action::PasswordDropped, user).with("sessions_ended", json!(ended))];
-    if totp == Totp::Drop {
+    // The backend vouches that an account of its making is the address's.
+    if !account.made_by_backend {
         events.extend(totp::remove(tx, user).await?);
     }
     events.extend(passkeys::delete_all(tx, user).await?);

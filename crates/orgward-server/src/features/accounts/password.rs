@@ -17,7 +17,7 @@ use serde_json::json;
 use tokio::time::{Instant, sleep_until};
 use utoipa::ToSchema;
 
-use super::credentials::{self, Totp};
+use super::credentials;
 use super::password_check::Confirmation;
 use super::{emails, password_check, totp, verification};
 use crate::access::{
@@ -191,8 +191,8 @@ pub async fn reset(
             let mut events = Vec::new();
             if link.mailed_to.as_ref() == Some(&user.email) && !user.email_verified {
                 events = verification::mark_verified(tx, &user, waiting).await?;
-                let totp = if user.made_by_backend { Totp::Keep } else { Totp::Drop };
-                events.extend(credentials::drop_all(tx, user.id, totp).await?);
+
+                events.extend(credentials::drop_all(tx, &user).await?);
             }
             events.push(set(tx, &user, &hash, Action::PasswordReset).await?);
             Ok(Changed::with_events((), events))

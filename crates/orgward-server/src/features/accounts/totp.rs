@@ -206,7 +206,7 @@ async fn warn(tx: &Tx, user: UserId) -> Result<()> {
     emails::warn_of_change(tx, &users::find(tx, user).await?, "two-step sign-in").await
 }
 
-pub(super) async fn remove(tx: &Tx, user: UserId) -> Result<Option<Event>> {
+pub(crate) async fn remove(tx: &Tx, user: UserId) -> Result<Option<Event>> {
     if tx.execute("DELETE FROM totp WHERE user_id = $1", params![user]).await? == 0 {
         return Ok(None);
     }

@@ -12,7 +12,7 @@ use orgward_platform::secret::Secret;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::credentials::{self, Totp};
+use super::credentials;
 use super::password_check::{self, Confirmed};
 use super::profile::EmailOutcome;
 use super::{emails, enforcement};
@@ -71,7 +71,7 @@ pub async fn verify(
             let credentials_dropped = !is_holder && !user.email_verified;
             let mut password_reset = None;
             if credentials_dropped {
-                events.extend(credentials::drop_all(tx, user.id, Totp::Drop).await?);
+                events.extend(credentials::drop_all(tx, &user).await?);
             }
             if credentials_dropped && tx.model().offers(SignInMethod::Password) {
                 password_reset =

@@ -9,7 +9,7 @@ use orgward_platform::secret::Secret;
 use super::FirstFactor;
 use super::email_code::{self, MailboxProof};
 use crate::access::{AnonymousContext, Changed, SelfAccess, Tx};
-use crate::features::accounts::credentials::{self, Totp};
+use crate::features::accounts::credentials;
 use crate::features::accounts::sign_up::{self, Arrival, Newcomer};
 use crate::features::accounts::{totp, verification};
 use crate::features::invitations::PendingJoins;
@@ -57,7 +57,7 @@ pub(crate) async fn claim(
         && !holds_account(tx, &user, visitor).await?
         && credentials::has_any(tx, user.id).await?;
     if credentials_dropped {
-        events = credentials::drop_all(tx, user.id, Totp::Drop).await?;
+        events = credentials::drop_all(tx, &user).await?;
     }
     let waiting = PendingJoins::among_locked(user.email.clone());
     events.extend(verification::mark_verified(tx, &user, waiting).await?);

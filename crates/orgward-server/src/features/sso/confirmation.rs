@@ -21,7 +21,7 @@ use super::flow::{Outcome, TIMEOUT};
 use super::{Connection, identities, no_connection, store};
 use crate::access::{AnonymousContext, Changed, RefusalCap, SelfAccess, Tx};
 use crate::app::{App, Settings};
-use crate::features::accounts::credentials::{self, Totp};
+use crate::features::accounts::credentials;
 use crate::features::accounts::{password_check, totp, verification};
 use crate::features::invitations::PendingJoins;
 use crate::features::sealed::{self, Authentic, Payload, Sealed};
@@ -253,7 +253,7 @@ async fn link(
     }
     let (mut events, is_mailed) = (Vec::new(), matches!(proof, Proof::Mailed(_)));
     if is_mailed && !user.is_vouched_for() {
-        events = credentials::drop_all(tx, user.id, Totp::Drop).await?;
+        events = credentials::drop_all(tx, &user).await?;
     } else if let Proof::Session(me) = proof {
         tx.facts().signed_in(tx.app(), me.session().ok_or_else(lapsed)?.id).await?;
         credentials::check_may_change(tx.app(), tx, me).await?;

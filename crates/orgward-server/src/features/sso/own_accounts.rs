@@ -8,7 +8,7 @@ use orgward_platform::fields::{Email, Name, SystemRole};
 
 use super::{identities, store};
 use crate::access::{Changed, Tx};
-use crate::features::accounts::credentials::{self, Totp};
+use crate::features::accounts::{credentials, totp};
 use crate::features::users::{self, User};
 use crate::features::{members, sessions};
 
@@ -23,10 +23,13 @@ async fn is_tenants_own(tx: &Tx, tenant: SpaceId, account: &User) -> Result<bool
 }
 
 async fn drop_credentials(tx: &Tx, account: &User) -> Result<Vec<Event>> {
-    match credentials::has_any(tx, account.id).await? {
-        true => credentials::drop_all(tx, account.id, Totp::Drop).await,
-        false => Ok(Vec::new()),
+    if !credentials::has_any(tx, account.id).await? {
+        return Ok(Vec::new());
     }
+    // The account passes to someone else, so nobody vouches for its TOTP.
+    let mut events = credentials::drop_all(tx, account).await?;
+    events.extend(totp::remove(tx, account.id).await?);
+    Ok(events)
 }
 
 /// Copies a new address and name to the account, if it is the tenant's own and the address is free.

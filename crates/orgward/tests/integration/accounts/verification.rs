@@ -168,3 +168,20 @@ fn a_suspension_ends_the_accounts_links() {
     app.auth("reset-password", json!({"token": link["token"], "password": PASSWORD}))
         .problem(410, "token_revoked");
 }
+
+#[test]
+fn the_mailbox_alone_does_not_remove_the_totp_of_an_account_that_the_backend_made() {
+    let mut mail = Mailbox::new();
+    let app = mail.app("standard");
+    app.user("pat");
+    let pat = app.sign_in_by_reset("pat");
+    super::recovery_codes(&app, &pat);
+    pat.send("POST", "/v1/me/verify-email", None).ok();
+    let verified = app.auth("verify-email", json!({"token": mail.token("pat", "Verify")})).ok();
+    app.auth(
+        "reset-password",
+        json!({"token": verified["password_reset"]["token"], "password": PASSWORD}),
+    )
+    .ok();
+    app.login("pat", PASSWORD).problem(401, "totp_required");
+}
