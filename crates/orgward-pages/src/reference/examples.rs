@@ -23,8 +23,10 @@ const BODIES: &[(&str, &str)] = &[
     ("POST /access/v1/search/action", r#"{"subject": {"type": "user", "id": "ada"}, "resource": {"type": "<level>", "id": "<tenant>"}}"#),
     ("POST /access/v1/search/resource", r#"{"subject": {"type": "user", "id": "ada"}, "action": {"name": "<permission>"}, "resource": {"type": "<level>"}}"#),
     ("POST /access/v1/search/subject", r#"{"subject": {"type": "user"}, "action": {"name": "<permission>"}, "resource": {"type": "<level>", "id": "<tenant>"}}"#),
+    ("POST /v1/auth/email-code", r#"{"email": "carol@example.com"}"#),
     ("POST /v1/auth/forgot-password", r#"{"email": "carol@example.com"}"#),
     ("POST /v1/auth/login", r#"{"email": "carol@example.com", "password": "$PASSWORD"}"#),
+    ("POST /v1/auth/passkey", r#"{"ceremony": "$CEREMONY", "credential": $CREDENTIAL_JSON}"#),
     ("POST /v1/auth/refresh", r#"{"refresh_token": "$REFRESH_TOKEN"}"#),
     ("POST /v1/auth/reset-password", r#"{"token": "$RESET_TOKEN", "password": "$NEW_PASSWORD"}"#),
     ("POST /v1/auth/setup", r#"{"token": "$SETUP_TOKEN", "email": "admin@example.com", "password": "$NEW_PASSWORD"}"#),
@@ -34,10 +36,15 @@ const BODIES: &[(&str, &str)] = &[
     ("POST /v1/check/batch", r#"{"checks": [<check>]}"#),
     ("POST /v1/check/filter", r#"{"user": "ada", "permission": "<resource_permission>", "<level>": "<tenant>", "type": "<type>"}"#),
     ("POST /v1/invitations/accept", r#"{"token": "$INVITATION_TOKEN"}"#),
+    ("POST /v1/invitations/decline", r#"{"token": "$INVITATION_TOKEN"}"#),
     ("POST /v1/invitations/preview", r#"{"token": "$INVITATION_TOKEN"}"#),
+    ("POST /v1/invite-links/accept", r#"{"token": "$LINK_TOKEN"}"#),
+    ("POST /v1/invite-links/preview", r#"{"token": "$LINK_TOKEN"}"#),
     ("POST /v1/keys/verify", r#"{"key": "$API_KEY", "permission": "<permission>"}"#),
     ("DELETE /v1/me", CONFIRMATION),
     ("PATCH /v1/me", r#"{"display_name": "Carol"}"#),
+    ("POST /v1/me/passkeys", r#"{"name": "Laptop", "ceremony": "$CEREMONY", "credential": $CREDENTIAL_JSON}"#),
+    ("PATCH /v1/me/passkeys/{passkey}", r#"{"name": "Old laptop"}"#),
     ("POST /v1/me/password", r#"{"current_password": "$PASSWORD", "new_password": "$NEW_PASSWORD"}"#),
     ("DELETE /v1/me/totp", CONFIRMATION),
     ("POST /v1/me/totp", CONFIRMATION),
@@ -49,6 +56,8 @@ const BODIES: &[(&str, &str)] = &[
     ("POST /v1/projects", r#"{"name": "Mobile", "external_id": "mobile", <parent>}"#),
     ("POST /v1/projects/{project}/groups", r#"{"group": "$GROUP_ID", "role": "<project_role>"}"#),
     ("PATCH /v1/projects/{project}/groups/{group}", r#"{"role": "<project_role>"}"#),
+    ("POST /v1/sign-in-providers", r#"{"kind": "github", "client_id": "$IDP_CLIENT_ID", "client_secret": "$IDP_CLIENT_SECRET"}"#),
+    ("PATCH /v1/sign-in-providers/{provider}", r#"{"enabled": false}"#),
     ("POST /v1/system-keys", r#"{"name": "Backend"}"#),
     ("POST /v1/users", r#"{"email": "dan@example.com", "external_id": "dan"}"#),
     ("PATCH /v1/users/{user}", r#"{"display_name": "Bob"}"#),
@@ -62,11 +71,13 @@ const BODIES: &[(&str, &str)] = &[
     ("POST ~/credits", r#"{"id": "payment-1", "amount": 1000}"#),
     ("POST ~/delegations", DELEGATION),
     ("POST ~/domains", r#"{"domain": "acme.example"}"#),
+    ("PATCH ~/domains/{domain}", r#"{"join": "request", "role": "<role>"}"#),
     ("POST ~/groups", r#"{"name": "Design"}"#),
     ("PATCH ~/groups/{group}", r#"{"name": "Product design"}"#),
     ("POST ~/groups/{group}/groups", r#"{"group": "$SUBGROUP_ID"}"#),
     ("POST ~/groups/{group}/members", r#"{"user": "bob"}"#),
     ("POST ~/invitations", r#"{"email": "dan@example.com", "role": "<role>"}"#),
+    ("POST ~/invite-links", r#"{"role": "<role>", "max_uses": 20}"#),
     ("POST ~/keys", r#"{"name": "Reports", "scopes": ["<permission>"]}"#),
     ("PATCH ~/keys/{key}", r#"{"name": "Nightly reports"}"#),
     ("POST ~/keys/{key}/rotate", r#"{"grace": "24h"}"#),
@@ -86,6 +97,7 @@ const BODIES: &[(&str, &str)] = &[
     ("POST ~/roles", r#"{"name": "auditor", "permissions": ["<permission>"]}"#),
     ("PATCH ~/roles/{name}", r#"{"description": "Looks, and changes nothing"}"#),
     ("PUT ~/secrets/{name}", r#"{"value": "a-secret-value"}"#),
+    ("PUT ~/sign-in-rules", r#"{"session_idle": "8h"}"#),
     ("PATCH ~/sso", r#"{"auto_provision": false}"#),
     ("POST ~/sso", CONNECTION),
     ("PUT ~/sso", CONNECTION),
@@ -112,6 +124,7 @@ const ARGUMENTS: &[(&str, &str)] = &[
     ("GET ~/resources/{type}/{id}/access", "--get --data 'permission=<resource_permission>'"),
     ("POST ~/plan-request", ACTING_ADA),
     ("POST ~/secrets/{name}/use", ACTING_ADA),
+    ("POST ~/sso-setup-links", ACTING_ADA),
 ];
 
 pub struct Examples {
@@ -204,18 +217,21 @@ impl Examples {
 /// The shell variable that holds a route's credential.
 fn credential(path: &str) -> &'static str {
     match path {
-        "/v1/me" | "/v1/auth/logout" | "/v1/invitations/accept" => "ACCESS_TOKEN",
+        "/v1/me" | "/v1/auth/logout" | "/v1/invitations/accept" | "/v1/invite-links/accept" => {
+            "ACCESS_TOKEN"
+        }
         "/v1/forward-auth" => "API_KEY",
         _ if path.starts_with("/v1/me/") => "ACCESS_TOKEN",
         _ => "KEY",
     }
 }
 
-/// Quotes JSON for a shell, so that only a string such as `"$NAME"` is expanded.
+/// Quotes JSON for a shell, so that only a string such as `"$NAME"` is expanded, and a passkey's answer.
 fn quoted(json: &str) -> String {
     let pieces = json.split('"').map(|piece| match piece.starts_with('$') {
         true => format!("'\"{piece}\"'"),
         false => piece.to_owned(),
     });
     format!("'{}'", pieces.collect::<Vec<_>>().join("\""))
+        .replace("$CREDENTIAL_JSON", "'\"$CREDENTIAL_JSON\"'")
 }

@@ -5,6 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use orgward_core::model::{Level, Model, presets};
 
 use crate::accounts::{code_at, recovery_codes};
+use crate::sign_in::authenticator::Authenticator;
+use crate::sign_in::site::link_identity;
 use crate::sso::oidc::TestIssuer;
 use crate::support::*;
 
@@ -47,6 +49,8 @@ struct World {
     tenant: &'static str,
     /// A plan with enough seats.
     plan: Option<String>,
+    /// The part of a passkey's request that an example names after its ceremony.
+    credential: String,
 }
 
 impl World {
@@ -68,6 +72,7 @@ impl World {
             issuer: TestIssuer::new(),
             tenant,
             plan,
+            credential: String::new(),
         }
     }
 
@@ -78,7 +83,9 @@ impl World {
         for space in [WEB, ACME] {
             app.backend.delete(space);
         }
-        for list in ["/v1/orgs", "/v1/projects", "/v1/users", "/v1/webhooks"] {
+        for list in
+            ["/v1/orgs", "/v1/projects", "/v1/users", "/v1/webhooks", "/v1/sign-in-providers"]
+        {
             let all = app.backend.get(list).body;
             for item in all["data"].as_array().into_iter().flatten() {
                 app.backend.delete(format!("{list}/{}", text(&item["id"]))).no_content();
@@ -115,6 +122,10 @@ impl World {
             self.make("roles", json!({"name": "auditor", "permissions": ["audit:read"]}));
         } else if is_about("/domains/{") {
             app.add_verified_domain(ACME, "acme.example");
+        } else if is_about("/join-offers/{") {
+            app.backend.patch("/v1/users/carol", json!({"email_verified": true})).ok();
+            app.add_verified_domain(ACME, "example.com");
+            ada.patch(format!("{ACME}/domains/example.com"), json!({"join": "auto"})).ok();
         } else if is_about("/resources/{") {
             app.backend.put(format!("{ACME}/resources/folder/42"), json!({})).created();
         } else if is_about("/secrets/{") {
@@ -247,6 +258,36 @@ impl World {
                 app.acting("bob").post(format!("{space}/approvals"), new).created()["id"].take()
             }
             "ASSIGNMENT_ID" => self.make("policies/retention/assignments", json!({}))["id"].take(),
+            "LINK_TOKEN" => self.make("invite-links", json!({}))["token"].take(),
+            "LINK_ID" => self.make(route.rsplit('/').nth(1).unwrap(), json!({}))["id"].take(),
+            "PROVIDER_ID" => {
+                let new = json!({"kind": "github", "client_id": "a", "client_secret": "b"});
+                backend.post("/v1/sign-in-providers", new).created()["id"].take()
+            }
+            "PASSKEY_ID" => {
+                let user = if route.contains("/me/") {
+                    app.sign_in("carol")
+                } else {
+                    app.sign_in_by_reset("bob")
+                };
+                Authenticator::new(app, false).add_to(&user).created()["id"].take()
+            }
+            "IDENTITY_ID" => {
+                link_identity(app, if route.contains("/me/") { "carol" } else { "bob" })
+            }
+            "CEREMONY" => {
+                let mut request = match route.contains("/me/") {
+                    true => Authenticator::new(app, true).create(
+                        &app.sign_in("carol").send("POST", "/v1/me/passkey-options", None).ok(),
+                    ),
+                    false => {
+                        Authenticator::enrol(app, &app.sign_in_by_reset("carol"), true).assert(app)
+                    }
+                };
+                self.credential = request["credential"].to_string();
+                request["ceremony"].take()
+            }
+            "CREDENTIAL_JSON" => self.credential.clone().into(),
             "RECEIVER_URL" => self.receiver.url.clone().into(),
             "ISSUER" => self.issuer.sink.url.clone().into(),
             "IDP_CLIENT_ID" | "IDP_CLIENT_SECRET" => "any".into(),

@@ -42,7 +42,8 @@ fn old_rows() -> Vec<String> {
     ]
 }
 
-fn upgraded(postgres: Option<&Postgres>) -> TestApp {
+/// Opens the first release's database, after these statements. `ID(hex)` stands for a UUID.
+pub fn upgraded(postgres: Option<&Postgres>, statements: Vec<String>) -> TestApp {
     let release = releases().into_iter().find(|folder| folder.ends_with("0.1.0")).unwrap();
     let read = |name: &str| fs::read_to_string(release.join(name)).unwrap();
     let mut app = TestApp::start("standard", settings(), None);
@@ -58,11 +59,11 @@ fn upgraded(postgres: Option<&Postgres>) -> TestApp {
                 Database::unmigrated_sqlite(&file).unwrap()
             }
         };
-        for mut sql in old_rows() {
-            for id in 1..=6 {
-                let hex = format!("{id:032x}");
-                let literal =
-                    if postgres.is_some() { format!("'{hex}'") } else { format!("x'{hex}'") };
+        for mut sql in statements {
+            while let Some((id, _)) =
+                sql.split_once("ID(").and_then(|(_, rest)| rest.split_once(')'))
+            {
+                let literal = format!("{}'{id:0>32}'", if postgres.is_some() { "" } else { "x" });
                 sql = sql.replace(&format!("ID({id})"), &literal);
             }
             let changed: Vec<String> =
@@ -133,7 +134,7 @@ fn assert_keeps_everyone(app: &TestApp) {
 
 #[test]
 fn stored_addresses_take_their_normal_form_on_sqlite() {
-    assert_keeps_everyone(&upgraded(None));
+    assert_keeps_everyone(&upgraded(None, old_rows()));
 }
 
 #[test]
@@ -141,5 +142,5 @@ fn stored_addresses_take_their_normal_form_on_sqlite() {
 fn stored_addresses_take_their_normal_form_on_postgres() {
     let release = releases().into_iter().find(|folder| folder.ends_with("0.1.0")).unwrap();
     let database = Postgres::from_dump(&release.join("postgres.sql"));
-    assert_keeps_everyone(&upgraded(Some(&database)));
+    assert_keeps_everyone(&upgraded(Some(&database), old_rows()));
 }

@@ -8,6 +8,7 @@ mod migrations;
 mod names;
 mod presets;
 mod record;
+mod removals;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -193,3 +193,14 @@ pub fn person(subject: &str, name: &str) -> Value {
 pub fn at_workspace(subject: &str, name: &str) -> Value {
     changed(&person(subject, name), json!({"hd": "example.com"}))
 }
+
+/// Gives the user with this external id an identity, without a provider. Returns its id.
+pub fn link_identity(app: &TestApp, user: &str) -> Value {
+    let insert = format!(
+        "INSERT INTO social_identities (id, user_id, issuer, subject, created_at)
+        SELECT id, id, 'https://a.example', email, 1 FROM users WHERE external_id = '{user}'
+        RETURNING issuer"
+    );
+    app.sql(&insert).unwrap();
+    app.backend.get(format!("/v1/users/{user}")).ok()["id"].take()
+}

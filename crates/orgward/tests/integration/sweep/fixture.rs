@@ -6,6 +6,7 @@ use orgward_core::model::Builtin;
 
 use super::table::{Guard, PROVIDER, QUERIES, ROUTES};
 use crate::sign_in::authenticator::Authenticator;
+use crate::sign_in::site::link_identity;
 use crate::sso::oidc::TestIssuer;
 use crate::support::*;
 
@@ -188,11 +189,7 @@ impl Fixture<'_> {
             let session = self.app.sign_in_by_reset(&whose);
             let passkey =
                 Authenticator::new(self.app, false).add_to(&session).created()["id"].take();
-            let link = format!("INSERT INTO social_identities (id, user_id, issuer, subject, created_at)
-                SELECT id, id, 'https://a.example', email, 1 FROM users WHERE external_id = '{whose}'
-                RETURNING issuer");
-            self.app.sql(&link).unwrap();
-            let names = [("passkey", passkey), ("identity", session.me()["id"].take())];
+            let names = [("passkey", passkey), ("identity", link_identity(self.app, &whose))];
             return self.names.extend(names.map(|(name, id)| (name, text(&id).to_owned())));
         } else if route.ends_with("/auth/passkey") {
             let mut unknown = Authenticator::new(self.app, true);
