@@ -16,7 +16,13 @@ use super::row::Columns;
 use super::{Cell, Outcome, Row, Value, duplicate};
 use crate::error::{Error, Result};
 
-const ROW_LOCKS: [&str; 4] = ["SKIP LOCKED", "FOR UPDATE", "FOR NO KEY UPDATE", "FOR KEY SHARE"];
+const ROW_LOCKS: [&str; 5] = [
+    "FOR UPDATE SKIP LOCKED",
+    "FOR KEY SHARE SKIP LOCKED",
+    "FOR UPDATE",
+    "FOR NO KEY UPDATE",
+    "FOR KEY SHARE",
+];
 
 fn connect(path: &Path, pragmas: &str) -> rusqlite::Result<Connection> {
     let conn = Connection::open(path)?;
