@@ -10,15 +10,18 @@ export type GrantStatus = "active" | "pending";
 export type GroupSource = "manual" | "scim";
 export type HeadType = "orgward.audit.head";
 export type ImportOutcome = "added" | "invited" | "updated" | "unchanged" | "error";
-export type InvitationStatus = "pending" | "accepted" | "revoked" | "expired";
+export type InvitationStatus = "pending" | "accepted" | "revoked" | "expired" | "declined";
+export type InviteLinkStatus = "active" | "expired" | "used_up" | "lapsed";
+export type JoinPolicy = "off" | "request" | "auto";
 export type KeyStatus = "active" | "expired" | "revoked";
 export type Level = "org" | "project";
 export type LogStreamKind = "splunk" | "datadog" | "syslog" | "https";
 export type NextStep = "verify_email" | "open_invitation";
 export type PlanChange = "current" | "self_service" | "checkout" | "request";
 export type PolicyScope = "org" | "project" | "group";
-export type Reason = "granted" | "own" | "not_a_member" | "missing_permission" | "not_owner" | "user_suspended" | "space_suspended" | "totp_required" | "sso_required" | "sign_in_limited" | "invalid_token" | "unknown_user" | "unknown_space" | "unknown_resource" | "unknown_permission" | "role_too_low" | "rate_limited" | "budget" | "concurrency";
+export type Reason = "granted" | "own" | "not_a_member" | "missing_permission" | "not_owner" | "user_suspended" | "space_suspended" | "totp_required" | "sso_required" | "sign_in_limited" | "sign_in_method_refused" | "session_too_old" | "invalid_token" | "unknown_user" | "unknown_space" | "unknown_resource" | "unknown_permission" | "role_too_low" | "rate_limited" | "budget" | "concurrency";
 export type SignInMethod = "password" | "email_code" | "passkey" | "social" | "sso" | "admin_link";
+export type SignInProviderKind = "google" | "microsoft" | "github" | "oidc";
 export type SsoKind = "saml" | "oidc";
 export type SsoPendingAction = "apply" | "discard";
 export type Status = "active" | "suspended";
@@ -28,14 +31,14 @@ export type Via = "direct" | "org" | "group" | "delegation" | "platform_admin" |
 export type WebhookDeliveryStatus = "pending" | "delivered" | "failed";
 export interface Acceptance { replace_unused_tenant?: boolean }
 export interface Accepted { display_name?: string | null; email: string; expires_at?: string | null; external_id?: string | null; id: string; joined_at: string; leaves_at?: string | null; object: string; returns_to?: string | null; role: string; user_id: string; level: Level; space_id: string }
-export interface AccessRequest { duration: string | null; resource: string | null; role: string }
+export interface AccessRequest { domain?: string | null; duration: string | null; resource: string | null; role: string }
 export interface Account { created_at: string; display_name?: string | null; email: string; email_verified: boolean; external_id?: string | null; id: string; object: string; status: Status; system_role: SystemRole; updated_at: string; has_password: boolean; pending_email?: string | null; totp_enabled: boolean }
 export interface AccountPatch { current_password?: string | null; display_name?: string | null; email?: string | null }
 export interface AdminSetup { display_name?: string | null; email: string; password?: string | null; token: string }
 export interface ApiKey { endpoints: Array<string>; expires_at?: string | null; ip_allow: Array<string>; ip_block: Array<string>; created_at: string; created_by?: string | null; hint?: string | null; id: string; last_used_at?: string | null; name: string; object: string; previous_secret_expires_at?: string | null; project_scopes: Array<string>; resources_only: boolean; revoked_at?: string | null; rotated_at?: string | null; scopes: Array<string>; space_id: string; status: KeyStatus }
 export interface AppResource { created_at: string; id: string; name: string | null; object: string; parent: string | null; restricted: boolean; type: string; updated_at: string }
 export interface AppliedPolicy { document: unknown; group?: string | null; id: string; name: string; object: string; version: number; via: PolicyScope }
-export interface Approval { access_request?: AccessRequest | null; comment?: string | null; created_at: string; decided_at?: string | null; decided_by?: string | null; details: Record<string, unknown>; expires_at: string; id: string; object: string; operation: string; requested_by?: string | null; requested_by_key?: string | null; risk_tier: string; space_id: string; status: ApprovalStatus }
+export interface Approval { access_request?: AccessRequest | null; applicant_email?: string | null; comment?: string | null; created_at: string; decided_at?: string | null; decided_by?: string | null; details: Record<string, unknown>; expires_at: string; id: string; object: string; operation: string; requested_by?: string | null; requested_by_key?: string | null; risk_tier: string; space_id: string; status: ApprovalStatus }
 export interface Assignee { group?: string | null; org?: string | null; project?: string | null }
 export interface Assignment { created_at: string; group_id?: string | null; id: string; level: PolicyScope; object: string; policy_id: string; space_id: string }
 export interface AuditActor { email?: string | null; id?: string | null; name?: string | null; type: string; platform_admin: boolean; via?: AuditParty | null }
@@ -63,11 +66,14 @@ export interface CheckResult { allowed: boolean; granted_on?: string | null; gro
 export interface Confirmation { current_password?: string | null }
 export interface Decision { allowed: boolean; granted_on?: string | null; group?: GroupName | null; reason: Reason; role?: string | null; via?: Via | null }
 export interface Decisions { results: Array<CheckResult> }
+export interface DeclinedInvitation { token: string }
 export interface Delegation { created_at: string; created_by?: string | null; expires_at?: string | null; id: string; object: string; risk_tiers: Array<string>; space_id: string; user_id: string }
 export interface Delivery { error?: string | null; status: DeliveryStatus }
-export interface Domain { created_at: string; domain: string; id: string; object: string; txt_name: string; txt_value: string; verified: boolean; verified_at?: string | null }
+export interface Domain { created_at: string; domain: string; id: string; join: JoinPolicy; object: string; role?: string | null; txt_name: string; txt_value: string; verified: boolean; verified_at?: string | null }
+export interface DomainPatch { join?: JoinPolicy | null; role?: string | null }
 export interface Done { ok: boolean }
 export interface EarlierHead { chain?: string | null; hash: string; seq: number }
+export interface EmailCodeRequest { email: string }
 export interface EmailProof { password?: string | null; token: string }
 export interface FilterLists { allow: Array<string>; deny: Array<string> }
 export interface FilterQuestion { anonymous?: boolean | null; key?: string | null; org?: string | null; permission: string; project?: string | null; token?: string | null; type: string; user?: string | null }
@@ -86,15 +92,23 @@ export interface ImportedRow { accept_url?: string | null; detail?: string | nul
 export interface Invitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; membership_expires_at?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus }
 export interface InvitationPreview { display_name?: string | null; email: string; expires_at: string; id: string; inviter_email?: string | null; inviter_name?: string | null; level: Level; needs_resend: boolean; object: string; role: string; space_id: string; space_name: string }
 export interface InvitationToken { replace_unused_tenant?: boolean; token: string }
+export interface InviteLink { created_at: string; created_by?: string | null; domains?: Array<string> | null; expires_at?: string | null; hint: string; id: string; max_uses?: number | null; object: string; role: string; space_id: string; status: InviteLinkStatus; uses: number }
+export interface InviteLinkPreview { domains?: Array<string> | null; level: Level; object: string; role: string; space_id: string; space_name: string }
+export interface InviteLinkToken { token: string }
+export interface IssuedInviteLink { created_at: string; created_by?: string | null; domains?: Array<string> | null; expires_at?: string | null; hint: string; id: string; max_uses?: number | null; object: string; role: string; space_id: string; status: InviteLinkStatus; uses: number; token: string; url: string }
 export interface IssuedLink { expires_at: string; token: string; url: string }
 export interface IssuedOidcClient { choose_tenant: boolean; client_id: string; created_at: string; id: string; name: string; object: string; post_logout_redirect_uris: Array<string>; public: boolean; redirect_uris: Array<string>; require_pkce: boolean; updated_at: string; client_secret?: string | null }
-export interface IssuedScimToken { created_at: string; created_by?: string | null; hint: string; id: string; last_used_at?: string | null; name?: string | null; object: string; rotated_at?: string | null; works: boolean; base_url: string; secret: string }
+export interface IssuedScimToken { created_at: string; created_by?: string | null; hint: string; id: string; last_used_at?: string | null; name?: string | null; object: string; reach?: string | null; rotated_at?: string | null; works: boolean; base_url: string; secret: string }
+export interface IssuedSsoSetupLink { created_at: string; created_by: string; expires_at: string; hint: string; id: string; object: string; reach: string; url: string }
+export interface JoinConsent { replace_unused_tenant?: boolean }
+export interface JoinOffer { join: JoinPolicy; level: Level; object: string; requested: boolean; role: string; space_id: string; space_name: string }
+export interface JoinOutcome { approval_id?: string | null; member?: Accepted | null }
 export interface KeyPatch { endpoints?: Array<string> | null; expires_at?: string | null; ip_allow?: Array<string> | null; ip_block?: Array<string> | null; name?: string | null; scopes?: Array<string> | null }
 export interface KeyQuestion { endpoint?: string | null; hold?: boolean | null; include?: Array<Extra> | null; ip?: string | null; key: string; org?: string | null; parent?: string | null; permission?: string | null; project?: string | null; resource?: string | null }
 export interface LedgerEntry { amount: number; balance_after: number; created_at: string; id: string; kind: EntryKind; object: string; seq: number; space_id: string; storage_bytes: number }
 export interface LogStream { ca_certificate?: string | null; certificate_sha256?: string | null; created_by?: string | null; created_by_key?: string | null; created_at: string; disabled_reason?: DisabledReason | null; enabled: boolean; failures: number; has_token: boolean; id: string; kind: LogStreamKind; lag_entries: number; lag_seconds: number; last_error?: string | null; last_error_at?: string | null; last_sent_at?: string | null; object: string; position: number; tenant_id: string; url: string }
 export interface LogStreamPatch { ca_certificate?: string | null; certificate_sha256?: string | null; enabled?: boolean | null; token?: string | null; url?: string | null }
-export interface Login { email: string; password: string; totp?: string | null }
+export interface Login { code?: string | null; display_name?: string | null; email: string; invitation_token?: string | null; password?: string | null; totp?: string | null }
 export interface MailSettings { from: string; id: string; object: string; updated_at: string; url: string }
 export interface Maker { created_by?: string | null; created_by_key?: string | null }
 export interface ManagedInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; membership_expires_at?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; invitation_id: string }
@@ -112,25 +126,34 @@ export interface NewGrant { expires_at?: string | null; role: string; subject: s
 export interface NewGroupMember { user: string }
 export interface NewGroupRole { expires_at?: string | null; group: string; role: string }
 export interface NewInvitation { display_name?: string | null; email: string; membership_expires_at?: string | null; role?: string | null }
+export interface NewInviteLink { domains?: Array<string> | null; expires_at?: string | null; max_uses?: number | null; role?: string | null }
 export interface NewKey { endpoints?: Array<string> | null; expires_at?: string | null; ip_allow?: Array<string> | null; ip_block?: Array<string> | null; name: string; resources_only?: boolean | null; scopes: Array<string>; secret_sha256?: string | null }
 export interface NewLogStream { backfill?: boolean; ca_certificate?: string | null; certificate_sha256?: string | null; kind: LogStreamKind; token?: string | null; url: string }
 export interface NewMailSettings { from: string; url: string }
 export interface NewMember { expires_at?: string | null; role?: string | null; user: string }
 export interface NewOidcClient { choose_tenant?: boolean | null; name: string; post_logout_redirect_uris?: Array<string>; public?: boolean; redirect_uris: Array<string>; require_pkce?: boolean | null }
+export interface NewPasskey { ceremony: string; credential: Record<string, unknown>; current_password?: string | null; name: string }
 export interface NewPlanRequest { plan: string }
 export interface NewPolicy { document: unknown; name: string }
 export interface NewRole { description?: string | null; in_projects?: string | null; level?: Level | null; name: string; own?: Array<string>; permissions: Array<string>; rank_of?: string | null }
 export interface NewScimToken { name?: string | null }
+export interface NewSignInProvider { client_id: string; client_secret: string; enabled?: boolean | null; issuer?: string | null; kind: SignInProviderKind; name?: string | null; slug?: string | null }
 export interface NewSpace { external_id?: string | null; metadata?: Record<string, unknown> | null; name: string; org?: string | null; owner?: string | null; plan?: string | null }
+export interface NewSsoSetupLink { expires_at?: string | null; reach?: string | null }
 export interface NewSubgroup { group: string }
 export interface NewSystemKey { name: string }
 export interface NewUser { display_name?: string | null; email: string; email_verified?: boolean; external_id?: string | null; password?: string | null; system_role?: SystemRole | null }
 export interface NewValue { value: string }
 export interface NewVersion { document: unknown }
 export interface NewWebhook { description?: string | null; events?: Array<string>; include_refused?: boolean; url: string }
+export interface OfferedProvider { name: string; slug: string }
 export interface OidcClient { choose_tenant: boolean; client_id: string; created_at: string; id: string; name: string; object: string; post_logout_redirect_uris: Array<string>; public: boolean; redirect_uris: Array<string>; require_pkce: boolean; updated_at: string }
 export interface OidcClientPatch { choose_tenant?: boolean | null; name?: string | null; post_logout_redirect_uris?: Array<string> | null; redirect_uris?: Array<string> | null; require_pkce?: boolean | null }
 export interface OidcClientRotation { grace?: string | null }
+export interface Passkey { created_at: string; id: string; last_used_at?: string | null; name: string; object: string; verifies_user: boolean }
+export interface PasskeyLogin { ceremony: string; credential: Record<string, unknown>; totp?: string | null }
+export interface PasskeyOptions { ceremony: string; options: Record<string, unknown> }
+export interface PasskeyPatch { name: string }
 export interface PasswordChange { current_password?: string | null; new_password: string }
 export interface PasswordReset { password: string; token: string }
 export interface PlanOffer { change: PlanChange; checkout_url?: string | null; id: string; object: string; quotas: Quotas; seats?: number | null }
@@ -162,26 +185,32 @@ export interface RolePatch { description?: string | null; in_projects?: string |
 export interface Rotation { expires_at?: string | null; grace?: string | null }
 export interface RowFilter { default: boolean; ids: FilterLists; parents: FilterLists }
 export interface Ruling { comment?: string | null }
-export interface ScimToken { created_at: string; created_by?: string | null; hint: string; id: string; last_used_at?: string | null; name?: string | null; object: string; rotated_at?: string | null; works: boolean }
+export interface ScimToken { created_at: string; created_by?: string | null; hint: string; id: string; last_used_at?: string | null; name?: string | null; object: string; reach?: string | null; rotated_at?: string | null; works: boolean }
 export interface ScimTokenRotation { grace?: string | null }
 export interface SecretValue { name: string; object: string; value: string }
 export interface SentInvitation { accepted_at?: string | null; created_at: string; delivery?: Delivery | null; display_name?: string | null; email: string; expires_at: string; id: string; invited_by?: string | null; membership_expires_at?: string | null; needs_resend: boolean; object: string; revoked_at?: string | null; role: string; space_id: string; status: InvitationStatus; accept_url: string; token: string }
 export interface Session { client_id?: string | null; created_at: string; current: boolean; expires_at: string; id: string; ip_address?: string | null; method: SignInMethod; object: string; parent_id?: string | null; passed_totp: boolean; refreshed_at: string; sso_tenant_id?: string | null; two_factors: boolean; user_agent?: string | null; user_id: string }
+export interface SignInMethods { methods: Array<SignInMethod>; providers: Array<OfferedProvider> }
+export interface SignInProvider { client_id: string; created_at: string; enabled: boolean; id: string; issuer: string; kind: SignInProviderKind; name: string; object: string; redirect_uri: string; slug: string; updated_at: string }
+export interface SignInProviderPatch { client_id?: string | null; client_secret?: string | null; enabled?: boolean | null; name?: string | null }
+export interface SignInRules { invite_domains?: Array<string> | null; methods?: Array<SignInMethod> | null; session_idle?: string | null; session_lifetime?: string | null }
 export interface SignedHead { chain: string; hash: string; key_id: string; seq: number; signed_at: string; type: HeadType; v: number; signature: string }
 export interface Signup { display_name?: string | null; email: string; invitation_token?: string | null; password: string; tenant_name?: string | null }
+export interface SocialIdentity { created_at: string; email?: string | null; id: string; issuer: string; last_used_at?: string | null; object: string; provider?: string | null; subject: string }
 export interface Source { group?: GroupName | null; own: Array<string>; permissions: Array<string>; role: string; via: Via }
 export interface Space { created_at: string; external_id: string; id: string; metadata: Record<string, unknown>; name: string; object: Level; org_id?: string | null; plan?: string | null; public_sharing: boolean; require_totp: boolean; slug: string; status: Status; tier_id?: string | null; updated_at: string }
 export interface SpacePatch { external_id?: string | null; metadata?: Record<string, unknown> | null; name?: string | null; plan?: string | null; public_sharing?: boolean | null; require_totp?: boolean | null; status?: Status | null; tier_id?: string | null }
 export interface SpaceQuotas { burst?: number | null; concurrent_requests?: number | null; requests_per_minute?: number | null; storage_gb?: number | null; ceilings: Quotas; id: string; is_rate_limited: boolean; object: string; overrides: Quotas }
 export interface SsoAddresses { acs_url: string; login_url: string; redirect_uri: string; sp_entity_id: string }
 export interface SsoCertificate { expires_at: string; sha256: string }
-export interface SsoConnection { acs_url: string; login_url: string; redirect_uri: string; sp_entity_id: string; auto_provision: boolean; certificates: Array<SsoCertificate>; client_id?: string | null; created_at: string; default_role: string; enforce: boolean; has_untested_change: boolean; id: string; idp_entity_id: string; issuer?: string | null; kind: SsoKind; metadata_url?: string | null; object: string; pending?: SsoPendingSettings | null; reach: string; tested_at?: string | null; updated_at: string; warnings: Array<string> }
+export interface SsoConnection { acs_url: string; login_url: string; redirect_uri: string; sp_entity_id: string; auto_provision: boolean; certificates: Array<SsoCertificate>; client_id?: string | null; created_at: string; default_role: string; enforce: boolean; groups_attribute?: string | null; has_untested_change: boolean; id: string; idp_entity_id: string; issuer?: string | null; kind: SsoKind; metadata_url?: string | null; object: string; pending?: SsoPendingSettings | null; reach: string; tested_at?: string | null; updated_at: string; warnings: Array<string> }
 export interface SsoPendingSettings { certificates: Array<SsoCertificate>; client_id?: string | null; idp_entity_id: string; kind: SsoKind; reach: string }
-export interface SsoSettings { auto_provision?: boolean | null; client_id?: string | null; client_secret?: string | null; default_role?: string | null; enforce?: boolean | null; issuer?: string | null; kind?: SsoKind | null; metadata_url?: string | null; metadata_xml?: string | null; pending?: SsoPendingAction | null; test_first?: boolean }
+export interface SsoSettings { auto_provision?: boolean | null; client_id?: string | null; client_secret?: string | null; default_role?: string | null; enforce?: boolean | null; groups_attribute?: string | null; issuer?: string | null; kind?: SsoKind | null; metadata_url?: string | null; metadata_xml?: string | null; pending?: SsoPendingAction | null; test_first?: boolean }
+export interface SsoSetupLink { created_at: string; created_by: string; expires_at: string; hint: string; id: string; object: string; reach: string }
 export interface SystemKey { created_at: string; hint: string; id: string; last_used_at?: string | null; name: string; object: string; revoked_at?: string | null }
 export interface TestMessage { to?: string | null }
 export interface TestResult { error?: string | null; sent: boolean }
-export interface Tokens { access_token: string; expires_in: number; next_step?: NextStep | null; refresh_token: string; token_type: string }
+export interface Tokens { access_token: string; credentials_dropped?: boolean | null; expires_in: number; next_step?: NextStep | null; refresh_token: string; token_type: string }
 export interface TopUp { amount: number; correction?: boolean; id: string }
 export interface TotpCode { code: string }
 export interface TotpSetup { otpauth_url: string; secret: string }
@@ -209,9 +238,13 @@ export interface Routes {
   "GET /v1/audit/keys": [{ body?: never }, AuditKeys];
   "GET /v1/audit/tenants/{tenant}": [{ body?: never }, Page<AuditEntry>];
   "POST /v1/audit/verify": [{ body?: VerifyAuditLog | null }, AuditVerification];
+  "POST /v1/auth/email-code": [{ body: EmailCodeRequest }, Done];
   "POST /v1/auth/forgot-password": [{ body: ForgottenPassword }, Done];
   "POST /v1/auth/login": [{ body: Login }, Tokens];
   "POST /v1/auth/logout": [{ body?: never }, Done];
+  "GET /v1/auth/methods": [{ body?: never }, SignInMethods];
+  "POST /v1/auth/passkey": [{ body: PasskeyLogin }, Tokens];
+  "POST /v1/auth/passkey-options": [{ body?: never }, PasskeyOptions];
   "POST /v1/auth/refresh": [{ body: Refresh }, Tokens];
   "POST /v1/auth/reset-password": [{ body: PasswordReset }, Done];
   "POST /v1/auth/setup": [{ body: AdminSetup }, Tokens];
@@ -223,14 +256,27 @@ export interface Routes {
   "GET /v1/forward-auth": [{ body?: never }, undefined];
   "POST /v1/import": [{ body: never }, ImportReport];
   "POST /v1/invitations/accept": [{ body: InvitationToken }, Accepted];
+  "POST /v1/invitations/decline": [{ body: DeclinedInvitation }, Done];
   "POST /v1/invitations/preview": [{ body: InvitationToken }, InvitationPreview];
+  "POST /v1/invite-links/accept": [{ body: InvitationToken }, Accepted];
+  "POST /v1/invite-links/preview": [{ body: InviteLinkToken }, InviteLinkPreview];
   "POST /v1/keys/verify": [{ body: KeyQuestion }, Verification];
   "DELETE /v1/leases/{lease}": [{ body?: never }, undefined];
   "DELETE /v1/me": [{ body?: Confirmation | null }, undefined];
   "GET /v1/me": [{ body?: never }, Account];
   "PATCH /v1/me": [{ body: AccountPatch }, Account];
+  "GET /v1/me/identities": [{ body?: never }, Page<SocialIdentity>];
+  "DELETE /v1/me/identities/{identity}": [{ body?: Confirmation | null }, undefined];
   "GET /v1/me/invitations": [{ body?: never }, Page<InvitationPreview>];
   "POST /v1/me/invitations/{invitation}/accept": [{ body?: Acceptance | null }, Accepted];
+  "POST /v1/me/invitations/{invitation}/decline": [{ body?: never }, Done];
+  "GET /v1/me/join-offers": [{ body?: never }, Page<JoinOffer>];
+  "POST /v1/me/join-offers/{tenant}/accept": [{ body?: JoinConsent | null }, JoinOutcome];
+  "POST /v1/me/passkey-options": [{ body?: never }, PasskeyOptions];
+  "GET /v1/me/passkeys": [{ body?: never }, Page<Passkey>];
+  "POST /v1/me/passkeys": [{ body: NewPasskey }, Passkey];
+  "DELETE /v1/me/passkeys/{passkey}": [{ body?: Confirmation | null }, undefined];
+  "PATCH /v1/me/passkeys/{passkey}": [{ body: PasskeyPatch }, Passkey];
   "DELETE /v1/me/password": [{ body?: Confirmation | null }, undefined];
   "POST /v1/me/password": [{ body: PasswordChange }, Done];
   "DELETE /v1/me/sessions": [{ body?: never }, undefined];
@@ -274,6 +320,7 @@ export interface Routes {
   "POST /v1/orgs/{org}/domains": [{ body: NewDomain }, Domain];
   "DELETE /v1/orgs/{org}/domains/{domain}": [{ body?: never }, undefined];
   "GET /v1/orgs/{org}/domains/{domain}": [{ body?: never }, Domain];
+  "PATCH /v1/orgs/{org}/domains/{domain}": [{ body: DomainPatch }, Domain];
   "POST /v1/orgs/{org}/domains/{domain}/verify": [{ body?: never }, Domain];
   "GET /v1/orgs/{org}/grants": [{ body?: never }, Page<ResourceGrant>];
   "GET /v1/orgs/{org}/groups": [{ body?: never }, Page<Group>];
@@ -293,6 +340,9 @@ export interface Routes {
   "DELETE /v1/orgs/{org}/invitations/{invitation}": [{ body?: never }, undefined];
   "GET /v1/orgs/{org}/invitations/{invitation}": [{ body?: never }, Invitation];
   "POST /v1/orgs/{org}/invitations/{invitation}/resend": [{ body?: never }, SentInvitation];
+  "GET /v1/orgs/{org}/invite-links": [{ body?: never }, Page<InviteLink>];
+  "POST /v1/orgs/{org}/invite-links": [{ body: NewInviteLink }, IssuedInviteLink];
+  "DELETE /v1/orgs/{org}/invite-links/{link}": [{ body?: never }, undefined];
   "GET /v1/orgs/{org}/keys": [{ body?: never }, Page<ApiKey>];
   "POST /v1/orgs/{org}/keys": [{ body: NewKey }, WithSecret_ApiKey];
   "DELETE /v1/orgs/{org}/keys/{key}": [{ body?: never }, undefined];
@@ -353,11 +403,16 @@ export interface Routes {
   "GET /v1/orgs/{org}/secrets/{name}": [{ body?: never }, SecretValue];
   "PUT /v1/orgs/{org}/secrets/{name}": [{ body: NewValue }, NamedSecret];
   "POST /v1/orgs/{org}/secrets/{name}/use": [{ body?: never }, SecretValue];
+  "GET /v1/orgs/{org}/sign-in-rules": [{ body?: never }, SignInRules];
+  "PUT /v1/orgs/{org}/sign-in-rules": [{ body: SignInRules }, SignInRules];
   "DELETE /v1/orgs/{org}/sso": [{ body?: never }, undefined];
   "GET /v1/orgs/{org}/sso": [{ body?: never }, SsoConnection];
   "PATCH /v1/orgs/{org}/sso": [{ body: SsoSettings }, SsoConnection];
   "POST /v1/orgs/{org}/sso": [{ body: SsoSettings }, SsoConnection];
   "PUT /v1/orgs/{org}/sso": [{ body: SsoSettings }, SsoConnection];
+  "GET /v1/orgs/{org}/sso-setup-links": [{ body?: never }, Page<SsoSetupLink>];
+  "POST /v1/orgs/{org}/sso-setup-links": [{ body?: NewSsoSetupLink | null }, IssuedSsoSetupLink];
+  "DELETE /v1/orgs/{org}/sso-setup-links/{link}": [{ body?: never }, undefined];
   "POST /v1/orgs/{org}/transfer": [{ body: Transfer }, Member];
   "GET /v1/orgs/{org}/usage": [{ body?: never }, Page<UsageTotal>];
   "POST /v1/orgs/{org}/usage": [{ body: UsageReport }, Receipt];
@@ -398,6 +453,7 @@ export interface Routes {
   "POST /v1/projects/{project}/domains": [{ body: NewDomain }, Domain];
   "DELETE /v1/projects/{project}/domains/{domain}": [{ body?: never }, undefined];
   "GET /v1/projects/{project}/domains/{domain}": [{ body?: never }, Domain];
+  "PATCH /v1/projects/{project}/domains/{domain}": [{ body: DomainPatch }, Domain];
   "POST /v1/projects/{project}/domains/{domain}/verify": [{ body?: never }, Domain];
   "GET /v1/projects/{project}/grants": [{ body?: never }, Page<ResourceGrant>];
   "GET /v1/projects/{project}/groups": [{ body?: never }, Page<GroupRole>];
@@ -410,6 +466,9 @@ export interface Routes {
   "DELETE /v1/projects/{project}/invitations/{invitation}": [{ body?: never }, undefined];
   "GET /v1/projects/{project}/invitations/{invitation}": [{ body?: never }, Invitation];
   "POST /v1/projects/{project}/invitations/{invitation}/resend": [{ body?: never }, SentInvitation];
+  "GET /v1/projects/{project}/invite-links": [{ body?: never }, Page<InviteLink>];
+  "POST /v1/projects/{project}/invite-links": [{ body: NewInviteLink }, IssuedInviteLink];
+  "DELETE /v1/projects/{project}/invite-links/{link}": [{ body?: never }, undefined];
   "GET /v1/projects/{project}/keys": [{ body?: never }, Page<ApiKey>];
   "POST /v1/projects/{project}/keys": [{ body: NewKey }, WithSecret_ApiKey];
   "DELETE /v1/projects/{project}/keys/{key}": [{ body?: never }, undefined];
@@ -470,11 +529,16 @@ export interface Routes {
   "GET /v1/projects/{project}/secrets/{name}": [{ body?: never }, SecretValue];
   "PUT /v1/projects/{project}/secrets/{name}": [{ body: NewValue }, NamedSecret];
   "POST /v1/projects/{project}/secrets/{name}/use": [{ body?: never }, SecretValue];
+  "GET /v1/projects/{project}/sign-in-rules": [{ body?: never }, SignInRules];
+  "PUT /v1/projects/{project}/sign-in-rules": [{ body: SignInRules }, SignInRules];
   "DELETE /v1/projects/{project}/sso": [{ body?: never }, undefined];
   "GET /v1/projects/{project}/sso": [{ body?: never }, SsoConnection];
   "PATCH /v1/projects/{project}/sso": [{ body: SsoSettings }, SsoConnection];
   "POST /v1/projects/{project}/sso": [{ body: SsoSettings }, SsoConnection];
   "PUT /v1/projects/{project}/sso": [{ body: SsoSettings }, SsoConnection];
+  "GET /v1/projects/{project}/sso-setup-links": [{ body?: never }, Page<SsoSetupLink>];
+  "POST /v1/projects/{project}/sso-setup-links": [{ body?: NewSsoSetupLink | null }, IssuedSsoSetupLink];
+  "DELETE /v1/projects/{project}/sso-setup-links/{link}": [{ body?: never }, undefined];
   "POST /v1/projects/{project}/transfer": [{ body: Transfer }, Member];
   "GET /v1/projects/{project}/usage": [{ body?: never }, Page<UsageTotal>];
   "POST /v1/projects/{project}/usage": [{ body: UsageReport }, Receipt];
@@ -488,6 +552,11 @@ export interface Routes {
   "POST /v1/projects/{project}/webhooks/{webhook}/replay": [{ body?: never }, WebhookReplay];
   "POST /v1/projects/{project}/webhooks/{webhook}/rotate": [{ body?: WebhookRotation | null }, WithSecret_Webhook];
   "POST /v1/projects/{project}/webhooks/{webhook}/test": [{ body?: never }, WebhookTest];
+  "GET /v1/sign-in-providers": [{ body?: never }, Page<SignInProvider>];
+  "POST /v1/sign-in-providers": [{ body: NewSignInProvider }, SignInProvider];
+  "DELETE /v1/sign-in-providers/{provider}": [{ body?: never }, undefined];
+  "GET /v1/sign-in-providers/{provider}": [{ body?: never }, SignInProvider];
+  "PATCH /v1/sign-in-providers/{provider}": [{ body: SignInProviderPatch }, SignInProvider];
   "GET /v1/system-keys": [{ body?: never }, Page<SystemKey>];
   "POST /v1/system-keys": [{ body: NewSystemKey }, WithSecret_SystemKey];
   "DELETE /v1/system-keys/{system_key}": [{ body?: never }, undefined];
@@ -496,6 +565,10 @@ export interface Routes {
   "DELETE /v1/users/{user}": [{ body?: never }, undefined];
   "GET /v1/users/{user}": [{ body?: never }, User];
   "PATCH /v1/users/{user}": [{ body: UserPatch }, User];
+  "GET /v1/users/{user}/identities": [{ body?: never }, Page<SocialIdentity>];
+  "DELETE /v1/users/{user}/identities/{identity}": [{ body?: never }, undefined];
+  "GET /v1/users/{user}/passkeys": [{ body?: never }, Page<Passkey>];
+  "DELETE /v1/users/{user}/passkeys/{passkey}": [{ body?: never }, undefined];
   "POST /v1/users/{user}/reset-link": [{ body?: never }, IssuedLink];
   "GET /v1/users/{user}/spaces": [{ body?: never }, Page<HeldSpace>];
   "DELETE /v1/users/{user}/totp": [{ body?: never }, undefined];

@@ -10,7 +10,13 @@ from .types import CheckResult, KeyQuestion, Question, Verification
 
 _JWT = re.compile(r"eyJ[\w-]*\.[\w-]+\.[\w-]*", re.ASCII)
 # A user can act on these reasons. The others would tell a non-member which spaces exist.
-_SHOWN_REASONS = ("totp_required", "sso_required", "sign_in_limited", "sign_in_method_refused", "session_too_old")
+_SHOWN_REASONS = (
+    "totp_required",
+    "sso_required",
+    "sign_in_limited",
+    "sign_in_method_refused",
+    "session_too_old",
+)
 
 
 @dataclass(frozen=True)

@@ -12,15 +12,18 @@ GrantStatus = Literal['active', 'pending']
 GroupSource = Literal['manual', 'scim']
 HeadType = Literal['orgward.audit.head']
 ImportOutcome = Literal['added', 'invited', 'updated', 'unchanged', 'error']
-InvitationStatus = Literal['pending', 'accepted', 'revoked', 'expired']
+InvitationStatus = Literal['pending', 'accepted', 'revoked', 'expired', 'declined']
+InviteLinkStatus = Literal['active', 'expired', 'used_up', 'lapsed']
+JoinPolicy = Literal['off', 'request', 'auto']
 KeyStatus = Literal['active', 'expired', 'revoked']
 Level = Literal['org', 'project']
 LogStreamKind = Literal['splunk', 'datadog', 'syslog', 'https']
 NextStep = Literal['verify_email', 'open_invitation']
 PlanChange = Literal['current', 'self_service', 'checkout', 'request']
 PolicyScope = Literal['org', 'project', 'group']
-Reason = Literal['granted', 'own', 'not_a_member', 'missing_permission', 'not_owner', 'user_suspended', 'space_suspended', 'totp_required', 'sso_required', 'sign_in_limited', 'invalid_token', 'unknown_user', 'unknown_space', 'unknown_resource', 'unknown_permission', 'role_too_low', 'rate_limited', 'budget', 'concurrency']
+Reason = Literal['granted', 'own', 'not_a_member', 'missing_permission', 'not_owner', 'user_suspended', 'space_suspended', 'totp_required', 'sso_required', 'sign_in_limited', 'sign_in_method_refused', 'session_too_old', 'invalid_token', 'unknown_user', 'unknown_space', 'unknown_resource', 'unknown_permission', 'role_too_low', 'rate_limited', 'budget', 'concurrency']
 SignInMethod = Literal['password', 'email_code', 'passkey', 'social', 'sso', 'admin_link']
+SignInProviderKind = Literal['google', 'microsoft', 'github', 'oidc']
 SsoKind = Literal['saml', 'oidc']
 SsoPendingAction = Literal['apply', 'discard']
 Status = Literal['active', 'suspended']
@@ -48,6 +51,7 @@ class Accepted(TypedDict):
     space_id: str
 
 class AccessRequest(TypedDict):
+    domain: NotRequired[str | None]
     duration: str | None
     resource: str | None
     role: str
@@ -120,6 +124,7 @@ class AppliedPolicy(TypedDict):
 
 class Approval(TypedDict):
     access_request: NotRequired[AccessRequest | None]
+    applicant_email: NotRequired[str | None]
     comment: NotRequired[str | None]
     created_at: str
     decided_at: NotRequired[str | None]
@@ -316,6 +321,9 @@ class Decision(TypedDict):
 class Decisions(TypedDict):
     results: list[CheckResult]
 
+class DeclinedInvitation(TypedDict):
+    token: str
+
 class Delegation(TypedDict):
     created_at: str
     created_by: NotRequired[str | None]
@@ -334,11 +342,17 @@ class Domain(TypedDict):
     created_at: str
     domain: str
     id: str
+    join: JoinPolicy
     object: str
+    role: NotRequired[str | None]
     txt_name: str
     txt_value: str
     verified: bool
     verified_at: NotRequired[str | None]
+
+class DomainPatch(TypedDict):
+    join: NotRequired[JoinPolicy | None]
+    role: NotRequired[str | None]
 
 class Done(TypedDict):
     ok: bool
@@ -347,6 +361,9 @@ class EarlierHead(TypedDict):
     chain: NotRequired[str | None]
     hash: str
     seq: int
+
+class EmailCodeRequest(TypedDict):
+    email: str
 
 class EmailProof(TypedDict):
     password: NotRequired[str | None]
@@ -496,6 +513,47 @@ class InvitationToken(TypedDict):
     replace_unused_tenant: NotRequired[bool]
     token: str
 
+class InviteLink(TypedDict):
+    created_at: str
+    created_by: NotRequired[str | None]
+    domains: NotRequired[list[str] | None]
+    expires_at: NotRequired[str | None]
+    hint: str
+    id: str
+    max_uses: NotRequired[int | None]
+    object: str
+    role: str
+    space_id: str
+    status: InviteLinkStatus
+    uses: int
+
+class InviteLinkPreview(TypedDict):
+    domains: NotRequired[list[str] | None]
+    level: Level
+    object: str
+    role: str
+    space_id: str
+    space_name: str
+
+class InviteLinkToken(TypedDict):
+    token: str
+
+class IssuedInviteLink(TypedDict):
+    created_at: str
+    created_by: NotRequired[str | None]
+    domains: NotRequired[list[str] | None]
+    expires_at: NotRequired[str | None]
+    hint: str
+    id: str
+    max_uses: NotRequired[int | None]
+    object: str
+    role: str
+    space_id: str
+    status: InviteLinkStatus
+    uses: int
+    token: str
+    url: str
+
 class IssuedLink(TypedDict):
     expires_at: str
     token: str
@@ -523,10 +581,37 @@ class IssuedScimToken(TypedDict):
     last_used_at: NotRequired[str | None]
     name: NotRequired[str | None]
     object: str
+    reach: NotRequired[str | None]
     rotated_at: NotRequired[str | None]
     works: bool
     base_url: str
     secret: str
+
+class IssuedSsoSetupLink(TypedDict):
+    created_at: str
+    created_by: str
+    expires_at: str
+    hint: str
+    id: str
+    object: str
+    reach: str
+    url: str
+
+class JoinConsent(TypedDict):
+    replace_unused_tenant: NotRequired[bool]
+
+class JoinOffer(TypedDict):
+    join: JoinPolicy
+    level: Level
+    object: str
+    requested: bool
+    role: str
+    space_id: str
+    space_name: str
+
+class JoinOutcome(TypedDict):
+    approval_id: NotRequired[str | None]
+    member: NotRequired[Accepted | None]
 
 class KeyPatch(TypedDict):
     endpoints: NotRequired[list[str] | None]
@@ -589,8 +674,11 @@ class LogStreamPatch(TypedDict):
     url: NotRequired[str | None]
 
 class Login(TypedDict):
+    code: NotRequired[str | None]
+    display_name: NotRequired[str | None]
     email: str
-    password: str
+    invitation_token: NotRequired[str | None]
+    password: NotRequired[str | None]
     totp: NotRequired[str | None]
 
 MailSettings = TypedDict("MailSettings", {"from": "str", "id": "str", "object": "str", "updated_at": "str", "url": "str"})
@@ -720,6 +808,12 @@ class NewInvitation(TypedDict):
     membership_expires_at: NotRequired[str | None]
     role: NotRequired[str | None]
 
+class NewInviteLink(TypedDict):
+    domains: NotRequired[list[str] | None]
+    expires_at: NotRequired[str | None]
+    max_uses: NotRequired[int | None]
+    role: NotRequired[str | None]
+
 class NewKey(TypedDict):
     endpoints: NotRequired[list[str] | None]
     expires_at: NotRequired[str | None]
@@ -753,6 +847,12 @@ class NewOidcClient(TypedDict):
     redirect_uris: list[str]
     require_pkce: NotRequired[bool | None]
 
+class NewPasskey(TypedDict):
+    ceremony: str
+    credential: dict[str, Any]
+    current_password: NotRequired[str | None]
+    name: str
+
 class NewPlanRequest(TypedDict):
     plan: str
 
@@ -772,6 +872,15 @@ class NewRole(TypedDict):
 class NewScimToken(TypedDict):
     name: NotRequired[str | None]
 
+class NewSignInProvider(TypedDict):
+    client_id: str
+    client_secret: str
+    enabled: NotRequired[bool | None]
+    issuer: NotRequired[str | None]
+    kind: SignInProviderKind
+    name: NotRequired[str | None]
+    slug: NotRequired[str | None]
+
 class NewSpace(TypedDict):
     external_id: NotRequired[str | None]
     metadata: NotRequired[dict[str, Any] | None]
@@ -779,6 +888,10 @@ class NewSpace(TypedDict):
     org: NotRequired[str | None]
     owner: NotRequired[str | None]
     plan: NotRequired[str | None]
+
+class NewSsoSetupLink(TypedDict):
+    expires_at: NotRequired[str | None]
+    reach: NotRequired[str | None]
 
 class NewSubgroup(TypedDict):
     group: str
@@ -806,6 +919,10 @@ class NewWebhook(TypedDict):
     include_refused: NotRequired[bool]
     url: str
 
+class OfferedProvider(TypedDict):
+    name: str
+    slug: str
+
 class OidcClient(TypedDict):
     choose_tenant: bool
     client_id: str
@@ -828,6 +945,26 @@ class OidcClientPatch(TypedDict):
 
 class OidcClientRotation(TypedDict):
     grace: NotRequired[str | None]
+
+class Passkey(TypedDict):
+    created_at: str
+    id: str
+    last_used_at: NotRequired[str | None]
+    name: str
+    object: str
+    verifies_user: bool
+
+class PasskeyLogin(TypedDict):
+    ceremony: str
+    credential: dict[str, Any]
+    totp: NotRequired[str | None]
+
+class PasskeyOptions(TypedDict):
+    ceremony: str
+    options: dict[str, Any]
+
+class PasskeyPatch(TypedDict):
+    name: str
 
 class PasswordChange(TypedDict):
     current_password: NotRequired[str | None]
@@ -1052,6 +1189,7 @@ class ScimToken(TypedDict):
     last_used_at: NotRequired[str | None]
     name: NotRequired[str | None]
     object: str
+    reach: NotRequired[str | None]
     rotated_at: NotRequired[str | None]
     works: bool
 
@@ -1099,6 +1237,35 @@ class Session(TypedDict):
     user_agent: NotRequired[str | None]
     user_id: str
 
+class SignInMethods(TypedDict):
+    methods: list[SignInMethod]
+    providers: list[OfferedProvider]
+
+class SignInProvider(TypedDict):
+    client_id: str
+    created_at: str
+    enabled: bool
+    id: str
+    issuer: str
+    kind: SignInProviderKind
+    name: str
+    object: str
+    redirect_uri: str
+    slug: str
+    updated_at: str
+
+class SignInProviderPatch(TypedDict):
+    client_id: NotRequired[str | None]
+    client_secret: NotRequired[str | None]
+    enabled: NotRequired[bool | None]
+    name: NotRequired[str | None]
+
+class SignInRules(TypedDict):
+    invite_domains: NotRequired[list[str] | None]
+    methods: NotRequired[list[SignInMethod] | None]
+    session_idle: NotRequired[str | None]
+    session_lifetime: NotRequired[str | None]
+
 class SignedHead(TypedDict):
     chain: str
     hash: str
@@ -1115,6 +1282,16 @@ class Signup(TypedDict):
     invitation_token: NotRequired[str | None]
     password: str
     tenant_name: NotRequired[str | None]
+
+class SocialIdentity(TypedDict):
+    created_at: str
+    email: NotRequired[str | None]
+    id: str
+    issuer: str
+    last_used_at: NotRequired[str | None]
+    object: str
+    provider: NotRequired[str | None]
+    subject: str
 
 class Source(TypedDict):
     group: NotRequired[GroupName | None]
@@ -1181,6 +1358,7 @@ class SsoConnection(TypedDict):
     created_at: str
     default_role: str
     enforce: bool
+    groups_attribute: NotRequired[str | None]
     has_untested_change: bool
     id: str
     idp_entity_id: str
@@ -1207,12 +1385,22 @@ class SsoSettings(TypedDict):
     client_secret: NotRequired[str | None]
     default_role: NotRequired[str | None]
     enforce: NotRequired[bool | None]
+    groups_attribute: NotRequired[str | None]
     issuer: NotRequired[str | None]
     kind: NotRequired[SsoKind | None]
     metadata_url: NotRequired[str | None]
     metadata_xml: NotRequired[str | None]
     pending: NotRequired[SsoPendingAction | None]
     test_first: NotRequired[bool]
+
+class SsoSetupLink(TypedDict):
+    created_at: str
+    created_by: str
+    expires_at: str
+    hint: str
+    id: str
+    object: str
+    reach: str
 
 class SystemKey(TypedDict):
     created_at: str
@@ -1232,6 +1420,7 @@ class TestResult(TypedDict):
 
 class Tokens(TypedDict):
     access_token: str
+    credentials_dropped: NotRequired[bool | None]
     expires_in: int
     next_step: NotRequired[NextStep | None]
     refresh_token: str
