@@ -52,6 +52,14 @@ def site(serve):
     return serve()
 
 
+@pytest.fixture
+def start():
+    providers = []
+    yield lambda provider: providers.append(provider) or provider
+    for provider in providers:
+        provider.stop()
+
+
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     site = Site.demo(tmp_path_factory.mktemp("demo"))

@@ -1,11 +1,15 @@
-"""Third-party identity providers. They run at `localhost`, which browsers see as another site."""
+"""Identity providers. They run at `localhost`, which browsers see as another site."""
 
+import hashlib
+import json
+import secrets
 import subprocess
 import threading
+from base64 import urlsafe_b64encode
 from datetime import UTC, datetime, timedelta
 from html import escape
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -114,3 +118,65 @@ class OpenId:
     def stop(self):
         self.process.terminate()
         self.process.communicate()
+
+
+class GitHub:
+    """A stand-in with the answers of GitHub's documentation, at an Enterprise Server's paths."""
+
+    def __init__(self):
+        self.grants, self.addresses, github = {}, [], self
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                address = urlsplit(self.path)
+                if address.path == "/login/oauth/authorize":
+                    self.answer(200, "text/html", github.consent(dict(parse_qsl(address.query))))
+                elif self.headers["Authorization"] != "Bearer gho_token":
+                    self.answer(401, "application/json", '{"message": "Bad credentials"}')
+                elif not self.headers["User-Agent"]:
+                    self.answer(403, "text/html", "A User-Agent header is required")
+                else:
+                    # The profile's address is any that its owner has chosen to show.
+                    user = {"id": 583231, "login": "pat", "name": "Pat Doe", "email": "a@b.example"}
+                    known = {"/api/v3/user": user, "/api/v3/user/emails": github.addresses}
+                    self.answer(200, "application/json", json.dumps(known[address.path]))
+
+            def do_POST(self):
+                form = self.rfile.read(int(self.headers["Content-Length"])).decode()
+                said = github.exchange(dict(parse_qsl(form)))
+                if self.headers["Accept"] == "application/json":
+                    self.answer(200, "application/json", json.dumps(said))
+                else:
+                    self.answer(200, "application/x-www-form-urlencoded", urlencode(said))
+
+            def answer(self, status, media_type, body):
+                self.send_response(status)
+                self.send_header("Content-Type", media_type)
+                self.end_headers()
+                self.wfile.write(body.encode())
+
+        self.server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        self.url = f"http://localhost:{self.server.server_port}"
+        threading.Thread(target=self.server.serve_forever, daemon=True).start()
+
+    def consent(self, request):
+        assert (request["scope"], request["code_challenge_method"]) == ("user:email", "S256")
+        self.grants[code := secrets.token_hex(10)] = request
+        back = f"{request['redirect_uri']}?state={request['state']}"
+        links = {"Authorize": f"{back}&code={code}", "Cancel": f"{back}&error=access_denied"}
+        return ICON + "".join(f'<a href="{escape(to)}">{name}</a> ' for name, to in links.items())
+
+    def exchange(self, form):
+        """GitHub reports an error with the status 200."""
+        if (form["client_id"], form["client_secret"]) != ("Iv1.orgward", "github secret"):
+            return {"error": "incorrect_client_credentials"}
+        digest = hashlib.sha256(form["code_verifier"].encode()).digest()
+        request = self.grants.pop(form["code"], {})
+        if request.get("code_challenge") != urlsafe_b64encode(digest).decode().rstrip("="):
+            return {"error": "bad_verification_code"}
+        if request["redirect_uri"] != form["redirect_uri"]:
+            return {"error": "redirect_uri_mismatch"}
+        return {"access_token": "gho_token", "scope": "user:email", "token_type": "bearer"}
+
+    def stop(self):
+        self.server.shutdown()

@@ -121,6 +121,10 @@ class Mailbox:
             if message["To"] == address and subject in message["Subject"]:
                 return message
 
+    def code(self, name):
+        text = self.message(name, "sign-in code").get_body(["plain"]).get_content()
+        return re.search(r"\b\d{6}\b", text)[0]
+
     def link(self, name, subject):
         text = self.message(name, subject).get_body(["plain"]).get_content()
         return re.search(r"http\S+", text)[0]
@@ -234,7 +238,12 @@ class Person:
         if "/login" not in self.page.url:
             self.go("/login")
         address = name if "@" in name else f"{name}@example.com"
-        return self.fill({"Email": address, "Password": password}).click("Sign in")
+        self.fill({"Email": address})
+        if not self.field("Password").count():
+            self.click("Continue")
+        if not self.field("Password").count():
+            self.click("Sign in another way")
+        return self.fill({"Password": password}).click("Sign in")
 
     def sign_out(self):
         self.page.get_by_label("Your account", exact=True).click()
@@ -304,7 +313,7 @@ class Person:
             assert self.page.goto(address).status == 200, address
             paths.append(self.page.evaluate("location.pathname"))
             waiting += self.page.evaluate(
-                """[...document.querySelectorAll('a[href^="/"]:not([download], [href$=".json"], [href^="/sso/"])')]
+                """[...document.querySelectorAll('a[href^="/"]:not([download], [href$=".json"], [href^="/sso/"]:not([href^="/sso/setup/"]), [href^="/login/social/"])')]
                     .map(link => link.getAttribute('href'))"""
             )
             if audits:

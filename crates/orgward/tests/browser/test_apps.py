@@ -105,7 +105,7 @@ def test_a_tenants_own_provider_leads_into_the_app(serve, visit, app):
         # The second time the provider has a session, and asks only because the app demands it.
         for more in ["", f"&prompt=login&response_mode=form_post&state={'%2B' * 1500}"]:
             pat.go(f"{app.url}/login?login_hint=pat@example.com{more}").sees("To go on to Notes")
-            press(pat, "Sign in")
+            pat.page.get_by_role("link", name="Continue with single sign-on").click()
             pat.page.get_by_label("Who").fill("pat@example.com")
             press(pat, "Go")
             claims = app.answer(pat)

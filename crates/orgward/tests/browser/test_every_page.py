@@ -10,6 +10,7 @@ IN_JOURNEYS = re.compile(
     r"setup|password$|verify-email|\{token\}|totp[/-]|sign-ins/\{|mail/remove|file$|admin/webhooks/\{"
     r"|^/sso/|^/oauth/|csv$|sso/(enforce|oidc|pending)|signup/invited|teams/invitations/"
     r"|resources/.*/request$|request-access"
+    r"|^/login/|passkeys/\{|identities/|teams/offers/"
 )
 NAMES = [
     "<script>alert(1)</script>",

@@ -13,14 +13,6 @@ def site(serve):
     return site
 
 
-@pytest.fixture
-def start():
-    providers = []
-    yield lambda provider: providers.append(provider) or provider
-    for provider in providers:
-        provider.stop()
-
-
 def at_provider(person, address, then):
     person.page.get_by_label("Who").fill(address)
     assert person.page.url.startswith("http://localhost:")
@@ -30,7 +22,8 @@ def at_provider(person, address, then):
 
 
 def by_email(person, address, then):
-    person.go("/login").fill({"Email": address}).page.get_by_role("button", name="Sign in").click()
+    person.go("/login").fill({"Email": address}).click("Continue")
+    person.page.get_by_role("link", name="Continue with single sign-on").click()
     return at_provider(person, address, then)
 
 
