@@ -137,8 +137,10 @@ pub async fn list(
     );
     let select = select.filter_by("id < ?", paging.after::<Uuid>()?);
     let found = select.fetch(auth.readers(), "id DESC", u32::from(paging.limit) + 1).await?;
+    // An attempt that was recorded meanwhile may have paused the webhook.
+    let resume_at = super::get(auth, by, &webhook.id.to_string()).await?.resume_at;
     Ok(List::new(found, paging, |delivery: &WebhookDelivery| delivery.id)
-        .map(|delivery| delivery.shown(webhook.resume_at)))
+        .map(|delivery| delivery.shown(resume_at)))
 }
 
 /// Lets the sender go on at once. This also locks the webhook's row before its deliveries, in the
