@@ -61,7 +61,15 @@ fn a_write_goes_ahead_of_the_backlog_of_another_user() {
         let mut sent: Vec<_> = (0..40).map(|number| rename("olga", number)).collect();
         site.until_waiting("writer", 39);
         sent.push(rename("quinn", 0));
-        site.until_waiting("writer", 40);
+        // On PostgreSQL each user has a queue of their own, so this write gets as far as the lock.
+        if site.app.storage.database_url.is_some() {
+            let waiting = "SELECT pid::text FROM pg_stat_activity
+                WHERE datname = current_database() AND wait_event_type = 'Lock'
+                AND query LIKE '%audit_chains%'";
+            eventually(|| (site.app.sql(waiting).unwrap().len() >= 2).then_some(()));
+        } else {
+            site.until_waiting("writer", 40);
+        }
         sent
     });
     assert!(sent.iter().all(|stream| status(stream) == "200"));
