@@ -109,15 +109,16 @@ pub(super) async fn admitted_domains(
     })
 }
 
-/// Fails unless the link would let in this address, once that is verified. Returns whether it must be.
+/// Fails unless the link would let in this address, once that is verified. Returns the link, with what
+/// [`offer`] gives.
 pub(crate) async fn check_admits(
     facts: Facts<'_>,
     conn: &Reader,
     token: &Secret,
     email: &Email,
-) -> Result<bool> {
+) -> Result<(InviteLink, Granted<MembersInvite>, Arc<Role>)> {
     let link = store::with_token(conn, token).await?.ok_or_else(unknown)?;
-    offer(facts, conn, &link).await?;
+    let (by, role) = offer(facts, conn, &link).await?;
     if link
         .domains
         .as_ref()
@@ -126,7 +127,7 @@ pub(crate) async fn check_admits(
         return Err(Error::new(Code::DomainNotAllowed, message!("invite-link-other-domain")));
     }
     rules::check_may_invite(conn, link.tenant, email).await?;
-    Ok(link.domains.is_some() || rules::invite_domains(conn, link.tenant).await?.is_some())
+    Ok((link, by, role))
 }
 
 pub async fn accept(auth: &AuthContext, given: Result<InvitationToken>) -> Result<Accepted> {
@@ -155,12 +156,10 @@ pub(crate) async fn join(
     token: &Secret,
     user: &User,
 ) -> Result<Changed<Accepted>> {
-    let facts = tx.facts_in(tenant);
-    if check_admits(facts, tx, token, &user.email).await? && !user.email_verified {
+    let (link, by, role) = check_admits(tx.facts_in(tenant), tx, token, &user.email).await?;
+    if !user.email_verified && admitted_domains(tx, tenant, link.domains).await?.is_some() {
         return Err(Error::new(Code::EmailUnverified, message!("join-needs-verified-address")));
     }
-    let link = store::with_token(tx, token).await?.ok_or_else(unknown)?;
-    let (by, role) = offer(facts, tx, &link).await?;
     let change = Change::Add { user: user.id, to: &role };
     let end = MembershipGuard::new(tx, by.space())?.lapse(&by, &[Builtin::MembersInvite], change);
     let cause = ("invite_link_id", json!(link.id));
