@@ -17,6 +17,7 @@ use uuid::Uuid;
 use super::confirmation::Pending;
 use super::flow::{Outcome, failure, refusal};
 use super::identities::{self, Match, ProviderId};
+use super::reach::Reach;
 use super::replacement::Replacement;
 use super::{Connection, create_account, default_role, enrol, follow_provider, groups, store};
 use crate::access::facts::SpaceFacts;
@@ -226,10 +227,7 @@ async fn join(
 ) -> Result<Vec<Event>> {
     // The authority is unbounded, because the default role was authorized when it was chosen, and
     // an invitation is authorized against its sender.
-    let ceiling = tx
-        .model()
-        .role_named(tenant.level, &connection.max_role)
-        .map_or(i64::MIN, |role| role.rank);
+    let ceiling = Reach::named(tx.model(), tenant.level, &connection.max_role).rank();
     let events = enrol(tx, tenant, &Authority::Unbounded, ceiling, user, role).await?;
     if events.is_empty() { Err(not_invited()) } else { Ok(events) }
 }

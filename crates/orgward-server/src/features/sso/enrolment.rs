@@ -51,15 +51,20 @@ pub(crate) async fn admits_uninvited(tx: &Tx, tenant: SpaceId, user: &User) -> R
 pub(crate) async fn default_role(tx: &Tx, tenant: &SpaceFacts) -> Result<Arc<Role>> {
     let (guard, connection) =
         (MembershipGuard::new(tx, tenant)?, store::get(tx, tx.app(), tenant.id).await?);
-    let role = guard
-        .stored_role(
-            connection
-                .as_ref()
-                .map_or(&guard.lowest_role().name, |connection| &connection.default_role),
-        )
-        .await?;
+    let name = connection
+        .as_ref()
+        .map_or(&guard.lowest_role().name, |connection| &connection.default_role);
+    newcomers_role(&guard, name).await
+}
+
+/// A role that was stored for newcomers. It may have gone since, or become the top role.
+pub(super) async fn newcomers_role(guard: &MembershipGuard<'_>, name: &str) -> Result<Arc<Role>> {
     let unusable = || Error::new(Code::RoleOutOfReach, message!("default-role-unusable"));
-    role.filter(|role| role.id != guard.top_role().id).ok_or_else(unusable)
+    guard
+        .stored_role(name)
+        .await?
+        .filter(|role| role.id != guard.top_role().id)
+        .ok_or_else(unusable)
 }
 
 /// Adds a non-member by accepting their invitations, or else with `role`. An invitation stays

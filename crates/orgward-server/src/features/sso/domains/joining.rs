@@ -18,6 +18,7 @@ use crate::access::{AuthContext, Changed, SelfAccess, Tx};
 use crate::features::approvals::{ApprovalStatus, join_requests};
 use crate::features::invitations::Accepted;
 use crate::features::members::{MembershipGuard, removals};
+use crate::features::sso::enrolment::newcomers_role;
 use crate::features::users::{self, User};
 use crate::features::{accounts, spaces};
 
@@ -126,13 +127,7 @@ pub async fn join(
         me.require_covers(None)?;
         let (_, join, role) = terms_for(tx, Some(offered), &user).await?;
         let tenant = tx.switch_to_tenant(offered).await?;
-        let guard = MembershipGuard::new(tx, &tenant)?;
-        let unusable = || Error::new(Code::RoleOutOfReach, message!("default-role-unusable"));
-        let role = guard
-            .stored_role(&role)
-            .await?
-            .filter(|role| role.id != guard.top_role().id)
-            .ok_or_else(unusable)?;
+        let role = newcomers_role(&MembershipGuard::new(tx, &tenant)?, &role).await?;
         let mut events = accounts::joining::give_up_unused_tenant(tx, user.id, may_replace).await?;
         let outcome = if join == JoinPolicy::Request {
             let asked = join_requests::create(tx, &tenant, &user, &role).await?;
