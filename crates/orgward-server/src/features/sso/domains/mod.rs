@@ -265,8 +265,9 @@ pub async fn remove(auth: &AuthContext, space: &SpaceRef, name: &str) -> Result<
         tx.check_version(&domain)?;
         setup_links::check_is_own(tx, domain.setup_link_id)?;
         // A member's connection, and with it enforcement, may have come to rest on the domain.
-        if let Some(connection) =
-            super::store::get(tx, tx.app(), tenant).await?.filter(|_| domain.verified)
+        if domain.verified
+            && tx.setup_link().is_some()
+            && let Some(connection) = super::store::get(tx, tx.app(), tenant).await?
         {
             setup_links::check_is_own(tx, connection.setup_link_id)?;
         }
