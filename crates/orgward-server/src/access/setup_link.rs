@@ -13,7 +13,6 @@ use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, params};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::Limit;
-use orgward_platform::mail::outbox::{Envelope, PLATFORM};
 use orgward_platform::mail::{Link, Mail};
 use orgward_platform::message;
 use orgward_platform::secret::Secret;
@@ -113,10 +112,7 @@ impl SetupLinkFacts {
             note: "If you didn't expect this, revoke the link on that page, and undo the change."
                 .to_owned(),
         };
-        let expires_at = tx.now().plus(Duration::days(3));
-        tx.mail(Envelope { mail_server: PLATFORM, about: self.maker.0, expires_at }, &mail)
-            .await
-            .map(drop)
+        tx.mail_notice(self.maker, &mail).await
     }
 }
 

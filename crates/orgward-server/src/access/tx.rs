@@ -9,13 +9,13 @@ use std::sync::Arc;
 use orgward_core::chain::Actor;
 use orgward_core::ids::{ChainId, SpaceId, UserId};
 use orgward_core::model::Model;
-use orgward_core::time::Timestamp;
+use orgward_core::time::{Duration, Timestamp};
 use orgward_platform::audit::{Appender, Author, Event};
 use orgward_platform::db::{Invalidation, Writer};
 use orgward_platform::error::{Code, Error, Result};
 use orgward_platform::limits::network_of;
 use orgward_platform::mail::Mail;
-use orgward_platform::mail::outbox::{self, Envelope};
+use orgward_platform::mail::outbox::{self, Envelope, PLATFORM};
 use orgward_platform::{message, turns};
 use uuid::Uuid;
 
@@ -169,6 +169,15 @@ impl Tx {
     /// The set-up link that the change is made through, if it is.
     pub fn setup_link(&self) -> Option<Arc<SetupLinkFacts>> {
         self.setup_link.borrow().clone()
+    }
+
+    /// Queues a mail that tells a user of something, through the platform's server. Delivery is
+    /// tried for three days.
+    pub async fn mail_notice(&self, user: UserId, mail: &Mail) -> Result<()> {
+        let expires_at = self.now().plus(Duration::days(3));
+        self.mail(Envelope { mail_server: PLATFORM, about: user.0, expires_at }, mail)
+            .await
+            .map(drop)
     }
 
     pub fn attribute_to_nobody(&self) {

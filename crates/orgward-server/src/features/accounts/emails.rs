@@ -92,10 +92,5 @@ async fn send_warning(tx: &Tx, user: &User, subject: String, body: String) -> Re
     let app = &tx.app().settings.app_name;
     let note = format!("If this wasn't you, contact the support team of {app} at once.");
     let mail = Mail { to: user.email.clone(), subject, body, link: None, note };
-    let envelope = Envelope {
-        mail_server: PLATFORM,
-        about: user.id.0,
-        expires_at: tx.now().plus(Duration::days(3)),
-    };
-    tx.mail(envelope, &mail).await.map(drop)
+    tx.mail_notice(user.id, &mail).await
 }

@@ -3,11 +3,10 @@
 use orgward_core::ids::{SpaceId, UserId};
 use orgward_core::membership::Change;
 use orgward_core::model::{Builtin, Role};
-use orgward_core::time::{Duration, Timestamp};
+use orgward_core::time::Timestamp;
 use orgward_platform::audit::Event;
 use orgward_platform::db::{Reader, params};
 use orgward_platform::error::{Code, Error, Result};
-use orgward_platform::mail::outbox::{Envelope, PLATFORM};
 use orgward_platform::mail::{Link, Mail};
 use orgward_platform::message;
 use serde_json::json;
@@ -115,6 +114,5 @@ pub(super) async fn tell_applicant(
         link: is_approved.then(|| Link { label: "Open it".to_owned(), url }),
         note: format!("You get this because you asked to join in {}.", settings.app_name),
     };
-    let expires_at = tx.now().plus(Duration::days(3));
-    tx.mail(Envelope { mail_server: PLATFORM, about: user.id.0, expires_at }, &mail).await.map(drop)
+    tx.mail_notice(user.id, &mail).await
 }

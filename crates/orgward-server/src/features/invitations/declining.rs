@@ -1,10 +1,9 @@
 //! An invited person says no, which frees their seat.
 
 use orgward_core::action::Action;
-use orgward_core::time::Duration;
 use orgward_platform::error::{Error, Result};
 use orgward_platform::mail::Mail;
-use orgward_platform::mail::outbox::{self, Envelope, PLATFORM};
+use orgward_platform::mail::outbox::{self};
 use orgward_platform::secret::Secret;
 use serde_json::json;
 
@@ -57,6 +56,5 @@ async fn tell_inviter(tx: &Tx, invitation: &Invitation) -> Result<()> {
         link: None,
         note: format!("You get this because you sent the invitation in {}.", settings.app_name),
     };
-    let expires_at = tx.now().plus(Duration::days(3));
-    tx.mail(Envelope { mail_server: PLATFORM, about: inviter.0, expires_at }, &mail).await.map(drop)
+    tx.mail_notice(inviter, &mail).await
 }
